@@ -1,0 +1,39 @@
+// One event stream serves the page. It only says which topic changed: each element
+// with that data-live gets a "live" event, and fetches itself anew.
+let stream, retry;
+
+function wake(topic) {
+  for (const element of document.querySelectorAll("[data-live]")) {
+    if (!topic || element.dataset.live === topic) element.dispatchEvent(new CustomEvent("live"));
+  }
+}
+
+// A hidden tab lets go of its stream, since a browser holds only six HTTP/1 connections to a site.
+function connect() {
+  const topics = new Set([...document.querySelectorAll("[data-live]")].map((element) => element.dataset.live));
+  const query = new URLSearchParams([...topics].sort().map((topic) => ["topic", topic]));
+  const url = topics.size && !document.hidden ? `${location.origin}/events?${query}` : undefined;
+  if (url === stream?.url) return;
+  disconnect();
+  if (!url) return;
+  stream = new EventSource(url);
+  stream.onopen = () => wake(); // catches up on what happened while there was no stream
+  stream.onmessage = (event) => wake(event.data);
+  stream.onerror = () => {
+    if (stream.readyState !== EventSource.CLOSED) return; // the browser tries again by itself
+    disconnect();
+    retry = setTimeout(connect, 15_000);
+  };
+}
+
+function disconnect() {
+  clearTimeout(retry);
+  stream?.close();
+  stream = undefined;
+}
+
+document.addEventListener("htmx:after:process", connect);
+document.addEventListener("htmx:finally:swap", connect);
+document.addEventListener("visibilitychange", connect);
+addEventListener("pagehide", disconnect);
+addEventListener("pageshow", (event) => event.persisted && connect());

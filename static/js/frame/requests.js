@@ -1,0 +1,26 @@
+// A failed request shows its error and leaves the page alone, unless it is a form that came back marked.
+document.addEventListener("htmx:after:request", (event) => {
+  const { response, text } = event.detail.ctx;
+  if (response.status < 400 || response.headers.has("Forge-Form")) return;
+  event.preventDefault();
+  const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
+  if (!inBackground(event)) forge.toast(plain && text ? text : `The server answered ${response.status}. Try again in a moment.`);
+});
+
+document.addEventListener("htmx:error", (event) => {
+  if (event.detail.ctx && !inBackground(event)) forge.toast("Forge could not be reached. Check your connection and try again.");
+});
+
+document.addEventListener("htmx:before:request", (event) => {
+  if (!inBackground(event)) document.getElementById("toasts").replaceChildren();
+});
+
+function inBackground(event) {
+  return event.detail.ctx.sourceEvent?.type === "live";
+}
+
+forge.on("submit", "form[data-confirm]", (form, event) => {
+  if (!confirm(form.dataset.confirm)) event.preventDefault();
+});
+
+forge.on("change", "[data-autosubmit]", (_, event) => event.target.form.requestSubmit());

@@ -1,0 +1,131 @@
+// Package static holds the stylesheet, the script and the icons, and serves
+// them under names that change with their content.
+package static
+
+import (
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"io/fs"
+	"mime"
+	"net/http"
+	"path"
+	"strconv"
+	"strings"
+	"sync"
+)
+
+// Prefix starts the path of every asset.
+const Prefix = "/assets/"
+
+//go:embed css js logo.svg vendor/htmx/htmx.min.js vendor/octicons/*.svg
+var sources embed.FS
+
+// Assets are put together on first use, so that starting the program costs nothing.
+var (
+	stylesheet = lazyAsset("forge.css", joinStyles)
+	script     = lazyAsset("forge.js", joinScripts)
+	sprite     = lazyAsset("icons.svg", joinIcons)
+	logo       = lazyAsset("logo.svg", func() []byte { return read("logo.svg") })
+)
+
+// Stylesheet returns the path of the one stylesheet.
+func Stylesheet() string { return stylesheet().path }
+
+// Script returns the path of the one script.
+func Script() string { return script().path }
+
+// Logo returns the path of the logo.
+func Logo() string { return logo().path }
+
+// Serve answers a request for a path under Prefix.
+func Serve(w http.ResponseWriter, r *http.Request) {
+	name, _, _ := strings.Cut(r.URL.Path, "-")
+	for _, asset := range []*asset{stylesheet(), script(), sprite(), logo()} {
+		if strings.HasPrefix(asset.path, name+"-") && path.Ext(asset.path) == path.Ext(r.URL.Path) {
+			asset.serve(w, r)
+			return
+		}
+	}
+	http.NotFound(w, r)
+}
+
+type asset struct {
+	path    string
+	body    []byte
+	gzipped func() []byte
+}
+
+func lazyAsset(name string, build func() []byte) func() *asset {
+	return sync.OnceValue(func() *asset {
+		body, extension := build(), path.Ext(name)
+		sum := sha256.Sum256(body)
+		return &asset{
+			path:    fmt.Sprintf("%s%s-%x%s", Prefix, strings.TrimSuffix(name, extension), sum[:5], extension),
+			body:    body,
+			gzipped: sync.OnceValue(func() []byte { return compress(body) }),
+		}
+	})
+}
+
+func (a *asset) serve(w http.ResponseWriter, r *http.Request) {
+	header, body := w.Header(), a.body
+	header.Set("Content-Type", mime.TypeByExtension(path.Ext(a.path)))
+	header.Set("Vary", "Accept-Encoding")
+	// During an upgrade a page may name another version's file. It gets this one, but must not keep it.
+	header.Set("Cache-Control", "no-store")
+	if r.URL.Path == a.path {
+		header.Set("Cache-Control", "public, max-age=31536000, immutable")
+	}
+	if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+		header.Set("Content-Encoding", "gzip")
+		body = a.gzipped()
+	}
+	header.Set("Content-Length", strconv.Itoa(len(body)))
+	_, _ = w.Write(body)
+}
+
+func compress(body []byte) []byte {
+	var out bytes.Buffer
+	writer, _ := gzip.NewWriterLevel(&out, gzip.BestCompression) // only a wrong level fails
+	_, _ = writer.Write(body)
+	_ = writer.Close()
+	return out.Bytes()
+}
+
+// joinStyles puts the frame first, so that a subject's rules win over it.
+func joinStyles() []byte {
+	var out []byte
+	for _, name := range glob("css/frame/*.css", "css/*.css") {
+		out = append(out, read(name)...)
+	}
+	return out
+}
+
+// joinScripts gives each file its own scope. They share only the global "forge".
+func joinScripts() []byte {
+	out := read("vendor/htmx/htmx.min.js")
+	for _, name := range glob("js/frame/*.js", "js/*.js") {
+		out = fmt.Appendf(out, "\n;(() => {\n\"use strict\";\n%s})();", read(name))
+	}
+	return out
+}
+
+func glob(patterns ...string) []string {
+	var names []string
+	for _, pattern := range patterns {
+		matches, _ := fs.Glob(sources, pattern) // only a malformed pattern fails
+		names = append(names, matches...)
+	}
+	return names
+}
+
+func read(name string) []byte {
+	body, err := sources.ReadFile(name)
+	if err != nil {
+		panic(err) // every name is embedded at build time
+	}
+	return body
+}
