@@ -1,0 +1,128 @@
+package git
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// killDelay is how long git has to remove its locks after it was asked to stop.
+const killDelay = 2 * time.Second
+
+// literal is text written in this package. A string variable does not convert
+// to it unasked, so users' text cannot land where git reads options.
+type literal string
+
+// command builds one run of git.
+type command struct {
+	repo     *Repo
+	name     literal
+	options  []string
+	operands []string
+	settings []string
+	env      []string
+}
+
+func (r *Repo) command(name literal, options ...literal) *command {
+	c := &command{repo: r, name: name}
+	return c.flag(options...).
+		set("core.fsync", "committed,reference,pack-metadata").
+		set("core.fsyncMethod", "fsync").
+		set("gc.auto", "0").
+		set("maintenance.auto", "false")
+}
+
+func (c *command) flag(options ...literal) *command {
+	for _, option := range options {
+		c.options = append(c.options, string(option))
+	}
+	return c
+}
+
+// option adds --name=value, as one word.
+func (c *command) option(name literal, value string) *command {
+	c.options = append(c.options, string(name)+"="+value)
+	return c
+}
+
+// operand adds words that git must not read as options. One that starts with "-" fails the command.
+func (c *command) operand(words ...string) *command {
+	c.operands = append(c.operands, words...)
+	return c
+}
+
+// set gives a configuration value to this run and to the programs that it starts.
+func (c *command) set(key literal, value string) *command {
+	c.settings = append(c.settings, "-c", string(key)+"="+value)
+	return c
+}
+
+func (c *command) setenv(name literal, value string) *command {
+	c.env = append(c.env, string(name)+"="+value)
+	return c
+}
+
+// build returns the process, not yet started. It and its children end with ctx.
+func (c *command) build(ctx context.Context) *exec.Cmd {
+	args := append([]string{}, c.settings...)
+	args = append(append(append(args, string(c.name)), c.options...), c.operands...)
+	cmd := exec.CommandContext(ctx, c.repo.store.program, args...)
+	for _, word := range c.operands {
+		if strings.HasPrefix(word, "-") {
+			cmd.Err = fmt.Errorf("git %s would read %q as an option", c.name, word)
+		}
+	}
+	cmd.Dir = c.repo.dir
+	cmd.Env = append([]string{
+		"PATH=" + os.Getenv("PATH"), "LC_ALL=C", "TZ=UTC", "GIT_DIR=.",
+		"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_ATTR_NOSYSTEM=1",
+		"GIT_NO_REPLACE_OBJECTS=1", "GIT_LITERAL_PATHSPECS=1", "GIT_TERMINAL_PROMPT=0",
+	}, c.env...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGTERM) }
+	cmd.WaitDelay = killDelay
+	return cmd
+}
+
+// output runs the command to its end and returns what it printed.
+func (c *command) output(ctx context.Context, stdin io.Reader) ([]byte, error) {
+	var stdout bytes.Buffer
+	var stderr firstBytes
+	cmd := c.build(ctx)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, &stdout, &stderr
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	if err := wait(ctx, cmd); err != nil {
+		return nil, fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
+	}
+	return stdout.Bytes(), nil
+}
+
+// wait waits for git, and leaves none of its children behind if it failed.
+func wait(ctx context.Context, cmd *exec.Cmd) error {
+	err := cmd.Wait()
+	if err == nil {
+		return nil
+	}
+	_ = syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL)
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+// firstBytes keeps the start of what is written to it, for an error message.
+type firstBytes []byte
+
+func (b *firstBytes) Write(p []byte) (int, error) {
+	const keep = 4096
+	*b = append(*b, p[:min(len(p), keep-len(*b))]...)
+	return len(p), nil
+}

@@ -1,0 +1,120 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// ErrNoObject reports a name that leads to no object of the wanted type.
+var ErrNoObject = errors.New("no such object")
+
+// Object describes a commit, tree, blob or tag.
+type Object struct {
+	ID   ID
+	Type string
+	Size int64
+}
+
+// reader is one running git cat-file --batch-command.
+type reader struct {
+	dir     string
+	in      io.Writer
+	out     *bufio.Reader
+	stop    func()
+	retires *time.Timer
+}
+
+func (r *Repo) startReader() (*reader, error) {
+	ctx, cancel := context.WithCancel(context.Background())
+	cmd := r.command("cat-file", "--batch-command", "--buffer", "-z").build(ctx)
+	in, inErr := cmd.StdinPipe()
+	out, outErr := cmd.StdoutPipe()
+	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {
+		cancel()
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { _ = wait(ctx, cmd) })
+	return &reader{dir: r.dir, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel}, nil
+}
+
+// ask sends a command for each name. With --buffer git answers nothing before
+// the flush, so a long list cannot block on answers that nobody reads yet.
+func (c *reader) ask(verb literal, names ...string) error {
+	var request strings.Builder
+	for _, name := range names {
+		request.WriteString(string(verb) + " " + name + "\x00")
+	}
+	_, err := io.WriteString(c.in, request.String()+"flush\x00")
+	return err
+}
+
+// header reads the line that opens the answer about name.
+func (c *reader) header(name string) (Object, error) {
+	line, err := c.out.ReadString('\n')
+	if fields := strings.Fields(line); err == nil && len(fields) == 3 {
+		id, isID := ParseID(fields[0])
+		if size, err := strconv.ParseInt(fields[2], 10, 64); isID && err == nil && !strings.HasPrefix(name, line) {
+			return Object{ID: id, Type: fields[1], Size: size}, nil
+		}
+	}
+	// git repeats a name that it did not find, with any line breaks in it.
+	for i := strings.Count(name, "\n"); i > 0 && err == nil; i-- {
+		_, err = c.out.ReadString('\n')
+	}
+	if err != nil {
+		return Object{}, fmt.Errorf("git cat-file ended while reading %q: %w", name, err)
+	}
+	return Object{}, ErrNoObject
+}
+
+// contents hands the next answer to use, and skips whatever use leaves unread.
+func (c *reader) contents(name string, use func(Object, io.Reader) error) error {
+	object, err := c.header(name)
+	if err != nil {
+		return err
+	}
+	body := &io.LimitedReader{R: c.out, N: object.Size}
+	used := use(object, body)
+	if used != nil && !errors.Is(used, ErrNoObject) {
+		return used
+	}
+	if _, err := io.CopyN(io.Discard, c.out, body.N+1); err != nil {
+		return fmt.Errorf("git cat-file ended while reading %q: %w", name, err)
+	}
+	return used
+}
+
+// Stat describes the object that a revision such as "<id>:README.md" names.
+func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err error) {
+	if strings.ContainsRune(revision, 0) {
+		return object, ErrNoObject
+	}
+	err = r.withReader(ctx, func(c *reader) error {
+		if err := c.ask("info", revision); err != nil {
+			return err
+		}
+		object, err = c.header(revision)
+		return err
+	})
+	return object, err
+}
+
+// Read streams an object to use. It holds one of a few shared processes
+// meanwhile, so use must not wait on a client or read another object.
+func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Reader) error) error {
+	if strings.ContainsRune(revision, 0) {
+		return ErrNoObject
+	}
+	return r.withReader(ctx, func(c *reader) error {
+		if err := c.ask("contents", revision); err != nil {
+			return err
+		}
+		return c.contents(revision, use)
+	})
+}

@@ -1,0 +1,104 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	maxReaders = 8
+	// An idle reader also keeps deleted packs from being freed.
+	readerIdleTime = 20 * time.Second
+)
+
+// readerPool keeps at most maxReaders processes, busy or idle, over all repositories.
+type readerPool struct {
+	slots chan struct{} // one for each busy reader
+
+	mu     sync.Mutex
+	idle   []*reader // the longest unused first
+	closed bool
+}
+
+// withReader lends use a reader. After any error but ErrNoObject the reader
+// may be in the middle of an answer, and is not used again.
+func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err error) {
+	pool := r.store.readers
+	select {
+	case pool.slots <- struct{}{}:
+		defer func() { <-pool.slots }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	c := pool.take(r.dir)
+	if c == nil {
+		if c, err = r.startReader(); err != nil {
+			return err
+		}
+	}
+	keep := context.AfterFunc(ctx, c.stop)
+	err = use(c)
+	switch {
+	case !keep():
+		return ctx.Err()
+	case err == nil || errors.Is(err, ErrNoObject):
+		pool.put(c)
+	default:
+		c.stop()
+	}
+	return err
+}
+
+// take returns an idle reader of dir, or else makes room for a new one.
+func (p *readerPool) take(dir string) *reader {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for i, c := range slices.Backward(p.idle) {
+		if c.dir == dir {
+			p.idle = slices.Delete(p.idle, i, i+1)
+			c.retires.Stop()
+			return c
+		}
+	}
+	if len(p.idle) > 0 && len(p.idle)+len(p.slots) > maxReaders {
+		p.idle[0].stop()
+		p.idle = slices.Delete(p.idle, 0, 1)
+	}
+	return nil
+}
+
+func (p *readerPool) put(c *reader) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed {
+		c.stop()
+		return
+	}
+	c.retires = time.AfterFunc(readerIdleTime, func() { p.stopIdle(func(other *reader) bool { return other == c }) })
+	p.idle = append(p.idle, c)
+}
+
+func (p *readerPool) evict(dir string) { p.stopIdle(func(c *reader) bool { return c.dir == dir }) }
+
+func (p *readerPool) close() {
+	p.mu.Lock()
+	p.closed = true
+	p.mu.Unlock()
+	p.stopIdle(func(*reader) bool { return true })
+}
+
+func (p *readerPool) stopIdle(matches func(*reader) bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.idle = slices.DeleteFunc(p.idle, func(c *reader) bool {
+		if !matches(c) {
+			return false
+		}
+		c.retires.Stop()
+		c.stop()
+		return true
+	})
+}

@@ -1,0 +1,150 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// Where branches and tags live among the refs.
+const (
+	BranchPrefix = "refs/heads/"
+	TagPrefix    = "refs/tags/"
+)
+
+// ID is an object's id, in 40 lower-case hexadecimal digits.
+type ID string
+
+// NoID stands for the value of a ref that does not exist.
+const NoID ID = "0000000000000000000000000000000000000000"
+
+// ParseID accepts a whole object id, in any letter case.
+func ParseID(s string) (ID, bool) {
+	if len(s) != len(NoID) || strings.Trim(s, "0123456789abcdefABCDEF") != "" {
+		return "", false
+	}
+	return ID(strings.ToLower(s)), true
+}
+
+// Ref is a full name, such as refs/heads/main, with the object that it points at.
+type Ref struct {
+	Name string
+	ID   ID
+}
+
+// ValidRef applies the rules of git check-ref-format to a full name under refs/.
+func ValidRef(name string) bool {
+	if !strings.HasPrefix(name, "refs/") || strings.HasSuffix(name, ".") ||
+		strings.Contains(name, "..") || strings.Contains(name, "@{") || strings.ContainsAny(name, `~^:?*[\`) ||
+		strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r == 0x7f }) {
+		return false
+	}
+	for part := range strings.SplitSeq(name, "/") {
+		if part == "" || part[0] == '.' || strings.HasSuffix(part, ".lock") {
+			return false
+		}
+	}
+	return true
+}
+
+// HasBranch reports whether the branch exists.
+func (r *Repo) HasBranch(ctx context.Context, name string) (bool, error) {
+	id, err := r.Ref(ctx, BranchPrefix+name)
+	return err == nil && id != NoID, err
+}
+
+// Ref returns what the full name points at, or NoID.
+//
+// Ref and Refs start no process. They read loose refs before packed ones, as
+// git does: packing writes the packed copy before it drops the loose one, and
+// deleting drops the packed copy first, so no moment shows a wrong value.
+func (r *Repo) Ref(ctx context.Context, name string) (ID, error) {
+	if !ValidRef(name) {
+		return NoID, nil
+	}
+	id, err := r.looseRef(name)
+	if err != nil || id != NoID {
+		return id, err
+	}
+	err = r.packedRefs(ctx, name, func(ref Ref) {
+		if ref.Name == name {
+			id = ref.ID
+		}
+	})
+	return id, err
+}
+
+// Refs lists the refs in a folder such as BranchPrefix or "refs/", sorted by name.
+func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
+	if !strings.HasSuffix(prefix, "/") || !ValidRef(prefix+"x") {
+		return nil, nil
+	}
+	var refs []Ref
+	err := filepath.WalkDir(filepath.Join(r.dir, prefix), func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return unlessAbsent(err)
+		}
+		name := path[len(r.dir)+1:]
+		if entry.IsDir() || !strings.HasPrefix(name, prefix) || !ValidRef(name) {
+			return ctx.Err()
+		}
+		id, err := r.looseRef(name)
+		if id != NoID {
+			refs = append(refs, Ref{name, id})
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := r.packedRefs(ctx, prefix, func(ref Ref) { refs = append(refs, ref) }); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(refs, func(a, b Ref) int { return strings.Compare(a.Name, b.Name) })
+	return slices.CompactFunc(refs, func(a, b Ref) bool { return a.Name == b.Name }), nil
+}
+
+func (r *Repo) looseRef(name string) (ID, error) {
+	content, err := os.ReadFile(filepath.Join(r.dir, name))
+	if id, ok := ParseID(strings.TrimSpace(string(content))); ok {
+		return id, nil
+	}
+	return NoID, unlessAbsent(err)
+}
+
+func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) error {
+	file, err := os.Open(filepath.Join(r.dir, "packed-refs"))
+	if errors.Is(err, fs.ErrNotExist) {
+		// A repository that is gone must not pass for an empty one.
+		_, err = os.Stat(r.dir)
+		return err
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	lines := bufio.NewScanner(file)
+	for lines.Scan() {
+		hex, name, _ := strings.Cut(lines.Text(), " ")
+		if id, ok := ParseID(hex); ok && strings.HasPrefix(name, prefix) {
+			each(Ref{name, id})
+		}
+	}
+	return errors.Join(lines.Err(), ctx.Err())
+}
+
+// unlessAbsent drops the errors that only say that there is no file of that name.
+func unlessAbsent(err error) error {
+	for _, absent := range []error{fs.ErrNotExist, syscall.EISDIR, syscall.ENOTDIR, syscall.ENAMETOOLONG} {
+		if errors.Is(err, absent) {
+			return nil
+		}
+	}
+	return err
+}

@@ -1,0 +1,115 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// All other settings are given on each command line, so they never need migrating.
+const bareConfig = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n"
+
+// Repo is one bare repository. It is safe for concurrent use.
+type Repo struct {
+	store *Store
+	id    int64
+	dir   string
+}
+
+// Dir returns where the repository is on disk.
+func (r *Repo) Dir() string { return r.dir }
+
+// Init creates the repository, whole or not at all, and fails if it exists.
+// It writes the few files itself, which costs a fraction of starting git init.
+func (r *Repo) Init(ctx context.Context, defaultBranch string) error {
+	head, err := headFile(defaultBranch)
+	if err = errors.Join(err, ctx.Err()); err != nil {
+		return err
+	}
+	draft, err := os.MkdirTemp(r.store.tempDir(), "new-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(draft) }()
+	for _, folder := range []string{"objects/pack", "refs/heads"} {
+		if err := os.MkdirAll(filepath.Join(draft, folder), 0o700); err != nil {
+			return err
+		}
+	}
+	shard := filepath.Dir(r.dir)
+	if err := errors.Join(
+		os.WriteFile(filepath.Join(draft, "HEAD"), []byte(head), 0o600),
+		os.WriteFile(filepath.Join(draft, "config"), []byte(bareConfig), 0o600),
+		os.MkdirAll(shard, 0o700),
+	); err != nil {
+		return err
+	}
+	if err := flush(filepath.Join(draft, "HEAD"), filepath.Join(draft, "config"), draft); err != nil {
+		return err
+	}
+	if err := os.Rename(draft, r.dir); err != nil {
+		return fmt.Errorf("create repository %d: %w", r.id, err)
+	}
+	return flush(shard, r.store.dir)
+}
+
+// Remove deletes the repository. Removing one that does not exist changes nothing.
+func (r *Repo) Remove() error {
+	r.store.readers.evict(r.dir)
+	// Moved aside first, so that a crash leaves no half of it under its id. A rename needs no free space.
+	trash := filepath.Join(r.store.tempDir(), fmt.Sprintf("old-%d-%d", r.id, time.Now().UnixNano()))
+	if err := os.Rename(r.dir, trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return os.RemoveAll(trash)
+}
+
+// SetHead names the branch that clones check out. The branch need not exist yet.
+func (r *Repo) SetHead(ctx context.Context, branch string) error {
+	head, err := headFile(branch)
+	if err = errors.Join(err, ctx.Err()); err != nil {
+		return err
+	}
+	return r.store.replaceFile(filepath.Join(r.dir, "HEAD"), head, 0o600)
+}
+
+func headFile(branch string) (string, error) {
+	if !ValidRef(BranchPrefix + branch) {
+		return "", fmt.Errorf("%q is not a valid branch name", branch)
+	}
+	return "ref: " + BranchPrefix + branch + "\n", nil
+}
+
+// replaceFile makes path hold content, durably. Readers see the old file or the new.
+func (s *Store) replaceFile(path, content string, mode fs.FileMode) error {
+	draft, err := os.CreateTemp(s.tempDir(), "file-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(draft.Name()) }()
+	_, err = draft.WriteString(content)
+	if err := errors.Join(err, draft.Chmod(mode), draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(draft.Name(), path); err != nil {
+		return err
+	}
+	return flush(filepath.Dir(path))
+}
+
+func flush(paths ...string) error {
+	for _, path := range paths {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(file.Sync(), file.Close()); err != nil {
+			return err
+		}
+	}
+	return nil
+}

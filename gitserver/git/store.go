@@ -1,0 +1,82 @@
+// Package git is the only code that runs the git program or opens go-git. It
+// keeps bare repositories by id, and knows nothing of users.
+package git
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"time"
+)
+
+// The oldest git that has everything used here, such as cat-file --batch-command and merge-tree --write-tree.
+const (
+	minMajor = 2
+	minMinor = 39
+)
+
+// Store is the folder that holds all repositories. Several nodes may share it.
+type Store struct {
+	dir     string
+	program string
+	readers *readerPool
+}
+
+// NewStore opens dir, creating it if need be, and checks that git is new enough.
+func NewStore(dir string) (*Store, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	program, err := findProgram()
+	if err != nil {
+		return nil, err
+	}
+	store := &Store{dir: dir, program: program, readers: &readerPool{slots: make(chan struct{}, maxReaders)}}
+	for _, folder := range []string{store.tempDir(), store.writesDir()} {
+		if err := os.MkdirAll(folder, 0o700); err != nil {
+			return nil, fmt.Errorf("create the repository folder: %w", err)
+		}
+	}
+	return store, nil
+}
+
+// Close ends the git processes that the store keeps for reading.
+func (s *Store) Close() { s.readers.close() }
+
+// Repo returns the repository with the given id, whether or not it exists yet.
+func (s *Store) Repo(id int64) *Repo {
+	shard := fmt.Sprintf("%03d", id%1000)
+	return &Repo{store: s, id: id, dir: filepath.Join(s.dir, shard, strconv.FormatInt(id, 10)+".git")}
+}
+
+func (s *Store) tempDir() string   { return filepath.Join(s.dir, "tmp") }
+func (s *Store) writesDir() string { return filepath.Join(s.dir, "writes") }
+
+func findProgram() (string, error) {
+	program, err := exec.LookPath("git")
+	if err != nil {
+		return "", fmt.Errorf("git is not on the PATH: install git %d.%d or later", minMajor, minMinor)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
+	defer cancel()
+	version, err := exec.CommandContext(ctx, program, "version").Output()
+	if err != nil {
+		return "", fmt.Errorf("run %s: %w", program, err)
+	}
+	return program, checkVersion(string(version))
+}
+
+func checkVersion(output string) error {
+	var major, minor int
+	if _, err := fmt.Sscanf(output, "git version %d.%d", &major, &minor); err != nil {
+		return fmt.Errorf("cannot read git's version from %q", output)
+	}
+	if major < minMajor || major == minMajor && minor < minMinor {
+		return fmt.Errorf("git %d.%d is too old: install git %d.%d or later", major, minor, minMajor, minMinor)
+	}
+	return nil
+}
