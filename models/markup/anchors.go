@@ -1,0 +1,87 @@
+package markup
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/net/html"
+)
+
+// idPrefix keeps the ids that people choose apart from those of the page and its script.
+const idPrefix = "user-content-"
+
+// anchors are the ids of one text.
+type anchors struct {
+	prefix string
+	uses   map[string]int // by name, without the prefix
+}
+
+// assignIDs prefixes every id under root, makes it unique, and gives a document's headings theirs.
+func assignIDs(root *html.Node, where Context, source string) anchors {
+	ids := anchors{prefix: idPrefix, uses: map[string]int{}}
+	if where.ID != "" {
+		ids.prefix += where.ID + "-"
+	} else if where.File == nil {
+		sum := sha256.Sum256([]byte(source))
+		ids.prefix += hex.EncodeToString(sum[:4]) + "-"
+	}
+	var headings []*html.Node
+	for node := range root.Descendants() {
+		if name := strings.Join(strings.Fields(cmp.Or(attr(node, "id"), attr(node, "name"))), "-"); name != "" {
+			setAttr(node, "id", ids.add(name))
+		} else {
+			setAttr(node, "id", "")
+		}
+		if where.File != nil && node.Type == html.ElementNode && isHeading(node.Data) {
+			headings = append(headings, node)
+		}
+	}
+	for _, heading := range headings {
+		title := strings.TrimSpace(textOf(heading))
+		if title == "" || closest(heading, "a") != nil {
+			continue
+		}
+		id := ids.add(cmp.Or(slug(title), "section"))
+		link := element("a", "id", id, "href", "#"+strings.TrimPrefix(id, ids.prefix), "class", "anchor", "aria-label", "Link to "+title)
+		heading.InsertBefore(link, heading.FirstChild)
+	}
+	return ids
+}
+
+// add returns the id for name, numbered if the name is taken.
+func (a anchors) add(name string) string {
+	unique := name
+	for a.uses[unique] > 0 {
+		unique = name + "-" + strconv.Itoa(a.uses[name])
+		a.uses[name]++
+	}
+	a.uses[unique] = 1
+	return a.prefix + unique
+}
+
+// find returns the id that a link to #fragment means. One that this text does not define belongs to the page.
+func (a anchors) find(fragment string) string {
+	for _, name := range []string{fragment, strings.ToLower(fragment)} {
+		if a.uses[name] > 0 {
+			return a.prefix + name
+		}
+	}
+	return fragment
+}
+
+// slug names a heading as GitHub does, since tables of contents are written for that.
+func slug(title string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == ' ' || r == '-':
+			return '-'
+		case r == '_' || unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark):
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, title)
+}

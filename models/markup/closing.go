@@ -1,0 +1,99 @@
+package markup
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// blanks may stand between the parts of a closing phrase. Text pasted from a page brings the no-break space.
+const blanks = " \t\u00a0"
+
+// markClosing sets Closes on the references that follow a keyword, or carry on the list of one that does.
+func markClosing(text string, spans []span) {
+	reverted := revertedSubjects(text)
+	previousEnd, previousCloses := 0, false
+	for i := range spans {
+		found := &spans[i]
+		for len(reverted) > 0 && reverted[0].end <= found.start {
+			reverted = reverted[1:]
+		}
+		if found.kind == referenceSpan && (len(reverted) == 0 || found.start < reverted[0].start) {
+			gap := text[previousEnd:found.start]
+			if found.isURL {
+				gap = strings.TrimSuffix(gap, "<")
+			}
+			found.reference.Closes = endsInKeyword(gap) || previousCloses && joinsList(gap)
+		}
+		previousEnd, previousCloses = found.end, found.reference.Closes
+	}
+}
+
+func endsInKeyword(text string) bool {
+	text = strings.TrimRight(strings.TrimSuffix(strings.TrimRight(text, blanks), ":"), blanks)
+	before, keyword := cutLastWord(text)
+	switch strings.ToLower(keyword) {
+	case "close", "closes", "closed", "fix", "fixes", "fixed", "resolve", "resolves", "resolved":
+		return !negates(before, keyword)
+	}
+	return false
+}
+
+func negates(before, keyword string) bool {
+	before = strings.TrimRight(before, blanks+"*")
+	// A sentence may be wrapped after its "not", but a capital starts a new one.
+	if unicode.IsLower(rune(keyword[0])) {
+		before = strings.TrimRight(strings.TrimSuffix(strings.TrimSuffix(before, "\n"), "\r"), blanks+"*")
+	}
+	_, word := cutLastWord(before)
+	switch strings.ToLower(strings.Trim(word, "_")) {
+	case "not", "cannot", "never", "partly", "partially":
+		return true
+	}
+	return hasSuffixFold(before, "n't") || hasSuffixFold(before, "n’t")
+}
+
+// cutLastWord counts accented letters in, so that "préfixes" is one word, but not scripts without spaces.
+func cutLastWord(text string) (before, word string) {
+	start := len(text)
+	for start > 0 {
+		r, size := utf8.DecodeLastRuneInString(text[:start])
+		if r != '_' && !unicode.In(r, unicode.Latin, unicode.Digit, unicode.Greek, unicode.Cyrillic) && (r < '\u0300' || r > '\u036f') {
+			break
+		}
+		start -= size
+	}
+	return text[:start], text[start:]
+}
+
+// joinsList reports whether gap is all that parts two items of a list, which may be wrapped once.
+func joinsList(gap string) bool {
+	const space = blanks + "\r\n"
+	rest, comma := strings.CutPrefix(strings.Trim(strings.TrimPrefix(gap, ">"), space), ",")
+	rest = strings.TrimLeft(rest, space)
+	return (comma && rest == "" || rest == "&" || strings.EqualFold(rest, "and")) && strings.Count(gap, "\n") <= 1
+}
+
+type stretch struct{ start, end int }
+
+// revertedSubjects finds each Revert "…". The subject may hold quotes itself, so it runs to the last one on its line.
+func revertedSubjects(text string) []stretch {
+	var subjects []stretch
+	for at := 0; ; {
+		quote := strings.IndexByte(text[at:], '"')
+		if quote < 0 {
+			return subjects
+		}
+		at += quote + 1
+		if !hasSuffixFold(text[:at], `Revert "`) {
+			continue
+		}
+		line, _, _ := strings.Cut(text[at:], "\n")
+		length := strings.LastIndexByte(line, '"')
+		if length < 0 {
+			length = len(line)
+		}
+		subjects = append(subjects, stretch{at, at + length})
+		at += len(line)
+	}
+}

@@ -1,0 +1,125 @@
+package markup
+
+import (
+	"iter"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+// CommitReferences returns each issue that a commit message names, once, in order
+// of first appearance. The caller applies the limit on how many are acted on.
+func (p *Parser) CommitReferences(message string) []Reference {
+	return referencesIn(scan(p.site, hideCode(message)), "")
+}
+
+// LinkPlain returns plain text, such as a commit message, as HTML in which
+// references and URLs are links. repo is the "owner/name" that #12 points into.
+func (p *Parser) LinkPlain(text, repo string) string {
+	links := linker{site: p.site, Context: Context{Repo: repo}}
+	var spans []span
+	for _, found := range scan(p.site, hideCode(text)) {
+		if found.kind != mentionSpan {
+			spans = append(spans, found)
+		}
+	}
+	root, node := element("div"), &html.Node{Type: html.TextNode, Data: text}
+	root.AppendChild(node)
+	links.split(piece{node: node}, spans)
+	links.resolve(root, anchors{})
+	return p.policy().Sanitize(serialize(root))
+}
+
+// hideCode makes the fenced blocks and code spans of plain text opaque, byte for
+// byte. Indentation means nothing here: git merge --squash indents whole messages.
+func hideCode(text string) string {
+	if !strings.Contains(text, "`") && !strings.Contains(text, "~~~") {
+		return text
+	}
+	hidden := []byte(text)
+	paragraph, tildesClose := 0, true
+	for at := 0; at < len(text); {
+		line, next := lineAt(text, at)
+		if fence := openingFence(line); fence != "" && (fence[0] == '`' || tildesClose) {
+			// Tildes that never close are an underline, as in a compiler's message.
+			if end, closed := fenceEnd(text, next, fence); closed || fence[0] == '`' {
+				hideCodeSpans(text[paragraph:at], hidden[paragraph:at])
+				clear(hidden[at:end])
+				hidden[end-1] = '\n'
+				paragraph, next = end, end
+			} else {
+				tildesClose = false
+			}
+		} else if line == "" {
+			hideCodeSpans(text[paragraph:at], hidden[paragraph:at])
+			paragraph = next
+		}
+		at = next
+	}
+	hideCodeSpans(text[paragraph:], hidden[paragraph:])
+	return string(hidden)
+}
+
+// lineAt returns the line that starts at start, without the space around it, and the start of the next.
+func lineAt(text string, start int) (line string, next int) {
+	line, rest, _ := strings.Cut(text[start:], "\n")
+	return strings.TrimSpace(line), len(text) - len(rest)
+}
+
+func openingFence(line string) string {
+	if !strings.HasPrefix(line, "```") && !strings.HasPrefix(line, "~~~") {
+		return ""
+	}
+	info := strings.TrimLeft(line, line[:1])
+	if strings.Contains(info, line[:1]) {
+		return ""
+	}
+	return line[:len(line)-len(info)]
+}
+
+func fenceEnd(text string, at int, fence string) (end int, closed bool) {
+	for at < len(text) {
+		var line string
+		if line, at = lineAt(text, at); strings.HasPrefix(line, fence) && strings.Trim(line, fence[:1]) == "" {
+			return at, true
+		}
+	}
+	return len(text), false
+}
+
+// hideCodeSpans clears, in hidden, what stands between two runs of as many backticks in paragraph.
+func hideCodeSpans(paragraph string, hidden []byte) {
+	if !strings.Contains(paragraph, "`") {
+		return
+	}
+	lastOfLength := map[int]int{}
+	for start, end := range backtickRuns(paragraph) {
+		lastOfLength[end-start] = start
+	}
+	opener, length := 0, 0
+	for start, end := range backtickRuns(paragraph) {
+		switch {
+		case length == 0 && lastOfLength[end-start] > start:
+			opener, length = start, end-start
+		case length == end-start:
+			clear(hidden[opener:end])
+			length = 0
+		}
+	}
+}
+
+func backtickRuns(text string) iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		for end := 0; ; {
+			gap := strings.IndexByte(text[end:], '`')
+			if gap < 0 {
+				return
+			}
+			start := end + gap
+			end = forward(text, start, func(c byte) bool { return c == '`' })
+			if !yield(start, end) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package markup
+
+import (
+	"cmp"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+// linker makes the links of one text.
+type linker struct {
+	site *url.URL
+	Context
+}
+
+// piece is a node's share of the flattened text.
+type piece struct {
+	node       *html.Node // a text node, or a link that stands there as its URL
+	start, end int
+}
+
+// flatText is a tree as the scanner reads it: emphasis is seen through, so that
+// "**Fixes** #1" closes; blocks are paragraphs; code and links are opaque.
+type flatText struct {
+	strings.Builder
+	pieces []piece
+}
+
+func (f *flatText) add(node *html.Node, text string) {
+	f.pieces = append(f.pieces, piece{node, f.Len(), f.Len() + len(text)})
+	f.WriteString(text)
+}
+
+func (l linker) flatten(parent *html.Node, flat *flatText) {
+	for node := range parent.ChildNodes() {
+		switch {
+		case node.Type == html.TextNode:
+			flat.add(node, node.Data)
+		case is(node, "a") && l.issueTarget(node) != "":
+			flat.WriteByte('<')
+			flat.add(node, l.issueTarget(node))
+			flat.WriteByte('>')
+		case is(node, "pre", "code", "kbd", "samp", "tt", "img") || is(node, "a") && attr(node, "href") != "":
+			flat.WriteByte(opaque)
+		case is(node, "br"):
+			if next := node.NextSibling; next == nil || !strings.HasPrefix(next.Data, "\n") {
+				flat.WriteByte('\n')
+			}
+		case isBlock(node):
+			flat.WriteString("\n\n")
+			l.flatten(node, flat)
+			flat.WriteString("\n\n")
+		default:
+			l.flatten(node, flat)
+		}
+	}
+}
+
+// issueTarget returns the URL of a link that leads to an issue on this site.
+func (l linker) issueTarget(link *html.Node) string {
+	href := attr(link, "href")
+	if strings.HasPrefix(href, "/") {
+		href = "https://" + l.site.Host + href
+	}
+	if _, length, ok := issueURL(l.site, href); ok {
+		return href[:length]
+	}
+	return ""
+}
+
+// linkText links the references, mentions and bare URLs under root, and returns them.
+func (l linker) linkText(root *html.Node) []span {
+	var flat flatText
+	l.flatten(root, &flat)
+	spans := scan(l.site, flat.String())
+	if l.File != nil {
+		spans = onlyAddresses(spans)
+	}
+	var linked []span
+	for _, part := range flat.pieces {
+		first := len(linked)
+		// A span that emphasis cuts in two is not one.
+		for ; len(spans) > 0 && spans[0].start < part.end; spans = spans[1:] {
+			if spans[0].start >= part.start && spans[0].end <= part.end {
+				linked = append(linked, spans[0])
+			}
+		}
+		switch inside := linked[first:]; {
+		case part.node.Type == html.TextNode:
+			l.split(part, inside)
+		case len(inside) == 1 && inside[0].kind == referenceSpan && textOf(part.node) == attr(part.node, "href"):
+			replace(part.node, l.link(inside[0], flat.String()[part.start:part.end]))
+		}
+	}
+	return linked
+}
+
+// onlyAddresses keeps what a document links: URLs and mail addresses.
+func onlyAddresses(spans []span) []span {
+	var kept []span
+	for _, found := range spans {
+		if found.isURL {
+			found.kind = urlSpan
+		}
+		if found.kind == urlSpan || found.kind == mailSpan {
+			kept = append(kept, found)
+		}
+	}
+	return kept
+}
+
+// split cuts a text node around the links that its spans become.
+func (l linker) split(part piece, spans []span) {
+	node, text, done := part.node, part.node.Data, 0
+	for _, found := range spans {
+		start, end := found.start-part.start, found.end-part.start
+		if link := l.link(found, text[start:end]); link != nil {
+			node.Parent.InsertBefore(textNode(text[done:start]), node)
+			node.Parent.InsertBefore(link, node)
+			done = end
+		}
+	}
+	node.Data = text[done:]
+}
+
+// link returns the link for a span, or nil where it leads nowhere.
+func (l linker) link(found span, typed string) *html.Node {
+	switch found.kind {
+	case referenceSpan:
+		return l.referenceLink(found, typed)
+	case mentionSpan:
+		href := "/" + found.mention.Name
+		if found.mention.Team != "" {
+			href += "/teams/" + found.mention.Team
+		}
+		return withText(element("a", "href", href, "class", "user-mention"), typed)
+	case mailSpan:
+		return withText(element("a", "href", "mailto:"+typed), typed)
+	case urlSpan:
+		if hasPrefixFold(typed, "www.") {
+			return withText(element("a", "href", "http://"+typed), typed)
+		}
+		if _, ok := cutAnyPrefix(typed, "https://", "http://"); ok {
+			return withText(element("a", "href", typed), typed)
+		}
+	}
+	return nil
+}
+
+func (l linker) referenceLink(found span, typed string) *html.Node {
+	repo := cmp.Or(found.reference.fullName(), l.Repo)
+	if repo == "" {
+		return nil
+	}
+	href := "/" + repo + "/issues/" + strconv.FormatInt(found.reference.Number, 10)
+	if found.isURL {
+		href, _ = cutOrigin(l.site, typed)
+		typed = found.reference.from(l.Repo).String()
+		if strings.Contains(href, "#issuecomment-") {
+			typed += " (comment)"
+		}
+	}
+	return withText(element("a", "href", href, "class", "issue-link"), typed)
+}

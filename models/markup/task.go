@@ -1,0 +1,101 @@
+package markup
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+	"github.com/yuin/goldmark/parser"
+	"github.com/yuin/goldmark/renderer"
+	"github.com/yuin/goldmark/text"
+	"github.com/yuin/goldmark/util"
+	"golang.org/x/net/html"
+
+	extast "github.com/yuin/goldmark/extension/ast"
+
+	"forge/models"
+)
+
+// ToggleTask returns source with the task box whose data-task is index ticked or
+// cleared. Nothing else changes. source is as it is stored, cleaned by text.Body.
+func (p *Parser) ToggleTask(source string, index int, checked bool) (string, error) {
+	var tasks []*taskBox
+	edited := []byte(source)
+	if len(source) <= maxSourceBytes {
+		_, tasks = p.syntaxTree(edited)
+	}
+	if index < 0 || index >= len(tasks) {
+		return "", models.Conflict("That task is no longer in the text. Reload the page and try again.")
+	}
+	switch box := tasks[index]; {
+	case box.IsChecked == checked:
+	case checked:
+		edited[box.mark] = 'x'
+	default:
+		edited[box.mark] = ' '
+	}
+	return string(edited), nil
+}
+
+// taskBox is a task box that knows its place.
+type taskBox struct {
+	extast.TaskCheckBox
+	index int
+	mark  int // the offset in the source of what stands between the brackets
+}
+
+// taskParser differs from goldmark's in keeping the place, and in leaving the link [x](url) alone.
+type taskParser struct{}
+
+func (taskParser) Trigger() []byte { return []byte{'['} }
+
+func (taskParser) Parse(parent ast.Node, block text.Reader, pc parser.Context) ast.Node {
+	item := parent.Parent()
+	if item == nil || item.Kind() != ast.KindListItem || item.FirstChild() != parent || parent.HasChildren() || parent.Kind() == ast.KindHeading {
+		return nil
+	}
+	line, rest := block.PeekLine()
+	if len(line) < 3 || !strings.ContainsRune(" xX", rune(line[1])) || line[2] != ']' || len(line) > 3 && !util.IsSpace(line[3]) {
+		return nil
+	}
+	block.Advance(len("[x]"))
+	state := stateOf(pc)
+	box := &taskBox{index: len(state.tasks), mark: rest.Start + 1}
+	box.IsChecked = line[1] != ' '
+	state.tasks = append(state.tasks, box)
+	return box
+}
+
+type taskRenderer struct{}
+
+func (taskRenderer) RegisterFuncs(registry renderer.NodeRendererFuncRegisterer) {
+	registry.Register(extast.KindTaskCheckBox, func(out util.BufWriter, _ []byte, node ast.Node, entering bool) (ast.WalkStatus, error) {
+		box, ok := node.(*taskBox)
+		if !ok || !entering {
+			return ast.WalkContinue, nil
+		}
+		checked := ""
+		if box.IsChecked {
+			checked = " checked"
+		}
+		_, err := fmt.Fprintf(out, `<input type="checkbox" class="task-list-item-checkbox" data-task="%d" disabled%s>`, box.index, checked)
+		return ast.WalkContinue, err
+	})
+}
+
+// markTasks names each box after the start of its item, and marks the item and its list for the stylesheet.
+func markTasks(root *html.Node) {
+	for _, box := range elements(root, "input") {
+		var label strings.Builder
+		for node := box.NextSibling; node != nil && !isBlock(node); node = node.NextSibling {
+			label.WriteString(textOf(node))
+		}
+		name := []rune(strings.Join(strings.Fields(label.String()), " "))
+		setAttr(box, "aria-label", cmp.Or(string(name[:min(len(name), 100)]), "Task"))
+		if item := closest(box, "li"); item != nil {
+			setAttr(item, "class", "task-list-item")
+			setAttr(item.Parent, "class", "contains-task-list")
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package markup
+
+import (
+	"slices"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+const maxTreeDepth = 64
+
+// The elements that may appear in the output, as lists of words.
+const (
+	inlineTags = "a abbr b bdi br cite code del dfn em i img ins kbd mark q s samp small span strike strong sub sup tt u var wbr"
+	blockTags  = "blockquote caption dd details div dl dt figcaption figure h1 h2 h3 h4 h5 h6 hr li ol p pre summary table tbody td tfoot th thead tr ul"
+	// wrapperTags are common in READMEs and are left out for what they hold.
+	wrapperTags = "article big center col colgroup font picture section source"
+)
+
+// listed reports whether name is one of the words of list.
+func listed(list, name string) bool {
+	for word := range strings.SplitSeq(list, " ") {
+		if word == name {
+			return true
+		}
+	}
+	return false
+}
+
+// treeBuilder nests tags so that a browser reads them the same way, and nothing in
+// a comment can close an element of the page around it. html.Parse would do so
+// too, but it reopens unclosed tags in every later paragraph, without bound.
+type treeBuilder struct {
+	open []*html.Node // the root first
+}
+
+func buildTree(markup string) *html.Node {
+	root := &html.Node{Type: html.DocumentNode}
+	b := treeBuilder{open: []*html.Node{root}}
+	tokens := html.NewTokenizer(strings.NewReader(markup))
+	for kind := tokens.Next(); kind != html.ErrorToken; kind = tokens.Next() {
+		switch token := tokens.Token(); {
+		case kind == html.TextToken:
+			b.addText(token.Data)
+		case kind == html.EndTagToken:
+			b.close(token.Data)
+		case b.makeRoom(token.Data):
+			b.push(&html.Node{Type: html.ElementNode, Data: token.Data, Attr: token.Attr})
+			if kind == html.SelfClosingTagToken || listed("br hr img input wbr", token.Data) {
+				b.close(token.Data)
+			}
+		}
+	}
+	return root
+}
+
+func (b *treeBuilder) top() *html.Node { return b.open[len(b.open)-1] }
+
+func (b *treeBuilder) push(node *html.Node) {
+	b.top().AppendChild(node)
+	b.open = append(b.open, node)
+}
+
+// innermost returns the depth of the innermost open element with one of the names, or 0.
+func (b *treeBuilder) innermost(names ...string) int {
+	depth := len(b.open) - 1
+	for depth > 0 && !slices.Contains(names, b.open[depth].Data) {
+		depth--
+	}
+	return depth
+}
+
+func (b *treeBuilder) close(names ...string) {
+	if depth := b.innermost(names...); depth > 0 {
+		b.open = b.open[:depth]
+	}
+}
+
+func (b *treeBuilder) addText(text string) {
+	if onlyChild(b.top().Data) != "" && strings.TrimSpace(text) == "" {
+		return
+	}
+	b.fillIn("")
+	b.top().AppendChild(textNode(text))
+}
+
+// makeRoom closes and opens what it takes for name to be opened next, and reports whether it can be.
+func (b *treeBuilder) makeRoom(name string) bool {
+	parents := parentsOf(name)
+	switch {
+	case parents != nil:
+		depth := b.innermost(parents...)
+		if depth == 0 {
+			return false
+		}
+		b.open = b.open[:depth+1]
+		b.fillIn(parents[0])
+		return true
+	case name == "a":
+		b.close("a")
+	case isHeading(name):
+		b.close("p")
+		b.close("h1", "h2", "h3", "h4", "h5", "h6")
+	case listed(blockTags, name):
+		b.close("p")
+	}
+	// Code stays code at any depth, since that decides what is a reference.
+	if len(b.open) > maxTreeDepth && (name != "code" || b.innermost("code") > 0) {
+		return false
+	}
+	b.fillIn("")
+	return true
+}
+
+// fillIn opens the rows, cells and items that the writer left out, down to parent or to where text may stand.
+func (b *treeBuilder) fillIn(parent string) {
+	for onlyChild(b.top().Data) != "" && !sameRole(b.top().Data, parent) {
+		b.push(element(onlyChild(b.top().Data)))
+	}
+}
+
+func sameRole(name, wanted string) bool {
+	return name == wanted || wanted == "ul" && name == "ol" || wanted == "tbody" && (name == "thead" || name == "tfoot")
+}
+
+// parentsOf lists the elements that name must stand in, the usual one first.
+func parentsOf(name string) []string {
+	switch name {
+	case "li":
+		return []string{"ul", "ol"}
+	case "dt", "dd":
+		return []string{"dl"}
+	case "summary":
+		return []string{"details"}
+	case "caption", "thead", "tbody", "tfoot":
+		return []string{"table"}
+	case "tr":
+		return []string{"tbody", "thead", "tfoot", "table"}
+	case "td", "th":
+		return []string{"tr", "tbody", "thead", "tfoot", "table"}
+	}
+	return nil
+}
+
+// onlyChild names the child of an element that cannot hold text itself.
+func onlyChild(name string) string {
+	switch name {
+	case "ul", "ol":
+		return "li"
+	case "dl":
+		return "dd"
+	case "table":
+		return "tbody"
+	case "thead", "tbody", "tfoot":
+		return "tr"
+	case "tr":
+		return "td"
+	}
+	return ""
+}
