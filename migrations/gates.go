@@ -1,0 +1,86 @@
+package migrations
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+)
+
+// Gate is the condition of a migration that tightens the schema: no row may stand in its way.
+type Gate struct {
+	Version int    // of the migration that it guards
+	Counts  string // what stands in the way, such as "users without an organization"
+	Count   int64
+	Reached bool // false until the migration before it is applied, when nothing can be counted
+
+	lock, count, backfill string
+}
+
+// Go reports whether the migration can run with nothing to backfill.
+func (g Gate) Go() bool { return g.Reached && g.Count == 0 }
+
+func gates() []Gate {
+	const homeless = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
+		WHERE m.user_id = u.id AND m.org_id = u.organization_id AND (o.deleted_at IS NULL OR u.deleted_at IS NOT NULL))`
+	return []Gate{{
+		Version:  3,
+		Counts:   "users without an organization",
+		lock:     `LOCK TABLE users, orgs, org_members IN ACCESS EXCLUSIVE MODE`,
+		count:    `SELECT count(*) ` + homeless,
+		backfill: `SELECT rehome_user(id) FROM (SELECT u.id ` + homeless + ` ORDER BY u.id) homeless`,
+	}}
+}
+
+// Check counts what stands in the way of each gated migration. It changes nothing.
+func Check(ctx context.Context, db *sql.DB) ([]Gate, error) {
+	checked := gates()
+	return checked, locked(ctx, db, func(tx *sql.Tx) error {
+		all, err := status(ctx, tx)
+		if err != nil {
+			return err
+		}
+		for i := range checked {
+			gate := &checked[i]
+			for _, m := range all {
+				gate.Reached = gate.Reached || m.Version == gate.Version-1 && m.Applied()
+			}
+			if !gate.Reached {
+				continue
+			}
+			if err := gate.recount(ctx, tx); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func gateOf(version int) (Gate, bool) {
+	for _, gate := range gates() {
+		if gate.Version == version {
+			return gate, true
+		}
+	}
+	return Gate{}, false
+}
+
+// pass counts, backfills and counts again. Its error rolls the backfill back.
+func (g *Gate) pass(ctx context.Context, tx *sql.Tx) error {
+	if _, err := tx.ExecContext(ctx, g.lock); err != nil {
+		return err
+	}
+	if err := g.recount(ctx, tx); err != nil || g.Count == 0 {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, g.backfill); err != nil {
+		return fmt.Errorf("backfilling %d %s: %w", g.Count, g.Counts, err)
+	}
+	if err := g.recount(ctx, tx); err != nil || g.Count == 0 {
+		return err
+	}
+	return fmt.Errorf("its gate is not met: after the backfill there are still %d %s", g.Count, g.Counts)
+}
+
+func (g *Gate) recount(ctx context.Context, tx *sql.Tx) error {
+	return tx.QueryRowContext(ctx, g.count).Scan(&g.Count)
+}

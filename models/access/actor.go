@@ -1,0 +1,68 @@
+// Package access decides who may do what. Resolving a name for an actor gives
+// a handle that carries the actor's role, and operations take that handle, so
+// none can be called unchecked. Lists use the same rule as a SQL condition.
+package access
+
+import (
+	"context"
+
+	"forge/models"
+)
+
+// Actor is whoever makes a request. The zero Actor is anonymous.
+type Actor struct {
+	User      *models.User   // nil when anonymous, and for a deploy key
+	DeployKey *models.SSHKey // set in place of User
+	Scope     models.Scope
+}
+
+// As returns the actor for a user whose credential has been checked. It
+// refuses an account that may do nothing.
+func As(user *models.User, scope models.Scope) (Actor, error) {
+	switch {
+	case !user.DeletedAt.IsZero():
+		return Actor{}, models.Unauthenticated("This account was deleted.")
+	case user.Suspended():
+		return Actor{}, models.Forbidden("The account %s is suspended. Ask an administrator of this site.", user.Login)
+	case user.OrganizationID == 0:
+		return Actor{}, models.Forbidden("The account %s has no home organization. Ask an administrator of this site.", user.Login)
+	}
+	return Actor{User: user, Scope: scope}, nil
+}
+
+// AsDeployKey returns the actor for a repository's deploy key.
+func AsDeployKey(key *models.SSHKey) Actor { return Actor{DeployKey: key, Scope: models.ScopeWrite} }
+
+// AsUserID returns the actor that a job works for, as that account stands now.
+func AsUserID(ctx context.Context, q models.Querier, id int64, scope models.Scope) (Actor, error) {
+	user, err := models.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE id = $1`, id)
+	if err != nil {
+		return Actor{}, models.IfMissing(err, models.Unauthenticated("This account was deleted."))
+	}
+	return As(user, scope)
+}
+
+// SignedIn reports whether the actor is a person with an account.
+func (a Actor) SignedIn() bool { return a.User != nil }
+
+// ID returns the user's id, or 0 if the actor is not a user.
+func (a Actor) ID() int64 {
+	if a.User == nil {
+		return 0
+	}
+	return a.User.ID
+}
+
+// Need refuses unless the actor is a person whose credential has the scope.
+func (a Actor) Need(scope models.Scope) error {
+	if a.DeployKey != nil {
+		return models.Forbidden("A deploy key can only fetch from and push to its repository.")
+	}
+	if !a.SignedIn() {
+		return models.Unauthenticated("Sign in to do that.")
+	}
+	if !a.Scope.Includes(scope) {
+		return models.Forbidden("That needs the %s scope, and this token has %s. Make one with \"token create NAME --scope %[1]s\".", scope, a.Scope)
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package models
+
+import (
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// Scope caps what a credential may do, whatever its holder may.
+type Scope string
+
+// The scopes. Each includes those before it.
+const (
+	ScopeRead  Scope = "read"
+	ScopeWrite Scope = "write"
+	ScopeAdmin Scope = "admin"
+)
+
+// ParseScope reads a scope as people type it.
+func ParseScope(typed string) (Scope, error) {
+	scope := Scope(strings.ToLower(strings.TrimSpace(typed)))
+	if scope != ScopeRead && scope != ScopeWrite && scope != ScopeAdmin {
+		return "", Invalid("%q is not a scope. Use read, write or admin.", typed).On("scope")
+	}
+	return scope, nil
+}
+
+// Includes reports whether s allows all that other does.
+func (s Scope) Includes(other Scope) bool {
+	return other == ScopeRead || s == other || s == ScopeAdmin
+}
+
+// SSHKey is a person's key, or a deploy key of one repository.
+type SSHKey struct {
+	bun.BaseModel `bun:"table:ssh_keys,alias:k"`
+
+	ID          int64 `bun:",pk,autoincrement"`
+	UserID      int64 `bun:",nullzero"`
+	RepoID      int64 `bun:",nullzero"`
+	CanPush     bool
+	Title       string
+	Fingerprint string
+	Key         string
+	CreatedAt   time.Time `bun:",nullzero,default:now()"`
+	LastUsedAt  time.Time `bun:",nullzero"`
+}
+
+// Token is an access token. Only its hash is stored.
+type Token struct {
+	bun.BaseModel `bun:"table:tokens,alias:t"`
+
+	ID         int64 `bun:",pk,autoincrement"`
+	UserID     int64
+	Name       string
+	Hash       []byte
+	Scope      Scope
+	CreatedAt  time.Time `bun:",nullzero,default:now()"`
+	ExpiresAt  time.Time `bun:",nullzero"` // zero: never
+	LastUsedAt time.Time `bun:",nullzero"`
+}
+
+// Session is a signed-in browser.
+type Session struct {
+	bun.BaseModel `bun:"table:sessions,alias:s"`
+
+	ID         int64 `bun:",pk,autoincrement"`
+	UserID     int64
+	Hash       []byte
+	UserAgent  string
+	Address    string
+	CreatedAt  time.Time `bun:",nullzero,default:now()"`
+	ExpiresAt  time.Time
+	LastUsedAt time.Time `bun:",nullzero"`
+}
+
+// Ticket is a secret that works once, such as a sign-in link.
+type Ticket struct {
+	bun.BaseModel `bun:"table:tickets,alias:ticket"`
+
+	Hash      []byte `bun:",pk"`
+	Purpose   string
+	UserID    int64 `bun:",nullzero"`
+	Subject   string
+	ExpiresAt time.Time `bun:",nullzero"` // zero: never
+}

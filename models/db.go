@@ -1,0 +1,139 @@
+package models
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+)
+
+const (
+	maxConnections = 24
+	txAttempts     = 3
+)
+
+// DB is the database.
+type DB struct{ *bun.DB }
+
+// Tx is one transaction. Code inside one queries through it alone: asking the
+// pool for a second connection deadlocks when the pool is exhausted.
+type Tx struct {
+	bun.Tx
+
+	db          *DB
+	afterCommit []func()
+}
+
+// Querier is a *DB or a *Tx.
+type Querier interface {
+	bun.IDB
+	queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error)
+	scanner() *bun.DB
+}
+
+// OpenDB connects to PostgreSQL.
+func OpenDB(ctx context.Context, url string) (*DB, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		return nil, err
+	}
+	// Bun inlines arguments, so caching its statements would only churn.
+	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	config.RuntimeParams["standard_conforming_strings"] = "on"
+	config.RuntimeParams["timezone"] = "UTC"
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = 5 * time.Second
+	}
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		// Compiling a plan takes longer than any query of ours runs.
+		_, err := conn.Exec(ctx, "SET jit = off")
+		return err
+	}))
+	pool.SetMaxOpenConns(maxConnections)
+	pool.SetMaxIdleConns(maxConnections)
+	pool.SetConnMaxIdleTime(5 * time.Minute)
+	if err := pool.PingContext(ctx); err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
+	// A running node must survive the columns that a newer node's migration adds.
+	return &DB{bun.NewDB(pool, pgdialect.New(), bun.WithDiscardUnknownColumns())}, nil
+}
+
+// SQL returns the pool under Bun.
+func (db *DB) SQL() *sql.DB { return db.DB.DB }
+
+// InTx commits what fn does, or none of it. When PostgreSQL picks the
+// transaction as the victim of a deadlock, fn runs again.
+func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
+	for attempt := 1; ; attempt++ {
+		tx := &Tx{db: db}
+		err := db.RunInTx(ctx, nil, func(ctx context.Context, inner bun.Tx) error {
+			tx.Tx = inner
+			return fn(ctx, tx)
+		})
+		if sqlState(err) == "40P01" && attempt < txAttempts {
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		for _, after := range tx.afterCommit {
+			after()
+		}
+		return nil
+	}
+}
+
+// AfterCommit runs fn once the transaction has committed. A crash may skip it,
+// so it suits only what may be lost, such as a wake-up.
+func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, fn) }
+
+// Prepared runs a hot query, which PostgreSQL then plans once per connection
+// rather than once per call. Its text is constant, with $1, $2… for the arguments.
+func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) ([]Row, error) {
+	rows, err := q.queryPrepared(ctx, query, append([]any{pgx.QueryExecModeCacheStatement}, args...))
+	if err != nil {
+		return nil, err
+	}
+	var found []Row
+	err = q.scanner().ScanRows(ctx, rows, &found)
+	return found, err
+}
+
+// PreparedOne is Prepared for one row. It returns sql.ErrNoRows if there is none.
+func PreparedOne[Row any](ctx context.Context, q Querier, query string, args ...any) (*Row, error) {
+	found, err := Prepared[Row](ctx, q, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, sql.ErrNoRows
+	}
+	return &found[0], nil
+}
+
+// Changed reports whether a statement touched any row. It takes the results of Exec.
+func Changed(result sql.Result, err error) (bool, error) {
+	if err != nil {
+		return false, err
+	}
+	count, err := result.RowsAffected()
+	return count > 0, err
+}
+
+func (db *DB) queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error) {
+	return db.SQL().QueryContext(ctx, query, args...)
+}
+
+func (tx *Tx) queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error) {
+	return tx.Tx.Tx.QueryContext(ctx, query, args...)
+}
+
+func (db *DB) scanner() *bun.DB { return db.DB }
+func (tx *Tx) scanner() *bun.DB { return tx.db.DB }

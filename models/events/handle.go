@@ -1,0 +1,80 @@
+package events
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"forge/models"
+)
+
+const (
+	maxAttempts = 12
+	maxBackOff  = time.Hour
+)
+
+// Handler does what follows from an event. What it writes through tx commits
+// exactly once; anything else that it does may happen twice.
+type Handler func(ctx context.Context, tx *models.Tx, event *Event) error
+
+// Later is returned by a handler that cannot go on yet, such as while a mail
+// server is down. The event runs again after Wait, and is never set aside for it.
+type Later struct {
+	Wait  time.Duration
+	Cause error
+}
+
+func (l *Later) Error() string { return fmt.Sprintf("trying again in %s: %v", l.Wait, l.Cause) }
+func (l *Later) Unwrap() error { return l.Cause }
+
+// Handle runs handler on the event, unless it is done, not due, or with another
+// worker. The claim is a row lock, so it ends with a worker that dies.
+func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
+	var event *Event
+	err := o.db.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+		event, err = models.PreparedOne[Event](ctx, tx, `
+			UPDATE domain_events SET state = 'done' WHERE id = (
+				SELECT id FROM domain_events WHERE id = $1 AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
+			RETURNING *`, id)
+		if errors.Is(err, sql.ErrNoRows) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		return recovering(ctx, tx, event, handler)
+	})
+	if err == nil || event == nil || ctx.Err() != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return err
+	}
+	return errors.Join(fmt.Errorf("%s: %w", event.Kind, err), o.putOff(context.WithoutCancel(ctx), event, err))
+}
+
+func recovering(ctx context.Context, tx *models.Tx, event *Event, handler Handler) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return handler(ctx, tx, event)
+}
+
+// putOff schedules the next attempt, or sets the event aside after the last.
+func (o *Outbox) putOff(ctx context.Context, event *Event, cause error) error {
+	state, wait := Pending, min(time.Second<<min(event.Attempts, maxAttempts), maxBackOff)
+	if later, ok := errors.AsType[*Later](cause); ok {
+		wait = later.Wait
+	} else if event.Attempts+1 >= maxAttempts {
+		state = Failed
+	}
+	_, err := o.db.NewUpdate().Model(event).WherePK().Where("state = 'pending'").
+		Set("state = ?, attempts = attempts + 1", state).
+		Set("last_error = ?", strings.ReplaceAll(cause.Error(), "\x00", "")).
+		Set("run_at = now() + make_interval(secs => ?0), offer_at = now() + make_interval(secs => ?0)", wait.Seconds()).
+		Exec(ctx)
+	return err
+}

@@ -1,0 +1,146 @@
+package events
+
+import (
+	"context"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"forge/models"
+)
+
+const (
+	liveChannel    = "forge:live"
+	publishTimeout = time.Second
+)
+
+// Topic names something that pages and terminals can wait on.
+type Topic string
+
+// IssueTopic changes with an issue or its timeline.
+func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt(issueID, 10)) }
+
+// Live tells listeners on every node that a topic has changed. A signal has no
+// content: the listener reads what is new with its own rights.
+type Live struct {
+	redis redis.UniversalClient
+
+	mu        sync.Mutex
+	listeners map[Topic]map[*Listener]struct{}
+}
+
+// Listener waits on some topics. Signals that come faster than it reads are merged.
+type Listener struct {
+	live    *Live
+	topics  []Topic
+	ready   chan struct{}
+	changed map[Topic]struct{}
+}
+
+// NewLive returns a hub. Its listeners hear other nodes while Run runs.
+func NewLive(client redis.UniversalClient) *Live {
+	return &Live{redis: client, listeners: map[Topic]map[*Listener]struct{}{}}
+}
+
+// Signal announces the topics once tx has committed.
+func (l *Live) Signal(tx *models.Tx, topics ...Topic) {
+	if len(topics) > 0 {
+		tx.AfterCommit(func() { go l.publish(topics) })
+	}
+}
+
+func (l *Live) publish(topics []Topic) {
+	var message strings.Builder
+	for _, topic := range topics {
+		message.WriteString(string(topic) + " ")
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), publishTimeout)
+	defer cancel()
+	if l.redis.Publish(ctx, liveChannel, message.String()).Err() != nil {
+		l.deliver(message.String()) // without Redis, this node's listeners can still hear it
+	}
+}
+
+// Run relays signals from Redis until ctx ends.
+func (l *Live) Run(ctx context.Context) {
+	subscription := l.redis.Subscribe(ctx, liveChannel)
+	stop := context.AfterFunc(ctx, func() { _ = subscription.Close() })
+	defer stop()
+	for received := range subscription.ChannelWithSubscriptions() {
+		if message, ok := received.(*redis.Message); ok {
+			l.deliver(message.Payload)
+		} else {
+			l.deliverAll() // the subscription is new, so anything may have been missed
+		}
+	}
+}
+
+// Listen starts to wait on the topics. The caller closes the listener.
+func (l *Live) Listen(topics ...Topic) *Listener {
+	listener := &Listener{live: l, topics: topics, ready: make(chan struct{}, 1), changed: map[Topic]struct{}{}}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, topic := range topics {
+		if l.listeners[topic] == nil {
+			l.listeners[topic] = map[*Listener]struct{}{}
+		}
+		l.listeners[topic][listener] = struct{}{}
+	}
+	return listener
+}
+
+func (l *Live) deliver(message string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for topic := range strings.FieldsSeq(message) {
+		l.wake(Topic(topic))
+	}
+}
+
+func (l *Live) deliverAll() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for topic := range l.listeners {
+		l.wake(topic)
+	}
+}
+
+func (l *Live) wake(topic Topic) {
+	for listener := range l.listeners[topic] {
+		listener.changed[topic] = struct{}{}
+		select {
+		case listener.ready <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// Ready receives when Take has something.
+func (r *Listener) Ready() <-chan struct{} { return r.ready }
+
+// Take returns the topics that have changed since it was last called.
+func (r *Listener) Take() []Topic {
+	r.live.mu.Lock()
+	defer r.live.mu.Unlock()
+	topics := make([]Topic, 0, len(r.changed))
+	for topic := range r.changed {
+		topics = append(topics, topic)
+	}
+	clear(r.changed)
+	return topics
+}
+
+// Close stops listening.
+func (r *Listener) Close() {
+	r.live.mu.Lock()
+	defer r.live.mu.Unlock()
+	for _, topic := range r.topics {
+		delete(r.live.listeners[topic], r)
+		if len(r.live.listeners[topic]) == 0 {
+			delete(r.live.listeners, topic)
+		}
+	}
+}

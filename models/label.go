@@ -1,0 +1,19 @@
+package models
+
+import (
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// Label sorts a repository's issues.
+type Label struct {
+	bun.BaseModel `bun:"table:labels,alias:l"`
+
+	ID          int64 `bun:",pk,autoincrement"`
+	RepoID      int64
+	Name        string
+	Color       string // six lower-case hex digits
+	Description string
+	CreatedAt   time.Time `bun:",nullzero,default:now()"`
+}

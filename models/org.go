@@ -1,0 +1,49 @@
+package models
+
+import (
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// Org is an organization.
+type Org struct {
+	bun.BaseModel `bun:"table:orgs,alias:o"`
+
+	ID                    int64 `bun:",pk,autoincrement"`
+	Slug                  string
+	DisplayName           string
+	Description           string
+	Website               string
+	Location              string
+	Avatar                string
+	BillingEmail          string
+	Plan                  string `bun:",nullzero,default:'free'"`
+	MembersCanCreateRepos bool
+	CreatedAt             time.Time `bun:",nullzero,default:now()"`
+	SuspendedAt           time.Time `bun:",nullzero"`
+	DeletedAt             time.Time `bun:",nullzero"`
+}
+
+// Suspended reports whether an administrator has made the organization read-only.
+func (o *Org) Suspended() bool { return !o.SuspendedAt.IsZero() }
+
+// OrgRole is someone's standing in an organization. An outsider's is empty.
+type OrgRole string
+
+// The roles in an organization.
+const (
+	OrgOwner  OrgRole = "owner"
+	OrgMember OrgRole = "member"
+)
+
+// Membership puts a user in an organization.
+type Membership struct {
+	bun.BaseModel `bun:"table:org_members,alias:m"`
+
+	OrgID     int64 `bun:",pk"`
+	UserID    int64 `bun:",pk"`
+	Role      OrgRole
+	Hidden    bool
+	CreatedAt time.Time `bun:",nullzero,default:now()"`
+}

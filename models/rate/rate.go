@@ -1,0 +1,87 @@
+// Package rate counts what people do in Redis, so that a limit holds across
+// front ends and nodes. While Redis is away nothing is refused.
+package rate
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"forge/models"
+)
+
+const patience = 250 * time.Millisecond
+
+// take counts one use unless the window is full, and then returns the milliseconds left in it.
+const take = `
+if tonumber(redis.call('GET', KEYS[1]) or 0) >= tonumber(ARGV[1]) then
+	return math.max(redis.call('PTTL', KEYS[1]), 1)
+end
+redis.call('INCR', KEYS[1])
+if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
+return 0`
+
+const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.call('DECR', KEYS[1]) end return 0`
+
+// Limiter holds the counters.
+type Limiter struct {
+	redis redis.UniversalClient
+	log   *slog.Logger
+}
+
+// Quota allows Max uses in a Window, which opens with the first use.
+type Quota struct {
+	Key    string // whose uses of what, such as "comments:12"
+	Max    int
+	Window time.Duration
+	What   string // such as "comments"
+}
+
+// Hourly returns the quota of a person's uses per hour.
+func Hourly(what string, userID int64, limit int) Quota {
+	return Quota{Key: fmt.Sprintf("%s:%d", what, userID), Max: limit, Window: time.Hour, What: what}
+}
+
+// New returns a limiter on client.
+func New(client redis.UniversalClient, log *slog.Logger) *Limiter {
+	return &Limiter{redis: client, log: log}
+}
+
+// Take counts one use, or refuses it and says when to try again.
+func (l *Limiter) Take(ctx context.Context, quota Quota) error {
+	wait := time.Duration(l.run(ctx, take, quota)) * time.Millisecond
+	if wait == 0 {
+		return nil
+	}
+	return models.RateLimited(wait, "You have reached the limit of %d %s in %s. Try again in %s.",
+		quota.Max, quota.What, inWords(quota.Window), inWords(wait))
+}
+
+// GiveBack undoes a Take whose use turned out not to count.
+func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
+	l.run(context.WithoutCancel(ctx), giveBack, quota)
+}
+
+func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	result, err := l.redis.Eval(ctx, script, []string{"forge:rate:" + quota.Key}, quota.Max, quota.Window.Milliseconds()).Int64()
+	if err != nil {
+		l.log.WarnContext(ctx, "rate limit not checked", "what", quota.What, "error", err)
+	}
+	return result
+}
+
+func inWords(d time.Duration) string {
+	switch minutes := (d + time.Minute - 1) / time.Minute; {
+	case d == time.Hour:
+		return "an hour"
+	case minutes <= 1:
+		return "a minute"
+	default:
+		return fmt.Sprintf("%d minutes", minutes)
+	}
+}

@@ -1,0 +1,72 @@
+package models
+
+import (
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// Repo is a repository. Its folder on disk is named by its ID.
+type Repo struct {
+	bun.BaseModel `bun:"table:repos,alias:r"`
+
+	ID            int64 `bun:",pk,autoincrement"`
+	OwnerUserID   int64 `bun:",nullzero"`
+	OwnerOrgID    int64 `bun:",nullzero"`
+	Name          string
+	Description   string
+	Private       bool
+	DefaultBranch string // empty until a branch is pushed
+	Provisional   bool
+	ParentID      int64    `bun:",nullzero"`
+	GuardIDs      []int64  `bun:"guard_ids,array,nullzero,default:'{}'"`
+	Topics        []string `bun:",array,nullzero,default:'{}'"`
+	Stars         int
+	Forks         int
+	SizeBytes     int64
+	Language      string
+	Licence       string
+	CreatorID     int64     `bun:",nullzero"`
+	CreatedAt     time.Time `bun:",nullzero,default:now()"`
+	UpdatedAt     time.Time `bun:",nullzero,default:now()"`
+	PushedAt      time.Time `bun:",nullzero"`
+	ArchivedAt    time.Time `bun:",nullzero"`
+	DeletedAt     time.Time `bun:",nullzero"`
+
+	// These come from RepoColumns and RepoJoins.
+	Owner        string `bun:",scanonly"`
+	OpenIssues   int    `bun:",scanonly"`
+	ClosedIssues int    `bun:",scanonly"`
+	OpenPulls    int    `bun:",scanonly"`
+	ClosedPulls  int    `bun:",scanonly"`
+}
+
+// RepoColumns and RepoJoins fill a Repo from "repos r". The join drops the repositories of a deleted owner.
+const (
+	RepoColumns = `r.*, owner.slug AS owner, counter.open_issues, counter.closed_issues, counter.open_pulls, counter.closed_pulls`
+	RepoJoins   = `JOIN principals owner ON owner.id = r.owner_id JOIN repo_issue_counter counter ON counter.repo_id = r.id`
+)
+
+// OwnerID returns the id of the user or organization that owns the repository.
+func (r *Repo) OwnerID() int64 { return max(r.OwnerUserID, r.OwnerOrgID) }
+
+// FullName returns "owner/name".
+func (r *Repo) FullName() string { return r.Owner + "/" + r.Name }
+
+// Path returns the path of the repository's page.
+func (r *Repo) Path() string { return "/" + r.FullName() }
+
+// Archived reports whether the repository is read-only.
+func (r *Repo) Archived() bool { return !r.ArchivedAt.IsZero() }
+
+// Collaborator grants one person a role on a repository.
+type Collaborator struct {
+	bun.BaseModel `bun:"table:collaborators,alias:c"`
+
+	RepoID    int64 `bun:",pk"`
+	UserID    int64 `bun:",pk"`
+	Role      Role
+	CreatedAt time.Time `bun:",nullzero,default:now()"`
+
+	User *User `bun:"rel:belongs-to,join:user_id=id"`
+}

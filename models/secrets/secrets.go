@@ -1,0 +1,34 @@
+// Package secrets makes the random secrets that Forge hands out, and the hashes that it keeps of them.
+package secrets
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"strings"
+	"unicode"
+)
+
+// NewToken returns 130 random bits, in letters and digits that survive a URL and a double click.
+func NewToken() string { return strings.ToLower(rand.Text()) }
+
+// Hash returns what is stored in place of a token. A fast hash is enough, since tokens cannot be guessed.
+func Hash(token string) []byte {
+	sum := sha256.Sum256([]byte(strings.TrimSpace(token)))
+	return sum[:]
+}
+
+// NewCode returns 80 random bits for people to type, such as "K7QD-2MXA-PL4T-ZR6W".
+func NewCode() string {
+	code := rand.Text()
+	return code[:4] + "-" + code[4:8] + "-" + code[8:12] + "-" + code[12:16]
+}
+
+// HashCode is Hash for a code in any letter case, with stray spaces or without its hyphens.
+func HashCode(code string) []byte {
+	return Hash(strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) {
+			return -1
+		}
+		return unicode.ToUpper(r)
+	}, code))
+}

@@ -1,0 +1,57 @@
+package models
+
+import (
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// User is an account.
+type User struct {
+	bun.BaseModel `bun:"table:users,alias:u"`
+
+	ID             int64 `bun:",pk,autoincrement"`
+	Login          string
+	Name           string
+	Email          string
+	Avatar         string
+	PasswordHash   string
+	Admin          bool
+	OrganizationID int64     `bun:",nullzero"`
+	DefaultRepoID  int64     `bun:",nullzero"`
+	CreatedAt      time.Time `bun:",nullzero,default:now()"`
+	SuspendedAt    time.Time `bun:",nullzero"`
+	DeletedAt      time.Time `bun:",nullzero"`
+}
+
+// Suspended reports whether an administrator has stopped the account.
+func (u *User) Suspended() bool { return !u.SuspendedAt.IsZero() }
+
+// Person returns the user as others see them.
+func (u *User) Person() Person {
+	if u == nil || !u.DeletedAt.IsZero() {
+		return Ghost()
+	}
+	return Person{ID: u.ID, Login: u.Login, Name: u.Name, Avatar: u.Avatar}
+}
+
+// Person is what anyone may know of a user: enough to show who did something.
+type Person struct {
+	ID     int64
+	Login  string
+	Name   string
+	Avatar string
+}
+
+// Ghost stands in for a deleted account.
+func Ghost() Person { return Person{Login: "ghost"} }
+
+// UserEmail is one of a user's mail addresses.
+type UserEmail struct {
+	bun.BaseModel `bun:"table:user_emails,alias:ue"`
+
+	UserID     int64     `bun:",pk"`
+	Address    string    `bun:",pk"`
+	VerifiedAt time.Time `bun:",nullzero"`
+	CreatedAt  time.Time `bun:",nullzero,default:now()"`
+}
