@@ -14,7 +14,7 @@ func Nearest(typed string, candidates []string) (string, bool) {
 		if gap := utf8.RuneCountInString(candidate) - length; gap > 2 || gap < -2 {
 			continue
 		}
-		if d := distance([]rune(strings.ToLower(typed)), []rune(strings.ToLower(candidate))); d < bestDistance {
+		if d := Distance(typed, candidate); d < bestDistance {
 			best, bestDistance = candidate, d
 		}
 	}
@@ -50,4 +50,9 @@ func distance(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
+}
+
+// Distance returns how many slips of the hand lie between two words, whatever their letter case.
+func Distance(a, b string) int {
+	return distance([]rune(strings.ToLower(a)), []rune(strings.ToLower(b)))
 }

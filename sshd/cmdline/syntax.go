@@ -1,0 +1,162 @@
+package cmdline
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// ErrHelp is what Read returns for a line that asks for help.
+var ErrHelp = errors.New("help was asked for")
+
+// UsageError is a line that does not fit its command.
+type UsageError struct{ Message string }
+
+func (e *UsageError) Error() string { return e.Message }
+
+// Usagef reports wrong usage.
+func Usagef(format string, args ...any) error { return &UsageError{fmt.Sprintf(format, args...)} }
+
+// Kind says how many words a flag or an argument takes.
+type Kind int
+
+// The kinds.
+const (
+	Switch Kind = iota // none
+	Word               // one, and one more after each that ends in a comma
+	Text               // all up to the next flag
+	Fields             // as Word, but only if it looks like field names
+)
+
+// Param is a flag or an argument of a command. After Read it holds what was given for it.
+type Param struct {
+	Name        string // "title" for a flag, "ISSUE" for an argument
+	Short       string // a flag's one-letter name
+	Placeholder string // stands for a flag's value in help
+	Help        string
+	Kind        Kind
+	IsRequired  bool
+	IsRepeated  bool
+
+	values []string
+	typed  string
+}
+
+// Required makes a flag one that must be given.
+func (p *Param) Required() *Param {
+	p.IsRequired = true
+	return p
+}
+
+// Optional makes an argument one that may be left out.
+func (p *Param) Optional() *Param {
+	p.IsRequired = false
+	return p
+}
+
+// Repeated lets p be given more than once.
+func (p *Param) Repeated() *Param {
+	p.IsRepeated = true
+	return p
+}
+
+// Given reports whether the line has p, even with an empty value.
+func (p *Param) Given() bool { return len(p.values) > 0 }
+
+// Value returns what was given, or nothing.
+func (p *Param) Value() string { return p.Or("") }
+
+// Or returns what was given, or else fallback.
+func (p *Param) Or(fallback string) string {
+	if !p.Given() {
+		return fallback
+	}
+	return p.values[0]
+}
+
+// IfGiven returns nil if the line does not have p, for edits that change only what is named.
+func (p *Param) IfGiven() *string {
+	if !p.Given() {
+		return nil
+	}
+	return &p.values[0]
+}
+
+// Values returns every value of a repeated p.
+func (p *Param) Values() []string { return p.values }
+
+// List returns the comma-separated items of all values.
+func (p *Param) List() []string {
+	var items []string
+	for item := range strings.SplitSeq(strings.Join(p.values, ","), ",") {
+		if item = strings.TrimSpace(item); item != "" {
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
+// Typed returns a flag's last value with its enclosing quotes.
+func (p *Param) Typed() string { return p.typed }
+
+// Syntax is what one command accepts. It is declared anew for each line that is read.
+type Syntax struct {
+	Flags []*Param
+	Args  []*Param
+}
+
+// Switch declares a flag without a value. names is "yes" or, with a short name, "yes y".
+func (s *Syntax) Switch(names, help string) *Param { return s.Flag(Switch, names, "", help) }
+
+// Word declares a flag whose value is one word.
+func (s *Syntax) Word(names, placeholder, help string) *Param {
+	return s.Flag(Word, names, placeholder, help)
+}
+
+// Text declares a flag whose value is every word up to the next flag.
+func (s *Syntax) Text(names, placeholder, help string) *Param {
+	return s.Flag(Text, names, placeholder, help)
+}
+
+// Flag declares a flag of any kind.
+func (s *Syntax) Flag(kind Kind, names, placeholder, help string) *Param {
+	name, short, _ := strings.Cut(names, " ")
+	flag := &Param{Name: name, Short: short, Placeholder: placeholder, Help: help, Kind: kind}
+	s.Flags = append(s.Flags, flag)
+	return flag
+}
+
+// Arg declares the next argument, which is one word.
+func (s *Syntax) Arg(name string) *Param {
+	arg := &Param{Name: name, Kind: Word, IsRequired: true}
+	s.Args = append(s.Args, arg)
+	return arg
+}
+
+// TextArg declares a last argument that may have spaces in it, such as a label's name.
+func (s *Syntax) TextArg(name string) *Param {
+	arg := s.Arg(name)
+	arg.Kind = Text
+	return arg
+}
+
+// Synopsis returns the arguments and required flags as help shows them: "ISSUE... --title TEXT".
+func (s *Syntax) Synopsis() string {
+	var parts []string
+	for _, arg := range s.Args {
+		part := arg.Name
+		if arg.IsRepeated {
+			part += "..."
+		}
+		if !arg.IsRequired {
+			part = "[" + part + "]"
+		}
+		parts = append(parts, part)
+	}
+	for _, flag := range s.Flags {
+		if flag.IsRequired {
+			parts = append(parts, "--"+flag.Name+" "+flag.Placeholder)
+		}
+	}
+	return strings.Join(parts, " ")
+}

@@ -1,0 +1,141 @@
+// Package jq runs the --jq filter of a command, within limits of time, memory and output.
+//
+// One step of a filter can allocate gigabytes or run for minutes, and Go cannot
+// stop a goroutine. So only filters that just pick values out run in the
+// server; any other runs in a short-lived copy of the program.
+package jq
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/itchyny/gojq"
+
+	"forge/models"
+)
+
+const (
+	maxFilterBytes = 8 * models.KiB
+	maxOutputBytes = 16 * models.MiB
+	maxMemoryBytes = 256 * models.MiB
+	maxTime        = 3 * time.Second
+	maxWorkers     = 4
+)
+
+// picksOnly matches filters such as ".[0].author.login" and ".labels | length", which build nothing.
+var picksOnly = regexp.MustCompile(`^(?:\.[A-Za-z]+|\.?\[-?\d*\]|\.|\s|\||,|length\b)+$`)
+
+// Check reports a filter that is not valid jq, so that a command can refuse it before doing anything.
+func Check(filter string) error {
+	if len(filter) > maxFilterBytes {
+		return models.TooLarge("The --jq filter is longer than the limit of %s.", models.FormatBytes(maxFilterBytes))
+	}
+	_, err := compile(filter)
+	return err
+}
+
+// Runner limits how many filters run at once.
+type Runner struct{ workers chan struct{} }
+
+// NewRunner returns a Runner. The program must call Work when it is started as WorkerCommand.
+func NewRunner() *Runner { return &Runner{workers: make(chan struct{}, maxWorkers)} }
+
+// Run returns each result of filter on a line of its own: strings bare, all else as JSON.
+func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
+	run := evaluate
+	if !picksOnly.MatchString(filter) {
+		select {
+		case r.workers <- struct{}{}:
+			defer func() { <-r.workers }()
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+		run = inWorker
+	}
+	ctx, cancel := context.WithTimeout(ctx, maxTime)
+	defer cancel()
+	results, err := run(ctx, filter, input)
+	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return nil, errTooSlow()
+	}
+	return results, err
+}
+
+func errTooSlow() error {
+	return models.TooLarge("The --jq filter ran past the limit of %s. Pipe --json into your own jq instead.", maxTime)
+}
+
+func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) {
+	program, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	// The filter goes on standard input, where other users of the machine cannot see it.
+	request, err := json.Marshal(job{Filter: filter, Input: input})
+	if err != nil {
+		return nil, err
+	}
+	var complaint strings.Builder
+	worker := exec.CommandContext(ctx, program, WorkerCommand)
+	worker.Env, worker.Stdin, worker.Stderr = []string{"TZ=UTC"}, bytes.NewReader(request), &complaint
+	results, err := worker.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == exitRefused {
+		return nil, models.Invalid("%s", complaint.String())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("jq worker: %w: %.200s", err, complaint.String())
+	}
+	return results, nil
+}
+
+// compile gives the filter no environment, modules or further input.
+func compile(filter string) (*gojq.Code, error) {
+	query, err := gojq.Parse(filter)
+	var code *gojq.Code
+	if err == nil {
+		code, err = gojq.Compile(query)
+	}
+	if err != nil {
+		return nil, models.Invalid("The --jq filter is not valid: %v.", err)
+	}
+	return code, nil
+}
+
+func evaluate(ctx context.Context, filter string, input []byte) ([]byte, error) {
+	code, err := compile(filter)
+	if err != nil {
+		return nil, err
+	}
+	var document any
+	if err := json.Unmarshal(input, &document); err != nil {
+		return nil, err
+	}
+	var lines []byte
+	for results := code.RunWithContext(ctx, document); len(lines) <= maxOutputBytes; lines = append(lines, '\n') {
+		result, more := results.Next()
+		if halt, ok := result.(*gojq.HaltError); !more || ok && halt.Value() == nil {
+			return lines, nil
+		}
+		switch result := result.(type) {
+		case error:
+			return nil, models.Invalid("The --jq filter failed: %.300s.", result.Error())
+		case string:
+			lines = append(lines, result...)
+		default:
+			encoded, err := gojq.Marshal(result)
+			if err != nil {
+				return nil, err
+			}
+			lines = append(lines, encoded...)
+		}
+	}
+	return nil, models.TooLarge("The --jq filter printed more than the limit of %s.", models.FormatBytes(maxOutputBytes))
+}

@@ -1,0 +1,59 @@
+package jq
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"runtime/metrics"
+	"time"
+
+	"forge/models"
+)
+
+// WorkerCommand is the program's only argument when a Runner starts it.
+const WorkerCommand = "jq-worker"
+
+const exitRefused = 3
+
+type job struct {
+	Filter string
+	Input  json.RawMessage
+}
+
+// Work runs one filter and returns the status that the process must exit with
+// at once: a filter that passed a limit is still running.
+func Work(stdin io.Reader, stdout, stderr io.Writer) int {
+	done := make(chan error, 2)
+	go func() { done <- watchLimits() }()
+	go func() {
+		var request job
+		var results []byte
+		err := json.NewDecoder(stdin).Decode(&request)
+		if err == nil {
+			results, err = evaluate(context.Background(), request.Filter, request.Input)
+		}
+		if err == nil {
+			_, err = stdout.Write(results)
+		}
+		done <- err
+	}()
+	if err := <-done; err != nil {
+		_, _ = fmt.Fprint(stderr, err)
+		return exitRefused
+	}
+	return 0
+}
+
+// watchLimits returns when one is passed. It counts memory that is mapped, so
+// it sees a huge allocation before that is filled; and it keeps the time too,
+// for a worker whose server was killed.
+func watchLimits() error {
+	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
+	for start := time.Now(); time.Since(start) < maxTime; time.Sleep(2 * time.Millisecond) {
+		if metrics.Read(memory); memory[0].Value.Uint64() > maxMemoryBytes {
+			return models.TooLarge("The --jq filter needs more than the limit of %s of memory.", models.FormatBytes(maxMemoryBytes))
+		}
+	}
+	return errTooSlow()
+}
