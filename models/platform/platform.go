@@ -1,0 +1,27 @@
+// Package platform bundles what operations run on.
+package platform
+
+import (
+	"log/slog"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/blobs"
+	"forge/models/events"
+	"forge/models/markup"
+	"forge/models/rate"
+)
+
+// Platform is the stores and settings of one installation. Every service holds the same one.
+type Platform struct {
+	DB     *models.DB
+	Git    *git.Store
+	Blobs  *blobs.Store
+	Outbox *events.Outbox
+	Live   *events.Live
+	Rate   *rate.Limiter
+	Markup *markup.Parser
+	Site   models.Site
+	Limits models.Limits
+	Log    *slog.Logger
+}
