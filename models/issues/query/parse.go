@@ -1,0 +1,122 @@
+package query
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"forge/models"
+	"forge/models/text"
+)
+
+// Field is the input that errors name: the q of a page's address.
+const Field = "q"
+
+const (
+	// MaxValues bounds the words, phrases and values of one query, and so the SQL that it becomes.
+	MaxValues = 48
+	// MaxChars bounds their length together.
+	MaxChars = 1024
+)
+
+// Parse reads a search. Anything that is not a qualifier is text, so it fails
+// only on a qualifier with a bad value, or past a limit.
+func Parse(search string) (Query, error) {
+	// Qualifiers, quotes and escapes come on top of MaxChars.
+	rest, err := text.Line("search", search, 4*MaxChars)
+	if err != nil {
+		return Query{}, models.Explain(err).On(Field)
+	}
+	var q Query
+	for rest != "" {
+		var term Term
+		term, rest = cutTerm(rest)
+		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
+		if q, err = q.add(term); err != nil {
+			return Query{}, err
+		}
+	}
+	return q, nil
+}
+
+// cutTerm reads one term, as typed, from the start of s.
+func cutTerm(s string) (term Term, rest string) {
+	if term.Negated = isNegation(s); term.Negated {
+		s = s[1:]
+	}
+	term.Key, rest = cutKey(s)
+	for {
+		comparison := ""
+		if term.Key == Created || term.Key == Updated {
+			comparison = rest[:len(rest)-len(strings.TrimLeft(rest, "<>="))]
+		}
+		var value string
+		value, rest = cutValue(rest[len(comparison):], term.Key != Text)
+		term.Values = append(term.Values, comparison+value)
+		if term.Key == Text || !strings.HasPrefix(rest, ",") {
+			return term, rest
+		}
+		rest = rest[1:]
+	}
+}
+
+// isNegation tells -word and -"a phrase" from --force, -> and a dash.
+func isNegation(s string) bool {
+	rest, ok := strings.CutPrefix(s, "-")
+	first, _ := utf8.DecodeRuneInString(rest)
+	return ok && (unicode.IsLetter(first) || unicode.IsDigit(first) || strings.ContainsRune(`_"“„`, first))
+}
+
+// cutKey returns Text and all of s unless s starts with a qualifier.
+func cutKey(s string) (key Key, rest string) {
+	name, rest, ok := strings.Cut(s, ":")
+	switch key := Key(strings.ToLower(name)); key {
+	case Label, Milestone:
+		// label::bug: is a name that starts with an emoji code, but Label::new is a path in code.
+		word, _ := cutValue(rest, true)
+		if ok && (!strings.HasPrefix(rest, ":") || strings.HasSuffix(word[1:], ":")) {
+			return key, rest
+		}
+	case Is, No, Author, Assignee, Mentions, Involves, Repo, Org, Created, Updated, Sort:
+		if ok && !strings.HasPrefix(rest, ":") {
+			return key, rest
+		}
+	case Text:
+	}
+	return Text, s
+}
+
+// cutValue reads a quoted string or else a word. A quote that never closes is part of the word.
+func cutValue(s string, inList bool) (value, rest string) {
+	if value, rest, ok := cutQuoted(s); ok {
+		return value, rest
+	}
+	end := strings.IndexFunc(s, func(r rune) bool { return unicode.IsSpace(r) || inList && r == ',' })
+	if end < 0 {
+		return s, ""
+	}
+	return s[:end], s[end:]
+}
+
+// cutQuoted also takes the curly quotes that phones and word processors put in.
+func cutQuoted(s string) (value, rest string, ok bool) {
+	opener, size := utf8.DecodeRuneInString(s)
+	closers := `"`
+	if opener == '“' || opener == '„' {
+		closers = `"”“`
+	} else if opener != '"' {
+		return "", s, false
+	}
+	var out strings.Builder
+	for rest = s[size:]; rest != ""; rest = rest[size:] {
+		var r rune
+		switch r, size = utf8.DecodeRuneInString(rest); {
+		case strings.HasPrefix(rest, `\"`) || strings.HasPrefix(rest, `\\`):
+			r, size = rune(rest[1]), 2
+		case strings.ContainsRune(closers, r):
+			return out.String(), rest[size:], true
+		}
+		out.WriteRune(r)
+	}
+	return "", s, false
+}

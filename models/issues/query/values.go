@@ -1,0 +1,142 @@
+package query
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/text"
+)
+
+// checked returns the term with its values in their one spelling, or says what is wrong with them.
+func (t Term) checked() (Term, error) {
+	var values []string
+	for _, value := range t.Values {
+		if value = spelled(t.Key, value); value != "" {
+			values = append(values, value)
+		}
+	}
+	t.Values = values
+	if len(values) == 0 {
+		return t, invalid("%s: needs a value straight after the colon. To search for the word itself, put it in quotes.", t.Key)
+	}
+	switch t.Key {
+	case Is:
+		return t, t.oneOf(Open, Closed, Issue, PR, Locked, Merged, Draft)
+	case No:
+		return t, t.oneOf(string(Label), string(Assignee), string(Milestone))
+	case Sort:
+		if t.Negated {
+			return t, invalid("sort: cannot be negated. End it in -asc or -desc, as in sort:created-asc.")
+		}
+		return t, t.oneOf("created-desc", "created-asc", "updated-desc", "updated-asc", "comments-desc", "comments-asc")
+	case Created, Updated:
+		return t.withDays()
+	case Repo:
+		for _, value := range values {
+			if parts := strings.Split(value, "/"); len(parts) != 2 || slices.Contains(parts, "") {
+				return t, invalid("repo: takes an owner and a name, as in repo:acme/api, not %q.", value)
+			}
+		}
+	case Text, Label, Milestone, Author, Assignee, Mentions, Involves, Org:
+	}
+	return t, nil
+}
+
+func spelled(key Key, value string) string {
+	value = strings.TrimSpace(value)
+	switch key {
+	case Author, Assignee, Mentions, Involves, Org:
+		if key != Org && strings.EqualFold(value, Me) {
+			return Me
+		}
+		for value != text.Name(value) {
+			value = text.Name(value)
+		}
+	case Is, No:
+		return strings.ToLower(value)
+	case Sort:
+		value = strings.ToLower(value)
+		if slices.Contains([]SortKey{ByCreated, ByUpdated, ByComments}, SortKey(value)) {
+			return value + "-desc"
+		}
+	case Text, Label, Milestone, Repo, Created, Updated:
+	}
+	return value
+}
+
+func (t Term) oneOf(choices ...string) error {
+	value := strings.Join(t.Values, ",")
+	if slices.Contains(choices, value) {
+		return nil
+	}
+	return invalid("%s: takes one of %s, not %q.%s", t.Key, strings.Join(choices, ", "), value, text.DidYouMean(value, choices))
+}
+
+// withDays reads a day, a comparison with one, or a range whose open end is * or left out.
+func (t Term) withDays() (Term, error) {
+	value := strings.Join(t.Values, ",")
+	first, last, isRange := strings.Cut(value, "..")
+	comparison := ""
+	if !isRange {
+		first = strings.TrimLeft(value, "<>=")
+		comparison, last = value[:len(value)-len(first)], first
+	}
+	from, err := t.day(first)
+	if err != nil {
+		return t, err
+	}
+	to, err := t.day(last)
+	switch {
+	case err != nil:
+		return t, err
+	case from.IsZero() && to.IsZero(), !slices.Contains([]string{"", ">", ">=", "<", "<="}, comparison):
+		return t, invalid("%s: takes a date, as in 2027-03-01, >2027-03-01 or 2027-03-01..2027-03-31, not %q.", t.Key, value)
+	case !to.IsZero() && to.Before(from):
+		return t, invalid("%s:%s ends before it starts. Put the earlier date first.", t.Key, value)
+	}
+	t.Values = []string{comparison + formatDay(from)}
+	if isRange {
+		t.Values[0] += ".." + formatDay(to)
+	}
+	t.From, t.Until = bounds(comparison, from, to)
+	return t, nil
+}
+
+func bounds(comparison string, first, last time.Time) (from, until time.Time) {
+	if !last.IsZero() {
+		until = last.AddDate(0, 0, 1)
+	}
+	switch comparison {
+	case ">":
+		return until, time.Time{}
+	case ">=":
+		return first, time.Time{}
+	case "<":
+		return time.Time{}, first
+	case "<=":
+		return time.Time{}, until
+	}
+	return first, until
+}
+
+func (t Term) day(typed string) (time.Time, error) {
+	if typed == "" || typed == "*" {
+		return time.Time{}, nil
+	}
+	day, err := text.Date("date", typed)
+	if err != nil {
+		return day, invalid("In %s: %s", t.Key, err)
+	}
+	return day, nil
+}
+
+func formatDay(day time.Time) string {
+	if day.IsZero() {
+		return "*"
+	}
+	return day.Format(time.DateOnly)
+}
+
+func invalid(format string, args ...any) error { return models.Invalid(format, args...).On(Field) }
