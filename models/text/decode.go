@@ -32,8 +32,8 @@ func Read(r io.Reader, limit int, what string) (string, error) {
 func Decode(raw []byte, what string) (string, error) {
 	if order, ok := utf16Order(raw); ok {
 		decoded, err := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(raw)
-		if err != nil || len(raw)%2 != 0 {
-			return "", models.Invalid("%s looks like UTF-16 but is cut short. Save it as UTF-8.", what)
+		if err != nil || len(raw)%2 != 0 || lostCharacters(raw, decoded, order) {
+			return "", models.Invalid("%s looks like UTF-16 but is damaged or cut short. Save it as UTF-8.", what)
 		}
 		raw = decoded
 	}
@@ -66,6 +66,15 @@ func utf16Order(raw []byte) (unicode.Endianness, bool) {
 		return unicode.BigEndian, true
 	}
 	return unicode.LittleEndian, zeros[1] > most && zeros[0] <= few
+}
+
+// lostCharacters reports whether the decoder, which never fails, put U+FFFD where raw had something else.
+func lostCharacters(raw, decoded []byte, order unicode.Endianness) bool {
+	replacement := "\xFD\xFF"
+	if order == unicode.BigEndian {
+		replacement = "\xFF\xFD"
+	}
+	return bytes.Count(decoded, []byte("\uFFFD")) > bytes.Count(raw, []byte(replacement))
 }
 
 func normalizeLines(s string) string {

@@ -32,16 +32,29 @@ func Body(field, value string, maxChars int) (string, error) {
 }
 
 // Name cleans a user or organization name that is about to be looked up: " @Ada " is "Ada".
-func Name(value string) string { return strings.TrimPrefix(strings.TrimSpace(value), "@") }
+func Name(value string) string { return strings.TrimPrefix(trimUnseen(value), "@") }
+
+// trimUnseen also drops the zero-width and direction marks that come along when text is copied.
+func trimUnseen(value string) string {
+	return strings.TrimFunc(value, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+}
 
 // Email returns the bare address in forms such as "Ada <ada+tag@example.com>".
 func Email(field, value string) (string, error) {
-	value, err := RequiredLine(field, value, 320)
+	value, err := RequiredLine(field, trimUnseen(value), 320)
 	if err != nil {
 		return "", err
 	}
-	address, err := mail.ParseAddress(strings.TrimPrefix(value, "mailto:"))
-	if err != nil || strings.ContainsAny(address.Address, " \"") {
+	bare := strings.TrimRight(value, ",;")
+	// Mail programs show names such as Lovelace, Ada without the quotes that the standard asks for.
+	if name, rest, ok := strings.Cut(bare, "<"); ok && !strings.ContainsAny(name, `@"`) {
+		bare = "<" + rest
+	}
+	if scheme, rest, ok := strings.Cut(bare, ":"); ok && strings.EqualFold(scheme, "mailto") {
+		bare = rest
+	}
+	address, err := mail.ParseAddress(bare)
+	if err != nil || strings.ContainsAny(address.Address, " \t\",;<>()\\") || strings.Count(address.Address, "@") != 1 {
 		return "", models.Invalid("%q is not a mail address. Write it like ada@example.com.", value).On(field)
 	}
 	return address.Address, nil
@@ -49,17 +62,19 @@ func Email(field, value string) (string, error) {
 
 // Website returns an http or https URL, adding "https://" where the scheme was left out. Empty stays empty.
 func Website(field, value string) (string, error) {
-	value, err := Line(field, value, 255)
+	value, err := Line(field, trimUnseen(value), 255)
 	if err != nil || value == "" {
 		return "", err
 	}
-	full := value
-	if !strings.Contains(value, "://") {
-		full = "https://" + value
+	scheme, rest, hasScheme := strings.Cut(value, "://")
+	if hasScheme = hasScheme && !strings.ContainsAny(scheme, "./?#"); !hasScheme {
+		scheme, rest = "https", strings.TrimPrefix(value, "//")
 	}
+	full := strings.ToLower(scheme) + "://" + rest
 	parsed, err := url.Parse(full)
+	// Without a scheme, only a dot tells a host from a word or from the javascript of javascript:1.
 	if err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Hostname() == "" || parsed.User != nil ||
-		strings.HasSuffix(parsed.Host, ":") {
+		strings.HasSuffix(parsed.Host, ":") || !hasScheme && !strings.Contains(parsed.Hostname(), ".") {
 		return "", models.Invalid("%q is not a web address. Write it like https://example.com.", value).On(field)
 	}
 	return full, nil
