@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/yuin/goldmark/ast"
+	extast "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 )
@@ -42,8 +43,9 @@ func (m meteredContainer) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	for above := parent.Parent(); above != nil; above = above.Parent() {
 		depth++
 	}
-	// A list has already paid for its next item, and its parser must see that line.
-	if parent.Kind() != ast.KindList && (depth >= maxNesting || stateOf(pc).budget < m.cost) {
+	// Half the budget is kept for what the blocks hold. A list has already paid
+	// for its next item, and its parser must see that line.
+	if parent.Kind() != ast.KindList && (depth >= maxNesting || stateOf(pc).budget < m.cost+workBudget/2) {
 		return nil, parser.NoChildren
 	}
 	node, next := m.BlockParser.Open(parent, reader, pc)
@@ -75,6 +77,8 @@ func (m meteredInline) Parse(parent ast.Node, block text.Reader, pc parser.Conte
 	}
 	node := m.InlineParser.Parse(parent, meteredReader{block, state}, pc)
 	switch link := node.(type) {
+	case *extast.FootnoteLink:
+		state.budget -= footnoteCost / 4
 	case *ast.Link:
 		state.budget -= linkByteCost * (len(link.Destination) + len(link.Title))
 	case *ast.Image:

@@ -51,7 +51,7 @@ func (l linker) resolveImage(image *html.Node) {
 // target returns a fragment, a path on this site, a web or mail URL, or nothing.
 func (l linker) target(typed string, image bool, ids anchors) string {
 	// Browsers read a backslash as a slash, and any number of slashes as the start of a host.
-	typed = strings.NewReplacer(`\`, "%5C", " ", "%20").Replace(strings.TrimSpace(typed))
+	typed = strings.ReplaceAll(strings.ReplaceAll(strings.TrimSpace(typed), `\`, "%5C"), " ", "%20")
 	if strings.HasPrefix(typed, "//") {
 		typed = "https://" + strings.TrimLeft(typed, "/")
 	}

@@ -76,8 +76,8 @@ func inOrder[Part any](parts ...Part) []util.PrioritizedValue {
 
 // render returns HTML whose tags and attributes are all permitted, but which may be badly nested.
 func (p *Parser) render(source string, hardBreaks bool) string {
-	source = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x00", "\uFFFD").Replace(strings.TrimPrefix(source, "\uFEFF"))
-	source = strings.ToValidUTF8(source, "\uFFFD")
+	source = strings.ReplaceAll(strings.ReplaceAll(strings.TrimPrefix(source, "\uFEFF"), "\r\n", "\n"), "\r", "\n")
+	source = strings.ToValidUTF8(strings.ReplaceAll(source, "\x00", "\uFFFD"), "\uFFFD")
 	if len(source) <= maxSourceBytes {
 		var out bytes.Buffer
 		raw := []byte(source)

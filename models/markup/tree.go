@@ -104,8 +104,8 @@ func (b *treeBuilder) makeRoom(name string) bool {
 	case listed(blockTags, name):
 		b.close("p")
 	}
-	// Code stays code at any depth, since that decides what is a reference.
-	if len(b.open) > maxTreeDepth && (name != "code" || b.innermost("code") > 0) {
+	// Code and links are kept at any depth, since they decide what is a reference.
+	if len(b.open) > maxTreeDepth && (name != "code" && name != "a" || b.innermost(name) > 0) {
 		return false
 	}
 	b.fillIn("")
