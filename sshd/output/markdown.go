@@ -1,0 +1,232 @@
+package output
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/net/html"
+
+	"forge/models/text"
+)
+
+// maxProseWidth keeps lines readable in a wide terminal.
+const maxProseWidth = 100
+
+// Markdown prints a text as its author wrote it for a pipe, and as its page
+// shows it for a terminal. Working from the page's HTML, which is bounded and
+// has its entities decoded here, leaves no way to spell an escape sequence.
+// Links that start with a slash get siteURL in front.
+func (p *Printer) Markdown(source, rendered, siteURL string) {
+	if !p.terminal {
+		p.Text(source)
+		return
+	}
+	root, err := html.Parse(strings.NewReader(rendered))
+	if err != nil {
+		p.Text(source)
+		return
+	}
+	d := document{printer: p, siteURL: siteURL, margins: []margin{{first: Plain("  "), rest: Plain("  ")}}}
+	d.children(root, "")
+	d.endLine()
+}
+
+// document lays out blocks. Inline content gathers in pending until its block ends.
+type document struct {
+	printer *Printer
+	siteURL string
+	margins []margin
+	pending []Span
+	started bool // a line has been printed
+	gapAt   int  // if not 0, an empty line with this many margins is due
+}
+
+// margin is what a list item or a quotation puts before its lines.
+type margin struct{ first, rest Span }
+
+func (d *document) children(parent *html.Node, style Style) {
+	for node := range parent.ChildNodes() {
+		switch {
+		case node.Type == html.TextNode:
+			d.pending = append(d.pending, style.Of(node.Data))
+		case node.Type == html.ElementNode && !d.block(node, style):
+			d.inline(node, style)
+		}
+	}
+}
+
+// block reports whether node is a block, having printed it.
+func (d *document) block(node *html.Node, style Style) bool {
+	switch node.Data {
+	case "h1", "h2", "h3", "h4", "h5", "h6":
+		d.apart(func() { d.children(node, style.and(Bold).and(Blue)) })
+	case "p", "div", "dl", "details", "blockquote":
+		switch class := attribute(node, "class"); {
+		case class == "markdown-alert-title":
+			d.children(node, style.and(Bold))
+			d.endLine()
+		case node.Data == "blockquote" || strings.HasPrefix(class, "markdown-alert"):
+			d.apart(func() { d.indented(margin{Faint.Of("│ "), Faint.Of("│ ")}, node, style) })
+		default:
+			d.apart(func() { d.children(node, style) })
+		}
+	case "summary", "dt":
+		d.indented(margin{Faint.Of("▾ "), Plain("  ")}, node, style.and(Bold))
+	case "dd":
+		d.indented(margin{Plain("  "), Plain("  ")}, node, style)
+	case "ul", "ol":
+		if node.Parent.Data == "li" {
+			d.list(node, style)
+		} else {
+			d.apart(func() { d.list(node, style) })
+		}
+	case "pre":
+		d.apart(func() { d.code(node) })
+	case "table":
+		d.apart(func() { d.table(node) })
+	case "hr":
+		d.apart(func() { d.print(Faint.Of(strings.Repeat("─", d.room()))) })
+	default:
+		return false
+	}
+	return true
+}
+
+// apart puts an empty line before and after what content prints.
+func (d *document) apart(content func()) {
+	d.endLine()
+	if d.gapAt == 0 {
+		d.gapAt = len(d.margins)
+	}
+	content()
+	d.endLine()
+	d.gapAt = len(d.margins)
+}
+
+func (d *document) indented(m margin, node *html.Node, style Style) {
+	d.endLine()
+	if d.room() < minWidth {
+		m = margin{}
+	}
+	d.margins = append(d.margins, m)
+	d.children(node, style)
+	d.endLine()
+	d.margins = d.margins[:len(d.margins)-1]
+	d.gapAt = min(d.gapAt, len(d.margins))
+}
+
+func (d *document) list(node *html.Node, style Style) {
+	number, err := strconv.Atoi(attribute(node, "start"))
+	if err != nil {
+		number = 1
+	}
+	for item := range node.ChildNodes() {
+		if item.Type != html.ElementNode {
+			continue
+		}
+		marker := "• "
+		if node.Data == "ol" {
+			marker = strconv.Itoa(number) + ". "
+		}
+		d.indented(margin{Faint.Of(marker), Plain(strings.Repeat(" ", widthOf([]Span{Plain(marker)})))}, item, style)
+		number++
+	}
+}
+
+// code is not wrapped, so that it can be copied.
+func (d *document) code(node *html.Node) {
+	var line []Span
+	for leaf := range node.Descendants() {
+		if leaf.Type != html.TextNode {
+			continue
+		}
+		for piece := range strings.Lines(text.ForTerminal(leaf.Data)) {
+			piece, ends := strings.CutSuffix(piece, "\n")
+			line = append(line, tokenStyle(leaf.Parent).Of(strings.ReplaceAll(piece, "\t", "    ")))
+			if ends {
+				d.print(slices.Insert(line, 0, Plain("  "))...)
+				line = nil
+			}
+		}
+	}
+	if len(line) > 0 {
+		d.print(slices.Insert(line, 0, Plain("  "))...)
+	}
+}
+
+// table prints aligned columns, or one line for each cell where that would cut text off.
+func (d *document) table(node *html.Node) {
+	var table Table
+	for row := range node.Descendants() {
+		if row.Type != html.ElementNode || row.Data != "tr" {
+			continue
+		}
+		var cells []Cell
+		for cell := range row.ChildNodes() {
+			if cell.Type == html.ElementNode {
+				cells = append(cells, d.spansOf(cell))
+			}
+		}
+		table.Cells(cells...)
+	}
+	lines := table.layout(maxWidth)
+	if !slices.ContainsFunc(lines, func(line []Span) bool { return widthOf(line) > d.room() }) {
+		for _, line := range lines {
+			d.print(line...)
+		}
+		return
+	}
+	for _, row := range table.rows {
+		d.apart(func() {
+			for _, cell := range row {
+				d.pending = cell
+				d.endLine()
+			}
+		})
+	}
+}
+
+func (d *document) room() int {
+	room := min(d.printer.width, maxProseWidth)
+	for _, m := range d.margins {
+		room -= widthOf([]Span{m.rest})
+	}
+	return room
+}
+
+func (d *document) endLine() {
+	if len(d.pending) == 0 {
+		return
+	}
+	lines := wrap(clean(d.pending), d.room())
+	d.pending = nil
+	for _, line := range lines {
+		d.print(line...)
+	}
+}
+
+func (d *document) print(spans ...Span) {
+	if d.started && d.gapAt > 0 {
+		d.printGap()
+	}
+	var line []Span
+	for i, m := range d.margins {
+		line = append(line, m.first)
+		d.margins[i].first = m.rest
+	}
+	d.printer.Line(append(line, spans...)...)
+	d.started, d.gapAt = true, 0
+}
+
+// printGap prints an empty line that carries on the bars of the quotations around it.
+func (d *document) printGap() {
+	var line []Span
+	for _, m := range d.margins[:d.gapAt] {
+		line = append(line, m.rest)
+	}
+	for len(line) > 0 && strings.TrimSpace(line[len(line)-1].text) == "" {
+		line = line[:len(line)-1]
+	}
+	d.printer.Line(line...)
+}

@@ -1,0 +1,155 @@
+// Package output prints what commands have to say: aligned and coloured for a
+// terminal, tab-separated for a pipe, or as JSON. All text passes through here
+// and loses its control characters, so the only escape sequences that reach a
+// terminal are this package's own.
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"forge/models/text"
+)
+
+const (
+	defaultWidth = 80
+	minWidth     = 20
+	maxWidth     = 1000
+)
+
+// Terminal describes the client's terminal.
+type Terminal struct {
+	Width int // 0 if the client does not know
+	Color bool
+}
+
+// Printer writes one command's output. It buffers, so that a short answer is one packet.
+type Printer struct {
+	out      *bufio.Writer
+	err      io.Writer
+	terminal bool
+	width    int
+	color    bool
+}
+
+// New returns a printer for a terminal, or for a pipe if terminal is nil.
+func New(stdout, stderr io.Writer, terminal *Terminal) *Printer {
+	p := &Printer{width: defaultWidth}
+	if terminal != nil {
+		stdout, stderr = rawTerminal{stdout}, rawTerminal{stderr}
+		p.terminal, p.color = true, terminal.Color
+		if terminal.Width > 0 {
+			p.width = min(max(terminal.Width, minWidth), maxWidth)
+		}
+	}
+	p.out, p.err = bufio.NewWriterSize(stdout, 16<<10), stderr
+	return p
+}
+
+// rawTerminal ends lines as a client in raw mode needs them.
+type rawTerminal struct{ io.Writer }
+
+func (t rawTerminal) Write(data []byte) (int, error) {
+	if _, err := t.Writer.Write(bytes.ReplaceAll(data, []byte("\n"), []byte("\r\n"))); err != nil {
+		return 0, err
+	}
+	return len(data), nil
+}
+
+// IsTerminal reports whether a person is reading, rather than a program.
+func (p *Printer) IsTerminal() bool { return p.terminal }
+
+// Flush sends what is buffered, and reports whether any of standard output was lost.
+func (p *Printer) Flush() error { return p.out.Flush() }
+
+// Line prints one line, which is never wrapped, so that it can be copied.
+func (p *Printer) Line(spans ...Span) { p.write(p.render(clean(spans)) + "\n") }
+
+// Paragraph prints spans, wrapped to the terminal.
+func (p *Printer) Paragraph(spans ...Span) {
+	if !p.terminal {
+		p.Line(spans...)
+		return
+	}
+	for _, line := range wrap(clean(spans), p.width) {
+		p.write(p.render(line) + "\n")
+	}
+}
+
+// Text prints lines as they are, and ends the last.
+func (p *Printer) Text(lines string) {
+	if lines != "" {
+		p.write(strings.TrimSuffix(text.ForTerminal(lines), "\n") + "\n")
+	}
+}
+
+// Remarkf prints a line on standard error.
+func (p *Printer) Remarkf(format string, args ...any) { p.remark(Plain(fmt.Sprintf(format, args...))) }
+
+// Donef says on standard error what a command did.
+func (p *Printer) Donef(format string, args ...any) {
+	p.marked(Green.Of("✓ "), fmt.Sprintf(format, args...))
+}
+
+// Problem says on standard error what went wrong.
+func (p *Printer) Problem(message string) { p.marked(Red.Of("✗ "), message) }
+
+func (p *Printer) marked(mark Span, message string) {
+	if !p.terminal {
+		mark = Span{}
+	}
+	p.remark(mark, Plain(message))
+}
+
+func (p *Printer) remark(spans ...Span) {
+	// Flushing keeps the two streams in order. A client that has gone cannot be told of a failed write.
+	_ = p.Flush()
+	_, _ = io.WriteString(p.err, p.render(clean(spans))+"\n")
+}
+
+// write needs no check: the buffer keeps its first error for Flush.
+func (p *Printer) write(s string) { _, _ = p.out.WriteString(s) }
+
+func (p *Printer) render(spans []Span) string {
+	var line strings.Builder
+	for _, span := range spans {
+		if p.color && span.style != "" && span.text != "" {
+			line.WriteString("\x1b[" + string(span.style) + "m" + span.text + "\x1b[0m")
+		} else {
+			line.WriteString(span.text)
+		}
+	}
+	return line.String()
+}
+
+// Time shows a moment as "3 hours ago" in a terminal and as RFC 3339 in a pipe.
+func (p *Printer) Time(moment time.Time) Span {
+	if !p.terminal {
+		return Plain(moment.UTC().Format(time.RFC3339))
+	}
+	const day = 24 * time.Hour
+	switch age := time.Since(moment); {
+	case age < -time.Minute || age >= 30*day:
+		return Faint.Of(moment.UTC().Format("2 Jan 2006"))
+	case age < time.Minute:
+		return Faint.Of("just now")
+	case age < time.Hour:
+		return Faint.Of(Count(int(age/time.Minute), "minute") + " ago")
+	case age < day:
+		return Faint.Of(Count(int(age/time.Hour), "hour") + " ago")
+	default:
+		return Faint.Of(Count(int(age/day), "day") + " ago")
+	}
+}
+
+// Count returns "1 issue" or "2 issues".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}

@@ -1,0 +1,158 @@
+package output
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/clipperhouse/displaywidth"
+
+	"forge/models/text"
+)
+
+// Style is a look, as the parameters of an SGR sequence. The named colours
+// come from the terminal's own palette, so they suit light and dark themes.
+type Style string
+
+// The styles.
+const (
+	Bold      Style = "1"
+	Faint     Style = "2"
+	Italic    Style = "3"
+	Underline Style = "4"
+	Struck    Style = "9"
+	Red       Style = "31"
+	Green     Style = "32"
+	Yellow    Style = "33"
+	Blue      Style = "34"
+	Magenta   Style = "35"
+	Cyan      Style = "36"
+)
+
+// Badge is black or white text on a colour such as "d73a4a", whichever is easier to read.
+func Badge(hex string) Style {
+	rgb, err := strconv.ParseUint(hex, 16, 24)
+	if err != nil {
+		return ""
+	}
+	r, g, b := rgb>>16, rgb>>8&0xff, rgb&0xff
+	const black, white = 16, 231
+	ink := white
+	if 299*r+587*g+114*b > 140_000 {
+		ink = black
+	}
+	// The nearest of the 256 colours, since not every terminal has more.
+	level := func(c uint64) uint64 { return (max(c, 35) - 35) / 40 }
+	return Style(fmt.Sprintf("38;5;%d;48;5;%d", ink, 16+36*level(r)+6*level(g)+level(b)))
+}
+
+// Span is text in one style.
+type Span struct {
+	text  string
+	style Style
+}
+
+// Plain returns text with no style.
+func Plain(s string) Span { return Span{text: s} }
+
+// Of returns text in this style.
+func (s Style) Of(content string) Span { return Span{content, s} }
+
+func (s Style) and(other Style) Style {
+	switch {
+	case s == "":
+		return other
+	case other == "" || strings.Contains(";"+string(s)+";", ";"+string(other)+";"):
+		return s
+	}
+	return s + ";" + other
+}
+
+func clean(spans []Span) []Span {
+	cleaned := make([]Span, len(spans))
+	for i, span := range spans {
+		cleaned[i] = Span{text.ForRow(span.text), span.style}
+	}
+	return cleaned
+}
+
+func widthOf(spans []Span) (width int) {
+	for _, span := range spans {
+		width += displaywidth.String(span.text)
+	}
+	return width
+}
+
+// cut splits spans after at most width columns, between characters.
+func cut(spans []Span, width int) (head, tail []Span) {
+	for i, span := range spans {
+		end := 0
+		for characters := displaywidth.StringGraphemes(span.text); characters.Next(); end += len(characters.Value()) {
+			if width -= characters.Width(); width < 0 {
+				return append(spans[:i:i], Span{span.text[:end], span.style}), append([]Span{{span.text[end:], span.style}}, spans[i+1:]...)
+			}
+		}
+	}
+	return spans, nil
+}
+
+func truncate(spans []Span, width int) []Span {
+	if widthOf(spans) <= width {
+		return spans
+	}
+	head, _ := cut(spans, width-1)
+	return append(head, Plain("…"))
+}
+
+// wrap breaks spans into lines at spaces, and inside a word that no line holds.
+// An address is left whole, so that the terminal still takes it for one.
+func wrap(spans []Span, width int) (lines [][]Span) {
+	var line, word []Span
+	var space Span
+	used := 0
+	place := func() {
+		size := widthOf(word)
+		if used > 0 && used+1+size > width {
+			lines, line, used = append(lines, line), nil, 0
+		}
+		for size > width && !strings.Contains(word[0].text, "://") {
+			var head []Span
+			head, word = cut(word, width)
+			lines, size = append(lines, head), size-widthOf(head)
+		}
+		if used > 0 {
+			line, used = extend(line, space), used+1
+		}
+		line, used, word = extend(line, word...), used+size, nil
+	}
+	for _, span := range spans {
+		for i, piece := range strings.Split(span.text, " ") {
+			if i > 0 && len(word) > 0 {
+				place()
+				space = Span{" ", span.style}
+			}
+			if piece != "" {
+				word = append(word, Span{piece, span.style})
+			}
+		}
+	}
+	if len(word) > 0 {
+		place()
+	}
+	if len(line) > 0 {
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+// extend appends spans, joining neighbours of one style.
+func extend(line []Span, spans ...Span) []Span {
+	for _, span := range spans {
+		if last := len(line) - 1; last >= 0 && line[last].style == span.style {
+			line[last].text += span.text
+		} else {
+			line = append(line, span)
+		}
+	}
+	return line
+}
