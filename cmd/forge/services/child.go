@@ -1,0 +1,168 @@
+package services
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/exec"
+	"strconv"
+	"syscall"
+	"time"
+)
+
+// A child is a server program that is kept running.
+type child struct {
+	name    string
+	command func() *exec.Cmd
+	ready   func(ctx context.Context, pid int) bool
+	log     *slog.Logger
+}
+
+// supervise starts c, waits until it is ready, and restarts it whenever it ends before Stop.
+func (s *Services) supervise(ctx context.Context, c child) error {
+	running, err := c.start(ctx)
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for running != nil {
+			select {
+			case <-ctx.Done():
+				running.stop()
+				return
+			case <-running.ended:
+				c.log.Error(c.name+" ended; restarting it", "error", running.failure())
+				running = c.restart(ctx)
+			}
+		}
+	}()
+	s.onStop(func() {
+		cancel()
+		<-stopped
+	})
+	return nil
+}
+
+func (c child) start(ctx context.Context) (*process, error) {
+	running, err := spawn(c.command(), c.log.With("service", c.name))
+	if err != nil {
+		return nil, fmt.Errorf("cannot start %s: %w", c.name, err)
+	}
+	// There is no deadline, since recovery from a crash takes as long as it takes.
+	err = poll(ctx, func() (bool, error) {
+		select {
+		case <-running.ended:
+			return false, fmt.Errorf("%s did not start: %w", c.name, running.failure())
+		default:
+			return c.ready(ctx, running.cmd.Process.Pid), nil
+		}
+	})
+	if err != nil {
+		running.stop()
+		return nil, err
+	}
+	return running, nil
+}
+
+// restart keeps trying, and returns nil only when ctx ends.
+func (c child) restart(ctx context.Context) *process {
+	for pause := 100 * time.Millisecond; ; pause = min(2*pause, 10*time.Second) {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(pause):
+		}
+		running, err := c.start(ctx)
+		if err == nil {
+			c.log.Info(c.name + " is back")
+			return running
+		}
+		if ctx.Err() == nil {
+			c.log.Error("cannot restart "+c.name, "error", err)
+		}
+	}
+}
+
+// A process is one run of a program that cannot outlive this one.
+type process struct {
+	cmd    *exec.Cmd
+	output *output
+	ended  chan struct{}
+	err    error // set before ended is closed
+}
+
+// watchdog interrupts process $1 when its input closes, which happens however
+// the parent ends. Unlike Linux's parent-death signal, it also works on macOS.
+const watchdog = `read -r _; kill -INT "$1"`
+
+func spawn(cmd *exec.Cmd, log *slog.Logger) (*process, error) {
+	p := &process{cmd: cmd, output: &output{log: log}, ended: make(chan struct{})}
+	cmd.Stdout, cmd.Stderr = p.output, p.output
+	cmd.WaitDelay = 5 * time.Second
+	// Forge's secrets and the operator's PG* variables stay out. Without LC_ALL, PostgreSQL does not start on macOS.
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "LC_ALL=C"}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{}
+	}
+	// In a group of its own, the child misses Ctrl-C and serves on while pushes finish.
+	cmd.SysProcAttr.Setpgid = true
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	guard := exec.Command("/bin/sh", "-c", watchdog, "watchdog", strconv.Itoa(cmd.Process.Pid))
+	guard.Env, guard.Dir, guard.SysProcAttr = cmd.Env, "/", &syscall.SysProcAttr{Setpgid: true}
+	_, err := guard.StdinPipe()
+	if err == nil {
+		err = guard.Start()
+	}
+	if err != nil {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+		return nil, err
+	}
+	go func() {
+		defer close(p.ended)
+		p.err = cmd.Wait()
+		_ = guard.Process.Kill()
+		_ = guard.Wait()
+	}()
+	return p, nil
+}
+
+// stop sends SIGINT, on which Redis exits and PostgreSQL disconnects its clients and writes a checkpoint.
+func (p *process) stop() {
+	_ = p.cmd.Process.Signal(syscall.SIGINT)
+	select {
+	case <-p.ended:
+	case <-time.After(time.Minute):
+		_ = p.cmd.Process.Kill()
+		<-p.ended
+	}
+}
+
+// failure describes a process that has ended.
+func (p *process) failure() error {
+	return fmt.Errorf("%s\n%s", p.cmd.ProcessState, p.output.lastLines())
+}
+
+// run runs a program to its end.
+func run(ctx context.Context, cmd *exec.Cmd, log *slog.Logger) error {
+	p, err := spawn(cmd, log)
+	if err != nil {
+		return err
+	}
+	select {
+	case <-ctx.Done():
+		p.stop()
+		return context.Cause(ctx)
+	case <-p.ended:
+		if p.err != nil {
+			return p.failure()
+		}
+		return nil
+	}
+}
