@@ -1,0 +1,97 @@
+package testdb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+
+	"forge/cmd/forge/services"
+)
+
+// pristineName names the cached cluster. Change it when the arguments of initdb change.
+const pristineName = "pristine-1"
+
+// startCluster starts PostgreSQL on a copy of a cached empty cluster, which is much quicker than initdb.
+func startCluster(ctx context.Context, scratch string) (*services.Services, error) {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		cache = scratch
+	}
+	pristine := filepath.Join(cache, "forge-test", pristineName)
+	running, err := startCopy(ctx, pristine, filepath.Join(scratch, "db"))
+	if _, outdated := errors.AsType[*services.VersionError](err); outdated {
+		if err := os.RemoveAll(pristine); err != nil {
+			return nil, err
+		}
+		return startCopy(ctx, pristine, filepath.Join(scratch, "db-new"))
+	}
+	return running, err
+}
+
+func startCopy(ctx context.Context, pristine, dir string) (*services.Services, error) {
+	if err := ensurePristine(ctx, pristine); err != nil {
+		return nil, err
+	}
+	if output, err := exec.CommandContext(ctx, "cp", "-Rp", pristine, dir).CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("copying %s: %w: %s", pristine, err, output)
+	}
+	return startIn(ctx, dir)
+}
+
+func startIn(ctx context.Context, dir string) (*services.Services, error) {
+	return services.Start(ctx, services.Config{Dir: dir, Postgres: true, Throwaway: true, Log: slog.New(slog.DiscardHandler)})
+}
+
+func ensurePristine(ctx context.Context, pristine string) error {
+	if _, err := os.Stat(pristine); err == nil {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(pristine), 0o700); err != nil {
+		return err
+	}
+	dir, err := os.MkdirTemp(filepath.Dir(pristine), "new-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	running, err := startIn(ctx, dir)
+	if err != nil {
+		return err
+	}
+	running.Stop()
+	// The tests of another package may have got there first.
+	if err := os.Rename(dir, pristine); err != nil && !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	return nil
+}
+
+// makeScratch makes a temporary folder. If this process ends without calling
+// remove, a shell removes the folder once the servers have had time to stop.
+func makeScratch() (dir string, remove func(), err error) {
+	if dir, err = os.MkdirTemp("", "forge-test-"); err != nil {
+		return "", nil, err
+	}
+	// Tests that run Forge as another user must be able to pass through.
+	if err := os.Chmod(dir, 0o711); err != nil {
+		return "", nil, err
+	}
+	janitor := exec.Command("/bin/sh", "-c", `read -r _; sleep 5; rm -rf "$1"`, "janitor", dir)
+	janitor.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if _, err := janitor.StdinPipe(); err != nil {
+		return "", nil, err
+	}
+	if err := janitor.Start(); err != nil {
+		return "", nil, err
+	}
+	return dir, func() {
+		_ = os.RemoveAll(dir)
+		_ = janitor.Process.Kill()
+		_ = janitor.Wait()
+	}, nil
+}
