@@ -1,0 +1,29 @@
+package access
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"forge/models"
+)
+
+// CheckTopic refuses a live topic, such as "issue:7", whose subject the actor
+// cannot see. Even a signal without content tells that something exists and when it changes.
+func CheckTopic(ctx context.Context, q models.Querier, actor Actor, topic string) error {
+	missing := models.NotFound("There is no topic %.50q.", topic)
+	kind, digits, _ := strings.Cut(topic, ":")
+	id, err := strconv.ParseInt(digits, 10, 64)
+	switch {
+	case err != nil:
+		return missing
+	case kind == "user" && actor.SignedIn() && id == actor.ID():
+		return nil
+	case kind == "issue":
+		_, err := resolve(ctx, q, actor, missing, repoOfIssue, actor.ID(), id)
+		return err
+	}
+	return missing
+}
+
+const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = $2) AND ` + live

@@ -1,0 +1,42 @@
+package view
+
+import (
+	"fmt"
+	"hash/crc32"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/a-h/templ"
+)
+
+// labelStyle pairs a background with black or white, whichever contrasts more.
+// That is at least 4.58 to 1 for every colour, whatever the theme.
+func labelStyle(color string) templ.SafeCSS {
+	rgb, err := strconv.ParseUint(strings.TrimPrefix(color, "#"), 16, 24)
+	if err != nil {
+		rgb = 0xcccccc
+	}
+	text := "fff"
+	if shade := luminance(rgb) + 0.05; shade/0.05 > 1.05/shade {
+		text = "000"
+	}
+	return templ.SafeCSS(fmt.Sprintf("background:#%06x;color:#%s", rgb, text))
+}
+
+// luminance is WCAG's relative luminance.
+func luminance(rgb uint64) float64 {
+	linear := func(shift int) float64 {
+		value := float64(rgb>>shift&0xff) / 255
+		if value <= 0.04045 {
+			return value / 12.92
+		}
+		return math.Pow((value+0.055)/1.055, 2.4)
+	}
+	return 0.2126*linear(16) + 0.7152*linear(8) + 0.0722*linear(0)
+}
+
+func avatarStyle(name string, size int) templ.SafeCSS {
+	hue := crc32.ChecksumIEEE([]byte(strings.ToLower(name))) % 360
+	return templ.SafeCSS(fmt.Sprintf("--size:%dpx;--hue:%d", size, hue))
+}

@@ -1,0 +1,83 @@
+package view
+
+import (
+	"cmp"
+	"net/url"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+)
+
+// Form is what a form's fields hold, and why it was refused. The zero value is an empty form.
+type Form struct {
+	Values url.Values
+	Err    *models.Error
+	shown  bool // whether a field has drawn Err
+}
+
+// Get returns a field's value.
+func (f *Form) Get(name string) string { return f.Values.Get(name) }
+
+// Set fills in a field, and returns the form.
+func (f *Form) Set(name, value string) *Form {
+	if f.Values == nil {
+		f.Values = url.Values{}
+	}
+	f.Values.Set(name, value)
+	return f
+}
+
+// Failed reports whether the named field is at fault.
+func (f *Form) Failed(name string) bool { return f.Err != nil && f.Err.Field == name }
+
+// claim returns the error's message the first time, and nothing after that.
+func (f *Form) claim() string {
+	if f.Err == nil || f.shown {
+		return ""
+	}
+	f.shown = true
+	return f.Err.Message
+}
+
+// Field describes one input. Name is also the Field of the errors that mark it.
+type Field struct {
+	Name         string
+	Label        string
+	ID           string // needed only where a page has two fields of one name
+	Help         string
+	Type         string // of an Input; "text" if empty
+	Placeholder  string
+	Autocomplete string
+	Rows         int // of a TextArea
+	Required     bool
+	Autofocus    bool
+	Verbatim     bool // for names, codes and keys, which a phone must not correct
+}
+
+// Option is one of the values of a Select or of Radios.
+type Option struct{ Value, Label, Help string }
+
+func (f Field) id() string { return cmp.Or(f.ID, "field-"+f.Name) }
+
+func (f Field) attributes(form *Form) templ.OrderedAttributes {
+	var attributes templ.OrderedAttributes
+	add := func(when bool, name, value string) {
+		if when {
+			attributes = append(attributes, templ.KeyValue[string, any]{Key: name, Value: value})
+		}
+	}
+	failed := form.Failed(f.Name)
+	add(true, "id", f.id())
+	add(true, "name", f.Name)
+	add(f.Placeholder != "", "placeholder", f.Placeholder)
+	add(f.Autocomplete != "", "autocomplete", f.Autocomplete)
+	add(f.Required, "required", "")
+	add(failed || f.Autofocus && (form.Err == nil || form.Err.Field == ""), "autofocus", "")
+	add(f.Verbatim, "autocapitalize", "none")
+	add(f.Verbatim, "spellcheck", "false")
+	add(failed, "aria-invalid", "true")
+	add(failed, "aria-describedby", f.id()+"-error")
+	add(!failed && f.Help != "", "aria-describedby", f.id()+"-help")
+	return attributes
+}

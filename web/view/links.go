@@ -1,0 +1,33 @@
+package view
+
+import (
+	"forge/models"
+	"forge/models/access"
+)
+
+// These are the frame's menus and tabs. A page adds its own line here.
+
+func topLinks() []Link {
+	return []Link{
+		{Text: "Explore", URL: "/search"},
+	}
+}
+
+func createLinks() []Link {
+	return []Link{
+		{Text: "New repository", URL: "/new", Icon: "repo"},
+	}
+}
+
+func userLinks(viewer *models.User) []Link {
+	return []Link{
+		{Text: "Your profile", URL: "/" + viewer.Login, Icon: "person"},
+		{Text: "Settings", URL: "/settings", Icon: "gear"},
+	}
+}
+
+func repoTabs(repo access.Repo) []Link {
+	return []Link{
+		{Text: "Code", URL: repo.Path(), Icon: "code"},
+	}
+}

@@ -1,0 +1,45 @@
+package view
+
+import (
+	"strconv"
+	"time"
+)
+
+// Number writes a count with thousands marked, such as "12,345".
+func Number[N int | int32 | int64](count N) string {
+	digits := strconv.FormatInt(int64(count), 10)
+	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Plural writes a count with its noun, such as "1 issue" or "1,200 issues".
+func Plural[N int | int32 | int64](count N, one, many string) string {
+	if count == 1 {
+		return "1 " + one
+	}
+	return Number(count) + " " + many
+}
+
+// relative words a time as the script does, so that nothing moves when that takes over.
+func relative(t, now time.Time) string {
+	const day = 24 * time.Hour
+	var span string
+	switch distance := now.Sub(t).Abs(); {
+	case distance >= 30*day:
+		return t.UTC().Format("on Jan 2, 2006")
+	case distance >= day:
+		span = Plural(int(distance/day), "day", "days")
+	case distance >= time.Hour:
+		span = Plural(int(distance/time.Hour), "hour", "hours")
+	case distance >= time.Minute:
+		span = Plural(int(distance/time.Minute), "minute", "minutes")
+	default:
+		return "just now"
+	}
+	if t.After(now) {
+		return "in " + span
+	}
+	return span + " ago"
+}
