@@ -1,0 +1,94 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+func listenAddress(value string) (string, error) {
+	host, port, err := net.SplitHostPort(value)
+	if err != nil || !isPort(port) || strings.ContainsAny(host, "/ ") {
+		return "", errors.New("expected a host and port, such as 127.0.0.1:3000, or :3000 for all of this machine's addresses")
+	}
+	return value, nil
+}
+
+func isPort(value string) bool {
+	_, err := strconv.ParseUint(value, 10, 16)
+	return err == nil
+}
+
+// origin reads a URL that is only a scheme, a host and perhaps a user and a port, and drops the port that its scheme implies.
+func origin(value string, defaultPorts map[string]string) (*url.URL, bool) {
+	parsed, err := url.Parse(value)
+	if err != nil || defaultPorts[parsed.Scheme] == "" || parsed.Hostname() == "" || parsed.Port() != "" && !isPort(parsed.Port()) ||
+		strings.Trim(parsed.Path, "/") != "" || parsed.RawQuery != "" || parsed.Fragment != "" {
+		return nil, false
+	}
+	host := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(parsed.Host), ":"+defaultPorts[parsed.Scheme]), ":")
+	return &url.URL{Scheme: parsed.Scheme, User: parsed.User, Host: host}, true
+}
+
+func siteURL(value string) (*url.URL, error) {
+	site, ok := origin(value, map[string]string{"http": "80", "https": "443"})
+	if !ok || site.User != nil {
+		return nil, errors.New("expected http:// or https:// and a host, with no path, such as https://forge.example.com")
+	}
+	return site, nil
+}
+
+func sshURL(value string) (*url.URL, error) {
+	if !strings.Contains(value, "://") {
+		value = "ssh://" + value
+	}
+	site, ok := origin(value, map[string]string{"ssh": "22"})
+	if !ok {
+		return nil, errors.New("expected a host with no path, such as ssh://git@forge.example.com:2222")
+	}
+	login := site.User.Username()
+	if login == "" {
+		login = "git"
+	}
+	site.User = url.User(login)
+	return site, nil
+}
+
+func urlOf(schemes ...string) func(string) (string, error) {
+	return func(value string) (string, error) {
+		if parsed, err := url.Parse(value); err != nil || !slices.Contains(schemes, parsed.Scheme) || parsed.Host+parsed.Path == "" {
+			return "", fmt.Errorf("expected a URL that starts with %s://", strings.Join(schemes, ":// or "))
+		}
+		return value, nil
+	}
+}
+
+// The parsers' own errors are dropped here and for Redis, since they quote the URL with its password.
+func databaseURL(value string) (string, error) {
+	if _, err := pgconn.ParseConfig(value); err != nil || !strings.HasPrefix(value, "postgres://") && !strings.HasPrefix(value, "postgresql://") {
+		return "", errors.New("expected a URL such as postgres://forge:password@db:5432/forge, with signs such as / and # in the password percent-encoded, and any files that it names readable")
+	}
+	return value, nil
+}
+
+func networks(value string) ([]netip.Prefix, error) {
+	var ranges []netip.Prefix
+	for _, item := range list(value) {
+		network, err := netip.ParsePrefix(item)
+		if address, notSingle := netip.ParseAddr(item); notSingle == nil {
+			network, err = address.Unmap().Prefix(address.Unmap().BitLen())
+		}
+		if err != nil {
+			return nil, fmt.Errorf("expected addresses or ranges, such as 127.0.0.1,10.0.0.0/8, but %s is neither", item)
+		}
+		ranges = append(ranges, network.Masked())
+	}
+	return ranges, nil
+}

@@ -1,0 +1,28 @@
+package settings
+
+import (
+	"errors"
+	"net/url"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// OpenRedis returns a client, not yet connected, for a server's URL or, where the URL has a master_name, for a Sentinel's.
+func OpenRedis(value string) (*redis.Client, error) {
+	if parsed, err := url.Parse(value); err == nil && parsed.Query().Has("master_name") {
+		if options, err := redis.ParseFailoverURL(value); err == nil {
+			return redis.NewFailoverClient(options), nil
+		}
+	} else if options, err := redis.ParseURL(value); err == nil {
+		return redis.NewClient(options), nil
+	}
+	return nil, errors.New("expected a URL such as redis://:password@cache:6379/0, or for Sentinel redis://one:26379?master_name=forge&addr=two:26379")
+}
+
+func redisURL(value string) (string, error) {
+	client, err := OpenRedis(value)
+	if err != nil {
+		return "", err
+	}
+	return value, client.Close()
+}

@@ -1,0 +1,101 @@
+// Package settings reads Forge's settings from flags, the environment and an
+// environment file. One table declares them all, and the docs come from it.
+package settings
+
+import (
+	"log/slog"
+	"net/netip"
+	"net/url"
+
+	"forge/models"
+)
+
+// Settings holds checked values. One that has no default is empty unless set.
+type Settings struct {
+	DataDir        string // absolute
+	HTTPAddr       string
+	SSHAddr        string
+	URL            *url.URL
+	SSHURL         *url.URL
+	TLSCert        string
+	TLSKey         string
+	ACMEEmail      string
+	ACMEURL        string
+	TrustedProxies []netip.Prefix
+	DatabaseURL    string
+	RedisURL       string
+	SecretKey      string
+	Signup         string
+	SignupOrg      string
+	Roles          Roles
+	LogFormat      string
+	LogLevel       slog.Level
+	Limits         models.Limits
+}
+
+// Roles says what a node runs.
+type Roles struct{ Web, SSH, Worker bool }
+
+// A setting is one row of the table. Its variable is FORGE_<name>, and its flag the name in lower case with dashes.
+type setting struct {
+	name    string
+	initial string // the default, read like any other value
+	unset   string // for the docs: what applies where there is no default
+	secret  bool   // also takes a _FILE form, and is never shown
+	meaning string
+	set     func(value string) error
+}
+
+// table lists the settings, each bound to its field in s.
+func (s *Settings) table() []setting {
+	rows := []setting{
+		{name: "DATA_DIR", initial: "./data", set: into(&s.DataDir, folder),
+			meaning: "Folder for repositories, uploads, host keys, the secret and the private services"},
+		{name: "HTTP_ADDR", initial: "127.0.0.1:3000", set: into(&s.HTTPAddr, listenAddress),
+			meaning: "Where to listen for HTTP or HTTPS"},
+		{name: "SSH_ADDR", initial: "127.0.0.1:2222", set: into(&s.SSHAddr, listenAddress),
+			meaning: "Where to listen for SSH"},
+		{name: "URL", unset: "From the HTTP address", set: into(&s.URL, siteURL),
+			meaning: "How people reach the site, for links and clone URLs"},
+		{name: "SSH_URL", unset: "From the site's host and the SSH port", set: into(&s.SSHURL, sshURL),
+			meaning: "How people reach SSH, such as ssh://git@forge.example.com"},
+		{name: "TLS_CERT", set: into(&s.TLSCert, file),
+			meaning: "PEM file with the certificate chain, to serve HTTPS"},
+		{name: "TLS_KEY", set: into(&s.TLSKey, file),
+			meaning: "PEM file with that certificate's private key"},
+		{name: "ACME_EMAIL", set: into(&s.ACMEEmail, email),
+			meaning: "Serve HTTPS with automatic certificates, accepting the authority's terms under this address"},
+		{name: "ACME_URL", initial: "https://acme-v02.api.letsencrypt.org/directory", set: into(&s.ACMEURL, urlOf("https", "http")),
+			meaning: "Directory of the authority that issues those certificates"},
+		{name: "TRUSTED_PROXIES", set: into(&s.TrustedProxies, networks),
+			meaning: "Addresses or ranges whose X-Forwarded-* headers are believed"},
+		{name: "DATABASE_URL", unset: "A private child", secret: true, set: into(&s.DatabaseURL, databaseURL),
+			meaning: "An outside PostgreSQL, such as postgres://forge:password@db/forge"},
+		{name: "REDIS_URL", unset: "A private child", secret: true, set: into(&s.RedisURL, redisURL),
+			meaning: "An outside Redis, such as redis://cache:6379/0; with ?master_name=NAME, a Sentinel"},
+		{name: "SECRET_KEY", unset: "Generated once, in secret.key in the data folder", secret: true, set: into(&s.SecretKey, secretKey),
+			meaning: "The secret from which the keys for encryption and signatures derive"},
+		{name: "SIGNUP", initial: "invite", set: into(&s.Signup, oneOf("invite", "open", "closed")),
+			meaning: "Who may sign up. invite: with an invitation or join code; open: anyone; closed: only forge admin"},
+		{name: "SIGNUP_ORG", set: into(&s.SignupOrg, name),
+			meaning: "Under open sign-up, the organization for those who name none"},
+		{name: "ROLES", initial: "web,ssh,worker", set: into(&s.Roles, roles),
+			meaning: "What this node runs"},
+		{name: "LOG_FORMAT", initial: "text", set: into(&s.LogFormat, oneOf("text", "json")),
+			meaning: "Format of the log on standard error: text or json"},
+		{name: "LOG_LEVEL", initial: "info", set: into(&s.LogLevel, logLevel),
+			meaning: "Least that is logged: debug, info, warn or error"},
+	}
+	for _, limit := range s.Limits.All() {
+		rows = append(rows, limitSetting(limit))
+	}
+	return rows
+}
+
+// into makes a row's setter from its field and the function that reads a value of that type.
+func into[T any](field *T, parse func(string) (T, error)) func(string) error {
+	return func(value string) (err error) {
+		*field, err = parse(value)
+		return err
+	}
+}

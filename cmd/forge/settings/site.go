@@ -1,0 +1,70 @@
+package settings
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"strings"
+
+	"forge/models"
+)
+
+// ServesTLS reports whether Forge itself speaks HTTPS.
+func (s *Settings) ServesTLS() bool { return s.TLSCert != "" || s.ACMEEmail != "" }
+
+// Site returns how people reach this installation: as set, or else from the addresses.
+func (s *Settings) Site() (site models.Site, err error) {
+	site = models.Site{Web: s.URL, SSH: s.SSHURL}
+	if site.Web == nil {
+		scheme := "http://"
+		if s.ServesTLS() {
+			scheme = "https://"
+		}
+		if site.Web, err = siteURL(scheme + net.JoinHostPort(reachable(s.HTTPAddr))); err != nil {
+			return site, errors.New("no URL follows from FORGE_HTTP_ADDR. Set FORGE_URL")
+		}
+	}
+	if site.SSH == nil {
+		host, port := reachable(s.SSHAddr)
+		if s.URL != nil {
+			host = s.URL.Hostname()
+		}
+		if site.SSH, err = sshURL(net.JoinHostPort(host, port)); err != nil {
+			return site, errors.New("no URL follows from FORGE_SSH_ADDR. Set FORGE_SSH_URL")
+		}
+	}
+	return site, nil
+}
+
+// ListensEverywhere reports whether an address stands for all of the machine's, and so names none that could go in a link.
+func ListensEverywhere(address string) bool {
+	host, _, _ := net.SplitHostPort(address)
+	ip, err := netip.ParseAddr(host)
+	return host == "" || err == nil && ip.IsUnspecified()
+}
+
+func reachable(address string) (host, port string) {
+	host, port, _ = net.SplitHostPort(address)
+	if ListensEverywhere(address) {
+		host = "localhost"
+	}
+	return host, port
+}
+
+// checkTogether refuses values that are each right but do not fit one another.
+func (s *Settings) checkTogether() error {
+	switch {
+	case (s.TLSCert == "") != (s.TLSKey == ""):
+		return errors.New("FORGE_TLS_CERT and FORGE_TLS_KEY go together. Set both or neither")
+	case s.TLSCert != "" && s.ACMEEmail != "":
+		return errors.New("FORGE_TLS_CERT and FORGE_ACME_EMAIL are two ways to get a certificate. Keep one")
+	case s.ACMEEmail != "" && (s.URL == nil || !strings.Contains(s.URL.Hostname(), ".")):
+		return errors.New("FORGE_ACME_EMAIL needs FORGE_URL with the name to certify, such as https://forge.example.com")
+	case s.ServesTLS() && s.URL != nil && s.URL.Scheme != "https":
+		return errors.New("FORGE_URL starts with http://, but Forge is set to serve HTTPS. Start it with https://")
+	case s.SignupOrg != "" && s.Signup != "open":
+		return errors.New("FORGE_SIGNUP_ORG applies only to open sign-up. Set FORGE_SIGNUP=open, or remove it")
+	}
+	_, err := s.Site()
+	return err
+}
