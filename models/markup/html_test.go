@@ -68,7 +68,7 @@ func TestDocuments(t *testing.T) {
 		"> [!NOTE]\n> a":                `Note</p><p>a</p>`,
 		"## Set `up`, café!":            `<h2><a id="user-content-set-up-café" class="anchor" aria-label="Link to Set up, café!" href="#user-content-set-up-caf%C3%A9"></a>Set`,
 		"# A\n# A\n[b](#A-1)":           `<a href="#user-content-a-1">b</a>`,
-		"<a name=top></a>[b](#top)":     `<a id="user-content-top"></a><a href="#user-content-top">b</a>`,
+		"<a name=top></a>[b](#top)":     `<span id="user-content-top"></span><a href="#user-content-top">b</a>`,
 		"[a](<my file.md#use>)":         `href="/acme/app/blob/main/docs/my%20file.md#user-content-use"`,
 		"[a](../../../main.go#L3)":      `href="/acme/app/blob/main/main.go#L3"`,
 		"[a](/LICENSE)":                 `href="/acme/app/blob/main/LICENSE"`,

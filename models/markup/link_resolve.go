@@ -15,8 +15,8 @@ func (l linker) resolve(root *html.Node, ids anchors) {
 	for _, node := range elements(root, "a", "img") {
 		if is(node, "img") {
 			l.resolveImage(node)
-		} else if href := attr(node, "href"); href != "" {
-			l.setTarget(node, l.target(href, false, ids))
+		} else {
+			l.setTarget(node, l.target(attr(node, "href"), false, ids))
 		}
 	}
 }

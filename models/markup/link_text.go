@@ -42,7 +42,7 @@ func (l linker) flatten(parent *html.Node, flat *flatText) {
 			flat.WriteByte('<')
 			flat.add(node, l.issueTarget(node))
 			flat.WriteByte('>')
-		case is(node, "pre", "code", "kbd", "samp", "tt", "img") || is(node, "a") && attr(node, "href") != "":
+		case is(node, "pre", "code", "kbd", "samp", "tt", "img", "a"):
 			flat.WriteByte(opaque)
 		case is(node, "br"):
 			if next := node.NextSibling; next == nil || !strings.HasPrefix(next.Data, "\n") {
@@ -72,6 +72,12 @@ func (l linker) issueTarget(link *html.Node) string {
 
 // linkText links the references, mentions and bare URLs under root, and returns them.
 func (l linker) linkText(root *html.Node) []span {
+	for _, anchor := range elements(root, "a") {
+		// <a name="top"> only marks a place. What it holds may be linked, and links cannot nest.
+		if attr(anchor, "href") == "" {
+			anchor.Data = "span"
+		}
+	}
 	var flat flatText
 	l.flatten(root, &flat)
 	spans := scan(l.site, flat.String())

@@ -51,10 +51,11 @@ func TestTypedHTML(t *testing.T) {
 		`<a class="issue-link" role=doc-noteref href=/a>#1`: `<a href="/a">#1</a>`,
 		`<div class="markdown-alert markdown-alert-note">a`: `<div>a</div>`,
 		`<b id=app>a</b><b id=app>b</b>`:                    `<b id="user-content-c1-app">a</b><b id="user-content-c1-app-1">b</b>`,
-		"[a](javascript:b) <a href=' jaVa&#9;script:b'>c":   "<a>a</a> <a>c</a>",
+		"[a](javascript:b) <a href=' jaVa&#9;script:b'>c":   "a</span> <a>c</a>",
 		"<img alt=a src=data:image/png,x onerror=b>":        "a",
 		"</div></li></td></table>a<li>b":                    "ab",
 		"<table>a<td>b<table><table>":                       `<tbody><tr><td>a</td><td>b<table`,
+		`<a href="" href=//example.org>#1`:                  `<span><a class="issue-link" href="/acme/app/issues/1">#1</a></span>`,
 		"<ul>a<li>b<li>c":                                   "<ul><li>a</li><li>b</li><li>c</li></ul>",
 		"<details><summary></summary>a":                     "<summary>Details</summary>",
 	})

@@ -36,6 +36,8 @@ func ReadTemplate(filename string, content []byte) (Template, error) {
 		return Template{}, models.TooLarge("The front matter of %s is larger than the limit of %s.", filename, models.FormatBytes(maxFrontMatterBytes))
 	}
 	var document yaml.Node
+	// A template copied from a page brings no-break spaces, which YAML does not take for spaces.
+	front = strings.ReplaceAll(front, "\u00a0", " ")
 	if err := yaml.Unmarshal([]byte(front), &document); err != nil {
 		return Template{}, models.Invalid("The front matter of %s cannot be read (%s). Put quotes around a value with a colon, a bracket or an @.",
 			filename, strings.TrimPrefix(err.Error(), "yaml: "))

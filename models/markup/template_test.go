@@ -40,6 +40,7 @@ func TestTemplateAsPeopleWriteAndSaveIt(t *testing.T) {
 		"UTF-16":           utf16,
 		"no final newline": strings.TrimSpace(bugTemplate),
 		"space around":     "\n\n" + strings.Replace(bugTemplate, "---", "--- ", 2),
+		"no-break spaces":  strings.ReplaceAll(bugTemplate, ": ", ":\u00a0"),
 		"flow list":        strings.Replace(bugTemplate, "bug, help wanted", `[bug, "help wanted"]`, 1),
 		"block list":       strings.Replace(bugTemplate, "ada, @bob", "\n  - ada\n  - '@bob'", 1),
 		"other fields":     strings.Replace(bugTemplate, "name:", "type: Bug\nName:", 1),
