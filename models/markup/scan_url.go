@@ -42,10 +42,10 @@ func urlStart(text string, mark int) (int, bool) {
 func urlEnd(text string, from int) int {
 	end, depth := from, 0
 	for at, r := range text[from:] {
-		switch {
-		case r == '(' || r == '[':
+		switch r {
+		case '(', '[':
 			depth++
-		case r == ')' || r == ']':
+		case ')', ']':
 			depth--
 		}
 		if depth < 0 || r <= ' ' || strings.ContainsRune("<>\"`", r) || r >= utf8.RuneSelf && endsURL(r) {

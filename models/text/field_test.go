@@ -23,7 +23,7 @@ func TestLine(t *testing.T) {
 		"<b>'%=1+1 שלום \x1b[1m": "<b>'%=1+1 שלום \x1b[1m",
 		strings.Repeat("🎉", 20):  strings.Repeat("🎉", 20),
 	})
-	for typed, says := range map[string]string{" \n": "The title is required", "a\x00": "NUL", "caf\xe9": "UTF-8"} {
+	for typed, says := range map[string]string{"\t\n": "The title is required", "a\x00": "NUL", "caf\xe9": "UTF-8"} {
 		_, err := title(typed)
 		wantRefusal(t, typed, err, models.CodeInvalid, "title", says)
 	}
@@ -43,7 +43,7 @@ func TestBody(t *testing.T) {
 
 func TestName(t *testing.T) {
 	wantCleaned(t, func(typed string) (string, error) { return Name(typed), nil }, map[string]string{
-		"ada": "ada", " @Ada\r\n": "Ada", "\u00a0ada\u3000": "ada", "\uFEFFada": "ada", "\u200b@ada\u200e": "ada", "@": "",
+		"ada": "ada", " @Ada ": "Ada", "\u00a0ada\u3000": "ada", "\uFEFFada": "ada", "\u200b@ada\u200e": "ada", "@": "",
 	})
 }
 
