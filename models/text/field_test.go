@@ -43,7 +43,7 @@ func TestBody(t *testing.T) {
 
 func TestName(t *testing.T) {
 	wantCleaned(t, func(typed string) (string, error) { return Name(typed), nil }, map[string]string{
-		"ada": "ada", " @Ada ": "Ada", "\u00a0ada\u3000": "ada", "\uFEFFada": "ada", "\u200b@ada\u200e": "ada", "@": "",
+		"ada": "ada", "\t@Ada\r\n": "Ada", "\u00a0ada\u3000": "ada", "\uFEFFada": "ada", "\u200b@ada\u200e": "ada", "@": "",
 	})
 }
 
