@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"syscall"
 
 	"forge/cmd/forge/services"
 )
@@ -81,17 +80,9 @@ func makeScratch() (dir string, remove func(), err error) {
 	if err := os.Chmod(dir, 0o711); err != nil {
 		return "", nil, err
 	}
-	janitor := exec.Command("/bin/sh", "-c", `read -r _; sleep 5; rm -rf "$1"`, "janitor", dir)
-	janitor.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if _, err := janitor.StdinPipe(); err != nil {
-		return "", nil, err
-	}
-	if err := janitor.Start(); err != nil {
-		return "", nil, err
-	}
+	dismiss, err := services.AfterExit(`sleep 5; rm -rf "$1"`, dir)
 	return dir, func() {
 		_ = os.RemoveAll(dir)
-		_ = janitor.Process.Kill()
-		_ = janitor.Wait()
-	}, nil
+		dismiss()
+	}, err
 }

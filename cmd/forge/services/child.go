@@ -95,10 +95,6 @@ type process struct {
 	err    error // set before ended is closed
 }
 
-// watchdog interrupts process $1 when its input closes, which happens however
-// the parent ends. Unlike Linux's parent-death signal, it also works on macOS.
-const watchdog = `read -r _; kill -INT "$1"`
-
 func spawn(cmd *exec.Cmd, log *slog.Logger) (*process, error) {
 	p := &process{cmd: cmd, output: &output{log: log}, ended: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = p.output, p.output
@@ -113,12 +109,7 @@ func spawn(cmd *exec.Cmd, log *slog.Logger) (*process, error) {
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}
-	guard := exec.Command("/bin/sh", "-c", watchdog, "watchdog", strconv.Itoa(cmd.Process.Pid))
-	guard.Env, guard.Dir, guard.SysProcAttr = cmd.Env, "/", &syscall.SysProcAttr{Setpgid: true}
-	_, err := guard.StdinPipe()
-	if err == nil {
-		err = guard.Start()
-	}
+	dismiss, err := AfterExit(`kill -INT "$1"`, strconv.Itoa(cmd.Process.Pid))
 	if err != nil {
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
@@ -127,8 +118,7 @@ func spawn(cmd *exec.Cmd, log *slog.Logger) (*process, error) {
 	go func() {
 		defer close(p.ended)
 		p.err = cmd.Wait()
-		_ = guard.Process.Kill()
-		_ = guard.Wait()
+		dismiss()
 	}()
 	return p, nil
 }
