@@ -38,6 +38,7 @@ const (
 	orgWithRole = `SELECT o.*, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = $1) AS role FROM orgs o WHERE o.deleted_at IS NULL`
 	orgByName   = orgWithRole + ` AND o.id = ` + principalNamed
 	orgByID     = orgWithRole + ` AND o.id = $2`
+	orgsOfUser  = orgWithRole + ` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = $1) ORDER BY o.slug`
 	userByName  = `SELECT * FROM users WHERE deleted_at IS NULL AND id =
 		coalesce((SELECT id FROM principals WHERE slug = $1), (SELECT principal_id FROM former_names WHERE slug = $1))`
 )
@@ -83,6 +84,16 @@ func OrgByID(ctx context.Context, q models.Querier, actor Actor, id int64) (Org,
 		return Org{}, models.IfMissing(err, models.NotFound("Organization not found."))
 	}
 	return Org{Org: &facts.Org, Actor: actor, role: facts.Role}, nil
+}
+
+// OrgsOf returns a handle on each organization that the actor belongs to, by name.
+func OrgsOf(ctx context.Context, q models.Querier, actor Actor) ([]Org, error) {
+	rows, err := models.Prepared[orgFacts](ctx, q, orgsOfUser, actor.ID())
+	orgs := make([]Org, len(rows))
+	for i := range rows {
+		orgs[i] = Org{Org: &rows[i].Org, Actor: actor, role: rows[i].Role}
+	}
+	return orgs, err
 }
 
 // FindUser finds a person by their name as people type it, such as " @Ada".
@@ -133,3 +144,6 @@ func (o Owner) CheckCreateRepo() error {
 	}
 	return nil
 }
+
+// MayCreateRepo reports whether CheckCreateRepo would allow it.
+func (o Owner) MayCreateRepo() bool { return o.CheckCreateRepo() == nil }

@@ -1,0 +1,68 @@
+// Package jobs runs what follows from events, through Asynq, and the periodic work.
+package jobs
+
+import (
+	"context"
+	"time"
+
+	"github.com/hibiken/asynq"
+	"github.com/redis/go-redis/v9"
+	"golang.org/x/sync/errgroup"
+
+	"forge/models/core"
+	"forge/models/events"
+)
+
+// Config is what a Runner needs.
+type Config struct {
+	Services *core.Services
+	Redis    redis.UniversalClient
+	Worker   bool // a node that is no worker only enqueues the events that it commits
+}
+
+// Runner is a node's part in the background work.
+type Runner struct {
+	Config
+
+	client   *asynq.Client
+	handlers map[events.Kind][]events.Handler
+	periodic []periodic
+}
+
+// New returns a runner with every job registered.
+func New(config Config) *Runner {
+	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[events.Kind][]events.Handler{}}
+	services := config.Services
+
+	r.every("prune events", time.Hour, services.Outbox.Prune)
+	r.every("prune credentials", time.Hour, services.Accounts.Prune)
+	return r
+}
+
+// on adds a handler for events of these kinds. An event's handlers share one transaction.
+func (r *Runner) on(handler events.Handler, kinds ...events.Kind) {
+	for _, kind := range kinds {
+		r.handlers[kind] = append(r.handlers[kind], handler)
+	}
+}
+
+// every adds work that one node does once per period.
+func (r *Runner) every(name string, period time.Duration, run func(context.Context) error) {
+	r.periodic = append(r.periodic, periodic{name, period, run})
+}
+
+// Run works until ctx ends, and then gives the jobs under way a moment to finish.
+func (r *Runner) Run(ctx context.Context) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return r.relay(ctx) })
+	if r.Worker {
+		for _, queue := range queues() {
+			group.Go(func() error { return r.work(ctx, queue) })
+			group.Go(func() error { return repeat(ctx, sweepEvery, func() { r.sweep(ctx, queue.name) }) })
+		}
+		for _, job := range r.periodic {
+			group.Go(func() error { return repeat(ctx, min(job.period, time.Minute), func() { r.takeTurn(ctx, job) }) })
+		}
+	}
+	return group.Wait()
+}

@@ -1,0 +1,114 @@
+package accounts
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/accounts/sshkey"
+	"forge/models/text"
+)
+
+const maxKeyTitle = 100
+
+// AddKeys adds every public key in a file or a paste, or none of them. It returns
+// those that are new; a key that the actor has already is left as it is.
+func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
+	if err := actor.Need(models.ScopeAdmin); err != nil {
+		return nil, err
+	}
+	if title, err = text.Line("title", title, maxKeyTitle); err != nil {
+		return nil, err
+	}
+	keys, err := sshkey.Parse(file)
+	if err != nil {
+		return nil, err
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		added, err = insertKeys(ctx, tx, actor.ID(), title, keys)
+		return err
+	})
+	return added, err
+}
+
+func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, keys []sshkey.Key) ([]models.SSHKey, error) {
+	var added []models.SSHKey
+	for _, key := range keys {
+		row := models.SSHKey{
+			UserID: userID, Fingerprint: key.Fingerprint, Key: key.Authorized,
+			Title: fmt.Sprintf("%.*s", maxKeyTitle, cmp.Or(title, key.Comment, key.Type)),
+		}
+		inserted, err := models.Changed(tx.NewInsert().Model(&row).On("CONFLICT (fingerprint) DO NOTHING").Exec(ctx))
+		if err != nil {
+			return nil, err
+		}
+		if inserted {
+			added = append(added, row)
+			continue
+		}
+		own, err := tx.NewSelect().Model(&row).Where("fingerprint = ? AND user_id = ?", key.Fingerprint, userID).Exists(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if !own {
+			return nil, models.Conflict("The key %s is in use by another account or as a deploy key. A key can have one owner only.", key.Fingerprint).On("key")
+		}
+	}
+	return added, nil
+}
+
+// Keys lists the actor's keys, oldest first.
+func (s *Service) Keys(ctx context.Context, actor access.Actor) ([]models.SSHKey, error) {
+	if err := actor.Need(models.ScopeRead); err != nil {
+		return nil, err
+	}
+	var keys []models.SSHKey
+	err := s.p.DB.NewSelect().Model(&keys).Where("user_id = ?", actor.ID()).Order("id").Scan(ctx)
+	return keys, err
+}
+
+// DeleteKey removes one of the actor's keys, given by its id or its fingerprint.
+// The last key of an account without a password stays, since it is the only way in.
+func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which string) (*models.SSHKey, error) {
+	if err := actor.Need(models.ScopeAdmin); err != nil {
+		return nil, err
+	}
+	which, key := strings.TrimSpace(which), new(models.SSHKey)
+	return key, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		user := &models.User{ID: actor.ID()}
+		if err := tx.NewSelect().Model(user).WherePK().For("NO KEY UPDATE").Scan(ctx); err != nil {
+			return err
+		}
+		err := tx.NewDelete().Model(key).Where("user_id = ? AND ? IN (id::text, fingerprint)", user.ID, which).Returning("*").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("You have no key with the id or fingerprint %.60q. See \"ssh-key list\".", which))
+		}
+		others, err := tx.NewSelect().Model(key).Where("user_id = ?", user.ID).Exists(ctx)
+		if err == nil && !others && user.PasswordHash == "" {
+			return models.Conflict("That is your only key and you have no password, so you would be locked out. Add another key first.")
+		}
+		return err
+	})
+}
+
+// KnowsKey reports whether a key is registered. It proves nothing: a client may offer keys that it does not hold.
+func (s *Service) KnowsKey(ctx context.Context, fingerprint string) (bool, error) {
+	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
+	return len(found) > 0, err
+}
+
+// KeyActor returns whose key it is, for a client that has proved that it holds the key.
+func (s *Service) KeyActor(ctx context.Context, fingerprint string) (access.Actor, error) {
+	key, err := models.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
+	if err != nil {
+		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("This key is not registered."))
+	}
+	s.noteUse(ctx, "ssh_keys", key.ID, key.LastUsedAt)
+	if key.RepoID != 0 {
+		return access.AsDeployKey(key), nil
+	}
+	return access.AsUserID(ctx, s.p.DB, key.UserID, models.ScopeAdmin)
+}

@@ -1,0 +1,59 @@
+package accounts
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/secrets"
+)
+
+// NeedsSetup reports whether there is no account yet.
+func (s *Service) NeedsSetup(ctx context.Context) (bool, error) { return needsSetup(ctx, s.p.DB) }
+
+// NewSetupCode returns a code that makes the first account, or nothing if there is one already.
+// Codes from earlier starts and other nodes keep working until then.
+func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
+	if needed, err := s.NeedsSetup(ctx); err != nil || !needed {
+		return "", err
+	}
+	code := secrets.NewCode()
+	_, err := s.p.DB.NewInsert().Model(&models.Ticket{Hash: secrets.HashCode(code), Purpose: purposeSetup}).Exec(ctx)
+	return code, err
+}
+
+// CheckSetupCode refuses a code that SignUp would refuse. It changes nothing.
+func (s *Service) CheckSetupCode(ctx context.Context, code string) error {
+	return checkSetupCode(ctx, s.p.DB, code)
+}
+
+func consumeSetupCode(ctx context.Context, tx *models.Tx, code string) error {
+	// Of two people with a good code, the second waits here and then finds an account.
+	if _, err := tx.ExecContext(ctx, `LOCK TABLE users IN SHARE ROW EXCLUSIVE MODE`); err != nil {
+		return err
+	}
+	if err := checkSetupCode(ctx, tx, code); err != nil {
+		return err
+	}
+	_, err := tx.NewDelete().Model((*models.Ticket)(nil)).Where("purpose = ?", purposeSetup).Exec(ctx)
+	return err
+}
+
+func checkSetupCode(ctx context.Context, q models.Querier, code string) error {
+	needed, err := needsSetup(ctx, q)
+	if err != nil {
+		return err
+	}
+	if !needed {
+		return models.Conflict("This site is set up already, so the setup code no longer works.").On("setup_code")
+	}
+	known, err := q.NewSelect().Model((*models.Ticket)(nil)).Where("hash = ? AND purpose = ?", secrets.HashCode(code), purposeSetup).Exists(ctx)
+	if err == nil && !known {
+		return models.Forbidden("That setup code is wrong. Copy it from what the server printed when it started.").On("setup_code")
+	}
+	return err
+}
+
+func needsSetup(ctx context.Context, q models.Querier) (bool, error) {
+	exists, err := q.NewSelect().Model((*models.User)(nil)).Exists(ctx)
+	return !exists, err
+}

@@ -1,0 +1,47 @@
+package accounts
+
+import (
+	"context"
+	"time"
+
+	"forge/models"
+	"forge/models/secrets"
+)
+
+// What a ticket is for. One made for a purpose serves no other.
+const (
+	purposeSetup = "setup"
+	purposeLogin = "login"
+)
+
+const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
+
+// issueTicket stores ticket for a while and returns the secret that redeems it.
+func issueTicket(ctx context.Context, q models.Querier, ticket models.Ticket, lifetime time.Duration) (string, error) {
+	secret := secrets.NewToken()
+	ticket.Hash, ticket.ExpiresAt = secrets.Hash(secret), time.Now().Add(lifetime)
+	_, err := q.NewInsert().Model(&ticket).Exec(ctx)
+	return secret, err
+}
+
+// peekTicket returns a ticket without using it up, or sql.ErrNoRows.
+func peekTicket(ctx context.Context, q models.Querier, purpose, secret string) (*models.Ticket, error) {
+	ticket := new(models.Ticket)
+	return ticket, q.NewSelect().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Scan(ctx)
+}
+
+// redeemTicket uses a ticket up, or returns sql.ErrNoRows.
+func redeemTicket(ctx context.Context, tx *models.Tx, purpose, secret string) (*models.Ticket, error) {
+	ticket := new(models.Ticket)
+	return ticket, tx.NewDelete().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Returning("*").Scan(ctx)
+}
+
+// Prune removes tickets and sessions that have expired. Expired tokens stay
+// for a month, so that their owner can see why a script stopped.
+func (s *Service) Prune(ctx context.Context) error {
+	_, err := s.p.DB.ExecContext(ctx, `
+		DELETE FROM tickets WHERE expires_at < now();
+		DELETE FROM sessions WHERE expires_at < now();
+		DELETE FROM tokens WHERE expires_at < now() - interval '30 days'`)
+	return err
+}

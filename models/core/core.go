@@ -1,0 +1,62 @@
+// Package core wires the operations together. Every front end receives the one bundle that it makes.
+package core
+
+import (
+	"log/slog"
+
+	"github.com/redis/go-redis/v9"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/accounts"
+	"forge/models/blobs"
+	"forge/models/events"
+	"forge/models/markup"
+	"forge/models/orgs"
+	"forge/models/platform"
+	"forge/models/rate"
+	"forge/models/repos"
+)
+
+// Config is what an installation is made of. Whoever opened these parts closes them.
+type Config struct {
+	DB       *models.DB
+	Redis    redis.UniversalClient
+	Git      *git.Store
+	Blobs    *blobs.Store
+	Site     models.Site
+	Limits   models.Limits
+	Accounts accounts.Config
+	Log      *slog.Logger
+}
+
+// Services is every operation, and the platform that they run on.
+type Services struct {
+	*platform.Platform
+
+	Accounts *accounts.Service
+	Orgs     *orgs.Service
+	Repos    *repos.Service
+}
+
+// New returns the services. It does no I/O.
+func New(config Config) *Services {
+	p := &platform.Platform{
+		DB:     config.DB,
+		Git:    config.Git,
+		Blobs:  config.Blobs,
+		Outbox: events.NewOutbox(config.DB),
+		Live:   events.NewLive(config.Redis),
+		Rate:   rate.New(config.Redis, config.Log),
+		Markup: markup.New(config.Site.Web),
+		Site:   config.Site,
+		Limits: config.Limits,
+		Log:    config.Log,
+	}
+	return &Services{
+		Platform: p,
+		Accounts: accounts.New(p, config.Accounts),
+		Orgs:     orgs.New(p),
+		Repos:    repos.New(p),
+	}
+}

@@ -1,0 +1,71 @@
+package repos
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// Collaborators lists the people who were given a role on the repository directly.
+func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page models.Page) (models.List[models.Collaborator], error) {
+	if err := repo.NeedRole(models.RoleWrite); err != nil {
+		return models.List[models.Collaborator]{}, err
+	}
+	var rows []models.Collaborator
+	err := s.p.DB.NewSelect().Model(&rows).Relation("User").Where(`c.repo_id = ? AND "user".deleted_at IS NULL`, repo.ID).
+		OrderExpr(`"user".login`).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
+	return models.Cut(rows, page), err
+}
+
+// SetCollaborator gives a person a role, in place of any that they were given before.
+func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login string, role models.Role) (*models.User, error) {
+	user, err := s.collaborator(ctx, repo, login)
+	if err != nil {
+		return nil, err
+	}
+	if user.ID == repo.OwnerUserID {
+		return nil, models.Invalid("%s owns %s, and so has admin access already.", user.Login, repo.FullName()).On("user")
+	}
+	return user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		changed, err := models.Changed(tx.NewInsert().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID, Role: role}).
+			On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Where("c.role <> excluded.role").Returning("NULL").Exec(ctx))
+		if err != nil || !changed {
+			return err
+		}
+		return s.p.Outbox.Record(ctx, tx, events.With(
+			events.OnRepo(events.CollaboratorSet, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID, Role: role}))
+	})
+}
+
+// RemoveCollaborator takes away what SetCollaborator gave.
+func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, login string) (*models.User, error) {
+	user, err := s.collaborator(ctx, repo, login)
+	if err != nil {
+		return nil, err
+	}
+	return user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		removed, err := models.Changed(tx.NewDelete().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID}).WherePK().Exec(ctx))
+		if err != nil {
+			return err
+		}
+		if !removed {
+			return models.NotFound("%s is not a collaborator on %s.", user.Login, repo.FullName()).On("user")
+		}
+		return s.p.Outbox.Record(ctx, tx, events.With(
+			events.OnRepo(events.CollaboratorRemoved, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID}))
+	})
+}
+
+// collaborator finds the person whose grant the actor is about to change.
+func (s *Service) collaborator(ctx context.Context, repo access.Repo, login string) (*models.User, error) {
+	if err := repo.Check(access.Control); err != nil {
+		return nil, err
+	}
+	user, err := access.FindUser(ctx, s.p.DB, login)
+	if models.Is(err, models.CodeNotFound) {
+		return nil, models.Explain(err).On("user")
+	}
+	return user, err
+}

@@ -1,0 +1,110 @@
+package repos
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// SplitName reads "owner/name", a bare "name", or any clone or page URL. The
+// host is not checked, since an SSH alias can give it any name.
+func SplitName(typed string) (owner, name string) {
+	path := strings.TrimSpace(typed)
+	if i := strings.IndexAny(path, "?#"); i >= 0 {
+		path = path[:i]
+	}
+	if _, rest, ok := strings.Cut(path, "://"); ok {
+		_, path, _ = strings.Cut(rest, "/")
+	} else if first, rest, _ := strings.Cut(path, "/"); strings.Contains(strings.Trim(rest, "/"), "/") && strings.ContainsAny(first, ".:") {
+		path = rest // host/owner/name
+	} else if _, rest, ok := strings.Cut(path, ":"); ok {
+		path = rest // host:owner/name
+	}
+	segments := strings.SplitN(strings.Trim(path, "/"), "/", 3)
+	if len(segments) == 1 {
+		return "", trimGit(segments[0])
+	}
+	return strings.TrimPrefix(segments[0], "@"), trimGit(segments[1])
+}
+
+func trimGit(name string) string {
+	if cut := len(name) - len(".git"); cut > 0 && strings.EqualFold(name[cut:], ".git") {
+		return name[:cut]
+	}
+	return name
+}
+
+// Find resolves a repository as people type it: see SplitName. A bare name is
+// looked for in the actor's home organization, and then among their own.
+func (s *Service) Find(ctx context.Context, actor access.Actor, typed string) (access.Repo, error) {
+	owner, name := SplitName(typed)
+	if owner != "" {
+		return s.Resolve(ctx, actor, owner, name)
+	}
+	if !actor.SignedIn() {
+		return access.Repo{}, models.Invalid("Name the repository as OWNER/NAME.")
+	}
+	home, err := access.OrgByID(ctx, s.p.DB, actor, actor.User.OrganizationID)
+	if err != nil {
+		return access.Repo{}, err
+	}
+	for _, owner := range []string{home.Slug, actor.User.Login} {
+		if repo, err := s.Resolve(ctx, actor, owner, name); !models.Is(err, models.CodeNotFound) {
+			return repo, err
+		}
+	}
+	return access.Repo{}, models.NotFound("Repository %.110q not found in %s or under %s. Name it as OWNER/NAME.", name, home.Slug, actor.User.Login)
+}
+
+// Place reads the name of a repository that is to be made. A bare name goes to
+// the actor's home organization if they may create there, and else to them.
+func (s *Service) Place(ctx context.Context, actor access.Actor, typed string) (access.Owner, string, error) {
+	if err := actor.Need(models.ScopeWrite); err != nil {
+		return access.Owner{}, "", err
+	}
+	if slug, name, ok := strings.Cut(strings.Trim(strings.TrimSpace(typed), "/"), "/"); ok {
+		owner, err := s.ResolveOwner(ctx, actor, slug)
+		return owner, name, err
+	}
+	home, err := access.OrgByID(ctx, s.p.DB, actor, actor.User.OrganizationID)
+	if err != nil {
+		return access.Owner{}, "", err
+	}
+	owner := access.Owner{Org: &home, Actor: actor}
+	if !owner.MayCreateRepo() {
+		owner = access.Owner{User: actor.User, Actor: actor}
+	}
+	return owner, typed, nil
+}
+
+// SetDefault stores the repository that its actor's commands use when they name none.
+func (s *Service) SetDefault(ctx context.Context, repo access.Repo) error {
+	return s.storeDefault(ctx, repo.Actor, repo.ID)
+}
+
+// UnsetDefault forgets what SetDefault stored.
+func (s *Service) UnsetDefault(ctx context.Context, actor access.Actor) error {
+	return s.storeDefault(ctx, actor, 0)
+}
+
+func (s *Service) storeDefault(ctx context.Context, actor access.Actor, repoID int64) error {
+	if err := actor.Need(models.ScopeWrite); err != nil {
+		return err
+	}
+	_, err := s.p.DB.NewUpdate().Model(actor.User).WherePK().Set("default_repo_id = nullif(?, 0)", repoID).Exec(ctx)
+	return err
+}
+
+// Default returns what SetDefault stored. It reports false if there is none, or the actor can no longer read it.
+func (s *Service) Default(ctx context.Context, actor access.Actor) (access.Repo, bool, error) {
+	if !actor.SignedIn() || actor.User.DefaultRepoID == 0 {
+		return access.Repo{}, false, nil
+	}
+	repo, err := access.RepoByID(ctx, s.p.DB, actor, actor.User.DefaultRepoID)
+	if models.Is(err, models.CodeNotFound) {
+		return access.Repo{}, false, nil
+	}
+	return repo, err == nil, err
+}
