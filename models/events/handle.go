@@ -12,10 +12,8 @@ import (
 	"forge/models"
 )
 
-const (
-	maxAttempts = 12
-	maxBackOff  = time.Hour
-)
+// maxAttempts spans about half an hour, since the wait doubles from a second.
+const maxAttempts = 12
 
 // Handler does what follows from an event. What it writes through tx commits
 // exactly once; anything else that it does may happen twice.
@@ -65,14 +63,14 @@ func recovering(ctx context.Context, tx *models.Tx, event *Event, handler Handle
 
 // putOff schedules the next attempt, or sets the event aside after the last.
 func (o *Outbox) putOff(ctx context.Context, event *Event, cause error) error {
-	state, wait := Pending, min(time.Second<<min(event.Attempts, maxAttempts), maxBackOff)
+	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
 	if later, ok := errors.AsType[*Later](cause); ok {
-		wait = later.Wait
-	} else if event.Attempts+1 >= maxAttempts {
+		attempts, wait = event.Attempts, later.Wait
+	} else if attempts >= maxAttempts {
 		state = Failed
 	}
 	_, err := o.db.NewUpdate().Model(event).WherePK().Where("state = 'pending'").
-		Set("state = ?, attempts = attempts + 1", state).
+		Set("state = ?, attempts = ?", state, attempts).
 		Set("last_error = ?", strings.ReplaceAll(cause.Error(), "\x00", "")).
 		Set("run_at = now() + make_interval(secs => ?0), offer_at = now() + make_interval(secs => ?0)", wait.Seconds()).
 		Exec(ctx)

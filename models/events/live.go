@@ -130,6 +130,10 @@ func (r *Listener) Take() []Topic {
 		topics = append(topics, topic)
 	}
 	clear(r.changed)
+	select {
+	case <-r.ready:
+	default:
+	}
 	return topics
 }
 
