@@ -43,3 +43,8 @@ func (s Site) SSHCommand(login string) string {
 	}
 	return command + login + "@" + s.SSH.Hostname()
 }
+
+// SSHConfig returns the block for ~/.ssh/config that makes "ssh forge" work.
+func (s Site) SSHConfig() string {
+	return "Host forge\n  HostName " + s.SSH.Hostname() + "\n  Port " + strconv.Itoa(s.SSHPort()) + "\n  User git\n"
+}

@@ -13,6 +13,8 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+
+	"forge/test/harness"
 )
 
 const (
@@ -52,6 +54,14 @@ func Open(t *testing.T, site string, cookies ...*http.Cookie) *Tab {
 		tab.check(chromedp.Call(ctx, network.SetCookie, network.SetCookieParams{Name: cookie.Name, Value: cookie.Value, URL: site, Path: "/"}))
 	}
 	return tab
+}
+
+// As returns a tab in which the person is signed in.
+func As(t *testing.T, person *harness.Person) *Tab {
+	t.Helper()
+	client := person.With(t).Web()
+	site := client.Request(http.MethodGet, "", nil).URL
+	return Open(t, site.String(), client.HTTP.Jar.Cookies(site)...)
 }
 
 // isFault lets failed requests pass, which tests cause on purpose, unless an asset is missing.

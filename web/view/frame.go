@@ -16,7 +16,6 @@ type Frame struct {
 	URL      *url.URL // of this page
 	ReturnTo string   // where signing in or changing the theme leads back to
 	Flash    string   // what the previous request has done
-	Search   string   // the text in the top bar's search field
 }
 
 // Theme is the visitor's choice of colours.

@@ -32,7 +32,7 @@ var (
 // input, which may be a secret.
 func Parse(raw []byte) ([]Key, error) {
 	// Dropping zero bytes finds the mark in UTF-16 too, even where decoding would fail.
-	if privateMark.Match(bytes.ReplaceAll(raw, []byte{0}, nil)) {
+	if IsPrivate(raw) {
 		return nil, models.Invalid("That is a private key; keep it secret. It was not stored. " +
 			"Give the public key instead: the file that ends in .pub, or the text that PuTTYgen shows for pasting.").On(field)
 	}
@@ -185,3 +185,6 @@ func decode(encoded string) ssh.PublicKey {
 	}
 	return public
 }
+
+// IsPrivate reports whether raw holds a private key, which must never be stored or shown back.
+func IsPrivate(raw []byte) bool { return privateMark.Match(bytes.ReplaceAll(raw, []byte{0}, nil)) }

@@ -1,0 +1,68 @@
+package account
+
+import (
+	"forge/models"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+func showLogin(c *pages.Request) error {
+	if c.Actor.SignedIn() {
+		return c.Redirect(c.ReturnTo("/"))
+	}
+	return c.Render(loginPage(loginFrame(c), &view.Form{}))
+}
+
+func logIn(c *pages.Request) error {
+	form := c.Form()
+	session, err := c.Accounts.SignIn(c.Context(), form.Get("login"), form.Get("password"), c.Browser())
+	if err != nil {
+		return c.Retry(form, err, loginPage(loginFrame(c), form))
+	}
+	return enter(c, session)
+}
+
+func showLoginLink(c *pages.Request) error {
+	user, err := c.Accounts.LoginLinkUser(c.Context(), c.Param("token"))
+	if err != nil {
+		return deadLink(c, err)
+	}
+	return c.Render(loginLinkPage(loginFrame(c), user.Login))
+}
+
+func logInByLink(c *pages.Request) error {
+	session, err := c.Accounts.SignInByLink(c.Context(), c.Param("token"), c.Browser())
+	if err != nil {
+		return deadLink(c, err)
+	}
+	return enter(c, session)
+}
+
+func logOut(c *pages.Request) error {
+	if err := c.EndSession(); err != nil {
+		return err
+	}
+	return c.Done("/", "You are signed out.")
+}
+
+func enter(c *pages.Request, session string) error {
+	if err := c.StartSession(session); err != nil {
+		return err
+	}
+	return c.Redirect(c.ReturnTo("/"))
+}
+
+func deadLink(c *pages.Request, err error) error {
+	if !models.Is(err, models.CodeNotFound) {
+		return err
+	}
+	form := c.Form()
+	return c.Retry(form, err, deadLinkPage(loginFrame(c), form))
+}
+
+// loginFrame leads on to where the visitor was going, never back to a sign-in page.
+func loginFrame(c *pages.Request) view.Frame {
+	frame := c.Frame("Sign in")
+	frame.ReturnTo = c.ReturnTo("/")
+	return frame
+}

@@ -1,0 +1,49 @@
+package account
+
+import (
+	"forge/models/accounts"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const setupTitle = "Set up your site"
+
+func showSetup(c *pages.Request) error {
+	needed, err := c.Accounts.NeedsSetup(c.Context())
+	if err != nil {
+		return err
+	}
+	if !needed {
+		return c.Done("/", "This site is set up already.")
+	}
+	return c.Render(setupPage(c.Frame(setupTitle), new(view.Form).Set("setup_code", c.Query("code"))))
+}
+
+func setUp(c *pages.Request) error {
+	form := c.Form()
+	session, err := createFirstAccount(c, form)
+	if err != nil {
+		return c.Retry(form, err, setupPage(c.Frame(setupTitle), form))
+	}
+	if err := c.StartSession(session); err != nil {
+		return err
+	}
+	return c.Done("/settings/keys", "Your site is ready. Add an SSH key, so that you can push and use it from your terminal.")
+}
+
+func createFirstAccount(c *pages.Request, form *view.Form) (session string, err error) {
+	// Without a code, SignUp would make an ordinary account wherever sign-up is open.
+	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code")); err != nil {
+		return "", err
+	}
+	user, err := c.Accounts.SignUp(c.Context(), accounts.Application{
+		NewAccount: accounts.NewAccount{
+			Login: form.Get("login"), Email: form.Get("email"), Password: form.Get("password"), CreateOrg: form.Get("org"),
+		},
+		SetupCode: form.Get("setup_code"),
+	})
+	if err != nil {
+		return "", err
+	}
+	return c.Accounts.SignIn(c.Context(), user.Login, form.Get("password"), c.Browser())
+}

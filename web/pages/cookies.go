@@ -1,0 +1,58 @@
+package pages
+
+import (
+	"net/http"
+	"net/url"
+	"time"
+
+	"forge/web/view"
+)
+
+const (
+	sessionCookie = "forge_session"
+	themeCookie   = "forge_theme"
+	flashCookie   = "forge_flash"
+
+	// A browser keeps no cookie longer than this.
+	forGood = 400 * 24 * time.Hour
+)
+
+// SetTheme remembers the visitor's choice in their browser.
+func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), forGood) }
+
+func (c *Request) setFlash(message string) {
+	c.setCookie(flashCookie, url.QueryEscape(message), time.Minute)
+}
+
+func (c *Request) takeFlash() string {
+	message, _ := url.QueryUnescape(c.cookie(flashCookie)) // a mangled one is empty
+	if message != "" {
+		c.clearCookie(flashCookie)
+	}
+	return message
+}
+
+func (c *Request) cookie(name string) string {
+	cookie, err := c.R.Cookie(c.cookieName(name))
+	if err != nil {
+		return ""
+	}
+	return cookie.Value
+}
+
+func (c *Request) setCookie(name, value string, lifetime time.Duration) {
+	http.SetCookie(c.W, &http.Cookie{
+		Name: c.cookieName(name), Value: value, Path: "/", MaxAge: int(lifetime.Seconds()),
+		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: c.Site.Secure(),
+	})
+}
+
+func (c *Request) clearCookie(name string) { c.setCookie(name, "", -time.Second) }
+
+// cookieName adds the prefix with which browsers keep sibling domains from setting the cookie.
+func (c *Request) cookieName(name string) string {
+	if c.Site.Secure() {
+		return "__Host-" + name
+	}
+	return name
+}

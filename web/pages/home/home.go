@@ -1,0 +1,45 @@
+// Package home has the start page and the site-wide search.
+package home
+
+import (
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	r.Get("/", showStart)
+	r.Get("/search", search)
+}
+
+func showStart(c *pages.Request) error {
+	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: c.Actor.SignedIn()}, c.Page())
+	if err != nil {
+		return err
+	}
+	pager := view.ListPager(c.R.URL, c.Page(), list)
+	if c.Actor.SignedIn() {
+		orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
+		if err != nil {
+			return err
+		}
+		return c.Render(dashboardPage(c.Frame("Dashboard"), list.Items, pager, orgs))
+	}
+	if len(list.Items) == 0 {
+		if needed, err := c.Accounts.NeedsSetup(c.Context()); err != nil {
+			return err
+		} else if needed {
+			return c.Redirect("/setup")
+		}
+	}
+	return c.Render(publicPage(c.Frame("Public repositories"), list.Items, pager))
+}
+
+func search(c *pages.Request) error {
+	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Search: c.Query("q")}, c.Page())
+	if err != nil {
+		return err
+	}
+	return c.Render(searchPage(c.Frame("Search"), c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+}

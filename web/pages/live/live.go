@@ -1,0 +1,81 @@
+// Package live serves the event stream that tells an open page when a part of it has changed.
+package live
+
+import (
+	"io"
+	"net/http"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/web/pages"
+)
+
+const (
+	maxTopics = 8
+	// heartbeat keeps proxies from closing a quiet stream, and finds clients that have gone.
+	heartbeat = 25 * time.Second
+	// lifetime bounds how long a stream outlasts its right to listen: the browser reconnects, and is checked anew.
+	lifetime = 5 * time.Minute
+)
+
+// Mount registers the stream. Streams end when stopping closes.
+func Mount(r pages.Router, stopping <-chan struct{}) {
+	r.Get("/events", func(c *pages.Request) error { return stream(c, stopping) })
+}
+
+func stream(c *pages.Request, stopping <-chan struct{}) error {
+	topics, err := askedTopics(c)
+	if err != nil {
+		return err
+	}
+	listener := c.Live.Listen(topics...)
+	defer listener.Close()
+
+	c.W.Header().Set("Content-Type", "text/event-stream")
+	c.W.Header().Set("Cache-Control", "no-store")
+	c.W.Header().Set("X-Accel-Buffering", "no")
+	beat, end := time.Tick(heartbeat), time.After(lifetime)
+	for message := "retry: 1000\n\n"; send(c.W, message) == nil; {
+		message = ":\n\n"
+		select {
+		case <-listener.Ready():
+			for _, topic := range listener.Take() {
+				message += "data: " + string(topic) + "\n\n"
+			}
+		case <-beat:
+		case <-end:
+			return nil
+		case <-stopping:
+			return nil
+		case <-c.Context().Done():
+			return nil
+		}
+	}
+	return nil
+}
+
+func askedTopics(c *pages.Request) ([]events.Topic, error) {
+	names := c.R.URL.Query()["topic"]
+	if len(names) == 0 || len(names) > maxTopics {
+		return nil, models.Invalid("A stream takes 1 to %d topics.", maxTopics)
+	}
+	topics := make([]events.Topic, len(names))
+	for i, name := range names {
+		if err := access.CheckTopic(c.Context(), c.DB, c.Actor, name); err != nil {
+			return nil, err
+		}
+		topics[i] = events.Topic(name)
+	}
+	return topics, nil
+}
+
+func send(w http.ResponseWriter, message string) error {
+	connection := http.NewResponseController(w)
+	_ = connection.SetWriteDeadline(time.Now().Add(2 * heartbeat))
+	if _, err := io.WriteString(w, message); err != nil {
+		return err
+	}
+	return connection.Flush()
+}

@@ -1,0 +1,22 @@
+// Package owner has the front page of a user or an organization.
+package owner
+
+import (
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Mount registers the page.
+func Mount(r pages.Router) {
+	r.Get("/{owner}", pages.InOwner(showOverview))
+}
+
+func showOverview(c *pages.Request, owner access.Owner) error {
+	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: owner.ID(), Search: c.Query("q")}, c.Page())
+	if err != nil {
+		return err
+	}
+	return c.Render(overviewPage(c.Frame(owner.Slug()), owner, c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+}

@@ -1,0 +1,11 @@
+// Package repo has the pages that create a repository and show its front page.
+package repo
+
+import "forge/web/pages"
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	r.SignedIn().Get("/new", showCreate)
+	r.Post("/new", create)
+	r.Get("/{owner}/{repo}", pages.InRepo(showHome))
+}

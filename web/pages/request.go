@@ -1,0 +1,109 @@
+package pages
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/core"
+	"forge/models/text"
+)
+
+// maxPage keeps the offset of any page far from overflowing.
+const maxPage = 1_000_000
+
+// Request is one request for a page, with who made it and the operations that it may call.
+type Request struct {
+	*core.Services
+	W     http.ResponseWriter
+	R     *http.Request
+	Actor access.Actor
+	log   *slog.Logger
+}
+
+func (c *Request) run(handle Handler, signedIn bool) (err error) {
+	defer func() {
+		if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is panicked as it is
+			panic(cause)
+		} else if cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	if err := c.authenticate(); err != nil {
+		return err
+	}
+	if signedIn && c.Actor.User == nil {
+		return models.Unauthenticated("Sign in to go on.")
+	}
+	// A file's name need not be UTF-8, and only the * of a route can hold one.
+	if path := c.R.URL.Path; strings.ContainsRune(path, 0) || !text.Storable(strings.TrimSuffix(path, c.Param("*"))) {
+		return NoSuchPage(c)
+	}
+	if !storable(c.R.URL.Query()) {
+		return models.Invalid("The address contains a NUL byte or is not valid UTF-8.")
+	}
+	return handle(c)
+}
+
+// Context ends when the visitor goes away.
+func (c *Request) Context() context.Context { return c.R.Context() }
+
+// Client returns the visitor's address, which behind a trusted proxy is not the proxy's.
+func (c *Request) Client() string {
+	if host, _, err := net.SplitHostPort(c.R.RemoteAddr); err == nil {
+		return host
+	}
+	return c.R.RemoteAddr
+}
+
+// Param returns the part of the path that the route calls {name}, unescaped.
+func (c *Request) Param(name string) string {
+	value := chi.URLParam(c.R, name)
+	// chi matches on the escaped path whenever the URL has one of its own.
+	if unescaped, err := url.PathUnescape(value); err == nil && c.R.URL.RawPath != "" {
+		return unescaped
+	}
+	return value
+}
+
+// Number returns the part of the path called {name} as a positive number, or "not found".
+func (c *Request) Number(name string) (int64, error) {
+	number, err := strconv.ParseInt(c.Param(name), 10, 64)
+	if err != nil || number < 1 {
+		return 0, NoSuchPage(c)
+	}
+	return number, nil
+}
+
+// Query returns a parameter of the URL.
+func (c *Request) Query(name string) string { return c.R.URL.Query().Get(name) }
+
+// Page returns the stretch of a list that the "page" parameter asks for. Anything that is not a page is the first.
+func (c *Request) Page() models.Page {
+	number, _ := strconv.Atoi(c.Query("page")) // 0 if it is no number, the nearest int if out of range
+	return models.Page{Number: min(max(number, 1), maxPage)}
+}
+
+// Partial reports whether htmx asked for a part of a page, rather than a browser for all of it.
+func (c *Request) Partial() bool { return c.R.Header.Get("HX-Request-Type") == "partial" }
+
+func (c *Request) fromHTMX() bool { return c.R.Header.Get("HX-Request") == "true" }
+
+func storable(values url.Values) bool {
+	for _, list := range values {
+		if !text.Storable(strings.Join(list, " ")) {
+			return false
+		}
+	}
+	return true
+}

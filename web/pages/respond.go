@@ -1,0 +1,116 @@
+package pages
+
+import (
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/a-h/templ"
+
+	"forge/web/view"
+)
+
+const writeTimeout = time.Minute
+
+// Frame returns the frame for this visitor's page.
+func (c *Request) Frame(title string) view.Frame {
+	frame := view.Frame{
+		Title:    title,
+		Site:     c.Site,
+		Viewer:   c.Actor.User,
+		Theme:    view.ParseTheme(c.cookie(themeCookie)),
+		URL:      c.R.URL,
+		ReturnTo: c.here(),
+	}
+	if !c.fromHTMX() {
+		frame.Flash = c.takeFlash()
+	}
+	return frame
+}
+
+// Render answers with a page, or with a part of one.
+func (c *Request) Render(page templ.Component) error { return c.render(http.StatusOK, page) }
+
+// render draws everything before it sends anything, so that a failure can still become an error page.
+func (c *Request) render(status int, page templ.Component) error {
+	buffer := templ.GetBuffer()
+	defer templ.ReleaseBuffer(buffer)
+	if err := page.Render(c.Context(), buffer); err != nil {
+		return err
+	}
+	c.W.Header().Set("Content-Type", "text/html; charset=utf-8")
+	// Else Back could show a part in place of its page, or a private page after signing out.
+	c.W.Header().Set("Cache-Control", "no-store")
+	_ = http.NewResponseController(c.W).SetWriteDeadline(time.Now().Add(writeTimeout))
+	c.W.WriteHeader(status)
+	_, _ = c.W.Write(buffer.Bytes())
+	return nil
+}
+
+// Redirect sends the browser to a page of this site, also when htmx asked.
+func (c *Request) Redirect(path string) error {
+	path = c.localPath(path, "/")
+	if c.fromHTMX() {
+		c.W.Header().Set("HX-Redirect", path)
+		c.W.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+	c.W.Header().Set("Location", path)
+	c.W.WriteHeader(http.StatusSeeOther)
+	return nil
+}
+
+// Done is Redirect with a message that the next page shows once.
+func (c *Request) Done(path, message string) error {
+	c.setFlash(message)
+	return c.Redirect(path)
+}
+
+// Moved redirects for good to another path of this site. The query, the method and the form carry over.
+func (c *Request) Moved(path string) error {
+	if c.R.URL.RawQuery != "" {
+		path += "?" + c.R.URL.RawQuery
+	}
+	c.W.Header().Set("Location", c.localPath(path, "/"))
+	c.W.Header().Set("Cache-Control", "no-store") // a former name can be taken again
+	if c.R.Method == http.MethodPost {
+		c.W.WriteHeader(http.StatusPermanentRedirect)
+	} else {
+		c.W.WriteHeader(http.StatusMovedPermanently)
+	}
+	return nil
+}
+
+// ReturnTo returns the "return_to" of the form or the URL if it is a page of this site, or else fallback.
+func (c *Request) ReturnTo(fallback string) string {
+	return c.localPath(c.R.FormValue("return_to"), fallback)
+}
+
+// here returns the page that the visitor is looking at, which for a form or for htmx is not the one requested.
+func (c *Request) here() string {
+	switch {
+	case c.fromHTMX():
+		return c.localPath(c.R.Header.Get("HX-Current-URL"), "/")
+	case c.R.Method == http.MethodPost:
+		return c.localPath(c.R.Referer(), "/")
+	}
+	return c.localPath(c.R.URL.RequestURI(), "/")
+}
+
+// localPath returns target without scheme and host if a browser would take it to be on this site.
+func (c *Request) localPath(target, fallback string) string {
+	parsed, err := url.Parse(target)
+	if err != nil || strings.ContainsFunc(target, unicode.IsControl) {
+		return fallback
+	}
+	if parsed.Host != "" && (parsed.Host == c.R.Host || parsed.Host == c.Site.Web.Host) {
+		parsed.Scheme, parsed.User, parsed.Host = "", nil, ""
+	}
+	// String escapes a backslash in the path, which browsers would read as a slash.
+	if path := parsed.String(); strings.HasPrefix(path, "/") && !strings.HasPrefix(path, "//") {
+		return path
+	}
+	return fallback
+}

@@ -1,0 +1,81 @@
+// Package pages is what all page handlers share: routing, the request, and
+// the ways to answer it. The handlers are in its subpackages, one per subject.
+package pages
+
+import (
+	"log/slog"
+	"net/http"
+
+	"github.com/go-chi/chi/v5"
+
+	"forge/models"
+	"forge/models/core"
+)
+
+// Handler answers a request. An error that it returns becomes an error page.
+type Handler func(c *Request) error
+
+// Router registers handlers. By default anyone may GET, and only someone signed in may POST.
+type Router struct {
+	mux       chi.Router
+	services  *core.Services
+	log       *slog.Logger
+	signedIn  bool
+	anonymous bool
+	bodyBytes int
+}
+
+// NewRouter returns a router that registers its handlers on mux.
+func NewRouter(mux chi.Router, services *core.Services, log *slog.Logger) Router {
+	return Router{mux: mux, services: services, log: log, bodyBytes: services.Limits.RequestBytes}
+}
+
+// Limits returns the installation's limits, for Upload.
+func (r Router) Limits() models.Limits { return r.services.Limits }
+
+// SignedIn returns a router whose GET routes send anonymous visitors to sign in first.
+func (r Router) SignedIn() Router {
+	r.signedIn = true
+	return r
+}
+
+// Anonymous returns a router whose POST routes are open to anonymous visitors.
+func (r Router) Anonymous() Router {
+	r.anonymous = true
+	return r
+}
+
+// Upload returns a router whose POST routes take a file of up to size bytes; see Request.File.
+func (r Router) Upload(size int) Router {
+	r.bodyBytes = size
+	return r
+}
+
+// Get registers a page. In a pattern, name a secret {token}: that keeps it out of the log.
+func (r Router) Get(pattern string, handle Handler) {
+	handler := r.Handler(handle)
+	r.mux.Get(pattern, handler)
+	r.mux.Head(pattern, handler)
+}
+
+// Post registers a form's target. The form is read before handle runs.
+func (r Router) Post(pattern string, handle Handler) {
+	r.signedIn = !r.anonymous
+	r.mux.Post(pattern, r.Handler(func(c *Request) error {
+		defer c.discardUploads()
+		if err := c.readForm(r.bodyBytes); err != nil {
+			return err
+		}
+		return handle(c)
+	}))
+}
+
+// Handler adapts handle for use outside the routes, such as for "not found".
+func (r Router) Handler(handle Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, request *http.Request) {
+		c := &Request{Services: r.services, W: w, R: request, log: r.log}
+		if err := c.run(handle, r.signedIn); err != nil {
+			c.fail(err)
+		}
+	}
+}

@@ -1,0 +1,62 @@
+package web
+
+import (
+	"net/http"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/klauspost/compress/gzhttp"
+
+	"forge/static"
+	"forge/web/pages"
+	"forge/web/pages/account"
+	"forge/web/pages/home"
+	"forge/web/pages/live"
+	"forge/web/pages/owner"
+	"forge/web/pages/repo"
+)
+
+// mountPages registers each subject's pages.
+func mountPages(r pages.Router) {
+	account.Mount(r)
+	home.Mount(r)
+	owner.Mount(r)
+	repo.Mount(r)
+}
+
+func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
+	// The fastest level makes a page about a fifth of its size, for a small part of what drawing it costs.
+	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(1), gzhttp.EnableZstd(false), gzhttp.ContentTypes([]string{"text/html"}))
+	if err != nil {
+		return nil, err
+	}
+	mux, site := chi.NewRouter(), config.Services.Site
+	plain := pages.NewRouter(mux, config.Services, config.Log)
+	refuseOtherSites, err := sameOrigin(site, plain)
+	if err != nil {
+		return nil, err
+	}
+	mux.Use(trustProxies(config.TrustedProxies), observe(config.Log), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash)
+
+	for _, method := range []string{http.MethodGet, http.MethodHead} {
+		mux.MethodFunc(method, "/healthz", healthy)
+		mux.MethodFunc(method, "/readyz", ready(config))
+		mux.MethodFunc(method, static.Prefix+"*", static.Serve)
+	}
+	live.Mount(plain, stopping)
+	mountPages(pages.NewRouter(mux.With(func(next http.Handler) http.Handler { return compress(next) }), config.Services, config.Log))
+	mux.NotFound(plain.Handler(pages.NoSuchPage))
+	mux.MethodNotAllowed(plain.Handler(pages.NoSuchPage))
+	return mux, nil
+}
+
+func divertGit(config Config) func(http.Handler) http.Handler {
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if config.IsGit(r) {
+				config.Git.ServeHTTP(w, r)
+			} else {
+				next.ServeHTTP(w, r)
+			}
+		})
+	}
+}

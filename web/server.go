@@ -1,0 +1,69 @@
+// Package web is the HTTP front end: it listens, guards and logs each request,
+// and hands it to git's smart HTTP or to a page.
+package web
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"forge/models"
+	"forge/models/core"
+)
+
+// Config is what a Server needs.
+type Config struct {
+	Services       *core.Services
+	Git            http.Handler             // smart HTTP, which authenticates by itself
+	IsGit          func(*http.Request) bool // picks the requests for Git
+	Log            *slog.Logger
+	Ready          func(ctx context.Context) error // answers /readyz
+	TrustedProxies []netip.Prefix                  // whose X-Forwarded-For is believed
+	TLS            *tls.Config                     // nil for plain HTTP
+}
+
+// Server serves HTTP or HTTPS.
+type Server struct{ http *http.Server }
+
+// New returns a server that is not yet listening.
+func New(config Config) (*Server, error) {
+	stopping, stop := context.WithCancel(context.Background())
+	// A push or a clone may take hours, so bodies get their deadlines from their handlers.
+	server := &http.Server{
+		ReadHeaderTimeout: 20 * time.Second,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 * models.KiB,
+		TLSConfig:         config.TLS,
+		ErrorLog:          slog.NewLogLogger(config.Log.Handler(), slog.LevelDebug),
+	}
+	server.RegisterOnShutdown(stop)
+	var err error
+	server.Handler, err = newHandler(config, stopping.Done())
+	return &Server{server}, err
+}
+
+// Serve answers requests until Shutdown, and then returns nil.
+func (s *Server) Serve(listener net.Listener) (err error) {
+	if s.http.TLSConfig != nil {
+		err = s.http.ServeTLS(listener, "", "")
+	} else {
+		err = s.http.Serve(listener)
+	}
+	if errors.Is(err, http.ErrServerClosed) {
+		return nil
+	}
+	return err
+}
+
+// Shutdown stops listening, ends the event streams, and waits for other requests until ctx ends.
+func (s *Server) Shutdown(ctx context.Context) error {
+	if err := s.http.Shutdown(ctx); err != nil {
+		return errors.Join(err, s.http.Close())
+	}
+	return nil
+}
