@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"sync"
+	"testing"
 
 	"github.com/chromedp/chromedp"
 )
@@ -20,13 +21,18 @@ var process struct {
 	stop func()
 }
 
-// Stop ends Chromium, if any test has started it. TestMain calls it.
-func Stop() {
+// Tests wraps a package's tests for TestMain: harness.Main(browser.Tests{M: m}).
+type Tests struct{ M *testing.M }
+
+// Run runs the tests, and then ends Chromium if any of them has started it.
+func (t Tests) Run() int {
+	status := t.M.Run()
 	process.Lock()
 	defer process.Unlock()
 	if process.stop != nil {
 		process.stop()
 	}
+	return status
 }
 
 func chromium() (context.Context, error) {

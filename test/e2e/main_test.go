@@ -4,7 +4,8 @@ package e2e
 import (
 	"testing"
 
+	"forge/test/browser"
 	"forge/test/harness"
 )
 
-func TestMain(m *testing.M) { harness.Main(m) }
+func TestMain(m *testing.M) { harness.Main(browser.Tests{M: m}) }
