@@ -1,0 +1,102 @@
+package git
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// ErrEnough is what a callback returns to end a listing early. The listing then succeeds.
+var ErrEnough = errors.New("read enough")
+
+// about ends a command line with objects and then with paths, which may start with "-". Empty ones are left out.
+func (c *command) about(objects []ID, paths ...string) *command {
+	for _, id := range objects {
+		if id != "" {
+			c.options = append(c.options, string(id))
+		}
+	}
+	c.flag("--")
+	for _, path := range paths {
+		if path != "" {
+			c.options = append(c.options, path)
+		}
+	}
+	return c
+}
+
+// stream hands the command's output to read as it comes. If read fails or has enough, git is stopped.
+func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.Reader) error) error {
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	var stderr firstBytes
+	// Unbounded, git maps whole packs and keeps 96 MiB of delta bases.
+	cmd := c.set("core.packedGitWindowSize", "16m").set("core.packedGitLimit", "128m").set("core.deltaBaseCacheLimit", "32m").
+		setenv("GIT_FLUSH", "0").build(running)
+	cmd.Stdin, cmd.Stderr = stdin, &stderr
+	stdout, err := cmd.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	err = read(bufio.NewReaderSize(stdout, 64<<10))
+	if err != nil && !errors.Is(err, io.EOF) {
+		stop()
+		_ = wait(running, cmd)
+		if errors.Is(err, ErrEnough) {
+			return nil
+		}
+		return err
+	}
+	if err := wait(ctx, cmd); err != nil {
+		return fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
+	}
+	return nil
+}
+
+// copyTo sends the command's output to w.
+func (c *command) copyTo(ctx context.Context, w io.Writer) error {
+	return c.stream(ctx, nil, func(out *bufio.Reader) error {
+		_, err := out.WriteTo(w)
+		return err
+	})
+}
+
+// field reads up to the next end byte, and drops what does not fit the reader's buffer.
+func field(out *bufio.Reader, end byte) (string, error) {
+	chunk, err := out.ReadSlice(end)
+	if err == nil {
+		return string(chunk[:len(chunk)-1]), nil
+	}
+	kept := string(chunk)
+	for errors.Is(err, bufio.ErrBufferFull) {
+		_, err = out.ReadSlice(end)
+	}
+	return kept, err
+}
+
+// eachField runs the command and calls each for every stretch of its output that ends in the end byte.
+func (c *command) eachField(ctx context.Context, end byte, each func(string) error) error {
+	return c.stream(ctx, nil, func(out *bufio.Reader) error {
+		for {
+			value, err := field(out, end)
+			if err == nil {
+				err = each(value)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	})
+}
+
+// exitedWith reports whether err is git's way to answer "none" or "no".
+func exitedWith(err error, status int) bool {
+	var exit interface{ ExitCode() int }
+	return errors.As(err, &exit) && exit.ExitCode() == status
+}

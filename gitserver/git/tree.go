@@ -1,0 +1,89 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+)
+
+// FileMode says what an entry of a tree is. It is zero for the missing side of a change.
+type FileMode uint32
+
+// The modes that git stores.
+const (
+	Folder     FileMode = 0o040000
+	Regular    FileMode = 0o100644
+	Executable FileMode = 0o100755
+	Symlink    FileMode = 0o120000
+	Submodule  FileMode = 0o160000
+)
+
+// IsFile reports whether the entry has content of its own: it is no folder, symlink or submodule.
+func (m FileMode) IsFile() bool { return m == Regular || m == Executable }
+
+func (m FileMode) String() string { return fmt.Sprintf("%06o", uint32(m)) }
+
+// parseMode also reads what early versions of git wrote, such as 100664.
+func parseMode(octal string) FileMode {
+	bits, _ := strconv.ParseUint(octal, 8, 32)
+	if kind := FileMode(bits) & 0o170000; kind != 0o100000 {
+		return kind
+	}
+	if bits&0o100 != 0 {
+		return Executable
+	}
+	return Regular
+}
+
+// Entry is one name in a tree. A name is bytes, and need not be UTF-8.
+type Entry struct {
+	Name string
+	Mode FileMode
+	ID   ID
+}
+
+// Tree lists one folder, in git's order. id is that of a tree or a commit.
+func (r *Repo) Tree(ctx context.Context, id ID) (entries []Entry, err error) {
+	err = r.Read(ctx, string(id)+"^{tree}", func(_ Object, body io.Reader) error {
+		in := bufio.NewReader(body)
+		for {
+			head, err := field(in, 0)
+			if errors.Is(err, io.EOF) && head == "" {
+				return nil
+			}
+			var hash [len(NoID) / 2]byte
+			if _, err := io.ReadFull(in, hash[:]); err != nil {
+				return fmt.Errorf("tree %s is cut short", id)
+			}
+			mode, name, _ := strings.Cut(head, " ")
+			entries = append(entries, Entry{Name: name, Mode: parseMode(mode), ID: ID(hex.EncodeToString(hash[:]))})
+		}
+	})
+	return entries, err
+}
+
+// File is anything but a folder, anywhere in a tree.
+type File struct {
+	Path string
+	Mode FileMode
+	ID   ID
+	Size int64 // 0 for a submodule
+}
+
+// Files lists all that is in a tree or commit, with one process. each may use the repository, and return ErrEnough.
+func (r *Repo) Files(ctx context.Context, id ID, each func(File) error) error {
+	return r.command("ls-tree", "-r", "-l", "-z").operand(string(id)).eachField(ctx, 0, func(record string) error {
+		facts, path, _ := strings.Cut(record, "\t")
+		words := strings.Fields(facts)
+		if len(words) != 4 {
+			return fmt.Errorf("git ls-tree printed %q", record)
+		}
+		size, _ := strconv.ParseInt(words[3], 10, 64)
+		return each(File{Path: path, Mode: parseMode(words[0]), ID: ID(words[2]), Size: size})
+	})
+}
