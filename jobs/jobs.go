@@ -9,6 +9,7 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
+	"forge/hooks"
 	"forge/models/core"
 	"forge/models/events"
 )
@@ -36,6 +37,10 @@ func New(config Config) *Runner {
 
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
+
+	pushes := hooks.New(services)
+	r.every("settle pushes", 3*time.Second, pushes.Sweep)
+	r.every("prune pushes", time.Hour, pushes.Prune)
 	return r
 }
 

@@ -32,6 +32,8 @@ type Limits struct {
 	TriageCommentsPerHour int
 	IssuesPerHour         int
 	ReposPerHour          int
+	GitQueueSeconds       int
+	GitStallSeconds       int
 	GitProcesses          int
 }
 
@@ -65,6 +67,8 @@ func (l *Limits) All() []Limit {
 		{"ISSUES_PER_HOUR", &l.IssuesPerHour, 500, "New issues per person and hour"},
 		{"REPOS_PER_HOUR", &l.ReposPerHour, 100, "New repositories per person and hour"},
 		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches served at once"},
+		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
+		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push or fetch is ended"},
 	}
 }
 

@@ -26,6 +26,7 @@ type reader struct {
 	dir     string
 	in      io.Writer
 	out     *bufio.Reader
+	unread  int // answers asked for and not read to their end
 	stop    func()
 	retires *time.Timer
 }
@@ -46,6 +47,7 @@ func (r *Repo) startReader() (*reader, error) {
 // ask sends a command for each name. With --buffer git answers nothing before
 // the flush, so a long list cannot block on answers that nobody reads yet.
 func (c *reader) ask(verb literal, names ...string) error {
+	c.unread += len(names)
 	var request strings.Builder
 	for _, name := range names {
 		request.WriteString(string(verb) + " " + name + "\x00")
@@ -70,6 +72,7 @@ func (c *reader) header(name string) (Object, error) {
 	if err != nil {
 		return Object{}, fmt.Errorf("git cat-file ended while reading %q: %w", name, err)
 	}
+	c.unread--
 	return Object{}, ErrNoObject
 }
 
@@ -87,6 +90,7 @@ func (c *reader) contents(name string, use func(Object, io.Reader) error) error 
 	if _, err := io.CopyN(io.Discard, c.out, body.N+1); err != nil {
 		return fmt.Errorf("git cat-file ended while reading %q: %w", name, err)
 	}
+	c.unread--
 	return used
 }
 
@@ -99,7 +103,9 @@ func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err er
 		if err := c.ask("info", revision); err != nil {
 			return err
 		}
-		object, err = c.header(revision)
+		if object, err = c.header(revision); err == nil {
+			c.unread--
+		}
 		return err
 	})
 	return object, err

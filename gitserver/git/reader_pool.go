@@ -2,7 +2,6 @@ package git
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"sync"
 	"time"
@@ -23,8 +22,7 @@ type readerPool struct {
 	closed bool
 }
 
-// withReader lends use a reader. After any error but ErrNoObject the reader
-// may be in the middle of an answer, and is not used again.
+// withReader lends use a reader. One that is left with answers unread is not used again.
 func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err error) {
 	pool := r.store.readers
 	select {
@@ -44,7 +42,7 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 	switch {
 	case !keep():
 		return ctx.Err()
-	case err == nil || errors.Is(err, ErrNoObject):
+	case c.unread == 0:
 		pool.put(c)
 	default:
 		c.stop()

@@ -65,9 +65,6 @@ func (r *Repo) HasBranch(ctx context.Context, name string) (bool, error) {
 // git does: packing writes the packed copy before it drops the loose one, and
 // deleting drops the packed copy first, so no moment shows a wrong value.
 func (r *Repo) Ref(ctx context.Context, name string) (ID, error) {
-	if !ValidRef(name) {
-		return NoID, nil
-	}
 	id, err := r.looseRef(name)
 	if err != nil || id != NoID {
 		return id, err
@@ -91,7 +88,7 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 			return unlessAbsent(err)
 		}
 		name := path[len(r.dir)+1:]
-		if entry.IsDir() || !strings.HasPrefix(name, prefix) || !ValidRef(name) {
+		if entry.IsDir() || !strings.HasPrefix(name, prefix) {
 			return ctx.Err()
 		}
 		id, err := r.looseRef(name)
@@ -111,6 +108,9 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 }
 
 func (r *Repo) looseRef(name string) (ID, error) {
+	if !ValidRef(name) {
+		return NoID, nil
+	}
 	content, err := os.ReadFile(filepath.Join(r.dir, name))
 	if id, ok := ParseID(strings.TrimSpace(string(content))); ok {
 		return id, nil

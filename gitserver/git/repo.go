@@ -68,6 +68,15 @@ func (r *Repo) Remove() error {
 	return os.RemoveAll(trash)
 }
 
+// Empty reports whether the repository has no refs, or does not exist.
+func (r *Repo) Empty(ctx context.Context) (bool, error) {
+	refs, err := r.Refs(ctx, "refs/")
+	if errors.Is(err, fs.ErrNotExist) {
+		return true, nil
+	}
+	return err == nil && len(refs) == 0, err
+}
+
 // SetHead names the branch that clones check out. The branch need not exist yet.
 func (r *Repo) SetHead(ctx context.Context, branch string) error {
 	head, err := headFile(branch)

@@ -54,6 +54,7 @@ func (s *Store) Repo(id int64) *Repo {
 }
 
 func (s *Store) tempDir() string   { return filepath.Join(s.dir, "tmp") }
+func (s *Store) hooksDir() string  { return filepath.Join(s.dir, "hooks") }
 func (s *Store) writesDir() string { return filepath.Join(s.dir, "writes") }
 
 func findProgram() (string, error) {

@@ -53,11 +53,16 @@ const (
 // ResolveRepo finds owner/name, in any letter case and under its former names.
 // A repository that the actor cannot read is not found, in the same words as a missing one.
 func ResolveRepo(ctx context.Context, q models.Querier, actor Actor, owner, name string) (Repo, error) {
-	missing := models.NotFound("Repository %.150q not found.", owner+"/"+name)
+	missing := RepoNotFound(owner, name)
 	if !text.Storable(owner + name) {
 		return Repo{}, missing
 	}
 	return resolve(ctx, q, actor, missing, repoByName, actor.ID(), owner, name)
+}
+
+// RepoNotFound is the one answer for a repository that is missing or hidden.
+func RepoNotFound(owner, name string) *models.Error {
+	return models.NotFound("Repository %.150q not found.", owner+"/"+name)
 }
 
 // RepoByID is ResolveRepo for a stored id.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
@@ -19,7 +20,9 @@ type NewRepo struct {
 	Description string
 	Public      bool
 
-	provisional bool // hidden, and unannounced, until the push that makes it succeeds
+	// If set, the repository is hidden, and unannounced, until the push that makes
+	// it succeeds. It is called just before the folder is made.
+	provisional func(*git.Repo) error
 }
 
 // Create makes an empty repository with its issue counter and the default labels.
@@ -28,7 +31,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 	if err != nil {
 		return access.Repo{}, err
 	}
-	quota := rate.Hourly("new repositories", owner.Actor.ID(), s.p.Limits.ReposPerHour)
+	quota := s.quota(owner.Actor.ID())
 	if err := s.p.Rate.Take(ctx, quota); err != nil {
 		return access.Repo{}, err
 	}
@@ -40,10 +43,13 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if repo, err = access.PushTarget(ctx, tx, owner.Actor, row.ID); err != nil {
 			return err
 		}
-		if !row.Provisional {
-			if err := s.p.Outbox.Record(ctx, tx, events.OnRepo(events.RepoCreated, row, row.CreatorID)); err != nil {
-				return err
-			}
+		if row.Provisional {
+			err = input.provisional(s.p.Git.Repo(row.ID))
+		} else {
+			err = s.p.Outbox.Record(ctx, tx, events.OnRepo(events.RepoCreated, row, row.CreatorID))
+		}
+		if err != nil {
+			return err
 		}
 		// Last, so that a row never commits without its folder. A commit that reports
 		// failure may still have happened, so the folder stays even then.
@@ -54,6 +60,10 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		return access.Repo{}, err
 	}
 	return repo, nil
+}
+
+func (s *Service) quota(userID int64) rate.Quota {
+	return rate.Hourly("new repositories", userID, s.p.Limits.ReposPerHour)
 }
 
 func draft(owner access.Owner, input NewRepo) (*models.Repo, error) {
@@ -69,7 +79,7 @@ func draft(owner access.Owner, input NewRepo) (*models.Repo, error) {
 		return nil, err
 	}
 	row := &models.Repo{
-		Name: name, Description: description, Private: !input.Public, Provisional: input.provisional, CreatorID: owner.Actor.ID(),
+		Name: name, Description: description, Private: !input.Public, Provisional: input.provisional != nil, CreatorID: owner.Actor.ID(),
 	}
 	if owner.Org != nil {
 		row.OwnerOrgID = owner.ID()

@@ -1,0 +1,140 @@
+package git
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-git/go-git/v5/plumbing"
+	"github.com/go-git/go-git/v5/plumbing/object"
+)
+
+const (
+	// maxCommitBytes bounds the memory for one commit. A longer message is cut.
+	maxCommitBytes = 4 << 20
+	// commitsPerRequest keeps a long list from holding a shared reader for long.
+	commitsPerRequest = 500
+)
+
+// Commit is a commit whose text is valid UTF-8 without NUL, whatever it was stored as.
+type Commit struct {
+	ID        ID
+	Tree      ID
+	Parents   []ID
+	Author    Signature
+	Committer Signature
+	Message   string
+}
+
+// Signature says who, and when in their own time zone.
+type Signature struct {
+	Name  string
+	Email string
+	When  time.Time
+}
+
+// Commits reads the commits in the order given. each must not use the repository.
+func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit)) error {
+	for batch := range slices.Chunk(ids, commitsPerRequest) {
+		names := make([]string, len(batch))
+		for i, id := range batch {
+			names[i] = string(id)
+		}
+		if err := r.withReader(ctx, func(c *reader) error { return c.commits(names, each) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *reader) commits(names []string, each func(*Commit)) error {
+	if err := c.ask("contents", names...); err != nil {
+		return err
+	}
+	for _, name := range names {
+		err := c.contents(name, func(found Object, body io.Reader) error {
+			commit, err := parseCommit(found, body)
+			if err == nil {
+				each(commit)
+			}
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("read commit %s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func parseCommit(found Object, body io.Reader) (*Commit, error) {
+	if found.Type != "commit" {
+		return nil, ErrNoObject
+	}
+	raw := make([]byte, min(found.Size, maxCommitBytes))
+	if _, err := io.ReadFull(body, raw); err != nil {
+		return nil, err
+	}
+	var stored plumbing.MemoryObject
+	var parsed object.Commit
+	stored.SetType(plumbing.CommitObject)
+	_, _ = stored.Write(raw)
+	if err := parsed.Decode(&stored); err != nil {
+		return nil, err
+	}
+	charset := string(parsed.Encoding)
+	commit := &Commit{
+		ID:        found.ID,
+		Tree:      ID(parsed.TreeHash.String()),
+		Author:    signature(parsed.Author, charset),
+		Committer: signature(parsed.Committer, charset),
+		Message:   toUTF8(parsed.Message, charset),
+	}
+	for _, parent := range parsed.ParentHashes {
+		commit.Parents = append(commit.Parents, ID(parent.String()))
+	}
+	return commit, nil
+}
+
+func signature(parsed object.Signature, charset string) Signature {
+	// Like git, take a date that cannot be shown for the start of 1970.
+	const endOf9999 = 253402214400
+	when := parsed.When
+	if when.Unix() < 0 || when.Unix() > endOf9999 {
+		when = time.Unix(0, 0).UTC()
+	}
+	if _, offset := when.Zone(); max(offset, -offset) > 15*60*60 {
+		when = when.UTC()
+	}
+	return Signature{Name: toUTF8(parsed.Name, charset), Email: toUTF8(parsed.Email, charset), When: when}
+}
+
+// Reachable lists up to limit commits, newest first, that can be reached from
+// tips and not from known. Ids of objects that are gone count for nothing.
+func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID, error) {
+	var input strings.Builder
+	excluded := map[ID]bool{NoID: true}
+	for _, id := range known {
+		if !excluded[id] {
+			excluded[id] = true
+			input.WriteString("^" + string(id) + "\n")
+		}
+	}
+	tips = slices.DeleteFunc(slices.Clone(tips), func(id ID) bool { return excluded[id] })
+	if len(tips) == 0 {
+		return nil, nil
+	}
+	for _, id := range tips {
+		input.WriteString(string(id) + "\n")
+	}
+	output, err := r.command("rev-list", "--ignore-missing", "--stdin").option("--max-count", strconv.Itoa(limit)).
+		setenv("GIT_FLUSH", "0").output(ctx, strings.NewReader(input.String()))
+	var ids []ID
+	for id := range strings.FieldsSeq(string(output)) {
+		ids = append(ids, ID(id))
+	}
+	return ids, err
+}

@@ -1,0 +1,72 @@
+package git
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// clearLeftovers removes the locks and quarantine folders of dead writers. They
+// carry no owner, so it takes only those older than every live writer, of which
+// the caller is one. The dead marks stay until nothing else is left.
+func (r *Repo) clearLeftovers() error {
+	if _, dead, err := r.store.marks(r.markPrefix()); err != nil || len(dead) == 0 {
+		return err
+	}
+	// One at a time: a second might remove the lock that a writer took after the first was done.
+	turn, err := os.OpenFile(filepath.Join(r.store.dir, "recovery.lock"), os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = turn.Close() }()
+	if err := syscall.Flock(int(turn.Fd()), syscall.LOCK_EX); err != nil {
+		return err
+	}
+	alive, dead, err := r.store.marks(r.markPrefix())
+	if err != nil || len(alive) == 0 {
+		return err
+	}
+	oldest := slices.MinFunc(alive, func(a, b fs.FileInfo) int { return a.ModTime().Compare(b.ModTime()) })
+	paths, err := r.leftovers()
+	for _, path := range paths {
+		switch info, statErr := os.Lstat(path); {
+		case statErr != nil:
+			err = errors.Join(err, unlessAbsent(statErr))
+		case info.ModTime().Before(oldest.ModTime()):
+			err = errors.Join(err, os.RemoveAll(path))
+		default:
+			dead = nil
+		}
+	}
+	for _, mark := range dead {
+		if err == nil {
+			err = unlessAbsent(os.Remove(r.store.markPath(mark.Name())))
+		}
+	}
+	return err
+}
+
+// leftovers lists all that git makes for the length of one write.
+func (r *Repo) leftovers() ([]string, error) {
+	var paths []string
+	for _, pattern := range []string{"*.lock", "packed-refs.new", "objects/tmp_objdir-*", "objects/pack/tmp_*", "objects/pack/*.keep"} {
+		names, err := fs.Glob(os.DirFS(r.dir), pattern)
+		if err != nil {
+			return nil, err
+		}
+		for _, name := range names {
+			paths = append(paths, filepath.Join(r.dir, name))
+		}
+	}
+	err := filepath.WalkDir(filepath.Join(r.dir, "refs"), func(path string, _ fs.DirEntry, err error) error {
+		if strings.HasSuffix(path, ".lock") {
+			paths = append(paths, path)
+		}
+		return unlessAbsent(err)
+	})
+	return paths, err
+}

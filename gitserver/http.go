@@ -1,0 +1,131 @@
+package gitserver
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+const refsRoute = "info/refs"
+
+// Handles reports whether the request is for one of git's routes, which ServeHTTP answers.
+func Handles(r *http.Request) bool {
+	_, _, ok := splitRoute(r.URL.Path)
+	return ok
+}
+
+func splitRoute(path string) (repo, route string, ok bool) {
+	for _, route := range [...]string{refsRoute, uploadPack, receivePack} {
+		if repo, found := strings.CutSuffix(path, route); found && strings.HasSuffix(repo, "/") {
+			_, _, ok = splitPath(repo)
+			return repo, route, ok
+		}
+	}
+	return "", "", false
+}
+
+// ServeHTTP serves git's smart HTTP protocol. It takes tokens and never cookies.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("Cache-Control", "no-store")
+	path, route, _ := splitRoute(r.URL.Path)
+	command, mode, method := route, git.Request, http.MethodPost
+	if route == refsRoute {
+		command, mode, method = r.URL.Query().Get("service"), git.Advertise, http.MethodGet
+	}
+	if r.Method != method {
+		w.Header().Set("Allow", method)
+		http.Error(w, "This address takes only "+method+".", http.StatusMethodNotAllowed)
+		return
+	}
+	t, err := s.authorizeHTTP(r, command, path)
+	switch {
+	case err != nil:
+		s.refuse(w, r, err)
+	case mode == git.Advertise && command == uploadPack && t.repo.Moved:
+		// A fetch has no other way to tell the person. Git follows, and prints the new address.
+		http.Redirect(w, r, t.repo.Path()+".git/info/refs?service="+command, http.StatusMovedPermanently)
+	case mode == git.Request && r.Header.Get("Content-Type") != "application/x-"+command+"-request":
+		// No form on another site can send this type along with credentials that a browser remembers.
+		http.Error(w, "Send this request as application/x-"+command+"-request.", http.StatusUnsupportedMediaType)
+	default:
+		s.exchangeHTTP(w, r, t, mode)
+	}
+}
+
+func (s *Server) authorizeHTTP(r *http.Request, command, path string) (target, error) {
+	actor, err := s.authenticate(r)
+	if err != nil {
+		return target{}, err
+	}
+	t, err := s.authorize(r.Context(), actor, command, path)
+	switch {
+	case !actor.SignedIn() && (models.Is(err, models.CodeNotFound) || models.Is(err, models.CodeUnauthenticated)):
+		return target{}, models.Unauthenticated("Sign in with a token as the password. %s", s.core.Accounts.HowToGetToken())
+	case err == nil && command != uploadPack && command != receivePack:
+		return target{}, models.Forbidden("Forge serves only git's smart HTTP protocol. Use a current git.")
+	}
+	return t, err
+}
+
+func (s *Server) authenticate(r *http.Request) (access.Actor, error) {
+	if username, password, ok := r.BasicAuth(); ok && username+password != "" {
+		return s.core.Accounts.BasicActor(r.Context(), username, password)
+	}
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return s.core.Accounts.TokenActor(r.Context(), token)
+	}
+	return access.Actor{}, nil
+}
+
+func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, mode git.Mode) {
+	streams := newHTTPStreams(w, r)
+	exchange := git.Exchange{Mode: mode, Protocol: r.Header.Get("Git-Protocol"), Out: streams}
+	w.Header().Set("Content-Type", "application/x-"+t.command+"-result")
+	if mode == git.Advertise {
+		w.Header().Set("Content-Type", "application/x-"+t.command+"-advertisement")
+		if t.command == receivePack || exchange.Version() != "2" {
+			streams.preamble = packet("# service="+t.command+"\n") + flushPacket
+		}
+	}
+	if t.command == receivePack && r.ContentLength == int64(len(flushPacket)) {
+		// Ahead of a large push, git tries its credentials on an empty one.
+		return
+	}
+	var err error
+	if exchange.In, err = streams.body(s.stallLimit()); err == nil {
+		err = s.serve(r.Context(), t, exchange)
+	}
+	began := streams.stop()
+	exit, gitGaveUp := errors.AsType[*git.ExitError](err)
+	switch {
+	case err == nil:
+	case gitGaveUp && (began || mode == git.Request):
+		s.core.Log.InfoContext(r.Context(), "git gave up", "command", t.command, "path", r.URL.Path, "error", exit)
+		if !began {
+			s.refuse(w, r, models.Invalid("git could not read the request: %s", exit.Stderr))
+		}
+	case began:
+		s.explain(w, r, err)
+		streams.interrupt()
+		return
+	case mode == git.Advertise || models.Is(err, models.CodeInvalid):
+		s.refuse(w, r, err)
+		streams.interrupt()
+		return
+	case t.command == receivePack:
+		// Git shows the body of a failed GET, but of a POST only what comes inside the protocol.
+		_, _ = fmt.Fprint(w, packet("\x03"+s.explain(w, r, err).Message+"\n"))
+	default:
+		_, _ = fmt.Fprint(w, packet("ERR "+s.explain(w, r, err).Message))
+	}
+	streams.drain()
+}
+
+const flushPacket = "0000"
+
+func packet(payload string) string { return fmt.Sprintf("%04x%s", len(payload)+4, payload) }

@@ -1,0 +1,115 @@
+package gitserver
+
+import (
+	"compress/gzip"
+	"io"
+	"net/http"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"forge/models"
+)
+
+// drainLimit bounds how long the rest of a refused upload is thrown away.
+const drainLimit = time.Minute
+
+// httpStreams lends a request's body and response to git's goroutines, and takes
+// them back: net/http allows no use of either once the handler has returned.
+type httpStreams struct {
+	w        http.ResponseWriter
+	r        *http.Request
+	control  *http.ResponseController
+	preamble string // goes ahead of git's first byte
+
+	reading, writing sync.Mutex
+	stopped          atomic.Bool
+	exhausted        atomic.Bool
+	began            bool
+}
+
+func newHTTPStreams(w http.ResponseWriter, r *http.Request) *httpStreams {
+	s := &httpStreams{w: w, r: r, control: http.NewResponseController(w)}
+	// Git answers while it still reads, and takes as long as it takes. HTTP/2 needs no asking.
+	_ = s.control.EnableFullDuplex()
+	_ = s.control.SetReadDeadline(time.Time{})
+	_ = s.control.SetWriteDeadline(time.Time{})
+	return s
+}
+
+// body returns the request's body, decompressed.
+func (s *httpStreams) body(patience time.Duration) (io.Reader, error) {
+	switch coding := strings.ToLower(s.r.Header.Get("Content-Encoding")); coding {
+	case "", "identity":
+		return s, nil
+	case "gzip", "x-gzip":
+		_ = s.control.SetReadDeadline(time.Now().Add(patience))
+		plain, err := gzip.NewReader(s)
+		_ = s.control.SetReadDeadline(time.Time{})
+		if err != nil {
+			return nil, models.Invalid("The request says that it is gzipped, and is not.")
+		}
+		return plain, nil
+	default:
+		return nil, models.Invalid("The content encoding %.50q is not supported. Use gzip, or none.", coding)
+	}
+}
+
+func (s *httpStreams) Read(p []byte) (int, error) {
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	if s.stopped.Load() {
+		return 0, io.ErrClosedPipe
+	}
+	n, err := s.r.Body.Read(p)
+	s.exhausted.Store(err != nil)
+	return n, err
+}
+
+func (s *httpStreams) Write(p []byte) (int, error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if s.stopped.Load() {
+		return 0, io.ErrClosedPipe
+	}
+	if !s.began {
+		s.began = true
+		if _, err := io.WriteString(s.w, s.preamble); err != nil {
+			return 0, err
+		}
+	}
+	n, err := s.w.Write(p)
+	if err != nil {
+		return n, err
+	}
+	return n, s.control.Flush()
+}
+
+// stop takes the response back, and reports whether it has begun. Either drain or interrupt must follow.
+func (s *httpStreams) stop() (began bool) {
+	s.stopped.Store(true)
+	if !s.writing.TryLock() {
+		_ = s.control.SetWriteDeadline(time.Now())
+		s.writing.Lock()
+	}
+	defer s.writing.Unlock()
+	return s.began
+}
+
+// drain reads what is left of the request. A git client looks at the answer
+// only when it has sent everything, so hanging up would hide the reason from it.
+func (s *httpStreams) drain() { s.readUntil(time.Now().Add(drainLimit)) }
+
+// interrupt takes the body back without waiting for the client.
+func (s *httpStreams) interrupt() { s.readUntil(time.Now()) }
+
+func (s *httpStreams) readUntil(deadline time.Time) {
+	// Past the end of the body, a deadline would hit the connection's next request.
+	if s.r.ContentLength != 0 && !s.exhausted.Load() {
+		_ = s.control.SetReadDeadline(deadline)
+	}
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	_, _ = io.Copy(io.Discard, s.r.Body)
+}

@@ -1,0 +1,141 @@
+// Package gitserver serves push and fetch. SSH and smart HTTP are two thin
+// readers of one service, so they agree on everything.
+package gitserver
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/hooks"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/core"
+	"forge/models/repos"
+)
+
+// The commands that git clients ask for.
+const (
+	uploadPack    = "git-upload-pack"
+	uploadArchive = "git-upload-archive"
+	receivePack   = "git-receive-pack"
+)
+
+// Server is the service.
+type Server struct {
+	core  *core.Services
+	hooks *hooks.Service
+	gate  *gate
+}
+
+// New installs the hooks and returns the service.
+func New(services *core.Services) (*Server, error) {
+	s := &Server{
+		core:  services,
+		hooks: hooks.New(services),
+		gate:  newGate(services.Limits.GitProcesses, time.Duration(services.Limits.GitQueueSeconds)*time.Second),
+	}
+	return s, s.hooks.Install()
+}
+
+// Shutdown refuses new transfers and waits for those under way. When ctx ends, it stops them.
+func (s *Server) Shutdown(ctx context.Context) error { return s.gate.drain(ctx) }
+
+// target is a command that its actor may run.
+type target struct {
+	command string
+	repo    access.Repo
+
+	// In place of repo, for a push that creates it.
+	owner access.Owner
+	name  string
+}
+
+func (t target) exists() bool { return t.repo.Repo != nil }
+
+// authorize finds the repository at path, and checks the actor's right to run command on it.
+func (s *Server) authorize(ctx context.Context, actor access.Actor, command, path string) (target, error) {
+	ownerName, name, ok := splitPath(path)
+	if !ok {
+		return target{}, models.NotFound("Repository %.150q not found. Name it as OWNER/NAME.", path)
+	}
+	found, err := s.find(ctx, actor, command, ownerName, name)
+	if models.Is(err, models.CodeConflict) {
+		// The push that holds the name may have crashed a moment ago.
+		if err := s.hooks.Sweep(ctx); err != nil {
+			return target{}, err
+		}
+		return s.find(ctx, actor, command, ownerName, name)
+	}
+	return found, err
+}
+
+func (s *Server) find(ctx context.Context, actor access.Actor, command, ownerName, name string) (target, error) {
+	repo, err := s.core.Repos.Resolve(ctx, actor, ownerName, name)
+	switch {
+	case command == receivePack && models.Is(err, models.CodeNotFound):
+		owner, err := s.core.Repos.Vacancy(ctx, actor, ownerName, name)
+		return target{command: command, owner: owner, name: name}, err
+	case command == receivePack && err == nil:
+		err = repo.Check(access.Push)
+	}
+	return target{command: command, repo: repo}, err
+}
+
+// splitPath reads "owner/name", with or without ".git" and slashes around it.
+func splitPath(path string) (owner, name string, ok bool) {
+	path = strings.Trim(strings.TrimSuffix(strings.Trim(path, "/"), "/.git"), "/")
+	owner, name = repos.SplitName(path)
+	return owner, name, owner != "" && strings.Count(path, "/") == 1 && !strings.ContainsAny(path, "?#:")
+}
+
+// serve waits for its turn, and then lets git talk to the client until one of them is done or the client stalls.
+func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) error {
+	ctx, leave, err := s.gate.enter(ctx)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	ctx, stop := watch(ctx, &exchange, s.stallLimit())
+	defer stop()
+	switch t.command {
+	case uploadPack:
+		return s.core.Git.Repo(t.repo.ID).UploadPack(ctx, exchange)
+	case uploadArchive:
+		return s.core.Git.Repo(t.repo.ID).UploadArchive(ctx, exchange)
+	}
+	if exchange.Mode == git.Advertise {
+		return s.advertisePush(ctx, t, exchange)
+	}
+	return s.receive(ctx, t, exchange)
+}
+
+func (s *Server) stallLimit() time.Duration {
+	return time.Duration(s.core.Limits.GitStallSeconds) * time.Second
+}
+
+func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
+	if t.exists() {
+		return s.core.Git.Repo(t.repo.ID).AdvertisePush(ctx, exchange)
+	}
+	blank, err := s.core.Git.Blank(ctx)
+	if err != nil {
+		return err
+	}
+	return blank.AdvertisePush(ctx, exchange)
+}
+
+func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (err error) {
+	var push *hooks.Push
+	if t.exists() {
+		push, err = s.hooks.Begin(t.repo)
+	} else {
+		push, err = s.hooks.BeginCreating(ctx, t.owner, t.name)
+	}
+	if err != nil {
+		return err
+	}
+	defer push.End(ctx)
+	return push.Receive(ctx, exchange)
+}

@@ -1,0 +1,55 @@
+package gitserver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"forge/gitserver/git"
+	"forge/hooks"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/text"
+)
+
+// SSHRequest is a git client's command, such as git-upload-pack 'acme/api.git'.
+type SSHRequest struct {
+	Actor    access.Actor
+	Command  string
+	Path     string
+	Protocol string // the value of GIT_PROTOCOL
+	Stdin    io.Reader
+	Stdout   io.Writer
+	Stderr   io.Writer
+}
+
+// IsCommand reports whether ServeSSH serves the command.
+func IsCommand(name string) bool {
+	return name == uploadPack || name == receivePack || name == uploadArchive
+}
+
+// ServeSSH returns git's exit status, or an error that the client has not been
+// told of. The caller then closes the session, which ends any blocked read or write.
+func (s *Server) ServeSSH(ctx context.Context, request SSHRequest) (status int, err error) {
+	if !IsCommand(request.Command) {
+		return 0, models.Invalid("%.50q is not a git command that Forge serves.", request.Command)
+	}
+	t, err := s.authorize(ctx, request.Actor, request.Command, request.Path)
+	if err != nil {
+		return 0, err
+	}
+	// A push hears of it from its hook, over either transport.
+	if t.repo.Moved && t.command != receivePack {
+		_, _ = fmt.Fprintln(request.Stderr, hooks.MovedNote(t.repo, s.core.Site))
+	}
+	err = s.serve(ctx, t, git.Exchange{Protocol: request.Protocol, In: request.Stdin, Out: request.Stdout})
+	if exit, ok := errors.AsType[*git.ExitError](err); ok {
+		s.core.Log.InfoContext(ctx, "git gave up", "command", t.command, "path", request.Path, "error", exit)
+		if exit.Stderr != "" {
+			_, _ = fmt.Fprintln(request.Stderr, text.ForTerminal(exit.Stderr))
+		}
+		return exit.Status, nil
+	}
+	return 0, err
+}

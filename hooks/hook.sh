@@ -1,0 +1,24 @@
+#!/bin/sh
+# Forge writes this file at start. It hands the hook's input to the daemon on
+# descriptor 3, as fields that end in NUL, prints the reply and exits as told.
+{
+	printf '%s\0' "${0##*/}" "$GIT_QUARANTINE_PATH" "${GIT_PUSH_OPTION_COUNT:=0}"
+	i=0
+	while [ "$i" -lt "$GIT_PUSH_OPTION_COUNT" ]; do
+		eval "printf '%s\\0' \"\$GIT_PUSH_OPTION_$i\""
+		i=$((i + 1))
+	done
+	# Most pushes move one ref, which is not worth starting cat for.
+	IFS= read -r line && printf '%s\n' "$line" &&
+		IFS= read -r line && printf '%s\n' "$line" && { cat || exit 1; }
+	printf '\0'
+} >&3 || exit 1
+
+while IFS= read -r line <&3; do
+	case $line in
+	"say "*) printf '%s\n' "${line#say }" ;;
+	"exit "*) exit "${line#exit }" ;;
+	esac
+done
+echo "The server stopped in the middle of this push. Push again to be sure of it."
+exit 1

@@ -1,0 +1,130 @@
+package hooks
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/text"
+)
+
+// Receive takes the push from a git client.
+func (p *Push) Receive(ctx context.Context, exchange git.Exchange) error {
+	ours, theirs, err := socketPair()
+	if err != nil {
+		return err
+	}
+	answered := make(chan struct{})
+	go func() {
+		defer close(answered)
+		p.answerHooks(ctx, ours)
+	}()
+	err = p.write.ReceivePack(ctx, exchange, git.Receiving{Socket: theirs, MaxPackBytes: p.service.core.Limits.PackBytes, Explain: p.explain})
+	_, _ = theirs.Close(), ours.Close()
+	<-answered
+	return err
+}
+
+func (p *Push) explain(fault git.Fault) string {
+	switch fault {
+	case git.PackTooLarge:
+		return fmt.Sprintf("Refused: the pack is larger than the limit of %s. Push the history in parts, older commits first.",
+			models.FormatBytes(p.service.core.Limits.PackBytes))
+	case git.DiskFull:
+		return "Refused: " + models.Explain(syscall.ENOSPC).Message
+	case git.BadObject:
+	}
+	return `Refused: the pack holds a corrupt object, or an unsafe path such as ".git". Run "git fsck --strict" in your clone to find it.`
+}
+
+// answerHooks serves the hooks of one git process, which runs them in turn.
+func (p *Push) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
+	defer func() {
+		// This goroutine is outside the front ends' recovery. The closed socket makes the hook refuse.
+		if cause := recover(); cause != nil {
+			p.logFault(ctx, "a hook panicked", fmt.Errorf("%v", cause))
+		}
+		_ = socket.Close()
+	}()
+	requests := bufio.NewReader(socket)
+	for {
+		hook, proposal, err := readRequest(requests)
+		var lines []string
+		switch {
+		case err != nil && !models.Is(err, models.CodeInvalid):
+			return
+		case err != nil:
+		case hook == "pre-receive":
+			lines, err = p.Before(ctx, proposal)
+		default:
+			lines = p.After(ctx, proposal.Updates)
+		}
+		if _, err := io.WriteString(socket, p.reply(ctx, lines, err)); err != nil {
+			return
+		}
+	}
+}
+
+func (p *Push) reply(ctx context.Context, lines []string, refusal error) string {
+	status := "0"
+	if refusal != nil {
+		explained := models.Explain(refusal)
+		if ctx.Err() == nil && (explained.Code == models.CodeInternal || explained.Code == models.CodeUnavailable) {
+			p.logFault(ctx, "a push could not be recorded", refusal)
+		}
+		status, lines = "1", append(lines, "Refused: "+explained.Message)
+	}
+	var reply strings.Builder
+	for _, line := range lines {
+		reply.WriteString("say " + text.ForRow(line) + "\n")
+	}
+	return reply.String() + "exit " + status + "\n"
+}
+
+// readRequest reads what hook.sh writes.
+func readRequest(socket *bufio.Reader) (hook string, proposal Proposal, err error) {
+	field := func() (value string) {
+		if err == nil {
+			value, err = socket.ReadString(0)
+		}
+		return strings.TrimSuffix(value, "\x00")
+	}
+	hook, proposal.Quarantine = field(), field()
+	options, _ := strconv.Atoi(field())
+	for range options {
+		proposal.Options = append(proposal.Options, field())
+	}
+	updates := field()
+	if err != nil {
+		return "", Proposal{}, err
+	}
+	if proposal.Updates, err = git.ParseUpdates([]byte(updates)); err != nil {
+		return "", Proposal{}, models.Invalid("%v.", err)
+	}
+	return hook, proposal, nil
+}
+
+func socketPair() (ours, theirs *os.File, err error) {
+	// Not every system can set close-on-exec as it makes the pair, and no other child may inherit it.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, nil, err
+	}
+	syscall.CloseOnExec(pair[0])
+	syscall.CloseOnExec(pair[1])
+	// Only a non-blocking file lets Close interrupt a Read.
+	if err := syscall.SetNonblock(pair[0], true); err != nil {
+		return nil, nil, errors.Join(err, syscall.Close(pair[0]), syscall.Close(pair[1]))
+	}
+	return os.NewFile(uintptr(pair[0]), "hooks"), os.NewFile(uintptr(pair[1]), "hooks"), nil
+}

@@ -1,0 +1,17 @@
+package events
+
+import "forge/gitserver/git"
+
+// What follows from a push. Both carry a Push.
+const (
+	RepoPushed  Kind = "repo.pushed"
+	ReadCommits Kind = "push.read_commits" // for a push that could not wait for it
+)
+
+// Push names a row of pushes, and the refs that it moved.
+type Push struct {
+	ID            int64        `json:"push_id"`
+	DeployKeyID   int64        `json:"deploy_key_id,omitempty"`
+	DefaultBranch string       `json:"default_branch,omitempty"`
+	Updates       []git.Update `json:"updates,omitempty"`
+}

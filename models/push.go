@@ -1,0 +1,37 @@
+package models
+
+import (
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+)
+
+// PushState is how far a push has come.
+type PushState string
+
+// The states.
+const (
+	PushReceived PushState = "received" // its refs may or may not have moved
+	PushSettled  PushState = "settled"
+	PushFailed   PushState = "failed" // none of its refs moved
+)
+
+// Push records a change to a repository's refs, from before they move.
+type Push struct {
+	bun.BaseModel `bun:"table:pushes,alias:p"`
+
+	ID            int64 `bun:",pk,autoincrement"`
+	RepoID        int64
+	PusherID      int64     `bun:",nullzero"`
+	DeployKeyID   int64     `bun:",nullzero"`
+	Writer        string    // the name of its git.Write
+	State         PushState `bun:",nullzero,default:'received'"`
+	DefaultBranch string
+	Requested     []byte    // in the form of git.FormatUpdates
+	Moved         []byte    `bun:",nullzero,default:''"`
+	Known         []git.ID  `bun:",array,nullzero,default:'{}'"` // emptied once its commits have been read
+	CreatedAt     time.Time `bun:",nullzero,default:now()"`
+	SettledAt     time.Time `bun:",nullzero"`
+}

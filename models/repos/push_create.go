@@ -1,0 +1,119 @@
+package repos
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// Vacancy returns the owner under which a push may create owner/name. Where it
+// may not, the name is not found, as it would be if it were a private repository's.
+func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, name string) (access.Owner, error) {
+	missing := access.RepoNotFound(ownerName, name)
+	owner, err := s.ResolveOwner(ctx, actor, ownerName)
+	if models.Is(err, models.CodeNotFound) || err == nil && !owner.MayCreateRepo() {
+		return access.Owner{}, missing
+	}
+	if err != nil {
+		return access.Owner{}, err
+	}
+	if err := models.CheckRepoName(name); err != nil {
+		return access.Owner{}, err
+	}
+	holder, err := models.PreparedOne[models.Repo](ctx, s.p.DB, `
+		SELECT * FROM repos WHERE owner_id = $1 AND name = $2
+			OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = $1 AND name = $2)
+		ORDER BY deleted_at DESC NULLS FIRST LIMIT 1`, owner.ID(), name)
+	switch {
+	case errors.Is(err, sql.ErrNoRows):
+		return owner, nil
+	case err != nil:
+		return access.Owner{}, err
+	case holder.Provisional:
+		return access.Owner{}, models.Conflict("Another push is creating %s/%s. Try again when it is done.", owner.Slug(), name)
+	case !holder.DeletedAt.IsZero() && (owner.Org == nil || owner.Org.Role() == models.OrgOwner):
+		return access.Owner{}, models.Forbidden(
+			"%s/%s was deleted and can still be restored, so a push does not take its name. Restore it, or make a new one with \"repo create\".",
+			owner.Slug(), name)
+	}
+	return access.Owner{}, missing
+}
+
+// CreateForPush makes a private repository that exists for nobody until RecordPush.
+// The write begins before the row commits, so the repository never looks abandoned.
+func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name string) (access.Repo, *git.Write, error) {
+	var write *git.Write
+	repo, err := s.Create(ctx, owner, NewRepo{Name: name, provisional: func(folder *git.Repo) (err error) {
+		write, err = folder.BeginWrite()
+		return err
+	}})
+	if err != nil && write != nil {
+		// The commit may have happened all the same. The sweep looks, and removes either.
+		return access.Repo{}, nil, errors.Join(err, write.Abandon())
+	}
+	return repo, write, err
+}
+
+// SetVisibilityForPush decides who will see a repository that is still provisional.
+func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, public bool) error {
+	_, err := s.p.DB.NewUpdate().Model(repo.Repo).WherePK().Where("provisional").Set("private = ?", !public).Exec(ctx)
+	return err
+}
+
+// RecordPush notes that refs have moved, which makes a provisional repository
+// real. branch becomes the default branch if there is none. It returns the row as it now is.
+func (s *Service) RecordPush(ctx context.Context, tx *models.Tx, repoID int64, branch string) (*models.Repo, error) {
+	type change struct {
+		models.Repo `bun:",extend"`
+
+		WasProvisional bool
+		HadBranch      string
+	}
+	row, err := models.PreparedOne[change](ctx, tx, `
+		UPDATE repos r SET pushed_at = now(), updated_at = now(), provisional = false,
+			default_branch = coalesce(nullif(r.default_branch, ''), $2)
+		FROM (SELECT provisional, default_branch FROM repos WHERE id = $1 FOR NO KEY UPDATE) was WHERE r.id = $1
+		RETURNING r.*, was.provisional AS was_provisional, was.default_branch AS had_branch`, repoID, branch)
+	if err != nil {
+		return nil, err
+	}
+	if row.DefaultBranch != row.HadBranch {
+		if err := s.p.Git.Repo(repoID).SetHead(ctx, row.DefaultBranch); err != nil {
+			return nil, err
+		}
+	}
+	if row.WasProvisional {
+		err = s.p.Outbox.Record(ctx, tx, events.OnRepo(events.RepoCreated, &row.Repo, row.CreatorID))
+	}
+	return &row.Repo, err
+}
+
+// Provisional lists the repositories that wait for the push that makes them.
+func (s *Service) Provisional(ctx context.Context) (ids []int64, err error) {
+	return ids, s.p.DB.NewRaw(`SELECT id FROM repos WHERE provisional`).Scan(ctx, &ids)
+}
+
+// DiscardProvisional removes what a failed push made under this id: a provisional
+// repository, or a folder whose row never committed. It leaves any that has a ref.
+func (s *Service) DiscardProvisional(ctx context.Context, repoID int64) error {
+	folder := s.p.Git.Repo(repoID)
+	if empty, err := folder.Empty(ctx); err != nil || !empty {
+		return err
+	}
+	var creators []int64
+	if err := s.p.DB.NewRaw(`DELETE FROM repos WHERE id = ? AND provisional RETURNING coalesce(creator_id, 0)`, repoID).Scan(ctx, &creators); err != nil {
+		return err
+	}
+	for _, creator := range creators {
+		s.p.Rate.GiveBack(ctx, s.quota(creator))
+	}
+	if exists, err := s.p.DB.NewSelect().Model(&models.Repo{ID: repoID}).WherePK().Exists(ctx); err != nil || exists {
+		return err
+	}
+	return folder.Remove()
+}
