@@ -9,6 +9,7 @@ import (
 // Label sorts a repository's issues.
 type Label struct {
 	bun.BaseModel `bun:"table:labels,alias:l"`
+	IssueCounts
 
 	ID          int64 `bun:",pk,autoincrement"`
 	RepoID      int64

@@ -34,6 +34,7 @@ type Limits struct {
 	ReposPerHour          int
 	GitQueueSeconds       int
 	GitStallSeconds       int
+	AttachmentsPerHour    int
 	GitProcesses          int
 }
 
@@ -66,6 +67,7 @@ func (l *Limits) All() []Limit {
 		{"TRIAGE_COMMENTS_PER_HOUR", &l.TriageCommentsPerHour, 500, "Comments per person and hour where they have triage access"},
 		{"ISSUES_PER_HOUR", &l.IssuesPerHour, 500, "New issues per person and hour"},
 		{"REPOS_PER_HOUR", &l.ReposPerHour, 100, "New repositories per person and hour"},
+		{"ATTACHMENTS_PER_HOUR", &l.AttachmentsPerHour, 200, "Attachments per person and hour"},
 		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches served at once"},
 		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
 		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push or fetch is ended"},

@@ -41,6 +41,8 @@ type Person struct {
 	Login  string
 	Name   string
 	Avatar string
+	// Imported marks a login on another site, which is never the local user of that name. ID is then 0, as for a ghost.
+	Imported bool
 }
 
 // Ghost stands in for a deleted account.

@@ -11,6 +11,11 @@ import (
 	"forge/models/accounts"
 	"forge/models/blobs"
 	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/issues/attachments"
+	"forge/models/issues/labels"
+	"forge/models/issues/milestones"
+	"forge/models/issues/templates"
 	"forge/models/markup"
 	"forge/models/orgs"
 	"forge/models/platform"
@@ -37,6 +42,12 @@ type Services struct {
 	Accounts *accounts.Service
 	Orgs     *orgs.Service
 	Repos    *repos.Service
+
+	Issues      *issues.Service
+	Labels      *labels.Service
+	Milestones  *milestones.Service
+	Attachments *attachments.Service
+	Templates   *templates.Service
 }
 
 // New returns the services. It does no I/O.
@@ -58,5 +69,11 @@ func New(config Config) *Services {
 		Accounts: accounts.New(p, config.Accounts),
 		Orgs:     orgs.New(p),
 		Repos:    repos.New(p),
+
+		Issues:      issues.New(p),
+		Labels:      labels.New(p),
+		Milestones:  milestones.New(p),
+		Attachments: attachments.New(p),
+		Templates:   templates.New(p),
 	}
 }

@@ -1,0 +1,76 @@
+package events
+
+import "forge/models"
+
+// What happens to an issue or a pull request. The payload is an IssuePayload.
+// Each event of the timeline also has a kind, which TimelineKind names.
+const (
+	IssueOpened     Kind = "issue.opened"
+	IssueEdited     Kind = "issue.edited" // the body; a new title is issue.renamed
+	CommentCreated  Kind = "comment.created"
+	CommentEdited   Kind = "comment.edited"
+	CommentDeleted  Kind = "comment.deleted"
+	ReactionAdded   Kind = "reaction.added"
+	ReactionRemoved Kind = "reaction.removed"
+)
+
+// TimelineKind returns the kind that announces an event of the timeline, such as "issue.closed".
+func TimelineKind(kind models.EventKind) Kind { return "issue." + Kind(kind) }
+
+// IssuePayload says what changed. An Event's own fields name the actor, the repository and the issue.
+type IssuePayload struct {
+	models.EventDetails
+
+	Number int64            `json:"number"`
+	Kind   models.IssueKind `json:"kind"`
+	// Mentioned lists those whom the text mentions and did not before, and who could read it then.
+	Mentioned  []int64 `json:"mentioned,omitempty"`
+	CommentID  int64   `json:"comment_id,omitempty"`
+	AuthorID   int64   `json:"author_id,omitempty"` // of a deleted comment
+	OldBody    string  `json:"old_body,omitempty"`  // before an edit or a deletion
+	AssigneeID int64   `json:"assignee_id,omitempty"`
+	// These say what caused the change, which not every recipient may be able to read.
+	SourceRepoID  int64  `json:"source_repo_id,omitempty"`
+	SourceIssueID int64  `json:"source_issue_id,omitempty"`
+	CommitID      string `json:"commit_id,omitempty"`
+
+	Reaction models.Reaction `json:"reaction,omitempty"`
+}
+
+// IssuesReferenced stands for all the new references of one text or push, since a push
+// may have thousands. The payload is a ReferencesPayload.
+const IssuesReferenced Kind = "issue.referenced"
+
+// ReferencesPayload lists the issues that were referred to.
+type ReferencesPayload struct {
+	IssueIDs []int64 `json:"issue_ids"`
+}
+
+// What happens to a label. The payload is a LabelPayload.
+const (
+	LabelCreated Kind = "label.created"
+	LabelEdited  Kind = "label.edited"
+	LabelDeleted Kind = "label.deleted"
+)
+
+// LabelPayload is a label after the change, or as it was when it was deleted.
+type LabelPayload struct {
+	ID    int64  `json:"id"`
+	Name  string `json:"name"`
+	Color string `json:"color"`
+}
+
+// What happens to a milestone. The payload is a MilestonePayload.
+const (
+	MilestoneCreated  Kind = "milestone.created"
+	MilestoneEdited   Kind = "milestone.edited"
+	MilestoneClosed   Kind = "milestone.closed"
+	MilestoneReopened Kind = "milestone.reopened"
+	MilestoneDeleted  Kind = "milestone.deleted"
+)
+
+// MilestonePayload is a milestone after the change, or as it was when it was deleted.
+type MilestonePayload struct {
+	ID    int64  `json:"id"`
+	Title string `json:"title"`
+}

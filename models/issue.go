@@ -1,0 +1,126 @@
+package models
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// IssueKind tells issues from pull requests, which share their tables and numbers.
+type IssueKind string
+
+// The kinds.
+const (
+	KindIssue IssueKind = "issue"
+	KindPR    IssueKind = "pr"
+)
+
+// State is that of an issue or a milestone.
+type State string
+
+// The states.
+const (
+	Open   State = "open"
+	Closed State = "closed"
+)
+
+// StateReason says why an issue is in its state. It is empty until the issue is first closed.
+type StateReason string
+
+// The reasons.
+const (
+	Completed  StateReason = "completed"
+	NotPlanned StateReason = "not_planned"
+	Duplicate  StateReason = "duplicate"
+	Reopened   StateReason = "reopened"
+)
+
+// Post is what an issue and a comment have in common: a text that someone wrote.
+type Post struct {
+	AuthorID       int64 `bun:",nullzero"`
+	ImportedAuthor string
+	Body           string
+	HTML           string // sanitized, and the same for every viewer
+	HTMLVersion    int    `bun:"html_version"`
+	HTMLRepo       string `bun:"html_repo"`
+	// Revision grows with each edit. An edit names the one that it started from.
+	Revision   int       `bun:",nullzero,default:1"`
+	RequestKey []byte    `bun:",nullzero"`
+	CreatedAt  time.Time `bun:",nullzero,default:clock_timestamp()"`
+	EditedAt   time.Time `bun:",nullzero"` // zero: the body is as it was first written
+
+	Author    Person          `bun:",scanonly"`
+	Reactions []ReactionCount `bun:",scanonly"`
+}
+
+// Issue is an issue or a pull request.
+type Issue struct {
+	bun.BaseModel `bun:"table:issues,alias:i"`
+	Post
+
+	ID          int64 `bun:",pk,autoincrement"`
+	RepoID      int64
+	Number      int64
+	Kind        IssueKind
+	Title       string
+	State       State
+	StateReason StateReason
+	Locked      bool
+	LockReason  string
+	Draft       bool
+	MilestoneID int64 `bun:",nullzero"`
+	Comments    int
+	UpdatedAt   time.Time `bun:",nullzero,default:clock_timestamp()"`
+	ClosedAt    time.Time `bun:",nullzero"`
+	MergedAt    time.Time `bun:",nullzero"`
+	PinnedAt    time.Time `bun:",nullzero"`
+
+	Repo      string     `bun:",scanonly"` // "owner/name"
+	Labels    []Label    `bun:",scanonly"` // without their counts
+	Assignees []Person   `bun:",scanonly"`
+	Milestone *Milestone `bun:",scanonly"` // without its description
+}
+
+// Ref returns "owner/name#12".
+func (i *Issue) Ref() string { return i.Repo + "#" + strconv.FormatInt(i.Number, 10) }
+
+// Path returns the path of the issue's page.
+func (i *Issue) Path() string { return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10) }
+
+// Pinned reports whether the issue stands above its repository's list.
+func (i *Issue) Pinned() bool { return !i.PinnedAt.IsZero() }
+
+// Comment is one comment on an issue.
+type Comment struct {
+	bun.BaseModel `bun:"table:issue_comments,alias:c"`
+	Post
+
+	ID      int64 `bun:",pk,autoincrement"`
+	IssueID int64
+}
+
+// Anchor returns the fragment that leads to the comment on its issue's page, without the "#".
+func (c *Comment) Anchor() string { return "issuecomment-" + strconv.FormatInt(c.ID, 10) }
+
+// IssueCounts are kept by the database, for a label or a milestone.
+type IssueCounts struct {
+	OpenIssues   int
+	ClosedIssues int
+	OpenPulls    int
+	ClosedPulls  int
+}
+
+// OpenCount returns the number of open issues and pull requests.
+func (c IssueCounts) OpenCount() int { return c.OpenIssues + c.OpenPulls }
+
+// ClosedCount returns the number of closed issues and pull requests.
+func (c IssueCounts) ClosedCount() int { return c.ClosedIssues + c.ClosedPulls }
+
+// LockIssues makes tx the only writer of these repositories' issues, labels and milestones.
+// A transaction names all of them in its first call, which keeps one lock order for everyone.
+func LockIssues(ctx context.Context, tx *Tx, repoIDs ...int64) error {
+	_, err := Prepared[int64](ctx, tx, `SELECT repo_id FROM repo_issue_counter WHERE repo_id = ANY ($1) ORDER BY repo_id FOR NO KEY UPDATE`, repoIDs)
+	return err
+}

@@ -1,0 +1,92 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/schema"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+)
+
+// takesPart is true of a user "u" who opened the issue or commented on it.
+func takesPart(issueID schema.QueryAppender) schema.QueryWithArgs {
+	return bun.SafeQuery(`(EXISTS (SELECT FROM issues WHERE id = ?0 AND author_id = u.id)
+		OR EXISTS (SELECT FROM issue_comments WHERE issue_id = ?0 AND author_id = u.id))`, issueID)
+}
+
+// assignable is true of a user "u" who may be given the issue.
+func assignable(repo access.Repo, issueID schema.QueryAppender) schema.QueryWithArgs {
+	return bun.SafeQuery(`(? OR ? AND ?)`, access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), takesPart(issueID))
+}
+
+func (c *change) assign(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+	add, err := c.people(ctx, sorting.AddAssignees)
+	if err != nil {
+		return err
+	}
+	remove, err := c.people(ctx, sorting.RemoveAssignees)
+	if err != nil {
+		return err
+	}
+	// Deleted accounts are shown nowhere, so they must not take up places.
+	_, err = c.tx.ExecContext(ctx, `DELETE FROM issue_assignees USING users u WHERE issue_id IN (?) AND u.id = user_id AND u.deleted_at IS NOT NULL`,
+		bun.List(column(issues, func(issue *models.Issue) int64 { return issue.ID })))
+	if err != nil {
+		return err
+	}
+	set := linkSet{table: "issue_assignees", column: "user_id", what: "assignees", limit: MaxAssignees}
+	removed, added, err := c.relink(ctx, set, issues, add, remove, sorting.ReplaceAssignees)
+	if err != nil {
+		return err
+	}
+	for _, changed := range removed {
+		c.log(c.held[changed.IssueID], entry{Kind: models.EventUnassigned, AssigneeID: changed.ID})
+	}
+	for _, changed := range added {
+		c.log(c.held[changed.IssueID], entry{Kind: models.EventAssigned, AssigneeID: changed.ID})
+	}
+	return c.checkAssignable(ctx, added)
+}
+
+// checkAssignable looks only at new assignees, so that one who has since lost access does not block other changes.
+func (c *change) checkAssignable(ctx context.Context, added []link) error {
+	if len(added) == 0 {
+		return nil
+	}
+	var refused []string
+	err := c.tx.NewRaw(`SELECT u.login FROM (VALUES ?) given (issue_id, id) JOIN users u ON u.id = given.id WHERE NOT ? LIMIT 1`,
+		bun.List(column(added, func(l link) schema.QueryWithArgs { return bun.SafeQuery(`(?, ?)`, l.IssueID, l.ID) })),
+		assignable(c.repo, bun.Safe("given.issue_id"))).Scan(ctx, &refused)
+	if len(refused) > 0 {
+		return models.Invalid("%s cannot be assigned: that takes triage access to %s, or taking part in the issue.",
+			refused[0], c.repo.FullName()).On("assignees")
+	}
+	return err
+}
+
+// people finds the users that typed names. Each value may be a list with commas.
+func (c *change) people(ctx context.Context, typed []string) ([]int64, error) {
+	logins := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || r == ' ' })
+	if len(logins) > MaxAtOnce {
+		return nil, models.TooLarge("An issue can have at most %d assignees.", MaxAssignees).On("assignees")
+	}
+	ids := make([]int64, 0, len(logins))
+	for _, login := range logins {
+		user := c.repo.Actor.User
+		if login != query.Me {
+			var err error
+			if user, err = access.FindUser(ctx, c.tx, login); err != nil {
+				return nil, asInvalid(err, "assignees")
+			}
+		}
+		if !slices.Contains(ids, user.ID) {
+			ids = append(ids, user.ID)
+		}
+	}
+	return ids, nil
+}

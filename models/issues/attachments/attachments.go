@@ -1,0 +1,116 @@
+// Package attachments keeps the files that people paste and drop into texts. Each is as private as its repository.
+package attachments
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+	"unicode"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/blobs"
+	"forge/models/platform"
+	"forge/models/rate"
+	"forge/models/text"
+)
+
+const (
+	maxNameChars = 120
+	sniffedBytes = 512
+)
+
+// Service holds the operations on attachments.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p} }
+
+// Upload stores a file, and reads no further once it is past the limit.
+func (s *Service) Upload(ctx context.Context, repo access.Repo, name string, content io.Reader) (*models.Attachment, error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	quota := rate.Hourly("attachments", repo.Actor.ID(), s.p.Limits.AttachmentsPerHour)
+	if err := s.p.Rate.Take(ctx, quota); err != nil {
+		return nil, err
+	}
+	attachment := &models.Attachment{ID: strings.ToLower(rand.Text()), RepoID: repo.ID, UploaderID: repo.Actor.ID(), Name: cleanName(name)}
+	if err := s.store(ctx, attachment, content); err != nil {
+		s.p.Rate.GiveBack(ctx, quota)
+		return nil, errors.Join(err, s.p.Blobs.Delete(context.WithoutCancel(ctx), blobKey(attachment.RepoID, attachment.ID)))
+	}
+	return attachment, nil
+}
+
+func (s *Service) store(ctx context.Context, attachment *models.Attachment, content io.Reader) error {
+	limit := int64(s.p.Limits.AttachmentBytes)
+	buffered := bufio.NewReader(io.LimitReader(content, limit+1))
+	start, err := buffered.Peek(sniffedBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if len(start) == 0 {
+		return models.Invalid("%s is empty.", attachment.Name).On("file")
+	}
+	attachment.ContentType = contentType(start)
+	if attachment.SizeBytes, err = s.p.Blobs.Put(ctx, blobKey(attachment.RepoID, attachment.ID), buffered); err != nil {
+		return err
+	}
+	if attachment.SizeBytes > limit {
+		return models.TooLarge("%s is larger than the limit of %s for an attachment.", attachment.Name, models.FormatBytes(limit)).On("file")
+	}
+	_, err = s.p.DB.NewInsert().Model(attachment).Exec(ctx)
+	return err
+}
+
+// Open returns an attachment and its content, which the caller closes. One that the actor cannot read is not found.
+func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*models.Attachment, *blobs.Reader, error) {
+	missing := models.NotFound("File not found.")
+	if !text.Storable(id) {
+		return nil, nil, missing
+	}
+	attachment, err := models.PreparedOne[models.Attachment](ctx, s.p.DB, `
+		SELECT a.* FROM attachments a JOIN repos r ON r.id = a.repo_id JOIN principals owner ON owner.id = r.owner_id
+		WHERE a.id = $1 AND `+access.ReadableBy("$2"), id, actor.ID())
+	if err != nil {
+		return nil, nil, models.IfMissing(err, missing)
+	}
+	content, err := s.p.Blobs.Open(ctx, blobKey(attachment.RepoID, id))
+	return attachment, content, err
+}
+
+func blobKey(repoID int64, id string) string {
+	return fmt.Sprintf("repos/%d/attachments/%s", repoID, id)
+}
+
+// contentType trusts neither the name nor the client, and gives only types that cannot carry script.
+func contentType(start []byte) string {
+	found := http.DetectContentType(start)
+	if slices.Contains([]string{"image/png", "image/jpeg", "image/gif", "image/webp", "video/mp4", "video/webm"}, found) {
+		return found
+	}
+	return "application/octet-stream"
+}
+
+// cleanName drops the folders that some browsers send, and shortens a long name from its start, so that the ending stays.
+func cleanName(name string) string {
+	name = path.Base(strings.ReplaceAll(strings.ToValidUTF8(name, "_"), `\`, "/"))
+	kept := []rune(strings.TrimSpace(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return -1
+		}
+		return r
+	}, name)))
+	if name = string(kept[max(len(kept)-maxNameChars, 0):]); strings.Trim(name, "./") == "" {
+		return "file"
+	}
+	return name
+}

@@ -1,0 +1,121 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/markup"
+)
+
+// change is one transaction's work on issues. It holds the lock of every repository that it
+// writes to, so the issues that it has read stay true: operations change them in memory, and
+// finish stores them with their timeline entries and events, in a fixed number of statements.
+type change struct {
+	*Service
+
+	tx      *models.Tx
+	repo    access.Repo
+	repos   map[int64]access.Repo      // repo and the others that are locked
+	targets map[markup.Reference]int64 // the issue that each reference leads to
+	held    map[int64]*models.Issue    // without bodies
+	updated map[int64]bool
+	entries []entry
+	events  []events.Event
+	signals map[int64]bool
+}
+
+// heldColumns is what rules need of an issue.
+const heldColumns = `i.id, i.repo_id, i.number, i.kind, i.title, i.author_id, i.state, i.state_reason, i.locked, i.lock_reason,
+	i.milestone_id, i.comments, i.revision, i.created_at, i.merged_at, i.pinned_at`
+
+// change runs apply in a transaction. references are those that it may act on.
+func (s *Service) change(ctx context.Context, repo access.Repo, references []markup.Reference, apply func(context.Context, *change) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		return s.newChange(tx, repo).run(ctx, references, apply)
+	})
+}
+
+func (s *Service) newChange(tx *models.Tx, repo access.Repo) *change {
+	return &change{
+		Service: s, tx: tx, repo: repo, repos: map[int64]access.Repo{repo.ID: repo}, targets: map[markup.Reference]int64{},
+		held: map[int64]*models.Issue{}, updated: map[int64]bool{}, signals: map[int64]bool{},
+	}
+}
+
+func (c *change) run(ctx context.Context, references []markup.Reference, apply func(context.Context, *change) error) error {
+	if err := c.lock(ctx, references); err != nil {
+		return err
+	}
+	if err := apply(ctx, c); err != nil {
+		return err
+	}
+	return c.finish(ctx)
+}
+
+// hold returns the one copy of an issue that this change works on.
+func (c *change) hold(issue *models.Issue) *models.Issue {
+	if c.held[issue.ID] == nil {
+		issue.Repo = c.repos[issue.RepoID].FullName()
+		c.held[issue.ID] = issue
+	}
+	return c.held[issue.ID]
+}
+
+func (c *change) issue(ctx context.Context, number int64) (*models.Issue, error) {
+	found, err := c.issues(ctx, []int64{number})
+	if err != nil {
+		return nil, err
+	}
+	return found[0], nil
+}
+
+// issues returns each of the numbered issues once, in the order given, and fails if any is missing.
+func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.Issue, error) {
+	switch {
+	case len(numbers) == 0:
+		return nil, models.Invalid("Choose at least one issue.").On("numbers")
+	case len(numbers) > MaxAtOnce:
+		return nil, models.TooLarge("That names %d issues; the limit is %d at once.", len(numbers), MaxAtOnce).On("numbers")
+	}
+	rows, err := models.Prepared[*models.Issue](ctx, c.tx,
+		`SELECT `+heldColumns+` FROM issues i WHERE repo_id = $1 AND number = ANY ($2)`, c.repo.ID, numbers)
+	if err != nil {
+		return nil, err
+	}
+	var found []*models.Issue
+	for _, number := range numbers {
+		at := slices.IndexFunc(rows, func(row *models.Issue) bool { return row.Number == number })
+		if at < 0 {
+			return nil, missingIssue(ctx, c.tx, c.repo, number)
+		}
+		if issue := c.hold(rows[at]); !slices.Contains(found, issue) {
+			found = append(found, issue)
+		}
+	}
+	return found, nil
+}
+
+// Result says what an operation on several issues did to one of them.
+type Result struct {
+	Issue   *models.Issue // its Repo, Number, Title and State, and no more
+	Changed bool          // false if it was already so
+}
+
+// each applies a rule to all of the numbered issues, or to none if it fails for one.
+func (c *change) each(ctx context.Context, numbers []int64, apply func(*models.Issue) (bool, error)) ([]Result, error) {
+	issues, err := c.issues(ctx, numbers)
+	if err != nil {
+		return nil, err
+	}
+	results := make([]Result, len(issues))
+	for i, issue := range issues {
+		results[i].Issue = issue
+		if results[i].Changed, err = apply(issue); err != nil {
+			return nil, err
+		}
+	}
+	return results, nil
+}

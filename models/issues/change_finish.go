@@ -1,0 +1,104 @@
+package issues
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"forge/models"
+	"forge/models/events"
+)
+
+// entry is an event for a timeline. Its fields are the columns of issue_events.
+type entry struct {
+	IssueID       int64               `json:"issue_id"`
+	Kind          models.EventKind    `json:"kind"`
+	Details       models.EventDetails `json:"details"`
+	AssigneeID    int64               `json:"assignee_id,omitempty"`
+	ReferenceID   int64               `json:"reference_id,omitempty"`
+	SourceIssueID int64               `json:"source_issue_id,omitempty"`
+	SourceRepoID  int64               `json:"source_repo_id,omitempty"`
+	CommitID      string              `json:"-"`
+}
+
+// log puts an event on the issue's timeline, and announces it. A reference does not count
+// as an update, since the time of that would tell of a source that the viewer cannot read.
+func (c *change) log(issue *models.Issue, event entry) {
+	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
+	c.entries, c.signals[issue.ID] = append(c.entries, event), true
+	if event.Kind == models.EventReferenced {
+		return
+	}
+	c.updated[issue.ID] = true
+	c.announce(issue, events.TimelineKind(event.Kind), events.IssuePayload{
+		EventDetails: event.Details, AssigneeID: event.AssigneeID,
+		SourceRepoID: event.SourceRepoID, SourceIssueID: event.SourceIssueID, CommitID: event.CommitID,
+	})
+}
+
+// announce tells the outbox and open pages of a change to the issue.
+func (c *change) announce(issue *models.Issue, kind events.Kind, payload events.IssuePayload) {
+	payload.Number, payload.Kind = issue.Number, issue.Kind
+	event := events.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
+	c.events, c.signals[issue.ID] = append(c.events, events.With(event, payload)), true
+}
+
+func (c *change) finish(ctx context.Context) error {
+	if err := c.saveIssues(ctx); err != nil {
+		return err
+	}
+	if err := c.saveEntries(ctx); err != nil {
+		return err
+	}
+	c.p.Live.Signal(c.tx, column(slices.Collect(maps.Keys(c.signals)), events.IssueTopic)...)
+	return c.p.Outbox.Record(ctx, c.tx, c.events...)
+}
+
+func (c *change) saveIssues(ctx context.Context) error {
+	if len(c.updated) == 0 {
+		return nil
+	}
+	ids := slices.Collect(maps.Keys(c.updated))
+	_, err := models.Prepared[int64](ctx, c.tx, `
+		UPDATE issues i SET state = v.state, state_reason = v.state_reason, locked = v.locked, lock_reason = v.lock_reason,
+			milestone_id = nullif(v.milestone_id, 0), comments = v.comments, updated_at = statement_timestamp(),
+			closed_at = CASE v.state WHEN i.state THEN i.closed_at WHEN 'closed' THEN statement_timestamp() END,
+			pinned_at = CASE WHEN v.pinned THEN coalesce(i.pinned_at, statement_timestamp()) END
+		FROM unnest($1::bigint[], $2::text[], $3::text[], $4::boolean[], $5::text[], $6::bigint[], $7::int[], $8::boolean[])
+			v (id, state, state_reason, locked, lock_reason, milestone_id, comments, pinned)
+		WHERE i.id = v.id RETURNING i.id`, ids,
+		column(ids, func(id int64) string { return string(c.held[id].State) }),
+		column(ids, func(id int64) string { return string(c.held[id].StateReason) }),
+		column(ids, func(id int64) bool { return c.held[id].Locked }),
+		column(ids, func(id int64) string { return c.held[id].LockReason }),
+		column(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
+		column(ids, func(id int64) int { return c.held[id].Comments }),
+		column(ids, func(id int64) bool { return c.held[id].Pinned() }))
+	return err
+}
+
+func (c *change) saveEntries(ctx context.Context) error {
+	if len(c.entries) == 0 {
+		return nil
+	}
+	var referenced []int64
+	for _, event := range c.entries {
+		if event.Kind == models.EventReferenced {
+			referenced = append(referenced, event.IssueID)
+		}
+	}
+	if slices.Sort(referenced); len(referenced) > 0 {
+		event := events.Event{Kind: events.IssuesReferenced, ActorID: c.repo.Actor.ID(), OrgID: c.repo.OwnerOrgID, RepoID: c.repo.ID}
+		c.events = append(c.events, events.With(event, events.ReferencesPayload{IssueIDs: slices.Compact(referenced)}))
+	}
+	rows, err := json.Marshal(c.entries)
+	if err != nil {
+		return err
+	}
+	_, err = models.Prepared[int64](ctx, c.tx, `
+		INSERT INTO issue_events (issue_id, kind, actor_id, details, assignee_id, reference_id, source_issue_id, source_repo_id)
+		SELECT issue_id, kind, nullif($2::bigint, 0), details, assignee_id, reference_id, source_issue_id, source_repo_id
+		FROM json_populate_recordset(NULL::issue_events, $1) RETURNING id`, string(rows), c.repo.Actor.ID())
+	return err
+}

@@ -1,0 +1,103 @@
+package issues
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+// lock finds the issues that the references lead to, locks their repositories together
+// with the change's own, and holds those issues. A transfer in between makes it look again.
+func (c *change) lock(ctx context.Context, references []markup.Reference) error {
+	for {
+		if err := c.locate(ctx, references); err != nil {
+			return err
+		}
+		if err := models.LockIssues(ctx, c.tx, slices.Collect(maps.Keys(c.repos))...); err != nil || len(c.targets) == 0 {
+			return err
+		}
+		found, err := models.Prepared[*models.Issue](ctx, c.tx,
+			`SELECT `+heldColumns+` FROM issues i WHERE id = ANY ($1)`, slices.Collect(maps.Values(c.targets)))
+		if err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(found, func(issue *models.Issue) bool { return c.repos[issue.RepoID].Repo == nil }) {
+			for _, issue := range found {
+				c.hold(issue)
+			}
+			return nil
+		}
+	}
+}
+
+// target returns the issue that a reference leads to, or nil if the actor can read none there.
+func (c *change) target(reference markup.Reference) *models.Issue {
+	reference.Closes = false
+	return c.held[c.targets[reference]]
+}
+
+func (c *change) locate(ctx context.Context, references []markup.Reference) error {
+	clear(c.targets)
+	readable := map[int64]access.Repo{c.repo.ID: c.repo}
+	wanted, repoIDs, err := c.resolveNames(ctx, references, readable)
+	if err != nil || len(wanted) == 0 {
+		return err
+	}
+	type place struct{ Position, ID, RepoID int64 }
+	places, err := models.Prepared[place](ctx, c.tx, `
+		SELECT wanted.position, found.* FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
+			SELECT id, repo_id FROM issues WHERE repo_id = wanted.repo_id AND number = wanted.number UNION ALL
+			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects WHERE repo_id = wanted.repo_id AND number = wanted.number
+			LIMIT 1) found`, repoIDs, column(wanted, func(reference markup.Reference) int64 { return reference.Number }))
+	if err != nil {
+		return err
+	}
+	for _, found := range places {
+		repo, known := readable[found.RepoID]
+		if !known {
+			if repo, err = unlessMissing(access.RepoByID(ctx, c.tx, c.repo.Actor, found.RepoID)); err != nil {
+				return err
+			}
+			readable[found.RepoID] = repo
+		}
+		if repo.Repo != nil {
+			c.repos[repo.ID], c.targets[wanted[found.Position-1]] = repo, found.ID
+		}
+	}
+	return nil
+}
+
+// resolveNames returns the distinct references into repositories that the actor can read, with the id of each one's.
+func (c *change) resolveNames(ctx context.Context, references []markup.Reference, readable map[int64]access.Repo) (
+	wanted []markup.Reference, repoIDs []int64, err error,
+) {
+	named, seen := map[[2]string]access.Repo{{}: c.repo}, map[markup.Reference]bool{}
+	for _, reference := range references {
+		reference.Closes = false
+		name := [2]string{reference.Owner, reference.Repo}
+		repo, known := named[name]
+		if !known {
+			if repo, err = unlessMissing(access.ResolveRepo(ctx, c.tx, c.repo.Actor, reference.Owner, reference.Repo)); err != nil {
+				return nil, nil, err
+			}
+			named[name] = repo
+		}
+		if repo.Repo != nil && !seen[reference] {
+			readable[repo.ID], seen[reference] = repo, true
+			wanted, repoIDs = append(wanted, reference), append(repoIDs, repo.ID)
+		}
+	}
+	return wanted, repoIDs, nil
+}
+
+// unlessMissing turns "not found" into the zero handle.
+func unlessMissing(repo access.Repo, err error) (access.Repo, error) {
+	if models.Is(err, models.CodeNotFound) {
+		return access.Repo{}, nil
+	}
+	return repo, err
+}

@@ -1,0 +1,131 @@
+package issues
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/rate"
+)
+
+// NewComment is a comment as it was typed.
+type NewComment struct {
+	Body string
+	Key  string // as in NewIssue
+}
+
+// Comment adds a comment to an issue.
+func (s *Service) Comment(ctx context.Context, repo access.Repo, number int64, typed NewComment) (comment *models.Comment, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	written, err := s.commentDraft(repo, typed.Body)
+	if err != nil {
+		return nil, err
+	}
+	uses := s.commentMeter(repo)
+	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) error {
+		issue, err := c.issue(ctx, number)
+		if err != nil {
+			return err
+		}
+		comment, err = c.comment(ctx, issue, written, typed.Key, uses)
+		return err
+	})
+	return comment, uses.settle(ctx, err)
+}
+
+func (s *Service) commentDraft(repo access.Repo, body string) (draft, error) {
+	written, err := s.draft(repo, "body", body)
+	if err == nil && written.Body == "" {
+		return written, models.Invalid("The comment is empty. Write something first.").On("body")
+	}
+	return written, err
+}
+
+// The two limits count apart, so that a day's triage does not use up the few comments allowed elsewhere.
+func (s *Service) commentMeter(repo access.Repo) *meter {
+	quota := rate.Hourly("comments", repo.Actor.ID(), s.p.Limits.CommentsPerHour)
+	if MayTriage(repo) {
+		quota.Key, quota.Max = "triage-"+quota.Key, s.p.Limits.TriageCommentsPerHour
+	}
+	return s.meter(quota)
+}
+
+func (c *change) comment(ctx context.Context, issue *models.Issue, written draft, key string, uses *meter) (*models.Comment, error) {
+	if err := CheckComment(c.repo, issue); err != nil {
+		return nil, err
+	}
+	written.RequestKey = requestKey(c.repo, key, issue.Number, written.Body)
+	comment, err := sentBefore[models.Comment](ctx, c, "issue_comments", written)
+	if err != nil {
+		return nil, err
+	}
+	if comment != nil {
+		comment.Author = written.Author
+		return comment, nil
+	}
+	if err := uses.take(ctx); err != nil {
+		return nil, err
+	}
+	comment = &models.Comment{Post: written.Post, IssueID: issue.ID}
+	if _, err := c.tx.NewInsert().Model(comment).Exec(ctx); err != nil {
+		return nil, err
+	}
+	mentioned, err := c.absorb(ctx, issue, comment.ID, written)
+	issue.Comments++
+	c.updated[issue.ID] = true
+	c.announce(issue, events.CommentCreated, events.IssuePayload{CommentID: comment.ID, Mentioned: mentioned})
+	return comment, err
+}
+
+// GetComment returns one of the issue's comments with its author and reactions. issue is from Get on the same handle.
+func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
+	comment, err := findComment(ctx, s.p.DB, repo, issue, id)
+	if err == nil {
+		s.renderStale(ctx, repo, "issue_comments", map[int64]*models.Post{id: &comment.Post})
+	}
+	return comment, err
+}
+
+func findComment(ctx context.Context, q models.Querier, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
+	comment, err := models.PreparedOne[models.Comment](ctx, q, `
+		SELECT c.*, `+personWithID+`c.author_id) AS author, `+reactionsOf("c.issue_id", "c.id", "$3")+` AS reactions
+		FROM issue_comments c WHERE c.issue_id = $1 AND c.id = $2`, issue.ID, id, repo.Actor.ID())
+	if err != nil {
+		return nil, models.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", issue.Ref(), id))
+	}
+	complete(&comment.Post)
+	return comment, nil
+}
+
+// DeleteComment removes a comment with its history, reactions and mentions. The references that it made stay.
+func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	return s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
+		issue, comment, err := c.issueComment(ctx, number, id)
+		if err != nil {
+			return err
+		}
+		if err := checkDeleteComment(repo, comment); err != nil {
+			return err
+		}
+		issue.Comments--
+		c.updated[issue.ID] = true
+		c.announce(issue, events.CommentDeleted, events.IssuePayload{CommentID: id, AuthorID: comment.AuthorID, OldBody: comment.Body})
+		_, err = c.tx.NewDelete().Model(comment).WherePK().Exec(ctx)
+		return err
+	})
+}
+
+func (c *change) issueComment(ctx context.Context, number, id int64) (*models.Issue, *models.Comment, error) {
+	issue, err := c.issue(ctx, number)
+	if err != nil {
+		return nil, nil, err
+	}
+	comment, err := findComment(ctx, c.tx, c.repo, issue, id)
+	return issue, comment, err
+}

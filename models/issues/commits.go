@@ -1,0 +1,90 @@
+package issues
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+// oldHistory is how long before an issue a commit may be dated and still mean that issue.
+const oldHistory = 24 * time.Hour
+
+// Commit is one that a push brought to the repository, or to its default branch.
+type Commit struct {
+	ID                      string
+	AuthorName, AuthorEmail string
+	AuthoredAt, CommittedAt time.Time
+	Message                 string
+	OnDefaultBranch         bool
+}
+
+// LinkCommits does to issues what the commits' messages say, with the rights of repo's actor, who pushed them
+// at pushedAt. The commits are oldest first. It returns one outcome for each issue; run again, it changes nothing.
+func (s *Service) LinkCommits(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
+	references := column(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
+	all := slices.Concat(references...)
+	if len(all) == 0 {
+		return nil, nil
+	}
+	err = s.newChange(tx, repo).run(ctx, all, func(ctx context.Context, c *change) (err error) {
+		outcomes, err = c.linkCommits(ctx, c.claims(pushedAt, commits, references))
+		return err
+	})
+	return outcomes, err
+}
+
+// claim is what one commit, with its copies in the same push, says about one issue.
+type claim struct {
+	commitLink
+
+	closes bool
+}
+
+func (c *change) claims(pushedAt time.Time, commits []Commit, references [][]markup.Reference) []*claim {
+	var claims []*claim
+	known := map[linkKey]*claim{}
+	for i, commit := range commits {
+		for _, reference := range references[i] {
+			issue := c.target(reference)
+			if issue == nil || issue.CreatedAt.After(pushedAt) || commit.CommittedAt.Before(issue.CreatedAt.Add(-oldHistory)) {
+				continue
+			}
+			link := c.linkTo(issue, commit, pushedAt)
+			made := known[link.key()]
+			if made == nil {
+				made = &claim{}
+				known[link.key()], claims = made, append(claims, made)
+			}
+			if commit.OnDefaultBranch || !made.OnDefaultBranch {
+				made.commitLink = link
+			}
+			made.closes = made.closes || reference.Closes && commit.OnDefaultBranch && issue.Kind == models.KindIssue
+		}
+	}
+	return claims
+}
+
+func (c *change) linkTo(issue *models.Issue, commit Commit, pushedAt time.Time) commitLink {
+	subject, _, _ := strings.Cut(strings.TrimSpace(commit.Message), "\n")
+	subject = strings.TrimSpace(subject)
+	// What stays the same when a commit is amended or rebased.
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", commit.AuthorName, commit.AuthorEmail, commit.AuthoredAt.Unix(), subject))
+	return commitLink{
+		IssueID: issue.ID, CommitKey: hex.EncodeToString(sum[:16]), SourceRepoID: c.repo.ID, Private: c.repo.Private,
+		CommitID: commit.ID, CommitSubject: c.clip(subject), CommitAuthor: c.clip(commit.AuthorName),
+		OnDefaultBranch: commit.OnDefaultBranch, PushedAt: pushedAt,
+	}
+}
+
+// clip makes a line from a commit short enough to show and safe to store. Nothing in a commit may fail its push.
+func (c *change) clip(line string) string {
+	return fmt.Sprintf("%.*s", c.p.Limits.TitleChars, strings.ToValidUTF8(strings.ReplaceAll(line, "\x00", ""), "\uFFFD"))
+}

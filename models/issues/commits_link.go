@@ -1,0 +1,150 @@
+package issues
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// commitLink is a row of issue_references for a commit.
+type commitLink struct {
+	ID              int64     `json:"-"`
+	IssueID         int64     `json:"issue_id"`
+	CommitKey       string    `json:"commit_key"`
+	SourceRepoID    int64     `json:"source_repo_id"`
+	Private         bool      `json:"-"` // true of a repository that is gone, too
+	CommitID        string    `json:"commit_id"`
+	CommitSubject   string    `json:"commit_subject"`
+	CommitAuthor    string    `json:"commit_author"`
+	OnDefaultBranch bool      `json:"on_default_branch"`
+	Spent           bool      `json:"spent"`
+	PushedAt        time.Time `json:"pushed_at"`
+}
+
+type linkKey struct {
+	issueID int64
+	commit  string
+}
+
+func (l commitLink) key() linkKey { return linkKey{l.IssueID, l.CommitKey} }
+
+// takesOver reports whether this copy of a commit is the better one to show: one in the issue's own repository,
+// else one that all can read, else one on the default branch, else the last pushed to the same place.
+// So neither a fork nor a backport takes the entry from the commit that landed.
+func (l commitLink) takesOver(earlier commitLink, issue *models.Issue) bool {
+	for _, merits := range [][2]bool{
+		{l.SourceRepoID == issue.RepoID, earlier.SourceRepoID == issue.RepoID},
+		{earlier.SourceRepoID == 0, false},
+		{!l.Private, !earlier.Private},
+		{l.OnDefaultBranch, earlier.OnDefaultBranch},
+	} {
+		if merits[0] != merits[1] {
+			return merits[0]
+		}
+	}
+	return l.SourceRepoID == earlier.SourceRepoID && l.CommitID != earlier.CommitID && !l.PushedAt.Before(earlier.PushedAt)
+}
+
+func (c *change) linkCommits(ctx context.Context, claims []*claim) ([]Outcome, error) {
+	if len(claims) == 0 {
+		return nil, nil
+	}
+	stored, err := c.storedLinks(ctx, claims)
+	if err != nil {
+		return nil, err
+	}
+	upstream, err := c.upstream(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var changed []commitLink
+	told := report{position: map[int64]int{}}
+	entryOf := map[linkKey]int{}
+	for _, made := range claims {
+		issue := c.held[made.IssueID]
+		earlier, known := stored[made.key()]
+		entries := len(c.entries)
+		closed, refusal := c.closeByCommit(made, earlier.Spent, upstream)
+		if !known && !closed {
+			c.log(issue, entry{Kind: models.EventReferenced})
+		}
+		if len(c.entries) > entries {
+			entryOf[made.key()] = entries
+		}
+		link := earlier
+		if !known || closed || made.takesOver(earlier, issue) {
+			link = made.commitLink
+		}
+		if link.Spent = earlier.Spent || made.closes && refusal == ""; link != earlier {
+			changed, c.signals[issue.ID] = append(changed, link), true
+		}
+		told.add(issue, outcomeOf(!known || link.CommitID != earlier.CommitID, closed, refusal != "" && issue.State == models.Open), refusal)
+	}
+	return told.outcomes, c.storeLinks(ctx, changed, entryOf)
+}
+
+// closeByCommit closes the issue if the commit says so and still may, or else says why the pusher cannot.
+func (c *change) closeByCommit(made *claim, spent bool, upstream []int64) (closed bool, refusal string) {
+	issue := c.held[made.IssueID]
+	switch home := c.repos[issue.RepoID]; {
+	case !made.closes || spent:
+		return false, ""
+	case slices.Contains(upstream, home.ID):
+		return false, "pushed to a fork"
+	case home.Archived():
+		return false, "the repository is archived"
+	case !MayClose(home, issue) && !home.May(access.Push): // a deploy key may push, and do nothing else
+		return false, "needs triage access"
+	}
+	return c.close(issue, entry{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: made.CommitID}), ""
+}
+
+// upstream lists the repositories that this one was forked from, directly or not.
+func (c *change) upstream(ctx context.Context) ([]int64, error) {
+	if c.repo.ParentID == 0 {
+		return nil, nil
+	}
+	return models.Prepared[int64](ctx, c.tx, `
+		WITH RECURSIVE up (id) AS (SELECT $1::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
+		SELECT id FROM up`, c.repo.ParentID)
+}
+
+func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]commitLink, error) {
+	rows, err := models.Prepared[commitLink](ctx, c.tx, `
+		SELECT ref.*, NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
+		FROM unnest($1::bigint[], $2::text[]) wanted (issue_id, commit_key),
+		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
+		column(claims, func(made *claim) int64 { return made.IssueID }), column(claims, func(made *claim) string { return made.CommitKey }))
+	stored := make(map[linkKey]commitLink, len(rows))
+	for _, row := range rows {
+		stored[row.key()] = row
+	}
+	return stored, err
+}
+
+// storeLinks also points the new entries at their links. entryOf has their places in c.entries.
+func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map[linkKey]int) error {
+	if len(links) == 0 {
+		return nil
+	}
+	rows, err := json.Marshal(links)
+	if err != nil {
+		return err
+	}
+	const columns = `source_repo_id, commit_id, commit_subject, commit_author, on_default_branch, spent, pushed_at`
+	saved, err := models.Prepared[commitLink](ctx, c.tx, `
+		INSERT INTO issue_references (issue_id, commit_key, `+columns+`)
+		SELECT issue_id, commit_key, `+columns+` FROM json_populate_recordset(NULL::issue_references, $1)
+		ON CONFLICT (issue_id, commit_key) DO UPDATE SET (`+columns+`) = (SELECT `+columns+` FROM (SELECT excluded.*) given)
+		RETURNING id, issue_id, commit_key`, string(rows))
+	for _, link := range saved {
+		if at, ok := entryOf[link.key()]; ok {
+			c.entries[at].ReferenceID = link.ID
+		}
+	}
+	return err
+}

@@ -1,0 +1,113 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues/templates"
+	"forge/models/rate"
+	"forge/models/text"
+)
+
+// NewIssue is an issue as it was typed. Labels, assignees and a milestone take triage access.
+type NewIssue struct {
+	Title, Body string
+	Labels      []string
+	Assignees   []string // logins, or "@me"
+	Milestone   string
+	// Template is the File of the template that the form was filled from. Its labels
+	// and assignees are set for an author who may not choose any.
+	Template string
+	// Key is a random value that a form carries, so that sending it twice opens one issue. It may be empty.
+	Key string
+}
+
+// Create opens an issue under the repository's next number. Get returns it with its labels and the like.
+func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) (*models.Issue, error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	title, err := text.RequiredLine("title", typed.Title, s.p.Limits.TitleChars)
+	if err != nil {
+		return nil, err
+	}
+	written, err := s.draft(repo, "body", typed.Body)
+	if err != nil {
+		return nil, err
+	}
+	written.references = slices.Concat(s.plainReferences(title), written.references)
+	written.RequestKey = requestKey(repo, typed.Key, 0, title, written.Body)
+	sorting, err := s.firstSorting(ctx, repo, typed)
+	if err != nil {
+		return nil, err
+	}
+	var issue *models.Issue
+	uses := s.meter(rate.Hourly("new issues", repo.Actor.ID(), s.p.Limits.IssuesPerHour))
+	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) (err error) {
+		if issue, err = sentBefore[models.Issue](ctx, c, "issues", written); issue != nil || err != nil {
+			return err
+		}
+		if err := uses.take(ctx); err != nil {
+			return err
+		}
+		if issue, err = c.open(ctx, title, written); err != nil {
+			return err
+		}
+		return c.sort(ctx, []*models.Issue{issue}, sorting)
+	})
+	if err := uses.settle(ctx, err); err != nil {
+		return nil, err
+	}
+	if issue.RepoID != repo.ID {
+		return nil, models.Conflict("That issue was opened already, and has since been transferred.")
+	}
+	issue.Repo, issue.Author = repo.FullName(), written.Author
+	return issue, nil
+}
+
+func (c *change) open(ctx context.Context, title string, written draft) (*models.Issue, error) {
+	number, err := nextNumber(ctx, c.tx, c.repo)
+	if err != nil {
+		return nil, err
+	}
+	issue := &models.Issue{Post: written.Post, RepoID: c.repo.ID, Number: number, Kind: models.KindIssue, Title: title, State: models.Open}
+	if _, err := c.tx.NewInsert().Model(issue).Exec(ctx); err != nil {
+		return nil, err
+	}
+	mentioned, err := c.absorb(ctx, c.hold(issue), 0, written)
+	c.announce(issue, events.IssueOpened, events.IssuePayload{Mentioned: mentioned})
+	return issue, err
+}
+
+func nextNumber(ctx context.Context, tx *models.Tx, repo access.Repo) (int64, error) {
+	number, err := models.PreparedOne[int64](ctx, tx,
+		`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = $1 RETURNING last_number`, repo.ID)
+	if err != nil {
+		return 0, err
+	}
+	return *number, nil
+}
+
+func (s *Service) firstSorting(ctx context.Context, repo access.Repo, typed NewIssue) (Sorting, error) {
+	sorting := Sorting{AddLabels: typed.Labels, AddAssignees: typed.Assignees}
+	if typed.Milestone != "" {
+		sorting.Milestone = &typed.Milestone
+	}
+	switch {
+	case !sorting.empty():
+		return sorting, repo.Check(access.Triage)
+	case typed.Template == "" || MayTriage(repo):
+		return sorting, nil
+	}
+	template, err := templates.New(s.p).Get(ctx, repo, typed.Template)
+	if models.Is(err, models.CodeNotFound) {
+		return sorting, nil // it was removed while the form was open, which is no reason to refuse the issue
+	}
+	if err != nil {
+		return sorting, err
+	}
+	return Sorting{AddLabels: template.Labels, AddAssignees: template.Assignees}, nil
+}

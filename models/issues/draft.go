@@ -1,0 +1,84 @@
+package issues
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+	"forge/models/text"
+)
+
+// draft is a body that has been checked, read and rendered. That takes time, so it is done before any lock is taken.
+type draft struct {
+	models.Post
+
+	references []markup.Reference
+	mentions   []markup.Mention
+}
+
+func (s *Service) draft(repo access.Repo, field, body string) (draft, error) {
+	body, err := text.Body(field, body, s.p.Limits.BodyChars)
+	if err != nil {
+		return draft{}, err
+	}
+	doc := s.p.Markup.Parse(body, markup.Context{Repo: repo.FullName()})
+	return draft{
+		Post: models.Post{
+			AuthorID: repo.Actor.ID(), Author: repo.Actor.User.Person(),
+			Body: body, HTML: doc.HTML(), HTMLVersion: markup.Version, HTMLRepo: repo.FullName(),
+		},
+		references: atMost(doc.References(), s.p.Limits.ReferencesPerText),
+		mentions:   atMost(doc.Mentions(), s.p.Limits.MentionsPerText),
+	}, nil
+}
+
+// plainReferences reads a title or a commit message.
+func (s *Service) plainReferences(plain string) []markup.Reference {
+	return atMost(s.p.Markup.CommitReferences(plain), s.p.Limits.ReferencesPerText)
+}
+
+// Preview returns the HTML that body would get.
+func (s *Service) Preview(repo access.Repo, body string) (string, error) {
+	written, err := s.draft(repo, "body", body)
+	return written.HTML, err
+}
+
+// renderStale renders anew what was rendered by another version, or before the repository had
+// its name, and stores that for the next reader. table holds the posts, which are keyed by id.
+func (s *Service) renderStale(ctx context.Context, repo access.Repo, table string, posts map[int64]*models.Post) {
+	var ids []int64
+	for id, post := range posts {
+		if post.HTMLVersion != markup.Version || post.HTMLRepo != repo.FullName() {
+			post.HTML = s.p.Markup.Parse(post.Body, markup.Context{Repo: repo.FullName()}).HTML()
+			post.HTMLVersion, post.HTMLRepo, ids = markup.Version, repo.FullName(), append(ids, id)
+		}
+	}
+	if len(ids) == 0 {
+		return
+	}
+	// A reader waits for no writer, and does not fail for want of a place to keep the result.
+	_, err := models.Prepared[int64](ctx, s.p.DB, `
+		UPDATE `+table+` post SET html = v.html, html_version = $4, html_repo = $5
+		FROM unnest($1::bigint[], $2::int[], $3::text[]) v (id, revision, html)
+		WHERE post.id = v.id AND post.revision = v.revision
+		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY ($1) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
+		ids, column(ids, func(id int64) int { return posts[id].Revision }), column(ids, func(id int64) string { return posts[id].HTML }),
+		markup.Version, repo.FullName())
+	if err != nil {
+		s.p.Log.WarnContext(ctx, "rendered text not stored", "repo", repo.ID, "error", err)
+	}
+}
+
+// requestKey covers the content too: someone who goes back to a form and changes it means to send it again.
+func requestKey(repo access.Repo, key string, number int64, content ...string) []byte {
+	if key == "" {
+		return nil
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, content))
+	return sum[:]
+}
+
+func atMost[Item any](items []Item, limit int) []Item { return items[:min(len(items), limit)] }

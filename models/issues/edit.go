@@ -1,0 +1,152 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/markup"
+	"forge/models/text"
+)
+
+// Edit is a change to one issue. A nil field stays as it is.
+type Edit struct {
+	Sorting
+
+	Title, Body *string
+	// Revision is that of the issue as the editor saw it. If someone has edited it since, the edit is
+	// refused as a conflict. 0 is for one who replaces the text without having read it.
+	Revision int
+}
+
+// Edit makes all of the changes or none, and keeps the former body in the issue's history.
+func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) (result Result, err error) {
+	needs := access.Participate
+	if !edit.empty() {
+		needs = access.Triage
+	}
+	if err := repo.Check(needs); err != nil {
+		return result, err
+	}
+	var title string
+	if edit.Title != nil {
+		if title, err = text.RequiredLine("title", *edit.Title, s.p.Limits.TitleChars); err != nil {
+			return result, err
+		}
+	}
+	var written *draft
+	references := s.plainReferences(title)
+	if edit.Body != nil {
+		body, err := s.draft(repo, "body", *edit.Body)
+		if err != nil {
+			return result, err
+		}
+		written, references = &body, slices.Concat(references, body.references)
+	}
+	err = s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
+		issue, err := c.issue(ctx, number)
+		if err != nil {
+			return err
+		}
+		if title != "" || written != nil {
+			if err := c.rewrite(ctx, issue, title, written, edit.Revision); err != nil {
+				return err
+			}
+		}
+		err = c.sort(ctx, []*models.Issue{issue}, edit.Sorting)
+		result = Result{issue, c.updated[issue.ID]}
+		return err
+	})
+	return result, err
+}
+
+// rewrite changes the title, unless that is empty, and the body, unless that is nil.
+func (c *change) rewrite(ctx context.Context, issue *models.Issue, title string, written *draft, revision int) error {
+	if err := checkEdit(c.repo, issue); err != nil {
+		return err
+	}
+	if err := c.tx.NewSelect().Model(issue).Column("body").WherePK().Scan(ctx); err != nil {
+		return err
+	}
+	renamed, rewritten := title != "" && title != issue.Title, written != nil && written.Body != issue.Body
+	if !renamed && !rewritten {
+		return nil
+	}
+	if err := checkRevision(issue.Post, revision); err != nil {
+		return err
+	}
+	issue.Revision++
+	if renamed {
+		if err := c.rename(ctx, issue, title); err != nil || !rewritten {
+			return err
+		}
+	}
+	return c.replaceBody(ctx, issue, 0, issue.Post, *written)
+}
+
+func (c *change) rename(ctx context.Context, issue *models.Issue, title string) error {
+	c.log(issue, entry{Kind: models.EventRenamed, Details: models.EventDetails{OldTitle: issue.Title, NewTitle: title}})
+	issue.Title = title
+	if _, err := c.tx.NewUpdate().Model(issue).Column("title", "revision").WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	if err := c.index(ctx, issue, 0, issue.Body); err != nil {
+		return err
+	}
+	return c.refer(ctx, issue, c.plainReferences(title))
+}
+
+// EditComment replaces a comment's text, and keeps the former one in its history. revision is as in Edit.
+func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id int64, body string, revision int) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	written, err := s.commentDraft(repo, body)
+	if err != nil {
+		return err
+	}
+	return s.change(ctx, repo, written.references, func(ctx context.Context, c *change) error {
+		issue, comment, err := c.issueComment(ctx, number, id)
+		if err != nil {
+			return err
+		}
+		if err := checkEditComment(repo, issue, comment); err != nil || written.Body == comment.Body {
+			return err
+		}
+		if err := checkRevision(comment.Post, revision); err != nil {
+			return err
+		}
+		comment.Revision++
+		return c.replaceBody(ctx, issue, id, comment.Post, written)
+	})
+}
+
+// replaceBody stores an edit. post has the former body and the new revision.
+func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID int64, post models.Post, written draft) error {
+	table, id, kind := "issues", issue.ID, events.IssueEdited
+	if commentID != 0 {
+		table, id, kind = "issue_comments", commentID, events.CommentEdited
+	}
+	_, err := models.Prepared[int64](ctx, c.tx, `
+		WITH edit AS (
+			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES ($1, nullif($2::bigint, 0), $3, $4) RETURNING created_at)
+		UPDATE `+table+` SET body = $6, html = $7, html_version = $8, html_repo = $9, revision = $10, edited_at = (SELECT created_at FROM edit)
+		WHERE id = $5 RETURNING id`,
+		issue.ID, commentID, c.repo.Actor.ID(), post.Body, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, post.Revision)
+	if err != nil {
+		return err
+	}
+	mentioned, err := c.absorb(ctx, issue, commentID, written)
+	c.updated[issue.ID] = true
+	c.announce(issue, kind, events.IssuePayload{CommentID: commentID, OldBody: post.Body, Mentioned: mentioned})
+	return err
+}
+
+func checkRevision(post models.Post, seen int) error {
+	if seen != 0 && seen != post.Revision {
+		return models.Conflict("This was edited since you opened it, so your change was not saved. Look at what it says now, then try again.").On("revision")
+	}
+	return nil
+}

@@ -1,0 +1,82 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+)
+
+// Filter is a search with the choices that people make beside it, as they were typed.
+type Filter struct {
+	Search string
+	Kind   models.IssueKind // applies unless the search names one; empty means both
+	// State is "open", "closed" or "all". Empty means the one that the search names, or else open.
+	State                       string
+	Labels                      []string // all of them; each is a label's name or, failing that, a list with commas
+	Assignee, Author, Milestone string
+}
+
+// Query returns the one query that says all that the filter does.
+func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) (query.Query, error) {
+	typed, err := query.Parse(filter.Search)
+	if err != nil {
+		return typed, err
+	}
+	var q query.Query
+	if filter.Kind != "" && !names(typed, query.Issue, query.PR) {
+		q = q.Set(query.Is, string(filter.Kind))
+	}
+	switch state := keyword(filter.State); {
+	case state == query.Open || state == query.Closed:
+		q, typed = q.Set(query.Is, state), typed.Drop(query.Is, query.Open, query.Closed)
+	case state == "all":
+		typed = typed.Drop(query.Is, query.Open, query.Closed)
+	case state != "":
+		return q, models.Invalid("%.20q is not a state. Use open, closed or all.", filter.State).On("state")
+	case !names(typed, query.Open, query.Closed, query.Merged):
+		q = q.Set(query.Is, query.Open)
+	}
+	q.Terms = append(q.Terms, typed.Terms...)
+	for _, label := range filter.Labels {
+		if q, err = s.withLabel(ctx, scope, q, label); err != nil {
+			return q, err
+		}
+	}
+	keys := []query.Key{query.Assignee, query.Author, query.Milestone}
+	for i, value := range []string{filter.Assignee, filter.Author, filter.Milestone} {
+		if q, err = withValues(q, keys[i], value); err != nil {
+			return q, err
+		}
+	}
+	return q, nil
+}
+
+func (s *Service) withLabel(ctx context.Context, scope search.Scope, q query.Query, typed string) (query.Query, error) {
+	whole, err := withValues(q, query.Label, typed)
+	if err != nil || !strings.Contains(typed, ",") {
+		return whole, err
+	}
+	if exists, err := search.HasLabel(ctx, s.p.DB, scope, strings.TrimSpace(typed)); exists || err != nil {
+		return whole, err
+	}
+	return withValues(q, query.Label, strings.Split(typed, ",")...)
+}
+
+// withValues adds a term for each value that is not blank.
+func withValues(q query.Query, key query.Key, values ...string) (_ query.Query, err error) {
+	for _, value := range values {
+		if err == nil && strings.TrimSpace(value) != "" {
+			q, err = q.Add(key, value)
+		}
+	}
+	return q, err
+}
+
+// names reports whether q has is: with one of the values, negated or not.
+func names(q query.Query, values ...string) bool {
+	return slices.ContainsFunc(q.Terms, func(term query.Term) bool { return term.Key == query.Is && slices.Contains(values, term.Values[0]) })
+}

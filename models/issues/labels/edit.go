@@ -1,0 +1,118 @@
+package labels
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Bounds of labels. Pages and commands read all of a repository's labels at once.
+const (
+	MaxNameChars        = 50
+	MaxDescriptionChars = 100
+	MaxPerRepo          = 1000
+)
+
+// Fields is a label as it was typed. A nil field stays as it is.
+type Fields struct{ Name, Color, Description *string }
+
+// Create adds a label. Without a colour it gets one that follows from its name.
+func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelCreated, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+		if len(all) >= MaxPerRepo {
+			return nil, models.TooLarge("%s has reached the limit of %d labels. Delete one first.", repo.FullName(), MaxPerRepo)
+		}
+		label := &models.Label{RepoID: repo.ID}
+		if err := fields.fill(repo, all, label); err != nil {
+			return nil, err
+		}
+		_, err := tx.NewInsert().Model(label).Exec(ctx)
+		return label, err
+	})
+}
+
+// Update changes a label on every issue that has it.
+func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelEdited, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+		label, err := byID(repo, all, id)
+		if err != nil {
+			return nil, err
+		}
+		if err := fields.fill(repo, all, label); err != nil {
+			return nil, err
+		}
+		_, err = tx.NewUpdate().Model(label).Column("name", "color", "description").WherePK().Exec(ctx)
+		return label, err
+	})
+}
+
+// Delete takes a label off every issue. Their timelines go on naming it.
+func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelDeleted, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+		label, err := byID(repo, all, id)
+		if err != nil {
+			return nil, err
+		}
+		_, err = tx.NewDelete().Model(label).WherePK().Exec(ctx)
+		return label, err
+	})
+}
+
+func (s *Service) change(ctx context.Context, repo access.Repo, kind events.Kind,
+	apply func(context.Context, *models.Tx, []models.Label) (*models.Label, error),
+) (label *models.Label, err error) {
+	if err := repo.Check(access.Manage); err != nil {
+		return nil, err
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
+			return err
+		}
+		all, err := All(ctx, tx, repo)
+		if err != nil {
+			return err
+		}
+		if label, err = apply(ctx, tx, all); err != nil {
+			return err
+		}
+		event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
+		return s.p.Outbox.Record(ctx, tx, events.With(event, events.LabelPayload{ID: label.ID, Name: label.Name, Color: label.Color}))
+	})
+	return label, err
+}
+
+func byID(repo access.Repo, all []models.Label, id int64) (*models.Label, error) {
+	at := slices.IndexFunc(all, func(label models.Label) bool { return label.ID == id })
+	if at < 0 {
+		return nil, models.NotFound("%s has no such label. It may have been deleted.", repo.FullName())
+	}
+	return new(all[at]), nil
+}
+
+func (f Fields) fill(repo access.Repo, all []models.Label, label *models.Label) (err error) {
+	if f.Name != nil {
+		label.Name = *f.Name
+	}
+	if label.Name, err = text.RequiredLine("name", label.Name, MaxNameChars); err != nil {
+		return err
+	}
+	if other, ok := Named(all, label.Name); ok && other.ID != label.ID {
+		return models.Conflict("%s already has a label %q. Choose another name.", repo.FullName(), other.Name).On("name")
+	}
+	if f.Description != nil {
+		if label.Description, err = text.Line("description", *f.Description, MaxDescriptionChars); err != nil {
+			return err
+		}
+	}
+	if f.Color != nil && strings.TrimSpace(*f.Color) != "" {
+		label.Color, err = parseColor(*f.Color)
+	} else if label.Color == "" {
+		label.Color = colorFor(label.Name)
+	}
+	return err
+}

@@ -1,0 +1,79 @@
+// Package labels keeps the labels of a repository. Putting one on an issue is a change to that issue.
+package labels
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/platform"
+	"forge/models/text"
+)
+
+// Service holds the operations on labels.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p} }
+
+// List returns all of the repository's labels, by name.
+func (s *Service) List(ctx context.Context, repo access.Repo) ([]models.Label, error) {
+	return All(ctx, s.p.DB, repo)
+}
+
+// Find returns the label of that name, in any letter case.
+func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*models.Label, error) {
+	all, err := s.List(ctx, repo)
+	if err != nil {
+		return nil, err
+	}
+	if label, ok := Named(all, name); ok {
+		return &label, nil
+	}
+	return nil, missing(repo, all, name)
+}
+
+// All is List for use inside a transaction.
+func All(ctx context.Context, q models.Querier, repo access.Repo) ([]models.Label, error) {
+	return models.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = $1 ORDER BY name`, repo.ID)
+}
+
+// Named picks a label by its name as people type it.
+func Named(all []models.Label, name string) (models.Label, bool) {
+	name = strings.TrimSpace(name)
+	at := slices.IndexFunc(all, func(label models.Label) bool { return strings.EqualFold(label.Name, name) })
+	if at < 0 {
+		return models.Label{}, false
+	}
+	return all[at], true
+}
+
+// Pick returns the labels that typed names. Each value is a label's name or, failing that, a list with commas.
+func Pick(repo access.Repo, all []models.Label, typed []string) ([]models.Label, error) {
+	var picked []models.Label
+	for _, value := range typed {
+		names := []string{value}
+		if _, ok := Named(all, value); !ok {
+			names = strings.Split(value, ",")
+		}
+		for _, name := range names {
+			if label, ok := Named(all, name); ok {
+				picked = append(picked, label)
+			} else if strings.TrimSpace(name) != "" {
+				return nil, models.Invalid("%s", missing(repo, all, name)).On("labels")
+			}
+		}
+	}
+	return picked, nil
+}
+
+func missing(repo access.Repo, all []models.Label, name string) error {
+	name = strings.TrimSpace(name)
+	names := make([]string, len(all))
+	for i, label := range all {
+		names[i] = label.Name
+	}
+	return models.NotFound("%s has no label %.60q.%s", repo.FullName(), name, text.DidYouMean(name, names))
+}

@@ -1,0 +1,44 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// LockReasons lists the reasons that a lock may give.
+func LockReasons() []string { return []string{"off_topic", "too_heated", "resolved", "spam"} }
+
+// Lock keeps everyone below triage from adding to the issues. The reason may be empty.
+func (s *Service) Lock(ctx context.Context, repo access.Repo, numbers []int64, reason string) ([]Result, error) {
+	return s.setLock(ctx, repo, numbers, models.EventLocked, reason)
+}
+
+// Unlock undoes Lock.
+func (s *Service) Unlock(ctx context.Context, repo access.Repo, numbers []int64) ([]Result, error) {
+	return s.setLock(ctx, repo, numbers, models.EventUnlocked, "")
+}
+
+func (s *Service) setLock(ctx context.Context, repo access.Repo, numbers []int64, kind models.EventKind, typed string) (results []Result, err error) {
+	if err := repo.Check(access.Triage); err != nil {
+		return nil, err
+	}
+	locked, reason := kind == models.EventLocked, keyword(typed)
+	if reason != "" && !slices.Contains(LockReasons(), reason) {
+		return nil, models.Invalid(`%.30q is not a reason to lock. Use "off topic", "too heated", "resolved" or "spam".`, typed).On("reason")
+	}
+	err = s.change(ctx, repo, nil, func(ctx context.Context, c *change) (err error) {
+		results, err = c.each(ctx, numbers, func(issue *models.Issue) (bool, error) {
+			if issue.Locked == locked {
+				return false, nil
+			}
+			issue.Locked, issue.LockReason = locked, reason
+			c.log(issue, entry{Kind: kind, Details: models.EventDetails{LockReason: reason}})
+			return true, nil
+		})
+		return err
+	})
+	return results, err
+}

@@ -1,0 +1,146 @@
+package issues_test
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/core"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/issues/search"
+	. "forge/test/fixture"
+	"forge/test/testdb"
+)
+
+func TestMain(m *testing.M) { testdb.Main(m) }
+
+// world has ada, who owns acme with its public api and private secret, and eve, an outsider.
+type world struct {
+	*Forge
+
+	t           *testing.T
+	ctx         context.Context
+	ada, eve    access.Actor
+	api, secret access.Repo // ada's handles
+	outside     access.Repo // eve's handle on api
+}
+
+func newWorld(t *testing.T, options ...func(*core.Config)) *world {
+	t.Helper()
+	t.Parallel()
+	w := &world{Forge: New(t, options...), t: t, ctx: t.Context()}
+	w.ada, w.eve = w.User("ada", "acme"), w.User("eve", "elsewhere")
+	w.api, w.secret = w.PublicRepo(w.ada, "acme/api"), w.PrivateRepo(w.ada, "acme/secret")
+	w.outside = w.As(w.eve, w.api)
+	return w
+}
+
+func (w *world) open(repo access.Repo, title, body string) int64 {
+	w.t.Helper()
+	return Must(w.Issues.Create(w.ctx, repo, issues.NewIssue{Title: title, Body: body}))(w.t).Number
+}
+
+func (w *world) comment(repo access.Repo, number int64, body string) *models.Comment {
+	w.t.Helper()
+	return Must(w.Issues.Comment(w.ctx, repo, number, issues.NewComment{Body: body}))(w.t)
+}
+
+func (w *world) close(repo access.Repo, numbers ...int64) {
+	w.t.Helper()
+	Must(w.Issues.Close(w.ctx, repo, numbers, issues.Closing{}))(w.t)
+}
+
+func (w *world) reopen(repo access.Repo, numbers ...int64) {
+	w.t.Helper()
+	Must(w.Issues.Reopen(w.ctx, repo, numbers, issues.NewComment{}))(w.t)
+}
+
+func (w *world) sort(repo access.Repo, number int64, sorting issues.Sorting) {
+	w.t.Helper()
+	Must(w.Issues.Sort(w.ctx, repo, []int64{number}, sorting))(w.t)
+}
+
+func (w *world) get(repo access.Repo, number int64) *models.Issue {
+	w.t.Helper()
+	return Must(w.Issues.Get(w.ctx, repo, number))(w.t)
+}
+
+func (w *world) entries(repo access.Repo, number int64) []issues.Entry {
+	w.t.Helper()
+	return Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), models.Page{Size: models.MaxPageSize}))(w.t).Items
+}
+
+// shows checks a timeline, each entry as a line of its actor, its kind and whatever else it has.
+func (w *world) shows(repo access.Repo, number int64, want ...string) {
+	w.t.Helper()
+	var got []string
+	for _, entry := range w.entries(repo, number) {
+		d := entry.Details
+		words := []string{entry.Actor.Login, string(entry.Kind), string(d.Reason), d.LockReason, d.Label, d.Milestone, d.OldTitle, d.NewTitle, entry.Assignee.Login}
+		switch source := entry.Source; {
+		case entry.Comment != nil:
+			words = append(words, entry.Comment.Body)
+		case source == nil:
+		case source.Commit != "":
+			words = append(words, source.Repo+"@"+source.Commit)
+		case source.Number != 0:
+			words = append(words, source.Issue().Ref())
+		default:
+			words = append(words, source.Repo)
+		}
+		got = append(got, strings.Join(strings.Fields(strings.Join(words, " ")), " "))
+	}
+	Equal(w.t, got, want)
+}
+
+func (w *world) list(scope search.Scope, filter issues.Filter, page models.Page) issues.Listing {
+	w.t.Helper()
+	return Must(w.Issues.List(w.ctx, scope, Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
+}
+
+// finds checks a search in one repository. want is the numbers in order, such as "3 1".
+func (w *world) finds(repo access.Repo, typed, want string) {
+	w.t.Helper()
+	var numbers []int64
+	for _, issue := range w.list(search.In(repo), issues.Filter{Search: typed}, models.Page{}).Items {
+		numbers = append(numbers, issue.Number)
+	}
+	if got := strings.Trim(fmt.Sprint(numbers), "[]"); got != want {
+		w.t.Errorf("%s finds %q, want %q", typed, got, want)
+	}
+}
+
+// announced returns the payloads of the outbox's events of one kind, in order.
+func (w *world) announced(kind events.Kind) []events.IssuePayload {
+	w.t.Helper()
+	var recorded []events.Event
+	OK(w.t, w.DB.NewSelect().Model(&recorded).Where("kind = ?", kind).Order("id").Scan(w.ctx))
+	payloads := make([]events.IssuePayload, len(recorded))
+	for i := range recorded {
+		payloads[i] = Must(events.PayloadOf[events.IssuePayload](&recorded[i]))(w.t)
+	}
+	return payloads
+}
+
+// atOnce runs n calls together, and returns their errors.
+func atOnce(n int, call func(i int) error) []error {
+	results, errs := make(chan error), make([]error, n)
+	for i := range n {
+		go func() { results <- call(i) }()
+	}
+	for i := range errs {
+		errs[i] = <-results
+	}
+	return errs
+}
+
+func contains(t *testing.T, text, want string) {
+	t.Helper()
+	if !strings.Contains(text, want) {
+		t.Fatalf("%q does not contain %q", text, want)
+	}
+}

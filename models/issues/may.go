@@ -1,0 +1,92 @@
+package issues
+
+import (
+	"forge/models"
+	"forge/models/access"
+)
+
+// Each operation asks the check that its predicate asks, so a page shows exactly the controls that work.
+
+// MayCreate reports whether the actor may open an issue, or upload an attachment.
+func MayCreate(repo access.Repo) bool { return repo.May(access.Participate) }
+
+// MayTriage reports whether the actor may label, assign, set milestones, lock, and change issues in bulk.
+func MayTriage(repo access.Repo) bool { return repo.May(access.Triage) }
+
+// MayManage reports whether the actor may pin and transfer issues, and create, edit and delete labels and milestones.
+func MayManage(repo access.Repo) bool { return repo.May(access.Manage) }
+
+// MayComment reports whether the actor may comment and react.
+func MayComment(repo access.Repo, issue *models.Issue) bool { return CheckComment(repo, issue) == nil }
+
+// MayClose reports whether the actor may close and reopen the issue.
+func MayClose(repo access.Repo, issue *models.Issue) bool { return checkClose(repo, issue) == nil }
+
+// MayEdit reports whether the actor may change the issue's title and body, and tick its tasks.
+func MayEdit(repo access.Repo, issue *models.Issue) bool { return checkEdit(repo, issue) == nil }
+
+// MayEditComment reports whether the actor may change the comment, and tick its tasks.
+func MayEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) bool {
+	return checkEditComment(repo, issue, comment) == nil
+}
+
+// MayDeleteComment reports whether the actor may delete the comment.
+func MayDeleteComment(repo access.Repo, comment *models.Comment) bool {
+	return checkDeleteComment(repo, comment) == nil
+}
+
+// CheckComment says why the actor may not comment, for a page to show in place of the form.
+func CheckComment(repo access.Repo, issue *models.Issue) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	if issue.Locked && !MayTriage(repo) {
+		return models.Forbidden("%s is locked. Only people with triage access can add to it.", issue.Ref())
+	}
+	return nil
+}
+
+func checkClose(repo access.Repo, issue *models.Issue) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	if !wrote(repo, issue.Post) && !MayTriage(repo) {
+		return models.Forbidden("Only its author or someone with triage access can close or reopen %s.", issue.Ref())
+	}
+	return nil
+}
+
+// An edit would get new words through a lock, so it takes the right to comment too.
+func checkEdit(repo access.Repo, issue *models.Issue) error {
+	if err := CheckComment(repo, issue); err != nil {
+		return err
+	}
+	if !wrote(repo, issue.Post) && !MayManage(repo) {
+		return models.Forbidden("Only its author or someone with write access can edit %s.", issue.Ref())
+	}
+	return nil
+}
+
+func checkEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) error {
+	if err := CheckComment(repo, issue); err != nil {
+		return err
+	}
+	if !wrote(repo, comment.Post) {
+		return models.Forbidden("Only its author can edit a comment.")
+	}
+	return nil
+}
+
+func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	if !wrote(repo, comment.Post) && !MayManage(repo) {
+		return models.Forbidden("Only its author or someone with write access can delete a comment.")
+	}
+	return nil
+}
+
+func wrote(repo access.Repo, post models.Post) bool {
+	return repo.Actor.SignedIn() && post.AuthorID == repo.Actor.ID()
+}

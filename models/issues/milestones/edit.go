@@ -1,0 +1,132 @@
+package milestones
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Fields is a milestone as it was typed. A nil field stays as it is, and an empty Due takes the date away.
+type Fields struct{ Title, Description, Due *string }
+
+// Create adds an open milestone.
+func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Milestone, error) {
+	milestone := &models.Milestone{RepoID: repo.ID, State: models.Open}
+	err := s.locked(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
+		if err := s.fill(milestone, fields); err != nil {
+			return err
+		}
+		if _, err := tx.NewInsert().Model(milestone).Exec(ctx); err != nil {
+			return ifTitleTaken(err, repo, milestone)
+		}
+		return s.record(ctx, tx, repo, events.MilestoneCreated, milestone)
+	})
+	return milestone, err
+}
+
+// Update changes a milestone's title, description or due date.
+func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Milestone, error) {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+		if err := s.fill(milestone, fields); err != nil {
+			return err
+		}
+		return s.save(ctx, tx, repo, events.MilestoneEdited, milestone)
+	})
+}
+
+// SetState closes or reopens a milestone, and leaves its issues as they are. Doing what is already so changes nothing.
+func (s *Service) SetState(ctx context.Context, repo access.Repo, id int64, state models.State) (*models.Milestone, error) {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+		switch state {
+		case milestone.State:
+			return nil
+		case models.Closed:
+			milestone.State, milestone.ClosedAt = state, time.Now()
+			return s.save(ctx, tx, repo, events.MilestoneClosed, milestone)
+		case models.Open:
+			milestone.State, milestone.ClosedAt = state, time.Time{}
+			return s.save(ctx, tx, repo, events.MilestoneReopened, milestone)
+		}
+		return models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
+	})
+}
+
+// Delete takes every issue out of a milestone. Their timelines go on naming it.
+func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Milestone, error) {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+		if _, err := tx.NewDelete().Model(milestone).WherePK().Exec(ctx); err != nil {
+			return err
+		}
+		return s.record(ctx, tx, repo, events.MilestoneDeleted, milestone)
+	})
+}
+
+func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(context.Context, *models.Tx) error) error {
+	if err := repo.Check(access.Manage); err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
+			return err
+		}
+		return apply(ctx, tx)
+	})
+}
+
+func (s *Service) change(ctx context.Context, repo access.Repo, id int64,
+	apply func(context.Context, *models.Tx, *models.Milestone) error,
+) (milestone *models.Milestone, err error) {
+	err = s.locked(ctx, repo, func(ctx context.Context, tx *models.Tx) (err error) {
+		if milestone, err = byID(ctx, tx, repo, id); err != nil {
+			return err
+		}
+		return apply(ctx, tx, milestone)
+	})
+	return milestone, err
+}
+
+func (s *Service) save(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, milestone *models.Milestone) error {
+	milestone.UpdatedAt = time.Now()
+	_, err := tx.NewUpdate().Model(milestone).Column("title", "description", "due_on", "state", "closed_at", "updated_at").WherePK().Exec(ctx)
+	if err != nil {
+		return ifTitleTaken(err, repo, milestone)
+	}
+	return s.record(ctx, tx, repo, kind, milestone)
+}
+
+func (s *Service) record(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, milestone *models.Milestone) error {
+	event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
+	return s.p.Outbox.Record(ctx, tx, events.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
+}
+
+func (s *Service) fill(milestone *models.Milestone, fields Fields) (err error) {
+	if fields.Title != nil {
+		milestone.Title = *fields.Title
+	}
+	if milestone.Title, err = text.RequiredLine("title", milestone.Title, s.p.Limits.TitleChars); err != nil {
+		return err
+	}
+	if fields.Description != nil {
+		if milestone.Description, err = text.Body("description", *fields.Description, s.p.Limits.BodyChars); err != nil {
+			return err
+		}
+	}
+	if fields.Due != nil {
+		if milestone.DueOn = (time.Time{}); strings.TrimSpace(*fields.Due) != "" {
+			milestone.DueOn, err = text.Date("due", *fields.Due)
+		}
+	}
+	return err
+}
+
+func ifTitleTaken(err error, repo access.Repo, milestone *models.Milestone) error {
+	if models.Violates(err, "milestones_title") {
+		return models.Conflict("%s already has a milestone %q. Choose another title.", repo.FullName(), milestone.Title).On("title")
+	}
+	return err
+}

@@ -1,0 +1,53 @@
+package issues
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/issues/attachments"
+	"forge/models/issues/search"
+	"forge/models/markup"
+)
+
+// absorb does all that follows from a new or edited text, and returns who is newly mentioned.
+// commentID is 0 for the issue's own.
+func (c *change) absorb(ctx context.Context, issue *models.Issue, commentID int64, written draft) ([]int64, error) {
+	if err := c.index(ctx, issue, commentID, written.Body); err != nil {
+		return nil, err
+	}
+	if err := c.refer(ctx, issue, written.references); err != nil {
+		return nil, err
+	}
+	if err := attachments.Claim(ctx, c.tx, issue, written.Body); err != nil {
+		return nil, err
+	}
+	return c.mention(ctx, issue, commentID, written.mentions)
+}
+
+func (c *change) index(ctx context.Context, issue *models.Issue, commentID int64, body string) error {
+	text := search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: commentID, Body: body}
+	if commentID == 0 {
+		text.Title = issue.Title
+	}
+	return search.Index(ctx, c.tx, text)
+}
+
+// refer gives an entry to each target that source has not referred to before, in any of its texts.
+func (c *change) refer(ctx context.Context, source *models.Issue, references []markup.Reference) error {
+	var targets []int64
+	for _, reference := range references {
+		if target := c.target(reference); target != nil && target.ID != source.ID {
+			targets = append(targets, target.ID)
+		}
+	}
+	if len(targets) == 0 {
+		return nil
+	}
+	added, err := models.Prepared[int64](ctx, c.tx, `
+		INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest($1::bigint[]), $2
+		ON CONFLICT DO NOTHING RETURNING issue_id`, targets, source.ID)
+	for _, id := range added {
+		c.log(c.held[id], entry{Kind: models.EventReferenced, SourceIssueID: source.ID})
+	}
+	return err
+}

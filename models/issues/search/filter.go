@@ -1,0 +1,93 @@
+package search
+
+import (
+	"context"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models"
+	"forge/models/issues/query"
+)
+
+const (
+	// rareTexts is how many texts a phrase may be in for the search to start from those texts.
+	// A more common one is met soon enough by walking the issues in order.
+	rareTexts = 3000
+	patience  = 10 * time.Second
+)
+
+// filter answers any query. PostgreSQL plans it anew each time, since the best plan depends on the values.
+func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	inScope := s.inScope()
+	conditions := []string{"i.repo_id" + inScope}
+	few := false
+	for _, term := range s.filters {
+		if term.Key == query.Text && !term.Negated && !few {
+			ids, rare, err := s.lookUp(ctx, db, phraseOf(term.Values[0]))
+			if err != nil || rare && len(ids) == 0 {
+				return Result{}, err
+			}
+			if few = rare; few {
+				conditions = append(conditions, "i.id = ANY ("+bind(s, ids, "bigint[]")+")")
+				continue
+			}
+		}
+		conditions = append(conditions, s.condition(term, inScope))
+	}
+	// With a single value the planner can see that an index is in the wanted order.
+	conditions = append(conditions, s.oneOf("i.kind", s.kinds))
+	var found matches
+	err := db.SQL().QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
+	return Result{IDs: models.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
+}
+
+// pageAndCounts finds few matches once and reads them three times. Many are better found thrice, and never all.
+func (s *statement) pageAndCounts(conditions []string, few bool) string {
+	materialized := "NOT MATERIALIZED"
+	if few {
+		materialized = "MATERIALIZED"
+	}
+	count := func(state string) string {
+		return `(SELECT count(*) FROM (SELECT FROM found WHERE state = '` + state + `' LIMIT ` + strconv.Itoa(CountCap+1) + `) counted)`
+	}
+	return `WITH found AS ` + materialized + ` (
+			SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ") + `)
+		SELECT ARRAY(SELECT id FROM found WHERE ` + s.oneOf("state", s.states) + s.orderBy("key", "id") + `
+			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `),
+		` + count(query.Open) + `, ` + count(query.Closed)
+}
+
+func (s *statement) oneOf(column string, values []string) string {
+	if len(values) == 1 {
+		return column + " = " + bind(s, values[0], "text")
+	}
+	return column + " = ANY (" + bind(s, values, "text[]") + ")"
+}
+
+// lookUp returns the issues that have the phrase, if it is rare.
+func (s *statement) lookUp(ctx context.Context, db *models.DB, wanted phrase) (ids []int64, rare bool, err error) {
+	if len(wanted.lexemes) == 0 {
+		return nil, false, nil
+	}
+	found, err := models.PreparedOne[matches](ctx, db, `SELECT issues_with_words($1::text::tsquery, $2, $3) AS ids`,
+		s.tsquery(wanted), wanted.folded, rareTexts+1)
+	if err != nil {
+		return nil, false, err
+	}
+	return found.IDs, len(found.IDs) <= rareTexts, nil
+}
+
+func (s *statement) tsquery(wanted phrase) string {
+	all := strings.Join(wanted.lexemes, " & ")
+	if s.scope.repoID != 0 {
+		all += " & " + repoLexeme(s.scope.repoID)
+	}
+	return all
+}
+
+func capped(n int) Count { return Count{N: min(n, CountCap), Capped: n > CountCap} }

@@ -1,0 +1,55 @@
+package search
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"forge/models"
+)
+
+// maxVectorBytes stays under the 1 MiB that PostgreSQL allows a tsvector, which only an imported text could reach.
+const maxVectorBytes = 900 * models.KiB
+
+// Text is something that a search looks in: a comment or, if CommentID is 0, an issue's title and body.
+type Text struct {
+	RepoID, IssueID, CommentID int64
+	Title, Body                string
+}
+
+// Index makes the texts searchable, in place of what they said before.
+func Index(ctx context.Context, q models.Querier, texts ...Text) error {
+	var issueIDs, commentIDs []int64
+	var vectors, folded []string
+	for _, text := range texts {
+		// Normalizing leaves no line break, so no phrase runs from the title into the body.
+		content := normalize(text.Title) + "\n" + normalize(text.Body)
+		issueIDs, commentIDs = append(issueIDs, text.IssueID), append(commentIDs, text.CommentID)
+		vectors, folded = append(vectors, vector(text.RepoID, content)), append(folded, foldCase(content))
+	}
+	_, err := models.Prepared[int64](ctx, q, `
+		INSERT INTO issue_search (issue_id, comment_id, words, folded)
+		SELECT issue_id, nullif(comment_id, 0), words::tsvector, folded
+		FROM unnest($1::bigint[], $2::bigint[], $3::text[], $4::text[]) given (issue_id, comment_id, words, folded)
+		ON CONFLICT (issue_id, coalesce(comment_id, 0)) DO UPDATE SET words = excluded.words, folded = excluded.folded
+		RETURNING issue_id`, issueIDs, commentIDs, vectors, folded)
+	return err
+}
+
+func vector(repoID int64, content string) string {
+	const overhead = 4 // bytes that a tsvector spends on each lexeme
+	words, size, seen := []string{repoLexeme(repoID)}, 0, map[string]bool{}
+	for _, word := range lexemesOf(content) {
+		if seen[word] {
+			continue
+		}
+		if size += len(word) + overhead; size > maxVectorBytes {
+			break
+		}
+		seen[word], words = true, append(words, quoted(word))
+	}
+	return strings.Join(words, " ")
+}
+
+// repoLexeme lets the index itself narrow a search to one repository. No word has an "@".
+func repoLexeme(repoID int64) string { return quoted("@" + strconv.FormatInt(repoID, 10)) }

@@ -1,0 +1,71 @@
+package search
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+)
+
+// inScope returns what follows a repository's id in the condition that it is in scope.
+func (s *statement) inScope() string {
+	if s.scope.repoID != 0 && len(s.places) == 0 {
+		return " = " + bind(s, s.scope.repoID, "bigint")
+	}
+	var conditions []string
+	if s.scope.repoID != 0 {
+		conditions = append(conditions, "r.id = "+bind(s, s.scope.repoID, "bigint"))
+	} else {
+		viewer := bind(s, s.scope.actor.ID(), "bigint")
+		conditions = append(conditions, access.ReadableBy(viewer))
+		if s.scope.own && !slices.ContainsFunc(s.places, func(term query.Term) bool { return !term.Negated }) {
+			conditions = append(conditions, "r.owner_id = ANY (ARRAY(SELECT org_id FROM org_members WHERE user_id = "+viewer+") || "+viewer+")")
+		}
+	}
+	// Nothing is in two repositories, so naming several can only mean any of them.
+	var wanted []string
+	for _, term := range s.places {
+		for _, value := range term.Values {
+			if place := s.place(term.Key, value); term.Negated {
+				conditions = append(conditions, place+" IS NOT TRUE")
+			} else {
+				wanted = append(wanted, place)
+			}
+		}
+	}
+	if len(wanted) > 0 {
+		conditions = append(conditions, "("+strings.Join(wanted, " OR ")+")")
+	}
+	return " IN (SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id WHERE " + strings.Join(conditions, " AND ") + ")"
+}
+
+// place is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
+func (s *statement) place(key query.Key, value string) string {
+	if key == query.Org {
+		return "(r.owner_id = " + s.principal(value) + ")"
+	}
+	owner, name, _ := strings.Cut(value, "/")
+	named := "owner_id = " + s.principal(owner) + " AND name = " + bind(s, name, "citext")
+	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), (SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
+}
+
+// principal is the id of whoever has that name, or had it last.
+func (s *statement) principal(name string) string {
+	if name == query.Me {
+		return bind(s, s.scope.actor.ID(), "bigint")
+	}
+	slug := bind(s, name, "citext")
+	return "coalesce((SELECT id FROM principals WHERE slug = " + slug + "), (SELECT principal_id FROM former_names WHERE slug = " + slug + "))"
+}
+
+// HasLabel reports whether a repository in scope has a label of that name.
+func HasLabel(ctx context.Context, db *models.DB, scope Scope, name string) (bool, error) {
+	scope.own = false // the query may name other repositories
+	s := &statement{scope: scope}
+	lookUp := `SELECT id FROM labels WHERE repo_id` + s.inScope() + ` AND name = ` + bind(s, name, "citext") + ` LIMIT 1`
+	found, err := models.Prepared[int64](ctx, db, lookUp, s.args...)
+	return len(found) > 0, err
+}

@@ -1,0 +1,126 @@
+// Package search answers a query with the ids of one page of issues, and keeps the index of their words.
+package search
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+)
+
+// CountCap is where counting stops for a search that has no kept count.
+const CountCap = 1000
+
+// Scope is the set of repositories that a search covers.
+type Scope struct {
+	actor  access.Actor
+	repoID int64
+	own    bool
+}
+
+// In covers one repository.
+func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repoID: repo.ID} }
+
+// Everywhere covers every repository that the actor can read.
+func Everywhere(actor access.Actor) Scope { return Scope{actor: actor} }
+
+// Own covers what the actor can read of their own repositories and their
+// organizations'. With a repo: or org: in the query, it is Everywhere.
+func Own(actor access.Actor) Scope { return Scope{actor: actor, own: true} }
+
+// Count is a number of issues.
+type Count struct {
+	N      int
+	Capped bool // there are more than N
+}
+
+// String returns "12" or "1000+".
+func (c Count) String() string {
+	if c.Capped {
+		return strconv.Itoa(c.N) + "+"
+	}
+	return strconv.Itoa(c.N)
+}
+
+// Result is one page of matches, and how many there are in each state, whichever state was asked for.
+type Result struct {
+	IDs          models.List[int64]
+	Open, Closed Count
+}
+
+// Run searches.
+func Run(ctx context.Context, db *models.DB, scope Scope, q query.Query, page models.Page) (Result, error) {
+	s := &statement{
+		scope: scope, order: q.Order(), page: page,
+		kinds: []string{query.Issue, query.PR}, states: []string{query.Open, query.Closed},
+	}
+	for _, term := range q.Terms {
+		if err := s.take(term); err != nil {
+			return Result{}, err
+		}
+	}
+	if shelf, ok := s.shelf(); ok {
+		return s.readShelf(ctx, db, shelf)
+	}
+	return s.filter(ctx, db)
+}
+
+// statement is a query on its way to SQL.
+type statement struct {
+	scope         Scope
+	order         query.Order
+	page          models.Page
+	kinds, states []string
+	places        []query.Term // repo: and org:
+	filters       []query.Term // all else
+	args          []any
+}
+
+func (s *statement) take(term query.Term) error {
+	switch value := term.Values[0]; {
+	case term.Key == query.Sort:
+	case term.Key == query.Repo || term.Key == query.Org:
+		s.places = append(s.places, term)
+	case term.Key == query.Is && (value == query.Issue || value == query.PR):
+		s.kinds = narrow(s.kinds, term)
+	case term.Key == query.Is && (value == query.Open || value == query.Closed):
+		s.states = narrow(s.states, term)
+	case namesPeople(term.Key) && slices.Contains(term.Values, query.Me) && !s.scope.actor.SignedIn():
+		return models.Unauthenticated("Sign in to search for %s:@me.", term.Key).On(query.Field)
+	default:
+		s.filters = append(s.filters, term)
+	}
+	return nil
+}
+
+func narrow(choices []string, term query.Term) []string {
+	return slices.DeleteFunc(choices, func(choice string) bool { return (choice == term.Values[0]) == term.Negated })
+}
+
+// bind adds an argument and returns its placeholder.
+func bind[Value any](s *statement, value Value, sqlType string) string {
+	s.args = append(s.args, value)
+	return "$" + strconv.Itoa(len(s.args)) + "::" + sqlType
+}
+
+// sortColumn is the column of issues that the list is sorted by, before the id.
+func (s *statement) sortColumn() string {
+	switch s.order.By {
+	case query.ByUpdated:
+		return "updated_at"
+	case query.ByComments:
+		return "comments"
+	case query.ByCreated:
+	}
+	return "created_at"
+}
+
+func (s *statement) orderBy(key, id string) string {
+	if s.order.Ascending {
+		return " ORDER BY " + key + ", " + id
+	}
+	return " ORDER BY " + key + " DESC, " + id + " DESC"
+}

@@ -1,0 +1,156 @@
+package search
+
+import (
+	"iter"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// A text matches a term when it has the term's lexemes, which the index finds, and
+// its folded form contains the folded term, which settles order and punctuation.
+//
+// A word of an alphabet is indexed from its start and from the start of each part,
+// so CONN_RESET finds ERR_CONN_RESET and Pointer finds NullPointerException. Other
+// scripts do not mark their words, or join particles to them, and are indexed in pairs.
+const (
+	maxLexemeBytes = 32
+	maxWordParts   = 8
+)
+
+type class int
+
+const (
+	separator class = iota
+	alphabetic
+	paired
+)
+
+func classOf(r rune) class {
+	switch {
+	case r == '_' || '0' <= r && r <= '9' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z':
+		return alphabetic
+	case r < utf8.RuneSelf || !unicode.In(r, unicode.L, unicode.M, unicode.N, unicode.S):
+		return separator
+	case unicode.In(r, unicode.Latin, unicode.Cyrillic, unicode.Greek):
+		return alphabetic
+	}
+	return paired
+}
+
+// runs cuts s where the class changes.
+func runs(s string) iter.Seq2[class, string] {
+	return func(yield func(class, string) bool) {
+		for s != "" {
+			first, _ := utf8.DecodeRuneInString(s)
+			kind := classOf(first)
+			end := strings.IndexFunc(s, func(r rune) bool { return classOf(r) != kind })
+			if end < 0 {
+				end = len(s)
+			}
+			if !yield(kind, s[:end]) {
+				return
+			}
+			s = s[end:]
+		}
+	}
+}
+
+// normalize makes full-width and half-width forms, composed and decomposed accents, and all white space alike.
+func normalize(s string) string { return strings.Join(strings.Fields(norm.NFKC.String(s)), " ") }
+
+// foldCase goes through upper case so that both of Greek's small sigmas become one.
+func foldCase(s string) string { return strings.ToLower(strings.ToUpper(s)) }
+
+func lexeme(s string) string {
+	s = foldCase(s[:cutAt(s, 4*maxLexemeBytes)])
+	return s[:cutAt(s, maxLexemeBytes)]
+}
+
+func cutAt(s string, size int) int {
+	if len(s) <= size {
+		return len(s)
+	}
+	for !utf8.RuneStart(s[size]) {
+		size--
+	}
+	return size
+}
+
+// lexemesOf lists what a normalized text is indexed under, with repeats.
+func lexemesOf(text string) []string {
+	var found []string
+	for kind, run := range runs(text) {
+		switch kind {
+		case alphabetic:
+			for _, start := range partStarts(run) {
+				found = append(found, lexeme(run[start:]))
+			}
+		case paired:
+			found = append(found, pairs(run)...)
+		case separator:
+		}
+	}
+	return found
+}
+
+// partStarts finds the offsets of the parts of snake_case, camelCase, HTTPServer and utf8.
+func partStarts(word string) []int {
+	var starts []int
+	previous := '_'
+	for at, r := range word {
+		next, _ := utf8.DecodeRuneInString(word[at+utf8.RuneLen(r):])
+		if r != '_' && (previous == '_' || unicode.IsDigit(r) != unicode.IsDigit(previous) ||
+			unicode.IsUpper(r) && (!unicode.IsUpper(previous) || unicode.IsLower(next))) {
+			if starts = append(starts, at); len(starts) == maxWordParts {
+				break
+			}
+		}
+		previous = r
+	}
+	return starts
+}
+
+// pairs returns each character with the one after it, and the last alone.
+func pairs(run string) []string {
+	characters := []rune(run)
+	found := make([]string, len(characters))
+	for i := range characters {
+		found[i] = lexeme(string(characters[i:min(i+2, len(characters))]))
+	}
+	return found
+}
+
+// phrase is a word or phrase to search for.
+type phrase struct {
+	folded  string
+	lexemes []string // operands of a tsquery; none if it is all punctuation
+}
+
+// phraseOf reads a term. Only its last word may go on in the text, as "crash" does in "crashes".
+func phraseOf(term string) phrase {
+	term = normalize(term)
+	found, read := phrase{folded: foldCase(term)}, 0
+	for kind, run := range runs(term) {
+		read += len(run)
+		word := strings.TrimLeft(run, "_")
+		switch {
+		case kind == separator || word == "":
+		case kind == paired && utf8.RuneCountInString(run) > 1:
+			all := pairs(run)
+			for _, pair := range all[:len(all)-1] {
+				found.lexemes = append(found.lexemes, quoted(pair))
+			}
+		case read == len(term):
+			found.lexemes = append(found.lexemes, quoted(lexeme(word))+":*")
+		default:
+			found.lexemes = append(found.lexemes, quoted(lexeme(word)))
+		}
+	}
+	return found
+}
+
+// quoted needs no escapes, since quotes and backslashes are separators.
+func quoted(lexeme string) string { return "'" + lexeme + "'" }

@@ -1,0 +1,128 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/labels"
+	"forge/models/issues/milestones"
+)
+
+// Sorting changes labels, assignees and the milestone, by their names as they were typed.
+type Sorting struct {
+	AddLabels, RemoveLabels       []string
+	AddAssignees, RemoveAssignees []string // logins, or "@me"
+	// With these set, whatever is not being added is removed.
+	ReplaceLabels, ReplaceAssignees bool
+	Milestone                       *string // nil leaves it; empty takes the issue out of its milestone
+}
+
+func (s Sorting) changesLabels() bool {
+	return s.ReplaceLabels || len(s.AddLabels)+len(s.RemoveLabels) > 0
+}
+
+func (s Sorting) changesAssignees() bool {
+	return s.ReplaceAssignees || len(s.AddAssignees)+len(s.RemoveAssignees) > 0
+}
+
+func (s Sorting) empty() bool {
+	return !s.changesLabels() && !s.changesAssignees() && s.Milestone == nil
+}
+
+// Sort labels, assigns and sets the milestone of all of the issues, or of none.
+func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, sorting Sorting) (results []Result, err error) {
+	if err := repo.Check(access.Triage); err != nil {
+		return nil, err
+	}
+	err = s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
+		issues, err := c.issues(ctx, numbers)
+		if err != nil {
+			return err
+		}
+		err = c.sort(ctx, issues, sorting)
+		results = column(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
+		return err
+	})
+	return results, err
+}
+
+func (c *change) sort(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+	if sorting.changesLabels() {
+		if err := c.label(ctx, issues, sorting); err != nil {
+			return err
+		}
+	}
+	if sorting.changesAssignees() {
+		if err := c.assign(ctx, issues, sorting); err != nil {
+			return err
+		}
+	}
+	if sorting.Milestone == nil {
+		return nil
+	}
+	return c.setMilestone(ctx, issues, *sorting.Milestone)
+}
+
+func (c *change) label(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+	all, err := labels.All(ctx, c.tx, c.repo)
+	if err != nil {
+		return err
+	}
+	add, err := labels.Pick(c.repo, all, sorting.AddLabels)
+	if err != nil {
+		return err
+	}
+	remove, err := labels.Pick(c.repo, all, sorting.RemoveLabels)
+	if err != nil {
+		return err
+	}
+	id := func(label models.Label) int64 { return label.ID }
+	set := linkSet{table: "issue_labels", column: "label_id", what: "labels", limit: MaxLabels}
+	removed, added, err := c.relink(ctx, set, issues, column(add, id), column(remove, id), sorting.ReplaceLabels)
+	log := func(kind models.EventKind, links []link) {
+		for _, changed := range links {
+			label := all[slices.IndexFunc(all, func(label models.Label) bool { return label.ID == changed.ID })]
+			c.log(c.held[changed.IssueID], entry{Kind: kind, Details: models.EventDetails{Label: label.Name, Color: label.Color}})
+		}
+	}
+	log(models.EventUnlabeled, removed)
+	log(models.EventLabeled, added)
+	return err
+}
+
+func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title string) (err error) {
+	milestone := &models.Milestone{}
+	if strings.TrimSpace(title) != "" {
+		if milestone, err = milestones.Titled(ctx, c.tx, c.repo, title); err != nil {
+			return asInvalid(err, "milestone")
+		}
+	}
+	former, err := models.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY ($1)`,
+		column(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
+	if err != nil {
+		return err
+	}
+	for _, issue := range issues {
+		if issue.MilestoneID == milestone.ID {
+			continue
+		}
+		if at := slices.IndexFunc(former, func(m models.Milestone) bool { return m.ID == issue.MilestoneID }); at >= 0 {
+			c.log(issue, entry{Kind: models.EventDemilestoned, Details: models.EventDetails{Milestone: former[at].Title}})
+		}
+		if issue.MilestoneID = milestone.ID; milestone.ID != 0 {
+			c.log(issue, entry{Kind: models.EventMilestoned, Details: models.EventDetails{Milestone: milestone.Title}})
+		}
+	}
+	return nil
+}
+
+// asInvalid blames a field for naming what does not exist, so that a form is shown again instead of a 404.
+func asInvalid(err error, field string) error {
+	if models.Is(err, models.CodeNotFound) {
+		return models.Invalid("%s", err).On(field)
+	}
+	return err
+}

@@ -1,0 +1,118 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+// Closing says why issues are closed, as it was typed. All of it may be empty.
+type Closing struct {
+	Reason      string // "completed" (the default), "not planned" or "duplicate"
+	DuplicateOf string // "12", "#12", "acme/web#3" or a URL; implies the reason
+	Comment     NewComment
+}
+
+// Close closes all of the issues or none. Closing a closed issue changes nothing, but its comment is added.
+func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, closing Closing) ([]Result, error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	reason, original, err := s.readClosing(closing)
+	if err != nil {
+		return nil, err
+	}
+	return s.setState(ctx, repo, numbers, closing.Comment, original, func(c *change, issue *models.Issue) (bool, error) {
+		cause := entry{Details: models.EventDetails{Reason: reason}}
+		for _, reference := range original {
+			switch target := c.target(reference); {
+			case target == nil:
+				return false, models.Invalid("There is no issue %s for it to be a duplicate of.", reference).On("duplicate_of")
+			case target == issue:
+				return false, models.Invalid("%s cannot be a duplicate of itself.", issue.Ref()).On("duplicate_of")
+			default:
+				cause.SourceIssueID = target.ID
+			}
+		}
+		return c.close(issue, cause), nil
+	})
+}
+
+// Reopen opens all of the issues again or none. The comment may be empty.
+func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64, comment NewComment) ([]Result, error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	return s.setState(ctx, repo, numbers, comment, nil, func(c *change, issue *models.Issue) (bool, error) {
+		if !issue.MergedAt.IsZero() {
+			return false, models.Conflict("%s was merged, so it cannot be reopened.", issue.Ref())
+		}
+		if issue.State == models.Open {
+			return false, nil
+		}
+		issue.State, issue.StateReason = models.Open, models.Reopened
+		c.log(issue, entry{Kind: models.EventReopened})
+		return true, nil
+	})
+}
+
+// close reports whether the issue was open. cause has the reason, and the source if there is one.
+func (c *change) close(issue *models.Issue, cause entry) bool {
+	if issue.State == models.Closed {
+		return false
+	}
+	issue.State, issue.StateReason, cause.Kind = models.Closed, cause.Details.Reason, models.EventClosed
+	c.log(issue, cause)
+	return true
+}
+
+func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int64, comment NewComment, references []markup.Reference,
+	apply func(*change, *models.Issue) (bool, error),
+) (results []Result, err error) {
+	written, err := s.draft(repo, "body", comment.Body)
+	if err != nil {
+		return nil, err
+	}
+	uses := s.commentMeter(repo)
+	err = s.change(ctx, repo, slices.Concat(references, written.references), func(ctx context.Context, c *change) (err error) {
+		results, err = c.each(ctx, numbers, func(issue *models.Issue) (bool, error) {
+			if err := checkClose(repo, issue); err != nil {
+				return false, err
+			}
+			if written.Body != "" {
+				if _, err := c.comment(ctx, issue, written, comment.Key, uses); err != nil {
+					return false, err
+				}
+			}
+			return apply(c, issue)
+		})
+		return err
+	})
+	return results, uses.settle(ctx, err)
+}
+
+// readClosing returns the reason and, for a duplicate that names it, the one reference to the original.
+func (s *Service) readClosing(closing Closing) (models.StateReason, []markup.Reference, error) {
+	reason, named := models.StateReason(keyword(closing.Reason)), strings.TrimSpace(closing.DuplicateOf)
+	switch {
+	case !slices.Contains([]models.StateReason{"", models.Completed, models.NotPlanned, models.Duplicate}, reason):
+		return "", nil, models.Invalid(`%.30q is not a reason to close. Use "completed", "not planned" or "duplicate".`, closing.Reason).On("reason")
+	case named == "" && reason == "":
+		return models.Completed, nil, nil
+	case named == "":
+		return reason, nil, nil
+	case reason != "" && reason != models.Duplicate:
+		return "", nil, models.Invalid("Only a duplicate names another issue. Change the reason, or leave that issue out.").On("duplicate_of")
+	}
+	if number, err := ParseNumber(named); err == nil {
+		return models.Duplicate, []markup.Reference{{Number: number}}, nil
+	}
+	if original := s.plainReferences(named); len(original) == 1 {
+		return models.Duplicate, original, nil
+	}
+	return "", nil, models.Invalid("%.100q does not name one issue. Write it like #12 or acme/web#3.", named).On("duplicate_of")
+}

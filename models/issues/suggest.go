@@ -1,0 +1,97 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/schema"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/models/text"
+)
+
+const (
+	maxSuggestions = 8
+	maxAssignable  = 200
+	maxTypedBytes  = 100
+)
+
+// Assignable lists who can be given the issue, by login. For an issue that is not opened yet, number is 0.
+// Who holds a role is no business of outsiders, so it takes triage access.
+func (s *Service) Assignable(ctx context.Context, repo access.Repo, number int64) (people []models.Person, err error) {
+	if err := repo.Check(access.Triage); err != nil {
+		return nil, err
+	}
+	err = s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u WHERE u.id IN (SELECT u.id FROM users u WHERE ? UNION ?) AND ?
+		ORDER BY u.login LIMIT ?`, access.Holds(repo.Repo, models.RoleTriage), participants(repo, number),
+		access.Holds(repo.Repo, models.RoleRead), maxAssignable).Scan(ctx, &people)
+	return people, err
+}
+
+// participants selects the ids of those who opened the issue or commented on it.
+func participants(repo access.Repo, number int64) schema.QueryWithArgs {
+	return bun.SafeQuery(`(SELECT author_id FROM issues WHERE repo_id = ?0 AND number = ?1 AND author_id IS NOT NULL UNION
+		SELECT c.author_id FROM issues i JOIN issue_comments c ON c.issue_id = i.id WHERE i.repo_id = ?0 AND i.number = ?1 AND c.author_id IS NOT NULL)`,
+		repo.ID, number)
+}
+
+// SuggestMentions completes what follows an "@": those who take part in the issue (number may be 0), then
+// others around the repository who can read it, then teams, whose Login is "org/team" and whose ID is 0.
+func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number int64, typed string) (people []models.Person, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	if typed = text.Name(typed); !text.Storable(typed) || len(typed) > maxTypedBytes {
+		return nil, nil
+	}
+	// Only those with a role of their own may learn who else has one.
+	insiders := bun.SafeQuery(`false`)
+	if repo.Private {
+		insiders = access.Holds(repo.Repo, models.RoleRead)
+	} else if repo.Role().AtLeast(models.RoleTriage) {
+		insiders = access.Holds(repo.Repo, models.RoleTriage)
+	}
+	err = s.p.DB.NewRaw(`
+		WITH near AS (
+			SELECT id, min(distance) AS distance FROM (
+				SELECT author_id, 0 FROM ?1 taking_part UNION ALL SELECT u.id, 1 FROM users u WHERE ?2 UNION ALL SELECT ?3::bigint, 1 UNION ALL
+				SELECT user_id, 1 FROM org_members WHERE org_id = ?3 AND (NOT hidden OR EXISTS (SELECT FROM org_members WHERE org_id = ?3 AND user_id = ?0))
+			) candidates (id, distance) GROUP BY id)
+		SELECT id, login, name, avatar FROM (
+			SELECT u.id, u.login, u.name, u.avatar, distance FROM near JOIN users u USING (id) WHERE ?4 UNION ALL
+			SELECT 0, (?5 || '/' || t.slug)::citext, t.name, '', 2 FROM teams t WHERE t.org_id = ?3 AND `+teamIsVisible+`) found
+		WHERE login ILIKE ?6 OR name ILIKE ?6 ORDER BY login NOT ILIKE substr(?6, 2), distance, login LIMIT ?7`,
+		repo.Actor.ID(), participants(repo, number), insiders, repo.OwnerID(), access.Holds(repo.Repo, models.RoleRead),
+		repo.Owner, text.Contains(typed), maxSuggestions).Scan(ctx, &people)
+	return people, err
+}
+
+// SuggestIssues completes what follows a "#": a number's first digits, or a word. The issues have Repo, Number, Kind, Title and State.
+func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed string) ([]models.Issue, error) {
+	if typed = strings.TrimPrefix(strings.TrimSpace(typed), "#"); !text.Storable(typed) || len(typed) > maxTypedBytes {
+		return nil, nil
+	}
+	number, _ := ParseNumber(typed)
+	// Only recent titles are read. The index has the words of the others.
+	found, err := models.Prepared[models.Issue](ctx, s.p.DB, `
+		SELECT id, number, kind, title, state, state_reason, $5::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY (ARRAY(
+			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 2000) recent
+			WHERE number::text LIKE substr($3, 2) OR title ILIKE $3 LIMIT $4) || $2::bigint)
+		ORDER BY number <> $2, number DESC LIMIT $4`, repo.ID, number, text.Contains(typed), maxSuggestions, repo.FullName())
+	if err != nil || typed == "" || number != 0 || len(found) == maxSuggestions {
+		return found, err
+	}
+	words := query.Query{Terms: []query.Term{{Key: query.Text, Values: []string{typed}}}}
+	older, err := s.List(ctx, search.In(repo), words, models.Page{Size: maxSuggestions})
+	for _, issue := range older.Items {
+		if !slices.ContainsFunc(found, func(other models.Issue) bool { return other.ID == issue.ID }) {
+			found = append(found, issue)
+		}
+	}
+	return atMost(found, maxSuggestions), err
+}

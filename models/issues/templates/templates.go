@@ -1,0 +1,89 @@
+// Package templates reads the issue templates on a repository's default branch.
+package templates
+
+import (
+	"context"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/labels"
+	"forge/models/markup"
+	"forge/models/platform"
+	"forge/models/text"
+)
+
+// Service reads templates.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p} }
+
+// Template is the start of a new issue.
+type Template struct {
+	markup.Template
+
+	File string // such as "bug_report.md"
+	// Problem says why the file cannot be used. It is for those who can mend it; others are not offered the template.
+	Problem string
+}
+
+// List returns the templates by file name. One in .forge/ hides its namesake in .github/.
+func (s *Service) List(ctx context.Context, repo access.Repo) ([]Template, error) {
+	files, err := s.files(ctx, repo)
+	if err != nil {
+		return nil, err
+	}
+	var found []Template
+	for _, file := range files {
+		template, err := s.read(ctx, repo, file)
+		if err != nil {
+			return nil, err
+		}
+		if template.Problem == "" || repo.May(access.Push) {
+			found = append(found, template)
+		}
+	}
+	return found, nil
+}
+
+// Get returns the usable template with that file name or name, with only the labels that exist and the people who can be assigned.
+func (s *Service) Get(ctx context.Context, repo access.Repo, name string) (Template, error) {
+	all, err := s.List(ctx, repo)
+	if err != nil {
+		return Template{}, err
+	}
+	name = strings.TrimSpace(name)
+	var names []string
+	for _, template := range all {
+		if template.Problem != "" {
+			continue
+		}
+		if strings.EqualFold(template.File, name) || strings.EqualFold(template.Name, name) {
+			return s.usable(ctx, repo, template)
+		}
+		names = append(names, template.File, template.Name)
+	}
+	return Template{}, models.NotFound("%s has no issue template %.60q.%s", repo.FullName(), name, text.DidYouMean(name, names))
+}
+
+func (s *Service) usable(ctx context.Context, repo access.Repo, template Template) (Template, error) {
+	all, err := labels.All(ctx, s.p.DB, repo)
+	if err != nil {
+		return template, err
+	}
+	wanted, logins := template.Labels, template.Assignees
+	template.Labels, template.Assignees = nil, nil
+	for _, name := range wanted {
+		if label, ok := labels.Named(all, name); ok {
+			template.Labels = append(template.Labels, label.Name)
+		}
+	}
+	if len(logins) > 0 {
+		err = s.p.DB.NewRaw(`SELECT login FROM users u WHERE login IN (?) AND ? ORDER BY login`,
+			bun.List(logins), access.Holds(repo.Repo, models.RoleTriage)).Scan(ctx, &template.Assignees)
+	}
+	return template, err
+}

@@ -1,0 +1,119 @@
+package issues
+
+import (
+	"context"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Entry is a comment or an event of a timeline, as one viewer may see it.
+type Entry struct {
+	ID        int64
+	Kind      models.EventKind
+	Actor     models.Person
+	CreatedAt time.Time
+	Details   models.EventDetails
+	Comment   *models.Comment // commented
+	Assignee  models.Person   // assigned, unassigned
+	// Source is what referred to the issue or closed it, what it is a duplicate of, or where it
+	// was transferred from. It is nil if there is none, or none that the viewer can read.
+	Source *Source
+}
+
+// Source is a repository and, in it, a commit (Commit is set), an issue (Number is set) or nothing more.
+type Source struct {
+	Repo    string // "owner/name"
+	Private bool
+
+	Commit, Subject, CommitAuthor string
+
+	Number      int64
+	Kind        models.IssueKind
+	Title       string
+	State       models.State
+	StateReason models.StateReason
+}
+
+// Issue returns the source as an issue, for its Ref and Path.
+func (s *Source) Issue() *models.Issue {
+	return &models.Issue{Repo: s.Repo, Number: s.Number, Kind: s.Kind, Title: s.Title, State: s.State, StateReason: s.StateReason}
+}
+
+type timelineRow struct {
+	models.Comment `bun:",extend"`
+
+	Kind     models.EventKind
+	Details  models.EventDetails
+	Assignee models.Person
+	Source   *Source
+}
+
+// visibleEvents is the events "e" of the issue $1 in the repository $2 that the user $3 may see, each with its source.
+// A reference is nothing but its source, so it goes with it.
+func visibleEvents() string {
+	return `issue_events e LEFT JOIN LATERAL (
+			SELECT json_build_object('Repo', owner.slug || '/' || r.name, 'Private', r.private,
+				'Commit', ref.commit_id, 'Subject', ref.commit_subject, 'CommitAuthor', ref.commit_author,
+				'Number', i.number, 'Kind', i.kind, 'Title', i.title, 'State', i.state, 'StateReason', i.state_reason) AS source
+			FROM (SELECT) once
+			LEFT JOIN issue_references ref ON ref.id = e.reference_id LEFT JOIN issues i ON i.id = e.source_issue_id,
+			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
+			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
+			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0 AND (r.id = $2 OR ` + access.ReadableBy("$3") + `) LIMIT 1
+		) readable ON true WHERE e.issue_id = $1 AND (e.kind <> 'referenced' OR source IS NOT NULL)`
+}
+
+// Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
+func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page models.Page) (models.List[Entry], error) {
+	rows, err := models.Prepared[timelineRow](ctx, s.p.DB, `
+		SELECT entry.*, `+personWithID+`entry.author_id) AS author, `+personWithID+`entry.assignee_id) AS assignee,
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = $1) THEN `+reactionsOf("$1", "entry.id", "$3")+` END AS reactions
+		FROM (
+			SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
+				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE issue_id = $1
+			UNION ALL
+			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+visibleEvents()+`
+			ORDER BY created_at, id LIMIT (SELECT $4::bigint) OFFSET (SELECT $5::bigint)) entry
+		ORDER BY created_at, id`, issue.ID, repo.ID, repo.Actor.ID(), page.Fetch(), page.Offset())
+	if err != nil {
+		return models.List[Entry]{}, err
+	}
+	entries, comments := make([]Entry, len(rows)), map[int64]*models.Post{}
+	for i := range rows {
+		row := &rows[i]
+		row.IssueID = issue.ID
+		if entries[i] = row.entry(); entries[i].Comment != nil {
+			comments[row.ID] = &row.Post
+		}
+	}
+	s.renderStale(ctx, repo, "issue_comments", comments)
+	return models.Cut(entries, page), nil
+}
+
+func (row *timelineRow) entry() Entry {
+	complete(&row.Post)
+	entry := Entry{ID: row.ID, Kind: row.Kind, Actor: row.Author, CreatedAt: row.CreatedAt, Details: row.Details, Source: row.Source}
+	switch {
+	case row.Kind == models.EventCommented:
+		entry.Comment = &row.Comment
+	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned:
+		entry.Assignee = shown(row.Assignee, "")
+	case row.Details.DeployKey:
+		entry.Actor = models.Person{Login: "deploy key"}
+	}
+	return entry
+}
+
+// PageOf returns the number of the timeline's page that has the comment, or of the last page if there is no such comment.
+func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, pageSize int) (int, error) {
+	position, err := models.PreparedOne[int](ctx, s.p.DB, `
+		SELECT count(*) FROM (SELECT id, created_at FROM issue_comments WHERE issue_id = $1 UNION ALL SELECT id, created_at FROM `+visibleEvents()+`) entry
+		WHERE (created_at, id) <= (coalesce((SELECT created_at FROM issue_comments WHERE issue_id = $1 AND id = $4), 'infinity'), $4)`,
+		issue.ID, repo.ID, repo.Actor.ID(), commentID)
+	if err != nil {
+		return 0, err
+	}
+	return max(*position-1, 0)/models.Page{Size: pageSize}.Length() + 1, nil
+}

@@ -1,0 +1,42 @@
+package issues
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"forge/models/markup"
+)
+
+// qualify returns body with repo before each bare reference. To learn which of the things that look
+// like one are, and are not code or part of a URL, it gives each a number of its own and asks the parser.
+func qualify(parser *markup.Parser, body, repo string) string {
+	const firstProbe = 100_000_000
+	candidates := regexp.MustCompile(`(?i)(#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
+	if len(candidates) == 0 {
+		return body
+	}
+	probe := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
+	bare := map[int64]bool{}
+	for _, reference := range parser.Parse(probe, markup.Context{}).References() {
+		if reference.Owner == "" {
+			bare[reference.Number-firstProbe] = true
+		}
+	}
+	return replaceEach(body, candidates, func(i int, sign, number string) string {
+		if bare[int64(i)] {
+			return repo + "#" + number
+		}
+		return sign + number
+	})
+}
+
+func replaceEach(body string, matches [][]int, with func(i int, sign, number string) string) string {
+	var out strings.Builder
+	done := 0
+	for i, match := range matches {
+		out.WriteString(body[done:match[0]] + with(i, body[match[2]:match[3]], body[match[4]:match[5]]))
+		done = match[1]
+	}
+	return out.String() + body[done:]
+}
