@@ -10,15 +10,15 @@ import (
 	"github.com/a-h/templ"
 )
 
-// labelStyle pairs a background with black or white, whichever contrasts more.
-// That is at least 4.58 to 1 for every colour, whatever the theme.
+// labelStyle pairs a background with white text where that contrasts 4.5 to 1.
+// On every other colour black does, whatever the theme.
 func labelStyle(color string) templ.SafeCSS {
 	rgb, err := strconv.ParseUint(strings.TrimPrefix(color, "#"), 16, 24)
 	if err != nil {
 		rgb = 0xcccccc
 	}
 	text := "fff"
-	if shade := luminance(rgb) + 0.05; shade/0.05 > 1.05/shade {
+	if 1.05/(luminance(rgb)+0.05) < 4.5 {
 		text = "000"
 	}
 	return templ.SafeCSS(fmt.Sprintf("background:#%06x;color:#%s", rgb, text))

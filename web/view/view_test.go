@@ -26,7 +26,7 @@ func TestLabelsAreReadableOnAnyColour(t *testing.T) {
 		}
 	})
 	for color, want := range map[string]string{
-		"767676": "background:#767676;color:#000", "0000ff": "background:#0000ff;color:#fff", "red;top:0": "background:#cccccc;color:#000",
+		"777777": "background:#777777;color:#000", "767676": "background:#767676;color:#fff", "red;top:0": "background:#cccccc;color:#000",
 	} {
 		if got := string(labelStyle(color)); got != want {
 			t.Errorf("%s: got %s, want %s", color, got, want)
