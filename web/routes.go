@@ -24,7 +24,7 @@ func mountPages(r pages.Router) {
 }
 
 func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
-	// The fastest level makes a page about a fifth of its size, for a small part of what drawing it costs.
+	// A higher level would cost more time than it saves.
 	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(1), gzhttp.EnableZstd(false), gzhttp.ContentTypes([]string{"text/html"}))
 	if err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ const RequestIDHeader = "X-Request-Id"
 
 // NoSuchPage is the handler, and the error, for an address that leads nowhere.
 func NoSuchPage(*Request) error {
-	return models.NotFound("There is no page at this address. Check it for a slip of the finger.")
+	return models.NotFound("There is no page at this address. Check its spelling.")
 }
 
 // fail is the one place where an error becomes a response.

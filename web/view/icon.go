@@ -20,7 +20,7 @@ func Icon(name string, classes ...string) templ.Component {
 		for _, extra := range classes {
 			class += " " + templ.EscapeString(extra)
 		}
-		_, err = io.WriteString(w, `<svg class="`+class+`" aria-hidden="true"><use href="`+address+`"/></svg>`)
+		_, err = io.WriteString(w, `<svg class="`+class+`" aria-hidden="true"><use href="`+address+`"/></svg> `)
 		return err
 	})
 }

@@ -9,7 +9,7 @@ import (
 
 func topLinks() []Link {
 	return []Link{
-		{Text: "Explore", URL: "/search"},
+		{Text: "Explore", URL: "/search", Icon: "globe"},
 	}
 }
 

@@ -79,7 +79,7 @@ func createPage(f view.Frame, owners []view.Option, form *view.Form) templ.Compo
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</form><hr><div class=\"stack tight\"><p class=\"muted\">The same from your terminal:</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</form><div class=\"stack tight\"><hr><p class=\"muted\">The same from your terminal:</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
