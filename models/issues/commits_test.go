@@ -11,7 +11,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	. "forge/test/fixture"
+	"forge/test/fixture"
 )
 
 // onBranch and onMain make commits that are copies of each other when their subjects are the same.
@@ -44,7 +44,7 @@ func (w *world) link(repo access.Repo, at time.Time, commits ...issues.Commit) (
 // pushes checks what the pusher is told.
 func (w *world) pushes(repo access.Repo, want string, commits ...issues.Commit) {
 	w.t.Helper()
-	Equal(w.t, Must(w.link(repo, time.Now(), commits...))(w.t), want)
+	fixture.Equal(w.t, fixture.Must(w.link(repo, time.Now(), commits...))(w.t), want)
 }
 
 func (w *world) fork(actor access.Actor, name string, parent access.Repo) access.Repo {
@@ -60,7 +60,7 @@ func TestABranchRefersAndTheDefaultBranchCloses(t *testing.T) {
 	}
 	w.pushes(w.api, "referenced acme/api#1", onBranch("a1", "Fixes #1, see #99 and nobody/nothing#1"))
 	w.pushes(w.api, "", onBranch("a1", "Fixes #1, see #99 and nobody/nothing#1"))
-	Equal(t, w.get(w.api, 1).State, models.Open)
+	fixture.Equal(t, w.get(w.api, 1).State, models.Open)
 	w.pushes(w.api, "closed acme/api#1", onMain("a1", "Fixes #1, see #99 and nobody/nothing#1"))
 	w.shows(w.outside, 1, "ada referenced acme/api@a1", "ada closed completed acme/api@a1")
 
@@ -68,9 +68,9 @@ func TestABranchRefersAndTheDefaultBranchCloses(t *testing.T) {
 	w.pushes(w.api, "closed acme/api#2; referenced acme/api#3", arrival...)
 	w.pushes(w.api, "", arrival...)
 	w.shows(w.outside, 2, "ada closed completed acme/api@b1", "ada referenced acme/api@b2")
-	Equal(t, w.entries(w.outside, 2)[1].Source.Subject, "Really fix #2")
-	Equal(t, w.announced("issue.closed")[1].CommitID, "b1")
-	Equal(t, []int{w.As(w.ada, w.api).OpenIssues, w.Count("issue_mentions"), w.Count("issue_references")}, []int{1, 0, 4})
+	fixture.Equal(t, w.entries(w.outside, 2)[1].Source.Subject, "Really fix #2")
+	fixture.Equal(t, w.announced("issue.closed")[1].CommitID, "b1")
+	fixture.Equal(t, []int{w.As(w.ada, w.api).OpenIssues, w.Count("issue_mentions"), w.Count("issue_references")}, []int{1, 0, 4})
 
 	w.Exec("UPDATE issues SET kind = 'pr' WHERE number = 3")
 	w.pushes(w.api, "referenced acme/api#3", onMain("c1", "Fixes #3 \x00\xff"+strings.Repeat("long ", 200_000)))
@@ -113,7 +113,7 @@ func TestACopyTakesOverAndClosesOnlyOnce(t *testing.T) {
 	first := time.Now()
 	w.pushes(w.api, "referenced acme/api#1", onBranch("a1", "Set SameSite\n\nSee #1"))
 	w.pushes(w.api, "referenced acme/api#1", onBranch("a2", "Set SameSite\n\nFixes #1"))
-	Must(w.link(w.api, first, onBranch("a1", "Set SameSite\n\nSee #1")))(t) // settled again, late
+	fixture.Must(w.link(w.api, first, onBranch("a1", "Set SameSite\n\nSee #1")))(t) // settled again, late
 	w.shows(w.api, 1, "ada referenced acme/api@a2")
 
 	w.pushes(w.api, "closed acme/api#1", onMain("a3", "Set SameSite\n\nFixes #1"), onMain("b1", "Also fixes #1"))
@@ -132,7 +132,7 @@ func TestOldHistoryStaysQuiet(t *testing.T) {
 	w := newWorld(t)
 	before := time.Now()
 	w.open(w.api, "Bug", "")
-	Equal(t, Must(w.link(w.api, before, onMain("a1", "Fixes #1")))(t), "")
+	fixture.Equal(t, fixture.Must(w.link(w.api, before, onMain("a1", "Fixes #1")))(t), "")
 	dated := onMain("b1", "Fixes #1")
 	dated.CommittedAt = before.Add(-25 * time.Hour)
 	w.pushes(w.api, "", dated)
@@ -164,14 +164,14 @@ func TestPushesAtOnceCloseOnceAndDoNotDeadlock(t *testing.T) {
 	w.Exec(`DO $$BEGIN EXECUTE format('ALTER DATABASE %1$I SET deadlock_timeout = ''1h''; ALTER DATABASE %1$I SET lock_timeout = ''1min''',
 		current_database()); END$$`)
 	w.DB.SetMaxIdleConns(0)
-	OK(t, errors.Join(atOnce(24, func(i int) error {
+	fixture.OK(t, errors.Join(atOnce(24, func(i int) error {
 		here, there := repos[i%2], repos[1-i%2]
 		if i%3 == 0 {
-			return Err(w.Issues.Comment(w.ctx, here, 1, issues.NewComment{Body: there.FullName() + "#1"}))
+			return fixture.Err(w.Issues.Comment(w.ctx, here, 1, issues.NewComment{Body: there.FullName() + "#1"}))
 		}
-		return Err(w.link(here, time.Now(), onMain("c", fmt.Sprintf("Fixes %s#1 and #1, part %d", there.FullName(), i%4))))
+		return fixture.Err(w.link(here, time.Now(), onMain("c", fmt.Sprintf("Fixes %s#1 and #1, part %d", there.FullName(), i%4))))
 	})...))
-	Equal(t, []int{w.Count("issue_events WHERE kind = 'closed'"), w.Count("issue_events")}, []int{2, 2 * (4 + 1)})
+	fixture.Equal(t, []int{w.Count("issue_events WHERE kind = 'closed'"), w.Count("issue_events")}, []int{2, 2 * (4 + 1)})
 }
 
 func TestEveryCommitOfALargePushIsLinked(t *testing.T) {
@@ -181,6 +181,6 @@ func TestEveryCommitOfALargePushIsLinked(t *testing.T) {
 	for i := range commits {
 		commits[i] = onMain(fmt.Sprint(i), fmt.Sprintf("Step %d, fixes #%d", i, i%1000+1))
 	}
-	Equal(t, strings.Count(Must(w.link(w.api, time.Now(), commits...))(t), "closed"), 1000)
-	Equal(t, []int{w.Count("issue_events WHERE reference_id IS NOT NULL"), w.As(w.ada, w.api).ClosedIssues}, []int{10_000, 1000})
+	fixture.Equal(t, strings.Count(fixture.Must(w.link(w.api, time.Now(), commits...))(t), "closed"), 1000)
+	fixture.Equal(t, []int{w.Count("issue_events WHERE reference_id IS NOT NULL"), w.As(w.ada, w.api).ClosedIssues}, []int{10_000, 1000})
 }

@@ -12,47 +12,47 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/milestones"
 	"forge/models/issues/search"
-	. "forge/test/fixture"
+	"forge/test/fixture"
 )
 
 func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	w := newWorld(t)
-	Must(w.Milestones.Create(w.ctx, w.api, milestones.Fields{Title: new("v1"), Due: new("1 Mar 2027")}))(t)
-	created := Must(w.Issues.Create(w.ctx, w.api, issues.NewIssue{
+	fixture.Must(w.Milestones.Create(w.ctx, w.api, milestones.Fields{Title: new("v1"), Due: new("1 Mar 2027")}))(t)
+	created := fixture.Must(w.Issues.Create(w.ctx, w.api, issues.NewIssue{
 		Title: " Don't <b>crash</b> ", Body: "It **fails**\r\ntwice", Labels: []string{"BUG, question"}, Assignees: []string{"@me"}, Milestone: "V1",
 	}))(t)
-	Equal(t, created.Path(), "/acme/api/issues/1")
+	fixture.Equal(t, created.Path(), "/acme/api/issues/1")
 
 	issue := w.get(w.outside, 1)
-	Equal(t, []string{issue.Title, issue.Body, issue.Author.Login}, []string{"Don't <b>crash</b>", "It **fails**\ntwice", "ada"})
-	Equal(t, []string{issue.Labels[0].Name, issue.Labels[0].Color, issue.Labels[1].Name}, []string{"bug", "d73a4a", "question"})
-	Equal(t, issue.Assignees, []models.Person{w.ada.User.Person()})
-	Equal(t, issue.Milestone.DueOn.Format(time.RFC3339), "2027-03-01T00:00:00Z")
-	Equal(t, issue.Milestone.OpenIssues, 1)
+	fixture.Equal(t, []string{issue.Title, issue.Body, issue.Author.Login}, []string{"Don't <b>crash</b>", "It **fails**\ntwice", "ada"})
+	fixture.Equal(t, []string{issue.Labels[0].Name, issue.Labels[0].Color, issue.Labels[1].Name}, []string{"bug", "d73a4a", "question"})
+	fixture.Equal(t, issue.Assignees, []models.Person{w.ada.User.Person()})
+	fixture.Equal(t, issue.Milestone.DueOn.Format(time.RFC3339), "2027-03-01T00:00:00Z")
+	fixture.Equal(t, issue.Milestone.OpenIssues, 1)
 	contains(t, issue.HTML, "<strong>fails</strong>")
 
 	w.comment(w.outside, 1, "Me too")
 	closing := issues.Closing{Reason: "Not planned", Comment: issues.NewComment{Body: "No"}}
-	Equal(t, Must(w.Issues.Close(w.ctx, w.api, []int64{1, 1}, closing))(t)[0].Changed, true)
+	fixture.Equal(t, fixture.Must(w.Issues.Close(w.ctx, w.api, []int64{1, 1}, closing))(t)[0].Changed, true)
 	closed := w.get(w.api, 1)
-	Equal(t, closed.StateReason, models.NotPlanned)
-	Equal(t, closed.ClosedAt.After(closed.CreatedAt), true)
-	Equal(t, Must(w.Issues.Close(w.ctx, w.api, []int64{1}, issues.Closing{}))(t)[0].Changed, false)
-	Equal(t, w.get(w.api, 1), closed)
+	fixture.Equal(t, closed.StateReason, models.NotPlanned)
+	fixture.Equal(t, closed.ClosedAt.After(closed.CreatedAt), true)
+	fixture.Equal(t, fixture.Must(w.Issues.Close(w.ctx, w.api, []int64{1}, issues.Closing{}))(t)[0].Changed, false)
+	fixture.Equal(t, w.get(w.api, 1), closed)
 	w.reopen(w.api, 1)
 	w.reopen(w.api, 1)
-	Equal(t, w.get(w.api, 1).ClosedAt.IsZero(), true)
+	fixture.Equal(t, w.get(w.api, 1).ClosedAt.IsZero(), true)
 	w.shows(w.outside, 1, "ada labeled bug", "ada labeled question", "ada assigned ada", "ada milestoned v1",
 		"eve commented Me too", "ada commented No", "ada closed not_planned", "ada reopened")
 
 	listed := w.list(search.In(w.outside), issues.Filter{}, models.Page{})
-	Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
-	Equal(t, listed.Items[0].Ref(), "acme/api#1")
-	OK(t, w.Issues.FillBodies(w.ctx, listed.Items))
-	Equal(t, listed.Items[0].Body, issue.Body)
-	Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
-	Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())
-	Equal(t, []int{len(w.announced(events.IssueOpened)), len(w.announced(events.CommentCreated))}, []int{1, 2})
+	fixture.Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
+	fixture.Equal(t, listed.Items[0].Ref(), "acme/api#1")
+	fixture.OK(t, w.Issues.FillBodies(w.ctx, listed.Items))
+	fixture.Equal(t, listed.Items[0].Body, issue.Body)
+	fixture.Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
+	fixture.Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())
+	fixture.Equal(t, []int{len(w.announced(events.IssueOpened)), len(w.announced(events.CommentCreated))}, []int{1, 2})
 }
 
 func TestFiftyAtOnceGetOneToFifty(t *testing.T) {
@@ -67,11 +67,11 @@ func TestFiftyAtOnceGetOneToFifty(t *testing.T) {
 		}
 		return nil
 	})
-	OK(t, errors.Join(errs...))
+	fixture.OK(t, errors.Join(errs...))
 	listed := w.list(search.In(w.api), issues.Filter{Search: "sort:created-asc"}, models.Page{Size: 100})
-	Equal(t, []int{len(listed.Items), listed.Open.N}, []int{50, 50})
+	fixture.Equal(t, []int{len(listed.Items), listed.Open.N}, []int{50, 50})
 	for i, issue := range listed.Items {
-		Equal(t, issue.Number, int64(i+1))
+		fixture.Equal(t, issue.Number, int64(i+1))
 	}
 }
 
@@ -92,35 +92,35 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 		{issues.NewIssue{Title: "a", Milestone: "v\xff"}, models.CodeInvalid, "milestone", "no milestone"},
 	} {
 		_, err := w.Issues.Create(w.ctx, w.api, c.typed)
-		Refused(t, err, c.code, c.phrase)
-		Equal(t, models.Explain(err).Field, c.field)
+		fixture.Refused(t, err, c.code, c.phrase)
+		fixture.Equal(t, models.Explain(err).Field, c.field)
 	}
-	Equal(t, w.Count("domain_events WHERE issue_id IS NOT NULL"), 0)
+	fixture.Equal(t, w.Count("domain_events WHERE issue_id IS NOT NULL"), 0)
 
 	title := strings.Repeat("👩", 230) + " שלום <b> ' % ? =1+1 \x1b[31m"
-	Equal(t, w.get(w.api, w.open(w.api, title, strings.Repeat("語", 65536))).Title, title)
-	Refused(t, Err(w.Issues.Comment(w.ctx, w.api, 1, issues.NewComment{Body: " \n"})), models.CodeInvalid, "empty")
-	Refused(t, Err(w.Issues.Close(w.ctx, w.api, []int64{1, 2}, issues.Closing{})), models.CodeNotFound, "acme/api has no issue #2")
-	Refused(t, Err(w.Issues.Close(w.ctx, w.api, []int64{1}, issues.Closing{Reason: "bored"})), models.CodeInvalid, "not planned")
-	Refused(t, Err(w.Issues.Close(w.ctx, w.api, nil, issues.Closing{})), models.CodeInvalid, "at least one")
-	Refused(t, Err(w.Issues.Close(w.ctx, w.api, make([]int64, 251), issues.Closing{})), models.CodeTooLarge, "250")
-	Refused(t, Err(issues.ParseNumber("9223372036854775808")), models.CodeNotFound, "no issue")
-	Equal(t, w.get(w.api, 1).State, models.Open)
+	fixture.Equal(t, w.get(w.api, w.open(w.api, title, strings.Repeat("語", 65536))).Title, title)
+	fixture.Refused(t, fixture.Err(w.Issues.Comment(w.ctx, w.api, 1, issues.NewComment{Body: " \n"})), models.CodeInvalid, "empty")
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.api, []int64{1, 2}, issues.Closing{})), models.CodeNotFound, "acme/api has no issue #2")
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.api, []int64{1}, issues.Closing{Reason: "bored"})), models.CodeInvalid, "not planned")
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.api, nil, issues.Closing{})), models.CodeInvalid, "at least one")
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.api, make([]int64, 251), issues.Closing{})), models.CodeTooLarge, "250")
+	fixture.Refused(t, fixture.Err(issues.ParseNumber("9223372036854775808")), models.CodeNotFound, "no issue")
+	fixture.Equal(t, w.get(w.api, 1).State, models.Open)
 }
 
 func TestADoubleSubmitMakesOne(t *testing.T) {
 	w := newWorld(t, func(c *core.Config) { c.Limits.IssuesPerHour, c.Limits.CommentsPerHour = 2, 1 })
-	OK(t, errors.Join(atOnce(4, func(int) error {
+	fixture.OK(t, errors.Join(atOnce(4, func(int) error {
 		issue, err := w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "Twice", Key: "form-1"})
 		if err != nil {
 			return err
 		}
-		return Err(w.Issues.Comment(w.ctx, w.outside, issue.Number, issues.NewComment{Body: "Twice", Key: "form-2"}))
+		return fixture.Err(w.Issues.Comment(w.ctx, w.outside, issue.Number, issues.NewComment{Body: "Twice", Key: "form-2"}))
 	})...))
 	w.shows(w.api, 1, "eve commented Twice")
-	Equal(t, Must(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "Changed after Back", Key: "form-1"}))(t).Number, 2)
-	Equal(t, Must(w.Issues.Create(w.ctx, w.api, issues.NewIssue{Title: "Twice", Key: "form-1"}))(t).Number, 3)
-	Refused(t, Err(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "More"})), models.CodeRateLimited, "2 new issues in an hour")
+	fixture.Equal(t, fixture.Must(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "Changed after Back", Key: "form-1"}))(t).Number, 2)
+	fixture.Equal(t, fixture.Must(w.Issues.Create(w.ctx, w.api, issues.NewIssue{Title: "Twice", Key: "form-1"}))(t).Number, 3)
+	fixture.Refused(t, fixture.Err(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "More"})), models.CodeRateLimited, "2 new issues in an hour")
 }
 
 func TestCommentLimits(t *testing.T) {
@@ -128,19 +128,19 @@ func TestCommentLimits(t *testing.T) {
 	w.open(w.outside, "Chatty", "")
 	say := issues.NewComment{Body: "+1"}
 	w.open(w.api, "Not eve's", "")
-	Refused(t, Err(w.Issues.Close(w.ctx, w.outside, []int64{1, 2}, issues.Closing{Comment: say})), models.CodeForbidden, "Only its author")
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.outside, []int64{1, 2}, issues.Closing{Comment: say})), models.CodeForbidden, "Only its author")
 	for range 20 {
 		w.comment(w.outside, 1, "+1")
 	}
-	err := Err(w.Issues.Comment(w.ctx, w.outside, 1, say))
-	Refused(t, err, models.CodeRateLimited, "20 comments in an hour. Try again in")
-	Equal(t, models.Explain(err).RetryAfter > 0, true)
-	Refused(t, Err(w.Issues.Close(w.ctx, w.outside, []int64{1}, issues.Closing{Comment: say})), models.CodeRateLimited, "20 comments")
-	Equal(t, w.get(w.api, 1).State, models.Open)
+	err := fixture.Err(w.Issues.Comment(w.ctx, w.outside, 1, say))
+	fixture.Refused(t, err, models.CodeRateLimited, "20 comments in an hour. Try again in")
+	fixture.Equal(t, models.Explain(err).RetryAfter > 0, true)
+	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.outside, []int64{1}, issues.Closing{Comment: say})), models.CodeRateLimited, "20 comments")
+	fixture.Equal(t, w.get(w.api, 1).State, models.Open)
 
 	triager := w.Grant(w.api, w.eve, models.RoleTriage)
 	for range 22 {
 		w.comment(triager, 1, "+1")
 	}
-	Refused(t, Err(w.Issues.Comment(w.ctx, triager, 1, say)), models.CodeRateLimited, "22 comments")
+	fixture.Refused(t, fixture.Err(w.Issues.Comment(w.ctx, triager, 1, say)), models.CodeRateLimited, "22 comments")
 }

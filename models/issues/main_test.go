@@ -12,7 +12,7 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/issues/search"
-	. "forge/test/fixture"
+	"forge/test/fixture"
 	"forge/test/testdb"
 )
 
@@ -20,7 +20,7 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 // world has ada, who owns acme with its public api and private secret, and eve, an outsider.
 type world struct {
-	*Forge
+	*fixture.Forge
 
 	t           *testing.T
 	ctx         context.Context
@@ -32,7 +32,7 @@ type world struct {
 func newWorld(t *testing.T, options ...func(*core.Config)) *world {
 	t.Helper()
 	t.Parallel()
-	w := &world{Forge: New(t, options...), t: t, ctx: t.Context()}
+	w := &world{Forge: fixture.New(t, options...), t: t, ctx: t.Context()}
 	w.ada, w.eve = w.User("ada", "acme"), w.User("eve", "elsewhere")
 	w.api, w.secret = w.PublicRepo(w.ada, "acme/api"), w.PrivateRepo(w.ada, "acme/secret")
 	w.outside = w.As(w.eve, w.api)
@@ -41,37 +41,37 @@ func newWorld(t *testing.T, options ...func(*core.Config)) *world {
 
 func (w *world) open(repo access.Repo, title, body string) int64 {
 	w.t.Helper()
-	return Must(w.Issues.Create(w.ctx, repo, issues.NewIssue{Title: title, Body: body}))(w.t).Number
+	return fixture.Must(w.Issues.Create(w.ctx, repo, issues.NewIssue{Title: title, Body: body}))(w.t).Number
 }
 
 func (w *world) comment(repo access.Repo, number int64, body string) *models.Comment {
 	w.t.Helper()
-	return Must(w.Issues.Comment(w.ctx, repo, number, issues.NewComment{Body: body}))(w.t)
+	return fixture.Must(w.Issues.Comment(w.ctx, repo, number, issues.NewComment{Body: body}))(w.t)
 }
 
 func (w *world) close(repo access.Repo, numbers ...int64) {
 	w.t.Helper()
-	Must(w.Issues.Close(w.ctx, repo, numbers, issues.Closing{}))(w.t)
+	fixture.Must(w.Issues.Close(w.ctx, repo, numbers, issues.Closing{}))(w.t)
 }
 
 func (w *world) reopen(repo access.Repo, numbers ...int64) {
 	w.t.Helper()
-	Must(w.Issues.Reopen(w.ctx, repo, numbers, issues.NewComment{}))(w.t)
+	fixture.Must(w.Issues.Reopen(w.ctx, repo, numbers, issues.NewComment{}))(w.t)
 }
 
 func (w *world) sort(repo access.Repo, number int64, sorting issues.Sorting) {
 	w.t.Helper()
-	Must(w.Issues.Sort(w.ctx, repo, []int64{number}, sorting))(w.t)
+	fixture.Must(w.Issues.Sort(w.ctx, repo, []int64{number}, sorting))(w.t)
 }
 
 func (w *world) get(repo access.Repo, number int64) *models.Issue {
 	w.t.Helper()
-	return Must(w.Issues.Get(w.ctx, repo, number))(w.t)
+	return fixture.Must(w.Issues.Get(w.ctx, repo, number))(w.t)
 }
 
 func (w *world) entries(repo access.Repo, number int64) []issues.Entry {
 	w.t.Helper()
-	return Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), models.Page{Size: models.MaxPageSize}))(w.t).Items
+	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), models.Page{Size: models.MaxPageSize}))(w.t).Items
 }
 
 // shows checks a timeline, each entry as a line of its actor, its kind and whatever else it has.
@@ -94,12 +94,12 @@ func (w *world) shows(repo access.Repo, number int64, want ...string) {
 		}
 		got = append(got, strings.Join(strings.Fields(strings.Join(words, " ")), " "))
 	}
-	Equal(w.t, got, want)
+	fixture.Equal(w.t, got, want)
 }
 
 func (w *world) list(scope search.Scope, filter issues.Filter, page models.Page) issues.Listing {
 	w.t.Helper()
-	return Must(w.Issues.List(w.ctx, scope, Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
+	return fixture.Must(w.Issues.List(w.ctx, scope, fixture.Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
 }
 
 // finds checks a search in one repository. want is the numbers in order, such as "3 1".
@@ -118,10 +118,10 @@ func (w *world) finds(repo access.Repo, typed, want string) {
 func (w *world) announced(kind events.Kind) []events.IssuePayload {
 	w.t.Helper()
 	var recorded []events.Event
-	OK(w.t, w.DB.NewSelect().Model(&recorded).Where("kind = ?", kind).Order("id").Scan(w.ctx))
+	fixture.OK(w.t, w.DB.NewSelect().Model(&recorded).Where("kind = ?", kind).Order("id").Scan(w.ctx))
 	payloads := make([]events.IssuePayload, len(recorded))
 	for i := range recorded {
-		payloads[i] = Must(events.PayloadOf[events.IssuePayload](&recorded[i]))(w.t)
+		payloads[i] = fixture.Must(events.PayloadOf[events.IssuePayload](&recorded[i]))(w.t)
 	}
 	return payloads
 }
@@ -143,4 +143,9 @@ func contains(t *testing.T, text, want string) {
 	if !strings.Contains(text, want) {
 		t.Fatalf("%q does not contain %q", text, want)
 	}
+}
+
+func (w *world) actor(login string) access.Actor {
+	w.t.Helper()
+	return fixture.Must(access.As(fixture.Must(access.FindUser(w.ctx, w.DB, login))(w.t), models.ScopeAdmin))(w.t)
 }

@@ -95,7 +95,7 @@ func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
 		texts = append(texts, search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: comment.ID, Body: comment.Body})
 	}
 	for i := range texts {
-		texts[i].Body = qualify(c.p.Markup, texts[i].Body, c.repo.FullName())
+		texts[i].Body = c.p.Markup.Qualify(texts[i].Body, c.repo.FullName())
 	}
 	_, err = c.tx.ExecContext(ctx, `
 		UPDATE issues SET body = ?1, revision = revision + 1, html_version = 0 WHERE id = ?0 AND body <> ?1;

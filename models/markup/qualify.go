@@ -1,16 +1,14 @@
-package issues
+package markup
 
 import (
 	"regexp"
 	"strconv"
 	"strings"
-
-	"forge/models/markup"
 )
 
-// qualify returns body with repo before each bare reference. To learn which of the things that look
+// Qualify returns Markdown with repo before each bare reference. To learn which of the things that look
 // like one are, and are not code or part of a URL, it gives each a number of its own and asks the parser.
-func qualify(parser *markup.Parser, body, repo string) string {
+func (p *Parser) Qualify(body, repo string) string {
 	const firstProbe = 100_000_000
 	candidates := regexp.MustCompile(`(?i)(#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	if len(candidates) == 0 {
@@ -18,7 +16,7 @@ func qualify(parser *markup.Parser, body, repo string) string {
 	}
 	probe := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
 	bare := map[int64]bool{}
-	for _, reference := range parser.Parse(probe, markup.Context{}).References() {
+	for _, reference := range p.Parse(probe, Context{}).References() {
 		if reference.Owner == "" {
 			bare[reference.Number-firstProbe] = true
 		}
