@@ -37,6 +37,8 @@ func New(config Config) *Runner {
 
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
+	r.every("purge organizations", time.Hour, services.Orgs.Purge)
+	r.on(services.Repos.RemoveFiles, events.RepoPurged)
 
 	pushes := hooks.New(services)
 	r.every("settle pushes", 3*time.Second, pushes.Sweep)

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -36,6 +37,17 @@ const (
 	OrgOwner  OrgRole = "owner"
 	OrgMember OrgRole = "member"
 )
+
+// ParseOrgRole reads a role as people type it. Empty means member, and GitHub's "admin" means owner.
+func ParseOrgRole(typed string) (OrgRole, error) {
+	switch strings.ToLower(strings.TrimSpace(typed)) {
+	case "", string(OrgMember):
+		return OrgMember, nil
+	case string(OrgOwner), "admin":
+		return OrgOwner, nil
+	}
+	return "", Invalid("%.40q is not a role in an organization. Use member or owner.", typed).On("role")
+}
 
 // Membership puts a user in an organization.
 type Membership struct {

@@ -14,6 +14,9 @@ type Actor struct {
 	User      *models.User   // nil when anonymous, and for a deploy key
 	DeployKey *models.SSHKey // set in place of User
 	Scope     models.Scope
+
+	// Impersonator is the site administrator who is viewing the site as User, if any.
+	Impersonator *models.User
 }
 
 // As returns the actor for a user whose credential has been checked. It

@@ -18,6 +18,7 @@ import (
 	"forge/models/issues/templates"
 	"forge/models/markup"
 	"forge/models/orgs"
+	"forge/models/orgs/teams"
 	"forge/models/platform"
 	"forge/models/rate"
 	"forge/models/repos"
@@ -41,6 +42,7 @@ type Services struct {
 
 	Accounts *accounts.Service
 	Orgs     *orgs.Service
+	Teams    *teams.Service
 	Repos    *repos.Service
 
 	Issues      *issues.Service
@@ -64,11 +66,13 @@ func New(config Config) *Services {
 		Limits: config.Limits,
 		Log:    config.Log,
 	}
+	repoService := repos.New(p)
 	return &Services{
 		Platform: p,
 		Accounts: accounts.New(p, config.Accounts),
-		Orgs:     orgs.New(p),
-		Repos:    repos.New(p),
+		Orgs:     orgs.New(p, repoService),
+		Teams:    teams.New(p),
+		Repos:    repoService,
 
 		Issues:      issues.New(p),
 		Labels:      labels.New(p),

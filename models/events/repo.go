@@ -5,6 +5,7 @@ import "forge/models"
 // What happens to a repository.
 const (
 	RepoCreated         Kind = "repo.created"
+	RepoPurged          Kind = "repo.purged"
 	CollaboratorSet     Kind = "repo.collaborator_set"     // with a Collaborator
 	CollaboratorRemoved Kind = "repo.collaborator_removed" // with a Collaborator
 )

@@ -1,4 +1,4 @@
-// Package orgs holds the operations on organizations and their members.
+// Package orgs holds the operations on organizations: their life, their members, and the ways to become one.
 package orgs
 
 import (
@@ -6,15 +6,20 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/repos"
 )
 
 // Service performs the operations.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p     *platform.Platform
+	repos *repos.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p: p} }
+func New(p *platform.Platform, repos *repos.Service) *Service { return &Service{p: p, repos: repos} }
 
 // Resolve returns the actor's handle on an organization.
 func (s *Service) Resolve(ctx context.Context, actor access.Actor, slug string) (access.Org, error) {
@@ -34,18 +39,38 @@ func (s *Service) Mine(ctx context.Context, actor access.Actor) ([]access.Org, e
 	return access.OrgsOf(ctx, s.p.DB, actor)
 }
 
-// Insert makes an organization with the default settings. The same transaction must give it an owner.
-func Insert(ctx context.Context, tx *models.Tx, field, slug string) (*models.Org, error) {
-	org := &models.Org{Slug: text.Name(slug), MembersCanCreateRepos: true}
-	if err := models.CheckName(field, org.Slug); err != nil {
-		return nil, err
-	}
-	_, err := tx.NewInsert().Model(org).Exec(ctx)
-	return org, models.IfNameTaken(err, field, org.Slug)
+// AuditLog returns the organization's log to one of its owners, newest first.
+func (s *Service) AuditLog(ctx context.Context, org access.Org, page models.Page) (models.List[audit.Entry], error) {
+	return audit.OfOrg(ctx, s.p.DB, org, page)
 }
 
-// Admit makes a user a member.
-func Admit(ctx context.Context, tx *models.Tx, orgID, userID int64, role models.OrgRole) error {
-	_, err := tx.NewInsert().Model(&models.Membership{OrgID: orgID, UserID: userID, Role: role}).Exec(ctx)
-	return err
+// manage runs an owner's change under the organization's lock. It checks the
+// role there, so that of two owners who demote each other only one succeeds.
+func (s *Service) manage(ctx context.Context, org access.Org, change func(context.Context, *models.Tx, access.Org) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		org, err := org.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if err := org.CheckManage(); err != nil {
+			return err
+		}
+		return change(ctx, tx, org)
+	})
+}
+
+// news is a change that goes both into the audit log and out as an event.
+type news struct {
+	kind    events.Kind
+	summary string
+	userID  int64
+	role    models.OrgRole
+}
+
+func (s *Service) announce(ctx context.Context, tx *models.Tx, actor access.Actor, org *models.Org, n news) error {
+	if err := audit.Record(ctx, tx, actor, org.ID, n.kind, "%s", n.summary); err != nil {
+		return err
+	}
+	return s.p.Outbox.Record(ctx, tx, events.With(
+		events.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role}))
 }

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/audit"
 	"forge/models/events"
 )
 
@@ -34,6 +35,9 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 		if err != nil || !changed {
 			return err
 		}
+		if err := audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorSet, "gave %s %s access to %s", user.Login, role, repo.FullName()); err != nil {
+			return err
+		}
 		return s.p.Outbox.Record(ctx, tx, events.With(
 			events.OnRepo(events.CollaboratorSet, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID, Role: role}))
 	})
@@ -52,6 +56,9 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 		}
 		if !removed {
 			return models.NotFound("%s is not a collaborator on %s.", user.Login, repo.FullName()).On("user")
+		}
+		if err := audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorRemoved, "removed %s from %s", user.Login, repo.FullName()); err != nil {
+			return err
 		}
 		return s.p.Outbox.Record(ctx, tx, events.With(
 			events.OnRepo(events.CollaboratorRemoved, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID}))

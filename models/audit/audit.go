@@ -1,0 +1,71 @@
+// Package audit keeps the record of who changed membership, teams, settings, visibility or ownership.
+package audit
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// Site stands in for an organization's id, to name the log of the site itself.
+const Site int64 = 0
+
+// Entry is one line of a log.
+type Entry struct {
+	bun.BaseModel `bun:"table:audit_log,alias:a"`
+
+	ID           int64 `bun:",pk,autoincrement"`
+	OrgID        int64 `bun:",nullzero"`
+	ActorID      int64 `bun:",nullzero"`
+	Actor        string
+	Impersonator string
+	Action       events.Kind
+	Summary      string    // follows the actor's name: "removed bob"
+	CreatedAt    time.Time `bun:",nullzero,default:now()"`
+}
+
+// Record adds an entry in the transaction of the change.
+func Record(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, action events.Kind, format string, args ...any) error {
+	entry := &Entry{OrgID: orgID, ActorID: actor.ID(), Actor: "forge admin", Action: action, Summary: fmt.Sprintf(format, args...)}
+	if actor.SignedIn() {
+		entry.Actor = actor.User.Login
+	}
+	if actor.Impersonator != nil {
+		entry.Impersonator = actor.Impersonator.Login
+	}
+	_, err := tx.NewInsert().Model(entry).Exec(ctx)
+	return err
+}
+
+// RecordOnRepo is Record in the log of the repository's organization. A person's own repository has no log.
+func RecordOnRepo(ctx context.Context, tx *models.Tx, repo access.Repo, action events.Kind, format string, args ...any) error {
+	if repo.OwnerOrgID == 0 {
+		return nil
+	}
+	return Record(ctx, tx, repo.Actor, repo.OwnerOrgID, action, format, args...)
+}
+
+// OfOrg returns an organization's log to one of its owners, newest first.
+func OfOrg(ctx context.Context, q models.Querier, org access.Org, page models.Page) (models.List[Entry], error) {
+	if err := org.NeedOwner(); err != nil {
+		return models.List[Entry]{}, err
+	}
+	return list(ctx, q.NewSelect().Where("org_id = ?", org.ID), page)
+}
+
+// OfSite returns the site's own log, newest first.
+func OfSite(ctx context.Context, q models.Querier, _ access.SiteAdmin, page models.Page) (models.List[Entry], error) {
+	return list(ctx, q.NewSelect().Where("org_id IS NULL"), page)
+}
+
+func list(ctx context.Context, query *bun.SelectQuery, page models.Page) (models.List[Entry], error) {
+	var entries []Entry
+	err := query.Model(&entries).Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
+	return models.Cut(entries, page), err
+}

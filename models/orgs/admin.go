@@ -1,0 +1,101 @@
+package orgs
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/repos"
+	"forge/models/text"
+)
+
+// Summary is an organization as a site administrator sees it.
+type Summary struct {
+	models.Org `bun:",extend"`
+
+	Members int
+	Repos   int
+}
+
+// All lists the organizations whose name contains query, with those that can still be restored.
+func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page models.Page) (models.List[Summary], error) {
+	var rows []Summary
+	err := s.p.DB.NewRaw(`
+		SELECT o.*,
+			(SELECT count(*) FROM org_members m JOIN users u ON u.id = m.user_id WHERE m.org_id = o.id AND u.deleted_at IS NULL) AS members,
+			(SELECT count(*) FROM repos WHERE owner_org_id = o.id AND deleted_at IS NULL AND NOT provisional) AS repos
+		FROM orgs o WHERE o.slug ILIKE ? AND (o.deleted_at IS NULL OR o.deleted_at >= ?) ORDER BY o.slug, o.id LIMIT ? OFFSET ?`,
+		text.Contains(text.Name(query)), time.Now().Add(-repos.RestorableFor), page.Fetch(), page.Offset()).Scan(ctx, &rows)
+	return models.Cut(rows, page), err
+}
+
+// Suspend makes an organization read-only, or with false writable again.
+func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug string, suspend bool) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		org, err := access.ResolveOrg(ctx, tx, admin.Actor(), slug)
+		if err != nil {
+			return err
+		}
+		changed, err := models.Changed(tx.ExecContext(ctx,
+			`UPDATE orgs SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0 AND (suspended_at IS NULL) = ?1`, org.ID, suspend))
+		if err != nil || !changed {
+			return err
+		}
+		change := news{kind: events.OrgUnsuspended, summary: "lifted the suspension of the organization"}
+		if suspend {
+			change = news{kind: events.OrgSuspended, summary: "suspended the organization"}
+		}
+		return s.announce(ctx, tx, admin.Actor(), org.Org, change)
+	})
+}
+
+// Restoration says which deleted organization to bring back, and how.
+type Restoration struct {
+	ID      int64  // or else, the one deleted last that was called
+	Slug    string // this
+	NewSlug string // needed if its name was taken meanwhile
+	Owner   string // a user to make an owner; needed if its owners have deleted their accounts
+}
+
+// Restore brings a deleted organization back with its members and repositories.
+func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input Restoration) (*models.Org, error) {
+	org := new(models.Org)
+	return org, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		err := tx.NewSelect().Model(org).Where("id = ? OR slug = ?", input.ID, text.Name(input.Slug)).
+			Where("deleted_at >= ?", time.Now().Add(-repos.RestorableFor)).Order("deleted_at DESC").Limit(1).For("UPDATE").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("No such organization was deleted in the last 30 days."))
+		}
+		org.Slug, org.DeletedAt = cmp.Or(text.Name(input.NewSlug), org.Slug), time.Time{}
+		if err := models.CheckName("slug", org.Slug); err != nil {
+			return err
+		}
+		if _, err := tx.NewUpdate().Model(org).Column("slug", "deleted_at").WherePK().Exec(ctx); err != nil {
+			return models.IfNameTaken(err, "slug", org.Slug)
+		}
+		if err := restoreOwner(ctx, tx, org, input.Owner); err != nil {
+			return err
+		}
+		return s.announce(ctx, tx, admin.Actor(), org, news{kind: events.OrgRestored, summary: "restored the organization as " + org.Slug})
+	})
+}
+
+func restoreOwner(ctx context.Context, tx *models.Tx, org *models.Org, name string) error {
+	if text.Name(name) == "" {
+		owned, err := membersOf(tx, org.ID).Where("m.role = 'owner'").Exists(ctx)
+		if err == nil && !owned {
+			return models.Conflict("Every owner of %s has deleted their account. Name a new owner.", org.Slug).On("owner")
+		}
+		return err
+	}
+	owner, err := access.FindUser(ctx, tx, name)
+	if err != nil {
+		return err
+	}
+	_, err = tx.NewInsert().Model(&models.Membership{OrgID: org.ID, UserID: owner.ID, Role: models.OrgOwner}).
+		On("CONFLICT (org_id, user_id) DO UPDATE").Set("role = excluded.role").Exec(ctx)
+	return err
+}

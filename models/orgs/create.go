@@ -1,0 +1,68 @@
+package orgs
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Create makes an organization that the actor owns.
+func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, profile Profile) (org access.Org, err error) {
+	if err := actor.Need(models.ScopeWrite); err != nil {
+		return access.Org{}, err
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		row, err := Insert(ctx, tx, "slug", slug)
+		if err != nil {
+			return err
+		}
+		if _, err := profile.store(ctx, tx, row); err != nil {
+			return err
+		}
+		if err := Admit(ctx, tx, row.ID, actor.ID(), models.OrgOwner); err != nil {
+			return err
+		}
+		if org, err = access.OrgByID(ctx, tx, actor, row.ID); err != nil {
+			return err
+		}
+		return s.announce(ctx, tx, actor, row, news{kind: events.OrgCreated, summary: "created the organization"})
+	})
+	return org, err
+}
+
+// Insert makes an organization with the default settings. The same transaction must give it an owner.
+func Insert(ctx context.Context, tx *models.Tx, field, slug string) (*models.Org, error) {
+	org := &models.Org{Slug: text.Name(slug), MembersCanCreateRepos: true}
+	if err := models.CheckName(field, org.Slug); err != nil {
+		return nil, err
+	}
+	_, err := tx.NewInsert().Model(org).Exec(ctx)
+	return org, models.IfNameTaken(err, field, org.Slug)
+}
+
+// Admit makes a user a member, and tells nobody.
+func Admit(ctx context.Context, tx *models.Tx, orgID, userID int64, role models.OrgRole) error {
+	_, err := tx.NewInsert().Model(&models.Membership{OrgID: orgID, UserID: userID, Role: role}).Exec(ctx)
+	return err
+}
+
+// Welcome is Admit with its entry in the audit log. how ends the sentence, such as "with a join code".
+func (s *Service) Welcome(ctx context.Context, tx *models.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
+	actor := access.Actor{User: user}
+	org, err := access.Org{Org: &models.Org{ID: orgID}, Actor: actor}.Lock(ctx, tx)
+	switch {
+	case err != nil:
+		return err
+	case org.Suspended():
+		return org.CheckWritable()
+	case org.Role() != "":
+		return models.Conflict("You are a member of %s already.", org.Slug)
+	}
+	if err := Admit(ctx, tx, orgID, user.ID, role); err != nil {
+		return err
+	}
+	return s.announce(ctx, tx, actor, org.Org, news{events.MemberAdded, "joined as " + string(role) + " " + how, user.ID, role})
+}

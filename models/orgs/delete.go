@@ -1,0 +1,77 @@
+package orgs
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/repos"
+	"forge/models/text"
+)
+
+// Delete hides the organization and its repositories, frees its name, and gives
+// its people another home. confirmation must be its name.
+func (s *Service) Delete(ctx context.Context, org access.Org, confirmation string) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		if !strings.EqualFold(text.Name(confirmation), org.Slug) {
+			return models.Invalid("Type %s to confirm that it is to be deleted.", org.Slug).On("confirm")
+		}
+		if err := s.markDeleted(ctx, tx, org); err != nil {
+			return err
+		}
+		_, err := tx.ExecContext(ctx, `SELECT rehome_user(id) FROM (
+			SELECT id FROM users WHERE organization_id = ? AND deleted_at IS NULL ORDER BY id FOR NO KEY UPDATE) residents`, org.ID)
+		return err
+	})
+}
+
+// markDeleted keeps the memberships, for a restore and to tell the members.
+func (s *Service) markDeleted(ctx context.Context, tx *models.Tx, org access.Org) error {
+	if _, err := tx.ExecContext(ctx, `UPDATE orgs SET deleted_at = now() WHERE id = ?`, org.ID); err != nil {
+		return err
+	}
+	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgDeleted, summary: "deleted the organization"})
+}
+
+// Purge removes for good the organizations that can no longer be restored, and invitations long past.
+func (s *Service) Purge(ctx context.Context) error {
+	cutOff := time.Now().Add(-repos.RestorableFor)
+	var ids []int64
+	if err := s.p.DB.NewSelect().Table("orgs").Column("id").Where("deleted_at < ?", cutOff).Scan(ctx, &ids); err != nil {
+		return err
+	}
+	for _, id := range ids {
+		if err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error { return s.purge(ctx, tx, id, cutOff) }); err != nil {
+			return fmt.Errorf("organization %d: %w", id, err)
+		}
+	}
+	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM org_invitations WHERE expires_at < ?`, cutOff)
+	return err
+}
+
+func (s *Service) purge(ctx context.Context, tx *models.Tx, id int64, cutOff time.Time) error {
+	due, err := models.Changed(tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? AND deleted_at < ? FOR UPDATE`, id, cutOff))
+	if err != nil || !due {
+		return err
+	}
+	// Only deleted accounts can still call it home, and they go with it.
+	var residents []int64
+	if err := tx.NewSelect().Table("users").Column("id").Where("organization_id = ? AND deleted_at IS NOT NULL", id).Scan(ctx, &residents); err != nil {
+		return err
+	}
+	for _, owner := range append(residents, id) {
+		if err := s.repos.PurgeOwned(ctx, tx, owner); err != nil {
+			return err
+		}
+	}
+	if _, err := tx.ExecContext(ctx, `
+		DELETE FROM users WHERE organization_id = ?0 AND deleted_at IS NOT NULL;
+		DELETE FROM orgs WHERE id = ?0`, id); err != nil {
+		return err
+	}
+	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("orgs/%d/", id))
+}

@@ -1,0 +1,131 @@
+package orgs
+
+import (
+	"context"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/secrets"
+	"forge/models/text"
+)
+
+const (
+	// open is true of an invitation that can still be answered.
+	open = `inv.state = 'pending' AND inv.expires_at > now()`
+	// addressedTo is true of an invitation that user ?0 may claim.
+	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
+)
+
+// InvitationRef names an invitation: by the token in its link, or else by the organization that sent it to the actor.
+type InvitationRef struct{ Token, Org string }
+
+// MyInvitations lists the invitations that wait for the actor's answer, newest first.
+func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]models.Invitation, error) {
+	if err := actor.Need(models.ScopeRead); err != nil {
+		return nil, err
+	}
+	var found []models.Invitation
+	err := s.p.DB.NewSelect().Model(&found).Apply(withNames).Where(open).Where(addressedTo, actor.ID()).Order("inv.id DESC").Scan(ctx)
+	return found, err
+}
+
+// Invitation returns what a link invites to, if the invitation is open and the actor may
+// answer it. Someone not signed in may see it too, so that they can sign in or up.
+func (s *Service) Invitation(ctx context.Context, actor access.Actor, token string) (*models.Invitation, error) {
+	return findInvitation(ctx, s.p.DB, s.p.DB.NewSelect(), actor, InvitationRef{Token: token})
+}
+
+// Accept makes the actor a member, in the role that the invitation carries.
+func (s *Service) Accept(ctx context.Context, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
+	return s.answer(ctx, actor, ref, models.InvitationAccepted)
+}
+
+// Decline closes the invitation.
+func (s *Service) Decline(ctx context.Context, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
+	return s.answer(ctx, actor, ref, models.InvitationDeclined)
+}
+
+func (s *Service) answer(ctx context.Context, actor access.Actor, ref InvitationRef, state models.InvitationState) (found *models.Invitation, err error) {
+	if err := actor.Need(models.ScopeAdmin); err != nil {
+		return nil, err
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv"), actor, ref); err != nil {
+			return err
+		}
+		// One answer settles every invitation of the organization to this person.
+		_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
+			Where("org_id = ?", found.OrgID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
+		if err != nil || state == models.InvitationDeclined {
+			return err
+		}
+		return s.Welcome(ctx, tx, found.OrgID, actor.User, found.Role, "by invitation")
+	})
+	return found, err
+}
+
+// LockInvitation returns the open invitation of a token, for a sign-up. The token was
+// sent to the invitation's address and nowhere else, so holding it proves that address.
+func LockInvitation(ctx context.Context, tx *models.Tx, token string) (*models.Invitation, error) {
+	found, err := findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv"), access.Actor{}, InvitationRef{Token: token})
+	if err == nil && found.InviteeID != 0 {
+		return nil, models.Forbidden("This invitation is for an account that exists. Sign in to accept it.")
+	}
+	return found, err
+}
+
+// CloseInvitation marks as accepted what LockInvitation returned.
+func CloseInvitation(ctx context.Context, tx *models.Tx, id int64) error {
+	_, err := tx.NewUpdate().Model(&models.Invitation{ID: id, State: models.InvitationAccepted}).Column("state").WherePK().Exec(ctx)
+	return err
+}
+
+func findInvitation(ctx context.Context, q models.Querier, query *bun.SelectQuery, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
+	found, missing := new(models.Invitation), models.NotFound("There is no such invitation. Check that the link is complete.")
+	if ref.Token != "" {
+		query.Where("inv.token_hash = ?", secrets.Hash(ref.Token))
+	} else {
+		missing = models.NotFound("You have no invitation from %.50q. One that was sent to an address needs that address verified on your account.", ref.Org)
+		query.Where("org.slug = ?", text.Name(ref.Org)).Where(addressedTo, actor.ID()).OrderExpr(open + " DESC, inv.id DESC").Limit(1)
+	}
+	if err := query.Model(found).Apply(withNames).Scan(ctx); err != nil {
+		return nil, models.IfMissing(err, missing)
+	}
+	if actor.SignedIn() {
+		theirs, err := q.NewSelect().Model(found).WherePK().Where(addressedTo, actor.ID()).Exists(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if !theirs {
+			return nil, someoneElses(found, actor)
+		}
+	}
+	return found, checkOpen(found)
+}
+
+func someoneElses(invitation *models.Invitation, actor access.Actor) error {
+	if invitation.Email == "" {
+		return models.Forbidden("This invitation is for someone else, and you are signed in as %s.", actor.User.Login)
+	}
+	return models.Forbidden("This invitation is for someone else: it went to an address that %s has not verified. If it is yours, add it in your settings.",
+		actor.User.Login)
+}
+
+func checkOpen(invitation *models.Invitation) error {
+	switch {
+	case invitation.State == models.InvitationAccepted:
+		return models.Conflict("This invitation was accepted already.")
+	case invitation.State != models.InvitationPending:
+		return models.Conflict("This invitation was %s. Ask an owner of %s for a new one.", invitation.State, invitation.Org.Slug)
+	case invitation.ExpiresAt.Before(time.Now()):
+		return models.Conflict("This invitation has expired. Ask an owner of %s for a new one.", invitation.Org.Slug)
+	}
+	return nil
+}
+
+func withNames(query *bun.SelectQuery) *bun.SelectQuery {
+	return query.Relation("Org").Relation("Invitee").Relation("Inviter").Where("org.deleted_at IS NULL")
+}

@@ -1,0 +1,110 @@
+package orgs
+
+import (
+	"cmp"
+	"context"
+	"strconv"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/secrets"
+	"forge/models/text"
+)
+
+// NewJoinCode is what CreateJoinCode needs, as it was typed.
+type NewJoinCode struct {
+	Role    string // empty means member
+	Uses    string // empty means any number
+	Expires string // as text.Expiry reads it; empty means never
+}
+
+// CreateJoinCode returns a code with which people can sign up into the organization. It cannot be shown again.
+func (s *Service) CreateJoinCode(ctx context.Context, org access.Org, input NewJoinCode) (string, error) {
+	code := secrets.NewCode()
+	return code, s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		row, err := input.row()
+		if err != nil {
+			return err
+		}
+		row.OrgID, row.CreatorID, row.Hash = org.ID, org.Actor.ID(), secrets.HashCode(code)
+		row.Hint, _, _ = strings.Cut(code, "-")
+		if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil {
+			return err
+		}
+		return audit.Record(ctx, tx, org.Actor, org.ID, events.JoinCodeCreated, "made the join code %s-… for the role %s", row.Hint, row.Role)
+	})
+}
+
+func (n NewJoinCode) row() (row *models.JoinCode, err error) {
+	const mostUses = 1_000_000
+	row = new(models.JoinCode)
+	if row.Role, err = models.ParseOrgRole(n.Role); err != nil {
+		return nil, err
+	}
+	if uses := strings.TrimSpace(n.Uses); uses != "" {
+		if row.MaxUses, err = strconv.Atoi(uses); err != nil || row.MaxUses < 1 || row.MaxUses > mostUses {
+			return nil, models.Invalid("%.20q is not a number of uses. Give one from 1 to %d, or none for no limit.", uses, mostUses).On("uses")
+		}
+	}
+	row.ExpiresAt, err = text.Expiry("expires", cmp.Or(strings.TrimSpace(n.Expires), "never"), time.Now())
+	return row, err
+}
+
+// JoinCodes lists the codes that were not revoked, newest first.
+func (s *Service) JoinCodes(ctx context.Context, org access.Org, page models.Page) (models.List[models.JoinCode], error) {
+	if err := org.NeedOwner(); err != nil {
+		return models.List[models.JoinCode]{}, err
+	}
+	var codes []models.JoinCode
+	err := s.p.DB.NewSelect().Model(&codes).Where("org_id = ? AND revoked_at IS NULL", org.ID).
+		Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
+	return models.Cut(codes, page), err
+}
+
+// RevokeJoinCode stops a code, given by its id or in full.
+func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which string) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		code := new(models.JoinCode)
+		err := tx.NewUpdate().Model(code).Set("revoked_at = now()").Where("org_id = ? AND revoked_at IS NULL", org.ID).
+			Where("id::text = ? OR hash = ?", strings.TrimSpace(which), secrets.HashCode(which)).Returning("*").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("%s has no such join code. See \"org join-code list %[1]s\".", org.Slug))
+		}
+		return audit.Record(ctx, tx, org.Actor, org.ID, events.JoinCodeRevoked, "revoked the join code %s-…", code.Hint)
+	})
+}
+
+// LockJoinCode returns the code that someone typed, if it still works, and makes others who use it wait for tx.
+func LockJoinCode(ctx context.Context, tx *models.Tx, typed string) (*models.JoinCode, error) {
+	return lockJoinCode(ctx, tx, "hash = ?", secrets.HashCode(typed))
+}
+
+// SpendJoinCode counts one use of a code, if it still works.
+func SpendJoinCode(ctx context.Context, tx *models.Tx, id int64) error {
+	code, err := lockJoinCode(ctx, tx, "id = ?", id)
+	if err == nil {
+		_, err = tx.NewUpdate().Model(code).Set("uses = uses + 1").WherePK().Exec(ctx)
+	}
+	return err
+}
+
+func lockJoinCode(ctx context.Context, tx *models.Tx, condition string, args ...any) (*models.JoinCode, error) {
+	const field, askAgain = "join", " Ask an owner of the organization for a new one."
+	code := new(models.JoinCode)
+	err := tx.NewSelect().Model(code).Where(condition, args...).Where("org_id IN (SELECT id FROM principals)").For("NO KEY UPDATE").Scan(ctx)
+	switch {
+	case err != nil:
+		return nil, models.IfMissing(err, models.Invalid("That join code is wrong. Check it for a typing mistake.").On(field))
+	case !code.RevokedAt.IsZero():
+		return nil, models.Forbidden("That join code was revoked." + askAgain).On(field)
+	case !code.ExpiresAt.IsZero() && code.ExpiresAt.Before(time.Now()):
+		return nil, models.Forbidden("That join code has expired." + askAgain).On(field)
+	case code.MaxUses > 0 && code.Uses >= code.MaxUses:
+		return nil, models.Forbidden("That join code is used up." + askAgain).On(field)
+	}
+	return code, nil
+}

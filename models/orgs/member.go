@@ -1,0 +1,154 @@
+package orgs
+
+import (
+	"context"
+	"fmt"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// SetRole makes a member an owner, or an owner a plain member.
+func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		member, err := findMember(ctx, tx, org, userID)
+		if err != nil || member.Role == role {
+			return err
+		}
+		if err := keepAnOwner(ctx, tx, org, member); err != nil {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ? WHERE org_id = ? AND user_id = ?`, role, org.ID, userID); err != nil {
+			return err
+		}
+		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
+		return s.announce(ctx, tx, org.Actor, org.Org, news{events.MemberRoleChanged, summary, userID, role})
+	})
+}
+
+// RemoveMember ends a membership, with the person's teams and their grants on the organization's repositories.
+func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		return s.remove(ctx, tx, org, userID)
+	})
+}
+
+// Leave is RemoveMember for the actor.
+func (s *Service) Leave(ctx context.Context, org access.Org) error {
+	if err := org.Actor.Need(models.ScopeAdmin); err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		org, err := org.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if org.Role() == "" {
+			return models.NotFound("You are not a member of %s.", org.Slug)
+		}
+		return s.remove(ctx, tx, org, org.Actor.ID())
+	})
+}
+
+// SetHidden hides the actor's own membership from outsiders, or shows it again.
+func (s *Service) SetHidden(ctx context.Context, org access.Org, hidden bool) error {
+	if err := org.Actor.Need(models.ScopeWrite); err != nil {
+		return err
+	}
+	if err := org.NeedMember(); err != nil {
+		return err
+	}
+	_, err := s.p.DB.ExecContext(ctx, `UPDATE org_members SET hidden = ? WHERE org_id = ? AND user_id = ?`, hidden, org.ID, org.Actor.ID())
+	return err
+}
+
+// FindUser finds a person by their name as people type it, for the operations that take an id.
+func (s *Service) FindUser(ctx context.Context, name string) (*models.User, error) {
+	return access.FindUser(ctx, s.p.DB, name)
+}
+
+// remove needs the organization's lock.
+func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, userID int64) error {
+	member, err := findMember(ctx, tx, org, userID)
+	if err != nil {
+		return err
+	}
+	if err := keepAnOwner(ctx, tx, org, member); err != nil {
+		return err
+	}
+	// The user's row is locked first, so that no other change makes this their home meanwhile.
+	_, err = tx.ExecContext(ctx, `
+		SELECT FROM users WHERE id = ?1 FOR NO KEY UPDATE;
+		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1;
+		SELECT rehome_user(id) FROM users WHERE id = ?1 AND organization_id = ?0;`+dropAccess, org.ID, userID)
+	if err != nil {
+		return err
+	}
+	summary := "removed " + member.Login
+	if userID == org.Actor.ID() {
+		summary = "left the organization"
+	}
+	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID})
+}
+
+// dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in that they made.
+const dropAccess = `
+	DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
+	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
+	UPDATE join_codes SET revoked_at = now() WHERE org_id = ?0 AND creator_id = ?1 AND revoked_at IS NULL;
+	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND ?1 IN (inviter_id, invitee_id) AND state = 'pending'`
+
+func findMember(ctx context.Context, tx *models.Tx, org access.Org, userID int64) (member Member, err error) {
+	err = membersOf(tx, org.ID).ColumnExpr("u.id, u.login, m.role").Where("u.id = ?", userID).Scan(ctx, &member)
+	return member, models.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
+}
+
+// keepAnOwner refuses to let member stop being an owner if they are the last.
+func keepAnOwner(ctx context.Context, tx *models.Tx, org access.Org, member Member) error {
+	if member.Role != models.OrgOwner {
+		return nil
+	}
+	another, err := membersOf(tx, org.ID).Where("m.role = 'owner' AND u.id <> ?", member.ID).Exists(ctx)
+	if err == nil && !another {
+		return models.Conflict("%s is the last owner of %s. Make someone else an owner first.", member.Login, org.Slug)
+	}
+	return err
+}
+
+// Depart takes an account that tx is deleting out of its organizations. Those
+// where it is the only member are deleted. Its home keeps a plain membership,
+// which the database requires for as long as the user's row exists.
+func (s *Service) Depart(ctx context.Context, tx *models.Tx, actor access.Actor) error {
+	orgs, err := access.OrgsOf(ctx, tx, actor)
+	for i := 0; err == nil && i < len(orgs); i++ {
+		err = s.depart(ctx, tx, orgs[i])
+	}
+	return err
+}
+
+func (s *Service) depart(ctx context.Context, tx *models.Tx, org access.Org) error {
+	org, err := org.Lock(ctx, tx)
+	if err != nil {
+		return err
+	}
+	user := org.Actor.User
+	others, err := membersOf(tx, org.ID).Where("u.id <> ?", user.ID).Exists(ctx)
+	if err != nil {
+		return err
+	}
+	if !others {
+		return s.markDeleted(ctx, tx, org)
+	}
+	if err := keepAnOwner(ctx, tx, org, Member{Person: user.Person(), Role: org.Role()}); err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `
+		UPDATE org_members SET role = 'member' WHERE org_id = ?0 AND user_id = ?1;
+		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1 AND org_id <> (SELECT organization_id FROM users WHERE id = ?1);`+dropAccess,
+		org.ID, user.ID)
+	if err != nil {
+		return err
+	}
+	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})
+}

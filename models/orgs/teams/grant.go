@@ -1,0 +1,96 @@
+package teams
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// RepoGrant is a repository that a team holds a role on.
+type RepoGrant struct {
+	models.Repo `bun:",extend"`
+
+	Role      models.Role
+	Inherited bool // from the team's parent
+}
+
+// TeamGrant is a team that holds a role on a repository.
+type TeamGrant struct {
+	Team
+
+	Role models.Role
+}
+
+// Repos lists the team's repositories that the actor can read, each with its highest role.
+func (s *Service) Repos(ctx context.Context, team *Team, page models.Page) (models.List[RepoGrant], error) {
+	var grants []RepoGrant
+	err := s.p.DB.NewRaw(`SELECT DISTINCT ON (r.name) `+models.RepoColumns+`, tr.role, tr.team_id <> ?0 AS inherited
+		FROM team_repos tr JOIN repos r ON r.id = tr.repo_id `+models.RepoJoins+`
+		WHERE tr.team_id IN (?0, ?1) AND ?2 ORDER BY r.name, tr.role DESC, inherited LIMIT ?3 OFFSET ?4`,
+		team.ID, team.ParentID, access.Readable(team.Org.Actor), page.Fetch(), page.Offset()).Scan(ctx, &grants)
+	return models.Cut(grants, page), err
+}
+
+// OfRepo lists the teams with a role on the repository, as far as its administrator may see them.
+func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, error) {
+	if err := repo.NeedRole(models.RoleAdmin); err != nil || repo.OwnerOrgID == 0 {
+		return nil, err
+	}
+	org, err := access.OrgByID(ctx, s.p.DB, repo.Actor, repo.OwnerOrgID)
+	if err != nil {
+		return nil, err
+	}
+	var grants []TeamGrant
+	err = visible(s.p.DB, org).Apply(withDetails(org)).Column("tr.role").
+		Join("JOIN team_repos tr ON tr.team_id = team.id AND tr.repo_id = ?", repo.ID).Order("team.slug").Scan(ctx, &grants)
+	for i := range grants {
+		grants[i].Org = org
+	}
+	return grants, err
+}
+
+// Grant gives the team a role on a repository that the actor administers.
+func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role models.Role) error {
+	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *models.Tx) error {
+		changed, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO team_repos AS tr VALUES (?0, ?1, ?2)
+			ON CONFLICT (team_id, repo_id) DO UPDATE SET role = ?2 WHERE tr.role <> ?2`, team.ID, repo.ID, role))
+		if err != nil || !changed {
+			return err
+		}
+		return audit.RecordOnRepo(ctx, tx, repo, events.TeamGranted, "gave the team %s %s access to %s", team.Slug, role, repo.FullName())
+	})
+}
+
+// Revoke takes away what Grant gave.
+func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) error {
+	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *models.Tx) error {
+		removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM team_repos WHERE team_id = ? AND repo_id = ?`, team.ID, repo.ID))
+		if err != nil {
+			return err
+		}
+		if !removed {
+			return models.NotFound("%s has no grant of its own on %s.", team.Mention(), repo.FullName())
+		}
+		return audit.RecordOnRepo(ctx, tx, repo, events.TeamRevoked, "took the team %s off %s", team.Slug, repo.FullName())
+	})
+}
+
+func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo, fn func(context.Context, *models.Tx) error) error {
+	if err := repo.Check(access.Control); err != nil {
+		return err
+	}
+	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+		// The lock keeps a transfer from carrying the grant into another organization.
+		inOrg, err := models.Changed(tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? AND owner_org_id = ? FOR SHARE`, repo.ID, team.OrgID))
+		if err != nil {
+			return err
+		}
+		if !inOrg {
+			return models.Invalid("%s does not belong to %s.", repo.FullName(), team.Org.Slug).On("repo")
+		}
+		return fn(ctx, tx)
+	})
+}

@@ -1,0 +1,85 @@
+package teams
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// Member is a person in a team.
+type Member struct {
+	models.Person
+
+	Maintainer bool
+}
+
+// Role returns "maintainer" or "member".
+func (m Member) Role() string {
+	if m.Maintainer {
+		return "maintainer"
+	}
+	return "member"
+}
+
+// Members lists the people in the team, by name.
+func (s *Service) Members(ctx context.Context, team *Team, page models.Page) (models.List[Member], error) {
+	var members []Member
+	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar, tm.maintainer FROM team_members tm JOIN users u ON u.id = tm.user_id
+		WHERE tm.team_id = ? ORDER BY u.login LIMIT ? OFFSET ?`, team.ID, page.Fetch(), page.Offset()).Scan(ctx, &members)
+	return models.Cut(members, page), err
+}
+
+// SetMember puts a member of the organization in the team, or changes their role there.
+func (s *Service) SetMember(ctx context.Context, team *Team, login string, maintainer bool) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+		if err := team.CheckMaintain(); err != nil {
+			return err
+		}
+		user, err := access.FindUser(ctx, tx, login)
+		if err != nil {
+			return err
+		}
+		inOrg, err := tx.NewSelect().Model(&models.Membership{OrgID: team.OrgID, UserID: user.ID}).WherePK().Exists(ctx)
+		if err != nil {
+			return err
+		}
+		if !inOrg {
+			return models.Invalid("%s is not a member of %s. Invite them first.", user.Login, team.Org.Slug).On("user")
+		}
+		changed, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO team_members AS tm VALUES (?0, ?1, ?2)
+			ON CONFLICT (team_id, user_id) DO UPDATE SET maintainer = ?2 WHERE tm.maintainer <> ?2`, team.ID, user.ID, maintainer))
+		if err != nil || !changed {
+			return err
+		}
+		return audit.Record(ctx, tx, team.Org.Actor, team.OrgID, events.TeamMemberSet,
+			"made %s a %s of the team %s", user.Login, Member{Maintainer: maintainer}.Role(), team.Slug)
+	})
+}
+
+// RemoveMember takes someone out of the team. Anyone may take themselves out.
+func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+		user, err := access.FindUser(ctx, tx, login)
+		if err != nil {
+			return err
+		}
+		check := team.CheckMaintain
+		if user.ID == team.Org.Actor.ID() {
+			check = team.Org.CheckWritable
+		}
+		if err := check(); err != nil {
+			return err
+		}
+		removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID))
+		if err != nil {
+			return err
+		}
+		if !removed {
+			return models.NotFound("%s is not in %s.", user.Login, team.Mention()).On("user")
+		}
+		return audit.Record(ctx, tx, team.Org.Actor, team.OrgID, events.TeamMemberRemoved, "removed %s from the team %s", user.Login, team.Slug)
+	})
+}

@@ -1,0 +1,113 @@
+// Package teams holds the operations on an organization's teams: who is in them, and what they may reach.
+package teams
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/platform"
+)
+
+// Service performs the operations.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
+// Team is a team that the actor of its Org may see.
+type Team struct {
+	models.Team `bun:",extend"`
+
+	Org        access.Org `bun:"-"`
+	Parent     string     // its slug, if there is one
+	Members    int
+	Joined     bool // by the actor
+	Maintainer bool // the actor is one
+}
+
+// Path returns the path of the team's page.
+func (t *Team) Path() string { return "/" + t.Org.Slug + "/teams/" + t.Slug }
+
+// Mention returns "@org/team".
+func (t *Team) Mention() string { return "@" + t.Org.Slug + "/" + t.Slug }
+
+// CheckMaintain refuses, with the reason, unless the actor may change the team and who is in it.
+func (t *Team) CheckMaintain() error {
+	if !t.Maintainer && t.Org.Role() != models.OrgOwner {
+		return models.Forbidden("Only maintainers of %s and owners of %s can do that.", t.Mention(), t.Org.Slug)
+	}
+	return t.Org.CheckWritable()
+}
+
+// MayMaintain reports whether CheckMaintain would allow it.
+func (t *Team) MayMaintain() bool { return t.CheckMaintain() == nil }
+
+// Resolve finds a team by its slug or its name. One that the actor may not see is not found.
+func (s *Service) Resolve(ctx context.Context, org access.Org, name string) (*Team, error) {
+	return resolve(ctx, s.p.DB, org, name)
+}
+
+func resolve(ctx context.Context, q models.Querier, org access.Org, name string) (*Team, error) {
+	team := &Team{Org: org}
+	err := visible(q, org).Apply(withDetails(org)).Where("team.slug = ?", slugOf(name)).Scan(ctx, team)
+	return team, models.IfMissing(err, models.NotFound("%s has no team %.60q.", org.Slug, name).On("team"))
+}
+
+// List returns the teams that the actor may see, each parent followed by its children.
+func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Team], error) {
+	if err := org.NeedMember(); err != nil {
+		return models.List[Team]{}, err
+	}
+	var teams []Team
+	err := visible(s.p.DB, org).Apply(withDetails(org)).OrderExpr("coalesce(parent.slug, team.slug), parent.id IS NOT NULL, team.slug").
+		Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &teams)
+	for i := range teams {
+		teams[i].Org = org
+	}
+	return models.Cut(teams, page), err
+}
+
+// Count returns the number of teams that the actor may see.
+func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
+	count, err := visible(s.p.DB, org).Count(ctx)
+	return int(count), err
+}
+
+// visible selects all teams for an owner, none for an outsider, and for a member all but others' secret ones.
+func visible(q models.Querier, org access.Org) *bun.SelectQuery {
+	query := q.NewSelect().TableExpr("teams team").Where("team.org_id = ?", org.ID)
+	switch org.Role() {
+	case models.OrgOwner:
+		return query
+	case models.OrgMember:
+		return query.Where("NOT team.secret OR team.id IN (SELECT team_id FROM team_members WHERE user_id = ?)", org.Actor.ID())
+	}
+	return query.Where("false")
+}
+
+func withDetails(org access.Org) func(*bun.SelectQuery) *bun.SelectQuery {
+	return func(query *bun.SelectQuery) *bun.SelectQuery {
+		return query.ColumnExpr(`team.*, parent.slug AS parent, me.user_id IS NOT NULL AS joined, me.maintainer,
+			(SELECT count(*) FROM team_members WHERE team_id = team.id) AS members`).
+			Join("LEFT JOIN teams parent ON parent.id = team.parent_id").
+			Join("LEFT JOIN team_members me ON me.team_id = team.id AND me.user_id = ?", org.Actor.ID())
+	}
+}
+
+// change runs fn under the organization's lock, on the team as it stands then.
+func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *models.Tx, *Team) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		org, err := team.Org.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		team, err := resolve(ctx, tx, org, team.Slug)
+		if err != nil {
+			return err
+		}
+		return fn(ctx, tx, team)
+	})
+}

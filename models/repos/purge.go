@@ -1,0 +1,43 @@
+package repos
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"forge/models"
+	"forge/models/events"
+)
+
+// RestorableFor is how long a deleted repository or organization is kept.
+const RestorableFor = 30 * 24 * time.Hour
+
+// PurgeOwned removes for good all the repositories of an owner who is being purged.
+func (s *Service) PurgeOwned(ctx context.Context, tx *models.Tx, ownerID int64) error {
+	if err := s.purge(ctx, tx, "owner_id = ?", ownerID); err != nil {
+		return err
+	}
+	_, err := tx.ExecContext(ctx, `DELETE FROM repo_redirects WHERE owner_id = ?`, ownerID)
+	return err
+}
+
+// purge removes the rows. The files follow by event, so they never go before the rows have.
+func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+	var ids []int64
+	if err := tx.NewDelete().Model((*models.Repo)(nil)).Where(condition, args...).Returning("id").Scan(ctx, &ids); err != nil {
+		return err
+	}
+	purged := make([]events.Event, len(ids))
+	for i, id := range ids {
+		purged[i] = events.Event{Kind: events.RepoPurged, Queue: events.Slow, RepoID: id}
+	}
+	return s.p.Outbox.Record(ctx, tx, purged...)
+}
+
+// RemoveFiles handles events.RepoPurged.
+func (s *Service) RemoveFiles(ctx context.Context, _ *models.Tx, event *events.Event) error {
+	if err := s.p.Git.Repo(event.RepoID).Remove(); err != nil {
+		return err
+	}
+	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", event.RepoID))
+}
