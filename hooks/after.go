@@ -2,30 +2,97 @@ package hooks
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"time"
 
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/issues"
 )
+
+const (
+	// maxWaitedCommits is as many as are surely read within the pusher's wait. More go straight to the job.
+	maxWaitedCommits = 1000
+	maxOutcomeLines  = 100
+)
+
+var errNotNow = errors.New("the commits are left to a job")
 
 // After settles the push, given the refs that moved, and returns lines that tell
 // the pusher what it did. It cannot fail: what it leaves undone is done later.
-func (p *Push) After(ctx context.Context, moved []git.Update) []string {
+func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
 	defer cancel()
+	var found arrivals
+	var outcomes []issues.Outcome
+	inBackground := false
 	push, err := p.service.newSettlement(ctx, p.record, moved)
 	if err == nil {
-		err = p.service.settle(ctx, push, nil)
+		if found, outcomes, err = p.settleNow(ctx, push); err != nil {
+			inBackground, outcomes, err = push.bringsCommits(), nil, p.service.settle(ctx, push, nil)
+		}
 	}
 	if err != nil {
 		p.logFault(ctx, "a push could not be settled yet", err)
 		return []string{"The push is stored. Its effects on issues will follow in the background."}
 	}
 	p.settled = true
-	var lines []string
+
 	if p.repo.Provisional {
 		lines = append(lines, fmt.Sprintf("Created %s repository %s  %s", visibility(p.repo.Repo), p.repo.FullName(), p.service.core.Site.URL(p.repo.Path())))
+	}
+	limit := p.service.core.Limits.CommitsPerPush
+	if found.cut {
+		lines = append(lines, fmt.Sprintf("Only the newest %d commits of this push are read for references to issues.", limit))
+	}
+	switch {
+	case inBackground && len(found.ids) == 0:
+		lines = append(lines, fmt.Sprintf("The commits, up to the newest %d, are being read for references in the background.", limit))
+	case inBackground:
+		lines = append(lines, "The commits are being read for references in the background.")
+	}
+	return append(lines, outcomeLines(outcomes)...)
+}
+
+// settleNow settles the push together with its effects on issues, or else changes nothing.
+func (p *Push) settleNow(ctx context.Context, push settlement) (found arrivals, outcomes []issues.Outcome, err error) {
+	s := p.service
+	ctx, cancel := context.WithTimeout(ctx, time.Duration(s.core.Limits.PushWaitMilliseconds)*time.Millisecond)
+	defer cancel()
+	if found, err = s.arrivalsOf(ctx, push); err != nil {
+		return found, nil, err
+	}
+	if len(found.ids) > maxWaitedCommits {
+		return found, nil, errNotNow
+	}
+	err = s.settle(ctx, push, func(ctx context.Context, tx *models.Tx, repo *models.Repo) (err error) {
+		if push.record.DefaultBranch == "" && repo.DefaultBranch != push.defaultBranch {
+			return errNotNow // another first push chose the default branch meanwhile
+		}
+		outcomes, err = s.link(ctx, tx, p.repo, push.record.CreatedAt, found)
+		return err
+	})
+	if err != nil && ctx.Err() == nil && !errors.Is(err, errNotNow) {
+		p.logFault(ctx, "a push's commits were left to a job", err)
+	}
+	return found, outcomes, err
+}
+
+func outcomeLines(outcomes []issues.Outcome) (lines []string) {
+	for _, outcome := range outcomes[:min(len(outcomes), maxOutcomeLines)] {
+		switch outcome.Kind {
+		case issues.Closed:
+			lines = append(lines, "Closed "+outcome.Issue+"  "+outcome.Title)
+		case issues.Referenced:
+			lines = append(lines, "Referenced "+outcome.Issue+"  "+outcome.Title)
+		case issues.NotClosed:
+			lines = append(lines, "Not closed: "+outcome.Issue+" ("+outcome.Reason+")")
+		}
+	}
+	if rest := len(outcomes) - len(lines); rest > 0 {
+		lines = append(lines, fmt.Sprintf("… and %d more", rest))
 	}
 	return lines
 }

@@ -38,6 +38,11 @@ func (s *Service) newSettlement(ctx context.Context, record *models.Push, moved 
 	return result, nil
 }
 
+func (s settlement) bringsCommits() bool {
+	onDefault, others := branchTips(s.moved, s.defaultBranch)
+	return onDefault.New != git.NoID || len(others) > 0
+}
+
 // linker acts on a push's commits in the transaction that settles it. repo is the row as the push leaves it.
 type linker func(ctx context.Context, tx *models.Tx, repo *models.Repo) error
 
@@ -47,8 +52,7 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 	if len(push.moved) == 0 {
 		state = models.PushFailed
 	}
-	onDefault, others := branchTips(push.moved, push.defaultBranch)
-	needsJob := link == nil && (onDefault.New != git.NoID || len(others) > 0)
+	needsJob := link == nil && push.bringsCommits()
 	return s.core.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
 		claimed, err := models.Prepared[models.Push](ctx, tx, `
 			UPDATE pushes SET state = $2, moved = $3, settled_at = clock_timestamp(), known = CASE WHEN $4 THEN known ELSE '{}' END

@@ -41,6 +41,7 @@ func New(config Config) *Runner {
 	r.on(services.Repos.RemoveFiles, events.RepoPurged)
 
 	pushes := hooks.New(services)
+	r.on(pushes.ReadCommits, events.ReadCommits)
 	r.every("settle pushes", 3*time.Second, pushes.Sweep)
 	r.every("prune pushes", time.Hour, pushes.Prune)
 	return r

@@ -23,6 +23,7 @@ type Limits struct {
 	PackBytes             int
 	LFSObjectBytes        int
 	CommitsPerPush        int
+	PushWaitMilliseconds  int
 	ReferencesPerText     int
 	MentionsPerText       int
 	HighlightBytes        int
@@ -58,6 +59,7 @@ func (l *Limits) All() []Limit {
 		{"PACK_BYTES", &l.PackBytes, 2 * GiB, "Size of a pushed pack"},
 		{"LFS_OBJECT_BYTES", &l.LFSObjectBytes, 2 * GiB, "Size of a Git LFS object"},
 		{"COMMITS_PER_PUSH", &l.CommitsPerPush, 50_000, "Newest commits of a push that are read for references"},
+		{"PUSH_WAIT_MILLISECONDS", &l.PushWaitMilliseconds, 1000, "Wait of a push for its effects on issues, before a job takes over"},
 		{"REFERENCES_PER_TEXT", &l.ReferencesPerText, 100, "References acted on in one text"},
 		{"MENTIONS_PER_TEXT", &l.MentionsPerText, 50, "Mentions acted on in one text"},
 		{"HIGHLIGHT_BYTES", &l.HighlightBytes, MiB, "Size of a file that is highlighted"},

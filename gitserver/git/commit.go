@@ -38,7 +38,7 @@ type Signature struct {
 }
 
 // Commits reads the commits in the order given. each must not use the repository.
-func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit)) error {
+func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
 		names := make([]string, len(batch))
 		for i, id := range batch {
@@ -51,17 +51,17 @@ func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit)) error 
 	return nil
 }
 
-func (c *reader) commits(names []string, each func(*Commit)) error {
+func (c *reader) commits(names []string, each func(*Commit) error) error {
 	if err := c.ask("contents", names...); err != nil {
 		return err
 	}
 	for _, name := range names {
 		err := c.contents(name, func(found Object, body io.Reader) error {
 			commit, err := parseCommit(found, body)
-			if err == nil {
-				each(commit)
+			if err != nil {
+				return err
 			}
-			return err
+			return each(commit)
 		})
 		if err != nil {
 			return fmt.Errorf("read commit %s: %w", name, err)
@@ -124,7 +124,7 @@ func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID
 		}
 	}
 	tips = slices.DeleteFunc(slices.Clone(tips), func(id ID) bool { return excluded[id] })
-	if len(tips) == 0 {
+	if len(tips) == 0 || limit == 0 {
 		return nil, nil
 	}
 	for _, id := range tips {

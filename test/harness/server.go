@@ -107,6 +107,7 @@ func (s *Server) Env() []string {
 	return slices.Concat([]string{
 		"PATH=" + os.Getenv("PATH"), "HOME=" + s.dir, "FORGE_LOG_FORMAT=json", "FORGE_DATA_DIR=" + s.DataDir,
 		"FORGE_HTTP_ADDR=" + s.httpAddr, "FORGE_SSH_ADDR=" + s.SSHAddr, "FORGE_DATABASE_URL=" + s.DatabaseURL, "FORGE_REDIS_URL=" + s.RedisURL,
+		"FORGE_LIMIT_PUSH_WAIT_MILLISECONDS=20000", // a busy machine must not change what a push prints
 	}, s.env)
 }
 

@@ -1,0 +1,120 @@
+package hooks
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+)
+
+// How many commits with references, or how much of their text, is held in memory at once.
+const (
+	batchCommits = 5000
+	batchBytes   = 16 * models.MiB
+)
+
+// arrivals are the commits that a push brought, oldest first.
+type arrivals struct {
+	ids       []git.ID
+	onDefault int  // how many, from the start, newly reach the default branch; the rest are new to the repository
+	cut       bool // there were more than the limit
+}
+
+// arrivalsOf goes by the record alone, so the answer stays the same whatever is pushed afterwards.
+func (s *Service) arrivalsOf(ctx context.Context, push settlement) (arrivals, error) {
+	folder, limit := s.core.Git.Repo(push.record.RepoID), s.core.Limits.CommitsPerPush
+	update, tips := branchTips(push.moved, push.defaultBranch)
+	ids, err := folder.Reachable(ctx, []git.ID{update.New}, []git.ID{update.Old}, limit+1)
+	if err != nil {
+		return arrivals{}, err
+	}
+	others, err := folder.Reachable(ctx, tips, append([]git.ID{update.New}, push.record.Known...), limit+1-len(ids))
+	if err != nil {
+		return arrivals{}, err
+	}
+	cut := len(ids)+len(others) > limit
+	ids = ids[:min(len(ids), limit)]
+	others = others[:min(len(others), limit-len(ids))]
+	slices.Reverse(ids)
+	slices.Reverse(others)
+	return arrivals{ids: slices.Concat(ids, others), onDefault: len(ids), cut: cut}, nil
+}
+
+// link reads the commits' messages and does to issues what they say.
+func (s *Service) link(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, found arrivals) (outcomes []issues.Outcome, err error) {
+	var batch []issues.Commit
+	var read, size int
+	err = s.core.Git.Repo(repo.ID).Commits(ctx, found.ids, func(commit *git.Commit) error {
+		read++
+		if len(s.core.Markup.CommitReferences(commit.Message)) > 0 {
+			size += len(commit.Message) + len(commit.Author.Name) + len(commit.Author.Email)
+			batch = append(batch, issues.Commit{
+				ID: string(commit.ID), AuthorName: commit.Author.Name, AuthorEmail: commit.Author.Email, AuthoredAt: commit.Author.When,
+				CommittedAt: commit.Committer.When, Message: commit.Message, OnDefaultBranch: read <= found.onDefault,
+			})
+		}
+		if len(batch) == 0 || len(batch) < batchCommits && size < batchBytes && read < len(found.ids) {
+			return nil
+		}
+		more, err := s.core.Issues.LinkCommits(ctx, tx, repo, pushedAt, batch)
+		outcomes, batch, size = append(outcomes, more...), nil, 0
+		return err
+	})
+	return outcomes, err
+}
+
+// ReadCommits is the job for a push that was too large to wait for, or that was settled late.
+func (s *Service) ReadCommits(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	details, err := events.PayloadOf[events.Push](event)
+	if err != nil {
+		return err
+	}
+	push := settlement{record: &models.Push{ID: details.ID}, defaultBranch: details.DefaultBranch}
+	var repo access.Repo
+	if err = tx.NewSelect().Model(push.record).WherePK().Scan(ctx); err == nil {
+		repo, err = pusherHandle(ctx, tx, push.record)
+	}
+	if errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound) ||
+		models.Is(err, models.CodeForbidden) || models.Is(err, models.CodeUnauthenticated) {
+		s.core.Log.InfoContext(ctx, "a push's commits were not read: its pusher or its repository is gone", "push", details.ID, "reason", err)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if push.moved, err = git.ParseUpdates(push.record.Moved); err != nil {
+		return err
+	}
+	found, err := s.arrivalsOf(ctx, push)
+	if err != nil {
+		return err
+	}
+	if _, err := s.link(ctx, tx, repo, push.record.CreatedAt, found); err != nil {
+		return err
+	}
+	_, err = tx.NewUpdate().Model(push.record).WherePK().Set("known = '{}'").Exec(ctx)
+	return err
+}
+
+// pusherHandle returns the repository as the pusher stands to it now.
+func pusherHandle(ctx context.Context, tx *models.Tx, record *models.Push) (access.Repo, error) {
+	if record.DeployKeyID != 0 {
+		key := &models.SSHKey{ID: record.DeployKeyID}
+		if err := tx.NewSelect().Model(key).WherePK().Scan(ctx); err != nil {
+			return access.Repo{}, err
+		}
+		return access.RepoByID(ctx, tx, access.AsDeployKey(key), record.RepoID)
+	}
+	actor, err := access.AsUserID(ctx, tx, record.PusherID, models.ScopeWrite)
+	if err != nil {
+		return access.Repo{}, err
+	}
+	return access.RepoByID(ctx, tx, actor, record.RepoID)
+}
