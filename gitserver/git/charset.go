@@ -62,7 +62,7 @@ func decode(charset encoding.Encoding, raw string) (decoded string, clean bool) 
 // mostlyUTF8 recognises UTF-8 with a few stray bytes, such as text cut in mid-character.
 func mostlyUTF8(raw string) bool {
 	var whole, stray int
-	for _, r := range raw {
+	for _, r := range strings.ToValidUTF8(raw, "\uFFFD") {
 		if r == utf8.RuneError {
 			stray++
 		} else if r >= utf8.RuneSelf {
