@@ -129,3 +129,17 @@ func (c *change) issueComment(ctx context.Context, number, id int64) (*models.Is
 	comment, err := findComment(ctx, c.tx, c.repo, issue, id)
 	return issue, comment, err
 }
+
+// LastComment returns the id of the actor's latest comment on the issue.
+func (s *Service) LastComment(ctx context.Context, repo access.Repo, number int64) (int64, error) {
+	issue, err := s.Get(ctx, repo, number)
+	if err != nil {
+		return 0, err
+	}
+	id, err := models.PreparedOne[int64](ctx, s.p.DB,
+		`SELECT id FROM issue_comments WHERE issue_id = $1 AND author_id = $2 ORDER BY created_at DESC, id DESC LIMIT 1`, issue.ID, repo.Actor.ID())
+	if err != nil {
+		return 0, models.IfMissing(err, models.NotFound("You have not commented on %s.", issue.Ref()))
+	}
+	return *id, nil
+}

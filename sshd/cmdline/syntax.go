@@ -10,12 +10,17 @@ import (
 var ErrHelp = errors.New("help was asked for")
 
 // UsageError is a line that does not fit its command.
-type UsageError struct{ Message string }
+type UsageError struct {
+	Message string
+	See     string // the command that shows help, if it is known
+}
 
 func (e *UsageError) Error() string { return e.Message }
 
 // Usagef reports wrong usage.
-func Usagef(format string, args ...any) error { return &UsageError{fmt.Sprintf(format, args...)} }
+func Usagef(format string, args ...any) error {
+	return &UsageError{Message: fmt.Sprintf(format, args...)}
+}
 
 // Kind says how many words a flag or an argument takes.
 type Kind int

@@ -1,0 +1,65 @@
+package sshd
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gliderlabs/ssh"
+	gossh "golang.org/x/crypto/ssh"
+)
+
+const (
+	maxSessions = 64 // at once, on one connection
+	maxRequests = 64 // on one session, not counting those that are refused
+	maxEnvBytes = 4096
+)
+
+// serveChannel gives the session a context that ends with its channel; the
+// library's own lasts as long as the connection, which ControlMaster keeps open.
+func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel gossh.NewChannel, connCtx ssh.Context) {
+	defer c.server.survivePanic()
+	defer c.open.Add(-1)
+	if c.open.Add(1) > maxSessions {
+		_ = channel.Reject(gossh.ResourceShortage, "too many commands at once on one connection")
+		return
+	}
+	ctx, cancel := context.WithCancel(connCtx)
+	defer cancel()
+	handler := func(session ssh.Session) { c.serveSession(ctx, session) }
+	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, screenedChannel{channel}, connCtx)
+}
+
+// screenedChannel keeps from the library the requests that it would mishandle:
+// it agrees to forward an agent, stores variables without bound, and stalls on
+// a change of window size that nobody reads.
+type screenedChannel struct{ gossh.NewChannel }
+
+func (s screenedChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) {
+	channel, requests, err := s.NewChannel.Accept()
+	if err != nil {
+		return nil, nil, err
+	}
+	screened := make(chan *gossh.Request, maxRequests)
+	go func() {
+		defer close(screened)
+		passed := 0
+		for request := range requests {
+			if passed < maxRequests && wanted(request) {
+				passed++
+				screened <- request
+			} else {
+				_ = request.Reply(false, nil)
+			}
+		}
+	}()
+	return channel, screened, nil
+}
+
+func wanted(request *gossh.Request) bool {
+	if request.Type != "env" {
+		return slices.Contains([]string{"exec", "shell", "pty-req"}, request.Type)
+	}
+	var variable struct{ Name, Value string }
+	return len(request.Payload) <= maxEnvBytes && gossh.Unmarshal(request.Payload, &variable) == nil &&
+		slices.Contains([]string{envGitProtocol, envRepo, envNoColor}, variable.Name)
+}

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"context"
+	"io"
+
+	"forge/models/access"
+	"forge/models/accounts/sshkey"
+	"forge/models/core"
+	"forge/sshd/jq"
+	"forge/sshd/output"
+)
+
+// Request is one session's command line, and who sent it.
+type Request struct {
+	Line       string
+	Key        sshkey.Key   // the one that the client proved
+	Newcomer   bool         // the login name was NewcomerLogin
+	Actor      access.Actor // anonymous for a newcomer
+	ClientRepo string       // FORGE_REPO, if the client sent it
+	Stdin      io.Reader
+	Out        *output.Printer
+}
+
+// Action is the work of a command whose line has been read.
+type Action func(ctx context.Context, c *Call) error
+
+// Call is all that an action works with.
+type Call struct {
+	*core.Services
+	Request
+
+	JQ      *jq.Runner
+	Program string // how this person starts a command, such as "ssh forge"
+}
+
+// Done says what an operation did, unless it failed.
+func (c *Call) Done(err error, format string, args ...any) error {
+	if err == nil {
+		c.Out.Donef(format, args...)
+	}
+	return err
+}

@@ -1,0 +1,40 @@
+package cli
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"forge/sshd/output"
+)
+
+// Cells makes a row whose cells are one span each.
+func Cells(spans ...output.Span) []output.Cell {
+	return Each(spans, func(span output.Span) output.Cell { return output.Cell{span} })
+}
+
+// Each converts items. It never returns nil, so that an empty list is [] in JSON.
+func Each[From, To any](items []From, convert func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
+	}
+	return converted
+}
+
+// TimeOr shows a time, or else what its absence means.
+func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
+	if moment.IsZero() {
+		return output.Faint.Of(absent)
+	}
+	return c.Out.Time(moment)
+}
+
+// Number shows a count or an id.
+func Number[N int | int64](n N) output.Span { return output.Plain(strconv.FormatInt(int64(n), 10)) }
+
+// Upper spells a state the way gh does.
+func Upper[Word ~string](word Word) string { return strings.ToUpper(string(word)) }
+
+// Spoken turns "not_planned" into "not planned".
+func Spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }

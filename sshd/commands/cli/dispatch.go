@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/text"
+	"forge/sshd/cmdline"
+)
+
+// Split reads the words of the line, and notes what the git alias sent before them.
+func (c *Call) Split() (cmdline.Line, error) {
+	if limit := c.Limits.RequestBytes; len(c.Line) > limit {
+		return cmdline.Line{}, models.TooLarge("The command line is larger than the limit of %s.", models.FormatBytes(limit))
+	}
+	if !text.Storable(c.Line) {
+		return cmdline.Line{}, models.Invalid("The command line is not valid UTF-8 text. Set your terminal to UTF-8.")
+	}
+	quoted, viaAlias := strings.CutPrefix(c.Line, AliasCommand+" ")
+	if !viaAlias {
+		return cmdline.Split(c.Line), nil
+	}
+	line, err := cmdline.SplitExact(quoted)
+	remote, line := line.Shift()
+	if c.Program = "git forge"; c.ClientRepo == "" {
+		c.ClientRepo = remote
+	}
+	return line, err
+}
+
+// Dispatch walks down from at, along the first words of line, and runs the command that they name.
+func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) error {
+	var path []string
+	wantsHelp := false
+	for at.Children != nil {
+		if line.Empty() {
+			c.groupHelp(path, at)
+			return nil
+		}
+		var word string
+		if word, line = line.Shift(); word == "help" || word == "--help" || word == "-h" {
+			wantsHelp = true
+			continue
+		}
+		child, err := c.child(at, word)
+		if err != nil {
+			return c.pointToHelp(err, path)
+		}
+		at, path = child, append(path, child.Name)
+	}
+	var d Definition
+	act := at.Define(&d)
+	err := d.Read(line)
+	if wantsHelp || errors.Is(err, cmdline.ErrHelp) {
+		c.commandHelp(path, at, &d)
+		return nil
+	}
+	if err == nil {
+		err = act(ctx, c)
+	}
+	return c.pointToHelp(err, path)
+}
+
+func (c *Call) child(group Command, word string) (Command, error) {
+	children := group.Children()
+	var names []string
+	for _, child := range children {
+		if child.Name == word {
+			return child, nil
+		}
+		names = append(names, child.Name)
+	}
+	if i := slices.Index(names, otherNames()[word]); i >= 0 {
+		return children[i], nil
+	}
+	switch suggestion := text.DidYouMean(word, append(names, "help")); {
+	case c.Newcomer && suggestion == "":
+		return Command{}, cmdline.Usagef("The login name %s offers only signup and help. With an account, use any other, as in: %s", NewcomerLogin, c.Site.SSHCommand("git"))
+	case word == "signup" && group.Name == "":
+		return Command{}, cmdline.Usagef("This key belongs to %s already. To sign up with another key: %s signup", c.Actor.User.Login, c.Site.SSHCommand(NewcomerLogin))
+	case strings.HasPrefix(word, "-"):
+		return Command{}, cmdline.Usagef("Put the command before %.60s: one of %s.", word, strings.Join(names, ", "))
+	default:
+		return Command{}, cmdline.Usagef("Unknown command %.60q.%s", word, suggestion)
+	}
+}
+
+// pointToHelp ends a usage error by saying where to read more.
+func (c *Call) pointToHelp(err error, path []string) error {
+	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
+		return &cmdline.UsageError{Message: usage.Message, See: Words(c.Program, "help", strings.Join(path, " "))}
+	}
+	return err
+}

@@ -1,0 +1,73 @@
+package cli
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models/text"
+	"forge/sshd/cmdline"
+	"forge/sshd/jq"
+	"forge/sshd/output"
+)
+
+// JSONFormat is the --json and --jq of a command whose JSON has the shape T.
+type JSONFormat[T any] struct{ json, filter *cmdline.Param }
+
+// JSONFlags declares --json and --jq.
+func JSONFlags[T any](d *Definition) JSONFormat[T] {
+	d.Fields = output.Fields[T]()
+	return JSONFormat[T]{
+		json:   d.Flag(cmdline.Fields, "json", "[FIELDS]", "Print JSON: the named fields, or all"),
+		filter: d.Text("jq q", "FILTER", "Print what a jq filter makes of the JSON"),
+	}
+}
+
+// Wanted reports whether either flag is given.
+func (f JSONFormat[T]) Wanted() bool { return f.json.Given() || f.filter.Given() }
+
+// Wants reports whether the JSON will have any of the fields, for those that cost a query.
+func (f JSONFormat[T]) Wants(fields ...string) bool {
+	named := f.json.List()
+	return f.Wanted() && (len(named) == 0 || slices.ContainsFunc(fields, func(field string) bool { return slices.Contains(named, field) }))
+}
+
+// PrintOne prints an object.
+func (f JSONFormat[T]) PrintOne(ctx context.Context, c *Call, item T) error {
+	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.Encode(item, fields) })
+}
+
+// PrintAll prints an array.
+func (f JSONFormat[T]) PrintAll(ctx context.Context, c *Call, items []T) error {
+	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.EncodeList(items, fields) })
+}
+
+func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []string) ([]byte, error)) error {
+	all, fields := output.Fields[T](), f.json.List()
+	for _, field := range fields {
+		if !slices.Contains(all, field) {
+			return cmdline.Usagef("Unknown JSON field %.60q.%s The fields are %s.", field, text.DidYouMean(field, all), strings.Join(all, ", "))
+		}
+	}
+	if len(fields) == 0 {
+		fields = all
+	}
+	document, err := encode(fields)
+	if err != nil {
+		return err
+	}
+	if !f.filter.Given() {
+		c.Out.JSON(document)
+		return nil
+	}
+	filter := f.filter.Value()
+	if err := jq.Check(filter); err != nil {
+		// The quotes around "\(.title)" are jq's own.
+		if filter = f.filter.Typed(); !strings.Contains(filter, `\(`) || jq.Check(filter) != nil {
+			return cmdline.Usagef("%s", err.Error())
+		}
+	}
+	results, err := c.JQ.Run(ctx, filter, document)
+	c.Out.Text(string(results))
+	return err
+}

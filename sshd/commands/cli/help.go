@@ -1,0 +1,85 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+
+	"forge/sshd/cmdline"
+	"forge/sshd/output"
+)
+
+func (c *Call) groupHelp(path []string, group Command) {
+	c.Out.Paragraph(output.Plain(Sentence(group.Summary)))
+	c.heading("Usage")
+	c.Out.Line(output.Plain("  " + Words(c.Program, strings.Join(path, " "), "COMMAND [flags]")))
+	c.ListCommands(path, group.Children())
+}
+
+// ListCommands prints the commands of the group at path.
+func (c *Call) ListCommands(path []string, commands []Command) {
+	c.heading("Commands")
+	var terms []output.Term
+	for _, child := range commands {
+		terms = append(terms, output.Term{Name: child.Name, Meaning: child.Summary})
+	}
+	c.Out.Terms(terms)
+	c.Out.Line()
+	c.Out.Paragraph(output.Faint.Of("For flags and examples: " + Words(c.Program, "help", strings.Join(path, " "), "COMMAND")))
+}
+
+func (c *Call) commandHelp(path []string, leaf Command, d *Definition) {
+	c.Out.Paragraph(output.Plain(Words(Sentence(leaf.Summary), d.About)))
+	c.heading("Usage")
+	c.Out.Line(output.Plain("  " + Words(c.Program, d.Usage(path))))
+	if len(d.Flags) > 0 {
+		c.heading("Flags")
+		var terms []output.Term
+		for _, flag := range d.Flags {
+			name := FlagSynopsis(flag)
+			if flag.Short == "" {
+				name = "    " + name
+			}
+			terms = append(terms, output.Term{Name: name, Meaning: flag.Help})
+		}
+		c.Out.Terms(terms)
+	}
+	if len(d.Fields) > 0 {
+		c.heading("JSON fields")
+		c.Out.Terms([]output.Term{{Meaning: strings.Join(d.Fields, ", ")}})
+	}
+	c.heading("Examples")
+	for _, example := range d.Examples {
+		c.Out.Line(output.Plain("  " + Words(c.Program, example)))
+	}
+}
+
+func (c *Call) heading(title string) {
+	c.Out.Line()
+	c.Out.Line(output.Bold.Of(title))
+}
+
+// Usage returns the first line of help for the command at path.
+func (d *Definition) Usage(path []string) string {
+	usage := Words(strings.Join(path, " "), d.Synopsis())
+	if slices.ContainsFunc(d.Flags, func(flag *cmdline.Param) bool { return !flag.IsRequired }) {
+		usage += " [flags]"
+	}
+	return usage
+}
+
+// FlagSynopsis returns "-t, --title TEXT".
+func FlagSynopsis(flag *cmdline.Param) string {
+	synopsis := Words("--"+flag.Name, flag.Placeholder)
+	if flag.Short != "" {
+		synopsis = "-" + flag.Short + ", " + synopsis
+	}
+	return synopsis
+}
+
+// Words joins the parts that are not empty.
+func Words(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
+}
+
+// Sentence ends a summary with a full stop.
+func Sentence(summary string) string { return strings.TrimSuffix(summary, ".") + "." }

@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/sshd/cmdline"
+	"forge/sshd/output"
+)
+
+// ListFormat is the flags that every list has.
+type ListFormat[T any] struct {
+	JSONFormat[T]
+
+	limit *cmdline.Param
+}
+
+// ListFlags declares --limit, --json and --jq.
+func ListFlags[T any](d *Definition) ListFormat[T] {
+	return ListFormat[T]{limit: d.Word("limit L", "N", "List at most N (default 30)"), JSONFormat: JSONFlags[T](d)}
+}
+
+// Listing says how rows of type Row are fetched and shown. T is their shape in JSON.
+type Listing[Row, T any] struct {
+	Fetch func(models.Page) (models.List[Row], error)
+	JSON  func(Row) T
+	Table *output.Table
+	Cells func(Row) []output.Cell
+	Empty string // what a person reads when there are no rows
+}
+
+// Print fetches the rows and prints them as the flags ask.
+func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) error {
+	limit, err := Positive(f.limit, "--limit")
+	if err != nil {
+		return err
+	}
+	list, err := l.Fetch(models.Page{Size: limit})
+	switch {
+	case err != nil:
+		return err
+	case f.Wanted():
+		err = f.PrintAll(ctx, c, Each(list.Items, l.JSON))
+	case len(list.Items) == 0 && c.Out.IsTerminal():
+		c.Out.Remarkf("%s", l.Empty)
+	default:
+		for _, row := range list.Items {
+			l.Table.Cells(l.Cells(row)...)
+		}
+		c.Out.Table(l.Table)
+	}
+	switch {
+	case err != nil || !list.More:
+	case limit >= models.MaxPageSize:
+		c.Out.Remarkf("There are more than these %d, which is the most that one list shows.", len(list.Items))
+	default:
+		c.Out.Remarkf("There are more than these %d. Raise --limit to see them.", len(list.Items))
+	}
+	return err
+}
+
+// Whole pages a list that an operation returns all of.
+func Whole[Row any](rows []Row, err error) func(models.Page) (models.List[Row], error) {
+	return func(page models.Page) (models.List[Row], error) { return models.Cut(rows, page), err }
+}

@@ -1,0 +1,51 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+
+	"forge/models/access"
+	"forge/models/issues/query"
+	"forge/sshd/cmdline"
+)
+
+// RepoFlag declares -R.
+func RepoFlag(d *Definition) *cmdline.Param {
+	return d.Word("repo R", "REPO", "The repository: OWNER/NAME, NAME or a URL")
+}
+
+// FindRepo resolves the repository that was typed, or else the one that the client sent, or else the stored default.
+func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, found bool, err error) {
+	if typed = cmp.Or(typed, c.ClientRepo); typed == "" {
+		return c.Repos.Default(ctx, c.Actor)
+	}
+	repo, err = c.Repos.Find(ctx, c.Actor, typed)
+	if err == nil && repo.Moved {
+		c.Out.Remarkf("That repository has moved to %s.", repo.FullName())
+	}
+	return repo, err == nil, err
+}
+
+// Repo is FindRepo for a command that needs one.
+func (c *Call) Repo(ctx context.Context, typed string) (access.Repo, error) {
+	repo, found, err := c.FindRepo(ctx, typed)
+	if err == nil && !found {
+		err = cmdline.Usagef(`Which repository? Add -R OWNER/NAME, or store one with "repo set-default OWNER/NAME".`)
+	}
+	return repo, err
+}
+
+// NamedRepo is the repository of a command that takes it as an argument, or with -R like the rest.
+type NamedRepo struct{ arg, flag *cmdline.Param }
+
+// RepoArg declares an optional argument, and -R.
+func RepoArg(d *Definition) NamedRepo { return NamedRepo{d.Arg("REPO").Optional(), RepoFlag(d)} }
+
+// Typed returns what was given either way.
+func (n NamedRepo) Typed() string { return n.arg.Or(n.flag.Value()) }
+
+// SearchURL is the page of the open issues that have a label or a milestone.
+func (c *Call) SearchURL(repo access.Repo, key query.Key, value string) string {
+	return c.Site.URL(repo.Path() + "/issues?q=" + url.QueryEscape(query.Query{}.Set(key, value).String()))
+}

@@ -1,0 +1,33 @@
+// Package commands holds what people run as "ssh forge …". A command declares
+// its flags, calls an operation and presents the result; the rules are in models.
+package commands
+
+import (
+	"forge/sshd/commands/account"
+	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
+	"forge/sshd/commands/label"
+	"forge/sshd/commands/milestone"
+	"forge/sshd/commands/repo"
+)
+
+// accountCommands is the top of the tree for someone with an account.
+func accountCommands() []cli.Command {
+	return []cli.Command{
+		{Name: "issue", Summary: "Work with issues", Children: issue.Commands},
+		{Name: "label", Summary: "Manage a repository's labels", Children: label.Commands},
+		{Name: "milestone", Summary: "Manage a repository's milestones", Children: milestone.Commands},
+		{Name: "repo", Summary: "Work with repositories", Children: repo.Commands},
+		{Name: "ssh-key", Summary: "Manage your SSH keys", Children: account.KeyCommands},
+		{Name: "token", Summary: "Manage your access tokens", Children: account.TokenCommands},
+		{Name: "status", Summary: "Show what waits for you", Define: issue.Status},
+		{Name: "whoami", Summary: "Show your account", Define: account.Whoami},
+		{Name: "login", Summary: "Print a one-time link that signs your browser in", Define: account.Login},
+		{Name: "alias", Summary: `Print the git alias behind "git forge"`, Define: account.Alias},
+	}
+}
+
+// newcomerCommands is the top of the tree under NewcomerLogin.
+func newcomerCommands() []cli.Command {
+	return []cli.Command{{Name: "signup", Summary: "Make an account for your key", Define: account.Signup}}
+}

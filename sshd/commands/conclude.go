@@ -1,0 +1,51 @@
+package commands
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+
+	"forge/models"
+	"forge/sshd/cmdline"
+	"forge/sshd/output"
+)
+
+// Exit statuses, beside 0 for success.
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// Exit is the status of a program that has said for itself what went wrong, as git does.
+type Exit int
+
+func (Exit) Error() string { return "the program failed" }
+
+// Conclude ends a session: it prints err and returns the exit status.
+func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) int {
+	if lost := out.Flush(); lost != nil || ctx.Err() != nil {
+		return exitFailure
+	}
+	if err == nil {
+		return 0
+	}
+	if status, ok := errors.AsType[Exit](err); ok {
+		return int(status)
+	}
+	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
+		out.Problem(usage.Message)
+		if usage.See != "" {
+			out.Remarkf("See: %s", usage.See)
+		}
+		return exitUsage
+	}
+	known := models.Explain(err)
+	message := known.Message
+	if known.Code == models.CodeInternal || known.Code == models.CodeUnavailable {
+		id := rand.Text()[:12]
+		r.log.ErrorContext(ctx, "SSH command failed", "request_id", id, "error", err)
+		message += " Request id: " + id
+	}
+	out.Problem(message)
+	return exitFailure
+}

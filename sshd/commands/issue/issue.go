@@ -1,0 +1,58 @@
+// Package issue holds the issue commands, and "status".
+package issue
+
+import (
+	"fmt"
+	"strings"
+
+	"forge/models"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List and search issues", Define: issueList},
+		{Name: "view", Summary: "Show an issue", Define: issueView},
+		{Name: "create", Summary: "Open an issue", Define: issueCreate},
+		{Name: "comment", Summary: "Add, edit or delete a comment", Define: issueComment},
+		{Name: "edit", Summary: "Change an issue, or label and assign several", Define: issueEdit},
+		{Name: "close", Summary: "Close issues", Define: issueClose},
+		{Name: "reopen", Summary: "Reopen issues", Define: issueReopen},
+		{Name: "lock", Summary: "Let only people with triage access comment", Define: issueLock},
+		{Name: "unlock", Summary: "Let everyone comment again", Define: issueUnlock},
+		{Name: "pin", Summary: "Put issues above the list", Define: issuePin},
+		{Name: "unpin", Summary: "Take pinned issues down", Define: issueUnpin},
+		{Name: "transfer", Summary: "Move an issue to another repository", Define: issueTransfer},
+		{Name: "react", Summary: "React to an issue or a comment", Define: issueReact},
+		{Name: "task", Summary: "Tick a box in a task list", Define: issueTask},
+		{Name: "history", Summary: "Show the earlier versions of a text", Define: issueHistory},
+		{Name: "attach", Summary: "Store the file on standard input, and print Markdown that shows it", Define: issueAttach},
+		{Name: "templates", Summary: "List a repository's issue templates", Define: issueTemplates},
+	}
+}
+
+func stateStyle(issue *models.Issue) output.Style {
+	switch {
+	case issue.State == models.Open:
+		return output.Green
+	case issue.StateReason == models.NotPlanned || issue.StateReason == models.Duplicate:
+		return output.Faint
+	}
+	return output.Magenta
+}
+
+func labelSpans(labels []models.Label) (spans []output.Span) {
+	for i, label := range labels {
+		if i > 0 {
+			spans = append(spans, output.Plain(", "))
+		}
+		spans = append(spans, output.Badge(label.Color).Of(label.Name))
+	}
+	return spans
+}
+
+func reactionSummary(reactions []models.ReactionCount) string {
+	return strings.Join(cli.Each(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
+}

@@ -1,0 +1,29 @@
+package issue
+
+import (
+	"context"
+
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+func issueAttach(d *cli.Definition) cli.Action {
+	name, repoName := d.TextArg("FILENAME"), cli.RepoFlag(d)
+	d.About = "Put that in an issue or a comment. The file is as private as the repository."
+	d.Example("issue attach crash.png -R acme/api < crash.png")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		content, err := c.Input()
+		if err != nil {
+			return err
+		}
+		attachment, err := c.Attachments.Upload(ctx, repo, name.Value(), content)
+		if err == nil {
+			c.Out.Line(output.Plain(attachment.Markdown()))
+		}
+		return err
+	}
+}

@@ -1,0 +1,83 @@
+package issue
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+func issueComment(d *cli.Definition) cli.Action {
+	arg := issueArg(d)
+	bodyText := cli.BodyFlags(d)
+	edit, editLast := d.Word("edit", "ID", "Replace the text of this comment"), d.Switch("edit-last", "Replace the text of your last comment")
+	revision := revisionFlag(d)
+	remove, removeLast := d.Word("delete", "ID", "Delete this comment"), d.Switch("delete-last", "Delete your last comment")
+	confirm := cli.ConfirmFlag(d)
+	d.Example("issue comment 12 --body Seen on Firefox too", "issue comment 12 --edit-last --body-file - < reply.md", "issue comment 12 --delete 345 --yes")
+	return func(ctx context.Context, c *cli.Call) error {
+		deletes := remove.Given() || removeLast.Given()
+		if err := cli.AtMostOne(edit, editLast, remove, removeLast); err != nil {
+			return err
+		}
+		named, err := arg.one(ctx, c)
+		if err != nil {
+			return err
+		}
+		if named.comment, err = chosenComment(ctx, c, named, editLast.Given() || removeLast.Given(), edit, remove); err != nil {
+			return err
+		}
+		body, err := bodyText.Read(c)
+		switch {
+		case err != nil:
+			return err
+		case deletes && body != nil:
+			return cmdline.Usagef("A comment that is deleted takes no text. To change it, use --edit.")
+		case deletes:
+			if err := confirm.Check("This deletes the comment for everyone."); err != nil {
+				return err
+			}
+			return c.Done(c.Issues.DeleteComment(ctx, named.repo, named.number, named.comment), "Deleted the comment from %s.", named.issue().Ref())
+		case body == nil:
+			return cmdline.Usagef("--body or --body-file is required.")
+		}
+		return saveComment(ctx, c, named, *body, revision)
+	}
+}
+
+// saveComment adds a comment, or replaces the one that is named.
+func saveComment(ctx context.Context, c *cli.Call, named target, body string, revision *cmdline.Param) error {
+	seen, err := cli.Positive(revision, "--revision")
+	if err != nil {
+		return err
+	}
+	comment := &models.Comment{ID: named.comment}
+	if comment.ID == 0 {
+		comment, err = c.Issues.Comment(ctx, named.repo, named.number, issues.NewComment{Body: body})
+	} else {
+		err = c.Issues.EditComment(ctx, named.repo, named.number, comment.ID, body, seen)
+	}
+	if err == nil {
+		c.Out.Line(output.Plain(commentURL(c, named.issue(), comment.ID)))
+	}
+	return err
+}
+
+// chosenComment returns the comment that one of the flags names, or else the actor's last if that is asked for, or else 0.
+func chosenComment(ctx context.Context, c *cli.Call, named target, last bool, flags ...*cmdline.Param) (int64, error) {
+	if at := slices.IndexFunc(flags, (*cmdline.Param).Given); at >= 0 {
+		return commentFlag(flags[at])
+	}
+	if !last {
+		return 0, nil
+	}
+	return c.Issues.LastComment(ctx, named.repo, named.number)
+}
+
+func revisionFlag(d *cli.Definition) *cmdline.Param {
+	return d.Word("revision", "N", "Refuse the edit if the text has changed since it had this revision in JSON")
+}

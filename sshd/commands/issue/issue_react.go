@@ -1,0 +1,28 @@
+package issue
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/sshd/commands/cli"
+)
+
+func issueReact(d *cli.Definition) cli.Action {
+	arg, reaction := postArg(d), d.Arg("REACTION")
+	remove := d.Switch("remove", "Take your reaction back")
+	d.About = "A reaction is one of " + strings.Join(cli.Each(models.Reactions(), cli.Spoken), ", ") + ", or its emoji."
+	d.Example("issue react 12 +1", "issue react 12 heart --comment 345")
+	return func(ctx context.Context, c *cli.Call) error {
+		named, err := arg.one(ctx, c)
+		if err != nil {
+			return err
+		}
+		did := "Reacted with %s on %s."
+		if remove.Given() {
+			did = "Took back %s on %s."
+		}
+		err = c.Issues.React(ctx, named.repo, named.number, named.comment, reaction.Value(), !remove.Given())
+		return c.Done(err, did, reaction.Value(), named.issue().Ref())
+	}
+}

@@ -1,0 +1,128 @@
+package issue
+
+import (
+	"cmp"
+	"context"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+)
+
+// issueArgs is the issues that a command works on, with the -R that a bare number needs.
+type issueArgs struct{ issues, repo *cmdline.Param }
+
+func issueArg(d *cli.Definition) issueArgs { return issueArgs{d.Arg("ISSUE"), cli.RepoFlag(d)} }
+
+func severalIssueArgs(d *cli.Definition) issueArgs {
+	return issueArgs{d.Arg("ISSUE").Repeated(), cli.RepoFlag(d)}
+}
+
+// target is one issue and, if its URL named one, a comment on it.
+type target struct {
+	repo    access.Repo
+	number  int64
+	comment int64
+}
+
+func (t target) issue() *models.Issue {
+	return &models.Issue{Repo: t.repo.FullName(), Number: t.number}
+}
+
+func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {
+	repoName, found, err := parseIssue(c, a.issues.Value())
+	if err == nil {
+		found.repo, err = c.Repo(ctx, cmp.Or(repoName, a.repo.Value()))
+	}
+	return found, err
+}
+
+// several resolves issues of one repository, since an operation changes all of them or none.
+func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, numbers []int64, err error) {
+	resolvedName := ""
+	for i, typed := range a.issues.List() {
+		repoName, found, err := parseIssue(c, typed)
+		if err != nil {
+			return repo, nil, err
+		}
+		if repoName = cmp.Or(repoName, a.repo.Value()); i == 0 || repoName != resolvedName {
+			if found.repo, err = c.Repo(ctx, repoName); err != nil {
+				return repo, nil, err
+			}
+			if i > 0 && found.repo.ID != repo.ID {
+				return repo, nil, cmdline.Usagef("These issues are in %s and %s. Change one repository's at a time.", repo.FullName(), found.repo.FullName())
+			}
+			repo, resolvedName = found.repo, repoName
+		}
+		numbers = append(numbers, found.number)
+	}
+	if len(numbers) == 0 {
+		return repo, nil, cmdline.Usagef("ISSUE is missing.")
+	}
+	return repo, numbers, nil
+}
+
+// parseIssue reads 12, #12, acme/api#12, or the URL of an issue or a comment.
+func parseIssue(c *cli.Call, typed string) (repoName string, found target, err error) {
+	number := typed
+	if address, err := url.Parse(typed); err == nil && address.Host != "" {
+		// Another site's issue 12 is not ours, however alike the repositories are named.
+		if host := address.Hostname(); !strings.EqualFold(host, c.Site.Web.Hostname()) && host != "localhost" {
+			return "", found, models.Invalid("%.200s is not an address on this site, %s.", typed, c.Site.URL(""))
+		}
+		if path := strings.Split(strings.Trim(address.Path, "/"), "/"); len(path) >= 4 && (path[2] == "issues" || path[2] == "pull") {
+			repoName, number = path[0]+"/"+path[1], path[3]
+			found.comment = commentID(address.Fragment)
+		}
+	} else if before, after, qualified := strings.Cut(typed, "#"); qualified {
+		repoName, number = before, after
+	}
+	found.number, err = issues.ParseNumber(number)
+	if err != nil && (number == "" || strings.Trim(number, "0123456789") != "") {
+		err = cmdline.Usagef("%.100q does not name an issue. Write 12, acme/api#12 or its URL.", typed)
+	}
+	return repoName, found, err
+}
+
+// commentID reads an id, or the end of a comment's URL. It is 0 for anything else.
+func commentID(typed string) int64 {
+	if _, after, isURL := strings.Cut(typed, "issuecomment-"); isURL {
+		typed = after
+	}
+	id, err := strconv.ParseInt(typed, 10, 64)
+	if err != nil {
+		return 0
+	}
+	return max(id, 0)
+}
+
+// postArgs names a text: an issue's body, or one of its comments.
+type postArgs struct {
+	issueArgs
+
+	comment *cmdline.Param
+}
+
+func postArg(d *cli.Definition) postArgs {
+	return postArgs{issueArg(d), d.Word("comment c", "ID", "A comment instead of the issue itself")}
+}
+
+func (a postArgs) one(ctx context.Context, c *cli.Call) (target, error) {
+	found, err := a.issueArgs.one(ctx, c)
+	if err == nil && a.comment.Given() {
+		found.comment, err = commentFlag(a.comment)
+	}
+	return found, err
+}
+
+func commentFlag(flag *cmdline.Param) (int64, error) {
+	if id := commentID(flag.Value()); id != 0 {
+		return id, nil
+	}
+	return 0, cmdline.Usagef(`--%s takes a comment's id or URL, which "issue view --comments" shows.`, flag.Name)
+}

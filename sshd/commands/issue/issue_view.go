@@ -1,0 +1,120 @@
+package issue
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+func issueView(d *cli.Definition) cli.Action {
+	arg := issueArg(d)
+	comments := d.Switch("comments c", "Show its comments and events too")
+	format := cli.JSONFlags[threadJSON](d)
+	d.Example("issue view 12 -R acme/api --comments", "issue view acme/api#12 --jq .state")
+	return func(ctx context.Context, c *cli.Call) error {
+		named, err := arg.one(ctx, c)
+		if err != nil {
+			return err
+		}
+		issue, err := c.Issues.Get(ctx, named.repo, named.number)
+		if moved, ok := errors.AsType[*issues.Moved](err); ok {
+			c.Out.Remarkf("%s", moved)
+			named.repo = moved.Repo
+			issue, err = c.Issues.Get(ctx, moved.Repo, moved.Number)
+		}
+		var timeline []issues.Entry
+		if err == nil && (comments.Given() || format.Wants("comments", "timeline")) {
+			timeline, err = readTimeline(ctx, c, named.repo, issue)
+		}
+		if err != nil {
+			return err
+		}
+		if format.Wanted() {
+			return format.PrintOne(ctx, c, newThreadJSON(c, issue, timeline))
+		}
+		printIssue(c, issue)
+		printTimeline(c, issue, timeline)
+		if c.Out.IsTerminal() {
+			c.Out.Line()
+			if issue.Comments > 0 && !comments.Given() {
+				c.Out.Paragraph(output.Faint.Of("Add --comments to read " + output.Count(issue.Comments, "comment") + "."))
+			}
+			c.Out.Line(output.Faint.Of(c.Site.URL(issue.Path())))
+		}
+		return nil
+	}
+}
+
+func readTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
+	entries, err := c.Issues.Timeline(ctx, repo, issue, models.Page{Size: models.MaxPageSize})
+	if entries.More {
+		c.Out.Remarkf("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
+	}
+	return entries.Items, err
+}
+
+func printIssue(c *cli.Call, issue *models.Issue) {
+	var facts output.Facts
+	if c.Out.IsTerminal() {
+		printHeadline(c, issue)
+	} else {
+		facts.Add("title", output.Plain(issue.Title))
+		facts.Add("state", output.Plain(cli.Upper(issue.State)))
+		facts.Add("author", output.Plain(issue.Author.Login))
+		facts.Add("number", cli.Number(issue.Number))
+		facts.Add("comments", cli.Number(issue.Comments))
+		facts.Add("url", output.Plain(c.Site.URL(issue.Path())))
+	}
+	facts.Add("labels", labelSpans(issue.Labels)...)
+	facts.Add("assignees", output.Plain(strings.Join(cli.Each(issue.Assignees, func(p models.Person) string { return p.Login }), ", ")))
+	var milestone string
+	if issue.Milestone != nil {
+		milestone = issue.Milestone.Title
+	}
+	facts.Add("milestone", output.Plain(milestone))
+	c.Out.Facts(facts)
+	printPost(c, issue.Post)
+}
+
+func printHeadline(c *cli.Call, issue *models.Issue) {
+	state := "Open"
+	if issue.State == models.Closed {
+		state = cli.Words("Closed", closedAs(issue.StateReason))
+	}
+	summary := []output.Span{stateStyle(issue).Of(state), output.Plain(" · " + issue.Author.Login + " opened "), c.Out.Time(issue.CreatedAt)}
+	if issue.Locked {
+		summary = append(summary, output.Plain(" · "), output.Yellow.Of("locked"))
+	}
+	if issue.Pinned() {
+		summary = append(summary, output.Plain(" · "), output.Yellow.Of("pinned"))
+	}
+	c.Out.Paragraph(output.Bold.Of(issue.Title), output.Faint.Of(" "+issue.Ref()))
+	c.Out.Paragraph(summary...)
+}
+
+// printPost prints a text below its heading.
+func printPost(c *cli.Call, post models.Post) {
+	if !c.Out.IsTerminal() {
+		c.Out.Line(output.Plain("--"))
+	} else if post.Body != "" {
+		c.Out.Line()
+	}
+	c.Out.Markdown(post.Body, post.HTML, c.Site.URL(""))
+	if len(post.Reactions) > 0 && c.Out.IsTerminal() {
+		c.Out.Line()
+		c.Out.Line(output.Plain("  " + reactionSummary(post.Reactions)))
+	}
+}
+
+func closedAs(reason models.StateReason) string {
+	if reason == "" {
+		return ""
+	}
+	return "as " + cli.Spoken(reason)
+}

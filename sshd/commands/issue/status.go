@@ -1,0 +1,51 @@
+package issue
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// Status defines "status".
+func Status(d *cli.Definition) cli.Action {
+	d.Example("status")
+	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }
+}
+
+// PrintWaiting lists the latest open issues that ask something of the actor.
+func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
+	open := query.Query{}.Set(query.Is, query.Open).Set(query.Sort, "updated-desc")
+	sections := 0
+	for _, section := range []struct {
+		title string
+		key   query.Key
+	}{{"Assigned to you", query.Assignee}, {"Mentioning you", query.Mentions}} {
+		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), open.Set(section.key, query.Me), models.Page{Size: most})
+		if err != nil {
+			return err
+		}
+		if len(found.Items) == 0 {
+			continue
+		}
+		if sections++; sections > 1 {
+			c.Out.Line()
+		}
+		c.Out.Line(output.Bold.Of(section.title))
+		table := issueTable()
+		for _, issue := range found.Items {
+			table.Cells(issueCells(c, &issue, true)...)
+		}
+		c.Out.Table(table)
+		if found.More {
+			c.Out.Line(output.Faint.Of("More: " + c.Program + " issue list --search " + string(section.key) + ":" + query.Me))
+		}
+	}
+	if sections == 0 {
+		c.Out.Paragraph(output.Plain("No open issue is assigned to you or mentions you."))
+	}
+	return nil
+}

@@ -1,0 +1,131 @@
+// Package label holds the label commands.
+package label
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/labels"
+	"forge/models/issues/query"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List labels", Define: labelList},
+		{Name: "create", Summary: "Make a label", Define: labelCreate},
+		{Name: "edit", Summary: "Rename a label, or change its colour or description", Define: labelEdit},
+		{Name: "delete", Summary: "Delete a label, and take it off every issue", Define: labelDelete},
+	}
+}
+
+type labelJSON struct {
+	ID          int64         `json:"id"`
+	Name        string        `json:"name"`
+	Color       string        `json:"color"`
+	Description string        `json:"description"`
+	URL         string        `json:"url"`
+	CreatedAt   cli.Timestamp `json:"createdAt"`
+}
+
+func labelList(d *cli.Definition) cli.Action {
+	repoName := cli.RepoFlag(d)
+	format := cli.ListFlags[labelJSON](d)
+	d.Example("label list -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		return cli.Listing[models.Label, labelJSON]{
+			Fetch: cli.Whole(c.Labels.List(ctx, repo)),
+			JSON: func(label models.Label) labelJSON {
+				return labelJSON{label.ID, label.Name, label.Color, label.Description, c.SearchURL(repo, query.Label, label.Name), cli.Timestamp(label.CreatedAt)}
+			},
+			Table: output.NewTable("NAME", "DESCRIPTION", "COLOR"),
+			Cells: func(label models.Label) []output.Cell {
+				return cli.Cells(output.Badge(label.Color).Of(label.Name), output.Plain(label.Description), output.Faint.Of("#"+label.Color))
+			},
+			Empty: repo.FullName() + " has no labels.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func labelFlags(d *cli.Definition) (color, description *cmdline.Param) {
+	return d.Word("color c", "HEX", "A colour such as d73a4a or f00"), d.Text("description d", "TEXT", "When to use it")
+}
+
+func labelCreate(d *cli.Definition) cli.Action {
+	name, repoName := d.TextArg("NAME"), cli.RepoFlag(d)
+	color, description := labelFlags(d)
+	force := d.Switch("force f", "If the label exists, change it")
+	d.Example("label create needs design --color 5319e7 --description Waits for a mock-up")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		fields := labels.Fields{Name: name.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()}
+		label, err := c.Labels.Create(ctx, repo, fields)
+		if force.Given() && models.Is(err, models.CodeConflict) {
+			label, err = updateLabel(ctx, c, repo, name.Value(), fields)
+		}
+		if err == nil {
+			c.Out.Line(output.Plain(c.SearchURL(repo, query.Label, label.Name)))
+		}
+		return err
+	}
+}
+
+func labelEdit(d *cli.Definition) cli.Action {
+	name, repoName := d.TextArg("NAME"), cli.RepoFlag(d)
+	newName := d.Text("name n", "TEXT", "A new name")
+	color, description := labelFlags(d)
+	d.Example("label edit bug --name defect --color f00")
+	return func(ctx context.Context, c *cli.Call) error {
+		if err := cli.AtLeastOne(newName, color, description); err != nil {
+			return err
+		}
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		label, err := updateLabel(ctx, c, repo, name.Value(), labels.Fields{Name: newName.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()})
+		if err == nil {
+			c.Out.Donef("Changed the label %s in %s.", label.Name, repo.FullName())
+		}
+		return err
+	}
+}
+
+func updateLabel(ctx context.Context, c *cli.Call, repo access.Repo, name string, fields labels.Fields) (*models.Label, error) {
+	label, err := c.Labels.Find(ctx, repo, name)
+	if err != nil {
+		return nil, err
+	}
+	return c.Labels.Update(ctx, repo, label.ID, fields)
+}
+
+func labelDelete(d *cli.Definition) cli.Action {
+	name, repoName, confirm := d.TextArg("NAME"), cli.RepoFlag(d), cli.ConfirmFlag(d)
+	d.Example("label delete wontfix --yes")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		label, err := c.Labels.Find(ctx, repo, name.Value())
+		if err != nil {
+			return err
+		}
+		if err := confirm.Check("This takes the label " + label.Name + " off every issue in " + repo.FullName() + "."); err != nil {
+			return err
+		}
+		_, err = c.Labels.Delete(ctx, repo, label.ID)
+		return c.Done(err, "Deleted the label %s from %s.", label.Name, repo.FullName())
+	}
+}

@@ -1,0 +1,42 @@
+package commands
+
+import (
+	"context"
+	"log/slog"
+
+	"forge/models"
+	"forge/models/core"
+	"forge/sshd/commands/cli"
+	"forge/sshd/jq"
+)
+
+// Runner runs command lines.
+type Runner struct {
+	services *core.Services
+	log      *slog.Logger
+	jq       *jq.Runner
+}
+
+// NewRunner returns a Runner on the given operations.
+func NewRunner(services *core.Services, log *slog.Logger) *Runner {
+	return &Runner{services: services, log: log, jq: jq.NewRunner()}
+}
+
+// Run runs a line. Conclude turns its error into a message and an exit status.
+func (r *Runner) Run(ctx context.Context, request cli.Request) error {
+	c := &cli.Call{Services: r.services, Request: request, JQ: r.jq, Program: "ssh forge"}
+	root := cli.Command{Summary: "Forge hosts Git repositories and their issues.", Children: accountCommands}
+	if request.Newcomer {
+		root.Children, c.Program = newcomerCommands, c.Site.SSHCommand(cli.NewcomerLogin)
+	} else if err := request.Actor.Need(models.ScopeRead); err != nil {
+		return err
+	}
+	line, err := c.Split()
+	if err != nil {
+		return err
+	}
+	if line.Empty() && !request.Newcomer {
+		return overview(ctx, c)
+	}
+	return c.Dispatch(ctx, root, line)
+}

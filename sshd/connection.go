@@ -1,0 +1,83 @@
+package sshd
+
+import (
+	"context"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/gliderlabs/ssh"
+	gossh "golang.org/x/crypto/ssh"
+)
+
+// missedKeepAlives is how many intervals a client may stay silent before it counts as gone.
+const missedKeepAlives = 4
+
+// connection is one client's socket, with what is known of the client.
+type connection struct {
+	net.Conn
+
+	server   *Server
+	quickAck func()
+	heard    atomic.Bool // something was read since the keep-alive last looked
+	open     atomic.Int32
+
+	// The handshake writes these, before any session reads them.
+	handshake handshake
+	identity  identity
+}
+
+func (s *Server) serveConnection(socket net.Conn) {
+	defer s.survivePanic()
+	c := &connection{Conn: socket, server: s, quickAck: quickAcker(socket)}
+	defer context.AfterFunc(s.serving, c.hangUp)()
+	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.hangUp)
+	defer c.handshake.deadline.Stop()
+
+	// With no handlers for them, the library refuses forwarding, passwords and subsystems such as SFTP.
+	(&ssh.Server{
+		Version:                    "Forge",
+		HostSigners:                s.hostKeys,
+		ServerConfigCallback:       c.configure,
+		PublicKeyHandler:           c.considerKey,
+		KeyboardInteractiveHandler: c.explainRefusal,
+		ChannelHandlers:            map[string]ssh.ChannelHandler{"session": c.serveChannel},
+	}).HandleConn(c)
+}
+
+// Read acknowledges at once. ssh holds a small packet back until the one
+// before it is acknowledged, and a delayed acknowledgement costs 40 ms each time.
+func (c *connection) Read(buffer []byte) (int, error) {
+	n, err := c.Conn.Read(buffer)
+	if n > 0 {
+		c.heard.Store(true)
+		c.quickAck()
+	}
+	return n, err
+}
+
+// SetDeadline does nothing. The library calls it before every read and write, only to clear it.
+func (c *connection) SetDeadline(time.Time) error { return nil }
+
+func (c *connection) hangUp() { _ = c.Close() }
+
+// keepAlive asks a silent client for a sign of life, and hangs up on one that gives none.
+func (c *connection) keepAlive(ctx ssh.Context) {
+	ticker := time.NewTicker(c.server.config.KeepAlive)
+	defer ticker.Stop()
+	for silent := 0; silent < missedKeepAlives; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		if silent++; c.heard.Swap(false) {
+			silent = 0
+		}
+		if conn, ok := ctx.Value(ssh.ContextKeyConn).(*gossh.ServerConn); ok && silent == 1 {
+			// Any answer will do, and Read notes it.
+			go func() { _, _, _ = conn.SendRequest("keepalive@openssh.com", true, nil) }()
+		}
+	}
+	c.hangUp()
+}

@@ -1,0 +1,36 @@
+package output
+
+import "strings"
+
+// Facts are the named values that describe one thing.
+type Facts []fact
+
+type fact struct {
+	name  string
+	value []Span
+}
+
+// Add appends a fact.
+func (f *Facts) Add(name string, value ...Span) { *f = append(*f, fact{name, clean(value)}) }
+
+// Facts prints a line for each: "name:", a tab and the value in a pipe; aligned,
+// wrapped and without the empty ones in a terminal.
+func (p *Printer) Facts(facts Facts) {
+	indent := 0
+	for _, fact := range facts {
+		if widthOf(fact.value) > 0 {
+			indent = max(indent, len(fact.name)+columnGap)
+		}
+	}
+	for _, fact := range facts {
+		if !p.terminal {
+			p.write(fact.name + ":\t" + p.render(fact.value) + "\n")
+			continue
+		}
+		name := strings.ToUpper(fact.name[:1]) + fact.name[1:]
+		for _, line := range wrap(fact.value, max(p.width-indent, minWidth)) {
+			p.Line(append([]Span{Faint.Of(name), Plain(strings.Repeat(" ", indent-len(name)))}, line...)...)
+			name = ""
+		}
+	}
+}

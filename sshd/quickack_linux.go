@@ -1,0 +1,19 @@
+package sshd
+
+import (
+	"net"
+	"syscall"
+)
+
+// quickAcker returns a function that makes the kernel acknowledge what has
+// arrived. Linux forgets the option as it goes, so it is set after each read.
+func quickAcker(socket net.Conn) func() {
+	if tcp, ok := socket.(*net.TCPConn); ok {
+		if raw, err := tcp.SyscallConn(); err == nil {
+			// A failure only costs time.
+			set := func(fd uintptr) { _ = syscall.SetsockoptInt(int(fd), syscall.IPPROTO_TCP, syscall.TCP_QUICKACK, 1) }
+			return func() { _ = raw.Control(set) }
+		}
+	}
+	return func() {}
+}

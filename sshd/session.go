@@ -1,0 +1,80 @@
+package sshd
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/gliderlabs/ssh"
+
+	"forge/models"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// The variables that a client may send.
+const (
+	envGitProtocol = "GIT_PROTOCOL"
+	envRepo        = "FORGE_REPO"
+	envNoColor     = "NO_COLOR"
+)
+
+// closeGrace is how long shutdown waits for a client to take the end of its answer.
+const closeGrace = 5 * time.Second
+
+func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
+	s := c.server
+	defer s.survivePanic()
+	out := output.New(session, session.Stderr(), terminalOf(session))
+	err := error(models.Unavailable("The server is restarting. Try again in a moment."))
+	if s.admit() {
+		defer s.sessions.Done()
+		err = c.run(ctx, session, out)
+	}
+	// Exit fails only if the client has gone.
+	_ = session.Exit(s.commands.Conclude(ctx, out, err))
+	select {
+	case <-ctx.Done():
+	case <-time.After(closeGrace):
+	}
+}
+
+func (c *connection) run(ctx context.Context, session ssh.Session, out *output.Printer) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	request := cli.Request{
+		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
+		Stdin: session, Out: out,
+	}
+	if !request.Newcomer {
+		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {
+			return err
+		}
+		if service, path, ok := gitCommand(request.Line); ok {
+			return c.server.serveGit(ctx, session, request.Actor, service, path)
+		}
+	}
+	return c.server.commands.Run(ctx, request)
+}
+
+func terminalOf(session ssh.Session) *output.Terminal {
+	pty, _, ok := session.Pty()
+	if !ok {
+		return nil
+	}
+	return &output.Terminal{Width: pty.Window.Width, Color: variable(session, envNoColor) == "" && pty.Term != "dumb"}
+}
+
+func variable(session ssh.Session, name string) string {
+	for _, pair := range session.Environ() {
+		if value, ok := strings.CutPrefix(pair, name+"="); ok {
+			return value
+		}
+	}
+	return ""
+}
