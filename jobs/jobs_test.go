@@ -15,23 +15,24 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 func run(t *testing.T, f *fixture.Forge, worker bool) {
 	t.Helper()
-	done := make(chan error)
+	done, client := make(chan error), fixture.Redis(t, f.RedisURL)
 	go func() {
-		done <- jobs.New(jobs.Config{Services: f.Services, Redis: f.Redis, Worker: worker}).Run(t.Context())
+		done <- jobs.New(jobs.Config{Services: f.Services, Redis: client, Worker: worker}).Run(t.Context())
 	}()
 	t.Cleanup(func() { fixture.OK(t, <-done) })
 }
 
 func TestEventsOutliveRedisBeingEmptied(t *testing.T) {
 	f := fixture.New(t)
+	client := fixture.Redis(t, f.RedisURL)
 	run(t, f, false)
 	fixture.OK(t, f.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error {
 		return f.Outbox.Record(ctx, tx, events.Event{Kind: "test.quick"}, events.Event{Kind: "test.slow", Queue: events.Slow})
 	}))
 	fixture.Eventually(t, "both events are enqueued", func() bool {
-		return f.Redis.Exists(t.Context(), "asynq:{default}:pending", "asynq:{slow}:pending").Val() == 2
+		return client.Exists(t.Context(), "asynq:{default}:pending", "asynq:{slow}:pending").Val() == 2
 	})
-	fixture.OK(t, f.Redis.FlushDB(t.Context()).Err())
+	fixture.OK(t, client.FlushDB(t.Context()).Err())
 	f.Exec(`UPDATE domain_events SET offer_at = now()`)
 
 	run(t, f, true)

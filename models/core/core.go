@@ -4,8 +4,6 @@ package core
 import (
 	"log/slog"
 
-	"github.com/redis/go-redis/v9"
-
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/accounts"
@@ -22,12 +20,13 @@ import (
 	"forge/models/platform"
 	"forge/models/rate"
 	"forge/models/repos"
+	"forge/models/volatile"
 )
 
 // Config is what an installation is made of. Whoever opened these parts closes them.
 type Config struct {
 	DB       *models.DB
-	Redis    redis.UniversalClient
+	Redis    volatile.Store
 	Git      *git.Store
 	Blobs    *blobs.Store
 	Site     models.Site

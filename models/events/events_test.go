@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/volatile"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )
@@ -97,7 +98,7 @@ func TestOneCallerGetsEachTurn(t *testing.T) {
 
 func TestSignalReachesAnotherNode(t *testing.T) {
 	f := fixture.New(t)
-	other := events.NewLive(f.Redis)
+	other := events.NewLive(volatile.New(fixture.Redis(t, f.RedisURL)))
 	listener := other.Listen(events.IssueTopic(1), events.IssueTopic(2))
 	defer listener.Close()
 	go other.Run(t.Context())

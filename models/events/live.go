@@ -7,9 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"forge/models"
+	"forge/models/volatile"
 )
 
 const (
@@ -26,7 +25,7 @@ func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt
 // Live tells listeners on every node that a topic has changed. A signal has no
 // content: the listener reads what is new with its own rights.
 type Live struct {
-	redis redis.UniversalClient
+	redis volatile.Store
 
 	mu        sync.Mutex
 	listeners map[Topic]map[*Listener]struct{}
@@ -41,7 +40,7 @@ type Listener struct {
 }
 
 // NewLive returns a hub. Its listeners hear other nodes while Run runs.
-func NewLive(client redis.UniversalClient) *Live {
+func NewLive(client volatile.Store) *Live {
 	return &Live{redis: client, listeners: map[Topic]map[*Listener]struct{}{}}
 }
 
@@ -59,24 +58,13 @@ func (l *Live) publish(topics []Topic) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), publishTimeout)
 	defer cancel()
-	if l.redis.Publish(ctx, liveChannel, message.String()).Err() != nil {
+	if l.redis.Publish(ctx, liveChannel, message.String()) != nil {
 		l.deliver(message.String()) // without Redis, this node's listeners can still hear it
 	}
 }
 
-// Run relays signals from Redis until ctx ends.
-func (l *Live) Run(ctx context.Context) {
-	subscription := l.redis.Subscribe(ctx, liveChannel)
-	stop := context.AfterFunc(ctx, func() { _ = subscription.Close() })
-	defer stop()
-	for received := range subscription.ChannelWithSubscriptions() {
-		if message, ok := received.(*redis.Message); ok {
-			l.deliver(message.Payload)
-		} else {
-			l.deliverAll() // the subscription is new, so anything may have been missed
-		}
-	}
-}
+// Run relays signals from Redis until ctx ends. After a reconnection anything may have been missed, so it wakes everyone.
+func (l *Live) Run(ctx context.Context) { l.redis.Subscribe(ctx, liveChannel, l.deliverAll, l.deliver) }
 
 // Listen starts to wait on the topics. The caller closes the listener.
 func (l *Live) Listen(topics ...Topic) *Listener {

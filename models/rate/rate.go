@@ -8,9 +8,8 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"forge/models"
+	"forge/models/volatile"
 )
 
 const patience = 250 * time.Millisecond
@@ -28,7 +27,7 @@ const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.ca
 
 // Limiter holds the counters.
 type Limiter struct {
-	redis redis.UniversalClient
+	redis volatile.Store
 	log   *slog.Logger
 }
 
@@ -46,7 +45,7 @@ func Hourly(what string, userID int64, limit int) Quota {
 }
 
 // New returns a limiter on client.
-func New(client redis.UniversalClient, log *slog.Logger) *Limiter {
+func New(client volatile.Store, log *slog.Logger) *Limiter {
 	return &Limiter{redis: client, log: log}
 }
 
@@ -68,7 +67,7 @@ func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
 func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	result, err := l.redis.Eval(ctx, script, []string{"forge:rate:" + quota.Key}, quota.Max, quota.Window.Milliseconds()).Int64()
+	result, err := l.redis.Run(ctx, script, "forge:rate:"+quota.Key, quota.Max, quota.Window.Milliseconds())
 	if err != nil {
 		l.log.WarnContext(ctx, "rate limit not checked", "what", quota.What, "error", err)
 	}
