@@ -103,64 +103,64 @@ linters:
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text]
         support:
-          files: ["${base-path}/models/{rate,blobs,mail,secrets}/**", "!$test"]
+          files: ["${base-path}/models/{rate,blobs,mail,secrets,metrics,avatar}/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets]
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/events]
         access:
           files: ["${base-path}/models/access/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access]
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access]
         events:
           files: ["${base-path}/models/events/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events]
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events]
         markup:
           files: ["${base-path}/models/markup/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup]
         platform:
           files: ["${base-path}/models/platform/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup]
         repos:
           files: ["${base-path}/models/repos/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos]
         orgs:
           files: ["${base-path}/models/orgs/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs]
         accounts:
           files: ["${base-path}/models/accounts/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts]
         issues:
           files: ["${base-path}/models/issues/**", "!$test"]
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues]
         pulls:
@@ -168,7 +168,7 @@ linters:
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues, forge/models/pulls]
         payload:
@@ -176,7 +176,7 @@ linters:
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues, forge/models/pulls, forge/models/payload]
         notify:
@@ -184,7 +184,7 @@ linters:
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify]
         webhooks:
@@ -192,7 +192,7 @@ linters:
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify, forge/models/webhooks]
         imports:
@@ -200,7 +200,7 @@ linters:
           list-mode: lax
           deny: *later
           allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/secrets, forge/models/access, forge/models/events,
+            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
             forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
             forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify, forge/models/webhooks,
             forge/models/imports]

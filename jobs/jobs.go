@@ -35,6 +35,7 @@ func New(config Config) *Runner {
 	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[events.Kind][]events.Handler{}}
 	services := config.Services
 
+	r.on(services.Mail.Deliver, events.MailQueued)
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)

@@ -9,6 +9,7 @@ import (
 	"forge/static"
 	"forge/web/pages"
 	"forge/web/pages/account"
+	"forge/web/pages/avatars"
 	"forge/web/pages/home"
 	"forge/web/pages/live"
 	"forge/web/pages/owner"
@@ -42,6 +43,7 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 		mux.MethodFunc(method, "/readyz", ready(config))
 		mux.MethodFunc(method, static.Prefix+"*", static.Serve)
 	}
+	avatars.Mount(plain)
 	live.Mount(plain, stopping)
 	mountPages(pages.NewRouter(mux.With(func(next http.Handler) http.Handler { return compress(next) }), config.Services, config.Log))
 	mux.NotFound(plain.Handler(pages.NoSuchPage))

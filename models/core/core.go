@@ -7,6 +7,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/accounts"
+	"forge/models/avatar"
 	"forge/models/blobs"
 	"forge/models/events"
 	"forge/models/issues"
@@ -14,12 +15,15 @@ import (
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
 	"forge/models/issues/templates"
+	"forge/models/mail"
 	"forge/models/markup"
+	"forge/models/metrics"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
 	"forge/models/platform"
 	"forge/models/rate"
 	"forge/models/repos"
+	"forge/models/secrets"
 	"forge/models/volatile"
 )
 
@@ -31,6 +35,8 @@ type Config struct {
 	Blobs    *blobs.Store
 	Site     models.Site
 	Limits   models.Limits
+	Secret   string // FORGE_SECRET_KEY
+	Mail     mail.Config
 	Accounts accounts.Config
 	Log      *slog.Logger
 }
@@ -66,6 +72,8 @@ func New(config Config) *Services {
 		Log:    config.Log,
 	}
 	repoService := repos.New(p)
+	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
+	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)
 	return &Services{
 		Platform: p,
 		Accounts: accounts.New(p, config.Accounts),

@@ -20,6 +20,7 @@ type Queue string
 const (
 	Quick Queue = "default" // a few queries
 	Slow  Queue = "slow"    // work that runs git or waits on another server
+	Mail  Queue = "mail"    // work that waits on the mail server
 )
 
 // State is how far an event has come.

@@ -1,4 +1,5 @@
-// Package secrets makes the random secrets that Forge hands out, and the hashes that it keeps of them.
+// Package secrets makes the random secrets that Forge hands out and the hashes that it
+// keeps of them, and seals and signs with keys derived from the installation's secret.
 package secrets
 
 import (

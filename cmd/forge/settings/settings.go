@@ -4,10 +4,12 @@ package settings
 
 import (
 	"log/slog"
+	netmail "net/mail"
 	"net/netip"
 	"net/url"
 
 	"forge/models"
+	"forge/models/mail"
 )
 
 // Settings holds checked values. One that has no default is empty unless set.
@@ -24,10 +26,13 @@ type Settings struct {
 	TrustedProxies []netip.Prefix
 	DatabaseURL    string
 	RedisURL       string
+	SMTP           *mail.SMTP
+	MailFrom       *netmail.Address
 	SecretKey      string
 	Signup         string
 	SignupOrg      string
 	Roles          Roles
+	MetricsAddr    string
 	LogFormat      string
 	LogLevel       slog.Level
 	Limits         models.Limits
@@ -73,6 +78,10 @@ func (s *Settings) table() []setting {
 			meaning: "An outside PostgreSQL, such as postgres://forge:password@db/forge"},
 		{name: "REDIS_URL", unset: "A private child", secret: true, set: into(&s.RedisURL, redisURL),
 			meaning: "An outside Redis, such as redis://cache:6379/0; with ?master_name=NAME, a Sentinel"},
+		{name: "SMTP_URL", unset: "Each mail is written to mail/*.eml in the data folder", secret: true, set: into(&s.SMTP, mail.ParseSMTP),
+			meaning: "The mail server, such as smtp://user:password@mail.example.com:587, or smtps:// for TLS from the start"},
+		{name: "MAIL_FROM", unset: "forge@ the site's host", set: into(&s.MailFrom, sender),
+			meaning: "The sender of mail, an address with or without a name"},
 		{name: "SECRET_KEY", unset: "Generated once, in secret.key in the data folder", secret: true, set: into(&s.SecretKey, secretKey),
 			meaning: "The secret from which the keys for encryption and signatures derive"},
 		{name: "SIGNUP", initial: "invite", set: into(&s.Signup, oneOf("invite", "open", "closed")),
@@ -81,6 +90,8 @@ func (s *Settings) table() []setting {
 			meaning: "Under open sign-up, the organization for those who name none"},
 		{name: "ROLES", initial: "web,ssh,worker", set: into(&s.Roles, roles),
 			meaning: "What this node runs"},
+		{name: "METRICS_ADDR", set: into(&s.MetricsAddr, listenAddress),
+			meaning: "Where to serve /metrics for Prometheus, to anyone who can reach it"},
 		{name: "LOG_FORMAT", initial: "text", set: into(&s.LogFormat, oneOf("text", "json")),
 			meaning: "Format of the log on standard error: text or json"},
 		{name: "LOG_LEVEL", initial: "info", set: into(&s.LogLevel, logLevel),

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	netmail "net/mail"
 	"os"
 	"path/filepath"
 	"slices"
@@ -59,6 +60,18 @@ func email(value string) (string, error) {
 		return "", errors.New("expected a mail address, such as ada@example.com")
 	}
 	return address, nil
+}
+
+func sender(value string) (*netmail.Address, error) {
+	address, err := email(value)
+	if named, unreadable := netmail.ParseAddress(value); unreadable == nil {
+		return named, err
+	}
+	name, _, hasName := strings.Cut(value, "<")
+	if !hasName {
+		name = ""
+	}
+	return &netmail.Address{Name: strings.TrimSpace(name), Address: address}, err
 }
 
 // MinSecretLength is the least length of a secret key, in characters.

@@ -1,0 +1,145 @@
+package mail
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	gomail "github.com/wneessen/go-mail"
+
+	"forge/models"
+)
+
+const smtpTimeout = 30 * time.Second
+
+var errRefused = errors.New("the mail server refused the mail for good")
+
+type tlsPolicy int
+
+const (
+	tlsRequired  = tlsPolicy(gomail.TLSMandatory)
+	tlsIfOffered = tlsPolicy(gomail.TLSOpportunistic)
+	tlsOff       = tlsPolicy(gomail.NoTLS)
+)
+
+// SMTP is a mail server.
+type SMTP struct {
+	address     string
+	user        *url.Userinfo
+	implicitTLS bool
+	startTLS    tlsPolicy
+	tls         *tls.Config
+}
+
+// ParseSMTP reads a URL such as smtp://user:password@host:587. Its error does not repeat the URL, which may hold a password.
+//
+// smtps:// is TLS from the start. smtp:// uses STARTTLS when it is offered, and insists
+// on it before a password leaves the machine; ?tls=required and ?tls=off overrule that.
+// ?ca=FILE names the authorities to trust.
+func ParseSMTP(value string) (*SMTP, error) {
+	parsed, err := url.Parse(value)
+	if err != nil || parsed.Scheme != "smtp" && parsed.Scheme != "smtps" || parsed.Hostname() == "" || strings.Trim(parsed.Path, "/")+parsed.Fragment != "" {
+		return nil, errors.New("expected a URL such as smtp://user:password@mail.example.com:587, or smtps:// for port 465, with signs such as / and # in the password percent-encoded")
+	}
+	host := parsed.Hostname()
+	s := &SMTP{user: parsed.User, implicitTLS: parsed.Scheme == "smtps", startTLS: tlsIfOffered, tls: &tls.Config{ServerName: host}}
+	port := "25"
+	if s.implicitTLS {
+		port, s.startTLS = "465", tlsOff
+	} else if s.user != nil {
+		port = "587"
+		if host != "localhost" && !net.ParseIP(host).IsLoopback() {
+			s.startTLS = tlsRequired
+		}
+	}
+	s.address = net.JoinHostPort(host, cmp.Or(parsed.Port(), port))
+	for name, values := range parsed.Query() {
+		if err := s.setOption(name, values[0]); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *SMTP) setOption(name, value string) error {
+	switch {
+	case name == "tls" && value == "required" && !s.implicitTLS:
+		s.startTLS = tlsRequired
+	case name == "tls" && value == "off" && !s.implicitTLS:
+		s.startTLS = tlsOff
+	case name == "ca":
+		s.tls.RootCAs = x509.NewCertPool()
+		if pem, err := os.ReadFile(value); err != nil || !s.tls.RootCAs.AppendCertsFromPEM(pem) {
+			return errors.New("expected ca= to name a readable file of PEM certificates")
+		}
+	default:
+		return errors.New("expected no options but ca=FILE and, with smtp://, tls=required or tls=off")
+	}
+	return nil
+}
+
+func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	options := []gomail.Option{
+		gomail.WithHELO(hello), gomail.WithTimeout(smtpTimeout), gomail.WithoutNoop(), gomail.WithoutRset(),
+		gomail.WithTLSPolicy(gomail.TLSPolicy(s.startTLS)), gomail.WithTLSConfig(s.tls),
+		gomail.WithDialContextFunc(func(dialing context.Context, _, _ string) (net.Conn, error) {
+			conn, err := s.dial(dialing)
+			if err == nil {
+				// go-mail leaves the connection open when a greeting or a login fails.
+				context.AfterFunc(ctx, func() { _ = conn.Close() })
+			}
+			return conn, err
+		}),
+	}
+	if s.user != nil {
+		password, _ := s.user.Password()
+		// Whether a password may travel unencrypted was decided with startTLS.
+		options = append(options, gomail.WithUsername(s.user.Username()), gomail.WithPassword(password),
+			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc))
+	}
+	client, err := gomail.NewClient(s.tls.ServerName, options...)
+	if err != nil {
+		return err
+	}
+	err = client.DialAndSendWithContext(ctx, msg)
+	if msg.IsDelivered() {
+		return nil // a failed goodbye must not send it again
+	}
+	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && isAboutThisMail(refusal) {
+		return fmt.Errorf("%w: %w", errRefused, refusal)
+	}
+	return err
+}
+
+func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
+	if s.implicitTLS {
+		return (&tls.Dialer{Config: s.tls}).DialContext(ctx, "tcp", s.address)
+	}
+	return new(net.Dialer).DialContext(ctx, "tcp", s.address)
+}
+
+// isAboutThisMail tells a refused recipient or content from a refused sender or
+// login. Those are faults in the settings, and mail waits until they are mended.
+func isAboutThisMail(refusal *gomail.SendError) bool {
+	const loginRequired = 530
+	return refusal.ErrorCode() >= 500 && refusal.ErrorCode() != loginRequired &&
+		(refusal.Reason == gomail.ErrSMTPRcptTo || refusal.Reason == gomail.ErrSMTPData || refusal.Reason == gomail.ErrSMTPDataClose)
+}
+
+// domain is the site's host as it may stand after an @.
+func domain(site models.Site) string {
+	if host := site.Web.Hostname(); net.ParseIP(host) == nil {
+		return host
+	}
+	return "localhost"
+}
