@@ -42,4 +42,4 @@ generate:
 ## bench: measure against the targets; ROWS picks rows by name, as in make bench ROWS=push
 bench:
 	@deploy/install-needs bench
-	go test ./test/bench -count 1 -timeout 1h -run '^$$' -bench 'Targets/$(ROWS)' -benchtime 1x
+	go test ./test/bench -count 1 -timeout 1h -run '^$$' -bench '(?i)$(ROWS)' -benchtime 1x

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"forge/migrations"
+)
+
+// withSchema makes the body of a subcommand that needs the database at whatever version it is.
+func withSchema(body func(cmd *cobra.Command, n *node) error) func(*cobra.Command, []string) error {
+	return withNode(func(cmd *cobra.Command, n *node, _ []string) error {
+		if err := n.connect(cmd.Context(), forSchema); err != nil {
+			return err
+		}
+		return body(cmd, n)
+	})
+}
+
+func migrateStatusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "status", Short: "List the migrations, applied and pending", Args: arguments(),
+		RunE: withSchema(func(cmd *cobra.Command, n *node) error {
+			all, err := migrations.Status(cmd.Context(), n.db.SQL())
+			if err != nil {
+				return err
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			for _, m := range all {
+				state := "pending"
+				if m.Applied() {
+					state = "applied " + m.AppliedAt.UTC().Format(time.RFC3339)
+				}
+				fmt.Fprintf(table, "%d\t%s\t%s\n", m.Version, m.Name, state)
+			}
+			return table.Flush()
+		}),
+	}
+}
+
+func migrateCheckCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "check", Short: "Count what stands in the way of each gated migration; exit 1 on a no-go", Args: arguments(),
+		RunE: withSchema(func(cmd *cobra.Command, n *node) error {
+			gates, err := migrations.Check(cmd.Context(), n.db.SQL())
+			if err != nil {
+				return err
+			}
+			for _, gate := range gates {
+				verdict := fmt.Sprintf("%d %s: go", gate.Count, gate.Counts)
+				switch {
+				case !gate.Reached:
+					verdict = fmt.Sprintf("%s cannot be counted yet: no-go", gate.Counts)
+					err = errors.Join(err, fmt.Errorf("run forge migrate up --to %d, then check again", gate.Version-1))
+				case !gate.Go():
+					verdict = fmt.Sprintf("%d %s: no-go", gate.Count, gate.Counts)
+					err = errors.Join(err, fmt.Errorf("mend the %s, or let forge migrate up backfill them", gate.Counts))
+				}
+				fmt.Fprintf(cmd.OutOrStdout(), "Migration %d: %s\n", gate.Version, verdict)
+			}
+			return err
+		}),
+	}
+}
+
+func migrateUpCommand() *cobra.Command {
+	var to uint16
+	cmd := &cobra.Command{
+		Use: "up [--to N]", Short: "Apply the pending migrations",
+		Args: cobra.MatchAll(arguments(), func(cmd *cobra.Command, _ []string) error {
+			if cmd.Flags().Changed("to") && to == 0 {
+				return usageError("--to takes a version from forge migrate status. The first is 1.")
+			}
+			return nil
+		}),
+		RunE: withSchema(func(cmd *cobra.Command, n *node) error {
+			applied, err := migrations.Up(cmd.Context(), n.db.SQL(), int(to))
+			for _, m := range applied {
+				fmt.Fprintf(cmd.OutOrStdout(), "Applied %d %s\n", m.Version, m.Name)
+			}
+			if err == nil && len(applied) == 0 {
+				fmt.Fprintln(cmd.OutOrStdout(), "Nothing to apply.")
+			}
+			return err
+		}),
+	}
+	cmd.Flags().Uint16Var(&to, "to", 0, "Stop after this version; migrations never go back")
+	return cmd
+}

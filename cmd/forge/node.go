@@ -1,0 +1,149 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/redis/go-redis/v9"
+	"github.com/spf13/cobra"
+
+	"forge/cmd/forge/services"
+	"forge/cmd/forge/settings"
+	"forge/gitserver/git"
+	"forge/migrations"
+	"forge/models"
+	"forge/models/accounts"
+	"forge/models/blobs"
+	"forge/models/core"
+)
+
+// A node is this process's hold on an installation: its settings, and as many of its stores as a subcommand has opened.
+type node struct {
+	settings *settings.Settings
+	log      *slog.Logger
+	db       *models.DB
+	redis    *redis.Client
+	services *core.Services
+
+	cleanups []func()
+}
+
+// withNode makes a subcommand's body from a function that needs the settings, and closes whatever it opened.
+func withNode(body func(cmd *cobra.Command, n *node, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		loaded, warnings, err := settings.Load(cmd.Flags(), os.Environ())
+		log := newLogger(cmp.Or(loaded, &settings.Settings{}))
+		for _, warning := range warnings {
+			log.Warn(warning)
+		}
+		if err != nil {
+			return err
+		}
+		n := &node{settings: loaded, log: log}
+		defer n.close()
+		return body(cmd, n, args)
+	}
+}
+
+func (n *node) onClose(cleanup func()) { n.cleanups = append(n.cleanups, cleanup) }
+
+func (n *node) close() {
+	for _, cleanup := range slices.Backward(n.cleanups) {
+		cleanup()
+	}
+}
+
+func (n *node) path(name string) string { return filepath.Join(n.settings.DataDir, name) }
+
+// A purpose is what a subcommand connects for.
+type purpose int
+
+const (
+	forSchema     purpose = iota // the database alone
+	forOperations                // and Redis
+	forServing                   // and as the one server of the data folder
+)
+
+// connect reaches the services that the settings name, and finds or starts a private one for each that they do not.
+func (n *node) connect(ctx context.Context, purpose purpose) error {
+	s := n.settings
+	private, err := services.Start(ctx, services.Config{
+		Dir: s.DataDir, Postgres: s.DatabaseURL == "", Redis: s.RedisURL == "" && purpose != forSchema, Server: purpose == forServing, Log: n.log,
+	})
+	if err != nil {
+		return err
+	}
+	n.onClose(private.Stop)
+
+	if n.db, err = models.OpenDB(ctx, cmp.Or(s.DatabaseURL, private.DatabaseURL)); err != nil {
+		if s.DatabaseURL != "" {
+			return fmt.Errorf("cannot reach the database that FORGE_DATABASE_URL names: %w", err)
+		}
+		return err
+	}
+	n.onClose(func() { n.db.Close() })
+	if purpose == forSchema {
+		return nil
+	}
+
+	redis.SetLogger(redisLog{n.log})
+	if n.redis, err = settings.OpenRedis(cmp.Or(s.RedisURL, private.RedisURL)); err != nil {
+		return err
+	}
+	n.onClose(func() { n.redis.Close() })
+	if err := n.redis.Ping(ctx).Err(); redis.IsAuthError(err) {
+		return fmt.Errorf("the Redis that FORGE_REDIS_URL names refuses its user or password: %w", err)
+	} else if err != nil {
+		n.log.Warn("Redis does not answer; background jobs wait until it does", "error", err)
+	}
+	return nil
+}
+
+// openServices builds the operations on top of what connect has opened.
+func (n *node) openServices() error {
+	site, err := n.settings.Site()
+	if err != nil {
+		return err
+	}
+	repositories, err := git.NewStore(n.path("repositories"))
+	if err != nil {
+		return err
+	}
+	n.onClose(repositories.Close)
+	uploads, err := blobs.OpenFolder(n.path("blobs"))
+	if err != nil {
+		return err
+	}
+	n.onClose(func() { uploads.Close() })
+	n.services = core.New(core.Config{
+		DB: n.db, Redis: n.redis, Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
+		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
+	})
+	return nil
+}
+
+// openForAdmin readies the operations for a command other than serve. It gives
+// a new database its schema, but leaves the moment of an upgrade to the operator.
+func (n *node) openForAdmin(ctx context.Context) error {
+	if err := n.connect(ctx, forOperations); err != nil {
+		return err
+	}
+	all, err := migrations.Status(ctx, n.db.SQL())
+	if err != nil {
+		return err
+	}
+	if !all[0].Applied() {
+		if _, err := migrations.Up(ctx, n.db.SQL(), 0); err != nil {
+			return err
+		}
+	} else if slices.ContainsFunc(all, func(m migrations.Migration) bool { return !m.Applied() }) {
+		return errors.New("the database's schema is older than this program. Run forge migrate up first")
+	}
+	return n.openServices()
+}

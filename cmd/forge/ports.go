@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"forge/cmd/forge/certs"
+	"forge/cmd/forge/settings"
+)
+
+// ports holds the listeners of a node's roles. That of a role which it lacks is nil.
+type ports struct {
+	http, ssh *net.TCPListener
+	tls       *tls.Config // nil for plain HTTP
+}
+
+func (n *node) listen(ctx context.Context) (p *ports, err error) {
+	p, s := &ports{}, n.settings
+	if s.URL == nil && settings.ListensEverywhere(s.HTTPAddr) {
+		n.log.Warn("links and clone URLs will say localhost. Set FORGE_URL to how people reach this site")
+	}
+	if s.Roles.Web {
+		if p.http, err = n.listenOn(ctx, &s.HTTPAddr, "FORGE_HTTP_ADDR"); err != nil {
+			return nil, err
+		}
+		if p.tls, err = n.certificates(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if s.Roles.SSH {
+		p.ssh, err = n.listenOn(ctx, &s.SSHAddr, "FORGE_SSH_ADDR")
+	}
+	return p, err
+}
+
+// listenOn writes the port back into address, since for port 0 the system picks one.
+func (n *node) listenOn(ctx context.Context, address *string, setting string) (*net.TCPListener, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", *address)
+	if err != nil {
+		return nil, fmt.Errorf("%w. Set %s to an address that is free, and open to this user", err, setting)
+	}
+	n.onClose(func() { listener.Close() })
+	host, _, _ := net.SplitHostPort(*address)
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	*address = net.JoinHostPort(host, port)
+	return listener.(*net.TCPListener), nil
+}
+
+func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
+	switch s := n.settings; {
+	case s.TLSCert != "":
+		config, err := certs.FromFiles(s.TLSCert, s.TLSKey, n.log)
+		if err != nil {
+			return nil, fmt.Errorf("FORGE_TLS_CERT and FORGE_TLS_KEY must name a certificate and its key, in PEM form: %w", err)
+		}
+		return config, nil
+	case s.ACMEEmail != "":
+		config, stop, err := certs.FromACME(ctx, certs.ACME{
+			Host: s.URL.Hostname(), Email: s.ACMEEmail, Directory: s.ACMEURL, ListenAddr: s.HTTPAddr, Dir: n.path("acme"), Log: n.log,
+		})
+		n.onClose(stop)
+		return config, err
+	}
+	return nil, nil
+}
+
+// answerWhileStarting keeps /healthz alive until started is called, so that no supervisor kills a long migration or recovery.
+func (p *ports) answerWhileStarting() (started func()) {
+	if p.http == nil {
+		return func() {}
+	}
+	server := &http.Server{
+		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path == "/healthz" {
+				io.WriteString(w, "ok\n")
+				return
+			}
+			w.Header().Set("Retry-After", "1")
+			http.Error(w, "Forge is starting. Try again in a moment.", http.StatusServiceUnavailable)
+		}),
+	}
+	server.SetKeepAlivesEnabled(false)
+	served := make(chan error)
+	go func() {
+		if p.tls != nil {
+			served <- server.ServeTLS(lentListener{p.http}, "", "")
+		} else {
+			served <- server.Serve(lentListener{p.http})
+		}
+	}()
+	return func() {
+		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		defer cancel()
+		_ = server.Shutdown(ctx)
+		_ = server.Close()
+		<-served
+		_ = p.http.SetDeadline(time.Time{})
+	}
+}
+
+// A lentListener stays open when it is closed: Accept is only interrupted, and new connections queue for the next server.
+type lentListener struct{ *net.TCPListener }
+
+func (l lentListener) Close() error { return l.SetDeadline(time.Now()) }

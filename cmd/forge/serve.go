@@ -1,0 +1,167 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"net"
+	"os/signal"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"forge/gitserver"
+	"forge/jobs"
+	"forge/migrations"
+	"forge/sshd"
+	"forge/web"
+)
+
+// shutdownGrace ends before the 90 seconds after which systemd kills a service.
+const shutdownGrace = 75 * time.Second
+
+func serveCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "serve", Short: "Serve the site, SSH and git, and run the background jobs", Args: arguments(),
+		Long: `Migrate the database, then serve the site, SSH and git, and run the background jobs.
+
+Unless settings name outside ones, PostgreSQL and Redis run as children, in the data folder.
+On SIGTERM or Ctrl-C, pushes under way finish first; a second signal cuts them short.`,
+		RunE: withNode(func(cmd *cobra.Command, n *node, _ []string) error {
+			err := n.serve(cmd)
+			if cmd.Context().Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(cmd.Context()))) {
+				return nil // told to stop while starting
+			}
+			return err
+		}),
+	}
+}
+
+func (n *node) serve(cmd *cobra.Command) error {
+	ctx := cmd.Context()
+	// The ports come first: one that is taken is reported at once, and the site's URL may depend on them.
+	ports, err := n.listen(ctx)
+	if err != nil {
+		return err
+	}
+	started := ports.answerWhileStarting()
+	err = n.prepare(ctx)
+	started()
+	if err != nil {
+		return err
+	}
+	fronts, runner, err := n.assemble(ports)
+	if err != nil {
+		return err
+	}
+	code, err := n.services.Accounts.NewSetupCode(ctx)
+	if err != nil {
+		return err
+	}
+	if code != "" {
+		printFirstRun(cmd.OutOrStdout(), n.services.Site, code)
+	}
+	return n.runUntilStopped(ctx, fronts, runner)
+}
+
+func (n *node) prepare(ctx context.Context) error {
+	if err := n.connect(ctx, forServing); err != nil {
+		return err
+	}
+	applied, err := migrations.Up(ctx, n.db.SQL(), 0)
+	if len(applied) > 0 {
+		n.log.Info("migrated the database", "steps", len(applied), "version", applied[len(applied)-1].Version)
+	}
+	if err != nil {
+		return err
+	}
+	if err := n.loadSecretKey(); err != nil {
+		return err
+	}
+	return n.openServices()
+}
+
+// A front is a server with the port that it serves.
+type front struct {
+	protocol string
+	listener net.Listener
+	server   interface {
+		Serve(net.Listener) error
+		Shutdown(context.Context) error
+	}
+}
+
+// assemble builds what this node's roles call for.
+func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
+	git, err := gitserver.New(n.services)
+	if err != nil {
+		return nil, nil, err
+	}
+	// The fronts have waited for their transfers by then; this waits for any that they cut short to be cleaned up.
+	n.onClose(func() {
+		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+		defer cancel()
+		_ = git.Shutdown(ctx)
+	})
+	var fronts []front
+	if ports.http != nil {
+		// Both ports listen before either is served, and a front that fails ends the process. That leaves the database.
+		server, err := web.New(web.Config{
+			Services: n.services, Git: git, IsGit: gitserver.Handles, Log: n.log,
+			Ready: n.db.PingContext, TrustedProxies: n.settings.TrustedProxies, TLS: ports.tls,
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+		fronts = append(fronts, front{"http", ports.http, server})
+	}
+	if ports.ssh != nil {
+		server, err := sshd.New(sshd.Config{Services: n.services, Git: git, HostKeyDir: n.path("ssh"), Log: n.log})
+		if err != nil {
+			return nil, nil, err
+		}
+		fronts = append(fronts, front{"ssh", ports.ssh, server})
+	}
+	return fronts, jobs.New(jobs.Config{Services: n.services, Redis: n.redis, Worker: n.settings.Roles.Worker}), nil
+}
+
+// runUntilStopped serves until a signal comes or a part fails. The background work outlasts the fronts, whose last requests need it.
+func (n *node) runUntilStopped(ctx context.Context, fronts []front, runner *jobs.Runner) (failure error) {
+	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
+	ended := make(chan error, len(fronts)+1)
+	var running sync.WaitGroup
+	running.Go(func() { n.services.Live.Run(background) })
+	running.Go(func() { ended <- runner.Run(background) })
+	log := n.log.With("url", n.services.Site.Web.String(), "data", n.settings.DataDir, "version", versionNumber())
+	for _, front := range fronts {
+		running.Go(func() { ended <- front.server.Serve(front.listener) })
+		log = log.With(front.protocol, front.listener.Addr().String())
+	}
+	log.Info("serving")
+
+	select {
+	case <-ctx.Done():
+	case failure = <-ended:
+	}
+	n.drain(fronts)
+	stopBackground()
+	running.Wait()
+	return failure
+}
+
+func (n *node) drain(fronts []front) {
+	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
+	defer stop()
+	ctx, cancel := context.WithTimeout(ctx, shutdownGrace)
+	defer cancel()
+	n.log.Info("stopping once the requests under way have finished")
+	var draining sync.WaitGroup
+	for _, front := range fronts {
+		draining.Go(func() {
+			if err := front.server.Shutdown(ctx); err != nil {
+				n.log.Warn("requests were cut short", "protocol", front.protocol, "error", err)
+			}
+		})
+	}
+	draining.Wait()
+}
