@@ -21,6 +21,7 @@ import (
 	"forge/models/accounts"
 	"forge/models/blobs"
 	"forge/models/core"
+	"forge/models/volatile"
 )
 
 // A node is this process's hold on an installation: its settings, and as many of its stores as a subcommand has opened.
@@ -122,7 +123,7 @@ func (n *node) openServices() error {
 	}
 	n.onClose(func() { uploads.Close() })
 	n.services = core.New(core.Config{
-		DB: n.db, Redis: n.redis, Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
+		DB: n.db, Redis: volatile.New(n.redis), Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
 	})
 	return nil
