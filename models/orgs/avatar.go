@@ -1,0 +1,37 @@
+package orgs
+
+import (
+	"context"
+	"io"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// SetAvatar makes an uploaded image the organization's avatar.
+func (s *Service) SetAvatar(ctx context.Context, org access.Org, upload io.Reader) error {
+	if err := org.CheckManage(); err != nil {
+		return err
+	}
+	key, err := s.p.Avatars.Put(ctx, "orgs", org.ID, upload)
+	if err != nil {
+		return err
+	}
+	return s.replaceAvatar(ctx, org, key)
+}
+
+// RemoveAvatar goes back to the generated one.
+func (s *Service) RemoveAvatar(ctx context.Context, org access.Org) error {
+	return s.replaceAvatar(ctx, org, "")
+}
+
+func (s *Service) replaceAvatar(ctx context.Context, org access.Org, key string) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		if _, err := tx.ExecContext(ctx, `UPDATE orgs SET avatar = ? WHERE id = ?`, key, org.ID); err != nil || key == org.Avatar {
+			return err
+		}
+		tx.AfterCommit(func() { s.p.Avatars.Discard(ctx, org.Avatar) })
+		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: "changed the settings: avatar"})
+	})
+}
