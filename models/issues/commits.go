@@ -34,6 +34,9 @@ func (s *Service) LinkCommits(ctx context.Context, tx *models.Tx, repo access.Re
 	if len(all) == 0 {
 		return nil, nil
 	}
+	if err := planForMany(ctx, tx, len(all)); err != nil {
+		return nil, err
+	}
 	err = s.newChange(tx, repo).run(ctx, all, func(ctx context.Context, c *change) (err error) {
 		outcomes, err = c.linkCommits(ctx, c.claims(pushedAt, commits, references))
 		return err

@@ -146,5 +146,18 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 			c.entries[at].ReferenceID = link.ID
 		}
 	}
+	if err != nil {
+		return err
+	}
+	return planForMany(ctx, c.tx, len(links))
+}
+
+// planForMany makes the connection plan anew before work on many rows. A plan made while a table was
+// small, such as that of a foreign key's check, reads all of it, and would now do so for every row.
+func planForMany(ctx context.Context, tx *models.Tx, rows int) (err error) {
+	const many = 500
+	if rows >= many {
+		_, err = tx.ExecContext(ctx, `DISCARD PLANS`)
+	}
 	return err
 }

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -9,32 +10,54 @@ import (
 )
 
 // condition is the SQL for a term, about the issue "i".
-func (s *statement) condition(term query.Term, inScope string) string {
-	condition := s.positive(term, inScope)
-	switch {
+func (s *statement) condition(ctx context.Context, db *models.DB, term query.Term) (string, error) {
+	ids, err := s.idsOf(ctx, db, term)
+	switch condition := s.positive(term, ids); {
 	case !term.Negated:
-		return condition
+		return condition, err
 	case strings.HasPrefix(condition, "EXISTS"):
-		return "NOT " + condition // which the planner can turn into a join
+		return "NOT " + condition, err // which the planner can turn into a join
+	default:
+		return "(" + condition + ") IS NOT TRUE", err
 	}
-	return "(" + condition + ") IS NOT TRUE"
 }
 
-func (s *statement) positive(term query.Term, inScope string) string {
+// idsOf looks up the labels, milestones or people that a term names. Given ids, the planner knows how many issues each has.
+func (s *statement) idsOf(ctx context.Context, db *models.DB, term query.Term) ([]int64, error) {
+	lookUp := &statement{scope: s.scope, places: s.places}
+	// The list is also read as one name, for a name with a comma that was typed without quotes.
+	names := append(slices.Clip(term.Values), strings.Join(term.Values, ","))
+	var sql string
+	switch {
+	case term.Key == query.Label:
+		sql = `SELECT id FROM labels WHERE repo_id` + lookUp.inScope() + ` AND name = ANY (` + bind(lookUp, names, "citext[]") + `)`
+	case term.Key == query.Milestone:
+		sql = `SELECT id FROM milestones WHERE repo_id` + lookUp.inScope() + ` AND title = ANY (` + bind(lookUp, names, "citext[]") + `)`
+	case namesPeople(term.Key):
+		me, logins := bind(lookUp, s.scope.actor.ID(), "bigint"), bind(lookUp, term.Values, "citext[]")
+		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + principal("login") + ` END AS id
+			FROM unnest(` + logins + `) login) named WHERE id IS NOT NULL`
+	default:
+		return nil, nil
+	}
+	return models.Prepared[int64](ctx, db, sql, lookUp.args...)
+}
+
+func (s *statement) positive(term query.Term, ids []int64) string {
 	switch term.Key {
 	case query.Text:
 		return s.says(phraseOf(term.Values[0]))
 	case query.Label:
-		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND label_id IN (
-			SELECT id FROM labels WHERE repo_id` + inScope + ` AND name = ANY (` + s.names(term) + `)))`
+		// The copies of kind and state narrow the walk of the label's index.
+		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state AND label_id` + among(s, ids, "bigint") + `)`
 	case query.Milestone:
-		return `i.milestone_id IN (SELECT id FROM milestones WHERE repo_id` + inScope + ` AND title = ANY (` + s.names(term) + `))`
+		return `i.milestone_id` + among(s, ids, "bigint")
 	case query.Created:
 		return s.during("i.created_at", term)
 	case query.Updated:
 		return s.during("i.updated_at", term)
 	case query.Author, query.Assignee, query.Mentions, query.Involves:
-		return s.involves(term)
+		return involves(term, among(s, ids, "bigint"))
 	case query.Is, query.No, query.Repo, query.Org, query.Sort:
 	}
 	return map[string]string{
@@ -48,17 +71,21 @@ func (s *statement) positive(term query.Term, inScope string) string {
 	}[term.Values[0]]
 }
 
-func (s *statement) says(wanted phrase) string {
-	condition := `strpos(folded, ` + bind(s, wanted.folded, "text") + `) > 0`
-	if len(wanted.lexemes) > 0 {
-		condition = `words @@ ` + bind(s, s.tsquery(wanted), "tsquery") + ` AND ` + condition
+// among follows a column. With a single value the planner can see that an index is in the wanted order.
+func among[Value any](s *statement, values []Value, sqlType string) string {
+	if len(values) == 1 {
+		return " = " + bind(s, values[0], sqlType)
 	}
-	return `EXISTS (SELECT FROM issue_search WHERE issue_id = i.id AND ` + condition + `)`
+	return " = ANY (" + bind(s, append([]Value{}, values...), sqlType+"[]") + ")" // a nil slice would be NULL
 }
 
-// names also reads the list as one name, for a name with a comma that was typed without quotes.
-func (s *statement) names(term query.Term) string {
-	return bind(s, append(slices.Clip(term.Values), strings.Join(term.Values, ",")), "citext[]")
+func (s *statement) says(wanted phrase) string {
+	texts := `SELECT FROM issue_search WHERE issue_id = i.id AND strpos(folded, ` + bind(s, wanted.folded, "text") + `) > 0`
+	if len(wanted.lexemes) == 0 {
+		// No index has bare punctuation. The OFFSET keeps the planner from reading the texts of all repositories for it.
+		return `EXISTS (` + texts + ` OFFSET 0)`
+	}
+	return `EXISTS (` + texts + ` AND words @@ ` + bind(s, s.tsquery(wanted), "tsquery") + `)`
 }
 
 func (s *statement) during(column string, term query.Term) string {
@@ -76,12 +103,7 @@ func namesPeople(key query.Key) bool {
 	return key == query.Author || key == query.Assignee || key == query.Mentions || key == query.Involves
 }
 
-func (s *statement) involves(term query.Term) string {
-	ids := make([]string, len(term.Values))
-	for i, login := range term.Values {
-		ids[i] = s.principal(login)
-	}
-	named := " IN (" + strings.Join(ids, ", ") + ")"
+func involves(term query.Term, named string) string {
 	assigned, mentioned := `issue_assignees WHERE user_id`+named, `issue_mentions WHERE user_id`+named
 	switch {
 	case term.Key == query.Assignee:

@@ -23,8 +23,7 @@ const (
 func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	inScope := s.inScope()
-	conditions := []string{"i.repo_id" + inScope}
+	conditions := []string{"i.repo_id" + s.inScope(), "i.kind" + among(s, s.kinds, "text")}
 	few := false
 	for _, term := range s.filters {
 		if term.Key == query.Text && !term.Negated && !few {
@@ -37,10 +36,12 @@ func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
 				continue
 			}
 		}
-		conditions = append(conditions, s.condition(term, inScope))
+		condition, err := s.condition(ctx, db, term)
+		if err != nil {
+			return Result{}, err
+		}
+		conditions = append(conditions, condition)
 	}
-	// With a single value the planner can see that an index is in the wanted order.
-	conditions = append(conditions, s.oneOf("i.kind", s.kinds))
 	var found matches
 	err := db.SQL().QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
 	return Result{IDs: models.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
@@ -57,16 +58,9 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 	}
 	return `WITH found AS ` + materialized + ` (
 			SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ") + `)
-		SELECT ARRAY(SELECT id FROM found WHERE ` + s.oneOf("state", s.states) + s.orderBy("key", "id") + `
+		SELECT ARRAY(SELECT id FROM found WHERE state` + among(s, s.states, "text") + s.orderBy("key", "id") + `
 			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `),
 		` + count(query.Open) + `, ` + count(query.Closed)
-}
-
-func (s *statement) oneOf(column string, values []string) string {
-	if len(values) == 1 {
-		return column + " = " + bind(s, values[0], "text")
-	}
-	return column + " = ANY (" + bind(s, values, "text[]") + ")"
 }
 
 // lookUp returns the issues that have the phrase, if it is rare.

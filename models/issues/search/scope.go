@@ -45,19 +45,15 @@ func (s *statement) inScope() string {
 // place is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
 func (s *statement) place(key query.Key, value string) string {
 	if key == query.Org {
-		return "(r.owner_id = " + s.principal(value) + ")"
+		return "(r.owner_id = " + principal(bind(s, value, "citext")) + ")"
 	}
 	owner, name, _ := strings.Cut(value, "/")
-	named := "owner_id = " + s.principal(owner) + " AND name = " + bind(s, name, "citext")
+	named := "owner_id = " + principal(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
 	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), (SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
 }
 
 // principal is the id of whoever has that name, or had it last.
-func (s *statement) principal(name string) string {
-	if name == query.Me {
-		return bind(s, s.scope.actor.ID(), "bigint")
-	}
-	slug := bind(s, name, "citext")
+func principal(slug string) string {
 	return "coalesce((SELECT id FROM principals WHERE slug = " + slug + "), (SELECT principal_id FROM former_names WHERE slug = " + slug + "))"
 }
 
