@@ -131,6 +131,7 @@ func (b *Tab) Fill(selector, value string) {
 }
 
 // Press types keys, such as "j" or kb.Enter, into whatever has the focus.
+// chromedp sends the character apart from the key, so a shortcut that focuses a field also types itself there.
 func (b *Tab) Press(keys string, modifiers ...chromedp.Modifier) {
 	b.t.Helper()
 	b.Do(chromedp.KeyEvent(keys, chromedp.KeyModifiers(modifiers...)))
