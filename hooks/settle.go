@@ -18,14 +18,16 @@ type settlement struct {
 	defaultBranch string // the repository's at the time, or else the one that this push gives it
 }
 
+// newSettlement first makes the moves durable, so that the database never knows more than the disk.
 func (s *Service) newSettlement(ctx context.Context, record *models.Push, moved []git.Update) (settlement, error) {
 	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch}
-	if result.defaultBranch != "" {
-		return result, nil
+	folder := s.core.Git.Repo(record.RepoID)
+	if err := folder.FlushRefs(moved); err != nil || result.defaultBranch != "" {
+		return result, err
 	}
 	// By what is on disk, since an earlier push that crashed may not be settled yet.
 	for _, usual := range []string{"main", "master"} {
-		if exists, err := s.core.Git.Repo(record.RepoID).HasBranch(ctx, usual); err != nil || exists {
+		if exists, err := folder.HasBranch(ctx, usual); err != nil || exists {
 			result.defaultBranch = usual
 			return result, err
 		}
