@@ -110,7 +110,7 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 			s.refuse(w, r, models.Invalid("git could not read the request: %s", exit.Stderr))
 		}
 	case began:
-		s.explain(w, r, err)
+		_ = s.explain(w, r, err) // too late to tell the client
 		streams.interrupt()
 		return
 	case mode == git.Advertise || models.Is(err, models.CodeInvalid):
