@@ -83,18 +83,18 @@ func (s *Server) authenticate(r *http.Request) (access.Actor, error) {
 }
 
 func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, mode git.Mode) {
+	w.Header().Set("Content-Type", "application/x-"+t.command+"-result")
+	if t.command == receivePack && r.ContentLength == int64(len(flushPacket)) {
+		// Ahead of a large push, git tries its credentials on an empty one.
+		return
+	}
 	streams := newHTTPStreams(w, r)
 	exchange := git.Exchange{Mode: mode, Protocol: r.Header.Get("Git-Protocol"), Out: streams}
-	w.Header().Set("Content-Type", "application/x-"+t.command+"-result")
 	if mode == git.Advertise {
 		w.Header().Set("Content-Type", "application/x-"+t.command+"-advertisement")
 		if t.command == receivePack || exchange.Version() != "2" {
 			streams.preamble = packet("# service="+t.command+"\n") + flushPacket
 		}
-	}
-	if t.command == receivePack && r.ContentLength == int64(len(flushPacket)) {
-		// Ahead of a large push, git tries its credentials on an empty one.
-		return
 	}
 	var err error
 	if exchange.In, err = streams.body(s.stallLimit()); err == nil {
@@ -114,6 +114,7 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 		streams.interrupt()
 		return
 	case mode == git.Advertise || models.Is(err, models.CodeInvalid):
+		w.Header().Set("Connection", "close")
 		s.refuse(w, r, err)
 		streams.interrupt()
 		return

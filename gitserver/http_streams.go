@@ -16,7 +16,8 @@ import (
 const drainLimit = time.Minute
 
 // httpStreams lends a request's body and response to git's goroutines, and takes
-// them back: net/http allows no use of either once the handler has returned.
+// them back: net/http allows no use of either once the handler has returned. Every
+// use ends in drain or interrupt, since a body left unread in full duplex breaks the connection.
 type httpStreams struct {
 	w        http.ResponseWriter
 	r        *http.Request

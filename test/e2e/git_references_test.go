@@ -187,7 +187,6 @@ func ordinaryCommitsAreRead(u *gitUser) {
 	}
 	u.push(u.work.Commit("Octopus, fixes #6", parents...) + ":main").OK()
 	u.same(u.entries(), "closed#1 closed#2 closed#3 referenced#4 closed#5 closed#6")
-	for number, subject := range map[int]string{2: "Réparé", 3: "修正", 4: "バグ修正"} {
-		u.Web().Get(fmt.Sprintf("/%s/issues/%d", u.repo, number)).Expect(200, subject)
-	}
+	u.same(u.sql(`SELECT string_agg(commit_subject, '; ' ORDER BY number) FROM issue_references JOIN issues i ON i.id = issue_id
+		WHERE i.repo_id = (SELECT id FROM this) AND number BETWEEN 2 AND 4`), "Réparé, fixes #2; 修正 fixes #3; バグ修正#4")
 }
