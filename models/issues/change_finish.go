@@ -88,9 +88,9 @@ func (c *change) saveEntries(ctx context.Context) error {
 			referenced = append(referenced, event.IssueID)
 		}
 	}
-	if slices.Sort(referenced); len(referenced) > 0 {
+	if len(referenced) > 0 {
 		event := events.Event{Kind: events.IssuesReferenced, ActorID: c.repo.Actor.ID(), OrgID: c.repo.OwnerOrgID, RepoID: c.repo.ID}
-		c.events = append(c.events, events.With(event, events.ReferencesPayload{IssueIDs: slices.Compact(referenced)}))
+		c.events = append(c.events, events.With(event, events.ReferencesPayload{IssueIDs: distinct(referenced)}))
 	}
 	rows, err := json.Marshal(c.entries)
 	if err != nil {

@@ -109,5 +109,5 @@ func (s *Service) firstSorting(ctx context.Context, repo access.Repo, typed NewI
 	if err != nil {
 		return sorting, err
 	}
-	return Sorting{AddLabels: template.Labels, AddAssignees: template.Assignees}, nil
+	return Sorting{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, nil
 }

@@ -52,13 +52,7 @@ func (s *Service) FillBodies(ctx context.Context, listed []models.Issue) error {
 
 // listed hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
 func (s *Service) listed(ctx context.Context, ids []int64) ([]models.Issue, error) {
-	found, err := models.Prepared[models.Issue](ctx, s.p.DB, `
-		SELECT `+listedColumns+`,
-			(SELECT (SELECT slug FROM principals WHERE id = r.owner_id) || '/' || r.name FROM repos r WHERE r.id = i.repo_id) AS repo
-		FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position), LATERAL (SELECT * FROM issues WHERE id = wanted.id LIMIT 1) i
-		ORDER BY position`, ids)
-	for i := range found {
-		complete(&found[i].Post)
-	}
-	return found, err
+	return s.read(ctx, `
+		SELECT `+rowColumns+` FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position),
+		LATERAL (SELECT * FROM issues WHERE id = wanted.id LIMIT 1) i ORDER BY position`, ids)
 }

@@ -50,6 +50,9 @@ type timelineRow struct {
 	Source   *Source
 }
 
+// theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
+const theIssue = `(SELECT $1::bigint)`
+
 // visibleEvents is the events "e" of the issue $1 in the repository $2 that the user $3 may see, each with its source.
 // A reference is nothing but its source, so it goes with it.
 func visibleEvents() string {
@@ -62,17 +65,17 @@ func visibleEvents() string {
 			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
 			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0 AND (r.id = $2 OR ` + access.ReadableBy("$3") + `) LIMIT 1
-		) readable ON true WHERE e.issue_id = $1 AND (e.kind <> 'referenced' OR source IS NOT NULL)`
+		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
 // Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
 func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page models.Page) (models.List[Entry], error) {
 	rows, err := models.Prepared[timelineRow](ctx, s.p.DB, `
 		SELECT entry.*, `+personWithID+`entry.author_id) AS author, `+personWithID+`entry.assignee_id) AS assignee,
-			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = $1) THEN `+reactionsOf("$1", "entry.id", "$3")+` END AS reactions
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
 		FROM (
 			SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
-				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE issue_id = $1
+				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE issue_id = `+theIssue+`
 			UNION ALL
 			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+visibleEvents()+`
 			ORDER BY created_at, id LIMIT (SELECT $4::bigint) OFFSET (SELECT $5::bigint)) entry
