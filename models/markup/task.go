@@ -26,7 +26,7 @@ func (p *Parser) ToggleTask(source string, index int, checked bool) (string, err
 		_, tasks = p.syntaxTree(edited)
 	}
 	if index < 0 || index >= len(tasks) {
-		return "", models.Conflict("That task is no longer in the text. Reload the page and try again.")
+		return "", models.Conflict("The text has no such task. It may have been edited: look at it again.")
 	}
 	switch box := tasks[index]; {
 	case box.IsChecked == checked:

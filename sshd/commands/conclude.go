@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"slices"
 
 	"forge/models"
 	"forge/sshd/cmdline"
@@ -47,5 +48,9 @@ func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) i
 		message += " Request id: " + id
 	}
 	out.Problem(message)
+	// These fields take one of a few fixed words, so any other is wrong usage.
+	if known.Code == models.CodeInvalid && slices.Contains([]string{"state", "reason", "scope", "role"}, known.Field) {
+		return exitUsage
+	}
 	return exitFailure
 }
