@@ -3,6 +3,7 @@ package e2e
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/pem"
 	"io"
 	"log"
 	"net"
@@ -48,11 +49,15 @@ func TestCertificateFromACME(t *testing.T) {
 	quiet, store := log.New(io.Discard, "", 0), db.NewMemoryStore()
 	issuer := ca.New(quiet, store, "", "ecdsa", 0, 1, map[string]ca.Profile{"default": {}})
 	frontEnd := wfe.New(quiet, store, va.New(quiet, port, port, false, "", store), issuer, []string{"localhost"}, false, false, 0, 0)
-	authority := httptest.NewServer(frontEnd.Handler())
+	authority := httptest.NewTLSServer(frontEnd.Handler())
 	defer authority.Close()
+	trusted := filepath.Join(t.TempDir(), "authority.pem")
+	if err := os.WriteFile(trusted, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: authority.Certificate().Raw}), 0o600); err != nil {
+		t.Fatal(err)
+	}
 
 	server := harness.Start(t, harness.WithEnv("FORGE_HTTP_ADDR="+address, "FORGE_URL=https://"+address,
-		"FORGE_ACME_EMAIL=ada@example.com", "FORGE_ACME_URL="+authority.URL+wfe.DirectoryPath))
+		"SSL_CERT_FILE="+trusted, "FORGE_ACME_EMAIL=ada@example.com", "FORGE_ACME_URL="+authority.URL+wfe.DirectoryPath))
 	roots := x509.NewCertPool()
 	roots.AddCert(issuer.GetRootCert(0).Cert)
 	client := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true}}

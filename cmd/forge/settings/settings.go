@@ -70,7 +70,7 @@ func (s *Settings) table() []setting {
 			meaning: "PEM file with that certificate's private key"},
 		{name: "ACME_EMAIL", set: into(&s.ACMEEmail, email),
 			meaning: "Serve HTTPS with automatic certificates, accepting the authority's terms under this address"},
-		{name: "ACME_URL", initial: "https://acme-v02.api.letsencrypt.org/directory", set: into(&s.ACMEURL, urlOf("https", "http")),
+		{name: "ACME_URL", initial: "https://acme-v02.api.letsencrypt.org/directory", set: into(&s.ACMEURL, urlOf("https")),
 			meaning: "Directory of the authority that issues those certificates"},
 		{name: "TRUSTED_PROXIES", set: into(&s.TrustedProxies, networks),
 			meaning: "Addresses or ranges whose X-Forwarded-* headers are believed"},
