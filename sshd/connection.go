@@ -29,7 +29,7 @@ type connection struct {
 
 func (s *Server) serveConnection(socket net.Conn) {
 	defer s.survivePanic()
-	c := &connection{Conn: socket, server: s, quickAck: quickAcker(socket)}
+	c := &connection{Conn: socket, server: s, quickAck: QuickAcker(socket)}
 	defer context.AfterFunc(s.serving, c.hangUp)()
 	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.hangUp)
 	defer c.handshake.deadline.Stop()

@@ -5,9 +5,9 @@ import (
 	"syscall"
 )
 
-// quickAcker returns a function that makes the kernel acknowledge what has
+// QuickAcker returns a function that makes the kernel acknowledge what has
 // arrived. Linux forgets the option as it goes, so it is set after each read.
-func quickAcker(socket net.Conn) func() {
+func QuickAcker(socket net.Conn) func() {
 	if tcp, ok := socket.(*net.TCPConn); ok {
 		if raw, err := tcp.SyscallConn(); err == nil {
 			// A failure only costs time.

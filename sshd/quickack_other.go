@@ -4,5 +4,5 @@ package sshd
 
 import "net"
 
-// quickAcker has nothing to do where there is no TCP_QUICKACK.
-func quickAcker(net.Conn) func() { return func() {} }
+// QuickAcker has nothing to do where there is no TCP_QUICKACK.
+func QuickAcker(net.Conn) func() { return func() {} }
