@@ -14,29 +14,38 @@ const (
 
 // Limits bounds everything that people can send or ask for.
 type Limits struct {
-	TitleChars            int
-	BodyChars             int
-	RequestBytes          int
-	AvatarBytes           int
-	AvatarPixels          int
-	AttachmentBytes       int
-	PackBytes             int
-	LFSObjectBytes        int
-	CommitsPerPush        int
-	PushWaitMilliseconds  int
-	ReferencesPerText     int
-	MentionsPerText       int
-	HighlightBytes        int
-	DiffFiles             int
-	DiffLines             int
-	CommentsPerHour       int
-	TriageCommentsPerHour int
-	IssuesPerHour         int
-	ReposPerHour          int
-	GitQueueSeconds       int
-	GitStallSeconds       int
-	AttachmentsPerHour    int
-	GitProcesses          int
+	TitleChars                 int
+	BodyChars                  int
+	RequestBytes               int
+	AvatarBytes                int
+	AvatarPixels               int
+	AttachmentBytes            int
+	PackBytes                  int
+	LFSObjectBytes             int
+	CommitsPerPush             int
+	PushWaitMilliseconds       int
+	ReferencesPerText          int
+	MentionsPerText            int
+	HighlightBytes             int
+	DiffFiles                  int
+	DiffLines                  int
+	CommentsPerHour            int
+	TriageCommentsPerHour      int
+	IssuesPerHour              int
+	ReposPerHour               int
+	GitQueueSeconds            int
+	GitStallSeconds            int
+	AttachmentsPerHour         int
+	GitProcesses               int
+	CostlyReads                int
+	CostlyReadSeconds          int
+	AnonymousCostlyReads       int
+	AnonymousCostlyReadSeconds int
+	Downloads                  int
+	DownloadSeconds            int
+	AnonymousDownloads         int
+	AnonymousDownloadSeconds   int
+	CodeCacheBytes             int
 }
 
 // Limit describes one field of Limits, which operators set as FORGE_LIMIT_<Name>.
@@ -65,6 +74,15 @@ func (l *Limits) All() []Limit {
 		{"HIGHLIGHT_BYTES", &l.HighlightBytes, MiB, "Size of a file that is highlighted"},
 		{"DIFF_FILES", &l.DiffFiles, 3000, "Files shown in a diff"},
 		{"DIFF_LINES", &l.DiffLines, 20_000, "Lines shown in a diff"},
+		{"COSTLY_READS", &l.CostlyReads, 8, "Blames, diffs, searches and deep histories worked out at once for people who are signed in"},
+		{"COSTLY_READ_SECONDS", &l.CostlyReadSeconds, 30, "Time for one of them"},
+		{"ANONYMOUS_COSTLY_READS", &l.AnonymousCostlyReads, 2, "Blames, diffs, searches and deep histories worked out at once for anonymous visitors"},
+		{"ANONYMOUS_COSTLY_READ_SECONDS", &l.AnonymousCostlyReadSeconds, 10, "Time for one of them"},
+		{"DOWNLOADS", &l.Downloads, 16, "Archives, patches and large raw files sent at once to people who are signed in"},
+		{"DOWNLOAD_SECONDS", &l.DownloadSeconds, 1800, "Time for one of them"},
+		{"ANONYMOUS_DOWNLOADS", &l.AnonymousDownloads, 4, "Archives, patches and large raw files sent at once to anonymous visitors"},
+		{"ANONYMOUS_DOWNLOAD_SECONDS", &l.AnonymousDownloadSeconds, 600, "Time for one of them"},
+		{"CODE_CACHE_BYTES", &l.CodeCacheBytes, 32 * MiB, "Memory for trees, highlighted files, histories and diffs"},
 		{"COMMENTS_PER_HOUR", &l.CommentsPerHour, 20, "Comments per person and hour"},
 		{"TRIAGE_COMMENTS_PER_HOUR", &l.TriageCommentsPerHour, 500, "Comments per person and hour where they have triage access"},
 		{"ISSUES_PER_HOUR", &l.IssuesPerHour, 500, "New issues per person and hour"},

@@ -23,6 +23,7 @@ import (
 	"forge/models/platform"
 	"forge/models/rate"
 	"forge/models/repos"
+	"forge/models/repos/code"
 	"forge/models/secrets"
 	"forge/models/volatile"
 )
@@ -46,6 +47,7 @@ type Services struct {
 	*platform.Platform
 
 	Accounts *accounts.Service
+	Code     *code.Service
 	Orgs     *orgs.Service
 	Teams    *teams.Service
 	Repos    *repos.Service
@@ -80,6 +82,7 @@ func New(config Config) *Services {
 		Orgs:     orgs.New(p, repoService),
 		Teams:    teams.New(p),
 		Repos:    repoService,
+		Code:     code.New(p),
 
 		Issues:      issues.New(p),
 		Labels:      labels.New(p),

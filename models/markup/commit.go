@@ -23,6 +23,9 @@ func (p *Parser) LinkPlain(text, repo string) string {
 			spans = append(spans, found)
 		}
 	}
+	if len(spans) == 0 {
+		return html.EscapeString(text)
+	}
 	root, node := element("div"), &html.Node{Type: html.TextNode, Data: text}
 	root.AppendChild(node)
 	links.split(piece{node: node}, spans)

@@ -1,0 +1,50 @@
+package git
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Blamed is a run of lines that one commit wrote.
+type Blamed struct {
+	Commit ID
+	Line   int // the first, from 1
+	Lines  int
+	// Before and BeforePath locate the file as it was before the commit. They are empty if the commit added it.
+	Before     ID
+	BeforePath string
+}
+
+// Blame attributes the lines of a file, in their order.
+func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, error) {
+	var runs []Blamed
+	starts := true
+	blame := r.command("blame", "--incremental", "--no-textconv").about([]ID{commit}, path)
+	err := blame.eachField(ctx, '\n', func(line string) error {
+		key, value, _ := strings.Cut(line, " ")
+		switch numbers := strings.Fields(value); {
+		case starts && len(numbers) == 3:
+			first, _ := strconv.Atoi(numbers[1])
+			lines, _ := strconv.Atoi(numbers[2])
+			runs = append(runs, Blamed{Commit: ID(key), Line: first, Lines: lines})
+		case key == "previous" && len(runs) > 0:
+			id, path, _ := strings.Cut(value, " ")
+			runs[len(runs)-1].Before, runs[len(runs)-1].BeforePath = ID(id), unquote(path)
+		}
+		starts = key == "filename"
+		return nil
+	})
+	slices.SortFunc(runs, func(a, b Blamed) int { return cmp.Compare(a.Line, b.Line) })
+	return runs, err
+}
+
+// unquote reads a path as git prints it without -z, with escapes that Go's strings share.
+func unquote(path string) string {
+	if plain, err := strconv.Unquote(path); err == nil && path[0] == '"' {
+		return plain
+	}
+	return path
+}

@@ -1,0 +1,121 @@
+package git
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+)
+
+// emptyTree is the id of the tree without entries, which git knows even where it is not stored.
+const emptyTree ID = "4b825dc642cb6eb9a060e54bf8d69288fbee4904"
+
+func orEmptyTree(id ID) ID { return cmp.Or(id, emptyTree) }
+
+// Status is what happened to a file.
+type Status byte
+
+// The statuses, by git's letters.
+const (
+	Added       Status = 'A'
+	Deleted     Status = 'D'
+	Modified    Status = 'M'
+	Renamed     Status = 'R'
+	TypeChanged Status = 'T'
+)
+
+// Change is one file in a diff. Both paths are set, and differ only for a rename.
+type Change struct {
+	Status        Status
+	OldPath, Path string
+	OldMode, Mode FileMode
+	OldID, ID     ID // NoID on the side where the file is missing
+}
+
+// DiffRequest says what to compare.
+type DiffRequest struct {
+	Base, Head ID       // an empty Base has no files
+	Paths      []string // all if empty
+	Context    int      // unchanged lines around each change
+}
+
+// DiffReader receives a diff. Either function may return ErrEnough.
+type DiffReader struct {
+	// Change is called for every file before the first call of Line.
+	Change func(Change) error
+	// Line is given the index of a change, and a line of its patch without the line break:
+	// from the "diff --git" that opens it, to its last hunk. Only the first 64 KiB of a line are kept.
+	Line func(index int, line string) error
+}
+
+func (r *Repo) diffTree(options ...literal) *command {
+	return r.command("diff-tree", "-r", "-M", "-p").flag(options...)
+}
+
+// Diff compares two commits with one process. A file above 4 MiB counts as binary, so git need not load it.
+func (r *Repo) Diff(ctx context.Context, request DiffRequest, reader DiffReader) error {
+	diff := r.diffTree("--raw", "-z", "--no-abbrev").option("--unified", strconv.Itoa(request.Context)).
+		set("core.bigFileThreshold", "4m").about([]ID{orEmptyTree(request.Base), request.Head}, request.Paths...)
+	return diff.stream(ctx, nil, func(out *bufio.Reader) error {
+		var statuses []Status
+		for {
+			change, err := readChange(out)
+			if errors.Is(err, io.EOF) {
+				return readPatches(out, statuses, reader.Line)
+			}
+			if err == nil {
+				err = reader.Change(change)
+			}
+			if err != nil {
+				return err
+			}
+			statuses = append(statuses, change.Status)
+		}
+	})
+}
+
+// readChange returns io.EOF at the empty record that ends the list.
+func readChange(out *bufio.Reader) (Change, error) {
+	record, err := field(out, 0)
+	if err != nil || record == "" {
+		return Change{}, cmp.Or(err, io.EOF)
+	}
+	words := strings.Fields(record[1:])
+	if len(words) != 5 {
+		return Change{}, fmt.Errorf("git diff-tree printed %q", record)
+	}
+	change := Change{OldMode: parseMode(words[0]), Mode: parseMode(words[1]), OldID: ID(words[2]), ID: ID(words[3]), Status: Status(words[4][0])}
+	change.OldPath, err = field(out, 0)
+	if change.Path = change.OldPath; change.Status == Renamed {
+		change.Path, err = field(out, 0)
+	}
+	return change, err
+}
+
+// readPatches pairs patches with changes by their order, which spares reading quoted names.
+func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) error) error {
+	index, secondHalf := -1, false
+	for {
+		line, err := field(out, '\n')
+		if err != nil {
+			return err
+		}
+		if strings.HasPrefix(line, "diff --git ") {
+			// A change of type comes as a deletion and then an addition.
+			if !secondHalf {
+				index++
+			}
+			secondHalf = !secondHalf && index < len(statuses) && statuses[index] == TypeChanged
+		}
+		if index < 0 || index >= len(statuses) {
+			return fmt.Errorf("git diff-tree printed a patch for no file: %.200q", line)
+		}
+		if err := each(index, line); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Range picks commits: those that Head has and Base has not, and that touch Path. Base and Path may be empty.
+type Range struct {
+	Head ID
+	Base ID
+	Path string
+}
+
+func (c *command) within(span Range) *command {
+	if span.Base != "" {
+		span.Base = "^" + span.Base
+	}
+	return c.about([]ID{span.Head, span.Base}, span.Path)
+}
+
+// History lists a stretch of the range, newest first.
+func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) (ids []ID, err error) {
+	// git reads the number as a C int.
+	skip = min(skip, 1<<31-1)
+	err = r.command("rev-list").option("--skip", strconv.FormatInt(skip, 10)).option("--max-count", strconv.FormatInt(limit, 10)).
+		within(span).eachField(ctx, '\n', func(id string) error {
+		ids = append(ids, ID(id))
+		return nil
+	})
+	return ids, err
+}
+
+// Count returns the number of commits in the range.
+func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
+	output, err := r.command("rev-list", "--count").within(span).output(ctx, nil)
+	if err != nil {
+		return 0, err
+	}
+	return strconv.Atoi(strings.TrimSpace(string(output)))
+}
+
+// MergeBase returns the best common ancestor of two commits, or "" if they share no history.
+func (r *Repo) MergeBase(ctx context.Context, a, b ID) (ID, error) {
+	output, err := r.command("merge-base").operand(string(a), string(b)).output(ctx, nil)
+	if exitedWith(err, 1) {
+		return "", nil
+	}
+	return ID(strings.TrimSpace(string(output))), err
+}
+
+// CommitsAt reads the commit that each revision leads to, through any tags. Where there is none, the result has nil.
+func (r *Repo) CommitsAt(ctx context.Context, revisions ...string) ([]*Commit, error) {
+	commits := make([]*Commit, 0, len(revisions))
+	for batch := range slices.Chunk(revisions, commitsPerRequest) {
+		names := make([]string, len(batch))
+		for i, revision := range batch {
+			names[i] = strings.ReplaceAll(revision, "\x00", " ") + "^{commit}"
+		}
+		err := r.withReader(ctx, func(c *reader) error {
+			err := c.ask("contents", names...)
+			for i := 0; i < len(names) && err == nil; i++ {
+				var commit *Commit
+				err = c.contents(names[i], func(found Object, body io.Reader) (err error) {
+					commit, err = parseCommit(found, body)
+					return err
+				})
+				if commits = append(commits, commit); errors.Is(err, ErrNoObject) {
+					err = nil
+				}
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return commits, nil
+}
+
+// Changes walks back from head through the commits that touch a folder, with one process. It gives each the entries
+// of that folder that a commit added or changed: in a merge, those that differ from every parent. each may return ErrEnough.
+func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(commit ID, changed []Entry) error) error {
+	if folder != "" {
+		folder += "/"
+	}
+	log := r.command("log", "--format=%H", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-t", "-z").about([]ID{head}, folder)
+	return log.stream(ctx, nil, func(out *bufio.Reader) error {
+		var commit ID
+		var changed []Entry
+		for {
+			record, err := field(out, 0)
+			record = strings.TrimLeft(record, "\n")
+			if words := strings.Fields(record); err == nil && strings.HasPrefix(record, ":") && len(words) > 2 {
+				path, _ := field(out, 0)
+				if name, inside := strings.CutPrefix(path, folder); inside && !strings.Contains(name, "/") {
+					changed = append(changed, Entry{Name: name, ID: ID(words[len(words)-2])})
+				}
+				continue
+			}
+			if err == nil && record == "" {
+				continue
+			}
+			if commit != "" {
+				if err := each(commit, changed); err != nil {
+					return err
+				}
+			}
+			if err != nil {
+				return err
+			}
+			commit, changed = ID(record), changed[:0]
+		}
+	})
+}
+
+// Distance says how many commits a tip has that a base has not, and the reverse.
+type Distance struct{ Ahead, Behind int }
+
+// tipsPerWalk leaves one bit of a word for the base.
+const tipsPerWalk = 63
+
+// Distances measures each tip against base. Up to 63 tips share one walk, which ends where all their histories have met.
+func (r *Repo) Distances(ctx context.Context, base ID, tips []ID) ([]Distance, error) {
+	distances := make([]Distance, len(tips))
+	for at := 0; at < len(tips); at += tipsPerWalk {
+		end := min(at+tipsPerWalk, len(tips))
+		if err := r.measure(ctx, base, tips[at:end], distances[at:end]); err != nil {
+			return nil, fmt.Errorf("measure branches: %w", err)
+		}
+	}
+	return distances, nil
+}
+
+// measure hands down, from children to parents, one bit for each tip that reaches a commit.
+func (r *Repo) measure(ctx context.Context, base ID, tips []ID, distances []Distance) error {
+	const baseBit = uint64(1) << tipsPerWalk
+	all, waiting := baseBit, map[ID]uint64{base: baseBit}
+	for i, tip := range tips {
+		waiting[tip] |= 1 << i
+		all |= 1 << i
+	}
+	walk := r.command("rev-list", "--date-order", "--parents").about(append([]ID{base}, tips...))
+	return walk.eachField(ctx, '\n', func(line string) error {
+		commit, parents, _ := strings.Cut(line, " ")
+		reached := waiting[ID(commit)]
+		delete(waiting, ID(commit))
+		for parent := range strings.FieldsSeq(parents) {
+			waiting[ID(parent)] |= reached
+		}
+		for i := range tips {
+			if inTip, inBase := reached&(1<<i) != 0, reached&baseBit != 0; inTip && !inBase {
+				distances[i].Ahead++
+			} else if inBase && !inTip {
+				distances[i].Behind++
+			}
+		}
+		for _, reached := range waiting {
+			if reached != all {
+				return nil
+			}
+		}
+		return ErrEnough
+	})
+}

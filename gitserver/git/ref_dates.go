@@ -1,0 +1,38 @@
+package git
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// DatedRef is a ref with the time of its tag, or else of its commit.
+type DatedRef struct {
+	Ref
+	When time.Time // zero for a bare tag on a tree or blob
+	Note string    // the first paragraph of an annotated tag's message
+}
+
+// DatedRefs lists the refs under BranchPrefix or TagPrefix, newest first, and highest version first among equals.
+func (r *Repo) DatedRefs(ctx context.Context, prefix string) (refs []DatedRef, err error) {
+	const format = "--format=%(objectname) %(refname) %(creatordate:unix) %(if)%(tag)%(then)%(contents:subject)%(end)"
+	list := r.command("for-each-ref", "--sort=-version:refname", "--sort=-creatordate", format).operand(prefix)
+	err = list.eachField(ctx, '\n', func(line string) error {
+		words := strings.SplitN(line, " ", 4)
+		if len(words) != 4 {
+			return fmt.Errorf("git for-each-ref printed %q", line)
+		}
+		ref := DatedRef{Ref: Ref{Name: words[1], ID: ID(words[0])}, Note: Readable(words[3])}
+		if seconds, err := strconv.ParseInt(words[2], 10, 64); err == nil {
+			ref.When = time.Unix(seconds, 0)
+		}
+		refs = append(refs, ref)
+		return nil
+	})
+	return refs, err
+}
+
+// Readable turns bytes from a repository, in a character set that nothing declares, into UTF-8.
+func Readable(raw string) string { return toUTF8(raw, "") }

@@ -1,0 +1,17 @@
+package git
+
+import (
+	"bytes"
+
+	"github.com/go-git/go-git/v5/plumbing/format/config"
+)
+
+// SubmoduleURLs reads a .gitmodules file as far as it makes sense, and returns the remote of each path.
+func SubmoduleURLs(gitmodules []byte) map[string]string {
+	parsed, urls := config.New(), map[string]string{}
+	_ = config.NewDecoder(bytes.NewReader(gitmodules)).Decode(parsed)
+	for _, module := range parsed.Section("submodule").Subsections {
+		urls[module.Option("path")] = module.Option("url")
+	}
+	return urls
+}

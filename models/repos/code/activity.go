@@ -1,0 +1,141 @@
+package code
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+)
+
+// Activity is what last changed a folder and each of its entries.
+type Activity struct {
+	Latest  *git.Commit
+	Commits int // in the whole history; counted only for the root
+
+	changes map[string]lastChange
+}
+
+type lastChange struct {
+	content git.ID
+	commit  *git.Commit
+}
+
+// Of returns the last commit that changed an entry. It is nil if a is, or if that was too far back to find in time.
+func (a *Activity) Of(name string) *git.Commit {
+	if a == nil {
+		return nil
+	}
+	return a.changes[name].commit
+}
+
+func activityKey(repo access.Repo, commit git.ID, path string) key {
+	return key{repo.ID, "activity", commit, path}
+}
+
+// Activity finds a folder's last commits, with one process for all entries. If that takes
+// longer than patience it returns nil, and goes on so that a later call has the answer.
+func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, patience time.Duration) (*Activity, error) {
+	k := activityKey(repo, folder.Revision.Commit.ID, folder.Path)
+	if activity, ok := recall[*Activity](s, k); ok {
+		return activity, nil
+	}
+	var activity *Activity
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		activity, err = remember(context.WithoutCancel(ctx), s, k, costly(s, repo, func(ctx context.Context) (*Activity, int, error) {
+			return s.findActivity(ctx, repo, folder)
+		}))
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return activity, err
+	case <-time.After(patience):
+		return nil, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Node) (*Activity, int, error) {
+	entries, err := s.Entries(ctx, repo, folder)
+	if err != nil {
+		return nil, 0, err
+	}
+	// The walks stop before the time limit, since most of an answer is better than none.
+	deadline, _ := ctx.Deadline()
+	walking, stop := context.WithTimeout(ctx, time.Until(deadline)*3/4)
+	defer stop()
+	activity, head := &Activity{changes: make(map[string]lastChange, len(entries))}, folder.Revision.Commit.ID
+	latest, found, err := s.walkChanges(walking, repo, folder, entries)
+	if err == nil && folder.Path == "" {
+		activity.Commits, err = s.git(repo).Count(walking, git.Range{Head: head})
+	}
+	if err != nil && walking.Err() == nil {
+		return nil, 0, err
+	}
+	commits, bytes, err := s.commitsByID(ctx, repo, append(slices.Collect(maps.Values(found)), latest))
+	if err != nil {
+		return nil, 0, err
+	}
+	for _, entry := range entries {
+		activity.changes[entry.Name] = lastChange{entry.ID, commits[found[entry.Name]]}
+	}
+	activity.Latest, bytes = commits[latest], bytes+len(entries)*entryBytes
+	if latest != head {
+		// A later walk passes this commit, and may never pass head.
+		s.cache.set(activityKey(repo, latest, folder.Path), cached{activity, bytes})
+	}
+	return activity, bytes, nil
+}
+
+// walkChanges goes back until each entry has met the commit that gave it its content, or a commit whose Activity is known.
+func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node, entries []git.Entry) (latest git.ID, found map[string]git.ID, err error) {
+	found, wanted := map[string]git.ID{}, make(map[string]git.ID, len(entries))
+	for _, entry := range entries {
+		wanted[entry.Name] = entry.ID
+	}
+	settle := func(name string, content, commit git.ID) {
+		if wanted[name] == content {
+			found[name] = commit
+			delete(wanted, name)
+		}
+	}
+	err = s.git(repo).Changes(ctx, folder.Revision.Commit.ID, folder.Path, func(commit git.ID, changed []git.Entry) error {
+		if latest == "" {
+			latest = commit
+		}
+		for _, entry := range changed {
+			settle(entry.Name, entry.ID, commit)
+		}
+		if earlier, ok := recall[*Activity](s, activityKey(repo, commit, folder.Path)); ok {
+			for name, change := range earlier.changes {
+				if change.commit != nil {
+					settle(name, change.content, change.commit.ID)
+				}
+			}
+		}
+		if len(wanted) == 0 {
+			return git.ErrEnough
+		}
+		return nil
+	})
+	if latest == "" {
+		latest = folder.Revision.Commit.ID
+	}
+	return latest, found, err
+}
+
+// LastCommit returns the last commit that changed a file. It is nil if that takes longer than patience to find.
+func (s *Service) LastCommit(ctx context.Context, repo access.Repo, file Node, patience time.Duration) (*git.Commit, error) {
+	folder, err := s.Lookup(ctx, repo, file.Revision, file.Path[:len(file.Path)-len(file.Name)])
+	if err != nil {
+		return nil, err
+	}
+	activity, err := s.Activity(ctx, repo, folder, patience)
+	return activity.Of(file.Name), err
+}

@@ -1,0 +1,36 @@
+package code
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+)
+
+// Blamed is a run of lines with the commit that wrote them.
+type Blamed struct {
+	git.Blamed
+
+	By *git.Commit
+}
+
+// Blame attributes the lines of a file, in their order.
+func (s *Service) Blame(ctx context.Context, repo access.Repo, file Node) ([]Blamed, error) {
+	head := file.Revision.Commit.ID
+	return remember(ctx, s, key{repo.ID, "blame", head, file.Path}, costly(s, repo, func(ctx context.Context) ([]Blamed, int, error) {
+		runs, err := s.git(repo).Blame(ctx, head, file.Path)
+		if err != nil {
+			return nil, 0, err
+		}
+		ids := make([]git.ID, len(runs))
+		for i, run := range runs {
+			ids[i] = run.Commit
+		}
+		commits, bytes, err := s.commitsByID(ctx, repo, ids)
+		blamed := make([]Blamed, len(runs))
+		for i, run := range runs {
+			blamed[i] = Blamed{run, commits[run.Commit]}
+		}
+		return blamed, bytes + len(runs)*entryBytes, err
+	}))
+}

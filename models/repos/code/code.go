@@ -1,0 +1,50 @@
+// Package code reads what is in a repository: folders, files, history, diffs
+// and refs. Whatever follows from an object id never changes, so it is cached by
+// that id. Results are shared between requests, and must not be changed.
+package code
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/platform"
+)
+
+// Service holds the operations. Each takes a handle, which proves that its actor may read the repository.
+type Service struct {
+	p         *platform.Platform
+	cache     cache
+	reads     gates
+	downloads gates
+}
+
+// New returns the service.
+func New(p *platform.Platform) *Service {
+	limits := p.Limits
+	return &Service{
+		p:     p,
+		cache: newCache(limits.CodeCacheBytes),
+		reads: gates{
+			signedIn:  newGate("COSTLY_READS", limits.CostlyReads, "COSTLY_READ_SECONDS", limits.CostlyReadSeconds),
+			anonymous: newGate("ANONYMOUS_COSTLY_READS", limits.AnonymousCostlyReads, "ANONYMOUS_COSTLY_READ_SECONDS", limits.AnonymousCostlyReadSeconds),
+		},
+		downloads: gates{
+			signedIn:  newGate("DOWNLOADS", limits.Downloads, "DOWNLOAD_SECONDS", limits.DownloadSeconds),
+			anonymous: newGate("ANONYMOUS_DOWNLOADS", limits.AnonymousDownloads, "ANONYMOUS_DOWNLOAD_SECONDS", limits.AnonymousDownloadSeconds),
+		},
+	}
+}
+
+func (s *Service) git(repo access.Repo) *git.Repo { return s.p.Git.Repo(repo.ID) }
+
+// costly makes load wait for its turn and keep to the actor's time limit.
+func costly[V any](s *Service, repo access.Repo, load loader[V]) loader[V] {
+	return func(ctx context.Context) (value V, bytes int, err error) {
+		err = s.reads.run(ctx, repo.Actor, func(ctx context.Context) (err error) {
+			value, bytes, err = load(ctx)
+			return err
+		})
+		return value, bytes, err
+	}
+}

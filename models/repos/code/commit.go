@@ -1,0 +1,142 @@
+package code
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// commit reads the commit that an id leads to, through any tags. The id may be shortened, or have ~ and ^ after it.
+func (s *Service) commit(ctx context.Context, repo access.Repo, revision string) (*git.Commit, error) {
+	load := func(ctx context.Context) (*git.Commit, int, error) {
+		commits, err := s.git(repo).CommitsAt(ctx, revision)
+		if err != nil {
+			return nil, 0, err
+		}
+		if commits[0] == nil {
+			return nil, 0, noRevision(repo, revision)
+		}
+		return commits[0], commitBytes(commits...), nil
+	}
+	if id, whole := git.ParseID(revision); whole {
+		return remember(ctx, s, key{repo.ID, "commit", id, ""}, load)
+	}
+	// A later push can make a shortened id ambiguous.
+	commit, _, err := load(ctx)
+	return commit, err
+}
+
+// maxListedMessage is how much of its message a commit keeps in a list. Resolve gives all of it.
+const maxListedMessage = 16 * models.KiB
+
+// commits reads commits for a list. Where an id leads to none, the result has nil.
+func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) ([]*git.Commit, error) {
+	// In small batches, so that many long messages are never held at once.
+	const batch = 50
+	listed := make([]*git.Commit, 0, len(ids))
+	for len(listed) < len(ids) {
+		var revisions []string
+		for _, id := range ids[len(listed):min(len(listed)+batch, len(ids))] {
+			revisions = append(revisions, string(id))
+		}
+		commits, err := s.git(repo).CommitsAt(ctx, revisions...)
+		if err != nil {
+			return nil, err
+		}
+		for _, commit := range commits {
+			if commit != nil && len(commit.Message) > maxListedMessage {
+				commit.Message = Shorten(commit.Message, maxListedMessage)
+			}
+		}
+		listed = append(listed, commits...)
+	}
+	return listed, nil
+}
+
+// commitsByID is commits for ids that may repeat.
+func (s *Service) commitsByID(ctx context.Context, repo access.Repo, ids []git.ID) (map[git.ID]*git.Commit, int, error) {
+	byID := map[git.ID]*git.Commit{}
+	var distinct []git.ID
+	for _, id := range ids {
+		if _, seen := byID[id]; !seen {
+			byID[id], distinct = nil, append(distinct, id)
+		}
+	}
+	commits, err := s.commits(ctx, repo, distinct)
+	for i, commit := range commits {
+		byID[distinct[i]] = commit
+	}
+	return byID, commitBytes(commits...), err
+}
+
+func commitBytes(commits ...*git.Commit) (bytes int) {
+	for _, commit := range commits {
+		if commit != nil {
+			bytes += 3*entryBytes + len(commit.Message) + 64*len(commit.Parents)
+		}
+	}
+	return bytes
+}
+
+// History lists a page of the commits in a range, newest first.
+func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range, page models.Page) (models.List[*git.Commit], error) {
+	// git refuses a path that leaves the repository.
+	span.Path = path.Clean("/" + span.Path)[1:]
+	load := func(ctx context.Context) (list models.List[*git.Commit], bytes int, err error) {
+		ids, err := s.git(repo).History(ctx, span, page.Offset(), page.Fetch())
+		if err != nil {
+			return list, 0, err
+		}
+		commits, err := s.commits(ctx, repo, ids)
+		return models.Cut(commits, page), commitBytes(commits...), err
+	}
+	if page.Offset() > 0 || span.Path != "" || span.Base != "" {
+		load = costly(s, repo, load)
+	}
+	return remember(ctx, s, key{repo.ID, "history", span.Head, fmt.Sprint(span.Base, " ", page.Offset(), page.Length(), " ", span.Path)}, load)
+}
+
+// Authors maps lower-case mail addresses to the accounts that have them.
+type Authors map[string]models.Person
+
+// Of returns the account behind a signature, if there is one.
+func (a Authors) Of(who git.Signature) (models.Person, bool) {
+	person, ok := a[strings.ToLower(who.Email)]
+	return person, ok
+}
+
+// Authors finds the accounts of those who wrote and committed the commits, in one query.
+func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors, error) {
+	type row struct {
+		models.Person `bun:",embed"`
+		Address       string
+	}
+	var addresses []string
+	seen := map[string]bool{"": true}
+	for _, commit := range commits {
+		if commit == nil {
+			continue
+		}
+		for _, address := range []string{commit.Author.Email, commit.Committer.Email} {
+			if !seen[address] {
+				seen[address], addresses = true, append(addresses, address)
+			}
+		}
+	}
+	if len(addresses) == 0 {
+		return nil, nil
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, ue.address
+		FROM user_emails ue JOIN users u ON u.id = ue.user_id
+		WHERE ue.address = ANY ($1::text[]::citext[]) AND ue.verified_at IS NOT NULL AND u.deleted_at IS NULL`, addresses)
+	authors := make(Authors, len(rows))
+	for _, row := range rows {
+		authors[strings.ToLower(row.Address)] = row.Person
+	}
+	return authors, err
+}

@@ -1,0 +1,156 @@
+package code
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+const (
+	contextLines = 3
+	// foldLines is the most that one file shows among others.
+	foldLines = 800
+)
+
+// Diff is the difference between two commits, as far as the limits let it be shown.
+type Diff struct {
+	Base, Head git.ID // an empty Base has no files
+	Files      []*FileDiff
+	TotalFiles int // more than len(Files) if the limit on files was passed
+	// Additions and Deletions count the lines that were read. Cut is set if that was not all of them.
+	Additions, Deletions int
+	Cut                  bool
+}
+
+// Fold says why a file's lines are left out of a diff. DiffFile fetches them.
+type Fold int
+
+// The reasons.
+const (
+	Unfolded Fold = iota
+	FoldedLarge
+	FoldedGenerated
+	FoldedPastLimit // its lines were not even counted
+)
+
+// FileDiff is one file of a diff.
+type FileDiff struct {
+	git.Change
+
+	Index                int // its place in the diff
+	Additions, Deletions int
+	Binary               bool // or larger than git is let compare
+	Fold                 Fold
+	Hunks                []Hunk
+}
+
+// Hunk is a run of changed lines with the unchanged ones around them.
+type Hunk struct {
+	Header string // such as "@@ -1,4 +1,5 @@ func main() {"
+	Lines  []DiffLine
+}
+
+// LineKind says which sides of a diff have a line.
+type LineKind byte
+
+// The kinds, by their signs in a patch.
+const (
+	Kept    LineKind = ' '
+	Added   LineKind = '+'
+	Removed LineKind = '-'
+)
+
+// DiffLine is one line of a hunk.
+type DiffLine struct {
+	Kind      LineKind
+	NoNewline bool // it ends its file without one
+	Old, New  int  // its number on each side, or 0 where it is missing
+	Text      string
+	HTML      string // Text, escaped, with its changed words in <mark>
+}
+
+// Pairs lays a hunk out in two columns. Either side of a row may be nil.
+func (h Hunk) Pairs(yield func(left, right *DiffLine) bool) {
+	for lines := h.Lines; len(lines) > 0; {
+		removed, added := leadingChange(lines)
+		if len(removed)+len(added) == 0 {
+			removed, added, lines = lines[:1], lines[:1], lines[1:]
+		} else {
+			lines = lines[len(removed)+len(added):]
+		}
+		for i := range max(len(removed), len(added)) {
+			if !yield(lineAt(removed, i), lineAt(added, i)) {
+				return
+			}
+		}
+	}
+}
+
+// leadingChange returns the removed lines that lines starts with, and the added ones that follow them.
+func leadingChange(lines []DiffLine) (removed, added []DiffLine) {
+	middle := 0
+	for middle < len(lines) && lines[middle].Kind == Removed {
+		middle++
+	}
+	end := middle
+	for end < len(lines) && lines[end].Kind == Added {
+		end++
+	}
+	return lines[:middle], lines[middle:end]
+}
+
+func lineAt(lines []DiffLine, i int) *DiffLine {
+	if i >= len(lines) {
+		return nil
+	}
+	return &lines[i]
+}
+
+// Diff compares two commits, with one process. It finds renames, and folds large and generated files.
+func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID) (*Diff, error) {
+	return remember(ctx, s, key{repo.ID, "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
+		reader := patchReader{limits: s.p.Limits, folds: true}
+		return s.readDiff(ctx, repo, git.DiffRequest{Base: base, Head: head, Context: contextLines}, &reader)
+	}))
+}
+
+// DiffFile returns one file of a diff, unfolded unless it alone passes the limit on lines.
+// With whole, it has all the unchanged lines too.
+func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, index int, whole bool) (*FileDiff, error) {
+	if index < 0 || index >= len(diff.Files) {
+		return nil, models.NotFound("This diff has no such file.")
+	}
+	listed := diff.Files[index]
+	request := git.DiffRequest{Base: diff.Base, Head: diff.Head, Paths: []string{listed.OldPath, listed.Path}, Context: contextLines}
+	if whole {
+		request.Context = s.p.Limits.DiffLines
+	}
+	k := key{repo.ID, "diff file", diff.Head, fmt.Sprint(diff.Base, " ", index, whole)}
+	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (*FileDiff, int, error) {
+		part, bytes, err := s.readDiff(ctx, repo, request, &patchReader{limits: s.p.Limits})
+		if err != nil {
+			return nil, 0, err
+		}
+		// A path also picks a folder that has taken the file's name.
+		at := slices.IndexFunc(part.Files, func(file *FileDiff) bool { return file.Path == listed.Path })
+		if at < 0 {
+			return listed, 0, nil
+		}
+		part.Files[at].Index = index
+		return part.Files[at], bytes, nil
+	}))
+}
+
+func (s *Service) readDiff(ctx context.Context, repo access.Repo, request git.DiffRequest, reader *patchReader) (*Diff, int, error) {
+	diff := &Diff{Base: request.Base, Head: request.Head}
+	reader.diff = diff
+	if err := s.git(repo).Diff(ctx, request, git.DiffReader{Change: reader.change, Line: reader.line}); err != nil {
+		return nil, 0, err
+	}
+	s.decorate(ctx, diff, reader.lines)
+	return diff, len(diff.Files)*2*entryBytes + reader.lines*entryBytes + 3*reader.bytes, ctx.Err()
+}

@@ -1,0 +1,132 @@
+package code
+
+import (
+	"path"
+	"strconv"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+const (
+	maxDiffLineBytes = 4000
+	// bytesPerDiffLine turns the limit on lines into one on memory.
+	bytesPerDiffLine = 200
+	// maxFoldedBytes is how much of folded files is read just to count their lines.
+	maxFoldedBytes = 32 * models.MiB
+)
+
+// patchReader fills a Diff from git's output, and stops at the limits.
+type patchReader struct {
+	diff   *Diff
+	limits models.Limits
+	folds  bool
+
+	lines, bytes int // kept
+	folded       int // bytes
+
+	file                 *FileDiff
+	fileLines, fileBytes int
+	inHunk               bool
+	old, new             int // the numbers of the next line
+}
+
+func (r *patchReader) change(change git.Change) error {
+	if r.diff.TotalFiles++; len(r.diff.Files) < r.limits.DiffFiles {
+		r.diff.Files = append(r.diff.Files, &FileDiff{Change: change, Index: len(r.diff.Files)})
+	}
+	return nil
+}
+
+func (r *patchReader) line(index int, line string) error {
+	if index >= len(r.diff.Files) {
+		return r.stop(index)
+	}
+	if file := r.diff.Files[index]; file != r.file {
+		r.file, r.fileLines, r.fileBytes = file, 0, 0
+	}
+	switch {
+	case strings.HasPrefix(line, "diff --git "):
+		r.inHunk = false
+	case strings.HasPrefix(line, "@@ "):
+		r.startHunk(line)
+	case !r.inHunk:
+		r.file.Binary = r.file.Binary || strings.HasPrefix(line, "Binary files ")
+	case strings.HasPrefix(line, `\`):
+		if r.file.Fold == Unfolded {
+			lines := r.file.Hunks[len(r.file.Hunks)-1].Lines
+			lines[len(lines)-1].NoNewline = true
+		}
+	case line != "":
+		r.add(LineKind(line[0]), line[1:])
+	}
+	if r.lines > r.limits.DiffLines || r.bytes > r.limits.DiffLines*bytesPerDiffLine || r.folded > maxFoldedBytes {
+		return r.stop(index)
+	}
+	return nil
+}
+
+// stop gives up on the file at index and all after it.
+func (r *patchReader) stop(index int) error {
+	r.diff.Cut = true
+	for _, file := range r.diff.Files[index:] {
+		file.Fold, file.Hunks, file.Additions, file.Deletions = FoldedPastLimit, nil, 0, 0
+	}
+	return git.ErrEnough
+}
+
+func (r *patchReader) startHunk(header string) {
+	r.inHunk = true
+	_, old, _ := strings.Cut(header, "-")
+	_, current, _ := strings.Cut(header, "+")
+	r.old, r.new = leadingNumber(old), leadingNumber(current)
+	if r.folds && generated(r.file.Path) {
+		r.file.Fold = FoldedGenerated
+	}
+	if r.file.Fold == Unfolded {
+		r.file.Hunks = append(r.file.Hunks, Hunk{Header: git.Readable(header)})
+	}
+}
+
+func leadingNumber(s string) int {
+	number, _ := strconv.Atoi(s[:max(strings.IndexAny(s, ", "), 0)])
+	return number
+}
+
+func (r *patchReader) add(kind LineKind, text string) {
+	line := DiffLine{Kind: kind}
+	if kind != Added {
+		line.Old, r.old = r.old, r.old+1
+	} else {
+		r.file.Additions, r.diff.Additions = r.file.Additions+1, r.diff.Additions+1
+	}
+	if kind != Removed {
+		line.New, r.new = r.new, r.new+1
+	} else {
+		r.file.Deletions, r.diff.Deletions = r.file.Deletions+1, r.diff.Deletions+1
+	}
+	if r.file.Fold == Unfolded && r.folds && (r.fileLines >= foldLines || len(text) > maxDiffLineBytes) {
+		r.file.Fold, r.file.Hunks = FoldedLarge, nil
+		r.lines, r.bytes = r.lines-r.fileLines, r.bytes-r.fileBytes
+	}
+	if r.file.Fold != Unfolded {
+		r.folded += len(text) + 2
+		return
+	}
+	line.Text = Shorten(git.Readable(text), maxDiffLineBytes)
+	hunk := &r.file.Hunks[len(r.file.Hunks)-1]
+	hunk.Lines = append(hunk.Lines, line)
+	r.lines, r.fileLines, r.bytes, r.fileBytes = r.lines+1, r.fileLines+1, r.bytes+len(line.Text), r.fileBytes+len(line.Text)
+}
+
+// generated recognises, by name, the files that tools write and people do not read.
+func generated(file string) bool {
+	name := path.Base(file)
+	for _, ending := range []string{".lock", "-lock.json", "-lock.yaml", ".min.js", ".min.css", ".js.map", ".css.map", ".pb.go", "_pb2.py", "_templ.go"} {
+		if strings.HasSuffix(name, ending) {
+			return true
+		}
+	}
+	return name == "go.sum"
+}

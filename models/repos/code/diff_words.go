@@ -1,0 +1,155 @@
+package code
+
+import (
+	"context"
+	"path"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"forge/models/markup"
+)
+
+const (
+	highlightTime = time.Second
+	// A larger diff stays uncoloured: colouring costs a hundred times what git's comparison does.
+	maxColouredLines = 1500
+	maxColouredFiles = 40
+	// maxAlignedWords bounds the table that aligns two lines. Past it, all between their common ends is marked.
+	maxAlignedWords = 48
+)
+
+// decorate gives each line its HTML.
+func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
+	deadline := time.Now().Add(highlightTime)
+	for _, file := range diff.Files {
+		var lexer markup.Lexer
+		if len(file.Hunks) > 0 && lines <= maxColouredLines && len(diff.Files) <= maxColouredFiles {
+			lexer = s.p.Markup.Lexer(path.Base(file.Path), "")
+		}
+		for _, hunk := range file.Hunks {
+			old, current := colour(ctx, lexer, hunk, Added, deadline), colour(ctx, lexer, hunk, Removed, deadline)
+			marks := changedWords(hunk.Lines)
+			for i := range hunk.Lines {
+				line, coloured := &hunk.Lines[i], markup.Line{Text: hunk.Lines[i].Text}
+				if line.Kind != Added && len(old) > 0 {
+					coloured, old = old[0], old[1:]
+				}
+				if line.Kind != Removed && len(current) > 0 {
+					coloured, current = current[0], current[1:]
+				}
+				line.HTML = coloured.HTML(marks[i])
+			}
+		}
+	}
+}
+
+// colour highlights one side of a hunk: all its lines but those of one kind.
+func colour(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind, deadline time.Time) []markup.Line {
+	if lexer.Language() == "" {
+		return nil
+	}
+	var side strings.Builder
+	for _, line := range hunk.Lines {
+		if line.Kind != without {
+			side.WriteString(line.Text + "\n")
+		}
+	}
+	return lexer.Lines(ctx, side.String(), time.Until(deadline))
+}
+
+// changedWords pairs removed lines with the added ones that follow, and says for each line what differs from its partner.
+func changedWords(lines []DiffLine) [][]markup.Span {
+	marks := make([][]markup.Span, len(lines))
+	var aligner aligner
+	for at := 0; at < len(lines); {
+		removed, added := leadingChange(lines[at:])
+		for i := range min(len(removed), len(added)) {
+			marks[at+i], marks[at+len(removed)+i] = aligner.differences(removed[i].Text, added[i].Text)
+		}
+		at += max(len(removed)+len(added), 1)
+	}
+	return marks
+}
+
+// aligner compares lines word by word. It keeps its buffers from one pair to the next.
+type aligner struct {
+	a, b   []string
+	common [maxAlignedWords + 1][maxAlignedWords + 1]uint8
+}
+
+// differences returns what is only in a and what is only in b. Lines with little in common get no marks.
+func (t *aligner) differences(a, b string) (onlyA, onlyB []markup.Span) {
+	t.a, t.b = appendWords(t.a[:0], a), appendWords(t.b[:0], b)
+	as, bs, atA := t.a, t.b, 0
+	for len(as) > 0 && len(bs) > 0 && as[0] == bs[0] {
+		as, bs, atA = as[1:], bs[1:], atA+len(as[0])
+	}
+	for len(as) > 0 && len(bs) > 0 && as[len(as)-1] == bs[len(bs)-1] {
+		as, bs = as[:len(as)-1], bs[:len(bs)-1]
+	}
+	aligned := max(len(as), len(bs)) <= maxAlignedWords
+	if aligned {
+		t.fill(as, bs)
+	}
+	shared, atB := len(strings.TrimSpace(a)), atA
+	for i, j := 0, 0; i < len(as) || j < len(bs); {
+		switch {
+		case aligned && i < len(as) && j < len(bs) && as[i] == bs[j]:
+			atA, atB, i, j = atA+len(as[i]), atB+len(bs[j]), i+1, j+1
+		case j == len(bs) || i < len(as) && (!aligned || t.common[i+1][j] >= t.common[i][j+1]):
+			onlyA, atA, shared, i = extend(onlyA, a, atA, len(as[i])), atA+len(as[i]), shared-len(as[i]), i+1
+		default:
+			onlyB, atB, j = extend(onlyB, b, atB, len(bs[j])), atB+len(bs[j]), j+1
+		}
+	}
+	if len(onlyA) > 0 && len(onlyB) > 0 && strings.TrimSpace(a) != strings.TrimSpace(b) && 3*shared < max(len(strings.TrimSpace(a)), len(strings.TrimSpace(b))) {
+		return nil, nil
+	}
+	return onlyA, onlyB
+}
+
+// fill sets common[i][j] to the length of the longest subsequence that as[i:] and bs[j:] share.
+func (t *aligner) fill(as, bs []string) {
+	for i := len(as); i >= 0; i-- {
+		for j := len(bs); j >= 0; j-- {
+			switch {
+			case i == len(as) || j == len(bs):
+				t.common[i][j] = 0
+			case as[i] == bs[j]:
+				t.common[i][j] = t.common[i+1][j+1] + 1
+			default:
+				t.common[i][j] = max(t.common[i+1][j], t.common[i][j+1])
+			}
+		}
+	}
+}
+
+// extend adds a word to the spans, and joins it to the last one if only a space parts them.
+func extend(spans []markup.Span, line string, at, length int) []markup.Span {
+	if last := len(spans) - 1; last >= 0 && (spans[last].End == at || line[spans[last].End:at] == " ") {
+		spans[last].End = at + length
+		return spans
+	}
+	return append(spans, markup.Span{Start: at, End: at + length})
+}
+
+// appendWords splits a line into runs of letters and digits, and single other characters.
+// Scripts of three bytes a character and more mostly have no spaces, so there each character is a word.
+func appendWords(words []string, line string) []string {
+	for line != "" {
+		end := 0
+		for end < len(line) && inWord(line[end]) {
+			end++
+		}
+		if end == 0 {
+			_, end = utf8.DecodeRuneInString(line)
+		}
+		words, line = append(words, line[:end]), line[end:]
+	}
+	return words
+}
+
+func inWord(c byte) bool {
+	return c == '_' || '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z' || 0x80 <= c && c < 0xE0
+}

@@ -1,0 +1,61 @@
+package code
+
+import (
+	"context"
+	"io"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// smallFileBytes is the most that is read into memory to be sent, which needs no process of its own.
+const smallFileBytes = models.MiB
+
+// CopyFile sends a file's content to w, byte for byte.
+func (s *Service) CopyFile(ctx context.Context, repo access.Repo, node Node, file *File, w io.Writer) error {
+	if file.Size > smallFileBytes {
+		return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyBlob(ctx, node.ID, w) })
+	}
+	content, _, err := s.git(repo).Blob(ctx, node.ID, smallFileBytes)
+	if err == nil {
+		_, err = w.Write(content)
+	}
+	return err
+}
+
+// Archive is a revision's files as one download.
+type Archive struct {
+	Revision Revision
+	Format   git.ArchiveFormat
+	Folder   string // the one that all files are in, and the download's name without its ending
+}
+
+// Archive reads a name such as "v1.0.tar.gz" or "feature/a.zip".
+func (s *Service) Archive(ctx context.Context, repo access.Repo, name string) (Archive, error) {
+	for _, format := range []git.ArchiveFormat{git.TarGz, git.Zip} {
+		if spec, ok := strings.CutSuffix(name, "."+string(format)); ok {
+			revision, err := s.Resolve(ctx, repo, spec)
+			return Archive{revision, format, repo.Name + "-" + strings.ReplaceAll(Display(revision.Name), "/", "-")}, err
+		}
+	}
+	return Archive{}, models.NotFound("An archive's name ends in .tar.gz or .zip.")
+}
+
+// CopyArchive sends an archive to w.
+func (s *Service) CopyArchive(ctx context.Context, repo access.Repo, archive Archive, w io.Writer) error {
+	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error {
+		return s.git(repo).Archive(ctx, archive.Revision.Commit.ID, archive.Format, archive.Folder, w)
+	})
+}
+
+// CopyDiff sends to w the whole diff from base to head, for git apply. An empty base has no files.
+func (s *Service) CopyDiff(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
+	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyDiff(ctx, base, head, w) })
+}
+
+// CopyPatches sends to w the commits that head has and base has not, for git am. With an empty base, that is head alone.
+func (s *Service) CopyPatches(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
+	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyPatches(ctx, base, head, w) })
+}

@@ -1,0 +1,126 @@
+package code
+
+import (
+	"context"
+	"path"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+const (
+	// previewBytes is how much is shown of a file that is too large to highlight.
+	previewBytes = 64 * models.KiB
+	// maxFileLines bounds a page, which a megabyte of very short lines would not.
+	maxFileLines = 30_000
+)
+
+// File is what can be shown of a file's content.
+type File struct {
+	Size     int64
+	Binary   bool
+	Text     string // as UTF-8
+	Encoding string // how it is stored, unless that is UTF-8
+	Cut      bool   // Text is only the start
+	LFS      bool   // the blob is a pointer, and the rest describes the object that it points at
+	Missing  bool   // that object was never pushed
+
+	content git.ID // tells its text from any other
+}
+
+// File reads a file or a symlink, or the start of a large one.
+func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File, error) {
+	if node.Mode == git.Folder || node.Mode == git.Submodule {
+		return nil, notAFile(node)
+	}
+	return remember(ctx, s, key{repo.ID, "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
+		start, size, err := s.git(repo).Blob(ctx, node.ID, s.p.Limits.HighlightBytes)
+		if err != nil {
+			return nil, 0, err
+		}
+		file := newFile(node.ID, start, size)
+		return file, len(file.Text), nil
+	})
+}
+
+func notAFile(node Node) error {
+	return models.NotFound("%q is a folder or a submodule, and not a file.", "/"+Display(node.Path))
+}
+
+func newFile(content git.ID, start []byte, size int64) *File {
+	file := &File{Size: size, Cut: size > int64(len(start)), content: content}
+	if file.Cut {
+		start = wholeStart(start[:min(len(start), previewBytes)])
+	}
+	var isText bool
+	file.Text, file.Encoding, isText = decode(start)
+	file.Binary = !isText
+	end, lines := 0, 0
+	for line := range strings.Lines(file.Text) {
+		if lines++; lines > maxFileLines || file.Cut && end > 0 && !strings.HasSuffix(line, "\n") {
+			file.Text, file.Cut = file.Text[:end], true
+			break
+		}
+		end += len(line)
+	}
+	return file
+}
+
+// Source is a text file's lines as HTML, coloured if its language is known.
+type Source struct {
+	Language string
+	Lines    []string
+}
+
+// Source highlights a file that File has read.
+func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
+	return remember(ctx, s, key{repo.ID, "source", file.content, node.Name}, func(ctx context.Context) (source Source, bytes int, err error) {
+		var lexer markup.Lexer
+		if !file.Cut {
+			lexer = s.p.Markup.Lexer(node.Name, file.Text)
+		}
+		source.Language = lexer.Language()
+		for _, line := range lexer.Lines(ctx, file.Text, highlightTime) {
+			html := line.HTML(nil)
+			source.Lines, bytes = append(source.Lines, html), bytes+len(html)+32
+		}
+		return source, bytes, ctx.Err()
+	})
+}
+
+// IsMarkdown reports whether a file of this name is shown rendered.
+func IsMarkdown(name string) bool {
+	switch strings.ToLower(path.Ext(name)) {
+	case ".md", ".markdown", ".mdown", ".mkd":
+		return true
+	}
+	return false
+}
+
+// Rendered returns a Markdown file as sanitized HTML, whose relative links and images stay at its revision.
+func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
+	links := URL(repo, "blob", node.Revision.Spec)
+	return remember(ctx, s, key{repo.ID, "rendered", file.content, links + " " + node.Path}, func(context.Context) (string, int, error) {
+		where := &markup.File{Path: node.Path, LinkRoot: links, RawRoot: URL(repo, "raw", node.Revision.Spec)}
+		html := s.p.Markup.Parse(file.Text, markup.Context{Repo: repo.FullName(), File: where}).HTML()
+		return html, len(html), nil
+	})
+}
+
+// ImageType returns the media type of a picture that browsers can draw, by its name, or else "".
+func ImageType(name string) string {
+	switch extension := strings.ToLower(strings.TrimPrefix(path.Ext(name), ".")); extension {
+	case "png", "gif", "webp", "avif", "bmp":
+		return "image/" + extension
+	case "jpg", "jpeg":
+		return "image/jpeg"
+	case "svg":
+		return "image/svg+xml"
+	case "ico":
+		return "image/x-icon"
+	}
+	return ""
+}

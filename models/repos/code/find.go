@@ -1,0 +1,112 @@
+package code
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+const (
+	// maxPathBytes bounds the list of a tree's paths. That of Linux takes less than half.
+	maxPathBytes  = 8 * models.MiB
+	maxFoundFiles = 50
+)
+
+// FoundFile is a path that has the letters asked for, in their order.
+type FoundFile struct {
+	Path    string
+	Letters []markup.Span // where they are
+
+	cost int
+}
+
+// FoundFiles is the best matches of a name.
+type FoundFiles struct {
+	Best  []FoundFile
+	Total int
+	Cut   bool // the tree has more paths than are looked at
+}
+
+type pathList struct {
+	paths string // each ends in NUL
+	cut   bool
+}
+
+// FindFiles matches what someone has typed of a path, in any letter case, against all files at a revision.
+func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
+	tree := revision.Commit.Tree
+	list, err := remember(ctx, s, key{repo.ID, "paths", tree, ""}, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
+		var paths strings.Builder
+		err = s.git(repo).Files(ctx, tree, func(file git.File) error {
+			if list.cut = paths.Len() > maxPathBytes; list.cut {
+				return git.ErrEnough
+			}
+			paths.WriteString(file.Path + "\x00")
+			return nil
+		})
+		list.paths = paths.String()
+		return list, paths.Cap(), err
+	}))
+	found, wanted := FoundFiles{Cut: list.cut}, fold(strings.Join(strings.Fields(typed), ""))
+	for path := range strings.FieldsFuncSeq(list.paths, func(r rune) bool { return r == 0 }) {
+		file, ok := matchPath(path, wanted)
+		if !ok {
+			continue
+		}
+		found.Total++
+		at, _ := slices.BinarySearchFunc(found.Best, file.cost+1, func(f FoundFile, cost int) int { return cmp.Compare(f.cost, cost) })
+		if at < maxFoundFiles {
+			found.Best = slices.Insert(found.Best[:min(len(found.Best), maxFoundFiles-1)], at, file)
+		}
+	}
+	return found, err
+}
+
+// fold lowers the case of a string, unless that would move its characters.
+func fold(s string) string {
+	if lower := strings.ToLower(s); len(lower) == len(s) {
+		return lower
+	}
+	return s
+}
+
+// matchPath prefers letters that stand together, then those in the file's own name, then a short path.
+func matchPath(path, wanted string) (FoundFile, bool) {
+	file, folded := FoundFile{Path: path}, fold(path)
+	if wanted == "" {
+		return file, true
+	}
+	if at := strings.LastIndex(folded, wanted); at >= 0 {
+		file.Letters = []markup.Span{{Start: at, End: at + len(wanted)}}
+	} else if file.Letters = scatter(folded, wanted); file.Letters == nil {
+		return file, false
+	}
+	if file.cost = len(file.Letters)<<13 + len(path); file.Letters[len(file.Letters)-1].End <= strings.LastIndexByte(path, '/')+1 {
+		file.cost += 1 << 12
+	}
+	return file, true
+}
+
+// scatter finds the letters of wanted in their order, or returns nil.
+func scatter(folded, wanted string) (letters []markup.Span) {
+	from := 0
+	for _, letter := range wanted {
+		at := strings.Index(folded[from:], string(letter))
+		if at < 0 {
+			return nil
+		}
+		start := from + at
+		if from = start + len(string(letter)); at == 0 && letters != nil {
+			letters[len(letters)-1].End = from
+		} else {
+			letters = append(letters, markup.Span{Start: start, End: from})
+		}
+	}
+	return letters
+}

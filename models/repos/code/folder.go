@@ -1,0 +1,71 @@
+package code
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// Node is a folder, file, symlink or submodule at a revision.
+type Node struct {
+	git.Entry
+
+	Revision Revision
+	Path     string // empty for the root
+}
+
+// Child returns the node of one of a folder's entries.
+func (n Node) Child(entry git.Entry) Node {
+	return Node{Entry: entry, Revision: n.Revision, Path: strings.TrimPrefix(n.Path+"/"+entry.Name, "/")}
+}
+
+// Root returns the top folder of a revision.
+func (r Revision) Root() Node {
+	return Node{Entry: git.Entry{Mode: git.Folder, ID: r.Commit.Tree}, Revision: r}
+}
+
+// Lookup finds a path at a revision.
+func (s *Service) Lookup(ctx context.Context, repo access.Repo, revision Revision, path string) (Node, error) {
+	node := revision.Root()
+	for name := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '/' }) {
+		entries, err := s.Entries(ctx, repo, node)
+		if err != nil {
+			return Node{}, err
+		}
+		at := slices.IndexFunc(entries, func(entry git.Entry) bool { return entry.Name == name })
+		if at < 0 {
+			return Node{}, models.NotFound("%s has no %.200q at %s. It may have been moved or deleted.", repo.FullName(), Display(path), Display(revision.Name))
+		}
+		node = node.Child(entries[at])
+	}
+	return node, nil
+}
+
+// Entries lists a folder: its folders and submodules and then its files, each by name. Any other node has none.
+func (s *Service) Entries(ctx context.Context, repo access.Repo, folder Node) ([]git.Entry, error) {
+	if folder.Mode != git.Folder {
+		return nil, nil
+	}
+	return remember(ctx, s, key{repo.ID, "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
+		entries, err = s.git(repo).Tree(ctx, folder.ID)
+		slices.SortStableFunc(entries, func(a, b git.Entry) int {
+			return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)))
+		})
+		for _, entry := range entries {
+			bytes += entryBytes/2 + len(entry.Name)
+		}
+		return entries, bytes, err
+	})
+}
+
+func rank(entry git.Entry) int {
+	if entry.Mode == git.Folder || entry.Mode == git.Submodule {
+		return 0
+	}
+	return 1
+}

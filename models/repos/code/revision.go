@@ -1,0 +1,172 @@
+package code
+
+import (
+	"context"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// maxRefDepth bounds the lookups for one address. No real branch has this many slashes.
+const maxRefDepth = 24
+
+// RevisionKind says what a revision was named by.
+type RevisionKind int
+
+// The kinds.
+const (
+	ByID RevisionKind = iota
+	ByBranch
+	ByTag
+)
+
+// Revision is a commit, with the name that led to it.
+type Revision struct {
+	Kind RevisionKind
+	Name string // the branch, the tag or the whole id
+	// Spec leads back to this revision whatever path follows it. It is Name, or the full ref where Name could mean another.
+	Spec   string
+	Commit *git.Commit
+}
+
+// AtCommit returns the revision that stays at a commit for good.
+func AtCommit(commit *git.Commit) Revision {
+	return Revision{Kind: ByID, Name: string(commit.ID), Spec: string(commit.ID), Commit: commit}
+}
+
+// Default returns the default branch. It reports false for a repository that has none yet.
+func (s *Service) Default(ctx context.Context, repo access.Repo) (Revision, bool, error) {
+	id, err := s.git(repo).Ref(ctx, git.BranchPrefix+repo.DefaultBranch)
+	if err != nil || id == git.NoID {
+		return Revision{}, false, err
+	}
+	commit, err := s.commit(ctx, repo, string(id))
+	return Revision{ByBranch, repo.DefaultBranch, BranchSpec(repo.DefaultBranch), commit}, err == nil, err
+}
+
+// Resolve finds a branch, a tag, a full ref, HEAD or a commit id, which may be followed by git's ~ and ^.
+func (s *Service) Resolve(ctx context.Context, repo access.Repo, spec string) (Revision, error) {
+	name, ancestry := spec, ""
+	if at := strings.IndexAny(spec, "~^"); at > 0 && strings.Trim(spec[at:], "~^0123456789") == "" {
+		name, ancestry = spec[:at], spec[at:]
+	}
+	revision, rest, err := s.locate(ctx, repo, name, len(name))
+	if err != nil || rest == "" && ancestry == "" {
+		return revision, err
+	}
+	if rest != "" {
+		return Revision{}, noRevision(repo, spec)
+	}
+	commit, err := s.commit(ctx, repo, string(revision.Commit.ID)+ancestry)
+	if err != nil {
+		return Revision{}, err
+	}
+	return AtCommit(commit), nil
+}
+
+// Locate splits "feature/a/docs/x.md" into its revision and the path in it. A whole commit id comes
+// first, so that no branch can take over a permanent link; then a branch, a tag, and a shortened id.
+func (s *Service) Locate(ctx context.Context, repo access.Repo, address string) (revision Revision, path string, err error) {
+	return s.locate(ctx, repo, address, 0)
+}
+
+// locate tries only names of at least minLength bytes.
+func (s *Service) locate(ctx context.Context, repo access.Repo, address string, minLength int) (Revision, string, error) {
+	first, rest, _ := strings.Cut(address, "/")
+	if first == "HEAD" || address == "" {
+		if revision, found, err := s.Default(ctx, repo); found || err != nil {
+			return revision, rest, err
+		}
+	}
+	if id, whole := git.ParseID(first); whole {
+		if commit, err := s.commit(ctx, repo, string(id)); !models.Is(err, models.CodeNotFound) {
+			return atCommit(commit, rest, err)
+		}
+	}
+	prefixes := []string{git.BranchPrefix, git.TagPrefix}
+	if first == "refs" {
+		prefixes = []string{"", git.BranchPrefix, git.TagPrefix}
+	}
+	for _, prefix := range prefixes {
+		for end, depth := 0, 0; end < len(address) && depth < maxRefDepth; depth++ {
+			segment, _, _ := strings.Cut(address[end+1:], "/")
+			if end += 1 + len(segment); end < minLength {
+				continue
+			}
+			id, err := s.git(repo).Ref(ctx, prefix+address[:end])
+			if err != nil {
+				return Revision{}, "", err
+			}
+			if id != git.NoID {
+				revision, err := s.atRef(ctx, repo, git.Ref{Name: prefix + address[:end], ID: id})
+				return revision, strings.TrimPrefix(address[end:], "/"), err
+			}
+		}
+	}
+	if isShortID(first) {
+		commit, err := s.commit(ctx, repo, first)
+		return atCommit(commit, rest, err)
+	}
+	return Revision{}, "", noRevision(repo, address)
+}
+
+func atCommit(commit *git.Commit, path string, err error) (Revision, string, error) {
+	if err != nil {
+		return Revision{}, "", err
+	}
+	return AtCommit(commit), path, nil
+}
+
+func (s *Service) atRef(ctx context.Context, repo access.Repo, ref git.Ref) (Revision, error) {
+	commit, err := s.commit(ctx, repo, string(ref.ID))
+	if models.Is(err, models.CodeNotFound) {
+		return Revision{}, models.NotFound("%s points at a file or folder and not at a commit. Fetch it with git to see it.", Display(ref.Name))
+	}
+	if err != nil {
+		return Revision{}, err
+	}
+	if name, ok := strings.CutPrefix(ref.Name, git.BranchPrefix); ok {
+		return Revision{ByBranch, name, BranchSpec(name), commit}, nil
+	}
+	if name, ok := strings.CutPrefix(ref.Name, git.TagPrefix); ok {
+		roots, err := s.branchRoots(ctx, repo)
+		return Revision{ByTag, name, tagSpec(name, roots), commit}, err
+	}
+	return AtCommit(commit), nil
+}
+
+// BranchSpec returns the Spec of a branch's revision.
+func BranchSpec(name string) string {
+	if misleads(root(name)) {
+		return git.BranchPrefix + name
+	}
+	return name
+}
+
+// tagSpec spells out a tag if some branch starts as it does: the branch a/b would hide the folder b of the tag a.
+func tagSpec(name string, branchRoots map[string]bool) string {
+	if misleads(root(name)) || branchRoots[root(name)] {
+		return git.TagPrefix + name
+	}
+	return name
+}
+
+func root(name string) string {
+	first, _, _ := strings.Cut(name, "/")
+	return first
+}
+
+func misleads(first string) bool {
+	_, whole := git.ParseID(first)
+	return whole || first == "HEAD" || first == "refs"
+}
+
+func isShortID(s string) bool {
+	return len(s) >= 4 && len(s) < len(git.NoID) && strings.Trim(s, "0123456789abcdefABCDEF") == ""
+}
+
+func noRevision(repo access.Repo, name string) error {
+	return models.NotFound("%s has no branch, tag or commit %.100q. It may have been deleted, or not pushed yet.", repo.FullName(), Display(name))
+}

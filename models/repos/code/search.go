@@ -1,0 +1,84 @@
+package code
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+	"forge/models/text"
+)
+
+const (
+	linesPerHit  = 5
+	excerptBytes = 240
+)
+
+// Hit is a file that holds the text searched for.
+type Hit struct {
+	Path  string
+	Lines []HitLine
+	More  bool // it holds the text on further lines
+}
+
+// HitLine is a line with the text, or an excerpt of a long one.
+type HitLine struct {
+	Number int
+	Text   string
+	Found  []markup.Span
+}
+
+// Search lists a page of the text files at a revision that hold what was typed, as it was typed but for letter case.
+func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revision, typed string, page models.Page) (models.List[Hit], error) {
+	wanted, err := text.Line("search", typed, s.p.Limits.TitleChars)
+	if err != nil || wanted == "" {
+		return models.List[Hit]{}, err
+	}
+	k := key{repo.ID, "search", revision.Commit.Tree, fmt.Sprint(page.Offset(), page.Length(), " ", wanted)}
+	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ models.List[Hit], bytes int, err error) {
+		var hits []Hit
+		var path string
+		var files int64
+		err = s.git(repo).Grep(ctx, revision.Commit.ID, wanted, linesPerHit+1, func(match git.Match) error {
+			if match.Path != path {
+				if path, files = match.Path, files+1; files > page.Offset() {
+					hits = append(hits, Hit{Path: path})
+				}
+			}
+			if len(hits) > page.Length() {
+				return git.ErrEnough
+			}
+			if len(hits) > 0 {
+				hit := &hits[len(hits)-1]
+				if hit.More = len(hit.Lines) == linesPerHit; !hit.More {
+					hit.Lines, bytes = append(hit.Lines, excerpt(match, wanted)), bytes+entryBytes+excerptBytes
+				}
+			}
+			return nil
+		})
+		return models.Cut(hits, page), bytes, err
+	}))
+}
+
+func excerpt(match git.Match, wanted string) HitLine {
+	line, wanted := strings.TrimSpace(git.Readable(match.Text)), fold(wanted)
+	if start := strings.Index(fold(line), wanted) - excerptBytes/3; start > 0 && len(line) > excerptBytes {
+		for !utf8.RuneStart(line[start]) {
+			start++
+		}
+		line = "…" + line[start:]
+	}
+	hit := HitLine{Number: match.Line, Text: strings.Clone(Shorten(line, excerptBytes+len(wanted)))}
+	for folded, from := fold(hit.Text), 0; ; {
+		at := strings.Index(folded[from:], wanted)
+		if at < 0 {
+			return hit
+		}
+		from += at + len(wanted)
+		hit.Found = append(hit.Found, markup.Span{Start: from - len(wanted), End: from})
+	}
+}

@@ -1,0 +1,71 @@
+package code
+
+import (
+	"bytes"
+	"strings"
+	"unicode/utf8"
+
+	"forge/gitserver/git"
+	"forge/models/text"
+)
+
+// Display makes a file's or a ref's name fit to show: valid UTF-8, with a symbol for each control character.
+func Display(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r < ' ' {
+			return '␀' + r
+		}
+		return r
+	}, git.Readable(name))
+}
+
+// Shorten cuts valid UTF-8 to about limit bytes, and marks the cut.
+func Shorten(s string, limit int) string {
+	if len(s) <= limit {
+		return s
+	}
+	for limit > 0 && !utf8.RuneStart(s[limit]) {
+		limit--
+	}
+	return s[:limit] + "…"
+}
+
+// SplitMessage returns the first line of a commit message, and the rest. What does not fit a subject opens the body.
+func SplitMessage(message string) (subject, body string) {
+	const maxSubject = 200
+	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
+	if subject = strings.TrimSpace(subject); len(subject) > maxSubject {
+		short := Shorten(subject, maxSubject)
+		subject, body = short, "…"+subject[len(short)-len("…"):]+"\n"+body
+	}
+	return subject, strings.Trim(body, "\r\n")
+}
+
+// decode reads a file's content as text, and names its encoding unless that is UTF-8. It reports false for a binary file.
+func decode(raw []byte) (content, encoding string, ok bool) {
+	if bytes.IndexByte(raw, 0) >= 0 || bytes.HasPrefix(raw, []byte{0xFF, 0xFE}) || bytes.HasPrefix(raw, []byte{0xFE, 0xFF}) {
+		content, err := text.Decode(raw, "The file")
+		// A table of small numbers passes for UTF-16, but is full of control characters.
+		if err != nil || strings.ContainsFunc(content, func(r rune) bool { return r < '\b' || r > '\r' && r < 0x1b }) {
+			return "", "", false
+		}
+		return content, "UTF-16", true
+	}
+	if utf8.Valid(raw) {
+		return strings.TrimPrefix(string(raw), "\uFEFF"), "", true
+	}
+	return git.Readable(string(raw)), "Not UTF-8", true
+}
+
+// wholeStart drops the end of a file's start where it may stop in mid-character.
+func wholeStart(start []byte) []byte {
+	if bytes.IndexByte(start, 0) >= 0 {
+		return start[:len(start)&^1]
+	}
+	for back := 1; back < utf8.UTFMax && back <= len(start); back++ {
+		if tail := start[len(start)-back:]; utf8.RuneStart(tail[0]) && !utf8.FullRune(tail) {
+			return start[:len(start)-back]
+		}
+	}
+	return start
+}
