@@ -10,6 +10,7 @@ import (
 	"forge/web/pages"
 	"forge/web/pages/account"
 	"forge/web/pages/avatars"
+	"forge/web/pages/browse"
 	"forge/web/pages/home"
 	"forge/web/pages/live"
 	"forge/web/pages/owner"
@@ -19,6 +20,7 @@ import (
 // mountPages registers each subject's pages.
 func mountPages(r pages.Router) {
 	account.Mount(r)
+	browse.Mount(r)
 	home.Mount(r)
 	owner.Mount(r)
 	repo.Mount(r)

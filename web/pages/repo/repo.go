@@ -1,4 +1,4 @@
-// Package repo has the pages that create a repository and show its front page.
+// Package repo has the pages that create a repository.
 package repo
 
 import "forge/web/pages"
@@ -7,5 +7,4 @@ import "forge/web/pages"
 func Mount(r pages.Router) {
 	r.SignedIn().Get("/new", showCreate)
 	r.Post("/new", create)
-	r.Get("/{owner}/{repo}", pages.InRepo(showHome))
 }

@@ -1,0 +1,54 @@
+// Package browse has the pages that read a repository's code: its front page,
+// folders, files, history, diffs, branches and tags, searches and downloads.
+package browse
+
+import (
+	"io"
+
+	"forge/web/pages"
+)
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	const repo = "/{owner}/{repo}"
+	r.Get("/robots.txt", showRobots)
+	r.Get(repo, pages.InRepo(showHome))
+	r.Get(repo+"/tree/*", at(showNode))
+	r.Get(repo+"/blob/*", at(showNode))
+	r.Get(repo+"/raw/*", at(sendRaw))
+	r.Get(repo+"/blame/*", at(showBlame))
+	r.Get(repo+"/commits", pages.InRepo(listCommits))
+	r.Get(repo+"/commits/*", pages.InRepo(listCommits))
+	r.Get(repo+"/commit/*", pages.InRepo(showCommit))
+	r.Get(repo+"/compare", pages.InRepo(chooseComparison))
+	r.Get(repo+"/compare/*", pages.InRepo(showComparison))
+	r.Get(repo+"/branches", pages.InRepo(listBranches))
+	r.Get(repo+"/tags", pages.InRepo(listTags))
+	r.Get(repo+"/switch/{page}/*", pages.InRepo(listSwitches))
+	r.Get(repo+"/archive/*", pages.InRepo(sendArchive))
+	r.Get(repo+"/find", at(findFile))
+	r.Get(repo+"/find/*", at(findFile))
+	r.Get(repo+"/search", pages.InRepo(searchCode))
+}
+
+// robots keeps crawlers off the pages that cost much, or of which there is no end.
+const robots = `User-agent: *
+Disallow: /search?
+Disallow: /*/*/archive/
+Disallow: /*/*/blame/
+Disallow: /*/*/branches
+Disallow: /*/*/commit/
+Disallow: /*/*/commits
+Disallow: /*/*/compare
+Disallow: /*/*/find
+Disallow: /*/*/raw/
+Disallow: /*/*/search
+Disallow: /*/*/switch/
+Disallow: /*/*/tags
+`
+
+func showRobots(c *pages.Request) error {
+	c.W.Header().Set("Content-Type", plainText)
+	_, _ = io.WriteString(c.W, robots)
+	return nil
+}

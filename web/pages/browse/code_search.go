@@ -1,0 +1,67 @@
+package browse
+
+import (
+	"html"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+	"forge/models/repos/code"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+func findFile(c *pages.Request, here place) error {
+	here.Node = here.Revision.Root()
+	found, err := c.Code.FindFiles(c.Context(), here.repo, here.Revision, c.Query("q"))
+	if err != nil {
+		return err
+	}
+	return c.Render(findPage(here.frame(c, "Go to file in "), here, c.Query("q"), found))
+}
+
+// search is a page of the files that hold some text.
+type search struct {
+	place
+
+	typed   string
+	problem string
+	hits    []code.Hit
+	pager   view.Pager
+}
+
+func searchCode(c *pages.Request, repo access.Repo) error {
+	revision, found, err := c.Code.Default(c.Context(), repo)
+	if err != nil {
+		return err
+	}
+	if !found {
+		return c.Redirect(repo.Path())
+	}
+	hits, err := c.Code.Search(c.Context(), repo, revision, c.Query("q"), c.Page())
+	shown := search{place: place{revision.Root(), repo}, typed: c.Query("q"), hits: hits.Items, pager: view.ListPager(c.R.URL, c.Page(), hits)}
+	if models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeTooLarge) {
+		shown.problem = models.Explain(err).Message
+	} else if err != nil {
+		return err
+	}
+	return c.Render(searchPage(c.Frame("Search · "+repo.FullName()), shown))
+}
+
+// markedPath returns a path as HTML, with its matching letters marked unless showing it moves them.
+func markedPath(file code.FoundFile) string {
+	if shown := code.Display(file.Path); shown != file.Path {
+		return html.EscapeString(shown)
+	}
+	return markup.Line{Text: file.Path}.HTML(file.Letters)
+}
+
+// sourceURL leads to a file's lines, also where it has a preview.
+func sourceURL(here place, path string) string {
+	address := code.URL(here.repo, "blob", here.Revision.Spec, path)
+	if code.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {
+		address += "?plain=1"
+	}
+	return address
+}

@@ -1,0 +1,114 @@
+package browse
+
+import (
+	"io"
+	"mime"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/web/pages"
+)
+
+const (
+	plainText = "text/plain; charset=utf-8"
+	// inert holds even if a browser should take a download for a page: it has no origin, and can load and run nothing.
+	inert = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
+	// stallTime is how long a client may leave a download unread.
+	stallTime = time.Minute
+)
+
+// download is bytes from a repository, never shown as a page of this site.
+type download struct {
+	mediaType string
+	saveAs    string // empty if browsers may show it
+	size      int64  // 0 if it is not known
+	version   string // changes whenever the bytes do
+
+	c       *pages.Request
+	started bool
+}
+
+// send sets no header before the first byte, so that a refusal can still become an error page.
+func (d download) send(c *pages.Request, write func(io.Writer) error) error {
+	d.c = c
+	if d.version != "" && strings.Contains(c.R.Header.Get("If-None-Match"), `"`+d.version+`"`) {
+		d.start(http.StatusNotModified)
+		return nil
+	}
+	var err error
+	if c.R.Method != http.MethodHead {
+		err = write(&d)
+	}
+	switch {
+	case err != nil && d.started:
+		// The only way left to say that the file is not whole.
+		c.Log.WarnContext(c.Context(), "download cut short", "request_id", c.W.Header().Get(pages.RequestIDHeader), "error", err)
+		panic(http.ErrAbortHandler)
+	case err == nil && !d.started:
+		d.start(http.StatusOK)
+	}
+	return err
+}
+
+func (d *download) start(status int) {
+	header := d.c.W.Header()
+	header.Set("Content-Type", d.mediaType)
+	header.Set("Content-Security-Policy", inert)
+	header.Set("Cache-Control", "private, no-cache")
+	if d.saveAs != "" {
+		header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": d.saveAs}))
+	}
+	if d.size > 0 {
+		header.Set("Content-Length", strconv.FormatInt(d.size, 10))
+	}
+	if d.version != "" {
+		header.Set("ETag", `"`+d.version+`"`)
+	}
+	d.started = true
+	d.c.W.WriteHeader(status)
+}
+
+func (d *download) Write(p []byte) (int, error) {
+	if !d.started {
+		d.start(http.StatusOK)
+	}
+	_ = http.NewResponseController(d.c.W).SetWriteDeadline(time.Now().Add(stallTime))
+	return d.c.W.Write(p)
+}
+
+func sendRaw(c *pages.Request, here place) error {
+	content, err := c.Code.File(c.Context(), here.repo, here.Node)
+	if err != nil {
+		return err
+	}
+	raw := download{mediaType: plainText, size: content.Size, version: string(here.ID)}
+	switch picture := code.ImageType(here.Name); {
+	case picture == "image/svg+xml":
+		// An <img> draws it all the same, and runs none of its script.
+		raw.mediaType, raw.saveAs = picture, here.title()
+	case picture != "":
+		raw.mediaType = picture
+	case content.Binary:
+		raw.mediaType, raw.saveAs = "application/octet-stream", here.title()
+	case content.Encoding != "":
+		raw.mediaType = "text/plain"
+	}
+	return raw.send(c, func(w io.Writer) error { return c.Code.CopyFile(c.Context(), here.repo, here.Node, content, w) })
+}
+
+func sendArchive(c *pages.Request, repo access.Repo) error {
+	archive, err := c.Code.Archive(c.Context(), repo, c.Param("*"))
+	if err != nil {
+		return err
+	}
+	file := download{mediaType: "application/gzip", saveAs: archive.Folder + "." + string(archive.Format)}
+	if archive.Format == git.Zip {
+		file.mediaType = "application/zip"
+	}
+	return file.send(c, func(w io.Writer) error { return c.Code.CopyArchive(c.Context(), repo, archive, w) })
+}

@@ -1,0 +1,132 @@
+package browse
+
+import (
+	"context"
+	"io"
+	"strconv"
+
+	"github.com/a-h/templ"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/repos/code"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// file is a file or a symlink, with whichever of its forms the page shows.
+type file struct {
+	place
+	log
+
+	content  *code.File
+	last     *git.Commit // nil if it is not known yet
+	picture  bool
+	rendered string
+	source   code.Source
+	target   string // the page of what a symlink points at
+}
+
+func readFile(c *pages.Request, here place) (shown file, err error) {
+	shown.place = here
+	if shown.content, err = c.Code.File(c.Context(), here.repo, here.Node); err != nil {
+		return shown, err
+	}
+	if shown.last, err = c.Code.LastCommit(c.Context(), here.repo, here.Node, patience); err != nil {
+		return shown, err
+	}
+	shown.log, err = newLog(c, here.repo, shown.last)
+	return shown, err
+}
+
+func showFile(c *pages.Request, here place) error {
+	shown, err := readFile(c, here)
+	if err != nil {
+		return err
+	}
+	switch preview := shown.hasPreview() && (c.Query("plain") == "" || shown.content.Binary); {
+	case here.Mode == git.Symlink:
+		err = shown.follow(c)
+	case preview && code.ImageType(here.Name) != "":
+		shown.picture = true
+	case preview:
+		shown.rendered, err = c.Code.Rendered(c.Context(), here.repo, here.Node, shown.content)
+	default:
+		shown.source, err = c.Code.Source(c.Context(), here.repo, here.Node, shown.content)
+	}
+	if err != nil {
+		return err
+	}
+	return c.Render(filePage(here.frame(c, ""), shown))
+}
+
+func (f *file) follow(c *pages.Request) error {
+	target, found, err := c.Code.Target(c.Context(), f.repo, f.Node)
+	if found {
+		f.target = place{target, f.repo}.link()
+	}
+	return err
+}
+
+func (f *file) hasPreview() bool {
+	return f.Mode.IsFile() && !f.content.Missing && f.content.Size > 0 &&
+		(code.ImageType(f.Name) != "" || code.IsMarkdown(f.Name) && !f.content.Binary && !f.content.Cut)
+}
+
+func (f *file) canBlame() bool {
+	return f.Mode.IsFile() && f.content.Text != "" && !f.content.Cut && !f.content.LFS
+}
+
+// forms lists the ways to look at the file.
+func (f *file) forms() []view.Link {
+	source := f.url("blob")
+	if f.hasPreview() {
+		source += "?plain=1"
+	}
+	return []view.Link{
+		{Text: "Preview", URL: f.url("blob"), Hidden: !f.hasPreview()},
+		{Text: "Code", URL: source},
+		{Text: "Blame", URL: f.url("blame"), Hidden: !f.canBlame()},
+	}
+}
+
+func (f *file) form() string {
+	if f.picture || f.rendered != "" {
+		return "Preview"
+	}
+	return "Code"
+}
+
+func (f *file) facts() (facts []string) {
+	add := func(holds bool, fact string) {
+		if holds && fact != "" {
+			facts = append(facts, fact)
+		}
+	}
+	add(len(f.source.Lines) > 0 && !f.content.Cut, view.Plural(len(f.source.Lines), "line", "lines"))
+	add(true, models.FormatBytes(f.content.Size))
+	add(!f.content.Binary, f.source.Language)
+	add(true, f.content.Encoding)
+	add(f.Mode == git.Executable, "Executable")
+	add(f.Mode == git.Symlink, "Symbolic link")
+	add(f.content.LFS, "Stored with Git LFS")
+	return facts
+}
+
+// numbered draws lines that are already HTML. It is not a template, since a file may have 30,000 of them.
+func numbered(lines []string, first int) templ.Component {
+	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
+		var row []byte
+		for i, line := range lines {
+			number := strconv.Itoa(first + i)
+			row = row[:0]
+			for _, part := range [...]string{`<div id="L`, number, `"><a href="#L`, number, `" tabindex="-1">`, number, `</a>`, line, "\n</div>"} {
+				row = append(row, part...)
+			}
+			if _, err := w.Write(row); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

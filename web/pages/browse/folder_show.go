@@ -1,0 +1,129 @@
+package browse
+
+import (
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const entriesPerPage = 500
+
+// folder is one page of a folder's entries.
+type folder struct {
+	place
+	log
+
+	entries  []git.Entry
+	pager    view.Pager
+	activity *code.Activity // nil while it is being worked out
+	retry    string         // where to fetch it from then
+	readme   *document
+}
+
+// document is a README, rendered if it is Markdown.
+type document struct {
+	place
+	file *code.File
+	html string
+}
+
+func showHome(c *pages.Request, repo access.Repo) error {
+	revision, found, err := c.Code.Default(c.Context(), repo)
+	if err != nil {
+		return err
+	}
+	if !found {
+		counts, err := c.Code.CountRefs(c.Context(), repo)
+		if err != nil {
+			return err
+		}
+		return c.Render(emptyPage(c.Frame(repo.FullName()), repo, counts))
+	}
+	return showFolder(c, place{revision.Root(), repo})
+}
+
+// showNode serves both tree and blob, since a link in a README cannot know which it leads to.
+func showNode(c *pages.Request, here place) error {
+	switch here.Mode {
+	case git.Folder:
+		return showFolder(c, here)
+	case git.Submodule:
+		module, err := c.Code.Submodule(c.Context(), here.repo, here.Node)
+		if err != nil {
+			return err
+		}
+		return c.Render(submodulePage(here.frame(c, ""), here, module))
+	}
+	return showFile(c, here)
+}
+
+func showFolder(c *pages.Request, here place) error {
+	listed, err := readFolder(c, here)
+	if err != nil {
+		return err
+	}
+	if c.Partial() {
+		return c.Render(entriesBox(listed))
+	}
+	if listed.readme, err = readReadme(c, here); err != nil {
+		return err
+	}
+	if here.Path != "" {
+		return c.Render(folderPage(here.frame(c, ""), listed))
+	}
+	counts, err := c.Code.CountRefs(c.Context(), here.repo)
+	if err != nil {
+		return err
+	}
+	return c.Render(homePage(c.Frame(here.repo.FullName()), listed, counts))
+}
+
+func readFolder(c *pages.Request, here place) (folder, error) {
+	entries, err := c.Code.Entries(c.Context(), here.repo, here.Node)
+	if err != nil {
+		return folder{}, err
+	}
+	page := models.Page{Number: c.Page().Number, Size: entriesPerPage}
+	listed := folder{place: here, entries: code.Stretch(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
+	wait := time.Minute
+	if !c.Partial() {
+		wait, listed.retry = patience, c.R.URL.RequestURI()
+	}
+	if listed.activity, err = c.Code.Activity(c.Context(), here.repo, here.Node, wait); listed.activity == nil {
+		return listed, err
+	}
+	listed.log, err = newLog(c, here.repo, listed.activity.Latest)
+	return listed, err
+}
+
+func readReadme(c *pages.Request, here place) (*document, error) {
+	node, found, err := c.Code.Readme(c.Context(), here.repo, here.Node)
+	if !found || err != nil {
+		return nil, err
+	}
+	readme := &document{place: place{node, here.repo}}
+	if readme.file, err = c.Code.File(c.Context(), here.repo, node); err != nil || readme.file.Binary {
+		return nil, err
+	}
+	if code.IsMarkdown(node.Name) {
+		readme.html, err = c.Code.Rendered(c.Context(), here.repo, node, readme.file)
+	}
+	return readme, err
+}
+
+func entryIcon(entry git.Entry) (icon, kind string) {
+	switch entry.Mode {
+	case git.Folder:
+		return "file-directory-fill", "Folder"
+	case git.Submodule:
+		return "file-submodule", "Submodule"
+	case git.Symlink:
+		return "file-symlink-file", "Symbolic link"
+	}
+	return "file", ""
+}

@@ -1,0 +1,70 @@
+package browse
+
+import (
+	"cmp"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/markup"
+	"forge/models/repos/code"
+	"forge/web/pages"
+)
+
+// log is what it takes to draw some commits.
+type log struct {
+	in      access.Repo
+	authors code.Authors
+	markup  *markup.Parser
+}
+
+func newLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
+	authors, err := c.Code.Authors(c.Context(), commits...)
+	return log{repo, authors, c.Markup}, err
+}
+
+func short(id git.ID) string { return string(id[:7]) }
+
+func commitURL(repo access.Repo, id git.ID) string { return repo.Path() + "/commit/" + string(id) }
+
+func subject(commit *git.Commit) string {
+	subject, _ := code.SplitMessage(commit.Message)
+	return cmp.Or(subject, "No message")
+}
+
+func body(commit *git.Commit) string {
+	_, body := code.SplitMessage(commit.Message)
+	return body
+}
+
+// linked returns text as HTML, with its references and URLs as links.
+func (l log) linked(text string) string { return l.markup.LinkPlain(text, l.in.FullName()) }
+
+// linkedSubject returns the subject as HTML in which all that is no reference leads to the commit, since links cannot nest.
+func (l log) linkedSubject(commit *git.Commit) string {
+	var out strings.Builder
+	for rest := l.linked(subject(commit)); rest != ""; {
+		text, link, _ := strings.Cut(rest, "<a ")
+		if strings.TrimSpace(text) != "" {
+			text = `<a class="quiet" href="` + commitURL(l.in, commit.ID) + `">` + text + "</a>"
+		}
+		out.WriteString(text)
+		if link, rest, _ = strings.Cut(link, "</a>"); link != "" {
+			out.WriteString("<a " + link + "</a>")
+		}
+	}
+	return out.String()
+}
+
+func day(commit *git.Commit) string { return commit.Committer.When.UTC().Format("Jan 2, 2006") }
+
+// byDay splits a list where the day changes.
+func byDay(commits []*git.Commit) (days [][]*git.Commit) {
+	const secondsPerDay = 24 * 60 * 60
+	for start, end := 0, 1; end <= len(commits); end++ {
+		if end == len(commits) || commits[end].Committer.When.Unix()/secondsPerDay != commits[start].Committer.When.Unix()/secondsPerDay {
+			days, start = append(days, commits[start:end]), end
+		}
+	}
+	return days
+}

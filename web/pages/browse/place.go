@@ -1,0 +1,99 @@
+package browse
+
+import (
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// patience is how long a page waits for its last commits before it is sent without them.
+const patience = 700 * time.Millisecond
+
+// place is a path at a revision of a repository.
+type place struct {
+	code.Node
+
+	repo access.Repo
+}
+
+// at adapts a handler for a route whose * is a revision and a path in it.
+func at(handle func(c *pages.Request, here place) error) pages.Handler {
+	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
+		revision, path, err := c.Code.Locate(c.Context(), repo, c.Param("*"))
+		if err != nil {
+			return err
+		}
+		node, err := c.Code.Lookup(c.Context(), repo, revision, path)
+		if err != nil {
+			return err
+		}
+		return handle(c, place{node, repo})
+	})
+}
+
+// url returns another page about the same place.
+func (p place) url(page string) string { return code.URL(p.repo, page, p.Revision.Spec, p.Path) }
+
+// contentPage returns the page that shows what is at the place.
+func (p place) contentPage() string {
+	if p.Mode == git.Folder {
+		return "tree"
+	}
+	return "blob"
+}
+
+func (p place) link() string { return p.url(p.contentPage()) }
+
+// permalink returns the page at the commit that the revision is at now.
+func (p place) permalink(page string) string {
+	return code.URL(p.repo, page, string(p.Revision.Commit.ID), p.Path)
+}
+
+// label returns the revision's name as people say it.
+func label(revision code.Revision) string {
+	if revision.Kind == code.ByID {
+		return short(revision.Commit.ID)
+	}
+	return code.Display(revision.Name)
+}
+
+func revisionIcon(revision code.Revision) string {
+	switch revision.Kind {
+	case code.ByBranch:
+		return "git-branch"
+	case code.ByTag:
+		return "tag"
+	}
+	return "git-commit"
+}
+
+func (p place) frame(c *pages.Request, what string) view.Frame {
+	path := code.Display(strings.TrimSuffix(p.repo.Name+"/"+p.Path, "/"))
+	return c.Frame(what + path + " at " + label(p.Revision) + " · " + p.repo.FullName())
+}
+
+// ancestors links to each folder above the place, as another page about it.
+func (p place) ancestors(page string) []view.Link {
+	if p.Path == "" {
+		return nil
+	}
+	links := []view.Link{{Text: p.repo.Name, URL: code.URL(p.repo, page, p.Revision.Spec)}}
+	for start, end := 0, 0; ; start = end + 1 {
+		if end = start + strings.IndexByte(p.Path[start:], '/'); end < start {
+			return links
+		}
+		links = append(links, view.Link{Text: code.Display(p.Path[start:end]), URL: code.URL(p.repo, page, p.Revision.Spec, p.Path[:end])})
+	}
+}
+
+func (p place) title() string {
+	if p.Path == "" {
+		return p.repo.Name
+	}
+	return code.Display(p.Path[strings.LastIndexByte(p.Path, '/')+1:])
+}

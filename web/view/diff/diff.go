@@ -1,0 +1,113 @@
+// Package diff draws a diff, unified or split. Commits, comparisons and pull requests share it.
+package diff
+
+import (
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/a-h/templ"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/web/view"
+)
+
+// View is a diff on a page.
+type View struct {
+	*code.Diff
+
+	Repo access.Repo
+	// URL is the page's. It takes diff=split, and answers file=INDEX, with or without whole=1, with that File alone.
+	URL *url.URL
+	Raw string // where the whole diff is as text
+
+	// Beside and Below may be nil, and may return nil. They give what to draw at the start
+	// of a line, such as a button, and across the table under it, such as its comments.
+	Beside, Below func(file *code.FileDiff, line *code.DiffLine) templ.Component
+}
+
+func (v View) split() bool { return v.URL.Query().Get("diff") == "split" }
+
+func (v View) layouts() []view.Link {
+	return []view.Link{
+		{Text: "Unified", URL: view.WithQuery(v.URL, "diff", "")},
+		{Text: "Split", URL: view.WithQuery(v.URL, "diff", "split")},
+	}
+}
+
+func (v View) layout() string {
+	if v.split() {
+		return "Split"
+	}
+	return "Unified"
+}
+
+func (v View) page(query url.Values) string {
+	if v.split() {
+		query.Set("diff", "split")
+	}
+	return (&url.URL{Path: v.URL.Path, RawPath: v.URL.RawPath, RawQuery: query.Encode()}).String()
+}
+
+func (v View) alone(file *code.FileDiff) string {
+	return v.page(url.Values{"file": {strconv.Itoa(file.Index)}})
+}
+
+// contentURL leads to the file as the diff leaves it, or as it last was.
+func (v View) contentURL(page string, file *code.FileDiff) string {
+	if file.Status == git.Deleted {
+		return code.URL(v.Repo, page, string(v.Base), file.OldPath)
+	}
+	return code.URL(v.Repo, page, string(v.Head), file.Path)
+}
+
+// Anchor returns the id of a file on the page. Those of its lines add L and the old number, or R and the new.
+func Anchor(file *code.FileDiff) string { return "diff-" + strconv.Itoa(file.Index) }
+
+// name shows a rename with the folders that both paths share only once.
+func name(file *code.FileDiff) string {
+	old, current := code.Display(file.OldPath), code.Display(file.Path)
+	if file.Status != git.Renamed {
+		return current
+	}
+	shared := current[:strings.LastIndexByte(current, '/')+1]
+	if shared == "" || !strings.HasPrefix(old, shared) {
+		return old + " → " + current
+	}
+	return shared + "{" + old[len(shared):] + " → " + current[len(shared):] + "}"
+}
+
+func status(file *code.FileDiff) string {
+	switch {
+	case file.Status == git.Added:
+		return "Added"
+	case file.Status == git.Deleted:
+		return "Deleted"
+	case file.OldMode != file.Mode:
+		return file.OldMode.String() + " → " + file.Mode.String()
+	case file.Status == git.Renamed:
+		return "Renamed"
+	}
+	return ""
+}
+
+// absence says why a file shows no lines.
+func absence(file *code.FileDiff) string {
+	switch {
+	case file.Fold == code.FoldedLarge:
+		return "This diff is large, so it is folded."
+	case file.Fold == code.FoldedGenerated:
+		return "A tool writes this file, so it is folded."
+	case file.Fold == code.FoldedPastLimit:
+		return "This diff is too large to show."
+	case file.Binary:
+		return "This file is binary or very large, so its lines are not compared."
+	case file.OldID == file.ID:
+		return "Its content is the same."
+	}
+	return "This file is empty."
+}
+
+func isPicture(file *code.FileDiff) bool { return file.Binary && code.ImageType(file.Path) != "" }

@@ -1,0 +1,129 @@
+package diff
+
+import (
+	"context"
+	"html"
+	"io"
+	"strconv"
+
+	"github.com/a-h/templ"
+
+	"forge/models/repos/code"
+)
+
+// rows draws a file's hunks. It is not a template, since a page may have 20,000 rows.
+func rows(v View, file *code.FileDiff) templ.Component {
+	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
+		t := table{View: v, ctx: ctx, w: w, file: file, anchor: Anchor(file), columns: `3`}
+		split := v.split()
+		if split {
+			t.columns = `4`
+		}
+		for _, hunk := range file.Hunks {
+			t.write(`<tr class="hunk"><td colspan="`, t.columns, `">`, html.EscapeString(hunk.Header), `</td></tr>`)
+			if split {
+				hunk.Pairs(t.splitRow)
+				continue
+			}
+			for i := range hunk.Lines {
+				t.unifiedRow(&hunk.Lines[i])
+			}
+		}
+		return t.err
+	})
+}
+
+type table struct {
+	View
+
+	ctx     context.Context
+	w       io.Writer
+	file    *code.FileDiff
+	anchor  string
+	columns string
+	err     error // the first
+}
+
+func (t *table) write(parts ...string) {
+	for _, part := range parts {
+		if t.err == nil {
+			_, t.err = io.WriteString(t.w, part)
+		}
+	}
+}
+
+func (t *table) unifiedRow(line *code.DiffLine) {
+	t.write(`<tr>`)
+	t.number("L", line.Old)
+	t.number("R", line.New)
+	t.text(line, true)
+	t.write(`</tr>`)
+	t.below(line)
+}
+
+func (t *table) splitRow(left, right *code.DiffLine) bool {
+	const missing = `<td></td><td class="gap"></td>`
+	t.write(`<tr>`)
+	if left == nil {
+		t.write(missing)
+	} else {
+		t.number("L", left.Old)
+		t.text(left, left != right)
+	}
+	if right == nil {
+		t.write(missing)
+	} else {
+		t.number("R", right.New)
+		t.text(right, true)
+	}
+	t.write(`</tr>`)
+	if left != right {
+		t.below(left)
+	}
+	t.below(right)
+	return t.err == nil
+}
+
+func (t *table) number(side string, number int) {
+	if number == 0 {
+		t.write(`<td></td>`)
+		return
+	}
+	digits := strconv.Itoa(number)
+	t.write(`<td id="`, t.anchor, side, digits, `">`, digits, `</td>`)
+}
+
+func (t *table) text(line *code.DiffLine, withControl bool) {
+	switch line.Kind {
+	case code.Added:
+		t.write(`<td class="ins">`)
+	case code.Removed:
+		t.write(`<td class="del">`)
+	default:
+		t.write(`<td class="same">`)
+	}
+	if withControl && t.Beside != nil {
+		t.draw("", t.Beside(t.file, line), "")
+	}
+	t.write(line.HTML)
+	if line.NoNewline {
+		t.write(`<small>No newline at the end</small>`)
+	}
+	t.write(`</td>`)
+}
+
+func (t *table) below(line *code.DiffLine) {
+	if line != nil && t.Below != nil {
+		t.draw(`<tr class="below"><td colspan="`+t.columns+`">`, t.Below(t.file, line), `</td></tr>`)
+	}
+}
+
+func (t *table) draw(before string, component templ.Component, after string) {
+	if component == nil {
+		return
+	}
+	if t.write(before); t.err == nil {
+		t.err = component.Render(t.ctx, t.w)
+	}
+	t.write(after)
+}
