@@ -11,10 +11,16 @@ import (
 	"forge/web/pages/account"
 	"forge/web/pages/avatars"
 	"forge/web/pages/browse"
+	"forge/web/pages/editor"
 	"forge/web/pages/home"
+	"forge/web/pages/issue"
+	"forge/web/pages/issuelist"
+	"forge/web/pages/label"
 	"forge/web/pages/live"
+	"forge/web/pages/milestone"
 	"forge/web/pages/owner"
 	"forge/web/pages/repo"
+	"forge/web/pages/thread"
 )
 
 // mountPages registers each subject's pages.
@@ -22,6 +28,12 @@ func mountPages(r pages.Router) {
 	account.Mount(r)
 	browse.Mount(r)
 	home.Mount(r)
+	editor.Mount(r)
+	issue.Mount(r)
+	issuelist.Mount(r, issuelist.Issues())
+	label.Mount(r)
+	milestone.Mount(r)
+	thread.Mount(r)
 	owner.Mount(r)
 	repo.Mount(r)
 }

@@ -64,7 +64,7 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 
 // rewrite changes the title, unless that is empty, and the body, unless that is nil.
 func (c *change) rewrite(ctx context.Context, issue *models.Issue, title string, written *draft, revision int) error {
-	if err := checkEdit(c.repo, issue); err != nil {
+	if err := CheckEdit(c.repo, issue); err != nil {
 		return err
 	}
 	if err := c.tx.NewSelect().Model(issue).Column("body").WherePK().Scan(ctx); err != nil {
@@ -112,7 +112,7 @@ func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id 
 		if err != nil {
 			return err
 		}
-		if err := checkEditComment(repo, issue, comment); err != nil || written.Body == comment.Body {
+		if err := CheckEditComment(repo, issue, comment); err != nil || written.Body == comment.Body {
 			return err
 		}
 		if err := checkRevision(comment.Post, revision); err != nil {

@@ -23,11 +23,11 @@ func MayComment(repo access.Repo, issue *models.Issue) bool { return CheckCommen
 func MayClose(repo access.Repo, issue *models.Issue) bool { return checkClose(repo, issue) == nil }
 
 // MayEdit reports whether the actor may change the issue's title and body, and tick its tasks.
-func MayEdit(repo access.Repo, issue *models.Issue) bool { return checkEdit(repo, issue) == nil }
+func MayEdit(repo access.Repo, issue *models.Issue) bool { return CheckEdit(repo, issue) == nil }
 
 // MayEditComment reports whether the actor may change the comment, and tick its tasks.
 func MayEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) bool {
-	return checkEditComment(repo, issue, comment) == nil
+	return CheckEditComment(repo, issue, comment) == nil
 }
 
 // MayDeleteComment reports whether the actor may delete the comment.
@@ -56,8 +56,8 @@ func checkClose(repo access.Repo, issue *models.Issue) error {
 	return nil
 }
 
-// An edit would get new words through a lock, so it takes the right to comment too.
-func checkEdit(repo access.Repo, issue *models.Issue) error {
+// CheckEdit says why MayEdit is false. An edit would get new words through a lock, so it takes the right to comment too.
+func CheckEdit(repo access.Repo, issue *models.Issue) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}
@@ -67,7 +67,8 @@ func checkEdit(repo access.Repo, issue *models.Issue) error {
 	return nil
 }
 
-func checkEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) error {
+// CheckEditComment says why MayEditComment is false.
+func CheckEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}

@@ -15,7 +15,7 @@ func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 			return err
 		}
 		if repo.Moved || cloneURL {
-			return c.Moved(c.pathWith(map[string]string{"{owner}": repo.Owner, "{repo}": repo.Name}))
+			return c.Moved(c.PathWith(map[string]string{"{owner}": repo.Owner, "{repo}": repo.Name}))
 		}
 		return handle(c, repo)
 	}
@@ -29,7 +29,7 @@ func InOwner(handle func(c *Request, owner access.Owner) error) Handler {
 			return err
 		}
 		if owner.Moved {
-			return c.Moved(c.pathWith(map[string]string{"{owner}": owner.Slug()}))
+			return c.Moved(c.PathWith(map[string]string{"{owner}": owner.Slug()}))
 		}
 		return handle(c, owner)
 	}
@@ -45,8 +45,8 @@ func InOrg(handle func(c *Request, org access.Org) error) Handler {
 	})
 }
 
-// pathWith returns this request's path with other values for some of its route's parameters.
-func (c *Request) pathWith(values map[string]string) string {
+// PathWith returns this request's path with other values for some of its route's parameters.
+func (c *Request) PathWith(values map[string]string) string {
 	segments := strings.Split(c.R.URL.EscapedPath(), "/")
 	for i, part := range strings.Split(c.R.Pattern, "/") {
 		if value, ok := values[part]; ok {

@@ -19,6 +19,14 @@ type Form struct {
 // Get returns a field's value.
 func (f *Form) Get(name string) string { return f.Values.Get(name) }
 
+// Sent returns a field's value, or nil if the form has no such field.
+func (f *Form) Sent(name string) *string {
+	if !f.Values.Has(name) {
+		return nil
+	}
+	return new(f.Get(name))
+}
+
 // Set fills in a field, and returns the form.
 func (f *Form) Set(name, value string) *Form {
 	if f.Values == nil {

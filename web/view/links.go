@@ -9,6 +9,7 @@ import (
 
 func topLinks() []Link {
 	return []Link{
+		{Text: "Issues", URL: "/issues", Icon: "issue-opened"},
 		{Text: "Explore", URL: "/search", Icon: "globe"},
 	}
 }
@@ -29,5 +30,6 @@ func userLinks(viewer *models.User) []Link {
 func repoTabs(repo access.Repo) []Link {
 	return []Link{
 		{Text: "Code", URL: repo.Path(), Icon: "code"},
+		{Text: "Issues", URL: repo.Path() + "/issues", Icon: "issue-opened", Count: int64(repo.OpenIssues)},
 	}
 }

@@ -1,0 +1,39 @@
+// Package issue has an issue's page, and the forms that open, pin and transfer one.
+package issue
+
+import (
+	"forge/models"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+	"forge/web/pages/thread"
+)
+
+const tab = "Issues"
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	r.SignedIn().Get("/{owner}/{repo}/issues/new", pages.InRepo(showCreate))
+	editor.WithFiles(r).Post("/{owner}/{repo}/issues", pages.InRepo(create))
+	r.Get(thread.Pattern, thread.In(show))
+	r.Post(thread.Pattern+"/pin", thread.In(pin))
+	r.SignedIn().Get(thread.Pattern+"/transfer", thread.In(showTransfer))
+	r.Post(thread.Pattern+"/transfer", thread.In(transfer))
+}
+
+func show(c *pages.Request, s thread.Subject) error {
+	if s.Issue.Kind == models.KindPR && s.Issue.Path() != s.Route("") {
+		return c.Moved(s.Issue.Path())
+	}
+	t, err := thread.Load(c, s)
+	if err != nil {
+		return err
+	}
+	return c.Render(c.InRepoFrame(s.Title(), s.Repo, tab, issueView(t)))
+}
+
+func pin(c *pages.Request, s thread.Subject) error {
+	if _, err := c.Issues.SetPinned(c.Context(), s.Repo, s.Numbers(), c.Form().Get("pinned") != "false"); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}

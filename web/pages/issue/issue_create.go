@@ -1,0 +1,104 @@
+package issue
+
+import (
+	"net/url"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/issues/templates"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+	"forge/web/pages/thread"
+	"forge/web/view"
+)
+
+// creation is the page that opens an issue.
+type creation struct {
+	repo      access.Repo
+	form      *view.Form
+	templates []templates.Template
+	pickers   []thread.Picker
+}
+
+func showCreate(c *pages.Request, repo access.Repo) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	form, err := prefilled(c, repo)
+	if err != nil {
+		return err
+	}
+	page, err := newCreation(c, repo, form)
+	if err != nil {
+		return err
+	}
+	return c.Render(createPage(page.frame(c), page))
+}
+
+// prefilled returns the form as its template has it, and then as the address says: a link can start a report.
+func prefilled(c *pages.Request, repo access.Repo) (*view.Form, error) {
+	values := url.Values{}
+	if name := c.Query("template"); name != "" {
+		template, err := c.Templates.Get(c.Context(), repo, name)
+		if err != nil {
+			return nil, err
+		}
+		values = url.Values{
+			"template": {template.File}, "title": {template.Title}, "body": {template.Body},
+			"labels": template.Labels, "assignees": template.Assignees,
+		}
+	}
+	for _, field := range []string{"title", "body", "labels", "assignees", "milestone"} {
+		if given := c.R.URL.Query()[field]; len(given) > 0 {
+			values[field] = given
+		}
+	}
+	return &view.Form{Values: values}, nil
+}
+
+func create(c *pages.Request, repo access.Repo) error {
+	form := c.Form()
+	issue, refusal := createFrom(c, repo, form)
+	if refusal == nil {
+		return c.Redirect(issue.Path())
+	}
+	page, err := newCreation(c, repo, form)
+	if err != nil {
+		return err
+	}
+	if c.Partial() {
+		return c.Retry(form, refusal, createForm(page))
+	}
+	return c.Retry(form, refusal, createPage(page.frame(c), page))
+}
+
+func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.Issue, error) {
+	if err := editor.Attach(c, repo, form); err != nil {
+		return nil, err
+	}
+	return c.Issues.Create(c.Context(), repo, issues.NewIssue{
+		Title: form.Get("title"), Body: form.Get("body"), Template: form.Get("template"), Key: form.Get("key"),
+		Labels: form.Values["labels"], Assignees: form.Values["assignees"], Milestone: form.Get("milestone"),
+	})
+}
+
+func newCreation(c *pages.Request, repo access.Repo, form *view.Form) (page creation, err error) {
+	page = creation{repo: repo, form: form}
+	if page.templates, err = c.Templates.List(c.Context(), repo); err != nil || !issues.MayTriage(repo) {
+		return page, err
+	}
+	for _, read := range []thread.PickerFunc{thread.AssigneePicker, thread.LabelPicker, thread.MilestonePicker} {
+		picker, err := read(c, repo, &models.Issue{})
+		if err != nil {
+			return page, err
+		}
+		picker.Chosen = form.Values[picker.Field]
+		page.pickers = append(page.pickers, picker)
+	}
+	return page, nil
+}
+
+func (p creation) frame(c *pages.Request) view.Frame {
+	return c.Frame("New issue · " + p.repo.FullName())
+}

@@ -1,0 +1,50 @@
+package issue
+
+import (
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/pages/thread"
+	"forge/web/view"
+)
+
+const (
+	transferHeading = "Transfer the issue"
+	offeredRepos    = 100
+)
+
+func showTransfer(c *pages.Request, s thread.Subject) error {
+	if err := s.Repo.Check(access.Manage); err != nil {
+		return err
+	}
+	others, err := otherRepos(c, s.Repo)
+	if err != nil {
+		return err
+	}
+	return s.Show(c, transferHeading, transferForm(s, others, new(view.Form)))
+}
+
+func transfer(c *pages.Request, s thread.Subject) error {
+	form := c.Form()
+	var moved *models.Issue
+	to, refusal := c.Repos.Find(c.Context(), c.Actor, form.Get("repo"))
+	if refusal == nil {
+		moved, refusal = c.Issues.Transfer(c.Context(), s.Repo, s.Issue.Number, to)
+	}
+	if refusal == nil {
+		return c.Done(moved.Path(), "Transferred "+s.Issue.Ref()+" to "+moved.Ref()+".")
+	}
+	others, err := otherRepos(c, s.Repo)
+	if err != nil {
+		return err
+	}
+	return s.Retry(c, transferHeading, form, refusal, transferForm(s, others, form))
+}
+
+func otherRepos(c *pages.Request, repo access.Repo) ([]models.Repo, error) {
+	mine, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, models.Page{Size: offeredRepos})
+	return slices.DeleteFunc(mine.Items, func(other models.Repo) bool { return other.ID == repo.ID }), err
+}

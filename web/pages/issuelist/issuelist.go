@@ -1,0 +1,145 @@
+// Package issuelist lists issues or pull requests, in one repository or across
+// all, with the search, the filter menus and the changes to several at once.
+package issuelist
+
+import (
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Kind is what a list holds, and how it speaks of that.
+type Kind struct {
+	Kind    models.IssueKind
+	Title   string // also the text of the repository's tab
+	Segment string // of the list's path
+	Icon    string
+	// Create is the button that opens one, and Command does the same in a terminal, given "owner/name".
+	Create  func(repo access.Repo) templ.Component
+	Command func(repo string) string
+}
+
+// Issues is the Kind of issues.
+func Issues() Kind {
+	return Kind{
+		Kind: models.KindIssue, Title: "Issues", Segment: "issues", Icon: "issue-opened", Create: NewIssueButton,
+		Command: func(repo string) string { return "ssh forge issue create -R " + repo + " --title TITLE" },
+	}
+}
+
+// Mount registers the lists of one kind.
+func Mount(r pages.Router, kind Kind) {
+	r.Get("/"+kind.Segment, kind.showAcross)
+	r.Get("/{owner}/{repo}/"+kind.Segment, pages.InRepo(kind.showInRepo))
+	r.Post("/{owner}/{repo}/"+kind.Segment+"/bulk", pages.InRepo(kind.changeSeveral))
+}
+
+const allStates = "all"
+
+// list is one page of a list.
+type list struct {
+	Kind
+	issues.Listing
+
+	repo     *access.Repo // nil across repositories
+	viewer   access.Actor
+	path     string
+	query    query.Query // without the kind and the state, which the page shows elsewhere
+	state    string
+	form     *view.Form // the search box
+	page     models.Page
+	pinned   []models.Issue
+	menu     *menu    // the one that is open, for a browser without the script
+	selected []string // the numbers that such a browser had ticked
+}
+
+func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
+	l := k.newList(c, repo.Path(), c.Query("q"))
+	l.repo = &repo
+	refusal := l.search(c, search.In(repo))
+	if refusal == nil && k.Kind == models.KindIssue {
+		l.pinned, refusal = c.Issues.Pinned(c.Context(), repo)
+	}
+	if name := c.Query("menu"); refusal == nil && name != "" {
+		var err error
+		if l.menu, err = l.readMenu(c, name); err != nil {
+			return err
+		}
+		if c.Partial() {
+			return c.Render(menuItems(l, l.menu))
+		}
+	}
+	return l.answer(c, refusal, c.InRepoFrame(k.Title+" · "+repo.FullName(), repo, k.Title, listView(l)))
+}
+
+func (k Kind) showAcross(c *pages.Request) error {
+	typed := c.Query("q")
+	if c.Actor.SignedIn() && !c.R.URL.Query().Has("q") {
+		typed = mine(query.Assignee).String()
+	}
+	l := k.newList(c, "", typed)
+	refusal := l.search(c, search.Everywhere(c.Actor))
+	if c.Partial() {
+		return l.answer(c, refusal, listView(l))
+	}
+	return l.answer(c, refusal, acrossPage(c.Frame(k.Title), l))
+}
+
+func mine(key query.Key) query.Query { return query.Query{}.Set(key, query.Me) }
+
+func (k Kind) newList(c *pages.Request, base, typed string) *list {
+	return &list{
+		Kind: k, viewer: c.Actor, path: base + "/" + k.Segment, state: query.Open,
+		form: new(view.Form).Set("q", typed), page: c.Page(), selected: c.R.URL.Query()["issue"],
+	}
+}
+
+func (l *list) search(c *pages.Request, scope search.Scope) error {
+	filter := issues.Filter{
+		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: c.Query("state"), Labels: c.R.URL.Query()["label"],
+		Author: c.Query("author"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone"),
+	}
+	// The search box sends the state of the list that it was on, which must give way to one that was typed.
+	if typed, err := query.Parse(filter.Search); err == nil && len(stateless(typed).Terms) != len(typed.Terms) {
+		filter.State = ""
+	}
+	q, err := c.Issues.Query(c.Context(), scope, filter)
+	if err != nil {
+		return err
+	}
+	if l.Listing, err = c.Issues.List(c.Context(), scope, q, l.page); err != nil {
+		return err
+	}
+	l.query, l.state = q, allStates
+	for _, value := range q.Values(query.Is) {
+		if value == query.Open || value == query.Closed {
+			l.state = value
+		} else if value != string(l.Kind.Kind) {
+			continue
+		}
+		l.query = l.query.Drop(query.Is, value)
+	}
+	l.form.Set("q", l.query.String())
+	return nil
+}
+
+func stateless(q query.Query) query.Query {
+	return q.Drop(query.Is, query.Open, query.Closed, query.Merged)
+}
+
+// answer shows a search that cannot be run under the box that holds it.
+func (l *list) answer(c *pages.Request, refusal error, page templ.Component) error {
+	switch {
+	case refusal == nil:
+		return c.Render(page)
+	case models.Is(refusal, models.CodeInvalid), models.Is(refusal, models.CodeTooLarge):
+		return c.Retry(l.form, models.Explain(refusal).On("q"), page)
+	}
+	return refusal
+}

@@ -1,0 +1,83 @@
+package issuelist
+
+import (
+	"cmp"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"forge/models/issues"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/web/view"
+)
+
+// address returns the URL of the first page of another search in this list.
+func (l *list) address(q query.Query, state string) *url.URL {
+	values := url.Values{}
+	if typed := q.String(); typed != "" || l.repo == nil {
+		values.Set("q", typed)
+	}
+	if state != query.Open {
+		values.Set("state", state)
+	}
+	return &url.URL{Path: l.path, RawQuery: values.Encode()}
+}
+
+func (l *list) link(q query.Query) string { return l.address(q, l.state).String() }
+
+// here returns the URL of this page, with more parameters given as names and values.
+func (l *list) here(more ...string) string {
+	address := l.address(l.query, l.state)
+	values := address.Query()
+	if l.page.Number > 1 {
+		values.Set("page", strconv.Itoa(l.page.Number))
+	}
+	for pair := range slices.Chunk(more, 2) {
+		values.Set(pair[0], pair[1])
+	}
+	address.RawQuery = values.Encode()
+	return address.String()
+}
+
+func (l *list) pager() view.Pager {
+	address := l.address(l.query, l.state)
+	total := map[string]int{query.Open: l.Open.N, query.Closed: l.Closed.N}[l.state]
+	if l.state == allStates || l.Open.Capped || l.Closed.Capped {
+		return view.ListPager(address, l.page, l.List)
+	}
+	return view.NewPager(address, l.page, total)
+}
+
+func (l *list) noun() string { return strings.ToLower(l.Title) }
+
+func (l *list) mayChange() bool { return l.repo != nil && issues.MayTriage(*l.repo) }
+
+// views are the searches that the list across repositories offers, with the text of the one that it shows.
+func (l *list) views() (links []view.Link, current string) {
+	for _, each := range []struct {
+		text, icon string
+		query      query.Query
+	}{
+		{"Assigned to me", "person", mine(query.Assignee)},
+		{"Opened by me", "pencil", mine(query.Author)},
+		{"Mentioning me", "mention", mine(query.Mentions)},
+		{"Everything", "globe", query.Query{}},
+	} {
+		links = append(links, view.Link{
+			Text: each.text, Icon: each.icon, URL: l.link(each.query), Hidden: !l.viewer.SignedIn() && len(each.query.Terms) > 0,
+		})
+		if len(each.query.Terms) == 0 || l.query.Has(each.query.Terms[0].Key, query.Me) {
+			current = cmp.Or(current, each.text)
+		}
+	}
+	return links, current
+}
+
+func count(c search.Count) string {
+	if c.Capped {
+		return view.Number(c.N) + "+"
+	}
+	return view.Number(c.N)
+}

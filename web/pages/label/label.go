@@ -1,0 +1,122 @@
+// Package label has the page that lists a repository's labels, on which they are also created, edited and deleted.
+package label
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/labels"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// newLabel is the value of "edit" for the form that creates one. Any other is a label's id.
+const newLabel = "new"
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	const base = "/{owner}/{repo}/labels"
+	r.Get(base, pages.InRepo(list))
+	r.Post(base, pages.InRepo(create))
+	r.Post(base+"/{id}/update", pages.InRepo(update))
+	r.Post(base+"/{id}/delete", pages.InRepo(remove))
+}
+
+// page is the list, with at most one form open.
+type page struct {
+	repo    access.Repo
+	labels  []models.Label
+	editing string
+	form    *view.Form
+}
+
+func (p page) path() string { return p.repo.Path() + "/labels" }
+
+func (p page) route(label models.Label, verb string) string {
+	return fmt.Sprintf("%s/%d/%s", p.path(), label.ID, verb)
+}
+
+func (p page) edits(label models.Label) bool { return p.editing == strconv.FormatInt(label.ID, 10) }
+
+func (p page) framed(c *pages.Request) templ.Component {
+	return c.InRepoFrame("Labels · "+p.repo.FullName(), p.repo, "Issues", labelsView(p))
+}
+
+func list(c *pages.Request, repo access.Repo) (err error) {
+	p := page{repo: repo, editing: c.Query("edit"), form: new(view.Form)}
+	if p.editing != "" {
+		if err := repo.Check(access.Manage); err != nil {
+			return err
+		}
+	}
+	if p.labels, err = c.Labels.List(c.Context(), repo); err != nil {
+		return err
+	}
+	for _, label := range p.labels {
+		if p.edits(label) {
+			p.form.Set("name", label.Name).Set("color", "#"+label.Color).Set("description", label.Description)
+		}
+	}
+	return c.Render(p.framed(c))
+}
+
+func create(c *pages.Request, repo access.Repo) error {
+	label, err := c.Labels.Create(c.Context(), repo, typed(c))
+	if err != nil {
+		return retry(c, repo, newLabel, err)
+	}
+	return done(c, repo, "Created", label)
+}
+
+func update(c *pages.Request, repo access.Repo) error {
+	id, err := c.Number("id")
+	if err != nil {
+		return err
+	}
+	label, err := c.Labels.Update(c.Context(), repo, id, typed(c))
+	if err != nil {
+		return retry(c, repo, strconv.FormatInt(id, 10), err)
+	}
+	return done(c, repo, "Saved", label)
+}
+
+func remove(c *pages.Request, repo access.Repo) error {
+	id, err := c.Number("id")
+	if err != nil {
+		return err
+	}
+	label, err := c.Labels.Delete(c.Context(), repo, id)
+	if err != nil {
+		return err
+	}
+	return done(c, repo, "Deleted", label)
+}
+
+func typed(c *pages.Request) labels.Fields {
+	form := c.Form()
+	fields := labels.Fields{Name: form.Sent("name"), Description: form.Sent("description")}
+	if form.Get("color") != "" {
+		fields.Color = form.Sent("color")
+	}
+	return fields
+}
+
+func done(c *pages.Request, repo access.Repo, verb string, label *models.Label) error {
+	return c.Refresh(page{repo: repo}.path(), verb+" the label “"+label.Name+"”.")
+}
+
+func retry(c *pages.Request, repo access.Repo, editing string, refusal error) error {
+	if models.Is(refusal, models.CodeNotFound) {
+		return refusal // there is no row to hold the form
+	}
+	all, err := c.Labels.List(c.Context(), repo)
+	if err != nil {
+		return err
+	}
+	p := page{repo, all, editing, c.Form()}
+	return c.Retry(p.form, refusal, p.framed(c))
+}

@@ -1,0 +1,91 @@
+package thread
+
+import (
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/issues"
+)
+
+const shortCommit = 7
+
+// runs joins what someone did in one go, such as adding three labels, so that it reads as one line.
+func runs(entries []issues.Entry) [][]issues.Entry {
+	var all [][]issues.Entry
+	for start, end := 0, 0; start < len(entries); start = end {
+		for end = start + 1; end < len(entries) && continues(entries[start], entries[end]); {
+			end++
+		}
+		all = append(all, entries[start:end])
+	}
+	return all
+}
+
+func continues(first, next issues.Entry) bool {
+	if first.Actor != next.Actor || next.CreatedAt.Sub(first.CreatedAt) > time.Minute {
+		return false
+	}
+	switch first.Kind {
+	case models.EventLabeled, models.EventUnlabeled:
+		return next.Kind == models.EventLabeled || next.Kind == models.EventUnlabeled
+	case models.EventAssigned, models.EventUnassigned:
+		return next.Kind == first.Kind
+	case models.EventReferenced:
+		return next.Kind == first.Kind && isCommit(first) && isCommit(next)
+	default:
+		return false
+	}
+}
+
+func isCommit(entry issues.Entry) bool { return entry.Source != nil && entry.Source.Commit != "" }
+
+func isIssue(entry issues.Entry) bool { return entry.Source != nil && entry.Source.Number != 0 }
+
+// eventLook returns an event's icon, and the class of the disc behind it.
+func eventLook(entry issues.Entry) (icon, class string) {
+	const plain = "event-icon"
+	switch entry.Kind {
+	case models.EventClosed:
+		if entry.Details.Reason == models.NotPlanned || entry.Details.Reason == models.Duplicate {
+			return "skip", plain
+		}
+		return "issue-closed", plain + " tone-done"
+	case models.EventReopened:
+		return "issue-reopened", plain + " tone-success"
+	case models.EventLocked:
+		return "lock", plain
+	case models.EventUnlocked:
+		return "unlock", plain
+	case models.EventLabeled, models.EventUnlabeled:
+		return "tag", plain
+	case models.EventAssigned, models.EventUnassigned:
+		return "person", plain
+	case models.EventMilestoned, models.EventDemilestoned:
+		return "milestone", plain
+	case models.EventReferenced:
+		if isCommit(entry) {
+			return "git-commit", plain
+		}
+		return "cross-reference", plain
+	case models.EventRenamed:
+		return "pencil", plain
+	case models.EventTransferred:
+		return "arrow-right", plain
+	case models.EventPinned, models.EventUnpinned:
+		return "pin", plain
+	default:
+		return "dot-fill", plain
+	}
+}
+
+// spoken turns a stored word such as "not_planned" into words.
+func spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }
+
+// elsewhere returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
+func (s Subject) elsewhere(source *issues.Source, mark string) string {
+	if source.Repo == s.Issue.Repo {
+		return ""
+	}
+	return source.Repo + mark
+}

@@ -1,0 +1,151 @@
+package thread
+
+import (
+	"slices"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Picker is a choice among a repository's labels, people or milestones.
+type Picker struct {
+	Field   string // of the form, and the last segment of the route that changes it
+	Title   string
+	Single  bool
+	Options []Option
+	Chosen  []string
+}
+
+// Option is one thing that can be picked.
+type Option struct {
+	Value string
+	Face  templ.Component
+	Note  string
+}
+
+// PickerFunc reads the options for an issue, with what it has now chosen.
+// For an issue that is not opened yet, or for several, issue is the zero one.
+type PickerFunc func(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error)
+
+// LabelPicker is the PickerFunc for labels.
+func LabelPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
+	all, err := c.Labels.List(c.Context(), repo)
+	picker := Picker{Field: "labels", Title: "Labels"}
+	for _, label := range all {
+		picker.Options = append(picker.Options, Option{label.Name, view.Label(label.Name, label.Color), label.Description})
+	}
+	for _, label := range issue.Labels {
+		picker.Chosen = append(picker.Chosen, label.Name)
+	}
+	return picker, err
+}
+
+// AssigneePicker is the PickerFunc for assignees. It keeps offering those who are assigned, so that they can be removed.
+func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
+	people, err := c.Issues.Assignable(c.Context(), repo, issue.Number)
+	picker := Picker{Field: "assignees", Title: "Assignees", Options: People(issue.Assignees, people)}
+	for _, person := range issue.Assignees {
+		picker.Chosen = append(picker.Chosen, person.Login)
+	}
+	return picker, err
+}
+
+// People returns an option for each account in the lists, once.
+func People(lists ...[]models.Person) []Option {
+	var options []Option
+	seen := map[int64]bool{0: true}
+	for _, person := range slices.Concat(lists...) {
+		if !seen[person.ID] {
+			seen[person.ID], options = true, append(options, Option{person.Login, personFace(person), person.Name})
+		}
+	}
+	return options
+}
+
+// MilestonePicker is the PickerFunc for milestones, open ones first.
+func MilestonePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
+	const most = 200
+	all, err := c.Milestones.List(c.Context(), repo, "", models.Page{Size: most})
+	picker := Picker{Field: "milestone", Title: "Milestone", Single: true}
+	for _, milestone := range all.Items {
+		option := Option{Value: milestone.Title, Face: milestoneFace(milestone.Title)}
+		if milestone.State == models.Closed {
+			option.Note = "Closed"
+		} else if !milestone.DueOn.IsZero() {
+			option.Note = "Due " + view.Day(milestone.DueOn)
+		}
+		picker.Options = append(picker.Options, option)
+	}
+	if issue.Milestone != nil {
+		picker.Chosen = []string{issue.Milestone.Title}
+	}
+	return picker, err
+}
+
+// sorted returns the options with the chosen ones first.
+func (p Picker) sorted() []Option {
+	var first, rest []Option
+	for _, option := range p.Options {
+		if p.has(option) {
+			first = append(first, option)
+		} else {
+			rest = append(rest, option)
+		}
+	}
+	return append(first, rest...)
+}
+
+func (p Picker) has(option Option) bool { return slices.Contains(p.Chosen, option.Value) }
+
+func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
+	return func(c *pages.Request, s Subject) error {
+		if err := s.Repo.Check(access.Triage); err != nil {
+			return err
+		}
+		picker, err := read(c, s.Repo, s.Issue)
+		if err != nil {
+			return err
+		}
+		return s.Show(c, picker.Title, pickerForm(s, picker))
+	}
+}
+
+func changeLabels(c *pages.Request, s Subject) error {
+	add, remove := difference(c, "labels")
+	return s.sort(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
+}
+
+func changeAssignees(c *pages.Request, s Subject) error {
+	add, remove := difference(c, "assignees")
+	return s.sort(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
+}
+
+func changeMilestone(c *pages.Request, s Subject) error {
+	return s.sort(c, issues.Sorting{Milestone: new(c.Form().Get("milestone"))})
+}
+
+func (s Subject) sort(c *pages.Request, sorting issues.Sorting) error {
+	if _, err := c.Issues.Sort(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}
+
+// difference compares a form's boxes with "was", those that were ticked when it
+// was drawn. Sending only that leaves alone what someone else has changed since.
+func difference(c *pages.Request, field string) (add, remove []string) {
+	now, was := c.R.PostForm[field], c.R.PostForm["was"]
+	without := func(all, others []string) []string {
+		unwanted := map[string]bool{}
+		for _, value := range others {
+			unwanted[value] = true
+		}
+		return slices.DeleteFunc(slices.Clone(all), func(value string) bool { return unwanted[value] })
+	}
+	return without(now, was), without(was, now)
+}

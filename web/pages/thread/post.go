@@ -1,0 +1,110 @@
+package thread
+
+import (
+	"strconv"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/web/pages"
+)
+
+// post is a text in a thread: the opening one, or a comment.
+type post struct {
+	Subject
+	*models.Post
+
+	comment *models.Comment // nil for the opening text
+	route   string          // under which its controls lie
+	anchor  string
+}
+
+func (s Subject) opening() post {
+	return post{s, &s.Issue.Post, nil, s.Route(""), "issue-" + strconv.FormatInt(s.Issue.ID, 10)}
+}
+
+func (s Subject) comment(comment *models.Comment) post {
+	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
+}
+
+// inPost is In for a route that may have a {comment}.
+func inPost(handle func(c *pages.Request, p post) error) pages.Handler {
+	return In(func(c *pages.Request, s Subject) error {
+		if c.Param("comment") == "" {
+			return handle(c, s.opening())
+		}
+		id, err := c.Number("comment")
+		if err != nil {
+			return err
+		}
+		comment, err := c.Issues.GetComment(c.Context(), s.Repo, s.Issue, id)
+		if err != nil {
+			return err
+		}
+		return handle(c, s.comment(comment))
+	})
+}
+
+// commentID is how the operations name the post.
+func (p post) commentID() int64 {
+	if p.comment == nil {
+		return 0
+	}
+	return p.comment.ID
+}
+
+func (p post) checkEdit() error {
+	if p.comment == nil {
+		return issues.CheckEdit(p.Repo, p.Issue)
+	}
+	return issues.CheckEditComment(p.Repo, p.Issue, p.comment)
+}
+
+func (p post) changed(c *pages.Request) error {
+	if p.comment == nil {
+		return p.Changed(c)
+	}
+	return p.changedAt(c, p.comment)
+}
+
+// findComment leads to the page of the timeline that has the comment.
+func findComment(c *pages.Request, p post) error { return p.changed(c) }
+
+func showActions(c *pages.Request, p post) error {
+	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(p.Issue.Path())+"#"+p.anchor))
+}
+
+func showHistory(c *pages.Request, p post) error {
+	versions, err := c.Issues.History(c.Context(), p.Repo, p.Issue.Number, p.commentID())
+	if err != nil {
+		return err
+	}
+	return p.Show(c, "Edit history", historyView(versions))
+}
+
+func showReactions(c *pages.Request, p post) error {
+	if err := issues.CheckComment(p.Repo, p.Issue); err != nil {
+		return err
+	}
+	return p.Show(c, "React", reactionMenu(p))
+}
+
+func react(c *pages.Request, p post) error {
+	content, given := c.Form().Get("add"), true
+	if taken := c.Form().Get("remove"); taken != "" {
+		content, given = taken, false
+	}
+	if err := c.Issues.React(c.Context(), p.Repo, p.Issue.Number, p.commentID(), content, given); err != nil {
+		return err
+	}
+	return p.changed(c)
+}
+
+// reactionField names the button of a reaction for what pressing it does, so that pressing twice does it once.
+func (p post) reactionField(content models.Reaction) string {
+	for _, reaction := range p.Reactions {
+		if reaction.Content == content && reaction.Mine {
+			return "remove"
+		}
+	}
+	return "add"
+}

@@ -1,0 +1,96 @@
+package thread
+
+import (
+	"net/http"
+	"strconv"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+	"forge/web/view"
+)
+
+const (
+	editHeading  = "Edit the text"
+	titleHeading = "Edit the title"
+)
+
+func showEditForm(c *pages.Request, p post) error {
+	if err := p.checkEdit(); err != nil {
+		return err
+	}
+	return p.Show(c, editHeading, editForm(p, startingFrom(p.Post).Set("body", p.Body)))
+}
+
+func edit(c *pages.Request, p post) error {
+	form := c.Form()
+	if err := saveBody(c, p, form); err != nil {
+		return p.Retry(c, editHeading, catchUp(form, err, p.Post), err, editForm(p, form))
+	}
+	return p.changed(c)
+}
+
+func saveBody(c *pages.Request, p post, form *view.Form) error {
+	if err := editor.Attach(c, p.Repo, form); err != nil {
+		return err
+	}
+	if p.comment != nil {
+		return c.Issues.EditComment(c.Context(), p.Repo, p.Issue.Number, p.comment.ID, form.Get("body"), revision(form))
+	}
+	_, err := c.Issues.Edit(c.Context(), p.Repo, p.Issue.Number, issues.Edit{Body: new(form.Get("body")), Revision: revision(form)})
+	return err
+}
+
+func showTitleForm(c *pages.Request, s Subject) error {
+	if err := issues.CheckEdit(s.Repo, s.Issue); err != nil {
+		return err
+	}
+	return s.Show(c, titleHeading, titleForm(s, startingFrom(&s.Issue.Post).Set("title", s.Issue.Title)))
+}
+
+func rename(c *pages.Request, s Subject) error {
+	form := c.Form()
+	_, err := c.Issues.Edit(c.Context(), s.Repo, s.Issue.Number, issues.Edit{Title: new(form.Get("title")), Revision: revision(form)})
+	if err != nil {
+		return s.Retry(c, titleHeading, catchUp(form, err, &s.Issue.Post), err, titleForm(s, form))
+	}
+	return s.Changed(c)
+}
+
+func tickTask(c *pages.Request, p post) error {
+	form := c.Form()
+	index, err := strconv.Atoi(form.Get("task"))
+	if err != nil {
+		return models.Invalid("%.20q is not the number of a task.", form.Get("task"))
+	}
+	tick := issues.Tick{CommentID: p.commentID(), Index: index, Checked: form.Get("checked") == "true", Revision: revision(form)}
+	if err := c.Issues.TickTask(c.Context(), p.Repo, p.Issue.Number, tick); err != nil {
+		return err
+	}
+	if c.Partial() {
+		c.W.WriteHeader(http.StatusNoContent)
+		return nil
+	}
+	return p.changed(c)
+}
+
+func startingFrom(text *models.Post) *view.Form {
+	return new(view.Form).Set("revision", strconv.Itoa(text.Revision))
+}
+
+// revision is one that no text has if the form names none, so that such a form overwrites nothing unseen.
+func revision(form *view.Form) int {
+	if number, err := strconv.Atoi(form.Get("revision")); err == nil && number > 0 {
+		return number
+	}
+	return -1
+}
+
+// catchUp lets a form that met another edit be saved, since it now shows that edit.
+func catchUp(form *view.Form, err error, current *models.Post) *view.Form {
+	if models.Is(err, models.CodeConflict) {
+		form.Set("revision", strconv.Itoa(current.Revision))
+	}
+	return form
+}

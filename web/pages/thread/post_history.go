@@ -1,0 +1,48 @@
+package thread
+
+import (
+	"strings"
+
+	"forge/models/issues"
+)
+
+type lineChange int
+
+const (
+	kept lineChange = iota
+	added
+	removed
+)
+
+// lines is a run of whole lines of a version.
+type lines struct {
+	change lineChange
+	text   string
+}
+
+// changedLines returns a version with the stretch marked in which it differs from the one before.
+// An edit is nearly always in one place, and finding that takes no longer than reading the text.
+func changedLines(versions []issues.Version, at int) []lines {
+	if at == len(versions)-1 {
+		return []lines{{kept, versions[at].Body}}
+	}
+	now, before := strings.Split(versions[at].Body, "\n"), strings.Split(versions[at+1].Body, "\n")
+	shorter, head, tail := min(len(now), len(before)), 0, 0
+	for head < shorter && now[head] == before[head] {
+		head++
+	}
+	for head+tail < shorter && now[len(now)-1-tail] == before[len(before)-1-tail] {
+		tail++
+	}
+	var runs []lines
+	add := func(change lineChange, run []string) {
+		if len(run) > 0 {
+			runs = append(runs, lines{change, strings.Join(run, "\n") + "\n"})
+		}
+	}
+	add(kept, now[:head])
+	add(removed, before[head:len(before)-tail])
+	add(added, now[head:len(now)-tail])
+	add(kept, now[len(now)-tail:])
+	return runs
+}

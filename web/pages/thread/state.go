@@ -1,0 +1,55 @@
+package thread
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+)
+
+// changeState is a second target of the comment form, so whatever is written there goes with it.
+func changeState(c *pages.Request, s Subject) error {
+	form := c.Form()
+	err := editor.Attach(c, s.Repo, form)
+	if err == nil {
+		err = SetState(c, s.Repo, s.Numbers())
+	}
+	if err != nil {
+		return s.Retry(c, commentHeading, form, err, commentForm(s, form))
+	}
+	return s.changedAt(c, nil)
+}
+
+// SetState closes or reopens issues as the form's "state" says. A button sends
+// only one value, so that may also be the reason for closing.
+func SetState(c *pages.Request, repo access.Repo, numbers []int64) (err error) {
+	form := c.Form()
+	closing := issues.Closing{Reason: form.Get("reason"), Comment: typedComment(form)}
+	switch state := form.Get("state"); state {
+	case string(models.Open):
+		_, err = c.Issues.Reopen(c.Context(), repo, numbers, closing.Comment)
+		return err
+	case string(models.Closed):
+	case string(models.NotPlanned):
+		closing.Reason = state
+	case string(models.Duplicate):
+		closing.Reason, closing.DuplicateOf = state, form.Get("duplicate_of")
+	default:
+		return models.Invalid("%.20q is not a state. Use open or closed.", state)
+	}
+	_, err = c.Issues.Close(c.Context(), repo, numbers, closing)
+	return err
+}
+
+func changeLock(c *pages.Request, s Subject) (err error) {
+	if form := c.Form(); form.Get("locked") == "false" {
+		_, err = c.Issues.Unlock(c.Context(), s.Repo, s.Numbers())
+	} else {
+		_, err = c.Issues.Lock(c.Context(), s.Repo, s.Numbers(), form.Get("reason"))
+	}
+	if err != nil {
+		return err
+	}
+	return s.Changed(c)
+}

@@ -1,0 +1,58 @@
+package view
+
+import (
+	"net/url"
+	"time"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+)
+
+// IssueIcon draws the state of an issue or a pull request, in its colour.
+func IssueIcon(issue *models.Issue) templ.Component {
+	tone, icon, _ := issueLook(issue)
+	return Icon(icon, "toned", string(tone))
+}
+
+// IssueState is the large badge of that state.
+func IssueState(issue *models.Issue) templ.Component { return State(issueLook(issue)) }
+
+func issueLook(issue *models.Issue) (tone Tone, icon, text string) {
+	switch pull := issue.Kind == models.KindPR; {
+	case pull && !issue.MergedAt.IsZero():
+		return Done, "git-merge", "Merged"
+	case pull && issue.State == models.Closed:
+		return Danger, "git-pull-request", "Closed"
+	case pull && issue.Draft:
+		return Neutral, "git-pull-request", "Draft"
+	case pull:
+		return Success, "git-pull-request", "Open"
+	case issue.State == models.Open:
+		return Success, "issue-opened", "Open"
+	case issue.StateReason == models.NotPlanned:
+		return Neutral, "skip", "Closed as not planned"
+	case issue.StateReason == models.Duplicate:
+		return Neutral, "skip", "Closed as duplicate"
+	}
+	return Done, "issue-closed", "Closed"
+}
+
+// IssuesWith returns the address of the open issues of "owner/name" that have a label, a milestone or the like.
+func IssuesWith(repo string, key query.Key, value string) string {
+	return "/" + repo + "/issues?q=" + url.QueryEscape(query.Query{}.Set(key, value).String())
+}
+
+// Day writes a calendar day, which is the same in every time zone.
+func Day(day time.Time) string { return day.UTC().Format("Jan 2, 2006") }
+
+// IssueSections switches between a repository's issues, labels and milestones. current is the text of this page's link.
+func IssueSections(repo access.Repo, current string) templ.Component {
+	return Segments("Issues, labels and milestones", []Link{
+		{Text: "Issues", URL: repo.Path() + "/issues", Icon: "issue-opened"},
+		{Text: "Labels", URL: repo.Path() + "/labels", Icon: "tag"},
+		{Text: "Milestones", URL: repo.Path() + "/milestones", Icon: "milestone"},
+	}, current)
+}
