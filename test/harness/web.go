@@ -105,3 +105,6 @@ func (p Page) Expect(status int, texts ...string) Page {
 	}
 	return p
 }
+
+// With returns the same client, failing t instead of the test that made it.
+func (c *Client) With(t testing.TB) *Client { return &Client{HTTP: c.HTTP, t: t, site: c.site} }
