@@ -28,6 +28,9 @@ func showTransfer(c *pages.Request, s thread.Subject) error {
 }
 
 func transfer(c *pages.Request, s thread.Subject) error {
+	if err := s.Repo.Check(access.Manage); err != nil {
+		return err
+	}
 	form := c.Form()
 	var moved *models.Issue
 	to, refusal := c.Repos.Find(c.Context(), c.Actor, form.Get("repo"))
