@@ -40,6 +40,9 @@ func New(config Config) *Runner {
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
 	r.on(services.Repos.RemoveFiles, events.RepoPurged)
+	r.every("purge repositories", time.Hour, services.Repos.Purge)
+	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
+	r.on(services.Stats.Measure, events.MeasureRepo)
 
 	pushes := hooks.New(services)
 	r.on(pushes.ReadCommits, events.ReadCommits)

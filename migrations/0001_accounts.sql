@@ -29,6 +29,7 @@ CREATE TABLE orgs (
     billing_email            citext NOT NULL DEFAULT '',
     plan                     text NOT NULL DEFAULT 'free',
     members_can_create_repos boolean NOT NULL DEFAULT true,
+    pins_saved               boolean NOT NULL DEFAULT false,
     created_at               timestamptz NOT NULL DEFAULT now(),
     suspended_at             timestamptz,
     deleted_at               timestamptz

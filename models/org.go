@@ -21,6 +21,7 @@ type Org struct {
 	BillingEmail          string
 	Plan                  string `bun:",nullzero,default:'free'"`
 	MembersCanCreateRepos bool
+	PinsSaved             bool
 	CreatedAt             time.Time `bun:",nullzero,default:now()"`
 	SuspendedAt           time.Time `bun:",nullzero"`
 	DeletedAt             time.Time `bun:",nullzero"`

@@ -26,6 +26,11 @@ func (r *Repo) Dir() string { return r.dir }
 // Init creates the repository, whole or not at all, and fails if it exists.
 // It writes the few files itself, which costs a fraction of starting git init.
 func (r *Repo) Init(ctx context.Context, defaultBranch string) error {
+	return r.create(ctx, defaultBranch, func(string) error { return nil })
+}
+
+// create lets fill add to the draft folder before it takes its place.
+func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft string) error) error {
 	head, err := headFile(defaultBranch)
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return err
@@ -45,6 +50,7 @@ func (r *Repo) Init(ctx context.Context, defaultBranch string) error {
 		os.WriteFile(filepath.Join(draft, "HEAD"), []byte(head), 0o600),
 		os.WriteFile(filepath.Join(draft, "config"), []byte(bareConfig), 0o600),
 		os.MkdirAll(shard, 0o700),
+		fill(draft),
 	); err != nil {
 		return err
 	}

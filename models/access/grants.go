@@ -38,12 +38,15 @@ func Readable(actor Actor) schema.QueryWithArgs {
 func ReadableBy(user string) string {
 	return `(` + live + ` AND (NOT r.private OR NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
-		AND gate.id NOT IN (SELECT repo_id FROM ` + grants + ` WHERE user_id = ` + user + `))))`
+		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
 
 // Granted is the condition that the actor holds a role on the repository "r" by more than its being public.
-func Granted(actor Actor) schema.QueryWithArgs {
-	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ?)`, actor.ID())
+func Granted(actor Actor) schema.QueryWithArgs { return GrantedAtLeast(actor, models.RoleRead) }
+
+// GrantedAtLeast is Granted for a role and those above it. It holds for deleted repositories too.
+func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
+	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ? AND role >= ?)`, actor.ID(), role)
 }
 
 // Holds is the condition that the user "u" is active and has at least the role on repo.
@@ -60,4 +63,9 @@ func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 		}
 	}
 	return bun.SafeQuery(`(`+condition+`)`, args...)
+}
+
+// GrantedTo selects the ids that Granted is true of, for prepared queries. user is as in ReadableBy.
+func GrantedTo(user string) string {
+	return `SELECT repo_id FROM ` + grants + ` WHERE user_id = ` + user
 }

@@ -11,8 +11,10 @@ import (
 type Repo struct {
 	*models.Repo
 
-	Actor Actor
-	Moved bool // it was asked for by a former name
+	Actor   Actor
+	Moved   bool              // it was asked for by a former name
+	Starred bool              // by the actor
+	Watch   models.WatchLevel // the actor's
 
 	role           models.Role
 	ownerSuspended bool
@@ -29,6 +31,8 @@ type repoFacts struct {
 	Barred         bool // by a private repository that it was forked from
 	OwnerSuspended bool
 	Moved          bool
+	Starred        bool
+	Watch          models.WatchLevel
 }
 
 const (
@@ -36,7 +40,9 @@ const (
 		(SELECT max(role) FROM ` + grants + ` WHERE repo_id = r.id AND user_id = $1) AS granted,
 		r.guard_ids <> '{}' AND EXISTS (SELECT FROM repos guard WHERE guard.id = ANY (r.guard_ids) AND guard.private
 			AND NOT EXISTS (SELECT FROM ` + grants + ` WHERE repo_id = guard.id AND user_id = $1)) AS barred,
-		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended`
+		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended,
+		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = $1) AS starred,
+		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = $1), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
 	// principalNamed is the id of whoever is called $2, or was last.
@@ -84,7 +90,10 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 	if role == "" {
 		return Repo{}, missing
 	}
-	return Repo{Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, role: role, ownerSuspended: facts.OwnerSuspended}, nil
+	return Repo{
+		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch,
+		role: role, ownerSuspended: facts.OwnerSuspended,
+	}, nil
 }
 
 func (f *repoFacts) roleOf(actor Actor) models.Role {

@@ -24,6 +24,7 @@ import (
 	"forge/models/rate"
 	"forge/models/repos"
 	"forge/models/repos/code"
+	"forge/models/repos/stats"
 	"forge/models/secrets"
 	"forge/models/volatile"
 )
@@ -51,6 +52,7 @@ type Services struct {
 	Orgs     *orgs.Service
 	Teams    *teams.Service
 	Repos    *repos.Service
+	Stats    *stats.Service
 
 	Issues      *issues.Service
 	Labels      *labels.Service
@@ -83,6 +85,7 @@ func New(config Config) *Services {
 		Teams:    teams.New(p),
 		Repos:    repoService,
 		Code:     code.New(p),
+		Stats:    stats.New(p),
 
 		Issues:      issues.New(p),
 		Labels:      labels.New(p),

@@ -5,10 +5,32 @@ import "forge/models"
 // What happens to a repository.
 const (
 	RepoCreated         Kind = "repo.created"
+	MeasureRepo         Kind = "repo.measure"
 	RepoPurged          Kind = "repo.purged"
 	CollaboratorSet     Kind = "repo.collaborator_set"     // with a Collaborator
 	CollaboratorRemoved Kind = "repo.collaborator_removed" // with a Collaborator
 )
+
+// What an administrator or a maintainer does to a repository. Each carries a RepoChange.
+const (
+	RepoEdited       Kind = "repo.edited"
+	RepoPublicized   Kind = "repo.publicized"
+	RepoPrivatized   Kind = "repo.privatized"
+	RepoRenamed      Kind = "repo.renamed"
+	RepoTransferred  Kind = "repo.transferred"
+	RepoArchived     Kind = "repo.archived"
+	RepoUnarchived   Kind = "repo.unarchived"
+	RepoDeleted      Kind = "repo.deleted"
+	RepoRestored     Kind = "repo.restored"
+	DeployKeyAdded   Kind = "repo.deploy_key_added"
+	DeployKeyRemoved Kind = "repo.deploy_key_removed"
+)
+
+// RepoChange is what the repository was before a change.
+type RepoChange struct {
+	FormerName    string `json:"former_name"` // "owner/name"
+	FormerOwnerID int64  `json:"former_owner_id"`
+}
 
 // Collaborator says whose grant changed.
 type Collaborator struct {

@@ -1,6 +1,7 @@
 package repos
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -23,6 +24,7 @@ type NewRepo struct {
 	// If set, the repository is hidden, and unannounced, until the push that makes
 	// it succeeds. It is called just before the folder is made.
 	provisional func(*git.Repo) error
+	parent      *models.Repo // of a fork
 }
 
 // Create makes an empty repository with its issue counter and the default labels.
@@ -40,6 +42,11 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if err := insert(ctx, tx, owner, row); err != nil {
 			return err
 		}
+		if row.ParentID != 0 {
+			if _, err := tx.ExecContext(ctx, copyLFSObjects, row.ID, row.ParentID); err != nil {
+				return err
+			}
+		}
 		if repo, err = access.PushTarget(ctx, tx, owner.Actor, row.ID); err != nil {
 			return err
 		}
@@ -53,6 +60,9 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		}
 		// Last, so that a row never commits without its folder. A commit that reports
 		// failure may still have happened, so the folder stays even then.
+		if row.ParentID != 0 {
+			return s.p.Git.Repo(row.ID).InitFork(ctx, s.p.Git.Repo(row.ParentID), cmp.Or(row.DefaultBranch, "main"))
+		}
 		return s.p.Git.Repo(row.ID).Init(ctx, "main")
 	})
 	if err != nil {
@@ -81,51 +91,53 @@ func draft(owner access.Owner, input NewRepo) (*models.Repo, error) {
 	row := &models.Repo{
 		Name: name, Description: description, Private: !input.Public, Provisional: input.provisional != nil, CreatorID: owner.Actor.ID(),
 	}
-	if owner.Org != nil {
-		row.OwnerOrgID = owner.ID()
-	} else {
-		row.OwnerUserID = owner.ID()
+	setOwner(row, owner)
+	if input.parent != nil {
+		inherit(row, input.parent)
 	}
 	return row, nil
 }
 
+func setOwner(row *models.Repo, owner access.Owner) {
+	row.Owner, row.OwnerUserID, row.OwnerOrgID = owner.Slug(), owner.ID(), 0
+	if owner.Org != nil {
+		row.OwnerUserID, row.OwnerOrgID = 0, owner.ID()
+	}
+}
+
+// claimName takes the error of the statement that gave row its name. A former name stops redirecting once it is taken.
+func claimName(ctx context.Context, tx *models.Tx, row *models.Repo, err error) error {
+	if models.Violates(err, "repos_name") {
+		return models.Conflict("%s already has a repository named %q.", row.Owner, row.Name).On("name")
+	}
+	if err == nil && !row.Provisional {
+		_, err = tx.ExecContext(ctx, `DELETE FROM repo_redirects WHERE owner_id = ? AND name = ?`, row.OwnerID(), row.Name)
+	}
+	return err
+}
+
 func insert(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) error {
 	_, err := tx.NewInsert().Model(row).Returning("id").Exec(ctx)
-	if models.Violates(err, "repos_name") {
-		return models.Conflict("%s already has a repository named %q.", owner.Slug(), row.Name).On("name")
-	}
-	if err != nil {
+	if err := claimName(ctx, tx, row, err); err != nil {
 		return err
 	}
-	if _, err := tx.ExecContext(ctx, `INSERT INTO repo_issue_counter (repo_id) VALUES (?)`, row.ID); err != nil {
+	if _, err := tx.ExecContext(ctx, `INSERT INTO repo_issue_counter (repo_id) VALUES (?0);
+		INSERT INTO repo_watches VALUES (?0, ?1, 'all')`, row.ID, row.CreatorID); err != nil {
 		return err
 	}
 	labels := defaultLabels(row.ID)
 	if _, err := tx.NewInsert().Model(&labels).Exec(ctx); err != nil {
 		return err
 	}
+	return keepAdmin(ctx, tx, owner, row)
+}
+
+// keepAdmin lets a plain member administer what they bring into an organization, since membership grants nothing.
+func keepAdmin(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) error {
 	if owner.Org == nil || owner.Org.Role() == models.OrgOwner {
 		return nil
 	}
-	// Membership grants nothing, and the member must be able to use what they made.
-	_, err = tx.NewInsert().Model(&models.Collaborator{RepoID: row.ID, UserID: row.CreatorID, Role: models.RoleAdmin}).Exec(ctx)
+	_, err := tx.NewInsert().Model(&models.Collaborator{RepoID: row.ID, UserID: owner.Actor.ID(), Role: models.RoleAdmin}).
+		On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Exec(ctx)
 	return err
-}
-
-func defaultLabels(repoID int64) []models.Label {
-	labels := []models.Label{
-		{Name: "bug", Color: "d73a4a", Description: "Something is broken"},
-		{Name: "documentation", Color: "0075ca", Description: "The docs need work"},
-		{Name: "duplicate", Color: "cfd3d7", Description: "Already reported elsewhere"},
-		{Name: "enhancement", Color: "a2eeef", Description: "A new feature or an improvement"},
-		{Name: "good first issue", Color: "7057ff", Description: "A good place to start"},
-		{Name: "help wanted", Color: "008672", Description: "Anyone may pick this up"},
-		{Name: "invalid", Color: "e4e669", Description: "Not a real problem"},
-		{Name: "question", Color: "d876e3", Description: "Asks for information"},
-		{Name: "wontfix", Color: "ffffff", Description: "Will stay as it is"},
-	}
-	for i := range labels {
-		labels[i].RepoID = repoID
-	}
-	return labels
 }

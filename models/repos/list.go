@@ -1,9 +1,12 @@
 package repos
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
+
+	"github.com/uptrace/bun"
 
 	"forge/models"
 	"forge/models/access"
@@ -13,26 +16,86 @@ import (
 // maxSearch is the number of characters of a search that count.
 const maxSearch = 256
 
-// Filter narrows a list of repositories. The zero Filter is all that the actor can read.
+// Filter narrows and orders a list of repositories. The zero Filter is all that the actor can read.
 type Filter struct {
-	OwnerID int64
-	Mine    bool   // the actor's own, their organizations', and those they were given a role on
-	Search  string // words that must each be in the full name or the description
+	OwnerID   int64
+	ParentID  int64
+	StarredBy int64
+	WatchedBy int64  // at any level but the default
+	Mine      bool   // the actor's own, their organizations', and those they were given a role on
+	Search    string // words that must each be in the full name, description or topics; also topic:NAME and language:NAME
+	Type      string // all, public, private, sources, forks or archived
+	Language  string
+	Sort      string // updated, name or stars
 }
 
-// List returns repositories that the actor can read, most recently updated first.
+// List returns repositories that the actor can read.
 func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, page models.Page) (models.List[models.Repo], error) {
+	order, ok := map[string]string{
+		"updated": "r.updated_at DESC, r.id DESC",
+		"name":    "r.name, r.id",
+		"stars":   "r.stars DESC, r.updated_at DESC, r.id DESC",
+	}[cmp.Or(strings.ToLower(filter.Sort), "updated")]
+	if !ok {
+		return models.List[models.Repo]{}, models.Invalid("%.40q is not an order. Use updated, name or stars.", filter.Sort).On("sort")
+	}
+	query, err := s.matching(actor, filter)
+	if err != nil {
+		return models.List[models.Repo]{}, err
+	}
 	var rows []models.Repo
-	query := s.p.DB.NewSelect().Model(&rows).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("?", access.Readable(actor))
-	if filter.OwnerID != 0 {
-		query.Where("r.owner_id = ?", filter.OwnerID)
+	err = query.ColumnExpr(models.RepoColumns).OrderExpr(order).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
+	return models.Cut(rows, page), err
+}
+
+// Count returns how many repositories List would return on all its pages.
+func (s *Service) Count(ctx context.Context, actor access.Actor, filter Filter) (int, error) {
+	query, err := s.matching(actor, filter)
+	if err != nil {
+		return 0, err
+	}
+	count, err := query.Count(ctx)
+	return int(count), err
+}
+
+func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery, error) {
+	ofType, ok := map[string]string{
+		"all": "true", "public": "NOT r.private", "private": "r.private",
+		"sources": "r.parent_id IS NULL", "forks": "r.parent_id IS NOT NULL", "archived": "r.archived_at IS NOT NULL",
+	}[cmp.Or(strings.ToLower(filter.Type), "all")]
+	if !ok {
+		return nil, models.Invalid("%.40q is not a type. Use all, public, private, sources, forks or archived.", filter.Type).On("type")
+	}
+	query := s.p.DB.NewSelect().TableExpr("repos r").Join(models.RepoJoins).Where(ofType).Where("?", access.Readable(actor))
+	for _, by := range []struct {
+		id        int64
+		condition string
+	}{
+		{filter.OwnerID, "r.owner_id = ?"},
+		{filter.ParentID, "r.parent_id = ?"},
+		{filter.StarredBy, "r.id IN (SELECT repo_id FROM stars WHERE user_id = ?)"},
+		{filter.WatchedBy, "r.id IN (SELECT repo_id FROM repo_watches WHERE user_id = ?)"},
+	} {
+		if by.id != 0 {
+			query.Where(by.condition, by.id)
+		}
 	}
 	if filter.Mine {
 		query.Where("r.owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?) OR ?", actor.ID(), access.Granted(actor))
 	}
-	for word := range strings.FieldsSeq(fmt.Sprintf("%.*s", maxSearch, filter.Search)) {
-		query.Where("(owner.slug || '/' || r.name || ' ' || r.description) ILIKE ?", text.Contains(word))
+	const inLanguage = "lower(r.language) = lower(?)"
+	if language := strings.TrimSpace(filter.Language); language != "" {
+		query.Where(inLanguage, language)
 	}
-	err := query.OrderExpr("r.updated_at DESC, r.id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(rows, page), err
+	for word := range strings.FieldsSeq(fmt.Sprintf("%.*s", maxSearch, filter.Search)) {
+		switch key, value, _ := strings.Cut(strings.ToLower(word), ":"); {
+		case key == "topic" && value != "":
+			query.Where("? = ANY (r.topics)", value)
+		case key == "language" && value != "":
+			query.Where(inLanguage, value)
+		default:
+			query.Where("concat_ws(' ', owner.slug || '/' || r.name, r.description, array_to_string(r.topics, ' ')) ILIKE ?", text.Contains(word))
+		}
+	}
+	return query, nil
 }

@@ -99,10 +99,18 @@ func (s *Service) storeDefault(ctx context.Context, actor access.Actor, repoID i
 
 // Default returns what SetDefault stored. It reports false if there is none, or the actor can no longer read it.
 func (s *Service) Default(ctx context.Context, actor access.Actor) (access.Repo, bool, error) {
-	if !actor.SignedIn() || actor.User.DefaultRepoID == 0 {
+	if !actor.SignedIn() {
 		return access.Repo{}, false, nil
 	}
-	repo, err := access.RepoByID(ctx, s.p.DB, actor, actor.User.DefaultRepoID)
+	return s.byID(ctx, actor, actor.User.DefaultRepoID)
+}
+
+// byID reports false for the id 0, and for a repository that the actor cannot read.
+func (s *Service) byID(ctx context.Context, actor access.Actor, id int64) (access.Repo, bool, error) {
+	if id == 0 {
+		return access.Repo{}, false, nil
+	}
+	repo, err := access.RepoByID(ctx, s.p.DB, actor, id)
 	if models.Is(err, models.CodeNotFound) {
 		return access.Repo{}, false, nil
 	}

@@ -12,6 +12,13 @@ import (
 // RestorableFor is how long a deleted repository or organization is kept.
 const RestorableFor = 30 * 24 * time.Hour
 
+// Purge removes for good the repositories that can no longer be restored.
+func (s *Service) Purge(ctx context.Context) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		return s.purge(ctx, tx, "deleted_at < ?", time.Now().Add(-RestorableFor))
+	})
+}
+
 // PurgeOwned removes for good all the repositories of an owner who is being purged.
 func (s *Service) PurgeOwned(ctx context.Context, tx *models.Tx, ownerID int64) error {
 	if err := s.purge(ctx, tx, "owner_id = ?", ownerID); err != nil {

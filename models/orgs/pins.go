@@ -1,0 +1,50 @@
+package orgs
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/repos"
+)
+
+// MaxPins is how many repositories an organization can pin.
+const MaxPins = 6
+
+// Pins returns the pinned repositories, in order. Until owners first
+// save some, or none, the public ones stand in, by stars and then recency.
+func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, error) {
+	public := `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins
+	where := ` WHERE r.owner_id = $1 AND NOT r.private AND r.deleted_at IS NULL AND NOT r.provisional `
+	query := public + where + `ORDER BY r.stars DESC, r.updated_at DESC, r.id DESC LIMIT $2`
+	if org.PinsSaved {
+		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = $1` + where + `ORDER BY pin.position LIMIT $2`
+	}
+	return models.Prepared[models.Repo](ctx, s.p.DB, query, org.ID, MaxPins)
+}
+
+// SetPins replaces the pins with the repositories of these names, in this order: all of them, or none.
+func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+		if len(names) > MaxPins {
+			return models.Invalid("That is %d repositories; up to %d can be pinned.", len(names), MaxPins).On("pins")
+		}
+		if _, err := tx.ExecContext(ctx, `DELETE FROM org_pins WHERE org_id = ?0; UPDATE orgs SET pins_saved = true WHERE id = ?0`, org.ID); err != nil {
+			return err
+		}
+		for position, typed := range names {
+			owner, name := repos.SplitName(typed)
+			pinned, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO org_pins SELECT ?0, r.id, ?1 FROM repos r
+				WHERE r.owner_id = ?0 AND r.name = ?2 AND ?3::citext IN ('', ?4) AND ?5 FOR SHARE ON CONFLICT (repo_id) DO UPDATE SET org_id = ?0`,
+				org.ID, position, name, owner, org.Slug, access.Readable(access.Actor{})))
+			if err != nil {
+				return err
+			}
+			if !pinned {
+				return models.Invalid("%s has no public repository %.110q, and only those can be pinned.", org.Slug, typed).On("pins")
+			}
+		}
+		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: "changed the settings: pinned repositories"})
+	})
+}

@@ -1,0 +1,52 @@
+package repos
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// change is one transaction on a repository whose row it has locked.
+type change struct {
+	access.Repo
+
+	tx     *models.Tx
+	outbox *events.Outbox
+	before events.RepoChange
+}
+
+// change runs fn if the actor may still do the action, and returns the repository as fn leaves it.
+func (s *Service) change(ctx context.Context, repo access.Repo, action access.Action, fn func(context.Context, *change) error) (access.Repo, error) {
+	var current access.Repo
+	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, repo.ID)
+		if err != nil {
+			return err
+		}
+		if current, err = access.RepoByID(ctx, tx, repo.Actor, repo.ID); err != nil {
+			return err
+		}
+		if err := current.Check(action); err != nil {
+			return err
+		}
+		return fn(ctx, &change{current, tx, s.p.Outbox, events.RepoChange{FormerName: current.FullName(), FormerOwnerID: current.OwnerID()}})
+	})
+	return current, err
+}
+
+// save writes these columns of the row.
+func (c *change) save(ctx context.Context, columns ...string) error {
+	_, err := c.tx.NewUpdate().Model(c.Repo.Repo).Column(columns...).WherePK().Exec(ctx)
+	return err
+}
+
+// announce writes the audit log's entry and the event.
+func (c *change) announce(ctx context.Context, kind events.Kind, format string, args ...any) error {
+	if err := audit.RecordOnRepo(ctx, c.tx, c.Repo, kind, format, args...); err != nil {
+		return err
+	}
+	return c.outbox.Record(ctx, c.tx, events.With(events.OnRepo(kind, c.Repo.Repo, c.Actor.ID()), c.before))
+}

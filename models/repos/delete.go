@@ -1,0 +1,99 @@
+package repos
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// Archive makes the repository read-only, or with false writable again.
+func (s *Service) Archive(ctx context.Context, repo access.Repo, archive bool) (access.Repo, error) {
+	return s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+		if c.Archived() == archive {
+			return nil
+		}
+		kind, verb := events.RepoUnarchived, "unarchived"
+		if c.ArchivedAt = (time.Time{}); archive {
+			kind, verb, c.ArchivedAt = events.RepoArchived, "archived", time.Now()
+		}
+		if err := c.save(ctx, "archived_at"); err != nil {
+			return err
+		}
+		return c.announce(ctx, kind, "%s %s", verb, c.FullName())
+	})
+}
+
+// Delete hides the repository and frees its name. It can be restored for RestorableFor.
+// confirmation must be its "owner/name".
+func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation string) error {
+	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+		if !strings.EqualFold(strings.TrimSpace(confirmation), c.FullName()) {
+			return models.Invalid("Type %s to confirm that it is to be deleted.", c.FullName()).On("confirm")
+		}
+		c.DeletedAt = time.Now()
+		if err := c.save(ctx, "deleted_at"); err != nil {
+			return err
+		}
+		return c.announce(ctx, events.RepoDeleted, "deleted %s", c.FullName())
+	})
+	return err
+}
+
+// Deleted lists the repositories that the actor can restore, last deleted first.
+func (s *Service) Deleted(ctx context.Context, actor access.Actor, page models.Page) (models.List[models.Repo], error) {
+	var rows []models.Repo
+	err := restorable(s.p.DB, actor).Model(&rows).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
+	return models.Cut(rows, page), err
+}
+
+// Restoration says which deleted repository to bring back.
+type Restoration struct {
+	ID      int64  // or else, the one deleted last that was called
+	Name    string // this "owner/name"
+	NewName string // needed if its name was taken meanwhile
+}
+
+// Restore undoes Delete.
+func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restoration) (repo access.Repo, err error) {
+	if err := actor.Need(models.ScopeAdmin); err != nil {
+		return access.Repo{}, err
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		row := new(models.Repo)
+		owner, name := SplitName(input.Name)
+		err := restorable(tx, actor).Model(row).Where("r.id = ?0 OR r.name = ?2 AND ?1 IN ('', owner.slug)", input.ID, owner, name).
+			Limit(1).For("NO KEY UPDATE OF r").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("No such repository that you administer was deleted in the last 30 days."))
+		}
+		before := events.RepoChange{FormerName: row.FullName(), FormerOwnerID: row.OwnerID()}
+		row.Name, row.DeletedAt = cmp.Or(strings.TrimSpace(input.NewName), row.Name), time.Time{}
+		if err := models.CheckRepoName(row.Name); err != nil {
+			return err
+		}
+		_, err = tx.NewUpdate().Model(row).Column("name", "deleted_at").WherePK().Exec(ctx)
+		if err := claimName(ctx, tx, row, err); err != nil {
+			return err
+		}
+		if repo, err = access.RepoByID(ctx, tx, actor, row.ID); err != nil {
+			return err
+		}
+		if err := repo.Check(access.Control); err != nil {
+			return err
+		}
+		return (&change{repo, tx, s.p.Outbox, before}).announce(ctx, events.RepoRestored, "restored %s", repo.FullName())
+	})
+	return repo, err
+}
+
+func restorable(q models.Querier, actor access.Actor) *bun.SelectQuery {
+	return q.NewSelect().ColumnExpr(models.RepoColumns).Join(models.RepoJoins).OrderExpr("r.deleted_at DESC").
+		Where("r.deleted_at >= ? AND ?", time.Now().Add(-RestorableFor), access.GrantedAtLeast(actor, models.RoleAdmin))
+}

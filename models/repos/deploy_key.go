@@ -1,0 +1,65 @@
+package repos
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/accounts/sshkey"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// DeployKeys lists the keys that reach this repository alone, oldest first.
+func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SSHKey, error) {
+	if err := repo.NeedRole(models.RoleAdmin); err != nil {
+		return nil, err
+	}
+	var keys []models.SSHKey
+	err := s.p.DB.NewSelect().Model(&keys).Where("repo_id = ?", repo.ID).Order("id").Scan(ctx)
+	return keys, err
+}
+
+// AddDeployKeys adds every public key in a file or a paste, or none of them.
+func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte, canPush bool) (added []models.SSHKey, err error) {
+	_, err = s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+		title, err := text.Line("title", title, sshkey.MaxTitle)
+		if err != nil {
+			return err
+		}
+		keys, err := sshkey.Parse(file)
+		added = make([]models.SSHKey, len(keys))
+		for i := 0; err == nil && i < len(keys); i++ {
+			added[i] = keys[i].Row(title)
+			added[i].RepoID, added[i].CanPush = c.ID, canPush
+			err = addDeployKey(ctx, c, &added[i])
+		}
+		return err
+	})
+	return added, err
+}
+
+func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
+	_, err := c.tx.NewInsert().Model(key).Exec(ctx)
+	if models.Violates(err, "ssh_keys_fingerprint") {
+		return sshkey.InUse(key.Fingerprint)
+	}
+	if err != nil {
+		return err
+	}
+	return c.announce(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
+}
+
+// DeleteDeployKey removes a deploy key, given by its id or its fingerprint.
+func (s *Service) DeleteDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
+	key := new(models.SSHKey)
+	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+		err := c.tx.NewDelete().Model(key).Where("repo_id = ? AND ? IN (id::text, fingerprint)", c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("%s has no deploy key with the id or fingerprint %.60q.", c.FullName(), which))
+		}
+		return c.announce(ctx, events.DeployKeyRemoved, "removed the deploy key %s from %s", key.Fingerprint, c.FullName())
+	})
+	return key, err
+}

@@ -1,0 +1,113 @@
+package repos
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Edit is a change to a repository's settings. What is nil stays as it is.
+type Edit struct {
+	Description   *string
+	DefaultBranch *string
+	Private       *bool
+
+	// Each string may hold several topics, between commas or spaces.
+	Topics       *string // in place of all
+	AddTopics    []string
+	RemoveTopics []string
+}
+
+// Edit makes all of the change, or none of it.
+func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (access.Repo, error) {
+	return s.change(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error {
+		if edit.Private != nil && *edit.Private != c.Private {
+			if err := setVisibility(ctx, c, *edit.Private); err != nil {
+				return err
+			}
+		}
+		changed, err := s.apply(ctx, c.Repo.Repo, edit)
+		if err != nil || len(changed) == 0 {
+			return err
+		}
+		if err := c.save(ctx, changed...); err != nil {
+			return err
+		}
+		summary := strings.ReplaceAll(strings.Join(changed, ", "), "_", " ")
+		if err := c.announce(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
+			return err
+		}
+		if slices.Contains(changed, "default_branch") {
+			return s.p.Git.Repo(c.ID).SetHead(ctx, c.DefaultBranch)
+		}
+		return nil
+	})
+}
+
+// apply checks the edit, writes it to row, and returns the columns that changed.
+func (s *Service) apply(ctx context.Context, row *models.Repo, edit Edit) (changed []string, err error) {
+	if edit.Description != nil {
+		description, err := text.Line("description", *edit.Description, maxDescription)
+		if err != nil {
+			return nil, err
+		}
+		if description != row.Description {
+			row.Description, changed = description, append(changed, "description")
+		}
+	}
+	topics, err := editTopics(row.Topics, edit)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Equal(topics, row.Topics) {
+		row.Topics, changed = topics, append(changed, "topics")
+	}
+	if edit.DefaultBranch == nil || strings.TrimSpace(*edit.DefaultBranch) == row.DefaultBranch {
+		return changed, nil
+	}
+	row.DefaultBranch = strings.TrimSpace(*edit.DefaultBranch)
+	exists, err := s.p.Git.Repo(row.ID).HasBranch(ctx, row.DefaultBranch)
+	if err == nil && (!exists || !text.Storable(row.DefaultBranch)) {
+		err = models.Invalid("%s has no branch %.100q. Push it first.", row.FullName(), row.DefaultBranch).On("default_branch")
+	}
+	return append(changed, "default_branch"), err
+}
+
+// ParseVisibility reports whether what was typed means private.
+func ParseVisibility(typed string) (private bool, err error) {
+	switch strings.ToLower(strings.TrimSpace(typed)) {
+	case "private":
+		return true, nil
+	case "public":
+		return false, nil
+	}
+	return false, models.Invalid("%.40q is not a visibility. Use public or private.", typed).On("visibility")
+}
+
+func setVisibility(ctx context.Context, c *change, private bool) error {
+	if err := c.Check(access.Administer); err != nil {
+		return err
+	}
+	kind, word := events.RepoPrivatized, "private"
+	if !private {
+		guarded, err := c.tx.NewSelect().TableExpr("repos fork, repos guard").
+			Where("fork.id = ? AND guard.id = ANY (fork.guard_ids) AND guard.private", c.ID).Exists(ctx)
+		if err != nil {
+			return err
+		}
+		if guarded {
+			return models.Forbidden("%s is a fork of a private repository, so it stays private.", c.FullName()).On("visibility")
+		}
+		kind, word, c.GuardIDs = events.RepoPublicized, "public", nil
+	}
+	c.Private = private
+	if err := c.save(ctx, "private", "guard_ids"); err != nil {
+		return err
+	}
+	return c.announce(ctx, kind, "made %s %s", c.FullName(), word)
+}

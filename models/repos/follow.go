@@ -1,0 +1,52 @@
+package repos
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Star gives the repository the actor's star, or with false takes it back.
+func (s *Service) Star(ctx context.Context, repo access.Repo, star bool) error {
+	statement := `DELETE FROM stars WHERE repo_id = ? AND user_id = ?`
+	if star {
+		statement = `INSERT INTO stars (repo_id, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING`
+	}
+	return s.follow(ctx, repo, statement, repo.ID, repo.Actor.ID())
+}
+
+// Watch sets how much of the repository the actor hears of.
+func (s *Service) Watch(ctx context.Context, repo access.Repo, level models.WatchLevel) error {
+	statement := `INSERT INTO repo_watches VALUES (?0, ?1, ?2) ON CONFLICT (repo_id, user_id) DO UPDATE SET level = ?2`
+	if level == models.WatchParticipating {
+		statement = `DELETE FROM repo_watches WHERE repo_id = ?0 AND user_id = ?1`
+	}
+	return s.follow(ctx, repo, statement, repo.ID, repo.Actor.ID(), level)
+}
+
+func (s *Service) follow(ctx context.Context, repo access.Repo, statement string, args ...any) error {
+	err := repo.Check(access.Follow)
+	if err == nil {
+		_, err = s.p.DB.ExecContext(ctx, statement, args...)
+	}
+	return err
+}
+
+// Stargazers lists those who starred the repository, latest first.
+func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page models.Page) (models.List[models.Person], error) {
+	return s.people(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`, repo.ID)
+}
+
+// Watchers lists those who watch all of the repository and can read it, by name.
+func (s *Service) Watchers(ctx context.Context, repo access.Repo, page models.Page) (models.List[models.Person], error) {
+	return s.people(ctx, page, `repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all' WHERE ? ORDER BY u.login`,
+		repo.ID, access.Holds(repo.Repo, models.RoleRead))
+}
+
+func (s *Service) people(ctx context.Context, page models.Page, join string, args ...any) (models.List[models.Person], error) {
+	var people []models.Person
+	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u JOIN `+join+` LIMIT ? OFFSET ?`,
+		append(args, page.Fetch(), page.Offset())...).Scan(ctx, &people)
+	return models.Cut(people, page), err
+}

@@ -1,0 +1,72 @@
+package repos
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// Rename changes the repository's name. The old one redirects.
+func (s *Service) Rename(ctx context.Context, repo access.Repo, name string) (access.Repo, error) {
+	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
+		former := c.Name
+		if c.Name = strings.TrimSpace(name); c.Name == former {
+			return nil
+		}
+		if err := move(ctx, c, former); err != nil {
+			return err
+		}
+		return c.announce(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
+	})
+}
+
+// Transfer gives the repository to an owner for whom the actor may create repositories, under a new
+// name if one is given. The old name redirects. Collaborators stay, and the former owner's teams go.
+func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (access.Repo, error) {
+	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
+		if err := to.CheckCreateRepo(); err != nil {
+			return err
+		}
+		if to.ID() == c.OwnerID() {
+			return models.Invalid("%s belongs to %s already.", c.FullName(), to.Slug()).On("owner")
+		}
+		const summary = "transferred %s to %s/%s"
+		former, name := c.Name, cmp.Or(strings.TrimSpace(name), c.Name)
+		if err := models.CheckRepoName(name); err != nil {
+			return err
+		}
+		if err := audit.RecordOnRepo(ctx, c.tx, c.Repo, events.RepoTransferred, summary, c.FullName(), to.Slug(), name); err != nil {
+			return err
+		}
+		c.Name = name
+		setOwner(c.Repo.Repo, to)
+		if err := move(ctx, c, former); err != nil {
+			return err
+		}
+		if _, err := c.tx.ExecContext(ctx, `DELETE FROM team_repos WHERE repo_id = ?0;
+			DELETE FROM collaborators WHERE repo_id = ?0 AND user_id = ?1`, c.ID, to.ID()); err != nil {
+			return err
+		}
+		if err := keepAdmin(ctx, c.tx, to, c.Repo.Repo); err != nil {
+			return err
+		}
+		return c.announce(ctx, events.RepoTransferred, summary, c.before.FormerName, c.Owner, c.Name)
+	})
+}
+
+// move stores the row's new owner and name. If only the letter case changed, claimName drops the redirect again.
+func move(ctx context.Context, c *change, formerName string) error {
+	if err := models.CheckRepoName(c.Name); err != nil {
+		return err
+	}
+	if _, err := c.tx.ExecContext(ctx, `INSERT INTO repo_redirects VALUES (?, ?, ?)
+		ON CONFLICT (owner_id, name) DO UPDATE SET repo_id = excluded.repo_id`, c.before.FormerOwnerID, formerName, c.ID); err != nil {
+		return err
+	}
+	return claimName(ctx, c.tx, c.Repo.Repo, c.save(ctx, "owner_user_id", "owner_org_id", "name"))
+}

@@ -1,0 +1,96 @@
+package stats
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/events"
+)
+
+// settleFor lets a burst of pushes be measured once.
+const settleFor = time.Second
+
+// Schedule handles the events after which a repository may measure differently.
+func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.MeasureRepo, Queue: events.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)})
+}
+
+// Measure handles events.MeasureRepo.
+func (s *Service) Measure(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	// One at a time per repository, or a slow measure of an older commit could be stored last.
+	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtextextended('measure', ?))`, event.RepoID); err != nil {
+		return err
+	}
+	repo, stats := &models.Repo{ID: event.RepoID}, &row{RepoID: event.RepoID, Languages: []Language{}}
+	var started time.Time
+	err := errors.Join(tx.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(tx.NewSelect().Model(stats).WherePK().Scan(ctx)))
+	if err != nil || stats.MeasuredAt.After(event.CreatedAt) {
+		return err
+	}
+	if err := tx.NewSelect().Model(repo).WherePK().Scan(ctx); err != nil || repo.DefaultBranch == "" {
+		return ignoreMissing(err)
+	}
+	stats.MeasuredAt = started
+	if err := s.read(ctx, repo, stats); err != nil {
+		return err
+	}
+	if _, err := tx.NewUpdate().Model(repo).Column("size_bytes", "language", "licence").WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	_, err = tx.NewInsert().Model(stats).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
+	return err
+}
+
+func (s *Service) read(ctx context.Context, repo *models.Repo, stats *row) (err error) {
+	folder := s.p.Git.Repo(repo.ID)
+	if repo.SizeBytes, err = folder.DiskSize(); err != nil {
+		return err
+	}
+	stats.WeeklyCommits = make([]int, Weeks)
+	tip, err := folder.Ref(ctx, git.BranchPrefix+repo.DefaultBranch)
+	if err != nil || tip == git.NoID {
+		return err
+	}
+	err = folder.CommitTimes(ctx, tip, stats.MeasuredAt.AddDate(0, 0, -7*Weeks), func(committed time.Time) {
+		if ago := week(stats.MeasuredAt) - week(committed); 0 <= ago && ago < Weeks {
+			stats.WeeklyCommits[Weeks-1-ago]++
+		}
+	})
+	if err != nil || string(tip) == stats.CommitID {
+		return err
+	}
+	stats.CommitID = string(tip)
+	return readFiles(ctx, folder, tip, repo, stats)
+}
+
+func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.Repo, stats *row) error {
+	counter := newLanguageCounter()
+	repo.Language, repo.Licence = "", ""
+	err := folder.Files(ctx, tip, func(file git.File) error {
+		if file.Size == 0 {
+			return nil
+		}
+		counter.add(file.Path, file.Size)
+		if !isLicenceFile(file.Path) || repo.Licence != "" && repo.Licence != otherLicence {
+			return nil
+		}
+		start, _, err := folder.Blob(ctx, file.ID, licenceStart)
+		repo.Licence = identifyLicence(start)
+		return err
+	})
+	if stats.Languages = counter.ranked(); len(stats.Languages) > 0 {
+		repo.Language = stats.Languages[0].Name
+	}
+	return err
+}
+
+func ignoreMissing(err error) error {
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil
+	}
+	return err
+}

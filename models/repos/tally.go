@@ -1,0 +1,53 @@
+package repos
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Tally sums up the repositories of an owner that one viewer can read.
+type Tally struct {
+	Repos     int
+	Languages []Share // most used first
+	Topics    []Share
+}
+
+// Share is how many repositories have a language or a topic.
+type Share struct {
+	Name  string
+	Repos int
+}
+
+// Tally reads the kept numbers, and counts one by one only what they leave out for
+// this viewer: for an owner the private forks, and for others their private grants.
+func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, err error) {
+	type row struct {
+		Share
+
+		Kind string
+	}
+	owns := owner.ID() == owner.Actor.ID() || owner.Org != nil && owner.Org.Role() == models.OrgOwner
+	kept, rest := `NOT private`, `r.id IN (`+access.GrantedTo("$2")+`)`
+	if owns {
+		kept, rest = `true`, `r.guard_ids <> '{}'`
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `
+		SELECT kind, value AS name, sum(repos)::int AS repos FROM (
+			SELECT kind, value, repos FROM owner_tallies WHERE owner_id = $1 AND `+kept+`
+			UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
+			WHERE r.owner_id = $1 AND r.private AND `+rest+` AND `+access.ReadableBy("$2")+`
+		) shares GROUP BY kind, value ORDER BY repos DESC, value`, owner.ID(), owner.Actor.ID())
+	for _, row := range rows {
+		switch row.Kind {
+		case "language":
+			tally.Languages = append(tally.Languages, row.Share)
+		case "topic":
+			tally.Topics = append(tally.Topics, row.Share)
+		default:
+			tally.Repos = row.Repos
+		}
+	}
+	return tally, err
+}
