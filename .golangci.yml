@@ -80,189 +80,85 @@ linters:
       # ST1005 wants errors in lower case, but coded errors are sentences for people.
       checks: [all, -ST1005, -ST1020, -ST1021, -ST1022, -QF1008]
 
-    # A package imports only those that stand before it here. Tests may import any.
+    # A package imports only those that stand before it in docs/architecture.md. Tests may import any.
+    # Each rule names a layer, and the files that stand before it.
     depguard:
       rules:
-        migrations:
-          files: ["${base-path}/{migrations,static}/**", "!$test"]
+        tests:
+          files: ["${base-path}/{cmd,gitserver,hooks,jobs,models,sshd,web}/**", "!$test"]
           list-mode: lax
-          deny: &later [{ pkg: forge/, desc: "a package imports only those before it in docs/architecture.md" }]
-        git:
-          files: ["${base-path}/gitserver/git/**", "!$test"]
+          deny: [{ pkg: forge/test }]
+        cmd:
+          files: ["${base-path}/{gitserver,hooks,jobs,models,sshd,web}/**", "!$test"]
           list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git]
+          deny: [{ pkg: forge/cmd }]
+        listeners:
+          files: ["${base-path}/{jobs,sshd/*,web/*}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/web$ }, { pkg: forge/sshd$ }]
+        web:
+          files: ["${base-path}/{gitserver,hooks,jobs,models,sshd}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/web }]
+        sshd:
+          files: ["${base-path}/{gitserver,hooks,jobs,models,web}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/sshd }]
+        jobs:
+          files: ["${base-path}/{gitserver,hooks,models,sshd,web}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/jobs }]
+        pages:
+          files: ["${base-path}/web/view/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/web/pages }]
+        gitserver:
+          files: ["${base-path}/{hooks,models}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/gitserver }]
+          allow: [forge/gitserver/git]
+        hooks:
+          files: ["${base-path}/models/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/hooks }]
+        core:
+          files: ["${base-path}/models/**", "!${base-path}/models/core/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/core }]
+        notify:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/notify }]
+        issues:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,issues}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/issues }]
+        accounts:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,issues,accounts}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/accounts }]
+          allow: [forge/models/accounts/sshkey]
+        orgs:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,issues,accounts,orgs}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/orgs }]
+        repos:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,issues,accounts,orgs,repos}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/repos }]
+        platform:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,issues,accounts,orgs,repos,platform}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/platform }]
         models:
           files: ["${base-path}/models/*.go", "!$test"]
           list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git]
-        text:
-          files: ["${base-path}/models/text/**", "!$test"]
+          deny: [{ pkg: forge/models/ }]
+        bottom:
+          files: ["${base-path}/{gitserver/git,migrations,static}/**", "!$test"]
           list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text]
-        support:
-          files: ["${base-path}/models/{rate,blobs,mail,secrets,metrics,avatar}/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/events]
-        access:
-          files: ["${base-path}/models/access/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access]
-        events:
-          files: ["${base-path}/models/events/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events]
-        markup:
-          files: ["${base-path}/models/markup/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup]
-        platform:
-          files: ["${base-path}/models/platform/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup]
-        repos:
-          files: ["${base-path}/models/repos/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos]
-        orgs:
-          files: ["${base-path}/models/orgs/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs]
-        accounts:
-          files: ["${base-path}/models/accounts/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts]
-        issues:
-          files: ["${base-path}/models/issues/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues]
-        pulls:
-          files: ["${base-path}/models/pulls/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues, forge/models/pulls]
-        payload:
-          files: ["${base-path}/models/payload/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues, forge/models/pulls, forge/models/payload]
-        notify:
-          files: ["${base-path}/models/notify/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify]
-        webhooks:
-          files: ["${base-path}/models/webhooks/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify, forge/models/webhooks]
-        imports:
-          files: ["${base-path}/models/imports/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models$, forge/models/text, forge/models/rate,
-            forge/models/blobs, forge/models/mail, forge/models/metrics, forge/models/avatar, forge/models/secrets, forge/models/access, forge/models/events,
-            forge/models/markup, forge/models/platform, forge/models/repos, forge/models/orgs, forge/models/accounts,
-            forge/models/issues, forge/models/pulls, forge/models/payload, forge/models/notify, forge/models/webhooks,
-            forge/models/imports]
-        core:
-          files: ["${base-path}/models/core/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models]
-        hooks:
-          files: ["${base-path}/hooks/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models, forge/hooks]
-        gitserver:
-          files: ["${base-path}/gitserver/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver]
-        view:
-          files: ["${base-path}/web/view/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/web/view]
-        pages:
-          files: ["${base-path}/web/pages/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/web/view, forge/web/pages]
-        api:
-          files: ["${base-path}/web/api/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/web/view, forge/web/pages,
-            forge/web/api]
-        commands:
-          files: ["${base-path}/sshd/*/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/sshd/]
-        jobs:
-          files: ["${base-path}/jobs/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/jobs]
-        web:
-          files: ["${base-path}/web/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/jobs, forge/web]
-        sshd:
-          files: ["${base-path}/sshd/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/models, forge/hooks, forge/gitserver, forge/jobs, forge/sshd]
-        cmd:
-          files: ["${base-path}/cmd/**", "!$test"]
-          deny: [{ pkg: forge/test, desc: "the program does not depend on its tests" }]
-        new-models:
-          files: ["${base-path}/models/**", "!$test"]
-          list-mode: lax
-          deny: *later
-          allow: [forge/migrations, forge/static, forge/gitserver/git, forge/models]
+          deny: [{ pkg: forge/ }]
+          allow: [forge/gitserver/git]
         go-git:
           files: [$all, "!${base-path}/gitserver/git/**", "!$test"]
           list-mode: lax
