@@ -52,7 +52,7 @@ func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
 // Holds is the condition that the user "u" is active and has at least the role on repo.
 func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	const holders = `u.id IN (SELECT user_id FROM ` + grants + ` WHERE repo_id = ? AND role >= ?)`
-	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any{}
+	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any(nil)
 	if repo.Private || role != models.RoleRead {
 		condition, args = condition+` AND `+holders, append(args, repo.ID, role)
 	}

@@ -27,7 +27,7 @@ func (p *Printer) Facts(facts Facts) {
 			p.write(fact.name + ":\t" + p.render(fact.value) + "\n")
 			continue
 		}
-		name := strings.ToUpper(fact.name[:1]) + fact.name[1:]
+		name := strings.Replace(strings.ToUpper(fact.name[:1])+fact.name[1:], "Url", "URL", 1)
 		for _, line := range wrap(fact.value, max(p.width-indent, minWidth)) {
 			p.Line(append([]Span{Faint.Of(name), Plain(strings.Repeat(" ", indent-len(name)))}, line...)...)
 			name = ""
