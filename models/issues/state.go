@@ -29,10 +29,10 @@ func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, 
 	return s.setState(ctx, repo, numbers, closing.Comment, original, func(c *change, issue *models.Issue) (bool, error) {
 		cause := entry{Details: models.EventDetails{Reason: reason}}
 		for _, reference := range original {
-			switch target := c.target(reference); {
-			case target == nil:
+			switch target := c.target(reference); target {
+			case nil:
 				return false, models.Invalid("There is no issue %s for it to be a duplicate of.", reference).On("duplicate_of")
-			case target == issue:
+			case issue:
 				return false, models.Invalid("%s cannot be a duplicate of itself.", issue.Ref()).On("duplicate_of")
 			default:
 				cause.SourceIssueID = target.ID

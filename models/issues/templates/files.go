@@ -16,38 +16,44 @@ import (
 )
 
 const (
-	maxFilesInFolder = 50
-	maxBytes         = 256 * models.KiB
+	maxTemplates = 50
+	maxBytes     = 256 * models.KiB
 )
 
-// files returns the revisions of the templates, such as "refs/heads/main:.forge/ISSUE_TEMPLATE/bug.md".
-func (s *Service) files(ctx context.Context, repo access.Repo) ([]string, error) {
+func (s *Service) files(ctx context.Context, repo access.Repo) ([]git.Entry, error) {
 	if repo.DefaultBranch == "" {
 		return nil, nil
 	}
-	var files []string
+	var files []git.Entry
 	for _, folder := range []string{".forge/ISSUE_TEMPLATE", ".github/ISSUE_TEMPLATE"} {
-		folder = "refs/heads/" + repo.DefaultBranch + ":" + folder
-		names, err := s.p.Git.Repo(repo.ID).FileNames(ctx, folder, maxFilesInFolder)
+		entries, err := entriesOf(ctx, s.p.Git.Repo(repo.ID), git.BranchPrefix+repo.DefaultBranch+":"+folder)
 		if err != nil && !errors.Is(err, git.ErrNoObject) {
 			return nil, err
 		}
-		for _, name := range names {
-			ending := strings.ToLower(path.Ext(name))
-			if (ending == ".md" || ending == ".markdown") && text.Storable(name) &&
-				!slices.ContainsFunc(files, func(other string) bool { return path.Base(other) == name }) {
-				files = append(files, folder+"/"+name)
+		for _, entry := range entries {
+			ending := strings.ToLower(path.Ext(entry.Name))
+			if len(files) < maxTemplates && entry.Mode.IsFile() && (ending == ".md" || ending == ".markdown") && text.Storable(entry.Name) &&
+				!slices.ContainsFunc(files, func(other git.Entry) bool { return other.Name == entry.Name }) {
+				files = append(files, entry)
 			}
 		}
 	}
-	slices.SortFunc(files, func(a, b string) int { return strings.Compare(path.Base(a), path.Base(b)) })
+	slices.SortFunc(files, func(a, b git.Entry) int { return strings.Compare(a.Name, b.Name) })
 	return files, nil
 }
 
-func (s *Service) read(ctx context.Context, repo access.Repo, file string) (Template, error) {
-	template := Template{File: path.Base(file)}
+func entriesOf(ctx context.Context, repo *git.Repo, revision string) ([]git.Entry, error) {
+	folder, err := repo.Stat(ctx, revision)
+	if err != nil || folder.Type != "tree" {
+		return nil, err
+	}
+	return repo.Tree(ctx, folder.ID)
+}
+
+func (s *Service) read(ctx context.Context, repo access.Repo, file git.Entry) (Template, error) {
+	template := Template{File: file.Name}
 	var content []byte
-	err := s.p.Git.Repo(repo.ID).Read(ctx, file, func(object git.Object, blob io.Reader) (err error) {
+	err := s.p.Git.Repo(repo.ID).Read(ctx, string(file.ID), func(object git.Object, blob io.Reader) (err error) {
 		if object.Size > maxBytes {
 			return models.TooLarge("%s is larger than the limit of %s for a template.", template.File, models.FormatBytes(maxBytes))
 		}
@@ -56,9 +62,6 @@ func (s *Service) read(ctx context.Context, repo access.Repo, file string) (Temp
 	})
 	if err == nil {
 		template.Template, err = markup.ReadTemplate(template.File, content)
-	}
-	if errors.Is(err, git.ErrNoObject) {
-		err = models.NotFound("%s was removed a moment ago.", template.File)
 	}
 	if problem, ok := errors.AsType[*models.Error](err); ok {
 		template.Name, template.Problem, err = template.File, problem.Message, nil
