@@ -38,6 +38,8 @@ func New(config Config) *Runner {
 	r.on(services.Mail.Deliver, events.MailQueued)
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
+	r.every("release sign-ups", time.Minute, services.Accounts.ReleaseSignUps)
+	r.on(services.Accounts.Purge, events.UserDeleted)
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
 	r.on(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)

@@ -36,6 +36,7 @@ type Limits struct {
 	GitQueueSeconds            int
 	GitStallSeconds            int
 	AttachmentsPerHour         int
+	SignupsPerHour             int
 	GitProcesses               int
 	CostlyReads                int
 	CostlyReadSeconds          int
@@ -88,6 +89,7 @@ func (l *Limits) All() []Limit {
 		{"ISSUES_PER_HOUR", &l.IssuesPerHour, 500, "New issues per person and hour"},
 		{"REPOS_PER_HOUR", &l.ReposPerHour, 100, "New repositories per person and hour"},
 		{"ATTACHMENTS_PER_HOUR", &l.AttachmentsPerHour, 200, "Attachments per person and hour"},
+		{"SIGNUPS_PER_HOUR", &l.SignupsPerHour, 100, "Attempts to sign up per client address and hour"},
 		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches served at once"},
 		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
 		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push or fetch is ended"},

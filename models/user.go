@@ -13,6 +13,9 @@ type User struct {
 	ID             int64 `bun:",pk,autoincrement"`
 	Login          string
 	Name           string
+	Bio            string
+	Website        string
+	Location       string
 	Email          string
 	Avatar         string
 	PasswordHash   string

@@ -64,6 +64,9 @@ func (a Actor) Need(scope models.Scope) error {
 	if !a.SignedIn() {
 		return models.Unauthenticated("Sign in to do that.")
 	}
+	if !a.Scope.Includes(scope) && a.Impersonator != nil {
+		return models.Forbidden("You are viewing the site as %s, read-only. Switch on write mode to do that.", a.User.Login)
+	}
 	if !a.Scope.Includes(scope) {
 		return models.Forbidden("That needs the %s scope, and this token has %s. Make one with \"token create NAME --scope %[1]s\".", scope, a.Scope)
 	}

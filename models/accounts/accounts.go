@@ -1,9 +1,16 @@
-// Package accounts holds the operations on people: making accounts, and the
-// keys, tokens and sessions by which they prove who they are.
+// Package accounts holds the operations on people: making, changing and deleting
+// accounts, and the passwords, keys, tokens and sessions by which they prove who they are.
 package accounts
 
 import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/metrics"
+	"forge/models/orgs"
 	"forge/models/platform"
+	"forge/models/repos"
 )
 
 // Policy says who may sign up.
@@ -25,11 +32,52 @@ type Config struct {
 // Service performs the operations.
 type Service struct {
 	p       *platform.Platform
+	orgs    *orgs.Service
+	repos   *repos.Service
 	config  Config
 	hashing chan struct{} // one place per password that is being hashed
+	signups metrics.Outcomes[outcome]
 }
 
 // New returns the service.
-func New(p *platform.Platform, config Config) *Service {
-	return &Service{p: p, config: config, hashing: make(chan struct{}, hashesAtOnce)}
+func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, config Config) *Service {
+	return &Service{
+		p: p, orgs: orgs, repos: repos, config: config, hashing: make(chan struct{}, hashesAtOnce),
+		signups: metrics.NewOutcomes(p.Metrics, "forge_signups_total", "Steps of sign-ups.", reserved, completed, refused, failed, released),
+	}
+}
+
+// Config returns the settings, from which a page knows what to ask.
+func (s *Service) Config() Config { return s.config }
+
+// needSelf guards credentials and identity. An administrator who views the site as
+// someone must not change those, which would give access that outlasts the audit log's entries.
+func needSelf(actor access.Actor) error {
+	if actor.Impersonator != nil {
+		return models.Forbidden("Only %s can change that, not an administrator who views the site as them.", actor.User.Login)
+	}
+	return actor.Need(models.ScopeAdmin)
+}
+
+// changeSelf runs a change to the actor's account, on its row as it stands under a lock.
+func (s *Service) changeSelf(ctx context.Context, actor access.Actor, change func(context.Context, *models.Tx, *models.User) error) error {
+	if err := needSelf(actor); err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		user, err := lockUser(ctx, tx, actor.ID())
+		if err != nil {
+			return err
+		}
+		return change(ctx, tx, user)
+	})
+}
+
+// lockUser refuses an account that may do nothing.
+func lockUser(ctx context.Context, tx *models.Tx, id int64) (*models.User, error) {
+	if _, err := tx.ExecContext(ctx, `SELECT FROM users WHERE id = ? FOR NO KEY UPDATE`, id); err != nil {
+		return nil, err
+	}
+	actor, err := access.AsUserID(ctx, tx, id, models.ScopeAdmin)
+	return actor.User, err
 }

@@ -31,19 +31,22 @@ type OperatorAccount struct {
 
 // applicant is a NewAccount that has been cleaned and checked.
 type applicant struct {
-	user     *models.User
+	user     models.User
 	keys     []sshkey.Key
 	verified bool
 }
 
-// home is a resolved organization, and the role that the new user takes in it.
+// home is the organization that an applicant is headed for, and their role in it.
 type home struct {
-	orgID int64
-	role  models.OrgRole
+	newOrg     string // one to make, or else
+	orgID      int64  // one that exists
+	joinCodeID int64
+	role       models.OrgRole
+	how        string // for the audit log: "with a join code"
 }
 
 // Create makes an account with a verified address, for whoever operates the server.
-func (s *Service) Create(ctx context.Context, input OperatorAccount) (*models.User, error) {
+func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *models.User, err error) {
 	if (text.Name(input.CreateOrg) == "") == (text.Name(input.Org) == "") {
 		return nil, models.Invalid("An account needs one home organization: name one to create, or one to join.").On("org")
 	}
@@ -52,17 +55,18 @@ func (s *Service) Create(ctx context.Context, input OperatorAccount) (*models.Us
 		return nil, err
 	}
 	applicant.verified, applicant.user.Admin = true, input.Admin
-	return applicant.user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		home, err := resolveHome(ctx, tx, input.CreateOrg, input.Org)
-		if err != nil {
-			return err
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		home, err := namedHome(ctx, tx, input.CreateOrg, input.Org, "through forge admin")
+		if err == nil {
+			user, err = s.admit(ctx, tx, applicant, home)
 		}
-		return insertUser(ctx, tx, applicant, home)
+		return err
 	})
+	return user, err
 }
 
 func (s *Service) screen(ctx context.Context, input NewAccount) (applicant, error) {
-	user := &models.User{Login: text.Name(input.Login)}
+	user := models.User{Login: text.Name(input.Login)}
 	err := models.CheckName("login", user.Login)
 	if err != nil {
 		return applicant{}, err
@@ -76,46 +80,56 @@ func (s *Service) screen(ctx context.Context, input NewAccount) (applicant, erro
 	return applicant{user: user, keys: input.Keys}, err
 }
 
-// resolveHome makes the organization named create, or else finds the one named join.
-func resolveHome(ctx context.Context, tx *models.Tx, create, join string) (home, error) {
-	if text.Name(create) != "" {
-		org, err := orgs.Insert(ctx, tx, "org", create)
-		if err != nil {
-			return home{}, err
-		}
-		return home{org.ID, models.OrgOwner}, nil
+// namedHome is the organization named create, which is yet to be made, or else the one named join.
+func namedHome(ctx context.Context, tx *models.Tx, create, join, how string) (home, error) {
+	if create = text.Name(create); create != "" {
+		return home{newOrg: create, role: models.OrgOwner}, models.CheckName("org", create)
 	}
 	org, err := access.ResolveOrg(ctx, tx, access.Actor{}, join)
 	if err != nil {
 		return home{}, err
 	}
-	return home{org.ID, models.OrgMember}, nil
+	return home{orgID: org.ID, role: models.OrgMember, how: how}, nil
+}
+
+// admit makes the organization if it is new, or spends a use of the join code, and then the user.
+func (s *Service) admit(ctx context.Context, tx *models.Tx, applicant applicant, home home) (*models.User, error) {
+	if home.joinCodeID != 0 {
+		if err := orgs.SpendJoinCode(ctx, tx, home.joinCodeID); err != nil {
+			return nil, err
+		}
+		home.how = "with a join code"
+	}
+	if home.newOrg != "" {
+		org, err := orgs.Insert(ctx, tx, "org", home.newOrg)
+		if err != nil {
+			return nil, err
+		}
+		home.orgID, home.how = org.ID, "on creating the organization"
+	}
+	return s.insertUser(ctx, tx, applicant, home)
 }
 
 // insertUser is the only function that inserts users.
-func insertUser(ctx context.Context, tx *models.Tx, applicant applicant, home home) error {
+func (s *Service) insertUser(ctx context.Context, tx *models.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.orgID == 0 {
-		return errors.New("a user cannot be inserted without a resolved home organization")
+		return nil, errors.New("a user cannot be inserted without a resolved home organization")
 	}
-	user := applicant.user
+	user := &applicant.user
 	user.OrganizationID = home.orgID
 	if _, err := tx.NewInsert().Model(user).Exec(ctx); err != nil {
-		return models.IfNameTaken(err, "login", user.Login)
+		return nil, models.IfNameTaken(err, "login", user.Login)
 	}
-	if err := orgs.Admit(ctx, tx, home.orgID, user.ID, home.role); err != nil {
-		return err
+	if err := s.orgs.Welcome(ctx, tx, home.orgID, user, home.role, home.how); err != nil {
+		return nil, err
 	}
 	email := &models.UserEmail{UserID: user.ID, Address: user.Email}
 	if applicant.verified {
 		email.VerifiedAt = time.Now()
 	}
-	_, err := tx.NewInsert().Model(email).Exec(ctx)
-	if models.Violates(err, "user_emails_verified") {
-		return models.Conflict("The address %s belongs to another account.", user.Email).On("email")
+	if _, err := tx.NewInsert().Model(email).Exec(ctx); err != nil {
+		return nil, ifAddressTaken(err, user.Email)
 	}
-	if err != nil {
-		return err
-	}
-	_, err = insertKeys(ctx, tx, user.ID, "", applicant.keys)
-	return err
+	_, err := insertKeys(ctx, tx, user.ID, "", applicant.keys)
+	return user, err
 }

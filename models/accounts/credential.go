@@ -20,6 +20,7 @@ type holder struct {
 	LastUsedAt   time.Time
 	ExpiresAt    time.Time
 	Scope        models.Scope
+	ViewedUserID int64
 }
 
 // noteUse records that a credential was used. Failing to do so does not fail the request.

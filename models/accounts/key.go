@@ -17,7 +17,7 @@ const maxKeyTitle = 100
 // AddKeys adds every public key in a file or a paste, or none of them. It returns
 // those that are new; a key that the actor has already is left as it is.
 func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := needSelf(actor); err != nil {
 		return nil, err
 	}
 	if title, err = text.Line("title", title, maxKeyTitle); err != nil {
@@ -54,10 +54,14 @@ func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, 
 			return nil, err
 		}
 		if !own {
-			return nil, models.Conflict("The key %s is in use by another account or as a deploy key. A key can have one owner only.", key.Fingerprint).On("key")
+			return nil, keyInUse(key)
 		}
 	}
 	return added, nil
+}
+
+func keyInUse(key sshkey.Key) error {
+	return models.Conflict("The key %s is in use by another account or as a deploy key. A key can have one owner only.", key.Fingerprint).On("key")
 }
 
 // Keys lists the actor's keys, oldest first.
@@ -73,7 +77,7 @@ func (s *Service) Keys(ctx context.Context, actor access.Actor) ([]models.SSHKey
 // DeleteKey removes one of the actor's keys, given by its id or its fingerprint.
 // The last key of an account without a password stays, since it is the only way in.
 func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which string) (*models.SSHKey, error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := needSelf(actor); err != nil {
 		return nil, err
 	}
 	which, key := strings.TrimSpace(which), new(models.SSHKey)

@@ -15,16 +15,25 @@ import (
 // SessionLifetime is how long a browser stays signed in.
 const SessionLifetime = 90 * 24 * time.Hour
 
+const sessionsListed = 100
+
 // Client describes the browser that signs in.
 type Client struct {
 	Address   string
 	UserAgent string
 }
 
-func startSession(ctx context.Context, q models.Querier, actor access.Actor, client Client) (string, error) {
+// Browser is a session as its owner sees it.
+type Browser struct {
+	models.Session `bun:",extend"`
+
+	Current bool
+}
+
+func startSession(ctx context.Context, q models.Querier, userID int64, client Client) (string, error) {
 	secret := secrets.NewToken()
 	_, err := q.NewInsert().Model(&models.Session{
-		UserID: actor.ID(), Hash: secrets.Hash(secret), ExpiresAt: time.Now().Add(SessionLifetime), LastUsedAt: time.Now(),
+		UserID: userID, Hash: secrets.Hash(secret), ExpiresAt: time.Now().Add(SessionLifetime), LastUsedAt: time.Now(),
 		Address: client.Address, UserAgent: fmt.Sprintf("%.300s", text.ForRow(strings.ToValidUTF8(client.UserAgent, ""))),
 	}).Exec(ctx)
 	return secret, err
@@ -33,17 +42,51 @@ func startSession(ctx context.Context, q models.Querier, actor access.Actor, cli
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
 	holder, err := models.PreparedOne[holder](ctx, s.p.DB, `
-		SELECT u.*, s.id AS credential_id, s.last_used_at FROM sessions s JOIN users u ON u.id = s.user_id
-		WHERE s.hash = $1 AND s.expires_at > now()`, secrets.Hash(secret))
+		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
+		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = $1 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.noteUse(ctx, "sessions", holder.CredentialID, holder.LastUsedAt)
-	return access.As(&holder.User, models.ScopeAdmin)
+	actor, err := access.As(&holder.User, models.ScopeAdmin)
+	if err != nil || holder.ViewedUserID == 0 || !holder.Admin {
+		return actor, err
+	}
+	viewed, err := access.AsUserID(ctx, s.p.DB, holder.ViewedUserID, holder.Scope)
+	viewed.Impersonator = actor.User
+	return viewed, err
 }
 
 // SignOut ends the session with this secret.
 func (s *Service) SignOut(ctx context.Context, secret string) error {
 	_, err := s.p.DB.NewDelete().Model((*models.Session)(nil)).Where("hash = ?", secrets.Hash(secret)).Exec(ctx)
+	return err
+}
+
+// Browsers lists where the actor is signed in: first the browser with this session, then by last use.
+func (s *Service) Browsers(ctx context.Context, actor access.Actor, session string) (browsers []Browser, err error) {
+	if err := actor.Need(models.ScopeRead); err != nil {
+		return nil, err
+	}
+	err = s.p.DB.NewRaw(`SELECT *, hash = ? AS current FROM sessions WHERE user_id = ? AND expires_at > now()
+		ORDER BY current DESC, last_used_at DESC LIMIT ?`, secrets.Hash(session), actor.ID(), sessionsListed).Scan(ctx, &browsers)
+	return browsers, err
+}
+
+// SignOutBrowser ends one of the actor's sessions.
+func (s *Service) SignOutBrowser(ctx context.Context, actor access.Actor, id int64) error {
+	return s.endSessions(ctx, actor, "id = ?", id)
+}
+
+// SignOutOthers ends all of the actor's sessions but this one.
+func (s *Service) SignOutOthers(ctx context.Context, actor access.Actor, session string) error {
+	return s.endSessions(ctx, actor, "hash <> ?", secrets.Hash(session))
+}
+
+func (s *Service) endSessions(ctx context.Context, actor access.Actor, condition string, args ...any) error {
+	if err := needSelf(actor); err != nil {
+		return err
+	}
+	_, err := s.p.DB.NewDelete().Model((*models.Session)(nil)).Where("user_id = ?", actor.ID()).Where(condition, args...).Exec(ctx)
 	return err
 }

@@ -1,15 +1,13 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
-	"encoding/hex"
-	"strings"
 	"time"
 
 	"forge/models"
 	"forge/models/access"
 	"forge/models/rate"
-	"forge/models/secrets"
 	"forge/models/text"
 )
 
@@ -23,33 +21,58 @@ const (
 )
 
 // SignIn checks a user name or mail address with its password, and returns a new session's secret.
+// For an account with a second factor, it returns a *CodeNeeded.
 func (s *Service) SignIn(ctx context.Context, who, password string, client Client) (string, error) {
-	if email, err := text.Email("login", who); err == nil {
-		who = email
-	}
-	who = strings.ToLower(text.Name(who))
+	who = identifier(who)
+	var user *models.User
 	// The count goes by what was typed: a count per user would tell which address is whose.
-	quotas := []rate.Quota{
-		{Key: "sign-in-from:" + client.Address, Max: failuresPerAddress, Window: failureWindow, What: "failed sign-ins"},
-		{Key: "sign-in-as:" + hex.EncodeToString(secrets.Hash(who)), Max: failuresPerAccount, Window: failureWindow, What: "failed sign-ins"},
-	}
-	for _, quota := range quotas {
-		if err := s.p.Rate.Take(ctx, quota); err != nil {
-			return "", err
-		}
-	}
-	user, err := s.checkPassword(ctx, who, password)
+	err := s.limitFailures(ctx, func() (err error) {
+		user, err = s.checkPassword(ctx, who, password)
+		return err
+	}, failureQuota("sign-in-from:"+client.Address, failuresPerAddress, "failed sign-ins"), failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins"))
 	if err != nil {
 		return "", err
+	}
+	if _, err := access.As(user, models.ScopeAdmin); err != nil {
+		return "", err
+	}
+	twoFactor, err := twoFactorOf(ctx, s.p.DB, user.ID)
+	if err != nil {
+		return "", err
+	}
+	if !twoFactor.Enabled {
+		return startSession(ctx, s.p.DB, user.ID, client)
+	}
+	ticket, err := issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeCode, UserID: user.ID}, codeStepLifetime)
+	return "", cmp.Or[error](err, &CodeNeeded{ticket})
+}
+
+// identifier cleans what may be a user name or a mail address.
+func identifier(typed string) string {
+	if email, err := text.Email("login", typed); err == nil {
+		return email
+	}
+	return text.Name(typed)
+}
+
+func failureQuota(key string, failures int, what string) rate.Quota {
+	return rate.Quota{Key: key, Max: failures, Window: failureWindow, What: what}
+}
+
+// limitFailures counts an attempt before it is made, so that parallel guesses count too, and uncounts one that succeeds.
+func (s *Service) limitFailures(ctx context.Context, attempt func() error, quotas ...rate.Quota) error {
+	for _, quota := range quotas {
+		if err := s.p.Rate.Take(ctx, quota); err != nil {
+			return err
+		}
+	}
+	if err := attempt(); err != nil {
+		return err
 	}
 	for _, quota := range quotas {
 		s.p.Rate.GiveBack(ctx, quota)
 	}
-	actor, err := access.As(user, models.ScopeAdmin)
-	if err != nil {
-		return "", err
-	}
-	return startSession(ctx, s.p.DB, actor, client)
+	return nil
 }
 
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
@@ -75,7 +98,7 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 
 // NewLoginLink returns a URL that signs a browser in as the actor, once.
 func (s *Service) NewLoginLink(ctx context.Context, actor access.Actor) (string, error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := needSelf(actor); err != nil {
 		return "", err
 	}
 	secret, err := issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeLogin, UserID: actor.ID()}, LoginLinkLifetime)
@@ -84,12 +107,7 @@ func (s *Service) NewLoginLink(ctx context.Context, actor access.Actor) (string,
 
 // LoginLinkUser returns whom the secret of a link would sign in. It changes nothing.
 func (s *Service) LoginLinkUser(ctx context.Context, secret string) (*models.User, error) {
-	ticket, err := peekTicket(ctx, s.p.DB, purposeLogin, secret)
-	if err != nil {
-		return nil, models.IfMissing(err, spentLoginLink())
-	}
-	actor, err := access.AsUserID(ctx, s.p.DB, ticket.UserID, models.ScopeRead)
-	return actor.User, err
+	return s.ticketUser(ctx, purposeLogin, secret, spentLoginLink())
 }
 
 // SignInByLink uses up the secret of a link, and returns a new session's secret.
@@ -103,7 +121,7 @@ func (s *Service) SignInByLink(ctx context.Context, secret string, client Client
 		if err != nil {
 			return err
 		}
-		session, err = startSession(ctx, tx, actor, client)
+		session, err = startSession(ctx, tx, actor.ID(), client)
 		return err
 	})
 	return session, err

@@ -3,44 +3,112 @@ package accounts
 import (
 	"context"
 	"strings"
+	"time"
 
 	"forge/models"
+	"forge/models/orgs"
+	"forge/models/rate"
 	"forge/models/text"
 )
 
-// Application is what SignUp needs, from the page and over SSH alike.
+// Application is what SignUp needs, from the page and over SSH alike. It names at most one way in:
+// CreateOrg, JoinCode or Invitation.
 type Application struct {
 	NewAccount
 
-	SetupCode string // makes the first account, which administers the site
+	JoinCode   string
+	Invitation string // the token of a mailed invitation, whose address takes the place of Email
+	SetupCode  string // makes the first account, which administers the site
+	From       string // the client's network address
 }
 
-// SignUp makes an account for whoever asks, as far as the policy allows.
-func (s *Service) SignUp(ctx context.Context, input Application) (*models.User, error) {
-	first := strings.TrimSpace(input.SetupCode) != ""
-	if err := s.mayApply(ctx, input, first); err != nil {
-		return nil, err
+// Receipt is how far a sign-up has come.
+type Receipt struct {
+	Login   string
+	Email   string
+	Waiting bool // for the link in a mail to be followed; else the account exists
+}
+
+// outcome labels a step of a sign-up in the log and in its counter.
+type outcome string
+
+const (
+	reserved  outcome = "reserved"
+	completed outcome = "completed"
+	refused   outcome = "refused"
+	failed    outcome = "failed"
+	released  outcome = "released"
+)
+
+// SignUp makes an account for whoever asks, as far as the policy allows. Where
+// the address has yet to be confirmed, it only reserves one: see ConfirmSignUp.
+func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error) {
+	input.CreateOrg, input.JoinCode = text.Name(input.CreateOrg), strings.TrimSpace(input.JoinCode)
+	input.Invitation, input.SetupCode = strings.TrimSpace(input.Invitation), strings.TrimSpace(input.SetupCode)
+	receipt, err := s.signUp(ctx, input)
+	step := completed
+	if receipt.Waiting {
+		step = reserved
+	}
+	s.report(ctx, step, input.Login, err)
+	return receipt, err
+}
+
+func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error) {
+	if err := s.mayApply(ctx, input); err != nil {
+		return Receipt{}, err
+	}
+	if input.Invitation != "" {
+		invitation, err := s.Invitation(ctx, input.Invitation)
+		if err != nil {
+			return Receipt{}, err
+		}
+		input.Email = invitation.Email
 	}
 	applicant, err := s.screen(ctx, input.NewAccount)
 	if err != nil {
-		return nil, err
+		return Receipt{}, err
 	}
-	applicant.verified, applicant.user.Admin = first, first
-	return applicant.user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if first {
-			if err := consumeSetupCode(ctx, tx, input.SetupCode); err != nil {
-				return err
-			}
-		}
-		home, err := resolveHome(ctx, tx, input.CreateOrg, s.config.SignupOrg)
-		if err != nil {
+	applicant.user.Admin = input.SetupCode != ""
+	applicant.verified = input.SetupCode != "" || input.Invitation != ""
+	earlier, err := s.earlierReservation(ctx, input, applicant)
+	if err != nil {
+		return Receipt{}, err
+	}
+	receipt := Receipt{Login: applicant.user.Login, Email: applicant.user.Email, Waiting: !applicant.verified && s.p.Mail.ReachesPeople()}
+	return receipt, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if _, err := tx.NewDelete().Model(&reservation{ID: earlier}).WherePK().Exec(ctx); err != nil {
 			return err
 		}
-		return insertUser(ctx, tx, applicant, home)
+		home, err := s.wayIn(ctx, tx, input)
+		switch {
+		case err != nil:
+			return err
+		case strings.EqualFold(home.newOrg, receipt.Login):
+			return models.Conflict("You and your organization cannot both be called %q. Try %[1]s-org for it.", home.newOrg).On("org")
+		case receipt.Waiting:
+			return s.reserve(ctx, tx, earlier, applicant, home)
+		}
+		_, err = s.admit(ctx, tx, applicant, home)
+		return err
 	})
 }
 
-func (s *Service) mayApply(ctx context.Context, input Application, first bool) error {
+// Invitation returns the mailed invitation that someone without an account would sign up with. It changes nothing.
+func (s *Service) Invitation(ctx context.Context, token string) (invitation *models.Invitation, err error) {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		invitation, err = orgs.LockInvitation(ctx, tx, token)
+		return err
+	})
+	return invitation, err
+}
+
+func (s *Service) mayApply(ctx context.Context, input Application) error {
+	quota := rate.Quota{Key: "sign-up-from:" + input.From, Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
+	if err := s.p.Rate.Take(ctx, quota); err != nil {
+		return err
+	}
+	first, invited := input.SetupCode != "", input.JoinCode != "" || input.Invitation != ""
 	needsSetup, err := s.NeedsSetup(ctx)
 	switch {
 	case err != nil:
@@ -49,12 +117,57 @@ func (s *Service) mayApply(ctx context.Context, input Application, first bool) e
 		return models.Forbidden("The first account needs the setup code, which the server printed when it started.").On("setup_code")
 	case !first && s.config.Signup == SignupClosed:
 		return models.Forbidden("Sign-up is closed here. Ask an administrator of this site for an account.")
-	case !first && s.config.Signup != SignupOpen:
-		return models.Forbidden("Sign-up here is by invitation. Ask an administrator of this site for an account.")
-	case text.Name(input.CreateOrg) == "" && (first || s.config.SignupOrg == ""):
+	case !first && !invited && s.config.Signup != SignupOpen:
+		return models.Forbidden("Sign-up here is by invitation. Ask an owner of your organization for an invitation or a join code.").On("join")
+	case invited && input.CreateOrg != "", input.JoinCode != "" && input.Invitation != "":
+		return models.Invalid("An account has one home organization. Either join one or create one; you can add others later.").On("org")
+	case input.CreateOrg == "" && first:
 		return models.Invalid("An account needs a home organization. Name one to create.").On("org")
+	case input.CreateOrg == "" && !invited && s.config.SignupOrg == "":
+		return models.Invalid("An account needs a home organization. Name one to create, or give a join code.").On("org")
 	case input.Password == "" && len(input.Keys) == 0:
 		return models.Invalid("A password is required.").On("password")
 	}
 	return nil
+}
+
+// wayIn finds the applicant's home, and uses up a setup code or an invitation.
+func (s *Service) wayIn(ctx context.Context, tx *models.Tx, input Application) (home, error) {
+	switch {
+	case input.SetupCode != "":
+		if err := consumeSetupCode(ctx, tx, input.SetupCode); err != nil {
+			return home{}, err
+		}
+	case input.JoinCode != "":
+		return homeOfJoinCode(ctx, tx, input.JoinCode)
+	case input.Invitation != "":
+		invitation, err := orgs.LockInvitation(ctx, tx, input.Invitation)
+		if err != nil {
+			return home{}, err
+		}
+		return home{orgID: invitation.OrgID, role: invitation.Role, how: "by invitation"}, orgs.CloseInvitation(ctx, tx, invitation.ID)
+	}
+	home, err := namedHome(ctx, tx, input.CreateOrg, s.config.SignupOrg, byOpenSignup)
+	if models.Is(err, models.CodeNotFound) {
+		err = models.Conflict("%s, which newcomers join here, does not exist. Name an organization to create, or tell an administrator.", s.config.SignupOrg).On("org")
+	}
+	return home, err
+}
+
+const byOpenSignup = "by open sign-up"
+
+// report logs and counts a step, or its refusal or failure. A refusal's words are left out: they may repeat what was typed.
+func (s *Service) report(ctx context.Context, step outcome, login string, err error) {
+	log := s.p.Log.With("login", login[:min(len(login), models.MaxNameLength)])
+	switch {
+	case err == nil:
+		log.InfoContext(ctx, "sign-up", "outcome", step)
+	case models.Is(err, models.CodeInternal), models.Is(err, models.CodeUnavailable):
+		step = failed
+		log.ErrorContext(ctx, "sign-up", "outcome", step, "error", err)
+	default:
+		step = refused
+		log.InfoContext(ctx, "sign-up", "outcome", step, "code", models.Explain(err).Code, "field", models.Explain(err).Field)
+	}
+	s.signups.Count(step)
 }

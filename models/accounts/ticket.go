@@ -5,13 +5,17 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/secrets"
 )
 
 // What a ticket is for. One made for a purpose serves no other.
 const (
-	purposeSetup = "setup"
-	purposeLogin = "login"
+	purposeSetup  = "setup"
+	purposeLogin  = "login"
+	purposeCode   = "code" // the password was right, and the second factor is to come
+	purposeReset  = "reset"
+	purposeVerify = "verify"
 )
 
 const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
@@ -28,6 +32,16 @@ func issueTicket(ctx context.Context, q models.Querier, ticket models.Ticket, li
 func peekTicket(ctx context.Context, q models.Querier, purpose, secret string) (*models.Ticket, error) {
 	ticket := new(models.Ticket)
 	return ticket, q.NewSelect().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Scan(ctx)
+}
+
+// ticketUser returns whom a ticket is for, without using it up.
+func (s *Service) ticketUser(ctx context.Context, purpose, secret string, spent *models.Error) (*models.User, error) {
+	ticket, err := peekTicket(ctx, s.p.DB, purpose, secret)
+	if err != nil {
+		return nil, models.IfMissing(err, spent)
+	}
+	actor, err := access.AsUserID(ctx, s.p.DB, ticket.UserID, models.ScopeRead)
+	return actor.User, err
 }
 
 // redeemTicket uses a ticket up, or returns sql.ErrNoRows.

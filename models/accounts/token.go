@@ -29,7 +29,7 @@ type NewToken struct {
 
 // CreateToken returns a new token and its secret, which is not stored and cannot be shown again.
 func (s *Service) CreateToken(ctx context.Context, actor access.Actor, input NewToken) (token *models.Token, secret string, err error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := needSelf(actor); err != nil {
 		return nil, "", err
 	}
 	secret = TokenPrefix + secrets.NewToken()
@@ -62,7 +62,7 @@ func (s *Service) Tokens(ctx context.Context, actor access.Actor) ([]models.Toke
 
 // DeleteToken revokes one of the actor's tokens, given by its id or else its name.
 func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which string) (*models.Token, error) {
-	if err := actor.Need(models.ScopeAdmin); err != nil {
+	if err := needSelf(actor); err != nil {
 		return nil, err
 	}
 	which, token := strings.TrimSpace(which), new(models.Token)

@@ -78,10 +78,11 @@ func New(config Config) *Services {
 	repoService := repos.New(p)
 	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
 	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)
+	orgService := orgs.New(p, repoService)
 	return &Services{
 		Platform: p,
-		Accounts: accounts.New(p, config.Accounts),
-		Orgs:     orgs.New(p, repoService),
+		Accounts: accounts.New(p, orgService, repoService, config.Accounts),
+		Orgs:     orgService,
 		Teams:    teams.New(p),
 		Repos:    repoService,
 		Code:     code.New(p),

@@ -1,0 +1,137 @@
+package accounts
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// endViewingOf returns to their own accounts the administrators who view the site as the user ?0.
+const endViewingOf = `UPDATE sessions SET viewed_user_id = NULL WHERE viewed_user_id = ?0`
+
+// Summary is an account as an administrator sees it.
+type Summary struct {
+	models.User `bun:",extend"`
+
+	Home      string
+	TwoFactor bool
+}
+
+// All lists the accounts whose user name, name or primary address contains query.
+func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page models.Page) (models.List[Summary], error) {
+	var rows []Summary
+	err := s.p.DB.NewRaw(`
+		SELECT u.*, o.slug AS home, EXISTS (SELECT FROM totp_secrets WHERE user_id = u.id) AS two_factor
+		FROM users u JOIN orgs o ON o.id = u.organization_id
+		WHERE u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0) ORDER BY u.login LIMIT ?1 OFFSET ?2`,
+		text.Contains(text.Name(query)), page.Fetch(), page.Offset()).Scan(ctx, &rows)
+	return models.Cut(rows, page), err
+}
+
+// Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept.
+func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) error {
+	return s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+		if user.ID == admin.Actor().ID() {
+			return models.Conflict("You cannot suspend your own account.")
+		}
+		if user.Suspended() == suspend {
+			return nil
+		}
+		if _, err := tx.ExecContext(ctx, `UPDATE users SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0;`+endViewingOf, user.ID, suspend); err != nil {
+			return err
+		}
+		if suspend {
+			return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
+		}
+		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserUnsuspended, "lifted the suspension of %s", user.Login)
+	})
+}
+
+// SetAdmin makes someone a site administrator, or with false no longer.
+func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login string, promote bool) error {
+	return s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+		if user.Admin == promote {
+			return nil
+		}
+		if err := keepAnAdmin(ctx, tx, user); err != nil {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, `
+			UPDATE users SET admin = ?1 WHERE id = ?0;
+			UPDATE sessions SET viewed_user_id = NULL WHERE user_id = ?0`, user.ID, promote); err != nil {
+			return err
+		}
+		if promote {
+			return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserPromoted, "made %s an administrator", user.Login)
+		}
+		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserDemoted, "removed %s from the administrators", user.Login)
+	})
+}
+
+// Rescue says how to let someone back in who is locked out.
+type Rescue struct {
+	Password    string // empty: they choose one, by a link
+	DisableTOTP bool
+}
+
+// Rescue sets a user's password, or returns a link with which they can.
+func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login string, input Rescue) (link string, err error) {
+	var hash string
+	if input.Password != "" {
+		if hash, err = s.hashNewPassword(ctx, input.Password); err != nil {
+			return "", err
+		}
+	}
+	err = s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) (err error) {
+		if input.DisableTOTP {
+			if err := s.removeTOTP(ctx, tx, user); err != nil {
+				return err
+			}
+		}
+		if hash != "" {
+			err = s.setPassword(ctx, tx, user, hash, "")
+		} else {
+			link, err = s.newResetLink(ctx, tx, user.ID, "")
+		}
+		if err != nil {
+			return err
+		}
+		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserPasswordReset, "reset the password of %s", user.Login)
+	})
+	return link, err
+}
+
+// AuditLog returns the site's own log, newest first.
+func (s *Service) AuditLog(ctx context.Context, admin access.SiteAdmin, page models.Page) (models.List[audit.Entry], error) {
+	return audit.OfSite(ctx, s.p.DB, admin, page)
+}
+
+func (s *Service) administer(ctx context.Context, login string, change func(context.Context, *models.Tx, *models.User) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		user, err := access.FindUser(ctx, tx, login)
+		if err != nil {
+			return err
+		}
+		if err := tx.NewSelect().Model(user).WherePK().For("NO KEY UPDATE").Scan(ctx); err != nil {
+			return err
+		}
+		return change(ctx, tx, user)
+	})
+}
+
+// keepAnAdmin refuses to take the site's last administrator. It locks another, who therefore cannot leave at the same moment.
+func keepAnAdmin(ctx context.Context, tx *models.Tx, leaving *models.User) error {
+	if !leaving.Admin {
+		return nil
+	}
+	another, err := models.Changed(tx.ExecContext(ctx,
+		`SELECT FROM users WHERE admin AND id <> ? AND deleted_at IS NULL AND suspended_at IS NULL LIMIT 1 FOR SHARE`, leaving.ID))
+	if err == nil && !another {
+		return models.Conflict("%s is the only administrator of this site. Make someone else one first.", leaving.Login)
+	}
+	return err
+}

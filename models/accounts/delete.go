@@ -1,0 +1,73 @@
+package accounts
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Losses is what would go with an account.
+type Losses struct {
+	Repos int      // under the person's own name
+	Orgs  []string `bun:",array"` // where they are the only member
+}
+
+// Losses returns what Delete would take along.
+func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses, err error) {
+	if err := actor.Need(models.ScopeRead); err != nil {
+		return losses, err
+	}
+	err = s.p.DB.NewRaw(`SELECT (SELECT count(*) FROM repos WHERE owner_user_id = ?0 AND deleted_at IS NULL AND NOT provisional) AS repos,
+		ARRAY(SELECT p.slug::text FROM org_members own JOIN principals p ON p.id = own.org_id WHERE own.user_id = ?0 AND NOT EXISTS (
+			SELECT FROM org_members m JOIN principals member ON member.id = m.user_id WHERE m.org_id = own.org_id AND m.user_id <> ?0) ORDER BY 1) AS orgs`,
+		actor.ID()).Scan(ctx, &losses)
+	return losses, err
+}
+
+// Delete ends the actor's account at once, with their own repositories and the organizations where they
+// are alone, and frees its name, addresses and keys. confirmation is the user name. Purge removes the rest.
+func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) error {
+	if err := s.confirmIdentity(ctx, actor, password); err != nil {
+		return err
+	}
+	if !strings.EqualFold(text.Name(confirmation), actor.User.Login) {
+		return models.Invalid("Type %s to confirm.", actor.User.Login).On("confirmation")
+	}
+	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+		if err := keepAnAdmin(ctx, tx, user); err != nil {
+			return err
+		}
+		if err := s.orgs.Depart(ctx, tx, actor); err != nil {
+			return err
+		}
+		if _, err := tx.ExecContext(ctx, `
+			UPDATE users SET deleted_at = now() WHERE id = ?0;
+			DELETE FROM user_emails WHERE user_id = ?0;
+			DELETE FROM ssh_keys WHERE user_id = ?0;
+			DELETE FROM collaborators WHERE user_id = ?0;`+endViewingOf, user.ID); err != nil {
+			return err
+		}
+		if err := audit.Record(ctx, tx, actor, audit.Site, events.UserDeleted, "deleted their account"); err != nil {
+			return err
+		}
+		return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.UserDeleted, Queue: events.Slow, ActorID: user.ID})
+	})
+}
+
+// Purge handles events.UserDeleted. The foreign keys remove what was the
+// person's alone, and leave what they wrote without an author, which shows as ghost.
+func (s *Service) Purge(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	if err := s.repos.PurgeOwned(ctx, tx, event.ActorID); err != nil {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, `DELETE FROM users WHERE id = ? AND deleted_at IS NOT NULL`, event.ActorID); err != nil {
+		return err
+	}
+	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("users/%d/", event.ActorID))
+}

@@ -1,0 +1,123 @@
+package accounts
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/rate"
+	"forge/models/secrets"
+)
+
+const (
+	resetLifetime    = time.Hour
+	resetsPerAddress = 30
+)
+
+// ChangePassword sets the actor's password, and signs out every browser but the one with this session.
+func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, session, current, password string) error {
+	if err := s.confirmIdentity(ctx, actor, current); err != nil {
+		return err
+	}
+	hash, err := s.hashNewPassword(ctx, password)
+	if err != nil {
+		return err
+	}
+	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+		return s.setPassword(ctx, tx, user, hash, session)
+	})
+}
+
+// RequestReset mails a link to the verified address that was typed, or to that of the
+// user name. It answers the same whether or not there is such an account.
+func (s *Service) RequestReset(ctx context.Context, who string, client Client) error {
+	if who = identifier(who); who == "" {
+		return models.Invalid("Type your user name or mail address.").On("login")
+	}
+	from := rate.Quota{Key: "reset-from:" + client.Address, Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
+	for _, quota := range []rate.Quota{from, mailQuota("reset", who)} {
+		if err := s.p.Rate.Take(ctx, quota); err != nil {
+			return err
+		}
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		// The Email of the row is the address to write to.
+		found, err := models.Prepared[models.User](ctx, tx, `
+			SELECT u.id, u.login, u.name, e.address AS email FROM user_emails e JOIN users u ON u.id = e.user_id
+			WHERE e.verified_at IS NOT NULL AND u.suspended_at IS NULL AND (e.address = $1 OR e.user_id = (SELECT id FROM principals WHERE slug = $1))
+			ORDER BY e.address = u.email DESC LIMIT 1`, who)
+		if err != nil || len(found) == 0 {
+			return err
+		}
+		user := &found[0]
+		link, err := s.newResetLink(ctx, tx, user.ID, user.Email)
+		if err != nil {
+			return err
+		}
+		return s.p.Mail.Queue(ctx, tx, resetMail(user, user.Email, link))
+	})
+}
+
+// ResetLinkUser returns whose password the secret of a link would set. It changes nothing.
+func (s *Service) ResetLinkUser(ctx context.Context, secret string) (*models.User, error) {
+	return s.ticketUser(ctx, purposeReset, secret, spentResetLink())
+}
+
+// ResetPassword uses up the secret of a link, and signs out every browser. It signs
+// none in, since the mailbox must not stand in for the second factor.
+func (s *Service) ResetPassword(ctx context.Context, secret, password string) error {
+	holder, err := s.ResetLinkUser(ctx, secret)
+	if err != nil {
+		return err
+	}
+	hash, err := s.hashNewPassword(ctx, password)
+	if err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		user, err := lockUser(ctx, tx, holder.ID)
+		if err != nil {
+			return err
+		}
+		if _, err := redeemTicket(ctx, tx, purposeReset, secret); err != nil {
+			return models.IfMissing(err, spentResetLink())
+		}
+		return s.setPassword(ctx, tx, user, hash, "")
+	})
+}
+
+func (s *Service) newResetLink(ctx context.Context, tx *models.Tx, userID int64, sentTo string) (string, error) {
+	secret, err := issueTicket(ctx, tx, models.Ticket{Purpose: purposeReset, UserID: userID, Subject: sentTo}, resetLifetime)
+	return s.p.Site.URL("/password/reset/" + secret), err
+}
+
+// setPassword also voids every link and half-finished sign-in from before.
+func (s *Service) setPassword(ctx context.Context, tx *models.Tx, user *models.User, hash, keptSession string) error {
+	if _, err := tx.ExecContext(ctx, `
+		UPDATE users SET password_hash = ?1 WHERE id = ?0;
+		DELETE FROM sessions WHERE user_id = ?0 AND hash <> ?2;
+		DELETE FROM tickets WHERE user_id = ?0 AND purpose <> ?3`, user.ID, hash, secrets.Hash(keptSession), purposeVerify); err != nil {
+		return err
+	}
+	return s.warn(ctx, tx, user, "The password was changed")
+}
+
+// confirmIdentity asks for the password again, of an account that has one, before a change that a borrowed browser must not make.
+func (s *Service) confirmIdentity(ctx context.Context, actor access.Actor, password string) error {
+	if err := needSelf(actor); err != nil || actor.User.PasswordHash == "" {
+		return err
+	}
+	return s.limitFailures(ctx, func() error {
+		matches, err := s.passwordMatches(ctx, password, actor.User.PasswordHash)
+		if err == nil && !matches {
+			err = models.Invalid("That is not your current password.").On("current_password")
+		}
+		return err
+	}, failureQuota(fmt.Sprint("password-of:", actor.ID()), failuresPerAccount, "wrong passwords"))
+}
+
+func spentResetLink() *models.Error {
+	return models.NotFound("This link was used already or has expired. Ask for a new one.")
+}

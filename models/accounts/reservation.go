@@ -1,0 +1,150 @@
+package accounts
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/accounts/sshkey"
+	"forge/models/orgs"
+	"forge/models/secrets"
+)
+
+const reservedFor = time.Hour
+
+// reservation is a sign-up that waits for its address to be confirmed.
+type reservation struct {
+	bun.BaseModel `bun:"table:signups,alias:signup"`
+
+	ID           int64  `bun:",pk,autoincrement"`
+	Hash         []byte `bun:",nullzero"`
+	Login        string
+	Email        string
+	PasswordHash string
+	Keys         string
+	NewOrg       string `bun:",nullzero"`
+	OrgID        int64  `bun:",nullzero"`
+	JoinCodeID   int64  `bun:",nullzero"`
+	Role         models.OrgRole
+	ExpiresAt    time.Time
+}
+
+// earlierReservation returns the id of the applicant's own reservation, or 0. The same password or key
+// shows that it is theirs; going by the address would let anyone put their password on another's sign-up.
+func (s *Service) earlierReservation(ctx context.Context, input Application, applicant applicant) (int64, error) {
+	var candidates []reservation
+	err := s.p.DB.NewSelect().Model(&candidates).Where("expires_at > now()").
+		Where("login = ? OR email = ?", applicant.user.Login, applicant.user.Email).
+		OrderExpr("login = ? DESC, id DESC", applicant.user.Login).Limit(2).Scan(ctx)
+	if err != nil {
+		return 0, err
+	}
+	for _, candidate := range candidates {
+		own := candidate.Keys != "" && candidate.Keys == authorizedKeys(applicant.keys)
+		if !own && input.Password != "" {
+			if own, err = s.passwordMatches(ctx, input.Password, candidate.PasswordHash); err != nil {
+				return 0, err
+			}
+		}
+		if own {
+			return candidate.ID, nil
+		}
+	}
+	return 0, nil
+}
+
+// homeOfJoinCode refuses a code whose remaining uses are all reserved.
+func homeOfJoinCode(ctx context.Context, tx *models.Tx, typed string) (home, error) {
+	code, err := orgs.LockJoinCode(ctx, tx, typed)
+	if err != nil {
+		return home{}, err
+	}
+	held, err := tx.NewSelect().Model((*reservation)(nil)).Where("join_code_id = ? AND expires_at > now()", code.ID).Count(ctx)
+	if err == nil && code.MaxUses > 0 && int(held) >= int(code.MaxUses-code.Uses) {
+		err = models.Forbidden("That join code is used up, by sign-ups that wait for confirmation. Try again in an hour, or ask an owner for a new one.").On("join")
+	}
+	return home{orgID: code.OrgID, joinCodeID: code.ID, role: code.Role}, err
+}
+
+// reserve holds what the account will need, under id if that is not 0, and mails the link that confirms it.
+func (s *Service) reserve(ctx context.Context, tx *models.Tx, id int64, applicant applicant, home home) error {
+	row := &reservation{
+		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash, Keys: authorizedKeys(applicant.keys),
+		NewOrg: home.newOrg, OrgID: home.orgID, JoinCodeID: home.joinCodeID, Role: home.role, ExpiresAt: time.Now().Add(reservedFor),
+	}
+	if err := checkAvailable(ctx, tx, applicant, home); err != nil {
+		return err
+	}
+	if err := s.p.Rate.Take(ctx, mailQuota("sign-up", row.Email)); err != nil {
+		return err
+	}
+	if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil {
+		return err
+	}
+	// An address that has an account is reserved like any other, so only its mailbox learns of that.
+	known, err := tx.NewSelect().Model((*models.UserEmail)(nil)).Where("address = ? AND verified_at IS NOT NULL", row.Email).Exists(ctx)
+	if err != nil {
+		return err
+	}
+	if known {
+		return s.p.Mail.Queue(ctx, tx, s.knownAddressMail(row.Email))
+	}
+	// The secret is derived, so that after submitting again the links in both mails work.
+	secret := s.p.Keys.For("sign-up").Sign(fmt.Sprint(row.ID, " ", strings.ToLower(row.Email)))[:32]
+	if _, err := tx.NewUpdate().Model(row).Set("hash = ?", secrets.Hash(secret)).WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	return s.p.Mail.Queue(ctx, tx, s.confirmationMail(row, secret))
+}
+
+// checkAvailable refuses now what admit would refuse after the mail.
+func checkAvailable(ctx context.Context, tx *models.Tx, applicant applicant, home home) error {
+	if err := lockFreeName(ctx, tx, "login", applicant.user.Login); err != nil {
+		return err
+	}
+	for _, key := range applicant.keys {
+		used, err := tx.NewSelect().Model((*models.SSHKey)(nil)).Where("fingerprint = ?", key.Fingerprint).Exists(ctx)
+		if err != nil {
+			return err
+		}
+		if used {
+			return keyInUse(key)
+		}
+	}
+	if home.newOrg != "" {
+		return lockFreeName(ctx, tx, "org", home.newOrg)
+	}
+	org, err := access.OrgByID(ctx, tx, access.Actor{}, home.orgID)
+	if err != nil {
+		return err
+	}
+	return org.CheckWritable()
+}
+
+func lockFreeName(ctx context.Context, tx *models.Tx, field, name string) error {
+	_, err := tx.ExecContext(ctx, `SELECT lock_free_name(?)`, name)
+	return models.IfNameTaken(err, field, name)
+}
+
+// ReleaseSignUps removes the reservations that nobody confirmed in time. They held nothing once they expired.
+func (s *Service) ReleaseSignUps(ctx context.Context) error {
+	var logins []string
+	err := s.p.DB.NewDelete().Model((*reservation)(nil)).Where("expires_at <= now()").Returning("login").Scan(ctx, &logins)
+	for _, login := range logins {
+		s.report(ctx, released, login, nil)
+	}
+	return err
+}
+
+func authorizedKeys(keys []sshkey.Key) string {
+	var lines strings.Builder
+	for _, key := range keys {
+		lines.WriteString(key.Authorized + "\n")
+	}
+	return lines.String()
+}

@@ -1,0 +1,69 @@
+package accounts
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/secrets"
+)
+
+// ViewAs makes the administrator's browser, which has this session, see the site as a user, read-only.
+func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, login string) error {
+	user, err := access.FindUser(ctx, s.p.DB, login)
+	switch {
+	case err != nil:
+		return err
+	case user.ID == admin.Actor().ID():
+		return models.Invalid("That is your own account.")
+	case user.Suspended():
+		return models.Conflict("%s is suspended, and sees nothing. Lift the suspension first.", user.Login)
+	}
+	return s.setViewing(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, "viewed the site as "+user.Login+", read-only")
+}
+
+// SetWriteMode lets an administrator who views the site as the actor make changes, or stops that.
+func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session string, writes bool) error {
+	if actor.Impersonator == nil {
+		return models.Conflict("You are not viewing the site as someone else.")
+	}
+	scope, mode := models.ScopeRead, "read-only"
+	if writes {
+		scope, mode = models.ScopeAdmin, "in write mode"
+	}
+	return s.setViewing(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, "viewed the site as "+actor.User.Login+", "+mode)
+}
+
+// StopViewing makes the browser the administrator's own again.
+func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session string) error {
+	if actor.Impersonator == nil {
+		return nil
+	}
+	return s.setViewing(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, "stopped viewing the site as "+actor.User.Login)
+}
+
+// AllowWrite comes before every form that the actor sends. From an administrator who views the
+// site as someone, it refuses the form, or in write mode records where it went.
+func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path string) error {
+	if actor.Impersonator == nil {
+		return nil
+	}
+	if err := actor.Need(models.ScopeWrite); err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		return audit.Record(ctx, tx, actor, audit.Site, events.ViewingWrote, "sent a form to %.300s", path)
+	})
+}
+
+func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope, kind events.Kind, summary string) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if _, err := tx.ExecContext(ctx, `UPDATE sessions SET viewed_user_id = nullif(?, 0), viewed_scope = ? WHERE hash = ?`,
+			userID, scope, secrets.Hash(session)); err != nil {
+			return err
+		}
+		return audit.Record(ctx, tx, access.Actor{User: admin}, audit.Site, kind, "%s", summary)
+	})
+}
