@@ -3,6 +3,7 @@ package sshd
 import (
 	"context"
 	"fmt"
+	"net"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -47,9 +48,10 @@ func (c *connection) run(ctx context.Context, session ssh.Session, out *output.P
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
+	from, _, _ := net.SplitHostPort(session.RemoteAddr().String())
 	request := cli.Request{
 		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
-		Stdin: session, Out: out,
+		From: from, Stdin: session, Out: out,
 	}
 	if !request.Newcomer {
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {

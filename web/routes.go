@@ -9,6 +9,7 @@ import (
 	"forge/static"
 	"forge/web/pages"
 	"forge/web/pages/account"
+	"forge/web/pages/admin"
 	"forge/web/pages/avatars"
 	"forge/web/pages/browse"
 	"forge/web/pages/editor"
@@ -20,12 +21,15 @@ import (
 	"forge/web/pages/milestone"
 	"forge/web/pages/owner"
 	"forge/web/pages/repo"
+	"forge/web/pages/signup"
 	"forge/web/pages/thread"
 )
 
 // mountPages registers each subject's pages.
 func mountPages(r pages.Router) {
 	account.Mount(r)
+	admin.Mount(r)
+	signup.Mount(r)
 	browse.Mount(r)
 	home.Mount(r)
 	editor.Mount(r)

@@ -46,8 +46,7 @@ func stopSignals() []os.Signal { return []os.Signal{syscall.SIGTERM, syscall.SIG
 func rootCommand() *cobra.Command {
 	root := group("forge", "A self-hosted Git forge for teams who live in the terminal",
 		serveCommand(),
-		group("admin", "Manage accounts from the server's command line",
-			group("user", "Manage users", adminUserCreateCommand())),
+		adminCommand(),
 		group("migrate", "Inspect and advance the database schema", migrateStatusCommand(), migrateCheckCommand(), migrateUpCommand()),
 		versionCommand(),
 	)

@@ -21,6 +21,7 @@ import (
 	"forge/models/accounts"
 	"forge/models/blobs"
 	"forge/models/core"
+	"forge/models/mail"
 	"forge/models/volatile"
 )
 
@@ -108,6 +109,9 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 
 // openServices builds the operations on top of what connect has opened.
 func (n *node) openServices() error {
+	if err := n.loadSecretKey(); err != nil {
+		return err
+	}
 	site, err := n.settings.Site()
 	if err != nil {
 		return err
@@ -124,6 +128,7 @@ func (n *node) openServices() error {
 	n.onClose(func() { uploads.Close() })
 	n.services = core.New(core.Config{
 		DB: n.db, Redis: volatile.New(n.redis), Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
+		Secret: n.settings.SecretKey, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
 	})
 	return nil

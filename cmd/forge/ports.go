@@ -16,8 +16,8 @@ import (
 
 // ports holds the listeners of a node's roles. That of a role which it lacks is nil.
 type ports struct {
-	http, ssh *net.TCPListener
-	tls       *tls.Config // nil for plain HTTP
+	http, ssh, metrics *net.TCPListener
+	tls                *tls.Config // nil for plain HTTP
 }
 
 func (n *node) listen(ctx context.Context) (p *ports, err error) {
@@ -30,6 +30,11 @@ func (n *node) listen(ctx context.Context) (p *ports, err error) {
 			return nil, err
 		}
 		if p.tls, err = n.certificates(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if s.MetricsAddr != "" {
+		if p.metrics, err = n.listenOn(ctx, &s.MetricsAddr, "FORGE_METRICS_ADDR"); err != nil {
 			return nil, err
 		}
 	}

@@ -75,9 +75,6 @@ func (n *node) prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := n.loadSecretKey(); err != nil {
-		return err
-	}
 	return n.openServices()
 }
 
@@ -121,6 +118,9 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 			return nil, nil, err
 		}
 		fronts = append(fronts, front{"ssh", ports.ssh, server})
+	}
+	if ports.metrics != nil {
+		fronts = append(fronts, front{"metrics", ports.metrics, n.metricsServer()})
 	}
 	return fronts, jobs.New(jobs.Config{Services: n.services, Redis: n.redis, Worker: n.settings.Roles.Worker}), nil
 }

@@ -41,6 +41,14 @@ func (c *Request) Retry(form *view.Form, err error, page templ.Component) error 
 	return c.render(status(form.Err.Code), page)
 }
 
+// Show answers with a page that has a form: as Retry does after a refusal, and else as Render.
+func (c *Request) Show(form *view.Form, refusal error, page templ.Component) error {
+	if refusal != nil {
+		return c.Retry(form, refusal, page)
+	}
+	return c.Render(page)
+}
+
 func (c *Request) readForm(limit int) error {
 	tooLarge := models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", models.FormatBytes(limit))
 	kind, _, _ := mime.ParseMediaType(c.R.Header.Get("Content-Type"))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/a-h/templ"
 
+	"forge/models"
 	"forge/web/view"
 )
 
@@ -24,6 +25,7 @@ func (c *Request) Frame(title string) view.Frame {
 		URL:      c.R.URL,
 		ReturnTo: c.here(),
 	}
+	frame.Impersonator, frame.WriteMode = c.Actor.Impersonator, c.Actor.Scope.Includes(models.ScopeWrite)
 	if !c.fromHTMX() {
 		frame.Flash = c.takeFlash()
 	}

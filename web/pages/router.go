@@ -62,6 +62,11 @@ func (r Router) Get(pattern string, handle Handler) {
 func (r Router) Post(pattern string, handle Handler) {
 	r.signedIn = !r.anonymous
 	r.mux.Post(pattern, r.Handler(func(c *Request) error {
+		if r.signedIn && c.Actor.Impersonator != nil {
+			if err := c.Accounts.AllowWrite(c.Context(), c.Actor, c.PathWith(map[string]string{"{token}": "{token}"})); err != nil {
+				return err
+			}
+		}
 		defer c.discardUploads()
 		if err := c.readForm(r.bodyBytes); err != nil {
 			return err

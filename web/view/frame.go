@@ -16,6 +16,9 @@ type Frame struct {
 	URL      *url.URL // of this page
 	ReturnTo string   // where signing in or changing the theme leads back to
 	Flash    string   // what the previous request has done
+
+	Impersonator *models.User // the administrator who views the site as Viewer, if any
+	WriteMode    bool         // whether they may make changes
 }
 
 // Theme is the visitor's choice of colours.

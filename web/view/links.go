@@ -24,6 +24,7 @@ func userLinks(viewer *models.User) []Link {
 	return []Link{
 		{Text: "Your profile", URL: "/" + viewer.Login, Icon: "person"},
 		{Text: "Settings", URL: "/settings", Icon: "gear"},
+		{Text: "Site administration", URL: "/admin", Icon: "shield-lock", Hidden: !viewer.Admin},
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 type Request struct {
 	Line       string
 	Key        sshkey.Key   // the one that the client proved
+	From       string       // the client's network address
 	Newcomer   bool         // the login name was NewcomerLogin
 	Actor      access.Actor // anonymous for a newcomer
 	ClientRepo string       // FORGE_REPO, if the client sent it

@@ -1,7 +1,10 @@
 package account
 
 import (
+	"errors"
+
 	"forge/models"
+	"forge/models/accounts"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -16,8 +19,23 @@ func showLogin(c *pages.Request) error {
 func logIn(c *pages.Request) error {
 	form := c.Form()
 	session, err := c.Accounts.SignIn(c.Context(), form.Get("login"), form.Get("password"), c.Browser())
+	if next, ok := errors.AsType[*accounts.CodeNeeded](err); ok {
+		return c.Render(codePage(loginFrame(c), new(view.Form).Set("ticket", next.Ticket)))
+	}
 	if err != nil {
 		return c.Retry(form, err, loginPage(loginFrame(c), form))
+	}
+	return enter(c, session)
+}
+
+func logInByCode(c *pages.Request) error {
+	form := c.Form()
+	session, err := c.Accounts.SignInByCode(c.Context(), form.Get("ticket"), form.Get("code"), c.Browser())
+	switch {
+	case models.Is(err, models.CodeNotFound):
+		return c.Retry(form, err, loginPage(loginFrame(c), form))
+	case err != nil:
+		return c.Retry(form, err, codePage(loginFrame(c), form))
 	}
 	return enter(c, session)
 }

@@ -16,6 +16,13 @@ import (
 
 func settingsLinks() []view.Link {
 	return []view.Link{
+		{Text: profileTitle, URL: profilePath, Icon: "person"},
+		{Text: "Account", URL: identityPath, Icon: "gear"},
+		{Text: "Addresses", URL: emailsPath, Icon: "mail"},
+		{Text: "Organizations", URL: membershipsPath, Icon: "organization"},
+		{Text: passwordTitle, URL: passwordPath, Icon: "lock"},
+		{Text: twoFactorTitle, URL: twoFactorPath, Icon: "check-circle"},
+		{Text: "Browsers", URL: sessionsPath, Icon: "device-desktop"},
 		{Text: "SSH keys", URL: "/settings/keys", Icon: "key"},
 		{Text: "Tokens", URL: "/settings/tokens", Icon: "shield-lock"},
 	}

@@ -36,14 +36,14 @@ func createFirstAccount(c *pages.Request, form *view.Form) (session string, err 
 	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code")); err != nil {
 		return "", err
 	}
-	user, err := c.Accounts.SignUp(c.Context(), accounts.Application{
+	receipt, err := c.Accounts.SignUp(c.Context(), accounts.Application{
 		NewAccount: accounts.NewAccount{
 			Login: form.Get("login"), Email: form.Get("email"), Password: form.Get("password"), CreateOrg: form.Get("org"),
 		},
-		SetupCode: form.Get("setup_code"),
+		SetupCode: form.Get("setup_code"), From: c.Client(),
 	})
 	if err != nil {
 		return "", err
 	}
-	return c.Accounts.SignIn(c.Context(), user.Login, form.Get("password"), c.Browser())
+	return c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.Browser())
 }

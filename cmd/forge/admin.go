@@ -1,0 +1,59 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"forge/models"
+	"forge/models/core"
+	"forge/models/text"
+)
+
+func adminCommand() *cobra.Command {
+	return group("admin", "Manage users and organizations from the server's command line",
+		group("user", "Manage users", adminUserCreateCommand(), adminUserListCommand(),
+			adminUserSuspendCommand(true), adminUserSuspendCommand(false), adminUserResetPasswordCommand()),
+		group("org", "Manage organizations", adminOrgListCommand(), adminOrgSuspendCommand(true), adminOrgSuspendCommand(false), adminOrgRestoreCommand()),
+	)
+}
+
+// withServices makes a subcommand's body from a function that calls the operations.
+func withServices(body func(ctx context.Context, services *core.Services, out io.Writer, args []string) error) func(*cobra.Command, []string) error {
+	return withNode(func(cmd *cobra.Command, n *node, args []string) error {
+		if err := n.openForAdmin(cmd.Context()); err != nil {
+			return err
+		}
+		return body(cmd.Context(), n.services, cmd.OutOrStdout(), args)
+	})
+}
+
+// printAll prints every page of a list, as tab-separated rows.
+func printAll[Row any](out io.Writer, fetch func(models.Page) (models.List[Row], error), cells func(Row) []string) error {
+	for page := (models.Page{Number: 1, Size: models.MaxPageSize}); ; page.Number++ {
+		list, err := fetch(page)
+		if err != nil {
+			return err
+		}
+		for _, item := range list.Items {
+			row := cells(item)
+			for i := range row {
+				row[i] = text.ForRow(row[i])
+			}
+			fmt.Fprintln(out, strings.Join(row, "\t"))
+		}
+		if !list.More {
+			return nil
+		}
+	}
+}
+
+func either(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}

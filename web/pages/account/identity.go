@@ -1,0 +1,42 @@
+package account
+
+import (
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const identityPath = "/settings/account"
+
+func showIdentity(c *pages.Request) error { return answerIdentity(c, &view.Form{}, nil, false) }
+
+func answerIdentity(c *pages.Request, form *view.Form, refusal error, renaming bool) error {
+	losses, err := c.Accounts.Losses(c.Context(), c.Actor)
+	if err != nil {
+		return err
+	}
+	rename, deletion := new(view.Form).Set("login", c.Actor.User.Login), form
+	if renaming {
+		rename, deletion = form, &view.Form{}
+	}
+	return c.Show(form, refusal, identityPage(c.Frame("Account"), losses, rename, deletion))
+}
+
+func rename(c *pages.Request) error {
+	form := c.Form()
+	login, err := c.Accounts.Rename(c.Context(), c.Actor, form.Get("login"))
+	if err != nil {
+		return answerIdentity(c, form, err, true)
+	}
+	return c.Done(identityPath, "Your user name is "+login+".")
+}
+
+func deleteAccount(c *pages.Request) error {
+	form := c.Form()
+	if err := c.Accounts.Delete(c.Context(), c.Actor, form.Get("confirmation"), form.Get("current_password")); err != nil {
+		return answerIdentity(c, form, err, false)
+	}
+	if err := c.EndSession(); err != nil {
+		return err
+	}
+	return c.Done("/", "Your account is deleted.")
+}

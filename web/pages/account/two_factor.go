@@ -1,0 +1,86 @@
+package account
+
+import (
+	"cmp"
+	"fmt"
+	"image/color"
+	"strings"
+
+	"github.com/boombuler/barcode/qr"
+
+	"forge/models/accounts"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const (
+	twoFactorPath  = "/settings/two-factor"
+	twoFactorTitle = "Two-factor sign-in"
+)
+
+// qrCode is a picture as the path of an SVG, since the content security policy allows no data: URL.
+type qrCode struct{ viewBox, path string }
+
+func showTwoFactor(c *pages.Request) error { return answerTwoFactor(c, &view.Form{}, nil) }
+
+func answerTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
+	state, err := c.Accounts.TwoFactor(c.Context(), c.Actor)
+	if err != nil {
+		return err
+	}
+	if state.Enabled {
+		return c.Show(form, refusal, twoFactorOnPage(c.Frame(twoFactorTitle), state, form))
+	}
+	// After a refusal the secret stays, as the app has it by then.
+	form.Set("secret", cmp.Or(form.Get("secret"), accounts.NewTOTPSecret()))
+	picture, err := drawQR(c.Accounts.TOTPLink(c.Actor.User, fmt.Sprintf("%.64s", form.Get("secret"))))
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, twoFactorOffPage(c.Frame(twoFactorTitle), picture, form))
+}
+
+func enableTwoFactor(c *pages.Request) error {
+	form := c.Form()
+	codes, err := c.Accounts.EnableTOTP(c.Context(), c.Actor, form.Get("current_password"), form.Get("secret"), form.Get("code"))
+	return showRecoveryCodes(c, codes, err)
+}
+
+func renewRecoveryCodes(c *pages.Request) error {
+	codes, err := c.Accounts.NewRecoveryCodes(c.Context(), c.Actor, c.Form().Get("current_password"))
+	return showRecoveryCodes(c, codes, err)
+}
+
+// showRecoveryCodes answers with the page rather than a redirect, so that the codes are in no cookie or URL.
+func showRecoveryCodes(c *pages.Request, codes []string, refusal error) error {
+	if refusal != nil {
+		return answerTwoFactor(c, c.Form(), refusal)
+	}
+	return c.Render(recoveryCodesPage(c.Frame(twoFactorTitle), codes))
+}
+
+func disableTwoFactor(c *pages.Request) error {
+	form := c.Form()
+	if err := c.Accounts.DisableTOTP(c.Context(), c.Actor, form.Get("current_password")); err != nil {
+		return answerTwoFactor(c, form, err)
+	}
+	return c.Done(twoFactorPath, "Two-factor sign-in is off.")
+}
+
+func drawQR(content string) (qrCode, error) {
+	const margin = 4 // scanners need it
+	code, err := qr.Encode(content, qr.M, qr.Auto)
+	if err != nil {
+		return qrCode{}, err
+	}
+	var path strings.Builder
+	side := code.Bounds().Dx()
+	for y := range side {
+		for x := range side {
+			if color.GrayModel.Convert(code.At(x, y)) == (color.Gray{}) {
+				fmt.Fprintf(&path, "M%d %dh1v1h-1z", x+margin, y+margin)
+			}
+		}
+	}
+	return qrCode{viewBox: fmt.Sprintf("0 0 %d %[1]d", side+2*margin), path: path.String()}, nil
+}

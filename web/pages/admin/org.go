@@ -1,0 +1,36 @@
+package admin
+
+import (
+	"strconv"
+
+	"forge/models/access"
+	"forge/models/orgs"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+func listOrgs(c *pages.Request, admin access.SiteAdmin) error {
+	list, err := c.Orgs.All(c.Context(), admin, c.Query("q"), c.Page())
+	if err != nil {
+		return err
+	}
+	return c.Render(orgsPage(listFrame(c, "Organizations"), c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+}
+
+func suspendOrg(suspend bool) handler {
+	return func(c *pages.Request, admin access.SiteAdmin) error {
+		err := c.Orgs.Suspend(c.Context(), admin, c.Param("slug"), suspend)
+		return done(c, err, orgsPath, suspension(c.Param("slug"), suspend))
+	}
+}
+
+// restoreOrg asks for a name or an owner only when the organization cannot come back as it was.
+func restoreOrg(c *pages.Request, admin access.SiteAdmin) error {
+	form := c.Form()
+	id, _ := strconv.ParseInt(form.Get("id"), 10, 64) // 0 is not found
+	org, err := c.Orgs.Restore(c.Context(), admin, orgs.Restoration{ID: id, NewSlug: form.Get("slug"), Owner: form.Get("owner")})
+	if err != nil {
+		return c.Retry(form, err, restorePage(c.Frame("Restore the organization"), form))
+	}
+	return c.Done(orgsPath, "Restored "+org.Slug+".")
+}

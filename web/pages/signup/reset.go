@@ -1,0 +1,38 @@
+package signup
+
+import (
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const resetTitle = "Reset your password"
+
+func showResetRequest(c *pages.Request) error {
+	return c.Render(resetRequestPage(frame(c, resetTitle), c.Mail.ReachesPeople(), &view.Form{}))
+}
+
+func requestReset(c *pages.Request) error {
+	form := c.Form()
+	if err := c.Accounts.RequestReset(c.Context(), form.Get("login"), c.Browser()); err != nil {
+		return c.Retry(form, err, resetRequestPage(frame(c, resetTitle), c.Mail.ReachesPeople(), form))
+	}
+	return c.Render(resetMailedPage(frame(c, mailedTitle)))
+}
+
+func showReset(c *pages.Request) error { return answerReset(c, &view.Form{}, nil) }
+
+func answerReset(c *pages.Request, form *view.Form, refusal error) error {
+	user, err := c.Accounts.ResetLinkUser(c.Context(), c.Param("token"))
+	if err != nil {
+		return deadEnd(c, resetTitle, err, "Get a new link", "/password/reset")
+	}
+	return c.Show(form, refusal, resetPage(frame(c, resetTitle), user.Login, form))
+}
+
+func reset(c *pages.Request) error {
+	form := c.Form()
+	if err := c.Accounts.ResetPassword(c.Context(), c.Param("token"), form.Get("password")); err != nil {
+		return answerReset(c, form, err)
+	}
+	return c.Done("/login", "Your password is changed, and every browser is signed out. Sign in with the new one.")
+}

@@ -1,0 +1,100 @@
+// Package signup has the pages by which someone who cannot sign in gets an account, or gets back into one.
+package signup
+
+import (
+	"forge/models/accounts"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const (
+	signupTitle  = "Create your account"
+	confirmTitle = "Confirm your account"
+	mailedTitle  = "Check your mail"
+)
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	open := r.Anonymous()
+	open.Get("/signup", showSignup)
+	open.Post("/signup", signUp)
+	open.Get("/signup/confirm/{token}", showConfirmation)
+	open.Post("/signup/confirm/{token}", confirm)
+	open.Get("/password/reset", showResetRequest)
+	open.Post("/password/reset", requestReset)
+	open.Get("/password/reset/{token}", showReset)
+	open.Post("/password/reset/{token}", reset)
+}
+
+func showSignup(c *pages.Request) error {
+	if c.Actor.SignedIn() {
+		return c.Done("/", "You have an account, and are signed in to it. To make another, sign out first.")
+	}
+	return answerSignup(c, new(view.Form).Set("join", c.Query("join")).Set("invitation", c.Query("invitation")), nil)
+}
+
+func answerSignup(c *pages.Request, form *view.Form, refusal error) error {
+	page := signupView{Config: c.Accounts.Config()}
+	if token := form.Get("invitation"); token != "" {
+		var err error
+		if page.Invitation, err = c.Accounts.Invitation(c.Context(), token); err != nil {
+			return deadEnd(c, signupTitle, err, "Sign in", "/login")
+		}
+	}
+	return c.Show(form, refusal, signupPage(frame(c, signupTitle), page, form))
+}
+
+func signUp(c *pages.Request) error {
+	form := c.Form()
+	receipt, err := c.Accounts.SignUp(c.Context(), accounts.Application{
+		NewAccount: accounts.NewAccount{Login: form.Get("login"), Email: form.Get("email"), Password: form.Get("password"), CreateOrg: form.Get("org")},
+		JoinCode:   form.Get("join"), Invitation: form.Get("invitation"), From: c.Client(),
+	})
+	if err != nil {
+		return answerSignup(c, form, err)
+	}
+	if receipt.Waiting {
+		return c.Render(waitingPage(frame(c, mailedTitle), receipt))
+	}
+	session, err := c.Accounts.SignIn(c.Context(), receipt.Login, form.Get("password"), c.Browser())
+	if err != nil {
+		return c.Done("/login", "Your account is ready. Sign in to it.")
+	}
+	return welcome(c, session)
+}
+
+func showConfirmation(c *pages.Request) error {
+	receipt, err := c.Accounts.WaitingSignUp(c.Context(), c.Param("token"))
+	if err != nil {
+		return deadEnd(c, confirmTitle, err, "Sign up again", "/signup")
+	}
+	return c.Render(confirmPage(frame(c, confirmTitle), receipt))
+}
+
+func confirm(c *pages.Request) error {
+	session, err := c.Accounts.ConfirmSignUp(c.Context(), c.Param("token"), c.Browser())
+	if err != nil {
+		return deadEnd(c, confirmTitle, err, "Sign up again", "/signup")
+	}
+	return welcome(c, session)
+}
+
+func welcome(c *pages.Request, session string) error {
+	if err := c.StartSession(session); err != nil {
+		return err
+	}
+	return c.Done("/", "Welcome. Your account is ready.")
+}
+
+// deadEnd tells why a mailed link does not work, and offers a way on.
+func deadEnd(c *pages.Request, title string, err error, next, nextURL string) error {
+	form := &view.Form{}
+	return c.Retry(form, err, deadEndPage(frame(c, title), form, next, nextURL))
+}
+
+// frame keeps signing in from leading back to one of these pages.
+func frame(c *pages.Request, title string) view.Frame {
+	frame := c.Frame(title)
+	frame.ReturnTo = "/"
+	return frame
+}
