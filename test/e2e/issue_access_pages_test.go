@@ -48,7 +48,7 @@ func pageActions(s issueScene) map[string]pageAction {
 		"open an issue":               from(repo+"/issues/new", at(repo+"/issues", "title", "Another")),
 		"attach":                      from(repo+"/issues/new", at(repo+"/attachments")),
 		"comment":                     at(issue+"/comments", "body", "More"),
-		"react":                       at(comment+"/reactions", "add", "heart"),
+		"react":                       at(comment+"/reactions", "give", "heart"),
 		"rename":                      at(issue+"/title", "title", "Renamed", "revision", "1"),
 		"tick a task":                 at(issue+"/tasks", "task", "0", "checked", "true"),
 		"edit the body":               at(issue+"/edit", "body", "Edited"),

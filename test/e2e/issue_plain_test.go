@@ -115,7 +115,7 @@ func plainList(t *testing.T, k tracker) {
 		expectAbsent(t, k.web.Get(list+"?"+change.menu+"="+change.item).Expect(200, "Task 07", "Task 09", "2 open"), "Task 08")
 		walk(k.web, list, nil, "/issues?menu="+change.menu, "No "+change.menu).Expect(200, "28 open")
 	}
-	walk(k.web, list, fields("issue", "7"), "/list/issues").Expect(200, `aria-label="Select #7" checked`, `name="add_assignee"`)
+	walk(k.web, list, fields("issue", "32"), "All", "Assign…").Expect(200, `aria-label="Select #32" checked`, `name="add_assignee"`)
 	k.web.Get(list+"?state=all&q=is:closed").Expect(200, "Task 32")
 	k.web.Get(list+"?q=created:yesterweek").Expect(422, `value="created:yesterweek"`, "field-error")
 

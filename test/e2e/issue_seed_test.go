@@ -71,7 +71,7 @@ func (k tracker) pushTemplate(t *testing.T, repo, message string) string {
 	if err := os.WriteFile(filepath.Join(folder, "bug.md"), []byte("\uFEFF"+bugTemplate), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	k.ada.Git(dir, "add", ".").OK()
+	k.ada.Git(dir, "give", ".").OK()
 	k.ada.Git(dir, "commit", "-m", message).OK()
 	k.ada.Git(dir, "push", "origin", "HEAD:main").OK()
 	return k.ada.Git(dir, "rev-parse", "HEAD").OK()
@@ -98,8 +98,8 @@ func (k tracker) busyRepo(t *testing.T, name string) string {
 	post("/issues/1/title", "title", "Login fails on Safari when cookies are partitioned", "revision", "1")
 	post("/issues/1/edit", "body", reportBody+"\nSeen on two machines.", "revision", "2")
 	post("/issues/1/comments", "body", "> does the cookie have `Secure` set?\n\nOnly behind the proxy, which explains it. :tada:")
-	post("/issues/1/reactions", "add", "+1")
-	k.outsider.Post(repo+"/issues/1/reactions", fields("add", "eyes")).Expect(200)
+	post("/issues/1/reactions", "give", "+1")
+	k.outsider.Post(repo+"/issues/1/reactions", fields("give", "eyes")).Expect(200)
 	commit := k.pushTemplate(t, repo, "Set SameSite on the session cookie, fixes #1")
 	k.web.Get(repo+"/issues/1").Expect(200, "<code>"+commit[:7]+"</code>")
 	post("/issues/1/state", "state", "open", "body", "It still happens in a private window.")

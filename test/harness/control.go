@@ -36,7 +36,7 @@ func (p Page) Controls() []Control {
 	for node := range root.Descendants() {
 		control := Control{Method: http.MethodGet, Values: url.Values{}}
 		target := attribute(node, "href")
-		if form := formOf(node); node.Data == "button" && form != nil && attribute(node, "type") != "button" {
+		if form := formOf(node); node.Data == "button" && form != nil && attribute(node, "type") != "button" && attribute(form, "method") != "dialog" {
 			target = cmp.Or(attribute(node, "formaction"), attribute(form, "action"))
 			control.readForm(root, form, node)
 		} else if node.Data != "a" || node.Type != html.ElementNode {

@@ -3,6 +3,8 @@
 package issuelist
 
 import (
+	"cmp"
+
 	"github.com/a-h/templ"
 
 	"forge/models"
@@ -101,8 +103,9 @@ func (k Kind) newList(c *pages.Request, base, typed string) *list {
 }
 
 func (l *list) search(c *pages.Request, scope search.Scope) error {
+	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form's "state" is the one that issues are given
 	filter := issues.Filter{
-		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: c.Query("state"), Labels: c.R.URL.Query()["label"],
+		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: state, Labels: c.R.URL.Query()["label"],
 		Author: c.Query("author"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone"),
 	}
 	// The search box sends the state of the list that it was on, which must give way to one that was typed.

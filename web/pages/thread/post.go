@@ -89,8 +89,8 @@ func showReactions(c *pages.Request, p post) error {
 }
 
 func react(c *pages.Request, p post) error {
-	content, given := c.Form().Get("add"), true
-	if taken := c.Form().Get("remove"); taken != "" {
+	content, given := c.Form().Get("give"), true
+	if taken := c.Form().Get("take"); taken != "" {
 		content, given = taken, false
 	}
 	if err := c.Issues.React(c.Context(), p.Repo, p.Issue.Number, p.commentID(), content, given); err != nil {
@@ -100,11 +100,12 @@ func react(c *pages.Request, p post) error {
 }
 
 // reactionField names the button of a reaction for what pressing it does, so that pressing twice does it once.
+// A field called "remove" would hide the form's own method of that name from htmx.
 func (p post) reactionField(content models.Reaction) string {
 	for _, reaction := range p.Reactions {
 		if reaction.Content == content && reaction.Mine {
-			return "remove"
+			return "take"
 		}
 	}
-	return "add"
+	return "give"
 }
