@@ -37,6 +37,7 @@ func luminance(rgb uint64) float64 {
 }
 
 func avatarStyle(name string, size int) templ.SafeCSS {
-	hue := crc32.ChecksumIEEE([]byte(strings.ToLower(name))) % 360
-	return templ.SafeCSS(fmt.Sprintf("--size:%dpx;--hue:%d", size, hue))
+	return templ.SafeCSS(fmt.Sprintf("--size:%dpx;--hue:%d", size, hue(name)))
 }
+
+func hue(name string) uint32 { return crc32.ChecksumIEEE([]byte(strings.ToLower(name))) % 360 }

@@ -57,7 +57,8 @@ type Field struct {
 	Type         string // of an Input; "text" if empty
 	Placeholder  string
 	Autocomplete string
-	Rows         int // of a TextArea
+	Suggestions  []string // that an Input offers as one types
+	Rows         int      // of a TextArea
 	Required     bool
 	Autofocus    bool
 	Verbatim     bool // for names, codes and keys, which a phone must not correct
@@ -80,6 +81,7 @@ func (f Field) attributes(form *Form) templ.OrderedAttributes {
 	add(true, "name", f.Name)
 	add(f.Placeholder != "", "placeholder", f.Placeholder)
 	add(f.Autocomplete != "", "autocomplete", f.Autocomplete)
+	add(len(f.Suggestions) > 0, "list", f.id()+"-suggestions")
 	add(f.Required, "required", "")
 	add(failed || f.Autofocus && (form.Err == nil || form.Err.Field == ""), "autofocus", "")
 	add(f.Verbatim, "autocapitalize", "none")

@@ -14,17 +14,16 @@ func Mount(r pages.Router) {
 }
 
 func showStart(c *pages.Request) error {
-	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: c.Actor.SignedIn()}, c.Page())
+	list, err := c.ListRepos(repos.Filter{Mine: c.Actor.SignedIn()}, view.FullNames)
 	if err != nil {
 		return err
 	}
-	pager := view.ListPager(c.R.URL, c.Page(), list)
 	if c.Actor.SignedIn() {
 		orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
 		if err != nil {
 			return err
 		}
-		return c.Render(dashboardPage(c.Frame("Dashboard"), list.Items, pager, orgs))
+		return c.Render(dashboardPage(c.Frame("Dashboard"), list, orgs))
 	}
 	if len(list.Items) == 0 {
 		if needed, err := c.Accounts.NeedsSetup(c.Context()); err != nil {
@@ -33,13 +32,13 @@ func showStart(c *pages.Request) error {
 			return c.Redirect("/setup")
 		}
 	}
-	return c.Render(publicPage(c.Frame("Public repositories"), list.Items, pager))
+	return c.Render(publicPage(c.Frame("Public repositories"), list))
 }
 
 func search(c *pages.Request) error {
-	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Search: c.Query("q")}, c.Page())
+	list, err := c.ListRepos(repos.Filter{Search: c.Query("q")}, view.FullNames)
 	if err != nil {
 		return err
 	}
-	return c.Render(searchPage(c.Frame("Search"), c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.Render(searchPage(c.Frame("Search"), c.Query("q"), list))
 }

@@ -14,9 +14,9 @@ func Mount(r pages.Router) {
 }
 
 func showOverview(c *pages.Request, owner access.Owner) error {
-	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: owner.ID(), Search: c.Query("q")}, c.Page())
+	list, err := c.ListRepos(repos.Filter{OwnerID: owner.ID(), Search: c.Query("q")}, view.ShortNames)
 	if err != nil {
 		return err
 	}
-	return c.Render(overviewPage(c.Frame(owner.Slug()), owner, c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.Render(overviewPage(c.Frame(owner.Slug()), owner, c.Query("q"), list))
 }
