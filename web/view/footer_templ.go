@@ -73,7 +73,7 @@ func footer(f Frame) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<dl class=\"shortcuts\"><dt>Search</dt><dd><kbd>/</kbd></dd><dt>Open an issue in this repository</dt><dd><kbd>c</kbd></dd><dt>Next or previous row</dt><dd><kbd>j</kbd> <kbd>k</kbd></dd><dt>Open the row</dt><dd><kbd>Enter</kbd></dd><dt>Submit the form</dt><dd><kbd>Ctrl</kbd> <kbd>Enter</kbd></dd><dt>Close a menu or dialog</dt><dd><kbd>Esc</kbd></dd><dt>This list</dt><dd><kbd>?</kbd></dd></dl>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "<dl class=\"shortcuts\"><dt>Search</dt><dd><kbd>/</kbd></dd><dt>Open an issue in this repository</dt><dd><kbd>c</kbd></dd><dt>Go to file</dt><dd><kbd>t</kbd></dd><dt>Switch branch or tag</dt><dd><kbd>w</kbd></dd><dt>Permanent link to this file</dt><dd><kbd>y</kbd></dd><dt>Next or previous row</dt><dd><kbd>j</kbd> <kbd>k</kbd></dd><dt>Open the row</dt><dd><kbd>Enter</kbd></dd><dt>Submit the form</dt><dd><kbd>Ctrl</kbd> <kbd>Enter</kbd></dd><dt>Close a menu or dialog</dt><dd><kbd>Esc</kbd></dd><dt>This list</dt><dd><kbd>?</kbd></dd></dl>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -111,7 +111,7 @@ func themeButton(f Frame, theme Theme, icon, name string) templ.Component {
 		var templ_7745c5c3_Var5 string
 		templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(theme).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 39, Col: 35}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 45, Col: 35}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 		if templ_7745c5c3_Err != nil {
@@ -124,7 +124,7 @@ func themeButton(f Frame, theme Theme, icon, name string) templ.Component {
 		var templ_7745c5c3_Var6 string
 		templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 39, Col: 50}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 45, Col: 50}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var6)
 		if templ_7745c5c3_Err != nil {
@@ -137,7 +137,7 @@ func themeButton(f Frame, theme Theme, icon, name string) templ.Component {
 		var templ_7745c5c3_Var7 string
 		templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(name).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 39, Col: 70}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 45, Col: 70}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var7)
 		if templ_7745c5c3_Err != nil {
@@ -150,7 +150,7 @@ func themeButton(f Frame, theme Theme, icon, name string) templ.Component {
 		var templ_7745c5c3_Var8 string
 		templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression(strconv.FormatBool(f.Theme == theme)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 39, Col: 124}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/footer.templ`, Line: 45, Col: 124}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 		if templ_7745c5c3_Err != nil {

@@ -25,6 +25,7 @@ func Mount(r pages.Router) {
 	r.Get(repo+"/branches", pages.InRepo(listBranches))
 	r.Get(repo+"/tags", pages.InRepo(listTags))
 	r.Get(repo+"/switch/{page}/*", pages.InRepo(listSwitches))
+	r.Get(repo+"/switch/to/{page}/*", pages.InRepo(switchTo))
 	r.Get(repo+"/archive/*", pages.InRepo(sendArchive))
 	r.Get(repo+"/find", at(findFile))
 	r.Get(repo+"/find/*", at(findFile))
