@@ -87,7 +87,17 @@ type Issue struct {
 func (i *Issue) Ref() string { return i.Repo + "#" + strconv.FormatInt(i.Number, 10) }
 
 // Path returns the path of the issue's page.
-func (i *Issue) Path() string { return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10) }
+func (i *Issue) Path() string {
+	if i.Kind == KindPR {
+		return "/" + i.Repo + "/pull/" + strconv.FormatInt(i.Number, 10)
+	}
+	return i.IssuePath()
+}
+
+// IssuePath is Path under /issues even for a pull request, which has the controls of an issue there.
+func (i *Issue) IssuePath() string {
+	return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10)
+}
 
 // Pinned reports whether the issue stands above its repository's list.
 func (i *Issue) Pinned() bool { return !i.PinnedAt.IsZero() }
@@ -99,6 +109,10 @@ type Comment struct {
 
 	ID      int64 `bun:",pk,autoincrement"`
 	IssueID int64
+
+	// On a pull request, a comment may be the text of a review, or be in one of its threads.
+	ReviewID int64 `bun:",nullzero"`
+	ThreadID int64 `bun:",nullzero"`
 }
 
 // Anchor returns the fragment that leads to the comment on its issue's page, without the "#".

@@ -23,6 +23,22 @@ const (
 	EventUnpinned     EventKind = "unpinned"
 )
 
+// The kinds that only pull requests have, with the details that each sets.
+const (
+	EventMerged          EventKind = "merged"                 // After, Base
+	EventPushed          EventKind = "pushed"                 // Before, After, Commits
+	EventForcePushed     EventKind = "head_ref_force_pushed"  // Before, After
+	EventHeadDeleted     EventKind = "head_ref_deleted"       // Head
+	EventHeadRestored    EventKind = "head_ref_restored"      // Head
+	EventBaseChanged     EventKind = "base_ref_changed"       // OldBase, Base
+	EventReady           EventKind = "ready_for_review"       // none
+	EventDrafted         EventKind = "convert_to_draft"       // none
+	EventReviewRequested EventKind = "review_requested"       // Team, or else the entry's assignee
+	EventRequestRemoved  EventKind = "review_request_removed" // the same
+	EventReviewed        EventKind = "reviewed"               // ReviewID, Verdict
+	EventReviewDismissed EventKind = "review_dismissed"       // ReviewID, Note, and the reviewer as the entry's assignee
+)
+
 // EventDetails is what an event keeps of things as they were when it happened.
 type EventDetails struct {
 	Reason     StateReason `json:"reason,omitempty"`
@@ -33,4 +49,15 @@ type EventDetails struct {
 	OldTitle   string      `json:"old_title,omitempty"`
 	NewTitle   string      `json:"new_title,omitempty"`
 	DeployKey  bool        `json:"deploy_key,omitempty"` // the commit was pushed with one, so no person acted
+
+	Before   string  `json:"before,omitempty"` // the id of a commit, as is After
+	After    string  `json:"after,omitempty"`
+	Commits  int     `json:"commits,omitempty"`
+	Head     string  `json:"head,omitempty"`
+	Base     string  `json:"base,omitempty"`
+	OldBase  string  `json:"old_base,omitempty"`
+	Team     string  `json:"team,omitempty"` // "acme/core"
+	ReviewID int64   `json:"review_id,omitempty"`
+	Verdict  Verdict `json:"verdict,omitempty"`
+	Note     string  `json:"note,omitempty"`
 }

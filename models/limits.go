@@ -21,6 +21,8 @@ type Limits struct {
 	AvatarPixels               int
 	AttachmentBytes            int
 	PackBytes                  int
+	ReaderPackBytes            int
+	RebaseCommits              int
 	LFSObjectBytes             int
 	CommitsPerPush             int
 	PushWaitMilliseconds       int
@@ -67,6 +69,8 @@ func (l *Limits) All() []Limit {
 		{"AVATAR_PIXELS", &l.AvatarPixels, 50_000_000, "Pixels in an uploaded avatar"},
 		{"ATTACHMENT_BYTES", &l.AttachmentBytes, 25 * MiB, "Size of an attachment"},
 		{"PACK_BYTES", &l.PackBytes, 2 * GiB, "Size of a pushed pack"},
+		{"READER_PACK_BYTES", &l.ReaderPackBytes, 100 * MiB, "Size of a pack that someone without write access pushes for a pull request"},
+		{"REBASE_COMMITS", &l.RebaseCommits, 250, "Commits of a pull request that is merged by rebase"},
 		{"LFS_OBJECT_BYTES", &l.LFSObjectBytes, 2 * GiB, "Size of a Git LFS object"},
 		{"COMMITS_PER_PUSH", &l.CommitsPerPush, 50_000, "Newest commits of a push that are read for references"},
 		{"PUSH_WAIT_MILLISECONDS", &l.PushWaitMilliseconds, 1000, "Wait of a push for its effects on issues, before a job takes over"},

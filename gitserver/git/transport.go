@@ -56,6 +56,7 @@ func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s"
 func (r *Repo) UploadPack(ctx context.Context, exchange Exchange) error {
 	exchange.In = io.LimitReader(exchange.In, maxNegotiation)
 	cmd := r.command("upload-pack", "--strict").
+		set("uploadpack.hideRefs", KeptPrefix).
 		set("uploadpack.allowFilter", "true").
 		set("uploadpack.allowAnySHA1InWant", "true")
 	return cmd.converse(ctx, exchange, copyAll)

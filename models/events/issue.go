@@ -35,6 +35,11 @@ type IssuePayload struct {
 	CommitID      string `json:"commit_id,omitempty"`
 
 	Reaction models.Reaction `json:"reaction,omitempty"`
+
+	// Reviewers is the person who is asked for a review, or the members of the team that is.
+	Reviewers []int64 `json:"reviewers,omitempty"`
+	ThreadID  int64   `json:"thread_id,omitempty"`
+	Check     string  `json:"check,omitempty"` // its name
 }
 
 // IssuesReferenced stands for all the new references of one text or push, since a push

@@ -1,0 +1,68 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"strings"
+)
+
+// maxConflicts is how many files a Conflict names.
+const maxConflicts = 100
+
+// Conflict is the error for changes that git cannot combine.
+type Conflict struct {
+	Files  []string // readable, and none if the conflict is between folders
+	Commit ID       // the one that a rebase stopped at
+}
+
+func (c *Conflict) Error() string { return "conflict in " + strings.Join(c.Files, ", ") }
+
+// MergeTrees stores the tree that merging two commits gives. The error may be a *Conflict.
+func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
+	var tree ID
+	var conflict Conflict
+	// A rebase may have to pick a root commit. Callers refuse unrelated heads themselves.
+	merge := r.command("merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories")
+	err := merge.operand(string(ours), string(theirs)).stream(ctx, nil, func(out *bufio.Reader) error {
+		first, err := field(out, 0)
+		for tree, _ = ParseID(first); err == nil; {
+			var file string
+			if file, err = field(out, 0); file != "" && len(conflict.Files) < maxConflicts {
+				conflict.Files = append(conflict.Files, Readable(file))
+			}
+		}
+		return err
+	})
+	if exitedWith(err, 1) && tree != "" {
+		return "", &conflict
+	}
+	return tree, err
+}
+
+// WriteCommit stores a commit. Its ID is not read.
+func (r *Repo) WriteCommit(ctx context.Context, commit Commit) (ID, error) {
+	return r.writeCommit(ctx, commit.Tree, commit.Parents,
+		"author "+commit.Author.header()+"\ncommitter "+commit.Committer.header()+"\n\n"+strings.TrimRight(commit.Message, "\n")+"\n")
+}
+
+// writeCommit takes all that follows the parents as it is to be stored.
+func (r *Repo) writeCommit(ctx context.Context, tree ID, parents []ID, rest string) (ID, error) {
+	content := "tree " + string(tree) + "\n"
+	for _, parent := range parents {
+		content += "parent " + string(parent) + "\n"
+	}
+	// Literally, since a rebased commit keeps its author, with any oddity that a push accepts.
+	output, err := r.command("hash-object", "-t", "commit", "-w", "--literally", "--stdin").output(ctx, strings.NewReader(content+rest))
+	return ID(strings.TrimSpace(string(output))), err
+}
+
+// String returns "Name <address>", without the characters that would end either early.
+func (s Signature) String() string {
+	clean := strings.NewReplacer("<", "", ">", "", "\n", " ", "\x00", "")
+	return strings.TrimSpace(clean.Replace(s.Name)) + " <" + clean.Replace(s.Email) + ">"
+}
+
+func (s Signature) header() string {
+	return fmt.Sprintf("%s %d %s", s, s.When.Unix(), s.When.Format("-0700"))
+}

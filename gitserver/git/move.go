@@ -1,0 +1,104 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// KeptPrefix holds refs that only keep commits from being pruned. No client sees them.
+const KeptPrefix = PullPrefix + "kept/"
+
+// ErrRefMoved reports that a ref did not have the value that an update started from.
+var ErrRefMoved = errors.New("the ref has moved")
+
+// Move makes all of the updates, durably, or none. An update with an empty Old starts from any value.
+func (w *Write) Move(ctx context.Context, updates ...Update) error {
+	var input strings.Builder
+	for _, update := range updates {
+		if !ValidRef(update.Ref) {
+			return fmt.Errorf("%q is not a valid ref", update.Ref)
+		}
+		fmt.Fprintf(&input, "update %s\x00%s\x00%s\x00", update.Ref, update.New, update.Old)
+	}
+	// Stopped halfway, git would leave it unknown whether the refs moved.
+	ctx = context.WithoutCancel(ctx)
+	_, err := w.repo.command("update-ref", "--stdin", "-z").set("core.filesRefLockTimeout", "2000").output(ctx, strings.NewReader(input.String()))
+	if err == nil {
+		return w.repo.FlushRefs(updates)
+	}
+	values, _ := w.repo.Values(ctx, updates)
+	for _, update := range updates {
+		if update.Old != "" && values[update.Ref] != update.Old {
+			return ErrRefMoved
+		}
+	}
+	w.failed = true
+	return err
+}
+
+// Take copies a commit with its history from another repository, and gives it no ref.
+func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
+	if r.dir == from.dir {
+		return nil
+	}
+	w, err := r.BeginWrite()
+	if err != nil {
+		return err
+	}
+	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").
+		set("protocol.version", "2").operand(from.dir, string(commit)).output(ctx, nil)
+	w.failed = err != nil
+	return errors.Join(err, w.End())
+}
+
+// TakeTurn waits until nobody else, on any node, has the repository's turn of that name. A holder that dies gives it up.
+func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
+	const pause = 5 * time.Millisecond
+	file, err := os.OpenFile(filepath.Join(r.dir, string(name)+".turn"), os.O_CREATE|os.O_RDWR, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		// A blocking flock could not be given up when ctx ends.
+		err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+		if err == nil {
+			return func() { _ = file.Close() }, nil
+		}
+		if !errors.Is(err, syscall.EWOULDBLOCK) {
+			return nil, errors.Join(err, file.Close())
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return nil, errors.Join(ctx.Err(), file.Close())
+		}
+	}
+}
+
+// Contains reports whether commit is tip or one of its ancestors. NoID contains nothing.
+func (r *Repo) Contains(ctx context.Context, tip, commit ID) (bool, error) {
+	return r.ContainsPushed(ctx, "", tip, commit)
+}
+
+// ContainsPushed is Contains for a tip that may still be in a push's quarantine folder.
+func (r *Repo) ContainsPushed(ctx context.Context, quarantine string, tip, commit ID) (bool, error) {
+	if tip == NoID || tip == commit {
+		return tip != NoID, nil
+	}
+	cmd := r.command("merge-base", "--is-ancestor").operand(string(commit), string(tip))
+	if quarantine != "" {
+		// Relative, since git would split the data folder's path at a colon.
+		cmd.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects/"+filepath.Base(quarantine))
+	}
+	_, err := cmd.output(ctx, nil)
+	if exitedWith(err, 1) {
+		return false, nil
+	}
+	return err == nil, err
+}

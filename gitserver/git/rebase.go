@@ -1,0 +1,95 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+)
+
+// Rebase stores the commits that git rebase would put on top of base, and returns the last. Like git, it leaves
+// out merges, and commits whose changes base has already. The error may be a *Conflict.
+func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (ID, error) {
+	ids := []ID{base}
+	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-pick", "--right-only").about([]ID{base + "..." + head})
+	err := picks.eachField(ctx, '\n', func(id string) error {
+		ids = append(ids, ID(id))
+		return nil
+	})
+	if err != nil {
+		return "", err
+	}
+	var commits []Commit
+	err = r.Commits(ctx, ids, func(commit *Commit) error {
+		commits = append(commits, Commit{ID: commit.ID, Tree: commit.Tree, Parents: commit.Parents})
+		return nil
+	})
+	if err != nil {
+		return "", err
+	}
+	tip := commits[0]
+	for _, commit := range commits[1:] {
+		if tip, err = r.pick(ctx, tip, commit, committer); err != nil {
+			if conflict, ok := errors.AsType[*Conflict](err); ok {
+				conflict.Commit = commit.ID
+			}
+			return "", err
+		}
+	}
+	return tip.ID, nil
+}
+
+// pick returns the tip after commit's change has been put on it.
+func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature) (Commit, error) {
+	if len(commit.Parents) == 1 && commit.Parents[0] == tip.ID {
+		return commit, nil
+	}
+	// Git 2.39 cannot be told the base of a merge. A stand-in for the tip, with the commit's own parent, makes it find that one.
+	standIn, err := r.WriteCommit(ctx, Commit{Tree: tip.Tree, Parents: commit.Parents, Author: committer, Committer: committer, Message: "stand-in"})
+	if err != nil {
+		return tip, err
+	}
+	tree, err := r.MergeTrees(ctx, standIn, commit.ID)
+	if err != nil {
+		return tip, err
+	}
+	if tree == tip.Tree {
+		if meant, err := r.changesNothing(ctx, commit); err != nil || !meant {
+			return tip, err
+		}
+	}
+	rest, err := r.recommitted(ctx, commit.ID, committer)
+	if err != nil {
+		return tip, err
+	}
+	id, err := r.writeCommit(ctx, tree, []ID{tip.ID}, rest)
+	return Commit{ID: id, Tree: tree}, err
+}
+
+func (r *Repo) changesNothing(ctx context.Context, commit Commit) (bool, error) {
+	if len(commit.Parents) == 0 {
+		return commit.Tree == emptyTree, nil
+	}
+	before, err := r.Stat(ctx, string(commit.Parents[0])+"^{tree}")
+	return before.ID == commit.Tree, err
+}
+
+// recommitted returns a commit's author, encoding and message, byte for byte, with a new committer. A signature would not hold, and is dropped.
+func (r *Repo) recommitted(ctx context.Context, id ID, committer Signature) (string, error) {
+	var raw []byte
+	err := r.Read(ctx, string(id), func(_ Object, body io.Reader) (err error) {
+		raw, err = io.ReadAll(io.LimitReader(body, maxCommitBytes))
+		return err
+	})
+	headers, message, _ := strings.Cut(string(raw), "\n\n")
+	var author, encoding string
+	for header := range strings.SplitSeq(headers, "\n") {
+		switch name, _, _ := strings.Cut(header, " "); name {
+		case "author":
+			author = header + "\n"
+		case "encoding":
+			encoding = header + "\n"
+		}
+	}
+	return author + "committer " + committer.header() + "\n" + encoding + "\n" + message, err
+}

@@ -1,0 +1,40 @@
+package events
+
+// What happens to a pull request, beside the kinds of its timeline. Each carries an IssuePayload.
+const (
+	CheckFailed Kind = "pull.check_failed" // on its head, and not already since the check last passed
+	CheckFixed  Kind = "pull.check_fixed"
+	// ThreadResolved and ThreadUnresolved have the ThreadID.
+	ThreadResolved   Kind = "pull.thread_resolved"
+	ThreadUnresolved Kind = "pull.thread_unresolved"
+)
+
+// Work that keeps pull requests true to their branches.
+const (
+	FollowPush  Kind = "push.follow_pulls" // with a Push
+	RefreshPull Kind = "pull.refresh"
+)
+
+// StatusSet is a check's report on a commit. It carries a Status.
+const StatusSet Kind = "status.set"
+
+// Status is a report as it was made.
+type Status struct {
+	ID          int64  `json:"id"`
+	CommitID    string `json:"commit_id"`
+	Name        string `json:"name"`
+	State       string `json:"state"`
+	URL         string `json:"url,omitempty"`
+	Description string `json:"description,omitempty"`
+}
+
+// Changes to the protection of branches. Each carries a Protection.
+const (
+	BranchProtected   Kind = "repo.branch_protected"
+	BranchUnprotected Kind = "repo.branch_unprotected"
+)
+
+// Protection names a rule.
+type Protection struct {
+	Pattern string `json:"pattern"`
+}

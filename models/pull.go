@@ -1,0 +1,49 @@
+package models
+
+import (
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+)
+
+// MergeMethod is how a pull request's commits come into its base.
+type MergeMethod string
+
+// The methods.
+const (
+	MergeCommit MergeMethod = "merge"
+	Squash      MergeMethod = "squash"
+	Rebase      MergeMethod = "rebase"
+)
+
+// PullRequest is what a pull request has beside its Issue.
+type PullRequest struct {
+	bun.BaseModel `bun:"table:pull_requests,alias:pr"`
+
+	IssueID     int64 `bun:",pk"`
+	BaseRepoID  int64
+	BaseBranch  string
+	HeadRepoID  int64  `bun:",nullzero"` // 0 for a push to refs/for, and once a fork is purged
+	HeadBranch  string // or the topic of a push to refs/for
+	ProposerID  int64  `bun:",nullzero"` // who pushes to refs/for
+	HeadDeleted bool
+
+	// Its diff is from MergeBase to HeadID. BaseID is the tip of the base when those were last worked out.
+	HeadID, BaseID, MergeBase git.ID
+	Commits                   int
+
+	// MergeID is the base's tip after the merge. MergeMethod is empty if a plain push merged it.
+	MergeID     git.ID
+	MergeMethod MergeMethod
+	MergerID    int64 `bun:",nullzero"`
+}
+
+// Verdict is what a review says.
+type Verdict string
+
+// The verdicts.
+const (
+	Approved         Verdict = "approved"
+	ChangesRequested Verdict = "changes_requested"
+	Commented        Verdict = "commented"
+)
