@@ -71,7 +71,7 @@ func (k tracker) pushTemplate(t *testing.T, repo, message string) string {
 	if err := os.WriteFile(filepath.Join(folder, "bug.md"), []byte("\uFEFF"+bugTemplate), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	k.ada.Git(dir, "give", ".").OK()
+	k.ada.Git(dir, "add", ".").OK()
 	k.ada.Git(dir, "commit", "-m", message).OK()
 	k.ada.Git(dir, "push", "origin", "HEAD:main").OK()
 	return k.ada.Git(dir, "rev-parse", "HEAD").OK()
