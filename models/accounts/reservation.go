@@ -120,10 +120,10 @@ func checkAvailable(ctx context.Context, tx *models.Tx, applicant applicant, hom
 		return lockFreeName(ctx, tx, "org", home.newOrg)
 	}
 	org, err := access.OrgByID(ctx, tx, access.Actor{}, home.orgID)
-	if err != nil {
-		return err
+	if err == nil && org.Suspended() {
+		return org.CheckWritable()
 	}
-	return org.CheckWritable()
+	return err
 }
 
 func lockFreeName(ctx context.Context, tx *models.Tx, field, name string) error {

@@ -3,6 +3,7 @@ package accounts
 import (
 	"cmp"
 	"context"
+	"strings"
 	"time"
 
 	"forge/models"
@@ -75,25 +76,41 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 	return nil
 }
 
+// claimants are who may sign in as $1. Several accounts can list one address unverified. The latest to
+// claim it is tried as well as its owner, or claiming an address would show whether it has an owner.
+const claimants = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
+	(SELECT id FROM principals WHERE slug = $1),
+	(SELECT user_id FROM user_emails WHERE address = $1 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
+	(SELECT user_id FROM user_emails WHERE address = $1 ORDER BY created_at DESC LIMIT 1))
+	ORDER BY (SELECT verified_at FROM user_emails WHERE address = $1 AND user_id = users.id) NULLS LAST, id`
+
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
-	user := new(models.User)
+	// Each place is checked, filled or not, so the time taken tells nothing.
+	places := make([]models.User, 1)
+	if strings.Contains(who, "@") {
+		places = make([]models.User, 2)
+	}
 	if text.Storable(who) {
-		// An address that nobody has verified signs in whoever claimed it first.
-		found, err := models.Prepared[models.User](ctx, s.p.DB, `SELECT * FROM users WHERE deleted_at IS NULL AND id = coalesce(
-			(SELECT id FROM principals WHERE slug = $1),
-			(SELECT user_id FROM user_emails WHERE address = $1 ORDER BY verified_at NULLS LAST, created_at LIMIT 1))`, who)
+		found, err := models.Prepared[models.User](ctx, s.p.DB, claimants, who)
 		if err != nil {
 			return nil, err
 		}
-		if len(found) > 0 {
-			user = &found[0]
+		copy(places, found)
+	}
+	var user *models.User
+	for i := range places {
+		matches, err := s.passwordMatches(ctx, password, places[i].PasswordHash)
+		if err != nil {
+			return nil, err
+		}
+		if matches && user == nil {
+			user = &places[i]
 		}
 	}
-	matches, err := s.passwordMatches(ctx, password, user.PasswordHash)
-	if err == nil && !matches {
-		err = models.Unauthenticated("The name or the password is wrong.").On("password")
+	if user == nil {
+		return nil, models.Unauthenticated("The name or the password is wrong.").On("password")
 	}
-	return user, err
+	return user, nil
 }
 
 // NewLoginLink returns a URL that signs a browser in as the actor, once.

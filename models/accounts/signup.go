@@ -29,17 +29,6 @@ type Receipt struct {
 	Waiting bool // for the link in a mail to be followed; else the account exists
 }
 
-// outcome labels a step of a sign-up in the log and in its counter.
-type outcome string
-
-const (
-	reserved  outcome = "reserved"
-	completed outcome = "completed"
-	refused   outcome = "refused"
-	failed    outcome = "failed"
-	released  outcome = "released"
-)
-
 // SignUp makes an account for whoever asks, as far as the policy allows. Where
 // the address has yet to be confirmed, it only reserves one: see ConfirmSignUp.
 func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error) {
@@ -71,22 +60,38 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 	}
 	applicant.user.Admin = input.SetupCode != ""
 	applicant.verified = input.SetupCode != "" || input.Invitation != ""
+	receipt := Receipt{Login: applicant.user.Login, Email: applicant.user.Email, Waiting: !applicant.verified && s.p.Mail.ReachesPeople()}
 	earlier, err := s.earlierReservation(ctx, input, applicant)
 	if err != nil {
 		return Receipt{}, err
 	}
-	receipt := Receipt{Login: applicant.user.Login, Email: applicant.user.Email, Waiting: !applicant.verified && s.p.Mail.ReachesPeople()}
-	return receipt, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if _, err := tx.NewDelete().Model(&reservation{ID: earlier}).WherePK().Exec(ctx); err != nil {
+	refusal := s.apply(ctx, input, applicant, earlier, receipt.Waiting)
+	if refusal != nil && receipt.Waiting && earlier == 0 {
+		// After a double click, what stood in the way is the applicant's own reservation of a moment ago.
+		if earlier, err = s.earlierReservation(ctx, input, applicant); err == nil && earlier != 0 {
+			refusal = s.apply(ctx, input, applicant, earlier, true)
+		}
+	}
+	return receipt, refusal
+}
+
+// apply replaces the applicant's earlier reservation, if any, with a new one or with the account.
+func (s *Service) apply(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
+	login := applicant.user.Login
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		// The lock lets the second of two at once see the row that the first put back.
+		if _, err := tx.ExecContext(ctx, `
+			SELECT pg_advisory_xact_lock(2, hashtext(lower(?)));
+			DELETE FROM signups WHERE id = ?`, login, earlier); err != nil {
 			return err
 		}
 		home, err := s.wayIn(ctx, tx, input)
 		switch {
 		case err != nil:
 			return err
-		case strings.EqualFold(home.newOrg, receipt.Login):
+		case strings.EqualFold(home.newOrg, login):
 			return models.Conflict("You and your organization cannot both be called %q. Try %[1]s-org for it.", home.newOrg).On("org")
-		case receipt.Waiting:
+		case wait:
 			return s.reserve(ctx, tx, earlier, applicant, home)
 		}
 		_, err = s.admit(ctx, tx, applicant, home)
@@ -155,19 +160,3 @@ func (s *Service) wayIn(ctx context.Context, tx *models.Tx, input Application) (
 }
 
 const byOpenSignup = "by open sign-up"
-
-// report logs and counts a step, or its refusal or failure. A refusal's words are left out: they may repeat what was typed.
-func (s *Service) report(ctx context.Context, step outcome, login string, err error) {
-	log := s.p.Log.With("login", login[:min(len(login), models.MaxNameLength)])
-	switch {
-	case err == nil:
-		log.InfoContext(ctx, "sign-up", "outcome", step)
-	case models.Is(err, models.CodeInternal), models.Is(err, models.CodeUnavailable):
-		step = failed
-		log.ErrorContext(ctx, "sign-up", "outcome", step, "error", err)
-	default:
-		step = refused
-		log.InfoContext(ctx, "sign-up", "outcome", step, "code", models.Explain(err).Code, "field", models.Explain(err).Field)
-	}
-	s.signups.Count(step)
-}
