@@ -50,9 +50,12 @@ func (c *Request) Show(form *view.Form, refusal error, page templ.Component) err
 }
 
 func (c *Request) readForm(limit int) error {
-	tooLarge := models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", models.FormatBytes(limit))
 	kind, _, _ := mime.ParseMediaType(c.R.Header.Get("Content-Type"))
 	upload := kind == "multipart/form-data"
+	if !upload {
+		limit = min(limit, c.Limits.RequestBytes) // a route that takes files leaves no more room for text
+	}
+	tooLarge := models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", models.FormatBytes(limit))
 	if upload {
 		limit += uploadOverhead
 	}
