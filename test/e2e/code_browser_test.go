@@ -70,6 +70,7 @@ func TestCodePagesInABrowser(t *testing.T) {
 
 	for name, path := range map[string]string{
 		"blame": "/blame/next/cmd/main.go", "history": "/commits", "compare": "/compare/main...next?diff=split", "branches": "/branches", "search": "/search?q=listen",
+		"tags": "/tags", "folder": "/tree/main/docs", "picture": "/blob/main/docs/dot.gif",
 	} {
 		tab.Visit("/acme/api" + path)
 		tab.Audit("code-" + name)

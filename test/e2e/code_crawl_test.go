@@ -146,7 +146,7 @@ func TestCodePagesOfOrdinaryInput(t *testing.T) {
 			"/blob/main/link%20out":                  {"not in this repository"},
 			"/blob/v1/branch":                        {"</a>v1\n"},
 			"/blob/refs/tags/v1/branch":              {"</a>fix#1\n"},
-			"/commit/main":                           {"old name → -rf", "déjà vu", "café/naïve"},
+			"/commit/main":                           {"old name → -rf", "déjà vu", "Wide", "café/naïve"},
 			"/commit/messages~4":                     {"No message", "8 parents"},
 			"/commits/messages":                      {"Café in 1970", "Jan 1, 1970", "日本語 in 2100", "Jan 1, 2100", "Signed &lt;b&gt;"},
 			"/commits/main/old%20name":               {"Start"},

@@ -43,7 +43,8 @@ type FileDiff struct {
 
 	Index                int // its place in the diff
 	Additions, Deletions int
-	Binary               bool // or larger than git is let compare
+	Binary               bool // or too large to compare
+	Transcoded           bool // it is UTF-16, so its hunks are not git's, and cannot be widened
 	Fold                 Fold
 	Hunks                []Hunk
 }
@@ -149,6 +150,9 @@ func (s *Service) readDiff(ctx context.Context, repo access.Repo, request git.Di
 	diff := &Diff{Base: request.Base, Head: request.Head}
 	reader.diff = diff
 	if err := s.git(repo).Diff(ctx, request, git.DiffReader{Change: reader.change, Line: reader.line}); err != nil {
+		return nil, 0, err
+	}
+	if err := s.transcode(ctx, repo, reader); err != nil {
 		return nil, 0, err
 	}
 	s.decorate(ctx, diff, reader.lines)

@@ -21,11 +21,12 @@ func TestDiffGivesEachFileItsOwnLines(t *testing.T) {
 	h.Add("main", "Before", files{
 		{Path: "a\nb", Content: "x\n-- y\n"}, {Path: "binary", Content: "\x00a"}, {Path: "link", Content: "was a file\n"},
 		{Path: "mode", Content: "m"}, {Path: "old", Content: kept + "7\n"}, {Path: "gone", Content: "bye\n"},
+		{Path: "wide", Content: "\xff\xfea\x00\n\x00b\x00\n\x00"},
 	})
 	h.Add("main", "After", files{
 		{Path: "a\nb", Content: "x\ndiff --git a/q b/q"}, {Path: "binary", Content: "\x00b"}, {Path: "link", Mode: "120000", Content: "mode"},
 		{Path: "mode", Mode: "100755", Content: "m"}, {Path: "old", Deleted: true}, {Path: "new", Content: kept + "caf\xe9\n"},
-		{Path: "gone", Deleted: true}, {Path: "empty"},
+		{Path: "gone", Deleted: true}, {Path: "empty"}, {Path: "wide", Content: "\xff\xfea\x00\n\x00\xe9\x00\n\x00"},
 	})
 	diff := newProject(t, &h).lastDiff()
 	var got []string
@@ -46,8 +47,9 @@ func TestDiffGivesEachFileItsOwnLines(t *testing.T) {
 		"T link>link false [1,0-was a file] [0,1+mode$]",
 		"M mode>mode false",
 		"R old>new false [4,4 4] [5,5 5] [6,6 6] [7,0-7] [0,7+café]",
+		"M wide>wide false [1,1 a] [2,0-b] [0,2+é]",
 	})
-	fixture.Equal(t, [2]int{diff.Additions, diff.Deletions}, [2]int{3, 4})
+	fixture.Equal(t, [2]int{diff.Additions, diff.Deletions}, [2]int{4, 5})
 }
 
 func TestDiffMarksChangedWords(t *testing.T) {

@@ -77,7 +77,7 @@ type Source struct {
 
 // Source highlights a file that File has read.
 func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
-	return remember(ctx, s, key{repo.ID, "source", file.content, node.Name}, func(ctx context.Context) (source Source, bytes int, err error) {
+	return remember(ctx, s, key{repo.ID, "source", file.content, node.Name}, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
 		if !file.Cut {
 			lexer = s.p.Markup.Lexer(node.Name, file.Text)
@@ -88,7 +88,15 @@ func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file 
 			source.Lines, bytes = append(source.Lines, html), bytes+len(html)+32
 		}
 		return source, bytes, ctx.Err()
-	})
+	}))
+}
+
+// costlyIfLarge keeps a crawler from filling the cores with colouring and rendering, and lets ordinary files through.
+func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[V]) loader[V] {
+	if len(file.Text) > previewBytes {
+		return costly(s, repo, load)
+	}
+	return load
 }
 
 // IsMarkdown reports whether a file of this name is shown rendered.
@@ -103,11 +111,11 @@ func IsMarkdown(name string) bool {
 // Rendered returns a Markdown file as sanitized HTML, whose relative links and images stay at its revision.
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
-	return remember(ctx, s, key{repo.ID, "rendered", file.content, links + " " + node.Path}, func(context.Context) (string, int, error) {
+	return remember(ctx, s, key{repo.ID, "rendered", file.content, links + " " + node.Path}, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
 		where := &markup.File{Path: node.Path, LinkRoot: links, RawRoot: URL(repo, "raw", node.Revision.Spec)}
 		html := s.p.Markup.Parse(file.Text, markup.Context{Repo: repo.FullName(), File: where}).HTML()
 		return html, len(html), nil
-	})
+	}))
 }
 
 // ImageType returns the media type of a picture that browsers can draw, by its name, or else "".

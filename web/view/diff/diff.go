@@ -55,6 +55,10 @@ func (v View) alone(file *code.FileDiff) string {
 	return v.page(url.Values{"file": {strconv.Itoa(file.Index)}})
 }
 
+func (v View) canExpand(file *code.FileDiff) bool {
+	return len(file.Hunks) > 0 && file.OldMode.IsFile() && file.Mode.IsFile() && !file.Transcoded && !v.URL.Query().Has("whole")
+}
+
 // contentURL leads to the file as the diff leaves it, or as it last was.
 func (v View) contentURL(page string, file *code.FileDiff) string {
 	if file.Status == git.Deleted {

@@ -476,7 +476,7 @@ func File(v View, file *code.FileDiff) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if len(file.Hunks) > 0 && file.Status != git.Added && file.Status != git.Deleted && !v.URL.Query().Has("whole") {
+		if v.canExpand(file) {
 			templ_7745c5c3_Err = load(v.page(url.Values{"file": {strconv.Itoa(file.Index)}, "whole": {"1"}}), "ghost", "Expand").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
