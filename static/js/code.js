@@ -8,10 +8,10 @@ function pick() {
   const source = document.querySelector(".source");
   if (!source) return;
   source.classList.add("scripted");
-  for (const line of source.querySelectorAll(".picked")) line.classList.remove("picked");
+  for (const line of source.querySelectorAll(".line-picked")) line.classList.remove("line-picked");
   const [first, last] = picked();
   for (let number = first, line; number <= last && (line = document.getElementById(`L${number}`)); number++) {
-    line.classList.add("picked");
+    line.classList.add("line-picked");
   }
   for (const link of document.querySelectorAll("[data-keeps-lines]")) link.hash = location.hash;
   return document.getElementById(`L${first}`);

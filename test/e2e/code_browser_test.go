@@ -49,7 +49,7 @@ func TestCodePagesInABrowser(t *testing.T) {
 	tab.Click("#L4 a")
 	browser.Eval[bool](tab, `document.querySelector("#L2 a").dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true, shiftKey: true}))`)
 	tab.Loading(func() { tab.Press("y") })
-	tab.Wait(`/blob\/\w{40}\/cmd\/main.go#L2-L4$/.test(location) && document.querySelectorAll(".picked").length === 3`)
+	tab.Wait(`/blob\/\w{40}\/cmd\/main.go#L2-L4$/.test(location) && document.querySelectorAll(".line-picked").length === 3`)
 	tab.Press("w")
 	tab.WaitText("#switches", "v1")
 	tab.Audit("code-file")

@@ -690,7 +690,7 @@ func hunks(v View, file *code.FileDiff) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			var templ_7745c5c3_Var31 = []any{"diff chroma", templ.KV("split", v.split())}
+			var templ_7745c5c3_Var31 = []any{"diff chroma", templ.KV("side-by-side", v.split())}
 			templ_7745c5c3_Err = templ.RenderCSSItems(ctx, templ_7745c5c3_ElementWriter, templ_7745c5c3_Var31...)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
