@@ -15,8 +15,9 @@ const refsRoute = "info/refs"
 
 // Handles reports whether the request is for one of git's routes, which ServeHTTP answers.
 func Handles(r *http.Request) bool {
-	_, _, ok := splitRoute(r.URL.Path)
-	return ok
+	_, _, isGit := splitRoute(r.URL.Path)
+	_, _, isLFS := splitLFSRoute(r.URL.Path)
+	return isGit || isLFS
 }
 
 func splitRoute(path string) (repo, route string, ok bool) {
@@ -29,9 +30,13 @@ func splitRoute(path string) (repo, route string, ok bool) {
 	return "", "", false
 }
 
-// ServeHTTP serves git's smart HTTP protocol. It takes tokens and never cookies.
+// ServeHTTP serves git's smart HTTP protocol and Git LFS. It takes tokens and never cookies.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")
+	if path, route, ok := splitLFSRoute(r.URL.Path); ok {
+		s.serveLFS(w, r, path, route)
+		return
+	}
 	path, route, _ := splitRoute(r.URL.Path)
 	command, mode, method := route, git.Request, http.MethodPost
 	if route == refsRoute {

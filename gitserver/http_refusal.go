@@ -12,9 +12,13 @@ import (
 func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	explained := s.explain(w, r, err)
 	if explained.Code == models.CodeUnauthenticated {
-		w.Header().Set("WWW-Authenticate", `Basic realm="Forge", charset="UTF-8"`)
+		challenge(w)
 	}
 	http.Error(w, explained.Message, status(explained.Code))
+}
+
+func challenge(w http.ResponseWriter) {
+	w.Header().Set("WWW-Authenticate", `Basic realm="Forge", charset="UTF-8"`)
 }
 
 // explain logs a fault of the server's, and returns what the client may be told.

@@ -1,4 +1,4 @@
-// Package gitserver serves push and fetch. SSH and smart HTTP are two thin
+// Package gitserver serves push, fetch and Git LFS. SSH and smart HTTP are two thin
 // readers of one service, so they agree on everything.
 package gitserver
 
@@ -53,6 +53,13 @@ type target struct {
 }
 
 func (t target) exists() bool { return t.repo.Repo != nil }
+
+func (t target) fullName() string {
+	if t.exists() {
+		return t.repo.FullName()
+	}
+	return t.owner.Slug() + "/" + t.name
+}
 
 // authorize finds the repository at path, and checks the actor's right to run command on it.
 func (s *Server) authorize(ctx context.Context, actor access.Actor, command, path string) (target, error) {

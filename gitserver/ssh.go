@@ -22,11 +22,15 @@ type SSHRequest struct {
 	Stdin    io.Reader
 	Stdout   io.Writer
 	Stderr   io.Writer
+
+	// For git-lfs-authenticate.
+	Operation   string // the word after the path
+	Fingerprint string // of the key that the client proved
 }
 
 // IsCommand reports whether ServeSSH serves the command.
 func IsCommand(name string) bool {
-	return name == uploadPack || name == receivePack || name == uploadArchive
+	return name == uploadPack || name == receivePack || name == uploadArchive || name == lfsAuthenticate
 }
 
 // ServeSSH returns git's exit status, or an error that the client has not been
@@ -34,6 +38,9 @@ func IsCommand(name string) bool {
 func (s *Server) ServeSSH(ctx context.Context, request SSHRequest) (status int, err error) {
 	if !IsCommand(request.Command) {
 		return 0, models.Invalid("%.50q is not a git command that Forge serves.", request.Command)
+	}
+	if request.Command == lfsAuthenticate {
+		return 0, s.issueTicket(ctx, request)
 	}
 	t, err := s.authorize(ctx, request.Actor, request.Command, request.Path)
 	if err != nil {

@@ -43,6 +43,7 @@ func New(config Config) *Runner {
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
 	r.on(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
+	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.on(services.Stats.Measure, events.MeasureRepo)
 

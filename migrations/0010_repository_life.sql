@@ -31,15 +31,33 @@ CREATE TABLE repo_stats (
     measured_at    timestamptz NOT NULL
 );
 
--- The content is stored once, by its hash. A row is what lets a repository's readers have it.
+-- Git LFS content is stored once, by its hash. Its row comes before its first byte, and goes after its last.
+CREATE TABLE lfs_contents (
+    oid             text PRIMARY KEY,
+    upload_began_at timestamptz NOT NULL DEFAULT now()
+);
+
+-- Only a row here lets a repository's readers have the content.
 CREATE TABLE lfs_objects (
     repo_id    bigint NOT NULL REFERENCES repos ON DELETE CASCADE,
-    oid        text NOT NULL,
+    oid        text NOT NULL REFERENCES lfs_contents,
     size_bytes bigint NOT NULL,
     created_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (repo_id, oid)
 );
 CREATE INDEX ON lfs_objects (oid);
+
+-- Objects sent ahead of the push that creates their repository.
+CREATE TABLE lfs_early_objects (
+    uploader_id bigint NOT NULL REFERENCES users ON DELETE CASCADE,
+    owner_id    bigint NOT NULL,
+    name        citext NOT NULL,
+    oid         text NOT NULL REFERENCES lfs_contents,
+    size_bytes  bigint NOT NULL,
+    created_at  timestamptz NOT NULL DEFAULT now(),
+    PRIMARY KEY (uploader_id, owner_id, name, oid)
+);
+CREATE INDEX ON lfs_early_objects (oid);
 
 CREATE TABLE org_pins (
     org_id   bigint NOT NULL REFERENCES orgs ON DELETE CASCADE,

@@ -7,32 +7,30 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/gitserver"
-	"forge/models/access"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands"
 )
 
-// gitCommand recognises what git sends, such as: git-upload-pack '/acme/api.git'.
-func gitCommand(line string) (command, path string, ok bool) {
+// gitCommand recognises what git and git-lfs send, such as: git-upload-pack '/acme/api.git'.
+func gitCommand(line string) (request gitserver.SSHRequest, ok bool) {
 	if rest, spaced := strings.CutPrefix(line, "git "); spaced {
 		line = "git-" + rest
 	}
 	command, quoted, _ := strings.Cut(line, " ")
 	if !gitserver.IsCommand(command) {
-		return "", "", false
+		return request, false
 	}
-	path, _ = cmdline.Split(quoted).Shift()
-	return command, path, true
+	path, rest := cmdline.Split(quoted).Shift()
+	operation, _ := rest.Shift()
+	return gitserver.SSHRequest{Command: command, Path: path, Operation: operation}, true
 }
 
-func (s *Server) serveGit(ctx context.Context, session ssh.Session, actor access.Actor, command, path string) error {
+func (s *Server) serveGit(ctx context.Context, session ssh.Session, request gitserver.SSHRequest) error {
 	if terminalOf(session) != nil {
 		return cmdline.Usagef(`A terminal would garble git's data. Take "RequestTTY force" out of your SSH configuration for this host.`)
 	}
-	status, err := s.config.Git.ServeSSH(ctx, gitserver.SSHRequest{
-		Actor: actor, Command: command, Path: path, Protocol: variable(session, envGitProtocol),
-		Stdin: session, Stdout: session, Stderr: session.Stderr(),
-	})
+	request.Protocol, request.Stdin, request.Stdout, request.Stderr = variable(session, envGitProtocol), session, session, session.Stderr()
+	status, err := s.config.Git.ServeSSH(ctx, request)
 	if err == nil && status != 0 {
 		return commands.Exit(status)
 	}

@@ -57,8 +57,9 @@ func (c *connection) run(ctx context.Context, session ssh.Session, out *output.P
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {
 			return err
 		}
-		if service, path, ok := gitCommand(request.Line); ok {
-			return c.server.serveGit(ctx, session, request.Actor, service, path)
+		if transfer, ok := gitCommand(request.Line); ok {
+			transfer.Actor, transfer.Fingerprint = request.Actor, request.Key.Fingerprint
+			return c.server.serveGit(ctx, session, transfer)
 		}
 	}
 	return c.server.commands.Run(ctx, request)

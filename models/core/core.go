@@ -24,6 +24,7 @@ import (
 	"forge/models/rate"
 	"forge/models/repos"
 	"forge/models/repos/code"
+	"forge/models/repos/lfs"
 	"forge/models/repos/stats"
 	"forge/models/secrets"
 	"forge/models/volatile"
@@ -53,6 +54,7 @@ type Services struct {
 	Teams    *teams.Service
 	Repos    *repos.Service
 	Stats    *stats.Service
+	LFS      *lfs.Service
 
 	Issues      *issues.Service
 	Labels      *labels.Service
@@ -87,6 +89,7 @@ func New(config Config) *Services {
 		Repos:    repoService,
 		Code:     code.New(p),
 		Stats:    stats.New(p),
+		LFS:      lfs.New(p),
 
 		Issues:      issues.New(p),
 		Labels:      labels.New(p),

@@ -15,6 +15,11 @@ import (
 
 const maxDescription = 350
 
+// firstLFSObjects gives a new repository those of its parent, and those that its creator sent ahead of it.
+const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
+	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 FOR SHARE) inherited
+	UNION SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
+
 // NewRepo is what Create needs.
 type NewRepo struct {
 	Name        string
@@ -42,10 +47,8 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if err := insert(ctx, tx, owner, row); err != nil {
 			return err
 		}
-		if row.ParentID != 0 {
-			if _, err := tx.ExecContext(ctx, copyLFSObjects, row.ID, row.ParentID); err != nil {
-				return err
-			}
+		if _, err := tx.ExecContext(ctx, firstLFSObjects, row.ID, row.ParentID, row.CreatorID, row.OwnerID(), row.Name); err != nil {
+			return err
 		}
 		if repo, err = access.PushTarget(ctx, tx, owner.Actor, row.ID); err != nil {
 			return err

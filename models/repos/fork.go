@@ -10,8 +10,6 @@ import (
 	"forge/models/access"
 )
 
-const copyLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes) SELECT ?, oid, size_bytes FROM lfs_objects WHERE repo_id = ? FOR SHARE`
-
 // Fork copies the repository's branches and tags to an owner, under the same name unless one is given.
 // If that name is a fork of it already, Fork returns that one and reports that it made nothing.
 func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner, name string) (fork access.Repo, made bool, err error) {

@@ -9,11 +9,13 @@ import (
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/repos/lfs"
 )
 
 // Service holds the operations. Each takes a handle, which proves that its actor may read the repository.
 type Service struct {
 	p         *platform.Platform
+	lfs       *lfs.Service
 	cache     cache
 	reads     gates
 	downloads gates
@@ -24,6 +26,7 @@ func New(p *platform.Platform) *Service {
 	limits := p.Limits
 	return &Service{
 		p:     p,
+		lfs:   lfs.New(p),
 		cache: newCache(limits.CodeCacheBytes),
 		reads: gates{
 			signedIn:  newGate("COSTLY_READS", limits.CostlyReads, "COSTLY_READ_SECONDS", limits.CostlyReadSeconds),
@@ -37,6 +40,11 @@ func New(p *platform.Platform) *Service {
 }
 
 func (s *Service) git(repo access.Repo) *git.Repo { return s.p.Git.Repo(repo.ID) }
+
+// Costly runs other heavy reading, such as a search of the whole site, within the same limits as a blame.
+func (s *Service) Costly(ctx context.Context, actor access.Actor, work func(context.Context) error) error {
+	return s.reads.run(ctx, actor, work)
+}
 
 // costly makes load wait for its turn and keep to the actor's time limit.
 func costly[V any](s *Service, repo access.Repo, load loader[V]) loader[V] {

@@ -15,6 +15,9 @@ const smallFileBytes = models.MiB
 
 // CopyFile sends a file's content to w, byte for byte.
 func (s *Service) CopyFile(ctx context.Context, repo access.Repo, node Node, file *File, w io.Writer) error {
+	if file.LFS {
+		return s.copyLFS(ctx, repo, file.object, w)
+	}
 	if file.Size > smallFileBytes {
 		return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyBlob(ctx, node.ID, w) })
 	}

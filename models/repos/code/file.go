@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/markup"
+	"forge/models/repos/lfs"
 )
 
 const (
@@ -29,6 +30,7 @@ type File struct {
 	Missing  bool   // that object was never pushed
 
 	content git.ID // tells its text from any other
+	object  lfs.Object
 }
 
 // File reads a file or a symlink, or the start of a large one.
@@ -36,7 +38,7 @@ func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File,
 	if node.Mode == git.Folder || node.Mode == git.Submodule {
 		return nil, notAFile(node)
 	}
-	return remember(ctx, s, key{repo.ID, "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
+	file, err := remember(ctx, s, key{repo.ID, "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
 		start, size, err := s.git(repo).Blob(ctx, node.ID, s.p.Limits.HighlightBytes)
 		if err != nil {
 			return nil, 0, err
@@ -44,6 +46,13 @@ func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File,
 		file := newFile(node.ID, start, size)
 		return file, len(file.Text), nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	if object, ok := lfs.ParsePointer(file.Text); ok && node.Mode.IsFile() {
+		return s.lfsFile(ctx, repo, node.ID, object)
+	}
+	return file, nil
 }
 
 func notAFile(node Node) error {

@@ -45,7 +45,7 @@ func (g gates) run(ctx context.Context, actor access.Actor, work func(context.Co
 	defer cancel()
 	err := work(limited)
 	if err != nil && ctx.Err() == nil && errors.Is(limited.Err(), context.DeadlineExceeded) {
-		return models.Unavailable("That took longer than the limit of %s (%s). Clone the repository and ask git there.%s", gate.timeout, gate.timeName, advice)
+		return models.Unavailable("That took longer than the limit of %s (%s). Ask for less, or ask git in a clone.%s", gate.timeout, gate.timeName, advice)
 	}
 	return err
 }

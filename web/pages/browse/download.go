@@ -11,6 +11,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/repos/code"
+	"forge/models/repos/lfs"
 	"forge/web/pages"
 )
 
@@ -85,6 +86,9 @@ func sendRaw(c *pages.Request, here place) error {
 	content, err := c.Code.File(c.Context(), here.repo, here.Node)
 	if err != nil {
 		return err
+	}
+	if content.Missing {
+		return lfs.Missing(here.repo)
 	}
 	raw := download{mediaType: plainText, size: content.Size, version: string(here.ID)}
 	switch picture := code.ImageType(here.Name); {

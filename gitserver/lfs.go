@@ -1,0 +1,153 @@
+package gitserver
+
+import (
+	"encoding/json"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/repos/lfs"
+)
+
+const (
+	lfsRoute     = "/info/lfs"
+	lfsMediaType = "application/vnd.git-lfs+json"
+
+	lfsDownload = "download"
+	lfsUpload   = "upload"
+)
+
+func splitLFSRoute(path string) (repo, route string, ok bool) {
+	at := strings.LastIndex(path, lfsRoute+"/")
+	if at < 0 {
+		return "", "", false
+	}
+	_, _, ok = splitPath(path[:at])
+	return path[:at], path[at+len(lfsRoute)+1:], ok
+}
+
+// lfsCommand returns the git command whose rights an LFS operation needs.
+func lfsCommand(operation string) (string, error) {
+	switch operation {
+	case lfsDownload:
+		return uploadPack, nil
+	case lfsUpload:
+		return receivePack, nil
+	}
+	return "", models.Invalid("%.40q is not a Git LFS operation. Use download or upload.", operation)
+}
+
+// lfsURL returns the target's LFS endpoint under its present name.
+func (s *Server) lfsURL(t target) string { return s.core.Site.HTTPCloneURL(t.fullName()) + lfsRoute }
+
+func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route string) {
+	var err error
+	oid, isObject := strings.CutPrefix(route, "objects/")
+	size, _ := strconv.ParseInt(r.URL.Query().Get("size"), 10, 64) // a wrong one names no content
+	switch object := (lfs.Object{OID: oid, Size: size}); {
+	case route == "objects/batch" && r.Method == http.MethodPost:
+		err = s.lfsBatch(w, r, path)
+	case isObject && r.Method == http.MethodPut:
+		err = s.lfsPut(w, r, path, object)
+	case isObject && (r.Method == http.MethodGet || r.Method == http.MethodHead):
+		err = s.lfsGet(w, r, path, object)
+	default:
+		// git-lfs takes a 404 for its locks to mean that there are none to check, and pushes without a word.
+		if _, _, err = s.authorizeLFS(r, lfsDownload, path); err == nil {
+			err = models.NotFound("Forge stores Git LFS objects, and does not lock files.")
+		}
+	}
+	if err != nil {
+		s.refuseLFS(w, r, err)
+	}
+}
+
+// authorizeLFS also returns when the request's credential expires, if it is a ticket.
+func (s *Server) authorizeLFS(r *http.Request, operation, path string) (target, time.Time, error) {
+	command, err := lfsCommand(operation)
+	if err != nil {
+		return target{}, time.Time{}, err
+	}
+	if signed, ok := strings.CutPrefix(r.Header.Get("Authorization"), ticketScheme); ok {
+		return s.redeem(r.Context(), signed, command, path)
+	}
+	t, err := s.authorizeHTTP(r, command, path)
+	return t, time.Time{}, err
+}
+
+func (s *Server) lfsPut(w http.ResponseWriter, r *http.Request, path string, object lfs.Object) error {
+	t, _, err := s.authorizeLFS(r, lfsUpload, path)
+	if err != nil {
+		return err
+	}
+	content := &paced{r.Body, http.NewResponseController(w).SetReadDeadline, s.stallLimit()}
+	if t.exists() {
+		err = s.core.LFS.Put(r.Context(), t.repo, object, content)
+	} else {
+		err = s.core.LFS.PutAhead(r.Context(), t.owner, t.name, object, content)
+	}
+	if err == nil {
+		w.WriteHeader(http.StatusOK)
+	}
+	return err
+}
+
+func (s *Server) lfsGet(w http.ResponseWriter, r *http.Request, path string, object lfs.Object) error {
+	t, _, err := s.authorizeLFS(r, lfsDownload, path)
+	if err != nil {
+		return err
+	}
+	content, err := s.core.LFS.Open(r.Context(), t.repo, object)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Disposition", "attachment")
+	http.ServeContent(w, r, "", time.Time{}, struct {
+		io.Reader
+		io.Seeker
+	}{&paced{content, http.NewResponseController(w).SetWriteDeadline, s.stallLimit()}, content})
+	return nil
+}
+
+// paced moves a deadline of the connection on with each read, so that only a stall ends a transfer.
+type paced struct {
+	source      io.Reader
+	setDeadline func(time.Time) error
+	patience    time.Duration
+}
+
+func (p *paced) Read(buffer []byte) (int, error) {
+	_ = p.setDeadline(time.Now().Add(p.patience))
+	return p.source.Read(buffer)
+}
+
+type lfsError struct {
+	Code    int    `json:"code"`
+	Message string `json:"message"`
+}
+
+func newLFSError(explained *models.Error) *lfsError {
+	if explained.Code == models.CodeInvalid {
+		return &lfsError{http.StatusUnprocessableEntity, explained.Message}
+	}
+	return &lfsError{status(explained.Code), explained.Message}
+}
+
+func (s *Server) refuseLFS(w http.ResponseWriter, r *http.Request, err error) {
+	refusal := newLFSError(s.explain(w, r, err))
+	if refusal.Code == http.StatusUnauthorized {
+		challenge(w)
+	}
+	answerLFS(w, refusal.Code, refusal)
+}
+
+func answerLFS[Answer any](w http.ResponseWriter, status int, answer Answer) {
+	w.Header().Set("Content-Type", lfsMediaType)
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(answer) //nolint:errchkjson // fails only if the client has gone
+}

@@ -1,0 +1,110 @@
+package gitserver
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"forge/models"
+	"forge/models/repos/lfs"
+)
+
+type batchRequest struct {
+	Operation string       `json:"operation"`
+	Objects   []lfs.Object `json:"objects"`
+	HashAlgo  string       `json:"hash_algo"`
+}
+
+type batchAnswer struct {
+	Transfer string        `json:"transfer"`
+	Objects  []batchObject `json:"objects"`
+}
+
+// batchObject has neither actions nor an error if it needs no upload.
+type batchObject struct {
+	lfs.Object
+
+	Authenticated bool                 `json:"authenticated"`
+	Actions       map[string]lfsAction `json:"actions,omitempty"`
+	Error         *lfsError            `json:"error,omitempty"`
+}
+
+// lfsAction tells git-lfs where to send a request, and with what credential.
+type lfsAction struct {
+	Href      string            `json:"href"`
+	Header    map[string]string `json:"header,omitempty"`
+	ExpiresIn int               `json:"expires_in,omitempty"`
+}
+
+func newLFSAction(href, authorization string, expires time.Time) lfsAction {
+	action := lfsAction{Href: href}
+	if authorization != "" {
+		action.Header = map[string]string{"Authorization": authorization}
+	}
+	if !expires.IsZero() {
+		action.ExpiresIn = max(int(time.Until(expires).Seconds()), 1)
+	}
+	return action
+}
+
+func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) error {
+	request, err := s.readBatch(w, r)
+	if err != nil {
+		return err
+	}
+	t, expires, err := s.authorizeLFS(r, request.Operation, path)
+	if err != nil {
+		return err
+	}
+	var held map[lfs.Object]bool
+	if t.exists() {
+		if held, err = s.core.LFS.Held(r.Context(), t.repo, request.Objects...); err != nil {
+			return err
+		}
+	}
+	answer := batchAnswer{Transfer: "basic", Objects: make([]batchObject, len(request.Objects))}
+	for i, object := range request.Objects {
+		var refusal error
+		answer.Objects[i] = batchObject{Object: object, Authenticated: true}
+		switch uploading := request.Operation == lfsUpload; {
+		case uploading && held[object]:
+			continue
+		case uploading:
+			refusal = s.core.LFS.CheckUpload(object)
+		case !held[object]:
+			refusal = lfs.Missing(t.repo)
+		}
+		if refusal != nil {
+			answer.Objects[i].Error = newLFSError(models.Explain(refusal))
+			continue
+		}
+		href := fmt.Sprintf("%s/objects/%s?size=%d", s.lfsURL(t), object.OID, object.Size)
+		answer.Objects[i].Actions = map[string]lfsAction{request.Operation: newLFSAction(href, r.Header.Get("Authorization"), expires)}
+	}
+	answerLFS(w, http.StatusOK, answer)
+	return nil
+}
+
+// maxBatch bounds the answer, which repeats the credential for each object. git-lfs asks for 100 at a time.
+const maxBatch = 1000
+
+func (s *Server) readBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
+	limit := s.core.Limits.RequestBytes
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(s.stallLimit()))
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, int64(limit)))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return request, models.TooLarge("The request is larger than the limit of %s.", models.FormatBytes(limit))
+	}
+	switch {
+	case err != nil || json.Unmarshal(body, &request) != nil:
+		return request, models.Invalid("That is not a request of the Git LFS batch API.")
+	case len(request.Objects) > maxBatch:
+		return request, models.TooLarge("Ask for at most %d objects at once.", maxBatch)
+	case request.HashAlgo != "" && request.HashAlgo != "sha256":
+		return request, models.Conflict("Forge names objects by SHA-256 only.")
+	}
+	return request, nil
+}

@@ -1,0 +1,56 @@
+package code
+
+import (
+	"context"
+	"io"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/repos/lfs"
+)
+
+// lfsFile reads the object that a pointer names. That it is missing is never cached, since it may be pushed at any time.
+func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID, object lfs.Object) (*File, error) {
+	k := key{repo.ID, "lfs file", pointer, ""}
+	if file, ok := recall[*File](s, k); ok {
+		return file, nil
+	}
+	if held, err := s.lfs.Held(ctx, repo, object); err != nil || !held[object] {
+		return &File{Size: object.Size, Binary: true, LFS: true, Missing: true, object: object}, err
+	}
+	return remember(ctx, s, k, func(ctx context.Context) (*File, int, error) {
+		content, err := s.lfs.Open(ctx, repo, object)
+		if err != nil {
+			return nil, 0, err
+		}
+		defer content.Close()
+		start, err := io.ReadAll(io.LimitReader(content, int64(s.p.Limits.HighlightBytes)))
+		file := newFile(git.ID(object.OID), start, object.Size)
+		file.LFS, file.object = true, object
+		return file, len(file.Text), err
+	})
+}
+
+func (s *Service) copyLFS(ctx context.Context, repo access.Repo, object lfs.Object, w io.Writer) error {
+	send := func(ctx context.Context) error {
+		content, err := s.lfs.Open(ctx, repo, object)
+		if err != nil {
+			return err
+		}
+		defer content.Close()
+		// Reading a local file does not look at ctx by itself.
+		for err == nil {
+			if err = ctx.Err(); err == nil {
+				_, err = io.CopyN(w, content, smallFileBytes)
+			}
+		}
+		if err == io.EOF { //nolint:errorlint // CopyN returns it as it is
+			return nil
+		}
+		return err
+	}
+	if object.Size <= smallFileBytes {
+		return send(ctx)
+	}
+	return s.downloads.run(ctx, repo.Actor, send)
+}

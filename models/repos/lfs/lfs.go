@@ -1,0 +1,71 @@
+// Package lfs keeps Git LFS objects. Content is stored once, by its hash, and a
+// repository has an object only through a row: one made by sending all of the
+// content, or copied by a fork. Knowing a hash gives no right to anything.
+package lfs
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/blobs"
+	"forge/models/platform"
+)
+
+const hashDigits = 64
+
+// Service performs the operations.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
+// Object names content by its SHA-256 and its length.
+type Object struct {
+	OID  string `bun:"oid"  json:"oid"`
+	Size int64  `bun:"size" json:"size"`
+}
+
+// Check refuses what can name no content.
+func (o Object) Check() error {
+	if len(o.OID) != hashDigits || strings.Trim(o.OID, "0123456789abcdef") != "" || o.Size < 0 {
+		return models.Invalid("An object is named by its SHA-256, in lower-case hexadecimal, and its size in bytes.")
+	}
+	return nil
+}
+
+func blobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
+
+// Held reports which of the objects the repository has.
+func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	var oids []string
+	for _, object := range objects {
+		if object.Check() == nil {
+			oids = append(oids, object.OID)
+		}
+	}
+	rows, err := models.Prepared[Object](ctx, s.p.DB, `SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = $1 AND oid = ANY ($2)`, repo.ID, oids)
+	held := make(map[Object]bool, len(rows))
+	for _, row := range rows {
+		held[row] = true
+	}
+	return held, err
+}
+
+// Open returns the content of one of the repository's objects. The caller closes it.
+func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
+	held, err := s.Held(ctx, repo, object)
+	if err != nil {
+		return nil, err
+	}
+	if !held[object] {
+		return nil, Missing(repo)
+	}
+	return s.p.Blobs.Open(ctx, blobKey(object.OID))
+}
+
+// Missing is the one answer for an object that the repository does not have, whether or not another has.
+func Missing(repo access.Repo) error {
+	return models.NotFound(`This Git LFS object was never pushed to %s. Whoever has the file can send it with "git lfs push --all origin".`, repo.FullName())
+}
