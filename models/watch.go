@@ -12,6 +12,18 @@ const (
 	WatchIgnore        WatchLevel = "ignore"
 )
 
+// Meaning completes "you hear …".
+func (l WatchLevel) Meaning() string {
+	switch l {
+	case WatchAll:
+		return "of every issue and comment"
+	case WatchIgnore:
+		return "only when you are mentioned or asked to review"
+	case WatchParticipating:
+	}
+	return "of threads that you take part in or are mentioned in"
+}
+
 // ParseWatchLevel reads a level as people type it.
 func ParseWatchLevel(typed string) (WatchLevel, error) {
 	level := WatchLevel(strings.ToLower(strings.TrimSpace(typed)))

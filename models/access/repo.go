@@ -15,6 +15,8 @@ type Repo struct {
 	Moved   bool              // it was asked for by a former name
 	Starred bool              // by the actor
 	Watch   models.WatchLevel // the actor's
+	// ForkedFrom is the parent's "owner/name", if there is one that the actor can read.
+	ForkedFrom string
 
 	role           models.Role
 	ownerSuspended bool
@@ -90,10 +92,19 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 	if role == "" {
 		return Repo{}, missing
 	}
-	return Repo{
+	repo := Repo{
 		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch,
 		role: role, ownerSuspended: facts.OwnerSuspended,
-	}, nil
+	}
+	if repo.ParentID == 0 {
+		return repo, nil
+	}
+	parents, err := models.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.id = $2 AND `+ReadableBy("$1"), actor.ID(), repo.ParentID)
+	if len(parents) > 0 {
+		repo.ForkedFrom = parents[0]
+	}
+	return repo, err
 }
 
 func (f *repoFacts) roleOf(actor Actor) models.Role {

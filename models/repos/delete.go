@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/schema"
 
 	"forge/models"
 	"forge/models/access"
@@ -46,13 +47,6 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 	return err
 }
 
-// Deleted lists the repositories that the actor can restore, last deleted first.
-func (s *Service) Deleted(ctx context.Context, actor access.Actor, page models.Page) (models.List[models.Repo], error) {
-	var rows []models.Repo
-	err := restorable(s.p.DB, actor).Model(&rows).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(rows, page), err
-}
-
 // Restoration says which deleted repository to bring back.
 type Restoration struct {
 	ID      int64  // or else, the one deleted last that was called
@@ -68,8 +62,9 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
 		row := new(models.Repo)
 		owner, name := SplitName(input.Name)
-		err := restorable(tx, actor).Model(row).Where("r.id = ?0 OR r.name = ?2 AND ?1 IN ('', owner.slug)", input.ID, owner, name).
-			Limit(1).For("NO KEY UPDATE OF r").Scan(ctx)
+		err := tx.NewSelect().Model(row).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("?", restorableBy(actor)).
+			Where("r.id = ?0 OR r.name = ?2 AND ?1 IN ('', owner.slug)", input.ID, owner, name).
+			OrderExpr("r.deleted_at DESC").Limit(1).For("NO KEY UPDATE OF r").Scan(ctx)
 		if err != nil {
 			return models.IfMissing(err, models.NotFound("No such repository that you administer was deleted in the last 30 days."))
 		}
@@ -93,7 +88,6 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 	return repo, err
 }
 
-func restorable(q models.Querier, actor access.Actor) *bun.SelectQuery {
-	return q.NewSelect().ColumnExpr(models.RepoColumns).Join(models.RepoJoins).OrderExpr("r.deleted_at DESC").
-		Where("r.deleted_at >= ? AND ?", time.Now().Add(-RestorableFor), access.GrantedAtLeast(actor, models.RoleAdmin))
+func restorableBy(actor access.Actor) schema.QueryWithArgs {
+	return bun.SafeQuery("r.deleted_at >= ? AND ?", time.Now().Add(-RestorableFor), access.GrantedAtLeast(actor, models.RoleAdmin))
 }

@@ -88,7 +88,7 @@ func TestDeletedRepositoryComesBackForItsAdministrators(t *testing.T) {
 	fixture.Refused(t, f.Repos.Delete(t.Context(), repo, "api"), models.CodeInvalid, "Type acme/api")
 	fixture.OK(t, f.Repos.Delete(t.Context(), repo, "acme/api"))
 	fixture.OK(t, f.Repos.Purge(t.Context()))
-	fixture.Equal(t, len(fixture.Must(f.Repos.Deleted(t.Context(), ada, models.Page{}))(t).Items), 1)
+	fixture.Equal(t, len(fixture.Must(f.Repos.List(t.Context(), ada, repos.Filter{Deleted: true}, models.Page{}))(t).Items), 1)
 
 	f.PublicRepo(ada, "acme/api")
 	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), bob, repos.Restoration{ID: repo.ID})), models.CodeNotFound, "No such repository")

@@ -24,7 +24,8 @@ type Filter struct {
 	WatchedBy int64  // at any level but the default
 	Mine      bool   // the actor's own, their organizations', and those they were given a role on
 	Search    string // words that must each be in the full name, description or topics; also topic:NAME and language:NAME
-	Type      string // all, public, private, sources, forks or archived
+	Deleted   bool   // in place of the living, those that the actor can restore, last deleted first
+	Type      string // all, public, private, sources, forks, archived or active; several words must all hold
 	Language  string
 	Sort      string // updated, name or stars
 }
@@ -38,6 +39,9 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 	}[cmp.Or(strings.ToLower(filter.Sort), "updated")]
 	if !ok {
 		return models.List[models.Repo]{}, models.Invalid("%.40q is not an order. Use updated, name or stars.", filter.Sort).On("sort")
+	}
+	if filter.Deleted && filter.Sort == "" {
+		order = "r.deleted_at DESC"
 	}
 	query, err := s.matching(actor, filter)
 	if err != nil {
@@ -59,14 +63,21 @@ func (s *Service) Count(ctx context.Context, actor access.Actor, filter Filter) 
 }
 
 func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery, error) {
-	ofType, ok := map[string]string{
-		"all": "true", "public": "NOT r.private", "private": "r.private",
-		"sources": "r.parent_id IS NULL", "forks": "r.parent_id IS NOT NULL", "archived": "r.archived_at IS NOT NULL",
-	}[cmp.Or(strings.ToLower(filter.Type), "all")]
-	if !ok {
-		return nil, models.Invalid("%.40q is not a type. Use all, public, private, sources, forks or archived.", filter.Type).On("type")
+	visible := access.Readable(actor)
+	if filter.Deleted {
+		visible = restorableBy(actor)
 	}
-	query := s.p.DB.NewSelect().TableExpr("repos r").Join(models.RepoJoins).Where(ofType).Where("?", access.Readable(actor))
+	query := s.p.DB.NewSelect().TableExpr("repos r").Join(models.RepoJoins).Where("?", visible)
+	for name := range strings.FieldsSeq(filter.Type) {
+		ofType, ok := map[string]string{
+			"all": "true", "public": "NOT r.private", "private": "r.private", "sources": "r.parent_id IS NULL", "forks": "r.parent_id IS NOT NULL",
+			"archived": "r.archived_at IS NOT NULL", "active": "r.archived_at IS NULL",
+		}[strings.ToLower(name)]
+		if !ok {
+			return nil, models.Invalid("%.40q is not a type. Use all, public, private, sources, forks, archived or active.", name).On("type")
+		}
+		query.Where(ofType)
+	}
 	for _, by := range []struct {
 		id        int64
 		condition string

@@ -2,33 +2,119 @@ package repo
 
 import (
 	"context"
+	"fmt"
+	"strings"
 
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/models/repos/stats"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
+type repoViewJSON struct {
+	repoJSON
+
+	Parent             *parentJSON    `json:"parent"`
+	Languages          []languageJSON `json:"languages"`
+	ViewerPermission   string         `json:"viewerPermission"`
+	ViewerHasStarred   bool           `json:"viewerHasStarred"`
+	ViewerSubscription string         `json:"viewerSubscription"`
+}
+
+type parentJSON struct {
+	Name          string        `json:"name"`
+	NameWithOwner string        `json:"nameWithOwner"`
+	Owner         cli.LoginJSON `json:"owner"`
+}
+
+type languageJSON struct {
+	Size int64        `json:"size"`
+	Node cli.NameJSON `json:"node"`
+}
+
 func repoView(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
-	format := cli.JSONFlags[repoJSON](d)
+	format := cli.JSONFlags[repoViewJSON](d)
 	d.Example("repo view acme/api", "repo view acme/api --jq .defaultBranchRef.name")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, named.Typed())
 		if err != nil {
 			return err
 		}
-		if format.Wanted() {
-			return format.PrintOne(ctx, c, newRepoJSON(c, *repo.Repo))
+		languages, err := c.Stats.Languages(ctx, repo)
+		if err != nil {
+			return err
 		}
-		var facts output.Facts
-		facts.Add("name", output.Bold.Of(repo.FullName()))
-		facts.Add("description", output.Plain(repo.Description))
-		facts.Add("visibility", repoInfo(repo.Repo))
-		facts.Add("default branch", output.Plain(repo.DefaultBranch))
-		facts.Add("open issues", cli.Number(repo.OpenIssues))
-		facts.Add("your role", output.Plain(string(repo.Role())))
-		facts.Add("url", output.Plain(c.Site.URL(repo.Path())))
-		facts.Add("clone", output.Plain(c.Site.SSHCloneURL(repo.FullName())))
-		c.Out.Facts(facts)
+		if format.Wanted() {
+			return format.PrintOne(ctx, c, newRepoViewJSON(c, repo, languages))
+		}
+		c.Out.Facts(repoFacts(c, repo, languages))
+		return printReadme(ctx, c, repo)
+	}
+}
+
+func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) repoViewJSON {
+	shown := repoViewJSON{
+		repoJSON:         newRepoJSON(c, *repo.Repo),
+		Languages:        cli.Each(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
+		ViewerPermission: cli.Upper(repo.Role()),
+		ViewerHasStarred: repo.Starred,
+		ViewerSubscription: map[models.WatchLevel]string{
+			models.WatchAll: "SUBSCRIBED", models.WatchParticipating: "UNSUBSCRIBED", models.WatchIgnore: "IGNORED",
+		}[repo.Watch],
+	}
+	if owner, name, ok := strings.Cut(repo.ForkedFrom, "/"); ok {
+		shown.Parent = &parentJSON{name, repo.ForkedFrom, cli.LoginJSON{Login: owner}}
+	}
+	return shown
+}
+
+func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts output.Facts) {
+	shares := cli.Each(stats.Shares(languages), func(share stats.Share) string { return fmt.Sprintf("%s %.1f%%", share.Name, share.Percent) })
+	facts.Add("name", output.Bold.Of(repo.FullName()))
+	facts.Add("description", output.Plain(repo.Description))
+	facts.Add("visibility", repoInfo(repo.Repo))
+	facts.Add("forked from", output.Plain(repo.ForkedFrom))
+	facts.Add("topics", output.Plain(strings.Join(repo.Topics, ", ")))
+	facts.Add("languages", output.Plain(strings.Join(shares, ", ")))
+	facts.Add("licence", output.Plain(repo.Licence))
+	facts.Add("default branch", output.Plain(repo.DefaultBranch))
+	facts.Add("size", output.Plain(models.FormatBytes(repo.SizeBytes)))
+	facts.Add("open issues", cli.Number(repo.OpenIssues))
+	facts.Add("stars", cli.Number(repo.Stars))
+	facts.Add("forks", cli.Number(repo.Forks))
+	facts.Add("your role", output.Plain(string(repo.Role())))
+	facts.Add("watching", output.Plain(string(repo.Watch)))
+	facts.Add("url", output.Plain(c.Site.URL(repo.Path())))
+	facts.Add("clone", output.Plain(c.Site.SSHCloneURL(repo.FullName())))
+	return facts
+}
+
+func printReadme(ctx context.Context, c *cli.Call, repo access.Repo) error {
+	revision, found, err := c.Code.Default(ctx, repo)
+	if !found {
+		return err
+	}
+	node, found, err := c.Code.Readme(ctx, repo, revision.Root())
+	if !found || err != nil {
+		return err
+	}
+	file, err := c.Code.File(ctx, repo, node)
+	if err != nil || file.Text == "" {
+		return err
+	}
+	if c.Out.IsTerminal() {
+		c.Out.Line()
+	} else {
+		c.Out.Line(output.Plain("--"))
+	}
+	if !code.IsMarkdown(node.Name) {
+		c.Out.Text(file.Text)
 		return nil
 	}
+	html, err := c.Code.Rendered(ctx, repo, node, file)
+	c.Out.Markdown(file.Text, html, c.Site.URL(""))
+	return err
 }

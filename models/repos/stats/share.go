@@ -1,0 +1,36 @@
+package stats
+
+// Shares name at most this many languages, and none smaller than leastPercent.
+const (
+	mostNamed    = 6
+	leastPercent = 0.5
+)
+
+// OtherLanguages is the name of the share that sums up the small ones.
+const OtherLanguages = "Other"
+
+// Share is a language's part of a repository.
+type Share struct {
+	Name    string
+	Percent float64
+}
+
+// Shares turns what Languages returns into a short list that adds up to 100.
+func Shares(languages []Language) (shares []Share) {
+	var total, other int64
+	for _, language := range languages {
+		total += language.Bytes
+	}
+	percent := func(bytes int64) float64 { return 100 * float64(bytes) / float64(total) }
+	for i, language := range languages {
+		if i < mostNamed && percent(language.Bytes) >= leastPercent {
+			shares = append(shares, Share{language.Name, percent(language.Bytes)})
+		} else {
+			other += language.Bytes
+		}
+	}
+	if other > 0 {
+		shares = append(shares, Share{OtherLanguages, percent(other)})
+	}
+	return shares
+}

@@ -1,0 +1,103 @@
+package repo
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+func deployKeyCommands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List a repository's deploy keys", Define: deployKeyList},
+		{Name: "add", Summary: "Add the public key on standard input", Define: deployKeyAdd},
+		{Name: "delete", Summary: "Delete a deploy key", Define: deployKeyDelete},
+	}
+}
+
+type deployKeyJSON struct {
+	ID          int64         `json:"id"`
+	Title       string        `json:"title"`
+	Key         string        `json:"key"`
+	Fingerprint string        `json:"fingerprint"`
+	ReadOnly    bool          `json:"readOnly"`
+	CreatedAt   cli.Timestamp `json:"createdAt"`
+	LastUsedAt  cli.Timestamp `json:"lastUsedAt"`
+}
+
+func keyAccess(key models.SSHKey) string {
+	if key.CanPush {
+		return "read-write"
+	}
+	return "read-only"
+}
+
+func deployKeyList(d *cli.Definition) cli.Action {
+	named := cli.RepoArg(d)
+	format := cli.ListFlags[deployKeyJSON](d)
+	d.Example("repo deploy-key list -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, named.Typed())
+		if err != nil {
+			return err
+		}
+		return cli.Listing[models.SSHKey, deployKeyJSON]{
+			Fetch: cli.Whole(c.Repos.DeployKeys(ctx, repo)),
+			JSON: func(key models.SSHKey) deployKeyJSON {
+				return deployKeyJSON{key.ID, key.Title, key.Key, key.Fingerprint, !key.CanPush, cli.Timestamp(key.CreatedAt), cli.Timestamp(key.LastUsedAt)}
+			},
+			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED").KeepWhole("FINGERPRINT"),
+			Cells: func(key models.SSHKey) []output.Cell {
+				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), output.Plain(keyAccess(key)), output.Plain(key.Fingerprint), c.TimeOr(key.LastUsedAt, "never"))
+			},
+			Empty: repo.FullName() + " has no deploy keys.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func deployKeyAdd(d *cli.Definition) cli.Action {
+	file, repoName := d.Arg("-").Optional(), cli.RepoFlag(d)
+	title, write := d.Text("title t", "TEXT", "What to call it, in place of its comment"), d.Switch("allow-write w", "Let it push too")
+	d.About = "A deploy key reaches one repository, with git and Git LFS, and can run no command."
+	d.Example("repo deploy-key add -R acme/api --title CI < ci.pub")
+	return func(ctx context.Context, c *cli.Call) error {
+		if file.Or("-") != "-" {
+			return cmdline.Usagef("The server cannot open your files. Write: repo deploy-key add < FILE")
+		}
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		pasted, err := c.ReadText()
+		if err != nil {
+			return err
+		}
+		added, err := c.Repos.AddDeployKeys(ctx, repo, title.Value(), []byte(pasted), write.Given())
+		if err != nil {
+			return err
+		}
+		for _, key := range added {
+			c.Out.Donef("Added the %s deploy key %s to %s.", keyAccess(key), key.Fingerprint, repo.FullName())
+		}
+		return nil
+	}
+}
+
+func deployKeyDelete(d *cli.Definition) cli.Action {
+	which, repoName, confirmation := d.Arg("KEY"), cli.RepoFlag(d), cli.ConfirmFlag(d)
+	d.About = "KEY is its id or its fingerprint."
+	d.Example("repo deploy-key delete 7 -R acme/api --yes")
+	return func(ctx context.Context, c *cli.Call) error {
+		if err := confirmation.Check("Whatever uses that key stops working at once."); err != nil {
+			return err
+		}
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		key, err := c.Repos.DeleteDeployKey(ctx, repo, which.Value())
+		return c.Done(err, "Deleted the deploy key %s from %s.", key.Fingerprint, repo.FullName())
+	}
+}
