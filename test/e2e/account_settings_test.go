@@ -65,7 +65,9 @@ func TestSettingsPages(t *testing.T) {
 		tab.Follow(`[formaction$="/primary"]`)
 		ada.With(t).SSH("whoami", "--json").Expect(0, "analytical-engines")
 
+		fixture.Must(server.DB(t).Exec(`UPDATE sessions SET user_agent = 'Mozilla/5.0 (Linux; Android 14) AppleWebKit/537.36 Chrome/126.0 Mobile Safari/537.36'`))(t)
 		tab.Visit("/settings/sessions")
+		tab.WaitText(".row", "Chrome on Android")
 		tab.Audit("settings-sessions")
 		tab.Follow(".row .danger")
 		other.Get("/settings").Expect(http.StatusOK, "<h1>Sign in</h1>")
