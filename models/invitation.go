@@ -61,3 +61,9 @@ type JoinCode struct {
 	ExpiresAt time.Time `bun:",nullzero"` // zero: never
 	RevokedAt time.Time `bun:",nullzero"`
 }
+
+// Expired reports whether the code's time is over.
+func (c *JoinCode) Expired() bool { return !c.ExpiresAt.IsZero() && c.ExpiresAt.Before(time.Now()) }
+
+// UsedUp reports whether the code has no use left.
+func (c *JoinCode) UsedUp() bool { return c.MaxUses > 0 && c.Uses >= c.MaxUses }

@@ -19,6 +19,11 @@ import (
 	"forge/web/pages/label"
 	"forge/web/pages/live"
 	"forge/web/pages/milestone"
+	"forge/web/pages/org"
+	"forge/web/pages/org/invitation"
+	"forge/web/pages/org/people"
+	"forge/web/pages/org/settings"
+	"forge/web/pages/org/team"
 	"forge/web/pages/owner"
 	"forge/web/pages/repo"
 	"forge/web/pages/signup"
@@ -38,6 +43,11 @@ func mountPages(r pages.Router) {
 	label.Mount(r)
 	milestone.Mount(r)
 	thread.Mount(r)
+	org.Mount(r)
+	invitation.Mount(r)
+	people.Mount(r)
+	settings.Mount(r)
+	team.Mount(r)
 	owner.Mount(r)
 	repo.Mount(r)
 }

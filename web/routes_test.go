@@ -54,7 +54,7 @@ func TestAddressesAsPeopleTypeThem(t *testing.T) {
 		{"/acme-inc", 301, "Location: /acme\r"},
 		{"/acme?page=0", 200, `href="/acme/api"`},
 		{"/acme?page=abc", 200, `href="/acme/api"`},
-		{"/acme?page=99999999999999999999999", 200, "Nothing on this page"},
+		{"/orgs/acme/repositories?page=99999999999999999999999", 200, "Nothing on this page"},
 		{"/search?q=ACME+ap", 200, `href="/acme/api"`},
 		{"/search?q=a_i", 200, "No repository matches"},
 		{"/search?q=%25", 200, "No repository matches"},

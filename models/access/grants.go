@@ -41,6 +41,15 @@ func ReadableBy(user string) string {
 		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
 
+// ReadableOf is ReadableBy for a query among the repositories of owner, with user standing for its actor.
+// Where they are all the actor's, it spares the database from collecting a grant for each.
+func ReadableOf(owner Owner, user string) string {
+	if owner.Theirs() {
+		return `(` + live + ` AND r.guard_ids = '{}' OR ` + ReadableBy(user) + `)`
+	}
+	return ReadableBy(user)
+}
+
 // Granted is the condition that the actor holds a role on the repository "r" by more than its being public.
 func Granted(actor Actor) schema.QueryWithArgs { return GrantedAtLeast(actor, models.RoleRead) }
 

@@ -109,6 +109,14 @@ func FindUser(ctx context.Context, q models.Querier, name string) (*models.User,
 // Role returns the actor's role, which is empty for an outsider.
 func (o Org) Role() models.OrgRole { return o.role }
 
+// AsOwner returns the organization as an owner of repositories.
+func (o Org) AsOwner() Owner { return Owner{Org: &o, Actor: o.Actor, Moved: o.Moved} }
+
+// Theirs reports whether the actor is this user, or an owner of this organization.
+func (o Owner) Theirs() bool {
+	return o.ID() == o.Actor.ID() || o.Org != nil && o.Org.role == models.OrgOwner
+}
+
 // ID returns the id of the user or organization.
 func (o Owner) ID() int64 {
 	if o.Org != nil {

@@ -101,9 +101,9 @@ func lockJoinCode(ctx context.Context, tx *models.Tx, condition string, args ...
 		return nil, models.IfMissing(err, models.Invalid("That join code is wrong. Check it for a typing mistake.").On(field))
 	case !code.RevokedAt.IsZero():
 		return nil, models.Forbidden("That join code was revoked." + askAgain).On(field)
-	case !code.ExpiresAt.IsZero() && code.ExpiresAt.Before(time.Now()):
+	case code.Expired():
 		return nil, models.Forbidden("That join code has expired." + askAgain).On(field)
-	case code.MaxUses > 0 && code.Uses >= code.MaxUses:
+	case code.UsedUp():
 		return nil, models.Forbidden("That join code is used up." + askAgain).On(field)
 	}
 	return code, nil

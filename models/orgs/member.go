@@ -99,8 +99,8 @@ const dropAccess = `
 	UPDATE join_codes SET revoked_at = now() WHERE org_id = ?0 AND creator_id = ?1 AND revoked_at IS NULL;
 	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND ?1 IN (inviter_id, invitee_id) AND state = 'pending'`
 
-func findMember(ctx context.Context, tx *models.Tx, org access.Org, userID int64) (member Member, err error) {
-	err = membersOf(tx, org.ID).ColumnExpr("u.id, u.login, m.role").Where("u.id = ?", userID).Scan(ctx, &member)
+func findMember(ctx context.Context, q models.Querier, org access.Org, userID int64) (member Member, err error) {
+	err = membersOf(q, org.ID).ColumnExpr(memberColumns).Where("u.id = ?", userID).Scan(ctx, &member)
 	return member, models.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
 }
 

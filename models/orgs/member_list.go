@@ -33,33 +33,42 @@ type MemberCounts struct{ Owners, Members int }
 // Total is the number in any role.
 func (c MemberCounts) Total() int { return c.Owners + c.Members }
 
+const (
+	memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at`
+	// visibleMembers is the rest of a query for the people of organization $1. $2 says whether the viewer is one of them.
+	visibleMembers = ` FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL WHERE m.org_id = $1 AND (NOT m.hidden OR $2)`
+)
+
 // Members lists the members that the actor may see, by name.
 func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page models.Page) (models.List[Member], error) {
-	query := s.visibleMembers(org).ColumnExpr("u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at")
-	if words := text.Name(filter.Query); words != "" {
-		query.Where("u.login ILIKE ?0 OR u.name ILIKE ?0 OR ?1 IN (m.role, m.role || 's')", text.Contains(words), strings.ToLower(words))
-	}
-	if filter.Role != "" {
-		query.Where("m.role = ?", filter.Role)
-	}
-	var members []Member
-	err := query.Order("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &members)
+	words := text.Name(filter.Query)
+	members, err := models.Prepared[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+`
+		AND (u.login::text ILIKE $3 OR u.name ILIKE $3 OR $4::text IN (m.role, m.role || 's')) AND $5::text IN ('', m.role)
+		ORDER BY u.login LIMIT $6 OFFSET $7`,
+		org.ID, org.Role() != "", text.Contains(words), strings.ToLower(words), string(filter.Role), page.Fetch(), page.Offset())
 	return models.Cut(members, page), err
 }
 
-// CountMembers counts the members that the actor may see.
-func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts MemberCounts, err error) {
-	err = s.visibleMembers(org).
-		ColumnExpr("count(*) FILTER (WHERE m.role = 'owner') AS owners, count(*) FILTER (WHERE m.role = 'member') AS members").Scan(ctx, &counts)
-	return counts, err
+// Faces returns the first few of Members, for the overview.
+func (s *Service) Faces(ctx context.Context, org access.Org) ([]models.Person, error) {
+	return models.Prepared[models.Person](ctx, s.p.DB,
+		`SELECT u.id, u.login, u.name, u.avatar`+visibleMembers+` ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
 }
 
-func (s *Service) visibleMembers(org access.Org) *bun.SelectQuery {
-	query := membersOf(s.p.DB, org.ID)
-	if org.Role() == "" {
-		query.Where("NOT m.hidden")
+// CountMembers counts the members that the actor may see.
+func (s *Service) CountMembers(ctx context.Context, org access.Org) (MemberCounts, error) {
+	counts, err := models.PreparedOne[MemberCounts](ctx, s.p.DB,
+		`SELECT count(*) FILTER (WHERE m.role = 'owner') AS owners, count(*) FILTER (WHERE m.role = 'member') AS members`+visibleMembers,
+		org.ID, org.Role() != "")
+	if err != nil {
+		return MemberCounts{}, err
 	}
-	return query
+	return *counts, nil
+}
+
+// Membership returns the actor's own place in the organization.
+func (s *Service) Membership(ctx context.Context, org access.Org) (Member, error) {
+	return findMember(ctx, s.p.DB, org, org.Actor.ID())
 }
 
 func membersOf(q models.Querier, orgID int64) *bun.SelectQuery {

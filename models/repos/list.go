@@ -52,6 +52,16 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 	return models.Cut(rows, page), err
 }
 
+// Recent is the start of List for one owner, in a prepared query for the pages that everyone opens.
+// The limit is in the text: as a parameter, it would have the query planned anew each time.
+func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (models.List[models.Repo], error) {
+	page := models.Page{Size: size}
+	rows, err := models.Prepared[models.Repo](ctx, s.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
+		WHERE r.owner_id = $1 AND `+access.ReadableOf(owner, "$2")+fmt.Sprintf(` ORDER BY r.updated_at DESC, r.id DESC LIMIT %d`, page.Fetch()),
+		owner.ID(), owner.Actor.ID())
+	return models.Cut(rows, page), err
+}
+
 // Count returns how many repositories List would return on all its pages.
 func (s *Service) Count(ctx context.Context, actor access.Actor, filter Filter) (int, error) {
 	query, err := s.matching(actor, filter)

@@ -28,9 +28,8 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 
 		Kind string
 	}
-	owns := owner.ID() == owner.Actor.ID() || owner.Org != nil && owner.Org.Role() == models.OrgOwner
 	kept, rest := `NOT private`, `r.id IN (`+access.GrantedTo("$2")+`)`
-	if owns {
+	if owner.Theirs() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
 	rows, err := models.Prepared[row](ctx, s.p.DB, `

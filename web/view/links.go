@@ -17,6 +17,7 @@ func topLinks() []Link {
 func createLinks() []Link {
 	return []Link{
 		{Text: "New repository", URL: "/new", Icon: "repo"},
+		{Text: "New organization", URL: "/organizations/new", Icon: "organization"},
 	}
 }
 

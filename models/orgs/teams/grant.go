@@ -1,12 +1,14 @@
 package teams
 
 import (
+	"cmp"
 	"context"
 
 	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/repos"
 )
 
 // RepoGrant is a repository that a team holds a role on.
@@ -50,6 +52,16 @@ func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, er
 		grants[i].Org = org
 	}
 	return grants, err
+}
+
+// FindRepo resolves a repository as people type it. A bare name is in the team's organization.
+func (s *Service) FindRepo(ctx context.Context, team *Team, typed string) (access.Repo, error) {
+	owner, name := repos.SplitName(typed)
+	repo, err := access.ResolveRepo(ctx, s.p.DB, team.Org.Actor, cmp.Or(owner, team.Org.Slug), name)
+	if models.Is(err, models.CodeNotFound) {
+		err = models.Explain(err).On("repo")
+	}
+	return repo, err
 }
 
 // Grant gives the team a role on a repository that the actor administers.

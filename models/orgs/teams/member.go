@@ -2,6 +2,7 @@ package teams
 
 import (
 	"context"
+	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -24,6 +25,17 @@ func (m Member) Role() string {
 	return "member"
 }
 
+// ParseRole reads a role in a team as people type it. Empty means member.
+func ParseRole(typed string) (maintainer bool, err error) {
+	switch strings.ToLower(strings.TrimSpace(typed)) {
+	case "", "member":
+		return false, nil
+	case "maintainer":
+		return true, nil
+	}
+	return false, models.Invalid("%.40q is not a role in a team. Use member or maintainer.", typed).On("role")
+}
+
 // Members lists the people in the team, by name.
 func (s *Service) Members(ctx context.Context, team *Team, page models.Page) (models.List[Member], error) {
 	var members []Member
@@ -39,7 +51,9 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 			return err
 		}
 		user, err := access.FindUser(ctx, tx, login)
-		if err != nil {
+		if models.Is(err, models.CodeNotFound) {
+			return models.Explain(err).On("user")
+		} else if err != nil {
 			return err
 		}
 		inOrg, err := tx.NewSelect().Model(&models.Membership{OrgID: team.OrgID, UserID: user.ID}).WherePK().Exists(ctx)

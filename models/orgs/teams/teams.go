@@ -31,8 +31,11 @@ type Team struct {
 // Path returns the path of the team's page.
 func (t *Team) Path() string { return "/" + t.Org.Slug + "/teams/" + t.Slug }
 
+// FullName returns "org/team".
+func (t *Team) FullName() string { return t.Org.Slug + "/" + t.Slug }
+
 // Mention returns "@org/team".
-func (t *Team) Mention() string { return "@" + t.Org.Slug + "/" + t.Slug }
+func (t *Team) Mention() string { return "@" + t.FullName() }
 
 // CheckMaintain refuses, with the reason, unless the actor may change the team and who is in it.
 func (t *Team) CheckMaintain() error {
@@ -72,6 +75,9 @@ func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (m
 
 // Count returns the number of teams that the actor may see.
 func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
+	if org.Role() == "" {
+		return 0, nil
+	}
 	count, err := visible(s.p.DB, org).Count(ctx)
 	return int(count), err
 }

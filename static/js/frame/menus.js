@@ -14,12 +14,12 @@ forge.on("toggle", ".menu[open]", (menu) => menu.querySelector("[data-filter]")?
 
 forge.on("input", "[data-filter]", (input) => {
   const wanted = input.value.trim().toLowerCase();
-  for (const item of input.closest(".menu, .dialog").querySelectorAll(".menu-item")) {
+  for (const item of input.closest(".menu, .dialog, [data-filtered]").querySelectorAll(".menu-item")) {
     item.hidden = !item.textContent.toLowerCase().includes(wanted);
   }
 });
 
-forge.on("keydown", ".menu[open], .dialog:has([data-filter])", (menu, event) => {
+forge.on("keydown", ".menu[open], .dialog:has([data-filter]), [data-filtered]", (menu, event) => {
   const items = shownItems(menu);
   if (event.key === "Escape" && menu.matches(".menu")) {
     menu.open = false;

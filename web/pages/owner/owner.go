@@ -5,6 +5,7 @@ import (
 	"forge/models/access"
 	"forge/models/repos"
 	"forge/web/pages"
+	"forge/web/pages/org"
 	"forge/web/view"
 )
 
@@ -14,6 +15,9 @@ func Mount(r pages.Router) {
 }
 
 func showOverview(c *pages.Request, owner access.Owner) error {
+	if owner.Org != nil {
+		return org.Overview(c, *owner.Org)
+	}
 	list, err := c.ListRepos(repos.Filter{OwnerID: owner.ID(), Search: c.Query("q")}, view.ShortNames)
 	if err != nil {
 		return err

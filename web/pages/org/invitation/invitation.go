@@ -1,0 +1,50 @@
+// Package invitation has the page that an invitation's link leads to, and the ways to answer one.
+package invitation
+
+import (
+	"forge/models/orgs"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Mount registers the pages. The routes without a token are for the invitations that a person finds listed.
+func Mount(r pages.Router) {
+	r.Get("/invitations/{token}", show)
+	for _, invitation := range []string{"/invitations/{token}", "/organizations/{org}/invitation"} {
+		r.Post(invitation+"/accept", accept)
+		r.Post(invitation+"/decline", decline)
+	}
+}
+
+func named(c *pages.Request) orgs.InvitationRef {
+	return orgs.InvitationRef{Token: c.Param("token"), Org: c.Param("org")}
+}
+
+func show(c *pages.Request) error {
+	invitation, err := c.Orgs.Invitation(c.Context(), c.Actor, c.Param("token"))
+	if err != nil {
+		return refuse(c, err)
+	}
+	return c.Render(invitationPage(c.Frame("Join "+invitation.Org.Slug), invitation, c.Param("token")))
+}
+
+func accept(c *pages.Request) error {
+	invitation, err := c.Orgs.Accept(c.Context(), c.Actor, named(c))
+	if err != nil {
+		return refuse(c, err)
+	}
+	return c.Done("/"+invitation.Org.Slug, "You have joined "+invitation.Org.Slug+".")
+}
+
+func decline(c *pages.Request) error {
+	invitation, err := c.Orgs.Decline(c.Context(), c.Actor, named(c))
+	if err != nil {
+		return refuse(c, err)
+	}
+	return c.Done(c.ReturnTo("/"), "Declined the invitation to "+invitation.Org.Slug+".")
+}
+
+func refuse(c *pages.Request, refusal error) error {
+	form := &view.Form{}
+	return c.Retry(form, refusal, refusedPage(c.Frame("Invitation"), form))
+}

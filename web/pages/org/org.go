@@ -1,0 +1,69 @@
+// Package org has an organization's overview, pins and repositories, and the header that its subpackages share.
+package org
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/orgs"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Mount registers the pages. The overview shares its route with users' profiles.
+func Mount(r pages.Router) {
+	r.SignedIn().Get("/organizations/new", showCreate)
+	r.Post("/organizations", create)
+	r.SignedIn().Get("/{owner}/pins", pages.InOrg(showPins))
+	r.Post("/{owner}/pins", pages.InOrg(savePins))
+	r.Get("/orgs/{owner}/repositories", pages.InOrg(listRepos))
+}
+
+// Header is the frame of an organization's page, with the counts on its tabs as the viewer may know them.
+type Header struct {
+	view.Frame
+
+	Org    access.Org
+	Tally  repos.Tally
+	People orgs.MemberCounts
+	Teams  int
+}
+
+// LoadHeader returns the header of the page with this title, which is empty for the overview.
+func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err error) {
+	h.Org = org
+	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {
+		return h, err
+	}
+	if h.People, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
+		return h, err
+	}
+	if h.Teams, err = c.Teams.Count(c.Context(), org); err != nil {
+		return h, err
+	}
+	if h.Frame = c.Frame(org.Slug); title != "" {
+		h.Title = title + " · " + org.Slug
+	}
+	return h, nil
+}
+
+// Path returns the path of a page under the organization's name, such as "/people".
+func Path(org access.Org, rest string) string { return "/" + org.Slug + rest }
+
+// SettingsPath returns the path of a page of the organization's settings, such as "/profile".
+func SettingsPath(org access.Org, rest string) string {
+	return "/organizations/" + org.Slug + "/settings" + rest
+}
+
+func reposPath(org access.Org) string { return "/orgs/" + org.Slug + "/repositories" }
+
+func (h Header) tabs() []view.Link {
+	org := h.Org
+	return []view.Link{
+		{Text: "Overview", URL: Path(org, ""), Icon: "home"},
+		{Text: "Repositories", URL: reposPath(org), Icon: "repo", Count: int64(h.Tally.Repos)},
+		{Text: "People", URL: Path(org, "/people"), Icon: "person", Count: int64(h.People.Total())},
+		{Text: "Teams", URL: Path(org, "/teams"), Icon: "people", Count: int64(h.Teams), Hidden: org.Role() == ""},
+		{Text: "Settings", URL: SettingsPath(org, "/profile"), Icon: "gear", Hidden: org.Role() != models.OrgOwner},
+	}
+}

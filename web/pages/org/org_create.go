@@ -1,0 +1,34 @@
+package org
+
+import (
+	"forge/models/orgs"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const createTitle = "New organization"
+
+func showCreate(c *pages.Request) error {
+	return c.Render(createPage(c.Frame(createTitle), &view.Form{}))
+}
+
+func create(c *pages.Request) error {
+	form := c.Form()
+	org, err := c.Orgs.Create(c.Context(), c.Actor, form.Get("slug"), ProfileOf(form))
+	if err != nil {
+		return c.Retry(form, err, createPage(c.Frame(createTitle), form))
+	}
+	return c.Done(Path(org, ""), "Created "+org.Slug+". You are its owner.")
+}
+
+// ProfileOf returns the fields of a profile that the form has.
+func ProfileOf(form *view.Form) orgs.Profile {
+	profile := orgs.Profile{
+		DisplayName: form.Sent("display_name"), Description: form.Sent("description"),
+		Website: form.Sent("website"), Location: form.Sent("location"), BillingEmail: form.Sent("billing_email"),
+	}
+	if creators := form.Sent("repo_creators"); creators != nil {
+		profile.MembersCanCreateRepos = new(*creators == "members")
+	}
+	return profile
+}

@@ -1,0 +1,52 @@
+package people
+
+import (
+	"forge/models/access"
+	"forge/models/orgs"
+	"forge/web/pages"
+	"forge/web/pages/org"
+	"forge/web/view"
+)
+
+func listJoinCodes(c *pages.Request, in access.Org) error {
+	return answerJoinCodes(c, in, "", new(view.Form).Set("expires", "7d"), nil)
+}
+
+// made is the code that this very request has made, if any.
+func answerJoinCodes(c *pages.Request, in access.Org, made string, form *view.Form, refusal error) error {
+	list, err := c.Orgs.JoinCodes(c.Context(), in, c.Page())
+	if err != nil {
+		return err
+	}
+	header, err := org.LoadHeader(c, in, "Join codes")
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, joinCodesPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list), made, form))
+}
+
+// createJoinCode answers with the page rather than a redirect, so that the code is in no cookie or URL.
+func createJoinCode(c *pages.Request, in access.Org) error {
+	form := c.Form()
+	code, err := c.Orgs.CreateJoinCode(c.Context(), in, orgs.NewJoinCode{Role: form.Get("role"), Uses: form.Get("uses"), Expires: form.Get("expires")})
+	if err != nil {
+		return answerJoinCodes(c, in, "", form, err)
+	}
+	return answerJoinCodes(c, in, code, form, nil)
+}
+
+func revokeJoinCode(c *pages.Request, in access.Org) error {
+	if err := c.Orgs.RevokeJoinCode(c.Context(), in, c.Param("id")); err != nil {
+		return err
+	}
+	return c.Done(path(in, "/join-codes"), "Revoked the join code.")
+}
+
+func lifetimeOptions() []view.Option {
+	return []view.Option{
+		{Value: "1d", Label: "In a day"},
+		{Value: "7d", Label: "In 7 days"},
+		{Value: "30d", Label: "In 30 days"},
+		{Value: "never", Label: "Never"},
+	}
+}

@@ -1,0 +1,80 @@
+package org
+
+import (
+	"net/url"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// pinChoice is a repository that may be pinned.
+type pinChoice struct {
+	name   string
+	stars  int
+	chosen bool
+}
+
+func showPins(c *pages.Request, org access.Org) error {
+	pins, err := c.Orgs.Pins(c.Context(), org)
+	if err != nil {
+		return err
+	}
+	form := &view.Form{Values: url.Values{}}
+	for _, repo := range pins {
+		form.Values.Add("pins", repo.Name)
+	}
+	return answerPins(c, org, form, nil)
+}
+
+func savePins(c *pages.Request, org access.Org) error {
+	form := c.Form()
+	names := form.Values["pins"]
+	// Without the script, each move is a trip to the server, which saves nothing yet.
+	if raised := form.Sent("raise"); raised != nil {
+		if at := slices.Index(names, *raised); at > 0 {
+			names[at-1], names[at] = names[at], names[at-1]
+		}
+		return answerPins(c, org, form, nil)
+	}
+	if err := c.Orgs.SetPins(c.Context(), org, names); err != nil {
+		return answerPins(c, org, form, err)
+	}
+	return c.Done(Path(org, ""), "Saved the pins.")
+}
+
+func answerPins(c *pages.Request, org access.Org, form *view.Form, refusal error) error {
+	if err := org.CheckManage(); err != nil {
+		return err
+	}
+	public, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: org.ID, Type: "public", Sort: "stars"}, models.Page{Size: models.MaxPageSize})
+	if err != nil {
+		return err
+	}
+	choices := pinChoices(public.Items, form.Values["pins"])
+	if c.Partial() {
+		return c.Show(form, refusal, pinsForm(org, choices, form))
+	}
+	header, err := LoadHeader(c, org, "Pins")
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, pinsPage(header, choices, form))
+}
+
+// pinChoices puts the chosen repositories first, in their order.
+func pinChoices(public []models.Repo, chosen []string) []pinChoice {
+	place := make(map[string]int, len(chosen))
+	for i, name := range chosen {
+		place[name] = i - len(chosen) // below the 0 of all others
+	}
+	choices := make([]pinChoice, len(public))
+	for i, repo := range public {
+		choices[i] = pinChoice{repo.Name, repo.Stars, place[repo.Name] < 0}
+	}
+	slices.SortStableFunc(choices, func(a, b pinChoice) int { return place[a.name] - place[b.name] })
+	return choices
+}

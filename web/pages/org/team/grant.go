@@ -1,0 +1,68 @@
+package team
+
+import (
+	"net/url"
+
+	"forge/models"
+	"forge/models/orgs/teams"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/pages/org"
+	"forge/web/view"
+)
+
+func grantsPath(team *teams.Team) string { return team.Path() + "/repositories" }
+
+func listGrants(c *pages.Request, team *teams.Team) error {
+	return answerGrants(c, team, new(view.Form).Set("role", string(models.RoleWrite)), nil)
+}
+
+func answerGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+	list, err := c.Teams.Repos(c.Context(), team, c.Page())
+	if err != nil {
+		return err
+	}
+	field := view.Field{Name: "repo", Label: "Add a repository of " + team.Org.Slug, Placeholder: "Name", Autocomplete: "off", Required: true, Verbatim: true}
+	if team.Org.MayManage() {
+		recent, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: team.OrgID}, models.Page{Size: suggested})
+		if err != nil {
+			return err
+		}
+		for _, repo := range recent.Items {
+			field.Suggestions = append(field.Suggestions, repo.Name)
+		}
+	}
+	header, err := org.LoadHeader(c, team.Org, "Repositories · "+team.Name)
+	if err != nil {
+		return err
+	}
+	pager := view.ListPager(&url.URL{Path: grantsPath(team)}, c.Page(), list)
+	return c.Show(form, refusal, grantsPage(header, team, list.Items, pager, field, form))
+}
+
+func grant(c *pages.Request, team *teams.Team) error {
+	form := c.Form()
+	role, err := models.ParseRole(form.Get("role"))
+	if err != nil {
+		return answerGrants(c, team, form, err)
+	}
+	repo, err := c.Teams.FindRepo(c.Context(), team, form.Get("repo"))
+	if err == nil {
+		err = c.Teams.Grant(c.Context(), team, repo, role)
+	}
+	if err != nil {
+		return answerGrants(c, team, form, err)
+	}
+	return c.Done(grantsPath(team), team.Mention()+" has "+string(role)+" access to "+repo.FullName()+".")
+}
+
+func revoke(c *pages.Request, team *teams.Team) error {
+	repo, err := c.Teams.FindRepo(c.Context(), team, c.Form().Get("repo"))
+	if err != nil {
+		return err
+	}
+	if err := c.Teams.Revoke(c.Context(), team, repo); err != nil {
+		return err
+	}
+	return c.Done(grantsPath(team), "Took "+team.Mention()+" off "+repo.FullName()+".")
+}

@@ -1,0 +1,69 @@
+package team
+
+import (
+	"net/url"
+
+	"forge/models"
+	"forge/models/orgs"
+	"forge/models/orgs/teams"
+	"forge/web/pages"
+	"forge/web/pages/org"
+	"forge/web/view"
+)
+
+func listMembers(c *pages.Request, team *teams.Team) error {
+	return answerMembers(c, team, &view.Form{}, nil)
+}
+
+func answerMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+	list, err := c.Teams.Members(c.Context(), team, c.Page())
+	if err != nil {
+		return err
+	}
+	field := view.Field{Name: "user", Label: "Add a member of " + team.Org.Slug, Placeholder: "User name", Autocomplete: "off", Required: true, Verbatim: true}
+	if team.MayMaintain() {
+		everyone, err := c.Orgs.Members(c.Context(), team.Org, orgs.MemberFilter{}, models.Page{Size: suggested})
+		if err != nil {
+			return err
+		}
+		for _, member := range everyone.Items {
+			field.Suggestions = append(field.Suggestions, member.Login)
+		}
+	}
+	header, err := org.LoadHeader(c, team.Org, team.Name)
+	if err != nil {
+		return err
+	}
+	pager := view.NewPager(&url.URL{Path: team.Path()}, c.Page(), team.Members)
+	return c.Show(form, refusal, membersPage(header, team, list.Items, pager, field, form))
+}
+
+func setMember(c *pages.Request, team *teams.Team) error {
+	form := c.Form()
+	maintainer, err := teams.ParseRole(form.Get("role"))
+	if err == nil {
+		err = c.Teams.SetMember(c.Context(), team, form.Get("user"), maintainer)
+	}
+	if err != nil {
+		return answerMembers(c, team, form, err)
+	}
+	return c.Done(team.Path(), "They are a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
+}
+
+func removeMember(c *pages.Request, team *teams.Team) error {
+	if err := c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user")); err != nil {
+		return err
+	}
+	// Whoever leaves a secret team can no longer see it.
+	if _, err := c.Teams.Resolve(c.Context(), team.Org, team.Slug); models.Is(err, models.CodeNotFound) {
+		return c.Done(org.Path(team.Org, "/teams"), "You have left "+team.Mention()+".")
+	}
+	return c.Done(team.Path(), "Removed from "+team.Mention()+".")
+}
+
+func memberRoles() []view.Option {
+	return []view.Option{
+		{Value: "member", Label: "Member", Help: "Has the team's roles on repositories."},
+		{Value: "maintainer", Label: "Maintainer", Help: "Also adds and removes people, and changes the team's settings."},
+	}
+}

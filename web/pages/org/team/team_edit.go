@@ -1,0 +1,95 @@
+package team
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/orgs/teams"
+	"forge/web/pages"
+	"forge/web/pages/org"
+	"forge/web/view"
+)
+
+func showCreate(c *pages.Request, in access.Org) error { return answerCreate(c, in, &view.Form{}, nil) }
+
+func answerCreate(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
+	if err := in.CheckManage(); err != nil {
+		return err
+	}
+	parents, err := parentOptions(c, in, 0)
+	if err != nil {
+		return err
+	}
+	header, err := org.LoadHeader(c, in, "New team")
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, createPage(header, parents, form))
+}
+
+func create(c *pages.Request, in access.Org) error {
+	form := c.Form()
+	team, err := c.Teams.Create(c.Context(), in, settingsOf(form))
+	if err != nil {
+		return answerCreate(c, in, form, err)
+	}
+	return c.Done(team.Path(), "Created "+team.Mention()+". Add its people, then give it repositories.")
+}
+
+func showSettings(c *pages.Request, team *teams.Team) error {
+	form := new(view.Form).Set("name", team.Name).Set("description", team.Description).Set("parent", team.Parent)
+	if team.Secret {
+		form.Set("secret", "true")
+	}
+	return answerSettings(c, team, form, nil)
+}
+
+func answerSettings(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+	if err := team.CheckMaintain(); err != nil {
+		return err
+	}
+	parents, err := parentOptions(c, team.Org, team.ID)
+	if err != nil {
+		return err
+	}
+	header, err := org.LoadHeader(c, team.Org, "Settings · "+team.Name)
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, settingsPage(header, team, parents, form))
+}
+
+func saveSettings(c *pages.Request, team *teams.Team) error {
+	form := c.Form()
+	updated, err := c.Teams.Update(c.Context(), team, settingsOf(form))
+	if err != nil {
+		return answerSettings(c, team, form, err)
+	}
+	return c.Done(updated.Path(), "Saved the team's settings.")
+}
+
+func deleteTeam(c *pages.Request, team *teams.Team) error {
+	if err := c.Teams.Delete(c.Context(), team); err != nil {
+		return err
+	}
+	return c.Done(org.Path(team.Org, "/teams"), "Deleted "+team.Mention()+".")
+}
+
+func settingsOf(form *view.Form) teams.Settings {
+	settings := teams.Settings{Name: form.Sent("name"), Description: form.Sent("description"), Parent: form.Sent("parent")}
+	if secret := form.Sent("secret"); secret != nil {
+		settings.Secret = new(*secret == "true")
+	}
+	return settings
+}
+
+// parentOptions lists the teams that the team with this id could be a part of.
+func parentOptions(c *pages.Request, in access.Org, teamID int64) ([]view.Option, error) {
+	all, err := c.Teams.List(c.Context(), in, models.Page{Size: models.MaxPageSize})
+	options := []view.Option{{Label: "None"}}
+	for _, team := range all.Items {
+		if team.ID != teamID && team.ParentID == 0 && !team.Secret {
+			options = append(options, view.Option{Value: team.Slug, Label: team.Name})
+		}
+	}
+	return options, err
+}
