@@ -5,10 +5,13 @@ package commands
 import (
 	"forge/sshd/commands/account"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/invitation"
 	"forge/sshd/commands/issue"
 	"forge/sshd/commands/label"
 	"forge/sshd/commands/milestone"
+	"forge/sshd/commands/org"
 	"forge/sshd/commands/repo"
+	"forge/sshd/commands/team"
 )
 
 // accountCommands is the top of the tree for someone with an account.
@@ -18,6 +21,9 @@ func accountCommands() []cli.Command {
 		{Name: "label", Summary: "Manage a repository's labels", Children: label.Commands},
 		{Name: "milestone", Summary: "Manage a repository's milestones", Children: milestone.Commands},
 		{Name: "repo", Summary: "Work with repositories", Children: repo.Commands},
+		{Name: "org", Summary: "Work with organizations and their people", Children: org.Commands},
+		{Name: "team", Summary: "Manage an organization's teams", Children: team.Commands},
+		{Name: "invitation", Summary: "Answer invitations to organizations", Children: invitation.Commands},
 		{Name: "ssh-key", Summary: "Manage your SSH keys", Children: account.KeyCommands},
 		{Name: "token", Summary: "Manage your access tokens", Children: account.TokenCommands},
 		{Name: "status", Summary: "Show what waits for you", Define: issue.Status},

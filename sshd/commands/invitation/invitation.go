@@ -1,0 +1,81 @@
+// Package invitation holds the commands with which a person answers their invitations.
+package invitation
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/orgs"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List the invitations that wait for your answer", Define: list},
+		{Name: "accept", Summary: "Join an organization that has invited you", Define: accept},
+		{Name: "decline", Summary: "Turn an invitation down", Define: decline},
+	}
+}
+
+// JSON is the shape of an invitation.
+type JSON struct {
+	Organization string         `json:"organization"`
+	Invitee      string         `json:"invitee"` // a user name or an address
+	Role         models.OrgRole `json:"role"`
+	Inviter      cli.LoginJSON  `json:"inviter"`
+	CreatedAt    cli.Timestamp  `json:"createdAt"`
+	ExpiresAt    cli.Timestamp  `json:"expiresAt"`
+}
+
+// NewJSON returns the shape of row.
+func NewJSON(row models.Invitation) JSON {
+	return JSON{row.Org.Slug, row.To(), row.Role, cli.PersonJSON(row.Inviter.Person()), cli.Timestamp(row.CreatedAt), cli.Timestamp(row.ExpiresAt)}
+}
+
+// Cells makes a row of name, and the invitation's role, sender and expiry.
+func Cells(c *cli.Call, name string, row models.Invitation) []output.Cell {
+	return cli.Cells(output.Bold.Of(name), output.Plain(string(row.Role)), output.Plain(row.Inviter.Person().Login), c.Out.Time(row.ExpiresAt))
+}
+
+func list(d *cli.Definition) cli.Action {
+	format := cli.ListFlags[JSON](d)
+	d.About = "One that went to a mail address is listed once your account has verified that address."
+	d.Example("invitation list")
+	return func(ctx context.Context, c *cli.Call) error {
+		return cli.Listing[models.Invitation, JSON]{
+			Fetch: cli.Whole(c.Orgs.MyInvitations(ctx, c.Actor)),
+			JSON:  NewJSON,
+			Table: output.NewTable("ORGANIZATION", "ROLE", "INVITED BY", "EXPIRES"),
+			Cells: func(row models.Invitation) []output.Cell { return Cells(c, row.Org.Slug, row) },
+			Empty: "No invitation waits for you.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func accept(d *cli.Definition) cli.Action {
+	org := d.Arg("ORG")
+	d.Example("invitation accept acme")
+	return func(ctx context.Context, c *cli.Call) error {
+		invitation, err := c.Orgs.Accept(ctx, c.Actor, orgs.InvitationRef{Org: org.Value()})
+		if err != nil {
+			return err
+		}
+		c.Out.Donef("You have joined %s as %s.", invitation.Org.Slug, invitation.Role)
+		return nil
+	}
+}
+
+func decline(d *cli.Definition) cli.Action {
+	org := d.Arg("ORG")
+	d.Example("invitation decline acme")
+	return func(ctx context.Context, c *cli.Call) error {
+		invitation, err := c.Orgs.Decline(ctx, c.Actor, orgs.InvitationRef{Org: org.Value()})
+		if err != nil {
+			return err
+		}
+		c.Out.Donef("Declined the invitation to %s.", invitation.Org.Slug)
+		return nil
+	}
+}

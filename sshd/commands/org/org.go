@@ -1,0 +1,45 @@
+// Package org holds the org commands.
+package org
+
+import (
+	"context"
+
+	"forge/models/access"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+)
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List your organizations", Define: orgList},
+		{Name: "view", Summary: "Show an organization", Define: orgView},
+		{Name: "create", Summary: "Make an organization that you own", Define: orgCreate},
+		{Name: "edit", Summary: "Change an organization's profile and settings", Define: orgEdit},
+		{Name: "rename", Summary: "Change an organization's name", Define: orgRename},
+		{Name: "delete", Summary: "Delete an organization with its repositories", Define: orgDelete},
+		{Name: "leave", Summary: "End your own membership", Define: orgLeave},
+		{Name: "invite", Summary: "Invite a user, or a mail address", Define: orgInvite},
+		{Name: "invitation", Summary: "Manage the invitations that are pending", Children: invitationCommands},
+		{Name: "member", Summary: "Manage an organization's people", Children: memberCommands},
+		{Name: "join-code", Summary: "Manage the codes with which people sign up", Children: joinCodeCommands},
+		{Name: "pin", Summary: "Manage the repositories that the overview shows first", Children: pinCommands},
+		{Name: "avatar", Summary: "Manage an organization's picture", Children: avatarCommands},
+		{Name: "audit", Summary: "Show who changed what, newest first", Define: orgAudit},
+	}
+}
+
+// in makes an action of one that works in the organization that the argument names.
+func in(name *cmdline.Param, act func(context.Context, *cli.Call, access.Org) error) cli.Action {
+	return func(ctx context.Context, c *cli.Call) error {
+		// Only a list may fall back on the home organization: a script's empty variable must not change it.
+		if name.IsRequired && name.Value() == "" {
+			return cmdline.Usagef("The name of the organization is empty.")
+		}
+		org, err := c.Org(ctx, name.Value())
+		if err != nil {
+			return err
+		}
+		return act(ctx, c, org)
+	}
+}

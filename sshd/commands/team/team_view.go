@@ -1,0 +1,125 @@
+package team
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/models"
+	"forge/models/orgs/teams"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+type teamJSON struct {
+	Slug         string `json:"slug"`
+	Name         string `json:"name"`
+	Organization string `json:"organization"`
+	Description  string `json:"description"`
+	IsSecret     bool   `json:"isSecret"`
+	Parent       string `json:"parent"`
+	MemberCount  int    `json:"memberCount"`
+	URL          string `json:"url"`
+}
+
+type detailJSON struct {
+	teamJSON
+
+	Members      []memberJSON `json:"members"`
+	Repositories []grantJSON  `json:"repositories"`
+}
+
+type memberJSON struct {
+	Login string `json:"login"`
+	Role  string `json:"role"`
+}
+
+type grantJSON struct {
+	NameWithOwner string      `json:"nameWithOwner"`
+	Role          models.Role `json:"role"`
+	IsInherited   bool        `json:"isInherited"`
+}
+
+func newTeamJSON(c *cli.Call, team *teams.Team) teamJSON {
+	return teamJSON{team.Slug, team.Name, team.Org.Slug, team.Description, team.Secret, team.Parent, team.Members, c.Site.URL(team.Path())}
+}
+
+func visibility(team *teams.Team) output.Span {
+	if team.Secret {
+		return output.Yellow.Of("secret")
+	}
+	return output.Faint.Of("visible")
+}
+
+func teamList(d *cli.Definition) cli.Action {
+	name, format := d.Arg("ORG").Optional(), cli.ListFlags[teamJSON](d)
+	d.About = "Without ORG, they are those of your home organization."
+	d.Example("team list acme")
+	return func(ctx context.Context, c *cli.Call) error {
+		org, err := c.Org(ctx, name.Value())
+		if err != nil {
+			return err
+		}
+		return cli.Listing[teams.Team, teamJSON]{
+			Fetch: func(page models.Page) (models.List[teams.Team], error) { return c.Teams.List(ctx, org, page) },
+			JSON:  func(team teams.Team) teamJSON { return newTeamJSON(c, &team) },
+			Table: output.NewTable("TEAM", "MEMBERS", "VISIBILITY", "PARENT", "DESCRIPTION"),
+			Cells: func(team teams.Team) []output.Cell {
+				return cli.Cells(output.Bold.Of(team.FullName()), cli.Number(team.Members), visibility(&team), output.Plain(team.Parent), output.Plain(team.Description))
+			},
+			Empty: org.Slug + " has no team that you can see.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func teamView(d *cli.Definition) cli.Action {
+	name, format := d.TextArg("TEAM"), cli.JSONFlags[detailJSON](d)
+	d.About = aboutNames
+	d.Example("team view acme/core", "team view acme/core --jq .members[].login")
+	return in(name, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+		detail, err := loadDetail(ctx, c, team)
+		if err != nil {
+			return err
+		}
+		if format.Wanted() {
+			return format.PrintOne(ctx, c, detail)
+		}
+		var facts output.Facts
+		facts.Add("team", output.Bold.Of(team.FullName()))
+		facts.Add("name", output.Plain(team.Name))
+		facts.Add("description", output.Plain(team.Description))
+		facts.Add("visibility", visibility(team))
+		facts.Add("parent", output.Plain(team.Parent))
+		facts.Add("members", output.Plain(strings.Join(cli.Each(detail.Members, memberJSON.spoken), ", ")))
+		facts.Add("repositories", output.Plain(strings.Join(cli.Each(detail.Repositories, grantJSON.spoken), ", ")))
+		facts.Add("url", output.Plain(detail.URL))
+		c.Out.Facts(facts)
+		return nil
+	})
+}
+
+func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (detailJSON, error) {
+	all := models.Page{Size: models.MaxPageSize}
+	members, err := c.Teams.Members(ctx, team, all)
+	if err != nil {
+		return detailJSON{}, err
+	}
+	grants, err := c.Teams.Repos(ctx, team, all)
+	if members.More || grants.More {
+		c.Out.Remarkf("Only the first %d members and repositories are shown.", all.Size)
+	}
+	return detailJSON{
+		teamJSON:     newTeamJSON(c, team),
+		Members:      cli.Each(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
+		Repositories: cli.Each(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
+	}, err
+}
+
+func (m memberJSON) spoken() string { return fmt.Sprintf("%s (%s)", m.Login, m.Role) }
+
+func (g grantJSON) spoken() string {
+	if g.IsInherited {
+		return fmt.Sprintf("%s (%s, inherited)", g.NameWithOwner, g.Role)
+	}
+	return fmt.Sprintf("%s (%s)", g.NameWithOwner, g.Role)
+}
