@@ -25,7 +25,10 @@ type Control struct {
 }
 
 // File is what a person chooses in a form's "file" field.
-type File struct{ Name, Content string }
+type File struct {
+	Name, Content string
+	Field         string // if it has another name
+}
 
 // Controls lists the page's links and submit buttons.
 func (p Page) Controls() []Control {
@@ -97,7 +100,7 @@ func (c *Client) Upload(path string, form url.Values, files ...File) Page {
 		}
 	}
 	for _, file := range files {
-		part, err := writer.CreateFormFile("file", file.Name)
+		part, err := writer.CreateFormFile(cmp.Or(file.Field, "file"), file.Name)
 		check(c.t, err)
 		_, err = part.Write([]byte(file.Content))
 		check(c.t, err)
