@@ -2,6 +2,7 @@ package orgs
 
 import (
 	"context"
+	"strconv"
 
 	"forge/models"
 	"forge/models/access"
@@ -17,11 +18,11 @@ const MaxPins = 6
 func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, error) {
 	public := `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins
 	where := ` WHERE r.owner_id = $1 AND NOT r.private AND r.deleted_at IS NULL AND NOT r.provisional `
-	query := public + where + `ORDER BY r.stars DESC, r.updated_at DESC, r.id DESC LIMIT $2`
+	query := public + where + `ORDER BY r.stars DESC, r.updated_at DESC, r.id DESC`
 	if org.PinsSaved {
-		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = $1` + where + `ORDER BY pin.position LIMIT $2`
+		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = $1` + where + `ORDER BY pin.position`
 	}
-	return models.Prepared[models.Repo](ctx, s.p.DB, query, org.ID, MaxPins)
+	return models.Prepared[models.Repo](ctx, s.p.DB, query+` LIMIT `+strconv.Itoa(MaxPins), org.ID)
 }
 
 // SetPins replaces the pins with the repositories of these names, in this order: all of them, or none.

@@ -18,7 +18,7 @@ func seedOrg(b *testing.B, server *harness.Server, owner *harness.Person, slug s
 			FROM orgs, generate_series(1, $2::int) n WHERE slug = $1
 			RETURNING id
 		), counted AS (
-			INSERT INTO repo_issue_counter (repo_id) SELECT id FROM made ON CONFLICT DO NOTHING
+			INSERT INTO repo_issue_counter (repo_id) SELECT id FROM made
 		)
 		INSERT INTO repo_stats (repo_id, commit_id, languages, weekly_commits, measured_at)
 		SELECT id, '', '[]', ARRAY(SELECT (week * id % 11)::int FROM generate_series(1, 52) week), now() FROM made`, slug, repos)

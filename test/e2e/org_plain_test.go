@@ -106,7 +106,7 @@ func plainOrgPins(t *testing.T, k company) {
 	k.exec(t, `UPDATE repos SET private = true WHERE name = 'b'`)
 	expectListed(t, web.Get("/pinners"), pinCards, "c")
 	expectListed(t, web.Post("/pinners/pins", nil).Expect(200, "Nothing is pinned"), pinCards, "")
-	expectAbsent(t, k.member.Get("/pinners"), "pinned", "Customize pins")
+	expectAbsent(t, k.member.Get("/pinners").Expect(200), "pinned", "Customize pins")
 }
 
 func plainOrgRepositories(t *testing.T, k company) {

@@ -63,6 +63,7 @@ func TestWords(t *testing.T) {
 		{relative(now.Add(-time.Minute), now), "1 minute ago"},
 		{relative(now.Add(-23*time.Hour), now), "23 hours ago"},
 		{relative(now.Add(49*time.Hour), now), "in 2 days"},
+		{relative(now.Add(7*24*time.Hour-time.Second), now), "in 7 days"},
 		{relative(now.AddDate(0, 0, -30), now), "on Mar 1, 2027"},
 		{Number(999), "999"},
 		{Number(-100), "-100"},

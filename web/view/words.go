@@ -25,16 +25,23 @@ func Plural[N int | int32 | int64](count N, one, many string) string {
 // relative words a time as the script does, so that nothing moves when that takes over.
 func relative(t, now time.Time) string {
 	const day = 24 * time.Hour
+	distance := now.Sub(t).Abs()
+	count := func(unit time.Duration) int {
+		if t.After(now) { // what was just given 7 days must not read "in 6 days"
+			return int(distance.Round(unit) / unit)
+		}
+		return int(distance / unit)
+	}
 	var span string
-	switch distance := now.Sub(t).Abs(); {
+	switch {
 	case distance >= 30*day:
 		return t.UTC().Format("on Jan 2, 2006")
 	case distance >= day:
-		span = Plural(int(distance/day), "day", "days")
+		span = Plural(count(day), "day", "days")
 	case distance >= time.Hour:
-		span = Plural(int(distance/time.Hour), "hour", "hours")
+		span = Plural(count(time.Hour), "hour", "hours")
 	case distance >= time.Minute:
-		span = Plural(int(distance/time.Minute), "minute", "minutes")
+		span = Plural(count(time.Minute), "minute", "minutes")
 	default:
 		return "just now"
 	}

@@ -9,7 +9,7 @@ function words(date) {
   const seconds = (date - Date.now()) / 1000;
   if (Math.abs(seconds) >= 30 * 86400) return `on ${day.format(date)}`;
   const [unit, size] = units.find(([, size]) => Math.abs(seconds) >= size) ?? [];
-  return unit ? relative.format(Math.trunc(seconds / size), unit) : "just now";
+  return unit ? relative.format(seconds > 0 ? Math.round(seconds / size) : Math.trunc(seconds / size), unit) : "just now";
 }
 
 function update(time) {

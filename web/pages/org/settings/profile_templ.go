@@ -183,7 +183,7 @@ func profilePage(h org.Header, f forms) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = Page(h, "Profile", "Anyone can see all of it but the billing address.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Page(h, "Profile", "What visitors see at the top of every page, and what members may do.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
+	"forge/models/text"
 	"forge/web/pages"
 	"forge/web/pages/org"
 	"forge/web/view"
@@ -47,7 +48,7 @@ func setMember(c *pages.Request, team *teams.Team) error {
 	if err != nil {
 		return answerMembers(c, team, form, err)
 	}
-	return c.Done(team.Path(), "They are a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
+	return c.Done(team.Path(), text.Name(form.Get("user"))+" is a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
 }
 
 func removeMember(c *pages.Request, team *teams.Team) error {
