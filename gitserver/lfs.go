@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/repos/lfs"
 )
 
@@ -74,8 +75,16 @@ func (s *Server) authorizeLFS(r *http.Request, operation, path string) (target, 
 	if signed, ok := strings.CutPrefix(r.Header.Get("Authorization"), ticketScheme); ok {
 		return s.redeem(r.Context(), signed, command, path)
 	}
-	t, err := s.authorizeHTTP(r, command, path)
+	t, err := withoutReaders(s.authorizeHTTP(r, command, path))
 	return t, time.Time{}, err
+}
+
+// withoutReaders refuses an upload to those whom authorize lets push only for the sake of refs/for.
+func withoutReaders(t target, err error) (target, error) {
+	if err == nil && t.command == receivePack && t.exists() {
+		err = t.repo.Check(access.Push)
+	}
+	return t, err
 }
 
 func (s *Server) lfsPut(w http.ResponseWriter, r *http.Request, path string, object lfs.Object) error {

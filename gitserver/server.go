@@ -85,7 +85,7 @@ func (s *Server) find(ctx context.Context, actor access.Actor, command, ownerNam
 		owner, err := s.core.Repos.Vacancy(ctx, actor, ownerName, name)
 		return target{command: command, owner: owner, name: name}, err
 	case command == receivePack && err == nil:
-		err = repo.Check(access.Push)
+		err = hooks.CheckBegin(repo)
 	}
 	return target{command: command, repo: repo}, err
 }

@@ -132,7 +132,7 @@ func TestWhoGetsWhatOverHTTP(t *testing.T) {
 		{"eve", outsider, "acme/api", receivePack, 404, `Repository "acme/api" not found.`},
 		{"eve", outsider, "acme/none", receivePack, 404, `Repository "acme/none" not found.`},
 		{"bob", member, "acme/api", receivePack, 404, `Repository "acme/api" not found.`},
-		{"eve", outsider, "acme/open", receivePack, 403, "needs write access"},
+		{"eve", outsider, "acme/open", receivePack, 200, "push-options"}, // a reader may push to refs/for
 		{"ada", reading, "acme/api", uploadPack, 200, ""},
 		{"ada", reading, "acme/api", receivePack, 403, "write scope"},
 		{s.token, "", "acme/api", receivePack, 200, "push-options"},

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"forge/gitserver/git"
@@ -23,6 +25,11 @@ var errNotNow = errors.New("the commits are left to a job")
 // After settles the push, given the refs that moved, and returns lines that tell
 // the pusher what it did. It cannot fail: what it leaves undone is done later.
 func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
+	// Git reports a push to refs/for as a move of the pull request's own ref.
+	moved = slices.DeleteFunc(slices.Clone(moved), func(u git.Update) bool { return isProposal(u) || strings.HasPrefix(u.Ref, git.PullPrefix) })
+	if p.record == nil {
+		return nil
+	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
 	defer cancel()
 	var found arrivals
@@ -53,7 +60,10 @@ func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	case inBackground:
 		lines = append(lines, "The commits are being read for references in the background.")
 	}
-	return append(lines, outcomeLines(outcomes)...)
+	if lines = append(lines, OutcomeLines(outcomes)...); *push.movesPulls {
+		lines = append(lines, p.followPulls(ctx, moved)...)
+	}
+	return append(lines, p.pullLinks(ctx, moved)...)
 }
 
 // settleNow settles the push together with its effects on issues, or else changes nothing.
@@ -80,7 +90,8 @@ func (p *Push) settleNow(ctx context.Context, push settlement) (found arrivals, 
 	return found, outcomes, err
 }
 
-func outcomeLines(outcomes []issues.Outcome) (lines []string) {
+// OutcomeLines says what a push or a merge did to issues.
+func OutcomeLines(outcomes []issues.Outcome) (lines []string) {
 	for _, outcome := range outcomes[:min(len(outcomes), maxOutcomeLines)] {
 		switch outcome.Kind {
 		case issues.Closed:

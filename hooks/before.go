@@ -25,13 +25,13 @@ func (p *Push) Before(ctx context.Context, proposal Proposal) (lines []string, e
 	if err != nil {
 		return nil, err
 	}
-	if err := repo.Check(access.Push); err != nil {
-		return nil, err
-	}
 	if p.repo.Moved {
 		lines = append(lines, MovedNote(repo, p.service.core.Site))
 	}
 	p.repo = repo
+	if proposal.Updates, err = p.checkRights(ctx, proposal); err != nil {
+		return lines, err
+	}
 
 	// Git rejects these itself, one by one, so that the rest of a mirror goes through.
 	updates := slices.DeleteFunc(slices.Clone(proposal.Updates), func(u git.Update) bool {
@@ -42,6 +42,11 @@ func (p *Push) Before(ctx context.Context, proposal Proposal) (lines []string, e
 	}
 	for _, update := range updates {
 		if err := checkUpdate(repo, update); err != nil {
+			return lines, err
+		}
+	}
+	if !p.merges {
+		if err := p.service.core.Protections.CheckPush(ctx, repo, updates, proposal.Quarantine); err != nil {
 			return lines, err
 		}
 	}

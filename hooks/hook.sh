@@ -8,17 +8,25 @@
 		eval "printf '%s\\0' \"\$GIT_PUSH_OPTION_$i\""
 		i=$((i + 1))
 	done
-	# Most pushes move one ref, which is not worth starting cat for.
-	IFS= read -r line && printf '%s\n' "$line" &&
-		IFS= read -r line && printf '%s\n' "$line" && { cat || exit 1; }
-	printf '\0'
+	if [ "${0##*/}" = proc-receive ]; then
+		# Git and the daemon talk to and fro. Cat ends when git has heard the report.
+		printf '\0'
+		exec 4<&0
+		cat <&4 &
+	else
+		# Most pushes move one ref, which is not worth starting cat for.
+		IFS= read -r line && printf '%s\n' "$line" &&
+			IFS= read -r line && printf '%s\n' "$line" && { cat || exit 1; }
+		printf '\0'
+	fi
 } >&3 || exit 1
 
 while IFS= read -r line <&3; do
 	case $line in
-	"say "*) printf '%s\n' "${line#say }" ;;
+	"say "*) printf '%s\n' "${line#say }" >&2 ;;
+	"send "*) printf '%s' "${line#send }" ;;
 	"exit "*) exit "${line#exit }" ;;
 	esac
 done
-echo "The server stopped in the middle of this push. Push again to be sure of it."
+echo "The server stopped in the middle of this push. Push again to be sure of it." >&2
 exit 1

@@ -16,6 +16,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/pulls"
 )
 
 // settleTimeout bounds the work that goes on when the client has left. The sweep does what it cuts off.
@@ -40,18 +41,30 @@ type Push struct {
 	write   *git.Write
 	record  *models.Push // set by Before
 	settled bool
+
+	byReader bool           // who can only propose
+	proposal pulls.Proposal // set by Before, if it pushes to refs/for
+	merges   bool           // it merges a pull request
+}
+
+// CheckBegin refuses an actor who may neither move refs nor push to refs/for. Before holds each to their part.
+func CheckBegin(repo access.Repo) error {
+	if repo.May(access.Participate) {
+		return nil
+	}
+	return repo.Check(access.Push)
 }
 
 // Begin starts a push, if the handle's actor may make one. End must follow.
 func (s *Service) Begin(repo access.Repo) (*Push, error) {
-	if err := repo.Check(access.Push); err != nil {
+	if err := CheckBegin(repo); err != nil {
 		return nil, err
 	}
 	write, err := s.core.Git.Repo(repo.ID).BeginWrite()
 	if err != nil {
 		return nil, err
 	}
-	return &Push{service: s, repo: repo, write: write}, nil
+	return &Push{service: s, repo: repo, write: write, byReader: !repo.May(access.Push)}, nil
 }
 
 // BeginCreating is Begin for a repository that exists only if the push succeeds.

@@ -27,17 +27,25 @@ func (p *Push) Receive(ctx context.Context, exchange git.Exchange) error {
 		defer close(answered)
 		p.answerHooks(ctx, ours)
 	}()
-	err = p.write.ReceivePack(ctx, exchange, git.Receiving{Socket: theirs, MaxPackBytes: p.service.core.Limits.PackBytes, Explain: p.explain})
+	err = p.write.ReceivePack(ctx, exchange, git.Receiving{Socket: theirs, MaxPackBytes: p.maxPackBytes(), Explain: p.explain})
 	_, _ = theirs.Close(), ours.Close()
 	<-answered
 	return err
+}
+
+func (p *Push) maxPackBytes() int {
+	limits := p.service.core.Limits
+	if p.byReader {
+		return min(limits.PackBytes, limits.ReaderPackBytes)
+	}
+	return limits.PackBytes
 }
 
 func (p *Push) explain(fault git.Fault) string {
 	switch fault {
 	case git.PackTooLarge:
 		return fmt.Sprintf("Refused: the pack is larger than the limit of %s. Push the history in parts, older commits first.",
-			models.FormatBytes(p.service.core.Limits.PackBytes))
+			models.FormatBytes(p.maxPackBytes()))
 	case git.DiskFull:
 		return "Refused: " + models.Explain(syscall.ENOSPC).Message
 	case git.BadObject:
@@ -64,6 +72,10 @@ func (p *Push) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
 		case err != nil:
 		case hook == "pre-receive":
 			lines, err = p.Before(ctx, proposal)
+		case hook == "proc-receive":
+			if lines, err = p.answerProcReceive(ctx, requests, socket); err != nil {
+				return
+			}
 		default:
 			lines = p.After(ctx, proposal.Updates)
 		}
@@ -76,17 +88,21 @@ func (p *Push) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
 func (p *Push) reply(ctx context.Context, lines []string, refusal error) string {
 	status := "0"
 	if refusal != nil {
-		explained := models.Explain(refusal)
-		if ctx.Err() == nil && (explained.Code == models.CodeInternal || explained.Code == models.CodeUnavailable) {
-			p.logFault(ctx, "a push could not be recorded", refusal)
-		}
-		status, lines = "1", append(lines, "Refused: "+explained.Message)
+		status, lines = "1", append(lines, p.refusal(ctx, refusal))
 	}
 	var reply strings.Builder
 	for _, line := range lines {
 		reply.WriteString("say " + text.ForRow(line) + "\n")
 	}
 	return reply.String() + "exit " + status + "\n"
+}
+
+func (p *Push) refusal(ctx context.Context, err error) string {
+	explained := models.Explain(err)
+	if ctx.Err() == nil && (explained.Code == models.CodeInternal || explained.Code == models.CodeUnavailable) {
+		p.logFault(ctx, "a push could not be recorded", err)
+	}
+	return "Refused: " + explained.Message
 }
 
 // readRequest reads what hook.sh writes.

@@ -4,23 +4,29 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/pulls"
 	"forge/models/text"
 )
+
+// followAfter gives a push the time to bring its pull requests up to date itself, and to tell the pusher, before a job makes sure.
+const followAfter = 2 * time.Second
 
 // settlement is a push whose outcome is known.
 type settlement struct {
 	record        *models.Push
 	moved         []git.Update
 	defaultBranch string // the repository's at the time, or else the one that this push gives it
+	movesPulls    *bool  // set by settle: it moved the head or base of an open pull request
 }
 
 // newSettlement first makes the moves durable, so that the database never knows more than the disk.
 func (s *Service) newSettlement(ctx context.Context, record *models.Push, moved []git.Update) (settlement, error) {
-	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch}
+	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch, movesPulls: new(bool)}
 	folder := s.core.Git.Repo(record.RepoID)
 	if err := folder.FlushRefs(moved); err != nil || result.defaultBranch != "" {
 		return result, err
@@ -56,9 +62,11 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 	}
 	needsJob := link == nil && push.bringsCommits()
 	return s.core.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		claimed, err := models.Prepared[models.Push](ctx, tx, `
+		claimed, err := models.Prepared[bool](ctx, tx, `
 			UPDATE pushes SET state = $2, moved = $3, settled_at = clock_timestamp(), known = CASE WHEN $4 THEN known ELSE '{}' END
-			WHERE id = $1 AND state = 'received' RETURNING id`, push.record.ID, string(state), git.FormatUpdates(push.moved), needsJob)
+			WHERE id = $1 AND state = 'received' RETURNING EXISTS (SELECT FROM pull_requests WHERE open AND (
+				base_repo_id = repo_id AND base_branch = ANY ($5) OR head_repo_id = repo_id AND head_branch = ANY ($5)))`,
+			push.record.ID, string(state), git.FormatUpdates(push.moved), needsJob, pulls.BranchesIn(push.moved))
 		if err != nil || len(claimed) == 0 || state == models.PushFailed {
 			return err
 		}
@@ -74,6 +82,11 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 		if needsJob {
 			job := events.With(events.OnRepo(events.ReadCommits, repo, push.record.PusherID), events.Push{ID: details.ID, DefaultBranch: details.DefaultBranch})
 			job.Queue = events.Slow
+			follows = append(follows, job)
+		}
+		if *push.movesPulls = claimed[0]; claimed[0] {
+			job := events.With(events.OnRepo(events.FollowPush, repo, push.record.PusherID), details)
+			job.Queue, job.RunAt = events.Slow, time.Now().Add(followAfter)
 			follows = append(follows, job)
 		}
 		if err := s.core.Outbox.Record(ctx, tx, follows...); err != nil || link == nil {

@@ -49,6 +49,8 @@ func New(config Config) *Runner {
 
 	pushes := hooks.New(services)
 	r.on(pushes.ReadCommits, events.ReadCommits)
+	r.on(services.Pulls.FollowPush, events.FollowPush)
+	r.on(services.Pulls.RefreshPull, events.RefreshPull)
 	r.every("settle pushes", 3*time.Second, pushes.Sweep)
 	r.every("prune pushes", time.Hour, pushes.Prune)
 	return r

@@ -58,9 +58,8 @@ func (r *Repo) changesTo(ctx context.Context, from, to ID, spans []Span) (change
 type edit struct{ at, removed, added int }
 
 func (r *Repo) edits(ctx context.Context, change Change) (edits []edit, isText bool, err error) {
-	const submodule = 0o160000
 	switch {
-	case change.Status == Deleted || change.Status == TypeChanged || change.Mode == submodule:
+	case change.Status == Deleted || change.Status == TypeChanged || change.Mode == Submodule:
 		return nil, false, nil
 	case change.OldID == change.ID:
 		return nil, true, nil

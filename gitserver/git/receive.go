@@ -19,6 +19,9 @@ import (
 // PullPrefix holds the refs that Forge itself keeps. Pushes neither see nor move them.
 const PullPrefix = "refs/pull/"
 
+// ProposalPrefix is where a push opens a pull request. No ref is ever stored under it.
+const ProposalPrefix = "refs/for/"
+
 // Fault is why git took none of a pack.
 type Fault int
 
@@ -36,9 +39,9 @@ type Receiving struct {
 	Explain      func(Fault) string // a line for the pusher, after git's own terse ones
 }
 
-func hookNames() []string { return []string{"pre-receive", "post-receive"} }
+func hookNames() []string { return []string{"pre-receive", "proc-receive", "post-receive"} }
 
-// InstallHooks makes script the pre-receive and post-receive hook of every repository.
+// InstallHooks makes script the pre-receive, proc-receive and post-receive hook of every repository.
 func (s *Store) InstallHooks(script string) error {
 	if err := os.MkdirAll(s.hooksDir(), 0o700); err != nil {
 		return err
@@ -93,6 +96,7 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 		set("core.hooksPath", w.repo.store.hooksDir()).
 		set("receive.maxInputSize", strconv.Itoa(receiving.MaxPackBytes)).
 		set("receive.denyDeleteCurrent", "ignore"). // the hook knows the default branch
+		set("receive.procReceiveRefs", ProposalPrefix).
 		set("receive.autogc", "false").
 		set("receive.fsckObjects", "true")
 	for _, oddity := range harmlessOddities() {

@@ -21,6 +21,9 @@ import (
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
 	"forge/models/platform"
+	"forge/models/pulls"
+	"forge/models/pulls/checks"
+	"forge/models/pulls/protection"
 	"forge/models/rate"
 	"forge/models/repos"
 	"forge/models/repos/code"
@@ -61,6 +64,10 @@ type Services struct {
 	Milestones  *milestones.Service
 	Attachments *attachments.Service
 	Templates   *templates.Service
+
+	Pulls       *pulls.Service
+	Checks      *checks.Service
+	Protections *protection.Service
 }
 
 // New returns the services. It does no I/O.
@@ -77,7 +84,7 @@ func New(config Config) *Services {
 		Limits: config.Limits,
 		Log:    config.Log,
 	}
-	repoService := repos.New(p)
+	repoService, codeService := repos.New(p), code.New(p)
 	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
 	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)
 	orgService := orgs.New(p, repoService)
@@ -87,7 +94,7 @@ func New(config Config) *Services {
 		Orgs:     orgService,
 		Teams:    teams.New(p),
 		Repos:    repoService,
-		Code:     code.New(p),
+		Code:     codeService,
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
 
@@ -96,5 +103,9 @@ func New(config Config) *Services {
 		Milestones:  milestones.New(p),
 		Attachments: attachments.New(p),
 		Templates:   templates.New(p),
+
+		Pulls:       pulls.New(p, codeService),
+		Checks:      checks.New(p),
+		Protections: protection.New(p),
 	}
 }

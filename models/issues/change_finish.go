@@ -20,6 +20,7 @@ type entry struct {
 	SourceIssueID int64               `json:"source_issue_id,omitempty"`
 	SourceRepoID  int64               `json:"source_repo_id,omitempty"`
 	CommitID      string              `json:"-"`
+	Audience      Audience            `json:"-"`
 }
 
 // log puts an event on the issue's timeline, and announces it. A reference does not count
@@ -34,6 +35,7 @@ func (c *change) log(issue *models.Issue, event entry) {
 	c.announce(issue, events.TimelineKind(event.Kind), events.IssuePayload{
 		EventDetails: event.Details, AssigneeID: event.AssigneeID,
 		SourceRepoID: event.SourceRepoID, SourceIssueID: event.SourceIssueID, CommitID: event.CommitID,
+		Reviewers: event.Audience.Reviewers, Mentioned: event.Audience.Mentioned, CommentID: event.Audience.CommentID,
 	})
 }
 

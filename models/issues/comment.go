@@ -69,15 +69,20 @@ func (c *change) comment(ctx context.Context, issue *models.Issue, written draft
 	if err := uses.take(ctx); err != nil {
 		return nil, err
 	}
-	comment = &models.Comment{Post: written.Post, IssueID: issue.ID}
+	comment, mentioned, err := c.storeComment(ctx, issue, written)
+	c.announce(issue, events.CommentCreated, events.IssuePayload{CommentID: comment.ID, ThreadID: comment.ThreadID, Mentioned: mentioned})
+	return comment, err
+}
+
+func (c *change) storeComment(ctx context.Context, issue *models.Issue, written draft) (_ *models.Comment, mentioned []int64, err error) {
+	comment := &models.Comment{Post: written.Post, IssueID: issue.ID, ReviewID: written.place.ReviewID, ThreadID: written.place.ThreadID}
 	if _, err := c.tx.NewInsert().Model(comment).Exec(ctx); err != nil {
-		return nil, err
+		return comment, nil, err
 	}
-	mentioned, err := c.absorb(ctx, issue, comment.ID, written)
 	issue.Comments++
 	c.updated[issue.ID] = true
-	c.announce(issue, events.CommentCreated, events.IssuePayload{CommentID: comment.ID, Mentioned: mentioned})
-	return comment, err
+	mentioned, err = c.absorb(ctx, issue, comment.ID, written)
+	return comment, mentioned, err
 }
 
 // GetComment returns one of the issue's comments with its author and reactions. issue is from Get on the same handle.

@@ -60,6 +60,9 @@ func (c *change) claims(pushedAt time.Time, commits []Commit, references [][]mar
 			if issue == nil || issue.CreatedAt.After(pushedAt) || commit.CommittedAt.Before(issue.CreatedAt.Add(-oldHistory)) {
 				continue
 			}
+			if issue.MergedAt.After(pushedAt) {
+				continue // a merge names its own pull request
+			}
 			link := c.linkTo(issue, commit, pushedAt)
 			made := known[link.key()]
 			if made == nil {

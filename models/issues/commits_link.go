@@ -90,17 +90,26 @@ func (c *change) linkCommits(ctx context.Context, claims []*claim) ([]Outcome, e
 // closeByCommit closes the issue if the commit says so and still may, or else says why the pusher cannot.
 func (c *change) closeByCommit(made *claim, spent bool, upstream []int64) (closed bool, refusal string) {
 	issue := c.held[made.IssueID]
-	switch home := c.repos[issue.RepoID]; {
-	case !made.closes || spent:
+	if !made.closes || spent {
 		return false, ""
-	case slices.Contains(upstream, home.ID):
-		return false, "pushed to a fork"
-	case home.Archived():
-		return false, "the repository is archived"
-	case !MayClose(home, issue) && !home.May(access.Push): // a deploy key may push, and do nothing else
-		return false, "needs triage access"
+	}
+	if refusal = c.whyNotClose(issue, upstream); refusal != "" {
+		return false, refusal
 	}
 	return c.close(issue, entry{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: made.CommitID}), ""
+}
+
+// whyNotClose is empty if code that the actor lands in this repository may close the issue.
+func (c *change) whyNotClose(issue *models.Issue, upstream []int64) string {
+	switch home := c.repos[issue.RepoID]; {
+	case slices.Contains(upstream, home.ID):
+		return "pushed to a fork"
+	case home.Archived():
+		return "the repository is archived"
+	case !MayClose(home, issue) && !home.May(access.Push): // a deploy key may push, and do nothing else
+		return "needs triage access"
+	}
+	return ""
 }
 
 // upstream lists the repositories that this one was forked from, directly or not.

@@ -27,6 +27,13 @@ type NewIssue struct {
 
 // Create opens an issue under the repository's next number. Get returns it with its labels and the like.
 func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) (*models.Issue, error) {
+	return s.create(ctx, repo, typed, models.Issue{Kind: models.KindIssue}, func(context.Context, *change, *models.Issue) error { return nil })
+}
+
+// create opens a copy of blank, and lets then add to it in the same transaction.
+func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, blank models.Issue,
+	then func(context.Context, *change, *models.Issue) error,
+) (*models.Issue, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
@@ -53,7 +60,10 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) 
 		if err := uses.take(ctx); err != nil {
 			return err
 		}
-		if issue, err = c.open(ctx, title, written); err != nil {
+		if issue, err = c.open(ctx, blank, title, written); err != nil {
+			return err
+		}
+		if err := then(ctx, c, issue); err != nil {
 			return err
 		}
 		return c.sort(ctx, []*models.Issue{issue}, sorting)
@@ -68,12 +78,12 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) 
 	return issue, nil
 }
 
-func (c *change) open(ctx context.Context, title string, written draft) (*models.Issue, error) {
+func (c *change) open(ctx context.Context, blank models.Issue, title string, written draft) (*models.Issue, error) {
 	number, err := nextNumber(ctx, c.tx, c.repo)
 	if err != nil {
 		return nil, err
 	}
-	issue := &models.Issue{Post: written.Post, RepoID: c.repo.ID, Number: number, Kind: models.KindIssue, Title: title, State: models.Open}
+	issue := &models.Issue{Post: written.Post, RepoID: c.repo.ID, Number: number, Kind: blank.Kind, Draft: blank.Draft, Title: title, State: models.Open}
 	if _, err := c.tx.NewInsert().Model(issue).Exec(ctx); err != nil {
 		return nil, err
 	}

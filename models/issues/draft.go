@@ -17,6 +17,7 @@ type draft struct {
 
 	references []markup.Reference
 	mentions   []markup.Mention
+	place      Place // of a comment in a review
 }
 
 func (s *Service) draft(repo access.Repo, field, body string) (draft, error) {

@@ -56,6 +56,9 @@ func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64,
 		}
 		issue.State, issue.StateReason = models.Open, models.Reopened
 		c.log(issue, entry{Kind: models.EventReopened})
+		if issue.Kind == models.KindPR {
+			c.refreshLater(issue)
+		}
 		return true, nil
 	})
 }
@@ -92,6 +95,9 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 		})
 		return err
 	})
+	if models.Violates(err, "pull_requests_open_branch") || models.Violates(err, "pull_requests_open_topic") {
+		err = models.Conflict("Another pull request is open for the same head and base. Close that one first.")
+	}
 	return results, uses.settle(ctx, err)
 }
 

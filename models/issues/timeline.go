@@ -16,7 +16,7 @@ type Entry struct {
 	CreatedAt time.Time
 	Details   models.EventDetails
 	Comment   *models.Comment // commented
-	Assignee  models.Person   // assigned, unassigned
+	Assignee  models.Person   // assigned, unassigned; on a pull request, the reviewer
 	// Source is what referred to the issue or closed it, what it is a duplicate of, or where it
 	// was transferred from. It is nil if there is none, or none that the viewer can read.
 	Source *Source
@@ -75,7 +75,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
 		FROM (
 			SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
-				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE issue_id = `+theIssue+`
+				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
 			UNION ALL
 			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+visibleEvents()+`
 			ORDER BY created_at, id LIMIT (SELECT $4::bigint) OFFSET (SELECT $5::bigint)) entry
@@ -101,7 +101,8 @@ func (row *timelineRow) entry() Entry {
 	switch {
 	case row.Kind == models.EventCommented:
 		entry.Comment = &row.Comment
-	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned:
+	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned || row.Kind == models.EventReviewDismissed,
+		row.Details.Team == "" && (row.Kind == models.EventReviewRequested || row.Kind == models.EventRequestRemoved):
 		entry.Assignee = shown(row.Assignee, "")
 	case row.Details.DeployKey:
 		entry.Actor = models.Person{Login: "deploy key"}
@@ -112,7 +113,7 @@ func (row *timelineRow) entry() Entry {
 // PageOf returns the number of the timeline's page that has the comment, or of the last page if there is no such comment.
 func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, pageSize int) (int, error) {
 	position, err := models.PreparedOne[int](ctx, s.p.DB, `
-		SELECT count(*) FROM (SELECT id, created_at FROM issue_comments WHERE issue_id = $1 UNION ALL SELECT id, created_at FROM `+visibleEvents()+`) entry
+		SELECT count(*) FROM (SELECT id, created_at FROM issue_comments WHERE review_id IS NULL AND issue_id = $1 UNION ALL SELECT id, created_at FROM `+visibleEvents()+`) entry
 		WHERE (created_at, id) <= (coalesce((SELECT created_at FROM issue_comments WHERE issue_id = $1 AND id = $4), 'infinity'), $4)`,
 		issue.ID, repo.ID, repo.Actor.ID(), commentID)
 	if err != nil {

@@ -23,7 +23,7 @@ func pushWithoutRights(u *gitUser) {
 	u.commit("First")
 	u.bob.push("main").Expect(128, "not found")
 	u.SSH("repo", "collaborator", "add", "bob", "-R", u.repo, "--role", "triage").OK()
-	u.bob.push("main").Expect(128, "needs write access to acme/rights, and you have triage access")
+	u.bob.push("main").Expect(1, "needs write access to acme/rights, and you have triage access")
 	u.sql(`UPDATE repos SET archived_at = now() WHERE id = (SELECT id FROM this)`)
 	u.push("main").Expect(128, "acme/rights is archived")
 	u.same(u.refs(), "")

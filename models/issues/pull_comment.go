@@ -1,0 +1,74 @@
+package issues
+
+import (
+	"context"
+	"strconv"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Text is a body that has been checked and rendered, ready for a Work to publish.
+type Text struct{ written draft }
+
+// Body returns the text as it is stored.
+func (t Text) Body() string { return t.written.Body }
+
+// ReadText checks and renders a body, which may be empty.
+func (s *Service) ReadText(repo access.Repo, body string) (Text, error) {
+	written, err := s.draft(repo, "body", body)
+	return Text{written}, err
+}
+
+// ReadComment is ReadText for a body that may not be empty.
+func (s *Service) ReadComment(repo access.Repo, body string) (Text, error) {
+	written, err := s.commentDraft(repo, body)
+	return Text{written}, err
+}
+
+// Place is where a comment stands in a review. Without a thread, it is the review's own text.
+type Place struct{ ReviewID, ThreadID int64 }
+
+// CountAsComment uses up one of the actor's comments of the hour, if the work commits.
+func (w *Work) CountAsComment(ctx context.Context) error { return w.uses.take(ctx) }
+
+// Publish stores a text of a new review, and adds it to the audience of the one event that announces all of them.
+func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Audience) error {
+	text.written.place = place
+	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.written)
+	if audience.Mentioned = distinct(append(audience.Mentioned, mentioned...)); audience.CommentID == 0 {
+		audience.CommentID = comment.ID
+	}
+	return err
+}
+
+// Reply adds a comment to a thread, under the rules of any comment. key is as in NewIssue.
+func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*models.Comment, error) {
+	if text.written.place = place; key != "" {
+		key += " " + strconv.FormatInt(place.ThreadID, 10)
+	}
+	return w.c.comment(ctx, w.Issue, text.written, key, w.uses)
+}
+
+// ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
+func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue) ([]*models.Comment, error) {
+	comments, err := models.Prepared[*models.Comment](ctx, s.p.DB, `
+		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$2")+` AS reactions
+		FROM issue_comments c WHERE c.issue_id = `+theIssue+` AND c.review_id IS NOT NULL ORDER BY created_at, id LIMIT $3`,
+		issue.ID, repo.Actor.ID(), models.MaxPageSize)
+	posts := make(map[int64]*models.Post, len(comments))
+	for _, comment := range comments {
+		complete(&comment.Post)
+		posts[comment.ID] = &comment.Post
+	}
+	s.renderStale(ctx, repo, "issue_comments", posts)
+	return comments, err
+}
+
+// PersonSQL selects, as a models.Person, the user whose id the expression gives. It is null for a deleted account.
+func PersonSQL(id string) string { return personWithID + id + `)` }
+
+// Shown completes what PersonSQL read: with the imported login if there is one, and else as a ghost.
+func Shown(person models.Person, importedLogin string) models.Person {
+	return shown(person, importedLogin)
+}

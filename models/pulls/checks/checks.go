@@ -1,0 +1,129 @@
+// Package checks keeps the statuses that an outside CI reports on commits.
+package checks
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/platform"
+)
+
+// Service holds the operations on statuses.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p} }
+
+// State is how a check stands.
+type State string
+
+// The states. Failure is the commit's fault, and Error the check's own.
+const (
+	Pending State = "pending"
+	Success State = "success"
+	Failure State = "failure"
+	Error   State = "error"
+)
+
+// Failed reports whether the check has ended badly.
+func (s State) Failed() bool { return s == Failure || s == Error }
+
+// Status is the latest report of one check on one commit.
+type Status struct {
+	bun.BaseModel `bun:"table:commit_statuses"`
+
+	ID          int64 `bun:",pk,autoincrement"`
+	RepoID      int64
+	CommitID    git.ID
+	Name        string
+	State       State
+	URL         string // http or https, or empty
+	Description string
+	CreatorID   int64     `bun:",nullzero"`
+	CreatedAt   time.Time `bun:",nullzero,default:now()"`
+	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
+}
+
+// Statuses is all that one commit has, by name.
+type Statuses []Status
+
+// State sums them up as Failure, Pending or Success. It is empty if there are none.
+func (all Statuses) State() (sum State) {
+	for _, status := range all {
+		switch {
+		case status.State.Failed():
+			return Failure
+		case sum != Pending:
+			sum = status.State
+		}
+	}
+	return sum
+}
+
+// Named returns the status of a check, in any letter case.
+func (all Statuses) Named(name string) (Status, bool) {
+	at := slices.IndexFunc(all, func(status Status) bool { return strings.EqualFold(status.Name, name) })
+	if at < 0 {
+		return Status{}, false
+	}
+	return all[at], true
+}
+
+// Unmet has a sentence for each of the required checks that has not passed.
+func (all Statuses) Unmet(required []string) (reasons []string) {
+	for _, name := range required {
+		switch status, reported := all.Named(name); {
+		case !reported:
+			reasons = append(reasons, fmt.Sprintf("The required check %q has not reported.", name))
+		case status.State.Failed():
+			reasons = append(reasons, fmt.Sprintf("The required check %q failed.", name))
+		case status.State == Pending:
+			reasons = append(reasons, fmt.Sprintf("The required check %q is still running.", name))
+		}
+	}
+	return reasons
+}
+
+// On returns the statuses of one commit.
+func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Statuses, error) {
+	all, err := s.OnEach(ctx, repo, []git.ID{commit})
+	return all[commit], err
+}
+
+// OnEach returns the statuses of several commits, with one query.
+func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
+	rows, err := models.Prepared[Status](ctx, s.p.DB, `SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ($2::text[]) ORDER BY name`, repo.ID, commits)
+	all := map[git.ID]Statuses{}
+	for _, row := range rows {
+		all[row.CommitID] = append(all[row.CommitID], row)
+	}
+	return all, err
+}
+
+// OfPulls returns the statuses of the heads of listed pull requests, by the id of the issue, with one query.
+func (s *Service) OfPulls(ctx context.Context, listed []models.Issue) (map[int64]Statuses, error) {
+	type row struct {
+		Status `bun:",extend"`
+
+		IssueID int64
+	}
+	ids := make([]int64, len(listed))
+	for i := range listed {
+		ids[i] = listed[i].ID
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
+		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id WHERE pr.issue_id = ANY ($1) ORDER BY name`, ids)
+	all := map[int64]Statuses{}
+	for _, row := range rows {
+		all[row.IssueID] = append(all[row.IssueID], row.Status)
+	}
+	return all, err
+}

@@ -1,0 +1,106 @@
+package checks
+
+import (
+	"context"
+	"net/url"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// Bounds on what a commit's checks report.
+const (
+	MaxNameChars = 255
+	MaxPerCommit = 1000
+
+	maxDescriptionChars = 1000
+	maxURLChars         = 2000
+)
+
+// Report is a status as it was typed.
+type Report struct{ Name, State, URL, Description string }
+
+// Set stores a report, in place of the check's earlier one. It takes the right to push, which a deploy key may have.
+func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit, report Report) (*Status, error) {
+	if err := repo.Check(access.Push); err != nil {
+		return nil, err
+	}
+	status, err := report.read()
+	if err != nil {
+		return nil, err
+	}
+	status.RepoID, status.CommitID, status.CreatorID = repo.ID, commit.ID, repo.Actor.ID()
+	return status, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.NewInsert().Model(status).On("CONFLICT (repo_id, commit_id, name) DO UPDATE").
+			Set("state = excluded.state, url = excluded.url, description = excluded.description, creator_id = excluded.creator_id, updated_at = now()").
+			Returning("*").Exec(ctx)
+		if err != nil {
+			return err
+		}
+		count, err := tx.NewSelect().Model((*Status)(nil)).Where("repo_id = ? AND commit_id = ?", repo.ID, commit.ID).Count(ctx)
+		if err != nil {
+			return err
+		}
+		if count > MaxPerCommit {
+			return models.TooLarge("A commit can have %d checks. Report under a name that it has already.", MaxPerCommit).On("name")
+		}
+		return s.announce(ctx, tx, repo, status)
+	})
+}
+
+// announce also tells the open pull requests with that head, once when a check fails and once when it is fixed.
+func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo, status *Status) error {
+	type pull struct {
+		IssueID, Number int64
+		Turned          bool
+	}
+	pulls, err := models.Prepared[pull](ctx, tx, `
+		WITH turned AS (
+			UPDATE pull_requests SET failing_checks = CASE WHEN $4 THEN failing_checks || $3::text ELSE array_remove(failing_checks, $3::text) END
+			WHERE base_repo_id = $1 AND head_id = $2 AND open AND CASE WHEN $3::text = ANY (failing_checks) THEN $5 ELSE $4 END RETURNING issue_id)
+		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM turned) AS turned
+		FROM pull_requests WHERE base_repo_id = $1 AND head_id = $2 AND open`,
+		repo.ID, string(status.CommitID), strings.ToLower(status.Name), status.State.Failed(), status.State == Success)
+	if err != nil {
+		return err
+	}
+	follows := []events.Event{events.With(events.OnRepo(events.StatusSet, repo.Repo, repo.Actor.ID()), events.Status{
+		ID: status.ID, CommitID: string(status.CommitID), Name: status.Name, State: string(status.State), URL: status.URL, Description: status.Description,
+	})}
+	turn := events.OnRepo(events.CheckFixed, repo.Repo, repo.Actor.ID())
+	if status.State.Failed() {
+		turn.Kind = events.CheckFailed
+	}
+	for _, pull := range pulls {
+		s.p.Live.Signal(tx, events.IssueTopic(pull.IssueID))
+		if turn.IssueID = pull.IssueID; pull.Turned {
+			follows = append(follows, events.With(turn, events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}))
+		}
+	}
+	return s.p.Outbox.Record(ctx, tx, follows...)
+}
+
+func (r Report) read() (status *Status, err error) {
+	status = &Status{State: State(strings.ToLower(strings.TrimSpace(r.State)))}
+	if !slices.Contains([]State{Pending, Success, Failure, Error}, status.State) {
+		return nil, models.Invalid("%.30q is not the state of a check. Use pending, success, failure or error.", r.State).On("state")
+	}
+	if status.Name, err = text.RequiredLine("name", r.Name, MaxNameChars); err != nil {
+		return nil, err
+	}
+	if status.Description, err = text.Line("description", r.Description, maxDescriptionChars); err != nil {
+		return nil, err
+	}
+	if status.URL, err = text.Line("url", r.URL, maxURLChars); err != nil || status.URL == "" {
+		return status, err
+	}
+	if link, err := url.Parse(status.URL); err != nil || link.Host == "" || link.Scheme != "http" && link.Scheme != "https" {
+		return nil, models.Invalid("%.100q is not a web address. Write it like https://ci.example.com/runs/12.", status.URL).On("url")
+	}
+	return status, nil
+}

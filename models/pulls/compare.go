@@ -1,0 +1,181 @@
+package pulls
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/text"
+)
+
+// Comparison is the pull request that a head and a base would make.
+type Comparison struct {
+	models.PullRequest
+	// In is the repository that has both sides, for reading the diff from MergeBase to HeadID and its commits.
+	In        access.Repo
+	HeadLabel string // as in Pull
+	Existing  int64  // the number of the pull request that is open for the two, or 0
+	// Refusal says why Open would refuse the two, if it would.
+	Refusal error
+	// Title and Body are what a form starts with.
+	Title, Body string
+}
+
+// Compare reads a base, where empty means the default branch, and a head: "fix", or "ada:fix" in ada's fork.
+func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head string) (*Comparison, error) {
+	c := &Comparison{In: repo}
+	var err error
+	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", cmp.Or(strings.TrimSpace(base), repo.DefaultBranch)); err != nil {
+		return nil, err
+	}
+	from, branch, err := s.headRepo(ctx, repo, head)
+	if err != nil {
+		return nil, err
+	}
+	if c.HeadBranch, c.HeadID, err = s.branch(ctx, from, "head", branch); err != nil {
+		return nil, err
+	}
+	c.BaseRepoID, c.HeadRepoID, c.HeadLabel = repo.ID, from.ID, c.HeadBranch
+	if from.ID != repo.ID {
+		// Looking must not make a private commit readable by its id, so the copy goes to the private side.
+		if c.HeadLabel = from.Owner + ":" + c.HeadBranch; from.Private {
+			c.In, err = from, s.p.Git.Repo(from.ID).Take(ctx, s.p.Git.Repo(repo.ID), c.BaseID)
+		} else {
+			err = s.p.Git.Repo(repo.ID).Take(ctx, s.p.Git.Repo(from.ID), c.HeadID)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := s.weigh(ctx, c); err != nil {
+		return nil, err
+	}
+	c.Refusal = cmp.Or(repo.Check(access.Participate), checkShares(repo, from), c.Refusal)
+	return c, nil
+}
+
+// weigh fills in all that follows from the two sides.
+func (s *Service) weigh(ctx context.Context, c *Comparison) error {
+	folder := s.p.Git.Repo(c.In.ID)
+	related, err := measure(ctx, folder, &c.PullRequest, c.BaseID)
+	if err != nil {
+		return err
+	}
+	if c.Existing, err = existing(ctx, s.p.DB, &c.PullRequest); err != nil {
+		return err
+	}
+	switch {
+	case c.Existing != 0:
+		c.Refusal = secondPull(c.Existing)
+	case !related:
+		c.Refusal = models.Invalid("%s and %s share no history.", c.HeadLabel, c.BaseBranch).On("head")
+	case c.Commits == 0:
+		c.Refusal = models.Invalid("%s has no commits that %s lacks.", c.HeadLabel, c.BaseBranch).On("head")
+	}
+	if c.Title = clip(strings.NewReplacer("-", " ", "_", " ").Replace(c.HeadBranch), s.p.Limits.TitleChars); c.Commits != 1 {
+		return nil
+	}
+	return folder.Commits(ctx, []git.ID{c.HeadID}, func(commit *git.Commit) error {
+		subject, body := splitMessage(commit.Message)
+		c.Title, c.Body = cmp.Or(clip(subject, s.p.Limits.TitleChars), c.Title), clip(body, s.p.Limits.BodyChars)
+		return nil
+	})
+}
+
+// measure works out where the row's head parts from the tip of a base. If it shares no history with it, all of it differs.
+func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip git.ID) (related bool, err error) {
+	shared, err := folder.MergeBase(ctx, tip, row.HeadID)
+	if err != nil {
+		return false, err
+	}
+	row.BaseID, row.MergeBase = tip, cmp.Or(shared, tip)
+	row.Commits, err = folder.Count(ctx, git.Range{Head: row.HeadID, Base: tip})
+	return shared != "", err
+}
+
+// existing returns the number of another open pull request with the row's head and base, or 0.
+func existing(ctx context.Context, q models.Querier, row *models.PullRequest) (int64, error) {
+	numbers, err := models.Prepared[int64](ctx, q, `
+		SELECT (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests
+		WHERE open AND base_repo_id = $1 AND base_branch = $2 AND head_branch = $3 AND (head_repo_id = $4 OR proposer_id = $5) AND issue_id <> $6`,
+		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID)
+	if len(numbers) == 0 {
+		return 0, err
+	}
+	return numbers[0], nil
+}
+
+func secondPull(number int64) error {
+	return models.Conflict("#%d is open for the same head and base. Push to its head to add to it.", number).On("head")
+}
+
+// checkShares refuses to bring a private fork's commits to people whom it does not let in.
+func checkShares(base, head access.Repo) error {
+	switch {
+	case head.ID == base.ID || !head.Private:
+		return nil
+	case !base.Private:
+		return models.Invalid("%s is private and %s is public, so a pull request would publish its commits. Push them to refs/for/ instead, if you mean to.",
+			head.FullName(), base.FullName()).On("head")
+	}
+	return head.NeedRole(models.RoleWrite)
+}
+
+// branch finds a branch as it was typed.
+func (s *Service) branch(ctx context.Context, repo access.Repo, field, typed string) (string, git.ID, error) {
+	name := strings.TrimPrefix(strings.TrimSpace(typed), git.BranchPrefix)
+	if !text.Storable(name) {
+		return "", "", models.Invalid("A pull request needs branches whose names are valid UTF-8.").On(field)
+	}
+	tip, err := s.p.Git.Repo(repo.ID).Ref(ctx, git.BranchPrefix+name)
+	if err == nil && tip == git.NoID {
+		err = models.Invalid("%s has no branch %.100q. Push it first.", repo.FullName(), name).On(field)
+	}
+	return name, tip, err
+}
+
+// headRepo splits "ada:fix" into ada's fork of the repository, and the branch.
+func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (access.Repo, string, error) {
+	owner, branch, qualified := strings.Cut(strings.TrimSpace(head), ":")
+	switch {
+	case !qualified:
+		return repo, owner, nil
+	case strings.EqualFold(owner, repo.Owner):
+		return repo, branch, nil
+	}
+	// An owner may have several forks of it, which "ada/api-2:fix" tells apart.
+	owner, name, _ := strings.Cut(text.Name(owner), "/")
+	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.parent_id = $1 AND owner.slug = $2 AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableBy("$4")+` ORDER BY r.id LIMIT 1`,
+		repo.ID, owner, name, repo.Actor.ID())
+	if err != nil {
+		return repo, "", err
+	}
+	if len(ids) == 0 {
+		return repo, "", models.Invalid("%.50q has no fork of %s. Write the head as BRANCH, or as OWNER:BRANCH for a fork.", owner, repo.FullName()).On("head")
+	}
+	fork, err := access.RepoByID(ctx, s.p.DB, repo.Actor, ids[0])
+	return fork, branch, err
+}
+
+func ownerOf(fullName string) string {
+	owner, _, _ := strings.Cut(fullName, "/")
+	return owner
+}
+
+func splitMessage(message string) (subject, body string) {
+	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
+	return strings.TrimSpace(subject), strings.TrimSpace(body)
+}
+
+func clip(s string, chars int) string {
+	for at := range s {
+		if chars--; chars < 0 {
+			return s[:at]
+		}
+	}
+	return s
+}

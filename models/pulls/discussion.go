@@ -1,0 +1,121 @@
+package pulls
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/repos/code"
+)
+
+// Discussion is a pull request's reviews and threads, as one viewer sees them.
+type Discussion struct {
+	Reviews []*Review // oldest first
+	Threads []*Thread // oldest first, with the viewer's pending ones
+
+	placed map[spot][]*Thread
+}
+
+// spot is a line of the present diff.
+type spot struct {
+	side Side
+	path string
+	line int
+}
+
+// Discussion reads all reviews and threads, with three queries at most. pull is from Get on the same handle.
+func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
+	d := &Discussion{placed: map[spot][]*Thread{}}
+	var err error
+	d.Reviews, err = models.Prepared[*Review](ctx, s.p.DB,
+		`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews WHERE issue_id = $1 ORDER BY created_at, id`, pull.ID)
+	if err != nil {
+		return nil, err
+	}
+	d.Threads, err = models.Prepared[*Thread](ctx, s.p.DB, `
+		SELECT t.*, `+starterSQL+` AS starter_id, `+issues.PersonSQL("t.resolver_id")+` AS resolver FROM pull_threads t
+		WHERE issue_id = $1 AND (review_id IS NOT NULL OR pending_author_id = $2) ORDER BY created_at, id`, pull.ID, repo.Actor.ID())
+	if err != nil {
+		return nil, err
+	}
+	var comments []*models.Comment
+	if len(d.Reviews) > 0 {
+		if comments, err = s.issues.ReviewComments(ctx, repo, pull.Issue); err != nil {
+			return nil, err
+		}
+	}
+	for _, thread := range d.Pending() {
+		html, err := s.issues.Preview(repo, thread.PendingBody)
+		if err != nil {
+			return nil, err
+		}
+		comments = append(comments, &models.Comment{IssueID: pull.ID, ThreadID: thread.ID, Post: models.Post{
+			AuthorID: repo.Actor.ID(), Author: repo.Actor.User.Person(), Body: thread.PendingBody, HTML: html, CreatedAt: thread.CreatedAt,
+		}})
+	}
+	d.arrange(comments)
+	return d, nil
+}
+
+func (d *Discussion) arrange(comments []*models.Comment) {
+	reviews, threads := map[int64]*Review{}, map[int64]*Thread{}
+	for _, review := range d.Reviews {
+		reviews[review.ID], review.Author = review, issues.Shown(review.Author, review.ImportedAuthor)
+	}
+	for _, thread := range d.Threads {
+		threads[thread.ID], thread.Resolver = thread, issues.Shown(thread.Resolver, "")
+	}
+	for _, comment := range comments {
+		if thread := threads[comment.ThreadID]; thread != nil {
+			thread.Comments = append(thread.Comments, comment)
+		} else if review := reviews[comment.ReviewID]; review != nil && comment.ThreadID == 0 {
+			review.Comment = comment
+		}
+	}
+	// A thread goes with its last comment.
+	d.Threads = slices.DeleteFunc(d.Threads, func(thread *Thread) bool { return len(thread.Comments) == 0 })
+	for _, thread := range d.Threads {
+		if review := reviews[thread.ReviewID]; review != nil {
+			review.Threads = append(review.Threads, thread)
+		}
+		if at := (spot{thread.Side, thread.Path, thread.Line}); !thread.Outdated {
+			d.placed[at] = append(d.placed[at], thread)
+		}
+	}
+}
+
+// Review returns the review that a timeline entry's Details.ReviewID names, or nil.
+func (d *Discussion) Review(id int64) *Review {
+	if at := slices.IndexFunc(d.Reviews, func(review *Review) bool { return review.ID == id }); at >= 0 {
+		return d.Reviews[at]
+	}
+	return nil
+}
+
+// Thread returns the thread with that id, or nil.
+func (d *Discussion) Thread(id int64) *Thread {
+	if at := slices.IndexFunc(d.Threads, func(thread *Thread) bool { return thread.ID == id }); at >= 0 {
+		return d.Threads[at]
+	}
+	return nil
+}
+
+// Pending returns the viewer's threads that wait for their review.
+func (d *Discussion) Pending() []*Thread {
+	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return !thread.Pending() })
+}
+
+// On returns the threads that end on a line of the pull request's present diff, on either side.
+func (d *Discussion) On(file *code.FileDiff, line *code.DiffLine) []*Thread {
+	if len(d.placed) == 0 {
+		return nil
+	}
+	return slices.Concat(d.placed[spot{Left, file.OldPath, line.Old}], d.placed[spot{Right, file.Path, line.New}])
+}
+
+// In returns the threads on a file of the present diff, also those on lines that it folds or leaves out.
+func (d *Discussion) In(file *code.FileDiff) []*Thread {
+	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return thread.Outdated || thread.Path != thread.Side.path(file) })
+}

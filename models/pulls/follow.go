@@ -1,0 +1,222 @@
+package pulls
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/text"
+)
+
+// Followed is what a push did to one pull request.
+type Followed struct {
+	*Pull
+	Change   models.EventKind // models.EventPushed, EventMerged or EventBaseChanged
+	Outcomes []issues.Outcome // of a merge
+}
+
+// BranchesIn lists the branches that the updates move, of those that a pull request could name.
+func BranchesIn(updates []git.Update) []string {
+	branches := []string{}
+	for _, update := range updates {
+		if branch, ok := update.Branch(); ok && text.Storable(branch) {
+			branches = append(branches, branch)
+		}
+	}
+	return branches
+}
+
+// Follow brings the open pull requests up to date whose head or base a push to a repository has moved. Run again, it changes nothing.
+func (s *Service) Follow(ctx context.Context, repoID int64, pusher access.Actor, updates []git.Update) (followed []Followed, err error) {
+	type affected struct {
+		models.PullRequest `bun:",extend"`
+
+		Number int64
+	}
+	rows, err := models.Prepared[affected](ctx, s.p.DB, `
+		SELECT pr.*, (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests pr
+		WHERE open AND (base_repo_id = $1 AND base_branch = ANY ($2) OR head_repo_id = $1 AND head_branch = ANY ($2)) ORDER BY issue_id`,
+		repoID, BranchesIn(updates))
+	if err != nil {
+		return nil, err
+	}
+	moves := map[string]git.Update{}
+	for _, update := range updates {
+		moves[update.Ref] = update
+	}
+	plain := make([]models.PullRequest, len(rows))
+	for i, row := range rows {
+		plain[i] = row.PullRequest
+	}
+	unchanged, err := s.unchanged(ctx, repoID, plain)
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range rows {
+		_, headMoved := moves[git.BranchPrefix+row.HeadBranch]
+		if unchanged[row.IssueID] && (!headMoved || row.HeadRepoID != repoID) {
+			continue
+		}
+		if row.BaseRepoID != repoID {
+			row.BaseBranch = "" // a fork's branch of the same name is not its base
+		}
+		one, fault := s.followOne(ctx, row.BaseRepoID, row.Number, pusher, moves[git.BranchPrefix+row.BaseBranch])
+		if err = errors.Join(err, fault); one.Change != "" {
+			followed = append(followed, one)
+		}
+	}
+	return followed, err
+}
+
+// unchanged finds the pull requests that have as many commits beyond their base as they had. A busy branch
+// has hundreds, nearly all of which a push leaves as they were, so they share a walk and take no turn.
+func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.PullRequest) (map[int64]bool, error) {
+	byBase := map[string][]models.PullRequest{}
+	for _, row := range rows {
+		if row.BaseRepoID == repoID && row.MergeID == "" && row.Commits > 0 {
+			byBase[row.BaseBranch] = append(byBase[row.BaseBranch], row)
+		}
+	}
+	folder, same := s.p.Git.Repo(repoID), map[int64]bool{}
+	for branch, rows := range byBase {
+		tip, err := folder.Ref(ctx, git.BranchPrefix+branch)
+		if err != nil {
+			return nil, err
+		}
+		if tip == git.NoID {
+			continue
+		}
+		heads := make([]git.ID, len(rows))
+		for i, row := range rows {
+			heads[i] = row.HeadID
+		}
+		distances, err := folder.Distances(ctx, tip, heads)
+		if err != nil {
+			return nil, err
+		}
+		for i, row := range rows {
+			same[row.IssueID] = distances[i].Ahead == row.Commits
+		}
+	}
+	return same, nil
+}
+
+// followOne is given the move of the pull request's base, which is zero if the push left that alone.
+func (s *Service) followOne(ctx context.Context, repoID, number int64, pusher access.Actor, base git.Update) (result Followed, err error) {
+	repo, err := s.handle(ctx, repoID, pusher)
+	if err != nil || repo.Repo == nil || repo.Archived() {
+		return result, err
+	}
+	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
+		was, wasMerged, why := pull.PullRequest, pull.Merged(), cause{}
+		switch {
+		case base.Ref != git.BranchPrefix+pull.BaseBranch:
+		case base.New == git.NoID:
+			err = s.retarget(ctx, repo, pull)
+		default:
+			why.baseWas = base.Old
+		}
+		if err == nil {
+			result.Outcomes, err = s.refresh(ctx, repo, pull, why)
+		}
+		switch result.Pull = pull; {
+		case pull.Merged() && !wasMerged:
+			result.Change = models.EventMerged
+		case pull.BaseBranch != was.BaseBranch:
+			result.Change = models.EventBaseChanged
+		case pull.HeadID != was.HeadID:
+			result.Change = models.EventPushed
+		}
+		return err
+	})
+	if repo.Role() == "" {
+		result = Followed{} // the pusher of a fork may not know of it
+	}
+	return result, err
+}
+
+// retarget moves a pull request whose base is gone to the branch that its base was last merged into, if it was.
+func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) error {
+	folder := s.p.Git.Repo(repo.ID)
+	if back, err := folder.HasBranch(ctx, pull.BaseBranch); err != nil || back || pull.State != models.Open {
+		return err
+	}
+	bases, err := models.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
+		WHERE head_repo_id = $1 AND base_repo_id = $1 AND head_branch = $2 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, pull.BaseBranch)
+	if err != nil || len(bases) == 0 || pull.HeadRepoID == repo.ID && pull.HeadBranch == bases[0] {
+		return err
+	}
+	tip, err := folder.Ref(ctx, git.BranchPrefix+bases[0])
+	if err != nil || tip == git.NoID {
+		return err
+	}
+	next := pull.PullRequest
+	next.BaseBranch = bases[0]
+	if _, err := measure(ctx, folder, &next, tip); err != nil {
+		return err
+	}
+	err = s.store(ctx, repo, pull, next, []happening{{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: next.BaseBranch}}})
+	if models.Is(err, models.CodeConflict) {
+		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
+	}
+	return err
+}
+
+// FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
+func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Event) error {
+	push, err := events.PayloadOf[events.Push](event)
+	if err != nil {
+		return err
+	}
+	pusher, err := s.actorOf(ctx, event.ActorID, push.DeployKeyID)
+	if err == nil {
+		_, err = s.Follow(ctx, event.RepoID, pusher, push.Updates)
+	}
+	return err
+}
+
+// RefreshPull handles events.RefreshPull.
+func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	numbers, err := models.Prepared[int64](ctx, tx, `SELECT number FROM issues WHERE id = $1`, event.IssueID)
+	if err == nil && len(numbers) > 0 {
+		_, err = s.followOne(ctx, event.RepoID, numbers[0], access.Actor{}, git.Update{})
+	}
+	return err
+}
+
+// actorOf returns who made a push, as they stand now. One who is gone or suspended is anonymous.
+func (s *Service) actorOf(ctx context.Context, userID, deployKeyID int64) (access.Actor, error) {
+	if deployKeyID != 0 {
+		key := &models.SSHKey{ID: deployKeyID}
+		if err := s.p.DB.NewSelect().Model(key).WherePK().Scan(ctx); err != nil && !errors.Is(err, sql.ErrNoRows) {
+			return access.Actor{}, err
+		}
+		return access.AsDeployKey(key), nil
+	}
+	actor, err := access.AsUserID(ctx, s.p.DB, userID, models.ScopeWrite)
+	if err != nil && slices.Contains([]models.Code{models.CodeUnauthenticated, models.CodeForbidden}, models.Explain(err).Code) {
+		return access.Actor{}, nil
+	}
+	return actor, err
+}
+
+// handle is access.RepoByID, but gives an actor who cannot read the repository a handle with no role, since
+// its pull requests must follow their branches whoever moved them. It is zero if the repository is gone.
+func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) (access.Repo, error) {
+	repo, err := access.RepoByID(ctx, s.p.DB, actor, repoID)
+	if !models.Is(err, models.CodeNotFound) {
+		return repo, err
+	}
+	rows, err := models.Prepared[*models.Repo](ctx, s.p.DB,
+		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1 AND r.deleted_at IS NULL`, repoID)
+	if len(rows) == 0 {
+		return access.Repo{}, err
+	}
+	return access.Repo{Repo: rows[0], Actor: actor}, nil
+}

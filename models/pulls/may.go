@@ -1,0 +1,77 @@
+package pulls
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+)
+
+// Each operation asks the check that its predicate asks, so a page shows exactly the controls that work.
+// Commenting on lines and answering a thread go by issues.MayComment.
+
+// MayOpen reports whether the actor may open a pull request.
+func MayOpen(repo access.Repo) bool { return repo.May(access.Participate) }
+
+// MayMerge reports whether the actor may merge the pull requests that nothing blocks, and dismiss reviews.
+func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
+
+// MayChange reports whether the actor may change the pull request's base, and whether it is a draft.
+func MayChange(repo access.Repo, pull *Pull) bool { return checkChange(repo, pull.Issue) == nil }
+
+// MayJudge reports whether the actor may approve and request changes, and not just comment.
+func MayJudge(repo access.Repo, pull *Pull) bool { return checkJudge(repo, pull.Issue) == nil }
+
+// MayRequest reports whether the actor may ask for reviews and withdraw requests.
+func MayRequest(repo access.Repo, pull *Pull) bool { return checkRequest(repo, pull.Issue) == nil }
+
+// MayResolve reports whether the actor may resolve the thread, or take that back.
+func MayResolve(repo access.Repo, pull *Pull, thread *Thread) bool {
+	return !thread.Pending() && checkResolve(repo, pull.Issue, thread.StarterID) == nil
+}
+
+func checkChange(repo access.Repo, issue *models.Issue) error {
+	if err := issues.CheckEdit(repo, issue); err != nil {
+		return err
+	}
+	return checkOpen(issue)
+}
+
+func checkJudge(repo access.Repo, issue *models.Issue) error {
+	if err := issues.CheckComment(repo, issue); err != nil {
+		return err
+	}
+	if issue.AuthorID == repo.Actor.ID() {
+		return models.Forbidden("You cannot approve or request changes on your own pull request. Comment on it instead.").On("verdict")
+	}
+	return checkOpen(issue)
+}
+
+func checkRequest(repo access.Repo, issue *models.Issue) error {
+	if err := issues.CheckComment(repo, issue); err != nil {
+		return err
+	}
+	if issue.AuthorID != repo.Actor.ID() && !issues.MayTriage(repo) {
+		return models.Forbidden("Only its author or someone with triage access can ask for reviews of %s.", issue.Ref())
+	}
+	return checkOpen(issue)
+}
+
+func checkResolve(repo access.Repo, issue *models.Issue, starterID int64) error {
+	if err := issues.CheckComment(repo, issue); err != nil {
+		return err
+	}
+	if me := repo.Actor.ID(); me != issue.AuthorID && me != starterID && !issues.MayManage(repo) {
+		return models.Forbidden("Only who started a thread, the author of %s or someone with write access can resolve it.", issue.Ref())
+	}
+	return nil
+}
+
+func checkOpen(issue *models.Issue) error {
+	switch {
+	case !issue.MergedAt.IsZero():
+		return models.Conflict("%s was merged already.", issue.Ref())
+	case issue.State == models.Closed:
+		return models.Conflict("%s is closed. Reopen it first.", issue.Ref())
+	}
+	return nil
+}

@@ -1,0 +1,169 @@
+package pulls
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+)
+
+const (
+	// mergeAttempts is how often a merge starts over because a push took the base from under it.
+	mergeAttempts = 5
+	// settleTimeout bounds the recording of a merge whose client has left.
+	settleTimeout = 30 * time.Second
+	minIDDigits   = 7
+)
+
+// Merging is a merge as it was asked for.
+type Merging struct {
+	Method string // "merge", "squash" or "rebase"
+	Head   string // the id of the head that was seen, which may be shortened
+	// Subject and Body replace those of the merge or squash commit, which are DefaultMessage's otherwise.
+	Subject string
+	Body    *string
+}
+
+// Merged is what a merge did.
+type Merged struct {
+	*Pull
+	Outcomes []issues.Outcome
+}
+
+// Mover moves a branch as a push does. It returns git.ErrRefMoved if the branch is no longer at Old.
+type Mover func(ctx context.Context, update git.Update) error
+
+// Merge merges a pull request that nothing blocks. Front ends call gitserver.Merge, which supplies move.
+func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, merging Merging, move Mover) (result Merged, err error) {
+	if err := repo.Check(access.Manage); err != nil {
+		return result, err
+	}
+	method := models.MergeMethod(strings.ToLower(strings.TrimSpace(merging.Method)))
+	if !slices.Contains([]models.MergeMethod{models.MergeCommit, models.Squash, models.Rebase}, method) {
+		return result, models.Invalid("%.30q is not a way to merge. Use merge, squash or rebase.", merging.Method).On("method")
+	}
+	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
+		for range mergeAttempts {
+			if err = s.tryMerge(ctx, repo, pull, method, merging, move); !errors.Is(err, git.ErrRefMoved) {
+				break
+			}
+		}
+		if errors.Is(err, git.ErrRefMoved) {
+			return models.Conflict("%s keeps moving, so nothing was merged. Try again.", pull.BaseBranch)
+		}
+		if err != nil {
+			return err
+		}
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
+		defer cancel()
+		result.Pull = pull
+		result.Outcomes, err = s.recordMerge(ctx, repo, pull)
+		return err
+	})
+	return result, err
+}
+
+func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging, move Mover) error {
+	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
+		return err
+	}
+	if err := checkOpen(pull.Issue); err != nil {
+		return err
+	}
+	if err := checkSeen(pull, merging.Head); err != nil {
+		return err
+	}
+	m, err := s.Mergeability(ctx, repo, pull)
+	if err != nil {
+		return err
+	}
+	if len(m.Blockers) > 0 {
+		var reasons []string
+		for _, blocker := range m.Blockers {
+			reasons = append(reasons, blocker.Message)
+		}
+		return cannotMerge(pull, strings.Join(reasons, " "))
+	}
+	commit, err := s.combine(ctx, repo, pull, m.tip, method, merging)
+	if conflict, ok := errors.AsType[*git.Conflict](err); ok {
+		return cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
+	}
+	if err != nil {
+		return err
+	}
+	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, method, repo.Actor.ID()
+	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
+		return err
+	}
+	if err = move(ctx, git.Update{Ref: git.BranchPrefix + pull.BaseBranch, Old: m.tip, New: commit}); err == nil {
+		return nil
+	}
+	// This forgets the attempt, unless the base did move before the fault.
+	_, undone := s.refresh(ctx, repo, pull, cause{})
+	return errors.Join(err, undone)
+}
+
+func cannotMerge(pull *Pull, reasons string) error {
+	return models.Conflict("%s cannot be merged. %s", pull.Ref(), reasons)
+}
+
+// checkSeen refuses to act on commits that the actor has not seen.
+func checkSeen(pull *Pull, seen string) error {
+	switch seen = strings.ToLower(strings.TrimSpace(seen)); {
+	case len(seen) < minIDDigits || strings.Trim(seen, "0123456789abcdef") != "":
+		return models.Invalid("Name the head that you saw by its id, with at least %d digits.", minIDDigits).On("head")
+	case !strings.HasPrefix(string(pull.HeadID), seen):
+		return models.Conflict("The head of %s has moved to %.7s since you saw %.7s. Look at what is new, then try again.", pull.Ref(), pull.HeadID, seen).On("head")
+	}
+	return nil
+}
+
+func saveMerge(ctx context.Context, q models.Querier, pull *Pull) error {
+	_, err := q.NewUpdate().Model(&pull.PullRequest).Column("merge_id", "merge_method", "merger_id").WherePK().Exec(ctx)
+	return err
+}
+
+// recordMerge marks the pull request as merged by the handle's actor, as its row says it was.
+func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) ([]issues.Outcome, error) {
+	details := models.EventDetails{After: string(pull.MergeID), Base: pull.BaseBranch}
+	outcomes, err := s.issues.RecordMerge(ctx, repo, pull.Number, details, func(ctx context.Context, tx *models.Tx) error {
+		if _, err := tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?`, pull.ID); err != nil {
+			return err
+		}
+		return saveMerge(ctx, tx, pull)
+	})
+	if err == nil {
+		pull.State, pull.Draft, pull.MergedAt, pull.Merger = models.Closed, false, time.Now(), repo.Actor.User.Person()
+	}
+	return outcomes, err
+}
+
+// finishMerge settles a merge that was cut short: it is recorded if its commit has reached the base, and else forgotten.
+func (s *Service) finishMerge(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID) ([]issues.Outcome, error) {
+	folder, landed := s.p.Git.Repo(repo.ID), false
+	_, err := folder.Stat(ctx, string(pull.MergeID))
+	if err == nil {
+		landed, err = folder.Contains(ctx, tip, pull.MergeID)
+	}
+	if err != nil && !errors.Is(err, git.ErrNoObject) {
+		return nil, err
+	}
+	if !landed {
+		pull.MergeID, pull.MergeMethod, pull.MergerID = "", "", 0
+		return nil, saveMerge(ctx, s.p.DB, pull)
+	}
+	merger, err := s.actorOf(ctx, pull.MergerID, 0)
+	if err != nil {
+		return nil, err
+	}
+	if repo, err = s.handle(ctx, repo.ID, merger); err != nil || repo.Repo == nil {
+		return nil, err
+	}
+	return s.recordMerge(ctx, repo, pull)
+}

@@ -1,0 +1,112 @@
+package pulls
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/text"
+)
+
+// squashedMessages is how many commits' messages a squash keeps.
+const squashedMessages = 100
+
+// combine stores the commits that the base is to move on to from tip, and returns the last.
+func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
+	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
+	switch shared, err := folder.MergeBase(ctx, tip, pull.HeadID); {
+	case err != nil:
+		return "", err
+	case shared == "":
+		return "", cannotMerge(pull, "It shares no history with "+pull.BaseBranch+".")
+	case shared == pull.HeadID:
+		return "", cannotMerge(pull, "It has no commits that "+pull.BaseBranch+" lacks.")
+	}
+	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: user.Email, When: time.Now().UTC()}
+	if method == models.Rebase {
+		return s.rebase(ctx, pull, tip, merger)
+	}
+	commit := git.Commit{Parents: []git.ID{tip, pull.HeadID}, Author: merger, Committer: merger}
+	var err error
+	if commit.Message, err = s.message(ctx, repo, pull, method, merging); err != nil {
+		return "", err
+	}
+	if commit.Tree, err = folder.MergeTrees(ctx, tip, pull.HeadID); err != nil {
+		return "", err
+	}
+	if method == models.Squash {
+		commits, err := s.ownCommits(ctx, repo, pull)
+		if err != nil {
+			return "", err
+		}
+		// As its commits name them, since the address of an account is not for others to publish.
+		commit.Parents, commit.Author.Name, commit.Author.Email = commit.Parents[:1], commits[0].Author.Name, commits[0].Author.Email
+	}
+	return folder.WriteCommit(ctx, commit)
+}
+
+func (s *Service) rebase(ctx context.Context, pull *Pull, tip git.ID, merger git.Signature) (git.ID, error) {
+	if limit := s.p.Limits.RebaseCommits; pull.Commits > limit {
+		return "", models.TooLarge("%s has %d commits, and the limit for a rebase is %d. Merge or squash it.", pull.Ref(), pull.Commits, limit).On("method")
+	}
+	last, err := s.p.Git.Repo(pull.RepoID).Rebase(ctx, tip, pull.HeadID, merger)
+	if err == nil && last == tip {
+		err = cannotMerge(pull, pull.BaseBranch+" has all of its changes already, so a rebase leaves nothing.")
+	}
+	return last, err
+}
+
+func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (string, error) {
+	subject, body, err := s.DefaultMessage(ctx, repo, pull, method)
+	if err != nil {
+		return "", err
+	}
+	typed, err := text.Line("subject", merging.Subject, 2*s.p.Limits.TitleChars)
+	if err == nil && merging.Body != nil {
+		body, err = text.Body("body", *merging.Body, s.p.Limits.BodyChars)
+	}
+	return cmp.Or(typed, subject) + "\n\n" + body, err
+}
+
+// DefaultMessage returns the message of the commit that a merge or a squash makes, unless it is given another.
+func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod) (subject, body string, err error) {
+	if method != models.Squash {
+		return fmt.Sprintf("Merge pull request #%d from %s", pull.Number, pull.HeadLabel()), pull.Title, nil
+	}
+	subject = fmt.Sprintf("%s (#%d)", pull.Title, pull.Number)
+	commits, err := s.ownCommits(ctx, repo, pull)
+	if err != nil {
+		return "", "", err
+	}
+	var parts, others []string
+	for _, commit := range commits {
+		switch first, rest := splitMessage(commit.Message); {
+		case len(commits) == 1 && first == pull.Title:
+			parts = append(parts, rest)
+		case len(commit.Parents) < 2:
+			parts = append(parts, strings.TrimSpace("* "+first+"\n\n"+rest))
+		}
+		if credit := "Co-authored-by: " + commit.Author.String(); !strings.EqualFold(commit.Author.Email, commits[0].Author.Email) && !slices.Contains(others, credit) {
+			others = append(others, credit)
+		}
+	}
+	body = clip(strings.Join(parts, "\n\n"), s.p.Limits.BodyChars/2) + "\n\n" + strings.Join(others, "\n")
+	return subject, strings.TrimSpace(body), nil
+}
+
+// ownCommits returns the pull request's newest commits, oldest first, and its head if it has none.
+func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) ([]*git.Commit, error) {
+	list, err := s.code.History(ctx, repo, pull.Range(), models.Page{Size: squashedMessages})
+	if err == nil && len(list.Items) == 0 {
+		return s.p.Git.Repo(repo.ID).CommitsAt(ctx, string(pull.HeadID))
+	}
+	commits := slices.Clone(list.Items)
+	slices.Reverse(commits)
+	return commits, err
+}

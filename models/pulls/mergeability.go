@@ -1,0 +1,172 @@
+package pulls
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/pulls/checks"
+	"forge/models/pulls/protection"
+)
+
+// BlockerKind sorts the reasons against a merge.
+type BlockerKind string
+
+// The kinds.
+const (
+	NotOpen        BlockerKind = "not_open"
+	IsDraft        BlockerKind = "draft"
+	NoBase         BlockerKind = "no_base"
+	NothingToMerge BlockerKind = "nothing_to_merge" // or no history in common
+	Conflicts      BlockerKind = "conflicts"
+	NeedsApproval  BlockerKind = "needs_approval"
+	NeedsChanges   BlockerKind = "changes_requested"
+	NeedsCheck     BlockerKind = "needs_check"
+)
+
+// Blocker is one reason why a pull request cannot be merged now.
+type Blocker struct {
+	Kind    BlockerKind
+	Message string // whole sentences
+}
+
+// Mergeability is all that decides whether a pull request can be merged, whoever asks.
+type Mergeability struct {
+	Blockers  []Blocker // none: it can be merged
+	Conflicts []string  // the first 100 files
+	Rule      protection.Rule
+	Checks    checks.Statuses // of its head
+	Reviewers []Reviewer
+	Approvals int // those that count
+
+	tip git.ID // of the base
+}
+
+// Has reports whether there is a blocker of that kind.
+func (m *Mergeability) Has(kind BlockerKind) bool {
+	for _, blocker := range m.Blockers {
+		if blocker.Kind == kind {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *Mergeability) block(kind BlockerKind, format string, args ...any) {
+	m.Blockers = append(m.Blockers, Blocker{kind, fmt.Sprintf(format, args...)})
+}
+
+// Mergeability weighs a pull request. It runs git only the first time after its head or base has moved.
+func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull) (*Mergeability, error) {
+	rules, err := s.protections.List(ctx, repo)
+	if err != nil {
+		return nil, err
+	}
+	m := &Mergeability{}
+	m.Rule, _ = rules.For(pull.BaseBranch)
+	if m.Checks, err = s.checks.On(ctx, repo, pull.HeadID); err != nil {
+		return nil, err
+	}
+	if m.Reviewers, err = s.reviewers(ctx, repo, pull, m.Rule); err != nil {
+		return nil, err
+	}
+	for _, reviewer := range m.Reviewers {
+		if reviewer.Counts && reviewer.Verdict == models.Approved {
+			m.Approvals++
+		}
+	}
+	if err := checkOpen(pull.Issue); err != nil {
+		m.block(NotOpen, "%s", err)
+		return m, nil
+	}
+	if pull.Draft {
+		m.block(IsDraft, "It is a draft. Mark it ready first.")
+	}
+	if err := s.weighCommits(ctx, repo, pull, m); err != nil {
+		return nil, err
+	}
+	m.weighRule(pull.BaseBranch)
+	return m, nil
+}
+
+func (m *Mergeability) weighRule(base string) {
+	if m.Approvals < m.Rule.Approvals {
+		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.", base, count(m.Rule.Approvals, "approval"), m.Approvals)
+	}
+	for _, reviewer := range m.Reviewers {
+		if m.Rule.Approvals > 0 && reviewer.Counts && reviewer.Verdict == models.ChangesRequested {
+			m.block(NeedsChanges, "%s requested changes.", reviewer.Person.Login)
+		}
+	}
+	for _, reason := range m.Checks.Unmet(m.Rule.Checks) {
+		m.block(NeedsCheck, "%s", reason)
+	}
+}
+
+func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull, m *Mergeability) (err error) {
+	if m.tip, err = s.p.Git.Repo(repo.ID).Ref(ctx, git.BranchPrefix+pull.BaseBranch); err != nil {
+		return err
+	}
+	switch {
+	case m.tip == git.NoID:
+		m.block(NoBase, "Its base, %s, was deleted. Choose another.", pull.BaseBranch)
+		return nil
+	case pull.Commits == 0:
+		m.block(NothingToMerge, "It has no commits that %s lacks.", pull.BaseBranch)
+		return nil
+	}
+	conflict, err := s.trial(ctx, pull, m.tip)
+	if conflict != nil {
+		m.Conflicts = conflict.Files
+		m.block(Conflicts, "%s", conflictMessage(conflict, pull.BaseBranch))
+	}
+	return err
+}
+
+// trial tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
+func (s *Service) trial(ctx context.Context, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
+	type result struct {
+		Conflicted bool
+		Conflicts  []string `bun:",array"`
+	}
+	key := string(tip) + " " + string(pull.HeadID)
+	known, err := models.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = $1 AND tried_with = $2`, pull.ID, key)
+	if err != nil || len(known) > 0 {
+		if len(known) > 0 && known[0].Conflicted {
+			conflict = &git.Conflict{Files: known[0].Conflicts}
+		}
+		return conflict, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Duration(s.p.Limits.CostlyReadSeconds)*time.Second)
+	defer cancel()
+	files := []string{}
+	if _, err := s.p.Git.Repo(pull.RepoID).MergeTrees(ctx, tip, pull.HeadID); errors.As(err, &conflict) {
+		files = append(files, conflict.Files...)
+	} else if err != nil {
+		return nil, err
+	}
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE pull_requests SET tried_with = ?, conflicted = ?, conflicts = ? WHERE issue_id = ?`,
+		key, conflict != nil, pgdialect.Array(files), pull.ID)
+	return conflict, err
+}
+
+func conflictMessage(conflict *git.Conflict, base string) string {
+	const named = 10
+	what, where := "It", ""
+	if conflict.Commit != "" {
+		what = fmt.Sprintf("Its commit %.7s", conflict.Commit)
+	}
+	if files := conflict.Files; len(files) > named {
+		where = " in " + strings.Join(files[:named], ", ") + " and more files"
+	} else if len(files) > 0 {
+		where = " in " + strings.Join(files, ", ")
+	}
+	return fmt.Sprintf("%s conflicts with %s%s. Resolve that in a clone, and push.", what, base, where)
+}

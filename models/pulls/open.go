@@ -1,0 +1,134 @@
+package pulls
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+)
+
+// NewPull is a pull request as it was typed.
+type NewPull struct {
+	issues.NewIssue
+	Base, Head string // as in Compare
+	Draft      bool
+	Reviewers  []string // as in Requests
+}
+
+// Open opens a pull request from a branch of the repository or of a fork of it.
+func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pull *Pull, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	c, err := s.Compare(ctx, repo, typed.Base, typed.Head)
+	if err != nil {
+		return nil, err
+	}
+	// A form that is sent twice meets the pull request that it opened, and must get as far as to find that out.
+	if c.Refusal != nil && (typed.Key == "" || !models.Is(c.Refusal, models.CodeConflict)) {
+		return nil, c.Refusal
+	}
+	if err := s.p.Git.Repo(repo.ID).Take(ctx, s.p.Git.Repo(c.In.ID), c.HeadID); err != nil {
+		return nil, err
+	}
+	err = s.inTurn(ctx, repo.ID, func() error {
+		pull, err = s.open(ctx, repo, c.PullRequest, typed)
+		return err
+	})
+	return pull, err
+}
+
+func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullRequest, typed NewPull) (*Pull, error) {
+	issue, err := s.issues.CreatePull(ctx, repo, typed.NewIssue, typed.Draft, func(ctx context.Context, w *issues.Work) error {
+		row.IssueID = w.Issue.ID
+		if err := checkOnly(ctx, w.Tx, &row); err != nil {
+			return err
+		}
+		if _, err := w.Tx.NewInsert().Model(&row).Exec(ctx); err != nil {
+			return err
+		}
+		return changeRequests(ctx, repo, w, Requests{Add: typed.Reviewers})
+	})
+	if err != nil {
+		return nil, err
+	}
+	pull, err := s.Of(ctx, repo, issue)
+	if err != nil {
+		return nil, err
+	}
+	// This makes its ref, and catches a push that was settled before it could be seen. It is open either way.
+	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
+		s.p.Log.WarnContext(ctx, "a new pull request's ref was left to a job", "pull", pull.Ref(), "error", err)
+	}
+	return pull, nil
+}
+
+// checkOnly holds that at most one pull request is open for a head and a base.
+func checkOnly(ctx context.Context, q models.Querier, row *models.PullRequest) error {
+	number, err := existing(ctx, q, row)
+	if number != 0 {
+		return secondPull(number)
+	}
+	return err
+}
+
+// SetDraft marks a pull request as a draft, or as ready. It reports whether that changed it.
+func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, draft bool) (changed bool, err error) {
+	err = s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+		if err := checkChange(repo, w.Issue); err != nil {
+			return err
+		}
+		changed, err = models.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
+		if changed && draft {
+			w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
+		} else if changed {
+			w.Log(models.EventReady, models.EventDetails{}, 0, issues.Audience{})
+		}
+		return err
+	})
+	return changed, err
+}
+
+// SetBase makes a pull request one for another branch.
+func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, base string) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	return s.withPull(ctx, repo, number, func(pull *Pull) error {
+		if err := checkChange(repo, pull.Issue); err != nil {
+			return err
+		}
+		c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
+		var err error
+		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", base); err != nil || c.BaseBranch == pull.BaseBranch {
+			return err
+		}
+		if err := s.weigh(ctx, c); err != nil {
+			return err
+		}
+		if c.Refusal != nil {
+			return c.Refusal
+		}
+		return s.store(ctx, repo, pull, c.PullRequest, []happening{
+			{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
+		})
+	})
+}
+
+// work is issues.Service.Work for a person's request, which must name a pull request.
+func (s *Service) work(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	return s.issues.Work(ctx, repo, number, texts, func(ctx context.Context, w *issues.Work) error {
+		if w.Issue.Kind != models.KindPR {
+			return notAPull(w.Issue)
+		}
+		return apply(ctx, w)
+	})
+}
+
+func notAPull(issue *models.Issue) error {
+	return models.NotFound("%s is an issue, not a pull request.", issue.Ref())
+}

@@ -1,0 +1,149 @@
+package pulls
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/text"
+)
+
+// Proposal is what a push to refs/for asks for.
+type Proposal struct {
+	Base, Topic string
+	Title, Body *string
+	Draft       bool
+	Reviewers   []string
+}
+
+// maxTopicChars keeps a topic within what an index takes.
+const maxTopicChars = 200
+
+// ReadProposal reads a push to refs/for/BASE with the option topic=TOPIC, or to refs/for/BASE/TOPIC.
+// It needs none of the pushed objects, so a push that it refuses leaves none behind.
+func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git.Update, options []string) (p Proposal, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return p, err
+	}
+	if update.New == git.NoID {
+		return p, models.Invalid(`There is nothing to delete under refs/for/. To withdraw a pull request, use "pr close".`)
+	}
+	if err := p.readOptions(options, s.p.Limits); err != nil {
+		return p, err
+	}
+	target := strings.TrimPrefix(update.Ref+"/", git.ProposalPrefix)
+	for end := len(target) - 1; end > 0 && p.Base == ""; end = strings.LastIndexByte(target[:end], '/') {
+		exists, err := s.p.Git.Repo(repo.ID).HasBranch(ctx, target[:end])
+		if err != nil {
+			return p, err
+		}
+		if exists {
+			p.Base, p.Topic = target[:end], cmp.Or(p.Topic, strings.Trim(target[end:], "/"))
+		}
+	}
+	switch {
+	case p.Base == "":
+		return p, models.Invalid("%.100q names no branch of %s. Push to refs/for/%s.", git.Readable(update.Ref), repo.FullName(), cmp.Or(repo.DefaultBranch, "BRANCH"))
+	case p.Topic == "":
+		return p, models.Invalid("Name the change, so that a later push can update it: git push origin HEAD:refs/for/%s -o topic=NAME", git.Readable(p.Base))
+	case !text.Storable(p.Base+p.Topic) || !git.ValidRef(git.BranchPrefix+p.Topic) || clip(p.Topic, maxTopicChars) != p.Topic:
+		return p, models.Invalid("%.100q cannot be a topic. Name it as you would a branch, such as fix-login.", git.Readable(p.Topic))
+	}
+	return p, nil
+}
+
+func (p *Proposal) readOptions(options []string, limits models.Limits) (err error) {
+	for _, option := range options {
+		switch key, value, _ := strings.Cut(option, "="); strings.ToLower(strings.TrimSpace(key)) {
+		case "topic":
+			p.Topic = strings.TrimSpace(value)
+		case "title":
+			value, err = text.RequiredLine("title", value, limits.TitleChars)
+			p.Title = &value
+		case "description", "body":
+			// An option cannot hold a line break.
+			value, err = text.Body("description", strings.ReplaceAll(value, `\n`, "\n"), limits.BodyChars)
+			p.Body = &value
+		case "draft":
+			p.Draft = !strings.EqualFold(strings.TrimSpace(value), "false")
+		case "reviewer":
+			p.Reviewers = append(p.Reviewers, value)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Proposed is what a push to refs/for did.
+type Proposed struct {
+	*Pull
+	Before git.ID // its head until then, or git.NoID if it is new
+	Forced bool
+}
+
+// Propose opens the actor's pull request for a topic, or moves its head. The commits are not read for references: that waits until they are merged.
+func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, head git.ID) (result Proposed, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return result, err
+	}
+	if object, err := s.p.Git.Repo(repo.ID).Stat(ctx, string(head)); err != nil || object.Type != "commit" {
+		return result, cmp.Or(err, error(models.Invalid("Only a commit can be proposed, and that is a %s.", object.Type)))
+	}
+	err = s.inTurn(ctx, repo.ID, func() (err error) {
+		c := &Comparison{In: repo, HeadLabel: p.Topic}
+		c.BaseRepoID, c.ProposerID, c.HeadBranch, c.HeadID = repo.ID, repo.Actor.ID(), p.Topic, head
+		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", p.Base); err != nil {
+			return err
+		}
+		switch err = s.weigh(ctx, c); {
+		case err != nil:
+		case c.Existing != 0:
+			result, err = s.proposeAgain(ctx, repo, c, p)
+		case c.Refusal != nil:
+			err = c.Refusal
+		default:
+			typed := issues.NewIssue{Title: *cmp.Or(p.Title, &c.Title), Body: *cmp.Or(p.Body, &c.Body)}
+			result.Before = git.NoID
+			result.Pull, err = s.open(ctx, repo, c.PullRequest, NewPull{NewIssue: typed, Draft: p.Draft, Reviewers: p.Reviewers})
+		}
+		return err
+	})
+	return result, err
+}
+
+func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Comparison, p Proposal) (result Proposed, err error) {
+	if result.Pull, err = s.Get(ctx, repo, c.Existing); err != nil {
+		return result, err
+	}
+	if err := checkChange(repo, result.Issue); err != nil {
+		return result, err
+	}
+	if c.Commits == 0 {
+		return result, models.Invalid("That has no commits that %s lacks, so it would empty %s.", c.BaseBranch, result.Ref())
+	}
+	if len(p.Reviewers) > 0 {
+		err = s.Request(ctx, repo, c.Existing, Requests{Add: p.Reviewers})
+	}
+	if err == nil && (p.Title != nil || p.Body != nil) {
+		_, err = s.issues.Edit(ctx, repo, c.Existing, issues.Edit{Title: p.Title, Body: p.Body})
+		result.Title = *cmp.Or(p.Title, &result.Title)
+	}
+	if err == nil && p.Draft {
+		_, err = s.SetDraft(ctx, repo, c.Existing, true)
+	}
+	if err != nil {
+		return result, err
+	}
+	result.Before = result.HeadID
+	forward, err := s.p.Git.Repo(repo.ID).Contains(ctx, c.HeadID, result.Before)
+	if result.Forced = !forward; err == nil {
+		_, err = s.refresh(ctx, repo, result.Pull, cause{proposed: c.HeadID})
+	}
+	return result, err
+}

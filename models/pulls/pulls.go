@@ -1,0 +1,149 @@
+// Package pulls holds the rules of pull requests: opening one, keeping it true to its branches, reviewing
+// and merging it. A pull request is an issue too, so package issues comments on, labels, closes and lists it.
+package pulls
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/platform"
+	"forge/models/pulls/checks"
+	"forge/models/pulls/protection"
+	"forge/models/repos/code"
+)
+
+// Service holds the operations on pull requests.
+type Service struct {
+	p           *platform.Platform
+	issues      *issues.Service
+	code        *code.Service
+	checks      *checks.Service
+	protections *protection.Service
+}
+
+// New returns the service.
+func New(p *platform.Platform, code *code.Service) *Service {
+	return &Service{p: p, issues: issues.New(p), code: code, checks: checks.New(p), protections: protection.New(p)}
+}
+
+// Pull is a pull request.
+type Pull struct {
+	*models.Issue
+	Branches
+}
+
+// Branches is the part of a pull request that an issue has not.
+type Branches struct {
+	models.PullRequest `bun:",extend"`
+
+	HeadRepo string        // "owner/name"; empty if there is none, or none that the viewer can read
+	Merger   models.Person // of a merged one
+}
+
+// Merged reports whether it was merged.
+func (p *Pull) Merged() bool { return !p.MergedAt.IsZero() }
+
+// FromFork reports whether its head is a branch of another repository that still exists.
+func (p *Pull) FromFork() bool { return p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID }
+
+// HeadLabel names the head: "fix" for a branch of its own repository, and "ada:fix" for a fork's or a topic.
+func (p *Pull) HeadLabel() string {
+	switch {
+	case p.HeadRepoID == p.BaseRepoID:
+		return p.HeadBranch
+	case p.HeadRepo != "":
+		return ownerOf(p.HeadRepo) + ":" + p.HeadBranch
+	}
+	return p.Author.Login + ":" + p.HeadBranch
+}
+
+// HeadRef is the ref that follows its head.
+func (p *Pull) HeadRef() string { return git.PullPrefix + strconv.FormatInt(p.Number, 10) + "/head" }
+
+// Range is its commits, for code.Service.History.
+func (p *Pull) Range() git.Range { return git.Range{Head: p.HeadID, Base: p.MergeBase} }
+
+// Get returns a pull request as issues.Service.Get does an issue. The number of an issue is not found.
+func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pull, error) {
+	issue, err := s.issues.Get(ctx, repo, number)
+	if models.Is(err, models.CodeNotFound) {
+		return nil, models.NotFound("%s has no pull request #%d.", repo.FullName(), number)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.Of(ctx, repo, issue)
+}
+
+// Of is Get for one who has the issue already.
+func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue) (*Pull, error) {
+	found, err := s.OfEach(ctx, repo.Actor, []models.Issue{*issue})
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, notAPull(issue)
+	}
+	found[0].Issue = issue
+	return found[0], nil
+}
+
+// OfEach completes the pull requests among listed issues, with one query, and leaves out the rest.
+func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]*Pull, error) {
+	ids := make([]int64, len(listed))
+	for i := range listed {
+		ids[i] = listed[i].ID
+	}
+	rows, err := models.Prepared[Branches](ctx, s.p.DB, `
+		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
+			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableBy("$2")+`)) AS head_repo
+		FROM pull_requests pr WHERE issue_id = ANY ((SELECT $1::bigint[])::bigint[])`, ids, viewer.ID())
+	var found []*Pull
+	for i := range listed {
+		if at := slices.IndexFunc(rows, func(row Branches) bool { return row.IssueID == listed[i].ID }); at >= 0 {
+			rows[at].Merger = issues.Shown(rows[at].Merger, "")
+			found = append(found, &Pull{&listed[i], rows[at]})
+		}
+	}
+	return found, err
+}
+
+// Diff returns what the pull request changes.
+func (s *Service) Diff(ctx context.Context, repo access.Repo, pull *Pull) (*code.Diff, error) {
+	return s.code.Diff(ctx, repo, pull.MergeBase, pull.HeadID)
+}
+
+// inTurn runs work while no other moves the repository's pull requests or writes on their lines. Git runs
+// in it, so it is a lock on a file and not on a row, which would keep a connection and block all issues.
+func (s *Service) inTurn(ctx context.Context, repoID int64, work func() error) error {
+	release, err := s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
+	if err != nil {
+		return err
+	}
+	defer release()
+	return work()
+}
+
+// withPull is inTurn for one pull request, as it is once the turn has come.
+func (s *Service) withPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
+	return s.inTurn(ctx, repo.ID, func() error {
+		pull, err := s.Get(ctx, repo, number)
+		if err != nil {
+			return err
+		}
+		return work(pull)
+	})
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

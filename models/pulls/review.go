@@ -1,0 +1,171 @@
+package pulls
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/text"
+)
+
+// Review is one that was submitted.
+type Review struct {
+	bun.BaseModel `bun:"table:pull_reviews"`
+
+	ID             int64 `bun:",pk,autoincrement"`
+	IssueID        int64
+	AuthorID       int64 `bun:",nullzero"`
+	ImportedAuthor string
+	Verdict        models.Verdict
+	Dismissed      bool
+	HeadID         git.ID
+	BaseBranch     string
+	RequestKey     string    `bun:",nullzero"`
+	CreatedAt      time.Time `bun:",nullzero,default:clock_timestamp()"`
+
+	// Discussion fills these in.
+	Author  models.Person   `bun:",scanonly"`
+	Comment *models.Comment `bun:"-"` // its own text, if it has one
+	Threads []*Thread       `bun:"-"` // those that it started
+}
+
+// Anchor returns the fragment that leads to the review on the pull request's page, without the "#".
+func (r *Review) Anchor() string { return fmt.Sprint("pullrequestreview-", r.ID) }
+
+// NewReview is a review as it was typed.
+type NewReview struct {
+	Verdict models.Verdict
+	Body    string
+	Head    string // the id of the head that was seen. If it is given, an approval of any other is refused.
+	Key     string // as in issues.NewIssue
+}
+
+// Submit publishes a review, with all of the actor's pending comments, and ends the requests that it answers.
+func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, typed NewReview) (review *Review, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	if typed.Verdict != models.Approved && typed.Verdict != models.ChangesRequested && typed.Verdict != models.Commented {
+		return nil, models.Invalid("Choose whether the review approves, requests changes or just comments.").On("verdict")
+	}
+	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
+		if typed.Verdict == models.Approved && typed.Head != "" {
+			if err := checkSeen(pull, typed.Head); err != nil {
+				return err
+			}
+		}
+		pending, err := models.Prepared[*Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2 ORDER BY id`, pull.ID, repo.Actor.ID())
+		if err == nil {
+			review, err = s.submit(ctx, repo, pull, typed, pending)
+		}
+		return err
+	})
+	return review, err
+}
+
+// submit also stores those of the threads that have no id yet. The caller has the turn.
+func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, typed NewReview, threads []*Thread) (*Review, error) {
+	summary, err := s.issues.ReadText(repo, typed.Body)
+	if err != nil {
+		return nil, err
+	}
+	review := &Review{IssueID: pull.ID, AuthorID: repo.Actor.ID(), Verdict: typed.Verdict, HeadID: pull.HeadID, BaseBranch: pull.BaseBranch, Threads: threads}
+	if typed.Key != "" {
+		review.RequestKey = fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%d %q %q %q", review.AuthorID, typed.Key, typed.Verdict, typed.Body)))
+		earlier, err := models.Prepared[*Review](ctx, s.p.DB, `SELECT * FROM pull_reviews WHERE issue_id = $1 AND request_key = $2`, pull.ID, review.RequestKey)
+		if err != nil {
+			return nil, err
+		}
+		if len(earlier) > 0 {
+			return earlier[0], nil
+		}
+	}
+	texts := []issues.Text{summary}
+	for _, thread := range threads {
+		written, err := s.issues.ReadComment(repo, thread.PendingBody)
+		if err != nil {
+			return nil, err
+		}
+		texts = append(texts, written)
+	}
+	return review, s.issues.Work(ctx, repo, pull.Number, texts, func(ctx context.Context, w *issues.Work) error {
+		if err := checkReview(repo, w.Issue, typed.Verdict, summary.Body() == "" && len(threads) == 0); err != nil {
+			return err
+		}
+		if err := w.CountAsComment(ctx); err != nil {
+			return err
+		}
+		return publish(ctx, w, review, summary, texts[1:])
+	})
+}
+
+func checkReview(repo access.Repo, issue *models.Issue, verdict models.Verdict, empty bool) error {
+	err := issues.CheckComment(repo, issue)
+	if verdict != models.Commented {
+		err = checkJudge(repo, issue)
+	}
+	if err == nil && empty && verdict != models.Approved {
+		return models.Invalid("The review is empty. Write something, or comment on a line first.").On("body")
+	}
+	return err
+}
+
+// publish has one text for each of the review's threads.
+func publish(ctx context.Context, w *issues.Work, review *Review, summary issues.Text, texts []issues.Text) error {
+	if _, err := w.Tx.NewInsert().Model(review).Exec(ctx); err != nil {
+		return err
+	}
+	var audience issues.Audience
+	if summary.Body() != "" {
+		if err := w.Publish(ctx, summary, issues.Place{ReviewID: review.ID}, &audience); err != nil {
+			return err
+		}
+	}
+	for i, thread := range review.Threads {
+		thread.ReviewID, thread.PendingAuthorID, thread.PendingBody = review.ID, 0, ""
+		if _, err := w.Tx.NewInsert().Model(thread).On("CONFLICT (id) DO UPDATE").Exec(ctx); err != nil {
+			return err
+		}
+		if err := w.Publish(ctx, texts[i], issues.Place{ReviewID: review.ID, ThreadID: thread.ID}, &audience); err != nil {
+			return err
+		}
+	}
+	w.Log(models.EventReviewed, models.EventDetails{ReviewID: review.ID, Verdict: review.Verdict}, 0, audience)
+	if review.AuthorID == w.Issue.AuthorID {
+		return nil
+	}
+	_, err := w.Tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?0 AND (user_id = ?1 OR team_id IN (
+		SELECT unnest(ARRAY[t.id, t.parent_id]) FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = ?1))`, w.Issue.ID, review.AuthorID)
+	return err
+}
+
+// Dismiss makes an approval or a request for changes count no more, and says why on the timeline.
+func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
+	if err := repo.Check(access.Manage); err != nil {
+		return err
+	}
+	reason, err := text.RequiredLine("reason", strings.TrimSpace(reason), s.p.Limits.TitleChars)
+	if err != nil {
+		return err
+	}
+	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+		if err := checkOpen(w.Issue); err != nil {
+			return err
+		}
+		review, err := models.PreparedOne[Review](ctx, w.Tx,
+			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = $1 AND id = $2 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
+		}
+		w.Log(models.EventReviewDismissed, models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}, review.AuthorID, issues.Audience{})
+		return nil
+	})
+}

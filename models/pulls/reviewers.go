@@ -1,0 +1,79 @@
+package pulls
+
+import (
+	"context"
+	"slices"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/pulls/protection"
+)
+
+// Reviewer is where one person or team stands on a pull request.
+type Reviewer struct {
+	Person    models.Person
+	Team      string         // "acme/core", in place of Person
+	Requested bool           // and has not reviewed since
+	Verdict   models.Verdict // their last approval or request for changes, else Commented, else empty
+	ReviewID  int64          // of that verdict
+	Stale     bool           // it was given on another head or base
+	Counts    bool           // it weighs on a merge: they have write access, and it is not void
+}
+
+// Name returns the login or the team.
+func (r Reviewer) Name() string { return r.Team + r.Person.Login }
+
+// Decision sums up the verdicts that count as ChangesRequested, Approved or nothing. Approvals fewer than the rule asks are nothing.
+func (m *Mergeability) Decision() models.Verdict {
+	switch {
+	case slices.ContainsFunc(m.Reviewers, func(r Reviewer) bool { return r.Counts && r.Verdict == models.ChangesRequested }):
+		return models.ChangesRequested
+	case m.Approvals >= max(m.Rule.Approvals, 1):
+		return models.Approved
+	}
+	return ""
+}
+
+func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, rule protection.Rule) ([]Reviewer, error) {
+	type row struct {
+		Reviewer
+		HeadID     git.ID
+		BaseBranch string
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `
+		WITH latest AS (
+			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch,
+				CASE WHEN dismissed THEN 'commented' ELSE verdict END AS verdict
+			FROM pull_reviews WHERE issue_id = $1 AND author_id <> $2 ORDER BY author_id, verdict <> 'commented' DESC, id DESC)
+		SELECT latest.review_id, head_id, base_branch, verdict, asked.issue_id IS NOT NULL AS requested, `+issues.PersonSQL("user_id")+` AS person,
+			(SELECT $3::text || slug FROM teams WHERE id = team_id AND NOT secret) AS team
+		FROM latest FULL JOIN (SELECT * FROM pull_review_requests WHERE issue_id = $1) asked USING (user_id) ORDER BY user_id, team_id`,
+		pull.ID, pull.AuthorID, repo.Owner+"/")
+	if err != nil {
+		return nil, err
+	}
+	var reviewers []Reviewer
+	var judges, writers []int64
+	for _, row := range rows {
+		if row.Name() == "" {
+			continue // the account is deleted
+		}
+		if row.Verdict == models.Approved || row.Verdict == models.ChangesRequested {
+			row.Stale, judges = row.HeadID != pull.HeadID || row.BaseBranch != pull.BaseBranch, append(judges, row.Person.ID)
+		}
+		reviewers = append(reviewers, row.Reviewer)
+	}
+	if len(judges) > 0 {
+		err = s.p.DB.NewRaw(`SELECT id FROM users u WHERE id IN (?) AND ?`, bun.List(judges), access.Holds(repo.Repo, models.RoleWrite)).Scan(ctx, &writers)
+	}
+	for i := range reviewers {
+		r := &reviewers[i]
+		void := r.Stale && rule.DismissStale && r.Verdict == models.Approved
+		r.Counts = slices.Contains(writers, r.Person.ID) && !void
+	}
+	return reviewers, err
+}

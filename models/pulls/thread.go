@@ -1,0 +1,164 @@
+package pulls
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/text"
+)
+
+// Side is the half of a diff that a line's number counts in.
+type Side string
+
+// The sides.
+const (
+	Left  Side = "LEFT"  // before the change
+	Right Side = "RIGHT" // after it
+)
+
+// Thread is the comments on some lines. They are edited, deleted and reacted to as any comment is.
+type Thread struct {
+	bun.BaseModel `bun:"table:pull_threads"`
+
+	ID              int64 `bun:",pk,autoincrement"`
+	IssueID         int64
+	ReviewID        int64 `bun:",nullzero"`
+	PendingAuthorID int64 `bun:",nullzero"`
+	PendingBody     string
+	Side            Side
+
+	// Where its lines are in CommitID: the head or the merge base, or an earlier one if it is outdated.
+	CommitID        git.ID
+	Path            string
+	StartLine, Line int
+	Outdated        bool
+
+	OriginalCommitID git.ID // the head that it was written on
+	OriginalLine     int
+	DiffHunk         string
+	Resolved         bool
+	ResolverID       int64     `bun:",nullzero"`
+	CreatedAt        time.Time `bun:",nullzero,default:clock_timestamp()"`
+
+	// Discussion fills these in. A pending thread has one comment, with the id 0.
+	StarterID int64             `bun:",scanonly"`
+	Resolver  models.Person     `bun:",scanonly"`
+	Comments  []*models.Comment `bun:"-"`
+}
+
+// Pending reports whether the thread waits for its author's review, and is seen by them alone.
+func (t *Thread) Pending() bool { return t.ReviewID == 0 }
+
+// Anchor returns the fragment that leads to the thread, without the "#".
+func (t *Thread) Anchor() string { return fmt.Sprint("thread-", t.ID) }
+
+// Where returns "main.go:12" or "main.go:10-12".
+func (t *Thread) Where() string {
+	if t.StartLine == t.Line {
+		return fmt.Sprintf("%s:%d", t.Path, t.Line)
+	}
+	return fmt.Sprintf("%s:%d-%d", t.Path, t.StartLine, t.Line)
+}
+
+// starterSQL selects who started the thread "t".
+const starterSQL = `(SELECT author_id FROM pull_reviews WHERE id = t.review_id)`
+
+func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) {
+	thread, err := models.PreparedOne[Thread](ctx, w.Tx,
+		`SELECT t.*, `+starterSQL+` AS starter_id FROM pull_threads t WHERE issue_id = $1 AND id = $2 AND review_id IS NOT NULL`, w.Issue.ID, id)
+	return thread, models.IfMissing(err, models.NotFound("%s has no thread %d.", w.Issue.Ref(), id))
+}
+
+// Reply answers a thread, at once.
+func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID int64, typed issues.NewComment) (comment *models.Comment, err error) {
+	written, err := s.issues.ReadComment(repo, typed.Body)
+	if err != nil {
+		return nil, err
+	}
+	err = s.work(ctx, repo, number, []issues.Text{written}, func(ctx context.Context, w *issues.Work) error {
+		thread, err := findThread(ctx, w, threadID)
+		if err == nil {
+			comment, err = w.Reply(ctx, written, issues.Place{ReviewID: thread.ReviewID, ThreadID: thread.ID}, typed.Key)
+		}
+		return err
+	})
+	return comment, err
+}
+
+// Resolve marks a thread as settled, or as open again.
+func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadID int64, resolved bool) error {
+	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+		thread, err := findThread(ctx, w, threadID)
+		if err != nil {
+			return err
+		}
+		if err := checkResolve(repo, w.Issue, thread.StarterID); err != nil || thread.Resolved == resolved {
+			return err
+		}
+		kind := events.ThreadUnresolved
+		if thread.Resolved, thread.ResolverID = resolved, 0; resolved {
+			kind, thread.ResolverID = events.ThreadResolved, repo.Actor.ID()
+		}
+		w.Announce(kind, events.IssuePayload{ThreadID: thread.ID})
+		_, err = w.Tx.NewUpdate().Model(thread).Column("resolved", "resolver_id").WherePK().Exec(ctx)
+		return err
+	})
+}
+
+// followThreads returns the threads whose place differs in the row's diff, with their new places.
+func (s *Service) followThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
+	threads, err := models.Prepared[*Thread](ctx, s.p.DB, `
+		SELECT id, side, commit_id, path, start_line, line FROM pull_threads
+		WHERE issue_id = $1 AND NOT outdated AND commit_id <> CASE side WHEN 'LEFT' THEN $2 ELSE $3 END`, row.IssueID, string(row.MergeBase), string(row.HeadID))
+	if err != nil {
+		return nil, err
+	}
+	return threads, s.place(ctx, row, threads)
+}
+
+// place moves threads to the row's diff, and marks those outdated whose lines have changed.
+func (s *Service) place(ctx context.Context, row *models.PullRequest, threads []*Thread) error {
+	type route struct{ from, to git.ID }
+	travellers := map[route][]*Thread{}
+	for _, thread := range threads {
+		way := route{thread.CommitID, row.HeadID}
+		if thread.Side == Left {
+			way.to = row.MergeBase
+		}
+		if way.from != way.to {
+			travellers[way] = append(travellers[way], thread)
+		}
+	}
+	for way, threads := range travellers {
+		spans := make([]git.Span, len(threads))
+		for i, thread := range threads {
+			spans[i] = git.Span{Path: thread.Path, First: thread.StartLine, Last: thread.Line}
+		}
+		spans, err := s.p.Git.Repo(row.BaseRepoID).Follow(ctx, way.from, way.to, spans)
+		if err != nil {
+			return err
+		}
+		for i, thread := range threads {
+			if thread.Outdated = spans[i].Changed || !text.Storable(spans[i].Path); !thread.Outdated {
+				thread.CommitID, thread.Path, thread.StartLine, thread.Line = way.to, spans[i].Path, spans[i].First, spans[i].Last
+			}
+		}
+	}
+	return nil
+}
+
+func storePositions(ctx context.Context, tx *models.Tx, threads []*Thread) error {
+	if len(threads) == 0 {
+		return nil
+	}
+	_, err := tx.NewUpdate().Model(&threads).Column("commit_id", "path", "start_line", "line", "outdated").Bulk().Exec(ctx)
+	return err
+}

@@ -1,0 +1,145 @@
+package pulls
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+)
+
+// MaxPending is how many comments one review can collect.
+const MaxPending = 200
+
+// LineComment is the first comment of a thread, as it was typed.
+type LineComment struct {
+	Path            string // the file's, before or after a rename
+	Side            Side   // empty means Right
+	StartLine, Line int    // StartLine is 0 for one line
+	Head            string // the whole id of the head whose diff was seen; empty means the present one
+	Body            string
+	Pending         bool   // keep it for the actor's next review. Otherwise it is a review by itself.
+	Key             string // as in issues.NewIssue
+}
+
+// CommentOnLines starts a thread on any lines of a file that the pull request changes.
+// The result has an ID, and no Comments: Discussion reads those.
+func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number int64, typed LineComment) (thread *Thread, err error) {
+	if err := repo.Check(access.Participate); err != nil {
+		return nil, err
+	}
+	written, err := s.issues.ReadComment(repo, typed.Body)
+	if err != nil {
+		return nil, err
+	}
+	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
+		if err := issues.CheckComment(repo, pull.Issue); err != nil {
+			return err
+		}
+		if thread, err = s.newThread(ctx, repo, pull, typed); err != nil {
+			return err
+		}
+		if thread.PendingAuthorID, thread.PendingBody = repo.Actor.ID(), written.Body(); typed.Pending {
+			return s.keepPending(ctx, thread)
+		}
+		alone := NewReview{Verdict: models.Commented}
+		if typed.Key != "" {
+			alone.Key = fmt.Sprint(typed)
+		}
+		review, err := s.submit(ctx, repo, pull, alone, []*Thread{thread})
+		if err == nil && thread.ID == 0 { // the form was sent twice
+			thread, err = models.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = $1`, review.ID)
+		}
+		return err
+	})
+	return thread, err
+}
+
+// keepPending takes the same text on the same lines for a form that was sent twice.
+func (s *Service) keepPending(ctx context.Context, thread *Thread) error {
+	earlier, err := models.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2`, thread.IssueID, thread.PendingAuthorID)
+	if err != nil {
+		return err
+	}
+	for _, other := range earlier {
+		if other.Where() == thread.Where() && other.Side == thread.Side && other.PendingBody == thread.PendingBody {
+			*thread = other
+			return nil
+		}
+	}
+	if len(earlier) >= MaxPending {
+		return models.TooLarge("A review can have %d comments. Submit this one first.", MaxPending).On("body")
+	}
+	_, err = s.p.DB.NewInsert().Model(thread).Exec(ctx)
+	return err
+}
+
+func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, typed LineComment) (*Thread, error) {
+	thread := &Thread{IssueID: pull.ID, Side: cmp.Or(Side(strings.ToUpper(strings.TrimSpace(string(typed.Side)))), Right)}
+	start := cmp.Or(typed.StartLine, typed.Line)
+	thread.StartLine, thread.Line = min(start, typed.Line), max(start, typed.Line)
+	if thread.Side != Left && thread.Side != Right {
+		return nil, models.Invalid("%.20q is not a side of a diff. Use left for the old lines, or right for the new.", typed.Side).On("side")
+	}
+	from, head, err := s.seenRange(ctx, pull, typed.Head)
+	if err != nil {
+		return nil, err
+	}
+	diff, err := s.code.Diff(ctx, repo, from, head)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.attach(ctx, repo, thread, diff, typed.Path); err != nil {
+		return nil, err
+	}
+	thread.OriginalCommitID, thread.OriginalLine = head, thread.Line
+	return thread, s.place(ctx, &pull.PullRequest, []*Thread{thread})
+}
+
+// seenRange returns the two ends of the diff that the pull request had with that head.
+func (s *Service) seenRange(ctx context.Context, pull *Pull, seen string) (from, head git.ID, err error) {
+	if head, _ = git.ParseID(seen); seen == "" || head == pull.HeadID {
+		return pull.MergeBase, pull.HeadID, nil
+	}
+	had, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issue_events WHERE issue_id = $1 AND details->>'before' = $2 LIMIT 1`, pull.ID, string(head))
+	if err != nil {
+		return "", "", err
+	}
+	if len(had) == 0 {
+		return "", "", models.Invalid("%s never had the head %.40q.", pull.Ref(), seen).On("head")
+	}
+	from, err = s.p.Git.Repo(pull.RepoID).MergeBase(ctx, pull.MergeBase, head)
+	return cmp.Or(from, pull.MergeBase), head, err
+}
+
+// EditPending replaces the text of one of the actor's pending comments.
+func (s *Service) EditPending(ctx context.Context, repo access.Repo, number, threadID int64, body string) error {
+	written, err := s.issues.ReadComment(repo, body)
+	if err != nil {
+		return err
+	}
+	return s.changePending(ctx, repo, number, threadID, `UPDATE pull_threads SET pending_body = ?3`, written.Body())
+}
+
+// DiscardPending drops one of the actor's pending comments or, with the id 0, all of them.
+func (s *Service) DiscardPending(ctx context.Context, repo access.Repo, number, threadID int64) error {
+	return s.changePending(ctx, repo, number, threadID, `DELETE FROM pull_threads`, "")
+}
+
+func (s *Service) changePending(ctx context.Context, repo access.Repo, number, threadID int64, statement, body string) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	return s.withPull(ctx, repo, number, func(pull *Pull) error {
+		changed, err := models.Changed(s.p.DB.ExecContext(ctx, statement+` WHERE issue_id = ?0 AND pending_author_id = ?1 AND (id = ?2 OR ?2 = 0 AND ?3 = '')`,
+			pull.ID, repo.Actor.ID(), threadID, body))
+		if err == nil && !changed {
+			return models.NotFound("You have no such pending comment on %s. It may have been submitted.", pull.Ref())
+		}
+		return err
+	})
+}
