@@ -97,7 +97,7 @@ func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, f
 // Prepared runs a hot query, which PostgreSQL then plans once per connection
 // rather than once per call. Its text is constant, with $1, $2… for the arguments.
 func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) ([]Row, error) {
-	rows, err := q.queryPrepared(ctx, query, append([]any{pgx.QueryExecModeCacheStatement}, args...))
+	rows, err := q.queryPrepared(ctx, query, append([]any{pgx.QueryExecModeCacheStatement}, args...)) //nolint:rowserrcheck // ScanRows checks
 	if err != nil {
 		return nil, err
 	}

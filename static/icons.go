@@ -10,6 +10,7 @@ import (
 
 const iconFiles = "vendor/octicons/*-16.svg"
 
+//nolint:gochecknoglobals // made once from embedded files, and never changed
 var iconPaths = sync.OnceValue(func() map[string]string {
 	paths := map[string]string{}
 	for _, file := range glob(iconFiles) {

@@ -24,6 +24,8 @@ const Prefix = "/assets/"
 var sources embed.FS
 
 // Assets are put together on first use, so that starting the program costs nothing.
+//
+//nolint:gochecknoglobals // made once from embedded files, and never changed
 var (
 	stylesheet = lazyAsset("forge.css", joinStyles)
 	script     = lazyAsset("forge.js", joinScripts)

@@ -15,7 +15,7 @@ import (
 func TestEveryRoutedNameIsReserved(t *testing.T) {
 	seen := 0
 	fixture.OK(t, chi.Walk(newSite(t).mux, func(_, route string, _ http.Handler, _ ...func(http.Handler) http.Handler) error {
-		segments := append(strings.Split(route, "/")[1:], "")
+		segments := strings.Split(route+"/", "/")[1:]
 		first, second := segments[0], segments[1]
 		if first != "" && first[0] != '{' {
 			seen++

@@ -92,12 +92,13 @@ func (p *ports) answerWhileStarting() (started func()) {
 		}),
 	}
 	server.SetKeepAlivesEnabled(false)
-	served := make(chan error)
+	served := make(chan struct{})
 	go func() {
+		defer close(served)
 		if p.tls != nil {
-			served <- server.ServeTLS(lentListener{p.http}, "", "")
+			_ = server.ServeTLS(lentListener{p.http}, "", "")
 		} else {
-			served <- server.Serve(lentListener{p.http})
+			_ = server.Serve(lentListener{p.http})
 		}
 	}()
 	return func() {

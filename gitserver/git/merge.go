@@ -48,12 +48,13 @@ func (r *Repo) WriteCommit(ctx context.Context, commit Commit) (ID, error) {
 
 // writeCommit takes all that follows the parents as it is to be stored.
 func (r *Repo) writeCommit(ctx context.Context, tree ID, parents []ID, rest string) (ID, error) {
-	content := "tree " + string(tree) + "\n"
+	headers := []string{"tree " + string(tree)}
 	for _, parent := range parents {
-		content += "parent " + string(parent) + "\n"
+		headers = append(headers, "parent "+string(parent))
 	}
+	content := strings.Join(append(headers, rest), "\n")
 	// Literally, since a rebased commit keeps its author, with any oddity that a push accepts.
-	output, err := r.command("hash-object", "-t", "commit", "-w", "--literally", "--stdin").output(ctx, strings.NewReader(content+rest))
+	output, err := r.command("hash-object", "-t", "commit", "-w", "--literally", "--stdin").output(ctx, strings.NewReader(content))
 	return ID(strings.TrimSpace(string(output))), err
 }
 

@@ -65,7 +65,7 @@ func homeOfJoinCode(ctx context.Context, tx *models.Tx, typed string) (home, err
 		return home{}, err
 	}
 	held, err := tx.NewSelect().Model((*reservation)(nil)).Where("join_code_id = ? AND expires_at > now()", code.ID).Count(ctx)
-	if err == nil && code.MaxUses > 0 && int(held) >= int(code.MaxUses-code.Uses) {
+	if err == nil && code.MaxUses > 0 && int(held) >= code.MaxUses-code.Uses {
 		err = models.Forbidden("That join code is used up, by sign-ups that wait for confirmation. Try again in an hour, or ask an owner for a new one.").On("join")
 	}
 	return home{orgID: code.OrgID, joinCodeID: code.ID, role: code.Role}, err

@@ -12,6 +12,8 @@ import (
 const axePackage = "axe-core@4.14.1"
 
 // axeSource returns axe-core's script, which npm installs into the user's cache on first use.
+//
+//nolint:gochecknoglobals // all tests of a package share one copy
 var axeSource = sync.OnceValues(func() (string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {

@@ -14,6 +14,8 @@ import (
 )
 
 // process is the one Chromium of a test binary, started by the first Open.
+//
+//nolint:gochecknoglobals // all tests of a package share one browser
 var process struct {
 	sync.Mutex
 

@@ -154,7 +154,7 @@ func checkIssueRules(t *testing.T, db *sql.DB, frontEnd issueFrontEnd, scene iss
 // trackerDigest changes with any row of the tracker.
 func trackerDigest(t *testing.T, db *sql.DB) string {
 	var sums []string
-	for _, table := range strings.Fields("issues issue_comments issue_events issue_reactions labels milestones attachments") {
+	for table := range strings.FieldsSeq("issues issue_comments issue_events issue_reactions labels milestones attachments") {
 		sums = append(sums, fmt.Sprintf("(SELECT sum(hashtext(each::text)) FROM %s each)", table))
 	}
 	return sqlValue[string](t, db, "SELECT concat_ws(' ', "+strings.Join(sums, ", ")+")")

@@ -33,7 +33,7 @@ func (c *Request) fail(err error) {
 		if err = c.render(code, view.ErrorPage(c.Frame(title(failure.Code)), code, failure.Message)); err == nil {
 			return
 		}
-		c.explain(err)
+		_ = c.explain(err) // for the log
 	}
 	c.W.Header().Set("Content-Type", "text/plain; charset=utf-8")
 	c.W.WriteHeader(code)

@@ -3,6 +3,7 @@ package view
 import (
 	"context"
 	"io"
+	"strings"
 
 	"github.com/a-h/templ"
 
@@ -16,10 +17,7 @@ func Icon(name string, classes ...string) templ.Component {
 		if err != nil {
 			return err
 		}
-		class := "icon"
-		for _, extra := range classes {
-			class += " " + templ.EscapeString(extra)
-		}
+		class := strings.TrimSpace("icon " + templ.EscapeString(strings.Join(classes, " ")))
 		_, err = io.WriteString(w, `<svg class="`+class+`" aria-hidden="true"><use href="`+address+`"/></svg> `)
 		return err
 	})

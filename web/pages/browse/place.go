@@ -83,11 +83,13 @@ func (p place) ancestors(page string) []view.Link {
 		return nil
 	}
 	links := []view.Link{{Text: p.repo.Name, URL: code.URL(p.repo, page, p.Revision.Spec)}}
-	for start, end := 0, 0; ; start = end + 1 {
-		if end = start + strings.IndexByte(p.Path[start:], '/'); end < start {
+	for start := 0; ; {
+		end := start + strings.IndexByte(p.Path[start:], '/')
+		if end < start {
 			return links
 		}
 		links = append(links, view.Link{Text: code.Display(p.Path[start:end]), URL: code.URL(p.repo, page, p.Revision.Spec, p.Path[:end])})
+		start = end + 1
 	}
 }
 

@@ -13,11 +13,12 @@ const shortCommit = 7
 // runs joins what someone did in one go, such as adding three labels, so that it reads as one line.
 func runs(entries []issues.Entry) [][]issues.Entry {
 	var all [][]issues.Entry
-	for start, end := 0, 0; start < len(entries); start = end {
-		for end = start + 1; end < len(entries) && continues(entries[start], entries[end]); {
+	for len(entries) > 0 {
+		end := 1
+		for end < len(entries) && continues(entries[0], entries[end]) {
 			end++
 		}
-		all = append(all, entries[start:end])
+		all, entries = append(all, entries[:end]), entries[end:]
 	}
 	return all
 }
