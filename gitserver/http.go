@@ -1,6 +1,7 @@
 package gitserver
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -47,7 +48,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "This address takes only "+method+".", http.StatusMethodNotAllowed)
 		return
 	}
-	t, err := s.authorizeHTTP(r, command, path)
+	t, err := s.authorizeHTTP(r, command, path, s.authorize)
 	switch {
 	case err != nil:
 		s.refuse(w, r, err)
@@ -62,12 +63,14 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-func (s *Server) authorizeHTTP(r *http.Request, command, path string) (target, error) {
+type authorizer func(ctx context.Context, actor access.Actor, command, path string) (target, error)
+
+func (s *Server) authorizeHTTP(r *http.Request, command, path string, authorize authorizer) (target, error) {
 	actor, err := s.authenticate(r)
 	if err != nil {
 		return target{}, err
 	}
-	t, err := s.authorize(r.Context(), actor, command, path)
+	t, err := authorize(r.Context(), actor, command, path)
 	switch {
 	case !actor.SignedIn() && (models.Is(err, models.CodeNotFound) || models.Is(err, models.CodeUnauthenticated)):
 		return target{}, models.Unauthenticated("Sign in with a token as the password. %s", s.core.Accounts.HowToGetToken())

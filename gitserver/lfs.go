@@ -1,6 +1,7 @@
 package gitserver
 
 import (
+	"context"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -75,16 +76,27 @@ func (s *Server) authorizeLFS(r *http.Request, operation, path string) (target, 
 	if signed, ok := strings.CutPrefix(r.Header.Get("Authorization"), ticketScheme); ok {
 		return s.redeem(r.Context(), signed, command, path)
 	}
-	t, err := withoutReaders(s.authorizeHTTP(r, command, path))
+	t, err := s.authorizeHTTP(r, command, path, s.authorizeObjects)
 	return t, time.Time{}, err
 }
 
-// withoutReaders refuses an upload to those whom authorize lets push only for the sake of refs/for.
-func withoutReaders(t target, err error) (target, error) {
-	if err == nil && t.command == receivePack && t.exists() {
-		err = t.repo.Check(access.Push)
+// authorizeObjects is authorize that also finds the repository which the actor's own push is
+// creating. Over SSH that push is under way before git-lfs uploads; over HTTP it begins afterwards.
+func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, command, path string) (target, error) {
+	t, refusal := s.authorize(ctx, actor, command, path)
+	if refusal == nil && command == receivePack && t.exists() {
+		// authorize lets readers push too, for the sake of refs/for.
+		return t, t.repo.Check(access.Push)
 	}
-	return t, err
+	if !models.Is(refusal, models.CodeConflict) {
+		return t, refusal
+	}
+	owner, name, _ := splitPath(path)
+	repo, own, err := s.core.Repos.BeingCreated(ctx, actor, owner, name)
+	if err == nil && !own {
+		err = refusal
+	}
+	return target{command: command, repo: repo}, err
 }
 
 func (s *Server) lfsPut(w http.ResponseWriter, r *http.Request, path string, object lfs.Object) error {

@@ -47,7 +47,7 @@ func (s *Server) issueTicket(ctx context.Context, request SSHRequest) error {
 	if err != nil {
 		return err
 	}
-	t, err := withoutReaders(s.authorize(ctx, request.Actor, command, request.Path))
+	t, err := s.authorizeObjects(ctx, request.Actor, command, request.Path)
 	if err != nil {
 		return err
 	}
@@ -84,6 +84,6 @@ func (s *Server) redeem(ctx context.Context, signed, command, path string) (targ
 	if holderOf(actor) != shown.Holder {
 		return target{}, time.Time{}, stale
 	}
-	t, err := withoutReaders(s.authorize(ctx, actor, command, path))
+	t, err := s.authorizeObjects(ctx, actor, command, path)
 	return t, shown.Expires, err
 }

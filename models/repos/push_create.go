@@ -59,6 +59,17 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 	return repo, write, err
 }
 
+// BeingCreated returns the provisional owner/name if it is a push of the actor's that is creating it.
+func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
+	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.provisional AND r.creator_id = $1 AND owner.slug = $2 AND r.name = $3`, actor.ID(), owner, name)
+	if len(ids) == 0 {
+		return access.Repo{}, false, err
+	}
+	repo, err := access.PushTarget(ctx, s.p.DB, actor, ids[0])
+	return repo, err == nil, err
+}
+
 // SetVisibilityForPush decides who will see a repository that is still provisional.
 func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, public bool) error {
 	_, err := s.p.DB.NewUpdate().Model(repo.Repo).WherePK().Where("provisional").Set("private = ?", !public).Exec(ctx)
