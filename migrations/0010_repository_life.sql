@@ -59,6 +59,10 @@ CREATE TABLE lfs_early_objects (
 );
 CREATE INDEX ON lfs_early_objects (oid);
 
+-- What the dashboard tells of.
+CREATE INDEX domain_events_feed ON domain_events (repo_id, id)
+    WHERE kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'comment.created');
+
 CREATE TABLE org_pins (
     org_id   bigint NOT NULL REFERENCES orgs ON DELETE CASCADE,
     repo_id  bigint PRIMARY KEY REFERENCES repos ON DELETE CASCADE,

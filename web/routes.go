@@ -26,6 +26,7 @@ import (
 	"forge/web/pages/org/team"
 	"forge/web/pages/owner"
 	"forge/web/pages/repo"
+	reposettings "forge/web/pages/repo/settings"
 	"forge/web/pages/signup"
 	"forge/web/pages/thread"
 )
@@ -50,6 +51,7 @@ func mountPages(r pages.Router) {
 	team.Mount(r)
 	owner.Mount(r)
 	repo.Mount(r)
+	reposettings.Mount(r)
 }
 
 func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {

@@ -7,6 +7,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/accounts"
+	"forge/models/accounts/people"
 	"forge/models/avatar"
 	"forge/models/blobs"
 	"forge/models/events"
@@ -27,6 +28,7 @@ import (
 	"forge/models/rate"
 	"forge/models/repos"
 	"forge/models/repos/code"
+	"forge/models/repos/feed"
 	"forge/models/repos/lfs"
 	"forge/models/repos/stats"
 	"forge/models/secrets"
@@ -58,6 +60,8 @@ type Services struct {
 	Repos    *repos.Service
 	Stats    *stats.Service
 	LFS      *lfs.Service
+	Feed     *feed.Service
+	People   *people.Service
 
 	Issues      *issues.Service
 	Labels      *labels.Service
@@ -97,6 +101,8 @@ func New(config Config) *Services {
 		Code:     codeService,
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
+		Feed:     feed.New(p),
+		People:   people.New(p),
 
 		Issues:      issues.New(p),
 		Labels:      labels.New(p),

@@ -23,7 +23,7 @@ type Filter struct {
 	StarredBy int64
 	WatchedBy int64  // at any level but the default
 	Mine      bool   // the actor's own, their organizations', and those they were given a role on
-	Search    string // words that must each be in the full name, description or topics; also topic:NAME and language:NAME
+	Search    string // words that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
 	Deleted   bool   // in place of the living, those that the actor can restore, last deleted first
 	Type      string // all, public, private, sources, forks, archived or active; several words must all hold
 	Language  string
@@ -101,8 +101,9 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 			query.Where(by.condition, by.id)
 		}
 	}
+	const mine = "r.owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?) OR ?"
 	if filter.Mine {
-		query.Where("r.owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?) OR ?", actor.ID(), access.Granted(actor))
+		query.Where(mine, actor.ID(), access.Granted(actor))
 	}
 	const inLanguage = "lower(r.language) = lower(?)"
 	if language := strings.TrimSpace(filter.Language); language != "" {
@@ -114,6 +115,10 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 			query.Where("? = ANY (r.topics)", value)
 		case key == "language" && value != "":
 			query.Where(inLanguage, value)
+		case (key == "org" || key == "user") && value != "":
+			query.Where("owner.slug = ?", text.Name(value))
+		case key == "is" && value == "mine":
+			query.Where(mine, actor.ID(), access.Granted(actor))
 		default:
 			query.Where("concat_ws(' ', owner.slug || '/' || r.name, r.description, array_to_string(r.topics, ' ')) ILIKE ?", text.Contains(word))
 		}

@@ -138,7 +138,7 @@ func archivedIsReadOnly(u *gitUser) {
 		u.SSH(command, "-R", u.repo).Expect(1, "is archived")
 	}
 	web := u.Web()
-	web.Get("/"+u.repo).Expect(http.StatusOK, "is archived")
+	web.Get("/"+u.repo).Expect(http.StatusOK, "was archived")
 	web.Post("/"+u.repo+"/issues", map[string][]string{"title": {"Two"}}).Expect(http.StatusForbidden, "is archived")
 	u.same(cloned(u.t, u.Person, u.origin(), "a.big"), content)
 	u.SSH("repo unarchive", u.repo).OK()

@@ -58,6 +58,15 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 // Context ends when the visitor goes away.
 func (c *Request) Context() context.Context { return c.R.Context() }
 
+// Costly runs work within the cap and the time limit on costly pages.
+func (c *Request) Costly(work Handler) error {
+	return c.Code.Costly(c.Context(), c.Actor, func(ctx context.Context) error {
+		limited := *c
+		limited.R = c.R.WithContext(ctx)
+		return work(&limited)
+	})
+}
+
 // Client returns the visitor's address, which behind a trusted proxy is not the proxy's.
 func (c *Request) Client() string {
 	if host, _, err := net.SplitHostPort(c.R.RemoteAddr); err == nil {

@@ -24,6 +24,7 @@ func createLinks() []Link {
 func userLinks(viewer *models.User) []Link {
 	return []Link{
 		{Text: "Your profile", URL: "/" + viewer.Login, Icon: "person"},
+		{Text: "Your stars", URL: "/" + viewer.Login + "?tab=stars", Icon: "star"},
 		{Text: "Settings", URL: "/settings", Icon: "gear"},
 		{Text: "Site administration", URL: "/admin", Icon: "shield-lock", Hidden: !viewer.Admin},
 	}
@@ -33,5 +34,6 @@ func repoTabs(repo access.Repo) []Link {
 	return []Link{
 		{Text: "Code", URL: repo.Path(), Icon: "code"},
 		{Text: "Issues", URL: repo.Path() + "/issues", Icon: "issue-opened", Count: int64(repo.OpenIssues)},
+		{Text: "Settings", URL: repo.Path() + "/settings", Icon: "gear", Hidden: !repo.Role().AtLeast(models.RoleMaintain)},
 	}
 }

@@ -28,16 +28,21 @@ func addKeys(c *pages.Request) error {
 	case refusal == nil:
 		return c.Done(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
 	}
-	for _, field := range []string{"key", "title"} {
-		if sshkey.IsPrivate([]byte(form.Get(field))) {
-			form.Set(field, "")
-		}
-	}
+	ForgetPrivateKey(form)
 	keys, err := c.Accounts.Keys(c.Context(), c.Actor)
 	if err != nil {
 		return err
 	}
 	return c.Retry(form, refusal, keysPage(c.Frame(keysTitle), keys, form))
+}
+
+// ForgetPrivateKey keeps a refused form of Keys from showing a private key back.
+func ForgetPrivateKey(form *view.Form) {
+	for _, field := range []string{"key", "title"} {
+		if sshkey.IsPrivate([]byte(form.Get(field))) {
+			form.Set(field, "")
+		}
+	}
 }
 
 func deleteKey(c *pages.Request) error {

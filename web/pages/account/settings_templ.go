@@ -25,6 +25,7 @@ func settingsLinks() []view.Link {
 		{Text: "Browsers", URL: sessionsPath, Icon: "device-desktop"},
 		{Text: "SSH keys", URL: "/settings/keys", Icon: "key"},
 		{Text: "Tokens", URL: "/settings/tokens", Icon: "shield-lock"},
+		{Text: "Deleted repositories", URL: "/settings/repositories", Icon: "trash"},
 	}
 }
 

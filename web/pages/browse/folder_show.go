@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/repos/code"
+	"forge/models/repos/stats"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -80,7 +81,11 @@ func showFolder(c *pages.Request, here place) error {
 	if err != nil {
 		return err
 	}
-	return c.Render(homePage(c.Frame(here.repo.FullName()), listed, counts))
+	languages, err := c.Stats.Languages(c.Context(), here.repo)
+	if err != nil {
+		return err
+	}
+	return c.Render(homePage(c.Frame(here.repo.FullName()), listed, counts, stats.Shares(languages)))
 }
 
 func readFolder(c *pages.Request, here place) (folder, error) {

@@ -10,20 +10,16 @@ import (
 // Mount registers the pages.
 func Mount(r pages.Router) {
 	r.Get("/", showStart)
-	r.Get("/search", search)
+	r.Get("/search", showSearch)
 }
 
 func showStart(c *pages.Request) error {
-	list, err := c.ListRepos(repos.Filter{Mine: c.Actor.SignedIn()}, view.FullNames)
+	if c.Actor.SignedIn() {
+		return showDashboard(c)
+	}
+	list, err := c.ListRepos(repos.Filter{}, view.FullNames)
 	if err != nil {
 		return err
-	}
-	if c.Actor.SignedIn() {
-		orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
-		if err != nil {
-			return err
-		}
-		return c.Render(dashboardPage(c.Frame("Dashboard"), list, orgs))
 	}
 	if len(list.Items) == 0 {
 		if needed, err := c.Accounts.NeedsSetup(c.Context()); err != nil {
@@ -33,12 +29,4 @@ func showStart(c *pages.Request) error {
 		}
 	}
 	return c.Render(publicPage(c.Frame("Public repositories"), list))
-}
-
-func search(c *pages.Request) error {
-	list, err := c.ListRepos(repos.Filter{Search: c.Query("q")}, view.FullNames)
-	if err != nil {
-		return err
-	}
-	return c.Render(searchPage(c.Frame("Search"), c.Query("q"), list))
 }

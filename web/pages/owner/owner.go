@@ -1,12 +1,10 @@
-// Package owner has the front page of a user or an organization.
+// Package owner has the route that users and organizations share, and a user's profile.
 package owner
 
 import (
 	"forge/models/access"
-	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/pages/org"
-	"forge/web/view"
 )
 
 // Mount registers the page.
@@ -18,9 +16,5 @@ func showOverview(c *pages.Request, owner access.Owner) error {
 	if owner.Org != nil {
 		return org.Overview(c, *owner.Org)
 	}
-	list, err := c.ListRepos(repos.Filter{OwnerID: owner.ID(), Search: c.Query("q")}, view.ShortNames)
-	if err != nil {
-		return err
-	}
-	return c.Render(overviewPage(c.Frame(owner.Slug()), owner, c.Query("q"), list))
+	return showProfile(c, owner)
 }

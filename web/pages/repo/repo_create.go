@@ -13,7 +13,7 @@ import (
 const createTitle = "New repository"
 
 func showCreate(c *pages.Request) error {
-	owners, err := ownerOptions(c)
+	owners, err := OwnerOptions(c)
 	if err != nil {
 		return err
 	}
@@ -32,7 +32,7 @@ func create(c *pages.Request) error {
 	if refusal == nil {
 		return c.Redirect(repo.Path())
 	}
-	owners, err := ownerOptions(c)
+	owners, err := OwnerOptions(c)
 	if err != nil {
 		return err
 	}
@@ -49,8 +49,8 @@ func createFrom(c *pages.Request, form *view.Form) (access.Repo, error) {
 	})
 }
 
-// ownerOptions lists where the viewer may create a repository.
-func ownerOptions(c *pages.Request) ([]view.Option, error) {
+// OwnerOptions lists where the viewer may create a repository, starting with their own name.
+func OwnerOptions(c *pages.Request) ([]view.Option, error) {
 	orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
 	options := []view.Option{{Value: c.Actor.User.Login, Label: c.Actor.User.Login}}
 	for _, org := range orgs {

@@ -1,0 +1,60 @@
+// Package people finds users and organizations by what their profiles show to anyone.
+package people
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/platform"
+	"forge/models/text"
+)
+
+// maxSearch is the number of characters of a search that count.
+const maxSearch = 256
+
+// Service performs the operations.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
+// Profile is a user or an organization in a list.
+type Profile struct {
+	models.Person
+
+	Org   bool
+	About string
+}
+
+// Search returns a page of those who have every word in their login or name, with an exact login
+// first, and how many there are in all. It never looks at addresses, and finds nobody without a word.
+func (s *Service) Search(ctx context.Context, words string, page models.Page) (found []Profile, total int, err error) {
+	words = text.Name(fmt.Sprintf("%.*s", maxSearch, words))
+	if words == "" {
+		return nil, 0, nil
+	}
+	query := s.p.DB.NewSelect().TableExpr("(?) profiles", bun.Safe(`
+		SELECT id, login, name, avatar, false AS org, bio AS about FROM users WHERE deleted_at IS NULL AND suspended_at IS NULL
+		UNION ALL SELECT id, slug, display_name, avatar, true, description FROM orgs WHERE deleted_at IS NULL`))
+	for word := range strings.FieldsSeq(words) {
+		query.Where("concat_ws(' ', login, name) ILIKE ?", text.Contains(word))
+	}
+	count, err := query.Count(ctx)
+	if err == nil && count > 0 {
+		err = query.OrderExpr("login <> ?, login", words).Limit(int64(page.Length())).Offset(page.Offset()).Scan(ctx, &found)
+	}
+	return found, int(count), err
+}
+
+// Orgs lists a user's organizations, by name. A hidden membership shows only to other members.
+func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) ([]models.Org, error) {
+	return models.Prepared[models.Org](ctx, s.p.DB, `
+		SELECT o.* FROM org_members m JOIN orgs o ON o.id = m.org_id AND o.deleted_at IS NULL
+		WHERE m.user_id = $1 AND (NOT m.hidden OR m.org_id IN (SELECT org_id FROM org_members WHERE user_id = $2))
+		ORDER BY o.slug`, userID, viewer.ID())
+}

@@ -1,0 +1,76 @@
+// Package feed tells a person what has lately happened in their repositories.
+// It reads the outbox, so it reaches as far back as events are kept.
+package feed
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/platform"
+)
+
+// Service reads feeds.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
+// Entry is one thing that happened. Names and titles are the present ones.
+type Entry struct {
+	Kind      events.Kind
+	At        time.Time
+	Actor     models.Person `bun:"embed:actor_"`
+	DeployKey bool          // pushed, so there is no Actor
+	Repo      string        // "owner/name"
+
+	Number int64 // of the issue, if it is about one
+	Title  string
+
+	Refs int // that a push moved; Ref is the first, and Tip what it points at since
+	Ref  string
+	Tip  git.ID
+}
+
+// recent names the kinds just as the index domain_events_feed does.
+const recent = `
+	SELECT e.kind, e.created_at AS at, latest.repo, i.number, i.title,
+		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
+		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip
+	FROM (
+		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
+			SELECT id FROM domain_events WHERE repo_id = r.id
+			AND kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'comment.created')
+			ORDER BY id DESC LIMIT $2
+		) event ORDER BY event.id DESC LIMIT $2
+	) latest JOIN domain_events e ON e.id = latest.id
+	LEFT JOIN users u ON u.id = e.actor_id AND u.deleted_at IS NULL
+	LEFT JOIN issues i ON i.id = e.issue_id
+	WHERE e.issue_id IS NULL OR i.repo_id = e.repo_id -- a transfer may have taken it out of sight
+	ORDER BY e.id DESC`
+
+// Recent returns at most so many entries, latest first, from the repositories that the actor
+// can read now and has a role on, shares an organization with, or watches; but none that they ignore.
+func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
+	entries, err := models.Prepared[Entry](ctx, s.p.DB, `WITH followed AS (
+		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
+			(`+access.GrantedTo("$1")+`)
+			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = $1)
+			UNION SELECT repo_id FROM repo_watches WHERE user_id = $1
+			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = $1 AND level = 'ignore'
+		) AND `+access.ReadableBy("$1")+`)`+recent, actor.ID(), most)
+	for i := range entries {
+		if entries[i].Actor.ID == 0 {
+			entries[i].Actor = models.Ghost()
+		}
+	}
+	// A run of comments on one issue, or of pushes to one branch, is told once.
+	return slices.CompactFunc(entries, func(a, b Entry) bool {
+		a.At, a.Tip = b.At, b.Tip
+		return a == b
+	}), err
+}

@@ -1,0 +1,84 @@
+package home
+
+import (
+	"net/url"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/models/repos"
+	"forge/models/repos/feed"
+	"forge/web/pages"
+)
+
+// How much of each kind the dashboard shows.
+const (
+	shownIssues  = 5
+	shownRepos   = 10
+	shownEntries = 25
+)
+
+type dashboard struct {
+	invitations []models.Invitation
+	waiting     []issueGroup
+	activity    []feed.Entry
+	repos       models.List[models.Repo]
+	orgs        []access.Org
+}
+
+// issueGroup is the first of the open issues that concern the viewer in one way.
+type issueGroup struct {
+	title  string
+	issues []models.Issue
+	count  search.Count
+	url    string // of them all
+}
+
+func showDashboard(c *pages.Request) (err error) {
+	var d dashboard
+	if d.invitations, err = c.Orgs.MyInvitations(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	if d.waiting, err = waitingIssues(c); err != nil {
+		return err
+	}
+	if d.activity, err = c.Feed.Recent(c.Context(), c.Actor, shownEntries); err != nil {
+		return err
+	}
+	if d.repos, err = c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, models.Page{Size: shownRepos}); err != nil {
+		return err
+	}
+	if d.orgs, err = c.Orgs.Mine(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	return c.Render(dashboardPage(c.Frame("Dashboard"), d))
+}
+
+// waitingIssues shows each issue once, in the first group that has it.
+func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
+	seen := map[int64]bool{}
+	for _, concern := range []struct {
+		title string
+		key   query.Key
+	}{{"Assigned to you", query.Assignee}, {"Mentioning you", query.Mentions}, {"Opened by you", query.Author}} {
+		q := query.Query{}.Set(query.Is, query.Open).Set(concern.key, query.Me).Set(query.Sort, "updated-desc")
+		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, models.Page{Size: shownIssues + len(seen)})
+		if err != nil {
+			return nil, err
+		}
+		unseen := slices.DeleteFunc(found.Items, func(issue models.Issue) bool { return seen[issue.ID] })
+		if unseen = unseen[:min(len(unseen), shownIssues)]; len(unseen) > 0 {
+			groups = append(groups, issueGroup{concern.title, unseen, found.Open, searchURL(inIssues, q.String())})
+		}
+		for _, issue := range unseen {
+			seen[issue.ID] = true
+		}
+	}
+	return groups, nil
+}
+
+func searchURL(kind, words string) string {
+	return "/search?" + url.Values{"type": {kind}, "q": {words}}.Encode()
+}

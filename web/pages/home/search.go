@@ -1,0 +1,107 @@
+package home
+
+import (
+	"strings"
+
+	"forge/models"
+	"forge/models/accounts/people"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// The values of the parameter "type".
+const (
+	inRepos  = "repositories"
+	inIssues = "issues"
+	inPeople = "users"
+)
+
+// results is one page of each kind that a search finds. The page shows one kind, and counts all.
+type results struct {
+	words  string
+	chosen string // the kind that was asked for, if any
+	pager  view.Pager
+
+	repos       view.Repos
+	repoCount   int
+	issues      models.List[models.Issue]
+	issueCount  search.Count
+	issueAdvice string // why the words are no search for issues
+	people      []people.Profile
+	peopleCount int
+}
+
+func showSearch(c *pages.Request) error {
+	r := &results{words: strings.TrimSpace(c.Query("q"))}
+	switch kind := strings.ToLower(c.Query("type")); kind {
+	case inRepos, inIssues, inPeople:
+		r.chosen = kind
+	case "people":
+		r.chosen = inPeople
+	}
+	if err := c.Costly(r.find); err != nil {
+		return err
+	}
+	switch r.kind() {
+	case inRepos:
+		r.repos.Pager = view.NewPager(c.R.URL, c.Page(), r.repoCount)
+	case inIssues:
+		r.pager = view.ListPager(c.R.URL, c.Page(), r.issues)
+	default:
+		r.pager = view.NewPager(c.R.URL, c.Page(), r.peopleCount)
+	}
+	return c.Render(searchPage(c.Frame("Search"), r))
+}
+
+func (r *results) find(c *pages.Request) (err error) {
+	filter := repos.Filter{Search: r.words, Sort: c.Query("sort")}
+	if r.repoCount, err = c.Repos.Count(c.Context(), c.Actor, filter); err != nil {
+		return err
+	}
+	if r.kind() == inRepos && r.repoCount > 0 {
+		if r.repos, err = c.ListRepos(filter, view.FullNames); err != nil {
+			return err
+		}
+	}
+	if r.people, r.peopleCount, err = c.People.Search(c.Context(), r.words, c.Page()); err != nil || r.words == "" {
+		return err
+	}
+	err = r.findIssues(c)
+	if err != nil && models.Explain(err).Field == query.Field {
+		r.issueAdvice, err = models.Explain(err).Message, nil
+	}
+	return err
+}
+
+func (r *results) findIssues(c *pages.Request) error {
+	q, err := query.Parse(r.words)
+	if err != nil {
+		return err
+	}
+	found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, c.Page())
+	switch r.issues = found.List; {
+	case q.Has(query.Is, query.Open):
+		r.issueCount = found.Open
+	case q.Has(query.Is, query.Closed):
+		r.issueCount = found.Closed
+	default:
+		r.issueCount = search.Count{N: found.Open.N + found.Closed.N, Capped: found.Open.Capped || found.Closed.Capped}
+	}
+	return err
+}
+
+// kind returns the one to show: the one asked for, or else the first that has a match.
+func (r *results) kind() string {
+	switch {
+	case r.chosen != "":
+		return r.chosen
+	case r.repoCount == 0 && r.issueCount.N > 0:
+		return inIssues
+	case r.repoCount == 0 && r.peopleCount > 0:
+		return inPeople
+	}
+	return inRepos
+}

@@ -1,0 +1,41 @@
+package repo
+
+import (
+	"net/url"
+
+	"forge/models"
+	"forge/models/repos"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// DeletedPath is the page on which repositories are restored.
+const DeletedPath = "/settings/repositories"
+
+func listDeleted(c *pages.Request) error { return showDeleted(c, 0, new(view.Form), nil) }
+
+// showDeleted draws form in the row of the repository whose restoration was refused.
+func showDeleted(c *pages.Request, refusedID int64, form *view.Form, refusal error) error {
+	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Deleted: true}, c.Page())
+	if err != nil {
+		return err
+	}
+	pager := view.ListPager(&url.URL{Path: DeletedPath}, c.Page(), list)
+	return c.Show(form, refusal, deletedPage(c.Frame("Deleted repositories"), list.Items, pager, refusedID, form))
+}
+
+func restore(c *pages.Request) error {
+	id, err := c.Number("id")
+	if err != nil {
+		return err
+	}
+	form := c.Form()
+	repo, err := c.Repos.Restore(c.Context(), c.Actor, repos.Restoration{ID: id, NewName: form.Get("name")})
+	switch {
+	case err == nil:
+		return c.Done(repo.Path(), "Restored "+repo.FullName()+".")
+	case models.Explain(err).Field == "name":
+		return showDeleted(c, id, form, err)
+	}
+	return err
+}

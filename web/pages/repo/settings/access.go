@@ -1,0 +1,124 @@
+package settings
+
+import (
+	"net/url"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/orgs/teams"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// listedTeams bounds the drop-down list. Any team can be granted from its own page.
+const listedTeams = 500
+
+type grants struct {
+	refusal
+
+	repo       access.Repo
+	people     []models.Collaborator
+	pager      view.Pager
+	teams      []teams.TeamGrant
+	otherTeams []view.Option
+	member     bool // of the organization, and so able to see its teams
+}
+
+func showAccess(c *pages.Request, repo access.Repo) error { return drawAccess(c, repo, refusal{}) }
+
+func drawAccess(c *pages.Request, repo access.Repo, r refusal) (err error) {
+	g := grants{refusal: r, repo: repo}
+	if g.teams, err = c.Teams.OfRepo(c.Context(), repo); err != nil {
+		return err
+	}
+	people, err := c.Repos.Collaborators(c.Context(), repo, c.Page())
+	if err != nil {
+		return err
+	}
+	g.people, g.pager = people.Items, view.ListPager(&url.URL{Path: path(repo, "/access")}, c.Page(), people)
+	if err := g.loadOtherTeams(c); err != nil {
+		return err
+	}
+	return c.Show(r.form, r.err, accessPage(c.Frame("Access · "+repo.FullName()), g))
+}
+
+func (g *grants) loadOtherTeams(c *pages.Request) error {
+	if g.repo.OwnerOrgID == 0 {
+		return nil
+	}
+	org, err := c.Orgs.Resolve(c.Context(), c.Actor, g.repo.Owner)
+	if err != nil || org.Role() == "" {
+		return err
+	}
+	g.member = true
+	all, err := c.Teams.List(c.Context(), org, models.Page{Size: listedTeams})
+	for _, team := range all.Items {
+		if !slices.ContainsFunc(g.teams, func(granted teams.TeamGrant) bool { return granted.ID == team.ID }) {
+			g.otherTeams = append(g.otherTeams, view.Option{Value: team.Slug, Label: team.Slug})
+		}
+	}
+	return err
+}
+
+func setCollaborator(c *pages.Request, repo access.Repo) error {
+	var user *models.User
+	role, err := models.ParseRole(c.Form().Get("role"))
+	if err == nil {
+		user, err = c.Repos.SetCollaborator(c.Context(), repo, c.Form().Get("user"), role)
+	}
+	if err != nil {
+		return drawAccess(c, repo, refused(c, "person", err))
+	}
+	return accessChanged(c, repo, user.Login+" has "+string(role)+" access.")
+}
+
+func removeCollaborator(c *pages.Request, repo access.Repo) error {
+	user, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Form().Get("user"))
+	if err != nil {
+		return err
+	}
+	return accessChanged(c, repo, user.Login+" is no longer a collaborator on "+repo.FullName()+".")
+}
+
+func grantTeam(c *pages.Request, repo access.Repo) error {
+	role, err := models.ParseRole(c.Form().Get("role"))
+	if err != nil {
+		return err
+	}
+	team, err := postedTeam(c, repo)
+	if err != nil {
+		return err
+	}
+	if err := c.Teams.Grant(c.Context(), team, repo, role); err != nil {
+		return err
+	}
+	return accessChanged(c, repo, team.Mention()+" has "+string(role)+" access.")
+}
+
+func revokeTeam(c *pages.Request, repo access.Repo) error {
+	team, err := postedTeam(c, repo)
+	if err != nil {
+		return err
+	}
+	if err := c.Teams.Revoke(c.Context(), team, repo); err != nil {
+		return err
+	}
+	return accessChanged(c, repo, team.Mention()+" no longer has a role on "+repo.FullName()+".")
+}
+
+func postedTeam(c *pages.Request, repo access.Repo) (*teams.Team, error) {
+	org, err := c.Orgs.Resolve(c.Context(), c.Actor, repo.Owner)
+	if err != nil {
+		return nil, err
+	}
+	return c.Teams.Resolve(c.Context(), org, c.Form().Get("team"))
+}
+
+// accessChanged leads back to the page, unless the viewer has just given up the right to see it.
+func accessChanged(c *pages.Request, repo access.Repo, message string) error {
+	if now, err := access.RepoByID(c.Context(), c.DB, c.Actor, repo.ID); err != nil || !now.May(access.Control) {
+		return c.Done("/", message)
+	}
+	return c.Done(path(repo, "/access"), message)
+}

@@ -1,0 +1,129 @@
+package settings
+
+import (
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/models/text"
+	"forge/web/pages"
+	repopages "forge/web/pages/repo"
+	"forge/web/view"
+)
+
+// listedBranches is the most that a drop-down list offers. Past it, the branch is typed.
+const listedBranches = 200
+
+type general struct {
+	refusal
+
+	repo     access.Repo
+	branches []view.Option // nil if there are too many
+	owners   []view.Option // that it can be transferred to
+}
+
+func showGeneral(c *pages.Request, repo access.Repo) error { return drawGeneral(c, repo, refusal{}) }
+
+func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
+	if err := repo.NeedRole(models.RoleMaintain); err != nil {
+		return err
+	}
+	if r.err != nil && !offers(repo, r.name) {
+		return r.err
+	}
+	g := general{refusal: r, repo: repo}
+	branches, total, err := c.Code.Branches(c.Context(), repo, "", models.Page{Size: listedBranches})
+	if err != nil {
+		return err
+	}
+	for _, branch := range branches {
+		if total <= listedBranches && text.Storable(branch.Name) {
+			g.branches = append(g.branches, view.Option{Value: branch.Name, Label: branch.Name})
+		}
+	}
+	if g.owners, err = repopages.OwnerOptions(c); err != nil {
+		return err
+	}
+	g.owners = slices.DeleteFunc(g.owners, func(owner view.Option) bool { return owner.Value == repo.Owner })
+	return c.Show(r.form, r.err, generalPage(c.Frame("Settings · "+repo.FullName()), g))
+}
+
+// offers reports whether the page has the form of this name.
+func offers(repo access.Repo, form string) bool {
+	switch form {
+	case "details":
+		return repo.May(access.Maintain)
+	case "delete":
+		return repo.May(access.Control)
+	}
+	return repo.May(access.Administer)
+}
+
+func edit(c *pages.Request, repo access.Repo) error {
+	form := c.Form()
+	_, err := c.Repos.Edit(c.Context(), repo, repos.Edit{
+		Description: form.Sent("description"), Topics: form.Sent("topics"), DefaultBranch: form.Sent("default_branch"),
+	})
+	if err != nil {
+		return drawGeneral(c, repo, refused(c, "details", err))
+	}
+	return c.Done(path(repo, ""), "Saved.")
+}
+
+func rename(c *pages.Request, repo access.Repo) error {
+	renamed, err := c.Repos.Rename(c.Context(), repo, c.Form().Get("name"))
+	if err != nil {
+		return drawGeneral(c, repo, refused(c, "rename", err))
+	}
+	return moved(c, renamed)
+}
+
+func transfer(c *pages.Request, repo access.Repo) error {
+	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Form().Get("owner"))
+	if err != nil {
+		return drawGeneral(c, repo, refused(c, "transfer", err))
+	}
+	transferred, err := c.Repos.Transfer(c.Context(), repo, owner, c.Form().Get("name"))
+	if err != nil {
+		return drawGeneral(c, repo, refused(c, "transfer", err))
+	}
+	return moved(c, transferred)
+}
+
+func moved(c *pages.Request, repo access.Repo) error {
+	return c.Done(path(repo, ""), "This repository is now "+repo.FullName()+". Links and remotes with a former name still work.")
+}
+
+func setVisibility(c *pages.Request, repo access.Repo) error {
+	private, err := repos.ParseVisibility(c.Form().Get("visibility"))
+	if err == nil {
+		_, err = c.Repos.Edit(c.Context(), repo, repos.Edit{Private: &private})
+	}
+	switch {
+	case err != nil:
+		return drawGeneral(c, repo, refused(c, "visibility", err))
+	case private:
+		return c.Done(path(repo, ""), repo.FullName()+" is private now.")
+	}
+	return c.Done(path(repo, ""), repo.FullName()+" is public now.")
+}
+
+func setArchived(archived bool) func(*pages.Request, access.Repo) error {
+	return func(c *pages.Request, repo access.Repo) error {
+		if _, err := c.Repos.Archive(c.Context(), repo, archived); err != nil {
+			return err
+		}
+		if archived {
+			return c.Redirect(path(repo, "")) // which says so by itself
+		}
+		return c.Done(path(repo, ""), repo.FullName()+" can be changed again.")
+	}
+}
+
+func remove(c *pages.Request, repo access.Repo) error {
+	if err := c.Repos.Delete(c.Context(), repo, c.Form().Get("confirm")); err != nil {
+		return drawGeneral(c, repo, refused(c, "delete", err))
+	}
+	return c.Done(repopages.DeletedPath, "Deleted "+repo.FullName()+".")
+}

@@ -1,0 +1,65 @@
+// Package settings has the pages on which a repository is changed: its details, who reaches it, and its end.
+package settings
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// Mount registers the pages.
+func Mount(r pages.Router) {
+	const root = "/{owner}/{repo}/settings"
+	r = r.SignedIn()
+	r.Get(root, pages.InRepo(showGeneral))
+	r.Post(root, pages.InRepo(edit))
+	r.Post(root+"/rename", pages.InRepo(rename))
+	r.Post(root+"/visibility", pages.InRepo(setVisibility))
+	r.Post(root+"/transfer", pages.InRepo(transfer))
+	r.Post(root+"/archive", pages.InRepo(setArchived(true)))
+	r.Post(root+"/unarchive", pages.InRepo(setArchived(false)))
+	r.Post(root+"/delete", pages.InRepo(remove))
+
+	r.Get(root+"/access", pages.InRepo(showAccess))
+	r.Post(root+"/access/people", pages.InRepo(setCollaborator))
+	r.Post(root+"/access/people/remove", pages.InRepo(removeCollaborator))
+	r.Post(root+"/access/teams", pages.InRepo(grantTeam))
+	r.Post(root+"/access/teams/remove", pages.InRepo(revokeTeam))
+
+	r.Get(root+"/keys", pages.InRepo(listKeys))
+	r.Post(root+"/keys", pages.InRepo(addKeys))
+	r.Post(root+"/keys/{id}/delete", pages.InRepo(deleteKey))
+}
+
+func path(repo access.Repo, rest string) string { return repo.Path() + "/settings" + rest }
+
+func links(repo access.Repo) []view.Link {
+	notAdmin := !repo.Role().AtLeast(models.RoleAdmin)
+	return []view.Link{
+		{Text: "General", URL: path(repo, ""), Icon: "gear"},
+		{Text: "Access", URL: path(repo, "/access"), Icon: "people", Hidden: notAdmin},
+		{Text: "Deploy keys", URL: path(repo, "/keys"), Icon: "key", Hidden: notAdmin},
+	}
+}
+
+// refusal says which of a page's forms came back, and why. The zero value is none.
+type refusal struct {
+	name string
+	form *view.Form
+	err  error
+}
+
+func refused(c *pages.Request, name string, err error) refusal { return refusal{name, c.Form(), err} }
+
+// formOr returns the refused form if it is the one named, and else a new one with these pairs of field and value.
+func (r refusal) formOr(name string, pairs ...string) *view.Form {
+	if r.name == name {
+		return r.form
+	}
+	form := new(view.Form)
+	for i := 0; i < len(pairs); i += 2 {
+		form.Set(pairs[i], pairs[i+1])
+	}
+	return form
+}
