@@ -79,11 +79,10 @@ func (s *Service) ReadCommits(ctx context.Context, tx *models.Tx, event *events.
 	push := settlement{record: &models.Push{ID: details.ID}, defaultBranch: details.DefaultBranch}
 	var repo access.Repo
 	if err = tx.NewSelect().Model(push.record).WherePK().Scan(ctx); err == nil {
-		repo, err = pusherHandle(ctx, tx, push.record)
+		repo, err = access.AsPushed(ctx, tx, push.record)
 	}
-	if errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound) ||
-		models.Is(err, models.CodeForbidden) || models.Is(err, models.CodeUnauthenticated) {
-		s.core.Log.InfoContext(ctx, "a push's commits were not read: its pusher or its repository is gone", "push", details.ID, "reason", err)
+	if errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound) {
+		s.core.Log.InfoContext(ctx, "a push's commits were not read: its repository is gone", "push", details.ID, "reason", err)
 		return nil
 	}
 	if err != nil {
@@ -101,20 +100,4 @@ func (s *Service) ReadCommits(ctx context.Context, tx *models.Tx, event *events.
 	}
 	_, err = tx.NewUpdate().Model(push.record).WherePK().Set("known = '{}'").Exec(ctx)
 	return err
-}
-
-// pusherHandle returns the repository as the pusher stands to it now.
-func pusherHandle(ctx context.Context, tx *models.Tx, record *models.Push) (access.Repo, error) {
-	if record.DeployKeyID != 0 {
-		key := &models.SSHKey{ID: record.DeployKeyID}
-		if err := tx.NewSelect().Model(key).WherePK().Scan(ctx); err != nil {
-			return access.Repo{}, err
-		}
-		return access.RepoByID(ctx, tx, access.AsDeployKey(key), record.RepoID)
-	}
-	actor, err := access.AsUserID(ctx, tx, record.PusherID, models.ScopeWrite)
-	if err != nil {
-		return access.Repo{}, err
-	}
-	return access.RepoByID(ctx, tx, actor, record.RepoID)
 }

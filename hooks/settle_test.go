@@ -187,6 +187,31 @@ func TestWorkPastTheWaitGoesToAJob(t *testing.T) {
 	s.expect("settled", "closed#1")
 }
 
+func TestAnAcknowledgedPushOutlivesItsPushersRights(t *testing.T) {
+	t.Parallel()
+	for name, after := range map[string]struct{ change, actor string }{
+		"removed":   {`DELETE FROM collaborators`, "bob"},
+		"suspended": {`UPDATE users SET suspended_at = now() WHERE login = 'bob'`, "bob"},
+		"purged":    {`DELETE FROM users WHERE login = 'bob'`, ""},
+		"archived":  {`UPDATE repos SET archived_at = now()`, "bob"},
+		"deleted":   {`UPDATE repos SET deleted_at = now() WHERE name = 'api'`, "bob"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newScene(t)
+			// Its author is gone, as the pusher may be. That does not make it the pusher's own.
+			web := s.PublicRepo(s.repo.Actor, "acme/web")
+			orphan := fixture.Must(s.Issues.Create(t.Context(), web, issues.NewIssue{Title: "Elsewhere"}))(t)
+			s.Exec(`UPDATE issues SET author_id = NULL, number = 9 WHERE id = ?`, orphan.ID)
+			s.repo, s.Limits.PushWaitMilliseconds = s.Grant(s.repo, s.User("bob", "bobs"), models.RoleWrite), 0
+			s.push(move("main", s.base, s.git.Commit("Fixes #1, Acme/API#2 and acme/web#9", s.base)))
+			s.Exec(after.change)
+			s.recover()
+			s.expect("settled", "closed#1 closed#2 referenced#9")
+			fixture.Equal(t, s.Count("issue_events WHERE coalesce((SELECT login FROM users WHERE id = actor_id), '') = ?", after.actor), 3)
+		})
+	}
+}
+
 func TestOnlyTheNewestCommitsAreRead(t *testing.T) {
 	s := newScene(t)
 	s.Limits.CommitsPerPush = 2

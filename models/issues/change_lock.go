@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -81,7 +82,7 @@ func (c *change) resolveNames(ctx context.Context, references []markup.Reference
 		name := [2]string{reference.Owner, reference.Repo}
 		repo, known := named[name]
 		if !known {
-			if repo, err = unlessMissing(access.ResolveRepo(ctx, c.tx, c.repo.Actor, reference.Owner, reference.Repo)); err != nil {
+			if repo, err = unlessMissing(c.resolveName(ctx, reference)); err != nil {
 				return nil, nil, err
 			}
 			named[name] = repo
@@ -92,6 +93,18 @@ func (c *change) resolveNames(ctx context.Context, references []markup.Reference
 		}
 	}
 	return wanted, repoIDs, nil
+}
+
+// resolveName answers the repository's own name with the change's handle, which for a push may outlast the actor's access.
+func (c *change) resolveName(ctx context.Context, reference markup.Reference) (access.Repo, error) {
+	if strings.EqualFold(reference.Owner+"/"+reference.Repo, c.repo.FullName()) {
+		return c.repo, nil
+	}
+	repo, err := access.ResolveRepo(ctx, c.tx, c.repo.Actor, reference.Owner, reference.Repo)
+	if err == nil && repo.ID == c.repo.ID {
+		return c.repo, nil
+	}
+	return repo, err
 }
 
 // unlessMissing turns "not found" into the zero handle.

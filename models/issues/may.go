@@ -89,5 +89,5 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 }
 
 func wrote(repo access.Repo, post models.Post) bool {
-	return repo.Actor.SignedIn() && post.AuthorID == repo.Actor.ID()
+	return post.AuthorID != 0 && post.AuthorID == repo.Actor.ID()
 }
