@@ -61,6 +61,22 @@ func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	}
 }
 
+// mendQuery keeps a search that was typed into the address bar, such as "?q=100%" or "?q=a;b", which net/url would drop.
+func mendQuery(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.ContainsAny(r.URL.RawQuery, "%;") {
+			pieces := strings.Split(strings.ReplaceAll(r.URL.RawQuery, ";", "%3B"), "%")
+			for i, piece := range pieces {
+				if _, err := url.QueryUnescape("%" + piece); i > 0 && err != nil {
+					pieces[i] = "25" + piece
+				}
+			}
+			r.URL.RawQuery = strings.Join(pieces, "%")
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
 // trimSlash serves "/acme/api/" as "/acme/api".
 func trimSlash(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

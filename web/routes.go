@@ -66,7 +66,7 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	if err != nil {
 		return nil, err
 	}
-	mux.Use(trustProxies(config.TrustedProxies), observe(config.Log), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash)
+	mux.Use(trustProxies(config.TrustedProxies), observe(config.Log), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash, mendQuery)
 
 	for _, method := range []string{http.MethodGet, http.MethodHead} {
 		mux.MethodFunc(method, "/healthz", healthy)

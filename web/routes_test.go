@@ -58,6 +58,8 @@ func TestAddressesAsPeopleTypeThem(t *testing.T) {
 		{"/search?q=ACME+ap", 200, `href="/acme/api"`},
 		{"/search?q=a_i", 200, "No repository matches"},
 		{"/search?q=%25", 200, "No repository matches"},
+		{"/search?q=100%", 200, `value="100%"`},
+		{"/search?q=a;b%2B5%z", 200, `value="a;b+5%z"`},
 		{"/search?q=secret", 200, "No repository matches"},
 		{"/search?q=%00", 422, "NUL"},
 		{"/acme/secret", 404, "Not found"},

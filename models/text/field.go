@@ -19,7 +19,7 @@ func Line(field, value string, maxChars int) (string, error) {
 // RequiredLine is Line for a field that may not be empty.
 func RequiredLine(field, value string, maxChars int) (string, error) {
 	value, err := Line(field, value, maxChars)
-	if err == nil && value == "" {
+	if err == nil && trimUnseen(value) == "" {
 		return "", models.Invalid("%s is required.", subject(field)).On(field)
 	}
 	return value, err

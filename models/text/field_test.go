@@ -23,7 +23,7 @@ func TestLine(t *testing.T) {
 		"<b>'%=1+1 שלום \x1b[1m": "<b>'%=1+1 שלום \x1b[1m",
 		strings.Repeat("🎉", 20):  strings.Repeat("🎉", 20),
 	})
-	for typed, says := range map[string]string{"\t\n": "The title is required", "a\x00": "NUL", "caf\xe9": "UTF-8"} {
+	for typed, says := range map[string]string{"\t\n": "The title is required", "\u200b \u2060": "The title is required", "a\x00": "NUL", "caf\xe9": "UTF-8"} {
 		_, err := title(typed)
 		wantRefusal(t, typed, err, models.CodeInvalid, "title", says)
 	}

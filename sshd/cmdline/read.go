@@ -35,6 +35,7 @@ type reader struct {
 	arg        int    // the next argument
 	flagsEnded bool   // by "--"
 	greedy     *Param // the last flag that took several words
+	advice     string // for when a short flag has ended a text, of which it may have been meant as a word
 }
 
 func (r *reader) more() bool { return r.at < len(r.line.words) }
@@ -50,7 +51,7 @@ func (r *reader) since(start int) string {
 
 func (r *reader) argument() error {
 	if r.arg == len(r.Args) {
-		return Usagef("Unexpected argument %q.", shorten(r.line.word(r.at)))
+		return Usagef("Unexpected argument %q.%s", shorten(r.line.word(r.at)), r.advice)
 	}
 	arg, start := r.Args[r.arg], r.line.words[r.at].start
 	r.at++
@@ -125,6 +126,9 @@ func (r *reader) takeText(flag *Param) error {
 		word := r.line.word(r.at)
 		// Texts mention --help often; only at the very end is it a request.
 		if r.isFlag(word) || word == "--help" && r.at == len(r.line.words)-1 {
+			if len(word) == len("-a") {
+				r.advice = " If " + word + " is part of the " + flag.Name + `, put that in quotes that reach the server: "'like this'".`
+			}
 			break
 		}
 		if meant := r.nearMiss(word); meant != nil {

@@ -82,6 +82,7 @@ func TestWrongUsageNamesTheCause(t *testing.T) {
 		`1 -R -y`:                      "--repo needs a value",
 		`1 --yes=no`:                   "takes no value",
 		`1 --title Use -t here`:        "--title is given twice",
+		`1 a --title ls -R is slow`:    `"slow". If -R is part of the title`,
 		`1 a -y b`:                     `Unexpected argument "b"`,
 	} {
 		_, err := read(cmdline.Split(line))
