@@ -19,6 +19,9 @@ func CheckTopic(ctx context.Context, q models.Querier, actor Actor, topic string
 		return missing
 	case kind == "user" && actor.SignedIn() && id == actor.ID():
 		return nil
+	case kind == "sorting":
+		_, err := resolve(ctx, q, actor, missing, repoByID, actor.ID(), id)
+		return err
 	case kind == "issue":
 		_, err := resolve(ctx, q, actor, missing, repoOfIssue, actor.ID(), id)
 		return err

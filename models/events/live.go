@@ -22,6 +22,9 @@ type Topic string
 // IssueTopic changes with an issue or its timeline.
 func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt(issueID, 10)) }
 
+// SortingTopic changes with a repository's labels and milestones, which any number of its issues show.
+func SortingTopic(repoID int64) Topic { return Topic("sorting:" + strconv.FormatInt(repoID, 10)) }
+
 // Live tells listeners on every node that a topic has changed. A signal has no
 // content: the listener reads what is new with its own rights.
 type Live struct {

@@ -80,6 +80,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, kind events.Kind
 		if label, err = apply(ctx, tx, all); err != nil {
 			return err
 		}
+		s.p.Live.Signal(tx, events.SortingTopic(repo.ID))
 		event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 		return s.p.Outbox.Record(ctx, tx, events.With(event, events.LabelPayload{ID: label.ID, Name: label.Name, Color: label.Color}))
 	})

@@ -100,6 +100,7 @@ func (s *Service) save(ctx context.Context, tx *models.Tx, repo access.Repo, kin
 }
 
 func (s *Service) record(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, milestone *models.Milestone) error {
+	s.p.Live.Signal(tx, events.SortingTopic(repo.ID))
 	event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 	return s.p.Outbox.Record(ctx, tx, events.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
 }

@@ -1,16 +1,17 @@
 // One event stream serves the page. It only says which topic changed: each element
 // with that data-live gets a "live" event, and fetches itself anew.
 let stream, retry;
+const topicsOf = (element) => element.dataset.live.split(" ");
 
 function wake(topic) {
   for (const element of document.querySelectorAll("[data-live]")) {
-    if (!topic || element.dataset.live === topic) element.dispatchEvent(new CustomEvent("live"));
+    if (!topic || topicsOf(element).includes(topic)) element.dispatchEvent(new CustomEvent("live"));
   }
 }
 
 // A hidden tab lets go of its stream, since a browser holds only six HTTP/1 connections to a site.
 function connect() {
-  const topics = new Set([...document.querySelectorAll("[data-live]")].map((element) => element.dataset.live));
+  const topics = new Set([...document.querySelectorAll("[data-live]")].flatMap(topicsOf));
   const query = new URLSearchParams([...topics].sort().map((topic) => ["topic", topic]));
   const url = topics.size && !document.hidden ? `${location.origin}/events?${query}` : undefined;
   if (url === stream?.url) return;
