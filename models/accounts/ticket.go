@@ -16,6 +16,7 @@ const (
 	purposeCode   = "code" // the password was right, and the second factor is to come
 	purposeReset  = "reset"
 	purposeVerify = "verify"
+	purposeUnsent = "unsent" // its subject is what someone typed while signed out
 )
 
 const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
@@ -45,9 +46,9 @@ func (s *Service) ticketUser(ctx context.Context, purpose, secret string, spent 
 }
 
 // redeemTicket uses a ticket up, or returns sql.ErrNoRows.
-func redeemTicket(ctx context.Context, tx *models.Tx, purpose, secret string) (*models.Ticket, error) {
+func redeemTicket(ctx context.Context, q models.Querier, purpose, secret string) (*models.Ticket, error) {
 	ticket := new(models.Ticket)
-	return ticket, tx.NewDelete().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Returning("*").Scan(ctx)
+	return ticket, q.NewDelete().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Returning("*").Scan(ctx)
 }
 
 // Prune removes tickets and sessions that have expired. Expired tokens stay

@@ -3,6 +3,8 @@ package markup
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
@@ -16,6 +18,26 @@ import (
 
 	"forge/models"
 )
+
+// Task is one box of a task list.
+type Task struct {
+	Index   int // for ToggleTask
+	Label   string
+	Checked bool
+}
+
+// Tasks lists the boxes that source shows.
+func (p *Parser) Tasks(source string) (tasks []Task) {
+	root := buildTree(p.render(source, true))
+	markTasks(root)
+	for _, box := range elements(root, "input") {
+		if index, err := strconv.Atoi(attr(box, "data-task")); err == nil {
+			checked := slices.ContainsFunc(box.Attr, func(a html.Attribute) bool { return a.Key == "checked" })
+			tasks = append(tasks, Task{index, attr(box, "aria-label"), checked})
+		}
+	}
+	return tasks
+}
 
 // ToggleTask returns source with the task box whose data-task is index ticked or
 // cleared. Nothing else changes. source is as it is stored, cleaned by text.Body.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
@@ -131,10 +132,17 @@ func (b *Tab) Fill(selector, value string) {
 }
 
 // Press types keys, such as "j" or kb.Enter, into whatever has the focus.
-// chromedp sends the character apart from the key, so a shortcut that focuses a field also types itself there.
+// chromedp sends the character apart from the key, so a shortcut that focuses a field also types itself there: see Shortcut.
 func (b *Tab) Press(keys string, modifiers ...chromedp.Modifier) {
 	b.t.Helper()
 	b.Do(chromedp.KeyEvent(keys, chromedp.KeyModifiers(modifiers...)))
+}
+
+// Shortcut presses the key of one character as a keyboard does, so that a page can keep it from being typed.
+func (b *Tab) Shortcut(key string) {
+	b.t.Helper()
+	b.check(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyDown, Key: key, Text: key}))
+	b.check(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyUp, Key: key}))
 }
 
 // WaitFor waits until a match is visible.

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -188,9 +189,44 @@ func TestAdminPages(t *testing.T) {
 	tab.Visit("/admin/queues")
 	tab.WaitText(".row", "input/output error")
 	tab.Audit("admin-queues")
+	handled := func() bool {
+		return sqlValue[bool](t, db, `SELECT bool_and(state = 'done') FROM domain_events WHERE repo_id = 999`)
+	}
 	tab.Follow(".row button")
-	harness.Eventually(t, "the event is handled", func() bool {
-		var state string
-		return db.QueryRow(`SELECT state FROM domain_events WHERE repo_id = 999`).Scan(&state) == nil && state == "done"
-	})
+	harness.Eventually(t, "the event is handled", handled)
+
+	fixture.Must(db.Exec(`INSERT INTO domain_events (kind, queue, repo_id, state, attempts, last_error)
+		SELECT 'repo.purged', 'slow', 999, 'failed', 12, 'input/output error' FROM generate_series(1, 2)`))(t)
+	walk(admin, "/admin/queues", nil, "/admin/queues/retry").Expect(http.StatusOK, "run again in a moment")
+	harness.Eventually(t, "both events are handled", handled)
+}
+
+func TestAnOperatorRescuesAnAccount(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	ada := server.User(t, "ada")
+	before := ada.Web()
+	enable := before.Get("/settings/two-factor").Control("Turn on")
+	code := fixture.Must(totp.GenerateCode(enable.Values.Get("secret"), time.Now()))(t)
+	before.Use(enable, fields("code", code, "current_password", ada.Password)).Expect(http.StatusOK, "recovery-codes")
+	reset := func(stdin string, flags ...string) harness.Result {
+		cmd := server.Command(append([]string{"admin", "user", "reset-password", "ada", "--password-stdin"}, flags...)...)
+		cmd.Stdin = strings.NewReader(stdin)
+		return harness.Run(t, cmd)
+	}
+	signIn := func(password string) harness.Page {
+		return server.Web(t).Post("/login", fields("login", "ada", "password", password))
+	}
+
+	reset("short\n", "--disable-totp").Expect(1, "it needs 8")
+	reset("").Expect(1, "needs the password")
+	signIn(ada.Password).Expect(http.StatusOK, `name="code"`)
+
+	reset("\uFEFFa new password \r\n").Expect(0, "Set the password of ada")
+	before.Get("/settings").Expect(http.StatusOK, "<h1>Sign in</h1>")
+	signIn(ada.Password).Expect(http.StatusUnauthorized)
+	signIn("a new password ").Expect(http.StatusOK, `name="code"`)
+
+	reset("another password", "--disable-totp").OK()
+	signIn("another password").Expect(http.StatusOK, "Signed in as")
 }

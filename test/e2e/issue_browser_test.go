@@ -1,12 +1,14 @@
 package e2e
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"forge/test/browser"
+	"forge/test/harness"
 )
 
 func TestIssuePagesInABrowser(t *testing.T) {
@@ -18,6 +20,7 @@ func TestIssuePagesInABrowser(t *testing.T) {
 	k.run(t, "sidebar", browserSidebar)
 	k.run(t, "list", browserList)
 	k.run(t, "labels and milestones", browserLabelsAndMilestones)
+	k.run(t, "fallback pages", browserWithoutScriptPages)
 }
 
 // stay opens a page, and returns a check that the browser has not loaded another since.
@@ -124,6 +127,14 @@ func browserThread(t *testing.T, k tracker) {
 	tab.Click("#composer .split summary")
 	tab.Click("#composer [value=not_planned]")
 	tab.WaitText(".state", "not planned")
+
+	k.web.Post(repo+"/issues", fields("title", "The original")).Expect(200)
+	tab.Click("#composer [value=open]")
+	tab.Click("#composer .split summary")
+	tab.Fill("#duplicate-of", "#2")
+	tab.Press(kb.Enter)
+	tab.WaitText(".state", "duplicate")
+	tab.WaitText(".event-source", "The original")
 }
 
 func browserEditor(t *testing.T, k tracker) {
@@ -188,6 +199,15 @@ func browserSidebar(t *testing.T, k tracker) {
 		tab.WaitText(".event", step.event)
 		tab.Wait(`!document.querySelector(".htmx-request, .menu[open]")`)
 	}
+	k.ada.SSH("milestone", "edit", "v1", "-R", repo[1:], "--title", "Renamed").OK()
+	tab.WaitText("#side-milestone", "Renamed")
+	k.ada.SSH("issue", "edit", "1", "-R", repo[1:], "--add-label", "question").OK()
+	tab.WaitText("#side-labels", "question")
+	k.ada.SSH("label", "delete", "question", "-R", repo[1:], "--yes").OK()
+	tab.WaitGone("#side-labels .chosen .label")
+	tab.Click("[name=pinned]")
+	tab.WaitText(".event", "unpinned this")
+
 	tab.Click("[aria-label='Transfer issue']")
 	tab.Fill("#field-repo", "acme/nowhere")
 	tab.Press(kb.Enter)
@@ -200,6 +220,7 @@ func browserSidebar(t *testing.T, k tracker) {
 
 func browserList(t *testing.T, k tracker) {
 	list := k.repo("list", "public", "Alpha", "Beta", "Gamma") + "/issues"
+	k.web.Post("/acme/list/milestones", fields("title", "v1")).Expect(200)
 	tab := browser.As(t, k.ada)
 	stayed := stay(t, tab, list)
 	tab.Click("[name=issue][value='1']")
@@ -228,6 +249,21 @@ func browserList(t *testing.T, k tracker) {
 	tab.Visit(list)
 	tab.Press("jj" + kb.Enter)
 	tab.WaitPath(list + "/2")
+
+	tab.Visit(list)
+	tab.Shortcut("/")
+	tab.Shortcut("a")
+	tab.Wait(`document.activeElement.id === "field-q" && document.activeElement.value === "a"`)
+
+	for _, change := range []struct{ menu, field, value, shown string }{
+		{"assignee", "add_assignee", "ada", "assignee:ada"}, {"milestone", "milestone", "v1", "milestone:v1"},
+	} {
+		tab.Visit(list)
+		tab.Click("[name=issue][value='3']")
+		tab.Click("#menu-set-" + change.menu + " summary")
+		tab.Click("[name=" + change.field + "][value=" + change.value + "]")
+		harness.Eventually(t, "Gamma has "+change.shown, func() bool { return strings.Contains(k.web.Get(list+"?q="+change.shown).Body, "Gamma") })
+	}
 }
 
 func browserLabelsAndMilestones(t *testing.T, k tracker) {
@@ -255,6 +291,10 @@ func browserLabelsAndMilestones(t *testing.T, k tracker) {
 	tab.Fill("[type=date]", "2037-03-01")
 	tab.Follow("main .primary")
 	tab.WaitText(".row", "Due Mar 1, 2037")
+	tab.Follow(".row [href$='/edit']")
+	tab.Fill("#field-title", "v2")
+	tab.Follow("main .primary")
+	tab.WaitText(".row-title", "v2")
 	defer stay(t, tab, repo+"/milestones")()
 	tab.Click(".row [value=closed]")
 	tab.WaitText(".states", "1 closed")

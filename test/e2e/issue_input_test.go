@@ -29,6 +29,7 @@ func issueOrdinaryInput(t *testing.T, k tracker) {
 	search := func(q string) string { return repo + "/issues?q=" + url.QueryEscape(q) }
 	for title, q := range map[string]string{
 		"🎉 at 100%": "100%", "שלום a_b": "a_b", "<b>C++</b>": "C++", "Don't call foo(": "foo(", `=1+1 "`: `"`, "文字化けする": "文字化け",
+		"\x1b[31mred\x1b[0m alert": "alert",
 	} {
 		k.web.Post(repo+"/issues", fields("title", title)).Expect(200, "<bdi>"+html.EscapeString(title)+"</bdi>")
 		expectAbsent(t, k.web.Get(search(q)).Expect(200, html.EscapeString(title), "1 open"), "Something else")

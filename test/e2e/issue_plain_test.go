@@ -14,6 +14,8 @@ func TestIssuePagesWithoutScript(t *testing.T) {
 	t.Parallel()
 	k := startTracker(t)
 	k.run(t, "thread", plainThread)
+	k.run(t, "tasks", plainTasks)
+	k.run(t, "unsent text", plainUnsentText)
 	k.run(t, "sidebar", plainSidebar)
 	k.run(t, "list", plainList)
 	k.run(t, "labels and milestones", plainLabelsAndMilestones)
@@ -50,7 +52,8 @@ func plainThread(t *testing.T, k tracker) {
 	twice(k.web.Get(issue).Control("Comment"), fields("body", "One\r\ntwo")).Expect(200, "· 1 comment<")
 
 	walk(k.web, issue, nil, "Actions", "Quote reply", "Comment").Expect(200, "<blockquote>", "2 comments")
-	walk(k.web, issue, nil, "Actions", "Delete").Expect(200, "Deleted the comment.", "· 1 comment<")
+	walk(k.web, issue, nil, "Actions", "Delete").Expect(200, "Delete this comment?")
+	walk(k.web, issue, nil, "Actions", "Delete", "Yes").Expect(200, "Deleted the comment.", "· 1 comment<")
 	walk(k.web, issue, nil, "React", "rocket").Expect(200, `title="ada">🚀 1`)
 	expectAbsent(t, walk(k.web, issue, nil, "🚀").Expect(200), "🚀")
 	walk(k.web, issue, fields("title", "Crash at start"), "Edit title", "Save").Expect(200, "changed the title from")
@@ -68,6 +71,22 @@ func plainThread(t *testing.T, k tracker) {
 	walk(k.web, issue, fields("duplicate_of", "#9", "body", "Kept"), "/state").Expect(422, "There is no issue", "Kept</textarea>")
 	k.web.Post(repo+"/issues", fields("title", "The original")).Expect(200)
 	walk(k.web, issue, fields("duplicate_of", "#2"), "/state").Expect(200, "Closed as duplicate", "The original")
+}
+
+func plainTasks(t *testing.T, k tracker) {
+	repo := k.repo("tasks", "public")
+	issue := repo + "/issues/1"
+	k.web.Post(repo+"/issues", fields("title", "Release", "body", "- [x] tag\n- [ ] `announce` it")).Expect(200)
+	stale := walk(k.web, issue, nil, "Actions", "Tick tasks").Control("Clear tag")
+	walk(k.web, issue, nil, "Actions", "Tick tasks", "Tick announce it").Expect(200)
+	k.web.Use(stale, nil).Expect(409, "was edited since")
+	walk(k.web, issue, nil, "Actions", "Tick tasks", "Clear tag").Expect(200)
+	k.web.Get(issue+"/edit").Expect(200, "- [ ] tag\n- [x] `announce` it")
+	k.outsider.Get(issue + "/tasks").Expect(403)
+
+	k.web.Post(issue+"/comments", fields("body", "- [ ] thank everyone")).Expect(200)
+	walk(k.web, issue, nil, "Actions", "Tick tasks", "Tick thank").Expect(200)
+	walk(k.web, issue, nil, "Actions", "Edit").Expect(200, "- [x] thank everyone")
 }
 
 func plainSidebar(t *testing.T, k tracker) {
@@ -132,7 +151,7 @@ func plainLabelsAndMilestones(t *testing.T, k tracker) {
 	walk(k.web, labels, fields("name", "BUG", "description", "Typed"), "New label", "Create label").Expect(409, "already has", `value="Typed"`)
 	walk(k.web, labels, fields("name", "area", "color", "#f00"), "New label", "Create label").Expect(200, "10 labels", "background:#ff0000")
 	walk(k.web, labels, fields("name", "Area"), "Edit area", "Save").Expect(200, ">Area<", "background:#ff0000")
-	walk(k.web, labels, nil, "Delete Area").Expect(200, "9 labels")
+	walk(k.web, labels, nil, "Delete Area", "Yes").Expect(200, "9 labels")
 
 	k.web.Get(milestones).Expect(200, "ssh forge milestone create")
 	walk(k.web, milestones, fields("title", "v1", "due", "03/01/2027"), "New milestone", "Create milestone").Expect(422, `value="03/01/2027"`)
@@ -140,7 +159,7 @@ func plainLabelsAndMilestones(t *testing.T, k tracker) {
 	walk(k.web, milestones, fields("title", "v2"), "Edit", "Save").Expect(200, "v2", "Due Mar 1, 2037")
 	walk(k.web, milestones, nil, "Close").Expect(200, "0 open", "1 closed")
 	walk(k.web, milestones, nil, "1 closed", "Reopen").Expect(200, "1 open")
-	walk(k.web, milestones, nil, "Delete").Expect(200, "No open milestones")
+	walk(k.web, milestones, nil, "Delete", "Yes").Expect(200, "No open milestones")
 }
 
 func plainTemplates(t *testing.T, k tracker) {
@@ -164,6 +183,13 @@ func plainAttachments(t *testing.T, k tracker) {
 	}
 	k.outsider.Get(link).Expect(404)
 	k.server.Web(t).Get(link).Expect(404)
+
+	const content = "\x00\xff\r\nbinary\n"
+	markdown := k.ada.SSHInput(content, "issue", "attach", "core #1.bin", "-R", "acme/files").OK()
+	k.ada.SSH("issue", "comment", "acme/files#1", "--body", markdown).OK()
+	if got := walk(k.web, issue, nil, "core #1.bin").Expect(200).Body; got != content {
+		t.Errorf("a file attached over SSH came back as %q", got)
+	}
 }
 
 func plainLongTimeline(t *testing.T, k tracker) {

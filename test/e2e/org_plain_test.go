@@ -149,7 +149,7 @@ func plainOrgPeople(t *testing.T, k company) {
 	const lastOwner = "ada is the last owner of crew"
 	k.owner.Post(id("ada")+"/role", fields("role", "member")).Expect(409, lastOwner)
 	k.owner.Post(id("ada")+"/remove", nil).Expect(409, lastOwner)
-	k.owner.Use(k.owner.Get("/crew/people").Control("Leave"), nil).Expect(409, lastOwner)
+	walk(k.owner, "/crew/people", nil, "Leave", "Yes").Expect(409, lastOwner)
 	k.owner.Post(id("eve")+"/remove", nil).Expect(404, "not a member")
 	k.owner.Post("/crew/people/99999999999999999999/remove", nil).Expect(404)
 	k.owner.Post(id("bob")+"/role", fields("role", "owner")).Expect(200)
@@ -228,5 +228,5 @@ func plainOrgTeams(t *testing.T, k company) {
 	expectAbsent(t, settings, "Delete team", `name="parent"`)
 	renamed := k.member.Use(settings.Control("Save settings"), fields("name", "Core")).Expect(200, "@league/core", "Part of", "Secret")
 	k.member.Use(renamed.Control("/core/members/remove"), nil).Expect(200, "You have left @league/core")
-	expectListed(t, web.Use(web.Get("/league/teams/new/settings").Control("Delete team"), nil), rowLinks, "core")
+	expectListed(t, walk(web, "/league/teams/new/settings", nil, "Delete team", "Yes"), rowLinks, "core")
 }

@@ -12,6 +12,7 @@ const (
 	sessionCookie = "forge_session"
 	themeCookie   = "forge_theme"
 	flashCookie   = "forge_flash"
+	unsentCookie  = "forge_unsent"
 
 	// A browser keeps no cookie longer than this.
 	forGood = 400 * 24 * time.Hour

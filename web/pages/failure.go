@@ -26,11 +26,16 @@ func (c *Request) fail(err error) {
 	failure := c.explain(err)
 	code := status(failure.Code)
 	if failure.Code == models.CodeUnauthenticated && c.Actor.User == nil {
+		c.keepUnsent()
 		_ = c.Redirect(view.LoginURL(c.here()))
 		return
 	}
 	if !c.fromHTMX() {
-		if err = c.render(code, view.ErrorPage(c.Frame(title(failure.Code)), code, failure.Message)); err == nil {
+		frame := c.Frame(title(failure.Code))
+		if typed := view.Prose(c.R.PostForm); len(typed) > 0 {
+			frame.Unsent = typed
+		}
+		if err = c.render(code, view.ErrorPage(frame, code, failure.Message)); err == nil {
 			return
 		}
 		_ = c.explain(err) // for the log

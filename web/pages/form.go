@@ -50,8 +50,7 @@ func (c *Request) Show(form *view.Form, refusal error, page templ.Component) err
 }
 
 func (c *Request) readForm(limit int) error {
-	kind, _, _ := mime.ParseMediaType(c.R.Header.Get("Content-Type"))
-	upload := kind == "multipart/form-data"
+	upload := c.uploads()
 	if !upload {
 		limit = min(limit, c.Limits.RequestBytes) // a route that takes files leaves no more room for text
 	}
@@ -77,6 +76,11 @@ func (c *Request) readForm(limit int) error {
 	}
 	_ = connection.SetReadDeadline(time.Time{})
 	return nil
+}
+
+func (c *Request) uploads() bool {
+	kind, _, _ := mime.ParseMediaType(c.R.Header.Get("Content-Type"))
+	return kind == "multipart/form-data"
 }
 
 // discardUploads removes temporary files, which net/http does only for the request value that it made itself.

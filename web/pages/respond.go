@@ -27,7 +27,7 @@ func (c *Request) Frame(title string) view.Frame {
 	}
 	frame.Impersonator, frame.WriteMode = c.Actor.Impersonator, c.Actor.Scope.Includes(models.ScopeWrite)
 	if !c.fromHTMX() {
-		frame.Flash = c.takeFlash()
+		frame.Flash, frame.Unsent = c.takeFlash(), c.takeUnsent()
 	}
 	return frame
 }

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/core"
+	"forge/web/view"
 )
 
 // Handler answers a request. An error that it returns becomes an error page.
@@ -70,6 +71,9 @@ func (r Router) Post(pattern string, handle Handler) {
 		defer c.discardUploads()
 		if err := c.readForm(r.bodyBytes); err != nil {
 			return err
+		}
+		if c.R.PostForm.Has(view.AskField) {
+			return c.Render(view.AskPage(c.Frame("Are you sure?"), c.localPath(c.R.URL.RequestURI(), "/"), c.R.PostForm))
 		}
 		return handle(c)
 	}))

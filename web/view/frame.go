@@ -16,6 +16,8 @@ type Frame struct {
 	URL      *url.URL // of this page
 	ReturnTo string   // where signing in or changing the theme leads back to
 	Flash    string   // what the previous request has done
+	// Unsent is the Prose of a form that could be neither saved nor drawn again.
+	Unsent url.Values
 
 	Impersonator *models.User // the administrator who views the site as Viewer, if any
 	WriteMode    bool         // whether they may make changes

@@ -19,6 +19,19 @@ function inBackground(event) {
   return event.detail.ctx.sourceEvent?.type === "live";
 }
 
+// The server asks a form's question unless the field that holds it is left out. This listens before htmx does.
+document.addEventListener("submit", (event) => {
+  const question = event.target.elements.ask_first;
+  if (!question) return;
+  if (confirm(question.value)) {
+    question.disabled = true;
+    setTimeout(() => (question.disabled = false));
+  } else {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}, true);
+
 forge.on("submit", "form[data-confirm]", (form, event) => {
   if (!confirm(form.dataset.confirm)) event.preventDefault();
 });

@@ -3,6 +3,7 @@ package thread
 import (
 	"net/http"
 	"strconv"
+	"strings"
 
 	"forge/models"
 	"forge/models/issues"
@@ -56,6 +57,15 @@ func rename(c *pages.Request, s Subject) error {
 		return s.Retry(c, titleHeading, catchUp(form, err, &s.Issue.Post), err, titleForm(s, form))
 	}
 	return s.Changed(c)
+}
+
+func (p post) mayTick() bool { return strings.Contains(p.HTML, "data-task") && p.checkEdit() == nil }
+
+func showTasks(c *pages.Request, p post) error {
+	if err := p.checkEdit(); err != nil {
+		return err
+	}
+	return p.Show(c, "Tasks", taskForms(p, c.Markup.Tasks(p.Body)))
 }
 
 func tickTask(c *pages.Request, p post) error {

@@ -34,6 +34,7 @@ func Mount(r pages.Router) {
 		signedIn.Get(post+"/quote", inPost(quote))
 		signedIn.Get(post+"/edit", inPost(showEditForm))
 		withFiles.Post(post+"/edit", inPost(edit))
+		signedIn.Get(post+"/tasks", inPost(showTasks))
 		r.Post(post+"/tasks", inPost(tickTask))
 		signedIn.Get(post+"/reactions", inPost(showReactions))
 		r.Post(post+"/reactions", inPost(react))
