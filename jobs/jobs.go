@@ -12,6 +12,7 @@ import (
 	"forge/hooks"
 	"forge/models/core"
 	"forge/models/events"
+	"forge/models/notify"
 )
 
 // Config is what a Runner needs.
@@ -46,6 +47,11 @@ func New(config Config) *Runner {
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.on(services.Stats.Measure, events.MeasureRepo)
+
+	r.on(services.Notify.FanOut, notify.Kinds()...)
+	r.every("release mail", time.Second, services.Notify.ReleaseMail)
+	r.on(services.Notify.SendMail, events.NoticesDue)
+	r.every("prune notifications", time.Hour, services.Notify.Prune)
 
 	pushes := hooks.New(services)
 	r.on(pushes.ReadCommits, events.ReadCommits)

@@ -35,6 +35,8 @@ type Limits struct {
 	TriageCommentsPerHour      int
 	IssuesPerHour              int
 	ReposPerHour               int
+	MailsPerHour               int
+	ThreadMailSeconds          int
 	GitQueueSeconds            int
 	GitStallSeconds            int
 	AttachmentsPerHour         int
@@ -94,6 +96,8 @@ func (l *Limits) All() []Limit {
 		{"REPOS_PER_HOUR", &l.ReposPerHour, 100, "New repositories per person and hour"},
 		{"ATTACHMENTS_PER_HOUR", &l.AttachmentsPerHour, 200, "Attachments per person and hour"},
 		{"SIGNUPS_PER_HOUR", &l.SignupsPerHour, 100, "Attempts to sign up per client address and hour"},
+		{"MAILS_PER_HOUR", &l.MailsPerHour, 100, "Notification mails per person and hour; one summary brings the rest"},
+		{"THREAD_MAIL_SECONDS", &l.ThreadMailSeconds, 600, "Time between two mails to one person about one thread"},
 		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches served at once"},
 		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
 		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push or fetch is ended"},

@@ -22,6 +22,7 @@ import (
 	"forge/models/blobs"
 	"forge/models/core"
 	"forge/models/mail"
+	"forge/models/notify"
 	"forge/models/volatile"
 )
 
@@ -129,6 +130,7 @@ func (n *node) openServices() error {
 	n.services = core.New(core.Config{
 		DB: n.db, Redis: volatile.New(n.redis), Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Secret: n.settings.SecretKey, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
+		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
 		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
 	})
 	return nil

@@ -19,6 +19,7 @@ import (
 	"forge/models/mail"
 	"forge/models/markup"
 	"forge/models/metrics"
+	"forge/models/notify"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
 	"forge/models/platform"
@@ -46,6 +47,7 @@ type Config struct {
 	Secret   string // FORGE_SECRET_KEY
 	Mail     mail.Config
 	Accounts accounts.Config
+	Notify   notify.Config
 	Log      *slog.Logger
 }
 
@@ -55,6 +57,7 @@ type Services struct {
 
 	Accounts *accounts.Service
 	Code     *code.Service
+	Notify   *notify.Service
 	Orgs     *orgs.Service
 	Teams    *teams.Service
 	Repos    *repos.Service
@@ -99,6 +102,8 @@ func New(config Config) *Services {
 		Teams:    teams.New(p),
 		Repos:    repoService,
 		Code:     codeService,
+		Notify:   notify.New(p, config.Notify),
+		Code:     code.New(p),
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
 		Feed:     feed.New(p),

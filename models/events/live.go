@@ -25,6 +25,9 @@ func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt
 // SortingTopic changes with a repository's labels and milestones, which any number of its issues show.
 func SortingTopic(repoID int64) Topic { return Topic("sorting:" + strconv.FormatInt(repoID, 10)) }
 
+// UserTopic changes with a person's inbox.
+func UserTopic(userID int64) Topic { return Topic("user:" + strconv.FormatInt(userID, 10)) }
+
 // Live tells listeners on every node that a topic has changed. A signal has no
 // content: the listener reads what is new with its own rights.
 type Live struct {

@@ -29,6 +29,7 @@ type Settings struct {
 	SMTP           *mail.SMTP
 	MailFrom       *netmail.Address
 	SecretKey      string
+	UnsubscribeKey string
 	Signup         string
 	SignupOrg      string
 	Roles          Roles
@@ -84,6 +85,8 @@ func (s *Settings) table() []setting {
 			meaning: "The sender of mail, an address with or without a name"},
 		{name: "SECRET_KEY", unset: "Generated once, in secret.key in the data folder", secret: true, set: into(&s.SecretKey, secretKey),
 			meaning: "The secret from which the keys for encryption and signatures derive"},
+		{name: "UNSUBSCRIBE_KEY", unset: "Derived from the secret", secret: true, set: into(&s.UnsubscribeKey, secretKey),
+			meaning: "Signs the unsubscribe links in mail. Changing it voids those links and nothing else"},
 		{name: "SIGNUP", initial: "invite", set: into(&s.Signup, oneOf("invite", "open", "closed")),
 			meaning: "Who may sign up. invite: with an invitation or join code; open: anyone; closed: only forge admin"},
 		{name: "SIGNUP_ORG", set: into(&s.SignupOrg, name),

@@ -1,0 +1,107 @@
+package notify
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Subscription is how one person stands to an issue's thread.
+type Subscription struct {
+	Reason  Reason // for which the next comment would reach them; empty if it would not
+	Left    bool   // they have unsubscribed
+	Ignored bool   // they ignore the repository, which outweighs Reason
+	Unread  bool
+}
+
+// Visit marks the issue's thread as read for the actor, who has opened it, and returns how they stand to it.
+func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Issue) (Subscription, error) {
+	if !repo.Actor.SignedIn() {
+		return Subscription{}, nil
+	}
+	state, err := models.PreparedOne[Subscription](ctx, s.p.DB, `
+		SELECT chosen.subscribed IS FALSE AS left, CASE
+				WHEN NOT chosen.subscribed THEN ''
+				WHEN EXISTS (SELECT FROM issue_assignees WHERE issue_id = $1 AND user_id = $2) THEN 'assignment'
+				WHEN $3 THEN 'author'
+				WHEN EXISTS (SELECT FROM issue_comments WHERE issue_id = $1 AND author_id = $2) THEN 'commenter'
+				WHEN chosen.subscribed THEN 'subscribed'
+			END AS reason,
+			EXISTS (SELECT FROM notifications WHERE thread_id = $1 AND thread_kind = 'issue' AND user_id = $2 AND unread IS TRUE) AS unread
+		FROM (SELECT) once LEFT JOIN thread_subscriptions chosen ON thread_id = $1::bigint AND thread_kind = 'issue' AND user_id = $2::bigint`,
+		issue.ID, repo.Actor.ID(), issue.AuthorID == repo.Actor.ID())
+	if err != nil {
+		return Subscription{}, err
+	}
+	state.Ignored = repo.Watch == models.WatchIgnore
+	if state.Reason == "" && !state.Left && repo.Watch == models.WatchAll {
+		state.Reason = Watching
+	}
+	if state.Unread {
+		err = s.Opened(ctx, repo.Actor, Thread{IssueThread, issue.ID})
+	}
+	return *state, err
+}
+
+// Subscribe makes the actor hear of all of the numbered issues or, with false, leave them. The choice outlasts taking part.
+func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int64, subscribed bool) ([]*models.Issue, error) {
+	if err := repo.Check(access.Follow); err != nil {
+		return nil, err
+	}
+	found, err := models.Prepared[*models.Issue](ctx, s.p.DB,
+		`SELECT id, number, kind, title, $3::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY ($2) ORDER BY number`, repo.ID, numbers, repo.FullName())
+	if err != nil {
+		return nil, err
+	}
+	for _, number := range numbers {
+		if !slices.ContainsFunc(found, func(issue *models.Issue) bool { return issue.Number == number }) {
+			return nil, models.NotFound("%s has no issue #%d.", repo.FullName(), number)
+		}
+	}
+	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, column(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
+}
+
+// SubscribeThread is Subscribe for a thread of any kind. It returns the issue, if the thread has one.
+func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, thread Thread, subscribed bool) (*models.Issue, error) {
+	if err := actor.Need(models.ScopeWrite); err != nil {
+		return nil, err
+	}
+	issue, err := s.findThread(ctx, actor, thread)
+	if missing := models.NotFound("There is no such thread."); models.Is(models.IfMissing(err, missing), models.CodeNotFound) {
+		return nil, missing
+	}
+	if err != nil {
+		return nil, err
+	}
+	return issue, s.choose(ctx, actor.ID(), thread.Kind, []int64{thread.ID}, subscribed)
+}
+
+func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (*models.Issue, error) {
+	switch thread.Kind {
+	case OrgThread:
+		_, err := access.OrgByID(ctx, s.p.DB, actor, thread.ID)
+		return nil, err
+	case RepoThread:
+		_, err := access.RepoByID(ctx, s.p.DB, actor, thread.ID)
+		return nil, err
+	default:
+		issue, err := models.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = $1`, thread.ID)
+		if err != nil {
+			return nil, err
+		}
+		repo, err := access.RepoByID(ctx, s.p.DB, actor, issue.RepoID)
+		if err == nil {
+			issue.Repo = repo.FullName()
+		}
+		return issue, err
+	}
+}
+
+func (s *Service) choose(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {
+	_, err := models.Prepared[int64](ctx, s.p.DB, `
+		INSERT INTO thread_subscriptions SELECT $2, thread_id, users.id, $4 FROM users, unnest($3::bigint[]) thread_id WHERE users.id = $1
+		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`, userID, string(kind), ids, subscribed)
+	return err
+}
