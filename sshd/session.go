@@ -51,7 +51,7 @@ func (c *connection) run(ctx context.Context, session ssh.Session, out *output.P
 	from, _, _ := net.SplitHostPort(session.RemoteAddr().String())
 	request := cli.Request{
 		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
-		From: from, Stdin: session, Out: out,
+		From: from, Stdin: session, Out: out, Stopping: c.server.accepting.Done(),
 	}
 	if !request.Newcomer {
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 
 	"forge/models"
+	"forge/models/notify"
 	"forge/web/pages"
 )
 
@@ -38,6 +39,8 @@ func sameOrigin(site models.Site, router pages.Router) (func(http.Handler) http.
 	protection.SetDenyHandler(router.Handler(func(*pages.Request) error {
 		return models.Forbidden("That form was sent from another site, so nothing was changed.")
 	}))
+	// Mail programs post from their own origin. The link's signature is all that counts there, and no cookie does.
+	protection.AddInsecureBypassPattern(http.MethodPost + " " + notify.UnsubscribePath)
 	// A proxy may pass on another Host than the browser's.
 	return protection.Handler, protection.AddTrustedOrigin(site.Web.Scheme + "://" + site.Web.Host)
 }

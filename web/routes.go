@@ -14,6 +14,7 @@ import (
 	"forge/web/pages/browse"
 	"forge/web/pages/editor"
 	"forge/web/pages/home"
+	"forge/web/pages/inbox"
 	"forge/web/pages/issue"
 	"forge/web/pages/issuelist"
 	"forge/web/pages/label"
@@ -39,6 +40,7 @@ func mountPages(r pages.Router) {
 	browse.Mount(r)
 	home.Mount(r)
 	editor.Mount(r)
+	inbox.Mount(r)
 	issue.Mount(r)
 	issuelist.Mount(r, issuelist.Issues())
 	label.Mount(r)

@@ -18,7 +18,11 @@ func mentioned(h *happening) schema.QueryWithArgs {
 	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(h.details.Mentioned))
 }
 
-// named is the one person whom the event is about: the new assignee, the reviewer or the member.
+func reviewers(h *happening) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(h.details.Reviewers))
+}
+
+// named is the one person whom the event is about: the new assignee, or the member.
 func named(h *happening) schema.QueryWithArgs {
 	return bun.SafeQuery(`SELECT ?::bigint`, h.details.person())
 }

@@ -59,7 +59,7 @@ func keepNotice(ctx context.Context, tx *models.Tx, h *happening) (bool, error) 
 	kept, err := models.Prepared[int64](ctx, tx, `
 		WITH joined AS (
 			INSERT INTO thread_subscriptions SELECT $2::thread_kind, $3::bigint, id, true FROM users WHERE id = ANY ($9) ORDER BY id ON CONFLICT DO NOTHING)
-		INSERT INTO notices VALUES ($1, $2, $3, $4, nullif($5::bigint, 0), $6, $7::jsonb - 'old_body' - 'mentioned', $8)
+		INSERT INTO notices VALUES ($1, $2, $3, $4, nullif($5::bigint, 0), $6, $7::jsonb - 'old_body' - 'mentioned' - 'reviewers', $8)
 		ON CONFLICT DO NOTHING RETURNING id`,
 		h.ID, string(h.thread.Kind), h.thread.ID, string(h.Kind), h.ActorID, h.name, string(h.Payload), h.CreatedAt, h.participants())
 	return len(kept) > 0, err

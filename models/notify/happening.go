@@ -15,7 +15,7 @@ type details struct {
 	events.OrgChange
 }
 
-func (d details) person() int64 { return cmp.Or(d.AssigneeID, d.ReviewerID, d.UserID) }
+func (d details) person() int64 { return cmp.Or(d.AssigneeID, d.UserID) }
 
 // A happening is an event with its subject as that stands now.
 type happening struct {
@@ -71,10 +71,12 @@ func (h *happening) gate() int64 {
 // participants lists those whom the event draws into an issue's thread.
 func (h *happening) participants() []int64 {
 	switch h.Kind {
-	case events.IssueOpened, events.CommentCreated, events.ReviewSubmitted:
+	case events.IssueOpened, events.CommentCreated, reviewed:
 		return append([]int64{h.ActorID}, h.details.Mentioned...)
-	case assigned, events.ReviewRequested:
-		return []int64{h.details.person()}
+	case assigned:
+		return []int64{h.details.AssigneeID}
+	case reviewRequested:
+		return h.details.Reviewers
 	}
 	return h.details.Mentioned
 }

@@ -28,7 +28,7 @@ type Item struct {
 
 // itemColumns and itemJoins fill an itemRow from "notifications n" and one of its "notices t".
 const (
-	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind, t.name, t.details - 'review_body' AS details,
+	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind, t.name, t.details,
 		CASE WHEN t.actor_id IS NOT NULL THEN coalesce((SELECT login FROM users WHERE id = t.actor_id AND deleted_at IS NULL), 'ghost') END AS actor,
 		CASE WHEN n.thread_kind = 'org' THEN (SELECT slug FROM principals WHERE id = n.thread_id) END AS org,
 		i.number, i.kind AS issue_kind, i.title, i.state, i.state_reason, i.draft, i.merged_at`
@@ -125,9 +125,11 @@ func (i Item) didToIssue() string {
 		return "mentioned you"
 	case i.kind == closed && i.details.Reason != "":
 		return "closed this as " + strings.ReplaceAll(string(i.details.Reason), "_", " ")
-	case i.details.Verdict == events.Approved:
+	case i.kind == reviewRequested && i.details.Team != "":
+		return "requested a review from " + i.details.Team
+	case i.details.Verdict == models.Approved:
 		return "approved these changes"
-	case i.details.Verdict == events.ChangesRequested:
+	case i.details.Verdict == models.ChangesRequested:
 		return "requested changes"
 	}
 	switch i.kind {
@@ -139,11 +141,11 @@ func (i Item) didToIssue() string {
 		return "closed this"
 	case reopened:
 		return "reopened this"
-	case events.PullMerged:
+	case merged:
 		return "merged this"
-	case events.ReviewRequested:
+	case reviewRequested:
 		return "requested your review"
-	case events.ReviewSubmitted:
+	case reviewed:
 		return "reviewed this"
 	}
 	return "commented"

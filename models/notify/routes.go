@@ -9,9 +9,12 @@ import (
 
 // Events of the timeline that notify.
 const (
-	assigned = "issue." + events.Kind(models.EventAssigned)
-	closed   = "issue." + events.Kind(models.EventClosed)
-	reopened = "issue." + events.Kind(models.EventReopened)
+	assigned        = "issue." + events.Kind(models.EventAssigned)
+	closed          = "issue." + events.Kind(models.EventClosed)
+	reopened        = "issue." + events.Kind(models.EventReopened)
+	merged          = "issue." + events.Kind(models.EventMerged)
+	reviewRequested = "issue." + events.Kind(models.EventReviewRequested)
+	reviewed        = "issue." + events.Kind(models.EventReviewed)
 )
 
 // A route tells an audience of some kinds of event.
@@ -27,9 +30,9 @@ func routes() []route {
 	const mail, inboxOnly = true, false
 	type on = []events.Kind
 	var (
-		written      = on{events.IssueOpened, events.IssueEdited, events.CommentCreated, events.CommentEdited}
+		written      = on{events.IssueOpened, events.IssueEdited, events.CommentCreated, events.CommentEdited, reviewed}
 		comment      = on{events.CommentCreated}
-		stateChanged = on{closed, reopened, events.PullMerged}
+		stateChanged = on{closed, reopened, merged}
 		administered = on{
 			events.RepoArchived, events.RepoUnarchived, events.RepoRenamed, events.RepoTransferred,
 			events.RepoDeleted, events.RepoPublicized, events.RepoPrivatized,
@@ -37,7 +40,7 @@ func routes() []route {
 	)
 	return []route{
 		{written, mentioned, mail, Mention},
-		{on{events.ReviewRequested}, named, mail, ReviewRequested},
+		{on{reviewRequested}, reviewers, mail, ReviewRequested},
 		{on{assigned}, named, mail, Assignment},
 		{on{events.IssueOpened}, watchers, mail, Watching},
 
@@ -52,8 +55,8 @@ func routes() []route {
 		{stateChanged, subscribers, inboxOnly, Subscribed},
 		{stateChanged, watchers, inboxOnly, Watching},
 
-		{on{events.ReviewSubmitted}, author, mail, Author},
-		{on{events.ReviewSubmitted}, subscribers, inboxOnly, Subscribed},
+		{on{reviewed}, author, mail, Author},
+		{on{reviewed}, subscribers, inboxOnly, Subscribed},
 		{on{events.CheckFailed, events.CheckFixed}, author, inboxOnly, Author},
 
 		{administered, owners, mail, RepoAdminAction},

@@ -2,6 +2,7 @@ package orgs
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -27,8 +28,14 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return nil, err
 	}
+	// Busy pages ask, and nearly always there is none, which a prepared query tells far sooner.
+	waiting, err := models.Prepared[int64](ctx, s.p.DB,
+		`SELECT id FROM org_invitations inv WHERE `+open+` AND `+strings.ReplaceAll(addressedTo, "?0", "$1")+` LIMIT 1`, actor.ID())
+	if err != nil || len(waiting) == 0 {
+		return nil, err
+	}
 	var found []models.Invitation
-	err := s.p.DB.NewSelect().Model(&found).Apply(withNames).Where(open).Where(addressedTo, actor.ID()).Order("inv.id DESC").Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&found).Apply(withNames).Where(open).Where(addressedTo, actor.ID()).Order("inv.id DESC").Scan(ctx)
 	return found, err
 }
 

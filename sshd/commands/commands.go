@@ -5,6 +5,7 @@ package commands
 import (
 	"forge/sshd/commands/account"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/inbox"
 	"forge/sshd/commands/invitation"
 	"forge/sshd/commands/issue"
 	"forge/sshd/commands/label"
@@ -18,6 +19,7 @@ import (
 func accountCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "issue", Summary: "Work with issues", Children: issue.Commands},
+		{Name: "inbox", Summary: "Read your notifications", Children: inbox.Commands},
 		{Name: "label", Summary: "Manage a repository's labels", Children: label.Commands},
 		{Name: "milestone", Summary: "Manage a repository's milestones", Children: milestone.Commands},
 		{Name: "repo", Summary: "Work with repositories", Children: repo.Commands},

@@ -24,12 +24,19 @@ func (c *Request) Frame(title string) view.Frame {
 		Theme:    view.ParseTheme(c.cookie(themeCookie)),
 		URL:      c.R.URL,
 		ReturnTo: c.here(),
+		Unread:   c.hasUnread,
 	}
 	frame.Impersonator, frame.WriteMode = c.Actor.Impersonator, c.Actor.Scope.Includes(models.ScopeWrite)
 	if !c.fromHTMX() {
 		frame.Flash, frame.Unsent = c.takeFlash(), c.takeUnsent()
 	}
 	return frame
+}
+
+// hasUnread fails no page for the sake of its bell.
+func (c *Request) hasUnread() bool {
+	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
+	return unread && err == nil
 }
 
 // Render answers with a page, or with a part of one.

@@ -18,6 +18,8 @@ type Frame struct {
 	Flash    string   // what the previous request has done
 	// Unsent is the Prose of a form that could be neither saved nor drawn again.
 	Unsent url.Values
+	// Unread reports whether the bell rings. It is called only if the top bar is drawn, so a part of a page costs no query.
+	Unread func() bool
 
 	Impersonator *models.User // the administrator who views the site as Viewer, if any
 	WriteMode    bool         // whether they may make changes

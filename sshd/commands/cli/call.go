@@ -21,6 +21,7 @@ type Request struct {
 	ClientRepo string       // FORGE_REPO, if the client sent it
 	Stdin      io.Reader
 	Out        *output.Printer
+	Stopping   <-chan struct{} // closed when the server begins to shut down
 }
 
 // Action is the work of a command whose line has been read.

@@ -25,6 +25,8 @@ func Commands() []cli.Command {
 		{Name: "pin", Summary: "Put issues above the list", Define: issuePin},
 		{Name: "unpin", Summary: "Take pinned issues down", Define: issueUnpin},
 		{Name: "transfer", Summary: "Move an issue to another repository", Define: issueTransfer},
+		{Name: "subscribe", Summary: "Hear of all that happens in issues", Define: issueSubscribe},
+		{Name: "unsubscribe", Summary: "Hear of issues only when you are mentioned", Define: issueUnsubscribe},
 		{Name: "react", Summary: "React to an issue or a comment", Define: issueReact},
 		{Name: "task", Summary: "Tick a box in a task list", Define: issueTask},
 		{Name: "history", Summary: "Show the earlier versions of a text", Define: issueHistory},

@@ -47,7 +47,8 @@ func issueView(d *cli.Definition) cli.Action {
 			}
 			c.Out.Line(output.Faint.Of(c.Site.URL(issue.Path())))
 		}
-		return nil
+		_, err = c.Notify.Visit(ctx, named.repo, issue)
+		return err
 	}
 }
 

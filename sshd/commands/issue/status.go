@@ -7,6 +7,7 @@ import (
 	"forge/models/issues/query"
 	"forge/models/issues/search"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/inbox"
 	"forge/sshd/output"
 )
 
@@ -16,10 +17,13 @@ func Status(d *cli.Definition) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }
 }
 
-// PrintWaiting lists the latest open issues that ask something of the actor.
+// PrintWaiting lists the actor's invitations and unread notifications, and the latest open issues that ask something of them.
 func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
 	open := query.Query{}.Set(query.Is, query.Open).Set(query.Sort, "updated-desc")
-	sections := 0
+	sections, err := inbox.PrintWaiting(ctx, c, most)
+	if err != nil {
+		return err
+	}
 	for _, section := range []struct {
 		title string
 		key   query.Key
@@ -45,7 +49,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
 		}
 	}
 	if sections == 0 {
-		c.Out.Paragraph(output.Plain("No open issue is assigned to you or mentions you."))
+		c.Out.Paragraph(output.Plain("Nothing is unread. No open issue is assigned to you or mentions you."))
 	}
 	return nil
 }

@@ -19,6 +19,7 @@ func settingsLinks() []view.Link {
 		{Text: profileTitle, URL: profilePath, Icon: "person"},
 		{Text: "Account", URL: identityPath, Icon: "gear"},
 		{Text: "Addresses", URL: emailsPath, Icon: "mail"},
+		{Text: "Notifications", URL: "/settings/notifications", Icon: "bell"},
 		{Text: "Organizations", URL: membershipsPath, Icon: "organization"},
 		{Text: passwordTitle, URL: passwordPath, Icon: "lock"},
 		{Text: twoFactorTitle, URL: twoFactorPath, Icon: "check-circle"},

@@ -17,6 +17,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/notify"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -37,8 +38,9 @@ type Subject struct {
 type Thread struct {
 	Subject
 
-	Entries []issues.Entry
-	Pager   view.Pager
+	Entries      []issues.Entry
+	Pager        view.Pager
+	Subscription notify.Subscription
 }
 
 // In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer.
@@ -69,10 +71,14 @@ func follow(c *pages.Request, moved *issues.Moved) error {
 	return c.Moved(path)
 }
 
-// Load reads the page of the timeline that the request asks for.
+// Load reads the page of the timeline that the request asks for, and marks the thread as read.
 func Load(c *pages.Request, s Subject) (Thread, error) {
 	page := models.Page{Number: c.Page().Number, Size: pageSize}
 	entries, err := c.Issues.Timeline(c.Context(), s.Repo, s.Issue, page)
+	if err != nil {
+		return Thread{}, err
+	}
+	subscription, err := c.Notify.Visit(c.Context(), s.Repo, s.Issue)
 	if err != nil {
 		return Thread{}, err
 	}
@@ -80,7 +86,7 @@ func Load(c *pages.Request, s Subject) (Thread, error) {
 	if entries.More || page.Number > 1 {
 		pager.Last, err = c.Issues.PageOf(c.Context(), s.Repo, s.Issue, 0, pageSize)
 	}
-	return Thread{s, entries.Items, pager}, err
+	return Thread{s, entries.Items, pager, subscription}, err
 }
 
 // Title is the title of the subject's page.

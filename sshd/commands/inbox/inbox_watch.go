@@ -1,0 +1,95 @@
+package inbox
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"time"
+
+	"forge/models"
+	"forge/models/notify"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// lookEvery makes up for a signal that was lost with Redis, and ends the watch of a key that was removed.
+const lookEvery = 30 * time.Second
+
+func inboxWatch(d *cli.Definition) cli.Action {
+	format := cli.JSONFlags[itemJSON](d)
+	d.About = "It runs until you press Ctrl-C. With --json, each notification is one object."
+	d.Example("inbox watch", "inbox watch --jq .title")
+	return func(ctx context.Context, c *cli.Call) error {
+		feed, err := c.Notify.Watch(ctx, c.Actor)
+		if err != nil {
+			return err
+		}
+		defer feed.Close()
+		c.Out.Remarkf("Watching your inbox. Press Ctrl-C to stop.")
+		interrupted, look := make(chan struct{}), time.Tick(lookEvery)
+		if c.Out.IsTerminal() {
+			go awaitInterrupt(c.Stdin, interrupted)
+		}
+		for err == nil {
+			select {
+			case <-feed.Ready():
+			case <-look:
+			case <-interrupted:
+				return nil
+			case <-c.Stopping:
+				return models.Conflict("The server is restarting, so the watch has ended. Start it again in a moment.")
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+			err = printArrived(ctx, c, feed, format)
+		}
+		return err
+	}
+}
+
+// awaitInterrupt waits for Ctrl-C or Ctrl-D, which a client's terminal sends on as bytes.
+func awaitInterrupt(keys io.Reader, interrupted chan<- struct{}) {
+	for typed := make([]byte, 64); ; {
+		n, err := keys.Read(typed)
+		if bytes.ContainsAny(typed[:n], "\x03\x04") {
+			close(interrupted)
+			return
+		}
+		if err != nil {
+			return
+		}
+	}
+}
+
+func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[itemJSON]) error {
+	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
+	if err != nil {
+		return err
+	}
+	items, err := feed.Arrived(ctx, actor)
+	if err != nil {
+		return err
+	}
+	for _, item := range items {
+		if !format.Wanted() {
+			printItem(c, item)
+		} else if err := format.PrintOne(ctx, c, newItemJSON(c, item)); err != nil {
+			return err
+		}
+	}
+	return c.Out.Flush()
+}
+
+func printItem(c *cli.Call, item notify.Item) {
+	if !c.Out.IsTerminal() {
+		row := itemTable()
+		row.Cells(itemCells(c, item)...)
+		c.Out.Table(row)
+		return
+	}
+	line := []output.Span{output.Cyan.Of(item.Ref()), output.Plain("  "), output.Bold.Of(item.Title())}
+	if item.Issue != nil {
+		line = append(line, output.Plain(" · "+item.Summary()))
+	}
+	c.Out.Paragraph(line...)
+}

@@ -1,0 +1,141 @@
+package inbox
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/notify"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// railRepos bounds the repositories in the rail.
+const railRepos = 25
+
+// A listing is one page of the inbox.
+type listing struct {
+	notify.Inbox
+
+	filter      notify.Filter
+	pager       view.Pager
+	latest      time.Time // of the first row that passes the filter, on any page
+	invitations []models.Invitation
+}
+
+func list(c *pages.Request) (err error) {
+	var l listing
+	if l.filter, err = readFilter(c); err != nil {
+		return err
+	}
+	if l.Inbox, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, c.Page()); err != nil {
+		return err
+	}
+	first := l.Inbox
+	if c.Page().Number > 1 {
+		if first, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, models.Page{Size: 1}); err != nil {
+			return err
+		}
+	}
+	if len(first.Items) > 0 {
+		l.latest = first.Items[0].UpdatedAt
+	}
+	if l.invitations, err = c.Orgs.MyInvitations(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	size := l.Counts.Sum(l.filter)
+	if l.filter.Unread {
+		size.Threads = size.Unread
+	}
+	l.pager = view.NewPager(c.R.URL, c.Page(), size.Threads)
+
+	frame := c.Frame("Notifications")
+	if c.Partial() {
+		return c.Render(inboxView(frame, l))
+	}
+	frame.Unread = func() bool { return l.Counts.Sum(notify.Filter{}).Unread > 0 }
+	return c.Render(inboxPage(frame, l))
+}
+
+func showBell(c *pages.Request) error {
+	if !c.Actor.SignedIn() {
+		return pages.NoSuchPage(c) // a request in the background must not lead anyone to the sign-in page
+	}
+	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
+	if err != nil {
+		return err
+	}
+	return c.Render(view.Bell(c.Actor.ID(), unread))
+}
+
+// name is the text of the rail's link to this page.
+func (l listing) name() string {
+	switch {
+	case l.filter.Repo != "":
+		return l.filter.Repo
+	case l.filter.Reason != "":
+		return l.filter.Reason.Label()
+	case l.filter.Unread:
+		return "Unread"
+	}
+	return "Inbox"
+}
+
+func (l listing) mainLinks() []view.Link {
+	return []view.Link{
+		{Text: "Inbox", URL: inboxPath, Icon: "inbox"},
+		{Text: "Unread", URL: filterURL(notify.Filter{Unread: true}), Icon: "dot-fill", Count: int64(l.Counts.Sum(notify.Filter{}).Unread)},
+	}
+}
+
+func (l listing) reasonLinks() (links []view.Link) {
+	for _, reason := range notify.Reasons() {
+		filter := notify.Filter{Unread: l.filter.Unread, Reason: reason}
+		if size := l.Counts.Sum(filter); size.Threads > 0 {
+			links = append(links, view.Link{Text: reason.Label(), URL: filterURL(filter), Icon: reasonIcon(reason), Count: int64(size.Unread)})
+		}
+	}
+	return links
+}
+
+// repoLinks leaves out, where there are too many, those with the least to read.
+func (l listing) repoLinks() (links []view.Link) {
+	repos := l.Counts.ByRepo()
+	slices.SortStableFunc(repos, func(a, b notify.Count) int { return cmp.Compare(b.Unread, a.Unread) })
+	for _, repo := range repos[:min(len(repos), railRepos)] {
+		filter := notify.Filter{Unread: l.filter.Unread, Repo: repo.Repo}
+		links = append(links, view.Link{Text: repo.Repo, URL: filterURL(filter), Icon: "repo", Count: int64(repo.Unread)})
+	}
+	slices.SortFunc(links, func(a, b view.Link) int { return strings.Compare(strings.ToLower(a.Text), strings.ToLower(b.Text)) })
+	return links
+}
+
+func (l listing) withUnread(unread bool) string {
+	l.filter.Unread = unread
+	return filterURL(l.filter)
+}
+
+func reasonIcon(reason notify.Reason) string {
+	switch reason {
+	case notify.Mention:
+		return "mention"
+	case notify.ReviewRequested:
+		return "git-pull-request"
+	case notify.Assignment:
+		return "person"
+	case notify.Author:
+		return "pencil"
+	case notify.Commenter:
+		return "comment"
+	case notify.Subscribed:
+		return "bell"
+	case notify.Watching:
+		return "eye"
+	case notify.RepoAdminAction:
+		return "shield-lock"
+	default:
+		return "organization"
+	}
+}

@@ -1,0 +1,56 @@
+package inbox
+
+import (
+	"cmp"
+	"time"
+
+	"forge/models"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// open leads to what a row is about, and marks it read: a repository's page, unlike an issue's, does not.
+func open(c *pages.Request) error {
+	id, err := c.Number("id")
+	if err != nil {
+		return err
+	}
+	item, err := c.Notify.Get(c.Context(), c.Actor, id)
+	if err == nil {
+		err = c.Notify.Opened(c.Context(), c.Actor, item.Thread)
+	}
+	if err != nil {
+		return err
+	}
+	return c.Redirect(cmp.Or(item.Path(), inboxPath))
+}
+
+func mark(unread bool) pages.Handler {
+	return func(c *pages.Request) error {
+		id, err := c.Number("id")
+		if err == nil {
+			err = c.Notify.SetUnread(c.Context(), c.Actor, []int64{id}, unread)
+		}
+		if err != nil {
+			return err
+		}
+		return c.Refresh(returnTo(c, inboxPath), "")
+	}
+}
+
+func markAll(c *pages.Request) error {
+	filter, err := readFilter(c)
+	if err != nil {
+		return err
+	}
+	if until := c.Form().Get("until"); until != "" {
+		if filter.Until, err = time.Parse(time.RFC3339Nano, until); err != nil {
+			return models.Invalid("%.50q is not a time. Load the inbox again.", until)
+		}
+	}
+	marked, err := c.Notify.MarkAllRead(c.Context(), c.Actor, filter)
+	if err != nil {
+		return err
+	}
+	return c.Refresh(returnTo(c, inboxPath), "Marked "+view.Plural(marked, "notification", "notifications")+" as read.")
+}

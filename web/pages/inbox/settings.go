@@ -1,0 +1,58 @@
+package inbox
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/notify"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+type settings struct {
+	mailbox *notify.Mailbox
+	watches models.List[notify.Watched]
+	pager   view.Pager
+	left    []notify.Place
+}
+
+func showSettings(c *pages.Request) (err error) {
+	var s settings
+	if s.mailbox, err = c.Notify.Mailbox(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	if s.watches, err = c.Notify.Watches(c.Context(), c.Actor, c.Page()); err != nil {
+		return err
+	}
+	if s.left, err = c.Notify.LeftPlaces(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	s.pager = view.ListPager(c.R.URL, c.Page(), s.watches)
+	return c.Render(settingsPage(c.Frame("Notifications"), s, new(view.Form).Set("mail", string(s.mailbox.Mode))))
+}
+
+func saveMailMode(c *pages.Request) error {
+	mode, err := notify.ParseMailMode(c.Form().Get("mail"))
+	if err == nil {
+		err = c.Notify.SetMailMode(c.Context(), c.Actor, mode)
+	}
+	if err != nil {
+		return err
+	}
+	return c.Done(settingsPath, "Saved your choice for mail.")
+}
+
+// resetWatch puts a repository back to the default level.
+func resetWatch(c *pages.Request) error {
+	id, err := c.Number("id")
+	if err != nil {
+		return err
+	}
+	repo, err := access.RepoByID(c.Context(), c.DB, c.Actor, id)
+	if err == nil {
+		err = c.Repos.Watch(c.Context(), repo, models.WatchParticipating)
+	}
+	if err != nil {
+		return err
+	}
+	return c.Done(settingsPath, "You now hear of "+repo.FullName()+" where you take part.")
+}

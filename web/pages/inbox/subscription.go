@@ -1,0 +1,65 @@
+package inbox
+
+import (
+	"forge/models/notify"
+	"forge/web/pages"
+	"forge/web/pages/thread"
+)
+
+func subscribe(subscribed bool) pages.Handler {
+	return func(c *pages.Request) error {
+		id, err := c.Number("id")
+		if err != nil {
+			return err
+		}
+		target, err := notify.ParseThread(c.Param("kind"), id)
+		if err != nil {
+			return err
+		}
+		issue, err := c.Notify.SubscribeThread(c.Context(), c.Actor, target, subscribed)
+		switch {
+		case err != nil:
+			return err
+		case issue != nil && returnTo(c, "") == "":
+			return thread.Subject{Issue: issue}.Changed(c)
+		}
+		return c.Refresh(returnTo(c, settingsPath), "")
+	}
+}
+
+// showUnsubscribe only offers a button, because mail scanners follow links.
+func showUnsubscribe(c *pages.Request) error {
+	link, err := c.Notify.CheckLink(c.R.URL.Query())
+	if err != nil {
+		return err
+	}
+	return c.Render(unsubscribePage(c.Frame("Unsubscribe"), link.Kind()))
+}
+
+// unsubscribe answers without a redirect, as RFC 8058 asks.
+func unsubscribe(c *pages.Request) error {
+	link, err := c.Notify.CheckLink(c.R.URL.Query())
+	if err == nil {
+		err = c.Notify.Unsubscribe(c.Context(), link)
+	}
+	if err != nil {
+		return err
+	}
+	frame := c.Frame("You are unsubscribed")
+	frame.ReturnTo = settingsPath
+	return c.Render(unsubscribedPage(frame, link.Kind()))
+}
+
+// outcome says what a link does. It names no thread, which whoever holds the link may not be able to read.
+func outcome(kind notify.ThreadKind) string {
+	switch kind {
+	case notify.IssueThread:
+		return "You will hear of this thread again only if someone mentions you or asks for your review."
+	case notify.RepoThread:
+		return "You will no longer hear when this repository is renamed, archived, transferred, deleted, or made public or private."
+	case notify.OrgThread:
+		return "You will no longer hear of changes to your membership of this organization."
+	default:
+		return "You will get no more notifications by mail. They still reach your inbox on this site."
+	}
+}
