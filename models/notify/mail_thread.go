@@ -115,14 +115,14 @@ func (l letter) issueBody(ctx context.Context) ([]mail.Block, error) {
 
 func (l letter) placeBody() (body []mail.Block) {
 	last := l.latest()
-	for _, earlier := range l.news[max(len(l.news)-mostUpdates, 0) : len(l.news)-1] {
-		body = append(body, mail.Text("Before that, "+earlier.Summary()+"."))
+	body = append(body, mail.Text(consequence(last.Item)))
+	if last.kind == events.RepoDeleted {
+		body = append(body, mail.Command(l.p.Site.SSHCommand("git")+" repo restore "+last.name))
 	}
-	body = slices.Insert(body, 0, mail.Text(consequence(last.Item)))
-	switch {
-	case last.kind == events.RepoDeleted:
-		return append(body, mail.Command(l.p.Site.SSHCommand("git")+" repo restore "+last.name), mail.Button("Go to your inbox", l.p.Site.URL("/notifications")))
-	case last.Path() == "":
+	for _, earlier := range slices.Backward(l.news[max(len(l.news)-mostUpdates, 0) : len(l.news)-1]) {
+		body = append(body, mail.Text("Before that: "+earlier.Summary()+"."))
+	}
+	if last.Path() == "" {
 		return append(body, mail.Button("Go to your inbox", l.p.Site.URL("/notifications")))
 	}
 	return append(body, mail.Button("View "+last.Ref(), l.p.Site.URL(last.Path())))
