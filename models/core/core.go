@@ -103,7 +103,6 @@ func New(config Config) *Services {
 		Repos:    repoService,
 		Code:     codeService,
 		Notify:   notify.New(p, config.Notify),
-		Code:     code.New(p),
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
 		Feed:     feed.New(p),

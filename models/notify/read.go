@@ -64,9 +64,10 @@ func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread)
 		return nil
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		// "IS TRUE" keeps PostgreSQL from going through the index of all that the person has unread.
 		marked, err := models.Prepared[int64](ctx, tx, `
 			UPDATE notifications SET unread = false, read_at = statement_timestamp()
-			WHERE thread_id = $1 AND thread_kind = $2 AND user_id = $3 AND unread RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
+			WHERE thread_id = $1 AND thread_kind = $2 AND user_id = $3 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
 		s.p.Live.Signal(tx, column(marked, events.UserTopic)...)
 		return err
 	})
