@@ -112,6 +112,7 @@ func TestOverviewsShowOnlyWhatTheViewerCanReadNow(t *testing.T) {
 	web.Get("/").Expect(ok, "Assigned to you", "Rotate the keys", "Opened by you", "Leaked keys", "pushed to", `href="/acme/vault"`)
 	web.Get("/eve?tab=stars").Expect(ok, "acme/vault")
 	web.Get("/search?q=keys").Expect(ok, "Rotate the keys", "Leaked keys")
+	web.Get("/search?q=is:open+author:@me&type=issues").Expect(ok, "Leaked keys")
 	web.Get("/search?q=is:mine").Expect(ok, "acme/vault")
 	u.SSH("issue transfer 1 acme/vault -R acme/site").OK()
 	u.SSH("repo collaborator remove eve -R acme/vault").OK()

@@ -1,6 +1,7 @@
 package home
 
 import (
+	"cmp"
 	"strings"
 
 	"forge/models"
@@ -57,7 +58,8 @@ func showSearch(c *pages.Request) error {
 }
 
 func (r *results) find(c *pages.Request) (err error) {
-	filter := repos.Filter{Search: r.words, Sort: c.Query("sort")}
+	// By stars, a repository comes before its forks.
+	filter := repos.Filter{Search: r.words, Sort: cmp.Or(c.Query("sort"), "stars")}
 	if r.repoCount, err = c.Repos.Count(c.Context(), c.Actor, filter); err != nil {
 		return err
 	}

@@ -86,7 +86,7 @@ func searchPage(f view.Frame, r *results) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</div><div class=\"side-left\" id=\"results\"><nav class=\"sidenav\" aria-label=\"Kinds of result\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</div><div class=\"side-left\" id=\"results\"><nav class=\"sidenav search-kinds\" aria-label=\"Kinds of result\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -265,10 +265,10 @@ func foundRepos(f view.Frame, r *results) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			templ_7745c5c3_Err = view.Segments("Order", []view.Link{
-				{Text: "Updated", URL: view.WithQuery(f.URL, "sort", "")},
-				{Text: "Stars", URL: view.WithQuery(f.URL, "sort", "stars")},
+				{Text: "Stars", URL: view.WithQuery(f.URL, "sort", "")},
+				{Text: "Updated", URL: view.WithQuery(f.URL, "sort", "updated")},
 				{Text: "Name", URL: view.WithQuery(f.URL, "sort", "name")},
-			}, cmp.Or(map[string]string{"stars": "Stars", "name": "Name"}[f.URL.Query().Get("sort")], "Updated")).Render(ctx, templ_7745c5c3_Buffer)
+			}, cmp.Or(map[string]string{"updated": "Updated", "name": "Name"}[f.URL.Query().Get("sort")], "Stars")).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
