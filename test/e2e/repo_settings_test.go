@@ -33,7 +33,11 @@ func TestRepositorySettingsAsPlainForms(t *testing.T) {
 		for i := 0; i < len(pairs); i += 2 {
 			typed.Set(pairs[i], pairs[i+1])
 		}
-		return web.Use(web.Get(path).Expect(ok).Control(control), typed)
+		page := web.Use(web.Get(path).Expect(ok).Control(control), typed)
+		if strings.Contains(page.Body, "<h1>Are you sure?</h1>") {
+			return web.Use(page.Control("Yes"), nil)
+		}
+		return page
 	}
 
 	press(ada, settings, "Save", "description", "Serves <apps>", "topics", "a/b").Expect(422, "not a topic", `value="Serves &lt;apps&gt;"`, `value="a/b"`)
