@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -78,8 +79,19 @@ func requestKey(repo access.Repo, key string, number int64, content ...string) [
 	if key == "" {
 		return nil
 	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, content))
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, column(content, withoutUploadIDs)))
 	return sum[:]
+}
+
+// withoutUploadIDs is the same for both sendings of a form with files, each of which stores them under new ids.
+func withoutUploadIDs(body string) string {
+	pieces := strings.Split(body, models.AttachmentsPath)
+	for i := 1; i < len(pieces); i++ {
+		if _, rest, found := strings.Cut(pieces[i], "/"); found {
+			pieces[i] = rest
+		}
+	}
+	return strings.Join(pieces, models.AttachmentsPath)
 }
 
 func atMost[Item any](items []Item, limit int) []Item { return items[:min(len(items), limit)] }

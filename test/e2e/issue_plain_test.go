@@ -184,6 +184,10 @@ func plainAttachments(t *testing.T, k tracker) {
 	k.outsider.Get(link).Expect(404)
 	k.server.Web(t).Get(link).Expect(404)
 
+	form, log := k.web.Get(issue).Control("Comment"), harness.File{Name: "log.txt", Content: "log"}
+	k.web.Use(form, fields("body", "Sent twice"), log).Expect(200, "· 2 comments<")
+	k.web.Use(form, fields("body", "Sent twice"), log).Expect(200, "· 2 comments<")
+
 	const content = "\x00\xff\r\nbinary\n"
 	markdown := k.ada.SSHInput(content, "issue", "attach", "core #1.bin", "-R", "acme/files").OK()
 	k.ada.SSH("issue", "comment", "acme/files#1", "--body", markdown).OK()

@@ -22,8 +22,9 @@ func plainUnsentText(t *testing.T, k tracker) {
 	back.Expect(200, "was not saved", "An hour&#39;s &lt;work&gt;</textarea>")
 	expectAbsent(t, web.Get(issue).Expect(200, "0 comments"), "An hour")
 
+	const private = "-----BEGIN OPENSSH PRIVATE KEY-----\nb3BlbnNzaA==\n-----END OPENSSH PRIVATE KEY-----"
 	web.Post("/logout", nil)
-	back = signInAgain(web.Post("/settings/keys", fields("title", "Laptop", "key", "PRIVATE KEY", "password", "hunter2")))
+	back = signInAgain(web.Post("/settings/keys", fields("title", "Laptop", "key", private, "description", private, "password", "hunter2")))
 	expectAbsent(t, back.Expect(200, "Laptop</textarea>"), "PRIVATE KEY", "hunter2")
 
 	// The comment goes while it is being edited, so there is no form to come back to.

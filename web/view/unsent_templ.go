@@ -10,11 +10,12 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
+	"forge/models/accounts/sshkey"
 	"net/url"
 	"strings"
 )
 
-// proseFields are those that take effort to type, and never hold a secret.
+// proseFields are those that take effort to type, and are not meant for secrets.
 func proseFields() []Field {
 	return []Field{
 		{Name: "title", Label: "Title", Rows: 1},
@@ -24,11 +25,11 @@ func proseFields() []Field {
 	}
 }
 
-// Prose returns those of a form's fields that Frame.Unsent shows.
+// Prose returns those of a form's fields that Frame.Unsent shows. A private key pasted into one by mistake is left out.
 func Prose(form url.Values) url.Values {
 	prose := url.Values{}
 	for _, field := range proseFields() {
-		if value := form.Get(field.Name); strings.TrimSpace(value) != "" {
+		if value := form.Get(field.Name); strings.TrimSpace(value) != "" && !sshkey.IsPrivate([]byte(value)) {
 			prose.Set(field.Name, strings.ToValidUTF8(value, "\uFFFD"))
 		}
 	}
