@@ -11,6 +11,7 @@ import (
 	"forge/sshd/commands/label"
 	"forge/sshd/commands/milestone"
 	"forge/sshd/commands/org"
+	"forge/sshd/commands/pr"
 	"forge/sshd/commands/repo"
 	"forge/sshd/commands/team"
 )
@@ -20,6 +21,8 @@ func accountCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "issue", Summary: "Work with issues", Children: issue.Commands},
 		{Name: "inbox", Summary: "Read your notifications", Children: inbox.Commands},
+		{Name: "pr", Summary: "Work with pull requests", Children: pr.Commands},
+		{Name: "check", Summary: "Report and list the checks of a commit", Children: pr.CheckCommands},
 		{Name: "label", Summary: "Manage a repository's labels", Children: label.Commands},
 		{Name: "milestone", Summary: "Manage a repository's milestones", Children: milestone.Commands},
 		{Name: "repo", Summary: "Work with repositories", Children: repo.Commands},

@@ -28,12 +28,16 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	root := cli.Command{Summary: "Forge hosts Git repositories and their issues.", Children: accountCommands}
 	if request.Newcomer {
 		root.Children, c.Program = newcomerCommands, c.Site.SSHCommand(cli.NewcomerLogin)
-	} else if err := request.Actor.Need(models.ScopeRead); err != nil {
-		return err
 	}
 	line, err := c.Split()
 	if err != nil {
 		return err
+	}
+	// Beside git, a deploy key has the one group that a CI job needs.
+	if group, _ := line.Shift(); !request.Newcomer && (group != "check" || request.Actor.DeployKey == nil) {
+		if err := request.Actor.Need(models.ScopeRead); err != nil {
+			return err
+		}
 	}
 	if line.Empty() && !request.Newcomer {
 		return overview(ctx, c)

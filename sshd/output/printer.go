@@ -87,6 +87,9 @@ func (p *Printer) Text(lines string) {
 	}
 }
 
+// Raw prints bytes as they are, for a program to read. The caller answers for what they do to a terminal.
+func (p *Printer) Raw(data string) { p.write(data) }
+
 // Remarkf prints a line on standard error.
 func (p *Printer) Remarkf(format string, args ...any) { p.remark(Plain(fmt.Sprintf(format, args...))) }
 

@@ -29,6 +29,7 @@ type Definition struct {
 	About    string   // more than the summary, for help
 	Examples []string // each without "ssh forge"
 	Fields   []string // of its JSON
+	OnPulls  bool     // it is a command on issues, offered under "pr"
 }
 
 // Example adds lines for help. A test holds that each is valid.

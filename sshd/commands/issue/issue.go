@@ -37,6 +37,10 @@ func Commands() []cli.Command {
 
 func stateStyle(issue *models.Issue) output.Style {
 	switch {
+	case issue.Draft && issue.State == models.Open:
+		return output.Faint
+	case issue.Kind == models.KindPR && issue.State == models.Closed && issue.MergedAt.IsZero():
+		return output.Red
 	case issue.State == models.Open:
 		return output.Green
 	case issue.StateReason == models.NotPlanned || issue.StateReason == models.Duplicate:

@@ -62,7 +62,7 @@ func saveComment(ctx context.Context, c *cli.Call, named target, body string, re
 		err = c.Issues.EditComment(ctx, named.repo, named.number, comment.ID, body, seen)
 	}
 	if err == nil {
-		c.Out.Line(output.Plain(commentURL(c, named.issue(), comment.ID)))
+		c.Out.Line(output.Plain(CommentURL(c, named.issue(), comment.ID)))
 	}
 	return err
 }

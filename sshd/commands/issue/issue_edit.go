@@ -9,8 +9,8 @@ import (
 	"forge/sshd/output"
 )
 
-func issueEdit(d *cli.Definition) cli.Action {
-	args := severalIssueArgs(d)
+// EditFlags declares the flags that edit an issue or a pull request. read refuses a line with neither any of them nor any of others.
+func EditFlags(d *cli.Definition) (read func(c *cli.Call, others ...*cmdline.Param) (issues.Edit, error)) {
 	title := d.Text("title t", "TEXT", "A new title")
 	bodyText := cli.BodyFlags(d)
 	addLabels := d.Text("add-label", "NAME", "Add a label").Repeated()
@@ -20,13 +20,13 @@ func issueEdit(d *cli.Definition) cli.Action {
 	milestone := d.Text("milestone m", "TITLE", "Put it in a milestone")
 	noMilestone := d.Switch("remove-milestone", "Take it out of its milestone")
 	revision := revisionFlag(d)
-	d.Example("issue edit 12 --title Login fails on Safari 17", "issue edit 12 13 14 --add-label bug --add-assignee @me --milestone Version 1")
-	return func(ctx context.Context, c *cli.Call) error {
-		if err := cli.AtLeastOne(title, bodyText.Text, bodyText.File, addLabels, removeLabels, addAssignees, removeAssignees, milestone, noMilestone); err != nil {
-			return err
+	return func(c *cli.Call, others ...*cmdline.Param) (issues.Edit, error) {
+		own := []*cmdline.Param{title, bodyText.Text, bodyText.File, addLabels, removeLabels, addAssignees, removeAssignees, milestone, noMilestone}
+		if err := cli.AtLeastOne(append(own, others...)...); err != nil {
+			return issues.Edit{}, err
 		}
 		if err := cli.AtMostOne(milestone, noMilestone); err != nil {
-			return err
+			return issues.Edit{}, err
 		}
 		edit := issues.Edit{Title: title.IfGiven(), Sorting: issues.Sorting{
 			AddLabels: addLabels.Values(), RemoveLabels: removeLabels.Values(),
@@ -37,9 +37,21 @@ func issueEdit(d *cli.Definition) cli.Action {
 		}
 		var err error
 		if edit.Revision, err = cli.Positive(revision, "--revision"); err != nil {
-			return err
+			return issues.Edit{}, err
 		}
 		if edit.Body, err = bodyText.Read(c); err != nil {
+			return issues.Edit{}, err
+		}
+		return edit, nil
+	}
+}
+
+func issueEdit(d *cli.Definition) cli.Action {
+	args, read := severalIssueArgs(d), EditFlags(d)
+	d.Example("issue edit 12 --title Login fails on Safari 17", "issue edit 12 13 14 --add-label bug --add-assignee @me --milestone Version 1")
+	return func(ctx context.Context, c *cli.Call) error {
+		edit, err := read(c)
+		if err != nil {
 			return err
 		}
 		results, err := editIssues(ctx, c, args, edit)

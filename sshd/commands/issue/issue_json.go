@@ -10,7 +10,8 @@ type titleJSON struct {
 	Title string `json:"title"`
 }
 
-type issueJSON struct {
+// JSON is an issue in a list.
+type JSON struct {
 	Number      int64            `json:"number"`
 	Repository  string           `json:"repository"`
 	Title       string           `json:"title"`
@@ -35,10 +36,11 @@ type issueLabelJSON struct {
 	Color string `json:"color"`
 }
 
-func newIssueJSON(c *cli.Call, issue models.Issue) issueJSON {
-	shape := issueJSON{
+// NewJSON shapes an issue, or what a pull request has of one.
+func NewJSON(c *cli.Call, issue models.Issue) JSON {
+	shape := JSON{
 		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: issue.Body,
-		State: cli.Upper(issue.State), StateReason: cli.Upper(issue.StateReason), Closed: issue.State == models.Closed,
+		State: stateWord(&issue), StateReason: cli.Upper(reasonOf(&issue, issue.StateReason)), Closed: issue.State == models.Closed,
 		Locked: issue.Locked, IsPinned: issue.Pinned(), Author: cli.PersonJSON(issue.Author),
 		Labels:    cli.Each(issue.Labels, func(label models.Label) issueLabelJSON { return issueLabelJSON{label.Name, label.Color} }),
 		Assignees: cli.Each(issue.Assignees, cli.PersonJSON), URL: c.Site.URL(issue.Path()),
@@ -50,9 +52,9 @@ func newIssueJSON(c *cli.Call, issue models.Issue) issueJSON {
 	return shape
 }
 
-// newThreadJSON is an issue with all that happened on it.
-type threadJSON struct {
-	issueJSON
+// ThreadJSON is an issue with all that happened on it.
+type ThreadJSON struct {
+	JSON
 
 	Revision       int            `json:"revision"`
 	ReactionGroups []reactionJSON `json:"reactionGroups"`
@@ -84,6 +86,8 @@ type eventJSON struct {
 	Milestone   string           `json:"milestone,omitempty"`
 	From        string           `json:"from,omitempty"`
 	To          string           `json:"to,omitempty"`
+	Team        string           `json:"team,omitempty"`  // that was asked for a review
+	State       string           `json:"state,omitempty"` // of a review
 }
 
 type reactionJSON struct {
@@ -91,8 +95,9 @@ type reactionJSON struct {
 	Users   cli.TotalJSON `json:"users"`
 }
 
-func newThreadJSON(c *cli.Call, issue *models.Issue, timeline []issues.Entry) threadJSON {
-	thread := threadJSON{issueJSON: newIssueJSON(c, *issue), Revision: issue.Revision, ReactionGroups: cli.Each(issue.Reactions, newReactionJSON)}
+// NewThreadJSON shapes an issue with its timeline.
+func NewThreadJSON(c *cli.Call, issue *models.Issue, timeline []issues.Entry) ThreadJSON {
+	thread := ThreadJSON{JSON: NewJSON(c, *issue), Revision: issue.Revision, ReactionGroups: cli.Each(issue.Reactions, newReactionJSON)}
 	for _, entry := range timeline {
 		comment := entry.Comment
 		if comment == nil {
@@ -102,7 +107,7 @@ func newThreadJSON(c *cli.Call, issue *models.Issue, timeline []issues.Entry) th
 		thread.Comments = append(thread.Comments, commentJSON{
 			ID: comment.ID, Author: cli.PersonJSON(comment.Author), Body: comment.Body, CreatedAt: cli.Timestamp(comment.CreatedAt),
 			IncludesCreatedEdit: !comment.EditedAt.IsZero(), Revision: comment.Revision,
-			ReactionGroups: cli.Each(comment.Reactions, newReactionJSON), URL: commentURL(c, issue, comment.ID),
+			ReactionGroups: cli.Each(comment.Reactions, newReactionJSON), URL: CommentURL(c, issue, comment.ID),
 		})
 	}
 	return thread
@@ -113,6 +118,10 @@ func newEventJSON(entry issues.Entry) eventJSON {
 	event := eventJSON{
 		Event: entry.Kind, Actor: cli.PersonJSON(entry.Actor), CreatedAt: cli.Timestamp(entry.CreatedAt), StateReason: cli.Upper(details.Reason),
 		Label: details.Label, Assignee: entry.Assignee.Login, Milestone: details.Milestone, From: details.OldTitle, To: details.NewTitle,
+	}
+	event.Commit, event.Team, event.State = details.After, details.Team, cli.Upper(details.Verdict)
+	if details.OldBase != "" {
+		event.From, event.To = details.OldBase, details.Base
 	}
 	switch source := entry.Source; {
 	case source == nil:
@@ -135,6 +144,7 @@ func newReactionJSON(reaction models.ReactionCount) reactionJSON {
 	return reactionJSON{content, cli.TotalJSON{TotalCount: reaction.Count}}
 }
 
-func commentURL(c *cli.Call, issue *models.Issue, id int64) string {
+// CommentURL returns the address of a comment.
+func CommentURL(c *cli.Call, issue *models.Issue, id int64) string {
 	return c.Site.URL(issue.Path() + "#" + (&models.Comment{ID: id}).Anchor())
 }

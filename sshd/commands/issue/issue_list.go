@@ -12,49 +12,74 @@ import (
 	"forge/sshd/output"
 )
 
-func issueList(d *cli.Definition) cli.Action {
+// Selection is what the flags of a list choose.
+type Selection struct {
+	Scope  search.Scope
+	Query  query.Query
+	InRepo bool
+	Where  string // the scope, in words
+}
+
+// Selector reads the flags of a list, given the state that is asked for.
+type Selector func(ctx context.Context, c *cli.Call, state string) (Selection, error)
+
+// SelectFlags declares the flags that the lists of issues and of pull requests share.
+func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 	repoName := cli.RepoFlag(d)
-	state := d.Word("state s", "STATE", "open (the default), closed or all")
 	labels := d.Text("label l", "NAME", "With this label; repeat it for several").Repeated()
 	assignee := d.Word("assignee a", "USER", "Assigned to this person, or @me")
 	author := d.Word("author A", "USER", "Opened by this person, or @me")
 	mention := d.Word("mention", "USER", "Mentioning this person, or @me")
 	milestone := d.Text("milestone m", "TITLE", "In this milestone")
 	words := d.Text("search S", "QUERY", "Words, \"phrases\" and qualifiers such as no:assignee or sort:updated")
-	format := cli.ListFlags[issueJSON](d)
 	d.About = "With no repository, it covers yours and those of your organizations."
-	d.Example("issue list -R acme/api --label good first issue", "issue list --assignee @me", "issue list --search timeout no:milestone --json number,title")
-	return func(ctx context.Context, c *cli.Call) error {
+	return func(ctx context.Context, c *cli.Call, state string) (Selection, error) {
 		repo, inRepo, err := c.FindRepo(ctx, repoName.Value())
+		chosen := Selection{Scope: search.Own(c.Actor), Where: "your repositories", InRepo: inRepo}
 		if err != nil {
-			return err
+			return chosen, err
 		}
-		scope, where := search.Own(c.Actor), "your repositories"
 		if inRepo {
-			scope, where = search.In(repo), repo.FullName()
+			chosen.Scope, chosen.Where = search.In(repo), repo.FullName()
 		}
-		q, err := c.Issues.Query(ctx, scope, issues.Filter{
-			Kind: models.KindIssue, Search: words.Value(), State: state.Value(), Labels: labels.Values(),
+		chosen.Query, err = c.Issues.Query(ctx, chosen.Scope, issues.Filter{
+			Kind: kind, Search: words.Value(), State: state, Labels: labels.Values(),
 			Assignee: assignee.Value(), Author: author.Value(), Milestone: milestone.Value(),
 		})
 		if err == nil && mention.Given() {
-			q, err = q.Add(query.Mentions, mention.Value())
+			chosen.Query, err = chosen.Query.Add(query.Mentions, mention.Value())
 		}
+		return chosen, err
+	}
+}
+
+// Fetch returns one page of what is chosen.
+func (s Selection) Fetch(ctx context.Context, c *cli.Call, page models.Page, withBodies bool) (models.List[models.Issue], error) {
+	found, err := c.Issues.List(ctx, s.Scope, s.Query, page)
+	if err == nil && withBodies {
+		err = c.Issues.FillBodies(ctx, found.Items)
+	}
+	return found.List, err
+}
+
+func issueList(d *cli.Definition) cli.Action {
+	selector := SelectFlags(d, models.KindIssue)
+	state := d.Word("state s", "STATE", "open (the default), closed or all")
+	format := cli.ListFlags[JSON](d)
+	d.Example("issue list -R acme/api --label good first issue", "issue list --assignee @me", "issue list --search timeout no:milestone --json number,title")
+	return func(ctx context.Context, c *cli.Call) error {
+		chosen, err := selector(ctx, c, state.Value())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Issue, issueJSON]{
+		return cli.Listing[models.Issue, JSON]{
 			Fetch: func(page models.Page) (models.List[models.Issue], error) {
-				found, err := c.Issues.List(ctx, scope, q, page)
-				if err == nil && format.Wants("body") {
-					err = c.Issues.FillBodies(ctx, found.Items)
-				}
-				return found.List, err
+				return chosen.Fetch(ctx, c, page, format.Wants("body"))
 			},
-			JSON:  func(issue models.Issue) issueJSON { return newIssueJSON(c, issue) },
+			JSON:  func(issue models.Issue) JSON { return NewJSON(c, issue) },
 			Table: issueTable(),
-			Cells: func(issue models.Issue) []output.Cell { return issueCells(c, &issue, !inRepo) },
-			Empty: "No issue in " + where + " matches: " + q.Drop(query.Is, query.Issue).String(),
+			Cells: func(issue models.Issue) []output.Cell { return Cells(c, &issue, !chosen.InRepo) },
+			Empty: "No issue in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.Issue).String(),
 		}.Print(ctx, c, format)
 	}
 }
@@ -63,7 +88,8 @@ func issueTable() *output.Table {
 	return output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED").KeepWhole("ID", "UPDATED")
 }
 
-func issueCells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
+// Cells is an issue's row.
+func Cells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
 	id, title := strconv.FormatInt(issue.Number, 10), output.Cell{output.Plain(issue.Title)}
 	if withRepo {
 		id = issue.Ref()
@@ -73,6 +99,9 @@ func issueCells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
 	if issue.Pinned() && c.Out.IsTerminal() {
 		title = append(output.Cell{output.Yellow.Of("pinned ")}, title...)
 	}
-	style := stateStyle(issue)
-	return []output.Cell{{style.Of(id)}, {style.Of(cli.Upper(issue.State))}, title, labelSpans(issue.Labels), {c.Out.Time(issue.UpdatedAt)}}
+	style, state := stateStyle(issue), stateWord(issue)
+	if issue.Draft && issue.State == models.Open {
+		state = "DRAFT"
+	}
+	return []output.Cell{{style.Of(id)}, {style.Of(state)}, title, labelSpans(issue.Labels), {c.Out.Time(issue.UpdatedAt)}}
 }

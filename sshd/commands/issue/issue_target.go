@@ -15,12 +15,22 @@ import (
 )
 
 // issueArgs is the issues that a command works on, with the -R that a bare number needs.
-type issueArgs struct{ issues, repo *cmdline.Param }
+type issueArgs struct {
+	issues, repo *cmdline.Param
+	pulls        bool // each must be a pull request
+}
 
-func issueArg(d *cli.Definition) issueArgs { return issueArgs{d.Arg("ISSUE"), cli.RepoFlag(d)} }
+func issueArg(d *cli.Definition) issueArgs {
+	if d.OnPulls {
+		return issueArgs{d.Arg("PR"), cli.RepoFlag(d), true}
+	}
+	return issueArgs{d.Arg("ISSUE"), cli.RepoFlag(d), false}
+}
 
 func severalIssueArgs(d *cli.Definition) issueArgs {
-	return issueArgs{d.Arg("ISSUE").Repeated(), cli.RepoFlag(d)}
+	args := issueArg(d)
+	args.issues.Repeated()
+	return args
 }
 
 // target is one issue and, if its URL named one, a comment on it.
@@ -38,6 +48,9 @@ func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {
 	repoName, found, err := parseIssue(c, a.issues.Value())
 	if err == nil {
 		found.repo, err = c.Repo(ctx, cmp.Or(repoName, a.repo.Value()))
+	}
+	if err == nil && a.pulls {
+		_, err = c.Pulls.Get(ctx, found.repo, found.number)
 	}
 	return found, err
 }
@@ -59,7 +72,11 @@ func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, 
 			}
 			repo, resolvedName = found.repo, repoName
 		}
-		numbers = append(numbers, found.number)
+		if numbers = append(numbers, found.number); a.pulls && len(numbers) <= issues.MaxAtOnce {
+			if _, err := c.Pulls.Get(ctx, repo, found.number); err != nil {
+				return repo, nil, err
+			}
+		}
 	}
 	if len(numbers) == 0 {
 		return repo, nil, cmdline.Usagef("ISSUE is missing.")

@@ -10,18 +10,24 @@ import (
 	"forge/sshd/output"
 )
 
-func printTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry) {
+// PrintTimeline shows each entry, and then what below adds to it.
+func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, below func(issues.Entry)) {
 	for i, entry := range timeline {
-		if i == 0 || entry.Comment != nil || timeline[i-1].Comment != nil {
+		if i == 0 || standsApart(entry) || standsApart(timeline[i-1]) {
 			c.Out.Line()
 		}
 		c.Out.Paragraph(slices.Concat(
 			[]output.Span{output.Bold.Of(entry.Actor.Login), output.Plain(" ")}, deed(issue, entry),
 			[]output.Span{output.Faint.Of(" · "), c.Out.Time(entry.CreatedAt)})...)
 		if entry.Comment != nil {
-			printPost(c, entry.Comment.Post)
+			PrintPost(c, entry.Comment.Post)
 		}
+		below(entry)
 	}
+}
+
+func standsApart(entry issues.Entry) bool {
+	return entry.Comment != nil || entry.Kind == models.EventReviewed
 }
 
 // deed says what an entry's actor did.
@@ -37,7 +43,7 @@ func deed(issue *models.Issue, entry issues.Entry) []output.Span {
 		}
 		return append(say("commented"), output.Faint.Of(note))
 	case models.EventClosed:
-		return []output.Span{output.Magenta.Of("closed"), output.Plain(" this " + closing(details.Reason, source))}
+		return []output.Span{output.Magenta.Of("closed"), output.Plain(" " + cli.Words("this", closing(reasonOf(issue, details.Reason), source)))}
 	case models.EventReferenced:
 		return say("referenced this in %s", source)
 	case models.EventTransferred:
@@ -55,6 +61,9 @@ func deed(issue *models.Issue, entry issues.Entry) []output.Span {
 	case models.EventRenamed:
 		return say("changed the title from “%s” to “%s”", details.OldTitle, details.NewTitle)
 	default:
+		if words := pullDeed(entry); words != "" {
+			return say("%s", words)
+		}
 		return say("%s", cli.Words(cli.Spoken(entry.Kind), "this", prefixed("as ", cli.Spoken(details.LockReason))))
 	}
 }

@@ -15,7 +15,7 @@ import (
 func issueView(d *cli.Definition) cli.Action {
 	arg := issueArg(d)
 	comments := d.Switch("comments c", "Show its comments and events too")
-	format := cli.JSONFlags[threadJSON](d)
+	format := cli.JSONFlags[ThreadJSON](d)
 	d.Example("issue view 12 -R acme/api --comments", "issue view acme/api#12 --jq .state")
 	return func(ctx context.Context, c *cli.Call) error {
 		named, err := arg.one(ctx, c)
@@ -30,16 +30,16 @@ func issueView(d *cli.Definition) cli.Action {
 		}
 		var timeline []issues.Entry
 		if err == nil && (comments.Given() || format.Wants("comments", "timeline")) {
-			timeline, err = readTimeline(ctx, c, named.repo, issue)
+			timeline, err = ReadTimeline(ctx, c, named.repo, issue)
 		}
 		if err != nil {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintOne(ctx, c, newThreadJSON(c, issue, timeline))
+			return format.PrintOne(ctx, c, NewThreadJSON(c, issue, timeline))
 		}
-		printIssue(c, issue)
-		printTimeline(c, issue, timeline)
+		Print(c, issue, nil)
+		PrintTimeline(c, issue, timeline, func(issues.Entry) {})
 		if c.Out.IsTerminal() {
 			c.Out.Line()
 			if issue.Comments > 0 && !comments.Given() {
@@ -52,7 +52,8 @@ func issueView(d *cli.Definition) cli.Action {
 	}
 }
 
-func readTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
+// ReadTimeline reads as much of a timeline as one command shows.
+func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
 	entries, err := c.Issues.Timeline(ctx, repo, issue, models.Page{Size: models.MaxPageSize})
 	if entries.More {
 		c.Out.Remarkf("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
@@ -60,13 +61,14 @@ func readTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *mod
 	return entries.Items, err
 }
 
-func printIssue(c *cli.Call, issue *models.Issue) {
+// Print shows an issue, with more facts after its own.
+func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 	var facts output.Facts
 	if c.Out.IsTerminal() {
 		printHeadline(c, issue)
 	} else {
 		facts.Add("title", output.Plain(issue.Title))
-		facts.Add("state", output.Plain(cli.Upper(issue.State)))
+		facts.Add("state", output.Plain(stateWord(issue)))
 		facts.Add("author", output.Plain(issue.Author.Login))
 		facts.Add("number", cli.Number(issue.Number))
 		facts.Add("comments", cli.Number(issue.Comments))
@@ -79,14 +81,19 @@ func printIssue(c *cli.Call, issue *models.Issue) {
 		milestone = issue.Milestone.Title
 	}
 	facts.Add("milestone", output.Plain(milestone))
-	c.Out.Facts(facts)
-	printPost(c, issue.Post)
+	c.Out.Facts(append(facts, more...))
+	PrintPost(c, issue.Post)
 }
 
 func printHeadline(c *cli.Call, issue *models.Issue) {
 	state := "Open"
-	if issue.State == models.Closed {
-		state = cli.Words("Closed", closedAs(issue.StateReason))
+	switch {
+	case !issue.MergedAt.IsZero():
+		state = "Merged"
+	case issue.State == models.Closed:
+		state = cli.Words("Closed", closedAs(reasonOf(issue, issue.StateReason)))
+	case issue.Draft:
+		state = "Draft"
 	}
 	summary := []output.Span{stateStyle(issue).Of(state), output.Plain(" · " + issue.Author.Login + " opened "), c.Out.Time(issue.CreatedAt)}
 	if issue.Locked {
@@ -99,8 +106,8 @@ func printHeadline(c *cli.Call, issue *models.Issue) {
 	c.Out.Paragraph(summary...)
 }
 
-// printPost prints a text below its heading.
-func printPost(c *cli.Call, post models.Post) {
+// PrintPost prints a text below its heading.
+func PrintPost(c *cli.Call, post models.Post) {
 	if !c.Out.IsTerminal() {
 		c.Out.Line(output.Plain("--"))
 	} else if post.Body != "" {

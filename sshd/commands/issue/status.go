@@ -41,7 +41,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
 		c.Out.Line(output.Bold.Of(section.title))
 		table := issueTable()
 		for _, issue := range found.Items {
-			table.Cells(issueCells(c, &issue, true)...)
+			table.Cells(Cells(c, &issue, true)...)
 		}
 		c.Out.Table(table)
 		if found.More {

@@ -26,6 +26,7 @@ func Commands() []cli.Command {
 		{Name: "watch", Summary: "Choose how much of a repository you hear of", Define: repoWatch},
 		{Name: "set-default", Summary: "Choose the repository for commands that name none", Define: repoSetDefault},
 		{Name: "collaborator", Summary: "Manage who has a role on a repository", Children: collaboratorCommands},
+		{Name: "protection", Summary: "Manage the rules that guard branches", Children: protectionCommands},
 		{Name: "deploy-key", Summary: "Manage the keys that reach one repository", Children: deployKeyCommands},
 	}
 }

@@ -1,0 +1,55 @@
+// Package pr holds the pr and check commands.
+package pr
+
+import (
+	"context"
+
+	"forge/models/access"
+	"forge/models/pulls"
+	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
+)
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return append([]cli.Command{
+		{Name: "list", Summary: "List and search pull requests", Define: prList},
+		{Name: "view", Summary: "Show a pull request, and what stands in the way of its merge", Define: prView},
+		{Name: "diff", Summary: "Show what a pull request changes", Define: prDiff},
+		{Name: "checks", Summary: "Show the checks of a pull request's head", Define: prChecks},
+		{Name: "create", Summary: "Open a pull request", Define: prCreate},
+		{Name: "edit", Summary: "Change a pull request's text, base, reviewers, labels or assignees", Define: prEdit},
+		{Name: "ready", Summary: "Mark a draft as ready for review", Define: prReady},
+		{Name: "thread", Summary: "Comment on lines, and answer and resolve such comments", Children: threadCommands},
+		{Name: "review", Summary: "Approve, request changes or comment, with your pending comments", Define: prReview},
+		{Name: "dismiss", Summary: "Make a review count no more", Define: prDismiss},
+		{Name: "merge", Summary: "Merge a pull request", Define: prMerge},
+		{Name: "close", Summary: "Close a pull request without merging it", Define: prClose},
+	}, issue.PullCommands()...)
+}
+
+// pullAction is the work of a command on the pull request that it names.
+type pullAction func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error
+
+// pullArg declares the argument and -R, and returns what makes an action of the work on it.
+func pullArg(d *cli.Definition) func(pullAction) cli.Action {
+	find := issue.PullArg(d)
+	return func(act pullAction) cli.Action {
+		return func(ctx context.Context, c *cli.Call) error {
+			repo, pull, err := find(ctx, c)
+			if err != nil {
+				return err
+			}
+			return act(ctx, c, repo, pull)
+		}
+	}
+}
+
+// bodyOr reads --body or --body-file, or else returns fallback.
+func bodyOr(c *cli.Call, input cli.BodyInput, fallback string) (string, error) {
+	body, err := input.Read(c)
+	if body == nil {
+		return fallback, err
+	}
+	return *body, err
+}

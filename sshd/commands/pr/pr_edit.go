@@ -1,0 +1,54 @@
+package pr
+
+import (
+	"context"
+
+	"forge/models/access"
+	"forge/models/pulls"
+	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
+	"forge/sshd/output"
+)
+
+func prEdit(d *cli.Definition) cli.Action {
+	onPull, read := pullArg(d), issue.EditFlags(d)
+	base := d.Word("base B", "BRANCH", "Another branch to merge into")
+	add := d.Word("add-reviewer", "WHO", "Ask a person, or a team as ORG/TEAM, for a review").Repeated()
+	remove := d.Word("remove-reviewer", "WHO", "Withdraw a request for a review").Repeated()
+	d.Example("pr edit 12 --add-reviewer grace --add-reviewer acme/core", "pr edit 12 --base release/2 --title Backport the fix")
+	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
+		edit, err := read(c, base, add, remove)
+		// The text goes first: it is what would be lost if a later part were refused.
+		if err == nil {
+			_, err = c.Issues.Edit(ctx, repo, pull.Number, edit)
+		}
+		if err == nil && base.Given() {
+			err = c.Pulls.SetBase(ctx, repo, pull.Number, base.Value())
+		}
+		if err == nil && (add.Given() || remove.Given()) {
+			err = c.Pulls.Request(ctx, repo, pull.Number, pulls.Requests{Add: add.List(), Remove: remove.List()})
+		}
+		if err == nil {
+			c.Out.Line(output.Plain(c.Site.URL(pull.Path())))
+		}
+		return err
+	})
+}
+
+func prReady(d *cli.Definition) cli.Action {
+	onPull := pullArg(d)
+	undo := d.Switch("undo", "Make it a draft again")
+	d.Example("pr ready 12", "pr ready 12 --undo")
+	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
+		state := "ready for review"
+		if undo.Given() {
+			state = "a draft"
+		}
+		changed, err := c.Pulls.SetDraft(ctx, repo, pull.Number, undo.Given())
+		if err == nil && !changed {
+			c.Out.Remarkf("%s is already %s.", pull.Ref(), state)
+			return nil
+		}
+		return c.Done(err, "%s is %s.", pull.Ref(), state)
+	})
+}

@@ -1,0 +1,55 @@
+package pr
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/issues/query"
+	"forge/models/pulls"
+	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
+	"forge/sshd/output"
+)
+
+func prList(d *cli.Definition) cli.Action {
+	selector := issue.SelectFlags(d, models.KindPR)
+	state := d.Word("state s", "STATE", "open (the default), closed (with those merged), merged or all")
+	drafts := d.Switch("draft d", "Only drafts")
+	format := cli.ListFlags[listedJSON](d)
+	d.Example("pr list -R acme/api", "pr list --state merged --author @me --json number,title,mergedAt")
+	return func(ctx context.Context, c *cli.Call) error {
+		wanted := state.Value()
+		merged := strings.EqualFold(wanted, query.Merged)
+		if merged {
+			wanted = query.Closed
+		}
+		chosen, err := selector(ctx, c, wanted)
+		if err == nil && merged {
+			chosen.Query, err = chosen.Query.Add(query.Is, query.Merged)
+		}
+		if err == nil && drafts.Given() {
+			chosen.Query, err = chosen.Query.Add(query.Is, query.Draft)
+		}
+		if err != nil {
+			return err
+		}
+		return cli.Listing[*pulls.Pull, listedJSON]{
+			Fetch: func(page models.Page) (list models.List[*pulls.Pull], err error) {
+				found, err := chosen.Fetch(ctx, c, page, format.Wants("body"))
+				if list.More = found.More; err == nil {
+					list.Items, err = c.Pulls.OfEach(ctx, c.Actor, found.Items)
+				}
+				return list, err
+			},
+			JSON: func(pull *pulls.Pull) listedJSON {
+				return listedJSON{issue.NewJSON(c, *pull.Issue), newBranchesJSON(pull)}
+			},
+			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").KeepWhole("ID", "UPDATED"),
+			Cells: func(pull *pulls.Pull) []output.Cell {
+				return append(issue.Cells(c, pull.Issue, !chosen.InRepo), output.Cell{output.Faint.Of(pull.HeadLabel())})
+			},
+			Empty: "No pull request in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.PR).String(),
+		}.Print(ctx, c, format)
+	}
+}

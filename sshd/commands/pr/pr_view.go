@@ -1,0 +1,95 @@
+package pr
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/models/pulls/checks"
+	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
+	"forge/sshd/output"
+)
+
+func prView(d *cli.Definition) cli.Action {
+	onPull := pullArg(d)
+	comments := d.Switch("comments c", "Show its comments, reviews and events too")
+	format := cli.JSONFlags[viewJSON](d)
+	d.Example("pr view 12 -R acme/api --comments", "pr view 12 --json mergeStateStatus,mergeBlockers")
+	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
+		m, err := c.Pulls.Mergeability(ctx, repo, pull)
+		var timeline []issues.Entry
+		if err == nil && (comments.Given() || format.Wants("comments", "timeline")) {
+			timeline, err = issue.ReadTimeline(ctx, c, repo, pull.Issue)
+		}
+		discussion := &pulls.Discussion{}
+		if err == nil && (comments.Given() || format.Wants("reviews")) {
+			discussion, err = c.Pulls.Discussion(ctx, repo, pull)
+		}
+		if err != nil {
+			return err
+		}
+		if format.Wanted() {
+			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: cli.Each(discussion.Reviews, newReviewJSON)}
+			shape.addMergeability(m)
+			if err := shape.addCode(ctx, c, repo, pull, format.Wants); err != nil {
+				return err
+			}
+			return format.PrintOne(ctx, c, shape)
+		}
+		issue.Print(c, pull.Issue, pullFacts(pull, m))
+		issue.PrintTimeline(c, pull.Issue, timeline, func(entry issues.Entry) {
+			if review := discussion.Review(entry.Details.ReviewID); review != nil && entry.Kind == models.EventReviewed {
+				printReview(c, review)
+			}
+		})
+		if c.Out.IsTerminal() {
+			c.Out.Line()
+			c.Out.Line(output.Faint.Of(c.Site.URL(pull.Path())))
+		}
+		_, err = c.Notify.Visit(ctx, repo, pull.Issue)
+		return err
+	})
+}
+
+func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
+	facts.Add("base", output.Plain(pull.BaseBranch))
+	facts.Add("head", output.Plain(fmt.Sprintf("%s at %.7s, %s", pull.HeadLabel(), pull.HeadID, output.Count(pull.Commits, "commit"))))
+	facts.Add("reviewers", output.Plain(strings.Join(cli.Each(m.Reviewers, standing), ", ")))
+	facts.Add("checks", output.Plain(strings.Join(cli.Each(m.Checks, func(status checks.Status) string {
+		return status.Name + " (" + string(status.State) + ")"
+	}), ", ")))
+	switch {
+	case pull.Merged():
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %.7s.", pull.Merger.Login, pull.MergeID)))
+	case len(m.Blockers) == 0:
+		facts.Add("merge", output.Green.Of("It can be merged."))
+	default:
+		facts.Add("merge", output.Yellow.Of(strings.Join(cli.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
+	}
+	return facts
+}
+
+func standing(reviewer pulls.Reviewer) string {
+	switch {
+	case reviewer.Requested:
+		return reviewer.Name() + " (requested)"
+	case reviewer.Stale:
+		return reviewer.Name() + " (" + cli.Spoken(reviewer.Verdict) + ", before the last push)"
+	}
+	return reviewer.Name() + " (" + cli.Spoken(reviewer.Verdict) + ")"
+}
+
+func printReview(c *cli.Call, review *pulls.Review) {
+	if review.Comment != nil {
+		issue.PrintPost(c, review.Comment.Post)
+	}
+	for _, thread := range review.Threads {
+		c.Out.Line()
+		printThread(c, thread)
+	}
+}

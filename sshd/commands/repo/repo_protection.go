@@ -1,0 +1,92 @@
+package repo
+
+import (
+	"context"
+	"strconv"
+	"strings"
+
+	"forge/models/pulls/protection"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+func protectionCommands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List the rules that guard branches", Define: protectionList},
+		{Name: "set", Summary: "Protect the branches that match a pattern", Define: protectionSet},
+		{Name: "remove", Summary: "Drop a rule", Define: protectionRemove},
+	}
+}
+
+type protectionJSON struct {
+	Pattern        string   `json:"pattern"`
+	AllowForcePush bool     `json:"allowsForcePushes"`
+	AllowDeletion  bool     `json:"allowsDeletions"`
+	RequirePull    bool     `json:"requiresPullRequest"`
+	Approvals      int      `json:"requiredApprovingReviewCount"`
+	DismissStale   bool     `json:"dismissesStaleReviews"`
+	Checks         []string `json:"requiredStatusCheckContexts"`
+}
+
+func protectionList(d *cli.Definition) cli.Action {
+	named, format := cli.RepoArg(d), cli.ListFlags[protectionJSON](d)
+	d.Example("repo protection list -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, named.Typed())
+		if err != nil {
+			return err
+		}
+		rules, err := c.Protections.List(ctx, repo)
+		return cli.Listing[protection.Rule, protectionJSON]{
+			Fetch: cli.Whole(rules, err),
+			JSON: func(r protection.Rule) protectionJSON {
+				return protectionJSON{r.Pattern, r.AllowForcePush, r.AllowDeletion, r.RequirePull, r.Approvals, r.DismissStale, r.Checks}
+			},
+			Table: output.NewTable("PATTERN", "RULE"),
+			Cells: func(rule protection.Rule) []output.Cell {
+				return cli.Cells(output.Bold.Of(rule.Pattern), output.Plain(strings.Join(rule.Terms(), ", ")))
+			},
+			Empty: repo.FullName() + " protects no branch.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func protectionSet(d *cli.Definition) cli.Action {
+	pattern, repoName := d.Arg("PATTERN"), cli.RepoFlag(d)
+	requirePull := d.Switch("require-pr", "Let them change only through a pull request")
+	approvals := d.Word("approvals", "N", "Ask for so many approvals from people with write access; implies --require-pr")
+	dismissStale := d.Switch("dismiss-stale", "Let a push void the approvals before it")
+	checks := d.Text("check", "NAME", "Ask that this check has passed; repeat it for several").Repeated()
+	force, deletion := d.Switch("allow-force-push", "Allow force-pushes"), d.Switch("allow-deletion", "Allow deleting them")
+	d.About = "In PATTERN, * stands for anything but a slash and ** for anything. The flags replace all of an earlier rule with that pattern."
+	d.Example("repo protection set main -R acme/api --approvals 1 --dismiss-stale --check tests", "repo protection set release/* -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		count, err := strconv.Atoi(approvals.Or("0"))
+		if err != nil {
+			return cmdline.Usagef("--approvals takes a whole number, not %.60q.", approvals.Value())
+		}
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		rule, err := c.Protections.Set(ctx, repo, protection.Rule{
+			Pattern: pattern.Value(), AllowForcePush: force.Given(), AllowDeletion: deletion.Given(), RequirePull: requirePull.Given(),
+			Approvals: count, DismissStale: dismissStale.Given(), Checks: checks.Values(),
+		})
+		return c.Done(err, "Protected %s in %s: %s.", rule.Pattern, repo.FullName(), strings.Join(rule.Terms(), ", "))
+	}
+}
+
+func protectionRemove(d *cli.Definition) cli.Action {
+	pattern, repoName := d.Arg("PATTERN"), cli.RepoFlag(d)
+	cli.AcceptYes(d)
+	d.Example("repo protection remove release/* -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		return c.Done(c.Protections.Remove(ctx, repo, pattern.Value()), "Removed the rule %s from %s.", pattern.Value(), repo.FullName())
+	}
+}
