@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -55,6 +56,17 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 		set("protocol.version", "2").operand(from.dir, string(commit)).output(ctx, nil)
 	w.failed = err != nil
 	return errors.Join(err, w.End())
+}
+
+// SmallBlobs reads each file under limit bytes that the range's commits bring. each must not use the repository.
+func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
+	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
+		option("--filter", "blob:limit="+strconv.Itoa(limit)).within(span)
+	return list.eachField(ctx, '\n', func(id string) error {
+		content, _, err := r.Blob(ctx, ID(id), limit)
+		each(string(content))
+		return err
+	})
 }
 
 // TakeTurn waits until nobody else, on any node, has the repository's turn of that name. A holder that dies gives it up.

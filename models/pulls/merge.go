@@ -83,11 +83,14 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 	if err != nil {
 		return err
 	}
-	if len(m.Blockers) > 0 {
-		var reasons []string
-		for _, blocker := range m.Blockers {
+	var reasons []string
+	for _, blocker := range m.Blockers {
+		// A rebase may get past a conflict that a merge has, and finds its own.
+		if blocker.Kind != Conflicts || method != models.Rebase {
 			reasons = append(reasons, blocker.Message)
 		}
+	}
+	if len(reasons) > 0 {
 		return cannotMerge(pull, strings.Join(reasons, " "))
 	}
 	commit, err := s.combine(ctx, repo, pull, m.tip, method, merging)

@@ -3,6 +3,7 @@ package pulls
 import (
 	"context"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
@@ -29,7 +30,7 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 	if c.Refusal != nil && (typed.Key == "" || !models.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
-	if err := s.p.Git.Repo(repo.ID).Take(ctx, s.p.Git.Repo(c.In.ID), c.HeadID); err != nil {
+	if err := s.take(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
 		return nil, err
 	}
 	err = s.inTurn(ctx, repo.ID, func() error {

@@ -10,6 +10,7 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/repos/lfs"
 )
 
 // cause is what a refresh cannot read from the refs.
@@ -75,8 +76,20 @@ func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.P
 	if next.HeadDeleted = head == git.NoID; err != nil || next.HeadDeleted || head == next.HeadID {
 		return err
 	}
+	commits := git.Range{Head: head, Base: next.MergeBase}
 	next.HeadID = head
-	return s.p.Git.Repo(repo.ID).Take(ctx, source, head)
+	return s.take(ctx, repo.ID, next.HeadRepoID, commits)
+}
+
+// take copies commits from a fork, with the Git LFS objects that they point at, so that they outlive it.
+func (s *Service) take(ctx context.Context, repoID, forkID int64, commits git.Range) error {
+	if repoID == forkID {
+		return nil
+	}
+	if err := s.p.Git.Repo(repoID).Take(ctx, s.p.Git.Repo(forkID), commits.Head); err != nil {
+		return err
+	}
+	return lfs.New(s.p).Adopt(ctx, repoID, forkID, commits)
 }
 
 // remeasure measures next against the base, and reports whether the push that moved the base has merged it.

@@ -1,6 +1,6 @@
 // Package lfs keeps Git LFS objects. Content is stored once, by its hash, and a
 // repository has an object only through a row: one made by sending all of the
-// content, or copied by a fork. Knowing a hash gives no right to anything.
+// content, or copied by a fork or from one. Knowing a hash gives no right to anything.
 package lfs
 
 import (

@@ -1,0 +1,139 @@
+package pulls_test
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"strings"
+	"testing"
+
+	"forge/gitserver"
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/models/repos/lfs"
+	"forge/test/fixture"
+)
+
+func (w *world) fork() access.Repo {
+	fork, _, err := w.Repos.Fork(w.t.Context(), w.eve, access.Owner{User: w.eve.Actor.User, Actor: w.eve.Actor}, "")
+	fixture.OK(w.t, err)
+	return fork
+}
+
+func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
+	w := newWorld(t)
+	ctx, fork := t.Context(), w.fork()
+	objects := make([]lfs.Object, 2)
+	for i, content := range []string{"shared", "secret"} {
+		objects[i] = lfs.Object{OID: fmt.Sprintf("%x", sha256.Sum256([]byte(content))), Size: 6}
+		fixture.OK(t, w.LFS.Put(ctx, fork, objects[i], strings.NewReader(content)))
+	}
+	first := w.commit("One", "big", "version https://git-lfs.github.com/spec/v1\noid sha256:"+objects[0].OID+"\nsize 6\n")
+	fixture.Equal(t, w.push(fork, "main:fix"), "Open a pull request for fix:\n  https://forge.test/acme/api/compare/main...eve:fix?expand=1")
+	n := w.open(w.eve, "", "eve:fix", "")
+	fixture.Equal(t, fixture.Must(w.LFS.Held(ctx, w.ada, objects...))(t), map[lfs.Object]bool{objects[0]: true})
+
+	w.commit("Two")
+	fixture.Equal(t, w.push(fork, "main:fix"), "Updated acme/api#1  Take eve:fix\n  https://forge.test/acme/api/pull/1")
+	w.work.Git("reset", "-q", "--hard", "HEAD~2")
+	head := w.commit("Anew", "new", "file")
+	w.push(fork, "main:fix")
+	w.push(fork, "main") // the fork's main is not the base
+	w.push(fork, ":fix")
+	fixture.OK(t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	fixture.Equal(t, w.story(n), "eve pushed, eve head_ref_force_pushed, eve head_ref_deleted")
+
+	w.Exec(`DELETE FROM repos WHERE id = ?`, fork.ID)
+	fixture.OK(t, w.Git.Repo(fork.ID).Remove())
+	w.bare(w.ada).Git("gc", "-q", "--prune=now")
+	fixture.Equal(t, w.bare(w.ada).Git("rev-parse", "refs/pull/1/head", string(first)+"^{commit}"), string(head+"\n"+first))
+	fixture.Equal(t, w.get(n).HeadLabel(), "eve:fix")
+	fixture.OK(t, w.merge(n, "rebase"))
+	fixture.Equal(t, w.tip("main"), head)
+}
+
+func TestAPrivateForkSharesNothingWithAPublicRepository(t *testing.T) {
+	w := newWorld(t)
+	fork := w.fork()
+	shared := w.commit("Shared")
+	w.push(fork, "main:fix")
+	n := w.open(w.eve, "", "eve:fix", "")
+	w.Exec(`UPDATE repos SET private = true WHERE id = ?`, fork.ID)
+	secret := w.commit("Secret")
+	w.push(fork, "main:fix")
+	w.push(fork, "main:other")
+	fixture.Equal(t, w.get(n).HeadID, shared)
+	fixture.Equal(t, w.get(n).HeadRepo, "")
+	typed := pulls.NewPull{NewIssue: issues.NewIssue{Title: "More"}, Head: "eve:other"}
+	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.eve, typed)), models.CodeInvalid, "would publish")
+	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.ada, typed)), models.CodeInvalid, "has no fork")
+	w.bare(w.ada).Fails("", "cat-file", "-e", string(secret))
+}
+
+func TestOnePullRequestIsOpenForAHeadAndABase(t *testing.T) {
+	w := newWorld(t)
+	ctx, first := t.Context(), w.propose("fix", "", "new", "file")
+	for head, phrase := range map[string]string{"fix": "#1 is open", "main": "no commits that main lacks", "none": `no branch "none"`} {
+		if _, err := w.Pulls.Open(ctx, w.ada, pulls.NewPull{NewIssue: issues.NewIssue{Title: "Again"}, Head: head}); err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Fatalf("from %s: got %v, want %q", head, err, phrase)
+		}
+	}
+	fixture.Must(w.Issues.Close(ctx, w.bob, []int64{first}, issues.Closing{}))(t)
+	typed := pulls.NewPull{NewIssue: issues.NewIssue{Title: "Again", Key: "form"}, Head: "fix"}
+	for range 2 {
+		fixture.Equal(t, fixture.Must(w.Pulls.Open(ctx, w.ada, typed))(t).Number, 2)
+	}
+	fixture.Refused(t, fixture.Err(w.Issues.Reopen(ctx, w.bob, []int64{first}, issues.NewComment{})), models.CodeConflict, "Another pull request is open")
+	fixture.Must(w.Issues.Close(ctx, w.ada, []int64{2}, issues.Closing{}))(t)
+	head := w.commit("While it was closed")
+	w.push(w.bob, "fix")
+	fixture.Must(w.Issues.Reopen(ctx, w.bob, []int64{first}, issues.NewComment{}))(t)
+	fixture.OK(t, w.Handle(events.RefreshPull, w.Pulls.RefreshPull))
+	fixture.Equal(t, w.get(first).HeadID, head)
+	fixture.Equal(t, w.get(2).HeadID == head, false)
+}
+
+func TestAPlainPushMerges(t *testing.T) {
+	w := newWorld(t)
+	w.issue("Broken")
+	emptied := w.propose("emptied", "", "other", "file")
+	w.push(w.bob, "main:emptied")
+	n := w.propose("fix", "Fixes #1", "new", "file")
+	start := w.tip("main")
+	fixture.Equal(t, w.push(w.ada, "fix:main"), "Merged acme/api#3  Take fix\nClosed acme/api#1  Broken")
+	fixture.OK(t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	pull := w.get(n)
+	fixture.Equal(t, []any{pull.Merger.Login, pull.MergeBase, pull.Commits}, []any{"ada", start, 1})
+	fixture.Equal(t, w.story(n), "ada merged")
+	fixture.Equal(t, w.story(emptied), "bob head_ref_force_pushed")
+	fixture.Refused(t, w.merge(emptied, "merge"), models.CodeConflict, "no commits that main lacks")
+}
+
+func TestAStackMovesDownWhenABranchIsDeleted(t *testing.T) {
+	w := newWorld(t)
+	lower := w.propose("lower", "", "low", "file")
+	w.work.Git("checkout", "-q", "-b", "upper")
+	w.commit("Upper", "up", "file")
+	w.push(w.bob, "upper")
+	w.push(w.bob, "lower:unmerged")
+	upper, stranded := w.open(w.bob, "lower", "upper", ""), w.open(w.bob, "unmerged", "upper", "")
+	fixture.Refused(t, fixture.Err(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower)), models.CodeConflict, "is open")
+	fixture.OK(t, w.merge(lower, "merge"))
+	fixture.Equal(t, w.Pulls.MayDeleteHead(t.Context(), w.eve, w.get(lower)), false)
+	fixture.Equal(t, fixture.Must(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower))(t), []string{"Moved to main: acme/api#2  Take upper"})
+	fixture.Equal(t, w.tip("lower"), git.NoID)
+	fixture.Equal(t, w.story(lower), "ada merged, ada head_ref_deleted")
+	fixture.Equal(t, []any{w.get(upper).BaseBranch, w.get(upper).Commits}, []any{"main", 1})
+
+	w.push(w.bob, ":unmerged")
+	fixture.Refused(t, w.merge(stranded, "merge"), models.CodeConflict, "Its base, unmerged, was deleted")
+	fixture.Refused(t, w.Pulls.SetBase(t.Context(), w.bob, stranded, "main"), models.CodeConflict, "#2 is open")
+	w.push(w.bob, "main:release")
+	fixture.OK(t, w.Pulls.SetBase(t.Context(), w.bob, stranded, "release"))
+	fixture.Equal(t, w.get(stranded).Commits, 2)
+	w.push(w.bob, "lower:release") // the base takes one of its commits
+	fixture.Equal(t, w.get(stranded).MergeBase, w.id("lower"))
+}

@@ -1,0 +1,166 @@
+package pulls_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"testing"
+
+	"forge/gitserver"
+	"forge/gitserver/git"
+	"forge/hooks"
+	"forge/models"
+	"forge/models/events"
+	"forge/models/pulls"
+	"forge/models/pulls/protection"
+	"forge/test/fixture"
+)
+
+func TestEachRefusalGivesItsReason(t *testing.T) {
+	w := newWorld(t)
+	ctx, start := t.Context(), w.tip("main")
+	n := w.propose("fix", "", "poem", "new\n")
+	seen := w.get(n).HeadID
+	refused := func(phrase string) {
+		t.Helper()
+		fixture.Refused(t, w.merge(n, "merge"), models.CodeConflict, phrase)
+		fixture.Equal(t, w.tip("main"), start)
+	}
+	_, _, err := gitserver.Merge(ctx, w.Services, w.eve, n, pulls.Merging{Method: "merge", Head: string(seen)})
+	fixture.Refused(t, err, models.CodeForbidden, "needs write access")
+	fixture.Refused(t, w.merge(n, "octopus"), models.CodeInvalid, "merge, squash or rebase")
+
+	fixture.Must(w.Pulls.SetDraft(ctx, w.bob, n, true))(t)
+	refused("is a draft")
+	fixture.Must(w.Pulls.SetDraft(ctx, w.bob, n, false))(t)
+
+	w.protect(protection.Rule{Pattern: "ma*", Approvals: 1, DismissStale: true})
+	w.protect(protection.Rule{Pattern: "main", Checks: []string{"Tests"}})
+	refused(`needs 1 approval from people with write access, and this has 0. The required check "Tests" has not reported.`)
+	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.bob, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "your own")
+	w.review(w.eve, n, models.Approved)
+	refused("this has 0")
+	against := w.review(w.ada, n, models.ChangesRequested)
+	w.review(w.ada, n, models.Commented)
+	refused("ada requested changes")
+	fixture.OK(t, w.Pulls.Dismiss(ctx, w.bob, n, against.ID, "Met"))
+	if strings.Contains(w.merge(n, "merge").Error(), "requested changes") {
+		t.Fatal("a dismissed review still blocks")
+	}
+	w.review(w.ada, n, models.Approved)
+	w.check(w.bob, seen, "tests", "pending")
+	refused(`merged. The required check "Tests" is still running`)
+	w.check(w.bob, seen, "tests", "failure")
+	refused(`merged. The required check "Tests" failed`)
+	w.check(w.bob, seen, "tests", "success")
+
+	// The branch moves, and nothing has told the pull request yet.
+	head := w.commit("More")
+	w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "fix:fix")
+	refused(fmt.Sprintf("has moved to %.7s", head))
+	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: string(seen)})), models.CodeConflict, "has moved")
+	refused("this has 0. The required check")
+	w.review(w.ada, n, models.Approved)
+	w.check(w.bob, head, "tests", "success")
+
+	w.work.Git("checkout", "-q", "main")
+	start = w.commit("Clash", "poem", "other\n")
+	w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "main:main")
+	refused("conflicts with main in poem.")
+	refused("conflicts with main in poem.") // as it was stored
+	start = w.commit("Undo", "poem", poem)
+	w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "main:main")
+	fixture.OK(t, w.merge(n, "merge"))
+	start = w.tip("main")
+	refused("was merged already")
+	fixture.Equal(t, w.Count("domain_events WHERE kind IN (?, ?)", events.CheckFailed, events.CheckFixed), 2)
+}
+
+func TestRacesLoseNoCommit(t *testing.T) {
+	w := newWorld(t)
+	const rivals = 6
+	numbers, faults := make([]int64, rivals), make([]error, 2*rivals)
+	for i := range rivals {
+		numbers[i] = w.propose(fmt.Sprint("branch", i), "", fmt.Sprint("file", i), "content")
+	}
+	var racing sync.WaitGroup
+	for i := range faults { // each twice
+		racing.Go(func() { faults[i] = w.merge(numbers[i/2], []string{"merge", "squash", "rebase"}[i/2%3]) })
+	}
+	var pushed []string
+	for len(pushed) < 4 {
+		tip := w.tip("main")
+		commit := w.bare(w.ada).Git("commit-tree", "-m", fmt.Sprint("Push ", len(pushed)), "-p", string(tip), string(tip)+"^{tree}")
+		if _, err := w.move(w.bob, git.Update{Ref: "refs/heads/main", Old: tip, New: git.ID(commit)}); !errors.Is(err, git.ErrRefMoved) {
+			fixture.OK(t, err)
+			pushed = append(pushed, commit)
+		}
+	}
+	racing.Wait()
+	for _, commit := range pushed {
+		w.bare(w.ada).Git("merge-base", "--is-ancestor", commit, "main")
+	}
+	for i, number := range numbers {
+		if (faults[2*i] == nil) == (faults[2*i+1] == nil) {
+			t.Fatalf("two merges of #%d gave %v and %v", number, faults[2*i], faults[2*i+1])
+		}
+		fixture.Refused(t, errors.Join(faults[2*i:2*i+2]...), models.CodeConflict, "merged already")
+		fixture.Equal(t, w.bare(w.ada).Git("rev-list", "--count", "main", "--", fmt.Sprint("file", i)), "1")
+		w.bare(w.ada).Git("merge-base", "--is-ancestor", string(w.get(number).MergeID), "main")
+		fixture.Equal(t, w.story(number), "ada merged")
+	}
+}
+
+func TestAMergeStartsOverWhenAPushComesBetween(t *testing.T) {
+	w := newWorld(t)
+	n := w.propose("fix", "", "new", "file")
+	w.work.Git("checkout", "-q", "main")
+	between, attempts := w.commit("Between"), 0
+	merging := pulls.Merging{Method: "squash", Head: string(w.get(n).HeadID)}
+	fixture.Must(w.Pulls.Merge(t.Context(), w.ada, n, merging, func(ctx context.Context, update git.Update) error {
+		if attempts++; attempts == 1 {
+			w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "main:main")
+		}
+		write := fixture.Must(w.Git.Repo(w.ada.ID).BeginWrite())(t)
+		return errors.Join(write.Move(ctx, update), write.End())
+	}))(t)
+	fixture.Equal(t, attempts, 2)
+	fixture.Equal(t, w.bare(w.ada).Git("log", "-1", "--format=%P %s", "main"), string(between)+" Take fix (#1)")
+}
+
+func TestAMergeThatACrashCutShortIsFinishedOnce(t *testing.T) {
+	w := newWorld(t)
+	ctx, issue := t.Context(), w.issue("Broken")
+	n := w.propose("fix", "Fixes #1", "new", "file")
+	func() {
+		defer func() { fixture.Equal(t, recover(), any("crash")) }()
+		_, _ = w.Pulls.Merge(ctx, w.ada, n, pulls.Merging{Method: "squash", Head: string(w.get(n).HeadID)}, func(ctx context.Context, update git.Update) error {
+			push := fixture.Must(hooks.New(w.Services).Begin(w.ada))(t)
+			defer push.End(ctx) // as the sweep would
+			fixture.OK(t, push.Merge(ctx, update))
+			panic("crash")
+		})
+	}()
+	fixture.Equal(t, w.get(n).Merged(), false)
+	fixture.OK(t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	fixture.OK(t, w.Handle(events.RefreshPull, w.Pulls.RefreshPull))
+	fixture.Equal(t, w.get(n).MergeID, w.tip("main"))
+	fixture.Equal(t, w.story(n), "ada merged")
+	fixture.Equal(t, w.story(issue), "bob referenced, ada closed")
+}
+
+func TestTheDescriptionClosesOnlyOnTheDefaultBranch(t *testing.T) {
+	w := newWorld(t)
+	issue, mentioned := w.issue("Broken"), w.issue("Related")
+	w.push(w.ada, "main:release")
+	w.work.Git("checkout", "-q", "-b", "fix")
+	w.commit("Mend it, fixes #1", "new", "file")
+	w.push(w.bob, "fix")
+	fixture.OK(t, w.merge(w.open(w.bob, "release", "fix", "Fixes #1"), "merge"))
+	fixture.Equal(t, strings.Contains(w.story(issue), "closed"), false)
+	fixture.OK(t, w.merge(w.open(w.bob, "main", "fix", "Fixes #1, see #2, and not `closes #2`"), "rebase"))
+	fixture.Equal(t, strings.Count(w.story(issue), "closed"), 1)
+	fixture.Equal(t, w.story(mentioned), "bob referenced")
+}
