@@ -20,7 +20,7 @@ func (p *Push) followPulls(ctx context.Context, moved []git.Update) (lines []str
 	core := p.service.core
 	ctx, cancel := context.WithTimeout(ctx, time.Duration(core.Limits.PushWaitMilliseconds)*time.Millisecond)
 	defer cancel()
-	followed, err := core.Pulls.Follow(ctx, p.repo.ID, p.repo.Actor, moved)
+	followed, err := core.Pulls.Follow(ctx, p.repo, moved)
 	for _, pull := range followed[:min(len(followed), maxOutcomeLines)] {
 		switch named := pull.Ref() + "  " + pull.Title; pull.Change {
 		case models.EventMerged:

@@ -2,9 +2,7 @@ package pulls
 
 import (
 	"context"
-	"database/sql"
 	"errors"
-	"slices"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -33,7 +31,8 @@ func BranchesIn(updates []git.Update) []string {
 }
 
 // Follow brings the open pull requests up to date whose head or base a push to a repository has moved. Run again, it changes nothing.
-func (s *Service) Follow(ctx context.Context, repoID int64, pusher access.Actor, updates []git.Update) (followed []Followed, err error) {
+func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.Update) (followed []Followed, err error) {
+	repoID := pushed.ID
 	type affected struct {
 		models.PullRequest `bun:",extend"`
 
@@ -63,10 +62,13 @@ func (s *Service) Follow(ctx context.Context, repoID int64, pusher access.Actor,
 		if unchanged[row.IssueID] && (!headMoved || row.HeadRepoID != repoID) {
 			continue
 		}
-		if row.BaseRepoID != repoID {
-			row.BaseBranch = "" // a fork's branch of the same name is not its base
+		var one Followed
+		var fault error
+		if row.BaseRepoID == repoID {
+			one, fault = s.followOne(ctx, pushed, row.Number, moves[git.BranchPrefix+row.BaseBranch])
+		} else {
+			one, fault = s.followHead(ctx, row.BaseRepoID, row.Number, pushed.Actor)
 		}
-		one, fault := s.followOne(ctx, row.BaseRepoID, row.Number, pusher, moves[git.BranchPrefix+row.BaseBranch])
 		if err = errors.Join(err, fault); one.Change != "" {
 			followed = append(followed, one)
 		}
@@ -107,12 +109,21 @@ func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.Pul
 	return same, nil
 }
 
-// followOne is given the move of the pull request's base, which is zero if the push left that alone.
-func (s *Service) followOne(ctx context.Context, repoID, number int64, pusher access.Actor, base git.Update) (result Followed, err error) {
-	repo, err := s.handle(ctx, repoID, pusher)
+// followHead is followOne for an actor who has not moved the base, and may not know of the pull request.
+func (s *Service) followHead(ctx context.Context, repoID, number int64, actor access.Actor) (Followed, error) {
+	repo, err := s.handle(ctx, repoID, actor)
 	if err != nil || repo.Repo == nil || repo.Archived() {
-		return result, err
+		return Followed{}, err
 	}
+	result, err := s.followOne(ctx, repo, number, git.Update{})
+	if repo.Role() == "" {
+		result = Followed{}
+	}
+	return result, err
+}
+
+// followOne is given the move of the pull request's base, which is zero if the push left that alone.
+func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64, base git.Update) (result Followed, err error) {
 	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
 		was, wasMerged, why := pull.PullRequest, pull.Merged(), cause{}
 		switch {
@@ -135,9 +146,6 @@ func (s *Service) followOne(ctx context.Context, repoID, number int64, pusher ac
 		}
 		return err
 	})
-	if repo.Role() == "" {
-		result = Followed{} // the pusher of a fork may not know of it
-	}
 	return result, err
 }
 
@@ -174,9 +182,12 @@ func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Ev
 	if err != nil {
 		return err
 	}
-	pusher, err := s.actorOf(ctx, event.ActorID, push.DeployKeyID)
+	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: event.RepoID, PusherID: event.ActorID, DeployKeyID: push.DeployKeyID})
+	if models.Is(err, models.CodeNotFound) {
+		return nil
+	}
 	if err == nil {
-		_, err = s.Follow(ctx, event.RepoID, pusher, push.Updates)
+		_, err = s.Follow(ctx, pushed, push.Updates)
 	}
 	return err
 }
@@ -185,25 +196,9 @@ func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Ev
 func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.Event) error {
 	numbers, err := models.Prepared[int64](ctx, tx, `SELECT number FROM issues WHERE id = $1`, event.IssueID)
 	if err == nil && len(numbers) > 0 {
-		_, err = s.followOne(ctx, event.RepoID, numbers[0], access.Actor{}, git.Update{})
+		_, err = s.followHead(ctx, event.RepoID, numbers[0], access.Actor{})
 	}
 	return err
-}
-
-// actorOf returns who made a push, as they stand now. One who is gone or suspended is anonymous.
-func (s *Service) actorOf(ctx context.Context, userID, deployKeyID int64) (access.Actor, error) {
-	if deployKeyID != 0 {
-		key := &models.SSHKey{ID: deployKeyID}
-		if err := s.p.DB.NewSelect().Model(key).WherePK().Scan(ctx); err != nil && !errors.Is(err, sql.ErrNoRows) {
-			return access.Actor{}, err
-		}
-		return access.AsDeployKey(key), nil
-	}
-	actor, err := access.AsUserID(ctx, s.p.DB, userID, models.ScopeWrite)
-	if err != nil && slices.Contains([]models.Code{models.CodeUnauthenticated, models.CodeForbidden}, models.Explain(err).Code) {
-		return access.Actor{}, nil
-	}
-	return actor, err
 }
 
 // handle is access.RepoByID, but gives an actor who cannot read the repository a handle with no role, since

@@ -161,11 +161,7 @@ func (s *Service) finishMerge(ctx context.Context, repo access.Repo, pull *Pull,
 		pull.MergeID, pull.MergeMethod, pull.MergerID = "", "", 0
 		return nil, saveMerge(ctx, s.p.DB, pull)
 	}
-	merger, err := s.actorOf(ctx, pull.MergerID, 0)
-	if err != nil {
-		return nil, err
-	}
-	if repo, err = s.handle(ctx, repo.ID, merger); err != nil || repo.Repo == nil {
+	if repo, err = access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: repo.ID, PusherID: pull.MergerID}); err != nil {
 		return nil, err
 	}
 	return s.recordMerge(ctx, repo, pull)

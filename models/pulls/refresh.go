@@ -184,13 +184,13 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 		row.HeadID = git.NoID
 	}
 	pushes, err := models.Prepared[models.Push](ctx, s.p.DB,
-		`SELECT pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
+		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
 		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
 	if err != nil || len(pushes) == 0 {
 		return access.Repo{Repo: repo.Repo}, err
 	}
-	actor, err := s.actorOf(ctx, pushes[0].PusherID, pushes[0].DeployKeyID)
-	return access.Repo{Repo: repo.Repo, Actor: actor}, err
+	pushed, err := access.AsPushed(ctx, s.p.DB, &pushes[0])
+	return access.Repo{Repo: repo.Repo, Actor: pushed.Actor}, err
 }
 
 // store replaces the pull request's row by next, with its threads moved along.
