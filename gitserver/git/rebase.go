@@ -10,10 +10,11 @@ import (
 // Rebase stores the commits that git rebase would put on top of base, and returns the last. Like git, it leaves
 // out merges, and commits whose changes base has already. The error may be a *Conflict.
 func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (ID, error) {
-	ids := []ID{base}
-	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-pick", "--right-only").about([]ID{base + "..." + head})
-	err := picks.eachField(ctx, '\n', func(id string) error {
-		ids = append(ids, ID(id))
+	ids, inBase := []ID{base}, map[ID]bool{}
+	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-mark", "--right-only").about([]ID{base + "..." + head})
+	err := picks.eachField(ctx, '\n', func(marked string) error {
+		id := ID(marked[1:])
+		ids, inBase[id] = append(ids, id), marked[0] == '='
 		return nil
 	})
 	if err != nil {
@@ -29,7 +30,11 @@ func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (
 	}
 	tip := commits[0]
 	for _, commit := range commits[1:] {
-		if tip, err = r.pick(ctx, tip, commit, committer); err != nil {
+		empty, err := r.changesNothing(ctx, commit)
+		if err == nil && (empty || !inBase[commit.ID]) {
+			tip, err = r.pick(ctx, tip, commit, committer, empty)
+		}
+		if err != nil {
 			if conflict, ok := errors.AsType[*Conflict](err); ok {
 				conflict.Commit = commit.ID
 			}
@@ -39,8 +44,8 @@ func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (
 	return tip.ID, nil
 }
 
-// pick returns the tip after commit's change has been put on it.
-func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature) (Commit, error) {
+// pick returns the tip after commit's change has been put on it. Only a commit that was empty to begin with may end up so.
+func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature, empty bool) (Commit, error) {
 	if len(commit.Parents) == 1 && commit.Parents[0] == tip.ID {
 		return commit, nil
 	}
@@ -50,13 +55,8 @@ func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature
 		return tip, err
 	}
 	tree, err := r.MergeTrees(ctx, standIn, commit.ID)
-	if err != nil {
+	if err != nil || tree == tip.Tree && !empty {
 		return tip, err
-	}
-	if tree == tip.Tree {
-		if meant, err := r.changesNothing(ctx, commit); err != nil || !meant {
-			return tip, err
-		}
 	}
 	rest, err := r.recommitted(ctx, commit.ID, committer)
 	if err != nil {

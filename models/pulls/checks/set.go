@@ -62,7 +62,7 @@ func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo,
 	pulls, err := models.Prepared[pull](ctx, tx, `
 		WITH turned AS (
 			UPDATE pull_requests SET failing_checks = CASE WHEN $4 THEN failing_checks || $3::text ELSE array_remove(failing_checks, $3::text) END
-			WHERE base_repo_id = $1 AND head_id = $2 AND open AND CASE WHEN $3::text = ANY (failing_checks) THEN $5 ELSE $4 END RETURNING issue_id)
+			WHERE base_repo_id = $1 AND head_id = $2 AND open AND CASE WHEN $3::text = ANY (failing_checks) THEN $5::boolean ELSE $4::boolean END RETURNING issue_id)
 		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM turned) AS turned
 		FROM pull_requests WHERE base_repo_id = $1 AND head_id = $2 AND open`,
 		repo.ID, string(status.CommitID), strings.ToLower(status.Name), status.State.Failed(), status.State == Success)
