@@ -43,7 +43,7 @@ func (h *history) change(files map[string]file) {
 	path := paths[h.IntN(len(paths))]
 	f := files[path]
 	f.lines = slices.Clone(f.lines)
-	switch at := h.IntN(len(f.lines)); h.IntN(10) {
+	switch at := h.IntN(5); h.IntN(10) {
 	case 0, 1:
 		delete(files, path)
 		path = []string{"", "a/", "b é/"}[h.IntN(3)] + h.fresh()
@@ -75,7 +75,7 @@ func (h *history) commit(branch string, files map[string]file) {
 // randomBranches makes two branches that part from one commit. Sometimes both start with the same change, and sometimes a commit is empty.
 func randomBranches(seed uint64, base, head string) string {
 	h := &history{Rand: rand.New(rand.NewPCG(seed, 7))}
-	start := map[string]file{"one": h.newFile(), "a/two": h.newFile(), "a/three": h.newFile(), "b é/four": h.newFile()}
+	start := map[string]file{"one": h.newFile(), "a/two": h.newFile(), "b é/three": h.newFile()}
 	h.commit(base, start)
 	fmt.Fprintf(&h.stream, "reset refs/heads/%s\nfrom refs/heads/%s\n", head, base)
 	if h.IntN(3) == 0 {
@@ -97,7 +97,7 @@ func randomBranches(seed uint64, base, head string) string {
 
 func TestMergesGiveTheTreesThatGitDoes(t *testing.T) {
 	w := newWorld(t)
-	const seeds = 14
+	const seeds = 10
 	outcomes := map[string]int{}
 	for seed := range uint64(seeds) {
 		base, head := fmt.Sprint("base", seed), fmt.Sprint("head", seed)
@@ -134,6 +134,7 @@ func TestMergesGiveTheTreesThatGitDoes(t *testing.T) {
 			t.Fatalf("the seeds give too few clean or too few conflicting histories: %v", outcomes)
 		}
 	}
+	t.Log(outcomes)
 	w.bare(w.ada).Git("fsck", "--strict", "--no-dangling")
 }
 

@@ -107,6 +107,10 @@ func TestPendingCommentsWaitForTheirReview(t *testing.T) {
 	fixture.Must(w.Issues.Lock(ctx, w.ada, []int64{n}, ""))(t)
 	fixture.Refused(t, fixture.Err(w.Pulls.Submit(ctx, w.eve, n, pulls.NewReview{Verdict: models.Approved})), models.CodeForbidden, "is locked")
 	fixture.Refused(t, fixture.Err(w.Pulls.Reply(ctx, w.eve, n, kept, issues.NewComment{Body: "But"})), models.CodeForbidden, "is locked")
+
+	fixture.OK(t, w.merge(n, "merge"))
+	w.Exec(`DELETE FROM repos`)
+	fixture.Equal(t, w.Count("pull_threads"), 0)
 }
 
 func TestReviewsAreAskedOfPeopleAndTeams(t *testing.T) {

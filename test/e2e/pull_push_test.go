@@ -30,7 +30,7 @@ func proposeAsAReader(u *gitUser) {
 	} {
 		u.bob.push(strings.Fields(spec)...).Expect(1, phrase)
 	}
-	u.bob.git("fetch", u.bob.origin(), u.work.Git("rev-parse", "HEAD")).Expect(128, "not our ref")
+	u.SSH("check list", u.work.Git("rev-parse", "HEAD"), "-R", u.repo).Expect(1, "no branch, tag or commit") // a refused push leaves no object
 	u.bob.push("v1:refs/for/main/tag").Expect(1, "Only a commit")
 	u.same(u.refs(), "heads/main")
 
