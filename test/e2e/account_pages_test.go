@@ -55,7 +55,7 @@ func TestFirstRunPagesInABrowser(t *testing.T) {
 	tab.Visit(ada.SSH("login").OK())
 	tab.Audit("login-link")
 	tab.Follow("main .primary")
-	tab.WaitText("h1", "Your repositories")
+	tab.WaitText("h1", "Your organizations")
 }
 
 func TestAccountPagesAsPlainForms(t *testing.T) {
@@ -82,7 +82,7 @@ func TestAccountPagesAsPlainForms(t *testing.T) {
 	t.Run("a link works once, and looking does not spend it", func(t *testing.T) {
 		link, web := ada.With(t).SSH("login").OK(), server.Web(t)
 		web.Get(link).Expect(http.StatusOK, "Sign in as ada")
-		web.Post(link, nil).Expect(http.StatusOK, "Your repositories")
+		web.Post(link, nil).Expect(http.StatusOK, "Your organizations")
 		server.Web(t).Post(link, nil).Expect(http.StatusNotFound, "used already")
 	})
 
