@@ -121,8 +121,6 @@ func (i Item) Summary() string {
 
 func (i Item) didToIssue() string {
 	switch {
-	case i.Reason == Mention:
-		return "mentioned you"
 	case i.kind == closed && i.details.Reason != "":
 		return "closed this as " + strings.ReplaceAll(string(i.details.Reason), "_", " ")
 	case i.kind == reviewRequested && i.details.Team != "":
@@ -131,6 +129,8 @@ func (i Item) didToIssue() string {
 		return "approved these changes"
 	case i.details.Verdict == models.ChangesRequested:
 		return "requested changes"
+	case i.Reason == Mention:
+		return "mentioned you"
 	}
 	switch i.kind {
 	case events.IssueOpened:

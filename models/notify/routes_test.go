@@ -12,6 +12,7 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/notify"
+	"forge/models/orgs/teams"
 	"forge/models/repos"
 	"forge/test/fixture"
 )
@@ -114,6 +115,13 @@ func TestRoutesOfThreads(t *testing.T) {
 		{"edit of the issue", func() {
 			fixture.Must(s.Issues.Edit(s.ctx, ada, issue.Number, issues.Edit{Body: new("Ask @ignorer")}))(t)
 		}, "ignorer:mention+", "Ask @ignorer"},
+		{
+			"mention of a team", func() {
+				team := fixture.Must(s.Teams.Create(s.ctx, s.org(), teams.Settings{Name: new("Core")}))(t)
+				fixture.OK(t, s.Teams.SetMember(s.ctx, team, "leaver", false))
+				fixture.Must(s.Issues.Edit(s.ctx, ada, issue.Number, issues.Edit{Body: new("Ask @ignorer and @Acme/core")}))(t)
+			}, "leaver:mention+", "",
+		},
 		{"label", func() {
 			fixture.Must(s.Issues.Sort(s.ctx, ada, numbers, issues.Sorting{AddLabels: []string{"bug"}}))(t)
 		}, "", ""},
@@ -129,6 +137,13 @@ func TestRoutesOfThreads(t *testing.T) {
 			"review submitted",
 			happen(events.TimelineKind(models.EventReviewed), events.IssuePayload{EventDetails: models.EventDetails{Verdict: models.Approved}}),
 			"assignee:subscribed author:author+ commenter:subscribed subscriber:subscribed", "ada approved these changes.",
+		},
+		{
+			"review with a mention",
+			happen(events.TimelineKind(models.EventReviewed), events.IssuePayload{
+				EventDetails: models.EventDetails{Verdict: models.ChangesRequested}, Mentioned: []int64{s.who("author").ID()},
+			}),
+			"assignee:subscribed author:mention+ commenter:subscribed subscriber:subscribed", "ada requested changes.",
 		},
 		{"check failed", happen(events.CheckFailed, events.IssuePayload{Check: "build"}), "author:author", "The check build failed"},
 		{"check fixed", happen(events.CheckFixed, events.IssuePayload{Check: "build"}), "author:author", "The check build passes again"},

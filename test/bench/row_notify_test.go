@@ -27,7 +27,7 @@ func BenchmarkFanOut(b *testing.B) {
 		WITH made AS (INSERT INTO users (login, email, organization_id) SELECT 'u' || n, n || '@example.com', ?0 FROM generate_series(1, 10000) n RETURNING id)
 		INSERT INTO org_members (org_id, user_id, role) SELECT ?0, id, 'member' FROM made;
 		INSERT INTO repo_watches SELECT ?1, id, 'all' FROM users WHERE id <> ?3;
-		INSERT INTO repo_watches SELECT ?2, id, 'all' FROM users WHERE id <> ?3 LIMIT 1000;
+		INSERT INTO repo_watches SELECT ?2, id, 'all' FROM users WHERE id <> ?3 AND id % 10 = 0;
 		CREATE TABLE plain (LIKE notifications INCLUDING ALL)`, ada.User.OrganizationID, large.ID, small.ID, ada.ID())
 	f.Exec(`VACUUM ANALYZE`)
 
