@@ -55,7 +55,7 @@ func TestFirstRunPagesInABrowser(t *testing.T) {
 	tab.Visit(ada.SSH("login").OK())
 	tab.Audit("login-link")
 	tab.Follow("main .primary")
-	tab.WaitText("h1", "Your organizations")
+	tab.WaitText("h2", "Your organizations")
 }
 
 func TestAccountPagesAsPlainForms(t *testing.T) {
