@@ -52,7 +52,7 @@ func TestTickingATask(t *testing.T) {
 	id := w.comment(w.outside, 1, "- [x] c").ID
 	fixture.OK(t, w.Issues.TickTask(w.ctx, w.api, 1, issues.Tick{Index: 1, Checked: true, Revision: 1}))
 	fixture.Refused(t, w.Issues.TickTask(w.ctx, w.api, 1, issues.Tick{Checked: true, Revision: 1}), models.CodeConflict, "edited since")
-	fixture.Refused(t, w.Issues.TickTask(w.ctx, w.api, 1, issues.Tick{Index: 2, Revision: 2}), models.CodeConflict, "no longer")
+	fixture.Refused(t, w.Issues.TickTask(w.ctx, w.api, 1, issues.Tick{Index: 2, Revision: 2}), models.CodeConflict, "no such task")
 	fixture.OK(t, w.Issues.TickTask(w.ctx, w.outside, 1, issues.Tick{CommentID: id, Revision: 1}))
 	fixture.Equal(t, w.get(w.api, 1).Body, "- [ ] a\n- [x] b")
 	contains(t, w.get(w.api, 1).HTML, "checked")
