@@ -1,0 +1,76 @@
+package outbound
+
+import (
+	"context"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"syscall"
+	"time"
+
+	"forge/models"
+)
+
+const (
+	connectFor = 15 * time.Second
+	answerFor  = time.Minute
+)
+
+// Transport connects only where Check allows, and through no proxy.
+func (r Rule) Transport() http.RoundTripper { return transport(r.Check) }
+
+// SecureTransport connects only where CheckSecure allows, and through no proxy.
+func (r Rule) SecureTransport() http.RoundTripper {
+	return byScheme{
+		secure: transport(r.Check),
+		plain:  transport(func(host string, address netip.Addr) error { return r.CheckSecure("http", host, address) }),
+	}
+}
+
+type byScheme struct{ secure, plain *http.Transport }
+
+func (t byScheme) RoundTrip(request *http.Request) (*http.Response, error) {
+	if request.URL.Scheme == "https" {
+		return t.secure.RoundTrip(request)
+	}
+	return t.plain.RoundTrip(request)
+}
+
+func transport(check func(host string, address netip.Addr) error) *http.Transport {
+	dial := func(ctx context.Context, network, hostPort string) (net.Conn, error) {
+		host, _, err := net.SplitHostPort(hostPort)
+		if err != nil {
+			return nil, err
+		}
+		dialer := net.Dialer{Timeout: connectFor, Control: func(_, dialled string, _ syscall.RawConn) error {
+			address, err := netip.ParseAddrPort(dialled)
+			if err != nil {
+				return err
+			}
+			return check(host, address.Addr())
+		}}
+		return dialer.DialContext(ctx, network, hostPort)
+	}
+	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectFor, ResponseHeaderTimeout: answerFor, IdleConnTimeout: answerFor}
+}
+
+// Resolve returns the addresses of the URL's host, if CheckSecure allows them all.
+// It is for a program that dials by itself, which must then be held to those.
+func (r Rule) Resolve(ctx context.Context, address *url.URL) ([]netip.Addr, error) {
+	host := address.Hostname()
+	if _, err := netip.ParseAddr(host); err != nil && !isName(host) {
+		return nil, models.Invalid("%.100q is not a host name. Write an international one in its xn-- form.", host)
+	}
+	found, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
+	if err != nil {
+		return nil, models.Unavailable("The address of %.100s could not be found. Check its spelling.", host)
+	}
+	for i := range found {
+		found[i] = found[i].Unmap()
+		if err := r.CheckSecure(address.Scheme, host, found[i]); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
