@@ -47,6 +47,7 @@ func New(config Config) *Runner {
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.on(services.Stats.Measure, events.MeasureRepo)
+	r.on(services.Imports.Work, events.ImportStep)
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
 	r.every("release mail", time.Second, services.Notify.ReleaseMail)

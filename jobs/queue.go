@@ -31,6 +31,7 @@ func queues() []queue {
 		{name: events.Quick, workers: 4, checkEvery: 100 * time.Millisecond, timeout: 5 * time.Minute},
 		{name: events.Slow, workers: 3, checkEvery: 200 * time.Millisecond, timeout: time.Hour},
 		{name: events.Mail, workers: 3, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
+		{name: events.Import, workers: 3, checkEvery: 100 * time.Millisecond, timeout: 12 * time.Hour},
 	}
 }
 

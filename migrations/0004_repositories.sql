@@ -18,6 +18,7 @@ CREATE TABLE repos (
     size_bytes     bigint NOT NULL DEFAULT 0,
     language       text NOT NULL DEFAULT '',
     licence        text NOT NULL DEFAULT '',
+    source_url     text NOT NULL DEFAULT '', -- where it was imported from
     creator_id     bigint REFERENCES users ON DELETE SET NULL,
     created_at     timestamptz NOT NULL DEFAULT now(),
     updated_at     timestamptz NOT NULL DEFAULT now(),

@@ -26,6 +26,7 @@ type Repo struct {
 	SizeBytes     int64
 	Language      string
 	Licence       string
+	SourceURL     string    // where it was imported from
 	CreatorID     int64     `bun:",nullzero"`
 	CreatedAt     time.Time `bun:",nullzero,default:now()"`
 	UpdatedAt     time.Time `bun:",nullzero,default:now()"`

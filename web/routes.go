@@ -21,6 +21,7 @@ import (
 	"forge/web/pages/live"
 	"forge/web/pages/milestone"
 	"forge/web/pages/org"
+	"forge/web/pages/org/importing"
 	"forge/web/pages/org/invitation"
 	"forge/web/pages/org/people"
 	"forge/web/pages/org/settings"
@@ -47,6 +48,7 @@ func mountPages(r pages.Router) {
 	milestone.Mount(r)
 	thread.Mount(r)
 	org.Mount(r)
+	importing.Mount(r)
 	invitation.Mount(r)
 	people.Mount(r)
 	settings.Mount(r)

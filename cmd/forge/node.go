@@ -131,6 +131,7 @@ func (n *node) openServices() error {
 		DB: n.db, Redis: volatile.New(n.redis), Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Secret: n.settings.SecretKey, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
+		Outbound: n.settings.OutboundAllow, GitHubAPI: n.settings.GitHubAPIURL,
 		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
 	})
 	return nil

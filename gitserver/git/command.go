@@ -27,6 +27,7 @@ type command struct {
 	operands []string
 	settings []string
 	env      []string
+	files    []*os.File // that git inherits, from descriptor 3
 }
 
 func (r *Repo) command(name literal, options ...literal) *command {
@@ -78,7 +79,7 @@ func (c *command) build(ctx context.Context) *exec.Cmd {
 			cmd.Err = fmt.Errorf("git %s would read %q as an option", c.name, word)
 		}
 	}
-	cmd.Dir = c.repo.dir
+	cmd.Dir, cmd.ExtraFiles = c.repo.dir, c.files
 	cmd.Env = append([]string{
 		"PATH=" + os.Getenv("PATH"), "LC_ALL=C", "TZ=UTC", "GIT_DIR=.",
 		"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL=" + os.DevNull, "GIT_ATTR_NOSYSTEM=1",

@@ -11,6 +11,7 @@ import (
 	"forge/models/avatar"
 	"forge/models/blobs"
 	"forge/models/events"
+	"forge/models/imports"
 	"forge/models/issues"
 	"forge/models/issues/attachments"
 	"forge/models/issues/labels"
@@ -22,6 +23,7 @@ import (
 	"forge/models/notify"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
+	"forge/models/outbound"
 	"forge/models/platform"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -49,6 +51,9 @@ type Config struct {
 	Accounts accounts.Config
 	Notify   notify.Config
 	Log      *slog.Logger
+
+	Outbound  outbound.Rule
+	GitHubAPI string
 }
 
 // Services is every operation, and the platform that they run on.
@@ -63,6 +68,7 @@ type Services struct {
 	Repos    *repos.Service
 	Stats    *stats.Service
 	LFS      *lfs.Service
+	Imports  *imports.Service
 	Feed     *feed.Service
 	People   *people.Service
 
@@ -90,6 +96,8 @@ func New(config Config) *Services {
 		Site:   config.Site,
 		Limits: config.Limits,
 		Log:    config.Log,
+
+		Outbound: config.Outbound,
 	}
 	repoService, codeService := repos.New(p), code.New(p)
 	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
@@ -105,6 +113,7 @@ func New(config Config) *Services {
 		Notify:   notify.New(p, config.Notify),
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
+		Imports:  imports.New(p, config.GitHubAPI),
 		Feed:     feed.New(p),
 		People:   people.New(p),
 

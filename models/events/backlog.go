@@ -26,8 +26,8 @@ func (o *Outbox) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Backl
 			count(*) FILTER (WHERE state = 'failed') AS set_aside,
 			min(run_at) FILTER (WHERE state = 'pending' AND run_at <= now()) AS oldest
 		FROM (SELECT queue, state, run_at FROM domain_events WHERE state = 'pending' OR state = 'failed'
-			UNION ALL SELECT unnest(ARRAY[?, ?, ?]), NULL, NULL) events
-		GROUP BY queue ORDER BY queue`, Quick, Slow, Mail).Scan(ctx, &rows)
+			UNION ALL SELECT unnest(ARRAY[?, ?, ?, ?]), NULL, NULL) events
+		GROUP BY queue ORDER BY queue`, Quick, Slow, Mail, Import).Scan(ctx, &rows)
 	return rows, err
 }
 

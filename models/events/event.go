@@ -18,9 +18,10 @@ type Queue string
 
 // The queues.
 const (
-	Quick Queue = "default" // a few queries
-	Slow  Queue = "slow"    // work that runs git or waits on another server
-	Mail  Queue = "mail"    // work that waits on the mail server
+	Quick  Queue = "default" // a few queries
+	Slow   Queue = "slow"    // work that runs git or waits on another server
+	Mail   Queue = "mail"    // work that waits on the mail server
+	Import Queue = "import"  // imports, which may take hours
 )
 
 // State is how far an event has come.

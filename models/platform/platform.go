@@ -12,24 +12,26 @@ import (
 	"forge/models/mail"
 	"forge/models/markup"
 	"forge/models/metrics"
+	"forge/models/outbound"
 	"forge/models/rate"
 	"forge/models/secrets"
 )
 
 // Platform is the stores and settings of one installation. Every service holds the same one.
 type Platform struct {
-	DB      *models.DB
-	Git     *git.Store
-	Blobs   *blobs.Store
-	Outbox  *events.Outbox
-	Live    *events.Live
-	Rate    *rate.Limiter
-	Markup  *markup.Parser
-	Mail    *mail.Mailer
-	Avatars *avatar.Store
-	Keys    secrets.Keys
-	Metrics *metrics.Metrics
-	Site    models.Site
-	Limits  models.Limits
-	Log     *slog.Logger
+	DB       *models.DB
+	Git      *git.Store
+	Blobs    *blobs.Store
+	Outbox   *events.Outbox
+	Live     *events.Live
+	Rate     *rate.Limiter
+	Markup   *markup.Parser
+	Mail     *mail.Mailer
+	Avatars  *avatar.Store
+	Keys     secrets.Keys
+	Metrics  *metrics.Metrics
+	Outbound outbound.Rule
+	Site     models.Site
+	Limits   models.Limits
+	Log      *slog.Logger
 }

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/mail"
+	"forge/models/outbound"
 )
 
 // Settings holds checked values. One that has no default is empty unless set.
@@ -32,6 +33,8 @@ type Settings struct {
 	UnsubscribeKey string
 	Signup         string
 	SignupOrg      string
+	GitHubAPIURL   string
+	OutboundAllow  outbound.Rule
 	Roles          Roles
 	MetricsAddr    string
 	LogFormat      string
@@ -91,6 +94,10 @@ func (s *Settings) table() []setting {
 			meaning: "Who may sign up. invite: with an invitation or join code; open: anyone; closed: only forge admin"},
 		{name: "SIGNUP_ORG", set: into(&s.SignupOrg, name),
 			meaning: "Under open sign-up, the organization for those who name none"},
+		{name: "GITHUB_API_URL", initial: "https://api.github.com", set: into(&s.GitHubAPIURL, urlOf("https", "http")),
+			meaning: "The API that imports read; for GitHub Enterprise Server, https://HOST/api/v3"},
+		{name: "OUTBOUND_ALLOW", set: into(&s.OutboundAllow, outbound.Parse),
+			meaning: "Private hosts, addresses or ranges that imports and webhooks may reach, such as git.internal,10.0.0.0/8"},
 		{name: "ROLES", initial: "web,ssh,worker", set: into(&s.Roles, roles),
 			meaning: "What this node runs"},
 		{name: "METRICS_ADDR", set: into(&s.MetricsAddr, listenAddress),

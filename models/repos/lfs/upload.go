@@ -16,6 +16,8 @@ import (
 // longestUpload must stay well below keepUnnamed, which is what keeps Collect off an upload under way.
 const longestUpload = 12 * time.Hour
 
+const insertObject = `INSERT INTO lfs_objects (oid, size_bytes, repo_id) VALUES (?, ?, ?) ON CONFLICT DO NOTHING`
+
 // CheckUpload refuses an object that Put would, before any of it is sent.
 func (s *Service) CheckUpload(object Object) error {
 	if limit := s.p.Limits.LFSObjectBytes; object.Size > int64(limit) {
@@ -30,7 +32,7 @@ func (s *Service) Put(ctx context.Context, repo access.Repo, object Object, cont
 	if err := repo.Check(access.Push); err != nil {
 		return err
 	}
-	return s.store(ctx, object, content, `INSERT INTO lfs_objects (oid, size_bytes, repo_id) VALUES (?, ?, ?) ON CONFLICT DO NOTHING`, repo.ID)
+	return s.store(ctx, object, content, insertObject, repo.ID)
 }
 
 // PutAhead is Put for a repository that the actor's push is about to create, since git-lfs sends

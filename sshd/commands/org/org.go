@@ -25,6 +25,7 @@ func Commands() []cli.Command {
 		{Name: "join-code", Summary: "Manage the codes with which people sign up", Children: joinCodeCommands},
 		{Name: "pin", Summary: "Manage the repositories that the overview shows first", Children: pinCommands},
 		{Name: "avatar", Summary: "Manage an organization's picture", Children: avatarCommands},
+		{Name: "import", Summary: "Bring a GitHub organization's repositories, issues and pull requests here", Define: orgImport},
 		{Name: "audit", Summary: "Show who changed what, newest first", Define: orgAudit},
 	}
 }

@@ -13,6 +13,7 @@ func Commands() []cli.Command {
 		{Name: "list", Summary: "List repositories", Define: repoList},
 		{Name: "view", Summary: "Show a repository", Define: repoView},
 		{Name: "create", Summary: "Make an empty repository", Define: repoCreate},
+		{Name: "import", Summary: "Copy a repository from another git host", Define: repoImport},
 		{Name: "fork", Summary: "Copy a repository to yourself or an organization", Define: repoFork},
 		{Name: "edit", Summary: "Change a repository's description, topics, visibility or default branch", Define: repoEdit},
 		{Name: "rename", Summary: "Give a repository another name", Define: repoRename},

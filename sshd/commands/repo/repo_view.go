@@ -77,6 +77,7 @@ func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts
 	facts.Add("description", output.Plain(repo.Description))
 	facts.Add("visibility", repoInfo(repo.Repo))
 	facts.Add("forked from", output.Plain(repo.ForkedFrom))
+	facts.Add("imported from", output.Plain(repo.SourceURL))
 	facts.Add("topics", output.Plain(strings.Join(repo.Topics, ", ")))
 	facts.Add("languages", output.Plain(strings.Join(shares, ", ")))
 	facts.Add("licence", output.Plain(repo.Licence))

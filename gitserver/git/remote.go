@@ -1,0 +1,111 @@
+package git
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/netip"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+// askpass reads the token from a pipe that git inherits, so it is in no file, argument or environment.
+const askpass = `#!/bin/sh
+case $1 in
+Username*) echo x-access-token ;;
+*) IFS= read -r token <&3 && printf '%s\n' "$token" ;;
+esac
+`
+
+// Remote is a repository on another host.
+type Remote struct {
+	URL          *url.URL     // HTTP or HTTPS
+	Addresses    []netip.Addr // git dials no others, and follows no redirect
+	Token        string       // may be empty
+	StallSeconds int
+}
+
+// ListRemote returns the remote's refs, and the branch that its HEAD names, if any.
+func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head string, err error) {
+	output, err := r.command("ls-remote", "--symref").reach(ctx, remote, "")
+	for line := range strings.Lines(string(output)) {
+		value, name, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
+		if branch, ok := strings.CutPrefix(value, "ref: "+BranchPrefix); ok && name == "HEAD" {
+			head = branch
+		} else if id, ok := ParseID(value); ok && ValidRef(name) {
+			refs = append(refs, Ref{name, id})
+		}
+	}
+	return refs, head, err
+}
+
+// Fetch copies objects with all that they lead to, checked as a push is, and gives them no refs.
+func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").
+		set("fetch.unpackLimit", "1").set("fetch.fsckObjects", "true")
+	for _, oddity := range harmlessOddities() {
+		cmd.set("fetch.fsck."+oddity, "ignore")
+	}
+	cmd.files = []*os.File{w.mark}
+	_, err := cmd.reach(ctx, remote, lines(ids))
+	w.failed = w.failed || err != nil
+	return err
+}
+
+func lines(ids []ID) string {
+	var joined strings.Builder
+	for _, id := range ids {
+		joined.WriteString(string(id) + "\n")
+	}
+	return joined.String()
+}
+
+// reach runs the command against the remote.
+func (c *command) reach(ctx context.Context, remote Remote, input string) ([]byte, error) {
+	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
+		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))
+	if _, err := netip.ParseAddr(remote.URL.Hostname()); err != nil {
+		c.set("http.curloptResolve", remote.pin())
+	}
+	if authorities := os.Getenv("SSL_CERT_FILE"); authorities != "" {
+		c.set("http.sslCAInfo", authorities) // as Go's own client does
+	}
+	if remote.Token != "" {
+		folder, err := os.MkdirTemp(c.repo.store.tempDir(), "askpass-")
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = os.RemoveAll(folder) }()
+		secret, writer, err := os.Pipe()
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = secret.Close() }()
+		const timesAsked = 3
+		helper := filepath.Join(folder, "askpass")
+		_, err = writer.WriteString(strings.Repeat(remote.Token+"\n", timesAsked))
+		if err := errors.Join(err, writer.Close(), os.WriteFile(helper, []byte(askpass), 0o700)); err != nil {
+			return nil, err
+		}
+		c.setenv("GIT_ASKPASS", helper).files = append([]*os.File{secret}, c.files...)
+	}
+	return c.output(ctx, strings.NewReader(input))
+}
+
+// pin is the remote's addresses in the form of curl's --resolve.
+func (r Remote) pin() string {
+	addresses := make([]string, len(r.Addresses))
+	for i, address := range r.Addresses {
+		if addresses[i] = address.String(); address.Is6() {
+			addresses[i] = "[" + addresses[i] + "]"
+		}
+	}
+	port := cmp.Or(r.URL.Port(), map[string]string{"http": "80", "https": "443"}[r.URL.Scheme])
+	return r.URL.Hostname() + ":" + port + ":" + strings.Join(addresses, ",")
+}

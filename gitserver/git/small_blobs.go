@@ -1,0 +1,50 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// SmallBlobs calls each with the content of every stored blob whose size is from least to most.
+func (r *Repo) SmallBlobs(ctx context.Context, least, most int, each func(content string) error) error {
+	const batch = 10_000
+	var ids []ID
+	err := r.command("cat-file", "--batch-all-objects", "--batch-check", "--unordered", "--buffer").eachField(ctx, '\n', func(line string) error {
+		var id, kind string
+		var size int
+		if _, err := fmt.Sscan(line, &id, &kind, &size); err != nil || kind != "blob" || size < least || size > most {
+			return err
+		}
+		if ids = append(ids, ID(id)); len(ids) < batch {
+			return nil
+		}
+		defer func() { ids = ids[:0] }()
+		return r.eachBlob(ctx, ids, each)
+	})
+	if err != nil || len(ids) == 0 {
+		return err
+	}
+	return r.eachBlob(ctx, ids, each)
+}
+
+func (r *Repo) eachBlob(ctx context.Context, ids []ID, each func(string) error) error {
+	return r.command("cat-file", "--batch=%(objectsize)", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
+		for range ids {
+			var size int
+			if _, err := fmt.Fscanln(out, &size); err != nil {
+				return err
+			}
+			content := make([]byte, size+len("\n"))
+			if _, err := io.ReadFull(out, content); err != nil {
+				return err
+			}
+			if err := each(string(content[:size])); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

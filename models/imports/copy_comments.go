@@ -1,0 +1,153 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"forge/models"
+	"forge/models/imports/github"
+	"forge/models/issues/search"
+)
+
+func commentKey(comment github.Comment) string { return key(comment.ID) }
+
+// storeComments stores a page of comments on issues and pull requests, or of those on lines.
+// One on an issue that is newer than this import comes with the next sync.
+func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
+	page = once(page, commentKey)
+	kind := kindComment
+	if page[0].PullURL != "" {
+		kind = kindLineComment
+	}
+	for i := range page {
+		page[i].Body = r.relink(page[i].Body)
+	}
+	authors, err := r.authors(ctx, column(page, func(source github.Comment) github.User { return source.User }))
+	if err != nil {
+		return err
+	}
+	issues, err := r.lockIssuesOf(ctx, page)
+	if err != nil {
+		return err
+	}
+	all, err := r.loadItems(ctx, kind, column(page, commentKey))
+	if err != nil {
+		return err
+	}
+	local, err := byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY ($1)`, all.localIDs(),
+		func(row *models.Comment) int64 { return row.ID })
+	if err != nil {
+		return err
+	}
+	var fresh []*models.Comment
+	changed, threads := map[*item]*models.Comment{}, map[int64]*models.Comment{}
+	for _, source := range page {
+		it, issue := all[commentKey(source)], issues[source.Number()]
+		if issue == nil {
+			continue
+		}
+		r.entry.Progress.Comments++
+		row := local[it.LocalID]
+		if it.fresh {
+			row = &models.Comment{IssueID: issue.ID, Post: authors.post(source.User, source.CreatedAt)}
+			fresh = append(fresh, row)
+		} else if row == nil {
+			r.note("A comment on #%d was deleted here, and was not brought back.", issue.Number)
+			continue
+		}
+		if merge(it, "text", &row.Body, source.Body) {
+			row.Revision, changed[it] = row.Revision+1, row
+		}
+		r.noteKept(it, fmt.Sprintf("A comment on #%d", issue.Number))
+		if !it.fresh {
+			err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version")
+		} else if kind == kindLineComment {
+			err = r.thread(ctx, source, row, threads)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := r.insertComments(ctx, fresh); err != nil {
+		return err
+	}
+	var texts []search.Text
+	for it, row := range changed {
+		it.LocalID, texts = row.ID, append(texts, search.Text{RepoID: r.repo.ID, IssueID: row.IssueID, CommentID: row.ID, Body: row.Body})
+	}
+	if err := search.Index(ctx, r.tx, texts...); err != nil {
+		return err
+	}
+	return r.saveItems(ctx, all)
+}
+
+// lockIssuesOf returns the issues that the comments are on, by their number at the source.
+func (r *run) lockIssuesOf(ctx context.Context, page []github.Comment) (map[int64]*models.Issue, error) {
+	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+		return nil, err
+	}
+	known, err := r.loadItems(ctx, kindIssue, column(page, func(source github.Comment) string { return key(source.Number()) }))
+	if err != nil {
+		return nil, err
+	}
+	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest($1::bigint[]) wanted, LATERAL (SELECT id, repo_id, number FROM issues WHERE id = wanted LIMIT 1) found`,
+		known.localIDs(), func(row *models.Issue) int64 { return row.ID })
+	issues := map[int64]*models.Issue{}
+	for _, source := range page {
+		if issue := local[known[key(source.Number())].LocalID]; issue != nil && issue.RepoID == r.repo.ID {
+			issues[source.Number()] = issue
+		}
+	}
+	return issues, err
+}
+
+func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error {
+	if len(fresh) == 0 {
+		return nil
+	}
+	if _, err := r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx); err != nil {
+		return err
+	}
+	_, err := models.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions($1::bigint[], id)) WHERE id = ANY ($1) RETURNING id`,
+		column(fresh, func(row *models.Comment) int64 { return row.IssueID }))
+	return err
+}
+
+// thread puts a new comment on lines into the thread that it answers, or else starts one, in a review that only comments.
+// onPage holds those of this page that have theirs, by their id at the source.
+func (r *run) thread(ctx context.Context, source github.Comment, row *models.Comment, onPage map[int64]*models.Comment) error {
+	onPage[source.ID] = row
+	if answered := onPage[source.InReplyTo]; answered != nil {
+		row.ReviewID, row.ThreadID = answered.ReviewID, answered.ThreadID
+		return nil
+	}
+	line := cmp.Or(source.Line, source.OriginalLine, 1)
+	placed, err := models.PreparedOne[models.Comment](ctx, r.tx, `
+		WITH answered AS (
+			SELECT review_id, thread_id FROM imported_items item JOIN issue_comments c ON c.id = local_id
+			WHERE item.repo_id = $1 AND item.kind = $2 AND item.key = $3
+		), pull AS (
+			SELECT * FROM pull_requests WHERE issue_id = $4 AND NOT EXISTS (SELECT FROM answered)
+		), earlier AS (
+			SELECT id FROM pull_reviews WHERE issue_id = $4 AND request_key = $5
+		), review AS (
+			INSERT INTO pull_reviews (issue_id, author_id, imported_author, verdict, head_id, base_branch, request_key, created_at)
+			SELECT $4, nullif($6::bigint, 0), $7, 'commented', $9::text, base_branch, $5, $8::timestamptz FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
+		), event AS (
+			INSERT INTO issue_events (issue_id, kind, actor_id, imported_actor, details, created_at)
+			SELECT $4, 'reviewed', nullif($6, 0), $7, jsonb_build_object('review_id', id, 'verdict', 'commented'), $8 FROM review
+		), thread AS (
+			INSERT INTO pull_threads (issue_id, review_id, side, commit_id, path, start_line, line, outdated, original_commit_id, original_line, diff_hunk, created_at)
+			SELECT $4, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN $10 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN $10 THEN merge_base ELSE head_id END,
+				$11, $12, $13, $14 OR head_id <> $15, $9, $16, $17, $8 FROM pull RETURNING review_id, id
+		) SELECT * FROM answered UNION ALL SELECT * FROM thread`,
+		r.repo.ID, kindLineComment, key(source.InReplyTo), row.IssueID, fmt.Sprint("github:", cmp.Or(source.ReviewID, -source.ID)),
+		row.AuthorID, row.ImportedAuthor, source.CreatedAt, string(commitID(source.OriginalCommitID)),
+		source.Side == "LEFT", source.Path, min(cmp.Or(source.StartLine, line), line), line, source.Line == 0, source.CommitID,
+		cmp.Or(source.OriginalLine, line), source.DiffHunk)
+	if err == nil {
+		row.ReviewID, row.ThreadID = placed.ReviewID, placed.ThreadID
+	}
+	return err
+}

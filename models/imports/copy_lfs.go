@@ -1,0 +1,166 @@
+package imports
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/imports/github"
+	"forge/models/repos/lfs"
+)
+
+const (
+	lfsMediaType = "application/vnd.git-lfs+json"
+	lfsServer    = "The source's LFS server"
+)
+
+// lfsOffer is the server's answer for one object.
+type lfsOffer struct {
+	lfs.Object
+
+	Authenticated bool `json:"authenticated"`
+	Actions       struct {
+		Download struct {
+			Href   string            `json:"href"`
+			Header map[string]string `json:"header"`
+		} `json:"download"`
+	} `json:"actions"`
+}
+
+// copyLFS brings the objects that the history points at. Each is stored for good as it comes, so another try goes on from there.
+func (r *run) copyLFS(ctx context.Context) error {
+	remote, err := r.remote(ctx)
+	if err != nil {
+		return err
+	}
+	ctx, stop := r.untilCancelled(ctx)
+	defer stop()
+	return r.lfs.EachPointedAt(ctx, r.repo, func(objects []lfs.Object) error {
+		held, err := r.lfs.Held(ctx, r.repo, objects...)
+		r.entry.Progress.LFSObjects += len(held)
+		if objects = slices.DeleteFunc(objects, func(object lfs.Object) bool { return held[object] }); err != nil || len(objects) == 0 {
+			return err
+		}
+		offers, err := r.askForLFS(ctx, remote, objects)
+		if err != nil {
+			return err
+		}
+		for _, object := range objects {
+			at := slices.IndexFunc(offers, func(offer lfsOffer) bool { return offer.OID == object.OID && offer.Actions.Download.Href != "" })
+			if err := r.lfs.CheckUpload(object); err != nil {
+				r.note("The LFS object %s was left out. %v", object.OID, err)
+			} else if at < 0 {
+				r.note("The source does not have the LFS object %s.", object.OID)
+			} else if err := r.download(ctx, remote, object, offers[at]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Object) ([]lfsOffer, error) {
+	ctx, cancel := context.WithTimeout(ctx, time.Duration(remote.StallSeconds)*time.Second)
+	defer cancel()
+	body, err := json.Marshal(struct {
+		Operation string       `json:"operation"`
+		Objects   []lfs.Object `json:"objects"`
+	}{"download", objects})
+	if err != nil {
+		return nil, err
+	}
+	address := strings.TrimSuffix(remote.URL.String(), ".git") + ".git/info/lfs/objects/batch"
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Accept", lfsMediaType)
+	request.Header.Set("Content-Type", lfsMediaType)
+	if remote.Token != "" {
+		request.SetBasicAuth(tokenUser, remote.Token)
+	}
+	content, err := r.askLFSServer(request)
+	if models.Is(err, models.CodeNotFound) {
+		return nil, nil // it has no LFS, and so none of the objects
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = content.Close() }()
+	var answer struct {
+		Objects []lfsOffer `json:"objects"`
+	}
+	if err := json.NewDecoder(io.LimitReader(content, 4*models.MiB)).Decode(&answer); err != nil {
+		return nil, github.Unreachable(lfsServer, err)
+	}
+	return answer.Objects, nil
+}
+
+func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object, offer lfsOffer) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, offer.Actions.Download.Href, nil)
+	if err != nil {
+		return models.Invalid("%s named no valid URL for the object %s.", lfsServer, object.OID)
+	}
+	own := github.SameOrigin(request.URL, remote.URL)
+	if remote.Token != "" && own && !offer.Authenticated {
+		request.SetBasicAuth(tokenUser, remote.Token)
+	}
+	for name, value := range offer.Actions.Download.Header {
+		request.Header.Set(name, value)
+	}
+	content, err := r.askLFSServer(request)
+	if models.Is(err, models.CodeNotFound) {
+		r.note("The source does not have the LFS object %s.", object.OID)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { _ = content.Close() }()
+	patience := time.Duration(remote.StallSeconds) * time.Second
+	watched := stallWatch{content, patience, time.AfterFunc(patience, cancel)}
+	defer watched.timer.Stop()
+	err = r.lfs.PutImported(ctx, r.repo, object, watched)
+	if models.Is(err, models.CodeInvalid) {
+		return models.Unavailable("The LFS object %s came incomplete or damaged.", object.OID)
+	}
+	r.entry.Progress.LFSObjects++
+	return err
+}
+
+func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
+	response, err := r.web.Do(request)
+	if err != nil {
+		return nil, github.Unreachable(lfsServer, err)
+	}
+	if err = github.Refusal(lfsServer, response); err == nil {
+		return response.Body, nil
+	}
+	_ = response.Body.Close()
+	if models.Is(err, models.CodeUnauthenticated) {
+		// This fails one repository. Whether the token is good for the others is for the API to say.
+		return nil, models.Forbidden("%s wants a token that can read this repository.", lfsServer)
+	}
+	return nil, err
+}
+
+// stallWatch puts its timer back with each read.
+type stallWatch struct {
+	content  io.Reader
+	patience time.Duration
+	timer    *time.Timer
+}
+
+func (w stallWatch) Read(p []byte) (int, error) {
+	w.timer.Reset(w.patience)
+	return w.content.Read(p)
+}

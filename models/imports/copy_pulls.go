@@ -1,0 +1,139 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/imports/github"
+)
+
+// storePulls stores pull requests as issues, and then their branches and refs.
+func (r *run) storePulls(ctx context.Context, page []github.Issue) error {
+	r.entry.Progress.Pulls += len(page)
+	measured, err := r.measurePulls(ctx, page) // runs git, so before any lock is taken
+	if err != nil {
+		return err
+	}
+	pairs, all, err := r.mergeIssues(ctx, page, models.KindPR)
+	if err != nil {
+		return err
+	}
+	local, err := r.localPulls(ctx, all)
+	if err != nil {
+		return err
+	}
+	var refs []git.Update
+	for _, p := range pairs {
+		there, here := measured[p.source.Number], cmp.Or(local[p.ID], &models.PullRequest{})
+		there.IssueID = p.ID
+		p.kept = nil
+		take(p.item, "commits", ends(here), ends(there))
+		// One that was merged here keeps its own merge.
+		if r.noteKept(p.item, fmt.Sprintf("#%d", p.Number)); len(p.kept) > 0 || !p.changed || here.MergerID != 0 {
+			continue
+		}
+		if err := r.savePull(ctx, p, here, there); err != nil {
+			return err
+		}
+		if there.HeadID != git.NoID && there.HeadID != here.HeadID {
+			refs = append(refs, git.Update{Ref: pullRef(p.Number), New: there.HeadID})
+		}
+	}
+	if err := r.saveItems(ctx, all); err != nil || len(refs) == 0 {
+		return err
+	}
+	write, err := r.p.Git.Repo(r.repo.ID).BeginWrite()
+	if err != nil {
+		return err
+	}
+	return errors.Join(write.Move(ctx, refs...), write.End())
+}
+
+func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPrefix, number) }
+
+// ends is what work on a pull request here would change.
+func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
+
+func (r *run) localPulls(ctx context.Context, all items) (map[int64]*models.PullRequest, error) {
+	return byID(ctx, r.tx, `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, all.localIDs(), func(row *models.PullRequest) int64 { return row.IssueID })
+}
+
+// measurePulls works out each one's diff, by number. One whose commits the source no longer has gets an empty one.
+func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]*models.PullRequest, error) {
+	var revisions []string
+	for i := range page {
+		source := &page[i]
+		if !git.ValidRef(git.BranchPrefix + source.Base.Ref) {
+			source.Base.Ref = cmp.Or(r.repo.DefaultBranch, "main")
+		}
+		revisions = append(revisions, string(commitID(source.Head.SHA)), string(commitID(source.Base.SHA)), git.BranchPrefix+source.Base.Ref)
+	}
+	folder := r.p.Git.Repo(r.repo.ID)
+	commits, err := folder.CommitsAt(ctx, revisions...)
+	if err != nil {
+		return nil, err
+	}
+	found := column(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
+	measured := map[int64]*models.PullRequest{}
+	for i, source := range page {
+		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]
+		if stateOf(source.State) == models.Open {
+			base = cmp.Or(tip, base)
+		}
+		base = cmp.Or(base, tip, head, git.NoID)
+		row := &models.PullRequest{
+			BaseRepoID: r.repo.ID, BaseBranch: source.Base.Ref, HeadBranch: cmp.Or(source.Head.Label, source.Head.Ref, "unknown"),
+			HeadID: cmp.Or(head, base), BaseID: base, MergeBase: base,
+		}
+		if source.Head.Repo.ID == r.entry.Source.ID && source.Head.Ref != "" {
+			exists, err := folder.HasBranch(ctx, source.Head.Ref)
+			if err != nil {
+				return nil, err
+			}
+			row.HeadRepoID, row.HeadBranch, row.HeadDeleted = r.repo.ID, source.Head.Ref, !exists
+		}
+		if !source.MergedAt.IsZero() {
+			merged, _ := git.ParseID(source.MergeSHA)
+			row.MergeID = cmp.Or(merged, row.HeadID)
+		}
+		if measured[source.Number] = row; head == "" {
+			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.Number)
+			continue
+		}
+		shared, err := folder.MergeBase(ctx, base, head)
+		if err != nil {
+			return nil, err
+		}
+		row.MergeBase = cmp.Or(shared, base)
+		if row.Commits, err = folder.Count(ctx, git.Range{Head: head, Base: base}); err != nil {
+			return nil, err
+		}
+	}
+	return measured, nil
+}
+
+func commitID(sha string) git.ID {
+	id, _ := git.ParseID(sha)
+	return cmp.Or(id, git.NoID)
+}
+
+// savePull lets an open pull request follow its branch here, unless one that was opened here already does.
+func (r *run) savePull(ctx context.Context, p *pairedIssue, here, there *models.PullRequest) error {
+	open := p.State == models.Open
+	_, err := r.tx.NewInsert().Model(there).Value("open", "?", open).
+		Value("head_repo_id", `(SELECT nullif(?0, 0) WHERE NOT ?1 OR NOT EXISTS (SELECT FROM pull_requests
+			WHERE open AND (head_repo_id, head_branch, base_repo_id, base_branch) = (?0, ?2, ?0, ?3) AND issue_id <> ?4))`,
+			there.HeadRepoID, open, there.HeadBranch, there.BaseBranch, there.IssueID).
+		On("CONFLICT (issue_id) DO UPDATE").
+		Set(`(base_branch, head_repo_id, head_branch, head_deleted, head_id, base_id, merge_base, commits, merge_id) = (excluded.base_branch, excluded.head_repo_id,
+			excluded.head_branch, excluded.head_deleted, excluded.head_id, excluded.base_id, excluded.merge_base, excluded.commits, excluded.merge_id)`).
+		Returning("NULL").Exec(ctx)
+	if err == nil && !p.fresh && here.HeadID != there.HeadID {
+		_, err = r.tx.ExecContext(ctx, `UPDATE pull_threads SET outdated = true WHERE issue_id = ?`, there.IssueID)
+	}
+	return err
+}

@@ -1,0 +1,125 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+// remote applies the address rule to the entry's clone URL. GitHub's token goes to GitHub's host alone.
+func (r *run) remote(ctx context.Context) (git.Remote, error) {
+	address, err := parseCloneURL(r.entry.Source.CloneURL)
+	if err != nil {
+		return git.Remote{}, err
+	}
+	remote := git.Remote{URL: address, StallSeconds: r.p.Limits.GitStallSeconds}
+	if !r.row.FromGitHub() || strings.TrimPrefix(address.Hostname(), "api.") == r.api.Site() {
+		remote.Token = r.token
+	}
+	remote.Addresses, err = r.p.Outbound.Resolve(ctx, address)
+	return remote, err
+}
+
+// copyRefs brings the branches and tags, and the commits of pull requests, whose refs come with their numbers.
+func (r *run) copyRefs(ctx context.Context) (err error) {
+	remote, err := r.remote(ctx)
+	if err != nil {
+		return err
+	}
+	transfer, stop := r.untilCancelled(ctx)
+	defer stop()
+	folder := r.p.Git.Repo(r.repo.ID)
+	offered, head, err := folder.ListRemote(transfer, remote)
+	if err != nil || len(offered) == 0 {
+		return gitRefusal(err)
+	}
+	local, err := folder.Refs(ctx, "refs/")
+	if err != nil {
+		return err
+	}
+	here, there, have := map[string]git.ID{}, map[string]git.ID{}, map[git.ID]bool{}
+	for _, ref := range local {
+		here[ref.Name], have[ref.ID] = ref.ID, true
+	}
+	var wanted []git.ID
+	for _, ref := range offered {
+		switch {
+		case strings.HasPrefix(ref.Name, git.BranchPrefix):
+			there[ref.Name], r.entry.Progress.Branches = ref.ID, r.entry.Progress.Branches+1
+		case strings.HasPrefix(ref.Name, git.TagPrefix):
+			there[ref.Name], r.entry.Progress.Tags = ref.ID, r.entry.Progress.Tags+1
+		case !r.row.FromGitHub() || !strings.HasPrefix(ref.Name, git.PullPrefix) || path.Base(ref.Name) != "head":
+			continue
+		}
+		if !have[ref.ID] {
+			wanted, have[ref.ID] = append(wanted, ref.ID), true
+		}
+	}
+	write, err := folder.BeginWrite()
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, write.End()) }()
+	if err := write.Fetch(transfer, remote, wanted); err != nil {
+		return gitRefusal(err)
+	}
+	r.wrote = true
+	if err := r.mergeRefs(ctx, write, here, there); err != nil {
+		return err
+	}
+	return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted) > 0)
+}
+
+// gitRefusal tells what is worth another try from what is not, which git says only in words.
+func gitRefusal(err error) error {
+	if _, known := errors.AsType[*models.Error](err); err == nil || known {
+		return err
+	}
+	said := strings.Join(strings.Fields(regexp.MustCompile(`^git \S+: exit status \d+: `).ReplaceAllString(err.Error(), "")), " ")
+	switch {
+	case strings.Contains(said, "returned error: 429"):
+		return models.RateLimited(time.Minute, "The source's rate limit is used up.")
+	case regexp.MustCompile(`repository '.*' not found|Authentication failed|could not read Username|returned error: (3..|40[0-4]|410|451)`).MatchString(said):
+		return models.NotFound("The source no longer has it, or does not show it to this token. Git said: %s", said)
+	case strings.Contains(said, "fsck error"):
+		return models.Invalid("Its history has a broken or dangerous object, which a push could not bring either. Git said: %s", said)
+	}
+	return models.Unavailable("Git could not fetch it: %s.", said)
+}
+
+func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool) error {
+	folder, row := r.p.Git.Repo(r.repo.ID), r.repo.Repo
+	branches, err := folder.Refs(ctx, git.BranchPrefix)
+	if err != nil || len(branches) == 0 {
+		return err
+	}
+	if err := r.tx.NewSelect().Model(row).Column("default_branch").WherePK().For("NO KEY UPDATE").Scan(ctx); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(branches, func(ref git.Ref) bool { return ref.Name == git.BranchPrefix+named }) {
+		named = cmp.Or(row.DefaultBranch, strings.TrimPrefix(branches[0].Name, git.BranchPrefix))
+	}
+	all, err := r.loadItems(ctx, kindSettings, []string{"HEAD"})
+	if err != nil {
+		return err
+	}
+	it := all["HEAD"]
+	it.fresh = row.DefaultBranch == ""
+	merge(it, "default branch", &row.DefaultBranch, named)
+	r.noteKept(it, "Settings")
+	_, err = r.tx.ExecContext(ctx, `UPDATE repos SET default_branch = ?1 WHERE id = ?0;
+		UPDATE repos SET pushed_at = greatest(pushed_at, ?2), updated_at = now() WHERE id = ?0 AND (?3 OR pushed_at IS NULL)`,
+		row.ID, row.DefaultBranch, cmp.Or(r.entry.Source.PushedAt, time.Now()), pushed)
+	if err != nil {
+		return err
+	}
+	return errors.Join(r.saveItems(ctx, all), folder.SetHead(ctx, row.DefaultBranch))
+}

@@ -1,0 +1,176 @@
+package imports
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/imports/github"
+	"forge/models/repos"
+)
+
+// makeRepo creates the repository or finds the one of an earlier import, and sets the source's numbers aside in it.
+func (r *run) makeRepo(ctx context.Context) error {
+	name, err := r.localName(ctx)
+	if err != nil {
+		return err
+	}
+	earlier, err := findEarlier(ctx, r.tx, r.owner, r.row, r.entry, name)
+	if models.Is(err, models.CodeConflict) {
+		r.entry.State, r.entry.Reason = Skipped, err.Error()
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if _, err := r.remote(ctx); err != nil {
+		return err
+	}
+	if r.entry.Progress.Highest, err = r.highestNumber(ctx); err != nil {
+		return err
+	}
+	r.wrote, r.entry.RepoID = true, earlier
+	if earlier == 0 {
+		made, err := r.repos.CreateForImport(ctx, r.tx, r.owner, repos.NewRepo{Name: name, Public: r.entry.Source.Public()}, r.row.FromGitHub())
+		if err != nil {
+			return err
+		}
+		r.entry.RepoID = made.ID
+		if _, err := r.tx.ExecContext(ctx, `INSERT INTO imported_repos (repo_id, origin) VALUES (?, ?)`, made.ID, r.entry.Origin); err != nil {
+			return err
+		}
+	}
+	if _, err := r.tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ?`+locked, r.entry.RepoID); err != nil {
+		return err
+	}
+	if r.repo, err = access.RepoByID(ctx, r.tx, r.owner.Actor, r.entry.RepoID); err != nil {
+		return err
+	}
+	if name != r.entry.Name {
+		r.note("The name %q is reserved here, so it is %s.", r.entry.Name, r.repo.FullName())
+	}
+	if err := r.mergeSettings(ctx); err != nil {
+		return err
+	}
+	return r.reserve(ctx, r.entry.Progress.Highest)
+}
+
+// localName adds "-repo" to a reserved name, and again if the source has that one too.
+func (r *run) localName(ctx context.Context) (name string, err error) {
+	name = r.entry.Name
+	for taken := slices.Contains(models.ReservedRepoNames(), strings.ToLower(name)); taken && err == nil; {
+		name += "-repo"
+		taken, err = r.tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND name = ?", r.ImportID, name).Exists(ctx)
+	}
+	return name, err
+}
+
+// findEarlier returns the repository that an earlier import made of the entry's source, or 0 if a new one is needed.
+// A conflict says why the entry is to be skipped. An import that never finished goes on, even without a sync.
+func findEarlier(ctx context.Context, tx *models.Tx, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
+	type candidate struct {
+		ID                           int64
+		Name                         string
+		Same, Complete, ArchivedHere bool
+	}
+	found, err := models.Prepared[candidate](ctx, tx, `
+		SELECT r.id, r.name, coalesce(origin = $3, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
+			SELECT FROM imported_items WHERE repo_id = r.id AND kind = $5 AND marks->>'archived' = $6) AS archived_here
+		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL
+		AND (r.name = $2 OR $4 AND origin = $3) ORDER BY same DESC LIMIT 1`,
+		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
+	if err != nil || len(found) == 0 {
+		return 0, err
+	}
+	earlier := found[0]
+	repo, err := access.RepoByID(ctx, tx, owner.Actor, earlier.ID)
+	switch {
+	case err != nil && !models.Is(err, models.CodeNotFound):
+		return 0, err
+	case err != nil, !earlier.Same, repo.NeedRole(models.RoleAdmin) != nil:
+		return 0, models.Conflict("%s already has a repository named %q, which was left alone.", owner.Slug(), earlier.Name)
+	case earlier.Complete && !row.Sync:
+		return 0, models.Conflict("%s was imported before. A sync brings it up to date.", repo.FullName())
+	case earlier.ArchivedHere:
+		return 0, models.Conflict("%s was archived here, so it was left alone.", repo.FullName())
+	}
+	return earlier.ID, nil
+}
+
+// highestNumber looks at the newest issues and, since one that was transferred
+// keeps its date under a new number, at those that changed last.
+func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
+	if !r.row.FromGitHub() {
+		return 0, nil
+	}
+	lists := []string{"/issues"}
+	if !r.entry.Source.HasIssues {
+		lists = append(lists, "/pulls")
+	}
+	type numbered struct {
+		Number int64 `json:"number"`
+	}
+	for _, path := range lists {
+		for _, order := range []string{"created", "updated"} {
+			page, next, err := list[numbered](ctx, r, r.apiPath(path+"?state=all&per_page=100&direction=desc&sort="+order))
+			if err != nil {
+				return 0, err
+			}
+			for _, issue := range page {
+				highest = max(highest, issue.Number)
+			}
+			if next == "" {
+				break
+			}
+		}
+	}
+	return highest, nil
+}
+
+// reserve keeps what is opened here from taking any number up to highest. It locks as models.LockIssues does.
+func (r *run) reserve(ctx context.Context, highest int64) error {
+	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`, highest, r.repo.ID)
+	return err
+}
+
+func (r *run) mergeSettings(ctx context.Context) error {
+	all, err := r.loadItems(ctx, kindSettings, []string{""})
+	if err != nil {
+		return err
+	}
+	it, row, source := all[""], r.repo.Repo, r.entry.Source
+	row.SourceURL = webAddress(source)
+	if r.row.FromGitHub() {
+		merge(it, "description", &row.Description, source.Description)
+		if topics := slices.Compact(slices.Sorted(slices.Values(source.Topics))); take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
+			row.Topics = topics
+		}
+		if take(it, "archived", row.Archived(), source.Archived) {
+			if row.ArchivedAt = (time.Time{}); source.Archived {
+				row.ArchivedAt = time.Now()
+			}
+		}
+		if row.Private && source.Public() {
+			r.note("It is public on GitHub and stays private here: a sync publishes nothing.")
+		} else {
+			merge(it, "visibility", &row.Private, !source.Public())
+		}
+	}
+	r.noteKept(it, "Settings")
+	if _, err := r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	return r.saveItems(ctx, all)
+}
+
+// webAddress returns the source's URL, if it is one that a page may link to.
+func webAddress(source github.Repo) string {
+	address, err := parseCloneURL(source.HTMLURL)
+	if err != nil {
+		return ""
+	}
+	return address.String()
+}

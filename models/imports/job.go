@@ -1,0 +1,202 @@
+package imports
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/imports/github"
+)
+
+const (
+	// lanes is how many of an import's repositories are under way at once. GitHub asks for few parallel requests.
+	lanes = 3
+	// maxRetries spans half a minute, since the wait doubles from a second.
+	maxRetries = 5
+)
+
+// task is the payload of events.ImportStep.
+type task struct {
+	ImportID int64  `json:"import_id"`
+	Round    int    `json:"round"`
+	EntryID  int64  `json:"entry_id,omitempty"` // 0 to list the repositories
+	Page     string `json:"page,omitempty"`     // of that list
+	Retries  int    `json:"retries,omitempty"`
+}
+
+// run is the handling of one task.
+type run struct {
+	*Service
+	task
+
+	tx    *models.Tx
+	row   *Import
+	owner access.Owner
+	token string
+	api   github.Client
+
+	entry *Entry
+	repo  access.Repo
+	wrote bool // so the transaction holds locks, and must end before anything slow
+}
+
+func (s *Service) schedule(ctx context.Context, tx *models.Tx, row *Import, next task, wait time.Duration) error {
+	next.ImportID, next.Round = row.ID, row.Round
+	event := events.Event{Kind: events.ImportStep, Queue: events.Import, OrgID: row.OrgID}
+	if wait > 0 {
+		event.RunAt = time.Now().Add(wait)
+	}
+	return s.p.Outbox.Record(ctx, tx, events.With(event, next))
+}
+
+// current returns the task's import, or nil if that has ended or started over.
+func (t task) current(ctx context.Context, q models.Querier, lock string) (*Import, error) {
+	rows, err := models.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND round = $2 AND state = 'running'`+lock, t.ImportID, t.Round)
+	if len(rows) == 0 {
+		return nil, err
+	}
+	return &rows[0], err
+}
+
+// Work handles events.ImportStep. The import's row is locked only at the end, so that cancelling never waits for a clone.
+func (s *Service) Work(ctx context.Context, tx *models.Tx, event *events.Event) (err error) {
+	r := &run{Service: s, tx: tx}
+	if r.task, err = events.PayloadOf[task](event); err != nil {
+		return err
+	}
+	if r.row, err = r.current(ctx, tx, ""); r.row == nil {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, `SAVEPOINT work`); err != nil {
+		return err
+	}
+	undo := func() error {
+		_, err := tx.ExecContext(ctx, `ROLLBACK TO work`)
+		return err
+	}
+	failure := r.work(ctx, event)
+	if failure != nil {
+		if err := undo(); err != nil {
+			return err
+		}
+	}
+	if r.row, err = r.current(ctx, tx, locked); r.row == nil {
+		return errors.Join(err, undo())
+	}
+	if failure != nil {
+		return r.fail(ctx, failure)
+	}
+	return r.goOn(ctx)
+}
+
+func (r *run) work(ctx context.Context, event *events.Event) (err error) {
+	if err := r.authorize(ctx); err != nil {
+		return err
+	}
+	if r.EntryID != 0 {
+		if r.entry, err = models.PreparedOne[Entry](ctx, r.tx, `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
+			return err
+		}
+	}
+	switch {
+	case event.Attempts > maxRetries: // set aside, the event would leave the import running and its token stored
+		return models.Conflict("It took too long, or something went wrong on the server, time after time.")
+	case r.entry == nil:
+		return r.discover(ctx)
+	}
+	return r.runStages(ctx)
+}
+
+// authorize refuses unless whoever started the import still could.
+func (r *run) authorize(ctx context.Context) error {
+	actor, err := access.AsUserID(ctx, r.tx, r.row.StarterID, models.ScopeAdmin)
+	if err != nil {
+		return err
+	}
+	if r.owner = (access.Owner{User: actor.User, Actor: actor}); r.row.OrgID != 0 {
+		org, err := access.OrgByID(ctx, r.tx, actor, r.row.OrgID)
+		if err == nil && r.row.FromGitHub() {
+			err = org.CheckManage()
+		}
+		if err != nil {
+			return err
+		}
+		r.owner = access.Owner{Org: &org, Actor: actor}
+	}
+	if r.row.WithToken {
+		token, err := r.tokenKey().Open(r.row.Token)
+		if err != nil {
+			return models.Unauthenticated("The token can no longer be read, since FORGE_SECRET_KEY has changed. Give it again.")
+		}
+		r.token = string(token)
+	}
+	r.api = r.github.As(r.token)
+	return r.owner.CheckCreateRepo()
+}
+
+// goOn records what follows a task that went well, or that was its entry's last.
+func (r *run) goOn(ctx context.Context) error {
+	if err := r.saveEntry(ctx); err != nil {
+		return err
+	}
+	if r.entry == nil && r.Page == "" || r.entry != nil && r.entry.State != Importing {
+		return r.advance(ctx, r.tx, r.row)
+	}
+	r.Retries = 0
+	return r.schedule(ctx, r.tx, r.row, r.task, 0)
+}
+
+// fail waits out what may pass, and else fails the entry or, for what all entries share, the import.
+func (r *run) fail(ctx context.Context, failure error) error {
+	refusal := models.Explain(failure)
+	if _, known := errors.AsType[*models.Error](failure); !known {
+		r.p.Log.ErrorContext(ctx, "import step failed", "import", r.ImportID, "entry", r.EntryID, "error", redact(failure.Error(), r.token))
+	}
+	reason, wait := redact(refusal.Message, r.token), refusal.RetryAfter
+	switch {
+	case refusal.Code == models.CodeRateLimited:
+		reason = ""
+		if _, err := r.tx.ExecContext(ctx, `UPDATE imports SET waiting_until = greatest(waiting_until, ?) WHERE id = ?`, time.Now().Add(wait), r.ImportID); err != nil {
+			return err
+		}
+	case (refusal.Code == models.CodeUnavailable || refusal.Code == models.CodeInternal) && r.Retries < maxRetries:
+		reason, wait, r.Retries = reason+" Trying again.", time.Second<<r.Retries, r.Retries+1
+	case r.entry == nil, refusal.Code == models.CodeUnauthenticated:
+		return end(ctx, r.tx, r.row, Failed, reason)
+	default:
+		r.entry.State, r.entry.Reason = Failed, reason
+		return r.goOn(ctx)
+	}
+	if r.entry != nil {
+		r.entry.Reason = reason
+	}
+	return errors.Join(r.saveEntry(ctx), r.schedule(ctx, r.tx, r.row, r.task, wait))
+}
+
+func (r *run) saveEntry(ctx context.Context) error {
+	if r.entry == nil {
+		return nil
+	}
+	_, err := r.tx.NewUpdate().Model(r.entry).Column("repo_id", "state", "reason", "progress").WherePK().Exec(ctx)
+	return err
+}
+
+// advance fills the free lanes from the queue, or ends the import. The caller has locked its row.
+func (s *Service) advance(ctx context.Context, tx *models.Tx, row *Import) error {
+	busy, err := models.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = $1 AND state = 'importing'`, row.ID)
+	if err != nil {
+		return err
+	}
+	started, err := models.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
+		SELECT id FROM import_entries WHERE import_id = $1 AND state = 'queued' ORDER BY name LIMIT $2)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
+	if err == nil && len(busy)+len(started) == 0 {
+		return end(ctx, tx, row, Finished, "")
+	}
+	for _, id := range started {
+		err = errors.Join(err, s.schedule(ctx, tx, row, task{EntryID: id}, 0))
+	}
+	return err
+}

@@ -1,0 +1,141 @@
+package imports
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+)
+
+// The kinds of items. They are stored.
+const (
+	kindSettings    = "settings"
+	kindRef         = "ref"
+	kindLabel       = "label"
+	kindMilestone   = "milestone"
+	kindIssue       = "issue"
+	kindComment     = "comment"
+	kindLineComment = "line_comment"
+)
+
+// item ties something at the source to what it became here, and merges the two part by part.
+type item struct {
+	bun.BaseModel `bun:"table:imported_items"`
+
+	RepoID  int64
+	Kind    string
+	Key     string
+	LocalID int64
+	Marks   map[string]string `bun:"type:jsonb"`
+
+	fresh   bool     // it does not exist here yet
+	changed bool     // a part was taken
+	dirty   bool     // the row needs saving
+	kept    []string // the parts that differ because of work done here
+}
+
+// take reports whether a part's value at the source should replace the one here,
+// which it does only if the one here is still what the two sides last agreed on.
+func take[Value comparable](it *item, part string, here, there Value) bool {
+	if !it.fresh && here != there && it.Marks[part] != mark(here) {
+		it.kept = append(it.kept, part)
+		return false
+	}
+	if agreed := mark(there); it.Marks[part] != agreed {
+		it.Marks[part], it.dirty = agreed, true
+	}
+	taken := it.fresh || here != there
+	it.changed = it.changed || taken
+	return taken
+}
+
+// merge is take for a part that is one field.
+func merge[Value comparable](it *item, part string, here *Value, there Value) (taken bool) {
+	if taken = take(it, part, *here, there); taken {
+		*here = there
+	}
+	return taken
+}
+
+func mark[Value comparable](value Value) string {
+	sum := sha256.Sum256(fmt.Append(nil, value))
+	return hex.EncodeToString(sum[:8])
+}
+
+// noteKept reports the parts of an item that were left alone.
+func (r *run) noteKept(it *item, what string) {
+	if len(it.kept) > 0 {
+		r.note("%s: left alone what was changed here (%s).", what, strings.Join(it.kept, ", "))
+	}
+}
+
+// items holds some of one kind, by key.
+type items map[string]*item
+
+func key(id int64) string { return strconv.FormatInt(id, 10) }
+
+// loadItems returns an item for each key. Those that never came over are fresh.
+func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items, error) {
+	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
+	rows, err := models.Prepared[item](ctx, r.tx, `SELECT found.* FROM unnest($3::text[]) wanted,
+		LATERAL (SELECT * FROM imported_items WHERE repo_id = $1 AND kind = $2 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
+	found := make(items, len(keys))
+	for _, key := range keys {
+		found[key] = &item{RepoID: r.repo.ID, Kind: kind, Key: key, Marks: map[string]string{}, fresh: true}
+	}
+	for i := range rows {
+		found[rows[i].Key] = &rows[i]
+	}
+	return found, err
+}
+
+func (some items) localIDs() []int64 {
+	return slices.DeleteFunc(column(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
+}
+
+func (r *run) saveItems(ctx context.Context, some items) error {
+	dirty := slices.DeleteFunc(slices.Collect(maps.Values(some)), func(it *item) bool { return !it.dirty })
+	if len(dirty) == 0 {
+		return nil
+	}
+	_, err := r.tx.NewInsert().Model(&dirty).On("CONFLICT (repo_id, kind, key) DO UPDATE").Set("marks = excluded.marks").Exec(ctx)
+	return err
+}
+
+// byID runs a query for the rows with the ids $1, and returns them by id.
+func byID[Row any](ctx context.Context, q models.Querier, query string, ids []int64, id func(*Row) int64) (map[int64]*Row, error) {
+	found := map[int64]*Row{}
+	if len(ids) == 0 {
+		return found, nil
+	}
+	rows, err := models.Prepared[Row](ctx, q, query, ids)
+	for i := range rows {
+		found[id(&rows[i])] = &rows[i]
+	}
+	return found, err
+}
+
+func column[Row, Value any](rows []Row, value func(Row) Value) []Value {
+	values := make([]Value, len(rows))
+	for i, row := range rows {
+		values[i] = value(row)
+	}
+	return values
+}
+
+// once drops the repeats from a list.
+func once[Row any](rows []Row, key func(Row) string) []Row {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(rows, func(row Row) bool {
+		defer func() { seen[key(row)] = true }()
+		return seen[key(row)]
+	})
+}

@@ -1,0 +1,147 @@
+package imports
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+const (
+	locked = ` FOR NO KEY UPDATE`
+
+	// The name of a repository that has left the import's owner is no longer theirs to see.
+	entriesOfImport = `SELECT entry.*, (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+			WHERE r.id = entry.repo_id AND r.deleted_at IS NULL AND r.owner_id = $2) AS repo
+		FROM import_entries entry WHERE import_id = $1`
+)
+
+func find(ctx context.Context, q models.Querier, org access.Org, id int64, lock string) (*Import, error) {
+	row, err := models.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND org_id = $2`+lock, id, org.ID)
+	return row, models.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
+}
+
+// Get returns one of the organization's imports.
+func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, error) {
+	if err := org.NeedOwner(); err != nil {
+		return nil, err
+	}
+	return find(ctx, s.p.DB, org, id, "")
+}
+
+// List returns the organization's imports, newest first.
+func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Import], error) {
+	if err := org.NeedOwner(); err != nil {
+		return models.List[Import]{}, err
+	}
+	rows, err := models.Prepared[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
+		org.ID, page.Fetch(), page.Offset())
+	return models.Cut(rows, page), err
+}
+
+// Latest returns the organization's newest import from GitHub.
+func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
+	if err := org.NeedOwner(); err != nil {
+		return nil, err
+	}
+	row, err := models.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
+	return row, models.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
+}
+
+// Report is an import as it stands, with the number of its entries in each state.
+type Report struct {
+	Import `bun:",extend"`
+
+	Tally map[State]int `bun:"type:jsonb"`
+}
+
+// Report reads the import anew.
+func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
+	return models.PreparedOne[Report](ctx, s.p.DB, `SELECT *, (SELECT jsonb_object_agg(state, count) FROM (
+		SELECT state, count(*) FROM import_entries WHERE import_id = $1 GROUP BY state) counted) AS tally FROM imports WHERE id = $1`, of.ID)
+}
+
+// Done returns the number of entries that need no more work.
+func (r *Report) Done() int { return r.Tally[Imported] + r.Tally[Skipped] + r.Tally[Failed] }
+
+// Total returns the number of repositories found so far.
+func (r *Report) Total() int { return r.Done() + r.Tally[Queued] + r.Tally[Importing] }
+
+// Incomplete reports whether the import has ended without bringing everything.
+func (r *Report) Incomplete() bool {
+	return r.State != Running && (r.State != Finished || r.Tally[Failed] > 0)
+}
+
+// Retriable reports whether Retry has anything to do.
+func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
+
+// Summary reads "3 imported, 1 failed, 20 queued".
+func (r *Report) Summary() string {
+	var parts []string
+	for _, state := range []State{Imported, Skipped, Failed, Importing, Queued} {
+		if count := r.Tally[state]; count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, state))
+		}
+	}
+	switch {
+	case len(parts) > 0:
+		return strings.Join(parts, ", ")
+	case r.State == Running:
+		return "Looking for repositories"
+	case r.State == Finished && !r.WithToken:
+		return "No public repositories were found. Private ones need a token"
+	}
+	return "No repositories were found"
+}
+
+// Entries lists an import's repositories: first those under way, then those that need a look.
+func (s *Service) Entries(ctx context.Context, of *Import, page models.Page) (models.List[Entry], error) {
+	rows, err := models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
+		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT $3 OFFSET $4`,
+		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset())
+	return models.Cut(rows, page), err
+}
+
+// Begun lists the entries that have left the queue, but for those with the given ids.
+func (s *Service) Begun(ctx context.Context, of *Import, except []int64) ([]Entry, error) {
+	return models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL ($3) ORDER BY name, id`,
+		of.ID, of.OrgID+of.UserID, append([]int64{}, except...))
+}
+
+// Activity is the entry's state, with the part that it is at, such as "importing issues".
+func (e *Entry) Activity() string {
+	if e.State == Importing && e.Progress.Stage != "" {
+		return string(e.State) + " " + e.Progress.Stage
+	}
+	return string(e.State)
+}
+
+// Counts reads "2 branches, 1 tag, 40 issues". It is empty if nothing was found.
+func (p Progress) Counts() string {
+	var parts []string
+	for _, count := range []struct {
+		number    int
+		one, many string
+	}{
+		{p.Branches, "branch", "branches"}, {p.Tags, "tag", "tags"}, {p.Issues, "issue", "issues"},
+		{p.Pulls, "pull request", "pull requests"}, {p.Comments, "comment", "comments"}, {p.LFSObjects, "LFS object", "LFS objects"},
+	} {
+		if count.number == 1 {
+			parts = append(parts, "1 "+count.one)
+		} else if count.number > 1 {
+			parts = append(parts, fmt.Sprintf("%d %s", count.number, count.many))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// AllNotes returns the notes, and then how many were not kept.
+func (p Progress) AllNotes() []string {
+	if p.MoreNotes == 0 {
+		return p.Notes
+	}
+	return append(slices.Clone(p.Notes), fmt.Sprintf("And %d more.", p.MoreNotes))
+}

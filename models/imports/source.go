@@ -1,0 +1,146 @@
+package imports
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/imports/github"
+	"forge/models/outbound"
+	"forge/models/text"
+)
+
+const (
+	maxTokenBytes = 1024
+	maxRedirects  = 5
+	checkFor      = 20 * time.Second
+	// tokenUser is the name that goes with a token. Hosts that take tokens take any.
+	tokenUser = "x-access-token"
+)
+
+// parseOrg reads "acme", "@acme", "github.com/acme", or the URL of any of the organization's pages.
+func parseOrg(typed, site string) (string, error) {
+	path := text.Name(typed)
+	if i := strings.IndexAny(path, "?#"); i >= 0 {
+		path = path[:i]
+	}
+	_, rest, isURL := strings.Cut(path, "://")
+	if isURL {
+		path = rest
+	}
+	segments := strings.FieldsFunc(path, func(r rune) bool { return r == '/' })
+	if len(segments) > 0 && (isURL || strings.ContainsAny(segments[0], ".:")) {
+		host, _, _ := strings.Cut(strings.ToLower(segments[0][strings.LastIndex(segments[0], "@")+1:]), ":")
+		if host = strings.TrimPrefix(host, "www."); host != "github.com" && host != site {
+			return "", models.Invalid(`%.100q is not GitHub. For one repository from another host, use the command "repo import".`, host).On("from")
+		}
+		if segments = segments[1:]; len(segments) > 1 && (segments[0] == "orgs" || segments[0] == "organizations") {
+			segments = segments[1:]
+		}
+	}
+	if len(segments) == 0 {
+		return "", models.Invalid("Name the organization on GitHub, such as acme or github.com/acme.").On("from")
+	}
+	if !regexp.MustCompile(`^\w[\w-]{0,38}$`).MatchString(segments[0]) {
+		return "", models.Invalid("That is not the name of a GitHub organization, which has up to 39 letters, digits and hyphens.").On("from")
+	}
+	return segments[0], nil
+}
+
+func parseToken(typed string) (string, error) {
+	token := strings.TrimSpace(typed)
+	if len(token) > maxTokenBytes || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return "", models.Invalid("That is not a token, which is one word of letters, digits and signs.").On("token")
+	}
+	return token, nil
+}
+
+// parseCloneURL never repeats what it refuses, which may hold a password.
+func parseCloneURL(typed string) (*url.URL, error) {
+	address, err := url.Parse(strings.TrimSpace(typed))
+	switch {
+	case err != nil, address.Scheme != "https" && address.Scheme != "http", address.Hostname() == "", !text.Storable(typed):
+		return nil, models.Invalid("A clone URL must start with https://, such as https://example.com/acme/api.git.")
+	case address.User != nil:
+		return nil, models.Invalid("Leave the user name and password out of the URL. Give a token with --token-stdin.")
+	}
+	return &url.URL{Scheme: address.Scheme, Host: strings.ToLower(address.Host), Path: strings.TrimSuffix(address.Path, "/")}, nil
+}
+
+func webClient(rule outbound.Rule) *http.Client {
+	return &http.Client{Transport: rule.SecureTransport(), CheckRedirect: func(request *http.Request, via []*http.Request) error {
+		if len(via) > maxRedirects {
+			return models.Invalid("%s redirects in a circle.", via[0].URL.Host)
+		}
+		// Go would pass it on to a subdomain, or to another port.
+		if !github.SameOrigin(request.URL, via[0].URL) {
+			request.Header.Del("Authorization")
+		}
+		return nil
+	}}
+}
+
+// checkGitHub tells a wrong name from a wrong token. What may pass is left for the job to wait out.
+func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
+	ctx, cancel := context.WithTimeout(ctx, checkFor)
+	defer cancel()
+	_, _, err := github.List[github.Repo](ctx, s.github.As(token), "/orgs/"+org+"/repos?per_page=1")
+	switch {
+	case err == nil, models.Is(err, models.CodeRateLimited), models.Is(err, models.CodeUnavailable):
+		return nil
+	case models.Is(err, models.CodeNotFound):
+		return models.Invalid("GitHub has no organization named %q. Check its spelling.", org).On("from")
+	case models.Is(err, models.CodeInternal):
+		return err
+	}
+	// Not as it came: a front end would take it for its own user's credentials.
+	return models.Invalid("%s", redact(err.Error(), token)).On("token")
+}
+
+// locate returns where the repository is after any redirects, which git is not allowed to follow.
+func (s *Service) locate(ctx context.Context, address *url.URL, token string) (*url.URL, error) {
+	const refs = "/info/refs"
+	ctx, cancel := context.WithTimeout(ctx, checkFor)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String()+refs+"?service=git-upload-pack", nil)
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("User-Agent", "git/2 (Forge)")
+	request.Header.Set("Git-Protocol", "version=2")
+	if token != "" {
+		request.SetBasicAuth(tokenUser, token)
+	}
+	response, err := s.web.Do(request)
+	if err != nil {
+		return nil, github.Unreachable(address.Host, err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	found := *response.Request.URL
+	path, isGit := strings.CutSuffix(found.Path, refs)
+	switch status := response.StatusCode; {
+	case token != "" && !github.SameOrigin(&found, address):
+		return nil, models.Invalid("%s redirects to %.100q, and the token goes to no other host. Give the new URL.", address, found.Host)
+	case status == http.StatusUnauthorized && token != "":
+		return nil, models.Invalid("%s refuses the token: it is wrong, expired or revoked.", address.Host)
+	case status == http.StatusUnauthorized, status == http.StatusNotFound, !isGit:
+		return nil, models.Invalid("There is no repository at %s. If it is private, give a token that can read it with --token-stdin.", address)
+	case status != http.StatusOK:
+		return nil, models.Invalid("%s answered %d %s.", address.Host, status, http.StatusText(status))
+	}
+	found.Path, found.RawPath = path, ""
+	return parseCloneURL(found.String())
+}
+
+// redact makes what another server said fit to store and show.
+func redact(message, token string) string {
+	const most = 600
+	if token != "" {
+		message = strings.ReplaceAll(message, token, "[token]")
+	}
+	return strings.ToValidUTF8(strings.ReplaceAll(message[:min(len(message), most)], "\x00", ""), "")
+}

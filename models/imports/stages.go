@@ -1,0 +1,168 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/imports/github"
+)
+
+const (
+	maxNotes = 1000
+	// Oldest first, so that what is written meanwhile moves nothing to a page that has been read.
+	oldestFirst = "per_page=100&sort=created&direction=asc"
+)
+
+// discover records a page of the organization's repositories.
+func (r *run) discover(ctx context.Context) error {
+	kind := "public"
+	if r.row.WithToken {
+		kind = "all"
+	}
+	found, next, err := github.List[github.Repo](ctx, r.api, cmp.Or(r.Page, "/orgs/"+r.row.Source+"/repos?type="+kind+"&"+oldestFirst))
+	if models.Is(err, models.CodeNotFound) {
+		return models.NotFound("GitHub has no organization named %q. Check its spelling.", r.row.Source)
+	}
+	if err != nil {
+		return err
+	}
+	for _, source := range found {
+		entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.api.Site(), source.ID), Name: source.Name, Source: source, State: Queued}
+		_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").Set("name = excluded.name, source = excluded.source").Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	r.Page = next
+	return nil
+}
+
+// A stage is one part of a repository's import. It runs again for as long as it leaves Progress.Page set.
+type stage struct {
+	name   string // stored, and shown
+	needed bool
+	run    func(context.Context) error
+}
+
+func (r *run) stages() []stage {
+	found := r.entry.Progress
+	return []stage{
+		{"", true, r.makeRepo},
+		{"branches and tags", true, r.copyRefs},
+		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", r.storeLabels)},
+		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", r.storeMilestones)},
+		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.storePulls)},
+		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.storeIssues)},
+		{"comments", found.Highest > 0, paged(r, "/issues/comments?"+oldestFirst, r.storeComments)},
+		{"review comments", found.Pulls > 0, paged(r, "/pulls/comments?"+oldestFirst, r.storeComments)},
+		{"LFS objects", found.Branches+found.Tags > 0, r.copyLFS},
+		{"statistics", true, r.finish},
+	}
+}
+
+// runStages goes on until a stage has written something. The entry stays as it was before a stage that fails.
+func (r *run) runStages(ctx context.Context) error {
+	if err := r.loadRepo(ctx); err != nil {
+		return err
+	}
+	progress := &r.entry.Progress
+	for r.entry.Reason = ""; !r.wrote && r.entry.State == Importing; r.Retries = 0 {
+		before := *r.entry
+		at := slices.IndexFunc(r.stages(), func(s stage) bool { return s.name == progress.Stage })
+		if err := r.stages()[at].run(ctx); err != nil {
+			*r.entry = before
+			return err
+		}
+		rest := r.stages()[at+1:]
+		if next := slices.IndexFunc(rest, func(s stage) bool { return s.needed }); next >= 0 && progress.Page == "" {
+			progress.Stage = rest[next].name
+		}
+	}
+	return nil
+}
+
+func (r *run) loadRepo(ctx context.Context) (err error) {
+	if r.entry.Progress.Stage == "" {
+		return nil
+	}
+	r.repo, err = access.RepoByID(ctx, r.tx, r.owner.Actor, r.entry.RepoID)
+	if models.Is(err, models.CodeNotFound) || err == nil && r.repo.OwnerID() != r.owner.ID() {
+		return models.NotFound("It was deleted or transferred here during the import.")
+	}
+	if err != nil {
+		return err
+	}
+	return r.repo.Check(access.Control)
+}
+
+// paged makes a stage that reads one page of one of the repository's lists.
+func paged[Item any](r *run, path string, store func(context.Context, []Item) error) func(context.Context) error {
+	return func(ctx context.Context) error {
+		items, next, err := list[Item](ctx, r, cmp.Or(r.entry.Progress.Page, r.apiPath(path)))
+		if r.entry.Progress.Page = next; err != nil || len(items) == 0 {
+			return err
+		}
+		r.wrote = true
+		return store(ctx, items)
+	}
+}
+
+// list takes a list that is switched off for an empty one.
+func list[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
+	items, next, err = github.List[Item](ctx, r.api, address)
+	issuesOff := !r.entry.Source.HasIssues && strings.HasPrefix(address, r.apiPath("/issues"))
+	if errors.Is(err, github.ErrSwitchedOff) || issuesOff && models.Is(err, models.CodeNotFound) {
+		return nil, "", nil
+	}
+	return items, next, err
+}
+
+func (r *run) apiPath(rest string) string {
+	return "/repos/" + r.row.Source + "/" + url.PathEscape(r.entry.Name) + rest
+}
+
+func (r *run) finish(ctx context.Context) error {
+	r.entry.State, r.wrote = Imported, true
+	_, err := r.tx.ExecContext(ctx, `UPDATE imported_repos SET complete = true WHERE repo_id = ?`, r.repo.ID)
+	if err != nil || r.repo.DefaultBranch == "" {
+		return err
+	}
+	return r.stats.Schedule(ctx, r.tx, &events.Event{RepoID: r.repo.ID})
+}
+
+// note adds a line to the report.
+func (r *run) note(format string, args ...any) {
+	if progress := &r.entry.Progress; len(progress.Notes) < maxNotes {
+		progress.Notes = append(progress.Notes, redact(fmt.Sprintf(format, args...), r.token))
+	} else {
+		progress.MoreNotes++
+	}
+}
+
+// untilCancelled returns a context for a long transfer, which ends soon after the import does.
+func (r *run) untilCancelled(ctx context.Context) (context.Context, context.CancelFunc) {
+	const checkEvery = 2 * time.Second
+	ctx, cancel := context.WithCancelCause(ctx)
+	go func(watched task) {
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(checkEvery):
+			}
+			if row, err := watched.current(ctx, r.p.DB, ""); row == nil && err == nil {
+				cancel(models.Conflict("The import has ended."))
+			}
+		}
+	}(r.task)
+	return ctx, func() { cancel(nil) }
+}

@@ -1,0 +1,71 @@
+package imports_test
+
+import (
+	"fmt"
+	"testing"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/test/fixture"
+	"forge/test/githubtest"
+)
+
+func TestASyncTakesTheSourcesChangesAndLeavesWorkDoneHere(t *testing.T) {
+	w, day := newWorld(t), githubtest.Day
+	source := w.hub.Add(tracker(t))
+	there := source.Git
+	for _, name := range []string{"both", "rewritten", "dropped", "deleted-here", "ahead-here"} {
+		grow(there, "refs/heads/"+name, "main", name)
+	}
+	w.finish(w.start(false), "1 imported")
+	w.says(w.finish(w.start(false), "1 skipped")["api"].Reason, "imported before")
+	fixture.Equal(t, notes(w.finish(w.start(true), "1 imported")["api"]), "")
+
+	repo, here := w.repo("api"), w.folder("api")
+	both, ahead, mine := grow(here, "refs/heads/both", "both", "Here"), grow(here, "refs/heads/ahead-here", "ahead-here", "Here"), grow(here, "refs/heads/mine", "main", "Here")
+	here.Git("update-ref", "-d", "refs/heads/deleted-here")
+	fixture.Equal(t, fixture.Must(w.Issues.Create(t.Context(), repo, issues.NewIssue{Title: "Opened here"}))(t).Number, 10)
+	w.Exec(`UPDATE issues SET title = 'Retitled here' WHERE number = 1; UPDATE repos SET description = 'Described here';
+		UPDATE issue_comments SET body = 'Edited here' WHERE body = 'A zeppelin'; DELETE FROM issue_comments WHERE body = 'Me too';
+		DELETE FROM labels WHERE name = 'docs'`)
+
+	grow(there, "refs/heads/both", "both", "There")
+	grow(there, "refs/heads/rewritten", "main", "Rewritten there")
+	grow(there, "refs/heads/mine/too", "main", "There")
+	fix := grow(there, "refs/heads/fix", "fix", "More")
+	there.Git("update-ref", "refs/pull/8/head", fix)
+	there.Git("update-ref", "-d", "refs/heads/dropped")
+	w.hub.Change(func() {
+		source.Name, source.Description, source.Visibility, source.Labels[0].Name = "renamed", "Described there", "private", "defect"
+		crash := source.Issues[0]
+		crash.Title, crash.Body, crash.Closed = "Retitled there", "Edited there", day(20)
+		source.Issues[1].Labels, source.Issues[2].Pull.HeadSHA = source.Labels, fix
+		source.Comments[0].Body, source.Comments[2].Body = "Edited there", "Thanks again"
+		source.Issues = append(source.Issues,
+			&githubtest.Issue{Number: 10, Title: "Opened there", Created: day(21)}, &githubtest.Issue{Number: 11, Title: "And another", Created: day(22)})
+		source.Comments = append(source.Comments, &githubtest.Comment{ID: 4, Number: 10, Body: "On the new one", Created: day(23)},
+			&githubtest.Comment{ID: 3, Number: 8, Body: "I see", Created: day(24), Path: "README.md", Line: 1, Commit: fix, ReviewID: 9, ReplyTo: 1})
+	})
+
+	for range 2 { // the second changes nothing
+		w.says(notes(w.finish(w.start(true), "1 imported")["renamed"]),
+			"Settings: left alone what was changed here (description)", "refs/heads/both was changed here", "refs/heads/ahead-here was changed here",
+			"refs/heads/mine/too was left out", "#1: left alone what was changed here (title)", "#10 is #12 here",
+			"A comment on #1: left alone", "A comment on #1 was deleted here")
+		fixture.Equal(t, here.Git("rev-parse", "both", "ahead-here", "mine"), both+"\n"+ahead+"\n"+mine)
+		fixture.Equal(t, here.Git("rev-parse", "rewritten", "fix", "refs/pull/8/head"), there.Git("rev-parse", "rewritten", "fix", "fix"))
+		fixture.Equal(t, here.Git("branch", "--list", "dropped", "deleted-here"), "")
+		fixture.Equal(t, fmt.Sprint(w.repo("api").Description, w.repo("api").Private, w.Count("repos")), fmt.Sprint("Described here", true, 1))
+		crash := w.issue("api", 1)
+		fixture.Equal(t, fmt.Sprint(crash.Title, crash.State, crash.HTML), fmt.Sprint("Retitled here", models.Closed, "<p>Edited there</p>\n"))
+		fixture.Equal(t, w.lines(`SELECT number || ' ' || title || ' ' || comments FROM issues WHERE number > 9 ORDER BY number`), "10 Opened here 0|11 And another 0|12 Opened there 1")
+		fixture.Equal(t, w.lines(`SELECT body FROM issue_comments ORDER BY created_at`), "Edited here|Thanks again|Why?|Because|On the new one|I see")
+		fixture.Equal(t, w.lines(`SELECT name || ' ' || closed_issues FROM labels`), "defect 2")
+		fixture.Equal(t, fmt.Sprint(fixture.Must(w.Pulls.Get(t.Context(), repo, 8))(t).Commits, w.Count("pull_threads")), "2 1")
+	}
+
+	w.hub.Change(func() { source.Visibility = "" })
+	w.says(notes(w.finish(w.start(true), "1 imported")["renamed"]), "stays private here")
+	w.Exec(`UPDATE repos SET archived_at = now()`)
+	w.says(w.finish(w.start(true), "1 skipped")["renamed"].Reason, "was archived here")
+}

@@ -1,0 +1,125 @@
+// Package githubtest stands in for GitHub: one organization, whose lists have the paths, parameters and nulls of
+// GitHub's OpenAPI description, and whose repositories are real ones, served by git http-backend with Git LFS.
+package githubtest
+
+import (
+	"crypto/rand"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"forge/test/gittest"
+)
+
+// Org is the organization's name.
+const Org = "octo"
+
+// Server is the site.
+type Server struct {
+	URL   string // of the API, and of the repositories
+	Token string // the one that it accepts
+
+	t       testing.TB
+	empty   gittest.Repo
+	storage *httptest.Server // where LFS objects are fetched from: another host, as on GitHub
+
+	mu        sync.Mutex
+	repos     []*Repo
+	lastID    int64
+	requests  int
+	intercept func(http.ResponseWriter, *http.Request) bool
+}
+
+// Start returns a site without repositories, which ends with the test.
+func Start(t testing.TB) *Server {
+	t.Helper()
+	s := &Server{t: t, Token: "ghp_" + rand.Text(), empty: gittest.New(t)}
+	site := httptest.NewServer(http.HandlerFunc(s.serve))
+	s.URL, s.storage = site.URL, httptest.NewServer(http.HandlerFunc(s.serveStorage))
+	t.Cleanup(site.Close)
+	t.Cleanup(s.storage.Close)
+	return s
+}
+
+// Settings returns those with which Forge imports from this site.
+func (s *Server) Settings() []string {
+	return []string{"FORGE_GITHUB_API_URL=" + s.URL, "FORGE_OUTBOUND_ALLOW=127.0.0.1"}
+}
+
+// Add gives the organization a repository.
+func (s *Server) Add(repo *Repo) *Repo {
+	s.Change(func() {
+		s.lastID++
+		repo.id, s.repos = s.lastID, append(s.repos, repo)
+	})
+	return repo
+}
+
+// Remove deletes a repository.
+func (s *Server) Remove(repo *Repo) {
+	s.Change(func() { s.repos = slices.DeleteFunc(s.repos, func(r *Repo) bool { return r == repo }) })
+}
+
+// Change runs fn while no request reads the data.
+func (s *Server) Change(fn func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	fn()
+}
+
+// Intercept shows fn each request first. It reports whether it has answered.
+func (s *Server) Intercept(fn func(http.ResponseWriter, *http.Request) bool) {
+	s.Change(func() { s.intercept = fn })
+}
+
+// Hold leaves the requests whose URL has all these parts unanswered until release. reached closes with the first.
+func (s *Server) Hold(parts ...string) (reached <-chan struct{}, release func()) {
+	first, released := make(chan struct{}), make(chan struct{})
+	arrive, release := sync.OnceFunc(func() { close(first) }), sync.OnceFunc(func() { close(released) })
+	s.t.Cleanup(release)
+	s.Intercept(func(_ http.ResponseWriter, r *http.Request) bool {
+		if !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(r.RequestURI, part) }) {
+			arrive()
+			<-released
+		}
+		return false
+	})
+	return first, release
+}
+
+// Requests returns how many the API has had.
+func (s *Server) Requests() (count int) {
+	s.Change(func() { count = s.requests })
+	return count
+}
+
+// CloneURL returns where git fetches the repository.
+func (s *Server) CloneURL(repo *Repo) string { return s.URL + "/" + Org + "/" + repo.Name + ".git" }
+
+func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
+	var intercept func(http.ResponseWriter, *http.Request) bool
+	s.Change(func() { intercept = s.intercept })
+	if intercept != nil && intercept(w, r) {
+		return
+	}
+	if strings.HasPrefix(r.URL.Path, downloadPath) {
+		http.Redirect(w, r, s.storage.URL+r.URL.Path, http.StatusFound)
+		return
+	}
+	if name, rest, isGit := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"+Org+"/"), ".git/"); isGit {
+		s.serveGit(w, r, name, rest)
+		return
+	}
+	s.Change(func() { s.serveAPI(w, r) })
+}
+
+// find returns nil for a repository that is missing or hidden.
+func (s *Server) find(name string, withToken bool) *Repo {
+	if at := slices.IndexFunc(s.repos, func(repo *Repo) bool { return repo.Name == name && repo.visible(withToken) }); at >= 0 {
+		return s.repos[at]
+	}
+	return nil
+}
