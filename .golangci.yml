@@ -125,33 +125,37 @@ linters:
           files: ["${base-path}/models/**", "!${base-path}/models/core/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/core }]
+        imports:
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/imports }]
         notify:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/notify }]
         pulls:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/pulls }]
         issues:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls,issues}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/issues }]
         accounts:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls,issues,accounts}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/accounts }]
           allow: [forge/models/accounts/sshkey]
         orgs:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls,issues,accounts,orgs}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/orgs }]
         repos:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls,issues,accounts,orgs,repos}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs,repos}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/repos }]
         platform:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,notify,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/platform }]
         models:

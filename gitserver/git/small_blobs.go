@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// SmallBlobs calls each with the content of every stored blob whose size is from least to most.
-func (r *Repo) SmallBlobs(ctx context.Context, least, most int, each func(content string) error) error {
+// EachSmallBlob calls each with the content of every stored blob whose size is from least to most.
+func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(content string) error) error {
 	const batch = 10_000
 	var ids []ID
 	err := r.command("cat-file", "--batch-all-objects", "--batch-check", "--unordered", "--buffer").eachField(ctx, '\n', func(line string) error {

@@ -55,7 +55,7 @@ func TestImportOutlivesAKillAndLeavesNoTraceOfItsToken(t *testing.T) {
 	ada.Git(work, "push", "origin", "origin/main:refs/heads/meanwhile").OK()
 	ada.SSH("repo", "create", "acme/web", "--public").OK()
 	ada.SSH("issue", "create", "-R", "acme/web", "--title", "Look", "--body", "@bob").OK()
-	harness.Eventually(t, "bob hears of it", func() bool { return strings.Contains(bob.SSH("inbox").OK(), "Look") })
+	harness.Eventually(t, "bob hears of it", func() bool { return strings.Contains(bob.SSH("inbox", "list").OK(), "Look") })
 	server.Kill()
 	release()
 	server.Start()

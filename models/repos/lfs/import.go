@@ -15,7 +15,7 @@ const minPointerBytes = 120
 func (s *Service) EachPointedAt(ctx context.Context, repo access.Repo, each func([]Object) error) error {
 	const batch = 100 // what servers take in one request
 	var objects []Object
-	err := s.p.Git.Repo(repo.ID).SmallBlobs(ctx, minPointerBytes, maxPointerBytes, func(blob string) error {
+	err := s.p.Git.Repo(repo.ID).EachSmallBlob(ctx, minPointerBytes, maxPointerBytes, func(blob string) error {
 		if object, ok := ParsePointer(blob); ok && !slices.Contains(objects, object) {
 			objects = append(objects, object)
 		}
