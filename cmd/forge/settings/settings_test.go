@@ -48,7 +48,7 @@ func write(t *testing.T, content string) string {
 func TestDefaults(t *testing.T) {
 	data, _ := filepath.Abs("data")
 	want := &Settings{
-		DataDir: data, HTTPAddr: "127.0.0.1:3000", SSHAddr: "127.0.0.1:2222", ACMEURL: "https://acme-v02.api.letsencrypt.org/directory",
+		DataDir: data, HTTPAddr: "127.0.0.1:3000", SSHAddr: "127.0.0.1:2222", ACMEURL: "https://acme-v02.api.letsencrypt.org/directory", GitHubAPIURL: "https://api.github.com",
 		Signup: "invite", Roles: Roles{true, true, true}, LogFormat: "text", Limits: models.DefaultLimits(),
 	}
 	if got := mustLoad(t, "FORGE_URL=", "HOME=/home/ada"); !reflect.DeepEqual(got, want) {
