@@ -27,6 +27,7 @@ import (
 	"forge/web/pages/org/settings"
 	"forge/web/pages/org/team"
 	"forge/web/pages/owner"
+	"forge/web/pages/pull"
 	"forge/web/pages/repo"
 	reposettings "forge/web/pages/repo/settings"
 	"forge/web/pages/signup"
@@ -44,6 +45,8 @@ func mountPages(r pages.Router) {
 	inbox.Mount(r)
 	issue.Mount(r)
 	issuelist.Mount(r, issuelist.Issues())
+	issuelist.Mount(r, issuelist.Pulls())
+	pull.Mount(r)
 	label.Mount(r)
 	milestone.Mount(r)
 	thread.Mount(r)

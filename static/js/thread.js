@@ -1,9 +1,11 @@
 // A thread is redrawn by morphing. This keeps what the reader is in the middle of, and works its small controls.
-const refresh = () => document.getElementById("thread")?.dispatchEvent(new CustomEvent("live"));
+const THREAD = ":is(#thread, .discussion)";
+const refresh = (part) => part.closest(THREAD)?.dispatchEvent(new CustomEvent("live"));
 
 htmx.registerExtension("thread", {
   htmx_before_morph_node(_, { oldNode, newNode }) {
     if (oldNode.matches(".menu[open], :has(> [data-editing])") || oldNode.ticking > 0) return false;
+    if (oldNode.matches("details[data-state]") && oldNode.dataset.state === newNode.dataset.state) newNode.open = oldNode.open;
     if (!oldNode.matches(".post-body")) return true;
     enableTasks(newNode);
     // An unchanged text keeps its opened <details> and the selection in it.
@@ -13,17 +15,17 @@ htmx.registerExtension("thread", {
 });
 
 // A control that has done its work gives way to what the server drew.
-forge.on("htmx:after:request", "#thread :is(form, a)", (source, { target, detail }) => {
+forge.on("htmx:after:request", `${THREAD} :is(form, a)`, (source, { target, detail }) => {
   if (target !== source || detail.ctx.response.status >= 400) return;
   source.removeAttribute("data-editing");
   const menus = [source.closest(".menu"), ...source.querySelectorAll(".menu")];
   for (const menu of menus) if (menu) menu.open = false;
 });
 
-forge.on("click", "#thread [data-editing] [data-discard]", (link, event) => {
+forge.on("click", `${THREAD} [data-editing] [data-discard]`, (link, event) => {
   event.preventDefault();
   link.closest("form").removeAttribute("data-editing");
-  refresh();
+  refresh(link);
 });
 
 forge.on("keydown", "#thread [data-editing] input", (input, event) => {
@@ -31,7 +33,7 @@ forge.on("keydown", "#thread [data-editing] input", (input, event) => {
 });
 
 // htmx focuses such a field after every swap, so it may ask only once. One types on at the end.
-forge.on("focusin", ":is(#thread, #new-issue) [autofocus]", (field) => {
+forge.on("focusin", ":is(#thread, #new-issue, [data-review]) [autofocus]", (field) => {
   field.removeAttribute("autofocus");
   field.setSelectionRange(field.value.length, field.value.length);
 });
@@ -87,7 +89,7 @@ forge.on("change", "[data-tasks] > .markdown [data-task]", (box) => {
       box.checked = box.defaultChecked;
       forge.toast(error.message);
     }
-    if (--body.ticking === 0) refresh();
+    if (--body.ticking === 0) refresh(body);
   });
 });
 

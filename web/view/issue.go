@@ -25,9 +25,9 @@ func issueLook(issue *models.Issue) (tone Tone, icon, text string) {
 	case pull && !issue.MergedAt.IsZero():
 		return Done, "git-merge", "Merged"
 	case pull && issue.State == models.Closed:
-		return Danger, "git-pull-request", "Closed"
+		return Danger, "git-pull-request-closed", "Closed"
 	case pull && issue.Draft:
-		return Neutral, "git-pull-request", "Draft"
+		return Neutral, "git-pull-request-draft", "Draft"
 	case pull:
 		return Success, "git-pull-request", "Open"
 	case issue.State == models.Open:

@@ -10,6 +10,7 @@ import (
 func topLinks() []Link {
 	return []Link{
 		{Text: "Issues", URL: "/issues", Icon: "issue-opened"},
+		{Text: "Pull requests", URL: "/pulls", Icon: "git-pull-request"},
 		{Text: "Explore", URL: "/search", Icon: "globe"},
 	}
 }
@@ -34,6 +35,7 @@ func repoTabs(repo access.Repo) []Link {
 	return []Link{
 		{Text: "Code", URL: repo.Path(), Icon: "code"},
 		{Text: "Issues", URL: repo.Path() + "/issues", Icon: "issue-opened", Count: int64(repo.OpenIssues)},
+		{Text: "Pull requests", URL: repo.Path() + "/pulls", Icon: "git-pull-request", Count: int64(repo.OpenPulls)},
 		{Text: "Settings", URL: repo.Path() + "/settings", Icon: "gear", Hidden: !repo.Role().AtLeast(models.RoleMaintain)},
 	}
 }

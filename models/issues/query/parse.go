@@ -77,7 +77,7 @@ func cutKey(s string) (key Key, rest string) {
 		if ok && (!strings.HasPrefix(rest, ":") || strings.HasSuffix(word[1:], ":")) {
 			return key, rest
 		}
-	case Is, No, Author, Assignee, Mentions, Involves, Repo, Org, Created, Updated, Sort:
+	case Is, No, Author, Assignee, Mentions, Involves, ReviewRequested, Repo, Org, Created, Updated, Sort:
 		if ok && !strings.HasPrefix(rest, ":") {
 			return key, rest
 		}

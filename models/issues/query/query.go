@@ -28,6 +28,8 @@ const (
 	Created   Key = "created"
 	Updated   Key = "updated"
 	Sort      Key = "sort"
+
+	ReviewRequested Key = "review-requested" // of the person, or of a team of theirs
 )
 
 // The values of Is.

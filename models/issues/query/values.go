@@ -39,7 +39,7 @@ func (t Term) checked() (Term, error) {
 				return t, invalid("repo: takes an owner and a name, as in repo:acme/api, not %q.", value)
 			}
 		}
-	case Text, Label, Milestone, Author, Assignee, Mentions, Involves, Org:
+	case Text, Label, Milestone, Author, Assignee, Mentions, Involves, ReviewRequested, Org:
 	}
 	return t, nil
 }
@@ -47,7 +47,7 @@ func (t Term) checked() (Term, error) {
 func spelled(key Key, value string) string {
 	value = strings.TrimSpace(value)
 	switch key {
-	case Author, Assignee, Mentions, Involves, Org:
+	case Author, Assignee, Mentions, Involves, ReviewRequested, Org:
 		if key != Org && strings.EqualFold(value, Me) {
 			return Me
 		}

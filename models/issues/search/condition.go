@@ -56,7 +56,7 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 		return s.during("i.created_at", term)
 	case query.Updated:
 		return s.during("i.updated_at", term)
-	case query.Author, query.Assignee, query.Mentions, query.Involves:
+	case query.Author, query.Assignee, query.Mentions, query.Involves, query.ReviewRequested:
 		return involves(term, among(s, ids, "bigint"))
 	case query.Is, query.No, query.Repo, query.Org, query.Sort:
 	}
@@ -100,7 +100,7 @@ func (s *statement) during(column string, term query.Term) string {
 }
 
 func namesPeople(key query.Key) bool {
-	return key == query.Author || key == query.Assignee || key == query.Mentions || key == query.Involves
+	return key == query.Author || key == query.Assignee || key == query.Mentions || key == query.Involves || key == query.ReviewRequested
 }
 
 func involves(term query.Term, named string) string {
@@ -110,6 +110,10 @@ func involves(term query.Term, named string) string {
 		return `EXISTS (SELECT FROM ` + assigned + ` AND issue_id = i.id)`
 	case term.Key == query.Mentions:
 		return `EXISTS (SELECT FROM ` + mentioned + ` AND issue_id = i.id)`
+	case term.Key == query.ReviewRequested:
+		return `i.id IN (SELECT issue_id FROM pull_review_requests WHERE user_id` + named + ` UNION
+			SELECT issue_id FROM team_members m JOIN teams t ON t.id = m.team_id JOIN pull_review_requests asked ON asked.team_id IN (t.id, t.parent_id)
+			WHERE NOT t.secret AND m.user_id` + named + `)`
 	case term.Key == query.Involves:
 		return `i.id IN (SELECT id FROM issues WHERE author_id` + named + ` UNION SELECT issue_id FROM issue_comments WHERE author_id` + named + `
 			UNION SELECT issue_id FROM ` + assigned + ` UNION SELECT issue_id FROM ` + mentioned + `)`

@@ -1,11 +1,13 @@
 // Package browse has the pages that read a repository's code: its front page,
 // folders, files, history, diffs, branches and tags, searches and downloads.
+// Its comparison of two branches is also where a pull request is opened.
 package browse
 
 import (
 	"io"
 
 	"forge/web/pages"
+	"forge/web/pages/editor"
 )
 
 // Mount registers the pages.
@@ -22,6 +24,7 @@ func Mount(r pages.Router) {
 	r.Get(repo+"/commit/*", pages.InRepo(showCommit))
 	r.Get(repo+"/compare", pages.InRepo(chooseComparison))
 	r.Get(repo+"/compare/*", pages.InRepo(showComparison))
+	editor.WithFiles(r).Post(repo+"/pulls", pages.InRepo(openPull))
 	r.Get(repo+"/branches", pages.InRepo(listBranches))
 	r.Get(repo+"/tags", pages.InRepo(listTags))
 	r.Get(repo+"/switch/{page}/*", pages.InRepo(listSwitches))
@@ -42,6 +45,7 @@ Disallow: /*/*/commit/
 Disallow: /*/*/commits
 Disallow: /*/*/compare
 Disallow: /*/*/find
+Disallow: /*/*/pull/*/
 Disallow: /*/*/raw/
 Disallow: /*/*/search
 Disallow: /*/*/switch/

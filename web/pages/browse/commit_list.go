@@ -21,7 +21,7 @@ func listCommits(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	history, err := newLog(c, repo, commits.Items...)
+	history, err := newCheckedLog(c, repo, commits.Items...)
 	if err != nil {
 		return err
 	}

@@ -2,16 +2,17 @@ package browse
 
 import (
 	"cmp"
+	"slices"
 	"strings"
-
-	"github.com/a-h/templ"
 
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/pulls"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"
+	"forge/web/view/diff"
 )
 
 // choice is the form that picks what to compare.
@@ -19,7 +20,25 @@ type choice struct {
 	repo       access.Repo
 	base, head string
 	known      []code.Ref // offered as one types
+	branches   int        // how many of those come before the tags
 	problem    string
+	proposing  bool // the visitor has come to open a pull request
+}
+
+const pullsTab = "Pull requests"
+
+func (ch choice) tab() string {
+	if ch.proposing {
+		return pullsTab
+	}
+	return "Code"
+}
+
+// heads returns the branches that were last pushed to, but for the base.
+func (ch choice) heads() []code.Ref {
+	const offered = 10
+	heads := slices.DeleteFunc(slices.Clone(ch.known[:ch.branches]), func(ref code.Ref) bool { return ref.Spec == ch.base || ref.Commit == nil })
+	return heads[:min(len(heads), offered)]
 }
 
 func newChoice(c *pages.Request, repo access.Repo, base, head string) (choice, error) {
@@ -29,7 +48,7 @@ func newChoice(c *pages.Request, repo access.Repo, base, head string) (choice, e
 		return choice{}, err
 	}
 	tags, _, err := c.Code.Tags(c.Context(), repo, "", models.Page{Size: offered})
-	return choice{repo: repo, base: base, head: head, known: append(branches, tags...)}, err
+	return choice{repo: repo, base: base, head: head, known: append(branches, tags...), branches: len(branches), proposing: c.Query("expand") != ""}, err
 }
 
 func compareURL(repo access.Repo, base, head string) string {
@@ -40,8 +59,10 @@ func chooseComparison(c *pages.Request, repo access.Repo) error {
 	base, head := cmp.Or(strings.TrimSpace(c.Query("base")), code.BranchSpec(repo.DefaultBranch)), strings.TrimSpace(c.Query("head"))
 	var problem string
 	if head != "" {
-		_, err := c.Code.Compare(c.Context(), repo, base+"..."+head)
-		if err == nil {
+		_, err := compare(c, repo, base+"..."+head)
+		if err == nil && c.Query("expand") != "" {
+			return c.Redirect(compareURL(repo, base, head) + "?expand=1")
+		} else if err == nil {
 			return c.Redirect(compareURL(repo, base, head))
 		}
 		problem = models.Explain(err).Message
@@ -63,26 +84,42 @@ type comparison struct {
 	commits []*git.Commit
 	pager   view.Pager
 	raw     string
+
+	pull     *pulls.Comparison // the one that the two sides would make, if they are branches
+	proposal *proposal         // its form, if that is open
+}
+
+// compare reads "base...head". No ref has a colon in its name, so with one the head is in a fork.
+func compare(c *pages.Request, repo access.Repo, spec string) (comparison, error) {
+	if strings.Contains(spec, ":") {
+		return compareWithFork(c, repo, spec)
+	}
+	found, err := c.Code.Compare(c.Context(), repo, spec)
+	return comparison{Comparison: found, log: log{in: repo}}, err
 }
 
 func showComparison(c *pages.Request, repo access.Repo) error {
-	found, form, err := withForm(c.Param("*"), func(spec string) (code.Comparison, error) { return c.Code.Compare(c.Context(), repo, spec) })
+	shown, form, err := withForm(c.Param("*"), func(spec string) (comparison, error) { return compare(c, repo, spec) })
 	if err != nil {
 		return err
 	}
-	shown := comparison{Comparison: found, raw: code.URL(repo, "compare", c.Param("*")), pager: view.NewPager(c.R.URL, c.Page(), found.Ahead)}
-	return changes{repo: repo, from: found.From, commits: found.Commits(), raw: shown.raw}.answer(c, form, func(files templ.Component) error {
-		commits, err := c.Code.History(c.Context(), repo, found.Commits(), c.Page())
+	shown.raw, shown.pager = code.URL(repo, "compare", c.Param("*")), view.NewPager(c.R.URL, c.Page(), shown.Ahead)
+	changes := Changes{Repo: shown.in, From: shown.From, Commits: shown.Commits(), Raw: shown.raw}
+	return changes.Answer(c, form, func(all diff.View, alone *code.FileDiff) error {
+		commits, err := c.Code.History(c.Context(), shown.in, shown.Commits(), c.Page())
 		if err != nil {
 			return err
 		}
 		shown.commits = commits.Items
-		if shown.log, err = newLog(c, repo, shown.commits...); err != nil {
+		if shown.log, err = newCheckedLog(c, shown.in, shown.commits...); err != nil {
 			return err
 		}
-		if shown.form, err = newChoice(c, repo, found.Base.Spec, found.Head.Spec); err != nil {
+		if shown.form, err = newChoice(c, repo, shown.Base.Spec, shown.Head.Spec); err != nil {
 			return err
 		}
-		return c.Render(comparisonPage(c.Frame("Comparing "+label(found.Base)+"..."+label(found.Head)+" · "+repo.FullName()), shown, files))
+		if err := shown.offerPull(c, repo); err != nil {
+			return err
+		}
+		return c.Render(comparisonPage(c.Frame("Comparing "+label(shown.Base)+"..."+label(shown.Head)+" · "+repo.FullName()), shown, drawn(all, alone)))
 	})
 }

@@ -102,7 +102,7 @@ func readFolder(c *pages.Request, here place) (folder, error) {
 	if listed.activity, err = c.Code.Activity(c.Context(), here.repo, here.Node, wait); listed.activity == nil {
 		return listed, err
 	}
-	listed.log, err = newLog(c, here.repo, listed.activity.Latest)
+	listed.log, err = newCheckedLog(c, here.repo, listed.activity.Latest)
 	return listed, err
 }
 

@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/a-h/templ"
+
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/markup"
+	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/web/pages"
+	"forge/web/view"
 )
 
 // log is what it takes to draw some commits.
@@ -16,11 +20,39 @@ type log struct {
 	in      access.Repo
 	authors code.Authors
 	markup  *markup.Parser
+	checks  map[git.ID]checks.Statuses
 }
 
 func newLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
 	authors, err := c.Code.Authors(c.Context(), commits...)
-	return log{repo, authors, c.Markup}, err
+	return log{in: repo, authors: authors, markup: c.Markup}, err
+}
+
+// newCheckedLog is newLog for a page that shows how the commits' checks stand.
+func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
+	history, err := newLog(c, repo, commits...)
+	if err != nil {
+		return history, err
+	}
+	ids := make([]git.ID, len(commits))
+	for i, commit := range commits {
+		ids[i] = commit.ID
+	}
+	history.checks, err = c.Checks.OnEach(c.Context(), repo, ids)
+	return history, err
+}
+
+// CommitList draws commits under their days, with their authors and checks.
+func CommitList(c *pages.Request, repo access.Repo, commits []*git.Commit) (templ.Component, error) {
+	history, err := newCheckedLog(c, repo, commits...)
+	return history.list(commits), err
+}
+
+func (l log) checkMark(commit *git.Commit) templ.Component {
+	if len(l.checks[commit.ID]) == 0 {
+		return templ.NopComponent
+	}
+	return view.CheckMark(l.checks[commit.ID], commitURL(l.in, commit.ID)+"#checks")
 }
 
 func short(id git.ID) string { return string(id[:7]) }

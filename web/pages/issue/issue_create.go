@@ -85,18 +85,11 @@ func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.Is
 
 func newCreation(c *pages.Request, repo access.Repo, form *view.Form) (page creation, err error) {
 	page = creation{repo: repo, form: form}
-	if page.templates, err = c.Templates.List(c.Context(), repo); err != nil || !issues.MayTriage(repo) {
+	if page.templates, err = c.Templates.List(c.Context(), repo); err != nil {
 		return page, err
 	}
-	for _, read := range []thread.PickerFunc{thread.AssigneePicker, thread.LabelPicker, thread.MilestonePicker} {
-		picker, err := read(c, repo, &models.Issue{})
-		if err != nil {
-			return page, err
-		}
-		picker.Chosen = form.Values[picker.Field]
-		page.pickers = append(page.pickers, picker)
-	}
-	return page, nil
+	page.pickers, err = thread.NewPickers(c, repo, form)
+	return page, err
 }
 
 func (p creation) frame(c *pages.Request) view.Frame {

@@ -110,7 +110,7 @@ func issueView(t thread.Thread) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = thread.Timeline(t).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.Timeline(t, nil).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -12,6 +12,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/pulls/checks"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -32,6 +33,14 @@ func Issues() Kind {
 	return Kind{
 		Kind: models.KindIssue, Title: "Issues", Segment: "issues", Icon: "issue-opened", Create: NewIssueButton,
 		Command: func(repo string) string { return "ssh forge issue create -R " + repo + " --title TITLE" },
+	}
+}
+
+// Pulls is the Kind of pull requests.
+func Pulls() Kind {
+	return Kind{
+		Kind: models.KindPR, Title: "Pull requests", Segment: "pulls", Icon: "git-pull-request", Create: newPullButton,
+		Command: func(repo string) string { return "ssh forge pr create -R " + repo + " --head BRANCH --title TITLE" },
 	}
 }
 
@@ -57,8 +66,9 @@ type list struct {
 	form     *view.Form // the search box
 	page     models.Page
 	pinned   []models.Issue
-	menu     *menu    // the one that is open, for a browser without the script
-	selected []string // the numbers that such a browser had ticked
+	checks   map[int64]checks.Statuses // of pull requests
+	menu     *menu                     // the one that is open, for a browser without the script
+	selected []string                  // the numbers that such a browser had ticked
 }
 
 func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
@@ -83,7 +93,7 @@ func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
 func (k Kind) showAcross(c *pages.Request) error {
 	typed := c.Query("q")
 	if c.Actor.SignedIn() && !c.R.URL.Query().Has("q") {
-		typed = mine(query.Assignee).String()
+		typed = mine(k.concern()).String()
 	}
 	l := k.newList(c, "", typed)
 	refusal := l.search(c, search.Everywhere(c.Actor))
@@ -91,6 +101,14 @@ func (k Kind) showAcross(c *pages.Request) error {
 		return l.answer(c, refusal, listView(l))
 	}
 	return l.answer(c, refusal, acrossPage(c.Frame(k.Title), l))
+}
+
+// concern is the way in which one of the kind waits for a person.
+func (k Kind) concern() query.Key {
+	if k.Kind == models.KindPR {
+		return query.ReviewRequested
+	}
+	return query.Assignee
 }
 
 func mine(key query.Key) query.Query { return query.Query{}.Set(key, query.Me) }
@@ -118,6 +136,11 @@ func (l *list) search(c *pages.Request, scope search.Scope) error {
 	}
 	if l.Listing, err = c.Issues.List(c.Context(), scope, q, l.page); err != nil {
 		return err
+	}
+	if l.Kind.Kind == models.KindPR {
+		if l.checks, err = c.Checks.OfPulls(c.Context(), l.Items); err != nil {
+			return err
+		}
 	}
 	l.query, l.state = q, allStates
 	for _, value := range q.Values(query.Is) {

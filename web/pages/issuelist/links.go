@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"forge/models"
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
@@ -60,11 +61,15 @@ func (l *list) views() (links []view.Link, current string) {
 		text, icon string
 		query      query.Query
 	}{
+		{"To review", "eye", mine(query.ReviewRequested)},
 		{"Assigned to me", "person", mine(query.Assignee)},
 		{"Opened by me", "pencil", mine(query.Author)},
 		{"Mentioning me", "mention", mine(query.Mentions)},
 		{"Everything", "globe", query.Query{}},
 	} {
+		if each.query.Has(query.ReviewRequested, query.Me) && l.Kind.Kind != models.KindPR {
+			continue
+		}
 		links = append(links, view.Link{
 			Text: each.text, Icon: each.icon, URL: l.link(each.query), Hidden: !l.viewer.SignedIn() && len(each.query.Terms) > 0,
 		})

@@ -33,6 +33,9 @@ func deleteComment(c *pages.Request, p post) error {
 	if err := c.Issues.DeleteComment(c.Context(), p.Repo, p.Issue.Number, p.comment.ID); err != nil {
 		return err
 	}
+	if p.discussion() != 0 {
+		return p.changed(c)
+	}
 	return c.Refresh(p.pagePath(openPage(c)), "Deleted the comment.")
 }
 

@@ -4,8 +4,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/a-h/templ"
+
 	"forge/models"
 	"forge/models/issues"
+	"forge/web/view"
 )
 
 const shortCommit = 7
@@ -30,7 +33,7 @@ func continues(first, next issues.Entry) bool {
 	switch first.Kind {
 	case models.EventLabeled, models.EventUnlabeled:
 		return next.Kind == models.EventLabeled || next.Kind == models.EventUnlabeled
-	case models.EventAssigned, models.EventUnassigned:
+	case models.EventAssigned, models.EventUnassigned, models.EventReviewRequested, models.EventRequestRemoved:
 		return next.Kind == first.Kind
 	case models.EventReferenced:
 		return next.Kind == first.Kind && isCommit(first) && isCommit(next)
@@ -43,17 +46,26 @@ func isCommit(entry issues.Entry) bool { return entry.Source != nil && entry.Sou
 
 func isIssue(entry issues.Entry) bool { return entry.Source != nil && entry.Source.Number != 0 }
 
-// eventLook returns an event's icon, and the class of the disc behind it.
-func eventLook(entry issues.Entry) (icon, class string) {
-	const plain = "event-icon"
+func (s Subject) event(run []issues.Entry, own func([]issues.Entry) templ.Component) templ.Component {
+	if own != nil {
+		if drawn := own(run); drawn != nil {
+			return drawn
+		}
+	}
+	return eventView(s, run)
+}
+
+// eventLook returns an event's icon, and the tone of the disc behind it.
+func eventLook(entry issues.Entry) (icon string, tone view.Tone) {
+	const plain = view.Neutral
 	switch entry.Kind {
 	case models.EventClosed:
 		if entry.Details.Reason == models.NotPlanned || entry.Details.Reason == models.Duplicate {
 			return "skip", plain
 		}
-		return "issue-closed", plain + " tone-done"
+		return "issue-closed", view.Done
 	case models.EventReopened:
-		return "issue-reopened", plain + " tone-success"
+		return "issue-reopened", view.Success
 	case models.EventLocked:
 		return "lock", plain
 	case models.EventUnlocked:

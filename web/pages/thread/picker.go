@@ -1,6 +1,7 @@
 package thread
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/a-h/templ"
@@ -55,13 +56,39 @@ func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 	return picker, err
 }
 
+// ReviewerPicker is the PickerFunc for who is asked to review a pull request. It leaves Chosen to its caller.
+func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
+	people, teams, err := c.Pulls.Candidates(c.Context(), repo, cmp.Or(issue.AuthorID, repo.Actor.ID()), "")
+	picker := Picker{Field: "reviewers", Title: "Reviewers", Options: People(people)}
+	for _, team := range teams {
+		picker.Options = append(picker.Options, Option{Value: team, Face: TeamFace(team)})
+	}
+	return picker, err
+}
+
+// NewPickers reads the pickers of a form that opens an issue or a pull request: the first ones, and then those that the viewer may use.
+func NewPickers(c *pages.Request, repo access.Repo, form *view.Form, first ...PickerFunc) (pickers []Picker, err error) {
+	if issues.MayTriage(repo) {
+		first = append(first, AssigneePicker, LabelPicker, MilestonePicker)
+	}
+	for _, read := range first {
+		picker, err := read(c, repo, &models.Issue{})
+		if err != nil {
+			return nil, err
+		}
+		picker.Chosen = form.Values[picker.Field]
+		pickers = append(pickers, picker)
+	}
+	return pickers, nil
+}
+
 // People returns an option for each account in the lists, once.
 func People(lists ...[]models.Person) []Option {
 	var options []Option
 	seen := map[int64]bool{0: true}
 	for _, person := range slices.Concat(lists...) {
 		if !seen[person.ID] {
-			seen[person.ID], options = true, append(options, Option{person.Login, personFace(person), person.Name})
+			seen[person.ID], options = true, append(options, Option{person.Login, PersonFace(person), person.Name})
 		}
 	}
 	return options
@@ -111,17 +138,17 @@ func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
 		if err != nil {
 			return err
 		}
-		return s.Show(c, picker.Title, pickerForm(s, picker))
+		return s.Show(c, picker.Title, PickerForm(s, picker))
 	}
 }
 
 func changeLabels(c *pages.Request, s Subject) error {
-	add, remove := difference(c, "labels")
+	add, remove := Difference(c, "labels")
 	return s.sort(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
 }
 
 func changeAssignees(c *pages.Request, s Subject) error {
-	add, remove := difference(c, "assignees")
+	add, remove := Difference(c, "assignees")
 	return s.sort(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
 }
 
@@ -136,9 +163,9 @@ func (s Subject) sort(c *pages.Request, sorting issues.Sorting) error {
 	return s.Changed(c)
 }
 
-// difference compares a form's boxes with "was", those that were ticked when it
+// Difference compares a form's boxes with "was", those that were ticked when it
 // was drawn. Sending only that leaves alone what someone else has changed since.
-func difference(c *pages.Request, field string) (add, remove []string) {
+func Difference(c *pages.Request, field string) (add, remove []string) {
 	now, was := c.R.PostForm[field], c.R.PostForm["was"]
 	without := func(all, others []string) []string {
 		unwanted := map[string]bool{}

@@ -63,6 +63,9 @@ func (p post) changed(c *pages.Request) error {
 	if p.comment == nil {
 		return p.Changed(c)
 	}
+	if id := p.discussion(); id != 0 {
+		return c.Refresh(p.DiscussionPath(id), "")
+	}
 	return p.changedAt(c, p.comment)
 }
 

@@ -25,8 +25,8 @@ import (
 // pageSize is the number of comments and events on one page.
 const pageSize = 150
 
-// refresh is the hx-boost of a control that changes the thread.
-const refresh = "target:#thread swap:'outerMorph show:none' push:false"
+// Refresh is the hx-boost of a control that changes the thread.
+const Refresh = "target:#thread swap:'outerMorph show:none' push:false"
 
 // Subject is an issue or a pull request as one viewer holds it.
 type Subject struct {
@@ -119,19 +119,28 @@ func (s Subject) Changed(c *pages.Request) error { return c.Refresh(s.pagePath(o
 
 // changedAt ends a change to a comment or, if that is nil, at the timeline's end.
 func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
-	id, anchor := int64(0), "timeline-end"
+	anchor := "#timeline-end"
 	if comment != nil {
-		id, anchor = comment.ID, comment.Anchor()
+		anchor = "#" + comment.Anchor()
 	}
-	page, err := c.Issues.PageOf(c.Context(), s.Repo, s.Issue, id, pageSize)
+	page, err := s.PageWith(c, comment)
 	if err != nil {
 		return err
 	}
-	path := s.pagePath(page) + "#" + anchor
-	if page != openPage(c) {
-		return c.Redirect(path)
+	if page != s.pagePath(openPage(c)) {
+		return c.Redirect(page + anchor)
 	}
-	return c.Refresh(path, "")
+	return c.Refresh(page+anchor, "")
+}
+
+// PageWith returns the path of the timeline's page that has a comment or, if that is nil, of the last.
+func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, error) {
+	var id int64
+	if comment != nil {
+		id = comment.ID
+	}
+	page, err := c.Issues.PageOf(c.Context(), s.Repo, s.Issue, id, pageSize)
+	return s.pagePath(page), err
 }
 
 // openPage returns the page of the timeline from which htmx asks, and 1 for anyone else.

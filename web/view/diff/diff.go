@@ -23,9 +23,44 @@ type View struct {
 	URL *url.URL
 	Raw string // where the whole diff is as text
 
-	// Beside and Below may be nil, and may return nil. They give what to draw at the start
-	// of a line, such as a button, and across the table under it, such as its comments.
-	Beside, Below func(file *code.FileDiff, line *code.DiffLine) templ.Component
+	Notes Notes // may be nil
+	// Version goes with each INDEX as version=…, for a page whose address may come to mean another diff.
+	Version string
+}
+
+// Notes says what a review adds to a file.
+type Notes func(file *code.FileDiff) FileNotes
+
+// FileNotes is what is drawn with a file. Any part may be missing.
+type FileNotes struct {
+	Tools  templ.Component           // in its header
+	Below  map[Place]templ.Component // across the table, under a line
+	Footer templ.Component
+}
+
+// Place is a line by its number in the old file, or else in the new one.
+type Place struct {
+	Old  bool
+	Line int
+}
+
+func (v View) notes(file *code.FileDiff) FileNotes {
+	if v.Notes == nil {
+		return FileNotes{}
+	}
+	return v.Notes(file)
+}
+
+// Shows reports whether the file's hunks have the line.
+func Shows(file *code.FileDiff, place Place) bool {
+	for _, hunk := range file.Hunks {
+		for _, line := range hunk.Lines {
+			if place == (Place{true, line.Old}) || place == (Place{false, line.New}) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (v View) split() bool { return v.URL.Query().Get("diff") == "split" }
@@ -48,6 +83,9 @@ func (v View) page(query url.Values) string {
 	if v.split() {
 		query.Set("diff", "split")
 	}
+	if v.Version != "" && query.Has("file") {
+		query.Set("version", v.Version)
+	}
 	return (&url.URL{Path: v.URL.Path, RawPath: v.URL.RawPath, RawQuery: query.Encode()}).String()
 }
 
@@ -65,6 +103,14 @@ func (v View) contentURL(page string, file *code.FileDiff) string {
 		return code.URL(v.Repo, page, string(v.Base), file.OldPath)
 	}
 	return code.URL(v.Repo, page, string(v.Head), file.Path)
+}
+
+// Link leads to a file: on this page, unless it lies past the limit.
+func (v View) Link(file *code.FileDiff) string {
+	if file.Fold == code.FoldedPastLimit {
+		return v.alone(file)
+	}
+	return "#" + Anchor(file)
 }
 
 // Anchor returns the id of a file on the page. Those of its lines add L and the old number, or R and the new.

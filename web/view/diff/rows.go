@@ -12,9 +12,9 @@ import (
 )
 
 // rows draws a file's hunks. It is not a template, since a page may have 20,000 rows.
-func rows(v View, file *code.FileDiff) templ.Component {
+func rows(v View, file *code.FileDiff, notes map[Place]templ.Component) templ.Component {
 	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
-		t := table{View: v, ctx: ctx, w: w, file: file, anchor: Anchor(file), columns: `3`}
+		t := table{ctx: ctx, w: w, notes: notes, anchor: Anchor(file), columns: `3`}
 		split := v.split()
 		if split {
 			t.columns = `4`
@@ -33,12 +33,21 @@ func rows(v View, file *code.FileDiff) templ.Component {
 	})
 }
 
-type table struct {
-	View
+// excerptRows has no ids, since the same lines may be on the page again.
+func excerptRows(lines []code.DiffLine) templ.Component {
+	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
+		t := table{w: w}
+		for i := range lines {
+			t.unifiedRow(&lines[i])
+		}
+		return t.err
+	})
+}
 
+type table struct {
 	ctx     context.Context
 	w       io.Writer
-	file    *code.FileDiff
+	notes   map[Place]templ.Component
 	anchor  string
 	columns string
 	err     error // the first
@@ -56,7 +65,7 @@ func (t *table) unifiedRow(line *code.DiffLine) {
 	t.write(`<tr>`)
 	t.number("L", line.Old)
 	t.number("R", line.New)
-	t.text(line, true)
+	t.text(line)
 	t.write(`</tr>`)
 	t.below(line)
 }
@@ -68,13 +77,13 @@ func (t *table) splitRow(left, right *code.DiffLine) bool {
 		t.write(missing)
 	} else {
 		t.number("L", left.Old)
-		t.text(left, left != right)
+		t.text(left)
 	}
 	if right == nil {
 		t.write(missing)
 	} else {
 		t.number("R", right.New)
-		t.text(right, true)
+		t.text(right)
 	}
 	t.write(`</tr>`)
 	if left != right {
@@ -90,10 +99,14 @@ func (t *table) number(side string, number int) {
 		return
 	}
 	digits := strconv.Itoa(number)
+	if t.anchor == "" {
+		t.write(`<td class="number">`, digits, `</td>`)
+		return
+	}
 	t.write(`<td id="`, t.anchor, side, digits, `">`, digits, `</td>`)
 }
 
-func (t *table) text(line *code.DiffLine, withControl bool) {
+func (t *table) text(line *code.DiffLine) {
 	switch line.Kind {
 	case code.Added:
 		t.write(`<td class="ins">`)
@@ -101,9 +114,6 @@ func (t *table) text(line *code.DiffLine, withControl bool) {
 		t.write(`<td class="del">`)
 	default:
 		t.write(`<td class="same">`)
-	}
-	if withControl && t.Beside != nil {
-		t.draw("", t.Beside(t.file, line), "")
 	}
 	t.write(line.HTML)
 	if line.NoNewline {
@@ -113,17 +123,15 @@ func (t *table) text(line *code.DiffLine, withControl bool) {
 }
 
 func (t *table) below(line *code.DiffLine) {
-	if line != nil && t.Below != nil {
-		t.draw(`<tr class="below"><td colspan="`+t.columns+`">`, t.Below(t.file, line), `</td></tr>`)
-	}
-}
-
-func (t *table) draw(before string, component templ.Component, after string) {
-	if component == nil {
+	if line == nil || len(t.notes) == 0 {
 		return
 	}
-	if t.write(before); t.err == nil {
-		t.err = component.Render(t.ctx, t.w)
+	for _, place := range []Place{{true, line.Old}, {false, line.New}} {
+		if note := t.notes[place]; note != nil {
+			if t.write(`<tr class="below"><td colspan="`, t.columns, `">`); t.err == nil {
+				t.err = note.Render(t.ctx, t.w)
+			}
+			t.write(`</td></tr>`)
+		}
 	}
-	t.write(after)
 }

@@ -1,0 +1,92 @@
+package browse
+
+import (
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/models/repos/code"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+	"forge/web/pages/thread"
+	"forge/web/view"
+)
+
+// proposal is the form that opens a pull request.
+type proposal struct {
+	repo    access.Repo
+	form    *view.Form
+	pickers []thread.Picker
+}
+
+// compareWithFork reads "main...ada:fix".
+func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown comparison, err error) {
+	base, head, ok := strings.Cut(spec, "...")
+	if !ok {
+		base, head = "", spec
+	}
+	pull, err := c.Pulls.Compare(c.Context(), repo, base, head)
+	if models.Is(err, models.CodeInvalid) {
+		return shown, models.NotFound("%s", models.Explain(err).Message)
+	} else if err != nil {
+		return shown, err
+	}
+	shown.pull, shown.in = pull, pull.In
+	shown.Comparison, err = c.Code.Compare(c.Context(), pull.In, string(pull.BaseID)+"..."+string(pull.HeadID))
+	shown.Base.Kind, shown.Base.Name, shown.Base.Spec = code.ByBranch, pull.BaseBranch, code.BranchSpec(pull.BaseBranch)
+	shown.Head.Kind, shown.Head.Name, shown.Head.Spec = code.ByBranch, pull.HeadLabel, strings.TrimSpace(head)
+	return shown, err
+}
+
+// offerPull finds out what pull request two branches would make, and readies its form if the address asks for that.
+func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
+	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
+		if shown.pull, err = c.Pulls.Compare(c.Context(), repo, shown.Base.Name, shown.Head.Name); models.Is(err, models.CodeInvalid) {
+			return nil // a name that a pull request cannot keep
+		}
+	}
+	if err != nil || shown.pull == nil || shown.pull.Refusal != nil || c.Query("expand") == "" {
+		return err
+	}
+	form := new(view.Form).Set("base", shown.Base.Name).Set("head", shown.Head.Spec).Set("title", shown.pull.Title).Set("body", shown.pull.Body)
+	for _, field := range []string{"title", "body", "reviewers", "labels", "assignees", "milestone"} {
+		if given := c.R.URL.Query()[field]; len(given) > 0 {
+			form.Values[field] = given
+		}
+	}
+	shown.proposal, err = newProposal(c, repo, form)
+	return err
+}
+
+func newProposal(c *pages.Request, repo access.Repo, form *view.Form) (*proposal, error) {
+	pickers, err := thread.NewPickers(c, repo, form, thread.ReviewerPicker)
+	return &proposal{repo, form, pickers}, err
+}
+
+func openPull(c *pages.Request, repo access.Repo) error {
+	form := c.Form()
+	var pull *pulls.Pull
+	refusal := editor.Attach(c, repo, form)
+	if refusal == nil {
+		pull, refusal = c.Pulls.Open(c.Context(), repo, pulls.NewPull{
+			Base: form.Get("base"), Head: form.Get("head"), Draft: form.Get("draft") == "true", Reviewers: form.Values["reviewers"],
+			NewIssue: issues.NewIssue{
+				Title: form.Get("title"), Body: form.Get("body"), Key: form.Get("key"),
+				Labels: form.Values["labels"], Assignees: form.Values["assignees"], Milestone: form.Get("milestone"),
+			},
+		})
+	}
+	if refusal == nil {
+		return c.Redirect(pull.Path())
+	}
+	again, err := newProposal(c, repo, form)
+	if err != nil {
+		return err
+	}
+	if c.Partial() {
+		return c.Retry(form, refusal, proposalForm(again))
+	}
+	return c.Retry(form, refusal, proposalPage(c.Frame("New pull request · "+repo.FullName()), again))
+}

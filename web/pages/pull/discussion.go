@@ -1,0 +1,158 @@
+package pull
+
+import (
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/web/pages"
+	"forge/web/pages/editor"
+	"forge/web/view"
+)
+
+const (
+	replyHeading   = "Reply"
+	pendingHeading = "Edit your pending comment"
+)
+
+// discussion is a thread on some lines. It has that name here because package thread is the whole conversation.
+type discussion struct {
+	subject
+
+	thread  *pulls.Thread
+	inFiles bool // it stands among the files, to which a browser without the script is then led back
+}
+
+// route returns the path of one of its controls.
+func (d discussion) route(rest string) string {
+	if d.inFiles {
+		rest += "?in=files"
+	}
+	return d.DiscussionPath(d.thread.ID) + rest
+}
+
+func (d discussion) state() string {
+	switch {
+	case d.thread.Pending():
+		return "pending"
+	case d.thread.Resolved:
+		return "resolved"
+	}
+	return "open"
+}
+
+func (d discussion) changed(c *pages.Request) error { return c.Refresh(d.route(""), "") }
+
+func findDiscussion(c *pages.Request, s subject) (discussion, error) {
+	id, err := c.Number("thread")
+	if err != nil {
+		return discussion{}, err
+	}
+	talk, err := c.Pulls.Discussion(c.Context(), s.Repo, s.pull)
+	if err != nil {
+		return discussion{}, err
+	}
+	return discussion{s, talk.Thread(id), c.Query("in") == "files"}, nil
+}
+
+// inDiscussion is in for a route that has a {thread}.
+func inDiscussion(handle func(c *pages.Request, d discussion) error) pages.Handler {
+	return in(func(c *pages.Request, s subject) error {
+		d, err := findDiscussion(c, s)
+		if err != nil {
+			return err
+		}
+		if d.thread == nil {
+			return models.NotFound("%s has no such thread. Its comments may have been deleted.", s.Issue.Ref())
+		}
+		return handle(c, d)
+	})
+}
+
+// showDiscussion also answers for one that went with its last comment, since deleting that leads here.
+func showDiscussion(c *pages.Request, s subject) error {
+	d, err := findDiscussion(c, s)
+	switch {
+	case err != nil:
+		return err
+	case c.Partial() && d.thread == nil:
+		return remove(c, templ.NopComponent)
+	case c.Partial():
+		return c.Render(discussionView(d))
+	case d.thread == nil:
+		return c.Redirect(s.path(""))
+	case d.inFiles || d.thread.Pending():
+		return c.Redirect(s.path("/files#" + d.thread.Anchor()))
+	}
+	page, err := s.PageWith(c, d.thread.Comments[0])
+	if err != nil {
+		return err
+	}
+	return c.Redirect(page + "#" + d.thread.Anchor())
+}
+
+// remove has htmx take its target off the page.
+func remove(c *pages.Request, otherParts templ.Component) error {
+	c.W.Header().Set("HX-Reswap", "delete")
+	return c.Render(otherParts)
+}
+
+func showReplyForm(c *pages.Request, d discussion) error {
+	if err := issues.CheckComment(d.Repo, d.Issue); err != nil {
+		return err
+	}
+	return d.Show(c, replyHeading, replyForm(d, new(view.Form)))
+}
+
+func reply(c *pages.Request, d discussion) error {
+	form := c.Form()
+	err := editor.Attach(c, d.Repo, form)
+	if err == nil {
+		_, err = c.Pulls.Reply(c.Context(), d.Repo, d.Issue.Number, d.thread.ID, issues.NewComment{Body: form.Get("body"), Key: form.Get("key")})
+	}
+	if err != nil {
+		return d.Retry(c, replyHeading, form, err, replyForm(d, form))
+	}
+	return d.changed(c)
+}
+
+func resolve(c *pages.Request, d discussion) error {
+	if err := c.Pulls.Resolve(c.Context(), d.Repo, d.Issue.Number, d.thread.ID, c.Form().Get("resolved") != "false"); err != nil {
+		return err
+	}
+	return d.changed(c)
+}
+
+func showPendingForm(c *pages.Request, d discussion) error {
+	if !d.thread.Pending() {
+		return models.NotFound("That comment has been submitted. Edit it from its menu in the thread.")
+	}
+	return d.Show(c, pendingHeading, pendingForm(d, new(view.Form).Set("body", d.thread.PendingBody)))
+}
+
+func editPending(c *pages.Request, d discussion) error {
+	form := c.Form()
+	err := editor.Attach(c, d.Repo, form)
+	if err == nil {
+		err = c.Pulls.EditPending(c.Context(), d.Repo, d.Issue.Number, d.thread.ID, form.Get("body"))
+	}
+	if err != nil {
+		return d.Retry(c, pendingHeading, form, err, pendingForm(d, form))
+	}
+	return d.changed(c)
+}
+
+func discardPending(c *pages.Request, d discussion) error {
+	if err := c.Pulls.DiscardPending(c.Context(), d.Repo, d.Issue.Number, d.thread.ID); err != nil {
+		return err
+	}
+	if !c.Partial() {
+		return c.Done(d.path("/files"), "Deleted the comment.")
+	}
+	talk, err := c.Pulls.Discussion(c.Context(), d.Repo, d.pull)
+	if err != nil {
+		return err
+	}
+	return remove(c, pendingParts(d.subject, len(talk.Pending())))
+}

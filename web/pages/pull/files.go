@@ -1,0 +1,99 @@
+package pull
+
+import (
+	"fmt"
+	"hash/crc32"
+	"net/url"
+	"slices"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/models/repos/code"
+	"forge/models/text"
+	"forge/web/pages"
+	"forge/web/pages/browse"
+	"forge/web/view/diff"
+)
+
+// files is the diff of a pull request, with what was said about it.
+type files struct {
+	subject
+
+	talk       *pulls.Discussion
+	mayComment bool
+}
+
+func (s subject) changes() browse.Changes {
+	return browse.Changes{Repo: s.Repo, From: s.pull.MergeBase, Commits: s.pull.Range(), Raw: s.path("")}
+}
+
+func sendAs(form string) func(*pages.Request, subject) error {
+	return func(c *pages.Request, s subject) error { return s.changes().Send(c, form) }
+}
+
+func showFiles(c *pages.Request, s subject) error {
+	talk, err := c.Pulls.Discussion(c.Context(), s.Repo, s.pull)
+	if err != nil {
+		return err
+	}
+	page, changes := files{s, talk, issues.MayComment(s.Repo, s.Issue)}, s.changes()
+	changes.Notes, changes.Version = page.notes, fmt.Sprintf("%.8s%.8s", s.pull.MergeBase, s.pull.HeadID)
+	if version := c.Query("version"); version != "" && version != changes.Version {
+		return models.Conflict("%s has changed since that page was loaded. Load its files again.", s.Issue.Ref())
+	}
+	return changes.Answer(c, "", func(all diff.View, alone *code.FileDiff) error {
+		return c.Render(filesPage(c.Frame("Files of "+s.Title()), page, all, alone))
+	})
+}
+
+// notes puts each thread under its line, or at the foot of the file if that line is not shown.
+func (f files) notes(file *code.FileDiff) diff.FileNotes {
+	notes := diff.FileNotes{Tools: fileTools(f, file)}
+	var unplaced []*pulls.Thread
+	for _, thread := range f.talk.In(file) {
+		place := diff.Place{Old: thread.Side == pulls.Left, Line: thread.Line}
+		if !diff.Shows(file, place) {
+			unplaced = append(unplaced, thread)
+			continue
+		}
+		if notes.Below == nil {
+			notes.Below = map[diff.Place]templ.Component{}
+		}
+		drawn := discussionView(discussion{f.subject, thread, true})
+		if earlier := notes.Below[place]; earlier != nil {
+			drawn = templ.Join(earlier, drawn)
+		}
+		notes.Below[place] = drawn
+	}
+	if len(unplaced) > 0 {
+		notes.Footer = fileThreads(f.subject, unplaced)
+	}
+	return notes
+}
+
+// strays returns the threads that no file of the page has: the outdated ones, and those on files that it does not draw.
+func (f files) strays(all diff.View) []*pulls.Thread {
+	strays := slices.Clone(f.talk.Threads)
+	for _, file := range all.Files {
+		if placed := f.talk.In(file); len(placed) > 0 && file.Fold != code.FoldedPastLimit {
+			strays = slices.DeleteFunc(strays, func(thread *pulls.Thread) bool { return slices.Contains(placed, thread) })
+		}
+	}
+	return strays
+}
+
+// commentLink is empty if the viewer cannot comment on the file's lines.
+func (f files) commentLink(file *code.FileDiff) string {
+	if !f.mayComment || len(file.Hunks) == 0 || !text.Storable(file.Path) {
+		return ""
+	}
+	return f.path("/threads/new?head=" + string(f.pull.HeadID) + "&path=" + url.QueryEscape(file.Path))
+}
+
+// viewedKey changes with the file's path, and with either of its versions.
+func viewedKey(file *code.FileDiff) string {
+	return fmt.Sprintf("%x%.8s%.8s", crc32.ChecksumIEEE([]byte(file.Path)), file.OldID, file.ID)
+}

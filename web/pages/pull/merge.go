@@ -1,0 +1,108 @@
+package pull
+
+import (
+	"cmp"
+	"fmt"
+	"net/url"
+	"slices"
+
+	"forge/gitserver"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/pulls"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// method is how the pages speak of a way to merge.
+type method struct {
+	name                    models.MergeMethod
+	button, confirm, effect string
+}
+
+func methods() []method {
+	return []method{
+		{models.MergeCommit, "Merge", "Confirm the merge", "Its commits come in as they are, with a merge commit."},
+		{models.Squash, "Squash and merge", "Confirm the squash", "Its changes come in as one new commit."},
+		{models.Rebase, "Rebase and merge", "Confirm the rebase", "Its commits are made again on top of the base, with no merge commit."},
+	}
+}
+
+func methodNamed(name string) (method, error) {
+	for _, each := range methods() {
+		if string(each.name) == name {
+			return each, nil
+		}
+	}
+	return method{}, models.Invalid("%.30q is not a way to merge. Use merge, squash or rebase.", name)
+}
+
+// mergeLink carries the head that the page shows, so that a later push is not merged unseen.
+func (s subject) mergeLink(way method) string {
+	return s.path("/merge?" + url.Values{"method": {string(way.name)}, "head": {string(s.pull.HeadID)}}.Encode())
+}
+
+func showMergeForm(c *pages.Request, s subject) error {
+	if err := s.Repo.Check(access.Manage); err != nil {
+		return err
+	}
+	way, err := methodNamed(cmp.Or(c.Query("method"), string(models.MergeCommit)))
+	if err != nil {
+		return err
+	}
+	subject, body, err := c.Pulls.DefaultMessage(c.Context(), s.Repo, s.pull, way.name)
+	if err != nil {
+		return err
+	}
+	form := new(view.Form).Set("head", cmp.Or(c.Query("head"), string(s.pull.HeadID))).Set("subject", subject).Set("body", body)
+	return s.Show(c, way.button, mergeForm(s, way, form))
+}
+
+func merge(c *pages.Request, s subject) error {
+	form := c.Form()
+	way, err := methodNamed(form.Get("method"))
+	if err != nil {
+		return err
+	}
+	merging := pulls.Merging{Method: string(way.name), Head: form.Get("head"), Subject: form.Get("subject"), Body: form.Sent("body")}
+	if _, _, err := gitserver.Merge(c.Context(), c.Services, s.Repo, s.Issue.Number, merging); err != nil {
+		return s.Retry(c, way.button, form, err, mergeForm(s, way, form))
+	}
+	return s.Changed(c)
+}
+
+func deleteBranch(c *pages.Request, s subject) error {
+	if _, err := gitserver.DeleteHead(c.Context(), c.Services, s.Repo, s.Issue.Number); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}
+
+// reasons returns the messages of the blockers of these kinds.
+func (p conversation) reasons(kinds ...pulls.BlockerKind) (messages []string) {
+	for _, blocker := range p.merging.Blockers {
+		if slices.Contains(kinds, blocker.Kind) {
+			messages = append(messages, blocker.Message)
+		}
+	}
+	return messages
+}
+
+// reviewsLook sums up the reviews. Its deed is empty if there is nothing to say.
+func (p conversation) reviewsLook() look {
+	switch decision := p.merging.Decision(); {
+	case decision == models.ChangesRequested:
+		return look{"file-diff", view.Danger, "Changes requested"}
+	case decision == models.Approved:
+		return look{"check", view.Success, "Approved"}
+	case p.merging.Has(pulls.NeedsApproval):
+		return look{"eye", view.Warning, "Approval needed"}
+	case slices.ContainsFunc(p.merging.Reviewers, judged):
+		return look{"eye", view.Neutral, "No review that counts"}
+	}
+	return look{}
+}
+
+func (s subject) checkoutCommands() []string {
+	return []string{fmt.Sprintf("git fetch origin %s", s.pull.HeadRef()), "git switch --detach FETCH_HEAD"}
+}

@@ -1,0 +1,41 @@
+package pull
+
+import (
+	"forge/models"
+	"forge/models/pulls"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+const baseHeading = "Change the base"
+
+func changeDraft(c *pages.Request, s subject) error {
+	if _, err := c.Pulls.SetDraft(c.Context(), s.Repo, s.Issue.Number, c.Form().Get("draft") == "true"); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}
+
+func showBaseForm(c *pages.Request, s subject) error {
+	if !pulls.MayChange(s.Repo, s.pull) {
+		return models.Forbidden("Only its author or someone with write access can change the base of %s, and only while it is open.", s.Issue.Ref())
+	}
+	const offered = 100
+	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", models.Page{Size: offered})
+	if err != nil {
+		return err
+	}
+	names := make([]string, len(branches))
+	for i, branch := range branches {
+		names[i] = branch.Name
+	}
+	return s.Show(c, baseHeading, baseForm(s, names, new(view.Form).Set("base", s.pull.BaseBranch)))
+}
+
+func changeBase(c *pages.Request, s subject) error {
+	form := c.Form()
+	if err := c.Pulls.SetBase(c.Context(), s.Repo, s.Issue.Number, form.Get("base")); err != nil {
+		return s.Retry(c, baseHeading, form, err, baseForm(s, nil, form))
+	}
+	return s.Changed(c)
+}

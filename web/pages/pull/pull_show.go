@@ -1,0 +1,66 @@
+package pull
+
+import (
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/models/pulls"
+	"forge/web/pages"
+	"forge/web/pages/thread"
+)
+
+// conversation is the first page of a pull request.
+type conversation struct {
+	subject
+
+	thread        thread.Thread
+	talk          *pulls.Discussion
+	merging       *pulls.Mergeability
+	mayDeleteHead bool
+}
+
+func show(c *pages.Request, s subject) (err error) {
+	page := conversation{subject: s, mayDeleteHead: c.Pulls.MayDeleteHead(c.Context(), s.Repo, s.pull)}
+	if page.thread, err = thread.Load(c, s.Subject); err != nil {
+		return err
+	}
+	if page.talk, err = c.Pulls.Discussion(c.Context(), s.Repo, s.pull); err != nil {
+		return err
+	}
+	if page.merging, err = c.Pulls.Mergeability(c.Context(), s.Repo, s.pull); err != nil {
+		return err
+	}
+	return c.Render(c.InRepoFrame(s.Title(), s.Repo, s.Tab(), conversationView(page)))
+}
+
+// event draws the events that only a pull request has, or has in its own way.
+func (p conversation) event(run []issues.Entry) templ.Component {
+	switch entry := run[0]; entry.Kind {
+	case models.EventReviewed:
+		if review := p.talk.Review(entry.Details.ReviewID); review != nil {
+			return reviewEvent(p.subject, entry, review)
+		}
+		return nil
+	case models.EventReviewRequested, models.EventRequestRemoved:
+		return requestEvent(run)
+	case models.EventMerged, models.EventClosed, models.EventReopened, models.EventDrafted, models.EventReady, models.EventReviewDismissed:
+		return stateEvent(p.subject, entry)
+	case models.EventPushed, models.EventForcePushed, models.EventHeadDeleted, models.EventHeadRestored, models.EventBaseChanged:
+		return branchEvent(p.subject, entry)
+	default:
+		return nil
+	}
+}
+
+// showHeading keeps the top of the commits and the files up to date.
+func showHeading(c *pages.Request, s subject) error {
+	if !c.Partial() {
+		return c.Redirect(s.path(""))
+	}
+	tab := commitsTab
+	if c.Query("tab") == filesTab {
+		tab = filesTab
+	}
+	return c.Render(liveHeading(s, tab, c.Query("head")))
+}
