@@ -41,6 +41,15 @@ func source(file, version int) string {
 	return text.String()
 }
 
+// sources returns the first count files in one version.
+func sources(count, version int) []gittest.File {
+	files := make([]gittest.File, count)
+	for file := range files {
+		files[file] = gittest.File{Path: sourcePath(file), Content: source(file, version)}
+	}
+	return files
+}
+
 const sourceFiles = 400
 
 // sourcePath puts 20 files at the root, and the rest in 20 folders.
@@ -113,11 +122,7 @@ func BenchmarkDiffPage(b *testing.B) {
 	repo := gittest.At(b, ada.Checkout("acme/api"))
 	var h gittest.History
 	for version := range rounds + 2 {
-		var files []gittest.File
-		for file := range 300 {
-			files = append(files, gittest.File{Path: sourcePath(file), Content: source(file, 3*version)})
-		}
-		h.Add("main", "Retry more often", files)
+		h.Add("main", "Retry more often", sources(300, 3*version))
 	}
 	repo.Import(&h)
 	repo.Git("repack", "-adfq")
