@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 
 	"forge/test/browser"
@@ -30,10 +29,10 @@ func commentOn(tab *browser.Tab, first, last string) {
 	}
 	browser.Eval[bool](tab, `document.getElementById("`+first+`").scrollIntoView({ block: "center" }), new Promise((done) => requestAnimationFrame(() => done(true)))`)
 	from, to, left := at(first), at(last), chromedp.ButtonLeft
-	tab.Do(chromedp.MouseEvent(input.MouseMoved, from[0], from[1]))
+	tab.Do(chromedp.MouseEvent(chromedp.MouseMoved, from[0], from[1]))
 	tab.WaitFor(".line-button")
-	tab.Do(chromedp.MouseEvent(input.MousePressed, from[0], from[1], left), chromedp.MouseEvent(input.MouseMoved, to[0], to[1], left),
-		chromedp.MouseEvent(input.MouseReleased, to[0], to[1], left))
+	tab.Do(chromedp.MouseEvent(chromedp.MousePressed, from[0], from[1], left), chromedp.MouseEvent(chromedp.MouseMoved, to[0], to[1], left),
+		chromedp.MouseEvent(chromedp.MouseReleased, to[0], to[1], left))
 	tab.WaitFor(".line-form textarea")
 }
 
@@ -48,7 +47,11 @@ func browserProposalToMerge(t *testing.T, k tracker) {
 	p := k.project(t, "api")
 	pull := p.path + "/pull/2"
 	ada, bob := browser.As(t, k.ada), browser.As(t, k.bob)
-	k.ada.SSH("repo", "protection", "set", "main", "-R", p.name, "--approvals", "1", "--check", "tests").OK()
+	ada.Visit(p.path + "/settings/branches")
+	ada.Fill("#field-approvals", "1")
+	ada.Fill("#field-checks", "tests")
+	ada.Follow("#rule .primary")
+	ada.Audit("protection")
 
 	k.bob.SSH("repo", "fork", p.name).OK()
 	p.branch("same-site", "auth/session.go", sessionWith("Secure:   false", "SameSite: http.SameSiteNoneMode"))
@@ -70,6 +73,8 @@ func browserProposalToMerge(t *testing.T, k tracker) {
 	bob.WaitText("#merge-box", "main needs 1 approval")
 	bob.Visit(pull + "/commits")
 
+	ada.Visit("/")
+	ada.WaitText(".dashboard", "Waiting for your review")
 	ada.Visit("/pulls")
 	ada.Audit("pulls-across")
 	ada.Follow(".row-title")

@@ -13,6 +13,7 @@ func TestPullPagesWithoutScript(t *testing.T) {
 	k.run(t, "opening", plainOpening)
 	k.run(t, "review", plainReview)
 	k.run(t, "merging", plainMerging)
+	k.run(t, "protection", plainProtection)
 	k.run(t, "controls", plainPullControls)
 	k.run(t, "past the limit", plainPullPastTheLimit)
 }
@@ -106,6 +107,26 @@ func plainMerging(t *testing.T, k tracker) {
 	walk(k.web, pull, nil, "Close pull request").Expect(200, "Closed without merging")
 	walk(k.web, pull, nil, "Reopen pull request").Expect(200, "No conflicts with main")
 	k.web.Get(p.propose("clash", "Merge.txt", "other\n")).Expect(200, "It conflicts with main", ">Merge.txt</code>")
+}
+
+func plainProtection(t *testing.T, k tracker) {
+	p := k.project(t, "protection")
+	settings, pull := p.path+"/settings/branches", p.propose("fix", "README.md", "# Fixed\n")
+	walk(k.web, p.path+"/settings", fields("pattern", "a..b", "checks", "kept"), "Branches", "Save").Expect(422, "No branch can match", "kept</textarea>")
+	walk(k.web, settings, fields("approvals", "1", "checks", "tests\r\n\r\nlint, fast\r\n"), "Save").Expect(200, "1 approval · check tests · check lint, fast")
+	k.outsider.Get(settings).Expect(403)
+	p.work.push("HEAD:main").Expect(1, "pull request")
+	walk(k.outsider, pull+"/files", fields("verdict", "approved"), "Submit review").Expect(200, "main needs 1 approval", "does not count", "has not reported")
+
+	walk(k.web, settings, fields("approvals", "0", "checks", "tests"), "Edit the rule", "Save").Expect(200, "only through a pull request · check tests<")
+	p.report("tests", "pending")
+	k.web.Get(pull).Expect(200, "is still running", "Merging is blocked")
+	p.report("tests", "success")
+	k.web.Get(pull).Expect(200, "All checks passed", "Squash and merge")
+	walk(k.web, settings, nil, "Remove the rule").Expect(200, "No branch is protected")
+	p.work.push("HEAD:main").OK()
+	k.web.Get(pull).Expect(200, "merged this into")
+	k.web.Get(p.path).Expect(200, "All checks passed")
 }
 
 func plainPullControls(t *testing.T, k tracker) {

@@ -62,7 +62,10 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 	for _, concern := range []struct {
 		title string
 		key   query.Key
-	}{{"Assigned to you", query.Assignee}, {"Mentioning you", query.Mentions}, {"Opened by you", query.Author}} {
+	}{
+		{"Waiting for your review", query.ReviewRequested}, {"Assigned to you", query.Assignee},
+		{"Mentioning you", query.Mentions}, {"Opened by you", query.Author},
+	} {
 		q := query.Query{}.Set(query.Is, query.Open).Set(concern.key, query.Me).Set(query.Sort, "updated-desc")
 		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, models.Page{Size: shownIssues + len(seen)})
 		if err != nil {

@@ -27,6 +27,10 @@ func Mount(r pages.Router) {
 	r.Post(root+"/access/teams", pages.InRepo(grantTeam))
 	r.Post(root+"/access/teams/remove", pages.InRepo(revokeTeam))
 
+	r.Get(root+"/branches", pages.InRepo(listRules))
+	r.Post(root+"/branches", pages.InRepo(setRule))
+	r.Post(root+"/branches/remove", pages.InRepo(removeRule))
+
 	r.Get(root+"/keys", pages.InRepo(listKeys))
 	r.Post(root+"/keys", pages.InRepo(addKeys))
 	r.Post(root+"/keys/{id}/delete", pages.InRepo(deleteKey))
@@ -39,6 +43,7 @@ func links(repo access.Repo) []view.Link {
 	return []view.Link{
 		{Text: "General", URL: path(repo, ""), Icon: "gear"},
 		{Text: "Access", URL: path(repo, "/access"), Icon: "people", Hidden: notAdmin},
+		{Text: "Branches", URL: path(repo, "/branches"), Icon: "git-branch", Hidden: notAdmin},
 		{Text: "Deploy keys", URL: path(repo, "/keys"), Icon: "key", Hidden: notAdmin},
 	}
 }
