@@ -99,3 +99,12 @@ func (p project) proposeMany(count int) string {
 	p.work.push("old", "new").OK()
 	return p.web.Post(p.path+"/pulls", fields("base", "old", "head", "new", "title", "Limit the age of each cookie")).Expect(200).URL.Path
 }
+
+// told waits until the person's one unread notification has the reason, and then marks it read.
+func (p project) told(person *harness.Person, reason string) {
+	p.t.Helper()
+	harness.Eventually(p.t, person.Name+" is told: "+reason, func() bool {
+		return person.SSH("inbox", "list", "-R", p.name, "--json", "reason", "--jq", ".[].reason").OK() == reason
+	})
+	person.SSH("inbox", "read", "--all").OK()
+}
