@@ -61,7 +61,7 @@ CREATE INDEX ON lfs_early_objects (oid);
 
 -- What the dashboard tells of.
 CREATE INDEX domain_events_feed ON domain_events (repo_id, id)
-    WHERE kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'comment.created');
+    WHERE kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'issue.merged', 'comment.created');
 
 CREATE TABLE org_pins (
     org_id   bigint NOT NULL REFERENCES orgs ON DELETE CASCADE,

@@ -140,6 +140,7 @@ func browserProposalToMerge(t *testing.T, k tracker) {
 	bob.Click("#merge-box button")
 	bob.WaitText(".event", "deleted the branch")
 	k.web.Get(p.path+"/commits").Expect(200, "Set SameSite=Lax on the session cookie")
+	k.web.Get("/").Expect(200, " merged ")
 	if closings := strings.Count(k.web.Get(p.path+"/issues/1").Body, "closed this"); closings != 1 {
 		t.Errorf("the issue was closed %d times", closings)
 	}

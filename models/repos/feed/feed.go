@@ -44,7 +44,7 @@ const recent = `
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
-			AND kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'comment.created')
+			AND kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'issue.merged', 'comment.created')
 			ORDER BY id DESC LIMIT $2
 		) event ORDER BY event.id DESC LIMIT $2
 	) latest JOIN domain_events e ON e.id = latest.id
