@@ -111,10 +111,14 @@ func (row *timelineRow) entry() Entry {
 }
 
 // PageOf returns the number of the timeline's page that has the comment, or of the last page if there is no such comment.
+// The comments of a review, and the replies to them, stand where its event does.
 func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, pageSize int) (int, error) {
 	position, err := models.PreparedOne[int](ctx, s.p.DB, `
 		SELECT count(*) FROM (SELECT id, created_at FROM issue_comments WHERE review_id IS NULL AND issue_id = $1 UNION ALL SELECT id, created_at FROM `+visibleEvents()+`) entry
-		WHERE (created_at, id) <= (coalesce((SELECT created_at FROM issue_comments WHERE issue_id = $1 AND id = $4), 'infinity'), $4)`,
+		WHERE (created_at, id) <= (coalesce((
+			SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
+			LEFT JOIN issue_events review ON review.issue_id = $1 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
+			WHERE c.issue_id = $1 AND c.id = $4), 'infinity'), $4)`,
 		issue.ID, repo.ID, repo.Actor.ID(), commentID)
 	if err != nil {
 		return 0, err

@@ -9,9 +9,9 @@ const sideOf = (cell) => (cell.matches(".del") ? "L" : "R");
 let drag, lastForm;
 
 function highlight(file, side, first, last) {
-  for (const cell of document.querySelectorAll(".diff .picked")) cell.classList.remove("picked");
+  for (const cell of document.querySelectorAll(".diff .in-range")) cell.classList.remove("in-range");
   for (const cell of file?.querySelectorAll(`td[id^="${file.id}${side}"]`) ?? []) {
-    if (numberOf(cell) >= first && numberOf(cell) <= last) cell.classList.add("picked");
+    if (numberOf(cell) >= first && numberOf(cell) <= last) cell.classList.add("in-range");
   }
 }
 

@@ -19,8 +19,8 @@ func TestPullPagesInABrowser(t *testing.T) {
 	k.run(t, "300 files", browserManyFiles)
 }
 
-// commentOn drags the button from one line to another, given as the ids of their numbers, and waits for the form.
-func commentOn(tab *browser.Tab, first, last string) {
+// dragButton drags the comment button from one line to another, given as the ids of their numbers.
+func dragButton(tab *browser.Tab, first, last string, options ...chromedp.MouseOption) {
 	at := func(id string) [2]float64 {
 		return browser.Eval[[2]float64](tab, `(() => {
 			const box = document.getElementById("`+id+`").parentNode.lastElementChild.getBoundingClientRect();
@@ -28,11 +28,12 @@ func commentOn(tab *browser.Tab, first, last string) {
 		})()`)
 	}
 	browser.Eval[bool](tab, `document.getElementById("`+first+`").scrollIntoView({ block: "center" }), new Promise((done) => requestAnimationFrame(() => done(true)))`)
-	from, to, left := at(first), at(last), chromedp.ButtonLeft
+	from, to := at(first), at(last)
 	tab.Do(chromedp.MouseEvent(chromedp.MouseMoved, from[0], from[1]))
-	tab.WaitFor(".line-button")
-	tab.Do(chromedp.MouseEvent(chromedp.MousePressed, from[0], from[1], left), chromedp.MouseEvent(chromedp.MouseMoved, to[0], to[1], left),
-		chromedp.MouseEvent(chromedp.MouseReleased, to[0], to[1], left))
+	tab.WaitFor("#" + first + " ~ td > .line-button")
+	options = append(options, chromedp.ButtonLeft)
+	tab.Do(chromedp.MouseEvent(chromedp.MousePressed, from[0], from[1], options...), chromedp.MouseEvent(chromedp.MouseMoved, to[0], to[1], options...),
+		chromedp.MouseEvent(chromedp.MouseReleased, to[0], to[1], options...))
 	tab.WaitFor(".line-form textarea")
 }
 
@@ -80,13 +81,13 @@ func browserProposalToMerge(t *testing.T, k tracker) {
 	ada.Audit("pulls-across")
 	ada.Follow(".row-title")
 	ada.Follow(".pull-tabs [href$=files]")
-	commentOn(ada, "diff-0R15", "diff-0R16")
+	dragButton(ada, "diff-0R15", "diff-0R16")
 	ada.Fill(".line-form textarea", "`None` needs `Secure`, and sends the cookie to other sites. Use `Lax`.")
 	ada.Audit("pull-line-form")
 	ada.Click(".line-form .primary")
 	ada.WaitText(".discussion", "Lines 15 to 16")
 	ada.WaitText("#pending-count", "1")
-	commentOn(ada, "diff-1R3", "diff-1R3")
+	dragButton(ada, "diff-1R3", "diff-1R3")
 	ada.Fill(".line-form textarea", "Thank you for writing this down.")
 	ada.Click(".line-form .primary")
 	ada.WaitText("#pending-count", "2")
@@ -169,10 +170,12 @@ func browserDiscussions(t *testing.T, k tracker) {
 	tab.WaitGone(".discussion")
 	tab.WaitGone("#pending-count")
 
-	commentOn(tab, "diff-0R15", "diff-0R15")
+	dragButton(tab, "diff-0R15", "diff-0R15")
+	dragButton(tab, "diff-0R13", "diff-0R13", chromedp.ButtonModifiers(chromedp.ModifierShift))
+	tab.Wait(`document.querySelector("[name=start_line]").value === "13" && document.querySelectorAll(".in-range").length === 3`)
 	tab.Click(".line-form [data-discard]")
-	tab.WaitGone(".line-form, .picked")
-	commentOn(tab, "diff-0R15", "diff-0R15")
+	tab.WaitGone(".line-form, .in-range")
+	dragButton(tab, "diff-0R15", "diff-0R15")
 	tab.Fill(".line-form textarea", "Also over plain HTTP?")
 	tab.Click(".line-form [value=false]")
 	tab.Click(".reply")

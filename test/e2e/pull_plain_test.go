@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,6 +15,8 @@ func TestPullPagesWithoutScript(t *testing.T) {
 	k.run(t, "review", plainReview)
 	k.run(t, "merging", plainMerging)
 	k.run(t, "protection", plainProtection)
+	k.run(t, "a review at the top of a page", plainReviewAtPageTop)
+	k.run(t, "asking a team", plainAskingATeam)
 	k.run(t, "controls", plainPullControls)
 	k.run(t, "past the limit", plainPullPastTheLimit)
 }
@@ -73,7 +76,7 @@ func plainReview(t *testing.T, k tracker) {
 	p.work.same(walk(k.web, files, fields("body", "Yes"), "Reply", "Reply").Expect(200, "<p>Yes</p>").URL.Path, files)
 	p.work.same(walk(k.web, pull, nil, "Resolve").Expect(200, "Resolved</strong> by ada").URL.Path, pull)
 	expectAbsent(t, walk(k.web, pull, nil, "Unresolve").Expect(200), "Resolved</strong>")
-	walk(k.web, pull, fields("body", "Yes, always"), "Actions", "Edit", "Save").Expect(200, "Yes, always")
+	walk(bob, pull, fields("body", "Is it always?"), "Actions", "Edit", "Save").Expect(200, "Is it always?")
 	walk(k.web, pull, fields("reason", "Answered"), "Dismiss the review").Expect(200, "dismissed the review of", "Answered")
 	walk(k.web, pull, fields("reviewers", "bob"), "Reviewers", "Apply").Expect(200, "bob is asked for a review")
 
@@ -82,7 +85,7 @@ func plainReview(t *testing.T, k tracker) {
 	p.work.push("HEAD").OK()
 	bob.Use(stale, fields("verdict", "approved", "body", "Kept")).Expect(409, "has moved", "Kept</textarea>")
 	bob.Use(expand, nil).Expect(409, "has changed")
-	bob.Get(files).Expect(200, "Outdated", "Always?")
+	bob.Get(files).Expect(200, "Outdated", "Is it always?")
 }
 
 func plainMerging(t *testing.T, k tracker) {
@@ -127,6 +130,30 @@ func plainProtection(t *testing.T, k tracker) {
 	p.work.push("HEAD:main").OK()
 	k.web.Get(pull).Expect(200, "merged this into")
 	k.web.Get(p.path).Expect(200, "All checks passed")
+}
+
+func plainReviewAtPageTop(t *testing.T, k tracker) {
+	pull := k.project(t, "paged").propose("fix", "paged.txt", "new\n")
+	sqlValue[int](t, k.server.DB(t), `WITH added AS (INSERT INTO issue_events (issue_id, kind)
+		SELECT id, 'ready_for_review' FROM issues, generate_series(1, 150) WHERE title = 'Change paged.txt' RETURNING 1) SELECT count(*) FROM added`)
+	page := walk(k.web, pull+"/files", fields("body", "Late words"), "Submit review").Expect(200, "Late words")
+	comment := regexp.MustCompile(`id="issuecomment-(\d+)"`).FindStringSubmatch(page.Body)[1]
+	k.web.Get("/acme/paged/issues/2/comments/"+comment).Expect(200, "Late words")
+}
+
+func plainAskingATeam(t *testing.T, k tracker) {
+	p := k.project(t, "teamwork")
+	pull := p.propose("fix", "README.md", "# Fixed\n")
+	k.ada.SSH("team", "create", "acme/core").OK()
+	k.ada.SSH("team", "add", "acme/core", "bob").OK()
+	k.ada.SSH("team", "grant", "acme/core", p.name, "--role", "write").OK()
+	walk(k.web, pull, nil, "Reviewers").Expect(200, `value="acme/core"`)
+	walk(k.web, pull, fields("reviewers", "acme/core"), "Reviewers", "Apply").Expect(200, "acme/core is asked for a review")
+	k.outsider.Get("/pulls").Expect(200, pull)
+	walk(k.outsider, pull+"/files", fields("verdict", "approved"), "Submit review").Expect(200, ">Approved<")
+	expectAbsent(t, k.outsider.Get("/pulls").Expect(200), pull)
+	walk(k.web, pull, nil, "Ask again").Expect(200, "bob is asked for a review")
+	k.outsider.Get("/").Expect(200, "Waiting for your review", pull)
 }
 
 func plainPullControls(t *testing.T, k tracker) {

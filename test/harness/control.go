@@ -121,14 +121,33 @@ func (c *Control) readForm(root, form, button *html.Node) {
 			continue
 		}
 		c.fields = append(c.fields, name)
-		ticked := slices.ContainsFunc(field.Attr, func(a html.Attribute) bool { return a.Key == "checked" })
+		ticked := has(field, "checked")
 		switch {
 		case field.Data == "textarea":
 			c.Values.Add(name, textOf(field))
+		case field.Data == "select":
+			c.Values.Add(name, chosenOption(field))
 		case field == button, field.Data == "input" && kind != "file" && (ticked || kind != "checkbox" && kind != "radio"):
 			c.Values.Add(name, attribute(field, "value"))
 		}
 	}
+}
+
+func chosenOption(list *html.Node) string {
+	var chosen *html.Node
+	for option := range list.Descendants() {
+		if option.Data == "option" && (chosen == nil || has(option, "selected")) {
+			chosen = option
+		}
+	}
+	if chosen == nil {
+		return ""
+	}
+	return attribute(chosen, "value")
+}
+
+func has(node *html.Node, name string) bool {
+	return slices.ContainsFunc(node.Attr, func(a html.Attribute) bool { return a.Key == name })
 }
 
 func formOf(node *html.Node) *html.Node {

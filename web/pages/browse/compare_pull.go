@@ -1,6 +1,7 @@
 package browse
 
 import (
+	"context"
 	"strings"
 
 	"forge/models"
@@ -21,13 +22,22 @@ type proposal struct {
 	pickers []thread.Picker
 }
 
+// weigh runs git at each call, and anyone may ask for it.
+func weigh(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
+	err = c.Code.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
+		pull, err = c.Pulls.Compare(ctx, repo, base, head)
+		return err
+	})
+	return pull, err
+}
+
 // compareWithFork reads "main...ada:fix".
 func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown comparison, err error) {
 	base, head, ok := strings.Cut(spec, "...")
 	if !ok {
 		base, head = "", spec
 	}
-	pull, err := c.Pulls.Compare(c.Context(), repo, base, head)
+	pull, err := weigh(c, repo, base, head)
 	if models.Is(err, models.CodeInvalid) {
 		return shown, models.NotFound("%s", models.Explain(err).Message)
 	} else if err != nil {
@@ -43,7 +53,7 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 // offerPull finds out what pull request two branches would make, and readies its form if the address asks for that.
 func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
 	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
-		if shown.pull, err = c.Pulls.Compare(c.Context(), repo, shown.Base.Name, shown.Head.Name); models.Is(err, models.CodeInvalid) {
+		if shown.pull, err = weigh(c, repo, shown.Base.Name, shown.Head.Name); models.Is(err, models.CodeInvalid) {
 			return nil // a name that a pull request cannot keep
 		}
 	}

@@ -32,7 +32,7 @@ func fileTree(f files, all diff.View) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<details class=\"file-tree\"><summary>Go to a file</summary> <input class=\"input js-only\" type=\"search\" placeholder=\"Filter the files\" aria-label=\"Filter the files\" autocomplete=\"off\" data-key=\"t\"><nav aria-label=\"Changed files\">")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<details class=\"file-tree\"><summary>Go to a file</summary> <input class=\"input js-only\" type=\"search\" placeholder=\"Filter the files\" aria-label=\"Filter the files\" autocomplete=\"off\" data-key=\"/\"><nav aria-label=\"Changed files\">")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

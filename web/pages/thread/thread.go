@@ -175,7 +175,7 @@ func (s Subject) framed(c *pages.Request, heading string, part templ.Component) 
 func (t Thread) participants() []models.Person {
 	people := []models.Person{t.Issue.Author}
 	for _, entry := range t.Entries {
-		if entry.Comment != nil && !slices.Contains(people, entry.Actor) {
+		if (entry.Comment != nil || entry.Kind == models.EventReviewed) && !slices.Contains(people, entry.Actor) {
 			people = append(people, entry.Actor)
 		}
 	}
