@@ -12,7 +12,7 @@ forge.on("input", ".file-tree input", (input) => {
 
 // The file that crosses a line near the top of the window is the current one.
 const watcher = new IntersectionObserver((changes) => {
-  const link = changes.filter((change) => change.isIntersecting).map((change) => entryOf(change.target))[0];
+  const link = changes.filter((change) => change.isIntersecting).map((change) => entryOf(change.target)).at(-1);
   if (!link) return;
   document.querySelector(".file-tree [aria-current]")?.removeAttribute("aria-current");
   link.ariaCurrent = "location";

@@ -196,7 +196,7 @@ func crawl(t *testing.T, web *harness.Client, start string) []string {
 		}
 		for _, match := range links.FindAllStringSubmatch(page.Body, -1) {
 			link := html.UnescapeString(match[1])
-			if key := pinned.ReplaceAllString(link, "$1/ID"); !seen[key] && !strings.Contains(link, "/issues?") {
+			if key := pinned.ReplaceAllString(link, "$1/ID"); !seen[key] && !strings.Contains(link, "/issues?") && !strings.Contains(link, "/pulls?") {
 				seen[key], queue = true, append(queue, link)
 			}
 		}

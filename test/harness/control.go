@@ -127,6 +127,8 @@ func (c *Control) readForm(root, form, button *html.Node) {
 			c.Values.Add(name, textOf(field))
 		case field.Data == "select":
 			c.Values.Add(name, chosenOption(field))
+		case kind == "checkbox" && ticked && !has(field, "value"):
+			c.Values.Add(name, "on")
 		case field == button, field.Data == "input" && kind != "file" && (ticked || kind != "checkbox" && kind != "radio"):
 			c.Values.Add(name, attribute(field, "value"))
 		}
