@@ -11,7 +11,7 @@ func TestMigrateInStages(t *testing.T) {
 	t.Parallel()
 	server := harness.New(t)
 	server.DatabaseURL = testdb.EmptyURL(t)
-	server.Forge("migrate", "status").Expect(0, "1  accounts", "pending")
+	server.Forge("migrate", "status").Expect(0, " accounts ", "pending")
 	server.Forge("migrate", "check").Expect(1, "no-go", "forge migrate up --to 2")
 	server.Forge("migrate", "up", "--to", "999").Expect(1, "there is no migration 999")
 	server.Forge("migrate", "up", "--to", "0").Expect(2, "The first is 1")

@@ -32,8 +32,4 @@ document.addEventListener("submit", (event) => {
   }
 }, true);
 
-forge.on("submit", "form[data-confirm]", (form, event) => {
-  if (!confirm(form.dataset.confirm)) event.preventDefault();
-});
-
 forge.on("change", "[data-autosubmit]", (_, event) => event.target.form.requestSubmit());
