@@ -11,10 +11,11 @@ import (
 type Repo struct {
 	*models.Repo
 
-	Actor   Actor
-	Moved   bool              // it was asked for by a former name
-	Starred bool              // by the actor
-	Watch   models.WatchLevel // the actor's
+	Actor     Actor
+	Moved     bool              // it was asked for by a former name
+	Starred   bool              // by the actor
+	Watch     models.WatchLevel // the actor's
+	HasChecks bool              // on any commit; without, a page need not ask for them
 	// ForkedFrom is the parent's "owner/name", if there is one that the actor can read.
 	ForkedFrom string
 
@@ -35,6 +36,7 @@ type repoFacts struct {
 	Moved          bool
 	Starred        bool
 	Watch          models.WatchLevel
+	HasChecks      bool
 }
 
 const (
@@ -44,6 +46,7 @@ const (
 			AND NOT EXISTS (SELECT FROM ` + grants + ` WHERE repo_id = guard.id AND user_id = $1)) AS barred,
 		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended,
 		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = $1) AS starred,
+		EXISTS (SELECT FROM commit_statuses WHERE repo_id = r.id) AS has_checks,
 		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = $1), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
@@ -93,7 +96,7 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 		return Repo{}, missing
 	}
 	repo := Repo{
-		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch,
+		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch, HasChecks: facts.HasChecks,
 		role: role, ownerSuspended: facts.OwnerSuspended,
 	}
 	if repo.ParentID == 0 {

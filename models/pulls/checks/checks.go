@@ -100,7 +100,9 @@ func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Stat
 
 // OnEach returns the statuses of several commits, with one query.
 func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
-	rows, err := models.Prepared[Status](ctx, s.p.DB, `SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ($2::text[]) ORDER BY name`, repo.ID, commits)
+	// The subquery hides the list, or PostgreSQL would plan anew for each.
+	rows, err := models.Prepared[Status](ctx, s.p.DB,
+		`SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ((SELECT $2::text[])::text[]) ORDER BY name`, repo.ID, commits)
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
 		all[row.CommitID] = append(all[row.CommitID], row)

@@ -101,6 +101,17 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 	return remember(ctx, s, key{repo.ID, "history", span.Head, fmt.Sprint(span.Base, " ", page.Offset(), page.Length(), " ", span.Path)}, load)
 }
 
+// Linked returns part of a commit's message as HTML, with its references and URLs as links.
+func (s *Service) Linked(repo access.Repo, text string) string {
+	k := key{repo: repo.ID, kind: "linked", detail: repo.FullName() + " " + text}
+	html, ok := recall[string](s, k)
+	if !ok {
+		html = s.p.Markup.LinkPlain(text, repo.FullName())
+		s.cache.set(k, cached{html, len(html)})
+	}
+	return html
+}
+
 // Authors maps lower-case mail addresses to the accounts that have them.
 type Authors map[string]models.Person
 
@@ -133,7 +144,7 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 	}
 	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, ue.address
 		FROM user_emails ue JOIN users u ON u.id = ue.user_id
-		WHERE ue.address = ANY ($1::text[]::citext[]) AND ue.verified_at IS NOT NULL AND u.deleted_at IS NULL`, addresses)
+		WHERE ue.address = ANY ((SELECT $1::text[])::citext[]) AND ue.verified_at IS NOT NULL AND u.deleted_at IS NULL`, addresses)
 	authors := make(Authors, len(rows))
 	for _, row := range rows {
 		authors[strings.ToLower(row.Address)] = row.Person

@@ -2,13 +2,13 @@ package browse
 
 import (
 	"cmp"
+	"context"
 	"strings"
 
 	"github.com/a-h/templ"
 
 	"forge/gitserver/git"
 	"forge/models/access"
-	"forge/models/markup"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -19,19 +19,20 @@ import (
 type log struct {
 	in      access.Repo
 	authors code.Authors
-	markup  *markup.Parser
+	code    *code.Service
 	checks  map[git.ID]checks.Statuses
+	signers map[[2]string]templ.Component // drawn once each, since a few people sign most commits
 }
 
 func newLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
 	authors, err := c.Code.Authors(c.Context(), commits...)
-	return log{in: repo, authors: authors, markup: c.Markup}, err
+	return log{in: repo, authors: authors, code: c.Code, signers: map[[2]string]templ.Component{}}, err
 }
 
 // newCheckedLog is newLog for a page that shows how the commits' checks stand.
 func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
 	history, err := newLog(c, repo, commits...)
-	if err != nil {
+	if err != nil || !repo.HasChecks {
 		return history, err
 	}
 	ids := make([]git.ID, len(commits))
@@ -46,6 +47,15 @@ func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (
 func CommitList(c *pages.Request, repo access.Repo, commits []*git.Commit) (templ.Component, error) {
 	history, err := newCheckedLog(c, repo, commits...)
 	return history.list(commits), err
+}
+
+func (l log) signer(ctx context.Context, who git.Signature) templ.Component {
+	key := [2]string{who.Name, who.Email}
+	if l.signers[key] == nil {
+		html, err := templ.ToGoHTML(ctx, l.person(who))
+		l.signers[key] = templ.Raw(html, err)
+	}
+	return l.signers[key]
 }
 
 func (l log) checkMark(commit *git.Commit) templ.Component {
@@ -70,7 +80,7 @@ func body(commit *git.Commit) string {
 }
 
 // linked returns text as HTML, with its references and URLs as links.
-func (l log) linked(text string) string { return l.markup.LinkPlain(text, l.in.FullName()) }
+func (l log) linked(text string) string { return l.code.Linked(l.in, text) }
 
 // linkedSubject returns the subject as HTML in which all that is no reference leads to the commit, since links cannot nest.
 func (l log) linkedSubject(commit *git.Commit) string {

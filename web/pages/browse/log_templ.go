@@ -244,7 +244,7 @@ func (l log) row(commit *git.Commit) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = l.person(commit.Author).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = l.signer(ctx, commit.Author).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
