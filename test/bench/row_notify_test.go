@@ -96,10 +96,10 @@ func BenchmarkCommentToInbox(b *testing.B) {
 	emptyTask := emptyAsynqTask(b)
 
 	// Both queues are polled, so each sample starts at another point of their cycle.
-	var round time.Duration
+	var round int
 	idle := func() {
 		round++
-		time.Sleep(100*time.Millisecond + round*37%100*time.Millisecond)
+		time.Sleep(time.Duration(100+round*37%100) * time.Millisecond)
 	}
 	medians := inTurn(61,
 		timed(func() {
