@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"net"
+	"os"
 	"os/signal"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -19,6 +21,9 @@ import (
 
 // shutdownGrace ends before the 90 seconds after which systemd kills a service.
 const shutdownGrace = 75 * time.Second
+
+// gcPercent is above Go's default because the live heap is small, so that the collector would run every few dozen pages.
+const gcPercent = 200
 
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
@@ -39,6 +44,9 @@ On SIGTERM or Ctrl-C, pushes under way finish first; a second signal cuts them s
 
 func (n *node) serve(cmd *cobra.Command) error {
 	ctx := cmd.Context()
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 	// The ports come first: one that is taken is reported at once, and the site's URL may depend on them.
 	ports, err := n.listen(ctx)
 	if err != nil {
