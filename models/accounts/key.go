@@ -1,9 +1,7 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"strings"
 
 	"forge/models"
@@ -12,15 +10,13 @@ import (
 	"forge/models/text"
 )
 
-const maxKeyTitle = 100
-
 // AddKeys adds every public key in a file or a paste, or none of them. It returns
 // those that are new; a key that the actor has already is left as it is.
 func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
 	if err := needSelf(actor); err != nil {
 		return nil, err
 	}
-	if title, err = text.Line("title", title, maxKeyTitle); err != nil {
+	if title, err = text.Line("title", title, sshkey.MaxTitle); err != nil {
 		return nil, err
 	}
 	keys, err := sshkey.Parse(file)
@@ -37,10 +33,8 @@ func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string,
 func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, keys []sshkey.Key) ([]models.SSHKey, error) {
 	var added []models.SSHKey
 	for _, key := range keys {
-		row := models.SSHKey{
-			UserID: userID, Fingerprint: key.Fingerprint, Key: key.Authorized,
-			Title: fmt.Sprintf("%.*s", maxKeyTitle, cmp.Or(title, key.Comment, key.Type)),
-		}
+		row := key.Row(title)
+		row.UserID = userID
 		inserted, err := models.Changed(tx.NewInsert().Model(&row).On("CONFLICT (fingerprint) DO NOTHING").Exec(ctx))
 		if err != nil {
 			return nil, err
@@ -61,7 +55,7 @@ func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, 
 }
 
 func keyInUse(key sshkey.Key) error {
-	return models.Conflict("The key %s is in use by another account or as a deploy key. A key can have one owner only.", key.Fingerprint).On("key")
+	return sshkey.InUse(key.Fingerprint)
 }
 
 // Keys lists the actor's keys, oldest first.
