@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  timeout: 10m
+  timeout: 15m
   relative-path-mode: gomod
 
 issues:
@@ -9,13 +9,14 @@ issues:
   max-same-issues: 0
 
 formatters:
-  enable: [gofmt, goimports]
+  enable: [gofmt, gci]
   settings:
-    goimports:
-      local-prefixes: [forge]
+    gci:
+      sections: [standard, default, localmodule]
 
 linters:
   default: standard
+  disable: [govet] # make lint runs go vet itself
   enable:
     - asciicheck
     - bidichk
@@ -112,6 +113,14 @@ linters:
           files: ["${base-path}/web/view/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/web/pages }]
+        api:
+          files: ["${base-path}/web/{pages,view}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/web/api }]
+        api-pages:
+          files: ["${base-path}/web/api/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/web/pages }, { pkg: forge/web/view }]
         gitserver:
           files: ["${base-path}/{hooks,models}/**", "!$test"]
           list-mode: lax
@@ -122,40 +131,48 @@ linters:
           list-mode: lax
           deny: [{ pkg: forge/hooks }]
         core:
-          files: ["${base-path}/models/**", "!${base-path}/models/core/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/core }]
         imports:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/imports }]
+        webhooks:
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/webhooks }]
         notify:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/notify }]
+        payload:
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload}/**", "!$test"]
+          list-mode: lax
+          deny: [{ pkg: forge/models/payload }]
         pulls:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/pulls }]
         issues:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/issues }]
         accounts:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/accounts }]
           allow: [forge/models/accounts/sshkey]
         orgs:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/orgs }]
         repos:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs,repos}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/repos }]
         platform:
-          files: ["${base-path}/models/**", "!${base-path}/models/{core,imports,notify,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/platform }]
         models:

@@ -3,10 +3,13 @@ export CGO_ENABLED := 0
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 
-LINTER_VERSION := v2.15.0
-LINTER := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/forge-tools/golangci-lint-$(LINTER_VERSION)/golangci-lint
+TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
-.PHONY: run build test lint linter generate bench
+LINTER_VERSION := 2.12.2
+LINTER_HOME := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/forge-tools/golangci-lint-$(LINTER_VERSION)
+LINTER := $(LINTER_HOME)/bin/golangci-lint
+
+.PHONY: run build test lint linter generate bench dist check-dist
 
 ## run: install what is missing, build, and serve from ./data
 run:
@@ -18,21 +21,22 @@ run:
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/forge ./cmd/forge
 
-## test: install what is missing, then run all tests
+## test: install what is missing, then run all tests; the longest package starts first, and make lint does the vetting
 test:
 	@deploy/install-needs test
-	RAPID_SEED=1 RAPID_NOFAILFILE=true go test -timeout 15m ./...
+	RAPID_SEED=1 RAPID_NOFAILFILE=true go test -vet=off -timeout 15m ./test/e2e ./...
 
-## lint: vet and lint, and check that go.mod and the generated files are fresh
+## lint: vet and lint, and check that go.mod is tidy; the tests check that generated files are fresh
 lint: linter
 	go vet ./...
 	'$(LINTER)' run
 	go mod tidy -diff
-	go tool templ generate -check -log-level warn
 
+# Compiling the linter takes minutes, so conda-forge's build of it comes first where micromamba is installed.
 linter:
-	@test -x '$(LINTER)' || { echo 'Installing golangci-lint $(LINTER_VERSION) with go install'; \
-		GOBIN="$$(dirname '$(LINTER)')" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION); }
+	@test -x '$(LINTER)' || { echo 'Installing golangci-lint $(LINTER_VERSION)'; \
+		{ command -v micromamba >/dev/null && micromamba create -q -y -p '$(LINTER_HOME)' -c conda-forge golangci-lint=$(LINTER_VERSION); } || \
+		GOBIN='$(LINTER_HOME)/bin' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(LINTER_VERSION); }
 
 ## generate: rewrite the Go code of the templates, and the reference pages of the docs
 generate:
@@ -43,3 +47,13 @@ generate:
 bench:
 	@deploy/install-needs bench
 	go test ./test/bench -count 1 -timeout 1h -run '^$$' -bench '(?i)$(ROWS)' -benchtime 1x
+
+## dist: archives, .deb packages and checksums in dist/; TARGETS picks systems, as in make dist TARGETS=linux/amd64
+dist:
+	@deploy/build-packages '$(VERSION)' $(TARGETS)
+
+## check-dist: install each package and run the main job from it; needs root, in a container
+check-dist:
+	@deploy/install-needs packages
+	@$(MAKE) --no-print-directory dist TARGETS=linux/$$(go env GOHOSTARCH)
+	test/packages/check

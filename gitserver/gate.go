@@ -31,8 +31,8 @@ func newGate(turns int, maxWait time.Duration) *gate {
 	return g
 }
 
-func busy() error {
-	return models.Unavailable("The server is busy with other pushes and fetches. Try again in a moment.")
+func (g *gate) busy() error {
+	return models.Unavailable("The server is busy with %d other pushes and fetches, which is its limit (GIT_PROCESSES). Try again in a moment.", cap(g.turns))
 }
 
 func stopping() error {
@@ -47,7 +47,7 @@ func (g *gate) enter(ctx context.Context) (_ context.Context, leave func(), err 
 	select {
 	case g.turns <- struct{}{}:
 	case <-time.After(g.maxWait):
-		err = busy()
+		err = g.busy()
 	case <-g.closing:
 		err = stopping()
 	case <-ctx.Done():
@@ -79,7 +79,7 @@ func (g *gate) join() error {
 	case g.closed:
 		return stopping()
 	case g.present >= cap(g.turns)*(1+queuePerTurn):
-		return busy()
+		return g.busy()
 	}
 	g.present++
 	g.inside.Add(1)

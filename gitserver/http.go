@@ -50,6 +50,10 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	t, err := s.authorizeHTTP(r, command, path, s.authorize)
 	switch {
+	case err != nil && mode == git.Request && models.Explain(err).Code.ServerFault():
+		streams := newHTTPStreams(w, r)
+		s.refuseInProtocol(w, r, command, err)
+		streams.drain()
 	case err != nil:
 		s.refuse(w, r, err)
 	case mode == git.Advertise && command == uploadPack && t.repo.Moved:
@@ -126,11 +130,8 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 		s.refuse(w, r, err)
 		streams.interrupt()
 		return
-	case t.command == receivePack:
-		// Git shows the body of a failed GET, but of a POST only what comes inside the protocol.
-		_, _ = fmt.Fprint(w, packet("\x03"+s.explain(w, r, err).Message+"\n"))
 	default:
-		_, _ = fmt.Fprint(w, packet("ERR "+s.explain(w, r, err).Message))
+		s.refuseInProtocol(w, r, t.command, err)
 	}
 	streams.drain()
 }

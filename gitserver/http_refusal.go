@@ -3,9 +3,11 @@ package gitserver
 import (
 	"context"
 	"errors"
+	"io"
 	"net/http"
 
 	"forge/models"
+	"forge/models/logs"
 )
 
 // refuse answers in plain text, which git prints.
@@ -15,6 +17,16 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 		challenge(w)
 	}
 	http.Error(w, explained.Message, status(explained.Code))
+}
+
+// refuseInProtocol answers a POST. Git shows the body of a failed GET, but of a POST only what comes inside the protocol.
+func (s *Server) refuseInProtocol(w http.ResponseWriter, r *http.Request, command string, err error) {
+	w.Header().Set("Content-Type", "application/x-"+command+"-result")
+	if message := s.explain(w, r, err).Message; command == receivePack {
+		_, _ = io.WriteString(w, packet("\x03"+message+"\n"))
+	} else {
+		_, _ = io.WriteString(w, packet("ERR "+message))
+	}
 }
 
 func challenge(w http.ResponseWriter) {
@@ -27,8 +39,8 @@ func (s *Server) explain(w http.ResponseWriter, r *http.Request, err error) *mod
 	if r.Context().Err() != nil || errors.Is(err, context.Canceled) {
 		return &explained
 	}
-	id := w.Header().Get("X-Request-Id")
-	if explained.Code == models.CodeInternal || explained.Code == models.CodeUnavailable {
+	id := w.Header().Get(logs.RequestIDHeader)
+	if explained.Code.ServerFault() {
 		s.core.Log.ErrorContext(r.Context(), "git request failed", "request_id", id, "path", r.URL.Path, "error", err)
 	}
 	if explained.Code == models.CodeInternal && id != "" {
@@ -37,16 +49,10 @@ func (s *Server) explain(w http.ResponseWriter, r *http.Request, err error) *mod
 	return &explained
 }
 
+// status answers an invalid request with 400, since git sends no fields that could be at fault.
 func status(code models.Code) int {
-	return map[models.Code]int{
-		models.CodeInvalid:         http.StatusBadRequest,
-		models.CodeUnauthenticated: http.StatusUnauthorized,
-		models.CodeForbidden:       http.StatusForbidden,
-		models.CodeNotFound:        http.StatusNotFound,
-		models.CodeConflict:        http.StatusConflict,
-		models.CodeTooLarge:        http.StatusRequestEntityTooLarge,
-		models.CodeRateLimited:     http.StatusTooManyRequests,
-		models.CodeUnavailable:     http.StatusServiceUnavailable,
-		models.CodeInternal:        http.StatusInternalServerError,
-	}[code]
+	if code == models.CodeInvalid {
+		return http.StatusBadRequest
+	}
+	return code.HTTPStatus()
 }

@@ -86,7 +86,10 @@ func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, comma
 	t, refusal := s.authorize(ctx, actor, command, path)
 	if refusal == nil && command == receivePack && t.exists() {
 		// authorize lets readers push too, for the sake of refs/for.
-		return t, t.repo.Check(access.Push)
+		if refusal = t.repo.Check(access.Push); refusal != nil && t.repo.May(access.Participate) {
+			refusal = models.Forbidden("%s To propose Git LFS files, push them to a fork.", refusal)
+		}
+		return t, refusal
 	}
 	if !models.Is(refusal, models.CodeConflict) {
 		return t, refusal
@@ -153,10 +156,7 @@ type lfsError struct {
 }
 
 func newLFSError(explained *models.Error) *lfsError {
-	if explained.Code == models.CodeInvalid {
-		return &lfsError{http.StatusUnprocessableEntity, explained.Message}
-	}
-	return &lfsError{status(explained.Code), explained.Message}
+	return &lfsError{explained.Code.HTTPStatus(), explained.Message}
 }
 
 func (s *Server) refuseLFS(w http.ResponseWriter, r *http.Request, err error) {

@@ -79,7 +79,7 @@ func TestLFSAnswersAsGitDoes(t *testing.T) {
 		s.expect(s.request(http.MethodPost, "/"+repo+".git/info/lfs/locks/verify", nil, nobody...), 401, "token")
 	}
 	s.expect(s.batch("acme/site", lfsUpload, object, nobody...), 401, "token")
-	s.expect(s.batch("acme/site", lfsUpload, object, asEve...), 403, "write access")
+	s.expect(s.batch("acme/site", lfsUpload, object, asEve...), 403, "read access. To propose Git LFS files, push them to a fork")
 	s.expect(s.batch("acme/api", lfsUpload, object, "Authorization", "Bearer "+s.tokenOf(s.repo.Actor, "read")), 403, "write scope")
 
 	// Knowing the hash neither fetches the content nor attaches it.

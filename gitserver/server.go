@@ -8,10 +8,12 @@ import (
 	"time"
 
 	"forge/gitserver/git"
+	"forge/gitserver/git/packcache"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/metrics"
 	"forge/models/repos"
 )
 
@@ -22,11 +24,17 @@ const (
 	receivePack   = "git-receive-pack"
 )
 
+// packPatience is how long a clone waits in silence for a pack that is being made for another. Proxies give up after a minute.
+const packPatience = 45 * time.Second
+
 // Server is the service.
 type Server struct {
 	core  *core.Services
 	hooks *hooks.Service
 	gate  *gate
+	packs *packcache.Cache
+
+	timings metrics.Timings
 }
 
 // New installs the hooks and returns the service.
@@ -35,7 +43,10 @@ func New(services *core.Services) (*Server, error) {
 		core:  services,
 		hooks: hooks.New(services),
 		gate:  newGate(services.Limits.GitProcesses, time.Duration(services.Limits.GitQueueSeconds)*time.Second),
+
+		timings: services.Metrics.NewTimings("forge_git_operation", "Runs of git for a client, with the wait for a turn.", "command", "outcome"),
 	}
+	s.packs = services.Git.NewPackCache(services.Limits.PackCacheBytes, min(packPatience, s.stallLimit()/2))
 	return s, s.hooks.Install()
 }
 
@@ -98,7 +109,8 @@ func splitPath(path string) (owner, name string, ok bool) {
 }
 
 // serve waits for its turn, and then lets git talk to the client until one of them is done or the client stalls.
-func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) error {
+func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (err error) {
+	defer func(start time.Time) { s.record(start, t.command, exchange.Mode, err) }(time.Now())
 	ctx, leave, err := s.gate.enter(ctx)
 	if err != nil {
 		return err
@@ -108,7 +120,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) err
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		return s.core.Git.Repo(t.repo.ID).UploadPack(ctx, exchange)
+		return s.core.Git.Repo(t.repo.ID).UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
 		return s.core.Git.Repo(t.repo.ID).UploadArchive(ctx, exchange)
 	}
@@ -118,9 +130,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) err
 	return s.receive(ctx, t, exchange)
 }
 
-func (s *Server) stallLimit() time.Duration {
-	return time.Duration(s.core.Limits.GitStallSeconds) * time.Second
-}
+func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }
 
 func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
 	if t.exists() {

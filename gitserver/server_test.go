@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
@@ -222,9 +223,9 @@ func TestTheWaitInTheQueueIsShort(t *testing.T) {
 }
 
 func TestAStalledClientIsDropped(t *testing.T) {
-	s := newScene(t, func(limits *models.Limits) { limits.GitProcesses, limits.GitStallSeconds = 1, 3 })
+	s := newScene(t, func(limits *models.Limits) { limits.GitProcesses, limits.GitStallSeconds = 1, 8 }) // above git's keepalive
 	_, ended := s.halfPush(t.Context())
-	fixture.Refused(t, <-ended, models.CodeInvalid, "Nothing was sent or received for 3s")
+	fixture.Refused(t, <-ended, models.CodeInvalid, "Nothing was sent or received for 8s")
 
 	silence, client := io.Pipe()
 	defer client.Close()
@@ -280,4 +281,18 @@ func TestNoPushIsAcceptedUnrecorded(t *testing.T) {
 
 	fixture.Must(New(s.Services))(t)
 	s.work.Git("push", "origin", "main")
+}
+
+// To a git that has listed the refs, one that another push then deletes looks as an empty one does.
+func TestABranchThatIsBeingDeletedStopsNoOtherWrite(t *testing.T) {
+	s := newScene(t, usual)
+	s.work.Git("push", "origin", "main")
+	folder, other := s.Git.Repo(s.repo.ID), s.Git.Repo(s.PrivateRepo(s.repo.Actor, "acme/other").ID)
+	for _, repo := range []string{folder.Dir(), other.Dir()} {
+		fixture.OK(t, os.WriteFile(filepath.Join(repo, "refs", "heads", "going"), nil, 0o600))
+	}
+	s.work.Git("commit", "--allow-empty", "-m", "Second")
+	s.work.Git("push", "origin", "main")
+	fixture.OK(t, folder.Repack(t.Context()))
+	fixture.OK(t, other.Take(t.Context(), folder, git.ID(s.work.Git("rev-parse", "main"))))
 }

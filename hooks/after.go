@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -37,6 +36,7 @@ func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	inBackground := false
 	push, err := p.service.newSettlement(ctx, p.record, moved)
 	if err == nil {
+		push.followAfter = 2 * p.service.core.Limits.PushWait() // one for its issues, one for its pull requests
 		if found, outcomes, err = p.settleNow(ctx, push); err != nil {
 			inBackground, outcomes, err = push.bringsCommits(), nil, p.service.settle(ctx, push, nil)
 		}
@@ -48,7 +48,7 @@ func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	p.settled = true
 
 	if p.repo.Provisional {
-		lines = append(lines, fmt.Sprintf("Created %s repository %s  %s", visibility(p.repo.Repo), p.repo.FullName(), p.service.core.Site.URL(p.repo.Path())))
+		lines = append(lines, fmt.Sprintf("Created %s repository %s  %s", p.repo.Visibility(), p.repo.FullName(), p.service.core.Site.URL(p.repo.Path())))
 	}
 	limit := p.service.core.Limits.CommitsPerPush
 	if found.cut {
@@ -60,16 +60,16 @@ func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	case inBackground:
 		lines = append(lines, "The commits are being read for references in the background.")
 	}
-	if lines = append(lines, OutcomeLines(outcomes)...); *push.movesPulls {
-		lines = append(lines, p.followPulls(ctx, moved)...)
+	if lines = append(lines, OutcomeLines(outcomes)...); *push.followJob != 0 {
+		lines = append(lines, p.followPulls(ctx, push)...)
 	}
-	return append(lines, p.pullLinks(ctx, moved)...)
+	return slices.Concat(lines, p.pullLinks(ctx, moved), p.lfsWarning(ctx, push))
 }
 
 // settleNow settles the push together with its effects on issues, or else changes nothing.
 func (p *Push) settleNow(ctx context.Context, push settlement) (found arrivals, outcomes []issues.Outcome, err error) {
 	s := p.service
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(s.core.Limits.PushWaitMilliseconds)*time.Millisecond)
+	ctx, cancel := context.WithTimeout(ctx, s.core.Limits.PushWait())
 	defer cancel()
 	if found, err = s.arrivalsOf(ctx, push); err != nil {
 		return found, nil, err

@@ -78,8 +78,8 @@ func (p *Push) applyOptions(ctx context.Context, options []string) (lines []stri
 				return nil, err
 			}
 			p.repo.Private = value == "private"
-		case value != visibility(p.repo.Repo):
-			lines = append(lines, p.repo.FullName()+" stays "+visibility(p.repo.Repo)+": -o visibility counts only when a push creates the repository.")
+		case value != p.repo.Visibility():
+			lines = append(lines, p.repo.FullName()+" stays "+p.repo.Visibility()+": -o visibility counts only when a push creates the repository.")
 		}
 	}
 	return lines, nil
@@ -133,11 +133,4 @@ func branchTips(updates []git.Update, defaultBranch string) (onDefault git.Updat
 		}
 	}
 	return onDefault, others
-}
-
-func visibility(repo *models.Repo) string {
-	if repo.Private {
-		return "private"
-	}
-	return "public"
 }

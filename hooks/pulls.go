@@ -5,7 +5,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -16,11 +15,15 @@ import (
 const maxLinkedBranches = 3
 
 // followPulls tells the pusher what became of pull requests. Whatever it leaves undone, the job that settling recorded does.
-func (p *Push) followPulls(ctx context.Context, moved []git.Update) (lines []string) {
+func (p *Push) followPulls(ctx context.Context, push settlement) (lines []string) {
 	core := p.service.core
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(core.Limits.PushWaitMilliseconds)*time.Millisecond)
+	ctx, cancel := context.WithTimeout(ctx, core.Limits.PushWait())
 	defer cancel()
-	followed, err := core.Pulls.Follow(ctx, p.repo, moved)
+	followed, err := core.Pulls.Follow(ctx, p.repo, push.moved)
+	if err == nil {
+		// Left to run, the job could get ahead of the next push, whose pusher would then be told nothing.
+		err = core.Outbox.Withdraw(ctx, *push.followJob)
+	}
 	for _, pull := range followed[:min(len(followed), maxOutcomeLines)] {
 		switch named := pull.Ref() + "  " + pull.Title; pull.Change {
 		case models.EventMerged:

@@ -99,7 +99,7 @@ func (p *Push) reply(ctx context.Context, lines []string, refusal error) string 
 
 func (p *Push) refusal(ctx context.Context, err error) string {
 	explained := models.Explain(err)
-	if ctx.Err() == nil && (explained.Code == models.CodeInternal || explained.Code == models.CodeUnavailable) {
+	if ctx.Err() == nil && explained.Code.ServerFault() {
 		p.logFault(ctx, "a push could not be recorded", err)
 	}
 	return "Refused: " + explained.Message

@@ -13,20 +13,18 @@ import (
 	"forge/models/text"
 )
 
-// followAfter gives a push the time to bring its pull requests up to date itself, and to tell the pusher, before a job makes sure.
-const followAfter = 2 * time.Second
-
 // settlement is a push whose outcome is known.
 type settlement struct {
 	record        *models.Push
 	moved         []git.Update
-	defaultBranch string // the repository's at the time, or else the one that this push gives it
-	movesPulls    *bool  // set by settle: it moved the head or base of an open pull request
+	defaultBranch string        // the repository's at the time, or else the one that this push gives it
+	followAfter   time.Duration // how long the push may take to bring its pull requests up to date itself
+	followJob     *int64        // set by settle, if it moved the head or base of an open pull request
 }
 
 // newSettlement first makes the moves durable, so that the database never knows more than the disk.
 func (s *Service) newSettlement(ctx context.Context, record *models.Push, moved []git.Update) (settlement, error) {
-	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch, movesPulls: new(bool)}
+	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch, followJob: new(int64)}
 	folder := s.core.Git.Repo(record.RepoID)
 	if err := folder.FlushRefs(moved); err != nil || result.defaultBranch != "" {
 		return result, err
@@ -84,13 +82,20 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 			job.Queue = events.Slow
 			follows = append(follows, job)
 		}
-		if *push.movesPulls = claimed[0]; claimed[0] {
+		movesPulls := claimed[0]
+		if movesPulls {
 			job := events.With(events.OnRepo(events.FollowPush, repo, push.record.PusherID), details)
-			job.Queue, job.RunAt = events.Slow, time.Now().Add(followAfter)
+			job.Queue, job.RunAt = events.Slow, time.Now().Add(push.followAfter)
 			follows = append(follows, job)
 		}
-		if err := s.core.Outbox.Record(ctx, tx, follows...); err != nil || link == nil {
+		if err := s.core.Outbox.Record(ctx, tx, follows...); err != nil {
 			return err
+		}
+		if movesPulls {
+			tx.AfterCommit(func() { *push.followJob = follows[len(follows)-1].ID })
+		}
+		if link == nil {
+			return nil
 		}
 		return link(ctx, tx, repo)
 	})

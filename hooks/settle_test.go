@@ -31,7 +31,6 @@ type scene struct {
 func newScene(t *testing.T) *scene {
 	t.Parallel()
 	f := fixture.New(t)
-	f.Limits.PushWaitMilliseconds = 20_000
 	s := &scene{Forge: f, t: t, hooks: New(f.Services), repo: f.PrivateRepo(f.User("ada", "acme"), "acme/api")}
 	s.git = gittest.At(t, f.Git.Repo(s.repo.ID).Dir())
 	s.base = s.git.Commit("Base")
@@ -75,7 +74,7 @@ func (s *scene) push(updates ...git.Update) string {
 func (s *scene) crash(updates ...git.Update) {
 	push := s.record(updates...)
 	s.apply(updates...)
-	fixture.OK(s.t, push.write.Abandon())
+	push.write.Abandon()
 }
 
 // recover runs the sweep twice, and then the jobs.
@@ -114,7 +113,7 @@ func TestAPushCommitsWithItsEvent(t *testing.T) {
 
 func TestACrashBeforeTheRefsMoveDoesNothing(t *testing.T) {
 	s := newScene(t)
-	fixture.OK(t, s.record(move("main", s.base, s.git.Commit("Fixes #1", s.base))).write.Abandon())
+	s.record(move("main", s.base, s.git.Commit("Fixes #1", s.base))).write.Abandon()
 	s.recover()
 	s.expect("failed", "")
 }
@@ -155,10 +154,10 @@ func TestALateSettlingSeesTheRepositoryAsThePushDid(t *testing.T) {
 func TestARetryIsNotCountedTwice(t *testing.T) {
 	s := newScene(t)
 	first := move("main", s.base, s.git.Commit("Fixes #1", s.base))
-	fixture.OK(t, s.record(first).write.Abandon())
+	s.record(first).write.Abandon()
 	s.push(first)
 	second := move("main", string(first.New), s.git.Commit("Fixes #2", string(first.New)))
-	fixture.OK(t, s.record(second).write.Abandon())
+	s.record(second).write.Abandon()
 	s.crash(second)
 	s.recover()
 	s.expect("failed settled failed settled", "closed#1 closed#2")
@@ -243,7 +242,7 @@ func TestACrashedCreationIsFinishedOrRemoved(t *testing.T) {
 	fixture.Must(landed.Before(t.Context(), Proposal{Updates: []git.Update{update}}))(t)
 	folder.Git("update-ref", update.Ref, string(update.New))
 	for _, push := range []*Push{lost, landed, uncommitted} {
-		fixture.OK(t, push.write.Abandon())
+		push.write.Abandon()
 	}
 	s.recover()
 

@@ -13,6 +13,7 @@ import (
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/notify"
+	"forge/models/repos/packing"
 )
 
 // Config is what a Runner needs.
@@ -37,6 +38,7 @@ func New(config Config) *Runner {
 	services := config.Services
 
 	r.on(services.Mail.Deliver, events.MailQueued)
+	r.every("prune mail", time.Hour, services.Mail.Prune)
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
 	r.every("release sign-ups", time.Minute, services.Accounts.ReleaseSignUps)
@@ -47,12 +49,19 @@ func New(config Config) *Runner {
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.on(services.Stats.Measure, events.MeasureRepo)
+	packs := packing.New(services.Platform)
+	r.on(packs.Schedule, events.MeasureRepo)
+	r.on(packs.Repack, events.RepackRepo)
 	r.on(services.Imports.Work, events.ImportStep)
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
 	r.every("release mail", time.Second, services.Notify.ReleaseMail)
 	r.on(services.Notify.SendMail, events.NoticesDue)
 	r.every("prune notifications", time.Hour, services.Notify.Prune)
+
+	r.on(services.Webhooks.Notice, services.Webhooks.Sources()...)
+	r.on(services.Webhooks.Compose, events.ComposeWebhooks)
+	r.every("prune deliveries", time.Hour, services.Webhooks.Prune)
 
 	pushes := hooks.New(services)
 	r.on(pushes.ReadCommits, events.ReadCommits)
@@ -80,6 +89,10 @@ func (r *Runner) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return r.relay(ctx) })
 	if r.Worker {
+		group.Go(func() error {
+			r.Services.Webhooks.Send(ctx)
+			return nil
+		})
 		for _, queue := range queues() {
 			group.Go(func() error { return r.work(ctx, queue) })
 			group.Go(func() error { return repeat(ctx, sweepEvery, func() { r.sweep(ctx, queue.name) }) })

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"strconv"
 	"time"
 
@@ -31,6 +32,7 @@ func queues() []queue {
 		{name: events.Quick, workers: 4, checkEvery: 100 * time.Millisecond, timeout: 5 * time.Minute},
 		{name: events.Slow, workers: 3, checkEvery: 200 * time.Millisecond, timeout: time.Hour},
 		{name: events.Mail, workers: 3, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
+		{name: events.Webhooks, workers: 2, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
 		{name: events.Import, workers: 3, checkEvery: 100 * time.Millisecond, timeout: 12 * time.Hour},
 	}
 }
@@ -42,6 +44,21 @@ func (r *Runner) relay(ctx context.Context) error {
 		case wakeUp := <-r.Services.Outbox.WakeUps():
 			_ = r.enqueue(ctx, wakeUp) // the sweeper makes up for a failure, and logs its own
 		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+// CatchUp stands in for Run in a command that ends: it handles the events that
+// this process has committed, and those that follow from them, one after another.
+func (r *Runner) CatchUp(ctx context.Context) error {
+	for {
+		select {
+		case wakeUp := <-r.Services.Outbox.WakeUps():
+			if err := r.Services.Outbox.Handle(ctx, wakeUp.ID, r.dispatch); err != nil {
+				return err
+			}
+		default:
 			return nil
 		}
 	}
@@ -75,7 +92,7 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 	// Asynq does not end the context of a job that outlasts its shutdown.
 	jobs, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
-	server := asynq.NewServerFromRedisClient(r.Redis, asynq.Config{
+	server := asynq.NewServerFromRedisClient(unhurriedRedis{r.Redis}, asynq.Config{
 		BaseContext:       func() context.Context { return jobs },
 		Concurrency:       queue.workers,
 		Queues:            map[string]int{string(queue.name): 1},
@@ -91,7 +108,8 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 		}
 		ctx, cancel := context.WithTimeout(ctx, queue.timeout)
 		defer cancel()
-		if err := r.Services.Outbox.Handle(ctx, id, r.dispatch); err != nil {
+		err = r.Services.Outbox.Handle(ctx, id, r.dispatch)
+		if later, ok := errors.AsType[*events.Later](err); err != nil && (!ok || !later.Routine) {
 			r.Services.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
 		}
 		return nil

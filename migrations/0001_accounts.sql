@@ -15,6 +15,7 @@ CREATE TABLE users (
     avatar          text NOT NULL DEFAULT '', -- a key in the blob store
     password_hash   text NOT NULL DEFAULT '',
     admin           boolean NOT NULL DEFAULT false,
+    sample          boolean NOT NULL DEFAULT false, -- made by forge demo
     default_repo_id bigint,
     created_at      timestamptz NOT NULL DEFAULT now(),
     suspended_at    timestamptz,

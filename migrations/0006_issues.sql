@@ -54,6 +54,7 @@ CREATE TABLE issues (
     draft           boolean NOT NULL DEFAULT false,
     milestone_id    bigint REFERENCES milestones ON DELETE SET NULL,
     comments        int NOT NULL DEFAULT 0,
+    label_count     int NOT NULL DEFAULT 0, -- kept by a trigger, for issues_without_label
     created_at      timestamptz NOT NULL DEFAULT clock_timestamp(),
     updated_at      timestamptz NOT NULL DEFAULT clock_timestamp(),
     closed_at       timestamptz,
@@ -75,6 +76,7 @@ CREATE INDEX issues_by_created ON issues (repo_id, kind, state, created_at, id);
 CREATE INDEX issues_by_updated ON issues (repo_id, kind, state, updated_at, id);
 CREATE INDEX issues_by_comments ON issues (repo_id, kind, state, comments, id);
 CREATE INDEX issues_by_milestone ON issues (milestone_id, kind, state, created_at, id) WHERE milestone_id IS NOT NULL;
+CREATE INDEX issues_without_label ON issues (repo_id, kind, state, created_at, id) WHERE label_count = 0;
 CREATE INDEX issues_by_author ON issues (author_id, state, created_at, id);
 CREATE INDEX issues_pinned ON issues (repo_id, pinned_at) WHERE pinned_at IS NOT NULL;
 CREATE UNIQUE INDEX ON issues (request_key) WHERE request_key IS NOT NULL;
@@ -297,7 +299,8 @@ CREATE TRIGGER copy_issue BEFORE INSERT ON issue_labels FOR EACH ROW EXECUTE FUN
 
 CREATE FUNCTION count_labelled_issues() RETURNS trigger LANGUAGE plpgsql SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    by_label issue_count_change[] := '{}';
+    by_label  issue_count_change[] := '{}';
+    recounted bigint[];
 BEGIN
     IF TG_OP <> 'DELETE' THEN
         by_label := ARRAY(SELECT (label_id, kind, state, 1)::issue_count_change FROM new_rows);
@@ -310,6 +313,14 @@ BEGIN
             open_issues = kept.open_issues + change.open_issues, closed_issues = kept.closed_issues + change.closed_issues,
             open_pulls = kept.open_pulls + change.open_pulls, closed_pulls = kept.closed_pulls + change.closed_pulls
         FROM sum_issue_counts(by_label) change WHERE kept.id = change.id;
+    END IF;
+    IF TG_OP = 'INSERT' THEN
+        recounted := ARRAY(SELECT issue_id FROM new_rows);
+    ELSIF TG_OP = 'DELETE' THEN
+        recounted := ARRAY(SELECT issue_id FROM old_rows);
+    END IF;
+    IF recounted <> '{}' THEN
+        UPDATE issues i SET label_count = (SELECT count(*) FROM issue_labels WHERE issue_id = i.id) WHERE id = ANY (recounted);
     END IF;
     RETURN NULL;
 END $$;

@@ -83,6 +83,13 @@ CREATE TABLE notification_settings (
     mail    text NOT NULL CHECK (mail IN ('instant', 'daily', 'none'))
 );
 
+-- Addresses without an account that want no more of an organization's invitations.
+CREATE TABLE unsubscribed_addresses (
+    org_id  bigint NOT NULL REFERENCES orgs ON DELETE CASCADE,
+    address citext NOT NULL,
+    PRIMARY KEY (org_id, address)
+);
+
 -- Notices that are still to be mailed. A fan-out only adds rows, so it never waits for a mail server.
 -- There are no foreign keys: the sender drops a row whose person or thread is gone.
 CREATE TABLE pending_mail (

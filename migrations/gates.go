@@ -19,15 +19,17 @@ type Gate struct {
 // Go reports whether the migration can run with nothing to backfill.
 func (g Gate) Go() bool { return g.Reached && g.Count == 0 }
 
+// Homeless is a FROM clause with the users, as u, who break the rule of the home organization.
+const Homeless = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
+	WHERE m.user_id = u.id AND m.org_id = u.organization_id AND (o.deleted_at IS NULL OR u.deleted_at IS NOT NULL))`
+
 func gates() []Gate {
-	const homeless = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
-		WHERE m.user_id = u.id AND m.org_id = u.organization_id AND (o.deleted_at IS NULL OR u.deleted_at IS NOT NULL))`
 	return []Gate{{
 		Version:  3,
 		Counts:   "users without an organization",
 		lock:     `LOCK TABLE users, orgs, org_members IN ACCESS EXCLUSIVE MODE`,
-		count:    `SELECT count(*) ` + homeless,
-		backfill: `SELECT rehome_user(id) FROM (SELECT u.id ` + homeless + ` ORDER BY u.id) homeless`,
+		count:    `SELECT count(*) ` + Homeless,
+		backfill: `SELECT rehome_user(id) FROM (SELECT u.id ` + Homeless + ` ORDER BY u.id) homeless`,
 	}}
 }
 

@@ -17,6 +17,12 @@ const (
 	txAttempts     = 3
 )
 
+// Compiling a plan or starting workers takes longer than any query of ours runs, and with workers on offer the
+// planner may sort a whole table for one page of an index. The rest frees the locks of a node
+// whose machine has vanished after a minute, where the system's defaults would take two hours.
+const sessionSettings = `SET jit = off; SET max_parallel_workers_per_gather = 0;
+	SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`
+
 // DB is the database.
 type DB struct{ *bun.DB }
 
@@ -32,7 +38,7 @@ type Tx struct {
 // Querier is a *DB or a *Tx.
 type Querier interface {
 	bun.IDB
-	queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error)
+	run(ctx context.Context, s *statement) error
 	scanner() *bun.DB
 }
 
@@ -42,19 +48,17 @@ func OpenDB(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Bun inlines arguments, so caching its statements would only churn.
-	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
+	config.DefaultQueryExecMode = pgx.QueryExecModeCacheStatement
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	config.RuntimeParams["standard_conforming_strings"] = "on"
 	config.RuntimeParams["timezone"] = "UTC"
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 5 * time.Second
 	}
-	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
-		// Compiling a plan takes longer than any query of ours runs.
-		_, err := conn.Exec(ctx, "SET jit = off")
+	pool := sql.OpenDB(connector{stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, sessionSettings)
 		return err
-	}))
+	}))})
 	pool.SetMaxOpenConns(maxConnections)
 	pool.SetMaxIdleConns(maxConnections)
 	pool.SetConnMaxIdleTime(5 * time.Minute)
@@ -94,30 +98,6 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 // so it suits only what may be lost, such as a wake-up.
 func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, fn) }
 
-// Prepared runs a hot query, which PostgreSQL then plans once per connection
-// rather than once per call. Its text is constant, with $1, $2… for the arguments.
-func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) ([]Row, error) {
-	rows, err := q.queryPrepared(ctx, query, append([]any{pgx.QueryExecModeCacheStatement}, args...)) //nolint:rowserrcheck // ScanRows checks
-	if err != nil {
-		return nil, err
-	}
-	var found []Row
-	err = q.scanner().ScanRows(ctx, rows, &found)
-	return found, err
-}
-
-// PreparedOne is Prepared for one row. It returns sql.ErrNoRows if there is none.
-func PreparedOne[Row any](ctx context.Context, q Querier, query string, args ...any) (*Row, error) {
-	found, err := Prepared[Row](ctx, q, query, args...)
-	if err != nil {
-		return nil, err
-	}
-	if len(found) == 0 {
-		return nil, sql.ErrNoRows
-	}
-	return &found[0], nil
-}
-
 // Changed reports whether a statement touched any row. It takes the results of Exec.
 func Changed(result sql.Result, err error) (bool, error) {
 	if err != nil {
@@ -125,14 +105,6 @@ func Changed(result sql.Result, err error) (bool, error) {
 	}
 	count, err := result.RowsAffected()
 	return count > 0, err
-}
-
-func (db *DB) queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error) {
-	return db.SQL().QueryContext(ctx, query, args...)
-}
-
-func (tx *Tx) queryPrepared(ctx context.Context, query string, args []any) (*sql.Rows, error) {
-	return tx.Tx.Tx.QueryContext(ctx, query, args...)
 }
 
 func (db *DB) scanner() *bun.DB { return db.DB }

@@ -3,18 +3,9 @@
 package models
 
 import (
-	"context"
-	"database/sql"
-	"database/sql/driver"
-	"errors"
 	"fmt"
-	"io"
-	"net"
-	"strings"
-	"syscall"
+	"net/http"
 	"time"
-
-	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // Code says what kind of failure an Error is. Each front end maps it once.
@@ -32,6 +23,24 @@ const (
 	CodeUnavailable     Code = "unavailable"
 	CodeInternal        Code = "internal"
 )
+
+// ServerFault reports whether the server is to blame, so that the cause belongs in the log.
+func (c Code) ServerFault() bool { return c == CodeInternal || c == CodeUnavailable }
+
+// HTTPStatus returns the status that means the same. Git and the API each depart from it where their clients expect another.
+func (c Code) HTTPStatus() int {
+	return map[Code]int{
+		CodeInvalid:         http.StatusUnprocessableEntity,
+		CodeUnauthenticated: http.StatusUnauthorized,
+		CodeForbidden:       http.StatusForbidden,
+		CodeNotFound:        http.StatusNotFound,
+		CodeConflict:        http.StatusConflict,
+		CodeTooLarge:        http.StatusRequestEntityTooLarge,
+		CodeRateLimited:     http.StatusTooManyRequests,
+		CodeUnavailable:     http.StatusServiceUnavailable,
+		CodeInternal:        http.StatusInternalServerError,
+	}[c]
+}
 
 // Error is a failure that people may read: what happened and what to do next.
 type Error struct {
@@ -81,56 +90,4 @@ func Unavailable(format string, args ...any) *Error { return coded(CodeUnavailab
 
 func coded(code Code, format string, args ...any) *Error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
-}
-
-// Explain returns what people may be told about err. A front end logs the
-// original when the code is CodeInternal or CodeUnavailable.
-func Explain(err error) *Error {
-	if known, ok := errors.AsType[*Error](err); ok {
-		return known
-	}
-	switch {
-	case errors.Is(err, syscall.ENOSPC), sqlState(err) == "53100":
-		return Unavailable("The server's disk is full. Nothing was changed; tell its administrator.")
-	case databaseIsDown(err):
-		return Unavailable("The database is unavailable. Try again in a moment.")
-	case errors.Is(err, context.DeadlineExceeded):
-		return Unavailable("That took too long. Try again in a moment.")
-	case sqlState(err) == "22021":
-		return Invalid("The text contains a NUL byte or is not valid UTF-8.")
-	}
-	return coded(CodeInternal, "Something went wrong on the server.")
-}
-
-// Is reports whether err has the given code.
-func Is(err error, code Code) bool { return err != nil && Explain(err).Code == code }
-
-// IfMissing turns "no rows" into missing and leaves other errors as they are.
-func IfMissing(err error, missing *Error) error {
-	if errors.Is(err, sql.ErrNoRows) {
-		return missing
-	}
-	return err
-}
-
-// Violates reports whether the database refused a change because of the named constraint.
-func Violates(err error, constraint string) bool {
-	refusal, ok := errors.AsType[*pgconn.PgError](err)
-	return ok && refusal.ConstraintName == constraint
-}
-
-func sqlState(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return refusal.Code
-	}
-	return ""
-}
-
-func databaseIsDown(err error) bool {
-	var connect *pgconn.ConnectError
-	var network *net.OpError
-	state := sqlState(err)
-	return errors.As(err, &connect) || errors.As(err, &network) ||
-		errors.Is(err, driver.ErrBadConn) || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.ErrUnexpectedEOF) ||
-		strings.HasPrefix(state, "08") || strings.HasPrefix(state, "57P") || state == "53300"
 }

@@ -17,6 +17,9 @@ const (
 	InvitationRevoked  InvitationState = "revoked"
 )
 
+// InvitationDays is how long an invitation lasts.
+const InvitationDays = 7
+
 // Invitation asks a user, or whoever has a mail address, to join an organization.
 type Invitation struct {
 	bun.BaseModel `bun:"table:org_invitations,alias:inv"`

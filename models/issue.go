@@ -77,10 +77,12 @@ type Issue struct {
 	MergedAt    time.Time `bun:",nullzero"`
 	PinnedAt    time.Time `bun:",nullzero"`
 
-	Repo      string     `bun:",scanonly"` // "owner/name"
-	Labels    []Label    `bun:",scanonly"` // without their counts
-	Assignees []Person   `bun:",scanonly"`
-	Milestone *Milestone `bun:",scanonly"` // without its description
+	Repo       string     `bun:",scanonly"` // "owner/name"
+	LabelCount int        `bun:",scanonly"` // kept by the database for searches, and read only with the whole row
+	Sourceless bool       `bun:",scanonly"` // known to have no event with a source, which spares its timeline the access check
+	Labels     []Label    `bun:",scanonly"` // without their counts
+	Assignees  []Person   `bun:",scanonly"`
+	Milestone  *Milestone `bun:",scanonly"` // without its description
 }
 
 // Ref returns "owner/name#12".
@@ -94,10 +96,21 @@ func (i *Issue) Path() string {
 	return i.IssuePath()
 }
 
+// PathAt leads to a comment on whichever page has it or, for 0 and for one that is gone, to the end of the timeline.
+func (i *Issue) PathAt(commentID int64) string {
+	if commentID == 0 {
+		return i.Path() + "?at=end"
+	}
+	return i.Path() + "?at=" + strconv.FormatInt(commentID, 10)
+}
+
 // IssuePath is Path under /issues even for a pull request, which has the controls of an issue there.
 func (i *Issue) IssuePath() string {
 	return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10)
 }
+
+// Merged reports whether it is a pull request that was merged.
+func (i *Issue) Merged() bool { return !i.MergedAt.IsZero() }
 
 // Pinned reports whether the issue stands above its repository's list.
 func (i *Issue) Pinned() bool { return !i.PinnedAt.IsZero() }

@@ -49,6 +49,7 @@ type EventDetails struct {
 	OldTitle   string      `json:"old_title,omitempty"`
 	NewTitle   string      `json:"new_title,omitempty"`
 	DeployKey  bool        `json:"deploy_key,omitempty"` // the commit was pushed with one, so no person acted
+	Imported   bool        `json:"imported,omitempty"`   // an import moved the branch
 
 	Before   string  `json:"before,omitempty"` // the id of a commit, as is After
 	After    string  `json:"after,omitempty"`

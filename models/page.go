@@ -39,3 +39,18 @@ type List[Row any] struct {
 func Cut[Row any](rows []Row, p Page) List[Row] {
 	return List[Row]{Items: rows[:min(len(rows), p.Length())], More: len(rows) > p.Length()}
 }
+
+// Stretch returns the rows of one page of a list that is all in memory.
+func Stretch[Row any](rows []Row, p Page) []Row {
+	rows = rows[min(p.Offset(), int64(len(rows))):]
+	return rows[:min(p.Length(), len(rows))]
+}
+
+// Each converts a list. The result is never nil, which would be null both in JSON and as an argument of a query.
+func Each[From, To any](rows []From, convert func(From) To) []To {
+	converted := make([]To, len(rows))
+	for i, row := range rows {
+		converted[i] = convert(row)
+	}
+	return converted
+}

@@ -57,6 +57,14 @@ func (r *Repo) FullName() string { return r.Owner + "/" + r.Name }
 // Path returns the path of the repository's page.
 func (r *Repo) Path() string { return "/" + r.FullName() }
 
+// Visibility returns "private" or "public".
+func (r *Repo) Visibility() string {
+	if r.Private {
+		return "private"
+	}
+	return "public"
+}
+
 // Archived reports whether the repository is read-only.
 func (r *Repo) Archived() bool { return !r.ArchivedAt.IsZero() }
 

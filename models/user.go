@@ -20,6 +20,7 @@ type User struct {
 	Avatar         string
 	PasswordHash   string
 	Admin          bool
+	Sample         bool
 	OrganizationID int64     `bun:",nullzero"`
 	DefaultRepoID  int64     `bun:",nullzero"`
 	CreatedAt      time.Time `bun:",nullzero,default:now()"`
@@ -46,6 +47,14 @@ type Person struct {
 	Avatar string
 	// Imported marks a login on another site, which is never the local user of that name. ID is then 0, as for a ghost.
 	Imported bool
+}
+
+// Byline is the login in running text, where an imported one must not pass for the local user of that name.
+func (p Person) Byline() string {
+	if p.Imported {
+		return p.Login + " (imported)"
+	}
+	return p.Login
 }
 
 // Ghost stands in for a deleted account.

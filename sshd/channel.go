@@ -25,7 +25,7 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 	}
 	ctx, cancel := context.WithCancel(connCtx)
 	defer cancel()
-	handler := func(session ssh.Session) { c.serveSession(ctx, session) }
+	handler := func(session ssh.Session) { c.serveSession(ctx, pacedSession{session, c}) }
 	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, screenedChannel{channel}, connCtx)
 }
 

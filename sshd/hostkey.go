@@ -12,6 +12,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/gliderlabs/ssh"
 	gossh "golang.org/x/crypto/ssh"
@@ -69,4 +71,14 @@ func createHostKey(path string, generate func() (crypto.PrivateKey, error)) ([]b
 		return nil, err
 	}
 	return os.ReadFile(path)
+}
+
+// PublicHostKeys returns the host keys in dir as known_hosts has them, and makes them if there are none yet.
+func PublicHostKeys(dir string) (lines []string, err error) {
+	signers, err := loadHostKeys(dir)
+	for _, signer := range signers {
+		lines = append(lines, strings.TrimSpace(string(gossh.MarshalAuthorizedKey(signer.PublicKey()))))
+	}
+	slices.Sort(lines)
+	return lines, err
 }

@@ -16,6 +16,7 @@ import (
 
 	"forge/gitserver"
 	"forge/models/core"
+	"forge/models/metrics"
 	"forge/sshd/commands"
 )
 
@@ -43,6 +44,7 @@ type Server struct {
 	hostKeys   []ssh.Signer
 	commands   *commands.Runner
 	passedOver keySet
+	timings    metrics.Timings
 
 	// accepting ends when shutdown begins, and serving when it is over.
 	accepting, serving         context.Context
@@ -60,6 +62,7 @@ func New(config Config) (*Server, error) {
 	config.HandshakeTimeout = cmp.Or(config.HandshakeTimeout, defaultHandshakeTimeout)
 	config.KeepAlive = cmp.Or(config.KeepAlive, defaultKeepAlive)
 	s := &Server{config: config, hostKeys: hostKeys, commands: commands.NewRunner(config.Services, config.Log)}
+	s.timings = config.Services.Metrics.NewTimings("forge_ssh_command", "Commands over SSH.", "command", "status")
 	s.serving, s.stopServing = context.WithCancel(context.Background())
 	s.accepting, s.stopAccepting = context.WithCancel(s.serving)
 	return s, nil

@@ -11,6 +11,7 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/models"
+	"forge/models/logs"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -28,21 +29,25 @@ const closeGrace = 5 * time.Second
 func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	s := c.server
 	defer s.survivePanic()
+	ctx, _ = logs.NewRequest(ctx)
+	v := &visit{start: time.Now(), client: session.RemoteAddr().String()}
 	out := output.New(session, session.Stderr(), terminalOf(session))
 	err := error(models.Unavailable("The server is restarting. Try again in a moment."))
 	if s.admit() {
 		defer s.sessions.Done()
-		err = c.run(ctx, session, out)
+		err = c.run(ctx, session, out, v)
 	}
+	status := s.commands.Conclude(ctx, out, err)
 	// Exit fails only if the client has gone.
-	_ = session.Exit(s.commands.Conclude(ctx, out, err))
+	_ = session.Exit(status)
+	s.observe(ctx, v, status)
 	select {
 	case <-ctx.Done():
 	case <-time.After(closeGrace):
 	}
 }
 
-func (c *connection) run(ctx context.Context, session ssh.Session, out *output.Printer) (err error) {
+func (c *connection) run(ctx context.Context, session ssh.Session, out *output.Printer, v *visit) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
@@ -51,14 +56,18 @@ func (c *connection) run(ctx context.Context, session ssh.Session, out *output.P
 	from, _, _ := net.SplitHostPort(session.RemoteAddr().String())
 	request := cli.Request{
 		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
-		From: from, Stdin: session, Out: out, Stopping: c.server.accepting.Done(),
+		From: from, Stdin: session, Out: out, Stopping: c.server.accepting.Done(), Found: func(command string) { v.command = command },
 	}
 	if !request.Newcomer {
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {
 			return err
 		}
+		if request.Actor.User != nil {
+			v.user = request.Actor.User.Login
+		}
 		if transfer, ok := gitCommand(request.Line); ok {
 			transfer.Actor, transfer.Fingerprint = request.Actor, request.Key.Fingerprint
+			v.command, v.repo = transfer.Command, fmt.Sprintf("%.150s", transfer.Path)
 			return c.server.serveGit(ctx, session, transfer)
 		}
 	}

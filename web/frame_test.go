@@ -53,7 +53,7 @@ func TestComponentsInABrowser(t *testing.T) {
 	tab := browser.Open(t, s.listen())
 	tab.Visit("/static/parts")
 	tab.WaitText("time", "3 hours ago")
-	tab.Wait(`document.querySelector("time").title.includes(new Date().toLocaleString("en", {year: "numeric"})) && document.querySelector("time").title.includes("day,")`)
+	tab.Wait(`document.querySelector("time").title.includes(new Date(document.querySelector("time").dateTime).toLocaleString("en", {year: "numeric"})) && document.querySelector("time").title.includes("day,")`)
 
 	tab.Click("#refused")
 	tab.WaitText("#toasts", "Not <b>today</b>.")

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/web/api"
 	"forge/web/pages"
 )
 
@@ -41,6 +42,8 @@ func sameOrigin(site models.Site, router pages.Router) (func(http.Handler) http.
 	}))
 	// Mail programs post from their own origin. The link's signature is all that counts there, and no cookie does.
 	protection.AddInsecureBypassPattern(http.MethodPost + " " + notify.UnsubscribePath)
+	// No cookie counts in the API either.
+	protection.AddInsecureBypassPattern(api.Prefix + "/")
 	// A proxy may pass on another Host than the browser's.
 	return protection.Handler, protection.AddTrustedOrigin(site.Web.Scheme + "://" + site.Web.Host)
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/logs"
 	"forge/test/fixture"
 	"forge/web/pages"
 )
@@ -80,7 +81,7 @@ func TestFailuresBecomePages(t *testing.T) {
 	expect(t, s.do("GET", "/static/busy", "", "HX-Request", "true"), 429, "text/plain", "Try again in 2 minutes.")
 	for path, logged := range map[string]string{"/static/broken": "inner detail", "/static/panic": "inner panic", "/static/bare": "inner bare panic"} {
 		response := s.do("GET", path, "")
-		id := response.Header().Get(pages.RequestIDHeader)
+		id := response.Header().Get(logs.RequestIDHeader)
 		expect(t, response, 500, " "+id+".")
 		if strings.Contains(response.Body.String(), "inner") || !s.log.has(logged) || !s.log.has("request_id="+id) {
 			t.Errorf("%s: the cause belongs in the log and not on the page", path)

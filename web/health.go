@@ -5,9 +5,29 @@ import (
 	"io"
 	"net/http"
 	"time"
+
+	"github.com/go-chi/chi/v5"
 )
 
 const readyTimeout = 3 * time.Second
+
+// healthOnly is all that a node without the web role serves.
+func healthOnly(config Config) http.Handler {
+	mux := chi.NewRouter()
+	mux.Use(pace(config))
+	mountHealth(mux, config)
+	mux.NotFound(func(w http.ResponseWriter, _ *http.Request) {
+		http.Error(w, `This node answers only /healthz and /readyz, since its FORGE_ROLES lacks "web".`, http.StatusNotFound)
+	})
+	return mux
+}
+
+func mountHealth(mux chi.Router, config Config) {
+	for _, method := range []string{http.MethodGet, http.MethodHead} {
+		mux.MethodFunc(method, "/healthz", healthy)
+		mux.MethodFunc(method, "/readyz", ready(config))
+	}
+}
 
 func healthy(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")

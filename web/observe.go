@@ -1,11 +1,13 @@
 package web
 
 import (
-	"crypto/rand"
+	"cmp"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -13,22 +15,30 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 
 	"forge/models"
+	"forge/models/logs"
 	"forge/static"
-	"forge/web/pages"
 )
 
-// observe gives each request an id and a line in the log, and survives its panic.
-func observe(log *slog.Logger) func(http.Handler) http.Handler {
+// observe gives each request an id, a line in the log and its place in the metrics, and survives its panic.
+func observe(config Config) func(http.Handler) http.Handler {
+	log, timings := config.Log, config.Services.Metrics.NewTimings("forge_http_request", "HTTP requests.", "route", "method", "status")
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			id, start := strings.ToLower(rand.Text()[:12]), time.Now()
-			w.Header().Set(pages.RequestIDHeader, id)
+			start := time.Now()
+			ctx, id := logs.NewRequest(r.Context())
+			r = r.WithContext(ctx)
+			w.Header().Set(logs.RequestIDHeader, id)
 			response := middleware.NewWrapResponseWriter(w, r.ProtoMajor)
 			defer func() {
 				cause := recover()
+				status := cmp.Or(response.Status(), http.StatusOK)
+				if cause != nil && response.Status() == 0 {
+					status = http.StatusInternalServerError
+				}
+				timings.Record(start, routeLabel(config, r), methodLabel(r), strconv.Itoa(status))
 				log.LogAttrs(r.Context(), logLevel(r), "http",
 					slog.String("request_id", id), slog.String("method", r.Method), slog.String("path", loggedPath(r)),
-					slog.Int("status", response.Status()), slog.Int("bytes", response.BytesWritten()),
+					slog.Int("status", status), slog.Int("bytes", response.BytesWritten()),
 					slog.Duration("took", time.Since(start)), slog.String("client", r.RemoteAddr))
 				if cause == nil {
 					return
@@ -46,6 +56,23 @@ func observe(log *slog.Logger) func(http.Handler) http.Handler {
 	}
 }
 
+func routeLabel(config Config, r *http.Request) string {
+	pattern := chi.RouteContext(r.Context()).RoutePattern()
+	if pattern == "" && config.IsGit(r) {
+		return "git"
+	}
+	return cmp.Or(pattern, "none")
+}
+
+// methodLabel keeps a client from inventing series.
+func methodLabel(r *http.Request) string {
+	switch r.Method {
+	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete:
+		return r.Method
+	}
+	return "other"
+}
+
 func logLevel(r *http.Request) slog.Level {
 	if path := r.URL.Path; path == "/healthz" || path == "/readyz" || strings.HasPrefix(path, static.Prefix) {
 		return slog.LevelDebug
@@ -60,9 +87,13 @@ func loggedPath(r *http.Request) string {
 	if token := route.URLParam("token"); token != "" {
 		return route.RoutePattern()
 	}
-	first, _, deeper := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
+	first, _, deeper := strings.Cut(strings.TrimLeft(r.URL.Path, "/"), "/")
 	if deeper && slices.Contains(models.ReservedNames(), strings.ToLower(first)) && !strings.HasPrefix(route.RoutePattern(), "/"+first+"/") {
 		return "/" + first + "/…"
+	}
+	// A mail program may have encoded the question mark.
+	if path, _, hasQuery := strings.Cut(r.URL.Path, "?"); hasQuery {
+		return (&url.URL{Path: path}).EscapedPath() + "…"
 	}
 	return r.URL.EscapedPath()
 }

@@ -7,9 +7,12 @@ import (
 	"github.com/klauspost/compress/gzhttp"
 
 	"forge/static"
+	"forge/web/api"
+	"forge/web/api/routes"
 	"forge/web/pages"
 	"forge/web/pages/account"
 	"forge/web/pages/admin"
+	"forge/web/pages/alias"
 	"forge/web/pages/avatars"
 	"forge/web/pages/browse"
 	"forge/web/pages/editor"
@@ -32,12 +35,14 @@ import (
 	reposettings "forge/web/pages/repo/settings"
 	"forge/web/pages/signup"
 	"forge/web/pages/thread"
+	"forge/web/pages/webhook"
 )
 
 // mountPages registers each subject's pages.
 func mountPages(r pages.Router) {
 	account.Mount(r)
 	admin.Mount(r)
+	alias.Mount(r)
 	signup.Mount(r)
 	browse.Mount(r)
 	home.Mount(r)
@@ -59,11 +64,12 @@ func mountPages(r pages.Router) {
 	owner.Mount(r)
 	repo.Mount(r)
 	reposettings.Mount(r)
+	webhook.Mount(r)
 }
 
 func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	// A higher level would cost more time than it saves.
-	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(1), gzhttp.EnableZstd(false), gzhttp.ContentTypes([]string{"text/html"}))
+	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(1), gzhttp.EnableZstd(false), gzhttp.ContentTypes([]string{"text/html", "application/json"}))
 	if err != nil {
 		return nil, err
 	}
@@ -73,16 +79,17 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	if err != nil {
 		return nil, err
 	}
-	mux.Use(trustProxies(config.TrustedProxies), observe(config.Log), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash, mendQuery)
+	mux.Use(trustProxies(config.TrustedProxies), observe(config), pace(config), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash, mendQuery)
 
+	mountHealth(mux, config)
 	for _, method := range []string{http.MethodGet, http.MethodHead} {
-		mux.MethodFunc(method, "/healthz", healthy)
-		mux.MethodFunc(method, "/readyz", ready(config))
 		mux.MethodFunc(method, static.Prefix+"*", static.Serve)
 	}
 	avatars.Mount(plain)
 	live.Mount(plain, stopping)
-	mountPages(pages.NewRouter(mux.With(func(next http.Handler) http.Handler { return compress(next) }), config.Services, config.Log))
+	compressing := mux.With(func(next http.Handler) http.Handler { return compress(next) })
+	compressing.Mount(api.Prefix, routes.All(config.HostKeys).Handler(config.Services, config.Log))
+	mountPages(pages.NewRouter(compressing, config.Services, config.Log))
 	mux.NotFound(plain.Handler(pages.NoSuchPage))
 	mux.MethodNotAllowed(plain.Handler(pages.NoSuchPage))
 	return mux, nil

@@ -1,5 +1,5 @@
 // Package web is the HTTP front end: it listens, guards and logs each request,
-// and hands it to git's smart HTTP or to a page.
+// and hands it to git's smart HTTP, to the API or to a page.
 package web
 
 import (
@@ -24,7 +24,9 @@ type Config struct {
 	Log            *slog.Logger
 	Ready          func(ctx context.Context) error // answers /readyz
 	TrustedProxies []netip.Prefix                  // whose X-Forwarded-For is believed
+	HostKeys       []string                        // of this node's SSH daemon, if it runs one
 	TLS            *tls.Config                     // nil for plain HTTP
+	HealthOnly     bool                            // for a node without the web role
 }
 
 // Server serves HTTP or HTTPS.
@@ -42,6 +44,10 @@ func New(config Config) (*Server, error) {
 		ErrorLog:          slog.NewLogLogger(config.Log.Handler(), slog.LevelDebug),
 	}
 	server.RegisterOnShutdown(stop)
+	if config.HealthOnly {
+		server.Handler = healthOnly(config)
+		return &Server{server}, nil
+	}
 	var err error
 	server.Handler, err = newHandler(config, stopping.Done())
 	return &Server{server}, err

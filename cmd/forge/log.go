@@ -7,14 +7,15 @@ import (
 	"os"
 
 	"forge/cmd/forge/settings"
+	"forge/models/logs"
 )
 
 func newLogger(s *settings.Settings) *slog.Logger {
 	options := &slog.HandlerOptions{Level: s.LogLevel}
 	if s.LogFormat == "json" {
-		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+		return slog.New(logs.Handler(slog.NewJSONHandler(os.Stderr, options)))
 	}
-	return slog.New(slog.NewTextHandler(os.Stderr, options))
+	return slog.New(logs.Handler(slog.NewTextHandler(os.Stderr, options)))
 }
 
 // redisLog takes the Redis client's remarks. Each failure also reaches a caller, who logs what it means.

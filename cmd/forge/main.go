@@ -47,7 +47,11 @@ func rootCommand() *cobra.Command {
 	root := group("forge", "A self-hosted Git forge for teams who live in the terminal",
 		serveCommand(),
 		adminCommand(),
+		demoCommand(),
 		group("migrate", "Inspect and advance the database schema", migrateStatusCommand(), migrateCheckCommand(), migrateUpCommand()),
+		doctorCommand(),
+		backupCommand(),
+		restoreCommand(),
 		versionCommand(),
 	)
 	root.Long = root.Short + `.

@@ -32,6 +32,8 @@ type node struct {
 	log      *slog.Logger
 	db       *models.DB
 	redis    *redis.Client
+	git      *git.Store
+	blobs    *blobs.Store
 	services *core.Services
 
 	cleanups []func()
@@ -108,7 +110,7 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 	return nil
 }
 
-// openServices builds the operations on top of what connect has opened.
+// openServices builds the operations on top of what connect and openStores have opened.
 func (n *node) openServices() error {
 	if err := n.loadSecretKey(); err != nil {
 		return err
@@ -117,18 +119,8 @@ func (n *node) openServices() error {
 	if err != nil {
 		return err
 	}
-	repositories, err := git.NewStore(n.path("repositories"))
-	if err != nil {
-		return err
-	}
-	n.onClose(repositories.Close)
-	uploads, err := blobs.OpenFolder(n.path("blobs"))
-	if err != nil {
-		return err
-	}
-	n.onClose(func() { uploads.Close() })
 	n.services = core.New(core.Config{
-		DB: n.db, Redis: volatile.New(n.redis), Git: repositories, Blobs: uploads, Site: site, Limits: n.settings.Limits, Log: n.log,
+		DB: n.db, Redis: volatile.New(n.redis), Git: n.git, Blobs: n.blobs, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Secret: n.settings.SecretKey, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
 		Outbound: n.settings.OutboundAllow, GitHubAPI: n.settings.GitHubAPIURL,
@@ -141,6 +133,9 @@ func (n *node) openServices() error {
 // a new database its schema, but leaves the moment of an upgrade to the operator.
 func (n *node) openForAdmin(ctx context.Context) error {
 	if err := n.connect(ctx, forOperations); err != nil {
+		return err
+	}
+	if err := n.shareStores(ctx); err != nil {
 		return err
 	}
 	all, err := migrations.Status(ctx, n.db.SQL())

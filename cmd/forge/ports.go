@@ -14,7 +14,7 @@ import (
 	"forge/cmd/forge/settings"
 )
 
-// ports holds the listeners of a node's roles. That of a role which it lacks is nil.
+// ports holds a node's listeners. Every node has the one for HTTP, if only for /healthz and /readyz.
 type ports struct {
 	http, ssh, metrics *net.TCPListener
 	tls                *tls.Config // nil for plain HTTP
@@ -25,10 +25,10 @@ func (n *node) listen(ctx context.Context) (p *ports, err error) {
 	if s.URL == nil && settings.ListensEverywhere(s.HTTPAddr) {
 		n.log.Warn("links and clone URLs will say localhost. Set FORGE_URL to how people reach this site")
 	}
+	if p.http, err = n.listenOn(ctx, &s.HTTPAddr, "FORGE_HTTP_ADDR"); err != nil {
+		return nil, err
+	}
 	if s.Roles.Web {
-		if p.http, err = n.listenOn(ctx, &s.HTTPAddr, "FORGE_HTTP_ADDR"); err != nil {
-			return nil, err
-		}
 		if p.tls, err = n.certificates(ctx); err != nil {
 			return nil, err
 		}
@@ -77,9 +77,6 @@ func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
 
 // answerWhileStarting keeps /healthz alive until started is called, so that no supervisor kills a long migration or recovery.
 func (p *ports) answerWhileStarting() (started func()) {
-	if p.http == nil {
-		return func() {}
-	}
 	server := &http.Server{
 		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -11,12 +11,14 @@ import (
 	"forge/cmd/forge/settings"
 )
 
+const secretFile = "secret.key"
+
 // loadSecretKey fills in the secret key, where no setting gave it, from the data folder.
 func (n *node) loadSecretKey() error {
 	if n.settings.SecretKey != "" {
 		return nil
 	}
-	path := n.path("secret.key")
+	path := n.path(secretFile)
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		if err := createOnce(path, rand.Text()+rand.Text()+"\n"); err != nil {
 			return fmt.Errorf("cannot make the secret key: %w", err)

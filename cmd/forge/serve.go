@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
-	"os"
 	"os/signal"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -21,9 +19,6 @@ import (
 
 // shutdownGrace ends before the 90 seconds after which systemd kills a service.
 const shutdownGrace = 75 * time.Second
-
-// gcPercent is above Go's default because the live heap is small, so that the collector would run every few dozen pages.
-const gcPercent = 200
 
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
@@ -44,9 +39,7 @@ On SIGTERM or Ctrl-C, pushes under way finish first; a second signal cuts them s
 
 func (n *node) serve(cmd *cobra.Command) error {
 	ctx := cmd.Context()
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
+	go manageMemory(ctx)
 	// The ports come first: one that is taken is reported at once, and the site's URL may depend on them.
 	ports, err := n.listen(ctx)
 	if err != nil {
@@ -74,6 +67,9 @@ func (n *node) serve(cmd *cobra.Command) error {
 
 func (n *node) prepare(ctx context.Context) error {
 	if err := n.connect(ctx, forServing); err != nil {
+		return err
+	}
+	if err := n.shareStores(ctx); err != nil {
 		return err
 	}
 	applied, err := migrations.Up(ctx, n.db.SQL(), 0)
@@ -108,18 +104,21 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 		defer cancel()
 		_ = git.Shutdown(ctx)
 	})
-	var fronts []front
-	if ports.http != nil {
-		// Both ports listen before either is served, and a front that fails ends the process. That leaves the database.
-		server, err := web.New(web.Config{
-			Services: n.services, Git: git, IsGit: gitserver.Handles, Log: n.log,
-			Ready: n.db.PingContext, TrustedProxies: n.settings.TrustedProxies, TLS: ports.tls,
-		})
-		if err != nil {
+	var hostKeys []string
+	if ports.ssh != nil {
+		if hostKeys, err = sshd.PublicHostKeys(n.path("ssh")); err != nil {
 			return nil, nil, err
 		}
-		fronts = append(fronts, front{"http", ports.http, server})
 	}
+	// Both ports listen before either is served, and a front that fails ends the process. That leaves the database.
+	site, err := web.New(web.Config{
+		Services: n.services, Git: git, IsGit: gitserver.Handles, Log: n.log, HostKeys: hostKeys,
+		Ready: n.db.PingContext, TrustedProxies: n.settings.TrustedProxies, TLS: ports.tls, HealthOnly: !n.settings.Roles.Web,
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	fronts := []front{{"http", ports.http, site}}
 	if ports.ssh != nil {
 		server, err := sshd.New(sshd.Config{Services: n.services, Git: git, HostKeyDir: n.path("ssh"), Log: n.log})
 		if err != nil {

@@ -12,8 +12,9 @@ import (
 	"time"
 )
 
-// killDelay is how long git has to remove its locks after it was asked to stop.
-const killDelay = 2 * time.Second
+// killDelay is how long git has to remove its locks after it was asked to stop. It is also how long
+// its output may take to be read once it has ended, past which a run that succeeded counts as failed.
+const killDelay = 10 * time.Second
 
 // literal is text written in this package. A string variable does not convert
 // to it unasked, so users' text cannot land where git reads options.
@@ -32,6 +33,10 @@ type command struct {
 
 func (r *Repo) command(name literal, options ...literal) *command {
 	c := &command{repo: r, name: name}
+	if r.beside != "" {
+		// Quoted, since git would split the data folder's path at a colon.
+		c.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", `"`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(r.beside)+`/objects"`)
+	}
 	return c.flag(options...).
 		set("core.fsync", "committed,reference,pack-metadata").
 		set("core.fsyncMethod", "fsync").
@@ -64,6 +69,16 @@ func (c *command) set(key literal, value string) *command {
 	return c
 }
 
+// patient has git wait for the locks on refs that another write or a repack holds for a moment.
+func (c *command) patient() *command {
+	return c.set("core.filesRefLockTimeout", "10000").set("core.packedRefsTimeout", "10000")
+}
+
+// amongDeletions has git pass over a ref that it has listed and cannot read, as when a push deletes it just then.
+// Git gives up there so as to prune nothing that it needs, and Forge never prunes. It is not for what serves
+// fetches: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
+func (c *command) amongDeletions() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
+
 func (c *command) setenv(name literal, value string) *command {
 	c.env = append(c.env, string(name)+"="+value)
 	return c
@@ -79,6 +94,10 @@ func (c *command) build(ctx context.Context) *exec.Cmd {
 			cmd.Err = fmt.Errorf("git %s would read %q as an option", c.name, word)
 		}
 	}
+	// Or a folder that is gone would be reported as git's own program being so.
+	if _, err := os.Stat(c.repo.dir); err != nil {
+		cmd.Err = fmt.Errorf("git %s: %w", c.name, err)
+	}
 	cmd.Dir, cmd.ExtraFiles = c.repo.dir, c.files
 	cmd.Env = append([]string{
 		"PATH=" + os.Getenv("PATH"), "LC_ALL=C", "TZ=UTC", "GIT_DIR=.",
@@ -93,17 +112,29 @@ func (c *command) build(ctx context.Context) *exec.Cmd {
 
 // output runs the command to its end and returns what it printed.
 func (c *command) output(ctx context.Context, stdin io.Reader) ([]byte, error) {
+	return c.run(ctx, c.build(ctx), stdin)
+}
+
+// run is output for a process that build has made.
+func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]byte, error) {
 	var stdout bytes.Buffer
 	var stderr firstBytes
-	cmd := c.build(ctx)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, &stdout, &stderr
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}
 	if err := wait(ctx, cmd); err != nil {
-		return nil, fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
+		return nil, c.failure(err, stderr)
 	}
 	return stdout.Bytes(), nil
+}
+
+// failure keeps git's words, and makes a full disk as plain to callers as it is when they write themselves.
+func (c *command) failure(err error, stderr []byte) error {
+	if c.repo.store.outOfRoom(stderr) {
+		err = fmt.Errorf("%w (%w)", err, syscall.ENOSPC)
+	}
+	return fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
 }
 
 // wait waits for git, and leaves none of its children behind if it failed.

@@ -1,6 +1,7 @@
 package git
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -12,7 +13,7 @@ import (
 // InitFork is Init with the branches, tags and objects that parent has now. The objects
 // are hard links: they take no space, and neither repository depends on the other.
 func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string) error {
-	const attempts = 3
+	const attempts = 5
 	for attempt := 1; ; attempt++ {
 		err := r.create(ctx, defaultBranch, func(draft string) error { return parent.copyInto(ctx, draft) })
 		// A file can vanish under the walk when the parent is repacked.
@@ -45,8 +46,13 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 			names = append(names, folder.Name())
 		}
 	}
-	for _, name := range append(names, "pack") {
-		if err := linkFolder(filepath.Join(r.dir, "objects", name), filepath.Join(draft, "objects", name)); err != nil {
+	// Packs twice: a listing that a repack overtakes can miss both the old pack and the new.
+	for _, name := range append(names, "pack", "pack") {
+		err := linkFolder(filepath.Join(r.dir, "objects", name), filepath.Join(draft, "objects", name))
+		if name != "pack" {
+			err = unlessAbsent(err)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -57,19 +63,29 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	return flush(refsFile, filepath.Join(draft, "objects"))
 }
 
+// linkFolder links all that it can, and then reports a file that vanished.
 func linkFolder(from, to string) error {
 	files, err := os.ReadDir(from)
-	if err = errors.Join(err, os.MkdirAll(to, 0o700)); err != nil {
+	if err != nil || len(files) == 0 {
 		return err
 	}
+	if err := os.MkdirAll(to, 0o700); err != nil {
+		return err
+	}
+	var vanished error
 	for _, file := range files {
 		name := file.Name()
 		if strings.HasPrefix(name, "tmp_") || strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".keep") {
 			continue
 		}
-		if err := os.Link(filepath.Join(from, name), filepath.Join(to, name)); err != nil {
+		if strings.HasPrefix(name, "multi-pack-index") {
+			continue // it may name packs that came after the listing, so the fork writes its own
+		}
+		if err := os.Link(filepath.Join(from, name), filepath.Join(to, name)); errors.Is(err, fs.ErrNotExist) {
+			vanished = err
+		} else if err != nil && !errors.Is(err, fs.ErrExist) {
 			return err
 		}
 	}
-	return flush(to)
+	return cmp.Or(flush(to), vanished)
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Range picks commits: those that Head has and Base has not, and that touch Path. Base and Path may be empty.
@@ -16,9 +17,22 @@ type Range struct {
 	Head ID
 	Base ID
 	Path string
+
+	// These narrow it further where they are set: by the time of committing, and by the author's address.
+	Since, Until time.Time
+	Authors      []string
 }
 
 func (c *command) within(span Range) *command {
+	if !span.Since.IsZero() {
+		c.option("--max-age", strconv.FormatInt(max(span.Since.Unix(), 0), 10))
+	}
+	if !span.Until.IsZero() {
+		c.option("--min-age", strconv.FormatInt(max(span.Until.Unix(), 0), 10))
+	}
+	for _, address := range span.Authors {
+		c.flag("--fixed-strings").flag("--regexp-ignore-case").option("--author", "<"+address+">")
+	}
 	if span.Base != "" {
 		span.Base = "^" + span.Base
 	}
@@ -53,6 +67,18 @@ func (r *Repo) MergeBase(ctx context.Context, a, b ID) (ID, error) {
 		return "", nil
 	}
 	return ID(strings.TrimSpace(string(output))), err
+}
+
+// Crossed reports whether two commits have several best common ancestors, as after merging each other's history.
+func (r *Repo) Crossed(ctx context.Context, a, b ID) (bool, error) {
+	output, err := r.command("merge-base", "--all").operand(string(a), string(b)).output(ctx, nil)
+	return len(strings.Fields(string(output))) > 1, err
+}
+
+// HasMerges reports whether one of the range's commits has several parents.
+func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
+	output, err := r.command("rev-list", "--merges", "--max-count=1").within(span).output(ctx, nil)
+	return len(output) > 0, err
 }
 
 // CommitsAt reads the commit that each revision leads to, through any tags. Where there is none, the result has nil.

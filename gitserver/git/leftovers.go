@@ -1,13 +1,13 @@
 package git
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 )
 
 // clearLeftovers removes the locks and quarantine folders of dead writers. They
@@ -18,14 +18,11 @@ func (r *Repo) clearLeftovers() error {
 		return err
 	}
 	// One at a time: a second might remove the lock that a writer took after the first was done.
-	turn, err := os.OpenFile(filepath.Join(r.store.dir, "recovery.lock"), os.O_CREATE|os.O_RDWR, 0o600)
+	turn, err := awaitLock(context.Background(), filepath.Join(r.store.dir, recoveryLock))
 	if err != nil {
 		return err
 	}
-	defer func() { _ = turn.Close() }()
-	if err := syscall.Flock(int(turn.Fd()), syscall.LOCK_EX); err != nil {
-		return err
-	}
+	defer turn.release()
 	alive, dead, err := r.store.marks(r.markPrefix())
 	if err != nil || len(alive) == 0 {
 		return err
@@ -42,6 +39,13 @@ func (r *Repo) clearLeftovers() error {
 			dead = nil
 		}
 	}
+	for _, path := range r.halfPacks() {
+		// Another writer may be putting the other half in place. None can begin before the dead marks are gone.
+		if len(alive) > 1 || len(dead) == 0 {
+			return err
+		}
+		err = errors.Join(err, unlessAbsent(os.Remove(path)))
+	}
 	for _, mark := range dead {
 		if err == nil {
 			err = unlessAbsent(os.Remove(r.store.markPath(mark.Name())))
@@ -53,7 +57,10 @@ func (r *Repo) clearLeftovers() error {
 // leftovers lists all that git makes for the length of one write.
 func (r *Repo) leftovers() ([]string, error) {
 	var paths []string
-	for _, pattern := range []string{"*.lock", "packed-refs.new", "objects/tmp_objdir-*", "objects/pack/tmp_*", "objects/pack/*.keep"} {
+	for _, pattern := range []string{
+		"*.lock", "packed-refs.new", "objects/tmp_objdir-*", "objects/info/*.lock",
+		"objects/pack/tmp_*", "objects/pack/.tmp-*", "objects/pack/*.lock", "objects/pack/*.keep",
+	} {
 		names, err := fs.Glob(os.DirFS(r.dir), pattern)
 		if err != nil {
 			return nil, err
@@ -69,4 +76,16 @@ func (r *Repo) leftovers() ([]string, error) {
 		return unlessAbsent(err)
 	})
 	return paths, err
+}
+
+// halfPacks lists the files of packs that git was putting in place or deleting. It reads none that lacks its data or its index.
+func (r *Repo) halfPacks() (paths []string) {
+	names, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*")
+	for _, name := range names {
+		stem := strings.TrimSuffix(name, filepath.Ext(name))
+		if !slices.Contains(names, stem+".pack") || !slices.Contains(names, stem+".idx") {
+			paths = append(paths, filepath.Join(r.dir, name))
+		}
+	}
+	return paths
 }

@@ -67,3 +67,20 @@ func (s Signature) String() string {
 func (s Signature) header() string {
 	return fmt.Sprintf("%s %d %s", s, s.When.Unix(), s.When.Format("-0700"))
 }
+
+// MergeTreesFrom is MergeTrees as if base were all that the two have in common. Git 2.39 cannot be told so, but finds it under stand-ins.
+func (r *Repo) MergeTreesFrom(ctx context.Context, base, ours, theirs ID, by Signature) (ID, error) {
+	var standIns []ID
+	for _, side := range []ID{ours, theirs} {
+		tree, err := r.Stat(ctx, string(side)+"^{tree}")
+		if err != nil {
+			return "", err
+		}
+		standIn, err := r.WriteCommit(ctx, Commit{Tree: tree.ID, Parents: []ID{base}, Author: by, Committer: by, Message: "stand-in"})
+		if err != nil {
+			return "", err
+		}
+		standIns = append(standIns, standIn)
+	}
+	return r.MergeTrees(ctx, standIns[0], standIns[1])
+}

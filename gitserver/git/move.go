@@ -4,15 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
-	"syscall"
-	"time"
 )
 
-// KeptPrefix holds refs that only keep commits from being pruned. No client sees them.
+// KeptPrefix holds refs that only keep commits reachable. No client sees them.
 const KeptPrefix = PullPrefix + "kept/"
 
 // ErrRefMoved reports that a ref did not have the value that an update started from.
@@ -29,7 +26,7 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	}
 	// Stopped halfway, git would leave it unknown whether the refs moved.
 	ctx = context.WithoutCancel(ctx)
-	_, err := w.repo.command("update-ref", "--stdin", "-z").set("core.filesRefLockTimeout", "2000").output(ctx, strings.NewReader(input.String()))
+	_, err := w.repo.command("update-ref", "--stdin", "-z").patient().output(ctx, strings.NewReader(input.String()))
 	if err == nil {
 		return w.repo.FlushRefs(updates)
 	}
@@ -52,7 +49,7 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	if err != nil {
 		return err
 	}
-	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").
+	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").amongDeletions().
 		set("protocol.version", "2").operand(from.dir, string(commit)).output(ctx, nil)
 	w.failed = err != nil
 	return errors.Join(err, w.End())
@@ -67,30 +64,6 @@ func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(
 		each(string(content))
 		return err
 	})
-}
-
-// TakeTurn waits until nobody else, on any node, has the repository's turn of that name. A holder that dies gives it up.
-func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
-	const pause = 5 * time.Millisecond
-	file, err := os.OpenFile(filepath.Join(r.dir, string(name)+".turn"), os.O_CREATE|os.O_RDWR, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	for {
-		// A blocking flock could not be given up when ctx ends.
-		err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
-		if err == nil {
-			return func() { _ = file.Close() }, nil
-		}
-		if !errors.Is(err, syscall.EWOULDBLOCK) {
-			return nil, errors.Join(err, file.Close())
-		}
-		select {
-		case <-time.After(pause):
-		case <-ctx.Done():
-			return nil, errors.Join(ctx.Err(), file.Close())
-		}
-	}
 }
 
 // Contains reports whether commit is tip or one of its ancestors. NoID contains nothing.

@@ -4,16 +4,20 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/format/pktline"
 )
 
+// packetHeader is the size of the length that opens a pkt-line.
+const packetHeader = 4
+
 // Packets returns a pkt-line for each payload, and the flush that ends them.
 func Packets(payloads ...string) string {
 	var packets strings.Builder
 	for _, payload := range payloads {
-		fmt.Fprintf(&packets, "%04x%s", len(payload)+4, payload)
+		fmt.Fprintf(&packets, "%04x%s", len(payload)+packetHeader, payload)
 	}
 	return packets.String() + "0000"
 }
@@ -28,4 +32,31 @@ func ReadPackets(in io.Reader) (payloads []string, err error) {
 		payloads = append(payloads, strings.TrimSuffix(string(packets.Bytes()), "\n"))
 	}
 	return nil, cmp.Or(packets.Err(), io.ErrUnexpectedEOF)
+}
+
+// skipper drops the first sections of git's output, which the client has had. Each ends with a flush.
+type skipper struct {
+	out      io.Writer
+	sections int
+	pending  []byte // the start of a packet
+}
+
+func (s *skipper) Write(p []byte) (int, error) {
+	if s.sections == 0 {
+		return s.out.Write(p)
+	}
+	for s.pending = append(s.pending, p...); s.sections > 0; {
+		if len(s.pending) < packetHeader {
+			return len(p), nil
+		}
+		size, err := strconv.ParseUint(string(s.pending[:packetHeader]), 16, 16)
+		if err != nil || len(s.pending) < int(size) {
+			return len(p), err
+		}
+		if s.pending = s.pending[max(size, packetHeader):]; size == 0 {
+			s.sections--
+		}
+	}
+	_, err := s.out.Write(s.pending)
+	return len(p), err
 }

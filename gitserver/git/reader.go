@@ -24,10 +24,12 @@ type Object struct {
 // reader is one running git cat-file --batch-command.
 type reader struct {
 	dir     string
+	beside  string
 	in      io.Writer
 	out     *bufio.Reader
 	unread  int // answers asked for and not read to their end
 	stop    func()
+	started time.Time
 	retires *time.Timer
 }
 
@@ -41,7 +43,7 @@ func (r *Repo) startReader() (*reader, error) {
 		return nil, err
 	}
 	context.AfterFunc(ctx, func() { _ = wait(ctx, cmd) })
-	return &reader{dir: r.dir, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel}, nil
+	return &reader{dir: r.dir, beside: r.beside, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel, started: time.Now()}, nil
 }
 
 // ask sends a command for each name. With --buffer git answers nothing before

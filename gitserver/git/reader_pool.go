@@ -9,8 +9,9 @@ import (
 
 const (
 	maxReaders = 8
-	// An idle reader also keeps deleted packs from being freed.
+	// A reader keeps the packs that a repack on any node has deleted from being freed.
 	readerIdleTime = 20 * time.Second
+	readerLifetime = 5 * time.Minute
 )
 
 // readerPool keeps at most maxReaders processes, busy or idle, over all repositories.
@@ -31,7 +32,7 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	c := pool.take(r.dir)
+	c := pool.take(r)
 	if c == nil {
 		if c, err = r.startReader(); err != nil {
 			return err
@@ -50,12 +51,12 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 	return err
 }
 
-// take returns an idle reader of dir, or else makes room for a new one.
-func (p *readerPool) take(dir string) *reader {
+// take returns an idle reader of the repository, or else makes room for a new one.
+func (p *readerPool) take(r *Repo) *reader {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i, c := range slices.Backward(p.idle) {
-		if c.dir == dir {
+		if c.dir == r.dir && c.beside == r.beside {
 			p.idle = slices.Delete(p.idle, i, i+1)
 			c.retires.Stop()
 			return c
@@ -71,7 +72,7 @@ func (p *readerPool) take(dir string) *reader {
 func (p *readerPool) put(c *reader) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.closed {
+	if p.closed || time.Since(c.started) > readerLifetime {
 		c.stop()
 		return
 	}
@@ -79,7 +80,9 @@ func (p *readerPool) put(c *reader) {
 	p.idle = append(p.idle, c)
 }
 
-func (p *readerPool) evict(dir string) { p.stopIdle(func(c *reader) bool { return c.dir == dir }) }
+func (p *readerPool) evict(dir string) {
+	p.stopIdle(func(c *reader) bool { return c.dir == dir || c.beside == dir })
+}
 
 func (p *readerPool) close() {
 	p.mu.Lock()

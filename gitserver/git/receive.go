@@ -92,7 +92,7 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 		return err
 	}
 	exchange.In = io.LimitReader(exchange.In, int64(receiving.MaxPackBytes)+maxNegotiation)
-	cmd := w.repo.receivePack().
+	cmd := w.repo.receivePack().patient().
 		set("core.hooksPath", w.repo.store.hooksDir()).
 		set("receive.maxInputSize", strconv.Itoa(receiving.MaxPackBytes)).
 		set("receive.denyDeleteCurrent", "ignore"). // the hook knows the default branch
@@ -102,13 +102,14 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 	for _, oddity := range harmlessOddities() {
 		cmd.set("receive.fsck."+oddity, "ignore")
 	}
-	err := cmd.converse(ctx, exchange, receiving.relay, receiving.Socket, w.mark)
+	relay := func(client io.Writer, git io.Reader) error { return receiving.relay(w.repo.store, client, git) }
+	err := cmd.converse(ctx, exchange, relay, receiving.Socket, w.mark.file)
 	w.failed = w.failed || err != nil
 	return err
 }
 
 func (r *Repo) receivePack() *command {
-	return r.command("receive-pack").set("receive.advertisePushOptions", "true").set("receive.hideRefs", PullPrefix)
+	return r.command("receive-pack").amongDeletions().set("receive.advertisePushOptions", "true").set("receive.hideRefs", PullPrefix)
 }
 
 // harmlessOddities lists the findings of git fsck that old tools put into real histories, and that no client trips over.
@@ -120,8 +121,8 @@ func harmlessOddities() []literal {
 	}
 }
 
-// relay passes git's packets on, and explains a failed unpacking just before the report of it.
-func (r Receiving) relay(client io.Writer, git io.Reader) error {
+// relay passes git's packets on, and explains a failed unpacking or a full disk just before the report of it.
+func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
 	const reportBand, messageBand = 1, 2
 	in, out := bufio.NewReader(git), bufio.NewWriter(client)
 	packets, encoder, fault := pktline.NewScanner(in), pktline.NewEncoder(out), BadObject
@@ -130,7 +131,7 @@ func (r Receiving) relay(client io.Writer, git io.Reader) error {
 		case len(packet) < len("\x010000unpack "):
 		case packet[0] == messageBand && bytes.Contains(packet, []byte("pack exceeds maximum allowed size")):
 			fault = PackTooLarge
-		case packet[0] == messageBand && (bytes.Contains(packet, []byte("No space left")) || bytes.Contains(packet, []byte("quota exceeded"))):
+		case packet[0] == messageBand && store.outOfRoom(packet):
 			fault = DiskFull
 		case packet[0] == reportBand && bytes.HasPrefix(packet[5:], []byte("unpack ")) && !bytes.HasPrefix(packet[5:], []byte("unpack ok")):
 			if bytes.Contains(packet, []byte("unable to create temporary object directory")) {
@@ -138,6 +139,9 @@ func (r Receiving) relay(client io.Writer, git io.Reader) error {
 			}
 			// A failed write shows again at the flush.
 			_ = encoder.Encodef("%c%s\n", messageBand, r.Explain(fault))
+		case packet[0] != reportBand:
+		case fault == DiskFull && bytes.Contains(packet, []byte("ng refs/")), bytes.Contains(packet, []byte("unable to migrate objects")):
+			_ = encoder.Encodef("%c%s\n", messageBand, r.Explain(DiskFull))
 		}
 		if err := encoder.Encode(packets.Bytes()); err != nil {
 			return err

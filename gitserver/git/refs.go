@@ -130,10 +130,16 @@ func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) er
 	}
 	defer func() { _ = file.Close() }()
 	lines := bufio.NewScanner(file)
-	for lines.Scan() {
+	for sorted := false; lines.Scan(); {
 		hex, name, _ := strings.Cut(lines.Text(), " ")
-		if id, ok := ParseID(hex); ok && strings.HasPrefix(name, prefix) {
-			each(Ref{name, id})
+		if hex == "#" {
+			sorted = strings.Contains(name, " sorted")
+		} else if strings.HasPrefix(name, prefix) {
+			if id, ok := ParseID(hex); ok {
+				each(Ref{name, id})
+			}
+		} else if sorted && name > prefix {
+			break // branches come first, however many pull requests and tags follow
 		}
 	}
 	return errors.Join(lines.Err(), ctx.Err())

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -26,19 +27,35 @@ type Remote struct {
 	Addresses    []netip.Addr // git dials no others, and follows no redirect
 	Token        string       // may be empty
 	StallSeconds int
+	MaxBytes     int // of one fetch
 }
+
+// MaxRemoteRefs bounds the memory that the list of a remote's refs takes.
+const MaxRemoteRefs = 1_000_000
+
+// What a remote has too much of.
+var (
+	ErrFetchTooLarge = errors.New("the fetched pack is too large")
+	ErrTooManyRefs   = errors.New("the remote has too many refs")
+)
 
 // ListRemote returns the remote's refs, and the branch that its HEAD names, if any.
 func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head string, err error) {
-	output, err := r.command("ls-remote", "--symref").reach(ctx, remote, "")
-	for line := range strings.Lines(string(output)) {
-		value, name, _ := strings.Cut(strings.TrimSuffix(line, "\n"), "\t")
-		if branch, ok := strings.CutPrefix(value, "ref: "+BranchPrefix); ok && name == "HEAD" {
-			head = branch
-		} else if id, ok := ParseID(value); ok && ValidRef(name) {
-			refs = append(refs, Ref{name, id})
-		}
-	}
+	cmd := r.command("ls-remote", "--symref")
+	err = cmd.reach(remote, func() error {
+		return cmd.eachField(ctx, '\n', func(line string) error {
+			value, name, _ := strings.Cut(line, "\t")
+			if branch, ok := strings.CutPrefix(value, "ref: "+BranchPrefix); ok && name == "HEAD" {
+				head = branch
+			} else if id, ok := ParseID(value); ok && ValidRef(name) {
+				refs = append(refs, Ref{name, id})
+			}
+			if len(refs) > MaxRemoteRefs {
+				return ErrTooManyRefs
+			}
+			return nil
+		})
+	})
 	return refs, head, err
 }
 
@@ -47,15 +64,28 @@ func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").
+	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").amongDeletions().
 		set("fetch.unpackLimit", "1").set("fetch.fsckObjects", "true")
 	for _, oddity := range harmlessOddities() {
 		cmd.set("fetch.fsck."+oddity, "ignore")
 	}
-	cmd.files = []*os.File{w.mark}
-	_, err := cmd.reach(ctx, remote, lines(ids))
+	cmd.files = []*os.File{w.mark.file}
+	err := cmd.reach(remote, func() error {
+		_, err := cmd.run(ctx, withFileLimit(cmd.build(ctx), remote.MaxBytes), strings.NewReader(lines(ids)))
+		return err
+	})
 	w.failed = w.failed || err != nil
+	if err != nil && strings.Contains(err.Error(), "File too large") {
+		return ErrFetchTooLarge
+	}
 	return err
+}
+
+// withFileLimit has the kernel refuse to let any file grow past size. Git can bound the pack of a push, but not that of a fetch.
+func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
+	const block = 512
+	cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", `trap '' XFSZ; ulimit -f "$0"; exec "$@"`, strconv.Itoa(size/block + 1)}, cmd.Args...)
+	return cmd
 }
 
 func lines(ids []ID) string {
@@ -66,8 +96,8 @@ func lines(ids []ID) string {
 	return joined.String()
 }
 
-// reach runs the command against the remote.
-func (c *command) reach(ctx context.Context, remote Remote, input string) ([]byte, error) {
+// reach aims the command at the remote for as long as use runs it.
+func (c *command) reach(remote Remote, use func() error) error {
 	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
 		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))
 	if _, err := netip.ParseAddr(remote.URL.Hostname()); err != nil {
@@ -79,23 +109,23 @@ func (c *command) reach(ctx context.Context, remote Remote, input string) ([]byt
 	if remote.Token != "" {
 		folder, err := os.MkdirTemp(c.repo.store.tempDir(), "askpass-")
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer func() { _ = os.RemoveAll(folder) }()
 		secret, writer, err := os.Pipe()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer func() { _ = secret.Close() }()
 		const timesAsked = 3
 		helper := filepath.Join(folder, "askpass")
 		_, err = writer.WriteString(strings.Repeat(remote.Token+"\n", timesAsked))
 		if err := errors.Join(err, writer.Close(), os.WriteFile(helper, []byte(askpass), 0o700)); err != nil {
-			return nil, err
+			return err
 		}
 		c.setenv("GIT_ASKPASS", helper).files = append([]*os.File{secret}, c.files...)
 	}
-	return c.output(ctx, strings.NewReader(input))
+	return use()
 }
 
 // pin is the remote's addresses in the form of curl's --resolve.

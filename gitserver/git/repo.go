@@ -15,13 +15,21 @@ const bareConfig = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\t
 
 // Repo is one bare repository. It is safe for concurrent use.
 type Repo struct {
-	store *Store
-	id    int64
-	dir   string
+	store  *Store
+	id     int64
+	dir    string
+	beside string // the folder of a repository whose objects it reads too
 }
 
 // Dir returns where the repository is on disk.
 func (r *Repo) Dir() string { return r.dir }
+
+// Beside returns the repository for reading another's objects along with its own. Nothing may be written through it.
+func (r *Repo) Beside(other *Repo) *Repo {
+	both := *r
+	both.beside = other.dir
+	return &both
+}
 
 // Init creates the repository, whole or not at all, and fails if it exists.
 // It writes the few files itself, which costs a fraction of starting git init.

@@ -2,10 +2,8 @@ package git
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 )
 
@@ -54,7 +52,7 @@ func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.
 		return err
 	}
 	if err := wait(ctx, cmd); err != nil {
-		return fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
+		return c.failure(err, stderr)
 	}
 	return nil
 }

@@ -52,16 +52,6 @@ type ExitError struct {
 
 func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s", e.Status, e.Stderr) }
 
-// UploadPack serves a fetch or a clone.
-func (r *Repo) UploadPack(ctx context.Context, exchange Exchange) error {
-	exchange.In = io.LimitReader(exchange.In, maxNegotiation)
-	cmd := r.command("upload-pack", "--strict").
-		set("uploadpack.hideRefs", KeptPrefix).
-		set("uploadpack.allowFilter", "true").
-		set("uploadpack.allowAnySHA1InWant", "true")
-	return cmd.converse(ctx, exchange, copyAll)
-}
-
 // UploadArchive serves git archive --remote.
 func (r *Repo) UploadArchive(ctx context.Context, exchange Exchange) error {
 	return r.command("upload-archive").converse(ctx, exchange, copyAll)
@@ -70,6 +60,22 @@ func (r *Repo) UploadArchive(ctx context.Context, exchange Exchange) error {
 func copyAll(out io.Writer, in io.Reader) error {
 	_, err := io.Copy(out, in)
 	return err
+}
+
+// undelivered marks a failed write as the client's leaving, which is no fault of the server's.
+func undelivered(err error) error {
+	return fmt.Errorf("%w: the answer did not reach the client: %s", context.Canceled, err.Error())
+}
+
+// clientWriter reports its failures as undelivered.
+type clientWriter struct{ out io.Writer }
+
+func (w clientWriter) Write(p []byte) (int, error) {
+	n, err := w.out.Write(p)
+	if err != nil {
+		err = undelivered(err)
+	}
+	return n, err
 }
 
 // converse runs git with the client on its input, and relay between its output and the client.
@@ -99,7 +105,7 @@ func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io
 	go func() {
 		defer close(relayed)
 		if err := relay(exchange.Out, stdout); err != nil {
-			cancel(fmt.Errorf("%w: the answer did not reach the client: %s", context.Canceled, err.Error()))
+			cancel(undelivered(err))
 		}
 	}()
 	select {

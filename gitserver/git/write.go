@@ -20,23 +20,22 @@ import (
 type Write struct {
 	repo   *Repo
 	name   string
-	mark   *os.File
+	mark   lock
 	failed bool // git may have left something behind
 }
 
 // BeginWrite makes the mark, and clears away what dead writers left in the repository.
 func (r *Repo) BeginWrite() (*Write, error) {
 	// Locked before it gets its name, or it would look dead for a moment.
-	mark, err := os.CreateTemp(r.store.tempDir(), "write-")
-	if err != nil {
+	w := &Write{repo: r, name: r.markPrefix() + rand.Text()}
+	draft := filepath.Join(r.store.tempDir(), "write-"+w.name)
+	var err error
+	if w.mark, err = tryLock(draft, syscall.LOCK_EX, errLocked); err != nil {
 		return nil, err
 	}
-	w := &Write{repo: r, name: r.markPrefix() + rand.Text(), mark: mark}
-	if err = syscall.Flock(int(mark.Fd()), syscall.LOCK_EX); err == nil {
-		err = os.Rename(mark.Name(), r.store.markPath(w.name))
-	}
-	if err != nil {
-		return nil, errors.Join(err, mark.Close(), os.Remove(mark.Name()))
+	if err := os.Rename(draft, r.store.markPath(w.name)); err != nil {
+		w.mark.release()
+		return nil, errors.Join(err, os.Remove(draft))
 	}
 	if err := r.clearLeftovers(); err != nil {
 		return nil, errors.Join(err, w.End())
@@ -49,14 +48,16 @@ func (w *Write) Name() string { return w.name }
 
 // End gives up the mark. If git failed, the mark stays as a dead one until its leftovers are gone.
 func (w *Write) End() error {
-	if !w.failed {
-		return errors.Join(os.Remove(w.repo.store.markPath(w.name)), w.mark.Close())
+	if w.failed {
+		w.Abandon()
+		return w.repo.Recover()
 	}
-	return errors.Join(w.Abandon(), w.repo.Recover())
+	defer w.mark.release()
+	return os.Remove(w.repo.store.markPath(w.name))
 }
 
 // Abandon leaves the mark behind as a dead one, for Interrupted to report.
-func (w *Write) Abandon() error { return w.mark.Close() }
+func (w *Write) Abandon() { w.mark.release() }
 
 // Recover clears away what dead writers left in the repository.
 func (r *Repo) Recover() error {
@@ -79,10 +80,12 @@ func (s *Store) Alive(write string) (bool, error) {
 	if err != nil {
 		return false, unlessAbsent(err)
 	}
-	defer func() { _ = mark.Close() }()
-	err = syscall.Flock(int(mark.Fd()), syscall.LOCK_SH|syscall.LOCK_NB)
-	if errors.Is(err, syscall.EWOULDBLOCK) {
+	probe, err := lockFile(mark, syscall.LOCK_SH, errLocked)
+	if errors.Is(err, errLocked) {
 		return true, nil
+	}
+	if err == nil {
+		probe.release()
 	}
 	return false, err
 }

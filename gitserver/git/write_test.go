@@ -36,7 +36,7 @@ func TestLeftoversGoOnlyWhenTheirWriterIsDead(t *testing.T) {
 	slow := begin(time.Hour, "refs/heads/slow.lock", "objects/tmp_objdir-incoming-2")
 	expect(7)
 
-	ok(t, crashed.Abandon())
+	crashed.Abandon()
 	expect(2, 1)
 	for write, want := range map[*Write]bool{crashed: false, slow: true} {
 		if alive, err := repo.store.Alive(write.Name()); alive != want || err != nil {
@@ -44,6 +44,6 @@ func TestLeftoversGoOnlyWhenTheirWriterIsDead(t *testing.T) {
 		}
 	}
 
-	ok(t, slow.Abandon())
+	slow.Abandon()
 	expect(0)
 }

@@ -100,6 +100,11 @@ func TestSingleChecksAndListConditionsAgree(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		w.shuffle(t, f)
+		for _, repo := range w.repos {
+			key, want := access.AsDeployKey(&models.SSHKey{RepoID: repo.ID}), repo.OwnerUserID == 0 || w.role(repo.OwnerUserID, repo) != ""
+			fixture.Equal(t, fixture.Err(f.Repos.Resolve(t.Context(), key, repo.Owner, repo.Name)) == nil, want)
+			fixture.Equal(t, f.Count("repos r WHERE id = ? AND ?", repo.ID, access.Readable(key)) == 1, want)
+		}
 		asked := rapid.SampledFrom(models.Roles()).Draw(t, "asked")
 		for _, actor := range append([]access.Actor{{}}, w.people...) {
 			listed := fixture.Must(f.Repos.List(t.Context(), actor, repos.Filter{}, models.Page{}))(t).Items
@@ -109,6 +114,8 @@ func TestSingleChecksAndListConditionsAgree(t *testing.T) {
 				fixture.Equal(t, handle.Role(), want)
 				fixture.Equal(t, models.Is(err, models.CodeNotFound), want == "")
 				fixture.Equal(t, slices.ContainsFunc(listed, func(r models.Repo) bool { return r.ID == repo.ID }), want != "")
+				alone := f.Count("repos r WHERE id = ?0 AND "+access.ReadableAlone("?1"), repo.ID, actor.ID()) == 1
+				fixture.Equal(t, alone, want != "")
 				holds := f.Count("users u WHERE id = ? AND ?", actor.ID(), access.Holds(repo, asked)) == 1
 				fixture.Equal(t, holds, actor.SignedIn() && want.AtLeast(asked))
 			}

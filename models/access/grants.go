@@ -26,7 +26,7 @@ const live = `r.deleted_at IS NULL AND NOT r.provisional`
 func Readable(actor Actor) schema.QueryWithArgs {
 	switch {
 	case actor.DeployKey != nil:
-		return bun.SafeQuery(`(`+live+` AND (NOT r.private OR r.id = ?))`, actor.DeployKey.RepoID)
+		return bun.SafeQuery(`(`+live+` AND (NOT r.private OR r.id = ? AND NOT `+Forfeited()+`))`, actor.DeployKey.RepoID)
 	case !actor.SignedIn():
 		return bun.SafeQuery(`(` + live + ` AND NOT r.private)`)
 	}
@@ -41,11 +41,32 @@ func ReadableBy(user string) string {
 		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
 
+// ReadableAlone is ReadableBy for a query that reaches a few repositories by their ids.
+// It looks up the grants on each, where ReadableBy first collects all of the user's.
+func ReadableAlone(user string) string {
+	return `(` + live + ` AND (NOT r.private OR NOT ` + barred("r.guard_ids || r.id", user) + `))`
+}
+
+// barred is true if the user holds no role on one of the private repositories in an array of ids.
+func barred(ids, user string) string {
+	return `EXISTS (SELECT FROM repos gate WHERE gate.id = ANY (` + ids + `) AND gate.private
+		AND (SELECT true FROM ` + grants + ` WHERE repo_id = gate.id AND user_id = ` + user + ` LIMIT 1) IS NULL)`
+}
+
+// Forfeited is true of a private fork "r" that is closed to the person who owns it.
+// The deploy keys and webhooks that they gave it must not go on reading for them.
+func Forfeited() string {
+	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + barred("r.guard_ids", "r.owner_user_id") + `)`
+}
+
 // ReadableOf is ReadableBy for a query among the repositories of owner, with user standing for its actor.
 // Where they are all the actor's, it spares the database from collecting a grant for each.
 func ReadableOf(owner Owner, user string) string {
-	if owner.Theirs() {
-		return `(` + live + ` AND r.guard_ids = '{}' OR ` + ReadableBy(user) + `)`
+	switch {
+	case owner.AllOpen(): // it still names the user, since PostgreSQL refuses an argument that a query does not use
+		return `(` + live + ` AND r.guard_ids = '{}' AND ` + user + `::bigint <> 0)`
+	case owner.Theirs():
+		return `(` + live + ` AND r.guard_ids = '{}' OR ` + ReadableAlone(user) + `)`
 	}
 	return ReadableBy(user)
 }
@@ -77,4 +98,14 @@ func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 // GrantedTo selects the ids that Granted is true of, for prepared queries. user is as in ReadableBy.
 func GrantedTo(user string) string {
 	return `SELECT repo_id FROM ` + grants + ` WHERE user_id = ` + user
+}
+
+// RoleOf selects the highest role that a user was given on a repository, or null. Both are SQL for an id.
+func RoleOf(repo, user string) string {
+	return `(SELECT max(role) FROM ` + grants + ` WHERE repo_id = ` + repo + ` AND user_id = ` + user + `)`
+}
+
+// Given is the condition that the user "u" was given at least the role on repo, by more than its being public.
+func Given(repo *models.Repo, role models.Role) schema.QueryWithArgs {
+	return bun.SafeQuery(`u.id IN (SELECT user_id FROM `+grants+` WHERE repo_id = ? AND role >= ?)`, repo.ID, role)
 }

@@ -21,7 +21,17 @@ type Repo struct {
 
 	role           models.Role
 	ownerSuspended bool
+	besideID       int64
 }
+
+// Beside returns a handle through which the commits of another repository, which the same actor holds, can be read too.
+func (r Repo) Beside(other Repo) Repo {
+	r.besideID = other.ID
+	return r
+}
+
+// BesideID returns the id of the repository that was given to Beside, or 0.
+func (r Repo) BesideID() int64 { return r.besideID }
 
 // Role returns the actor's role.
 func (r Repo) Role() models.Role { return r.role }
@@ -31,7 +41,6 @@ type repoFacts struct {
 	models.Repo `bun:",extend"`
 
 	Granted        models.Role
-	Barred         bool // by a private repository that it was forked from
 	OwnerSuspended bool
 	Moved          bool
 	Starred        bool
@@ -42,23 +51,15 @@ type repoFacts struct {
 const (
 	factColumns = models.RepoColumns + `,
 		(SELECT max(role) FROM ` + grants + ` WHERE repo_id = r.id AND user_id = $1) AS granted,
-		r.guard_ids <> '{}' AND EXISTS (SELECT FROM repos guard WHERE guard.id = ANY (r.guard_ids) AND guard.private
-			AND NOT EXISTS (SELECT FROM ` + grants + ` WHERE repo_id = guard.id AND user_id = $1)) AS barred,
 		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended,
 		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = $1) AS starred,
 		EXISTS (SELECT FROM commit_statuses WHERE repo_id = r.id) AS has_checks,
 		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = $1), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
-	// principalNamed is the id of whoever is called $2, or was last.
-	principalNamed = `coalesce((SELECT id FROM principals WHERE slug = $2), (SELECT principal_id FROM former_names WHERE slug = $2))`
-
-	repoByName = `SELECT ` + factColumns + `, (owner.slug <> $2 OR r.name <> $3) AS moved` + factTables + `
-		WHERE ` + live + ` AND r.id = coalesce(
-			(SELECT id FROM repos WHERE owner_id = ` + principalNamed + ` AND name = $3 AND deleted_at IS NULL),
-			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + principalNamed + ` AND name = $3))`
-	repoByID        = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND ` + live
-	provisionalByID = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND r.deleted_at IS NULL`
+	repoByCurrentName = `SELECT ` + factColumns + factTables + ` WHERE owner.slug = $2 AND r.name = $3 AND ` + live
+	repoByID          = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND ` + live
+	provisionalByID   = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND r.deleted_at IS NULL`
 )
 
 // ResolveRepo finds owner/name, in any letter case and under its former names.
@@ -68,7 +69,20 @@ func ResolveRepo(ctx context.Context, q models.Querier, actor Actor, owner, name
 	if !text.Storable(owner + name) {
 		return Repo{}, missing
 	}
-	return resolve(ctx, q, actor, missing, repoByName, actor.ID(), owner, name)
+	// PostgreSQL sets up every part of a query before it runs any, so what is rarely needed is asked for apart.
+	if repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name); !models.Is(err, models.CodeNotFound) {
+		return repo, err
+	}
+	return resolve(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
+}
+
+// repoByAnyName also follows the redirects of the owner and of the repository.
+func repoByAnyName() string {
+	owner := PrincipalNamed("$2")
+	return `SELECT ` + factColumns + `, (owner.slug <> $2 OR r.name <> $3) AS moved` + factTables + `
+		WHERE ` + live + ` AND r.id = coalesce(
+			(SELECT id FROM repos WHERE owner_id = ` + owner + ` AND name = $3 AND deleted_at IS NULL),
+			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + owner + ` AND name = $3))`
 }
 
 // RepoNotFound is the one answer for a repository that is missing or hidden.
@@ -95,6 +109,15 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 	if role == "" {
 		return Repo{}, missing
 	}
+	if facts.Private && len(facts.GuardIDs) > 0 {
+		kept, err := facts.keepsOut(ctx, q, actor)
+		if err != nil {
+			return Repo{}, err
+		}
+		if *kept {
+			return Repo{}, missing
+		}
+	}
 	repo := Repo{
 		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch, HasChecks: facts.HasChecks,
 		role: role, ownerSuspended: facts.OwnerSuspended,
@@ -103,21 +126,31 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 		return repo, nil
 	}
 	parents, err := models.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = $2 AND `+ReadableBy("$1"), actor.ID(), repo.ParentID)
+		WHERE r.id = $2 AND `+ReadableAlone("$1"), actor.ID(), repo.ParentID)
 	if len(parents) > 0 {
 		repo.ForkedFrom = parents[0]
 	}
 	return repo, err
 }
 
+// keepsOut reports whether a private fork is closed to an actor who has a role on it.
+func (f *repoFacts) keepsOut(ctx context.Context, q models.Querier, actor Actor) (*bool, error) {
+	if f.hasKey(actor) {
+		return models.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+Forfeited()+`)`, f.ID)
+	}
+	return models.PreparedOne[bool](ctx, q, `SELECT `+barred("$2::bigint[]", "$1"), actor.ID(), f.GuardIDs)
+}
+
+func (f *repoFacts) hasKey(actor Actor) bool {
+	return actor.DeployKey != nil && actor.DeployKey.RepoID == f.ID
+}
+
 func (f *repoFacts) roleOf(actor Actor) models.Role {
-	switch key := actor.DeployKey; {
-	case key != nil && key.RepoID == f.ID && key.CanPush:
+	switch {
+	case f.hasKey(actor) && actor.DeployKey.CanPush:
 		return models.RoleWrite
-	case key != nil && key.RepoID == f.ID:
+	case f.hasKey(actor):
 		return models.RoleRead
-	case f.Private && f.Barred:
-		return ""
 	case !f.Private && f.Granted == "":
 		return models.RoleRead
 	}

@@ -25,8 +25,25 @@ func CheckTopic(ctx context.Context, q models.Querier, actor Actor, topic string
 	case kind == "issue":
 		_, err := resolve(ctx, q, actor, missing, repoOfIssue, actor.ID(), id)
 		return err
+	case kind == "webhook":
+		return checkWebhook(ctx, q, actor, id, missing)
 	}
 	return missing
+}
+
+func checkWebhook(ctx context.Context, q models.Querier, actor Actor, id int64, missing *models.Error) error {
+	hook, err := models.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = $1`, id)
+	if err != nil {
+		return models.IfMissing(err, missing)
+	}
+	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.NeedOwner() == nil {
+		return nil
+	}
+	repo, err := resolve(ctx, q, actor, missing, repoByID, actor.ID(), hook.RepoID)
+	if err == nil && repo.NeedRole(models.RoleAdmin) != nil {
+		return missing
+	}
+	return err
 }
 
 const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = $2) AND ` + live

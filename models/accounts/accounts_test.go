@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"golang.org/x/crypto/ssh"
 
@@ -15,6 +16,7 @@ import (
 	"forge/models/accounts"
 	"forge/test/fixture"
 	"forge/test/testdb"
+	"forge/test/wait"
 )
 
 const password = "caf\u00e9 au lait"
@@ -94,6 +96,20 @@ func TestSignInByPassword(t *testing.T) {
 		fixture.Refused(t, fixture.Err(signIn("ada", "wrong")), models.CodeUnauthenticated, "wrong")
 	}
 	fixture.Refused(t, fixture.Err(signIn("ADA", password)), models.CodeRateLimited, "Try again in 15 minutes")
+}
+
+func TestASignInDoesNotOutlastAResetThatOvertakesIt(t *testing.T) {
+	f := fixture.New(t)
+	fixture.Must(f.Accounts.Create(t.Context(), accounts.OperatorAccount{NewAccount: account("ada", "acme")}))(t)
+	reset := fixture.Must(f.DB.BeginTx(t.Context(), nil))(t)
+	fixture.Must(reset.Exec(`UPDATE users SET password_hash = 'another'`))(t)
+	outcome := make(chan error, 1)
+	go func() { outcome <- fixture.Err(f.Accounts.SignIn(t.Context(), "ada", password, accounts.Client{})) }()
+	wait.Until(t, time.Minute, "the sign-in waits or has ended", func() bool {
+		return len(outcome) > 0 || f.Count("pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'") > 0
+	})
+	fixture.OK(t, reset.Commit())
+	fixture.Refused(t, <-outcome, models.CodeUnauthenticated, "wrong")
 }
 
 func TestLoginLinkWorksOnce(t *testing.T) {

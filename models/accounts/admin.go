@@ -7,6 +7,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/orgs"
 	"forge/models/text"
 )
 
@@ -32,7 +33,8 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 	return models.Cut(rows, page), err
 }
 
-// Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept.
+// Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept,
+// but not its invitations and join codes, by which the person could come back under another name.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) error {
 	return s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) error {
 		if user.ID == admin.Actor().ID() {
@@ -45,6 +47,9 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 			return err
 		}
 		if suspend {
+			if err := orgs.RevokeOffers(ctx, tx, user.ID); err != nil {
+				return err
+			}
 			return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
 		}
 		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserUnsuspended, "lifted the suspension of %s", user.Login)

@@ -25,8 +25,9 @@ type NewAccount struct {
 type OperatorAccount struct {
 	NewAccount
 
-	Org   string // an organization that exists, to join as a member
-	Admin bool
+	Org    string // an organization that exists, to join as a member
+	Admin  bool
+	Sample bool // one of forge demo's, which leaves the first run still to do
 }
 
 // applicant is a NewAccount that has been cleaned and checked.
@@ -54,7 +55,7 @@ func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *mode
 	if err != nil {
 		return nil, err
 	}
-	applicant.verified, applicant.user.Admin = true, input.Admin
+	applicant.verified, applicant.user.Admin, applicant.user.Sample = true, input.Admin, input.Sample
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
 		home, err := namedHome(ctx, tx, input.CreateOrg, input.Org, "through forge admin")
 		if err == nil {

@@ -39,6 +39,10 @@ func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, 
 	if !strings.EqualFold(text.Name(confirmation), actor.User.Login) {
 		return models.Invalid("Type %s to confirm.", actor.User.Login).On("confirmation")
 	}
+	return s.erase(ctx, actor)
+}
+
+func (s *Service) erase(ctx context.Context, actor access.Actor) error {
 	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
 		if err := keepAnAdmin(ctx, tx, user); err != nil {
 			return err

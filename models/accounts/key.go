@@ -48,14 +48,10 @@ func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, 
 			return nil, err
 		}
 		if !own {
-			return nil, keyInUse(key)
+			return nil, sshkey.InUse(key.Fingerprint)
 		}
 	}
 	return added, nil
-}
-
-func keyInUse(key sshkey.Key) error {
-	return sshkey.InUse(key.Fingerprint)
 }
 
 // Keys lists the actor's keys, oldest first.

@@ -36,7 +36,7 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 	if who = identifier(who); who == "" {
 		return models.Invalid("Type your user name or mail address.").On("login")
 	}
-	from := rate.Quota{Key: "reset-from:" + client.Address, Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
+	from := rate.Quota{Key: "reset-from:" + rate.Origin(client.Address), Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
 	for _, quota := range []rate.Quota{from, mailQuota("reset", who)} {
 		if err := s.p.Rate.Take(ctx, quota); err != nil {
 			return err

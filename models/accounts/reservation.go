@@ -113,7 +113,7 @@ func checkAvailable(ctx context.Context, tx *models.Tx, applicant applicant, hom
 			return err
 		}
 		if used {
-			return keyInUse(key)
+			return sshkey.InUse(key.Fingerprint)
 		}
 	}
 	if home.newOrg != "" {

@@ -42,13 +42,15 @@ func startSession(ctx context.Context, q models.Querier, userID int64, client Cl
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
 	holder, err := models.PreparedOne[holder](ctx, s.p.DB, `
-		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
+		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope,
+			EXISTS (SELECT FROM inbox_counts WHERE user_id = u.id AND unread > 0) AS unread
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = $1 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.noteUse(ctx, "sessions", holder.CredentialID, holder.LastUsedAt)
 	actor, err := access.As(&holder.User, models.ScopeAdmin)
+	actor.NothingUnread = !holder.Unread
 	if err != nil || holder.ViewedUserID == 0 || !holder.Admin {
 		return actor, err
 	}

@@ -147,14 +147,22 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	fixture.Equal(t, fixture.Must(s.Issues.Get(ctx, api, 1))(t).Author, models.Ghost())
 	fixture.OK(t, s.Handle(events.UserDeleted, s.Accounts.Purge))
 	fixture.Equal(t, fixture.Must(s.Issues.Get(ctx, api, 1))(t).Author, models.Ghost())
-	fixture.Equal(t, [2]int{s.Count("users"), s.Count("repos")}, [2]int{2, 1})
+	fixture.Equal(t, s.Count("users"), 2)
+
+	// The account's own repositories come back as an organization's.
+	fixture.Refused(t, fixture.Err(s.Repos.Resolve(ctx, s.ada, "bob", "notes")), models.CodeNotFound, "not found")
+	fixture.Must(s.Orgs.Restore(ctx, access.Operator(), orgs.Restoration{Slug: "bob", NewSlug: "bobs", Owner: "ada"}))(t)
+	fixture.Equal(t, fixture.Must(s.Repos.Resolve(ctx, s.ada, "bobs", "notes"))(t).Role(), models.RoleAdmin)
+	fixture.OK(t, s.Orgs.Delete(ctx, fixture.Must(s.Orgs.Resolve(ctx, s.ada, "bobs"))(t), "bobs"))
 
 	// An organization's purge does not wait for that of the account whose home it was.
-	fixture.OK(t, s.Accounts.Delete(ctx, s.User("eve", "eves"), "eve", ""))
+	eve := s.User("eve", "eves")
+	s.PublicRepo(eve, "eve/notes")
+	fixture.OK(t, s.Accounts.Delete(ctx, eve, "eve", ""))
 	s.Exec(`UPDATE orgs SET deleted_at = deleted_at - interval '31 days' WHERE deleted_at IS NOT NULL`)
 	fixture.OK(t, s.Orgs.Purge(ctx))
 	fixture.OK(t, s.Handle(events.UserDeleted, s.Accounts.Purge))
-	fixture.Equal(t, [2]int{s.Count("users"), s.Count("orgs")}, [2]int{2, 1})
+	fixture.Equal(t, [3]int{s.Count("users"), s.Count("orgs"), s.Count("repos")}, [3]int{2, 1, 1})
 
 	fixture.Equal(t, s.Count(`pg_constraint WHERE confrelid = 'users'::regclass AND confdeltype NOT IN ('c', 'n') AND conname <> 'repos_owner_user_id_fkey'`), 0)
 }
@@ -190,6 +198,8 @@ func TestViewingAsAnotherMintsNothing(t *testing.T) {
 	} {
 		fixture.Refused(t, err, models.CodeForbidden, "Only bob")
 	}
+	s.Exec(`INSERT INTO join_codes (org_id, hash, hint, role, creator_id) SELECT organization_id, '', '', 'owner', id FROM users WHERE login = 'bob'`)
 	fixture.OK(t, s.Accounts.Suspend(ctx, admin, "bob", true))
+	fixture.Equal(t, s.Count("join_codes WHERE revoked_at IS NOT NULL"), 1)
 	fixture.Equal(t, actor().User.Login, "ada")
 }

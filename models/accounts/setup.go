@@ -7,7 +7,7 @@ import (
 	"forge/models/secrets"
 )
 
-// NeedsSetup reports whether there is no account yet.
+// NeedsSetup reports whether there is no account yet, other than samples.
 func (s *Service) NeedsSetup(ctx context.Context) (bool, error) { return needsSetup(ctx, s.p.DB) }
 
 // NewSetupCode returns a code that makes the first account, or nothing if there is one already.
@@ -54,6 +54,6 @@ func checkSetupCode(ctx context.Context, q models.Querier, code string) error {
 }
 
 func needsSetup(ctx context.Context, q models.Querier) (bool, error) {
-	exists, err := q.NewSelect().Model((*models.User)(nil)).Exists(ctx)
+	exists, err := q.NewSelect().Model((*models.User)(nil)).Where("NOT sample").Exists(ctx)
 	return !exists, err
 }

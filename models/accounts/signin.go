@@ -1,7 +1,6 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -30,22 +29,42 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 	err := s.limitFailures(ctx, func() (err error) {
 		user, err = s.checkPassword(ctx, who, password)
 		return err
-	}, failureQuota("sign-in-from:"+client.Address, failuresPerAddress, "failed sign-ins"), failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins"))
+	}, failureQuota("sign-in-from:"+rate.Origin(client.Address), failuresPerAddress, "failed sign-ins"), failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins"))
 	if err != nil {
 		return "", err
 	}
 	if _, err := access.As(user, models.ScopeAdmin); err != nil {
 		return "", err
 	}
-	twoFactor, err := twoFactorOf(ctx, s.p.DB, user.ID)
-	if err != nil {
-		return "", err
+	return s.letIn(ctx, user, client)
+}
+
+// letIn goes on only if the password is still the one that was checked, since a reset during that slow check must end this sign-in too.
+func (s *Service) letIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
+	var ticket string
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if _, err := models.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = $1 AND password_hash = $2 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
+			return models.IfMissing(err, wrongPassword())
+		}
+		switch twoFactor, err := twoFactorOf(ctx, tx, user.ID); {
+		case err != nil:
+			return err
+		case twoFactor.Enabled:
+			ticket, err = issueTicket(ctx, tx, models.Ticket{Purpose: purposeCode, UserID: user.ID}, codeStepLifetime)
+			return err
+		default:
+			session, err = startSession(ctx, tx, user.ID, client)
+			return err
+		}
+	})
+	if err == nil && ticket != "" {
+		return "", &CodeNeeded{ticket}
 	}
-	if !twoFactor.Enabled {
-		return startSession(ctx, s.p.DB, user.ID, client)
-	}
-	ticket, err := issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeCode, UserID: user.ID}, codeStepLifetime)
-	return "", cmp.Or[error](err, &CodeNeeded{ticket})
+	return session, err
+}
+
+func wrongPassword() *models.Error {
+	return models.Unauthenticated("The name or the password is wrong.").On("password")
 }
 
 // identifier cleans what may be a user name or a mail address.
@@ -108,7 +127,7 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 		}
 	}
 	if user == nil {
-		return nil, models.Unauthenticated("The name or the password is wrong.").On("password")
+		return nil, wrongPassword()
 	}
 	return user, nil
 }

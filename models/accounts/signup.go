@@ -109,7 +109,7 @@ func (s *Service) Invitation(ctx context.Context, token string) (invitation *mod
 }
 
 func (s *Service) mayApply(ctx context.Context, input Application) error {
-	quota := rate.Quota{Key: "sign-up-from:" + input.From, Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
+	quota := rate.Quota{Key: "sign-up-from:" + rate.Origin(input.From), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
 	if err := s.p.Rate.Take(ctx, quota); err != nil {
 		return err
 	}

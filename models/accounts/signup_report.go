@@ -23,7 +23,7 @@ func (s *Service) report(ctx context.Context, step outcome, login string, err er
 	switch {
 	case err == nil:
 		log.InfoContext(ctx, "sign-up", "outcome", step)
-	case models.Is(err, models.CodeInternal), models.Is(err, models.CodeUnavailable):
+	case models.Explain(err).Code.ServerFault():
 		step = failed
 		log.ErrorContext(ctx, "sign-up", "outcome", step, "error", err)
 	default:

@@ -151,3 +151,13 @@ func stepOf(secret, code string) int64 {
 	}
 	return 0
 }
+
+// CheckSecretKey fails if the stored second factors were sealed under another secret key.
+func (s *Service) CheckSecretKey(ctx context.Context) error {
+	var rows []struct{ Sealed []byte }
+	err := s.p.DB.NewRaw(`SELECT sealed FROM totp_secrets`).Scan(ctx, &rows)
+	for i := 0; err == nil && i < len(rows); i++ {
+		_, err = s.p.Keys.For(totpPurpose).Open(rows[i].Sealed)
+	}
+	return err
+}

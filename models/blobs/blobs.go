@@ -5,101 +5,96 @@ import (
 	"context"
 	"errors"
 	"io"
-	"os"
-	"path/filepath"
-
-	"gocloud.dev/blob"
-	"gocloud.dev/blob/fileblob"
-	"gocloud.dev/gcerrors"
+	"io/fs"
+	"strings"
+	"time"
 
 	"forge/models"
 )
 
-// Store holds blobs by key. Keys are slash-separated and made from ids and hashes, never from names.
-type Store struct{ bucket *blob.Bucket }
-
-// Reader reads one blob, and knows its Size and ModTime.
-type Reader = blob.Reader
-
-// OpenFolder returns the store in dir, which it creates if need be.
-func OpenFolder(dir string) (*Store, error) {
-	// A temporary file beside its target can always be renamed into place.
-	bucket, err := fileblob.OpenBucket(dir, &fileblob.Options{
-		CreateDir: true, DirFileMode: 0o700, NoTempDir: true, Metadata: fileblob.MetadataDontWrite,
-	})
-	if err != nil {
-		return nil, err
-	}
-	return &Store{bucket}, nil
+// Backend is a folder or a bucket. It reports a missing blob as fs.ErrNotExist.
+type Backend interface {
+	Put(ctx context.Context, key string, content io.Reader) (int64, error)
+	Open(ctx context.Context, key string) (*Reader, error)
+	Delete(ctx context.Context, key string) error
+	List(ctx context.Context, prefix string, each func(Info) error) error
 }
 
-// Close releases the store.
-func (s *Store) Close() error { return s.bucket.Close() }
+// Info describes one blob.
+type Info struct {
+	Key     string
+	Size    int64
+	ModTime time.Time
+}
+
+// Reader reads one blob.
+type Reader struct {
+	io.ReadSeekCloser
+	Info
+}
+
+// Store holds blobs by key. Keys are slash-separated and made from ids and hashes, never from names.
+type Store struct {
+	backend      Backend
+	beginRemoval func() (end func(), err error)
+}
+
+// New returns the store in backend.
+func New(backend Backend) *Store {
+	return &Store{backend, func() (func(), error) { return func() {}, nil }}
+}
+
+// Guarded returns a store that deletes only if begin lets it, which is how a backup keeps all that its rows name.
+func (s *Store) Guarded(begin func() (end func(), err error)) *Store { return &Store{s.backend, begin} }
 
 // Put stores all of content durably, or nothing if reading it fails. It returns the size.
 func (s *Store) Put(ctx context.Context, key string, content io.Reader) (int64, error) {
-	ctx, abort := context.WithCancel(ctx)
-	defer abort()
-	var file *os.File // stays nil in a bucket, which is durable by itself
-	writer, err := s.bucket.NewWriter(ctx, key, &blob.WriterOptions{
-		ContentType: "application/octet-stream",
-		BeforeWrite: func(as func(any) bool) error { as(&file); return nil },
-	})
-	if err != nil {
-		return 0, err
-	}
-	size, err := io.Copy(writer, content)
-	if err == nil && file != nil {
-		err = file.Sync()
-	}
-	if err != nil {
-		abort()
-		_ = writer.Close()
-		return 0, err
-	}
-	if err := writer.Close(); err != nil || file == nil {
-		return size, err
-	}
-	return size, syncFolder(filepath.Dir(file.Name()))
+	return s.backend.Put(ctx, key, content)
 }
 
 // Open returns a reader, which can seek. The caller closes it.
 func (s *Store) Open(ctx context.Context, key string) (*Reader, error) {
-	reader, err := s.bucket.NewReader(ctx, key, nil)
-	if gcerrors.Code(err) == gcerrors.NotFound {
+	reader, err := s.backend.Open(ctx, key)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, models.NotFound("File not found.")
 	}
 	return reader, err
 }
 
-// Delete removes a blob. One that is gone already is no error.
-func (s *Store) Delete(ctx context.Context, key string) error {
-	if err := s.bucket.Delete(ctx, key); gcerrors.Code(err) != gcerrors.NotFound {
+// Walk calls each for every whole blob.
+func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
+	return s.backend.List(ctx, "", func(blob Info) error {
+		if strings.Contains(blob.Key, draftMark) {
+			return nil
+		}
+		return each(blob)
+	})
+}
+
+// Retract is Delete for a blob that no row has ever named, which no backup needs.
+func (s *Store) Retract(ctx context.Context, key string) error {
+	if err := s.backend.Delete(ctx, key); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
 }
 
-// DeleteAll removes every blob whose key starts with prefix.
-func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
-	for list := s.bucket.List(&blob.ListOptions{Prefix: prefix}); ; {
-		object, err := list.Next(ctx)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := s.Delete(ctx, object.Key); err != nil {
-			return err
-		}
-	}
-}
-
-func syncFolder(path string) error {
-	folder, err := os.Open(path)
+// Delete removes a blob. One that is gone already is no error.
+func (s *Store) Delete(ctx context.Context, key string) error {
+	end, err := s.beginRemoval()
 	if err != nil {
 		return err
 	}
-	return errors.Join(folder.Sync(), folder.Close())
+	defer end()
+	return s.Retract(ctx, key)
+}
+
+// DeleteAll removes every blob whose key starts with prefix, and what a crash left of such blobs.
+func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
+	end, err := s.beginRemoval()
+	if err != nil {
+		return err
+	}
+	defer end()
+	return s.backend.List(ctx, prefix, func(blob Info) error { return s.Retract(ctx, blob.Key) })
 }

@@ -24,6 +24,7 @@ import (
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
 	"forge/models/outbound"
+	"forge/models/payload"
 	"forge/models/platform"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -36,6 +37,7 @@ import (
 	"forge/models/repos/stats"
 	"forge/models/secrets"
 	"forge/models/volatile"
+	"forge/models/webhooks"
 )
 
 // Config is what an installation is made of. Whoever opened these parts closes them.
@@ -69,6 +71,7 @@ type Services struct {
 	Stats    *stats.Service
 	LFS      *lfs.Service
 	Imports  *imports.Service
+	Webhooks *webhooks.Service
 	Feed     *feed.Service
 	People   *people.Service
 
@@ -81,6 +84,8 @@ type Services struct {
 	Pulls       *pulls.Service
 	Checks      *checks.Service
 	Protections *protection.Service
+
+	Payload *payload.Builder
 }
 
 // New returns the services. It does no I/O.
@@ -88,11 +93,11 @@ func New(config Config) *Services {
 	p := &platform.Platform{
 		DB:     config.DB,
 		Git:    config.Git,
-		Blobs:  config.Blobs,
+		Blobs:  config.Blobs.Guarded(config.Git.BeginRemoval),
 		Outbox: events.NewOutbox(config.DB),
 		Live:   events.NewLive(config.Redis),
-		Rate:   rate.New(config.Redis, config.Log),
-		Markup: markup.New(config.Site.Web),
+		Rate:   rate.New(config.Redis, config.Limits.RateWait(), config.Log),
+		Markup: markup.New(config.Site.Web, config.Limits.HighlightTime()*2/5),
 		Site:   config.Site,
 		Limits: config.Limits,
 		Log:    config.Log,
@@ -102,7 +107,9 @@ func New(config Config) *Services {
 	repoService, codeService := repos.New(p), code.New(p)
 	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
 	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)
-	orgService := orgs.New(p, repoService)
+	notifyService := notify.New(p, config.Notify)
+	orgService := orgs.New(p, repoService, notifyService.MailInvitation)
+	pullService, shapes := pulls.New(p, codeService), payload.New(p, codeService)
 	return &Services{
 		Platform: p,
 		Accounts: accounts.New(p, orgService, repoService, config.Accounts),
@@ -110,10 +117,11 @@ func New(config Config) *Services {
 		Teams:    teams.New(p),
 		Repos:    repoService,
 		Code:     codeService,
-		Notify:   notify.New(p, config.Notify),
+		Notify:   notifyService,
 		Stats:    stats.New(p),
 		LFS:      lfs.New(p),
 		Imports:  imports.New(p, config.GitHubAPI),
+		Webhooks: webhooks.New(p, shapes, pullService),
 		Feed:     feed.New(p),
 		People:   people.New(p),
 
@@ -123,8 +131,10 @@ func New(config Config) *Services {
 		Attachments: attachments.New(p),
 		Templates:   templates.New(p),
 
-		Pulls:       pulls.New(p, codeService),
+		Pulls:       pullService,
 		Checks:      checks.New(p),
 		Protections: protection.New(p),
+
+		Payload: shapes,
 	}
 }

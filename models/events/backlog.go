@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/metrics"
 )
 
 // Backlog is what one queue has not done.
@@ -26,9 +27,30 @@ func (o *Outbox) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Backl
 			count(*) FILTER (WHERE state = 'failed') AS set_aside,
 			min(run_at) FILTER (WHERE state = 'pending' AND run_at <= now()) AS oldest
 		FROM (SELECT queue, state, run_at FROM domain_events WHERE state = 'pending' OR state = 'failed'
-			UNION ALL SELECT unnest(ARRAY[?, ?, ?, ?]), NULL, NULL) events
-		GROUP BY queue ORDER BY queue`, Quick, Slow, Mail, Import).Scan(ctx, &rows)
+			UNION ALL SELECT unnest(ARRAY[?, ?, ?, ?, ?]), NULL, NULL) events
+		GROUP BY queue ORDER BY queue`, Quick, Slow, Mail, Import, Webhooks).Scan(ctx, &rows)
 	return rows, err
+}
+
+// Report adds the backlogs to a node's metrics. They are the whole installation's, so every node gives the same.
+func (o *Outbox) Report(to *metrics.Metrics) {
+	to.AddGauges([]metrics.Gauge{
+		{Name: "forge_queue_depth", Help: "Events that are due and not done."},
+		{Name: "forge_queue_age_seconds", Help: "How long the oldest of them has been due."},
+		{Name: "forge_queue_scheduled", Help: "Events that are due later, or wait to be tried again."},
+		{Name: "forge_queue_set_aside", Help: "Events that failed too often."},
+	}, "queue", func(ctx context.Context) (map[string][]float64, error) {
+		backlogs, err := o.Backlogs(ctx, access.Operator())
+		figures := map[string][]float64{}
+		for _, b := range backlogs {
+			var age float64
+			if b.Due > 0 {
+				age = max(0, time.Since(b.Oldest).Seconds())
+			}
+			figures[string(b.Queue)] = []float64{float64(b.Due), age, float64(b.Later), float64(b.SetAside)}
+		}
+		return figures, err
+	})
 }
 
 // Failing lists, without their payloads, the events that are set aside, and then those that wait for another attempt.

@@ -22,6 +22,8 @@ const (
 	Slow   Queue = "slow"    // work that runs git or waits on another server
 	Mail   Queue = "mail"    // work that waits on the mail server
 	Import Queue = "import"  // imports, which may take hours
+
+	Webhooks Queue = "webhooks" // writing their payloads; no queue sends them
 )
 
 // State is how far an event has come.

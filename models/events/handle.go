@@ -9,11 +9,15 @@ import (
 	"strings"
 	"time"
 
+	"forge/gitserver/git"
 	"forge/models"
 )
 
 // maxAttempts spans about half an hour, since the wait doubles from a second.
 const maxAttempts = 12
+
+// diskFullWait comes between attempts that do not count, since the event is not at fault.
+const diskFullWait = 5 * time.Second
 
 // Handler does what follows from an event. What it writes through tx commits
 // exactly once; anything else that it does may happen twice.
@@ -22,8 +26,9 @@ type Handler func(ctx context.Context, tx *models.Tx, event *Event) error
 // Later is returned by a handler that cannot go on yet, such as while a mail
 // server is down. The event runs again after Wait, and is never set aside for it.
 type Later struct {
-	Wait  time.Duration
-	Cause error
+	Wait    time.Duration
+	Cause   error
+	Routine bool // nothing is wrong, so it is not logged
 }
 
 func (l *Later) Error() string { return fmt.Sprintf("trying again in %s: %v", l.Wait, l.Cause) }
@@ -66,6 +71,10 @@ func (o *Outbox) putOff(ctx context.Context, event *Event, cause error) error {
 	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
 	if later, ok := errors.AsType[*Later](cause); ok {
 		attempts, wait = event.Attempts, later.Wait
+	} else if errors.Is(cause, git.ErrHeld) {
+		attempts, wait = event.Attempts, time.Minute
+	} else if models.DiskFull(cause) {
+		attempts, wait = event.Attempts, diskFullWait
 	} else if attempts >= maxAttempts {
 		state = Failed
 	}

@@ -1,12 +1,17 @@
 package events
 
-import "forge/models"
+import (
+	"time"
+
+	"forge/models"
+)
 
 // What happens to an issue or a pull request. The payload is an IssuePayload.
 // Each event of the timeline also has a kind, which TimelineKind names.
 const (
 	IssueOpened     Kind = "issue.opened"
 	IssueEdited     Kind = "issue.edited" // the body; a new title is issue.renamed
+	IssueLeft       Kind = "issue.left"   // its repository; issue.transferred is of the one that it comes to
 	CommentCreated  Kind = "comment.created"
 	CommentEdited   Kind = "comment.edited"
 	CommentDeleted  Kind = "comment.deleted"
@@ -24,11 +29,12 @@ type IssuePayload struct {
 	Number int64            `json:"number"`
 	Kind   models.IssueKind `json:"kind"`
 	// Mentioned lists those whom the text mentions and did not before, and who could read it then.
-	Mentioned  []int64 `json:"mentioned,omitempty"`
-	CommentID  int64   `json:"comment_id,omitempty"`
-	AuthorID   int64   `json:"author_id,omitempty"` // of a deleted comment
-	OldBody    string  `json:"old_body,omitempty"`  // before an edit or a deletion
-	AssigneeID int64   `json:"assignee_id,omitempty"`
+	Mentioned  []int64   `json:"mentioned,omitempty"`
+	CommentID  int64     `json:"comment_id,omitempty"`
+	AuthorID   int64     `json:"author_id,omitempty"` // of a deleted comment
+	WrittenAt  time.Time `json:"written_at,omitzero"` // the same
+	OldBody    string    `json:"old_body,omitempty"`  // before an edit or a deletion
+	AssigneeID int64     `json:"assignee_id,omitempty"`
 	// These say what caused the change, which not every recipient may be able to read.
 	SourceRepoID  int64  `json:"source_repo_id,omitempty"`
 	SourceIssueID int64  `json:"source_issue_id,omitempty"`

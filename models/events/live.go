@@ -13,7 +13,8 @@ import (
 
 const (
 	liveChannel    = "forge:live"
-	publishTimeout = time.Second
+	publishTimeout = 10 * time.Second
+	deliverAfter   = time.Second
 )
 
 // Topic names something that pages and terminals can wait on.
@@ -52,8 +53,13 @@ func NewLive(client volatile.Store) *Live {
 
 // Signal announces the topics once tx has committed.
 func (l *Live) Signal(tx *models.Tx, topics ...Topic) {
+	tx.AfterCommit(func() { l.SignalNow(topics...) })
+}
+
+// SignalNow announces a change that is not in the database.
+func (l *Live) SignalNow(topics ...Topic) {
 	if len(topics) > 0 {
-		tx.AfterCommit(func() { go l.publish(topics) })
+		go l.publish(topics)
 	}
 }
 
@@ -64,8 +70,10 @@ func (l *Live) publish(topics []Topic) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), publishTimeout)
 	defer cancel()
-	if l.redis.Publish(ctx, liveChannel, message.String()) != nil {
-		l.deliver(message.String()) // without Redis, this node's listeners can still hear it
+	// While Redis is slow or away, this node's listeners can still hear it.
+	here := time.AfterFunc(deliverAfter, func() { l.deliver(message.String()) })
+	if err := l.redis.Publish(ctx, liveChannel, message.String()); here.Stop() && err != nil {
+		l.deliver(message.String())
 	}
 }
 

@@ -32,7 +32,7 @@ func NewOutbox(db *models.DB) *Outbox {
 	return &Outbox{db: db, wakeUps: make(chan WakeUp, wakeUpBuffer)}
 }
 
-// Record stores events with the change that caused them.
+// Record stores events with the change that caused them, and gives them their ids.
 func (o *Outbox) Record(ctx context.Context, tx *models.Tx, events ...Event) error {
 	if len(events) == 0 {
 		return nil
@@ -58,6 +58,13 @@ func (o *Outbox) Record(ctx context.Context, tx *models.Tx, events ...Event) err
 		}
 	})
 	return nil
+}
+
+// Withdraw marks a job as done whose work was done without it, unless a worker has it already.
+func (o *Outbox) Withdraw(ctx context.Context, id int64) error {
+	_, err := o.db.ExecContext(ctx, `UPDATE domain_events SET state = 'done' WHERE id = (
+		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' FOR UPDATE SKIP LOCKED)`, id)
+	return err
 }
 
 // wake never blocks a request: the sweeper finds what a full buffer drops.

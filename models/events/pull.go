@@ -12,8 +12,13 @@ const (
 // Work that keeps pull requests true to their branches.
 const (
 	FollowPush  Kind = "push.follow_pulls" // with a Push
-	RefreshPull Kind = "pull.refresh"
+	RefreshPull Kind = "pull.refresh"      // perhaps with a Refresh
 )
+
+// Refresh says why a pull request is compared with its branches.
+type Refresh struct {
+	Imported bool `json:"imported"`
+}
 
 // StatusSet is a check's report on a commit. It carries a Status.
 const StatusSet Kind = "status.set"

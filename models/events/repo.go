@@ -1,11 +1,16 @@
 package events
 
-import "forge/models"
+import (
+	"slices"
+
+	"forge/models"
+)
 
 // What happens to a repository.
 const (
 	RepoCreated         Kind = "repo.created"
 	MeasureRepo         Kind = "repo.measure"
+	RepackRepo          Kind = "repo.repack"
 	RepoPurged          Kind = "repo.purged"
 	CollaboratorSet     Kind = "repo.collaborator_set"     // with a Collaborator
 	CollaboratorRemoved Kind = "repo.collaborator_removed" // with a Collaborator
@@ -30,6 +35,15 @@ const (
 type RepoChange struct {
 	FormerName    string `json:"former_name"` // "owner/name"
 	FormerOwnerID int64  `json:"former_owner_id"`
+
+	FormerDescription string   `json:"former_description,omitempty"`
+	FormerBranch      string   `json:"former_branch,omitempty"` // the default one
+	FormerTopics      []string `json:"former_topics,omitempty"`
+}
+
+// BeforeChange returns the RepoChange of a repository that is about to be changed.
+func BeforeChange(repo *models.Repo) RepoChange {
+	return RepoChange{repo.FullName(), repo.OwnerID(), repo.Description, repo.DefaultBranch, slices.Clone(repo.Topics)}
 }
 
 // Collaborator says whose grant changed.

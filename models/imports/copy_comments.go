@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"forge/models"
 	"forge/models/imports/github"
@@ -11,6 +12,29 @@ import (
 )
 
 func commentKey(comment github.Comment) string { return key(comment.ID) }
+
+// mostPages is below the 300 after which GitHub cuts some lists off, that of a repository's comments among them.
+const mostPages = 250
+
+// copyComments is the stage for a list of comments. Before GitHub would cut that off, it asks anew for what has changed since
+// the last one was written. That is all later ones, and the few earlier ones that were edited afterwards.
+func (r *run) copyComments(path string) func(context.Context) error {
+	return func(ctx context.Context) error {
+		progress := &r.entry.Progress
+		if progress.Page == "" {
+			progress.Since, progress.Pages = time.Time{}, 0
+		}
+		return paged(r, path, func(ctx context.Context, page []github.Comment) error {
+			last := page[len(page)-1].CreatedAt
+			err := r.storeComments(ctx, page)
+			if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
+				progress.Since, progress.Pages = last, 0
+				progress.Page = r.apiPath(path + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
+			}
+			return err
+		})(ctx)
+	}
+}
 
 // storeComments stores a page of comments on issues and pull requests, or of those on lines.
 // One on an issue that is newer than this import comes with the next sync.
@@ -23,7 +47,7 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 	for i := range page {
 		page[i].Body = r.relink(page[i].Body)
 	}
-	authors, err := r.authors(ctx, column(page, func(source github.Comment) github.User { return source.User }))
+	authors, err := r.authors(ctx, models.Each(page, func(source github.Comment) github.User { return source.User }))
 	if err != nil {
 		return err
 	}
@@ -31,7 +55,7 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 	if err != nil {
 		return err
 	}
-	all, err := r.loadItems(ctx, kind, column(page, commentKey))
+	all, err := r.loadItems(ctx, kind, models.Each(page, commentKey))
 	if err != nil {
 		return err
 	}
@@ -44,7 +68,7 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 	changed, threads := map[*item]*models.Comment{}, map[int64]*models.Comment{}
 	for _, source := range page {
 		it, issue := all[commentKey(source)], issues[source.Number()]
-		if issue == nil {
+		if issue == nil || !it.fresh && !source.CreatedAt.After(r.entry.Progress.Since) {
 			continue
 		}
 		r.entry.Progress.Comments++
@@ -87,7 +111,7 @@ func (r *run) lockIssuesOf(ctx context.Context, page []github.Comment) (map[int6
 	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
 	}
-	known, err := r.loadItems(ctx, kindIssue, column(page, func(source github.Comment) string { return key(source.Number()) }))
+	known, err := r.loadItems(ctx, kindIssue, models.Each(page, func(source github.Comment) string { return key(source.Number()) }))
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +134,7 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 		return err
 	}
 	_, err := models.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions($1::bigint[], id)) WHERE id = ANY ($1) RETURNING id`,
-		column(fresh, func(row *models.Comment) int64 { return row.IssueID }))
+		models.Each(fresh, func(row *models.Comment) int64 { return row.IssueID }))
 	return err
 }
 

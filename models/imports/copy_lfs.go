@@ -32,6 +32,23 @@ type lfsOffer struct {
 			Header map[string]string `json:"header"`
 		} `json:"download"`
 	} `json:"actions"`
+	Error struct {
+		Code    int    `json:"code"` // as in HTTP
+		Message string `json:"message"`
+	} `json:"error"`
+}
+
+// refusal is nil for an object that is offered, or that the server does not have as its pointer describes it.
+func (o lfsOffer) refusal() error {
+	switch code := o.Error.Code; {
+	case code == 0, code == http.StatusNotFound, code == http.StatusGone, code == http.StatusUnprocessableEntity:
+		return nil
+	case code == http.StatusTooManyRequests:
+		return models.RateLimited(time.Minute, "%s's rate limit is used up.", lfsServer)
+	case code >= http.StatusInternalServerError:
+		return models.Unavailable("%s answered %d for the object %.64q: %.200q", lfsServer, code, o.OID, o.Error.Message)
+	}
+	return models.Forbidden("%s answered %d for the object %.64q: %.200q", lfsServer, o.Error.Code, o.OID, o.Error.Message)
 }
 
 // copyLFS brings the objects that the history points at. Each is stored for good as it comes, so another try goes on from there.
@@ -42,9 +59,12 @@ func (r *run) copyLFS(ctx context.Context) error {
 	}
 	ctx, stop := r.untilCancelled(ctx)
 	defer stop()
+	room := int64(r.p.Limits.ImportBytes)
 	return r.lfs.EachPointedAt(ctx, r.repo, func(objects []lfs.Object) error {
 		held, err := r.lfs.Held(ctx, r.repo, objects...)
-		r.entry.Progress.LFSObjects += len(held)
+		for object := range held {
+			r.entry.Progress.LFSObjects, room = r.entry.Progress.LFSObjects+1, room-object.Size
+		}
 		if objects = slices.DeleteFunc(objects, func(object lfs.Object) bool { return held[object] }); err != nil || len(objects) == 0 {
 			return err
 		}
@@ -58,6 +78,8 @@ func (r *run) copyLFS(ctx context.Context) error {
 				r.note("The LFS object %s was left out. %v", object.OID, err)
 			} else if at < 0 {
 				r.note("The source does not have the LFS object %s.", object.OID)
+			} else if room -= object.Size; room < 0 {
+				return r.tooLarge("Its LFS objects are")
 			} else if err := r.download(ctx, remote, object, offers[at]); err != nil {
 				return err
 			}
@@ -99,6 +121,11 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 	}
 	if err := json.NewDecoder(io.LimitReader(content, 4*models.MiB)).Decode(&answer); err != nil {
 		return nil, github.Unreachable(lfsServer, err)
+	}
+	for _, offer := range answer.Objects {
+		if err := offer.refusal(); err != nil {
+			return nil, err
+		}
 	}
 	return answer.Objects, nil
 }

@@ -18,7 +18,11 @@ func (r *run) storePulls(ctx context.Context, page []github.Issue) error {
 	if err != nil {
 		return err
 	}
-	pairs, all, err := r.mergeIssues(ctx, page, models.KindPR)
+	ahead, err := r.aheadHere(ctx, page, measured)
+	if err != nil {
+		return err
+	}
+	pairs, all, err := r.mergeIssues(ctx, page, models.KindPR, ahead)
 	if err != nil {
 		return err
 	}
@@ -28,9 +32,15 @@ func (r *run) storePulls(ctx context.Context, page []github.Issue) error {
 	}
 	var refs []git.Update
 	for _, p := range pairs {
-		there, here := measured[p.source.Number], cmp.Or(local[p.ID], &models.PullRequest{})
+		if !p.fresh && measured[p.source.Number].standIn {
+			continue // it was pushed to since its commits were fetched, so the diff that it has is the better one
+		}
+		there, here := measured[p.source.Number].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
 		p.kept = nil
+		if !p.fresh && p.Merged() && here.MergeID == "" {
+			p.Marks["commits"] = mark(ends(here)) // merged at the source, with all that it has here
+		}
 		take(p.item, "commits", ends(here), ends(there))
 		// One that was merged here keeps its own merge.
 		if r.noteKept(p.item, fmt.Sprintf("#%d", p.Number)); len(p.kept) > 0 || !p.changed || here.MergerID != 0 {
@@ -53,6 +63,32 @@ func (r *run) storePulls(ctx context.Context, page []github.Issue) error {
 	return errors.Join(write.Move(ctx, refs...), write.End())
 }
 
+// aheadHere returns the numbers, at the source, of the pull requests that were merged there, and have commits here which that merge lacks.
+func (r *run) aheadHere(ctx context.Context, page []github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
+	all, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	if err != nil {
+		return nil, err
+	}
+	local, err := r.localPulls(ctx, all)
+	if err != nil {
+		return nil, err
+	}
+	ahead := map[int64]bool{}
+	for _, source := range page {
+		it := all[issueKey(source)]
+		here, there := local[it.LocalID], measured[source.Number].PullRequest
+		if here == nil || source.MergedAt.IsZero() || !changedHere(it, "commits", ends(here), ends(there)) {
+			continue
+		}
+		merged, err := r.p.Git.Repo(r.repo.ID).Contains(ctx, there.HeadID, here.HeadID)
+		if err != nil {
+			return nil, err
+		}
+		ahead[source.Number] = !merged
+	}
+	return ahead, nil
+}
+
 func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPrefix, number) }
 
 // ends is what work on a pull request here would change.
@@ -62,8 +98,14 @@ func (r *run) localPulls(ctx context.Context, all items) (map[int64]*models.Pull
 	return byID(ctx, r.tx, `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, all.localIDs(), func(row *models.PullRequest) int64 { return row.IssueID })
 }
 
+type measuredPull struct {
+	*models.PullRequest
+
+	standIn bool // its head was not there to fetch
+}
+
 // measurePulls works out each one's diff, by number. One whose commits the source no longer has gets an empty one.
-func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]*models.PullRequest, error) {
+func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]measuredPull, error) {
 	var revisions []string
 	for i := range page {
 		source := &page[i]
@@ -73,18 +115,19 @@ func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]
 		revisions = append(revisions, string(commitID(source.Head.SHA)), string(commitID(source.Base.SHA)), git.BranchPrefix+source.Base.Ref)
 	}
 	folder := r.p.Git.Repo(r.repo.ID)
-	commits, err := folder.CommitsAt(ctx, revisions...)
+	// Where even the base is gone, the default branch stands in, so that every pull request names a real commit.
+	commits, err := folder.CommitsAt(ctx, append(revisions, git.BranchPrefix+cmp.Or(r.repo.DefaultBranch, "main"))...)
 	if err != nil {
 		return nil, err
 	}
-	found := column(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
-	measured := map[int64]*models.PullRequest{}
+	found := models.Each(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
+	measured := map[int64]measuredPull{}
 	for i, source := range page {
 		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]
 		if stateOf(source.State) == models.Open {
 			base = cmp.Or(tip, base)
 		}
-		base = cmp.Or(base, tip, head, git.NoID)
+		base = cmp.Or(base, tip, head, found[len(found)-1], git.NoID)
 		row := &models.PullRequest{
 			BaseRepoID: r.repo.ID, BaseBranch: source.Base.Ref, HeadBranch: cmp.Or(source.Head.Label, source.Head.Ref, "unknown"),
 			HeadID: cmp.Or(head, base), BaseID: base, MergeBase: base,
@@ -100,7 +143,7 @@ func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]
 			merged, _ := git.ParseID(source.MergeSHA)
 			row.MergeID = cmp.Or(merged, row.HeadID)
 		}
-		if measured[source.Number] = row; head == "" {
+		if measured[source.Number] = (measuredPull{row, head == ""}); head == "" {
 			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.Number)
 			continue
 		}

@@ -20,7 +20,7 @@ func (r *run) remote(ctx context.Context) (git.Remote, error) {
 	if err != nil {
 		return git.Remote{}, err
 	}
-	remote := git.Remote{URL: address, StallSeconds: r.p.Limits.GitStallSeconds}
+	remote := git.Remote{URL: address, StallSeconds: r.p.Limits.GitStallSeconds, MaxBytes: r.p.Limits.ImportBytes}
 	if !r.row.FromGitHub() || strings.TrimPrefix(address.Hostname(), "api.") == r.api.Site() {
 		remote.Token = r.token
 	}
@@ -68,7 +68,9 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, write.End()) }()
-	if err := write.Fetch(transfer, remote, wanted); err != nil {
+	if err := write.Fetch(transfer, remote, wanted); errors.Is(err, git.ErrFetchTooLarge) {
+		return r.tooLarge("Its history is")
+	} else if err != nil {
 		return gitRefusal(err)
 	}
 	r.wrote = true
@@ -78,6 +80,10 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted) > 0)
 }
 
+func (r *run) tooLarge(what string) error {
+	return models.TooLarge("%s larger than the %s that an import fetches. An operator can raise FORGE_LIMIT_IMPORT_BYTES.", what, models.FormatBytes(r.p.Limits.ImportBytes))
+}
+
 // gitRefusal tells what is worth another try from what is not, which git says only in words.
 func gitRefusal(err error) error {
 	if _, known := errors.AsType[*models.Error](err); err == nil || known {
@@ -85,6 +91,8 @@ func gitRefusal(err error) error {
 	}
 	said := strings.Join(strings.Fields(regexp.MustCompile(`^git \S+: exit status \d+: `).ReplaceAllString(err.Error(), "")), " ")
 	switch {
+	case errors.Is(err, git.ErrTooManyRefs):
+		return models.TooLarge("It has more than %d branches, tags and other refs, which is more than an import takes.", git.MaxRemoteRefs)
 	case strings.Contains(said, "returned error: 429"):
 		return models.RateLimited(time.Minute, "The source's rate limit is used up.")
 	case regexp.MustCompile(`repository '.*' not found|Authentication failed|could not read Username|returned error: (3..|40[0-4]|410|451)`).MatchString(said):

@@ -4,11 +4,9 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/imports/github"
 	"forge/models/repos"
 )
 
@@ -39,7 +37,8 @@ func (r *run) makeRepo(ctx context.Context) error {
 			return err
 		}
 		r.entry.RepoID = made.ID
-		if _, err := r.tx.ExecContext(ctx, `INSERT INTO imported_repos (repo_id, origin) VALUES (?, ?)`, made.ID, r.entry.Origin); err != nil {
+		if _, err := r.tx.ExecContext(ctx, `INSERT INTO imported_repos (repo_id, org_id, origin) VALUES (?, nullif(?, 0), ?)`,
+			made.ID, r.row.OrgID, r.entry.Origin); err != nil {
 			return err
 		}
 	}
@@ -82,6 +81,9 @@ func findEarlier(ctx context.Context, tx *models.Tx, owner access.Owner, row *Im
 		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL
 		AND (r.name = $2 OR $4 AND origin = $3) ORDER BY same DESC LIMIT 1`,
 		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
+	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
+		err = checkNotGone(ctx, tx, row, entry)
+	}
 	if err != nil || len(found) == 0 {
 		return 0, err
 	}
@@ -98,6 +100,20 @@ func findEarlier(ctx context.Context, tx *models.Tx, owner access.Owner, row *Im
 		return 0, models.Conflict("%s was archived here, so it was left alone.", repo.FullName())
 	}
 	return earlier.ID, nil
+}
+
+// checkNotGone refuses to copy anew what has left the organization since its import. A copy would take the name
+// that leads to a transferred repository, or that a deleted one needs to be restored.
+func checkNotGone(ctx context.Context, tx *models.Tx, row *Import, entry *Entry) error {
+	transferred, err := models.Prepared[bool](ctx, tx, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
+		FROM imported_repos WHERE org_id = $1 AND origin = $2`, row.OrgID, entry.Origin)
+	switch {
+	case slices.Contains(transferred, true):
+		return models.Conflict("It was imported before, and transferred to another owner here.")
+	case len(transferred) > 0 && row.Sync:
+		return models.Conflict("It was deleted here, and was not brought back. An import without a sync brings it anew.")
+	}
+	return err
 }
 
 // highestNumber looks at the newest issues and, since one that was transferred
@@ -134,43 +150,4 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 func (r *run) reserve(ctx context.Context, highest int64) error {
 	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`, highest, r.repo.ID)
 	return err
-}
-
-func (r *run) mergeSettings(ctx context.Context) error {
-	all, err := r.loadItems(ctx, kindSettings, []string{""})
-	if err != nil {
-		return err
-	}
-	it, row, source := all[""], r.repo.Repo, r.entry.Source
-	row.SourceURL = webAddress(source)
-	if r.row.FromGitHub() {
-		merge(it, "description", &row.Description, source.Description)
-		if topics := slices.Compact(slices.Sorted(slices.Values(source.Topics))); take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
-			row.Topics = topics
-		}
-		if take(it, "archived", row.Archived(), source.Archived) {
-			if row.ArchivedAt = (time.Time{}); source.Archived {
-				row.ArchivedAt = time.Now()
-			}
-		}
-		if row.Private && source.Public() {
-			r.note("It is public on GitHub and stays private here: a sync publishes nothing.")
-		} else {
-			merge(it, "visibility", &row.Private, !source.Public())
-		}
-	}
-	r.noteKept(it, "Settings")
-	if _, err := r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx); err != nil {
-		return err
-	}
-	return r.saveItems(ctx, all)
-}
-
-// webAddress returns the source's URL, if it is one that a page may link to.
-func webAddress(source github.Repo) string {
-	address, err := parseCloneURL(source.HTMLURL)
-	if err != nil {
-		return ""
-	}
-	return address.String()
 }

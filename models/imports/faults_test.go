@@ -1,7 +1,9 @@
 package imports_test
 
 import (
+	"crypto/rand"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -12,8 +14,10 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/imports"
+	"forge/models/imports/github"
 	"forge/test/fixture"
 	"forge/test/githubtest"
+	"forge/test/gittest"
 )
 
 // failing answers that many requests, of those whose path ends in suffix, with fail.
@@ -41,6 +45,10 @@ func TestAWrongNameOrTokenIsToldAtOnce(t *testing.T) {
 	fixture.Refused(t, start(w.org, "octo", "two\nlines"), models.CodeInvalid, "not a token")
 	member := fixture.Must(access.ResolveOrg(t.Context(), w.DB, w.User("bob", "acme"), "acme"))(t)
 	fixture.Refused(t, start(member, "octo", ""), models.CodeForbidden, "Only owners")
+	secure := githubtest.StartTLS(t)
+	fixture.Refused(t, fixture.Err(imports.New(w.Platform, secure.URL).Start(t.Context(), w.org, imports.NewImport{From: "octo"})), models.CodeInvalid, "SSL_CERT_FILE")
+	fixture.Refused(t, fixture.Err(w.Imports.StartRepo(t.Context(), w.org.AsOwner(), "api", false, imports.NewImport{From: secure.URL + "/octo/api"})),
+		models.CodeInvalid, "does not trust")
 	fixture.Equal(t, w.Count("imports"), 0)
 
 	started := w.start(false)
@@ -81,6 +89,12 @@ func TestARateLimitIsWaitedOut(t *testing.T) {
 	}
 }
 
+func TestASecondaryRateLimitIsKnownByItsManualAlone(t *testing.T) {
+	refusal := github.Refusal("GitHub", &http.Response{StatusCode: http.StatusForbidden, Body: io.NopCloser(strings.NewReader(
+		`{"message": "You have triggered an abuse detection mechanism.", "documentation_url": "https://docs.github.com/rest#abuse-rate-limits"}`))})
+	fixture.Refused(t, refusal, models.CodeRateLimited, "rate limit")
+}
+
 func TestBadGatewaysAreTriedAgainAndOneFailureStopsNoOther(t *testing.T) {
 	w := newWorld(t)
 	w.hub.Add((&githubtest.Repo{Name: "api", Git: withFiles(t, "main")}).Fill(2, 2))
@@ -89,7 +103,10 @@ func TestBadGatewaysAreTriedAgainAndOneFailureStopsNoOther(t *testing.T) {
 	w.failing("/api/issues/comments", 100, badGateway)
 	started := w.start(false)
 	w.says(w.finish(started, "1 imported, 1 failed")["api"].Reason, "502 Bad Gateway")
-	fixture.Equal(t, w.lines(`SELECT round(extract(epoch FROM offer_at - created_at))::text FROM domain_events WHERE payload->'retries' IS NOT NULL ORDER BY id`), "1|2|4|8|16")
+	// Each wait counts from a moment within its step, which ends before the next one begins.
+	fixture.Equal(t, w.lines(`SELECT concat(wait, ' ', offer_at - wait * interval '1 second' BETWEEN created_at AND ended) FROM (
+		SELECT id, offer_at, created_at, coalesce(lead(created_at) OVER (ORDER BY id), now()) AS ended, 1 << (row_number() OVER (ORDER BY id))::int - 1 AS wait
+		FROM domain_events WHERE payload->'retries' IS NOT NULL) retry ORDER BY id`), "1 t|2 t|4 t|8 t|16 t")
 
 	left := w.failing("/git-upload-pack", 2, badGateway)
 	fixture.Refused(t, w.Imports.Retry(t.Context(), w.org, started.ID, ""), models.CodeInvalid, "Give it again")
@@ -145,6 +162,30 @@ func TestRepositoriesThatVanishOrMayNotBeReachedFailAlone(t *testing.T) {
 	}
 }
 
+func TestWhatIsTooLargeFailsAloneAndComesOnceTheLimitIsRaised(t *testing.T) {
+	w := newWorld(t)
+	var noise strings.Builder
+	for range 2000 {
+		noise.WriteString(rand.Text())
+	}
+	assets := w.hub.Add(&githubtest.Repo{Name: "assets"})
+	assets.Git = withFiles(t, "main",
+		gittest.File{Path: "a.psd", Content: assets.StoreLFS(strings.Repeat("a", 9000))}, gittest.File{Path: "b.psd", Content: assets.StoreLFS(strings.Repeat("b", 9000))})
+	w.hub.Add(&githubtest.Repo{Name: "large", Git: withFiles(t, "main", gittest.File{Path: "noise", Content: noise.String()})})
+	w.hub.Add(&githubtest.Repo{Name: "small"})
+	w.Limits.ImportBytes = 16 * models.KiB
+	started := w.start(false)
+	entries := w.finish(started, "1 imported, 2 failed")
+	w.says(entries["large"].Reason, "history is larger than the 16 KiB", "FORGE_LIMIT_IMPORT_BYTES")
+	w.says(entries["assets"].Reason, "LFS objects are larger than the 16 KiB")
+	fixture.OK(t, w.Git.Repo(w.repo("large").ID).Recover()) // as the sweeper does, if git was still dying
+	w.says(w.folder("large").Git("count-objects", "-v"), "packs: 0", "garbage: 0")
+
+	w.Limits.ImportBytes = models.MiB
+	fixture.OK(t, w.Imports.Retry(t.Context(), w.org, started.ID, w.hub.Token))
+	fixture.Equal(t, w.finish(started, "3 imported")["assets"].Progress.Counts(), "1 branch, 2 LFS objects")
+}
+
 func TestCancellingEndsATransferAndARetryGoesOn(t *testing.T) {
 	w := newWorld(t)
 	w.hub.Add((&githubtest.Repo{Name: "api", Git: withFiles(t, "main")}).Fill(2, 2))
@@ -171,4 +212,18 @@ func TestAnImportStopsWhenItsStarterIsNoLongerAnOwner(t *testing.T) {
 	w.Exec(`UPDATE org_members SET role = 'member'`)
 	w.finish(started, "1 failed")
 	fixture.Equal(t, w.Count("repos"), 0)
+}
+
+func TestAnLFSObjectThatIsRefusedFailsItsRepository(t *testing.T) {
+	w := newWorld(t)
+	source := w.hub.Add(&githubtest.Repo{Name: "assets"})
+	source.Git = withFiles(t, "main", gittest.File{Path: "logo.psd", Content: source.StoreLFS("layers")})
+	w.hub.Intercept(func(answer http.ResponseWriter, r *http.Request) bool {
+		if !strings.HasSuffix(r.URL.Path, "/objects/batch") {
+			return false
+		}
+		_, _ = io.WriteString(answer, `{"objects": [{"oid": "1", "size": 6, "error": {"code": 403, "message": "Over its data quota"}}]}`)
+		return true
+	})
+	w.says(w.finish(w.start(false), "1 failed")["assets"].Reason, "403", "Over its data quota")
 }

@@ -43,7 +43,9 @@ func TestAnOrganizationOf250RepositoriesComesOverWhole(t *testing.T) {
 	taken := w.PublicRepo(w.ada, "acme/TAKEN")
 	w.Exec(`DELETE FROM domain_events`)
 
-	entries := w.finish(w.start(false), "249 imported, 1 skipped")
+	started := w.start(false)
+	w.stepLanesAtOnce()
+	entries := w.finish(started, "249 imported, 1 skipped")
 	for _, source := range special {
 		repo := w.repo(source.Name)
 		fixture.Equal(t, w.folder(source.Name).Git("for-each-ref"), source.Git.Git("for-each-ref"))
@@ -81,7 +83,7 @@ func tracker(t *testing.T) *githubtest.Repo {
 		Name: "api", Git: code, Labels: []*githubtest.Label{bug, docs}, Milestones: []*githubtest.Milestone{first},
 		Issues: []*githubtest.Issue{
 			{Number: 1, Title: "Crash", Body: "See #5, octo/api#8 and `octo/api#9`, @ada \x00", Author: "ada", Created: day(1), Labels: []*githubtest.Label{bug, docs}},
-			{Number: 5, Title: strings.Repeat("long ", 100), Created: day(2), Closed: day(3), StateReason: "not_planned", LockReason: "spam", Milestone: first},
+			{Number: 5, Title: strings.Repeat("long ", 100), Created: day(2), Closed: day(3), StateReason: "not_planned", LockReason: "too heated", Milestone: first},
 			{Number: 8, Title: "Fix", Author: "mona", Created: day(4), Pull: &githubtest.Pull{Head: "fix", HeadSHA: fix, Base: "main", BaseSHA: base, Draft: true}},
 			{Number: 9, Title: "Patch", Author: "ghost", Created: day(5), Closed: day(6), Pull: &githubtest.Pull{
 				Head: "main", HeadSHA: merged, Base: "main", BaseSHA: base, Fork: "hubot", Merged: true,
@@ -121,7 +123,7 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	w.says(crash.HTML, `/acme/api/issues/5"`, `/acme/api/issues/8"`, "<code>octo/api#9</code>")
 	fixture.Equal(t, spam.Author, models.Ghost())
 	fixture.Equal(t, fmt.Sprint(spam.Title, spam.StateReason, spam.Locked, spam.LockReason, spam.ClosedAt.UTC(), spam.UpdatedAt.UTC(), spam.Milestone.Title, spam.Milestone.DueOn.Day()),
-		fmt.Sprint(source.Issues[1].Title, models.NotPlanned, true, "spam", day(3), day(3), "v1", 10))
+		fmt.Sprint(source.Issues[1].Title, models.NotPlanned, true, "too_heated", day(3), day(3), "v1", 10))
 	timeline := fixture.Must(w.Issues.Timeline(t.Context(), repo, crash, models.Page{}))(t).Items
 	fixture.Equal(t, fmt.Sprint(len(timeline), timeline[0].Actor.Login, timeline[0].CreatedAt.UTC(), timeline[1].Actor.Login), fmt.Sprint(2, "mona", day(7), "ghost"))
 	query := fixture.Must(w.Issues.Query(t.Context(), search.In(repo), issues.Filter{Search: "zeppelin"}))(t)
@@ -150,6 +152,17 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	fixture.Equal(t, w.Count("issue_comments WHERE author_id IS NOT NULL"), 0)
 }
 
+func TestAPullRequestWhoseCommitsAreGoneHasAnEmptyDiff(t *testing.T) {
+	w, gone := newWorld(t), strings.Repeat("1", 40)
+	w.hub.Add(&githubtest.Repo{Name: "api", Git: withFiles(t, "main"), Issues: []*githubtest.Issue{{
+		Number: 1, Title: "Old", Created: githubtest.Day(1), Pull: &githubtest.Pull{Head: "fix", HeadSHA: gone, Base: "deleted", BaseSHA: gone, Fork: "hubot"},
+	}}})
+	w.says(notes(w.finish(w.start(false), "1 imported")["api"]), "The commits of pull request #1 were not there")
+	repo := w.repo("api")
+	pull := fixture.Must(w.Pulls.Get(t.Context(), repo, 1))(t)
+	fixture.Equal(t, len(fixture.Must(w.Pulls.Diff(t.Context(), repo, pull))(t).Files), 0)
+}
+
 func TestWithoutATokenOnlyPublicRepositoriesCome(t *testing.T) {
 	w := newWorld(t)
 	w.hub.Add((&githubtest.Repo{Name: "open"}).Fill(250, 450))
@@ -158,6 +171,52 @@ func TestWithoutATokenOnlyPublicRepositoriesCome(t *testing.T) {
 	fixture.Equal(t, entries["open"].Progress.Counts(), "250 issues, 450 comments")
 	fixture.Equal(t, w.lines(`SELECT count(*) || ' ' || sum(comments) FROM issues`), "250 450")
 	fixture.Equal(t, w.hub.Requests(), 7+3+5) // a request for each hundred, and seven whatever the size
+}
+
+func TestAListOfCommentsGoesOnWhereGitHubCutsItOff(t *testing.T) {
+	w := newWorld(t)
+	source := w.hub.Add((&githubtest.Repo{Name: "api", PullsOff: true}).Fill(2, 350))
+	source.Comments[7].Edited, source.Comments[200].Created = githubtest.Day(99), source.Comments[199].Created
+	w.hub.Change(func() { w.hub.CommentPages = 2 })
+	started := w.start(false)
+	w.stepUntil(func() bool { return w.Count("issue_comments") == 100 })
+	w.Exec(`UPDATE import_entries SET progress = jsonb_set(progress, '{pages}', '249')`)
+	fixture.Equal(t, w.finish(started, "1 imported")["api"].Progress.Counts(), "2 issues, 350 comments")
+	fixture.Equal(t, w.lines(`SELECT count(*) || ' ' || count(DISTINCT body) FROM issue_comments`), "350 350")
+}
+
+func TestAssigneesFollowTheMappingOfLogins(t *testing.T) {
+	w := newWorld(t)
+	source := w.hub.Add((&githubtest.Repo{Name: "api"}).Fill(4, 0))
+	assign := func(lists ...[]string) {
+		w.hub.Change(func() {
+			for i, logins := range lists {
+				source.Issues[i].Assignees = logins
+			}
+		})
+		w.finish(w.start(true), "1 imported")
+	}
+	expect := func(want string) {
+		t.Helper()
+		fixture.Equal(t, w.lines(`SELECT number || login FROM issue_assignees JOIN issues i ON i.id = issue_id JOIN users u ON u.id = user_id ORDER BY 1`), want)
+	}
+	mona := []string{"Mona"}
+	assign([]string{"Mona", "ada", "ghost"}, mona, mona)
+	expect("")
+	fixture.Must(w.Issues.Sort(t.Context(), w.repo("api"), []int64{3}, issues.Sorting{AddAssignees: []string{"ada"}}))(t)
+	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", "ada"))
+	expect("1ada|2ada|3ada")
+
+	fixture.Must(w.Issues.Sort(t.Context(), w.repo("api"), []int64{2}, issues.Sorting{RemoveAssignees: []string{"ada"}}))(t)
+	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", "ada"))
+	assign(nil, mona, nil, mona)
+	expect("3ada|4ada")
+
+	w.User("bob", "acme")
+	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", "bob"))
+	expect("2bob|3ada|4bob")
+	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "mona", ""))
+	expect("3ada")
 }
 
 func TestOneRepositoryComesFromAnyHost(t *testing.T) {

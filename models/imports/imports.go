@@ -14,6 +14,7 @@ import (
 
 	"forge/models/imports/github"
 	"forge/models/platform"
+	"forge/models/pulls/protection"
 	"forge/models/repos"
 	"forge/models/repos/lfs"
 	"forge/models/repos/stats"
@@ -25,13 +26,17 @@ type Service struct {
 	repos  *repos.Service
 	lfs    *lfs.Service
 	stats  *stats.Service
+	rules  *protection.Service
 	github github.Client
 	web    *http.Client // for hosts that a user or GitHub names
 }
 
 // New returns the service. githubAPI is FORGE_GITHUB_API_URL.
 func New(p *platform.Platform, githubAPI string) *Service {
-	return &Service{p: p, repos: repos.New(p), lfs: lfs.New(p), stats: stats.New(p), github: github.New(githubAPI), web: webClient(p.Outbound)}
+	return &Service{
+		p: p, repos: repos.New(p), lfs: lfs.New(p), stats: stats.New(p), rules: protection.New(p),
+		github: github.New(githubAPI), web: webClient(p.Outbound),
+	}
 }
 
 // State is that of an import or of one of its entries.
@@ -107,6 +112,10 @@ type Progress struct {
 	Stage   string `json:"stage,omitempty"`
 	Page    string `json:"page,omitempty"`
 	Highest int64  `json:"highest,omitempty"` // of the numbers of issues and pull requests
+
+	// A long list of comments is asked for anew, from a time on. Pages counts from then.
+	Since time.Time `json:"since,omitzero"`
+	Pages int       `json:"pages,omitempty"`
 
 	Branches   int `json:"branches,omitempty"`
 	Tags       int `json:"tags,omitempty"`

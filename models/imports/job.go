@@ -162,7 +162,7 @@ func (r *run) fail(ctx context.Context, failure error) error {
 		if _, err := r.tx.ExecContext(ctx, `UPDATE imports SET waiting_until = greatest(waiting_until, ?) WHERE id = ?`, time.Now().Add(wait), r.ImportID); err != nil {
 			return err
 		}
-	case (refusal.Code == models.CodeUnavailable || refusal.Code == models.CodeInternal) && r.Retries < maxRetries:
+	case refusal.Code.ServerFault() && r.Retries < maxRetries:
 		reason, wait, r.Retries = reason+" Trying again.", time.Second<<r.Retries, r.Retries+1
 	case r.entry == nil, refusal.Code == models.CodeUnauthenticated:
 		return end(ctx, r.tx, r.row, Failed, reason)

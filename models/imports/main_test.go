@@ -2,6 +2,7 @@ package imports_test
 
 import (
 	"strings"
+	"sync"
 	"testing"
 
 	"forge/models"
@@ -48,6 +49,24 @@ func (w *world) start(sync bool) *imports.Import {
 func (w *world) step() {
 	w.t.Helper()
 	fixture.OK(w.t, w.Handle(events.ImportStep, w.Imports.Work))
+}
+
+// stepLanesAtOnce runs an import that never waits to its end, on several workers.
+func (w *world) stepLanesAtOnce() {
+	for !w.idle() && !w.t.Failed() {
+		var ids []int64
+		fixture.OK(w.t, w.DB.NewRaw(`SELECT id FROM domain_events WHERE kind = ? AND state = 'pending'`, events.ImportStep).Scan(w.t.Context(), &ids))
+		var workers sync.WaitGroup
+		for _, id := range ids {
+			workers.Go(func() {
+				if err := w.Outbox.Handle(w.t.Context(), id, w.Imports.Work); err != nil {
+					w.t.Error(err)
+				}
+			})
+		}
+		workers.Wait()
+	}
+	fixture.Equal(w.t, w.Count("domain_events WHERE payload->'retries' IS NOT NULL"), 0)
 }
 
 func (w *world) stepUntil(condition func() bool) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"forge/gitserver/git"
 	"forge/models"
 )
 
@@ -45,7 +46,7 @@ type item struct {
 // take reports whether a part's value at the source should replace the one here,
 // which it does only if the one here is still what the two sides last agreed on.
 func take[Value comparable](it *item, part string, here, there Value) bool {
-	if !it.fresh && here != there && it.Marks[part] != mark(here) {
+	if changedHere(it, part, here, there) {
 		it.kept = append(it.kept, part)
 		return false
 	}
@@ -57,6 +58,10 @@ func take[Value comparable](it *item, part string, here, there Value) bool {
 	return taken
 }
 
+func changedHere[Value comparable](it *item, part string, here, there Value) bool {
+	return !it.fresh && here != there && it.Marks[part] != mark(here)
+}
+
 // merge is take for a part that is one field.
 func merge[Value comparable](it *item, part string, here *Value, there Value) (taken bool) {
 	if taken = take(it, part, *here, there); taken {
@@ -66,6 +71,9 @@ func merge[Value comparable](it *item, part string, here *Value, there Value) (t
 }
 
 func mark[Value comparable](value Value) string {
+	if id, isHash := any(value).(git.ID); isHash {
+		return string(id)
+	}
 	sum := sha256.Sum256(fmt.Append(nil, value))
 	return hex.EncodeToString(sum[:8])
 }
@@ -98,7 +106,7 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 }
 
 func (some items) localIDs() []int64 {
-	return slices.DeleteFunc(column(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
+	return slices.DeleteFunc(models.Each(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
 }
 
 func (r *run) saveItems(ctx context.Context, some items) error {
@@ -123,14 +131,6 @@ func byID[Row any](ctx context.Context, q models.Querier, query string, ids []in
 	return found, err
 }
 
-func column[Row, Value any](rows []Row, value func(Row) Value) []Value {
-	values := make([]Value, len(rows))
-	for i, row := range rows {
-		values[i] = value(row)
-	}
-	return values
-}
-
 // once drops the repeats from a list.
 func once[Row any](rows []Row, key func(Row) string) []Row {
 	seen := map[string]bool{}
@@ -138,4 +138,34 @@ func once[Row any](rows []Row, key func(Row) string) []Row {
 		defer func() { seen[key(row)] = true }()
 		return seen[key(row)]
 	})
+}
+
+// pair returns the row that an item stands for: the one it became, which is nil
+// if that was deleted here, or else the one of its name, or else a new one.
+func pair[Row any](it *item, became, namesake *Row) *Row {
+	switch {
+	case !it.fresh:
+		return became
+	case namesake != nil:
+		it.fresh, it.dirty = false, true
+		return namesake
+	}
+	return new(Row)
+}
+
+func first[Row any](rows []*Row, matches func(*Row) bool) *Row {
+	if at := slices.IndexFunc(rows, matches); at >= 0 {
+		return rows[at]
+	}
+	return nil
+}
+
+// saveRow inserts a fresh item's row, or writes these columns of one that has changed.
+func saveRow[Row any](ctx context.Context, tx *models.Tx, it *item, row *Row, columns ...string) (err error) {
+	if it.fresh {
+		_, err = tx.NewInsert().Model(row).Exec(ctx)
+	} else if it.changed {
+		_, err = tx.NewUpdate().Model(row).Column(columns...).WherePK().Exec(ctx)
+	}
+	return err
 }

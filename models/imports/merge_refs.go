@@ -21,7 +21,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	if err != nil {
 		return err
 	}
-	all, err := r.loadItems(ctx, kindRef, append(keys, column(slices.Collect(maps.Keys(there)), url.PathEscape)...))
+	all, err := r.loadItems(ctx, kindRef, append(keys, models.Each(slices.Collect(maps.Keys(there)), url.PathEscape)...))
 	if err != nil {
 		return err
 	}
@@ -33,28 +33,39 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	for _, pull := range pulls {
 		inUse = append(inUse, pull.BaseBranch, pull.HeadBranch)
 	}
+	rules, err := r.rules.List(ctx, r.repo)
+	if err != nil {
+		return err
+	}
 	var deletions, moves []git.Update
 	for _, escaped := range slices.Sorted(maps.Keys(all)) {
 		it := all[escaped]
 		name, _ := url.PathUnescape(escaped)
 		update := git.Update{Ref: name, Old: cmp.Or(here[name], git.NoID), New: cmp.Or(there[name], git.NoID)}
 		branch, isBranch := update.Branch()
-		if it.fresh = it.fresh && update.Old == git.NoID; isBranch && update.Old != update.New && update.Old != git.NoID && it.Marks["id"] != mark(update.Old) {
-			if it.fresh, err = r.p.Git.Repo(r.repo.ID).Contains(ctx, update.New, update.Old); err != nil {
-				return err
-			}
+		forward, welcome, err := r.direction(ctx, update, git.ID(it.Marks["id"]))
+		if err != nil {
+			return err
 		}
-		switch {
-		case update.New == git.NoID && update.Old != git.NoID && isBranch && slices.Contains(inUse, branch):
+		it.fresh = it.fresh && update.Old == git.NoID || welcome
+		dropsCommits := update.Old != git.NoID && update.Old != update.New && !forward
+		switch rule, _ := rules.For(branch); {
+		case dropsCommits && isBranch && update.New == git.NoID && slices.Contains(inUse, branch):
 			r.note("%s is gone from the source, and was left alone: it is in use here.", name)
+		case dropsCommits && isBranch && it.Marks["id"] == mark(update.Old) && !rule.AllowsDropping(update):
+			r.note("%s was rewritten or deleted at the source, and was left alone: it is protected here.", name)
 		case !take(it, "id", update.Old, update.New):
 			if len(it.kept) > 0 {
 				r.note("%s was changed here, and was left alone.", name)
 			}
 		case update.New == git.NoID:
+			r.note("%s was deleted, as at the source. It was at %s.", name, update.Old)
 			deletions = append(deletions, update)
 			delete(here, name)
 		default:
+			if dropsCommits {
+				r.note("%s was rewritten, as at the source. It was at %s.", name, update.Old)
+			}
 			moves = append(moves, update)
 		}
 	}
@@ -62,10 +73,27 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	if err := move(ctx, write, deletions, r.withoutClashes(moves, here, all)); err != nil {
 		return err
 	}
-	refreshes := column(pulls, func(pull models.PullRequest) events.Event {
-		return events.Event{Kind: events.RefreshPull, Queue: events.Slow, RepoID: pull.BaseRepoID, IssueID: pull.IssueID}
+	refreshes := models.Each(pulls, func(pull models.PullRequest) events.Event {
+		return events.With(events.Event{Kind: events.RefreshPull, Queue: events.Slow, RepoID: pull.BaseRepoID, IssueID: pull.IssueID}, events.Refresh{Imported: true})
 	})
 	return errors.Join(r.saveItems(ctx, all), r.p.Outbox.Record(ctx, r.tx, refreshes...))
+}
+
+// direction reports whether an update moves a branch forward, and whether it then does no harm to any work done here.
+// It does harm if it brings back the commit that the two sides last agreed on, after that was taken out here.
+func (r *run) direction(ctx context.Context, update git.Update, agreed git.ID) (forward, welcome bool, err error) {
+	if _, isBranch := update.Branch(); !isBranch || update.Old == git.NoID || update.Old == update.New {
+		return false, false, nil
+	}
+	folder := r.p.Git.Repo(r.repo.ID)
+	if forward, err = folder.Contains(ctx, update.New, update.Old); !forward || agreed == "" || agreed == git.NoID {
+		return forward, forward, err
+	}
+	if stillHere, err := folder.Contains(ctx, update.Old, agreed); stillHere || err != nil {
+		return true, stillHere, err
+	}
+	stillThere, err := folder.Contains(ctx, update.New, agreed)
+	return true, !stillThere, err
 }
 
 func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {

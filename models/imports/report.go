@@ -2,9 +2,6 @@ package imports
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -78,25 +75,6 @@ func (r *Report) Incomplete() bool {
 // Retriable reports whether Retry has anything to do.
 func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 
-// Summary reads "3 imported, 1 failed, 20 queued".
-func (r *Report) Summary() string {
-	var parts []string
-	for _, state := range []State{Imported, Skipped, Failed, Importing, Queued} {
-		if count := r.Tally[state]; count > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", count, state))
-		}
-	}
-	switch {
-	case len(parts) > 0:
-		return strings.Join(parts, ", ")
-	case r.State == Running:
-		return "Looking for repositories"
-	case r.State == Finished && !r.WithToken:
-		return "No public repositories were found. Private ones need a token"
-	}
-	return "No repositories were found"
-}
-
 // Entries lists an import's repositories: first those under way, then those that need a look.
 func (s *Service) Entries(ctx context.Context, of *Import, page models.Page) (models.List[Entry], error) {
 	rows, err := models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
@@ -109,39 +87,4 @@ func (s *Service) Entries(ctx context.Context, of *Import, page models.Page) (mo
 func (s *Service) Begun(ctx context.Context, of *Import, except []int64) ([]Entry, error) {
 	return models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL ($3) ORDER BY name, id`,
 		of.ID, of.OrgID+of.UserID, append([]int64{}, except...))
-}
-
-// Activity is the entry's state, with the part that it is at, such as "importing issues".
-func (e *Entry) Activity() string {
-	if e.State == Importing && e.Progress.Stage != "" {
-		return string(e.State) + " " + e.Progress.Stage
-	}
-	return string(e.State)
-}
-
-// Counts reads "2 branches, 1 tag, 40 issues". It is empty if nothing was found.
-func (p Progress) Counts() string {
-	var parts []string
-	for _, count := range []struct {
-		number    int
-		one, many string
-	}{
-		{p.Branches, "branch", "branches"}, {p.Tags, "tag", "tags"}, {p.Issues, "issue", "issues"},
-		{p.Pulls, "pull request", "pull requests"}, {p.Comments, "comment", "comments"}, {p.LFSObjects, "LFS object", "LFS objects"},
-	} {
-		if count.number == 1 {
-			parts = append(parts, "1 "+count.one)
-		} else if count.number > 1 {
-			parts = append(parts, fmt.Sprintf("%d %s", count.number, count.many))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-// AllNotes returns the notes, and then how many were not kept.
-func (p Progress) AllNotes() []string {
-	if p.MoreNotes == 0 {
-		return p.Notes
-	}
-	return append(slices.Clone(p.Notes), fmt.Sprintf("And %d more.", p.MoreNotes))
 }

@@ -94,7 +94,7 @@ func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 		return nil
 	case models.Is(err, models.CodeNotFound):
 		return models.Invalid("GitHub has no organization named %q. Check its spelling.", org).On("from")
-	case models.Is(err, models.CodeInternal):
+	case models.Is(err, models.CodeInternal), models.Is(err, models.CodeInvalid):
 		return err
 	}
 	// Not as it came: a front end would take it for its own user's credentials.

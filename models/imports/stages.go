@@ -62,8 +62,8 @@ func (r *run) stages() []stage {
 		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", r.storeMilestones)},
 		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.storePulls)},
 		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.storeIssues)},
-		{"comments", found.Highest > 0, paged(r, "/issues/comments?"+oldestFirst, r.storeComments)},
-		{"review comments", found.Pulls > 0, paged(r, "/pulls/comments?"+oldestFirst, r.storeComments)},
+		{"comments", found.Highest > 0, r.copyComments("/issues/comments?" + oldestFirst)},
+		{"review comments", found.Pulls > 0, r.copyComments("/pulls/comments?" + oldestFirst)},
 		{"LFS objects", found.Branches+found.Tags > 0, r.copyLFS},
 		{"statistics", true, r.finish},
 	}
@@ -120,7 +120,8 @@ func paged[Item any](r *run, path string, store func(context.Context, []Item) er
 func list[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
 	items, next, err = github.List[Item](ctx, r.api, address)
 	issuesOff := !r.entry.Source.HasIssues && strings.HasPrefix(address, r.apiPath("/issues"))
-	if errors.Is(err, github.ErrSwitchedOff) || issuesOff && models.Is(err, models.CodeNotFound) {
+	pullsOff := r.entry.Source.PullsOff() && strings.HasPrefix(address, r.apiPath("/pulls"))
+	if errors.Is(err, github.ErrSwitchedOff) || (issuesOff || pullsOff) && models.Is(err, models.CodeNotFound) {
 		return nil, "", nil
 	}
 	return items, next, err

@@ -32,6 +32,11 @@ func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*
 	if err != nil {
 		return nil, err
 	}
+	if typed.Sync && token == "" {
+		if err := s.checkNoTokenBefore(ctx, org, source); err != nil {
+			return nil, err
+		}
+	}
 	if err := s.checkGitHub(ctx, source, token); err != nil {
 		return nil, err
 	}
@@ -42,6 +47,15 @@ func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*
 		}
 		return s.schedule(ctx, tx, row, task{}, 0)
 	})
+}
+
+// checkNoTokenBefore keeps a sync from passing for whole while it sees no private repository.
+func (s *Service) checkNoTokenBefore(ctx context.Context, org access.Org, source string) error {
+	used, err := s.p.DB.NewSelect().Model((*Import)(nil)).Where("org_id = ? AND source = ? AND with_token", org.ID, source).Exists(ctx)
+	if used {
+		return models.Invalid("An earlier import from %s used a token, which was erased when it ended. Give it again.", source).On("token")
+	}
+	return err
 }
 
 // StartRepo begins to import the branches, tags and LFS objects of one repository on any git host.

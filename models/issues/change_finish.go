@@ -53,7 +53,7 @@ func (c *change) finish(ctx context.Context) error {
 	if err := c.saveEntries(ctx); err != nil {
 		return err
 	}
-	c.p.Live.Signal(c.tx, column(slices.Collect(maps.Keys(c.signals)), events.IssueTopic)...)
+	c.p.Live.Signal(c.tx, models.Each(slices.Collect(maps.Keys(c.signals)), events.IssueTopic)...)
 	return c.p.Outbox.Record(ctx, c.tx, c.events...)
 }
 
@@ -70,13 +70,13 @@ func (c *change) saveIssues(ctx context.Context) error {
 		FROM unnest($1::bigint[], $2::text[], $3::text[], $4::boolean[], $5::text[], $6::bigint[], $7::int[], $8::boolean[])
 			v (id, state, state_reason, locked, lock_reason, milestone_id, comments, pinned)
 		WHERE i.id = v.id RETURNING i.id`, ids,
-		column(ids, func(id int64) string { return string(c.held[id].State) }),
-		column(ids, func(id int64) string { return string(c.held[id].StateReason) }),
-		column(ids, func(id int64) bool { return c.held[id].Locked }),
-		column(ids, func(id int64) string { return c.held[id].LockReason }),
-		column(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
-		column(ids, func(id int64) int { return c.held[id].Comments }),
-		column(ids, func(id int64) bool { return c.held[id].Pinned() }))
+		models.Each(ids, func(id int64) string { return string(c.held[id].State) }),
+		models.Each(ids, func(id int64) string { return string(c.held[id].StateReason) }),
+		models.Each(ids, func(id int64) bool { return c.held[id].Locked }),
+		models.Each(ids, func(id int64) string { return c.held[id].LockReason }),
+		models.Each(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
+		models.Each(ids, func(id int64) int { return c.held[id].Comments }),
+		models.Each(ids, func(id int64) bool { return c.held[id].Pinned() }))
 	return err
 }
 

@@ -53,7 +53,7 @@ func (c *change) locate(ctx context.Context, references []markup.Reference) erro
 		SELECT wanted.position, found.* FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
 			SELECT id, repo_id FROM issues WHERE repo_id = wanted.repo_id AND number = wanted.number UNION ALL
 			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects WHERE repo_id = wanted.repo_id AND number = wanted.number
-			LIMIT 1) found`, repoIDs, column(wanted, func(reference markup.Reference) int64 { return reference.Number }))
+			LIMIT 1) found`, repoIDs, models.Each(wanted, func(reference markup.Reference) int64 { return reference.Number }))
 	if err != nil {
 		return err
 	}

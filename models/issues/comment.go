@@ -96,7 +96,7 @@ func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *model
 
 func findComment(ctx context.Context, q models.Querier, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
 	comment, err := models.PreparedOne[models.Comment](ctx, q, `
-		SELECT c.*, `+personWithID+`c.author_id) AS author, `+reactionsOf("c.issue_id", "c.id", "$3")+` AS reactions
+		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$3")+` AS reactions
 		FROM issue_comments c WHERE c.issue_id = $1 AND c.id = $2`, issue.ID, id, repo.Actor.ID())
 	if err != nil {
 		return nil, models.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", issue.Ref(), id))
@@ -120,7 +120,10 @@ func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, i
 		}
 		issue.Comments--
 		c.updated[issue.ID] = true
-		c.announce(issue, events.CommentDeleted, events.IssuePayload{CommentID: id, AuthorID: comment.AuthorID, OldBody: comment.Body})
+		c.announce(issue, events.CommentDeleted, events.IssuePayload{
+			EventDetails: models.EventDetails{ReviewID: comment.ReviewID},
+			CommentID:    id, ThreadID: comment.ThreadID, AuthorID: comment.AuthorID, WrittenAt: comment.CreatedAt, OldBody: comment.Body,
+		})
 		_, err = c.tx.NewDelete().Model(comment).WherePK().Exec(ctx)
 		return err
 	})

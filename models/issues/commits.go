@@ -29,7 +29,7 @@ type Commit struct {
 // LinkCommits does to issues what the commits' messages say, with the rights of repo's actor, who pushed them
 // at pushedAt. The commits are oldest first. It returns one outcome for each issue; run again, it changes nothing.
 func (s *Service) LinkCommits(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
-	references := column(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
+	references := models.Each(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
 	all := slices.Concat(references...)
 	if len(all) == 0 {
 		return nil, nil

@@ -127,7 +127,7 @@ func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]
 		SELECT ref.*, NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
 		FROM unnest($1::bigint[], $2::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
-		column(claims, func(made *claim) int64 { return made.IssueID }), column(claims, func(made *claim) string { return made.CommitKey }))
+		models.Each(claims, func(made *claim) int64 { return made.IssueID }), models.Each(claims, func(made *claim) string { return made.CommitKey }))
 	stored := make(map[linkKey]commitLink, len(rows))
 	for _, row := range rows {
 		stored[row.key()] = row

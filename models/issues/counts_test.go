@@ -29,6 +29,7 @@ const wrongCounts = `(
 		WHEN 'repo' THEN i.repo_id = kept.id WHEN 'milestone' THEN i.milestone_id = kept.id
 		ELSE i.id IN (SELECT issue_id FROM issue_labels WHERE label_id = kept.id) END)
 	UNION ALL SELECT FROM issues i WHERE comments <> (SELECT count(*) FROM issue_comments WHERE issue_id = i.id) OR (state = 'open') <> (closed_at IS NULL)
+	UNION ALL SELECT FROM issues i WHERE label_count <> (SELECT count(*) FROM issue_labels WHERE issue_id = i.id)
 	UNION ALL SELECT FROM issue_labels il JOIN issues i ON i.id = il.issue_id JOIN labels l ON l.id = il.label_id
 		WHERE (il.kind, il.state, il.created_at, l.repo_id) <> (i.kind, i.state, i.created_at, i.repo_id)
 ) wrong`

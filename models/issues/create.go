@@ -3,6 +3,7 @@ package issues
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -23,6 +24,17 @@ type NewIssue struct {
 	Template string
 	// Key is a random value that a form carries, so that sending it twice opens one issue. It may be empty.
 	Key string
+}
+
+// StartFrom fills in what a form would start with, for someone who was shown none.
+func (n *NewIssue) StartFrom(repo access.Repo, template templates.Template) {
+	n.Template, n.Body = template.File, template.Body
+	if start := strings.TrimSpace(template.Title); !strings.HasPrefix(n.Title, start) {
+		n.Title = strings.TrimSpace(start + " " + n.Title)
+	}
+	if MayTriage(repo) {
+		n.Labels, n.Assignees = slices.Concat(template.Labels, n.Labels), slices.Concat(template.Assignees, n.Assignees)
+	}
 }
 
 // Create opens an issue under the repository's next number. Get returns it with its labels and the like.
@@ -52,7 +64,7 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 		return nil, err
 	}
 	var issue *models.Issue
-	uses := s.meter(rate.Hourly("new issues", repo.Actor.ID(), s.p.Limits.IssuesPerHour))
+	uses := s.meter(s.quota(repo))
 	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) (err error) {
 		if issue, err = sentBefore[models.Issue](ctx, c, "issues", written); issue != nil || err != nil {
 			return err
@@ -76,6 +88,15 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 	}
 	issue.Repo, issue.Author = repo.FullName(), written.Author
 	return issue, nil
+}
+
+// CheckQuota refuses an actor who may open no more issues or pull requests for now.
+func (s *Service) CheckQuota(ctx context.Context, repo access.Repo) error {
+	return s.p.Rate.Check(ctx, s.quota(repo))
+}
+
+func (s *Service) quota(repo access.Repo) rate.Quota {
+	return rate.Hourly("new issues and pull requests", repo.Actor.ID(), s.p.Limits.IssuesPerHour)
 }
 
 func (c *change) open(ctx context.Context, blank models.Issue, title string, written draft) (*models.Issue, error) {

@@ -11,6 +11,7 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/issues/milestones"
+	"forge/models/issues/query"
 	"forge/models/issues/search"
 	"forge/test/fixture"
 )
@@ -45,10 +46,10 @@ func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	w.shows(w.outside, 1, "ada labeled bug", "ada labeled question", "ada assigned ada", "ada milestoned v1",
 		"eve commented Me too", "ada commented No", "ada closed not_planned", "ada reopened")
 
-	listed := w.list(search.In(w.outside), issues.Filter{}, models.Page{})
+	listed := w.list(search.In(w.As(w.eve, w.outside)), issues.Filter{}, models.Page{})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
 	fixture.Equal(t, listed.Items[0].Ref(), "acme/api#1")
-	fixture.OK(t, w.Issues.FillBodies(w.ctx, listed.Items))
+	listed = fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, models.Page{}))(t)
 	fixture.Equal(t, listed.Items[0].Body, issue.Body)
 	fixture.Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
 	fixture.Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())
@@ -68,7 +69,7 @@ func TestFiftyAtOnceGetOneToFifty(t *testing.T) {
 		return nil
 	})
 	fixture.OK(t, errors.Join(errs...))
-	listed := w.list(search.In(w.api), issues.Filter{Search: "sort:created-asc"}, models.Page{Size: 100})
+	listed := w.list(search.In(w.As(w.ada, w.api)), issues.Filter{Search: "sort:created-asc"}, models.Page{Size: 100})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N}, []int{50, 50})
 	for i, issue := range listed.Items {
 		fixture.Equal(t, issue.Number, int64(i+1))
@@ -120,7 +121,7 @@ func TestADoubleSubmitMakesOne(t *testing.T) {
 	w.shows(w.api, 1, "eve commented Twice")
 	fixture.Equal(t, fixture.Must(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "Changed after Back", Key: "form-1"}))(t).Number, 2)
 	fixture.Equal(t, fixture.Must(w.Issues.Create(w.ctx, w.api, issues.NewIssue{Title: "Twice", Key: "form-1"}))(t).Number, 3)
-	fixture.Refused(t, fixture.Err(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "More"})), models.CodeRateLimited, "2 new issues in an hour")
+	fixture.Refused(t, fixture.Err(w.Issues.Create(w.ctx, w.outside, issues.NewIssue{Title: "More"})), models.CodeRateLimited, "2 new issues and pull requests in an hour")
 }
 
 func TestCommentLimits(t *testing.T) {

@@ -67,7 +67,7 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 		FROM unnest($1::bigint[], $2::int[], $3::text[]) v (id, revision, html)
 		WHERE post.id = v.id AND post.revision = v.revision
 		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY ($1) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
-		ids, column(ids, func(id int64) int { return posts[id].Revision }), column(ids, func(id int64) string { return posts[id].HTML }),
+		ids, models.Each(ids, func(id int64) int { return posts[id].Revision }), models.Each(ids, func(id int64) string { return posts[id].HTML }),
 		markup.Version, repo.FullName())
 	if err != nil {
 		s.p.Log.WarnContext(ctx, "rendered text not stored", "repo", repo.ID, "error", err)
@@ -79,7 +79,7 @@ func requestKey(repo access.Repo, key string, number int64, content ...string) [
 	if key == "" {
 		return nil
 	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, column(content, withoutUploadIDs)))
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, models.Each(content, withoutUploadIDs)))
 	return sum[:]
 }
 

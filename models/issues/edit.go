@@ -16,6 +16,8 @@ type Edit struct {
 	Sorting
 
 	Title, Body *string
+	State       models.State // empty leaves it
+	Reason      string       // for closing, as in Closing
 	// Revision is that of the issue as the editor saw it. If someone has edited it since, the edit is
 	// refused as a conflict. 0 is for one who replaces the text without having read it.
 	Revision int
@@ -28,6 +30,10 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 		needs = access.Triage
 	}
 	if err := repo.Check(needs); err != nil {
+		return result, err
+	}
+	reason, _, err := s.readClosing(Closing{Reason: edit.Reason})
+	if err != nil {
 		return result, err
 	}
 	var title string
@@ -55,11 +61,13 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 				return err
 			}
 		}
-		err = c.sort(ctx, []*models.Issue{issue}, edit.Sorting)
+		if err = c.sort(ctx, []*models.Issue{issue}, edit.Sorting); err == nil && edit.State != "" {
+			err = c.setState(issue, edit.State, reason)
+		}
 		result = Result{issue, c.updated[issue.ID]}
 		return err
 	})
-	return result, err
+	return result, ifOpenTwice(err)
 }
 
 // rewrite changes the title, unless that is empty, and the body, unless that is nil.
@@ -137,6 +145,12 @@ func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID
 		issue.ID, commentID, c.repo.Actor.ID(), post.Body, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, post.Revision)
 	if err != nil {
 		return err
+	}
+	// An import stores no mentions, and those that the text already had are no news.
+	if former := c.p.Markup.Parse(post.Body, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
+		if _, err := c.mention(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
+			return err
+		}
 	}
 	mentioned, err := c.absorb(ctx, issue, commentID, written)
 	c.updated[issue.ID] = true

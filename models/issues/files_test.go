@@ -1,6 +1,7 @@
 package issues_test
 
 import (
+	"bytes"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -47,7 +48,7 @@ func TestAttachments(t *testing.T) {
 func TestTemplates(t *testing.T) {
 	w := newWorld(t)
 	fixture.Equal(t, len(fixture.Must(w.Templates.List(w.ctx, w.api))(t)), 0)
-	stream := "commit refs/heads/trunk\ncommitter Ada <ada@example.com> 1 +0000\ndata 0\n"
+	stream := bytes.NewBufferString("commit refs/heads/trunk\ncommitter Ada <ada@example.com> 1 +0000\ndata 0\n")
 	for name, content := range map[string]string{
 		".forge/ISSUE_TEMPLATE/bug.md":      "\uFEFF---\r\nname: Bug report\r\ntitle: '[Bug] '\r\nlabels: BUG, gone\r\nassignees: [Ada, eve]\r\n---\r\nSteps",
 		".github/ISSUE_TEMPLATE/bug.md":     "Hidden by its namesake",
@@ -56,10 +57,10 @@ func TestTemplates(t *testing.T) {
 		".github/ISSUE_TEMPLATE/config.yml": "blank_issues_enabled: false",
 		".github/ISSUE_TEMPLATE/old.md/a":   "A folder",
 	} {
-		stream += fmt.Sprintf("M 644 inline %s\ndata %d\n%s\n", name, len(content), content)
+		fmt.Fprintf(stream, "M 644 inline %s\ndata %d\n%s\n", name, len(content), content)
 	}
 	git := exec.CommandContext(w.ctx, "git", "--git-dir", w.Git.Repo(w.api.ID).Dir(), "fast-import", "--quiet")
-	git.Stdin = strings.NewReader(stream)
+	git.Stdin = stream
 	fixture.OK(t, git.Run())
 	w.Exec("UPDATE repos SET default_branch = 'trunk'")
 	owner, outsider := w.As(w.ada, w.api), w.As(w.eve, w.api)

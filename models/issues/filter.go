@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/text"
 )
 
 // Filter is a search with the choices that people make beside it, as they were typed.
@@ -30,7 +31,7 @@ func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) 
 	if filter.Kind != "" && !names(typed, query.Issue, query.PR) {
 		q = q.Set(query.Is, string(filter.Kind))
 	}
-	switch state := keyword(filter.State); {
+	switch state := text.Keyword(filter.State); {
 	case state == query.Open || state == query.Closed:
 		q, typed = q.Set(query.Is, state), typed.Drop(query.Is, query.Open, query.Closed)
 	case state == "all":

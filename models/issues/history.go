@@ -24,7 +24,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number, comment
 		return nil, err
 	}
 	versions, err := models.Prepared[Version](ctx, s.p.DB, `
-		SELECT `+personWithID+`editor_id) AS editor, created_at, previous_body AS body FROM issue_edits
+		SELECT `+PersonSQL("editor_id")+` AS editor, created_at, previous_body AS body FROM issue_edits
 		WHERE issue_id = $1 AND coalesce(comment_id, 0) = $2 AND created_at <= $3 ORDER BY id DESC LIMIT $4`,
 		issue.ID, commentID, post.EditedAt, maxVersions)
 	if err != nil {
@@ -33,7 +33,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number, comment
 	// An edit keeps the body that it replaced, which is what the edit before it wrote.
 	body := post.Body
 	for i := range versions {
-		versions[i].Editor = shown(versions[i].Editor, "")
+		versions[i].Editor = Shown(versions[i].Editor, "")
 		versions[i].Body, body = body, versions[i].Body
 	}
 	return atMost(append(versions, Version{Editor: post.Author, CreatedAt: post.CreatedAt, Body: body}), maxVersions), nil

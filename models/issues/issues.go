@@ -32,17 +32,3 @@ func ParseNumber(typed string) (int64, error) {
 	}
 	return int64(number), nil
 }
-
-// column lists one field of each row, as an argument for unnest or ANY.
-func column[Row, Field any](rows []Row, field func(Row) Field) []Field {
-	values := make([]Field, len(rows))
-	for i, row := range rows {
-		values[i] = field(row)
-	}
-	return values
-}
-
-// keyword reads one of a few fixed words however it is typed: " Not-Planned" is "not_planned".
-func keyword(typed string) string {
-	return strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(strings.TrimSpace(typed)))
-}

@@ -18,13 +18,27 @@ type Listing struct {
 
 // List returns what the query finds in a scope: search.In(repo), search.Own(actor) or search.Everywhere(actor).
 func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (Listing, error) {
+	return s.list(ctx, scope, q, page, rowColumns)
+}
+
+// ListWhole is List with each issue's Body, and the counts of its Reactions.
+func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (Listing, error) {
+	return s.list(ctx, scope, q, page, rowColumns+`, i.body,
+		nullif(ARRAY(SELECT content::text FROM issue_reactions WHERE issue_id = i.id AND coalesce(comment_id, 0) = 0), '{}') AS reacted`)
+}
+
+func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, page models.Page, columns string) (Listing, error) {
+	if plain, ok := search.AsPlain(scope, q, page); ok {
+		found, err := s.read(ctx, scope.Repo(), `SELECT `+columns+plain.From, plain.Args...)
+		return Listing{List: models.Cut(found, page), Open: plain.Open, Closed: plain.Closed}, err
+	}
 	found, err := search.Run(ctx, s.p.DB, scope, q, page)
 	if err != nil {
 		return Listing{}, err
 	}
 	listing := Listing{Open: found.Open, Closed: found.Closed}
 	if listing.More = found.IDs.More; len(found.IDs.Items) > 0 {
-		listing.Items, err = s.listed(ctx, found.IDs.Items)
+		listing.Items, err = s.listed(ctx, scope.Repo(), found.IDs.Items, columns)
 	}
 	return listing, err
 }
@@ -35,24 +49,27 @@ func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.Issue,
 	if err != nil || len(ids) == 0 {
 		return nil, err
 	}
-	return s.listed(ctx, ids)
-}
-
-// FillBodies gives listed issues their Body.
-func (s *Service) FillBodies(ctx context.Context, listed []models.Issue) error {
-	bodies, err := models.Prepared[string](ctx, s.p.DB, `
-		SELECT coalesce((SELECT body FROM issues WHERE id = wanted.id), '')
-		FROM unnest($1::bigint[]) WITH ORDINALITY wanted (id, position) ORDER BY position`,
-		column(listed, func(issue models.Issue) int64 { return issue.ID }))
-	for i, body := range bodies {
-		listed[i].Body = body
-	}
-	return err
+	return s.listed(ctx, repo.Repo, ids, rowColumns)
 }
 
 // listed hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
-func (s *Service) listed(ctx context.Context, ids []int64) ([]models.Issue, error) {
-	return s.read(ctx, `
-		SELECT `+rowColumns+` FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position),
+func (s *Service) listed(ctx context.Context, home *models.Repo, ids []int64, columns string) ([]models.Issue, error) {
+	return s.read(ctx, home, `
+		SELECT `+columns+` FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position),
 		LATERAL (SELECT * FROM issues WHERE id = wanted.id LIMIT 1) i ORDER BY position`, ids)
+}
+
+// Total returns how many issues are on all pages of the listing for q.
+func (l Listing) Total(q query.Query) search.Count {
+	open, closed := l.Open, l.Closed
+	for _, term := range q.Terms {
+		switch state := term.Values[0]; {
+		case term.Key != query.Is || state != query.Open && state != query.Closed:
+		case (state == query.Open) != term.Negated:
+			closed = search.Count{}
+		default:
+			open = search.Count{}
+		}
+	}
+	return search.Count{N: open.N + closed.N, Capped: open.Capped || closed.Capped}
 }

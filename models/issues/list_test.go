@@ -122,6 +122,26 @@ func TestACommonWordIsFoundAndItsCountCapped(t *testing.T) {
 	w.close(w.api, 3100)
 	listing := w.list(search.In(w.api), issues.Filter{Search: "common"}, models.Page{})
 	fixture.Equal(t, fmt.Sprint(listing.Items[0].Number, listing.Open, listing.Closed), "3099 1000+ 1")
-	fixture.Equal(t, w.list(search.In(w.api), issues.Filter{}, models.Page{}).Open.String(), "3099")
+	fixture.Equal(t, w.list(search.In(w.As(w.ada, w.api)), issues.Filter{}, models.Page{}).Open.String(), "3099")
 	w.finds(w.api, "common rare", "5")
+}
+
+func TestAPlainListIsWhatTheGeneralSearchFinds(t *testing.T) {
+	w := newWorld(t)
+	w.Exec(`INSERT INTO issues (repo_id, number, title, kind, state, state_reason, closed_at, comments, updated_at, created_at)
+		SELECT ?, n, 'Item', CASE WHEN n % 3 = 0 THEN 'pr' ELSE 'issue' END, CASE WHEN n % 4 = 0 THEN 'closed' ELSE 'open' END,
+			CASE WHEN n % 4 = 0 THEN 'completed' ELSE '' END, CASE WHEN n % 4 = 0 THEN now() END,
+			n * 7 % 5, now() - n * 11 % 13 * interval '1 hour', now() - n * 5 % 17 * interval '1 day' FROM generate_series(1, 60) n`, w.api.ID)
+	scope, page := search.In(w.As(w.ada, w.api)), models.Page{Size: 4}
+	for _, narrowed := range []string{"", "is:pr", "is:closed", "is:issue is:open", "-is:issue -is:open"} {
+		for _, order := range []string{"created-desc", "created-asc", "updated-desc", "updated-asc", "comments-desc", "comments-asc"} {
+			plain := fixture.Must(query.Parse(narrowed + " sort:" + order))(t)
+			general := plain.Set(query.Repo, "acme/api")
+			_, isPlain := search.AsPlain(scope, plain, page)
+			_, alsoPlain := search.AsPlain(scope, general, page)
+			got := fixture.Must(w.Issues.List(w.ctx, scope, plain, page))(t)
+			fixture.Equal(t, []bool{isPlain, alsoPlain, got.More}, []bool{true, false, true})
+			fixture.Equal(t, got, fixture.Must(w.Issues.List(w.ctx, scope, general, page))(t))
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/text"
 )
 
 // LockReasons lists the reasons that a lock may give.
@@ -25,7 +26,7 @@ func (s *Service) setLock(ctx context.Context, repo access.Repo, numbers []int64
 	if err := repo.Check(access.Triage); err != nil {
 		return nil, err
 	}
-	locked, reason := kind == models.EventLocked, keyword(typed)
+	locked, reason := kind == models.EventLocked, text.Keyword(typed)
 	if reason != "" && !slices.Contains(LockReasons(), reason) {
 		return nil, models.Invalid(`%.30q is not a reason to lock. Use "off topic", "too heated", "resolved" or "spam".`, typed).On("reason")
 	}

@@ -25,11 +25,6 @@ func MayClose(repo access.Repo, issue *models.Issue) bool { return checkClose(re
 // MayEdit reports whether the actor may change the issue's title and body, and tick its tasks.
 func MayEdit(repo access.Repo, issue *models.Issue) bool { return CheckEdit(repo, issue) == nil }
 
-// MayEditComment reports whether the actor may change the comment, and tick its tasks.
-func MayEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) bool {
-	return CheckEditComment(repo, issue, comment) == nil
-}
-
 // MayDeleteComment reports whether the actor may delete the comment.
 func MayDeleteComment(repo access.Repo, comment *models.Comment) bool {
 	return checkDeleteComment(repo, comment) == nil
@@ -67,7 +62,7 @@ func CheckEdit(repo access.Repo, issue *models.Issue) error {
 	return nil
 }
 
-// CheckEditComment says why MayEditComment is false.
+// CheckEditComment says why the actor may not change the comment, or tick its tasks.
 func CheckEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err

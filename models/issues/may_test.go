@@ -54,7 +54,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 			}},
 			"tick": {"author write", "write", mayEdit, func(r access.Repo) error { return w.Issues.TickTask(w.ctx, r, 1, issues.Tick{Checked: true}) }},
 			"edit a comment": {
-				"author", "", func(r access.Repo) bool { return issues.MayEditComment(r, issue, comment) },
+				"author", "", func(r access.Repo) bool { return issues.CheckEditComment(r, issue, comment) == nil },
 				func(r access.Repo) error { return w.Issues.EditComment(w.ctx, r, 1, comment.ID, "b", 0) },
 			},
 			"delete a comment": {"author write", "author write", func(r access.Repo) bool { return issues.MayDeleteComment(r, comment) }, func(r access.Repo) error {

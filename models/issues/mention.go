@@ -22,7 +22,7 @@ func (c *change) mention(ctx context.Context, issue *models.Issue, commentID int
 	}
 	err = c.tx.NewRaw(`
 		WITH named AS (
-			SELECT coalesce((SELECT id FROM principals WHERE slug = name), (SELECT principal_id FROM former_names WHERE slug = name)) AS id, team
+			SELECT `+access.PrincipalNamed("name")+` AS id, team
 			FROM unnest(?1::citext[], ?2::citext[]) given (name, team)),
 		people AS (
 			SELECT u.id FROM users u WHERE ?3 AND u.id = ANY (ARRAY(
@@ -34,8 +34,8 @@ func (c *change) mention(ctx context.Context, issue *models.Issue, commentID int
 		INSERT INTO issue_mentions (issue_id, comment_id, user_id) SELECT ?4, nullif(?5, 0), id FROM people ORDER BY id
 		ON CONFLICT DO NOTHING RETURNING user_id`,
 		c.repo.Actor.ID(),
-		pgdialect.Array(column(mentions, func(m markup.Mention) string { return m.Name })),
-		pgdialect.Array(column(mentions, func(m markup.Mention) string { return m.Team })),
+		pgdialect.Array(models.Each(mentions, func(m markup.Mention) string { return m.Name })),
+		pgdialect.Array(models.Each(mentions, func(m markup.Mention) string { return m.Team })),
 		access.Holds(c.repo.Repo, models.RoleRead), issue.ID, commentID).Scan(ctx, &added)
 	return added, err
 }

@@ -64,11 +64,3 @@ func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *m
 	s.renderStale(ctx, repo, "issue_comments", posts)
 	return comments, err
 }
-
-// PersonSQL selects, as a models.Person, the user whose id the expression gives. It is null for a deleted account.
-func PersonSQL(id string) string { return personWithID + id + `)` }
-
-// Shown completes what PersonSQL read: with the imported login if there is one, and else as a ghost.
-func Shown(person models.Person, importedLogin string) models.Person {
-	return shown(person, importedLogin)
-}

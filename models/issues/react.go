@@ -50,7 +50,7 @@ func parseReaction(typed string) (models.Reaction, error) {
 	name, all := strings.ToLower(strings.Trim(typed, " :"+emojiStyle)), models.Reactions()
 	at := slices.IndexFunc(all, func(r models.Reaction) bool { return name == string(r) || name == strings.Trim(r.Emoji(), emojiStyle) })
 	if at < 0 {
-		names := column(all, func(r models.Reaction) string { return string(r) })
+		names := models.Each(all, func(r models.Reaction) string { return string(r) })
 		return "", models.Invalid("%.20q is not a reaction. Use one of %s.", typed, strings.Join(names, ", ")).On("content")
 	}
 	return all[at], nil

@@ -43,7 +43,7 @@ func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, s
 			return err
 		}
 		err = c.sort(ctx, issues, sorting)
-		results = column(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
+		results = models.Each(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
 		return err
 	})
 	return results, err
@@ -81,7 +81,7 @@ func (c *change) label(ctx context.Context, issues []*models.Issue, sorting Sort
 	}
 	id := func(label models.Label) int64 { return label.ID }
 	set := linkSet{table: "issue_labels", column: "label_id", what: "labels", limit: MaxLabels}
-	removed, added, err := c.relink(ctx, set, issues, column(add, id), column(remove, id), sorting.ReplaceLabels)
+	removed, added, err := c.relink(ctx, set, issues, models.Each(add, id), models.Each(remove, id), sorting.ReplaceLabels)
 	log := func(kind models.EventKind, links []link) {
 		for _, changed := range links {
 			label := all[slices.IndexFunc(all, func(label models.Label) bool { return label.ID == changed.ID })]
@@ -97,11 +97,11 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title
 	milestone := &models.Milestone{}
 	if strings.TrimSpace(title) != "" {
 		if milestone, err = milestones.Titled(ctx, c.tx, c.repo, title); err != nil {
-			return asInvalid(err, "milestone")
+			return models.Blame("milestone", err)
 		}
 	}
 	former, err := models.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY ($1)`,
-		column(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
+		models.Each(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
 	if err != nil {
 		return err
 	}
@@ -117,12 +117,4 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title
 		}
 	}
 	return nil
-}
-
-// asInvalid blames a field for naming what does not exist, so that a form is shown again instead of a 404.
-func asInvalid(err error, field string) error {
-	if models.Is(err, models.CodeNotFound) {
-		return models.Invalid("%s", err).On(field)
-	}
-	return err
 }

@@ -17,7 +17,7 @@ type link struct{ IssueID, ID int64 }
 
 // relink changes the issues' sets and returns the links that really went and came. Adding wins over removing.
 func (c *change) relink(ctx context.Context, set linkSet, issues []*models.Issue, add, remove []int64, replace bool) (removed, added []link, err error) {
-	ids := column(issues, func(issue *models.Issue) int64 { return issue.ID })
+	ids := models.Each(issues, func(issue *models.Issue) int64 { return issue.ID })
 	returning := ` RETURNING issue_id, ` + set.column + ` AS id`
 	if replace || len(remove) > 0 {
 		removed, err = models.Prepared[link](ctx, c.tx, `DELETE FROM `+set.table+`

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/markup"
+	"forge/models/text"
 )
 
 // Closing says why issues are closed, as it was typed. All of it may be empty.
@@ -47,20 +48,38 @@ func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64,
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	return s.setState(ctx, repo, numbers, comment, nil, func(c *change, issue *models.Issue) (bool, error) {
-		if !issue.MergedAt.IsZero() {
-			return false, models.Conflict("%s was merged, so it cannot be reopened.", issue.Ref())
-		}
-		if issue.State == models.Open {
-			return false, nil
-		}
-		issue.State, issue.StateReason = models.Open, models.Reopened
-		c.log(issue, entry{Kind: models.EventReopened})
-		if issue.Kind == models.KindPR {
-			c.refreshLater(issue)
-		}
-		return true, nil
-	})
+	return s.setState(ctx, repo, numbers, comment, nil, (*change).reopen)
+}
+
+// reopen reports whether the issue was closed.
+func (c *change) reopen(issue *models.Issue) (bool, error) {
+	if issue.Merged() {
+		return false, models.Conflict("%s was merged, so it cannot be reopened.", issue.Ref())
+	}
+	if issue.State == models.Open {
+		return false, nil
+	}
+	issue.State, issue.StateReason = models.Open, models.Reopened
+	c.log(issue, entry{Kind: models.EventReopened})
+	if issue.Kind == models.KindPR {
+		c.refreshLater(issue)
+	}
+	return true, nil
+}
+
+// setState closes or reopens an issue as a part of an edit.
+func (c *change) setState(issue *models.Issue, state models.State, reason models.StateReason) error {
+	err := checkClose(c.repo, issue)
+	switch {
+	case err != nil:
+	case state == models.Open:
+		_, err = c.reopen(issue)
+	case state == models.Closed:
+		c.close(issue, entry{Details: models.EventDetails{Reason: reason}})
+	default:
+		err = models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
+	}
+	return err
 }
 
 // close reports whether the issue was open. cause has the reason, and the source if there is one.
@@ -95,15 +114,19 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 		})
 		return err
 	})
+	return results, uses.settle(ctx, ifOpenTwice(err))
+}
+
+func ifOpenTwice(err error) error {
 	if models.Violates(err, "pull_requests_open_branch") || models.Violates(err, "pull_requests_open_topic") {
-		err = models.Conflict("Another pull request is open for the same head and base. Close that one first.")
+		return models.Conflict("Another pull request is open for the same head and base. Close that one first.")
 	}
-	return results, uses.settle(ctx, err)
+	return err
 }
 
 // readClosing returns the reason and, for a duplicate that names it, the one reference to the original.
 func (s *Service) readClosing(closing Closing) (models.StateReason, []markup.Reference, error) {
-	reason, named := models.StateReason(keyword(closing.Reason)), strings.TrimSpace(closing.DuplicateOf)
+	reason, named := models.StateReason(text.Keyword(closing.Reason)), strings.TrimSpace(closing.DuplicateOf)
 	switch {
 	case !slices.Contains([]models.StateReason{"", models.Completed, models.NotPlanned, models.Duplicate}, reason):
 		return "", nil, models.Invalid(`%.30q is not a reason to close. Use "completed", "not planned" or "duplicate".`, closing.Reason).On("reason")

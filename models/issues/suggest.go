@@ -1,6 +1,7 @@
 package issues
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -24,7 +25,7 @@ const (
 // Assignable lists who can be given the issue, by login. For an issue that is not opened yet, number is 0.
 // Who holds a role is no business of outsiders, so it takes triage access.
 func (s *Service) Assignable(ctx context.Context, repo access.Repo, number int64) (people []models.Person, err error) {
-	if err := repo.Check(access.Triage); err != nil {
+	if err := cmp.Or(repo.Actor.Need(models.ScopeRead), repo.NeedRole(models.RoleTriage)); err != nil {
 		return nil, err
 	}
 	err = s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u WHERE u.id IN (SELECT u.id FROM users u WHERE ? UNION ?) AND ?

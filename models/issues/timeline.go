@@ -2,6 +2,7 @@ package issues
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"forge/models"
@@ -44,14 +45,19 @@ func (s *Source) Issue() *models.Issue {
 type timelineRow struct {
 	models.Comment `bun:",extend"`
 
-	Kind     models.EventKind
-	Details  models.EventDetails
-	Assignee models.Person
-	Source   *Source
+	Kind       models.EventKind
+	Details    *models.EventDetails
+	AssigneeID int64
+	Source     *Source
 }
 
 // theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
 const theIssue = `(SELECT $1::bigint)`
+
+const hasSource = `num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0`
+
+// sourcelessEvents is visibleEvents for an issue that needs no source. PostgreSQL takes longer to set up that lookup than to read a page.
+const sourcelessEvents = `issue_events e, (SELECT $2::bigint, NULL::json AS source) blank WHERE e.issue_id = ` + theIssue + ` AND e.kind <> 'referenced'`
 
 // visibleEvents is the events "e" of the issue $1 in the repository $2 that the user $3 may see, each with its source.
 // A reference is nothing but its source, so it goes with it.
@@ -64,30 +70,36 @@ func visibleEvents() string {
 			LEFT JOIN issue_references ref ON ref.id = e.reference_id LEFT JOIN issues i ON i.id = e.source_issue_id,
 			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
-			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0 AND (r.id = $2 OR ` + access.ReadableBy("$3") + `) LIMIT 1
+			WHERE ` + hasSource + ` AND (r.id = $2 OR ` + access.ReadableAlone("$3") + `) LIMIT 1
 		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
 // Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
 func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page models.Page) (models.List[Entry], error) {
-	rows, err := models.Prepared[timelineRow](ctx, s.p.DB, `
-		SELECT entry.*, `+personWithID+`entry.author_id) AS author, `+personWithID+`entry.assignee_id) AS assignee,
-			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
+	events := sourcelessEvents
+	if !issue.Sourceless {
+		events = visibleEvents()
+	}
+	rows, err := models.Prepared[*timelineRow](ctx, s.p.DB, `
+		SELECT entry.*, CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
 		FROM (
 			SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
 				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
 			UNION ALL
-			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+visibleEvents()+`
+			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+events+`
 			ORDER BY created_at, id LIMIT (SELECT $4::bigint) OFFSET (SELECT $5::bigint)) entry
 		ORDER BY created_at, id`, issue.ID, repo.ID, repo.Actor.ID(), page.Fetch(), page.Offset())
 	if err != nil {
 		return models.List[Entry]{}, err
 	}
-	entries, comments := make([]Entry, len(rows)), map[int64]*models.Post{}
-	for i := range rows {
-		row := &rows[i]
+	people, err := s.peopleIn(ctx, issue, rows)
+	if err != nil {
+		return models.List[Entry]{}, err
+	}
+	entries, comments := make([]Entry, len(rows)), make(map[int64]*models.Post, len(rows))
+	for i, row := range rows {
 		row.IssueID = issue.ID
-		if entries[i] = row.entry(); entries[i].Comment != nil {
+		if entries[i] = row.entry(people); entries[i].Comment != nil {
 			comments[row.ID] = &row.Post
 		}
 	}
@@ -95,16 +107,45 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	return models.Cut(entries, page), nil
 }
 
-func (row *timelineRow) entry() Entry {
+// peopleIn returns those whom the rows name, by id. A few write most of a thread, and the issue has some of them already.
+func (s *Service) peopleIn(ctx context.Context, issue *models.Issue, rows []*timelineRow) (map[int64]models.Person, error) {
+	people := map[int64]models.Person{}
+	for _, person := range append(slices.Clip(issue.Assignees), issue.Author) {
+		people[person.ID] = person
+	}
+	people[0] = models.Person{}
+	var others []int64
+	for _, row := range rows {
+		for _, id := range [...]int64{row.AuthorID, row.AssigneeID} {
+			if _, known := people[id]; !known {
+				people[id], others = models.Person{}, append(others, id)
+			}
+		}
+	}
+	if len(others) == 0 {
+		return people, nil
+	}
+	found, err := models.Prepared[models.Person](ctx, s.p.DB, peopleByID, others)
+	for _, person := range found {
+		people[person.ID] = person
+	}
+	return people, err
+}
+
+func (row *timelineRow) entry(people map[int64]models.Person) Entry {
+	row.Author = people[row.AuthorID]
 	complete(&row.Post)
-	entry := Entry{ID: row.ID, Kind: row.Kind, Actor: row.Author, CreatedAt: row.CreatedAt, Details: row.Details, Source: row.Source}
+	entry := Entry{ID: row.ID, Kind: row.Kind, Actor: row.Author, CreatedAt: row.CreatedAt, Source: row.Source}
+	if row.Details != nil {
+		entry.Details = *row.Details
+	}
 	switch {
 	case row.Kind == models.EventCommented:
 		entry.Comment = &row.Comment
 	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned || row.Kind == models.EventReviewDismissed,
-		row.Details.Team == "" && (row.Kind == models.EventReviewRequested || row.Kind == models.EventRequestRemoved):
-		entry.Assignee = shown(row.Assignee, "")
-	case row.Details.DeployKey:
+		entry.Details.Team == "" && (row.Kind == models.EventReviewRequested || row.Kind == models.EventRequestRemoved):
+		entry.Assignee = Shown(people[row.AssigneeID], "")
+	case entry.Details.DeployKey:
 		entry.Actor = models.Person{Login: "deploy key"}
 	}
 	return entry

@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/events"
 	"forge/models/issues/attachments"
 	"forge/models/issues/search"
 )
@@ -29,6 +30,7 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 			if issue.Kind == models.KindPR {
 				return models.Invalid("%s is a pull request, which belongs with its branches and cannot be transferred.", issue.Ref())
 			}
+			c.announce(issue, events.IssueLeft, events.IssuePayload{})
 			if err := c.move(ctx, issue, to); err != nil {
 				return err
 			}
@@ -102,8 +104,8 @@ func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
 		UPDATE issue_comments c SET body = v.body, revision = revision + 1, html_version = 0
 		FROM unnest(?2::bigint[], ?3::text[]) v (id, body) WHERE c.id = v.id AND c.body <> v.body`,
 		issue.ID, texts[0].Body,
-		pgdialect.Array(column(texts, func(text search.Text) int64 { return text.CommentID })),
-		pgdialect.Array(column(texts, func(text search.Text) string { return text.Body })))
+		pgdialect.Array(models.Each(texts, func(text search.Text) int64 { return text.CommentID })),
+		pgdialect.Array(models.Each(texts, func(text search.Text) string { return text.Body })))
 	if err != nil {
 		return err
 	}

@@ -1,15 +1,34 @@
 package mail
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	gomail "github.com/wneessen/go-mail"
 
 	"forge/models/secrets"
 )
+
+const keepFilesFor = 30 * 24 * time.Hour
+
+// Prune removes the old files of an installation without an SMTP server.
+func (m *Mailer) Prune(context.Context) error {
+	files, err := os.ReadDir(m.config.Folder)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, file := range files {
+		if info, gone := file.Info(); gone == nil && filepath.Ext(file.Name()) == ".eml" && time.Since(info.ModTime()) > keepFilesFor {
+			err = errors.Join(err, os.Remove(filepath.Join(m.config.Folder, file.Name())))
+		}
+	}
+	return err
+}
 
 // writeFile names the file by the mail's date and identity, so files sort by time and a retry makes no second one.
 func writeFile(folder string, message Message, msg *gomail.Msg) error {

@@ -121,6 +121,20 @@ func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
 	return err
 }
 
+// Ping reports whether the mail server, if one is set, takes connections.
+func (m *Mailer) Ping(ctx context.Context) error {
+	if m.config.SMTP == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, smtpTimeout)
+	defer cancel()
+	conn, err := m.config.SMTP.dial(ctx)
+	if err != nil {
+		return err
+	}
+	return conn.Close()
+}
+
 func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
 	if s.implicitTLS {
 		return (&tls.Dialer{Config: s.tls}).DialContext(ctx, "tcp", s.address)

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"maps"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 const longest = 65536
@@ -75,13 +77,16 @@ func costlyShapes() map[string]string {
 }
 
 func TestCostlyShapesStaySmall(t *testing.T) {
-	p := New(newParser().site)
+	p, budget := New(newParser().site, usualHighlightTime), uint64(160<<20)
+	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		budget *= 2 // the race detector has sync.Pool drop what it is given, at random
+	}
 	for name, source := range costlyShapes() {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		output := p.Parse(source, inComment).HTML()
 		runtime.ReadMemStats(&after)
-		if allocated := after.TotalAlloc - before.TotalAlloc; len(output) > 4<<20 || allocated > 160<<20 {
+		if allocated := after.TotalAlloc - before.TotalAlloc; len(output) > 4<<20 || allocated > budget {
 			t.Errorf("%s: %d KiB of HTML, %d MiB allocated", name, len(output)>>10, allocated>>20)
 		}
 	}
@@ -130,19 +135,20 @@ func TestLongOrdinaryTextsAreWithinTheBounds(t *testing.T) {
 	}
 }
 
+const usualHighlightTime = 400 * time.Millisecond
+
 func TestCodeStaysPlainWhenNoLexerIsFree(t *testing.T) {
-	p := New(newParser().site)
+	p := New(newParser().site, 0)
 	for range cap(p.highlighter.slots) {
 		p.highlighter.slots <- struct{}{}
 	}
-	p.highlighter.timeout = 0
 	if got := p.Parse("```go\nreturn\n```", inComment).HTML(); !strings.Contains(got, `<code class="language-go">return`) {
 		t.Errorf("got %s", got)
 	}
 }
 
 func BenchmarkCostlyShapes(b *testing.B) {
-	p, shapes := New(newParser().site), costlyShapes()
+	p, shapes := New(newParser().site, usualHighlightTime), costlyShapes()
 	for _, name := range slices.Sorted(maps.Keys(shapes)) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

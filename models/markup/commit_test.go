@@ -14,9 +14,7 @@ const siteURL = "https://forge.example.com"
 
 // newParser gives the highlighter all the time it needs, so that a busy machine cannot change a result.
 func newParser() *Parser {
-	p := New(&url.URL{Scheme: "https", Host: "forge.example.com"})
-	p.highlighter.timeout = time.Minute
-	return p
+	return New(&url.URL{Scheme: "https", Host: "forge.example.com"}, time.Minute)
 }
 
 func TestLabelledCommitMessages(t *testing.T) {

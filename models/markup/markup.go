@@ -27,12 +27,13 @@ type Parser struct {
 }
 
 // New returns a parser for the installation at siteURL, whose own issue URLs are references.
-func New(siteURL *url.URL) *Parser {
+// Fenced code that is not coloured within highlightTime stays plain.
+func New(siteURL *url.URL, highlightTime time.Duration) *Parser {
 	return &Parser{
 		site:        siteURL,
 		markdown:    sync.OnceValue(newMarkdown),
 		policy:      sync.OnceValue(newPolicy),
-		highlighter: highlighter{slots: make(chan struct{}, 4), timeout: 400 * time.Millisecond},
+		highlighter: highlighter{slots: make(chan struct{}, 4), timeout: highlightTime},
 	}
 }
 

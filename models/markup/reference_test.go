@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 )
@@ -111,7 +112,7 @@ func TestReferencesOnlyInMarkdown(t *testing.T) {
 }
 
 func TestOwnURLsOnALocalAddress(t *testing.T) {
-	p := New(&url.URL{Scheme: "http", Host: "127.0.0.1:3000"})
+	p := New(&url.URL{Scheme: "http", Host: "127.0.0.1:3000"}, time.Minute)
 	const text = "Fixes http://127.0.0.1:3000/a/b/issues/1 http://127.0.0.1:30001/a/b/issues/2 http://127.0.0.1/a/b/issues/3"
 	if got := summary(p.Parse(text, inComment).References()); got != "a/b#1!" {
 		t.Errorf("got %q", got)

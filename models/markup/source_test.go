@@ -2,7 +2,6 @@ package markup
 
 import (
 	"html"
-	"net/url"
 	"regexp"
 	"strings"
 	"testing"
@@ -12,7 +11,7 @@ import (
 )
 
 func TestHighlightingKeepsEveryCharacterAsText(t *testing.T) {
-	parser, spans := New(&url.URL{}), regexp.MustCompile(`<span class="\w+">|</span>`)
+	parser, spans := newParser(), regexp.MustCompile(`<span class="\w+">|</span>`)
 	lexers := []Lexer{parser.Lexer("a.go", ""), parser.Lexer("a.html", ""), parser.Lexer("run", "#!/usr/bin/env python3\n"), {}}
 	if got := lexers[2].Language(); got != "Python" {
 		t.Errorf("a Python script is taken for %q", got)

@@ -27,7 +27,7 @@ type Count struct {
 func visibleCounts() string {
 	return ` FROM inbox_counts c LEFT JOIN LATERAL (
 			SELECT owner.slug || '/' || r.name AS repo FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = c.repo_id AND ` + access.ReadableBy("$1") + ` LIMIT 1
+			WHERE r.id = c.repo_id AND ` + access.ReadableAlone("$1") + ` LIMIT 1
 		) readable ON true WHERE c.user_id = (SELECT $1::bigint) AND c.threads > 0 AND (c.repo_id = 0 OR repo IS NOT NULL)`
 }
 
@@ -37,14 +37,19 @@ func readCounts(ctx context.Context, q models.Querier, userID int64) (Counts, er
 
 // HasUnread reports whether the actor's bell rings.
 func (s *Service) HasUnread(ctx context.Context, actor access.Actor) (bool, error) {
+	if actor.NothingUnread {
+		return false, nil
+	}
 	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT c.repo_id`+visibleCounts()+` AND c.unread > 0 LIMIT 1`, actor.ID())
 	return len(found) > 0, err
 }
 
 // Sum adds up the parts in the filter's repository and with its reason.
 func (counts Counts) Sum(filter Filter) (sum Count) {
-	for _, count := range counts.within(filter) {
-		sum.Threads, sum.Unread = sum.Threads+count.Threads, sum.Unread+count.Unread
+	for _, count := range counts {
+		if count.passes(filter) {
+			sum.Threads, sum.Unread = sum.Threads+count.Threads, sum.Unread+count.Unread
+		}
 	}
 	return sum
 }
@@ -61,13 +66,15 @@ func (counts Counts) ByRepo() []Count {
 }
 
 func (counts Counts) within(filter Filter) Counts {
-	return slices.DeleteFunc(slices.Clone(counts), func(count Count) bool {
-		return filter.Reason != "" && filter.Reason != count.Reason || filter.Repo != "" && !strings.EqualFold(filter.Repo, count.Repo)
-	})
+	return slices.DeleteFunc(slices.Clone(counts), func(count Count) bool { return !count.passes(filter) })
+}
+
+func (c Count) passes(filter Filter) bool {
+	return (filter.Reason == "" || filter.Reason == c.Reason) && (filter.Repo == "" || strings.EqualFold(filter.Repo, c.Repo))
 }
 
 func (counts Counts) repoIDs() []int64 {
-	return column(counts, func(count Count) int64 { return count.RepoID })
+	return models.Each(counts, func(count Count) int64 { return count.RepoID })
 }
 
 func (counts Counts) repoNames() map[int64]string {

@@ -30,11 +30,12 @@ func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event
 	if err != nil || len(recipients) == 0 {
 		return err
 	}
-	ids := column(recipients, func(r recipient) int64 { return r.ID })
+	ids := models.Each(recipients, func(r recipient) int64 { return r.ID })
 	if err := lockInboxes(ctx, tx, ids); err != nil {
 		return err
 	}
-	s.p.Live.Signal(tx, column(ids, events.UserTopic)...)
+	s.p.Live.Signal(tx, models.Each(ids, events.UserTopic)...)
+	mailedAlready := event.Kind == events.MemberInvited // by MailInvitation, to whoever gets mail at once
 	// An event may be handled after a later one, whose words and reason then stay.
 	_, err = models.Prepared[int64](ctx, tx, `
 		WITH told AS (SELECT * FROM unnest($1::bigint[], $2::text[], $3::boolean[]) given (user_id, reason, by_mail)),
@@ -46,11 +47,12 @@ func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event
 				reason = CASE WHEN n.notice_id > excluded.notice_id THEN n.reason ELSE excluded.reason END)
 		INSERT INTO pending_mail (user_id, thread_kind, thread_id, notice_id, reason, hold, due_at)
 		SELECT user_id, $4, $5, $7, reason, CASE chosen.mail WHEN 'daily' THEN 'summary' ELSE '' END, CASE chosen.mail WHEN 'daily' THEN $8 ELSE now() END
-		FROM told LEFT JOIN notification_settings chosen USING (user_id) WHERE by_mail AND chosen.mail IS DISTINCT FROM 'none'`,
+		FROM told LEFT JOIN notification_settings chosen USING (user_id)
+		WHERE by_mail AND CASE chosen.mail WHEN 'none' THEN false WHEN 'daily' THEN true ELSE NOT $9::boolean END`,
 		ids,
-		column(recipients, func(r recipient) string { return string(routes[r.Route].reason) }),
-		column(recipients, func(r recipient) bool { return routes[r.Route].mail }),
-		string(h.thread.Kind), h.thread.ID, h.gate(), h.ID, nextDigest(time.Now()))
+		models.Each(recipients, func(r recipient) string { return string(routes[r.Route].reason) }),
+		models.Each(recipients, func(r recipient) bool { return routes[r.Route].mail }),
+		string(h.thread.Kind), h.thread.ID, h.gate(), h.ID, nextDigest(time.Now()), mailedAlready)
 	return err
 }
 

@@ -13,9 +13,11 @@ import (
 type Filter struct {
 	Unread bool
 	Reason Reason
-	Repo   string    // "owner/name"
-	After  time.Time // updated later than this
-	Until  time.Time // and no later than this
+	// Participating leaves out what comes only from watching a repository.
+	Participating bool
+	Repo          string    // "owner/name"
+	After         time.Time // updated later than this
+	Until         time.Time // and no later than this
 
 	id int64
 }
@@ -45,7 +47,7 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 			ORDER BY updated_at DESC LIMIT (SELECT `+limit+`::bigint) OFFSET (SELECT `+offset+`::bigint)
 		) n CROSS JOIN LATERAL (SELECT * FROM notices WHERE id = n.notice_id LIMIT 1) t`+itemJoins+`ORDER BY n.updated_at DESC`, picked.args...)
 	names := counts.repoNames()
-	return Inbox{models.Cut(column(rows, func(row *itemRow) Item { return row.item(names) }), page), counts}, err
+	return Inbox{models.Cut(models.Each(rows, func(row *itemRow) Item { return row.item(names) }), page), counts}, err
 }
 
 // Get returns one row of the actor's inbox.
@@ -88,6 +90,7 @@ func pick(actor access.Actor, counts Counts, filter Filter) *selection {
 		and(true, `repo_id = (SELECT %s::bigint)`, repoIDs[0])
 	}
 	and(filter.Reason != "", `reason = (SELECT %s::text)`, string(filter.Reason))
+	and(filter.Participating, `reason <> %s`, string(Watching))
 	and(!filter.After.IsZero(), `updated_at > %s`, filter.After)
 	and(!filter.Until.IsZero(), `updated_at <= %s`, filter.Until)
 	and(filter.id != 0, `id = %s`, filter.id)

@@ -2,7 +2,7 @@ package notify
 
 import (
 	"cmp"
-	"strings"
+	"slices"
 	"time"
 
 	"forge/models"
@@ -16,6 +16,7 @@ type Item struct {
 	Reason    Reason
 	Unread    bool
 	UpdatedAt time.Time
+	RepoID    int64         // 0 if it needs no access to a repository
 	Repo      string        // "owner/name"; empty for an organization's thread
 	Issue     *models.Issue // its number, title and state; nil unless it is an IssueThread
 
@@ -23,16 +24,19 @@ type Item struct {
 	actor   string // a login; empty if no person acted
 	name    string // of the repository or organization, at the time
 	page    string // the name that it has now; empty if it is deleted
-	details details
+	details *details
 }
 
 // itemColumns and itemJoins fill an itemRow from "notifications n" and one of its "notices t".
+// Most rows tell of a comment, which needs nothing but its id, and so no JSON decoded.
 const (
-	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind, t.name, t.details,
-		CASE WHEN t.actor_id IS NOT NULL THEN coalesce((SELECT login FROM users WHERE id = t.actor_id AND deleted_at IS NULL), 'ghost') END AS actor,
+	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind, t.name,
+		(t.details -> 'comment_id')::bigint AS comment_id, CASE WHEN t.kind <> '` + string(events.CommentCreated) + `' THEN t.details END AS details,
+		CASE WHEN t.actor_id IS NOT NULL THEN coalesce(actor.login, 'ghost') END AS actor,
 		CASE WHEN n.thread_kind = 'org' THEN (SELECT slug FROM principals WHERE id = n.thread_id) END AS org,
 		i.number, i.kind AS issue_kind, i.title, i.state, i.state_reason, i.draft, i.merged_at`
-	itemJoins = ` LEFT JOIN LATERAL (SELECT * FROM issues WHERE id = n.thread_id AND n.thread_kind = 'issue' LIMIT 1) i ON true `
+	itemJoins = ` LEFT JOIN LATERAL (SELECT * FROM issues WHERE id = n.thread_id AND n.thread_kind = 'issue' LIMIT 1) i ON true
+		LEFT JOIN LATERAL (SELECT login FROM users WHERE id = t.actor_id AND deleted_at IS NULL LIMIT 1) actor ON true `
 )
 
 type itemRow struct {
@@ -45,6 +49,7 @@ type itemRow struct {
 	UpdatedAt   time.Time
 	Kind        events.Kind
 	Name        string
+	CommentID   int64
 	Details     details `bun:"type:jsonb"`
 	Actor       string
 	Org         string
@@ -59,9 +64,10 @@ type itemRow struct {
 
 // item takes the names of the repositories that the person can read.
 func (r *itemRow) item(repos map[int64]string) Item {
+	r.Details.CommentID = r.CommentID
 	item := Item{
-		ID: r.ID, Thread: Thread{r.ThreadKind, r.ThreadID}, Reason: r.Reason, Unread: r.Unread, UpdatedAt: r.UpdatedAt,
-		kind: r.Kind, actor: r.Actor, name: r.Name, page: cmp.Or(repos[r.RepoID], r.Org), details: r.Details,
+		ID: r.ID, RepoID: r.RepoID, Thread: Thread{r.ThreadKind, r.ThreadID}, Reason: r.Reason, Unread: r.Unread, UpdatedAt: r.UpdatedAt,
+		kind: r.Kind, actor: r.Actor, name: r.Name, page: cmp.Or(repos[r.RepoID], r.Org), details: &r.Details,
 	}
 	if r.ThreadKind != OrgThread {
 		item.Repo = cmp.Or(item.page, r.Name)
@@ -91,11 +97,13 @@ func (i Item) Title() string {
 	return i.Summary()
 }
 
-// Path leads to what happened. It is empty for a repository or an organization that is deleted.
+// Path leads to what happened, on whichever page of a long thread that is. It is empty for a repository or an organization that is deleted.
 func (i Item) Path() string {
 	switch {
 	case i.Issue != nil && i.details.CommentID != 0:
-		return i.Issue.Path() + "#" + (&models.Comment{ID: i.details.CommentID}).Anchor()
+		return i.Issue.PathAt(i.details.CommentID)
+	case i.Issue != nil && !slices.Contains(aboutBody(), i.kind):
+		return i.Issue.PathAt(0)
 	case i.Issue != nil:
 		return i.Issue.Path()
 	case i.page != "":
@@ -104,75 +112,7 @@ func (i Item) Path() string {
 	return ""
 }
 
-// Summary says what happened, such as "grace commented". It never names the cause of a close, which not everyone may see.
-func (i Item) Summary() string {
-	switch {
-	case i.kind == events.CheckFailed:
-		return "The check " + i.details.Check + " failed"
-	case i.kind == events.CheckFixed:
-		return "The check " + i.details.Check + " passes again"
-	case i.Issue != nil:
-		return cmp.Or(i.actor, "A push") + " " + i.didToIssue()
-	case i.kind == events.OrgSuspended:
-		return "An administrator of the site suspended the organization " + i.name
-	}
-	return cmp.Or(i.actor, "An administrator") + " " + i.didToPlace()
-}
-
-func (i Item) didToIssue() string {
-	switch {
-	case i.kind == closed && i.details.Reason != "":
-		return "closed this as " + strings.ReplaceAll(string(i.details.Reason), "_", " ")
-	case i.kind == reviewRequested && i.details.Team != "":
-		return "requested a review from " + i.details.Team
-	case i.details.Verdict == models.Approved:
-		return "approved these changes"
-	case i.details.Verdict == models.ChangesRequested:
-		return "requested changes"
-	case i.Reason == Mention:
-		return "mentioned you"
-	}
-	switch i.kind {
-	case events.IssueOpened:
-		return "opened this"
-	case assigned:
-		return "assigned you"
-	case closed:
-		return "closed this"
-	case reopened:
-		return "reopened this"
-	case merged:
-		return "merged this"
-	case reviewRequested:
-		return "requested your review"
-	case reviewed:
-		return "reviewed this"
-	}
-	return "commented"
-}
-
-func (i Item) didToPlace() string {
-	switch i.kind {
-	case events.RepoArchived:
-		return "archived " + i.name
-	case events.RepoUnarchived:
-		return "unarchived " + i.name
-	case events.RepoRenamed:
-		return "renamed " + i.details.FormerName + " to " + i.name
-	case events.RepoTransferred:
-		return "transferred " + i.details.FormerName + " to " + i.name
-	case events.RepoDeleted:
-		return "deleted " + i.name
-	case events.RepoPublicized:
-		return "made " + i.name + " public"
-	case events.RepoPrivatized:
-		return "made " + i.name + " private"
-	case events.MemberInvited:
-		return "invited you to join " + i.name
-	case events.MemberRoleChanged:
-		return "changed your role in " + i.name + " to " + string(i.details.Role)
-	case events.MemberRemoved:
-		return "removed you from " + i.name
-	}
-	return "deleted the organization " + i.name
+// aboutBody lists the events of which an issue's own text is the thing to read.
+func aboutBody() []events.Kind {
+	return []events.Kind{events.IssueOpened, events.IssueEdited, assigned, reviewRequested}
 }

@@ -16,12 +16,12 @@ import (
 
 // readTexts returns, by notice, the text that each is about, as it reads now.
 func readTexts(ctx context.Context, tx *models.Tx, news []piece) (map[int64]models.Post, error) {
-	aboutBody := []string{string(events.IssueOpened), string(events.IssueEdited), string(assigned), string(reviewRequested)}
 	rows, err := models.Prepared[models.Comment](ctx, tx, `
 		SELECT t.id, post.* FROM notices t, LATERAL (
 			SELECT body, html, html_version, html_repo FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint
 			UNION ALL SELECT body, html, html_version, html_repo FROM issues WHERE id = t.thread_id AND t.kind = ANY ($2) LIMIT 1
-		) post WHERE t.id = ANY ($1)`, column(news, func(p piece) int64 { return p.noticeID }), aboutBody)
+		) post WHERE t.id = ANY ($1)`, models.Each(news, func(p piece) int64 { return p.noticeID }),
+		models.Each(aboutBody(), func(kind events.Kind) string { return string(kind) }))
 	texts := make(map[int64]models.Post, len(rows))
 	for _, row := range rows {
 		texts[row.ID] = row.Post

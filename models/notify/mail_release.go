@@ -34,7 +34,7 @@ func (s *Service) ReleaseMail(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, column(due, func(d delivery) events.Event {
+		return s.p.Outbox.Record(ctx, tx, models.Each(due, func(d delivery) events.Event {
 			return events.With(events.Event{Kind: events.NoticesDue, Queue: events.Mail}, d)
 		})...)
 	})

@@ -2,11 +2,12 @@ package notify
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
+	"forge/models/events"
 	"forge/models/mail"
+	"forge/models/text"
 )
 
 // Bounds of a summary.
@@ -32,7 +33,7 @@ func (l letter) summary(ctx context.Context) (mail.Message, error) {
 	shown := latest[:min(len(latest), mostThreads)]
 	texts, err := readTexts(ctx, l.tx, shown)
 
-	amount := count(len(l.news), "update") + " in " + count(len(latest), "thread")
+	amount := text.Count(len(l.news), "update") + " in " + text.Count(len(latest), "thread")
 	subject, why := "Catching up: "+amount, "These were held back, so that you get no flood of mail."
 	if l.mailbox.Mode == MailDaily {
 		subject, why = "Your daily digest: "+amount, "You get this mail because you chose a daily digest."
@@ -45,21 +46,21 @@ func (l letter) summary(ctx context.Context) (mail.Message, error) {
 		message.Body = append(message.Body, l.entry(p, byThread[p.Thread], texts[p.noticeID].Body))
 	}
 	if len(latest) > len(shown) {
-		message.Body = append(message.Body, mail.Text("Your inbox has "+count(len(latest)-len(shown), "more thread")+"."))
+		message.Body = append(message.Body, mail.Text("Your inbox has "+text.Count(len(latest)-len(shown), "more thread")+"."))
 	}
 	message.Body = append(message.Body, mail.Button("Go to your inbox", l.p.Site.URL("/notifications?filter=unread")))
-	l.sign(&message, "digest", Thread{Kind: AllMail}, why, "Stop all notification mail")
+	l.offerUnsubscribe(&message, "digest", UnsubscribeLink{l.reader.ID(), Thread{Kind: AllMail}}, why, "Stop all notification mail")
 	return message, err
 }
 
 // entry is one thread in a summary: its latest notice, of all that it has there.
 func (l letter) entry(latest piece, all []piece, body string) mail.Block {
 	label, path, note := latest.Title(), latest.Path(), mostPressing(all).Label()
-	if path == "" {
+	if path == "" || latest.kind == events.MemberInvited {
 		path = "/notifications"
 	}
 	if len(all) > 1 {
-		note += " · " + count(len(all), "update")
+		note += " · " + text.Count(len(all), "update")
 	}
 	if latest.Issue != nil {
 		label, note = label+" · "+latest.Ref(), note+" · "+latest.Summary()
@@ -70,11 +71,4 @@ func (l letter) entry(latest piece, all []piece, body string) mail.Block {
 		note += ": " + string(excerpt)
 	}
 	return mail.Link(label, l.p.Site.URL(path), note)
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -43,36 +42,32 @@ func (l letter) aboutThread(ctx context.Context) (mail.Message, error) {
 		message.Body = append(message.Body, l.placeBody()...)
 	}
 
-	// The mail about an issue's opening is the root of the conversation, also for those who never got it.
-	root := l.p.Mail.ID(fmt.Sprintf("%s-%d", last.Thread.Kind, last.Thread.ID))
 	if l.news[0].kind == events.IssueOpened {
-		message.ID = root
+		message.ID = l.rootID(last.Thread)
 	} else {
-		message.Headers = []mail.Header{{Name: "In-Reply-To", Value: root}, {Name: "References", Value: root}}
+		message.Headers = l.replyTo(last.Thread)
 		if last.Issue != nil {
 			message.Subject = "Re: " + message.Subject
 		}
 	}
 	message.Headers = append(message.Headers, mail.Header{Name: "X-Forge-Reason", Value: string(reason)})
-	l.sign(&message, cmp.Or(last.Repo, last.Ref()), last.Thread, "You get this mail because "+reason.Because()+". Replies to it are not read.", "Unsubscribe")
+	l.offerUnsubscribe(&message, cmp.Or(last.Repo, last.Ref()), UnsubscribeLink{l.reader.ID(), last.Thread},
+		"You get this mail because "+reason.Because()+". Replies to it are not read.", "Unsubscribe")
 	return message, err
+}
+
+// rootID is the Message-ID of the mail about an issue's opening. It roots the conversation also for those who never got it.
+func (s *Service) rootID(thread Thread) string {
+	return s.p.Mail.ID(fmt.Sprintf("%s-%d", thread.Kind, thread.ID))
+}
+
+func (s *Service) replyTo(thread Thread) []mail.Header {
+	return []mail.Header{{Name: "In-Reply-To", Value: s.rootID(thread)}, {Name: "References", Value: s.rootID(thread)}}
 }
 
 // messageID is the same for each attempt to send the same news.
 func (l letter) messageID() string {
 	return l.p.Mail.ID(fmt.Sprintf("notice-%d.user-%d", l.latest().noticeID, l.reader.ID()))
-}
-
-// sign adds what every mail ends with: the list that it belongs to, why it came, and how to stop it.
-func (l letter) sign(message *mail.Message, list string, thread Thread, why, stop string) {
-	labels := strings.Split(strings.ToLower(strings.ReplaceAll(list, ".", "-")), "/")
-	slices.Reverse(labels)
-	link := l.unsubscribeURL(l.reader.ID(), thread)
-	message.Headers = append(message.Headers,
-		mail.Header{Name: "List-Id", Value: `"` + list + `" ` + strings.Replace(l.p.Mail.ID(strings.Join(labels, ".")), "@", ".", 1)},
-		mail.Header{Name: "List-Unsubscribe", Value: "<" + link + ">"},
-		mail.Header{Name: "List-Unsubscribe-Post", Value: "List-Unsubscribe=One-Click"})
-	message.Footer = []mail.Block{mail.Text(why), mail.Link(stop, link, ""), mail.Link("Notification settings", l.p.Site.URL("/settings/notifications"), "")}
 }
 
 func mostPressing(news []piece) Reason {
@@ -103,14 +98,11 @@ func (l letter) issueBody(ctx context.Context) ([]mail.Block, error) {
 			body, quoted = append(body, mail.Text(p.Summary()+":"), l.quote(issue.Repo, post)), append(quoted, post.Body)
 		}
 	}
-	label, path := "View the issue", issue.Path()
+	label := "View the issue"
 	if issue.Kind == models.KindPR {
 		label = "View the pull request"
 	}
-	if id := shown[0].details.CommentID; id != 0 {
-		path = fmt.Sprintf("/%s/issues/%d/comments/%d", issue.Repo, issue.Number, id) // finds its page of a long timeline
-	}
-	return append(body, mail.Button(label, l.p.Site.URL(path))), nil
+	return append(body, mail.Button(label, l.p.Site.URL(shown[0].Path()))), nil
 }
 
 func (l letter) placeBody() (body []mail.Block) {

@@ -92,6 +92,7 @@ func (s *site) deliver() {
 	s.fanOut()
 	fixture.OK(s.t, s.Notify.ReleaseMail(s.ctx))
 	fixture.OK(s.t, s.Handle(events.NoticesDue, s.Notify.SendMail))
+	s.SendMail()
 }
 
 // pass lets time go by for mail.

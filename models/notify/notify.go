@@ -71,12 +71,3 @@ func (s *Service) Prune(ctx context.Context) error {
 		time.Now().Add(-max(time.Hour, time.Duration(s.p.Limits.ThreadMailSeconds)*time.Second)))
 	return err
 }
-
-// column lists one field of each row, as an argument for unnest or ANY.
-func column[Row, Field any](rows []Row, field func(Row) Field) []Field {
-	values := make([]Field, len(rows))
-	for i, row := range rows {
-		values[i] = field(row)
-	}
-	return values
-}

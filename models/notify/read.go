@@ -68,7 +68,7 @@ func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread)
 		marked, err := models.Prepared[int64](ctx, tx, `
 			UPDATE notifications SET unread = false, read_at = statement_timestamp()
 			WHERE thread_id = $1 AND thread_kind = $2 AND user_id = $3 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
-		s.p.Live.Signal(tx, column(marked, events.UserTopic)...)
+		s.p.Live.Signal(tx, models.Each(marked, events.UserTopic)...)
 		return err
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/text"
 )
 
 // Reason says why a person was told. Reasons are stored and sent in mail headers, so none is ever renamed.
@@ -30,10 +31,10 @@ func Reasons() []Reason {
 
 // ParseReason reads a reason as people type it. Nothing is the empty reason.
 func ParseReason(typed string) (Reason, error) {
-	reason := Reason(strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(strings.TrimSpace(typed))))
+	reason := Reason(text.Keyword(typed))
 	if reason != "" && !slices.Contains(Reasons(), reason) {
 		return "", models.Invalid("%.30q is not a reason. Use one of %s.", typed,
-			strings.Join(column(Reasons(), func(r Reason) string { return string(r) }), ", ")).On("reason")
+			strings.Join(models.Each(Reasons(), func(r Reason) string { return string(r) }), ", ")).On("reason")
 	}
 	return reason, nil
 }

@@ -60,16 +60,14 @@ func routes() []route {
 		{on{events.CheckFailed, events.CheckFixed}, author, inboxOnly, Author},
 
 		{administered, owners, mail, RepoAdminAction},
-		// The invitation is itself the mail.
-		{on{events.MemberInvited}, named, inboxOnly, Membership},
-		{on{events.MemberRoleChanged, events.MemberRemoved}, named, mail, Membership},
+		{on{events.MemberInvited, events.MemberRoleChanged, events.MemberRemoved}, named, mail, Membership},
 		{on{events.OrgSuspended, events.OrgDeleted}, members, mail, Membership},
 	}
 }
 
 // Kinds lists the events that FanOut handles, each once.
 func Kinds() []events.Kind {
-	kinds := slices.Concat(column(routes(), func(r route) []events.Kind { return r.kinds })...)
+	kinds := slices.Concat(models.Each(routes(), func(r route) []events.Kind { return r.kinds })...)
 	slices.Sort(kinds)
 	return slices.Compact(kinds)
 }

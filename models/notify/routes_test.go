@@ -186,7 +186,7 @@ func TestRoutesOfRepositoriesAndOrganizations(t *testing.T) {
 		{"described", func() { fixture.Must(s.Repos.Edit(s.ctx, s.as("ada"), repos.Edit{Description: new("An API")}))(t) }, "", ""},
 		{"deleted", func() { private(true)(); fixture.OK(t, s.Repos.Delete(s.ctx, s.as("ada"), "acme/core")) }, owner, "repo restore acme/core"},
 
-		{"invited", func() { fixture.Must(s.Orgs.Invite(s.ctx, s.org(), "guest", models.OrgMember))(t) }, "guest:membership", "ada invited you to join acme"},
+		{"invited", func() { fixture.Must(s.Orgs.Invite(s.ctx, s.org(), "guest", models.OrgMember))(t) }, "guest:membership+", "ada invited you to join acme"},
 		{"role changed", func() { fixture.OK(t, s.Orgs.SetRole(s.ctx, s.org(), s.who("olga").ID(), models.OrgMember)) }, "olga:membership+", "your role in acme to member"},
 		{"removed", func() { fixture.OK(t, s.Orgs.RemoveMember(s.ctx, s.org(), s.who("gone").ID())) }, "gone:membership+", "ada removed you from acme"},
 		{

@@ -18,6 +18,15 @@ type Subscription struct {
 
 // Visit marks the issue's thread as read for the actor, who has opened it, and returns how they stand to it.
 func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Issue) (Subscription, error) {
+	state, err := s.Subscription(ctx, repo, issue)
+	if state.Unread {
+		err = s.Opened(ctx, repo.Actor, Thread{IssueThread, issue.ID})
+	}
+	return state, err
+}
+
+// Subscription is Visit without the marking.
+func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *models.Issue) (Subscription, error) {
 	if !repo.Actor.SignedIn() {
 		return Subscription{}, nil
 	}
@@ -39,10 +48,7 @@ func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Iss
 	if state.Reason == "" && !state.Left && repo.Watch == models.WatchAll {
 		state.Reason = Watching
 	}
-	if state.Unread {
-		err = s.Opened(ctx, repo.Actor, Thread{IssueThread, issue.ID})
-	}
-	return *state, err
+	return *state, nil
 }
 
 // Subscribe makes the actor hear of all of the numbered issues or, with false, leave them. The choice outlasts taking part.
@@ -60,7 +66,7 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 			return nil, models.NotFound("%s has no issue #%d.", repo.FullName(), number)
 		}
 	}
-	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, column(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
+	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, models.Each(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
 }
 
 // SubscribeThread is Subscribe for a thread of any kind. It returns the issue, if the thread has one.
@@ -104,4 +110,24 @@ func (s *Service) choose(ctx context.Context, userID int64, kind ThreadKind, ids
 		INSERT INTO thread_subscriptions SELECT $2, thread_id, users.id, $4 FROM users, unnest($3::bigint[]) thread_id WHERE users.id = $1
 		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`, userID, string(kind), ids, subscribed)
 	return err
+}
+
+// SubscriptionTo returns how the actor stands to the thread of a row of their inbox.
+func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item Item) (Subscription, error) {
+	if item.Issue == nil {
+		left, err := s.LeftPlaces(ctx, actor)
+		if slices.ContainsFunc(left, func(place Place) bool { return place.Thread == item.Thread }) {
+			return Subscription{Left: true}, nil
+		}
+		return Subscription{Reason: item.Reason}, err
+	}
+	repo, err := access.RepoByID(ctx, s.p.DB, actor, item.RepoID)
+	if err != nil {
+		return Subscription{}, err
+	}
+	issue, err := models.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = $1`, item.Thread.ID)
+	if err != nil {
+		return Subscription{}, models.IfMissing(err, models.NotFound("There is no such thread."))
+	}
+	return s.Subscription(ctx, repo, issue)
 }

@@ -10,17 +10,16 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/mail"
 	"forge/models/rate"
 	"forge/models/secrets"
 	"forge/models/text"
 )
 
-const (
-	invitationDays = 7
-	// invitationsPerHour keeps an account from using the server to mail strangers in bulk.
-	invitationsPerHour = 500
-)
+// invitationsPerHour keeps an account from using the server to mail strangers in bulk.
+const invitationsPerHour = 500
+
+// InvitationMailer mails an invitation's link to the account personID or, if that is 0, to an address that none has.
+type InvitationMailer func(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) error
 
 // Invite asks a user, or whoever has a mail address, to join. The link goes by mail and nowhere else.
 func (s *Service) Invite(ctx context.Context, org access.Org, who string, role models.OrgRole) (invitation *models.Invitation, err error) {
@@ -31,22 +30,23 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 		token := secrets.NewToken()
 		invitation = &models.Invitation{
 			OrgID: org.ID, Org: org.Org, Role: role, InviterID: org.Actor.ID(), Inviter: org.Actor.User,
-			TokenHash: secrets.Hash(token), ExpiresAt: time.Now().AddDate(0, 0, invitationDays),
+			TokenHash: secrets.Hash(token), ExpiresAt: time.Now().AddDate(0, 0, models.InvitationDays),
 		}
 		if err := address(ctx, tx, invitation, who); err != nil {
 			return err
 		}
-		if err := checkUninvited(ctx, tx, invitation); err != nil {
+		personID, err := checkUninvited(ctx, tx, invitation)
+		if err != nil {
 			return err
 		}
 		if _, err := tx.NewInsert().Model(invitation).Exec(ctx); err != nil {
 			return err
 		}
-		if err := s.mailInvitation(ctx, tx, invitation, token); err != nil {
+		if err := s.mailInvitation(ctx, tx, invitation, personID, token); err != nil {
 			return err
 		}
 		summary := fmt.Sprintf("invited %s as %s", invitation.To(), role)
-		return s.announce(ctx, tx, org.Actor, org.Org, news{events.MemberInvited, summary, invitation.InviteeID, role})
+		return s.announce(ctx, tx, org.Actor, org.Org, news{events.MemberInvited, summary, personID, role})
 	})
 	return invitation, err
 }
@@ -68,48 +68,23 @@ func address(ctx context.Context, tx *models.Tx, invitation *models.Invitation, 
 	return nil
 }
 
-func checkUninvited(ctx context.Context, tx *models.Tx, invitation *models.Invitation) error {
+// checkUninvited returns the account that the invitation is for, by its name or a verified address, or else 0.
+func checkUninvited(ctx context.Context, tx *models.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
-	err := tx.QueryRowContext(ctx, `
+	err = tx.QueryRowContext(ctx, `
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
 			?1, (SELECT user_id FROM user_emails WHERE address = ?2 AND verified_at IS NOT NULL)))
-		SELECT EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
+		SELECT coalesce((TABLE person), 0), EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
 			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+open+` AND (email = ?2 OR invitee_id IN (TABLE person)
 				OR email IN (SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id IN (TABLE person))))`,
-		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(&member, &invited)
+		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(&personID, &member, &invited)
 	switch {
 	case member:
-		return models.Conflict("%s is a member of %s already.", invitation.To(), invitation.Org.Slug).On("who")
+		return 0, models.Conflict("%s is a member of %s already.", invitation.To(), invitation.Org.Slug).On("who")
 	case invited:
-		return models.Conflict("%s is invited to %s already. Revoke that invitation to send a new one.", invitation.To(), invitation.Org.Slug).On("who")
+		return 0, models.Conflict("%s is invited to %s already. Revoke that invitation to send a new one.", invitation.To(), invitation.Org.Slug).On("who")
 	}
-	return err
-}
-
-// mailInvitation writes to a user only at a verified address. They find the invitation in their inbox anyway.
-func (s *Service) mailInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, token string) error {
-	to, org := invitation.Email, invitation.Org.Slug
-	if user := invitation.Invitee; user != nil {
-		verified, err := tx.NewSelect().Model(&models.UserEmail{UserID: user.ID, Address: user.Email}).WherePK().Where("verified_at IS NOT NULL").Exists(ctx)
-		if err != nil || !verified || user.Suspended() {
-			return err
-		}
-		to = user.Email
-	}
-	subject := fmt.Sprintf("%s invited you to join %s", invitation.Inviter.Login, org)
-	return s.p.Mail.Queue(ctx, tx, mail.Message{
-		To:      to,
-		Subject: subject,
-		Headers: []mail.Header{{Name: "X-Forge-Reason", Value: "membership"}},
-		Body: []mail.Block{
-			mail.Heading(subject),
-			mail.Text(fmt.Sprintf("Your role there would be %s. The invitation works once, for %d days.", invitation.Role, invitationDays)),
-			mail.Button("View the invitation", s.p.Site.URL("/invitations/"+token)),
-			mail.Text("If you have an account here, you can also accept it in a terminal:"),
-			mail.Command(s.p.Site.SSHCommand("git") + " invitation accept " + org),
-		},
-		Footer: []mail.Block{mail.Text("If you do not want to join, ignore this mail.")},
-	})
+	return personID, err
 }
 
 // Invitations lists the organization's open invitations to one of its owners, newest first.
@@ -140,4 +115,12 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 		}
 		return audit.Record(ctx, tx, org.Actor, org.ID, events.InvitationRevoked, "revoked the invitation of %s", invitation.To())
 	})
+}
+
+// Undelivered says why the invitation will not reach its person by itself, or is empty if it will.
+func (s *Service) Undelivered(invitation *models.Invitation) string {
+	if invitation.InviteeID != 0 || s.p.Mail.ReachesPeople() {
+		return ""
+	}
+	return "This site has no mail server, so no mail reaches them. Invite them by user name, or give them a join code."
 }

@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/events"
 	"forge/models/secrets"
 	"forge/models/text"
 )
@@ -66,12 +67,23 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		// One answer settles every invitation of the organization to this person.
 		_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
 			Where("org_id = ?", found.OrgID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
+		if err == nil {
+			err = s.markInvitationRead(ctx, tx, actor.ID(), found.OrgID)
+		}
 		if err != nil || state == models.InvitationDeclined {
 			return err
 		}
 		return s.Welcome(ctx, tx, found.OrgID, actor.User, found.Role, "by invitation")
 	})
 	return found, err
+}
+
+// markInvitationRead stops the bell ringing for an invitation that has its answer.
+func (s *Service) markInvitationRead(ctx context.Context, tx *models.Tx, userID, orgID int64) error {
+	s.p.Live.Signal(tx, events.UserTopic(userID))
+	_, err := tx.ExecContext(ctx, `UPDATE notifications SET unread = false, read_at = statement_timestamp()
+		WHERE thread_id = ? AND thread_kind = 'org' AND user_id = ? AND unread IS TRUE`, orgID, userID)
+	return err
 }
 
 // LockInvitation returns the open invitation of a token, for a sign-up. The token was

@@ -9,7 +9,7 @@ import (
 	"forge/models/events"
 )
 
-// SetRole makes a member an owner, or an owner a plain member.
+// SetRole makes a member an owner, or an owner a plain member, whose invitations and join codes then end.
 func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) error {
 	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
 		member, err := findMember(ctx, tx, org, userID)
@@ -19,7 +19,7 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 		if err := keepAnOwner(ctx, tx, org, member); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ? WHERE org_id = ? AND user_id = ?`, role, org.ID, userID); err != nil {
+		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+revokeOffers, org.ID, userID, role); err != nil {
 			return err
 		}
 		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
@@ -92,12 +92,23 @@ func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, use
 	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID})
 }
 
-// dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in that they made.
+// dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in.
 const dropAccess = `
 	DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
 	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
-	UPDATE join_codes SET revoked_at = now() WHERE org_id = ?0 AND creator_id = ?1 AND revoked_at IS NULL;
-	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND ?1 IN (inviter_id, invitee_id) AND state = 'pending'`
+	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
+		AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1 AND verified_at IS NOT NULL));` + revokeOffers
+
+// revokeOffers ends the ways into organization ?0, or with 0 into any, that user ?1 made as an owner.
+const revokeOffers = `
+	UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL;
+	UPDATE org_invitations SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND state = 'pending'`
+
+// RevokeOffers ends the invitations and join codes that a user has made, in every organization.
+func RevokeOffers(ctx context.Context, tx *models.Tx, userID int64) error {
+	_, err := tx.ExecContext(ctx, revokeOffers, 0, userID)
+	return err
+}
 
 func findMember(ctx context.Context, q models.Querier, org access.Org, userID int64) (member Member, err error) {
 	err = membersOf(q, org.ID).ColumnExpr(memberColumns).Where("u.id = ?", userID).Scan(ctx, &member)
@@ -124,6 +135,22 @@ func (s *Service) Depart(ctx context.Context, tx *models.Tx, actor access.Actor)
 	for i := 0; err == nil && i < len(orgs); i++ {
 		err = s.depart(ctx, tx, orgs[i])
 	}
+	if err != nil {
+		return err
+	}
+	if err := RevokeOffers(ctx, tx, actor.ID()); err != nil {
+		return err
+	}
+	return keepReposOf(ctx, tx, actor.User)
+}
+
+// keepReposOf moves a deleted account's own repositories, which others may work in, to a deleted organization
+// of the same name. They can then be restored, and are purged, as any organization's are.
+func keepReposOf(ctx context.Context, tx *models.Tx, user *models.User) error {
+	_, err := tx.ExecContext(ctx, `
+		WITH keeper AS (
+			INSERT INTO orgs (slug, deleted_at) SELECT ?1, now() WHERE EXISTS (SELECT FROM repos WHERE owner_user_id = ?0 AND NOT provisional) RETURNING id)
+		UPDATE repos SET owner_user_id = NULL, owner_org_id = keeper.id FROM keeper WHERE owner_user_id = ?0 AND NOT provisional`, user.ID, user.Login)
 	return err
 }
 

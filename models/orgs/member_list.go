@@ -49,21 +49,19 @@ func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilt
 	return models.Cut(members, page), err
 }
 
-// Faces returns the first few of Members, for the overview.
-func (s *Service) Faces(ctx context.Context, org access.Org) ([]models.Person, error) {
-	return models.Prepared[models.Person](ctx, s.p.DB,
-		`SELECT u.id, u.login, u.name, u.avatar`+visibleMembers+` ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
-}
-
-// CountMembers counts the members that the actor may see.
-func (s *Service) CountMembers(ctx context.Context, org access.Org) (MemberCounts, error) {
-	counts, err := models.PreparedOne[MemberCounts](ctx, s.p.DB,
-		`SELECT count(*) FILTER (WHERE m.role = 'owner') AS owners, count(*) FILTER (WHERE m.role = 'member') AS members`+visibleMembers,
-		org.ID, org.Role() != "")
-	if err != nil {
-		return MemberCounts{}, err
+// CountMembers counts the members that the actor may see, and returns the first few of Members.
+func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts MemberCounts, faces []models.Person, err error) {
+	type row struct {
+		models.Person
+		MemberCounts
 	}
-	return *counts, nil
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar,
+		count(*) FILTER (WHERE m.role = 'owner') OVER () AS owners, count(*) FILTER (WHERE m.role = 'member') OVER () AS members`+
+		visibleMembers+` ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
+	for _, row := range rows {
+		counts, faces = row.MemberCounts, append(faces, row.Person)
+	}
+	return counts, faces, err
 }
 
 // Membership returns the actor's own place in the organization.

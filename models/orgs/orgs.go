@@ -14,12 +14,15 @@ import (
 
 // Service performs the operations.
 type Service struct {
-	p     *platform.Platform
-	repos *repos.Service
+	p              *platform.Platform
+	repos          *repos.Service
+	mailInvitation InvitationMailer
 }
 
 // New returns the service.
-func New(p *platform.Platform, repos *repos.Service) *Service { return &Service{p: p, repos: repos} }
+func New(p *platform.Platform, repos *repos.Service, mailInvitation InvitationMailer) *Service {
+	return &Service{p: p, repos: repos, mailInvitation: mailInvitation}
+}
 
 // Resolve returns the actor's handle on an organization.
 func (s *Service) Resolve(ctx context.Context, actor access.Actor, slug string) (access.Org, error) {

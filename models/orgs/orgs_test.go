@@ -177,7 +177,10 @@ func TestHiddenMemberIsNotListedOrCountedForOutsiders(t *testing.T) {
 			found := fixture.Must(a.Orgs.Members(t.Context(), a.org(*actor), orgs.MemberFilter{Query: query}, models.Page{}))(t)
 			fixture.Equal(t, len(found.Items), want)
 		}
-		fixture.Equal(t, fixture.Must(a.Orgs.CountMembers(t.Context(), a.org(*actor)))(t), orgs.MemberCounts{Owners: 1, Members: want})
+		counts, faces, err := a.Orgs.CountMembers(t.Context(), a.org(*actor))
+		fixture.OK(t, err)
+		fixture.Equal(t, counts, orgs.MemberCounts{Owners: 1, Members: want})
+		fixture.Equal(t, len(faces), 1+want)
 	}
 }
 
@@ -255,4 +258,18 @@ func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {
 	fixture.Equal(t, fixture.Must(a.Teams.OfRepo(t.Context(), repo))(t)[0].Mention(), "@acme/equipe-core")
 	fixture.Refused(t, fixture.Err(a.Teams.Update(t.Context(), asBob, teams.Settings{Parent: new("")})), models.CodeForbidden, "Only owners")
 	fixture.Equal(t, fixture.Must(a.Teams.Update(t.Context(), asBob, teams.Settings{Name: new("Data Base")}))(t).Slug, "data-base")
+}
+
+func TestNoWayInOutlastsADemotionOrARemoval(t *testing.T) {
+	a := newAcme(t)
+	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgOwner))
+	fixture.Must(a.Orgs.CreateJoinCode(t.Context(), a.org(a.bob), orgs.NewJoinCode{}))(t)
+	fixture.Must(a.Orgs.Invite(t.Context(), a.org(a.bob), "dan@example.com", models.OrgOwner))(t)
+	early := a.invite("cy@example.com")
+	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgMember))
+	fixture.Equal(t, []int{a.Count("join_codes WHERE revoked_at IS NULL"), a.Count("org_invitations WHERE state = 'pending'")}, []int{0, 1})
+
+	cy := a.User("cy", "acme") // in another way than by the invitation
+	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), cy.ID()))
+	fixture.Refused(t, fixture.Err(a.Orgs.Accept(t.Context(), cy, early)), models.CodeConflict, "was revoked")
 }

@@ -27,7 +27,7 @@ func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) e
 		if err != nil || len(changed) == 0 {
 			return err
 		}
-		summary := "changed the settings: " + strings.ReplaceAll(strings.Join(changed, ", "), "_", " ")
+		summary := "changed the settings: " + text.Spoken(strings.Join(changed, ", "))
 		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: summary})
 	})
 }

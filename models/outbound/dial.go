@@ -18,7 +18,7 @@ const (
 )
 
 // Transport connects only where Check allows, and through no proxy.
-func (r Rule) Transport() http.RoundTripper { return transport(r.Check) }
+func (r Rule) Transport() *http.Transport { return transport(r.Check) }
 
 // SecureTransport connects only where CheckSecure allows, and through no proxy.
 func (r Rule) SecureTransport() http.RoundTripper {

@@ -14,7 +14,7 @@ import (
 // Comparison is the pull request that a head and a base would make.
 type Comparison struct {
 	models.PullRequest
-	// In is the repository that has both sides, for reading the diff from MergeBase to HeadID and its commits.
+	// In is the head's repository, with the base's beside it, for reading the diff from MergeBase to HeadID and its commits.
 	In        access.Repo
 	HeadLabel string // as in Pull
 	Existing  int64  // the number of the pull request that is open for the two, or 0
@@ -27,6 +27,9 @@ type Comparison struct {
 // Compare reads a base, where empty means the default branch, and a head: "fix", or "ada:fix" in ada's fork.
 func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head string) (*Comparison, error) {
 	c := &Comparison{In: repo}
+	if owner, name, branch := splitLabel(base); isNamed(repo, owner, name) {
+		base = branch
+	}
 	var err error
 	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", cmp.Or(strings.TrimSpace(base), repo.DefaultBranch)); err != nil {
 		return nil, err
@@ -39,18 +42,12 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 		return nil, err
 	}
 	c.BaseRepoID, c.HeadRepoID, c.HeadLabel = repo.ID, from.ID, c.HeadBranch
+	folder := s.p.Git.Repo(from.ID)
 	if from.ID != repo.ID {
-		// Looking must not make a private commit readable by its id, so the copy goes to the private side.
-		if c.HeadLabel = from.Owner + ":" + c.HeadBranch; from.Private {
-			c.In, err = from, s.p.Git.Repo(from.ID).Take(ctx, s.p.Git.Repo(repo.ID), c.BaseID)
-		} else {
-			err = s.p.Git.Repo(repo.ID).Take(ctx, s.p.Git.Repo(from.ID), c.HeadID)
-		}
-		if err != nil {
-			return nil, err
-		}
+		c.HeadPrivate = from.Private
+		c.In, c.HeadLabel, folder = from.Beside(repo), from.Owner+":"+c.HeadBranch, folder.Beside(s.p.Git.Repo(repo.ID))
 	}
-	if err := s.weigh(ctx, c); err != nil {
+	if err := s.weigh(ctx, folder, c); err != nil {
 		return nil, err
 	}
 	c.Refusal = cmp.Or(repo.Check(access.Participate), checkShares(repo, from), c.Refusal)
@@ -58,8 +55,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 }
 
 // weigh fills in all that follows from the two sides.
-func (s *Service) weigh(ctx context.Context, c *Comparison) error {
-	folder := s.p.Git.Repo(c.In.ID)
+func (s *Service) weigh(ctx context.Context, folder *git.Repo, c *Comparison) error {
 	related, err := measure(ctx, folder, &c.PullRequest, c.BaseID)
 	if err != nil {
 		return err
@@ -109,7 +105,7 @@ func existing(ctx context.Context, q models.Querier, row *models.PullRequest) (i
 }
 
 func secondPull(number int64) error {
-	return models.Conflict("#%d is open for the same head and base. Push to its head to add to it.", number).On("head")
+	return models.Conflict("#%d is open for the same head and base. Push to its head to add to it, or close it to open another.", number).On("head")
 }
 
 // checkShares refuses to bring a private fork's commits to people whom it does not let in.
@@ -139,17 +135,12 @@ func (s *Service) branch(ctx context.Context, repo access.Repo, field, typed str
 
 // headRepo splits "ada:fix" into ada's fork of the repository, and the branch.
 func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (access.Repo, string, error) {
-	owner, branch, qualified := strings.Cut(strings.TrimSpace(head), ":")
-	switch {
-	case !qualified:
-		return repo, owner, nil
-	case strings.EqualFold(owner, repo.Owner):
+	owner, name, branch := splitLabel(head)
+	if owner == "" || isNamed(repo, owner, name) {
 		return repo, branch, nil
 	}
-	// An owner may have several forks of it, which "ada/api-2:fix" tells apart.
-	owner, name, _ := strings.Cut(text.Name(owner), "/")
 	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.parent_id = $1 AND owner.slug = $2 AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableBy("$4")+` ORDER BY r.id LIMIT 1`,
+		WHERE r.parent_id = $1 AND owner.slug = $2 AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableAlone("$4")+` ORDER BY r.id LIMIT 1`,
 		repo.ID, owner, name, repo.Actor.ID())
 	if err != nil {
 		return repo, "", err
@@ -159,6 +150,21 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	}
 	fork, err := access.RepoByID(ctx, s.p.DB, repo.Actor, ids[0])
 	return fork, branch, err
+}
+
+// splitLabel reads "fix" and "ada:fix". An owner may have several forks, which "ada/api-2:fix" or "ada:api-2:fix" tells apart.
+func splitLabel(label string) (owner, name, branch string) {
+	label = strings.TrimSpace(label)
+	at := strings.LastIndexByte(label, ':')
+	if at < 0 {
+		return "", "", label
+	}
+	owner, name, _ = strings.Cut(strings.Replace(text.Name(label[:at]), ":", "/", 1), "/")
+	return owner, name, label[at+1:]
+}
+
+func isNamed(repo access.Repo, owner, name string) bool {
+	return strings.EqualFold(owner, repo.Owner) && (name == "" || strings.EqualFold(name, repo.Name))
 }
 
 func ownerOf(fullName string) string {

@@ -49,17 +49,16 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	for _, update := range updates {
 		moves[update.Ref] = update
 	}
-	plain := make([]models.PullRequest, len(rows))
-	for i, row := range rows {
-		plain[i] = row.PullRequest
-	}
+	plain := models.Each(rows, func(row affected) models.PullRequest { return row.PullRequest })
 	unchanged, err := s.unchanged(ctx, repoID, plain)
 	if err != nil {
 		return nil, err
 	}
+	var outdated []events.Topic
 	for _, row := range rows {
-		_, headMoved := moves[git.BranchPrefix+row.HeadBranch]
-		if unchanged[row.IssueID] && (!headMoved || row.HeadRepoID != repoID) {
+		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
+		if headMoved = headMoved && row.HeadRepoID == repoID; unchanged[row.IssueID] && !headMoved {
+			outdated = append(outdated, events.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
 			continue
 		}
 		var one Followed
@@ -69,10 +68,14 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		} else {
 			one, fault = s.followHead(ctx, row.BaseRepoID, row.Number, pushed.Actor)
 		}
+		if one.Change == "" && one.Pull != nil && headMoved && one.HeadID == head.New {
+			one.Change = models.EventPushed // another refresh saw this push's head first
+		}
 		if err = errors.Join(err, fault); one.Change != "" {
 			followed = append(followed, one)
 		}
 	}
+	s.p.Live.SignalNow(outdated...)
 	return followed, err
 }
 
@@ -94,10 +97,7 @@ func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.Pul
 		if tip == git.NoID {
 			continue
 		}
-		heads := make([]git.ID, len(rows))
-		for i, row := range rows {
-			heads[i] = row.HeadID
-		}
+		heads := models.Each(rows, func(row models.PullRequest) git.ID { return row.HeadID })
 		distances, err := folder.Distances(ctx, tip, heads)
 		if err != nil {
 			return nil, err
@@ -131,7 +131,7 @@ func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64,
 		case base.New == git.NoID:
 			err = s.retarget(ctx, repo, pull)
 		default:
-			why.baseWas = base.Old
+			why.baseWas, why.baseIs = base.Old, base.New
 		}
 		if err == nil {
 			result.Outcomes, err = s.refresh(ctx, repo, pull, why)
@@ -174,44 +174,4 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
 	}
 	return err
-}
-
-// FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
-func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Event) error {
-	push, err := events.PayloadOf[events.Push](event)
-	if err != nil {
-		return err
-	}
-	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: event.RepoID, PusherID: event.ActorID, DeployKeyID: push.DeployKeyID})
-	if models.Is(err, models.CodeNotFound) {
-		return nil
-	}
-	if err == nil {
-		_, err = s.Follow(ctx, pushed, push.Updates)
-	}
-	return err
-}
-
-// RefreshPull handles events.RefreshPull.
-func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	numbers, err := models.Prepared[int64](ctx, tx, `SELECT number FROM issues WHERE id = $1`, event.IssueID)
-	if err == nil && len(numbers) > 0 {
-		_, err = s.followHead(ctx, event.RepoID, numbers[0], access.Actor{})
-	}
-	return err
-}
-
-// handle is access.RepoByID, but gives an actor who cannot read the repository a handle with no role, since
-// its pull requests must follow their branches whoever moved them. It is zero if the repository is gone.
-func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) (access.Repo, error) {
-	repo, err := access.RepoByID(ctx, s.p.DB, actor, repoID)
-	if !models.Is(err, models.CodeNotFound) {
-		return repo, err
-	}
-	rows, err := models.Prepared[*models.Repo](ctx, s.p.DB,
-		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1 AND r.deleted_at IS NULL`, repoID)
-	if len(rows) == 0 {
-		return access.Repo{}, err
-	}
-	return access.Repo{Repo: rows[0], Actor: actor}, nil
 }

@@ -1,13 +1,16 @@
 package pulls_test
 
 import (
+	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"forge/gitserver"
 	"forge/gitserver/git"
+	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
@@ -21,6 +24,13 @@ func (w *world) fork() access.Repo {
 	fork, _, err := w.Repos.Fork(w.t.Context(), w.eve, access.Owner{User: w.eve.Actor.User, Actor: w.eve.Actor}, "")
 	fixture.OK(w.t, err)
 	return fork
+}
+
+// followAgain runs the job of every push so far, as if none had been withdrawn.
+func (w *world) followAgain() {
+	w.t.Helper()
+	w.Exec(`UPDATE domain_events SET state = 'pending' WHERE kind = ?`, events.FollowPush)
+	fixture.OK(w.t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
 }
 
 func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
@@ -43,7 +53,7 @@ func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
 	w.push(fork, "main:fix")
 	w.push(fork, "main") // the fork's main is not the base
 	w.push(fork, ":fix")
-	fixture.OK(t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	w.followAgain()
 	fixture.Equal(t, w.story(n), "eve pushed, eve head_ref_force_pushed, eve head_ref_deleted")
 
 	w.Exec(`DELETE FROM repos WHERE id = ?`, fork.ID)
@@ -70,7 +80,22 @@ func TestAPrivateForkSharesNothingWithAPublicRepository(t *testing.T) {
 	typed := pulls.NewPull{NewIssue: issues.NewIssue{Title: "More"}, Head: "eve:other"}
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.eve, typed)), models.CodeInvalid, "would publish")
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.ada, typed)), models.CodeInvalid, "has no fork")
+
+	w.Exec(`UPDATE repos SET private = true`) // nor once that is private too
+	fixture.OK(t, w.merge(n, "merge"))
+	fixture.Equal(t, w.get(n).HeadID, shared)
 	w.bare(w.ada).Fails("", "cat-file", "-e", string(secret))
+}
+
+func TestAMergeTakesLFSContentThatCameLate(t *testing.T) {
+	w := newWorld(t)
+	fork, object := w.fork(), lfs.Object{OID: fmt.Sprintf("%x", sha256.Sum256([]byte("late"))), Size: 4}
+	w.commit("One", "big", "version https://git-lfs.github.com/spec/v1\noid sha256:"+object.OID+"\nsize 4\n")
+	w.push(fork, "main:fix")
+	n := w.open(w.eve, "", "eve:fix", "")
+	fixture.OK(t, w.LFS.Put(t.Context(), fork, object, strings.NewReader("late")))
+	fixture.OK(t, w.merge(n, "squash"))
+	fixture.Equal(t, fixture.Must(w.LFS.Held(t.Context(), w.ada, object))(t), map[lfs.Object]bool{object: true})
 }
 
 func TestOnePullRequestIsOpenForAHeadAndABase(t *testing.T) {
@@ -104,12 +129,53 @@ func TestAPlainPushMerges(t *testing.T) {
 	n := w.propose("fix", "Fixes #1", "new", "file")
 	start := w.tip("main")
 	fixture.Equal(t, w.push(w.ada, "fix:main"), "Merged acme/api#3  Take fix\nClosed acme/api#1  Broken")
-	fixture.OK(t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	w.followAgain()
 	pull := w.get(n)
 	fixture.Equal(t, []any{pull.Merger.Login, pull.MergeBase, pull.Commits}, []any{"ada", start, 1})
 	fixture.Equal(t, w.story(n), "ada merged")
 	fixture.Equal(t, w.story(emptied), "bob head_ref_force_pushed")
 	fixture.Refused(t, w.merge(emptied, "merge"), models.CodeConflict, "no commits that main lacks")
+}
+
+func TestEachPusherIsToldAndCreditedWhoeverLooksFirst(t *testing.T) {
+	w := newWorld(t)
+	ctx, n := t.Context(), w.propose("fix", "", "new", "file")
+	// begin moves a ref, and returns the rest of that push.
+	begin := func(repo access.Repo, revision, branch string) func() string {
+		update, push := w.send(repo, revision, branch), fixture.Must(hooks.New(w.Services).Begin(repo))(t)
+		fixture.OK(t, push.Move(ctx, update))
+		return func() string {
+			defer push.End(ctx)
+			return strings.Join(push.After(ctx, []git.Update{update}), "\n")
+		}
+	}
+	w.commit("Two")
+	w.push(w.bob, "fix")
+	fixture.OK(t, w.Handle(events.FollowPush, func(context.Context, *models.Tx, *events.Event) error {
+		return errors.New("a push that did its own following left a job")
+	}))
+
+	w.commit("Three")
+	finish := begin(w.bob, "fix", "fix")
+	fixture.Must(w.Pulls.Follow(ctx, w.ada, []git.Update{{Ref: git.BranchPrefix + "fix"}}))(t)
+	fixture.Equal(t, finish(), "Updated acme/api#1  Take fix\n  https://forge.test/acme/api/pull/1")
+
+	finishPart, finishRest := begin(w.bob, "fix~", "main"), begin(w.ada, "fix", "main")
+	fixture.Equal(t, finishPart(), "")
+	fixture.Equal(t, finishRest(), "Merged acme/api#1  Take fix")
+	fixture.Equal(t, w.story(n), "bob pushed, bob pushed, ada merged")
+
+	w.work.Git("checkout", "-q", "-B", "main", "fix")
+	n = w.propose("both", "", "more", "file")
+	w.commit("Two")
+	w.push(w.bob, "both")
+	w.commit("Three")
+	finishPart = begin(w.bob, "both~2", "main")
+	finishHead, finishRest := begin(w.ada, "both", "both"), begin(w.ada, "both", "main")
+	finishPart()
+	finishRest()
+	finishHead()
+	fixture.Equal(t, w.story(n), "bob pushed, ada pushed, ada merged")
 }
 
 func TestAStackMovesDownWhenABranchIsDeleted(t *testing.T) {

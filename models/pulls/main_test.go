@@ -37,7 +37,6 @@ func newWorld(t *testing.T) *world {
 	t.Helper()
 	t.Parallel()
 	f := fixture.New(t)
-	f.Limits.PushWaitMilliseconds = 20_000
 	w := &world{Forge: f, t: t, work: gittest.New(t)}
 	w.ada = f.PublicRepo(f.User("ada", "acme"), "acme/api")
 	w.commit("Start", "poem", poem)

@@ -16,20 +16,21 @@ func MayOpen(repo access.Repo) bool { return repo.May(access.Participate) }
 func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
 
 // MayChange reports whether the actor may change the pull request's base, and whether it is a draft.
-func MayChange(repo access.Repo, pull *Pull) bool { return checkChange(repo, pull.Issue) == nil }
+func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, pull.Issue) == nil }
 
 // MayJudge reports whether the actor may approve and request changes, and not just comment.
 func MayJudge(repo access.Repo, pull *Pull) bool { return checkJudge(repo, pull.Issue) == nil }
 
 // MayRequest reports whether the actor may ask for reviews and withdraw requests.
-func MayRequest(repo access.Repo, pull *Pull) bool { return checkRequest(repo, pull.Issue) == nil }
+func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, pull.Issue) == nil }
 
 // MayResolve reports whether the actor may resolve the thread, or take that back.
 func MayResolve(repo access.Repo, pull *Pull, thread *Thread) bool {
 	return !thread.Pending() && checkResolve(repo, pull.Issue, thread.StarterID) == nil
 }
 
-func checkChange(repo access.Repo, issue *models.Issue) error {
+// CheckChange says why MayChange is false.
+func CheckChange(repo access.Repo, issue *models.Issue) error {
 	if err := issues.CheckEdit(repo, issue); err != nil {
 		return err
 	}
@@ -46,7 +47,8 @@ func checkJudge(repo access.Repo, issue *models.Issue) error {
 	return checkOpen(issue)
 }
 
-func checkRequest(repo access.Repo, issue *models.Issue) error {
+// CheckRequest says why MayRequest is false.
+func CheckRequest(repo access.Repo, issue *models.Issue) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err
 	}
@@ -68,7 +70,7 @@ func checkResolve(repo access.Repo, issue *models.Issue, starterID int64) error 
 
 func checkOpen(issue *models.Issue) error {
 	switch {
-	case !issue.MergedAt.IsZero():
+	case issue.Merged():
 		return models.Conflict("%s was merged already.", issue.Ref())
 	case issue.State == models.Closed:
 		return models.Conflict("%s is closed. Reopen it first.", issue.Ref())

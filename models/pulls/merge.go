@@ -3,7 +3,6 @@ package pulls
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -25,6 +24,7 @@ const (
 type Merging struct {
 	Method string // "merge", "squash" or "rebase"
 	Head   string // the id of the head that was seen, which may be shortened
+	Base   string // the branch that it was seen to go into, if that is known
 	// Subject and Body replace those of the merge or squash commit, which are DefaultMessage's otherwise.
 	Subject string
 	Body    *string
@@ -44,9 +44,9 @@ func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, mer
 	if err := repo.Check(access.Manage); err != nil {
 		return result, err
 	}
-	method := models.MergeMethod(strings.ToLower(strings.TrimSpace(merging.Method)))
-	if !slices.Contains([]models.MergeMethod{models.MergeCommit, models.Squash, models.Rebase}, method) {
-		return result, models.Invalid("%.30q is not a way to merge. Use merge, squash or rebase.", merging.Method).On("method")
+	method, err := models.ParseMergeMethod(merging.Method)
+	if err != nil {
+		return result, err
 	}
 	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
 		for range mergeAttempts {
@@ -76,7 +76,7 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 	if err := checkOpen(pull.Issue); err != nil {
 		return err
 	}
-	if err := checkSeen(pull, merging.Head); err != nil {
+	if err := checkSeen(pull, merging.Head, merging.Base); err != nil {
 		return err
 	}
 	m, err := s.Mergeability(ctx, repo, pull)
@@ -100,6 +100,9 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 	if err != nil {
 		return err
 	}
+	if err := s.takeLateLFS(ctx, repo, pull); err != nil {
+		return err
+	}
 	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, method, repo.Actor.ID()
 	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
 		return err
@@ -117,12 +120,14 @@ func cannotMerge(pull *Pull, reasons string) error {
 }
 
 // checkSeen refuses to act on commits that the actor has not seen.
-func checkSeen(pull *Pull, seen string) error {
+func checkSeen(pull *Pull, seen, base string) error {
 	switch seen = strings.ToLower(strings.TrimSpace(seen)); {
 	case len(seen) < minIDDigits || strings.Trim(seen, "0123456789abcdef") != "":
 		return models.Invalid("Name the head that you saw by its id, with at least %d digits.", minIDDigits).On("head")
 	case !strings.HasPrefix(string(pull.HeadID), seen):
 		return models.Conflict("The head of %s has moved to %.7s since you saw %.7s. Look at what is new, then try again.", pull.Ref(), pull.HeadID, seen).On("head")
+	case base != "" && base != pull.BaseBranch:
+		return models.Conflict("%s now goes into %s, not %.100q. Look at its changes anew, then try again.", pull.Ref(), pull.BaseBranch, base).On("head")
 	}
 	return nil
 }

@@ -29,6 +29,9 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 		return "", cannotMerge(pull, "It has no commits that "+pull.BaseBranch+" lacks.")
 	}
 	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: user.Email, When: time.Now().UTC()}
+	if err := s.checkAsShown(ctx, pull, tip, merger); err != nil {
+		return "", err
+	}
 	if method == models.Rebase {
 		return s.rebase(ctx, pull, tip, merger)
 	}
@@ -56,6 +59,9 @@ func (s *Service) rebase(ctx context.Context, pull *Pull, tip git.ID, merger git
 		return "", models.TooLarge("%s has %d commits, and the limit for a rebase is %d. Merge or squash it.", pull.Ref(), pull.Commits, limit).On("method")
 	}
 	last, err := s.p.Git.Repo(pull.RepoID).Rebase(ctx, tip, pull.HeadID, merger)
+	if err == nil {
+		err = s.checkNothingDropped(ctx, pull, tip, last)
+	}
 	if err == nil && last == tip {
 		err = cannotMerge(pull, pull.BaseBranch+" has all of its changes already, so a rebase leaves nothing.")
 	}

@@ -78,6 +78,24 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 	fixture.Equal(t, w.Count("domain_events WHERE kind IN (?, ?)", events.CheckFailed, events.CheckFixed), 2)
 }
 
+func TestARebaseDropsNoChange(t *testing.T) {
+	w := newWorld(t)
+	plain, fixed := w.propose("plain", "", "a", "a\n"), w.propose("fixed", "", "b", "b\n")
+	w.work.Git("checkout", "-q", "main")
+	w.commit("Meanwhile", "c", "c\n")
+	w.push(w.ada, "main")
+	for branch, files := range map[string][]string{"plain": nil, "fixed": {"fix", "only in the merge\n"}} {
+		w.work.Git("checkout", "-q", branch)
+		w.work.Git("merge", "-q", "--no-commit", "main")
+		w.commit("Merge main", files...)
+		w.push(w.bob, branch)
+	}
+	fixture.Refused(t, w.merge(fixed, "rebase"), models.CodeConflict, "would leave out some of its changes")
+	fixture.OK(t, w.merge(plain, "rebase"))
+	fixture.OK(t, w.merge(fixed, "squash"))
+	fixture.Equal(t, w.bare(w.ada).Git("ls-tree", "--name-only", "main"), "a\nb\nc\nfix\npoem")
+}
+
 func TestRacesLoseNoCommit(t *testing.T) {
 	w := newWorld(t)
 	const rivals = 6
@@ -163,4 +181,59 @@ func TestTheDescriptionClosesOnlyOnTheDefaultBranch(t *testing.T) {
 	fixture.OK(t, w.merge(w.open(w.bob, "main", "fix", "Fixes #1, see #2, and not `closes #2`"), "rebase"))
 	fixture.Equal(t, strings.Count(w.story(issue), "closed"), 1)
 	fixture.Equal(t, w.story(mentioned), "bob referenced")
+}
+
+func TestAMergeDoesOnlyWhatItsDiffShows(t *testing.T) {
+	w := newWorld(t)
+	for _, side := range []string{"a", "b"} {
+		w.work.Git("checkout", "-q", "-b", side, "main")
+		w.commit("Add "+side, side, side+"\n")
+	}
+	cross := func(branch, from string, merge ...string) {
+		w.work.Git("checkout", "-q", "-B", branch, from)
+		w.work.Git(append([]string{"merge", "-q", "--no-ff", "-m", "Merge into " + branch}, merge...)...)
+	}
+	cross("main", "a", "b")
+	w.push(w.ada, "main")
+	// The diff starts at a or at b, and the head drops the other.
+	cross("honest", "b", "a")
+	w.commit("Fix", "typo", "fixed\n")
+	w.push(w.bob, "honest")
+	shown := w.work.Git("log", "-1", "--format=%s", w.work.Git("merge-base", "main", "honest"))
+	w.work.Git("checkout", "-q", "-b", "quiet")
+	w.work.Git("rm", "-q", map[string]string{"Add a": "b", "Add b": "a"}[shown])
+	w.commit("Tidy")
+	w.push(w.bob, "quiet")
+
+	honest, quiet := w.open(w.bob, "main", "honest", ""), w.open(w.bob, "main", "quiet", "")
+	for _, method := range []string{"merge", "squash", "rebase"} {
+		fixture.Refused(t, w.merge(quiet, method), models.CodeConflict, "would not do what its diff shows")
+	}
+	fixture.OK(t, w.merge(honest, "merge"))
+	fixture.Equal(t, w.bare(w.ada).Git("ls-tree", "--name-only", "main"), "a\nb\npoem\ntypo")
+}
+
+func TestARebaseGetsPastAConflictOnlyWithoutMergeCommits(t *testing.T) {
+	w := newWorld(t)
+	n := w.propose("fix", "", "x", "x\n")
+	w.work.Git("checkout", "-q", "main")
+	w.commit("Meanwhile", "c", "c\n")
+	w.work.Git("checkout", "-q", "fix")
+	w.work.Git("merge", "-q", "--no-commit", "main")
+	w.commit("Merge main", "poem", "theirs\n")
+	w.push(w.bob, "fix")
+	w.work.Git("checkout", "-q", "main")
+	w.commit("Later", "poem", "ours\n")
+	w.push(w.ada, "main")
+	fixture.Refused(t, w.merge(n, "rebase"), models.CodeConflict, "conflicts with main in poem")
+}
+
+func TestAnApprovalAndAMergeNameTheBaseThatWasSeen(t *testing.T) {
+	w := newWorld(t)
+	n := w.propose("fix", "", "x", "x\n")
+	head := string(w.get(n).HeadID)
+	_, err := w.Pulls.Submit(t.Context(), w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: head, Base: "feature"})
+	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
+	_, _, err = gitserver.Merge(t.Context(), w.Services, w.ada, n, pulls.Merging{Method: "merge", Head: head, Base: "feature"})
+	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
 }

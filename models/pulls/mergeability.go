@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
@@ -14,6 +13,7 @@ import (
 	"forge/models/access"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
+	"forge/models/text"
 )
 
 // BlockerKind sorts the reasons against a merge.
@@ -26,6 +26,7 @@ const (
 	NoBase         BlockerKind = "no_base"
 	NothingToMerge BlockerKind = "nothing_to_merge" // or no history in common
 	Conflicts      BlockerKind = "conflicts"
+	Untried        BlockerKind = "untried" // the search for conflicts met a limit
 	NeedsApproval  BlockerKind = "needs_approval"
 	NeedsChanges   BlockerKind = "changes_requested"
 	NeedsCheck     BlockerKind = "needs_check"
@@ -98,7 +99,7 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 
 func (m *Mergeability) weighRule(base string) {
 	if m.Approvals < m.Rule.Approvals {
-		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.", base, count(m.Rule.Approvals, "approval"), m.Approvals)
+		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.", base, text.Count(m.Rule.Approvals, "approval"), m.Approvals)
 	}
 	for _, reviewer := range m.Reviewers {
 		if m.Rule.Approvals > 0 && reviewer.Counts && reviewer.Verdict == models.ChangesRequested {
@@ -122,7 +123,11 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 		m.block(NothingToMerge, "It has no commits that %s lacks.", pull.BaseBranch)
 		return nil
 	}
-	conflict, err := s.trial(ctx, pull, m.tip)
+	conflict, err := s.trial(ctx, repo.Actor, pull, m.tip)
+	if models.Is(err, models.CodeRateLimited) || models.Is(err, models.CodeUnavailable) {
+		m.block(Untried, "It could not be checked for conflicts. %s", models.Explain(err).Message)
+		return nil
+	}
 	if conflict != nil {
 		m.Conflicts = conflict.Files
 		m.block(Conflicts, "%s", conflictMessage(conflict, pull.BaseBranch))
@@ -131,7 +136,7 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 }
 
 // trial tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
-func (s *Service) trial(ctx context.Context, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
+func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
 	type result struct {
 		Conflicted bool
 		Conflicts  []string `bun:",array"`
@@ -144,10 +149,12 @@ func (s *Service) trial(ctx context.Context, pull *Pull, tip git.ID) (conflict *
 		}
 		return conflict, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(s.p.Limits.CostlyReadSeconds)*time.Second)
-	defer cancel()
+	err = s.code.Costly(ctx, actor, func(ctx context.Context) error {
+		_, err := s.p.Git.Repo(pull.RepoID).MergeTrees(ctx, tip, pull.HeadID)
+		return err
+	})
 	files := []string{}
-	if _, err := s.p.Git.Repo(pull.RepoID).MergeTrees(ctx, tip, pull.HeadID); errors.As(err, &conflict) {
+	if errors.As(err, &conflict) {
 		files = append(files, conflict.Files...)
 	} else if err != nil {
 		return nil, err

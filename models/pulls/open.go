@@ -74,49 +74,6 @@ func checkOnly(ctx context.Context, q models.Querier, row *models.PullRequest) e
 	return err
 }
 
-// SetDraft marks a pull request as a draft, or as ready. It reports whether that changed it.
-func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, draft bool) (changed bool, err error) {
-	err = s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		if err := checkChange(repo, w.Issue); err != nil {
-			return err
-		}
-		changed, err = models.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
-		if changed && draft {
-			w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
-		} else if changed {
-			w.Log(models.EventReady, models.EventDetails{}, 0, issues.Audience{})
-		}
-		return err
-	})
-	return changed, err
-}
-
-// SetBase makes a pull request one for another branch.
-func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, base string) error {
-	if err := repo.Check(access.Participate); err != nil {
-		return err
-	}
-	return s.withPull(ctx, repo, number, func(pull *Pull) error {
-		if err := checkChange(repo, pull.Issue); err != nil {
-			return err
-		}
-		c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
-		var err error
-		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", base); err != nil || c.BaseBranch == pull.BaseBranch {
-			return err
-		}
-		if err := s.weigh(ctx, c); err != nil {
-			return err
-		}
-		if c.Refusal != nil {
-			return c.Refusal
-		}
-		return s.store(ctx, repo, pull, c.PullRequest, []happening{
-			{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
-		})
-	})
-}
-
 // work is issues.Service.Work for a person's request, which must name a pull request.
 func (s *Service) work(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
 	if err := repo.Check(access.Participate); err != nil {

@@ -53,7 +53,11 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	case !text.Storable(p.Base+p.Topic) || !git.ValidRef(git.BranchPrefix+p.Topic) || clip(p.Topic, maxTopicChars) != p.Topic:
 		return p, models.Invalid("%.100q cannot be a topic. Name it as you would a branch, such as fix-login.", git.Readable(p.Topic))
 	}
-	return p, nil
+	open, err := existing(ctx, s.p.DB, &models.PullRequest{BaseRepoID: repo.ID, BaseBranch: p.Base, HeadBranch: p.Topic, ProposerID: repo.Actor.ID()})
+	if err != nil || open != 0 {
+		return p, err
+	}
+	return p, s.issues.CheckQuota(ctx, repo)
 }
 
 func (p *Proposal) readOptions(options []string, limits models.Limits) (err error) {
@@ -101,7 +105,7 @@ func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, hea
 		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", p.Base); err != nil {
 			return err
 		}
-		switch err = s.weigh(ctx, c); {
+		switch err = s.weigh(ctx, s.p.Git.Repo(repo.ID), c); {
 		case err != nil:
 		case c.Existing != 0:
 			result, err = s.proposeAgain(ctx, repo, c, p)
@@ -121,7 +125,7 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	if result.Pull, err = s.Get(ctx, repo, c.Existing); err != nil {
 		return result, err
 	}
-	if err := checkChange(repo, result.Issue); err != nil {
+	if err := CheckChange(repo, result.Issue); err != nil {
 		return result, err
 	}
 	if c.Commits == 0 {

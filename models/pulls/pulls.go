@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -45,8 +46,8 @@ type Branches struct {
 	Merger   models.Person // of a merged one
 }
 
-// Merged reports whether it was merged.
-func (p *Pull) Merged() bool { return !p.MergedAt.IsZero() }
+// HasMerger reports whether it was merged by someone known. An import is not told who, and a deploy key is nobody.
+func (p *Pull) HasMerger() bool { return p.Merged() && p.MergerID != 0 }
 
 // FromFork reports whether its head is a branch of another repository that still exists.
 func (p *Pull) FromFork() bool { return p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID }
@@ -54,7 +55,7 @@ func (p *Pull) FromFork() bool { return p.HeadRepoID != 0 && p.HeadRepoID != p.B
 // HeadLabel names the head: "fix" for a branch of its own repository, and "ada:fix" for a fork's or a topic.
 func (p *Pull) HeadLabel() string {
 	switch {
-	case p.HeadRepoID == p.BaseRepoID:
+	case p.HeadRepoID == p.BaseRepoID, strings.Contains(p.HeadBranch, ":"): // an import keeps the label, which no branch can be named
 		return p.HeadBranch
 	case p.HeadRepo != "":
 		return ownerOf(p.HeadRepo) + ":" + p.HeadBranch
@@ -102,7 +103,7 @@ func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []mode
 	rows, err := models.Prepared[Branches](ctx, s.p.DB, `
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableBy("$2")+`)) AS head_repo
+			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("$2")+`)) AS head_repo
 		FROM pull_requests pr WHERE issue_id = ANY ((SELECT $1::bigint[])::bigint[])`, ids, viewer.ID())
 	var found []*Pull
 	for i := range listed {
@@ -139,11 +140,4 @@ func (s *Service) withPull(ctx context.Context, repo access.Repo, number int64, 
 		}
 		return work(pull)
 	})
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }

@@ -2,13 +2,10 @@ package pulls
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/repos/lfs"
 )
@@ -17,12 +14,8 @@ import (
 type cause struct {
 	proposed git.ID // the new head, from a push to refs/for by the handle's actor
 	baseWas  git.ID // where the base stood before the handle's actor moved it
-}
-
-// happening is an event for the timeline.
-type happening struct {
-	kind    models.EventKind
-	details models.EventDetails
+	baseIs   git.ID // where they left it
+	imported bool   // an import moved the branches
 }
 
 // refresh makes an open pull request true to its branches as they are now, so it may run at any time,
@@ -61,15 +54,8 @@ func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.P
 	if why.proposed != "" {
 		next.HeadID = why.proposed
 	}
-	if next.HeadRepoID == 0 {
-		return nil
-	}
-	if next.HeadRepoID != repo.ID {
-		// A fork that has become private shares no more with a public repository.
-		shares, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = $1 AND deleted_at IS NULL AND (NOT private OR $2)`, next.HeadRepoID, repo.Private)
-		if err != nil || len(shares) == 0 {
-			return err
-		}
+	if shares, err := s.headShares(ctx, repo, next); err != nil || !shares {
+		return err
 	}
 	source := s.p.Git.Repo(next.HeadRepoID)
 	head, err := source.Ref(ctx, git.BranchPrefix+next.HeadBranch)
@@ -79,6 +65,25 @@ func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.P
 	commits := git.Range{Head: head, Base: next.MergeBase}
 	next.HeadID = head
 	return s.take(ctx, repo.ID, next.HeadRepoID, commits)
+}
+
+// headShares reports whether the head's repository is there, and lets the base's have what it holds.
+// A fork that has become private shares no more, and nor does any private one with a public repository.
+func (s *Service) headShares(ctx context.Context, repo access.Repo, row *models.PullRequest) (bool, error) {
+	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
+		return row.HeadRepoID != 0, nil
+	}
+	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = $1 AND deleted_at IS NULL AND (NOT private OR $2)`,
+		row.HeadRepoID, repo.Private && row.HeadPrivate)
+	return len(found) > 0, err
+}
+
+// takeLateLFS copies the Git LFS objects that reached a fork after the commits that point at them.
+func (s *Service) takeLateLFS(ctx context.Context, repo access.Repo, pull *Pull) error {
+	if shares, err := s.headShares(ctx, repo, &pull.PullRequest); err != nil || !shares || pull.HeadRepoID == repo.ID {
+		return err
+	}
+	return lfs.New(s.p).Adopt(ctx, repo.ID, pull.HeadRepoID, pull.Range())
 }
 
 // take copies commits from a fork, with the Git LFS objects that they point at, so that they outlive it.
@@ -109,9 +114,17 @@ func remeasure(ctx context.Context, folder *git.Repo, pull *Pull, next *models.P
 	case measured.Commits > 0:
 	case sameHead && pull.Commits > 0:
 		// It keeps the diff that it had. Only the push that took its commits in marks it, since that knows who merged it.
-		return why.baseWas != "", nil
+		if why.baseWas == "" {
+			return false, nil
+		}
+		return folder.Contains(ctx, why.baseIs, next.HeadID)
 	case why.baseWas != "" && why.baseWas != git.NoID:
-		// Both moved at once. A head that was merely reset to the base is not merged.
+		// Both moved at once. A head that was merely reset to the base is not merged, and one that a later push took in is left to that.
+		if taken, err := folder.Contains(ctx, why.baseIs, next.HeadID); err != nil {
+			return false, err
+		} else if !taken {
+			break
+		}
 		before := *next
 		if _, err := measure(ctx, folder, &before, why.baseWas); err != nil {
 			return false, err
@@ -122,101 +135,4 @@ func remeasure(ctx context.Context, folder *git.Repo, pull *Pull, next *models.P
 	}
 	*next = measured
 	return merged, nil
-}
-
-// moveHead brings the ref, the row, the threads and the timeline to next.
-func (s *Service) moveHead(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, why cause) error {
-	if err := s.moveRef(ctx, pull, next.HeadID); err != nil || next == pull.PullRequest {
-		return err
-	}
-	happenings, err := s.headHappenings(ctx, pull, next)
-	if err == nil && len(happenings) > 0 && why.proposed == "" {
-		repo, err = s.asPusher(ctx, repo, next)
-	}
-	if err != nil {
-		return err
-	}
-	return s.store(ctx, repo, pull, next, happenings)
-}
-
-// moveRef also keeps the former head, which the timeline, reviews and threads may name after a force-push.
-func (s *Service) moveRef(ctx context.Context, pull *Pull, head git.ID) error {
-	folder := s.p.Git.Repo(pull.RepoID)
-	if now, err := folder.Ref(ctx, pull.HeadRef()); err != nil || now == head {
-		return err
-	}
-	updates := []git.Update{{Ref: pull.HeadRef(), New: head}}
-	if forward, err := folder.Contains(ctx, head, pull.HeadID); err != nil {
-		return err
-	} else if !forward {
-		updates = append(updates, git.Update{Ref: git.KeptPrefix + string(pull.HeadID), New: pull.HeadID})
-	}
-	write, err := folder.BeginWrite()
-	if err != nil {
-		return err
-	}
-	return errors.Join(write.Move(ctx, updates...), write.End())
-}
-
-func (s *Service) headHappenings(ctx context.Context, pull *Pull, next models.PullRequest) (happenings []happening, err error) {
-	switch named := (models.EventDetails{Head: next.HeadBranch}); {
-	case next.HeadDeleted && !pull.HeadDeleted:
-		happenings = append(happenings, happening{models.EventHeadDeleted, named})
-	case !next.HeadDeleted && pull.HeadDeleted:
-		happenings = append(happenings, happening{models.EventHeadRestored, named})
-	}
-	if next.HeadID == pull.HeadID {
-		return happenings, nil
-	}
-	folder := s.p.Git.Repo(pull.RepoID)
-	moved := models.EventDetails{Before: string(pull.HeadID), After: string(next.HeadID)}
-	if forward, err := folder.Contains(ctx, next.HeadID, pull.HeadID); err != nil || !forward {
-		return append(happenings, happening{models.EventForcePushed, moved}), err
-	}
-	added, err := folder.Reachable(ctx, []git.ID{next.HeadID}, []git.ID{pull.HeadID, next.BaseID}, s.p.Limits.CommitsPerPush)
-	moved.Commits = len(added)
-	return append(happenings, happening{models.EventPushed, moved}), err
-}
-
-// asPusher returns a handle that credits whoever left the head's branch as it is. It has no rights: they may have none here.
-func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.PullRequest) (access.Repo, error) {
-	if row.HeadDeleted {
-		row.HeadID = git.NoID
-	}
-	pushes, err := models.Prepared[models.Push](ctx, s.p.DB,
-		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
-		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
-	if err != nil || len(pushes) == 0 {
-		return access.Repo{Repo: repo.Repo}, err
-	}
-	pushed, err := access.AsPushed(ctx, s.p.DB, &pushes[0])
-	return access.Repo{Repo: repo.Repo, Actor: pushed.Actor}, err
-}
-
-// store replaces the pull request's row by next, with its threads moved along.
-func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, happenings []happening) error {
-	threads, err := s.followThreads(ctx, &next)
-	if err != nil {
-		return err
-	}
-	err = s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
-		if next.BaseBranch != pull.BaseBranch {
-			if err := checkOnly(ctx, w.Tx, &next); err != nil {
-				return err
-			}
-		}
-		for _, happened := range happenings {
-			w.Log(happened.kind, happened.details, 0, issues.Audience{})
-		}
-		s.p.Live.Signal(w.Tx, events.IssueTopic(pull.ID))
-		_, err := w.Tx.NewUpdate().Model(&next).Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
-		if err != nil {
-			return err
-		}
-		return storePositions(ctx, w.Tx, threads)
-	})
-	if err == nil {
-		pull.PullRequest = next
-	}
-	return err
 }

@@ -22,7 +22,7 @@ type Requests struct{ Add, Remove []string }
 // Request makes all of the changes or none. Asking someone who has reviewed already asks them again.
 func (s *Service) Request(ctx context.Context, repo access.Repo, number int64, requests Requests) error {
 	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		if err := checkRequest(repo, w.Issue); err != nil {
+		if err := CheckRequest(repo, w.Issue); err != nil {
 			return err
 		}
 		// Each request sends mail, so for those without triage access it counts as a comment does.
@@ -129,10 +129,8 @@ func findAsked(ctx context.Context, q models.Querier, repo access.Repo, typed st
 	org, slug, isTeam := strings.Cut(text.Name(typed), "/")
 	if !isTeam {
 		user, err := access.FindUser(ctx, q, typed)
-		if models.Is(err, models.CodeNotFound) {
-			return asked{}, models.Invalid("%s", err).On("reviewers")
-		} else if err != nil {
-			return asked{}, err
+		if err != nil {
+			return asked{}, models.Blame("reviewers", err)
 		}
 		return asked{userID: user.ID, name: user.Login}, nil
 	}

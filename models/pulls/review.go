@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -13,7 +12,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/text"
 )
 
 // Review is one that was submitted.
@@ -45,7 +43,10 @@ type NewReview struct {
 	Verdict models.Verdict
 	Body    string
 	Head    string // the id of the head that was seen. If it is given, an approval of any other is refused.
+	Base    string // as in Merging
 	Key     string // as in issues.NewIssue
+
+	Comments []LineComment // beside the actor's pending ones
 }
 
 // Submit publishes a review, with all of the actor's pending comments, and ends the requests that it answers.
@@ -53,19 +54,30 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	if typed.Verdict != models.Approved && typed.Verdict != models.ChangesRequested && typed.Verdict != models.Commented {
+	if !typed.Verdict.Judges() && typed.Verdict != models.Commented {
 		return nil, models.Invalid("Choose whether the review approves, requests changes or just comments.").On("verdict")
 	}
 	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
 		if typed.Verdict == models.Approved && typed.Head != "" {
-			if err := checkSeen(pull, typed.Head); err != nil {
+			if err := checkSeen(pull, typed.Head, typed.Base); err != nil {
 				return err
 			}
 		}
 		pending, err := models.Prepared[*Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2 ORDER BY id`, pull.ID, repo.Actor.ID())
-		if err == nil {
-			review, err = s.submit(ctx, repo, pull, typed, pending)
+		if err != nil {
+			return err
 		}
+		if len(pending)+len(typed.Comments) > MaxPending {
+			return models.TooLarge("A review can have %d comments.", MaxPending).On("comments")
+		}
+		for _, comment := range typed.Comments {
+			thread, err := s.newThread(ctx, repo, pull, comment)
+			if err != nil {
+				return err
+			}
+			thread.PendingBody, pending = comment.Body, append(pending, thread)
+		}
+		review, err = s.submit(ctx, repo, pull, typed, pending)
 		return err
 	})
 	return review, err
@@ -145,27 +157,4 @@ func publish(ctx context.Context, w *issues.Work, review *Review, summary issues
 	_, err := w.Tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?0 AND (user_id = ?1 OR team_id IN (
 		SELECT unnest(ARRAY[t.id, t.parent_id]) FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = ?1))`, w.Issue.ID, review.AuthorID)
 	return err
-}
-
-// Dismiss makes an approval or a request for changes count no more, and says why on the timeline.
-func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
-	if err := repo.Check(access.Manage); err != nil {
-		return err
-	}
-	reason, err := text.RequiredLine("reason", strings.TrimSpace(reason), s.p.Limits.TitleChars)
-	if err != nil {
-		return err
-	}
-	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		if err := checkOpen(w.Issue); err != nil {
-			return err
-		}
-		review, err := models.PreparedOne[Review](ctx, w.Tx,
-			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = $1 AND id = $2 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
-		if err != nil {
-			return models.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
-		}
-		w.Log(models.EventReviewDismissed, models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}, review.AuthorID, issues.Audience{})
-		return nil
-	})
 }

@@ -62,7 +62,7 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		if row.Name() == "" {
 			continue // the account is deleted
 		}
-		if row.Verdict == models.Approved || row.Verdict == models.ChangesRequested {
+		if row.Verdict.Judges() {
 			row.Stale, judges = row.HeadID != pull.HeadID || row.BaseBranch != pull.BaseBranch, append(judges, row.Person.ID)
 		}
 		reviewers = append(reviewers, row.Reviewer)

@@ -12,13 +12,13 @@ import (
 	"forge/models/volatile"
 )
 
-const patience = 250 * time.Millisecond
-
-// take counts one use unless the window is full, and then returns the milliseconds left in it.
-const take = `
+// unlessFull ends a script with the milliseconds left in a window that is full.
+const unlessFull = `
 if tonumber(redis.call('GET', KEYS[1]) or 0) >= tonumber(ARGV[1]) then
 	return math.max(redis.call('PTTL', KEYS[1]), 1)
-end
+end`
+
+const take = unlessFull + `
 redis.call('INCR', KEYS[1])
 if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
 return 0`
@@ -27,8 +27,9 @@ const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.ca
 
 // Limiter holds the counters.
 type Limiter struct {
-	redis volatile.Store
-	log   *slog.Logger
+	redis    volatile.Store
+	patience time.Duration
+	log      *slog.Logger
 }
 
 // Quota allows Max uses in a Window, which opens with the first use.
@@ -44,19 +45,30 @@ func Hourly(what string, userID int64, limit int) Quota {
 	return Quota{Key: fmt.Sprintf("%s:%d", what, userID), Max: limit, Window: time.Hour, What: what}
 }
 
-// New returns a limiter on client.
-func New(client volatile.Store, log *slog.Logger) *Limiter {
-	return &Limiter{redis: client, log: log}
+// New returns a limiter on client, which lets a use pass when the answer takes longer than patience.
+func New(client volatile.Store, patience time.Duration, log *slog.Logger) *Limiter {
+	return &Limiter{redis: client, patience: patience, log: log}
 }
 
 // Take counts one use, or refuses it and says when to try again.
-func (l *Limiter) Take(ctx context.Context, quota Quota) error {
-	wait := time.Duration(l.run(ctx, take, quota)) * time.Millisecond
+func (l *Limiter) Take(ctx context.Context, quota Quota) error { return l.admit(ctx, take, quota) }
+
+// Check refuses what Take would, and counts nothing.
+func (l *Limiter) Check(ctx context.Context, quota Quota) error {
+	return l.admit(ctx, unlessFull+" return 0", quota)
+}
+
+func (l *Limiter) admit(ctx context.Context, script string, quota Quota) error {
+	wait := time.Duration(l.run(ctx, script, quota)) * time.Millisecond
 	if wait == 0 {
 		return nil
 	}
+	return quota.refusal(wait)
+}
+
+func (q Quota) refusal(wait time.Duration) error {
 	return models.RateLimited(wait, "You have reached the limit of %d %s in %s. Try again in %s.",
-		quota.Max, quota.What, inWords(quota.Window), inWords(wait))
+		q.Max, q.What, inWords(q.Window), inWords(wait))
 }
 
 // GiveBack undoes a Take whose use turned out not to count.
@@ -65,7 +77,7 @@ func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
 }
 
 func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, l.patience)
 	defer cancel()
 	result, err := l.redis.Run(ctx, script, "forge:rate:"+quota.Key, quota.Max, quota.Window.Milliseconds())
 	if err != nil {

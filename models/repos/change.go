@@ -21,20 +21,25 @@ type change struct {
 // change runs fn if the actor may still do the action, and returns the repository as fn leaves it.
 func (s *Service) change(ctx context.Context, repo access.Repo, action access.Action, fn func(context.Context, *change) error) (access.Repo, error) {
 	var current access.Repo
-	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		_, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, repo.ID)
-		if err != nil {
+	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+		if current, err = lockAndRecheck(ctx, tx, repo, action); err != nil {
 			return err
 		}
-		if current, err = access.RepoByID(ctx, tx, repo.Actor, repo.ID); err != nil {
-			return err
-		}
-		if err := current.Check(action); err != nil {
-			return err
-		}
-		return fn(ctx, &change{current, tx, s.p.Outbox, events.RepoChange{FormerName: current.FullName(), FormerOwnerID: current.OwnerID()}})
+		return fn(ctx, &change{current, tx, s.p.Outbox, events.BeforeChange(current.Repo)})
 	})
 	return current, err
+}
+
+// lockAndRecheck locks the repository's row, and returns it as it is then, with a refusal unless the actor may still do the action.
+func lockAndRecheck(ctx context.Context, tx *models.Tx, repo access.Repo, action access.Action) (access.Repo, error) {
+	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, repo.ID); err != nil {
+		return access.Repo{}, err
+	}
+	current, err := access.RepoByID(ctx, tx, repo.Actor, repo.ID)
+	if err != nil {
+		return current, err
+	}
+	return current, current.Check(action)
 }
 
 // save writes these columns of the row.

@@ -29,7 +29,7 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 	if user.ID == repo.OwnerUserID {
 		return nil, models.Invalid("%s owns %s, and so has admin access already.", user.Login, repo.FullName()).On("user")
 	}
-	return user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
 		changed, err := models.Changed(tx.NewInsert().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID, Role: role}).
 			On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Where("c.role <> excluded.role").Returning("NULL").Exec(ctx))
 		if err != nil || !changed {
@@ -49,7 +49,7 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 	if err != nil {
 		return nil, err
 	}
-	return user, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
 		removed, err := models.Changed(tx.NewDelete().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID}).WherePK().Exec(ctx))
 		if err != nil {
 			return err
@@ -62,6 +62,19 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 		}
 		return s.p.Outbox.Record(ctx, tx, events.With(
 			events.OnRepo(events.CollaboratorRemoved, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID}))
+	})
+}
+
+// changeGrants waits for any change to the organization's people, or a grant could outlast the removal of whoever makes it.
+func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *models.Tx) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR SHARE`, repo.OwnerOrgID); err != nil {
+			return err
+		}
+		if _, err := lockAndRecheck(ctx, tx, repo, access.Control); err != nil {
+			return err
+		}
+		return fn(ctx, tx)
 	})
 }
 

@@ -15,20 +15,22 @@ import (
 )
 
 // Archive makes the repository read-only, or with false writable again.
-func (s *Service) Archive(ctx context.Context, repo access.Repo, archive bool) (access.Repo, error) {
-	return s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
-		if c.Archived() == archive {
-			return nil
-		}
-		kind, verb := events.RepoUnarchived, "unarchived"
-		if c.ArchivedAt = (time.Time{}); archive {
-			kind, verb, c.ArchivedAt = events.RepoArchived, "archived", time.Now()
-		}
-		if err := c.save(ctx, "archived_at"); err != nil {
-			return err
-		}
-		return c.announce(ctx, kind, "%s %s", verb, c.FullName())
-	})
+func (s *Service) Archive(ctx context.Context, repo access.Repo, archived bool) (access.Repo, error) {
+	return s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error { return archive(ctx, c, archived) })
+}
+
+func archive(ctx context.Context, c *change, archived bool) error {
+	if c.Archived() == archived {
+		return nil
+	}
+	kind, verb := events.RepoUnarchived, "unarchived"
+	if c.ArchivedAt = (time.Time{}); archived {
+		kind, verb, c.ArchivedAt = events.RepoArchived, "archived", time.Now()
+	}
+	if err := c.save(ctx, "archived_at"); err != nil {
+		return err
+	}
+	return c.announce(ctx, kind, "%s %s", verb, c.FullName())
 }
 
 // Delete hides the repository and frees its name. It can be restored for RestorableFor.
@@ -68,7 +70,7 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 		if err != nil {
 			return models.IfMissing(err, models.NotFound("No such repository that you administer was deleted in the last 30 days."))
 		}
-		before := events.RepoChange{FormerName: row.FullName(), FormerOwnerID: row.OwnerID()}
+		before := events.BeforeChange(row)
 		row.Name, row.DeletedAt = cmp.Or(strings.TrimSpace(input.NewName), row.Name), time.Time{}
 		if err := models.CheckRepoName(row.Name); err != nil {
 			return err

@@ -41,7 +41,12 @@ func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title str
 }
 
 func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
-	_, err := c.tx.NewInsert().Model(key).Exec(ctx)
+	// Nobody could take the key from a deleted repository without restoring it.
+	_, err := c.tx.ExecContext(ctx, `DELETE FROM ssh_keys USING repos r WHERE fingerprint = ? AND r.id = repo_id
+		AND (r.deleted_at IS NOT NULL OR r.owner_id NOT IN (SELECT id FROM principals WHERE id = r.owner_id))`, key.Fingerprint)
+	if err == nil {
+		_, err = c.tx.NewInsert().Model(key).Exec(ctx)
+	}
 	if models.Violates(err, "ssh_keys_fingerprint") {
 		return sshkey.InUse(key.Fingerprint)
 	}

@@ -25,28 +25,30 @@ type Edit struct {
 
 // Edit makes all of the change, or none of it.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (access.Repo, error) {
-	return s.change(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error {
-		if edit.Private != nil && *edit.Private != c.Private {
-			if err := setVisibility(ctx, c, *edit.Private); err != nil {
-				return err
-			}
-		}
-		changed, err := s.apply(ctx, c.Repo.Repo, edit)
-		if err != nil || len(changed) == 0 {
+	return s.change(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
+}
+
+func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
+	if edit.Private != nil && *edit.Private != c.Private {
+		if err := setVisibility(ctx, c, *edit.Private); err != nil {
 			return err
 		}
-		if err := c.save(ctx, changed...); err != nil {
-			return err
-		}
-		summary := strings.ReplaceAll(strings.Join(changed, ", "), "_", " ")
-		if err := c.announce(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
-			return err
-		}
-		if slices.Contains(changed, "default_branch") {
-			return s.p.Git.Repo(c.ID).SetHead(ctx, c.DefaultBranch)
-		}
-		return nil
-	})
+	}
+	changed, err := s.apply(ctx, c.Repo.Repo, edit)
+	if err != nil || len(changed) == 0 {
+		return err
+	}
+	if err := c.save(ctx, changed...); err != nil {
+		return err
+	}
+	summary := text.Spoken(strings.Join(changed, ", "))
+	if err := c.announce(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
+		return err
+	}
+	if slices.Contains(changed, "default_branch") {
+		return s.p.Git.Repo(c.ID).SetHead(ctx, c.DefaultBranch)
+	}
+	return nil
 }
 
 // apply checks the edit, writes it to row, and returns the columns that changed.

@@ -141,6 +141,9 @@ func TestMeasureFindsLanguagesLicenceAndActivity(t *testing.T) {
 
 	f.Exec(`UPDATE repo_stats SET measured_at = measured_at - interval '14 days'`)
 	activity := fixture.Must(f.Stats.Activity(t.Context(), []models.Repo{*repo.Repo}))(t)[repo.ID]
+	_, recent, err := f.Stats.Recent(t.Context(), owner(t, f, repo.Actor, repo.Owner), 10)
+	fixture.OK(t, err)
+	fixture.Equal(t, recent[repo.ID], activity)
 	fixture.Equal(t, activity[len(activity)-4:], []int{0, 1, 0, 0})
 }
 
@@ -192,7 +195,11 @@ func TestKeptTalliesEqualWhatEachViewerCanList(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f.Exec(`UPDATE repos SET `+rapid.SampledFrom(changes).Draw(t, "change")+` WHERE id = ?`, rapid.SampledFrom(ids).Draw(t, "repo"))
 		viewer := rapid.SampledFrom(viewers).Draw(t, "viewer")
+		viewer = fixture.Must(f.Repos.ResolveOwner(t.Context(), viewer.Actor, viewer.Slug()))(t)
+		recent, _, err := f.Stats.Recent(t.Context(), viewer, len(ids))
+		fixture.OK(t, err)
 		tally := fixture.Must(f.Repos.Tally(t.Context(), viewer))(t)
+		fixture.Equal(t, len(recent.Items), tally.Repos)
 		for search, shares := range map[string][]repos.Share{"": {{Repos: tally.Repos}}, "language:Go": tally.Languages, "topic:x": tally.Topics} {
 			_, name, _ := strings.Cut(search, ":")
 			shares = append(slices.DeleteFunc(shares, func(s repos.Share) bool { return s.Name != name }), repos.Share{})

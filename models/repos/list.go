@@ -18,30 +18,39 @@ const maxSearch = 256
 
 // Filter narrows and orders a list of repositories. The zero Filter is all that the actor can read.
 type Filter struct {
-	OwnerID   int64
-	ParentID  int64
-	StarredBy int64
-	WatchedBy int64  // at any level but the default
-	Mine      bool   // the actor's own, their organizations', and those they were given a role on
-	Search    string // words that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
-	Deleted   bool   // in place of the living, those that the actor can restore, last deleted first
-	Type      string // all, public, private, sources, forks, archived or active; several words must all hold
-	Language  string
-	Sort      string // updated, name or stars
+	OwnerID    int64
+	NotOwnerID int64
+	ParentID   int64
+	StarredBy  int64
+	WatchedBy  int64  // at any level but the default
+	Mine       bool   // the actor's own, their organizations', and those they were given a role on
+	Search     string // words that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
+	Deleted    bool   // in place of the living, those that the actor can restore, last deleted first
+	Type       string // all, public, private, sources, forks, archived or active; several words must all hold
+	Language   string
+	Sort       string // updated, name or stars; or full_name, created or pushed
+	Reverse    bool   // the order
 }
 
 // List returns repositories that the actor can read.
 func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, page models.Page) (models.List[models.Repo], error) {
-	order, ok := map[string]string{
-		"updated": "r.updated_at DESC, r.id DESC",
-		"name":    "r.name, r.id",
-		"stars":   "r.stars DESC, r.updated_at DESC, r.id DESC",
+	keys, ok := map[string][]string{
+		"updated":   {"r.updated_at DESC", "r.id DESC"},
+		"name":      {"r.name ASC", "r.id ASC"},
+		"stars":     {"r.stars DESC", "r.updated_at DESC", "r.id DESC"},
+		"full_name": {"owner.slug ASC", "r.name ASC"},
+		"created":   {"r.created_at DESC", "r.id DESC"},
+		"pushed":    {"coalesce(r.pushed_at, r.created_at) DESC", "r.id DESC"},
 	}[cmp.Or(strings.ToLower(filter.Sort), "updated")]
 	if !ok {
 		return models.List[models.Repo]{}, models.Invalid("%.40q is not an order. Use updated, name or stars.", filter.Sort).On("sort")
 	}
+	order := strings.Join(keys, ", ")
 	if filter.Deleted && filter.Sort == "" {
 		order = "r.deleted_at DESC"
+	}
+	if filter.Reverse {
+		order = strings.NewReplacer("ASC", "DESC", "DESC", "ASC").Replace(order)
 	}
 	query, err := s.matching(actor, filter)
 	if err != nil {
@@ -49,16 +58,6 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 	}
 	var rows []models.Repo
 	err = query.ColumnExpr(models.RepoColumns).OrderExpr(order).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
-	return models.Cut(rows, page), err
-}
-
-// Recent is the start of List for one owner, in a prepared query for the pages that everyone opens.
-// The limit is in the text: as a parameter, it would have the query planned anew each time.
-func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (models.List[models.Repo], error) {
-	page := models.Page{Size: size}
-	rows, err := models.Prepared[models.Repo](ctx, s.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
-		WHERE r.owner_id = $1 AND `+access.ReadableOf(owner, "$2")+fmt.Sprintf(` ORDER BY r.updated_at DESC, r.id DESC LIMIT %d`, page.Fetch()),
-		owner.ID(), owner.Actor.ID())
 	return models.Cut(rows, page), err
 }
 
@@ -93,6 +92,7 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 		condition string
 	}{
 		{filter.OwnerID, "r.owner_id = ?"},
+		{filter.NotOwnerID, "r.owner_id <> ?"},
 		{filter.ParentID, "r.parent_id = ?"},
 		{filter.StarredBy, "r.id IN (SELECT repo_id FROM stars WHERE user_id = ?)"},
 		{filter.WatchedBy, "r.id IN (SELECT repo_id FROM repo_watches WHERE user_id = ?)"},

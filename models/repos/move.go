@@ -13,16 +13,18 @@ import (
 
 // Rename changes the repository's name. The old one redirects.
 func (s *Service) Rename(ctx context.Context, repo access.Repo, name string) (access.Repo, error) {
-	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
-		former := c.Name
-		if c.Name = strings.TrimSpace(name); c.Name == former {
-			return nil
-		}
-		if err := move(ctx, c, former); err != nil {
-			return err
-		}
-		return c.announce(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
-	})
+	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error { return rename(ctx, c, name) })
+}
+
+func rename(ctx context.Context, c *change, name string) error {
+	former := c.Name
+	if c.Name = strings.TrimSpace(name); c.Name == former {
+		return nil
+	}
+	if err := move(ctx, c, former); err != nil {
+		return err
+	}
+	return c.announce(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
 }
 
 // Transfer gives the repository to an owner for whom the actor may create repositories, under a new

@@ -43,6 +43,11 @@ func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, ar
 
 // RemoveFiles handles events.RepoPurged.
 func (s *Service) RemoveFiles(ctx context.Context, _ *models.Tx, event *events.Event) error {
+	end, err := s.p.Git.BeginRemoval()
+	if err != nil {
+		return err
+	}
+	defer end()
 	if err := s.p.Git.Repo(event.RepoID).Remove(); err != nil {
 		return err
 	}

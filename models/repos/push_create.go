@@ -48,13 +48,20 @@ func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, na
 // The write begins before the row commits, so the repository never looks abandoned.
 func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name string) (access.Repo, *git.Write, error) {
 	var write *git.Write
+	var made *git.Repo
 	repo, err := s.Create(ctx, owner, NewRepo{Name: name, provisional: func(folder *git.Repo) (err error) {
+		made = folder
 		write, err = folder.BeginWrite()
 		return err
 	}})
+	if write != nil && models.DiskFull(err) {
+		// Nothing was committed, and the sweep would need room to clear up.
+		return access.Repo{}, nil, errors.Join(err, made.Remove(), write.End())
+	}
 	if err != nil && write != nil {
 		// The commit may have happened all the same. The sweep looks, and removes either.
-		return access.Repo{}, nil, errors.Join(err, write.Abandon())
+		write.Abandon()
+		return access.Repo{}, nil, err
 	}
 	return repo, write, err
 }

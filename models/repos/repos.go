@@ -19,6 +19,11 @@ func (s *Service) Resolve(ctx context.Context, actor access.Actor, owner, name s
 	return access.ResolveRepo(ctx, s.p.DB, actor, owner, name)
 }
 
+// Get is Resolve for a stored id.
+func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (access.Repo, error) {
+	return access.RepoByID(ctx, s.p.DB, actor, id)
+}
+
 // ResolveOwner returns the actor's handle on a user or an organization.
 func (s *Service) ResolveOwner(ctx context.Context, actor access.Actor, name string) (access.Owner, error) {
 	return access.ResolveOwner(ctx, s.p.DB, actor, name)

@@ -1,9 +1,12 @@
 package repos_test
 
 import (
+	"crypto/ed25519"
 	"os"
 	"strings"
 	"testing"
+
+	"golang.org/x/crypto/ssh"
 
 	"forge/models"
 	"forge/models/access"
@@ -107,4 +110,28 @@ func TestCollaboratorComesAndGoes(t *testing.T) {
 	fixture.Must(f.Repos.RemoveCollaborator(t.Context(), repo, "bob"))(t)
 	fixture.Refused(t, fixture.Err(f.Repos.Find(t.Context(), bob, "acme/api")), models.CodeNotFound, "not found")
 	fixture.Refused(t, fixture.Err(f.Repos.RemoveCollaborator(t.Context(), repo, "bob")), models.CodeNotFound, "not a collaborator")
+}
+
+func TestWhoWasRemovedMeanwhileGrantsNothing(t *testing.T) {
+	f := fixture.New(t)
+	ada, bob := f.User("ada", "acme"), f.User("bob", "acme")
+	repo := f.PrivateRepo(ada, "acme/api")
+	earlier := f.Grant(repo, bob, models.RoleAdmin)
+	fixture.Must(f.Repos.RemoveCollaborator(t.Context(), repo, "bob"))(t)
+	fixture.Refused(t, fixture.Err(f.Repos.SetCollaborator(t.Context(), earlier, "bob", models.RoleAdmin)), models.CodeNotFound, "not found")
+}
+
+func TestADeletedRepositoryGivesUpItsDeployKey(t *testing.T) {
+	f := fixture.New(t)
+	ada := f.User("ada", "acme")
+	public, _, err := ed25519.GenerateKey(nil)
+	fixture.OK(t, err)
+	add := func(repo access.Repo) error {
+		return fixture.Err(f.Repos.AddDeployKeys(t.Context(), repo, "CI", ssh.MarshalAuthorizedKey(fixture.Must(ssh.NewPublicKey(public))(t)), false))
+	}
+	first, second := f.PrivateRepo(ada, "acme/api"), f.PrivateRepo(ada, "acme/web")
+	fixture.OK(t, add(first))
+	fixture.Refused(t, add(second), models.CodeConflict, "in use")
+	f.Exec(`UPDATE repos SET deleted_at = now() WHERE id = ?`, first.ID)
+	fixture.OK(t, add(second))
 }

@@ -32,12 +32,13 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 	if owner.Theirs() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `
-		SELECT kind, value AS name, sum(repos)::int AS repos FROM (
-			SELECT kind, value, repos FROM owner_tallies WHERE owner_id = $1 AND `+kept+`
-			UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
-			WHERE r.owner_id = $1 AND r.private AND `+rest+` AND `+access.ReadableBy("$2")+`
-		) shares GROUP BY kind, value ORDER BY repos DESC, value`, owner.ID(), owner.Actor.ID())
+	shares, args := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = $1 AND `+kept, []any{owner.ID()}
+	if !owner.AllOpen() {
+		shares, args = shares+` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
+			WHERE r.owner_id = $1 AND r.private AND `+rest+` AND `+access.ReadableBy("$2"), append(args, owner.Actor.ID())
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
+		GROUP BY kind, value ORDER BY repos DESC, value`, args...)
 	for _, row := range rows {
 		switch row.Kind {
 		case "language":

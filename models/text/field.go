@@ -98,4 +98,4 @@ func bounded(field, value string, maxChars int) (string, error) {
 	return value, nil
 }
 
-func subject(field string) string { return "The " + strings.ReplaceAll(field, "_", " ") }
+func subject(field string) string { return "The " + Spoken(field) }

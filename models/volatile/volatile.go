@@ -25,7 +25,7 @@ func New(client redis.UniversalClient) Store { return store{client} }
 type store struct{ client redis.UniversalClient }
 
 func (s store) Run(ctx context.Context, script, key string, args ...any) (int64, error) {
-	return s.client.Eval(ctx, script, []string{key}, args...).Int64()
+	return redis.NewScript(script).Run(ctx, s.client, []string{key}, args...).Int64()
 }
 
 func (s store) Publish(ctx context.Context, channel, message string) error {

@@ -14,7 +14,10 @@ import (
 	"forge/sshd/commands/pr"
 	"forge/sshd/commands/repo"
 	"forge/sshd/commands/team"
+	"forge/sshd/commands/webhook"
 )
+
+//go:generate go test . -run ^TestReferenceIsFresh$ -update
 
 // accountCommands is the top of the tree for someone with an account.
 func accountCommands() []cli.Command {
@@ -28,6 +31,7 @@ func accountCommands() []cli.Command {
 		{Name: "repo", Summary: "Work with repositories", Children: repo.Commands},
 		{Name: "org", Summary: "Work with organizations and their people", Children: org.Commands},
 		{Name: "team", Summary: "Manage an organization's teams", Children: team.Commands},
+		{Name: "webhook", Summary: "Post events to other servers", Children: webhook.Commands},
 		{Name: "invitation", Summary: "Answer invitations to organizations", Children: invitation.Commands},
 		{Name: "ssh-key", Summary: "Manage your SSH keys", Children: account.KeyCommands},
 		{Name: "token", Summary: "Manage your access tokens", Children: account.TokenCommands},

@@ -2,11 +2,11 @@ package commands
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"slices"
 
 	"forge/models"
+	"forge/models/logs"
 	"forge/sshd/cmdline"
 	"forge/sshd/output"
 )
@@ -42,8 +42,8 @@ func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) i
 	}
 	known := models.Explain(err)
 	message := known.Message
-	if known.Code == models.CodeInternal || known.Code == models.CodeUnavailable {
-		id := rand.Text()[:12]
+	if known.Code.ServerFault() {
+		id := logs.RequestID(ctx)
 		r.log.ErrorContext(ctx, "SSH command failed", "request_id", id, "error", err)
 		message += " Request id: " + id
 	}

@@ -28,10 +28,16 @@ const (
 	maxMemoryBytes = 256 * models.MiB
 	maxTime        = 3 * time.Second
 	maxWorkers     = 4
+
+	// A worker's maxTime is of the processor, so that a busy machine fails no filter. This ends one that gets none.
+	maxWorkerWait = 30 * time.Second
 )
 
 // picksOnly matches filters such as ".[0].author.login" and ".labels | length", which build nothing.
 var picksOnly = regexp.MustCompile(`^(?:\.[A-Za-z]+|\.?\[-?\d*\]|\.|\s|\||,|length\b)+$`)
+
+// refusedMemory matches the Go runtime's last words when the kernel gives it no more.
+var refusedMemory = regexp.MustCompile(`fatal error: .*(?:out of memory|cannot allocate memory|address space)`)
 
 // Check reports a filter that is not valid jq, so that a command can refuse it before doing anything.
 func Check(filter string) error {
@@ -50,7 +56,7 @@ func NewRunner() *Runner { return &Runner{workers: make(chan struct{}, maxWorker
 
 // Run returns each result of filter on a line of its own: strings bare, all else as JSON.
 func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
-	run := evaluate
+	run, limit := evaluate, maxTime
 	if !picksOnly.MatchString(filter) {
 		select {
 		case r.workers <- struct{}{}:
@@ -58,9 +64,9 @@ func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, 
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
-		run = inWorker
+		run, limit = inWorker, maxWorkerWait
 	}
-	ctx, cancel := context.WithTimeout(ctx, maxTime)
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	results, err := run(ctx, filter, input)
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
@@ -71,6 +77,10 @@ func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, 
 
 func errTooSlow() error {
 	return models.TooLarge("The --jq filter ran past the limit of %s. Pipe --json into your own jq instead.", maxTime)
+}
+
+func errTooHungry() error {
+	return models.TooLarge("The --jq filter needs more than the limit of %s of memory.", models.FormatBytes(maxMemoryBytes))
 }
 
 func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) {
@@ -85,10 +95,15 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 	}
 	var complaint strings.Builder
 	worker := exec.CommandContext(ctx, program, WorkerCommand)
-	worker.Env, worker.Stdin, worker.Stderr = []string{"TZ=UTC"}, bytes.NewReader(request), &complaint
+	// Each thread takes address space, above all in a build with cgo, and processor time.
+	worker.Env = []string{"TZ=UTC", "GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}
+	worker.Stdin, worker.Stderr = bytes.NewReader(request), &complaint
 	results, err := worker.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == exitRefused {
 		return nil, models.Invalid("%s", complaint.String())
+	}
+	if err != nil && refusedMemory.MatchString(complaint.String()) {
+		return nil, errTooHungry()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("jq worker: %w: %.200s", err, complaint.String())

@@ -3,12 +3,12 @@ package jq
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"runtime/metrics"
+	"syscall"
 	"time"
-
-	"forge/models"
 )
 
 // WorkerCommand is the program's only argument when a Runner starts it.
@@ -29,7 +29,7 @@ func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 	go func() {
 		var request job
 		var results []byte
-		err := json.NewDecoder(stdin).Decode(&request)
+		err := errors.Join(capAddressSpace(), json.NewDecoder(stdin).Decode(&request))
 		if err == nil {
 			results, err = evaluate(context.Background(), request.Filter, request.Input)
 		}
@@ -46,14 +46,19 @@ func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 }
 
 // watchLimits returns when one is passed. It counts memory that is mapped, so
-// it sees a huge allocation before that is filled; and it keeps the time too,
-// for a worker whose server was killed.
+// it sees a huge allocation before that is filled.
 func watchLimits() error {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
-	for start := time.Now(); time.Since(start) < maxTime; time.Sleep(2 * time.Millisecond) {
+	for ; processorTime() < maxTime; time.Sleep(2 * time.Millisecond) {
 		if metrics.Read(memory); memory[0].Value.Uint64() > maxMemoryBytes {
-			return models.TooLarge("The --jq filter needs more than the limit of %s of memory.", models.FormatBytes(maxMemoryBytes))
+			return errTooHungry()
 		}
 	}
 	return errTooSlow()
+}
+
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // which fails only for wrong arguments
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

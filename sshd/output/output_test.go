@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 
 	"github.com/clipperhouse/displaywidth"
@@ -41,7 +42,9 @@ func markdown(parser *markup.Parser, source string) func(*output.Printer) {
 	}
 }
 
-func newParser() *markup.Parser { return markup.New(&url.URL{Scheme: "https", Host: "forge.test"}) }
+func newParser() *markup.Parser {
+	return markup.New(&url.URL{Scheme: "https", Host: "forge.test"}, time.Minute)
+}
 
 func TestTable(t *testing.T) {
 	content := func(p *output.Printer) {
@@ -162,5 +165,18 @@ func TestJSONKeepsValuesAndChosenFields(t *testing.T) {
 	var back []thing
 	if err := json.Unmarshal([]byte(got), &back); err != nil || back[0].Title != title {
 		t.Errorf("read back %q, %v", back, err)
+	}
+}
+
+func TestAStatusLineGivesWayAndHangingTextWrapsBesideItsLead(t *testing.T) {
+	got := printed(&output.Terminal{Width: 24}, func(p *output.Printer) {
+		p.Status(output.Plain("1 of 2 done. api: importing\nissues"))
+		p.Hanging(output.Plain("failed  "), output.Plain("api is no longer on GitHub"))
+		p.Status(output.Plain("2 of 2"))
+		p.Remarkf("Done")
+		p.Remarkf("Bye")
+	})
+	if want := "\r\x1b[K1 of 2 done. api: impo…\r\x1b[Kfailed  api is no longer\n        on GitHub\n\r\x1b[K2 of 2\r\x1b[KDone\nBye\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -19,6 +19,8 @@ const (
 	defaultWidth = 80
 	minWidth     = 20
 	maxWidth     = 1000
+
+	clearLine = "\r\x1b[K"
 )
 
 // Terminal describes the client's terminal.
@@ -34,6 +36,7 @@ type Printer struct {
 	terminal bool
 	width    int
 	color    bool
+	status   bool // the cursor is on a line that Status drew
 }
 
 // New returns a printer for a terminal, or for a pipe if terminal is nil.
@@ -80,6 +83,35 @@ func (p *Printer) Paragraph(spans ...Span) {
 	}
 }
 
+// Hanging prints lead and then spans, which in a terminal wrap to stand beside it.
+func (p *Printer) Hanging(lead Span, spans ...Span) {
+	lines, indent := [][]Span{spans}, widthOf([]Span{lead})
+	if p.terminal {
+		lines = wrap(clean(spans), max(p.width-indent, minWidth/2))
+	}
+	for _, line := range lines {
+		p.Line(append([]Span{lead}, line...)...)
+		lead = Plain(strings.Repeat(" ", indent))
+	}
+}
+
+// Status draws one line on a terminal, which gives way to whatever is printed next.
+func (p *Printer) Status(spans ...Span) {
+	_ = p.Flush()
+	// Short of the last column, where terminals differ on when they wrap.
+	_, _ = io.WriteString(p.err, clearLine+p.render(truncate(clean(spans), p.width-1)))
+	p.status = true
+}
+
+// endStatus returns what clears the line of Status, if one is drawn.
+func (p *Printer) endStatus() string {
+	if !p.status {
+		return ""
+	}
+	p.status = false
+	return clearLine
+}
+
 // Text prints lines as they are, and ends the last.
 func (p *Printer) Text(lines string) {
 	if lines != "" {
@@ -111,11 +143,11 @@ func (p *Printer) marked(mark Span, message string) {
 func (p *Printer) remark(spans ...Span) {
 	// Flushing keeps the two streams in order. A client that has gone cannot be told of a failed write.
 	_ = p.Flush()
-	_, _ = io.WriteString(p.err, p.render(clean(spans))+"\n")
+	_, _ = io.WriteString(p.err, p.endStatus()+p.render(clean(spans))+"\n")
 }
 
 // write needs no check: the buffer keeps its first error for Flush.
-func (p *Printer) write(s string) { _, _ = p.out.WriteString(s) }
+func (p *Printer) write(s string) { _, _ = p.out.WriteString(p.endStatus() + s) }
 
 func (p *Printer) render(spans []Span) string {
 	var line strings.Builder
@@ -141,18 +173,10 @@ func (p *Printer) Time(moment time.Time) Span {
 	case age < time.Minute:
 		return Faint.Of("just now")
 	case age < time.Hour:
-		return Faint.Of(Count(int(age/time.Minute), "minute") + " ago")
+		return Faint.Of(text.Count(int(age/time.Minute), "minute") + " ago")
 	case age < day:
-		return Faint.Of(Count(int(age/time.Hour), "hour") + " ago")
+		return Faint.Of(text.Count(int(age/time.Hour), "hour") + " ago")
 	default:
-		return Faint.Of(Count(int(age/day), "day") + " ago")
+		return Faint.Of(text.Count(int(age/day), "day") + " ago")
 	}
-}
-
-// Count returns "1 issue" or "2 issues".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

@@ -5,6 +5,8 @@ const refresh = (part) => part.closest(THREAD)?.dispatchEvent(new CustomEvent("l
 htmx.registerExtension("thread", {
   htmx_before_morph_node(_, { oldNode, newNode }) {
     if (oldNode.matches(".menu[open], :has(> [data-editing])") || oldNode.ticking > 0) return false;
+    // A refusal stays in view, unless the form's buttons have to change.
+    if (oldNode.matches("#composer[data-refused]") && !newNode.matches("[data-refused]") && oldNode.dataset.state === newNode.dataset.state) return false;
     if (oldNode.matches("details[data-state]") && oldNode.dataset.state === newNode.dataset.state) newNode.open = oldNode.open;
     if (!oldNode.matches(".post-body")) return true;
     enableTasks(newNode);
@@ -17,7 +19,7 @@ htmx.registerExtension("thread", {
 // A control that has done its work gives way to what the server drew.
 forge.on("htmx:after:request", `${THREAD} :is(form, a)`, (source, { target, detail }) => {
   if (target !== source || detail.ctx.response.status >= 400) return;
-  source.removeAttribute("data-editing");
+  for (const name of ["data-editing", "data-refused"]) source.removeAttribute(name);
   const menus = [source.closest(".menu"), ...source.querySelectorAll(".menu")];
   for (const menu of menus) if (menu) menu.open = false;
 });

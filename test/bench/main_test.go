@@ -8,13 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"forge/test/harness"
+	"forge/test/testdb"
 )
 
 // table gathers the rows. Benchmarks run one at a time.
 var table []string
 
-func TestMain(m *testing.M) { harness.Main(withTable{m}) }
+func TestMain(m *testing.M) { testdb.DurableMain(withTable{m}) }
 
 // withTable prints the table after the benchmarks.
 type withTable struct{ *testing.M }
@@ -38,7 +38,7 @@ type figure struct {
 }
 
 func (f figure) String() string {
-	if f.value < 100 {
+	if 0 < f.value && f.value < 100 {
 		return fmt.Sprintf("%.1f %s", f.value, f.unit)
 	}
 	return fmt.Sprintf("%.0f %s", f.value, f.unit)

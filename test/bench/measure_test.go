@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"os/exec"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -49,9 +50,12 @@ func timed(prepare, work func()) sample {
 	}
 }
 
-// pagesPerSecond fetches url over 8 connections for half a second. The page must hold proof, so that no error or sign-in page is measured.
+// pageRounds is for samples of pagesPerSecond. Many short ones see the same drift of the machine on both sides.
+const pageRounds = 31
+
+// pagesPerSecond fetches url over 8 connections for a fifth of a second. The page must hold proof, so that no error or sign-in page is measured.
 func pagesPerSecond(b *testing.B, client *harness.Client, url, proof string) sample {
-	const connections, duration = 8, 500 * time.Millisecond
+	const connections, duration = 8, 200 * time.Millisecond
 	response, err := client.HTTP.Get(url)
 	must(b, err)
 	defer response.Body.Close()
@@ -96,6 +100,14 @@ func fetch(client *http.Client, url string) error {
 	}
 	_, err = io.Copy(io.Discard, response.Body)
 	return err
+}
+
+// run returns a failure with all that the command printed. Any goroutine may call it.
+func run(cmd *exec.Cmd) error {
+	if output, err := cmd.CombinedOutput(); err != nil {
+		return fmt.Errorf("%s: %w: %s", cmd, err, output)
+	}
+	return nil
 }
 
 func must(b *testing.B, err error) {

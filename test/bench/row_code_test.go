@@ -109,7 +109,7 @@ func BenchmarkCodePages(b *testing.B) {
 			timed(nil, func() { must(b, fetch(web.HTTP, baseline+page.cgitPath)) }),
 		)
 		harness.Eventually(b, "the last commits are known", func() bool { return strings.Contains(web.Get("/acme/copy0").Body, "8,200 commits") })
-		rates := inTurn(7, pagesPerSecond(b, web, server.URL+"/acme/copy0"+page.path, page.proof), pagesPerSecond(b, web, baseline+page.cgitPath, page.proof))
+		rates := inTurn(pageRounds, pagesPerSecond(b, web, server.URL+"/acme/copy0"+page.path, page.proof), pagesPerSecond(b, web, baseline+page.cgitPath, page.proof))
 		reportRatio(b, page.name+", 8,200 commits, against cgit", rates[0], rates[1], atLeast(2))
 		reportAside(page.name+", first view, against cgit", first[0].String(), first[1].String())
 	}

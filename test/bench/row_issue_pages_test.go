@@ -25,7 +25,7 @@ func BenchmarkIssuePages(b *testing.B) {
 		{"Issue list, 1,000 issues", "/acme/api/issues", "Request 971 "},
 		{"Issue with 50 comments", "/acme/api/issues/1", "Attempt 50 "},
 	} {
-		rates := inTurn(7, pagesPerSecond(b, web, server.URL+page.path, page.proof), log)
+		rates := inTurn(pageRounds, pagesPerSecond(b, web, server.URL+page.path, page.proof), log)
 		reportRatio(b, page.name+", against cgit's log", rates[0], rates[1], atLeast(2))
 	}
 }

@@ -34,7 +34,7 @@ func BenchmarkIssueScale(b *testing.B) {
 			pages := pagesPerSecond(b, s.client, s.url+"/acme/api/issues?q="+url.QueryEscape(row.search), "times out under load")
 			return func() figure { return figure{1000 / pages().value, "ms"} }
 		}
-		medians := inTurn(7, timePerPage(sites[0]), timePerPage(sites[1]))
+		medians := inTurn(pageRounds, timePerPage(sites[0]), timePerPage(sites[1]))
 		reportRatio(b, row.work+", time for a page: 100,000 issues against 1,000", medians[0], medians[1], atMost(1.5))
 	}
 }

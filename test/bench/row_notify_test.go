@@ -80,7 +80,7 @@ func BenchmarkInbox(b *testing.B) {
 		medians := inTurn(101, view(large), view(small))
 		reportRatio(b, page.name+": 50,000 rows against 500", medians[0], medians[1], atMost(2))
 	}
-	rates := inTurn(7,
+	rates := inTurn(pageRounds,
 		pagesPerSecond(b, large, server.URL+"/notifications", "Request 50000"),
 		pagesPerSecond(b, large, cgit(b, project(b, ada, 8200))+"/log/", "Retry request 8171"))
 	reportRatio(b, "Inbox of 50,000 rows, against cgit's log", rates[0], rates[1], atLeast(2))

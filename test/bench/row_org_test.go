@@ -38,6 +38,6 @@ func BenchmarkOverview(b *testing.B) {
 	view := func(path string) sample { return timed(nil, func() { must(b, fetch(web.HTTP, server.URL+path)) }) }
 	times := inTurn(301, view("/large"), view("/small"))
 	reportRatio(b, "Organization overview, 1,000 repositories against 10", times[0], times[1], atMost(2))
-	rates := inTurn(7, pagesPerSecond(b, web, server.URL+"/large", "service-10"), pagesPerSecond(b, web, baseline+"/log/", "Retry request 8171"))
+	rates := inTurn(pageRounds, pagesPerSecond(b, web, server.URL+"/large", "service-10"), pagesPerSecond(b, web, baseline+"/log/", "Retry request 8171"))
 	reportRatio(b, "Organization overview, 1,000 repositories, against cgit's log", rates[0], rates[1], atLeast(2))
 }

@@ -22,14 +22,20 @@ const runAxe = `axe.run({ resultTypes: ["violations"], preload: false }).then(({
 	.filter(({ impact }) => impact === "serious" || impact === "critical")
 	.flatMap(({ id, nodes }) => nodes.map((node) => id + ": " + node.html + "\n" + node.failureSummary)))`
 
-// Audit checks the page as it stands: axe-core finds nothing serious or critical,
-// wide in the light theme or narrow in the dark one, and it does not scroll sideways at 375 px.
+// findCrowded finds a separator that touches a word, since templ drops the space after an if or a component.
+const findCrowded = `document.body.innerText.match(/.*(\S·|·\S).*/g) ?? []`
+
+// Audit checks the page as it stands: axe-core finds nothing serious or critical, wide in the light
+// theme or narrow in the dark one, it does not scroll sideways at 375 px, and its separators have their spaces.
 func (b *Tab) Audit(name string) {
 	b.t.Helper()
 	if !Eval[bool](b, `"axe" in window`) {
 		source, err := axeSource()
 		b.check(nil, err)
 		Eval[bool](b, source+"\n;true")
+	}
+	for _, line := range Eval[[]string](b, findCrowded) {
+		b.t.Errorf("%s: a space is missing in %q", name, line)
 	}
 	for _, view := range []struct {
 		width int64

@@ -10,16 +10,18 @@ import (
 	"testing"
 	"time"
 
+	cdpbrowser "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"forge/test/harness"
 )
 
 const (
-	patience     = 30 * time.Second
+	patience     = 90 * time.Second
 	pollInterval = 20 * time.Millisecond
 )
 
@@ -51,6 +53,11 @@ func Open(t *testing.T, site string, cookies ...*http.Cookie) *Tab {
 
 	tab.resize(wide)
 	tab.check(chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true}))
+	// The headless shell lacks this, which the browser gives to any page that has the focus.
+	tab.check(chromedp.CallBrowser(ctx, cdpbrowser.SetPermission, cdpbrowser.SetPermissionParams{
+		Permission: &cdpbrowser.PermissionDescriptor{Name: "clipboard-write"}, Setting: cdpbrowser.PermissionSettingGranted,
+		BrowserContextID: chromedp.FromContext(ctx).BrowserContextID,
+	}))
 	for _, cookie := range cookies {
 		tab.check(chromedp.Call(ctx, network.SetCookie, network.SetCookieParams{Name: cookie.Name, Value: cookie.Value, URL: site, Path: "/"}))
 	}
@@ -94,7 +101,7 @@ func (b *Tab) Visit(path string) {
 // Click clicks the first visible match. For a click that loads another page, use Follow.
 func (b *Tab) Click(selector string) {
 	b.t.Helper()
-	b.WaitFor(selector)
+	b.waitUsable(selector)
 	point := Eval[[2]float64](b, `(() => {
 		const element = `+visible(selector)+`;
 		element.scrollIntoView({ block: "nearest" });
@@ -102,6 +109,15 @@ func (b *Tab) Click(selector string) {
 		return [box.x + box.width / 2, box.y + box.height / 2];
 	})()`)
 	b.Do(chromedp.MouseClickXY(point[0], point[1]))
+}
+
+// Copy clicks a button that copies, and waits for its tick, which shows too briefly to be polled for.
+func (b *Tab) Copy(selector string) {
+	b.t.Helper()
+	Eval[bool](b, `new MutationObserver(() => window.ticked ||= !!document.querySelector(".copied"))
+		.observe(document.body, {subtree: true, attributes: true}), window.ticked = false`)
+	b.Click(selector)
+	b.Wait(`window.ticked`)
 }
 
 // Follow clicks a link or a button, and waits for the page that it loads.
@@ -122,7 +138,7 @@ func (b *Tab) Loading(act func()) {
 // Fill replaces the text of a field.
 func (b *Tab) Fill(selector, value string) {
 	b.t.Helper()
-	b.WaitFor(selector)
+	b.waitUsable(selector)
 	Eval[bool](b, `(() => {
 		const field = `+visible(selector)+`;
 		field.focus();
@@ -132,17 +148,26 @@ func (b *Tab) Fill(selector, value string) {
 }
 
 // Press types keys, such as "j" or kb.Enter, into whatever has the focus.
-// chromedp sends the character apart from the key, so a shortcut that focuses a field also types itself there: see Shortcut.
+// Unlike chromedp, it sends a character with its key, as a keyboard does, so that a shortcut is not also typed.
 func (b *Tab) Press(keys string, modifiers ...chromedp.Modifier) {
 	b.t.Helper()
-	b.Do(chromedp.KeyEvent(keys, chromedp.KeyModifiers(modifiers...)))
+	for _, key := range keys {
+		events := kb.Encode(key)
+		down, up := events[0], events[len(events)-1]
+		if character := events[1]; character.Type == kb.KeyChar && len(modifiers) == 0 {
+			down.Text, down.UnmodifiedText = character.Text, character.UnmodifiedText
+		}
+		for _, event := range []*input.DispatchKeyEventParams{down, up} {
+			chromedp.KeyModifiers(modifiers...)(event)
+			b.check(chromedp.Call(b.ctx, input.DispatchKeyEvent, *event))
+		}
+	}
 }
 
-// Shortcut presses the key of one character as a keyboard does, so that a page can keep it from being typed.
-func (b *Tab) Shortcut(key string) {
+// waitUsable waits until a match is visible, and htmx has wired up what it last swapped in.
+func (b *Tab) waitUsable(selector string) {
 	b.t.Helper()
-	b.check(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyDown, Key: key, Text: key}))
-	b.check(chromedp.Call(b.ctx, input.DispatchKeyEvent, input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyUp, Key: key}))
+	b.Wait(visible(selector) + ` && !document.querySelector(".htmx-settling")`)
 }
 
 // WaitFor waits until a match is visible.

@@ -43,8 +43,7 @@ func TestFirstRunPagesInABrowser(t *testing.T) {
 	tab.Fill("[name=name]", "laptop")
 	tab.Follow("main .primary")
 	tab.WaitText("#new-token", "forge_")
-	tab.Click("#new-token .copy")
-	tab.WaitFor(".copy.copied")
+	tab.Copy("#new-token .copy")
 	tab.Audit("tokens")
 
 	tab.Click("#user-menu summary")

@@ -177,7 +177,7 @@ func TestAdminPages(t *testing.T) {
 	tab.Visit("/admin/organizations")
 	tab.Follow(`[action$="/acme/suspend"] button`)
 	tab.Audit("admin-organizations")
-	tab.Follow(`[action$="/restore"] button`)
+	tab.Follow(`[action$="/restore"]:has([value=eves]) button`)
 	tab.WaitText("main", "Name a new owner")
 	tab.Audit("admin-restore")
 	tab.Fill("[name=owner]", "bob")

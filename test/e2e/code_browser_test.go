@@ -54,7 +54,7 @@ func TestCodePagesInABrowser(t *testing.T) {
 	tab.WaitText("#switches", "v1")
 	tab.Audit("code-file")
 	tab.Fill(".switcher input", "nex")
-	tab.WaitGone(`#switches [href*="/v1/"]`)
+	tab.Wait(`!document.querySelector('#switches [href*="/v1/"]')`) // not just hidden: the server's list has come
 	tab.Follow(`#switches [href*="/next/"]`)
 	tab.WaitText(".source", "9090")
 

@@ -1,18 +1,21 @@
 package e2e
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
+	"forge/test/fixture"
 	"forge/test/harness"
 )
 
 func TestFetch(t *testing.T) {
 	overBothTransports(t, map[string]func(*gitUser){
 		"clones": fetchEveryKindOfClone, "negotiation": fetchAfterLongNegotiation, "names": fetchByAnyName, "hidden": fetchWhatIsHidden,
+		"cache": fetchFromTheCache, "repacked": fetchAfterTheRepackJob,
 	})
 }
 
@@ -114,4 +117,23 @@ func TestGitCredentialsOverHTTPS(t *testing.T) {
 	u.sql(`UPDATE repos SET private = false`)
 	u.git("clone", with(""), t.TempDir()).OK()
 	u.git("push", with(""), "main:topic").Expect(128, "could not read Username")
+}
+
+func TestPastTheBoundBothTransportsSayBusy(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t, harness.WithEnv("FORGE_LIMIT_GIT_PROCESSES=1", "FORGE_LIMIT_GIT_QUEUE_SECONDS=1"))
+	u := newGitUser(t, server, server.User(t, "ada"), "acme/api", overSSH)
+	u.commit("First")
+	u.push("main").OK()
+	holder := u.Command("ssh", "forge", "git-upload-pack", "acme/api")
+	silence := fixture.Must(holder.StdinPipe())(t)
+	refs := fixture.Must(holder.StdoutPipe())(t)
+	fixture.OK(t, holder.Start())
+	fixture.Must(refs.Read(make([]byte, 1)))(t)
+	for _, remote := range []string{u.origin(), u.HTTPRemote(u.repo)} {
+		u.git("fetch", remote).Expect(128, "The server is busy")
+		u.git("push", remote, "main:topic").Expect(128, "The server is busy")
+	}
+	fixture.OK(t, errors.Join(silence.Close(), holder.Wait()))
+	u.git("fetch", u.origin()).OK()
 }

@@ -71,6 +71,9 @@ type issueFrontEnd struct {
 	try func(t *testing.T, scene issueScene, action string) verdict
 	// offers returns whether the viewer is shown a control for each action. It is nil for a front end that has none.
 	offers func(t *testing.T, scene issueScene) func(action string) bool
+	// lacks names the actions that the front end does not have.
+	lacks    []string
+	readOnly bool // its credential has the scope read
 }
 
 // checkIssueAccess crosses every rule with every viewer and place. connect signs a person in; nil is anonymous.
@@ -127,6 +130,9 @@ func checkIssueRules(t *testing.T, db *sql.DB, frontEnd issueFrontEnd, scene iss
 	}
 	before := trackerDigest(t, db)
 	for _, rule := range issueRules() {
+		if slices.Contains(frontEnd.lacks, rule.action) {
+			continue
+		}
 		want, who := verdictForbidden, rule.who
 		if place == "locked" {
 			who = rule.whoWhenLocked
@@ -136,7 +142,7 @@ func checkIssueRules(t *testing.T, db *sql.DB, frontEnd issueFrontEnd, scene iss
 			want = verdictSignIn
 		case viewer == "outsider" && place == "private":
 			want = verdictNotFound
-		case slices.Contains(strings.Fields(who), viewer):
+		case slices.Contains(strings.Fields(who), viewer) && !frontEnd.readOnly:
 			want = verdictDone
 		}
 		if offered != nil && offered(rule.action) != (want == verdictDone) {

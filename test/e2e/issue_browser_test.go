@@ -70,6 +70,9 @@ func browserThread(t *testing.T, k tracker) {
 
 	tab.Click("#composer .primary")
 	tab.WaitText("#composer .field-error", "empty")
+	k.ada.SSH("issue pin 1 -R", repo[1:]).OK()
+	tab.WaitText("#thread", "pinned this")
+	tab.WaitText("#composer .field-error", "empty") // a live update leaves it
 	tab.Fill("#comment", "First words")
 	browser.Eval[bool](tab, `[1, 2].map(() => document.querySelector("#composer .primary").click()), true`)
 	tab.WaitText(comment, "First words")
@@ -88,6 +91,7 @@ func browserThread(t *testing.T, k tracker) {
 	tab.WaitGone(".reactions")
 
 	tab.Click(comment + "[aria-label=Actions]")
+	tab.Copy(comment + "[data-copy*='/issues/1#issuecomment-']")
 	tab.Click(comment + "[data-quote]")
 	tab.Wait(`document.querySelector("#comment").value === "> First words\n\n"`)
 
@@ -121,6 +125,7 @@ func browserThread(t *testing.T, k tracker) {
 
 	tab.Click("#composer [value=closed]")
 	tab.WaitText(".state", "Closed")
+	tab.WaitText(".thread-header", " · closed just now · 2 comments")
 	tab.WaitText(comment+"blockquote", "First words")
 	tab.WaitGone(".tabs .counter")
 	tab.Click("#composer [value=open]")
@@ -251,8 +256,8 @@ func browserList(t *testing.T, k tracker) {
 	tab.WaitPath(list + "/2")
 
 	tab.Visit(list)
-	tab.Shortcut("/")
-	tab.Shortcut("a")
+	tab.Press("/")
+	tab.Press("a")
 	tab.Wait(`document.activeElement.id === "field-q" && document.activeElement.value === "a"`)
 
 	for _, change := range []struct{ menu, field, value, shown string }{

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"net/url"
 	"strings"
 	"testing"
 
@@ -19,8 +20,14 @@ func plainUnsentText(t *testing.T, k tracker) {
 	comment := web.Get(issue).Control("Comment")
 	web.Post("/logout", nil)
 	back := signInAgain(web.Use(comment, fields("body", "An hour's <work>"), harness.File{Name: "log.txt", Content: "log"}))
-	back.Expect(200, "was not saved", "An hour&#39;s &lt;work&gt;</textarea>")
+	back.Expect(200, "was not saved", "An hour&#39;s &lt;work&gt;</textarea>", "log.txt</textarea>")
 	expectAbsent(t, web.Get(issue).Expect(200, "0 comments"), "An hour")
+
+	web.Post("/logout", nil)
+	signInAgain(web.Post(repo+"/issues", url.Values{"title": {"Slow"}, "labels": {"", "bug", "help wanted"}, "assignees": {"ada"}, "milestone": {"v1"}})).
+		Expect(200, "Slow</textarea>", "bug, help wanted</textarea>", "ada</textarea>", "v1</textarea>")
+	web.Post("/logout", nil)
+	expectAbsent(t, signInAgain(web.Post(issue+"/labels", fields("labels", "bug"))), "was not saved")
 
 	const private = "-----BEGIN OPENSSH PRIVATE KEY-----\nb3BlbnNzaA==\n-----END OPENSSH PRIVATE KEY-----"
 	web.Post("/logout", nil)

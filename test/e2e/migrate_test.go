@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"strings"
 	"testing"
 
 	"forge/test/harness"
@@ -31,7 +32,9 @@ func TestMigrateInStages(t *testing.T) {
 	if _, err := db.Exec(`INSERT INTO schema_migrations (version, name) VALUES (9999, 'from_the_future')`); err != nil {
 		t.Fatal(err)
 	}
-	server.Forge("serve").Expect(1, "run a newer Forge")
+	for _, command := range [][]string{{"serve"}, {"migrate", "up"}, {"admin", "user", "list"}, {"doctor", "--fix"}, {"backup", "b", "--secret-key", strings.Repeat("x", 32)}} {
+		server.Forge(command...).Expect(1, "run a newer Forge")
+	}
 }
 
 func TestAdminMakesTheFirstAccountBeforeTheFirstStart(t *testing.T) {

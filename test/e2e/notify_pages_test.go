@@ -70,6 +70,8 @@ func browserInbox(t *testing.T, k tracker, smtp *smtpd.Server) {
 	k.outsider.Post("/acme/api/issues", fields("title", "Document the retry header")).Expect(200)
 	k.outsider.Post("/acme/api/issues/3/state", fields("state", "closed")).Expect(200)
 	k.bob.SSH("org", "invite", "initech", "ada").OK()
+	awaitEvents(t, k.server)
+	tab.WaitText(".inbox-bar", "Unread 3")
 	tab.WaitText("#inbox", "bob closed this")
 	tab.WaitFor(".invitations")
 	tab.Audit("inbox")
@@ -84,10 +86,12 @@ func browserInbox(t *testing.T, k tracker, smtp *smtpd.Server) {
 	tab.Audit("inbox-empty")
 
 	stayed = stay(t, tab, "/acme/api/issues/2")
+	commentWhileOpen(t, k, tab)
 	tab.Click("#side-notifications button")
 	tab.WaitText("#side-notifications", "You have unsubscribed")
 	stayed()
 	tab.Audit("issue-subscription")
+	followIntoLongThread(t, k, tab)
 	tab.Visit("/settings/notifications")
 	tab.Audit("notification-settings")
 
@@ -96,4 +100,37 @@ func browserInbox(t *testing.T, k tracker, smtp *smtpd.Server) {
 	tab.Audit("unsubscribe")
 	tab.Follow("main button")
 	tab.WaitText("h1", "You are unsubscribed")
+}
+
+// commentWhileOpen keeps the fan-out waiting until the page has fetched the comment, as a busy worker would.
+func commentWhileOpen(t *testing.T, k tracker, tab *browser.Tab) {
+	db := k.server.DB(t)
+	tx := fixture.Must(db.BeginTx(t.Context(), nil))(t)
+	fixture.Must(tx.ExecContext(t.Context(), `LOCK notices IN SHARE MODE`))(t)
+	k.outsider.Post("/acme/api/issues/2/comments", fields("body", "Seen live")).Expect(200)
+	tab.WaitText("#timeline", "Seen live")
+	fixture.OK(t, tx.Rollback())
+	harness.Eventually(t, "the comment is in the inbox, and read", func() bool {
+		return k.ada.SSH("inbox", "list", "--all", "--jq", `.[0] | "\(.summary) \(.unread)"`).OK() == "bob commented false"
+	})
+	tab.WaitFor(".bell:not(.unread)")
+}
+
+func followIntoLongThread(t *testing.T, k tracker, tab *browser.Tab) {
+	fixture.Must(k.server.DB(t).ExecContext(t.Context(), `
+		INSERT INTO issue_comments (issue_id, body) SELECT id, 'Me too' FROM issues, generate_series(1, 150) WHERE title = 'Arrived later'`))(t)
+	follow := func(summary, anchor string) {
+		t.Helper()
+		awaitInbox(t, k.ada, "map(.summary)", `["`+summary+`"]`)
+		tab.Visit("/notifications?filter=unread")
+		tab.Follow(".inbox-row .row-title")
+		tab.Wait(`location.search === "?page=2" && document.querySelector(":target")?.id.startsWith("` + anchor + `")`)
+	}
+	k.ada.SSH("issue", "subscribe", "acme/web#1").OK()
+	k.outsider.Post("/acme/web/issues/1/comments", fields("body", "@ada, the latest")).Expect(200)
+	follow("bob mentioned you", "issuecomment-")
+	tab.Visit("/notifications")
+	k.outsider.Post("/acme/web/issues/1/state", fields("state", "closed")).Expect(200)
+	follow("bob closed this as completed", "timeline-end")
+	fixture.Equal(t, k.web.Get("/acme/web/issues/1?at=999999").Expect(200, "the latest").URL.RawQuery, "page=2")
 }

@@ -1,20 +1,15 @@
 package e2e
 
 import (
-	"fmt"
 	"net"
 	"net/http"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/redis/go-redis/v9"
-
 	"forge/test/harness"
-	"forge/test/testdb"
 )
 
 func TestOutsideServicesThatCannotBeUsed(t *testing.T) {
@@ -25,61 +20,26 @@ func TestOutsideServicesThatCannotBeUsed(t *testing.T) {
 	if strings.Contains(refused.Stderr, "hunter2") {
 		t.Errorf("the password is shown: %s", refused.Stderr)
 	}
-	server.Forge("serve", "--redis-url", "redis://:wrong@"+startRedis(t, "requirepass right")).Expect(1, "FORGE_REDIS_URL names refuses")
+	server.Forge("serve", "--redis-url", "redis://:wrong@"+harness.StartRedis(t, "requirepass right").Addr).Expect(1, "FORGE_REDIS_URL names refuses")
 
 	// Redis holds only what may be lost, so Forge serves without it.
 	server.Setenv("FORGE_REDIS_URL=redis://" + harness.FreeAddr(t))
 	server.Start()
 	ada := server.User(t, "ada")
-	ada.Git(closingCommit(ada, "acme/api"), "push", "origin", "main").Expect(0, "Closed acme/api#1")
+	ada.SSH("repo", "create", "acme/api").OK()
 	if _, err := os.Stat(filepath.Join(server.DataDir, "postgres")); err == nil {
 		t.Error("a private database was made beside the outside one")
 	}
 }
 
-// startRedis runs a Redis on TCP, as an operator would, and returns its address.
-func startRedis(t *testing.T, config string, args ...string) string {
-	t.Helper()
-	program, err := exec.LookPath("redis-server")
-	if err != nil {
-		program = "valkey-server"
-	}
-	address, file := harness.FreeAddr(t), filepath.Join(testdb.Dir(t), "redis.conf")
-	host, port, _ := net.SplitHostPort(address)
-	if err := os.WriteFile(file, fmt.Appendf(nil, "bind %s\nport %s\n%s\n", host, port, config), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	cmd := exec.CommandContext(t.Context(), program, append([]string{file}, args...)...)
-	cmd.Dir = filepath.Dir(file)
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = cmd.Wait() })
-	harness.Eventually(t, "Redis listens", func() bool {
-		conn, err := net.Dial("tcp", address)
-		return err == nil && conn.Close() == nil
-	})
-	return address
-}
-
-func TestRedisThroughSentinel(t *testing.T) {
-	t.Parallel()
-	master := startRedis(t, "")
-	sentinel := startRedis(t, "sentinel monitor forge "+strings.Replace(master, ":", " ", 1)+" 1", "--sentinel")
-	harness.Start(t, harness.WithEnv("FORGE_REDIS_URL=redis://"+harness.FreeAddr(t)+"?master_name=forge&addr="+sentinel))
-	client := redis.NewClient(&redis.Options{Addr: master})
-	defer client.Close()
-	harness.Eventually(t, "the workers have registered with the master", func() bool {
-		return len(client.Keys(t.Context(), "asynq:servers*").Val()) > 0
-	})
-}
-
 func TestNodesRunTheirRolesOnly(t *testing.T) {
 	t.Parallel()
-	unusedHTTP, unusedSSH := harness.FreeAddr(t), harness.FreeAddr(t)
-	sshNode := harness.Start(t, harness.WithEnv("FORGE_ROLES=ssh", "FORGE_HTTP_ADDR="+unusedHTTP, "FORGE_URL=https://forge.example.com"))
+	unusedSSH := harness.FreeAddr(t)
+	sshNode := harness.Start(t, harness.WithEnv("FORGE_ROLES=ssh", "FORGE_URL=https://forge.example.com"))
 	webNode := harness.Start(t, harness.Beside(sshNode), harness.WithEnv("FORGE_ROLES=web", "FORGE_SSH_ADDR="+unusedSSH))
-	awaitRefusal(t, unusedHTTP, unusedSSH)
+	if conn, err := net.Dial("tcp", unusedSSH); err == nil {
+		t.Errorf("a node without the ssh role listens on %s", conn.RemoteAddr())
+	}
 
 	ada := sshNode.User(t, "ada")
 	ada.SSH("repo", "create", "acme/api", "--public").Expect(0, "https://forge.example.com/acme/api")
@@ -96,8 +56,15 @@ func TestNodesRunTheirRolesOnly(t *testing.T) {
 	if pending() == 0 {
 		t.Fatal("the events were handled with no worker running")
 	}
-	harness.Start(t, harness.Beside(sshNode), harness.WithEnv("FORGE_ROLES=worker"))
+	worker := harness.Start(t, harness.Beside(sshNode), harness.WithEnv("FORGE_ROLES=worker"))
 	harness.Eventually(t, "the worker has handled the events", func() bool { return pending() == 0 })
+	for _, node := range []*harness.Server{sshNode, worker} {
+		probe := node.Web(t)
+		probe.Get("/healthz").Expect(http.StatusOK)
+		probe.Get("/readyz").Expect(http.StatusOK)
+		probe.Get("/acme/api").Expect(http.StatusNotFound, "FORGE_ROLES")
+		probe.Get("/acme/api.git/info/refs?service=git-upload-pack").Expect(http.StatusNotFound, "FORGE_ROLES")
+	}
 }
 
 func TestHealthFollowsTheDatabase(t *testing.T) {

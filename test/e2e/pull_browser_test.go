@@ -253,5 +253,7 @@ func browserManyFiles(t *testing.T, k tracker) {
 	tab.WaitText("[data-viewed-count]", "1 of 300 viewed")
 	tab.Fill(".file-tree input", "handler_000")
 	tab.Wait(`document.querySelectorAll(".diff-file:not([hidden])").length === 10`)
+	// axe would take long to walk the 290 files that the filter hides.
+	browser.Eval[bool](tab, `document.querySelectorAll(".diff-file[hidden]").forEach((file) => file.remove()), true`)
 	tab.Audit("pull-many-files")
 }

@@ -12,6 +12,7 @@ func TestPullPagesWithoutScript(t *testing.T) {
 	t.Parallel()
 	k := startReviewing(t, harness.WithEnv("FORGE_LIMIT_DIFF_FILES=20", "FORGE_LIMIT_DIFF_LINES=1000"))
 	k.run(t, "opening", plainOpening)
+	k.run(t, "addresses from GitHub", plainAliases)
 	k.run(t, "review", plainReview)
 	k.run(t, "merging", plainMerging)
 	k.run(t, "protection", plainProtection)
@@ -52,6 +53,30 @@ func plainOpening(t *testing.T, k tracker) {
 	walk(k.outsider, "/bob/opening/compare/main...docs", fields("reviewers", "ada"), "Propose docs", "Create pull request").Expect(200, "bob:docs", "ada is asked for a review")
 	k.web.Get("/pulls").Expect(200, p.path+"/pull/3")
 	expectAbsent(t, k.outsider.Get("/pulls").Expect(200), p.path+"/pull/3")
+}
+
+func plainAliases(t *testing.T, k tracker) {
+	p := k.project(t, "aliases")
+	pull := p.propose("fix/#1", "a b.txt", "text\n")
+	p.work.push("HEAD:refs/tags/v/1").OK()
+	for from, to := range map[string]string{
+		pull + "/commits/" + p.head():                    p.path + "/commit/" + p.head(),
+		pull + "/files/" + p.head():                      pull + "/files",
+		pull + "/changes?diff=split":                     pull + "/files?diff=split",
+		pull + "/checks":                                 pull,
+		p.path + "/pull/new/fix/%231?title=x":            p.path + "/compare/fix/%231?expand=1&title=x",
+		p.path + "/issues/new/choose":                    p.path + "/issues/new",
+		p.path + "/labels/help%20wanted":                 p.path + "/issues?q=label%3A%22help+wanted%22",
+		p.path + "/branches/all":                         p.path + "/branches",
+		p.path + "/releases":                             p.path + "/tags",
+		p.path + "/releases/tag/v/1":                     p.path + "/tree/refs/tags/v/1",
+		p.path + "/zipball/main":                         p.path + "/archive/main.zip",
+		p.path + "/blob/fix/%231/a%20b.txt?raw=true":     p.path + "/raw/fix/%231/a%20b.txt",
+		p.path + "/compare/main...acme:aliases:fix/%231": p.path + "/compare/main...acme:aliases:fix/%231",
+		"/orgs/acme/people":                              "/acme/people",
+	} {
+		p.work.same(k.web.Get(from).Expect(200).URL.RequestURI(), to)
+	}
 }
 
 func plainReview(t *testing.T, k tracker) {
@@ -129,7 +154,9 @@ func plainProtection(t *testing.T, k tracker) {
 	walk(k.web, settings, nil, "Remove the rule", "Yes").Expect(200, "No branch is protected")
 	p.work.push("HEAD:main").OK()
 	k.web.Get(pull).Expect(200, "merged this into")
-	k.web.Get(p.path).Expect(200, "All checks passed")
+	harness.Eventually(t, "the front page has its last commit, with its checks", func() bool {
+		return strings.Contains(k.web.Get(p.path).Expect(200).Body, "All checks passed")
+	})
 }
 
 func plainReviewAtPageTop(t *testing.T, k tracker) {

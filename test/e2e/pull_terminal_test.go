@@ -9,12 +9,21 @@ import (
 	"forge/test/harness"
 )
 
+// awaitEvents waits until all that is due on the default queue has been handled.
+func awaitEvents(t *testing.T, server *harness.Server) {
+	t.Helper()
+	db := server.DB(t)
+	defer db.Close()
+	harness.Eventually(t, "the events are handled", func() (done bool) {
+		fixture.OK(t, db.QueryRow(`SELECT NOT EXISTS (SELECT FROM domain_events WHERE state = 'pending' AND queue = 'default' AND run_at <= now())`).Scan(&done))
+		return done
+	})
+}
+
 // told waits until the outbox is empty, and returns who has been notified since it was last called, as "ada #2 watching".
 func told(t *testing.T, u *gitUser, people ...*harness.Person) string {
 	t.Helper()
-	harness.Eventually(t, "the events are handled", func() bool {
-		return u.sql(`SELECT count(*) FROM domain_events WHERE state = 'pending' AND queue = 'default' AND run_at <= now()`) == "0"
-	})
+	awaitEvents(t, u.server)
 	var all []string
 	for _, person := range people {
 		if unread := person.SSH("inbox", "list", "--jq", `sort_by(.number) | .[] | [.number, .reason] | join(":")`).OK(); unread != "" {
@@ -51,7 +60,11 @@ func TestAReviewWithOnlyGitAndSSH(t *testing.T) {
 	eve.push("HEAD:refs/for/main", "-o", "topic=fix-login", "-o", "title=Set the cookie", "-o", "description=Fixes #1", "-o", "reviewer=bob").
 		Expect(0, "Opened acme/api#2  Set the cookie", server.URL+"/acme/api/pull/2", "HEAD -> refs/pull/2/head")
 	hears("ada 2:watching, bob 2:review_requested")
+	bob.SSH("status").Expect(0, "Waiting for your review\nacme/api#2\tOPEN\tSet the cookie")
 	bob.SSH("pr list").Expect(0, "2\tOPEN\tSet the cookie\t", "\teve:fix-login\n")
+	for flags, want := range map[string]string{"--base main --head fix-login": "1", "-H eve:fix-login": "1", "--base next": "0", "--head main": "0"} {
+		fixture.Equal(t, bob.SSH("pr list --jq length", flags).OK(), want)
+	}
 	bob.SSH("pr diff 2").Expect(0, "-func Login() {}\n+func Login() { cookie() }\n")
 
 	bob.SSH("pr thread create 2 --path login.go --line 3 --pending --body It needs SameSite").Expect(0, "Only you see it")
@@ -97,6 +110,9 @@ func TestAReviewWithOnlyGitAndSSH(t *testing.T) {
 	fixture.Equal(t, ada.SSH(`issue view 1 --jq [.state, (.timeline[] | select(.event != "referenced") | .event, .actor.login, .source)]`).OK(), `["CLOSED","closed","bob","acme/api#2"]`)
 	fixture.Equal(t, ada.SSH("pr view 2 --jq [.state, .mergedBy.login, .timeline[].event]").OK(),
 		`["MERGED","bob","review_requested","reviewed","head_ref_force_pushed","reviewed","merged"]`)
+	ada.Web().Get("/acme/api/issues/1").Expect(200, " · closed ")
+	ada.sql(`UPDATE pull_requests SET merger_id = NULL`) // as an import leaves it
+	fixture.Equal(t, ada.SSH("pr view 2 --json mergedBy").OK(), `{"mergedBy":null}`)
 	ada.SSH("pr list --state merged").Expect(0, "2\tMERGED\t")
 	ada.SSH("pr reopen 2").Expect(1, "was merged")
 	ada.SSH("pr comment 1 --body Hm").Expect(1, "an issue, not a pull request")

@@ -72,7 +72,8 @@ func TestTheLifeOfARepositoryInABrowser(t *testing.T) {
 
 	tab.Visit("/acme/api/settings/access")
 	tab.Follow(`[action$="/teams"] .primary`)
-	tab.Loading(func() { tab.Fill(`[aria-label="Role of bob"]`, "write") })
+	tab.Click(`.row:has([href="/bob"]) summary`)
+	tab.Follow(`.row:has([href="/bob"]) [name=role][value=write]`)
 	tab.WaitText("main", "bob has write access")
 	tab.Audit("repository-access")
 

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -54,12 +55,20 @@ func cloned(t *testing.T, person *harness.Person, remote, name string) string {
 func lfsGoesBothWays(u *gitUser) {
 	binary, text := u.commitLarge("model.big", 3_000_000), u.commitLarge("words.big", 0)
 	u.git("remote", "add", "origin", u.origin()).OK()
-	u.git("push", "--no-verify", "origin", "main").OK()
+	warned := u.git("push", "--no-verify", "origin", "main").Expect(0, "Git LFS files is missing from acme/lfs (2 or more)")
 	web := u.Web()
 	web.Get("/acme/lfs/blob/main/words.big").Expect(http.StatusOK, "was never pushed")
 	web.Get("/acme/lfs/raw/main/words.big").Expect(http.StatusNotFound, "never pushed")
 
-	u.git("lfs", "push", "--all", "origin").OK()
+	// Of the warning's two commands, the first is for SSH and the second for HTTP.
+	advice := regexp.MustCompile(`git (lfs push --all \S+)`).FindAllStringSubmatch(warned.Stderr, -1)
+	if strings.HasPrefix(u.origin(), "http") {
+		tokens := filepath.Join(u.t.TempDir(), "tokens")
+		fixture.OK(u.t, os.WriteFile(tokens, []byte(strings.TrimSuffix(u.origin(), "/acme/lfs.git")+"\n"), 0o600))
+		u.git("config", "credential.helper", "store --file="+tokens).OK()
+		advice = advice[1:]
+	}
+	u.git(strings.Fields(advice[0][1])...).OK()
 	u.same(cloned(u.t, u.Person, u.origin(), "model.big"), binary)
 	web.Get("/acme/lfs/blob/main/words.big").Expect(http.StatusOK, "Stored with Git LFS", text)
 	web.Get("/acme/lfs/blob/main/model.big").Expect(http.StatusOK, "Download 2.9 MiB")
@@ -75,7 +84,9 @@ func lfsGoesBothWays(u *gitUser) {
 
 func lfsComesWithAPushThatCreates(u *gitUser) {
 	content := u.commitLarge("a.big", 10)
-	u.pushLarge("acme/fresh").Expect(0, "Created private repository")
+	if pushed := u.pushLarge("acme/fresh").Expect(0, "Created private repository"); strings.Contains(pushed.String(), "missing") {
+		u.t.Errorf("a whole push draws a warning: %s", pushed)
+	}
 	u.same(cloned(u.t, u.Person, u.at("acme/fresh"), "a.big"), content)
 }
 

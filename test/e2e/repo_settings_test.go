@@ -48,7 +48,7 @@ func TestRepositorySettingsAsPlainForms(t *testing.T) {
 	press(ada, settings+"/access", "Add collaborator", "user", " @Bob", "role", "write").Expect(ok, "bob has write access")
 	lacks(t, bob.Get("/acme/api").Expect(ok), settings)
 	bob.Get(settings).Expect(403)
-	press(ada, settings+"/access", "Change the role of bob", "role", "maintain").Expect(ok)
+	press(ada, settings+"/access", "Maintain").Expect(ok, "bob has maintain access")
 	lacks(t, press(bob, settings, "Save", "description", "By Bob").Expect(ok, "Saved"), "Danger zone", "Deploy keys", "Rename")
 	for _, page := range []string{"/access", "/keys"} {
 		bob.Get(settings + page).Expect(403)

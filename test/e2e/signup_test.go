@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -103,10 +104,13 @@ func TestSignupByMail(t *testing.T) {
 		}
 		figures := new(strings.Builder)
 		_ = response.Write(figures)
-		for _, want := range []string{`forge_signups_total{outcome="completed"} 2`, `forge_mail_total{outcome="refused"} 0`, `"login":"ada","outcome":"refused"`} {
-			if !strings.Contains(figures.String()+server.Log(), want) {
-				t.Errorf("neither the metrics nor the log has %s", want)
+		for _, want := range []string{`forge_signups_total{outcome="completed"} 2`, `forge_mail_total{outcome="refused"} 0`} {
+			if !strings.Contains(figures.String(), want) {
+				t.Errorf("the metrics lack %s", want)
 			}
+		}
+		if !regexp.MustCompile(`"login":"ada".*"outcome":"refused"`).MatchString(server.Log()) {
+			t.Error("the log does not tell that ada was refused")
 		}
 	})
 }
@@ -151,5 +155,5 @@ func TestSignupByInvitationOrCode(t *testing.T) {
 	tab.Follow("main .primary")
 	tab.Visit("/settings/emails")
 	tab.WaitText(".row", "good@example.com")
-	tab.WaitGone(".badge.text-danger")
+	tab.WaitGone(".badge.tone-danger")
 }

@@ -29,12 +29,12 @@ func TestCertificateFiles(t *testing.T) {
 
 	// A new client trusts only what the certificate file holds now.
 	harness.WriteCertificate(t, server.CertFile, keyFile)
-	server.Web(t).Get("/readyz").Expect(http.StatusOK)
+	server.Web(t).Get("/healthz").Expect(http.StatusOK)
 
 	if err := os.WriteFile(keyFile, []byte("half written"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	server.Web(t).Get("/readyz").Expect(http.StatusOK)
+	server.Web(t).Get("/healthz").Expect(http.StatusOK)
 	server.Stop()
 	server.Forge("serve").Expect(1, "FORGE_TLS_CERT and FORGE_TLS_KEY must name a certificate and its key")
 }

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Refuse answers as GitHub does when it refuses.
@@ -41,7 +43,7 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 		return slices.Contains([]string{"all", state}, cmp.Or(r.FormValue("state"), "open"))
 	}
 	switch {
-	case repo == nil:
+	case repo == nil, repo.PullsOff && strings.HasPrefix(list, "pulls"):
 		Refuse(w, http.StatusNotFound, "Not Found")
 	case list == "labels":
 		servePage(w, r, repo.Labels, "asc", func(*Label) bool { return true }, func(label *Label) *Label { return label })
@@ -53,16 +55,23 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 		servePage(w, r, repo.Issues, "desc", func(i *Issue) bool { return inState(i.state()) }, newIssueJSON)
 	case list == "pulls":
 		servePage(w, r, repo.Issues, "desc", func(i *Issue) bool { return i.Pull != nil && inState(i.state()) }, repo.pullJSON)
-	case list == "issues/comments":
-		servePage(w, r, repo.Comments, "asc", func(c *Comment) bool { return c.Path == "" }, s.commentJSON(repo))
-	case list == "pulls/comments":
-		servePage(w, r, repo.Comments, "asc", func(c *Comment) bool { return c.Path != "" }, s.commentJSON(repo))
+	case list == "issues/comments", list == "pulls/comments":
+		s.serveComments(w, r, repo, list == "pulls/comments")
 	default:
 		Refuse(w, http.StatusNotFound, "Not Found")
 	}
 }
 
-// servePage pages by a cursor alone, as GitHub does for long lists, so only the Link header leads on.
+func (s *Server) serveComments(w http.ResponseWriter, r *http.Request, repo *Repo, onLines bool) {
+	if page, _ := strconv.Atoi(r.FormValue("page")); page > s.CommentPages {
+		Refuse(w, http.StatusUnprocessableEntity, "Pagination is limited for this resource.")
+		return
+	}
+	since, _ := time.Parse(time.RFC3339, r.FormValue("since")) // the zero time lists all
+	servePage(w, r, repo.Comments, "asc", func(c *Comment) bool { return onLines == (c.Path != "") && cmp.Or(c.Edited, c.Created).After(since) }, s.commentJSON(repo))
+}
+
+// servePage pages by a cursor, as GitHub does for long lists, so only the Link header leads on.
 func servePage[Item, Shape any](w http.ResponseWriter, r *http.Request, items []Item, direction string, listed func(Item) bool, shape func(Item) Shape) {
 	query, page := r.URL.Query(), []Shape{}
 	size, _ := strconv.Atoi(cmp.Or(query.Get("per_page"), "30"))
@@ -77,7 +86,13 @@ func servePage[Item, Shape any](w http.ResponseWriter, r *http.Request, items []
 		}
 		if len(page) == min(size, 100) {
 			query.Set("after", fmt.Sprint("cursor", at))
-			w.Header().Set("Link", fmt.Sprintf(`<http://%s%s>; rel="first", <http://%[1]s%[2]s?%s>; rel="next"`, r.Host, r.URL.Path, query.Encode()))
+			number, _ := strconv.Atoi(cmp.Or(query.Get("page"), "1"))
+			query.Set("page", strconv.Itoa(number+1))
+			list := url.URL{Scheme: "http", Host: r.Host, Path: r.URL.Path}
+			if r.TLS != nil {
+				list.Scheme = "https"
+			}
+			w.Header().Set("Link", fmt.Sprintf(`<%s>; rel="first", <%[1]s?%s>; rel="next"`, &list, query.Encode()))
 			break
 		}
 		page = append(page, shape(item))

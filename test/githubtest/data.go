@@ -12,7 +12,8 @@ import (
 type Repo struct {
 	Name, Description   string
 	Visibility          string // "public" if empty
-	Archived, IssuesOff bool
+	Archived            bool
+	IssuesOff, PullsOff bool
 	DefaultBranch       string // "main" if empty
 	Topics              []string
 	CloneURL            string       // the site's own if empty
@@ -89,6 +90,7 @@ type Issue struct {
 	Title, Body, Author      string
 	Created, Updated, Closed time.Time
 	StateReason, LockReason  string
+	Assignees                []string
 	Labels                   []*Label
 	Milestone                *Milestone
 	Pull                     *Pull
@@ -104,9 +106,9 @@ type Pull struct {
 
 // Comment is a comment on an issue or, with a Path, on a line of a pull request.
 type Comment struct {
-	ID, Number   int64
-	Author, Body string
-	Created      time.Time
+	ID, Number      int64
+	Author, Body    string
+	Created, Edited time.Time
 
 	Path, Commit      string
 	Line              int

@@ -1,8 +1,8 @@
 package githubtest
 
 import (
-	"cmp"
 	"encoding/json"
+	"io"
 	"net/http"
 	"net/http/cgi"
 	"path/filepath"
@@ -25,10 +25,14 @@ func (s *Server) serveGit(w http.ResponseWriter, r *http.Request, name, rest str
 		http.Error(w, "Repository not found.", http.StatusNotFound)
 	case rest == "info/lfs/objects/batch":
 		s.Change(func() { s.serveBatch(w, r, repo) })
+	case repo.Git.Dir == "":
+		// What git http-backend says of a repository without refs, which saves a test of hundreds of them a thousand processes.
+		w.Header().Set("Content-Type", "application/x-git-upload-pack-advertisement")
+		_, _ = io.WriteString(w, "001e# service=git-upload-pack\n0000"+"0000")
 	default:
 		backend := cgi.Handler{
-			Path: s.empty.Command().Path, Args: []string{"http-backend"}, Root: "/" + Org + "/" + name + ".git", Dir: s.empty.Dir,
-			Env: []string{"GIT_HTTP_EXPORT_ALL=1", "GIT_PROJECT_ROOT=" + filepath.Join(cmp.Or(repo.Git.Dir, s.empty.Dir), ".git")},
+			Path: repo.Git.Command().Path, Args: []string{"http-backend"}, Root: "/" + Org + "/" + name + ".git", Dir: repo.Git.Dir,
+			Env: []string{"GIT_HTTP_EXPORT_ALL=1", "GIT_PROJECT_ROOT=" + filepath.Join(repo.Git.Dir, ".git")},
 		}
 		backend.ServeHTTP(w, r)
 	}

@@ -4,14 +4,15 @@ package githubtest
 
 import (
 	"crypto/rand"
+	"encoding/pem"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
-
-	"forge/test/gittest"
 )
 
 // Org is the organization's name.
@@ -19,12 +20,13 @@ const Org = "octo"
 
 // Server is the site.
 type Server struct {
-	URL   string // of the API, and of the repositories
-	Token string // the one that it accepts
+	URL          string // of the API, and of the repositories
+	Token        string // the one that it accepts
+	CommentPages int    // after which a list of comments is cut off
 
-	t       testing.TB
-	empty   gittest.Repo
-	storage *httptest.Server // where LFS objects are fetched from: another host, as on GitHub
+	t         testing.TB
+	authority string           // the file of its certificate, if it has one
+	storage   *httptest.Server // where LFS objects are fetched from: another host, as on GitHub
 
 	mu        sync.Mutex
 	repos     []*Repo
@@ -34,11 +36,23 @@ type Server struct {
 }
 
 // Start returns a site without repositories, which ends with the test.
-func Start(t testing.TB) *Server {
+func Start(t testing.TB) *Server { return start(t, httptest.NewServer) }
+
+// StartTLS is Start over HTTPS, with a certificate that is its own authority.
+func StartTLS(t testing.TB) *Server {
 	t.Helper()
-	s := &Server{t: t, Token: "ghp_" + rand.Text(), empty: gittest.New(t)}
-	site := httptest.NewServer(http.HandlerFunc(s.serve))
-	s.URL, s.storage = site.URL, httptest.NewServer(http.HandlerFunc(s.serveStorage))
+	s := start(t, httptest.NewTLSServer)
+	s.authority = filepath.Join(t.TempDir(), "authority.pem")
+	if err := os.WriteFile(s.authority, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: s.storage.Certificate().Raw}), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func start(t testing.TB, listen func(http.Handler) *httptest.Server) *Server {
+	s := &Server{t: t, Token: "ghp_" + rand.Text(), CommentPages: 300}
+	site := listen(http.HandlerFunc(s.serve))
+	s.URL, s.storage = site.URL, listen(http.HandlerFunc(s.serveStorage))
 	t.Cleanup(site.Close)
 	t.Cleanup(s.storage.Close)
 	return s
@@ -46,7 +60,11 @@ func Start(t testing.TB) *Server {
 
 // Settings returns those with which Forge imports from this site.
 func (s *Server) Settings() []string {
-	return []string{"FORGE_GITHUB_API_URL=" + s.URL, "FORGE_OUTBOUND_ALLOW=127.0.0.1"}
+	settings := []string{"FORGE_GITHUB_API_URL=" + s.URL, "FORGE_OUTBOUND_ALLOW=127.0.0.1"}
+	if s.authority != "" {
+		settings = append(settings, "SSL_CERT_FILE="+s.authority)
+	}
+	return settings
 }
 
 // Add gives the organization a repository.

@@ -21,6 +21,7 @@ type repoJSON struct {
 	Visibility    string   `json:"visibility"`
 	Archived      bool     `json:"archived"`
 	HasIssues     bool     `json:"has_issues"`
+	HasPulls      bool     `json:"has_pull_requests"`
 	DefaultBranch string   `json:"default_branch"`
 	Topics        []string `json:"topics"`
 	HTMLURL       string   `json:"html_url"`
@@ -30,7 +31,8 @@ type repoJSON struct {
 func (s *Server) repoJSON(repo *Repo) repoJSON {
 	return repoJSON{
 		ID: repo.id, Name: repo.Name, Description: orNull(repo.Description), Private: repo.Visibility == "private", Visibility: cmp.Or(repo.Visibility, "public"),
-		Archived: repo.Archived, HasIssues: !repo.IssuesOff, DefaultBranch: cmp.Or(repo.DefaultBranch, "main"), Topics: append([]string{}, repo.Topics...),
+		Archived: repo.Archived, HasIssues: !repo.IssuesOff, HasPulls: !repo.PullsOff,
+		DefaultBranch: cmp.Or(repo.DefaultBranch, "main"), Topics: append([]string{}, repo.Topics...),
 		HTMLURL: s.URL + "/" + Org + "/" + repo.Name, CloneURL: cmp.Or(repo.CloneURL, s.CloneURL(repo)),
 	}
 }
@@ -47,6 +49,7 @@ type threadJSON struct {
 	State      string     `json:"state"`
 	Locked     bool       `json:"locked"`
 	LockReason *string    `json:"active_lock_reason"`
+	Assignees  []userJSON `json:"assignees"`
 	Labels     []*Label   `json:"labels"`
 	Milestone  *Milestone `json:"milestone"`
 	CreatedAt  time.Time  `json:"created_at"`
@@ -62,8 +65,12 @@ func (i *Issue) state() string {
 }
 
 func (i *Issue) thread() threadJSON {
+	assignees := []userJSON{}
+	for _, login := range i.Assignees {
+		assignees = append(assignees, userJSON{login})
+	}
 	return threadJSON{
-		Number: i.Number, Title: i.Title, Body: orNull(i.Body), User: orNull(userJSON{i.Author}), State: i.state(),
+		Number: i.Number, Title: i.Title, Body: orNull(i.Body), User: orNull(userJSON{i.Author}), State: i.state(), Assignees: assignees,
 		Locked: i.LockReason != "", LockReason: orNull(i.LockReason), Labels: append([]*Label{}, i.Labels...), Milestone: i.Milestone,
 		CreatedAt: i.Created, UpdatedAt: cmp.Or(i.Updated, i.Closed, i.Created), ClosedAt: orNull(i.Closed),
 	}

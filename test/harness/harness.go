@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,6 +17,7 @@ import (
 	"time"
 
 	"forge/test/testdb"
+	"forge/test/wait"
 )
 
 // patience is how long a test waits for anything. It is generous, since only a failing test waits it out.
@@ -29,13 +29,7 @@ func Main(m interface{ Run() int }) { testdb.Main(m) }
 // Eventually waits until done reports true, and fails the test if it never does.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	deadline := time.Now().Add(patience)
-	for pause := 2 * time.Millisecond; !done(); pause = min(pause*5/4, 100*time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("timed out waiting until %s", what)
-		}
-		time.Sleep(pause)
-	}
+	wait.Until(t, patience, what, done)
 }
 
 var built struct { //nolint:gochecknoglobals // All tests of a package share one build.
@@ -153,13 +147,4 @@ func check(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-// FreeAddr returns a loopback address that nothing listens on, for a program that cannot pick its own port.
-func FreeAddr(t testing.TB) string {
-	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	check(t, err)
-	defer listener.Close()
-	return listener.Addr().String()
 }

@@ -129,6 +129,17 @@ func (p *Person) With(t testing.TB) *Person {
 	return &same
 }
 
+// On returns the same person, for whom "forge" is another node of the installation.
+func (p *Person) On(node *Server) *Person {
+	p.t.Helper()
+	host, port, err := net.SplitHostPort(node.SSHAddr)
+	check(p.t, err)
+	same := *p
+	same.server, same.SSHConfig = node, p.SSHConfig+"_"+port
+	check(p.t, os.WriteFile(same.SSHConfig, fmt.Appendf(nil, sshConfig, host, port, p.KeyFile, filepath.Join(p.Home, "known_hosts")), 0o600))
+	return &same
+}
+
 // PublicKey returns the person's key as a line of authorized_keys.
 func (p *Person) PublicKey() string {
 	p.t.Helper()

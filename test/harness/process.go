@@ -56,9 +56,13 @@ func (s *Server) learnAddresses(log string) bool {
 		if json.Unmarshal([]byte(line), &entry) != nil || entry.Msg != "serving" {
 			continue
 		}
-		s.httpAddr, s.SSHAddr = cmp.Or(entry.HTTP, s.httpAddr), cmp.Or(entry.SSH, s.SSHAddr)
-		if s.URL = "http://" + s.httpAddr; s.CertFile != "" {
-			s.URL = "https://" + s.httpAddr
+		s.httpAddr = cmp.Or(entry.HTTP, s.httpAddr)
+		url, sshAddr := "http://"+s.httpAddr, cmp.Or(entry.SSH, s.SSHAddr)
+		if s.CertFile != "" {
+			url = "https://" + s.httpAddr
+		}
+		if url != s.URL || sshAddr != s.SSHAddr { // clients go on reading them during a restart
+			s.URL, s.SSHAddr = url, sshAddr
 		}
 		return true
 	}

@@ -26,6 +26,7 @@ type Server struct {
 	dir      string
 	httpAddr string
 	env      []string
+	launcher []string
 	private  bool
 	user     *syscall.Credential
 	process  *process
@@ -63,6 +64,9 @@ func AsOrdinaryUser() Option {
 	}
 }
 
+// Through starts every forge command by way of another, which sets something up and then becomes forge.
+func Through(launcher ...string) Option { return func(s *Server) { s.launcher = launcher } }
+
 // Beside makes the server a second node of the installation that first serves.
 func Beside(first *Server) Option {
 	return func(s *Server) {
@@ -83,7 +87,7 @@ func Start(t testing.TB, options ...Option) *Server {
 func New(t testing.TB, options ...Option) *Server {
 	t.Helper()
 	dir := testdb.Dir(t)
-	s := &Server{t: t, dir: dir, DataDir: filepath.Join(dir, "data"), httpAddr: "127.0.0.1:0", SSHAddr: "127.0.0.1:0", orgs: map[string]bool{}}
+	s := &Server{t: t, dir: dir, DataDir: filepath.Join(dir, "data"), httpAddr: FreeAddr(t), SSHAddr: FreeAddr(t), orgs: map[string]bool{}}
 	for _, option := range options {
 		option(s)
 	}
@@ -107,13 +111,15 @@ func (s *Server) Env() []string {
 	return slices.Concat([]string{
 		"PATH=" + os.Getenv("PATH"), "HOME=" + s.dir, "FORGE_LOG_FORMAT=json", "FORGE_DATA_DIR=" + s.DataDir,
 		"FORGE_HTTP_ADDR=" + s.httpAddr, "FORGE_SSH_ADDR=" + s.SSHAddr, "FORGE_DATABASE_URL=" + s.DatabaseURL, "FORGE_REDIS_URL=" + s.RedisURL,
-		"FORGE_LIMIT_PUSH_WAIT_MILLISECONDS=20000", // a busy machine must not change what a push prints
+		// A busy machine must not change what a push prints, what is coloured, or what a rate limit counts.
+		"FORGE_LIMIT_PUSH_WAIT_MILLISECONDS=20000", "FORGE_LIMIT_HIGHLIGHT_MILLISECONDS=20000", "FORGE_LIMIT_RATE_WAIT_MILLISECONDS=20000",
 	}, s.env)
 }
 
 // Command returns a forge command that works on this installation.
 func (s *Server) Command(args ...string) *exec.Cmd {
-	cmd := exec.Command(Program(s.t), args...)
+	words := slices.Concat(s.launcher, []string{Program(s.t)}, args)
+	cmd := exec.Command(words[0], words[1:]...)
 	cmd.Dir, cmd.Env, cmd.SysProcAttr = s.dir, s.Env(), &syscall.SysProcAttr{Credential: s.user}
 	return cmd
 }

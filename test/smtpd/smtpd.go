@@ -16,7 +16,6 @@ import (
 
 	"forge/models/core"
 	"forge/models/mail"
-
 	"forge/test/fixture"
 	"forge/test/harness"
 )
@@ -50,7 +49,7 @@ func start(t testing.TB, scheme string) *Server {
 	t.Helper()
 	dir := t.TempDir()
 	s := &Server{
-		t: t, scheme: scheme, address: "127.0.0.1:0", certFile: filepath.Join(dir, "cert.pem"),
+		t: t, scheme: scheme, address: harness.FreeAddr(t), certFile: filepath.Join(dir, "cert.pem"),
 		taken: map[int]bool{}, refusals: map[string]int{}, attempts: map[string]int{},
 	}
 	keyFile := filepath.Join(dir, "key.pem")
@@ -78,7 +77,6 @@ func (s *Server) Stop() { _, _ = s.listener.Close(), s.running.Close() }
 func (s *Server) Resume() {
 	s.t.Helper()
 	s.listener = fixture.Must(net.Listen("tcp", s.address))(s.t)
-	s.address = s.listener.Addr().String()
 	server, listener := smtp.NewServer(smtp.BackendFunc(func(*smtp.Conn) (smtp.Session, error) { return &session{server: s}, nil })), s.listener
 	server.TLSConfig, server.EnableSMTPUTF8 = s.tls, true
 	server.ErrorLog = log.New(io.Discard, "", 0) // tests break connections on purpose

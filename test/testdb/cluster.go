@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"testing"
 
 	"forge/cmd/forge/services"
 )
@@ -16,12 +17,15 @@ import (
 const pristineName = "pristine-1"
 
 // startCluster starts PostgreSQL on a copy of a cached empty cluster, which is much quicker than initdb.
-func startCluster(ctx context.Context, scratch string) (*services.Services, error) {
-	cache, err := os.UserCacheDir()
-	if err != nil {
-		cache = scratch
+// A durable one is made as a real installation makes its own.
+func startCluster(ctx context.Context, scratch string, durable bool) (*services.Services, error) {
+	pristine := pristineDir(scratch)
+	if durable {
+		if err := ensurePristine(ctx, pristine); err != nil { // for CopyCluster
+			return nil, err
+		}
+		return services.Start(ctx, services.Config{Dir: filepath.Join(scratch, "db"), Postgres: true, Log: slog.New(slog.DiscardHandler)})
 	}
-	pristine := filepath.Join(cache, "forge-test", pristineName)
 	running, err := startCopy(ctx, pristine, filepath.Join(scratch, "db"))
 	if _, outdated := errors.AsType[*services.VersionError](err); outdated {
 		if err := os.RemoveAll(pristine); err != nil {
@@ -30,6 +34,23 @@ func startCluster(ctx context.Context, scratch string) (*services.Services, erro
 		return startCopy(ctx, pristine, filepath.Join(scratch, "db-new"))
 	}
 	return running, err
+}
+
+func pristineDir(scratch string) string {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		cache = scratch
+	}
+	return filepath.Join(cache, "forge-test", pristineName)
+}
+
+// CopyCluster makes dataDir a data folder whose private database needs no initdb.
+func CopyCluster(t testing.TB, dataDir string) {
+	t.Helper()
+	started(t)
+	if output, err := exec.CommandContext(t.Context(), "cp", "-Rp", pristineDir(Scratch(t)), dataDir).CombinedOutput(); err != nil {
+		t.Fatalf("copying a cluster: %v: %s", err, output)
+	}
 }
 
 func startCopy(ctx context.Context, pristine, dir string) (*services.Services, error) {

@@ -22,6 +22,7 @@ import (
 // A postgres serves all tests of one package. It starts when the first of them asks for a database.
 type postgres struct {
 	scratch   string
+	durable   bool
 	start     func() error
 	migrate   func() error
 	services  *services.Services
@@ -32,13 +33,18 @@ type postgres struct {
 var shared *postgres //nolint:gochecknoglobals // TestMain has no other way to hand something to the tests.
 
 // Main runs a package's tests and then removes the servers and files that they used. Call it from TestMain.
-func Main(m interface{ Run() int }) {
+func Main(m interface{ Run() int }) { run(m, false) }
+
+// DurableMain is Main for benchmarks: PostgreSQL has the settings of a real installation, and waits for the disk.
+func DurableMain(m interface{ Run() int }) { run(m, true) }
+
+func run(m interface{ Run() int }, durable bool) {
 	scratch, remove, err := makeScratch()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "testdb:", err)
 		os.Exit(1)
 	}
-	shared = &postgres{scratch: scratch}
+	shared = &postgres{scratch: scratch, durable: durable}
 	shared.start, shared.migrate = sync.OnceValue(shared.startServer), sync.OnceValue(shared.migrateTemplate)
 	status := m.Run()
 	if shared.admin != nil {
@@ -108,7 +114,7 @@ func started(t testing.TB) *postgres {
 }
 
 func (p *postgres) startServer() (err error) {
-	if p.services, err = startCluster(context.Background(), p.scratch); err != nil {
+	if p.services, err = startCluster(context.Background(), p.scratch, p.durable); err != nil {
 		return err
 	}
 	p.admin, err = sql.Open("pgx", p.url("postgres"))

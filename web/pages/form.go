@@ -5,20 +5,11 @@ import (
 	"mime"
 	"mime/multipart"
 	"net/http"
-	"time"
 
 	"github.com/a-h/templ"
 
 	"forge/models"
 	"forge/web/view"
-)
-
-const (
-	// uploadOverhead leaves room for the multipart framing around a file that is just at its limit.
-	uploadOverhead = 16 * models.KiB
-	// A form has this long to arrive, and a second more for each slowBytes that it may hold.
-	readTimeout = time.Minute
-	slowBytes   = 32 * models.KiB
 )
 
 // Form returns what was posted, ready to be drawn again.
@@ -38,7 +29,7 @@ func (c *Request) File(field string) (multipart.File, *multipart.FileHeader, err
 func (c *Request) Retry(form *view.Form, err error, page templ.Component) error {
 	form.Err = c.explain(err)
 	c.W.Header().Set("Forge-Form", "refused") // tells the script to swap it in, though it is an error
-	return c.render(status(form.Err.Code), page)
+	return c.render(form.Err.Code.HTTPStatus(), page)
 }
 
 // Show answers with a page that has a form: as Retry does after a refusal, and else as Render.
@@ -49,33 +40,37 @@ func (c *Request) Show(form *view.Form, refusal error, page templ.Component) err
 	return c.Render(page)
 }
 
-func (c *Request) readForm(limit int) error {
-	upload := c.uploads()
-	if !upload {
-		limit = min(limit, c.Limits.RequestBytes) // a route that takes files leaves no more room for text
+// readForm gives a form the room for its text, and beside that for files of fileBytes.
+func (c *Request) readForm(fileBytes int) error {
+	if !c.uploads() {
+		fileBytes = 0
 	}
-	tooLarge := models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", models.FormatBytes(limit))
-	if upload {
-		limit += uploadOverhead
+	room := int64(c.Limits.RequestBytes + fileBytes)
+	if c.R.ContentLength > room {
+		return c.tooLarge(fileBytes)
 	}
-	if c.R.ContentLength > int64(limit) {
-		return tooLarge
-	}
-	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, int64(limit))
-
-	connection := http.NewResponseController(c.W)
-	_ = connection.SetReadDeadline(time.Now().Add(readTimeout + time.Duration(limit/slowBytes)*time.Second))
+	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, room)
 	err := c.R.ParseForm()
-	if err == nil && upload {
+	if err == nil && c.uploads() {
 		err = c.R.ParseMultipartForm(models.MiB)
 	}
-	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return tooLarge
-	} else if err != nil {
+	switch _, over := errors.AsType[*http.MaxBytesError](err); {
+	case over:
+		return c.tooLarge(fileBytes)
+	case errors.Is(err, multipart.ErrMessageTooLarge):
+		return c.tooLarge(0)
+	case err != nil && !models.DiskFull(err):
 		return models.Invalid("The form did not arrive whole. Go back and send it again.")
 	}
-	_ = connection.SetReadDeadline(time.Time{})
-	return nil
+	return err
+}
+
+func (c *Request) tooLarge(fileBytes int) error {
+	limit := models.FormatBytes(c.Limits.RequestBytes)
+	if fileBytes > 0 {
+		limit = models.FormatBytes(fileBytes) + " for files and " + limit + " for text"
+	}
+	return models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", limit)
 }
 
 func (c *Request) uploads() bool {

@@ -2,12 +2,10 @@ package pages
 
 import (
 	"context"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
 	"net/url"
-	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -17,6 +15,7 @@ import (
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/text"
+	"forge/web/exchange"
 )
 
 // maxPage keeps the offset of any page far from overflowing.
@@ -32,13 +31,7 @@ type Request struct {
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {
-	defer func() {
-		if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is panicked as it is
-			panic(cause)
-		} else if cause != nil {
-			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
-		}
-	}()
+	defer exchange.Recover(&err)
 	if err := c.authenticate(); err != nil {
 		return err
 	}
@@ -77,12 +70,7 @@ func (c *Request) Client() string {
 
 // Param returns the part of the path that the route calls {name}, unescaped.
 func (c *Request) Param(name string) string {
-	value := chi.URLParam(c.R, name)
-	// chi matches on the escaped path whenever the URL has one of its own.
-	if unescaped, err := url.PathUnescape(value); err == nil && c.R.URL.RawPath != "" {
-		return unescaped
-	}
-	return value
+	return exchange.Unescaped(c.R, chi.URLParam(c.R, name))
 }
 
 // Number returns the part of the path called {name} as a positive number, or "not found".

@@ -3,8 +3,8 @@ package pages
 import (
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/a-h/templ"
@@ -12,8 +12,6 @@ import (
 	"forge/models"
 	"forge/web/view"
 )
-
-const writeTimeout = time.Minute
 
 // Frame returns the frame for this visitor's page.
 func (c *Request) Frame(title string) view.Frame {
@@ -52,7 +50,7 @@ func (c *Request) render(status int, page templ.Component) error {
 	c.W.Header().Set("Content-Type", "text/html; charset=utf-8")
 	// Else Back could show a part in place of its page, or a private page after signing out.
 	c.W.Header().Set("Cache-Control", "no-store")
-	_ = http.NewResponseController(c.W).SetWriteDeadline(time.Now().Add(writeTimeout))
+	c.W.Header().Set("Content-Length", strconv.Itoa(buffer.Len()))
 	c.W.WriteHeader(status)
 	_, _ = c.W.Write(buffer.Bytes())
 	return nil

@@ -23,12 +23,12 @@ type Router struct {
 	log       *slog.Logger
 	signedIn  bool
 	anonymous bool
-	bodyBytes int
+	fileBytes int
 }
 
 // NewRouter returns a router that registers its handlers on mux.
 func NewRouter(mux chi.Router, services *core.Services, log *slog.Logger) Router {
-	return Router{mux: mux, services: services, log: log, bodyBytes: services.Limits.RequestBytes}
+	return Router{mux: mux, services: services, log: log}
 }
 
 // Limits returns the installation's limits, for Upload.
@@ -48,7 +48,7 @@ func (r Router) Anonymous() Router {
 
 // Upload returns a router whose POST routes take a file of up to size bytes; see Request.File.
 func (r Router) Upload(size int) Router {
-	r.bodyBytes = size
+	r.fileBytes = size
 	return r
 }
 
@@ -69,7 +69,7 @@ func (r Router) Post(pattern string, handle Handler) {
 			}
 		}
 		defer c.discardUploads()
-		if err := c.readForm(r.bodyBytes); err != nil {
+		if err := c.readForm(r.fileBytes); err != nil {
 			return err
 		}
 		if c.R.PostForm.Has(view.AskField) {

@@ -10,7 +10,7 @@ import (
 func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 	return func(c *Request) error {
 		name, cloneURL := strings.CutSuffix(c.Param("repo"), ".git")
-		repo, err := access.ResolveRepo(c.Context(), c.DB, c.Actor, c.Param("owner"), name)
+		repo, err := c.Repos.Resolve(c.Context(), c.Actor, c.Param("owner"), name)
 		if err != nil {
 			return err
 		}
@@ -24,7 +24,7 @@ func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 // InOwner adapts a handler for a route whose {owner} is a user or an organization.
 func InOwner(handle func(c *Request, owner access.Owner) error) Handler {
 	return func(c *Request) error {
-		owner, err := access.ResolveOwner(c.Context(), c.DB, c.Actor, c.Param("owner"))
+		owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Param("owner"))
 		if err != nil {
 			return err
 		}

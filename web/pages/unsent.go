@@ -5,16 +5,19 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"time"
 
 	"forge/models/accounts"
 	"forge/web/view"
 )
 
-// keepUnsent keeps the prose of a form whose sender must sign in first, for the page that they come back to.
+// keepUnsent keeps the entries of a form whose sender must sign in first, for the page that they come back to.
 func (c *Request) keepUnsent() {
-	typed := view.Prose(c.textFields())
-	if len(typed) == 0 || c.fromHTMX() && typed.Has("body") { // the script has a draft of that
+	typed := view.Unsent(c.textFields())
+	if c.fromHTMX() && typed.Has("body") { // the script has a draft of these two
+		typed.Del("title")
+		typed.Del("body")
+	}
+	if len(typed) == 0 {
 		return
 	}
 	secret, err := c.Accounts.KeepUnsent(c.Context(), typed.Encode(), c.Browser())
@@ -42,12 +45,11 @@ func (c *Request) takeUnsent() url.Values {
 }
 
 // textFields returns a posted form's fields, also where the request was refused before the
-// form was read. It then stores no file, and reads no more than a form without files may hold.
+// form was read. It then takes only the names of files, and reads no more than a form without files may hold.
 func (c *Request) textFields() url.Values {
 	if c.R.Method != http.MethodPost || c.R.PostForm != nil || c.R.ContentLength > int64(c.Limits.RequestBytes) && !c.uploads() {
 		return c.R.PostForm
 	}
-	_ = http.NewResponseController(c.W).SetReadDeadline(time.Now().Add(readTimeout))
 	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, int64(c.Limits.RequestBytes))
 	parts, err := c.R.MultipartReader()
 	if err != nil {
@@ -57,10 +59,12 @@ func (c *Request) textFields() url.Values {
 	fields := url.Values{}
 	for part, err := parts.NextPart(); err == nil; part, err = parts.NextPart() {
 		var value strings.Builder
-		if part.FileName() == "" {
-			_, _ = io.Copy(&value, part) // a failure ends the loop
-			fields.Add(part.FormName(), value.String())
+		if part.FileName() != "" {
+			fields.Add(view.UnsentFiles, part.FileName())
+			continue
 		}
+		_, _ = io.Copy(&value, part) // a failure ends the loop
+		fields.Add(part.FormName(), value.String())
 	}
 	return fields
 }

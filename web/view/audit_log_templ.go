@@ -11,8 +11,8 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "forge/models/audit"
 
-// AuditLog draws entries of an organization's log, or of the site's.
-func AuditLog(entries []audit.Entry) templ.Component {
+// AuditLog draws entries of an organization's log, or of the site's. command, if there is one, prints the same log.
+func AuditLog(entries []audit.Entry, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -34,7 +34,7 @@ func AuditLog(entries []audit.Entry) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = Empty("history", "Nothing is recorded here", "Changes appear as they are made.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = Empty("history", "Nothing is recorded here", "Changes appear as they are made.", command).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

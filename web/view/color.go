@@ -36,8 +36,4 @@ func luminance(rgb uint64) float64 {
 	return 0.2126*linear(16) + 0.7152*linear(8) + 0.0722*linear(0)
 }
 
-func avatarStyle(name string, size int) templ.SafeCSS {
-	return templ.SafeCSS(fmt.Sprintf("--size:%dpx;--hue:%d", size, hue(name)))
-}
-
 func hue(name string) uint32 { return crc32.ChecksumIEEE([]byte(strings.ToLower(name))) % 360 }

@@ -16,7 +16,7 @@ type Frame struct {
 	URL      *url.URL // of this page
 	ReturnTo string   // where signing in or changing the theme leads back to
 	Flash    string   // what the previous request has done
-	// Unsent is the Prose of a form that could be neither saved nor drawn again.
+	// Unsent is what was entered in a form that could be neither saved nor drawn again.
 	Unsent url.Values
 	// Unread reports whether the bell rings. It is called only if the top bar is drawn, so a part of a page costs no query.
 	Unread func() bool

@@ -1,9 +1,8 @@
 package view
 
 import (
-	"context"
+	"errors"
 	"io"
-	"strings"
 
 	"github.com/a-h/templ"
 
@@ -12,15 +11,19 @@ import (
 
 // Icon draws an Octicon in the colour of the text, or in that of a class such as "muted".
 func Icon(name string, classes ...string) templ.Component {
-	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
-		address, err := static.Icon(name)
-		if err != nil {
-			return err
-		}
-		class := strings.TrimSpace("icon " + templ.EscapeString(strings.Join(classes, " ")))
-		_, err = io.WriteString(w, `<svg class="`+class+`" aria-hidden="true"><use href="`+address+`"/></svg> `)
+	return inline(func(w io.Writer) error { return writeIcon(w, name, classes...) })
+}
+
+func writeIcon(w io.Writer, name string, classes ...string) error {
+	address, err := static.Icon(name)
+	if err != nil {
 		return err
-	})
+	}
+	err = write(w, `<svg class="icon`)
+	for _, class := range classes {
+		err = errors.Join(err, write(w, " ", escape(class)))
+	}
+	return errors.Join(err, write(w, `" aria-hidden="true"><use href="`, address, `"/></svg> `))
 }
 
 func (t Tone) icon() string {

@@ -22,7 +22,7 @@ func IssueState(issue *models.Issue) templ.Component { return State(issueLook(is
 
 func issueLook(issue *models.Issue) (tone Tone, icon, text string) {
 	switch pull := issue.Kind == models.KindPR; {
-	case pull && !issue.MergedAt.IsZero():
+	case pull && issue.Merged():
 		return Done, "git-merge", "Merged"
 	case pull && issue.State == models.Closed:
 		return Danger, "git-pull-request-closed", "Closed"

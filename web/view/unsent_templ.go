@@ -12,28 +12,53 @@ import templruntime "github.com/a-h/templ/runtime"
 import (
 	"forge/models/accounts/sshkey"
 	"net/url"
+	"slices"
 	"strings"
 )
 
-// proseFields are those that take effort to type, and are not meant for secrets.
-func proseFields() []Field {
+// UnsentFiles is the name under which Unsent takes the names of a form's files.
+const UnsentFiles = "files"
+
+// typedFields take effort to type. Like chosenFields, they are named one by one so that no secret is ever among them.
+func typedFields() []Field {
 	return []Field{
-		{Name: "title", Label: "Title", Rows: 1},
-		{Name: "body", Label: "Text", Rows: 6},
-		{Name: "description", Label: "Description", Rows: 3},
-		{Name: "bio", Label: "Bio", Rows: 2},
+		{Name: "title", Label: "Title"}, {Name: "subject", Label: "Subject"}, {Name: "name", Label: "Name"},
+		{Name: "display_name", Label: "Display name"}, {Name: "body", Label: "Text", Rows: 6},
+		{Name: "description", Label: "Description", Rows: 3}, {Name: "bio", Label: "Bio", Rows: 2},
+		{Name: "location", Label: "Location"}, {Name: "website", Label: "Website"}, {Name: "topics", Label: "Topics"},
+		{Name: "checks", Label: "Checks"},
 	}
 }
 
-// Prose returns those of a form's fields that Frame.Unsent shows. A private key pasted into one by mistake is left out.
-func Prose(form url.Values) url.Values {
-	prose := url.Values{}
-	for _, field := range proseFields() {
-		if value := form.Get(field.Name); strings.TrimSpace(value) != "" && !sshkey.IsPrivate([]byte(value)) {
-			prose.Set(field.Name, strings.ToValidUTF8(value, "\uFFFD"))
+// chosenFields are shown only beside a typed field: a lone button sends some of them too.
+func chosenFields() []Field {
+	return []Field{
+		{Name: "labels", Label: "Labels"}, {Name: "assignees", Label: "Assignees"}, {Name: "reviewers", Label: "Reviewers"},
+		{Name: "milestone", Label: "Milestone"}, {Name: "due", Label: "Due date"}, {Name: "color", Label: "Colour"},
+		{Name: "base", Label: "Base"}, {Name: "head", Label: "Head"}, {Name: "verdict", Label: "Verdict"},
+		{Name: "method", Label: "Method"}, {Name: "owner", Label: "Owner"}, {Name: "parent", Label: "Parent"},
+		{Name: "visibility", Label: "Visibility"}, {Name: "billing_email", Label: "Billing address"},
+		{Name: "pattern", Label: "Pattern"}, {Name: "approvals", Label: "Approvals"}, {Name: "scope", Label: "Scope"},
+		{Name: "expires", Label: "Expires"}, {Name: UnsentFiles, Label: "Files to attach again"},
+	}
+}
+
+// Unsent returns those of a form's fields that Frame.Unsent shows, or none if nothing was typed.
+// A private key pasted into one by mistake is left out.
+func Unsent(form url.Values) url.Values {
+	kept := url.Values{}
+	keep := func(fields []Field) {
+		for _, field := range fields {
+			given := slices.DeleteFunc(slices.Clone(form[field.Name]), func(value string) bool { return strings.TrimSpace(value) == "" })
+			if value := strings.Join(given, ", "); value != "" && !sshkey.IsPrivate([]byte(value)) {
+				kept.Set(field.Name, strings.ToValidUTF8(value, "\uFFFD"))
+			}
 		}
 	}
-	return prose
+	if keep(typedFields()); len(kept) > 0 {
+		keep(chosenFields())
+	}
+	return kept
 }
 
 func unsent(typed url.Values) templ.Component {
@@ -69,7 +94,7 @@ func unsent(typed url.Values) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "What you typed was not saved. Copy it from here before you leave this page.")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 2, "What you entered was not saved. Copy it from here before you leave this page.")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -79,9 +104,9 @@ func unsent(typed url.Values) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		for _, field := range proseFields() {
+		for _, field := range slices.Concat(typedFields(), chosenFields()) {
 			if typed.Has(field.Name) {
-				field.ID = "unsent-" + field.Name
+				field.ID, field.Rows = "unsent-"+field.Name, max(field.Rows, 1)
 				templ_7745c5c3_Err = TextArea(&Form{Values: typed}, field).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

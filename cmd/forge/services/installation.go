@@ -60,7 +60,7 @@ To go on, install PostgreSQL %[2]s beside it (Debian: apt install postgresql-%[2
 To move the data to PostgreSQL %[3]d after that, as the user who runs Forge:
   1. Start Forge, and with nobody using it: pg_dump --clean --if-exists -h '%[1]s' -U forge -f forge.sql forge
   2. Stop Forge, and keep the old folder: mv '%[1]s' '%[1]s.%[2]s'
-  3. Start Forge, which makes a new one, and load the dump: psql -1 -h '%[1]s' -U forge -f forge.sql forge
+  3. Start Forge, which makes a new one, and load the dump: psql -1 -v ON_ERROR_STOP=1 -h '%[1]s' -U forge -f forge.sql forge
   4. Restart Forge`
 
 // installations looks on the PATH, and where Debian, Red Hat, Alpine and Homebrew keep the programs off it.

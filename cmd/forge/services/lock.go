@@ -86,7 +86,13 @@ func (s *Services) openLock(dir, name string) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.onStop(func() { file.Close() })
+	s.onStop(func() {
+		// Closing alone leaves a lock with every child that has the descriptor, if only between its fork and its program.
+		if name != childrenLock {
+			_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
+		}
+		file.Close()
+	})
 	return file, nil
 }
 

@@ -27,6 +27,7 @@ type Settings struct {
 	TrustedProxies []netip.Prefix
 	DatabaseURL    string
 	RedisURL       string
+	Blobs          Blobs
 	SMTP           *mail.SMTP
 	MailFrom       *netmail.Address
 	SecretKey      string
@@ -82,6 +83,8 @@ func (s *Settings) table() []setting {
 			meaning: "An outside PostgreSQL, such as postgres://forge:password@db/forge"},
 		{name: "REDIS_URL", unset: "A private child", secret: true, set: into(&s.RedisURL, redisURL),
 			meaning: "An outside Redis, such as redis://cache:6379/0; with ?master_name=NAME, a Sentinel"},
+		{name: "BLOB_URL", unset: "blobs/ in the data folder", secret: true, set: into(&s.Blobs, blobsURL),
+			meaning: "Where avatars, attachments and LFS objects go: a folder, or a bucket such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1"},
 		{name: "SMTP_URL", unset: "Each mail is written to mail/*.eml in the data folder", secret: true, set: into(&s.SMTP, mail.ParseSMTP),
 			meaning: "The mail server, such as smtp://user:password@mail.example.com:587, or smtps:// for TLS from the start"},
 		{name: "MAIL_FROM", unset: "forge@ the site's host", set: into(&s.MailFrom, sender),

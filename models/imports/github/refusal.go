@@ -1,13 +1,14 @@
 package github
 
 import (
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"forge/models"
@@ -22,9 +23,10 @@ func Refusal(who string, response *http.Response) error {
 	}
 	var body struct {
 		Message string `json:"message"`
+		Manual  string `json:"documentation_url"`
 	}
 	_ = json.NewDecoder(io.LimitReader(response.Body, 64*models.KiB)).Decode(&body) // a proxy answers in HTML
-	if wait, limited := rateLimit(response, body.Message); limited {
+	if wait, limited := rateLimit(response, body.Message+" "+body.Manual); limited {
 		return models.RateLimited(min(max(wait, time.Second), 2*time.Hour), "%s's rate limit is used up.", who)
 	}
 	switch {
@@ -39,7 +41,7 @@ func Refusal(who string, response *http.Response) error {
 }
 
 // rateLimit reads the headers in the order that GitHub's documentation gives, which ends in "wait a minute".
-func rateLimit(response *http.Response, message string) (wait time.Duration, limited bool) {
+func rateLimit(response *http.Response, said string) (wait time.Duration, limited bool) {
 	if response.StatusCode != http.StatusForbidden && response.StatusCode != http.StatusTooManyRequests {
 		return 0, false
 	}
@@ -57,13 +59,16 @@ func rateLimit(response *http.Response, message string) (wait time.Duration, lim
 	if reset, err := strconv.ParseInt(response.Header.Get("X-RateLimit-Reset"), 10, 64); err == nil && exhausted {
 		return time.Unix(reset, 0).Sub(now), true
 	}
-	return time.Minute, exhausted || response.StatusCode == http.StatusTooManyRequests || strings.Contains(message, "rate limit")
+	return time.Minute, exhausted || response.StatusCode == http.StatusTooManyRequests || regexp.MustCompile(`rate[ -]limit`).MatchString(said)
 }
 
 // Unreachable explains the error of a request that got no whole answer. It leaves the URL out, which may be signed.
 func Unreachable(who string, err error) error {
 	if refusal, ok := errors.AsType[*models.Error](err); ok {
 		return refusal
+	}
+	if untrusted, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return models.Invalid("%s has a certificate that this server does not trust (%v). An operator can name its authority in SSL_CERT_FILE.", who, untrusted.Err).On("from")
 	}
 	if request, ok := errors.AsType[*url.Error](err); ok {
 		err = request.Err

@@ -16,6 +16,7 @@ type Repo struct {
 	Visibility    string    `json:"visibility"`
 	Archived      bool      `json:"archived"`
 	HasIssues     bool      `json:"has_issues"`
+	HasPulls      *bool     `json:"has_pull_requests"` // nil on a site that cannot switch them off
 	DefaultBranch string    `json:"default_branch"`
 	Topics        []string  `json:"topics"`
 	HTMLURL       string    `json:"html_url"`
@@ -26,7 +27,10 @@ type Repo struct {
 // Public reports whether anyone may read it, which they may not an internal one.
 func (r Repo) Public() bool { return !r.Private && (r.Visibility == "" || r.Visibility == "public") }
 
-// User is an author.
+// PullsOff reports whether its pull requests are switched off.
+func (r Repo) PullsOff() bool { return r.HasPulls != nil && !*r.HasPulls }
+
+// User is an author or an assignee.
 type User struct {
 	Login string `json:"login"`
 }
@@ -79,6 +83,7 @@ type Issue struct {
 	Locked      bool       `json:"locked"`
 	LockReason  string     `json:"active_lock_reason"`
 	Draft       bool       `json:"draft"`
+	Assignees   []User     `json:"assignees"`
 	Labels      []Label    `json:"labels"`
 	Milestone   *Milestone `json:"milestone"`
 	CreatedAt   time.Time  `json:"created_at"`

@@ -45,7 +45,7 @@ func (s *Service) Upload(ctx context.Context, repo access.Repo, name string, con
 	attachment := &models.Attachment{ID: strings.ToLower(rand.Text()), RepoID: repo.ID, UploaderID: repo.Actor.ID(), Name: cleanName(name)}
 	if err := s.store(ctx, attachment, content); err != nil {
 		s.p.Rate.GiveBack(ctx, quota)
-		return nil, errors.Join(err, s.p.Blobs.Delete(context.WithoutCancel(ctx), blobKey(attachment.RepoID, attachment.ID)))
+		return nil, errors.Join(err, s.p.Blobs.Retract(context.WithoutCancel(ctx), BlobKey(attachment.RepoID, attachment.ID)))
 	}
 	return attachment, nil
 }
@@ -61,7 +61,7 @@ func (s *Service) store(ctx context.Context, attachment *models.Attachment, cont
 		return models.Invalid("%s is empty.", attachment.Name).On("file")
 	}
 	attachment.ContentType = contentType(start)
-	if attachment.SizeBytes, err = s.p.Blobs.Put(ctx, blobKey(attachment.RepoID, attachment.ID), buffered); err != nil {
+	if attachment.SizeBytes, err = s.p.Blobs.Put(ctx, BlobKey(attachment.RepoID, attachment.ID), buffered); err != nil {
 		return err
 	}
 	if attachment.SizeBytes > limit {
@@ -79,15 +79,16 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	}
 	attachment, err := models.PreparedOne[models.Attachment](ctx, s.p.DB, `
 		SELECT a.* FROM attachments a JOIN repos r ON r.id = a.repo_id JOIN principals owner ON owner.id = r.owner_id
-		WHERE a.id = $1 AND `+access.ReadableBy("$2"), id, actor.ID())
+		WHERE a.id = $1 AND `+access.ReadableAlone("$2"), id, actor.ID())
 	if err != nil {
 		return nil, nil, models.IfMissing(err, missing)
 	}
-	content, err := s.p.Blobs.Open(ctx, blobKey(attachment.RepoID, id))
+	content, err := s.p.Blobs.Open(ctx, BlobKey(attachment.RepoID, id))
 	return attachment, content, err
 }
 
-func blobKey(repoID int64, id string) string {
+// BlobKey returns where an attachment is in the blob store.
+func BlobKey(repoID int64, id string) string {
 	return fmt.Sprintf("repos/%d/attachments/%s", repoID, id)
 }
 

@@ -31,12 +31,12 @@ func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue
 		return err
 	}
 	for _, id := range ids {
-		former := blobKey(fromRepoID, id)
+		former := BlobKey(fromRepoID, id)
 		content, err := s.p.Blobs.Open(ctx, former)
 		if err != nil {
 			return err
 		}
-		_, err = s.p.Blobs.Put(ctx, blobKey(issue.RepoID, id), content)
+		_, err = s.p.Blobs.Put(ctx, BlobKey(issue.RepoID, id), content)
 		if err := errors.Join(err, content.Close()); err != nil {
 			return err
 		}

@@ -71,9 +71,6 @@ func Pick(repo access.Repo, all []models.Label, typed []string) ([]models.Label,
 
 func missing(repo access.Repo, all []models.Label, name string) error {
 	name = strings.TrimSpace(name)
-	names := make([]string, len(all))
-	for i, label := range all {
-		names[i] = label.Name
-	}
+	names := models.Each(all, func(label models.Label) string { return label.Name })
 	return models.NotFound("%s has no label %.60q.%s", repo.FullName(), name, text.DidYouMean(name, names))
 }

@@ -9,6 +9,11 @@ import (
 	"forge/models/text"
 )
 
+// Waiting returns the query for what is open and concerns the person who searches in one way, such as Assignee, latest first.
+func Waiting(concern Key) Query {
+	return Query{}.Set(Is, Open).Set(concern, Me).Set(Sort, "updated-desc")
+}
+
 // Add narrows q by one more term, with the checks and limits of Parse. It is for
 // values that people give apart from the search, such as a command's --label.
 func (q Query) Add(key Key, values ...string) (Query, error) {

@@ -74,6 +74,8 @@ func TestDays(t *testing.T) {
 		`2027-03-01..2027-03-09`:     {march(1), march(10)},
 		`2027-03-01..*`:              {march(1), open},
 		`..2027-03-09`:               {open, march(10)},
+		`>2027-03-01T10:00:00Z`:      {march(1).Add(10*time.Hour + time.Second), open},
+		`<2027-03-01T10:00:00+02:00`: {open, march(1).Add(8 * time.Hour)},
 		`>"March 1, 2027"`:           {march(2), open},
 		`"1 Mar 2027 .. 9 Mar 2027"`: {march(1), march(10)},
 	} {

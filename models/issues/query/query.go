@@ -30,6 +30,10 @@ const (
 	Sort      Key = "sort"
 
 	ReviewRequested Key = "review-requested" // of the person, or of a team of theirs
+
+	// Parse does not read these two: only the REST API and flags ask for them.
+	Head Key = "head" // "fix" or "ada:fix"
+	Base Key = "base"
 )
 
 // The values of Is.
@@ -126,7 +130,7 @@ func (t Term) String() string {
 			out.WriteByte(',')
 		}
 		if t.needsQuotes(value) {
-			value = `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(value) + `"`
+			value = `"` + strings.ReplaceAll(strings.ReplaceAll(value, `\`, `\\`), `"`, `\"`) + `"`
 		}
 		out.WriteString(value)
 	}

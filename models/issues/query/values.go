@@ -3,7 +3,6 @@ package query
 import (
 	"slices"
 	"strings"
-	"time"
 
 	"forge/models"
 	"forge/models/text"
@@ -72,71 +71,6 @@ func (t Term) oneOf(choices ...string) error {
 		return nil
 	}
 	return invalid("%s: takes one of %s, not %q.%s", t.Key, strings.Join(choices, ", "), value, text.DidYouMean(value, choices))
-}
-
-// withDays reads a day, a comparison with one, or a range whose open end is * or left out.
-func (t Term) withDays() (Term, error) {
-	value := strings.Join(t.Values, ",")
-	first, last, isRange := strings.Cut(value, "..")
-	comparison := ""
-	if !isRange {
-		first = strings.TrimLeft(value, "<>=")
-		comparison, last = value[:len(value)-len(first)], first
-	}
-	from, err := t.day(first)
-	if err != nil {
-		return t, err
-	}
-	to, err := t.day(last)
-	switch {
-	case err != nil:
-		return t, err
-	case from.IsZero() && to.IsZero(), !slices.Contains([]string{"", ">", ">=", "<", "<="}, comparison):
-		return t, invalid("%s: takes a date, as in 2027-03-01, >2027-03-01 or 2027-03-01..2027-03-31, not %q.", t.Key, value)
-	case !to.IsZero() && to.Before(from):
-		return t, invalid("%s:%s ends before it starts. Put the earlier date first.", t.Key, value)
-	}
-	t.Values = []string{comparison + formatDay(from)}
-	if isRange {
-		t.Values[0] += ".." + formatDay(to)
-	}
-	t.From, t.Until = bounds(comparison, from, to)
-	return t, nil
-}
-
-func bounds(comparison string, first, last time.Time) (from, until time.Time) {
-	if !last.IsZero() {
-		until = last.AddDate(0, 0, 1)
-	}
-	switch comparison {
-	case ">":
-		return until, time.Time{}
-	case ">=":
-		return first, time.Time{}
-	case "<":
-		return time.Time{}, first
-	case "<=":
-		return time.Time{}, until
-	}
-	return first, until
-}
-
-func (t Term) day(typed string) (time.Time, error) {
-	if typed == "" || typed == "*" {
-		return time.Time{}, nil
-	}
-	day, err := text.Date("date", typed)
-	if err != nil {
-		return day, invalid("In %s: %s", t.Key, err)
-	}
-	return day, nil
-}
-
-func formatDay(day time.Time) string {
-	if day.IsZero() {
-		return "*"
-	}
-	return day.Format(time.DateOnly)
 }
 
 func invalid(format string, args ...any) error { return models.Invalid(format, args...).On(Field) }

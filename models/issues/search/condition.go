@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/issues/query"
 )
 
@@ -35,7 +36,7 @@ func (s *statement) idsOf(ctx context.Context, db *models.DB, term query.Term) (
 		sql = `SELECT id FROM milestones WHERE repo_id` + lookUp.inScope() + ` AND title = ANY (` + bind(lookUp, names, "citext[]") + `)`
 	case namesPeople(term.Key):
 		me, logins := bind(lookUp, s.scope.actor.ID(), "bigint"), bind(lookUp, term.Values, "citext[]")
-		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + principal("login") + ` END AS id
+		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + access.PrincipalNamed("login") + ` END AS id
 			FROM unnest(` + logins + `) login) named WHERE id IS NOT NULL`
 	default:
 		return nil, nil
@@ -52,6 +53,8 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state AND label_id` + among(s, ids, "bigint") + `)`
 	case query.Milestone:
 		return `i.milestone_id` + among(s, ids, "bigint")
+	case query.Head, query.Base:
+		return s.onBranch(term)
 	case query.Created:
 		return s.during("i.created_at", term)
 	case query.Updated:
@@ -65,7 +68,7 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 		query.Draft:             `i.draft`,
 		query.Merged:            `i.merged_at IS NOT NULL`,
 		string(query.Milestone): `i.milestone_id IS NULL`,
-		string(query.Label):     `NOT EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id)`,
+		string(query.Label):     `i.label_count = 0`,
 		string(query.Assignee): `NOT EXISTS (
 			SELECT FROM issue_assignees a JOIN users u ON u.id = a.user_id WHERE a.issue_id = i.id AND u.deleted_at IS NULL)`,
 	}[term.Values[0]]

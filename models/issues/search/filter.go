@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -56,11 +57,24 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 	count := func(state string) string {
 		return `(SELECT count(*) FROM (SELECT FROM found WHERE state = '` + state + `' LIMIT ` + strconv.Itoa(CountCap+1) + `) counted)`
 	}
-	return `WITH found AS ` + materialized + ` (
-			SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ") + `)
-		SELECT ARRAY(SELECT id FROM found WHERE state` + among(s, s.states, "text") + s.orderBy("key", "id") + `
+	found := `SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ")
+	return `WITH found AS ` + materialized + ` (` + found + `)
+		SELECT ARRAY(SELECT id FROM ` + s.candidates(found) + s.orderBy("key", "id") + `
 			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `),
 		` + count(query.Open) + `, ` + count(query.Closed)
+}
+
+// candidates is a FROM clause that holds the page. The indexes are in order only within a repository, kind and state, so over
+// several of those PostgreSQL would sort all matches. Unless a term has an index to start from, the first matches of each will do.
+func (s *statement) candidates(found string) string {
+	several := s.scope.repo == nil || len(s.kinds) > 1 || len(s.states) > 1
+	if !several || slices.ContainsFunc(s.filters, func(term query.Term) bool { return !term.Negated && term.Key != query.No }) {
+		return `found WHERE state` + among(s, s.states, "text")
+	}
+	return `(SELECT repo_id FROM repo_issue_counter WHERE repo_id` + s.inScope() + `) part,
+		unnest(` + bind(s, s.kinds, "text[]") + `) part_kind, unnest(` + bind(s, s.states, "text[]") + `) part_state,
+		LATERAL (` + found + ` AND i.repo_id = part.repo_id AND i.kind = part_kind AND i.state = part_state` +
+		s.orderBy("key", "id") + ` LIMIT ` + bind(s, s.page.Fetch()+s.page.Offset(), "bigint") + `) item`
 }
 
 // lookUp returns the issues that have the phrase, if it is rare.
@@ -78,8 +92,8 @@ func (s *statement) lookUp(ctx context.Context, db *models.DB, wanted phrase) (i
 
 func (s *statement) tsquery(wanted phrase) string {
 	all := strings.Join(wanted.lexemes, " & ")
-	if s.scope.repoID != 0 {
-		all += " & " + repoLexeme(s.scope.repoID)
+	if s.scope.repo != nil {
+		all += " & " + repoLexeme(s.scope.repo.ID)
 	}
 	return all
 }

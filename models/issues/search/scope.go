@@ -12,12 +12,12 @@ import (
 
 // inScope returns what follows a repository's id in the condition that it is in scope.
 func (s *statement) inScope() string {
-	if s.scope.repoID != 0 && len(s.places) == 0 {
-		return " = " + bind(s, s.scope.repoID, "bigint")
+	if s.scope.repo != nil && len(s.places) == 0 {
+		return " = " + bind(s, s.scope.repo.ID, "bigint")
 	}
 	var conditions []string
-	if s.scope.repoID != 0 {
-		conditions = append(conditions, "r.id = "+bind(s, s.scope.repoID, "bigint"))
+	if s.scope.repo != nil {
+		conditions = append(conditions, "r.id = "+bind(s, s.scope.repo.ID, "bigint"))
 	} else {
 		viewer := bind(s, s.scope.actor.ID(), "bigint")
 		conditions = append(conditions, access.ReadableBy(viewer))
@@ -45,16 +45,11 @@ func (s *statement) inScope() string {
 // place is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
 func (s *statement) place(key query.Key, value string) string {
 	if key == query.Org {
-		return "(r.owner_id = " + principal(bind(s, value, "citext")) + ")"
+		return "(r.owner_id = " + access.PrincipalNamed(bind(s, value, "citext")) + ")"
 	}
 	owner, name, _ := strings.Cut(value, "/")
-	named := "owner_id = " + principal(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
+	named := "owner_id = " + access.PrincipalNamed(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
 	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), (SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
-}
-
-// principal is the id of whoever has that name, or had it last.
-func principal(slug string) string {
-	return "coalesce((SELECT id FROM principals WHERE slug = " + slug + "), (SELECT principal_id FROM former_names WHERE slug = " + slug + "))"
 }
 
 // HasLabel reports whether a repository in scope has a label of that name.

@@ -16,13 +16,16 @@ const CountCap = 1000
 
 // Scope is the set of repositories that a search covers.
 type Scope struct {
-	actor  access.Actor
-	repoID int64
-	own    bool
+	actor access.Actor
+	repo  *models.Repo
+	own   bool
 }
 
 // In covers one repository.
-func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repoID: repo.ID} }
+func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repo: repo.Repo} }
+
+// Repo returns the one repository of a scope from In, and else nil.
+func (s Scope) Repo() *models.Repo { return s.repo }
 
 // Everywhere covers every repository that the actor can read.
 func Everywhere(actor access.Actor) Scope { return Scope{actor: actor} }
@@ -53,14 +56,9 @@ type Result struct {
 
 // Run searches.
 func Run(ctx context.Context, db *models.DB, scope Scope, q query.Query, page models.Page) (Result, error) {
-	s := &statement{
-		scope: scope, order: q.Order(), page: page,
-		kinds: []string{query.Issue, query.PR}, states: []string{query.Open, query.Closed},
-	}
-	for _, term := range q.Terms {
-		if err := s.take(term); err != nil {
-			return Result{}, err
-		}
+	s, err := newStatement(scope, q, page)
+	if err != nil {
+		return Result{}, err
 	}
 	if shelf, ok := s.shelf(); ok {
 		return s.readShelf(ctx, db, shelf)
@@ -77,6 +75,19 @@ type statement struct {
 	places        []query.Term // repo: and org:
 	filters       []query.Term // all else
 	args          []any
+}
+
+func newStatement(scope Scope, q query.Query, page models.Page) (*statement, error) {
+	s := &statement{
+		scope: scope, order: q.Order(), page: page,
+		kinds: []string{query.Issue, query.PR}, states: []string{query.Open, query.Closed},
+	}
+	for _, term := range q.Terms {
+		if err := s.take(term); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 func (s *statement) take(term query.Term) error {

@@ -31,6 +31,10 @@ func (s *statement) shelf() (shelf, bool) {
 	return shelf{}, false
 }
 
+// hidden puts an argument in a subquery, where the planner cannot see it. It then settles
+// on one plan for all calls: that for a small LIMIT, which walks the index.
+func hidden(placeholder string) string { return "(SELECT " + placeholder + ")" }
+
 type matches struct {
 	IDs          []int64 `bun:"ids,array"`
 	Open, Closed int
@@ -41,9 +45,6 @@ func (s *statement) readShelf(ctx context.Context, db *models.DB, from shelf) (R
 	if from.name != "" {
 		shelves += " AND " + from.name + " = " + bind(s, s.filters[0].Values[0], "citext")
 	}
-	// Inside a subquery an argument is hidden from the planner, which then settles on one
-	// plan for all calls: that for a small LIMIT, which walks the index.
-	hidden := func(placeholder string) string { return "(SELECT " + placeholder + ")" }
 	kinds, states := bind(s, s.kinds, "text[]"), bind(s, s.states, "text[]")
 	limit, offset := bind(s, s.page.Fetch(), "bigint"), bind(s, s.page.Offset(), "bigint")
 	found, err := models.PreparedOne[matches](ctx, db, `

@@ -108,17 +108,28 @@ func setParent(ctx context.Context, tx *models.Tx, team *Team, name string) erro
 		return err
 	}
 	parent, err := resolve(ctx, tx, team.Org, name)
-	switch {
-	case err != nil:
+	if err == nil {
+		err = parent.checkParentOf(team.ID)
+	}
+	if err != nil {
 		return err
-	case parent.ID == team.ID:
-		return models.Invalid("A team cannot be its own parent.").On("parent")
-	case parent.ParentID != 0:
-		return models.Invalid("%s has a parent itself, and teams nest one level deep.", parent.Slug).On("parent")
-	case parent.Secret:
-		return models.Invalid("%s is secret, so it cannot be a parent.", parent.Slug).On("parent")
 	}
 	team.ParentID, team.Parent = parent.ID, parent.Slug
+	return nil
+}
+
+// MayBeParentOf reports whether the team with that id, or a new one for 0, could be a part of this one.
+func (t *Team) MayBeParentOf(childID int64) bool { return t.checkParentOf(childID) == nil }
+
+func (t *Team) checkParentOf(childID int64) error {
+	switch {
+	case t.ID == childID:
+		return models.Invalid("A team cannot be its own parent.").On("parent")
+	case t.ParentID != 0:
+		return models.Invalid("%s has a parent itself, and teams nest one level deep.", t.Slug).On("parent")
+	case t.Secret:
+		return models.Invalid("%s is secret, so it cannot be a parent.", t.Slug).On("parent")
+	}
 	return nil
 }
 

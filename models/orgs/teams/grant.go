@@ -28,11 +28,25 @@ type TeamGrant struct {
 
 // Repos lists the team's repositories that the actor can read, each with its highest role.
 func (s *Service) Repos(ctx context.Context, team *Team, page models.Page) (models.List[RepoGrant], error) {
+	return s.repos(ctx, team, 0, page)
+}
+
+// Repo returns the team's highest role on one repository, or "not found" if it has none.
+func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (RepoGrant, error) {
+	grants, err := s.repos(ctx, team, repo.ID, models.Page{})
+	if len(grants.Items) == 0 {
+		return RepoGrant{}, cmp.Or[error](err, models.NotFound("The team %s has no role on %s.", team.Slug, repo.FullName()))
+	}
+	return grants.Items[0], err
+}
+
+// repos takes the id 0 for all.
+func (s *Service) repos(ctx context.Context, team *Team, id int64, page models.Page) (models.List[RepoGrant], error) {
 	var grants []RepoGrant
 	err := s.p.DB.NewRaw(`SELECT DISTINCT ON (r.name) `+models.RepoColumns+`, tr.role, tr.team_id <> ?0 AS inherited
 		FROM team_repos tr JOIN repos r ON r.id = tr.repo_id `+models.RepoJoins+`
-		WHERE tr.team_id IN (?0, ?1) AND ?2 ORDER BY r.name, tr.role DESC, inherited LIMIT ?3 OFFSET ?4`,
-		team.ID, team.ParentID, access.Readable(team.Org.Actor), page.Fetch(), page.Offset()).Scan(ctx, &grants)
+		WHERE tr.team_id IN (?0, ?1) AND ?2 AND ?5 IN (0, r.id) ORDER BY r.name, tr.role DESC, inherited LIMIT ?3 OFFSET ?4`,
+		team.ID, team.ParentID, access.Readable(team.Org.Actor), page.Fetch(), page.Offset(), id).Scan(ctx, &grants)
 	return models.Cut(grants, page), err
 }
 

@@ -80,11 +80,7 @@ func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) er
 		if err != nil {
 			return err
 		}
-		check := team.CheckMaintain
-		if user.ID == team.Org.Actor.ID() {
-			check = team.Org.CheckWritable
-		}
-		if err := check(); err != nil {
+		if err := team.checkRemove(user.ID); err != nil {
 			return err
 		}
 		removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID))

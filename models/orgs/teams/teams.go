@@ -48,6 +48,16 @@ func (t *Team) CheckMaintain() error {
 // MayMaintain reports whether CheckMaintain would allow it.
 func (t *Team) MayMaintain() bool { return t.CheckMaintain() == nil }
 
+// MayRemove reports whether the actor may take the person out of the team. Anyone may leave.
+func (t *Team) MayRemove(userID int64) bool { return t.checkRemove(userID) == nil }
+
+func (t *Team) checkRemove(userID int64) error {
+	if userID == t.Org.Actor.ID() {
+		return t.Org.CheckWritable()
+	}
+	return t.CheckMaintain()
+}
+
 // Resolve finds a team by its slug or its name. One that the actor may not see is not found.
 func (s *Service) Resolve(ctx context.Context, org access.Org, name string) (*Team, error) {
 	return resolve(ctx, s.p.DB, org, name)
@@ -75,23 +85,22 @@ func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (m
 
 // Count returns the number of teams that the actor may see.
 func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
-	if org.Role() == "" {
-		return 0, nil
+	count, err := models.PreparedOne[int](ctx, s.p.DB,
+		`SELECT count(*) FROM teams team WHERE team.org_id = $1 AND `+seenBy("$2::text", "$3"), org.ID, string(org.Role()), org.Actor.ID())
+	if err != nil {
+		return 0, err
 	}
-	count, err := visible(s.p.DB, org).Count(ctx)
-	return int(count), err
+	return *count, nil
 }
 
-// visible selects all teams for an owner, none for an outsider, and for a member all but others' secret ones.
+// seenBy is true of all teams for an owner, of none for an outsider, and for a member of all but others' secret ones.
+func seenBy(role, user string) string {
+	return `CASE ` + role + ` WHEN 'owner' THEN true
+		WHEN 'member' THEN NOT team.secret OR team.id IN (SELECT team_id FROM team_members WHERE user_id = ` + user + `) ELSE false END`
+}
+
 func visible(q models.Querier, org access.Org) *bun.SelectQuery {
-	query := q.NewSelect().TableExpr("teams team").Where("team.org_id = ?", org.ID)
-	switch org.Role() {
-	case models.OrgOwner:
-		return query
-	case models.OrgMember:
-		return query.Where("NOT team.secret OR team.id IN (SELECT team_id FROM team_members WHERE user_id = ?)", org.Actor.ID())
-	}
-	return query.Where("false")
+	return q.NewSelect().TableExpr("teams team").Where("team.org_id = ? AND "+seenBy("?", "?"), org.ID, org.Role(), org.Actor.ID())
 }
 
 func withDetails(org access.Org) func(*bun.SelectQuery) *bun.SelectQuery {

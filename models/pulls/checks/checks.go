@@ -36,7 +36,7 @@ const (
 // Failed reports whether the check has ended badly.
 func (s State) Failed() bool { return s == Failure || s == Error }
 
-// Status is the latest report of one check on one commit.
+// Status is one report of a check on a commit.
 type Status struct {
 	bun.BaseModel `bun:"table:commit_statuses"`
 
@@ -48,11 +48,13 @@ type Status struct {
 	URL         string // http or https, or empty
 	Description string
 	CreatorID   int64     `bun:",nullzero"`
-	CreatedAt   time.Time `bun:",nullzero,default:now()"`
-	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
+	CreatedAt   time.Time `bun:",nullzero,default:clock_timestamp()"`
+	Latest      bool
+
+	Creator models.Person `bun:",scanonly"` // from Set and History
 }
 
-// Statuses is all that one commit has, by name.
+// Statuses is the latest report of each check on one commit, by name.
 type Statuses []Status
 
 // State sums them up as Failure, Pending or Success. It is empty if there are none.
@@ -102,7 +104,7 @@ func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Stat
 func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
 	// The subquery hides the list, or PostgreSQL would plan anew for each.
 	rows, err := models.Prepared[Status](ctx, s.p.DB,
-		`SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ((SELECT $2::text[])::text[]) ORDER BY name`, repo.ID, commits)
+		`SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ((SELECT $2::text[])::text[]) AND latest ORDER BY name`, repo.ID, commits)
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
 		all[row.CommitID] = append(all[row.CommitID], row)
@@ -117,12 +119,9 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.Issue) (map[int64
 
 		IssueID int64
 	}
-	ids := make([]int64, len(listed))
-	for i := range listed {
-		ids[i] = listed[i].ID
-	}
+	ids := models.Each(listed, func(issue models.Issue) int64 { return issue.ID })
 	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
-		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id WHERE pr.issue_id = ANY ($1) ORDER BY name`, ids)
+		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY ($1) ORDER BY name`, ids)
 	all := map[int64]Statuses{}
 	for _, row := range rows {
 		all[row.IssueID] = append(all[row.IssueID], row.Status)

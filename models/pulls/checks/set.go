@@ -17,6 +17,7 @@ import (
 const (
 	MaxNameChars = 255
 	MaxPerCommit = 1000
+	MaxPerCheck  = 1000 // reports that are kept; the oldest go
 
 	maxDescriptionChars = 1000
 	maxURLChars         = 2000
@@ -25,7 +26,7 @@ const (
 // Report is a status as it was typed.
 type Report struct{ Name, State, URL, Description string }
 
-// Set stores a report, in place of the check's earlier one. It takes the right to push, which a deploy key may have.
+// Set stores a report, which counts in place of the check's earlier ones. It takes the right to push, which a deploy key may have.
 func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit, report Report) (*Status, error) {
 	if err := repo.Check(access.Push); err != nil {
 		return nil, err
@@ -35,14 +36,15 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 		return nil, err
 	}
 	status.RepoID, status.CommitID, status.CreatorID = repo.ID, commit.ID, repo.Actor.ID()
+	status.Latest, status.Creator = true, repo.Actor.User.Person()
 	return status, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		_, err := tx.NewInsert().Model(status).On("CONFLICT (repo_id, commit_id, name) DO UPDATE").
-			Set("state = excluded.state, url = excluded.url, description = excluded.description, creator_id = excluded.creator_id, updated_at = now()").
-			Returning("*").Exec(ctx)
-		if err != nil {
+		if err := retire(ctx, tx, status); err != nil {
 			return err
 		}
-		count, err := tx.NewSelect().Model((*Status)(nil)).Where("repo_id = ? AND commit_id = ?", repo.ID, commit.ID).Count(ctx)
+		if _, err := tx.NewInsert().Model(status).Returning("*").Exec(ctx); err != nil {
+			return err
+		}
+		count, err := tx.NewSelect().Model((*Status)(nil)).Where("repo_id = ? AND commit_id = ? AND latest", repo.ID, commit.ID).Count(ctx)
 		if err != nil {
 			return err
 		}

@@ -46,6 +46,14 @@ func (r Rule) Matches(branch string) bool {
 	return regexp.MustCompile(`^` + expression + `$`).MatchString(branch)
 }
 
+// AllowsDropping reports whether the rule lets a branch lose commits by the update, which deletes or rewrites it.
+func (r Rule) AllowsDropping(update git.Update) bool {
+	if update.New == git.NoID {
+		return r.AllowDeletion
+	}
+	return r.AllowForcePush
+}
+
 // Terms says what the rule asks, in a few words for each part.
 func (r Rule) Terms() (terms []string) {
 	add := func(holds bool, term string) {

@@ -32,7 +32,7 @@ func (a *Activity) Of(name string) *git.Commit {
 }
 
 func activityKey(repo access.Repo, commit git.ID, path string) key {
-	return key{repo.ID, "activity", commit, path}
+	return key{scopeOf(repo), "activity", commit, path}
 }
 
 // Activity finds a folder's last commits, with one process for all entries. If that takes

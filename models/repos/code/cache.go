@@ -6,6 +6,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"forge/gitserver/git"
+	"forge/models/access"
 )
 
 // entryBytes is about what the cache spends on one entry, and a result on one of its rows, beside their text.
@@ -13,11 +14,16 @@ const entryBytes = 200
 
 // key names a result. It has the repository in it, since knowing an id gives no right to the object.
 type key struct {
-	repo   int64
+	scope  scope
 	kind   string
 	id     git.ID
 	detail string
 }
+
+// scope is the repositories whose objects a handle reads.
+type scope struct{ repo, beside int64 }
+
+func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID()} }
 
 type cached struct {
 	value any // of the one type that its key's kind has

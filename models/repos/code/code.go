@@ -39,7 +39,12 @@ func New(p *platform.Platform) *Service {
 	}
 }
 
-func (s *Service) git(repo access.Repo) *git.Repo { return s.p.Git.Repo(repo.ID) }
+func (s *Service) git(repo access.Repo) *git.Repo {
+	if repo.BesideID() != 0 {
+		return s.p.Git.Repo(repo.ID).Beside(s.p.Git.Repo(repo.BesideID()))
+	}
+	return s.p.Git.Repo(repo.ID)
+}
 
 // Costly runs other heavy reading, such as a search of the whole site, within the same limits as a blame.
 func (s *Service) Costly(ctx context.Context, actor access.Actor, work func(context.Context) error) error {

@@ -24,7 +24,7 @@ func (s *Service) commit(ctx context.Context, repo access.Repo, revision string)
 		return commits[0], commitBytes(commits...), nil
 	}
 	if id, whole := git.ParseID(revision); whole {
-		return remember(ctx, s, key{repo.ID, "commit", id, ""}, load)
+		return remember(ctx, s, key{scopeOf(repo), "commit", id, ""}, load)
 	}
 	// A later push can make a shortened id ambiguous.
 	commit, _, err := load(ctx)
@@ -95,15 +95,16 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 		commits, err := s.commits(ctx, repo, ids)
 		return models.Cut(commits, page), commitBytes(commits...), err
 	}
-	if page.Offset() > 0 || span.Path != "" || span.Base != "" {
+	if page.Offset() > 0 || span.Path != "" || span.Base != "" || !span.Until.IsZero() || len(span.Authors) > 0 {
 		load = costly(s, repo, load)
 	}
-	return remember(ctx, s, key{repo.ID, "history", span.Head, fmt.Sprint(span.Base, " ", page.Offset(), page.Length(), " ", span.Path)}, load)
+	return remember(ctx, s, key{scopeOf(repo), "history", span.Head,
+		fmt.Sprintf("%s %d %d %d %d %q %s", span.Base, page.Offset(), page.Length(), span.Since.Unix(), span.Until.Unix(), span.Authors, span.Path)}, load)
 }
 
 // Linked returns part of a commit's message as HTML, with its references and URLs as links.
 func (s *Service) Linked(repo access.Repo, text string) string {
-	k := key{repo: repo.ID, kind: "linked", detail: repo.FullName() + " " + text}
+	k := key{scope: scopeOf(repo), kind: "linked", detail: repo.FullName() + " " + text}
 	html, ok := recall[string](s, k)
 	if !ok {
 		html = s.p.Markup.LinkPlain(text, repo.FullName())

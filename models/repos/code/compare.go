@@ -38,7 +38,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (c
 		return comparison, err
 	}
 	span := comparison.Commits()
-	measured, err := remember(ctx, s, key{repo.ID, "comparison", span.Head, string(span.Base)}, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
+	measured, err := remember(ctx, s, key{scopeOf(repo), "comparison", span.Head, string(span.Base)}, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
 		if c.From, err = s.git(repo).MergeBase(ctx, span.Base, span.Head); err != nil {
 			return c, 0, err
 		}

@@ -24,6 +24,7 @@ type Diff struct {
 	// Additions and Deletions count the lines that were read. Cut is set if that was not all of them.
 	Additions, Deletions int
 	Cut                  bool
+	LineLimit            int // set if that is what cut it
 }
 
 // Fold says why a file's lines are left out of a diff. DiffFile fetches them.
@@ -113,7 +114,7 @@ func lineAt(lines []DiffLine, i int) *DiffLine {
 
 // Diff compares two commits, with one process. It finds renames, and folds large and generated files.
 func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID) (*Diff, error) {
-	return remember(ctx, s, key{repo.ID, "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
+	return remember(ctx, s, key{scopeOf(repo), "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
 		reader := patchReader{limits: s.p.Limits, folds: true}
 		return s.readDiff(ctx, repo, git.DiffRequest{Base: base, Head: head, Context: contextLines}, &reader)
 	}))
@@ -130,7 +131,7 @@ func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, in
 	if whole {
 		request.Context = s.p.Limits.DiffLines
 	}
-	k := key{repo.ID, "diff file", diff.Head, fmt.Sprint(diff.Base, " ", index, whole)}
+	k := key{scopeOf(repo), "diff file", diff.Head, fmt.Sprint(diff.Base, " ", index, whole)}
 	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (*FileDiff, int, error) {
 		part, bytes, err := s.readDiff(ctx, repo, request, &patchReader{limits: s.p.Limits})
 		if err != nil {

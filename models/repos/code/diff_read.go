@@ -61,7 +61,10 @@ func (r *patchReader) line(index int, line string) error {
 	case line != "":
 		r.add(LineKind(line[0]), line[1:])
 	}
-	if r.lines > r.limits.DiffLines || r.bytes > r.limits.DiffLines*bytesPerDiffLine || r.folded > maxFoldedBytes {
+	if r.lines > r.limits.DiffLines {
+		r.diff.LineLimit = r.limits.DiffLines
+	}
+	if r.diff.LineLimit > 0 || r.bytes > r.limits.DiffLines*bytesPerDiffLine || r.folded > maxFoldedBytes {
 		return r.stop(index)
 	}
 	return nil

@@ -31,13 +31,13 @@ func TestDiffGivesEachFileItsOwnLines(t *testing.T) {
 	diff := newProject(t, &h).lastDiff()
 	var got []string
 	for _, file := range diff.Files {
-		summary := fmt.Sprintf("%c %s>%s %t", file.Status, file.OldPath, file.Path, file.Binary)
+		summary := fmt.Appendf(nil, "%c %s>%s %t", file.Status, file.OldPath, file.Path, file.Binary)
 		for _, hunk := range file.Hunks {
 			for _, line := range hunk.Lines {
-				summary += fmt.Sprintf(" [%d,%d%c%s%s]", line.Old, line.New, line.Kind, line.Text, map[bool]string{true: "$"}[line.NoNewline])
+				summary = fmt.Appendf(summary, " [%d,%d%c%s%s]", line.Old, line.New, line.Kind, line.Text, map[bool]string{true: "$"}[line.NoNewline])
 			}
 		}
-		got = append(got, summary)
+		got = append(got, string(summary))
 	}
 	fixture.Equal(t, got, []string{
 		"M a\nb>a\nb false [1,1 x] [2,0--- y] [0,2+diff --git a/q b/q$]",

@@ -11,7 +11,6 @@ import (
 )
 
 const (
-	highlightTime = time.Second
 	// A larger diff stays uncoloured: colouring costs a hundred times what git's comparison does.
 	maxColouredLines = 1500
 	maxColouredFiles = 40
@@ -21,7 +20,7 @@ const (
 
 // decorate gives each line its HTML.
 func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
-	deadline := time.Now().Add(highlightTime)
+	deadline := time.Now().Add(s.p.Limits.HighlightTime())
 	for _, file := range diff.Files {
 		var lexer markup.Lexer
 		if len(file.Hunks) > 0 && lines <= maxColouredLines && len(diff.Files) <= maxColouredFiles {

@@ -1,7 +1,9 @@
 package code
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"path"
 	"strings"
 
@@ -26,6 +28,7 @@ type File struct {
 	Text     string // as UTF-8
 	Encoding string // how it is stored, unless that is UTF-8
 	Cut      bool   // Text is only the start
+	Limit    string // the one that cut it, such as "1 MiB"
 	LFS      bool   // the blob is a pointer, and the rest describes the object that it points at
 	Missing  bool   // that object was never pushed
 
@@ -38,7 +41,7 @@ func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File,
 	if node.Mode == git.Folder || node.Mode == git.Submodule {
 		return nil, notAFile(node)
 	}
-	file, err := remember(ctx, s, key{repo.ID, "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
+	file, err := remember(ctx, s, key{scopeOf(repo), "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
 		start, size, err := s.git(repo).Blob(ctx, node.ID, s.p.Limits.HighlightBytes)
 		if err != nil {
 			return nil, 0, err
@@ -62,6 +65,7 @@ func notAFile(node Node) error {
 func newFile(content git.ID, start []byte, size int64) *File {
 	file := &File{Size: size, Cut: size > int64(len(start)), content: content}
 	if file.Cut {
+		file.Limit = models.FormatBytes(len(start))
 		start = wholeStart(start[:min(len(start), previewBytes)])
 	}
 	var isText bool
@@ -70,7 +74,7 @@ func newFile(content git.ID, start []byte, size int64) *File {
 	end, lines := 0, 0
 	for line := range strings.Lines(file.Text) {
 		if lines++; lines > maxFileLines || file.Cut && end > 0 && !strings.HasSuffix(line, "\n") {
-			file.Text, file.Cut = file.Text[:end], true
+			file.Text, file.Cut, file.Limit = file.Text[:end], true, cmp.Or(file.Limit, fmt.Sprint(maxFileLines, " lines"))
 			break
 		}
 		end += len(line)
@@ -86,13 +90,13 @@ type Source struct {
 
 // Source highlights a file that File has read.
 func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
-	return remember(ctx, s, key{repo.ID, "source", file.content, node.Name}, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
+	return remember(ctx, s, key{scopeOf(repo), "source", file.content, node.Name}, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
 		if !file.Cut {
 			lexer = s.p.Markup.Lexer(node.Name, file.Text)
 		}
 		source.Language = lexer.Language()
-		for _, line := range lexer.Lines(ctx, file.Text, highlightTime) {
+		for _, line := range lexer.Lines(ctx, file.Text, s.p.Limits.HighlightTime()) {
 			html := line.HTML(nil)
 			source.Lines, bytes = append(source.Lines, html), bytes+len(html)+32
 		}
@@ -120,7 +124,7 @@ func IsMarkdown(name string) bool {
 // Rendered returns a Markdown file as sanitized HTML, whose relative links and images stay at its revision.
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
-	return remember(ctx, s, key{repo.ID, "rendered", file.content, links + " " + node.Path}, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
+	return remember(ctx, s, key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
 		where := &markup.File{Path: node.Path, LinkRoot: links, RawRoot: URL(repo, "raw", node.Revision.Spec)}
 		html := s.p.Markup.Parse(file.Text, markup.Context{Repo: repo.FullName(), File: where}).HTML()
 		return html, len(html), nil

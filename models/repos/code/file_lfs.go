@@ -11,7 +11,7 @@ import (
 
 // lfsFile reads the object that a pointer names. That it is missing is never cached, since it may be pushed at any time.
 func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID, object lfs.Object) (*File, error) {
-	k := key{repo.ID, "lfs file", pointer, ""}
+	k := key{scopeOf(repo), "lfs file", pointer, ""}
 	if file, ok := recall[*File](s, k); ok {
 		return file, nil
 	}

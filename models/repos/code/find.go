@@ -41,7 +41,7 @@ type pathList struct {
 // FindFiles matches what someone has typed of a path, in any letter case, against all files at a revision.
 func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
 	tree := revision.Commit.Tree
-	list, err := remember(ctx, s, key{repo.ID, "paths", tree, ""}, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
+	list, err := remember(ctx, s, key{scopeOf(repo), "paths", tree, ""}, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
 		var paths strings.Builder
 		err = s.git(repo).Files(ctx, tree, func(file git.File) error {
 			if list.cut = paths.Len() > maxPathBytes; list.cut {

@@ -51,7 +51,7 @@ func (s *Service) Entries(ctx context.Context, repo access.Repo, folder Node) ([
 	if folder.Mode != git.Folder {
 		return nil, nil
 	}
-	return remember(ctx, s, key{repo.ID, "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
+	return remember(ctx, s, key{scopeOf(repo), "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
 		entries, err = s.git(repo).Tree(ctx, folder.ID)
 		slices.SortStableFunc(entries, func(a, b git.Entry) int {
 			return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)))

@@ -56,7 +56,7 @@ func (s *Service) Submodule(ctx context.Context, repo access.Repo, node Node) (S
 	if err != nil {
 		return Submodule{}, err
 	}
-	remotes, err := remember(ctx, s, key{repo.ID, "submodules", list.ID, ""}, func(ctx context.Context) (map[string]string, int, error) {
+	remotes, err := remember(ctx, s, key{scopeOf(repo), "submodules", list.ID, ""}, func(ctx context.Context) (map[string]string, int, error) {
 		content, _, err := s.git(repo).Blob(ctx, list.ID, 256*models.KiB)
 		return git.SubmoduleURLs(content), 2 * len(content), err
 	})

@@ -31,7 +31,7 @@ type RefCounts struct{ Branches, Tags int }
 // CountRefs counts once for each push.
 func (s *Service) CountRefs(ctx context.Context, repo access.Repo) (RefCounts, error) {
 	pushed := strconv.FormatInt(repo.PushedAt.UnixMicro(), 10)
-	return remember(ctx, s, key{repo.ID, "ref counts", "", pushed}, func(ctx context.Context) (RefCounts, int, error) {
+	return remember(ctx, s, key{scopeOf(repo), "ref counts", "", pushed}, func(ctx context.Context) (RefCounts, int, error) {
 		branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
 		if err != nil {
 			return RefCounts{}, 0, err
@@ -75,7 +75,7 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 			refs = append(refs, ref)
 		}
 	}
-	shown := Stretch(refs, page)
+	shown := models.Stretch(refs, page)
 	ids := make([]git.ID, len(shown))
 	for i, ref := range shown {
 		ids[i] = ref.ID
@@ -85,12 +85,6 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 		shown[i].Commit = commit
 	}
 	return shown, len(refs), err
-}
-
-// Stretch returns one page of a list that is all in memory.
-func Stretch[Row any](rows []Row, page models.Page) []Row {
-	rows = rows[min(page.Offset(), int64(len(rows))):]
-	return rows[:min(page.Length(), len(rows))]
 }
 
 // datedRefs asks git only when a ref has moved, which can be seen without a process.
@@ -103,7 +97,7 @@ func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string
 	for _, ref := range current {
 		_, _ = io.WriteString(state, string(ref.ID)+ref.Name+"\n")
 	}
-	return remember(ctx, s, key{repo.ID, "refs", "", string(state.Sum(nil))}, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
+	return remember(ctx, s, key{scopeOf(repo), "refs", "", string(state.Sum(nil))}, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
 		refs, err = s.git(repo).DatedRefs(ctx, prefix)
 		for _, ref := range refs {
 			bytes += entryBytes + len(ref.Name) + len(ref.Note)
@@ -132,7 +126,7 @@ func (s *Service) Distances(ctx context.Context, repo access.Repo, branches []Re
 	for i, branch := range branches {
 		tips[i] = branch.ID
 	}
-	return remember(ctx, s, key{repo.ID, "distances", base.Commit.ID, fmt.Sprint(tips)}, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
+	return remember(ctx, s, key{scopeOf(repo), "distances", base.Commit.ID, fmt.Sprint(tips)}, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
 		distances, err := s.git(repo).Distances(ctx, base.Commit.ID, tips)
 		return distances, 16 * len(tips), err
 	}))

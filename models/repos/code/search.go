@@ -38,7 +38,7 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 	if err != nil || wanted == "" {
 		return models.List[Hit]{}, err
 	}
-	k := key{repo.ID, "search", revision.Commit.Tree, fmt.Sprint(page.Offset(), page.Length(), " ", wanted)}
+	k := key{scopeOf(repo), "search", revision.Commit.Tree, fmt.Sprint(page.Offset(), page.Length(), " ", wanted)}
 	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ models.List[Hit], bytes int, err error) {
 		var hits []Hit
 		var path string

@@ -34,7 +34,7 @@ func (s *Service) collectSome(ctx context.Context, tx *models.Tx) (int, error) {
 		LIMIT ? FOR UPDATE SKIP LOCKED)) RETURNING oid`, keepUnnamed.Seconds(), collectBatch).Scan(ctx, &oids)
 	for i := 0; err == nil && i < len(oids); i++ {
 		// As a prefix, the key also finds what a crash left half written.
-		err = s.p.Blobs.DeleteAll(ctx, blobKey(oids[i]))
+		err = s.p.Blobs.DeleteAll(ctx, BlobKey(oids[i]))
 	}
 	return len(oids), err
 }

@@ -35,7 +35,8 @@ func (o Object) Check() error {
 	return nil
 }
 
-func blobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
+// BlobKey returns where content is in the blob store.
+func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
 
 // Held reports which of the objects the repository has.
 func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
@@ -62,7 +63,7 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*b
 	if !held[object] {
 		return nil, Missing(repo)
 	}
-	return s.p.Blobs.Open(ctx, blobKey(object.OID))
+	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
 }
 
 // Missing is the one answer for an object that the repository does not have, whether or not another has.

@@ -59,7 +59,7 @@ func (s *Service) store(ctx context.Context, object Object, content io.Reader, i
 		return err
 	}
 	verified := &verifier{content: io.LimitReader(content, object.Size+1), want: object, hash: sha256.New()}
-	if _, err := s.p.Blobs.Put(ctx, blobKey(object.OID), verified); err != nil {
+	if _, err := s.p.Blobs.Put(ctx, BlobKey(object.OID), verified); err != nil {
 		return err
 	}
 	_, err = s.p.DB.ExecContext(ctx, insert, append([]any{object.OID, object.Size}, args...)...)

@@ -4,6 +4,7 @@ package stats
 const (
 	mostNamed    = 6
 	leastPercent = 0.5
+	leastShown   = 0.05 // of the rest, which would otherwise read 0.0%
 )
 
 // OtherLanguages is the name of the share that sums up the small ones.
@@ -29,7 +30,7 @@ func Shares(languages []Language) (shares []Share) {
 			other += language.Bytes
 		}
 	}
-	if other > 0 {
+	if other > 0 && percent(other) >= leastShown {
 		shares = append(shares, Share{OtherLanguages, percent(other)})
 	}
 	return shares

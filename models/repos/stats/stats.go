@@ -52,7 +52,7 @@ func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64
 	for i := range listed {
 		ids[i] = listed[i].ID
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT repo_id, weekly_commits, measured_at FROM repo_stats WHERE repo_id = ANY ($1)`, ids)
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT repo_id, weekly_commits, measured_at FROM repo_stats WHERE repo_id = ANY ((SELECT $1::bigint[])::bigint[])`, ids)
 	activity := make(map[int64]Activity, len(rows))
 	for _, row := range rows {
 		activity[row.RepoID] = row.activity(time.Now())

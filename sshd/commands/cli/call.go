@@ -21,7 +21,8 @@ type Request struct {
 	ClientRepo string       // FORGE_REPO, if the client sent it
 	Stdin      io.Reader
 	Out        *output.Printer
-	Stopping   <-chan struct{} // closed when the server begins to shut down
+	Stopping   <-chan struct{}      // closed when the server begins to shut down
+	Found      func(command string) // if set, is told the name of the command, such as "issue list"
 }
 
 // Action is the work of a command whose line has been read.

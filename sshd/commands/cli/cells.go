@@ -5,21 +5,13 @@ import (
 	"strings"
 	"time"
 
+	"forge/models"
 	"forge/sshd/output"
 )
 
 // Cells makes a row whose cells are one span each.
 func Cells(spans ...output.Span) []output.Cell {
-	return Each(spans, func(span output.Span) output.Cell { return output.Cell{span} })
-}
-
-// Each converts items. It never returns nil, so that an empty list is [] in JSON.
-func Each[From, To any](items []From, convert func(From) To) []To {
-	converted := make([]To, len(items))
-	for i, item := range items {
-		converted[i] = convert(item)
-	}
-	return converted
+	return models.Each(spans, func(span output.Span) output.Cell { return output.Cell{span} })
 }
 
 // TimeOr shows a time, or else what its absence means.
@@ -35,6 +27,3 @@ func Number[N int | int64](n N) output.Span { return output.Plain(strconv.Format
 
 // Upper spells a state the way gh does.
 func Upper[Word ~string](word Word) string { return strings.ToUpper(string(word)) }
-
-// Spoken turns "not_planned" into "not planned".
-func Spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }

@@ -51,6 +51,9 @@ func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) erro
 		}
 		at, path = child, append(path, child.Name)
 	}
+	if c.Found != nil {
+		c.Found(strings.Join(path, " "))
+	}
 	var d Definition
 	act := at.Define(&d)
 	err := d.Read(line)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"forge/models"
 	"forge/models/text"
 	"forge/sshd/cmdline"
 )
@@ -16,7 +17,7 @@ func (c *Call) Input() (io.Reader, error) {
 	if c.Out.IsTerminal() {
 		return nil, cmdline.Usagef(`This reads standard input, which a terminal cannot give. Add "< FILE", and leave out ssh's -t.`)
 	}
-	return c.Stdin, nil
+	return &impatientReader{source: c.Stdin, patience: c.Limits.Stall()}, nil
 }
 
 // ReadText reads all of standard input as text, up to the limit.
@@ -62,7 +63,7 @@ func AtMostOne(flags ...*cmdline.Param) error {
 // AtLeastOne refuses an edit that names no change.
 func AtLeastOne(flags ...*cmdline.Param) error {
 	if !slices.ContainsFunc(flags, (*cmdline.Param).Given) {
-		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(Each(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
+		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(models.Each(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	case err != nil:
 		return err
 	case f.Wanted():
-		err = f.PrintAll(ctx, c, Each(list.Items, l.JSON))
+		err = f.PrintAll(ctx, c, models.Each(list.Items, l.JSON))
 	case len(list.Items) == 0 && c.Out.IsTerminal():
 		c.Out.Remarkf("%s", l.Empty)
 	default:

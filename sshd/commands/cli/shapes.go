@@ -9,7 +9,8 @@ import (
 // Objects that stand inside the JSON of many commands.
 type (
 	LoginJSON struct {
-		Login string `json:"login"`
+		Login    string `json:"login"`
+		Imported bool   `json:"imported,omitempty"` // the login is another site's
 	}
 	NameJSON struct {
 		Name string `json:"name"`
@@ -31,4 +32,6 @@ func (t Timestamp) MarshalJSON() ([]byte, error) {
 }
 
 // PersonJSON is how JSON names a person.
-func PersonJSON(person models.Person) LoginJSON { return LoginJSON{Login: person.Login} }
+func PersonJSON(person models.Person) LoginJSON {
+	return LoginJSON{Login: person.Login, Imported: person.Imported}
+}

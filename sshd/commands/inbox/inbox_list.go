@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -57,7 +58,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) (sections int, err
 	if sections > 0 {
 		c.Out.Line()
 	}
-	c.Out.Line(output.Bold.Of(output.Count(inbox.Counts.Sum(notify.Filter{}).Unread, "unread notification")))
+	c.Out.Line(output.Bold.Of(text.Count(inbox.Counts.Sum(notify.Filter{}).Unread, "unread notification")))
 	table := itemTable()
 	for _, item := range inbox.Items {
 		table.Cells(itemCells(c, item)...)

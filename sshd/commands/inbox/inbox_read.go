@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
+	"forge/models/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
-	"forge/sshd/output"
 )
 
 func inboxRead(d *cli.Definition) cli.Action {
@@ -28,7 +28,7 @@ func inboxRead(d *cli.Definition) cli.Action {
 			return err
 		}
 		marked, err := c.Notify.MarkAllRead(ctx, c.Actor, filter)
-		return c.Done(err, "Marked %s as read.", output.Count(marked, "notification"))
+		return c.Done(err, "Marked %s as read.", text.Count(marked, "notification"))
 	}
 }
 
@@ -49,5 +49,5 @@ func mark(ctx context.Context, c *cli.Call, arg *cmdline.Param, unread bool, wor
 	}
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
-	return c.Done(c.Notify.SetUnread(ctx, c.Actor, ids, unread), "Marked %s as %s.", output.Count(len(ids), "notification"), word)
+	return c.Done(c.Notify.SetUnread(ctx, c.Actor, ids, unread), "Marked %s as %s.", text.Count(len(ids), "notification"), word)
 }

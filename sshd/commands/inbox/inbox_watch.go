@@ -1,9 +1,7 @@
 package inbox
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"time"
 
 	"forge/models"
@@ -26,10 +24,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 		}
 		defer feed.Close()
 		c.Out.Remarkf("Watching your inbox. Press Ctrl-C to stop.")
-		interrupted, look := make(chan struct{}), time.Tick(lookEvery)
-		if c.Out.IsTerminal() {
-			go awaitInterrupt(c.Stdin, interrupted)
-		}
+		interrupted, look := c.Interrupted(), time.Tick(lookEvery)
 		for err == nil {
 			select {
 			case <-feed.Ready():
@@ -44,20 +39,6 @@ func inboxWatch(d *cli.Definition) cli.Action {
 			err = printArrived(ctx, c, feed, format)
 		}
 		return err
-	}
-}
-
-// awaitInterrupt waits for Ctrl-C or Ctrl-D, which a client's terminal sends on as bytes.
-func awaitInterrupt(keys io.Reader, interrupted chan<- struct{}) {
-	for typed := make([]byte, 64); ; {
-		n, err := keys.Read(typed)
-		if bytes.ContainsAny(typed[:n], "\x03\x04") {
-			close(interrupted)
-			return
-		}
-		if err != nil {
-			return
-		}
 	}
 }
 

@@ -39,7 +39,7 @@ func stateStyle(issue *models.Issue) output.Style {
 	switch {
 	case issue.Draft && issue.State == models.Open:
 		return output.Faint
-	case issue.Kind == models.KindPR && issue.State == models.Closed && issue.MergedAt.IsZero():
+	case issue.Kind == models.KindPR && issue.State == models.Closed && !issue.Merged():
 		return output.Red
 	case issue.State == models.Open:
 		return output.Green
@@ -60,5 +60,5 @@ func labelSpans(labels []models.Label) (spans []output.Span) {
 }
 
 func reactionSummary(reactions []models.ReactionCount) string {
-	return strings.Join(cli.Each(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
+	return strings.Join(models.Each(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
 }

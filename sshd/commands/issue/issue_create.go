@@ -3,10 +3,7 @@ package issue
 import (
 	"cmp"
 	"context"
-	"slices"
-	"strings"
 
-	"forge/models/access"
 	"forge/models/issues"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -28,9 +25,11 @@ func issueCreate(d *cli.Definition) cli.Action {
 		}
 		typed := issues.NewIssue{Title: title.Value(), Labels: labels.Values(), Assignees: assignees.List(), Milestone: milestone.Value()}
 		if template.Given() {
-			if err := applyTemplate(ctx, c, repo, template.Value(), &typed); err != nil {
+			start, err := c.Templates.Get(ctx, repo, template.Value())
+			if err != nil {
 				return err
 			}
+			typed.StartFrom(repo, start)
 		}
 		body, err := bodyText.Read(c)
 		if err != nil {
@@ -44,20 +43,4 @@ func issueCreate(d *cli.Definition) cli.Action {
 		c.Out.Line(output.Plain(c.Site.URL(issue.Path())))
 		return nil
 	}
-}
-
-// applyTemplate fills in what the page's form would start with.
-func applyTemplate(ctx context.Context, c *cli.Call, repo access.Repo, name string, typed *issues.NewIssue) error {
-	template, err := c.Templates.Get(ctx, repo, name)
-	if err != nil {
-		return err
-	}
-	typed.Template, typed.Body = template.File, template.Body
-	if start := strings.TrimSpace(template.Title); !strings.HasPrefix(typed.Title, start) {
-		typed.Title = cli.Words(start, typed.Title)
-	}
-	if issues.MayTriage(repo) {
-		typed.Labels, typed.Assignees = slices.Concat(template.Labels, typed.Labels), slices.Concat(template.Assignees, typed.Assignees)
-	}
-	return nil
 }

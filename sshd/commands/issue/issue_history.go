@@ -3,6 +3,7 @@ package issue
 import (
 	"context"
 
+	"forge/models"
 	"forge/models/issues"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -29,7 +30,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintAll(ctx, c, cli.Each(versions, func(v issues.Version) versionJSON {
+			return format.PrintAll(ctx, c, models.Each(versions, func(v issues.Version) versionJSON {
 				return versionJSON{cli.PersonJSON(v.Editor), cli.Timestamp(v.CreatedAt), v.Body}
 			}))
 		}
@@ -37,7 +38,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 			if i > 0 {
 				c.Out.Line()
 			}
-			c.Out.Line(output.Bold.Of(version.Editor.Login), output.Plain(" wrote"), output.Faint.Of(" · "), c.Out.Time(version.CreatedAt))
+			c.Out.Line(output.Bold.Of(version.Editor.Byline()), output.Plain(" wrote"), output.Faint.Of(" · "), c.Out.Time(version.CreatedAt))
 			c.Out.Text(version.Body)
 		}
 		return nil

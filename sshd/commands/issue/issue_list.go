@@ -55,10 +55,11 @@ func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 
 // Fetch returns one page of what is chosen.
 func (s Selection) Fetch(ctx context.Context, c *cli.Call, page models.Page, withBodies bool) (models.List[models.Issue], error) {
-	found, err := c.Issues.List(ctx, s.Scope, s.Query, page)
-	if err == nil && withBodies {
-		err = c.Issues.FillBodies(ctx, found.Items)
+	list := c.Issues.List
+	if withBodies {
+		list = c.Issues.ListWhole
 	}
+	found, err := list(ctx, s.Scope, s.Query, page)
 	return found.List, err
 }
 

@@ -1,11 +1,13 @@
 package issue
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -17,7 +19,7 @@ func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, be
 			c.Out.Line()
 		}
 		c.Out.Paragraph(slices.Concat(
-			[]output.Span{output.Bold.Of(entry.Actor.Login), output.Plain(" ")}, deed(issue, entry),
+			[]output.Span{output.Bold.Of(entry.Actor.Byline()), output.Plain(" ")}, deed(issue, entry),
 			[]output.Span{output.Faint.Of(" · "), c.Out.Time(entry.CreatedAt)})...)
 		if entry.Comment != nil {
 			PrintPost(c, entry.Comment.Post)
@@ -64,7 +66,7 @@ func deed(issue *models.Issue, entry issues.Entry) []output.Span {
 		if words := pullDeed(entry); words != "" {
 			return say("%s", words)
 		}
-		return say("%s", cli.Words(cli.Spoken(entry.Kind), "this", prefixed("as ", cli.Spoken(details.LockReason))))
+		return say("%s", cli.Words(text.Spoken(entry.Kind), "this", prefixed("as ", text.Spoken(details.LockReason))))
 	}
 }
 
@@ -96,4 +98,25 @@ func prefixed(prefix, s string) string {
 		return ""
 	}
 	return prefix + s
+}
+
+// pullDeed is deed for the events that only pull requests have. It is empty for any other.
+func pullDeed(entry issues.Entry) string {
+	details := entry.Details
+	reviewer := cmp.Or(details.Team, entry.Assignee.Login)
+	verdicts := map[models.Verdict]string{models.Approved: "approved this", models.ChangesRequested: "requested changes", models.Commented: "reviewed this"}
+	return map[models.EventKind]string{
+		models.EventMerged:          fmt.Sprintf("merged this into %s as %.7s", details.Base, details.After),
+		models.EventPushed:          fmt.Sprintf("pushed %s, up to %.7s", text.Count(details.Commits, "commit"), details.After),
+		models.EventForcePushed:     fmt.Sprintf("force-pushed from %.7s to %.7s", details.Before, details.After),
+		models.EventHeadDeleted:     "deleted the branch " + details.Head,
+		models.EventHeadRestored:    "restored the branch " + details.Head,
+		models.EventBaseChanged:     "changed the base from " + details.OldBase + " to " + details.Base,
+		models.EventReady:           "marked this as ready for review",
+		models.EventDrafted:         "marked this as a draft",
+		models.EventReviewRequested: "asked " + reviewer + " for a review",
+		models.EventRequestRemoved:  "no longer asks " + reviewer + " for a review",
+		models.EventReviewed:        fmt.Sprintf("%s (review %d)", verdicts[details.Verdict], details.ReviewID),
+		models.EventReviewDismissed: "dismissed the review of " + reviewer + ": " + details.Note,
+	}[entry.Kind]
 }

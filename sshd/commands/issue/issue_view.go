@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -43,7 +44,7 @@ func issueView(d *cli.Definition) cli.Action {
 		if c.Out.IsTerminal() {
 			c.Out.Line()
 			if issue.Comments > 0 && !comments.Given() {
-				c.Out.Paragraph(output.Faint.Of("Add --comments to read " + output.Count(issue.Comments, "comment") + "."))
+				c.Out.Paragraph(output.Faint.Of("Add --comments to read " + text.Count(issue.Comments, "comment") + "."))
 			}
 			c.Out.Line(output.Faint.Of(c.Site.URL(issue.Path())))
 		}
@@ -69,13 +70,13 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 	} else {
 		facts.Add("title", output.Plain(issue.Title))
 		facts.Add("state", output.Plain(stateWord(issue)))
-		facts.Add("author", output.Plain(issue.Author.Login))
+		facts.Add("author", output.Plain(issue.Author.Byline()))
 		facts.Add("number", cli.Number(issue.Number))
 		facts.Add("comments", cli.Number(issue.Comments))
 		facts.Add("url", output.Plain(c.Site.URL(issue.Path())))
 	}
 	facts.Add("labels", labelSpans(issue.Labels)...)
-	facts.Add("assignees", output.Plain(strings.Join(cli.Each(issue.Assignees, func(p models.Person) string { return p.Login }), ", ")))
+	facts.Add("assignees", output.Plain(strings.Join(models.Each(issue.Assignees, func(p models.Person) string { return p.Login }), ", ")))
 	var milestone string
 	if issue.Milestone != nil {
 		milestone = issue.Milestone.Title
@@ -88,14 +89,14 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 func printHeadline(c *cli.Call, issue *models.Issue) {
 	state := "Open"
 	switch {
-	case !issue.MergedAt.IsZero():
+	case issue.Merged():
 		state = "Merged"
 	case issue.State == models.Closed:
 		state = cli.Words("Closed", closedAs(reasonOf(issue, issue.StateReason)))
 	case issue.Draft:
 		state = "Draft"
 	}
-	summary := []output.Span{stateStyle(issue).Of(state), output.Plain(" · " + issue.Author.Login + " opened "), c.Out.Time(issue.CreatedAt)}
+	summary := []output.Span{stateStyle(issue).Of(state), output.Plain(" · " + issue.Author.Byline() + " opened "), c.Out.Time(issue.CreatedAt)}
 	if issue.Locked {
 		summary = append(summary, output.Plain(" · "), output.Yellow.Of("locked"))
 	}
@@ -124,5 +125,5 @@ func closedAs(reason models.StateReason) string {
 	if reason == "" {
 		return ""
 	}
-	return "as " + cli.Spoken(reason)
+	return "as " + text.Spoken(reason)
 }

@@ -17,18 +17,17 @@ func Status(d *cli.Definition) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }
 }
 
-// PrintWaiting lists the actor's invitations and unread notifications, and the latest open issues that ask something of them.
+// PrintWaiting lists the actor's invitations and unread notifications, and the latest open issues and pull requests that ask something of them.
 func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
-	open := query.Query{}.Set(query.Is, query.Open).Set(query.Sort, "updated-desc")
 	sections, err := inbox.PrintWaiting(ctx, c, most)
 	if err != nil {
 		return err
 	}
 	for _, section := range []struct {
-		title string
-		key   query.Key
-	}{{"Assigned to you", query.Assignee}, {"Mentioning you", query.Mentions}} {
-		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), open.Set(section.key, query.Me), models.Page{Size: most})
+		title, group string
+		key          query.Key
+	}{{"Waiting for your review", "pr", query.ReviewRequested}, {"Assigned to you", "issue", query.Assignee}, {"Mentioning you", "issue", query.Mentions}} {
+		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), models.Page{Size: most})
 		if err != nil {
 			return err
 		}
@@ -45,11 +44,11 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
 		}
 		c.Out.Table(table)
 		if found.More {
-			c.Out.Line(output.Faint.Of("More: " + c.Program + " issue list --search " + string(section.key) + ":" + query.Me))
+			c.Out.Line(output.Faint.Of("More: " + c.Program + " " + section.group + " list --search " + string(section.key) + ":" + query.Me))
 		}
 	}
 	if sections == 0 {
-		c.Out.Paragraph(output.Plain("Nothing is unread. No open issue is assigned to you or mentions you."))
+		c.Out.Paragraph(output.Plain("Nothing is unread. Nothing open waits for your review, is assigned to you or mentions you."))
 	}
 	return nil
 }

@@ -8,18 +8,19 @@ import (
 	"forge/models/imports"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/importing"
 	"forge/sshd/output"
 )
 
 func orgImport(d *cli.Definition) cli.Action {
 	name := d.Arg("ORG")
 	from := d.Word("from", "GITHUB_ORG", "The organization on GitHub, by its name or URL")
-	token := cli.TokenFlag(d)
+	token := importing.TokenFlag(d)
 	sync := d.Switch("sync", "Also bring up to date what was imported before")
 	wait := d.Switch("wait", "Show the progress until it ends, and exit with 1 if anything failed")
 	retry := d.Switch("retry", "Run the latest import again for the repositories that failed")
 	cancel := d.Switch("cancel", "Stop the latest import")
-	mapping := d.Word("map", "LOGIN=MEMBER", "Make a member the author of what a GitHub login wrote; no member undoes it")
+	mapping := d.Word("map", "LOGIN=MEMBER", "Give a member what a GitHub login wrote and is assigned; no member undoes it")
 	d.About = "Without --from, it shows the latest import. An import goes on if you disconnect."
 	d.Example("org import acme --from github.com/acme --token-stdin --wait", "org import acme --map octocat=ada")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
@@ -51,7 +52,7 @@ func orgImport(d *cli.Definition) cli.Action {
 			return c.Done(c.Imports.Cancel(ctx, org, current.ID), "Cancelled the import from %s. What has come over stays.", current.Source)
 		case wait.Given() || !from.Given() && !retry.Given():
 			c.Out.Remarkf("Import from %s: %s", current.Source, c.Site.URL(current.Path(org.Slug)))
-			return c.ShowImport(ctx, current, wait.Given())
+			return importing.Show(ctx, c, current, wait.Given())
 		}
 		c.Out.Line(output.Plain(c.Site.URL(current.Path(org.Slug))))
 		c.Out.Remarkf("Follow it there, or with: %s org import %s --wait", c.Program, org.Slug)

@@ -32,6 +32,9 @@ func orgInvite(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Donef("Invited %s to %s as %s.", sent.To(), org.Slug, role)
+		if why := c.Orgs.Undelivered(sent); why != "" {
+			c.Out.Remarkf("%s", why)
+		}
 		return nil
 	})
 }

@@ -93,12 +93,12 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail detail
 	if err != nil {
 		return detail, err
 	}
-	people, err := c.Orgs.CountMembers(ctx, org)
+	people, _, err := c.Orgs.CountMembers(ctx, org)
 	if err != nil {
 		return detail, err
 	}
 	named := func(share repos.Share) cli.NameJSON { return cli.NameJSON{Name: share.Name} }
-	detail = detailJSON{orgJSON: newOrgJSON(c, org), Languages: cli.Each(tally.Languages, named), Topics: cli.Each(tally.Topics, named)}
+	detail = detailJSON{orgJSON: newOrgJSON(c, org), Languages: models.Each(tally.Languages, named), Topics: models.Each(tally.Topics, named)}
 	detail.Repositories.TotalCount, detail.Members.TotalCount = tally.Repos, people.Total()
 	if org.NeedMember() == nil {
 		detail.MembersCanCreateRepositories = &org.MembersCanCreateRepos
@@ -113,7 +113,7 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail detail
 func (d detailJSON) facts() (facts output.Facts) {
 	top := func(all []cli.NameJSON) output.Span {
 		const most = 8
-		return output.Plain(strings.Join(cli.Each(all[:min(len(all), most)], func(item cli.NameJSON) string { return item.Name }), ", "))
+		return output.Plain(strings.Join(models.Each(all[:min(len(all), most)], func(item cli.NameJSON) string { return item.Name }), ", "))
 	}
 	facts.Add("name", output.Bold.Of(d.Login))
 	facts.Add("display name", output.Plain(d.Name))

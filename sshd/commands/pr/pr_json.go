@@ -43,7 +43,10 @@ func newBranchesJSON(pull *pulls.Pull) branchesJSON {
 		shape.HeadRepository, shape.HeadRepositoryOwner = &cli.NameJSON{Name: name}, &cli.LoginJSON{Login: owner}
 	}
 	if pull.Merged() {
-		shape.MergedBy, shape.MergeCommit = new(cli.PersonJSON(pull.Merger)), &oidJSON{pull.MergeID}
+		shape.MergeCommit = &oidJSON{pull.MergeID}
+	}
+	if pull.HasMerger() {
+		shape.MergedBy = new(cli.PersonJSON(pull.Merger))
 	}
 	return shape
 }
@@ -108,7 +111,7 @@ type commitJSON struct {
 
 func (v *viewJSON) addMergeability(m *pulls.Mergeability) {
 	switch v.Mergeable, v.MergeStateStatus = "MERGEABLE", "BLOCKED"; {
-	case m.Has(pulls.NotOpen) || m.Has(pulls.NoBase):
+	case m.Has(pulls.NotOpen) || m.Has(pulls.NoBase) || m.Has(pulls.Untried):
 		v.Mergeable, v.MergeStateStatus = "UNKNOWN", "UNKNOWN"
 	case m.Has(pulls.Conflicts):
 		v.Mergeable, v.MergeStateStatus = "CONFLICTING", "DIRTY"
@@ -123,8 +126,8 @@ func (v *viewJSON) addMergeability(m *pulls.Mergeability) {
 	if v.ReviewDecision = cli.Upper(m.Decision()); v.ReviewDecision == "" && m.Rule.Approvals > 0 {
 		v.ReviewDecision = "REVIEW_REQUIRED"
 	}
-	v.MergeBlockers = cli.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message })
-	v.StatusCheckRollup = cli.Each(m.Checks, func(status checks.Status) statusJSON {
+	v.MergeBlockers = models.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message })
+	v.StatusCheckRollup = models.Each(m.Checks, func(status checks.Status) statusJSON {
 		return statusJSON{status.Name, cli.Upper(status.State), status.URL, cli.Timestamp(status.CreatedAt)}
 	})
 	for _, reviewer := range m.Reviewers {
@@ -157,7 +160,7 @@ func (v *viewJSON) addCode(ctx context.Context, c *cli.Call, repo access.Repo, p
 			return err
 		}
 		v.Additions, v.Deletions, v.ChangedFiles = diff.Additions, diff.Deletions, diff.TotalFiles
-		v.Files = cli.Each(diff.Files, func(file *code.FileDiff) fileJSON {
+		v.Files = models.Each(diff.Files, func(file *code.FileDiff) fileJSON {
 			return fileJSON{git.Readable(file.Path), file.Additions, file.Deletions}
 		})
 	}

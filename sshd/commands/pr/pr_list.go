@@ -16,6 +16,8 @@ func prList(d *cli.Definition) cli.Action {
 	selector := issue.SelectFlags(d, models.KindPR)
 	state := d.Word("state s", "STATE", "open (the default), closed (with those merged), merged or all")
 	drafts := d.Switch("draft d", "Only drafts")
+	base := d.Word("base B", "BRANCH", "Only those for this branch")
+	head := d.Word("head H", "BRANCH", "Only those from this branch, which may be OWNER:BRANCH")
 	format := cli.ListFlags[listedJSON](d)
 	d.Example("pr list -R acme/api", "pr list --state merged --author @me --json number,title,mergedAt")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -30,6 +32,12 @@ func prList(d *cli.Definition) cli.Action {
 		}
 		if err == nil && drafts.Given() {
 			chosen.Query, err = chosen.Query.Add(query.Is, query.Draft)
+		}
+		if err == nil && base.Given() {
+			chosen.Query, err = chosen.Query.Add(query.Base, base.Value())
+		}
+		if err == nil && head.Given() {
+			chosen.Query, err = chosen.Query.Add(query.Head, head.Value())
 		}
 		if err != nil {
 			return err

@@ -6,9 +6,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/pulls"
+	"forge/models/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
-	"forge/sshd/output"
 )
 
 func prReview(d *cli.Definition) cli.Action {
@@ -34,7 +34,7 @@ func prReview(d *cli.Definition) cli.Action {
 		}
 		with := ""
 		if len(review.Threads) > 0 {
-			with = ", with " + output.Count(len(review.Threads), "line comment")
+			with = ", with " + text.Count(len(review.Threads), "line comment")
 		}
 		c.Out.Donef("%s %s at %.7s%s.", did[chosen], pull.Ref(), review.HeadID, with)
 		return nil

@@ -35,7 +35,7 @@ type commentJSON struct {
 }
 
 func newThreadJSON(t *pulls.Thread) threadJSON {
-	return threadJSON{t.ID, t.Path, t.StartLine, t.Line, t.Side, t.DiffHunk, t.Outdated, t.Resolved, t.Pending(), cli.Each(t.Comments, func(comment *models.Comment) commentJSON {
+	return threadJSON{t.ID, t.Path, t.StartLine, t.Line, t.Side, t.DiffHunk, t.Outdated, t.Resolved, t.Pending(), models.Each(t.Comments, func(comment *models.Comment) commentJSON {
 		return commentJSON{comment.ID, cli.PersonJSON(comment.Author), comment.Body, cli.Timestamp(comment.CreatedAt)}
 	})}
 }
@@ -56,7 +56,7 @@ func threadList(d *cli.Definition) cli.Action {
 				first := thread.Comments[0]
 				opening, _, _ := strings.Cut(first.Body, "\n")
 				return cli.Cells(cli.Number(thread.ID), threadState(thread), output.Bold.Of(thread.Where()),
-					output.Plain(first.Author.Login), cli.Number(len(thread.Comments)), output.Plain(opening))
+					output.Plain(first.Author.Byline()), cli.Number(len(thread.Comments)), output.Plain(opening))
 			},
 			Empty: pull.Ref() + " has no comments on lines.",
 		}.Print(ctx, c, format)
@@ -106,7 +106,7 @@ func printThread(c *cli.Call, thread *pulls.Thread) {
 	}
 	for _, comment := range thread.Comments {
 		c.Out.Line()
-		c.Out.Paragraph(output.Bold.Of(comment.Author.Login), output.Faint.Of(fmt.Sprintf(" · id %d · ", comment.ID)), c.Out.Time(comment.CreatedAt))
+		c.Out.Paragraph(output.Bold.Of(comment.Author.Byline()), output.Faint.Of(fmt.Sprintf(" · id %d · ", comment.ID)), c.Out.Time(comment.CreatedAt))
 		issue.PrintPost(c, comment.Post)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
+	"forge/models/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
 	"forge/sshd/output"
@@ -34,7 +35,7 @@ func prView(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: cli.Each(discussion.Reviews, newReviewJSON)}
+			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: models.Each(discussion.Reviews, newReviewJSON)}
 			shape.addMergeability(m)
 			if err := shape.addCode(ctx, c, repo, pull, format.Wants); err != nil {
 				return err
@@ -58,18 +59,20 @@ func prView(d *cli.Definition) cli.Action {
 
 func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	facts.Add("base", output.Plain(pull.BaseBranch))
-	facts.Add("head", output.Plain(fmt.Sprintf("%s at %.7s, %s", pull.HeadLabel(), pull.HeadID, output.Count(pull.Commits, "commit"))))
-	facts.Add("reviewers", output.Plain(strings.Join(cli.Each(m.Reviewers, standing), ", ")))
-	facts.Add("checks", output.Plain(strings.Join(cli.Each(m.Checks, func(status checks.Status) string {
+	facts.Add("head", output.Plain(fmt.Sprintf("%s at %.7s, %s", pull.HeadLabel(), pull.HeadID, text.Count(pull.Commits, "commit"))))
+	facts.Add("reviewers", output.Plain(strings.Join(models.Each(m.Reviewers, standing), ", ")))
+	facts.Add("checks", output.Plain(strings.Join(models.Each(m.Checks, func(status checks.Status) string {
 		return status.Name + " (" + string(status.State) + ")"
 	}), ", ")))
 	switch {
+	case pull.Merged() && pull.MergerID == 0:
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %.7s.", pull.MergeID)))
 	case pull.Merged():
 		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %.7s.", pull.Merger.Login, pull.MergeID)))
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:
-		facts.Add("merge", output.Yellow.Of(strings.Join(cli.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
+		facts.Add("merge", output.Yellow.Of(strings.Join(models.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
 	}
 	return facts
 }
@@ -79,9 +82,9 @@ func standing(reviewer pulls.Reviewer) string {
 	case reviewer.Requested:
 		return reviewer.Name() + " (requested)"
 	case reviewer.Stale:
-		return reviewer.Name() + " (" + cli.Spoken(reviewer.Verdict) + ", before the last push)"
+		return reviewer.Name() + " (" + text.Spoken(reviewer.Verdict) + ", before the last push)"
 	}
-	return reviewer.Name() + " (" + cli.Spoken(reviewer.Verdict) + ")"
+	return reviewer.Name() + " (" + text.Spoken(reviewer.Verdict) + ")"
 }
 
 func printReview(c *cli.Call, review *pulls.Review) {

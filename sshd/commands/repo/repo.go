@@ -60,19 +60,15 @@ type repoJSON struct {
 }
 
 func newRepoJSON(c *cli.Call, repo models.Repo) repoJSON {
-	visibility := "PUBLIC"
-	if repo.Private {
-		visibility = "PRIVATE"
-	}
 	return repoJSON{
 		Name: repo.Name, NameWithOwner: repo.FullName(), Owner: cli.LoginJSON{Login: repo.Owner}, Description: repo.Description,
-		IsPrivate: repo.Private, Visibility: visibility, IsArchived: repo.Archived(),
+		IsPrivate: repo.Private, Visibility: cli.Upper(repo.Visibility()), IsArchived: repo.Archived(),
 		DefaultBranchRef: cli.NameJSON{Name: repo.DefaultBranch}, Issues: cli.TotalJSON{TotalCount: repo.OpenIssues},
 		URL: c.Site.URL(repo.Path()), SSHURL: c.Site.SSHCloneURL(repo.FullName()),
 		CreatedAt: cli.Timestamp(repo.CreatedAt), UpdatedAt: cli.Timestamp(repo.UpdatedAt), PushedAt: cli.Timestamp(repo.PushedAt),
 		ArchivedAt: cli.Timestamp(repo.ArchivedAt), DeletedAt: cli.Timestamp(repo.DeletedAt),
 		IsFork: repo.ParentID != 0, IsEmpty: repo.DefaultBranch == "", DiskUsage: repo.SizeBytes / models.KiB,
-		RepositoryTopics: cli.Each(repo.Topics, func(topic string) cli.NameJSON { return cli.NameJSON{Name: topic} }),
+		RepositoryTopics: models.Each(repo.Topics, func(topic string) cli.NameJSON { return cli.NameJSON{Name: topic} }),
 		PrimaryLanguage:  nameOrNull(repo.Language), LicenseInfo: nameOrNull(repo.Licence), StargazerCount: repo.Stars, ForkCount: repo.Forks,
 	}
 }
@@ -85,9 +81,9 @@ func nameOrNull(name string) *cli.NameJSON {
 }
 
 func repoInfo(repo *models.Repo) output.Span {
-	info, style := "public", output.Faint
+	info, style := repo.Visibility(), output.Faint
 	if repo.Private {
-		info, style = "private", output.Yellow
+		style = output.Yellow
 	}
 	if repo.ParentID != 0 {
 		info += ", fork"

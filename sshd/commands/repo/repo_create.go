@@ -4,14 +4,14 @@ import (
 	"context"
 
 	"forge/models/repos"
+	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
 func repoCreate(d *cli.Definition) cli.Action {
 	name := d.Arg("OWNER/NAME")
-	public := d.Switch("public", "Let anyone read it")
-	private := d.Switch("private", "Let only those with a role read it (the default)")
+	public, private := visibilityFlags(d)
 	description := d.Text("description d", "TEXT", "What it is for")
 	d.About = "A name without an owner goes to your home organization."
 	d.Example("repo create acme/api --public --description The public API")
@@ -31,4 +31,9 @@ func repoCreate(d *cli.Definition) cli.Action {
 		c.Out.Remarkf("Push to it with: git push %s HEAD", c.Site.SSHCloneURL(repo.FullName()))
 		return nil
 	}
+}
+
+// visibilityFlags are those of every command that makes a repository.
+func visibilityFlags(d *cli.Definition) (public, private *cmdline.Param) {
+	return d.Switch("public", "Let anyone read it"), d.Switch("private", "Let only those with a role read it (the default)")
 }

@@ -5,14 +5,14 @@ import (
 
 	"forge/models/imports"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/importing"
 	"forge/sshd/output"
 )
 
 func repoImport(d *cli.Definition) cli.Action {
 	from, name := d.Arg("URL"), d.Arg("OWNER/NAME")
-	public := d.Switch("public", "Let anyone read it")
-	private := d.Switch("private", "Let only those with a role read it (the default)")
-	token := cli.TokenFlag(d)
+	public, private := visibilityFlags(d)
+	token := importing.TokenFlag(d)
 	sync := d.Switch("sync", "Bring up to date what was imported from this URL before")
 	d.Switch("wait", "Accepted, but not needed")
 	d.About = "It brings branches, tags and LFS objects from any git host, and waits until they are here. An import goes on if you disconnect."
@@ -33,7 +33,7 @@ func repoImport(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		if err := c.ShowImport(ctx, started, true); err != nil {
+		if err := importing.Show(ctx, c, started, true); err != nil {
 			return err
 		}
 		c.Out.Line(output.Plain(c.Site.URL("/" + owner.Slug() + "/" + repoName)))

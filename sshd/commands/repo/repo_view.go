@@ -58,7 +58,7 @@ func repoView(d *cli.Definition) cli.Action {
 func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) repoViewJSON {
 	shown := repoViewJSON{
 		repoJSON:         newRepoJSON(c, *repo.Repo),
-		Languages:        cli.Each(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
+		Languages:        models.Each(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
 		ViewerPermission: cli.Upper(repo.Role()),
 		ViewerHasStarred: repo.Starred,
 		ViewerSubscription: map[models.WatchLevel]string{
@@ -72,7 +72,7 @@ func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) 
 }
 
 func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts output.Facts) {
-	shares := cli.Each(stats.Shares(languages), func(share stats.Share) string { return fmt.Sprintf("%s %.1f%%", share.Name, share.Percent) })
+	shares := models.Each(stats.Shares(languages), func(share stats.Share) string { return fmt.Sprintf("%s %.1f%%", share.Name, share.Percent) })
 	facts.Add("name", output.Bold.Of(repo.FullName()))
 	facts.Add("description", output.Plain(repo.Description))
 	facts.Add("visibility", repoInfo(repo.Repo))

@@ -90,8 +90,8 @@ func teamView(d *cli.Definition) cli.Action {
 		facts.Add("description", output.Plain(team.Description))
 		facts.Add("visibility", visibility(team))
 		facts.Add("parent", output.Plain(team.Parent))
-		facts.Add("members", output.Plain(strings.Join(cli.Each(detail.Members, memberJSON.spoken), ", ")))
-		facts.Add("repositories", output.Plain(strings.Join(cli.Each(detail.Repositories, grantJSON.spoken), ", ")))
+		facts.Add("members", output.Plain(strings.Join(models.Each(detail.Members, memberJSON.spoken), ", ")))
+		facts.Add("repositories", output.Plain(strings.Join(models.Each(detail.Repositories, grantJSON.spoken), ", ")))
 		facts.Add("url", output.Plain(detail.URL))
 		c.Out.Facts(facts)
 		return nil
@@ -110,8 +110,8 @@ func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (detailJSON,
 	}
 	return detailJSON{
 		teamJSON:     newTeamJSON(c, team),
-		Members:      cli.Each(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
-		Repositories: cli.Each(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
+		Members:      models.Each(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
+		Repositories: models.Each(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
 	}, err
 }
 

@@ -31,5 +31,3 @@ document.addEventListener("submit", (event) => {
     event.stopPropagation();
   }
 }, true);
-
-forge.on("change", "[data-autosubmit]", (_, event) => event.target.form.requestSubmit());

@@ -18,6 +18,6 @@ func serve(c *pages.Request) error {
 	}
 	defer picture.Close()
 	c.W.Header().Set("Cache-Control", "public, max-age=31536000, immutable") // a new picture gets a new key
-	http.ServeContent(c.W, c.R, key, picture.ModTime(), picture)
+	http.ServeContent(c.W, c.R, key, picture.ModTime, picture)
 	return nil
 }

@@ -98,7 +98,7 @@ func findPage(f view.Frame, here place, typed string, found code.FoundFiles) tem
 				}
 			}
 			if found.Total == 0 {
-				templ_7745c5c3_Err = view.Empty("search", "No path has those letters", "Type some letters of the path, in their order.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("search", "No path has those letters", "Type some letters of the path, in their order.", "git ls-files").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -280,7 +280,7 @@ func searchPage(f view.Frame, shown search) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = view.Empty("search", "No file has that text", "Try fewer words. Only the text files of "+label(shown.Revision)+" are searched.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("search", "No file has that text", "Try fewer words. Only the text files of "+label(shown.Revision)+" are searched.", "git grep -i WORDS").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -399,7 +399,7 @@ func hitBox(address string, hit code.Hit) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 32, "</a><span>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 32, "</a> <span>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

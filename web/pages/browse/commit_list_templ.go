@@ -90,12 +90,12 @@ func historyPage(f view.Frame, here place, history log, commits []*git.Commit, p
 					return templ_7745c5c3_Err
 				}
 				if pager.Number > 1 {
-					templ_7745c5c3_Err = view.Empty("history", "The history ends before this page", "Go back to the first page.", "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.PastTheEnd("history", pager, "git log").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 				} else {
-					templ_7745c5c3_Err = view.Empty("history", "No commit has touched this path", "Check its spelling, or pick another branch.", "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Empty("history", "No commit has touched this path", "Check its spelling, or pick another branch.", "git log --all -- PATH").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -6,12 +6,12 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"time"
 
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
+	"forge/web/exchange"
 	"forge/web/pages"
 )
 
@@ -19,8 +19,6 @@ const (
 	plainText = "text/plain; charset=utf-8"
 	// inert holds even if a browser should take a download for a page: it has no origin, and can load and run nothing.
 	inert = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
-	// stallTime is how long a client may leave a download unread.
-	stallTime = time.Minute
 )
 
 // download is bytes from a repository, never shown as a page of this site.
@@ -47,9 +45,7 @@ func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 	}
 	switch {
 	case err != nil && d.started:
-		// The only way left to say that the file is not whole.
-		c.Log.WarnContext(c.Context(), "download cut short", "request_id", c.W.Header().Get(pages.RequestIDHeader), "error", err)
-		panic(http.ErrAbortHandler)
+		exchange.CutShort(c.R, c.Log, err)
 	case err == nil && !d.started:
 		d.start(http.StatusOK)
 	}
@@ -78,7 +74,6 @@ func (d *download) Write(p []byte) (int, error) {
 	if !d.started {
 		d.start(http.StatusOK)
 	}
-	_ = http.NewResponseController(d.c.W).SetWriteDeadline(time.Now().Add(stallTime))
 	return d.c.W.Write(p)
 }
 

@@ -40,6 +40,9 @@ func readFile(c *pages.Request, here place) (shown file, err error) {
 }
 
 func showFile(c *pages.Request, here place) error {
+	if raw, _ := strconv.ParseBool(c.Query("raw")); raw { // how READMEs and comments embed a picture
+		return c.Redirect(here.url("raw"))
+	}
 	shown, err := readFile(c, here)
 	if err != nil {
 		return err

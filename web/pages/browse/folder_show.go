@@ -94,7 +94,7 @@ func readFolder(c *pages.Request, here place) (folder, error) {
 		return folder{}, err
 	}
 	page := models.Page{Number: c.Page().Number, Size: entriesPerPage}
-	listed := folder{place: here, entries: code.Stretch(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
+	listed := folder{place: here, entries: models.Stretch(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
 	wait := time.Minute
 	if !c.Partial() {
 		wait, listed.retry = patience, c.R.URL.RequestURI()

@@ -8,6 +8,7 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/gitserver/git"
+	"forge/models"
 	"forge/models/access"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
@@ -35,10 +36,7 @@ func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (
 	if err != nil || !repo.HasChecks {
 		return history, err
 	}
-	ids := make([]git.ID, len(commits))
-	for i, commit := range commits {
-		ids[i] = commit.ID
-	}
+	ids := models.Each(commits, func(commit *git.Commit) git.ID { return commit.ID })
 	history.checks, err = c.Checks.OnEach(c.Context(), repo, ids)
 	return history, err
 }

@@ -243,7 +243,7 @@ func switcher(here place, page string) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "\" hx-trigger=\"input delay:150ms\" hx-sync=\"replace\" hx-target=\"#switches\"><div id=\"switches\"></div><div class=\"cluster\"><a class=\"btn ghost small\" href=\"")
+		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 18, "\" hx-trigger=\"input delay:150ms\" hx-sync=\"closest .switcher:replace\" hx-target=\"#switches\"><div id=\"switches\"></div><div class=\"cluster\"><a class=\"btn ghost small\" href=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

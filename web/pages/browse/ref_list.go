@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"forge/gitserver/git"
+	"forge/models"
 	"forge/models/access"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -22,10 +23,7 @@ type refList struct {
 }
 
 func newRefList(c *pages.Request, repo access.Repo, refs []code.Ref, total int) (refList, error) {
-	commits := make([]*git.Commit, len(refs))
-	for i, ref := range refs {
-		commits[i] = ref.Commit
-	}
+	commits := models.Each(refs, func(ref code.Ref) *git.Commit { return ref.Commit })
 	history, err := newLog(c, repo, commits...)
 	return refList{log: history, refs: refs, filter: c.Query("q"), pager: view.NewPager(c.R.URL, c.Page(), total)}, err
 }

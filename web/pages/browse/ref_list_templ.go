@@ -100,7 +100,7 @@ func refsFrame(f view.Frame, list refList, kind, title string) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if len(list.refs) == 0 && (list.filter != "" || list.pager.Number > 1) {
-				templ_7745c5c3_Err = view.Empty("search", "No "+kind+" here", "Try fewer letters, or the first page.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("search", "No "+kind+" here", "Try fewer letters, or the first page.", "git ls-remote "+f.Site.SSHCloneURL(list.in.FullName())).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -22,9 +22,7 @@ func Mount(r pages.Router) {
 }
 
 // WithFiles returns the router for the target of a form that has an editor.
-func WithFiles(r pages.Router) pages.Router {
-	return r.Upload(r.Limits().AttachmentBytes + r.Limits().RequestBytes)
-}
+func WithFiles(r pages.Router) pages.Router { return r.Upload(r.Limits().AttachmentBytes) }
 
 // Editor describes one editor. It sends the fields "body", "key" and, without
 // the script, "file": its form is multipart, and its handler calls Attach.

@@ -66,7 +66,7 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 		{"Waiting for your review", query.ReviewRequested}, {"Assigned to you", query.Assignee},
 		{"Mentioning you", query.Mentions}, {"Opened by you", query.Author},
 	} {
-		q := query.Query{}.Set(query.Is, query.Open).Set(concern.key, query.Me).Set(query.Sort, "updated-desc")
+		q := query.Waiting(concern.key)
 		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, models.Page{Size: shownIssues + len(seen)})
 		if err != nil {
 			return nil, err

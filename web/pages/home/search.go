@@ -84,14 +84,7 @@ func (r *results) findIssues(c *pages.Request) error {
 		return err
 	}
 	found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, c.Page())
-	switch r.issues = found.List; {
-	case q.Has(query.Is, query.Open):
-		r.issueCount = found.Open
-	case q.Has(query.Is, query.Closed):
-		r.issueCount = found.Closed
-	default:
-		r.issueCount = search.Count{N: found.Open.N + found.Closed.N, Capped: found.Open.Capped || found.Closed.Capped}
-	}
+	r.issues, r.issueCount = found.List, found.Total(q)
 	return err
 }
 

@@ -86,7 +86,7 @@ func searchPage(f view.Frame, r *results) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</div><div class=\"side-left\" id=\"results\"><nav class=\"sidenav search-kinds\" aria-label=\"Kinds of result\">")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 4, "</div><div class=\"side-left\" id=\"results\"><nav class=\"sidenav\" aria-label=\"Kinds of result\">")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -289,7 +289,7 @@ func foundRepos(f view.Frame, r *results) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = view.Empty("search", "No repository matches", "Try fewer or shorter words. topic:NAME, language:NAME and org:NAME narrow a search.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Empty("search", "No repository matches", "Try fewer or shorter words. topic:NAME, language:NAME and org:NAME narrow a search.", "ssh forge repo list --search WORDS").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -351,12 +351,12 @@ func foundIssues(r *results) templ.Component {
 				}
 				ctx = templ.InitializeContext(ctx)
 				if r.words == "" {
-					templ_7745c5c3_Err = view.Empty("search", "Search every issue that you can read", "Type words, or terms such as is:open, label:bug and author:NAME.", "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Empty("search", "Search every issue that you can read", "Type words, or terms such as is:open, label:bug and author:NAME.", "ssh forge issue list -R OWNER/NAME --search WORDS").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 				} else {
-					templ_7745c5c3_Err = view.Empty("search", "No issue matches", cmp.Or(r.issueAdvice, "Try fewer or other words."), "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Empty("search", "No issue matches", cmp.Or(r.issueAdvice, "Try fewer or other words."), "ssh forge issue list -R OWNER/NAME --state all --search WORDS").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

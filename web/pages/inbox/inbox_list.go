@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 	"time"
@@ -30,7 +31,16 @@ func list(c *pages.Request) (err error) {
 	if l.filter, err = readFilter(c); err != nil {
 		return err
 	}
-	if l.Inbox, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, c.Page()); err != nil {
+	err = c.DB.Together(c.Context(),
+		func(ctx context.Context) (err error) {
+			l.Inbox, err = c.Notify.Inbox(ctx, c.Actor, l.filter, c.Page())
+			return err
+		},
+		func(ctx context.Context) (err error) {
+			l.invitations, err = c.Orgs.MyInvitations(ctx, c.Actor)
+			return err
+		})
+	if err != nil {
 		return err
 	}
 	first := l.Inbox
@@ -41,9 +51,6 @@ func list(c *pages.Request) (err error) {
 	}
 	if len(first.Items) > 0 {
 		l.latest = first.Items[0].UpdatedAt
-	}
-	if l.invitations, err = c.Orgs.MyInvitations(c.Context(), c.Actor); err != nil {
-		return err
 	}
 	size := l.Counts.Sum(l.filter)
 	if l.filter.Unread {
@@ -57,17 +64,6 @@ func list(c *pages.Request) (err error) {
 	}
 	frame.Unread = func() bool { return l.Counts.Sum(notify.Filter{}).Unread > 0 }
 	return c.Render(inboxPage(frame, l))
-}
-
-func showBell(c *pages.Request) error {
-	if !c.Actor.SignedIn() {
-		return pages.NoSuchPage(c) // a request in the background must not lead anyone to the sign-in page
-	}
-	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
-	if err != nil {
-		return err
-	}
-	return c.Render(view.Bell(c.Actor.ID(), unread))
 }
 
 // name is the text of the rail's link to this page.

@@ -2,7 +2,6 @@ package inbox
 
 import (
 	"forge/models"
-	"forge/models/access"
 	"forge/models/notify"
 	"forge/web/pages"
 	"forge/web/view"
@@ -47,7 +46,7 @@ func resetWatch(c *pages.Request) error {
 	if err != nil {
 		return err
 	}
-	repo, err := access.RepoByID(c.Context(), c.DB, c.Actor, id)
+	repo, err := c.Repos.Get(c.Context(), c.Actor, id)
 	if err == nil {
 		err = c.Repos.Watch(c.Context(), repo, models.WatchParticipating)
 	}

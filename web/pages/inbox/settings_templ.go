@@ -21,7 +21,7 @@ func mailModes() []view.Option {
 	return []view.Option{
 		{Value: string(notify.MailInstant), Label: "At once", Help: "A busy thread is gathered into fewer mails."},
 		{Value: string(notify.MailDaily), Label: "Daily digest", Help: fmt.Sprintf("One mail at %02d:00 UTC, with what you have not read by then.", notify.DigestHour)},
-		{Value: string(notify.MailNone), Label: "None", Help: "Only mail about your account and invitations."},
+		{Value: string(notify.MailNone), Label: "None", Help: "Only mail about your account, such as a password reset."},
 	}
 }
 
@@ -144,7 +144,7 @@ func settingsPage(f view.Frame, s settings, form *view.Form) templ.Component {
 				}
 				if len(s.watches.Items) == 0 {
 					templ_7745c5c3_Err = view.Empty("eye", "None", "You hear only of threads that you take part in. Press Watch on a repository to hear of all of them.",
-						f.Site.SSHCommand("git")+" repo watch OWNER/NAME").Render(ctx, templ_7745c5c3_Buffer)
+						"ssh forge repo watch OWNER/NAME").Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

@@ -58,7 +58,9 @@ func outcome(kind notify.ThreadKind) string {
 	case notify.RepoThread:
 		return "You will no longer hear when this repository is renamed, archived, transferred, deleted, or made public or private."
 	case notify.OrgThread:
-		return "You will no longer hear of changes to your membership of this organization."
+		return "You will no longer hear of this organization's invitations, or of changes to your membership of it."
+	case notify.Invitations:
+		return "This organization will send no more invitations to your address."
 	default:
 		return "You will get no more notifications by mail. They still reach your inbox on this site."
 	}

@@ -4,6 +4,7 @@ package issuelist
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/a-h/templ"
 
@@ -66,6 +67,7 @@ type list struct {
 	form     *view.Form // the search box
 	page     models.Page
 	pinned   []models.Issue
+	chips    map[int64]chip            // by label
 	checks   map[int64]checks.Statuses // of pull requests
 	menu     *menu                     // the one that is open, for a browser without the script
 	selected []string                  // the numbers that such a browser had ticked
@@ -74,10 +76,14 @@ type list struct {
 func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
 	l := k.newList(c, repo.Path(), c.Query("q"))
 	l.repo = &repo
-	refusal := l.search(c, search.In(repo))
-	if refusal == nil && k.Kind == models.KindIssue {
-		l.pinned, refusal = c.Issues.Pinned(c.Context(), repo)
-	}
+	refusal := c.DB.Together(c.Context(),
+		func(ctx context.Context) error { return l.search(ctx, c, search.In(repo)) },
+		func(ctx context.Context) (err error) {
+			if k.Kind == models.KindIssue {
+				l.pinned, err = c.Issues.Pinned(ctx, repo)
+			}
+			return err
+		})
 	if name := c.Query("menu"); refusal == nil && name != "" {
 		var err error
 		if l.menu, err = l.readMenu(c, name); err != nil {
@@ -96,7 +102,7 @@ func (k Kind) showAcross(c *pages.Request) error {
 		typed = mine(k.concern()).String()
 	}
 	l := k.newList(c, "", typed)
-	refusal := l.search(c, search.Everywhere(c.Actor))
+	refusal := l.search(c.Context(), c, search.Everywhere(c.Actor))
 	if c.Partial() {
 		return l.answer(c, refusal, listView(l))
 	}
@@ -116,11 +122,11 @@ func mine(key query.Key) query.Query { return query.Query{}.Set(key, query.Me) }
 func (k Kind) newList(c *pages.Request, base, typed string) *list {
 	return &list{
 		Kind: k, viewer: c.Actor, path: base + "/" + k.Segment, state: query.Open,
-		form: new(view.Form).Set("q", typed), page: c.Page(), selected: c.R.URL.Query()["issue"],
+		chips: map[int64]chip{}, form: new(view.Form).Set("q", typed), page: c.Page(), selected: c.R.URL.Query()["issue"],
 	}
 }
 
-func (l *list) search(c *pages.Request, scope search.Scope) error {
+func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope) error {
 	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form's "state" is the one that issues are given
 	filter := issues.Filter{
 		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: state, Labels: c.R.URL.Query()["label"],
@@ -130,15 +136,15 @@ func (l *list) search(c *pages.Request, scope search.Scope) error {
 	if typed, err := query.Parse(filter.Search); err == nil && len(stateless(typed).Terms) != len(typed.Terms) {
 		filter.State = ""
 	}
-	q, err := c.Issues.Query(c.Context(), scope, filter)
+	q, err := c.Issues.Query(ctx, scope, filter)
 	if err != nil {
 		return err
 	}
-	if l.Listing, err = c.Issues.List(c.Context(), scope, q, l.page); err != nil {
+	if l.Listing, err = c.Issues.List(ctx, scope, q, l.page); err != nil {
 		return err
 	}
 	if l.Kind.Kind == models.KindPR {
-		if l.checks, err = c.Checks.OfPulls(c.Context(), l.Items); err != nil {
+		if l.checks, err = c.Checks.OfPulls(ctx, l.Items); err != nil {
 			return err
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/a-h/templ"
+
 	"forge/models"
 	"forge/models/issues"
 	"forge/models/issues/query"
@@ -27,6 +29,22 @@ func (l *list) address(q query.Query, state string) *url.URL {
 }
 
 func (l *list) link(q query.Query) string { return l.address(q, l.state).String() }
+
+// A chip is a label in a row, with the link that filters by it.
+type chip struct {
+	link  string
+	label templ.Component
+}
+
+// chip makes each once, since the rows share a few labels.
+func (l *list) chip(label models.Label) chip {
+	made, ok := l.chips[label.ID]
+	if !ok {
+		made = chip{l.link(l.query.Toggle(query.Label, label.Name)), view.Label(label.Name, label.Color)}
+		l.chips[label.ID] = made
+	}
+	return made
+}
 
 // here returns the URL of this page, with more parameters given as names and values.
 func (l *list) here(more ...string) string {
@@ -52,6 +70,15 @@ func (l *list) pager() view.Pager {
 }
 
 func (l *list) noun() string { return strings.ToLower(l.Title) }
+
+// listCommand prints the list, unfiltered, in a terminal.
+func (l *list) listCommand() string {
+	command := "ssh forge " + string(l.Kind.Kind) + " list"
+	if l.repo != nil {
+		command += " -R " + l.repo.FullName()
+	}
+	return command
+}
 
 func (l *list) mayChange() bool { return l.repo != nil && issues.MayTriage(*l.repo) }
 

@@ -72,10 +72,8 @@ func askedTopics(c *pages.Request) ([]events.Topic, error) {
 }
 
 func send(w http.ResponseWriter, message string) error {
-	connection := http.NewResponseController(w)
-	_ = connection.SetWriteDeadline(time.Now().Add(2 * heartbeat))
 	if _, err := io.WriteString(w, message); err != nil {
 		return err
 	}
-	return connection.Flush()
+	return http.NewResponseController(w).Flush()
 }

@@ -2,6 +2,8 @@
 package org
 
 import (
+	"context"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
@@ -27,18 +29,27 @@ type Header struct {
 	Tally  repos.Tally
 	People orgs.MemberCounts
 	Teams  int
+
+	faces []models.Person
 }
 
-// LoadHeader returns the header of the page with this title, which is empty for the overview.
-func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err error) {
+// LoadHeader returns the header of the page with this title, which is empty for the overview. The page's own reads may go with it.
+func LoadHeader(c *pages.Request, org access.Org, title string, reads ...models.Read) (h Header, err error) {
 	h.Org = org
-	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {
-		return h, err
-	}
-	if h.People, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
-		return h, err
-	}
-	if h.Teams, err = c.Teams.Count(c.Context(), org); err != nil {
+	err = c.DB.Together(c.Context(), append(reads,
+		func(ctx context.Context) (err error) {
+			h.Tally, err = c.Repos.Tally(ctx, org.AsOwner())
+			return err
+		},
+		func(ctx context.Context) (err error) {
+			h.People, h.faces, err = c.Orgs.CountMembers(ctx, org)
+			return err
+		},
+		func(ctx context.Context) (err error) {
+			h.Teams, err = c.Teams.Count(ctx, org)
+			return err
+		})...)
+	if err != nil {
 		return h, err
 	}
 	if h.Frame = c.Frame(org.Slug); title != "" {
@@ -63,7 +74,7 @@ func (h Header) tabs() []view.Link {
 		{Text: "Overview", URL: Path(org, ""), Icon: "home"},
 		{Text: "Repositories", URL: reposPath(org), Icon: "repo", Count: int64(h.Tally.Repos)},
 		{Text: "People", URL: Path(org, "/people"), Icon: "person", Count: int64(h.People.Total())},
-		{Text: "Teams", URL: Path(org, "/teams"), Icon: "people", Count: int64(h.Teams), Hidden: org.Role() == ""},
-		{Text: "Settings", URL: SettingsPath(org, "/profile"), Icon: "gear", Hidden: org.Role() != models.OrgOwner},
+		{Text: "Teams", URL: Path(org, "/teams"), Icon: "people", Count: int64(h.Teams), Hidden: org.NeedMember() != nil},
+		{Text: "Settings", URL: SettingsPath(org, "/profile"), Icon: "gear", Hidden: org.NeedOwner() != nil},
 	}
 }

@@ -1,6 +1,7 @@
 package org
 
 import (
+	"context"
 	"net/url"
 	"slices"
 
@@ -24,24 +25,20 @@ type overview struct {
 	search      string
 	pins        []models.Repo
 	recent      view.Repos
-	more        bool // repositories than recent has
-	faces       []models.Person
+	more        bool                // repositories than recent has
 	invitations []models.Invitation // of the viewer, to this organization
 }
 
 // Overview answers with the organization's front page.
 func Overview(c *pages.Request, org access.Org) (err error) {
 	page := overview{search: c.Query("q")}
-	if page.Header, err = LoadHeader(c, org, ""); err != nil {
-		return err
-	}
-	if page.pins, err = c.Orgs.Pins(c.Context(), org); err != nil {
-		return err
-	}
-	if err := page.loadRepos(c); err != nil {
-		return err
-	}
-	if page.faces, err = c.Orgs.Faces(c.Context(), org); err != nil {
+	page.Header, err = LoadHeader(c, org, "",
+		func(ctx context.Context) error { return page.loadRepos(ctx, c, org) },
+		func(ctx context.Context) (err error) {
+			page.pins, err = c.Orgs.Pins(ctx, org)
+			return err
+		})
+	if err != nil {
 		return err
 	}
 	if c.Actor.SignedIn() && org.Role() == "" {
@@ -54,24 +51,23 @@ func Overview(c *pages.Request, org access.Org) (err error) {
 	return c.Render(overviewPage(page))
 }
 
-func (o *overview) loadRepos(c *pages.Request) (err error) {
+func (o *overview) loadRepos(ctx context.Context, c *pages.Request, org access.Org) (err error) {
 	var list models.List[models.Repo]
 	if o.search == "" {
-		list, err = c.Repos.Recent(c.Context(), o.Org.AsOwner(), overviewRepos)
-	} else {
-		list, err = c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: o.Org.ID, Search: o.search}, models.Page{Size: overviewRepos})
-	}
-	if err != nil {
-		return err
+		list, o.recent.Activity, err = c.Stats.Recent(ctx, org.AsOwner(), overviewRepos)
+	} else if list, err = c.Repos.List(ctx, c.Actor, repos.Filter{OwnerID: org.ID, Search: o.search}, models.Page{Size: overviewRepos}); err == nil {
+		o.recent.Activity, err = c.Stats.Activity(ctx, list.Items)
 	}
 	o.recent.Items, o.more = list.Items, list.More
-	o.recent.Activity, err = c.Stats.Activity(c.Context(), list.Items)
 	return err
 }
 
 // reposWith returns the address of the list of repositories with one filter, unless its value is empty.
 func (o overview) reposWith(name, value string) string {
-	return view.WithQuery(&url.URL{Path: reposPath(o.Org)}, name, value)
+	if value == "" {
+		return reposPath(o.Org)
+	}
+	return reposPath(o.Org) + "?" + name + "=" + url.QueryEscape(value)
 }
 
 func top(shares []repos.Share, most int) []repos.Share { return shares[:min(len(shares), most)] }

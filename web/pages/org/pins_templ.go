@@ -122,7 +122,7 @@ func pinsPage(h Header, choices []pinChoice, form *view.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = Section("Pinned repositories", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Section("Pinned repositories", "").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

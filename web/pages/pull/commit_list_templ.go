@@ -54,7 +54,7 @@ func commitsPage(f view.Frame, s subject, list templ.Component, listed int, page
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = view.Empty("git-commit", "No commits here", "Those that are pushed to its head, and that the base lacks, are listed from the first page on.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("git-commit", "No commits here", "Those that are pushed to its head, and that the base lacks, are listed from the first page on.", "ssh forge pr view "+s.Issue.Ref()).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -176,7 +176,7 @@ func allFiles(f files, all diff.View) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.Empty("file-diff", "No files have changed", "Its head has the same files as the commit at which it left its base.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Empty("file-diff", "No files have changed", "Its head has the same files as the commit at which it left its base.", "ssh forge pr diff "+f.Issue.Ref()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -28,18 +28,18 @@ func methods() []method {
 	}
 }
 
-func methodNamed(name string) (method, error) {
-	for _, each := range methods() {
-		if string(each.name) == name {
-			return each, nil
-		}
+func methodNamed(typed string) (method, error) {
+	name, err := models.ParseMergeMethod(typed)
+	if err != nil {
+		return method{}, err
 	}
-	return method{}, models.Invalid("%.30q is not a way to merge. Use merge, squash or rebase.", name)
+	all := methods()
+	return all[slices.IndexFunc(all, func(each method) bool { return each.name == name })], nil
 }
 
-// mergeLink carries the head that the page shows, so that a later push is not merged unseen.
+// mergeLink carries the head and the base that the page shows, so that a later push is not merged unseen.
 func (s subject) mergeLink(way method) string {
-	return s.path("/merge?" + url.Values{"method": {string(way.name)}, "head": {string(s.pull.HeadID)}}.Encode())
+	return s.path("/merge?" + url.Values{"method": {string(way.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}.Encode())
 }
 
 func showMergeForm(c *pages.Request, s subject) error {
@@ -54,7 +54,8 @@ func showMergeForm(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	form := new(view.Form).Set("head", cmp.Or(c.Query("head"), string(s.pull.HeadID))).Set("subject", subject).Set("body", body)
+	form := new(view.Form).Set("head", cmp.Or(c.Query("head"), string(s.pull.HeadID))).Set("base", cmp.Or(c.Query("base"), s.pull.BaseBranch)).
+		Set("subject", subject).Set("body", body)
 	return s.Show(c, way.button, mergeForm(s, way, form))
 }
 
@@ -64,7 +65,7 @@ func merge(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	merging := pulls.Merging{Method: string(way.name), Head: form.Get("head"), Subject: form.Get("subject"), Body: form.Sent("body")}
+	merging := pulls.Merging{Method: string(way.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body")}
 	if _, _, err := gitserver.Merge(c.Context(), c.Services, s.Repo, s.Issue.Number, merging); err != nil {
 		return s.Retry(c, way.button, form, err, mergeForm(s, way, form))
 	}

@@ -17,8 +17,8 @@ func changeDraft(c *pages.Request, s subject) error {
 }
 
 func showBaseForm(c *pages.Request, s subject) error {
-	if !pulls.MayChange(s.Repo, s.pull) {
-		return models.Forbidden("Only its author or someone with write access can change the base of %s, and only while it is open.", s.Issue.Ref())
+	if err := pulls.CheckChange(s.Repo, s.Issue); err != nil {
+		return err
 	}
 	const offered = 100
 	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", models.Page{Size: offered})

@@ -49,12 +49,12 @@ func weighed(reviewer pulls.Reviewer) look {
 }
 
 func judged(reviewer pulls.Reviewer) bool {
-	return reviewer.Verdict == models.Approved || reviewer.Verdict == models.ChangesRequested
+	return reviewer.Verdict.Judges()
 }
 
 func showReviewers(c *pages.Request, s subject) error {
-	if !pulls.MayRequest(s.Repo, s.pull) {
-		return models.Forbidden("Only its author or someone with triage access can ask for reviews of %s, and only while it is open.", s.Issue.Ref())
+	if err := pulls.CheckRequest(s.Repo, s.Issue); err != nil {
+		return err
 	}
 	picker, err := thread.ReviewerPicker(c, s.Repo, s.Issue)
 	if err != nil {

@@ -40,7 +40,7 @@ func create(c *pages.Request) error {
 }
 
 func createFrom(c *pages.Request, form *view.Form) (access.Repo, error) {
-	owner, err := access.ResolveOwner(c.Context(), c.DB, c.Actor, form.Get("owner"))
+	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, form.Get("owner"))
 	if err != nil {
 		return access.Repo{}, err
 	}
@@ -54,7 +54,7 @@ func OwnerOptions(c *pages.Request) ([]view.Option, error) {
 	orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
 	options := []view.Option{{Value: c.Actor.User.Login, Label: c.Actor.User.Login}}
 	for _, org := range orgs {
-		if (access.Owner{Org: &org, Actor: c.Actor}).CheckCreateRepo() == nil {
+		if org.AsOwner().MayCreateRepo() {
 			options = append(options, view.Option{Value: org.Slug, Label: org.Slug})
 		}
 	}

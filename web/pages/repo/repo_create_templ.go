@@ -83,7 +83,7 @@ func createPage(f view.Frame, owners []view.Option, form *view.Form) templ.Compo
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = fromTerminal("ssh forge repo create "+form.Get("owner")+"/NAME").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.FromTerminal("ssh forge repo create "+form.Get("owner")+"/NAME").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -32,7 +32,7 @@ func showActions(c *pages.Request, repo access.Repo) error {
 	if !c.Partial() {
 		return c.Redirect(back)
 	}
-	repo, err := access.RepoByID(c.Context(), c.DB, c.Actor, repo.ID)
+	repo, err := c.Repos.Get(c.Context(), c.Actor, repo.ID)
 	if err != nil {
 		return err
 	}

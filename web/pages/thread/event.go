@@ -1,7 +1,6 @@
 package thread
 
 import (
-	"strings"
 	"time"
 
 	"github.com/a-h/templ"
@@ -91,9 +90,6 @@ func eventLook(entry issues.Entry) (icon string, tone view.Tone) {
 		return "dot-fill", plain
 	}
 }
-
-// spoken turns a stored word such as "not_planned" into words.
-func spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }
 
 // elsewhere returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
 func (s Subject) elsewhere(source *issues.Source, mark string) string {

@@ -73,7 +73,14 @@ func (p post) changed(c *pages.Request) error {
 func findComment(c *pages.Request, p post) error { return p.changed(c) }
 
 func showActions(c *pages.Request, p post) error {
-	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(p.Issue.Path())+"#"+p.anchor))
+	page := p.Issue.Path()
+	if p.comment != nil {
+		var err error
+		if page, err = p.PageWith(c, p.comment); err != nil {
+			return err
+		}
+	}
+	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(page)+"#"+p.anchor))
 }
 
 func showHistory(c *pages.Request, p post) error {

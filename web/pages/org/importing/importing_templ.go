@@ -359,7 +359,7 @@ func authorsPage(h org.Header, form *view.Form, logins []imports.Login, pager vi
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = view.Box("Imported authors").Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Box("Imported authors and assignees").Render(templ.WithChildren(ctx, templ_7745c5c3_Var12), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -373,7 +373,7 @@ func authorsPage(h org.Header, form *view.Form, logins []imports.Login, pager vi
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = settings.Page(h, "Import", "Imported text shows its author's GitHub login. Map a login to a member, and the text becomes theirs.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = settings.Page(h, "Import", "Imported text shows its author's GitHub login. Map a login to a member, and its text and assigned issues become theirs.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -2,6 +2,7 @@ package people
 
 import (
 	"net/url"
+	"strings"
 
 	"forge/models"
 	"forge/models/access"
@@ -37,7 +38,7 @@ func invite(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return answerInvitations(c, in, form, err)
 	}
-	return c.Done(path(in, "/invitations"), "Invited "+invitation.To()+" as "+string(role)+".")
+	return c.Done(path(in, "/invitations"), strings.TrimSpace("Invited "+invitation.To()+" as "+string(role)+". "+c.Orgs.Undelivered(invitation)))
 }
 
 func revokeInvitation(c *pages.Request, in access.Org) error {

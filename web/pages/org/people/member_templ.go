@@ -280,7 +280,7 @@ func noMembers(v membersView) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if v.filter.Query != "" {
-			templ_7745c5c3_Err = view.Empty("search", "Nobody matches", "Search for a part of a name, or for a role.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Empty("search", "Nobody matches", "Search for a part of a name, or for a role.", "ssh forge org member list "+v.Org.Slug).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -290,7 +290,7 @@ func noMembers(v membersView) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = view.Empty("people", "Nobody to show", v.Org.Slug+" has nobody here whom you can see.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Empty("people", "Nobody to show", v.Org.Slug+" has nobody here whom you can see.", "ssh forge org member list "+v.Org.Slug).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -341,7 +341,7 @@ func memberRow(v membersView, member orgs.Member) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = org.Person(member.Person).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.PersonRow(member.Person).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -377,7 +377,7 @@ func memberRow(v membersView, member orgs.Member) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = org.RoleMenu(action+"/role", member.Login, string(member.Role), roleOptions()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var14), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.RoleMenu(action+"/role", member.Login, string(member.Role), roleOptions()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var14), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -27,6 +27,7 @@ func profilePath(in access.Org) string { return org.SettingsPath(in, "/profile")
 func links(in access.Org) []view.Link {
 	return []view.Link{
 		{Text: "Profile", URL: profilePath(in), Icon: "organization"},
+		{Text: "Webhooks", URL: org.SettingsPath(in, "/hooks"), Icon: "webhook"},
 		{Text: "Import", URL: org.SettingsPath(in, "/import"), Icon: "download"},
 		{Text: "Audit log", URL: org.SettingsPath(in, "/audit-log"), Icon: "history"},
 	}

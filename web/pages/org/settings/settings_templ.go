@@ -58,7 +58,7 @@ func Page(h org.Header, title, description string) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = org.Section(title, description).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Section(title, description).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -111,7 +111,7 @@ func auditLogPage(h org.Header, entries []audit.Entry, pager view.Pager) templ.C
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = view.AuditLog(entries).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.AuditLog(entries, "ssh forge org audit "+h.Org.Slug).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

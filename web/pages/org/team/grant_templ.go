@@ -82,7 +82,7 @@ func grantsPage(h org.Header, team *teams.Team, grants []teams.RepoGrant, pager 
 							return templ_7745c5c3_Err
 						}
 					} else {
-						templ_7745c5c3_Err = view.Empty("repo", "No repositories to show", "The team has none that you can see.", "").Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = view.Empty("repo", "No repositories to show", "The team has none that you can see.", "ssh forge team view "+team.FullName()).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
@@ -238,7 +238,7 @@ func grantRow(team *teams.Team, grant *teams.RepoGrant) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = org.RoleMenu(grantsPath(team), "the team on "+grant.Name, string(grant.Role), view.RepoRoles()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.RoleMenu(grantsPath(team), "the team on "+grant.Name, string(grant.Role), view.RepoRoles()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var9), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

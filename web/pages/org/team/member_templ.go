@@ -82,7 +82,7 @@ func membersPage(h org.Header, team *teams.Team, members []teams.Member, pager v
 							return templ_7745c5c3_Err
 						}
 					} else {
-						templ_7745c5c3_Err = view.Empty("person", "Nobody is in this team", "An owner of "+h.Org.Slug+" can add people.", "").Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = view.Empty("person", "Nobody is in this team", "An owner of "+h.Org.Slug+" can add people.", "ssh forge team view "+team.FullName()).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
@@ -133,7 +133,7 @@ func memberRow(team *teams.Team, member teams.Member) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = org.Person(member.Person).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.PersonRow(member.Person).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -169,7 +169,7 @@ func memberRow(team *teams.Team, member teams.Member) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = org.RoleMenu(team.Path()+"/members", member.Login, member.Role(), memberRoles()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.RoleMenu(team.Path()+"/members", member.Login, member.Role(), memberRoles()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -179,7 +179,7 @@ func memberRow(team *teams.Team, member teams.Member) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		}
-		if self := member.ID == team.Org.Actor.ID(); team.MayMaintain() || self && team.Org.CheckWritable() == nil {
+		if team.MayRemove(member.ID) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 8, "<form method=\"post\" action=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -210,7 +210,7 @@ func memberRow(team *teams.Team, member teams.Member) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if self {
+			if member.ID == team.Org.Actor.ID() {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "Leave")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

@@ -87,7 +87,7 @@ func parentOptions(c *pages.Request, in access.Org, teamID int64) ([]view.Option
 	all, err := c.Teams.List(c.Context(), in, models.Page{Size: models.MaxPageSize})
 	options := []view.Option{{Label: "None"}}
 	for _, team := range all.Items {
-		if team.ID != teamID && team.ParentID == 0 && !team.Secret {
+		if team.MayBeParentOf(teamID) {
 			options = append(options, view.Option{Value: team.Slug, Label: team.Name})
 		}
 	}

@@ -117,7 +117,7 @@ func postedTeam(c *pages.Request, repo access.Repo) (*teams.Team, error) {
 
 // accessChanged leads back to the page, unless the viewer has just given up the right to see it.
 func accessChanged(c *pages.Request, repo access.Repo, message string) error {
-	if now, err := access.RepoByID(c.Context(), c.DB, c.Actor, repo.ID); err != nil || !now.May(access.Control) {
+	if now, err := c.Repos.Get(c.Context(), c.Actor, repo.ID); err != nil || !now.May(access.Control) {
 		return c.Done("/", message)
 	}
 	return c.Done(path(repo, "/access"), message)

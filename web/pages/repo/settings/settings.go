@@ -44,6 +44,7 @@ func links(repo access.Repo) []view.Link {
 		{Text: "General", URL: path(repo, ""), Icon: "gear"},
 		{Text: "Access", URL: path(repo, "/access"), Icon: "people", Hidden: notAdmin},
 		{Text: "Branches", URL: path(repo, "/branches"), Icon: "git-branch", Hidden: notAdmin},
+		{Text: "Webhooks", URL: path(repo, "/hooks"), Icon: "webhook", Hidden: notAdmin},
 		{Text: "Deploy keys", URL: path(repo, "/keys"), Icon: "key", Hidden: notAdmin},
 	}
 }

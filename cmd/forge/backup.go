@@ -1,0 +1,70 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"forge/models/backup"
+)
+
+func backupCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "backup FILE", Short: "Write the whole installation into one archive", Args: arguments("FILE"),
+		Long: `Write the database, repositories, uploads, host keys and secret into one archive, as they
+were at one moment. The server may be running. FILE is replaced only once the new one is whole.
+If a repository, a commit or an upload is missing, the rest goes to FILE.incomplete.
+
+The archive is not encrypted, and holds all that it takes to act as this server.`,
+		Example: "  forge backup /var/backups/forge.tar.zst",
+		RunE: withNode(func(cmd *cobra.Command, n *node, args []string) error {
+			if args[0] == "-" {
+				return usageError("A backup goes to a file, and not to standard output. Name one, such as forge.tar.zst.")
+			}
+			contents, missing, err := n.backup(cmd.Context(), args[0])
+			if err != nil {
+				return fmt.Errorf("no backup was written: %w", cmp.Or(context.Cause(cmd.Context()), err))
+			}
+			written := either(len(missing) == 0, args[0], backup.IncompleteName(args[0]))
+			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: %s\n", written, describe(contents))
+			if len(missing) == 0 {
+				return nil
+			}
+			printSome(cmd.ErrOrStderr(), "Missing: ", missing)
+			return fmt.Errorf("the backup lacks %d of the things that the installation should hold, so %s was not written. Check that this command has the server's settings, and run forge doctor",
+				len(missing), args[0])
+		}),
+	}
+}
+
+func (n *node) backup(ctx context.Context, file string) (contents backup.Contents, missing []string, err error) {
+	// A mistyped folder must not become a new installation, with a backup of nothing.
+	if _, err := os.Stat(n.path(secretFile)); err != nil && (n.settings.SecretKey == "" || n.settings.DatabaseURL == "" && !exists(n.path("postgres"))) {
+		return contents, nil, fmt.Errorf("%w. Give this command the server's settings and user", err)
+	}
+	if err := errors.Join(n.checkOwner(), n.loadSecretKey()); err != nil {
+		return contents, nil, err
+	}
+	if err := n.connect(ctx, forSchema); err != nil {
+		return contents, nil, err
+	}
+	if err := n.shareStores(ctx); err != nil {
+		return contents, nil, err
+	}
+	return n.installation().Take(ctx, backup.Request{File: file, Secret: n.settings.SecretKey, Version: versionNumber()})
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func describe(c backup.Contents) string {
+	return fmt.Sprintf("the installation as of %s (format %d, schema %d; repositories: %d, blobs: %d, host keys: %d).",
+		c.TakenAt.Format(time.RFC3339), c.Format, c.Schema, c.Repos, c.Blobs, c.HostKeys)
+}

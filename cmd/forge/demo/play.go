@@ -1,0 +1,88 @@
+package demo
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"forge/jobs"
+	"forge/models/access"
+	"forge/models/core"
+	"forge/sshd/commands"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// Each section of a chapter is a step: "-- PART: LINE --", followed by its standard input. A line
+// is what would follow "ssh forge", or else one of the words that stand in for git (see checkout).
+// What a line that starts with "keep" prints is $KEPT in later ones.
+//
+//go:embed story/*.txtar
+var story embed.FS
+
+func play(ctx context.Context, services *core.Services, runner *jobs.Runner, cast map[string]access.Actor) error {
+	chapters, err := story.ReadDir("story")
+	if err != nil {
+		return err
+	}
+	p := player{commands: commands.NewRunner(services, services.Log), checkout: checkout{services: services}}
+	for _, chapter := range chapters {
+		content, err := story.ReadFile(path.Join("story", chapter.Name()))
+		if err != nil {
+			return err
+		}
+		for _, step := range txtar.Parse(content).Files {
+			part, line, _ := strings.Cut(step.Name, ": ")
+			err := p.step(ctx, cast[part], line, string(step.Data))
+			if err == nil {
+				// No worker need be running, and each step finds the inboxes as the one before left them.
+				err = runner.CatchUp(ctx)
+			}
+			if err != nil {
+				return fmt.Errorf("%s: %w", step.Name, err)
+			}
+		}
+	}
+	return nil
+}
+
+type player struct {
+	commands *commands.Runner
+	checkout checkout
+	kept     string
+}
+
+func (p *player) step(ctx context.Context, actor access.Actor, line, input string) error {
+	switch word, rest, _ := strings.Cut(line, " "); word {
+	case "switch":
+		return p.checkout.switchTo(ctx, actor, rest)
+	case "write":
+		p.checkout.staged[rest] = input
+		return nil
+	case "edit":
+		return p.checkout.edit(ctx, rest, input)
+	case "commit":
+		return p.checkout.commit(ctx, actor, rest, input)
+	case "tag":
+		return p.checkout.tag(ctx, actor, rest)
+	case "keep":
+		var printed strings.Builder
+		err := p.run(ctx, actor, rest, input, &printed)
+		p.kept = strings.TrimSpace(printed.String())
+		return err
+	}
+	return p.run(ctx, actor, strings.ReplaceAll(line, "$KEPT", p.kept), input, io.Discard)
+}
+
+func (p *player) run(ctx context.Context, actor access.Actor, line, input string, stdout io.Writer) error {
+	out := output.New(stdout, io.Discard, nil)
+	if err := p.commands.Run(ctx, cli.Request{Line: line, Actor: actor, Stdin: strings.NewReader(input), Out: out}); err != nil {
+		return err
+	}
+	return out.Flush()
+}

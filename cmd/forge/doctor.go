@@ -1,0 +1,75 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"forge/hooks"
+	"forge/models/access"
+	"forge/models/doctor"
+	"forge/models/text"
+)
+
+// mostShown keeps a check that finds thousands of one kind readable.
+const mostShown = 20
+
+func doctorCommand() *cobra.Command {
+	var fix bool
+	cmd := &cobra.Command{
+		Use: "doctor [--fix]", Short: "Check the services and the data; exit 1 on a finding", Args: arguments(),
+		Long: `Check the services and the data, whether or not the server is running.
+
+The exit status is 1 if anything is wrong. With --fix, what can be repaired
+without losing anything is repaired, and only the rest counts.`,
+		RunE: withNode(func(cmd *cobra.Command, n *node, _ []string) error {
+			if err := n.checkOwner(); err != nil {
+				return err
+			}
+			if err := n.openForAdmin(cmd.Context()); err != nil {
+				return err
+			}
+			d := doctor.Doctor{
+				Services: n.services, Admin: access.Operator(), SweepPushes: hooks.New(n.services).Sweep,
+				PingRedis: func(ctx context.Context) error { return n.redis.Ping(ctx).Err() },
+			}
+			found := 0
+			err := d.Examine(cmd.Context(), fix, func(result doctor.Result) {
+				found += len(result.Findings)
+				printResult(cmd.OutOrStdout(), result)
+			})
+			if err == nil && found > 0 {
+				return fmt.Errorf("%d %s", found, either(found == 1, "finding", "findings"))
+			}
+			return err
+		}),
+	}
+	cmd.Flags().BoolVar(&fix, "fix", false, "Repair what is safe to repair")
+	return cmd
+}
+
+func printResult(out io.Writer, result doctor.Result) {
+	fmt.Fprintf(out, "%-6s%s\n", either(len(result.Findings) > 0, "FAIL", either(len(result.Fixed) > 0, "fixed", "ok")), result.Name)
+	printSome(out, "Repaired: ", result.Fixed)
+	var problems []string
+	for i, finding := range result.Findings {
+		if problems = append(problems, finding.Problem); i+1 == len(result.Findings) || result.Findings[i+1].Advice != finding.Advice {
+			printSome(out, "", problems)
+			printSome(out, "-> ", []string{cmp.Or(finding.Advice, "Run forge doctor --fix.")})
+			problems = nil
+		}
+	}
+	printSome(out, "Note: ", result.Notes)
+}
+
+func printSome(out io.Writer, label string, lines []string) {
+	for _, line := range lines[:min(len(lines), mostShown)] {
+		fmt.Fprintf(out, "        %s%s\n", label, text.ForRow(line))
+	}
+	if len(lines) > mostShown {
+		fmt.Fprintf(out, "        %sAnd %d more.\n", label, len(lines)-mostShown)
+	}
+}

@@ -1,0 +1,103 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// maxCloneRequest holds the wants of 20,000 refs.
+const maxCloneRequest = 1 << 20
+
+// fetchRequest is what a client has said so far. go-git's scanner is of no use here, since it refuses protocol v2's delimiter.
+type fetchRequest struct {
+	raw     []byte
+	lines   []string // without what only describes the client
+	flushed bool
+	done    bool
+	unusual bool // it is no clone, or is for git to refuse; the rest is unread
+}
+
+// read adds packets until one of its flags is set, or it turns out unusual. After an error the request must not be used.
+func (r *fetchRequest) read(ctx context.Context, in *bufio.Reader, until *bool) error {
+	read := make(chan struct{})
+	go func() {
+		defer close(read)
+		for !r.unusual && !*until {
+			r.unusual = !r.readPacket(in)
+		}
+	}()
+	select {
+	case <-read:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (r *fetchRequest) readPacket(in *bufio.Reader) (usual bool) {
+	const flush, delimiter = 0, 1
+	header := r.take(in, packetHeader)
+	size, err := strconv.ParseUint(header, 16, 16)
+	switch {
+	case err != nil || len(header) < packetHeader || len(r.raw) > maxCloneRequest:
+		return false
+	case size == flush || size == delimiter:
+		r.lines, r.flushed = append(r.lines, header), r.flushed || size == flush
+		return true
+	case size <= packetHeader:
+		return false
+	}
+	line := r.take(in, int(size)-packetHeader)
+	return len(line) == int(size)-packetHeader && r.note(strings.TrimSuffix(line, "\n"))
+}
+
+// take returns fewer bytes than size if the input ends, which git then finds for itself.
+func (r *fetchRequest) take(in *bufio.Reader, size int) string {
+	taken := make([]byte, size)
+	n, _ := io.ReadFull(in, taken)
+	r.raw = append(r.raw, taken[:n]...)
+	return string(taken[:n])
+}
+
+func (r *fetchRequest) note(line string) (usual bool) {
+	words := strings.Split(line, " ")
+	switch {
+	case words[0] == "have" || words[0] == "shallow":
+		return false
+	case words[0] == "deepen-not" || words[0] == "want-ref" || words[0] == "filter" && (strings.Contains(line, "sparse") || strings.Contains(line, "%")):
+		return false // these name refs, which move
+	case describesClient(line):
+		return true
+	case words[0] == "want":
+		// In protocol v0, the client's capabilities follow its first want.
+		line = strings.Join(slices.DeleteFunc(words, describesClient), " ")
+	}
+	r.lines, r.done = append(r.lines, line), r.done || line == "done"
+	return true
+}
+
+func describesClient(capability string) bool {
+	return strings.HasPrefix(capability, "agent=") || strings.HasPrefix(capability, "session-id=")
+}
+
+// has reports whether the request holds a command, an argument or a capability.
+func (r *fetchRequest) has(name string) bool {
+	return slices.ContainsFunc(r.lines, func(line string) bool {
+		return slices.Contains(strings.Split(line, " "), name)
+	})
+}
+
+// deepens reports whether the client asks for a shallow history.
+func (r *fetchRequest) deepens() bool {
+	return slices.ContainsFunc(r.lines, func(line string) bool { return strings.HasPrefix(line, "deepen") })
+}
+
+func (r *fetchRequest) isClone() bool {
+	return !r.unusual && r.flushed && r.done && r.has("want") && !r.has("command=ls-refs")
+}
+
+func (r *fetchRequest) isFarewell() bool { return len(r.raw) == 0 || string(r.raw) == Packets() }

@@ -1,0 +1,170 @@
+package packcache
+
+import (
+	"container/list"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"time"
+)
+
+// entry is one answer, whole or in the making.
+type entry struct {
+	cache   *Cache
+	key     Key
+	file    *os.File
+	place   *list.Element
+	expires *time.Timer
+	stop    func()        // ends the producer
+	ended   chan struct{} // closed when the producer has returned
+
+	// What does not fit in the file goes straight to the first who asked.
+	overflowIn  *io.PipeWriter
+	overflowOut *io.PipeReader
+
+	users    int
+	reserved int64
+	size     int64
+	spilled  bool          // the file has only the start
+	finished bool          // the producer has returned
+	fault    error         // what it returned
+	changed  chan struct{} // closed and replaced when one of the last four changes
+}
+
+func (c *Cache) newEntry(key Key) (*entry, error) {
+	file, err := os.CreateTemp(c.dir, "pack-")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Remove(file.Name()); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	e := &entry{cache: c, key: key, file: file, users: 1, ended: make(chan struct{}), changed: make(chan struct{})}
+	e.overflowOut, e.overflowIn = io.Pipe()
+	return e, nil
+}
+
+// start runs the producer apart from the request that came first, whose client may leave or stall.
+func (e *entry) start(ctx context.Context, produce Producer) {
+	ctx, e.stop = context.WithCancel(ctx)
+	go func() {
+		defer close(e.ended)
+		err := produce(ctx, e)
+		_ = e.overflowIn.CloseWithError(err)
+		e.change(func() {
+			e.stop()
+			e.stop = func() {} // or the entry would keep the context, and with it the first client's connection
+			if e.finished, e.fault = true, err; err != nil && !e.spilled {
+				e.cache.forget(e)
+			}
+		})
+	}()
+}
+
+func (e *entry) change(apply func()) {
+	e.cache.mu.Lock()
+	defer e.cache.mu.Unlock()
+	apply()
+	close(e.changed)
+	e.changed = make(chan struct{})
+}
+
+// Write takes the producer's output.
+func (e *entry) Write(p []byte) (int, error) {
+	if !e.reserve(int64(len(p))) {
+		return e.overflowIn.Write(p)
+	}
+	if _, err := e.file.Write(p); err != nil {
+		e.change(func() {
+			e.spilled = true
+			e.cache.forget(e)
+			// The disk is most likely full, and pushes have the better claim to it.
+			for !errors.Is(err, os.ErrClosed) && e.cache.evict() {
+			}
+		})
+		return e.overflowIn.Write(p)
+	}
+	e.change(func() { e.size += int64(len(p)) })
+	return len(p), nil
+}
+
+// reserve reports whether the file may grow by size. An entry that is too
+// large stays listed without its file, so that nobody tries to keep it again.
+func (e *entry) reserve(size int64) (ok bool) {
+	e.change(func() {
+		switch {
+		case e.spilled:
+		case e.size+size > e.cache.budget/2:
+			e.spilled = true
+		case e.users == 0 || !e.cache.reserve(size):
+			e.spilled = true
+			e.cache.forget(e)
+		default:
+			e.reserved, ok = e.reserved+size, true
+		}
+	})
+	return ok
+}
+
+// progress is how far an entry has come.
+type progress struct {
+	size    int64
+	stored  bool // the file grows no more
+	whole   bool
+	changed <-chan struct{}
+}
+
+func (e *entry) progress() progress {
+	e.cache.mu.Lock()
+	defer e.cache.mu.Unlock()
+	return progress{size: e.size, stored: e.finished || e.spilled, whole: e.finished && !e.spilled && e.fault == nil, changed: e.changed}
+}
+
+// await reports whether the file comes to hold the whole answer in time.
+func (e *entry) await(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, e.cache.patience)
+	defer cancel()
+	for {
+		now := e.progress()
+		if now.stored {
+			return now.whole
+		}
+		select {
+		case <-now.changed:
+		case <-ctx.Done():
+			return false
+		}
+	}
+}
+
+// send follows the file as it grows, and then the overflow.
+func (e *entry) send(ctx context.Context, out io.Writer) error {
+	buffer := make([]byte, 128<<10)
+	for sent := int64(0); ; {
+		now := e.progress()
+		for sent < now.size {
+			n, err := e.file.ReadAt(buffer[:min(now.size-sent, int64(len(buffer)))], sent)
+			if err != nil {
+				e.change(func() { e.cache.forget(e) })
+				return err
+			}
+			if _, err := out.Write(buffer[:n]); err != nil {
+				return err
+			}
+			sent += int64(n)
+		}
+		if now.whole {
+			return nil
+		}
+		if now.stored {
+			_, err := io.CopyBuffer(out, e.overflowOut, buffer)
+			return err
+		}
+		select {
+		case <-now.changed:
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package git
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// How much may gather before a repack is worth its cost.
+const (
+	maxLooseObjects = 256
+	maxLooseBytes   = 16 << 20
+	maxLooseRefs    = 256
+	maxNewPacks     = 8
+	newPacksShare   = 10 // the packs that have bitmaps should be this many times as large as those that have none
+)
+
+// WorthRepacking reports whether enough has come in since the last repack. It starts no process.
+// A repository that is gone is not worth it.
+func (r *Repo) WorthRepacking() bool {
+	return r.manyNewPacks() || r.manyLooseObjects() || r.manyLooseRefs()
+}
+
+func (r *Repo) manyNewPacks() bool {
+	repacked := r.modified("objects/pack/multi-pack-index")
+	if r.modified("objects/info/commit-graph").Before(repacked) {
+		repacked = time.Time{} // it was cut short
+	}
+	var count, newBytes, oldBytes int64
+	indexes, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*.idx")
+	for _, index := range indexes {
+		// The index has the date, since git touches a pack whenever it is given one of its objects again.
+		switch pack, err := os.Stat(filepath.Join(r.dir, strings.TrimSuffix(index, "idx")+"pack")); {
+		case err != nil:
+		case r.modified(index).After(repacked):
+			count, newBytes = count+1, newBytes+pack.Size()
+		default:
+			oldBytes += pack.Size()
+		}
+	}
+	return count >= maxNewPacks || newBytes*newPacksShare > oldBytes
+}
+
+func (r *Repo) manyLooseObjects() bool {
+	objects, _ := fs.Glob(os.DirFS(r.dir), "objects/??/[0-9a-f]*")
+	if len(objects) >= maxLooseObjects {
+		return true
+	}
+	var size int64
+	for _, object := range objects {
+		if info, err := os.Stat(filepath.Join(r.dir, object)); err == nil {
+			size += info.Size()
+		}
+	}
+	return size >= maxLooseBytes
+}
+
+func (r *Repo) manyLooseRefs() bool {
+	count := 0
+	_ = filepath.WalkDir(filepath.Join(r.dir, "refs"), func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			count++
+		}
+		return nil
+	})
+	return count >= maxLooseRefs
+}
+
+// modified returns the zero time for a file that is not there.
+func (r *Repo) modified(name string) time.Time {
+	info, err := os.Stat(filepath.Join(r.dir, name))
+	if err != nil {
+		return time.Time{}
+	}
+	return info.ModTime()
+}

@@ -1,0 +1,84 @@
+package access
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/text"
+)
+
+// Org is an organization, with its Actor's role in it.
+type Org struct {
+	*models.Org
+
+	Actor Actor
+	Moved bool // it was asked for by a former name
+
+	role         models.OrgRole
+	guardedForks bool // it has forks of private repositories, which may be closed even to its owners
+}
+
+type orgFacts struct {
+	models.Org `bun:",extend"`
+
+	Role         models.OrgRole
+	GuardedForks bool
+}
+
+func (f *orgFacts) handle(actor Actor) Org {
+	return Org{Org: &f.Org, Actor: actor, role: f.Role, guardedForks: f.GuardedForks}
+}
+
+const (
+	orgWithRole = `SELECT o.*, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = $1) AS role,
+		EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
+	orgByID    = orgWithRole + ` AND o.id = $2`
+	orgsOfUser = orgWithRole + ` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = $1) ORDER BY o.slug`
+)
+
+// PrincipalNamed selects the id of the user or organization that has a name, or had it last. slug is SQL, such as "$1".
+func PrincipalNamed(slug string) string {
+	return `coalesce((SELECT id FROM principals WHERE slug = ` + slug + `), (SELECT principal_id FROM former_names WHERE slug = ` + slug + `))`
+}
+
+// ResolveOrg is ResolveOwner for organizations alone.
+func ResolveOrg(ctx context.Context, q models.Querier, actor Actor, name string) (Org, error) {
+	name = text.Name(name)
+	missing := models.NotFound("There is no organization named %.50q.", name)
+	if !text.Storable(name) {
+		return Org{}, missing
+	}
+	facts, err := models.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("$2"), actor.ID(), name)
+	if err != nil {
+		return Org{}, models.IfMissing(err, missing)
+	}
+	org := facts.handle(actor)
+	org.Moved = !strings.EqualFold(name, facts.Slug)
+	return org, nil
+}
+
+// OrgByID is ResolveOrg for a stored id.
+func OrgByID(ctx context.Context, q models.Querier, actor Actor, id int64) (Org, error) {
+	facts, err := models.PreparedOne[orgFacts](ctx, q, orgByID, actor.ID(), id)
+	if err != nil {
+		return Org{}, models.IfMissing(err, models.NotFound("Organization not found."))
+	}
+	return facts.handle(actor), nil
+}
+
+// OrgsOf returns a handle on each organization that the actor belongs to, by name.
+func OrgsOf(ctx context.Context, q models.Querier, actor Actor) ([]Org, error) {
+	rows, err := models.Prepared[orgFacts](ctx, q, orgsOfUser, actor.ID())
+	orgs := make([]Org, len(rows))
+	for i := range rows {
+		orgs[i] = rows[i].handle(actor)
+	}
+	return orgs, err
+}
+
+// Role returns the actor's role, which is empty for an outsider.
+func (o Org) Role() models.OrgRole { return o.role }
+
+// AsOwner returns the organization as an owner of repositories.
+func (o Org) AsOwner() Owner { return Owner{Org: &o, Actor: o.Actor, Moved: o.Moved} }

@@ -1,0 +1,145 @@
+// Package doctor checks an installation's services and invariants, and repairs
+// what can be repaired without losing anything.
+//
+// It runs beside a busy server. A rule about rows is one statement, and so sees one
+// moment. What differs between rows and files counts only if a second look agrees.
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/core"
+)
+
+// Doctor examines one installation.
+type Doctor struct {
+	*core.Services
+
+	Admin       access.SiteAdmin
+	PingRedis   func(context.Context) error
+	SweepPushes func(context.Context) error
+}
+
+// Finding is one thing that is wrong.
+type Finding struct {
+	Problem string
+	Advice  string // what to do by hand; empty if a repair exists
+}
+
+// Result is the outcome of one check.
+type Result struct {
+	Name     string
+	Findings []Finding
+	Fixed    []string
+	Notes    []string // worth knowing, and no fault
+}
+
+// A rule is one invariant.
+type rule struct {
+	find   func(context.Context) (problems []string, err error)
+	fix    func(context.Context) error // nil where only a person can tell what is right
+	advice string
+	note   bool // what it finds is no fault
+}
+
+// Examine runs every check, and reports each as it ends. With fix, it repairs what it can and looks again.
+func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) error {
+	for _, check := range []struct {
+		name  string
+		rules []rule
+	}{
+		{"services", d.serviceRules()},
+		{"home organizations", d.homeRules()},
+		{"owners", d.ownerRules()},
+		{"names", d.nameRules()},
+		{"counters", d.counterRules()},
+		{"repositories", d.repoRules()},
+		{"blobs", d.blobRules()},
+		{"pushes", d.pushRules()},
+		{"events", d.eventRules()},
+	} {
+		result := Result{Name: check.name}
+		for _, rule := range check.rules {
+			if err := rule.apply(ctx, fix, &result); ctx.Err() != nil {
+				return context.Cause(ctx)
+			} else if err != nil {
+				result.Findings = append(result.Findings, Finding{"The check could not be finished: " + err.Error(), "Mend that, and run forge doctor again."})
+			}
+		}
+		report(result)
+	}
+	return nil
+}
+
+func (r rule) apply(ctx context.Context, fix bool, result *Result) error {
+	problems, err := r.find(ctx)
+	if err != nil {
+		return err
+	}
+	if r.note {
+		result.Notes = append(result.Notes, problems...)
+		return nil
+	}
+	advice := r.advice
+	if fix && r.fix != nil && len(problems) > 0 {
+		before := problems
+		if err := r.fix(ctx); err != nil {
+			advice = fmt.Sprintf("The repair failed: %v", err)
+		}
+		if problems, err = r.find(ctx); err != nil {
+			return err
+		}
+		left := setOf(problems)
+		for _, problem := range before {
+			if !left[problem] {
+				result.Fixed = append(result.Fixed, problem)
+			}
+		}
+	}
+	for _, problem := range problems {
+		result.Findings = append(result.Findings, Finding{problem, advice})
+	}
+	return nil
+}
+
+// selecting finds the problems that a query words, one a row.
+func (d *Doctor) selecting(query string, args ...any) func(context.Context) ([]string, error) {
+	return func(ctx context.Context) (problems []string, err error) {
+		return problems, d.DB.NewRaw(query+` ORDER BY 1`, args...).Scan(ctx, &problems)
+	}
+}
+
+// running repairs with statements, in one transaction. Two doctors take turns, or both would add the same difference.
+func (d *Doctor) running(statements string) func(context.Context) error {
+	return func(ctx context.Context) error {
+		return d.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+			_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtext('doctor'), 0);`+statements)
+			return err
+		})
+	}
+}
+
+// twice keeps the problems that a second look finds too.
+func twice(find func(context.Context) ([]string, error)) func(context.Context) ([]string, error) {
+	return func(ctx context.Context) ([]string, error) {
+		first, err := find(ctx)
+		if err != nil || len(first) == 0 {
+			return nil, err
+		}
+		second, err := find(ctx)
+		again := setOf(second)
+		return slices.DeleteFunc(first, func(problem string) bool { return !again[problem] }), err
+	}
+}
+
+func setOf[T comparable](values []T) map[T]bool {
+	set := make(map[T]bool, len(values))
+	for _, value := range values {
+		set[value] = true
+	}
+	return set
+}

@@ -1,0 +1,69 @@
+package doctor
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"strings"
+
+	"forge/models"
+)
+
+// leastRoom is about what one large push and PostgreSQL's log need.
+const leastRoom = 128 * models.MiB
+
+func (d *Doctor) serviceRules() []rule {
+	return []rule{
+		{
+			find:   d.selecting(`SELECT 'The database cannot tell letter case beyond ASCII.' WHERE lower('É') <> 'é'`),
+			advice: "Take a backup, and restore it into a database with the encoding UTF8 and a character type such as C.UTF-8.",
+		},
+		{find: failing("Redis does not answer", d.PingRedis), advice: "Start it, or mend FORGE_REDIS_URL. Background jobs wait until then."},
+		{find: failing("The repository folder takes no pushes", d.probeDisk), advice: "Make room on its disk, and check who owns it."},
+		{find: failing("The blob store takes no files", d.probeBlobs), advice: "Check its disk, or FORGE_BLOB_URL."},
+		{find: failing("The mail server does not answer", d.Mail.Ping), advice: "Start it, or mend FORGE_SMTP_URL. Mail waits until then."},
+		{
+			find:   failing("Second factors cannot be read", d.Accounts.CheckSecretKey),
+			advice: "Put back the former secret.key or FORGE_SECRET_KEY, which every backup holds.",
+		},
+		{
+			find:   failing("Webhooks cannot be signed", d.Webhooks.CheckSecretKey),
+			advice: "Put back the former secret.key or FORGE_SECRET_KEY, or give each webhook its secret and URL again.",
+		},
+		{
+			// A mistyped folder becomes a new installation, in which nothing is ever wrong.
+			find: d.selecting(`SELECT 'This installation has no accounts. If it should have, check FORGE_DATA_DIR and FORGE_DATABASE_URL.' WHERE NOT EXISTS (SELECT FROM users)`),
+			note: true,
+		},
+	}
+}
+
+func failing(what string, probe func(context.Context) error) func(context.Context) ([]string, error) {
+	return func(ctx context.Context) (problems []string, _ error) {
+		if err := probe(ctx); err != nil {
+			problems = append(problems, what+": "+err.Error())
+		}
+		return problems, nil
+	}
+}
+
+func (d *Doctor) probeDisk(context.Context) error {
+	room, err := d.Git.Room()
+	if err == nil && room < leastRoom {
+		return fmt.Errorf("only %s are free", models.FormatBytes(room))
+	}
+	return err
+}
+
+func (d *Doctor) probeBlobs(ctx context.Context) error {
+	key := "probe-" + rand.Text()
+	if _, err := d.Blobs.Put(ctx, key, strings.NewReader("forge doctor\n")); err != nil {
+		return err
+	}
+	probe, err := d.Blobs.Open(ctx, key)
+	if err == nil {
+		err = probe.Close()
+	}
+	return errors.Join(err, d.Blobs.Retract(ctx, key))
+}

@@ -1,0 +1,46 @@
+package doctor
+
+import (
+	"context"
+	"fmt"
+
+	"forge/models"
+)
+
+func (d *Doctor) pushRules() []rule {
+	return []rule{{find: twice(d.abandonedPushes), fix: d.SweepPushes}}
+}
+
+// abandonedPushes leaves a worker the time to settle what a crash has just cut short.
+func (d *Doctor) abandonedPushes(ctx context.Context) (problems []string, err error) {
+	var open []models.Push
+	err = d.DB.NewSelect().Model(&open).Column("id", "repo_id", "writer").
+		Where("state = 'received' AND created_at < now() - interval '1 minute'").Order("id").Scan(ctx)
+	for i := 0; err == nil && i < len(open); i++ {
+		var alive bool
+		if alive, err = d.Git.Alive(open[i].Writer); !alive {
+			problems = append(problems, fmt.Sprintf("Push %d to the repository with id %d was cut short, and has not acted on its issues.", open[i].ID, open[i].RepoID))
+		}
+	}
+	return problems, err
+}
+
+func (d *Doctor) eventRules() []rule {
+	return []rule{
+		{
+			find: d.selecting(`SELECT format('Event %s (%s) failed too often and was set aside: %s', id, kind, left(split_part(last_error, E'\n', 1), 200))
+				FROM domain_events WHERE state = 'failed'`),
+			fix: func(ctx context.Context) error { return d.Outbox.RetrySetAside(ctx, d.Admin) },
+		},
+		{
+			// A worker locks the event that it handles, so a queue with a locked one is slow rather than stuck.
+			find: twice(d.selecting(`
+				WITH due AS (SELECT id, queue, run_at FROM domain_events WHERE state = 'pending' AND run_at <= now()),
+				late AS (SELECT queue, min(run_at) AS since FROM due GROUP BY queue HAVING min(run_at) < now() - interval '10 minutes'),
+				idle AS (SELECT id FROM domain_events WHERE state = 'pending' AND queue IN (SELECT queue FROM late) FOR KEY SHARE SKIP LOCKED)
+				SELECT format('Events have waited on the queue %s since %s UTC, and no worker is at them.', queue, to_char(since, 'YYYY-MM-DD HH24:MI'))
+				FROM late WHERE queue NOT IN (SELECT queue FROM due WHERE id NOT IN (SELECT id FROM idle))`)),
+			advice: "Start forge serve with the role worker, and see that it reaches Redis.",
+		},
+	}
+}

@@ -1,0 +1,47 @@
+package imports
+
+import (
+	"context"
+
+	"forge/models"
+)
+
+// notAssignedHere is true of an assignee "a" whom nobody has assigned on this site.
+const notAssignedHere = `NOT EXISTS (SELECT FROM issue_events WHERE issue_id = a.issue_id AND kind = 'assigned' AND assignee_id = a.user_id)`
+
+// mergeAssignees keeps the logins that are assigned at the source, and passes on only what has changed there since
+// the last time: so whoever was assigned or unassigned here stays so. A login counts once it is mapped to a member.
+func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue) error {
+	var issueIDs []int64
+	var logins []string
+	for _, p := range pairs {
+		for _, assignee := range p.source.Assignees {
+			if assignee.Name() != "" {
+				issueIDs, logins = append(issueIDs, p.ID), append(logins, assignee.Name())
+			}
+		}
+	}
+	_, err := models.Prepared[int64](ctx, r.tx, `
+		WITH there AS (SELECT * FROM unnest($3::bigint[], $4::text[]::citext[]) given (issue_id, login)),
+		gone AS (DELETE FROM imported_assignees WHERE issue_id = ANY ($2) AND (issue_id, login) NOT IN (TABLE there) RETURNING *),
+		come AS (INSERT INTO imported_assignees TABLE there ON CONFLICT DO NOTHING RETURNING *),
+		mapped AS (SELECT login, user_id FROM imported_logins WHERE org_id = $1 AND user_id IS NOT NULL),
+		unassigned AS (
+			DELETE FROM issue_assignees a WHERE issue_id = ANY ($2) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
+				SELECT issue_id, user_id FROM gone JOIN mapped USING (login) EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
+		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING RETURNING issue_id`,
+		r.row.OrgID, models.Each(pairs, func(p *pairedIssue) int64 { return p.ID }), issueIDs, logins)
+	return err
+}
+
+// reassign hands the issues that a login is assigned to at the source from one member to another. Either may be 0.
+func reassign(ctx context.Context, tx *models.Tx, orgID int64, login string, from, to int64) error {
+	if from == to {
+		return nil
+	}
+	const theirs = `(SELECT issue_id FROM imported_assignees JOIN issues i ON i.id = issue_id JOIN repos r ON r.id = i.repo_id WHERE login = ?1 AND r.owner_id = ?0)`
+	_, err := tx.ExecContext(ctx, `
+		DELETE FROM issue_assignees a WHERE user_id = ?2 AND issue_id IN `+theirs+` AND `+notAssignedHere+`;
+		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, ?3 FROM `+theirs+` assigned WHERE ?3 <> 0 ON CONFLICT DO NOTHING`, orgID, login, from, to)
+	return err
+}

@@ -1,0 +1,70 @@
+package imports
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/imports/github"
+)
+
+func milestoneKey(milestone github.Milestone) string { return key(milestone.Number) }
+
+func (r *run) storeMilestones(ctx context.Context, page []github.Milestone) error {
+	_, err := r.mergeMilestones(ctx, page, true)
+	return err
+}
+
+// mergeMilestones is mergeLabels for milestones.
+func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whole bool) (map[string]int64, error) {
+	ids := map[string]int64{}
+	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
+		return ids, err
+	}
+	all, err := r.loadItems(ctx, kindMilestone, models.Each(page, milestoneKey))
+	if err != nil {
+		return nil, err
+	}
+	local, err := models.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = $1`, r.repo.ID)
+	if err != nil {
+		return nil, err
+	}
+	for _, source := range once(page, milestoneKey) {
+		it := all[milestoneKey(source)]
+		namesake := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.Title) })
+		row := pair(it, first(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), namesake)
+		if row == nil {
+			continue
+		}
+		if it.fresh || whole {
+			mergeMilestone(it, row, source, namesake == nil || namesake == row)
+			r.noteKept(it, fmt.Sprintf("The milestone %q", row.Title))
+		}
+		if row.RepoID = r.repo.ID; it.fresh {
+			local, row.CreatedAt = append(local, row), source.CreatedAt
+		}
+		if err := saveRow(ctx, r.tx, it, row, "title", "description", "due_on", "state", "closed_at", "updated_at"); err != nil {
+			return nil, err
+		}
+		it.LocalID, ids[it.Key] = row.ID, row.ID
+	}
+	return ids, r.saveItems(ctx, all)
+}
+
+func mergeMilestone(it *item, row *models.Milestone, source github.Milestone, titleFree bool) {
+	if titleFree {
+		merge(it, "title", &row.Title, source.Title)
+	}
+	merge(it, "description", &row.Description, source.Description)
+	if due := source.DueOn.UTC().Truncate(24 * time.Hour); take(it, "due date", row.DueOn.Unix(), due.Unix()) {
+		row.DueOn = due
+	}
+	if merge(it, "state", &row.State, stateOf(source.State)) {
+		row.ClosedAt = source.ClosedAt
+	}
+	if source.UpdatedAt.After(row.UpdatedAt) {
+		row.UpdatedAt = source.UpdatedAt
+	}
+}

@@ -1,0 +1,68 @@
+package imports
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/imports/github"
+)
+
+func (r *run) mergeSettings(ctx context.Context) error {
+	all, err := r.loadItems(ctx, kindSettings, []string{""})
+	if err != nil {
+		return err
+	}
+	it, row, source := all[""], r.repo.Repo, r.entry.Source
+	wasPrivate := row.Private
+	row.SourceURL = webAddress(source)
+	if r.row.FromGitHub() {
+		merge(it, "description", &row.Description, source.Description)
+		if topics := slices.Compact(slices.Sorted(slices.Values(source.Topics))); take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
+			row.Topics = topics
+		}
+		if !it.fresh && source.Archived && !row.Archived() {
+			// Teams archive what they have moved away from.
+			r.note("It is archived on GitHub and stays open here: a sync archives nothing.")
+		} else if take(it, "archived", row.Archived(), source.Archived) {
+			if row.ArchivedAt = (time.Time{}); source.Archived {
+				row.ArchivedAt = time.Now()
+			}
+		}
+		if row.Private && source.Public() {
+			r.note("It is public on GitHub and stays private here: a sync publishes nothing.")
+		} else {
+			merge(it, "visibility", &row.Private, !source.Public())
+		}
+	}
+	r.noteKept(it, "Settings")
+	if _, err := r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	if !it.fresh && it.changed {
+		if err := r.auditSettings(ctx, wasPrivate); err != nil {
+			return err
+		}
+	}
+	return r.saveItems(ctx, all)
+}
+
+func (r *run) auditSettings(ctx context.Context, wasPrivate bool) error {
+	if r.repo.Private == wasPrivate {
+		return audit.RecordOnRepo(ctx, r.tx, r.repo, events.RepoEdited, "changed the settings of %s by a sync", r.repo.FullName())
+	}
+	r.note("It is private on GitHub, and so now here too.")
+	return audit.RecordOnRepo(ctx, r.tx, r.repo, events.RepoPrivatized, "made %s private by a sync", r.repo.FullName())
+}
+
+// webAddress returns the source's URL, if it is one that a page may link to.
+func webAddress(source github.Repo) string {
+	address, err := parseCloneURL(source.HTMLURL)
+	if err != nil {
+		return ""
+	}
+	return address.String()
+}

@@ -1,0 +1,71 @@
+package imports_test
+
+import (
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"forge/models/imports/github"
+	"forge/test/fixture"
+	"forge/test/openapi"
+)
+
+func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
+	w, description := newWorld(t), openapi.GitHub(t)
+	source := w.hub.Add(tracker(t))
+	source.Issues[0].Assignees, source.Issues[2].Assignees, source.Issues[2].Labels = []string{"mona"}, []string{"mona"}, source.Labels[:1]
+	var asked []url.URL
+	w.hub.Intercept(func(_ http.ResponseWriter, r *http.Request) bool {
+		if !strings.Contains(r.URL.Path, ".git/") {
+			w.hub.Change(func() { asked = append(asked, *r.URL) })
+		}
+		return false
+	})
+	w.finish(w.start(false), "1 imported")
+	w.hub.Intercept(nil)
+
+	var paths []string
+	for _, address := range asked {
+		path := strings.NewReplacer("/orgs/octo", "/orgs/{org}", "/repos/octo/api", "/repos/{owner}/{repo}").Replace(address.Path)
+		operation := description.Operation(http.MethodGet, path)
+		if paths = append(paths, path); operation == nil {
+			t.Fatalf("GitHub has no GET %s", path)
+		}
+		for name := range address.Query() {
+			if !slices.Contains(description.Parameters(operation), name) {
+				t.Errorf("%s takes no %q", path, name)
+			}
+		}
+		response := fixture.Must(http.DefaultClient.Do(fixture.Must(http.NewRequestWithContext(t.Context(), http.MethodGet, w.hub.URL+address.String(), nil))(t)))(t)
+		body := fixture.Must(io.ReadAll(response.Body))(t)
+		fixture.OK(t, response.Body.Close())
+		answer, _ := description.Response(operation, http.StatusOK)
+		// The description lacks that a fork can be gone, which the stand-in has since clients of GitHub allow for it.
+		faults := slices.DeleteFunc(description.Check(answer.JSON(), body), func(fault string) bool { return fault == "$[].head.repo is never of the type null" })
+		if len(faults) > 0 || len(body) < len("[{}]\n") {
+			t.Errorf("%s: %q in %s", path, faults, body)
+		}
+	}
+	slices.Sort(paths)
+	fixture.Equal(t, len(slices.Compact(paths)), 7)
+
+	// The stand-in leaves out some fields that an import reads.
+	reads := func(shape []byte, schemas ...string) {
+		either := &openapi.Schema{}
+		for _, name := range schemas {
+			either.OneOf = append(either.OneOf, description.Schema(name))
+		}
+		if faults := description.Check(either, shape); len(faults) > 0 {
+			t.Errorf("%s: %q", schemas, faults)
+		}
+	}
+	var issue github.Issue
+	fixture.OK(t, json.Unmarshal([]byte(`{"assignees": [{}], "labels": [{}], "milestone": {}, "pull_request": {}}`), &issue))
+	reads(fixture.Must(json.Marshal(issue))(t), "issue", "pull-request-simple")
+	reads(fixture.Must(json.Marshal(github.Repo{Topics: []string{"go"}, HasPulls: new(true)}))(t), "minimal-repository")
+	reads(fixture.Must(json.Marshal(github.Comment{}))(t), "issue-comment", "pull-request-review-comment")
+}

@@ -1,0 +1,72 @@
+package imports
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Caveat says what an import from GitHub leaves behind, once it has ended with something here. Else it is empty.
+func (r *Report) Caveat() string {
+	if !r.FromGitHub() || r.State == Running || r.Tally[Imported] == 0 {
+		return ""
+	}
+	return "Reactions, the verdicts and summaries of reviews, timeline events, attached files, releases, wikis, projects, teams and " +
+		"branch protection do not come over. An assignee shows once their login is mapped to a member."
+}
+
+// Summary reads "3 imported, 1 failed, 20 queued".
+func (r *Report) Summary() string {
+	var parts []string
+	for _, state := range []State{Imported, Skipped, Failed, Importing, Queued} {
+		if count := r.Tally[state]; count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, state))
+		}
+	}
+	switch {
+	case len(parts) > 0:
+		return strings.Join(parts, ", ")
+	case r.State == Running:
+		return "Looking for repositories"
+	case r.State != Finished:
+		return "No repositories were listed"
+	case !r.WithToken:
+		return "No public repositories were found. Private ones need a token"
+	}
+	return "No repositories were found"
+}
+
+// Activity is the entry's state, with the part that it is at, such as "importing issues".
+func (e *Entry) Activity() string {
+	if e.State == Importing && e.Progress.Stage != "" {
+		return string(e.State) + " " + e.Progress.Stage
+	}
+	return string(e.State)
+}
+
+// Counts reads "2 branches, 1 tag, 40 issues". It is empty if nothing was found.
+func (p Progress) Counts() string {
+	var parts []string
+	for _, count := range []struct {
+		number    int
+		one, many string
+	}{
+		{p.Branches, "branch", "branches"}, {p.Tags, "tag", "tags"}, {p.Issues, "issue", "issues"},
+		{p.Pulls, "pull request", "pull requests"}, {p.Comments, "comment", "comments"}, {p.LFSObjects, "LFS object", "LFS objects"},
+	} {
+		if count.number == 1 {
+			parts = append(parts, "1 "+count.one)
+		} else if count.number > 1 {
+			parts = append(parts, fmt.Sprintf("%d %s", count.number, count.many))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// AllNotes returns the notes, and then how many were not kept.
+func (p Progress) AllNotes() []string {
+	if p.MoreNotes == 0 {
+		return p.Notes
+	}
+	return append(slices.Clone(p.Notes), fmt.Sprintf("And %d more.", p.MoreNotes))
+}

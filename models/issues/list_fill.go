@@ -1,0 +1,29 @@
+package issues
+
+import (
+	"context"
+
+	"forge/models"
+)
+
+// FillMilestones gives issues the rest of their milestones.
+func (s *Service) FillMilestones(ctx context.Context, listed []models.Issue) error {
+	var ids []int64
+	for i := range listed {
+		if listed[i].Milestone != nil {
+			ids = append(ids, listed[i].MilestoneID)
+		}
+	}
+	if len(ids) == 0 {
+		return nil
+	}
+	whole, err := models.Prepared[*models.Milestone](ctx, s.p.DB, `SELECT * FROM milestones WHERE `+amongIDs, distinct(ids))
+	byID := make(map[int64]*models.Milestone, len(whole))
+	for _, milestone := range whole {
+		byID[milestone.ID] = milestone
+	}
+	for i := range listed {
+		listed[i].Milestone = byID[listed[i].MilestoneID]
+	}
+	return err
+}

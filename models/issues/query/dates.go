@@ -1,0 +1,74 @@
+package query
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models/text"
+)
+
+// A period is a day, or the second that a timestamp names. The open end of a range is the zero period.
+type period struct {
+	start, end time.Time
+	written    string
+}
+
+// withDays reads a period, a comparison with one, or a range whose open end is * or left out.
+func (t Term) withDays() (Term, error) {
+	value := strings.Join(t.Values, ",")
+	first, last, isRange := strings.Cut(value, "..")
+	comparison := ""
+	if !isRange {
+		first = strings.TrimLeft(value, "<>=")
+		comparison, last = value[:len(value)-len(first)], first
+	}
+	from, err := t.period(first)
+	if err != nil {
+		return t, err
+	}
+	to, err := t.period(last)
+	switch {
+	case err != nil:
+		return t, err
+	case from.start.IsZero() && to.start.IsZero(), !slices.Contains([]string{"", ">", ">=", "<", "<="}, comparison):
+		return t, invalid("%s: takes a date, as in 2027-03-01, >2027-03-01 or 2027-03-01..2027-03-31, not %q.", t.Key, value)
+	case !to.end.IsZero() && !to.end.After(from.start):
+		return t, invalid("%s:%s ends before it starts. Put the earlier date first.", t.Key, value)
+	}
+	t.Values = []string{comparison + from.written}
+	if isRange {
+		t.Values[0] += ".." + to.written
+	}
+	t.From, t.Until = bounds(comparison, from.start, to.end)
+	return t, nil
+}
+
+func bounds(comparison string, start, end time.Time) (from, until time.Time) {
+	switch comparison {
+	case ">":
+		return end, time.Time{}
+	case ">=":
+		return start, time.Time{}
+	case "<":
+		return time.Time{}, start
+	case "<=":
+		return time.Time{}, end
+	}
+	return start, end
+}
+
+func (t Term) period(typed string) (period, error) {
+	if typed == "" || typed == "*" {
+		return period{written: "*"}, nil
+	}
+	day, err := text.Date("date", typed)
+	if err != nil {
+		return period{}, invalid("In %s: %s", t.Key, err)
+	}
+	if stamp, err := time.Parse(time.RFC3339, strings.ToUpper(strings.TrimSpace(typed))); err == nil {
+		stamp = stamp.Truncate(time.Second)
+		return period{stamp.UTC(), stamp.UTC().Add(time.Second), stamp.Format(time.RFC3339)}, nil
+	}
+	return period{day, day.AddDate(0, 0, 1), day.Format(time.DateOnly)}, nil
+}

@@ -1,0 +1,88 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/models"
+)
+
+// related is what some issues point at. Those on a page share most of it, so it is read once for all.
+type related struct {
+	repos      []namedRepo
+	people     []models.Person // by login
+	labels     []models.Label  // by name
+	milestones []*models.Milestone
+}
+
+type namedRepo struct {
+	ID   int64
+	Name string // "owner/name"
+}
+
+// amongIDs hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
+const amongIDs = `id = ANY ((SELECT $1::bigint[])::bigint[])`
+
+const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
+
+// relatedTo asks only for the sorts of thing that the rows have, since a query costs about as much when it finds nothing.
+func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issueRow) (*related, error) {
+	var all related
+	var repos, people, labels, milestones []int64
+	for i := range rows {
+		row := &rows[i]
+		repos, people = append(repos, row.RepoID), append(append(people, row.AuthorID), row.AssigneeIDs...)
+		labels, milestones = append(labels, row.LabelIDs...), append(milestones, row.MilestoneID)
+	}
+	if home != nil {
+		all.repos, repos = []namedRepo{{home.ID, home.FullName()}}, nil
+	}
+	return &all, s.p.DB.Together(ctx, slices.Concat(
+		readByID(s, &all.repos, repos, `SELECT id, (SELECT slug FROM principals WHERE id = owner_id) || '/' || name AS name FROM repos WHERE `+amongIDs),
+		readByID(s, &all.people, people, peopleByID),
+		readByID(s, &all.labels, labels, `SELECT id, name, color, description FROM labels WHERE `+amongIDs+` ORDER BY name`),
+		readByID(s, &all.milestones, milestones, `SELECT id, title, state, due_on, open_issues, closed_issues, open_pulls, closed_pulls FROM milestones WHERE `+amongIDs),
+	)...)
+}
+
+// readByID returns the read that fills found, or none if no id is other than 0.
+func readByID[Row any](s *Service, found *[]Row, ids []int64, query string) []models.Read {
+	if ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 }); len(ids) == 0 {
+		return nil
+	}
+	return []models.Read{func(ctx context.Context) (err error) {
+		*found, err = models.Prepared[Row](ctx, s.p.DB, query, ids)
+		return err
+	}}
+}
+
+func (r *related) fill(row *issueRow) {
+	for _, repo := range r.repos {
+		if repo.ID == row.RepoID {
+			row.Repo = repo.Name
+		}
+	}
+	for _, person := range r.people {
+		if person.ID == row.AuthorID {
+			row.Author = person
+		}
+		if slices.Contains(row.AssigneeIDs, person.ID) {
+			row.Assignees = append(row.Assignees, person)
+		}
+	}
+	for i := range r.labels {
+		if slices.Contains(row.LabelIDs, r.labels[i].ID) {
+			row.Labels = append(row.Labels, r.labels[i])
+		}
+	}
+	for _, milestone := range r.milestones {
+		if milestone.ID == row.MilestoneID {
+			row.Milestone = milestone
+		}
+	}
+}
+
+func distinct(ids []int64) []int64 {
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}

@@ -1,0 +1,63 @@
+// Package logs gives each request an id, puts it on every line that is logged for that request, and keeps secrets out of the log.
+package logs
+
+import (
+	"context"
+	"crypto/rand"
+	"log/slog"
+	"strings"
+)
+
+// RequestIDHeader is the response header that ties a request to its lines in the log.
+const RequestIDHeader = "X-Request-Id"
+
+const idAttr = "request_id"
+
+type idKey struct{}
+
+// NewRequest returns a context whose lines carry a new request id.
+func NewRequest(ctx context.Context) (_ context.Context, id string) {
+	id = strings.ToLower(rand.Text()[:12])
+	return context.WithValue(ctx, idKey{}, id), id
+}
+
+// RequestID returns the id that NewRequest gave, or "".
+func RequestID(ctx context.Context) string {
+	id, _ := ctx.Value(idKey{}).(string)
+	return id
+}
+
+// Handler wraps the handler that formats the lines.
+func Handler(inner slog.Handler) slog.Handler { return handler{inner, newScrubber()} }
+
+type handler struct {
+	slog.Handler
+
+	scrubber scrubber
+}
+
+func (h handler) Handle(ctx context.Context, record slog.Record) error {
+	clean, id := slog.NewRecord(record.Time, record.Level, h.scrubber.text(record.Message), record.PC), RequestID(ctx)
+	if id != "" {
+		clean.AddAttrs(slog.String(idAttr, id))
+	}
+	record.Attrs(func(attr slog.Attr) bool {
+		if attr.Key != idAttr || id == "" {
+			clean.AddAttrs(h.scrubber.attr(attr))
+		}
+		return true
+	})
+	return h.Handler.Handle(ctx, clean)
+}
+
+func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	clean := make([]slog.Attr, len(attrs))
+	for i, attr := range attrs {
+		clean[i] = h.scrubber.attr(attr)
+	}
+	return handler{h.Handler.WithAttrs(clean), h.scrubber}
+}
+
+func (h handler) WithGroup(name string) slog.Handler {
+	return handler{h.Handler.WithGroup(name), h.scrubber}
+}

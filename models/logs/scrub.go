@@ -1,0 +1,50 @@
+package logs
+
+import (
+	"log/slog"
+	"regexp"
+	"strings"
+)
+
+// A scrubber is the net under the rule that no code logs a secret: libraries quote whole URLs in their errors.
+type scrubber struct{ url, token *regexp.Regexp }
+
+func newScrubber() scrubber {
+	return scrubber{
+		url:   regexp.MustCompile(`://(?:[^\s"]*@)?([\w.:\[\]-]*)([^\s"]*)`),
+		token: regexp.MustCompile(`forge_[a-z0-9]{20,}`),
+	}
+}
+
+// text keeps only the scheme and host of a URL, since a webhook's path or a link's query can be as secret as a password.
+func (s scrubber) text(text string) string {
+	if strings.Contains(text, "://") {
+		text = s.url.ReplaceAllStringFunc(text, func(url string) string {
+			parts := s.url.FindStringSubmatch(url)
+			if len(parts[2]) > 1 {
+				parts[2] = "/…"
+			}
+			return "://" + parts[1] + parts[2]
+		})
+	}
+	if strings.Contains(text, "forge_") {
+		text = s.token.ReplaceAllLiteralString(text, "forge_…")
+	}
+	return text
+}
+
+func (s scrubber) attr(attr slog.Attr) slog.Attr {
+	switch value := attr.Value.Resolve(); value.Kind() {
+	case slog.KindString, slog.KindAny:
+		if text := value.String(); s.text(text) != text {
+			return slog.String(attr.Key, s.text(text))
+		}
+	case slog.KindGroup:
+		var members []slog.Attr
+		for _, member := range value.Group() {
+			members = append(members, s.attr(member))
+		}
+		return slog.GroupAttrs(attr.Key, members...)
+	}
+	return attr
+}

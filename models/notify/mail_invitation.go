@@ -1,0 +1,72 @@
+package notify
+
+import (
+	"context"
+	"fmt"
+
+	"forge/models"
+	"forge/models/mail"
+)
+
+// MailInvitation queues the mail with a new invitation's link, unless its reader wants no such mail now.
+// personID is the account that it is for, or 0 for an address that none has verified.
+// Unlike a notice it is never held back, since only this moment knows the token.
+func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) error {
+	message, thread := s.invitationMail(invitation, token), Thread{OrgThread, invitation.OrgID}
+	message.Headers = append(message.Headers, s.replyTo(thread)...)
+	why := "You get this mail because you were invited. If you do not want to join, ignore it."
+	if personID == 0 {
+		if err := checkAddressWantsMail(ctx, tx, invitation); err != nil {
+			return err
+		}
+		s.offerUnsubscribe(&message, invitation.Org.Slug, UnsubscribeLink{0, Thread{Invitations, invitation.ID}}, why, "Unsubscribe")
+		return s.p.Mail.Queue(ctx, tx, message)
+	}
+	mailbox, err := readMailbox(ctx, tx, personID)
+	if err != nil || mailbox.Mode != MailInstant || message.To == "" && !mailbox.Verified {
+		return err
+	}
+	silenced, err := models.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "$2", "0")+` FROM users WHERE id = $1`,
+		personID, invitation.OrgID)
+	if err != nil || *silenced {
+		return err
+	}
+	if message.To == "" {
+		message.To = mailbox.Address
+	}
+	s.offerUnsubscribe(&message, invitation.Org.Slug, UnsubscribeLink{personID, thread}, why, "Unsubscribe")
+	return s.p.Mail.Queue(ctx, tx, message)
+}
+
+func (s *Service) invitationMail(invitation *models.Invitation, token string) mail.Message {
+	org := invitation.Org.Slug
+	subject := fmt.Sprintf("%s invited you to join %s", invitation.Inviter.Login, org)
+	return mail.Message{
+		To:      invitation.Email,
+		Subject: subject,
+		Headers: []mail.Header{{Name: "X-Forge-Reason", Value: string(Membership)}},
+		Body: []mail.Block{
+			mail.Heading(subject),
+			mail.Text(fmt.Sprintf("Your role there would be %s. The invitation works once, for %d days.", invitation.Role, models.InvitationDays)),
+			mail.Button("View the invitation", s.p.Site.URL("/invitations/"+token)),
+			mail.Text("If you have an account here, you can also accept it in a terminal:"),
+			mail.Command(s.p.Site.SSHCommand("git") + " invitation accept " + org),
+		},
+	}
+}
+
+// checkAddressWantsMail refuses, rather than sending nothing: without an account there is no inbox to find the invitation in.
+func checkAddressWantsMail(ctx context.Context, tx *models.Tx, invitation *models.Invitation) error {
+	left, err := models.Prepared[int64](ctx, tx, `SELECT org_id FROM unsubscribed_addresses WHERE org_id = $1 AND address = $2`, invitation.OrgID, invitation.Email)
+	if len(left) > 0 {
+		return models.Conflict("%s has asked for no more mail from %s. If they want to join, give them a join code.", invitation.Email, invitation.Org.Slug).On("who")
+	}
+	return err
+}
+
+// stopInvitations keeps the organization of an invitation from mailing its address again.
+func (s *Service) stopInvitations(ctx context.Context, invitationID int64) error {
+	_, err := s.p.DB.ExecContext(ctx, `
+		INSERT INTO unsubscribed_addresses SELECT org_id, email FROM org_invitations WHERE id = ? ON CONFLICT DO NOTHING`, invitationID)
+	return err
+}

@@ -1,0 +1,58 @@
+package notify_test
+
+import (
+	"net/url"
+	"testing"
+
+	"forge/models"
+	"forge/models/notify"
+	"forge/models/orgs"
+	"forge/test/fixture"
+	"forge/test/smtpd"
+)
+
+func TestAnInvitationFollowsItsReadersChoices(t *testing.T) {
+	s := newSite(t)
+	invite := func(who string) error {
+		defer s.deliver()
+		return fixture.Err(s.Orgs.Invite(s.ctx, s.org(), who, models.OrgMember))
+	}
+	leave := func(who string, sent smtpd.Mail) {
+		path := sent.Link(t, notify.UnsubscribePath)
+		fixture.Equal(t, sent.Header.Get("List-Unsubscribe")+sent.Header.Get("List-Unsubscribe-Post"), "<https://forge.test"+path+">List-Unsubscribe=One-Click")
+		has(t, sent.Header.Get("List-Id")+sent.Header.Get("X-Forge-Reason"), "<acme.forge.test>membership")
+		for range 2 {
+			fixture.OK(t, s.Notify.Unsubscribe(s.ctx, fixture.Must(s.Notify.CheckLink(fixture.Must(url.Parse(path))(t).Query()))(t)))
+		}
+		fixture.OK(t, s.Orgs.RevokeInvitation(s.ctx, s.org(), who))
+	}
+	for login, mode := range map[string]notify.MailMode{"instant": notify.MailInstant, "daily": notify.MailDaily, "none": notify.MailNone} {
+		s.people[login] = s.User(login, login+"-org")
+		fixture.OK(t, s.Notify.SetMailMode(s.ctx, s.who(login), mode))
+	}
+	for _, who := range []string{"instant", "daily", "None@example.com", "stranger@example.com"} {
+		fixture.OK(t, invite(who))
+	}
+	fixture.Equal(t, s.told("instant")+s.told("daily")+s.told("none"), "acme membershipacme membershipacme membership")
+	fixture.Equal(t, len(s.mails("daily")), 0)
+	s.pass("1 day")
+	s.deliver()
+	has(t, s.mails("daily")[0].Text, "Your daily digest", "ada invited you to join acme", "https://forge.test/notifications\n")
+	has(t, s.mails("instant")[0].Text, "/invitations/", "/settings/notifications")
+	lacks(t, s.mails("stranger")[0].Text, "/settings/notifications")
+
+	leave("instant", s.mails("instant")[0])
+	fixture.OK(t, invite("instant@example.com"))
+	leave("stranger@example.com", s.mails("stranger")[0])
+	fixture.Refused(t, invite("Stranger@example.com"), models.CodeConflict, "asked for no more mail from acme")
+	for login, want := range map[string]int{"instant": 1, "daily": 1, "none": 0, "stranger": 1} {
+		fixture.Equal(t, len(s.mails(login)), want)
+	}
+
+	// An answer, either way, marks the invitation read.
+	fixture.Must(s.Orgs.Accept(s.ctx, s.who("daily"), orgs.InvitationRef{Org: "acme"}))(t)
+	fixture.Must(s.Orgs.Decline(s.ctx, s.who("none"), orgs.InvitationRef{Org: "acme"}))(t)
+	for login, want := range map[string]int{"instant": 1, "daily": 0, "none": 0} {
+		fixture.Equal(t, s.Count("notifications WHERE unread AND user_id = ?", s.who(login).ID()), want)
+	}
+}

@@ -1,0 +1,59 @@
+package payload
+
+import "forge/models"
+
+// Comment is one on an issue's timeline.
+type Comment struct {
+	ID        int64     `json:"id"`
+	URL       string    `json:"url"`
+	HTMLURL   string    `json:"html_url"`
+	IssueURL  string    `json:"issue_url"`
+	Body      string    `json:"body"`
+	User      User      `json:"user"`
+	Reactions Reactions `json:"reactions"`
+	CreatedAt Time      `json:"created_at"`
+	UpdatedAt Time      `json:"updated_at"`
+}
+
+// Comment converts a comment that was read with its author. Of the issue it needs Repo, Number and Kind.
+func (b *Builder) Comment(issue *models.Issue, comment *models.Comment) Comment {
+	return Comment{
+		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(),
+		IssueURL: b.IssueURL(issue), Body: comment.Body, User: b.User(comment.Author), Reactions: reactions(comment.Reactions),
+		CreatedAt: At(comment.CreatedAt), UpdatedAt: lastWritten(comment),
+	}
+}
+
+func lastWritten(comment *models.Comment) Time {
+	if comment.EditedAt.IsZero() {
+		return At(comment.CreatedAt)
+	}
+	return At(comment.EditedAt)
+}
+
+// Reactions counts those to one text.
+type Reactions struct {
+	Total    int `json:"total_count"`
+	PlusOne  int `json:"+1"`
+	MinusOne int `json:"-1"`
+	Laugh    int `json:"laugh"`
+	Hooray   int `json:"hooray"`
+	Confused int `json:"confused"`
+	Heart    int `json:"heart"`
+	Rocket   int `json:"rocket"`
+	Eyes     int `json:"eyes"`
+}
+
+func reactions(counts []models.ReactionCount) (sum Reactions) {
+	if len(counts) == 0 {
+		return sum
+	}
+	of, total := map[models.Reaction]int{}, 0
+	for _, count := range counts {
+		of[count.Content], total = count.Count, total+count.Count
+	}
+	return Reactions{
+		Total: total, PlusOne: of["+1"], MinusOne: of["-1"], Laugh: of["laugh"], Hooray: of["hooray"],
+		Confused: of["confused"], Heart: of["heart"], Rocket: of["rocket"], Eyes: of["eyes"],
+	}
+}

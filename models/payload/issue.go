@@ -1,0 +1,139 @@
+package payload
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Tracked is what an issue and a pull request have in common.
+type Tracked struct {
+	ID          int64        `json:"id"`
+	Number      int64        `json:"number"`
+	URL         string       `json:"url"`
+	HTMLURL     string       `json:"html_url"`
+	CommentsURL string       `json:"comments_url"`
+	Title       string       `json:"title"`
+	Body        *string      `json:"body"`
+	State       models.State `json:"state"`
+	Locked      bool         `json:"locked"`
+	LockReason  *string      `json:"active_lock_reason"`
+	User        User         `json:"user"`
+	Labels      []Label      `json:"labels"`
+	Assignee    *User        `json:"assignee"`
+	Assignees   []User       `json:"assignees"`
+	Milestone   *Milestone   `json:"milestone"`
+	CreatedAt   Time         `json:"created_at"`
+	UpdatedAt   Time         `json:"updated_at"`
+	ClosedAt    Time         `json:"closed_at"`
+}
+
+// Issue is an issue, or a pull request seen as one.
+type Issue struct {
+	Tracked
+
+	RepositoryURL string      `json:"repository_url"`
+	StateReason   *string     `json:"state_reason"`
+	Comments      int         `json:"comments"`
+	Reactions     Reactions   `json:"reactions"`
+	Draft         *bool       `json:"draft,omitzero"`
+	PullRequest   *PullLinks  `json:"pull_request,omitzero"`
+	Repository    *Repository `json:"repository,omitzero"` // in lists that span repositories
+}
+
+// PullLinks marks an issue as a pull request.
+type PullLinks struct {
+	URL      string `json:"url"`
+	HTMLURL  string `json:"html_url"`
+	DiffURL  string `json:"diff_url"`
+	PatchURL string `json:"patch_url"`
+	MergedAt Time   `json:"merged_at"`
+}
+
+// Issues converts what issues.Service.ListWhole returns.
+func (b *Builder) Issues(ctx context.Context, listed []models.Issue) ([]Issue, error) {
+	if err := b.issues.FillMilestones(ctx, listed); err != nil {
+		return nil, err
+	}
+	shapes := make([]Issue, len(listed))
+	for i := range listed {
+		shapes[i] = b.issue(&listed[i])
+	}
+	return shapes, nil
+}
+
+// IssuesAcross is Issues for a list that spans repositories: each has its own with it.
+func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]Issue, error) {
+	shapes, err := b.Issues(ctx, listed)
+	if err != nil {
+		return nil, err
+	}
+	repos, err := b.RepositoriesByID(ctx, viewer, models.Each(listed, func(issue models.Issue) int64 { return issue.RepoID }))
+	for i := range shapes {
+		shapes[i].Repository = repos[listed[i].RepoID]
+	}
+	return shapes, err
+}
+
+// Issue converts what issues.Service.Get returns.
+func (b *Builder) Issue(ctx context.Context, issue *models.Issue) (Issue, error) {
+	if issue.Milestone == nil {
+		return b.issue(issue), nil
+	}
+	shapes, err := b.Issues(ctx, []models.Issue{*issue})
+	if err != nil {
+		return Issue{}, err
+	}
+	return shapes[0], nil
+}
+
+func (b *Builder) issue(issue *models.Issue) Issue {
+	shape := Issue{
+		Tracked: b.tracked(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
+		Comments: issue.Comments, Reactions: reactions(issue.Reactions),
+	}
+	if issue.Kind == models.KindPR {
+		shape.Draft = &issue.Draft
+		shape.PullRequest = &PullLinks{
+			URL: b.PullURL(issue), HTMLURL: shape.HTMLURL, DiffURL: shape.HTMLURL + ".diff", PatchURL: shape.HTMLURL + ".patch", MergedAt: At(issue.MergedAt),
+		}
+	}
+	return shape
+}
+
+func (b *Builder) tracked(issue *models.Issue) Tracked {
+	url := b.IssueURL(issue)
+	shape := Tracked{
+		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
+		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(lockReason(issue.LockReason)),
+		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: models.Each(issue.Assignees, b.User),
+		Milestone: b.Milestone(issue.Repo, issue.Milestone),
+		CreatedAt: At(issue.CreatedAt), UpdatedAt: At(issue.UpdatedAt), ClosedAt: At(issue.ClosedAt),
+	}
+	if len(shape.Assignees) > 0 {
+		shape.Assignee = &shape.Assignees[0]
+	}
+	return shape
+}
+
+// lockReason spells one as GitHub does.
+func lockReason(stored string) string {
+	switch stored {
+	case "off_topic":
+		return "off-topic"
+	case "too_heated":
+		return "too heated"
+	}
+	return stored
+}
+
+// IssueURL returns the API's URL of an issue, or of a pull request as one.
+func (b *Builder) IssueURL(issue *models.Issue) string {
+	return b.api + "/repos/" + issue.Repo + "/issues/" + decimal(issue.Number)
+}
+
+// PullURL returns the API's URL of a pull request.
+func (b *Builder) PullURL(issue *models.Issue) string {
+	return b.api + "/repos/" + issue.Repo + "/pulls/" + decimal(issue.Number)
+}

@@ -1,0 +1,77 @@
+package payload
+
+import (
+	"cmp"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Organization is one in a list or a webhook.
+type Organization struct {
+	Login       string  `json:"login"`
+	ID          int64   `json:"id"`
+	URL         string  `json:"url"`
+	ReposURL    string  `json:"repos_url"`
+	HooksURL    string  `json:"hooks_url"`
+	MembersURL  string  `json:"members_url"`
+	AvatarURL   string  `json:"avatar_url,omitzero"`
+	Description *string `json:"description"`
+}
+
+// Organization converts an organization.
+func (b *Builder) Organization(org *models.Org) Organization {
+	url := b.api + "/orgs/" + org.Slug
+	return Organization{
+		Login: org.Slug, ID: org.ID, URL: url, ReposURL: url + "/repos", HooksURL: url + "/hooks", MembersURL: url + "/members{/member}",
+		AvatarURL: b.avatarURL(org.Avatar), Description: OrNull(org.Description),
+	}
+}
+
+// FullOrganization is one that was asked for by name.
+type FullOrganization struct {
+	Organization
+
+	Name      string  `json:"name,omitzero"`
+	Blog      *string `json:"blog"`
+	Location  *string `json:"location"`
+	HTMLURL   string  `json:"html_url"`
+	Type      string  `json:"type"`
+	CreatedAt Time    `json:"created_at"`
+
+	// These are only for its owners.
+	BillingEmail          *string `json:"billing_email,omitzero"`
+	MembersCanCreateRepos *bool   `json:"members_can_create_repositories,omitzero"`
+}
+
+// FullOrganization converts an organization as its actor may see it.
+func (b *Builder) FullOrganization(org access.Org) FullOrganization {
+	full := FullOrganization{
+		Organization: b.Organization(org.Org), Name: org.DisplayName, Blog: OrNull(org.Website), Location: OrNull(org.Location),
+		HTMLURL: b.web + "/" + org.Slug, Type: "Organization", CreatedAt: At(org.CreatedAt),
+	}
+	if org.NeedOwner() == nil {
+		full.BillingEmail, full.MembersCanCreateRepos = OrNull(org.BillingEmail), &org.MembersCanCreateRepos
+	}
+	return full
+}
+
+// TeamName is as much of a team as anyone who sees it named may know.
+type TeamName struct {
+	ID      int64  `json:"id,omitzero"` // none in a webhook about one that is gone or renamed
+	Slug    string `json:"slug"`
+	Name    string `json:"name,omitzero"`
+	URL     string `json:"url"`
+	HTMLURL string `json:"html_url"`
+}
+
+// Called adds the name, which is the slug for a team that has no other.
+func (t TeamName) Called(name string) TeamName {
+	t.Name = cmp.Or(name, t.Slug)
+	return t
+}
+
+// TeamName converts a team of the organization that is called org.
+func (b *Builder) TeamName(org string, id int64, slug string) TeamName {
+	return TeamName{ID: id, Slug: slug, URL: b.api + "/orgs/" + org + "/teams/" + slug, HTMLURL: b.web + "/" + org + "/teams/" + slug}
+}

@@ -1,0 +1,86 @@
+package payload
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/pulls"
+	"forge/models/pulls/checks"
+)
+
+// FullPullRequest is one that was asked for by number.
+type FullPullRequest struct {
+	PullRequest
+
+	Merged         bool   `json:"merged"`
+	MergedBy       *User  `json:"merged_by"`
+	Mergeable      *bool  `json:"mergeable"`
+	MergeableState string `json:"mergeable_state"`
+	Comments       int    `json:"comments"`
+	ReviewComments int    `json:"review_comments"`
+	Commits        int    `json:"commits"`
+
+	// Weigh adds these.
+	Additions    *int `json:"additions,omitzero"`
+	Deletions    *int `json:"deletions,omitzero"`
+	ChangedFiles *int `json:"changed_files,omitzero"`
+}
+
+// FullPullRequest converts what pulls.Service.Get returns. It runs no git, so whether it can be merged is unknown.
+func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *pulls.Pull) (FullPullRequest, error) {
+	listed, err := b.PullRequests(ctx, repo, []models.Issue{*pull.Issue})
+	if err != nil {
+		return FullPullRequest{}, err
+	}
+	if len(listed) == 0 {
+		return FullPullRequest{}, models.NotFound("%s no longer exists.", pull.Ref())
+	}
+	counts, err := models.PreparedOne[struct{ Comments, ReviewComments int }](ctx, b.p.DB, `
+		SELECT count(*) FILTER (WHERE review_id IS NULL) AS comments, count(thread_id) AS review_comments FROM issue_comments WHERE issue_id = $1`, pull.ID)
+	if err != nil {
+		return FullPullRequest{}, err
+	}
+	full := FullPullRequest{
+		PullRequest: listed[0], Merged: pull.Merged(), MergeableState: "unknown",
+		Comments: counts.Comments, ReviewComments: counts.ReviewComments, Commits: pull.Commits,
+	}
+	if pull.HasMerger() {
+		full.MergedBy = new(b.User(pull.Merger))
+	}
+	return full, nil
+}
+
+// Weigh adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.
+func (b *Builder) Weigh(ctx context.Context, repo access.Repo, pull *pulls.Pull, full *FullPullRequest) error {
+	switch diff, err := b.pulls.Diff(ctx, repo, pull); {
+	case models.Is(err, models.CodeInternal):
+		return err
+	case err != nil: // too costly just now, which should not keep the rest from being read
+	case diff.Cut:
+		full.ChangedFiles = &diff.TotalFiles
+	default:
+		full.Additions, full.Deletions, full.ChangedFiles = &diff.Additions, &diff.Deletions, &diff.TotalFiles
+	}
+	if pull.State != models.Open {
+		return nil
+	}
+	weighed, err := b.pulls.Mergeability(ctx, repo, pull)
+	if err != nil || weighed.Has(pulls.Untried) { // null and "unknown", as while GitHub works it out
+		return err
+	}
+	full.Mergeable = new(!weighed.Has(pulls.Conflicts) && !weighed.Has(pulls.NoBase) && !weighed.Has(pulls.NothingToMerge))
+	switch {
+	case !*full.Mergeable:
+		full.MergeableState = "dirty"
+	case weighed.Has(pulls.IsDraft):
+		full.MergeableState = "draft"
+	case len(weighed.Blockers) > 0:
+		full.MergeableState = "blocked"
+	case len(weighed.Checks) > 0 && weighed.Checks.State() != checks.Success:
+		full.MergeableState = "unstable"
+	default:
+		full.MergeableState = "clean"
+	}
+	return nil
+}

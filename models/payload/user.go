@@ -1,0 +1,80 @@
+package payload
+
+import "forge/models"
+
+// User is a person or, as the owner of a repository, an organization.
+type User struct {
+	Login     string `json:"login"`
+	ID        int64  `json:"id,omitzero"` // none for a deleted account or an imported name
+	AvatarURL string `json:"avatar_url,omitzero"`
+	URL       string `json:"url,omitzero"`
+	HTMLURL   string `json:"html_url,omitzero"`
+	Type      string `json:"type"`
+}
+
+// User converts a person. A name from another site is a "Mannequin", as on GitHub, and links to no account.
+func (b *Builder) User(person models.Person) User {
+	switch {
+	case person.Imported:
+		return User{Login: person.Login, Type: "Mannequin"}
+	case person.ID == 0:
+		return User{Login: person.Login, Type: "User"}
+	}
+	return User{
+		Login: person.Login, ID: person.ID, AvatarURL: b.avatarURL(person.Avatar),
+		URL: b.api + "/users/" + person.Login, HTMLURL: b.web + "/" + person.Login, Type: "User",
+	}
+}
+
+// OrgAsUser converts an organization for the places where a user could stand too.
+func (b *Builder) OrgAsUser(org *models.Org) User {
+	user := b.User(models.Person{ID: org.ID, Login: org.Slug, Avatar: org.Avatar})
+	user.Type = "Organization"
+	return user
+}
+
+func (b *Builder) avatarURL(key string) string {
+	if key == "" {
+		return ""
+	}
+	return b.web + "/avatars/" + key
+}
+
+// Profile is a user or an organization with what its page shows to anyone.
+type Profile struct {
+	User
+
+	ReposURL  string  `json:"repos_url"`
+	Name      *string `json:"name"`
+	Blog      *string `json:"blog"`
+	Location  *string `json:"location"`
+	Bio       *string `json:"bio"`
+	CreatedAt Time    `json:"created_at"`
+
+	// These are only for the person themselves.
+	Email     *string `json:"email"`
+	SiteAdmin *bool   `json:"site_admin,omitzero"`
+}
+
+// Profile converts a user as anyone may see them.
+func (b *Builder) Profile(user *models.User) Profile {
+	return Profile{
+		User: b.User(user.Person()), ReposURL: b.api + "/users/" + user.Login + "/repos", CreatedAt: At(user.CreatedAt),
+		Name: OrNull(user.Name), Blog: OrNull(user.Website), Location: OrNull(user.Location), Bio: OrNull(user.Bio),
+	}
+}
+
+// OwnProfile converts a user as they see themselves.
+func (b *Builder) OwnProfile(user *models.User) Profile {
+	profile := b.Profile(user)
+	profile.Email, profile.SiteAdmin = OrNull(user.Email), &user.Admin
+	return profile
+}
+
+// OrgProfile converts an organization that was asked for as a user.
+func (b *Builder) OrgProfile(org *models.Org) Profile {
+	return Profile{
+		User: b.OrgAsUser(org), ReposURL: b.api + "/users/" + org.Slug + "/repos", CreatedAt: At(org.CreatedAt),
+		Name: OrNull(org.DisplayName), Blog: OrNull(org.Website), Location: OrNull(org.Location), Bio: OrNull(org.Description),
+	}
+}

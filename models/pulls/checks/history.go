@@ -1,0 +1,29 @@
+package checks
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+)
+
+// History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.
+func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page models.Page) (models.List[Status], error) {
+	rows, err := models.Prepared[Status](ctx, s.p.DB, `SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
+		FROM commit_statuses s WHERE repo_id = $1 AND commit_id = $2 ORDER BY id DESC LIMIT $3 OFFSET $4`,
+		repo.ID, string(commit), page.Fetch(), page.Offset())
+	return models.Cut(rows, page), err
+}
+
+// retire makes room for a new report of a check. Reports on one commit wait for each other here, so the last to commit is the latest.
+func retire(ctx context.Context, tx *models.Tx, status *Status) error {
+	_, err := tx.ExecContext(ctx, `
+		SELECT pg_advisory_xact_lock(hashtextextended(?1, ?0));
+		UPDATE commit_statuses SET latest = false WHERE repo_id = ?0 AND commit_id = ?1 AND name = ?2 AND latest;
+		DELETE FROM commit_statuses WHERE id IN (
+			SELECT id FROM commit_statuses WHERE repo_id = ?0 AND commit_id = ?1 AND name = ?2 ORDER BY id DESC OFFSET ?3)`,
+		status.RepoID, string(status.CommitID), status.Name, MaxPerCheck-1)
+	return err
+}

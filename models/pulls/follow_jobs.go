@@ -1,0 +1,60 @@
+package pulls
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
+func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Event) error {
+	push, err := events.PayloadOf[events.Push](event)
+	if err != nil {
+		return err
+	}
+	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: event.RepoID, PusherID: event.ActorID, DeployKeyID: push.DeployKeyID})
+	if models.Is(err, models.CodeNotFound) {
+		return nil
+	}
+	if err == nil {
+		_, err = s.Follow(ctx, pushed, push.Updates)
+	}
+	return err
+}
+
+// RefreshPull handles events.RefreshPull.
+func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	numbers, err := models.Prepared[int64](ctx, tx, `SELECT number FROM issues WHERE id = $1`, event.IssueID)
+	if err != nil || len(numbers) == 0 {
+		return err
+	}
+	why, err := events.PayloadOf[events.Refresh](event)
+	if err != nil {
+		return err
+	}
+	repo, err := s.handle(ctx, event.RepoID, access.Actor{})
+	if err != nil || repo.Repo == nil || repo.Archived() {
+		return err
+	}
+	return s.withPull(ctx, repo, numbers[0], func(pull *Pull) error {
+		_, err := s.refresh(ctx, repo, pull, cause{imported: why.Imported})
+		return err
+	})
+}
+
+// handle is access.RepoByID, but gives an actor who cannot read the repository a handle with no role, since
+// its pull requests must follow their branches whoever moved them. It is zero if the repository is gone.
+func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) (access.Repo, error) {
+	repo, err := access.RepoByID(ctx, s.p.DB, actor, repoID)
+	if !models.Is(err, models.CodeNotFound) {
+		return repo, err
+	}
+	rows, err := models.Prepared[*models.Repo](ctx, s.p.DB,
+		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1 AND r.deleted_at IS NULL`, repoID)
+	if len(rows) == 0 {
+		return access.Repo{}, err
+	}
+	return access.Repo{Repo: rows[0], Actor: actor}, nil
+}

@@ -1,0 +1,119 @@
+package pulls
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+)
+
+// happening is an event for the timeline.
+type happening struct {
+	kind    models.EventKind
+	details models.EventDetails
+}
+
+// moveHead brings the ref, the row, the threads and the timeline to next.
+func (s *Service) moveHead(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, why cause) error {
+	if err := s.moveRef(ctx, pull, next.HeadID); err != nil || next == pull.PullRequest {
+		return err
+	}
+	happenings, err := s.headHappenings(ctx, pull, next)
+	if err == nil && len(happenings) > 0 && why.proposed == "" {
+		repo, err = s.asPusher(ctx, repo, next)
+	}
+	if err != nil {
+		return err
+	}
+	for i := range happenings {
+		happenings[i].details.Imported = why.imported
+	}
+	return s.store(ctx, repo, pull, next, happenings)
+}
+
+// moveRef also keeps the former head, which the timeline, reviews and threads may name after a force-push.
+func (s *Service) moveRef(ctx context.Context, pull *Pull, head git.ID) error {
+	folder := s.p.Git.Repo(pull.RepoID)
+	if now, err := folder.Ref(ctx, pull.HeadRef()); err != nil || now == head {
+		return err
+	}
+	updates := []git.Update{{Ref: pull.HeadRef(), New: head}}
+	if forward, err := folder.Contains(ctx, head, pull.HeadID); err != nil {
+		return err
+	} else if !forward {
+		updates = append(updates, git.Update{Ref: git.KeptPrefix + string(pull.HeadID), New: pull.HeadID})
+	}
+	write, err := folder.BeginWrite()
+	if err != nil {
+		return err
+	}
+	return errors.Join(write.Move(ctx, updates...), write.End())
+}
+
+func (s *Service) headHappenings(ctx context.Context, pull *Pull, next models.PullRequest) (happenings []happening, err error) {
+	switch named := (models.EventDetails{Head: next.HeadBranch}); {
+	case next.HeadDeleted && !pull.HeadDeleted:
+		happenings = append(happenings, happening{models.EventHeadDeleted, named})
+	case !next.HeadDeleted && pull.HeadDeleted:
+		happenings = append(happenings, happening{models.EventHeadRestored, named})
+	}
+	if next.HeadID == pull.HeadID {
+		return happenings, nil
+	}
+	folder := s.p.Git.Repo(pull.RepoID)
+	moved := models.EventDetails{Before: string(pull.HeadID), After: string(next.HeadID)}
+	if forward, err := folder.Contains(ctx, next.HeadID, pull.HeadID); err != nil || !forward {
+		return append(happenings, happening{models.EventForcePushed, moved}), err
+	}
+	added, err := folder.Reachable(ctx, []git.ID{next.HeadID}, []git.ID{pull.HeadID, next.BaseID}, s.p.Limits.CommitsPerPush)
+	moved.Commits = len(added)
+	return append(happenings, happening{models.EventPushed, moved}), err
+}
+
+// asPusher returns a handle that credits whoever left the head's branch as it is. It has no rights: they may have none here.
+func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.PullRequest) (access.Repo, error) {
+	if row.HeadDeleted {
+		row.HeadID = git.NoID
+	}
+	pushes, err := models.Prepared[models.Push](ctx, s.p.DB,
+		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
+		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
+	if err != nil || len(pushes) == 0 {
+		return access.Repo{Repo: repo.Repo}, err
+	}
+	pushed, err := access.AsPushed(ctx, s.p.DB, &pushes[0])
+	return access.Repo{Repo: repo.Repo, Actor: pushed.Actor}, err
+}
+
+// store replaces the pull request's row by next, with its threads moved along.
+func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, happenings []happening) error {
+	threads, err := s.followThreads(ctx, &next)
+	if err != nil {
+		return err
+	}
+	err = s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
+		if next.BaseBranch != pull.BaseBranch {
+			if err := checkOnly(ctx, w.Tx, &next); err != nil {
+				return err
+			}
+		}
+		for _, happened := range happenings {
+			w.Log(happened.kind, happened.details, 0, issues.Audience{})
+		}
+		s.p.Live.Signal(w.Tx, events.IssueTopic(pull.ID))
+		_, err := w.Tx.NewUpdate().Model(&next).Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
+		if err != nil {
+			return err
+		}
+		return storePositions(ctx, w.Tx, threads)
+	})
+	if err == nil {
+		pull.PullRequest = next
+	}
+	return err
+}

@@ -1,0 +1,34 @@
+package pulls
+
+import (
+	"context"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/text"
+)
+
+// Dismiss makes an approval or a request for changes count no more, and says why on the timeline.
+func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
+	if err := repo.Check(access.Manage); err != nil {
+		return err
+	}
+	reason, err := text.RequiredLine("reason", strings.TrimSpace(reason), s.p.Limits.TitleChars)
+	if err != nil {
+		return err
+	}
+	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+		if err := checkOpen(w.Issue); err != nil {
+			return err
+		}
+		review, err := models.PreparedOne[Review](ctx, w.Tx,
+			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = $1 AND id = $2 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
+		}
+		w.Log(models.EventReviewDismissed, models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}, review.AuthorID, issues.Audience{})
+		return nil
+	})
+}

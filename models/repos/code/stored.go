@@ -1,0 +1,38 @@
+package code
+
+import (
+	"context"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// Stored returns up to limit bytes of a file or a symlink as git has it, and its whole size. An LFS pointer stays one.
+func (s *Service) Stored(ctx context.Context, repo access.Repo, node Node, limit int) (start []byte, size int64, err error) {
+	if node.Mode == git.Folder || node.Mode == git.Submodule {
+		return nil, 0, notAFile(node)
+	}
+	return s.git(repo).Blob(ctx, node.ID, limit)
+}
+
+// Sizes returns those of the files and symlinks among a folder's entries.
+func (s *Service) Sizes(ctx context.Context, repo access.Repo, entries []git.Entry) (map[git.ID]int64, error) {
+	var blobs []git.ID
+	for _, entry := range entries {
+		if entry.Mode != git.Folder && entry.Mode != git.Submodule {
+			blobs = append(blobs, entry.ID)
+		}
+	}
+	return s.git(repo).Sizes(ctx, blobs)
+}
+
+// Addresses returns what a login or a mail address stands for among the authors of commits.
+func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
+	if strings.Contains(who, "@") {
+		return []string{who}, nil
+	}
+	return models.Prepared[string](ctx, s.p.DB, `
+		SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = (SELECT id FROM principals WHERE slug = $1) ORDER BY address`, who)
+}

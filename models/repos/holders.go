@@ -1,0 +1,62 @@
+package repos
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// Holder is a person with the highest role that they were given on a repository, in whichever way.
+type Holder struct {
+	models.Person
+
+	Role models.Role
+}
+
+// HolderFilter narrows a list of holders.
+type HolderFilter struct {
+	AtLeast models.Role
+	Direct  bool // only collaborators
+	Outside bool // only those who are not in the repository's organization
+}
+
+// Holders lists everyone with a role, by name: owners, collaborators and the members of teams.
+func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFilter, page models.Page) (models.List[Holder], error) {
+	if err := repo.NeedRole(models.RoleWrite); err != nil {
+		return models.List[Holder]{}, err
+	}
+	query := s.holders(repo, filter.AtLeast)
+	if filter.Direct || filter.Outside {
+		query.Where("u.id IN (SELECT user_id FROM collaborators WHERE repo_id = ?)", repo.ID)
+	}
+	if filter.Outside {
+		query.Where("u.id NOT IN (SELECT user_id FROM org_members WHERE org_id = ?)", repo.OwnerOrgID)
+	}
+	var rows []Holder
+	err := query.OrderExpr("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
+	return models.Cut(rows, page), err
+}
+
+// Holder returns one person, whose role is empty if they were given none. Anyone may ask about themselves.
+func (s *Service) Holder(ctx context.Context, repo access.Repo, login string) (Holder, error) {
+	user, err := access.FindUser(ctx, s.p.DB, login)
+	if err != nil {
+		return Holder{}, err
+	}
+	if err := repo.NeedRole(models.RoleWrite); err != nil && user.ID != repo.Actor.ID() {
+		return Holder{}, err
+	}
+	var rows []Holder
+	if err := s.holders(repo, models.RoleRead).Where("u.id = ?", user.ID).Scan(ctx, &rows); err != nil || len(rows) == 0 {
+		return Holder{Person: user.Person()}, err
+	}
+	return rows[0], nil
+}
+
+func (s *Service) holders(repo access.Repo, atLeast models.Role) *bun.SelectQuery {
+	return s.p.DB.NewSelect().TableExpr("users u").ColumnExpr("u.id, u.login, u.name, u.avatar, "+access.RoleOf("?", "u.id")+" AS role", repo.ID).
+		Where("? AND ?", access.Given(repo.Repo, atLeast), access.Holds(repo.Repo, models.RoleRead))
+}

@@ -1,0 +1,70 @@
+// Package packing keeps repositories packed, so that fetches and pages stay quick however many pushes they have had.
+package packing
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/events"
+	"forge/models/platform"
+)
+
+var errAnotherRepack = errors.New("this node is repacking another repository")
+
+// Service holds the two steps of the job.
+type Service struct {
+	p *platform.Platform
+	// One repack at a time on a node, which leaves the queue's other workers to what people wait for.
+	working sync.Mutex
+}
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
+// Schedule handles events.MeasureRepo, which follows every push, fork and import.
+func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	if !s.p.Git.Repo(event.RepoID).WorthRepacking() {
+		return nil
+	}
+	// One that is at work already may miss the last push, which the next push makes up for.
+	waiting, err := tx.NewSelect().Model((*events.Event)(nil)).
+		Where("state = 'pending' AND queue = ? AND kind = ? AND repo_id = ?", events.Slow, events.RepackRepo, event.RepoID).Exists(ctx)
+	if err != nil || waiting {
+		return err
+	}
+	return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.RepackRepo, Queue: events.Slow, RepoID: event.RepoID})
+}
+
+// Repack handles events.RepackRepo.
+func (s *Service) Repack(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	folder := s.p.Git.Repo(event.RepoID)
+	if !folder.WorthRepacking() {
+		return nil
+	}
+	if !s.working.TryLock() {
+		return later(event, errAnotherRepack)
+	}
+	defer s.working.Unlock()
+	if err := folder.Repack(ctx); errors.Is(err, git.ErrRepackHeld) {
+		return later(event, err)
+	} else if err != nil {
+		return err
+	}
+	size, err := folder.DiskSize()
+	if err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ? WHERE id = ?`, size, event.RepoID)
+	return err
+}
+
+// later spreads out the many repacks of an import, the more widely the longer they have waited.
+func later(event *events.Event, cause error) error {
+	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
+	return &events.Later{Wait: rand.N(spread), Cause: cause, Routine: true}
+}

@@ -1,0 +1,22 @@
+package text
+
+import (
+	"strconv"
+	"strings"
+)
+
+// Count returns "1 issue" or "2 issues".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+// Keyword reads one of a few fixed words however it is typed: " Not-Planned" is "not_planned".
+func Keyword(typed string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(typed)), " ", "_"), "-", "_")
+}
+
+// Spoken turns "not_planned" into "not planned".
+func Spoken[Word ~string](word Word) string { return strings.ReplaceAll(string(word), "_", " ") }

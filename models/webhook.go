@@ -1,0 +1,111 @@
+package models
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"time"
+
+	"github.com/uptrace/bun"
+)
+
+// Webhook posts the events of a repository, or of all in an organization, to a URL.
+type Webhook struct {
+	bun.BaseModel `bun:"table:webhooks,alias:h"`
+
+	ID          int64  `bun:",pk,autoincrement"`
+	RepoID      int64  `bun:",nullzero"`
+	OrgID       int64  `bun:",nullzero"`
+	URL         string // with its password masked
+	Receiver    string // the URL's host and port
+	Password    []byte `bun:",nullzero"` // of the URL, encrypted
+	Secret      []byte `bun:",nullzero"` // encrypted
+	ContentType string // "json" or "form"
+	InsecureSSL bool
+	Events      []string `bun:",array"` // GitHub's names, or "*" alone
+	Active      bool
+	BusyUntil   time.Time `bun:",nullzero,default:now()"`
+	LastStatus  string    // of the latest attempt; empty if there was none
+	LastCode    int       // 0 if the receiver did not answer
+	CreatedAt   time.Time `bun:",nullzero,default:now()"`
+	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
+}
+
+// HasSecret reports whether deliveries are signed.
+func (h *Webhook) HasSecret() bool { return len(h.Secret) > 0 }
+
+// Failing reports whether the latest attempt failed.
+func (h *Webhook) Failing() bool { return h.LastStatus != "" && h.LastCode/100 != 2 }
+
+// DeliveryState is how far a delivery has come.
+type DeliveryState string
+
+// The states. A pending delivery may have failed some attempts already.
+const (
+	DeliveryPending DeliveryState = "pending"
+	Delivered       DeliveryState = "delivered"
+	DeliveryFailed  DeliveryState = "failed"
+)
+
+// Delivery is one payload for one webhook, with the outcome of its latest attempt.
+type Delivery struct {
+	bun.BaseModel `bun:"table:webhook_deliveries,alias:d"`
+
+	ID         int64 `bun:",pk,autoincrement"`
+	HookID     int64
+	GUID       string `bun:",nullzero,default:gen_random_uuid()"` // a redelivery has that of the original
+	Redelivery bool
+	Event      string
+	Action     string
+	RepoID     int64         `bun:",nullzero"`
+	Payload    string        // JSON
+	State      DeliveryState `bun:",nullzero,default:'pending'"`
+	Attempts   int
+	CreatedAt  time.Time `bun:",nullzero,default:now()"`
+	DueAt      time.Time `bun:",nullzero,default:now()"`
+
+	Attempt
+}
+
+// Name returns the event with its action, such as "issues.opened".
+func (d *Delivery) Name() string {
+	if d.Action == "" {
+		return d.Event
+	}
+	return d.Event + "." + d.Action
+}
+
+// Time returns that of the latest attempt or, before the first, when it was queued.
+func (d *Delivery) Time() time.Time {
+	if d.AttemptedAt.IsZero() {
+		return d.CreatedAt
+	}
+	return d.AttemptedAt
+}
+
+// Outcome returns "OK", what went wrong, or that it has not been tried.
+func (d *Delivery) Outcome() string { return cmp.Or(d.Status, "Not sent yet.") }
+
+// IndentedPayload returns the payload for people to read.
+func (d *Delivery) IndentedPayload() string {
+	var indented bytes.Buffer
+	if json.Indent(&indented, []byte(d.Payload), "", "  ") != nil {
+		return d.Payload
+	}
+	return indented.String()
+}
+
+// Attempt is one request to a receiver, and what came of it.
+type Attempt struct {
+	AttemptedAt     time.Time `bun:",nullzero"`
+	URL             string
+	Status          string // "OK", or what went wrong
+	StatusCode      int    // 0 if the receiver did not answer
+	Seconds         float64
+	RequestHeaders  map[string]string `bun:"type:jsonb,nullzero,default:'{}'"`
+	ResponseHeaders map[string]string `bun:"type:jsonb,nullzero,default:'{}'"`
+	ResponseBody    string
+}
+
+// Succeeded reports whether the receiver took the payload.
+func (a *Attempt) Succeeded() bool { return a.StatusCode/100 == 2 }

@@ -1,0 +1,115 @@
+package webhooks
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"forge/models"
+	"forge/models/events"
+)
+
+// Create adds a hook, and pings it if it is active.
+func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) (hook *models.Webhook, err error) {
+	settings.URL = cmp.Or(settings.URL, new(""))
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := holder.lock(ctx, tx); err != nil {
+			return err
+		}
+		hook = Default()
+		hook.RepoID, hook.OrgID = holder.ids()
+		if err := s.apply(hook, settings); err != nil {
+			return err
+		}
+		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
+			return err
+		}
+		if _, err := tx.NewInsert().Model(hook).Exec(ctx); err != nil {
+			return err
+		}
+		if err := holder.audit(ctx, tx, events.WebhookCreated, "added", hook); err != nil || !hook.Active {
+			return err
+		}
+		ping, err := s.ping(holder, hook)
+		if err != nil {
+			return err
+		}
+		return s.queue(ctx, tx, ping)
+	})
+	return hook, err
+}
+
+// Edit makes all of the change, or none of it. Deliveries that wait are tried at once with the new
+// settings, or given up if the change switches the hook off.
+func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settings) (*models.Webhook, error) {
+	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+		wasActive := hook.Active
+		if err := s.apply(hook, edit); err != nil {
+			return err
+		}
+		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
+			return err
+		}
+		hook.UpdatedAt = time.Now()
+		if _, err := tx.NewUpdate().Model(hook).ExcludeColumn("busy_until", "last_status", "last_code").WherePK().Exec(ctx); err != nil {
+			return err
+		}
+		waiting := tx.NewUpdate().Model((*models.Delivery)(nil)).Where("hook_id = ? AND state = 'pending'", id)
+		if wasActive && !hook.Active {
+			waiting.Set("state = 'failed', status = 'The webhook was switched off.'")
+		} else {
+			waiting.Set("due_at = least(due_at, now())")
+		}
+		if _, err := waiting.Exec(ctx); err != nil {
+			return err
+		}
+		s.p.Live.Signal(tx, dueTopic, events.WebhookTopic(id))
+		return holder.audit(ctx, tx, events.WebhookEdited, "changed", hook)
+	})
+}
+
+// Delete removes a hook with its deliveries, sent or not.
+func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
+	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+		if _, err := tx.NewDelete().Model(hook).WherePK().Exec(ctx); err != nil {
+			return err
+		}
+		return holder.audit(ctx, tx, events.WebhookDeleted, "deleted", hook)
+	})
+}
+
+func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(context.Context, *models.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := holder.lock(ctx, tx); err != nil {
+			return err
+		}
+		if hook, err = find(ctx, tx, holder, id); err != nil {
+			return err
+		}
+		return fn(ctx, tx, hook)
+	})
+	return hook, err
+}
+
+// checkRoom refuses a hook too many, and one through which a receiver would hear the same event twice.
+func (s *Service) checkRoom(ctx context.Context, tx *models.Tx, holder Holder, hook *models.Webhook) error {
+	var others []models.Webhook
+	if err := tx.NewSelect().Model(&others).Where("id <> ? AND ?", hook.ID, holder.holds()).Scan(ctx); err != nil {
+		return err
+	}
+	for _, other := range others {
+		shared := func(event string) bool { return event == Everything || wants(&other, event) }
+		if other.URL == hook.URL && slices.ContainsFunc(hook.Events, shared) {
+			return models.Invalid("Hook already exists on %s: webhook %d posts some of these events to that URL. Edit that one.", holder.Name(), other.ID).On("url")
+		}
+	}
+	if hook.ID == 0 && len(others) >= s.p.Limits.Webhooks {
+		return models.Invalid("%s has %d webhooks, which is the limit. Delete one first.", holder.Name(), len(others))
+	}
+	return nil
+}
+
+func wants(hook *models.Webhook, event string) bool {
+	return slices.Contains(hook.Events, event) || slices.Contains(hook.Events, Everything)
+}

@@ -1,0 +1,115 @@
+package webhooks
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/schema"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// Holder is what hooks belong to, as one actor stands to it. Exactly one of Repo and Org is set.
+type Holder struct {
+	Repo *access.Repo
+	Org  *access.Org
+}
+
+// OfRepo returns the holder of a repository's own hooks.
+func OfRepo(repo access.Repo) Holder { return Holder{Repo: &repo} }
+
+// OfOrg returns the holder of the hooks that hear of all an organization's repositories.
+func OfOrg(org access.Org) Holder { return Holder{Org: &org} }
+
+// Name returns "acme/api" or "acme".
+func (h Holder) Name() string {
+	if h.Org != nil {
+		return h.Org.Slug
+	}
+	return h.Repo.FullName()
+}
+
+// Path returns the path of the page that lists the hooks.
+func (h Holder) Path() string {
+	if h.Org != nil {
+		return "/organizations/" + h.Org.Slug + "/settings/hooks"
+	}
+	return h.Repo.Path() + "/settings/hooks"
+}
+
+// HookPath returns the path of a hook's page.
+func (h Holder) HookPath(id int64) string { return h.Path() + "/" + strconv.FormatInt(id, 10) }
+
+// MayChange reports whether CheckChange would allow it.
+func (h Holder) MayChange() bool { return h.CheckChange() == nil }
+
+func (h Holder) actor() access.Actor {
+	if h.Org != nil {
+		return h.Org.Actor
+	}
+	return h.Repo.Actor
+}
+
+// ids returns the repository's id or the organization's, and 0 for the other.
+func (h Holder) ids() (repoID, orgID int64) {
+	if h.Org != nil {
+		return 0, h.Org.ID
+	}
+	return h.Repo.ID, 0
+}
+
+func (h Holder) holds() schema.QueryWithArgs {
+	repoID, orgID := h.ids()
+	return bun.SafeQuery("(repo_id = ? OR org_id = ?)", repoID, orgID)
+}
+
+// checkSee wants the admin scope even for looking, since a hook's URL is often a credential.
+func (h Holder) checkSee() error {
+	if err := h.actor().Need(models.ScopeAdmin); err != nil {
+		return err
+	}
+	if h.Org != nil {
+		return h.Org.NeedOwner()
+	}
+	return h.Repo.NeedRole(models.RoleAdmin)
+}
+
+// CheckChange refuses, with the reason, unless the actor may add, edit and delete hooks, and send to them.
+func (h Holder) CheckChange() error {
+	if h.Org != nil {
+		return h.Org.CheckManage()
+	}
+	return h.Repo.Check(access.Control)
+}
+
+// lock makes other changes to the holder's hooks wait for tx, and checks the actor's right as it stands then.
+func (h Holder) lock(ctx context.Context, tx *models.Tx) error {
+	if h.Org != nil {
+		org, err := h.Org.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		return OfOrg(org).CheckChange()
+	}
+	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, h.Repo.ID); err != nil {
+		return err
+	}
+	repo, err := access.RepoByID(ctx, tx, h.Repo.Actor, h.Repo.ID)
+	if err != nil {
+		return err
+	}
+	return OfRepo(repo).CheckChange()
+}
+
+// audit names the receiver and not the URL, whose path may be a secret.
+func (h Holder) audit(ctx context.Context, tx *models.Tx, kind events.Kind, verb string, hook *models.Webhook) error {
+	const summary = "%s the webhook %d of %s, which posts to %s"
+	if h.Org != nil {
+		return audit.Record(ctx, tx, h.Org.Actor, h.Org.ID, kind, summary, verb, hook.ID, h.Name(), hook.Receiver)
+	}
+	return audit.RecordOnRepo(ctx, tx, *h.Repo, kind, summary, verb, hook.ID, h.Name(), hook.Receiver)
+}

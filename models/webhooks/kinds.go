@@ -1,0 +1,92 @@
+package webhooks
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"forge/models"
+	"forge/models/text"
+)
+
+// Everything stands for all kinds, those of later versions included.
+const Everything = "*"
+
+// Kind is a kind of event that a hook can ask for.
+type Kind struct{ Name, Meaning string }
+
+// Kinds lists what is sent, beside the ping that every hook gets.
+func Kinds() []Kind {
+	return []Kind{
+		{"push", "A branch or a tag moved"},
+		{"create", "A branch or a tag was created"},
+		{"delete", "A branch or a tag was deleted"},
+		{"issues", "An issue was opened, edited, sorted or closed"},
+		{"issue_comment", "A comment on an issue or a pull request"},
+		{"pull_request", "A pull request was opened, changed or merged"},
+		{"pull_request_review", "A review was submitted, edited or dismissed"},
+		{"status", "A check reported on a commit"},
+		{"repository", "A repository was created, changed or deleted"},
+	}
+}
+
+// gitHubOnly are accepted and never sent: a CI server that registers itself asks for some, and would stop at a refusal.
+const gitHubOnly = `branch_protection_rule check_run check_suite commit_comment deploy_key deployment deployment_status discussion
+	discussion_comment fork gollum label member membership merge_group meta milestone organization package page_build ping project
+	project_card project_column public pull_request_review_comment pull_request_review_thread release star team team_add watch
+	workflow_job workflow_run`
+
+// KindNames returns the names of Kinds.
+func KindNames() (names []string) {
+	for _, kind := range Kinds() {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+// NeverSent returns those of the hook's events that only GitHub has.
+func NeverSent(hook *models.Webhook) []string {
+	sent := append(KindNames(), Everything, "ping")
+	return slices.DeleteFunc(slices.Clone(hook.Events), func(name string) bool { return slices.Contains(sent, name) })
+}
+
+// readEvents returns the names in order, each once. A string may hold several, between commas or spaces.
+func readEvents(typed []string) ([]string, error) {
+	names := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	known := slices.Concat(KindNames(), strings.Fields(gitHubOnly))
+	for i, name := range names {
+		if name == "all" || name == Everything {
+			names[i] = Everything
+		} else if names[i] = strings.ReplaceAll(name, "-", "_"); !slices.Contains(known, names[i]) {
+			return nil, models.Invalid("%.40q is not an event.%s There are %s, and * for all.",
+				name, text.DidYouMean(names[i], KindNames()), strings.Join(KindNames(), ", ")).On("events")
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names), nil
+}
+
+func editEvents(current []string, edit Settings) ([]string, error) {
+	if edit.Events != nil {
+		current = edit.Events
+	}
+	names, err := readEvents(slices.Concat(current, edit.AddEvents))
+	if err != nil {
+		return nil, err
+	}
+	removed, err := readEvents(edit.RemoveEvents)
+	if err != nil {
+		return nil, err
+	}
+	names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(removed, name) })
+	if slices.Contains(names, Everything) {
+		if len(removed) == 0 {
+			return []string{Everything}, nil
+		}
+		return editEvents(KindNames(), Settings{RemoveEvents: removed})
+	}
+	if len(names) == 0 {
+		return nil, models.Invalid("Choose at least one event.").On("events")
+	}
+	return names, nil
+}

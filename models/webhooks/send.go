@@ -1,0 +1,157 @@
+package webhooks
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"sync"
+	"time"
+
+	"forge/models"
+	"forge/models/events"
+)
+
+const (
+	// dueTopic wakes the senders of all nodes. Retries, and what a lost signal leaves, are found by looking.
+	dueTopic  events.Topic = "deliveries"
+	lookEvery              = time.Second
+
+	// A node has this many requests under way at most, and few of them to one receiver, however many hooks name it.
+	maxSending  = 256
+	perReceiver = 8
+
+	// claimMargin is how long a claim outlasts the timeout of its request.
+	claimMargin = 5 * time.Second
+	finishFor   = 5 * time.Second
+
+	firstWait   = 2 * time.Second
+	longestWait = time.Hour
+	retryFor    = 24 * time.Hour
+)
+
+// Send delivers what is due until ctx ends, one request at a time for each hook. Any number of nodes may run it.
+func (s *Service) Send(ctx context.Context) {
+	signals, ticker := s.p.Live.Listen(dueTopic), time.NewTicker(lookEvery)
+	defer signals.Close()
+	defer ticker.Stop()
+	requests, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	var running sync.WaitGroup
+	busy, finished := receivers{}, make(chan string, maxSending)
+	for ctx.Err() == nil {
+		for busy.total() < maxSending && len(finished) == 0 {
+			hook, err := s.claim(ctx, busy.full())
+			if err != nil {
+				s.logFailure(ctx, err)
+				break
+			}
+			busy[hook.Receiver]++
+			running.Go(func() {
+				s.logFailure(requests, s.sendNext(requests, hook))
+				finished <- hook.Receiver
+			})
+		}
+		select {
+		case receiver := <-finished:
+			busy.release(receiver)
+		case <-signals.Ready():
+			signals.Take()
+		case <-ticker.C:
+		case <-ctx.Done():
+		}
+	}
+	defer time.AfterFunc(finishFor, abandon).Stop()
+	running.Wait()
+}
+
+// receivers counts the requests under way to each.
+type receivers map[string]int
+
+func (r receivers) total() (sum int) {
+	for _, count := range r {
+		sum += count
+	}
+	return sum
+}
+
+func (r receivers) full() []string {
+	names := []string{}
+	for name, count := range r {
+		if count >= perReceiver {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func (r receivers) release(name string) {
+	if r[name]--; r[name] == 0 {
+		delete(r, name)
+	}
+}
+
+func (s *Service) logFailure(ctx context.Context, err error) {
+	if err != nil && !errors.Is(err, sql.ErrNoRows) && ctx.Err() == nil {
+		s.p.Log.WarnContext(ctx, "webhooks not sent", "error", err)
+	}
+}
+
+// claim takes the hook with something due whose last turn is longest ago. If this node dies, the claim runs out.
+func (s *Service) claim(ctx context.Context, except []string) (*models.Webhook, error) {
+	return models.PreparedOne[models.Webhook](ctx, s.p.DB, `
+		UPDATE webhooks SET busy_until = now() + make_interval(secs => $2) WHERE id = (
+			SELECT id FROM webhooks h WHERE busy_until <= now() AND receiver <> ALL ($1)
+				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
+			ORDER BY busy_until LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
+		RETURNING *`, except, (s.timeout() + claimMargin).Seconds())
+}
+
+// sendNext makes one attempt for a hook that is claimed, and gives the claim up.
+func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
+	delivery, err := models.PreparedOne[models.Delivery](ctx, s.p.DB, `
+		SELECT * FROM webhook_deliveries WHERE hook_id = $1 AND state = 'pending' AND due_at <= now() ORDER BY due_at, id LIMIT 1`, hook.ID)
+	if err == nil {
+		delivery.Attempt = s.post(ctx, hook, delivery)
+		if err = s.record(ctx, delivery); err != nil && ctx.Err() == nil {
+			return err // with the claim still held, or the receiver would get it again and again without a pause
+		}
+	}
+	// A node that is stopping still gives it up, if that takes under a second.
+	releasing, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
+	_, releaseErr := s.p.DB.ExecContext(releasing, `UPDATE webhooks SET busy_until = now() WHERE id = ? AND busy_until = ?`, hook.ID, hook.BusyUntil)
+	return errors.Join(releaseErr, err)
+}
+
+// record stores the outcome of the delivery's attempt. One that was given up meanwhile is not taken up again.
+func (s *Service) record(ctx context.Context, delivery *models.Delivery) error {
+	wait := backOff(delivery.Attempts)
+	switch {
+	case delivery.Succeeded():
+		delivery.State = models.Delivered
+	case time.Since(delivery.CreatedAt) >= retryFor:
+		delivery.State = models.DeliveryFailed
+	}
+	s.attempts.Count(delivery.State)
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE webhooks SET last_status = ?, last_code = ? WHERE id = ?`, delivery.Status, delivery.StatusCode, delivery.HookID)
+		if err != nil {
+			return err
+		}
+		s.p.Live.Signal(tx, events.WebhookTopic(delivery.HookID))
+		_, err = tx.NewUpdate().Model(delivery).WherePK().Where("state <> 'delivered'").
+			Set("state = coalesce(nullif(?state, 'pending'), state), attempts = attempts + 1, attempted_at = ?attempted_at, url = ?url").
+			Set("status = ?status, status_code = ?status_code, seconds = ?seconds, response_body = ?response_body").
+			Set("request_headers = coalesce(?request_headers, '{}'::jsonb), response_headers = coalesce(?response_headers, '{}'::jsonb)").
+			Set("due_at = now() + make_interval(secs => ?)", wait.Seconds()).Exec(ctx)
+		return err
+	})
+}
+
+// backOff is the wait after an attempt that so many came before.
+func backOff(earlier int) time.Duration { return min(firstWait<<min(earlier, 20), longestWait) }
+
+func (s *Service) timeout() time.Duration {
+	return time.Duration(s.p.Limits.WebhookSeconds) * time.Second
+}

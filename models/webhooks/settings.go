@@ -1,0 +1,127 @@
+package webhooks
+
+import (
+	"cmp"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"forge/models"
+	"forge/models/text"
+)
+
+const (
+	maxURLChars    = 2000
+	maxSecretBytes = 1024
+	maskedPassword = "xxxxx" // as url.URL.Redacted writes it
+)
+
+// The content types. A form has the JSON in its field "payload".
+const (
+	JSON = "json"
+	Form = "form"
+)
+
+// Default returns what a new hook starts from. It lacks only a URL.
+func Default() *models.Webhook {
+	return &models.Webhook{ContentType: JSON, Events: []string{"push"}, Active: true}
+}
+
+// Settings is a new hook or a change to one, as it was typed. What is nil stays as it is.
+type Settings struct {
+	URL         *string
+	ContentType *string
+	Secret      *string // used byte for byte; empty for none
+	InsecureSSL *bool   // accept any certificate
+	Active      *bool
+
+	Events       []string // in place of all
+	AddEvents    []string
+	RemoveEvents []string
+}
+
+// apply checks the settings and writes them to hook.
+func (s *Service) apply(hook *models.Webhook, edit Settings) (err error) {
+	if edit.URL != nil {
+		if err := s.setURL(hook, *edit.URL); err != nil {
+			return err
+		}
+	}
+	if edit.ContentType != nil {
+		if hook.ContentType, err = readContentType(*edit.ContentType); err != nil {
+			return err
+		}
+	}
+	if edit.Secret != nil {
+		if len(*edit.Secret) > maxSecretBytes {
+			return models.TooLarge("The secret has %d bytes; the limit is %d.", len(*edit.Secret), maxSecretBytes).On("secret")
+		}
+		hook.Secret = s.seal(*edit.Secret)
+	}
+	hook.InsecureSSL, hook.Active = *cmp.Or(edit.InsecureSSL, &hook.InsecureSSL), *cmp.Or(edit.Active, &hook.Active)
+	hook.Events, err = editEvents(hook.Events, edit)
+	return err
+}
+
+func readContentType(typed string) (string, error) {
+	switch strings.ToLower(strings.TrimSpace(typed)) {
+	case JSON, "application/json":
+		return JSON, nil
+	case Form, "application/x-www-form-urlencoded":
+		return Form, nil
+	}
+	return "", models.Invalid("%.40q is not a content type. Use json or form.", typed).On("content_type")
+}
+
+func (s *Service) setURL(hook *models.Webhook, typed string) error {
+	address, err := readURL(typed)
+	if err != nil {
+		return err
+	}
+	if err := s.checkHost(address.Hostname()); err != nil {
+		return models.Invalid("%s", err).On("url")
+	}
+	if password, _ := address.User.Password(); password != maskedPassword {
+		hook.Password = s.seal(password)
+	} else if address.Redacted() != hook.URL {
+		// Or whoever edits a hook could have its password sent to a server of their own.
+		return models.Invalid("The URL has changed, so type its password again in place of %s.", maskedPassword).On("url")
+	}
+	hook.URL, hook.Receiver = address.Redacted(), address.Host
+	return nil
+}
+
+func readURL(typed string) (*url.URL, error) {
+	typed, err := text.RequiredLine("url", typed, maxURLChars)
+	if err != nil {
+		return nil, err
+	}
+	address, err := url.Parse(typed)
+	if err != nil || address.Scheme != "http" && address.Scheme != "https" || address.Hostname() == "" || strings.Contains(typed, " ") {
+		return nil, models.Invalid("That is not a web address. Write it like https://ci.example.com/hook.").On("url")
+	}
+	if port, err := strconv.ParseUint(cmp.Or(address.Port(), "1"), 10, 16); err != nil || port == 0 {
+		return nil, models.Invalid("The port must be from 1 to 65535.").On("url")
+	}
+	address.Host, address.Fragment = strings.ToLower(address.Host), ""
+	return address, nil
+}
+
+// checkHost refuses early what needs no look-up to tell. The check that counts is made on each address dialled.
+func (s *Service) checkHost(host string) error {
+	if address, err := netip.ParseAddr(host); err == nil {
+		return s.p.Outbound.Check(host, address)
+	}
+	if host == "localhost" && s.p.Outbound.Check(host, netip.IPv6Loopback()) != nil {
+		return s.p.Outbound.Check(host, netip.AddrFrom4([4]byte{127, 0, 0, 1}))
+	}
+	return nil
+}
+
+func (s *Service) seal(plain string) []byte {
+	if plain == "" {
+		return nil
+	}
+	return s.key.Seal([]byte(plain))
+}

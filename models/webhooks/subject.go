@@ -1,0 +1,199 @@
+package webhooks
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/payload"
+)
+
+// happening is an event of an issue, with what it names.
+type happening struct {
+	*events.Event
+	events.IssuePayload
+	payload.Sorted
+
+	team *payload.TeamName
+}
+
+// subject is the issue or pull request that an event is about, as the event left it.
+type subject struct {
+	row   *models.Issue // where it was then, and otherwise as it is now
+	issue payload.Issue
+	pull  payload.FullPullRequest // empty for an issue
+	own   happening
+	later []happening // newest first
+}
+
+func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
+	s = new(subject)
+	if s.own, err = t.readHappening(ctx, t.event); err != nil {
+		return nil, err
+	}
+	if s.row, err = t.issues.Recall(ctx, t.event.IssueID); err != nil {
+		return nil, err
+	}
+	s.row.Repo, s.row.Number = t.repo.FullName(), s.own.Number
+	if s.issue, err = t.shapes.Issue(ctx, s.row); err != nil {
+		return nil, err
+	}
+	if s.row.Kind == models.KindPR {
+		if s.pull, err = t.readPull(ctx, s.row); err != nil {
+			return nil, err
+		}
+	}
+	later, err := t.since(ctx, `issue_id = $3`, s.row.ID)
+	if err != nil {
+		return nil, err
+	}
+	for _, event := range later {
+		if _, counts := t.routes[event.Kind]; !counts {
+			continue
+		}
+		h, err := t.readHappening(ctx, event)
+		if err != nil {
+			return nil, err
+		}
+		s.undo(h)
+		s.later = append(s.later, h)
+	}
+	s.settle()
+	return s, nil
+}
+
+// readPull reads as an anonymous visitor would, so a fork that is private stays unnamed.
+func (t *telling) readPull(ctx context.Context, row *models.Issue) (full payload.FullPullRequest, err error) {
+	repo := access.Repo{Repo: t.repo}
+	pull, err := t.pulls.Of(ctx, repo, row)
+	if err != nil {
+		return full, err
+	}
+	if full, err = t.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(t.routes[t.event.Kind].names, "pull_request") {
+		return full, err
+	}
+	return full, t.shapes.Weigh(ctx, repo, pull, &full)
+}
+
+// readHappening looks up what the event names. Of a label, milestone or team that is gone or renamed, it has what the event kept.
+func (t *telling) readHappening(ctx context.Context, event *events.Event) (h happening, err error) {
+	h.Event = event
+	if h.IssuePayload, err = events.PayloadOf[events.IssuePayload](event); err != nil {
+		return h, err
+	}
+	switch details := h.EventDetails; {
+	case details.Label != "":
+		found, err := models.Prepared[models.Label](ctx, t.tx, `SELECT * FROM labels WHERE repo_id = $1 AND name = $2`, t.repo.ID, details.Label)
+		h.Sorted.Label = new(t.shapes.Label(t.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
+		return h, err
+	case details.Milestone != "":
+		found, err := models.Prepared[*models.Milestone](ctx, t.tx, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, t.repo.ID, details.Milestone)
+		if h.Sorted.Milestone = (&payload.Milestone{Title: details.Milestone}); len(found) > 0 {
+			h.Sorted.Milestone = t.shapes.Milestone(t.repo.FullName(), found[0])
+		}
+		return h, err
+	case details.Team != "":
+		org, slug, _ := strings.Cut(details.Team, "/")
+		found, err := models.Prepared[models.Team](ctx, t.tx, `SELECT id, name FROM teams WHERE org_id = $1 AND slug = $2 AND NOT secret`, t.repo.OwnerOrgID, slug)
+		team := append(found, models.Team{})[0]
+		h.team = new(t.shapes.TeamName(org, team.ID, slug).Called(team.Name))
+		return h, err
+	case h.AssigneeID != 0:
+		user, err := t.user(ctx, h.AssigneeID)
+		h.Assignee = &user
+		return h, err
+	}
+	return h, nil
+}
+
+// is reports whether it is one of these events of the timeline.
+func (h happening) is(kinds ...models.EventKind) bool {
+	return slices.ContainsFunc(kinds, func(kind models.EventKind) bool { return h.Event.Kind == events.TimelineKind(kind) })
+}
+
+func (s *subject) undo(h happening) {
+	switch issue := &s.issue; {
+	case h.Event.Kind == events.IssueEdited:
+		issue.Body = payload.OrNull(h.OldBody)
+	case h.Event.Kind == events.CommentCreated:
+		issue.Comments = max(issue.Comments-1, 0)
+	case h.Event.Kind == events.CommentDeleted:
+		issue.Comments++
+	case h.is(models.EventRenamed):
+		issue.Title = h.OldTitle
+	case h.is(models.EventClosed, models.EventMerged):
+		issue.State, issue.StateReason, issue.ClosedAt = models.Open, nil, payload.Time{}
+		s.pull.Merged, s.pull.MergedAt, s.pull.MergedBy, s.pull.MergeCommitSHA = false, payload.Time{}, nil, nil
+	case h.is(models.EventReopened):
+		issue.State, issue.StateReason = models.Closed, nil
+	case h.is(models.EventLocked, models.EventUnlocked):
+		issue.Locked, issue.LockReason = h.is(models.EventUnlocked), nil
+	case h.is(models.EventLabeled, models.EventUnlabeled):
+		issue.Labels = toggle(issue.Labels, h.Sorted.Label, h.is(models.EventUnlabeled))
+	case h.is(models.EventAssigned, models.EventUnassigned):
+		issue.Assignees = toggle(issue.Assignees, h.Assignee, h.is(models.EventUnassigned))
+	case h.is(models.EventMilestoned):
+		issue.Milestone = nil
+	case h.is(models.EventDemilestoned):
+		issue.Milestone = h.Sorted.Milestone
+	default:
+		s.undoOnPull(h)
+	}
+}
+
+func (s *subject) undoOnPull(h happening) {
+	switch pull := &s.pull; {
+	case h.is(models.EventReady, models.EventDrafted):
+		pull.Draft = h.is(models.EventReady)
+	case h.is(models.EventReviewRequested, models.EventRequestRemoved):
+		pull.RequestedReviewers = toggle(pull.RequestedReviewers, h.Assignee, h.is(models.EventRequestRemoved))
+		pull.RequestedTeams = toggle(pull.RequestedTeams, h.team, h.is(models.EventRequestRemoved))
+	case h.is(models.EventBaseChanged):
+		pull.Base.Ref, pull.Base.Label = h.OldBase, pull.Base.User.Login+":"+h.OldBase
+	case h.is(models.EventPushed, models.EventForcePushed):
+		pull.StatusesURL = strings.TrimSuffix(pull.StatusesURL, string(pull.Head.SHA)) + h.Before
+		pull.Head.SHA, pull.Commits = git.ID(h.Before), max(pull.Commits-h.Commits, 0)
+		pull.Additions, pull.Deletions, pull.ChangedFiles = nil, nil, nil
+	}
+}
+
+// settle adds what undoing cannot know but the event itself does, and makes the issue and the pull request agree.
+func (s *subject) settle() {
+	issue, pull := &s.issue, &s.pull
+	if len(s.later) > 0 {
+		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = payload.At(s.own.CreatedAt), nil, "unknown"
+		switch {
+		case s.own.is(models.EventClosed):
+			issue.StateReason, issue.ClosedAt = payload.OrNull(s.own.Reason), issue.UpdatedAt
+		case s.own.is(models.EventReopened):
+			issue.StateReason = payload.OrNull(models.Reopened)
+		case s.own.is(models.EventLocked):
+			issue.LockReason = payload.OrNull(s.own.LockReason)
+		case s.own.is(models.EventReviewRequested): // a review ends a request without an event
+			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.own.Assignee, true), toggle(pull.RequestedTeams, s.own.team, true)
+		}
+	}
+	if issue.Assignee = nil; len(issue.Assignees) > 0 {
+		issue.Assignee = &issue.Assignees[0]
+	}
+	if issue.PullRequest != nil {
+		issue.Draft, issue.PullRequest.MergedAt = &pull.Draft, pull.MergedAt
+		pull.Tracked = issue.Tracked
+		pull.URL = issue.PullRequest.URL
+	}
+}
+
+// toggle returns the list with the item or without it.
+func toggle[Item comparable](list []Item, item *Item, with bool) []Item {
+	if item == nil {
+		return list
+	}
+	if list = slices.DeleteFunc(list, func(other Item) bool { return other == *item }); with {
+		return append(list, *item)
+	}
+	return list
+}

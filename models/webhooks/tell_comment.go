@@ -1,0 +1,105 @@
+package webhooks
+
+import (
+	"context"
+	"database/sql"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/models/pulls"
+)
+
+// comment tells of one on the timeline, or of a change to a review's text. Comments on lines are a kind that is not sent.
+func (t *telling) comment(ctx context.Context) error {
+	s, err := t.readSubject(ctx)
+	if err != nil {
+		return err
+	}
+	comment, err := t.commentThen(ctx, s, s.own.CommentID)
+	if err != nil || comment.ThreadID != 0 {
+		return err
+	}
+	if t.event.Kind == events.CommentEdited || comment.ReviewID != 0 {
+		t.envelope.Action, t.envelope.Changes.Body = "edited", payload.From(s.own.OldBody)
+	}
+	if comment.ReviewID == 0 {
+		return say(t, "issue_comment", payload.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row, comment)})
+	}
+	if t.event.Kind == events.CommentDeleted {
+		comment.Body = ""
+	}
+	return t.sayReview(ctx, s, comment.ReviewID, comment)
+}
+
+// commentThen returns a comment as the event left it. One that is deleted is made up again from the event of that.
+func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*models.Comment, error) {
+	comment, err := t.issues.RecallComment(ctx, s.row, id)
+	if err != nil && !models.Is(err, models.CodeNotFound) {
+		return nil, err
+	}
+	later, err := t.since(ctx, `issue_id = $3 AND kind IN ('comment.edited', 'comment.deleted')`, s.row.ID)
+	if err != nil {
+		return nil, err
+	}
+	for _, event := range append(later, t.event) {
+		details, err := events.PayloadOf[events.IssuePayload](event)
+		switch {
+		case err != nil:
+			return nil, err
+		case details.CommentID != id:
+		case event.Kind == events.CommentDeleted:
+			author, err := t.person(ctx, details.AuthorID)
+			if err != nil {
+				return nil, err
+			}
+			comment = &models.Comment{ID: id, ReviewID: details.ReviewID, ThreadID: details.ThreadID}
+			comment.Post = models.Post{Body: details.OldBody, Author: author, CreatedAt: details.WrittenAt}
+		case comment == nil:
+		case event != t.event:
+			comment.Body, comment.EditedAt = details.OldBody, time.Time{}
+		case event.Kind == events.CommentEdited && comment.EditedAt.IsZero():
+			comment.EditedAt = event.CreatedAt
+		}
+	}
+	if comment == nil {
+		return nil, sql.ErrNoRows
+	}
+	return comment, nil
+}
+
+func (t *telling) review(ctx context.Context) error {
+	s, err := t.readSubject(ctx)
+	if err != nil {
+		return err
+	}
+	ids, err := models.Prepared[int64](ctx, t.tx, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
+	var text *models.Comment
+	if len(ids) > 0 {
+		text, err = t.commentThen(ctx, s, ids[0])
+	}
+	if err != nil {
+		return err
+	}
+	return t.sayReview(ctx, s, s.own.ReviewID, text)
+}
+
+func (t *telling) sayReview(ctx context.Context, s *subject, id int64, text *models.Comment) error {
+	review, err := models.PreparedOne[pulls.Review](ctx, t.tx,
+		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = $1`, id)
+	if err != nil {
+		return err
+	}
+	review.Author, review.Comment = issues.Shown(review.Author, review.ImportedAuthor), text
+	for _, h := range s.later {
+		if h.is(models.EventReviewDismissed) && h.ReviewID == id {
+			review.Dismissed = false
+		}
+	}
+	shape := t.shapes.Review(s.row, review)
+	shape.State = strings.ToLower(shape.State)
+	return say(t, "pull_request_review", payload.ReviewEvent{Envelope: t.envelope, Review: shape, PullRequest: s.pull.PullRequest})
+}

@@ -1,0 +1,48 @@
+package webhooks
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models/payload"
+)
+
+// pushedCommits returns head, and then the rest of ids, as far as their text and their paths fit in room bytes each.
+func (t *telling) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]payload.PushedCommit, error) {
+	folder, commits, used := t.p.Git.Repo(t.repo.ID), []*git.Commit{head}, 0
+	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })
+	err := folder.Commits(ctx, rest, func(commit *git.Commit) error {
+		if used += len(commit.Message + commit.Author.Name + commit.Author.Email + commit.Committer.Name + commit.Committer.Email); used > room {
+			return git.ErrEnough
+		}
+		commits = append(commits, commit)
+		return nil
+	})
+	if err != nil && !errors.Is(err, git.ErrEnough) {
+		return nil, err
+	}
+	shapes, err := t.shapes.PushedCommits(ctx, t.repo.FullName(), commits)
+	if err != nil {
+		return nil, err
+	}
+	at := 0
+	return shapes, folder.Touched(ctx, commits, func(id git.ID, status git.Status, path string) error {
+		if room -= len(path); room < 0 {
+			return git.ErrEnough
+		}
+		for at < len(shapes)-1 && shapes[at].ID != id {
+			at++
+		}
+		switch shape := &shapes[at]; status {
+		case git.Added:
+			shape.Added = append(shape.Added, path)
+		case git.Deleted:
+			shape.Removed = append(shape.Removed, path)
+		default:
+			shape.Modified = append(shape.Modified, path)
+		}
+		return nil
+	})
+}

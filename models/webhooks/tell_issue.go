@@ -1,0 +1,67 @@
+package webhooks
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/payload"
+)
+
+func (t *telling) issueOrPull(ctx context.Context) error {
+	details, err := events.PayloadOf[events.IssuePayload](t.event)
+	if err != nil || details.Imported {
+		return err
+	}
+	name := "issues"
+	if details.Kind == models.KindPR {
+		name = "pull_request"
+	}
+	if !t.wanted(name) {
+		return nil
+	}
+	s, err := t.readSubject(ctx)
+	if err != nil {
+		return err
+	}
+	switch changes := &t.envelope.Changes; {
+	case t.event.Kind == events.IssueEdited:
+		changes.Body = payload.From(details.OldBody)
+	case s.own.is(models.EventRenamed):
+		changes.Title = payload.From(details.OldTitle)
+	case s.own.is(models.EventBaseChanged):
+		changes.Base = &payload.BaseChange{Ref: payload.From(details.OldBase)}
+	case t.event.Kind == events.IssueLeft:
+		if err := t.addNewHome(ctx); err != nil {
+			return err
+		}
+	}
+	if details.Kind != models.KindPR {
+		return say(t, name, payload.IssuesEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Issue: s.issue})
+	}
+	body := payload.PullRequestEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Number: details.Number, PullRequest: s.pull}
+	switch {
+	case s.own.is(models.EventPinned, models.EventUnpinned):
+		return nil
+	case s.own.is(models.EventPushed, models.EventForcePushed):
+		body.Before, body.After = details.Before, details.After
+	case s.own.is(models.EventReviewRequested, models.EventRequestRemoved):
+		body.RequestedReviewer, body.RequestedTeam, body.Assignee = s.own.Assignee, s.own.team, nil
+	}
+	return say(t, name, body)
+}
+
+// addNewHome names where a transferred issue is now, if anyone may know.
+func (t *telling) addNewHome(ctx context.Context) error {
+	row, err := t.issues.Recall(ctx, t.event.IssueID)
+	if err != nil {
+		return err
+	}
+	home, err := t.readRepo(ctx, row.RepoID)
+	if err != nil || home.Private || !home.DeletedAt.IsZero() {
+		return err
+	}
+	issue, err := t.shapes.Issue(ctx, row)
+	t.envelope.Changes = payload.Changes{NewIssue: &issue, NewRepository: new(t.shapes.Repository(home))}
+	return err
+}

@@ -1,0 +1,127 @@
+package webhooks
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/events"
+	"forge/models/payload"
+	"forge/models/pulls/checks"
+)
+
+// maxStatusBranches is how many branches a status names.
+const maxStatusBranches = 10
+
+func (t *telling) readRepo(ctx context.Context, id int64) (*models.Repo, error) {
+	return models.PreparedOne[models.Repo](ctx, t.tx, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
+}
+
+// repoThen reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
+func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
+	repo, err := t.readRepo(ctx, t.event.RepoID)
+	if err != nil {
+		return nil, err
+	}
+	later, err := t.since(ctx, `repo_id = $3 AND payload ? 'former_name'`, repo.ID)
+	if err != nil {
+		return nil, err
+	}
+	for _, event := range later {
+		before, err := events.PayloadOf[events.RepoChange](event)
+		if err != nil {
+			return nil, err
+		}
+		repo.Owner, repo.Name, _ = strings.Cut(before.FormerName, "/")
+		repo.Description, repo.DefaultBranch, repo.Topics = before.FormerDescription, before.FormerBranch, before.FormerTopics
+		if repo.OwnerUserID, repo.OwnerOrgID = 0, t.event.OrgID; t.event.OrgID == 0 {
+			repo.OwnerUserID = before.FormerOwnerID
+		}
+		switch event.Kind {
+		case events.RepoPublicized, events.RepoPrivatized:
+			repo.Private = event.Kind == events.RepoPublicized
+		case events.RepoArchived:
+			repo.ArchivedAt = time.Time{}
+		case events.RepoUnarchived:
+			repo.ArchivedAt = t.event.CreatedAt
+		}
+	}
+	return repo, nil
+}
+
+func (t *telling) repository(ctx context.Context) error {
+	before, err := events.PayloadOf[events.RepoChange](t.event)
+	if err != nil {
+		return err
+	}
+	switch changes := &t.envelope.Changes; t.event.Kind {
+	case events.RepoRenamed:
+		_, name, _ := strings.Cut(before.FormerName, "/")
+		changes.Repository = &payload.NameChange{Name: payload.From(name)}
+	case events.RepoTransferred:
+		owner, err := t.formerOwner(ctx, before.FormerOwnerID)
+		if err != nil {
+			return err
+		}
+		changes.Owner = payload.From(owner)
+	case events.RepoEdited:
+		if before.FormerDescription != t.repo.Description {
+			changes.Description = payload.From(payload.OrNull(before.FormerDescription))
+		}
+		if before.FormerBranch != t.repo.DefaultBranch {
+			changes.DefaultBranch = payload.From(before.FormerBranch)
+		}
+		if !slices.Equal(before.FormerTopics, t.repo.Topics) {
+			changes.Topics = payload.From(append([]string{}, before.FormerTopics...))
+		}
+	}
+	return say(t, "repository", t.envelope)
+}
+
+func (t *telling) formerOwner(ctx context.Context, id int64) (payload.FormerOwner, error) {
+	org, err := t.org(ctx, id)
+	if errors.Is(err, sql.ErrNoRows) {
+		user, err := t.user(ctx, id)
+		return payload.FormerOwner{User: &user}, err
+	}
+	if err != nil {
+		return payload.FormerOwner{}, err
+	}
+	return payload.FormerOwner{Organization: new(t.shapes.Organization(org))}, nil
+}
+
+func (t *telling) status(ctx context.Context) error {
+	status, err := events.PayloadOf[events.Status](t.event)
+	if err != nil {
+		return err
+	}
+	commits, err := t.p.Git.Repo(t.repo.ID).CommitsAt(ctx, status.CommitID)
+	if err != nil || commits[0] == nil {
+		return err
+	}
+	shapes, err := t.shapes.Commits(ctx, t.repo.FullName(), commits[0])
+	if err != nil {
+		return err
+	}
+	body := payload.StatusEvent{
+		ID: status.ID, SHA: commits[0].ID, Name: t.repo.FullName(), Context: status.Name, State: checks.State(status.State),
+		Description: payload.OrNull(status.Description), TargetURL: payload.OrNull(status.URL), Commit: shapes[0], Branches: []payload.BranchAt{},
+		CreatedAt: payload.At(t.event.CreatedAt), UpdatedAt: payload.At(t.event.CreatedAt), Envelope: t.envelope,
+	}
+	tips, err := t.branchesThen(ctx)
+	if err != nil {
+		return err
+	}
+	link := payload.CommitLink{SHA: body.SHA, URL: body.Commit.URL}
+	for _, ref := range tips.at(body.SHA) {
+		if len(body.Branches) < maxStatusBranches {
+			body.Branches = append(body.Branches, payload.BranchAt{Name: strings.TrimPrefix(ref, git.BranchPrefix), Commit: link})
+		}
+	}
+	return say(t, "status", body)
+}

@@ -1,0 +1,141 @@
+package webhooks_test
+
+import (
+	"fmt"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/repos"
+	"forge/models/webhooks"
+	"forge/test/fixture"
+)
+
+// No sender runs in these tests, so this is never dialled.
+const nowhere = "https://example.com"
+
+func (w *world) issue(repo access.Repo, title string) int64 {
+	w.t.Helper()
+	return fixture.Must(w.Issues.Create(w.t.Context(), repo, issues.NewIssue{Title: title}))(w.t).Number
+}
+
+func (w *world) transfer(repo access.Repo, owner, name string) access.Repo {
+	w.t.Helper()
+	to := fixture.Must(w.Repos.ResolveOwner(w.t.Context(), repo.Actor, owner))(w.t)
+	return fixture.Must(w.Repos.Transfer(w.t.Context(), repo, to, name))(w.t)
+}
+
+func TestAPayloadThatIsWrittenLateSaysWhatOneWrittenAtOnceDid(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	w.Limits.TriageCommentsPerHour = 1 << 20
+	w.Exec(`INSERT INTO milestones (repo_id, title) VALUES (?0, 'one'), (?0, 'two')`, w.repo.ID)
+	hook := w.hook(w.api, nowhere)
+	const gist = `p #>> '{repository,full_name}', p #>> '{repository,private}', p #>> '{repository,description}', p -> 'changes',
+		p #>> '{issue,title}', p #>> '{issue,body}', p #>> '{issue,state}', p #>> '{issue,locked}', p #>> '{issue,comments}', p #>> '{issue,milestone,title}',
+		p #>> '{issue,assignee,login}', ARRAY(SELECT jsonb_path_query(p, '$.issue.labels[*].name') ORDER BY 1),
+		p #>> '{comment,body}', p #>> '{comment,user,login}', p #>> '{comment,created_at}'`
+	story := rapid.SliceOfN(rapid.IntRange(0, 99), 25, 25)
+	for seed := range 4 {
+		number := w.issue(w.repo, "Start")
+		one, comments := []int64{number}, []int64{}
+		for i, step := range story.Example(seed) {
+			w.compose()
+			word, odd := fmt.Sprint("w", seed, "-", i), step%2
+			label := []string{[]string{"bug", "question"}[i%2]}
+			var err error
+			switch step = (step + i) % 14; {
+			case step == 0:
+				_, err = w.Issues.Edit(ctx, w.repo, number, issues.Edit{Title: &word, Body: &word})
+			case step == 1:
+				_, err = w.Issues.Close(ctx, w.repo, one, issues.Closing{})
+			case step == 2:
+				_, err = w.Issues.Reopen(ctx, w.repo, one, issues.NewComment{})
+			case step == 3:
+				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{AddLabels: label, AddAssignees: []string{"ada"}})
+			case step == 4:
+				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{RemoveLabels: label, ReplaceAssignees: true})
+			case step == 5:
+				_, err = w.Issues.Sort(ctx, w.repo, one, issues.Sorting{Milestone: &[]string{"", "one", "two"}[i%3]})
+			case step == 6:
+				_, err = w.Issues.Lock(ctx, w.repo, one, "")
+			case step == 7:
+				_, err = w.Issues.Unlock(ctx, w.repo, one)
+			case step == 8:
+				w.repo, err = w.Repos.Rename(ctx, w.repo, word)
+			case step == 9:
+				w.repo, err = w.Repos.Edit(ctx, w.repo, repos.Edit{Description: &word, Private: new(odd == 1)})
+			case step == 10 || len(comments) == 0:
+				comments = append(comments, fixture.Must(w.Issues.Comment(ctx, w.repo, number, issues.NewComment{Body: word}))(t).ID)
+			case step == 11:
+				err, comments = w.Issues.DeleteComment(ctx, w.repo, number, comments[0]), comments[1:]
+			default:
+				err = w.Issues.EditComment(ctx, w.repo, number, comments[0], word, 0)
+			}
+			fixture.OK(t, err)
+		}
+	}
+	atOnce := w.told(hook, gist)
+	w.Exec(`DELETE FROM webhook_deliveries; UPDATE domain_events SET state = 'pending' WHERE kind = 'webhook.compose'`)
+	late := w.told(hook, gist)
+	fixture.Equal(t, len(late), len(atOnce))
+	for i := range late {
+		fixture.Equal(t, late[i], atOnce[i])
+	}
+	fixture.Equal(t, w.Count("(SELECT DISTINCT event, action FROM webhook_deliveries) kinds"), 19)
+}
+
+func TestAHookHearsOnlyWhatItsOwnersMayKnow(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	w.issue(w.repo, "Before any hook")
+	eve := w.User("eve", "other")
+	ofAcme, ofRepo, ofOther := w.hook(w.acme, nowhere), w.hook(w.api, nowhere), w.hook(w.org(eve, "other"), nowhere)
+
+	// The jobs have run for none of this when the repository leaves, changes and is deleted.
+	w.issue(w.repo, "At acme")
+	moved := w.As(eve, w.transfer(w.Grant(w.repo, eve, models.RoleAdmin), "other", "secret-plan"))
+	fixture.Must(w.Issues.Edit(ctx, moved, 2, issues.Edit{Title: new("At other")}))(t)
+	fixture.OK(t, w.Repos.Delete(ctx, moved, "other/secret-plan"))
+	const gist = `p #>> '{repository,full_name}', p #>> '{organization,login}', p #>> '{issue,title}', p #>> '{changes,owner,from,organization,login}'`
+	before, after := []string{"issues opened acme/api acme At acme"}, []string{
+		"repository transferred other/secret-plan other acme", "issues edited other/secret-plan other At other", "repository deleted other/secret-plan other",
+	}
+	fixture.Equal(t, w.told(ofAcme, gist), before)
+	fixture.Equal(t, w.told(ofOther, gist), after)
+	fixture.Equal(t, w.told(ofRepo, gist), append(before, after...))
+	fixture.Equal(t, w.Count("webhook_deliveries WHERE hook_id = ? AND payload ~ 'other|secret-plan'", ofAcme.ID), 0)
+
+	// Not every owner of an organization may read its fork of a private repository.
+	fork, _, err := w.Repos.Fork(ctx, w.Grant(w.PrivateRepo(w.ada, "acme/inner"), eve, models.RoleRead), fixture.Must(w.Repos.ResolveOwner(ctx, eve, "other"))(t), "")
+	fixture.OK(t, err)
+	w.issue(fork, "In the fork")
+	fixture.Equal(t, w.told(ofOther, gist), after)
+
+	// A person's own fork is closed to them once they cannot read its parent, and so to their hook.
+	inner := w.Grant(w.PrivateRepo(w.ada, "acme/core"), eve, models.RoleRead)
+	own, _, err := w.Repos.Fork(ctx, inner, fixture.Must(w.Repos.ResolveOwner(ctx, eve, "eve"))(t), "")
+	fixture.OK(t, err)
+	ofEve, shared := w.hook(webhooks.OfRepo(own), nowhere), w.Grant(own, w.ada, models.RoleWrite)
+	w.issue(shared, "With eve")
+	w.compose()
+	fixture.Must(w.Repos.RemoveCollaborator(ctx, w.As(w.ada, inner), "eve"))(t)
+	w.issue(shared, "Without eve")
+	fixture.Equal(t, w.told(ofEve, gist), []string{"issues opened eve/core With eve"})
+}
+
+func TestATransferredIssueNamesItsNewHomeOnlyIfThatIsPublic(t *testing.T) {
+	w := newWorld(t)
+	site, docs := w.PublicRepo(w.ada, "acme/site"), w.PublicRepo(w.ada, "acme/docs")
+	w.issue(docs, "Takes the first number")
+	w.issue(site, "To a private one")
+	w.issue(site, "To a public one")
+	hook := w.hook(w.acme, nowhere)
+	fixture.Must(w.Issues.Transfer(t.Context(), site, 1, w.repo))(t)
+	fixture.Must(w.Issues.Transfer(t.Context(), site, 2, docs))(t)
+	fixture.Equal(t, w.told(hook, `p #>> '{issue,html_url}', p #>> '{changes,new_repository,name}'`), []string{
+		"issues opened https://forge.test/acme/api/issues/1", "issues transferred https://forge.test/acme/site/issues/1",
+		"issues opened https://forge.test/acme/docs/issues/2", "issues transferred https://forge.test/acme/site/issues/2 docs",
+	})
+}

@@ -1,0 +1,107 @@
+package webhooks
+
+import (
+	"context"
+	"encoding/json"
+	"strings"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/payload"
+)
+
+// telling turns one event into payloads. They are written a moment after it, or much later after an outage, so each
+// part is read as it is now, and the events since are then undone on it. What is read first can only be older than
+// those events, and undoing one that it does not have yet changes nothing.
+type telling struct {
+	*Service
+
+	tx       *models.Tx
+	work     events.WebhookWork
+	event    *events.Event
+	hooks    []*models.Webhook
+	repo     *models.Repo // as the event left it
+	envelope payload.Envelope
+	messages []message
+}
+
+type message struct{ name, body string }
+
+// begin reads what all payloads share, if any hook still listens.
+func (s *Service) begin(ctx context.Context, tx *models.Tx, work events.WebhookWork) (t *telling, err error) {
+	t = &telling{Service: s, tx: tx, work: work}
+	if t.event, err = models.PreparedOne[events.Event](ctx, tx, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
+		return nil, err
+	}
+	if t.hooks, err = s.listeners(ctx, tx, t.event); err != nil || len(t.hooks) == 0 {
+		return t, err
+	}
+	if t.repo, err = t.repoThen(ctx); err != nil {
+		return nil, err
+	}
+	t.envelope = payload.Envelope{Action: s.routes[t.event.Kind].action, Repository: new(s.shapes.Repository(t.repo))}
+	if t.repo.OwnerOrgID != 0 {
+		org, err := t.org(ctx, t.repo.OwnerOrgID)
+		if err != nil {
+			return nil, err
+		}
+		t.envelope.Organization, t.envelope.Repository.Owner = new(s.shapes.Organization(org)), s.shapes.OrgAsUser(org)
+	}
+	t.envelope.Sender, err = t.user(ctx, t.event.ActorID)
+	return t, err
+}
+
+// since returns the events that meet a condition on $3 and came in a later transaction, newest first.
+// So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
+func (t *telling) since(ctx context.Context, condition string, id int64) ([]*events.Event, error) {
+	return models.Prepared[*events.Event](ctx, t.tx,
+		`SELECT * FROM domain_events WHERE id > $1 AND created_at <> $2 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
+}
+
+// wanting returns the ids of the hooks that want a kind.
+func (t *telling) wanting(name string) (ids []int64) {
+	for _, hook := range t.hooks {
+		if wants(hook, name) {
+			ids = append(ids, hook.ID)
+		}
+	}
+	return ids
+}
+
+func (t *telling) wanted(name string) bool { return len(t.wanting(name)) > 0 }
+
+func say[Body any](t *telling, name string, body Body) error {
+	if !t.wanted(name) {
+		return nil
+	}
+	encoded, err := encode(body)
+	t.messages = append(t.messages, message{name, encoded})
+	return err
+}
+
+// encode leaves <, > and & as they are, for those who read a delivery.
+func encode[Body any](body Body) (string, error) {
+	var encoded strings.Builder
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(body)
+	return strings.TrimSuffix(encoded.String(), "\n"), err
+}
+
+// person is the ghost for a deleted account and for none, as when a deploy key acted.
+func (t *telling) person(ctx context.Context, id int64) (models.Person, error) {
+	found, err := models.Prepared[models.User](ctx, t.tx, `SELECT * FROM users WHERE id = $1`, id)
+	if len(found) == 0 {
+		return models.Ghost(), err
+	}
+	return found[0].Person(), err
+}
+
+func (t *telling) user(ctx context.Context, id int64) (payload.User, error) {
+	person, err := t.person(ctx, id)
+	return t.shapes.User(person), err
+}
+
+func (t *telling) org(ctx context.Context, id int64) (*models.Org, error) {
+	return models.PreparedOne[models.Org](ctx, t.tx, `SELECT * FROM orgs WHERE id = $1`, id)
+}

@@ -1,0 +1,88 @@
+// Package webhooks posts what happens in repositories to other servers, as GitHub does.
+//
+// An event of the outbox becomes one row of webhook_deliveries for each hook that wants it. Those rows are
+// sent outside the job queues and outside any transaction, so a receiver holds up nothing but its own hook.
+package webhooks
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"net/http"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/metrics"
+	"forge/models/payload"
+	"forge/models/platform"
+	"forge/models/pulls"
+	"forge/models/secrets"
+)
+
+// Service holds the operations on webhooks.
+type Service struct {
+	p        *platform.Platform
+	shapes   *payload.Builder
+	issues   *issues.Service
+	pulls    *pulls.Service
+	routes   map[events.Kind]route
+	key      secrets.Key
+	attempts metrics.Outcomes[models.DeliveryState]
+
+	verifying, trusting http.RoundTripper
+}
+
+// New returns the service.
+func New(p *platform.Platform, shapes *payload.Builder, pulls *pulls.Service) *Service {
+	verifying := p.Outbound.Transport()
+	// The time for a whole request is a setting, and the only bound.
+	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxAnswerHeaderBytes, 0
+	trusting := verifying.Clone()
+	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
+	return &Service{
+		p: p, shapes: shapes, issues: issues.New(p), pulls: pulls, routes: routes(),
+		key: p.Keys.For("webhook"), verifying: verifying, trusting: trusting,
+		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
+			models.Delivered, models.DeliveryPending, models.DeliveryFailed),
+	}
+}
+
+// List returns the holder's hooks, oldest first.
+func (s *Service) List(ctx context.Context, holder Holder) (hooks []models.Webhook, err error) {
+	if err := holder.checkSee(); err != nil {
+		return nil, err
+	}
+	err = s.p.DB.NewSelect().Model(&hooks).Where("?", holder.holds()).Order("id").Scan(ctx)
+	return hooks, err
+}
+
+// Get returns one of the holder's hooks.
+func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
+	if err := holder.checkSee(); err != nil {
+		return nil, err
+	}
+	return find(ctx, s.p.DB, holder, id)
+}
+
+// CheckSecretKey fails if a stored secret or password was sealed under another secret key.
+func (s *Service) CheckSecretKey(ctx context.Context) error {
+	var hooks []models.Webhook
+	if err := s.p.DB.NewSelect().Model(&hooks).Column("id", "secret", "password").Order("id").Scan(ctx); err != nil {
+		return err
+	}
+	for _, hook := range hooks {
+		for _, sealed := range [][]byte{hook.Secret, hook.Password} {
+			if _, err := s.open(sealed); err != nil {
+				return fmt.Errorf("webhook %d: %w", hook.ID, err)
+			}
+		}
+	}
+	return nil
+}
+
+func find(ctx context.Context, q models.Querier, holder Holder, id int64) (*models.Webhook, error) {
+	hook := new(models.Webhook)
+	err := q.NewSelect().Model(hook).Where("id = ? AND ?", id, holder.holds()).Scan(ctx)
+	return hook, models.IfMissing(err, models.NotFound("%s has no webhook %d.", holder.Name(), id))
+}

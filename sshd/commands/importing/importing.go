@@ -1,0 +1,151 @@
+// Package importing is what "org import" and "repo import" share: the token, and the view of the progress.
+package importing
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/imports"
+	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+// TokenInput is the flag --token-stdin.
+type TokenInput struct{ stdin *cmdline.Param }
+
+// TokenFlag declares --token-stdin.
+func TokenFlag(d *cli.Definition) TokenInput {
+	return TokenInput{d.Switch("token-stdin", "Read a token for private repositories from standard input")}
+}
+
+// Read returns "" if the flag is not given.
+func (f TokenInput) Read(c *cli.Call) (string, error) {
+	if !f.stdin.Given() {
+		return "", nil
+	}
+	token, err := c.ReadText()
+	if err == nil && strings.TrimSpace(token) == "" {
+		return "", models.Invalid("Standard input held no token.")
+	}
+	return token, err
+}
+
+// Show prints each repository of an import that is done. With wait, it goes on until the import
+// ends, shows what is under way, and fails unless everything came over.
+func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
+	const pollEvery = 250 * time.Millisecond
+	v, interrupted := view{Call: c, remarked: time.Now()}, c.Interrupted()
+	for {
+		report, underWay, err := v.printDone(ctx, of)
+		switch {
+		case err != nil:
+			return err
+		case report.State != imports.Running:
+			return v.conclude(report)
+		case !wait:
+			c.Out.Remarkf("%s", underWay)
+			return nil
+		}
+		v.showUnderWay(underWay, report.Waiting())
+		if err := c.Out.Flush(); err != nil {
+			return err
+		}
+		select {
+		case <-interrupted:
+			return models.Conflict("You stopped watching. The import goes on.")
+		case <-c.Stopping:
+			return models.Conflict("The server is restarting. The import goes on afterwards.")
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pollEvery):
+		}
+	}
+}
+
+// view remembers what it has shown of an import.
+type view struct {
+	*cli.Call
+
+	printed    []int64
+	lastRemark string
+	remarked   time.Time
+}
+
+// printDone prints the repositories that have ended since it last ran, and words the rest.
+func (v *view) printDone(ctx context.Context, of *imports.Import) (report *imports.Report, underWay string, err error) {
+	// The report first, so that the entries of one that has ended are final.
+	if report, err = v.Imports.Report(ctx, of); err != nil {
+		return nil, "", err
+	}
+	entries, err := v.Imports.Begun(ctx, of, v.printed)
+	for _, entry := range entries {
+		if entry.State == imports.Importing {
+			underWay += " " + entry.Name + ": " + details(entry.Activity(), entry.Reason, entry.Progress.Counts())
+		} else {
+			v.printed = append(v.printed, entry.ID)
+			v.printEntry(entry)
+		}
+	}
+	if report.Waiting() {
+		underWay = " The rate limit is used up. The import goes on at " + report.WaitingUntil.UTC().Format("15:04:05 MST") + "."
+	}
+	if report.Total() == 0 {
+		return report, details(report.Summary()) + underWay, err
+	}
+	return report, fmt.Sprintf("%d of %d done.%s", report.Done(), report.Total(), underWay), err
+}
+
+// showUnderWay redraws one line on a terminal, and adds one to a log now and then.
+func (v *view) showUnderWay(remark string, urgent bool) {
+	const remarkEvery = 3 * time.Second
+	if v.Out.IsTerminal() {
+		v.Out.Status(output.Cyan.Of(remark))
+	} else if remark != v.lastRemark && (urgent || time.Since(v.remarked) > remarkEvery) {
+		v.Out.Remarkf("%s", remark)
+		v.lastRemark, v.remarked = remark, time.Now()
+	}
+}
+
+func (v *view) printEntry(entry imports.Entry) {
+	const width = len("imported  ")
+	style := map[imports.State]output.Style{imports.Imported: output.Green, imports.Skipped: output.Yellow, imports.Failed: output.Red}[entry.State]
+	rest := details(entry.Progress.Counts(), entry.Reason)
+	if rest != "" && v.Out.IsTerminal() {
+		rest = " · " + rest
+	} else if rest != "" {
+		rest = "  " + rest
+	}
+	v.Out.Hanging(style.Of(fmt.Sprintf("%-*s", width, entry.State)), output.Bold.Of(entry.Name), output.Plain(rest))
+	for _, note := range entry.Progress.AllNotes() {
+		v.Out.Hanging(output.Plain(strings.Repeat(" ", width)), output.Faint.Of(note))
+	}
+}
+
+func (v *view) conclude(report *imports.Report) error {
+	if caveat := report.Caveat(); caveat != "" {
+		v.Out.Paragraph(output.Faint.Of(caveat))
+	}
+	if !report.Incomplete() {
+		return v.Done(nil, "%s.", report.Summary())
+	}
+	advice := ""
+	if report.Retriable() {
+		advice = "Try again with --retry"
+	}
+	return models.Conflict("Not everything came over: %s", details(report.Summary(), report.Reason, advice))
+}
+
+// details makes sentences of the parts that are not empty.
+func details(parts ...string) string {
+	var sentences []string
+	for _, part := range parts {
+		if part != "" {
+			sentences = append(sentences, strings.TrimSuffix(part, ".")+".")
+		}
+	}
+	return strings.Join(sentences, " ")
+}

@@ -1,0 +1,27 @@
+package jq
+
+import (
+	"fmt"
+	"os"
+	"syscall"
+)
+
+// capAddressSpace has the kernel refuse a huge allocation. watchLimits alone can miss one: it starts
+// a collection, which stops the watcher and then waits for the filter, which is busy filling it.
+func capAddressSpace() error {
+	sizes, err := os.ReadFile("/proc/self/statm")
+	if err != nil {
+		return nil //nolint:nilerr // without /proc, watchLimits has to do
+	}
+	var pages uint64
+	var limit syscall.Rlimit
+	if _, err := fmt.Sscan(string(sizes), &pages); err != nil {
+		return err
+	}
+	if err := syscall.Getrlimit(syscall.RLIMIT_AS, &limit); err != nil {
+		return err
+	}
+	// The runtime reserves in large steps, so this lies well above what watchLimits allows.
+	limit.Cur = min(limit.Cur, pages*uint64(syscall.Getpagesize())+2*maxMemoryBytes)
+	return syscall.Setrlimit(syscall.RLIMIT_AS, &limit)
+}

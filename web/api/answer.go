@@ -1,0 +1,108 @@
+package api
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/a-h/templ"
+	"github.com/cespare/xxhash/v2"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/web/exchange"
+)
+
+// errAnswered ends a handler that has sent something other than its JSON.
+var errAnswered = errors.New("answered")
+
+// answer sends JSON or, if the client has just that already, 304.
+func (c *Request) answer(status int, result any) error {
+	buffer := templ.GetBuffer()
+	defer templ.ReleaseBuffer(buffer)
+	encoder := json.NewEncoder(buffer)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(result); err != nil {
+		return err
+	}
+	header := c.W.Header()
+	header.Set("Cache-Control", "private, no-cache")
+	header.Add("Vary", "Accept, Authorization")
+	if status == http.StatusOK && c.reads() {
+		// A page whose items are the same may have gained a next one.
+		if c.Unchanged(strconv.FormatUint(xxhash.Sum64(buffer.Bytes())^xxhash.Sum64String(header.Get("Link")), 16)) != nil {
+			return nil
+		}
+	}
+	header.Set("Content-Type", "application/json; charset=utf-8")
+	header.Set("Content-Length", strconv.Itoa(buffer.Len()))
+	c.W.WriteHeader(status)
+	_, _ = c.W.Write(buffer.Bytes())
+	return nil
+}
+
+// Unchanged sets the ETag. If the client has that version, it answers with 304 and returns an error that ends the handler.
+func (c *Request) Unchanged(version string) error {
+	tag := `"` + version + `"`
+	c.W.Header().Set("ETag", "W/"+tag)
+	if !strings.Contains(c.R.Header.Get("If-None-Match"), tag) {
+		return nil
+	}
+	c.refund()
+	c.W.WriteHeader(http.StatusNotModified)
+	return errAnswered
+}
+
+// Stream answers with what write writes in place of JSON. Its result, never nil, ends the handler.
+// It sends no header before the first byte, so that a refusal is still an ordinary error.
+func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
+	out := &stream{c: c, mediaType: mediaType}
+	err := write(out)
+	switch {
+	case err == nil:
+		_, _ = out.Write(nil)
+		return errAnswered
+	case out.started:
+		exchange.CutShort(c.R, c.log, err)
+	}
+	return err
+}
+
+// Text is Stream for a text that is at hand.
+func (c *Request) Text(mediaType, text string) error {
+	return c.Stream(mediaType+"; charset=utf-8", func(w io.Writer) error {
+		_, _ = io.WriteString(w, text)
+		return nil
+	})
+}
+
+// OfferDiff is Stream for a client that asked for the changes from base to head as a diff or as patches. For any other it returns nil.
+func (c *Request) OfferDiff(repo access.Repo, base, head git.ID) error {
+	send := c.Code.CopyDiff
+	if c.Accepts("patch") {
+		send = c.Code.CopyPatches
+	} else if !c.Accepts("diff") {
+		return nil
+	}
+	return c.Stream("text/plain; charset=utf-8", func(w io.Writer) error { return send(c.Context(), repo, base, head, w) })
+}
+
+type stream struct {
+	c         *Request
+	mediaType string
+	started   bool
+}
+
+func (s *stream) Write(p []byte) (int, error) {
+	if header := s.c.W.Header(); !s.started {
+		s.started = true
+		header.Set("Content-Type", s.mediaType)
+		header.Set("Content-Security-Policy", "default-src 'none'; sandbox")
+		header.Set("Cache-Control", "private, no-cache")
+		header.Add("Vary", "Accept, Authorization")
+	}
+	return s.c.W.Write(p)
+}

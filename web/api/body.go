@@ -1,0 +1,85 @@
+package api
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+
+	"forge/models"
+)
+
+// read decodes the body as JSON whatever type it claims, since curl calls it a form. An empty body names no field.
+func (c *Request) read(into any) error {
+	limit := int64(c.Limits.RequestBytes)
+	tooLarge := WithStatus(http.StatusRequestEntityTooLarge, models.TooLarge("The request's body is too large: the limit is %s.", models.FormatBytes(limit)))
+	if c.R.ContentLength > limit {
+		return tooLarge
+	}
+	body, err := io.ReadAll(http.MaxBytesReader(c.W, c.R.Body, limit))
+	if _, over := errors.AsType[*http.MaxBytesError](err); over {
+		return tooLarge
+	} else if err != nil {
+		return unreadable("The request's body did not arrive whole. Send it again.")
+	}
+
+	switch body = bytes.TrimPrefix(body, []byte("\xef\xbb\xbf")); {
+	case len(bytes.TrimSpace(body)) == 0:
+		return nil
+	case !utf8.Valid(body):
+		return unreadable("Problems parsing JSON: it is not UTF-8.")
+	}
+	err = json.Unmarshal(body, into)
+	if malformed, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return unreadable("Problems parsing JSON: %s, at byte %d.", malformed, malformed.Offset)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return wrongType(wrong)
+	}
+	return err
+}
+
+func unreadable(format string, args ...any) error {
+	return WithStatus(http.StatusBadRequest, models.Invalid(format, args...))
+}
+
+func wrongType(wrong *json.UnmarshalTypeError) error {
+	want, got := jsonType(wrong.Type), strings.Replace(wrong.Value, "bool", "boolean", 1)
+	if wrong.Field == "" {
+		return unreadable("The body must be a JSON %s, and not a JSON %.40s.", want, got)
+	}
+	// The path has the Go names of embedded structs in it.
+	field := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
+	return models.Invalid("The field %q takes a JSON %s, and not a JSON %.40s.", field, want, got).On(field)
+}
+
+// Optional is a field for which null means something: to clear it. For any other, a pointer does.
+type Optional[T any] struct {
+	value *T
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (o *Optional[T]) UnmarshalJSON(data []byte) error {
+	if o.value = new(T); string(data) == "null" {
+		return nil
+	}
+	return json.Unmarshal(data, o.value)
+}
+
+// Get returns nil if the field was left out, and the zero value if it was null.
+func (o Optional[T]) Get() *T { return o.value }
+
+// Forms implements Polymorphic.
+func (Optional[T]) Forms() []reflect.Type { return []reflect.Type{reflect.TypeFor[*T]()} }
+
+// Value returns what a field points at, or the zero value if it was left out.
+func Value[T any](field *T) (value T) {
+	if field != nil {
+		value = *field
+	}
+	return value
+}

@@ -1,0 +1,42 @@
+// Package browse serves what is in a repository: refs, commits with their statuses, and files.
+package browse
+
+import (
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/web/api"
+)
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	repo := t.Repo()
+	api.List(repo, "/branches", "List the branches", listBranches).Takes("protected")
+	api.Get(repo, "/branches/{branch+}", "Get a branch", getBranch)
+	api.List(repo, "/tags", "List the tags", listTags)
+
+	api.List(repo, "/commits", "List commits", listCommits).Takes("sha", "path", "author", "since", "until").Lacks("committer")
+	api.Get(repo, "/commits/{ref+}", "Get a commit", getCommit)
+	api.Get(repo, "/compare/{basehead+}", "Compare two commits", compare).Paged()
+
+	api.Change(repo, http.MethodPost, "/statuses/{sha}", "Report a check's status", createStatus).Calls("name", "context").Calls("url", "target_url")
+	api.List(repo, "/statuses/{sha}", "List a commit's statuses, by its id", listStatuses("sha"))
+	api.List(repo, "/commits/{ref+}/statuses", "List a commit's statuses", listStatuses("ref"))
+	api.Get(repo, "/commits/{ref+}/status", "Get the latest status of each check, and their sum", getCombinedStatus).Paged()
+
+	api.Get(repo, "/contents", "List the top folder", getContents).Takes("ref")
+	api.Get(repo, "/contents/{path+}", "Get a file, or list a folder", getContents).Takes("ref", "raw")
+	api.Get(repo, "/readme", "Get the README", getReadme).Takes("ref")
+}
+
+// resolve also reads "heads/main" and "tags/v1", as GitHub does.
+func resolve(c *api.Request, repo access.Repo, ref string) (code.Revision, error) {
+	revision, err := c.Code.Resolve(c.Context(), repo, ref)
+	if models.Is(err, models.CodeNotFound) && (strings.HasPrefix(ref, "heads/") || strings.HasPrefix(ref, "tags/")) {
+		return c.Code.Resolve(c.Context(), repo, "refs/"+ref)
+	}
+	return revision, err
+}

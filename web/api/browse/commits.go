@@ -1,0 +1,92 @@
+package browse
+
+import (
+	"cmp"
+	"net/http"
+	"path"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/repos/code"
+	"forge/web/api"
+)
+
+func listCommits(c *api.Request, repo access.Repo) (list models.List[payload.Commit], err error) {
+	if repo.DefaultBranch == "" && c.Query("sha") == "" {
+		return list, api.WithStatus(http.StatusConflict, models.Conflict("%s is empty. Push a branch first.", repo.FullName()))
+	}
+	head, err := resolve(c, repo, c.Query("sha"))
+	if err != nil {
+		return list, err
+	}
+	since, sinceErr := c.Time("since")
+	until, err := c.Time("until")
+	if err = cmp.Or(sinceErr, err); err != nil {
+		return list, err
+	}
+	span := git.Range{Head: head.Commit.ID, Path: c.Query("path"), Since: since, Until: until}
+	if author := c.Query("author"); author != "" {
+		if span.Authors, err = c.Code.Addresses(c.Context(), author); len(span.Authors) == 0 {
+			return list, err
+		}
+	}
+	return history(c, repo, span, c.Page())
+}
+
+func history(c *api.Request, repo access.Repo, span git.Range, page models.Page) (list models.List[payload.Commit], err error) {
+	commits, err := c.Code.History(c.Context(), repo, span, page)
+	if list.More = commits.More; err == nil {
+		list.Items, err = c.Payload.Commits(c.Context(), repo.FullName(), commits.Items...)
+	}
+	return list, err
+}
+
+// FullCommit is a commit with what it changes.
+type FullCommit struct {
+	payload.Commit
+
+	Stats *Stats                `json:"stats,omitzero"` // none if the diff is too large to count
+	Files []payload.ChangedFile `json:"files"`
+}
+
+// Stats counts the lines of a diff.
+type Stats struct {
+	Additions int `json:"additions"`
+	Deletions int `json:"deletions"`
+	Total     int `json:"total"`
+}
+
+func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
+	revision, err := resolve(c, repo, c.Param("ref"))
+	// GitHub has these routes under a commit, and clients take a 404 to mean that they are not covered.
+	if _, last := path.Split(c.Param("ref")); models.Is(err, models.CodeNotFound) &&
+		slices.Contains([]string{"check-runs", "check-suites", "pulls", "comments", "branches-where-head"}, last) {
+		return full, api.NoSuchRoute(c)
+	}
+	if err != nil {
+		return full, models.Blame("ref", err)
+	}
+	id, parent := revision.Commit.ID, code.FirstParent(revision.Commit)
+	if c.Accepts("sha") {
+		if err := c.Unchanged(string(id)); err != nil {
+			return full, err
+		}
+		return full, c.Text("text/plain", string(id))
+	}
+	if err := c.OfferDiff(repo, parent, id); err != nil {
+		return full, err
+	}
+	diff, err := c.Code.Diff(c.Context(), repo, parent, id)
+	if err != nil {
+		return full, err
+	}
+	if !diff.Cut {
+		full.Stats = &Stats{diff.Additions, diff.Deletions, diff.Additions + diff.Deletions}
+	}
+	commits, err := c.Payload.Commits(c.Context(), repo.FullName(), revision.Commit)
+	full.Commit, full.Files = commits[0], c.Payload.ChangedFiles(repo, diff, diff.Files)
+	return full, err
+}

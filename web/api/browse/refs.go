@@ -1,0 +1,93 @@
+package browse
+
+import (
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/repos/code"
+	"forge/web/api"
+)
+
+// Tip names the commit that a ref is at.
+type Tip struct {
+	SHA git.ID `json:"sha"`
+	URL string `json:"url"`
+}
+
+// Branch is one in a list.
+type Branch struct {
+	Name      string `json:"name"`
+	Commit    Tip    `json:"commit"`
+	Protected bool   `json:"protected"`
+}
+
+// FullBranch is one that was asked for by name.
+type FullBranch struct {
+	Name      string         `json:"name"`
+	Commit    payload.Commit `json:"commit"`
+	Protected bool           `json:"protected"`
+}
+
+// Tag is one in a list.
+type Tag struct {
+	Name       string `json:"name"`
+	Commit     *Tip   `json:"commit,omitzero"` // none for a tag on a file or folder
+	ZipballURL string `json:"zipball_url,omitzero"`
+	TarballURL string `json:"tarball_url,omitzero"`
+}
+
+func tip(c *api.Request, repo access.Repo, id git.ID) Tip {
+	return Tip{id, c.Payload.CommitLink(repo.FullName(), id).URL}
+}
+
+func listBranches(c *api.Request, repo access.Repo) (list models.List[Branch], err error) {
+	rules, err := c.Protections.List(c.Context(), repo)
+	if err != nil {
+		return list, err
+	}
+	page, filtered := c.Page(), c.Query("protected") != ""
+	if filtered {
+		page = models.Page{Size: models.MaxPageSize}
+	}
+	refs, total, err := c.Code.Branches(c.Context(), repo, "", page)
+	branches := models.Each(refs, func(ref code.Ref) Branch {
+		_, protected := rules.For(ref.Name)
+		return Branch{ref.Name, tip(c, repo, ref.ID), protected}
+	})
+	if filtered {
+		return api.Stretch(c, slices.DeleteFunc(branches, func(branch Branch) bool { return branch.Protected != c.Flag("protected") })), err
+	}
+	return api.Counted(c, branches, total), err
+}
+
+func getBranch(c *api.Request, repo access.Repo) (FullBranch, error) {
+	name := c.Param("branch")
+	revision, err := c.Code.Resolve(c.Context(), repo, git.BranchPrefix+name)
+	if models.Is(err, models.CodeNotFound) || err == nil && revision.Kind != code.ByBranch {
+		err = models.NotFound("%s has no branch %.100q.", repo.FullName(), name)
+	}
+	if err != nil {
+		return FullBranch{}, err
+	}
+	rules, err := c.Protections.List(c.Context(), repo)
+	if err != nil {
+		return FullBranch{}, err
+	}
+	_, protected := rules.For(name)
+	commits, err := c.Payload.Commits(c.Context(), repo.FullName(), revision.Commit)
+	return FullBranch{name, commits[0], protected}, err
+}
+
+func listTags(c *api.Request, repo access.Repo) (models.List[Tag], error) {
+	refs, total, err := c.Code.Tags(c.Context(), repo, "", c.Page())
+	return api.Convert(api.Counted(c, refs, total), func(ref code.Ref) Tag {
+		if ref.Commit == nil {
+			return Tag{Name: ref.Name}
+		}
+		archive := c.Site.URL(code.URL(repo, "archive", ref.Spec))
+		return Tag{ref.Name, new(tip(c, repo, ref.Commit.ID)), archive + ".zip", archive + ".tar.gz"}
+	}), err
+}

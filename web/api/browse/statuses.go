@@ -1,0 +1,59 @@
+package browse
+
+import (
+	"cmp"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/pulls/checks"
+	"forge/web/api"
+)
+
+type statusBody struct {
+	State       string `json:"state"`
+	Context     string `json:"context"`
+	Description string `json:"description"`
+	TargetURL   string `json:"target_url"`
+}
+
+func createStatus(c *api.Request, repo access.Repo, in statusBody) (payload.ReportedStatus, error) {
+	revision, err := resolve(c, repo, c.Param("sha"))
+	if err != nil {
+		return payload.ReportedStatus{}, models.Blame("sha", err)
+	}
+	report := checks.Report{Name: cmp.Or(in.Context, "default"), State: in.State, URL: in.TargetURL, Description: in.Description}
+	status, err := c.Checks.Set(c.Context(), repo, revision.Commit, report)
+	if err != nil {
+		return payload.ReportedStatus{}, err
+	}
+	return c.Payload.ReportedStatus(repo.FullName(), *status), nil
+}
+
+func listStatuses(param string) func(*api.Request, access.Repo) (models.List[payload.ReportedStatus], error) {
+	return func(c *api.Request, repo access.Repo) (models.List[payload.ReportedStatus], error) {
+		revision, err := resolve(c, repo, c.Param(param))
+		if err != nil {
+			return models.List[payload.ReportedStatus]{}, err
+		}
+		all, err := c.Checks.History(c.Context(), repo, revision.Commit.ID, c.Page())
+		return api.Convert(all, func(status checks.Status) payload.ReportedStatus {
+			return c.Payload.ReportedStatus(repo.FullName(), status)
+		}), err
+	}
+}
+
+func getCombinedStatus(c *api.Request, repo access.Repo) (payload.CombinedStatus, error) {
+	revision, err := resolve(c, repo, c.Param("ref"))
+	if err != nil {
+		return payload.CombinedStatus{}, err
+	}
+	all, err := c.Checks.On(c.Context(), repo, revision.Commit.ID)
+	page := api.Convert(api.Stretch(c, all), func(status checks.Status) payload.Status { return c.Payload.Status(repo.FullName(), status) })
+	c.Link(page.More)
+	commit := c.Payload.CommitLink(repo.FullName(), revision.Commit.ID)
+	return payload.CombinedStatus{
+		State: cmp.Or(all.State(), checks.Pending), SHA: string(commit.SHA), TotalCount: len(all), Statuses: page.Items,
+		Repository: c.Payload.Repository(repo.Repo), CommitURL: commit.URL, URL: commit.URL + "/status",
+	}, err
+}

@@ -1,0 +1,81 @@
+package api
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strconv"
+
+	"forge/models"
+	"forge/web/exchange"
+)
+
+// Failure is the body of every error.
+type Failure struct {
+	Message string  `json:"message"`
+	Errors  []Fault `json:"errors,omitzero"`
+	Status  string  `json:"status"`
+}
+
+// Fault says what was wrong with the input.
+type Fault struct {
+	Field   string `json:"field,omitzero"`
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+type statusError struct {
+	error
+
+	status int
+}
+
+func (e statusError) Unwrap() error { return e.error }
+
+// WithStatus is for an error that GitHub answers otherwise than most of its kind. Nil stays nil.
+func WithStatus(status int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return statusError{err, status}
+}
+
+// fail is the one place where an error becomes a response.
+func (c *Request) fail(err error) {
+	if errors.Is(err, errAnswered) || c.Context().Err() != nil {
+		return
+	}
+	failure := exchange.Explain(c.W, c.R, c.log, err)
+	status, body := statusOf(failure.Code), Failure{Message: failure.Message}
+	if chosen, ok := errors.AsType[statusError](err); ok {
+		status = chosen.status
+	}
+	switch status {
+	case http.StatusUnauthorized:
+		c.W.Header().Set("WWW-Authenticate", `Bearer realm="Forge"`)
+	case http.StatusUnprocessableEntity:
+		body.Errors = []Fault{{Field: cmp.Or(c.Route.fields[failure.Field], failure.Field), Code: faultCode(failure), Message: failure.Message}}
+	}
+	c.W.Header().Del("Link")
+	c.W.Header().Del("ETag")
+	body.Status = strconv.Itoa(status)
+	_ = c.answer(status, body) // strings always encode
+}
+
+// statusOf follows GitHub, which answers 422 to whatever is wrong with a request's content.
+func statusOf(code models.Code) int {
+	if code == models.CodeConflict || code == models.CodeTooLarge {
+		return http.StatusUnprocessableEntity
+	}
+	return code.HTTPStatus()
+}
+
+func faultCode(failure *models.Error) string {
+	switch {
+	case failure.Code == models.CodeConflict && (failure.Field == "name" || failure.Field == "title"):
+		return "already_exists"
+	case failure.Code == models.CodeConflict || failure.Field == "":
+		return "custom"
+	}
+	return "invalid"
+}

@@ -1,0 +1,102 @@
+package api
+
+import (
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+
+	"forge/models"
+	"forge/models/core"
+	"forge/models/text"
+	"forge/web/exchange"
+)
+
+// Prefix starts every path that Handler serves.
+const Prefix = "/api"
+
+// Handler serves the table under /v3 and /v1, and its description. It is to be mounted at Prefix.
+func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
+	serve := func(route *Route, w http.ResponseWriter, r *http.Request) {
+		c := &Request{Services: services, W: w, R: r, Route: route, query: r.URL.Query(), log: log}
+		if err := c.run(); err != nil {
+			c.fail(err)
+		}
+	}
+	// chi has only a last parameter that holds slashes, so the routes that differ after one share its pattern.
+	type key struct{ method, pattern string }
+	sharing := map[key][]*Route{}
+	for _, route := range t.Routes {
+		pattern, _ := route.split()
+		sharing[key{route.Method, pattern}] = append(sharing[key{route.Method, pattern}], route)
+	}
+	mux := chi.NewRouter()
+	for key, routes := range sharing {
+		slices.SortFunc(routes, func(a, b *Route) int { return len(b.Path) - len(a.Path) })
+		handler := func(w http.ResponseWriter, r *http.Request) {
+			at := slices.IndexFunc(routes, func(route *Route) bool {
+				_, suffix := route.split()
+				return strings.HasSuffix(chi.URLParam(r, "*"), suffix)
+			})
+			serve(routes[at], w, r)
+		}
+		for _, version := range []string{"/v3", "/v1"} {
+			pattern := strings.TrimSuffix(version+key.pattern, "/")
+			if mux.MethodFunc(key.method, pattern, handler); key.method == http.MethodGet {
+				mux.Head(pattern, handler)
+			}
+		}
+	}
+	description := &Route{free: true, serve: func(c *Request) error { return c.answer(http.StatusOK, t.describe(services.Site)) }}
+	mux.Get("/openapi.json", func(w http.ResponseWriter, r *http.Request) { serve(description, w, r) })
+	missing := func(w http.ResponseWriter, r *http.Request) { serve(&Route{harmless: true, serve: NoSuchRoute}, w, r) }
+	mux.NotFound(missing)
+	mux.MethodNotAllowed(missing)
+	return mux
+}
+
+// split returns the route's pattern for chi, and what must follow a parameter that holds slashes.
+func (r *Route) split() (pattern, suffix string) {
+	before, suffix, wide := strings.Cut(r.Path, "+}")
+	if !wide {
+		return r.Path, ""
+	}
+	return before[:strings.LastIndex(before, "{")] + "*", suffix
+}
+
+// NoSuchRoute is the answer for what the API does not cover.
+func NoSuchRoute(c *Request) error {
+	return models.NotFound("The API has no route %s %.200q. %s lists those that it has.", c.R.Method, c.R.URL.Path, c.Site.URL(Prefix+"/openapi.json"))
+}
+
+func (c *Request) run() (err error) {
+	defer exchange.Recover(&err)
+	refusal := c.authenticate()
+	if err := c.count(); err != nil {
+		return err
+	}
+	if refusal != nil {
+		return refusal
+	}
+	if !c.reads() && !c.Route.harmless {
+		if err := c.needToken(); err != nil {
+			return err
+		}
+	}
+	if !text.Storable(c.R.URL.Path) {
+		return NoSuchRoute(c)
+	}
+	for name, values := range c.query {
+		if !text.Storable(strings.Join(values, " ")) {
+			return models.Invalid("The query contains a NUL byte or is not valid UTF-8.")
+		}
+		if slices.Contains(c.Route.lacks, name) && values[0] != "" {
+			return models.Invalid("Forge cannot filter this list by %q. Leave that out.", name).On(name)
+		}
+	}
+	return c.Route.serve(c)
+}
+
+func (c *Request) reads() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }

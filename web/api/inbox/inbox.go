@@ -1,0 +1,128 @@
+// Package inbox serves notifications, and subscriptions to threads and repositories.
+package inbox
+
+import (
+	"cmp"
+	"net/http"
+	"strconv"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/notify"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	for which, inbox := range map[string]api.Group[notify.Filter]{
+		"your notifications": api.Under(t.SignedIn(), "/notifications", func(*api.Request, api.None) (notify.Filter, error) { return notify.Filter{}, nil }),
+		"your notifications of a repository": api.Under(t.Repo(), "/notifications", func(_ *api.Request, repo access.Repo) (notify.Filter, error) {
+			return notify.Filter{Repo: repo.FullName()}, nil
+		}),
+	} {
+		api.List(inbox, "", "List "+which, list).Takes("all", "participating", "since", "before")
+		api.Change(inbox, http.MethodPut, "", "Mark "+which+" as read", markAll).Answers(http.StatusResetContent)
+	}
+	thread := api.Under(t.SignedIn(), "/notifications/threads/{thread_id}", find)
+	api.Get(thread, "", "Get a notification", get)
+	api.Act(thread, http.MethodPatch, "", "Mark a notification as read", func(c *api.Request, item notify.Item) error {
+		return c.Notify.SetUnread(c.Context(), c.Actor, []int64{item.ID}, false)
+	}).Answers(http.StatusResetContent)
+	mountSubscriptions(t.Repo(), thread)
+}
+
+// Notification is a row of the inbox.
+type Notification struct {
+	ID              string              `json:"id"`
+	URL             string              `json:"url"`
+	SubscriptionURL string              `json:"subscription_url"`
+	Reason          string              `json:"reason"`
+	Unread          bool                `json:"unread"`
+	UpdatedAt       payload.Time        `json:"updated_at"`
+	Subject         NotificationSubject `json:"subject"`
+	Repository      *payload.Repository `json:"repository,omitzero"`
+}
+
+// NotificationSubject is what a notification is about.
+type NotificationSubject struct {
+	Title string `json:"title"`
+	Type  string `json:"type"`
+	URL   string `json:"url,omitzero"`
+}
+
+func find(c *api.Request, _ api.None) (notify.Item, error) {
+	id, err := c.Number("thread_id")
+	if err != nil {
+		return notify.Item{}, err
+	}
+	return c.Notify.Get(c.Context(), c.Actor, id)
+}
+
+func get(c *api.Request, item notify.Item) (Notification, error) {
+	shapes, err := present(c, []notify.Item{item})
+	return shapes[0], err
+}
+
+func list(c *api.Request, filter notify.Filter) (list models.List[Notification], err error) {
+	since, sinceErr := c.Time("since")
+	before, err := c.Time("before")
+	if err = cmp.Or(sinceErr, err); err != nil {
+		return list, err
+	}
+	filter.Unread, filter.Participating, filter.After, filter.Until = !c.Flag("all"), c.Flag("participating"), since, before
+	inbox, err := c.Notify.Inbox(c.Context(), c.Actor, filter, c.Page())
+	if list.More = inbox.More; err == nil {
+		list.Items, err = present(c, inbox.Items)
+	}
+	return list, err
+}
+
+func present(c *api.Request, items []notify.Item) ([]Notification, error) {
+	repos, err := c.Payload.RepositoriesByID(c.Context(), c.Actor, models.Each(items, func(item notify.Item) int64 { return item.RepoID }))
+	return models.Each(items, func(item notify.Item) Notification {
+		shape := Notification{
+			ID: strconv.FormatInt(item.ID, 10), URL: threadURL(c, item), SubscriptionURL: threadURL(c, item) + "/subscription", Reason: reasonName(item.Reason),
+			Unread: item.Unread, UpdatedAt: payload.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: item.Title()},
+		}
+		switch about := &shape.Subject; {
+		case item.Thread.Kind == notify.OrgThread:
+			about.Type = "Organization"
+		case item.Issue == nil:
+			about.Type = "Repository"
+		case item.Issue.Kind == models.KindPR:
+			about.Type, about.URL = "PullRequest", c.Payload.PullURL(item.Issue)
+		default:
+			about.Type, about.URL = "Issue", c.Payload.IssueURL(item.Issue)
+		}
+		return shape
+	}), err
+}
+
+func threadURL(c *api.Request, item notify.Item) string {
+	return c.Payload.URL("/notifications/threads/" + strconv.FormatInt(item.ID, 10))
+}
+
+// reasonName returns GitHub's word for a reason, where it has one.
+func reasonName(reason notify.Reason) string {
+	return cmp.Or(map[notify.Reason]string{
+		notify.Assignment: "assign", notify.Commenter: "comment", notify.Subscribed: "manual", notify.Watching: "subscribed",
+	}[reason], string(reason))
+}
+
+type markBody struct {
+	LastReadAt string `json:"last_read_at"`
+}
+
+// markAll takes in the whole of the second that is named, since the list gives no finer times.
+func markAll(c *api.Request, filter notify.Filter, in markBody) (none api.None, err error) {
+	if filter.Until, err = api.ParseTime("last_read_at", in.LastReadAt); err != nil {
+		return none, err
+	}
+	if !filter.Until.IsZero() && filter.Until.Nanosecond() == 0 {
+		filter.Until = filter.Until.Add(time.Second - time.Microsecond)
+	}
+	_, err = c.Notify.MarkAllRead(c.Context(), c.Actor, filter)
+	return none, err
+}

@@ -1,0 +1,41 @@
+package issue
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+type assigneesBody struct {
+	Assignees []string `json:"assignees"`
+}
+
+func mountAssignees(repo api.Group[access.Repo], issue api.Group[subject]) {
+	api.List(repo, "/assignees", "List who can be assigned", listAssignable)
+	api.Act(repo, http.MethodGet, "/assignees/{assignee}", "Check that someone can be assigned", checkAssignable)
+	api.Change(issue, http.MethodPost, "/assignees", "Assign people", func(c *api.Request, issue subject, in assigneesBody) (payload.Issue, error) {
+		return sortIssue(c, issue, issues.Sorting{AddAssignees: in.Assignees})
+	})
+	api.Change(issue, http.MethodDelete, "/assignees", "Unassign people", func(c *api.Request, issue subject, in assigneesBody) (payload.Issue, error) {
+		return sortIssue(c, issue, issues.Sorting{RemoveAssignees: in.Assignees})
+	})
+}
+
+func listAssignable(c *api.Request, repo access.Repo) (models.List[payload.User], error) {
+	people, err := c.Issues.Assignable(c.Context(), repo, 0)
+	return api.Convert(api.Stretch(c, people), c.Payload.User), err
+}
+
+func checkAssignable(c *api.Request, repo access.Repo) error {
+	people, err := c.Issues.Assignable(c.Context(), repo, 0)
+	if err != nil || slices.ContainsFunc(people, func(person models.Person) bool { return strings.EqualFold(person.Login, c.Param("assignee")) }) {
+		return err
+	}
+	return models.NotFound("%.40q cannot be assigned in %s.", c.Param("assignee"), repo.FullName())
+}

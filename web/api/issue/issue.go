@@ -1,0 +1,79 @@
+// Package issue serves issues with their comments, labels, milestones, assignees, locks and timelines.
+package issue
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+// subject is an issue, or a pull request seen as one.
+type subject struct {
+	*models.Issue
+
+	repo access.Repo
+}
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	repo := t.Repo()
+	issue := api.Under(repo, "/issues/{issue_number}", find)
+	api.Change(repo, http.MethodPost, "/issues", "Open an issue", create)
+	api.Get(issue, "", "Get an issue", func(c *api.Request, issue subject) (payload.Issue, error) {
+		return c.Payload.Issue(c.Context(), issue.Issue)
+	})
+	api.Change(issue, http.MethodPatch, "", "Change an issue", update).Calls("reason", "state_reason")
+	api.Change(issue, http.MethodPut, "/lock", "Lock an issue", lock).Calls("reason", "lock_reason")
+	api.Act(issue, http.MethodDelete, "/lock", "Unlock an issue", unlock)
+	api.List(issue, "/timeline", "List an issue's comments and events", listTimeline)
+	mountLists(t)
+	mountComments(repo, issue)
+	mountLabels(repo, issue)
+	mountAssignees(repo, issue)
+	mountMilestones(repo)
+}
+
+// find sends one who reads a transferred issue on to where it is now.
+func find(c *api.Request, repo access.Repo) (subject, error) {
+	number, err := c.Number("issue_number")
+	if err != nil {
+		return subject{}, err
+	}
+	issue, err := c.Issues.Get(c.Context(), repo, number)
+	if moved, ok := errors.AsType[*issues.Moved](err); ok && c.Route.Method == http.MethodGet {
+		_, rest, _ := strings.Cut(c.Route.Path, "{issue_number}")
+		location := c.Payload.IssueURL(&models.Issue{Repo: moved.Repo.FullName(), Number: moved.Number}) + rest
+		c.W.Header().Set("Location", strings.TrimSuffix(location+"?"+c.R.URL.RawQuery, "?"))
+		err = api.WithStatus(http.StatusMovedPermanently, err)
+	}
+	return subject{issue, repo}, err
+}
+
+// present reads an issue as a change has left it.
+func present(c *api.Request, repo access.Repo, number int64) (payload.Issue, error) {
+	issue, err := c.Issues.Get(c.Context(), repo, number)
+	if err != nil {
+		return payload.Issue{}, err
+	}
+	return c.Payload.Issue(c.Context(), issue)
+}
+
+type lockBody struct {
+	Reason string `json:"lock_reason"`
+}
+
+func lock(c *api.Request, issue subject, in lockBody) (api.None, error) {
+	_, err := c.Issues.Lock(c.Context(), issue.repo, []int64{issue.Number}, in.Reason)
+	return api.None{}, err
+}
+
+func unlock(c *api.Request, issue subject) error {
+	_, err := c.Issues.Unlock(c.Context(), issue.repo, []int64{issue.Number})
+	return err
+}

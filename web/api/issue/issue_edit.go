@@ -1,0 +1,74 @@
+package issue
+
+import (
+	"strconv"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+type issueBody struct {
+	Title     *string                       `json:"title"`
+	Body      api.Optional[string]          `json:"body"`
+	Labels    []labelName                   `json:"labels"`
+	Assignee  api.Optional[string]          `json:"assignee"`
+	Assignees []string                      `json:"assignees"`
+	Milestone api.Optional[milestoneNumber] `json:"milestone"`
+}
+
+// sorting replaces what the body names. A list that is null counts as left out, and an empty one clears.
+func (in issueBody) sorting(c *api.Request, repo access.Repo) (sorting issues.Sorting, err error) {
+	sorting = issues.Sorting{
+		AddLabels: names(in.Labels), ReplaceLabels: in.Labels != nil, AddAssignees: in.Assignees, ReplaceAssignees: in.Assignees != nil,
+	}
+	if assignee := in.Assignee.Get(); assignee != nil && in.Assignees == nil {
+		sorting.AddAssignees, sorting.ReplaceAssignees = strings.Fields(*assignee), true
+	}
+	if number := in.Milestone.Get(); number != nil {
+		sorting.Milestone = new("")
+		*sorting.Milestone, err = milestoneTitle(c, repo, string(*number))
+	}
+	return sorting, err
+}
+
+func create(c *api.Request, repo access.Repo, in issueBody) (payload.Issue, error) {
+	sorting, err := in.sorting(c, repo)
+	if err != nil {
+		return payload.Issue{}, err
+	}
+	issue, err := c.Issues.Create(c.Context(), repo, issues.NewIssue{
+		Title: api.Value(in.Title), Body: api.Value(in.Body.Get()),
+		Labels: sorting.AddLabels, Assignees: sorting.AddAssignees, Milestone: api.Value(sorting.Milestone),
+	})
+	if err != nil {
+		return payload.Issue{}, err
+	}
+	c.W.Header().Set("Location", c.Payload.RepoURL(repo.FullName(), "/issues/"+strconv.FormatInt(issue.Number, 10)))
+	return present(c, repo, issue.Number)
+}
+
+type changeBody struct {
+	issueBody
+
+	State       string `json:"state"`
+	StateReason string `json:"state_reason"`
+}
+
+func update(c *api.Request, issue subject, in changeBody) (payload.Issue, error) {
+	sorting, err := in.sorting(c, issue.repo)
+	if err != nil {
+		return payload.Issue{}, err
+	}
+	edit := issues.Edit{Sorting: sorting, Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
+	if edit.State == models.Closed && in.StateReason != string(models.Reopened) {
+		edit.Reason = in.StateReason
+	}
+	if _, err := c.Issues.Edit(c.Context(), issue.repo, issue.Number, edit); err != nil {
+		return payload.Issue{}, err
+	}
+	return present(c, issue.repo, issue.Number)
+}

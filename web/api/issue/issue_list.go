@@ -1,0 +1,96 @@
+package issue
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+type issueList = models.List[payload.Issue]
+
+func mountLists(t *api.Table) {
+	usual := []string{"state", "labels", "sort", "direction", "since"}
+	api.List(t.Repo(), "/issues", "List a repository's issues and pull requests", listInRepo).
+		Takes(usual...).Takes("milestone", "assignee", "creator", "mentioned").Lacks("type")
+	api.List(t.SignedIn(), "/issues", "List your issues", listMine(search.Everywhere)).Takes(usual...).Takes("filter")
+	api.List(t.SignedIn(), "/user/issues", "List your issues in your own and your organizations' repositories", listMine(search.Own)).Takes(usual...).Takes("filter")
+	api.List(t.Org(), "/issues", "List your issues in an organization", listInOrg).Takes(usual...).Takes("filter").Lacks("type")
+	api.Get(t.Root(), "/search/issues", "Search issues and pull requests", searchIssues).Takes("q", "sort", "order").Paged()
+}
+
+// readQuery reads the parameters that all lists have.
+func readQuery(c *api.Request, scope search.Scope, filter issues.Filter) (query.Query, error) {
+	filter.State, filter.Labels = c.Query("state"), []string{c.Query("labels")}
+	q, err := c.Issues.Query(c.Context(), scope, filter)
+	if err != nil {
+		return q, err
+	}
+	since, err := c.Time("since")
+	if err != nil {
+		return q, err
+	}
+	if !since.IsZero() {
+		q.Terms = append(q.Terms, query.Term{Key: query.Updated, Values: []string{">=" + c.Query("since")}, From: since})
+	}
+	return c.Sorted(q, c.Query("sort"), "direction")
+}
+
+func listInRepo(c *api.Request, repo access.Repo) (_ issueList, err error) {
+	filter := issues.Filter{Author: c.Query("creator"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone")}
+	var having []query.Term
+	for key, value := range map[query.Key]*string{query.Assignee: &filter.Assignee, query.Milestone: &filter.Milestone} {
+		if *value == "none" || *value == "*" {
+			having, *value = append(having, query.Term{Key: query.No, Negated: *value == "*", Values: []string{string(key)}}), ""
+		}
+	}
+	if filter.Milestone, err = milestoneTitle(c, repo, filter.Milestone); err != nil {
+		return issueList{}, err
+	}
+	q, err := readQuery(c, search.In(repo), filter)
+	if mentioned := c.Query("mentioned"); err == nil && mentioned != "" {
+		q, err = q.Add(query.Mentions, mentioned)
+	}
+	if err != nil {
+		return issueList{}, err
+	}
+	q.Terms = append(q.Terms, having...)
+	listing, err := c.FindIssues(search.In(repo), q)
+	if err != nil {
+		return issueList{}, err
+	}
+	shapes, err := c.Payload.Issues(c.Context(), listing.Items)
+	return issueList{Items: shapes, More: listing.More}, err
+}
+
+func listMine(scope func(access.Actor) search.Scope) func(*api.Request, api.None) (issueList, error) {
+	return func(c *api.Request, _ api.None) (issueList, error) { return listAcross(c, scope(c.Actor), "") }
+}
+
+func listInOrg(c *api.Request, org access.Org) (issueList, error) {
+	return listAcross(c, search.Everywhere(c.Actor), "org:"+org.Slug)
+}
+
+func listAcross(c *api.Request, scope search.Scope, within string) (issueList, error) {
+	filter, err := c.Choice("filter", "assigned", "created", "mentioned", "repos", "all")
+	if err != nil {
+		return issueList{}, err
+	}
+	if filter == "repos" {
+		scope = search.Own(c.Actor)
+	}
+	mine := map[string]string{"assigned": " assignee:@me", "created": " author:@me", "mentioned": " mentions:@me"}[filter]
+	q, err := readQuery(c, scope, issues.Filter{Search: within + mine})
+	if err != nil {
+		return issueList{}, err
+	}
+	listing, err := c.FindIssues(scope, q)
+	if err != nil {
+		return issueList{}, err
+	}
+	shapes, err := c.Payload.IssuesAcross(c.Context(), c.Actor, listing.Items)
+	return issueList{Items: shapes, More: listing.More}, err
+}

@@ -1,0 +1,108 @@
+package issue
+
+import (
+	"cmp"
+	"net/http"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/issues/labels"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+type labelSubject struct {
+	*models.Label
+
+	repo access.Repo
+}
+
+func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
+	api.List(repo, "/labels", "List the labels", listLabels)
+	api.Change(repo, http.MethodPost, "/labels", "Create a label", createLabel)
+	label := api.Under(repo, "/labels/{name+}", func(c *api.Request, repo access.Repo) (labelSubject, error) {
+		label, err := c.Labels.Find(c.Context(), repo, c.Param("name"))
+		return labelSubject{label, repo}, err
+	})
+	api.Get(label, "", "Get a label", func(c *api.Request, label labelSubject) (payload.Label, error) {
+		return c.Payload.Label(label.repo.FullName(), *label.Label), nil
+	})
+	api.Change(label, http.MethodPatch, "", "Change a label", updateLabel)
+	api.Act(label, http.MethodDelete, "", "Delete a label", func(c *api.Request, label labelSubject) error {
+		_, err := c.Labels.Delete(c.Context(), label.repo, label.ID)
+		return err
+	})
+
+	api.List(issue, "/labels", "List an issue's labels", func(c *api.Request, issue subject) (models.List[payload.Label], error) {
+		return api.Stretch(c, c.Payload.Labels(issue.Repo, issue.Labels)), nil
+	})
+	api.Change(issue, http.MethodPost, "/labels", "Add labels to an issue", setLabels(false)).Answers(http.StatusOK)
+	api.Change(issue, http.MethodPut, "/labels", "Replace an issue's labels", setLabels(true))
+	api.Change(issue, http.MethodDelete, "/labels/{name+}", "Take a label off an issue", removeLabel)
+	api.Act(issue, http.MethodDelete, "/labels", "Take all labels off an issue", func(c *api.Request, issue subject) error {
+		_, err := sortIssue(c, issue, issues.Sorting{ReplaceLabels: true})
+		return err
+	})
+}
+
+func listLabels(c *api.Request, repo access.Repo) (models.List[payload.Label], error) {
+	all, err := c.Labels.List(c.Context(), repo)
+	return api.Convert(api.Stretch(c, all), func(label models.Label) payload.Label { return c.Payload.Label(repo.FullName(), label) }), err
+}
+
+type labelBody struct {
+	Name        *string              `json:"name"`
+	Color       *string              `json:"color"`
+	Description api.Optional[string] `json:"description"`
+}
+
+func createLabel(c *api.Request, repo access.Repo, in labelBody) (payload.Label, error) {
+	label, err := c.Labels.Create(c.Context(), repo, labels.Fields{Name: in.Name, Color: in.Color, Description: in.Description.Get()})
+	if err != nil {
+		return payload.Label{}, err
+	}
+	return c.Payload.Label(repo.FullName(), *label), nil
+}
+
+// labelChangeBody also renames by "name", as older clients do.
+type labelChangeBody struct {
+	labelBody
+
+	NewName *string `json:"new_name"`
+}
+
+func updateLabel(c *api.Request, label labelSubject, in labelChangeBody) (payload.Label, error) {
+	fields := labels.Fields{Name: cmp.Or(in.NewName, in.Name), Color: in.Color, Description: in.Description.Get()}
+	changed, err := c.Labels.Update(c.Context(), label.repo, label.ID, fields)
+	if err != nil {
+		return payload.Label{}, err
+	}
+	return c.Payload.Label(label.repo.FullName(), *changed), nil
+}
+
+func sortIssue(c *api.Request, issue subject, sorting issues.Sorting) (payload.Issue, error) {
+	if _, err := c.Issues.Sort(c.Context(), issue.repo, []int64{issue.Number}, sorting); err != nil {
+		return payload.Issue{}, err
+	}
+	return present(c, issue.repo, issue.Number)
+}
+
+func setLabels(replace bool) func(*api.Request, subject, labelList) ([]payload.Label, error) {
+	return func(c *api.Request, issue subject, in labelList) ([]payload.Label, error) {
+		if in == nil {
+			return nil, models.Invalid(`Name the labels in the field "labels".`).On("labels")
+		}
+		sorted, err := sortIssue(c, issue, issues.Sorting{AddLabels: names(in), ReplaceLabels: replace})
+		return sorted.Labels, err
+	}
+}
+
+func removeLabel(c *api.Request, issue subject, _ api.None) ([]payload.Label, error) {
+	label, has := labels.Named(issue.Labels, c.Param("name"))
+	if !has {
+		return nil, models.NotFound("%s has no label %.60q.", issue.Ref(), c.Param("name"))
+	}
+	sorted, err := sortIssue(c, issue, issues.Sorting{RemoveLabels: []string{label.Name}})
+	return sorted.Labels, err
+}

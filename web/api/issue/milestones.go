@@ -1,0 +1,103 @@
+package issue
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/milestones"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+type milestoneSubject struct {
+	*models.Milestone
+
+	repo access.Repo
+}
+
+func mountMilestones(repo api.Group[access.Repo]) {
+	api.List(repo, "/milestones", "List the milestones", listMilestones).Takes("state", "sort", "direction")
+	api.Change(repo, http.MethodPost, "/milestones", "Create a milestone", createMilestone).Calls("due", "due_on")
+	milestone := api.Under(repo, "/milestones/{milestone_number}", findMilestone)
+	api.Get(milestone, "", "Get a milestone", getMilestone)
+	api.Change(milestone, http.MethodPatch, "", "Change a milestone", updateMilestone).Calls("due", "due_on")
+	api.Act(milestone, http.MethodDelete, "", "Delete a milestone", func(c *api.Request, milestone milestoneSubject) error {
+		_, err := c.Milestones.Delete(c.Context(), milestone.repo, milestone.ID)
+		return err
+	})
+}
+
+func findMilestone(c *api.Request, repo access.Repo) (milestoneSubject, error) {
+	id, err := c.Number("milestone_number")
+	if err != nil {
+		return milestoneSubject{}, err
+	}
+	milestone, err := c.Milestones.Get(c.Context(), repo, id)
+	return milestoneSubject{milestone, repo}, err
+}
+
+func listMilestones(c *api.Request, repo access.Repo) (list models.List[payload.Milestone], err error) {
+	state, stateErr := c.Choice("state", "open", "closed", "all")
+	sort, sortErr := c.Choice("sort", "due_on", "completeness")
+	direction, err := c.Choice("direction", "asc", "desc")
+	if err = cmp.Or(stateErr, sortErr, err); err != nil {
+		return list, err
+	}
+	all, err := c.Milestones.List(c.Context(), repo, models.State(strings.TrimPrefix(state, "all")), models.Page{Size: models.MaxPageSize})
+	slices.SortFunc(all.Items, func(a, b models.Milestone) int {
+		if sort == "completeness" {
+			return cmp.Or(a.Percent()-b.Percent(), cmp.Compare(a.ID, b.ID))
+		}
+		return cmp.Or(a.DueOn.Compare(b.DueOn), cmp.Compare(a.ID, b.ID))
+	})
+	if direction == "desc" {
+		slices.Reverse(all.Items)
+	}
+	return api.Convert(api.Stretch(c, all.Items), func(m models.Milestone) payload.Milestone { return *c.Payload.Milestone(repo.FullName(), &m) }), err
+}
+
+func getMilestone(c *api.Request, milestone milestoneSubject) (payload.Milestone, error) {
+	return *c.Payload.Milestone(milestone.repo.FullName(), milestone.Milestone), nil
+}
+
+type milestoneBody struct {
+	Title       *string              `json:"title"`
+	Description api.Optional[string] `json:"description"`
+	DueOn       api.Optional[string] `json:"due_on"`
+	State       string               `json:"state"`
+}
+
+func createMilestone(c *api.Request, repo access.Repo, in milestoneBody) (payload.Milestone, error) {
+	return in.save(c, repo, func(fields milestones.Fields) (*models.Milestone, error) {
+		return c.Milestones.Create(c.Context(), repo, fields)
+	})
+}
+
+func updateMilestone(c *api.Request, milestone milestoneSubject, in milestoneBody) (payload.Milestone, error) {
+	return in.save(c, milestone.repo, func(fields milestones.Fields) (*models.Milestone, error) {
+		if fields == (milestones.Fields{}) && in.State != "" {
+			return milestone.Milestone, nil
+		}
+		return c.Milestones.Update(c.Context(), milestone.repo, milestone.ID, fields)
+	})
+}
+
+// save checks the state first, so that a bad one changes nothing.
+func (in milestoneBody) save(c *api.Request, repo access.Repo, store func(milestones.Fields) (*models.Milestone, error)) (payload.Milestone, error) {
+	state, err := api.OneOf("state", in.State, "", "open", "closed")
+	if err != nil {
+		return payload.Milestone{}, err
+	}
+	milestone, err := store(milestones.Fields{Title: in.Title, Description: in.Description.Get(), Due: in.DueOn.Get()})
+	if err == nil && state != "" {
+		milestone, err = c.Milestones.SetState(c.Context(), repo, milestone.ID, models.State(state))
+	}
+	if err != nil {
+		return payload.Milestone{}, err
+	}
+	return getMilestone(c, milestoneSubject{milestone, repo})
+}

@@ -1,0 +1,28 @@
+package api
+
+import (
+	"cmp"
+
+	"forge/models/issues"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+)
+
+// Sorted returns q in the order that the URL's "sort" and the parameter called direction ask for, if either does.
+func (c *Request) Sorted(q query.Query, sort, direction string) (query.Query, error) {
+	by, byErr := OneOf("sort", sort, "created", "updated", "comments")
+	way, err := c.Choice(direction, "desc", "asc")
+	if err = cmp.Or(byErr, err); err != nil || sort == "" && c.Query(direction) == "" {
+		return q, err
+	}
+	return q.Set(query.Sort, by+"-"+way), nil
+}
+
+// FindIssues returns the page that was asked for of the issues or pull requests that q finds.
+func (c *Request) FindIssues(scope search.Scope, q query.Query) (issues.Listing, error) {
+	listing, err := c.Issues.ListWhole(c.Context(), scope, q, c.Page())
+	if total := listing.Total(q); !total.Capped {
+		c.SetTotal(total.N)
+	}
+	return listing, err
+}

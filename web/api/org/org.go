@@ -1,0 +1,59 @@
+// Package org serves organizations, their members and their teams.
+package org
+
+import (
+	"net/http"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/orgs"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	api.List(t.SignedIn(), "/user/orgs", "List your organizations", listMine)
+	api.List(t.Owner(), "/orgs", "List a person's organizations", listTheirs)
+	api.Get(t.Org(), "", "Get an organization", get)
+	api.Change(t.Org(), http.MethodPatch, "", "Change an organization", update).Calls("website", "blog").Calls("display_name", "name")
+	mountMembers(t)
+	mountTeams(t)
+}
+
+func listMine(c *api.Request, _ api.None) (models.List[payload.Organization], error) {
+	mine, err := c.Orgs.Mine(c.Context(), c.Actor)
+	return api.Convert(api.Stretch(c, mine), func(org access.Org) payload.Organization { return c.Payload.Organization(org.Org) }), err
+}
+
+func listTheirs(c *api.Request, owner access.Owner) (models.List[payload.Organization], error) {
+	theirs, err := c.People.Orgs(c.Context(), c.Actor, owner.ID())
+	return api.Convert(api.Stretch(c, theirs), func(org models.Org) payload.Organization { return c.Payload.Organization(&org) }), err
+}
+
+func get(c *api.Request, org access.Org) (payload.FullOrganization, error) {
+	return c.Payload.FullOrganization(org), nil
+}
+
+type orgBody struct {
+	Name                  api.Optional[string] `json:"name"`
+	Description           api.Optional[string] `json:"description"`
+	Blog                  api.Optional[string] `json:"blog"`
+	Location              api.Optional[string] `json:"location"`
+	BillingEmail          api.Optional[string] `json:"billing_email"`
+	MembersCanCreateRepos *bool                `json:"members_can_create_repositories"`
+}
+
+func update(c *api.Request, org access.Org, in orgBody) (payload.FullOrganization, error) {
+	err := c.Orgs.Update(c.Context(), org, orgs.Profile{
+		DisplayName: in.Name.Get(), Description: in.Description.Get(), Website: in.Blog.Get(), Location: in.Location.Get(),
+		BillingEmail: in.BillingEmail.Get(), MembersCanCreateRepos: in.MembersCanCreateRepos,
+	})
+	if err != nil {
+		return payload.FullOrganization{}, err
+	}
+	if org, err = c.Orgs.Resolve(c.Context(), c.Actor, org.Slug); err != nil {
+		return payload.FullOrganization{}, err
+	}
+	return get(c, org)
+}

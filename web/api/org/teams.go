@@ -1,0 +1,140 @@
+package org
+
+import (
+	"net/http"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/orgs/teams"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+func mountTeams(t *api.Table) {
+	api.List(t.Org(), "/teams", "List the teams", listTeams)
+	api.Change(t.Org(), http.MethodPost, "/teams", "Create a team", createTeam).Calls("parent", "parent_team_id")
+	api.List(t.Repo(), "/teams", "List the teams with a role on a repository", listRepoTeams)
+	team := api.Under(t.Org(), "/teams/{team_slug}", func(c *api.Request, org access.Org) (*teams.Team, error) {
+		return c.Teams.Resolve(c.Context(), org, c.Param("team_slug"))
+	})
+	api.Get(team, "", "Get a team", getTeam)
+	api.Change(team, http.MethodPatch, "", "Change a team", updateTeam).Calls("parent", "parent_team_id")
+	api.Act(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error { return c.Teams.Delete(c.Context(), team) })
+	mountTeamAccess(team)
+}
+
+// Team is one in a list.
+type Team struct {
+	payload.TeamName
+
+	Description     *string           `json:"description"`
+	Privacy         string            `json:"privacy"`
+	MembersURL      string            `json:"members_url"`
+	RepositoriesURL string            `json:"repositories_url"`
+	Parent          *payload.TeamName `json:"parent"`
+}
+
+// FullTeam is one that was asked for by name.
+type FullTeam struct {
+	Team
+
+	MembersCount int                  `json:"members_count"`
+	CreatedAt    payload.Time         `json:"created_at"`
+	Organization payload.Organization `json:"organization"`
+}
+
+// RepoTeam is a team with its role on a repository.
+type RepoTeam struct {
+	Team
+
+	Permission  string               `json:"permission"`
+	Permissions *payload.Permissions `json:"permissions"`
+}
+
+func presentTeam(c *api.Request, team teams.Team) Team {
+	name := c.Payload.TeamName(team.Org.Slug, team.ID, team.Slug)
+	shape := Team{
+		TeamName: name.Called(team.Name), Description: payload.OrNull(team.Description), Privacy: "closed",
+		MembersURL: name.URL + "/members{/member}", RepositoriesURL: name.URL + "/repos",
+	}
+	if team.Secret {
+		shape.Privacy = "secret"
+	}
+	if team.ParentID != 0 {
+		shape.Parent = new(c.Payload.TeamName(team.Org.Slug, team.ParentID, team.Parent))
+	}
+	return shape
+}
+
+func listTeams(c *api.Request, org access.Org) (models.List[Team], error) {
+	list, err := c.Teams.List(c.Context(), org, c.Page())
+	return api.Convert(list, func(team teams.Team) Team { return presentTeam(c, team) }), err
+}
+
+func listRepoTeams(c *api.Request, repo access.Repo) (models.List[RepoTeam], error) {
+	grants, err := c.Teams.OfRepo(c.Context(), repo)
+	return api.Convert(api.Stretch(c, grants), func(grant teams.TeamGrant) RepoTeam {
+		return RepoTeam{presentTeam(c, grant.Team), payload.Permission(grant.Role), payload.PermissionsOf(grant.Role)}
+	}), err
+}
+
+func getTeam(c *api.Request, team *teams.Team) (FullTeam, error) {
+	return FullTeam{presentTeam(c, *team), team.Members, payload.At(team.CreatedAt), c.Payload.Organization(team.Org.Org)}, nil
+}
+
+type teamBody struct {
+	Name        *string              `json:"name"`
+	Description api.Optional[string] `json:"description"`
+	Privacy     string               `json:"privacy"`
+	ParentID    api.Optional[int64]  `json:"parent_team_id"`
+	ParentSlug  api.Optional[string] `json:"parent_team_slug"`
+}
+
+func (in teamBody) settings(c *api.Request, org access.Org) (teams.Settings, error) {
+	settings := teams.Settings{Name: in.Name, Description: in.Description.Get(), Parent: in.ParentSlug.Get()}
+	privacy, err := api.OneOf("privacy", in.Privacy, "", "closed", "secret")
+	if privacy != "" {
+		settings.Secret = new(privacy == "secret")
+	}
+	id := in.ParentID.Get()
+	if err != nil || id == nil {
+		return settings, err
+	}
+	if settings.Parent = new(""); *id != 0 {
+		*settings.Parent, err = c.Teams.SlugOf(c.Context(), org, *id)
+	}
+	return settings, models.Blame("parent_team_id", err)
+}
+
+type newTeamBody struct {
+	teamBody
+
+	Maintainers []string `json:"maintainers"`
+	RepoNames   []string `json:"repo_names"`
+}
+
+func createTeam(c *api.Request, org access.Org, in newTeamBody) (FullTeam, error) {
+	if len(in.Maintainers)+len(in.RepoNames) > 0 {
+		return FullTeam{}, models.Invalid(`A team starts empty. Leave out "maintainers" and "repo_names", and add those afterwards.`)
+	}
+	settings, err := in.settings(c, org)
+	if err != nil {
+		return FullTeam{}, err
+	}
+	team, err := c.Teams.Create(c.Context(), org, settings)
+	if err != nil {
+		return FullTeam{}, models.Blame("parent_team_slug", err)
+	}
+	return getTeam(c, team)
+}
+
+func updateTeam(c *api.Request, team *teams.Team, in teamBody) (FullTeam, error) {
+	settings, err := in.settings(c, team.Org)
+	if err != nil {
+		return FullTeam{}, err
+	}
+	if team, err = c.Teams.Update(c.Context(), team, settings); err != nil {
+		return FullTeam{}, models.Blame("parent_team_slug", err)
+	}
+	return getTeam(c, team)
+}

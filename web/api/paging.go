@@ -1,0 +1,65 @@
+package api
+
+import (
+	"maps"
+	"strconv"
+	"strings"
+
+	"forge/models"
+)
+
+const (
+	maxPerPage = 100
+	maxPage    = 1_000_000
+)
+
+// Page returns the stretch of a list that was asked for. As on GitHub, what is out of range is brought into it.
+func (c *Request) Page() models.Page {
+	number, _ := strconv.Atoi(c.Query(c.Route.pageParam)) // 0 if it is no number, the nearest int if out of range
+	size, _ := strconv.Atoi(c.Query("per_page"))
+	return models.Page{Number: min(max(number, 1), maxPage), Size: min(size, maxPerPage)}
+}
+
+// SetTotal tells the length of the whole list, so that Link can lead to its last page.
+func (c *Request) SetTotal(total int) { c.total = total }
+
+// Link sets the header that leads to a list's other pages.
+func (c *Request) Link(more bool) {
+	page, query := c.Page(), maps.Clone(c.query)
+	var links []string
+	add := func(rel string, number int) {
+		query.Set(c.Route.pageParam, strconv.Itoa(number))
+		links = append(links, "<"+c.Site.URL(c.R.URL.EscapedPath())+"?"+query.Encode()+`>; rel="`+rel+`"`)
+	}
+	if page.Number > 1 {
+		add("prev", page.Number-1)
+	}
+	if more {
+		add("next", page.Number+1)
+	}
+	if more && c.total > 0 {
+		add("last", (c.total-1)/page.Length()+1)
+	}
+	if page.Number > 1 {
+		add("first", 1)
+	}
+	if len(links) > 0 {
+		c.W.Header().Set("Link", strings.Join(links, ", "))
+	}
+}
+
+// Convert makes a page of shapes from a page of rows.
+func Convert[Row, Shape any](list models.List[Row], convert func(Row) Shape) models.List[Shape] {
+	return models.List[Shape]{Items: models.Each(list.Items, convert), More: list.More}
+}
+
+// Stretch returns the page that was asked for of a list that is all in memory.
+func Stretch[Row any](c *Request, all []Row) models.List[Row] {
+	return Counted(c, models.Stretch(all, c.Page()), len(all))
+}
+
+// Counted returns the page that was asked for, given its rows and the length of the whole list.
+func Counted[Row any](c *Request, rows []Row, total int) models.List[Row] {
+	c.SetTotal(total)
+	return models.List[Row]{Items: rows, More: c.Page().Offset()+int64(c.Page().Length()) < int64(total)}
+}

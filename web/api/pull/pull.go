@@ -1,0 +1,104 @@
+// Package pull serves pull requests, their reviews and their merging.
+package pull
+
+import (
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/issues/query"
+	"forge/models/issues/search"
+	"forge/models/payload"
+	"forge/models/pulls"
+	"forge/web/api"
+)
+
+type subject struct {
+	*pulls.Pull
+
+	repo access.Repo
+}
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	repo := t.Repo()
+	pull := api.Under(repo, "/pulls/{pull_number}", find)
+	api.List(repo, "/pulls", "List the pull requests", list).Takes("state", "head", "base", "sort", "direction")
+	api.Change(repo, http.MethodPost, "/pulls", "Open a pull request", create)
+	api.Get(pull, "", "Get a pull request", get)
+	api.Change(pull, http.MethodPatch, "", "Change a pull request", update)
+	api.List(pull, "/commits", "List a pull request's commits", listCommits)
+	api.List(pull, "/files", "List the files that a pull request changes", listFiles)
+	api.Act(pull, http.MethodGet, "/merge", "Check that a pull request was merged", checkMerged)
+	api.Change(pull, http.MethodPut, "/merge", "Merge a pull request", merge).Calls("method", "merge_method").Calls("head", "sha")
+	mountReviews(pull)
+	mountRequests(pull)
+	mountComments(repo, pull)
+}
+
+func find(c *api.Request, repo access.Repo) (subject, error) {
+	number, err := c.Number("pull_number")
+	if err != nil {
+		return subject{}, err
+	}
+	pull, err := c.Pulls.Get(c.Context(), repo, number)
+	return subject{pull, repo}, err
+}
+
+func list(c *api.Request, repo access.Repo) (list models.List[payload.PullRequest], err error) {
+	q, err := c.Issues.Query(c.Context(), search.In(repo), issues.Filter{Kind: models.KindPR, State: c.Query("state")})
+	if err != nil {
+		return list, err
+	}
+	for _, key := range []query.Key{query.Head, query.Base} {
+		if branch := c.Query(string(key)); branch != "" {
+			q.Terms = append(q.Terms, query.Term{Key: key, Values: []string{branch}})
+		}
+	}
+	if q, err = c.Sorted(q, strings.Replace(c.Query("sort"), "popularity", "comments", 1), "direction"); err != nil {
+		return list, err
+	}
+	// Only in this list does GitHub start from the least, unless it goes by creation.
+	if by := q.Order().By; by != query.ByCreated && c.Query("direction") == "" {
+		q = q.Set(query.Sort, string(by)+"-asc")
+	}
+	listing, err := c.FindIssues(search.In(repo), q)
+	if list.More = listing.More; err == nil {
+		list.Items, err = c.Payload.PullRequests(c.Context(), repo, listing.Items)
+	}
+	return list, err
+}
+
+func get(c *api.Request, pull subject) (payload.FullPullRequest, error) {
+	if err := c.OfferDiff(pull.repo, pull.MergeBase, pull.HeadID); err != nil {
+		return payload.FullPullRequest{}, err
+	}
+	return present(c, pull.repo, pull.Pull)
+}
+
+func present(c *api.Request, repo access.Repo, pull *pulls.Pull) (payload.FullPullRequest, error) {
+	full, err := c.Payload.FullPullRequest(c.Context(), repo, pull)
+	if err == nil {
+		err = c.Payload.Weigh(c.Context(), repo, pull, &full)
+	}
+	return full, err
+}
+
+func listCommits(c *api.Request, pull subject) (models.List[payload.Commit], error) {
+	commits, err := c.Code.OldestFirst(c.Context(), pull.repo, pull.Range(), pull.Commits, c.Page())
+	if err != nil {
+		return models.List[payload.Commit]{}, err
+	}
+	shapes, err := c.Payload.Commits(c.Context(), pull.Repo, commits...)
+	return api.Counted(c, shapes, pull.Commits), err
+}
+
+func listFiles(c *api.Request, pull subject) (models.List[payload.ChangedFile], error) {
+	diff, err := c.Pulls.Diff(c.Context(), pull.repo, pull.Pull)
+	if err != nil {
+		return models.List[payload.ChangedFile]{}, err
+	}
+	return api.Counted(c, c.Payload.ChangedFiles(pull.repo, diff, models.Stretch(diff.Files, c.Page())), len(diff.Files)), nil
+}

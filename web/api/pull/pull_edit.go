@@ -1,0 +1,53 @@
+package pull
+
+import (
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/models/pulls"
+	"forge/web/api"
+)
+
+type newPullBody struct {
+	Title string `json:"title"`
+	Body  string `json:"body"`
+	Head  string `json:"head"`
+	Base  string `json:"base"`
+	Draft bool   `json:"draft"`
+}
+
+func create(c *api.Request, repo access.Repo, in newPullBody) (payload.FullPullRequest, error) {
+	pull, err := c.Pulls.Open(c.Context(), repo, pulls.NewPull{
+		NewIssue: issues.NewIssue{Title: in.Title, Body: in.Body}, Base: in.Base, Head: in.Head, Draft: in.Draft,
+	})
+	if err != nil {
+		return payload.FullPullRequest{}, models.Blame(models.Explain(err).Field, err)
+	}
+	return presentAnew(c, repo, pull.Number)
+}
+
+type changeBody struct {
+	Title *string              `json:"title"`
+	Body  api.Optional[string] `json:"body"`
+	State string               `json:"state"`
+	Base  string               `json:"base"`
+}
+
+func update(c *api.Request, pull subject, in changeBody) (payload.FullPullRequest, error) {
+	edit := issues.Edit{Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
+	if err := c.Pulls.Edit(c.Context(), pull.repo, pull.Pull, edit, in.Base); err != nil {
+		return payload.FullPullRequest{}, models.Blame("base", err)
+	}
+	return presentAnew(c, pull.repo, pull.Number)
+}
+
+func presentAnew(c *api.Request, repo access.Repo, number int64) (payload.FullPullRequest, error) {
+	pull, err := c.Pulls.Get(c.Context(), repo, number)
+	if err != nil {
+		return payload.FullPullRequest{}, err
+	}
+	return present(c, repo, pull)
+}

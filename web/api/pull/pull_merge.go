@@ -1,0 +1,49 @@
+package pull
+
+import (
+	"cmp"
+	"net/http"
+
+	"forge/gitserver"
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/pulls"
+	"forge/web/api"
+)
+
+type mergeBody struct {
+	Title   string  `json:"commit_title"`
+	Message *string `json:"commit_message"`
+	SHA     string  `json:"sha"`
+	Method  string  `json:"merge_method"`
+}
+
+// Merge is what came of one.
+type Merge struct {
+	SHA     git.ID `json:"sha"`
+	Merged  bool   `json:"merged"`
+	Message string `json:"message"`
+}
+
+func merge(c *api.Request, pull subject, in mergeBody) (Merge, error) {
+	merging := pulls.Merging{
+		Method: cmp.Or(in.Method, string(models.MergeCommit)), Head: cmp.Or(in.SHA, string(pull.HeadID)), Subject: in.Title, Body: in.Message,
+	}
+	merged, _, err := gitserver.Merge(c.Context(), c.Services, pull.repo, pull.Number, merging)
+	switch {
+	case err == nil:
+		return Merge{merged.MergeID, true, "Merged " + pull.Ref() + " into " + merged.BaseBranch + "."}, nil
+	case !models.Is(err, models.CodeConflict):
+		return Merge{}, err
+	case models.Explain(err).Field == "head":
+		return Merge{}, api.WithStatus(http.StatusConflict, err)
+	}
+	return Merge{}, api.WithStatus(http.StatusMethodNotAllowed, err)
+}
+
+func checkMerged(_ *api.Request, pull subject) error {
+	if !pull.Merged() {
+		return models.NotFound("%s is not merged.", pull.Ref())
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package pull
+
+import (
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/pulls"
+	"forge/web/api"
+)
+
+// ReviewRequests is who has yet to answer.
+type ReviewRequests struct {
+	Users []payload.User     `json:"users"`
+	Teams []payload.TeamName `json:"teams"`
+}
+
+type requestsBody struct {
+	Reviewers []string `json:"reviewers"`
+	Teams     []string `json:"team_reviewers"`
+}
+
+func mountRequests(pull api.Group[subject]) {
+	const path = "/requested_reviewers"
+	api.Get(pull, path, "List who is asked for a review", func(c *api.Request, pull subject) (ReviewRequests, error) {
+		shape, err := presentShort(c, pull)
+		return ReviewRequests{shape.RequestedReviewers, shape.RequestedTeams}, err
+	})
+	api.Change(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (payload.PullRequest, error) {
+		return request(c, pull, pulls.Requests{Add: in.names(pull.repo)})
+	})
+	api.Change(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (payload.PullRequest, error) {
+		return request(c, pull, pulls.Requests{Remove: in.names(pull.repo)})
+	})
+}
+
+func (in requestsBody) names(repo access.Repo) []string {
+	return append(in.Reviewers, models.Each(in.Teams, func(team string) string {
+		if strings.Contains(team, "/") {
+			return team
+		}
+		return repo.Owner + "/" + team
+	})...)
+}
+
+func request(c *api.Request, pull subject, requests pulls.Requests) (payload.PullRequest, error) {
+	err := c.Pulls.Request(c.Context(), pull.repo, pull.Number, requests)
+	if err != nil {
+		return payload.PullRequest{}, models.Blame("reviewers", err)
+	}
+	if pull, err = find(c, pull.repo); err != nil {
+		return payload.PullRequest{}, err
+	}
+	return presentShort(c, pull)
+}
+
+func presentShort(c *api.Request, pull subject) (payload.PullRequest, error) {
+	full, err := c.Payload.FullPullRequest(c.Context(), pull.repo, pull.Pull)
+	return full.PullRequest, err
+}

@@ -1,0 +1,97 @@
+package pull
+
+import (
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/payload"
+	"forge/models/pulls"
+	"forge/web/api"
+)
+
+type reviewSubject struct {
+	subject
+
+	review *pulls.Review
+}
+
+func mountReviews(pull api.Group[subject]) {
+	api.List(pull, "/reviews", "List the reviews", listReviews)
+	api.Change(pull, http.MethodPost, "/reviews", "Submit a review", createReview).Answers(http.StatusOK).Calls("head", "commit_id")
+	review := api.Under(pull, "/reviews/{review_id}", func(c *api.Request, pull subject) (reviewSubject, error) {
+		id, err := c.Number("review_id")
+		if err != nil {
+			return reviewSubject{}, err
+		}
+		review, err := findReview(c, pull, id)
+		return reviewSubject{pull, review}, err
+	})
+	api.Get(review, "", "Get a review", func(c *api.Request, on reviewSubject) (payload.Review, error) {
+		return c.Payload.Review(on.Issue, on.review), nil
+	})
+	api.List(review, "/comments", "List a review's comments", func(c *api.Request, on reviewSubject) (models.List[payload.ReviewComment], error) {
+		return api.Stretch(c, commentsIn(c, on.subject, on.review.Threads)), nil
+	})
+	api.Change(review, http.MethodPut, "/dismissals", "Dismiss a review", dismiss).Calls("reason", "message")
+}
+
+func findReview(c *api.Request, pull subject, id int64) (*pulls.Review, error) {
+	discussion, err := c.Pulls.Discussion(c.Context(), pull.repo, pull.Pull)
+	if err != nil {
+		return nil, err
+	}
+	if review := discussion.Review(id); review != nil {
+		return review, nil
+	}
+	return nil, models.NotFound("%s has no review %d.", pull.Ref(), id)
+}
+
+func listReviews(c *api.Request, pull subject) (models.List[payload.Review], error) {
+	discussion, err := c.Pulls.Discussion(c.Context(), pull.repo, pull.Pull)
+	if err != nil {
+		return models.List[payload.Review]{}, err
+	}
+	return api.Convert(api.Stretch(c, discussion.Reviews), func(review *pulls.Review) payload.Review { return c.Payload.Review(pull.Issue, review) }), nil
+}
+
+type reviewBody struct {
+	Event    string      `json:"event"`
+	Body     string      `json:"body"`
+	CommitID string      `json:"commit_id"`
+	Comments []linesBody `json:"comments"`
+}
+
+func createReview(c *api.Request, pull subject, in reviewBody) (payload.Review, error) {
+	typed := pulls.NewReview{Body: in.Body, Head: in.CommitID, Verdict: map[string]models.Verdict{
+		"APPROVE": models.Approved, "REQUEST_CHANGES": models.ChangesRequested, "COMMENT": models.Commented,
+	}[strings.ToUpper(in.Event)]}
+	if typed.Verdict == "" {
+		return payload.Review{}, models.Invalid(`Set "event" to APPROVE, REQUEST_CHANGES or COMMENT. The API keeps no pending reviews.`).On("event")
+	}
+	for _, comment := range in.Comments {
+		onLines, err := comment.read(in.CommitID)
+		if err != nil {
+			return payload.Review{}, err
+		}
+		typed.Comments = append(typed.Comments, onLines)
+	}
+	review, err := c.Pulls.Submit(c.Context(), pull.repo, pull.Number, typed)
+	if err != nil {
+		return payload.Review{}, err
+	}
+	if review, err = findReview(c, pull, review.ID); err != nil {
+		return payload.Review{}, err
+	}
+	return c.Payload.Review(pull.Issue, review), nil
+}
+
+type dismissalBody struct {
+	Message string `json:"message"`
+}
+
+func dismiss(c *api.Request, on reviewSubject, in dismissalBody) (payload.Review, error) {
+	err := c.Pulls.Dismiss(c.Context(), on.repo, on.Number, on.review.ID, in.Message)
+	on.review.Dismissed = true
+	return c.Payload.Review(on.Issue, on.review), models.Blame("", err)
+}

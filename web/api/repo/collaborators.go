@@ -1,0 +1,90 @@
+package repo
+
+import (
+	"cmp"
+	"net/http"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/repos"
+	"forge/web/api"
+)
+
+func mountCollaborators(repo api.Group[access.Repo]) {
+	const one = "/collaborators/{username}"
+	api.List(repo, "/collaborators", "List everyone with a role", listCollaborators).Takes("affiliation", "permission")
+	api.Act(repo, http.MethodGet, one, "Check that someone has a role", checkCollaborator)
+	api.Get(repo, one+"/permission", "Get someone's role", getPermission)
+	api.Change(repo, http.MethodPut, one, "Give someone a role", setCollaborator).Calls("role", "permission")
+	api.Act(repo, http.MethodDelete, one, "Take someone's role away", func(c *api.Request, repo access.Repo) error {
+		_, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Param("username"))
+		return err
+	})
+}
+
+// Collaborator is a person with their role.
+type Collaborator struct {
+	payload.User
+
+	RoleName    models.Role          `json:"role_name"`
+	Permissions *payload.Permissions `json:"permissions"`
+}
+
+func collaborator(c *api.Request, holder repos.Holder) Collaborator {
+	return Collaborator{c.Payload.User(holder.Person), holder.Role, payload.PermissionsOf(holder.Role)}
+}
+
+func listCollaborators(c *api.Request, repo access.Repo) (list models.List[Collaborator], err error) {
+	affiliation, err := c.Choice("affiliation", "all", "direct", "outside")
+	if err != nil {
+		return list, err
+	}
+	filter := repos.HolderFilter{Direct: affiliation == "direct", Outside: affiliation == "outside"}
+	if filter.AtLeast, err = payload.ParsePermission(cmp.Or(c.Query("permission"), "pull")); err != nil {
+		return list, err
+	}
+	holders, err := c.Repos.Holders(c.Context(), repo, filter, c.Page())
+	return api.Convert(holders, func(holder repos.Holder) Collaborator { return collaborator(c, holder) }), err
+}
+
+func checkCollaborator(c *api.Request, repo access.Repo) error {
+	holder, err := c.Repos.Holder(c.Context(), repo, c.Param("username"))
+	if err == nil && holder.Role == "" {
+		return models.NotFound("%s has no role on %s.", holder.Login, repo.FullName())
+	}
+	return err
+}
+
+// CollaboratorPermission is someone's role, also in the three words that GitHub had first.
+type CollaboratorPermission struct {
+	Permission string       `json:"permission"`
+	RoleName   models.Role  `json:"role_name"`
+	User       Collaborator `json:"user"`
+}
+
+func getPermission(c *api.Request, repo access.Repo) (CollaboratorPermission, error) {
+	holder, err := c.Repos.Holder(c.Context(), repo, c.Param("username"))
+	if holder.Role == "" && !repo.Private {
+		holder.Role = models.RoleRead
+	}
+	permission := "none"
+	for _, role := range []models.Role{models.RoleRead, models.RoleWrite, models.RoleAdmin} {
+		if holder.Role.AtLeast(role) {
+			permission = string(role)
+		}
+	}
+	return CollaboratorPermission{permission, holder.Role, collaborator(c, holder)}, err
+}
+
+type permissionBody struct {
+	Permission string `json:"permission"`
+}
+
+func setCollaborator(c *api.Request, repo access.Repo, in permissionBody) (none api.None, err error) {
+	role, err := payload.ParsePermission(cmp.Or(in.Permission, "push"))
+	if err == nil {
+		_, err = c.Repos.SetCollaborator(c.Context(), repo, c.Param("username"), role)
+	}
+	return none, err
+}

@@ -1,0 +1,85 @@
+package repo
+
+import (
+	"cmp"
+	"net/http"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/repos"
+	"forge/web/api"
+)
+
+func mountCreation(t *api.Table) {
+	api.Change(t.SignedIn(), http.MethodPost, "/user/repos", "Create a repository of your own", createOwn)
+	api.Change(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (payload.FullRepository, error) {
+		return create(c, org.AsOwner(), in)
+	})
+	api.Change(t.Repo(), http.MethodPost, "/forks", "Fork a repository", fork).Answers(http.StatusAccepted)
+	api.Change(t.Repo(), http.MethodPost, "/transfer", "Transfer a repository", transfer).Answers(http.StatusAccepted).
+		Calls("owner", "new_owner").Calls("name", "new_name")
+}
+
+type newRepoBody struct {
+	visibilityBody
+
+	Name        string `json:"name"`
+	Description string `json:"description"`
+	AutoInit    bool   `json:"auto_init"`
+}
+
+func createOwn(c *api.Request, _ api.None, in newRepoBody) (payload.FullRepository, error) {
+	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Actor.User.Login)
+	if err != nil {
+		return payload.FullRepository{}, err
+	}
+	return create(c, owner, in)
+}
+
+func create(c *api.Request, owner access.Owner, in newRepoBody) (payload.FullRepository, error) {
+	if in.AutoInit {
+		return payload.FullRepository{}, models.Invalid(`A repository starts empty. Leave out "auto_init", and push the first commit.`).On("auto_init")
+	}
+	private, err := in.private()
+	if err != nil {
+		return payload.FullRepository{}, err
+	}
+	repo, err := c.Repos.Create(c.Context(), owner, repos.NewRepo{Name: in.Name, Description: in.Description, Public: private != nil && !*private})
+	if err != nil {
+		return payload.FullRepository{}, err
+	}
+	return get(c, repo)
+}
+
+type forkBody struct {
+	Organization string `json:"organization"`
+	Name         string `json:"name"`
+}
+
+func fork(c *api.Request, repo access.Repo, in forkBody) (payload.FullRepository, error) {
+	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, cmp.Or(in.Organization, c.Actor.User.Login))
+	if err != nil {
+		return payload.FullRepository{}, models.Blame("organization", err)
+	}
+	if repo, _, err = c.Repos.Fork(c.Context(), repo, owner, in.Name); err != nil {
+		return payload.FullRepository{}, err
+	}
+	return get(c, repo)
+}
+
+type transferBody struct {
+	NewOwner string `json:"new_owner"`
+	NewName  string `json:"new_name"`
+}
+
+func transfer(c *api.Request, repo access.Repo, in transferBody) (payload.Repository, error) {
+	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, in.NewOwner)
+	if err != nil {
+		return payload.Repository{}, models.Blame("new_owner", err)
+	}
+	if repo, err = c.Repos.Transfer(c.Context(), repo, owner, in.NewName); err != nil {
+		return payload.Repository{}, err
+	}
+	return present(c, repo)
+}

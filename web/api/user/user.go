@@ -1,0 +1,70 @@
+// Package user serves people's profiles, addresses and keys.
+package user
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/accounts"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+// Mount registers the routes.
+func Mount(t *api.Table) {
+	api.Get(t.SignedIn(), "/user", "Get your profile", getSelf)
+	api.Change(t.SignedIn(), http.MethodPatch, "/user", "Change your profile", updateSelf).Calls("website", "blog")
+	api.List(t.SignedIn(), "/user/emails", "List your mail addresses", listEmails)
+	api.Get(t.Owner(), "", "Get a profile", getProfile)
+	mountKeys(t)
+}
+
+func getSelf(c *api.Request, _ api.None) (payload.Profile, error) {
+	return c.Payload.OwnProfile(c.Actor.User), nil
+}
+
+func getProfile(c *api.Request, owner access.Owner) (payload.Profile, error) {
+	if owner.Org != nil {
+		return c.Payload.OrgProfile(owner.Org.Org), nil
+	}
+	return c.Payload.Profile(owner.User), nil
+}
+
+type profileBody struct {
+	Name     api.Optional[string] `json:"name"`
+	Blog     api.Optional[string] `json:"blog"`
+	Location api.Optional[string] `json:"location"`
+	Bio      api.Optional[string] `json:"bio"`
+}
+
+func updateSelf(c *api.Request, _ api.None, in profileBody) (payload.Profile, error) {
+	user := c.Actor.User
+	err := c.Accounts.UpdateProfile(c.Context(), c.Actor, accounts.Profile{
+		Name: *cmp.Or(in.Name.Get(), &user.Name), Website: *cmp.Or(in.Blog.Get(), &user.Website),
+		Location: *cmp.Or(in.Location.Get(), &user.Location), Bio: *cmp.Or(in.Bio.Get(), &user.Bio),
+	})
+	if err != nil {
+		return payload.Profile{}, err
+	}
+	if user, err = c.Orgs.FindUser(c.Context(), user.Login); err != nil {
+		return payload.Profile{}, err
+	}
+	return c.Payload.OwnProfile(user), nil
+}
+
+// Email is one of a person's addresses.
+type Email struct {
+	Email    string `json:"email"`
+	Primary  bool   `json:"primary"`
+	Verified bool   `json:"verified"`
+}
+
+func listEmails(c *api.Request, _ api.None) (models.List[Email], error) {
+	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
+	return api.Convert(api.Stretch(c, emails), func(email models.UserEmail) Email {
+		return Email{Email: email.Address, Primary: strings.EqualFold(email.Address, c.Actor.User.Email), Verified: !email.VerifiedAt.IsZero()}
+	}), err
+}

@@ -1,0 +1,57 @@
+package thread
+
+import (
+	"slices"
+
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/web/pages"
+)
+
+func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
+	return func(c *pages.Request, s Subject) error {
+		if err := s.Repo.Check(access.Triage); err != nil {
+			return err
+		}
+		picker, err := read(c, s.Repo, s.Issue)
+		if err != nil {
+			return err
+		}
+		return s.Show(c, picker.Title, PickerForm(s, picker))
+	}
+}
+
+func changeLabels(c *pages.Request, s Subject) error {
+	add, remove := Difference(c, "labels")
+	return s.sort(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
+}
+
+func changeAssignees(c *pages.Request, s Subject) error {
+	add, remove := Difference(c, "assignees")
+	return s.sort(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
+}
+
+func changeMilestone(c *pages.Request, s Subject) error {
+	return s.sort(c, issues.Sorting{Milestone: new(c.Form().Get("milestone"))})
+}
+
+func (s Subject) sort(c *pages.Request, sorting issues.Sorting) error {
+	if _, err := c.Issues.Sort(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}
+
+// Difference compares a form's boxes with "was", those that were ticked when it
+// was drawn. Sending only that leaves alone what someone else has changed since.
+func Difference(c *pages.Request, field string) (add, remove []string) {
+	now, was := c.R.PostForm[field], c.R.PostForm["was"]
+	without := func(all, others []string) []string {
+		unwanted := map[string]bool{}
+		for _, value := range others {
+			unwanted[value] = true
+		}
+		return slices.DeleteFunc(slices.Clone(all), func(value string) bool { return unwanted[value] })
+	}
+	return without(now, was), without(was, now)
+}

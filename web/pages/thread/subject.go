@@ -1,0 +1,85 @@
+package thread
+
+import (
+	"errors"
+	"net/http"
+	"strconv"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues"
+	"forge/web/pages"
+)
+
+// Subject is an issue or a pull request as one viewer holds it.
+type Subject struct {
+	Repo  access.Repo
+	Issue *models.Issue
+}
+
+// In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
+func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
+	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
+		number, err := c.Number("number")
+		if err != nil {
+			return err
+		}
+		issue, err := c.Issues.Get(c.Context(), repo, number)
+		if moved, ok := errors.AsType[*issues.Moved](err); ok {
+			return follow(c, moved)
+		}
+		if err != nil {
+			return err
+		}
+		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
+			return Subject{repo, issue}.leadTo(c, at)
+		}
+		return handle(c, Subject{repo, issue})
+	})
+}
+
+func (s Subject) leadTo(c *pages.Request, at string) error {
+	id, _ := strconv.ParseInt(at, 10, 64) // no comment has the id 0
+	comment, err := c.Issues.GetComment(c.Context(), s.Repo, s.Issue, id)
+	if models.Is(err, models.CodeNotFound) {
+		return s.changedAt(c, nil)
+	}
+	if err != nil {
+		return err
+	}
+	return findComment(c, s.comment(comment))
+}
+
+func follow(c *pages.Request, moved *issues.Moved) error {
+	path := c.PathWith(map[string]string{
+		"{owner}": moved.Repo.Owner, "{repo}": moved.Repo.Name, "{number}": strconv.FormatInt(moved.Number, 10),
+	})
+	if c.Partial() && path == moved.Path() {
+		return c.Redirect(path) // the page around the thread belongs to the former repository
+	}
+	return c.Moved(path)
+}
+
+// Title is the title of the subject's page.
+func (s Subject) Title() string { return s.Issue.Title + " · " + s.Issue.Ref() }
+
+// Tab is the text of the repository's tab under which the subject lies.
+func (s Subject) Tab() string {
+	if s.Issue.Kind == models.KindPR {
+		return "Pull requests"
+	}
+	return "Issues"
+}
+
+// Route returns the path of one of the subject's controls, such as "/labels". Pull requests share them.
+func (s Subject) Route(rest string) string { return s.Issue.IssuePath() + rest }
+
+// Numbers is the subject for the operations that take several.
+func (s Subject) Numbers() []int64 { return []int64{s.Issue.Number} }
+
+func (s Subject) noun() string {
+	if s.Issue.Kind == models.KindPR {
+		return "pull request"
+	}
+	return "issue"
+}
