@@ -15,6 +15,10 @@ import (
 // drainLimit bounds how long the rest of a refused upload is thrown away.
 const drainLimit = time.Minute
 
+// maxHeld bounds the part of an answer that waits for the end of its request. Proxies
+// such as nginx stop passing a request on once its answer has begun.
+const maxHeld = 64 * models.KiB
+
 // httpStreams lends a request's body and response to git's goroutines, and takes
 // them back: net/http allows no use of either once the handler has returned. Every
 // use ends in drain or interrupt, since a body left unread in full duplex breaks the connection.
@@ -28,11 +32,12 @@ type httpStreams struct {
 	stopped          atomic.Bool
 	exhausted        atomic.Bool
 	began            bool
+	held             []byte
 }
 
 func newHTTPStreams(w http.ResponseWriter, r *http.Request) *httpStreams {
 	s := &httpStreams{w: w, r: r, control: http.NewResponseController(w)}
-	// Git answers while it still reads, and takes as long as it takes. HTTP/2 needs no asking.
+	// Git answers while it still reads, and takes as long as it takes.
 	_ = s.control.EnableFullDuplex()
 	_ = s.control.SetReadDeadline(time.Time{})
 	_ = s.control.SetWriteDeadline(time.Time{})
@@ -75,16 +80,31 @@ func (s *httpStreams) Write(p []byte) (int, error) {
 		return 0, io.ErrClosedPipe
 	}
 	if !s.began {
-		s.began = true
-		if _, err := io.WriteString(s.w, s.preamble); err != nil {
-			return 0, err
-		}
+		s.began, s.held = true, []byte(s.preamble)
+	}
+	if s.arriving() && len(s.held)+len(p) <= maxHeld {
+		s.held = append(s.held, p...)
+		return len(p), nil
+	}
+	if err := s.release(); err != nil {
+		return 0, err
 	}
 	n, err := s.w.Write(p)
 	if err != nil {
 		return n, err
 	}
 	return n, s.control.Flush()
+}
+
+// arriving reports whether some of the request is still to be read.
+func (s *httpStreams) arriving() bool { return s.r.ContentLength != 0 && !s.exhausted.Load() }
+
+func (s *httpStreams) release() (err error) {
+	if len(s.held) > 0 {
+		_, err = s.w.Write(s.held)
+	}
+	s.held = nil
+	return err
 }
 
 // stop takes the response back, and reports whether it has begun. Either drain or interrupt must follow.
@@ -107,10 +127,14 @@ func (s *httpStreams) interrupt() { s.readUntil(time.Now()) }
 
 func (s *httpStreams) readUntil(deadline time.Time) {
 	// Past the end of the body, a deadline would hit the connection's next request.
-	if s.r.ContentLength != 0 && !s.exhausted.Load() {
+	if s.arriving() {
 		_ = s.control.SetReadDeadline(deadline)
 	}
 	s.reading.Lock()
 	defer s.reading.Unlock()
 	_, _ = io.Copy(io.Discard, s.r.Body)
+	if len(s.held) > 0 {
+		_ = s.control.SetWriteDeadline(time.Now().Add(drainLimit))
+		_ = s.release() // fails only if the client has gone
+	}
 }

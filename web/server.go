@@ -32,6 +32,14 @@ type Config struct {
 // Server serves HTTP or HTTPS.
 type Server struct{ http *http.Server }
 
+// Protocols leaves out HTTP/2, over which a push of more than 1 MiB can hang for good: when flow
+// control holds up its last bytes, libcurl asks for the end of the request twice, and git answers once.
+func Protocols() *http.Protocols {
+	var protocols http.Protocols
+	protocols.SetHTTP1(true)
+	return &protocols
+}
+
 // New returns a server that is not yet listening.
 func New(config Config) (*Server, error) {
 	stopping, stop := context.WithCancel(context.Background())
@@ -41,6 +49,7 @@ func New(config Config) (*Server, error) {
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    64 * models.KiB,
 		TLSConfig:         config.TLS,
+		Protocols:         Protocols(),
 		ErrorLog:          slog.NewLogLogger(config.Log.Handler(), slog.LevelDebug),
 	}
 	server.RegisterOnShutdown(stop)

@@ -12,6 +12,7 @@ import (
 
 	"forge/cmd/forge/certs"
 	"forge/cmd/forge/settings"
+	"forge/web"
 )
 
 // ports holds a node's listeners. Every node has the one for HTTP, if only for /healthz and /readyz.
@@ -78,7 +79,8 @@ func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
 // answerWhileStarting keeps /healthz alive until started is called, so that no supervisor kills a long migration or recovery.
 func (p *ports) answerWhileStarting() (started func()) {
 	server := &http.Server{
-		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
+		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), Protocols: web.Protocols(),
+		ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if r.URL.Path == "/healthz" {
 				io.WriteString(w, "ok\n")

@@ -28,6 +28,8 @@ func TestBehindNginx(t *testing.T) {
 	ada := server.User(t, "ada")
 	ada.Token()
 
+	offersOnlyHTTP1(t, server)
+
 	t.Run("large pushes and LFS", func(t *testing.T) {
 		u := newGitUser(t, server, ada, "acme/large", overHTTP)
 		content, object := noise(8*models.MiB), u.commitLarge("model.big", 8*models.MiB)
@@ -63,7 +65,6 @@ func TestBehindNginx(t *testing.T) {
 		client := ada.Web()
 		stream := fixture.Must(client.HTTP.Do(client.Request(http.MethodGet, "/events?topic=issue:1", nil)))(t)
 		defer stream.Body.Close()
-		fixture.Equal(t, stream.Proto, "HTTP/2.0")
 		ada.SSH("issue", "comment", "acme/live#1", "--body", "News").OK()
 		for lines := bufio.NewScanner(stream.Body); lines.Text() != "data: issue:1"; {
 			if !lines.Scan() {

@@ -19,13 +19,24 @@ import (
 	"github.com/letsencrypt/pebble/v2/va"
 	"github.com/letsencrypt/pebble/v2/wfe"
 
+	"forge/test/fixture"
 	"forge/test/harness"
 )
+
+// offersOnlyHTTP1 asks with a client that would rather have HTTP/2, as git would.
+func offersOnlyHTTP1(t *testing.T, server *harness.Server) {
+	t.Helper()
+	client := server.Web(t)
+	response := fixture.Must(client.HTTP.Do(client.Request(http.MethodGet, "/healthz", nil)))(t)
+	defer response.Body.Close()
+	fixture.Equal(t, response.Proto, "HTTP/1.1")
+}
 
 func TestCertificateFiles(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t, harness.WithTLS())
 	keyFile := filepath.Join(filepath.Dir(server.CertFile), "key.pem")
+	offersOnlyHTTP1(t, server)
 
 	// A new client trusts only what the certificate file holds now.
 	harness.WriteCertificate(t, server.CertFile, keyFile)
@@ -60,10 +71,10 @@ func TestCertificateFromACME(t *testing.T) {
 		"SSL_CERT_FILE="+trusted, "FORGE_ACME_EMAIL=ada@example.com", "FORGE_ACME_URL="+authority.URL+wfe.DirectoryPath))
 	roots := x509.NewCertPool()
 	roots.AddCert(issuer.GetRootCert(0).Cert)
-	client := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true}}
+	client := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, DisableKeepAlives: true, ForceAttemptHTTP2: true}}
 	certified := func() bool {
 		response, err := client.Get("https://" + address + "/readyz")
-		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK
+		return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK && response.ProtoMajor == 1
 	}
 	harness.Eventually(t, "the site has its certificate", certified)
 

@@ -104,15 +104,19 @@ type Result struct {
 	command string
 }
 
-// Run runs cmd to its end. Only a command that cannot be run at all fails the test.
+// Run runs cmd to its end. Only a command that cannot be run at all, or that hangs, fails the test.
 func Run(t testing.TB, cmd *exec.Cmd) Result {
 	t.Helper()
 	var stdout, stderr bytes.Buffer
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
-	if err := cmd.Run(); cmd.ProcessState == nil {
-		t.Fatal(err)
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, &stderr, patience
+	check(t, cmd.Start())
+	watchdog := time.AfterFunc(2*patience, func() { _ = cmd.Process.Kill() })
+	_ = cmd.Wait() // the status is in the result
+	result := Result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode(), t, strings.Join(cmd.Args, " ")}
+	if !watchdog.Stop() {
+		t.Fatalf("hung, and was killed: %s", result)
 	}
-	return Result{stdout.String(), stderr.String(), cmd.ProcessState.ExitCode(), t, strings.Join(cmd.Args, " ")}
+	return result
 }
 
 // OK fails the test unless the command succeeded, and returns its standard output without the last newline.

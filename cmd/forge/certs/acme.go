@@ -47,7 +47,7 @@ func FromACME(ctx context.Context, acme ACME) (config *tls.Config, stop func(), 
 	})}
 	close(ready)
 	config = magic.TLSConfig()
-	config.NextProtos = append([]string{"h2", "http/1.1"}, config.NextProtos...)
+	config.NextProtos = append([]string{"http/1.1"}, config.NextProtos...)
 	return config, cache.Stop, magic.ManageAsync(ctx, []string{acme.Host})
 }
 
