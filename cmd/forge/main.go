@@ -27,7 +27,12 @@ func main() {
 }
 
 func run() int {
-	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
+	signals := stopSignals()
+	// A closed terminal may send this twice, so it starts a stop but never cuts one short. Under nohup it stays ignored.
+	if !signal.Ignored(syscall.SIGHUP) {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	cmd, err := rootCommand().ExecuteContextC(ctx)
 	if err == nil {

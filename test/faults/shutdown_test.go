@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -110,6 +111,23 @@ func TestSIGTERMFinishesPushes(t *testing.T) {
 	ada.SSH("issue", "list", "--state", "closed", "--search", "Slow").Expect(0, "acme/api#1\tCLOSED", "acme/web#1\tCLOSED")
 	stream.flows()
 	s.verify(stream)
+}
+
+func TestAClosedTerminalFinishesPushes(t *testing.T) {
+	t.Parallel()
+	if signal.Ignored(syscall.SIGHUP) { // as under nohup, which the server would inherit
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
+	server := harness.Start(t)
+	ada := server.User(t, "ada")
+	finish := heldSSHPush(t, ada, closingCommit(ada, "acme/api"))
+	server.Signal(syscall.SIGHUP)
+	awaitRefusal(t, server.SSHAddr)
+	server.Signal(syscall.SIGHUP)
+	if output := finish(); !strings.HasPrefix(output, "<nil>") || !strings.Contains(output, "Closed acme/api#1") {
+		t.Errorf("the push did not finish: %q", output)
+	}
+	server.Wait()
 }
 
 func TestSecondSignalCutsPushesShort(t *testing.T) {
