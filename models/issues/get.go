@@ -30,8 +30,10 @@ func (m *Moved) issue() *models.Issue {
 
 // Get returns an issue with its author, labels, assignees, milestone and reactions. The error may be a *Moved.
 func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*models.Issue, error) {
+	// One issue shares its author and labels with no other, so they come with it, which mostly saves a round trip.
 	found, err := s.read(ctx, repo.Repo, `
-		SELECT `+rowColumns+`, i.body, i.html, i.html_version, i.html_repo, `+reactionsOf("i.id", "0", "$3")+` AS reactions,
+		SELECT `+unlabelledColumns+`, i.body, i.html, i.html_version, i.html_repo, `+reactionsOf("i.id", "0", "$3")+` AS reactions,
+			`+PersonSQL("i.author_id")+` AS author, (SELECT json_agg(l) FROM (`+labelsWhere(`id = ANY (`+labelIDs+`)`)+`) l) AS labels,
 			NOT EXISTS (SELECT FROM issue_events e WHERE issue_id = i.id AND `+hasSource+`) AS sourceless
 		FROM issues i WHERE i.repo_id = $1 AND i.number = $2`, repo.ID, number, repo.Actor.ID())
 	if err != nil {

@@ -7,10 +7,14 @@ import (
 	"forge/models"
 )
 
-// rowColumns fills an issueRow from "issues i".
-const rowColumns = heldColumns + `, i.draft, i.imported_author, i.updated_at, i.closed_at, i.edited_at,
-	ARRAY(SELECT label_id FROM issue_labels WHERE issue_id = i.id) AS label_ids,
-	ARRAY(SELECT user_id FROM issue_assignees WHERE issue_id = i.id) AS assignee_ids`
+const (
+	// rowColumns fills an issueRow from "issues i".
+	rowColumns = unlabelledColumns + `, ` + labelIDs + ` AS label_ids`
+
+	unlabelledColumns = heldColumns + `, i.draft, i.imported_author, i.updated_at, i.closed_at, i.edited_at,
+		ARRAY(SELECT user_id FROM issue_assignees WHERE issue_id = i.id) AS assignee_ids`
+	labelIDs = `ARRAY(SELECT label_id FROM issue_labels WHERE issue_id = i.id)`
+)
 
 type issueRow struct {
 	models.Issue `bun:",extend"`
@@ -21,7 +25,7 @@ type issueRow struct {
 	Reacted []string `bun:",array"`
 }
 
-// read runs a query for rowColumns, and gives its issues their repository's name, people, labels and milestone.
+// read runs a query for rowColumns, and gives its issues their repository's name, people, labels and milestone, where it left them out.
 // home, unless it is nil, is the repository that they are all in.
 func (s *Service) read(ctx context.Context, home *models.Repo, query string, args ...any) ([]models.Issue, error) {
 	rows, err := models.Prepared[issueRow](ctx, s.p.DB, query, args...)

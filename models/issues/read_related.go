@@ -25,13 +25,20 @@ const amongIDs = `id = ANY ((SELECT $1::bigint[])::bigint[])`
 
 const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
 
+func labelsWhere(condition string) string {
+	return `SELECT id, name, color, description FROM labels WHERE ` + condition + ` ORDER BY name`
+}
+
 // relatedTo asks only for the sorts of thing that the rows have, since a query costs about as much when it finds nothing.
 func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issueRow) (*related, error) {
 	var all related
 	var repos, people, labels, milestones []int64
 	for i := range rows {
 		row := &rows[i]
-		repos, people = append(repos, row.RepoID), append(append(people, row.AuthorID), row.AssigneeIDs...)
+		repos, people = append(repos, row.RepoID), append(people, row.AssigneeIDs...)
+		if row.Author.ID == 0 {
+			people = append(people, row.AuthorID)
+		}
 		labels, milestones = append(labels, row.LabelIDs...), append(milestones, row.MilestoneID)
 	}
 	if home != nil {
@@ -40,7 +47,7 @@ func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issue
 	return &all, s.p.DB.Together(ctx, slices.Concat(
 		readByID(s, &all.repos, repos, `SELECT id, (SELECT slug FROM principals WHERE id = owner_id) || '/' || name AS name FROM repos WHERE `+amongIDs),
 		readByID(s, &all.people, people, peopleByID),
-		readByID(s, &all.labels, labels, `SELECT id, name, color, description FROM labels WHERE `+amongIDs+` ORDER BY name`),
+		readByID(s, &all.labels, labels, labelsWhere(amongIDs)),
 		readByID(s, &all.milestones, milestones, `SELECT id, title, state, due_on, open_issues, closed_issues, open_pulls, closed_pulls FROM milestones WHERE `+amongIDs),
 	)...)
 }
