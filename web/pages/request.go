@@ -16,6 +16,7 @@ import (
 	"forge/models/core"
 	"forge/models/text"
 	"forge/web/exchange"
+	"forge/web/view"
 )
 
 // maxPage keeps the offset of any page far from overflowing.
@@ -27,7 +28,9 @@ type Request struct {
 	W     http.ResponseWriter
 	R     *http.Request
 	Actor access.Actor
-	log   *slog.Logger
+
+	PostHeaders *view.PostHeaders
+	log         *slog.Logger
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {

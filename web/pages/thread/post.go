@@ -3,9 +3,12 @@ package thread
 import (
 	"strconv"
 
+	"github.com/a-h/templ"
+
 	"forge/models"
 	"forge/models/issues"
 	"forge/web/pages"
+	"forge/web/view"
 )
 
 // post is a text in a thread: the opening one, or a comment.
@@ -24,6 +27,13 @@ func (s Subject) opening() post {
 
 func (s Subject) comment(comment *models.Comment) post {
 	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
+}
+
+func (p post) header(pageQuery string, mayReact bool) templ.Component {
+	return p.headers.Of(view.PostHeader{
+		Route: p.route, Link: pageQuery + "#" + p.anchor, Author: p.Author, CreatedAt: p.CreatedAt, Edited: !p.EditedAt.IsZero(),
+		ByOpener: p.comment != nil && p.Author.ID != 0 && p.Author.ID == p.Issue.Author.ID, MayReact: mayReact,
+	})
 }
 
 // inPost is In for a route that may have a {comment}.

@@ -9,12 +9,15 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/web/pages"
+	"forge/web/view"
 )
 
 // Subject is an issue or a pull request as one viewer holds it.
 type Subject struct {
 	Repo  access.Repo
 	Issue *models.Issue
+
+	headers *view.PostHeaders
 }
 
 // In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
@@ -31,10 +34,11 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 		if err != nil {
 			return err
 		}
+		s := Subject{repo, issue, c.PostHeaders}
 		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
-			return Subject{repo, issue}.leadTo(c, at)
+			return s.leadTo(c, at)
 		}
-		return handle(c, Subject{repo, issue})
+		return handle(c, s)
 	})
 }
 
