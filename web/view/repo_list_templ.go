@@ -145,7 +145,7 @@ func RepoRows(list Repos) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = NoRows("repo", list.Pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = NoRows("repo", list.Pager, "ssh forge repo list").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -154,8 +154,8 @@ func RepoRows(list Repos) templ.Component {
 	})
 }
 
-// NoRows stands where a page of a list is empty. Its children say why, unless the page lies past the end.
-func NoRows(icon string, pager Pager) templ.Component {
+// NoRows stands where a page of a list is empty. Its children say why, unless the page lies past the end: see PastTheEnd.
+func NoRows(icon string, pager Pager, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -178,7 +178,7 @@ func NoRows(icon string, pager Pager) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if pager.Number > 1 {
-			templ_7745c5c3_Err = PastTheEnd(icon, pager, "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = PastTheEnd(icon, pager, command).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -236,7 +236,7 @@ func auditPage(f view.Frame, entries []audit.Entry, pager view.Pager) templ.Comp
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			templ_7745c5c3_Err = view.AuditLog(entries, "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.AuditLog(entries, "ssh forge org audit ORG").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -195,7 +195,7 @@ func queuesPage(f view.Frame, backlogs []events.Backlog, failing []events.Event,
 				return templ_7745c5c3_Err
 			}
 			if len(failing) == 0 {
-				templ_7745c5c3_Err = view.Empty("check-circle", "Nothing is failing", "An event whose job fails is listed here, with its error.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("check-circle", "Nothing is failing", "An event whose job fails is listed here, with its error. On the server, this finds stuck ones too:", "forge doctor").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -199,7 +199,7 @@ func filePage(f view.Frame, shown file) templ.Component {
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.Empty("file-binary", "This file is binary", "It has no text to show.", "").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("file-binary", "This file is binary", "It has no text to show. Download it, or take it from a clone.", "git show REVISION:PATH > FILE").Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

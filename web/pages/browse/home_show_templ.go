@@ -436,7 +436,7 @@ func emptyPage(f view.Frame, repo access.Repo, counts code.RefCounts) templ.Comp
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = view.Empty("code", "This repository is empty", "Nobody has pushed a branch yet.", "").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Empty("code", "This repository is empty", "Nobody has pushed a branch yet. Watch it, and your dashboard shows when someone does.", "ssh forge repo watch "+repo.FullName()).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

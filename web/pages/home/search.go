@@ -20,6 +20,8 @@ const (
 	inPeople = "users"
 )
 
+const listMembers = "ssh forge org member list ORG"
+
 // results is one page of each kind that a search finds. The page shows one kind, and counts all.
 type results struct {
 	words  string

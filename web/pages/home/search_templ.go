@@ -363,7 +363,7 @@ func foundIssues(r *results) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = view.NoRows("issue-opened", r.pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.NoRows("issue-opened", r.pager, "ssh forge issue list -R OWNER/NAME --search WORDS").Render(templ.WithChildren(ctx, templ_7745c5c3_Var13), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -422,19 +422,19 @@ func foundPeople(r *results) templ.Component {
 				}
 				ctx = templ.InitializeContext(ctx)
 				if r.words == "" {
-					templ_7745c5c3_Err = view.Empty("search", "Search people and organizations", "Type part of a name.", "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Empty("search", "Search people and organizations", "Type part of a name. A terminal lists people by organization.", listMembers).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 				} else {
-					templ_7745c5c3_Err = view.Empty("search", "Nobody matches", "Try a shorter part of their name.", "").Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Empty("search", "Nobody matches", "Try a shorter part of their name, or list the people of their organization.", listMembers).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = view.NoRows("people", r.pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var15), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.NoRows("people", r.pager, listMembers).Render(templ.WithChildren(ctx, templ_7745c5c3_Var15), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -212,7 +212,7 @@ func nothing(p profile) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		case p.starsTab:
-			templ_7745c5c3_Err = view.Empty("star", "No stars to show", p.Slug()+" has starred nothing that you can see.", "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.Empty("star", "No stars to show", p.Slug()+" has starred nothing that you can see. Their own repositories are in your terminal.", "ssh forge repo list "+p.Slug()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

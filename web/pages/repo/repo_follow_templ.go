@@ -180,7 +180,7 @@ func peoplePage(f view.Frame, repo access.Repo, title string, people []models.Pe
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("people", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("people", pager, "ssh forge repo view "+repo.FullName()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var8), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

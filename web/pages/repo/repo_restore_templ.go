@@ -65,7 +65,7 @@ func deletedPage(f view.Frame, deleted []models.Repo, pager view.Pager, refusedI
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("trash", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("trash", pager, "ssh forge repo list --deleted").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -126,7 +126,7 @@ func invitationsPage(h org.Header, invitations []models.Invitation, pager view.P
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("mail", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("mail", pager, "ssh forge org invitation list "+h.Org.Slug).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

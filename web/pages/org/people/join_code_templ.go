@@ -175,7 +175,7 @@ func joinCodesPage(h org.Header, codes []models.JoinCode, pager view.Pager, made
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("key", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("key", pager, "ssh forge org join-code list "+h.Org.Slug).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

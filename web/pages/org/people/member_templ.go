@@ -233,7 +233,7 @@ func membersPage(v membersView, form *view.Form) templ.Component {
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("people", v.pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("people", v.pager, "ssh forge org member list "+v.Org.Slug).Render(templ.WithChildren(ctx, templ_7745c5c3_Var10), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -89,7 +89,7 @@ func membersPage(h org.Header, team *teams.Team, members []teams.Member, pager v
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("person", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("person", pager, "ssh forge team view "+team.FullName()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -112,7 +112,7 @@ func listPage(h org.Header, list []teams.Team, pager view.Pager) templ.Component
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.NoRows("people", pager).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.NoRows("people", pager, "ssh forge team list "+h.Org.Slug).Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
