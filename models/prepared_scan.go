@@ -1,6 +1,7 @@
 package models
 
 import (
+	"encoding/binary"
 	"fmt"
 	"reflect"
 	"slices"
@@ -73,6 +74,9 @@ func (c *column) scan(types *pgtype.Map, raw []byte, row reflect.Value) error {
 		target = reflect.Indirect(target).Field(index)
 	}
 	switch {
+	case c.Format == pgx.BinaryFormatCode && c.DataTypeOID == pgtype.Int8OID && target.Kind() == reflect.Int64: // half of all columns
+		target.SetInt(int64(binary.BigEndian.Uint64(raw)))
+		return nil
 	case c.Format == pgx.BinaryFormatCode:
 		address := target.Addr().Interface()
 		if c.plan == nil {
