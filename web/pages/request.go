@@ -29,8 +29,8 @@ type Request struct {
 	R     *http.Request
 	Actor access.Actor
 
-	PostHeaders *view.PostHeaders
-	log         *slog.Logger
+	PostFrames *view.PostFrames
+	log        *slog.Logger
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {

@@ -29,11 +29,20 @@ func (s Subject) comment(comment *models.Comment) post {
 	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
 }
 
-func (p post) header(pageQuery string, mayReact bool) templ.Component {
-	return p.headers.Of(view.PostHeader{
-		Route: p.route, Link: pageQuery + "#" + p.anchor, Author: p.Author, CreatedAt: p.CreatedAt, Edited: !p.EditedAt.IsZero(),
-		ByOpener: p.comment != nil && p.Author.ID != 0 && p.Author.ID == p.Issue.Author.ID, MayReact: mayReact,
-	})
+func postView(p post, pageQuery string) templ.Component {
+	frame := view.PostFrame{
+		Anchor: p.anchor, PageQuery: pageQuery, Route: p.route, Author: p.Author, CreatedAt: p.CreatedAt, Revision: p.Revision,
+		Edited: !p.EditedAt.IsZero(), ByOpener: p.comment != nil && p.Author.ID != 0 && p.Author.ID == p.Issue.Author.ID,
+		MayReact: issues.MayComment(p.Repo, p.Issue), MayTick: p.mayTick(),
+	}
+	text, reacted := view.Markdown(p.HTML), templ.Component(templ.NopComponent)
+	if p.HTML == "" {
+		text = noDescription()
+	}
+	if len(p.Reactions) > 0 {
+		reacted = reactions(p, frame.MayReact)
+	}
+	return p.frames.Around(frame, text, reacted)
 }
 
 // inPost is In for a route that may have a {comment}.

@@ -17,7 +17,7 @@ type Subject struct {
 	Repo  access.Repo
 	Issue *models.Issue
 
-	headers *view.PostHeaders
+	frames *view.PostFrames
 }
 
 // In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
@@ -34,7 +34,7 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 		if err != nil {
 			return err
 		}
-		s := Subject{repo, issue, c.PostHeaders}
+		s := Subject{repo, issue, c.PostFrames}
 		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
 			return s.leadTo(c, at)
 		}
