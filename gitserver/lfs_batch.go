@@ -59,9 +59,13 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	if err != nil {
 		return err
 	}
+	uploading, find := request.Operation == lfsUpload, s.core.LFS.Held
+	if uploading {
+		find = s.core.LFS.Whole
+	}
 	var held map[lfs.Object]bool
 	if t.exists() {
-		if held, err = s.core.LFS.Held(r.Context(), t.repo, request.Objects...); err != nil {
+		if held, err = find(r.Context(), t.repo, request.Objects...); err != nil {
 			return err
 		}
 	}
@@ -69,7 +73,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	for i, object := range request.Objects {
 		var refusal error
 		answer.Objects[i] = batchObject{Object: object, Authenticated: true}
-		switch uploading := request.Operation == lfsUpload; {
+		switch {
 		case uploading && held[object]:
 			continue
 		case uploading:

@@ -62,6 +62,22 @@ func TestLFSKeepsOnlyWhatItsPointerNames(t *testing.T) {
 	s.expect(s.request(http.MethodPost, "/acme/api.git/info/lfs/objects/batch", strings.NewReader("{")), 422, "not a request")
 }
 
+func TestLFSContentThatIsLostCanBePushedAgain(t *testing.T) {
+	s, content := newScene(t, func(*models.Limits) {}), "the content"
+	object := objectOf(content)
+	key := lfs.BlobKey(object.OID)
+	for _, damage := range []func() error{
+		func() error { return nil }, // never pushed
+		func() error { return s.Blobs.Delete(t.Context(), key) },
+		func() error { return fixture.Err(s.Blobs.Put(t.Context(), key, strings.NewReader("the"))) },
+	} {
+		fixture.OK(t, damage())
+		s.expect(s.batch("acme/api", lfsUpload, object), 200, `"actions":{"upload"`)
+		s.expect(s.transfer(http.MethodPut, "acme/api", object, content), 200, "")
+		s.expect(s.transfer(http.MethodGet, "acme/api", object, ""), 200, content)
+	}
+}
+
 func TestLFSAnswersAsGitDoes(t *testing.T) {
 	s := newScene(t, usual)
 	object, public := objectOf("secret"), s.PublicRepo(s.repo.Actor, "acme/site")

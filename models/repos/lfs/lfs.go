@@ -54,6 +54,18 @@ func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object)
 	return held, err
 }
 
+// Whole is Held without the objects whose content is lost or cut short, which a push may then send again.
+func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	held, err := s.Held(ctx, repo, objects...)
+	for object := range held {
+		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
+		if held[object] = err == nil && content.Size == object.Size; err == nil {
+			_ = content.Close() // it was only read
+		}
+	}
+	return held, err
+}
+
 // Open returns the content of one of the repository's objects. The caller closes it.
 func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
 	held, err := s.Held(ctx, repo, object)
