@@ -23,7 +23,10 @@ If a repository, a commit or an upload is missing, the rest goes to FILE.incompl
 The archive is not encrypted, and holds all that it takes to act as this server.`,
 		Example: "  forge backup /var/backups/forge.tar.zst",
 		RunE: withNode(func(cmd *cobra.Command, n *node, args []string) error {
-			if args[0] == "-" {
+			switch args[0] {
+			case "":
+				return usageError("The name of the file is empty. Name one, such as forge.tar.zst.")
+			case "-":
 				return usageError("A backup goes to a file, and not to standard output. Name one, such as forge.tar.zst.")
 			}
 			contents, missing, err := n.backup(cmd.Context(), args[0])

@@ -111,7 +111,8 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 }
 
 // openServices builds the operations on top of what connect and openStores have opened.
-func (n *node) openServices() error {
+func (n *node) openServices(ctx context.Context) error {
+	n.warnOfLostSecret(ctx)
 	if err := n.loadSecretKey(); err != nil {
 		return err
 	}
@@ -149,5 +150,5 @@ func (n *node) openForAdmin(ctx context.Context) error {
 	} else if slices.ContainsFunc(all, func(m migrations.Migration) bool { return !m.Applied() }) {
 		return errors.New("the database's schema is older than this program. Run forge migrate up first")
 	}
-	return n.openServices()
+	return n.openServices(ctx)
 }

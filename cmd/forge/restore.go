@@ -60,7 +60,7 @@ func (n *node) restore(ctx context.Context, file string, contents backup.Content
 	if _, err := migrations.Up(ctx, n.db.SQL(), 0); err != nil {
 		return fmt.Errorf("the backup is restored, and forge migrate up must finish the work: %w", err)
 	}
-	if err := n.openServices(); err != nil {
+	if err := n.openServices(ctx); err != nil {
 		return err
 	}
 	// The pushes that were under way when the backup was taken.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -32,6 +33,16 @@ func (n *node) loadSecretKey() error {
 		return fmt.Errorf("the secret key in %s is cut short. Restore it from a backup", path)
 	}
 	return nil
+}
+
+// warnOfLostSecret lets the command go on, since an installation can do without all that its former secret sealed.
+func (n *node) warnOfLostSecret(ctx context.Context) {
+	if n.settings.SecretKey != "" || exists(n.path(secretFile)) {
+		return
+	}
+	if used, _ := n.db.NewSelect().Table("users").Exists(ctx); used {
+		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY", "file", n.path(secretFile))
+	}
 }
 
 // createOnce writes a file at mode 0600, whole or not at all. Of nodes that race, the first wins.

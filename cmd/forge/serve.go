@@ -79,7 +79,10 @@ func (n *node) prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return n.openServices()
+	if err := n.installation().CheckDatabase(ctx); err != nil {
+		return err
+	}
+	return n.openServices(ctx)
 }
 
 // A front is a server with the port that it serves.

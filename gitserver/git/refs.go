@@ -83,14 +83,7 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 		return nil, nil
 	}
 	var refs []Ref
-	err := filepath.WalkDir(filepath.Join(r.dir, prefix), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return unlessAbsent(err)
-		}
-		name := path[len(r.dir)+1:]
-		if entry.IsDir() || !strings.HasPrefix(name, prefix) {
-			return ctx.Err()
-		}
+	err := r.eachLoose(ctx, prefix, func(name string) error {
 		id, err := r.looseRef(name)
 		if id != NoID {
 			refs = append(refs, Ref{name, id})
@@ -105,6 +98,31 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 	}
 	slices.SortStableFunc(refs, func(a, b Ref) int { return strings.Compare(a.Name, b.Name) })
 	return slices.CompactFunc(refs, func(a, b Ref) bool { return a.Name == b.Name }), nil
+}
+
+// BrokenRefs names the refs whose file holds no id. Refs passes over them, but git serves no clone while there is one.
+func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
+	err = r.eachLoose(ctx, "refs/", func(name string) error {
+		content, err := os.ReadFile(filepath.Join(r.dir, name))
+		if _, ok := ParseID(strings.TrimSpace(string(content))); !ok && err == nil && ValidRef(name) && !strings.HasPrefix(string(content), "ref: ") {
+			names = append(names, name)
+		}
+		return unlessAbsent(err)
+	})
+	return names, err
+}
+
+func (r *Repo) eachLoose(ctx context.Context, prefix string, each func(name string) error) error {
+	return filepath.WalkDir(filepath.Join(r.dir, prefix), func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return unlessAbsent(err)
+		}
+		name := path[len(r.dir)+1:]
+		if entry.IsDir() || !strings.HasPrefix(name, prefix) {
+			return ctx.Err()
+		}
+		return each(name)
+	})
 }
 
 func (r *Repo) looseRef(name string) (ID, error) {

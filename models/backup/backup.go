@@ -132,11 +132,15 @@ func (r *run) copyBlobs(ctx context.Context) error {
 		if models.Is(err, models.CodeNotFound) {
 			return nil
 		}
+		row, known := named[listed.Key]
 		if delete(named, listed.Key); err != nil {
 			r.missing = append(r.missing, fmt.Sprintf("the blob %s, which cannot be opened: %v", listed.Key, err))
 			return ctx.Err()
 		}
 		defer blob.Close()
+		if known && row.Size >= 0 && row.Size != blob.Size {
+			r.missing = append(r.missing, fmt.Sprintf("the whole of the %s %s, which has %d bytes rather than %d", row.Kind, blob.Key, blob.Size, row.Size))
+		}
 		r.contents.Blobs++
 		return r.out.file(path.Join(blobsPart, blob.Key), blob.Size, blob)
 	})

@@ -223,7 +223,7 @@ func TestBackupIsOneMoment(t *testing.T) {
 	fixture.Equal(t, len(fixture.Must(os.ReadDir(filepath.Dir(file)))(t)), 2)
 }
 
-func TestADatabaseOrASecretThatWasMadeAnewReplacesNoBackup(t *testing.T) {
+func TestWhatIsDamagedOrWasMadeAnewReplacesNoBackup(t *testing.T) {
 	t.Parallel()
 	ctx, file := t.Context(), filepath.Join(t.TempDir(), "forge.tar.zst")
 	missingFrom := func(from backup.Installation) error {
@@ -241,6 +241,14 @@ func TestADatabaseOrASecretThatWasMadeAnewReplacesNoBackup(t *testing.T) {
 	beside := installationOf(f)
 	beside.DB = fixture.New(t).DB
 	refused(t, missingFrom(beside), "newer than all that this database has known")
+	refused(t, beside.CheckDatabase(ctx), "the database is new, but "+bare.Dir+" holds a repository")
+	fixture.OK(t, installationOf(f).CheckDatabase(ctx))
+
+	fixture.OK(t, os.WriteFile(filepath.Join(bare.Dir, "refs/heads/emptied"), nil, 0o600))
+	refused(t, missingFrom(installationOf(f)), "refs/heads/emptied of acme/api, whose file holds no id")
+	cut := attachments.BlobKey(api.ID, fixture.Must(f.Attachments.Upload(ctx, api, "a.txt", strings.NewReader("whole")))(t).ID)
+	fixture.Must(f.Blobs.Put(ctx, cut, strings.NewReader("who")))(t)
+	refused(t, missingFrom(installationOf(f)), cut+", which has 3 bytes rather than 5")
 	f.Exec(`INSERT INTO totp_secrets (user_id, sealed, last_step) VALUES (?, ?, 0)`, ada.ID(), f.Keys.For("any").Seal([]byte("secret")))
 	refused(t, missingFrom(installationOf(f)), "the secret that second factors")
 	if _, err := os.Stat(file); !errors.Is(err, os.ErrNotExist) {

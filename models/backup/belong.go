@@ -22,22 +22,46 @@ func (r *run) checkBelonging(ctx context.Context) error {
 	if err := cmp.Or(accounts.New(p, nil, nil, accounts.Config{}).CheckSecretKey(ctx), webhooks.New(p, nil, nil).CheckSecretKey(ctx)); err != nil {
 		r.missing = append(r.missing, fmt.Sprintf("the secret that second factors and webhooks were sealed with (%v)", err))
 	}
-	// A folder is made after its id was given out, so the folders are listed first.
-	ids, err := r.Git.IDs()
-	if err != nil {
+	unknown, err := r.unknownFolders(ctx)
+	for _, folder := range unknown {
+		r.missing = append(r.missing, fmt.Sprintf("the rows of %s, which is newer than all that this database has known", folder))
+	}
+	return err
+}
+
+// CheckDatabase refuses a new database beside repositories that have commits. Served, it would look like a
+// new installation, and could make no repository. It needs the schema.
+func (i Installation) CheckDatabase(ctx context.Context) error {
+	used, err := models.PreparedOne[bool](ctx, i.DB, `SELECT EXISTS (SELECT FROM users)`)
+	if err != nil || *used {
 		return err
 	}
-	last, err := models.PreparedOne[int64](ctx, r.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
+	unknown, err := i.unknownFolders(ctx)
+	if len(unknown) > 0 {
+		return fmt.Errorf("the database is new, but %s holds a repository. Check FORGE_DATABASE_URL, put the former postgres folder in place of the new one, "+
+			"or restore a backup into an empty data folder. To start afresh, move %s away", unknown[0], i.Git.Dir())
+	}
+	return err
+}
+
+// unknownFolders lists the repositories with commits whose ids the database has never given out.
+func (i Installation) unknownFolders(ctx context.Context) (folders []string, err error) {
+	// A folder is made after its id was given out, so the folders are listed first.
+	ids, err := i.Git.IDs()
 	if err != nil {
-		return err
+		return nil, err
+	}
+	last, err := models.PreparedOne[int64](ctx, i.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
+	if err != nil {
+		return nil, err
 	}
 	for _, id := range ids {
 		if id <= *last {
 			continue
 		}
-		if empty, _ := r.Git.Repo(id).Empty(ctx); !empty {
-			r.missing = append(r.missing, fmt.Sprintf("the rows of %s, which is newer than all that this database has known", r.Git.Repo(id).Dir()))
+		if empty, _ := i.Git.Repo(id).Empty(ctx); !empty {
+			folders = append(folders, i.Git.Repo(id).Dir())
 		}
 	}
-	return nil
+	return folders, nil
 }

@@ -67,6 +67,13 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	if err != nil {
 		return nil, err
 	}
+	broken, err := folder.BrokenRefs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range broken {
+		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
+	}
 	now := make(map[string]git.ID, len(refs))
 	for _, ref := range refs {
 		now[ref.Name] = ref.ID

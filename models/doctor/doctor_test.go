@@ -177,6 +177,10 @@ func TestLeavesTheRestToAPerson(t *testing.T) {
 		w.finds(c.want, true)
 		fixture.OK(t, os.Rename(c.to, c.from))
 	}
+	emptied := filepath.Join(folder, "refs/heads/emptied")
+	fixture.OK(t, os.WriteFile(emptied, nil, 0o600))
+	w.finds("acme/api cannot be cloned, since "+emptied+" holds no id", true)
+	fixture.OK(t, os.Remove(emptied))
 	w.finds("", false)
 
 	fixture.OK(t, errors.Join(os.RemoveAll(blobFolder), os.WriteFile(blobFolder, nil, 0o600)))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -33,6 +34,7 @@ func (d *Doctor) repoRules() []rule {
 	return []rule{
 		{find: d.inRepos(d.wrongHead), fix: d.setHeads},
 		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
+		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}
 }
@@ -106,6 +108,15 @@ func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
 		problems = append(problems, fmt.Sprintf("%s has lost the commit %s, which a ref or a pull request names.", repo.Name, id))
 	}
 	return problems
+}
+
+// brokenRefs leaves a folder that cannot be read to losses.
+func (d *Doctor) brokenRefs(ctx context.Context, repo repoRow) []string {
+	folder := d.Git.Repo(repo.ID)
+	names, _ := folder.BrokenRefs(ctx)
+	return models.Each(names, func(name string) string {
+		return fmt.Sprintf("%s cannot be cloned, since %s holds no id.", repo.Name, filepath.Join(folder.Dir(), name))
+	})
 }
 
 // strayFolders passes over an empty one, which is what a crash leaves of a repository that was never made.
