@@ -45,7 +45,10 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 		kind = kindLineComment
 	}
 	for i := range page {
-		page[i].Body = r.relink(page[i].Body)
+		var err error
+		if page[i].Body, err = r.relink(ctx, page[i].Body); err != nil {
+			return err
+		}
 	}
 	authors, err := r.authors(ctx, models.Each(page, func(source github.Comment) github.User { return source.User }))
 	if err != nil {
@@ -81,11 +84,11 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 			continue
 		}
 		if merge(it, "text", &row.Body, source.Body) {
-			row.Revision, changed[it] = row.Revision+1, row
+			row.Revision, row.EditedAt, changed[it] = row.Revision+1, editedAt(source, it.fresh), row
 		}
 		r.noteKept(it, fmt.Sprintf("A comment on #%d", issue.Number))
 		if !it.fresh {
-			err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version")
+			err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version", "edited_at")
 		} else if kind == kindLineComment {
 			err = r.thread(ctx, source, row, threads)
 		}
@@ -104,6 +107,15 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 		return err
 	}
 	return r.saveItems(ctx, all)
+}
+
+// editedAt is zero for a comment that is as it was written. The time of one on lines may also be that at which its
+// review was submitted, so it counts only when a sync finds another text.
+func editedAt(source github.Comment, fresh bool) time.Time {
+	if !source.UpdatedAt.After(source.CreatedAt) || fresh && source.PullURL != "" {
+		return time.Time{}
+	}
+	return source.UpdatedAt
 }
 
 // lockIssuesOf returns the issues that the comments are on, by their number at the source.

@@ -66,8 +66,12 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	var people []github.User
 	for i, source := range page {
 		people = append(append(people, source.User), source.Assignees...)
-		if labels, page[i].Body = append(labels, source.Labels...), r.relink(source.Body); source.Milestone != nil {
+		if labels = append(labels, source.Labels...); source.Milestone != nil {
 			milestones = append(milestones, *source.Milestone)
+		}
+		var err error
+		if page[i].Body, err = r.relink(ctx, source.Body); err != nil {
+			return nil, nil, err
 		}
 	}
 	authors, err := r.authors(ctx, people)

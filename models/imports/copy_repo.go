@@ -12,7 +12,7 @@ import (
 
 // makeRepo creates the repository or finds the one of an earlier import, and sets the source's numbers aside in it.
 func (r *run) makeRepo(ctx context.Context) error {
-	name, err := r.localName(ctx)
+	name, err := r.localName(ctx, r.entry.Name)
 	if err != nil {
 		return err
 	}
@@ -58,8 +58,7 @@ func (r *run) makeRepo(ctx context.Context) error {
 }
 
 // localName adds "-repo" to a reserved name, and again if the source has that one too.
-func (r *run) localName(ctx context.Context) (name string, err error) {
-	name = r.entry.Name
+func (r *run) localName(ctx context.Context, name string) (_ string, err error) {
 	for taken := slices.Contains(models.ReservedRepoNames(), strings.ToLower(name)); taken && err == nil; {
 		name += "-repo"
 		taken, err = r.tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND name = ?", r.ImportID, name).Exists(ctx)

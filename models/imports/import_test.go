@@ -6,10 +6,12 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"forge/models"
 	"forge/models/imports"
 	"forge/models/issues"
+	"forge/models/issues/query"
 	"forge/models/issues/search"
 	"forge/models/repos/lfs"
 	"forge/test/fixture"
@@ -126,12 +128,18 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 		fmt.Sprint(source.Issues[1].Title, models.NotPlanned, true, "too_heated", day(3), day(3), "v1", 10))
 	timeline := fixture.Must(w.Issues.Timeline(t.Context(), repo, crash, models.Page{}))(t).Items
 	fixture.Equal(t, fmt.Sprint(len(timeline), timeline[0].Actor.Login, timeline[0].CreatedAt.UTC(), timeline[1].Actor.Login), fmt.Sprint(2, "mona", day(7), "ghost"))
-	query := fixture.Must(w.Issues.Query(t.Context(), search.In(repo), issues.Filter{Search: "zeppelin"}))(t)
-	fixture.Equal(t, len(fixture.Must(w.Issues.List(t.Context(), search.In(repo), query, models.Page{}))(t).Items), 1)
+	words := fixture.Must(w.Issues.Query(t.Context(), search.In(repo), issues.Filter{Search: "zeppelin"}))(t)
+	fixture.Equal(t, len(fixture.Must(w.Issues.List(t.Context(), search.In(repo), words, models.Page{}))(t).Items), 1)
 
 	open, merged := fixture.Must(w.Pulls.Get(t.Context(), repo, 8))(t), fixture.Must(w.Pulls.Get(t.Context(), repo, 9))(t)
 	fixture.Equal(t, fmt.Sprint(open.Draft, open.HeadRepoID, open.HeadBranch, open.Commits), fmt.Sprint(true, repo.ID, "fix", 1))
 	fixture.Equal(t, fmt.Sprint(merged.Merged(), merged.HeadRepoID, merged.HeadBranch, merged.Commits, merged.Author), fmt.Sprint(true, 0, "hubot:main", 1, models.Ghost()))
+	head := fixture.Must(w.Payload.PullRequests(t.Context(), repo, []models.Issue{*merged.Issue}))(t)[0].Head
+	fixture.Equal(t, head.Label+" "+head.Ref+" "+head.User.Login, "hubot:main main hubot")
+	for head, want := range map[string]int{"main": 1, "HUBOT:main": 1, "ada:main": 0, "hubot:fix": 0, "acme:fix": 1} {
+		found := fixture.Must(w.Issues.List(t.Context(), search.In(repo), query.Query{}.Set(query.Head, head), models.Page{}))(t)
+		fixture.Equal(t, fmt.Sprint(head, len(found.Items)), fmt.Sprint(head, want))
+	}
 	threads := fixture.Must(w.Pulls.Discussion(t.Context(), repo, open))(t).Threads
 	fixture.Equal(t, fmt.Sprint(len(threads), threads[0].Outdated, len(threads[0].Comments)), "1 false 2")
 	w.says(threads[0].Comments[1].HTML, "Because")
@@ -150,6 +158,24 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	fixture.Equal(t, w.Count("issue_comments WHERE body = 'Later' AND author_id = ?", bob.ID()), 1)
 	fixture.OK(t, w.Imports.MapLogin(t.Context(), w.org, "ada", ""))
 	fixture.Equal(t, w.Count("issue_comments WHERE author_id IS NOT NULL"), 0)
+}
+
+func TestACommentKeepsTheTimeOfItsLastEdit(t *testing.T) {
+	w, day := newWorld(t), githubtest.Day
+	source := w.hub.Add(tracker(t))
+	expect := func(sync bool, want ...time.Time) {
+		t.Helper()
+		w.finish(w.start(sync), "1 imported")
+		fixture.Equal(t, w.lines(`SELECT to_char(edited_at, 'YYYY-MM-DD') FROM issue_comments WHERE edited_at IS NOT NULL ORDER BY edited_at`),
+			strings.Join(models.Each(want, func(at time.Time) string { return at.Format(time.DateOnly) }), "|"))
+	}
+	w.hub.Change(func() { source.Comments[0].Edited, source.Comments[3].Edited = day(12), day(13) })
+	expect(false, day(12))
+	w.hub.Change(func() {
+		source.Comments[1].Body, source.Comments[1].Edited = "Me three", day(14)
+		source.Comments[3].Body, source.Comments[3].Edited = "Why not?", day(15)
+	})
+	expect(true, day(12), day(14), day(15))
 }
 
 func TestAPullRequestWhoseCommitsAreGoneHasAnEmptyDiff(t *testing.T) {

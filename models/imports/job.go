@@ -41,6 +41,8 @@ type run struct {
 	entry *Entry
 	repo  access.Repo
 	wrote bool // so the transaction holds locks, and must end before anything slow
+
+	issuePrefixes map[string]string // what issuesOf has answered
 }
 
 func (s *Service) schedule(ctx context.Context, tx *models.Tx, row *Import, next task, wait time.Duration) error {

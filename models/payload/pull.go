@@ -71,18 +71,21 @@ func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []m
 }
 
 func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequest {
+	branch, importedOwner := pull.HeadName()
 	shape := PullRequest{
 		Tracked: b.tracked(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
 		Base: PullSide{Label: base.Owner.Login + ":" + pull.BaseBranch, Ref: pull.BaseBranch, SHA: pull.BaseID, User: base.Owner, Repo: base},
-		Head: PullSide{Ref: pull.HeadBranch, SHA: pull.HeadID, User: b.User(pull.Author), Repo: head},
+		Head: PullSide{Ref: branch, SHA: pull.HeadID, User: b.User(pull.Author), Repo: head},
 	}
 	if head != nil {
 		shape.Head.User = head.Owner
+	} else if importedOwner != "" {
+		shape.Head.User = b.User(models.Person{Login: importedOwner, Imported: true})
 	}
 	if pull.Merged() {
 		shape.MergeCommitSHA = OrNull(pull.MergeID)
 	}
-	shape.Head.Label = shape.Head.User.Login + ":" + pull.HeadBranch
+	shape.Head.Label = shape.Head.User.Login + ":" + branch
 	shape.IssueURL, shape.URL = shape.URL, b.PullURL(pull.Issue)
 	shape.DiffURL, shape.PatchURL = shape.HTMLURL+".diff", shape.HTMLURL+".patch"
 	shape.CommitsURL, shape.ReviewCommentsURL, shape.StatusesURL = shape.URL+"/commits", shape.URL+"/comments", base.URL+"/statuses/"+string(pull.HeadID)

@@ -52,10 +52,19 @@ func (p *Pull) HasMerger() bool { return p.Merged() && p.MergerID != 0 }
 // FromFork reports whether its head is a branch of another repository that still exists.
 func (p *Pull) FromFork() bool { return p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID }
 
+// HeadName returns the name of its head's branch. importedOwner is the login that has the fork at the source of an import, if it is there.
+// For those, HeadBranch holds "owner:branch", which no branch can be named.
+func (p *Pull) HeadName() (branch, importedOwner string) {
+	if owner, branch, imported := strings.Cut(p.HeadBranch, ":"); imported {
+		return branch, owner
+	}
+	return p.HeadBranch, ""
+}
+
 // HeadLabel names the head: "fix" for a branch of its own repository, and "ada:fix" for a fork's or a topic.
 func (p *Pull) HeadLabel() string {
-	switch {
-	case p.HeadRepoID == p.BaseRepoID, strings.Contains(p.HeadBranch, ":"): // an import keeps the label, which no branch can be named
+	switch _, importedOwner := p.HeadName(); {
+	case p.HeadRepoID == p.BaseRepoID, importedOwner != "":
 		return p.HeadBranch
 	case p.HeadRepo != "":
 		return ownerOf(p.HeadRepo) + ":" + p.HeadBranch

@@ -140,6 +140,7 @@ type commentJSON struct {
 	Body      string    `json:"body"`
 	User      *userJSON `json:"user"`
 	CreatedAt time.Time `json:"created_at"`
+	UpdatedAt time.Time `json:"updated_at"`
 	IssueURL  string    `json:"issue_url,omitempty"`
 
 	PullURL          string `json:"pull_request_url,omitempty"`
@@ -156,7 +157,7 @@ type commentJSON struct {
 func (s *Server) commentJSON(repo *Repo) func(*Comment) commentJSON {
 	return func(c *Comment) commentJSON {
 		shape := commentJSON{
-			ID: c.ID, Body: c.Body, User: orNull(userJSON{c.Author}), CreatedAt: c.Created,
+			ID: c.ID, Body: c.Body, User: orNull(userJSON{c.Author}), CreatedAt: c.Created, UpdatedAt: cmp.Or(c.Edited, c.Created),
 			ReviewID: c.ReviewID, InReplyTo: c.ReplyTo, Path: c.Path, CommitID: c.Commit, OriginalCommitID: c.Commit, Line: c.Line, OriginalLine: c.Line,
 		}
 		if base := s.URL + "/repos/" + Org + "/" + repo.Name; c.Path == "" {

@@ -118,6 +118,7 @@ type Comment struct {
 	Body      string    `json:"body"`
 	User      User      `json:"user"`
 	CreatedAt time.Time `json:"created_at"`
+	UpdatedAt time.Time `json:"updated_at"`
 	IssueURL  string    `json:"issue_url"`
 
 	// Only in /pulls/comments.

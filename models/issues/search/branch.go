@@ -8,7 +8,7 @@ import (
 )
 
 // onBranch is the condition that "i" is a pull request with that head or base.
-// A head that is no repository's branch belongs to the pull request's author.
+// A head that is no repository's branch belongs to the pull request's author or, if an import stored it as "owner:branch", to that owner.
 func (s *statement) onBranch(term query.Term) string {
 	const pull = `EXISTS (SELECT FROM pull_requests WHERE issue_id = i.id AND `
 	if term.Key == query.Base {
@@ -16,8 +16,13 @@ func (s *statement) onBranch(term query.Term) string {
 	}
 	owner, branch, qualified := strings.Cut(term.Values[0], ":")
 	if !qualified {
-		return pull + `head_branch = ` + bind(s, owner, "text") + `)`
+		branch = owner
 	}
-	return pull + `head_branch = ` + bind(s, branch, "text") + `
-		AND coalesce((SELECT owner_id FROM repos WHERE id = head_repo_id), i.author_id) = ` + access.PrincipalNamed(bind(s, owner, "citext")) + `)`
+	named := pull + bind(s, branch, "text") + ` IN (head_branch, nullif(split_part(head_branch, ':', 2), ''))`
+	if !qualified {
+		return named + `)`
+	}
+	login := bind(s, owner, "citext")
+	return named + ` AND CASE WHEN strpos(head_branch, ':') > 0 THEN split_part(head_branch, ':', 1)::citext = ` + login + `
+		ELSE coalesce((SELECT owner_id FROM repos WHERE id = head_repo_id), i.author_id) = ` + access.PrincipalNamed(login) + ` END)`
 }

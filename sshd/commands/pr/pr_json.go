@@ -35,9 +35,10 @@ type branchesJSON struct {
 }
 
 func newBranchesJSON(pull *pulls.Pull) branchesJSON {
+	branch, importedOwner := pull.HeadName()
 	shape := branchesJSON{
-		IsDraft: pull.Draft, BaseRefName: pull.BaseBranch, BaseRefOID: pull.BaseID, HeadRefName: pull.HeadBranch, HeadRefOID: pull.HeadID,
-		IsCrossRepository: pull.FromFork(), MergedAt: cli.Timestamp(pull.MergedAt),
+		IsDraft: pull.Draft, BaseRefName: pull.BaseBranch, BaseRefOID: pull.BaseID, HeadRefName: branch, HeadRefOID: pull.HeadID,
+		IsCrossRepository: pull.FromFork() || importedOwner != "", MergedAt: cli.Timestamp(pull.MergedAt),
 	}
 	if owner, name, ok := strings.Cut(pull.HeadRepo, "/"); ok {
 		shape.HeadRepository, shape.HeadRepositoryOwner = &cli.NameJSON{Name: name}, &cli.LoginJSON{Login: owner}
