@@ -9,17 +9,17 @@ import (
 )
 
 // Edit changes a pull request as issues.Service.Edit does, and then its base unless that is empty.
-// A base that does not exist is refused before anything changes.
+// A base that would not do is refused before anything changes.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, pull *Pull, edit issues.Edit, base string) error {
 	if base == "" || base == pull.BaseBranch {
 		_, err := s.issues.Edit(ctx, repo, pull.Number, edit)
 		return err
 	}
-	if _, _, err := s.branch(ctx, repo, "base", base); err != nil {
-		return err
-	}
 	if edit.State == models.Closed || edit.State == "" && pull.State == models.Closed {
 		return models.Conflict("The base of a closed pull request cannot change.").On("base")
+	}
+	if _, err := s.onBase(ctx, repo, pull, base); err != nil {
+		return err
 	}
 	if _, err := s.issues.Edit(ctx, repo, pull.Number, edit); err != nil {
 		return err
@@ -53,19 +53,24 @@ func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, b
 		if err := CheckChange(repo, pull.Issue); err != nil {
 			return err
 		}
-		c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
-		var err error
-		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", base); err != nil || c.BaseBranch == pull.BaseBranch {
+		c, err := s.onBase(ctx, repo, pull, base)
+		if err != nil || c.BaseBranch == pull.BaseBranch {
 			return err
-		}
-		if err := s.weigh(ctx, s.p.Git.Repo(repo.ID), c); err != nil {
-			return err
-		}
-		if c.Refusal != nil {
-			return c.Refusal
 		}
 		return s.store(ctx, repo, pull, c.PullRequest, []happening{
 			{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
 		})
 	})
+}
+
+// onBase compares a pull request's head with a base, and refuses one that it cannot have.
+func (s *Service) onBase(ctx context.Context, repo access.Repo, pull *Pull, base string) (c *Comparison, err error) {
+	c = &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
+	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", base); err != nil || c.BaseBranch == pull.BaseBranch {
+		return c, err
+	}
+	if err := s.weigh(ctx, s.p.Git.Repo(repo.ID), c); err != nil || c.Refusal == nil {
+		return c, err
+	}
+	return nil, models.Explain(c.Refusal).On("base")
 }

@@ -85,11 +85,12 @@ func (c *Request) run() (err error) {
 			return err
 		}
 	}
-	if !text.Storable(c.R.URL.Path) {
+	// A file's name need not be UTF-8, and only what is called "path" can hold one.
+	if path := c.R.URL.Path; strings.ContainsRune(path, 0) || !text.Storable(strings.TrimSuffix(path, c.Param("path"))) {
 		return NoSuchRoute(c)
 	}
 	for name, values := range c.query {
-		if !text.Storable(strings.Join(values, " ")) {
+		if all := strings.Join(values, " "); strings.ContainsRune(all, 0) || name != "path" && !text.Storable(all) {
 			return models.Invalid("The query contains a NUL byte or is not valid UTF-8.")
 		}
 		if slices.Contains(c.Route.lacks, name) && values[0] != "" {

@@ -168,5 +168,8 @@ func isShortID(s string) bool {
 }
 
 func noRevision(repo access.Repo, name string) error {
+	if name == "" {
+		return models.NotFound("%s is empty. Push a branch first.", repo.FullName())
+	}
 	return models.NotFound("%s has no branch, tag or commit %.100q. It may have been deleted, or not pushed yet.", repo.FullName(), Display(name))
 }

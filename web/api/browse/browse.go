@@ -22,8 +22,8 @@ func Mount(t *api.Table) {
 	api.Get(repo, "/commits/{ref+}", "Get a commit", getCommit)
 	api.Get(repo, "/compare/{basehead+}", "Compare two commits", compare).Paged()
 
-	api.Change(repo, http.MethodPost, "/statuses/{sha}", "Report a check's status", createStatus).Calls("name", "context").Calls("url", "target_url")
-	api.List(repo, "/statuses/{sha}", "List a commit's statuses, by its id", listStatuses("sha"))
+	api.Change(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).Calls("name", "context").Calls("url", "target_url")
+	api.List(repo, "/statuses/{sha+}", "List a commit's statuses, at GitHub's older path", listStatuses("sha"))
 	api.List(repo, "/commits/{ref+}/statuses", "List a commit's statuses", listStatuses("ref"))
 	api.Get(repo, "/commits/{ref+}/status", "Get the latest status of each check, and their sum", getCombinedStatus).Paged()
 

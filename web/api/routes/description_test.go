@@ -23,8 +23,8 @@ import (
 func operationOf(d *openapi.Description, route *api.Route) *openapi.Operation {
 	// GitHub serves these two, and describes them under another path.
 	also := map[string]string{
-		"GET /repos/{owner}/{repo}/contents":       "/repos/{owner}/{repo}/contents/{path}",
-		"GET /repos/{owner}/{repo}/statuses/{sha}": "/repos/{owner}/{repo}/commits/{ref}/statuses",
+		"GET /repos/{owner}/{repo}/contents":        "/repos/{owner}/{repo}/contents/{path}",
+		"GET /repos/{owner}/{repo}/statuses/{sha+}": "/repos/{owner}/{repo}/commits/{ref}/statuses",
 	}
 	return d.Operation(route.Method, cmp.Or(also[route.Method+" "+route.Path], route.Template()))
 }
