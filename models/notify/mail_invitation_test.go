@@ -1,6 +1,7 @@
 package notify_test
 
 import (
+	"fmt"
 	"net/url"
 	"testing"
 
@@ -48,11 +49,28 @@ func TestAnInvitationFollowsItsReadersChoices(t *testing.T) {
 	for login, want := range map[string]int{"instant": 1, "daily": 1, "none": 0, "stranger": 1} {
 		fixture.Equal(t, len(s.mails(login)), want)
 	}
+}
 
-	// An answer, either way, marks the invitation read.
-	fixture.Must(s.Orgs.Accept(s.ctx, s.who("daily"), orgs.InvitationRef{Org: "acme"}))(t)
-	fixture.Must(s.Orgs.Decline(s.ctx, s.who("none"), orgs.InvitationRef{Org: "acme"}))(t)
-	for login, want := range map[string]int{"instant": 1, "daily": 0, "none": 0} {
-		fixture.Equal(t, s.Count("notifications WHERE unread AND user_id = ?", s.who(login).ID()), want)
+func TestAnInvitationThatIsSettledIsNoLongerUnread(t *testing.T) {
+	s, ref := newSite(t), orgs.InvitationRef{Org: "acme"}
+	logins := []string{"accepts", "declines", "revoked", "waits"}
+	unread := func() string {
+		return fmt.Sprint(models.Each(logins, func(login string) int {
+			return s.Count("notifications WHERE unread AND user_id = ?", s.who(login).ID())
+		}))
 	}
+	for _, login := range logins {
+		s.people[login] = s.User(login, login+"-org")
+		fixture.Must(s.Orgs.Invite(s.ctx, s.org(), login, models.OrgMember))(t)
+	}
+	s.deliver()
+	fixture.Equal(t, unread(), "[1 1 1 1]")
+	fixture.Must(s.Orgs.Accept(s.ctx, s.who("accepts"), ref))(t)
+	fixture.Equal(t, unread(), "[0 1 1 1]")
+	fixture.Must(s.Orgs.Decline(s.ctx, s.who("declines"), ref))(t)
+	fixture.Equal(t, unread(), "[0 0 1 1]")
+	fixture.OK(t, s.Orgs.RevokeInvitation(s.ctx, s.org(), "revoked"))
+	fixture.Equal(t, unread(), "[0 0 0 1]")
+	fixture.OK(t, s.Orgs.Delete(s.ctx, s.org(), "acme"))
+	fixture.Equal(t, unread(), "[0 0 0 0]")
 }

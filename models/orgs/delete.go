@@ -34,6 +34,9 @@ func (s *Service) markDeleted(ctx context.Context, tx *models.Tx, org access.Org
 	if _, err := tx.ExecContext(ctx, `UPDATE orgs SET deleted_at = now() WHERE id = ?`, org.ID); err != nil {
 		return err
 	}
+	if err := s.quietInvitations(ctx, tx, org.ID); err != nil {
+		return err
+	}
 	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgDeleted, summary: "deleted the organization"})
 }
 

@@ -113,6 +113,9 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 		if !revoked {
 			return models.NotFound("%s has no open invitation for %s.", org.Slug, invitation.To()).On("who")
 		}
+		if err := s.quietInvitations(ctx, tx, org.ID); err != nil {
+			return err
+		}
 		return audit.Record(ctx, tx, org.Actor, org.ID, events.InvitationRevoked, "revoked the invitation of %s", invitation.To())
 	})
 }

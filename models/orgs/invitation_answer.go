@@ -68,21 +68,42 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
 			Where("org_id = ?", found.OrgID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
 		if err == nil {
-			err = s.markInvitationRead(ctx, tx, actor.ID(), found.OrgID)
+			err = s.quietInvitations(ctx, tx, found.OrgID)
 		}
 		if err != nil || state == models.InvitationDeclined {
 			return err
 		}
-		return s.Welcome(ctx, tx, found.OrgID, actor.User, found.Role, "by invitation")
+		return s.honour(ctx, tx, actor, found)
 	})
 	return found, err
 }
 
-// markInvitationRead stops the bell ringing for an invitation that has its answer.
-func (s *Service) markInvitationRead(ctx context.Context, tx *models.Tx, userID, orgID int64) error {
-	s.p.Live.Signal(tx, events.UserTopic(userID))
-	_, err := tx.ExecContext(ctx, `UPDATE notifications SET unread = false, read_at = statement_timestamp()
-		WHERE thread_id = ? AND thread_kind = 'org' AND user_id = ? AND unread IS TRUE`, orgID, userID)
+// honour gives the actor the invitation's role. One who has joined another way meanwhile keeps the higher of the two.
+func (s *Service) honour(ctx context.Context, tx *models.Tx, actor access.Actor, invitation *models.Invitation) error {
+	org, err := access.Org{Org: invitation.Org, Actor: actor}.Lock(ctx, tx)
+	switch {
+	case err != nil:
+		return err
+	case org.Role() == "" || org.Suspended():
+		return s.Welcome(ctx, tx, org.ID, actor.User, invitation.Role, "by invitation")
+	case org.Role() == models.OrgOwner || invitation.Role != models.OrgOwner:
+		invitation.Role = org.Role()
+		return nil
+	}
+	if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = 'owner' WHERE org_id = ? AND user_id = ?`, org.ID, actor.ID()); err != nil {
+		return err
+	}
+	return s.announce(ctx, tx, actor, org.Org, news{events.MemberRoleChanged, "became an owner by invitation", actor.ID(), models.OrgOwner})
+}
+
+// quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.
+func (s *Service) quietInvitations(ctx context.Context, tx *models.Tx, orgID int64) error {
+	quieted, err := models.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
+		WHERE thread_id = $1 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = $2 AND NOT EXISTS (
+			SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
+			WHERE org_id = $1 AND `+open+` AND `+strings.ReplaceAll(addressedTo, "?0", "n.user_id")+`)
+		RETURNING user_id`, orgID, string(events.MemberInvited))
+	s.p.Live.Signal(tx, models.Each(quieted, events.UserTopic)...)
 	return err
 }
 

@@ -19,7 +19,7 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 		if err := keepAnOwner(ctx, tx, org, member); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+revokeOffers, org.ID, userID, role); err != nil {
+		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+closeWaysIn, org.ID, userID, role); err != nil {
 			return err
 		}
 		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
@@ -95,7 +95,10 @@ func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, use
 // dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in.
 const dropAccess = `
 	DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
-	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
+	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);` + closeWaysIn
+
+// closeWaysIn keeps user ?1 from regaining a role in organization ?0 by an invitation or a join code that is left over.
+const closeWaysIn = `
 	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
 		AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1 AND verified_at IS NOT NULL));` + revokeOffers
 
@@ -115,12 +118,12 @@ func findMember(ctx context.Context, q models.Querier, org access.Org, userID in
 	return member, models.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
 }
 
-// keepAnOwner refuses to let member stop being an owner if they are the last.
+// keepAnOwner refuses to let member stop being an owner if they are the last, not counting those who are suspended.
 func keepAnOwner(ctx context.Context, tx *models.Tx, org access.Org, member Member) error {
 	if member.Role != models.OrgOwner {
 		return nil
 	}
-	another, err := membersOf(tx, org.ID).Where("m.role = 'owner' AND u.id <> ?", member.ID).Exists(ctx)
+	another, err := membersOf(tx, org.ID).Where("m.role = 'owner' AND u.suspended_at IS NULL AND u.id <> ?", member.ID).Exists(ctx)
 	if err == nil && !another {
 		return models.Conflict("%s is the last owner of %s. Make someone else an owner first.", member.Login, org.Slug)
 	}
