@@ -37,14 +37,14 @@ func compose(m *Mailer, message Message) (*gomail.Msg, error) {
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	msg.FromMailAddress(&netmail.Address{Name: cmp.Or(text.ForRow(message.FromName), m.from.Name), Address: m.from.Address})
 	msg.AddToMailAddress(&netmail.Address{Name: text.ForRow(message.ToName), Address: message.To})
-	msg.Subject(text.ForRow(message.Subject))
+	msg.Subject(encodedSubject(text.ForRow(message.Subject)))
 	msg.SetDateWithValue(message.Date)
 	msg.SetGenHeader(gomail.HeaderMessageID, message.ID)
 	// These keep out-of-office replies away.
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetGenHeader(gomail.HeaderXAutoResponseSuppress, "All")
 	for _, header := range message.Headers {
-		msg.SetGenHeader(gomail.Header(header.Name), text.ForRow(header.Value))
+		setHeader(msg, header)
 	}
 	msg.SetBodyString(gomail.TypeTextPlain, plain(message))
 	msg.AddAlternativeString(gomail.TypeTextHTML, html)
