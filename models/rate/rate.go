@@ -68,7 +68,7 @@ func (l *Limiter) admit(ctx context.Context, script string, quota Quota) error {
 
 func (q Quota) refusal(wait time.Duration) error {
 	return models.RateLimited(wait, "You have reached the limit of %d %s in %s. Try again in %s.",
-		q.Max, q.What, inWords(q.Window), inWords(wait))
+		q.Max, q.What, inWords(q.Window), inWords(min(wait, q.Window)))
 }
 
 // GiveBack undoes a Take whose use turned out not to count.
@@ -88,7 +88,7 @@ func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
 
 func inWords(d time.Duration) string {
 	switch minutes := (d + time.Minute - 1) / time.Minute; {
-	case d == time.Hour:
+	case minutes == 60:
 		return "an hour"
 	case minutes <= 1:
 		return "a minute"
