@@ -46,7 +46,8 @@ func (s *Service) Invitation(ctx context.Context, actor access.Actor, token stri
 	return findInvitation(ctx, s.p.DB, s.p.DB.NewSelect(), actor, InvitationRef{Token: token})
 }
 
-// Accept makes the actor a member, in the role that the invitation carries.
+// Accept makes the actor a member, in the role that the invitation carries. One who has joined another way
+// meanwhile keeps their role, which an owner may have chosen since.
 func (s *Service) Accept(ctx context.Context, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
 	return s.answer(ctx, actor, ref, models.InvitationAccepted)
 }
@@ -61,39 +62,33 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		return nil, err
 	}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv"), actor, ref); err != nil {
+		if found, err = findInvitation(ctx, tx, tx.NewSelect(), actor, ref); err != nil {
+			return err
+		}
+		// The organization is locked first, as by all that its owners do.
+		org, err := access.Org{Org: found.Org, Actor: actor}.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv").Where("org.id = ?", org.ID), actor, ref); err != nil {
 			return err
 		}
 		// One answer settles every invitation of the organization to this person.
-		_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
-			Where("org_id = ?", found.OrgID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
+		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
+			Where("org_id = ?", org.ID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
 		if err == nil {
-			err = s.quietInvitations(ctx, tx, found.OrgID)
+			err = s.quietInvitations(ctx, tx, org.ID)
 		}
 		if err != nil || state == models.InvitationDeclined {
 			return err
 		}
-		return s.honour(ctx, tx, actor, found)
+		if org.Role() != "" {
+			found.Role = org.Role()
+			return nil
+		}
+		return s.Welcome(ctx, tx, org.ID, actor.User, found.Role, "by invitation")
 	})
 	return found, err
-}
-
-// honour gives the actor the invitation's role. One who has joined another way meanwhile keeps the higher of the two.
-func (s *Service) honour(ctx context.Context, tx *models.Tx, actor access.Actor, invitation *models.Invitation) error {
-	org, err := access.Org{Org: invitation.Org, Actor: actor}.Lock(ctx, tx)
-	switch {
-	case err != nil:
-		return err
-	case org.Role() == "" || org.Suspended():
-		return s.Welcome(ctx, tx, org.ID, actor.User, invitation.Role, "by invitation")
-	case org.Role() == models.OrgOwner || invitation.Role != models.OrgOwner:
-		invitation.Role = org.Role()
-		return nil
-	}
-	if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = 'owner' WHERE org_id = ? AND user_id = ?`, org.ID, actor.ID()); err != nil {
-		return err
-	}
-	return s.announce(ctx, tx, actor, org.Org, news{events.MemberRoleChanged, "became an owner by invitation", actor.ID(), models.OrgOwner})
 }
 
 // quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.

@@ -19,7 +19,7 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 		if err := keepAnOwner(ctx, tx, org, member); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+closeWaysIn, org.ID, userID, role); err != nil {
+		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+revokeOffers, org.ID, userID, role); err != nil {
 			return err
 		}
 		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
@@ -95,10 +95,7 @@ func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, use
 // dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in.
 const dropAccess = `
 	DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
-	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);` + closeWaysIn
-
-// closeWaysIn keeps user ?1 from regaining a role in organization ?0 by an invitation or a join code that is left over.
-const closeWaysIn = `
+	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
 	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
 		AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1 AND verified_at IS NOT NULL));` + revokeOffers
 

@@ -107,28 +107,18 @@ func TestASuspendedOwnerIsNobodyToLeaveItTo(t *testing.T) {
 	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))
 }
 
-func TestAnInviteeWhoHasJoinedAnotherWayKeepsTheHigherRole(t *testing.T) {
-	a, ref := newAcme(t), orgs.InvitationRef{Org: "acme"}
-	joins := func(name string, invitedAs, joinedAs models.OrgRole) access.Actor {
-		fixture.Must(a.Orgs.Invite(t.Context(), a.org(a.ada), name+"@example.com", invitedAs))(t)
-		person := a.User(name, "acme")
-		a.Exec(`UPDATE org_members SET role = ? WHERE user_id = ?`, joinedAs, person.ID())
-		return person
-	}
-	for name, roles := range map[string][3]models.OrgRole{
-		"raised": {models.OrgOwner, models.OrgMember, models.OrgOwner},
-		"kept":   {models.OrgMember, models.OrgOwner, models.OrgOwner},
-		"same":   {models.OrgMember, models.OrgMember, models.OrgMember},
+func TestAnInviteeWhoHasJoinedAnotherWayKeepsTheirRole(t *testing.T) {
+	a := newAcme(t)
+	for name, roles := range map[string]struct{ invited, has models.OrgRole }{
+		"lower": {models.OrgOwner, models.OrgMember}, "higher": {models.OrgMember, models.OrgOwner},
 	} {
-		person := joins(name, roles[0], roles[1])
-		fixture.Equal(t, fixture.Must(a.Orgs.Accept(t.Context(), person, ref))(t).Role, roles[2])
-		fixture.Equal(t, a.org(person).Role(), roles[2])
+		fixture.Must(a.Orgs.Invite(t.Context(), a.org(a.ada), name+"@example.com", roles.invited))(t)
+		person := a.User(name, "acme")
+		fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), person.ID(), roles.has))
+		fixture.Equal(t, fixture.Must(a.Orgs.Accept(t.Context(), person, orgs.InvitationRef{Org: "acme"}))(t).Role, roles.has)
+		fixture.Equal(t, a.org(person).Role(), roles.has)
 		fixture.Equal(t, len(fixture.Must(a.Orgs.MyInvitations(t.Context(), person))(t)), 0)
 	}
-
-	demoted := joins("demoted", models.OrgOwner, models.OrgOwner)
-	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), demoted.ID(), models.OrgMember))
-	fixture.Refused(t, fixture.Err(a.Orgs.Accept(t.Context(), demoted, ref)), models.CodeConflict, "revoked")
 }
 
 func TestRemovalEndsAccessAndKeepsTheAccount(t *testing.T) {
