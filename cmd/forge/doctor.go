@@ -29,7 +29,7 @@ without losing anything is repaired, and only the rest counts.`,
 			if err := n.checkOwner(); err != nil {
 				return err
 			}
-			if err := n.openForAdmin(cmd.Context()); err != nil {
+			if err := n.openAsItIs(cmd.Context()); err != nil {
 				return err
 			}
 			d := doctor.Doctor{

@@ -130,9 +130,17 @@ func (n *node) openServices(ctx context.Context) error {
 	return nil
 }
 
-// openForAdmin readies the operations for a command other than serve. It gives
-// a new database its schema, but leaves the moment of an upgrade to the operator.
+// openForAdmin readies the operations for a command other than serve.
 func (n *node) openForAdmin(ctx context.Context) error {
+	if err := n.openAsItIs(ctx); err != nil {
+		return err
+	}
+	return n.installation().CheckDatabase(ctx)
+}
+
+// openAsItIs is openForAdmin for an installation that may be damaged. It gives
+// a new database its schema, but leaves the moment of an upgrade to the operator.
+func (n *node) openAsItIs(ctx context.Context) error {
 	if err := n.connect(ctx, forOperations); err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func serveCommand() *cobra.Command {
 		Long: `Migrate the database, then serve the site, SSH and git, and run the background jobs.
 
 Unless settings name outside ones, PostgreSQL and Redis run as children, in the data folder.
-On SIGTERM or Ctrl-C, pushes under way finish first; a second signal cuts them short.`,
+On SIGTERM, SIGHUP or Ctrl-C, pushes under way finish first; a further SIGTERM or Ctrl-C cuts them short.`,
 		RunE: withNode(func(cmd *cobra.Command, n *node, _ []string) error {
 			err := n.serve(cmd)
 			if cmd.Context().Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(cmd.Context()))) {

@@ -16,6 +16,7 @@ func TestHeadersAreReadBackAsTheyWereGiven(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		subject := strings.Join(rapid.SliceOfN(word, 1, 20).Draw(t, "words"), " ")
 		msg, written := gomail.NewMsg(), new(strings.Builder)
+		msg.SetMessageIDWithValue("1@forge.test")
 		msg.Subject(encodedSubject(subject))
 		setHeader(msg, Header{Name: "List-Unsubscribe", Value: link})
 		if _, err := msg.WriteTo(written); err != nil {

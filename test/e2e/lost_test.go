@@ -18,7 +18,9 @@ func TestALostDatabaseOrSecretDoesNotPassUnnoticed(t *testing.T) {
 	u.push("main").OK()
 	server.Stop()
 
-	server.Forge("serve", "--database-url", testdb.EmptyURL(t)).Expect(1, "the database is new, but")
+	empty := testdb.EmptyURL(t)
+	server.Forge("admin", "user", "create", "ada", "--email", "ada@example.com", "--create-org", "acme", "--database-url", empty).Expect(1, "the database is new, but")
+	server.Forge("serve", "--database-url", empty).Expect(1, "the database is new, but")
 	server.Forge("backup", "").Expect(2, "name of the file is empty")
 	fixture.OK(t, os.Remove(filepath.Join(server.DataDir, "secret.key")))
 	server.Forge("admin", "user", "list").Expect(0, "making a new secret, although there are accounts")
