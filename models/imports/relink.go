@@ -44,16 +44,25 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	unrelated, err := models.PreparedOne[bool](ctx, r.tx, `
-		SELECT EXISTS (SELECT FROM repos r WHERE owner_id = $1 AND name = $2 AND deleted_at IS NULL AND NOT EXISTS (
-			SELECT FROM imported_repos WHERE repo_id = r.id AND origin = coalesce((SELECT origin FROM import_entries WHERE import_id = $3 AND name = $4 LIMIT 1), origin)))`,
-		r.owner.ID(), local, r.ImportID, name)
+	type here struct {
+		Copy  string // the name of the one that was imported from it
+		Taken bool
+	}
+	found, err := models.PreparedOne[here](ctx, r.tx, `
+		SELECT EXISTS (SELECT FROM repos WHERE owner_id = $1 AND name = $2 AND deleted_at IS NULL) AS taken, (
+			SELECT r.name FROM repos r JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL AND origin = (
+				SELECT origin FROM import_entries e JOIN imports i ON i.id = import_id
+				WHERE i.org_id = $1 AND i.source = $3 AND e.name = $4 ORDER BY i.id DESC LIMIT 1) LIMIT 1) AS copy`,
+		r.owner.ID(), local, r.row.Source, name)
 	if err != nil {
 		return "", err
 	}
 	prefix := r.owner.Slug() + "/" + local + "#"
-	if *unrelated { // so the source's is skipped, and its issues stay there
+	switch {
+	case found.Copy == "" && found.Taken: // by an unrelated one, so the issues stay at the source
 		prefix = strings.TrimSuffix(webAddress(r.entry.Source), r.entry.Name) + name + "/issues/"
+	case found.Copy != "" && !strings.EqualFold(found.Copy, local):
+		prefix = r.owner.Slug() + "/" + found.Copy + "#"
 	}
 	if r.issuePrefixes == nil {
 		r.issuePrefixes = map[string]string{}

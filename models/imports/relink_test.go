@@ -27,6 +27,10 @@ func TestAReferenceLeadsWhereItDidAtTheSource(t *testing.T) {
 				w.finish(fixture.Must(w.Imports.Start(t.Context(), w.org, imports.NewImport{From: githubtest.Org, Sync: sync}))(t), "2 imported, 1 skipped")
 				fixture.Equal(t, w.lines(`SELECT body FROM issues WHERE body LIKE '%other/%' UNION ALL SELECT body FROM issue_comments`), want+"|"+want)
 			}
+
+			w.hub.Change(func() { source.Name, source.Comments[0].Body = "core", "octo/core#1" })
+			w.finish(fixture.Must(w.Imports.Start(t.Context(), w.org, imports.NewImport{From: githubtest.Org, Sync: true}))(t), "2 imported, 1 skipped")
+			fixture.Equal(t, w.lines(`SELECT body FROM issue_comments`), slug+"/api#1")
 		})
 	}
 }
