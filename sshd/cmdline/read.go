@@ -7,6 +7,8 @@ import (
 	"forge/models/text"
 )
 
+const digits = "0123456789"
+
 // Read fills the flags and arguments of s from line. Its error is ErrHelp or a *UsageError.
 func (s *Syntax) Read(line Line) error {
 	r := reader{Syntax: s, line: line}
@@ -131,6 +133,9 @@ func (r *reader) takeText(flag *Param) error {
 			}
 			break
 		}
+		if flag.IsChoice && r.at > first && strings.ContainsAny(word, digits) {
+			break
+		}
 		if meant := r.nearMiss(word); meant != nil {
 			return Usagef("Unknown flag %s. Did you mean --%s? If it is part of the %s, put that in quotes that reach the server: \"'like this'\".",
 				shorten(word), meant.Name, flag.Name)
@@ -153,7 +158,20 @@ func (r *reader) find(name string) *Param {
 
 func (r *reader) isFlag(word string) bool {
 	name, _, _ := strings.Cut(word, "=")
-	return looksLikeFlag(word) && r.find(name) != nil
+	return looksLikeFlag(word) && (r.find(name) != nil || r.isShortWithValue(word))
+}
+
+// isShortWithValue knows -L5 and -Racme/api. In a text, all else of that form is another program's: -L/usr/lib, -Rf.
+func (r *reader) isShortWithValue(word string) bool {
+	flag, value := r.find(word[:2]), word[2:]
+	if flag == nil || flag.Kind != Word {
+		return false
+	}
+	owner, name, _ := strings.Cut(value, "/")
+	if flag.Name == "repo" {
+		return owner != "" && name != "" && !strings.Contains(name, "/") && !strings.Contains(owner, ".")
+	}
+	return flag.Name == "limit" && strings.Trim(value, digits) == ""
 }
 
 // nearMiss is stricter than a suggestion, since it refuses a text: --lable is a slip, but --table is another program's flag.

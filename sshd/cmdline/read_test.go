@@ -20,6 +20,8 @@ func syntax() *cmdline.Syntax {
 	s.Text("label l", "NAME", "").Repeated()
 	s.Word("body-file F", "-", "")
 	s.Word("repo R", "REPO", "")
+	s.Word("limit L", "N", "")
+	s.Text("reason", "REASON", "").Choice()
 	s.Flag(cmdline.Fields, "json", "[FIELDS]", "")
 	s.Switch("yes y", "")
 	return s
@@ -61,6 +63,9 @@ func TestLinesMeanWhatPeopleMeant(t *testing.T) {
 		`--json number, title 1`:                      `json=number, title`,
 		`1 --json --yes`:                              `json=|yes=`,
 		`1 good  first issue -y`:                      `NAME=good  first issue|yes=`,
+		`1 --body Looks good -Racme/web -l bug -L2`:   `body=Looks good|label=bug|repo=acme/web|limit=2`,
+		`1 --body cc -L/usr/lib -Llib -Rf -R/a -R./a`: `body=cc -L/usr/lib -Llib -Rf -R/a -R./a`,
+		`--reason not planned 1`:                      `reason=not planned`,
 		`1 -1`:                                        `NAME=-1`,
 		`1 -- --title x`:                              `NAME=--title x`,
 	} {

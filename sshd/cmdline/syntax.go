@@ -42,6 +42,7 @@ type Param struct {
 	Kind        Kind
 	IsRequired  bool
 	IsRepeated  bool
+	IsChoice    bool
 
 	values []string
 	typed  string
@@ -62,6 +63,12 @@ func (p *Param) Optional() *Param {
 // Repeated lets p be given more than once.
 func (p *Param) Repeated() *Param {
 	p.IsRepeated = true
+	return p
+}
+
+// Choice marks a text that is one of a few phrases, such as "not planned". It ends before a word with a digit, which is an argument.
+func (p *Param) Choice() *Param {
+	p.IsChoice = true
 	return p
 }
 

@@ -32,7 +32,7 @@ func changeIssues(args issueArgs, did, already string, change func(context.Conte
 
 func issueClose(d *cli.Definition) cli.Action {
 	args := severalIssueArgs(d)
-	reason := d.Text("reason r", "REASON", "completed (the default), not planned or duplicate")
+	reason := d.Text("reason r", "REASON", "completed (the default), not planned or duplicate").Choice()
 	original := d.Word("duplicate-of", "ISSUE", "The issue that it repeats")
 	comment := d.Text("comment c", "TEXT", "Leave a comment too")
 	d.Example("issue close 12 13 --reason not planned --comment Out of scope", "issue close 14 --duplicate-of 9")
@@ -52,7 +52,7 @@ func issueReopen(d *cli.Definition) cli.Action {
 
 func issueLock(d *cli.Definition) cli.Action {
 	args := severalIssueArgs(d)
-	reason := d.Text("reason r", "REASON", "off topic, too heated, resolved or spam")
+	reason := d.Text("reason r", "REASON", "off topic, too heated, resolved or spam").Choice()
 	d.Example("issue lock 12 --reason too heated")
 	return changeIssues(args, "Locked", "is already locked", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
 		return s.Lock(ctx, repo, numbers, reason.Value())
