@@ -15,7 +15,7 @@ import (
 type Filter struct {
 	Search string
 	Kind   models.IssueKind // applies unless the search names one; empty means both
-	// State is "open", "closed" or "all". Empty means the one that the search names, or else open.
+	// State is "open", "closed" or "all", which leaves it to the search. Empty means the one that the search names, or else open.
 	State                       string
 	Labels                      []string // all of them; each is a label's name or, failing that, a list with commas
 	Assignee, Author, Milestone string
@@ -35,7 +35,6 @@ func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) 
 	case state == query.Open || state == query.Closed:
 		q, typed = q.Set(query.Is, state), typed.Drop(query.Is, query.Open, query.Closed)
 	case state == "all":
-		typed = typed.Drop(query.Is, query.Open, query.Closed)
 	case state != "":
 		return q, models.Invalid("%.20q is not a state. Use open, closed or all.", filter.State).On("state")
 	case !names(typed, query.Open, query.Closed, query.Merged):

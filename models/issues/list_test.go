@@ -69,6 +69,7 @@ func TestQualifiers(t *testing.T) {
 	fixture.Equal(t, fixture.Must(w.Issues.Query(w.ctx, scope, issues.Filter{
 		Search: "is:open crash", Kind: models.KindIssue, State: "Closed", Labels: []string{"bug,question", ""}, Author: "@Ada", Milestone: "Big one",
 	}))(t).String(), `is:issue is:closed crash label:bug label:question author:Ada milestone:"Big one"`)
+	fixture.Equal(t, fixture.Must(w.Issues.Query(w.ctx, scope, issues.Filter{Search: "is:closed", State: "all"}))(t).String(), "is:closed")
 	for _, typed := range []string{"", "-zeppelin"} {
 		filter := issues.Filter{Search: typed, State: "all"}
 		second := w.list(scope, filter, models.Page{Number: 2, Size: 2})

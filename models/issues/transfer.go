@@ -86,7 +86,7 @@ func (c *change) move(ctx context.Context, issue *models.Issue, to access.Repo) 
 }
 
 // moveTexts spells out the repository in each bare #12, which would otherwise
-// come to mean another issue, and indexes the texts under their new repository.
+// come to mean another issue. What was typed stays in the history. It indexes the texts under their new repository.
 func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
 	comments, err := models.Prepared[models.Comment](ctx, c.tx, `SELECT id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
 	if err != nil {
@@ -96,16 +96,23 @@ func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
 	for _, comment := range comments {
 		texts = append(texts, search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: comment.ID, Body: comment.Body})
 	}
+	last, err := models.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
+	if err != nil {
+		return err
+	}
 	for i := range texts {
-		texts[i].Body = c.p.Markup.Qualify(texts[i].Body, c.repo.FullName())
+		texts[i].Body = c.p.Markup.Qualify(texts[i].Body, c.repo.FullName(), *last)
 	}
 	_, err = c.tx.ExecContext(ctx, `
-		UPDATE issues SET body = ?1, revision = revision + 1, html_version = 0 WHERE id = ?0 AND body <> ?1;
-		UPDATE issue_comments c SET body = v.body, revision = revision + 1, html_version = 0
+		INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body)
+			SELECT ?0, NULL, ?4, body FROM issues WHERE id = ?0 AND body <> ?1
+			UNION ALL SELECT ?0, c.id, ?4, c.body FROM issue_comments c JOIN unnest(?2::bigint[], ?3::text[]) v (id, body) ON c.id = v.id AND c.body <> v.body;
+		UPDATE issues SET body = ?1, revision = revision + 1, html_version = 0, edited_at = clock_timestamp() WHERE id = ?0 AND body <> ?1;
+		UPDATE issue_comments c SET body = v.body, revision = revision + 1, html_version = 0, edited_at = clock_timestamp()
 		FROM unnest(?2::bigint[], ?3::text[]) v (id, body) WHERE c.id = v.id AND c.body <> v.body`,
 		issue.ID, texts[0].Body,
 		pgdialect.Array(models.Each(texts, func(text search.Text) int64 { return text.CommentID })),
-		pgdialect.Array(models.Each(texts, func(text search.Text) string { return text.Body })))
+		pgdialect.Array(models.Each(texts, func(text search.Text) string { return text.Body })), c.repo.Actor.ID())
 	if err != nil {
 		return err
 	}

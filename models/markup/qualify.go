@@ -6,11 +6,11 @@ import (
 	"strings"
 )
 
-// Qualify returns Markdown with repo before each bare reference. To learn which of the things that look
-// like one are, and are not code or part of a URL, it gives each a number of its own and asks the parser.
-func (p *Parser) Qualify(body, repo string) string {
+// Qualify returns Markdown with repo before each bare reference to a number up to last. To learn which of the things
+// that look like one are, and are not code or part of a URL, it gives each a number of its own and asks the parser.
+func (p *Parser) Qualify(body, repo string, last int64) string {
 	const firstProbe = 100_000_000
-	candidates := regexp.MustCompile(`(?i)(#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
+	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	if len(candidates) == 0 {
 		return body
 	}
@@ -22,10 +22,13 @@ func (p *Parser) Qualify(body, repo string) string {
 		}
 	}
 	return replaceEach(body, candidates, func(i int, sign, number string) string {
-		if bare[int64(i)] {
-			return repo + "#" + number
+		switch value, err := strconv.ParseInt(number, 10, 64); {
+		case !bare[int64(i)] || err != nil || value > last:
+			return sign + number
+		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]: // which would become part of the owner's name
+			return " " + repo + "#" + number
 		}
-		return sign + number
+		return repo + "#" + number
 	})
 }
 

@@ -1,0 +1,16 @@
+package markup
+
+import "testing"
+
+func TestAQualifiedReferenceKeepsItsMeaning(t *testing.T) {
+	parser := newParser()
+	for body, want := range map[string]string{
+		"#1, (#2) and GH-3.":        "a/b#1, (a/b#2) and a/b#3.",
+		"Fixed.#1, pre-#2 and \\#3": "Fixed. a/b#1, pre- a/b#2 and a/b#3",
+		"#333333, `#1` and c/d#1":   "#333333, `#1` and c/d#1",
+	} {
+		if got := parser.Qualify(body, "a/b", 3); got != want {
+			t.Errorf("%q became %q, want %q", body, got, want)
+		}
+	}
+}
