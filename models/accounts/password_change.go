@@ -84,6 +84,16 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 		if _, err := redeemTicket(ctx, tx, purposeReset, secret); err != nil {
 			return models.IfMissing(err, spentResetLink())
 		}
+		addresses, err := models.Prepared[string](ctx, tx, `SELECT address FROM user_emails WHERE user_id = $1 AND verified_at IS NOT NULL`, user.ID)
+		if err != nil {
+			return err
+		}
+		// Whoever forgot a password has mostly used up their guesses at it.
+		tx.AfterCommit(func() {
+			for _, who := range append(addresses, user.Login) {
+				s.p.Rate.Clear(ctx, signInQuota(who))
+			}
+		})
 		return s.setPassword(ctx, tx, user, hash, "")
 	})
 }

@@ -43,6 +43,10 @@ func TestResetLinkWorksOnceAndSignsOut(t *testing.T) {
 	}
 	fixture.Equal(t, s.Count("tickets"), 2)
 	first, second := s.mailed("ada@example.com", "/password/reset/"), s.mailed("ada@example.com", "/password/reset/")
+	for range 10 {
+		fixture.Refused(t, fixture.Err(s.signIn("ada", "forgotten")), models.CodeUnauthenticated, "wrong")
+	}
+	fixture.Refused(t, fixture.Err(s.signIn("ada", password)), models.CodeRateLimited, "failed sign-ins")
 	fixture.Refused(t, s.Accounts.ResetPassword(ctx, first, "short"), models.CodeInvalid, "needs 8")
 	fixture.OK(t, s.Accounts.ResetPassword(ctx, first, "a new password"))
 	for _, secret := range []string{first, second} {

@@ -29,7 +29,7 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 	err := s.limitFailures(ctx, func() (err error) {
 		user, err = s.checkPassword(ctx, who, password)
 		return err
-	}, failureQuota("sign-in-from:"+rate.Origin(client.Address), failuresPerAddress, "failed sign-ins"), failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins"))
+	}, failureQuota("sign-in-from:"+rate.Origin(client.Address), failuresPerAddress, "failed sign-ins"), signInQuota(who))
 	if err != nil {
 		return "", err
 	}
@@ -77,6 +77,10 @@ func identifier(typed string) string {
 
 func failureQuota(key string, failures int, what string) rate.Quota {
 	return rate.Quota{Key: key, Max: failures, Window: failureWindow, What: what}
+}
+
+func signInQuota(who string) rate.Quota {
+	return failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins")
 }
 
 // limitFailures counts an attempt before it is made, so that parallel guesses count too, and uncounts one that succeeds.

@@ -25,6 +25,8 @@ return 0`
 
 const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.call('DECR', KEYS[1]) end return 0`
 
+const forget = `redis.call('DEL', KEYS[1]) return 0`
+
 // Limiter holds the counters.
 type Limiter struct {
 	redis    volatile.Store
@@ -74,6 +76,11 @@ func (q Quota) refusal(wait time.Duration) error {
 // GiveBack undoes a Take whose use turned out not to count.
 func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
 	l.run(context.WithoutCancel(ctx), giveBack, quota)
+}
+
+// Clear forgets all uses.
+func (l *Limiter) Clear(ctx context.Context, quota Quota) {
+	l.run(context.WithoutCancel(ctx), forget, quota)
 }
 
 func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
