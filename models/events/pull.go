@@ -12,12 +12,18 @@ const (
 // Work that keeps pull requests true to their branches.
 const (
 	FollowPush  Kind = "push.follow_pulls" // with a Push
-	RefreshPull Kind = "pull.refresh"      // perhaps with a Refresh
+	RefreshPull Kind = "pull.refresh"      // with a Refresh
 )
 
 // Refresh says why a pull request is compared with its branches.
 type Refresh struct {
 	Imported bool `json:"imported"`
+	Reopened bool `json:"reopened,omitempty"`
+}
+
+// Refreshing returns the RefreshPull of a pull request.
+func Refreshing(repoID, issueID int64, why Refresh) Event {
+	return With(Event{Kind: RefreshPull, Queue: Slow, RepoID: repoID, IssueID: issueID}, why)
 }
 
 // StatusSet is a check's report on a commit. It carries a Status.

@@ -74,7 +74,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		return err
 	}
 	refreshes := models.Each(pulls, func(pull models.PullRequest) events.Event {
-		return events.With(events.Event{Kind: events.RefreshPull, Queue: events.Slow, RepoID: pull.BaseRepoID, IssueID: pull.IssueID}, events.Refresh{Imported: true})
+		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
 	})
 	return errors.Join(r.saveItems(ctx, all), r.p.Outbox.Record(ctx, r.tx, refreshes...))
 }

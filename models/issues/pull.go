@@ -42,14 +42,14 @@ func (s *Service) Work(ctx context.Context, repo access.Repo, number int64, text
 // CreatePull is Create for a pull request. attach stores the rest of it.
 func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIssue, isDraft bool, attach func(context.Context, *Work) error) (*models.Issue, error) {
 	return s.create(ctx, repo, typed, models.Issue{Kind: models.KindPR, Draft: isDraft}, func(ctx context.Context, c *change, issue *models.Issue) error {
-		c.refreshLater(issue)
+		c.refreshLater(issue, events.Refresh{})
 		return attach(ctx, &Work{Tx: c.tx, Issue: issue, c: c})
 	})
 }
 
 // refreshLater has a job compare a pull request with its branches, which move unwatched while it is not open.
-func (c *change) refreshLater(issue *models.Issue) {
-	c.events = append(c.events, events.Event{Kind: events.RefreshPull, Queue: events.Slow, RepoID: issue.RepoID, IssueID: issue.ID})
+func (c *change) refreshLater(issue *models.Issue, why events.Refresh) {
+	c.events = append(c.events, events.Refreshing(issue.RepoID, issue.ID, why))
 }
 
 // Log puts an event on the timeline, and announces it. personID is whom it is about, or 0.

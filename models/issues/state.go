@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/events"
 	"forge/models/markup"
 	"forge/models/text"
 )
@@ -62,7 +63,7 @@ func (c *change) reopen(issue *models.Issue) (bool, error) {
 	issue.State, issue.StateReason = models.Open, models.Reopened
 	c.log(issue, entry{Kind: models.EventReopened})
 	if issue.Kind == models.KindPR {
-		c.refreshLater(issue)
+		c.refreshLater(issue, events.Refresh{Reopened: true})
 	}
 	return true, nil
 }

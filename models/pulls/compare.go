@@ -140,7 +140,7 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 		return repo, branch, nil
 	}
 	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.parent_id = $1 AND owner.slug = $2 AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableAlone("$4")+` ORDER BY r.id LIMIT 1`,
+		WHERE r.parent_id = $1 AND r.owner_id = `+access.PrincipalNamed("$2")+` AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableAlone("$4")+` ORDER BY r.id LIMIT 1`,
 		repo.ID, owner, name, repo.Actor.ID())
 	if err != nil {
 		return repo, "", err

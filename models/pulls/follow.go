@@ -54,8 +54,17 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	if err != nil {
 		return nil, err
 	}
-	var outdated []events.Topic
+	// Those that lost their base go last, since the same push may have merged that.
+	var kept, stranded []affected
 	for _, row := range rows {
+		if row.BaseRepoID == repoID && moves[git.BranchPrefix+row.BaseBranch].New == git.NoID {
+			stranded = append(stranded, row)
+		} else {
+			kept = append(kept, row)
+		}
+	}
+	var outdated []events.Topic
+	for _, row := range append(kept, stranded...) {
 		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
 		if headMoved = headMoved && row.HeadRepoID == repoID; unchanged[row.IssueID] && !headMoved {
 			outdated = append(outdated, events.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
@@ -147,31 +156,4 @@ func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64,
 		return err
 	})
 	return result, err
-}
-
-// retarget moves a pull request whose base is gone to the branch that its base was last merged into, if it was.
-func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) error {
-	folder := s.p.Git.Repo(repo.ID)
-	if back, err := folder.HasBranch(ctx, pull.BaseBranch); err != nil || back || pull.State != models.Open {
-		return err
-	}
-	bases, err := models.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
-		WHERE head_repo_id = $1 AND base_repo_id = $1 AND head_branch = $2 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, pull.BaseBranch)
-	if err != nil || len(bases) == 0 || pull.HeadRepoID == repo.ID && pull.HeadBranch == bases[0] {
-		return err
-	}
-	tip, err := folder.Ref(ctx, git.BranchPrefix+bases[0])
-	if err != nil || tip == git.NoID {
-		return err
-	}
-	next := pull.PullRequest
-	next.BaseBranch = bases[0]
-	if _, err := measure(ctx, folder, &next, tip); err != nil {
-		return err
-	}
-	err = s.store(ctx, repo, pull, next, []happening{{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: next.BaseBranch}}})
-	if models.Is(err, models.CodeConflict) {
-		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
-	}
-	return err
 }

@@ -39,7 +39,7 @@ func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.
 		return err
 	}
 	return s.withPull(ctx, repo, numbers[0], func(pull *Pull) error {
-		_, err := s.refresh(ctx, repo, pull, cause{imported: why.Imported})
+		_, err := s.refresh(ctx, repo, pull, cause{imported: why.Imported, reopened: why.Reopened})
 		return err
 	})
 }

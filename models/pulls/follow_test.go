@@ -81,6 +81,8 @@ func TestAPrivateForkSharesNothingWithAPublicRepository(t *testing.T) {
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.eve, typed)), models.CodeInvalid, "would publish")
 	fixture.Refused(t, fixture.Err(w.Pulls.Open(t.Context(), w.ada, typed)), models.CodeInvalid, "has no fork")
 
+	fixture.Equal(t, fixture.Must(w.Pulls.Mergeability(t.Context(), w.ada, w.get(n)))(t).Unfollowed, true)
+
 	w.Exec(`UPDATE repos SET private = true`) // nor once that is private too
 	fixture.OK(t, w.merge(n, "merge"))
 	fixture.Equal(t, w.get(n).HeadID, shared)

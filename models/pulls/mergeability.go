@@ -46,9 +46,14 @@ type Mergeability struct {
 	Checks    checks.Statuses // of its head
 	Reviewers []Reviewer
 	Approvals int // those that count
+	// Unfollowed is set if its head's fork no longer shares its commits. That blocks nothing, but people should know.
+	Unfollowed bool
 
 	tip git.ID // of the base
 }
+
+// UnfollowedNote explains Unfollowed, and does not tell whether the fork exists.
+const UnfollowedNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
 
 // Has reports whether there is a blocker of that kind.
 func (m *Mergeability) Has(kind BlockerKind) bool {
@@ -93,6 +98,11 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 	if err := s.weighCommits(ctx, repo, pull, m); err != nil {
 		return nil, err
 	}
+	shares, err := s.headShares(ctx, repo, &pull.PullRequest)
+	if err != nil {
+		return nil, err
+	}
+	m.Unfollowed = pull.FromFork() && !shares
 	m.weighRule(pull.BaseBranch)
 	return m, nil
 }

@@ -16,6 +16,7 @@ type cause struct {
 	baseWas  git.ID // where the base stood before the handle's actor moved it
 	baseIs   git.ID // where they left it
 	imported bool   // an import moved the branches
+	reopened bool   // so the base may have taken its commits with no push to tell of it
 }
 
 // refresh makes an open pull request true to its branches as they are now, so it may run at any time,
@@ -111,7 +112,7 @@ func remeasure(ctx context.Context, folder *git.Repo, pull *Pull, next *models.P
 		return false, err
 	}
 	switch {
-	case measured.Commits > 0:
+	case measured.Commits > 0, why.reopened:
 	case sameHead && pull.Commits > 0:
 		// It keeps the diff that it had. Only the push that took its commits in marks it, since that knows who merged it.
 		if why.baseWas == "" {

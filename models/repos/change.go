@@ -55,3 +55,15 @@ func (c *change) announce(ctx context.Context, kind events.Kind, format string, 
 	}
 	return c.outbox.Record(ctx, c.tx, events.With(events.OnRepo(kind, c.Repo.Repo, c.Actor.ID()), c.before))
 }
+
+// refreshForkPulls has the open pull requests between this repository and another catch up with pushes that they could not follow until now.
+func (c *change) refreshForkPulls(ctx context.Context) error {
+	open, err := models.Prepared[models.PullRequest](ctx, c.tx,
+		`SELECT issue_id, base_repo_id FROM pull_requests WHERE open AND head_repo_id <> base_repo_id AND (base_repo_id = $1 OR head_repo_id = $1)`, c.ID)
+	if err != nil || len(open) == 0 {
+		return err
+	}
+	return c.outbox.Record(ctx, c.tx, models.Each(open, func(pull models.PullRequest) events.Event {
+		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{})
+	})...)
+}

@@ -30,6 +30,11 @@ func archive(ctx context.Context, c *change, archived bool) error {
 	if err := c.save(ctx, "archived_at"); err != nil {
 		return err
 	}
+	if !archived {
+		if err := c.refreshForkPulls(ctx); err != nil {
+			return err
+		}
+	}
 	return c.announce(ctx, kind, "%s %s", verb, c.FullName())
 }
 

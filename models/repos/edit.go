@@ -111,5 +111,8 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	if err := c.save(ctx, "private", "guard_ids"); err != nil {
 		return err
 	}
+	if err := c.refreshForkPulls(ctx); err != nil {
+		return err
+	}
 	return c.announce(ctx, kind, "made %s %s", c.FullName(), word)
 }

@@ -60,6 +60,7 @@ func proposeABranch(u *gitUser) {
 	u.SSH("pr create --head fix/é#1 --fill -R", u.repo).Expect(0, "/"+u.repo+"/pull/1\n")
 	u.SSH("pr diff 1 -R", u.repo).Expect(0, "+line\r\n+␛[2J\r\n", "add --raw")
 	u.SSH("pr diff 1 --raw --patch -R", u.repo).Expect(0, "Subject: [PATCH] Write dos.txt", "+\x1b[2J\r\n")
+	u.SSH("pr edit 1 --title Draft --add-reviewer nobody -R", u.repo).Expect(1, "Saved your changes to "+u.repo+"#1, except any to the base or the reviewers")
 	u.SSH("pr edit 1 --title Add a file --add-label bug -R", u.repo).OK()
 	u.commit("More")
 	u.push("HEAD:refs/heads/fix/é#1").Expect(0, "Updated "+u.repo+"#1  Add a file")

@@ -60,6 +60,9 @@ func prView(d *cli.Definition) cli.Action {
 func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	facts.Add("base", output.Plain(pull.BaseBranch))
 	facts.Add("head", output.Plain(fmt.Sprintf("%s at %.7s, %s", pull.HeadLabel(), pull.HeadID, text.Count(pull.Commits, "commit"))))
+	if m.Unfollowed {
+		facts.Add("note", output.Yellow.Of(pulls.UnfollowedNote))
+	}
 	facts.Add("reviewers", output.Plain(strings.Join(models.Each(m.Reviewers, standing), ", ")))
 	facts.Add("checks", output.Plain(strings.Join(models.Each(m.Checks, func(status checks.Status) string {
 		return status.Name + " (" + string(status.State) + ")"

@@ -1,0 +1,50 @@
+package pulls
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// maxStack ends the search among branches that were merged into each other.
+const maxStack = 20
+
+// retarget moves a pull request whose base is gone to the branch that its base was last merged into, if it was.
+func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) error {
+	folder := s.p.Git.Repo(repo.ID)
+	if back, err := folder.HasBranch(ctx, pull.BaseBranch); err != nil || back || pull.State != models.Open {
+		return err
+	}
+	base, tip, err := s.mergedInto(ctx, repo, pull.BaseBranch)
+	if err != nil || tip == git.NoID || pull.HeadRepoID == repo.ID && pull.HeadBranch == base {
+		return err
+	}
+	next := pull.PullRequest
+	next.BaseBranch = base
+	if _, err := measure(ctx, folder, &next, tip); err != nil {
+		return err
+	}
+	err = s.store(ctx, repo, pull, next, []happening{{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: next.BaseBranch}}})
+	if models.Is(err, models.CodeConflict) {
+		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
+	}
+	return err
+}
+
+// mergedInto follows a branch down a stack of merges to the first that is still there. tip is git.NoID if there is none.
+func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
+	for range maxStack {
+		bases, err := models.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
+			WHERE head_repo_id = $1 AND base_repo_id = $1 AND head_branch = $2 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch)
+		if err != nil || len(bases) == 0 {
+			return "", git.NoID, err
+		}
+		branch = bases[0]
+		if tip, err := s.p.Git.Repo(repo.ID).Ref(ctx, git.BranchPrefix+branch); err != nil || tip != git.NoID {
+			return branch, tip, err
+		}
+	}
+	return "", git.NoID, nil
+}
