@@ -14,7 +14,7 @@ func BenchmarkCommand(b *testing.B) {
 	seedIssues(b, server, "api", 1000)
 	emptyPort := emptySSHDaemon(b)
 
-	medians := inTurn(41,
+	medians := inTurn(301,
 		timed(nil, func() { ada.SSH("issue", "list").Expect(0, "1000\tOPEN", "971\tOPEN") }),
 		timed(nil, func() { harness.Run(b, ada.Command("ssh", "-p", emptyPort, "forge", "issue", "list")).OK() }),
 	)
