@@ -40,7 +40,7 @@ func (n *node) warnOfLostSecret(ctx context.Context) {
 	if n.settings.SecretKey != "" || exists(n.path(secretFile)) {
 		return
 	}
-	if used, _ := n.db.NewSelect().Table("users").Exists(ctx); used {
+	if used, _ := n.installation().HasAccounts(ctx); used {
 		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY", "file", n.path(secretFile))
 	}
 }

@@ -138,7 +138,7 @@ func (r *run) copyBlobs(ctx context.Context) error {
 			return ctx.Err()
 		}
 		defer blob.Close()
-		if known && row.Size >= 0 && row.Size != blob.Size {
+		if known && row.WrongSize(blob.Size) {
 			r.missing = append(r.missing, fmt.Sprintf("the whole of the %s %s, which has %d bytes rather than %d", row.Kind, blob.Key, blob.Size, row.Size))
 		}
 		r.contents.Blobs++

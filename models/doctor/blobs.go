@@ -27,6 +27,9 @@ type NamedBlob struct {
 	Needed bool  // or else it may be on its way in or out
 }
 
+// WrongSize reports whether the row gives a size, and the stored blob has another.
+func (b NamedBlob) WrongSize(stored int64) bool { return b.Size >= 0 && b.Size != stored }
+
 func (d *Doctor) blobRules() []rule {
 	var unnamed []string // the one walk over the store serves both rules
 	lost := func(ctx context.Context) (lost []string, err error) {
@@ -48,7 +51,7 @@ func (d *Doctor) compareBlobs(ctx context.Context) (lost, unnamed []string, err 
 		switch row, known := named[blob.Key]; {
 		case !known && time.Since(blob.ModTime) > unnamedAfter:
 			unnamed = append(unnamed, fmt.Sprintf("Nothing uses %s (%s).", blob.Key, models.FormatBytes(blob.Size)))
-		case known && row.Size >= 0 && row.Size != blob.Size:
+		case known && row.WrongSize(blob.Size):
 			lost = append(lost, fmt.Sprintf("The %s %s has %d bytes rather than %d.", row.Kind, blob.Key, blob.Size, row.Size))
 		}
 		delete(named, blob.Key)

@@ -86,7 +86,7 @@ func (c *Request) run() (err error) {
 		}
 	}
 	// A file's name need not be UTF-8, and only what is called "path" can hold one.
-	if path := c.R.URL.Path; strings.ContainsRune(path, 0) || !text.Storable(strings.TrimSuffix(path, c.Param("path"))) {
+	if !exchange.ValidPath(c.R, c.Param("path")) {
 		return NoSuchRoute(c)
 	}
 	for name, values := range c.query {

@@ -9,9 +9,11 @@ import (
 	"net/url"
 	"runtime/debug"
 	"strconv"
+	"strings"
 
 	"forge/models"
 	"forge/models/logs"
+	"forge/models/text"
 )
 
 // Unescaped returns a parameter of the route as it was meant. chi matches on the escaped path whenever the URL has one of its own.
@@ -20,6 +22,11 @@ func Unescaped(r *http.Request, param string) string {
 		return unescaped
 	}
 	return param
+}
+
+// ValidPath reports whether a request's path can name anything. It may end in the name of a file, which alone need not be UTF-8.
+func ValidPath(r *http.Request, file string) bool {
+	return !strings.ContainsRune(r.URL.Path, 0) && text.Storable(strings.TrimSuffix(r.URL.Path, file))
 }
 
 // Recover is deferred by a handler, whose error a panic then becomes.

@@ -41,8 +41,7 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	if signedIn && c.Actor.User == nil {
 		return models.Unauthenticated("Sign in to go on.")
 	}
-	// A file's name need not be UTF-8, and only the * of a route can hold one.
-	if path := c.R.URL.Path; strings.ContainsRune(path, 0) || !text.Storable(strings.TrimSuffix(path, c.Param("*"))) {
+	if !exchange.ValidPath(c.R, c.Param("*")) {
 		return NoSuchPage(c)
 	}
 	if !storable(c.R.URL.Query()) {
