@@ -33,7 +33,8 @@ const (
 
 // OrgChange says whom a change concerns. Without a UserID that is every member.
 type OrgChange struct {
-	Slug   string         `json:"slug"`
-	UserID int64          `json:"user_id,omitempty"`
-	Role   models.OrgRole `json:"role,omitempty"`
+	Slug     string         `json:"slug"`
+	UserID   int64          `json:"user_id,omitempty"`
+	Role     models.OrgRole `json:"role,omitempty"`
+	MailHeld bool           `json:"mail_held,omitempty"` // an invitation's own mail was not sent, for the hourly limit
 }

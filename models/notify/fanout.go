@@ -35,7 +35,7 @@ func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event
 		return err
 	}
 	s.p.Live.Signal(tx, models.Each(ids, events.UserTopic)...)
-	mailedAlready := event.Kind == events.MemberInvited // by MailInvitation, to whoever gets mail at once
+	mailedAlready := event.Kind == events.MemberInvited && !h.details.MailHeld // by MailInvitation, to whoever gets mail at once
 	// An event may be handled after a later one, whose words and reason then stay.
 	_, err = models.Prepared[int64](ctx, tx, `
 		WITH told AS (SELECT * FROM unnest($1::bigint[], $2::text[], $3::boolean[]) given (user_id, reason, by_mail)),

@@ -10,32 +10,38 @@ import (
 
 // MailInvitation queues the mail with a new invitation's link, unless its reader wants no such mail now.
 // personID is the account that it is for, or 0 for an address that none has verified.
-// Unlike a notice it is never held back, since only this moment knows the token.
-func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) error {
+// Only this moment knows the token, so the mail cannot wait: past the hourly limit it is held, and the fan-out's notice follows without a link.
+func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) (held bool, err error) {
 	message, thread := s.invitationMail(invitation, token), Thread{OrgThread, invitation.OrgID}
 	message.Headers = append(message.Headers, s.replyTo(thread)...)
 	why := "You get this mail because you were invited. If you do not want to join, ignore it."
 	if personID == 0 {
 		if err := checkAddressWantsMail(ctx, tx, invitation); err != nil {
-			return err
+			return false, err
 		}
 		s.offerUnsubscribe(&message, invitation.Org.Slug, UnsubscribeLink{0, Thread{Invitations, invitation.ID}}, why, "Unsubscribe")
-		return s.p.Mail.Queue(ctx, tx, message)
+		return false, s.p.Mail.Queue(ctx, tx, message)
 	}
 	mailbox, err := readMailbox(ctx, tx, personID)
 	if err != nil || mailbox.Mode != MailInstant || message.To == "" && !mailbox.Verified {
-		return err
+		return false, err
 	}
 	silenced, err := models.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "$2", "0")+` FROM users WHERE id = $1`,
 		personID, invitation.OrgID)
 	if err != nil || *silenced {
-		return err
+		return false, err
+	}
+	counted, err := models.Prepared[int64](ctx, tx, `INSERT INTO sent_mail (user_id) SELECT $1::bigint
+		WHERE (SELECT count(*) FROM sent_mail WHERE user_id = $1 AND sent_at > statement_timestamp() - interval '1 hour') < $2 RETURNING user_id`,
+		personID, s.p.Limits.MailsPerHour)
+	if err != nil || len(counted) == 0 {
+		return true, err
 	}
 	if message.To == "" {
 		message.To = mailbox.Address
 	}
 	s.offerUnsubscribe(&message, invitation.Org.Slug, UnsubscribeLink{personID, thread}, why, "Unsubscribe")
-	return s.p.Mail.Queue(ctx, tx, message)
+	return false, s.p.Mail.Queue(ctx, tx, message)
 }
 
 func (s *Service) invitationMail(invitation *models.Invitation, token string) mail.Message {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"forge/models"
+	"forge/models/core"
 	"forge/models/notify"
 	"forge/models/orgs"
 	"forge/test/fixture"
@@ -73,4 +74,21 @@ func TestAnInvitationThatIsSettledIsNoLongerUnread(t *testing.T) {
 	fixture.Equal(t, unread(), "[0 0 0 1]")
 	fixture.OK(t, s.Orgs.Delete(s.ctx, s.org(), "acme"))
 	fixture.Equal(t, unread(), "[0 0 0 0]")
+}
+
+func TestInvitationsCountAmongTheMailsOfAnHour(t *testing.T) {
+	s := newSite(t, func(config *core.Config) { config.Limits.MailsPerHour = 2 })
+	s.people["sought"] = s.User("sought", "sought-org")
+	for round := range 3 {
+		if round > 0 {
+			fixture.OK(t, s.Orgs.RevokeInvitation(s.ctx, s.org(), "sought"))
+		}
+		fixture.Must(s.Orgs.Invite(s.ctx, s.org(), "sought", models.OrgMember))(t)
+		s.deliver()
+	}
+	fixture.Equal(t, len(s.mails("sought")), 2)
+	s.pass("1 hour")
+	s.deliver()
+	fixture.Equal(t, len(s.mails("sought")), 3)
+	has(t, s.mails("sought")[2].Text, "ada invited you to join acme", "https://forge.test/notifications\n")
 }

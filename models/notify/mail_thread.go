@@ -135,6 +135,8 @@ func consequence(item Item) string {
 		return "Anyone who can reach this site can now read its code and issues."
 	case events.RepoPrivatized:
 		return "Only people who were given access can read it now."
+	case events.MemberInvited:
+		return "You can accept or decline it in your inbox."
 	case events.MemberRoleChanged:
 		if item.details.Role == models.OrgOwner {
 			return "You can now manage its people, its settings and all of its repositories."

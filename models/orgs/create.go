@@ -64,5 +64,5 @@ func (s *Service) Welcome(ctx context.Context, tx *models.Tx, orgID int64, user 
 	if err := Admit(ctx, tx, orgID, user.ID, role); err != nil {
 		return err
 	}
-	return s.announce(ctx, tx, actor, org.Org, news{events.MemberAdded, "joined as " + string(role) + " " + how, user.ID, role})
+	return s.announce(ctx, tx, actor, org.Org, news{kind: events.MemberAdded, summary: "joined as " + string(role) + " " + how, userID: user.ID, role: role})
 }

@@ -19,7 +19,8 @@ import (
 const invitationsPerHour = 500
 
 // InvitationMailer mails an invitation's link to the account personID or, if that is 0, to an address that none has.
-type InvitationMailer func(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) error
+// held says that the account has had its mails for the hour.
+type InvitationMailer func(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) (held bool, err error)
 
 // Invite asks a user, or whoever has a mail address, to join. The link goes by mail and nowhere else.
 func (s *Service) Invite(ctx context.Context, org access.Org, who string, role models.OrgRole) (invitation *models.Invitation, err error) {
@@ -42,11 +43,12 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 		if _, err := tx.NewInsert().Model(invitation).Exec(ctx); err != nil {
 			return err
 		}
-		if err := s.mailInvitation(ctx, tx, invitation, personID, token); err != nil {
+		held, err := s.mailInvitation(ctx, tx, invitation, personID, token)
+		if err != nil {
 			return err
 		}
 		summary := fmt.Sprintf("invited %s as %s", invitation.To(), role)
-		return s.announce(ctx, tx, org.Actor, org.Org, news{events.MemberInvited, summary, personID, role})
+		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberInvited, summary: summary, userID: personID, role: role, mailHeld: held})
 	})
 	return invitation, err
 }

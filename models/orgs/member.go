@@ -23,7 +23,7 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 			return err
 		}
 		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
-		return s.announce(ctx, tx, org.Actor, org.Org, news{events.MemberRoleChanged, summary, userID, role})
+		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
 	})
 }
 

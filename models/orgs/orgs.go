@@ -64,10 +64,11 @@ func (s *Service) manage(ctx context.Context, org access.Org, change func(contex
 
 // news is a change that goes both into the audit log and out as an event.
 type news struct {
-	kind    events.Kind
-	summary string
-	userID  int64
-	role    models.OrgRole
+	kind     events.Kind
+	summary  string
+	userID   int64
+	role     models.OrgRole
+	mailHeld bool
 }
 
 func (s *Service) announce(ctx context.Context, tx *models.Tx, actor access.Actor, org *models.Org, n news) error {
@@ -75,5 +76,5 @@ func (s *Service) announce(ctx context.Context, tx *models.Tx, actor access.Acto
 		return err
 	}
 	return s.p.Outbox.Record(ctx, tx, events.With(
-		events.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role}))
+		events.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role, MailHeld: n.mailHeld}))
 }

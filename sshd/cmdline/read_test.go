@@ -66,6 +66,7 @@ func TestLinesMeanWhatPeopleMeant(t *testing.T) {
 		`1 --body Looks good -Racme/web -l bug -L2`:   `body=Looks good|label=bug|repo=acme/web|limit=2`,
 		`1 --body cc -L/usr/lib -Llib -Rf -R/a -R./a`: `body=cc -L/usr/lib -Llib -Rf -R/a -R./a`,
 		`--reason not planned 1`:                      `reason=not planned`,
+		`1 --title '"out of memory"'`:                 `title="out of memory"`,
 		`1 -1`:                                        `NAME=-1`,
 		`1 -- --title x`:                              `NAME=--title x`,
 	} {
