@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"forge/cmd/forge/settings"
+	"forge/gitserver/git"
 )
 
 const secretFile = "secret.key"
@@ -40,7 +41,7 @@ func (n *node) warnOfLostSecret(ctx context.Context) {
 	if n.settings.SecretKey != "" || exists(n.path(secretFile)) {
 		return
 	}
-	if used, _ := n.installation().HasAccounts(ctx); used {
+	if used, _ := n.installation().HasRows(ctx); used {
 		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY", "file", n.path(secretFile))
 	}
 }
@@ -62,9 +63,5 @@ func createOnce(path, content string) error {
 	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, os.ErrExist) {
 		return err
 	}
-	folder, err := os.Open(filepath.Dir(path))
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return git.Flush(filepath.Dir(path))
 }

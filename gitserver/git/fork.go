@@ -60,7 +60,7 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	if err := os.WriteFile(refsFile, []byte(packed.String()), 0o600); err != nil {
 		return err
 	}
-	return flush(refsFile, filepath.Join(draft, "objects"))
+	return Flush(refsFile, filepath.Join(draft, "objects"))
 }
 
 // linkFolder links all that it can, and then reports a file that vanished.
@@ -87,5 +87,5 @@ func linkFolder(from, to string) error {
 			return err
 		}
 	}
-	return cmp.Or(flush(to), vanished)
+	return cmp.Or(Flush(to), vanished)
 }

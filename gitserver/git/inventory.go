@@ -55,11 +55,7 @@ func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}
-	var asked strings.Builder
-	for _, id := range ids {
-		asked.WriteString(string(id) + "\n")
-	}
-	err = r.command("cat-file", "--batch-check", "--buffer").stream(ctx, strings.NewReader(asked.String()), func(out *bufio.Reader) error {
+	err = r.command("cat-file", "--batch-check", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
 		for {
 			line, err := field(out, '\n')
 			if err != nil {

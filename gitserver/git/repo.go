@@ -62,13 +62,13 @@ func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft
 	); err != nil {
 		return err
 	}
-	if err := flush(filepath.Join(draft, "HEAD"), filepath.Join(draft, "config"), draft); err != nil {
+	if err := Flush(filepath.Join(draft, "HEAD"), filepath.Join(draft, "config"), draft); err != nil {
 		return err
 	}
 	if err := os.Rename(draft, r.dir); err != nil {
 		return fmt.Errorf("create repository %d: %w", r.id, err)
 	}
-	return flush(shard, r.store.dir)
+	return Flush(shard, r.store.dir)
 }
 
 // Remove deletes the repository. Removing one that does not exist changes nothing.
@@ -121,10 +121,11 @@ func (s *Store) replaceFile(path, content string, mode fs.FileMode) error {
 	if err := os.Rename(draft.Name(), path); err != nil {
 		return err
 	}
-	return flush(filepath.Dir(path))
+	return Flush(filepath.Dir(path))
 }
 
-func flush(paths ...string) error {
+// Flush writes files or folders through to the disk.
+func Flush(paths ...string) error {
 	for _, path := range paths {
 		file, err := os.Open(path)
 		if err != nil {

@@ -48,7 +48,7 @@ func (r *Repo) FlushRefs(updates []Update) error {
 	for _, update := range updates {
 		if folder := filepath.Dir(filepath.Join(r.dir, update.Ref)); !flushed[folder] && ValidRef(update.Ref) {
 			flushed[folder] = true
-			if err := unlessAbsent(flush(folder)); err != nil {
+			if err := unlessAbsent(Flush(folder)); err != nil {
 				return err
 			}
 		}

@@ -95,6 +95,14 @@ func RepoByID(ctx context.Context, q models.Querier, actor Actor, id int64) (Rep
 	return resolve(ctx, q, actor, models.NotFound("Repository not found."), repoByID, actor.ID(), id)
 }
 
+// Lock makes other changes to the repository wait for tx, and returns it as it is then.
+func (r Repo) Lock(ctx context.Context, tx *models.Tx) (Repo, error) {
+	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, r.ID); err != nil {
+		return Repo{}, err
+	}
+	return RepoByID(ctx, tx, r.Actor, r.ID)
+}
+
 // PushTarget is RepoByID that also finds a repository made for a push that is still under way.
 func PushTarget(ctx context.Context, q models.Querier, actor Actor, id int64) (Repo, error) {
 	return resolve(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)

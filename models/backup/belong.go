@@ -29,15 +29,10 @@ func (r *run) checkBelonging(ctx context.Context) error {
 	return err
 }
 
-// HasAccounts tells an installation in use from a new one. It needs the schema.
-func (i Installation) HasAccounts(ctx context.Context) (bool, error) {
-	return i.DB.NewSelect().Table("users").Exists(ctx)
-}
-
 // CheckDatabase refuses a new database beside repositories that have commits. Served, it would look like a
 // new installation, and could make no repository. It needs the schema.
 func (i Installation) CheckDatabase(ctx context.Context) error {
-	if used, err := i.HasAccounts(ctx); err != nil || used {
+	if used, err := i.HasRows(ctx); err != nil || used {
 		return err
 	}
 	unknown, err := i.unknownFolders(ctx)

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"forge/gitserver/git"
 	"forge/models/blobs"
 )
 
@@ -27,7 +28,7 @@ func (i Installation) CheckFinished(ctx context.Context) error {
 	if marked, err := i.marked(); !marked {
 		return err
 	}
-	inUse, err := i.hasRows(ctx)
+	inUse, err := i.HasRows(ctx)
 	if err != nil {
 		return err
 	}
@@ -40,7 +41,7 @@ func (i Installation) CheckFinished(ctx context.Context) error {
 
 // claim refuses an installation that holds anything, and clears away the repositories of a restore that failed.
 func (i Installation) claim(ctx context.Context) error {
-	if inUse, err := i.hasRows(ctx); err != nil {
+	if inUse, err := i.HasRows(ctx); err != nil {
 		return err
 	} else if inUse {
 		return notEmpty("the database has accounts", "a new FORGE_DATA_DIR, or with an outside PostgreSQL a new database")
@@ -64,15 +65,15 @@ func (i Installation) claim(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.WriteFile(i.mark(), nil, 0o600), flush(i.Git.Dir()))
+	return errors.Join(os.WriteFile(i.mark(), nil, 0o600), git.Flush(i.Git.Dir()))
 }
 
 func notEmpty(what, instead string) error {
 	return fmt.Errorf("this installation is not empty: %s. Nothing was changed. Restore into %s", what, instead)
 }
 
-// hasRows looks at the tables that all that people make hangs from.
-func (i Installation) hasRows(ctx context.Context) (found bool, err error) {
+// HasRows looks at the tables that all that people make hangs from.
+func (i Installation) HasRows(ctx context.Context) (found bool, err error) {
 	tables, err := ownTables(ctx, i.DB)
 	for _, table := range []string{"users", "orgs", "repos"} {
 		if err == nil && !found && tables[table] != nil {

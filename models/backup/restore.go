@@ -17,6 +17,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"golang.org/x/sync/errgroup"
 
+	"forge/gitserver/git"
 	"forge/migrations"
 )
 
@@ -59,7 +60,7 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 		if err := s.resume(ctx, verified.Manifest); err != nil {
 			return err
 		}
-		return errors.Join(flushAll(i.Git.Dir()), flushAll(i.path(hostKeysPart)), flush(i.path(secretName)), flush(i.DataDir))
+		return errors.Join(flushAll(i.Git.Dir()), flushAll(i.path(hostKeysPart)), git.Flush(i.path(secretName)), git.Flush(i.DataDir))
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was restored. Mend that, and run forge restore again", err)
@@ -147,7 +148,7 @@ func flushAll(dir string) error {
 			return fs.SkipDir
 		}
 		if err == nil {
-			flushing.Go(func() error { return flush(name) })
+			flushing.Go(func() error { return git.Flush(name) })
 		}
 		return err
 	})

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/klauspost/compress/zstd"
+
+	"forge/gitserver/git"
 )
 
 // A writer fills a draft beside the archive's file, which takes that name only once it is whole.
@@ -83,7 +85,7 @@ func (w *writer) finish() error {
 	if err := os.Rename(w.draft.Name(), w.name); err != nil {
 		return err
 	}
-	return flush(filepath.Dir(w.name))
+	return git.Flush(filepath.Dir(w.name))
 }
 
 func (w *writer) file(name string, size int64, content io.Reader) error {
@@ -137,12 +139,4 @@ func (c repoCopier) Object(name string, file *os.File) error {
 		c.shared[same] = name
 	}
 	return c.file(name, info.Size(), file)
-}
-
-func flush(name string) error {
-	file, err := os.Open(name)
-	if err != nil {
-		return err
-	}
-	return errors.Join(file.Sync(), file.Close())
 }

@@ -10,6 +10,8 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
+
+	"forge/gitserver/git"
 )
 
 // draftMark follows the key in the name of a file that is still being written.
@@ -55,7 +57,7 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 	if err := os.Rename(draft.Name(), target); err != nil {
 		return 0, err
 	}
-	return size, syncFolder(dir)
+	return size, git.Flush(dir)
 }
 
 func (f folder) Open(_ context.Context, key string) (*Reader, error) {
@@ -116,13 +118,5 @@ func makeFolder(dir string) error {
 	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return syncFolder(filepath.Dir(dir))
-}
-
-func syncFolder(dir string) error {
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return git.Flush(filepath.Dir(dir))
 }

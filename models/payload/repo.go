@@ -70,7 +70,7 @@ func (b *Builder) Repository(repo *models.Repo) Repository {
 	url, open := b.RepoURL(name, ""), repo.OpenIssues+repo.OpenPulls
 	shape := Repository{
 		ID: repo.ID, Name: repo.Name, FullName: name, Owner: b.User(models.Person{ID: repo.OwnerID(), Login: repo.Owner}),
-		Private: repo.Private, Visibility: "public", Description: OrNull(repo.Description), Fork: repo.ParentID != 0, Archived: repo.Archived(),
+		Private: repo.Private, Visibility: repo.Visibility(), Description: OrNull(repo.Description), Fork: repo.ParentID != 0, Archived: repo.Archived(),
 		HasIssues: true, DefaultBranch: repo.DefaultBranch, Topics: append([]string{}, repo.Topics...), Language: OrNull(repo.Language),
 		License: license(repo.Licence), Size: (repo.SizeBytes + models.KiB - 1) / models.KiB,
 		Stars: repo.Stars, Forks: repo.Forks, ForksCount: repo.Forks, OpenIssues: open, OpenIssuesCount: open,
@@ -78,9 +78,6 @@ func (b *Builder) Repository(repo *models.Repo) Repository {
 		CommitsURL: url + "/commits{/sha}", ContentsURL: url + "/contents/{+path}", HooksURL: url + "/hooks",
 		IssuesURL: url + "/issues{/number}", PullsURL: url + "/pulls{/number}", StatusesURL: url + "/statuses/{sha}",
 		CreatedAt: At(repo.CreatedAt), UpdatedAt: At(repo.UpdatedAt), PushedAt: At(repo.PushedAt),
-	}
-	if repo.Private {
-		shape.Visibility = "private"
 	}
 	if repo.OwnerOrgID != 0 {
 		shape.Owner.Type = "Organization"

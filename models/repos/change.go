@@ -32,10 +32,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, action access.Ac
 
 // lockAndRecheck locks the repository's row, and returns it as it is then, with a refusal unless the actor may still do the action.
 func lockAndRecheck(ctx context.Context, tx *models.Tx, repo access.Repo, action access.Action) (access.Repo, error) {
-	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, repo.ID); err != nil {
-		return access.Repo{}, err
-	}
-	current, err := access.RepoByID(ctx, tx, repo.Actor, repo.ID)
+	current, err := repo.Lock(ctx, tx)
 	if err != nil {
 		return current, err
 	}

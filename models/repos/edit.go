@@ -95,7 +95,7 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	if err := c.Check(access.Administer); err != nil {
 		return err
 	}
-	kind, word := events.RepoPrivatized, "private"
+	kind := events.RepoPrivatized
 	if !private {
 		guarded, err := c.tx.NewSelect().TableExpr("repos fork, repos guard").
 			Where("fork.id = ? AND guard.id = ANY (fork.guard_ids) AND guard.private", c.ID).Exists(ctx)
@@ -105,7 +105,7 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 		if guarded {
 			return models.Forbidden("%s is a fork of a private repository, so it stays private.", c.FullName()).On("visibility")
 		}
-		kind, word, c.GuardIDs = events.RepoPublicized, "public", nil
+		kind, c.GuardIDs = events.RepoPublicized, nil
 	}
 	c.Private = private
 	if err := c.save(ctx, "private", "guard_ids"); err != nil {
@@ -114,5 +114,5 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	if err := c.refreshForkPulls(ctx); err != nil {
 		return err
 	}
-	return c.announce(ctx, kind, "made %s %s", c.FullName(), word)
+	return c.announce(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
 }

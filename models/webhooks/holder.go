@@ -95,10 +95,7 @@ func (h Holder) lock(ctx context.Context, tx *models.Tx) error {
 		}
 		return OfOrg(org).CheckChange()
 	}
-	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, h.Repo.ID); err != nil {
-		return err
-	}
-	repo, err := access.RepoByID(ctx, tx, h.Repo.Actor, h.Repo.ID)
+	repo, err := h.Repo.Lock(ctx, tx)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/go-chi/chi/v5"
 
@@ -49,8 +50,9 @@ func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 			}
 		}
 	}
-	description := &Route{free: true, serve: func(c *Request) error { return c.answer(http.StatusOK, t.describe(services.Site)) }}
-	mux.Get("/openapi.json", func(w http.ResponseWriter, r *http.Request) { serve(description, w, r) })
+	described := sync.OnceValue(func() description { return t.describe(services.Site) })
+	openAPI := &Route{free: true, serve: func(c *Request) error { return c.answer(http.StatusOK, described()) }}
+	mux.Get("/openapi.json", func(w http.ResponseWriter, r *http.Request) { serve(openAPI, w, r) })
 	missing := func(w http.ResponseWriter, r *http.Request) { serve(&Route{harmless: true, serve: NoSuchRoute}, w, r) }
 	mux.NotFound(missing)
 	mux.MethodNotAllowed(missing)

@@ -1,7 +1,6 @@
 package issue
 
 import (
-	"strconv"
 	"strings"
 
 	"forge/models"
@@ -47,7 +46,7 @@ func create(c *api.Request, repo access.Repo, in issueBody) (payload.Issue, erro
 	if err != nil {
 		return payload.Issue{}, err
 	}
-	c.W.Header().Set("Location", c.Payload.RepoURL(repo.FullName(), "/issues/"+strconv.FormatInt(issue.Number, 10)))
+	c.W.Header().Set("Location", c.Payload.IssueURL(issue))
 	return present(c, repo, issue.Number)
 }
 
