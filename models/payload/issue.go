@@ -106,7 +106,7 @@ func (b *Builder) tracked(issue *models.Issue) Tracked {
 	url := b.IssueURL(issue)
 	shape := Tracked{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
-		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(lockReason(issue.LockReason)),
+		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(LockReason(issue.LockReason)),
 		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: models.Each(issue.Assignees, b.User),
 		Milestone: b.Milestone(issue.Repo, issue.Milestone),
 		CreatedAt: At(issue.CreatedAt), UpdatedAt: At(issue.UpdatedAt), ClosedAt: At(issue.ClosedAt),
@@ -117,8 +117,8 @@ func (b *Builder) tracked(issue *models.Issue) Tracked {
 	return shape
 }
 
-// lockReason spells one as GitHub does.
-func lockReason(stored string) string {
+// LockReason spells a stored reason as GitHub does.
+func LockReason(stored string) string {
 	switch stored {
 	case "off_topic":
 		return "off-topic"

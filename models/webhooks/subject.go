@@ -172,7 +172,7 @@ func (s *subject) settle() {
 		case s.own.is(models.EventReopened):
 			issue.StateReason = payload.OrNull(models.Reopened)
 		case s.own.is(models.EventLocked):
-			issue.LockReason = payload.OrNull(s.own.LockReason)
+			issue.LockReason = payload.OrNull(payload.LockReason(s.own.LockReason))
 		case s.own.is(models.EventReviewRequested): // a review ends a request without an event
 			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.own.Assignee, true), toggle(pull.RequestedTeams, s.own.team, true)
 		}

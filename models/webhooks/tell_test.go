@@ -2,6 +2,7 @@ package webhooks_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -138,4 +139,14 @@ func TestATransferredIssueNamesItsNewHomeOnlyIfThatIsPublic(t *testing.T) {
 		"issues opened https://forge.test/acme/api/issues/1", "issues transferred https://forge.test/acme/site/issues/1",
 		"issues opened https://forge.test/acme/docs/issues/2", "issues transferred https://forge.test/acme/site/issues/2 docs",
 	})
+}
+
+func TestALockThatIsToldLateHasGitHubsSpellingOfItsReason(t *testing.T) {
+	w := newWorld(t)
+	hook, one := w.hook(w.api, nowhere), []int64{w.issue(w.repo, "Loud")}
+	fixture.Must(w.Issues.Lock(t.Context(), w.repo, one, "off topic"))(t)
+	fixture.Must(w.Issues.Unlock(t.Context(), w.repo, one))(t)
+	if told := fmt.Sprint(w.told(hook, `p #>> '{issue,active_lock_reason}'`)); !strings.Contains(told, "off-topic") {
+		t.Errorf("told %s", told)
+	}
 }
