@@ -38,8 +38,12 @@ var built struct { //nolint:gochecknoglobals // All tests of a package share one
 }
 
 // Program returns the path of forge, built from this checkout. Any user may run it.
+// TEST_PROGRAM names another build to test, which shows that a new test fails on the last release.
 func Program(t testing.TB) string {
 	t.Helper()
+	if other := os.Getenv("TEST_PROGRAM"); other != "" {
+		return other
+	}
 	program, root := filepath.Join(testdb.Scratch(t), "forge"), Root(t)
 	built.once.Do(func() { built.err = build(root, program) })
 	if built.err != nil {
