@@ -84,7 +84,7 @@ func (s *scene) recover() {
 	var ids []int64
 	fixture.OK(s.t, s.DB.NewRaw(`SELECT id FROM domain_events WHERE kind = ? ORDER BY id`, events.ReadCommits).Scan(s.t.Context(), &ids))
 	for _, id := range ids {
-		fixture.OK(s.t, s.Outbox.Handle(s.t.Context(), id, s.hooks.ReadCommits))
+		fixture.OK(s.t, s.Outbox.HandleLong(s.t.Context(), id, s.hooks.ReadCommits))
 	}
 }
 

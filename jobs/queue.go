@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/hibiken/asynq"
+	"golang.org/x/sync/semaphore"
 
-	"forge/models"
 	"forge/models/events"
 )
 
@@ -17,6 +17,7 @@ const (
 	sweepEvery = time.Second
 	sweepBatch = 500
 	finishFor  = 5 * time.Second
+	releaseFor = time.Second
 )
 
 // queue has workers of its own, so that slow jobs never hold up quick ones.
@@ -55,7 +56,7 @@ func (r *Runner) CatchUp(ctx context.Context) error {
 	for {
 		select {
 		case wakeUp := <-r.Services.Outbox.WakeUps():
-			if err := r.Services.Outbox.Handle(ctx, wakeUp.ID, r.dispatch); err != nil {
+			if err := r.handle(ctx, wakeUp); err != nil {
 				return err
 			}
 		default:
@@ -89,11 +90,12 @@ func (r *Runner) enqueue(ctx context.Context, wakeUp events.WakeUp) error {
 }
 
 func (r *Runner) work(ctx context.Context, queue queue) error {
-	// Asynq does not end the context of a job that outlasts its shutdown.
+	// Jobs run in this context and not in their task's, which Asynq cancels when Redis is away for 30 seconds.
+	// Asynq then also stops counting them, so they are counted here.
 	jobs, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
+	running := semaphore.NewWeighted(int64(queue.workers))
 	server := asynq.NewServerFromRedisClient(unhurriedRedis{r.Redis}, asynq.Config{
-		BaseContext:       func() context.Context { return jobs },
 		Concurrency:       queue.workers,
 		Queues:            map[string]int{string(queue.name): 1},
 		TaskCheckInterval: queue.checkEvery,
@@ -101,17 +103,18 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 		Logger:            asynqLog{r.Services.Log},
 		LogLevel:          asynq.WarnLevel,
 	})
-	err := server.Start(asynq.HandlerFunc(func(ctx context.Context, task *asynq.Task) error {
+	err := server.Start(asynq.HandlerFunc(func(taskCtx context.Context, task *asynq.Task) error {
 		id, err := strconv.ParseInt(string(task.Payload()), 10, 64)
 		if err != nil {
 			return err
 		}
-		ctx, cancel := context.WithTimeout(ctx, queue.timeout)
-		defer cancel()
-		err = r.Services.Outbox.Handle(ctx, id, r.dispatch)
-		if later, ok := errors.AsType[*events.Later](err); err != nil && (!ok || !later.Routine) {
-			r.Services.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
+		if err := running.Acquire(taskCtx, 1); err != nil {
+			return err
 		}
+		defer running.Release(1)
+		stop := context.AfterFunc(taskCtx, func() { r.Services.Log.Info("job goes on without its queue entry", "event", id) })
+		defer stop()
+		r.runJob(jobs, queue, id)
 		return nil
 	}))
 	if err != nil {
@@ -119,14 +122,19 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 	}
 	<-ctx.Done()
 	server.Shutdown()
+	abandon()
+	// The abandoned jobs get a moment to release their leases, so that another node need not wait for them to run out.
+	releasing, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseFor)
+	defer cancel()
+	_ = running.Acquire(releasing, int64(queue.workers))
 	return nil
 }
 
-func (r *Runner) dispatch(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	for _, handler := range r.handlers[event.Kind] {
-		if err := handler(ctx, tx, event); err != nil {
-			return err
-		}
+func (r *Runner) runJob(ctx context.Context, queue queue, id int64) {
+	ctx, cancel := context.WithTimeout(ctx, queue.timeout)
+	defer cancel()
+	err := r.handle(ctx, events.WakeUp{ID: id, Queue: queue.name})
+	if later, ok := errors.AsType[*events.Later](err); err != nil && (!ok || !later.Routine) {
+		r.Services.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
 	}
-	return nil
 }

@@ -149,7 +149,7 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	fixture.Equal(t, s.Count("principals"), 2)
 	s.User("bob", "acme")
 	fixture.Equal(t, fixture.Must(s.Issues.Get(ctx, api, 1))(t).Author, models.Ghost())
-	fixture.OK(t, s.Handle(events.UserDeleted, s.Accounts.Purge))
+	fixture.OK(t, s.HandleLong(events.UserDeleted, s.Accounts.Purge))
 	fixture.Equal(t, fixture.Must(s.Issues.Get(ctx, api, 1))(t).Author, models.Ghost())
 	fixture.Equal(t, s.Count("users"), 2)
 
@@ -165,7 +165,7 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	fixture.OK(t, s.Accounts.Delete(ctx, eve, "eve", ""))
 	s.Exec(`UPDATE orgs SET deleted_at = deleted_at - interval '31 days' WHERE deleted_at IS NOT NULL`)
 	fixture.OK(t, s.Orgs.Purge(ctx))
-	fixture.OK(t, s.Handle(events.UserDeleted, s.Accounts.Purge))
+	fixture.OK(t, s.HandleLong(events.UserDeleted, s.Accounts.Purge))
 	fixture.Equal(t, [3]int{s.Count("users"), s.Count("orgs"), s.Count("repos")}, [3]int{2, 1, 1})
 
 	fixture.Equal(t, s.Count(`pg_constraint WHERE confrelid = 'users'::regclass AND confdeltype NOT IN ('c', 'n') AND conname <> 'repos_owner_user_id_fkey'`), 0)

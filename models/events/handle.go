@@ -20,7 +20,8 @@ const maxAttempts = 12
 const diskFullWait = 5 * time.Second
 
 // Handler does what follows from an event. What it writes through tx commits
-// exactly once; anything else that it does may happen twice.
+// exactly once; anything else that it does may happen twice. Work that runs git
+// or waits on another server is for a LongHandler.
 type Handler func(ctx context.Context, tx *models.Tx, event *Event) error
 
 // Later is returned by a handler that cannot go on yet, such as while a mail
@@ -49,25 +50,29 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 		if err != nil {
 			return err
 		}
-		return recovering(ctx, tx, event, handler)
+		return recovering(func() error { return handler(ctx, tx, event) })
 	})
-	if err == nil || event == nil || ctx.Err() != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded) {
+	if err == nil || event == nil || interrupted(ctx) {
 		return err
 	}
-	return errors.Join(fmt.Errorf("%s: %w", event.Kind, err), o.putOff(context.WithoutCancel(ctx), event, err))
+	return o.putOff(context.WithoutCancel(ctx), event, "", err)
 }
 
-func recovering(ctx context.Context, tx *models.Tx, event *Event, handler Handler) (err error) {
+// interrupted reports whether the worker is shutting down, which does not count against the event as a timeout does.
+func interrupted(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
+
+func recovering(run func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return handler(ctx, tx, event)
+	return run()
 }
 
-// putOff schedules the next attempt, or sets the event aside after the last.
-func (o *Outbox) putOff(ctx context.Context, event *Event, cause error) error {
+// putOff schedules the next attempt, or sets the event aside after the last, and returns the cause.
+// leaseToken is empty for a short job.
+func (o *Outbox) putOff(ctx context.Context, event *Event, leaseToken string, cause error) error {
 	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
 	if later, ok := errors.AsType[*Later](cause); ok {
 		attempts, wait = event.Attempts, later.Wait
@@ -78,10 +83,11 @@ func (o *Outbox) putOff(ctx context.Context, event *Event, cause error) error {
 	} else if attempts >= maxAttempts {
 		state = Failed
 	}
-	_, err := o.db.NewUpdate().Model(event).WherePK().Where("state = 'pending'").
+	_, err := o.db.NewUpdate().Model(event).WherePK().Where("state = 'pending' AND ? IN ('', lease_token)", leaseToken).
+		Set("lease_token = NULL, lease_until = NULL, lease_lock = NULL").
 		Set("state = ?, attempts = ?", state, attempts).
 		Set("last_error = ?", strings.ReplaceAll(cause.Error(), "\x00", "")).
 		Set("run_at = now() + make_interval(secs => ?0), offer_at = now() + make_interval(secs => ?0)", wait.Seconds()).
 		Exec(ctx)
-	return err
+	return errors.Join(fmt.Errorf("%s: %w", event.Kind, cause), err)
 }

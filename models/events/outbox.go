@@ -63,7 +63,7 @@ func (o *Outbox) Record(ctx context.Context, tx *models.Tx, events ...Event) err
 // Withdraw marks a job as done whose work was done without it, unless a worker has it already.
 func (o *Outbox) Withdraw(ctx context.Context, id int64) error {
 	_, err := o.db.ExecContext(ctx, `UPDATE domain_events SET state = 'done' WHERE id = (
-		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' FOR UPDATE SKIP LOCKED)`, id)
+		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND `+notLeased+` FOR UPDATE SKIP LOCKED)`, id)
 	return err
 }
 

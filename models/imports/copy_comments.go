@@ -24,7 +24,7 @@ func (r *run) copyComments(path string) func(context.Context) error {
 		if progress.Page == "" {
 			progress.Since, progress.Pages = time.Time{}, 0
 		}
-		return paged(r, path, func(ctx context.Context, page []github.Comment) error {
+		return paged(r, path, committing(r, func(ctx context.Context, page []github.Comment) error {
 			last := page[len(page)-1].CreatedAt
 			err := r.storeComments(ctx, page)
 			if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
@@ -32,7 +32,7 @@ func (r *run) copyComments(path string) func(context.Context) error {
 				progress.Page = r.apiPath(path + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
 			}
 			return err
-		})(ctx)
+		}))(ctx)
 	}
 }
 

@@ -29,8 +29,8 @@ type pairedIssue struct {
 
 func issueKey(issue github.Issue) string { return key(issue.Number) }
 
-// storeIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
-func (r *run) storeIssues(ctx context.Context, page []github.Issue) error {
+// copyIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
+func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
 	if err != nil {
 		return err
@@ -44,17 +44,23 @@ func (r *run) storeIssues(ctx context.Context, page []github.Issue) error {
 			pulls = append(pulls, source)
 		}
 	}
-	if len(pulls) > 0 {
-		if err := r.storePulls(ctx, pulls); err != nil {
-			return err
-		}
-	}
-	r.entry.Progress.Issues += len(plain)
-	_, all, err := r.mergeIssues(ctx, plain, models.KindIssue, nil)
+	inspected, err := r.inspectPulls(ctx, pulls)
 	if err != nil {
 		return err
 	}
-	return r.saveItems(ctx, all)
+	return r.commit(ctx, func(ctx context.Context) error {
+		if len(pulls) > 0 {
+			if err := r.storePulls(ctx, inspected); err != nil {
+				return err
+			}
+		}
+		r.entry.Progress.Issues += len(plain)
+		_, all, err := r.mergeIssues(ctx, plain, models.KindIssue, nil)
+		if err != nil {
+			return err
+		}
+		return r.saveItems(ctx, all)
+	})
 }
 
 // mergeIssues stores a page, and returns those of it that are in the repository. The caller saves the items.

@@ -11,18 +11,39 @@ import (
 	"forge/models/imports/github"
 )
 
+// pullPage is a page of pull requests with what git has said of them.
+type pullPage struct {
+	pulls    []github.Issue
+	measured map[int64]measuredPull
+	ahead    map[int64]bool // from aheadHere
+}
+
+func (r *run) copyPulls(ctx context.Context, pulls []github.Issue) error {
+	page, err := r.inspectPulls(ctx, pulls)
+	if err != nil {
+		return err
+	}
+	return r.commit(ctx, func(ctx context.Context) error { return r.storePulls(ctx, page) })
+}
+
+// inspectPulls runs git, so it comes before the transaction.
+func (r *run) inspectPulls(ctx context.Context, pulls []github.Issue) (page pullPage, err error) {
+	if len(pulls) == 0 {
+		return page, nil
+	}
+	page.pulls = pulls
+	if page.measured, err = r.measurePulls(ctx, pulls); err != nil {
+		return page, err
+	}
+	page.ahead, err = r.aheadHere(ctx, pulls, page.measured)
+	return page, err
+}
+
 // storePulls stores pull requests as issues, and then their branches and refs.
-func (r *run) storePulls(ctx context.Context, page []github.Issue) error {
-	r.entry.Progress.Pulls += len(page)
-	measured, err := r.measurePulls(ctx, page) // runs git, so before any lock is taken
-	if err != nil {
-		return err
-	}
-	ahead, err := r.aheadHere(ctx, page, measured)
-	if err != nil {
-		return err
-	}
-	pairs, all, err := r.mergeIssues(ctx, page, models.KindPR, ahead)
+func (r *run) storePulls(ctx context.Context, page pullPage) error {
+	r.entry.Progress.Pulls += len(page.pulls)
+	measured := page.measured
+	pairs, all, err := r.mergeIssues(ctx, page.pulls, models.KindPR, page.ahead)
 	if err != nil {
 		return err
 	}
@@ -95,7 +116,7 @@ func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPref
 func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
 func (r *run) localPulls(ctx context.Context, all items) (map[int64]*models.PullRequest, error) {
-	return byID(ctx, r.tx, `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, all.localIDs(), func(row *models.PullRequest) int64 { return row.IssueID })
+	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, all.localIDs(), func(row *models.PullRequest) int64 { return row.IssueID })
 }
 
 type measuredPull struct {

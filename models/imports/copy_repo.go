@@ -16,10 +16,10 @@ func (r *run) makeRepo(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	earlier, err := findEarlier(ctx, r.tx, r.owner, r.row, r.entry, name)
+	earlier, err := findEarlier(ctx, r.db(), r.owner, r.row, r.entry, name)
 	if models.Is(err, models.CodeConflict) {
 		r.entry.State, r.entry.Reason = Skipped, err.Error()
-		return nil
+		return r.commit(ctx, func(context.Context) error { return nil })
 	}
 	if err != nil {
 		return err
@@ -30,7 +30,12 @@ func (r *run) makeRepo(ctx context.Context) error {
 	if r.entry.Progress.Highest, err = r.highestNumber(ctx); err != nil {
 		return err
 	}
-	r.wrote, r.entry.RepoID = true, earlier
+	return r.commit(ctx, func(ctx context.Context) error { return r.storeRepo(ctx, name, earlier) })
+}
+
+// storeRepo creates the repository unless an earlier import has, and brings its settings up to date.
+func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err error) {
+	r.entry.RepoID = earlier
 	if earlier == 0 {
 		made, err := r.repos.CreateForImport(ctx, r.tx, r.owner, repos.NewRepo{Name: name, Public: r.entry.Source.Public()}, r.row.FromGitHub())
 		if err != nil {
@@ -61,33 +66,33 @@ func (r *run) makeRepo(ctx context.Context) error {
 func (r *run) localName(ctx context.Context, name string) (_ string, err error) {
 	for taken := slices.Contains(models.ReservedRepoNames(), strings.ToLower(name)); taken && err == nil; {
 		name += "-repo"
-		taken, err = r.tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND name = ?", r.ImportID, name).Exists(ctx)
+		taken, err = r.db().NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND name = ?", r.ImportID, name).Exists(ctx)
 	}
 	return name, err
 }
 
 // findEarlier returns the repository that an earlier import made of the entry's source, or 0 if a new one is needed.
 // A conflict says why the entry is to be skipped. An import that never finished goes on, even without a sync.
-func findEarlier(ctx context.Context, tx *models.Tx, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
+func findEarlier(ctx context.Context, db models.Querier, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
 	type candidate struct {
 		ID                           int64
 		Name                         string
 		Same, Complete, ArchivedHere bool
 	}
-	found, err := models.Prepared[candidate](ctx, tx, `
+	found, err := models.Prepared[candidate](ctx, db, `
 		SELECT r.id, r.name, coalesce(origin = $3, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
 			SELECT FROM imported_items WHERE repo_id = r.id AND kind = $5 AND marks->>'archived' = $6) AS archived_here
 		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL
 		AND (r.name = $2 OR $4 AND origin = $3) ORDER BY same DESC LIMIT 1`,
 		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
 	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
-		err = checkNotGone(ctx, tx, row, entry)
+		err = checkNotGone(ctx, db, row, entry)
 	}
 	if err != nil || len(found) == 0 {
 		return 0, err
 	}
 	earlier := found[0]
-	repo, err := access.RepoByID(ctx, tx, owner.Actor, earlier.ID)
+	repo, err := access.RepoByID(ctx, db, owner.Actor, earlier.ID)
 	switch {
 	case err != nil && !models.Is(err, models.CodeNotFound):
 		return 0, err
@@ -103,8 +108,8 @@ func findEarlier(ctx context.Context, tx *models.Tx, owner access.Owner, row *Im
 
 // checkNotGone refuses to copy anew what has left the organization since its import. A copy would take the name
 // that leads to a transferred repository, or that a deleted one needs to be restored.
-func checkNotGone(ctx context.Context, tx *models.Tx, row *Import, entry *Entry) error {
-	transferred, err := models.Prepared[bool](ctx, tx, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
+func checkNotGone(ctx context.Context, db models.Querier, row *Import, entry *Entry) error {
+	transferred, err := models.Prepared[bool](ctx, db, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
 		FROM imported_repos WHERE org_id = $1 AND origin = $2`, row.OrgID, entry.Origin)
 	switch {
 	case slices.Contains(transferred, true):

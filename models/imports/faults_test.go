@@ -102,11 +102,12 @@ func TestBadGatewaysAreTriedAgainAndOneFailureStopsNoOther(t *testing.T) {
 	badGateway := func(response http.ResponseWriter) { http.Error(response, "<html>", http.StatusBadGateway) }
 	w.failing("/api/issues/comments", 100, badGateway)
 	started := w.start(false)
+	for retry := range 5 {
+		const scheduled = "domain_events WHERE state = 'pending' AND (payload->>'retries')::int = ?0"
+		w.stepUntil(func() bool { return w.Count(scheduled, retry+1) == 1 })
+		fixture.Equal(t, w.Count(scheduled+" AND run_at - ?1 * interval '1 second' BETWEEN created_at AND now()", retry+1, 1<<retry), 1)
+	}
 	w.says(w.finish(started, "1 imported, 1 failed")["api"].Reason, "502 Bad Gateway")
-	// Each wait counts from a moment within its step, which ends before the next one begins.
-	fixture.Equal(t, w.lines(`SELECT concat(wait, ' ', offer_at - wait * interval '1 second' BETWEEN created_at AND ended) FROM (
-		SELECT id, offer_at, created_at, coalesce(lead(created_at) OVER (ORDER BY id), now()) AS ended, 1 << (row_number() OVER (ORDER BY id))::int - 1 AS wait
-		FROM domain_events WHERE payload->'retries' IS NOT NULL) retry ORDER BY id`), "1 t|2 t|4 t|8 t|16 t")
 
 	left := w.failing("/git-upload-pack", 2, badGateway)
 	fixture.Refused(t, w.Imports.Retry(t.Context(), w.org, started.ID, ""), models.CodeInvalid, "Give it again")

@@ -32,7 +32,8 @@ type run struct {
 	*Service
 	task
 
-	tx    *models.Tx
+	job   *events.Job
+	tx    *models.Tx // nil outside inTx, since git and GitHub are never waited for in a transaction
 	row   *Import
 	owner access.Owner
 	token string
@@ -40,7 +41,7 @@ type run struct {
 
 	entry *Entry
 	repo  access.Repo
-	wrote bool // so the transaction holds locks, and must end before anything slow
+	done  bool // the task's results are committed
 
 	issuePrefixes map[string]string // what issuesOf has answered
 }
@@ -64,47 +65,43 @@ func (t task) current(ctx context.Context, q models.Querier, lock string) (*Impo
 }
 
 // Work handles events.ImportStep. The import's row is locked only at the end, so that cancelling never waits for a clone.
-func (s *Service) Work(ctx context.Context, tx *models.Tx, event *events.Event) (err error) {
-	r := &run{Service: s, tx: tx}
-	if r.task, err = events.PayloadOf[task](event); err != nil {
+func (s *Service) Work(ctx context.Context, job *events.Job) (err error) {
+	r := &run{Service: s, job: job}
+	if r.task, err = events.PayloadOf[task](job.Event); err != nil {
 		return err
 	}
-	if r.row, err = r.current(ctx, tx, ""); r.row == nil {
+	if r.row, err = r.current(ctx, s.p.DB, ""); r.row == nil {
 		return err
 	}
-	if _, err := tx.ExecContext(ctx, `SAVEPOINT work`); err != nil {
-		return err
+	failure := r.work(ctx)
+	if errors.Is(failure, events.ErrLeaseLost) {
+		return failure
 	}
-	undo := func() error {
-		_, err := tx.ExecContext(ctx, `ROLLBACK TO work`)
-		return err
+	if failure != nil && !errors.Is(failure, errEnded) {
+		failure = r.inTx(ctx, job.Finish, func(ctx context.Context) error {
+			if err := r.lockImport(ctx); err != nil {
+				return err
+			}
+			return r.fail(ctx, failure)
+		})
 	}
-	failure := r.work(ctx, event)
-	if failure != nil {
-		if err := undo(); err != nil {
-			return err
-		}
+	if errors.Is(failure, errEnded) {
+		return nil
 	}
-	if r.row, err = r.current(ctx, tx, locked); r.row == nil {
-		return errors.Join(err, undo())
-	}
-	if failure != nil {
-		return r.fail(ctx, failure)
-	}
-	return r.goOn(ctx)
+	return failure
 }
 
-func (r *run) work(ctx context.Context, event *events.Event) (err error) {
+func (r *run) work(ctx context.Context) (err error) {
 	if err := r.authorize(ctx); err != nil {
 		return err
 	}
 	if r.EntryID != 0 {
-		if r.entry, err = models.PreparedOne[Entry](ctx, r.tx, `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
+		if r.entry, err = models.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
 			return err
 		}
 	}
 	switch {
-	case event.Attempts > maxRetries: // set aside, the event would leave the import running and its token stored
+	case r.job.Attempts > maxRetries: // set aside, the event would leave the import running and its token stored
 		return models.Conflict("It took too long, or something went wrong on the server, time after time.")
 	case r.entry == nil:
 		return r.discover(ctx)
@@ -114,12 +111,12 @@ func (r *run) work(ctx context.Context, event *events.Event) (err error) {
 
 // authorize refuses unless whoever started the import still could.
 func (r *run) authorize(ctx context.Context) error {
-	actor, err := access.AsUserID(ctx, r.tx, r.row.StarterID, models.ScopeAdmin)
+	actor, err := access.AsUserID(ctx, r.db(), r.row.StarterID, models.ScopeAdmin)
 	if err != nil {
 		return err
 	}
 	if r.owner = (access.Owner{User: actor.User, Actor: actor}); r.row.OrgID != 0 {
-		org, err := access.OrgByID(ctx, r.tx, actor, r.row.OrgID)
+		org, err := access.OrgByID(ctx, r.db(), actor, r.row.OrgID)
 		if err == nil && r.row.FromGitHub() {
 			err = org.CheckManage()
 		}

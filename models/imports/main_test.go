@@ -48,7 +48,7 @@ func (w *world) start(sync bool) *imports.Import {
 // step handles the import's pending events, whether or not they are due.
 func (w *world) step() {
 	w.t.Helper()
-	fixture.OK(w.t, w.Handle(events.ImportStep, w.Imports.Work))
+	fixture.OK(w.t, w.HandleLong(events.ImportStep, w.Imports.Work))
 }
 
 // stepLanesAtOnce runs an import that never waits to its end, on several workers.
@@ -59,7 +59,7 @@ func (w *world) stepLanesAtOnce() {
 		var workers sync.WaitGroup
 		for _, id := range ids {
 			workers.Go(func() {
-				if err := w.Outbox.Handle(w.t.Context(), id, w.Imports.Work); err != nil {
+				if err := w.Outbox.HandleLong(w.t.Context(), id, w.Imports.Work); err != nil {
 					w.t.Error(err)
 				}
 			})

@@ -93,7 +93,7 @@ func key(id int64) string { return strconv.FormatInt(id, 10) }
 // loadItems returns an item for each key. Those that never came over are fresh.
 func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items, error) {
 	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
-	rows, err := models.Prepared[item](ctx, r.tx, `SELECT found.* FROM unnest($3::text[]) wanted,
+	rows, err := models.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest($3::text[]) wanted,
 		LATERAL (SELECT * FROM imported_items WHERE repo_id = $1 AND kind = $2 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
 	found := make(items, len(keys))
 	for _, key := range keys {

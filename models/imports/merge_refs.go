@@ -17,7 +17,7 @@ import (
 // mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
 	// Escaped, since the name of a ref need not be UTF-8.
-	keys, err := models.Prepared[string](ctx, r.tx, `SELECT key FROM imported_items WHERE repo_id = $1 AND kind = $2`, r.repo.ID, kindRef)
+	keys, err := models.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = $1 AND kind = $2`, r.repo.ID, kindRef)
 	if err != nil {
 		return err
 	}
@@ -76,7 +76,10 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	refreshes := models.Each(pulls, func(pull models.PullRequest) events.Event {
 		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
 	})
-	return errors.Join(r.saveItems(ctx, all), r.p.Outbox.Record(ctx, r.tx, refreshes...))
+	// The refs have moved, so this is stored even if the import is cancelled now.
+	return r.inTx(ctx, r.job.InTx, func(ctx context.Context) error {
+		return errors.Join(r.saveItems(ctx, all), r.p.Outbox.Record(ctx, r.tx, refreshes...))
+	})
 }
 
 // direction reports whether an update moves a branch forward, and whether it then does no harm to any work done here.
@@ -112,7 +115,7 @@ func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {
 
 // pullsMadeHere lists the open pull requests from or into the repository that were not imported.
 func (r *run) pullsMadeHere(ctx context.Context) ([]models.PullRequest, error) {
-	return models.Prepared[models.PullRequest](ctx, r.tx, `SELECT * FROM pull_requests WHERE open AND (base_repo_id = $1 OR head_repo_id = $1)
+	return models.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = $1 OR head_repo_id = $1)
 		AND issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = $1 AND kind = $2)`, r.repo.ID, kindIssue)
 }
 

@@ -35,18 +35,21 @@ func (r *run) discover(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, source := range found {
-		entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.api.Site(), source.ID), Name: source.Name, Source: source, State: Queued}
-		_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").Set("name = excluded.name, source = excluded.source").Exec(ctx)
-		if err != nil {
-			return err
+	return r.commit(ctx, func(ctx context.Context) error {
+		r.Page = next
+		for _, source := range found {
+			entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.api.Site(), source.ID), Name: source.Name, Source: source, State: Queued}
+			_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").Set("name = excluded.name, source = excluded.source").Exec(ctx)
+			if err != nil {
+				return err
+			}
 		}
-	}
-	r.Page = next
-	return nil
+		return nil
+	})
 }
 
 // A stage is one part of a repository's import. It runs again for as long as it leaves Progress.Page set.
+// It does what is slow first, and then calls commit if it has anything to store.
 type stage struct {
 	name   string // stored, and shown
 	needed bool
@@ -58,14 +61,14 @@ func (r *run) stages() []stage {
 	return []stage{
 		{"", true, r.makeRepo},
 		{"branches and tags", true, r.copyRefs},
-		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", r.storeLabels)},
-		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", r.storeMilestones)},
-		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.storePulls)},
-		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.storeIssues)},
+		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", committing(r, r.storeLabels))},
+		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", committing(r, r.storeMilestones))},
+		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.copyPulls)},
+		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.copyIssues)},
 		{"comments", found.Highest > 0, r.copyComments("/issues/comments?" + oldestFirst)},
 		{"review comments", found.Pulls > 0, r.copyComments("/pulls/comments?" + oldestFirst)},
 		{"LFS objects", found.Branches+found.Tags > 0, r.copyLFS},
-		{"statistics", true, r.finish},
+		{"statistics", true, func(ctx context.Context) error { return r.commit(ctx, r.finish) }},
 	}
 }
 
@@ -74,27 +77,37 @@ func (r *run) runStages(ctx context.Context) error {
 	if err := r.loadRepo(ctx); err != nil {
 		return err
 	}
-	progress := &r.entry.Progress
-	for r.entry.Reason = ""; !r.wrote && r.entry.State == Importing; r.Retries = 0 {
+	for r.entry.Reason = ""; ; r.Retries = 0 {
 		before := *r.entry
-		at := slices.IndexFunc(r.stages(), func(s stage) bool { return s.name == progress.Stage })
-		if err := r.stages()[at].run(ctx); err != nil {
+		if err := r.stages()[r.stageIndex()].run(ctx); err != nil {
 			*r.entry = before
 			return err
 		}
-		rest := r.stages()[at+1:]
-		if next := slices.IndexFunc(rest, func(s stage) bool { return s.needed }); next >= 0 && progress.Page == "" {
-			progress.Stage = rest[next].name
+		if r.done {
+			return nil
 		}
+		r.nextStage()
 	}
-	return nil
+}
+
+func (r *run) stageIndex() int {
+	return slices.IndexFunc(r.stages(), func(s stage) bool { return s.name == r.entry.Progress.Stage })
+}
+
+// nextStage moves the entry on, unless its stage has more pages.
+func (r *run) nextStage() {
+	rest := r.stages()[r.stageIndex()+1:]
+	next := slices.IndexFunc(rest, func(s stage) bool { return s.needed })
+	if next >= 0 && r.entry.Progress.Page == "" {
+		r.entry.Progress.Stage = rest[next].name
+	}
 }
 
 func (r *run) loadRepo(ctx context.Context) (err error) {
 	if r.entry.Progress.Stage == "" {
 		return nil
 	}
-	r.repo, err = access.RepoByID(ctx, r.tx, r.owner.Actor, r.entry.RepoID)
+	r.repo, err = access.RepoByID(ctx, r.db(), r.owner.Actor, r.entry.RepoID)
 	if models.Is(err, models.CodeNotFound) || err == nil && r.repo.OwnerID() != r.owner.ID() {
 		return models.NotFound("It was deleted or transferred here during the import.")
 	}
@@ -111,8 +124,14 @@ func paged[Item any](r *run, path string, store func(context.Context, []Item) er
 		if r.entry.Progress.Page = next; err != nil || len(items) == 0 {
 			return err
 		}
-		r.wrote = true
 		return store(ctx, items)
+	}
+}
+
+// committing runs store in the task's transaction.
+func committing[Item any](r *run, store func(context.Context, []Item) error) func(context.Context, []Item) error {
+	return func(ctx context.Context, items []Item) error {
+		return r.commit(ctx, func(ctx context.Context) error { return store(ctx, items) })
 	}
 }
 
@@ -132,7 +151,7 @@ func (r *run) apiPath(rest string) string {
 }
 
 func (r *run) finish(ctx context.Context) error {
-	r.entry.State, r.wrote = Imported, true
+	r.entry.State = Imported
 	_, err := r.tx.ExecContext(ctx, `UPDATE imported_repos SET complete = true WHERE repo_id = ?`, r.repo.ID)
 	if err != nil || r.repo.DefaultBranch == "" {
 		return err

@@ -28,7 +28,7 @@ func queue(t *testing.T, f *fixture.Forge, message mail.Message) {
 
 func putOff(t *testing.T, f *fixture.Forge) {
 	t.Helper()
-	err := f.Handle(events.MailQueued, f.Mail.Deliver)
+	err := f.HandleLong(events.MailQueued, f.Mail.Deliver)
 	if _, later := errors.AsType[*events.Later](err); !later {
 		t.Fatalf("got %v, want the mail put off", err)
 	}
@@ -103,10 +103,11 @@ func TestFolderHoldsOneFilePerMail(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "mail")
 	f := fixture.New(t, func(c *core.Config) { c.Mail.Folder = folder })
 	queue(t, f, mail.Message{To: ada, Subject: "Hello"})
-	crashAfterSending := func(ctx context.Context, tx *models.Tx, event *events.Event) error {
-		return errors.Join(f.Mail.Deliver(ctx, tx, event), errors.New("crash"))
+	crashAfterSending := func(ctx context.Context, job *events.Job) error {
+		f.Exec(`UPDATE domain_events SET lease_token = NULL, lease_until = NULL`)
+		return errors.Join(f.Mail.Deliver(ctx, job), errors.New("crash"))
 	}
-	fixture.Equal(t, f.Handle(events.MailQueued, crashAfterSending) != nil, true)
+	fixture.Equal(t, f.HandleLong(events.MailQueued, crashAfterSending) != nil, true)
 	f.SendMail()
 
 	files := fixture.Must(filepath.Glob(filepath.Join(folder, "*")))(t)

@@ -2,40 +2,68 @@ package notify
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/mail"
 )
 
 // SendMail handles events.NoticesDue. All is decided here, at the moment of sending: whether the
 // person may still read the thread and wants to hear of it, and whether the limits allow a mail.
 // So mail that an outage has kept waiting obeys them too.
-func (s *Service) SendMail(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	d, err := events.PayloadOf[delivery](event)
+func (s *Service) SendMail(ctx context.Context, job *events.Job) error {
+	d, err := events.PayloadOf[delivery](job.Event)
 	if err != nil {
 		return err
 	}
 	// One worker at a time writes to a person, so none can pass a limit while another is sending.
-	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(?, (? % 2147483647)::int)`, mailLocks, d.UserID); err != nil {
+	if err := job.Lock(ctx, fmt.Sprint("mail:", d.UserID)); err != nil {
 		return err
 	}
+	var ids []int64
+	var message *mail.Message
+	err = job.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+		if ids, err = s.dueNotices(ctx, tx, d); err != nil || len(ids) == 0 {
+			return err
+		}
+		message, err = s.compose(ctx, tx, d, ids, job.CreatedAt)
+		return err
+	})
+	if err != nil || len(ids) == 0 {
+		return err
+	}
+	if message != nil {
+		if err := s.p.Mail.Send(ctx, *message); err != nil {
+			return err
+		}
+	}
+	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := models.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = $1 AND notice_id = ANY ($2)`, d.UserID, ids)
+		if err != nil || message == nil {
+			return err
+		}
+		_, err = tx.ExecContext(ctx, `INSERT INTO sent_mail (user_id, thread_kind, thread_id) VALUES (?, nullif(?, '')::thread_kind, nullif(?, 0))`,
+			d.UserID, d.ThreadKind, d.ThreadID)
+		return err
+	})
+}
+
+// dueNotices returns the notices that go into this mail, or none if a limit holds them back.
+func (s *Service) dueNotices(ctx context.Context, tx *models.Tx, d delivery) ([]int64, error) {
 	ids, err := models.Prepared[int64](ctx, tx, `
 		SELECT notice_id FROM pending_mail WHERE user_id = $1 AND CASE WHEN $2::text = ''
 			THEN hold = 'summary' AND (due_at IS NULL OR due_at <= now())
 			ELSE hold <> 'summary' AND thread_kind::text = $2 AND thread_id = $3 END`, d.UserID, string(d.ThreadKind), d.ThreadID)
 	if err != nil || len(ids) == 0 {
-		return err
+		return nil, err
 	}
 	if held, err := s.holdBack(ctx, tx, d, ids); err != nil || held {
-		return err
+		return nil, err
 	}
-	if err := s.send(ctx, tx, d, ids, event.CreatedAt); err != nil {
-		return err
-	}
-	_, err = models.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = $1 AND notice_id = ANY ($2)`, d.UserID, ids)
-	return err
+	return ids, nil
 }
 
 // holdBack puts the notices off until a limit that has been reached allows a mail again.
@@ -52,22 +80,22 @@ func (s *Service) holdBack(ctx context.Context, tx *models.Tx, d delivery, ids [
 	return len(held) > 0, err
 }
 
-// send sends nothing if the person gets no mail, or none of the notices is still for them.
-func (s *Service) send(ctx context.Context, tx *models.Tx, d delivery, ids []int64, date time.Time) error {
+// compose returns nil if the person gets no mail, or none of the notices is still for them.
+func (s *Service) compose(ctx context.Context, tx *models.Tx, d delivery, ids []int64, date time.Time) (*mail.Message, error) {
 	reader, err := access.AsUserID(ctx, tx, d.UserID, models.ScopeRead)
 	if models.Is(err, models.CodeUnauthenticated) || models.Is(err, models.CodeForbidden) {
-		return nil
+		return nil, nil
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	mailbox, err := readMailbox(ctx, tx, d.UserID)
 	if err != nil || !mailbox.Verified || mailbox.Mode == MailNone {
-		return err
+		return nil, err
 	}
 	news, err := readNews(ctx, tx, d.UserID, ids)
 	if err != nil || len(news) == 0 {
-		return err
+		return nil, err
 	}
 	l := letter{Service: s, tx: tx, reader: reader, mailbox: mailbox, news: news}
 	compose := l.aboutThread
@@ -76,15 +104,10 @@ func (s *Service) send(ctx context.Context, tx *models.Tx, d delivery, ids []int
 	}
 	message, err := compose(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	message.To, message.ToName, message.Date = mailbox.Address, reader.User.Name, date
-	if err := s.p.Mail.Send(ctx, message); err != nil {
-		return err
-	}
-	_, err = tx.ExecContext(ctx, `INSERT INTO sent_mail (user_id, thread_kind, thread_id) VALUES (?, nullif(?, '')::thread_kind, nullif(?, 0))`,
-		d.UserID, d.ThreadKind, d.ThreadID)
-	return err
+	return &message, nil
 }
 
 // A piece of news is a notice that is still to be mailed, in the shape of an inbox row.

@@ -88,7 +88,7 @@ func TestTheHourlyCapHoldsWithTwoWorkers(t *testing.T) {
 	var workers errgroup.Group
 	workers.SetLimit(2)
 	for _, id := range ids {
-		workers.Go(func() error { return s.Outbox.Handle(s.ctx, id, s.Notify.SendMail) })
+		workers.Go(func() error { return s.Outbox.HandleLong(s.ctx, id, s.Notify.SendMail) })
 	}
 	fixture.OK(t, workers.Wait())
 	fixture.Equal(t, len(s.mails("bob")), 5)
@@ -133,14 +133,15 @@ func TestAnOutageLosesNoMailAndARefusalIsFinal(t *testing.T) {
 	s.fanOut()
 	fixture.OK(t, s.Notify.ReleaseMail(s.ctx))
 	s.smtp.Stop()
-	_, later := errors.AsType[*events.Later](s.Handle(events.NoticesDue, s.Notify.SendMail))
+	_, later := errors.AsType[*events.Later](s.HandleLong(events.NoticesDue, s.Notify.SendMail))
 	fixture.Equal(t, later, true)
 	s.smtp.Resume()
 
 	// This worker dies between the mail server's answer and its commit.
-	died := s.Handle(events.NoticesDue, func(ctx context.Context, tx *models.Tx, event *events.Event) error {
-		fixture.OK(t, s.Notify.SendMail(ctx, tx, event))
-		return errors.New("killed")
+	died := s.HandleLong(events.NoticesDue, func(ctx context.Context, job *events.Job) error {
+		s.Exec(`ALTER TABLE sent_mail ADD CONSTRAINT killed CHECK (false) NOT VALID`)
+		defer s.Exec(`ALTER TABLE sent_mail DROP CONSTRAINT killed`)
+		return s.Notify.SendMail(ctx, job)
 	})
 	has(t, died.Error(), "killed")
 	s.deliver()

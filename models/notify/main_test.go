@@ -91,7 +91,7 @@ func (s *site) deliver() {
 	s.t.Helper()
 	s.fanOut()
 	fixture.OK(s.t, s.Notify.ReleaseMail(s.ctx))
-	fixture.OK(s.t, s.Handle(events.NoticesDue, s.Notify.SendMail))
+	fixture.OK(s.t, s.HandleLong(events.NoticesDue, s.Notify.SendMail))
 	s.SendMail()
 }
 

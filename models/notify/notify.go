@@ -57,11 +57,8 @@ func ParseThread(kind string, id int64) (Thread, error) {
 	return Thread{}, models.NotFound("%.30q is no kind of thread. Use issue, pr, repo or org.", kind)
 }
 
-// The classes of this package's advisory locks.
-const (
-	inboxLocks = 0x6e6f7401
-	mailLocks  = 0x6e6f7402
-)
+// inboxLocks is the class of this package's advisory locks.
+const inboxLocks = 0x6e6f7401
 
 // Prune removes the record of mails that no limit counts any more, and counts that count nothing.
 func (s *Service) Prune(ctx context.Context) error {

@@ -116,7 +116,7 @@ func TestForkOutlivesItsParentAndGetsNoLaterCommits(t *testing.T) {
 	fixture.OK(t, f.Repos.Delete(t.Context(), parent, "acme/api"))
 	f.Exec(`UPDATE repos SET deleted_at = deleted_at - interval '31 days'`)
 	fixture.OK(t, f.Repos.Purge(t.Context()))
-	fixture.OK(t, f.Handle(events.RepoPurged, f.Repos.RemoveFiles))
+	fixture.OK(t, f.HandleLong(events.RepoPurged, f.Repos.RemoveFiles))
 	fixture.Equal(t, os.IsNotExist(fixture.Err(os.Stat(f.Git.Repo(parent.ID).Dir()))), true)
 	clone := gittest.At(t, t.TempDir())
 	clone.Git("clone", "--no-local", f.Git.Repo(f.As(bob, fork).ID).Dir(), ".")
@@ -134,7 +134,7 @@ func TestMeasureFindsLanguagesLicenceAndActivity(t *testing.T) {
 		"LICENSE": string(fixture.Must(os.ReadFile("../../LICENSE"))(t)),
 	})
 	fixture.OK(t, f.Handle(events.RepoCreated, f.Stats.Schedule))
-	fixture.OK(t, f.Handle(events.MeasureRepo, f.Stats.Measure))
+	fixture.OK(t, f.HandleLong(events.MeasureRepo, f.Stats.Measure))
 	repo = f.As(ada, repo)
 	fixture.Equal(t, fmt.Sprint(repo.Language, " ", repo.Licence, " ", repo.SizeBytes > 0), "Go MIT true")
 	fixture.Equal(t, fmt.Sprint(fixture.Must(f.Stats.Languages(t.Context(), repo))(t)), "[{Go 30} {TypeScript 20} {C 10} {Shell 1}]")

@@ -84,7 +84,7 @@ func (w *world) compose() {
 				fixture.OK(w.t, w.Handle(kind, w.Webhooks.Notice))
 			}
 		}
-		fixture.OK(w.t, w.Handle(events.ComposeWebhooks, w.Webhooks.Compose))
+		fixture.OK(w.t, w.HandleLong(events.ComposeWebhooks, w.Webhooks.Compose))
 	}
 }
 

@@ -76,7 +76,7 @@ func (t *telling) review(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ids, err := models.Prepared[int64](ctx, t.tx, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
+	ids, err := models.Prepared[int64](ctx, t.p.DB, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
 	var text *models.Comment
 	if len(ids) > 0 {
 		text, err = t.commentThen(ctx, s, ids[0])
@@ -88,7 +88,7 @@ func (t *telling) review(ctx context.Context) error {
 }
 
 func (t *telling) sayReview(ctx context.Context, s *subject, id int64, text *models.Comment) error {
-	review, err := models.PreparedOne[pulls.Review](ctx, t.tx,
+	review, err := models.PreparedOne[pulls.Review](ctx, t.p.DB,
 		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = $1`, id)
 	if err != nil {
 		return err

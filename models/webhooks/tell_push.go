@@ -82,7 +82,7 @@ func (t *telling) branchesThen(ctx context.Context) (tips, error) {
 
 // unsettled returns what the pushes asked for that have no event yet, newest first.
 func (t *telling) unsettled(ctx context.Context) ([]git.Update, error) {
-	requested, err := models.Prepared[[]byte](ctx, t.tx, `SELECT requested FROM pushes WHERE repo_id = $1 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
+	requested, err := models.Prepared[[]byte](ctx, t.p.DB, `SELECT requested FROM pushes WHERE repo_id = $1 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -110,7 +110,8 @@ func (t *telling) push(ctx context.Context) error {
 	if end == len(push.Updates) {
 		return nil
 	}
-	return t.composeLater(ctx, t.tx, events.WebhookWork{EventID: t.event.ID, FirstRef: end})
+	t.rest = &events.WebhookWork{EventID: t.event.ID, FirstRef: end}
+	return nil
 }
 
 func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Update, before tips) (err error) {

@@ -19,7 +19,7 @@ import (
 const maxStatusBranches = 10
 
 func (t *telling) readRepo(ctx context.Context, id int64) (*models.Repo, error) {
-	return models.PreparedOne[models.Repo](ctx, t.tx, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
+	return models.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
 }
 
 // repoThen reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.

@@ -16,24 +16,24 @@ import (
 type telling struct {
 	*Service
 
-	tx       *models.Tx
 	work     events.WebhookWork
 	event    *events.Event
 	hooks    []*models.Webhook
 	repo     *models.Repo // as the event left it
 	envelope payload.Envelope
 	messages []message
+	rest     *events.WebhookWork // the refs of a large push that are left for another job
 }
 
 type message struct{ name, body string }
 
 // begin reads what all payloads share, if any hook still listens.
-func (s *Service) begin(ctx context.Context, tx *models.Tx, work events.WebhookWork) (t *telling, err error) {
-	t = &telling{Service: s, tx: tx, work: work}
-	if t.event, err = models.PreparedOne[events.Event](ctx, tx, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
+func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *telling, err error) {
+	t = &telling{Service: s, work: work}
+	if t.event, err = models.PreparedOne[events.Event](ctx, s.p.DB, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
 		return nil, err
 	}
-	if t.hooks, err = s.listeners(ctx, tx, t.event); err != nil || len(t.hooks) == 0 {
+	if t.hooks, err = s.listeners(ctx, s.p.DB, t.event); err != nil || len(t.hooks) == 0 {
 		return t, err
 	}
 	if t.repo, err = t.repoThen(ctx); err != nil {
@@ -54,7 +54,7 @@ func (s *Service) begin(ctx context.Context, tx *models.Tx, work events.WebhookW
 // since returns the events that meet a condition on $3 and came in a later transaction, newest first.
 // So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
 func (t *telling) since(ctx context.Context, condition string, id int64) ([]*events.Event, error) {
-	return models.Prepared[*events.Event](ctx, t.tx,
+	return models.Prepared[*events.Event](ctx, t.p.DB,
 		`SELECT * FROM domain_events WHERE id > $1 AND created_at <> $2 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
 }
 
@@ -90,7 +90,7 @@ func encode[Body any](body Body) (string, error) {
 
 // person is the ghost for a deleted account and for none, as when a deploy key acted.
 func (t *telling) person(ctx context.Context, id int64) (models.Person, error) {
-	found, err := models.Prepared[models.User](ctx, t.tx, `SELECT * FROM users WHERE id = $1`, id)
+	found, err := models.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = $1`, id)
 	if len(found) == 0 {
 		return models.Ghost(), err
 	}
@@ -103,5 +103,5 @@ func (t *telling) user(ctx context.Context, id int64) (payload.User, error) {
 }
 
 func (t *telling) org(ctx context.Context, id int64) (*models.Org, error) {
-	return models.PreparedOne[models.Org](ctx, t.tx, `SELECT * FROM orgs WHERE id = $1`, id)
+	return models.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = $1`, id)
 }

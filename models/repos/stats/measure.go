@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"time"
 
 	"forge/gitserver/git"
@@ -20,29 +21,32 @@ func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Eve
 }
 
 // Measure handles events.MeasureRepo.
-func (s *Service) Measure(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (s *Service) Measure(ctx context.Context, job *events.Job) error {
 	// One at a time per repository, or a slow measure of an older commit could be stored last.
-	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtextextended('measure', ?))`, event.RepoID); err != nil {
+	if err := job.Lock(ctx, fmt.Sprint("measure:", job.RepoID)); err != nil {
 		return err
 	}
-	repo, stats := &models.Repo{ID: event.RepoID}, &row{RepoID: event.RepoID, Languages: []Language{}}
+	db, repo, stats := s.p.DB, &models.Repo{ID: job.RepoID}, &row{RepoID: job.RepoID, Languages: []Language{}}
 	var started time.Time
-	err := errors.Join(tx.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(tx.NewSelect().Model(stats).WherePK().Scan(ctx)))
-	if err != nil || stats.MeasuredAt.After(event.CreatedAt) {
+	err := errors.Join(db.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(db.NewSelect().Model(stats).WherePK().Scan(ctx)))
+	if err != nil || stats.MeasuredAt.After(job.CreatedAt) {
 		return err
 	}
-	if err := tx.NewSelect().Model(repo).WherePK().Scan(ctx); err != nil || repo.DefaultBranch == "" {
+	if err := db.NewSelect().Model(repo).WherePK().Scan(ctx); err != nil || repo.DefaultBranch == "" {
 		return ignoreMissing(err)
 	}
 	stats.MeasuredAt = started
 	if err := s.read(ctx, repo, stats); err != nil {
 		return err
 	}
-	if _, err := tx.NewUpdate().Model(repo).Column("size_bytes", "language", "licence").WherePK().Exec(ctx); err != nil {
+	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+		exists, err := models.Changed(tx.NewUpdate().Model(repo).Column("size_bytes", "language", "licence").WherePK().Exec(ctx))
+		if err != nil || !exists {
+			return err
+		}
+		_, err = tx.NewInsert().Model(stats).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
 		return err
-	}
-	_, err = tx.NewInsert().Model(stats).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
-	return err
+	})
 }
 
 func (s *Service) read(ctx context.Context, repo *models.Repo, stats *row) (err error) {

@@ -1,0 +1,77 @@
+package imports
+
+import (
+	"context"
+	"errors"
+
+	"forge/models"
+)
+
+var (
+	errEnded    = errors.New("the import has ended or started over")
+	errRollBack = errors.New("the step failed")
+)
+
+// db returns the transaction if one is open, and otherwise the pool.
+func (r *run) db() models.Querier {
+	if r.tx != nil {
+		return r.tx
+	}
+	return r.p.DB
+}
+
+// commit ends the task. It stores what write does together with the entry's progress and the next task.
+func (r *run) commit(ctx context.Context, write func(context.Context) error) error {
+	current := r.task
+	err := r.inTx(ctx, r.job.Finish, func(ctx context.Context) error {
+		if err := write(ctx); err != nil {
+			return err
+		}
+		if r.entry != nil {
+			r.nextStage()
+		}
+		if err := r.lockImport(ctx); err != nil {
+			return err
+		}
+		return r.goOn(ctx)
+	})
+	if err != nil {
+		r.task = current
+	}
+	r.done = err == nil
+	return err
+}
+
+// transaction is Job.Finish or Job.InTx.
+type transaction func(context.Context, func(context.Context, *models.Tx) error) error
+
+// inTx runs write with r.tx set. The error of write is kept from the transaction, which would run it
+// again after a deadlock although it has changed the run. The whole task is tried again instead.
+func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Context) error) error {
+	defer func() { r.tx = nil }()
+	var failure error
+	err := begin(ctx, func(ctx context.Context, tx *models.Tx) error {
+		r.tx = tx
+		if failure = write(ctx); failure != nil {
+			return errRollBack
+		}
+		return nil
+	})
+	if failure != nil {
+		return failure
+	}
+	return err
+}
+
+// lockImport reads the import's row anew and locks it, or returns errEnded.
+func (r *run) lockImport(ctx context.Context) error {
+	row, err := r.current(ctx, r.tx, locked)
+	if err != nil {
+		return err
+	}
+	if row == nil {
+		return errEnded
+	}
+	r.row = row
+	return nil
+}
