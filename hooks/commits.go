@@ -49,9 +49,19 @@ func (s *Service) arrivalsOf(ctx context.Context, push settlement) (arrivals, er
 
 // link reads the commits' messages and does to issues what they say.
 func (s *Service) link(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, found arrivals) (outcomes []issues.Outcome, err error) {
+	err = s.eachBatch(ctx, repo.ID, found, 0, func(batch []issues.Commit, _ int) error {
+		more, err := s.core.Issues.LinkCommits(ctx, tx, repo, pushedAt, batch)
+		outcomes = append(outcomes, more...)
+		return err
+	})
+	return outcomes, err
+}
+
+// eachBatch skips the first read commits, and calls each with those of the rest that have references and the number read so far.
+func (s *Service) eachBatch(ctx context.Context, repoID int64, found arrivals, read int, each func([]issues.Commit, int) error) error {
 	var batch []issues.Commit
-	var read, size int
-	err = s.core.Git.Repo(repo.ID).Commits(ctx, found.ids, func(commit *git.Commit) error {
+	var size int
+	return s.core.Git.Repo(repoID).Commits(ctx, found.ids[min(read, len(found.ids)):], func(commit *git.Commit) error {
 		read++
 		if len(s.core.Markup.CommitReferences(commit.Message)) > 0 {
 			size += len(commit.Message) + len(commit.Author.Name) + len(commit.Author.Email)
@@ -63,23 +73,22 @@ func (s *Service) link(ctx context.Context, tx *models.Tx, repo access.Repo, pus
 		if len(batch) == 0 || len(batch) < batchCommits && size < batchBytes && read < len(found.ids) {
 			return nil
 		}
-		more, err := s.core.Issues.LinkCommits(ctx, tx, repo, pushedAt, batch)
-		outcomes, batch, size = append(outcomes, more...), nil, 0
+		err := each(batch, read)
+		batch, size = nil, 0
 		return err
 	})
-	return outcomes, err
 }
 
 // ReadCommits is the job for a push that was too large to wait for, or that was settled late.
-func (s *Service) ReadCommits(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	details, err := events.PayloadOf[events.Push](event)
+func (s *Service) ReadCommits(ctx context.Context, job *events.Job) error {
+	details, err := events.PayloadOf[events.Push](job.Event)
 	if err != nil {
 		return err
 	}
 	push := settlement{record: &models.Push{ID: details.ID}, defaultBranch: details.DefaultBranch}
 	var repo access.Repo
-	if err = tx.NewSelect().Model(push.record).WherePK().Scan(ctx); err == nil {
-		repo, err = access.AsPushed(ctx, tx, push.record)
+	if err = s.core.DB.NewSelect().Model(push.record).WherePK().Scan(ctx); err == nil {
+		repo, err = access.AsPushed(ctx, s.core.DB, push.record)
 	}
 	if errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound) {
 		s.core.Log.InfoContext(ctx, "a push's commits were not read: its repository is gone", "push", details.ID, "reason", err)
@@ -95,9 +104,22 @@ func (s *Service) ReadCommits(ctx context.Context, tx *models.Tx, event *events.
 	if err != nil {
 		return err
 	}
-	if _, err := s.link(ctx, tx, repo, push.record.CreatedAt, found); err != nil {
+	// Each batch commits with the position after it, so an attempt after a crash links no commit twice.
+	err = s.eachBatch(ctx, repo.ID, found, details.CommitsRead, func(batch []issues.Commit, read int) error {
+		return job.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+			if _, err := s.core.Issues.LinkCommits(ctx, tx, repo, push.record.CreatedAt, batch); err != nil {
+				return err
+			}
+			details.CommitsRead = read
+			_, err := tx.NewUpdate().Model(new(events.With(*job.Event, details))).Column("payload").WherePK().Exec(ctx)
+			return err
+		})
+	})
+	if err != nil {
 		return err
 	}
-	_, err = tx.NewUpdate().Model(push.record).WherePK().Set("known = '{}'").Exec(ctx)
-	return err
+	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.NewUpdate().Model(push.record).WherePK().Set("known = '{}'").Exec(ctx)
+		return err
+	})
 }

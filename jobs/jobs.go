@@ -27,46 +27,48 @@ type Config struct {
 type Runner struct {
 	Config
 
-	client   *asynq.Client
-	handlers map[events.Kind][]events.Handler
-	periodic []periodic
+	client       *asynq.Client
+	handlers     map[events.Kind][]events.Handler
+	longHandlers map[events.Kind]events.LongHandler
+	periodic     []periodic
 }
 
 // New returns a runner with every job registered.
 func New(config Config) *Runner {
 	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[events.Kind][]events.Handler{}}
+	r.longHandlers = map[events.Kind]events.LongHandler{}
 	services := config.Services
 
-	r.on(services.Mail.Deliver, events.MailQueued)
+	r.onLong(services.Mail.Deliver, events.MailQueued)
 	r.every("prune mail", time.Hour, services.Mail.Prune)
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
 	r.every("release sign-ups", time.Minute, services.Accounts.ReleaseSignUps)
-	r.on(services.Accounts.Purge, events.UserDeleted)
+	r.onLong(services.Accounts.Purge, events.UserDeleted)
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
-	r.on(services.Repos.RemoveFiles, events.RepoPurged)
+	r.onLong(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
-	r.on(services.Stats.Measure, events.MeasureRepo)
+	r.onLong(services.Stats.Measure, events.MeasureRepo)
 	packs := packing.New(services.Platform)
 	r.on(packs.Schedule, events.MeasureRepo)
-	r.on(packs.Repack, events.RepackRepo)
-	r.on(services.Imports.Work, events.ImportStep)
+	r.onLong(packs.Repack, events.RepackRepo)
+	r.onLong(services.Imports.Work, events.ImportStep)
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
 	r.every("release mail", time.Second, services.Notify.ReleaseMail)
-	r.on(services.Notify.SendMail, events.NoticesDue)
+	r.onLong(services.Notify.SendMail, events.NoticesDue)
 	r.every("prune notifications", time.Hour, services.Notify.Prune)
 
 	r.on(services.Webhooks.Notice, services.Webhooks.Sources()...)
-	r.on(services.Webhooks.Compose, events.ComposeWebhooks)
+	r.onLong(services.Webhooks.Compose, events.ComposeWebhooks)
 	r.every("prune deliveries", time.Hour, services.Webhooks.Prune)
 
 	pushes := hooks.New(services)
-	r.on(pushes.ReadCommits, events.ReadCommits)
-	r.on(services.Pulls.FollowPush, events.FollowPush)
-	r.on(services.Pulls.RefreshPull, events.RefreshPull)
+	r.onLong(pushes.ReadCommits, events.ReadCommits)
+	r.onLong(services.Pulls.FollowPush, events.FollowPush)
+	r.onLong(services.Pulls.RefreshPull, events.RefreshPull)
 	r.every("settle pushes", 3*time.Second, pushes.Sweep)
 	r.every("prune pushes", time.Hour, pushes.Prune)
 	return r

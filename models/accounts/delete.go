@@ -66,12 +66,16 @@ func (s *Service) erase(ctx context.Context, actor access.Actor) error {
 
 // Purge handles events.UserDeleted. The foreign keys remove what was the
 // person's alone, and leave what they wrote without an author, which shows as ghost.
-func (s *Service) Purge(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	if err := s.repos.PurgeOwned(ctx, tx, event.ActorID); err != nil {
+func (s *Service) Purge(ctx context.Context, job *events.Job) error {
+	err := job.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := s.repos.PurgeOwned(ctx, tx, job.ActorID); err != nil {
+			return err
+		}
+		_, err := tx.ExecContext(ctx, `DELETE FROM users WHERE id = ? AND deleted_at IS NOT NULL`, job.ActorID)
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	if _, err := tx.ExecContext(ctx, `DELETE FROM users WHERE id = ? AND deleted_at IS NOT NULL`, event.ActorID); err != nil {
-		return err
-	}
-	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("users/%d/", event.ActorID))
+	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("users/%d/", job.ActorID))
 }

@@ -145,10 +145,10 @@ func TestBackupIsOneMoment(t *testing.T) {
 	move(t, f, api, "main", bare.Commit("Last", start))
 	f.Exec(`UPDATE repos SET deleted_at = '2001-01-01' WHERE id = ?`, doomed.ID)
 	fixture.OK(t, f.Repos.Purge(ctx))
-	refused(t, f.Handle(events.RepoPurged, f.Repos.RemoveFiles), "a backup is being taken")
+	refused(t, f.HandleLong(events.RepoPurged, f.Repos.RemoveFiles), "a backup is being taken")
 	fixture.Equal(t, f.Count(`domain_events WHERE kind = ? AND attempts = 0 AND state = 'pending'`, events.RepoPurged), 1)
 	fixture.OK(t, errors.Join(os.Remove(pipe), held.Close(), <-done))
-	fixture.OK(t, f.Handle(events.RepoPurged, f.Repos.RemoveFiles))
+	fixture.OK(t, f.HandleLong(events.RepoPurged, f.Repos.RemoveFiles))
 	fixture.Equal(t, fixture.Must(os.Stat(file))(t).Mode(), 0o600)
 	fixture.Equal(t, len(fixture.Must(os.ReadDir(filepath.Dir(file)))(t)), 1)
 

@@ -33,11 +33,12 @@ func (d *Doctor) eventRules() []rule {
 			fix: func(ctx context.Context) error { return d.Outbox.RetrySetAside(ctx, d.Admin) },
 		},
 		{
-			// A worker locks the event that it handles, so a queue with a locked one is slow rather than stuck.
+			// A worker locks or leases the event that it handles, so a queue with such an event is slow rather than stuck.
 			find: twice(d.selecting(`
 				WITH due AS (SELECT id, queue, run_at FROM domain_events WHERE state = 'pending' AND run_at <= now()),
 				late AS (SELECT queue, min(run_at) AS since FROM due GROUP BY queue HAVING min(run_at) < now() - interval '10 minutes'),
-				idle AS (SELECT id FROM domain_events WHERE state = 'pending' AND queue IN (SELECT queue FROM late) FOR KEY SHARE SKIP LOCKED)
+				idle AS (SELECT id FROM domain_events WHERE state = 'pending' AND queue IN (SELECT queue FROM late)
+					AND (lease_until IS NULL OR lease_until < now()) FOR KEY SHARE SKIP LOCKED)
 				SELECT format('Events have waited on the queue %s since %s UTC, and no worker is at them.', queue, to_char(since, 'YYYY-MM-DD HH24:MI'))
 				FROM late WHERE queue NOT IN (SELECT queue FROM due WHERE id NOT IN (SELECT id FROM idle))`)),
 			advice: "Start forge serve with the role worker, and see that it reaches Redis.",

@@ -73,11 +73,12 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	} else if err != nil {
 		return gitRefusal(err)
 	}
-	r.wrote = true
 	if err := r.mergeRefs(ctx, write, here, there); err != nil {
 		return err
 	}
-	return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted) > 0)
+	return r.commit(ctx, func(ctx context.Context) error {
+		return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted) > 0)
+	})
 }
 
 func (r *run) tooLarge(what string) error {

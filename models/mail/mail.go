@@ -81,8 +81,8 @@ func (m *Mailer) Queue(ctx context.Context, tx *models.Tx, messages ...Message) 
 }
 
 // Deliver is the handler of what Queue records.
-func (m *Mailer) Deliver(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	payload, err := events.PayloadOf[events.SealedMail](event)
+func (m *Mailer) Deliver(ctx context.Context, job *events.Job) error {
+	payload, err := events.PayloadOf[events.SealedMail](job.Event)
 	if err != nil {
 		return err
 	}
@@ -94,10 +94,13 @@ func (m *Mailer) Deliver(ctx context.Context, tx *models.Tx, event *events.Event
 	if err := json.Unmarshal(plain, &message); err != nil {
 		return err
 	}
-	if _, err := tx.NewUpdate().Model(event).WherePK().Set("payload = '{}'").Exec(ctx); err != nil {
+	if err := m.Send(ctx, message); err != nil {
 		return err
 	}
-	return m.Send(ctx, message)
+	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.NewUpdate().Model(job.Event).WherePK().Set("payload = '{}'").Exec(ctx)
+		return err
+	})
 }
 
 // Send sends at once, for a handler on the Mail queue, which returns its error as it is: an

@@ -234,7 +234,7 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 
 	purged := new(events.Event)
 	fixture.OK(t, a.DB.NewSelect().Model(purged).Where("kind = ?", events.RepoPurged).Scan(t.Context()))
-	fixture.OK(t, a.Outbox.Handle(t.Context(), purged.ID, a.Repos.RemoveFiles))
+	fixture.OK(t, a.Outbox.HandleLong(t.Context(), purged.ID, a.Repos.RemoveFiles))
 	fixture.Equal(t, os.IsNotExist(fixture.Err(os.Stat(a.Git.Repo(own.ID).Dir()))), true)
 }
 

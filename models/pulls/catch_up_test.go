@@ -13,7 +13,7 @@ import (
 
 func (w *world) refreshAll() {
 	w.t.Helper()
-	fixture.OK(w.t, w.Handle(events.RefreshPull, w.Pulls.RefreshPull))
+	fixture.OK(w.t, w.HandleLong(events.RefreshPull, w.Pulls.RefreshPull))
 }
 
 // stack pushes a branch with one commit on top of the one that is checked out.

@@ -9,12 +9,12 @@ import (
 )
 
 // FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
-func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Event) error {
-	push, err := events.PayloadOf[events.Push](event)
+func (s *Service) FollowPush(ctx context.Context, job *events.Job) error {
+	push, err := events.PayloadOf[events.Push](job.Event)
 	if err != nil {
 		return err
 	}
-	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: event.RepoID, PusherID: event.ActorID, DeployKeyID: push.DeployKeyID})
+	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: job.RepoID, PusherID: job.ActorID, DeployKeyID: push.DeployKeyID})
 	if models.Is(err, models.CodeNotFound) {
 		return nil
 	}
@@ -25,16 +25,16 @@ func (s *Service) FollowPush(ctx context.Context, _ *models.Tx, event *events.Ev
 }
 
 // RefreshPull handles events.RefreshPull.
-func (s *Service) RefreshPull(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	numbers, err := models.Prepared[int64](ctx, tx, `SELECT number FROM issues WHERE id = $1`, event.IssueID)
+func (s *Service) RefreshPull(ctx context.Context, job *events.Job) error {
+	numbers, err := models.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = $1`, job.IssueID)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
-	why, err := events.PayloadOf[events.Refresh](event)
+	why, err := events.PayloadOf[events.Refresh](job.Event)
 	if err != nil {
 		return err
 	}
-	repo, err := s.handle(ctx, event.RepoID, access.Actor{})
+	repo, err := s.handle(ctx, job.RepoID, access.Actor{})
 	if err != nil || repo.Repo == nil || repo.Archived() {
 		return err
 	}

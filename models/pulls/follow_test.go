@@ -30,7 +30,7 @@ func (w *world) fork() access.Repo {
 func (w *world) followAgain() {
 	w.t.Helper()
 	w.Exec(`UPDATE domain_events SET state = 'pending' WHERE kind = ?`, events.FollowPush)
-	fixture.OK(w.t, w.Handle(events.FollowPush, w.Pulls.FollowPush))
+	fixture.OK(w.t, w.HandleLong(events.FollowPush, w.Pulls.FollowPush))
 }
 
 func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
@@ -118,7 +118,7 @@ func TestOnePullRequestIsOpenForAHeadAndABase(t *testing.T) {
 	head := w.commit("While it was closed")
 	w.push(w.bob, "fix")
 	fixture.Must(w.Issues.Reopen(ctx, w.bob, []int64{first}, issues.NewComment{}))(t)
-	fixture.OK(t, w.Handle(events.RefreshPull, w.Pulls.RefreshPull))
+	fixture.OK(t, w.HandleLong(events.RefreshPull, w.Pulls.RefreshPull))
 	fixture.Equal(t, w.get(first).HeadID, head)
 	fixture.Equal(t, w.get(2).HeadID == head, false)
 }

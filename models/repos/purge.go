@@ -42,14 +42,14 @@ func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, ar
 }
 
 // RemoveFiles handles events.RepoPurged.
-func (s *Service) RemoveFiles(ctx context.Context, _ *models.Tx, event *events.Event) error {
+func (s *Service) RemoveFiles(ctx context.Context, job *events.Job) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
 		return err
 	}
 	defer end()
-	if err := s.p.Git.Repo(event.RepoID).Remove(); err != nil {
+	if err := s.p.Git.Repo(job.RepoID).Remove(); err != nil {
 		return err
 	}
-	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", event.RepoID))
+	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", job.RepoID))
 }

@@ -32,8 +32,8 @@ func (s *Service) composeLater(ctx context.Context, tx *models.Tx, work events.W
 // listeners returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
 // An organization hears nothing of its fork of someone else's private repository, which not all of its owners may read.
 // Nor does a person's own fork tell of anything while it is closed to them.
-func (s *Service) listeners(ctx context.Context, tx *models.Tx, event *events.Event) ([]*models.Webhook, error) {
-	return models.Prepared[*models.Webhook](ctx, tx, `
+func (s *Service) listeners(ctx context.Context, db models.Querier, event *events.Event) ([]*models.Webhook, error) {
+	return models.Prepared[*models.Webhook](ctx, db, `
 		SELECT id, events FROM webhooks WHERE (repo_id = $1 OR org_id = $2) AND active AND created_at <= $3 AND ('*' = ANY (events) OR events && $4)
 			AND (org_id IS NULL OR NOT EXISTS (
 				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = $1 AND guard.private AND guard.owner_id <> $2))
@@ -42,12 +42,12 @@ func (s *Service) listeners(ctx context.Context, tx *models.Tx, event *events.Ev
 }
 
 // Compose handles events.ComposeWebhooks: it writes the payloads, and queues a delivery of each for every hook that wants it.
-func (s *Service) Compose(ctx context.Context, tx *models.Tx, job *events.Event) error {
-	work, err := events.PayloadOf[events.WebhookWork](job)
+func (s *Service) Compose(ctx context.Context, job *events.Job) error {
+	work, err := events.PayloadOf[events.WebhookWork](job.Event)
 	if err != nil {
 		return err
 	}
-	t, err := s.begin(ctx, tx, work)
+	t, err := s.begin(ctx, work)
 	if err == nil && len(t.hooks) > 0 {
 		err = s.routes[t.event.Kind].tell(t, ctx)
 	}
@@ -57,15 +57,19 @@ func (s *Service) Compose(ctx context.Context, tx *models.Tx, job *events.Event)
 	if err != nil {
 		return err
 	}
-	// Only now, since payloads are read through the pool, which must not wait behind this transaction's locks.
-	return t.store(ctx)
+	return job.Finish(ctx, t.store)
 }
 
 // store queues the messages. One for a hook that was deleted or switched off meanwhile is dropped.
-func (t *telling) store(ctx context.Context) error {
+func (t *telling) store(ctx context.Context, tx *models.Tx) error {
+	if t.rest != nil {
+		if err := t.composeLater(ctx, tx, *t.rest); err != nil {
+			return err
+		}
+	}
 	topics := []events.Topic{dueTopic}
 	for _, message := range t.messages {
-		reached, err := models.Prepared[int64](ctx, t.tx, `
+		reached, err := models.Prepared[int64](ctx, tx, `
 			INSERT INTO webhook_deliveries (hook_id, event, action, repo_id, payload, due_at)
 			SELECT id, $2, $3, $4, $5, least($6, now()) FROM webhooks WHERE id = ANY ($1) AND active ORDER BY id FOR KEY SHARE RETURNING hook_id`,
 			t.wanting(message.name), message.name, t.envelope.Action, t.event.RepoID, message.body, t.event.CreatedAt)
@@ -77,7 +81,7 @@ func (t *telling) store(ctx context.Context) error {
 		}
 	}
 	if slices.Sort(topics); len(topics) > 1 {
-		t.p.Live.Signal(t.tx, slices.Compact(topics)...)
+		t.p.Live.Signal(tx, slices.Compact(topics)...)
 	}
 	return nil
 }

@@ -41,17 +41,17 @@ func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Eve
 }
 
 // Repack handles events.RepackRepo.
-func (s *Service) Repack(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	folder := s.p.Git.Repo(event.RepoID)
+func (s *Service) Repack(ctx context.Context, job *events.Job) error {
+	folder := s.p.Git.Repo(job.RepoID)
 	if !folder.WorthRepacking() {
 		return nil
 	}
 	if !s.working.TryLock() {
-		return later(event, errAnotherRepack)
+		return later(job.Event, errAnotherRepack)
 	}
 	defer s.working.Unlock()
 	if err := folder.Repack(ctx); errors.Is(err, git.ErrRepackHeld) {
-		return later(event, err)
+		return later(job.Event, err)
 	} else if err != nil {
 		return err
 	}
@@ -59,8 +59,10 @@ func (s *Service) Repack(ctx context.Context, tx *models.Tx, event *events.Event
 	if err != nil {
 		return err
 	}
-	_, err = tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ? WHERE id = ?`, size, event.RepoID)
-	return err
+	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ? WHERE id = ?`, size, job.RepoID)
+		return err
+	})
 }
 
 // later spreads out the many repacks of an import, the more widely the longer they have waited.

@@ -29,15 +29,15 @@ func TestOneRepackFollowsWhatIsWorthIt(t *testing.T) {
 	fixture.Equal(t, fmt.Sprint(push("small", 3), push("large", 200), push("larger", 400)), "0 1 1")
 
 	release := fixture.Must(folder.TakeTurn(t.Context(), "repack"))(t)
-	if later, ok := errors.AsType[*events.Later](f.Handle(events.RepackRepo, s.Repack)); !ok || !later.Routine {
+	if later, ok := errors.AsType[*events.Later](f.HandleLong(events.RepackRepo, s.Repack)); !ok || !later.Routine {
 		t.Fatal("a repack did not give way to the holder of its turn")
 	}
 	release()
-	fixture.OK(t, f.Handle(events.RepackRepo, s.Repack))
+	fixture.OK(t, f.HandleLong(events.RepackRepo, s.Repack))
 	fixture.Equal(t, f.Count("repos WHERE size_bytes = ?", fixture.Must(folder.DiskSize())(t)), 1)
 	fixture.Equal(t, push("last", 1), 0)
 
 	fixture.Equal(t, push("gone", 900), 1)
 	fixture.OK(t, folder.Remove())
-	fixture.OK(t, f.Handle(events.RepackRepo, s.Repack))
+	fixture.OK(t, f.HandleLong(events.RepackRepo, s.Repack))
 }
