@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
@@ -16,8 +17,10 @@ const (
 	dueTopic  events.Topic = "deliveries"
 	lookEvery              = time.Second
 
-	// A node has this many requests under way at most, and few of them to one receiver, however many hooks name it.
+	// A node has maxSending requests under way at most. Webhooks whose receiver gave no answer the last
+	// time may take half of those. The webhooks of one repository or organization send few to one receiver.
 	maxSending  = 256
+	maxSilent   = maxSending / 2
 	perReceiver = 8
 
 	// claimMargin is how long a claim outlasts the timeout of its request.
@@ -37,23 +40,23 @@ func (s *Service) Send(ctx context.Context) {
 	requests, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
 	var running sync.WaitGroup
-	busy, finished := receivers{}, make(chan string, maxSending)
+	busy, finished := requestCounts{byRoute: map[string]int{}}, make(chan *models.Webhook, maxSending)
 	for ctx.Err() == nil {
-		for busy.total() < maxSending && len(finished) == 0 {
-			hook, err := s.claim(ctx, busy.full())
+		for busy.total < maxSending && len(finished) == 0 {
+			hook, err := s.claim(ctx, busy.fullRoutes(), busy.silent < maxSilent)
 			if err != nil {
 				s.logFailure(ctx, err)
 				break
 			}
-			busy[hook.Receiver]++
+			busy.add(hook, +1)
 			running.Go(func() {
 				s.logFailure(requests, s.sendNext(requests, hook))
-				finished <- hook.Receiver
+				finished <- hook
 			})
 		}
 		select {
-		case receiver := <-finished:
-			busy.release(receiver)
+		case hook := <-finished:
+			busy.add(hook, -1)
 		case <-signals.Ready():
 			signals.Take()
 		case <-ticker.C:
@@ -64,30 +67,36 @@ func (s *Service) Send(ctx context.Context) {
 	running.Wait()
 }
 
-// receivers counts the requests under way to each.
-type receivers map[string]int
-
-func (r receivers) total() (sum int) {
-	for _, count := range r {
-		sum += count
-	}
-	return sum
+// requestCounts counts the requests under way.
+type requestCounts struct {
+	total   int
+	silent  int            // to receivers that gave no answer the last time
+	byRoute map[string]int // by the webhook's repository or organization, and its receiver
 }
 
-func (r receivers) full() []string {
-	names := []string{}
-	for name, count := range r {
+// routeSQL is the key of requestCounts.byRoute for a row of webhooks.
+const routeSQL = `concat_ws(' ', coalesce(repo_id, 0), coalesce(org_id, 0), receiver)`
+
+func (c *requestCounts) add(hook *models.Webhook, change int) {
+	c.total += change
+	if hook.LastStatus != "" && hook.LastCode == 0 {
+		c.silent += change
+	}
+	route := fmt.Sprintf("%d %d %s", hook.RepoID, hook.OrgID, hook.Receiver)
+	c.byRoute[route] += change
+	if c.byRoute[route] == 0 {
+		delete(c.byRoute, route)
+	}
+}
+
+func (c *requestCounts) fullRoutes() []string {
+	full := []string{}
+	for route, count := range c.byRoute {
 		if count >= perReceiver {
-			names = append(names, name)
+			full = append(full, route)
 		}
 	}
-	return names
-}
-
-func (r receivers) release(name string) {
-	if r[name]--; r[name] == 0 {
-		delete(r, name)
-	}
+	return full
 }
 
 func (s *Service) logFailure(ctx context.Context, err error) {
@@ -97,13 +106,13 @@ func (s *Service) logFailure(ctx context.Context, err error) {
 }
 
 // claim takes the hook with something due whose last turn is longest ago. If this node dies, the claim runs out.
-func (s *Service) claim(ctx context.Context, except []string) (*models.Webhook, error) {
+func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bool) (*models.Webhook, error) {
 	return models.PreparedOne[models.Webhook](ctx, s.p.DB, `
 		UPDATE webhooks SET busy_until = now() + make_interval(secs => $2) WHERE id = (
-			SELECT id FROM webhooks h WHERE busy_until <= now() AND receiver <> ALL ($1)
+			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+routeSQL+` <> ALL ($1) AND ($3 OR last_status = '' OR last_code <> 0)
 				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
 			ORDER BY busy_until LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
-		RETURNING *`, except, (s.timeout() + claimMargin).Seconds())
+		RETURNING *`, exceptRoutes, (s.timeout() + claimMargin).Seconds(), silentToo)
 }
 
 // sendNext makes one attempt for a hook that is claimed, and gives the claim up.
