@@ -10,6 +10,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 )
 
 const refsRoute = "info/refs"
@@ -110,6 +111,9 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 	}
 	var err error
 	if exchange.In, err = streams.body(s.stallLimit()); err == nil {
+		err = admission.Admit(r.Context(), t.actor())
+	}
+	if err == nil {
 		err = s.serve(r.Context(), t, exchange)
 	}
 	began := streams.stop()

@@ -11,6 +11,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 	"forge/models/repos/lfs"
 )
 
@@ -68,16 +69,20 @@ func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route st
 }
 
 // authorizeLFS also returns when the request's credential expires, if it is a ticket.
-func (s *Server) authorizeLFS(r *http.Request, operation, path string) (target, time.Time, error) {
+func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target, expires time.Time, err error) {
 	command, err := lfsCommand(operation)
 	if err != nil {
 		return target{}, time.Time{}, err
 	}
 	if signed, ok := strings.CutPrefix(r.Header.Get("Authorization"), ticketScheme); ok {
-		return s.redeem(r.Context(), signed, command, path)
+		t, expires, err = s.redeem(r.Context(), signed, command, path)
+	} else {
+		t, err = s.authorizeHTTP(r, command, path, s.authorizeObjects)
 	}
-	t, err := s.authorizeHTTP(r, command, path, s.authorizeObjects)
-	return t, time.Time{}, err
+	if err != nil {
+		return t, expires, err
+	}
+	return t, expires, admission.Admit(r.Context(), t.actor())
 }
 
 // authorizeObjects is authorize that also finds the repository which the actor's own push is

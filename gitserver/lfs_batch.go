@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/repos/lfs"
 )
 
@@ -51,12 +52,19 @@ func newLFSAction(href, authorization string, expires time.Time) lfsAction {
 }
 
 func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) error {
-	request, err := s.readBatch(w, r)
+	request, err := s.receiveBatch(w, r)
 	if err != nil {
 		return err
 	}
 	t, expires, err := s.authorizeLFS(r, request.Operation, path)
 	if err != nil {
+		return err
+	}
+	if err := admission.Work(r.Context()); err != nil {
+		return err
+	}
+	// The answer repeats the credential for each object, and is copied as it is encoded.
+	if err := models.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
 		return err
 	}
 	uploading, find := request.Operation == lfsUpload, s.core.LFS.Held
@@ -88,12 +96,36 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 		href := fmt.Sprintf("%s/objects/%s?size=%d", s.lfsURL(t), object.OID, object.Size)
 		answer.Objects[i].Actions = map[string]lfsAction{request.Operation: newLFSAction(href, r.Header.Get("Authorization"), expires)}
 	}
+	admission.Pause(r.Context())
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.stallLimit()))
 	answerLFS(w, http.StatusOK, answer)
 	return nil
 }
 
-// maxBatch bounds the answer, which repeats the credential for each object. git-lfs asks for 100 at a time.
-const maxBatch = 1000
+const (
+	// maxBatch bounds the answer. git-lfs asks for 100 at a time, which takes less than usualBatchBytes.
+	maxBatch        = 1000
+	usualBatchBytes = 32 * models.KiB
+	// objectBytes is about what one object takes in the answer, without its credential.
+	objectBytes = 300
+)
+
+// receiveBatch reads the request, which must come before its authorization, since it names the operation.
+// An unusually large one is admitted first, for whoever its token names, or else as anonymous.
+func (s *Server) receiveBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
+	if 0 <= r.ContentLength && r.ContentLength <= usualBatchBytes {
+		return s.readBatch(w, r)
+	}
+	actor, _ := s.authenticate(r) // authorizeLFS reports a bad credential
+	if err := admission.Admit(r.Context(), actor); err != nil {
+		return request, err
+	}
+	err = admission.Receive(r.Context(), s.core.Limits.RequestBytes, func() (err error) {
+		request, err = s.readBatch(w, r)
+		return err
+	})
+	return request, err
+}
 
 func (s *Server) readBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
 	limit := s.core.Limits.RequestBytes

@@ -29,10 +29,10 @@ const packPatience = 45 * time.Second
 
 // Server is the service.
 type Server struct {
-	core  *core.Services
-	hooks *hooks.Service
-	gate  *gate
-	packs *packcache.Cache
+	core      *core.Services
+	hooks     *hooks.Service
+	transfers *transfers
+	packs     *packcache.Cache
 
 	timings metrics.Timings
 }
@@ -40,9 +40,9 @@ type Server struct {
 // New installs the hooks and returns the service.
 func New(services *core.Services) (*Server, error) {
 	s := &Server{
-		core:  services,
-		hooks: hooks.New(services),
-		gate:  newGate(services.Limits.GitProcesses, time.Duration(services.Limits.GitQueueSeconds)*time.Second),
+		core:      services,
+		hooks:     hooks.New(services),
+		transfers: newTransfers(),
 
 		timings: services.Metrics.NewTimings("forge_git_operation", "Runs of git for a client, with the wait for a turn.", "command", "outcome"),
 	}
@@ -51,7 +51,7 @@ func New(services *core.Services) (*Server, error) {
 }
 
 // Shutdown refuses new transfers and waits for those under way. When ctx ends, it stops them.
-func (s *Server) Shutdown(ctx context.Context) error { return s.gate.drain(ctx) }
+func (s *Server) Shutdown(ctx context.Context) error { return s.transfers.drain(ctx) }
 
 // target is a command that its actor may run.
 type target struct {
@@ -64,6 +64,13 @@ type target struct {
 }
 
 func (t target) exists() bool { return t.repo.Repo != nil }
+
+func (t target) actor() access.Actor {
+	if t.exists() {
+		return t.repo.Actor
+	}
+	return t.owner.Actor
+}
 
 func (t target) fullName() string {
 	if t.exists() {
@@ -111,16 +118,25 @@ func splitPath(path string) (owner, name string, ok bool) {
 // serve waits for its turn, and then lets git talk to the client until one of them is done or the client stalls.
 func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (err error) {
 	defer func(start time.Time) { s.record(start, t.command, exchange.Mode, err) }(time.Now())
-	ctx, leave, err := s.gate.enter(ctx)
+	ctx, leave, err := s.transfers.enter(ctx)
 	if err != nil {
 		return err
 	}
 	defer leave()
+	admit := func(ctx context.Context) (func(), error) { return s.admitProcess(ctx, t.actor()) }
+	// A fetch takes a slot only while git runs for it, so a slow client of the pack cache holds none.
+	if t.command != uploadPack {
+		release, err := admit(ctx)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
 	ctx, stop := watch(ctx, &exchange, s.stallLimit())
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		return s.core.Git.Repo(t.repo.ID).UploadPack(ctx, exchange, s.packs)
+		return s.core.Git.Repo(t.repo.ID).Admitting(admit).UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
 		return s.core.Git.Repo(t.repo.ID).UploadArchive(ctx, exchange)
 	}
@@ -128,6 +144,14 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 		return s.advertisePush(ctx, t, exchange)
 	}
 	return s.receive(ctx, t, exchange)
+}
+
+// admitProcess waits until git may run for the actor. A shutdown ends the wait of those who have not got that far.
+func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release func(), err error) {
+	waiting, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer context.AfterFunc(s.transfers.closing, func() { cancel(stopping()) })()
+	return s.core.Admission.GitProcess(waiting, actor)
 }
 
 func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }

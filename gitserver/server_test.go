@@ -191,35 +191,15 @@ func TestRequestBodies(t *testing.T) {
 	s.expect(s.request("POST", "/acme/api/"+receivePack, strings.NewReader(s.pushCommand()+"PACK, but garbled")), 200, "corrupt object")
 }
 
-func TestPastTheQueueTheAnswerIsBusy(t *testing.T) {
-	s := newScene(t, func(limits *models.Limits) { limits.GitProcesses, limits.GitQueueSeconds = 1, 600 })
+func TestPastTheWaitTheAnswerIsBusy(t *testing.T) {
+	s := newScene(t, func(limits *models.Limits) { limits.GitProcesses, limits.GitQueueSeconds = 1, 0 })
 	finish, ended := s.halfPush(t.Context())
-	queued := make(chan error)
-	for range queuePerTurn {
-		go func() { queued <- s.work.Command("ls-remote", "origin").Run() }()
-	}
-	harness.Eventually(t, "the queue is full", func() bool {
-		s.server.gate.mu.Lock()
-		defer s.server.gate.mu.Unlock()
-		return s.server.gate.present == 1+queuePerTurn
-	})
 	s.work.Fails("remote: The server is busy", "fetch", "origin")
 	s.expect(s.request("POST", "/acme/api/"+uploadPack, strings.NewReader(flushPacket)), 200, "ERR The server is busy")
 	s.expect(s.request("POST", "/acme/api/"+receivePack, strings.NewReader(s.pushCommand())), 200, "\x03The server is busy")
 	finish()
 	fixture.OK(t, <-ended)
-	for range queuePerTurn {
-		fixture.OK(t, <-queued)
-	}
-}
-
-func TestTheWaitInTheQueueIsShort(t *testing.T) {
-	g := newGate(1, time.Millisecond)
-	_, leave, err := g.enter(t.Context())
-	fixture.OK(t, err)
-	defer leave()
-	_, _, err = g.enter(t.Context())
-	fixture.Refused(t, err, models.CodeUnavailable, "busy")
+	s.work.Git("ls-remote", "origin")
 }
 
 func TestAStalledClientIsDropped(t *testing.T) {
@@ -249,7 +229,7 @@ func TestShutdownLetsAPushFinish(t *testing.T) {
 	finish, ended := s.halfPush(t.Context())
 	stopped := make(chan error)
 	go func() { stopped <- s.server.Shutdown(t.Context()) }()
-	<-s.server.gate.closing
+	<-s.server.transfers.closing.Done()
 	s.work.Fails("shutting down", "ls-remote", "origin")
 	finish()
 	fixture.OK(t, <-stopped)

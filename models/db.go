@@ -55,7 +55,7 @@ func OpenDB(ctx context.Context, url string) (*DB, error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 5 * time.Second
 	}
-	pool := sql.OpenDB(connector{stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+	pool := sql.OpenDB(&connector{Connector: stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, sessionSettings)
 		return err
 	}))})
@@ -72,16 +72,17 @@ func OpenDB(ctx context.Context, url string) (*DB, error) {
 // SQL returns the pool under Bun.
 func (db *DB) SQL() *sql.DB { return db.DB.DB }
 
-// InTx commits what fn does, or none of it. When PostgreSQL picks the
-// transaction as the victim of a deadlock, fn runs again.
+// InTx commits what fn does, or none of it. When PostgreSQL picks the transaction
+// as the victim of a deadlock, or a migration has outdated one of its statements, fn runs again.
 func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
+	ctx = WithMeter(ctx, nil) // a transaction holds locks, so it must not wait for memory
 	for attempt := 1; ; attempt++ {
 		tx := &Tx{db: db}
 		err := db.RunInTx(ctx, nil, func(ctx context.Context, inner bun.Tx) error {
 			tx.Tx = inner
 			return fn(ctx, tx)
 		})
-		if sqlState(err) == "40P01" && attempt < txAttempts {
+		if (sqlState(err) == "40P01" || outdatedPlan(err)) && attempt < txAttempts {
 			continue
 		}
 		if err != nil {

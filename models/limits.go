@@ -40,6 +40,11 @@ type Limits struct {
 	RedeliveriesPerHour         int
 	SignupsPerHour              int
 	GitProcesses                int
+	AnonymousGitProcesses       int
+	Requests                    int
+	AnonymousRequests           int
+	OpenRequests                int
+	AnswerBytes                 int
 	PackCacheBytes              int
 	CostlyReads                 int
 	CostlyReadSeconds           int
@@ -82,6 +87,10 @@ func (l *Limits) All() []Limit {
 		{"HIGHLIGHT_MILLISECONDS", &l.HighlightMilliseconds, 1000, "Time for highlighting a file or a diff; the code in a comment gets two fifths of it"},
 		{"DIFF_FILES", &l.DiffFiles, 3000, "Files shown in a diff"},
 		{"DIFF_LINES", &l.DiffLines, 20_000, "Lines shown in a diff"},
+		{"REQUESTS", &l.Requests, 16, "Pages, API requests and commands worked on at once for people who are signed in"},
+		{"ANONYMOUS_REQUESTS", &l.AnonymousRequests, 8, "Pages and API requests worked on at once for anonymous visitors"},
+		{"OPEN_REQUESTS", &l.OpenRequests, 128, "Requests and transfers under way or waiting for one account or address; also its open pages"},
+		{"ANSWER_BYTES", &l.AnswerBytes, 48 * MiB, "Data that one page, API request or command may hold in memory; a third of it without signing in"},
 		{"COSTLY_READS", &l.CostlyReads, 8, "Blames, diffs, searches and deep histories worked out at once for people who are signed in"},
 		{"COSTLY_READ_SECONDS", &l.CostlyReadSeconds, 30, "Time for one of them"},
 		{"ANONYMOUS_COSTLY_READS", &l.AnonymousCostlyReads, 2, "Blames, diffs, searches and deep histories worked out at once for anonymous visitors"},
@@ -105,7 +114,8 @@ func (l *Limits) All() []Limit {
 		{"WEBHOOKS", &l.Webhooks, 20, "Webhooks of one repository or organization"},
 		{"WEBHOOK_SECONDS", &l.WebhookSeconds, 10, "Time for a webhook's receiver to answer"},
 		{"REDELIVERIES_PER_HOUR", &l.RedeliveriesPerHour, 1000, "Pings and redeliveries of webhooks per person and hour"},
-		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches served at once"},
+		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches that git serves at once for people who are signed in and for deploy keys"},
+		{"ANONYMOUS_GIT_PROCESSES", &l.AnonymousGitProcesses, 8, "Fetches that git serves at once for anonymous visitors"},
 		{"PACK_CACHE_BYTES", &l.PackCacheBytes, GiB, "Disk space on each node for the packs of recent clones"},
 		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
 		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push, a fetch, or the input or output of a command is ended"},

@@ -12,7 +12,7 @@ import (
 // A Row is one value, or a struct whose fields are found as Bun finds them. NULL leaves the zero value.
 func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) (found []Row, err error) {
 	err = q.run(ctx, &statement{sql: query, args: args, scan: func(rows pgx.Rows) (err error) {
-		found, err = scanRows[Row](q.scanner(), rows)
+		found, err = scanRows[Row](ctx, q.scanner(), rows)
 		return err
 	}})
 	if err != nil {

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"reflect"
@@ -14,10 +15,13 @@ import (
 	"github.com/uptrace/bun/schema"
 )
 
-func scanRows[Row any](db *bun.DB, rows pgx.Rows) (found []Row, err error) {
+func scanRows[Row any](ctx context.Context, db *bun.DB, rows pgx.Rows) (found []Row, err error) {
 	defer rows.Close()
 	var columns []column
 	for rows.Next() {
+		if err := Charge(ctx, rowBytes(reflect.TypeFor[Row](), rows.RawValues())); err != nil {
+			return nil, err
+		}
 		switch len(found) {
 		case 0:
 			columns = columnsOf(db, reflect.TypeFor[Row](), rows.FieldDescriptions())
@@ -33,6 +37,18 @@ func scanRows[Row any](db *bun.DB, rows pgx.Rows) (found []Row, err error) {
 		}
 	}
 	return found, rows.Err()
+}
+
+// rowBytes is about the memory that a row takes once it is scanned.
+func rowBytes(row reflect.Type, values [][]byte) int {
+	if row.Kind() == reflect.Pointer {
+		row = row.Elem()
+	}
+	size := int(row.Size())
+	for _, value := range values {
+		size += len(value)
+	}
+	return size
 }
 
 // A column knows where its values go, so that this is worked out once and not for every row.

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/accounts/sshkey"
+	"forge/models/admission"
 	"forge/sshd/commands/cli"
 )
 
@@ -22,6 +23,7 @@ const (
 type identity struct {
 	key      sshkey.Key
 	newcomer bool
+	client   admission.Client // whose share of the sessions it uses
 }
 
 // handshake is the state of a connection until its client has proved a key.
@@ -30,9 +32,11 @@ type handshake struct {
 	client   gossh.ServerPreAuthConn
 	refused  []string // fingerprints
 	advised  bool
+	owners   map[string]admission.Client // of the known keys that the client has offered, by fingerprint
 }
 
 func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
+	c.handshake.owners = map[string]admission.Client{}
 	return &gossh.ServerConfig{
 		MaxAuthTries:            maxAuthTries,
 		PublicKeyAuthAlgorithms: sshkey.SignatureAlgorithms(),
@@ -43,7 +47,10 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 			if err != nil {
 				return nil, err
 			}
-			c.identity = identity{key: key, newcomer: client.User() == cli.NewcomerLogin}
+			c.identity = identity{key: key, newcomer: client.User() == cli.NewcomerLogin, client: admission.Visitor(c.address())}
+			if owner, known := c.handshake.owners[key.Fingerprint]; known {
+				c.identity.client = owner
+			}
 			c.handshake.deadline.Stop()
 			c.server.passedOver.add(c.handshake.refused)
 			go c.keepAlive(ctx)
@@ -64,9 +71,13 @@ func (c *connection) considerKey(ctx ssh.Context, public ssh.PublicKey) bool {
 	if c.handshake.client.User() == cli.NewcomerLogin {
 		return true
 	}
-	if known, err := c.server.config.Services.Accounts.KnowsKey(ctx, key.Fingerprint); err == nil && !known {
+	stored, err := c.server.config.Services.Accounts.FindKey(ctx, key.Fingerprint)
+	if models.Is(err, models.CodeUnauthenticated) {
 		c.refuse(key.Fingerprint, "")
 		return false
+	}
+	if err == nil {
+		c.handshake.owners[key.Fingerprint] = admission.KeyOwner(stored)
 	}
 	return true
 }

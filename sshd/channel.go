@@ -6,6 +6,8 @@ import (
 
 	"github.com/gliderlabs/ssh"
 	gossh "golang.org/x/crypto/ssh"
+
+	"forge/models"
 )
 
 const (
@@ -23,9 +25,17 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 		_ = channel.Reject(gossh.ResourceShortage, "too many commands at once on one connection")
 		return
 	}
+	release, err := c.server.config.Services.Admission.Session(connCtx, c.identity.client)
+	if err != nil {
+		_ = channel.Reject(gossh.ResourceShortage, models.Explain(err).Message)
+		return
+	}
+	defer release()
+	c.countSession(+1)
+	defer c.countSession(-1)
 	ctx, cancel := context.WithCancel(connCtx)
 	defer cancel()
-	handler := func(session ssh.Session) { c.serveSession(ctx, pacedSession{session, c}) }
+	handler := func(session ssh.Session) { c.serveSession(ctx, session) }
 	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, screenedChannel{channel}, connCtx)
 }
 

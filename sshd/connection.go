@@ -3,6 +3,7 @@ package sshd
 import (
 	"context"
 	"net"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -19,8 +20,12 @@ type connection struct {
 
 	server   *Server
 	quickAck func()
-	heard    atomic.Bool // something was read since the keep-alive last looked
-	open     atomic.Int32
+	heard    atomic.Bool  // something was read since the keep-alive last looked
+	open     atomic.Int32 // sessions, with those that wait for admission
+
+	sessionsLock sync.Mutex
+	sessions     int // that have been admitted
+	closed       bool
 
 	// The handshake writes these, before any session reads them.
 	handshake handshake
@@ -31,6 +36,8 @@ func (s *Server) serveConnection(socket net.Conn) {
 	defer s.survivePanic()
 	c := &connection{Conn: socket, server: s, quickAck: QuickAcker(socket)}
 	defer context.AfterFunc(s.serving, c.hangUp)()
+	s.idle.Add(c)
+	defer c.forget()
 	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.hangUp)
 	defer c.handshake.deadline.Stop()
 
@@ -43,6 +50,31 @@ func (s *Server) serveConnection(socket net.Conn) {
 		KeyboardInteractiveHandler: c.explainRefusal,
 		ChannelHandlers:            map[string]ssh.ChannelHandler{"session": c.serveChannel},
 	}).HandleConn(c)
+}
+
+// countSession keeps the connection among the idle ones while it has no session.
+func (c *connection) countSession(change int) {
+	c.sessionsLock.Lock()
+	defer c.sessionsLock.Unlock()
+	c.sessions += change
+	if c.sessions == 0 && !c.closed {
+		c.server.idle.Add(c)
+	} else {
+		c.server.idle.Remove(c)
+	}
+}
+
+func (c *connection) forget() {
+	c.sessionsLock.Lock()
+	defer c.sessionsLock.Unlock()
+	c.closed = true
+	c.server.idle.Remove(c)
+}
+
+// address returns the client's IP address.
+func (c *connection) address() string {
+	host, _, _ := net.SplitHostPort(c.RemoteAddr().String())
+	return host
 }
 
 // Read acknowledges at once. ssh holds a small packet back until the one

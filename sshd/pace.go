@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/gliderlabs/ssh"
+
+	"forge/models/admission"
 )
 
 // pacedSession hangs up on a client that takes no output for the stall limit. Such a client may
@@ -13,21 +15,23 @@ type pacedSession struct {
 	ssh.Session
 
 	connection *connection
+	ticket     *admission.Ticket
 }
 
-func (s pacedSession) Write(p []byte) (int, error) { return s.connection.write(s.Session, p) }
+func (s pacedSession) Write(p []byte) (int, error) { return s.write(s.Session, p) }
 
-func (s pacedSession) Stderr() io.ReadWriter { return pacedStderr{s.Session.Stderr(), s.connection} }
+func (s pacedSession) Stderr() io.ReadWriter { return pacedStderr{s.Session.Stderr(), s} }
 
 type pacedStderr struct {
 	io.ReadWriter
 
-	connection *connection
+	session pacedSession
 }
 
-func (s pacedStderr) Write(p []byte) (int, error) { return s.connection.write(s.ReadWriter, p) }
+func (s pacedStderr) Write(p []byte) (int, error) { return s.session.write(s.ReadWriter, p) }
 
-func (c *connection) write(stream io.Writer, p []byte) (int, error) {
-	defer time.AfterFunc(c.server.config.Services.Limits.Stall(), c.hangUp).Stop()
+func (s pacedSession) write(stream io.Writer, p []byte) (int, error) {
+	s.ticket.Answering()
+	defer time.AfterFunc(s.connection.server.config.Services.Limits.Stall(), s.connection.hangUp).Stop()
 	return stream.Write(p)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/gitserver"
+	"forge/models/admission"
 	"forge/models/core"
 	"forge/models/metrics"
 	"forge/sshd/commands"
@@ -25,6 +26,8 @@ const (
 	defaultHandshakeTimeout = 90 * time.Second
 	defaultKeepAlive        = 30 * time.Second
 	acceptPause             = 100 * time.Millisecond
+	// maxIdleConnections bounds those that are signing in or have no session. Each can hold a packet of 256 KiB.
+	maxIdleConnections = 128
 )
 
 // Config is what the daemon runs on.
@@ -44,6 +47,7 @@ type Server struct {
 	hostKeys   []ssh.Signer
 	commands   *commands.Runner
 	passedOver keySet
+	idle       *admission.IdleConnections
 	timings    metrics.Timings
 
 	// accepting ends when shutdown begins, and serving when it is over.
@@ -62,6 +66,7 @@ func New(config Config) (*Server, error) {
 	config.HandshakeTimeout = cmp.Or(config.HandshakeTimeout, defaultHandshakeTimeout)
 	config.KeepAlive = cmp.Or(config.KeepAlive, defaultKeepAlive)
 	s := &Server{config: config, hostKeys: hostKeys, commands: commands.NewRunner(config.Services, config.Log)}
+	s.idle = admission.NewIdleConnections(maxIdleConnections)
 	s.timings = config.Services.Metrics.NewTimings("forge_ssh_command", "Commands over SSH.", "command", "status")
 	s.serving, s.stopServing = context.WithCancel(context.Background())
 	s.accepting, s.stopAccepting = context.WithCancel(s.serving)

@@ -3,7 +3,6 @@ package sshd
 import (
 	"context"
 	"fmt"
-	"net"
 	"runtime/debug"
 	"strings"
 	"time"
@@ -11,6 +10,7 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/logs"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -31,13 +31,17 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	defer s.survivePanic()
 	ctx, _ = logs.NewRequest(ctx)
 	v := &visit{start: time.Now(), client: session.RemoteAddr().String()}
+	ctx, ticket := s.config.Services.Admission.NewTicket(ctx, c.address())
+	defer ticket.Close()
+	session = pacedSession{session, c, ticket}
 	out := output.New(session, session.Stderr(), terminalOf(session))
 	err := error(models.Unavailable("The server is restarting. Try again in a moment."))
 	if s.admit() {
 		defer s.sessions.Done()
-		err = c.run(ctx, session, out, v)
+		err = c.run(ctx, session, ticket, out, v)
 	}
 	status := s.commands.Conclude(ctx, out, err)
+	ticket.Close() // now, since the client may take a while to close the session
 	// Exit fails only if the client has gone.
 	_ = session.Exit(status)
 	s.observe(ctx, v, status)
@@ -47,16 +51,16 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	}
 }
 
-func (c *connection) run(ctx context.Context, session ssh.Session, out *output.Printer, v *visit) (err error) {
+func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admission.Ticket, out *output.Printer, v *visit) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	from, _, _ := net.SplitHostPort(session.RemoteAddr().String())
 	request := cli.Request{
 		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
-		From: from, Stdin: session, Out: out, Stopping: c.server.accepting.Done(), Found: func(command string) { v.command = command },
+		From: c.address(), Stdin: ticket.Input(ctx, session), Out: out, Stopping: c.server.accepting.Done(),
+		Found: func(command string) { v.command = command },
 	}
 	if !request.Newcomer {
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {
@@ -65,11 +69,17 @@ func (c *connection) run(ctx context.Context, session ssh.Session, out *output.P
 		if request.Actor.User != nil {
 			v.user = request.Actor.User.Login
 		}
-		if transfer, ok := gitCommand(request.Line); ok {
-			transfer.Actor, transfer.Fingerprint = request.Actor, request.Key.Fingerprint
-			v.command, v.repo = transfer.Command, fmt.Sprintf("%.150s", transfer.Path)
-			return c.server.serveGit(ctx, session, transfer)
-		}
+	}
+	if err := admission.Admit(ctx, request.Actor); err != nil {
+		return err
+	}
+	if transfer, ok := gitCommand(request.Line); ok && !request.Newcomer {
+		transfer.Actor, transfer.Fingerprint = request.Actor, request.Key.Fingerprint
+		v.command, v.repo = transfer.Command, fmt.Sprintf("%.150s", transfer.Path)
+		return c.server.serveGit(ctx, session, transfer)
+	}
+	if err := admission.Work(ctx); err != nil {
+		return err
 	}
 	return c.server.commands.Run(ctx, request)
 }

@@ -13,8 +13,12 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/core"
 )
+
+// maxIdleConnections bounds those that are kept alive or still sending their headers. Each can hold 100 KiB.
+const maxIdleConnections = 512
 
 // Config is what a Server needs.
 type Config struct {
@@ -51,6 +55,13 @@ func New(config Config) (*Server, error) {
 		TLSConfig:         config.TLS,
 		Protocols:         Protocols(),
 		ErrorLog:          slog.NewLogLogger(config.Log.Handler(), slog.LevelDebug),
+	}
+	idle := admission.NewIdleConnections(maxIdleConnections)
+	server.ConnContext = idle.Watch
+	server.ConnState = func(conn net.Conn, state http.ConnState) {
+		if state == http.StateClosed {
+			idle.Remove(conn)
+		}
 	}
 	server.RegisterOnShutdown(stop)
 	if config.HealthOnly {

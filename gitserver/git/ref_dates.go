@@ -15,16 +15,24 @@ type DatedRef struct {
 	Note string    // the first paragraph of an annotated tag's message
 }
 
-// DatedRefs lists the refs under BranchPrefix or TagPrefix, newest first, and highest version first among equals.
-func (r *Repo) DatedRefs(ctx context.Context, prefix string) (refs []DatedRef, err error) {
+// maxNoteBytes is more of a tag's message than a list shows.
+const maxNoteBytes = 300
+
+// DatedRefs lists up to limit refs under BranchPrefix or TagPrefix, newest first, and highest version first among equals.
+func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []DatedRef, err error) {
 	const format = "--format=%(objectname) %(refname) %(creatordate:unix) %(if)%(tag)%(then)%(contents:subject)%(end)"
-	list := r.command("for-each-ref", "--sort=-version:refname", "--sort=-creatordate", format).operand(prefix)
+	list := r.command("for-each-ref", "--sort=-version:refname", "--sort=-creatordate", format).
+		option("--count", strconv.Itoa(limit)).operand(prefix)
 	err = list.eachField(ctx, '\n', func(line string) error {
 		words := strings.SplitN(line, " ", 4)
 		if len(words) != 4 {
 			return fmt.Errorf("git for-each-ref printed %q", line)
 		}
 		ref := DatedRef{Ref: Ref{Name: words[1], ID: ID(words[0])}, Note: Readable(words[3])}
+		if len(ref.Note) > maxNoteBytes { // the copies let go of the long line
+			ref.Name, ref.ID = strings.Clone(ref.Name), ID(strings.Clone(words[0]))
+			ref.Note = strings.ToValidUTF8(ref.Note[:maxNoteBytes], "") + "…"
+		}
 		if seconds, err := strconv.ParseInt(words[2], 10, 64); err == nil {
 			ref.When = time.Unix(seconds, 0)
 		}

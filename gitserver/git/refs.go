@@ -2,8 +2,11 @@ package git
 
 import (
 	"bufio"
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -100,6 +103,25 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 	return slices.CompactFunc(refs, func(a, b Ref) bool { return a.Name == b.Name }), nil
 }
 
+// RefsVersion returns a digest that changes whenever a ref in the folder does. It reads only the loose
+// refs: git replaces the file of the packed ones whole, so that file's identity stands for its content.
+func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
+	digest := sha256.New()
+	err := r.eachLoose(ctx, prefix, func(name string) error {
+		id, err := r.looseRef(name)
+		_, _ = fmt.Fprintln(digest, id, name)
+		return err
+	})
+	if err != nil {
+		return "", err
+	}
+	packed, err := os.Stat(filepath.Join(r.dir, "packed-refs"))
+	if err == nil {
+		_, _ = fmt.Fprintln(digest, packed.Sys().(*syscall.Stat_t).Ino, packed.Size(), packed.ModTime().UnixNano())
+	}
+	return string(digest.Sum(nil)), unlessAbsent(err)
+}
+
 // BrokenRefs names the refs whose file holds no id. Refs passes over them, but git serves no clone while there is one.
 func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
 	err = r.eachLoose(ctx, "refs/", func(name string) error {
@@ -148,15 +170,16 @@ func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) er
 	}
 	defer func() { _ = file.Close() }()
 	lines := bufio.NewScanner(file)
+	wanted := []byte(prefix)
 	for sorted := false; lines.Scan(); {
-		hex, name, _ := strings.Cut(lines.Text(), " ")
-		if hex == "#" {
-			sorted = strings.Contains(name, " sorted")
-		} else if strings.HasPrefix(name, prefix) {
-			if id, ok := ParseID(hex); ok {
-				each(Ref{name, id})
+		hex, name, _ := bytes.Cut(lines.Bytes(), []byte(" "))
+		if string(hex) == "#" {
+			sorted = bytes.Contains(name, []byte(" sorted"))
+		} else if bytes.HasPrefix(name, wanted) {
+			if id, ok := ParseID(string(hex)); ok {
+				each(Ref{string(name), id})
 			}
-		} else if sorted && name > prefix {
+		} else if sorted && bytes.Compare(name, wanted) > 0 {
 			break // branches come first, however many pull requests and tags follow
 		}
 	}

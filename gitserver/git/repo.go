@@ -19,6 +19,7 @@ type Repo struct {
 	id     int64
 	dir    string
 	beside string // the folder of a repository whose objects it reads too
+	admit  Admit  // nil if git may talk to a client at once
 }
 
 // Dir returns where the repository is on disk.

@@ -52,6 +52,16 @@ type ExitError struct {
 
 func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s", e.Status, e.Stderr) }
 
+// Admit waits until a git process may start. The caller calls release when that has ended.
+type Admit func(ctx context.Context) (release func(), err error)
+
+// Admitting returns the repository for a conversation in which each git process first waits for admit.
+func (r *Repo) Admitting(admit Admit) *Repo {
+	limited := *r
+	limited.admit = admit
+	return &limited
+}
+
 // UploadArchive serves git archive --remote.
 func (r *Repo) UploadArchive(ctx context.Context, exchange Exchange) error {
 	return r.command("upload-archive").converse(ctx, exchange, copyAll)
@@ -80,6 +90,13 @@ func (w clientWriter) Write(p []byte) (int, error) {
 
 // converse runs git with the client on its input, and relay between its output and the client.
 func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io.Writer, io.Reader) error, inherited ...*os.File) error {
+	if c.repo.admit != nil {
+		release, err := c.repo.admit(ctx)
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
 	if exchange.Mode != Whole {
 		c.flag("--stateless-rpc")
 	}

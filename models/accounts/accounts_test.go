@@ -137,7 +137,7 @@ func TestKeyBelongsToOneAccount(t *testing.T) {
 
 	fixture.Refused(t, fixture.Err(f.Accounts.DeleteKey(t.Context(), bob, fingerprint)), models.CodeNotFound, "no key")
 	fixture.Must(f.Accounts.DeleteKey(t.Context(), ada, fingerprint))(t)
-	fixture.Equal(t, fixture.Must(f.Accounts.KnowsKey(t.Context(), fingerprint))(t), false)
+	fixture.Refused(t, fixture.Err(f.Accounts.FindKey(t.Context(), fingerprint)), models.CodeUnauthenticated, "not registered")
 }
 
 func TestTokenHasScopeExpiryAndLastUse(t *testing.T) {

@@ -88,17 +88,17 @@ func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which strin
 	})
 }
 
-// KnowsKey reports whether a key is registered. It proves nothing: a client may offer keys that it does not hold.
-func (s *Service) KnowsKey(ctx context.Context, fingerprint string) (bool, error) {
-	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
-	return len(found) > 0, err
+// FindKey returns the registered key with this fingerprint. Nobody has proved to hold it yet.
+func (s *Service) FindKey(ctx context.Context, fingerprint string) (*models.SSHKey, error) {
+	key, err := models.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
+	return key, models.IfMissing(err, models.Unauthenticated("This key is not registered."))
 }
 
 // KeyActor returns whose key it is, for a client that has proved that it holds the key.
 func (s *Service) KeyActor(ctx context.Context, fingerprint string) (access.Actor, error) {
-	key, err := models.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
+	key, err := s.FindKey(ctx, fingerprint)
 	if err != nil {
-		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("This key is not registered."))
+		return access.Actor{}, err
 	}
 	s.noteUse(ctx, "ssh_keys", key.ID, key.LastUsedAt)
 	if key.RepoID != 0 {

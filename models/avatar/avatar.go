@@ -8,8 +8,10 @@ import (
 	"io"
 	"log/slog"
 	"regexp"
+	"time"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/blobs"
 	"forge/models/secrets"
 )
@@ -25,12 +27,13 @@ type Store struct {
 	blobs    *blobs.Store
 	limits   models.Limits
 	log      *slog.Logger
-	decoding chan struct{} // one place: a picture at the limit takes hundreds of megabytes
+	decoding *admission.Pool // one slot, since a picture can take maxDecodedBytes
 }
 
 // NewStore returns the store.
 func NewStore(blobs *blobs.Store, limits models.Limits, log *slog.Logger) *Store {
-	return &Store{blobs: blobs, limits: limits, log: log, decoding: make(chan struct{}, 1)}
+	one := admission.Lane{Slots: 1, Share: 1}
+	return &Store{blobs: blobs, limits: limits, log: log, decoding: admission.NewPool("pictures", time.Minute, one, one)}
 }
 
 // Put stores the avatar made from upload under owner, which is "users" or "orgs", and returns its key. No key is used twice.
@@ -45,12 +48,11 @@ func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reade
 	if err := checkHeader(file, s.limits.AvatarPixels); err != nil {
 		return "", err
 	}
-	select {
-	case s.decoding <- struct{}{}:
-		defer func() { <-s.decoding }()
-	case <-ctx.Done():
-		return "", ctx.Err()
+	leave, err := s.decoding.Enter(ctx)
+	if err != nil {
+		return "", err
 	}
+	defer leave()
 	square, extension, err := convert(file)
 	if err != nil {
 		return "", err

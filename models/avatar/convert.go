@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"errors"
 	"image"
+	"image/color"
 	_ "image/gif" // lets image.Decode read the format
 	"image/jpeg"
 	"image/png"
+	"strings"
 
 	"golang.org/x/image/draw"
 	_ "golang.org/x/image/webp" // lets image.Decode read the format
@@ -14,12 +16,16 @@ import (
 	"forge/models"
 )
 
-// maxSide is twice the largest size that a page shows.
-const maxSide = 460
+const (
+	// maxSide is twice the largest size that a page shows.
+	maxSide = 460
+	// maxDecodedBytes is the most memory that decoding one picture may take.
+	maxDecodedBytes = 96 * models.MiB
+)
 
 // checkHeader refuses by the size that the file declares, before memory is spent on its pixels.
 func checkHeader(file []byte, maxPixels int) error {
-	header, _, err := image.DecodeConfig(bytes.NewReader(file))
+	header, format, err := image.DecodeConfig(bytes.NewReader(file))
 	switch {
 	case len(file) == 0:
 		return models.Invalid("Choose a picture to upload.").On(field)
@@ -31,7 +37,30 @@ func checkHeader(file []byte, maxPixels int) error {
 		return models.TooLarge("The picture has %d × %d pixels; the limit is %g megapixels. Choose a smaller one.",
 			header.Width, header.Height, float64(maxPixels)/1e6).On(field)
 	}
+	if limit := maxDecodedBytes / decodedPixelBytes(file, format, header.ColorModel); header.Width > limit/header.Height {
+		return models.TooLarge("The picture has %d × %d pixels; the limit for this kind of %s is %d megapixels. Choose a smaller one.",
+			header.Width, header.Height, strings.ToUpper(format), limit/1e6).On(field)
+	}
 	return nil
+}
+
+// decodedPixelBytes returns the most memory that the decoder needs for each pixel.
+func decodedPixelBytes(file []byte, format string, colors color.Model) int {
+	const pngInterlaceOffset = 28
+	size := 4
+	switch colors {
+	case color.YCbCrModel:
+		size = 3
+	case color.RGBA64Model, color.NRGBA64Model, color.Gray16Model:
+		size = 8
+	}
+	switch {
+	case format == "jpeg" && bytes.Contains(file, []byte{0xff, 0xc2}): // the marker of a progressive one, which keeps every coefficient
+		return size * 6
+	case format == "jpeg" && colors != color.YCbCrModel, format == "webp", format == "png" && file[pngInterlaceOffset] != 0:
+		return size * 2 // these are decoded into one buffer and copied to another
+	}
+	return size
 }
 
 // convert encodes the middle square of the picture anew, so nothing but pixels is kept.
@@ -44,6 +73,11 @@ func convert(file []byte) (encoded []byte, extension string, err error) {
 	side := min(bounds.Dx(), bounds.Dy())
 	middle := image.Rect(0, 0, side, side).Add(bounds.Min).Add(image.Pt(bounds.Dx()-side, bounds.Dy()-side).Div(2))
 	square := image.NewRGBA(image.Rect(0, 0, min(side, maxSide), min(side, maxSide)))
+	if side > 3*maxSide { // the careful scaler needs memory for each row of its source
+		smaller := image.NewRGBA(image.Rect(0, 0, 3*maxSide, 3*maxSide))
+		draw.ApproxBiLinear.Scale(smaller, smaller.Bounds(), picture, middle, draw.Src, nil)
+		picture, middle = smaller, smaller.Bounds()
+	}
 	draw.CatmullRom.Scale(square, square.Bounds(), picture, middle, draw.Src, nil)
 	square = upright(square, orientation(exifOf(file, format)))
 

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/accounts"
 	"forge/models/accounts/people"
+	"forge/models/admission"
 	"forge/models/avatar"
 	"forge/models/blobs"
 	"forge/models/events"
@@ -102,7 +103,8 @@ func New(config Config) *Services {
 		Limits: config.Limits,
 		Log:    config.Log,
 
-		Outbound: config.Outbound,
+		Outbound:  config.Outbound,
+		Admission: admission.New(config.Limits),
 	}
 	repoService, codeService := repos.New(p), code.New(p)
 	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)

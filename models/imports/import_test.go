@@ -126,7 +126,7 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	fixture.Equal(t, spam.Author, models.Ghost())
 	fixture.Equal(t, fmt.Sprint(spam.Title, spam.StateReason, spam.Locked, spam.LockReason, spam.ClosedAt.UTC(), spam.UpdatedAt.UTC(), spam.Milestone.Title, spam.Milestone.DueOn.Day()),
 		fmt.Sprint(source.Issues[1].Title, models.NotPlanned, true, "too_heated", day(3), day(3), "v1", 10))
-	timeline := fixture.Must(w.Issues.Timeline(t.Context(), repo, crash, models.Page{}))(t).Items
+	timeline := fixture.Must(w.Issues.Timeline(t.Context(), repo, crash, issues.TimelinePage{}))(t).Items
 	fixture.Equal(t, fmt.Sprint(len(timeline), timeline[0].Actor.Login, timeline[0].CreatedAt.UTC(), timeline[1].Actor.Login), fmt.Sprint(2, "mona", day(7), "ghost"))
 	words := fixture.Must(w.Issues.Query(t.Context(), search.In(repo), issues.Filter{Search: "zeppelin"}))(t)
 	fixture.Equal(t, len(fixture.Must(w.Issues.List(t.Context(), search.In(repo), words, models.Page{}))(t).Items), 1)

@@ -33,7 +33,7 @@ const heldColumns = `i.id, i.repo_id, i.number, i.kind, i.title, i.author_id, i.
 
 // change runs apply in a transaction. references are those that it may act on.
 func (s *Service) change(ctx context.Context, repo access.Repo, references []markup.Reference, apply func(context.Context, *change) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
 		return s.newChange(tx, repo).run(ctx, references, apply)
 	})
 }

@@ -103,15 +103,15 @@ func TestStoredHTMLIsRenderedAnew(t *testing.T) {
 func TestPagesOfALongTimeline(t *testing.T) {
 	w := newWorld(t)
 	issue := w.get(w.api, w.open(w.api, "Long", ""))
-	fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, 0, 2))(t), 1)
+	fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, 0, issues.TimelinePage{Page: models.Page{Size: 2}}))(t), 1)
 	var ids []int64
 	for i := range 5 {
 		ids = append(ids, w.comment(w.api, 1, fmt.Sprint(i)).ID)
 	}
 	for id, want := range map[int64]int{ids[1]: 1, ids[2]: 2, ids[4]: 3, 0: 3} {
-		fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, id, 2))(t), want)
+		fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, id, issues.TimelinePage{Page: models.Page{Size: 2}}))(t), want)
 	}
-	page := fixture.Must(w.Issues.Timeline(w.ctx, w.api, issue, models.Page{Number: 2, Size: 2}))(t)
+	page := fixture.Must(w.Issues.Timeline(w.ctx, w.api, issue, issues.TimelinePage{Page: models.Page{Number: 2, Size: 2}}))(t)
 	fixture.Equal(t, []int64{page.Items[0].ID, page.Items[1].ID}, ids[2:4])
 	fixture.Equal(t, page.More, true)
 }

@@ -2,6 +2,7 @@ package issues
 
 import (
 	"context"
+	"slices"
 
 	"forge/models"
 	"forge/models/access"
@@ -32,7 +33,7 @@ func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, p
 		found, err := s.read(ctx, scope.Repo(), `SELECT `+columns+plain.From, plain.Args...)
 		return Listing{List: models.Cut(found, page), Open: plain.Open, Closed: plain.Closed}, err
 	}
-	found, err := search.Run(ctx, s.p.DB, scope, q, page)
+	found, err := s.search(ctx, scope, q, page)
 	if err != nil {
 		return Listing{}, err
 	}
@@ -41,6 +42,18 @@ func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, p
 		listing.Items, err = s.listed(ctx, scope.Repo(), found.IDs.Items, columns)
 	}
 	return listing, err
+}
+
+// search counts a search for text as costly work, since no index serves some texts.
+func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (found search.Result, err error) {
+	if !slices.ContainsFunc(q.Terms, func(term query.Term) bool { return term.Key == query.Text }) {
+		return search.Run(ctx, s.p.DB, scope, q, page)
+	}
+	err = s.p.Admission.Costly(ctx, scope.Actor(), func(ctx context.Context) (err error) {
+		found, err = search.Run(ctx, s.p.DB, scope, q, page)
+		return err
+	})
+	return found, err
 }
 
 // Pinned returns the issues that stand above the repository's list, as List would.

@@ -71,7 +71,7 @@ func (w *world) get(repo access.Repo, number int64) *models.Issue {
 
 func (w *world) entries(repo access.Repo, number int64) []issues.Entry {
 	w.t.Helper()
-	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), models.Page{Size: models.MaxPageSize}))(w.t).Items
+	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), issues.TimelinePage{Page: models.Page{Size: models.MaxPageSize}}))(w.t).Items
 }
 
 // shows checks a timeline, each entry as a line of its actor, its kind and whatever else it has.

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/markup"
 )
 
 // Entry is a comment or an event of a timeline, as one viewer may see it.
@@ -49,6 +50,7 @@ type timelineRow struct {
 	Details    *models.EventDetails
 	AssigneeID int64
 	Source     *Source
+	Followed   bool // a later entry exists
 }
 
 // theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
@@ -74,21 +76,51 @@ func visibleEvents() string {
 		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
+// TimelinePage picks a page of a timeline. A page ends when it has its number of entries, or sooner if its comments are long.
+type TimelinePage struct {
+	models.Page
+
+	// Bytes is about the most Markdown on a page. With 0, only the number of entries counts.
+	Bytes int
+	// HTMLOnly leaves out each comment's Body.
+	HTMLOnly bool
+}
+
+// weights returns how the page is cut: each entry weighs the length of its text, but
+// at least least and at most most. A page has the entries that start within its capacity.
+func (p TimelinePage) weights() (least, most, capacity int64) {
+	entries := int64(p.Length())
+	if p.Bytes == 0 {
+		return 1, 1, entries
+	}
+	least = max(int64(p.Bytes)/entries, 1)
+	return least, least * entries, least * entries
+}
+
 // Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
-func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page models.Page) (models.List[Entry], error) {
+func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (models.List[Entry], error) {
 	events := sourcelessEvents
 	if !issue.Sourceless {
 		events = visibleEvents()
 	}
+	least, most, capacity := page.weights()
+	start := page.Offset() * least
 	rows, err := models.Prepared[*timelineRow](ctx, s.p.DB, `
-		SELECT entry.*, CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
+		SELECT id, kind, created_at, author_id, imported_author, html, html_version, html_repo, revision, edited_at,
+			details, assignee_id, source, followed, CASE WHEN $9 OR html_version <> $10 OR html_repo <> $11 THEN body END AS body,
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
 		FROM (
-			SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
-				NULL AS details, NULL AS assignee_id, NULL AS source FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
-			UNION ALL
-			SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source FROM `+events+`
-			ORDER BY created_at, id LIMIT (SELECT $4::bigint) OFFSET (SELECT $5::bigint)) entry
-		ORDER BY created_at, id`, issue.ID, repo.ID, repo.Actor.ID(), page.Fetch(), page.Offset())
+			SELECT *, sum(weight) OVER earlier - weight AS position, lead(id) OVER earlier IS NOT NULL AS followed FROM (
+				SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
+					NULL AS details, NULL AS assignee_id, NULL AS source, `+commentWeight("$5", "$6")+` AS weight
+				FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
+				UNION ALL
+				SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source, $5::int
+				FROM `+events+` ORDER BY created_at, id LIMIT (SELECT $4::bigint)) weighed
+			WINDOW earlier AS (ORDER BY created_at, id ROWS UNBOUNDED PRECEDING)) entry
+		WHERE position >= $7::bigint AND position < $8::bigint ORDER BY created_at, id`,
+		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.Fetch(), least, most, start, start+capacity,
+		!page.HTMLOnly, markup.Version, repo.FullName())
 	if err != nil {
 		return models.List[Entry]{}, err
 	}
@@ -104,7 +136,12 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 		}
 	}
 	s.renderStale(ctx, repo, "issue_comments", comments)
-	return models.Cut(entries, page), nil
+	return models.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed}, nil
+}
+
+// commentWeight is the SQL for a comment's weight. It reads the length from the row's header, and not the text.
+func commentWeight(least, most string) string {
+	return `least(greatest(octet_length(body), ` + least + `::int), ` + most + `::int)`
 }
 
 // peopleIn returns those whom the rows name, by id. A few write most of a thread, and the issue has some of them already.
@@ -153,16 +190,20 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 
 // PageOf returns the number of the timeline's page that has the comment, or of the last page if there is no such comment.
 // The comments of a review, and the replies to them, stand where its event does.
-func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, pageSize int) (int, error) {
-	position, err := models.PreparedOne[int](ctx, s.p.DB, `
-		SELECT count(*) FROM (SELECT id, created_at FROM issue_comments WHERE review_id IS NULL AND issue_id = $1 UNION ALL SELECT id, created_at FROM `+visibleEvents()+`) entry
-		WHERE (created_at, id) <= (coalesce((
-			SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
-			LEFT JOIN issue_events review ON review.issue_id = $1 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
-			WHERE c.issue_id = $1 AND c.id = $4), 'infinity'), $4)`,
-		issue.ID, repo.ID, repo.Actor.ID(), commentID)
+func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, size TimelinePage) (int, error) {
+	least, most, capacity := size.weights()
+	position, err := models.PreparedOne[int64](ctx, s.p.DB, `
+		SELECT coalesce(max(position), 0) FROM (
+			SELECT sum(weight) OVER (ORDER BY created_at, id) - weight AS position FROM (
+				SELECT id, created_at, `+commentWeight("$5", "$6")+` AS weight FROM issue_comments WHERE review_id IS NULL AND issue_id = $1
+				UNION ALL SELECT id, created_at, $5::int FROM `+visibleEvents()+`) entry
+			WHERE (created_at, id) <= (coalesce((
+				SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
+				LEFT JOIN issue_events review ON review.issue_id = $1 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
+				WHERE c.issue_id = $1 AND c.id = $4), 'infinity'), $4)) earlier`,
+		issue.ID, repo.ID, repo.Actor.ID(), commentID, least, most)
 	if err != nil {
 		return 0, err
 	}
-	return max(*position-1, 0)/models.Page{Size: pageSize}.Length() + 1, nil
+	return int(*position/capacity) + 1, nil
 }

@@ -153,7 +153,7 @@ func (w *world) story(number int64) string {
 	w.t.Helper()
 	issue := fixture.Must(w.Issues.Get(w.t.Context(), w.ada, number))(w.t)
 	var told []string
-	for _, entry := range fixture.Must(w.Issues.Timeline(w.t.Context(), w.ada, issue, models.Page{}))(w.t).Items {
+	for _, entry := range fixture.Must(w.Issues.Timeline(w.t.Context(), w.ada, issue, issues.TimelinePage{}))(w.t).Items {
 		told = append(told, entry.Actor.Login+" "+string(entry.Kind))
 	}
 	return strings.Join(told, ", ")

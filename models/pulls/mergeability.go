@@ -159,7 +159,7 @@ func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip
 		}
 		return conflict, err
 	}
-	err = s.code.Costly(ctx, actor, func(ctx context.Context) error {
+	err = s.p.Admission.Costly(ctx, actor, func(ctx context.Context) error {
 		_, err := s.p.Git.Repo(pull.RepoID).MergeTrees(ctx, tip, pull.HeadID)
 		return err
 	})

@@ -11,6 +11,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"regexp"
@@ -20,6 +21,7 @@ import (
 	"github.com/itchyny/gojq"
 
 	"forge/models"
+	"forge/models/admission"
 )
 
 const (
@@ -28,6 +30,8 @@ const (
 	maxMemoryBytes = 256 * models.MiB
 	maxTime        = 3 * time.Second
 	maxWorkers     = 4
+	// maxInServerBytes is the most JSON that the server decodes itself, which takes many times its size.
+	maxInServerBytes = 256 * models.KiB
 
 	// A worker's maxTime is of the processor, so that a busy machine fails no filter. This ends one that gets none.
 	maxWorkerWait = 30 * time.Second
@@ -49,21 +53,23 @@ func Check(filter string) error {
 }
 
 // Runner limits how many filters run at once.
-type Runner struct{ workers chan struct{} }
+type Runner struct{ workers *admission.Pool }
 
 // NewRunner returns a Runner. The program must call Work when it is started as WorkerCommand.
-func NewRunner() *Runner { return &Runner{workers: make(chan struct{}, maxWorkers)} }
+func NewRunner() *Runner {
+	workers := admission.Lane{Slots: maxWorkers, Share: maxWorkers / 2}
+	return &Runner{workers: admission.NewPool("--jq filters", time.Minute, workers, workers)}
+}
 
 // Run returns each result of filter on a line of its own: strings bare, all else as JSON.
 func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
 	run, limit := evaluate, maxTime
-	if !picksOnly.MatchString(filter) {
-		select {
-		case r.workers <- struct{}{}:
-			defer func() { <-r.workers }()
-		case <-ctx.Done():
-			return nil, ctx.Err()
+	if !picksOnly.MatchString(filter) || len(input) > maxInServerBytes {
+		release, err := r.workers.Enter(ctx)
+		if err != nil {
+			return nil, err
 		}
+		defer release()
 		run, limit = inWorker, maxWorkerWait
 	}
 	ctx, cancel := context.WithTimeout(ctx, limit)
@@ -89,7 +95,7 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 		return nil, err
 	}
 	// The filter goes on standard input, where other users of the machine cannot see it.
-	request, err := json.Marshal(job{Filter: filter, Input: input})
+	request, err := json.Marshal(filter)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +103,7 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 	worker := exec.CommandContext(ctx, program, WorkerCommand)
 	// Each thread takes address space, above all in a build with cgo, and processor time.
 	worker.Env = []string{"TZ=UTC", "GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}
-	worker.Stdin, worker.Stderr = bytes.NewReader(request), &complaint
+	worker.Stdin, worker.Stderr = io.MultiReader(bytes.NewReader(request), bytes.NewReader(input)), &complaint
 	results, err := worker.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == exitRefused {
 		return nil, models.Invalid("%s", complaint.String())

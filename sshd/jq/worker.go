@@ -16,22 +16,19 @@ const WorkerCommand = "jq-worker"
 
 const exitRefused = 3
 
-type job struct {
-	Filter string
-	Input  json.RawMessage
-}
-
-// Work runs one filter and returns the status that the process must exit with
-// at once: a filter that passed a limit is still running.
+// Work reads a filter, as a JSON string, and then its input. It returns the status that
+// the process must exit with at once: a filter that passed a limit is still running.
 func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 	done := make(chan error, 2)
 	go func() { done <- watchLimits() }()
 	go func() {
-		var request job
+		var filter string
+		var input json.RawMessage
 		var results []byte
-		err := errors.Join(capAddressSpace(), json.NewDecoder(stdin).Decode(&request))
+		request := json.NewDecoder(stdin)
+		err := errors.Join(capAddressSpace(), request.Decode(&filter), request.Decode(&input))
 		if err == nil {
-			results, err = evaluate(context.Background(), request.Filter, request.Input)
+			results, err = evaluate(context.Background(), filter, input)
 		}
 		if err == nil {
 			_, err = stdout.Write(results)

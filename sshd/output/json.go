@@ -2,6 +2,7 @@ package output
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
 	"reflect"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"forge/models"
 	"forge/models/text"
 )
 
@@ -27,16 +29,23 @@ func jsonName(field reflect.StructField) string {
 	return name
 }
 
-// EncodeList returns a JSON array of objects with the named fields of each item.
-func EncodeList[T any](items []T, fields []string) ([]byte, error) {
-	objects := make([][]byte, len(items))
+// EncodeList returns a JSON array of objects with the named fields of each item. It charges them to the request as it goes.
+func EncodeList[T any](ctx context.Context, items []T, fields []string) ([]byte, error) {
+	pieces := [][]byte{[]byte("[")}
 	for i, item := range items {
-		var err error
-		if objects[i], err = Encode(item, fields); err != nil {
+		object, err := Encode(item, fields)
+		if err != nil {
 			return nil, err
 		}
+		if err := models.Charge(ctx, len(object)); err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			pieces = append(pieces, []byte(","))
+		}
+		pieces = append(pieces, object)
 	}
-	return slices.Concat([]byte("["), bytes.Join(objects, []byte(",")), []byte("]")), nil
+	return slices.Concat(append(pieces, []byte("]"))...), nil
 }
 
 // Encode returns a JSON object with the named fields of item, a struct. An empty list is [], never null.
@@ -68,13 +77,15 @@ func (p *Printer) JSON(document []byte) {
 	if p.terminal && json.Indent(&indented, document, "", "  ") == nil {
 		document = indented.Bytes()
 	}
-	var safe strings.Builder
-	for _, r := range string(document) {
+	p.write("") // ends a status line
+	for len(document) > 0 {
+		r, size := utf8.DecodeRune(document)
 		if r >= utf8.RuneSelf-1 && text.ForTerminal(string(r)) != string(r) {
-			fmt.Fprintf(&safe, `\u%04x`, r)
+			_, _ = fmt.Fprintf(p.out, `\u%04x`, r)
 		} else {
-			safe.WriteRune(r)
+			_, _ = p.out.WriteRune(r)
 		}
+		document = document[size:]
 	}
-	p.write(safe.String() + "\n")
+	p.write("\n")
 }

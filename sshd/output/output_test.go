@@ -157,7 +157,7 @@ func TestJSONKeepsValuesAndChosenFields(t *testing.T) {
 		Labels []string `json:"labels"`
 	}
 	title := "<b>\x1b\x7f\u009b\u202e é"
-	document, err := output.EncodeList([]thing{{Title: title}}, []string{"labels", "title"})
+	document, err := output.EncodeList(t.Context(), []thing{{Title: title}}, []string{"labels", "title"})
 	got := printed(nil, func(p *output.Printer) { p.JSON(document) })
 	if want := `[{"title":"<b>\u001b\u007f\u009b\u202e é","labels":[]}]` + "\n"; err != nil || got != want {
 		t.Fatalf("got %q, %v; want %q", got, err, want)

@@ -2,7 +2,6 @@ package faults
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"maps"
 	"net"
@@ -33,7 +32,7 @@ type rig struct {
 }
 
 func rigs() map[string]rig {
-	return map[string]rig{"sizes": sizeRig(), "counts": countRig(), "turns": turnRig(), "outbound": outboundRig()}
+	return map[string]rig{"sizes": sizeRig(), "counts": countRig(), "turns": turnRig(), "outbound": outboundRig(), "admission": admissionRig()}
 }
 
 func (r rig) limits() (limits []string) {
@@ -63,7 +62,7 @@ func TestLimits(t *testing.T) {
 	for name, rig := range rigs() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			options := append(rig.options(t), harness.Through("/bin/sh", "-c", fmt.Sprintf(`ulimit -d %d && exec "$@"`, memoryCap/models.KiB), "sh"))
+			options := append(rig.options(t), capped())
 			for _, limit := range rig.limits() {
 				if strings.Contains(limit, "=") {
 					options = append(options, harness.WithEnv("FORGE_LIMIT_"+limit))

@@ -28,7 +28,7 @@ func turnRig() rig {
 		{"PUSH_WAIT_MILLISECONDS=1000", tryPushWait},
 		{"RATE_WAIT_MILLISECONDS=250", tryRateWait},
 		{"HIGHLIGHT_MILLISECONDS=1", tryHighlightTime},
-		{"GIT_PROCESSES=2 GIT_QUEUE_SECONDS=1 GIT_STALL_SECONDS=8", tryTransfers},
+		{"GIT_PROCESSES=4 ANONYMOUS_GIT_PROCESSES=1 GIT_QUEUE_SECONDS=1 GIT_STALL_SECONDS=8", tryTransfers},
 	}}
 }
 
@@ -173,7 +173,10 @@ func tryHighlightTime(s *site) {
 }
 
 func tryTransfers(s *site) {
-	s.repo("acme/busy")
+	work := s.repo("acme/busy")
+	s.ada.Git(work, "commit", "--allow-empty", "-m", "Start").OK()
+	s.ada.Git(work, "push", "origin", "main").OK()
+	tip := s.ada.Git(work, "rev-parse", "main").OK()
 	// silently runs a command whose client sends nothing, and returns its last words.
 	silently := func(command string, awaitOutput bool) func() string {
 		var said strings.Builder
@@ -192,9 +195,14 @@ func tryTransfers(s *site) {
 	typing, first := silently("issue create -R busy --title Never --body-file -", false), silently("git-receive-pack acme/busy", true)
 	client.Get(refs).Expect(http.StatusOK)
 	second := silently("git-receive-pack acme/busy", true)
-	if said := crowd(client, s.URL+refs+"&"); !strings.Contains(said, "GIT_PROCESSES") {
-		s.t.Errorf("a crowd was told: %s", said)
-	}
+	s.ada.Git(".", "ls-remote", "forge:acme/busy").Expect(128, "2 at once is one client's share of its limit (GIT_PROCESSES)")
+	s.bob.Git(".", "ls-remote", "forge:acme/busy").OK()
+
+	// git waits for the rest of this request, in the one process that visitors have.
+	stalled := s.send(s.URL, "POST /acme/busy.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\nContent-Length: 1000\r\n"+
+		"Content-Type: application/x-git-upload-pack-request\r\n\r\n0032want "+tip+"\n0000"+"0032have "+strings.Repeat("1", 40)+"\n")
+	harness.Eventually(s.t, "visitors are refused", func() bool { return strings.Contains(client.Get(refs).Body, "(ANONYMOUS_GIT_PROCESSES)") })
+	stalled.Close()
 	for _, ended := range []func() string{typing, first, second} {
 		if said := ended(); !strings.Contains(said, " for 8s") {
 			s.t.Errorf("a silent client was told: %s", said)

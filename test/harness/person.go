@@ -122,6 +122,20 @@ const gitConfig = `[user]
 	auto = false
 `
 
+// Dial connects with Go's SSH client, for what the ssh program would never do. The connection lasts until the test ends.
+func (p *Person) Dial() *ssh.Client {
+	p.t.Helper()
+	private, err := os.ReadFile(p.KeyFile)
+	check(p.t, err)
+	key, err := ssh.ParsePrivateKey(private)
+	check(p.t, err)
+	config := &ssh.ClientConfig{User: "git", Auth: []ssh.AuthMethod{ssh.PublicKeys(key)}, HostKeyCallback: ssh.InsecureIgnoreHostKey()}
+	client, err := ssh.Dial("tcp", p.server.SSHAddr, config)
+	check(p.t, err)
+	p.t.Cleanup(func() { client.Close() })
+	return client
+}
+
 // With returns the same person, failing t instead of the test that made them.
 func (p *Person) With(t testing.TB) *Person {
 	same := *p

@@ -1,17 +1,19 @@
 package api
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
+	"reflect"
 	"strconv"
 	"strings"
 
-	"github.com/a-h/templ"
 	"github.com/cespare/xxhash/v2"
 
 	"forge/gitserver/git"
+	"forge/models"
 	"forge/models/access"
 	"forge/web/exchange"
 )
@@ -21,11 +23,9 @@ var errAnswered = errors.New("answered")
 
 // answer sends JSON or, if the client has just that already, 304.
 func (c *Request) answer(status int, result any) error {
-	buffer := templ.GetBuffer()
-	defer templ.ReleaseBuffer(buffer)
-	encoder := json.NewEncoder(buffer)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(result); err != nil {
+	buffer := exchange.Buffer()
+	defer exchange.Release(buffer)
+	if err := c.encode(buffer, result); err != nil {
 		return err
 	}
 	header := c.W.Header()
@@ -41,6 +41,33 @@ func (c *Request) answer(status int, result any) error {
 	header.Set("Content-Length", strconv.Itoa(buffer.Len()))
 	c.W.WriteHeader(status)
 	_, _ = c.W.Write(buffer.Bytes())
+	return nil
+}
+
+// encode charges the JSON to the request. It does a list item by item, so that one which is too large is refused before it is whole.
+func (c *Request) encode(buffer *bytes.Buffer, result any) error {
+	encoder := json.NewEncoder(buffer)
+	encoder.SetEscapeHTML(false)
+	add := func(value any) error {
+		before := buffer.Len()
+		if err := encoder.Encode(value); err != nil {
+			return err
+		}
+		return models.Charge(c.Context(), buffer.Len()-before)
+	}
+	list := reflect.ValueOf(result)
+	if list.Kind() != reflect.Slice || list.Len() == 0 {
+		return add(result)
+	}
+	buffer.WriteByte('[')
+	for i := range list.Len() {
+		if err := add(list.Index(i).Addr().Interface()); err != nil {
+			return err
+		}
+		buffer.Bytes()[buffer.Len()-1] = ',' // in place of the encoder's newline
+	}
+	buffer.Truncate(buffer.Len() - 1)
+	buffer.WriteString("]\n")
 	return nil
 }
 

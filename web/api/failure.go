@@ -45,6 +45,7 @@ func (c *Request) fail(err error) {
 	if errors.Is(err, errAnswered) || c.Context().Err() != nil {
 		return
 	}
+	c.R = exchange.Unmetered(c.R)
 	failure := exchange.Explain(c.W, c.R, c.log, err)
 	status, body := statusOf(failure.Code), Failure{Message: failure.Message}
 	if chosen, ok := errors.AsType[statusError](err); ok {

@@ -10,6 +10,7 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/core"
 	"forge/models/text"
 	"forge/web/exchange"
@@ -81,6 +82,12 @@ func (c *Request) run() (err error) {
 	}
 	if refusal != nil {
 		return refusal
+	}
+	if err := admission.Admit(c.Context(), c.Actor); err != nil {
+		return err
+	}
+	if err := admission.Work(c.Context()); err != nil {
+		return err
 	}
 	if !c.reads() && !c.Route.harmless {
 		if err := c.needToken(); err != nil {

@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"forge/models"
+	"forge/web/exchange"
 )
 
 // Route is one method on one path.
@@ -119,7 +120,7 @@ func Change[Subject, In, Out any](g Group[Subject], method, path, summary string
 		}
 		var in In
 		if route.Body != nil {
-			if err := c.read(&in); err != nil {
+			if err := exchange.Receive(c.R, func() error { return c.read(&in) }); err != nil {
 				return err
 			}
 		}

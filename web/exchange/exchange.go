@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/admission"
 	"forge/models/logs"
 	"forge/models/text"
 )
@@ -27,6 +28,20 @@ func Unescaped(r *http.Request, param string) string {
 // ValidPath reports whether a request's path can name anything. It may end in the name of a file, which alone need not be UTF-8.
 func ValidPath(r *http.Request, file string) bool {
 	return !strings.ContainsRune(r.URL.Path, 0) && text.Storable(strings.TrimSuffix(r.URL.Path, file))
+}
+
+// Receive runs read, which takes the request's body, without keeping other requests waiting on a slow client.
+func Receive(r *http.Request, read func() error) error {
+	size := math.MaxInt
+	if r.ContentLength >= 0 {
+		size = int(r.ContentLength)
+	}
+	return admission.Receive(r.Context(), size, read)
+}
+
+// Unmetered returns the request for answering an error, which must not be refused for want of memory in its turn.
+func Unmetered(r *http.Request) *http.Request {
+	return r.WithContext(models.WithMeter(r.Context(), nil))
 }
 
 // Recover is deferred by a handler, whose error a panic then becomes.

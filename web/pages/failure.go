@@ -18,6 +18,7 @@ func (c *Request) fail(err error) {
 	if c.Context().Err() != nil {
 		return
 	}
+	c.R = exchange.Unmetered(c.R)
 	failure := c.explain(err)
 	code := failure.Code.HTTPStatus()
 	if failure.Code == models.CodeUnauthenticated && c.Actor.User == nil {

@@ -13,6 +13,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 	"forge/models/core"
 	"forge/models/text"
 	"forge/web/exchange"
@@ -38,6 +39,9 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	if err := c.authenticate(); err != nil {
 		return err
 	}
+	if err := c.admit(); err != nil {
+		return err
+	}
 	if signedIn && c.Actor.User == nil {
 		return models.Unauthenticated("Sign in to go on.")
 	}
@@ -50,12 +54,20 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	return handle(c)
 }
 
+// admit waits until the server may work on the request. A form waits once it has been read, so that a refusal can show what was typed.
+func (c *Request) admit() error {
+	if err := admission.Admit(c.Context(), c.Actor); err != nil || c.R.Method == http.MethodPost {
+		return err
+	}
+	return admission.Work(c.Context())
+}
+
 // Context ends when the visitor goes away.
 func (c *Request) Context() context.Context { return c.R.Context() }
 
 // Costly runs work within the cap and the time limit on costly pages.
 func (c *Request) Costly(work Handler) error {
-	return c.Code.Costly(c.Context(), c.Actor, func(ctx context.Context) error {
+	return c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) error {
 		limited := *c
 		limited.R = c.R.WithContext(ctx)
 		return work(&limited)

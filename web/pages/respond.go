@@ -3,11 +3,8 @@ package pages
 import (
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/a-h/templ"
 
 	"forge/models"
 	"forge/web/view"
@@ -35,25 +32,6 @@ func (c *Request) Frame(title string) view.Frame {
 func (c *Request) hasUnread() bool {
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	return unread && err == nil
-}
-
-// Render answers with a page, or with a part of one.
-func (c *Request) Render(page templ.Component) error { return c.render(http.StatusOK, page) }
-
-// render draws everything before it sends anything, so that a failure can still become an error page.
-func (c *Request) render(status int, page templ.Component) error {
-	buffer := templ.GetBuffer()
-	defer templ.ReleaseBuffer(buffer)
-	if err := page.Render(c.Context(), buffer); err != nil {
-		return err
-	}
-	c.W.Header().Set("Content-Type", "text/html; charset=utf-8")
-	// Else Back could show a part in place of its page, or a private page after signing out.
-	c.W.Header().Set("Cache-Control", "no-store")
-	c.W.Header().Set("Content-Length", strconv.Itoa(buffer.Len()))
-	c.W.WriteHeader(status)
-	_, _ = c.W.Write(buffer.Bytes())
-	return nil
 }
 
 // Redirect sends the browser to a page of this site, also when htmx asked.

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/core"
+	"forge/web/exchange"
 	"forge/web/view"
 )
 
@@ -70,7 +71,8 @@ func (r Router) Post(pattern string, handle Handler) {
 			}
 		}
 		defer c.discardUploads()
-		if err := c.readForm(r.fileBytes); err != nil {
+		err := exchange.Receive(c.R, func() error { return c.readForm(r.fileBytes) })
+		if err != nil {
 			return err
 		}
 		if c.R.PostForm.Has(view.AskField) {

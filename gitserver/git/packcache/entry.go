@@ -140,7 +140,7 @@ func (e *entry) await(ctx context.Context) bool {
 
 // send follows the file as it grows, and then the overflow.
 func (e *entry) send(ctx context.Context, out io.Writer) error {
-	buffer := make([]byte, 128<<10)
+	buffer := make([]byte, 64<<10)
 	for sent := int64(0); ; {
 		now := e.progress()
 		for sent < now.size {

@@ -69,7 +69,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, kind events.Kind
 	if err := repo.Check(access.Manage); err != nil {
 		return nil, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
 		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
 			return err
 		}

@@ -70,7 +70,7 @@ func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(conte
 	if err := repo.Check(access.Manage); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
 		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
 			return err
 		}

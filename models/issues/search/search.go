@@ -27,6 +27,9 @@ func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repo: repo.Rep
 // Repo returns the one repository of a scope from In, and else nil.
 func (s Scope) Repo() *models.Repo { return s.repo }
 
+// Actor returns who searches.
+func (s Scope) Actor() access.Actor { return s.actor }
+
 // Everywhere covers every repository that the actor can read.
 func Everywhere(actor access.Actor) Scope { return Scope{actor: actor} }
 

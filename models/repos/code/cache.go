@@ -6,7 +6,9 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"forge/gitserver/git"
+	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 )
 
 // entryBytes is about what the cache spends on one entry, and a result on one of its rows, beside their text.
@@ -57,12 +59,18 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 		return value, nil
 	}
 	for {
-		mine := false
+		// Waiting for another's load takes no working slot.
+		mine, resume := false, admission.Pause(ctx)
 		result, err := s.cache.load(ctx, k, func(ctx context.Context, _ key) (cached, error) {
 			mine = true
+			resume()
 			value, bytes, err := load(ctx)
 			return cached{value, bytes}, err
 		})
+		if err == nil && mine {
+			err = models.Charge(ctx, result.bytes) // the request holds it, whether or not the cache keeps it
+		}
+		resume()
 		if err == nil {
 			return result.value.(V), nil
 		}

@@ -19,7 +19,10 @@ func (s *Service) CopyFile(ctx context.Context, repo access.Repo, node Node, fil
 		return s.copyLFS(ctx, repo, file.object, w)
 	}
 	if file.Size > smallFileBytes {
-		return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyBlob(ctx, node.ID, w) })
+		return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyBlob(ctx, node.ID, w) })
+	}
+	if err := models.Charge(ctx, int(file.Size)); err != nil {
+		return err
 	}
 	content, _, err := s.git(repo).Blob(ctx, node.ID, smallFileBytes)
 	if err == nil {
@@ -48,17 +51,17 @@ func (s *Service) Archive(ctx context.Context, repo access.Repo, name string) (A
 
 // CopyArchive sends an archive to w.
 func (s *Service) CopyArchive(ctx context.Context, repo access.Repo, archive Archive, w io.Writer) error {
-	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error {
+	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error {
 		return s.git(repo).Archive(ctx, archive.Revision.Commit.ID, archive.Format, archive.Folder, w)
 	})
 }
 
 // CopyDiff sends to w the whole diff from base to head, for git apply. An empty base has no files.
 func (s *Service) CopyDiff(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
-	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyDiff(ctx, base, head, w) })
+	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyDiff(ctx, base, head, w) })
 }
 
 // CopyPatches sends to w the commits that head has and base has not, for git am. With an empty base, that is head alone.
 func (s *Service) CopyPatches(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
-	return s.downloads.run(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyPatches(ctx, base, head, w) })
+	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyPatches(ctx, base, head, w) })
 }

@@ -52,5 +52,5 @@ func (s *Service) copyLFS(ctx context.Context, repo access.Repo, object lfs.Obje
 	if object.Size <= smallFileBytes {
 		return send(ctx)
 	}
-	return s.downloads.run(ctx, repo.Actor, send)
+	return s.p.Admission.Download(ctx, repo.Actor, send)
 }

@@ -2,10 +2,8 @@ package code
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
-	"io"
-	"slices"
+	"iter"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +11,13 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+)
+
+const (
+	// MaxListedRefs is how many of the newest branches, and of the newest tags, the lists cover.
+	MaxListedRefs = 100_000
+	// datedRefBytes is what a ref takes in memory beside its name and its note.
+	datedRefBytes = 130
 )
 
 // Ref is a branch or a tag in a list.
@@ -60,22 +65,19 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 	if err != nil {
 		return nil, 0, err
 	}
-	var refs []Ref
-	filter = strings.ToLower(strings.TrimSpace(filter))
-	for _, stored := range dated {
-		ref := Ref{Name: stored.Name[len(prefix):], ID: stored.ID, When: stored.When, Note: stored.Note}
-		if ref.Spec = BranchSpec(ref.Name); prefix == git.TagPrefix {
-			ref.Spec = tagSpec(ref.Name, roots)
+	var shown []Ref
+	total, first := 0, page.Offset()
+	for stored := range matching(dated, git.BranchPrefix+repo.DefaultBranch, prefix, filter) {
+		if int64(total) >= first && len(shown) < page.Length() {
+			ref := Ref{Name: stored.Name[len(prefix):], ID: stored.ID, When: stored.When, Note: stored.Note}
+			ref.Spec = BranchSpec(ref.Name)
+			if prefix == git.TagPrefix {
+				ref.Spec = tagSpec(ref.Name, roots)
+			}
+			shown = append(shown, ref)
 		}
-		switch {
-		case !strings.Contains(strings.ToLower(ref.Name), filter):
-		case stored.Name == git.BranchPrefix+repo.DefaultBranch:
-			refs = slices.Insert(refs, 0, ref)
-		default:
-			refs = append(refs, ref)
-		}
+		total++
 	}
-	shown := models.Stretch(refs, page)
 	ids := make([]git.ID, len(shown))
 	for i, ref := range shown {
 		ids[i] = ref.ID
@@ -84,23 +86,37 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 	for i, commit := range commits {
 		shown[i].Commit = commit
 	}
-	return shown, len(refs), err
+	return shown, total, err
 }
 
-// datedRefs asks git only when a ref has moved, which can be seen without a process.
+// matching yields the refs whose names, past the prefix, contain filter. The one named leader comes first.
+func matching(refs []git.DatedRef, leader, prefix, filter string) iter.Seq[*git.DatedRef] {
+	filter = strings.ToLower(strings.TrimSpace(filter))
+	return func(yield func(*git.DatedRef) bool) {
+		for _, leading := range []bool{true, false} {
+			for i := range refs {
+				ref := &refs[i]
+				if (ref.Name == leader) != leading || filter != "" && !strings.Contains(strings.ToLower(ref.Name[len(prefix):]), filter) {
+					continue
+				}
+				if !yield(ref) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// datedRefs asks git only when a ref has moved, which can be seen without a process. All requests share the one list.
 func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string) ([]git.DatedRef, error) {
-	current, err := s.git(repo).Refs(ctx, prefix)
-	if err != nil || len(current) == 0 {
+	version, err := s.git(repo).RefsVersion(ctx, prefix)
+	if err != nil {
 		return nil, err
 	}
-	state := sha256.New()
-	for _, ref := range current {
-		_, _ = io.WriteString(state, string(ref.ID)+ref.Name+"\n")
-	}
-	return remember(ctx, s, key{scopeOf(repo), "refs", "", string(state.Sum(nil))}, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
-		refs, err = s.git(repo).DatedRefs(ctx, prefix)
+	return remember(ctx, s, key{scopeOf(repo), "refs", "", prefix + version}, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
+		refs, err = s.git(repo).DatedRefs(ctx, prefix, MaxListedRefs)
 		for _, ref := range refs {
-			bytes += entryBytes + len(ref.Name) + len(ref.Note)
+			bytes += datedRefBytes + len(ref.Name) + len(ref.Note)
 		}
 		return refs, bytes, err
 	})
@@ -108,12 +124,19 @@ func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string
 
 // branchRoots returns the first segment of every branch's name.
 func (s *Service) branchRoots(ctx context.Context, repo access.Repo) (map[string]bool, error) {
-	branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
-	roots := make(map[string]bool, len(branches))
-	for _, branch := range branches {
-		roots[root(branch.Name[len(git.BranchPrefix):])] = true
+	version, err := s.git(repo).RefsVersion(ctx, git.BranchPrefix)
+	if err != nil {
+		return nil, err
 	}
-	return roots, err
+	return remember(ctx, s, key{scopeOf(repo), "branch roots", "", version}, func(ctx context.Context) (_ map[string]bool, bytes int, _ error) {
+		branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
+		roots := map[string]bool{}
+		for _, branch := range branches {
+			roots[root(branch.Name[len(git.BranchPrefix):])] = true
+			bytes += len(branch.Name) + 32
+		}
+		return roots, bytes, err
+	})
 }
 
 // Distances says how far each branch is ahead of and behind the default branch. It is nil if there is no such branch.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"forge/models"
 	"forge/models/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/jq"
@@ -39,7 +40,7 @@ func (f JSONFormat[T]) PrintOne(ctx context.Context, c *Call, item T) error {
 
 // PrintAll prints an array.
 func (f JSONFormat[T]) PrintAll(ctx context.Context, c *Call, items []T) error {
-	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.EncodeList(items, fields) })
+	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.EncodeList(ctx, items, fields) })
 }
 
 func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []string) ([]byte, error)) error {
@@ -68,6 +69,9 @@ func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []
 		}
 	}
 	results, err := c.JQ.Run(ctx, filter, document)
+	if err := models.Charge(ctx, 3*len(results)); err != nil { // printing copies them
+		return err
+	}
 	c.Out.Text(string(results))
 	return err
 }

@@ -55,7 +55,9 @@ func issueView(d *cli.Definition) cli.Action {
 
 // ReadTimeline reads as much of a timeline as one command shows.
 func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
-	entries, err := c.Issues.Timeline(ctx, repo, issue, models.Page{Size: models.MaxPageSize})
+	// A comment takes memory as Markdown, as HTML, and twice in the JSON.
+	page := issues.TimelinePage{Page: models.Page{Size: models.MaxPageSize}, Bytes: c.Limits.AnswerBytes / 5}
+	entries, err := c.Issues.Timeline(ctx, repo, issue, page)
 	if entries.More {
 		c.Out.Remarkf("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
 	}

@@ -33,7 +33,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 		return found, err
 	}
 	var listing issues.Listing
-	err = c.Code.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
+	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		listing, err = c.Issues.ListWhole(ctx, search.Everywhere(c.Actor), q, c.Page())
 		return err
 	})

@@ -2,12 +2,13 @@ package issue
 
 import (
 	"forge/models"
+	"forge/models/issues"
 	"forge/models/payload"
 	"forge/web/api"
 )
 
 func listTimeline(c *api.Request, issue subject) (list models.List[payload.TimelineEvent], err error) {
-	entries, err := c.Issues.Timeline(c.Context(), issue.repo, issue.Issue, c.Page())
+	entries, err := c.Issues.Timeline(c.Context(), issue.repo, issue.Issue, issues.TimelinePage{Page: c.Page()})
 	if list.More = entries.More; err == nil {
 		list.Items, err = c.Payload.Timeline(c.Context(), issue.repo, issue.Issue, entries.Items)
 	}

@@ -24,7 +24,7 @@ type proposal struct {
 
 // weigh runs git at each call, and anyone may ask for it.
 func weigh(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
-	err = c.Code.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
+	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		pull, err = c.Pulls.Compare(ctx, repo, base, head)
 		return err
 	})

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 	"forge/models/events"
 	"forge/web/pages"
 )
@@ -28,6 +29,9 @@ func Mount(r pages.Router, stopping <-chan struct{}) {
 func stream(c *pages.Request, stopping <-chan struct{}) error {
 	topics, err := askedTopics(c)
 	if err != nil {
+		return err
+	}
+	if err := admission.BecomeStream(c.Context()); err != nil {
 		return err
 	}
 	listener := c.Live.Listen(topics...)

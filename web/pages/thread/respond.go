@@ -55,7 +55,7 @@ func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, er
 	if comment != nil {
 		id = comment.ID
 	}
-	page, err := c.Issues.PageOf(c.Context(), s.Repo, s.Issue, id, pageSize)
+	page, err := c.Issues.PageOf(c.Context(), s.Repo, s.Issue, id, timelinePage(1))
 	return s.pagePath(page), err
 }
 

@@ -17,8 +17,10 @@ import (
 	"forge/web/view"
 )
 
-// pageSize is the number of comments and events on one page.
-const pageSize = 150
+// timelinePage returns a page of 150 comments and events, or of fewer if they are long.
+func timelinePage(number int) issues.TimelinePage {
+	return issues.TimelinePage{Page: models.Page{Number: number, Size: 150}, Bytes: 600 * models.KiB, HTMLOnly: true}
+}
 
 // Refresh is the hx-boost of a control that changes the thread.
 const Refresh = "target:#thread swap:'outerMorph show:none' push:false"
@@ -34,7 +36,7 @@ type Thread struct {
 
 // Load reads the page of the timeline that the request asks for, and marks the thread as read.
 func Load(c *pages.Request, s Subject) (Thread, error) {
-	page := models.Page{Number: c.Page().Number, Size: pageSize}
+	page := timelinePage(c.Page().Number)
 	var entries models.List[issues.Entry]
 	var subscription notify.Subscription
 	err := c.DB.Together(c.Context(),
@@ -51,7 +53,7 @@ func Load(c *pages.Request, s Subject) (Thread, error) {
 	}
 	pager := view.Pager{URL: &url.URL{Path: s.Issue.Path()}, Number: page.Number, Last: 1}
 	if entries.More || page.Number > 1 {
-		pager.Last, err = c.Issues.PageOf(c.Context(), s.Repo, s.Issue, 0, pageSize)
+		pager.Last, err = c.Issues.PageOf(c.Context(), s.Repo, s.Issue, 0, page)
 	}
 	return Thread{s, entries.Items, pager, subscription}, err
 }

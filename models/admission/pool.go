@@ -1,0 +1,158 @@
+package admission
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"forge/models"
+)
+
+// retryAfter is when a refused client is told to come back.
+const retryAfter = 3 * time.Second
+
+// Lane is the slots of a pool for one kind of client.
+type Lane struct {
+	Limit string // the setting that a refusal names; empty if there is none
+	Slots int
+	Share int // the most that one client may hold
+}
+
+// Pool bounds how much of one kind of work runs at once. A free slot goes to the
+// waiting client that holds the fewest, so one with many requests delays mostly itself.
+type Pool struct {
+	what string // the work, in the plural
+	wait time.Duration
+
+	mu                 sync.Mutex
+	members, anonymous lane
+}
+
+type lane struct {
+	Lane
+
+	used    int
+	held    map[Client]int
+	waiting []*waiter // the oldest first
+}
+
+type waiter struct {
+	client  Client
+	granted chan struct{}
+}
+
+// NewPool returns a pool that refuses a client once it has waited that long.
+func NewPool(what string, wait time.Duration, members, anonymous Lane) *Pool {
+	return &Pool{
+		what: what, wait: wait,
+		members:   lane{Lane: members, held: map[Client]int{}},
+		anonymous: lane{Lane: anonymous, held: map[Client]int{}},
+	}
+}
+
+// Acquire waits for a slot. The caller must call release once.
+func (p *Pool) Acquire(ctx context.Context, client Client) (release func(), err error) {
+	l := p.laneOf(client)
+	release = func() { p.release(l, client) }
+	p.mu.Lock()
+	if l.hasRoomFor(client) {
+		l.take(client)
+		p.mu.Unlock()
+		return release, nil
+	}
+	w := &waiter{client, make(chan struct{})}
+	l.waiting = append(l.waiting, w)
+	p.mu.Unlock()
+
+	select {
+	case <-w.granted:
+	case <-time.After(p.wait):
+	case <-ctx.Done():
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	at := slices.Index(l.waiting, w)
+	if at < 0 {
+		return release, nil
+	}
+	l.waiting = slices.Delete(l.waiting, at, at+1)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	return nil, p.refusal(l, client)
+}
+
+// Enter is Acquire for the client of the request that ctx belongs to, which needs no working slot until it leaves.
+func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
+	var client Client
+	if t := ticketOf(ctx); t != nil {
+		client = t.admitted()
+	}
+	resume := Pause(ctx)
+	release, err := p.Acquire(ctx, client)
+	if err != nil {
+		return nil, err
+	}
+	return func() {
+		release()
+		resume()
+	}, nil
+}
+
+// overdraw takes a slot at once, even if none is free. Others then wait that much longer.
+func (p *Pool) overdraw(client Client) (release func()) {
+	l := p.laneOf(client)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	l.take(client)
+	return func() { p.release(l, client) }
+}
+
+func (p *Pool) laneOf(client Client) *lane {
+	if client.anonymous() {
+		return &p.anonymous
+	}
+	return &p.members
+}
+
+func (p *Pool) release(l *lane, client Client) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	l.used--
+	l.held[client]--
+	if l.held[client] == 0 {
+		delete(l.held, client)
+	}
+	next := -1
+	for i, w := range l.waiting {
+		if l.hasRoomFor(w.client) && (next < 0 || l.held[w.client] < l.held[l.waiting[next].client]) {
+			next = i
+		}
+	}
+	if next >= 0 {
+		l.take(l.waiting[next].client)
+		close(l.waiting[next].granted)
+		l.waiting = slices.Delete(l.waiting, next, next+1)
+	}
+}
+
+func (l *lane) hasRoomFor(client Client) bool { return l.used < l.Slots && l.held[client] < l.Share }
+
+func (l *lane) take(client Client) {
+	l.used++
+	l.held[client]++
+}
+
+func (p *Pool) refusal(l *lane, client Client) error {
+	var setting string
+	if l.Limit != "" {
+		setting = " (" + l.Limit + ")"
+	}
+	if l.used < l.Slots {
+		return models.RateLimited(retryAfter, "The server is busy with your other %s: %d at once is one client's share of its limit%s. Try again in a moment.%s",
+			p.what, l.Share, setting, client.advice())
+	}
+	return models.RateLimited(retryAfter, "The server is busy with other %s: it serves %d at once, which is its limit%s. Try again in a moment.%s",
+		p.what, l.Slots, setting, client.advice())
+}

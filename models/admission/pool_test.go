@@ -1,0 +1,116 @@
+package admission
+
+import (
+	"context"
+	"net"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"forge/models"
+)
+
+// Whatever clients do, no lane or share is exceeded, and nobody waits while there is a slot that they may have.
+func TestAPoolKeepsItsLimitsAndWastesNoSlot(t *testing.T) {
+	clients := []Client{{userID: 1}, {userID: 2}, {repoID: 1}, {address: "a"}, {address: "b"}}
+	rapid.Check(t, func(t *rapid.T) {
+		rapid.SyncTest(t, func(t *rapid.T) {
+			pool := NewPool("things", time.Hour, Lane{Slots: 3, Share: 2}, Lane{Slots: 2, Share: 1})
+			var leavers []context.CancelFunc
+			for range rapid.IntRange(1, 60).Draw(t, "steps") {
+				if len(leavers) > 0 && rapid.IntRange(0, 2).Draw(t, "action") == 0 {
+					rapid.SampledFrom(leavers).Draw(t, "leaver")()
+				} else {
+					leavers = append(leavers, occupy(pool, rapid.SampledFrom(clients).Draw(t, "client")))
+				}
+				synctest.Wait()
+				checkLane(t, &pool.members)
+				checkLane(t, &pool.anonymous)
+			}
+			for _, leave := range leavers {
+				leave()
+			}
+			synctest.Wait()
+			if pool.members.used+pool.anonymous.used+len(pool.members.held)+len(pool.anonymous.held) != 0 {
+				t.Fatalf("slots were lost: %+v", pool)
+			}
+		})
+	})
+}
+
+// occupy waits for a slot and holds it, until leave is called.
+func occupy(pool *Pool, client Client) (leave context.CancelFunc) {
+	ctx, leave := context.WithCancel(context.Background())
+	go func() {
+		if release, err := pool.Acquire(ctx, client); err == nil {
+			<-ctx.Done()
+			release()
+		}
+	}()
+	return leave
+}
+
+func checkLane(t *rapid.T, l *lane) {
+	for client, held := range l.held {
+		if held > l.Share || l.used > l.Slots {
+			t.Fatalf("%v holds %d of %d slots in use, in %+v", client, held, l.used, l.Lane)
+		}
+	}
+	for _, w := range l.waiting {
+		if l.used < l.Slots && l.held[w.client] < l.Share {
+			t.Fatalf("%v waits beside a free slot", w.client)
+		}
+	}
+}
+
+func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		pool := NewPool("things", time.Minute, Lane{Limit: "THINGS", Slots: 2, Share: 2}, Lane{})
+		greedy, modest := Client{userID: 1}, Client{userID: 2}
+		var leavers []context.CancelFunc
+		for _, client := range []Client{greedy, greedy, greedy, modest} {
+			leavers = append(leavers, occupy(pool, client))
+			defer leavers[len(leavers)-1]()
+			synctest.Wait()
+		}
+		leavers[0]()
+		synctest.Wait()
+		if pool.members.held[modest] != 1 {
+			t.Errorf("the slots are with %v", pool.members.held)
+		}
+		_, err := pool.Acquire(t.Context(), modest)
+		if !models.Is(err, models.CodeRateLimited) || !strings.Contains(err.Error(), "its limit (THINGS)") {
+			t.Errorf("after the wait: %v", err)
+		}
+	})
+}
+
+type fakeConn struct {
+	net.Conn
+
+	ip     string
+	closed bool
+}
+
+func (c *fakeConn) RemoteAddr() net.Addr { return &net.TCPAddr{IP: net.ParseIP(c.ip)} }
+
+func (c *fakeConn) Close() error {
+	c.closed = true
+	return nil
+}
+
+func TestAFloodOfConnectionsClosesOnlyItsOwn(t *testing.T) {
+	idle, member := NewIdleConnections(3), &fakeConn{ip: "192.0.2.1"}
+	idle.Add(member)
+	flood := make([]*fakeConn, 10)
+	for i := range flood {
+		flood[i] = &fakeConn{ip: "192.0.2.2"}
+		idle.Add(flood[i])
+	}
+	if member.closed || !flood[7].closed || flood[8].closed || flood[9].closed {
+		t.Errorf("closed: the member's %t, the last three of the flood %t, %t and %t", member.closed, flood[7].closed, flood[8].closed, flood[9].closed)
+	}
+}

@@ -1,0 +1,23 @@
+package models
+
+import "context"
+
+// Meter counts the memory that one request holds. It may wait for memory to become free, or refuse.
+type Meter interface {
+	Charge(ctx context.Context, bytes int) error
+}
+
+type meterKey struct{}
+
+// WithMeter returns a context whose database reads are charged to meter. With nil, they are not counted.
+func WithMeter(ctx context.Context, meter Meter) context.Context {
+	return context.WithValue(ctx, meterKey{}, meter)
+}
+
+// Charge tells the request's meter, if it has one, that it holds so many more bytes.
+func Charge(ctx context.Context, bytes int) error {
+	if meter, ok := ctx.Value(meterKey{}).(Meter); ok {
+		return meter.Charge(ctx, bytes)
+	}
+	return nil
+}

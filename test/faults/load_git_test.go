@@ -1,0 +1,110 @@
+package faults
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"forge/models"
+	"forge/test/fixture"
+	"forge/test/gittest"
+	"forge/test/harness"
+)
+
+func TestLoadOfSlowAnonymousClones(t *testing.T) {
+	s := newLoadedSite(t)
+	work := s.repo("acme/large")
+	commitNoise(t, s.ada, work, 16*models.MiB) // more than a socket's buffers take
+	s.ada.Git(work, "push", "origin", "main").OK()
+	want := "0032want " + s.ada.Git(work, "rev-parse", "main").OK() + "\n0000"
+	fetch := func(body string) io.Reader {
+		return s.send(s.URL, fmt.Sprintf("POST /acme/large.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\n"+
+			"Content-Type: application/x-git-upload-pack-request\r\nContent-Length: %d\r\n\r\n%s", len(body), body))
+	}
+	expectPack := func(answer io.Reader) {
+		start := make([]byte, len("0008NAK\nPACK"))
+		fixture.Must(io.ReadFull(fixture.Must(http.ReadResponse(bufio.NewReader(answer), nil))(t).Body, start))(t)
+		fixture.Equal(t, string(start), "0008NAK\nPACK")
+	}
+
+	// Those who are served from the pack cache hold no process, so they do not even keep each other out.
+	for range 32 {
+		expectPack(fetch(want + "0009done\n"))
+	}
+	s.memberWorks()
+
+	// A client that claims to have something gets a git process of its own.
+	uncached := want + "0032have " + strings.Repeat("1", 40) + "\n0009done\n"
+	for range models.DefaultLimits().AnonymousGitProcesses {
+		expectPack(fetch(uncached))
+	}
+	for range 32 {
+		fetch(uncached)
+	}
+	s.memberWorks()
+}
+
+func TestLoadOfOneAccountsSilentPushes(t *testing.T) {
+	s := newLoadedSite(t)
+	s.bob.SSH("repo create bob/own").OK()
+	token := s.bob.Token()
+	for range 40 {
+		s.send(s.URL, "POST /bob/own.git/git-receive-pack HTTP/1.1\r\nHost: forge\r\nAuthorization: Bearer "+token+"\r\n"+
+			"Content-Type: application/x-git-receive-pack-request\r\nContent-Length: 1000\r\n\r\n00")
+	}
+	harness.Eventually(t, "the pushes have their share of git's processes", func() bool {
+		return len(s.files("repositories/writes/*")) >= models.DefaultLimits().GitProcesses/2
+	})
+	s.memberWorks()
+}
+
+func TestLoadOfManyTags(t *testing.T) {
+	s := newLoadedSite(t)
+	var h gittest.History
+	h.Add("main", "Start", nil)
+	s.pushHistory("acme/tagged", &h)
+	s.awaitJobs()
+	tip, _, _ := strings.Cut(s.ada.Git(".", "ls-remote", "forge:acme/tagged", "main").OK(), "\t")
+	var packed strings.Builder
+	packed.WriteString("# pack-refs with: peeled fully-peeled sorted \n")
+	for i := range 50_000 {
+		fmt.Fprintf(&packed, "%s refs/tags/nightly-build-%05d\n", tip, i)
+	}
+	fixture.OK(t, os.WriteFile(filepath.Join(s.folder("tagged"), "packed-refs"), []byte(packed.String()), 0o600))
+
+	paths := []string{"/acme/tagged/tags", "/acme/tagged/tags?q=BUILD&page=1000", "/api/v3/repos/acme/tagged/tags"}
+	s.expectServed(s.underLoad(50, func(client int) string { return s.get(paths[client%len(paths)], "") }))
+	s.Web(t).Get("/acme/tagged/tags").Expect(http.StatusOK, "nightly-build-49999")
+
+	// The list is cached, and still shows a push at once.
+	work := t.TempDir()
+	s.ada.Git(work, "clone", "--no-tags", "forge:acme/tagged", ".").OK()
+	s.ada.Git(work, "push", "origin", "main:refs/tags/release", ":refs/tags/nightly-build-49999").OK()
+	page := s.Web(t).Get("/acme/tagged/tags").Expect(http.StatusOK, "release", "nightly-build-49998")
+	fixture.Equal(t, strings.Contains(page.Body, "nightly-build-49999"), false)
+}
+
+// The answer to a batch repeats the request's credential for each object.
+func TestLoadOfLFSBatchesWithLongCredentials(t *testing.T) {
+	s := newLoadedSite(t)
+	s.bob.SSH("repo create bob/own").OK()
+	object := `{"oid":"` + strings.Repeat("a", 64) + `","size":1}`
+	batch := `{"operation":"upload","objects":[` + strings.Repeat(object+",", 999) + object + `]}`
+	token := s.bob.Token()
+	answers := s.underLoad(8, func(int) string {
+		request := fixture.Must(http.NewRequestWithContext(t.Context(), http.MethodPost, s.URL+"/bob/own.git/info/lfs/objects/batch", strings.NewReader(batch)))(t)
+		request.SetBasicAuth(strings.Repeat("x", 45*models.KiB), token)
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			return err.Error()
+		}
+		defer response.Body.Close()
+		return response.Status
+	})
+	fixture.Equal(t, answers["413 Request Entity Too Large"] > 0 && len(answers) == 1, true)
+}

@@ -1,0 +1,76 @@
+package pages
+
+import (
+	"bytes"
+	"net/http"
+	"strconv"
+
+	"github.com/a-h/templ"
+
+	"forge/models"
+	"forge/web/exchange"
+)
+
+// bufferedBytes is how much of a page is rendered before any of it is sent. Up to there, a failure can still become an error page.
+const bufferedBytes = 256 * models.KiB
+
+// render sends an ordinary page whole, and a larger one in pieces as it is rendered.
+func (c *Request) render(status int, page templ.Component) error {
+	w := &pageWriter{c: c, status: status, buffer: exchange.Buffer()}
+	defer exchange.Release(w.buffer)
+	err := page.Render(c.Context(), w)
+	switch {
+	case err != nil && w.begun:
+		exchange.CutShort(c.R, c.log, err)
+	case err != nil:
+		return err
+	case !w.begun:
+		if err := w.begin(true); err != nil {
+			return err
+		}
+	}
+	_, _ = w.buffer.WriteTo(c.W) // fails only if the client has gone
+	return nil
+}
+
+// pageWriter buffers a page, and passes it on whenever the buffer is full.
+type pageWriter struct {
+	c      *Request
+	status int
+	buffer *bytes.Buffer
+	begun  bool
+}
+
+func (w *pageWriter) Write(p []byte) (int, error) {
+	w.buffer.Write(p)
+	if w.buffer.Len() < bufferedBytes {
+		return len(p), nil
+	}
+	if !w.begun {
+		if err := w.begin(false); err != nil {
+			return 0, err
+		}
+	}
+	_, err := w.buffer.WriteTo(w.c.W)
+	return len(p), err
+}
+
+// begin sends the headers. whole says that the buffer holds the entire page.
+func (w *pageWriter) begin(whole bool) error {
+	if err := models.Charge(w.c.Context(), w.buffer.Len()); err != nil {
+		return err
+	}
+	header := w.c.W.Header()
+	header.Set("Content-Type", "text/html; charset=utf-8")
+	// Else Back could show a part in place of its page, or a private page after signing out.
+	header.Set("Cache-Control", "no-store")
+	if whole {
+		header.Set("Content-Length", strconv.Itoa(w.buffer.Len()))
+	}
+	w.c.W.WriteHeader(w.status)
+	w.begun = true
+	return nil
+}
+
+// Render answers with a page, or with a part of one.
+func (c *Request) Render(page templ.Component) error { return c.render(http.StatusOK, page) }
