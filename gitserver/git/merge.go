@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"os"
 	"strings"
 )
 
@@ -18,13 +19,22 @@ type Conflict struct {
 
 func (c *Conflict) Error() string { return "conflict in " + strings.Join(c.Files, ", ") }
 
-// MergeTrees stores the tree that merging two commits gives. The error may be a *Conflict.
+// MergeTrees stores the tree that merging two commits gives, under the .gitattributes of ours.
+// The error may be a *Conflict or ErrAttributesTooLarge.
 func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
+	workTree, err := os.MkdirTemp(r.store.tempDir(), "merge-")
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = os.RemoveAll(workTree) }()
+	if err := r.checkOutAttributes(ctx, workTree, ours, theirs); err != nil {
+		return "", err
+	}
 	var tree ID
 	var conflict Conflict
 	// A rebase may have to pick a root commit. Callers refuse unrelated heads themselves.
 	merge := r.command("merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories")
-	err := merge.operand(string(ours), string(theirs)).stream(ctx, nil, func(out *bufio.Reader) error {
+	err = merge.inWorkTree(workTree).operand(string(ours), string(theirs)).stream(ctx, nil, func(out *bufio.Reader) error {
 		first, err := field(out, 0)
 		for tree, _ = ParseID(first); err == nil; {
 			var file string
