@@ -3,7 +3,6 @@ package repo
 import (
 	"context"
 	"strconv"
-	"strings"
 
 	"forge/models/pulls/protection"
 	"forge/sshd/cmdline"
@@ -13,14 +12,15 @@ import (
 
 func protectionCommands() []cli.Command {
 	return []cli.Command{
-		{Name: "list", Summary: "List the rules that guard branches", Define: protectionList},
-		{Name: "set", Summary: "Protect the branches that match a pattern", Define: protectionSet},
+		{Name: "list", Summary: "List the rules that guard branches and tags", Define: protectionList},
+		{Name: "set", Summary: "Protect the branches or tags that match a pattern", Define: protectionSet},
 		{Name: "remove", Summary: "Drop a rule", Define: protectionRemove},
 	}
 }
 
 type protectionJSON struct {
 	Pattern        string   `json:"pattern"`
+	Target         string   `json:"target"`
 	AllowForcePush bool     `json:"allowsForcePushes"`
 	AllowDeletion  bool     `json:"allowsDeletions"`
 	RequirePull    bool     `json:"requiresPullRequest"`
@@ -41,13 +41,13 @@ func protectionList(d *cli.Definition) cli.Action {
 		return cli.Listing[protection.Rule, protectionJSON]{
 			Fetch: cli.Whole(rules, err),
 			JSON: func(r protection.Rule) protectionJSON {
-				return protectionJSON{r.Pattern, r.AllowForcePush, r.AllowDeletion, r.RequirePull, r.Approvals, r.DismissStale, r.Checks}
+				return protectionJSON{r.Pattern, r.Target(), r.AllowForcePush, r.AllowDeletion, r.RequirePull, r.Approvals, r.DismissStale, r.Checks}
 			},
 			Table: output.NewTable("PATTERN", "RULE"),
 			Cells: func(rule protection.Rule) []output.Cell {
-				return cli.Cells(output.Bold.Of(rule.Pattern), output.Plain(strings.Join(rule.Terms(), ", ")))
+				return cli.Cells(output.Bold.Of(rule.Pattern), output.Plain(rule.Summary()))
 			},
-			Empty: repo.FullName() + " protects no branch.",
+			Empty: repo.FullName() + " protects no branch or tag.",
 		}.Print(ctx, c, format)
 	}
 }
@@ -58,9 +58,11 @@ func protectionSet(d *cli.Definition) cli.Action {
 	approvals := d.Word("approvals", "N", "Ask for so many approvals from people with write access; implies --require-pr")
 	dismissStale := d.Switch("dismiss-stale", "Let a push void the approvals before it")
 	checks := d.Text("check", "NAME", "Ask that this check has passed; repeat it for several").Repeated()
-	force, deletion := d.Switch("allow-force-push", "Allow force-pushes"), d.Switch("allow-deletion", "Allow deleting them")
-	d.About = "In PATTERN, * stands for anything but a slash and ** for anything. The flags replace all of an earlier rule with that pattern."
-	d.Example("repo protection set main -R acme/api --approvals 1 --dismiss-stale --check tests", "repo protection set release/* -R acme/api")
+	force, deletion := d.Switch("allow-force-push", "Allow force-pushes, or moving tags"), d.Switch("allow-deletion", "Allow deleting them")
+	d.About = "PATTERN covers tags if it starts with refs/tags/, and else branches. In it, * stands for anything but a slash and ** for anything. " +
+		"The flags replace all of an earlier rule with that pattern."
+	d.Example("repo protection set main -R acme/api --approvals 1 --dismiss-stale --check tests", "repo protection set release/* -R acme/api",
+		"repo protection set refs/tags/v* -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		count, err := strconv.Atoi(approvals.Or("0"))
 		if err != nil {
@@ -70,11 +72,18 @@ func protectionSet(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		rule, err := c.Protections.Set(ctx, repo, protection.Rule{
+		saved, err := c.Protections.Set(ctx, repo, protection.Rule{
 			Pattern: pattern.Value(), AllowForcePush: force.Given(), AllowDeletion: deletion.Given(), RequirePull: requirePull.Given(),
 			Approvals: count, DismissStale: dismissStale.Given(), Checks: checks.Values(),
 		})
-		return c.Done(err, "Protected %s in %s: %s.", rule.Pattern, repo.FullName(), strings.Join(rule.Terms(), ", "))
+		if err != nil {
+			return err
+		}
+		c.Out.Donef("Protected %s in %s: %s.", saved.Scope(), repo.FullName(), saved.Summary())
+		for _, note := range saved.Notes() {
+			c.Out.Remarkf("%s", note)
+		}
+		return nil
 	}
 }
 

@@ -1,8 +1,8 @@
 package settings
 
 import (
+	"cmp"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -13,28 +13,42 @@ import (
 	"forge/web/view"
 )
 
-func listRules(c *pages.Request, repo access.Repo) error { return drawRules(c, repo, nil, nil) }
+// rulesView is the page of rules, with its form.
+type rulesView struct {
+	repo  access.Repo
+	rules protection.Rules
+	form  *view.Form
+	// editing is the rule that the form changes. It is nil if the form adds one.
+	editing *protection.Rule
+	// unsaved is what was typed for a new rule whose pattern turned out to have one.
+	unsaved *protection.Rule
+}
 
-// drawRules starts a form if there is none: for the rule that the address names, or else for a new one.
-func drawRules(c *pages.Request, repo access.Repo, form *view.Form, refusal error) error {
+func loadRules(c *pages.Request, repo access.Repo) (rulesView, error) {
 	if err := repo.NeedRole(models.RoleAdmin); err != nil {
-		return err
+		return rulesView{}, err
 	}
 	rules, err := c.Protections.List(c.Context(), repo)
-	if err != nil {
-		return err
-	}
-	edited := slices.IndexFunc(rules, func(rule protection.Rule) bool { return rule.Pattern == c.Query("edit") })
+	return rulesView{repo: repo, rules: rules, editing: rules.Find(c.Query("edit"))}, err
+}
+
+func (v rulesView) show(c *pages.Request, refusal error) error {
+	return c.Show(v.form, refusal, rulesPage(c.Frame("Branches · "+v.repo.FullName()), v))
+}
+
+func listRules(c *pages.Request, repo access.Repo) error {
+	page, err := loadRules(c, repo)
 	switch {
-	case form != nil:
-	case edited >= 0:
-		form = ruleForm(rules[edited])
-	case len(rules) == 0:
-		form = ruleForm(protection.Rule{Pattern: repo.DefaultBranch})
+	case err != nil:
+		return err
+	case page.editing != nil:
+		page.form = ruleForm(*page.editing)
+	case len(page.rules) == 0:
+		page.form = ruleForm(protection.Rule{Pattern: repo.DefaultBranch})
 	default:
-		form = ruleForm(protection.Rule{})
+		page.form = ruleForm(protection.Rule{})
 	}
-	return c.Show(form, refusal, rulesPage(c.Frame("Branches · "+repo.FullName()), repo, rules, form, edited >= 0))
+	return page.show(c, nil)
 }
 
 func ruleForm(rule protection.Rule) *view.Form {
@@ -49,13 +63,12 @@ func ruleForm(rule protection.Rule) *view.Form {
 	return form
 }
 
-func setRule(c *pages.Request, repo access.Repo) error {
-	form := c.Form()
-	approvals, err := strconv.Atoi(form.Get("approvals"))
+func readRule(form *view.Form) (protection.Rule, error) {
+	approvals, err := strconv.Atoi(cmp.Or(form.Get("approvals"), "0"))
 	if err != nil {
-		return drawRules(c, repo, form, models.Invalid("Choose how many approvals it takes.").On("approvals"))
+		return protection.Rule{}, models.Invalid("Choose how many approvals it takes.").On("approvals")
 	}
-	rule, err := c.Protections.Set(c.Context(), repo, protection.Rule{
+	return protection.Rule{
 		Pattern:        form.Get("pattern"),
 		AllowForcePush: form.Get("no_force_push") != "on",
 		AllowDeletion:  form.Get("no_deletion") != "on",
@@ -63,11 +76,40 @@ func setRule(c *pages.Request, repo access.Repo) error {
 		Approvals:      approvals,
 		DismissStale:   form.Get("dismiss_stale") == "on",
 		Checks:         strings.FieldsFunc(form.Get("checks"), func(r rune) bool { return r == '\r' || r == '\n' }),
-	})
+	}, nil
+}
+
+// setRule replaces a rule only for the form that showed it, whose address names it.
+func setRule(c *pages.Request, repo access.Repo) error {
+	form := c.Form()
+	typed, err := readRule(form)
 	if err != nil {
-		return drawRules(c, repo, form, err)
+		return retryRule(c, repo, typed, err)
 	}
-	return c.Done(path(repo, "/branches"), "Saved the rule for "+rule.Pattern+".")
+	save := c.Protections.Add
+	if c.Query("edit") == typed.Pattern {
+		save = c.Protections.Set
+	}
+	saved, err := save(c.Context(), repo, typed)
+	if err != nil {
+		return retryRule(c, repo, typed, err)
+	}
+	sentences := append([]string{"Saved the rule for " + saved.Scope() + "."}, saved.Notes()...)
+	return c.Done(path(repo, "/branches"), strings.Join(sentences, " "))
+}
+
+// retryRule shows the form as it was typed. If the pattern has a rule, it opens that one, and offers what was typed beside it.
+func retryRule(c *pages.Request, repo access.Repo, typed protection.Rule, refusal error) error {
+	page, err := loadRules(c, repo)
+	if err != nil {
+		return err
+	}
+	page.form = c.Form()
+	if existing := page.rules.Find(typed.Pattern); existing != nil && models.Is(refusal, models.CodeConflict) {
+		typed.Pattern = existing.Pattern
+		page.editing, page.unsaved, page.form = existing, &typed, ruleForm(*existing)
+	}
+	return page.show(c, refusal)
 }
 
 func removeRule(c *pages.Request, repo access.Repo) error {

@@ -1,0 +1,25 @@
+package git
+
+import (
+	"context"
+	"path/filepath"
+	"strings"
+)
+
+// FirstOutside returns one of the commits that none of the tips contains, or "" if they contain all.
+// quarantine is as in ContainsPushed.
+func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tips []ID) (ID, error) {
+	var input strings.Builder
+	for _, commit := range commits {
+		input.WriteString(string(commit) + "\n")
+	}
+	for _, tip := range tips {
+		input.WriteString("^" + string(tip) + "\n")
+	}
+	list := r.command("rev-list", "--max-count=1", "--stdin")
+	if quarantine != "" {
+		list.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects/"+filepath.Base(quarantine))
+	}
+	output, err := list.output(ctx, strings.NewReader(input.String()))
+	return ID(strings.TrimSpace(string(output))), err
+}

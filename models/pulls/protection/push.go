@@ -1,0 +1,95 @@
+package protection
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/pulls/checks"
+)
+
+// CheckPush refuses updates that a rule forbids. The merge of a pull request meets the rules in its own way, and does not come here.
+// quarantine is as in git.ContainsPushed.
+func (s *Service) CheckPush(ctx context.Context, repo access.Repo, updates []git.Update, quarantine string) error {
+	updates = slices.DeleteFunc(slices.Clone(updates), func(u git.Update) bool {
+		_, isBranch := u.Branch()
+		changesTag := strings.HasPrefix(u.Ref, git.TagPrefix) && !creates(u)
+		return !isBranch && !changesTag
+	})
+	if len(updates) == 0 {
+		return nil
+	}
+	rules, err := s.List(ctx, repo)
+	if err != nil {
+		return err
+	}
+	for _, update := range updates {
+		rule, _ := rules.ForRef(update.Ref)
+		switch _, isBranch := update.Branch(); {
+		case !isBranch:
+			err = checkTag(rule, update)
+		case !creates(update):
+			err = s.checkBranch(ctx, repo, rule, update, quarantine)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return s.checkNewBranches(ctx, repo, rules, updates, quarantine)
+}
+
+func creates(update git.Update) bool { return update.Old == git.NoID && update.New != git.NoID }
+
+func checkTag(rule Rule, update git.Update) error {
+	tag := git.Readable(strings.TrimPrefix(update.Ref, git.TagPrefix))
+	switch {
+	case rule.AllowsDropping(update):
+		return nil
+	case update.New == git.NoID:
+		return models.Forbidden("The tag %s is protected: it cannot be deleted.", tag)
+	}
+	return models.Forbidden("The tag %s is protected: it cannot be moved. Make a new tag instead.", tag)
+}
+
+func (s *Service) checkBranch(ctx context.Context, repo access.Repo, rule Rule, update git.Update, quarantine string) error {
+	switch {
+	case update.New == git.NoID && rule.AllowDeletion:
+		return nil
+	case update.New == git.NoID:
+		return refuseBranch(update, "it cannot be deleted.")
+	case rule.RequirePull:
+		return refuseBranch(update, "it changes only through a pull request. Open one with: git push origin HEAD:refs/for/"+
+			readableBranch(update)+" -o topic=NAME")
+	}
+	if !rule.AllowForcePush {
+		forward, err := s.p.Git.Repo(repo.ID).ContainsPushed(ctx, quarantine, update.New, update.Old)
+		if err != nil {
+			return err
+		}
+		if !forward {
+			return refuseBranch(update, "it cannot be force-pushed. Put your commits on top of it instead.")
+		}
+	}
+	if len(rule.Checks) == 0 {
+		return nil
+	}
+	reports, err := checks.New(s.p).On(ctx, repo, update.New)
+	if err != nil {
+		return err
+	}
+	if unmet := reports.Unmet(rule.Checks); len(unmet) > 0 {
+		return refuseBranch(update, strings.Join(unmet, " ")+" Push the commit to another branch first, and let its checks pass there.")
+	}
+	return nil
+}
+
+func refuseBranch(update git.Update, reason string) error {
+	return models.Forbidden("%s is protected: %s", readableBranch(update), reason)
+}
+
+func readableBranch(update git.Update) string {
+	return git.Readable(strings.TrimPrefix(update.Ref, git.BranchPrefix))
+}

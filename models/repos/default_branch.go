@@ -1,0 +1,22 @@
+package repos
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// checkDefaultBranchChange leaves the default branch to administrators where a rule asks for approvals or checks.
+// A new branch under such a rule may start from the default branch, so whoever chooses that could get around the rule.
+func checkDefaultBranchChange(ctx context.Context, q models.Querier, repo access.Repo) error {
+	if repo.May(access.Administer) {
+		return nil
+	}
+	guarded, err := q.NewSelect().Table("branch_protections").Where("repo_id = ? AND (approvals > 0 OR checks <> '{}')", repo.ID).Exists(ctx)
+	if guarded {
+		return models.Forbidden("%s has a rule that asks for approvals or checks, so only an administrator can change its default branch.",
+			repo.FullName()).On("default_branch")
+	}
+	return err
+}
