@@ -67,5 +67,6 @@ type UserEmail struct {
 	UserID     int64     `bun:",pk"`
 	Address    string    `bun:",pk"`
 	VerifiedAt time.Time `bun:",nullzero"`
+	ForCommits bool      // the user's merges publish it, in place of their no-reply address
 	CreatedAt  time.Time `bun:",nullzero,default:now()"`
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"strings"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -111,44 +110,4 @@ func (s *Service) Linked(repo access.Repo, text string) string {
 		s.cache.set(k, cached{html, len(html)})
 	}
 	return html
-}
-
-// Authors maps lower-case mail addresses to the accounts that have them.
-type Authors map[string]models.Person
-
-// Of returns the account behind a signature, if there is one.
-func (a Authors) Of(who git.Signature) (models.Person, bool) {
-	person, ok := a[strings.ToLower(who.Email)]
-	return person, ok
-}
-
-// Authors finds the accounts of those who wrote and committed the commits, in one query.
-func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors, error) {
-	type row struct {
-		models.Person `bun:",embed"`
-		Address       string
-	}
-	var addresses []string
-	seen := map[string]bool{"": true}
-	for _, commit := range commits {
-		if commit == nil {
-			continue
-		}
-		for _, address := range []string{commit.Author.Email, commit.Committer.Email} {
-			if !seen[address] {
-				seen[address], addresses = true, append(addresses, address)
-			}
-		}
-	}
-	if len(addresses) == 0 {
-		return nil, nil
-	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, ue.address
-		FROM user_emails ue JOIN users u ON u.id = ue.user_id
-		WHERE ue.address = ANY ((SELECT $1::text[])::citext[]) AND ue.verified_at IS NOT NULL AND u.deleted_at IS NULL`, addresses)
-	authors := make(Authors, len(rows))
-	for _, row := range rows {
-		authors[strings.ToLower(row.Address)] = row.Person
-	}
-	return authors, err
 }

@@ -2,10 +2,8 @@ package code
 
 import (
 	"context"
-	"strings"
 
 	"forge/gitserver/git"
-	"forge/models"
 	"forge/models/access"
 )
 
@@ -26,13 +24,4 @@ func (s *Service) Sizes(ctx context.Context, repo access.Repo, entries []git.Ent
 		}
 	}
 	return s.git(repo).Sizes(ctx, blobs)
-}
-
-// Addresses returns what a login or a mail address stands for among the authors of commits.
-func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
-	if strings.Contains(who, "@") {
-		return []string{who}, nil
-	}
-	return models.Prepared[string](ctx, s.p.DB, `
-		SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = (SELECT id FROM principals WHERE slug = $1) ORDER BY address`, who)
 }

@@ -42,6 +42,7 @@ func (s *tour) people() {
 	s.is("Organization", got(users.Get(ctx, "acme")).GetType())
 	fixture.Must(s.Accounts.AddEmail(ctx, s.ada, "ada@example.org"))(s.t)
 	s.is("[true false]", each(got(users.ListEmails(ctx, nil)), (*github.UserEmail).GetVerified))
+	s.is("[public private]", each(got(users.SetEmailVisibility(ctx, "public")), (*github.UserEmail).GetVisibility))
 
 	public := newKey(s.t)
 	key := got(users.CreateKey(ctx, github.CreateUserKeyRequest{Key: public + " ada@laptop"}))

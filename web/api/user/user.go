@@ -4,9 +4,7 @@ package user
 import (
 	"cmp"
 	"net/http"
-	"strings"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
 	"forge/models/payload"
@@ -18,6 +16,7 @@ func Mount(t *api.Table) {
 	api.Get(t.SignedIn(), "/user", "Get your profile", getSelf)
 	api.Change(t.SignedIn(), http.MethodPatch, "/user", "Change your profile", updateSelf).Calls("website", "blog")
 	api.List(t.SignedIn(), "/user/emails", "List your mail addresses", listEmails)
+	api.Change(t.SignedIn(), http.MethodPatch, "/user/email/visibility", "Choose whether merges publish your primary address", setEmailVisibility)
 	api.Get(t.Owner(), "", "Get a profile", getProfile)
 	mountKeys(t)
 }
@@ -53,18 +52,4 @@ func updateSelf(c *api.Request, _ api.None, in profileBody) (payload.Profile, er
 		return payload.Profile{}, err
 	}
 	return c.Payload.OwnProfile(user), nil
-}
-
-// Email is one of a person's addresses.
-type Email struct {
-	Email    string `json:"email"`
-	Primary  bool   `json:"primary"`
-	Verified bool   `json:"verified"`
-}
-
-func listEmails(c *api.Request, _ api.None) (models.List[Email], error) {
-	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
-	return api.Convert(api.Stretch(c, emails), func(email models.UserEmail) Email {
-		return Email{Email: email.Address, Primary: strings.EqualFold(email.Address, c.Actor.User.Email), Verified: !email.VerifiedAt.IsZero()}
-	}), err
 }

@@ -30,6 +30,7 @@ func Mount(r pages.Router) {
 	own.Get(emailsPath, listEmails)
 	own.Post(emailsPath, addEmail)
 	own.Post(emailsPath+"/primary", setPrimaryEmail)
+	own.Post(emailsPath+"/commits", setCommitEmail)
 	own.Post(emailsPath+"/remove", removeEmail)
 	own.Get(emailsPath+"/verify/{token}", showVerification)
 	own.Post(emailsPath+"/verify/{token}", verifyEmail)

@@ -1,6 +1,9 @@
 package account
 
 import (
+	"github.com/a-h/templ"
+
+	"forge/models"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -14,7 +17,34 @@ func answerEmails(c *pages.Request, form *view.Form, refusal error) error {
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, emailsPage(c.Frame("Addresses"), emails, c.Mail.ReachesPeople(), form))
+	choices, err := c.Accounts.CommitEmails(c.Context(), c.Actor)
+	if err != nil {
+		return err
+	}
+	return c.Show(form, refusal, emailsPage(c.Frame("Addresses"), emails, commitEmailBox(choices), c.Mail.ReachesPeople(), form))
+}
+
+func commitEmailBox(emails []models.UserEmail) templ.Component {
+	form := &view.Form{}
+	var options []view.Option
+	for _, email := range emails {
+		if email.ForCommits {
+			form.Set("email", email.Address)
+		}
+		if !email.VerifiedAt.IsZero() {
+			options = append(options, view.Option{Value: email.Address, Label: email.Address})
+		}
+	}
+	options[len(options)-1].Help = "Your no-reply address. It links commits to your account, and takes no mail."
+	return commitEmailForm(form, options)
+}
+
+func setCommitEmail(c *pages.Request) error {
+	address := c.Form().Get("email")
+	if err := c.Accounts.SetCommitEmail(c.Context(), c.Actor, address); err != nil {
+		return answerEmails(c, &view.Form{}, err)
+	}
+	return c.Done(emailsPath, "Your merges now use "+address+".")
 }
 
 func addEmail(c *pages.Request) error {

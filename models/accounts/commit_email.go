@@ -1,0 +1,58 @@
+package accounts
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+)
+
+// CommitEmail returns the address that Forge writes in the commits that it makes for a user:
+// the one that they chose, or else their no-reply address.
+func CommitEmail(ctx context.Context, q models.Querier, site models.Site, user *models.User) (string, error) {
+	emails, err := emailsOf(ctx, q, user.ID)
+	for _, email := range emails {
+		if email.ForCommits {
+			return email.Address, nil
+		}
+	}
+	return site.NoReplyAddress(user.ID, user.Login), err
+}
+
+// SetCommitEmail chooses the address for the actor's merges: a verified one of theirs, or their no-reply address.
+func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, address string) error {
+	if s.p.Site.NoReplyUserID(strings.TrimSpace(address)) == actor.ID() {
+		return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+			return clearCommitEmail(ctx, tx, user.ID)
+		})
+	}
+	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *models.Tx, chosen, _ *models.UserEmail) error {
+		if chosen.VerifiedAt.IsZero() {
+			return models.Conflict("Verify %s first, or commits with it would not link to your account.", chosen.Address)
+		}
+		if err := clearCommitEmail(ctx, tx, chosen.UserID); err != nil {
+			return err
+		}
+		_, err := tx.NewUpdate().Model(chosen).Set("for_commits = true").WherePK().Exec(ctx)
+		return err
+	})
+}
+
+func clearCommitEmail(ctx context.Context, tx *models.Tx, userID int64) error {
+	_, err := tx.NewUpdate().Model((*models.UserEmail)(nil)).Set("for_commits = false").Where("user_id = ?", userID).Exec(ctx)
+	return err
+}
+
+// CommitEmails lists the actor's addresses, and last their no-reply address. Exactly one has ForCommits set.
+func (s *Service) CommitEmails(ctx context.Context, actor access.Actor) ([]models.UserEmail, error) {
+	emails, err := s.Emails(ctx, actor)
+	if err != nil {
+		return nil, err
+	}
+	user := actor.User
+	chose := slices.ContainsFunc(emails, func(email models.UserEmail) bool { return email.ForCommits })
+	noReply := models.UserEmail{UserID: user.ID, Address: s.p.Site.NoReplyAddress(user.ID, user.Login), VerifiedAt: user.CreatedAt, ForCommits: !chose}
+	return append(emails, noReply), nil
+}

@@ -1,0 +1,73 @@
+package code
+
+import (
+	"context"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+// Authors maps lower-case mail addresses to the accounts that have them.
+type Authors map[string]models.Person
+
+// Of returns the account behind a signature, if there is one.
+func (a Authors) Of(who git.Signature) (models.Person, bool) {
+	person, ok := a[strings.ToLower(who.Email)]
+	return person, ok
+}
+
+// Authors finds the accounts of those who wrote and committed the commits, by their verified or no-reply addresses, in one query.
+func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors, error) {
+	type row struct {
+		models.Person `bun:",embed"`
+		Address       string
+	}
+	var addresses []string
+	seen := map[string]bool{"": true}
+	for _, commit := range commits {
+		if commit == nil {
+			continue
+		}
+		for _, address := range []string{commit.Author.Email, commit.Committer.Email} {
+			if !seen[address] {
+				seen[address], addresses = true, append(addresses, address)
+			}
+		}
+	}
+	if len(addresses) == 0 {
+		return nil, nil
+	}
+	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, signed.address
+		FROM unnest((SELECT $1::text[])::text[], (SELECT $2::bigint[])::bigint[]) signed (address, no_reply_id)
+		JOIN users u ON u.deleted_at IS NULL AND u.id = coalesce(nullif(signed.no_reply_id, 0),
+			(SELECT user_id FROM user_emails WHERE address = signed.address::citext AND verified_at IS NOT NULL))`,
+		addresses, models.Each(addresses, s.p.Site.NoReplyUserID))
+	authors := make(Authors, len(rows))
+	for _, row := range rows {
+		authors[strings.ToLower(row.Address)] = row.Person
+	}
+	return authors, err
+}
+
+// Addresses returns what a login or a mail address stands for among the authors of commits.
+func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
+	if strings.Contains(who, "@") {
+		return []string{who}, nil
+	}
+	var logins []struct {
+		ID   int64
+		Slug string
+	}
+	err := s.p.DB.NewRaw(`WITH named AS (SELECT id, slug FROM principals WHERE slug = ? AND kind = 'user')
+		SELECT id, slug FROM named UNION ALL SELECT principal_id, slug FROM former_names WHERE principal_id = (SELECT id FROM named)`, who).Scan(ctx, &logins)
+	if err != nil || len(logins) == 0 {
+		return nil, err
+	}
+	addresses, err := models.Prepared[string](ctx, s.p.DB,
+		`SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = $1 ORDER BY address`, logins[0].ID)
+	for _, login := range logins {
+		addresses = append(addresses, s.p.Site.NoReplyAddress(login.ID, login.Slug))
+	}
+	return addresses, err
+}
