@@ -51,10 +51,11 @@ func (p *Push) Before(ctx context.Context, proposal Proposal) (lines []string, e
 		}
 	}
 	notes, err := p.applyOptions(ctx, proposal.Options)
+	lines = append(lines, notes...)
 	if err != nil || len(updates) == 0 {
 		return lines, err
 	}
-	return append(lines, notes...), p.store(ctx, updates)
+	return lines, p.store(ctx, updates)
 }
 
 // checkUpdate holds the rules on what may happen to one ref.
@@ -63,26 +64,6 @@ func checkUpdate(repo access.Repo, update git.Update) error {
 		return models.Forbidden("%s is the default branch of %s, so it cannot be deleted. Make another branch the default first.", branch, repo.FullName())
 	}
 	return nil
-}
-
-// applyOptions passes over options that it does not know: people set them for all their remotes.
-func (p *Push) applyOptions(ctx context.Context, options []string) (lines []string, err error) {
-	for _, option := range options {
-		key, value, _ := strings.Cut(strings.ToLower(option), "=")
-		switch value = strings.TrimSpace(value); {
-		case strings.TrimSpace(key) != "visibility":
-		case value != "public" && value != "private":
-			return nil, models.Invalid("%.50q is not a visibility. Use -o visibility=public or -o visibility=private.", value)
-		case p.repo.Provisional:
-			if err := p.service.core.Repos.SetVisibilityForPush(ctx, p.repo, value == "public"); err != nil {
-				return nil, err
-			}
-			p.repo.Private = value == "private"
-		case value != p.repo.Visibility():
-			lines = append(lines, p.repo.FullName()+" stays "+p.repo.Visibility()+": -o visibility counts only when a push creates the repository.")
-		}
-	}
-	return lines, nil
 }
 
 // store writes the record, with all that settling it needs and that later pushes would change.

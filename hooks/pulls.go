@@ -2,6 +2,7 @@ package hooks
 
 import (
 	"context"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -30,6 +31,9 @@ func (p *Push) followPulls(ctx context.Context, push settlement) (lines []string
 			lines = append(append(lines, "Merged "+named), OutcomeLines(pull.Outcomes)...)
 		case models.EventBaseChanged:
 			lines = append(lines, "Moved to "+pull.BaseBranch+": "+named)
+		case models.EventHeadDeleted:
+			lines = append(lines, fmt.Sprintf("%s is open, and has lost its branch. To get it back: ssh forge pr restore-branch %d -R %s",
+				pull.Ref(), pull.Number, pull.Repo))
 		default:
 			lines = append(lines, "Updated "+named, "  "+core.Site.URL(pull.Path()))
 		}

@@ -47,6 +47,15 @@ func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIss
 	})
 }
 
+// EditPull is Edit for a pull request. apply makes the rest of the change, in the same transaction.
+func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, edit Edit, apply func(context.Context, *Work) error) error {
+	uses := s.commentMeter(repo)
+	_, err := s.edit(ctx, repo, number, edit, func(ctx context.Context, c *change, issue *models.Issue) error {
+		return apply(ctx, &Work{Tx: c.tx, Issue: issue, c: c, uses: uses})
+	})
+	return uses.settle(ctx, err)
+}
+
 // refreshLater has a job compare a pull request with its branches, which move unwatched while it is not open.
 func (c *change) refreshLater(issue *models.Issue, why events.Refresh) {
 	c.events = append(c.events, events.Refreshing(issue.RepoID, issue.ID, why))

@@ -8,69 +8,102 @@ import (
 	"forge/models/issues"
 )
 
-// Edit changes a pull request as issues.Service.Edit does, and then its base unless that is empty.
-// A base that would not do is refused before anything changes.
-func (s *Service) Edit(ctx context.Context, repo access.Repo, pull *Pull, edit issues.Edit, base string) error {
-	if base == "" || base == pull.BaseBranch {
-		_, err := s.issues.Edit(ctx, repo, pull.Number, edit)
+// Edit is a change to a pull request. A nil field stays as it is.
+type Edit struct {
+	issues.Edit
+
+	Base      *string
+	Draft     *bool
+	Reviewers Requests
+}
+
+// Edit makes all of the changes or none.
+func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) error {
+	if err := repo.Check(access.Participate); err != nil {
 		return err
+	}
+	return s.withPull(ctx, repo, number, func(pull *Pull) error { return s.edit(ctx, repo, pull, edit) })
+}
+
+// edit does the work in git first, and then stores everything in one transaction. The caller has the turn.
+func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) error {
+	rebased, err := s.planBase(ctx, repo, pull, edit)
+	if err != nil {
+		return err
+	}
+	return s.issues.EditPull(ctx, repo, pull.Number, edit.Edit, func(ctx context.Context, w *issues.Work) error {
+		if rebased != nil {
+			if err := checkOpen(w.Issue); err != nil {
+				return err
+			}
+			if err := s.saveRevision(ctx, w, rebased); err != nil {
+				return err
+			}
+		}
+		if edit.Draft != nil {
+			if _, err := setDraft(ctx, repo, w, *edit.Draft); err != nil {
+				return err
+			}
+		}
+		if len(edit.Reviewers.Add)+len(edit.Reviewers.Remove) == 0 {
+			return nil
+		}
+		return request(ctx, repo, w, edit.Reviewers)
+	})
+}
+
+// planBase measures the pull request against the base that the edit asks for. It returns nil if the base stays.
+func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) (planned *revision, err error) {
+	if edit.Base == nil {
+		return planned, nil
+	}
+	if err := issues.CheckEdit(repo, pull.Issue); err != nil {
+		return nil, err
+	}
+	if *edit.Base == pull.BaseBranch {
+		return planned, nil
 	}
 	if edit.State == models.Closed || edit.State == "" && pull.State == models.Closed {
-		return models.Conflict("The base of a closed pull request cannot change.").On("base")
+		return nil, models.Conflict("The base of a closed pull request cannot change.").On("base")
 	}
-	if _, err := s.onBase(ctx, repo, pull, base); err != nil {
-		return err
+	c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
+	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", *edit.Base); err != nil || c.BaseBranch == pull.BaseBranch {
+		return planned, err
 	}
-	if _, err := s.issues.Edit(ctx, repo, pull.Number, edit); err != nil {
-		return err
+	if err := s.weigh(ctx, s.p.Git.Repo(repo.ID), c); err != nil {
+		return nil, err
 	}
-	return s.SetBase(ctx, repo, pull.Number, base)
+	if c.Refusal != nil {
+		return nil, models.Explain(c.Refusal).On("base")
+	}
+	return s.planRevision(ctx, pull, c.PullRequest, []happening{
+		{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
+	})
+}
+
+// SetBase is Edit for the base alone.
+func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, base string) error {
+	return s.Edit(ctx, repo, number, Edit{Base: &base})
 }
 
 // SetDraft marks a pull request as a draft, or as ready. It reports whether that changed it.
 func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, draft bool) (changed bool, err error) {
 	err = s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		if err := CheckChange(repo, w.Issue); err != nil {
-			return err
-		}
-		changed, err = models.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
-		if changed && draft {
-			w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
-		} else if changed {
-			w.Log(models.EventReady, models.EventDetails{}, 0, issues.Audience{})
-		}
+		changed, err = setDraft(ctx, repo, w, draft)
 		return err
 	})
 	return changed, err
 }
 
-// SetBase makes a pull request one for another branch.
-func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, base string) error {
-	if err := repo.Check(access.Participate); err != nil {
-		return err
+func setDraft(ctx context.Context, repo access.Repo, w *issues.Work, draft bool) (bool, error) {
+	if err := CheckChange(repo, w.Issue); err != nil {
+		return false, err
 	}
-	return s.withPull(ctx, repo, number, func(pull *Pull) error {
-		if err := CheckChange(repo, pull.Issue); err != nil {
-			return err
-		}
-		c, err := s.onBase(ctx, repo, pull, base)
-		if err != nil || c.BaseBranch == pull.BaseBranch {
-			return err
-		}
-		return s.store(ctx, repo, pull, c.PullRequest, []happening{
-			{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
-		})
-	})
-}
-
-// onBase compares a pull request's head with a base, and refuses one that it cannot have.
-func (s *Service) onBase(ctx context.Context, repo access.Repo, pull *Pull, base string) (c *Comparison, err error) {
-	c = &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
-	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", base); err != nil || c.BaseBranch == pull.BaseBranch {
-		return c, err
+	changed, err := models.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
+	if changed && draft {
+		w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
+	} else if changed {
+		w.Log(models.EventReady, models.EventDetails{}, 0, issues.Audience{})
 	}
-	if err := s.weigh(ctx, s.p.Git.Repo(repo.ID), c); err != nil || c.Refusal == nil {
-		return c, err
-	}
-	return nil, models.Explain(c.Refusal).On("base")
+	return changed, err
 }

@@ -15,7 +15,7 @@ import (
 // Followed is what a push did to one pull request.
 type Followed struct {
 	*Pull
-	Change   models.EventKind // models.EventPushed, EventMerged or EventBaseChanged
+	Change   models.EventKind // models.EventPushed, EventMerged, EventBaseChanged or EventHeadDeleted
 	Outcomes []issues.Outcome // of a merge
 }
 
@@ -77,8 +77,13 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		} else {
 			one, fault = s.followHead(ctx, row.BaseRepoID, row.Number, pushed.Actor)
 		}
-		if one.Change == "" && one.Pull != nil && headMoved && one.HeadID == head.New {
-			one.Change = models.EventPushed // another refresh saw this push's head first
+		// Another refresh may have seen what this push did to the head first.
+		switch {
+		case one.Change != "" || one.Pull == nil || !headMoved:
+		case one.HeadID == head.New:
+			one.Change = models.EventPushed
+		case one.HeadDeleted && head.New == git.NoID && one.State == models.Open:
+			one.Change = models.EventHeadDeleted
 		}
 		if err = errors.Join(err, fault); one.Change != "" {
 			followed = append(followed, one)
@@ -150,6 +155,8 @@ func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64,
 			result.Change = models.EventMerged
 		case pull.BaseBranch != was.BaseBranch:
 			result.Change = models.EventBaseChanged
+		case pull.HeadDeleted && !was.HeadDeleted:
+			result.Change = models.EventHeadDeleted
 		case pull.HeadID != was.HeadID:
 			result.Change = models.EventPushed
 		}

@@ -190,7 +190,7 @@ func TestAStackMovesDownWhenABranchIsDeleted(t *testing.T) {
 	upper, stranded := w.open(w.bob, "lower", "upper", ""), w.open(w.bob, "unmerged", "upper", "")
 	fixture.Refused(t, fixture.Err(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower)), models.CodeConflict, "is open")
 	fixture.OK(t, w.merge(lower, "merge"))
-	fixture.Equal(t, w.Pulls.MayDeleteHead(t.Context(), w.eve, w.get(lower)), false)
+	fixture.Equal(t, w.Pulls.CheckDeleteHead(t.Context(), w.eve, w.get(lower)) == nil, false)
 	fixture.Equal(t, fixture.Must(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower))(t), []string{"Moved to main: acme/api#2  Take upper"})
 	fixture.Equal(t, w.tip("lower"), git.NoID)
 	fixture.Equal(t, w.story(lower), "ada merged, ada head_ref_deleted")

@@ -9,57 +9,100 @@ import (
 	"forge/models/issues"
 )
 
-// MayDeleteHead reports whether gitserver.DeleteHead would work.
-func (s *Service) MayDeleteHead(ctx context.Context, repo access.Repo, pull *Pull) bool {
-	_, _, err := s.headDeletion(ctx, repo, pull)
-	return err == nil
+// Pusher moves a branch of a repository as a push does.
+type Pusher func(ctx context.Context, home access.Repo, update git.Update) error
+
+// CheckDeleteHead says why gitserver.DeleteHead would not work.
+func (s *Service) CheckDeleteHead(ctx context.Context, repo access.Repo, pull *Pull) error {
+	if pull.State == models.Open {
+		return models.Conflict("%s is open. Merge or close it first.", pull.Ref())
+	}
+	return s.checkHeadCanGo(ctx, repo, pull, false)
 }
 
 // DeleteHead deletes the branch of a pull request that is merged or closed. Front ends call gitserver.DeleteHead, which supplies push.
-func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64, push func(context.Context, access.Repo, git.Update) error) error {
+func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64, push Pusher) error {
 	pull, err := s.Get(ctx, repo, number)
 	if err != nil {
 		return err
 	}
-	home, update, err := s.headDeletion(ctx, repo, pull)
+	if err := s.CheckDeleteHead(ctx, repo, pull); err != nil {
+		return err
+	}
+	home, err := s.headHome(ctx, repo, pull)
 	if err != nil {
 		return err
 	}
-	if err := push(ctx, home, update); err != nil {
+	if err := push(ctx, home, pull.headDeletion()); err != nil {
 		return err
 	}
-	return s.issues.Work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		w.Log(models.EventHeadDeleted, models.EventDetails{Head: pull.HeadBranch}, 0, issues.Audience{})
-		_, err := w.Tx.ExecContext(ctx, `UPDATE pull_requests SET head_deleted = true WHERE issue_id = ?`, pull.ID)
+	return s.recordHead(ctx, repo, pull, models.EventHeadDeleted)
+}
+
+func (p *Pull) headDeletion() git.Update {
+	return git.Update{Ref: git.BranchPrefix + p.HeadBranch, Old: p.HeadID, New: git.NoID}
+}
+
+// recordHead puts the deletion or the restoring of the head on the timeline. An open pull request follows its branch, and does so itself.
+func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, kind models.EventKind) error {
+	return s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
+		if w.Issue.State == models.Open {
+			return nil
+		}
+		w.Log(kind, models.EventDetails{Head: pull.HeadBranch}, 0, issues.Audience{})
+		_, err := w.Tx.NewUpdate().Model(&pull.PullRequest).Set("head_deleted = ?", kind == models.EventHeadDeleted).WherePK().Exec(ctx)
 		return err
 	})
 }
 
-func (s *Service) headDeletion(ctx context.Context, repo access.Repo, pull *Pull) (home access.Repo, update git.Update, err error) {
-	switch home = repo; {
-	case pull.State == models.Open:
-		err = models.Conflict("%s is open. Merge or close it first.", pull.Ref())
-	case pull.HeadRepo == "":
-		err = models.NotFound("%s has no branch to delete.", pull.Ref())
-	case pull.FromFork():
-		home, err = access.RepoByID(ctx, s.p.DB, repo.Actor, pull.HeadRepoID)
+// headHome returns the repository that has the head's branch, if the actor may push to it. pull.HeadRepo must not be empty.
+func (s *Service) headHome(ctx context.Context, repo access.Repo, pull *Pull) (home access.Repo, err error) {
+	home = repo
+	if pull.FromFork() {
+		if home, err = access.RepoByID(ctx, s.p.DB, repo.Actor, pull.HeadRepoID); err != nil {
+			return home, err
+		}
 	}
-	if err == nil {
-		err = home.Check(access.Push)
+	return home, home.Check(access.Push)
+}
+
+// checkThenDelete is for a close or a merge that is to delete the branch too: it refuses both if the branch must stay.
+func (s *Service) checkThenDelete(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
+	err := s.checkHeadCanGo(ctx, repo, pull, merging)
+	switch {
+	case err == nil || models.Is(err, models.CodeNotFound):
+		return nil
+	case models.Is(err, models.CodeConflict) || models.Is(err, models.CodeForbidden):
+		return models.Conflict("%s Nothing was changed. To keep the branch, leave out --delete-branch.", models.Explain(err).Message)
 	}
+	return err
+}
+
+// checkHeadCanGo says why the head's branch must stay, whatever the pull request's state. It is "not found" if there is no branch.
+// merging is set if the pull request is about to be merged.
+func (s *Service) checkHeadCanGo(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
+	if pull.HeadRepo == "" {
+		return models.NotFound("%s has no branch to delete.", pull.Ref())
+	}
+	deletion := pull.headDeletion()
+	now, err := s.p.Git.Repo(pull.HeadRepoID).Ref(ctx, deletion.Ref)
 	if err != nil {
-		return home, update, err
+		return err
 	}
-	update = git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: pull.HeadID, New: git.NoID}
-	switch now, err := s.p.Git.Repo(home.ID).Ref(ctx, update.Ref); {
+	if now == git.NoID {
+		return models.NotFound("%s was deleted already.", pull.HeadBranch)
+	}
+	home, err := s.headHome(ctx, repo, pull)
+	switch {
 	case err != nil:
-		return home, update, err
-	case now == git.NoID:
-		return home, update, models.NotFound("%s was deleted already.", pull.HeadBranch)
+		return err
 	case now != pull.HeadID:
-		return home, update, models.Conflict("%s has commits that are not in %s, so it stays.", pull.HeadBranch, pull.Ref())
+		return models.Conflict("%s has commits that are not in %s, so it stays.", pull.HeadBranch, pull.Ref())
 	case pull.HeadBranch == home.DefaultBranch:
-		return home, update, models.Forbidden("%s is the default branch of %s, so it stays.", pull.HeadBranch, home.FullName())
+		return models.Forbidden("%s is the default branch of %s, so it stays.", pull.HeadBranch, home.FullName())
 	}
-	return home, update, s.protections.CheckPush(ctx, home, []git.Update{update}, "")
+	if err := s.protections.CheckPush(ctx, home, []git.Update{deletion}, ""); err != nil {
+		return err
+	}
+	return s.checkHeadUnused(ctx, home, pull, merging)
 }

@@ -28,6 +28,8 @@ type Merging struct {
 	// Subject and Body replace those of the merge or squash commit, which are DefaultMessage's otherwise.
 	Subject string
 	Body    *string
+	// DeleteHead has gitserver.Merge delete the head's branch too. The merge is refused if the branch must stay.
+	DeleteHead bool
 }
 
 // Merged is what a merge did.
@@ -93,9 +95,17 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 	if len(reasons) > 0 {
 		return cannotMerge(pull, strings.Join(reasons, " "))
 	}
+	if merging.DeleteHead {
+		if err := s.checkThenDelete(ctx, repo, pull, true); err != nil {
+			return err
+		}
+	}
 	commit, err := s.combine(ctx, repo, pull, m.tip, method, merging)
 	if conflict, ok := errors.AsType[*git.Conflict](err); ok {
 		return cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
+	}
+	if errors.Is(err, git.ErrAttributesTooLarge) {
+		return cannotMerge(pull, attributesTooLarge)
 	}
 	if err != nil {
 		return err

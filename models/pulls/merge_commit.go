@@ -11,6 +11,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/accounts"
 	"forge/models/text"
 )
 
@@ -28,7 +29,11 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 	case shared == pull.HeadID:
 		return "", cannotMerge(pull, "It has no commits that "+pull.BaseBranch+" lacks.")
 	}
-	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: user.Email, When: time.Now().UTC()}
+	address, err := accounts.CommitEmail(ctx, s.p.DB, s.p.Site, user)
+	if err != nil {
+		return "", err
+	}
+	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: address, When: time.Now().UTC()}
 	if err := s.checkAsShown(ctx, pull, tip, merger); err != nil {
 		return "", err
 	}
@@ -36,7 +41,6 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 		return s.rebase(ctx, pull, tip, merger)
 	}
 	commit := git.Commit{Parents: []git.ID{tip, pull.HeadID}, Author: merger, Committer: merger}
-	var err error
 	if commit.Message, err = s.message(ctx, repo, pull, method, merging); err != nil {
 		return "", err
 	}

@@ -55,6 +55,8 @@ type Mergeability struct {
 // UnfollowedNote explains Unfollowed, and does not tell whether the fork exists.
 const UnfollowedNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
 
+const attributesTooLarge = "Its .gitattributes files are too large, or in too many folders, for a merge on the server. Merge it in a clone."
+
 // Has reports whether there is a blocker of that kind.
 func (m *Mergeability) Has(kind BlockerKind) bool {
 	for _, blocker := range m.Blockers {
@@ -83,11 +85,7 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 	if m.Reviewers, err = s.reviewers(ctx, repo, pull, m.Rule); err != nil {
 		return nil, err
 	}
-	for _, reviewer := range m.Reviewers {
-		if reviewer.Counts && reviewer.Verdict == models.Approved {
-			m.Approvals++
-		}
-	}
+	m.Approvals = countApprovals(m.Reviewers)
 	if err := checkOpen(pull.Issue); err != nil {
 		m.block(NotOpen, "%s", err)
 		return m, nil
@@ -109,7 +107,8 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 
 func (m *Mergeability) weighRule(base string) {
 	if m.Approvals < m.Rule.Approvals {
-		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.", base, text.Count(m.Rule.Approvals, "approval"), m.Approvals)
+		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.%s",
+			base, text.Count(m.Rule.Approvals, "approval"), m.Approvals, uncountedApprovals(m.Reviewers))
 	}
 	for _, reviewer := range m.Reviewers {
 		if m.Rule.Approvals > 0 && reviewer.Counts && reviewer.Verdict == models.ChangesRequested {
@@ -136,6 +135,10 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 	conflict, err := s.trial(ctx, repo.Actor, pull, m.tip)
 	if models.Is(err, models.CodeRateLimited) || models.Is(err, models.CodeUnavailable) {
 		m.block(Untried, "It could not be checked for conflicts. %s", models.Explain(err).Message)
+		return nil
+	}
+	if errors.Is(err, git.ErrAttributesTooLarge) {
+		m.block(Untried, attributesTooLarge)
 		return nil
 	}
 	if conflict != nil {

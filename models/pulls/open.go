@@ -49,6 +49,9 @@ func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullReq
 		if _, err := w.Tx.NewInsert().Model(&row).Exec(ctx); err != nil {
 			return err
 		}
+		if err := recordPushers(ctx, w, row, git.NoID); err != nil {
+			return err
+		}
 		return changeRequests(ctx, repo, w, Requests{Add: typed.Reviewers})
 	})
 	if err != nil {

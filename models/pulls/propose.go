@@ -16,8 +16,11 @@ import (
 type Proposal struct {
 	Base, Topic string
 	Title, Body *string
-	Draft       bool
+	Draft       *bool
 	Reviewers   []string
+	Labels      []string
+	Assignees   []string
+	Milestone   string
 }
 
 // maxTopicChars keeps a topic within what an index takes.
@@ -32,8 +35,13 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	if update.New == git.NoID {
 		return p, models.Invalid(`There is nothing to delete under refs/for/. To withdraw a pull request, use "pr close".`)
 	}
-	if err := p.readOptions(options, s.p.Limits); err != nil {
-		return p, err
+	for _, option := range options {
+		if err := p.readOption(option, s.p.Limits); err != nil {
+			return p, err
+		}
+	}
+	if (len(p.Labels)+len(p.Assignees) > 0 || p.Milestone != "") && !issues.MayTriage(repo) {
+		return p, models.Forbidden("-o label, assignee and milestone need triage access to %s. Push again without them.", repo.FullName())
 	}
 	target := strings.TrimPrefix(update.Ref+"/", git.ProposalPrefix)
 	for end := len(target) - 1; end > 0 && p.Base == ""; end = strings.LastIndexByte(target[:end], '/') {
@@ -60,28 +68,13 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	return p, s.issues.CheckQuota(ctx, repo)
 }
 
-func (p *Proposal) readOptions(options []string, limits models.Limits) (err error) {
-	for _, option := range options {
-		switch key, value, _ := strings.Cut(option, "="); strings.ToLower(strings.TrimSpace(key)) {
-		case "topic":
-			p.Topic = strings.TrimSpace(value)
-		case "title":
-			value, err = text.RequiredLine("title", value, limits.TitleChars)
-			p.Title = &value
-		case "description", "body":
-			// An option cannot hold a line break.
-			value, err = text.Body("description", strings.ReplaceAll(value, `\n`, "\n"), limits.BodyChars)
-			p.Body = &value
-		case "draft":
-			p.Draft = !strings.EqualFold(strings.TrimSpace(value), "false")
-		case "reviewer":
-			p.Reviewers = append(p.Reviewers, value)
-		}
-		if err != nil {
-			return err
-		}
+// sorting returns the labels, assignees and milestone that the push adds to a pull request that is open.
+func (p Proposal) sorting() issues.Sorting {
+	sorting := issues.Sorting{AddLabels: p.Labels, AddAssignees: p.Assignees}
+	if p.Milestone != "" {
+		sorting.Milestone = &p.Milestone
 	}
-	return nil
+	return sorting
 }
 
 // Proposed is what a push to refs/for did.
@@ -112,9 +105,11 @@ func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, hea
 		case c.Refusal != nil:
 			err = c.Refusal
 		default:
-			typed := issues.NewIssue{Title: *cmp.Or(p.Title, &c.Title), Body: *cmp.Or(p.Body, &c.Body)}
+			typed := issues.NewIssue{
+				Title: *cmp.Or(p.Title, &c.Title), Body: *cmp.Or(p.Body, &c.Body), Labels: p.Labels, Assignees: p.Assignees, Milestone: p.Milestone,
+			}
 			result.Before = git.NoID
-			result.Pull, err = s.open(ctx, repo, c.PullRequest, NewPull{NewIssue: typed, Draft: p.Draft, Reviewers: p.Reviewers})
+			result.Pull, err = s.open(ctx, repo, c.PullRequest, NewPull{NewIssue: typed, Draft: p.Draft != nil && *p.Draft, Reviewers: p.Reviewers})
 		}
 		return err
 	})
@@ -131,19 +126,11 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	if c.Commits == 0 {
 		return result, models.Invalid("That has no commits that %s lacks, so it would empty %s.", c.BaseBranch, result.Ref())
 	}
-	if len(p.Reviewers) > 0 {
-		err = s.Request(ctx, repo, c.Existing, Requests{Add: p.Reviewers})
-	}
-	if err == nil && (p.Title != nil || p.Body != nil) {
-		_, err = s.issues.Edit(ctx, repo, c.Existing, issues.Edit{Title: p.Title, Body: p.Body})
-		result.Title = *cmp.Or(p.Title, &result.Title)
-	}
-	if err == nil && p.Draft {
-		_, err = s.SetDraft(ctx, repo, c.Existing, true)
-	}
-	if err != nil {
+	edit := Edit{Edit: issues.Edit{Title: p.Title, Body: p.Body, Sorting: p.sorting()}, Draft: p.Draft, Reviewers: Requests{Add: p.Reviewers}}
+	if err := s.edit(ctx, repo, result.Pull, edit); err != nil {
 		return result, err
 	}
+	result.Title = *cmp.Or(p.Title, &result.Title)
 	result.Before = result.HeadID
 	forward, err := s.p.Git.Repo(repo.ID).Contains(ctx, c.HeadID, result.Before)
 	if result.Forced = !forward; err == nil {

@@ -8,8 +8,6 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
-	"forge/models/issues"
 )
 
 // happening is an event for the timeline.
@@ -88,32 +86,4 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 	}
 	pushed, err := access.AsPushed(ctx, s.p.DB, &pushes[0])
 	return access.Repo{Repo: repo.Repo, Actor: pushed.Actor}, err
-}
-
-// store replaces the pull request's row by next, with its threads moved along.
-func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, happenings []happening) error {
-	threads, err := s.followThreads(ctx, &next)
-	if err != nil {
-		return err
-	}
-	err = s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
-		if next.BaseBranch != pull.BaseBranch {
-			if err := checkOnly(ctx, w.Tx, &next); err != nil {
-				return err
-			}
-		}
-		for _, happened := range happenings {
-			w.Log(happened.kind, happened.details, 0, issues.Audience{})
-		}
-		s.p.Live.Signal(w.Tx, events.IssueTopic(pull.ID))
-		_, err := w.Tx.NewUpdate().Model(&next).Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
-		if err != nil {
-			return err
-		}
-		return storePositions(ctx, w.Tx, threads)
-	})
-	if err == nil {
-		pull.PullRequest = next
-	}
-	return err
 }

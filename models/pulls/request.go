@@ -21,18 +21,20 @@ type Requests struct{ Add, Remove []string }
 
 // Request makes all of the changes or none. Asking someone who has reviewed already asks them again.
 func (s *Service) Request(ctx context.Context, repo access.Repo, number int64, requests Requests) error {
-	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
-		if err := CheckRequest(repo, w.Issue); err != nil {
+	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error { return request(ctx, repo, w, requests) })
+}
+
+func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
+	if err := CheckRequest(repo, w.Issue); err != nil {
+		return err
+	}
+	// Each request sends mail, so for those without triage access it counts as a comment does.
+	if len(requests.Add) > 0 && !issues.MayTriage(repo) {
+		if err := w.CountAsComment(ctx); err != nil {
 			return err
 		}
-		// Each request sends mail, so for those without triage access it counts as a comment does.
-		if len(requests.Add) > 0 && !issues.MayTriage(repo) {
-			if err := w.CountAsComment(ctx); err != nil {
-				return err
-			}
-		}
-		return changeRequests(ctx, repo, w, requests)
-	})
+	}
+	return changeRequests(ctx, repo, w, requests)
 }
 
 // asked is a person or a team.

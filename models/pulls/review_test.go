@@ -148,7 +148,7 @@ func TestPatternsMatchBranches(t *testing.T) {
 		{"main", "main"}: true, {"main", "main2"}: false, {"v1.*", "v1.2"}: true, {"v1.*", "v1x2"}: false, {"*", "a/b"}: false, {"*", "\xff"}: true,
 		{"**", "a/b"}: true, {"release/*", "release/1"}: true, {"release/*", "release/1/a"}: false, {"**/fix", "a/b/fix"}: true, {"(a+*", "(a+b"}: true,
 	} {
-		if got := (protection.Rule{Pattern: pair[0]}).Matches(pair[1]); got != want {
+		if got := (protection.Rule{Pattern: pair[0]}).Matches("refs/heads/" + pair[1]); got != want {
 			t.Errorf("%q matches %q: got %v", pair[0], pair[1], got)
 		}
 	}

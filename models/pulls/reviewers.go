@@ -3,6 +3,7 @@ package pulls
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/uptrace/bun"
 
@@ -21,11 +22,54 @@ type Reviewer struct {
 	Verdict   models.Verdict // their last approval or request for changes, else Commented, else empty
 	ReviewID  int64          // of that verdict
 	Stale     bool           // it was given on another head or base
+	NewBase   bool           // it was given on another base, or on one that has lost commits since
+	Outgrown  bool           // it is an approval, and a change of the base has added to the diff since
 	Counts    bool           // it weighs on a merge: they have write access, and it is not void
+	Pushed    bool           // it is a required approval by someone who pushed some of the commits, and does not count for those
 }
 
 // Name returns the login or the team.
 func (r Reviewer) Name() string { return r.Team + r.Person.Login }
+
+func (r Reviewer) approves() bool { return r.Counts && r.Verdict == models.Approved }
+
+// Since says what has changed since the verdict, such as "before the last push". It is empty if nothing has.
+func (r Reviewer) Since() string {
+	switch {
+	case r.NewBase:
+		return "before the base changed"
+	case r.Stale:
+		return "before the last push"
+	}
+	return ""
+}
+
+// countApprovals returns how many approvals every commit has. People who both pushed and approved count for each other's commits.
+func countApprovals(reviewers []Reviewer) (count int) {
+	for _, reviewer := range reviewers {
+		if reviewer.approves() {
+			count++
+		}
+	}
+	if slices.ContainsFunc(reviewers, func(r Reviewer) bool { return r.Pushed }) {
+		count--
+	}
+	return count
+}
+
+// uncountedApprovals says why approvals that were given do not count. Each sentence starts with a space.
+func uncountedApprovals(reviewers []Reviewer) string {
+	var sentences strings.Builder
+	for _, reviewer := range reviewers {
+		switch {
+		case reviewer.Outgrown:
+			sentences.WriteString(" " + reviewer.Name() + " must approve again: the base changed, and so did the diff.")
+		case reviewer.Pushed:
+			sentences.WriteString(" " + reviewer.Name() + " pushed some of its commits, so someone else must approve those.")
+		}
+	}
+	return sentences.String()
+}
 
 // Decision sums up the verdicts that count as ChangesRequested, Approved or nothing. Approvals fewer than the rule asks are nothing.
 func (m *Mergeability) Decision() models.Verdict {
@@ -46,10 +90,11 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 	}
 	rows, err := models.Prepared[row](ctx, s.p.DB, `
 		WITH latest AS (
-			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch,
+			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch, voided_by_base AND NOT dismissed AS outgrown,
 				CASE WHEN dismissed THEN 'commented' ELSE verdict END AS verdict
-			FROM pull_reviews WHERE issue_id = $1 AND author_id <> $2 ORDER BY author_id, verdict <> 'commented' DESC, id DESC)
-		SELECT latest.review_id, head_id, base_branch, verdict, asked.issue_id IS NOT NULL AS requested, `+issues.PersonSQL("user_id")+` AS person,
+			FROM pull_reviews WHERE issue_id = $1 AND author_id <> $2 ORDER BY author_id, verdict <> 'commented' DESC, created_at DESC, id DESC)
+		SELECT latest.review_id, head_id, base_branch, outgrown, verdict, asked.issue_id IS NOT NULL AS requested,
+			`+issues.PersonSQL("user_id")+` AS person,
 			(SELECT $3::text || slug FROM teams WHERE id = team_id AND NOT secret) AS team
 		FROM latest FULL JOIN (SELECT * FROM pull_review_requests WHERE issue_id = $1) asked USING (user_id) ORDER BY user_id, team_id`,
 		pull.ID, pull.AuthorID, repo.Owner+"/")
@@ -63,7 +108,9 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 			continue // the account is deleted
 		}
 		if row.Verdict.Judges() {
-			row.Stale, judges = row.HeadID != pull.HeadID || row.BaseBranch != pull.BaseBranch, append(judges, row.Person.ID)
+			row.NewBase = row.Outgrown || row.BaseBranch != pull.BaseBranch
+			row.Stale = row.NewBase || row.HeadID != pull.HeadID
+			judges = append(judges, row.Person.ID)
 		}
 		reviewers = append(reviewers, row.Reviewer)
 	}
@@ -72,8 +119,11 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 	}
 	for i := range reviewers {
 		r := &reviewers[i]
-		void := r.Stale && rule.DismissStale && r.Verdict == models.Approved
+		void := r.Outgrown || r.Stale && rule.DismissStale && r.Verdict == models.Approved
 		r.Counts = slices.Contains(writers, r.Person.ID) && !void
 	}
-	return reviewers, err
+	if err != nil || rule.Approvals == 0 || pull.State != models.Open {
+		return reviewers, err
+	}
+	return reviewers, s.markPushers(ctx, pull, reviewers)
 }

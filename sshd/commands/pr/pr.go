@@ -25,6 +25,7 @@ func Commands() []cli.Command {
 		{Name: "dismiss", Summary: "Make a review count no more", Define: prDismiss},
 		{Name: "merge", Summary: "Merge a pull request", Define: prMerge},
 		{Name: "close", Summary: "Close a pull request without merging it", Define: prClose},
+		{Name: "restore-branch", Summary: "Make a pull request's deleted branch again", Define: prRestoreBranch},
 	}, issue.PullCommands()...)
 }
 

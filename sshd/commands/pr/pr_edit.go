@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"forge/models/access"
-	"forge/models/issues"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
@@ -19,26 +18,15 @@ func prEdit(d *cli.Definition) cli.Action {
 	d.Example("pr edit 12 --add-reviewer grace --add-reviewer acme/core", "pr edit 12 --base release/2 --title Backport the fix")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		edit, err := read(c, base, add, remove)
-		// The text goes first: it is what would be lost if a later part were refused.
-		var saved issues.Result
-		if err == nil {
-			saved, err = c.Issues.Edit(ctx, repo, pull.Number, edit)
+		if err != nil {
+			return err
 		}
-		changed, refused := err == nil && saved.Changed, "the base or the reviewers"
-		if err == nil && base.Given() {
-			if err = c.Pulls.SetBase(ctx, repo, pull.Number, base.Value()); err == nil {
-				changed, refused = true, "the reviewers"
-			}
+		reviewers := pulls.Requests{Add: add.List(), Remove: remove.List()}
+		if err := c.Pulls.Edit(ctx, repo, pull.Number, pulls.Edit{Edit: edit, Base: base.IfGiven(), Reviewers: reviewers}); err != nil {
+			return err
 		}
-		if err == nil && (add.Given() || remove.Given()) {
-			err = c.Pulls.Request(ctx, repo, pull.Number, pulls.Requests{Add: add.List(), Remove: remove.List()})
-		}
-		if err == nil {
-			c.Out.Line(output.Plain(c.Site.URL(pull.Path())))
-		} else if changed {
-			c.Out.Remarkf("Saved your changes to %s, except any to %s.", pull.Ref(), refused)
-		}
-		return err
+		c.Out.Line(output.Plain(c.Site.URL(pull.Path())))
+		return nil
 	})
 }
 

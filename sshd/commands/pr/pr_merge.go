@@ -5,9 +5,7 @@ import (
 	"slices"
 
 	"forge/gitserver"
-	"forge/models"
 	"forge/models/access"
-	"forge/models/issues"
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -27,19 +25,16 @@ func prMerge(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		merging := pulls.Merging{Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value()}
+		merging := pulls.Merging{Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value(), DeleteHead: deletes.Given()}
 		if merging.Body, err = bodyText.Read(c); err != nil {
 			return err
 		}
 		merged, lines, err := gitserver.Merge(ctx, c.Services, repo, pull.Number, merging)
-		if err != nil {
-			return err
+		if err == nil {
+			c.Out.Donef("Merged %s into %s as %.7s  %s", merged.Ref(), merged.BaseBranch, merged.MergeID, merged.Title)
 		}
-		c.Out.Donef("Merged %s into %s as %.7s  %s", merged.Ref(), merged.BaseBranch, merged.MergeID, merged.Title)
-		if remark(c, lines); !deletes.Given() {
-			return nil
-		}
-		return deleteBranch(ctx, c, repo, merged)
+		remark(c, lines)
+		return err
 	})
 }
 
@@ -48,37 +43,31 @@ func prClose(d *cli.Definition) cli.Action {
 	comment, deletes := d.Text("comment c", "TEXT", "Leave a comment too"), deleteBranchFlag(d)
 	d.Example("pr close 12 --comment Done in #14 instead")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
-		results, err := c.Issues.Close(ctx, repo, []int64{pull.Number}, issues.Closing{Comment: issues.NewComment{Body: comment.Value()}})
+		changed, lines, err := gitserver.Close(ctx, c.Services, repo, pull, pulls.Closing{Comment: comment.Value(), DeleteHead: deletes.Given()})
 		switch {
 		case err != nil:
-			return err
-		case results[0].Changed:
+		case changed:
 			c.Out.Donef("Closed %s  %s", pull.Ref(), pull.Title)
 		case pull.Merged():
 			c.Out.Remarkf("%s was merged already.", pull.Ref())
 		default:
 			c.Out.Remarkf("%s is already closed.", pull.Ref())
 		}
-		if !deletes.Given() {
-			return nil
-		}
-		return deleteBranch(ctx, c, repo, pull)
+		remark(c, lines)
+		return err
 	})
 }
 
 func deleteBranchFlag(d *cli.Definition) *cmdline.Param {
-	return d.Switch("delete-branch d", "Then delete its branch on the server")
+	return d.Switch("delete-branch d", "Delete its branch on the server too; if that must stay, nothing happens")
 }
 
-// deleteBranch is content with a branch that is not there, as a push to refs/for has none.
-func deleteBranch(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
-	lines, err := gitserver.DeleteHead(ctx, c.Services, repo, pull.Number)
-	if models.Is(err, models.CodeNotFound) {
-		c.Out.Remarkf("%s", err)
-		return nil
-	}
-	defer remark(c, lines)
-	return c.Done(err, "Deleted the branch %s.", pull.HeadLabel())
+func prRestoreBranch(d *cli.Definition) cli.Action {
+	onPull := pullArg(d)
+	d.Example("pr restore-branch 12")
+	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
+		return c.Done(gitserver.RestoreHead(ctx, c.Services, repo, pull.Number), "Restored the branch %s at %.7s.", pull.HeadLabel(), pull.HeadID)
+	})
 }
 
 func remark(c *cli.Call, lines []string) {

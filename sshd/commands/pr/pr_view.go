@@ -81,13 +81,17 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 }
 
 func standing(reviewer pulls.Reviewer) string {
-	switch {
-	case reviewer.Requested:
+	if reviewer.Requested {
 		return reviewer.Name() + " (requested)"
-	case reviewer.Stale:
-		return reviewer.Name() + " (" + text.Spoken(reviewer.Verdict) + ", before the last push)"
 	}
-	return reviewer.Name() + " (" + text.Spoken(reviewer.Verdict) + ")"
+	notes := []string{text.Spoken(reviewer.Verdict)}
+	if reviewer.Stale {
+		notes = append(notes, reviewer.Since())
+	}
+	if reviewer.Pushed {
+		notes = append(notes, "not for the commits that they pushed")
+	}
+	return reviewer.Name() + " (" + strings.Join(notes, ", ") + ")"
 }
 
 func printReview(c *cli.Call, review *pulls.Review) {

@@ -37,8 +37,11 @@ type changeBody struct {
 }
 
 func update(c *api.Request, pull subject, in changeBody) (payload.FullPullRequest, error) {
-	edit := issues.Edit{Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
-	if err := c.Pulls.Edit(c.Context(), pull.repo, pull.Pull, edit, in.Base); err != nil {
+	edit := pulls.Edit{Edit: issues.Edit{Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}}
+	if in.Base != "" {
+		edit.Base = &in.Base
+	}
+	if err := c.Pulls.Edit(c.Context(), pull.repo, pull.Number, edit); err != nil {
 		return payload.FullPullRequest{}, models.Blame("base", err)
 	}
 	return presentAnew(c, pull.repo, pull.Number)

@@ -79,6 +79,13 @@ func deleteBranch(c *pages.Request, s subject) error {
 	return s.Changed(c)
 }
 
+func restoreBranch(c *pages.Request, s subject) error {
+	if err := gitserver.RestoreHead(c.Context(), c.Services, s.Repo, s.Issue.Number); err != nil {
+		return err
+	}
+	return s.Changed(c)
+}
+
 // reasons returns the messages of the blockers of these kinds.
 func (p conversation) reasons(kinds ...pulls.BlockerKind) (messages []string) {
 	for _, blocker := range p.merging.Blockers {

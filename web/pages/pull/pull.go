@@ -25,6 +25,7 @@ func Mount(r pages.Router) {
 	signedIn.Get(pull+"/merge", in(showMergeForm))
 	r.Post(pull+"/merge", in(merge))
 	r.Post(pull+"/delete-branch", in(deleteBranch))
+	r.Post(pull+"/restore-branch", in(restoreBranch))
 	r.Post(pull+"/draft", in(changeDraft))
 	signedIn.Get(thread.Pattern+"/base", in(showBaseForm))
 	r.Post(thread.Pattern+"/base", in(changeBase))

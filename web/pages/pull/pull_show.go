@@ -14,14 +14,17 @@ import (
 type conversation struct {
 	subject
 
-	thread        thread.Thread
-	talk          *pulls.Discussion
-	merging       *pulls.Mergeability
-	mayDeleteHead bool
+	thread         thread.Thread
+	talk           *pulls.Discussion
+	merging        *pulls.Mergeability
+	headStays      error // why its branch cannot be deleted; nil if it can
+	mayRestoreHead bool
 }
 
 func show(c *pages.Request, s subject) (err error) {
-	page := conversation{subject: s, mayDeleteHead: c.Pulls.MayDeleteHead(c.Context(), s.Repo, s.pull)}
+	page := conversation{
+		subject: s, headStays: c.Pulls.CheckDeleteHead(c.Context(), s.Repo, s.pull), mayRestoreHead: c.Pulls.MayRestoreHead(c.Context(), s.Repo, s.pull),
+	}
 	if page.thread, err = thread.Load(c, s.Subject); err != nil {
 		return err
 	}

@@ -40,7 +40,10 @@ func standing(reviewer pulls.Reviewer) look {
 func weighed(reviewer pulls.Reviewer) look {
 	shown := lookOf(reviewer.Verdict)
 	if reviewer.Stale {
-		shown.deed += " before the last push"
+		shown.deed += " " + reviewer.Since()
+	}
+	if reviewer.Pushed {
+		shown.tone, shown.deed = view.Neutral, shown.deed+", which does not count for the commits that they pushed"
 	}
 	if judged(reviewer) && !reviewer.Counts {
 		shown.tone, shown.deed = view.Neutral, shown.deed+", which does not count"

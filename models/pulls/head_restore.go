@@ -1,0 +1,62 @@
+package pulls
+
+import (
+	"context"
+	"errors"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// MayRestoreHead reports whether the head's branch is gone, and the actor may make it again.
+func (s *Service) MayRestoreHead(ctx context.Context, repo access.Repo, pull *Pull) bool {
+	if pull.State == models.Open && !pull.HeadDeleted {
+		return false
+	}
+	_, err := s.checkRestoreHead(ctx, repo, pull)
+	return err == nil
+}
+
+// RestoreHead makes the head's branch again, at the pull request's last commit. Front ends call gitserver.RestoreHead, which supplies push.
+func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int64, push Pusher) error {
+	pull, err := s.Get(ctx, repo, number)
+	if err != nil {
+		return err
+	}
+	home, err := s.checkRestoreHead(ctx, repo, pull)
+	if err != nil {
+		return err
+	}
+	// A fork may have pruned the commits, which the pull request's own ref has kept.
+	if err := s.take(ctx, home.ID, repo.ID, pull.Range()); err != nil {
+		return err
+	}
+	if err := push(ctx, home, git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: git.NoID, New: pull.HeadID}); err != nil {
+		return err
+	}
+	return s.recordHead(ctx, repo, pull, models.EventHeadRestored)
+}
+
+// checkRestoreHead returns the repository that the branch would be made in.
+func (s *Service) checkRestoreHead(ctx context.Context, repo access.Repo, pull *Pull) (access.Repo, error) {
+	if pull.HeadRepo == "" {
+		return repo, models.NotFound("%s has no branch to restore. Get its commits with: git fetch origin %s", pull.Ref(), pull.HeadRef())
+	}
+	home, err := s.headHome(ctx, repo, pull)
+	if err != nil {
+		return home, err
+	}
+	exists, err := s.p.Git.Repo(home.ID).HasBranch(ctx, pull.HeadBranch)
+	if err != nil {
+		return home, err
+	}
+	if exists {
+		return home, models.Conflict("%s has a branch %s already.", home.FullName(), pull.HeadBranch)
+	}
+	_, err = s.p.Git.Repo(repo.ID).Stat(ctx, string(pull.HeadID))
+	if errors.Is(err, git.ErrNoObject) {
+		return home, models.NotFound("The commits of %s are gone, so its branch cannot be restored.", pull.Ref())
+	}
+	return home, err
+}

@@ -1,0 +1,69 @@
+package pulls
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues"
+)
+
+// revision is a change of a pull request's head or base, with all that git had to work out for it.
+type revision struct {
+	was, next      models.PullRequest
+	happenings     []happening
+	threads        []*Thread // at their new positions
+	voidsApprovals bool
+}
+
+// store replaces the pull request's row by next, with its threads moved along.
+func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, happenings []happening) error {
+	planned, err := s.planRevision(ctx, pull, next, happenings)
+	if err != nil {
+		return err
+	}
+	err = s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error { return s.saveRevision(ctx, w, planned) })
+	if err == nil {
+		pull.PullRequest = next
+	}
+	return err
+}
+
+// planRevision runs git, so it must not be called in a transaction.
+func (s *Service) planRevision(ctx context.Context, pull *Pull, next models.PullRequest, happenings []happening) (_ *revision, err error) {
+	planned := &revision{was: pull.PullRequest, next: next, happenings: happenings}
+	if planned.threads, err = s.followThreads(ctx, &next); err != nil {
+		return nil, err
+	}
+	planned.voidsApprovals, err = s.voidsApprovals(ctx, planned.was, next)
+	return planned, err
+}
+
+func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision) error {
+	if r.next.BaseBranch != r.was.BaseBranch {
+		if err := checkOnly(ctx, w.Tx, &r.next); err != nil {
+			return err
+		}
+	}
+	if r.voidsApprovals {
+		_, err := w.Tx.NewUpdate().Table("pull_reviews").Set("voided_by_base = true").Where(standingApprovals, r.next.IssueID).Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	if r.next.HeadID != r.was.HeadID {
+		if err := recordPushers(ctx, w, r.next, r.was.HeadID); err != nil {
+			return err
+		}
+	}
+	for _, happened := range r.happenings {
+		w.Log(happened.kind, happened.details, 0, issues.Audience{})
+	}
+	s.p.Live.Signal(w.Tx, events.IssueTopic(r.next.IssueID))
+	_, err := w.Tx.NewUpdate().Model(&r.next).Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
+	if err != nil {
+		return err
+	}
+	return storePositions(ctx, w.Tx, r.threads)
+}

@@ -1,0 +1,89 @@
+package e2e
+
+func changeOfBaseVoidsApproval(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	r.branch("unreviewed", "secret.txt", "Nobody saw this\n")
+	r.local("switch", "-qc", "small")
+	r.work.commitFile("small.txt", "small\n")
+	r.work.push("unreviewed", "small", "main:same").OK()
+	r.as(r.ada, "pr create --head small --base unreviewed --title Small").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr edit 2 --base main").OK()
+	r.as(r.ada, "pr merge 2 --merge").Expect(1, "needs 1 approval", "bob must approve again: the base changed")
+	r.as(r.ada, "pr view 2").Expect(0, "bob (approved, before the base changed)")
+	r.web.Get(r.path+"/pull/2").Expect(200, "before the base changed, which does not count", "Merging is blocked")
+
+	// A base with the same commits leaves the diff as it was approved.
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr edit 2 --base same").OK()
+	r.expect("2", ".reviewDecision", "APPROVED")
+
+	// So does one that takes some of its commits, until it loses them again.
+	r.work.push("unreviewed:same").OK()
+	r.expect("2", ".reviewDecision", "APPROVED")
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.work.push("+main:same").OK()
+	r.expect("2", ".reviewDecision", "")
+}
+
+func changeOfBaseThatShowsARevertVoidsApproval(r reviewTeam) {
+	r.branch("release", "guard.txt", "A fix that matters\n")
+	r.local("switch", "-qc", "small")
+	r.local("revert", "--no-edit", "HEAD")
+	r.work.commitFile("small.txt", "small\n")
+	r.work.push("release", "small").OK()
+	r.as(r.ada, "repo protection set release --approvals 1").OK()
+	r.as(r.ada, "pr create --head small --title Small").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr edit 2 --base release").OK()
+	r.as(r.ada, "pr merge 2 --merge").Expect(1, "bob must approve again")
+}
+
+func approvalDoesNotCoverOwnPush(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	pull := r.propose("fix", "a.txt", "a\n")
+	own := r.head()
+	r.work.commitFile("bob.txt", "One\n")
+	r.work.commitFile("bob.txt", "Two\n")
+	r.pushAs(r.bob, "fix").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").Expect(1, "needs 1 approval", "bob pushed some of its commits")
+	r.web.Get(pull).Expect(200, "does not count for the commits that they pushed", "Merging is blocked")
+
+	// The author's pushes change that only once none of his commits is left.
+	r.work.commitFile("a.txt", "More\n")
+	r.work.push("fix").OK()
+	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")
+	r.work.push("+fix~2:fix").OK()
+	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")
+	r.work.push("+" + own + ":refs/heads/fix").OK()
+	r.expect("2", ".reviewDecision", "APPROVED")
+
+	// Restoring the branch changes nothing in it.
+	r.work.push(":fix").OK()
+	r.as(r.bob, "pr restore-branch 2").OK()
+	r.local("reset", "-q", "--hard", own)
+	r.work.commitFile("a.txt", "Again\n")
+	r.work.push("fix").OK()
+	r.expect("2", ".reviewDecision", "APPROVED")
+
+	// Two who both pushed count for each other's commits.
+	r.work.commitFile("bob.txt", "Three\n")
+	r.pushAs(r.bob, "fix").OK()
+	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")
+	r.work.commitFile("cleo.txt", "One\n")
+	r.pushAs(r.cleo, "fix").OK()
+	r.as(r.cleo, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").OK()
+}
+
+func approvalDoesNotCoverPushBeforeOpening(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	r.branch("fix", "bob.txt", "One\n")
+	r.pushAs(r.bob, "fix").OK()
+	r.as(r.ada, "pr create --head fix --fill").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
+	r.as(r.cleo, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").OK()
+}
