@@ -49,10 +49,10 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		}
 		it.fresh = it.fresh && update.Old == git.NoID || welcome
 		dropsCommits := update.Old != git.NoID && update.Old != update.New && !forward
-		switch rule, _ := rules.For(branch); {
+		switch rule, _ := rules.ForRef(name); {
 		case dropsCommits && isBranch && update.New == git.NoID && slices.Contains(inUse, branch):
 			r.note("%s is gone from the source, and was left alone: it is in use here.", name)
-		case dropsCommits && isBranch && it.Marks["id"] == mark(update.Old) && !rule.AllowsDropping(update):
+		case dropsCommits && it.Marks["id"] == mark(update.Old) && !rule.AllowsDropping(update):
 			r.note("%s was rewritten or deleted at the source, and was left alone: it is protected here.", name)
 		case !take(it, "id", update.Old, update.New):
 			if len(it.kept) > 0 {

@@ -24,7 +24,14 @@ type Edit struct {
 }
 
 // Edit makes all of the changes or none, and keeps the former body in the issue's history.
-func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) (result Result, err error) {
+func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) (Result, error) {
+	return s.edit(ctx, repo, number, edit, func(context.Context, *change, *models.Issue) error { return nil })
+}
+
+// edit lets then add to the edit in the same transaction.
+func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit,
+	then func(context.Context, *change, *models.Issue) error,
+) (result Result, err error) {
 	needs := access.Participate
 	if !edit.empty() {
 		needs = access.Triage
@@ -63,6 +70,9 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 		}
 		if err = c.sort(ctx, []*models.Issue{issue}, edit.Sorting); err == nil && edit.State != "" {
 			err = c.setState(issue, edit.State, reason)
+		}
+		if err == nil {
+			err = then(ctx, c, issue)
 		}
 		result = Result{issue, c.updated[issue.ID]}
 		return err

@@ -38,6 +38,11 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 	if err != nil || len(changed) == 0 {
 		return err
 	}
+	if slices.Contains(changed, "default_branch") {
+		if err := checkDefaultBranchChange(ctx, c.tx, c.Repo); err != nil {
+			return err
+		}
+	}
 	if err := c.save(ctx, changed...); err != nil {
 		return err
 	}

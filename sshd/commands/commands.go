@@ -5,6 +5,7 @@ package commands
 import (
 	"forge/sshd/commands/account"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/email"
 	"forge/sshd/commands/inbox"
 	"forge/sshd/commands/invitation"
 	"forge/sshd/commands/issue"
@@ -33,6 +34,7 @@ func accountCommands() []cli.Command {
 		{Name: "team", Summary: "Manage an organization's teams", Children: team.Commands},
 		{Name: "webhook", Summary: "Post events to other servers", Children: webhook.Commands},
 		{Name: "invitation", Summary: "Answer invitations to organizations", Children: invitation.Commands},
+		{Name: "email", Summary: "List your addresses, and choose the one for commits", Children: email.Commands},
 		{Name: "ssh-key", Summary: "Manage your SSH keys", Children: account.KeyCommands},
 		{Name: "token", Summary: "Manage your access tokens", Children: account.TokenCommands},
 		{Name: "status", Summary: "Show what waits for you", Define: issue.Status},
