@@ -1,6 +1,7 @@
 package milestones
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -12,9 +13,12 @@ import (
 )
 
 // Fields is a milestone as it was typed. A nil field stays as it is, and an empty Due takes the date away.
-type Fields struct{ Title, Description, Due *string }
+type Fields struct {
+	Title, Description, Due *string
+	State                   models.State // empty leaves it as it is
+}
 
-// Create adds an open milestone.
+// Create adds a milestone, which is open unless the fields say otherwise.
 func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Milestone, error) {
 	milestone := &models.Milestone{RepoID: repo.ID, State: models.Open}
 	err := s.locked(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
@@ -24,36 +28,48 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 		if _, err := tx.NewInsert().Model(milestone).Exec(ctx); err != nil {
 			return ifTitleTaken(err, repo, milestone)
 		}
-		return s.record(ctx, tx, repo, events.MilestoneCreated, milestone)
+		if err := s.record(ctx, tx, repo, events.MilestoneCreated, milestone); err != nil {
+			return err
+		}
+		return s.setState(ctx, tx, repo, milestone, cmp.Or(fields.State, milestone.State))
 	})
 	return milestone, err
 }
 
-// Update changes a milestone's title, description or due date.
+// Update makes all of the change, or none of it.
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
-		if err := s.fill(milestone, fields); err != nil {
-			return err
+		if fields.Title != nil || fields.Description != nil || fields.Due != nil {
+			if err := s.fill(milestone, fields); err != nil {
+				return err
+			}
+			if err := s.save(ctx, tx, repo, events.MilestoneEdited, milestone); err != nil {
+				return err
+			}
 		}
-		return s.save(ctx, tx, repo, events.MilestoneEdited, milestone)
+		return s.setState(ctx, tx, repo, milestone, cmp.Or(fields.State, milestone.State))
 	})
 }
 
 // SetState closes or reopens a milestone, and leaves its issues as they are. Doing what is already so changes nothing.
 func (s *Service) SetState(ctx context.Context, repo access.Repo, id int64, state models.State) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
-		switch state {
-		case milestone.State:
-			return nil
-		case models.Closed:
-			milestone.State, milestone.ClosedAt = state, time.Now()
-			return s.save(ctx, tx, repo, events.MilestoneClosed, milestone)
-		case models.Open:
-			milestone.State, milestone.ClosedAt = state, time.Time{}
-			return s.save(ctx, tx, repo, events.MilestoneReopened, milestone)
-		}
-		return models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
+		return s.setState(ctx, tx, repo, milestone, state)
 	})
+}
+
+func (s *Service) setState(ctx context.Context, tx *models.Tx, repo access.Repo, milestone *models.Milestone, state models.State) error {
+	switch state {
+	case milestone.State:
+		return nil
+	case models.Closed:
+		milestone.State, milestone.ClosedAt = state, time.Now()
+		return s.save(ctx, tx, repo, events.MilestoneClosed, milestone)
+	case models.Open:
+		milestone.State, milestone.ClosedAt = state, time.Time{}
+		return s.save(ctx, tx, repo, events.MilestoneReopened, milestone)
+	}
+	return models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
 }
 
 // Delete takes every issue out of a milestone. Their timelines go on naming it.

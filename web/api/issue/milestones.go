@@ -71,33 +71,31 @@ type milestoneBody struct {
 	State       string               `json:"state"`
 }
 
+func (in milestoneBody) fields() (milestones.Fields, error) {
+	state, err := api.OneOf("state", in.State, "", "open", "closed")
+	return milestones.Fields{Title: in.Title, Description: in.Description.Get(), Due: in.DueOn.Get(), State: models.State(state)}, err
+}
+
 func createMilestone(c *api.Request, repo access.Repo, in milestoneBody) (payload.Milestone, error) {
-	return in.save(c, repo, func(fields milestones.Fields) (*models.Milestone, error) {
-		return c.Milestones.Create(c.Context(), repo, fields)
-	})
+	fields, err := in.fields()
+	if err != nil {
+		return payload.Milestone{}, err
+	}
+	created, err := c.Milestones.Create(c.Context(), repo, fields)
+	if err != nil {
+		return payload.Milestone{}, err
+	}
+	return getMilestone(c, milestoneSubject{created, repo})
 }
 
 func updateMilestone(c *api.Request, milestone milestoneSubject, in milestoneBody) (payload.Milestone, error) {
-	return in.save(c, milestone.repo, func(fields milestones.Fields) (*models.Milestone, error) {
-		if fields == (milestones.Fields{}) && in.State != "" {
-			return milestone.Milestone, nil
-		}
-		return c.Milestones.Update(c.Context(), milestone.repo, milestone.ID, fields)
-	})
-}
-
-// save checks the state first, so that a bad one changes nothing.
-func (in milestoneBody) save(c *api.Request, repo access.Repo, store func(milestones.Fields) (*models.Milestone, error)) (payload.Milestone, error) {
-	state, err := api.OneOf("state", in.State, "", "open", "closed")
+	fields, err := in.fields()
 	if err != nil {
 		return payload.Milestone{}, err
 	}
-	milestone, err := store(milestones.Fields{Title: in.Title, Description: in.Description.Get(), Due: in.DueOn.Get()})
-	if err == nil && state != "" {
-		milestone, err = c.Milestones.SetState(c.Context(), repo, milestone.ID, models.State(state))
-	}
+	milestone.Milestone, err = c.Milestones.Update(c.Context(), milestone.repo, milestone.ID, fields)
 	if err != nil {
 		return payload.Milestone{}, err
 	}
-	return getMilestone(c, milestoneSubject{milestone, repo})
+	return getMilestone(c, milestone)
 }
