@@ -2,7 +2,6 @@ package issues
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"forge/models"
@@ -28,7 +27,7 @@ func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) 
 		return typed, err
 	}
 	var q query.Query
-	if filter.Kind != "" && !names(typed, query.Issue, query.PR) {
+	if filter.Kind != "" && !typed.NamesKind() {
 		q = q.Set(query.Is, string(filter.Kind))
 	}
 	switch state := text.Keyword(filter.State); {
@@ -37,7 +36,7 @@ func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) 
 	case state == "all":
 	case state != "":
 		return q, models.Invalid("%.20q is not a state. Use open, closed or all.", filter.State).On("state")
-	case !names(typed, query.Open, query.Closed, query.Merged):
+	case !typed.NamesState():
 		q = q.Set(query.Is, query.Open)
 	}
 	q.Terms = append(q.Terms, typed.Terms...)
@@ -74,9 +73,4 @@ func withValues(q query.Query, key query.Key, values ...string) (_ query.Query, 
 		}
 	}
 	return q, err
-}
-
-// names reports whether q has is: with one of the values, negated or not.
-func names(q query.Query, values ...string) bool {
-	return slices.ContainsFunc(q.Terms, func(term query.Term) bool { return term.Key == query.Is && slices.Contains(values, term.Values[0]) })
 }

@@ -52,13 +52,15 @@ func TestQualifiers(t *testing.T) {
 	for typed, want := range map[string]string{
 		"": "5 3 2 1", "is:closed": "6 4", "-is:open is:issue": "4", "is:open is:closed": "", "is:open is:closed c": "", "is:pr": "5", "is:locked": "3",
 		"is:merged": "6", "is:draft": "5", "-is:draft -is:locked": "2 1", "label:bug": "2 1", "label:bug label:question": "1",
-		"label:bug,question": "3 2 1", "-label:bug": "5 3", "label:absent": "", "no:label": "5", "-no:label": "3 2 1", "no:assignee": "5 3 1",
+		"label:bug,question": "3 2 1", "-label:bug": "5 3", "no:label": "5", "-no:label": "3 2 1", "no:assignee": "5 3 1",
 		"no:milestone": "5 3 1", `milestone:"big one"`: "2", `-milestone:"big one"`: "5 3 1", "author:@me": "2", "author:@ADA": "5 3 1",
-		"-author:nobody": "5 3 2 1", "author:nobody": "", "author:ada,eve": "5 3 2 1", "assignee:ada": "2", "-assignee:ada": "5 3 1",
+		"author:ada,eve": "5 3 2 1", "assignee:ada": "2", "-assignee:ada": "5 3 1",
 		"mentions:@me": "1", "involves:eve": "3 2 1", "-involves:@me": "5", "repo:acme/api": "5 3 2 1", "repo:acme/secret": "", "-org:acme": "",
 		"created:2020-01-03": "2", "created:>2020-01-03": "5 3", "created:<2020-01-03": "1", "-created:2020-01-03..2020-01-04": "5 1",
 		"updated:<2020-06-01": "", "sort:created-asc": "1 2 3 5", "is:issue sort:updated": "3 1 2", "sort:comments": "3 5 2 1",
 		"label:question sort:created-asc": "1 3", "label:question sort:comments-asc": "1 3",
+		"a OR b": "2 1", "label:bug a OR c": "1", "is:locked OR is:merged": "6 3", "#2 OR -label:bug": "5 3 2", "repo:acme/api OR #9": "5 3 2 1",
+		"is:pr OR created:2020-01-03..2020-01-04": "5 3 2", "author:ghost": "", "user:@me": "", "d in:comments": "3", "d in:title,body": "",
 	} {
 		w.finds(w.outside, typed, want)
 	}

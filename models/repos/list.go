@@ -24,7 +24,7 @@ type Filter struct {
 	StarredBy  int64
 	WatchedBy  int64  // at any level but the default
 	Mine       bool   // the actor's own, their organizations', and those they were given a role on
-	Search     string // words that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
+	Search     string // words or "phrases" that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
 	Deleted    bool   // in place of the living, those that the actor can restore, last deleted first
 	Type       string // all, public, private, sources, forks, archived or active; several words must all hold
 	Language   string
@@ -109,7 +109,7 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 	if language := strings.TrimSpace(filter.Language); language != "" {
 		query.Where(inLanguage, language)
 	}
-	for word := range strings.FieldsSeq(fmt.Sprintf("%.*s", maxSearch, filter.Search)) {
+	for _, word := range text.Phrases(fmt.Sprintf("%.*s", maxSearch, filter.Search)) {
 		switch key, value, _ := strings.Cut(strings.ToLower(word), ":"); {
 		case key == "topic" && value != "":
 			query.Where("? = ANY (r.topics)", value)

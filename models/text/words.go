@@ -13,6 +13,19 @@ func Count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
+// Phrases splits a search into words, and keeps those between double quotes together.
+func Phrases(search string) []string {
+	var phrases []string
+	for i, part := range strings.Split(search, `"`) {
+		words := strings.Fields(part)
+		if quoted := i%2 == 1; quoted && len(words) > 0 {
+			words = []string{strings.Join(words, " ")}
+		}
+		phrases = append(phrases, words...)
+	}
+	return phrases
+}
+
 // Keyword reads one of a few fixed words however it is typed: " Not-Planned" is "not_planned".
 func Keyword(typed string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(typed)), " ", "_"), "-", "_")

@@ -4,7 +4,6 @@ package people
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/uptrace/bun"
 
@@ -35,13 +34,14 @@ type Profile struct {
 // first, and how many there are in all. It never looks at addresses, and finds nobody without a word.
 func (s *Service) Search(ctx context.Context, words string, page models.Page) (found []Profile, total int, err error) {
 	words = text.Name(fmt.Sprintf("%.*s", maxSearch, words))
-	if words == "" {
+	phrases := text.Phrases(words)
+	if len(phrases) == 0 {
 		return nil, 0, nil
 	}
 	query := s.p.DB.NewSelect().TableExpr("(?) profiles", bun.Safe(`
 		SELECT id, login, name, avatar, false AS org, bio AS about FROM users WHERE deleted_at IS NULL AND suspended_at IS NULL
 		UNION ALL SELECT id, slug, display_name, avatar, true, description FROM orgs WHERE deleted_at IS NULL`))
-	for word := range strings.FieldsSeq(words) {
+	for _, word := range phrases {
 		query.Where("concat_ws(' ', login, name) ILIKE ?", text.Contains(word))
 	}
 	count, err := query.Count(ctx)

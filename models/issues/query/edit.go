@@ -41,7 +41,7 @@ func (q Query) add(term Term) (Query, error) {
 	}
 	longer := Query{Terms: append(slices.Clip(q.Terms), term)}
 	values, chars := 0, 0
-	for _, each := range longer.Terms {
+	for _, each := range longer.Flat() {
 		values += len(each.Values)
 		chars += utf8.RuneCountInString(strings.Join(each.Values, ""))
 	}
@@ -52,6 +52,23 @@ func (q Query) add(term Term) (Query, error) {
 		return q, models.TooLarge("The search is longer than the limit of %d characters. Shorten it.", MaxChars).On(Field)
 	}
 	return longer, nil
+}
+
+// addAlternative joins term to the last term of q with OR.
+func (q Query) addAlternative(term Term) (Query, error) {
+	longer, err := q.add(term)
+	if err != nil || len(longer.Terms) == len(q.Terms) {
+		return q, err
+	}
+	last := len(q.Terms) - 1
+	alternatives := Query{Terms: longer.Terms[last:]}.Flat()
+	for _, each := range alternatives {
+		if each.Key == In || each.Key == Sort {
+			return q, invalid("%s: holds for the whole search, so it cannot stand beside OR.", each.Key)
+		}
+	}
+	either := Term{Key: Or, Values: []string{string(Or)}, Alternatives: alternatives}
+	return Query{Terms: append(longer.Terms[:last], either)}, nil
 }
 
 // Set makes key:value the choice of its filter menu, in place of the terms it rules out:
@@ -82,6 +99,11 @@ func (q Query) Drop(key Key, values ...string) Query {
 		q = q.without(key, value)
 	}
 	return q
+}
+
+// WithoutState takes out every term for which NamesState holds.
+func (q Query) WithoutState() Query {
+	return Query{Terms: slices.DeleteFunc(slices.Clone(q.Terms), func(term Term) bool { return Query{Terms: []Term{term}}.NamesState() })}
 }
 
 // choice keeps a bad value as it is, for Parse to report when the link is followed.

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -19,8 +20,8 @@ const (
 	MaxChars = 1024
 )
 
-// Parse reads a search. Anything that is not a qualifier is text, so it fails
-// only on a qualifier with a bad value, or past a limit.
+// Parse reads a search. Anything that is not a qualifier is text, so it fails only on
+// a qualifier that Forge lacks or that has a bad value, on a misuse of OR, or past a limit.
 func Parse(search string) (Query, error) {
 	// Qualifiers, quotes and escapes come on top of MaxChars.
 	rest, err := text.Line("search", search, 4*MaxChars)
@@ -28,15 +29,53 @@ func Parse(search string) (Query, error) {
 		return Query{}, models.Explain(err).On(Field)
 	}
 	var q Query
+	parenthesis := false
 	for rest != "" {
+		var operator string
+		if len(q.Terms) > 0 {
+			operator, rest = cutOperator(rest)
+		}
+		parenthesis = parenthesis || rest[0] == '('
 		var term Term
 		term, rest = cutTerm(rest)
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
-		if q, err = q.add(term); err != nil {
+		if operator == string(Or) {
+			q, err = q.addAlternative(term)
+		} else {
+			q, err = q.add(term)
+		}
+		if parenthesis && len(q.Flat()) > len(q.Terms) {
+			return Query{}, invalid("A search cannot have parentheses. OR joins the two terms beside it, as in: crash label:bug OR label:ui")
+		}
+		if err != nil {
 			return Query{}, err
 		}
 	}
 	return q, nil
+}
+
+// and may stand between two terms, where it changes nothing.
+const and = "AND"
+
+// cutOperator reads OR or AND from the start of s, if a term follows it. Otherwise it is a word like any other.
+func cutOperator(s string) (operator, rest string) {
+	end := strings.IndexFunc(s, unicode.IsSpace)
+	if end < 0 || s[:end] != string(Or) && s[:end] != and {
+		return "", s
+	}
+	rest = strings.TrimLeftFunc(s[end:], unicode.IsSpace)
+	if rest == "" {
+		return "", s
+	}
+	return s[:end], rest
+}
+
+// HasQualifier reports whether a word of the search is a qualifier, whether or not Forge has it.
+func HasQualifier(search string) bool {
+	return slices.ContainsFunc(strings.Fields(search), func(word string) bool {
+		key, _ := cutKey(strings.TrimPrefix(word, "-"))
+		return key != Text && key != Number
+	})
 }
 
 // cutTerm reads one term, as typed, from the start of s.
@@ -64,26 +103,7 @@ func cutTerm(s string) (term Term, rest string) {
 func isNegation(s string) bool {
 	rest, ok := strings.CutPrefix(s, "-")
 	first, _ := utf8.DecodeRuneInString(rest)
-	return ok && (unicode.IsLetter(first) || unicode.IsDigit(first) || strings.ContainsRune(`_"“„`, first))
-}
-
-// cutKey returns Text and all of s unless s starts with a qualifier.
-func cutKey(s string) (key Key, rest string) {
-	name, rest, ok := strings.Cut(s, ":")
-	switch key := Key(strings.ToLower(name)); key {
-	case Label, Milestone:
-		// label::bug: is a name that starts with an emoji code, but Label::new is a path in code.
-		word, _ := cutValue(rest, true)
-		if ok && (!strings.HasPrefix(rest, ":") || strings.HasSuffix(word[1:], ":")) {
-			return key, rest
-		}
-	case Is, No, Author, Assignee, Mentions, Involves, ReviewRequested, Repo, Org, Created, Updated, Sort:
-		if ok && !strings.HasPrefix(rest, ":") {
-			return key, rest
-		}
-	case Text:
-	}
-	return Text, s
+	return ok && (isNumber(rest) || unicode.IsLetter(first) || unicode.IsDigit(first) || strings.ContainsRune(`_"“„`, first))
 }
 
 // cutValue reads a quoted string or else a word. A quote that never closes is part of the word.

@@ -15,6 +15,10 @@ func term(key Key, values ...string) Term { return Term{Key: key, Values: values
 
 func not(key Key, values ...string) Term { return Term{Key: key, Values: values, Negated: true} }
 
+func or(alternatives ...Term) Term {
+	return Term{Key: Or, Values: []string{"OR"}, Alternatives: alternatives}
+}
+
 func mustParse(t rapid.TB, search string) Query {
 	t.Helper()
 	q, err := Parse(search)
@@ -26,24 +30,32 @@ func mustParse(t rapid.TB, search string) Query {
 
 func TestParse(t *testing.T) {
 	for search, want := range map[string][]Term{
-		` "" `:                         nil,
-		"login\u3000fails\r\n":         {term(Text, "login"), term(Text, "fails")},
-		`"login fails" -"on Safari"`:   {term(Text, "login fails"), not(Text, "on Safari")},
-		`“login fails” „ist kaputt“`:   {term(Text, "login fails"), term(Text, "ist kaputt")},
-		`"say \"hi\"" "C:\Users"`:      {term(Text, `say "hi"`), term(Text, `C:\Users`)},
-		`"is:open"`:                    {term(Text, "is:open")},
-		`"never closed`:                {term(Text, `"never`), term(Text, "closed")},
-		`-flaky IS:Open -is:locked`:    {not(Text, "flaky"), term(Is, Open), not(Is, Locked)},
-		`is:pr is:merged is:draft`:     {term(Is, PR), term(Is, Merged), term(Is, Draft)},
-		`label:bug label:ui,ux,`:       {term(Label, "bug"), term(Label, "ui", "ux")},
-		`-label:"help wanted","a, b"`:  {not(Label, "help wanted", "a, b")},
-		`label:kind:bug label:🐛`:       {term(Label, "kind:bug"), term(Label, "🐛")},
-		`label::bug: label:":bug: ui"`: {term(Label, ":bug:"), term(Label, ":bug: ui")},
-		`author:@Ada assignee:@ME`:     {term(Author, "Ada"), term(Assignee, Me)},
-		`mentions:@me involves:me,bob`: {term(Mentions, Me), term(Involves, "me", "bob")},
-		`milestone:"v1 beta" no:Label`: {term(Milestone, "v1 beta"), term(No, "label")},
-		`repo:acme/api org:@acme`:      {term(Repo, "acme/api"), term(Org, "acme")},
-		`sort:comments`:                {term(Sort, "comments-desc")},
+		` "" `:                            nil,
+		"login\u3000fails\r\n":            {term(Text, "login"), term(Text, "fails")},
+		`"login fails" -"on Safari"`:      {term(Text, "login fails"), not(Text, "on Safari")},
+		`“login fails” „ist kaputt“`:      {term(Text, "login fails"), term(Text, "ist kaputt")},
+		`"say \"hi\"" "C:\Users"`:         {term(Text, `say "hi"`), term(Text, `C:\Users`)},
+		`"is:open"`:                       {term(Text, "is:open")},
+		`"never closed`:                   {term(Text, `"never`), term(Text, "closed")},
+		`-flaky IS:Open -is:locked`:       {not(Text, "flaky"), term(Is, Open), not(Is, Locked)},
+		`is:pr is:merged is:draft`:        {term(Is, PR), term(Is, Merged), term(Is, Draft)},
+		`label:bug label:ui,ux,`:          {term(Label, "bug"), term(Label, "ui", "ux")},
+		`-label:"help wanted","a, b"`:     {not(Label, "help wanted", "a, b")},
+		`label:kind:bug label:🐛`:          {term(Label, "kind:bug"), term(Label, "🐛")},
+		`label::bug: label:":bug: ui"`:    {term(Label, ":bug:"), term(Label, ":bug: ui")},
+		`author:@Ada assignee:@ME`:        {term(Author, "Ada"), term(Assignee, Me)},
+		`mentions:@me involves:me,bob`:    {term(Mentions, Me), term(Involves, "me", "bob")},
+		`milestone:"v1 beta" no:Label`:    {term(Milestone, "v1 beta"), term(No, "label")},
+		`repo:acme/api org:@acme`:         {term(Repo, "acme/api"), term(Org, "acme")},
+		`state:Closed type:pr user:acme`:  {term(Is, Closed), term(Is, PR), term(Org, "acme")},
+		`head:ada:fix -base:main`:         {term(Head, "ada:fix"), not(Base, "main")},
+		`in:Title,body draft:FALSE`:       {term(In, Title, Body), term(IsDraft, "false")},
+		`reason:"not planned"`:            {term(Reason, "not_planned")},
+		`review:approved reviewed-by:@me`: {term(Review, Approved), term(ReviewedBy, Me)},
+		`#1 -#22 "#3"`:                    {term(Number, "1"), not(Number, "22"), term(Text, "#3")},
+		`a b OR -c OR label:d AND e`:      {term(Text, "a"), or(term(Text, "b"), not(Text, "c"), term(Label, "d")), term(Text, "e")},
+		`OR a or "OR" b OR`:               {term(Text, "OR"), term(Text, "a"), term(Text, "or"), term(Text, "OR"), term(Text, "b"), term(Text, "OR")},
+		`sort:comments`:                   {term(Sort, "comments-desc")},
 	} {
 		if got := mustParse(t, search); !reflect.DeepEqual(got.Terms, want) {
 			t.Errorf("Parse(%q) = %#v, want %#v", search, got.Terms, want)
@@ -55,6 +67,7 @@ func TestWhatIsNotAQualifierIsText(t *testing.T) {
 	for _, word := range []string{
 		"100%", "a_b", "C++", "foo(", `"`, "ログインできない", "ERR_CONN_RESET", "panic:", "std::vector", "Repo::open", "Label::new",
 		"https://example.com/a?b=c", "--force", "-", "->", "a,b", `5"`, "label", ":", "it's", `\`,
+		"reason:", "status:", "type::new", "#", "#1a", "#000", "#include", "(a",
 	} {
 		if got := mustParse(t, word); !reflect.DeepEqual(got.Terms, []Term{term(Text, word)}) {
 			t.Errorf("Parse(%q) = %#v", word, got.Terms)
@@ -110,6 +123,13 @@ func TestRefusals(t *testing.T) {
 		{"label: bug", models.CodeInvalid, "label: needs a value"},
 		{"author:@", models.CodeInvalid, "author: needs a value"},
 		{"repo:api", models.CodeInvalid, `repo:acme/api, not "api"`},
+		{"-commenter:ada", models.CodeInvalid, `cannot search by "commenter:"`},
+		{"type:bug", models.CodeInvalid, "type: takes one of issue, pr"},
+		{"in:name", models.CodeInvalid, "in: takes one of title, body, comments"},
+		{"-in:title", models.CodeInvalid, "in: cannot be negated"},
+		{"a OR sort:updated", models.CodeInvalid, "cannot stand beside OR"},
+		{"(a b) OR c", models.CodeInvalid, "parentheses"},
+		{strings.Repeat("a OR ", MaxValues) + "a", models.CodeTooLarge, "more than 48"},
 		{"sort:stars", models.CodeInvalid, "sort: takes one of"},
 		{"-sort:created", models.CodeInvalid, "sort: cannot be negated"},
 		{"created:>03/01/2027", models.CodeInvalid, `created: "03/01/2027" is ambiguous`},
@@ -151,6 +171,7 @@ func fragments() *rapid.Generator[string] {
 	return rapid.Map(rapid.SliceOfN(rapid.SampledFrom([]string{
 		" ", " ", " ", `"`, "“", "”", `\`, ",", ":", "-", "@", "@me", "a", "é", "🐛", "label:", "author:", "is:open", "no:label",
 		"repo:a/b", "sort:updated", "created:", ">", "..", "2027-03-01", "\uFEFF",
+		" OR ", " OR ", "AND", "#", "1", "(", "head:", "in:title", "state:open", "user:", "status:",
 	}), 0, 12), func(parts []string) string { return strings.Join(parts, "") })
 }
 
@@ -159,7 +180,7 @@ func TestStringRoundTrips(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{`is:open -label:"a, b",c author:@me "x \" y" -z`, `created:>=2027-03-01 updated:*..2027-03-01 sort:comments`, `“a” label::b: repo:a/b`} {
+	for _, seed := range []string{`is:open -label:"a, b",c author:@me "x \" y" -z`, `created:>=2027-03-01 updated:*..2027-03-01 sort:comments`, `“a” label::b: repo:a/b`, `#1 OR -head:x AND in:title`} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, search string) { checkRoundTrip(t, search) })

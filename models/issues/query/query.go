@@ -6,13 +6,12 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 )
 
 // Key says what a term tests.
 type Key string
 
-// The keys. All but Text are written before a colon.
+// The keys. All but Text, Number and Or are written before a colon.
 const (
 	Text      Key = "" // a word or phrase, to be found as it is
 	Is        Key = "is"
@@ -31,9 +30,16 @@ const (
 
 	ReviewRequested Key = "review-requested" // of the person, or of a team of theirs
 
-	// Parse does not read these two: only the REST API and flags ask for them.
-	Head Key = "head" // "fix" or "ada:fix"
-	Base Key = "base"
+	Head       Key = "head" // "fix" or "ada:fix"
+	Base       Key = "base"
+	IsDraft    Key = "draft" // "true" or "false"
+	Review     Key = "review"
+	ReviewedBy Key = "reviewed-by"
+	Reason     Key = "reason" // a models.StateReason
+	In         Key = "in"     // where the words of the query must stand
+
+	Number Key = "#"  // written as #12
+	Or     Key = "OR" // matches what any of its Alternatives matches
 )
 
 // The values of Is.
@@ -47,7 +53,27 @@ const (
 	Draft  = "draft"
 )
 
-// Me stands for the person who searches, as a value of Author, Assignee, Mentions and Involves.
+// The values of Review.
+const (
+	NoReview         = "none"
+	ReviewRequired   = "required"
+	Approved         = "approved"
+	ChangesRequested = "changes_requested"
+)
+
+// The values of In.
+const (
+	Title    = "title"
+	Body     = "body"
+	Comments = "comments"
+)
+
+// NamesPeople reports whether the values of the key are logins, or Me.
+func (k Key) NamesPeople() bool {
+	return slices.Contains([]Key{Author, Assignee, Mentions, Involves, ReviewRequested, ReviewedBy}, k)
+}
+
+// Me stands for the person who searches.
 const Me = "@me"
 
 // Query matches what all of its terms match. The zero Query matches everything.
@@ -58,11 +84,40 @@ type Query struct{ Terms []Term }
 type Term struct {
 	Key     Key
 	Negated bool
-	// Values is never empty. Text, Is, No, Created, Updated and Sort have exactly one.
+	// Values is never empty. Only names and the places of In can be several.
 	// Names keep the letter case that was typed, and compare without regard to it.
 	Values []string
 	// Created and Updated match From <= t < Until, in whole UTC days. A zero time is an open end.
 	From, Until time.Time
+	// Alternatives are the terms that an Or joins. None of them is an Or, an In or a Sort.
+	Alternatives []Term
+}
+
+// Flat lists the terms of q, with the alternatives of each Or in its place.
+func (q Query) Flat() []Term {
+	var flat []Term
+	for _, term := range q.Terms {
+		if term.Key == Or {
+			flat = append(flat, term.Alternatives...)
+		} else {
+			flat = append(flat, term)
+		}
+	}
+	return flat
+}
+
+// NamesKind reports whether q says if it wants issues or pull requests.
+func (q Query) NamesKind() bool { return q.namesAny(Issue, PR) }
+
+// NamesState reports whether q says if it wants what is open or closed. A reason for closing says so too.
+func (q Query) NamesState() bool {
+	hasReason := slices.ContainsFunc(q.Flat(), func(term Term) bool { return term.Key == Reason && !term.Negated })
+	return hasReason || q.namesAny(Open, Closed, Merged)
+}
+
+// namesAny reports whether q has is: with one of the values, negated or not.
+func (q Query) namesAny(values ...string) bool {
+	return slices.ContainsFunc(q.Flat(), func(term Term) bool { return term.Key == Is && slices.Contains(values, term.Values[0]) })
 }
 
 // SortKey is what a list is sorted by.
@@ -105,45 +160,4 @@ func (q Query) Values(key Key) []string {
 // Has reports whether q asks for key:value, alone or in a list.
 func (q Query) Has(key Key, value string) bool {
 	return slices.ContainsFunc(q.Values(key), sameAs(key, value))
-}
-
-// String writes q so that Parse reads the same query.
-func (q Query) String() string {
-	terms := make([]string, len(q.Terms))
-	for i, term := range q.Terms {
-		terms[i] = term.String()
-	}
-	return strings.Join(terms, " ")
-}
-
-// String writes the term as it is typed.
-func (t Term) String() string {
-	var out strings.Builder
-	if t.Negated {
-		out.WriteByte('-')
-	}
-	if t.Key != Text {
-		out.WriteString(string(t.Key) + ":")
-	}
-	for i, value := range t.Values {
-		if i > 0 {
-			out.WriteByte(',')
-		}
-		if t.needsQuotes(value) {
-			value = `"` + strings.ReplaceAll(strings.ReplaceAll(value, `\`, `\\`), `"`, `\"`) + `"`
-		}
-		out.WriteString(value)
-	}
-	return out.String()
-}
-
-func (t Term) needsQuotes(value string) bool {
-	if value == "" || strings.ContainsFunc(value, unicode.IsSpace) || strings.ContainsAny(value, "\"“„\uFEFF") {
-		return true
-	}
-	if t.Key != Text {
-		return strings.Contains(value, ",") || value[0] == ':'
-	}
-	key, _ := cutKey(value)
-	return key != Text || isNegation(value) || t.Negated && !isNegation("-"+value)
 }

@@ -10,6 +10,9 @@ import (
 
 // checked returns the term with its values in their one spelling, or says what is wrong with them.
 func (t Term) checked() (Term, error) {
+	if t.Key.isGitHubOnly() {
+		return t, invalid("Forge cannot search by %q. Leave that out, or put it in quotes to search for the text.", t.Key+":")
+	}
 	var values []string
 	for _, value := range t.Values {
 		if value = spelled(t.Key, value); value != "" {
@@ -21,6 +24,20 @@ func (t Term) checked() (Term, error) {
 		return t, invalid("%s: needs a value straight after the colon. To search for the word itself, put it in quotes.", t.Key)
 	}
 	switch t.Key {
+	case stateKey:
+		return t.as(Is), t.oneOf(Open, Closed, Merged)
+	case typeKey:
+		return t.as(Is), t.oneOf(Issue, PR)
+	case userKey:
+		return t.as(Org), nil
+	case IsDraft:
+		return t, t.oneOf("true", "false")
+	case Review:
+		return t, t.oneOf(NoReview, ReviewRequired, Approved, ChangesRequested)
+	case Reason:
+		return t, t.oneOf(string(models.Completed), string(models.NotPlanned), string(models.Duplicate), string(models.Reopened))
+	case In:
+		return t, t.checkPlaces()
 	case Is:
 		return t, t.oneOf(Open, Closed, Issue, PR, Locked, Merged, Draft)
 	case No:
@@ -38,29 +55,48 @@ func (t Term) checked() (Term, error) {
 				return t, invalid("repo: takes an owner and a name, as in repo:acme/api, not %q.", value)
 			}
 		}
-	case Text, Label, Milestone, Author, Assignee, Mentions, Involves, ReviewRequested, Org:
+	default:
 	}
 	return t, nil
+}
+
+func (t Term) as(key Key) Term {
+	t.Key = key
+	return t
+}
+
+func (t Term) checkPlaces() error {
+	if t.Negated {
+		return invalid("in: cannot be negated. Name the places to search, as in in:title,body.")
+	}
+	for _, place := range t.Values {
+		if err := (Term{Key: In, Values: []string{place}}).oneOf(Title, Body, Comments); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func spelled(key Key, value string) string {
 	value = strings.TrimSpace(value)
 	switch key {
-	case Author, Assignee, Mentions, Involves, ReviewRequested, Org:
-		if key != Org && strings.EqualFold(value, Me) {
+	case Author, Assignee, Mentions, Involves, ReviewRequested, ReviewedBy, Org, userKey:
+		if strings.EqualFold(value, Me) {
 			return Me
 		}
 		for value != text.Name(value) {
 			value = text.Name(value)
 		}
-	case Is, No:
+	case Is, No, In, IsDraft, stateKey, typeKey:
 		return strings.ToLower(value)
+	case Review, Reason:
+		return text.Keyword(value)
 	case Sort:
 		value = strings.ToLower(value)
 		if slices.Contains([]SortKey{ByCreated, ByUpdated, ByComments}, SortKey(value)) {
 			return value + "-desc"
 		}
-	case Text, Label, Milestone, Repo, Created, Updated:
+	default:
 	}
 	return value
 }

@@ -9,12 +9,12 @@ import (
 
 // onBranch is the condition that "i" is a pull request with that head or base.
 // A head that is no repository's branch belongs to the pull request's author or, if an import stored it as "owner:branch", to that owner.
-func (s *statement) onBranch(term query.Term) string {
+func (s *statement) onBranch(key query.Key, value string) string {
 	const pull = `EXISTS (SELECT FROM pull_requests WHERE issue_id = i.id AND `
-	if term.Key == query.Base {
-		return pull + `base_branch = ` + bind(s, term.Values[0], "text") + `)`
+	if key == query.Base {
+		return pull + `base_branch = ` + bind(s, value, "text") + `)`
 	}
-	owner, branch, qualified := strings.Cut(term.Values[0], ":")
+	owner, branch, qualified := strings.Cut(value, ":")
 	if !qualified {
 		branch = owner
 	}

@@ -12,6 +12,9 @@ import (
 
 // condition is the SQL for a term, about the issue "i".
 func (s *statement) condition(ctx context.Context, db *models.DB, term query.Term) (string, error) {
+	if term.Key == query.Or {
+		return s.either(ctx, db, term.Alternatives)
+	}
 	ids, err := s.idsOf(ctx, db, term)
 	switch condition := s.positive(term, ids); {
 	case !term.Negated:
@@ -21,6 +24,29 @@ func (s *statement) condition(ctx context.Context, db *models.DB, term query.Ter
 	default:
 		return "(" + condition + ") IS NOT TRUE", err
 	}
+}
+
+// either is the condition that one of the terms holds.
+func (s *statement) either(ctx context.Context, db *models.DB, terms []query.Term) (string, error) {
+	conditions := make([]string, len(terms))
+	for i, term := range terms {
+		var err error
+		if conditions[i], err = s.condition(ctx, db, term); err != nil {
+			return "", err
+		}
+		if term.Key != query.Text || term.Negated {
+			continue
+		}
+		// For a rare phrase, the ids spare PostgreSQL from reading the texts of every issue.
+		ids, rare, err := s.lookUp(ctx, db, phraseOf(term.Values[0]))
+		if err != nil {
+			return "", err
+		}
+		if rare {
+			conditions[i] = "i.id" + among(s, ids, "bigint") + " AND " + conditions[i]
+		}
+	}
+	return "(" + strings.Join(conditions, " OR ") + ")", nil
 }
 
 // idsOf looks up the labels, milestones or people that a term names. Given ids, the planner knows how many issues each has.
@@ -34,7 +60,7 @@ func (s *statement) idsOf(ctx context.Context, db *models.DB, term query.Term) (
 		sql = `SELECT id FROM labels WHERE repo_id` + lookUp.inScope() + ` AND name = ANY (` + bind(lookUp, names, "citext[]") + `)`
 	case term.Key == query.Milestone:
 		sql = `SELECT id FROM milestones WHERE repo_id` + lookUp.inScope() + ` AND title = ANY (` + bind(lookUp, names, "citext[]") + `)`
-	case namesPeople(term.Key):
+	case term.Key.NamesPeople():
 		me, logins := bind(lookUp, s.scope.actor.ID(), "bigint"), bind(lookUp, term.Values, "citext[]")
 		sql = `SELECT id FROM (SELECT CASE login WHEN '` + query.Me + `' THEN ` + me + ` ELSE ` + access.PrincipalNamed("login") + ` END AS id
 			FROM unnest(` + logins + `) login) named WHERE id IS NOT NULL`
@@ -54,16 +80,31 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 	case query.Milestone:
 		return `i.milestone_id` + among(s, ids, "bigint")
 	case query.Head, query.Base:
-		return s.onBranch(term)
+		branches := models.Each(term.Values, func(branch string) string { return s.onBranch(term.Key, branch) })
+		return "(" + strings.Join(branches, " OR ") + ")"
+	case query.IsDraft:
+		return `i.kind = 'pr' AND i.draft = ` + bind(s, term.Values[0] == "true", "boolean")
+	case query.Review:
+		return reviewed(term.Values[0])
+	case query.Reason:
+		return `i.kind = 'issue' AND i.state_reason = ` + bind(s, term.Values[0], "text")
+	case query.Number:
+		return `i.number = ` + bind(s, term.Values[0], "text::bigint")
+	case query.Repo, query.Org:
+		return s.inPlace(term)
 	case query.Created:
 		return s.during("i.created_at", term)
 	case query.Updated:
 		return s.during("i.updated_at", term)
-	case query.Author, query.Assignee, query.Mentions, query.Involves, query.ReviewRequested:
+	case query.Author, query.Assignee, query.Mentions, query.Involves, query.ReviewRequested, query.ReviewedBy:
 		return involves(term, among(s, ids, "bigint"))
-	case query.Is, query.No, query.Repo, query.Org, query.Sort:
+	default:
 	}
 	return map[string]string{
+		query.Open:              `i.state = 'open'`,
+		query.Closed:            `i.state = 'closed'`,
+		query.Issue:             `i.kind = 'issue'`,
+		query.PR:                `i.kind = 'pr'`,
 		query.Locked:            `i.locked`,
 		query.Draft:             `i.draft`,
 		query.Merged:            `i.merged_at IS NOT NULL`,
@@ -83,12 +124,26 @@ func among[Value any](s *statement, values []Value, sqlType string) string {
 }
 
 func (s *statement) says(wanted phrase) string {
-	texts := `SELECT FROM issue_search WHERE issue_id = i.id AND strpos(folded, ` + bind(s, wanted.folded, "text") + `) > 0`
+	texts := `SELECT FROM issue_search WHERE issue_id = i.id AND ` + s.contains(bind(s, wanted.folded, "text"))
 	if len(wanted.lexemes) == 0 {
 		// No index has bare punctuation. The OFFSET keeps the planner from reading the texts of all repositories for it.
 		return `EXISTS (` + texts + ` OFFSET 0)`
 	}
 	return `EXISTS (` + texts + ` AND words @@ ` + bind(s, s.tsquery(wanted), "tsquery") + `)`
+}
+
+// contains is the condition that a row of issue_search has the phrase, in one of the places that in: names.
+func (s *statement) contains(phrase string) string {
+	if len(s.within) == 0 {
+		return `strpos(folded, ` + phrase + `) > 0`
+	}
+	texts := map[string]string{
+		query.Title:    `comment_id IS NULL AND strpos(split_part(folded, E'\n', 1), `,
+		query.Body:     `comment_id IS NULL AND strpos(split_part(folded, E'\n', 2), `,
+		query.Comments: `comment_id IS NOT NULL AND strpos(folded, `,
+	}
+	places := slices.Compact(slices.Sorted(slices.Values(s.within)))
+	return "(" + strings.Join(models.Each(places, func(place string) string { return texts[place] + phrase + `) > 0` }), " OR ") + ")"
 }
 
 func (s *statement) during(column string, term query.Term) string {
@@ -102,10 +157,6 @@ func (s *statement) during(column string, term query.Term) string {
 	return strings.Join(bounds, " AND ")
 }
 
-func namesPeople(key query.Key) bool {
-	return key == query.Author || key == query.Assignee || key == query.Mentions || key == query.Involves || key == query.ReviewRequested
-}
-
 func involves(term query.Term, named string) string {
 	assigned, mentioned := `issue_assignees WHERE user_id`+named, `issue_mentions WHERE user_id`+named
 	switch {
@@ -113,6 +164,8 @@ func involves(term query.Term, named string) string {
 		return `EXISTS (SELECT FROM ` + assigned + ` AND issue_id = i.id)`
 	case term.Key == query.Mentions:
 		return `EXISTS (SELECT FROM ` + mentioned + ` AND issue_id = i.id)`
+	case term.Key == query.ReviewedBy:
+		return `EXISTS (SELECT FROM pull_reviews WHERE author_id` + named + ` AND issue_id = i.id)`
 	case term.Key == query.ReviewRequested:
 		return `i.id IN (SELECT issue_id FROM pull_review_requests WHERE user_id` + named + ` UNION
 			SELECT issue_id FROM team_members m JOIN teams t ON t.id = m.team_id JOIN pull_review_requests asked ON asked.team_id IN (t.id, t.parent_id)

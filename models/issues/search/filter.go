@@ -24,6 +24,9 @@ const (
 func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
+	if err := s.checkNames(ctx, db); err != nil {
+		return Result{}, err
+	}
 	conditions := []string{"i.repo_id" + s.inScope(), "i.kind" + among(s, s.kinds, "text")}
 	few := false
 	for _, term := range s.filters {
@@ -34,6 +37,8 @@ func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
 			}
 			if few = rare; few {
 				conditions = append(conditions, "i.id = ANY ("+bind(s, ids, "bigint[]")+")")
+			}
+			if rare && len(s.within) == 0 {
 				continue
 			}
 		}

@@ -2,7 +2,6 @@ package search
 
 import (
 	"context"
-	"slices"
 	"strings"
 
 	"forge/models"
@@ -21,7 +20,7 @@ func (s *statement) inScope() string {
 	} else {
 		viewer := bind(s, s.scope.actor.ID(), "bigint")
 		conditions = append(conditions, access.ReadableBy(viewer))
-		if s.scope.own && !slices.ContainsFunc(s.places, func(term query.Term) bool { return !term.Negated }) {
+		if s.scope.own {
 			conditions = append(conditions, "r.owner_id = ANY (ARRAY(SELECT org_id FROM org_members WHERE user_id = "+viewer+") || "+viewer+")")
 		}
 	}
@@ -42,8 +41,17 @@ func (s *statement) inScope() string {
 	return " IN (SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id WHERE " + strings.Join(conditions, " AND ") + ")"
 }
 
+// inPlace is the condition that the issue "i" is in a place that the term names.
+func (s *statement) inPlace(term query.Term) string {
+	places := models.Each(term.Values, func(value string) string { return s.place(term.Key, value) })
+	return `i.repo_id IN (SELECT r.id FROM repos r WHERE ` + strings.Join(places, " OR ") + `)`
+}
+
 // place is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
 func (s *statement) place(key query.Key, value string) string {
+	if key == query.Org && value == query.Me {
+		return "(r.owner_id = " + bind(s, s.scope.actor.ID(), "bigint") + ")"
+	}
 	if key == query.Org {
 		return "(r.owner_id = " + access.PrincipalNamed(bind(s, value, "citext")) + ")"
 	}

@@ -19,6 +19,14 @@ type Scope struct {
 	actor access.Actor
 	repo  *models.Repo
 	own   bool
+
+	allowsUnknownNames bool
+}
+
+// AllowingUnknownNames returns the scope for a search in which an unknown label, milestone or person is no error, and matches nothing.
+func (s Scope) AllowingUnknownNames() Scope {
+	s.allowsUnknownNames = true
+	return s
 }
 
 // In covers one repository.
@@ -63,10 +71,15 @@ func Run(ctx context.Context, db *models.DB, scope Scope, q query.Query, page mo
 	if err != nil {
 		return Result{}, err
 	}
-	if shelf, ok := s.shelf(); ok {
-		return s.readShelf(ctx, db, shelf)
+	shelf, ok := s.shelf()
+	if !ok {
+		return s.filter(ctx, db)
 	}
-	return s.filter(ctx, db)
+	found, err := s.readShelf(ctx, db, shelf)
+	if err != nil || found.Open.N+found.Closed.N > 0 {
+		return found, err
+	}
+	return found, s.checkNames(ctx, db)
 }
 
 // statement is a query on its way to SQL.
@@ -76,6 +89,7 @@ type statement struct {
 	page          models.Page
 	kinds, states []string
 	places        []query.Term // repo: and org:
+	within        []string     // the values of in:
 	filters       []query.Term // all else
 	args          []any
 }
@@ -85,30 +99,37 @@ func newStatement(scope Scope, q query.Query, page models.Page) (*statement, err
 		scope: scope, order: q.Order(), page: page,
 		kinds: []string{query.Issue, query.PR}, states: []string{query.Open, query.Closed},
 	}
-	for _, term := range q.Terms {
-		if err := s.take(term); err != nil {
-			return nil, err
+	for _, term := range q.Flat() {
+		if slices.Contains(term.Values, query.Me) && (term.Key.NamesPeople() || term.Key == query.Org) && !scope.actor.SignedIn() {
+			return nil, models.Unauthenticated("Sign in to search for %s:@me.", term.Key).On(query.Field)
 		}
+		if namesPlace(term) && !term.Negated {
+			s.scope.own = false
+		}
+	}
+	for _, term := range q.Terms {
+		s.take(term)
 	}
 	return s, nil
 }
 
-func (s *statement) take(term query.Term) error {
+func (s *statement) take(term query.Term) {
 	switch value := term.Values[0]; {
 	case term.Key == query.Sort:
-	case term.Key == query.Repo || term.Key == query.Org:
+	case term.Key == query.In:
+		s.within = append(s.within, term.Values...)
+	case namesPlace(term):
 		s.places = append(s.places, term)
 	case term.Key == query.Is && (value == query.Issue || value == query.PR):
 		s.kinds = narrow(s.kinds, term)
 	case term.Key == query.Is && (value == query.Open || value == query.Closed):
 		s.states = narrow(s.states, term)
-	case namesPeople(term.Key) && slices.Contains(term.Values, query.Me) && !s.scope.actor.SignedIn():
-		return models.Unauthenticated("Sign in to search for %s:@me.", term.Key).On(query.Field)
 	default:
 		s.filters = append(s.filters, term)
 	}
-	return nil
 }
+
+func namesPlace(term query.Term) bool { return term.Key == query.Repo || term.Key == query.Org }
 
 func narrow(choices []string, term query.Term) []string {
 	return slices.DeleteFunc(choices, func(choice string) bool { return (choice == term.Values[0]) == term.Negated })

@@ -43,7 +43,7 @@ func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 			chosen.Scope, chosen.Where = search.In(repo), repo.FullName()
 		}
 		chosen.Query, err = c.Issues.Query(ctx, chosen.Scope, issues.Filter{
-			Kind: kind, Search: words.Value(), State: state, Labels: labels.Values(),
+			Kind: kind, Search: cli.Search(words), State: state, Labels: labels.Values(),
 			Assignee: assignee.Value(), Author: author.Value(), Milestone: milestone.Value(),
 		})
 		if err == nil && mention.Given() {

@@ -61,7 +61,7 @@ func repoList(d *cli.Definition) cli.Action {
 }
 
 func (f listFlags) filter(ctx context.Context, c *cli.Call) (repos.Filter, error) {
-	filter := repos.Filter{Search: f.search.Value(), Language: f.language.Value(), Sort: f.sort.Value(), Deleted: f.deleted.Given()}
+	filter := repos.Filter{Search: cli.Search(f.search), Language: f.language.Value(), Sort: f.sort.Value(), Deleted: f.deleted.Given()}
 	if err := cmp.Or(cli.AtMostOne(f.fork, f.source), cli.AtMostOne(f.archived, f.noArchived)); err != nil {
 		return filter, err
 	}

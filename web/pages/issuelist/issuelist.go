@@ -133,7 +133,7 @@ func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope)
 		Author: c.Query("author"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone"),
 	}
 	// The search box sends the state of the list that it was on, which must give way to one that was typed.
-	if typed, err := query.Parse(filter.Search); err == nil && len(stateless(typed).Terms) != len(typed.Terms) {
+	if typed, err := query.Parse(filter.Search); err == nil && typed.NamesState() {
 		filter.State = ""
 	}
 	q, err := c.Issues.Query(ctx, scope, filter)
@@ -159,10 +159,6 @@ func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope)
 	}
 	l.form.Set("q", l.query.String())
 	return nil
-}
-
-func stateless(q query.Query) query.Query {
-	return q.Drop(query.Is, query.Open, query.Closed, query.Merged)
 }
 
 // answer shows a search that cannot be run under the box that holds it.

@@ -187,7 +187,7 @@ func stateLink(l *list, state, icon, text string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = view.StateLink(l.address(stateless(l.query), state).String(), state == l.state, icon, text).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.StateLink(l.address(l.query.WithoutState(), state).String(), state == l.state, icon, text).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -1,0 +1,59 @@
+package query
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// These are GitHub's other names for Is and Org.
+const (
+	stateKey Key = "state"
+	typeKey  Key = "type"
+	userKey  Key = "user"
+)
+
+// gitHubOnly are the qualifiers that are refused. Read as words they would find nothing, which would pass for the answer.
+const gitHubOnly = `archived blocked-by blocking closed commenter comments has interactions language linked merged parent-issue
+	project reactions review-involves status sub-issue team team-review-requested team-review-requested-user user-review-requested`
+
+func (k Key) isGitHubOnly() bool { return slices.Contains(strings.Fields(gitHubOnly), string(k)) }
+
+// cutKey returns Text and all of s unless s starts with a qualifier or a number.
+func cutKey(s string) (key Key, rest string) {
+	if isNumber(s) {
+		return Number, s[len(Number):]
+	}
+	name, rest, ok := strings.Cut(s, ":")
+	if key = Key(strings.ToLower(name)); ok && isQualifier(key, rest) {
+		return key, rest
+	}
+	return Text, s
+}
+
+// isQualifier reports whether key is a qualifier, given what follows its colon.
+func isQualifier(key Key, rest string) bool {
+	word, _ := cutValue(rest, true)
+	isPath := strings.HasPrefix(rest, ":") // as in Repo::open
+	switch {
+	case key == Label, key == Milestone:
+		// label::bug: is a name that starts with an emoji code.
+		return !isPath || strings.HasSuffix(word[1:], ":")
+	case key.NamesPeople(), slices.Contains([]Key{Is, No, Repo, Org, Created, Updated, Sort}, key):
+		return !isPath
+	case key.isGitHubOnly(), slices.Contains([]Key{Head, Base, IsDraft, Review, Reason, In, stateKey, typeKey, userKey}, key):
+		// These words are common in pasted errors, such as "reason: timeout", where a space follows the colon.
+		return !isPath && word != ""
+	}
+	return false
+}
+
+// isNumber reports whether the first word of s is an issue's number, such as #12.
+func isNumber(s string) bool {
+	const maxDigits = 18
+	digits, ok := strings.CutPrefix(s, string(Number))
+	if end := strings.IndexFunc(digits, unicode.IsSpace); end >= 0 {
+		digits = digits[:end]
+	}
+	return ok && digits != "" && len(digits) <= maxDigits && digits[0] != '0' && strings.Trim(digits, "0123456789") == ""
+}

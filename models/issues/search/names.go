@@ -1,0 +1,76 @@
+package search
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/issues/query"
+	"forge/models/text"
+)
+
+// checkNames refuses a label, milestone or person that does not exist, since an empty list would pass for the answer.
+// Labels and milestones are looked for only where the actor can read, so the refusal tells of nothing private.
+func (s *statement) checkNames(ctx context.Context, db *models.DB) error {
+	if s.scope.allowsUnknownNames {
+		return nil
+	}
+	for _, term := range (query.Query{Terms: s.filters}).Flat() {
+		var err error
+		switch {
+		case term.Key == query.Label:
+			err = s.checkInScope(ctx, db, term, "labels", "name")
+		case term.Key == query.Milestone:
+			err = s.checkInScope(ctx, db, term, "milestones", "title")
+		case term.Key.NamesPeople():
+			err = checkPeople(ctx, db, term.Values)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkInScope looks for the values of the term in a column of a table.
+func (s *statement) checkInScope(ctx context.Context, db *models.DB, term query.Term, table, column string) error {
+	const maxSuggested = "1000"
+	lookUp := &statement{scope: s.scope, places: s.places}
+	rows := ` FROM ` + table + ` WHERE repo_id` + lookUp.inScope()
+	scopeArgs := slices.Clone(lookUp.args)
+	// As in idsOf, the list may be one name with commas in it.
+	whole := bind(lookUp, strings.Join(term.Values, ","), "citext")
+	unknown, err := models.Prepared[string](ctx, db, `
+		SELECT typed::text FROM unnest(`+bind(lookUp, term.Values, "citext[]")+`) typed
+		WHERE NOT EXISTS (SELECT`+rows+` AND `+column+` IN (typed, `+whole+`))`, lookUp.args...)
+	if err != nil || len(unknown) == 0 {
+		return err
+	}
+	known, err := models.Prepared[string](ctx, db, `SELECT `+column+`::text`+rows+` LIMIT `+maxSuggested, scopeArgs...)
+	if err != nil {
+		return err
+	}
+	subject := "The repositories that you are searching have"
+	if s.scope.repo != nil && len(s.places) == 0 {
+		subject = s.scope.repo.FullName() + " has"
+	}
+	return models.Invalid("%s no %s %q.%s", subject, term.Key, unknown[0], text.DidYouMean(unknown[0], known)).On(query.Field)
+}
+
+func checkPeople(ctx context.Context, db *models.DB, typed []string) error {
+	logins := slices.DeleteFunc(slices.Clone(typed), func(login string) bool {
+		return login == query.Me || strings.EqualFold(login, models.Ghost().Login)
+	})
+	if len(logins) == 0 {
+		return nil
+	}
+	unknown, err := models.Prepared[string](ctx, db, `
+		SELECT typed::text FROM unnest($1::citext[]) typed
+		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, logins)
+	if err != nil || len(unknown) == 0 {
+		return err
+	}
+	return models.Invalid("There is no user named %q. Check the spelling, or write @me for yourself.", unknown[0]).On(query.Field)
+}

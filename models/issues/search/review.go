@@ -1,0 +1,35 @@
+package search
+
+import (
+	"forge/models/access"
+	"forge/models/issues/query"
+)
+
+// rulePattern is the regular expression for a protection's pattern, as in protection.Rule.Matches.
+const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]', '\\\&', 'g'), '\*\*', '.*'), '\*', '[^/]*') || '$'`
+
+// reviewed is the condition that "i" is a pull request whose reviews stand as the value of review: says.
+// It follows pulls.Mergeability.Decision: only the latest verdict of each person with write access counts.
+func reviewed(standing string) string {
+	if standing == query.NoReview {
+		return `i.kind = 'pr' AND NOT EXISTS (SELECT FROM pull_reviews WHERE issue_id = i.id AND author_id IS DISTINCT FROM i.author_id)`
+	}
+	decided := map[string]string{
+		query.ChangesRequested: `objections > 0`,
+		query.Approved:         `objections = 0 AND approvals >= greatest(required, 1)`,
+		query.ReviewRequired:   `objections = 0 AND approvals < required`,
+	}[standing]
+	return `EXISTS (SELECT FROM pull_requests pr,
+		LATERAL (
+			SELECT coalesce(max(approvals), 0) AS required, coalesce(bool_or(dismiss_stale), false) AS dismiss_stale
+			FROM branch_protections WHERE repo_id = pr.base_repo_id AND pr.base_branch ~ (` + rulePattern + `)) rule,
+		LATERAL (
+			SELECT count(*) FILTER (WHERE verdict = 'changes_requested') AS objections,
+				count(*) FILTER (WHERE verdict = 'approved' AND NOT (dismiss_stale AND stale)) AS approvals
+			FROM (
+				SELECT DISTINCT ON (author_id) author_id, verdict, dismissed, (head_id, base_branch) <> (pr.head_id, pr.base_branch) AS stale
+				FROM pull_reviews WHERE issue_id = pr.issue_id AND verdict <> 'commented' ORDER BY author_id, created_at DESC, id DESC) latest
+			JOIN users reviewer ON reviewer.id = latest.author_id AND reviewer.suspended_at IS NULL AND reviewer.deleted_at IS NULL
+			WHERE NOT dismissed AND ` + access.RoleOf("pr.base_repo_id", "reviewer.id") + ` >= 'write') verdicts
+		WHERE pr.issue_id = i.id AND ` + decided + `)`
+}
