@@ -8,7 +8,7 @@ import (
 
 	"forge/gitserver"
 	"forge/sshd/cmdline"
-	"forge/sshd/commands"
+	"forge/sshd/commands/cli"
 )
 
 // gitCommand recognises what git and git-lfs send, such as: git-upload-pack '/acme/api.git'.
@@ -32,7 +32,7 @@ func (s *Server) serveGit(ctx context.Context, session ssh.Session, request gits
 	request.Protocol, request.Stdin, request.Stdout, request.Stderr = variable(session, envGitProtocol), session, session, session.Stderr()
 	status, err := s.config.Git.ServeSSH(ctx, request)
 	if err == nil && status != 0 {
-		return commands.Exit(status)
+		return cli.Exit(status)
 	}
 	return err
 }

@@ -38,6 +38,7 @@ type reader struct {
 	flagsEnded bool   // by "--"
 	greedy     *Param // the last flag that took several words
 	advice     string // for when a short flag has ended a text, of which it may have been meant as a word
+	unquoted   []unquotedText
 }
 
 func (r *reader) more() bool { return r.at < len(r.line.words) }
@@ -74,9 +75,12 @@ func (r *reader) flag() error {
 	if short := r.find(word[:2]); flag == nil && short != nil && short.Kind == Word {
 		flag, valueAt, attached = short, len("-L"), true // as in -L5
 	}
+	if err := r.checkFlagAfterText(flag); err != nil {
+		return err
+	}
 	switch {
 	case flag == nil && (word == "--help" || word == "-h"):
-		return ErrHelp
+		return r.help()
 	case flag == nil:
 		return r.unknown(name)
 	case flag.Given() && !flag.IsRepeated && flag.Kind != Switch:
@@ -100,7 +104,11 @@ func (r *reader) flag() error {
 		// ssh drops an empty argument, so a text flag with nothing after it is empty.
 		flag.typed = ""
 	}
-	flag.values = append(flag.values, r.line.unquote(flag.typed))
+	value := r.line.unquote(flag.typed)
+	flag.values = append(flag.values, value)
+	if flag.Kind == Text && !flag.IsChoice && !r.line.exact && value == flag.typed {
+		r.unquoted = append(r.unquoted, unquotedText{flag: flag, long: isLong(word), text: value, end: r.at})
+	}
 	return nil
 }
 
@@ -135,6 +143,9 @@ func (r *reader) takeText(flag *Param) error {
 		}
 		if flag.IsChoice && r.at > first && strings.ContainsAny(word, digits) {
 			break
+		}
+		if r.lacks(word) {
+			return r.refuseLacking(flag, first)
 		}
 		if meant := r.nearMiss(word); meant != nil {
 			return Usagef("Unknown flag %s. Did you mean --%s? If it is part of the %s, put that in quotes that reach the server: \"'like this'\".",
@@ -193,6 +204,9 @@ func (r *reader) nearMiss(word string) *Param {
 }
 
 func (r *reader) unknown(name string) error {
+	if r.lacks(name) {
+		return Usagef("Unknown flag %s. GitHub's gh has it, but Forge does not.", name)
+	}
 	names := make([]string, len(r.Flags))
 	for i, flag := range r.Flags {
 		names[i] = flag.Name
@@ -225,6 +239,8 @@ func (r *reader) checkRequired() error {
 func looksLikeFlag(word string) bool {
 	return len(word) > 1 && word[0] == '-' && (word[1] < '0' || word[1] > '9')
 }
+
+func isLong(word string) bool { return strings.HasPrefix(word, "--") }
 
 func looksLikeFields(word string) bool {
 	return !strings.ContainsFunc(word, func(c rune) bool { return c != ',' && c != ' ' && !unicode.IsLetter(c) })

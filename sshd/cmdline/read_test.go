@@ -24,6 +24,8 @@ func syntax() *cmdline.Syntax {
 	s.Text("reason", "REASON", "").Choice()
 	s.Flag(cmdline.Fields, "json", "[FIELDS]", "")
 	s.Switch("yes y", "")
+	s.Switch("draft d", "").IsRisky = false
+	s.Lacks = []string{"dry-run"}
 	return s
 }
 
@@ -67,6 +69,12 @@ func TestLinesMeanWhatPeopleMeant(t *testing.T) {
 		`1 --body cc -L/usr/lib -Llib -Rf -R/a -R./a`: `body=cc -L/usr/lib -Llib -Rf -R/a -R./a`,
 		`--reason not planned 1`:                      `reason=not planned`,
 		`1 --title '"out of memory"'`:                 `title="out of memory"`,
+		`1 --title CI --yes`:                          `title=CI|yes=`,
+		`1 --title Two words --draft`:                 `title=Two words|draft=`,
+		`1 -t A title -b A body`:                      `title=A title|body=A body`,
+		`1 --title A title -R a/b`:                    `title=A title|repo=a/b`,
+		`1 --title 'Use --dry-run' -b x`:              `title=Use --dry-run|body=x`,
+		`1 --reason not planned -b x`:                 `body=x|reason=not planned`,
 		`1 -1`:                                        `NAME=-1`,
 		`1 -- --title x`:                              `NAME=--title x`,
 	} {
@@ -87,7 +95,7 @@ func TestWrongUsageNamesTheCause(t *testing.T) {
 		`-y`:                           "ISSUE is missing.",
 		`1 -R -y`:                      "--repo needs a value",
 		`1 --yes=no`:                   "takes no value",
-		`1 --title Use -t here`:        "--title is given twice",
+		`1 --title Use --title here`:   "--title is given twice",
 		`1 a --title ls -R is slow`:    `"slow". If -R is part of the title`,
 		`1 a -y b`:                     `Unexpected argument "b"`,
 	} {
@@ -99,6 +107,29 @@ func TestWrongUsageNamesTheCause(t *testing.T) {
 	for _, line := range []string{"--help", "1 -h", "1 --title Crash --help"} {
 		if _, err := read(cmdline.Split(line)); !errors.Is(err, cmdline.ErrHelp) {
 			t.Errorf("%s: got %v, want help", line, err)
+		}
+	}
+}
+
+func TestALineWithTwoReadingsShowsHowToWriteEach(t *testing.T) {
+	for line, want := range map[string][2]string{
+		`1 --body apt install -y`:             {`--yes --body "apt install"`, `--body "'apt install -y'"`},
+		`1 -b x -d`:                           {`--draft --body "x"`, `--body "'x -d'"`},
+		`1 --body -y`:                         {`--yes --body ""`, `--body "'-y'"`},
+		`1 --title curl -b a.txt --label bug`: {`--body in place of -b`, `--title "'curl -b a.txt'"`},
+		`1 --title head -L5`:                  {`--limit in place of -L`, `--title "'head -L5'"`},
+		`1 --title Add it --label a --yes`:    {`--yes --title "Add it"`, `--title "'Add it --label a --yes'"`},
+		`1 -t Add it -R a/b --yes`:            {`--yes --title "Add it"`, `--title "'Add it -R a/b --yes'"`},
+		`1 --draft --title Use --draft`:       {`--draft --title "Use"`, `--title "'Use --draft'"`},
+		`1 --title=Try it --dry-run=1 now`:    {`Forge does not have`, `--title "'Try it --dry-run=1 now'"`},
+		`1 --title see tar --help`:            {`give it alone`, `--title "'see tar --help'"`},
+		`1 --title the users' $x -y`:          {`'the users'\'' $x'`, `--title '"the users'\'' $x -y"'`},
+		`1 --title a' b" -y`:                  {`--yes`, `git forge`},
+	} {
+		_, err := read(cmdline.Split(line))
+		usage, ok := errors.AsType[*cmdline.UsageError](err)
+		if !ok || len(usage.Ways) != 2 || !strings.Contains(usage.Ways[0], want[0]) || !strings.Contains(usage.Ways[1], want[1]) {
+			t.Errorf("%s: got %#v, want %q", line, err, want)
 		}
 	}
 }

@@ -12,7 +12,8 @@ var ErrHelp = errors.New("help was asked for")
 // UsageError is a line that does not fit its command.
 type UsageError struct {
 	Message string
-	See     string // the command that shows help, if it is known
+	Ways    []string // for a line with two readings, how to write each
+	See     string   // the command that shows help, if it is known
 }
 
 func (e *UsageError) Error() string { return e.Message }
@@ -43,6 +44,9 @@ type Param struct {
 	IsRequired  bool
 	IsRepeated  bool
 	IsChoice    bool
+	// IsRisky marks a flag that may approve, delete, publish or confirm, which prose must never set.
+	// Every switch starts out as risky, so that a new one is safe until someone declares it harmless.
+	IsRisky bool
 
 	values []string
 	typed  string
@@ -115,6 +119,8 @@ func (p *Param) Typed() string { return p.typed }
 type Syntax struct {
 	Flags []*Param
 	Args  []*Param
+	// Lacks names the long flags that gh has for the command and Forge does not. They are never read as text.
+	Lacks []string
 }
 
 // Switch declares a flag without a value. names is "yes" or, with a short name, "yes y".
@@ -133,7 +139,7 @@ func (s *Syntax) Text(names, placeholder, help string) *Param {
 // Flag declares a flag of any kind.
 func (s *Syntax) Flag(kind Kind, names, placeholder, help string) *Param {
 	name, short, _ := strings.Cut(names, " ")
-	flag := &Param{Name: name, Short: short, Placeholder: placeholder, Help: help, Kind: kind}
+	flag := &Param{Name: name, Short: short, Placeholder: placeholder, Help: help, Kind: kind, IsRisky: kind == Switch}
 	s.Flags = append(s.Flags, flag)
 	return flag
 }

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/logs"
 	"forge/sshd/cmdline"
+	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
@@ -17,11 +18,6 @@ const (
 	exitUsage   = 2
 )
 
-// Exit is the status of a program that has said for itself what went wrong, as git does.
-type Exit int
-
-func (Exit) Error() string { return "the program failed" }
-
 // Conclude ends a session: it prints err and returns the exit status.
 func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) int {
 	if lost := out.Flush(); lost != nil || ctx.Err() != nil {
@@ -30,11 +26,14 @@ func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) i
 	if err == nil {
 		return 0
 	}
-	if status, ok := errors.AsType[Exit](err); ok {
+	if status, ok := errors.AsType[cli.Exit](err); ok {
 		return int(status)
 	}
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
 		out.Problem(usage.Message)
+		for _, way := range usage.Ways {
+			out.Remarkf("  %s", way)
+		}
 		if usage.See != "" {
 			out.Remarkf("See: %s", usage.See)
 		}

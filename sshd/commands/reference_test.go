@@ -23,8 +23,7 @@ func walk(path []string, commands []cli.Command, visit func(path []string, leaf 
 			walk(path, each.Children(), visit)
 			continue
 		}
-		d := new(cli.Definition)
-		each.Define(d)
+		d, _ := each.Declare(path)
 		visit(path, each, d)
 	}
 }
@@ -103,8 +102,7 @@ func TestExamplesAreValidLines(t *testing.T) {
 	walk(nil, allCommands(), func(path []string, leaf cli.Command, d *cli.Definition) {
 		for _, example := range d.Examples {
 			rest, ok := strings.CutPrefix(localShell.ReplaceAllString(example, ""), strings.Join(path, " "))
-			fresh := new(cli.Definition)
-			leaf.Define(fresh)
+			fresh, _ := leaf.Declare(path)
 			if err := fresh.Read(cmdline.Split(rest)); !ok || err != nil {
 				t.Errorf("%v: example %q: %v", path, example, err)
 			}

@@ -35,6 +35,7 @@ type Call struct {
 
 	JQ      *jq.Runner
 	Program string // how this person starts a command, such as "ssh forge"
+	Alias   Alias  // zero unless the line came through "git forge"
 }
 
 // Done says what an operation did, unless it failed.

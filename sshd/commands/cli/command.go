@@ -3,6 +3,8 @@
 package cli
 
 import (
+	"strings"
+
 	"forge/sshd/cmdline"
 )
 
@@ -15,6 +17,17 @@ type Command struct {
 	Summary  string
 	Define   func(*Definition) Action
 	Children func() []Command // called only for the group that a line names
+}
+
+// Declare defines the command, whose names from the top of the tree are path, and returns it ready to read a line.
+func (cmd Command) Declare(path []string) (*Definition, Action) {
+	d := new(Definition)
+	act := cmd.Define(d)
+	d.Lacks = strings.Fields(GitHubOnlyFlags()[strings.Join(path, " ")])
+	for _, flag := range d.Flags {
+		flag.IsRisky = isRisky(path, flag)
+	}
+	return d, act
 }
 
 // otherNames maps what gh also calls a command to its name here.
@@ -34,7 +47,3 @@ type Definition struct {
 
 // Example adds lines for help. A test holds that each is valid.
 func (d *Definition) Example(lines ...string) { d.Examples = append(d.Examples, lines...) }
-
-// AliasCommand starts a line from the alias. The path of the checkout's remote
-// follows, then the person's arguments, each quoted by git.
-const AliasCommand = "git-forge"

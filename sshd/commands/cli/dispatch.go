@@ -24,10 +24,8 @@ func (c *Call) Split() (cmdline.Line, error) {
 		return cmdline.Split(c.Line), nil
 	}
 	line, err := cmdline.SplitExact(quoted)
-	remote, line := line.Shift()
-	if c.Program = "git forge"; c.ClientRepo == "" {
-		c.ClientRepo = remote
-	}
+	c.Program = "git forge"
+	c.Alias, line = readAlias(line)
 	return line, err
 }
 
@@ -54,15 +52,17 @@ func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) erro
 	if c.Found != nil {
 		c.Found(strings.Join(path, " "))
 	}
-	var d Definition
-	act := at.Define(&d)
+	d, act := at.Declare(path)
 	err := d.Read(line)
 	if wantsHelp || errors.Is(err, cmdline.ErrHelp) {
-		c.commandHelp(path, at, &d)
+		c.commandHelp(path, at, d)
 		return nil
 	}
 	if err == nil {
 		err = act(ctx, c)
+	}
+	if err == nil {
+		c.reportStored(at.Name, d)
 	}
 	return c.pointToHelp(err, path)
 }
@@ -94,7 +94,7 @@ func (c *Call) child(group Command, word string) (Command, error) {
 // pointToHelp ends a usage error by saying where to read more.
 func (c *Call) pointToHelp(err error, path []string) error {
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
-		return &cmdline.UsageError{Message: usage.Message, See: Words(c.Program, "help", strings.Join(path, " "))}
+		return &cmdline.UsageError{Message: usage.Message, Ways: usage.Ways, See: Words(c.Program, "help", strings.Join(path, " "))}
 	}
 	return err
 }

@@ -13,7 +13,13 @@ import (
 
 // Input returns standard input. A terminal has none to give: it is in raw
 // mode, with no echo and no way to end the input.
+//
+// Call it before changing anything: the git alias first runs a command without
+// input, and runs it again from the start if it turns out to need some.
 func (c *Call) Input() (io.Reader, error) {
+	if c.Alias.WithholdsInput {
+		return nil, ExitNeedsInput
+	}
 	if c.Out.IsTerminal() {
 		return nil, cmdline.Usagef(`This reads standard input, which a terminal cannot give. Add "< FILE", and leave out ssh's -t.`)
 	}

@@ -1,0 +1,87 @@
+package cmdline
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// unquotedText is the value of a text flag whose quotes did not reach the server.
+// Nothing shows where it ends, so any flag after it may have been typed as a part of it.
+type unquotedText struct {
+	flag *Param
+	long bool // its flag was written as --title, not -t
+	text string
+	end  int // the index of the word after it
+}
+
+func (t unquotedText) hasSeveralWords() bool { return strings.ContainsAny(t.text, spaces) }
+
+// checkFlagAfterText refuses the next word, which names flag, if it could as well be a part of an earlier text.
+func (r *reader) checkFlagAfterText(flag *Param) error {
+	if flag == nil || len(r.unquoted) == 0 {
+		return nil
+	}
+	word, last := r.line.word(r.at), r.unquoted[len(r.unquoted)-1]
+	prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords)
+	first := r.unquoted[0]
+	switch {
+	case flag.Kind == Switch && (!isLong(word) || flag.Given()):
+		return r.refuse(last, putFirst(flag, first))
+	case flag.IsRisky && prose >= 0:
+		return r.refuse(r.unquoted[prose], putFirst(flag, first))
+	case !isLong(word) && flag.Short != "R" && last.long && last.end == r.at:
+		return r.refuse(last, fmt.Sprintf("As a flag, write it in full: --%s in place of -%s", flag.Name, flag.Short))
+	}
+	return nil
+}
+
+func putFirst(flag *Param, first unquotedText) string {
+	written := strings.TrimSpace(flag.Name + " " + flag.Placeholder)
+	return fmt.Sprintf("As a flag, put it before the text: --%s --%s %s", written, first.flag.Name, quoteForShell(excerpt(first.text)))
+}
+
+// help answers --help, unless it ends a sentence: showing help with status 0 would lose that text unnoticed.
+func (r *reader) help() error {
+	if prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords); prose >= 0 {
+		return r.refuse(r.unquoted[prose], "As a flag, give it alone: "+r.line.word(r.at))
+	}
+	return ErrHelp
+}
+
+// lacks reports whether word is a flag that only gh has.
+func (r *reader) lacks(word string) bool {
+	name, _, _ := strings.Cut(word, "=")
+	return isLong(name) && slices.Contains(r.Lacks, name[len("--"):])
+}
+
+// refuseLacking refuses a flag of gh that stands in the text of flag, whose words start at the index first.
+func (r *reader) refuseLacking(flag *Param, first int) error {
+	_, attached, _ := strings.Cut(r.line.word(first-1), "=")
+	text := attached + r.line.source[r.line.words[first-1].end:r.line.words[r.at-1].end]
+	before := unquotedText{flag: flag, text: strings.TrimLeft(text, spaces), end: r.at}
+	return r.refuse(before, "As a flag, it is one of gh's that Forge does not have. Leave it out if you can do without it.")
+}
+
+// refuse reports that the next word has two readings, and shows how to write each.
+func (r *reader) refuse(before unquotedText, asFlag string) error {
+	// Read as text, it most likely runs up to the next long flag or -R.
+	last := r.at
+	for last+1 < len(r.line.words) && !r.endsText(r.line.word(last+1)) {
+		last++
+	}
+	whole := before.text + r.line.source[r.line.words[before.end-1].end:r.line.words[last].end]
+	asText := `As text, send it with "git forge", which keeps your shell's quotes.`
+	if quoted, ok := quoteForServer(excerpt(strings.TrimLeft(whole, spaces))); ok {
+		asText = fmt.Sprintf("As text, add quotes that reach the server: --%s %s", before.flag.Name, quoteForShell(quoted))
+	}
+	return &UsageError{
+		Message: fmt.Sprintf("Nothing was done: %s could be a flag or a part of the text of --%s, since ssh drops your shell's quotes.",
+			shorten(r.line.word(r.at)), before.flag.Name),
+		Ways: []string{asFlag, asText},
+	}
+}
+
+func (r *reader) endsText(word string) bool {
+	return r.isFlag(word) && (isLong(word) || strings.HasPrefix(word, "-R"))
+}
