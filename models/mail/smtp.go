@@ -6,7 +6,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"net"
 	"net/url"
 	"os"
@@ -19,8 +18,6 @@ import (
 )
 
 const smtpTimeout = 30 * time.Second
-
-var errRefused = errors.New("the mail server refused the mail for good")
 
 type tlsPolicy int
 
@@ -86,9 +83,8 @@ func (s *SMTP) setOption(name, value string) error {
 	return nil
 }
 
-func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
-	ctx, hangUp := context.WithCancel(ctx)
-	defer hangUp()
+// client returns a client whose connections are closed when ctx ends.
+func (s *SMTP) client(ctx context.Context, hello string) (*gomail.Client, error) {
 	options := []gomail.Option{
 		gomail.WithHELO(hello), gomail.WithTimeout(smtpTimeout), gomail.WithoutNoop(), gomail.WithoutRset(),
 		gomail.WithTLSPolicy(gomail.TLSPolicy(s.startTLS)), gomail.WithTLSConfig(s.tls),
@@ -107,7 +103,13 @@ func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
 		options = append(options, gomail.WithUsername(s.user.Username()), gomail.WithPassword(password),
 			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc))
 	}
-	client, err := gomail.NewClient(s.tls.ServerName, options...)
+	return gomail.NewClient(s.tls.ServerName, options...)
+}
+
+func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	client, err := s.client(ctx, hello)
 	if err != nil {
 		return err
 	}
@@ -115,24 +117,28 @@ func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
 	if msg.IsDelivered() {
 		return nil // a failed goodbye must not send it again
 	}
-	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && isAboutThisMail(refusal) {
-		return fmt.Errorf("%w: %w", errRefused, refusal)
+	if refusal, ok := errors.AsType[*gomail.SendError](err); ok {
+		return classifyRefusal(refusal)
 	}
 	return err
 }
 
-// Ping reports whether the mail server, if one is set, takes connections.
+// Ping reports whether the mail server, if one is set, takes a connection, its encryption and the login.
 func (m *Mailer) Ping(ctx context.Context) error {
 	if m.config.SMTP == nil {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, smtpTimeout)
 	defer cancel()
-	conn, err := m.config.SMTP.dial(ctx)
+	client, err := m.config.SMTP.client(ctx, domain(m.site))
 	if err != nil {
 		return err
 	}
-	return conn.Close()
+	if err := client.DialWithContext(ctx); err != nil {
+		return err
+	}
+	_ = client.Close() // a failed goodbye keeps no mail from being sent
+	return nil
 }
 
 func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
@@ -140,14 +146,6 @@ func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
 		return (&tls.Dialer{Config: s.tls}).DialContext(ctx, "tcp", s.address)
 	}
 	return new(net.Dialer).DialContext(ctx, "tcp", s.address)
-}
-
-// isAboutThisMail tells a refused recipient or content from a refused sender or
-// login. Those are faults in the settings, and mail waits until they are mended.
-func isAboutThisMail(refusal *gomail.SendError) bool {
-	const loginRequired = 530
-	return refusal.ErrorCode() >= 500 && refusal.ErrorCode() != loginRequired &&
-		(refusal.Reason == gomail.ErrSMTPRcptTo || refusal.Reason == gomail.ErrSMTPData || refusal.Reason == gomail.ErrSMTPDataClose)
 }
 
 // domain is the site's host as it may stand after an @.

@@ -35,8 +35,8 @@ func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
 	s.server.mu.Lock()
 	defer s.server.mu.Unlock()
 	s.server.attempts[to]++
-	if code := s.server.refusals[to]; code != 0 {
-		return &smtp.SMTPError{Code: code, Message: "not for " + to}
+	if reply := s.server.refusals[to]; reply.Code != 0 {
+		return &reply
 	}
 	s.to = to
 	return nil

@@ -35,7 +35,7 @@ type Server struct {
 	mu       sync.Mutex
 	received []Mail
 	taken    map[int]bool
-	refusals map[string]int
+	refusals map[string]smtp.SMTPError
 	attempts map[string]int
 }
 
@@ -50,7 +50,7 @@ func start(t testing.TB, scheme string) *Server {
 	dir := t.TempDir()
 	s := &Server{
 		t: t, scheme: scheme, address: harness.FreeAddr(t), certFile: filepath.Join(dir, "cert.pem"),
-		taken: map[int]bool{}, refusals: map[string]int{}, attempts: map[string]int{},
+		taken: map[int]bool{}, refusals: map[string]smtp.SMTPError{}, attempts: map[string]int{},
 	}
 	keyFile := filepath.Join(dir, "key.pem")
 	harness.WriteCertificate(t, s.certFile, keyFile)
@@ -89,9 +89,14 @@ func (s *Server) Resume() {
 
 // Refuse answers mail to the address with an SMTP code, such as 451 or 550. With 0 it is accepted again.
 func (s *Server) Refuse(address string, code int) {
+	s.RefuseWith(address, smtp.SMTPError{Code: code, Message: "not for " + address})
+}
+
+// RefuseWith is Refuse with a whole reply.
+func (s *Server) RefuseWith(address string, reply smtp.SMTPError) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.refusals[address] = code
+	s.refusals[address] = reply
 }
 
 // Attempts counts how often the address was named as a recipient, accepted or not.

@@ -1,0 +1,81 @@
+package mail
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	gomail "github.com/wneessen/go-mail"
+)
+
+// errRefused marks a mail that can never be sent, because of its mailbox or its content. It is dropped.
+var errRefused = errors.New("the mail server refused the mail for good")
+
+// ErrSettingsRefused marks any other permanent refusal, such as of the sender or of relaying. The mail waits until that is mended.
+var ErrSettingsRefused = errors.New("the mail server refuses to take mail from Forge")
+
+// What is read in a reply. Its words count only where its codes do not tell.
+var (
+	statusPattern  = regexp.MustCompile(`^[^:]*: 5\d\d[ "-]+(5\.\d{1,3}\.\d{1,3})\b`)
+	addressPattern = regexp.MustCompile(`\S+@\S+`)
+	blamesSender   = regexp.MustCompile(`(?i)sender|\bfrom\b|relay|auth|log ?in|verif|client|host|helo|\bip\b|not local|rcpthosts|` +
+		`spf|dkim|dmarc|block|blacklist|listed|denied|permi|allowed|polic|prohibit|quota|limit`)
+	blamesMailbox = regexp.MustCompile(`(?i)user|mailbox|recipient|address|account|@`)
+	blamesSize    = regexp.MustCompile(`(?i)message (size|too)|too (large|big)`)
+	blamesContent = regexp.MustCompile(`(?i)spam|virus|malware|content`)
+)
+
+// classifyRefusal wraps a permanent refusal in errRefused or ErrSettingsRefused, and returns any other as it is.
+func classifyRefusal(refusal *gomail.SendError) error {
+	// go-mail puts the step before the server's reply, and the recipient after it.
+	reply, _, _ := strings.Cut(refusal.Error(), ", affected ")
+	switch code := refusal.ErrorCode(); {
+	case code < 500:
+		return refusal
+	case isAboutThisMail(refusal.Reason, code, reply):
+		return fmt.Errorf("%w: %w", errRefused, refusal)
+	default:
+		return fmt.Errorf("%w: %w", ErrSettingsRefused, refusal)
+	}
+}
+
+// isAboutThisMail reports whether a permanent refusal clearly blames the mailbox or the content. The step alone does not
+// tell: Postfix refuses a wrong sender or relay at RCPT, and other servers do so after the content.
+func isAboutThisMail(step gomail.SendErrReason, code int, reply string) bool {
+	if step != gomail.ErrSMTPRcptTo && step != gomail.ErrSMTPData && step != gomail.ErrSMTPDataClose {
+		return false
+	}
+	var status string
+	if match := statusPattern.FindStringSubmatch(reply); match != nil && match[1] != "5.0.0" {
+		status = match[1]
+	}
+	if isBadMailbox(status) || isBadContent(status) {
+		return true
+	}
+	_, words, _ := strings.Cut(addressPattern.ReplaceAllString(reply, "@"), ": ")
+	const mailboxUnavailable, userNotLocal, tooLarge, badMailboxName = 550, 551, 552, 553
+	if code == tooLarge && blamesSize.MatchString(words) {
+		return true
+	}
+	if blamesSender.MatchString(words) {
+		return false
+	}
+	if step == gomail.ErrSMTPDataClose {
+		return blamesContent.MatchString(words)
+	}
+	aboutMailbox := code == mailboxUnavailable || code == userNotLocal || code == badMailboxName
+	return step == gomail.ErrSMTPRcptTo && status == "" && aboutMailbox && blamesMailbox.MatchString(words)
+}
+
+// isBadMailbox knows the enhanced status codes (RFC 3463, 7505) for a recipient that is unknown, in an unknown
+// domain, malformed, moved away, in a domain without mail, or disabled.
+func isBadMailbox(status string) bool {
+	return slices.Contains([]string{"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"}, status)
+}
+
+// isBadContent knows those for a mail that is too large, or whose content or encoding is not supported.
+func isBadContent(status string) bool {
+	return status == "5.2.3" || status == "5.3.4" || strings.HasPrefix(status, "5.6.")
+}
