@@ -53,21 +53,31 @@ type VersionError struct {
 	Installed int
 }
 
-func (e *VersionError) Error() string { return fmt.Sprintf(otherVersion, e.Dir, e.Made, e.Installed) }
+func (e *VersionError) Error() string {
+	text := fmt.Sprintf(otherVersion, e.Dir, e.Made, e.Installed)
+	if made, _ := strconv.Atoi(e.Made); made > e.Installed {
+		return text // a database moves only to a newer version
+	}
+	return text + fmt.Sprintf(upgradeSteps, e.Made, e.Installed)
+}
 
 const otherVersion = `%[1]s was made by PostgreSQL %[2]s, but PostgreSQL %[3]d is installed. Nothing was changed.
-To go on, install PostgreSQL %[2]s beside it (Debian: apt install postgresql-%[2]s); Forge picks the version that fits.
-To move the data to PostgreSQL %[3]d after that, as the user who runs Forge:
-  1. Start Forge, and with nobody using it: pg_dump --clean --if-exists -h '%[1]s' -U forge -f forge.sql forge
-  2. Stop Forge, and keep the old folder: mv '%[1]s' '%[1]s.%[2]s'
-  3. Start Forge, which makes a new one, and load the dump: psql -1 -v ON_ERROR_STOP=1 -h '%[1]s' -U forge -f forge.sql forge
-  4. Restart Forge`
+To go on, install PostgreSQL %[2]s beside it (Debian: apt install postgresql-%[2]s); Forge picks the version that fits.`
 
-// installations looks on the PATH, and where Debian, Red Hat, Alpine and Homebrew keep the programs off it.
+const upgradeSteps = `
+To move the data to PostgreSQL %[2]d after that, as the user who runs Forge and with the server's settings:
+  1. Stop Forge.
+  2. Run: forge migrate postgres
+  3. Start Forge.
+PostgreSQL %[1]s can then be removed`
+
+// installations looks in every folder of the PATH, and where Debian, Red Hat, Alpine and Homebrew keep the programs off it.
 func installations(ctx context.Context) []installation {
 	var servers []string
-	if onPath, err := exec.LookPath("postgres"); err == nil {
-		servers = append(servers, onPath)
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		if filepath.IsAbs(dir) {
+			servers = append(servers, filepath.Join(dir, "postgres"))
+		}
 	}
 	for _, pattern := range []string{
 		"/usr/lib/postgresql/*/bin", "/usr/pgsql-*/bin", "/usr/libexec/postgresql*",
@@ -77,11 +87,13 @@ func installations(ctx context.Context) []installation {
 		servers = append(servers, found...)
 	}
 	var installed []installation
+	seen := map[string]bool{}
 	for _, server := range servers {
 		server, err := filepath.EvalSymlinks(server)
-		if err != nil {
+		if err != nil || seen[server] {
 			continue
 		}
+		seen[server] = true
 		version, err := exec.CommandContext(ctx, server, "--version").Output()
 		if err != nil {
 			continue

@@ -23,6 +23,9 @@ const (
 
 func (s *Services) startPostgres(ctx context.Context, config Config, lock *os.File) error {
 	dir := filepath.Join(config.Dir, postgresFolder)
+	if err := finishUpgrade(dir); err != nil {
+		return err
+	}
 	programs, err := programsFor(ctx, dir)
 	if err != nil {
 		return err
