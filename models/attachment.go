@@ -22,6 +22,7 @@ type Attachment struct {
 	Name        string
 	ContentType string // found from the content, and never one that a browser would run
 	SizeBytes   int64
+	SHA256      string    `bun:"sha256,nullzero"` // of the content, in hexadecimal; empty until a job has filled it in
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 }
 

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -18,7 +17,7 @@ func backupCommand() *cobra.Command {
 		Use: "backup FILE", Short: "Write the whole installation into one archive", Args: arguments("FILE"),
 		Long: `Write the database, repositories, uploads, host keys and secret into one archive, as they
 were at one moment. The server may be running. FILE is replaced only once the new one is whole.
-If a repository, a commit or an upload is missing, the rest goes to FILE.incomplete.
+If a git object, an upload or a key is missing or damaged, the rest goes to FILE.incomplete.
 
 The archive is not encrypted, and holds all that it takes to act as this server.`,
 		Example: "  forge backup /var/backups/forge.tar.zst",
@@ -46,12 +45,14 @@ The archive is not encrypted, and holds all that it takes to act as this server.
 }
 
 func (n *node) backup(ctx context.Context, file string) (contents backup.Contents, missing []string, err error) {
-	// A mistyped folder must not become a new installation, with a backup of nothing.
-	if _, err := os.Stat(n.path(secretFile)); err != nil && (n.settings.SecretKey == "" || n.settings.DatabaseURL == "" && !exists(n.path("postgres"))) {
-		return contents, nil, fmt.Errorf("%w. Give this command the server's settings and user", err)
-	}
-	if err := errors.Join(n.checkOwner(), n.loadSecretKey()); err != nil {
+	if err := cmp.Or(n.checkInstalled(), n.checkOwner()); err != nil {
 		return contents, nil, err
+	}
+	// An installation that has lost its secret still needs its backup, and must not get a new secret from it.
+	if n.hasSecretKey() {
+		if err := n.loadSecretKey(); err != nil {
+			return contents, nil, err
+		}
 	}
 	if err := n.connect(ctx, forSchema); err != nil {
 		return contents, nil, err

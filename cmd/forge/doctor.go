@@ -18,23 +18,27 @@ import (
 const mostShown = 20
 
 func doctorCommand() *cobra.Command {
-	var fix bool
+	var fix, quick bool
 	cmd := &cobra.Command{
-		Use: "doctor [--fix]", Short: "Check the services and the data; exit 1 on a finding", Args: arguments(),
+		Use: "doctor [--fix] [--quick]", Short: "Check the services and the data; exit 1 on a finding", Args: arguments(),
 		Long: `Check the services and the data, whether or not the server is running.
 
 The exit status is 1 if anything is wrong. With --fix, what can be repaired
 without losing anything is repaired, and only the rest counts.`,
 		RunE: withNode(func(cmd *cobra.Command, n *node, _ []string) error {
-			if err := n.checkOwner(); err != nil {
+			if err := cmp.Or(n.checkInstalled(), n.checkOwner()); err != nil {
 				return err
 			}
 			if err := n.openAsItIs(cmd.Context()); err != nil {
 				return err
 			}
+			if err := n.openServices(); err != nil {
+				return err
+			}
 			d := doctor.Doctor{
 				Services: n.services, Admin: access.Operator(), SweepPushes: hooks.New(n.services).Sweep,
-				PingRedis: func(ctx context.Context) error { return n.redis.Ping(ctx).Err() },
+				PingRedis:  func(ctx context.Context) error { return n.redis.Ping(ctx).Err() },
+				HostKeyDir: n.path(hostKeyFolder), PausedAt: n.installation().SendingPausedAt(), Quick: quick,
 			}
 			found := 0
 			err := d.Examine(cmd.Context(), fix, func(result doctor.Result) {
@@ -48,6 +52,7 @@ without losing anything is repaired, and only the rest counts.`,
 		}),
 	}
 	cmd.Flags().BoolVar(&fix, "fix", false, "Repair what is safe to repair")
+	cmd.Flags().BoolVar(&quick, "quick", false, "Do not read the content of repositories and uploads")
 	return cmd
 }
 

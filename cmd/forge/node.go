@@ -111,9 +111,10 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 }
 
 // openServices builds the operations on top of what connect and openStores have opened.
-func (n *node) openServices(ctx context.Context) error {
-	n.warnOfLostSecret(ctx)
-	if err := n.loadSecretKey(); err != nil {
+// It neither checks the secret key nor makes one: requireSecretKey does.
+func (n *node) openServices() error {
+	secret, err := n.secretKeyOrStandIn()
+	if err != nil {
 		return err
 	}
 	site, err := n.settings.Site()
@@ -122,7 +123,7 @@ func (n *node) openServices(ctx context.Context) error {
 	}
 	n.services = core.New(core.Config{
 		DB: n.db, Redis: volatile.New(n.redis), Git: n.git, Blobs: n.blobs, Site: site, Limits: n.settings.Limits, Log: n.log,
-		Secret: n.settings.SecretKey, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
+		Secret: secret, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
 		Outbound: n.settings.OutboundAllow, GitHubAPI: n.settings.GitHubAPIURL,
 		Accounts: accounts.Config{Signup: accounts.Policy(n.settings.Signup), SignupOrg: n.settings.SignupOrg},
@@ -135,11 +136,21 @@ func (n *node) openForAdmin(ctx context.Context) error {
 	if err := n.openAsItIs(ctx); err != nil {
 		return err
 	}
-	return n.installation().CheckDatabase(ctx)
+	return n.openCheckedServices(ctx)
 }
 
-// openAsItIs is openForAdmin for an installation that may be damaged. It gives
-// a new database its schema, but leaves the moment of an upgrade to the operator.
+// openCheckedServices is openServices for an installation whose database and secret key must be its own.
+func (n *node) openCheckedServices(ctx context.Context) error {
+	if err := n.installation().CheckDatabase(ctx); err != nil {
+		return err
+	}
+	if err := n.requireSecretKey(ctx); err != nil {
+		return err
+	}
+	return n.openServices()
+}
+
+// openAsItIs opens the database and the stores of an installation that may be damaged.
 func (n *node) openAsItIs(ctx context.Context) error {
 	if err := n.connect(ctx, forOperations); err != nil {
 		return err
@@ -147,6 +158,11 @@ func (n *node) openAsItIs(ctx context.Context) error {
 	if err := n.shareStores(ctx); err != nil {
 		return err
 	}
+	return n.requireSchema(ctx)
+}
+
+// requireSchema gives a new database its schema, but leaves the moment of an upgrade to the operator.
+func (n *node) requireSchema(ctx context.Context) error {
 	all, err := migrations.Status(ctx, n.db.SQL())
 	if err != nil {
 		return err
@@ -158,5 +174,5 @@ func (n *node) openAsItIs(ctx context.Context) error {
 	} else if slices.ContainsFunc(all, func(m migrations.Migration) bool { return !m.Applied() }) {
 		return errors.New("the database's schema is older than this program. Run forge migrate up first")
 	}
-	return n.openServices(ctx)
+	return nil
 }

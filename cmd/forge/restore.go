@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/migrations"
 	"forge/models/backup"
@@ -20,35 +19,48 @@ func restoreCommand() *cobra.Command {
 		Long: `Verify a backup, fill an empty installation from it, and migrate that to this program's schema.
 
 Stop the server first. An installation that has accounts, repositories or uploads is refused.
-A restore that fails can be run again.`,
+A restore that fails can be run again. The copy sends no mail and no webhooks until
+"forge admin resume-sending", so a rehearsal reaches nobody.`,
 		Example: "  forge restore /var/backups/forge.tar.zst --data-dir /srv/forge",
 		RunE: withNode(func(cmd *cobra.Command, n *node, args []string) error {
 			contents, err := backup.Verify(cmd.Context(), args[0])
-			if err == nil && !verifyOnly {
-				err = n.restore(cmd.Context(), args[0], contents)
+			if err != nil {
+				return err
 			}
-			if err == nil {
-				fmt.Fprintf(cmd.OutOrStdout(), "%s %s: %s\n", either(verifyOnly, "Verified", "Restored"), args[0], describe(contents))
+			if verifyOnly {
+				return verifyBackup(cmd, args[0], contents)
 			}
-			return err
+			if err := n.restore(cmd.Context(), args[0], contents); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "Restored %s: %s\n", args[0], describe(contents))
+			printSome(cmd.ErrOrStderr(), "The backup was incomplete. Missing: ", contents.Missing)
+			fmt.Fprintln(cmd.ErrOrStderr(), backup.PausedText)
+			return nil
 		}),
 	}
 	cmd.Flags().BoolVar(&verifyOnly, "verify-only", false, "Check the archive, and touch no installation")
 	return cmd
 }
 
-func (n *node) restore(ctx context.Context, file string, contents backup.Contents) error {
-	if given := n.settings.SecretKey; given != "" && given != contents.Secret {
-		return errors.New("FORGE_SECRET_KEY is not the secret that the backup's data is encrypted with. Unset it, and the backup's own is used")
-	}
-	if err := n.checkOwner(); err != nil {
+func verifyBackup(cmd *cobra.Command, file string, contents backup.Contents) error {
+	missing, err := backup.FindLosses(cmd.Context(), file, contents)
+	if err != nil {
 		return err
 	}
-	err := n.openStores((*git.Store).Own)
-	if errors.Is(err, git.ErrInUse) {
-		return fmt.Errorf("%s is in use by a server or another command. Nothing was changed. Stop it, or restore into a new FORGE_DATA_DIR", n.settings.DataDir)
+	if len(missing) > 0 {
+		printSome(cmd.ErrOrStderr(), "Missing: ", missing)
+		return fmt.Errorf("%s is incomplete. It can be restored, but without what is listed above. Keep the earlier backups", file)
 	}
-	if err != nil {
+	fmt.Fprintf(cmd.OutOrStdout(), "Verified %s: %s\n", file, describe(contents))
+	return nil
+}
+
+func (n *node) restore(ctx context.Context, file string, contents backup.Contents) error {
+	if given := n.settings.SecretKey; given != "" && contents.Secret != "" && given != contents.Secret {
+		return errors.New("FORGE_SECRET_KEY is not the secret that the backup's data is encrypted with. Unset it, and the backup's own is used")
+	}
+	if err := n.ownStores("Stop it, or restore into a new FORGE_DATA_DIR"); err != nil {
 		return err
 	}
 	if err := n.connect(ctx, forOperations); err != nil {
@@ -60,7 +72,7 @@ func (n *node) restore(ctx context.Context, file string, contents backup.Content
 	if _, err := migrations.Up(ctx, n.db.SQL(), 0); err != nil {
 		return fmt.Errorf("the backup is restored, and forge migrate up must finish the work: %w", err)
 	}
-	if err := n.openServices(ctx); err != nil {
+	if err := n.openServices(); err != nil {
 		return err
 	}
 	// The pushes that were under way when the backup was taken.

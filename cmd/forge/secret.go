@@ -11,18 +11,28 @@ import (
 
 	"forge/cmd/forge/settings"
 	"forge/gitserver/git"
+	"forge/models/sealed"
+	"forge/models/secrets"
 )
 
 const secretFile = "secret.key"
 
-// loadSecretKey fills in the secret key, where no setting gave it, from the data folder.
+func newSecretKey() string { return rand.Text() + rand.Text() }
+
+// hasSecretKey reports whether a setting or the data folder gives a secret key, right or wrong.
+func (n *node) hasSecretKey() bool {
+	_, err := os.Stat(n.path(secretFile))
+	return n.settings.SecretKey != "" || !errors.Is(err, os.ErrNotExist)
+}
+
+// loadSecretKey fills in the secret key, where no setting gave it, from the data folder. It makes one if there is none.
 func (n *node) loadSecretKey() error {
 	if n.settings.SecretKey != "" {
 		return nil
 	}
 	path := n.path(secretFile)
 	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
-		if err := createOnce(path, rand.Text()+rand.Text()+"\n"); err != nil {
+		if err := createOnce(path, newSecretKey()+"\n"); err != nil {
 			return fmt.Errorf("cannot make the secret key: %w", err)
 		}
 	}
@@ -31,18 +41,55 @@ func (n *node) loadSecretKey() error {
 		return err
 	}
 	if n.settings.SecretKey = strings.TrimSpace(content); len(n.settings.SecretKey) < settings.MinSecretLength {
-		return fmt.Errorf("the secret key in %s is cut short. Restore it from a backup", path)
+		return fmt.Errorf("the secret key in %s is cut short. Restore it from a backup or, if there is none, remove the file", path)
 	}
 	return nil
 }
 
-// warnOfLostSecret lets the command go on, since an installation can do without all that its former secret sealed.
-func (n *node) warnOfLostSecret(ctx context.Context) {
-	if n.settings.SecretKey != "" || exists(n.path(secretFile)) {
-		return
+const lostSecretText = `%s, so %s cannot be decrypted. Nothing was changed.
+Put the former key back. Every backup holds it, and this takes it out: tar --zstd -xf BACKUP -C %s secret.key
+If it came from FORGE_SECRET_KEY, set that to the former key again.
+If it is lost for good, "forge admin discard-secrets" shows what going on without it would cost`
+
+// requireSecretKey loads the secret key, and refuses to go on if the database was encrypted with another.
+func (n *node) requireSecretKey(ctx context.Context) error {
+	cause := n.path(secretFile) + " is missing"
+	if n.settings.SecretKey != "" {
+		cause = "FORGE_SECRET_KEY is not the key that the database was encrypted with"
+	} else if n.hasSecretKey() {
+		cause = n.path(secretFile) + " is not the key that the database was encrypted with"
 	}
+	secret, err := n.secretKeyOrStandIn()
+	if err != nil {
+		return err
+	}
+	stored, err := sealed.Check(ctx, n.db, secrets.NewKeys(secret))
+	if err != nil {
+		return err
+	}
+	if stored.WrongKey() {
+		return fmt.Errorf(lostSecretText, cause, stored.Summary(), n.settings.DataDir)
+	}
+	if !n.hasSecretKey() {
+		n.warnOfNewSecret(ctx)
+	}
+	return n.loadSecretKey()
+}
+
+// secretKeyOrStandIn returns the secret key. Where there is none, it returns one that decrypts nothing, and does not store it.
+func (n *node) secretKeyOrStandIn() (string, error) {
+	if !n.hasSecretKey() {
+		return newSecretKey(), nil
+	}
+	err := n.loadSecretKey()
+	return n.settings.SecretKey, err
+}
+
+// warnOfNewSecret is for an installation with nothing encrypted. It only loses the unsubscribe links in the mail that it has sent.
+func (n *node) warnOfNewSecret(ctx context.Context) {
 	if used, _ := n.installation().HasRows(ctx); used {
-		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY", "file", n.path(secretFile))
+		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY",
+			"file", n.path(secretFile))
 	}
 }
 

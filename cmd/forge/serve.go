@@ -13,6 +13,7 @@ import (
 	"forge/gitserver"
 	"forge/jobs"
 	"forge/migrations"
+	"forge/models/backup"
 	"forge/sshd"
 	"forge/web"
 )
@@ -79,10 +80,13 @@ func (n *node) prepare(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := n.installation().CheckDatabase(ctx); err != nil {
+	if err := n.openCheckedServices(ctx); err != nil {
 		return err
 	}
-	return n.openServices(ctx)
+	if n.settings.Roles.SSH {
+		return n.requireHostKeys(ctx)
+	}
+	return nil
 }
 
 // A front is a server with the port that it serves.
@@ -109,7 +113,7 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	})
 	var hostKeys []string
 	if ports.ssh != nil {
-		if hostKeys, err = sshd.PublicHostKeys(n.path("ssh")); err != nil {
+		if hostKeys, err = sshd.PublicHostKeys(n.path(hostKeyFolder)); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -123,7 +127,7 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	}
 	fronts := []front{{"http", ports.http, site}}
 	if ports.ssh != nil {
-		server, err := sshd.New(sshd.Config{Services: n.services, Git: git, HostKeyDir: n.path("ssh"), Log: n.log})
+		server, err := sshd.New(sshd.Config{Services: n.services, Git: git, HostKeyDir: n.path(hostKeyFolder), Log: n.log})
 		if err != nil {
 			return nil, nil, err
 		}
@@ -132,7 +136,11 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	if ports.metrics != nil {
 		fronts = append(fronts, front{"metrics", ports.metrics, n.metricsServer()})
 	}
-	return fronts, jobs.New(jobs.Config{Services: n.services, Redis: n.redis, Worker: n.settings.Roles.Worker}), nil
+	paused := func() bool { return !n.installation().SendingPausedAt().IsZero() }
+	if paused() {
+		n.log.Warn(backup.PausedText)
+	}
+	return fronts, jobs.New(jobs.Config{Services: n.services, Redis: n.redis, Worker: n.settings.Roles.Worker, SendingPaused: paused}), nil
 }
 
 // runUntilStopped serves until a signal comes or a part fails. The background work outlasts the fronts, whose last requests need it.

@@ -31,16 +31,41 @@ func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (er
 	return err
 }
 
-// shareStores is openStores for all but a restore, with which nothing else may overlap. It needs the database.
+// ownStores is openStores for a command with which nothing else may overlap. Its refusal ends with advice.
+func (n *node) ownStores(advice string) error {
+	if err := n.checkOwner(); err != nil {
+		return err
+	}
+	err := n.openStores((*git.Store).Own)
+	if errors.Is(err, git.ErrInUse) {
+		return fmt.Errorf("%s is in use by a server or another command. Nothing was changed. %s", n.settings.DataDir, advice)
+	}
+	return err
+}
+
+// shareStores is openStores for every other command. It needs the database.
 func (n *node) shareStores(ctx context.Context) error {
 	err := n.openStores((*git.Store).Share)
 	if errors.Is(err, git.ErrInUse) {
-		return fmt.Errorf("forge restore is filling %s. Wait until it has finished", n.settings.DataDir)
+		return fmt.Errorf("forge restore or forge admin discard-secrets is at work in %s. Wait until it has finished", n.settings.DataDir)
 	}
 	if err != nil {
 		return err
 	}
 	return n.installation().CheckFinished(ctx)
+}
+
+// checkInstalled keeps a mistyped folder from becoming a new installation, which has nothing to back up and nothing wrong.
+func (n *node) checkInstalled() error {
+	if exists(n.path("repositories")) || exists(n.path("postgres")) || exists(n.path(secretFile)) {
+		return nil
+	}
+	// With an outside database, a lost mount leaves the rows, and they tell what is missing.
+	if n.settings.DatabaseURL != "" && (exists(n.settings.DataDir) || n.settings.SecretKey != "") {
+		return nil
+	}
+	return fmt.Errorf("%s holds no installation of Forge that this user can read. Give this command the server's settings and user",
+		n.settings.DataDir)
 }
 
 func (n *node) installation() backup.Installation {

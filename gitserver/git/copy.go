@@ -1,11 +1,8 @@
 package git
 
 import (
-	"context"
-	"io/fs"
 	"os"
 	"path"
-	"path/filepath"
 	"strings"
 )
 
@@ -40,35 +37,6 @@ func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 	return nil
 }
 
-// CopyObjects hands over every object, reachable or not, and so all that the refs that were read before need.
-// It goes on past a file or a folder that it cannot open, and tells unreadable why.
-func (r *Repo) CopyObjects(ctx context.Context, to Copier, unreadable func(error)) error {
-	// Only a repack takes files away.
-	release, err := r.TakeTurn(ctx, "repack")
-	if err != nil {
-		return err
-	}
-	defer release()
-	return fs.WalkDir(os.DirFS(r.dir), "objects", func(name string, entry fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			unreadable(err)
-			return nil
-		case entry.IsDir() && strings.HasPrefix(entry.Name(), "tmp_"):
-			return fs.SkipDir
-		case entry.IsDir() || !lasting(name):
-			return ctx.Err()
-		}
-		file, err := os.Open(filepath.Join(r.dir, name))
-		if err != nil {
-			unreadable(err)
-			return nil
-		}
-		defer func() { _ = file.Close() }()
-		return to.Object(r.inStore(name), file)
-	})
-}
-
 func (r *Repo) inStore(name string) string { return path.Join(r.dir[len(r.store.dir)+1:], name) }
 
 // lasting tells loose objects, packs and what makes reading them fast from drafts and locks.
@@ -76,6 +44,6 @@ func lasting(name string) bool {
 	if strings.HasPrefix(name, "objects/pack/pack-") || strings.HasPrefix(name, "objects/pack/multi-pack-index") {
 		return path.Ext(name) != ".keep" && path.Ext(name) != ".lock"
 	}
-	_, loose := ParseID(path.Base(path.Dir(name)) + path.Base(name))
+	_, loose := looseID(name)
 	return loose || name == "objects/info/commit-graph"
 }

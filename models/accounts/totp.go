@@ -152,12 +152,11 @@ func stepOf(secret, code string) int64 {
 	return 0
 }
 
-// CheckSecretKey fails if the stored second factors were sealed under another secret key.
-func (s *Service) CheckSecretKey(ctx context.Context) error {
-	var rows []struct{ Sealed []byte }
-	err := s.p.DB.NewRaw(`SELECT sealed FROM totp_secrets`).Scan(ctx, &rows)
-	for i := 0; err == nil && i < len(rows); i++ {
-		_, err = s.p.Keys.For(totpPurpose).Open(rows[i].Sealed)
+// DiscardSecondFactor turns off a second factor that can no longer be decrypted, and tells its owner by mail.
+func (s *Service) DiscardSecondFactor(ctx context.Context, tx *models.Tx, _ access.SiteAdmin, userID int64) error {
+	user := &models.User{ID: userID}
+	if err := tx.NewSelect().Model(user).WherePK().Scan(ctx); err != nil {
+		return err
 	}
-	return err
+	return s.removeTOTP(ctx, tx, user)
 }

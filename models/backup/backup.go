@@ -13,14 +13,16 @@ import (
 	"slices"
 	"strings"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/blobs"
+	"forge/models/text"
 )
 
 // Request says what to write.
 type Request struct {
 	File    string
-	Secret  string
+	Secret  string // empty if it is lost
 	Version string // of this program
 }
 
@@ -28,10 +30,11 @@ type Request struct {
 type run struct {
 	Installation
 
-	out      *writer
-	moment   moment
-	contents Contents
-	missing  []string
+	out       *writer
+	inspector *git.Inspector
+	moment    moment
+	contents  Contents
+	missing   []string
 }
 
 // Take writes the installation as it was at one moment, just after the call. It returns what the
@@ -44,7 +47,8 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 		return contents, nil, err
 	}
 	defer release()
-	r := &run{Installation: i, contents: Contents{Manifest: Manifest{Format: Format, Forge: request.Version}, Secret: request.Secret}}
+	r := &run{Installation: i, inspector: git.NewInspector()}
+	r.contents = Contents{Manifest: Manifest{Format: Format, Forge: request.Version}, Secret: request.Secret}
 	if r.out, err = newWriter(request.File); err != nil {
 		return contents, nil, err
 	}
@@ -56,8 +60,16 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 	}
 	if len(r.missing) > 0 {
 		r.out.name = IncompleteName(request.File)
+		if err := r.writeMissing(); err != nil {
+			return contents, nil, err
+		}
 	}
 	return r.contents, r.missing, r.out.finish()
+}
+
+// writeMissing makes an incomplete archive say so itself, whatever it is renamed to.
+func (r *run) writeMissing() error {
+	return r.out.text(missingName, strings.Join(models.Each(r.missing, text.ForRow), "\n")+"\n")
 }
 
 // IncompleteName returns where a backup that lacks files is written in place of file.
@@ -69,7 +81,12 @@ func (r *run) begin() error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(r.out.text(manifestName, string(manifest)+"\n"), r.out.text(secretName, r.contents.Secret+"\n")); err != nil {
+	if err := r.out.text(manifestName, string(manifest)+"\n"); err != nil {
+		return err
+	}
+	if r.contents.Secret == "" {
+		r.missing = append(r.missing, "the secret key, "+r.path(secretName))
+	} else if err := r.out.text(secretName, r.contents.Secret+"\n"); err != nil {
 		return err
 	}
 	files, err := os.ReadDir(r.path(hostKeysPart))
@@ -119,9 +136,13 @@ func (r *run) copyRepo(ctx context.Context, repo repoThen) error {
 	if err := folder.CopyRefs(cmp.Or(repo.DefaultBranch, "main"), refs, repoCopier{r.out}); err != nil || repo.Provisional && len(refs) == 0 {
 		return err
 	}
-	return folder.CopyObjects(ctx, repoCopier{r.out}, func(err error) {
-		r.missing = append(r.missing, fmt.Sprintf("a file of %s, which cannot be opened: %v", repo.Name, err))
-	})
+	losses, err := r.inspector.CopyObjects(ctx, folder, refs, repoCopier{r.out})
+	r.missing = append(r.missing, describeLosses(losses, repo.Name)...)
+	return err
+}
+
+func describeLosses(losses []git.Loss, repo string) []string {
+	return models.Each(losses, func(loss git.Loss) string { return loss.What + " of " + repo + ", " + loss.Detail })
 }
 
 // copyBlobs takes all that the store has, so that it cannot overlook a kind.
@@ -138,11 +159,18 @@ func (r *run) copyBlobs(ctx context.Context) error {
 			return ctx.Err()
 		}
 		defer blob.Close()
-		if known && row.WrongSize(blob.Size) {
-			r.missing = append(r.missing, fmt.Sprintf("the whole of the %s %s, which has %d bytes rather than %d", row.Kind, blob.Key, blob.Size, row.Size))
+		sum, err := r.out.hashedFile(path.Join(blobsPart, blob.Key), blob.Size, blob)
+		switch {
+		case err != nil:
+			return err
+		case known && row.WrongSize(blob.Size):
+			r.missing = append(r.missing,
+				fmt.Sprintf("the whole of the %s %s, which has %d bytes rather than %d", row.Kind, blob.Key, blob.Size, row.Size))
+		case row.WrongContent(sum):
+			r.missing = append(r.missing, describeWrongContent(row.Kind, blob.Key))
 		}
 		r.contents.Blobs++
-		return r.out.file(path.Join(blobsPart, blob.Key), blob.Size, blob)
+		return nil
 	})
 	for _, key := range slices.Sorted(maps.Keys(named)) {
 		if named[key].Needed {
@@ -150,4 +178,8 @@ func (r *run) copyBlobs(ctx context.Context) error {
 		}
 	}
 	return err
+}
+
+func describeWrongContent(kind, key string) string {
+	return fmt.Sprintf("the content of the %s %s, which does not match its checksum", kind, key)
 }

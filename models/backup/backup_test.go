@@ -192,7 +192,7 @@ func TestBackupIsOneMoment(t *testing.T) {
 	lost := attachments.BlobKey(api.ID, fixture.Must(f.Attachments.Upload(ctx, api, "a.txt", strings.NewReader("lost")))(t).ID)
 	fixture.OK(t, errors.Join(f.Blobs.Delete(ctx, lost), f.Git.Repo(first.ID).Remove()))
 	whole := fixture.Must(backup.Verify(ctx, file))(t)
-	contents, missing, err := installationOf(f).Take(ctx, backup.Request{File: file})
+	contents, missing, err := installationOf(f).Take(ctx, backup.Request{File: file, Secret: "the secret"})
 	fixture.OK(t, err)
 	fixture.Equal(t, contents.Repos, 2)
 	fixture.Equal(t, fixture.Must(backup.Verify(ctx, backup.IncompleteName(file)))(t).TakenAt, contents.TakenAt)
@@ -200,24 +200,26 @@ func TestBackupIsOneMoment(t *testing.T) {
 
 	fixture.OK(t, errors.Join(os.RemoveAll(filepath.Join(f.Git.Repo(fork.ID).Dir(), "objects")), os.Remove(filepath.Join(bare.Dir, object))))
 	fixture.OK(t, os.WriteFile(filepath.Join(bare.Dir, "refs/heads/topic"), []byte(start+"\n"), 0o600))
-	contents, missing, err = installationOf(f).Take(ctx, backup.Request{File: file})
+	contents, missing, err = installationOf(f).Take(ctx, backup.Request{File: file, Secret: "the secret"})
 	fixture.OK(t, err)
-	fixture.Equal(t, [2]int{contents.Repos, len(missing)}, [2]int{1, 4})
+	fixture.Equal(t, [2]int{contents.Repos, len(missing)}, [2]int{1, 5})
 	fixture.Equal(t, missing[1], "the commit "+start+" of acme/api, at refs/heads/topic")
-	refused(t, errors.New(missing[2]), "the repository ada/api, which cannot be read")
+	refused(t, errors.New(missing[2]), "part of the history of acme/api")
+	refused(t, errors.New(missing[3]), "the repository ada/api, which cannot be read")
 
 	fixture.OK(t, os.Symlink("nowhere", filepath.Join(bare.Dir, "objects/pack/pack-0.pack")))
 	fixture.OK(t, os.WriteFile(filepath.Join(bare.Dir, "refs/heads/main"), nil, 0o600))
 	f.Exec(`UPDATE repos SET default_branch = 'main' WHERE id = ?`, api.ID)
-	_, missing, err = installationOf(f).Take(ctx, backup.Request{File: file})
+	_, missing, err = installationOf(f).Take(ctx, backup.Request{File: file, Secret: "the secret"})
 	fixture.OK(t, err)
 	for _, phrase := range []string{"the default branch of acme/api, main", "a file of acme/api, which cannot be opened"} {
 		refused(t, errors.New(strings.Join(missing, "\n")), phrase)
 	}
 
 	t.Log("neither that nor one that fails replaces the former file")
-	fixture.OK(t, os.Symlink(".", filepath.Join(bare.Dir, "objects/pack/pack-1.pack")))
-	_, _, err = installationOf(f).Take(ctx, backup.Request{File: file})
+	turn := filepath.Join(bare.Dir, "repack.turn")
+	fixture.OK(t, errors.Join(os.Remove(turn), os.Mkdir(turn, 0o700)))
+	_, _, err = installationOf(f).Take(ctx, backup.Request{File: file, Secret: "the secret"})
 	refused(t, err, "copy the repository acme/api")
 	fixture.Equal(t, fixture.Must(backup.Verify(ctx, file))(t).TakenAt, whole.TakenAt)
 	fixture.Equal(t, len(fixture.Must(os.ReadDir(filepath.Dir(file)))(t)), 2)
@@ -250,7 +252,7 @@ func TestWhatIsDamagedOrWasMadeAnewReplacesNoBackup(t *testing.T) {
 	fixture.Must(f.Blobs.Put(ctx, cut, strings.NewReader("who")))(t)
 	refused(t, missingFrom(installationOf(f)), cut+", which has 3 bytes rather than 5")
 	f.Exec(`INSERT INTO totp_secrets (user_id, sealed, last_step) VALUES (?, ?, 0)`, ada.ID(), f.Keys.For("any").Seal([]byte("secret")))
-	refused(t, missingFrom(installationOf(f)), "the secret that second factors")
+	refused(t, missingFrom(installationOf(f)), "the secret key that decrypts the second factor (ada)")
 	if _, err := os.Stat(file); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("%s was written: %v", file, err)
 	}

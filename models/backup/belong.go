@@ -1,26 +1,33 @@
 package backup
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
 	"forge/models"
-	"forge/models/accounts"
-	"forge/models/metrics"
-	"forge/models/platform"
+	"forge/models/hostkeys"
+	"forge/models/sealed"
 	"forge/models/secrets"
-	"forge/models/webhooks"
 )
 
-// checkBelonging notes a database or a secret that was lost and made anew. The former archive then has the only copy of the real one.
+// checkBelonging notes a lost database, secret or host key. The former archive then has the only copy of the real one.
 func (r *run) checkBelonging(ctx context.Context) error {
 	if r.contents.Tables["webhooks"] == nil {
 		return nil // no program serves a schema that stops short of these
 	}
-	p := &platform.Platform{DB: r.DB, Keys: secrets.NewKeys(r.contents.Secret), Metrics: metrics.New()}
-	if err := cmp.Or(accounts.New(p, nil, nil, accounts.Config{}).CheckSecretKey(ctx), webhooks.New(p, nil, nil).CheckSecretKey(ctx)); err != nil {
-		r.missing = append(r.missing, fmt.Sprintf("the secret that second factors and webhooks were sealed with (%v)", err))
+	stored, err := sealed.Check(ctx, r.DB, secrets.NewKeys(r.contents.Secret))
+	if err != nil {
+		return err
+	}
+	for _, value := range stored.Unreadable {
+		r.missing = append(r.missing, "the secret key that decrypts "+value.String())
+	}
+	lostKeys, err := hostkeys.Lost(ctx, r.DB, r.path(hostKeysPart))
+	if err != nil {
+		return err
+	}
+	for _, file := range lostKeys {
+		r.missing = append(r.missing, "the SSH host key "+file)
 	}
 	unknown, err := r.unknownFolders(ctx)
 	for _, folder := range unknown {

@@ -24,6 +24,7 @@ const (
 	databasePart = "database"
 	reposPart    = "repositories"
 	blobsPart    = "blobs"
+	missingName  = "MISSING"
 	sumsName     = "SHA256SUMS"
 )
 
@@ -55,6 +56,9 @@ type Contents struct {
 	HostKeys int
 	Repos    int
 	Blobs    int
+	Missing  []string // what the installation should have had and did not, when the backup was taken
+
+	linked map[string]bool // the entries that a later hard link points to
 }
 
 // sumLine is a file's line in the list of checksums, as sha256sum reads it.

@@ -60,7 +60,6 @@ func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, er
 
 // refsThen returns the refs as they were at the moment. A push that was under way then keeps what
 // it went on to do: it has its row, which a restore settles against the refs, as after a crash.
-// A tip that the disk has lost is noted as missing.
 func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	folder := r.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
@@ -100,9 +99,6 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 		id := then[name]
 		if lost(id) {
 			id = now[name] // a ref to nothing would break every clone
-		}
-		if lost(id) {
-			r.missing = append(r.missing, fmt.Sprintf("the commit %s of %s, at %s", id, repo.Name, name))
 		}
 		if id != "" && id != git.NoID {
 			refs = append(refs, git.Ref{Name: name, ID: id})

@@ -33,7 +33,7 @@ type entry struct {
 	content    io.Reader
 }
 
-// Verify reads the whole archive, and fails unless this program can restore it.
+// Verify reads the whole archive, and fails unless this program can restore it. FindLosses says whether it has all that it should.
 func Verify(ctx context.Context, file string) (Contents, error) {
 	return read(ctx, file, func(entry) error { return nil })
 }
@@ -54,6 +54,7 @@ func read(ctx context.Context, file string, use func(entry) error) (contents Con
 	}
 	defer stream.Close()
 	r := &reader{file: file, tar: tar.NewReader(stream), inRepo: regexp.MustCompile(`^repositories/\d{3}/\d+\.git/.`)}
+	r.contents.linked = map[string]bool{}
 	if err := r.readManifest(); err != nil {
 		return contents, err
 	}
@@ -132,6 +133,14 @@ func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 			return r.damaged(err)
 		}
 		r.contents.Secret, e.content = strings.TrimSpace(string(secret)), bytes.NewReader(secret)
+	case e.part == missingName:
+		list, err := io.ReadAll(io.LimitReader(e.content, mostRead))
+		if err != nil {
+			return r.damaged(err)
+		}
+		r.contents.Missing = strings.Split(strings.TrimSpace(string(list)), "\n")
+	case e.Typeflag == tar.TypeLink:
+		r.contents.linked[e.Linkname] = true
 	case e.part == hostKeysPart:
 		r.contents.HostKeys++
 	case e.part == blobsPart:
@@ -164,8 +173,10 @@ func (r *reader) fits(e entry) bool {
 		return inRepo && e.Typeflag == tar.TypeDir
 	case e.part == databasePart:
 		return r.contents.Tables[path.Dir(e.rest)] != nil
+	case e.Name == secretName, e.Name == missingName:
+		return true
 	default:
-		return inRepo || e.Name == secretName || path.Dir(e.Name) == hostKeysPart || e.part == blobsPart && e.rest != ""
+		return inRepo || path.Dir(e.Name) == hostKeysPart || e.part == blobsPart && e.rest != ""
 	}
 }
 

@@ -22,7 +22,7 @@ import (
 )
 
 // Restore fills an empty installation from an archive for which Verify has returned verified,
-// and leaves the schema at the archive's version. The caller must own the store of repositories.
+// and leaves the schema at the archive's version and sending paused. The caller must own the store of repositories.
 //
 // The rows commit last, so a restore that fails leaves an installation that is still empty but for the files, which its mark disowns.
 func (i Installation) Restore(ctx context.Context, file string, verified Contents) error {
@@ -60,7 +60,10 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 		if err := s.resume(ctx, verified.Manifest); err != nil {
 			return err
 		}
-		return errors.Join(flushAll(i.Git.Dir()), flushAll(i.path(hostKeysPart)), git.Flush(i.path(secretName)), git.Flush(i.DataDir))
+		if err := i.pauseSending(); err != nil {
+			return err
+		}
+		return errors.Join(flushAll(i.Git.Dir()), flushAll(i.path(hostKeysPart)), flushAll(i.path(secretName)), git.Flush(i.DataDir))
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was restored. Mend that, and run forge restore again", err)
@@ -115,10 +118,16 @@ func (i Installation) place(ctx context.Context, s session, manifest Manifest, e
 		_, err := i.Blobs.Put(ctx, e.rest, e.content)
 		return err
 	case reposPart:
-		return extract(filepath.Join(i.Git.Dir(), e.rest), e, filepath.Join(i.Git.Dir(), strings.TrimPrefix(e.Linkname, reposPart)))
+		return extractIntoStore(i.Git, e)
+	case missingName:
+		return nil
 	default:
 		return extract(i.path(e.Name), e, "")
 	}
+}
+
+func extractIntoStore(store *git.Store, e entry) error {
+	return extract(filepath.Join(store.Dir(), e.rest), e, filepath.Join(store.Dir(), strings.TrimPrefix(e.Linkname, reposPart)))
 }
 
 func extract(name string, e entry, linked string) error {

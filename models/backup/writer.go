@@ -11,7 +11,6 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
@@ -29,15 +28,8 @@ type writer struct {
 
 	sumsFile *os.File // there may be millions of lines
 	sums     *bufio.Writer
-	shared   map[sharedFile]string
+	shared   map[git.SharedFile]string
 	buffer   []byte
-}
-
-// A sharedFile is one with several hard links. Its name and time tell it from a later one with the same inode.
-type sharedFile struct {
-	inode   uint64
-	name    string
-	written int64
 }
 
 // newWriter replaces the draft that a killed backup left. The caller closes it.
@@ -45,7 +37,7 @@ func newWriter(name string) (w *writer, err error) {
 	if info, err := os.Lstat(name); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a plain file. Name the file to write, such as forge.tar.zst", name)
 	}
-	w = &writer{name: name, time: time.Now(), shared: map[sharedFile]string{}, buffer: make([]byte, 256<<10)}
+	w = &writer{name: name, time: time.Now(), shared: map[git.SharedFile]string{}, buffer: make([]byte, 256<<10)}
 	_ = os.Remove(name + ".partial")
 	if w.draft, err = os.OpenFile(name+".partial", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
 		return nil, err
@@ -89,17 +81,24 @@ func (w *writer) finish() error {
 }
 
 func (w *writer) file(name string, size int64, content io.Reader) error {
+	_, err := w.hashedFile(name, size, content)
+	return err
+}
+
+// hashedFile writes a file, and returns the SHA-256 of what it wrote.
+func (w *writer) hashedFile(name string, size int64, content io.Reader) (sum []byte, err error) {
 	if err := w.tar.WriteHeader(&tar.Header{Typeflag: tar.TypeReg, Name: name, Size: size, Mode: 0o600, ModTime: w.time}); err != nil {
-		return err
+		return nil, err
 	}
 	hash := sha256.New()
 	if copied, err := io.CopyBuffer(io.MultiWriter(w.tar, hash), io.LimitReader(content, size), w.buffer); err != nil {
-		return fmt.Errorf("copy %s: %w", name, err)
+		return nil, fmt.Errorf("copy %s: %w", name, err)
 	} else if copied != size {
-		return fmt.Errorf("%s ended after %d of %d bytes", name, copied, size)
+		return nil, fmt.Errorf("%s ended after %d of %d bytes", name, copied, size)
 	}
-	_, err := w.sums.WriteString(sumLine(name, hash.Sum(nil)))
-	return err
+	sum = hash.Sum(nil)
+	_, err = w.sums.WriteString(sumLine(name, sum))
+	return sum, err
 }
 
 func (w *writer) text(name, content string) error {
@@ -131,8 +130,7 @@ func (c repoCopier) Object(name string, file *os.File) error {
 	if err != nil {
 		return err
 	}
-	if stat, ok := info.Sys().(*syscall.Stat_t); ok && stat.Nlink > 1 {
-		same := sharedFile{stat.Ino, path.Base(name), info.ModTime().UnixNano()}
+	if same, shared := git.AsSharedFile(info); shared {
 		if first, seen := c.shared[same]; seen {
 			return c.withoutContent(tar.TypeLink, name, first, 0o600)
 		}

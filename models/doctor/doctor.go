@@ -9,6 +9,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"forge/models"
 	"forge/models/access"
@@ -22,6 +23,9 @@ type Doctor struct {
 	Admin       access.SiteAdmin
 	PingRedis   func(context.Context) error
 	SweepPushes func(context.Context) error
+	HostKeyDir  string
+	PausedAt    time.Time // when a restore paused mail and webhooks; zero if they are not paused
+	Quick       bool      // leaves the content of repositories and blobs unread
 }
 
 // Finding is one thing that is wrong.
@@ -53,6 +57,7 @@ func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) err
 		rules []rule
 	}{
 		{"services", d.serviceRules()},
+		{"keys", d.keyRules()},
 		{"home organizations", d.homeRules()},
 		{"owners", d.ownerRules()},
 		{"names", d.nameRules()},
@@ -61,6 +66,7 @@ func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) err
 		{"blobs", d.blobRules()},
 		{"pushes", d.pushRules()},
 		{"events", d.eventRules()},
+		{"sending", d.sendingRules()},
 	} {
 		result := Result{Name: check.name}
 		for _, rule := range check.rules {

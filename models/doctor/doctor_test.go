@@ -51,6 +51,7 @@ func newWorld(t *testing.T, options ...func(*core.Config)) *world {
 	w.ada, w.bob = w.User("ada", "acme"), w.User("bob", "other")
 	w.api = w.PublicRepo(w.ada, "acme/api")
 	bare := gittest.At(t, w.Git.Repo(w.api.ID).Dir())
+	bare.Object("tree", "")
 	start := bare.Commit("Start")
 	bare.Git("update-ref", "refs/heads/main", start)
 	bare.Git("update-ref", "refs/heads/topic", bare.Commit("More", start))
@@ -154,9 +155,9 @@ func TestLeavesTheRestToAPerson(t *testing.T) {
 		{`UPDATE attachments SET size_bytes = 9`, `UPDATE attachments SET size_bytes = 4`, "has 4 bytes rather than 9"},
 		{`UPDATE orgs SET avatar = 'orgs/1/a.png'`, `UPDATE orgs SET avatar = ''`, "blobs: The avatar orgs/1/a.png is missing"},
 		{`INSERT INTO lfs_contents VALUES ('` + oid + `'); INSERT INTO lfs_objects VALUES (1, '` + oid + `', 1)`, `DELETE FROM lfs_objects`, "The LFS object lfs/ab/ab/abab"},
-		{`INSERT INTO totp_secrets SELECT id, 'x', 0 FROM users`, `DELETE FROM totp_secrets`, "services: Second factors cannot be read"},
+		{`INSERT INTO totp_secrets SELECT id, 'x', 0 FROM users`, `DELETE FROM totp_secrets`, "does not decrypt the second factor (ada)"},
 		{`INSERT INTO webhooks (org_id, url, receiver, secret, content_type, insecure_ssl, events, active) SELECT id, '', '', 'x', 'json', false, '{}', false FROM orgs`,
-			`DELETE FROM webhooks`, "services: Webhooks cannot be signed: webhook 1"},
+			`DELETE FROM webhooks`, "does not decrypt the webhook secret (webhook 1 of acme)"},
 		{`UPDATE domain_events SET run_at = now() - interval '1 hour'`, `UPDATE domain_events SET run_at = now()`, "events: Events have waited on the queue"},
 	} {
 		w.corrupt(c.damage)
@@ -189,7 +190,7 @@ func TestLeavesTheRestToAPerson(t *testing.T) {
 	w.finds("services: Redis does not answer: refused", false)
 	down := fixture.Must(mail.ParseSMTP("smtp://" + harness.FreeAddr(t)))(t)
 	w.Mail = mail.New(mail.Config{SMTP: down}, w.Site, w.Outbox, w.Keys, metrics.New(), w.Log)
-	w.finds("services: The mail server does not answer", false)
+	w.finds("services: The mail server cannot be used", false)
 }
 
 func TestWorkUnderWayIsNoFinding(t *testing.T) {

@@ -34,6 +34,7 @@ func (d *Doctor) repoRules() []rule {
 	return []rule{
 		{find: d.inRepos(d.wrongHead), fix: d.setHeads},
 		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
+		{find: d.damagedHistories, advice: mendHistories},
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}
@@ -84,7 +85,7 @@ func (d *Doctor) setHeads(ctx context.Context) error {
 	})
 }
 
-// losses does not walk the history behind the tips, which is git fsck's work.
+// losses leaves the history behind the tips to damagedHistories.
 func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
 	folder := d.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")

@@ -22,15 +22,7 @@ func (d *Doctor) serviceRules() []rule {
 		{find: failing("Redis does not answer", d.PingRedis), advice: "Start it, or mend FORGE_REDIS_URL. Background jobs wait until then."},
 		{find: failing("The repository folder takes no pushes", d.probeDisk), advice: "Make room on its disk, and check who owns it."},
 		{find: failing("The blob store takes no files", d.probeBlobs), advice: "Check its disk, or FORGE_BLOB_URL."},
-		{find: failing("The mail server does not answer", d.Mail.Ping), advice: "Start it, or mend FORGE_SMTP_URL. Mail waits until then."},
-		{
-			find:   failing("Second factors cannot be read", d.Accounts.CheckSecretKey),
-			advice: "Put back the former secret.key or FORGE_SECRET_KEY, which every backup holds.",
-		},
-		{
-			find:   failing("Webhooks cannot be signed", d.Webhooks.CheckSecretKey),
-			advice: "Put back the former secret.key or FORGE_SECRET_KEY, or give each webhook its secret and URL again.",
-		},
+		{find: failing("The mail server cannot be used", d.Mail.Ping), advice: "Start it, or mend FORGE_SMTP_URL. Mail waits until then."},
 		{
 			// A mistyped folder becomes a new installation, in which nothing is ever wrong.
 			find: d.selecting(`SELECT 'This installation has no accounts. If it should have, check FORGE_DATA_DIR and FORGE_DATABASE_URL.' WHERE NOT EXISTS (SELECT FROM users)`),

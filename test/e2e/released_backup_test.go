@@ -63,11 +63,17 @@ func TestEveryReleasedBackupRestoresWhole(t *testing.T) {
 	}
 }
 
+func credentialsOf(t *testing.T, archive string) (credentials backupCredentials) {
+	encoded := fixture.Must(os.ReadFile(filepath.Join(filepath.Dir(archive), "credentials.json")))(t)
+	fixture.OK(t, json.Unmarshal(encoded, &credentials))
+	return credentials
+}
+
 func restoreRelease(t *testing.T, file string) restoredRelease {
 	r := restoredRelease{server: harness.New(t, harness.WithEnv(hooktest.Allow)), receiver: hooktest.Start(t)}
-	encoded := fixture.Must(os.ReadFile(filepath.Join(filepath.Dir(file), "credentials.json")))(t)
-	fixture.OK(t, json.Unmarshal(encoded, &r.backupCredentials))
+	r.backupCredentials = credentialsOf(t, file)
 
+	r.server.Forge("restore", file, "--verify-only").Expect(0, "Verified")
 	r.server.Forge("restore", file).Expect(0, "Restored")
 	r.server.Forge("migrate", "up").Expect(0, "Nothing to apply")
 	archive := readArchive(t, file)
@@ -78,6 +84,7 @@ func restoreRelease(t *testing.T, file string) restoredRelease {
 	r.server.Start()
 	// The receiver that the backup names is long gone, so this comes before anything that sends a delivery.
 	r.person(t, "ada").SSH("webhook", "edit", "1", "-R", "acme/api", "--url", r.receiver.URL).OK()
+	r.server.Forge("admin", "resume-sending").OK()
 	return r
 }
 
@@ -130,6 +137,11 @@ func (r restoredRelease) checkIssues(t *testing.T) {
 	web.Get("/acme/api/issues/1").Expect(http.StatusOK, r.AttachmentPath, "It happens on Tuesdays")
 	fixture.Equal(t, web.Get(r.AttachmentPath).Expect(http.StatusOK).Body, "the crash log\n")
 	r.server.Web(t).Get(r.AttachmentPath).Expect(http.StatusNotFound)
+
+	db := r.server.DB(t)
+	harness.Eventually(t, "every attachment has a checksum", func() bool {
+		return sqlValue[bool](t, db, `SELECT bool_and(sha256 IS NOT NULL) FROM attachments`)
+	})
 
 	moved := web.Get("/acme/api/issues/2").Expect(http.StatusOK, "Explain the setup", "This belongs in the manual")
 	fixture.Equal(t, moved.URL.Path, "/acme/docs/issues/1")

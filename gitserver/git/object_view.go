@@ -1,0 +1,99 @@
+package git
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// mostLostObjects bounds how many lost objects are named for one repository.
+const mostLostObjects = 100
+
+// An objectView is a temporary repository of symbolic links to some of another's object files. Git finds
+// exactly those in it: no file that came later, and no commit graph that remembers a commit that is gone.
+type objectView struct {
+	repo   *Repo
+	source string
+}
+
+func newObjectView(source *Repo) (*objectView, error) {
+	dir, err := os.MkdirTemp("", "forge-check-")
+	if err != nil {
+		return nil, err
+	}
+	view := &objectView{repo: &Repo{store: source.store, dir: dir}, source: source.dir}
+	err = errors.Join(
+		os.Mkdir(filepath.Join(dir, "objects"), 0o700),
+		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
+		os.WriteFile(filepath.Join(dir, "HEAD"), []byte("ref: "+BranchPrefix+"main\n"), 0o600),
+	)
+	if err != nil {
+		view.remove()
+		return nil, err
+	}
+	return view, nil
+}
+
+func (v *objectView) remove() { _ = os.RemoveAll(v.repo.dir) }
+
+// add links a loose object, a pack or a pack's index. It leaves out the files that only make reading faster.
+func (v *objectView) add(name string) error {
+	if _, loose := looseID(name); !loose && path.Ext(name) != ".pack" && path.Ext(name) != ".idx" {
+		return nil
+	}
+	link := filepath.Join(v.repo.dir, name)
+	if err := os.MkdirAll(filepath.Dir(link), 0o700); err != nil {
+		return err
+	}
+	return os.Symlink(filepath.Join(v.source, name), link)
+}
+
+// gaps returns what the histories of refs need and the view does not have.
+func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err error) {
+	var tips []ID
+	for _, ref := range refs {
+		tips = append(tips, ref.ID)
+	}
+	slices.Sort(tips)
+	tips = slices.Compact(tips)
+	lacking, err := v.repo.Lacks(ctx, tips)
+	if err != nil {
+		return nil, err
+	}
+	for _, ref := range refs {
+		if _, lost := slices.BinarySearch(lacking, ref.ID); lost {
+			losses = append(losses, Loss{What: "the commit " + string(ref.ID), Detail: "at " + ref.Name, AtRef: true})
+		}
+	}
+	if len(lacking) == len(tips) {
+		return losses, nil
+	}
+	behind, err := v.gapsBehind(ctx, tips)
+	return append(losses, behind...), err
+}
+
+// gapsBehind walks the histories of those tips that the view has.
+func (v *objectView) gapsBehind(ctx context.Context, tips []ID) (losses []Loss, err error) {
+	walk := v.repo.command("rev-list", "--objects", "--quiet", "--missing=print", "--ignore-missing", "--stdin")
+	err = walk.stream(ctx, strings.NewReader(lines(tips)), func(out *bufio.Reader) error {
+		for len(losses) < mostLostObjects {
+			line, err := field(out, '\n')
+			if err != nil {
+				return err
+			}
+			losses = append(losses, Loss{What: "the object " + strings.TrimPrefix(line, "?"), Detail: "which its history needs"})
+		}
+		return ErrEnough
+	})
+	// Git 2.39 stops at a lost commit rather than list it.
+	const gaveUp = 128
+	if exitedWith(err, gaveUp) {
+		return append(losses, Loss{What: "part of the history", Detail: "which cannot be walked: " + err.Error()}), nil
+	}
+	return losses, err
+}

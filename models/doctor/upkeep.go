@@ -1,0 +1,115 @@
+package doctor
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/blobs"
+	"forge/models/issues/attachments"
+	"forge/models/platform"
+)
+
+// replacedAfter is far longer than a new blob waits for the row that names it.
+const replacedAfter = time.Hour
+
+// Upkeep is the periodic work that keeps the blob store and its rows in step.
+type Upkeep struct{ p *platform.Platform }
+
+// NewUpkeep returns the jobs.
+func NewUpkeep(p *platform.Platform) *Upkeep { return &Upkeep{p} }
+
+// RecordChecksums stores the checksum of each attachment that has none, so that later damage to it shows.
+func (u *Upkeep) RecordChecksums(ctx context.Context) error {
+	const batch = 500
+	for after := ""; ; {
+		var rows []models.Attachment
+		err := u.p.DB.NewSelect().Model(&rows).Where("sha256 IS NULL AND id > ?", after).Order("id").Limit(batch).Scan(ctx)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		for _, row := range rows {
+			if err := u.recordChecksum(ctx, &row); err != nil {
+				return err
+			}
+		}
+		after = rows[len(rows)-1].ID
+	}
+}
+
+// recordChecksum passes over a file that is lost or cut short. The doctor reports it, and the one that is put back must not count as wrong.
+func (u *Upkeep) recordChecksum(ctx context.Context, row *models.Attachment) error {
+	sum, size, err := u.p.Blobs.Checksum(ctx, attachments.BlobKey(row.RepoID, row.ID))
+	if err != nil || size != row.SizeBytes {
+		return ctx.Err()
+	}
+	_, err = u.p.DB.NewUpdate().Model(row).Where("id = ? AND repo_id = ?", row.ID, row.RepoID).
+		Set("sha256 = ?", hex.EncodeToString(sum)).Exec(ctx)
+	return err
+}
+
+// RemoveReplacedBlobs removes the former avatars, and the former copies of transferred attachments, that a backup or a
+// crash kept from being removed. A blob goes only if its row shows that it was replaced. One that no row
+// knows stays, since the database may be the wrong one.
+func (u *Upkeep) RemoveReplacedBlobs(ctx context.Context) error {
+	named, err := NamedBlobs(ctx, u.p.DB)
+	if err != nil {
+		return err
+	}
+	avatar := regexp.MustCompile(`^(users|orgs)/(\d+)/avatar-`)
+	attachment := regexp.MustCompile(`^repos/\d+/attachments/(\w+)$`)
+	err = u.p.Blobs.Walk(ctx, func(blob blobs.Info) error {
+		if _, used := named[blob.Key]; used || time.Since(blob.ModTime) < replacedAfter {
+			return nil
+		}
+		if match := avatar.FindStringSubmatch(blob.Key); match != nil {
+			return u.removeFormerAvatar(ctx, blob.Key, match[1], match[2])
+		}
+		if match := attachment.FindStringSubmatch(blob.Key); match != nil {
+			return u.removeFormerCopy(ctx, blob.Key, match[1])
+		}
+		return nil
+	})
+	if errors.Is(err, git.ErrHeld) {
+		return nil // a backup is being taken, and the next run does the rest
+	}
+	return err
+}
+
+// removeFormerAvatar needs no lock, since the key of an avatar is never used again.
+func (u *Upkeep) removeFormerAvatar(ctx context.Context, key, table, ownerID string) error {
+	replaced, err := u.p.DB.NewSelect().Table(table).Where("id = ? AND avatar <> ?", ownerID, key).Exists(ctx)
+	if err != nil || !replaced {
+		return err
+	}
+	return u.p.Blobs.Delete(ctx, key)
+}
+
+// removeFormerCopy locks the row, or a transfer back could make the former copy the current one again.
+func (u *Upkeep) removeFormerCopy(ctx context.Context, key, id string) error {
+	return u.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		var rows []models.Attachment
+		if err := tx.NewSelect().Model(&rows).Where("id = ?", id).For("SHARE").Scan(ctx); err != nil || len(rows) == 0 {
+			return err
+		}
+		currentKeys := models.Each(rows, func(row models.Attachment) string { return attachments.BlobKey(row.RepoID, id) })
+		if slices.Contains(currentKeys, key) {
+			return nil
+		}
+		current := currentKeys[0]
+		successor, err := u.p.Blobs.Open(ctx, current)
+		if models.Is(err, models.CodeNotFound) {
+			return nil
+		}
+		if err != nil {
+			return fmt.Errorf("open %s: %w", current, err)
+		}
+		return errors.Join(successor.Close(), u.p.Blobs.Delete(ctx, key))
+	})
+}
