@@ -9,7 +9,10 @@ LINTER_VERSION := 2.12.2
 LINTER_HOME := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/forge-tools/golangci-lint-$(LINTER_VERSION)
 LINTER := $(LINTER_HOME)/bin/golangci-lint
 
-.PHONY: run build test lint linter generate bench dist check-dist
+# Not in the home folder: under root, PostgreSQL runs as another user, who must be able to read its programs.
+POSTGRES_HOME ?= /var/tmp/forge-tools-$(shell id -u)/postgresql
+
+.PHONY: run build test lint linter generate bench dist check-dist check-clients
 
 ## run: install what is missing, build, and serve from ./data
 run:
@@ -57,3 +60,12 @@ check-dist:
 	@deploy/install-needs packages
 	@$(MAKE) --no-print-directory dist TARGETS=linux/$$(go env GOHOSTARCH)
 	test/packages/check
+
+## check-clients: the trials that need programs from conda-forge, which micromamba installs
+check-clients: $(POSTGRES_HOME)-17/bin/postgres $(POSTGRES_HOME)-18/bin/postgres
+	@deploy/install-needs test
+	OLD_POSTGRES='$(POSTGRES_HOME)-17/bin' NEW_POSTGRES='$(POSTGRES_HOME)-18/bin' \
+		go test -vet=off -count 1 -tags clients ./test/e2e -run TestClients
+
+$(POSTGRES_HOME)-%/bin/postgres:
+	micromamba create -q -y -p '$(POSTGRES_HOME)-$*' -c conda-forge postgresql=$*

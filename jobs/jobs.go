@@ -11,6 +11,7 @@ import (
 
 	"forge/hooks"
 	"forge/models/core"
+	"forge/models/doctor"
 	"forge/models/events"
 	"forge/models/notify"
 	"forge/models/repos/packing"
@@ -21,6 +22,8 @@ type Config struct {
 	Services *core.Services
 	Redis    redis.UniversalClient
 	Worker   bool // a node that is no worker only enqueues the events that it commits
+
+	SendingPaused func() bool // whether mail and webhooks must wait; nil for never
 }
 
 // Runner is a node's part in the background work.
@@ -49,6 +52,8 @@ func New(config Config) *Runner {
 	r.onLong(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
+	r.every("record checksums", time.Minute, doctor.NewUpkeep(services.Platform).RecordChecksums)
+	r.every("remove replaced blobs", 24*time.Hour, doctor.NewUpkeep(services.Platform).RemoveReplacedBlobs)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.onLong(services.Stats.Measure, events.MeasureRepo)
 	packs := packing.New(services.Platform)
@@ -92,11 +97,12 @@ func (r *Runner) Run(ctx context.Context) error {
 	group.Go(func() error { return r.relay(ctx) })
 	if r.Worker {
 		group.Go(func() error {
+			r.awaitSending(ctx)
 			r.Services.Webhooks.Send(ctx)
 			return nil
 		})
 		for _, queue := range queues() {
-			group.Go(func() error { return r.work(ctx, queue) })
+			group.Go(func() error { return r.workOnceAllowed(ctx, queue) })
 			group.Go(func() error { return repeat(ctx, sweepEvery, func() { r.sweep(ctx, queue.name) }) })
 		}
 		for _, job := range r.periodic {

@@ -18,6 +18,7 @@ func adminCommand() *cobra.Command {
 		group("user", "Manage users", adminUserCreateCommand(), adminUserListCommand(),
 			adminUserSuspendCommand(true), adminUserSuspendCommand(false), adminUserResetPasswordCommand()),
 		group("org", "Manage organizations", adminOrgListCommand(), adminOrgSuspendCommand(true), adminOrgSuspendCommand(false), adminOrgRestoreCommand()),
+		adminDiscardSecretsCommand(), adminReplaceHostKeysCommand(), adminResumeSendingCommand(),
 	)
 }
 

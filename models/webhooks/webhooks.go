@@ -7,7 +7,6 @@ package webhooks
 import (
 	"context"
 	"crypto/tls"
-	"fmt"
 	"net/http"
 
 	"forge/models"
@@ -63,22 +62,6 @@ func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Web
 		return nil, err
 	}
 	return find(ctx, s.p.DB, holder, id)
-}
-
-// CheckSecretKey fails if a stored secret or password was sealed under another secret key.
-func (s *Service) CheckSecretKey(ctx context.Context) error {
-	var hooks []models.Webhook
-	if err := s.p.DB.NewSelect().Model(&hooks).Column("id", "secret", "password").Order("id").Scan(ctx); err != nil {
-		return err
-	}
-	for _, hook := range hooks {
-		for _, sealed := range [][]byte{hook.Secret, hook.Password} {
-			if _, err := s.open(sealed); err != nil {
-				return fmt.Errorf("webhook %d: %w", hook.ID, err)
-			}
-		}
-	}
-	return nil
 }
 
 func find(ctx context.Context, q models.Querier, holder Holder, id int64) (*models.Webhook, error) {

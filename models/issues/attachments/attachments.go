@@ -5,6 +5,8 @@ import (
 	"bufio"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -61,9 +63,11 @@ func (s *Service) store(ctx context.Context, attachment *models.Attachment, cont
 		return models.Invalid("%s is empty.", attachment.Name).On("file")
 	}
 	attachment.ContentType = contentType(start)
-	if attachment.SizeBytes, err = s.p.Blobs.Put(ctx, BlobKey(attachment.RepoID, attachment.ID), buffered); err != nil {
+	hash := sha256.New()
+	if attachment.SizeBytes, err = s.p.Blobs.Put(ctx, BlobKey(attachment.RepoID, attachment.ID), io.TeeReader(buffered, hash)); err != nil {
 		return err
 	}
+	attachment.SHA256 = hex.EncodeToString(hash.Sum(nil))
 	if attachment.SizeBytes > limit {
 		return models.TooLarge("%s is larger than the limit of %s for an attachment.", attachment.Name, models.FormatBytes(limit)).On("file")
 	}
