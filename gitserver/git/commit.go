@@ -16,6 +16,8 @@ import (
 const (
 	// maxCommitBytes bounds the memory for one commit. A longer message is cut.
 	maxCommitBytes = 4 << 20
+	// listedCommitBytes is the same for each of many commits in a list.
+	listedCommitBytes = 32 << 10
 	// commitsPerRequest keeps a long list from holding a shared reader for long.
 	commitsPerRequest = 500
 )
@@ -57,7 +59,7 @@ func (c *reader) commits(names []string, each func(*Commit) error) error {
 	}
 	for _, name := range names {
 		err := c.contents(name, func(found Object, body io.Reader) error {
-			commit, err := parseCommit(found, body)
+			commit, err := parseCommit(found, body, maxCommitBytes)
 			if err != nil {
 				return err
 			}
@@ -70,11 +72,11 @@ func (c *reader) commits(names []string, each func(*Commit) error) error {
 	return nil
 }
 
-func parseCommit(found Object, body io.Reader) (*Commit, error) {
+func parseCommit(found Object, body io.Reader, maxBytes int64) (*Commit, error) {
 	if found.Type != "commit" {
 		return nil, ErrNoObject
 	}
-	raw := make([]byte, min(found.Size, maxCommitBytes))
+	raw := make([]byte, min(found.Size, maxBytes))
 	if _, err := io.ReadFull(body, raw); err != nil {
 		return nil, err
 	}

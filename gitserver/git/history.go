@@ -83,6 +83,15 @@ func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
 
 // CommitsAt reads the commit that each revision leads to, through any tags. Where there is none, the result has nil.
 func (r *Repo) CommitsAt(ctx context.Context, revisions ...string) ([]*Commit, error) {
+	return r.commitsAt(ctx, revisions, maxCommitBytes)
+}
+
+// ListedCommitsAt is CommitsAt for a list, which needs only the start of a long message.
+func (r *Repo) ListedCommitsAt(ctx context.Context, revisions ...string) ([]*Commit, error) {
+	return r.commitsAt(ctx, revisions, listedCommitBytes)
+}
+
+func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64) ([]*Commit, error) {
 	commits := make([]*Commit, 0, len(revisions))
 	for batch := range slices.Chunk(revisions, commitsPerRequest) {
 		names := make([]string, len(batch))
@@ -94,7 +103,7 @@ func (r *Repo) CommitsAt(ctx context.Context, revisions ...string) ([]*Commit, e
 			for i := 0; i < len(names) && err == nil; i++ {
 				var commit *Commit
 				err = c.contents(names[i], func(found Object, body io.Reader) (err error) {
-					commit, err = parseCommit(found, body)
+					commit, err = parseCommit(found, body, maxBytes)
 					return err
 				})
 				if commits = append(commits, commit); errors.Is(err, ErrNoObject) {

@@ -47,9 +47,15 @@ type Entry struct {
 	ID   ID
 }
 
+// maxTreeBytes bounds the memory for one folder. It is about 400,000 entries.
+const maxTreeBytes = 20 << 20
+
 // Tree lists one folder, in git's order. id is that of a tree or a commit.
 func (r *Repo) Tree(ctx context.Context, id ID) (entries []Entry, err error) {
-	err = r.Read(ctx, string(id)+"^{tree}", func(_ Object, body io.Reader) error {
+	err = r.Read(ctx, string(id)+"^{tree}", func(tree Object, body io.Reader) error {
+		if tree.Size > maxTreeBytes {
+			return fmt.Errorf("tree %s is larger than the limit of %d MiB", tree.ID, maxTreeBytes>>20)
+		}
 		in := bufio.NewReader(body)
 		for {
 			head, err := field(in, 0)

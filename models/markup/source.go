@@ -73,6 +73,11 @@ type Lexer struct {
 
 // Lexer picks a file's language by its name, or else by the #! line that its source starts with.
 func (p *Parser) Lexer(name, source string) Lexer {
+	// Matching a name takes time by its length and cannot be stopped. No file system allows a longer one.
+	const maxNameBytes = 255
+	if len(name) > maxNameBytes {
+		return Lexer{}
+	}
 	lexer := lexers.Match(name)
 	if line, _, _ := strings.Cut(source, "\n"); lexer == nil && strings.HasPrefix(line, "#!") && len(line) < 200 {
 		if words := strings.Fields(strings.TrimPrefix(line[strings.LastIndexByte(line, '/')+1:], "env ")); len(words) > 0 {

@@ -89,6 +89,21 @@ func TestLoadOfManyTags(t *testing.T) {
 	fixture.Equal(t, strings.Contains(page.Body, "nightly-build-49999"), false)
 }
 
+func TestLoadOfHugeCommitsAndFolders(t *testing.T) {
+	s := newLoadedSite(t)
+	var h gittest.History
+	for range 12 {
+		h.Add("main", "Long\n\n"+strings.Repeat("x", 4*models.MiB), nil)
+	}
+	h.Add("wide", "Add", gittest.Numbered("wide/%d"+strings.Repeat("x", 50*models.KiB), 200))
+	s.pushHistory("acme/huge", &h)
+
+	s.expectServed(s.underLoad(10, func(client int) string { return s.get(fmt.Sprint("/api/v3/repos/acme/huge/commits?per_page=", 30+client), "") }))
+	s.Web(t).Get("/acme/huge/commit/wide").Expect(http.StatusOK, "too large to show in full")
+	s.Web(t).Get("/acme/huge/tree/wide/wide").Expect(http.StatusRequestEntityTooLarge, "ANSWER_BYTES")
+	s.memberWorks()
+}
+
 // The answer to a batch repeats the request's credential for each object.
 func TestLoadOfLFSBatchesWithLongCredentials(t *testing.T) {
 	s := newLoadedSite(t)

@@ -47,6 +47,9 @@ func entriesOf(ctx context.Context, repo *git.Repo, revision string) ([]git.Entr
 	if err != nil || folder.Type != "tree" {
 		return nil, err
 	}
+	if err := models.Charge(ctx, 4*int(folder.Size)); err != nil {
+		return nil, err
+	}
 	return repo.Tree(ctx, folder.ID)
 }
 

@@ -5,8 +5,10 @@ package code
 
 import (
 	"context"
+	"errors"
 
 	"forge/gitserver/git"
+	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/repos/lfs"
@@ -29,6 +31,15 @@ func (s *Service) git(repo access.Repo) *git.Repo {
 		return s.p.Git.Repo(repo.ID).Beside(s.p.Git.Repo(repo.BesideID()))
 	}
 	return s.p.Git.Repo(repo.ID)
+}
+
+// chargeObject finds the memory for parsing a commit or a tree, which can have any size, before it is read.
+func (s *Service) chargeObject(ctx context.Context, repo access.Repo, revision string) error {
+	object, err := s.git(repo).Stat(ctx, revision)
+	if err != nil && !errors.Is(err, git.ErrNoObject) {
+		return err
+	}
+	return models.Charge(ctx, 2*int(object.Size))
 }
 
 // costly makes load wait for its turn and keep to the actor's time limit.

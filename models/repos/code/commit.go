@@ -13,6 +13,9 @@ import (
 // commit reads the commit that an id leads to, through any tags. The id may be shortened, or have ~ and ^ after it.
 func (s *Service) commit(ctx context.Context, repo access.Repo, revision string) (*git.Commit, error) {
 	load := func(ctx context.Context) (*git.Commit, int, error) {
+		if err := s.chargeObject(ctx, repo, revision+"^{commit}"); err != nil {
+			return nil, 0, err
+		}
 		commits, err := s.git(repo).CommitsAt(ctx, revision)
 		if err != nil {
 			return nil, 0, err
@@ -43,7 +46,7 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 		for _, id := range ids[len(listed):min(len(listed)+batch, len(ids))] {
 			revisions = append(revisions, string(id))
 		}
-		commits, err := s.git(repo).CommitsAt(ctx, revisions...)
+		commits, err := s.git(repo).ListedCommitsAt(ctx, revisions...)
 		if err != nil {
 			return nil, err
 		}
@@ -51,6 +54,9 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 			if commit != nil && len(commit.Message) > maxListedMessage {
 				commit.Message = Shorten(commit.Message, maxListedMessage)
 			}
+		}
+		if err := models.Charge(ctx, commitBytes(commits...)); err != nil {
+			return nil, err
 		}
 		listed = append(listed, commits...)
 	}
@@ -76,7 +82,8 @@ func (s *Service) commitsByID(ctx context.Context, repo access.Repo, ids []git.I
 func commitBytes(commits ...*git.Commit) (bytes int) {
 	for _, commit := range commits {
 		if commit != nil {
-			bytes += 3*entryBytes + len(commit.Message) + 64*len(commit.Parents)
+			bytes += 3*entryBytes + len(commit.Message) + 64*len(commit.Parents) +
+				len(commit.Author.Name) + len(commit.Author.Email) + len(commit.Committer.Name) + len(commit.Committer.Email)
 		}
 	}
 	return bytes

@@ -157,5 +157,5 @@ func (s *Service) readDiff(ctx context.Context, repo access.Repo, request git.Di
 		return nil, 0, err
 	}
 	s.decorate(ctx, diff, reader.lines)
-	return diff, len(diff.Files)*2*entryBytes + reader.lines*entryBytes + 3*reader.bytes, ctx.Err()
+	return diff, len(diff.Files)*2*entryBytes + min(reader.pathBytes, maxDiffPathBytes) + reader.lines*entryBytes + 3*reader.bytes, ctx.Err()
 }

@@ -15,6 +15,8 @@ const (
 	bytesPerDiffLine = 200
 	// maxFoldedBytes is how much of folded files is read just to count their lines.
 	maxFoldedBytes = 32 * models.MiB
+	// maxDiffPathBytes bounds the names of the listed files together.
+	maxDiffPathBytes = 2 * models.MiB
 )
 
 // patchReader fills a Diff from git's output, and stops at the limits.
@@ -25,6 +27,7 @@ type patchReader struct {
 
 	lines, bytes int // kept
 	folded       int // bytes
+	pathBytes    int
 
 	file                 *FileDiff
 	fileLines, fileBytes int
@@ -33,7 +36,9 @@ type patchReader struct {
 }
 
 func (r *patchReader) change(change git.Change) error {
-	if r.diff.TotalFiles++; len(r.diff.Files) < r.limits.DiffFiles {
+	r.diff.TotalFiles++
+	r.pathBytes += len(change.Path) + len(change.OldPath)
+	if len(r.diff.Files) < r.limits.DiffFiles && r.pathBytes <= maxDiffPathBytes {
 		r.diff.Files = append(r.diff.Files, &FileDiff{Change: change, Index: len(r.diff.Files)})
 	}
 	return nil

@@ -52,6 +52,9 @@ func (s *Service) Entries(ctx context.Context, repo access.Repo, folder Node) ([
 		return nil, nil
 	}
 	return remember(ctx, s, key{scopeOf(repo), "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
+		if err := s.chargeObject(ctx, repo, string(folder.ID)); err != nil {
+			return nil, 0, err
+		}
 		entries, err = s.git(repo).Tree(ctx, folder.ID)
 		slices.SortStableFunc(entries, func(a, b git.Entry) int {
 			return cmp.Or(cmp.Compare(rank(a), rank(b)), strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)))
