@@ -92,7 +92,8 @@ func NamedBlobs(ctx context.Context, db bun.IDB) (map[string]NamedBlob, error) {
 	var rows []NamedBlob
 	// A purge removes the files just before its transaction removes the rows.
 	err := db.NewRaw(`
-		SELECT 'avatar' AS kind, avatar AS name, 0 AS repo_id, -1 AS size, '' AS sha256, deleted_at IS NULL AS needed FROM users WHERE avatar <> ''
+		SELECT 'avatar' AS kind, avatar AS name, 0 AS repo_id, -1 AS size, '' AS sha256, deleted_at IS NULL AS needed
+			FROM users WHERE avatar <> ''
 		UNION ALL SELECT 'avatar', avatar, 0, -1, '', deleted_at IS NULL FROM orgs WHERE avatar <> ''
 		UNION ALL SELECT 'attachment', id, repo_id, size_bytes, coalesce(to_jsonb(a)->>'sha256', ''), true FROM attachments a
 		UNION ALL SELECT 'LFS object', oid, 0, coalesce(size, -1), oid, size IS NOT NULL

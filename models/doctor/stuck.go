@@ -41,7 +41,8 @@ func (d *Doctor) eventRules() []rule {
 					AND (lease_until IS NULL OR lease_until < now()) FOR KEY SHARE SKIP LOCKED)
 				SELECT format('Events have waited on the queue %s since %s UTC, and no worker is at them.', queue, to_char(since, 'YYYY-MM-DD HH24:MI'))
 				FROM late WHERE queue NOT IN (SELECT queue FROM due WHERE id NOT IN (SELECT id FROM idle))`)),
-			advice: "Start forge serve with the role worker, and see that it reaches Redis. After a restore, mail also waits for forge admin resume-sending.",
+			advice: "Start forge serve with the role worker, and see that it reaches Redis. " +
+				"After a restore, mail also waits for forge admin resume-sending.",
 		},
 	}
 }

@@ -26,7 +26,9 @@ func TestMailWaitsOutARefusedSenderOrRelay(t *testing.T) {
 		ada.SSH("org", "invite", "acme", address).OK()
 	}
 	const unsent = `FROM domain_events WHERE queue = 'mail' AND state = 'pending'`
-	harness.Eventually(t, "each mail has been tried", func() bool { return sqlValue[int](t, db, `SELECT count(*) `+unsent+` AND last_error = ''`) == 0 })
+	harness.Eventually(t, "each mail has been tried", func() bool {
+		return sqlValue[int](t, db, `SELECT count(*) `+unsent+` AND last_error = ''`) == 0
+	})
 	fixture.Equal(t, sqlValue[int](t, db, `SELECT count(*) `+unsent), 2)
 	server.Forge("doctor").Expect(1, "FAIL  sending", "Mail is waiting (2 in all)", "5.7.1", "FORGE_MAIL_FROM")
 
@@ -46,5 +48,6 @@ func TestDoctorLogsInToTheMailServer(t *testing.T) {
 	server.Forge("doctor", "--smtp-url", mailServer.URL()).OK()
 	untrusted, _, _ := strings.Cut(mailServer.URL(), "?")
 	server.Forge("doctor", "--smtp-url", untrusted).Expect(1, "The mail server cannot be used", "certificate")
-	server.Forge("doctor", "--smtp-url", strings.Replace(mailServer.URL(), "word", "wort", 1)).Expect(1, "The mail server cannot be used", "535")
+	wrongPassword := strings.Replace(mailServer.URL(), "word", "wort", 1)
+	server.Forge("doctor", "--smtp-url", wrongPassword).Expect(1, "The mail server cannot be used", "535")
 }

@@ -77,6 +77,15 @@ func TestPrintedStepsForANewPostgreSQL(t *testing.T) {
 	server.Forge("migrate", "postgres").Expect(1, "install PostgreSQL 9.6 beside it")
 	fixture.OK(t, os.WriteFile(u.versionFile(), []byte(installed+"\n"), 0o600))
 
+	t.Log("an attempt that is killed leaves the database as it was")
+	killed := server.Command("migrate", "postgres")
+	fixture.OK(t, killed.Start())
+	harness.Eventually(t, "the copy is being made", func() bool {
+		return len(fixture.Must(filepath.Glob(filepath.Join(server.DataDir, "postgres.upgrade", "postgres*")))(t)) > 0
+	})
+	fixture.OK(t, killed.Process.Kill())
+	_ = killed.Wait()
+
 	server.Start()
 	server.Forge("migrate", "postgres").Expect(1, "another forge serve is using")
 	said := u.follow(printed)
