@@ -44,6 +44,20 @@ type SSHKey struct {
 	Key         string
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 	LastUsedAt  time.Time `bun:",nullzero"`
+
+	// These are for deploy keys only.
+	AddedByID  int64     `bun:",nullzero"` // or adopted by
+	AddedBy    string    `bun:",scanonly"` // their login, from WithAddedBy
+	OrphanedAt time.Time `bun:",nullzero"`
+}
+
+// Orphaned reports whether a deploy key is switched off because whoever added it lost admin access.
+func (k *SSHKey) Orphaned() bool { return !k.OrphanedAt.IsZero() }
+
+// WithAddedBy selects deploy keys or webhooks together with their AddedBy.
+func WithAddedBy(query *bun.SelectQuery) *bun.SelectQuery {
+	return query.ColumnExpr("?TableColumns").
+		ColumnExpr("coalesce((SELECT slug FROM principals WHERE id = added_by_id), ?) AS added_by", Ghost().Login)
 }
 
 // Token is an access token. Only its hash is stored.

@@ -34,6 +34,9 @@ type Invitation struct {
 	State     InvitationState `bun:",nullzero,default:'pending'"`
 	CreatedAt time.Time       `bun:",nullzero,default:now()"`
 	ExpiresAt time.Time
+	// Redundant is true if its person is a member, or has answered another invitation. Owners are never shown that:
+	// it would tell them whose an address is.
+	Redundant bool
 
 	Org     *Org  `bun:"rel:belongs-to,join:org_id=id"`
 	Invitee *User `bun:"rel:belongs-to,join:invitee_id=id"`

@@ -11,20 +11,21 @@ import (
 type Org struct {
 	bun.BaseModel `bun:"table:orgs,alias:o"`
 
-	ID                    int64 `bun:",pk,autoincrement"`
-	Slug                  string
-	DisplayName           string
-	Description           string
-	Website               string
-	Location              string
-	Avatar                string
-	BillingEmail          string
-	Plan                  string `bun:",nullzero,default:'free'"`
-	MembersCanCreateRepos bool
-	PinsSaved             bool
-	CreatedAt             time.Time `bun:",nullzero,default:now()"`
-	SuspendedAt           time.Time `bun:",nullzero"`
-	DeletedAt             time.Time `bun:",nullzero"`
+	ID                     int64 `bun:",pk,autoincrement"`
+	Slug                   string
+	DisplayName            string
+	Description            string
+	Website                string
+	Location               string
+	Avatar                 string
+	BillingEmail           string
+	Plan                   string `bun:",nullzero,default:'free'"`
+	MembersCanCreateRepos  bool
+	MembersCanPublishRepos bool // make them public, or transfer them
+	PinsSaved              bool
+	CreatedAt              time.Time `bun:",nullzero,default:now()"`
+	SuspendedAt            time.Time `bun:",nullzero"`
+	DeletedAt              time.Time `bun:",nullzero"`
 }
 
 // Suspended reports whether an administrator has made the organization read-only.

@@ -34,6 +34,10 @@ type Repo struct {
 	ArchivedAt    time.Time `bun:",nullzero"`
 	DeletedAt     time.Time `bun:",nullzero"`
 
+	// If a private repository that this one was forked from is purged, only those who could read it then can read this one.
+	ParentPurged  bool
+	ParentReaders []int64 `bun:",array,nullzero,default:'{}'"`
+
 	// These come from RepoColumns and RepoJoins.
 	Owner        string `bun:",scanonly"`
 	OpenIssues   int    `bun:",scanonly"`

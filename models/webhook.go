@@ -29,7 +29,13 @@ type Webhook struct {
 	LastCode    int       // 0 if the receiver did not answer
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
+	AddedByID   int64     `bun:",nullzero"` // or adopted by
+	AddedBy     string    `bun:",scanonly"` // their login, from WithAddedBy
+	OrphanedAt  time.Time `bun:",nullzero"`
 }
+
+// Orphaned reports whether the hook is switched off because whoever added it lost admin access.
+func (h *Webhook) Orphaned() bool { return !h.OrphanedAt.IsZero() }
 
 // HasSecret reports whether deliveries are signed.
 func (h *Webhook) HasSecret() bool { return len(h.Secret) > 0 }

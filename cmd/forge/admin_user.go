@@ -11,6 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/accounts"
 	"forge/models/core"
+	"forge/models/repos/offboarding"
 )
 
 func adminUserListCommand() *cobra.Command {
@@ -31,6 +32,7 @@ func adminUserSuspendCommand(suspend bool) *cobra.Command {
 		Use: either(suspend, "suspend NAME", "unsuspend NAME"), Args: arguments("NAME"),
 		Short: either(suspend, "Stop an account on every front end, at once", "Let a suspended account go on"),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, args []string) error {
+			ctx = offboarding.WithListener(ctx, func(sentence string) { fmt.Fprintln(out, sentence) })
 			err := services.Accounts.Suspend(ctx, access.Operator(), args[0], suspend)
 			if err == nil {
 				fmt.Fprintln(out, args[0], either(suspend, "is suspended", "is active"))

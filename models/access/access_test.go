@@ -34,6 +34,9 @@ func (w *world) role(user int64, repo *models.Repo) models.Role {
 	if !repo.Private && held == "" {
 		return models.RoleRead
 	}
+	if repo.ParentPurged && !slices.Contains(repo.ParentReaders, user) {
+		return ""
+	}
 	for _, other := range w.repos {
 		if repo.Private && other.Private && slices.Contains(repo.GuardIDs, other.ID) && w.held[[2]int64{user, other.ID}] == "" {
 			return ""
@@ -68,7 +71,13 @@ func (w *world) shuffle(t *rapid.T, f *fixture.Forge) {
 				repo.GuardIDs = append(repo.GuardIDs, earlier.ID)
 			}
 		}
-		fixture.Must(f.DB.NewUpdate().Model(repo).Column("private", "guard_ids").WherePK().Exec(t.Context()))(t)
+		repo.ParentPurged, repo.ParentReaders = repo.Private && rapid.IntRange(0, 3).Draw(t, "parent purged") == 3, nil
+		if repo.ParentPurged {
+			const purgedID = 1000
+			repo.GuardIDs = append(repo.GuardIDs, purgedID)
+			repo.ParentReaders = models.Each(w.people[:rapid.IntRange(0, len(w.people)).Draw(t, "readers")], access.Actor.ID)
+		}
+		fixture.Must(f.DB.NewUpdate().Model(repo).Column("private", "guard_ids", "parent_purged", "parent_readers").WherePK().Exec(t.Context()))(t)
 		for team := 1; team <= 2; team++ {
 			if role := maybeRole.Draw(t, "team role"); role != "" && repo.OwnerOrgID != 0 {
 				f.Exec(`INSERT INTO team_repos VALUES (?, ?, ?)`, team, repo.ID, role)
@@ -116,6 +125,8 @@ func TestSingleChecksAndListConditionsAgree(t *testing.T) {
 				fixture.Equal(t, slices.ContainsFunc(listed, func(r models.Repo) bool { return r.ID == repo.ID }), want != "")
 				alone := f.Count("repos r WHERE id = ?0 AND "+access.ReadableAlone("?1"), repo.ID, actor.ID()) == 1
 				fixture.Equal(t, alone, want != "")
+				canRead := f.Count("repos r WHERE id = ?0 AND "+access.CanRead("?1"), repo.ID, actor.ID()) == 1
+				fixture.Equal(t, canRead, actor.SignedIn() && want != "")
 				holds := f.Count("users u WHERE id = ? AND ?", actor.ID(), access.Holds(repo, asked)) == 1
 				fixture.Equal(t, holds, actor.SignedIn() && want.AtLeast(asked))
 			}

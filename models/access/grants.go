@@ -36,7 +36,7 @@ func Readable(actor Actor) schema.QueryWithArgs {
 // ReadableBy is Readable for prepared queries. user is the SQL for a user's id, such as "$1"; 0 is nobody.
 // A private fork needs a grant on itself and on each private repository that it came from.
 func ReadableBy(user string) string {
-	return `(` + live + ` AND (NOT r.private OR NOT EXISTS (
+	return `(` + live + ` AND (NOT r.private OR NOT ` + missedPurgedParent(user) + ` AND NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
 		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
@@ -44,7 +44,22 @@ func ReadableBy(user string) string {
 // ReadableAlone is ReadableBy for a query that reaches a few repositories by their ids.
 // It looks up the grants on each, where ReadableBy first collects all of the user's.
 func ReadableAlone(user string) string {
-	return `(` + live + ` AND (NOT r.private OR NOT ` + barred("r.guard_ids || r.id", user) + `))`
+	return `(` + live + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
+}
+
+// closedTo is true if the user lacks a role on one of the private repositories in an array of ids, or could not read a purged parent of "r".
+func closedTo(ids, user string) string {
+	return `(` + missedPurgedParent(user) + ` OR ` + barred(ids, user) + `)`
+}
+
+// missedPurgedParent is true if "r" is a fork of a purged private repository that the user could not read.
+func missedPurgedParent(user string) string {
+	return `(r.parent_purged AND ` + user + ` <> ALL (r.parent_readers))`
+}
+
+// HeldOnlyByParentReaders is true of a fork "r" that people hold roles on, all of whom could read its purged parent.
+func HeldOnlyByParentReaders() string {
+	return `(SELECT bool_and(user_id = ANY (r.parent_readers)) FROM ` + grants + ` WHERE repo_id = r.id)`
 }
 
 // barred is true if the user holds no role on one of the private repositories in an array of ids.
@@ -56,7 +71,7 @@ func barred(ids, user string) string {
 // Forfeited is true of a private fork "r" that is closed to the person who owns it.
 // The deploy keys and webhooks that they gave it must not go on reading for them.
 func Forfeited() string {
-	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + barred("r.guard_ids", "r.owner_user_id") + `)`
+	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + closedTo("r.guard_ids", "r.owner_user_id") + `)`
 }
 
 // ReadableOf is ReadableBy for a query among the repositories of owner, with user standing for its actor.
@@ -85,6 +100,9 @@ func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any(nil)
 	if repo.Private || role != models.RoleRead {
 		condition, args = condition+` AND `+holders, append(args, repo.ID, role)
+	}
+	if repo.ParentPurged {
+		condition, args = condition+` AND u.id IN (SELECT unnest(parent_readers) FROM repos WHERE id = ?)`, append(args, repo.ID)
 	}
 	if repo.Private {
 		for _, guard := range repo.GuardIDs {

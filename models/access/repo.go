@@ -2,6 +2,7 @@ package access
 
 import (
 	"context"
+	"slices"
 
 	"forge/models"
 	"forge/models/text"
@@ -145,6 +146,9 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 func (f *repoFacts) keepsOut(ctx context.Context, q models.Querier, actor Actor) (*bool, error) {
 	if f.hasKey(actor) {
 		return models.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+Forfeited()+`)`, f.ID)
+	}
+	if f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()) {
+		return new(true), nil
 	}
 	return models.PreparedOne[bool](ctx, q, `SELECT `+barred("$2::bigint[]", "$1"), actor.ID(), f.GuardIDs)
 }

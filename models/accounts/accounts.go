@@ -7,9 +7,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/admission"
 	"forge/models/metrics"
 	"forge/models/orgs"
 	"forge/models/platform"
+	"forge/models/rate"
 	"forge/models/repos"
 )
 
@@ -31,18 +33,21 @@ type Config struct {
 
 // Service performs the operations.
 type Service struct {
-	p       *platform.Platform
-	orgs    *orgs.Service
-	repos   *repos.Service
-	config  Config
-	hashing chan struct{} // one place per password that is being hashed
-	signups metrics.Outcomes[outcome]
+	p        *platform.Platform
+	orgs     *orgs.Service
+	repos    *repos.Service
+	config   Config
+	attempts rate.Durable
+	hashing  *admission.Pool // for hashing a password
+	retries  *admission.Pool // for attempts that follow several failures
+	signups  metrics.Outcomes[outcome]
 }
 
 // New returns the service.
 func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, config Config) *Service {
 	return &Service{
-		p: p, orgs: orgs, repos: repos, config: config, hashing: make(chan struct{}, hashesAtOnce),
+		p: p, orgs: orgs, repos: repos, config: config,
+		attempts: rate.NewDurable(p.Keys.For("rate counters")), hashing: newHashingPool(), retries: newRetryPool(),
 		signups: metrics.NewOutcomes(p.Metrics, "forge_signups_total", "Steps of sign-ups.", reserved, completed, refused, failed, released),
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/orgs"
+	"forge/models/repos/offboarding"
 	"forge/models/text"
 )
 
@@ -47,13 +48,23 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 			return err
 		}
 		if suspend {
-			if err := orgs.RevokeOffers(ctx, tx, user.ID); err != nil {
-				return err
-			}
-			return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
+			return s.finishSuspension(ctx, tx, admin, user)
 		}
 		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserUnsuspended, "lifted the suspension of %s", user.Login)
 	})
+}
+
+func (s *Service) finishSuspension(ctx context.Context, tx *models.Tx, admin access.SiteAdmin, user *models.User) error {
+	if err := orgs.RevokeOffers(ctx, tx, orgs.AllOrgs, user.ID); err != nil {
+		return err
+	}
+	if err := orgs.RevokeUsedJoinCode(ctx, tx, admin.Actor(), orgs.AllOrgs, user.Person(), models.OrgOwner, models.OrgMember); err != nil {
+		return err
+	}
+	if err := offboarding.ApplyAsSiteAdmin(ctx, s.p, tx, admin); err != nil {
+		return err
+	}
+	return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
 }
 
 // SetAdmin makes someone a site administrator, or with false no longer.

@@ -108,7 +108,11 @@ func (s *Service) admit(ctx context.Context, tx *models.Tx, applicant applicant,
 		}
 		home.orgID, home.how = org.ID, "on creating the organization"
 	}
-	return s.insertUser(ctx, tx, applicant, home)
+	user, err := s.insertUser(ctx, tx, applicant, home)
+	if err != nil || home.joinCodeID == 0 {
+		return user, err
+	}
+	return user, orgs.RecordJoinCode(ctx, tx, home.orgID, user.ID, home.joinCodeID)
 }
 
 // insertUser is the only function that inserts users.

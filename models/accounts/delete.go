@@ -9,6 +9,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/repos/offboarding"
 	"forge/models/text"
 )
 
@@ -55,6 +56,9 @@ func (s *Service) erase(ctx context.Context, actor access.Actor) error {
 			DELETE FROM user_emails WHERE user_id = ?0;
 			DELETE FROM ssh_keys WHERE user_id = ?0;
 			DELETE FROM collaborators WHERE user_id = ?0;`+endViewingOf, user.ID); err != nil {
+			return err
+		}
+		if err := offboarding.Apply(ctx, s.p, tx, actor); err != nil {
 			return err
 		}
 		if err := audit.Record(ctx, tx, actor, audit.Site, events.UserDeleted, "deleted their account"); err != nil {

@@ -102,6 +102,9 @@ func (s *Service) KeyActor(ctx context.Context, fingerprint string) (access.Acto
 	}
 	s.noteUse(ctx, "ssh_keys", key.ID, key.LastUsedAt)
 	if key.RepoID != 0 {
+		if err := access.CheckDeployKey(ctx, s.p.DB, key); err != nil {
+			return access.Actor{}, err
+		}
 		return access.AsDeployKey(key), nil
 	}
 	return access.AsUserID(ctx, s.p.DB, key.UserID, models.ScopeAdmin)

@@ -19,7 +19,7 @@ func mailQuota(purpose, recipient string) rate.Quota {
 	return rate.Quota{Key: "mail-" + purpose + ":" + digest(recipient), Max: mailsPerHour, Window: time.Hour, What: "such mails"}
 }
 
-// digest keeps names and addresses out of Redis.
+// digest is the same for a name or an address in any letter case.
 func digest(typed string) string { return hex.EncodeToString(secrets.Hash(strings.ToLower(typed))) }
 
 func (s *Service) confirmationMail(row *reservation, secret string) mail.Message {

@@ -9,22 +9,26 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"forge/models"
+	"forge/models/admission"
 )
 
 const (
 	minPassword = 8
 	maxPassword = 256
-
-	// Each hash takes 19 MiB, so a flood of sign-ins must queue.
-	hashesAtOnce = 2
-	hashQueueFor = 10 * time.Second
+	// maxRunesPerLetter allows for a keyboard that sends a letter and its accents apart.
+	maxRunesPerLetter = 4
 )
+
+// newHashingPool bounds the memory of hashing, which takes 19 MiB for each password. Visitors who sign in have two slots, one to an address.
+func newHashingPool() *admission.Pool {
+	return admission.NewPool("password checks", 10*time.Second, admission.Lane{Slots: 1, Share: 1}, admission.Lane{Slots: 2, Share: 1})
+}
 
 func (s *Service) hashNewPassword(ctx context.Context, password string) (string, error) {
 	if length := utf8.RuneCountInString(password); length < minPassword || length > maxPassword {
 		return "", models.Invalid("The password has %d characters; it needs %d to %d.", length, minPassword, maxPassword).On("password")
 	}
-	release, err := s.waitToHash(ctx)
+	release, err := s.hashing.Enter(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -34,7 +38,10 @@ func (s *Service) hashNewPassword(ctx context.Context, password string) (string,
 
 // passwordMatches takes as long without a hash as with one, so the time tells nothing about an account.
 func (s *Service) passwordMatches(ctx context.Context, password, hash string) (bool, error) {
-	release, err := s.waitToHash(ctx)
+	if utf8.RuneCountInString(password) > maxPassword*maxRunesPerLetter {
+		return false, nil
+	}
+	release, err := s.hashing.Enter(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -50,15 +57,4 @@ func (s *Service) passwordMatches(ctx context.Context, password, hash string) (b
 func hashPassword(password string) (string, error) {
 	return argon2id.CreateHash(norm.NFC.String(password),
 		&argon2id.Params{Memory: 19 * models.KiB, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32})
-}
-
-func (s *Service) waitToHash(ctx context.Context) (release func(), err error) {
-	select {
-	case s.hashing <- struct{}{}:
-		return func() { <-s.hashing }, nil
-	case <-time.After(hashQueueFor):
-		return nil, models.Unavailable("The server is busy with other sign-ins. Try again in a moment.")
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }

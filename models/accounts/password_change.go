@@ -37,10 +37,8 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 		return models.Invalid("Type your user name or mail address.").On("login")
 	}
 	from := rate.Quota{Key: "reset-from:" + rate.Origin(client.Address), Max: resetsPerAddress, Window: time.Hour, What: "password resets"}
-	for _, quota := range []rate.Quota{from, mailQuota("reset", who)} {
-		if err := s.p.Rate.Take(ctx, quota); err != nil {
-			return err
-		}
+	if err := s.attempts.TakeAll(ctx, s.p.DB, from, mailQuota("reset", who)); err != nil {
+		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
 		// The Email of the row is the address to write to.
@@ -89,11 +87,11 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 			return err
 		}
 		// Whoever forgot a password has mostly used up their guesses at it.
-		tx.AfterCommit(func() {
-			for _, who := range append(addresses, user.Login) {
-				s.p.Rate.Clear(ctx, signInQuota(who))
+		for _, who := range append(addresses, user.Login) {
+			if err := s.attempts.Clear(ctx, tx, signInQuota(who)); err != nil {
+				return err
 			}
-		})
+		}
 		return s.setPassword(ctx, tx, user, hash, "")
 	})
 }

@@ -80,7 +80,7 @@ func (s *Service) reserve(ctx context.Context, tx *models.Tx, id int64, applican
 	if err := checkAvailable(ctx, tx, applicant, home); err != nil {
 		return err
 	}
-	if err := s.p.Rate.Take(ctx, mailQuota("sign-up", row.Email)); err != nil {
+	if err := s.attempts.TakeAll(ctx, tx, mailQuota("sign-up", row.Email)); err != nil {
 		return err
 	}
 	if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil {

@@ -21,9 +21,9 @@ func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
 	return code, err
 }
 
-// CheckSetupCode refuses a code that SignUp would refuse. It changes nothing.
-func (s *Service) CheckSetupCode(ctx context.Context, code string) error {
-	return checkSetupCode(ctx, s.p.DB, code)
+// CheckSetupCode refuses a code that SignUp would refuse. A wrong one counts as an attempt to sign up from the network address.
+func (s *Service) CheckSetupCode(ctx context.Context, code, from string) error {
+	return s.limitFailures(ctx, func() error { return checkSetupCode(ctx, s.p.DB, code) }, s.signUpQuota(from))
 }
 
 func consumeSetupCode(ctx context.Context, tx *models.Tx, code string) error {

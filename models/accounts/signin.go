@@ -11,14 +11,8 @@ import (
 	"forge/models/text"
 )
 
-const (
-	failuresPerAccount = 10
-	failuresPerAddress = 50
-	failureWindow      = 15 * time.Minute
-
-	// LoginLinkLifetime is how long the link from NewLoginLink works.
-	LoginLinkLifetime = 10 * time.Minute
-)
+// LoginLinkLifetime is how long the link from NewLoginLink works.
+const LoginLinkLifetime = 10 * time.Minute
 
 // SignIn checks a user name or mail address with its password, and returns a new session's secret.
 // For an account with a second factor, it returns a *CodeNeeded.
@@ -73,30 +67,6 @@ func identifier(typed string) string {
 		return email
 	}
 	return text.Name(typed)
-}
-
-func failureQuota(key string, failures int, what string) rate.Quota {
-	return rate.Quota{Key: key, Max: failures, Window: failureWindow, What: what}
-}
-
-func signInQuota(who string) rate.Quota {
-	return failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins")
-}
-
-// limitFailures counts an attempt before it is made, so that parallel guesses count too, and uncounts one that succeeds.
-func (s *Service) limitFailures(ctx context.Context, attempt func() error, quotas ...rate.Quota) error {
-	for _, quota := range quotas {
-		if err := s.p.Rate.Take(ctx, quota); err != nil {
-			return err
-		}
-	}
-	if err := attempt(); err != nil {
-		return err
-	}
-	for _, quota := range quotas {
-		s.p.Rate.GiveBack(ctx, quota)
-	}
-	return nil
 }
 
 // claimants are who may sign in as $1. Several accounts can list one address unverified. The latest to

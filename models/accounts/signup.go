@@ -108,9 +108,13 @@ func (s *Service) Invitation(ctx context.Context, token string) (invitation *mod
 	return invitation, err
 }
 
+// signUpQuota also limits guesses at join codes and at the setup code.
+func (s *Service) signUpQuota(from string) rate.Quota {
+	return rate.Quota{Key: "sign-up-from:" + rate.Origin(from), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
+}
+
 func (s *Service) mayApply(ctx context.Context, input Application) error {
-	quota := rate.Quota{Key: "sign-up-from:" + rate.Origin(input.From), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
-	if err := s.p.Rate.Take(ctx, quota); err != nil {
+	if err := s.attempts.TakeAll(ctx, s.p.DB, s.signUpQuota(input.From)); err != nil {
 		return err
 	}
 	first, invited := input.SetupCode != "", input.JoinCode != "" || input.Invitation != ""

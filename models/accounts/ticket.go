@@ -51,9 +51,12 @@ func redeemTicket(ctx context.Context, q models.Querier, purpose, secret string)
 	return ticket, q.NewDelete().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Returning("*").Scan(ctx)
 }
 
-// Prune removes tickets and sessions that have expired. Expired tokens stay
+// Prune removes tickets, sessions and rate counters that have expired. Expired tokens stay
 // for a month, so that their owner can see why a script stopped.
 func (s *Service) Prune(ctx context.Context) error {
+	if err := s.attempts.Prune(ctx, s.p.DB); err != nil {
+		return err
+	}
 	_, err := s.p.DB.ExecContext(ctx, `
 		DELETE FROM tickets WHERE expires_at < now();
 		DELETE FROM sessions WHERE expires_at < now();

@@ -21,13 +21,12 @@ const (
 
 // KeepUnsent keeps what someone typed while they go to sign in, and returns the secret that TakeUnsent needs.
 func (s *Service) KeepUnsent(ctx context.Context, typed string, client Client) (string, error) {
-	for _, quota := range []rate.Quota{
-		{Key: "unsent-from:" + rate.Origin(client.Address), Max: unsentPerAddress, Window: UnsentLifetime, What: "forms sent while signed out"},
-		{Key: "unsent", Max: unsentPerSite, Window: UnsentLifetime, What: "forms sent while signed out"},
-	} {
-		if err := s.p.Rate.Take(ctx, quota); err != nil {
-			return "", err
-		}
+	const what = "forms sent while signed out"
+	err := s.attempts.TakeAll(ctx, s.p.DB,
+		rate.Quota{Key: "unsent-from:" + rate.Origin(client.Address), Max: unsentPerAddress, Window: UnsentLifetime, What: what},
+		rate.Quota{Key: "unsent", Max: unsentPerSite, Window: UnsentLifetime, What: what})
+	if err != nil {
+		return "", err
 	}
 	return issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeUnsent, Subject: typed}, UnsentLifetime)
 }

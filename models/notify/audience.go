@@ -53,6 +53,14 @@ func owners(h *happening) schema.QueryWithArgs {
 		h.repo.OwnerID(), h.details.FormerOwnerID)
 }
 
+// admins are a repository's administrators or, on an organization's thread, its owners.
+func admins(h *happening) schema.QueryWithArgs {
+	if h.thread.Kind == OrgThread {
+		return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ? AND role = 'owner'`, h.OrgID)
+	}
+	return bun.SafeQuery(`SELECT u.id FROM users u WHERE ?`, access.Given(h.repo, models.RoleAdmin))
+}
+
 func members(h *happening) schema.QueryWithArgs {
 	return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ?`, h.OrgID)
 }

@@ -13,6 +13,7 @@ type details struct {
 	events.IssuePayload
 	events.RepoChange
 	events.OrgChange
+	events.Orphans
 }
 
 func (d details) person() int64 { return cmp.Or(d.AssigneeID, d.UserID) }

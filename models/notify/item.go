@@ -106,6 +106,8 @@ func (i Item) Path() string {
 		return i.Issue.PathAt(0)
 	case i.Issue != nil:
 		return i.Issue.Path()
+	case i.page != "" && i.kind == events.CredentialsOrphaned:
+		return i.orphansPath()
 	case i.page != "":
 		return "/" + i.page
 	}

@@ -17,6 +17,8 @@ func (i Item) Summary() string {
 		return "The check " + i.details.Check + " passes again"
 	case i.Issue != nil:
 		return cmp.Or(i.actor, "A push") + " " + i.didToIssue()
+	case i.kind == events.CredentialsOrphaned:
+		return i.orphansSummary()
 	case i.kind == events.OrgSuspended:
 		return "An administrator of the site suspended the organization " + i.name
 	}

@@ -15,10 +15,11 @@ func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation 
 	message, thread := s.invitationMail(invitation, token), Thread{OrgThread, invitation.OrgID}
 	message.Headers = append(message.Headers, s.replyTo(thread)...)
 	why := "You get this mail because you were invited. If you do not want to join, ignore it."
+	// This comes first, or its refusal would tell whether the address has an account.
+	if err := checkAddressWantsMail(ctx, tx, invitation); err != nil || invitation.Redundant {
+		return false, err
+	}
 	if personID == 0 {
-		if err := checkAddressWantsMail(ctx, tx, invitation); err != nil {
-			return false, err
-		}
 		s.offerUnsubscribe(&message, invitation.Org.Slug, UnsubscribeLink{0, Thread{Invitations, invitation.ID}}, why, "Unsubscribe")
 		return false, s.p.Mail.Queue(ctx, tx, message)
 	}

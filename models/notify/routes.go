@@ -60,6 +60,7 @@ func routes() []route {
 		{on{events.CheckFailed, events.CheckFixed}, author, inboxOnly, Author},
 
 		{administered, owners, mail, RepoAdminAction},
+		{on{events.CredentialsOrphaned}, admins, mail, RepoAdminAction},
 		{on{events.MemberInvited, events.MemberRoleChanged, events.MemberRemoved}, named, mail, Membership},
 		{on{events.OrgSuspended, events.OrgDeleted}, members, mail, Membership},
 	}

@@ -14,6 +14,7 @@ import (
 	"forge/models/notify"
 	"forge/models/orgs/teams"
 	"forge/models/repos"
+	"forge/models/webhooks"
 	"forge/test/fixture"
 )
 
@@ -71,7 +72,7 @@ func expectKinds(t *testing.T, caused []events.Kind, wanted func(kind string) bo
 }
 
 func aboutAPlace(kind string) bool {
-	return strings.HasPrefix(kind, "repo.") || strings.HasPrefix(kind, "org.")
+	return strings.HasPrefix(kind, "access.") || strings.HasPrefix(kind, "repo.") || strings.HasPrefix(kind, "org.")
 }
 
 func TestRoutesOfThreads(t *testing.T) {
@@ -184,6 +185,13 @@ func TestRoutesOfRepositoriesAndOrganizations(t *testing.T) {
 		{"made private", private(true), owner, "ada made acme/core private"},
 		{"made public", private(false), owner, "ada made acme/core public"},
 		{"described", func() { fixture.Must(s.Repos.Edit(s.ctx, s.as("ada"), repos.Edit{Description: new("An API")}))(t) }, "", ""},
+		{
+			"webhook orphaned", func() {
+				s.Grant(s.as("ada"), s.who("gone"), models.RoleAdmin)
+				fixture.Must(s.Webhooks.Create(s.ctx, webhooks.OfRepo(s.as("gone")), webhooks.Settings{URL: new("https://ci.test"), Active: new(false)}))(t)
+				s.Grant(s.as("ada"), s.who("gone"), models.RoleWrite)
+			}, "ada:repo_admin_action+ " + owner, "switched off 1 webhook of acme/core",
+		},
 		{"deleted", func() { private(true)(); fixture.OK(t, s.Repos.Delete(s.ctx, s.as("ada"), "acme/core")) }, owner, "repo restore acme/core"},
 
 		{"invited", func() { fixture.Must(s.Orgs.Invite(s.ctx, s.org(), "guest", models.OrgMember))(t) }, "guest:membership+", "ada invited you to join acme"},

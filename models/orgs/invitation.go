@@ -71,20 +71,24 @@ func address(ctx context.Context, tx *models.Tx, invitation *models.Invitation, 
 }
 
 // checkUninvited returns the account that the invitation is for, by its name or a verified address, or else 0.
+// It refuses only for what the owner can see anyway, so that no answer tells whose an address is.
+// An invitation to a member's address is therefore stored like any other, as a redundant one.
 func checkUninvited(ctx context.Context, tx *models.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
 	err = tx.QueryRowContext(ctx, `
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
 			?1, (SELECT user_id FROM user_emails WHERE address = ?2 AND verified_at IS NOT NULL)))
 		SELECT coalesce((TABLE person), 0), EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
-			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+open+` AND (email = ?2 OR invitee_id IN (TABLE person)
-				OR email IN (SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id IN (TABLE person))))`,
+			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+open+` AND (email = ?2 OR invitee_id = ?1))`,
 		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(&personID, &member, &invited)
 	switch {
-	case member:
+	case member && invitation.InviteeID != 0:
 		return 0, models.Conflict("%s is a member of %s already.", invitation.To(), invitation.Org.Slug).On("who")
 	case invited:
 		return 0, models.Conflict("%s is invited to %s already. Revoke that invitation to send a new one.", invitation.To(), invitation.Org.Slug).On("who")
+	case member:
+		invitation.Redundant = true
+		return 0, nil
 	}
 	return personID, err
 }

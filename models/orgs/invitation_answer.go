@@ -19,6 +19,11 @@ const (
 	open = `inv.state = 'pending' AND inv.expires_at > now()`
 	// addressedTo is true of an invitation that user ?0 may claim.
 	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
+	// awaitsAnswer is true of an invitation that user ?0 can still answer.
+	awaitsAnswer = open + ` AND NOT inv.redundant AND ` + addressedTo
+	// byNameFirst orders a person's invitations. Were one to an address answered in place of one to their name,
+	// the owners would learn whose address it is.
+	byNameFirst = `inv.invitee_id IS NULL, inv.id DESC`
 )
 
 // InvitationRef names an invitation: by the token in its link, or else by the organization that sent it to the actor.
@@ -31,12 +36,14 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	}
 	// Busy pages ask, and nearly always there is none, which a prepared query tells far sooner.
 	waiting, err := models.Prepared[int64](ctx, s.p.DB,
-		`SELECT id FROM org_invitations inv WHERE `+open+` AND `+strings.ReplaceAll(addressedTo, "?0", "$1")+` LIMIT 1`, actor.ID())
+		`SELECT id FROM org_invitations inv WHERE `+strings.ReplaceAll(awaitsAnswer, "?0", "$1")+` LIMIT 1`, actor.ID())
 	if err != nil || len(waiting) == 0 {
 		return nil, err
 	}
 	var found []models.Invitation
-	err = s.p.DB.NewSelect().Model(&found).Apply(withNames).Where(open).Where(addressedTo, actor.ID()).Order("inv.id DESC").Scan(ctx)
+	onePerOrg := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).DistinctOn("inv.org_id").Column("inv.id").
+		Where(awaitsAnswer, actor.ID()).OrderExpr("inv.org_id, " + byNameFirst)
+	err = s.p.DB.NewSelect().Model(&found).Apply(withNames).Where("inv.id IN (?)", onePerOrg).Order("inv.id DESC").Scan(ctx)
 	return found, err
 }
 
@@ -73,8 +80,9 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv").Where("org.id = ?", org.ID), actor, ref); err != nil {
 			return err
 		}
-		// One answer settles every invitation of the organization to this person.
-		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", state).
+		// One answer settles every invitation of the organization to this person, but the owners see only this one close.
+		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).
+			Set("state = CASE id WHEN ?0 THEN ?1 ELSE state END, redundant = id <> ?0", found.ID, state).
 			Where("org_id = ?", org.ID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
 		if err == nil {
 			err = s.quietInvitations(ctx, tx, org.ID)
@@ -96,7 +104,7 @@ func (s *Service) quietInvitations(ctx context.Context, tx *models.Tx, orgID int
 	quieted, err := models.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
 		WHERE thread_id = $1 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = $2 AND NOT EXISTS (
 			SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
-			WHERE org_id = $1 AND `+open+` AND `+strings.ReplaceAll(addressedTo, "?0", "n.user_id")+`)
+			WHERE org_id = $1 AND `+strings.ReplaceAll(awaitsAnswer, "?0", "n.user_id")+`)
 		RETURNING user_id`, orgID, string(events.MemberInvited))
 	s.p.Live.Signal(tx, models.Each(quieted, events.UserTopic)...)
 	return err
@@ -124,7 +132,8 @@ func findInvitation(ctx context.Context, q models.Querier, query *bun.SelectQuer
 		query.Where("inv.token_hash = ?", secrets.Hash(ref.Token))
 	} else {
 		missing = models.NotFound("You have no invitation from %.50q. One that was sent to an address needs that address verified on your account.", ref.Org)
-		query.Where("org.slug = ?", text.Name(ref.Org)).Where(addressedTo, actor.ID()).OrderExpr(open + " DESC, inv.id DESC").Limit(1)
+		query.Where("org.slug = ?", text.Name(ref.Org)).Where(addressedTo, actor.ID()).
+			OrderExpr("("+awaitsAnswer+") DESC", actor.ID()).OrderExpr(byNameFirst).Limit(1)
 	}
 	if err := query.Model(found).Apply(withNames).Scan(ctx); err != nil {
 		return nil, models.IfMissing(err, missing)
@@ -155,6 +164,8 @@ func checkOpen(invitation *models.Invitation) error {
 		return models.Conflict("This invitation was accepted already.")
 	case invitation.State != models.InvitationPending:
 		return models.Conflict("This invitation was %s. Ask an owner of %s for a new one.", invitation.State, invitation.Org.Slug)
+	case invitation.Redundant:
+		return models.Conflict("You are a member of %s already, or have answered another invitation from it.", invitation.Org.Slug)
 	case invitation.ExpiresAt.Before(time.Now()):
 		return models.Conflict("This invitation has expired. Ask an owner of %s for a new one.", invitation.Org.Slug)
 	}

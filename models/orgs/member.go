@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/repos/offboarding"
 )
 
 // SetRole makes a member an owner, or an owner a plain member, whose invitations and join codes then end.
@@ -19,8 +20,16 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 		if err := keepAnOwner(ctx, tx, org, member); err != nil {
 			return err
 		}
-		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1;`+revokeOffers, org.ID, userID, role); err != nil {
+		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1`, org.ID, userID, role); err != nil {
 			return err
+		}
+		if role == models.OrgMember {
+			if err := RevokeOffers(ctx, tx, org.ID, userID); err != nil {
+				return err
+			}
+			if err := RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner); err != nil {
+				return err
+			}
 		}
 		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
 		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
@@ -47,7 +56,10 @@ func (s *Service) Leave(ctx context.Context, org access.Org) error {
 		if org.Role() == "" {
 			return models.NotFound("You are not a member of %s.", org.Slug)
 		}
-		return s.remove(ctx, tx, org, org.Actor.ID())
+		if err := s.remove(ctx, tx, org, org.Actor.ID()); err != nil {
+			return err
+		}
+		return offboarding.Apply(ctx, s.p, tx, org.Actor)
 	})
 }
 
@@ -77,37 +89,25 @@ func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, use
 	if err := keepAnOwner(ctx, tx, org, member); err != nil {
 		return err
 	}
+	summary := "left the organization"
+	if userID != org.Actor.ID() {
+		summary = "removed " + member.Login
+		if err := RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner, models.OrgMember); err != nil {
+			return err
+		}
+	}
 	// The user's row is locked first, so that no other change makes this their home meanwhile.
 	_, err = tx.ExecContext(ctx, `
 		SELECT FROM users WHERE id = ?1 FOR NO KEY UPDATE;
 		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1;
-		SELECT rehome_user(id) FROM users WHERE id = ?1 AND organization_id = ?0;`+dropAccess, org.ID, userID)
+		SELECT rehome_user(id) FROM users WHERE id = ?1 AND organization_id = ?0`, org.ID, userID)
 	if err != nil {
 		return err
 	}
-	summary := "removed " + member.Login
-	if userID == org.Actor.ID() {
-		summary = "left the organization"
+	if err := dropAccess(ctx, tx, org.ID, userID); err != nil {
+		return err
 	}
 	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID})
-}
-
-// dropAccess takes from user ?1 all that they hold in organization ?0, and every way back in.
-const dropAccess = `
-	DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
-	DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
-	UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
-		AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1 AND verified_at IS NOT NULL));` + revokeOffers
-
-// revokeOffers ends the ways into organization ?0, or with 0 into any, that user ?1 made as an owner.
-const revokeOffers = `
-	UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL;
-	UPDATE org_invitations SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND state = 'pending'`
-
-// RevokeOffers ends the invitations and join codes that a user has made, in every organization.
-func RevokeOffers(ctx context.Context, tx *models.Tx, userID int64) error {
-	_, err := tx.ExecContext(ctx, revokeOffers, 0, userID)
-	return err
 }
 
 func findMember(ctx context.Context, q models.Querier, org access.Org, userID int64) (member Member, err error) {
@@ -138,7 +138,7 @@ func (s *Service) Depart(ctx context.Context, tx *models.Tx, actor access.Actor)
 	if err != nil {
 		return err
 	}
-	if err := RevokeOffers(ctx, tx, actor.ID()); err != nil {
+	if err := RevokeOffers(ctx, tx, AllOrgs, actor.ID()); err != nil {
 		return err
 	}
 	return keepReposOf(ctx, tx, actor.User)
@@ -172,9 +172,12 @@ func (s *Service) depart(ctx context.Context, tx *models.Tx, org access.Org) err
 	}
 	_, err = tx.ExecContext(ctx, `
 		UPDATE org_members SET role = 'member' WHERE org_id = ?0 AND user_id = ?1;
-		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1 AND org_id <> (SELECT organization_id FROM users WHERE id = ?1);`+dropAccess,
+		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1 AND org_id <> (SELECT organization_id FROM users WHERE id = ?1)`,
 		org.ID, user.ID)
 	if err != nil {
+		return err
+	}
+	if err := dropAccess(ctx, tx, org.ID, user.ID); err != nil {
 		return err
 	}
 	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})

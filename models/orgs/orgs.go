@@ -10,6 +10,7 @@ import (
 	"forge/models/events"
 	"forge/models/platform"
 	"forge/models/repos"
+	"forge/models/repos/offboarding"
 )
 
 // Service performs the operations.
@@ -58,7 +59,10 @@ func (s *Service) manage(ctx context.Context, org access.Org, change func(contex
 		if err := org.CheckManage(); err != nil {
 			return err
 		}
-		return change(ctx, tx, org)
+		if err := change(ctx, tx, org); err != nil {
+			return err
+		}
+		return offboarding.Apply(ctx, s.p, tx, org.Actor)
 	})
 }
 

@@ -143,7 +143,7 @@ func TestInvitationWorksOnceForItsAddressee(t *testing.T) {
 	accept := func(actor access.Actor, ref orgs.InvitationRef) error {
 		return fixture.Err(a.Orgs.Accept(t.Context(), actor, ref))
 	}
-	for who, phrase := range map[string]string{"@Bob": "member of acme already", "bob@example.com": "member of acme already", "cy": "invited to acme already"} {
+	for who, phrase := range map[string]string{"@Bob": "member of acme already", "cy@example.com": "invited to acme already"} {
 		fixture.Refused(t, fixture.Err(a.Orgs.Invite(t.Context(), a.org(a.ada), who, models.OrgMember)), models.CodeConflict, phrase)
 	}
 	fixture.Equal(t, a.Count("domain_events WHERE kind = ?", events.MailQueued), 1)

@@ -12,12 +12,13 @@ import (
 
 // Profile is a change to an organization's settings. What is nil stays as it is.
 type Profile struct {
-	DisplayName           *string
-	Description           *string
-	Website               *string
-	Location              *string
-	BillingEmail          *string
-	MembersCanCreateRepos *bool
+	DisplayName            *string
+	Description            *string
+	Website                *string
+	Location               *string
+	BillingEmail           *string
+	MembersCanCreateRepos  *bool
+	MembersCanPublishRepos *bool
 }
 
 // Update changes the organization's settings.
@@ -61,6 +62,9 @@ func (p Profile) store(ctx context.Context, tx *models.Tx, org *models.Org) (cha
 	}
 	if allow := p.MembersCanCreateRepos; allow != nil && *allow != org.MembersCanCreateRepos {
 		org.MembersCanCreateRepos, changed = *allow, append(changed, "members_can_create_repos")
+	}
+	if allow := p.MembersCanPublishRepos; allow != nil && *allow != org.MembersCanPublishRepos {
+		org.MembersCanPublishRepos, changed = *allow, append(changed, "members_can_publish_repos")
 	}
 	if len(changed) > 0 {
 		_, err = tx.NewUpdate().Model(org).Column(changed...).WherePK().Exec(ctx)

@@ -40,8 +40,9 @@ type FullOrganization struct {
 	CreatedAt Time    `json:"created_at"`
 
 	// These are only for its owners.
-	BillingEmail          *string `json:"billing_email,omitzero"`
-	MembersCanCreateRepos *bool   `json:"members_can_create_repositories,omitzero"`
+	BillingEmail           *string `json:"billing_email,omitzero"`
+	MembersCanCreateRepos  *bool   `json:"members_can_create_repositories,omitzero"`
+	MembersCanPublishRepos *bool   `json:"members_can_change_repo_visibility,omitzero"`
 }
 
 // FullOrganization converts an organization as its actor may see it.
@@ -52,6 +53,7 @@ func (b *Builder) FullOrganization(org access.Org) FullOrganization {
 	}
 	if org.NeedOwner() == nil {
 		full.BillingEmail, full.MembersCanCreateRepos = OrNull(org.BillingEmail), &org.MembersCanCreateRepos
+		full.MembersCanPublishRepos = &org.MembersCanPublishRepos
 	}
 	return full
 }

@@ -1,5 +1,5 @@
 // Package rate counts what people do in Redis, so that a limit holds across
-// front ends and nodes. While Redis is away nothing is refused.
+// front ends and nodes. While Redis is away nothing is refused. Limits that must hold even then are Durable.
 package rate
 
 import (

@@ -7,6 +7,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/repos/offboarding"
 )
 
 // change is one transaction on a repository whose row it has locked.
@@ -25,7 +26,10 @@ func (s *Service) change(ctx context.Context, repo access.Repo, action access.Ac
 		if current, err = lockAndRecheck(ctx, tx, repo, action); err != nil {
 			return err
 		}
-		return fn(ctx, &change{current, tx, s.p.Outbox, events.BeforeChange(current.Repo)})
+		if err := fn(ctx, &change{current, tx, s.p.Outbox, events.BeforeChange(current.Repo)}); err != nil {
+			return err
+		}
+		return offboarding.Apply(ctx, s.p, tx, repo.Actor)
 	})
 	return current, err
 }

@@ -7,6 +7,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/repos/offboarding"
 )
 
 // Collaborators lists the people who were given a role on the repository directly.
@@ -74,7 +75,13 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 		if _, err := lockAndRecheck(ctx, tx, repo, access.Control); err != nil {
 			return err
 		}
-		return fn(ctx, tx)
+		if err := fn(ctx, tx); err != nil {
+			return err
+		}
+		if err := releaseForks(ctx, tx); err != nil {
+			return err
+		}
+		return offboarding.Apply(ctx, s.p, tx, repo.Actor)
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts/sshkey"
+	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/text"
 )
@@ -17,11 +18,11 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 		return nil, err
 	}
 	var keys []models.SSHKey
-	err := s.p.DB.NewSelect().Model(&keys).Where("repo_id = ?", repo.ID).Order("id").Scan(ctx)
+	err := s.p.DB.NewSelect().Model(&keys).Apply(models.WithAddedBy).Where("repo_id = ?", repo.ID).Order("id").Scan(ctx)
 	return keys, err
 }
 
-// AddDeployKeys adds every public key in a file or a paste, or none of them.
+// AddDeployKeys adds every public key in a file or a paste, or none of them. Adding an orphaned key again adopts it.
 func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte, canPush bool) (added []models.SSHKey, err error) {
 	_, err = s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		title, err := text.Line("title", title, sshkey.MaxTitle)
@@ -33,6 +34,7 @@ func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title str
 		for i := 0; err == nil && i < len(keys); i++ {
 			added[i] = keys[i].Row(title)
 			added[i].RepoID, added[i].CanPush = c.ID, canPush
+			added[i].AddedByID, added[i].AddedBy = c.Actor.ID(), c.Actor.User.Login
 			err = addDeployKey(ctx, c, &added[i])
 		}
 		return err
@@ -41,8 +43,16 @@ func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title str
 }
 
 func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
+	adopted, err := models.Changed(c.tx.NewUpdate().Model(key).Column("added_by_id", "orphaned_at", "title", "can_push").
+		Where("repo_id = ? AND fingerprint = ? AND orphaned_at IS NOT NULL", c.ID, key.Fingerprint).Returning("*").Exec(ctx))
+	if err != nil {
+		return err
+	}
+	if adopted {
+		return auditAdoption(ctx, c, key)
+	}
 	// Nobody could take the key from a deleted repository without restoring it.
-	_, err := c.tx.ExecContext(ctx, `DELETE FROM ssh_keys USING repos r WHERE fingerprint = ? AND r.id = repo_id
+	_, err = c.tx.ExecContext(ctx, `DELETE FROM ssh_keys USING repos r WHERE fingerprint = ? AND r.id = repo_id
 		AND (r.deleted_at IS NOT NULL OR r.owner_id NOT IN (SELECT id FROM principals WHERE id = r.owner_id))`, key.Fingerprint)
 	if err == nil {
 		_, err = c.tx.NewInsert().Model(key).Exec(ctx)
@@ -56,13 +66,37 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	return c.announce(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
 }
 
+// AdoptDeployKey makes a deploy key, given by its id or its fingerprint, the actor's. An orphaned one works again.
+func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
+	key := new(models.SSHKey)
+	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+		err := c.tx.NewUpdate().Model(key).Set("added_by_id = ?, orphaned_at = NULL", c.Actor.ID()).
+			Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
+		if err != nil {
+			return models.IfMissing(err, noSuchKey(c.Repo, which))
+		}
+		return auditAdoption(ctx, c, key)
+	})
+	return key, err
+}
+
+func auditAdoption(ctx context.Context, c *change, key *models.SSHKey) error {
+	return audit.RecordOnRepo(ctx, c.tx, c.Repo, events.DeployKeyAdopted, "adopted the deploy key %s of %s", key.Fingerprint, c.FullName())
+}
+
+const namedKey = "repo_id = ? AND ? IN (id::text, fingerprint)"
+
+func noSuchKey(repo access.Repo, which string) *models.Error {
+	return models.NotFound("%s has no deploy key with the id or fingerprint %.60q.", repo.FullName(), which)
+}
+
 // DeleteDeployKey removes a deploy key, given by its id or its fingerprint.
 func (s *Service) DeleteDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
 	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
-		err := c.tx.NewDelete().Model(key).Where("repo_id = ? AND ? IN (id::text, fingerprint)", c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
+		err := c.tx.NewDelete().Model(key).Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("%s has no deploy key with the id or fingerprint %.60q.", c.FullName(), which))
+			return models.IfMissing(err, noSuchKey(c.Repo, which))
 		}
 		return c.announce(ctx, events.DeployKeyRemoved, "removed the deploy key %s from %s", key.Fingerprint, c.FullName())
 	})

@@ -102,12 +102,15 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	}
 	kind := events.RepoPrivatized
 	if !private {
+		if err := c.CheckPublish(ctx, c.tx); err != nil {
+			return err
+		}
 		guarded, err := c.tx.NewSelect().TableExpr("repos fork, repos guard").
 			Where("fork.id = ? AND guard.id = ANY (fork.guard_ids) AND guard.private", c.ID).Exists(ctx)
 		if err != nil {
 			return err
 		}
-		if guarded {
+		if guarded || c.ParentPurged {
 			return models.Forbidden("%s is a fork of a private repository, so it stays private.", c.FullName()).On("visibility")
 		}
 		kind, c.GuardIDs = events.RepoPublicized, nil

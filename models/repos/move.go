@@ -31,6 +31,9 @@ func rename(ctx context.Context, c *change, name string) error {
 // name if one is given. The old name redirects. Collaborators stay, and the former owner's teams go.
 func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (access.Repo, error) {
 	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
+		if err := c.CheckPublish(ctx, c.tx); err != nil {
+			return err
+		}
 		if err := to.CheckCreateRepo(); err != nil {
 			return err
 		}
@@ -59,6 +62,11 @@ func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owne
 		}
 		return c.announce(ctx, events.RepoTransferred, summary, c.before.FormerName, c.Owner, c.Name)
 	})
+}
+
+// CheckPublish refuses, with the reason, unless the actor may make the repository public or transfer it.
+func (s *Service) CheckPublish(ctx context.Context, repo access.Repo) error {
+	return repo.CheckPublish(ctx, s.p.DB)
 }
 
 // move stores the row's new owner and name. If only the letter case changed, claimName drops the redirect again.

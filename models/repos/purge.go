@@ -30,8 +30,14 @@ func (s *Service) PurgeOwned(ctx context.Context, tx *models.Tx, ownerID int64) 
 
 // purge removes the rows. The files follow by event, so they never go before the rows have.
 func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+	if err := rememberReaders(ctx, tx, tx.NewSelect().Table("repos").Column("id").Where(condition, args...)); err != nil {
+		return err
+	}
 	var ids []int64
 	if err := tx.NewDelete().Model((*models.Repo)(nil)).Where(condition, args...).Returning("id").Scan(ctx, &ids); err != nil {
+		return err
+	}
+	if err := releaseForks(ctx, tx); err != nil {
 		return err
 	}
 	purged := make([]events.Event, len(ids))

@@ -36,7 +36,8 @@ func (s *Service) listeners(ctx context.Context, db models.Querier, event *event
 	return models.Prepared[*models.Webhook](ctx, db, `
 		SELECT id, events FROM webhooks WHERE (repo_id = $1 OR org_id = $2) AND active AND created_at <= $3 AND ('*' = ANY (events) OR events && $4)
 			AND (org_id IS NULL OR NOT EXISTS (
-				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = $1 AND guard.private AND guard.owner_id <> $2))
+				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = $1 AND guard.private AND guard.owner_id <> $2)
+				AND NOT EXISTS (SELECT FROM repos WHERE id = $1 AND parent_purged))
 			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+access.Forfeited()+`)`,
 		event.RepoID, event.OrgID, event.CreatedAt, s.routes[event.Kind].names)
 }

@@ -51,7 +51,7 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 	})
 }
 
-// byHand queues a delivery that a person asked for, which even a hook that is switched off gets.
+// byHand queues a delivery that a person asked for, which even a hook that is switched off gets, unless it is orphaned.
 func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 	draft func(context.Context, *models.Tx, *models.Webhook) (*models.Delivery, error),
 ) (delivery *models.Delivery, err error) {
@@ -62,6 +62,9 @@ func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 		return nil, err
 	}
 	_, err = s.change(ctx, holder, hookID, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+		if err := checkHasAdmin(ctx, tx, hook.ID); err != nil {
+			return err
+		}
 		if delivery, err = draft(ctx, tx, hook); err != nil {
 			return err
 		}

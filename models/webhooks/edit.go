@@ -19,6 +19,7 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 		}
 		hook = Default()
 		hook.RepoID, hook.OrgID = holder.ids()
+		hook.AddedByID, hook.AddedBy = holder.actor().ID(), holder.actor().User.Login
 		if err := s.apply(hook, settings); err != nil {
 			return err
 		}
@@ -41,18 +42,26 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 }
 
 // Edit makes all of the change, or none of it. Deliveries that wait are tried at once with the new
-// settings, or given up if the change switches the hook off.
+// settings, or given up if the change switches the hook off. Whoever changes the URL, or switches an orphaned hook on, adopts it.
 func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settings) (*models.Webhook, error) {
 	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
-		wasActive := hook.Active
+		wasActive, formerURL := hook.Active, hook.URL
 		if err := s.apply(hook, edit); err != nil {
 			return err
 		}
 		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
 			return err
 		}
+		takenOver := hook.URL != formerURL && hook.AddedByID != holder.actor().ID()
+		if takenOver || hook.Orphaned() && (hook.Active || hook.URL != formerURL) {
+			if err := adopt(ctx, tx, holder, hook); err != nil {
+				return err
+			}
+		}
 		hook.UpdatedAt = time.Now()
-		if _, err := tx.NewUpdate().Model(hook).ExcludeColumn("busy_until", "last_status", "last_code").WherePK().Exec(ctx); err != nil {
+		// Only adopt and package offboarding write who added it and whether it is orphaned.
+		save := tx.NewUpdate().Model(hook).ExcludeColumn("busy_until", "last_status", "last_code", "added_by_id", "orphaned_at").WherePK()
+		if _, err := save.Exec(ctx); err != nil {
 			return err
 		}
 		waiting := tx.NewUpdate().Model((*models.Delivery)(nil)).Where("hook_id = ? AND state = 'pending'", id)

@@ -34,6 +34,10 @@ func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *mode
 	defer cancel()
 	attempt = models.Attempt{AttemptedAt: time.Now(), URL: hook.URL}
 	defer func() { attempt.Seconds = time.Since(attempt.AttemptedAt).Round(time.Millisecond).Seconds() }()
+	if err := checkHasAdmin(ctx, s.p.DB, hook.ID); err != nil {
+		attempt.Status = "Not sent. " + models.Explain(err).Message
+		return attempt
+	}
 	request, err := s.request(ctx, hook, delivery)
 	if err != nil {
 		attempt.Status = "Not sent: " + err.Error() + "."

@@ -96,7 +96,8 @@ func TestAHookHearsOnlyWhatItsOwnersMayKnow(t *testing.T) {
 
 	// The jobs have run for none of this when the repository leaves, changes and is deleted.
 	w.issue(w.repo, "At acme")
-	moved := w.As(eve, w.transfer(w.Grant(w.repo, eve, models.RoleAdmin), "other", "secret-plan"))
+	w.Exec(`INSERT INTO org_members (org_id, user_id, role) VALUES (?, ?, 'member')`, eve.User.OrganizationID, w.ada.ID())
+	moved := w.As(eve, w.transfer(w.repo, "other", "secret-plan"))
 	fixture.Must(w.Issues.Edit(ctx, moved, 2, issues.Edit{Title: new("At other")}))(t)
 	fixture.OK(t, w.Repos.Delete(ctx, moved, "other/secret-plan"))
 	const gist = `p #>> '{repository,full_name}', p #>> '{organization,login}', p #>> '{issue,title}', p #>> '{changes,owner,from,organization,login}'`

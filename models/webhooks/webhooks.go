@@ -52,7 +52,7 @@ func (s *Service) List(ctx context.Context, holder Holder) (hooks []models.Webho
 	if err := holder.checkSee(); err != nil {
 		return nil, err
 	}
-	err = s.p.DB.NewSelect().Model(&hooks).Where("?", holder.holds()).Order("id").Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&hooks).Apply(models.WithAddedBy).Where("?", holder.holds()).Order("id").Scan(ctx)
 	return hooks, err
 }
 
@@ -66,6 +66,6 @@ func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Web
 
 func find(ctx context.Context, q models.Querier, holder Holder, id int64) (*models.Webhook, error) {
 	hook := new(models.Webhook)
-	err := q.NewSelect().Model(hook).Where("id = ? AND ?", id, holder.holds()).Scan(ctx)
+	err := q.NewSelect().Model(hook).Apply(models.WithAddedBy).Where("id = ? AND ?", id, holder.holds()).Scan(ctx)
 	return hook, models.IfMissing(err, models.NotFound("%s has no webhook %d.", holder.Name(), id))
 }

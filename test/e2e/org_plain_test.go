@@ -180,7 +180,7 @@ func plainOrgInvitations(t *testing.T, k company) {
 	k.owner.Use(send, fields("who", "nobody")).Expect(404, marked("who"), "give their mail address", `value="nobody"`)
 
 	link := invite()
-	k.owner.Use(send, fields("who", k.eve.Email)).Expect(409, "invited to hosts already")
+	k.owner.Use(send, fields("who", "@eve")).Expect(409, "invited to hosts already")
 	k.server.Web(t).Get(link).Expect(200, "Sign in to answer")
 	refused(k.member, link, 403, "This invitation is for someone else")
 	refused(k.outsider, link[:len(link)-3], 404, "Check that the link is complete")

@@ -54,7 +54,7 @@ func TestRepositorySettingsAsPlainForms(t *testing.T) {
 		bob.Get(settings + page).Expect(403)
 	}
 	everything := url.Values{"name": {"x"}, "owner": {"bob"}, "visibility": {"public"}, "confirm": {"acme/api"}, "user": {"bob"}, "role": {"admin"}}
-	for _, action := range []string{"rename", "visibility", "transfer", "archive", "delete", "access/people", "access/people/remove", "keys", "keys/1/delete"} {
+	for _, action := range []string{"rename", "visibility", "transfer", "archive", "delete", "access/people", "access/people/remove", "keys", "keys/1/adopt", "keys/1/delete"} {
 		bob.Post(settings+"/"+action, everything).Expect(403, "needs admin access")
 	}
 

@@ -12,6 +12,7 @@ import (
 	"forge/models"
 	"forge/models/admission"
 	"forge/models/core"
+	"forge/models/repos/offboarding"
 	"forge/models/text"
 	"forge/web/exchange"
 )
@@ -22,6 +23,7 @@ const Prefix = "/api"
 // Handler serves the table under /v3 and /v1, and its description. It is to be mounted at Prefix.
 func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 	serve := func(route *Route, w http.ResponseWriter, r *http.Request) {
+		r = r.WithContext(offboarding.WithListener(r.Context(), func(sentence string) { w.Header().Add("X-Forge-Ended", sentence) }))
 		c := &Request{Services: services, W: w, R: r, Route: route, query: r.URL.Query(), log: log}
 		if err := c.run(); err != nil {
 			c.fail(err)

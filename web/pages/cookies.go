@@ -3,6 +3,7 @@ package pages
 import (
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"forge/web/view"
@@ -21,7 +22,9 @@ const (
 // SetTheme remembers the visitor's choice in their browser.
 func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), forGood) }
 
+// setFlash adds to the message what the request has ended.
 func (c *Request) setFlash(message string) {
+	message = strings.Join(append([]string{message}, c.ended...), " ")
 	c.setCookie(flashCookie, url.QueryEscape(message), time.Minute)
 }
 

@@ -15,6 +15,7 @@ import (
 	"forge/models/access"
 	"forge/models/admission"
 	"forge/models/core"
+	"forge/models/repos/offboarding"
 	"forge/models/text"
 	"forge/web/exchange"
 	"forge/web/view"
@@ -32,6 +33,7 @@ type Request struct {
 
 	PostFrames *view.PostFrames
 	log        *slog.Logger
+	ended      []string // sentences on what the request's operation switched off or unassigned
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {
@@ -50,6 +52,9 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	}
 	if !storable(c.R.URL.Query()) {
 		return models.Invalid("The address contains a NUL byte or is not valid UTF-8.")
+	}
+	if c.R.Method == http.MethodPost {
+		c.R = c.R.WithContext(offboarding.WithListener(c.Context(), func(sentence string) { c.ended = append(c.ended, sentence) }))
 	}
 	return handle(c)
 }

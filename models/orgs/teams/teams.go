@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/repos/offboarding"
 )
 
 // Service performs the operations.
@@ -123,6 +124,9 @@ func (s *Service) change(ctx context.Context, team *Team, fn func(context.Contex
 		if err != nil {
 			return err
 		}
-		return fn(ctx, tx, team)
+		if err := fn(ctx, tx, team); err != nil {
+			return err
+		}
+		return offboarding.Apply(ctx, s.p, tx, org.Actor)
 	})
 }

@@ -11,7 +11,9 @@ import (
 	"forge/sshd/output"
 )
 
-type profileInput struct{ name, description, website, location, billingEmail, creators *cmdline.Param }
+type profileInput struct {
+	name, description, website, location, billingEmail, creators, publishers *cmdline.Param
+}
 
 func profileFlags(d *cli.Definition) profileInput {
 	return profileInput{
@@ -21,22 +23,32 @@ func profileFlags(d *cli.Definition) profileInput {
 		location:     d.Text("location", "TEXT", "Where it is"),
 		billingEmail: d.Text("billing-email", "ADDRESS", "A mail address that only owners see"),
 		creators:     d.Word("repo-creators", "WHO", "Who may create repositories: members or owners"),
+		publishers:   d.Word("repo-publishers", "WHO", "Who may make repositories public or transfer them: owners (the default) or members"),
 	}
 }
 
-func (p profileInput) read() (orgs.Profile, error) {
-	profile := orgs.Profile{
+func (p profileInput) read() (profile orgs.Profile, err error) {
+	profile = orgs.Profile{
 		DisplayName: p.name.IfGiven(), Description: p.description.IfGiven(),
 		Website: p.website.IfGiven(), Location: p.location.IfGiven(), BillingEmail: p.billingEmail.IfGiven(),
 	}
-	if p.creators.Given() {
-		who := strings.TrimSuffix(strings.ToLower(p.creators.Value()), "s")
-		if who != "member" && who != "owner" {
-			return profile, cmdline.Usagef("--repo-creators takes members or owners, not %.60q.", p.creators.Value())
-		}
-		profile.MembersCanCreateRepos = new(who == "member")
+	if profile.MembersCanCreateRepos, err = allowsMembers(p.creators, "--repo-creators"); err != nil {
+		return profile, err
 	}
-	return profile, nil
+	profile.MembersCanPublishRepos, err = allowsMembers(p.publishers, "--repo-publishers")
+	return profile, err
+}
+
+// allowsMembers reads a flag that takes "members" or "owners". It returns nil if the flag is not given.
+func allowsMembers(flag *cmdline.Param, name string) (*bool, error) {
+	if !flag.Given() {
+		return nil, nil
+	}
+	who := strings.TrimSuffix(strings.ToLower(flag.Value()), "s")
+	if who != "member" && who != "owner" {
+		return nil, cmdline.Usagef("%s takes members or owners, not %.60q.", name, flag.Value())
+	}
+	return new(who == "member"), nil
 }
 
 func orgCreate(d *cli.Definition) cli.Action {
@@ -61,7 +73,8 @@ func orgEdit(d *cli.Definition) cli.Action {
 	d.About = "What you do not name stays as it is. An empty value, as in --location=, clears a field."
 	d.Example("org edit acme --description Robots for the warehouse --location Lisbon", "org edit acme --repo-creators owners")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		if err := cli.AtLeastOne(flags.name, flags.description, flags.website, flags.location, flags.billingEmail, flags.creators); err != nil {
+		err := cli.AtLeastOne(flags.name, flags.description, flags.website, flags.location, flags.billingEmail, flags.creators, flags.publishers)
+		if err != nil {
 			return err
 		}
 		profile, err := flags.read()

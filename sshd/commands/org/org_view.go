@@ -27,13 +27,14 @@ type orgJSON struct {
 type detailJSON struct {
 	orgJSON
 
-	BillingEmail                 *string        `json:"billingEmail"`                 // null but for owners
-	MembersCanCreateRepositories *bool          `json:"membersCanCreateRepositories"` // null for outsiders
-	Repositories                 cli.TotalJSON  `json:"repositories"`
-	Members                      cli.TotalJSON  `json:"members"`
-	Teams                        cli.TotalJSON  `json:"teams"`
-	Languages                    []cli.NameJSON `json:"languages"`
-	Topics                       []cli.NameJSON `json:"topics"`
+	BillingEmail                  *string        `json:"billingEmail"`                  // null but for owners
+	MembersCanCreateRepositories  *bool          `json:"membersCanCreateRepositories"`  // null for outsiders
+	MembersCanPublishRepositories *bool          `json:"membersCanPublishRepositories"` // null for outsiders
+	Repositories                  cli.TotalJSON  `json:"repositories"`
+	Members                       cli.TotalJSON  `json:"members"`
+	Teams                         cli.TotalJSON  `json:"teams"`
+	Languages                     []cli.NameJSON `json:"languages"`
+	Topics                        []cli.NameJSON `json:"topics"`
 }
 
 func newOrgJSON(c *cli.Call, org access.Org) orgJSON {
@@ -102,6 +103,7 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail detail
 	detail.Repositories.TotalCount, detail.Members.TotalCount = tally.Repos, people.Total()
 	if org.NeedMember() == nil {
 		detail.MembersCanCreateRepositories = &org.MembersCanCreateRepos
+		detail.MembersCanPublishRepositories = &org.MembersCanPublishRepos
 	}
 	if org.NeedOwner() == nil {
 		detail.BillingEmail = &org.BillingEmail

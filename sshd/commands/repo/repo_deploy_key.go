@@ -13,6 +13,7 @@ func deployKeyCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List a repository's deploy keys", Define: deployKeyList},
 		{Name: "add", Summary: "Add the public key on standard input", Define: deployKeyAdd},
+		{Name: "adopt", Summary: "Take over a deploy key, and switch it on again", Define: deployKeyAdopt},
 		{Name: "delete", Summary: "Delete a deploy key", Define: deployKeyDelete},
 	}
 }
@@ -23,6 +24,8 @@ type deployKeyJSON struct {
 	Key         string        `json:"key"`
 	Fingerprint string        `json:"fingerprint"`
 	ReadOnly    bool          `json:"readOnly"`
+	Enabled     bool          `json:"enabled"`
+	AddedBy     string        `json:"addedBy"`
 	CreatedAt   cli.Timestamp `json:"createdAt"`
 	LastUsedAt  cli.Timestamp `json:"lastUsedAt"`
 }
@@ -32,6 +35,13 @@ func keyAccess(key models.SSHKey) string {
 		return "read-write"
 	}
 	return "read-only"
+}
+
+func keyState(key models.SSHKey) output.Span {
+	if key.Orphaned() {
+		return output.Red.Of(keyAccess(key) + ", switched off")
+	}
+	return output.Plain(keyAccess(key))
 }
 
 func deployKeyList(d *cli.Definition) cli.Action {
@@ -46,11 +56,15 @@ func deployKeyList(d *cli.Definition) cli.Action {
 		return cli.Listing[models.SSHKey, deployKeyJSON]{
 			Fetch: cli.Whole(c.Repos.DeployKeys(ctx, repo)),
 			JSON: func(key models.SSHKey) deployKeyJSON {
-				return deployKeyJSON{key.ID, key.Title, key.Key, key.Fingerprint, !key.CanPush, cli.Timestamp(key.CreatedAt), cli.Timestamp(key.LastUsedAt)}
+				return deployKeyJSON{
+					key.ID, key.Title, key.Key, key.Fingerprint, !key.CanPush, !key.Orphaned(), key.AddedBy,
+					cli.Timestamp(key.CreatedAt), cli.Timestamp(key.LastUsedAt),
+				}
 			},
-			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED").KeepWhole("FINGERPRINT"),
+			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED", "ADDED BY").KeepWhole("FINGERPRINT"),
 			Cells: func(key models.SSHKey) []output.Cell {
-				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), output.Plain(keyAccess(key)), output.Plain(key.Fingerprint), c.TimeOr(key.LastUsedAt, "never"))
+				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), keyState(key), output.Plain(key.Fingerprint),
+					c.TimeOr(key.LastUsedAt, "never"), output.Plain(key.AddedBy))
 			},
 			Empty: repo.FullName() + " has no deploy keys.",
 		}.Print(ctx, c, format)
@@ -60,7 +74,7 @@ func deployKeyList(d *cli.Definition) cli.Action {
 func deployKeyAdd(d *cli.Definition) cli.Action {
 	file, repoName := d.Arg("-").Optional(), cli.RepoFlag(d)
 	title, write := d.Text("title t", "TEXT", "What to call it, in place of its comment"), d.Switch("allow-write w", "Let it push too")
-	d.About = "A deploy key reaches one repository, with git and Git LFS, and can run no command."
+	d.About = "A deploy key reaches one repository, with git and Git LFS, and can run no command but \"check\"."
 	d.Example("repo deploy-key add -R acme/api --title CI < ci.pub")
 	return func(ctx context.Context, c *cli.Call) error {
 		if file.Or("-") != "-" {
@@ -82,6 +96,21 @@ func deployKeyAdd(d *cli.Definition) cli.Action {
 			c.Out.Donef("Added the %s deploy key %s to %s.", keyAccess(key), key.Fingerprint, repo.FullName())
 		}
 		return nil
+	}
+}
+
+func deployKeyAdopt(d *cli.Definition) cli.Action {
+	which, repoName := d.Arg("KEY"), cli.RepoFlag(d)
+	d.About = "KEY is its id or its fingerprint. A key is switched off when whoever added it stops being an administrator. " +
+		"If they may still have its private half, delete it and add a new one."
+	d.Example("repo deploy-key adopt 7 -R acme/api")
+	return func(ctx context.Context, c *cli.Call) error {
+		repo, err := c.Repo(ctx, repoName.Value())
+		if err != nil {
+			return err
+		}
+		key, err := c.Repos.AdoptDeployKey(ctx, repo, which.Value())
+		return c.Done(err, "Adopted the deploy key %s of %s.", key.Fingerprint, repo.FullName())
 	}
 }
 

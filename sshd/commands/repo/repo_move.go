@@ -34,7 +34,8 @@ func repoTransfer(d *cli.Definition) cli.Action {
 	first, second, repoName := d.Arg("REPO").Optional(), d.Arg("OWNER").Optional(), cli.RepoFlag(d)
 	cli.AcceptYes(d)
 	d.About = "OWNER is you, or an organization where you may create repositories; OWNER/NAME renames it too. " +
-		"A single argument is the owner. Collaborators stay, and teams lose their access."
+		"A single argument is the owner. Collaborators stay, and teams lose their access. " +
+		"Only an organization's owners can transfer its repositories, unless it allows members."
 	d.Example("repo transfer ada/api acme", "repo transfer acme/gateway -R ada/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		from, to := first.Value(), second.Value()

@@ -17,6 +17,7 @@ func Commands() []cli.Command {
 		{Name: "view", Summary: "Show a webhook", Define: onHook(webhookView)},
 		{Name: "create", Summary: "Add a webhook, and ping it", Define: webhookCreate},
 		{Name: "edit", Summary: "Change a webhook", Define: onHook(webhookEdit)},
+		{Name: "adopt", Summary: "Take over a webhook, and switch it on again", Define: onHook(webhookAdopt)},
 		{Name: "delete", Summary: "Delete a webhook with its deliveries", Define: onHook(webhookDelete)},
 		{Name: "ping", Summary: "Send a webhook a ping", Define: onHook(webhookPing)},
 		{Name: "delivery", Summary: "Inspect recent deliveries, and send them again", Children: deliveryCommands},

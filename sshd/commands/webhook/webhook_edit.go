@@ -107,6 +107,19 @@ func webhookEdit(d *cli.Definition) action {
 	}
 }
 
+func webhookAdopt(d *cli.Definition) action {
+	d.About = "A webhook is switched off when whoever added it stops being an administrator. Check its URL first: they may control the receiver."
+	d.Example("webhook adopt 3 -R acme/api")
+	return func(ctx context.Context, c *cli.Call, on target) error {
+		hook, err := c.Webhooks.Adopt(ctx, on.holder, on.id)
+		if err != nil {
+			return err
+		}
+		c.Out.Donef("Adopted webhook %d of %s, which posts to %s.", on.id, on.holder.Name(), hook.Receiver)
+		return nil
+	}
+}
+
 func webhookDelete(d *cli.Definition) action {
 	confirmation := cli.ConfirmFlag(d)
 	d.Example("webhook delete 3 -R acme/api --yes")

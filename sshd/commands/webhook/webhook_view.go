@@ -15,6 +15,8 @@ type hookJSON struct {
 	PayloadURL     string        `json:"payloadUrl"`
 	Events         []string      `json:"events"`
 	Active         bool          `json:"active"`
+	Orphaned       bool          `json:"orphaned"`
+	AddedBy        string        `json:"addedBy"`
 	ContentType    string        `json:"contentType"`
 	HasSecret      bool          `json:"hasSecret"`
 	InsecureSSL    bool          `json:"insecureSsl"`
@@ -29,12 +31,14 @@ func newHookJSON(c *cli.Call, holder webhooks.Holder, hook *models.Webhook) hook
 	return hookJSON{
 		ID: hook.ID, PayloadURL: hook.URL, Events: hook.Events, Active: hook.Active, ContentType: hook.ContentType, HasSecret: hook.HasSecret(),
 		InsecureSSL: hook.InsecureSSL, LastStatus: hook.LastStatus, LastStatusCode: hook.LastCode, URL: c.Site.URL(holder.HookPath(hook.ID)),
-		CreatedAt: cli.Timestamp(hook.CreatedAt), UpdatedAt: cli.Timestamp(hook.UpdatedAt),
+		CreatedAt: cli.Timestamp(hook.CreatedAt), UpdatedAt: cli.Timestamp(hook.UpdatedAt), Orphaned: hook.Orphaned(), AddedBy: hook.AddedBy,
 	}
 }
 
 func hookState(hook *models.Webhook) output.Span {
 	switch {
+	case hook.Orphaned():
+		return output.Red.Of("ORPHANED")
 	case !hook.Active:
 		return output.Faint.Of("INACTIVE")
 	case hook.Failing():
@@ -78,6 +82,7 @@ func webhookView(d *cli.Definition) action {
 		var facts output.Facts
 		facts.Add("posts to", output.Bold.Of(hook.URL))
 		facts.Add("state", hookState(hook))
+		facts.Add("added by", output.Plain(hook.AddedBy))
 		facts.Add("events", output.Plain(strings.Join(hook.Events, ", ")))
 		facts.Add("content type", output.Plain(hook.ContentType))
 		facts.Add("signed", yesOrNo(hook.HasSecret()))

@@ -36,18 +36,19 @@ func get(c *api.Request, org access.Org) (payload.FullOrganization, error) {
 }
 
 type orgBody struct {
-	Name                  api.Optional[string] `json:"name"`
-	Description           api.Optional[string] `json:"description"`
-	Blog                  api.Optional[string] `json:"blog"`
-	Location              api.Optional[string] `json:"location"`
-	BillingEmail          api.Optional[string] `json:"billing_email"`
-	MembersCanCreateRepos *bool                `json:"members_can_create_repositories"`
+	Name                   api.Optional[string] `json:"name"`
+	Description            api.Optional[string] `json:"description"`
+	Blog                   api.Optional[string] `json:"blog"`
+	Location               api.Optional[string] `json:"location"`
+	BillingEmail           api.Optional[string] `json:"billing_email"`
+	MembersCanCreateRepos  *bool                `json:"members_can_create_repositories"`
+	MembersCanPublishRepos *bool                `json:"members_can_change_repo_visibility"`
 }
 
 func update(c *api.Request, org access.Org, in orgBody) (payload.FullOrganization, error) {
 	err := c.Orgs.Update(c.Context(), org, orgs.Profile{
 		DisplayName: in.Name.Get(), Description: in.Description.Get(), Website: in.Blog.Get(), Location: in.Location.Get(),
-		BillingEmail: in.BillingEmail.Get(), MembersCanCreateRepos: in.MembersCanCreateRepos,
+		BillingEmail: in.BillingEmail.Get(), MembersCanCreateRepos: in.MembersCanCreateRepos, MembersCanPublishRepos: in.MembersCanPublishRepos,
 	})
 	if err != nil {
 		return payload.FullOrganization{}, err

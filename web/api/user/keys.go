@@ -17,8 +17,8 @@ type PublicKey struct {
 	Key string `json:"key"`
 }
 
-// Key is one's own key, or a deploy key.
-type Key struct {
+// OwnKey is one's own key.
+type OwnKey struct {
 	PublicKey
 
 	URL       string       `json:"url"`
@@ -28,12 +28,20 @@ type Key struct {
 	LastUsed  payload.Time `json:"last_used"`
 }
 
-// keyring is a person's keys, or a repository's.
-type keyring struct {
-	url    string
-	list   func() ([]models.SSHKey, error)
-	add    func(keyBody) ([]models.SSHKey, error)
-	remove func(id string) (*models.SSHKey, error)
+// DeployKey is a repository's key.
+type DeployKey struct {
+	OwnKey
+
+	AddedBy string `json:"added_by"`
+	Enabled bool   `json:"enabled"`
+}
+
+// keyring is a person's keys, or a repository's. Shape is the JSON of one.
+type keyring[Shape any] struct {
+	present func(models.SSHKey) Shape
+	list    func() ([]models.SSHKey, error)
+	add     func(keyBody) ([]models.SSHKey, error)
+	remove  func(id string) (*models.SSHKey, error)
 }
 
 type keyBody struct {
@@ -44,22 +52,22 @@ type keyBody struct {
 
 func mountKeys(t *api.Table) {
 	api.List(t.Owner(), "/keys", "List a person's public keys", listPublicKeys)
-	for noun, keys := range map[string]api.Group[keyring]{
-		"SSH key":    api.Under(t.SignedIn(), "/user/keys", ownKeys),
-		"deploy key": api.Under(t.Repo(), "/keys", deployKeys),
-	} {
-		api.List(keys, "", "List the "+noun+"s", listKeys)
-		api.Change(keys, http.MethodPost, "", "Add one "+noun, addKey).Calls("file", "key")
-		api.Get(keys, "/{key_id}", "Get one "+noun, getKey)
-		api.Act(keys, http.MethodDelete, "/{key_id}", "Delete one "+noun, deleteKey)
-	}
+	mountKeyring(api.Under(t.SignedIn(), "/user/keys", ownKeys), "SSH key")
+	mountKeyring(api.Under(t.Repo(), "/keys", deployKeys), "deploy key")
 }
 
-func ownKeys(c *api.Request, _ api.None) (keyring, error) {
+func mountKeyring[Shape any](keys api.Group[keyring[Shape]], noun string) {
+	api.List(keys, "", "List the "+noun+"s", listKeys[Shape])
+	api.Change(keys, http.MethodPost, "", "Add one "+noun, addKey[Shape]).Calls("file", "key")
+	api.Get(keys, "/{key_id}", "Get one "+noun, getKey[Shape])
+	api.Act(keys, http.MethodDelete, "/{key_id}", "Delete one "+noun, deleteKey[Shape])
+}
+
+func ownKeys(c *api.Request, _ api.None) (keyring[OwnKey], error) {
 	ctx := c.Context()
-	return keyring{
-		url:  c.Payload.URL("/user/keys/"),
-		list: func() ([]models.SSHKey, error) { return c.Accounts.Keys(ctx, c.Actor) },
+	return keyring[OwnKey]{
+		present: func(key models.SSHKey) OwnKey { return newKey(c.Payload.URL("/user/keys/"), key) },
+		list:    func() ([]models.SSHKey, error) { return c.Accounts.Keys(ctx, c.Actor) },
 		add: func(in keyBody) ([]models.SSHKey, error) {
 			return c.Accounts.AddKeys(ctx, c.Actor, in.Title, []byte(in.Key))
 		},
@@ -67,10 +75,12 @@ func ownKeys(c *api.Request, _ api.None) (keyring, error) {
 	}, nil
 }
 
-func deployKeys(c *api.Request, repo access.Repo) (keyring, error) {
+func deployKeys(c *api.Request, repo access.Repo) (keyring[DeployKey], error) {
 	ctx := c.Context()
-	return keyring{
-		url:  c.Payload.RepoURL(repo.FullName(), "/keys/"),
+	return keyring[DeployKey]{
+		present: func(key models.SSHKey) DeployKey {
+			return DeployKey{OwnKey: newKey(c.Payload.RepoURL(repo.FullName(), "/keys/"), key), AddedBy: key.AddedBy, Enabled: !key.Orphaned()}
+		},
 		list: func() ([]models.SSHKey, error) { return c.Repos.DeployKeys(ctx, repo) },
 		add: func(in keyBody) ([]models.SSHKey, error) {
 			return c.Repos.AddDeployKeys(ctx, repo, in.Title, []byte(in.Key), !in.ReadOnly)
@@ -79,9 +89,9 @@ func deployKeys(c *api.Request, repo access.Repo) (keyring, error) {
 	}, nil
 }
 
-func (k keyring) present(key models.SSHKey) Key {
-	return Key{
-		PublicKey: PublicKey{key.ID, key.Key}, URL: k.url + strconv.FormatInt(key.ID, 10), Title: key.Title,
+func newKey(listURL string, key models.SSHKey) OwnKey {
+	return OwnKey{
+		PublicKey: PublicKey{key.ID, key.Key}, URL: listURL + strconv.FormatInt(key.ID, 10), Title: key.Title,
 		ReadOnly: key.RepoID != 0 && !key.CanPush, CreatedAt: payload.At(key.CreatedAt), LastUsed: payload.At(key.LastUsedAt),
 	}
 }
@@ -91,33 +101,33 @@ func listPublicKeys(c *api.Request, owner access.Owner) (models.List[PublicKey],
 	return api.Convert(api.Stretch(c, keys), func(key models.SSHKey) PublicKey { return PublicKey{key.ID, key.Key} }), err
 }
 
-func listKeys(c *api.Request, ring keyring) (models.List[Key], error) {
+func listKeys[Shape any](c *api.Request, ring keyring[Shape]) (models.List[Shape], error) {
 	keys, err := ring.list()
 	return api.Convert(api.Stretch(c, keys), ring.present), err
 }
 
-func getKey(c *api.Request, ring keyring) (Key, error) {
+func getKey[Shape any](c *api.Request, ring keyring[Shape]) (none Shape, err error) {
 	keys, err := ring.list()
 	for _, key := range keys {
 		if strconv.FormatInt(key.ID, 10) == c.Param("key_id") {
 			return ring.present(key), nil
 		}
 	}
-	return Key{}, cmp.Or[error](err, models.NotFound("There is no key %.30q here.", c.Param("key_id")))
+	return none, cmp.Or[error](err, models.NotFound("There is no key %.30q here.", c.Param("key_id")))
 }
 
-func addKey(_ *api.Request, ring keyring, in keyBody) (Key, error) {
+func addKey[Shape any](_ *api.Request, ring keyring[Shape], in keyBody) (none Shape, err error) {
 	added, err := ring.add(in)
 	if err != nil {
-		return Key{}, err
+		return none, err
 	}
 	if len(added) == 0 {
-		return Key{}, models.Conflict("That key is already in use here.").On("key")
+		return none, models.Conflict("That key is already in use here.").On("key")
 	}
 	return ring.present(added[0]), nil
 }
 
-func deleteKey(c *api.Request, ring keyring) error {
+func deleteKey[Shape any](c *api.Request, ring keyring[Shape]) error {
 	_, err := ring.remove(c.Param("key_id"))
 	return err
 }

@@ -33,7 +33,7 @@ func setUp(c *pages.Request) error {
 
 func createFirstAccount(c *pages.Request, form *view.Form) (session string, err error) {
 	// Without a code, SignUp would make an ordinary account wherever sign-up is open.
-	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code")); err != nil {
+	if err := c.Accounts.CheckSetupCode(c.Context(), form.Get("setup_code"), c.Client()); err != nil {
 		return "", err
 	}
 	receipt, err := c.Accounts.SignUp(c.Context(), accounts.Application{

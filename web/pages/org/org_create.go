@@ -30,5 +30,8 @@ func ProfileOf(form *view.Form) orgs.Profile {
 	if creators := form.Sent("repo_creators"); creators != nil {
 		profile.MembersCanCreateRepos = new(*creators == "members")
 	}
+	if publishers := form.Sent("repo_publishers"); publishers != nil {
+		profile.MembersCanPublishRepos = new(*publishers == "members")
+	}
 	return profile
 }

@@ -33,6 +33,7 @@ func mount(r pages.Router, root string, in func(handler) pages.Handler) {
 	r.Get(root+"/{id}", in(onHook(show)))
 	r.Get(root+"/{id}/edit", in(onHook(showEdit)))
 	r.Post(root+"/{id}/edit", in(onHook(edit)))
+	r.Post(root+"/{id}/adopt", in(onHook(adopt)))
 	r.Post(root+"/{id}/delete", in(onHook(remove)))
 	r.Post(root+"/{id}/ping", in(onHook(ping)))
 	r.Get(root+"/{id}/deliveries/{delivery}", in(onHook(showDelivery)))

@@ -46,6 +46,13 @@ func edit(c *pages.Request, h hook) error {
 	return c.Done(h.path(""), "Saved the webhook.")
 }
 
+func adopt(c *pages.Request, h hook) error {
+	if _, err := c.Webhooks.Adopt(c.Context(), h.holder, h.ID); err != nil {
+		return err
+	}
+	return c.Done(h.path(""), "Adopted the webhook.")
+}
+
 func remove(c *pages.Request, h hook) error {
 	if _, err := c.Webhooks.Delete(c.Context(), h.holder, h.ID); err != nil {
 		return err

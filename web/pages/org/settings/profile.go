@@ -36,6 +36,9 @@ func storedProfile(in access.Org) *view.Form {
 	if !in.MembersCanCreateRepos {
 		form.Set("repo_creators", "owners")
 	}
+	if in.MembersCanPublishRepos {
+		form.Set("repo_publishers", "members")
+	}
 	return form
 }
 

@@ -316,6 +316,13 @@ func profileForm(h org.Header, form *view.Form) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
+		templ_7745c5c3_Err = view.Radios(form, view.Field{Name: "repo_publishers", Label: "Who may make repositories public or transfer them"}, []view.Option{
+			{Value: "owners", Label: "Only owners"},
+			{Value: "members", Label: "Also members who administer the repository"},
+		}).Render(ctx, templ_7745c5c3_Buffer)
+		if templ_7745c5c3_Err != nil {
+			return templ_7745c5c3_Err
+		}
 		templ_7745c5c3_Err = view.Submit(form, "Save profile").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err

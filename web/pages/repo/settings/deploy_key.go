@@ -29,6 +29,14 @@ func addKeys(c *pages.Request, repo access.Repo) error {
 	return c.Done(path(repo, "/keys"), "Added "+view.Plural(len(added), "deploy key", "deploy keys")+".")
 }
 
+func adoptKey(c *pages.Request, repo access.Repo) error {
+	key, err := c.Repos.AdoptDeployKey(c.Context(), repo, c.Param("id"))
+	if err != nil {
+		return err
+	}
+	return c.Done(path(repo, "/keys"), "Adopted the deploy key “"+key.Title+"”.")
+}
+
 func deleteKey(c *pages.Request, repo access.Repo) error {
 	key, err := c.Repos.DeleteDeployKey(c.Context(), repo, c.Param("id"))
 	if err != nil {

@@ -63,7 +63,7 @@ func keysPage(f view.Frame, repo access.Repo, keys []models.SSHKey, form *view.F
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = account.Keys(path(repo, "/keys"), keys, form, view.Checkbox(form, view.Field{Name: "write", Label: "Let it push", Help: "Without this, it can only fetch."})).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = account.Keys(path(repo, "/keys"), repo.Actor.ID(), keys, form, view.Checkbox(form, view.Field{Name: "write", Label: "Let it push", Help: "Without this, it can only fetch."})).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -21,6 +21,8 @@ type general struct {
 	repo     access.Repo
 	branches []view.Option // nil if there are too many
 	owners   []view.Option // that it can be transferred to
+	// ownersOnly is true if the organization does not let this administrator make it public or transfer it.
+	ownersOnly bool
 }
 
 func showGeneral(c *pages.Request, repo access.Repo) error { return drawGeneral(c, repo, refusal{}) }
@@ -33,6 +35,14 @@ func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
 		return r.err
 	}
 	g := general{refusal: r, repo: repo}
+	if err := c.Repos.CheckPublish(c.Context(), repo); models.Is(err, models.CodeForbidden) {
+		g.ownersOnly = true
+	} else if err != nil {
+		return err
+	}
+	if r.err != nil && g.ownersOnly && (r.name == "transfer" || r.name == "visibility") {
+		return r.err
+	}
 	branches, total, err := c.Code.Branches(c.Context(), repo, "", models.Page{Size: listedBranches})
 	if err != nil {
 		return err

@@ -33,6 +33,7 @@ func Mount(r pages.Router) {
 
 	r.Get(root+"/keys", pages.InRepo(listKeys))
 	r.Post(root+"/keys", pages.InRepo(addKeys))
+	r.Post(root+"/keys/{id}/adopt", pages.InRepo(adoptKey))
 	r.Post(root+"/keys/{id}/delete", pages.InRepo(deleteKey))
 }
 

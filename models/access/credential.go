@@ -1,0 +1,42 @@
+package access
+
+import (
+	"context"
+
+	"forge/models"
+)
+
+// Active is the SQL condition that a user exists and is neither suspended nor deleted. user is SQL for an id.
+func Active(user string) string {
+	return `EXISTS (SELECT FROM users WHERE id = ` + user + ` AND suspended_at IS NULL AND deleted_at IS NULL)`
+}
+
+// CanRead is the SQL condition that an active user can read the repository "r". It ignores whether "r" is deleted.
+func CanRead(user string) string {
+	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
+}
+
+// administers is the SQL condition that an active user is an administrator of a repository. Both are SQL for an id.
+func administers(repo, user string) string {
+	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`
+}
+
+// KeyHasAdmin is the SQL condition that whoever added the deploy key "k" still administers its repository.
+func KeyHasAdmin() string { return administers("k.repo_id", "k.added_by_id") }
+
+// WebhookHasAdmin is the SQL condition that whoever added the webhook "h" still administers its repository or owns its organization.
+func WebhookHasAdmin() string {
+	const ownsOrg = `EXISTS (SELECT FROM org_members WHERE org_id = h.org_id AND user_id = h.added_by_id AND role = 'owner')`
+	return `(` + administers("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
+}
+
+// CheckDeployKey refuses a deploy key that is switched off, or that is about to be because its adder has lost admin access.
+func CheckDeployKey(ctx context.Context, q models.Querier, key *models.SSHKey) error {
+	usable, err := models.Prepared[int64](ctx, q,
+		`SELECT k.id FROM ssh_keys k WHERE k.id = $1 AND k.orphaned_at IS NULL AND `+KeyHasAdmin(), key.ID)
+	if err != nil || len(usable) > 0 {
+		return err
+	}
+	return models.Forbidden("This deploy key is switched off, because whoever added it no longer administers its repository. "+
+		"An administrator can switch it on with \"repo deploy-key adopt %d\".", key.ID)
+}

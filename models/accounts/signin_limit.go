@@ -1,0 +1,68 @@
+package accounts
+
+import (
+	"context"
+	"time"
+
+	"forge/models"
+	"forge/models/admission"
+	"forge/models/rate"
+)
+
+const (
+	failuresPerAccount = 10
+	failuresPerAddress = 50
+	failureWindow      = 15 * time.Minute
+
+	// An attempt that follows this many failures, or attempts still under way, waits in the pool of retries.
+	promptAttempts = 3
+)
+
+func failureQuota(key string, failures int, what string) rate.Quota {
+	return rate.Quota{Key: key, Max: failures, Window: failureWindow, What: what}
+}
+
+func signInQuota(who string) rate.Quota {
+	return failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins")
+}
+
+// limitFailures counts an attempt before it is made, so that parallel guesses count too.
+// It takes the count back if the attempt succeeds, or if the server was too busy to make it.
+func (s *Service) limitFailures(ctx context.Context, attempt func() error, quotas ...rate.Quota) error {
+	mostUses := 0
+	for _, quota := range quotas {
+		uses, err := s.attempts.Take(ctx, s.p.DB, quota)
+		if err != nil {
+			return err
+		}
+		mostUses = max(mostUses, uses)
+	}
+	outcome := s.makeAttempt(ctx, attempt, mostUses > promptAttempts)
+	if outcome != nil && !models.Is(outcome, models.CodeRateLimited) {
+		return outcome
+	}
+	for _, quota := range quotas {
+		if err := s.attempts.GiveBack(context.WithoutCancel(ctx), s.p.DB, quota); err != nil {
+			return err
+		}
+	}
+	return outcome
+}
+
+// newRetryPool runs retries one at a time, so that guessing leaves a slot for hashing free for everyone else.
+func newRetryPool() *admission.Pool {
+	oneAtATime := admission.Lane{Slots: 1, Share: 1}
+	return admission.NewPool("sign-ins", 5*time.Second, oneAtATime, oneAtATime)
+}
+
+func (s *Service) makeAttempt(ctx context.Context, attempt func() error, isRetry bool) error {
+	if !isRetry {
+		return attempt()
+	}
+	leave, err := s.retries.Enter(ctx)
+	if err != nil {
+		return err
+	}
+	defer leave()
+	return attempt()
+}

@@ -1,0 +1,19 @@
+package events
+
+// CredentialsOrphaned says that deploy keys or webhooks of a repository or an organization were switched off,
+// because whoever added them is no longer an administrator. It carries an Orphans.
+const CredentialsOrphaned Kind = "access.credentials_orphaned"
+
+// What only the audit log records.
+const (
+	DeployKeyOrphaned Kind = "repo.deploy_key_orphaned"
+	DeployKeyAdopted  Kind = "repo.deploy_key_adopted"
+	WebhookOrphaned   Kind = "webhook.orphaned"
+	WebhookAdopted    Kind = "webhook.adopted"
+)
+
+// Orphans counts what was switched off.
+type Orphans struct {
+	DeployKeys int `json:"orphaned_keys,omitempty"`
+	Webhooks   int `json:"orphaned_webhooks,omitempty"`
+}

@@ -1,0 +1,84 @@
+package orgs
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/repos/offboarding"
+	"forge/models/text"
+)
+
+// AllOrgs stands in for an organization's id, to mean every one.
+const AllOrgs int64 = 0
+
+// dropAccess takes from a user all that they hold in an organization, and every invitation that could bring them back.
+func dropAccess(ctx context.Context, tx *models.Tx, orgID, userID int64) error {
+	_, err := tx.ExecContext(ctx, `
+		DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
+		DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
+		INSERT INTO org_departures VALUES (?0, ?1) ON CONFLICT (user_id, org_id) DO UPDATE SET left_at = excluded.left_at;
+		UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
+			AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1))`, orgID, userID)
+	if err != nil {
+		return err
+	}
+	return RevokeOffers(ctx, tx, orgID, userID)
+}
+
+// RevokeEarlierInvitations is for an address that a user has just verified.
+// It revokes the invitations that went there before the user left the inviting organization.
+func RevokeEarlierInvitations(ctx context.Context, tx *models.Tx, userID int64, address string) error {
+	_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", models.InvitationRevoked).
+		Where(open).Where("inv.email = ?", address).
+		Where("inv.created_at < (SELECT left_at FROM org_departures WHERE org_id = inv.org_id AND user_id = ?)", userID).Exec(ctx)
+	return err
+}
+
+// RevokeOffers ends the invitations and join codes that a user made as an owner of an organization, or of AllOrgs.
+func RevokeOffers(ctx context.Context, tx *models.Tx, orgID, userID int64) error {
+	var codes, invitations int
+	err := tx.NewRaw(`WITH
+		codes AS (UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL RETURNING id),
+		invitations AS (UPDATE org_invitations inv SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND `+open+` RETURNING id)
+		SELECT (SELECT count(*) FROM codes), (SELECT count(*) FROM invitations)`, orgID, userID).Scan(ctx, &codes, &invitations)
+	if codes > 0 {
+		offboarding.Report(ctx, tx, "Revoked "+text.Count(codes, "join code")+" that they made.")
+	}
+	if invitations > 0 {
+		offboarding.Report(ctx, tx, "Revoked "+text.Count(invitations, "invitation")+" that they sent.")
+	}
+	return err
+}
+
+// RevokeUsedJoinCode ends the join code that a member signed up with, if it still works and gives one of the roles.
+// With it they could come back under another name.
+func RevokeUsedJoinCode(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, member models.Person, roles ...models.OrgRole) error {
+	var codes []models.JoinCode
+	_, err := tx.NewUpdate().Model((*models.JoinCode)(nil)).Set("revoked_at = now()").
+		Where("id IN (SELECT join_code_id FROM org_members WHERE ? IN (org_id, 0) AND user_id = ?)", orgID, member.ID).
+		Where("role IN (?) AND revoked_at IS NULL", bun.List(roles)).
+		Where("(max_uses IS NULL OR uses < max_uses) AND (expires_at IS NULL OR expires_at > now())").Returning("*").Exec(ctx, &codes)
+	if err != nil {
+		return err
+	}
+	for _, code := range codes {
+		what := fmt.Sprintf("the join code that starts with %s, which %s signed up with", code.Hint, member.Login)
+		offboarding.Report(ctx, tx, "Revoked "+what+".")
+		if err := audit.Record(ctx, tx, actor, code.OrgID, events.JoinCodeRevoked, "revoked %s", what); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// RecordJoinCode notes which code a new member signed up with.
+func RecordJoinCode(ctx context.Context, tx *models.Tx, orgID, userID, codeID int64) error {
+	_, err := tx.NewUpdate().Model(&models.Membership{OrgID: orgID, UserID: userID}).Set("join_code_id = ?", codeID).WherePK().Exec(ctx)
+	return err
+}

@@ -1,0 +1,119 @@
+package offboarding
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// duty is a table that links people to issues: assignments or review requests.
+type duty struct {
+	table    bun.Safe
+	kept     bun.Safe // the condition that the link "d" to the issue "i" of the repository "r" stays
+	event    models.EventKind
+	noun     string
+	sentence string // takes the login, the count and the repository
+}
+
+func duties() []duty {
+	const (
+		takesPart = `i.author_id IS NOT DISTINCT FROM d.user_id OR EXISTS (SELECT FROM issue_comments WHERE issue_id = i.id AND author_id = d.user_id)`
+		// An import assigns members before anyone has given them a role.
+		importedForMember = `EXISTS (SELECT FROM imported_assignees JOIN imported_logins l USING (login)
+			JOIN org_members m ON m.org_id = l.org_id AND m.user_id = l.user_id
+			WHERE issue_id = i.id AND l.org_id = r.owner_org_id AND l.user_id = d.user_id)`
+	)
+	canRead := access.CanRead("d.user_id")
+	hasRole := access.RoleOf("r.id", "d.user_id") + ` IS NOT NULL`
+	staysAssigned := canRead + ` AND (` + hasRole + ` OR ` + takesPart + `) OR ` + access.Active("d.user_id") + ` AND ` + importedForMember
+	return []duty{
+		{"issue_assignees", bun.Safe(staysAssigned), models.EventUnassigned, "open issue", "Unassigned %s from %s in %s."},
+		{"pull_review_requests", bun.Safe(canRead), models.EventRequestRemoved, "pull request", "Removed %s as a reviewer of %s in %s."},
+	}
+}
+
+// link is one assignment or review request that ends.
+type link struct {
+	holder
+
+	IssueID int64
+	Number  int64
+	Kind    models.IssueKind
+}
+
+// holder is a person in a repository.
+type holder struct {
+	place
+
+	UserID int64
+	Login  string
+}
+
+// unassign looks only at open issues and pull requests. A closed one keeps the record of who worked on it.
+func (c *cleanup) unassign(ctx context.Context) error {
+	for _, d := range duties() {
+		if err := c.endDuty(ctx, d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *cleanup) endDuty(ctx context.Context, d duty) error {
+	const tables = `issues i JOIN repos r ON r.id = i.repo_id JOIN principals owner ON owner.id = r.owner_id`
+	lost := bun.SafeQuery(`i.id = d.issue_id AND i.state = 'open' AND d.user_id IS NOT NULL AND ? AND NOT (?)`,
+		c.changed("d.user_id", "i.repo_id"), d.kept)
+	var repoIDs []int64
+	err := c.tx.NewRaw(`SELECT DISTINCT r.id FROM ? d, `+tables+` WHERE ?`, d.table, lost).Scan(ctx, &repoIDs)
+	if err != nil || len(repoIDs) == 0 {
+		return err
+	}
+	if err := models.LockIssues(ctx, c.tx, repoIDs...); err != nil {
+		return err
+	}
+	var links []link
+	err = c.tx.NewRaw(`WITH ended AS (
+			DELETE FROM ? d USING `+tables+` WHERE ? AND r.id IN (?)
+			RETURNING d.issue_id, d.user_id, i.number, i.kind, i.repo_id, r.owner_org_id AS org_id, owner.slug || '/' || r.name AS name),
+		updated AS (UPDATE issues SET updated_at = statement_timestamp() WHERE id IN (SELECT issue_id FROM ended)),
+		logged AS (
+			INSERT INTO issue_events (issue_id, kind, actor_id, assignee_id) SELECT issue_id, ?, coalesce(nullif(?, 0), user_id), user_id FROM ended)
+		SELECT ended.*, u.login FROM ended JOIN users u ON u.id = user_id ORDER BY name, login, number`,
+		d.table, lost, bun.List(repoIDs), d.event, c.actor.ID()).Scan(ctx, &links)
+	if err != nil {
+		return err
+	}
+	c.summarize(d, links)
+	return c.announce(ctx, d, links)
+}
+
+// summarize adds one sentence for each person and repository. links are sorted by those.
+func (c *cleanup) summarize(d duty, links []link) {
+	counts := map[holder]int{}
+	for _, l := range links {
+		counts[l.holder]++
+	}
+	for i := 0; i < len(links); i += counts[links[i].holder] {
+		who := links[i].holder
+		sentence := fmt.Sprintf(d.sentence, who.Login, text.Count(counts[who], d.noun), who.Name)
+		c.ended = append(c.ended, ending{repoID: who.RepoID, userID: who.UserID, sentence: sentence})
+	}
+}
+
+// announce tells webhooks and open pages. Where no person acted, the one who leaves counts as the actor, as on the timeline.
+func (c *cleanup) announce(ctx context.Context, d duty, links []link) error {
+	c.p.Live.Signal(c.tx, models.Each(links, func(l link) events.Topic { return events.IssueTopic(l.IssueID) })...)
+	return c.p.Outbox.Record(ctx, c.tx, models.Each(links, func(l link) events.Event {
+		event := events.Event{
+			Kind: events.TimelineKind(d.event), ActorID: cmp.Or(c.actor.ID(), l.UserID), OrgID: l.OrgID, RepoID: l.RepoID, IssueID: l.IssueID,
+		}
+		return events.With(event, events.IssuePayload{Number: l.Number, Kind: l.Kind, AssigneeID: l.UserID})
+	})...)
+}

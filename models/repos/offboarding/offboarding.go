@@ -1,0 +1,117 @@
+// Package offboarding ends what people leave behind when they lose access: it switches off the deploy keys
+// and webhooks that they added, and takes away their assignments and review requests.
+//
+// Triggers record every change to a membership, grant, owner or account in access_changes, so no operation can be
+// missed. An operation calls Apply to act at once and tell its caller. Sweep checks every change again after its commit.
+package offboarding
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+	"github.com/uptrace/bun/schema"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/platform"
+)
+
+// sweepBatch is how many changes one transaction of Sweep checks.
+const sweepBatch = 200
+
+// change is a row of access_changes.
+type change struct {
+	bun.BaseModel `bun:"table:access_changes"`
+
+	PrincipalID int64
+	RepoID      int64
+}
+
+// cleanup is one transaction's work on a set of changes.
+type cleanup struct {
+	p     *platform.Platform
+	tx    *models.Tx
+	actor access.Actor // anonymous for Sweep and for the forge admin command
+
+	principalIDs []int64
+	repoIDs      []int64
+	ended        []ending
+}
+
+// Apply ends what the changes of tx have left without a right, and reports those endings that the actor may know of.
+func Apply(ctx context.Context, p *platform.Platform, tx *models.Tx, actor access.Actor) error {
+	c := &cleanup{p: p, tx: tx, actor: actor}
+	if err := c.runForTransaction(ctx); err != nil {
+		return err
+	}
+	if err := c.dropUnreadable(ctx); err != nil {
+		return err
+	}
+	c.report(ctx)
+	return nil
+}
+
+// ApplyAsSiteAdmin is Apply for an administrator of the site, who is told of everything that ended.
+func ApplyAsSiteAdmin(ctx context.Context, p *platform.Platform, tx *models.Tx, admin access.SiteAdmin) error {
+	c := &cleanup{p: p, tx: tx, actor: admin.Actor()}
+	if err := c.runForTransaction(ctx); err != nil {
+		return err
+	}
+	c.report(ctx)
+	return nil
+}
+
+// Sweep checks and removes all committed changes.
+func Sweep(ctx context.Context, p *platform.Platform) error {
+	for {
+		if waiting, err := p.DB.NewSelect().Model((*change)(nil)).Exists(ctx); err != nil || !waiting {
+			return err
+		}
+		err := p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+			var changes []change
+			batch := tx.NewSelect().Table("access_changes").Column("id").Order("id").Limit(sweepBatch).For("UPDATE")
+			err := tx.NewDelete().Model((*change)(nil)).Where("id IN (?)", batch).Returning("principal_id, repo_id").Scan(ctx, &changes)
+			if err != nil {
+				return err
+			}
+			return (&cleanup{p: p, tx: tx}).run(ctx, changes)
+		})
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (c *cleanup) runForTransaction(ctx context.Context) error {
+	var changes []change
+	if err := c.tx.NewSelect().Model(&changes).Distinct().Where("transaction_id = txid_current()").Scan(ctx); err != nil {
+		return err
+	}
+	return c.run(ctx, changes)
+}
+
+func (c *cleanup) run(ctx context.Context, changes []change) error {
+	if len(changes) == 0 {
+		return nil
+	}
+	c.principalIDs = models.Each(changes, func(row change) int64 { return row.PrincipalID })
+	c.repoIDs = models.Each(changes, func(row change) int64 { return row.RepoID })
+	// Whoever loses a private repository also loses its forks.
+	var forkIDs []int64
+	err := c.tx.NewSelect().Table("repos").Column("id").
+		Where("guard_ids <> '{}' AND guard_ids && ?::bigint[]", pgdialect.Array(c.repoIDs)).Scan(ctx, &forkIDs)
+	if err != nil {
+		return err
+	}
+	c.repoIDs = append(c.repoIDs, forkIDs...)
+	if err := c.switchOffCredentials(ctx); err != nil {
+		return err
+	}
+	return c.unassign(ctx)
+}
+
+// changed is the condition that a row's user or repository is among the changes. Both are names of columns.
+func (c *cleanup) changed(user, repo bun.Safe) schema.QueryWithArgs {
+	return bun.SafeQuery("(? IN (?) OR ? IN (?))", user, bun.List(c.principalIDs), repo, bun.List(c.repoIDs))
+}
