@@ -14,6 +14,7 @@ import (
 	"forge/models/doctor"
 	"forge/models/events"
 	"forge/models/notify"
+	"forge/models/repos/offboarding"
 	"forge/models/repos/packing"
 )
 
@@ -51,6 +52,7 @@ func New(config Config) *Runner {
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
 	r.onLong(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
+	r.every("check access changes", 3*time.Second, func(ctx context.Context) error { return offboarding.Sweep(ctx, services.Platform) })
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.every("record checksums", time.Minute, doctor.NewUpkeep(services.Platform).RecordChecksums)
 	r.every("remove replaced blobs", 24*time.Hour, doctor.NewUpkeep(services.Platform).RemoveReplacedBlobs)

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/orgs"
 	"forge/models/rate"
 	"forge/models/text"
 )
@@ -42,10 +43,9 @@ func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string
 		case own == nil && len(emails) >= maxEmails:
 			return models.Conflict("You have %d addresses, which is the limit. Remove one first.", maxEmails).On("email")
 		}
-		for _, quota := range []rate.Quota{rate.Hourly("verification mails", user.ID, 2*maxEmails), mailQuota("verify", address)} {
-			if err := s.p.Rate.Take(ctx, quota); err != nil {
-				return err
-			}
+		err = s.attempts.TakeAll(ctx, tx, rate.Hourly("verification mails", user.ID, 2*maxEmails), mailQuota("verify", address))
+		if err != nil {
+			return err
 		}
 		if _, err := tx.NewInsert().Model(&models.UserEmail{UserID: user.ID, Address: address}).On("CONFLICT DO NOTHING").Exec(ctx); err != nil {
 			return err
@@ -73,7 +73,10 @@ func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret st
 		}
 		address = ticket.Subject
 		_, err = tx.NewUpdate().Model(&models.UserEmail{UserID: user.ID, Address: address}).WherePK().Set("verified_at = now()").Exec(ctx)
-		return ifAddressTaken(err, address)
+		if err != nil {
+			return ifAddressTaken(err, address)
+		}
+		return orgs.RevokeEarlierInvitations(ctx, tx, user.ID, address)
 	})
 	return address, err
 }

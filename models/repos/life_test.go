@@ -119,7 +119,7 @@ func TestForkOutlivesItsParentAndGetsNoLaterCommits(t *testing.T) {
 	fixture.OK(t, f.HandleLong(events.RepoPurged, f.Repos.RemoveFiles))
 	fixture.Equal(t, os.IsNotExist(fixture.Err(os.Stat(f.Git.Repo(parent.ID).Dir()))), true)
 	clone := gittest.At(t, t.TempDir())
-	clone.Git("clone", "--no-local", f.Git.Repo(f.As(bob, fork).ID).Dir(), ".")
+	clone.Git("clone", "--no-local", f.Git.Repo(fork.ID).Dir(), ".")
 	clone.Git("fsck", "--strict")
 	fixture.Equal(t, strings.Fields(clone.Git("rev-parse", "HEAD", "origin/develop", "v1^{}")), []string{tip, tip, tip})
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/core"
+	"forge/models/repos/offboarding"
 	"forge/sshd/commands/cli"
 	"forge/sshd/jq"
 )
@@ -42,5 +43,10 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	if line.Empty() && !request.Newcomer {
 		return overview(ctx, c)
 	}
-	return c.Dispatch(ctx, root, line)
+	var ended []string
+	err = c.Dispatch(offboarding.WithListener(ctx, func(sentence string) { ended = append(ended, sentence) }), root, line)
+	for _, sentence := range ended {
+		c.Out.Remarkf("%s", sentence)
+	}
+	return err
 }
