@@ -21,7 +21,9 @@ func Merge(ctx context.Context, services *core.Services, repo access.Repo, numbe
 }
 
 // merge moves the base the way a push does.
-func merge(ctx context.Context, services *core.Services, repo access.Repo, number int64, merging pulls.Merging) (_ *pulls.Pull, lines []string, err error) {
+func merge(ctx context.Context, services *core.Services, repo access.Repo, number int64, merging pulls.Merging) (
+	_ *pulls.Pull, lines []string, err error,
+) {
 	var landed *hooks.Push
 	var moved git.Update
 	result, err := services.Pulls.Merge(ctx, repo, number, merging, func(ctx context.Context, update git.Update) error {

@@ -53,6 +53,7 @@ func (s *Service) CommitEmails(ctx context.Context, actor access.Actor) ([]model
 	}
 	user := actor.User
 	chose := slices.ContainsFunc(emails, func(email models.UserEmail) bool { return email.ForCommits })
-	noReply := models.UserEmail{UserID: user.ID, Address: s.p.Site.NoReplyAddress(user.ID, user.Login), VerifiedAt: user.CreatedAt, ForCommits: !chose}
+	address := s.p.Site.NoReplyAddress(user.ID, user.Login)
+	noReply := models.UserEmail{UserID: user.ID, Address: address, VerifiedAt: user.CreatedAt, ForCommits: !chose}
 	return append(emails, noReply), nil
 }

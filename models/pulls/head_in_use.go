@@ -21,7 +21,8 @@ func (s *Service) checkHeadUnused(ctx context.Context, home access.Repo, pull *P
 	var users []branchUser
 	err := s.p.DB.NewRaw(`
 		SELECT pr.*, owner.slug || '/' || r.name || '#' || i.number AS ref
-		FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id JOIN repos r ON r.id = pr.base_repo_id JOIN principals owner ON owner.id = r.owner_id
+		FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id JOIN repos r ON r.id = pr.base_repo_id
+			JOIN principals owner ON owner.id = r.owner_id
 		WHERE pr.open AND pr.issue_id <> ?0 AND (pr.head_repo_id = ?1 AND pr.head_branch = ?2 OR pr.base_repo_id = ?1 AND pr.base_branch = ?2)
 			AND `+access.ReadableAlone("?3")+` ORDER BY pr.issue_id`,
 		pull.ID, home.ID, pull.HeadBranch, home.Actor.ID()).Scan(ctx, &users)

@@ -48,12 +48,12 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 		return "", err
 	}
 	if method == models.Squash {
-		commits, err := s.ownCommits(ctx, repo, pull)
+		authors, err := s.authors(ctx, pull)
 		if err != nil {
 			return "", err
 		}
 		// As its commits name them, since the address of an account is not for others to publish.
-		commit.Parents, commit.Author.Name, commit.Author.Email = commit.Parents[:1], commits[0].Author.Name, commits[0].Author.Email
+		commit.Parents, commit.Author.Name, commit.Author.Email = commit.Parents[:1], authors[0].Name, authors[0].Email
 	}
 	return folder.WriteCommit(ctx, commit)
 }
@@ -94,7 +94,7 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 	if err != nil {
 		return "", "", err
 	}
-	var parts, others []string
+	var parts []string
 	for _, commit := range commits {
 		switch first, rest := splitMessage(commit.Message); {
 		case len(commits) == 1 && first == pull.Title:
@@ -102,10 +102,12 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 		case len(commit.Parents) < 2:
 			parts = append(parts, strings.TrimSpace("* "+first+"\n\n"+rest))
 		}
-		if credit := "Co-authored-by: " + commit.Author.String(); !strings.EqualFold(commit.Author.Email, commits[0].Author.Email) && !slices.Contains(others, credit) {
-			others = append(others, credit)
-		}
 	}
+	authors, err := s.authors(ctx, pull)
+	if err != nil {
+		return "", "", err
+	}
+	others := models.Each(authors[1:], func(author git.Signature) string { return "Co-authored-by: " + author.String() })
 	body = clip(strings.Join(parts, "\n\n"), s.p.Limits.BodyChars/2) + "\n\n" + strings.Join(others, "\n")
 	return subject, strings.TrimSpace(body), nil
 }

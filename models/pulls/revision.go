@@ -61,7 +61,8 @@ func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision)
 		w.Log(happened.kind, happened.details, 0, issues.Audience{})
 	}
 	s.p.Live.Signal(w.Tx, events.IssueTopic(r.next.IssueID))
-	_, err := w.Tx.NewUpdate().Model(&r.next).Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
+	_, err := w.Tx.NewUpdate().Model(&r.next).
+		Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
 	if err != nil {
 		return err
 	}

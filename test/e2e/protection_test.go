@@ -80,7 +80,8 @@ func defaultBranchIsNoWayAroundARule(r reviewTeam) {
 	r.branch("unreviewed", "a.txt", "a\n")
 	r.pushAs(r.bob, "unreviewed").OK()
 	r.bob.SSH("repo edit", r.name, "--default-branch unreviewed").Expect(1, "only an administrator can change its default branch")
-	r.rest(r.bob.SSH("token create settings --scope admin").OK(), "PATCH", "/repos/"+r.name, `{"default_branch":"unreviewed"}`).Expect(403, "only an administrator")
+	token := r.bob.SSH("token create settings --scope admin").OK()
+	r.rest(token, "PATCH", "/repos/"+r.name, `{"default_branch":"unreviewed"}`).Expect(403, "only an administrator")
 	r.bob.SSH("repo edit", r.name, "--description Still his to change").OK()
 	r.ada.SSH("repo edit", r.name, "--default-branch unreviewed").OK()
 }

@@ -140,7 +140,7 @@ func plainMerging(t *testing.T, k tracker) {
 func plainProtection(t *testing.T, k tracker) {
 	p := k.project(t, "protection")
 	settings, pull := p.path+"/settings/branches", p.propose("fix", "README.md", "# Fixed\n")
-	walk(k.web, p.path+"/settings", fields("pattern", "a..b", "checks", "kept"), "Branches", "Save").Expect(422, "No branch can match", "kept</textarea>")
+	walk(k.web, p.path+"/settings", fields("pattern", "a..b", "checks", "kept"), "Branches", "Save").Expect(422, "No branch or tag can match", "kept</textarea>")
 	walk(k.web, settings, fields("approvals", "1", "checks", "tests\r\n\r\nlint, fast\r\n"), "Save").Expect(200, "1 approval · check tests · check lint, fast")
 	k.outsider.Get(settings).Expect(403)
 	p.work.push("HEAD:main").Expect(1, "pull request")

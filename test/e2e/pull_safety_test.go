@@ -35,6 +35,7 @@ func TestPullRequestsDoOnlyWhatWasAsked(t *testing.T) {
 		"branch-in-use":  branchInUseStays,
 		"restore":        deletedHeadIsRestored,
 		"no-reply":       mergesUseNoReplyAddress,
+		"long-squash":    longSquashCreditsItsFirstAuthors,
 		"reset-head":     resetHeadIsNotMerged,
 	} {
 		k.run(t, name, func(t *testing.T, k tracker) {
@@ -212,6 +213,20 @@ func mergesUseNoReplyAddress(r reviewTeam) {
 	admin := r.cleo.SSH("token create addresses --scope admin").OK()
 	r.rest(admin, "PATCH", "/user/email/visibility", `{"visibility":"public"}`).Expect(200, `"visibility":"public"`)
 	r.work.same(chosen(), r.cleo.Email)
+}
+
+func longSquashCreditsItsFirstAuthors(r reviewTeam) {
+	r.local("switch", "-qc", "long")
+	for _, author := range []string{"First <first@example.com>", "Second <second@example.com>"} {
+		r.local("commit", "--allow-empty", "-m", "Early work", "--author", author)
+	}
+	later := strings.Repeat("commit refs/heads/long\ncommitter Last <last@example.com> 1900000000 +0000\ndata 5\nLater\n", 100)
+	r.work.work.Input("reset refs/heads/long\nfrom "+r.head()+"\n"+later, "fast-import", "--quiet")
+	r.work.push("long").OK()
+	r.as(r.ada, "pr create --head long --title Long").OK()
+	r.as(r.ada, "pr merge 2 --squash").OK()
+	r.fetch()
+	r.work.same(r.local("log", "-1", "--format=%an, %(trailers:valueonly,separator=%x2C)"), "First, Second <second@example.com>,Last <last@example.com>")
 }
 
 func resetHeadIsNotMerged(r reviewTeam) {

@@ -46,6 +46,7 @@ func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules 
 		return err
 	}
 	refused := created[max(slices.Index(starts, outside), 0)]
-	return refuseBranch(refused, "it can start only at a commit that is on the default branch or a protected one. Start it with: git push origin origin/"+
-		cmp.Or(repo.DefaultBranch, "BRANCH")+":"+git.Readable(refused.Ref)+" and then open a pull request for your commits.")
+	command := "git push origin origin/" + cmp.Or(repo.DefaultBranch, "BRANCH") + ":" + git.Readable(refused.Ref)
+	return refuseBranch(refused, "it can start only at a commit that is on the default branch or a protected one. "+
+		"Start it there, then open a pull request for your commits: "+command)
 }

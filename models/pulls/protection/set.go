@@ -68,9 +68,11 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 			return err
 		}
 		if count > MaxRules {
-			return models.TooLarge("A repository can have %d rules. Cover several branches with one pattern, such as release/*.", MaxRules).On("pattern")
+			return models.TooLarge("A repository can have %d rules. Cover several branches with one pattern, such as release/*.",
+				MaxRules).On("pattern")
 		}
-		return s.announce(ctx, tx, repo, events.BranchProtected, rule.Pattern, "protected %s in %s: %s", rule.Scope(), repo.FullName(), rule.Summary())
+		return s.announce(ctx, tx, repo, events.BranchProtected, rule.Pattern,
+			"protected %s in %s: %s", rule.Scope(), repo.FullName(), rule.Summary())
 	})
 	return saved, err
 }

@@ -60,7 +60,8 @@ func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
 		Slug string
 	}
 	err := s.p.DB.NewRaw(`WITH named AS (SELECT id, slug FROM principals WHERE slug = ? AND kind = 'user')
-		SELECT id, slug FROM named UNION ALL SELECT principal_id, slug FROM former_names WHERE principal_id = (SELECT id FROM named)`, who).Scan(ctx, &logins)
+		SELECT id, slug FROM named UNION ALL
+		SELECT principal_id, slug FROM former_names WHERE principal_id = (SELECT id FROM named)`, who).Scan(ctx, &logins)
 	if err != nil || len(logins) == 0 {
 		return nil, err
 	}

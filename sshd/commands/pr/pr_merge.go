@@ -25,7 +25,9 @@ func prMerge(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		merging := pulls.Merging{Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value(), DeleteHead: deletes.Given()}
+		merging := pulls.Merging{
+			Method: methods[method].Name, Head: seen.Or(string(pull.HeadID)), Subject: subject.Value(), DeleteHead: deletes.Given(),
+		}
 		if merging.Body, err = bodyText.Read(c); err != nil {
 			return err
 		}

@@ -59,7 +59,8 @@ func protectionSet(d *cli.Definition) cli.Action {
 	dismissStale := d.Switch("dismiss-stale", "Let a push void the approvals before it")
 	checks := d.Text("check", "NAME", "Ask that this check has passed; repeat it for several").Repeated()
 	force, deletion := d.Switch("allow-force-push", "Allow force-pushes, or moving tags"), d.Switch("allow-deletion", "Allow deleting them")
-	d.About = "PATTERN covers tags if it starts with refs/tags/, and else branches. In it, * stands for anything but a slash and ** for anything. " +
+	d.About = "PATTERN covers tags if it starts with refs/tags/, and else branches. " +
+		"In it, * stands for anything but a slash and ** for anything. " +
 		"The flags replace all of an earlier rule with that pattern."
 	d.Example("repo protection set main -R acme/api --approvals 1 --dismiss-stale --check tests", "repo protection set release/* -R acme/api",
 		"repo protection set refs/tags/v* -R acme/api")

@@ -23,7 +23,9 @@ type conversation struct {
 
 func show(c *pages.Request, s subject) (err error) {
 	page := conversation{
-		subject: s, headStays: c.Pulls.CheckDeleteHead(c.Context(), s.Repo, s.pull), mayRestoreHead: c.Pulls.MayRestoreHead(c.Context(), s.Repo, s.pull),
+		subject:        s,
+		headStays:      c.Pulls.CheckDeleteHead(c.Context(), s.Repo, s.pull),
+		mayRestoreHead: c.Pulls.MayRestoreHead(c.Context(), s.Repo, s.pull),
 	}
 	if page.thread, err = thread.Load(c, s.Subject); err != nil {
 		return err
