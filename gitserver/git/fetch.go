@@ -15,7 +15,11 @@ import (
 
 // NewPackCache returns a cache for UploadPack, on the store's disk.
 func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cache {
-	return packcache.New(s.tempDir(), int64(budget), patience)
+	cache := packcache.New(s.tempDir(), int64(budget), patience)
+	s.packCaches.mu.Lock()
+	defer s.packCaches.mu.Unlock()
+	s.packCaches.all = append(s.packCaches.all, cache)
+	return cache
 }
 
 // UploadPack serves a fetch or a clone. A client that has nothing yet gets its pack through the cache.
@@ -127,7 +131,7 @@ func (f *fetch) replay(request *fetchRequest) io.Reader {
 // clone answers through the cache. A clone names what it wants by id, so of all refs only the tags can bear on its pack.
 func (f *fetch) clone(ctx context.Context, request *fetchRequest, out io.Writer) error {
 	key := sha256.New()
-	_, _ = fmt.Fprintf(key, "%d %s %q", f.repo.id, Exchange{Protocol: f.protocol}.Version(), request.lines)
+	_, _ = fmt.Fprintf(key, "%s %s %q", f.repo.lastRemoval(), Exchange{Protocol: f.protocol}.Version(), request.lines)
 	if request.has("include-tag") {
 		tags, err := f.repo.Refs(ctx, TagPrefix)
 		if err != nil {
@@ -135,7 +139,7 @@ func (f *fetch) clone(ctx context.Context, request *fetchRequest, out io.Writer)
 		}
 		_, _ = fmt.Fprint(key, tags)
 	}
-	return f.cache.Serve(ctx, packcache.Key(key.Sum(nil)), clientWriter{out}, func(ctx context.Context, out io.Writer) error {
+	return f.cache.Serve(ctx, f.repo.packKey(key.Sum(nil)), clientWriter{out}, func(ctx context.Context, out io.Writer) error {
 		return f.run(ctx, Request, bytes.NewReader(request.raw), out)
 	})
 }

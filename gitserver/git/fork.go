@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 )
 
-// InitFork is Init with the branches, tags and objects that parent has now. The objects
-// are hard links: they take no space, and neither repository depends on the other.
+// InitFork is Init with the branches and tags that parent has now, and only the objects that those reach. The files are hard
+// links, which take no space and leave neither repository depending on the other. A pack that holds other objects too is copied without them.
 func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string) error {
 	const attempts = 5
 	for attempt := 1; ; attempt++ {
@@ -26,6 +27,7 @@ func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string)
 // copyInto reads the refs first, so the objects that it then finds include all that they need.
 func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	var packed strings.Builder
+	var tips []ID
 	for _, prefix := range []string{BranchPrefix, TagPrefix} {
 		refs, err := r.Refs(ctx, prefix)
 		if err != nil {
@@ -33,6 +35,7 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 		}
 		for _, ref := range refs {
 			packed.WriteString(string(ref.ID) + " " + ref.Name + "\n")
+			tips = append(tips, ref.ID)
 		}
 	}
 	folders, err := os.ReadDir(filepath.Join(r.dir, "objects"))
@@ -56,11 +59,41 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 			return err
 		}
 	}
+	if err := r.trimFork(ctx, &Repo{store: r.store, dir: draft}, tips); err != nil {
+		return err
+	}
 	refsFile := filepath.Join(draft, "packed-refs")
 	if err := os.WriteFile(refsFile, []byte(packed.String()), 0o600); err != nil {
 		return err
 	}
 	return Flush(refsFile, filepath.Join(draft, "objects"))
+}
+
+// trimFork deletes from a fork that nobody uses yet every object that the tips do not reach.
+func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
+	unwanted, err := fork.allObjects(ctx)
+	if err != nil {
+		return err
+	}
+	defer unwanted.close()
+	// The parent has bitmaps, which save reading the history. But its files can change under the walk, and the fork's cannot.
+	lacking, err := unwanted.subtract(ctx, r.walkObjects("--use-bitmap-index"), tips)
+	if err != nil {
+		lacking, err = unwanted.subtract(ctx, fork.walkObjects(), tips)
+	}
+	switch {
+	case err != nil:
+		return err
+	case lacking > 0:
+		return fmt.Errorf("%d objects vanished while they were linked: %w", lacking, fs.ErrNotExist)
+	case unwanted.empty():
+		return nil
+	}
+	replaced, err := fork.packSurvivors(ctx, fork.packs(), unwanted)
+	if err != nil {
+		return err
+	}
+	return fork.deleteObjects(replaced, unwanted)
 }
 
 // linkFolder links all that it can, and then reports a file that vanished.

@@ -25,6 +25,7 @@ type Object struct {
 type reader struct {
 	dir     string
 	beside  string
+	removal string // the repository's lastRemoval when it started
 	in      io.Writer
 	out     *bufio.Reader
 	unread  int // answers asked for and not read to their end
@@ -34,6 +35,7 @@ type reader struct {
 }
 
 func (r *Repo) startReader() (*reader, error) {
+	removal := r.lastRemoval()
 	ctx, cancel := context.WithCancel(context.Background())
 	cmd := r.command("cat-file", "--batch-command", "--buffer", "-z").build(ctx)
 	in, inErr := cmd.StdinPipe()
@@ -43,7 +45,9 @@ func (r *Repo) startReader() (*reader, error) {
 		return nil, err
 	}
 	context.AfterFunc(ctx, func() { _ = wait(ctx, cmd) })
-	return &reader{dir: r.dir, beside: r.beside, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel, started: time.Now()}, nil
+	return &reader{
+		dir: r.dir, beside: r.beside, removal: removal, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel, started: time.Now(),
+	}, nil
 }
 
 // ask sends a command for each name. With --buffer git answers nothing before

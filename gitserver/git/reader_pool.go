@@ -33,6 +33,11 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 		return ctx.Err()
 	}
 	c := pool.take(r)
+	if c != nil && c.removal != r.lastRemoval() {
+		// It still has the packs open that were deleted since.
+		c.stop()
+		c = nil
+	}
 	if c == nil {
 		if c, err = r.startReader(); err != nil {
 			return err

@@ -16,7 +16,7 @@ var ErrRepackHeld = errors.New("the repository is being repacked or copied")
 
 // Repack gathers loose objects and small packs, and writes bitmaps and the commit graph.
 //
-// It drops no object, reachable or not, so it needs to know nothing of pushes under way or of the commits
+// It leaves deleting objects to Unreachable.Remove, so it needs to know nothing of pushes under way or of the commits
 // that the database names. Large packs stay as they are, so the work is in proportion to what was
 // pushed, and forks go on sharing them.
 func (r *Repo) Repack(ctx context.Context) (err error) {
@@ -83,8 +83,12 @@ func (r *Repo) anchorFolders() (lift func(), err error) {
 }
 
 func (r *Repo) repack(options ...literal) *command {
-	return r.command("repack", "-d", "-n", "-q").flag(options...).
-		set("pack.threads", "1").set("pack.windowMemory", "128m").set("pack.deltaCacheSize", "64m").set("core.bigFileThreshold", "32m")
+	return r.command("repack", "-d", "-n", "-q").flag(options...).frugal()
+}
+
+// frugal bounds the processors and the memory that writing a pack takes.
+func (c *command) frugal() *command {
+	return c.set("pack.threads", "1").set("pack.windowMemory", "128m").set("pack.deltaCacheSize", "64m").set("core.bigFileThreshold", "32m")
 }
 
 // runPolitely runs the command at a low priority. Not the lowest, since a backup waits for it.

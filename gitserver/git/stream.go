@@ -80,7 +80,16 @@ func field(out *bufio.Reader, end byte) (string, error) {
 
 // eachField runs the command and calls each for every stretch of its output that ends in the end byte.
 func (c *command) eachField(ctx context.Context, end byte, each func(string) error) error {
-	return c.stream(ctx, nil, func(out *bufio.Reader) error {
+	return c.eachFieldWithInput(ctx, nil, end, each)
+}
+
+// eachLine gives the command its input, and calls each for every line of its output.
+func (c *command) eachLine(ctx context.Context, stdin io.Reader, each func(string) error) error {
+	return c.eachFieldWithInput(ctx, stdin, '\n', each)
+}
+
+func (c *command) eachFieldWithInput(ctx context.Context, stdin io.Reader, end byte, each func(string) error) error {
+	return c.stream(ctx, stdin, func(out *bufio.Reader) error {
 		for {
 			value, err := field(out, end)
 			if err == nil {

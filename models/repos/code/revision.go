@@ -80,8 +80,8 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 			return revision, rest, err
 		}
 	}
-	if id, whole := git.ParseID(first); whole {
-		if commit, err := s.commit(ctx, repo, string(id)); !models.Is(err, models.CodeNotFound) {
+	if _, whole := git.ParseID(first); whole {
+		if commit, err := s.CommitByID(ctx, repo, first); !models.Is(err, models.CodeNotFound) {
 			return atCommit(commit, rest, err)
 		}
 	}
@@ -106,7 +106,7 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 		}
 	}
 	if isShortID(first) {
-		commit, err := s.commit(ctx, repo, first)
+		commit, err := s.CommitByID(ctx, repo, first)
 		return atCommit(commit, rest, err)
 	}
 	return Revision{}, "", noRevision(repo, address)

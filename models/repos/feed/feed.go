@@ -12,6 +12,7 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/repos/reach"
 )
 
 // Service reads feeds.
@@ -33,14 +34,19 @@ type Entry struct {
 
 	Refs int // that a push moved; Ref is the first, and Tip what it points at since
 	Ref  string
-	Tip  git.ID
+	Tip  git.ID // empty if the viewer may not see that commit
+
+	RepoID  int64
+	SeesAll bool // the viewer sees the repository's unreachable commits
 }
 
 // recent names the kinds just as the index domain_events_feed does.
-const recent = `
-	SELECT e.kind, e.created_at AS at, latest.repo, i.number, i.title,
+func recent() string {
+	return `
+	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
 		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
-		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip
+		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip,
+		CASE WHEN e.kind = 'repo.pushed' THEN ` + access.RoleOf("e.repo_id", "$1") + ` >= '` + string(reach.LeastRole) + `' END AS sees_all
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
@@ -52,6 +58,7 @@ const recent = `
 	LEFT JOIN issues i ON i.id = e.issue_id
 	WHERE e.issue_id IS NULL OR i.repo_id = e.repo_id -- a transfer may have taken it out of sight
 	ORDER BY e.id DESC`
+}
 
 // Recent returns at most so many entries, latest first, from the repositories that the actor
 // can read now and has a role on, shares an organization with, or watches; but none that they ignore.
@@ -62,15 +69,41 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = $1)
 			UNION SELECT repo_id FROM repo_watches WHERE user_id = $1
 			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = $1 AND level = 'ignore'
-		) AND `+access.ReadableBy("$1")+`)`+recent, actor.ID(), most)
+		) AND `+access.ReadableBy("$1")+`)`+recent(), actor.ID(), most)
+	if err != nil {
+		return nil, err
+	}
 	for i := range entries {
 		if entries[i].Actor.ID == 0 {
 			entries[i].Actor = models.Ghost()
 		}
 	}
 	// A run of comments on one issue, or of pushes to one branch, is told once.
-	return slices.CompactFunc(entries, func(a, b Entry) bool {
+	entries = slices.CompactFunc(entries, func(a, b Entry) bool {
 		a.At, a.Tip = b.At, b.Tip
 		return a == b
-	}), err
+	})
+	return entries, s.hideTips(ctx, entries)
+}
+
+// hideTips drops the ids of commits that have been forced away since, where the viewer may not see those.
+func (s *Service) hideTips(ctx context.Context, entries []Entry) error {
+	tips := map[int64][]git.ID{}
+	for _, entry := range entries {
+		if !entry.SeesAll && entry.Tip != "" && entry.Tip != git.NoID {
+			tips[entry.RepoID] = append(tips[entry.RepoID], entry.Tip)
+		}
+	}
+	for repoID, ids := range tips {
+		hidden, err := reach.Unreached(ctx, s.p.Git.Repo(repoID), ids, git.Admitted)
+		if err != nil {
+			return err
+		}
+		for i := range entries {
+			if entries[i].RepoID == repoID && hidden[entries[i].Tip] {
+				entries[i].Tip = ""
+			}
+		}
+	}
+	return nil
 }

@@ -22,6 +22,7 @@ func Commands() []cli.Command {
 		{Name: "unarchive", Summary: "Make an archived repository writable again", Define: repoUnarchive},
 		{Name: "delete", Summary: "Delete a repository", Define: repoDelete},
 		{Name: "restore", Summary: "Bring a deleted repository back", Define: repoRestore},
+		{Name: "purge", Summary: "Remove a commit for good", Define: repoPurge},
 		{Name: "star", Summary: "Star a repository", Define: repoStar},
 		{Name: "unstar", Summary: "Take your star back", Define: repoUnstar},
 		{Name: "watch", Summary: "Choose how much of a repository you hear of", Define: repoWatch},

@@ -1,0 +1,158 @@
+package git
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+var errPackTooLarge = errors.New("the pack is too large")
+
+// scratchPack is a pushed pack in a temporary repository of its own, where it can be examined before git receives it.
+type scratchPack struct {
+	target *Repo    // that it was pushed to
+	repo   *Repo    // holds it, completed with the bases of its deltas
+	sent   *os.File // its bytes as they came
+}
+
+func (r *Repo) newScratchPack() (*scratchPack, error) {
+	dir, err := os.MkdirTemp(r.store.tempDir(), "push-")
+	if err != nil {
+		return nil, err
+	}
+	p := &scratchPack{target: r, repo: &Repo{store: r.store, dir: dir}}
+	p.sent, err = r.store.scratchFile()
+	err = errors.Join(err,
+		os.MkdirAll(filepath.Join(dir, "objects/pack"), 0o700),
+		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
+		os.WriteFile(filepath.Join(dir, "HEAD"), []byte("ref: refs/heads/main\n"), 0o600))
+	if err != nil {
+		p.close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// close does nothing for nil.
+func (p *scratchPack) close() {
+	if p != nil {
+		_, _ = p.sent.Close(), os.RemoveAll(p.repo.dir)
+	}
+}
+
+// received reads the pack as it came.
+func (p *scratchPack) received() io.Reader { return io.NewSectionReader(p.sent, 0, 1<<62) }
+
+// take reads a pack from the client, which keeps its stream open afterwards.
+func (p *scratchPack) take(ctx context.Context, client io.Reader, maxBytes int) error {
+	input, feed, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = input.Close() }()
+	stored := make(chan error, 1)
+	go func() {
+		_, err := io.Copy(io.MultiWriter(p.sent, feed), client)
+		stored <- err
+		_ = feed.Close()
+	}()
+	index := p.repo.Beside(p.target).command("index-pack", "--stdin", "--fix-thin", "--threads=1").
+		option("--max-input-size", strconv.Itoa(maxBytes))
+	if _, err = index.output(ctx, input); err == nil {
+		return nil
+	}
+	select {
+	case cause := <-stored:
+		if errors.Is(cause, syscall.ENOSPC) {
+			return cause
+		}
+	default:
+	}
+	if strings.Contains(err.Error(), "pack exceeds maximum allowed size") {
+		return errPackTooLarge
+	}
+	return unknownIfGitGaveUp(err)
+}
+
+// unknownIfGitGaveUp drops git's words, which would say whether the repository has an object.
+func unknownIfGitGaveUp(err error) error {
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() && !errors.Is(err, syscall.ENOSPC) {
+		return ErrUnknownObjects
+	}
+	return err
+}
+
+// checkComplete returns ErrUnknownObjects unless all that the tips and the pack's objects need was sent, or is reached by a ref.
+func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
+	const batchSize = 10_000
+	borrowed, err := p.deltaBases(ctx)
+	if err != nil {
+		return err
+	}
+	checkBorrowed := func() error {
+		reached, err := p.target.Reached(ctx, borrowed, Admitted)
+		if err == nil && slices.ContainsFunc(borrowed, func(id ID) bool { return !reached[id] }) {
+			return ErrUnknownObjects
+		}
+		borrowed = borrowed[:0]
+		return err
+	}
+	packed, err := p.repo.allObjects(ctx)
+	if err != nil {
+		return err
+	}
+	defer packed.close()
+	starts := io.MultiReader(bytes.NewReader(packed.ids), strings.NewReader(lines(tips)))
+	walk := p.target.Beside(p.repo).walkObjects().flag("--not", "--all").amongDeletions()
+	err = walk.eachLine(ctx, starts, func(id string) error {
+		if !packed.has(ID(id)) {
+			borrowed = append(borrowed, ID(id))
+		}
+		if len(borrowed) < batchSize {
+			return nil
+		}
+		return checkBorrowed()
+	})
+	if err != nil {
+		return unknownIfGitGaveUp(err)
+	}
+	return checkBorrowed()
+}
+
+// deltaBases lists the objects that git has added to the end of the pack, because its deltas start from them.
+func (p *scratchPack) deltaBases(ctx context.Context) (bases []ID, err error) {
+	var header struct{ Signature, Version, Objects uint32 }
+	if err := binary.Read(p.received(), binary.BigEndian, &header); err != nil {
+		return nil, err
+	}
+	for _, pack := range p.repo.packs() {
+		var offsets []int64
+		err := p.repo.eachPacked(ctx, pack, func(_ ID, offset int64) error {
+			offsets = append(offsets, offset)
+			return nil
+		})
+		if err != nil || len(offsets) <= int(header.Objects) {
+			return nil, err
+		}
+		slices.Sort(offsets)
+		err = p.repo.eachPacked(ctx, pack, func(id ID, offset int64) error {
+			if offset >= offsets[header.Objects] {
+				bases = append(bases, id)
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return bases, nil
+}

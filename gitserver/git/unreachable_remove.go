@@ -1,0 +1,125 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// ErrReachedAgain reports that a ref has come to reach an object that was about to be removed. Nothing was removed.
+var ErrReachedAgain = errors.New("a push has brought back an object that was about to be removed")
+
+// ErrWritesUnderWay reports that the repository was never free of pushes for a moment. Nothing was removed.
+var ErrWritesUnderWay = errors.New("pushes are under way")
+
+// Remove deletes the objects from disk. The caller has begun a removal in the store.
+//
+// The slow part, which copies the other objects of their packs, holds nobody up. Then it waits for a moment without writes, keeps
+// new ones waiting, checks the refs again and calls lastStep. If that succeeds too, it deletes the files.
+func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err error) {
+	r := u.repo
+	w, err := r.BeginWrite()
+	if err != nil {
+		return err
+	}
+	defer func() {
+		w.failed = err != nil
+		err = errors.Join(err, w.End())
+	}()
+	replaced, err := r.packSurvivors(ctx, u.packs, u.objects, w.mark.file)
+	if err != nil {
+		return err
+	}
+	resume, err := w.pauseOthers(ctx)
+	if err != nil {
+		return err
+	}
+	defer resume()
+	if err := u.checkStillUnreachable(ctx); err != nil {
+		return err
+	}
+	if err := lastStep(); err != nil || u.Empty() {
+		return err
+	}
+	err = r.deleteObjects(replaced, u.objects)
+	return errors.Join(err, r.markRemoval())
+}
+
+// checkStillUnreachable walks only what the refs have gained since they were read.
+func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
+	var known strings.Builder
+	for _, tip := range u.tips {
+		known.WriteString("^" + string(tip) + "\n")
+	}
+	return u.repo.walkObjects("--all").eachLine(ctx, strings.NewReader(known.String()), func(id string) error {
+		if u.Has(ID(id)) {
+			return ErrReachedAgain
+		}
+		return nil
+	})
+}
+
+// pauseOthers waits until w is the repository's only write and no pull request is being changed, and keeps it so until resume.
+// It holds nothing while it waits, so a slow push delays no other.
+func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
+	const retryAfter, patience = 50 * time.Millisecond, 10 * time.Second
+	ctx, cancel := context.WithTimeoutCause(ctx, patience, ErrWritesUnderWay)
+	defer cancel()
+	for {
+		if resume, err := w.tryPauseOthers(ctx); resume != nil || err != nil {
+			return resume, err
+		}
+		select {
+		case <-time.After(retryAfter):
+		case <-ctx.Done():
+			return nil, context.Cause(ctx)
+		}
+	}
+}
+
+// tryPauseOthers returns nil if another write is under way.
+func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
+	r := w.repo
+	// A pull request takes a fork's commits in one write and gives them a ref in another, all in this turn.
+	releasePulls, err := r.TakeTurn(ctx, "pulls")
+	if err != nil {
+		return nil, err
+	}
+	pause, err := awaitLock(ctx, r.turnPath("pause"))
+	if err != nil {
+		releasePulls()
+		return nil, err
+	}
+	resume = func() {
+		_ = os.Remove(r.turnPath("pause"))
+		pause.release()
+		releasePulls()
+	}
+	alive, _, err := r.store.marks(r.markPrefix())
+	if err != nil || len(alive) > 1 {
+		resume()
+		return nil, err
+	}
+	return resume, nil
+}
+
+// awaitResume waits while objects are being deleted. A write calls it after making its mark,
+// and pauseOthers looks at the marks after taking its lock, so one of the two always sees the other.
+func (r *Repo) awaitResume() error {
+	pause, err := os.Open(r.turnPath("pause"))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	for err = syscall.EINTR; errors.Is(err, syscall.EINTR); {
+		err = syscall.Flock(int(pause.Fd()), syscall.LOCK_SH)
+	}
+	lock{pause}.release()
+	return err
+}

@@ -1,0 +1,68 @@
+package issues
+
+import (
+	"context"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/models/repos/reach"
+)
+
+// withoutHiddenCommits takes out of a timeline the ids and subjects of commits that the viewer may not see.
+// An entry that only says that such a commit refers to the issue goes altogether.
+func (s *Service) withoutHiddenCommits(ctx context.Context, repo access.Repo, list models.List[Entry]) (models.List[Entry], error) {
+	hidden, err := s.hiddenCommits(ctx, repo, list.Items)
+	if err != nil || len(hidden) == 0 {
+		return list, err
+	}
+	for i := range list.Items {
+		entry := &list.Items[i]
+		for _, id := range []*string{&entry.Details.Before, &entry.Details.After} {
+			if hidden[repo.FullName()][git.ID(*id)] {
+				*id = ""
+			}
+		}
+		if source := entry.Source; source != nil && hidden[source.Repo][git.ID(source.Commit)] {
+			entry.Source = nil
+		}
+	}
+	list.Items = slices.DeleteFunc(list.Items, func(entry Entry) bool { return entry.Kind == models.EventReferenced && entry.Source == nil })
+	return list, nil
+}
+
+// hiddenCommits returns the commits that the entries name and the viewer may not see, by the name of their repository.
+func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries []Entry) (map[string]map[git.ID]bool, error) {
+	named := map[string][]git.ID{}
+	add := func(repo, id string) {
+		if id != "" {
+			named[repo] = append(named[repo], git.ID(id))
+		}
+	}
+	for _, entry := range entries {
+		if entry.Details.Before != "" || entry.Details.After != "" {
+			add(repo.FullName(), entry.Details.Before)
+			add(repo.FullName(), entry.Details.After)
+		}
+		if entry.Source != nil {
+			add(entry.Source.Repo, entry.Source.Commit)
+		}
+	}
+	hidden := map[string]map[git.ID]bool{}
+	for fullName, ids := range named {
+		home, err := repo, error(nil)
+		if fullName != repo.FullName() {
+			owner, name := repos.SplitName(fullName)
+			home, err = access.ResolveRepo(ctx, s.p.DB, repo.Actor, owner, name)
+		}
+		if err == nil {
+			hidden[fullName], err = reach.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return hidden, nil
+}

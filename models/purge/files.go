@@ -1,0 +1,42 @@
+package purge
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models/repos/code"
+)
+
+// changedFiles lists the files that a commit adds or changes, up to a thousand. It lists none for a commit that is not on disk.
+func changedFiles(ctx context.Context, folder *git.Repo, id git.ID) (files []git.Change, err error) {
+	const most = 1000
+	commits, err := folder.CommitsAt(ctx, string(id))
+	if err != nil || commits[0] == nil {
+		return nil, err
+	}
+	err = folder.Diff(ctx, git.DiffRequest{Base: code.FirstParent(commits[0]), Head: id}, git.DiffReader{
+		Change: func(change git.Change) error {
+			if len(files) < most && change.Status != git.Deleted && change.Mode != git.Submodule {
+				files = append(files, change)
+			}
+			return nil
+		},
+		Line: func(int, string) error { return git.ErrEnough },
+	})
+	return files, err
+}
+
+// stillStored returns the paths of the files whose content is on disk. After a purge, that means that another commit has it, as a rebased copy does.
+func stillStored(ctx context.Context, folder *git.Repo, files []git.Change) (paths []string, err error) {
+	blobs := make([]git.ID, len(files))
+	for i, file := range files {
+		blobs[i] = file.ID
+	}
+	sizes, err := folder.Sizes(ctx, blobs)
+	for _, file := range files {
+		if sizes[file.ID] > 0 {
+			paths = append(paths, code.Display(file.Path))
+		}
+	}
+	return paths, err
+}

@@ -1,0 +1,153 @@
+package purge
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos/code"
+	"forge/models/text"
+)
+
+// Holders is what has a commit and is not changed by a purge.
+type Holders struct {
+	Refs       []string // the full names of branches, tags and any other refs that people push
+	Forks      []string // "owner/name" of those that the actor can read
+	OtherForks int      // those that they cannot
+}
+
+// Inspect finds the commit that an id names, and what holds it.
+// A whole id counts even if its commit is no longer on disk, for as long as an excerpt or a timeline has it.
+func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (holders Holders, id git.ID, err error) {
+	if err := repo.Check(access.Control); err != nil {
+		return holders, "", err
+	}
+	id, onDisk, err := s.find(ctx, repo, strings.TrimSpace(typed))
+	if err != nil {
+		return holders, "", err
+	}
+	if onDisk {
+		err = s.p.Admission.Costly(ctx, repo.Actor, func(ctx context.Context) error {
+			refs, err := s.p.Git.Repo(repo.ID).RefsContaining(ctx, id)
+			holders.Refs = slices.DeleteFunc(refs, func(name string) bool { return strings.HasPrefix(name, git.PullPrefix) })
+			return err
+		})
+	}
+	if err == nil {
+		holders.Forks, holders.OtherForks, err = s.forksWith(ctx, repo, id)
+	}
+	return holders, id, err
+}
+
+func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id git.ID, onDisk bool, err error) {
+	commit, err := s.code.CommitByID(ctx, repo, typed)
+	if err == nil {
+		return commit.ID, true, nil
+	}
+	if !models.Is(err, models.CodeNotFound) {
+		return "", false, err
+	}
+	id, whole := git.ParseID(typed)
+	named := false
+	if whole && id != git.NoID {
+		if named, err = s.isNamed(ctx, repo.ID, id); err != nil {
+			return "", false, err
+		}
+	}
+	if !named {
+		return "", false, models.NotFound("%s has no commit %.50q. Give the commit's id, with more digits if several start alike.", repo.FullName(), typed).On("commit")
+	}
+	return id, false, nil
+}
+
+// forksWith looks in the forks of forks too, and in deleted ones, which can be restored.
+func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID) (readable []string, others int, err error) {
+	var forks, having []int64
+	err = s.p.DB.NewRaw(`WITH RECURSIVE forks (id) AS (
+		SELECT id FROM repos WHERE parent_id = ? UNION SELECT r.id FROM repos r JOIN forks ON r.parent_id = forks.id) SELECT id FROM forks`, repo.ID).Scan(ctx, &forks)
+	if err != nil {
+		return nil, 0, err
+	}
+	for _, fork := range forks {
+		lacking, err := s.p.Git.Repo(fork).Lacks(ctx, []git.ID{commit})
+		if err != nil {
+			return nil, 0, err
+		}
+		if len(lacking) == 0 {
+			having = append(having, fork)
+		}
+	}
+	err = s.p.DB.NewSelect().TableExpr("repos r JOIN principals owner ON owner.id = r.owner_id").ColumnExpr("owner.slug || '/' || r.name").
+		Where("r.id = ANY (?)", pgdialect.Array(having)).Where("?", access.Readable(repo.Actor)).OrderExpr("1").Scan(ctx, &readable)
+	return readable, len(having) - len(readable), err
+}
+
+// Advice says what still has the commit and what to do about that. It is empty if nothing has.
+func (h Holders) Advice(commit git.ID) string {
+	var sentences []string
+	if len(h.Refs) > 0 {
+		sentences = append(sentences, fmt.Sprintf("%.7s is still in the history of %s. Force-push without it or delete each, and then purge it.",
+			commit, listed(models.Each(h.Refs, describeRef))))
+	}
+	forks := slices.Clone(h.Forks)
+	if h.OtherForks > 0 {
+		forks = append(forks, text.Count(h.OtherForks, "fork")+" that you cannot see")
+	}
+	if len(forks) > 0 {
+		sentences = append(sentences, fmt.Sprintf("Forks still have %.7s, and their own admins must purge it: %s.", commit, listed(forks)))
+	}
+	return strings.Join(sentences, " ")
+}
+
+func describeRef(name string) string {
+	if branch, ok := strings.CutPrefix(name, git.BranchPrefix); ok {
+		return "the branch " + code.Display(branch)
+	}
+	if tag, ok := strings.CutPrefix(name, git.TagPrefix); ok {
+		return "the tag " + code.Display(tag)
+	}
+	return code.Display(name)
+}
+
+// listed joins names, of which it spells out the first fifty.
+func listed(names []string) string {
+	const most = 50
+	if len(names) > most {
+		names = append(names[:most:most], fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(names, ", ")
+}
+
+// Summary says what the purge did, a sentence at a time.
+func (r *Result) Summary() []string {
+	first := fmt.Sprintf("Purged %.7s.", r.Commit)
+	if r.Descendants > 0 {
+		first = fmt.Sprintf("Purged %.7s, and %s built on it.", r.Commit, text.Count(r.Descendants, "later commit"))
+	}
+	sentences := []string{first}
+	numbered := func(numbers []int64) string {
+		return listed(models.Each(numbers, func(number int64) string { return fmt.Sprint("#", number) }))
+	}
+	if len(r.Rewound) > 0 {
+		sentences = append(sentences, "These pull requests now end before it: "+numbered(r.Rewound)+".")
+	}
+	if len(r.Closed) > 0 {
+		sentences = append(sentences, "These were closed, since their forks would bring it back: "+numbered(r.Closed)+".")
+	}
+	if len(r.SharedFiles) > 0 {
+		sentences = append(sentences, "Other commits have these of its files too, so their content stays: "+listed(r.SharedFiles)+".")
+	}
+	if !r.Deleted {
+		sentences = append(sentences, "Pushes are under way, so its files leave the disk in a few minutes.")
+	}
+	if advice := r.Advice(r.Commit); advice != "" {
+		sentences = append(sentences, advice)
+	}
+	return append(sentences, "Clones and backups keep their copies, so revoke any secret that was in it.")
+}

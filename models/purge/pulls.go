@@ -1,0 +1,115 @@
+package purge
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+)
+
+// affectedPull is a pull request that named a purged commit, as it is to be stored.
+type affectedPull struct {
+	models.PullRequest `bun:",extend"`
+
+	Number int64 `bun:",scanonly"`
+	Open   bool  `bun:",scanonly"`
+
+	rewound  bool // its head was purged
+	detached bool // from the fork that it followed, which would bring the commit back
+}
+
+// rewindPulls works out the pull requests without the purged commits. One whose head is purged ends at the last commit before it.
+func (s *Service) rewindPulls(ctx context.Context, repo access.Repo, purged purgedCommits) (pulls []*affectedPull, err error) {
+	err = s.p.DB.NewRaw(`SELECT pr.*, i.number FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id
+		WHERE base_repo_id = ?0 AND ARRAY[head_id, base_id, merge_base, merge_id] && ?1::text[] ORDER BY i.number`, repo.ID, purged.array()).Scan(ctx, &pulls)
+	if err != nil {
+		return nil, err
+	}
+	folder := s.p.Git.Repo(repo.ID)
+	// This stands in where a whole history is purged.
+	defaultTip, err := folder.Ref(ctx, git.BranchPrefix+repo.DefaultBranch)
+	for i := 0; i < len(pulls) && err == nil; i++ {
+		err = pulls[i].rewind(ctx, folder, purged, defaultTip)
+	}
+	return pulls, err
+}
+
+func (p *affectedPull) rewind(ctx context.Context, folder *git.Repo, purged purgedCommits, fallback git.ID) error {
+	p.rewound = purged.has(p.HeadID)
+	diffChanges := p.rewound || purged.has(p.MergeBase)
+	if p.detached = p.rewound && p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID; p.detached {
+		p.HeadRepoID = 0
+	}
+	if purged.has(p.MergeID) {
+		p.MergeID = ""
+	}
+	for _, id := range []*git.ID{&p.HeadID, &p.BaseID, &p.MergeBase} {
+		if !purged.has(*id) {
+			continue
+		}
+		if *id = purged.survivor(*id); *id == git.NoID {
+			*id = fallback
+		}
+	}
+	if !diffChanges {
+		return nil
+	}
+	shared, err := folder.MergeBase(ctx, p.MergeBase, p.HeadID)
+	if err != nil {
+		return err
+	}
+	p.MergeBase = cmp.Or(shared, p.HeadID)
+	p.BaseID = p.MergeBase // so that an open one is measured again
+	p.Commits, err = folder.Count(ctx, git.Range{Head: p.HeadID, Base: p.MergeBase})
+	return err
+}
+
+// rewindRefs moves the refs of pull requests off the purged commits. The commits before an earlier head stay kept.
+func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pulls []*affectedPull) error {
+	refs, err := folder.Refs(ctx, git.PullPrefix)
+	if err != nil {
+		return err
+	}
+	targets := map[string]git.ID{}
+	for _, ref := range refs {
+		if !purged.has(ref.ID) {
+			continue
+		}
+		survivor := purged.survivor(ref.ID)
+		if targets[ref.Name] = survivor; !strings.HasPrefix(ref.Name, git.KeptPrefix) {
+			continue
+		}
+		if targets[ref.Name] = git.NoID; survivor != git.NoID {
+			targets[git.KeptPrefix+string(survivor)] = survivor
+		}
+	}
+	for _, pull := range pulls {
+		if pull.rewound {
+			targets[fmt.Sprintf("%s%d/head", git.PullPrefix, pull.Number)] = pull.HeadID
+		}
+	}
+	var updates []git.Update
+	for name, id := range targets {
+		updates = append(updates, git.Update{Ref: name, New: id})
+	}
+	return folder.MoveOwnRefs(ctx, updates)
+}
+
+func (s *Service) storePulls(ctx context.Context, tx *models.Tx, pulls []*affectedPull) error {
+	for _, pull := range pulls {
+		_, err := tx.NewUpdate().Model(&pull.PullRequest).Column("head_repo_id", "head_id", "base_id", "merge_base", "commits", "merge_id").WherePK().Exec(ctx)
+		if err == nil && pull.Open {
+			err = s.p.Outbox.Record(ctx, tx, events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{}))
+		}
+		if err != nil {
+			return err
+		}
+		s.p.Live.Signal(tx, events.IssueTopic(pull.IssueID))
+	}
+	return nil
+}

@@ -1,0 +1,188 @@
+// Package purge removes a commit, such as one with a password in it, from every place where a repository keeps it.
+package purge
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/admission"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/issues"
+	"forge/models/platform"
+	"forge/models/repos/code"
+	"forge/models/repos/lfs"
+	"forge/models/repos/packing"
+)
+
+const (
+	// finishAfter is when a job deletes the objects of a purge that was cut short.
+	finishAfter = time.Minute
+	waitForTurn = 30 * time.Second
+)
+
+// Service purges commits.
+type Service struct {
+	p      *platform.Platform
+	code   *code.Service
+	issues *issues.Service
+	lfs    *lfs.Service
+	packs  *packing.Service
+	pool   *admission.Pool // each purge reads a whole repository, and may write one
+}
+
+// New returns the service.
+func New(p *platform.Platform, code *code.Service) *Service {
+	pool := admission.NewPool("purges", waitForTurn, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
+	return &Service{p: p, code: code, issues: issues.New(p), lfs: lfs.New(p), packs: packing.New(p), pool: pool}
+}
+
+// Result is what a purge did.
+type Result struct {
+	Holders
+
+	Commit      git.ID
+	Descendants int      // commits and tags that had it in their history, and went with it
+	Rewound     []int64  // the pull requests whose head went back to an earlier commit
+	Closed      []int64  // those among them that followed a fork's branch, and no longer do
+	SharedFiles []string // that it added or changed, and whose content stays because other commits have it too
+	Deleted     bool     // from disk; otherwise pushes were in the way, and a job does it
+}
+
+// Commit purges the commit that an id names. It changes nothing while a branch or a tag has the commit.
+func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*Result, error) {
+	holders, id, err := s.Inspect(ctx, repo, typed)
+	if err != nil {
+		return nil, err
+	}
+	if len(holders.Refs) > 0 {
+		return nil, models.Conflict("Nothing was purged. %s", holders.Advice(id)).On("commit")
+	}
+	leave, err := s.pool.Enter(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer leave()
+	// A backup needs the objects that its rows name, and the records of pushes as they are.
+	end, err := s.p.Git.BeginRemoval()
+	if errors.Is(err, git.ErrHeld) {
+		return nil, models.Conflict("Nothing was purged, because a backup is being taken. Try again when it has ended.").On("commit")
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer end()
+	result := &Result{Holders: holders, Commit: id}
+	purged, job, err := s.forget(ctx, repo, result)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.closePulls(ctx, repo, result); err != nil {
+		return nil, err
+	}
+	if err := s.deleteObjects(ctx, repo, result, job); err != nil {
+		return nil, err
+	}
+	// A job that had read the commit before it went may have stored a webhook's payload or a notice since.
+	return result, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error { return s.scrub(ctx, tx, purged) })
+}
+
+// forget makes the refs of pull requests and the database stop naming the commit and its descendants.
+// It returns the job that deletes their objects, should this request not get that far.
+func (s *Service) forget(ctx context.Context, repo access.Repo, result *Result) (purged purgedCommits, jobID int64, err error) {
+	folder := s.p.Git.Repo(repo.ID)
+	release, err := folder.TakeTurn(ctx, "pulls")
+	if err != nil {
+		return purged, 0, err
+	}
+	defer release()
+	gone, err := folder.Descendants(ctx, result.Commit)
+	if err != nil {
+		return purged, 0, err
+	}
+	result.Descendants = len(gone) - 1
+	purged = purgedCommits{repoID: repo.ID, survivors: gone}
+	pulls, err := s.rewindPulls(ctx, repo, purged)
+	if err != nil {
+		return purged, 0, err
+	}
+	// The refs go first: should the rest fail, the commit is still on disk, and can be purged again.
+	if err := rewindRefs(ctx, folder, purged, pulls); err != nil {
+		return purged, 0, err
+	}
+	job := []events.Event{events.With(
+		events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: repo.ID, RunAt: time.Now().Add(finishAfter)}, events.Prune{AfterPurge: true})}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		current, err := repo.Lock(ctx, tx)
+		if err != nil {
+			return err
+		}
+		if err := current.Check(access.Control); err != nil {
+			return err
+		}
+		if err := s.storePulls(ctx, tx, pulls); err != nil {
+			return err
+		}
+		if err := s.scrub(ctx, tx, purged); err != nil {
+			return err
+		}
+		if err := purged.expire(ctx, tx); err != nil {
+			return err
+		}
+		if err := audit.RecordOnRepo(ctx, tx, current, events.CommitPurged, "purged the commit %.7s from %s", result.Commit, repo.FullName()); err != nil {
+			return err
+		}
+		return s.p.Outbox.Record(ctx, tx, job...)
+	})
+	for _, pull := range pulls {
+		if pull.rewound {
+			result.Rewound = append(result.Rewound, pull.Number)
+		}
+		if pull.detached && pull.Open {
+			result.Closed = append(result.Closed, pull.Number)
+		}
+	}
+	return purged, job[0].ID, err
+}
+
+// closePulls closes the pull requests that nobody can push to any more. In a read-only repository they stay as they are.
+func (s *Service) closePulls(ctx context.Context, repo access.Repo, result *Result) error {
+	if len(result.Closed) == 0 || !repo.May(access.Triage) {
+		result.Closed = nil
+		return nil
+	}
+	const reason = "A commit of this pull request was purged. Remove it from your branch, and open a new pull request."
+	_, err := s.issues.Close(ctx, repo, result.Closed, issues.Closing{Comment: issues.NewComment{Body: reason}})
+	return err
+}
+
+func (s *Service) deleteObjects(ctx context.Context, repo access.Repo, result *Result, jobID int64) error {
+	folder := s.p.Git.Repo(repo.ID)
+	// Without the list the purge still goes on, as it must for a commit that a crash has left without its files.
+	files, _ := changedFiles(ctx, folder, result.Commit)
+	err := s.packs.Prune(ctx, repo.ID, events.Prune{AfterPurge: true})
+	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	s.code.DropCached([]int64{repo.ID})
+	if err := errors.Join(s.lfs.Collect(ctx), s.p.Outbox.Withdraw(ctx, jobID)); err != nil {
+		return err
+	}
+	lacking, err := folder.Lacks(ctx, []git.ID{result.Commit})
+	if err != nil {
+		return err
+	}
+	if len(lacking) == 0 {
+		return models.Conflict("A push has brought %.7s back while it was being purged. Purge it again.", result.Commit).On("commit")
+	}
+	result.Deleted = true
+	result.SharedFiles, err = stillStored(ctx, folder, files)
+	return err
+}

@@ -1,0 +1,34 @@
+package repos
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+// initFork makes a new fork's folder. The fork has its parent's Git LFS objects by then, and loses those whose pointers it did not get.
+func (s *Service) initFork(ctx context.Context, tx *models.Tx, fork *models.Repo) error {
+	parent, folder := s.p.Git.Repo(fork.ParentID), s.p.Git.Repo(fork.ID)
+	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
+		return err
+	}
+	usesLFS, err := tx.NewSelect().Table("lfs_objects").Where("repo_id = ?", fork.ID).Exists(ctx)
+	if err != nil || !usesLFS {
+		return err
+	}
+	pointers, err := parent.LFSPointers(ctx)
+	if err != nil {
+		return err
+	}
+	sizes, err := folder.Sizes(ctx, pointers.Blobs())
+	if err != nil {
+		return err
+	}
+	leftOut := pointers.Without(func(id git.ID) bool { return sizes[id] > 0 })
+	_, err = tx.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, fork.ID, pgdialect.Array(leftOut))
+	return err
+}

@@ -1,0 +1,61 @@
+package lfs
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+	"forge/models/blobs"
+	"forge/models/repos/reach"
+)
+
+// Visible is Held without the objects that only commits which are hidden from the actor point at.
+// An object that nothing here points at is visible, since another repository's .lfsconfig may name this one as its store.
+func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	held, err := s.Held(ctx, repo, objects...)
+	if err != nil || reach.SeesAll(repo) {
+		return held, err
+	}
+	// Nearly every pointer is written as git-lfs writes it, so its id is known without a search.
+	usual := map[git.ID]Object{}
+	for object := range held {
+		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
+	}
+	folder := s.p.Git.Repo(repo.ID)
+	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), git.Admitted)
+	if err != nil {
+		return nil, err
+	}
+	if len(doubtful) == 0 {
+		return held, nil
+	}
+	pointers, err := folder.LFSPointers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	asked := git.LFSPointers{}
+	for id := range doubtful {
+		if hash := usual[id].OID; len(pointers[hash]) > 0 {
+			asked[hash] = pointers[hash]
+		}
+	}
+	reached, err := folder.Reached(ctx, asked.Blobs(), git.Admitted)
+	hidden := asked.Without(func(id git.ID) bool { return reached[id] })
+	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
+	return held, err
+}
+
+// OpenVisible is Open for an object that the actor names by its hash, and not by a file that they can see.
+func (s *Service) OpenVisible(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
+	visible, err := s.Visible(ctx, repo, object)
+	if err != nil {
+		return nil, err
+	}
+	if !visible[object] {
+		return nil, Missing(repo)
+	}
+	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
+}

@@ -1,0 +1,128 @@
+package packing
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/events"
+)
+
+// pruning is one run of Prune.
+type pruning struct {
+	RepoID           int64
+	DefaultBranch    string
+	DropInherited    bool
+	DropEarlierHeads bool
+
+	folder      *git.Repo
+	unreachable *git.Unreachable
+	lfsRemoved  []string // the hashes of the content that the repository has lost
+}
+
+// Prune deletes the objects that have been unreachable for KeepUnreachableFor or were purged, and the Git LFS objects that only they point at.
+// What a pull request names stays. It fails with git.ErrHeld during a backup.
+func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
+	run := &pruning{folder: s.p.Git.Repo(repoID)}
+	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, drop_inherited IS TRUE AS drop_inherited,
+		drop_earlier_heads IS TRUE AS drop_earlier_heads FROM repos r LEFT JOIN repo_pruning ON repo_id = r.id WHERE r.id = ?`, repoID).Scan(ctx, run)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	if err := s.prepare(ctx, run); err != nil {
+		return err
+	}
+	if run.unreachable, err = run.folder.FindUnreachable(ctx); err != nil {
+		return err
+	}
+	defer run.unreachable.Close()
+	expired, err := s.keepWhatIsNeeded(ctx, run, why)
+	if err != nil {
+		return err
+	}
+	if !run.unreachable.Empty() {
+		if err := s.remove(ctx, run); err != nil {
+			return err
+		}
+	}
+	return s.recordPrune(ctx, run, expired, why)
+}
+
+func (s *Service) prepare(ctx context.Context, run *pruning) error {
+	// If the file of refs were lost, the whole history would pass for unreachable.
+	if exists, err := run.folder.HasBranch(ctx, run.DefaultBranch); err != nil {
+		return err
+	} else if !exists && run.DefaultBranch != "" {
+		return fmt.Errorf("repository %d has lost its default branch, so nothing is deleted from it: run forge doctor", run.RepoID)
+	}
+	if !run.DropEarlierHeads {
+		return nil
+	}
+	if err := run.folder.DropKept(ctx); err != nil {
+		return err
+	}
+	_, err := s.p.DB.ExecContext(ctx, `UPDATE repo_pruning SET drop_earlier_heads = false WHERE repo_id = ?`, run.RepoID)
+	return err
+}
+
+// remove takes the Git LFS objects away at the last moment before their pointers, when no push can bring those back.
+func (s *Service) remove(ctx context.Context, run *pruning) error {
+	end, err := s.p.Git.BeginRemoval()
+	if err != nil {
+		return err
+	}
+	defer end()
+	usesLFS, err := s.p.DB.NewSelect().Table("lfs_objects").Where("repo_id = ?", run.RepoID).Exists(ctx)
+	if err != nil {
+		return err
+	}
+	var pointers git.LFSPointers
+	if usesLFS {
+		if pointers, err = run.folder.LFSPointers(ctx); err != nil {
+			return err
+		}
+	}
+	run.lfsRemoved = pointers.Without(func(id git.ID) bool { return !run.unreachable.Has(id) })
+	return run.unreachable.Remove(ctx, func() error {
+		_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, run.RepoID, pgdialect.Array(run.lfsRemoved))
+		return err
+	})
+}
+
+// recordPrune also has every node drop its caches, and has the repository's indexes written again.
+func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.ID, why events.Prune) error {
+	size, err := run.folder.DiskSize()
+	if err != nil {
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.ExecContext(ctx, `DELETE FROM unreachable_objects WHERE repo_id = ?0 AND object_id = ANY (?1);
+			UPDATE repo_pruning SET drop_inherited = false WHERE repo_id = ?0`, run.RepoID, pgdialect.Array(expired))
+		if err != nil || run.unreachable.Empty() && !why.AfterPurge {
+			return err
+		}
+		if why.AfterPurge {
+			// Content that no repository has otherwise waits a day from its upload.
+			_, err := tx.ExecContext(ctx, `UPDATE lfs_contents SET upload_began_at = ? WHERE oid = ANY (?)`, time.Unix(0, 0), pgdialect.Array(run.lfsRemoved))
+			if err != nil {
+				return err
+			}
+		}
+		_, err = tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ?1, object_removals = object_removals + 1 WHERE id = ?0;
+			INSERT INTO repo_pruning (repo_id, removed_at) VALUES (?0, now()) ON CONFLICT (repo_id) DO UPDATE SET removed_at = now()`, run.RepoID, size)
+		if err != nil {
+			return err
+		}
+		s.p.Live.Signal(tx, events.ObjectsRemoved)
+		return s.Schedule(ctx, tx, &events.Event{RepoID: run.RepoID})
+	})
+}

@@ -1,0 +1,58 @@
+package packing
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/events"
+)
+
+// KeepUnreachableFor is how long an object stays after it has become unreachable.
+const KeepUnreachableFor = 30 * 24 * time.Hour
+
+// prunesPerRound spreads the first look at a large installation over hours.
+const prunesPerRound = 50
+
+// dueForPruning selects each repository at most once a day: after a push, when an object has had its
+// time, and else every 30 days, since a refused push or a trial merge leaves objects without moving a ref.
+const dueForPruning = `
+	SELECT r.id FROM repos r LEFT JOIN repo_pruning p ON p.repo_id = r.id, coalesce(p.scheduled_at, r.created_at) AS last
+	WHERE NOT r.provisional AND last < now() - interval '1 day' AND (r.pushed_at > last OR last < ?0 OR p.repo_id IS NULL
+		OR EXISTS (SELECT FROM unreachable_objects WHERE repo_id = r.id AND found_at < ?0))
+	ORDER BY last LIMIT ?1`
+
+// SchedulePrunes records a job for some of the repositories that are due.
+func (s *Service) SchedulePrunes(ctx context.Context) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		var ids []int64
+		err := tx.NewRaw(`INSERT INTO repo_pruning (repo_id, scheduled_at) SELECT id, now() FROM (`+dueForPruning+`) due
+			ON CONFLICT (repo_id) DO UPDATE SET scheduled_at = now() RETURNING repo_id`,
+			time.Now().Add(-KeepUnreachableFor), prunesPerRound).Scan(ctx, &ids)
+		if err != nil {
+			return err
+		}
+		return s.p.Outbox.Record(ctx, tx, models.Each(ids, func(id int64) events.Event {
+			return events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: id}
+		})...)
+	})
+}
+
+// PruneJob handles events.PruneRepo.
+func (s *Service) PruneJob(ctx context.Context, job *events.Job) error {
+	why, err := events.PayloadOf[events.Prune](job.Event)
+	if err != nil {
+		return err
+	}
+	if !s.working.TryLock() {
+		return later(job.Event, errAnotherRepack)
+	}
+	defer s.working.Unlock()
+	err = s.Prune(ctx, job.RepoID, why)
+	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {
+		return later(job.Event, err)
+	}
+	return err
+}

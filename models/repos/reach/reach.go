@@ -1,0 +1,40 @@
+// Package reach holds the rule that an object which no branch, tag or pull request reaches is shown only to
+// people with write access. To everyone else it must look like one that the repository does not have.
+package reach
+
+import (
+	"context"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+)
+
+// LeastRole is the role that sees unreachable objects.
+const LeastRole = models.RoleWrite
+
+// SeesAll reports whether the actor sees unreachable objects. Looking changes nothing, so a token's scope does not count.
+func SeesAll(repo access.Repo) bool { return repo.Role().AtLeast(LeastRole) }
+
+// Hidden returns those of the objects that the actor must not be shown.
+func Hidden(ctx context.Context, store *git.Store, repo access.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
+	if SeesAll(repo) {
+		return nil, nil
+	}
+	return Unreached(ctx, store.Repo(repo.ID), ids, limit)
+}
+
+// Unreached is Hidden for a caller that has found the actor's role to be less than LeastRole.
+func Unreached(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
+	reached, err := folder.Reached(ctx, ids, limit)
+	if err != nil {
+		return nil, err
+	}
+	unreached := map[git.ID]bool{}
+	for _, id := range ids {
+		if !reached[id] {
+			unreached[id] = true
+		}
+	}
+	return unreached, nil
+}

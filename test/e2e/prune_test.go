@@ -1,0 +1,92 @@
+package e2e
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	"forge/test/fixture"
+	"forge/test/harness"
+)
+
+// passDays makes all that pruning goes by so much older, and has the schedule look at once, as it does when a node starts.
+func passDays(u *gitUser, days string) {
+	u.server.Stop()
+	for _, change := range []string{
+		"repos SET created_at = created_at - DAYS, pushed_at = pushed_at - DAYS", "pushes SET created_at = created_at - DAYS",
+		"unreachable_objects SET found_at = found_at - DAYS", "repo_pruning SET scheduled_at = scheduled_at - DAYS", "schedules SET due_at = now()",
+	} {
+		u.sql("UPDATE " + strings.ReplaceAll(change, "DAYS", "interval '"+days+" days'"))
+	}
+	u.server.Start()
+}
+
+func awaitPrunes(u *gitUser, count string) {
+	harness.Eventually(u.t, "the repository has been looked through", func() bool {
+		return u.sql(`SELECT count(*) FROM domain_events, this WHERE repo_id = this.id AND kind = 'repo.prune' AND state = 'done'`) == count
+	})
+}
+
+func TestMaintenanceDeletesWhatHasBeenUnreachableFor30Days(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	ada := server.User(t, "ada")
+	l := newLeak(t, server, ada, "acme/api")
+	l.forceAway()
+	l.Git(l.folder(), "repack", "-adknq").OK()
+	reviewed := newLeak(t, server, ada, "acme/reviewed")
+	reviewed.openPull()
+	reviewed.forceAway()
+	reviewed.publish()
+
+	passDays(l.gitUser, "2")
+	awaitPrunes(l.gitUser, "1")
+	passDays(l.gitUser, "27")
+	fixture.Equal(t, l.onDisk(l.blob), true)
+	// Nobody pushes any more.
+	passDays(l.gitUser, "4")
+	awaitPrunes(l.gitUser, "2")
+	awaitPrunes(reviewed.gitUser, "2")
+
+	for _, object := range []string{l.commit, l.child, l.tree, l.blob} {
+		fixture.Equal(t, l.onDisk(object), false)
+	}
+	fixture.Equal(t, l.sql(`SELECT count(*) FROM lfs_objects, this WHERE repo_id = this.id`), "0")
+	l.Git(l.folder(), "fsck", "--full").OK()
+	l.git("clone", l.origin(), t.TempDir()).OK()
+	// A review's commit stays.
+	ada.Web().Get("/acme/reviewed/raw/"+reviewed.commit+"/key.big").Expect(http.StatusOK, leakedLFS)
+	server.Forge("doctor").OK()
+}
+
+func TestTheUpgradeClearsWhatForksAndPublicRepositoriesCarried(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	ada := server.User(t, "ada")
+	l := newLeak(t, server, ada, "acme/api")
+	l.openPull()
+	l.forceAway()
+	l.publish()
+	l.SSH("repo fork acme/api --fork-name copy").OK()
+	fork := &gitUser{Person: ada, t: t, server: server, repo: "ada/copy", remote: overSSH, work: l.work}
+	fork.commit("The fork's own")
+	own := l.work.Git("rev-parse", "HEAD")
+	fork.push("HEAD:refs/heads/own").OK()
+	fork.push(":own").OK()
+
+	// This is how schema 14 left them.
+	server.Stop()
+	l.Git(l.folder(), "update-ref", "refs/pull/kept/"+l.child, l.child).OK()
+	l.Git(fork.folder(), "fetch", "--no-write-fetch-head", l.folder(), l.child).OK()
+	fork.sql(`INSERT INTO lfs_objects SELECT this.id, oid, lfs_objects.size_bytes FROM lfs_objects, this ON CONFLICT DO NOTHING`)
+	fixture.Must(server.DB(t).ExecContext(t.Context(), `DROP TABLE unreachable_objects, repo_pruning; ALTER TABLE repos DROP object_removals;
+		DELETE FROM schema_migrations WHERE version = 16; DELETE FROM schedules`))(t)
+	server.Start()
+
+	awaitPrunes(fork, "1")
+	awaitPrunes(l.gitUser, "1")
+	fixture.Equal(t, []bool{fork.onDisk(l.commit), fork.onDisk(l.blob), fork.onDisk(own)}, []bool{false, false, true})
+	fixture.Equal(t, fork.sql(`SELECT count(*) FROM lfs_objects, this WHERE repo_id = this.id`), "0")
+	server.Web(t).Get("/acme/api/commit/" + l.commit).Expect(http.StatusNotFound)
+	ada.Web().Get("/acme/api/commit/"+l.commit).Expect(http.StatusOK, leakedText)
+}

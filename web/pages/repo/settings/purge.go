@@ -1,0 +1,46 @@
+package settings
+
+import (
+	"forge/models/access"
+	"forge/web/pages"
+	"forge/web/view"
+)
+
+// purgeView is the page that purges a commit.
+type purgeView struct {
+	repo    access.Repo
+	form    *view.Form
+	advice  string   // on what has the commit that the form came with
+	summary []string // of the purge that was just made
+}
+
+// showPurge takes ?commit=ID, as the link on a commit's page gives it.
+func showPurge(c *pages.Request, repo access.Repo) error {
+	if err := repo.Check(access.Control); err != nil {
+		return err
+	}
+	v := purgeView{repo: repo, form: new(view.Form)}
+	typed := c.Query("commit")
+	if v.form.Set("commit", typed); typed == "" {
+		return drawPurge(c, v, nil)
+	}
+	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
+	v.advice = holders.Advice(id)
+	return drawPurge(c, v, err)
+}
+
+// purgeCommit answers with the page itself, since the list of forks may be too long for a message after a redirect.
+func purgeCommit(c *pages.Request, repo access.Repo) error {
+	if err := repo.Check(access.Control); err != nil {
+		return err
+	}
+	result, err := c.Purge.Commit(c.Context(), repo, c.Form().Get("commit"))
+	if err != nil {
+		return drawPurge(c, purgeView{repo: repo, form: c.Form()}, err)
+	}
+	return drawPurge(c, purgeView{repo: repo, form: new(view.Form), summary: result.Summary()}, nil)
+}
+
+func drawPurge(c *pages.Request, v purgeView, refusal error) error {
+	return c.Show(v.form, refusal, purgePage(c.Frame("Purge a commit · "+v.repo.FullName()), v))
+}
