@@ -103,7 +103,8 @@ func (s objectSet) all() iter.Seq[ID] {
 // subtract removes the objects that a walk from the tips meets, and counts those among them that were never listed.
 func (s objectSet) subtract(ctx context.Context, walk *command, tips []ID) (unlisted int, err error) {
 	err = walk.eachLine(ctx, strings.NewReader(lines(tips)), func(id string) error {
-		if !s.put(ID(id), false) {
+		// Git knows the empty tree without having it on disk.
+		if listed := s.put(ID(id), false); !listed && ID(id) != orEmptyTree("") {
 			unlisted++
 		}
 		return nil
