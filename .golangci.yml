@@ -135,44 +135,44 @@ linters:
           list-mode: lax
           deny: [{ pkg: forge/models/core }]
         imports:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/imports }]
         webhooks:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/webhooks }]
         notify:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/notify }]
         payload:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/payload }]
         pulls:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/pulls }]
         issues:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/issues }]
         accounts:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/accounts }]
           allow: [forge/models/accounts/sshkey]
         orgs:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts,orgs}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/orgs }]
         repos:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/repos }]
         platform:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/platform }]
         models:

@@ -129,7 +129,7 @@ func (s *Server) lfsGet(w http.ResponseWriter, r *http.Request, path string, obj
 	if err != nil {
 		return err
 	}
-	content, err := s.core.LFS.Open(r.Context(), t.repo, object)
+	content, err := s.core.LFS.OpenVisible(r.Context(), t.repo, object)
 	if err != nil {
 		return err
 	}

@@ -67,7 +67,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	if err := models.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
 		return err
 	}
-	uploading, find := request.Operation == lfsUpload, s.core.LFS.Held
+	uploading, find := request.Operation == lfsUpload, s.core.LFS.Visible
 	if uploading {
 		find = s.core.LFS.Whole
 	}

@@ -15,6 +15,7 @@ import (
 	"forge/models/core"
 	"forge/models/metrics"
 	"forge/models/repos"
+	"forge/models/repos/reach"
 )
 
 // The commands that git clients ask for.
@@ -136,7 +137,11 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		return s.core.Git.Repo(t.repo.ID).Admitting(admit).UploadPack(ctx, exchange, s.packs)
+		folder := s.core.Git.Repo(t.repo.ID).Admitting(admit)
+		if !reach.SeesAll(t.repo) {
+			return folder.UploadReachable(ctx, exchange, s.packs)
+		}
+		return folder.UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
 		return s.core.Git.Repo(t.repo.ID).UploadArchive(ctx, exchange)
 	}
@@ -178,5 +183,5 @@ func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (
 		return err
 	}
 	defer push.End(ctx)
-	return push.Receive(ctx, exchange)
+	return push.ReceiveScreened(ctx, exchange)
 }

@@ -61,6 +61,8 @@ func New(config Config) *Runner {
 	packs := packing.New(services.Platform)
 	r.on(packs.Schedule, events.MeasureRepo)
 	r.onLong(packs.Repack, events.RepackRepo)
+	r.every("prune objects", time.Minute, packs.SchedulePrunes)
+	r.onLong(packs.PruneJob, events.PruneRepo)
 	r.onLong(services.Imports.Work, events.ImportStep)
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
@@ -97,6 +99,10 @@ func (r *Runner) every(name string, period time.Duration, run func(context.Conte
 func (r *Runner) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return r.relay(ctx) })
+	group.Go(func() error {
+		r.Services.Purge.DropCaches(ctx)
+		return nil
+	})
 	if r.Worker {
 		group.Go(func() error {
 			r.awaitSending(ctx)

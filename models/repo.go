@@ -38,6 +38,9 @@ type Repo struct {
 	ParentPurged  bool
 	ParentReaders []int64 `bun:",array,nullzero,default:'{}'"`
 
+	// ObjectRemovals counts how often objects were deleted from its folder.
+	ObjectRemovals int `bun:",scanonly"`
+
 	// These come from RepoColumns and RepoJoins.
 	Owner        string `bun:",scanonly"`
 	OpenIssues   int    `bun:",scanonly"`

@@ -75,7 +75,7 @@ func (c *command) patient() *command {
 }
 
 // amongDeletions has git pass over a ref that it has listed and cannot read, as when a push deletes it just then.
-// Git gives up there so as to prune nothing that it needs, and Forge never prunes. It is not for what serves
+// Git gives up there so as to prune nothing that it needs, so this is not for what deletes objects. Nor is it for what serves
 // fetches: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
 func (c *command) amongDeletions() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
 

@@ -23,6 +23,9 @@ type Store struct {
 	dir     string
 	program string
 	readers *readerPool
+
+	reached    reachedCache
+	packCaches packCaches
 }
 
 // NewStore opens dir, creating it if need be, and checks that git is new enough.

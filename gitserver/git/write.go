@@ -37,7 +37,7 @@ func (r *Repo) BeginWrite() (*Write, error) {
 		w.mark.release()
 		return nil, errors.Join(err, os.Remove(draft))
 	}
-	if err := r.clearLeftovers(); err != nil {
+	if err := errors.Join(r.awaitResume(), r.clearLeftovers()); err != nil {
 		return nil, errors.Join(err, w.End())
 	}
 	return w, nil

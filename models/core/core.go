@@ -30,6 +30,7 @@ import (
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
+	"forge/models/purge"
 	"forge/models/rate"
 	"forge/models/repos"
 	"forge/models/repos/code"
@@ -85,6 +86,7 @@ type Services struct {
 	Pulls       *pulls.Service
 	Checks      *checks.Service
 	Protections *protection.Service
+	Purge       *purge.Service
 
 	Payload *payload.Builder
 }
@@ -136,6 +138,7 @@ func New(config Config) *Services {
 		Pulls:       pullService,
 		Checks:      checks.New(p),
 		Protections: protection.New(p),
+		Purge:       purge.New(p, codeService),
 
 		Payload: shapes,
 	}

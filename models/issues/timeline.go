@@ -136,7 +136,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 		}
 	}
 	s.renderStale(ctx, repo, "issue_comments", comments)
-	return models.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed}, nil
+	return s.withoutHiddenCommits(ctx, repo, models.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed})
 }
 
 // commentWeight is the SQL for a comment's weight. It reads the length from the row's header, and not the text.

@@ -56,7 +56,7 @@ func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) 
 		}})
 	}
 	d.arrange(comments)
-	return d, nil
+	return d, s.hideCommits(ctx, repo, pull, d)
 }
 
 func (d *Discussion) arrange(comments []*models.Comment) {

@@ -30,10 +30,11 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 	if c.Refusal != nil && (typed.Key == "" || !models.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
-	if err := s.take(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
-		return nil, err
-	}
 	err = s.inTurn(ctx, repo.ID, func() error {
+		// In the turn, so that no prune comes between taking the commits and giving them a ref.
+		if err := s.take(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
+			return err
+		}
 		pull, err = s.open(ctx, repo, c.PullRequest, typed)
 		return err
 	})

@@ -85,7 +85,7 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 	if thread.Side != Left && thread.Side != Right {
 		return nil, models.Invalid("%.20q is not a side of a diff. Use left for the old lines, or right for the new.", typed.Side).On("side")
 	}
-	from, head, err := s.seenRange(ctx, pull, typed.Head)
+	from, head, err := s.seenRange(ctx, repo, pull, typed.Head)
 	if err != nil {
 		return nil, err
 	}
@@ -101,15 +101,15 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 }
 
 // seenRange returns the two ends of the diff that the pull request had with that head.
-func (s *Service) seenRange(ctx context.Context, pull *Pull, seen string) (from, head git.ID, err error) {
+func (s *Service) seenRange(ctx context.Context, repo access.Repo, pull *Pull, seen string) (from, head git.ID, err error) {
 	if head, _ = git.ParseID(seen); seen == "" || head == pull.HeadID {
 		return pull.MergeBase, pull.HeadID, nil
 	}
-	had, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issue_events WHERE issue_id = $1 AND details->>'before' = $2 LIMIT 1`, pull.ID, string(head))
+	had, err := s.hadHead(ctx, repo, pull, head)
 	if err != nil {
 		return "", "", err
 	}
-	if len(had) == 0 {
+	if !had {
 		return "", "", models.Invalid("%s never had the head %.40q.", pull.Ref(), seen).On("head")
 	}
 	from, err = s.p.Git.Repo(pull.RepoID).MergeBase(ctx, pull.MergeBase, head)

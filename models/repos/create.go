@@ -1,7 +1,6 @@
 package repos
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -64,7 +63,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		// Last, so that a row never commits without its folder. A commit that reports
 		// failure may still have happened, so the folder stays even then.
 		if row.ParentID != 0 {
-			return s.p.Git.Repo(row.ID).InitFork(ctx, s.p.Git.Repo(row.ParentID), cmp.Or(row.DefaultBranch, "main"))
+			return s.initFork(ctx, tx, row)
 		}
 		return s.p.Git.Repo(row.ID).Init(ctx, "main")
 	})

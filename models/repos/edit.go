@@ -33,6 +33,9 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 		if err := setVisibility(ctx, c, *edit.Private); err != nil {
 			return err
 		}
+		if err := s.hideEarlierHeads(ctx, c); err != nil {
+			return err
+		}
 	}
 	changed, err := s.apply(ctx, c.Repo.Repo, edit)
 	if err != nil || len(changed) == 0 {

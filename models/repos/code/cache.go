@@ -23,9 +23,12 @@ type key struct {
 }
 
 // scope is the repositories whose objects a handle reads.
-type scope struct{ repo, beside int64 }
+type scope struct {
+	repo, beside int64
+	removals     int // so that nothing is served of an object that was deleted since
+}
 
-func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID()} }
+func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID(), repo.ObjectRemovals} }
 
 type cached struct {
 	value any // of the one type that its key's kind has
@@ -37,6 +40,7 @@ type cache struct {
 	get  func(key) (cached, bool)
 	set  func(key, cached) (cached, bool)
 	load func(context.Context, key, func(context.Context, key) (cached, error)) (cached, error)
+	drop func(matches func(key) bool)
 }
 
 func newCache(budget int) cache {
@@ -45,9 +49,17 @@ func newCache(budget int) cache {
 		Weigher:       func(k key, c cached) uint32 { return uint32(min(entryBytes+len(k.detail)+c.bytes, 1<<30)) },
 		Logger:        &otter.NoopLogger{},
 	})
-	return cache{store.GetIfPresent, store.Set, func(ctx context.Context, k key, load func(context.Context, key) (cached, error)) (cached, error) {
+	load := func(ctx context.Context, k key, load func(context.Context, key) (cached, error)) (cached, error) {
 		return store.Get(ctx, k, otter.LoaderFunc[key, cached](load))
-	}}
+	}
+	drop := func(matches func(key) bool) {
+		for k := range store.Keys() {
+			if matches(k) {
+				store.Invalidate(k)
+			}
+		}
+	}
+	return cache{store.GetIfPresent, store.Set, load, drop}
 }
 
 // loader makes a result, and says about how many bytes it holds.

@@ -35,6 +35,9 @@ func Mount(r pages.Router) {
 	r.Post(root+"/keys", pages.InRepo(addKeys))
 	r.Post(root+"/keys/{id}/adopt", pages.InRepo(adoptKey))
 	r.Post(root+"/keys/{id}/delete", pages.InRepo(deleteKey))
+
+	r.Get(root+"/purge", pages.InRepo(showPurge))
+	r.Post(root+"/purge", pages.InRepo(purgeCommit))
 }
 
 func path(repo access.Repo, rest string) string { return repo.Path() + "/settings" + rest }
@@ -47,6 +50,7 @@ func links(repo access.Repo) []view.Link {
 		{Text: "Branches", URL: path(repo, "/branches"), Icon: "git-branch", Hidden: notAdmin},
 		{Text: "Webhooks", URL: path(repo, "/hooks"), Icon: "webhook", Hidden: notAdmin},
 		{Text: "Deploy keys", URL: path(repo, "/keys"), Icon: "key", Hidden: notAdmin},
+		{Text: "Purge a commit", URL: path(repo, "/purge"), Icon: "trash", Hidden: notAdmin},
 	}
 }
 

@@ -1,0 +1,12 @@
+package packcache
+
+// Drop forgets the answers whose keys match. A request that is reading one can finish.
+func (c *Cache) Drop(matches func(Key) bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for key, e := range c.entries {
+		if matches(key) {
+			c.forget(e)
+		}
+	}
+}
