@@ -12,7 +12,7 @@ LINTER := $(LINTER_HOME)/bin/golangci-lint
 # Not in the home folder: under root, PostgreSQL runs as another user, who must be able to read its programs.
 POSTGRES_HOME ?= /var/tmp/forge-tools-$(shell id -u)/postgresql
 
-.PHONY: run build test lint linter generate bench dist check-dist check-clients
+.PHONY: run build test race lint linter generate bench dist check-dist check-clients
 
 ## run: install what is missing, build, and serve from ./data
 run:
@@ -28,6 +28,11 @@ build:
 test:
 	@deploy/install-needs test
 	RAPID_SEED=1 RAPID_NOFAILFILE=true go test -vet=off -timeout 15m ./test/e2e ./...
+
+## race: the tests of the packages where goroutines share state, under the race detector, which needs a C compiler
+race:
+	@deploy/install-needs race
+	CGO_ENABLED=1 RAPID_SEED=1 RAPID_NOFAILFILE=true go test -vet=off -race -timeout 15m ./models/... ./gitserver/... ./hooks/... ./jobs/... ./sshd/...
 
 ## lint: vet and lint, and check that go.mod is tidy; the tests check that generated files are fresh
 lint: linter
