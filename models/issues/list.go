@@ -44,9 +44,9 @@ func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, p
 	return listing, err
 }
 
-// search counts a search for text as costly work, since no index serves some texts.
+// search counts a search for text or by review as costly work, since no index serves some of those.
 func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (found search.Result, err error) {
-	if !slices.ContainsFunc(q.Terms, func(term query.Term) bool { return term.Key == query.Text }) {
+	if !slices.ContainsFunc(q.Flat(), func(term query.Term) bool { return term.Key == query.Text || term.Key == query.Review }) {
 		return search.Run(ctx, s.p.DB, scope, q, page)
 	}
 	err = s.p.Admission.Costly(ctx, scope.Actor(), func(ctx context.Context) (err error) {

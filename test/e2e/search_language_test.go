@@ -135,6 +135,15 @@ func TestOneSearchLanguageOnEveryFrontEnd(t *testing.T) {
 		})
 	}
 
+	// An approval stops counting in a search when it stops counting for a merge.
+	p.work.work.Git("switch", "-q", "a")
+	p.work.commitFile("more.txt", "more")
+	p.bob.Git(p.work.work.Dir, "push", "forge:acme/find", "a").OK()
+	awaitEvents(t, p.server)
+	fixture.Equal(t, p.ada.SSH("pr view 5 --jq .reviewDecision").OK(), "REVIEW_REQUIRED")
+	fixture.Equal(t, p.ada.SSH("pr list --jq .[].number --search review:approved OR review:required").OK(), "7\n5")
+	fixture.Equal(t, p.ada.SSH("pr list --search review:approved").OK(), "")
+
 	// A reason implies a closed issue, though a list shows open ones by default.
 	fixture.Equal(t, p.ada.SSH("issue list --jq .[].number --search reason:completed").OK(), "4")
 	p.web.Get(p.path+"/issues?state=open&q=reason:completed").Expect(http.StatusOK, "Slow start")

@@ -10,6 +10,7 @@ const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]
 
 // reviewed is the condition that "i" is a pull request whose reviews stand as the value of review: says.
 // It follows pulls.Mergeability.Decision: only the latest verdict of each person with write access counts.
+// It cannot ask git, so an approver who pushed is taken to have commits there even if a force-push has dropped them.
 func reviewed(standing string) string {
 	if standing == query.NoReview {
 		return `i.kind = 'pr' AND NOT EXISTS (SELECT FROM pull_reviews WHERE issue_id = i.id AND author_id IS DISTINCT FROM i.author_id)`
@@ -25,10 +26,14 @@ func reviewed(standing string) string {
 			FROM branch_protections WHERE repo_id = pr.base_repo_id AND pr.base_branch ~ (` + rulePattern + `)) rule,
 		LATERAL (
 			SELECT count(*) FILTER (WHERE verdict = 'changes_requested') AS objections,
-				count(*) FILTER (WHERE verdict = 'approved' AND NOT (dismiss_stale AND stale)) AS approvals
+				count(*) FILTER (WHERE approves) - coalesce(bool_or(approves AND required > 0 AND pr.open AND pushed), false)::int AS approvals
 			FROM (
-				SELECT DISTINCT ON (author_id) author_id, verdict, dismissed, (head_id, base_branch) <> (pr.head_id, pr.base_branch) AS stale
-				FROM pull_reviews WHERE issue_id = pr.issue_id AND verdict <> 'commented' ORDER BY author_id, created_at DESC, id DESC) latest
+				SELECT DISTINCT ON (author_id) author_id, verdict, dismissed,
+					verdict = 'approved' AND NOT voided_by_base
+						AND NOT (dismiss_stale AND (head_id, base_branch) <> (pr.head_id, pr.base_branch)) AS approves,
+					author_id IN (SELECT pusher_id FROM pull_pushes WHERE issue_id = pr.issue_id AND after_id <> before_id) AS pushed
+				FROM pull_reviews WHERE issue_id = pr.issue_id AND author_id IS DISTINCT FROM i.author_id AND verdict <> 'commented'
+				ORDER BY author_id, created_at DESC, id DESC) latest
 			JOIN users reviewer ON reviewer.id = latest.author_id AND reviewer.suspended_at IS NULL AND reviewer.deleted_at IS NULL
 			WHERE NOT dismissed AND ` + access.RoleOf("pr.base_repo_id", "reviewer.id") + ` >= 'write') verdicts
 		WHERE pr.issue_id = i.id AND ` + decided + `)`
