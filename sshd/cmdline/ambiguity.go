@@ -6,39 +6,50 @@ import (
 	"strings"
 )
 
-// unquotedText is the value of a text flag whose quotes did not reach the server.
+// unquotedText is the value of a text flag or an argument whose quotes did not reach the server.
 // Nothing shows where it ends, so any flag after it may have been typed as a part of it.
 type unquotedText struct {
-	flag *Param
-	long bool // its flag was written as --title, not -t
-	text string
-	end  int // the index of the word after it
+	param *Param
+	long  bool // its flag was written as --title, not -t
+	text  string
+	end   int // the index of the word after it
 }
 
 func (t unquotedText) hasSeveralWords() bool { return strings.ContainsAny(t.text, spaces) }
 
 // checkFlagAfterText refuses the next word, which names flag, if it could as well be a part of an earlier text.
 func (r *reader) checkFlagAfterText(flag *Param) error {
-	if flag == nil || len(r.unquoted) == 0 {
+	word := r.line.word(r.at)
+	if flag == nil {
 		return nil
 	}
-	word, last := r.line.word(r.at), r.unquoted[len(r.unquoted)-1]
+	if len(r.unquoted) == 0 {
+		// A name is not prose, so the long switch in "milestone delete Version 1 --yes" has one reading.
+		if r.longName != nil && flag.Kind == Switch && !isLong(word) {
+			return r.refuse(*r.longName, writeInFull(flag))
+		}
+		return nil
+	}
+	first, last := r.unquoted[0], r.unquoted[len(r.unquoted)-1]
 	prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords)
-	first := r.unquoted[0]
 	switch {
 	case flag.Kind == Switch && (!isLong(word) || flag.Given()):
 		return r.refuse(last, putFirst(flag, first))
 	case flag.IsRisky && prose >= 0:
 		return r.refuse(r.unquoted[prose], putFirst(flag, first))
 	case !isLong(word) && flag.Short != "R" && last.long && last.end == r.at:
-		return r.refuse(last, fmt.Sprintf("As a flag, write it in full: --%s in place of -%s", flag.Name, flag.Short))
+		return r.refuse(last, writeInFull(flag))
 	}
 	return nil
 }
 
+func writeInFull(flag *Param) string {
+	return fmt.Sprintf("As a flag, write it in full: --%s in place of -%s", flag.Name, flag.Short)
+}
+
 func putFirst(flag *Param, first unquotedText) string {
 	written := strings.TrimSpace(flag.Name + " " + flag.Placeholder)
-	return fmt.Sprintf("As a flag, put it before the text: --%s --%s %s", written, first.flag.Name, quoteForShell(excerpt(first.text)))
+	return fmt.Sprintf("As a flag, put it before the text: --%s --%s %s", written, first.param.Name, quoteForShell(excerpt(first.text)))
 }
 
 // help answers --help, unless it ends a sentence: showing help with status 0 would lose that text unnoticed.
@@ -59,7 +70,7 @@ func (r *reader) lacks(word string) bool {
 func (r *reader) refuseLacking(flag *Param, first int) error {
 	_, attached, _ := strings.Cut(r.line.word(first-1), "=")
 	text := attached + r.line.source[r.line.words[first-1].end:r.line.words[r.at-1].end]
-	before := unquotedText{flag: flag, text: strings.TrimLeft(text, spaces), end: r.at}
+	before := unquotedText{param: flag, text: strings.TrimLeft(text, spaces), end: r.at}
 	return r.refuse(before, "As a flag, it is one of gh's that Forge does not have. Leave it out if you can do without it.")
 }
 
@@ -71,13 +82,18 @@ func (r *reader) refuse(before unquotedText, asFlag string) error {
 		last++
 	}
 	whole := before.text + r.line.source[r.line.words[before.end-1].end:r.line.words[last].end]
+	owner, lead := before.param.Name, ""
+	if slices.Contains(r.Flags, before.param) {
+		owner = "--" + owner
+		lead = owner + " "
+	}
 	asText := `As text, send it with "git forge", which keeps your shell's quotes.`
 	if quoted, ok := quoteForServer(excerpt(strings.TrimLeft(whole, spaces))); ok {
-		asText = fmt.Sprintf("As text, add quotes that reach the server: --%s %s", before.flag.Name, quoteForShell(quoted))
+		asText = "As text, add quotes that reach the server: " + lead + quoteForShell(quoted)
 	}
 	return &UsageError{
-		Message: fmt.Sprintf("Nothing was done: %s could be a flag or a part of the text of --%s, since ssh drops your shell's quotes.",
-			shorten(r.line.word(r.at)), before.flag.Name),
+		Message: fmt.Sprintf("Nothing was done: %s could be a flag or a part of the text of %s, since ssh drops your shell's quotes.",
+			shorten(r.line.word(r.at)), owner),
 		Ways: []string{asFlag, asText},
 	}
 }

@@ -38,7 +38,9 @@ type reader struct {
 	flagsEnded bool   // by "--"
 	greedy     *Param // the last flag that took several words
 	advice     string // for when a short flag has ended a text, of which it may have been meant as a word
-	unquoted   []unquotedText
+
+	unquoted []unquotedText // the values of text flags so far
+	longName *unquotedText  // an argument of several words, such as a label's name
 }
 
 func (r *reader) more() bool { return r.at < len(r.line.words) }
@@ -61,7 +63,12 @@ func (r *reader) argument() error {
 	for arg.Kind == Text && !r.line.exact && r.more() && (r.flagsEnded || !looksLikeFlag(r.line.word(r.at))) {
 		r.at++
 	}
-	arg.values = append(arg.values, r.line.unquote(r.since(start)))
+	typed := r.since(start)
+	value := r.line.unquote(typed)
+	arg.values = append(arg.values, value)
+	if name := (unquotedText{param: arg, text: value, end: r.at}); !r.line.exact && value == typed && name.hasSeveralWords() {
+		r.longName = &name
+	}
 	if !arg.IsRepeated {
 		r.arg++
 	}
@@ -107,7 +114,7 @@ func (r *reader) flag() error {
 	value := r.line.unquote(flag.typed)
 	flag.values = append(flag.values, value)
 	if flag.Kind == Text && !flag.IsChoice && !r.line.exact && value == flag.typed {
-		r.unquoted = append(r.unquoted, unquotedText{flag: flag, long: isLong(word), text: value, end: r.at})
+		r.unquoted = append(r.unquoted, unquotedText{param: flag, long: isLong(word), text: value, end: r.at})
 	}
 	return nil
 }

@@ -64,7 +64,7 @@ func TestLinesMeanWhatPeopleMeant(t *testing.T) {
 		`--repo 'acme/api' --json 1`:                  `repo=acme/api|json=`,
 		`--json number, title 1`:                      `json=number, title`,
 		`1 --json --yes`:                              `json=|yes=`,
-		`1 good  first issue -y`:                      `NAME=good  first issue|yes=`,
+		`1 good  first issue --yes`:                   `NAME=good  first issue|yes=`,
 		`1 --body Looks good -Racme/web -l bug -L2`:   `body=Looks good|label=bug|repo=acme/web|limit=2`,
 		`1 --body cc -L/usr/lib -Llib -Rf -R/a -R./a`: `body=cc -L/usr/lib -Llib -Rf -R/a -R./a`,
 		`--reason not planned 1`:                      `reason=not planned`,
@@ -114,6 +114,7 @@ func TestWrongUsageNamesTheCause(t *testing.T) {
 func TestALineWithTwoReadingsShowsHowToWriteEach(t *testing.T) {
 	for line, want := range map[string][2]string{
 		`1 --body apt install -y`:             {`--yes --body "apt install"`, `--body "'apt install -y'"`},
+		`1 use rm -y`:                         {`--yes in place of -y`, `server: "'use rm -y'"`},
 		`1 -b x -d`:                           {`--draft --body "x"`, `--body "'x -d'"`},
 		`1 --body -y`:                         {`--yes --body ""`, `--body "'-y'"`},
 		`1 --title curl -b a.txt --label bug`: {`--body in place of -b`, `--title "'curl -b a.txt'"`},

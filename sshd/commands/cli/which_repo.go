@@ -39,10 +39,14 @@ func (c *Call) defaultRepo(ctx context.Context) (access.Repo, bool, error) {
 // Repo is FindRepo for a command that needs one.
 func (c *Call) Repo(ctx context.Context, typed string) (access.Repo, error) {
 	repo, found, err := c.FindRepo(ctx, typed)
-	if err == nil && !found {
-		err = cmdline.Usagef(`Which repository? Add -R OWNER/NAME, or store one with "repo set-default OWNER/NAME".`)
+	if err != nil || found {
+		return repo, err
 	}
-	return repo, err
+	const advice = `Add -R OWNER/NAME, or store one with "repo set-default OWNER/NAME".`
+	if c.Alias.InCheckout {
+		return repo, cmdline.Usagef("Which repository? This checkout has no remote on %s. "+advice, c.Site.SSH.Host)
+	}
+	return repo, cmdline.Usagef("Which repository? " + advice)
 }
 
 // NamedRepo is the repository of a command that takes it as an argument, or with -R like the rest.
