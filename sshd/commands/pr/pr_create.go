@@ -40,9 +40,13 @@ func prCreate(d *cli.Definition) cli.Action {
 			return err
 		}
 		pull, err := c.Pulls.Open(ctx, repo, pulls.NewPull{NewIssue: typed, Base: base.Value(), Head: head.Value(), Draft: draft.Given(), Reviewers: reviewers.List()})
-		if err == nil {
-			c.Out.Line(output.Plain(c.Site.URL(pull.Path())))
+		if err != nil {
+			return err
 		}
-		return err
+		c.Out.Line(output.Plain(c.Site.URL(pull.Path())))
+		if !title.Given() {
+			c.Out.Donef("Opened %s  %s", pull.Ref(), pull.Title)
+		}
+		return nil
 	}
 }
