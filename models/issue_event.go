@@ -39,6 +39,12 @@ const (
 	EventReviewDismissed EventKind = "review_dismissed"       // ReviewID, Note, and the reviewer as the entry's assignee
 )
 
+// The kinds that only an import stores. GitHub does not say what the head or the base was before.
+const (
+	EventImportedForcePush EventKind = "force-pushed"
+	EventImportedRetarget  EventKind = "retargeted"
+)
+
 // EventDetails is what an event keeps of things as they were when it happened.
 type EventDetails struct {
 	Reason     StateReason `json:"reason,omitempty"`
@@ -50,6 +56,9 @@ type EventDetails struct {
 	NewTitle   string      `json:"new_title,omitempty"`
 	DeployKey  bool        `json:"deploy_key,omitempty"` // the commit was pushed with one, so no person acted
 	Imported   bool        `json:"imported,omitempty"`   // an import moved the branch
+
+	// ImportedAssignee is the entry's assignee as a login on the site that it was imported from.
+	ImportedAssignee string `json:"imported_assignee,omitempty"`
 
 	Before   string  `json:"before,omitempty"` // the id of a commit, as is After
 	After    string  `json:"after,omitempty"`

@@ -62,6 +62,7 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 		}
 		s.arm(row, org.Actor, token)
 		row.Round, row.Reason, row.EndedAt, row.WaitingUntil = row.Round+1, "", time.Time{}, time.Time{}
+		row.Slowdowns = 0
 		if _, err := tx.NewUpdate().Model(row).WherePK().Exec(ctx); err != nil {
 			return ifRunning(err, row)
 		}

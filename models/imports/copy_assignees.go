@@ -7,17 +7,18 @@ import (
 )
 
 // notAssignedHere is true of an assignee "a" whom nobody has assigned on this site.
-const notAssignedHere = `NOT EXISTS (SELECT FROM issue_events WHERE issue_id = a.issue_id AND kind = 'assigned' AND assignee_id = a.user_id)`
+const notAssignedHere = `NOT EXISTS (SELECT FROM issue_events WHERE issue_id = a.issue_id AND kind = 'assigned' AND assignee_id = a.user_id
+	AND details -> 'imported_assignee' IS NULL)`
 
 // mergeAssignees keeps the logins that are assigned at the source, and passes on only what has changed there since
 // the last time: so whoever was assigned or unassigned here stays so. A login counts once it is mapped to a member.
-func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue) error {
+func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people authors) error {
 	var issueIDs []int64
 	var logins []string
 	for _, p := range pairs {
 		for _, assignee := range p.source.Assignees {
-			if assignee.Name() != "" {
-				issueIDs, logins = append(issueIDs, p.ID), append(logins, assignee.Name())
+			if login := people.of(assignee).Login; login != "" {
+				issueIDs, logins = append(issueIDs, p.ID), append(logins, login)
 			}
 		}
 	}

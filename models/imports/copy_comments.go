@@ -18,43 +18,39 @@ const mostPages = 250
 
 // copyComments is the stage for a list of comments. Before GitHub would cut that off, it asks anew for what has changed since
 // the last one was written. That is all later ones, and the few earlier ones that were edited afterwards.
-func (r *run) copyComments(path string) func(context.Context) error {
+func (r *run) copyComments(kind string) func(context.Context) error {
+	path := listOf(kind) + "?" + oldestFirst
 	return func(ctx context.Context) error {
 		progress := &r.entry.Progress
 		if progress.Page == "" {
 			progress.Since, progress.Pages = time.Time{}, 0
 		}
-		return paged(r, path, committing(r, func(ctx context.Context, page []github.Comment) error {
-			last := page[len(page)-1].CreatedAt
-			err := r.storeComments(ctx, page)
-			if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
-				progress.Since, progress.Pages = last, 0
-				progress.Page = r.apiPath(path + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
+		return paged(r, path, func(ctx context.Context, page []github.Comment) error {
+			if err := r.copyAttachments(ctx, models.Each(page, func(source github.Comment) string { return source.Body })); err != nil {
+				return err
 			}
-			return err
-		}))(ctx)
+			return r.commit(ctx, func(ctx context.Context) error {
+				last := page[len(page)-1].CreatedAt
+				err := r.storeComments(ctx, kind, page)
+				if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
+					progress.Since, progress.Pages = last, 0
+					progress.Page = r.apiPath(path + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
+				}
+				return err
+			})
+		})(ctx)
 	}
 }
 
 // storeComments stores a page of comments on issues and pull requests, or of those on lines.
 // One on an issue that is newer than this import comes with the next sync.
-func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
+func (r *run) storeComments(ctx context.Context, kind string, page []github.Comment) error {
 	page = once(page, commentKey)
-	kind := kindComment
-	if page[0].PullURL != "" {
-		kind = kindLineComment
-	}
-	for i := range page {
-		var err error
-		if page[i].Body, err = r.relink(ctx, page[i].Body); err != nil {
-			return err
-		}
-	}
 	authors, err := r.authors(ctx, models.Each(page, func(source github.Comment) github.User { return source.User }))
 	if err != nil {
 		return err
 	}
-	issues, err := r.lockIssuesOf(ctx, page)
+	issues, err := r.lockIssues(ctx, models.Each(page, github.Comment.Number))
 	if err != nil {
 		return err
 	}
@@ -62,8 +58,11 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 	if err != nil {
 		return err
 	}
-	local, err := byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY ($1)`, all.localIDs(),
-		func(row *models.Comment) int64 { return row.ID })
+	local, err := r.localComments(ctx, all)
+	if err != nil {
+		return err
+	}
+	relink, err := r.relinker(ctx)
 	if err != nil {
 		return err
 	}
@@ -83,7 +82,11 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 			r.note("A comment on #%d was deleted here, and was not brought back.", issue.Number)
 			continue
 		}
-		if merge(it, "text", &row.Body, source.Body) {
+		body, err := relink(ctx, source.Body)
+		if err != nil {
+			return err
+		}
+		if mergeText(it, &row.Body, body) {
 			row.Revision, row.EditedAt, changed[it] = row.Revision+1, editedAt(source, it.fresh), row
 		}
 		r.noteKept(it, fmt.Sprintf("A comment on #%d", issue.Number))
@@ -106,7 +109,21 @@ func (r *run) storeComments(ctx context.Context, page []github.Comment) error {
 	if err := search.Index(ctx, r.tx, texts...); err != nil {
 		return err
 	}
-	return r.saveItems(ctx, all)
+	if err := r.saveItems(ctx, all); err != nil {
+		return err
+	}
+	var reactions []detail
+	for _, source := range page {
+		if id := all[commentKey(source)].LocalID; id != 0 {
+			reactions = append(reactions, reactionsTo(listOf(kind), source.ID, id, source.Reactions))
+		}
+	}
+	return r.want(ctx, kindReactions, reactions)
+}
+
+func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.Comment, error) {
+	return byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY ($1)`, some.localIDs(),
+		func(row *models.Comment) int64 { return row.ID })
 }
 
 // editedAt is zero for a comment that is as it was written. The time of one on lines may also be that at which its
@@ -118,21 +135,22 @@ func editedAt(source github.Comment, fresh bool) time.Time {
 	return source.UpdatedAt
 }
 
-// lockIssuesOf returns the issues that the comments are on, by their number at the source.
-func (r *run) lockIssuesOf(ctx context.Context, page []github.Comment) (map[int64]*models.Issue, error) {
+// lockIssues returns those of the source's issues with these numbers that are in the repository, by number.
+func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.Issue, error) {
 	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
 	}
-	known, err := r.loadItems(ctx, kindIssue, models.Each(page, func(source github.Comment) string { return key(source.Number()) }))
+	known, err := r.loadItems(ctx, kindIssue, models.Each(numbers, key))
 	if err != nil {
 		return nil, err
 	}
-	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest($1::bigint[]) wanted, LATERAL (SELECT id, repo_id, number FROM issues WHERE id = wanted LIMIT 1) found`,
+	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest($1::bigint[]) wanted,
+		LATERAL (SELECT id, repo_id, number, kind, state_reason, closed_at, merged_at FROM issues WHERE id = wanted LIMIT 1) found`,
 		known.localIDs(), func(row *models.Issue) int64 { return row.ID })
 	issues := map[int64]*models.Issue{}
-	for _, source := range page {
-		if issue := local[known[key(source.Number())].LocalID]; issue != nil && issue.RepoID == r.repo.ID {
-			issues[source.Number()] = issue
+	for _, number := range numbers {
+		if issue := local[known[key(number)].LocalID]; issue != nil && issue.RepoID == r.repo.ID {
+			issues[number] = issue
 		}
 	}
 	return issues, err
@@ -178,7 +196,7 @@ func (r *run) thread(ctx context.Context, source github.Comment, row *models.Com
 			SELECT $4, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN $10 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN $10 THEN merge_base ELSE head_id END,
 				$11, $12, $13, $14 OR head_id <> $15, $9, $16, $17, $8 FROM pull RETURNING review_id, id
 		) SELECT * FROM answered UNION ALL SELECT * FROM thread`,
-		r.repo.ID, kindLineComment, key(source.InReplyTo), row.IssueID, fmt.Sprint("github:", cmp.Or(source.ReviewID, -source.ID)),
+		r.repo.ID, kindLineComment, key(source.InReplyTo), row.IssueID, reviewRequestKey(cmp.Or(source.ReviewID, -source.ID)),
 		row.AuthorID, row.ImportedAuthor, source.CreatedAt, string(commitID(source.OriginalCommitID)),
 		source.Side == "LEFT", source.Path, min(cmp.Or(source.StartLine, line), line), line, source.Line == 0, source.CommitID,
 		cmp.Or(source.OriginalLine, line), source.DiffHunk)

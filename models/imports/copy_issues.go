@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -29,6 +30,8 @@ type pairedIssue struct {
 
 func issueKey(issue github.Issue) string { return key(issue.Number) }
 
+func issueBody(issue github.Issue) string { return issue.Body }
+
 // copyIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
 func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
@@ -48,6 +51,9 @@ func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 	if err != nil {
 		return err
 	}
+	if err := r.copyAttachments(ctx, models.Each(slices.Concat(plain, pulls), issueBody)); err != nil {
+		return err
+	}
 	return r.commit(ctx, func(ctx context.Context) error {
 		if len(pulls) > 0 {
 			if err := r.storePulls(ctx, inspected); err != nil {
@@ -59,7 +65,10 @@ func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 		if err != nil {
 			return err
 		}
-		return r.saveItems(ctx, all)
+		if err := r.saveItems(ctx, all); err != nil {
+			return err
+		}
+		return r.wantIssueReactions(ctx, page)
 	})
 }
 
@@ -70,14 +79,10 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	var labels []github.Label
 	var milestones []github.Milestone
 	var people []github.User
-	for i, source := range page {
+	for _, source := range page {
 		people = append(append(people, source.User), source.Assignees...)
 		if labels = append(labels, source.Labels...); source.Milestone != nil {
 			milestones = append(milestones, *source.Milestone)
-		}
-		var err error
-		if page[i].Body, err = r.relink(ctx, source.Body); err != nil {
-			return nil, nil, err
 		}
 	}
 	authors, err := r.authors(ctx, people)
@@ -101,24 +106,39 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	if err != nil {
 		return nil, nil, err
 	}
+	numbers, err := r.numberFresh(ctx, page, all)
+	if err != nil {
+		return nil, nil, err
+	}
+	relink, err := r.relinker(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
 	var pairs []*pairedIssue
 	for _, source := range page {
+		if source.Body, err = relink(ctx, source.Body); err != nil {
+			return nil, nil, err
+		}
 		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[source.Number]}
 		if p.issueRow = local[p.LocalID]; p.fresh {
-			p.issueRow = &issueRow{Issue: models.Issue{Post: authors.post(source.User, source.CreatedAt), RepoID: r.repo.ID, Number: source.Number, Kind: kind}}
-		} else if p.issueRow == nil || p.Issue.RepoID != r.repo.ID {
+			post, number := authors.post(source.User, source.CreatedAt), cmp.Or(numbers[source.Number], source.Number)
+			p.issueRow = &issueRow{Issue: models.Issue{Post: post, RepoID: r.repo.ID, Number: number, Kind: kind}}
+		} else if p.issueRow == nil {
+			r.note("#%d was deleted here, and was not brought back.", source.Number)
+			continue
+		} else if p.Issue.RepoID != r.repo.ID {
 			r.note("#%d was transferred to another repository here, and was left alone.", source.Number)
 			continue
 		}
 		p.merge(labelIDs, milestoneIDs)
 		pairs = append(pairs, p)
 	}
-	return pairs, all, r.saveIssues(ctx, pairs)
+	return pairs, all, r.saveIssues(ctx, pairs, authors)
 }
 
 func (p *pairedIssue) merge(labelIDs, milestoneIDs map[string]int64) {
 	it, row, source := p.item, &p.Issue, p.source
-	retitled, edited := merge(it, "title", &row.Title, source.Title), merge(it, "text", &row.Body, source.Body)
+	retitled, edited := merge(it, "title", &row.Title, source.Title), mergeText(it, &row.Body, source.Body)
 	if retitled || edited {
 		row.Revision, row.HTMLVersion = row.Revision+1, 0
 	}

@@ -10,7 +10,7 @@ import (
 	"forge/models/issues/search"
 )
 
-func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue) error {
+func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people authors) error {
 	var fresh []*models.Issue
 	for _, p := range pairs {
 		if p.fresh {
@@ -41,7 +41,7 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue) error {
 	if err != nil {
 		return err
 	}
-	if err := r.mergeAssignees(ctx, pairs); err != nil {
+	if err := r.mergeAssignees(ctx, pairs, people); err != nil {
 		return err
 	}
 	return search.Index(ctx, r.tx, texts...)
@@ -61,29 +61,14 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 		"locked", "lock_reason", "draft", "milestone_id", "updated_at")
 }
 
-// insertIssues gives an issue whose number is taken the next free one. Their HTML is left to the first reader.
+// insertIssues leaves their HTML to the first reader.
 func (r *run) insertIssues(ctx context.Context, fresh []*models.Issue) error {
 	if len(fresh) == 0 {
 		return nil
 	}
-	numbers := models.Each(fresh, func(issue *models.Issue) int64 { return issue.Number })
-	taken, err := models.Prepared[int64](ctx, r.tx, `SELECT wanted FROM unnest($2::bigint[]) wanted, LATERAL (
-		SELECT FROM issues WHERE repo_id = $1 AND number = wanted UNION ALL SELECT FROM issue_redirects WHERE repo_id = $1 AND number = wanted LIMIT 1) used`,
-		r.repo.ID, numbers)
-	if err != nil {
-		return err
-	}
-	last, err := models.PreparedOne[int64](ctx, r.tx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, $2) + $3 WHERE repo_id = $1
-		RETURNING last_number`, r.repo.ID, slices.Max(numbers), len(taken))
-	if err != nil {
-		return err
-	}
-	next := *last - int64(len(taken)) + 1
 	for _, issue := range fresh {
-		if issue.UpdatedAt = cmp.Or(issue.UpdatedAt, issue.CreatedAt); slices.Contains(taken, issue.Number) {
-			issue.Number, next = next, next+1
-		}
+		issue.UpdatedAt = cmp.Or(issue.UpdatedAt, issue.CreatedAt)
 	}
-	_, err = r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx)
+	_, err := r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx)
 	return err
 }

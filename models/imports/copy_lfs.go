@@ -160,11 +160,17 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	if models.Is(err, models.CodeInvalid) {
 		return models.Unavailable("The LFS object %s came incomplete or damaged.", object.OID)
 	}
+	if err != nil {
+		return err
+	}
 	r.entry.Progress.LFSObjects++
-	return err
+	return r.resetSlowdowns(ctx)
 }
 
 func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
+	if err := r.checkMayAsk(request.Context()); err != nil {
+		return nil, err
+	}
 	response, err := r.web.Do(request)
 	if err != nil {
 		return nil, github.Unreachable(lfsServer, err)

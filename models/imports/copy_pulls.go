@@ -23,6 +23,9 @@ func (r *run) copyPulls(ctx context.Context, pulls []github.Issue) error {
 	if err != nil {
 		return err
 	}
+	if err := r.copyAttachments(ctx, models.Each(pulls, issueBody)); err != nil {
+		return err
+	}
 	return r.commit(ctx, func(ctx context.Context) error { return r.storePulls(ctx, page) })
 }
 
@@ -47,7 +50,10 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	if err != nil {
 		return err
 	}
-	local, err := r.localPulls(ctx, all)
+	if err := r.wantReviews(ctx, pairs); err != nil {
+		return err
+	}
+	local, err := r.localPulls(ctx, all.localIDs())
 	if err != nil {
 		return err
 	}
@@ -90,7 +96,7 @@ func (r *run) aheadHere(ctx context.Context, page []github.Issue, measured map[i
 	if err != nil {
 		return nil, err
 	}
-	local, err := r.localPulls(ctx, all)
+	local, err := r.localPulls(ctx, all.localIDs())
 	if err != nil {
 		return nil, err
 	}
@@ -115,8 +121,8 @@ func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPref
 // ends is what work on a pull request here would change.
 func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
-func (r *run) localPulls(ctx context.Context, all items) (map[int64]*models.PullRequest, error) {
-	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, all.localIDs(), func(row *models.PullRequest) int64 { return row.IssueID })
+func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*models.PullRequest, error) {
+	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, issueIDs, func(row *models.PullRequest) int64 { return row.IssueID })
 }
 
 type measuredPull struct {

@@ -19,7 +19,7 @@ func (r *run) makeRepo(ctx context.Context) error {
 	earlier, err := findEarlier(ctx, r.db(), r.owner, r.row, r.entry, name)
 	if models.Is(err, models.CodeConflict) {
 		r.entry.State, r.entry.Reason = Skipped, err.Error()
-		return r.commit(ctx, func(context.Context) error { return nil })
+		return r.commit(ctx, nothing)
 	}
 	if err != nil {
 		return err
@@ -28,6 +28,9 @@ func (r *run) makeRepo(ctx context.Context) error {
 		return err
 	}
 	if r.entry.Progress.Highest, err = r.highestNumber(ctx); err != nil {
+		return err
+	}
+	if err := r.identifyMappedLogins(ctx, earlier); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error { return r.storeRepo(ctx, name, earlier) })
@@ -59,7 +62,10 @@ func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err er
 	if err := r.mergeSettings(ctx); err != nil {
 		return err
 	}
-	return r.reserve(ctx, r.entry.Progress.Highest)
+	if r.row.Sync && r.row.FromGitHub() {
+		r.entry.State = Queued // until the other repositories have their numbers
+	}
+	return r.assignNumbers(ctx, 1, r.entry.Progress.Highest)
 }
 
 // localName adds "-repo" to a reserved name, and again if the source has that one too.

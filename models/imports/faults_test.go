@@ -66,10 +66,10 @@ func TestARateLimitIsWaitedOut(t *testing.T) {
 		headers []string
 		wait    time.Duration
 	}{
-		{http.StatusForbidden, []string{"Retry-After", "600"}, 10 * time.Minute},
-		{http.StatusTooManyRequests, []string{"Retry-After", "300"}, 5 * time.Minute},
+		{http.StatusForbidden, []string{"Retry-After", "5400"}, 90 * time.Minute},
+		{http.StatusTooManyRequests, []string{"Retry-After", "15"}, 32 * time.Minute},
 		{http.StatusForbidden, []string{"X-RateLimit-Remaining", "0", "X-RateLimit-Reset", "1577883600", "Date", "Wed, 01 Jan 2020 12:00:00 GMT"}, time.Hour},
-		{http.StatusTooManyRequests, nil, time.Minute},
+		{http.StatusTooManyRequests, nil, time.Hour},
 	} {
 		// More often than a fault would be tried again.
 		left := w.failing("/comments", 8, func(response http.ResponseWriter) {

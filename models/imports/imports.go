@@ -13,6 +13,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"forge/models/imports/github"
+	"forge/models/issues/attachments"
 	"forge/models/platform"
 	"forge/models/pulls/protection"
 	"forge/models/repos"
@@ -22,27 +23,28 @@ import (
 
 // Service performs the operations.
 type Service struct {
-	p      *platform.Platform
-	repos  *repos.Service
-	lfs    *lfs.Service
-	stats  *stats.Service
-	rules  *protection.Service
-	github github.Client
-	web    *http.Client // for hosts that a user or GitHub names
+	p           *platform.Platform
+	repos       *repos.Service
+	lfs         *lfs.Service
+	stats       *stats.Service
+	attachments *attachments.Service
+	rules       *protection.Service
+	github      github.Client
+	web         *http.Client // for hosts that a user or GitHub names
 }
 
 // New returns the service. githubAPI is FORGE_GITHUB_API_URL.
 func New(p *platform.Platform, githubAPI string) *Service {
 	return &Service{
 		p: p, repos: repos.New(p), lfs: lfs.New(p), stats: stats.New(p), rules: protection.New(p),
-		github: github.New(githubAPI), web: webClient(p.Outbound),
+		attachments: attachments.New(p), github: github.New(githubAPI), web: webClient(p.Outbound),
 	}
 }
 
 // State is that of an import or of one of its entries.
 type State string
 
-// The states of an import. Failed means that it stopped as a whole; a finished one may have entries that failed.
+// The states of an import. Failed means that it stopped as a whole or brought nothing; a finished one may have entries that failed.
 const (
 	Running   State = "running"
 	Finished  State = "finished"
@@ -75,6 +77,7 @@ type Import struct {
 	Reason       string
 	Round        int
 	WaitingUntil time.Time `bun:",nullzero"`
+	Slowdowns    int       // how often in a row the source has asked it to slow down
 	CreatedAt    time.Time `bun:",nullzero,default:now()"`
 	EndedAt      time.Time `bun:",nullzero"`
 }

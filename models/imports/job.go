@@ -25,6 +25,8 @@ type task struct {
 	EntryID  int64  `json:"entry_id,omitempty"` // 0 to list the repositories
 	Page     string `json:"page,omitempty"`     // of that list
 	Retries  int    `json:"retries,omitempty"`
+
+	SlowedDown bool `json:"slowed_down,omitempty"` // a rate limit has refused it
 }
 
 // run is the handling of one task.
@@ -43,6 +45,7 @@ type run struct {
 	repo  access.Repo
 	done  bool // the task's results are committed
 
+	files         attachmentCopies
 	issuePrefixes map[string]string // what issuesOf has answered
 }
 
@@ -92,6 +95,9 @@ func (s *Service) Work(ctx context.Context, job *events.Job) (err error) {
 }
 
 func (r *run) work(ctx context.Context) (err error) {
+	if r.row.Waiting() {
+		return errPaused
+	}
 	if err := r.authorize(ctx); err != nil {
 		return err
 	}
@@ -150,17 +156,15 @@ func (r *run) goOn(ctx context.Context) error {
 
 // fail waits out what may pass, and else fails the entry or, for what all entries share, the import.
 func (r *run) fail(ctx context.Context, failure error) error {
+	if errors.Is(failure, errPaused) || models.Is(failure, models.CodeRateLimited) {
+		return r.pause(ctx, failure)
+	}
 	refusal := models.Explain(failure)
 	if _, known := errors.AsType[*models.Error](failure); !known {
 		r.p.Log.ErrorContext(ctx, "import step failed", "import", r.ImportID, "entry", r.EntryID, "error", redact(failure.Error(), r.token))
 	}
 	reason, wait := redact(refusal.Message, r.token), refusal.RetryAfter
 	switch {
-	case refusal.Code == models.CodeRateLimited:
-		reason = ""
-		if _, err := r.tx.ExecContext(ctx, `UPDATE imports SET waiting_until = greatest(waiting_until, ?) WHERE id = ?`, time.Now().Add(wait), r.ImportID); err != nil {
-			return err
-		}
 	case refusal.Code.ServerFault() && r.Retries < maxRetries:
 		reason, wait, r.Retries = reason+" Trying again.", time.Second<<r.Retries, r.Retries+1
 	case r.entry == nil, refusal.Code == models.CodeUnauthenticated:
@@ -189,13 +193,32 @@ func (s *Service) advance(ctx context.Context, tx *models.Tx, row *Import) error
 	if err != nil {
 		return err
 	}
+	// In a sync, no repository goes past its first stage until all are through it, so that every text knows the others' new numbers.
 	started, err := models.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
-		SELECT id FROM import_entries WHERE import_id = $1 AND state = 'queued' ORDER BY name LIMIT $2)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
+		SELECT id FROM import_entries WHERE import_id = $1 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
+			SELECT FROM import_entries WHERE import_id = $1 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
+		ORDER BY name LIMIT $2)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
 	if err == nil && len(busy)+len(started) == 0 {
-		return end(ctx, tx, row, Finished, "")
+		return conclude(ctx, tx, row)
 	}
 	for _, id := range started {
 		err = errors.Join(err, s.schedule(ctx, tx, row, task{EntryID: id}, 0))
 	}
 	return err
+}
+
+// conclude ends an import whose entries have all ended. It has failed if some of them have and none came over.
+func conclude(ctx context.Context, tx *models.Tx, row *Import) error {
+	var failed bool
+	err := tx.NewRaw(`SELECT coalesce(bool_or(state = 'failed') AND NOT bool_or(state = 'imported'), false)
+		FROM import_entries WHERE import_id = ?`, row.ID).Scan(ctx, &failed)
+	switch {
+	case err != nil:
+		return err
+	case !failed:
+		return end(ctx, tx, row, Finished, "")
+	case row.FromGitHub():
+		return end(ctx, tx, row, Failed, "No repository could be imported.")
+	}
+	return end(ctx, tx, row, Failed, "")
 }

@@ -33,6 +33,9 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 		if err := r.lockImport(ctx); err != nil {
 			return err
 		}
+		if err := r.resetSlowdowns(ctx); err != nil {
+			return err
+		}
 		return r.goOn(ctx)
 	})
 	if err != nil {
@@ -41,6 +44,9 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 	r.done = err == nil
 	return err
 }
+
+// nothing is for a commit that stores only the entry's progress.
+func nothing(context.Context) error { return nil }
 
 // transaction is Job.Finish or Job.InTx.
 type transaction func(context.Context, func(context.Context, *models.Tx) error) error

@@ -2,8 +2,6 @@ package imports
 
 import (
 	"context"
-	"strings"
-	"time"
 
 	"github.com/uptrace/bun"
 
@@ -11,39 +9,15 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/imports/github"
 	"forge/models/text"
 )
 
 // Login is an author or assignee on GitHub, with the member that an owner says they are, if any.
 type Login struct {
-	Login  string
-	UserID int64
-	Member string
-}
-
-// authors holds the ids of the members that logins are mapped to, by login in lower case.
-type authors map[string]int64
-
-func (a authors) post(by github.User, at time.Time) models.Post {
-	return models.Post{AuthorID: a[strings.ToLower(by.Name())], ImportedAuthor: by.Name(), CreatedAt: at}
-}
-
-// authors records the logins, and keeps their mapping as it is until the transaction ends.
-func (r *run) authors(ctx context.Context, users []github.User) (authors, error) {
-	logins := models.Each(users, github.User.Name)
-	_, err := models.Prepared[int64](ctx, r.tx, `INSERT INTO imported_logins (org_id, login)
-		SELECT DISTINCT $1::bigint, login FROM unnest($2::text[]) login WHERE login <> '' ORDER BY login ON CONFLICT DO NOTHING RETURNING org_id`, r.row.OrgID, logins)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := models.Prepared[Login](ctx, r.tx, `SELECT login, user_id FROM imported_logins WHERE org_id = $1 AND login = ANY ($2::text[]::citext[]) FOR SHARE`,
-		r.row.OrgID, logins)
-	mapped := authors{}
-	for _, row := range rows {
-		mapped[strings.ToLower(row.Login)] = row.UserID
-	}
-	return mapped, err
+	Login   string
+	UserID  int64
+	Member  string
+	Account string // such as "github.com/583231"
 }
 
 // Logins lists the people that the organization's imports have met: first those that are mapped.
@@ -86,6 +60,11 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 			UPDATE issues SET author_id = ?0 WHERE lower(imported_author) = lower(?2) AND id`+inOrg+`
 			UPDATE issue_comments SET author_id = ?0 WHERE lower(imported_author) = lower(?2) AND issue_id`+inOrg+`
 			UPDATE pull_reviews SET author_id = ?0 WHERE lower(imported_author) = lower(?2) AND issue_id`+inOrg+`
+			UPDATE issue_reactions given SET user_id = CASE WHEN NOT EXISTS (SELECT FROM issue_reactions
+					WHERE (issue_id, coalesce(comment_id, 0), content, user_id) = (given.issue_id, coalesce(given.comment_id, 0), given.content, ?0)
+					AND id <> given.id) THEN ?0::bigint END
+				WHERE lower(imported_login) = lower(?2) AND issue_id`+inOrg+`
+			UPDATE issue_events SET assignee_id = ?0 WHERE lower(details ->> 'imported_assignee') = lower(?2) AND issue_id`+inOrg+`
 			UPDATE issue_events SET actor_id = ?0 WHERE lower(imported_actor) = lower(?2) AND issue_id`+inOrg, bun.NullZero(userID), org.ID, login)
 		if err != nil {
 			return err

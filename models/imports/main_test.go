@@ -48,6 +48,7 @@ func (w *world) start(sync bool) *imports.Import {
 // step handles the import's pending events, whether or not they are due.
 func (w *world) step() {
 	w.t.Helper()
+	w.Exec(`UPDATE imports SET waiting_until = NULL`)
 	fixture.OK(w.t, w.HandleLong(events.ImportStep, w.Imports.Work))
 }
 

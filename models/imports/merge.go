@@ -25,6 +25,14 @@ const (
 	kindIssue       = "issue"
 	kindComment     = "comment"
 	kindLineComment = "line_comment"
+	kindReviewText  = "review_text"
+	kindEvent       = "event"
+	kindAttachment  = "attachment"
+
+	// These are details, which stand for a list.
+	kindReviews   = "reviews"
+	kindReactions = "reactions"
+	kindEvents    = "events"
 )
 
 // item ties something at the source to what it became here, and merges the two part by part.
@@ -70,6 +78,15 @@ func merge[Value comparable](it *item, part string, here *Value, there Value) (t
 	return taken
 }
 
+// mergeText is merge for a body that was just read from the source, and so has the right numbers.
+func mergeText(it *item, here *string, there string) (taken bool) {
+	if it.Marks[markRenumber] != "" {
+		delete(it.Marks, markRenumber)
+		it.dirty = true
+	}
+	return merge(it, "text", here, there)
+}
+
 func mark[Value comparable](value Value) string {
 	if id, isHash := any(value).(git.ID); isHash {
 		return string(id)
@@ -92,6 +109,9 @@ func key(id int64) string { return strconv.FormatInt(id, 10) }
 
 // loadItems returns an item for each key. Those that never came over are fresh.
 func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items, error) {
+	if len(keys) == 0 {
+		return items{}, nil
+	}
 	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
 	rows, err := models.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest($3::text[]) wanted,
 		LATERAL (SELECT * FROM imported_items WHERE repo_id = $1 AND kind = $2 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)

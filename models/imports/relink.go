@@ -10,8 +10,22 @@ import (
 	"forge/models/markup"
 )
 
-// relink respells references such as octo/api#12, so that each leads to the issue that it did at the source.
-func (r *run) relink(ctx context.Context, body string) (relinked string, err error) {
+// relinker returns what makes a text's references and attachments lead to their copies here. It comes after copyAttachments.
+func (r *run) relinker(ctx context.Context) (func(context.Context, string) (string, error), error) {
+	numbers, err := r.loadRenumbering(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context, body string) (string, error) {
+		if len(r.files.byURL) > 0 {
+			body = withAttachments(r.files.pattern, body, r.files.byURL)
+		}
+		return r.respell(ctx, numbers.apply(r.p.Markup, body))
+	}, r.saveItems(ctx, r.files.items)
+}
+
+// respell rewrites references such as octo/api#12, so that each leads to the issue that it did at the source.
+func (r *run) respell(ctx context.Context, body string) (relinked string, err error) {
 	from := r.row.Source
 	if !strings.Contains(strings.ToLower(body), strings.ToLower(from)+"/") {
 		return body, nil

@@ -10,6 +10,9 @@ import (
 const (
 	locked = ` FOR NO KEY UPDATE`
 
+	reports = `SELECT *, (SELECT jsonb_object_agg(state, count) FROM (
+		SELECT state, count(*) FROM import_entries WHERE import_id = imports.id GROUP BY state) counted) AS tally FROM imports`
+
 	// The name of a repository that has left the import's owner is no longer theirs to see.
 	entriesOfImport = `SELECT entry.*, (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 			WHERE r.id = entry.repo_id AND r.deleted_at IS NULL AND r.owner_id = $2) AS repo
@@ -30,11 +33,11 @@ func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, e
 }
 
 // List returns the organization's imports, newest first.
-func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Import], error) {
+func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Report], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[Import]{}, err
+		return models.List[Report]{}, err
 	}
-	rows, err := models.Prepared[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
+	rows, err := models.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
 		org.ID, page.Fetch(), page.Offset())
 	return models.Cut(rows, page), err
 }
@@ -57,8 +60,7 @@ type Report struct {
 
 // Report reads the import anew.
 func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
-	return models.PreparedOne[Report](ctx, s.p.DB, `SELECT *, (SELECT jsonb_object_agg(state, count) FROM (
-		SELECT state, count(*) FROM import_entries WHERE import_id = $1 GROUP BY state) counted) AS tally FROM imports WHERE id = $1`, of.ID)
+	return models.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = $1`, of.ID)
 }
 
 // Done returns the number of entries that need no more work.

@@ -11,8 +11,16 @@ func (r *Report) Caveat() string {
 	if !r.FromGitHub() || r.State == Running || r.Tally[Imported] == 0 {
 		return ""
 	}
-	return "Reactions, the verdicts and summaries of reviews, timeline events, attached files, releases, wikis, projects, teams and " +
-		"branch protection do not come over. An assignee shows once their login is mapped to a member."
+	return "Releases, wikis, projects, teams and branch protection do not come over. " +
+		"An assignee shows, and an approval counts, once their login is mapped to a member."
+}
+
+// Outcome is the state, such as "running" or "finished with failures".
+func (r *Report) Outcome() string {
+	if r.State == Finished && r.Incomplete() {
+		return "finished with failures"
+	}
+	return string(r.State)
 }
 
 // Summary reads "3 imported, 1 failed, 20 queued".

@@ -65,8 +65,13 @@ func (r *run) stages() []stage {
 		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", committing(r, r.storeMilestones))},
 		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.copyPulls)},
 		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.copyIssues)},
-		{"comments", found.Highest > 0, r.copyComments("/issues/comments?" + oldestFirst)},
-		{"review comments", found.Pulls > 0, r.copyComments("/pulls/comments?" + oldestFirst)},
+		{"comments", found.Highest > 0, r.copyComments(kindComment)},
+		{"review comments", found.Pulls > 0, r.copyComments(kindLineComment)},
+		{"reviews", found.Pulls > 0, eachDetail(r, kindReviews, r.copyReviews)},
+		{"reactions", found.Highest > 0, eachDetail(r, kindReactions, r.copyReactions)},
+		{"events", found.Highest > 0, r.copyEvents},
+		{"older events", found.Highest > 0, eachDetail(r, kindEvents, r.copyEventsOfIssue)},
+		{"mentions", found.Highest > 0, r.linkMentions},
 		{"LFS objects", found.Branches+found.Tags > 0, r.copyLFS},
 		{"statistics", true, func(ctx context.Context) error { return r.commit(ctx, r.finish) }},
 	}
@@ -137,6 +142,9 @@ func committing[Item any](r *run, store func(context.Context, []Item) error) fun
 
 // list takes a list that is switched off for an empty one.
 func list[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
+	if err := r.checkMayAsk(ctx); err != nil {
+		return nil, "", err
+	}
 	items, next, err = github.List[Item](ctx, r.api, address)
 	issuesOff := !r.entry.Source.HasIssues && strings.HasPrefix(address, r.apiPath("/issues"))
 	pullsOff := r.entry.Source.PullsOff() && strings.HasPrefix(address, r.apiPath("/pulls"))
@@ -159,10 +167,14 @@ func (r *run) finish(ctx context.Context) error {
 	return r.stats.Schedule(ctx, r.tx, &events.Event{RepoID: r.repo.ID})
 }
 
-// note adds a line to the report.
+// note adds a line to the report, unless it has that line.
 func (r *run) note(format string, args ...any) {
-	if progress := &r.entry.Progress; len(progress.Notes) < maxNotes {
-		progress.Notes = append(progress.Notes, redact(fmt.Sprintf(format, args...), r.token))
+	progress, line := &r.entry.Progress, redact(fmt.Sprintf(format, args...), r.token)
+	if slices.Contains(progress.Notes, line) {
+		return
+	}
+	if len(progress.Notes) < maxNotes {
+		progress.Notes = append(progress.Notes, line)
 	} else {
 		progress.MoreNotes++
 	}

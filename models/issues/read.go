@@ -60,7 +60,9 @@ func (row *issueRow) sumReactions() {
 func reactionsOf(issueID, commentID, viewerID string) string {
 	return `(SELECT json_agg(summed) FROM (
 		SELECT content, count(*), bool_or(user_id = ` + viewerID + `) AS mine, (array_agg(u.login ORDER BY reaction.id))[:10] AS logins
-		FROM issue_reactions reaction, LATERAL (SELECT login FROM users WHERE id = user_id AND deleted_at IS NULL LIMIT 1) u
+		FROM issue_reactions reaction, LATERAL (
+			SELECT login::text FROM users WHERE id = user_id AND deleted_at IS NULL
+			UNION ALL SELECT imported_login || ' (imported)' WHERE user_id IS NULL LIMIT 1) u
 		WHERE reaction.issue_id = ` + issueID + ` AND coalesce(reaction.comment_id, 0) = ` + commentID + ` GROUP BY content) summed)`
 }
 

@@ -32,6 +32,10 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 		Refuse(w, http.StatusUnauthorized, "Bad credentials")
 		return
 	}
+	if r.URL.Path == "/markdown" {
+		s.serveMarkdown(w, r, withToken)
+		return
+	}
 	if strings.EqualFold(r.URL.Path, "/orgs/"+Org+"/repos") {
 		all := withToken && r.FormValue("type") != "public"
 		servePage(w, r, s.repos, "asc", func(repo *Repo) bool { return repo.visible(all) }, s.repoJSON)
@@ -58,7 +62,7 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 	case list == "issues/comments", list == "pulls/comments":
 		s.serveComments(w, r, repo, list == "pulls/comments")
 	default:
-		Refuse(w, http.StatusNotFound, "Not Found")
+		s.serveHistory(w, r, repo, list)
 	}
 }
 

@@ -22,6 +22,7 @@ type Repo struct {
 	Milestones          []*Milestone
 	Issues              []*Issue // and pull requests
 	Comments            []*Comment
+	Events              []*Event
 
 	id  int64
 	lfs map[string]string
@@ -94,6 +95,7 @@ type Issue struct {
 	Labels                   []*Label
 	Milestone                *Milestone
 	Pull                     *Pull
+	Reactions                []Reaction
 }
 
 // Pull is the rest of a pull request. The repository has its head as refs/pull/N/head.
@@ -102,6 +104,7 @@ type Pull struct {
 	Base, BaseSHA string
 	Fork          string // the owner of a fork, since deleted, that has Head
 	Draft, Merged bool
+	Reviews       []*Review
 }
 
 // Comment is a comment on an issue or, with a Path, on a line of a pull request.
@@ -109,6 +112,7 @@ type Comment struct {
 	ID, Number      int64
 	Author, Body    string
 	Created, Edited time.Time
+	Reactions       []Reaction
 
 	Path, Commit      string
 	Line              int

@@ -76,6 +76,10 @@ func (s *Server) serveStorage(w http.ResponseWriter, r *http.Request) {
 	if r.Header.Get("Authorization") != "" {
 		s.t.Error("a credential followed a redirect to another host")
 	}
+	if strings.HasPrefix(r.URL.Path, uploadPath) {
+		s.Change(func() { _, _ = io.WriteString(w, s.uploads[r.URL.Path].content) })
+		return
+	}
 	name, oid, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, downloadPath), "/")
 	s.Change(func() { _, _ = w.Write([]byte(s.find(name, true).lfs[oid])) })
 }

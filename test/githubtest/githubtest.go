@@ -22,14 +22,16 @@ const Org = "octo"
 type Server struct {
 	URL          string // of the API, and of the repositories
 	Token        string // the one that it accepts
-	CommentPages int    // after which a list of comments is cut off
+	CommentPages int    // after which a list of comments or events is cut off
+	FineGrained  bool   // the token opens no uploaded file
 
 	t         testing.TB
 	authority string           // the file of its certificate, if it has one
-	storage   *httptest.Server // where LFS objects are fetched from: another host, as on GitHub
+	storage   *httptest.Server // where LFS objects and uploads are fetched from: another host, as on GitHub
 
 	mu        sync.Mutex
 	repos     []*Repo
+	uploads   map[string]upload // by path
 	lastID    int64
 	requests  int
 	intercept func(http.ResponseWriter, *http.Request) bool
@@ -50,7 +52,7 @@ func StartTLS(t testing.TB) *Server {
 }
 
 func start(t testing.TB, listen func(http.Handler) *httptest.Server) *Server {
-	s := &Server{t: t, Token: "ghp_" + rand.Text(), CommentPages: 300}
+	s := &Server{t: t, Token: "ghp_" + rand.Text(), CommentPages: 300, uploads: map[string]upload{}}
 	site := listen(http.HandlerFunc(s.serve))
 	s.URL, s.storage = site.URL, listen(http.HandlerFunc(s.serveStorage))
 	t.Cleanup(site.Close)
@@ -125,6 +127,10 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 	}
 	if strings.HasPrefix(r.URL.Path, downloadPath) {
 		http.Redirect(w, r, s.storage.URL+r.URL.Path, http.StatusFound)
+		return
+	}
+	if strings.HasPrefix(r.URL.Path, uploadPath) {
+		s.Change(func() { s.redirectToUpload(w, r) })
 		return
 	}
 	if name, rest, isGit := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"+Org+"/"), ".git/"); isGit {

@@ -3,6 +3,8 @@ package githubtest
 import (
 	"cmp"
 	"fmt"
+	"hash/crc32"
+	"strings"
 	"time"
 )
 
@@ -38,7 +40,17 @@ func (s *Server) repoJSON(repo *Repo) repoJSON {
 }
 
 type userJSON struct {
+	ID    int64  `json:"id"`
 	Login string `json:"login"`
+}
+
+// newUserJSON takes a login, or "login:former" for the account whose first login was another. It is nil for "".
+func newUserJSON(person string) *userJSON {
+	login, account, _ := strings.Cut(person, ":")
+	if login == "" {
+		return nil
+	}
+	return &userJSON{ID: int64(crc32.ChecksumIEEE([]byte(cmp.Or(account, login)))), Login: login}
 }
 
 type threadJSON struct {
@@ -67,10 +79,10 @@ func (i *Issue) state() string {
 func (i *Issue) thread() threadJSON {
 	assignees := []userJSON{}
 	for _, login := range i.Assignees {
-		assignees = append(assignees, userJSON{login})
+		assignees = append(assignees, *newUserJSON(login))
 	}
 	return threadJSON{
-		Number: i.Number, Title: i.Title, Body: orNull(i.Body), User: orNull(userJSON{i.Author}), State: i.state(), Assignees: assignees,
+		Number: i.Number, Title: i.Title, Body: orNull(i.Body), User: newUserJSON(i.Author), State: i.state(), Assignees: assignees,
 		Locked: i.LockReason != "", LockReason: orNull(i.LockReason), Labels: append([]*Label{}, i.Labels...), Milestone: i.Milestone,
 		CreatedAt: i.Created, UpdatedAt: cmp.Or(i.Updated, i.Closed, i.Created), ClosedAt: orNull(i.Closed),
 	}
@@ -90,12 +102,13 @@ func (i *Issue) merge() (merge mergeJSON) {
 type issueJSON struct {
 	threadJSON
 
-	StateReason *string    `json:"state_reason"`
-	PullRequest *mergeJSON `json:"pull_request,omitempty"`
+	StateReason *string        `json:"state_reason"`
+	PullRequest *mergeJSON     `json:"pull_request,omitempty"`
+	Reactions   map[string]int `json:"reactions"`
 }
 
 func newIssueJSON(i *Issue) issueJSON {
-	shape := issueJSON{threadJSON: i.thread(), StateReason: orNull(i.StateReason)}
+	shape := issueJSON{threadJSON: i.thread(), StateReason: orNull(i.StateReason), Reactions: countReactions(i.Reactions)}
 	if i.Pull != nil {
 		shape.PullRequest = new(i.merge())
 	}
@@ -143,6 +156,8 @@ type commentJSON struct {
 	UpdatedAt time.Time `json:"updated_at"`
 	IssueURL  string    `json:"issue_url,omitempty"`
 
+	Reactions map[string]int `json:"reactions"`
+
 	PullURL          string `json:"pull_request_url,omitempty"`
 	ReviewID         int64  `json:"pull_request_review_id,omitempty"`
 	InReplyTo        int64  `json:"in_reply_to_id,omitempty"`
@@ -157,8 +172,9 @@ type commentJSON struct {
 func (s *Server) commentJSON(repo *Repo) func(*Comment) commentJSON {
 	return func(c *Comment) commentJSON {
 		shape := commentJSON{
-			ID: c.ID, Body: c.Body, User: orNull(userJSON{c.Author}), CreatedAt: c.Created, UpdatedAt: cmp.Or(c.Edited, c.Created),
+			ID: c.ID, Body: c.Body, User: newUserJSON(c.Author), CreatedAt: c.Created, UpdatedAt: cmp.Or(c.Edited, c.Created),
 			ReviewID: c.ReviewID, InReplyTo: c.ReplyTo, Path: c.Path, CommitID: c.Commit, OriginalCommitID: c.Commit, Line: c.Line, OriginalLine: c.Line,
+			Reactions: countReactions(c.Reactions),
 		}
 		if base := s.URL + "/repos/" + Org + "/" + repo.Name; c.Path == "" {
 			shape.IssueURL = fmt.Sprint(base, "/issues/", c.Number)

@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"html"
 	"io"
 	"net/http"
 	"net/url"
@@ -64,6 +65,15 @@ func (c Client) Site() string {
 	return strings.TrimPrefix(strings.ToLower(api.Hostname()), "api.")
 }
 
+// WebURL returns the origin of the site's pages, such as https://github.com.
+func (c Client) WebURL() string {
+	api, err := url.Parse(c.api)
+	if err != nil {
+		return ""
+	}
+	return api.Scheme + "://" + strings.TrimPrefix(strings.ToLower(api.Host), "api.")
+}
+
 func (c Client) checkOwn(address *url.URL) error {
 	if api, err := url.Parse(c.api); err != nil || !SameOrigin(api, address) {
 		return models.Forbidden("GitHub pointed to another host, %.100q, which an import does not follow.", address.Host)
@@ -76,10 +86,47 @@ func SameOrigin(a, b *url.URL) bool { return a.Scheme == b.Scheme && strings.Equ
 
 // List reads one page. address is a path under the API, or the next of an earlier page; next is empty after the last.
 func List[Item any](ctx context.Context, c Client, address string) (items []Item, next string, err error) {
+	body, next, err := c.call(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return nil, "", err
+	}
+	items, err = decode[[]Item](body)
+	return items, next, err
+}
+
+// Author returns who wrote the issue or comment at a path under the API.
+func (c Client) Author(ctx context.Context, path string) (User, error) {
+	body, _, err := c.call(ctx, http.MethodGet, path, nil)
+	if errors.Is(err, ErrSwitchedOff) {
+		return User{}, models.NotFound("It was deleted on GitHub.")
+	}
+	if err != nil {
+		return User{}, err
+	}
+	written, err := decode[Comment](body)
+	return written.User, err
+}
+
+// SignedImageURL returns the URL with which the repository "owner/name" shows an uploaded image, or "".
+// For a private image, that works without a token for a few minutes.
+func (c Client) SignedImageURL(ctx context.Context, repo, address string) (string, error) {
+	request, err := json.Marshal(map[string]string{"text": "![](" + address + ")", "mode": "gfm", "context": repo})
+	if err != nil {
+		return "", err
+	}
+	rendered, _, err := c.call(ctx, http.MethodPost, "/markdown", request)
+	source := regexp.MustCompile(`\ssrc="([^"]*)"`).FindSubmatch(rendered)
+	if source == nil {
+		return "", err
+	}
+	return html.UnescapeString(string(source[1])), nil
+}
+
+func (c Client) call(ctx context.Context, method, address string, content []byte) (body []byte, next string, err error) {
 	if strings.HasPrefix(address, "/") {
 		address = c.api + address
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(content))
 	if err != nil {
 		return nil, "", err
 	}
@@ -103,14 +150,17 @@ func List[Item any](ctx context.Context, c Client, address string) (items []Item
 	if err := Refusal("GitHub", response); err != nil {
 		return nil, "", err
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxPageBytes))
-	if err != nil {
+	if body, err = io.ReadAll(io.LimitReader(response.Body, maxPageBytes)); err != nil {
 		return nil, "", Unreachable("GitHub", err)
 	}
-	if err := json.Unmarshal(withoutNUL(body), &items); err != nil {
-		return nil, "", models.Unavailable("GitHub's answer could not be read: %v.", err)
+	return body, nextPage(response), nil
+}
+
+func decode[Shape any](body []byte) (shape Shape, err error) {
+	if err := json.Unmarshal(withoutNUL(body), &shape); err != nil {
+		return shape, models.Unavailable("GitHub's answer could not be read: %v.", err)
 	}
-	return items, nextPage(response), nil
+	return shape, nil
 }
 
 // withoutNUL replaces the one character that JSON can carry and PostgreSQL cannot.

@@ -14,6 +14,9 @@ import (
 	"forge/models"
 )
 
+// ErrQuotaSpent comes with the primary rate limit, which ends at a time that GitHub names.
+var ErrQuotaSpent = errors.New("the hourly quota is spent")
+
 // Refusal returns nil for a success, and else an error whose code says what to do: CodeRateLimited
 // to wait, CodeUnavailable to try again, and any other to give up. who names the server in it.
 func Refusal(who string, response *http.Response) error {
@@ -27,7 +30,11 @@ func Refusal(who string, response *http.Response) error {
 	}
 	_ = json.NewDecoder(io.LimitReader(response.Body, 64*models.KiB)).Decode(&body) // a proxy answers in HTML
 	if wait, limited := rateLimit(response, body.Message+" "+body.Manual); limited {
-		return models.RateLimited(min(max(wait, time.Second), 2*time.Hour), "%s's rate limit is used up.", who)
+		refusal := models.RateLimited(min(max(wait, time.Second), 2*time.Hour), "%s's rate limit is used up.", who)
+		if response.Header.Get("X-RateLimit-Remaining") == "0" && wait > 0 {
+			return errors.Join(refusal, ErrQuotaSpent)
+		}
+		return refusal
 	}
 	switch {
 	case status == http.StatusUnauthorized:

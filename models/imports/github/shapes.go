@@ -32,6 +32,7 @@ func (r Repo) PullsOff() bool { return r.HasPulls != nil && !*r.HasPulls }
 
 // User is an author or an assignee.
 type User struct {
+	ID    int64  `json:"id"`
 	Login string `json:"login"`
 }
 
@@ -91,6 +92,7 @@ type Issue struct {
 	ClosedAt    time.Time  `json:"closed_at"`
 
 	// Only in /issues.
+	Reactions   ReactionCounts `json:"reactions"`
 	PullRequest *struct {
 		MergedAt time.Time `json:"merged_at"`
 	} `json:"pull_request"`
@@ -120,6 +122,8 @@ type Comment struct {
 	CreatedAt time.Time `json:"created_at"`
 	UpdatedAt time.Time `json:"updated_at"`
 	IssueURL  string    `json:"issue_url"`
+
+	Reactions ReactionCounts `json:"reactions"`
 
 	// Only in /pulls/comments.
 	PullURL          string `json:"pull_request_url"`

@@ -136,6 +136,9 @@ func (v *view) conclude(report *imports.Report) error {
 	if report.Retriable() {
 		advice = "Try again with --retry"
 	}
+	if report.State == imports.Failed && report.Tally[imports.Imported] == 0 {
+		return models.Conflict("The import failed: %s", details(report.Summary(), report.Reason, advice))
+	}
 	return models.Conflict("Not everything came over: %s", details(report.Summary(), report.Reason, advice))
 }
 

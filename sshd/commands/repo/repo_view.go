@@ -50,7 +50,14 @@ func repoView(d *cli.Definition) cli.Action {
 		if format.Wanted() {
 			return format.PrintOne(ctx, c, newRepoViewJSON(c, repo, languages))
 		}
+		unfinished, err := c.Imports.Unfinished(ctx, repo)
+		if err != nil {
+			return err
+		}
 		c.Out.Facts(repoFacts(c, repo, languages))
+		if unfinished != nil {
+			c.Out.Remarkf("%s. %s", unfinished.Title(), cli.Words(unfinished.Advice(), unfinished.Retry))
+		}
 		return printReadme(ctx, c, repo)
 	}
 }

@@ -39,13 +39,24 @@ func showHome(c *pages.Request, repo access.Repo) error {
 		return err
 	}
 	if !found {
-		counts, err := c.Code.CountRefs(c.Context(), repo)
-		if err != nil {
-			return err
-		}
-		return c.Render(emptyPage(c.Frame(repo.FullName()), repo, counts))
+		return showEmpty(c, repo)
 	}
 	return showFolder(c, place{revision.Root(), repo})
+}
+
+func showEmpty(c *pages.Request, repo access.Repo) error {
+	unfinished, err := c.Imports.Unfinished(c.Context(), repo)
+	if err != nil {
+		return err
+	}
+	if unfinished != nil {
+		return c.Render(unfinishedImportPage(c.Frame(repo.FullName()), repo, unfinished))
+	}
+	counts, err := c.Code.CountRefs(c.Context(), repo)
+	if err != nil {
+		return err
+	}
+	return c.Render(emptyPage(c.Frame(repo.FullName()), repo, counts))
 }
 
 // showNode serves both tree and blob, since a link in a README cannot know which it leads to.

@@ -20,7 +20,7 @@ func tokenField(help string) view.Field {
 	return view.Field{Name: "token", Label: "GitHub token", Type: "password", Autocomplete: "off", Help: help + " It is stored encrypted, and erased when the import ends."}
 }
 
-func startPage(h org.Header, form *view.Form, earlier []imports.Import, pager view.Pager) templ.Component {
+func startPage(h org.Header, form *view.Form, earlier []imports.Report, pager view.Pager) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -123,7 +123,7 @@ func startPage(h org.Header, form *view.Form, earlier []imports.Import, pager vi
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = stateIcon(one.State).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = reportIcon(&one).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -145,9 +145,9 @@ func startPage(h org.Header, form *view.Form, earlier []imports.Import, pager vi
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var7 string
-					templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(title(&one))
+					templ_7745c5c3_Var7, templ_7745c5c3_Err = templ.JoinStringErrs(title(&one.Import))
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/org/importing/importing.templ`, Line: 36, Col: 81}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/org/importing/importing.templ`, Line: 36, Col: 88}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var7))
 					if templ_7745c5c3_Err != nil {
@@ -158,9 +158,9 @@ func startPage(h org.Header, form *view.Form, earlier []imports.Import, pager vi
 						return templ_7745c5c3_Err
 					}
 					var templ_7745c5c3_Var8 string
-					templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(string(one.State))
+					templ_7745c5c3_Var8, templ_7745c5c3_Err = templ.JoinStringErrs(one.Outcome())
 					if templ_7745c5c3_Err != nil {
-						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/org/importing/importing.templ`, Line: 38, Col: 34}
+						return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/org/importing/importing.templ`, Line: 38, Col: 30}
 					}
 					_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var8))
 					if templ_7745c5c3_Err != nil {

@@ -103,3 +103,11 @@ func look(state imports.State) (icon, class string) {
 }
 
 func stateIcon(state imports.State) templ.Component { return view.Icon(look(state)) }
+
+// reportIcon gives no tick to an import in which anything failed.
+func reportIcon(report *imports.Report) templ.Component {
+	if report.State == imports.Finished && report.Incomplete() {
+		return view.Icon("alert", "text-warning")
+	}
+	return stateIcon(report.State)
+}

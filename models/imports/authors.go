@@ -1,0 +1,122 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"forge/models"
+	"forge/models/imports/github"
+)
+
+// authors holds who the source's people are here, by the ids of their accounts. A login can change hands, and an id cannot.
+type authors map[int64]Login
+
+// of returns the zero Login for an account that was deleted.
+func (a authors) of(user github.User) Login {
+	return cmp.Or(a[user.ID], Login{Login: user.Name()})
+}
+
+func (a authors) post(by github.User, at time.Time) models.Post {
+	return models.Post{AuthorID: a.of(by).UserID, ImportedAuthor: a.of(by).Login, CreatedAt: at}
+}
+
+func (r *run) account(user github.User) string { return fmt.Sprintf("%s/%d", r.api.Site(), user.ID) }
+
+// authors records the people, and keeps their mapping as it is until the transaction ends.
+func (r *run) authors(ctx context.Context, users []github.User) (authors, error) {
+	byAccount := map[string]github.User{}
+	for _, user := range users {
+		if user.Name() != "" && user.ID != 0 {
+			byAccount[r.account(user)] = user
+		}
+	}
+	rows, err := r.lockLogins(ctx, byAccount)
+	if err == nil && len(rows) < len(byAccount) {
+		if err := r.addLogins(ctx, byAccount); err != nil {
+			return nil, err
+		}
+		rows, err = r.lockLogins(ctx, byAccount)
+	}
+	found := authors{}
+	for _, row := range rows {
+		user := byAccount[row.Account]
+		found[user.ID] = row
+		if !strings.EqualFold(row.Login, user.Login) {
+			r.note("%s on GitHub is known here as %s, since a login has changed or passed to another person.", user.Login, row.Login)
+		}
+	}
+	return found, err
+}
+
+func (r *run) lockLogins(ctx context.Context, byAccount map[string]github.User) ([]Login, error) {
+	return models.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins WHERE org_id = $1 AND account = ANY ($2) FOR SHARE`,
+		r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
+}
+
+// addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
+func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) error {
+	accounts := slices.Sorted(maps.Keys(byAccount))
+	logins := models.Each(accounts, func(account string) string { return byAccount[account].Login })
+	const unknown = `(SELECT * FROM unnest($2::text[], $3::text[]::citext[]) given (account, login)
+		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = $1 AND account = given.account) ORDER BY login) unknown`
+	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT $1, account, `
+	for _, statement := range []string{
+		`UPDATE imported_logins l SET account = unknown.account FROM ` + unknown + ` WHERE org_id = $1 AND l.login = unknown.login AND l.account IS NULL`,
+		insert + `login FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
+		insert + `login || '~' || substring(account FROM '\d+$') FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
+	} {
+		if _, err := models.Prepared[int64](ctx, r.tx, statement, r.row.OrgID, accounts, logins); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// identifyMappedLogins finds the accounts of mapped logins that were recorded without one, by asking who wrote one of
+// their texts. Otherwise whoever has the login today would be taken for the member.
+func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
+	type sample struct{ Login, Kind, Key string }
+	var samples []sample
+	err := r.db().NewRaw(`
+		SELECT DISTINCT ON (l.login) l.login, item.kind, item.key FROM imported_items item
+		LEFT JOIN issues i ON item.kind = ?2 AND i.id = local_id LEFT JOIN issue_comments c ON item.kind IN (?3, ?4) AND c.id = local_id
+		JOIN imported_logins l ON l.org_id = ?0 AND l.login = coalesce(i.imported_author, c.imported_author)::citext
+		WHERE item.repo_id = ?1 AND l.account IS NULL AND l.user_id IS NOT NULL
+			AND EXISTS (SELECT FROM imported_logins WHERE org_id = ?0 AND account IS NULL AND user_id IS NOT NULL)
+		ORDER BY l.login, local_id`, r.row.OrgID, repoID, kindIssue, kindComment, kindLineComment).Scan(ctx, &samples)
+	if err != nil {
+		return err
+	}
+	for _, written := range samples {
+		if err := r.checkMayAsk(ctx); err != nil {
+			return err
+		}
+		author, err := r.api.Author(ctx, r.apiPath(listOf(written.Kind)+"/"+written.Key))
+		if models.Is(err, models.CodeNotFound) {
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		account := r.account(author)
+		if author.Name() == "" {
+			account = "deleted/" + written.Login
+		}
+		_, err = r.db().ExecContext(ctx, `UPDATE imported_logins SET account = ?2 WHERE org_id = ?0 AND login = ?1 AND account IS NULL
+			AND NOT EXISTS (SELECT FROM imported_logins WHERE org_id = ?0 AND account = ?2)`, r.row.OrgID, written.Login, account)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// listOf returns the path of the list that has the source's issues or comments of an item's kind.
+func listOf(kind string) string {
+	return map[string]string{kindIssue: "/issues", kindComment: "/issues/comments", kindLineComment: "/pulls/comments"}[kind]
+}

@@ -1,0 +1,91 @@
+package imports
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"forge/models"
+)
+
+const (
+	attachmentIDLength = 26
+	// attachmentRetries is how often a page is tried again for a file's sake, before it comes over without the file.
+	attachmentRetries = 2
+)
+
+// attachmentCopies holds the files that the texts of the page under way use.
+type attachmentCopies struct {
+	pattern *regexp.Regexp
+	byURL   map[string]*models.Attachment
+	items   items
+}
+
+// copyAttachments downloads the files that the texts use and that have never come over. relinker then points the texts at them.
+// The item of a file is stored with its first text, and keeps a file that was deleted here from coming back.
+func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) {
+	if r.files.pattern == nil {
+		r.files.pattern = attachmentPattern(r.api.WebURL())
+	}
+	var addresses []string
+	for _, body := range bodies {
+		addresses = append(addresses, attachmentsIn(r.p.Markup, r.files.pattern, body)...)
+	}
+	r.files.byURL, r.files.items = map[string]*models.Attachment{}, nil
+	if len(addresses) == 0 {
+		return nil
+	}
+	addresses = slices.Compact(slices.Sorted(slices.Values(addresses)))
+	if r.files.items, err = r.loadItems(ctx, kindAttachment, models.Each(addresses, mark)); err != nil {
+		return err
+	}
+	for _, address := range addresses {
+		it := r.files.items[mark(address)]
+		if it.fresh {
+			if err := r.copyAttachment(ctx, address, it); err != nil {
+				return err
+			}
+		}
+		if id := it.Marks["id"]; id != "" {
+			r.files.byURL[address] = &models.Attachment{ID: id, Name: attachmentName(address), ContentType: it.Marks["type"]}
+		}
+	}
+	return nil
+}
+
+// copyAttachment notes a file that cannot be had, which keeps its link to the source. The next sync tries again.
+func (r *run) copyAttachment(ctx context.Context, address string, it *item) error {
+	file, err := r.findOrDownload(ctx, address)
+	switch {
+	case err == nil:
+		it.Marks["id"], it.Marks["type"], it.dirty = file.ID, file.ContentType, true
+		return r.resetSlowdowns(ctx)
+	case models.Is(err, models.CodeUnavailable) && r.Retries < attachmentRetries,
+		models.Is(err, models.CodeRateLimited), models.Explain(err).Code == models.CodeInternal, models.DiskFull(err), ctx.Err() != nil:
+		return err
+	}
+	r.note("The attachment %s stays at the source. %s", address, models.Explain(err).Message)
+	return nil
+}
+
+// findOrDownload derives the id from the URL, so that another attempt at the page finds what this one has stored.
+func (r *run) findOrDownload(ctx context.Context, address string) (*models.Attachment, error) {
+	id := r.p.Keys.For("imported attachments").Sign(fmt.Sprint(r.repo.ID, " ", address))[:attachmentIDLength]
+	var stored []*models.Attachment
+	if err := r.db().NewSelect().Model(&stored).Where("id = ? AND repo_id = ?", id, r.repo.ID).Scan(ctx); err != nil {
+		return nil, err
+	}
+	if len(stored) > 0 {
+		return stored[0], nil
+	}
+	var used int64
+	err := r.db().NewRaw(`SELECT coalesce(sum(size_bytes), 0) FROM attachments WHERE repo_id = ? AND uploader_id IS NULL`, r.repo.ID).Scan(ctx, &used)
+	if err != nil {
+		return nil, err
+	}
+	if used >= int64(r.p.Limits.ImportBytes) {
+		return nil, r.tooLarge("The repository's attachments are")
+	}
+	return r.downloadAttachment(ctx, address, id)
+}

@@ -1,0 +1,122 @@
+package imports
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models/imports/github"
+)
+
+// eventsRead is how far the repository's events were read by earlier imports.
+type eventsRead struct {
+	*item
+
+	until       time.Time // zero if they never were
+	lastIssueID int64     // the newest issue that was here then
+}
+
+func (r *run) loadEventsRead(ctx context.Context) (eventsRead, error) {
+	all, err := r.loadItems(ctx, kindSettings, []string{"events"})
+	read := eventsRead{item: all["events"]}
+	read.until, _ = time.Parse(time.RFC3339, read.Marks["until"])
+	read.lastIssueID, _ = strconv.ParseInt(read.Marks["last issue"], 10, 64)
+	return read, err
+}
+
+// copyEvents reads a page of all the repository's events, which come newest first. A sync stops at those that it has.
+func (r *run) copyEvents(ctx context.Context) error {
+	if r.entry.Progress.Page == "" {
+		r.entry.Progress.Pages = 0
+	}
+	return paged(r, "/issues/events?per_page=100", func(ctx context.Context, page []github.Event) error {
+		newest, oldest := page[0].CreatedAt, page[len(page)-1].CreatedAt
+		slices.Reverse(page)
+		commits, err := r.commitsOf(ctx, page)
+		if err != nil {
+			return err
+		}
+		return r.commit(ctx, func(ctx context.Context) error {
+			if err := r.storeEvents(ctx, page, commits); err != nil {
+				return err
+			}
+			return r.afterEventPage(ctx, newest, oldest)
+		})
+	})(ctx)
+}
+
+// afterEventPage ends the stage if the page was the last that is needed, or the last that GitHub gives.
+func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) error {
+	const clockSlack = time.Hour
+	read, err := r.loadEventsRead(ctx)
+	if err != nil {
+		return err
+	}
+	progress := &r.entry.Progress
+	progress.Pages++
+	switch {
+	case progress.Page == "":
+	case !oldest.After(newest) && oldest.Before(read.until):
+		// An issue that was transferred in at the source has brought older events along.
+		err = r.wantEventsOfIssues(ctx, read.lastIssueID, read.until)
+	case progress.Pages >= mostPages:
+		err = r.wantEventsOfIssues(ctx, 0, oldest)
+	default:
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	var lastIssueID int64
+	if err := r.tx.NewRaw(`SELECT coalesce(max(id), 0) FROM issues`).Scan(ctx, &lastIssueID); err != nil {
+		return err
+	}
+	read.Marks["until"], read.Marks["last issue"] = r.row.CreatedAt.Add(-clockSlack).Format(time.RFC3339), key(lastIssueID)
+	read.dirty, progress.Page = true, ""
+	return r.saveItems(ctx, items{read.Key: read.item})
+}
+
+// wantEventsOfIssues asks one by one for the events of the issues that came over after one, and were opened by a time.
+func (r *run) wantEventsOfIssues(ctx context.Context, afterID int64, openedBy time.Time) error {
+	_, err := r.tx.ExecContext(ctx, `
+		INSERT INTO imported_items (repo_id, kind, key, local_id, marks)
+		SELECT ?0, ?2, '/issues/' || key || '/events', local_id, jsonb_build_object(?5, ?6)
+		FROM imported_items item JOIN issues i ON i.id = local_id
+		WHERE item.repo_id = ?0 AND item.kind = ?1 AND i.id > ?3 AND i.created_at <= ?4
+		ON CONFLICT (repo_id, kind, key) DO UPDATE SET marks = imported_items.marks || excluded.marks`,
+		r.repo.ID, kindIssue, kindEvents, afterID, openedBy, markWanted, key(r.ImportID))
+	return err
+}
+
+func (r *run) copyEventsOfIssue(ctx context.Context, it *item, found []github.Event) (func(context.Context) error, error) {
+	var number int64
+	if _, err := fmt.Sscanf(it.Key, "/issues/%d/events", &number); err != nil {
+		return nil, err
+	}
+	for i := range found {
+		found[i].Issue.Number = number
+	}
+	commits, err := r.commitsOf(ctx, found)
+	return func(ctx context.Context) error { return r.storeEvents(ctx, found, commits) }, err
+}
+
+// commitsOf returns the commits that the events name and this repository has, by id.
+func (r *run) commitsOf(ctx context.Context, page []github.Event) (map[string]*git.Commit, error) {
+	var ids []string
+	for _, source := range page {
+		if id := commitID(source.CommitID); id != git.NoID {
+			ids = append(ids, string(id))
+		}
+	}
+	found, err := r.p.Git.Repo(r.repo.ID).CommitsAt(ctx, ids...)
+	commits := map[string]*git.Commit{}
+	for _, commit := range found {
+		if commit != nil {
+			commits[string(commit.ID)] = commit
+		}
+	}
+	return commits, err
+}

@@ -1,0 +1,185 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/imports/github"
+	"forge/models/pulls"
+	"forge/models/text"
+)
+
+type eventRow struct {
+	bun.BaseModel `bun:"table:issue_events"`
+
+	IssueID       int64
+	Kind          models.EventKind
+	ActorID       int64 `bun:",nullzero"`
+	ImportedActor string
+	Details       models.EventDetails `bun:"type:jsonb"`
+	CreatedAt     time.Time
+	AssigneeID    int64 `bun:",nullzero"`
+	ReferenceID   int64 `bun:",nullzero"`
+}
+
+// eventSubject is the issue or pull request that an event is of.
+type eventSubject struct {
+	*models.Issue
+
+	pull *models.PullRequest // empty for an issue
+}
+
+func eventKey(event github.Event) string { return key(event.ID) }
+
+// storeEvents adds the events that have never come over. None is changed afterwards, so what was removed here stays removed.
+func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[string]*git.Commit) error {
+	page = once(page, eventKey)
+	var people []github.User
+	for _, source := range page {
+		people = append(people, source.Actor, source.Assigner, source.Assignee, source.Reviewer)
+	}
+	authors, err := r.authors(ctx, people)
+	if err != nil {
+		return err
+	}
+	issues, err := r.lockIssues(ctx, models.Each(page, func(source github.Event) int64 { return source.Issue.Number }))
+	if err != nil {
+		return err
+	}
+	var issueIDs []int64
+	for _, issue := range issues {
+		issueIDs = append(issueIDs, issue.ID)
+	}
+	branches, err := r.localPulls(ctx, issueIDs)
+	if err != nil {
+		return err
+	}
+	all, err := r.loadItems(ctx, kindEvent, models.Each(page, eventKey))
+	if err != nil {
+		return err
+	}
+	var rows []*eventRow
+	for _, source := range page {
+		it, issue := all[eventKey(source)], issues[source.Issue.Number]
+		if issue == nil || !it.fresh {
+			continue
+		}
+		row := r.eventOf(source, eventSubject{issue, cmp.Or(branches[issue.ID], &models.PullRequest{})}, authors)
+		commit := commits[source.CommitID]
+		if row == nil || row.Kind == models.EventReferenced && commit == nil {
+			continue
+		}
+		if err := r.applyEvent(ctx, source, row, commit); err != nil {
+			return err
+		}
+		rows, it.dirty = append(rows, row), true
+	}
+	if len(rows) == 0 {
+		return nil
+	}
+	if _, err := r.tx.NewInsert().Model(&rows).Exec(ctx); err != nil {
+		return err
+	}
+	return r.saveItems(ctx, all)
+}
+
+// eventOf returns nil for an event that a timeline here does not show, such as a subscription.
+func (r *run) eventOf(source github.Event, subject eventSubject, people authors) *eventRow {
+	// The actor of an assignment is reported to be its assignee.
+	actor := people.of(cmp.Or(source.Assigner, source.Actor))
+	row := &eventRow{
+		IssueID: subject.ID, Kind: models.EventKind(source.Kind), ActorID: actor.UserID, ImportedActor: actor.Login, CreatedAt: source.CreatedAt,
+	}
+	details := &row.Details
+	switch row.Kind {
+	case models.EventClosed:
+		if subject.Merged() && !source.CreatedAt.Before(subject.MergedAt) {
+			return nil // GitHub logs a merge as both
+		}
+		details.Reason = closingReason(source, subject.Issue)
+	case models.EventMerged:
+		if !subject.Merged() || subject.pull.MergerID != 0 {
+			return nil // it is not merged here, or has its own merge
+		}
+		details.Base, details.After = subject.pull.BaseBranch, string(subject.pull.MergeID)
+	case models.EventLocked:
+		details.LockReason = text.Keyword(source.LockReason)
+	case models.EventLabeled, models.EventUnlabeled:
+		details.Label, details.Color = source.Label.Name, labelColor(source.Label.Color)
+	case models.EventMilestoned, models.EventDemilestoned:
+		details.Milestone = source.Milestone.Title
+	case models.EventRenamed:
+		details.OldTitle, details.NewTitle = source.Rename.From, source.Rename.To
+	case models.EventAssigned, models.EventUnassigned:
+		row.setAssignee(people.of(source.Assignee))
+	case models.EventReviewRequested, models.EventRequestRemoved:
+		row.setAssignee(people.of(source.Reviewer))
+		if source.Team.Privacy == "secret" {
+			details.Team = "a secret team"
+		} else if source.Team.Slug != "" {
+			details.Team = r.row.Source + "/" + source.Team.Slug
+		}
+	case models.EventReviewDismissed:
+		details.Verdict, details.Note = verdictOf(source.Dismissed.State), source.Dismissed.Message
+	case models.EventHeadDeleted, models.EventHeadRestored:
+		details.Head = subject.pull.HeadBranch
+	case models.EventForcePushed:
+		row.Kind = models.EventImportedForcePush
+	case models.EventBaseChanged:
+		row.Kind = models.EventImportedRetarget
+	case models.EventReopened, models.EventUnlocked, models.EventPinned, models.EventUnpinned, models.EventTransferred,
+		models.EventReady, models.EventDrafted, models.EventReferenced:
+	default:
+		return nil
+	}
+	return row
+}
+
+func (row *eventRow) setAssignee(person Login) {
+	row.AssigneeID, row.Details.ImportedAssignee = person.UserID, person.Login
+}
+
+// closingReason is empty for an earlier closing of which GitHub does not give the reason.
+func closingReason(source github.Event, issue *models.Issue) models.StateReason {
+	if source.StateReason != "" {
+		return reasonOf(github.Issue{State: string(models.Closed), StateReason: source.StateReason}, issue.Kind)
+	}
+	if source.CreatedAt.Equal(issue.ClosedAt) {
+		return issue.StateReason
+	}
+	return ""
+}
+
+// applyEvent writes what an event needs or changes beside its own row. commit is nil unless the event names one that is here.
+func (r *run) applyEvent(ctx context.Context, source github.Event, row *eventRow, commit *git.Commit) error {
+	switch {
+	case row.Kind == models.EventReviewDismissed:
+		return r.applyDismissal(ctx, source, row)
+	case commit != nil && (row.Kind == models.EventReferenced || row.Kind == models.EventClosed):
+		subject, _, _ := strings.Cut(commit.Message, "\n")
+		return r.tx.NewRaw(`
+			INSERT INTO issue_references (issue_id, source_repo_id, commit_key, commit_id, commit_subject, commit_author, pushed_at)
+			VALUES (?0, ?1, 'imported:' || ?2, ?2, ?3, ?4, ?5) ON CONFLICT (issue_id, commit_key) DO UPDATE SET commit_id = ?2 RETURNING id`,
+			row.IssueID, r.repo.ID, commit.ID, redact(subject, ""), redact(commit.Author.Name, ""), row.CreatedAt).Scan(ctx, &row.ReferenceID)
+	}
+	return nil
+}
+
+func (r *run) applyDismissal(ctx context.Context, source github.Event, row *eventRow) error {
+	var dismissed []pulls.Review
+	err := r.tx.NewRaw(`UPDATE pull_reviews SET dismissed = true WHERE issue_id = ? AND request_key = ? RETURNING *`,
+		row.IssueID, reviewRequestKey(source.Dismissed.ReviewID)).Scan(ctx, &dismissed)
+	if err != nil || len(dismissed) == 0 {
+		return err
+	}
+	review := dismissed[0]
+	row.Details.ReviewID = review.ID
+	row.setAssignee(Login{Login: review.ImportedAuthor, UserID: review.AuthorID})
+	return r.setVerdict(ctx, row.IssueID, review.ID, row.Details.Verdict)
+}

@@ -1,0 +1,103 @@
+package imports
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/imports/github"
+)
+
+// markReaction goes before a reaction's id at the source. The mark holds its id here, which outlasts one that is taken back here.
+const markReaction = "reaction "
+
+type reactionRow struct {
+	bun.BaseModel `bun:"table:issue_reactions"`
+
+	IssueID       int64
+	CommentID     int64 `bun:",nullzero"`
+	Content       string
+	UserID        int64 `bun:",nullzero"`
+	ImportedLogin string
+}
+
+// reactionsTo describes the reactions to the item of a list, such as "/issues/comments", that has this id or number.
+func reactionsTo(list string, id, localID int64, counts github.ReactionCounts) detail {
+	reactions := detail{path: fmt.Sprintf("%s/%d/reactions", list, id), localID: localID}
+	if counts != (github.ReactionCounts{}) {
+		reactions.version = mark(counts)
+	}
+	return reactions
+}
+
+// wantIssueReactions covers pull requests too, whose own list has no counts.
+func (r *run) wantIssueReactions(ctx context.Context, page []github.Issue) error {
+	known, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	if err != nil {
+		return err
+	}
+	return r.want(ctx, kindReactions, models.Each(page, func(source github.Issue) detail {
+		return reactionsTo("/issues", source.Number, known[issueKey(source)].LocalID, source.Reactions)
+	}))
+}
+
+func (r *run) copyReactions(_ context.Context, it *item, found []github.Reaction) (func(context.Context) error, error) {
+	return func(ctx context.Context) error { return r.storeReactions(ctx, it, found) }, nil
+}
+
+// storeReactions adds those that are new at the source, and removes those that were taken back there.
+func (r *run) storeReactions(ctx context.Context, it *item, found []github.Reaction) error {
+	authors, err := r.authors(ctx, models.Each(found, func(source github.Reaction) github.User { return source.User }))
+	if err != nil {
+		return err
+	}
+	targets, err := r.lockReactionTarget(ctx, it)
+	if err != nil || len(targets) == 0 {
+		return err
+	}
+	there := map[string]bool{}
+	for _, source := range found {
+		there[markReaction+key(source.ID)] = true
+	}
+	for name, localID := range it.Marks {
+		if !strings.HasPrefix(name, markReaction) || there[name] {
+			continue
+		}
+		if _, err := r.tx.ExecContext(ctx, `DELETE FROM issue_reactions WHERE id = ?`, localID); err != nil {
+			return err
+		}
+		delete(it.Marks, name)
+	}
+	for _, source := range found {
+		name, by, row := markReaction+key(source.ID), authors.of(source.User), targets[0]
+		if it.Marks[name] != "" || !slices.Contains(models.Reactions(), models.Reaction(source.Content)) {
+			continue
+		}
+		row.Content, row.UserID, row.ImportedLogin = source.Content, by.UserID, cmp.Or(by.Login, models.Ghost().Login)
+		var ids []int64 // none if the member has given the same reaction here
+		if err := r.tx.NewInsert().Model(&row).On("CONFLICT DO NOTHING").Returning("id").Scan(ctx, &ids); err != nil {
+			return err
+		}
+		it.Marks[name] = strconv.FormatInt(cmp.Or(ids...), 10)
+	}
+	return nil
+}
+
+// lockReactionTarget returns the issue or comment that the item is of, or nothing if that has left the repository.
+func (r *run) lockReactionTarget(ctx context.Context, it *item) (targets []reactionRow, err error) {
+	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+		return nil, err
+	}
+	query := `SELECT id AS issue_id FROM issues WHERE id = ? AND repo_id = ?`
+	if strings.Contains(it.Key, "/comments/") {
+		query = `SELECT issue_id, c.id AS comment_id FROM issue_comments c JOIN issues i ON i.id = issue_id WHERE c.id = ? AND repo_id = ?`
+	}
+	err = r.tx.NewRaw(query, it.LocalID, r.repo.ID).Scan(ctx, &targets)
+	return targets, err
+}

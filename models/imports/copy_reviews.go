@@ -1,0 +1,156 @@
+package imports
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"forge/models"
+	"forge/models/imports/github"
+	"forge/models/issues/search"
+	"forge/models/pulls"
+)
+
+func reviewKey(review github.Review) string { return key(review.ID) }
+
+// reviewRequestKey ties a review to its id at the source.
+func reviewRequestKey(id int64) string { return fmt.Sprint("github:", id) }
+
+// verdictOf takes a dismissed review for a comment, since only the event of its dismissal says what it was.
+func verdictOf(state string) models.Verdict {
+	if verdict := models.Verdict(strings.ToLower(state)); verdict.Judges() {
+		return verdict
+	}
+	return models.Commented
+}
+
+// wantReviews goes by the time of a pull request's last change, which a review moves on.
+func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
+	return r.want(ctx, kindReviews, models.Each(pairs, func(p *pairedIssue) detail {
+		return detail{path: fmt.Sprintf("/pulls/%d/reviews", p.source.Number), localID: p.ID, version: key(p.source.UpdatedAt.Unix())}
+	}))
+}
+
+// copyReviews leaves out a pending review, which is the private draft of whoever gave the token.
+func (r *run) copyReviews(ctx context.Context, it *item, found []github.Review) (func(context.Context) error, error) {
+	found = slices.DeleteFunc(once(found, reviewKey), func(source github.Review) bool { return source.State == "PENDING" })
+	err := r.copyAttachments(ctx, models.Each(found, func(source github.Review) string { return source.Body }))
+	return func(ctx context.Context) error { return r.storeReviews(ctx, it.LocalID, found) }, err
+}
+
+func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Review) error {
+	if len(found) == 0 {
+		return nil
+	}
+	authors, err := r.authors(ctx, models.Each(found, func(source github.Review) github.User { return source.User }))
+	if err != nil {
+		return err
+	}
+	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+		return err
+	}
+	pull := new(models.PullRequest)
+	err = r.tx.NewSelect().Model(pull).Where("issue_id = ? AND base_repo_id = ?", issueID, r.repo.ID).Scan(ctx)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil // it was deleted here
+	}
+	if err != nil {
+		return err
+	}
+	relink, err := r.relinker(ctx)
+	if err != nil {
+		return err
+	}
+	texts, err := r.loadItems(ctx, kindReviewText, models.Each(found, reviewKey))
+	if err != nil {
+		return err
+	}
+	for _, source := range found {
+		post := authors.post(source.User, source.SubmittedAt)
+		if post.Body, err = relink(ctx, source.Body); err != nil {
+			return err
+		}
+		reviewID, err := r.saveReview(ctx, pull, source, post)
+		if err != nil {
+			return err
+		}
+		comment := &models.Comment{IssueID: issueID, ReviewID: reviewID, Post: post}
+		if err := r.mergeReviewText(ctx, texts[reviewKey(source)], comment); err != nil {
+			return err
+		}
+	}
+	return r.saveItems(ctx, texts)
+}
+
+// saveReview completes the review that its comments on lines have made, or else makes it. It returns 0 for a review
+// that says nothing, of which GitHub makes one for each reply in a thread. One that was dismissed here stays so.
+func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source github.Review, by models.Post) (int64, error) {
+	review := &pulls.Review{
+		IssueID: pull.IssueID, AuthorID: by.AuthorID, ImportedAuthor: by.ImportedAuthor, CreatedAt: source.SubmittedAt,
+		Verdict: verdictOf(source.State), Dismissed: source.State == "DISMISSED",
+		HeadID: commitID(source.CommitID), BaseBranch: pull.BaseBranch, RequestKey: reviewRequestKey(source.ID),
+	}
+	var known []int64
+	err := r.tx.NewUpdate().Model(review).Where("issue_id = ? AND request_key = ?", pull.IssueID, review.RequestKey).
+		Set("dismissed = dismissed OR ?dismissed, head_id = ?head_id, created_at = ?created_at").Returning("id").Scan(ctx, &known)
+	if err != nil {
+		return 0, err
+	}
+	if len(known) > 0 {
+		return known[0], r.setVerdict(ctx, pull.IssueID, known[0], review.Verdict)
+	}
+	if !review.Verdict.Judges() && !review.Dismissed && by.Body == "" {
+		return 0, nil
+	}
+	if _, err := r.tx.NewInsert().Model(review).Exec(ctx); err != nil {
+		return 0, err
+	}
+	_, err = r.tx.NewInsert().Model(&eventRow{
+		IssueID: pull.IssueID, Kind: models.EventReviewed, ActorID: by.AuthorID, ImportedActor: by.ImportedAuthor, CreatedAt: review.CreatedAt,
+		Details: models.EventDetails{ReviewID: review.ID, Verdict: review.Verdict},
+	}).Exec(ctx)
+	return review.ID, err
+}
+
+// setVerdict also moves the review's entry in the timeline to the time that it was submitted. A comment replaces no verdict.
+func (r *run) setVerdict(ctx context.Context, issueID, reviewID int64, verdict models.Verdict) error {
+	_, err := r.tx.ExecContext(ctx, `
+		UPDATE pull_reviews SET verdict = ?2 WHERE id = ?1 AND ?2 <> 'commented';
+		UPDATE issue_events e SET details = details || jsonb_build_object('verdict', review.verdict), created_at = review.created_at
+		FROM pull_reviews review WHERE review.id = ?1 AND e.issue_id = ?0 AND e.kind = 'reviewed' AND (details ->> 'review_id')::bigint = ?1`,
+		issueID, reviewID, verdict)
+	return err
+}
+
+// mergeReviewText stores a review's own text, which is a comment here.
+func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comment) error {
+	row := there
+	if it.fresh && there.Body == "" {
+		return nil
+	}
+	if !it.fresh {
+		local, err := r.localComments(ctx, items{it.Key: it})
+		if row = local[it.LocalID]; err != nil || row == nil {
+			return err // what was deleted here stays deleted
+		}
+	}
+	taken := mergeText(it, &row.Body, there.Body)
+	r.noteKept(it, "A review's text")
+	if !taken {
+		return nil
+	}
+	var err error
+	if row.Revision++; it.fresh {
+		err = r.insertComments(ctx, []*models.Comment{row})
+	} else {
+		err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version")
+	}
+	if err != nil {
+		return err
+	}
+	it.LocalID = row.ID
+	return search.Index(ctx, r.tx, search.Text{RepoID: r.repo.ID, IssueID: row.IssueID, CommentID: row.ID, Body: row.Body})
+}

@@ -1,0 +1,105 @@
+package imports
+
+import (
+	"context"
+
+	"forge/models"
+)
+
+// Details are the lists that GitHub gives for only one issue or comment at a time, such as a pull request's reviews.
+// Each has an item whose key is its path. The item notes the version that is wanted and the one that is stored,
+// so a sync asks again only for what has changed.
+const (
+	markWanted = "wanted"
+	markStored = "stored"
+
+	detailsPerTask = 100
+	maxDetailPages = 100
+)
+
+// detail is one list as the source's issue or comment describes it.
+type detail struct {
+	path    string // under the repository
+	localID int64  // of the issue or comment
+	version string // empty if the list is known to be empty
+}
+
+// want notes the lists that a later stage has to read.
+func (r *run) want(ctx context.Context, kind string, details []detail) error {
+	all, err := r.loadItems(ctx, kind, models.Each(details, func(d detail) string { return d.path }))
+	if err != nil {
+		return err
+	}
+	for _, d := range details {
+		if it := all[d.path]; it.Marks[markWanted] != d.version {
+			it.LocalID, it.Marks[markWanted], it.dirty = d.localID, d.version, true
+		}
+	}
+	return r.saveItems(ctx, all)
+}
+
+// A detailCopier does what is slow for one list, and returns what stores it in a transaction.
+type detailCopier[Item any] func(context.Context, *item, []Item) (store func(context.Context) error, err error)
+
+// eachDetail makes the stage that reads the wanted lists of a kind. Each is stored on its own, so a wait repeats no request.
+func eachDetail[Item any](r *run, kind string, prepare detailCopier[Item]) func(context.Context) error {
+	return func(ctx context.Context) error {
+		var due []*item
+		err := r.db().NewSelect().Model(&due).Where("repo_id = ? AND kind = ? AND key > ?", r.repo.ID, kind, r.entry.Progress.Page).
+			Where("marks ->> ? IS DISTINCT FROM marks ->> ?", markWanted, markStored).Order("key").Limit(detailsPerTask).Scan(ctx)
+		if err != nil {
+			return err
+		}
+		for _, it := range due {
+			if err := copyDetail(ctx, r, it, prepare); err != nil {
+				return err
+			}
+		}
+		if len(due) < detailsPerTask {
+			r.entry.Progress.Page = ""
+			return nil
+		}
+		r.entry.Progress.Page = due[len(due)-1].Key
+		return r.commit(ctx, nothing)
+	}
+}
+
+func copyDetail[Item any](ctx context.Context, r *run, it *item, prepare detailCopier[Item]) error {
+	found, err := listAll[Item](ctx, r, it.Key)
+	if models.Is(err, models.CodeNotFound) {
+		return nil // it was deleted at the source meanwhile
+	}
+	if err != nil {
+		return err
+	}
+	store, err := prepare(ctx, it, found)
+	if err != nil {
+		return err
+	}
+	err = r.inTx(ctx, r.job.InTx, func(ctx context.Context) error {
+		if err := store(ctx); err != nil {
+			return err
+		}
+		it.Marks[markStored], it.dirty = it.Marks[markWanted], true
+		return r.saveItems(ctx, items{it.Key: it})
+	})
+	if err != nil {
+		return err
+	}
+	r.Retries = 0
+	return r.resetSlowdowns(ctx)
+}
+
+func listAll[Item any](ctx context.Context, r *run, path string) (all []Item, err error) {
+	next := r.apiPath(path + "?per_page=100")
+	for range maxDetailPages {
+		var page []Item
+		page, next, err = list[Item](ctx, r, next)
+		all = append(all, page...)
+		if err != nil || next == "" {
+			return all, err
+		}
+	}
+	r.note("Only the first %d entries of %s came over.", len(all), path)
+	return all, nil
+}

@@ -1,0 +1,80 @@
+package imports
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/issues/search"
+)
+
+// markRenumber is set by a migration on the texts that came over before references followed renumbered issues.
+const markRenumber = "renumber"
+
+// Renumber handles events.ImportRenumber: it corrects the references in a repository's marked texts.
+// A text that was edited here is left alone, since its numbers may be meant as they are.
+func (s *Service) Renumber(ctx context.Context, job *events.Job) error {
+	var rows []renumbered
+	err := s.p.DB.NewRaw(`SELECT n.*, r.name FROM imported_numbers n JOIN repos r ON r.id = n.repo_id
+		WHERE r.deleted_at IS NULL AND r.owner_id = (SELECT owner_id FROM repos WHERE id = ?)`, job.RepoID).Scan(ctx, &rows)
+	if err != nil {
+		return err
+	}
+	var owner string
+	err = s.p.DB.NewRaw(`SELECT coalesce(max(slug), '') FROM principals WHERE id = (SELECT owner_id FROM repos WHERE id = ?)`, job.RepoID).
+		Scan(ctx, &owner)
+	if err != nil {
+		return err
+	}
+	numbers := newRenumbering(job.RepoID, owner, rows)
+	for more := true; more && err == nil; {
+		err = job.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+			more, err = s.renumberSome(ctx, tx, job.RepoID, numbers)
+			return err
+		})
+	}
+	return err
+}
+
+func (s *Service) renumberSome(ctx context.Context, tx *models.Tx, repoID int64, numbers renumbering) (more bool, err error) {
+	if err := models.LockIssues(ctx, tx, repoID); err != nil {
+		return false, err
+	}
+	var due []*item
+	err = tx.NewSelect().Model(&due).Where("repo_id = ? AND marks ->> ? IS NOT NULL", repoID, markRenumber).Limit(textsPerTask).Scan(ctx)
+	if err != nil {
+		return false, err
+	}
+	for _, it := range due {
+		if err := s.renumberText(ctx, tx, it, numbers); err != nil {
+			return false, err
+		}
+	}
+	if len(due) > 0 {
+		_, err = tx.NewInsert().Model(&due).On("CONFLICT (repo_id, kind, key) DO UPDATE").Set("marks = excluded.marks").Exec(ctx)
+	}
+	return len(due) > 0, err
+}
+
+func (s *Service) renumberText(ctx context.Context, tx *models.Tx, it *item, numbers renumbering) error {
+	delete(it.Marks, markRenumber)
+	table, query := "issues", `SELECT repo_id, id AS issue_id, title, body FROM issues WHERE id = ? AND repo_id = ?`
+	if it.Kind != kindIssue {
+		table, query = "issue_comments", `SELECT repo_id, issue_id, c.id AS comment_id, c.body
+			FROM issue_comments c JOIN issues i ON i.id = issue_id WHERE c.id = ? AND repo_id = ?`
+	}
+	var found []search.Text
+	if err := tx.NewRaw(query, it.LocalID, it.RepoID).Scan(ctx, &found); err != nil || len(found) == 0 {
+		return err
+	}
+	text := found[0]
+	editedHere := it.Marks["text"] != mark(text.Body)
+	if editedHere || !merge(it, "text", &text.Body, numbers.apply(s.p.Markup, text.Body)) {
+		return nil
+	}
+	_, err := tx.NewUpdate().Table(table).Set("body = ?, revision = revision + 1, html_version = 0", text.Body).Where("id = ?", it.LocalID).Exec(ctx)
+	if err != nil {
+		return err
+	}
+	return search.Index(ctx, tx, text)
+}

@@ -1,0 +1,64 @@
+package imports
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"forge/models"
+	"forge/models/imports/github"
+)
+
+const (
+	// maxSlowdowns spans about three hours if the first wait is a minute.
+	maxSlowdowns    = 8
+	longestSlowdown = time.Hour
+)
+
+var errPaused = errors.New("the import waits for a rate limit")
+
+// checkMayAsk comes before each request, since another worker of the import may have met a rate limit meanwhile.
+func (r *run) checkMayAsk(ctx context.Context) error {
+	row, err := r.current(ctx, r.db(), "")
+	switch {
+	case err != nil:
+		return err
+	case row == nil:
+		return errEnded
+	case row.Waiting():
+		return errPaused
+	}
+	return nil
+}
+
+// pause holds back all of the import's workers, and schedules the task for when they go on. A spent hourly quota is
+// waited out. Any other limit doubles the wait each time and in the end fails the import, as GitHub asks.
+// The caller has locked the import's row.
+func (r *run) pause(ctx context.Context, failure error) error {
+	wait := models.Explain(failure).RetryAfter
+	// A request that was already under way when the wait began does not count.
+	if !errors.Is(failure, errPaused) && !errors.Is(failure, github.ErrQuotaSpent) && !r.row.Waiting() {
+		if r.row.Slowdowns >= maxSlowdowns {
+			return end(ctx, r.tx, r.row, Failed, "The source still refuses requests for its rate limit, after ever longer waits. Try again later.")
+		}
+		wait = max(wait, min(wait<<r.row.Slowdowns, longestSlowdown))
+		r.row.Slowdowns, r.SlowedDown = r.row.Slowdowns+1, true
+	}
+	if until := time.Now().Add(wait); until.After(r.row.WaitingUntil) {
+		r.row.WaitingUntil = until
+	}
+	if _, err := r.tx.NewUpdate().Model(r.row).Column("waiting_until", "slowdowns").WherePK().Exec(ctx); err != nil {
+		return err
+	}
+	return errors.Join(r.saveEntry(ctx), r.schedule(ctx, r.tx, r.row, r.task, time.Until(r.row.WaitingUntil)))
+}
+
+// resetSlowdowns starts the waits over once a task that was refused has made progress.
+func (r *run) resetSlowdowns(ctx context.Context) error {
+	if !r.SlowedDown {
+		return nil
+	}
+	r.SlowedDown = false
+	_, err := r.db().ExecContext(ctx, `UPDATE imports SET slowdowns = 0 WHERE id = ?`, r.ImportID)
+	return err
+}
