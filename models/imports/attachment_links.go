@@ -31,7 +31,7 @@ func attachmentsIn(parser *markup.Parser, pattern *regexp.Regexp, body string) [
 	}
 	rendered := html.UnescapeString(parser.Parse(body, markup.Context{}).HTML())
 	return slices.DeleteFunc(addresses, func(address string) bool {
-		return attachmentName(address) == "" || !strings.Contains(rendered, `="`+address+`"`)
+		return attachmentName(address) == "" || !strings.Contains(rendered, `="`+address)
 	})
 }
 

@@ -161,6 +161,8 @@ func (r *run) applyEvent(ctx context.Context, source github.Event, row *eventRow
 	switch {
 	case row.Kind == models.EventReviewDismissed:
 		return r.applyDismissal(ctx, source, row)
+	case row.Kind == models.EventImportedRetarget:
+		return r.voidApprovals(ctx, row.IssueID, "imported_author <> '' AND created_at < ?", row.CreatedAt)
 	case commit != nil && (row.Kind == models.EventReferenced || row.Kind == models.EventClosed):
 		subject, _, _ := strings.Cut(commit.Message, "\n")
 		return r.tx.NewRaw(`

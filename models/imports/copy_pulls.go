@@ -202,6 +202,9 @@ func (r *run) savePull(ctx context.Context, p *pairedIssue, here, there *models.
 		Set(`(base_branch, head_repo_id, head_branch, head_deleted, head_id, base_id, merge_base, commits, merge_id) = (excluded.base_branch, excluded.head_repo_id,
 			excluded.head_branch, excluded.head_deleted, excluded.head_id, excluded.base_id, excluded.merge_base, excluded.commits, excluded.merge_id)`).
 		Returning("NULL").Exec(ctx)
+	if err == nil && !p.fresh && here.BaseBranch != there.BaseBranch {
+		err = r.voidApprovals(ctx, there.IssueID, "base_branch <> ?", there.BaseBranch)
+	}
 	if err == nil && !p.fresh && here.HeadID != there.HeadID {
 		_, err = r.tx.ExecContext(ctx, `UPDATE pull_threads SET outdated = true WHERE issue_id = ?`, there.IssueID)
 	}

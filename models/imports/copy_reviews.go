@@ -125,6 +125,13 @@ func (r *run) setVerdict(ctx context.Context, issueID, reviewID int64, verdict m
 	return err
 }
 
+// voidApprovals is for those that were given before the base changed at the source. Nothing says what their diff held.
+func (r *run) voidApprovals(ctx context.Context, issueID int64, condition string, args ...any) error {
+	_, err := r.tx.NewUpdate().Table("pull_reviews").Set("voided_by_base = true").Where(condition, args...).
+		Where("issue_id = ?0 AND verdict = 'approved' AND EXISTS (SELECT FROM issues WHERE id = ?0 AND merged_at IS NULL)", issueID).Exec(ctx)
+	return err
+}
+
 // mergeReviewText stores a review's own text, which is a comment here.
 func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comment) error {
 	row := there

@@ -11,6 +11,7 @@ import (
 
 	"forge/models/imports/github"
 	"forge/test/fixture"
+	"forge/test/githubtest"
 	"forge/test/openapi"
 )
 
@@ -18,6 +19,12 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 	w, description := newWorld(t), openapi.GitHub(t)
 	source := w.hub.Add(tracker(t))
 	source.Issues[0].Assignees, source.Issues[2].Assignees, source.Issues[2].Labels = []string{"mona"}, []string{"mona"}, source.Labels[:1]
+	thumb := []githubtest.Reaction{{Author: "mona", Content: "+1"}}
+	source.Issues[0].Reactions, source.Comments[0].Reactions, source.Comments[3].Reactions = thumb, thumb, thumb
+	for i, issue := range source.Issues[2:] {
+		issue.Pull.Reviews = []*githubtest.Review{{ID: int64(20 + i), Author: "ada", State: "APPROVED", Submitted: githubtest.Day(5)}}
+	}
+	source.Events = pinnings(1, 1, 1, githubtest.Day(2))
 	var asked []url.URL
 	w.hub.Intercept(func(_ http.ResponseWriter, r *http.Request) bool {
 		if !strings.Contains(r.URL.Path, ".git/") {
@@ -31,6 +38,8 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 	var paths []string
 	for _, address := range asked {
 		path := strings.NewReplacer("/orgs/octo", "/orgs/{org}", "/repos/octo/api", "/repos/{owner}/{repo}").Replace(address.Path)
+		path = strings.NewReplacer("/pulls/8", "/pulls/{pull_number}", "/pulls/9", "/pulls/{pull_number}",
+			"/issues/1", "/issues/{issue_number}", "/comments/1", "/comments/{comment_id}").Replace(path)
 		operation := description.Operation(http.MethodGet, path)
 		if paths = append(paths, path); operation == nil {
 			t.Fatalf("GitHub has no GET %s", path)
@@ -51,7 +60,7 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 		}
 	}
 	slices.Sort(paths)
-	fixture.Equal(t, len(slices.Compact(paths)), 7)
+	fixture.Equal(t, len(slices.Compact(paths)), 12)
 
 	// The stand-in leaves out some fields that an import reads.
 	reads := func(shape []byte, schemas ...string) {
@@ -68,4 +77,5 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 	reads(fixture.Must(json.Marshal(issue))(t), "issue", "pull-request-simple")
 	reads(fixture.Must(json.Marshal(github.Repo{Topics: []string{"go"}, HasPulls: new(true)}))(t), "minimal-repository")
 	reads(fixture.Must(json.Marshal(github.Comment{}))(t), "issue-comment", "pull-request-review-comment")
+	reads(fixture.Must(json.Marshal(github.Review{}))(t), "pull-request-review")
 }

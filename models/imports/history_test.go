@@ -76,3 +76,22 @@ func TestTheMigrationCorrectsWhatEarlierSyncsRenumbered(t *testing.T) {
 		w.finish(w.start(true), "1 imported")
 	}
 }
+
+func TestAnApprovalFromBeforeAChangeOfBaseIsVoid(t *testing.T) {
+	w, day := newWorld(t), githubtest.Day
+	source := w.hub.Add(tracker(t))
+	fix := source.Issues[2].Pull
+	fix.Reviews = []*githubtest.Review{
+		{ID: 20, Author: "ada", State: "APPROVED", Commit: fix.HeadSHA, Submitted: day(5)},
+		{ID: 21, Author: "hubot", State: "APPROVED", Commit: fix.HeadSHA, Submitted: day(7)},
+	}
+	source.Events = []*githubtest.Event{{ID: 1, Number: 8, Actor: "mona", Kind: "base_ref_changed", Created: day(6)}}
+	w.finish(w.start(false), "1 imported")
+	const voided = `SELECT imported_author FROM pull_reviews WHERE voided_by_base ORDER BY 1`
+	fixture.Equal(t, w.lines(voided), "ada")
+
+	source.Git.Git("branch", "release", fix.BaseSHA)
+	w.hub.Change(func() { fix.Base = "release" })
+	w.finish(w.start(true), "1 imported")
+	fixture.Equal(t, w.lines(voided), "ada|hubot")
+}

@@ -27,7 +27,7 @@ func TestAnImportThatBringsNothingHasFailed(t *testing.T) {
 	}
 	refuseClones("")
 	result, web := s.sync(), s.ada.Web()
-	web.Get("/organizations/acme/imports/1").Expect(http.StatusOK, "Import from octo: failed", "No repository could be imported.")
+	web.Get("/organizations/acme/imports/1").Expect(http.StatusOK, "Sync from octo: failed", "No repository could be imported.")
 	result.Expect(1, "The import failed: 2 failed.")
 	list := web.Get("/organizations/acme/settings/import").Expect(http.StatusOK, "failed")
 	fixture.Equal(t, strings.Contains(list.Body, "text-success"), false)
@@ -71,7 +71,8 @@ func TestASecondaryRateLimitSlowsTheWholeImportAndEndsIt(t *testing.T) {
 		return false
 	})
 	s.ada.SSH("org import acme --from octo").OK()
-	const waiting = "domain_events WHERE kind = 'import.step' AND state = 'pending' AND run_at > now() + interval '10 seconds'"
+	const pending = "domain_events WHERE kind = 'import.step' AND state = 'pending'"
+	const waiting = pending + " AND run_at > now() + interval '10 seconds'"
 	harness.Eventually(t, "one repository waits", func() bool { return s.count(waiting) == 1 })
 	close(limited)
 	harness.Eventually(t, "the other waits or goes on", func() bool { return s.count(waiting) == 2 || afterwards.Load() > 0 })
@@ -80,12 +81,11 @@ func TestASecondaryRateLimitSlowsTheWholeImportAndEndsIt(t *testing.T) {
 	db := s.DB(t)
 	for i, minutes := range []int{1, 2, 4, 8, 16, 32, 60, 60} {
 		harness.Eventually(t, "it waits again", func() bool {
-			return int(refusals.Load()) == i+1 && s.count("imports WHERE waiting_until > now()") == 1
+			return int(refusals.Load()) == i+1 && s.count(waiting) > 0 && s.count(waiting) == s.count(pending)
 		})
-		fixture.Equal(t, sqlValue[int](t, db, `SELECT round(extract(epoch FROM max(run_at - created_at)) / 60)::int
-			FROM domain_events WHERE kind = 'import.step' AND state = 'pending'`), minutes)
-		fixture.Must(db.Exec(`UPDATE imports SET waiting_until = now();
-			UPDATE domain_events SET run_at = now(), offer_at = now() WHERE state = 'pending'`))(t)
+		fixture.Equal(t, sqlValue[int](t, db, "SELECT round(extract(epoch FROM max(run_at - created_at)) / 60)::int FROM "+pending), minutes)
+		fixture.Must(db.Exec(`UPDATE imports SET waiting_until = now()`))(t)
+		fixture.Must(db.Exec(`UPDATE domain_events SET run_at = now(), offer_at = now() WHERE state = 'pending'`))(t)
 	}
 	s.ada.SSH("org import acme --wait").Expect(1, "after ever longer waits", "--retry")
 }

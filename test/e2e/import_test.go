@@ -80,7 +80,7 @@ func TestImportOutlivesAKillAndLeavesNoTraceOfItsToken(t *testing.T) {
 	ada.SSHInput(hub.Token, "repo", "import", hub.CloneURL(source), "acme/copy", "--token-stdin").Expect(0, "1 branch")
 	ada.SSH("repo", "view", "acme/copy").Expect(0, hub.CloneURL(source))
 	hub.Add(&githubtest.Repo{Name: "odd", CloneURL: "ssh://git@localhost/odd"})
-	ada.SSH("org", "import", "acme", "--from", "@octo", "--wait").Expect(1, "failed    odd", "Not everything came over")
+	ada.SSH("org", "import", "acme", "--from", "@octo", "--wait").Expect(1, "failed    odd", "The import failed")
 	noTraceOf(t, server, hub.Token)
 }
 
