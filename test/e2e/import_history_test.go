@@ -137,9 +137,9 @@ func TestImportBringsReviewsReactionsAndEvents(t *testing.T) {
 
 	tab := browser.As(t, s.ada)
 	tab.Visit("/acme/api/issues/1")
-	tab.Audit("imported-issue")
+	tab.Audit("imported-events")
 	tab.Visit("/acme/api/pull/2")
-	tab.Audit("imported-pull")
+	tab.Audit("imported-reviews")
 }
 
 func TestImportBringsAttachments(t *testing.T) {
