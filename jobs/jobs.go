@@ -64,6 +64,7 @@ func New(config Config) *Runner {
 	r.every("prune objects", time.Minute, packs.SchedulePrunes)
 	r.onLong(packs.PruneJob, events.PruneRepo)
 	r.onLong(services.Imports.Work, events.ImportStep)
+	r.onLong(services.Imports.Renumber, events.ImportRenumber)
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
 	r.every("release mail", time.Second, services.Notify.ReleaseMail)

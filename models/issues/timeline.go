@@ -181,7 +181,7 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 		entry.Comment = &row.Comment
 	case row.Kind == models.EventAssigned || row.Kind == models.EventUnassigned || row.Kind == models.EventReviewDismissed,
 		entry.Details.Team == "" && (row.Kind == models.EventReviewRequested || row.Kind == models.EventRequestRemoved):
-		entry.Assignee = Shown(people[row.AssigneeID], "")
+		entry.Assignee = Shown(people[row.AssigneeID], entry.Details.ImportedAssignee)
 	case entry.Details.DeployKey:
 		entry.Actor = models.Person{Login: "deploy key"}
 	}

@@ -6,10 +6,8 @@ import (
 	"strings"
 )
 
-// Qualify returns Markdown with repo before each bare reference to a number up to last. To learn which of the things
-// that look like one are, and are not code or part of a URL, it gives each a number of its own and asks the parser.
+// Qualify returns Markdown with repo before each bare reference to a number up to last.
 func (p *Parser) Qualify(body, repo string, last int64) string {
-	const firstProbe = 100_000_000
 	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	if len(candidates) == 0 {
 		return body
