@@ -4,9 +4,9 @@ import (
 	"context"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"time"
 
 	"forge/gitserver/git"
@@ -63,7 +63,7 @@ func (u *Upkeep) RemoveReplacedBlobs(ctx context.Context) error {
 		return err
 	}
 	avatar := regexp.MustCompile(`^(users|orgs)/(\d+)/avatar-`)
-	attachment := regexp.MustCompile(`^repos/\d+/attachments/(\w+)$`)
+	attachment := regexp.MustCompile(`^repos/(\d{1,18})/attachments/(\w+)$`)
 	err = u.p.Blobs.Walk(ctx, func(blob blobs.Info) error {
 		if _, used := named[blob.Key]; used || time.Since(blob.ModTime) < replacedAfter {
 			return nil
@@ -72,7 +72,8 @@ func (u *Upkeep) RemoveReplacedBlobs(ctx context.Context) error {
 			return u.removeFormerAvatar(ctx, blob.Key, match[1], match[2])
 		}
 		if match := attachment.FindStringSubmatch(blob.Key); match != nil {
-			return u.removeFormerCopy(ctx, blob.Key, match[1])
+			repoID, _ := strconv.ParseInt(match[1], 10, 64)
+			return u.removeFormerCopy(ctx, repoID, match[2])
 		}
 		return nil
 	})
@@ -91,25 +92,25 @@ func (u *Upkeep) removeFormerAvatar(ctx context.Context, key, table, ownerID str
 	return u.p.Blobs.Delete(ctx, key)
 }
 
-// removeFormerCopy locks the row, or a transfer back could make the former copy the current one again.
-func (u *Upkeep) removeFormerCopy(ctx context.Context, key, id string) error {
+// removeFormerCopy removes a repository's copy of an attachment that is now in others only.
+// It takes the lock that a transfer takes, or a transfer back could make that copy a current one again.
+func (u *Upkeep) removeFormerCopy(ctx context.Context, repoID int64, id string) error {
 	return u.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		var rows []models.Attachment
-		if err := tx.NewSelect().Model(&rows).Where("id = ?", id).For("SHARE").Scan(ctx); err != nil || len(rows) == 0 {
+		if err := models.LockIssues(ctx, tx, repoID); err != nil {
 			return err
 		}
-		currentKeys := models.Each(rows, func(row models.Attachment) string { return attachments.BlobKey(row.RepoID, id) })
-		if slices.Contains(currentKeys, key) {
-			return nil
+		var holders []int64
+		err := tx.NewSelect().Table("attachments").Column("repo_id").Where("id = ?", id).Scan(ctx, &holders)
+		if err != nil || len(holders) == 0 || slices.Contains(holders, repoID) {
+			return err
 		}
-		current := currentKeys[0]
-		successor, err := u.p.Blobs.Open(ctx, current)
+		current, err := u.p.Blobs.Open(ctx, attachments.BlobKey(holders[0], id))
 		if models.Is(err, models.CodeNotFound) {
-			return nil
+			return nil // the former copy is the only one left
 		}
 		if err != nil {
-			return fmt.Errorf("open %s: %w", current, err)
+			return err
 		}
-		return errors.Join(successor.Close(), u.p.Blobs.Delete(ctx, key))
+		return errors.Join(current.Close(), u.p.Blobs.Delete(ctx, attachments.BlobKey(repoID, id)))
 	})
 }
