@@ -79,8 +79,7 @@ func (c *change) claims(pushedAt time.Time, commits []Commit, references [][]mar
 }
 
 func (c *change) linkTo(issue *models.Issue, commit Commit, pushedAt time.Time) commitLink {
-	subject, _, _ := strings.Cut(strings.TrimSpace(commit.Message), "\n")
-	subject = strings.TrimSpace(subject)
+	subject := subjectOf(commit.Message)
 	// What stays the same when a commit is amended or rebased.
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", commit.AuthorName, commit.AuthorEmail, commit.AuthoredAt.Unix(), subject))
 	return commitLink{

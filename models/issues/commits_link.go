@@ -63,12 +63,16 @@ func (c *change) linkCommits(ctx context.Context, claims []*claim) ([]Outcome, e
 	}
 	var changed []commitLink
 	told := report{position: map[int64]int{}}
-	entryOf := map[linkKey]int{}
+	entryOf, compared := map[linkKey]int{}, map[int64]*repeats{}
 	for _, made := range claims {
 		issue := c.held[made.IssueID]
 		earlier, known := stored[made.key()]
 		entries := len(c.entries)
-		closed, refusal := c.closeByCommit(made, earlier.Spent, upstream)
+		repeated, err := c.isRepeat(ctx, made, earlier.Spent, compared)
+		if err != nil {
+			return nil, err
+		}
+		closed, refusal := c.closeByCommit(made, earlier.Spent || repeated, upstream)
 		if !known && !closed {
 			c.log(issue, entry{Kind: models.EventReferenced})
 		}
@@ -82,9 +86,29 @@ func (c *change) linkCommits(ctx context.Context, claims []*claim) ([]Outcome, e
 		if link.Spent = earlier.Spent || made.closes && refusal == ""; link != earlier {
 			changed, c.signals[issue.ID] = append(changed, link), true
 		}
+		if repeated {
+			refusal = reopenedSince
+		}
 		told.add(issue, outcomeOf(!known || link.CommitID != earlier.CommitID, closed, refusal != "" && issue.State == models.Open), refusal)
 	}
 	return told.outcomes, c.storeLinks(ctx, changed, entryOf)
+}
+
+// isRepeat reports whether a commit that would close its issue is an earlier fix in another form. compared is a cache, by issue.
+func (c *change) isRepeat(ctx context.Context, made *claim, spent bool, compared map[int64]*repeats) (_ bool, err error) {
+	issue := c.held[made.IssueID]
+	if !made.closes || spent || issue.State != models.Open {
+		return false, nil
+	}
+	earlier, known := compared[issue.ID]
+	if !known {
+		earlier, err = c.repeatsOf(ctx, issue)
+		compared[issue.ID] = earlier
+	}
+	if earlier == nil {
+		return false, err
+	}
+	return earlier.byCommit(ctx, made.CommitID)
 }
 
 // closeByCommit closes the issue if the commit says so and still may, or else says why the pusher cannot.

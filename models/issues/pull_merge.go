@@ -56,6 +56,14 @@ func (c *change) closeByPull(ctx context.Context, pull *models.Issue, closings [
 			told.add(issue, NotClosed, refusal)
 			continue
 		}
+		repeated, err := c.pullRepeatsFix(ctx, pull, issue)
+		if err != nil {
+			return nil, err
+		}
+		if repeated {
+			told.add(issue, NotClosed, reopenedSince)
+			continue
+		}
 		c.close(issue, entry{Details: models.EventDetails{Reason: models.Completed}, SourceIssueID: pull.ID})
 		told.add(issue, Closed, "")
 	}

@@ -1,0 +1,68 @@
+package git
+
+import (
+	"context"
+	"hash/fnv"
+	"strings"
+)
+
+// maxChangedLines bounds what ChangedLines reads and keeps of one commit.
+const maxChangedLines = 20_000
+
+// LineSet holds lines of files, each as a hash of its file's path and its text.
+type LineSet map[uint64]bool
+
+// Shared counts the lines that are in both sets.
+func (s LineSet) Shared(other LineSet) (count int) {
+	for line := range s {
+		if other[line] {
+			count++
+		}
+	}
+	return count
+}
+
+// ChangedLines returns the lines that a commit adds to its first parent or, if it adds none, those that it removes.
+// They identify its change wherever that is applied. Blank lines and indentation do not count, and a binary file counts as one line.
+func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error) {
+	parent := emptyTree
+	if len(commit.Parents) > 0 {
+		parent = commit.Parents[0]
+	}
+	added, removed := LineSet{}, LineSet{}
+	var file, newBlob string
+	var inHunk bool
+	add := func(set LineSet, text string) {
+		if text = strings.TrimSpace(text); text != "" {
+			hash := fnv.New64a()
+			_, _ = hash.Write([]byte(file + "\n" + text))
+			set[hash.Sum64()] = true
+		}
+	}
+	read := 0
+	diff := r.command("diff-tree", "-r", "-p", "-U0", "--full-index", "--no-renames").set("core.bigFileThreshold", "1m")
+	err := diff.about([]ID{parent, commit.ID}).eachField(ctx, '\n', func(line string) error {
+		switch {
+		case strings.HasPrefix(line, "diff --git "):
+			file, inHunk = line, false
+		case strings.HasPrefix(line, "index "):
+			_, newBlob, _ = strings.Cut(line, "..")
+		case strings.HasPrefix(line, "Binary files "):
+			add(added, newBlob)
+		case strings.HasPrefix(line, "@@"):
+			inHunk = true
+		case inHunk && strings.HasPrefix(line, "+"):
+			add(added, line[1:])
+		case inHunk && strings.HasPrefix(line, "-"):
+			add(removed, line)
+		}
+		if read++; read >= maxChangedLines {
+			return ErrEnough
+		}
+		return nil
+	})
+	if len(added) == 0 {
+		return removed, err
+	}
+	return added, err
+}

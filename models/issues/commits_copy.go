@@ -1,0 +1,102 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+)
+
+// likeness is how much a commit looks like an earlier fix.
+type likeness int
+
+const (
+	different likeness = iota
+	similar            // a copy, unless it builds on the earlier fix
+	same
+)
+
+// isCopy reports whether the commit is one of the earlier fixes in another form.
+func (r *repeats) isCopy(ctx context.Context, commit fix) (bool, error) {
+	var beside, below []fix // the similar ones: those that the commit does not build on, and those that it does
+	for _, earlier := range r.earlier {
+		found, err := r.compare(ctx, commit, earlier)
+		if err != nil || found == same {
+			return err == nil, err
+		}
+		if found == different || earlier.repoID != commit.repoID {
+			continue
+		}
+		switch builds, err := r.buildsOnAll(ctx, commit, earlier); {
+		case err != nil:
+			return false, err
+		case builds:
+			below = append(below, earlier)
+		default:
+			beside = append(beside, earlier)
+		}
+	}
+	// It takes an earlier fix's place only if nothing else has done so below it.
+	for _, earlier := range beside {
+		if replaces, err := r.buildsOnAll(ctx, earlier, below...); replaces || err != nil {
+			return replaces, err
+		}
+	}
+	return false, nil
+}
+
+func (r *repeats) compare(ctx context.Context, commit, earlier fix) (likeness, error) {
+	// Git keeps the author and the author's date through an amend, a rebase and a cherry-pick.
+	author, earlierAuthor := commit.Author, earlier.Author
+	sameAuthorship := author.Email == earlierAuthor.Email && author.Name == earlierAuthor.Name && author.When.Equal(earlierAuthor.When)
+	if sameAuthorship && subjectOf(commit.Message) == subjectOf(earlier.Message) {
+		return same, nil
+	}
+	lines, err := r.changedLines(ctx, commit)
+	if err != nil {
+		return different, err
+	}
+	earlierLines, err := r.changedLines(ctx, earlier)
+	if err != nil {
+		return different, err
+	}
+	shared := lines.Shared(earlierLines)
+	mostlyShared := 2*shared > min(len(lines), len(earlierLines))
+	onlyReworded := commit.Tree == earlier.Tree && slices.Equal(commit.Parents, earlier.Parents)
+	switch {
+	case onlyReworded, shared > 0 && shared == len(lines) && shared == len(earlierLines):
+		return same, nil
+	case sameAuthorship, mostlyShared:
+		return similar, nil
+	}
+	return different, nil
+}
+
+func (r *repeats) buildsOnAll(ctx context.Context, commit fix, others ...fix) (bool, error) {
+	for _, other := range others {
+		if builds, err := r.p.Git.Repo(commit.repoID).Contains(ctx, commit.ID, other.ID); !builds || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// changedLines keeps the results for the earlier fixes and a few more, so that each commit is read about once.
+func (r *repeats) changedLines(ctx context.Context, commit fix) (lines git.LineSet, err error) {
+	if lines, known := r.lines[commit.ID]; known {
+		return lines, nil
+	}
+	if len(r.lines) > 3*maxEarlierFixes {
+		clear(r.lines)
+	}
+	if lines, err = r.p.Git.Repo(commit.repoID).ChangedLines(ctx, commit.Commit); err == nil {
+		r.lines[commit.ID] = lines
+	}
+	return lines, err
+}
+
+func subjectOf(message string) string {
+	subject, _, _ := strings.Cut(strings.TrimSpace(message), "\n")
+	return strings.TrimSpace(subject)
+}

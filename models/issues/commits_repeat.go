@@ -1,0 +1,188 @@
+package issues
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/markup"
+)
+
+// A fix closes its issue once. After the issue is reopened, the same fix can arrive again as another commit: reworded,
+// amended, rebased, cherry-picked, squashed or merged. This file tells such a repeat from a new fix.
+
+const (
+	// reopenedSince is what a pusher is told of a repeat.
+	reopenedSince = "it was reopened after this fix"
+	// maxEarlierFixes is how many of an issue's newest closing commits are compared.
+	maxEarlierFixes = 20
+	// maxParts is how many commits of a merge or a squash are compared. One with more is taken as a single change.
+	maxParts = 100
+)
+
+// fix is a commit, with the repository that has it.
+type fix struct {
+	*git.Commit
+
+	repoID int64
+}
+
+// repeats compares what one change brings with the commits that have had their chance to close one issue.
+type repeats struct {
+	*change
+
+	issue   *models.Issue
+	earlier []fix
+	lines   map[git.ID]git.LineSet
+}
+
+// repeatsOf returns nil if nothing can be a repeat, which is so for all but a reopened issue.
+func (c *change) repeatsOf(ctx context.Context, issue *models.Issue) (*repeats, error) {
+	if issue.State != models.Open || issue.StateReason != models.Reopened {
+		return nil, nil
+	}
+	var links []commitLink
+	err := c.tx.NewSelect().Table("issue_references").Column("source_repo_id", "commit_id").
+		Where("issue_id = ? AND spent AND source_repo_id IS NOT NULL", issue.ID).Order("id DESC").Limit(maxEarlierFixes).Scan(ctx, &links)
+	if err != nil {
+		return nil, err
+	}
+	r := &repeats{change: c, issue: issue, lines: map[git.ID]git.LineSet{}}
+	for _, link := range links {
+		found, err := c.fixes(ctx, link.SourceRepoID, link.CommitID)
+		if err != nil {
+			return nil, err
+		}
+		r.earlier = append(r.earlier, found...)
+	}
+	if len(r.earlier) == 0 {
+		return nil, nil
+	}
+	return r, nil
+}
+
+// fixes reads those of the commits that the repository has.
+func (c *change) fixes(ctx context.Context, repoID int64, ids ...string) (found []fix, err error) {
+	commits, err := c.p.Git.Repo(repoID).CommitsAt(ctx, ids...)
+	for _, commit := range commits {
+		if commit != nil {
+			found = append(found, fix{commit, repoID})
+		}
+	}
+	return found, err
+}
+
+// byCommit reports whether a commit that says it closes the issue says so only for an earlier fix.
+func (r *repeats) byCommit(ctx context.Context, id string) (bool, error) {
+	found, err := r.fixes(ctx, r.repo.ID, id)
+	if err != nil || len(found) == 0 {
+		return false, err
+	}
+	commit := found[0]
+	parts, err := r.partsOf(ctx, commit)
+	if err != nil {
+		return false, err
+	}
+	if len(parts) == 0 {
+		isCopy, err := r.isCopy(ctx, commit)
+		if isCopy && len(r.earlier) < 2*maxEarlierFixes {
+			r.earlier = append(r.earlier, commit) // a later commit of the same push may build on it
+		}
+		return isCopy, err
+	}
+	copies, others, err := r.sortParts(ctx, parts)
+	if err != nil || len(copies) == 0 {
+		return false, err
+	}
+	// A squash quotes the messages of its parts. What it quotes from a copy does not count.
+	fixesAnew := slices.ContainsFunc(others, func(part fix) bool { return r.closesIssue(part.Message) })
+	return len(others) == 0 || !fixesAnew && !r.closesIssue(withoutQuotes(commit.Message, copies)), nil
+}
+
+// pullRepeatsFix reports whether a pull request has nothing but copies of the issue's earlier fixes.
+func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.Issue) (bool, error) {
+	r, err := c.repeatsOf(ctx, issue)
+	if r == nil {
+		return false, err
+	}
+	parts, err := r.pullParts(ctx, "issue_id = ?", pull.ID)
+	if err != nil {
+		return false, err
+	}
+	copies, others, err := r.sortParts(ctx, parts)
+	return len(copies) > 0 && len(others) == 0, err
+}
+
+func (r *repeats) sortParts(ctx context.Context, parts []fix) (copies, others []fix, err error) {
+	for _, part := range parts {
+		switch isCopy, err := r.isCopy(ctx, part); {
+		case err != nil:
+			return nil, nil, err
+		case isCopy:
+			copies = append(copies, part)
+		default:
+			others = append(others, part)
+		}
+	}
+	return copies, others, nil
+}
+
+func (r *repeats) closesIssue(message string) bool {
+	return slices.ContainsFunc(r.plainReferences(message), func(reference markup.Reference) bool {
+		return reference.Closes && r.target(reference) == r.issue
+	})
+}
+
+// withoutQuotes drops the lines of message that are in the message of one of the commits, also where they are indented or in a list.
+func withoutQuotes(message string, commits []fix) string {
+	bare := func(line string) string { return strings.TrimPrefix(strings.TrimSpace(line), "* ") }
+	quoted := map[string]bool{}
+	for _, commit := range commits {
+		for line := range strings.Lines(commit.Message) {
+			quoted[bare(line)] = true
+		}
+	}
+	return strings.Join(slices.DeleteFunc(strings.Split(message, "\n"), func(line string) bool { return quoted[bare(line)] }), "\n")
+}
+
+// partsOf returns the commits that a merge or a squash stands for, as far as they are known. Any other commit has none.
+func (r *repeats) partsOf(ctx context.Context, commit fix) ([]fix, error) {
+	if len(commit.Parents) > 1 {
+		return r.partsBetween(ctx, commit.Parents[0], commit.ID)
+	}
+	parts, err := r.pullParts(ctx, "merge_id = ? AND merge_method = ?", commit.ID, models.Squash)
+	if err != nil || len(parts) > 0 {
+		return parts, err
+	}
+	// git merge --squash lists the commits in its message.
+	listed := regexp.MustCompile(`(?m)^commit ([0-9a-f]{40})$`).FindAllStringSubmatch(commit.Message, maxParts+1)
+	parts, err = r.fixes(ctx, r.repo.ID, models.Each(listed, func(match []string) string { return match[1] })...)
+	if len(listed) > maxParts || len(parts) < len(listed) {
+		return nil, err
+	}
+	return parts, err
+}
+
+// pullParts returns the commits of the repository's pull request that meets the condition.
+func (r *repeats) pullParts(ctx context.Context, condition string, args ...any) ([]fix, error) {
+	var pulls []models.PullRequest
+	err := r.tx.NewSelect().Model(&pulls).Column("merge_base", "head_id").
+		Where("base_repo_id = ?", r.repo.ID).Where(condition, args...).Limit(1).Scan(ctx)
+	if err != nil || len(pulls) == 0 {
+		return nil, err
+	}
+	return r.partsBetween(ctx, pulls[0].MergeBase, pulls[0].HeadID)
+}
+
+// partsBetween returns the commits that head has and base has not, without the merges among them.
+func (r *repeats) partsBetween(ctx context.Context, base, head git.ID) ([]fix, error) {
+	ids, err := r.p.Git.Repo(r.repo.ID).Reachable(ctx, []git.ID{head}, []git.ID{base}, maxParts+1)
+	if err != nil || len(ids) > maxParts {
+		return nil, err
+	}
+	parts, err := r.fixes(ctx, r.repo.ID, models.Each(ids, func(id git.ID) string { return string(id) })...)
+	return slices.DeleteFunc(parts, func(part fix) bool { return len(part.Parents) > 1 }), err
+}
