@@ -21,7 +21,7 @@ const (
 
 var errNotNow = errors.New("the commits are left to a job")
 
-// After settles the push, given the refs that moved, and returns lines that tell
+// After settles the push, given the refs that moved and were flushed, and returns lines that tell
 // the pusher what it did. It cannot fail: what it leaves undone is done later.
 func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	// Git reports a push to refs/for as a move of the pull request's own ref.
@@ -63,7 +63,7 @@ func (p *Push) After(ctx context.Context, moved []git.Update) (lines []string) {
 	if lines = append(lines, OutcomeLines(outcomes)...); *push.followJob != 0 {
 		lines = append(lines, p.followPulls(ctx, push)...)
 	}
-	return slices.Concat(lines, p.pullLinks(ctx, moved), p.lfsWarning(ctx, push))
+	return slices.Concat(lines, p.pullLinks(ctx, moved))
 }
 
 // settleNow settles the push together with its effects on issues, or else changes nothing.

@@ -10,6 +10,7 @@ import (
 	"context"
 	_ "embed"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"forge/gitserver/git"
@@ -45,6 +46,12 @@ type Push struct {
 	byReader bool           // who can only propose
 	proposal pulls.Proposal // set by Before, if it pushes to refs/for
 	merges   bool           // it merges a pull request
+
+	// These are set for a client's push.
+	overHTTP bool
+	findings *git.Findings
+	accepted atomic.Pointer[[]git.Update] // what pre-receive let through
+	flush    func() error                 // makes that survive a power cut, once however often it is called
 }
 
 // CheckBegin refuses an actor who may neither move refs nor push to refs/for. Before holds each to their part.
@@ -60,7 +67,12 @@ func (s *Service) Begin(repo access.Repo) (*Push, error) {
 	if err := CheckBegin(repo); err != nil {
 		return nil, err
 	}
-	write, err := s.core.Git.Repo(repo.ID).BeginWrite()
+	folder := s.core.Git.Repo(repo.ID)
+	// A crash may have left the mark of a new folder. One that holds anybody's work must not have it.
+	if err := folder.Confirm(); err != nil {
+		return nil, err
+	}
+	write, err := folder.BeginWrite()
 	if err != nil {
 		return nil, err
 	}

@@ -2,42 +2,74 @@ package hooks
 
 import (
 	"context"
-	"fmt"
+	"slices"
+	"strings"
 
 	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/repos"
+	"forge/models/repos/lfs"
 )
 
-// lfsWarning tells of Git LFS files that the push brought without their content. git-lfs itself says nothing when it
-// is not installed, or when it has sent them to origin since it could not read the address that git was given.
-func (p *Push) lfsWarning(ctx context.Context, push settlement) []string {
-	core := p.service.core
-	onDefault, others := branchTips(push.moved, push.defaultBranch)
-	brought := git.Range{Head: onDefault.New, Base: onDefault.Old}
-	if p.merges || !push.bringsCommits() {
+// checkLFS refuses a push or a merge that brings Git LFS pointers without their content, since every clone would then fail.
+// git-lfs itself says nothing when it is not installed, or when it has sent the content to another remote.
+func (p *Push) checkLFS(ctx context.Context, proposal Proposal) error {
+	if proposal.Quarantine == "" && !p.merges {
 		return nil
 	}
-	var err error
-	if brought.Head == git.NoID {
-		brought.Head = others[0]
-		brought.Base, err = core.Git.Repo(p.repo.ID).Ref(ctx, git.BranchPrefix+push.defaultBranch)
-	}
-	if brought.Base == git.NoID {
-		brought.Base = ""
-	}
-	lacking := 0
-	if err == nil {
-		lacking, err = core.LFS.Lacking(ctx, p.repo, brought, core.Limits.PushWait())
-	}
+	incoming := git.Incoming{Repo: p.service.core.Git.Repo(p.repo.ID), Quarantine: proposal.Quarantine}
+	defaultTip, err := incoming.Repo.Ref(ctx, git.BranchPrefix+p.repo.DefaultBranch)
 	if err != nil {
-		p.logFault(ctx, "a push's Git LFS files could not be checked", err)
+		return err
 	}
-	if lacking == 0 {
-		return nil
+	base := []git.ID{defaultTip}
+	for _, update := range proposal.Updates {
+		if update.New != git.NoID && !strings.HasPrefix(update.Ref+"/", git.PullPrefix) {
+			incoming.Tips = append(incoming.Tips, update.New)
+		}
+		if _, isBranch := update.Branch(); isBranch {
+			base = append(base, update.Old)
+		}
 	}
-	return []string{
-		fmt.Sprintf("Warning: the content of Git LFS files is missing from %s (%d or more). To send it:", p.repo.FullName(), lacking),
-		"  git lfs push --all " + core.Site.SSHCloneURL(p.repo.FullName()),
-		"or, with a token:",
-		"  git lfs push --all " + core.Site.HTTPCloneURL(p.repo.FullName()),
+	slices.Sort(incoming.Tips)
+	incoming.Tips = slices.Compact(incoming.Tips)
+	lack, err := p.service.core.LFS.Lacking(ctx, p.repo, incoming, base)
+	if err != nil || lack == nil {
+		return err
+	}
+	return p.lfsRefusal(lack)
+}
+
+func (p *Push) lfsRefusal(lack *lfs.Lack) error {
+	const missing = "%s does not have the content of the Git LFS file %.200q, so clones would fail. "
+	name, site := p.repo.FullName(), p.service.core.Site
+	switch {
+	case p.merges:
+		return models.Conflict(missing+`Whoever has the file can send it to the pull request's repository with "git lfs push --all REMOTE". `+
+			"Then merge again.", name, lack.Path)
+	case p.byReader:
+		return models.Invalid(missing+"To propose Git LFS files, push them to a fork, and open the pull request from there.", name, lack.Path)
+	}
+	address := site.SSHCloneURL(name)
+	if p.overHTTP {
+		address = site.HTTPCloneURL(name)
+	}
+	return &refusalWithSteps{
+		error: models.Invalid(missing+"Send it through a named remote, and push to that remote:", name, lack.Path),
+		steps: []string{
+			"  git remote add forge " + address,
+			"  git lfs push --all forge",
+			`If this clone lacks the content too, run "git lfs fetch --all" first. If it is lost for good, a site administrator can run:`,
+			"  " + repos.AllowCommand(lack.Pointers),
+		},
 	}
 }
+
+// refusalWithSteps is a refusal that the pusher sees with lines of commands after it.
+type refusalWithSteps struct {
+	error
+
+	steps []string
+}
+
+func (r *refusalWithSteps) Unwrap() error { return r.error }

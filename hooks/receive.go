@@ -9,10 +9,12 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 
 	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/repos"
 	"forge/models/text"
 )
 
@@ -22,14 +24,51 @@ func (p *Push) Receive(ctx context.Context, exchange git.Exchange) error {
 	if err != nil {
 		return err
 	}
+	folder := p.service.core.Git.Repo(p.repo.ID)
+	p.overHTTP, p.findings = exchange.Mode != git.Whole, git.NewFindings()
+	p.flush = sync.OnceValue(func() error { return p.flushAccepted(ctx, folder) })
+	input := &clientInput{Reader: exchange.In}
+	exchange.In = input
 	answered := make(chan struct{})
 	go func() {
 		defer close(answered)
 		p.answerHooks(ctx, ours)
 	}()
-	err = p.write.ReceivePack(ctx, exchange, git.Receiving{Socket: theirs, MaxPackBytes: p.maxPackBytes(), Explain: p.explain})
+	err = p.write.ReceivePack(ctx, exchange, git.Receiving{
+		Socket: theirs, MaxPackBytes: p.maxPackBytes(), Findings: p.findings, Explain: p.explain, BeforeReport: p.flush,
+	})
 	_, _ = theirs.Close(), ours.Close()
 	<-answered
+	return explainSHA256(err, input)
+}
+
+// preReceive is Before, for a pack that has no malformed object but those that an administrator allows.
+func (p *Push) preReceive(ctx context.Context, proposal Proposal, socket io.Writer) (lines []string, err error) {
+	if _, err := io.WriteString(socket, "say "+p.findings.EndMarker+"\n"); err != nil {
+		return nil, err
+	}
+	malformed, err := p.findings.Await()
+	if err != nil {
+		return nil, err
+	}
+	if err := repos.CheckMalformed(ctx, p.service.core.DB, malformed); err != nil {
+		return nil, err
+	}
+	if lines, err = p.Before(ctx, proposal); err == nil {
+		p.accepted.Store(&proposal.Updates)
+	}
+	return lines, err
+}
+
+func (p *Push) flushAccepted(ctx context.Context, folder *git.Repo) error {
+	updates := p.accepted.Load()
+	if updates == nil {
+		return nil
+	}
+	err := folder.FlushRefs(*updates)
+	if err != nil {
+		p.service.core.Log.ErrorContext(ctx, "a push could not be flushed to disk", "folder", folder.Dir(), "error", err)
+	}
 	return err
 }
 
@@ -41,7 +80,7 @@ func (p *Push) maxPackBytes() int {
 	return limits.PackBytes
 }
 
-func (p *Push) explain(fault git.Fault) string {
+func (p *Push) explain(fault git.Fault, finding git.Finding) string {
 	switch fault {
 	case git.PackTooLarge:
 		return fmt.Sprintf("Refused: the pack is larger than the limit of %s. Push the history in parts, older commits first.",
@@ -50,7 +89,7 @@ func (p *Push) explain(fault git.Fault) string {
 		return "Refused: " + models.Explain(syscall.ENOSPC).Message
 	case git.BadObject:
 	}
-	return `Refused: the pack holds a corrupt object, or an unsafe path such as ".git". Run "git fsck --strict" in your clone to find it.`
+	return "Refused: the pack holds " + repos.DescribeBadObject(finding) + `. Run "git fsck --strict" in your clone to find it.`
 }
 
 // answerHooks serves the hooks of one git process, which runs them in turn.
@@ -71,12 +110,15 @@ func (p *Push) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
 			return
 		case err != nil:
 		case hook == "pre-receive":
-			lines, err = p.Before(ctx, proposal)
+			lines, err = p.preReceive(ctx, proposal, socket)
 		case hook == "proc-receive":
 			if lines, err = p.answerProcReceive(ctx, requests, socket); err != nil {
 				return
 			}
 		default:
+			if err := p.flush(); err != nil {
+				return
+			}
 			lines = p.After(ctx, proposal.Updates)
 		}
 		if _, err := io.WriteString(socket, p.reply(ctx, lines, err)); err != nil {
@@ -89,6 +131,9 @@ func (p *Push) reply(ctx context.Context, lines []string, refusal error) string 
 	status := "0"
 	if refusal != nil {
 		status, lines = "1", append(lines, p.refusal(ctx, refusal))
+	}
+	if mendable, ok := errors.AsType[*refusalWithSteps](refusal); ok {
+		lines = append(lines, mendable.steps...)
 	}
 	var reply strings.Builder
 	for _, line := range lines {

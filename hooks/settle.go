@@ -22,12 +22,12 @@ type settlement struct {
 	followJob     *int64        // set by settle, if it moved the head or base of an open pull request
 }
 
-// newSettlement first makes the moves durable, so that the database never knows more than the disk.
+// newSettlement takes moves that have been flushed, so that the database never knows more than the disk.
 func (s *Service) newSettlement(ctx context.Context, record *models.Push, moved []git.Update) (settlement, error) {
 	result := settlement{record: record, moved: moved, defaultBranch: record.DefaultBranch, followJob: new(int64)}
 	folder := s.core.Git.Repo(record.RepoID)
-	if err := folder.FlushRefs(moved); err != nil || result.defaultBranch != "" {
-		return result, err
+	if result.defaultBranch != "" {
+		return result, nil
 	}
 	// By what is on disk, since an earlier push that crashed may not be settled yet.
 	for _, usual := range []string{"main", "master"} {
@@ -111,7 +111,11 @@ func (s *Service) settleLate(ctx context.Context, record *models.Push) error {
 	if err != nil {
 		return err
 	}
-	push, err := s.newSettlement(ctx, record, slices.DeleteFunc(requested, func(u git.Update) bool { return values[u.Ref] != u.New }))
+	moved := slices.DeleteFunc(requested, func(u git.Update) bool { return values[u.Ref] != u.New })
+	if err := s.core.Git.Repo(record.RepoID).FlushRefs(moved); err != nil {
+		return err
+	}
+	push, err := s.newSettlement(ctx, record, moved)
 	if err != nil {
 		return err
 	}

@@ -13,9 +13,9 @@ import (
 const keepPushesFor = 30 * 24 * time.Hour
 
 // Sweep finishes what crashes cut short: it settles the pushes whose writer is
-// dead, and removes their locks and the repositories that were made for them in vain.
+// dead, and removes their locks and the repositories that were made in vain.
 func (s *Service) Sweep(ctx context.Context) error {
-	return errors.Join(s.settleAbandoned(ctx), s.clearAbandoned(ctx))
+	return errors.Join(s.core.Repos.SweepCreations(ctx), s.settleAbandoned(ctx), s.clearAbandoned(ctx))
 }
 
 func (s *Service) settleAbandoned(ctx context.Context) error {

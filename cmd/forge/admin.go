@@ -14,11 +14,13 @@ import (
 )
 
 func adminCommand() *cobra.Command {
-	return group("admin", "Manage users and organizations from the server's command line",
+	return group("admin", "Manage users, organizations and allowed objects from the server's command line",
 		group("user", "Manage users", adminUserCreateCommand(), adminUserListCommand(),
 			adminUserSuspendCommand(true), adminUserSuspendCommand(false), adminUserResetPasswordCommand()),
 		group("org", "Manage organizations", adminOrgListCommand(), adminOrgSuspendCommand(true), adminOrgSuspendCommand(false), adminOrgRestoreCommand()),
 		adminDiscardSecretsCommand(), adminReplaceHostKeysCommand(), adminResumeSendingCommand(),
+		group("object", "Manage the malformed git objects that are let in",
+			adminObjectListCommand(), adminObjectAllowCommand(true), adminObjectAllowCommand(false)),
 	)
 }
 

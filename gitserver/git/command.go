@@ -29,6 +29,7 @@ type command struct {
 	settings []string
 	env      []string
 	files    []*os.File // that git inherits, from descriptor 3
+	findings *Findings  // if set, it reads git's standard error
 }
 
 func (r *Repo) command(name literal, options ...literal) *command {
@@ -119,7 +120,7 @@ func (c *command) output(ctx context.Context, stdin io.Reader) ([]byte, error) {
 func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]byte, error) {
 	var stdout bytes.Buffer
 	var stderr firstBytes
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, &stdout, &stderr
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = stdin, &stdout, c.stderr(&stderr)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}
@@ -127,6 +128,14 @@ func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]by
 		return nil, c.failure(err, stderr)
 	}
 	return stdout.Bytes(), nil
+}
+
+// stderr returns where git's standard error goes, so that the start of it ends up in kept.
+func (c *command) stderr(kept *firstBytes) io.Writer {
+	if c.findings == nil {
+		return kept
+	}
+	return c.findings.stderr(kept)
 }
 
 // failure keeps git's words, and makes a full disk as plain to callers as it is when they write themselves.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -24,11 +23,15 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 		}
 		fmt.Fprintf(&input, "update %s\x00%s\x00%s\x00", update.Ref, update.New, update.Old)
 	}
+	// First, so that no power cut leaves a ref without its objects.
+	if err := w.repo.FlushObjects(); err != nil {
+		return err
+	}
 	// Stopped halfway, git would leave it unknown whether the refs moved.
 	ctx = context.WithoutCancel(ctx)
 	_, err := w.repo.command("update-ref", "--stdin", "-z").patient().output(ctx, strings.NewReader(input.String()))
 	if err == nil {
-		return w.repo.FlushRefs(updates)
+		return flushFolders(w.repo.refFolders(updates))
 	}
 	values, _ := w.repo.Values(ctx, updates)
 	for _, update := range updates {
@@ -52,7 +55,7 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").amongDeletions().
 		set("protocol.version", "2").operand(from.dir, string(commit)).output(ctx, nil)
 	w.failed = err != nil
-	return errors.Join(err, w.End())
+	return errors.Join(err, r.FlushObjects(), w.End())
 }
 
 // SmallBlobs reads each file under limit bytes that the range's commits bring. each must not use the repository.
@@ -76,12 +79,7 @@ func (r *Repo) ContainsPushed(ctx context.Context, quarantine string, tip, commi
 	if tip == NoID || tip == commit {
 		return tip != NoID, nil
 	}
-	cmd := r.command("merge-base", "--is-ancestor").operand(string(commit), string(tip))
-	if quarantine != "" {
-		// Relative, since git would split the data folder's path at a colon.
-		cmd.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects/"+filepath.Base(quarantine))
-	}
-	_, err := cmd.output(ctx, nil)
+	_, err := r.command("merge-base", "--is-ancestor").withQuarantine(quarantine).operand(string(commit), string(tip)).output(ctx, nil)
 	if exitedWith(err, 1) {
 		return false, nil
 	}

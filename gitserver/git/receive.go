@@ -1,8 +1,6 @@
 package git
 
 import (
-	"bufio"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,8 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 
-	"github.com/go-git/go-git/v5/plumbing/format/pktline"
 	"golang.org/x/sys/unix"
 )
 
@@ -36,7 +34,11 @@ const (
 type Receiving struct {
 	Socket       *os.File // descriptor 3 of the hooks
 	MaxPackBytes int
-	Explain      func(Fault) string // a line for the pusher, after git's own terse ones
+	Findings     *Findings
+	// Explain returns a line for the pusher, after git's own terse ones. The finding is the bad object, if git named one.
+	Explain func(Fault, Finding) string
+	// BeforeReport is called when git has moved the refs, and before the client hears of it. If it fails, the client never does.
+	BeforeReport func() error
 }
 
 func hookNames() []string { return []string{"pre-receive", "proc-receive", "post-receive"} }
@@ -83,11 +85,12 @@ func (s *Store) Blank(ctx context.Context) (*Repo, error) {
 // AdvertisePush tells a client what the repository has, ahead of a push over HTTP.
 func (r *Repo) AdvertisePush(ctx context.Context, exchange Exchange) error {
 	exchange.Mode = Advertise
-	return r.receivePack().converse(ctx, exchange, copyAll)
+	return r.receivePack().converse(ctx, exchange, relayAdvertisement)
 }
 
-// ReceivePack serves a push.
+// ReceivePack serves a push. The error may be ErrSHA256.
 func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Receiving) error {
+	defer receiving.Findings.end(false)
 	if err := w.repo.store.checkHooks(); err != nil {
 		return err
 	}
@@ -97,60 +100,20 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 		set("receive.maxInputSize", strconv.Itoa(receiving.MaxPackBytes)).
 		set("receive.denyDeleteCurrent", "ignore"). // the hook knows the default branch
 		set("receive.procReceiveRefs", ProposalPrefix).
-		set("receive.autogc", "false").
-		set("receive.fsckObjects", "true")
-	for _, oddity := range harmlessOddities() {
-		cmd.set("receive.fsck."+oddity, "ignore")
+		set("receive.autogc", "false")
+	if err := cmd.checkObjects("receive"); err != nil {
+		return err
 	}
+	cmd.findings = receiving.Findings // for a client that asks for no side band
 	relay := func(client io.Writer, git io.Reader) error { return receiving.relay(w.repo.store, client, git) }
 	err := cmd.converse(ctx, exchange, relay, receiving.Socket, w.mark.file)
 	w.failed = w.failed || err != nil
+	if exit, ok := errors.AsType[*ExitError](err); ok && strings.Contains(exit.Stderr, "unsupported object format 'sha256") {
+		return ErrSHA256
+	}
 	return err
 }
 
 func (r *Repo) receivePack() *command {
 	return r.command("receive-pack").amongDeletions().set("receive.advertisePushOptions", "true").set("receive.hideRefs", PullPrefix)
-}
-
-// harmlessOddities lists the findings of git fsck that old tools put into real histories, and that no client trips over.
-func harmlessOddities() []literal {
-	return []literal{
-		"zeroPaddedFilemode", "badFilemode", "badTimezone", "badDate", "badDateOverflow", "zeroPaddedDate",
-		"badName", "badEmail", "missingEmail", "missingNameBeforeEmail", "missingSpaceBeforeDate", "missingSpaceBeforeEmail",
-		"missingTaggerEntry", "badTagName", "nulInCommit",
-	}
-}
-
-// relay passes git's packets on, and explains a failed unpacking or a full disk just before the report of it.
-func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
-	const reportBand, messageBand = 1, 2
-	in, out := bufio.NewReader(git), bufio.NewWriter(client)
-	packets, encoder, fault := pktline.NewScanner(in), pktline.NewEncoder(out), BadObject
-	for packets.Scan() {
-		switch packet := packets.Bytes(); {
-		case len(packet) < len("\x010000unpack "):
-		case packet[0] == messageBand && bytes.Contains(packet, []byte("pack exceeds maximum allowed size")):
-			fault = PackTooLarge
-		case packet[0] == messageBand && store.outOfRoom(packet):
-			fault = DiskFull
-		case packet[0] == reportBand && bytes.HasPrefix(packet[5:], []byte("unpack ")) && !bytes.HasPrefix(packet[5:], []byte("unpack ok")):
-			if bytes.Contains(packet, []byte("unable to create temporary object directory")) {
-				fault = DiskFull
-			}
-			// A failed write shows again at the flush.
-			_ = encoder.Encodef("%c%s\n", messageBand, r.Explain(fault))
-		case packet[0] != reportBand:
-		case fault == DiskFull && bytes.Contains(packet, []byte("ng refs/")), bytes.Contains(packet, []byte("unable to migrate objects")):
-			_ = encoder.Encodef("%c%s\n", messageBand, r.Explain(DiskFull))
-		}
-		if err := encoder.Encode(packets.Bytes()); err != nil {
-			return err
-		}
-		if in.Buffered() == 0 {
-			if err := out.Flush(); err != nil {
-				return err
-			}
-		}
-	}
-	return errors.Join(packets.Err(), out.Flush())
 }

@@ -49,6 +49,8 @@ func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head 
 				head = branch
 			} else if id, ok := ParseID(value); ok && ValidRef(name) {
 				refs = append(refs, Ref{name, id})
+			} else if len(value) == sha256Digits && !strings.HasPrefix(value, "ref: ") {
+				return ErrSHA256
 			}
 			if len(refs) > MaxRemoteRefs {
 				return ErrTooManyRefs
@@ -57,28 +59,6 @@ func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head 
 		})
 	})
 	return refs, head, err
-}
-
-// Fetch copies objects with all that they lead to, checked as a push is, and gives them no refs.
-func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID) error {
-	if len(ids) == 0 {
-		return nil
-	}
-	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").amongDeletions().
-		set("fetch.unpackLimit", "1").set("fetch.fsckObjects", "true")
-	for _, oddity := range harmlessOddities() {
-		cmd.set("fetch.fsck."+oddity, "ignore")
-	}
-	cmd.files = []*os.File{w.mark.file}
-	err := cmd.reach(remote, func() error {
-		_, err := cmd.run(ctx, withFileLimit(cmd.build(ctx), remote.MaxBytes), strings.NewReader(lines(ids)))
-		return err
-	})
-	w.failed = w.failed || err != nil
-	if err != nil && strings.Contains(err.Error(), "File too large") {
-		return ErrFetchTooLarge
-	}
-	return err
 }
 
 // withFileLimit has the kernel refuse to let any file grow past size. Git can bound the pack of a push, but not that of a fetch.

@@ -63,7 +63,10 @@ func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft
 	); err != nil {
 		return err
 	}
-	if err := Flush(filepath.Join(draft, "HEAD"), filepath.Join(draft, "config"), draft); err != nil {
+	if err := Flush(filepath.Join(draft, "HEAD"), filepath.Join(draft, "config")); err != nil {
+		return err
+	}
+	if err := flushTree(draft); err != nil {
 		return err
 	}
 	if err := os.Rename(draft, r.dir); err != nil {
@@ -80,7 +83,7 @@ func (r *Repo) Remove() error {
 	if err := os.Rename(r.dir, trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return os.RemoveAll(trash)
+	return errors.Join(unlessAbsent(Flush(filepath.Dir(r.dir))), os.RemoveAll(trash))
 }
 
 // Empty reports whether the repository has no refs, or does not exist.
@@ -123,18 +126,4 @@ func (s *Store) replaceFile(path, content string, mode fs.FileMode) error {
 		return err
 	}
 	return Flush(filepath.Dir(path))
-}
-
-// Flush writes files or folders through to the disk.
-func Flush(paths ...string) error {
-	for _, path := range paths {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		if err := errors.Join(file.Sync(), file.Close()); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -22,16 +22,17 @@ func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(con
 			return nil
 		}
 		defer func() { ids = ids[:0] }()
-		return r.eachBlob(ctx, ids, each)
+		return r.command("cat-file").eachBlob(ctx, ids, each)
 	})
 	if err != nil || len(ids) == 0 {
 		return err
 	}
-	return r.eachBlob(ctx, ids, each)
+	return r.command("cat-file").eachBlob(ctx, ids, each)
 }
 
-func (r *Repo) eachBlob(ctx context.Context, ids []ID, each func(string) error) error {
-	return r.command("cat-file", "--batch=%(objectsize)", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
+// eachBlob has cat-file read the blobs, in order.
+func (c *command) eachBlob(ctx context.Context, ids []ID, each func(string) error) error {
+	return c.flag("--batch=%(objectsize)", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
 		for range ids {
 			var size int
 			if _, err := fmt.Fscanln(out, &size); err != nil {

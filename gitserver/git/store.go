@@ -5,10 +5,10 @@ package git
 import (
 	"context"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"sync"
 	"time"
 )
 
@@ -26,6 +26,10 @@ type Store struct {
 
 	reached    reachedCache
 	packCaches packCaches
+	flushed    flushTimes
+
+	fsckMutex sync.Mutex
+	fsckKnown []string // set by fsckChecks
 }
 
 // NewStore opens dir, creating it if need be, and checks that git is new enough.
@@ -39,8 +43,8 @@ func NewStore(dir string) (*Store, error) {
 		return nil, err
 	}
 	store := &Store{dir: dir, program: program, readers: &readerPool{slots: make(chan struct{}, maxReaders)}}
-	for _, folder := range []string{store.tempDir(), store.writesDir()} {
-		if err := os.MkdirAll(folder, 0o700); err != nil {
+	for _, folder := range []string{store.tempDir(), store.writesDir(), store.creatingDir()} {
+		if err := MakeFolder(folder); err != nil {
 			return nil, fmt.Errorf("create the repository folder: %w", err)
 		}
 	}

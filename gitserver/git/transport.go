@@ -107,7 +107,7 @@ func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io
 	defer cancel(nil)
 	var stderr firstBytes
 	cmd := c.setenv("GIT_PROTOCOL", "version="+exchange.Version()).operand(".").build(ctx)
-	cmd.Stderr, cmd.ExtraFiles = &stderr, inherited
+	cmd.Stderr, cmd.ExtraFiles = c.stderr(&stderr), inherited
 	stdin, inErr := cmd.StdinPipe()
 	stdout, outErr := cmd.StdoutPipe()
 	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {

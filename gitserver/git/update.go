@@ -3,7 +3,6 @@ package git
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"strings"
 )
 
@@ -40,20 +39,6 @@ func FormatUpdates(updates []Update) []byte {
 		lines = fmt.Appendf(lines, "%s %s %s\n", update.Old, update.New, update.Ref)
 	}
 	return lines
-}
-
-// FlushRefs makes the updates survive a power cut. Git flushes the content of a ref, and not the rename that puts it in place.
-func (r *Repo) FlushRefs(updates []Update) error {
-	flushed := map[string]bool{}
-	for _, update := range updates {
-		if folder := filepath.Dir(filepath.Join(r.dir, update.Ref)); !flushed[folder] && ValidRef(update.Ref) {
-			flushed[folder] = true
-			if err := unlessAbsent(Flush(folder)); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // Values returns what the refs of the updates point at now.

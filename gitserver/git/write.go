@@ -75,8 +75,11 @@ func (r *Repo) Writing() (bool, error) {
 }
 
 // Alive reports whether the named write is still under way on any node.
-func (s *Store) Alive(write string) (bool, error) {
-	mark, err := os.Open(s.markPath(write))
+func (s *Store) Alive(write string) (bool, error) { return isLocked(s.markPath(write)) }
+
+// isLocked reports whether a process on any node holds the mark at path.
+func isLocked(path string) (bool, error) {
+	mark, err := os.Open(path)
 	if err != nil {
 		return false, unlessAbsent(err)
 	}

@@ -21,7 +21,7 @@ type folder struct{ dir string }
 
 // OpenFolder returns the store in dir, which it creates if need be.
 func OpenFolder(dir string) (*Store, error) {
-	return New(folder{filepath.Clean(dir)}), makeFolder(dir)
+	return New(folder{filepath.Clean(dir)}), git.MakeFolder(dir)
 }
 
 func (f folder) path(key string) (string, error) {
@@ -37,7 +37,7 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 		return 0, err
 	}
 	dir := filepath.Dir(target)
-	if err := makeFolder(dir); err != nil {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return 0, err
 	}
 	// A file beside its target can always be renamed into place.
@@ -57,7 +57,12 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 	if err := os.Rename(draft.Name(), target); err != nil {
 		return 0, err
 	}
-	return size, git.Flush(dir)
+	// All the folders on the way, since another upload may have made one and not flushed it yet.
+	folders := []string{f.dir}
+	for folder := path.Dir(key); folder != "."; folder = path.Dir(folder) {
+		folders = append(folders, filepath.Join(f.dir, folder))
+	}
+	return size, git.Flush(folders...)
 }
 
 func (f folder) Open(_ context.Context, key string) (*Reader, error) {
@@ -81,7 +86,10 @@ func (f folder) Delete(_ context.Context, key string) error {
 	if err != nil {
 		return err
 	}
-	return os.Remove(name)
+	if err := os.Remove(name); err != nil {
+		return err
+	}
+	return git.Flush(filepath.Dir(name))
 }
 
 func (f folder) List(ctx context.Context, prefix string, each func(Info) error) error {
@@ -105,18 +113,4 @@ func (f folder) List(ctx context.Context, prefix string, each func(Info) error) 
 		}
 		return each(Info{key, info.Size(), info.ModTime()})
 	})
-}
-
-// makeFolder is os.MkdirAll that survives a power cut.
-func makeFolder(dir string) error {
-	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := makeFolder(filepath.Dir(dir)); err != nil {
-		return err
-	}
-	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	return git.Flush(filepath.Dir(dir))
 }

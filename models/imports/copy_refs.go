@@ -12,6 +12,7 @@ import (
 
 	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/repos"
 )
 
 // remote applies the address rule to the entry's clone URL. GitHub's token goes to GitHub's host alone.
@@ -49,7 +50,7 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	for _, ref := range local {
 		here[ref.Name], have[ref.ID] = ref.ID, true
 	}
-	var wanted []git.ID
+	var wanted, pullHeads []git.Ref
 	for _, ref := range offered {
 		switch {
 		case strings.HasPrefix(ref.Name, git.BranchPrefix):
@@ -59,8 +60,12 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 		case !r.row.FromGitHub() || !strings.HasPrefix(ref.Name, git.PullPrefix) || path.Base(ref.Name) != "head":
 			continue
 		}
-		if !have[ref.ID] {
-			wanted, have[ref.ID] = append(wanted, ref.ID), true
+		switch {
+		case have[ref.ID]:
+		case there[ref.Name] == "":
+			pullHeads = append(pullHeads, ref)
+		default:
+			wanted, have[ref.ID] = append(wanted, ref), true
 		}
 	}
 	write, err := folder.BeginWrite()
@@ -68,16 +73,27 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, write.End()) }()
-	if err := write.Fetch(transfer, remote, wanted); errors.Is(err, git.ErrFetchTooLarge) {
-		return r.tooLarge("Its history is")
-	} else if err != nil {
-		return gitRefusal(err)
+	source := &fetcher{run: r, write: write, remote: remote}
+	err = source.fetch(transfer, slices.Concat(wanted, pullHeads))
+	// Anyone can open a pull request, so a bad object in one must not keep the rest out.
+	pullsApart := isBadHistory(err) && len(pullHeads) > 0
+	if pullsApart {
+		err = source.fetch(transfer, wanted)
+	}
+	if err != nil {
+		return err
 	}
 	if err := r.mergeRefs(ctx, write, here, there); err != nil {
 		return err
 	}
+	if pullsApart {
+		// Only now that the branches have refs does git fetch their history no more.
+		if err := source.fetchGoodHeads(transfer, pullHeads); err != nil {
+			return err
+		}
+	}
 	return r.commit(ctx, func(ctx context.Context) error {
-		return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted) > 0)
+		return r.mergeDefaultBranch(ctx, cmp.Or(r.entry.Source.DefaultBranch, head), len(wanted)+len(pullHeads) > 0)
 	})
 }
 
@@ -92,14 +108,14 @@ func gitRefusal(err error) error {
 	}
 	said := strings.Join(strings.Fields(regexp.MustCompile(`^git \S+: exit status \d+: `).ReplaceAllString(err.Error(), "")), " ")
 	switch {
+	case errors.Is(err, git.ErrSHA256):
+		return models.Invalid(repos.SHA256Refusal)
 	case errors.Is(err, git.ErrTooManyRefs):
 		return models.TooLarge("It has more than %d branches, tags and other refs, which is more than an import takes.", git.MaxRemoteRefs)
 	case strings.Contains(said, "returned error: 429"):
 		return models.RateLimited(time.Minute, "The source's rate limit is used up.")
 	case regexp.MustCompile(`repository '.*' not found|Authentication failed|could not read Username|returned error: (3..|40[0-4]|410|451)`).MatchString(said):
 		return models.NotFound("The source no longer has it, or does not show it to this token. Git said: %s", said)
-	case strings.Contains(said, "fsck error"):
-		return models.Invalid("Its history has a broken or dangerous object, which a push could not bring either. Git said: %s", said)
 	}
 	return models.Unavailable("Git could not fetch it: %s.", said)
 }
@@ -131,4 +147,65 @@ func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool)
 		return err
 	}
 	return errors.Join(r.saveItems(ctx, all), folder.SetHead(ctx, row.DefaultBranch))
+}
+
+// maxFailedFetches bounds the search for bad heads of pull requests. Past it, a group that fails is left out as a whole.
+const maxFailedFetches = 500
+
+// fetcher copies the objects of one repository, within one limit on their size.
+type fetcher struct {
+	*run
+
+	write  *git.Write
+	remote git.Remote
+	failed int // fetches that brought a bad object
+}
+
+// badHistory is the refusal of a fetch for one of its objects.
+type badHistory struct{ error }
+
+func (b badHistory) Unwrap() error { return b.error }
+
+func isBadHistory(err error) bool {
+	_, bad := errors.AsType[badHistory](err)
+	return bad
+}
+
+func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
+	ids := models.Each(refs, func(ref git.Ref) git.ID { return ref.ID })
+	size, err := f.write.Fetch(ctx, f.remote, ids, func(findings []git.Finding) error {
+		err := repos.CheckMalformed(ctx, f.p.DB, findings)
+		if models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeTooLarge) {
+			return badHistory{err}
+		}
+		return err
+	})
+	f.remote.MaxBytes = max(f.remote.MaxBytes-size, 0)
+	if bad, ok := errors.AsType[*git.BadObjectError](err); ok {
+		return badHistory{models.Invalid(`Its history has %s. A push could not bring it either. Run "git fsck --strict" in a clone, and rewrite it.`,
+			repos.DescribeBadObject(bad.Finding))}
+	}
+	if errors.Is(err, git.ErrFetchTooLarge) {
+		return f.tooLarge("Its history is")
+	}
+	return gitRefusal(err)
+}
+
+// fetchGoodHeads copies the heads of pull requests, and notes those with a bad object, which it finds by halving the list.
+func (f *fetcher) fetchGoodHeads(ctx context.Context, heads []git.Ref) error {
+	err := f.fetch(ctx, heads)
+	if !isBadHistory(err) {
+		return err
+	}
+	f.failed++
+	if half := len(heads) / 2; half > 0 && f.failed < maxFailedFetches {
+		if err := f.fetchGoodHeads(ctx, heads[:half]); err != nil {
+			return err
+		}
+		return f.fetchGoodHeads(ctx, heads[half:])
+	}
+	for _, head := range heads {
+		f.note("The commits of pull request #%s were left out. %v", strings.TrimPrefix(path.Dir(head.Name), git.PullPrefix), err)
+	}
+	return nil
 }

@@ -43,7 +43,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 	}
 	var repo access.Repo
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if err := insert(ctx, tx, owner, row); err != nil {
+		if err := s.insert(ctx, tx, owner, row); err != nil {
 			return err
 		}
 		if _, err := tx.ExecContext(ctx, firstLFSObjects, row.ID, row.ParentID, row.CreatorID, row.OwnerID(), row.Name); err != nil {
@@ -61,11 +61,13 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 			return err
 		}
 		// Last, so that a row never commits without its folder. A commit that reports
-		// failure may still have happened, so the folder stays even then.
-		if row.ParentID != 0 {
-			return s.initFork(ctx, tx, row)
-		}
-		return s.p.Git.Repo(row.ID).Init(ctx, "main")
+		// failure may still have happened, so it is the sweep that removes the folder then.
+		return s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error {
+			if row.ParentID != 0 {
+				return s.initFork(ctx, tx, row)
+			}
+			return folder.Init(ctx, "main")
+		})
 	})
 	if err != nil {
 		s.p.Rate.GiveBack(ctx, quota)
@@ -118,8 +120,11 @@ func claimName(ctx context.Context, tx *models.Tx, row *models.Repo, err error) 
 	return err
 }
 
-func insert(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) error {
-	_, err := tx.NewInsert().Model(row).Returning("id").Exec(ctx)
+func (s *Service) insert(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) (err error) {
+	if row.ID, err = s.vacantID(ctx, tx); err != nil {
+		return err
+	}
+	_, err = tx.NewInsert().Model(row).Returning("id").Exec(ctx)
 	if err := claimName(ctx, tx, row, err); err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@ package repos
 import (
 	"context"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 )
@@ -13,14 +14,14 @@ func (s *Service) CreateForImport(ctx context.Context, tx *models.Tx, owner acce
 	if err != nil {
 		return nil, err
 	}
-	if err := insert(ctx, tx, owner, row); err != nil {
+	if err := s.insert(ctx, tx, owner, row); err != nil {
 		return nil, err
 	}
 	_, err = tx.ExecContext(ctx, `DELETE FROM repo_watches WHERE repo_id = ?0; DELETE FROM labels WHERE repo_id = ?0 AND ?1`, row.ID, ownLabels)
 	if err != nil {
 		return nil, err
 	}
-	return row, s.p.Git.Repo(row.ID).Init(ctx, "main")
+	return row, s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error { return folder.Init(ctx, "main") })
 }
 
 // TakeQuota counts a repository that a job is going to make for the actor against their hourly limit.

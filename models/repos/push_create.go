@@ -56,7 +56,7 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 	}})
 	if write != nil && models.DiskFull(err) {
 		// Nothing was committed, and the sweep would need room to clear up.
-		return access.Repo{}, nil, errors.Join(err, made.Remove(), write.End())
+		return access.Repo{}, nil, errors.Join(err, made.Discard(), write.End())
 	}
 	if err != nil && write != nil {
 		// The commit may have happened all the same. The sweep looks, and removes either.
@@ -120,6 +120,9 @@ func (s *Service) Provisional(ctx context.Context) (ids []int64, err error) {
 // repository, or a folder whose row never committed. It leaves any that has a ref.
 func (s *Service) DiscardProvisional(ctx context.Context, repoID int64) error {
 	folder := s.p.Git.Repo(repoID)
+	if folder.Unconfirmed() {
+		return nil // its row may yet commit, so SweepCreations must settle it first
+	}
 	if empty, err := folder.Empty(ctx); err != nil || !empty {
 		return err
 	}

@@ -96,11 +96,10 @@ func pushBadAndOddObjects(u *gitUser) {
 	folder := u.work.Object("tree", entry("100644", "config", blob))
 	for _, tree := range []string{
 		entry("40000", ".git", folder), entry("40000", ".GIT", folder), entry("40000", "git~1", folder), entry("40000", "..", folder),
-		entry("100644", "twice", blob) + entry("100644", "twice", blob),
 	} {
 		u.push(commit(u.work.Object("tree", tree), ada)+":refs/heads/bad").Expect(1, "remote: Refused: the pack holds a corrupt object, or an unsafe path")
 	}
-	u.push(u.work.Object("commit", "tree "+gittest.EmptyTree+"\n\nBy nobody\n")+":refs/heads/bad").Expect(1, "missingAuthor", "corrupt object")
+	u.push(u.work.Object("commit", "tree "+gittest.EmptyTree+"\n\nBy nobody\n")+":refs/heads/bad").Expect(1, "malformed (missingAuthor)")
 	u.same(u.refs(), "")
 
 	padded := commit(u.work.Object("tree", entry("040000", "a", folder)+entry("100664", "b", blob)), ada)

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -55,20 +54,14 @@ func cloned(t *testing.T, person *harness.Person, remote, name string) string {
 func lfsGoesBothWays(u *gitUser) {
 	binary, text := u.commitLarge("model.big", 3_000_000), u.commitLarge("words.big", 0)
 	u.git("remote", "add", "origin", u.origin()).OK()
-	warned := u.git("push", "--no-verify", "origin", "main").Expect(0, "Git LFS files is missing from acme/lfs (2 or more)")
+	lacking := u.git("push", "--no-verify", "origin", "main").Expect(1, contentMissing)
+	u.server.Forge(allowCommand(u.t, lacking)...).OK()
+	u.git("push", "--no-verify", "origin", "main").OK()
 	web := u.Web()
 	web.Get("/acme/lfs/blob/main/words.big").Expect(http.StatusOK, "was never pushed")
 	web.Get("/acme/lfs/raw/main/words.big").Expect(http.StatusNotFound, "never pushed")
 
-	// Of the warning's two commands, the first is for SSH and the second for HTTP.
-	advice := regexp.MustCompile(`git (lfs push --all \S+)`).FindAllStringSubmatch(warned.Stderr, -1)
-	if strings.HasPrefix(u.origin(), "http") {
-		tokens := filepath.Join(u.t.TempDir(), "tokens")
-		fixture.OK(u.t, os.WriteFile(tokens, []byte(strings.TrimSuffix(u.origin(), "/acme/lfs.git")+"\n"), 0o600))
-		u.git("config", "credential.helper", "store --file="+tokens).OK()
-		advice = advice[1:]
-	}
-	u.git(strings.Fields(advice[0][1])...).OK()
+	u.runAdvice(lacking)
 	u.same(cloned(u.t, u.Person, u.origin(), "model.big"), binary)
 	web.Get("/acme/lfs/blob/main/words.big").Expect(http.StatusOK, "Stored with Git LFS", text)
 	web.Get("/acme/lfs/blob/main/model.big").Expect(http.StatusOK, "Download 2.9 MiB")
@@ -94,7 +87,9 @@ func lfsStaysInItsRepository(u *gitUser) {
 	content := u.commitLarge("a.big", 0)
 	u.pushLarge(u.repo).OK()
 	// Bob has the pointer, and pushes it without the content.
-	u.bob.git("push", "--no-verify", "-o", "visibility=public", u.bob.at("bob/loot.git"), "main").OK()
+	loot := []string{"push", "--no-verify", "-o", "visibility=public", u.bob.at("bob/loot.git"), "main"}
+	u.server.Forge(allowCommand(u.t, u.bob.git(loot...).Expect(1, contentMissing))...).OK()
+	u.bob.git(loot...).OK()
 	u.bob.Git(".", "lfs", "install", "--skip-repo").OK()
 	u.bob.Git(u.t.TempDir(), "clone", u.bob.at("bob/loot.git"), ".").Expect(128, "never pushed to bob/loot")
 	for _, web := range []*harness.Client{u.bob.Web(), u.Web()} {

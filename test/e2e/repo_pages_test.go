@@ -25,7 +25,7 @@ func TestRepositoryPagesInABrowser(t *testing.T) {
 	tab.Audit("new-repository")
 	tab.Follow("main .primary")
 	tab.WaitPath("/acme/api")
-	tab.WaitText(".command", "git remote add origin ssh://")
+	tab.WaitText(".command", "git remote add forge ssh://")
 	tab.Audit("empty-repository")
 
 	dir := ada.Checkout("acme/api")

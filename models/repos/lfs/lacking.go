@@ -2,52 +2,91 @@ package lfs
 
 import (
 	"context"
-	"errors"
-	"io"
 	"maps"
 	"slices"
-	"strings"
-	"time"
 
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/repos"
 )
 
-// Lacking counts the objects that some commits point at and the repository has not, of those that it finds within patience.
-// It looks only if the newest commit has Git LFS in its top .gitattributes, so that other repositories start no process for it.
-func (s *Service) Lacking(ctx context.Context, repo access.Repo, commits git.Range, patience time.Duration) (int, error) {
-	folder := s.p.Git.Repo(repo.ID)
-	if tracks, err := tracksFiles(ctx, folder, commits.Head); err != nil || !tracks {
-		return 0, err
-	}
-	walk, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	found := map[Object]bool{}
-	err := folder.SmallBlobs(walk, commits, maxPointerBytes, func(content string) {
-		if object, ok := ParsePointer(content); ok {
-			found[object] = true
-		}
-	})
-	if err != nil && walk.Err() == nil {
-		return 0, err
-	}
-	held, err := s.Held(ctx, repo, slices.Collect(maps.Keys(found))...)
-	if err != nil {
-		return 0, err
-	}
-	maps.DeleteFunc(found, func(object Object, _ bool) bool { return held[object] })
-	return len(found), nil
+// maxLacking bounds the memory for the pointers without content of one push.
+const maxLacking = 100_000
+
+// Lack is Git LFS content that incoming commits point at, and that the repository does not have.
+type Lack struct {
+	Path     string   // of one such file
+	Pointers []git.ID // the blobs that point at missing content, with that file's first
 }
 
-func tracksFiles(ctx context.Context, folder *git.Repo, commit git.ID) (tracks bool, err error) {
-	err = folder.Read(ctx, string(commit)+":.gitattributes", func(_ git.Object, body io.Reader) error {
-		attributes, err := io.ReadAll(io.LimitReader(body, models.MiB))
-		tracks = strings.Contains(string(attributes), "filter=lfs")
-		return err
-	})
-	if errors.Is(err, git.ErrNoObject) {
-		return false, nil
+// Lacking returns nil unless the incoming commits have a file that git-lfs would fail to check out from the repository.
+// base lists commits that the repository's branches or tags reach. With those, most pushes need no process to be cleared.
+func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.Incoming, base []git.ID) (*Lack, error) {
+	isPointer := func(content string) bool {
+		_, ok := ParsePointer(content)
+		return ok
 	}
-	return tracks, err
+	if len(incoming.Tips) == 0 || !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
+		return nil, nil
+	}
+	pointers, err := s.pointersWithoutContent(ctx, repo, incoming)
+	if err != nil || len(pointers) == 0 {
+		return nil, err
+	}
+	if incoming.Except, err = s.tipsStoredElsewhere(ctx, repo, incoming); err != nil {
+		return nil, err
+	}
+	if len(incoming.Except) > 0 {
+		if pointers, err = s.pointersWithoutContent(ctx, repo, incoming); err != nil || len(pointers) == 0 {
+			return nil, err
+		}
+	}
+	file, err := firstTracked(ctx, incoming, pointers)
+	switch {
+	case err != nil:
+		return nil, err
+	case file != nil:
+		delete(pointers, file.Blob)
+		return &Lack{Path: git.Readable(file.Path), Pointers: append([]git.ID{file.Blob}, slices.Sorted(maps.Keys(pointers))...)}, nil
+	case len(pointers) >= maxLacking:
+		return nil, models.TooLarge("The commits have more than %d Git LFS pointers without content. Send the content first.", maxLacking)
+	}
+	return nil, nil
+}
+
+// pointersWithoutContent returns the ids of such blobs, except for those that a site administrator has allowed.
+func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, incoming git.Incoming) (map[git.ID]bool, error) {
+	const batchSize = 5000
+	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
+	checkBatch := func() error {
+		defer clear(batch)
+		held, err := s.Held(ctx, repo, slices.Collect(maps.Values(batch))...)
+		if err != nil {
+			return err
+		}
+		maps.DeleteFunc(batch, func(_ git.ID, object Object) bool { return held[object] })
+		ids, err := repos.New(s.p).NotAllowed(ctx, slices.Collect(maps.Keys(batch)))
+		for _, id := range ids {
+			lacking[id] = true
+		}
+		return err
+	}
+	err := incoming.EachSmallBlob(ctx, maxPointerBytes, func(id git.ID, content string) error {
+		// git-lfs needs no server for an empty file.
+		if object, ok := ParsePointer(content); ok && object.Size > 0 {
+			batch[id] = object
+		}
+		switch {
+		case len(lacking) >= maxLacking:
+			return git.ErrEnough
+		case len(batch) >= batchSize:
+			return checkBatch()
+		}
+		return nil
+	})
+	if err == nil && len(batch) > 0 {
+		err = checkBatch()
+	}
+	return lacking, err
 }

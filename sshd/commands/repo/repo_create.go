@@ -28,7 +28,7 @@ func repoCreate(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Line(output.Plain(c.Site.URL(repo.Path())))
-		c.Out.Remarkf("Push to it with: git push %s HEAD", c.Site.SSHCloneURL(repo.FullName()))
+		c.Out.Remarkf("Push to it with: git remote add forge %s && git push forge HEAD", c.Site.SSHCloneURL(repo.FullName()))
 		return nil
 	}
 }

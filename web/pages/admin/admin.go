@@ -8,10 +8,11 @@ import (
 )
 
 const (
-	usersPath  = "/admin/users"
-	orgsPath   = "/admin/organizations"
-	queuesPath = "/admin/queues"
-	auditPath  = "/admin/audit-log"
+	usersPath   = "/admin/users"
+	orgsPath    = "/admin/organizations"
+	queuesPath  = "/admin/queues"
+	objectsPath = "/admin/objects"
+	auditPath   = "/admin/audit-log"
 )
 
 type handler func(c *pages.Request, admin access.SiteAdmin) error
@@ -32,6 +33,9 @@ func Mount(r pages.Router) {
 	r.Get(queuesPath, asAdmin(showQueues))
 	r.Post(queuesPath+"/retry", asAdmin(retrySetAside))
 	r.Post(queuesPath+"/{id}/retry", asAdmin(retry))
+	r.Get(objectsPath, asAdmin(listObjects))
+	r.Post(objectsPath, asAdmin(allowObjects))
+	r.Post(objectsPath+"/{id}/disallow", asAdmin(disallowObject))
 	r.Get(auditPath, asAdmin(showAuditLog))
 
 	// These must work in read-only mode, which refuses every form that needs an account.

@@ -522,7 +522,7 @@ func pushCommands(remote string) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.Command("git remote add origin "+remote, "git push -u origin HEAD").Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.Command("git remote add forge "+remote, "git push -u forge HEAD").Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -1,0 +1,101 @@
+package git
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// BadObjectError reports that a fetch brought an object that is corrupt or unsafe.
+type BadObjectError struct {
+	Finding // empty if git named no object
+
+	Said string
+}
+
+func (e *BadObjectError) Error() string { return "git fetch refused an object: " + e.Said }
+
+// Fetch copies objects with all that they lead to, checked as a push is, and gives them no refs. It returns how many bytes it stored.
+// admit may refuse the malformed objects among them. A fetch that fails stores nothing.
+func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([]Finding) error) (size int, err error) {
+	if len(ids) == 0 {
+		return 0, nil
+	}
+	// Git has no quarantine for a fetch. This one is named as those of pushes are, so it is cleared away after a crash.
+	quarantine, err := os.MkdirTemp(filepath.Join(w.repo.dir, "objects"), "tmp_objdir-fetch-")
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(quarantine)) }()
+	findings := NewFindings()
+	if err := w.fetchInto(ctx, quarantine, remote, ids, findings); err != nil {
+		w.failed = true
+		return 0, fetchFailure(err, findings)
+	}
+	if err := admit(findings.malformed); err != nil {
+		return 0, err
+	}
+	if size, err = w.repo.takeObjects(quarantine); err != nil {
+		w.failed = true
+		return 0, err
+	}
+	return size, w.repo.FlushObjects()
+}
+
+func (w *Write) fetchInto(ctx context.Context, quarantine string, remote Remote, ids []ID, findings *Findings) error {
+	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").amongDeletions().
+		setenv("GIT_OBJECT_DIRECTORY", quarantinePath(quarantine)).setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects").
+		set("fetch.unpackLimit", "1")
+	if err := errors.Join(cmd.checkObjects("fetch"), os.Mkdir(filepath.Join(quarantine, "pack"), 0o700)); err != nil {
+		return err
+	}
+	cmd.files, cmd.findings = []*os.File{w.mark.file}, findings
+	return cmd.reach(remote, func() error {
+		_, err := cmd.run(ctx, withFileLimit(cmd.build(ctx), remote.MaxBytes), strings.NewReader(lines(ids)))
+		return err
+	})
+}
+
+// fetchFailure picks out the failures that another attempt would meet again, which git says only in words.
+func fetchFailure(err error, findings *Findings) error {
+	corrupt := regexp.MustCompile(`fsck error|invalid (commit|tree|tag)|did not receive expected object|Not all child objects|too-short tree object`)
+	switch said := err.Error(); {
+	case strings.Contains(said, "File too large"):
+		return ErrFetchTooLarge
+	case findings.firstRefused().Object != "", corrupt.MatchString(said):
+		return &BadObjectError{Finding: findings.firstRefused(), Said: said}
+	}
+	return err
+}
+
+// takeObjects moves the files of a quarantine into the repository, and returns their size.
+func (r *Repo) takeObjects(quarantine string) (size int, err error) {
+	// A pack's index goes last, since git takes a pack to be there once its index is.
+	names, err := fs.Glob(os.DirFS(quarantine), "*/*")
+	if err != nil {
+		return 0, err
+	}
+	isIndex := func(name string) bool { return filepath.Ext(name) == ".idx" }
+	indexes := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isIndex(name) })
+	for _, name := range append(slices.DeleteFunc(names, isIndex), indexes...) {
+		if !lasting("objects/" + name) {
+			continue
+		}
+		from, to := filepath.Join(quarantine, name), filepath.Join(r.dir, "objects", name)
+		info, err := os.Stat(from)
+		if err != nil {
+			return 0, err
+		}
+		if err := errors.Join(os.MkdirAll(filepath.Dir(to), 0o700), os.Rename(from, to)); err != nil {
+			return 0, fmt.Errorf("store fetched objects: %w", err)
+		}
+		size += int(info.Size())
+	}
+	return size, nil
+}

@@ -1,0 +1,91 @@
+// Package admin holds the commands of site administrators.
+package admin
+
+import (
+	"context"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/repos"
+	"forge/sshd/commands/cli"
+	"forge/sshd/output"
+)
+
+const exampleID = "9b1f3c0a6d2e4f5a8b7c6d5e4f3a2b1c0d9e8f7a"
+
+// Commands lists the group.
+func Commands() []cli.Command {
+	return []cli.Command{{Name: "object", Summary: "Manage the malformed git objects that are let in", Children: objectCommands}}
+}
+
+func objectCommands() []cli.Command {
+	return []cli.Command{
+		{Name: "list", Summary: "List the allowed objects", Define: objectList},
+		{Name: "allow", Summary: "Let in the objects that a push or an import was refused for", Define: objectAllow},
+		{Name: "disallow", Summary: "Refuse allowed objects again", Define: objectDisallow},
+	}
+}
+
+// siteAdmin words the refusal for a terminal, where the command is listed for everyone.
+func siteAdmin(c *cli.Call) (access.SiteAdmin, error) {
+	admin, err := access.AsSiteAdmin(c.Actor)
+	if models.Is(err, models.CodeNotFound) {
+		err = models.Forbidden("Only a site administrator can do that. Pass the command on to one.")
+	}
+	return admin, err
+}
+
+type objectJSON struct {
+	ID        string        `json:"id"`
+	CreatedAt cli.Timestamp `json:"createdAt"`
+}
+
+func objectList(d *cli.Definition) cli.Action {
+	format := cli.ListFlags[objectJSON](d)
+	d.Example("admin object list")
+	return func(ctx context.Context, c *cli.Call) error {
+		admin, err := siteAdmin(c)
+		if err != nil {
+			return err
+		}
+		return cli.Listing[repos.AllowedObject, objectJSON]{
+			Fetch: func(page models.Page) (models.List[repos.AllowedObject], error) {
+				return c.Repos.AllowedObjects(ctx, admin, page)
+			},
+			JSON: func(object repos.AllowedObject) objectJSON {
+				return objectJSON{string(object.ID), cli.Timestamp(object.CreatedAt)}
+			},
+			Table: output.NewTable("ID", "ALLOWED").KeepWhole("ID"),
+			Cells: func(object repos.AllowedObject) []output.Cell {
+				return cli.Cells(output.Plain(string(object.ID)), c.TimeOr(object.CreatedAt, ""))
+			},
+			Empty: "No objects are allowed.",
+		}.Print(ctx, c, format)
+	}
+}
+
+func objectAllow(d *cli.Definition) cli.Action {
+	ids := d.Arg("ID").Repeated()
+	d.About = "It counts for every repository. An object with an unsafe path, or one that git cannot read, stays refused."
+	d.Example("admin object allow " + exampleID)
+	return func(ctx context.Context, c *cli.Call) error {
+		admin, err := siteAdmin(c)
+		if err != nil {
+			return err
+		}
+		return c.Done(c.Repos.AllowObjects(ctx, admin, ids.Values()), "Allowed. Push or import again.")
+	}
+}
+
+func objectDisallow(d *cli.Definition) cli.Action {
+	ids := d.Arg("ID").Repeated()
+	d.About = "Repositories keep the objects that they have."
+	d.Example("admin object disallow " + exampleID)
+	return func(ctx context.Context, c *cli.Call) error {
+		admin, err := siteAdmin(c)
+		if err != nil {
+			return err
+		}
+		return c.Done(c.Repos.DisallowObjects(ctx, admin, ids.Values()), "Disallowed.")
+	}
+}
