@@ -29,6 +29,7 @@ func (p *Push) Before(ctx context.Context, proposal Proposal) (lines []string, e
 		lines = append(lines, MovedNote(repo, p.service.core.Site))
 	}
 	p.repo = repo
+	asked := proposal // with what goes to refs/for
 	if proposal.Updates, err = p.checkRights(ctx, proposal); err != nil {
 		return lines, err
 	}
@@ -49,6 +50,9 @@ func (p *Push) Before(ctx context.Context, proposal Proposal) (lines []string, e
 		if err := p.service.core.Protections.CheckPush(ctx, repo, updates, proposal.Quarantine); err != nil {
 			return lines, err
 		}
+	}
+	if err := p.checkLFS(ctx, asked); err != nil {
+		return lines, err
 	}
 	notes, err := p.applyOptions(ctx, proposal.Options)
 	lines = append(lines, notes...)

@@ -38,9 +38,7 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 	held := []*os.File{w.mark.file, turn.file}
 	if r.manyLooseRefs() {
 		// At full speed, since pushes wait for the locks that it takes.
-		packRefs := r.command("pack-refs", "--all").patient()
-		packRefs.files = held
-		if _, err := packRefs.output(ctx, nil); err != nil {
+		if err := r.packRefs(ctx, held); err != nil {
 			return err
 		}
 	}
@@ -58,6 +56,9 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 	} {
 		step.files = held
 		if err := step.amongDeletions().runPolitely(ctx); err != nil {
+			return err
+		}
+		if err := r.FlushObjects(); err != nil {
 			return err
 		}
 	}

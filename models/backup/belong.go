@@ -62,7 +62,7 @@ func (i Installation) unknownFolders(ctx context.Context) (folders []string, err
 		return nil, err
 	}
 	for _, id := range ids {
-		if id <= *last {
+		if id <= *last || i.Git.Repo(id).Unconfirmed() {
 			continue
 		}
 		if empty, _ := i.Git.Repo(id).Empty(ctx); !empty {

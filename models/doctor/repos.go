@@ -36,6 +36,7 @@ func (d *Doctor) repoRules() []rule {
 		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
 		{find: d.damagedHistories, advice: mendHistories},
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
+		{find: d.abandonedFolders, fix: d.Repos.SweepCreations},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}
 }
@@ -134,7 +135,7 @@ func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error
 	}
 	ids, err = d.unknown(ctx, ids)
 	for _, id := range ids {
-		if empty, _ := d.Git.Repo(id).Empty(ctx); !empty {
+		if empty, _ := d.Git.Repo(id).Empty(ctx); !empty && !d.Git.Repo(id).Unconfirmed() {
 			problems = append(problems, fmt.Sprintf("No repository has the folder %s.", d.Git.Repo(id).Dir()))
 		}
 	}

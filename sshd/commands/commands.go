@@ -4,6 +4,7 @@ package commands
 
 import (
 	"forge/sshd/commands/account"
+	"forge/sshd/commands/admin"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/email"
 	"forge/sshd/commands/inbox"
@@ -37,6 +38,7 @@ func accountCommands() []cli.Command {
 		{Name: "email", Summary: "List your addresses, and choose the one for commits", Children: email.Commands},
 		{Name: "ssh-key", Summary: "Manage your SSH keys", Children: account.KeyCommands},
 		{Name: "token", Summary: "Manage your access tokens", Children: account.TokenCommands},
+		{Name: "admin", Summary: "Administer the site", Children: admin.Commands},
 		{Name: "status", Summary: "Show what waits for you", Define: issue.Status},
 		{Name: "whoami", Summary: "Show your account", Define: account.Whoami},
 		{Name: "login", Summary: "Print a one-time link that signs your browser in", Define: account.Login},
