@@ -18,8 +18,8 @@ func ReservedNames() []string {
 	return []string{
 		"about", "account", "admin", "api", "assets", "attachments", "avatars", "dashboard", "docs", "events", "explore",
 		"ghost", "healthz", "help", "invitations", "issues", "join", "live", "login", "logout", "markdown", "metrics", "new",
-		"notifications", "oauth", "organizations", "orgs", "password", "pulls", "readyz", "search", "settings", "setup", "signup",
-		"stars", "static", "theme", "threads", "topics", "user", "users",
+		"notifications", "oauth", "organizations", "orgs", "password", "pulls", "readyz", "repositories", "search", "settings",
+		"setup", "signup", "stars", "static", "theme", "threads", "topics", "user", "users",
 	}
 }
 

@@ -12,6 +12,7 @@ const (
 	IssueOpened     Kind = "issue.opened"
 	IssueEdited     Kind = "issue.edited" // the body; a new title is issue.renamed
 	IssueLeft       Kind = "issue.left"   // its repository; issue.transferred is of the one that it comes to
+	IssueDeleted    Kind = "issue.deleted"
 	CommentCreated  Kind = "comment.created"
 	CommentEdited   Kind = "comment.edited"
 	CommentDeleted  Kind = "comment.deleted"
@@ -29,12 +30,13 @@ type IssuePayload struct {
 	Number int64            `json:"number"`
 	Kind   models.IssueKind `json:"kind"`
 	// Mentioned lists those whom the text mentions and did not before, and who could read it then.
-	Mentioned  []int64   `json:"mentioned,omitempty"`
-	CommentID  int64     `json:"comment_id,omitempty"`
-	AuthorID   int64     `json:"author_id,omitempty"` // of a deleted comment
-	WrittenAt  time.Time `json:"written_at,omitzero"` // the same
-	OldBody    string    `json:"old_body,omitempty"`  // before an edit or a deletion
-	AssigneeID int64     `json:"assignee_id,omitempty"`
+	Mentioned  []int64      `json:"mentioned,omitempty"`
+	CommentID  int64        `json:"comment_id,omitempty"`
+	AuthorID   int64        `json:"author_id,omitempty"` // of a deleted comment or issue
+	WrittenAt  time.Time    `json:"written_at,omitzero"` // the same
+	OldBody    string       `json:"old_body,omitempty"`  // before an edit; emptied when that version is deleted
+	State      models.State `json:"state,omitempty"`     // of a deleted issue
+	AssigneeID int64        `json:"assignee_id,omitempty"`
 	// These say what caused the change, which not every recipient may be able to read.
 	SourceRepoID  int64  `json:"source_repo_id,omitempty"`
 	SourceIssueID int64  `json:"source_issue_id,omitempty"`

@@ -26,6 +26,9 @@ type entry struct {
 // log puts an event on the issue's timeline, and announces it. A reference does not count
 // as an update, since the time of that would tell of a source that the viewer cannot read.
 func (c *change) log(issue *models.Issue, event entry) {
+	if event.Kind == models.EventReferenced && stoppedByLock(c.repos[issue.RepoID], issue) {
+		return // the entry would show its writer's title or commit subject
+	}
 	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
 	c.entries, c.signals[issue.ID] = append(c.entries, event), true
 	if event.Kind == models.EventReferenced {

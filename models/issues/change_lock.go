@@ -100,7 +100,7 @@ func (c *change) resolveName(ctx context.Context, reference markup.Reference) (a
 	if strings.EqualFold(reference.Owner+"/"+reference.Repo, c.repo.FullName()) {
 		return c.repo, nil
 	}
-	repo, err := access.ResolveRepo(ctx, c.tx, c.repo.Actor, reference.Owner, reference.Repo)
+	repo, err := findReferencedRepo(ctx, c.tx, c.repo.Actor, reference)
 	if err == nil && repo.ID == c.repo.ID {
 		return c.repo, nil
 	}

@@ -105,30 +105,6 @@ func findComment(ctx context.Context, q models.Querier, repo access.Repo, issue 
 	return comment, nil
 }
 
-// DeleteComment removes a comment with its history, reactions and mentions. The references that it made stay.
-func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
-	if err := repo.Check(access.Participate); err != nil {
-		return err
-	}
-	return s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
-		issue, comment, err := c.issueComment(ctx, number, id)
-		if err != nil {
-			return err
-		}
-		if err := checkDeleteComment(repo, comment); err != nil {
-			return err
-		}
-		issue.Comments--
-		c.updated[issue.ID] = true
-		c.announce(issue, events.CommentDeleted, events.IssuePayload{
-			EventDetails: models.EventDetails{ReviewID: comment.ReviewID},
-			CommentID:    id, ThreadID: comment.ThreadID, AuthorID: comment.AuthorID, WrittenAt: comment.CreatedAt, OldBody: comment.Body,
-		})
-		_, err = c.tx.NewDelete().Model(comment).WherePK().Exec(ctx)
-		return err
-	})
-}
-
 func (c *change) issueComment(ctx context.Context, number, id int64) (*models.Issue, *models.Comment, error) {
 	issue, err := c.issue(ctx, number)
 	if err != nil {

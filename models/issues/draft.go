@@ -50,7 +50,9 @@ func (s *Service) Preview(repo access.Repo, body string) (string, error) {
 
 // renderStale renders anew what was rendered by another version, or before the repository had
 // its name, and stores that for the next reader. table holds the posts, which are keyed by id.
+// It then fills in the repositories' names that only this reader may see, which are never stored.
 func (s *Service) renderStale(ctx context.Context, repo access.Repo, table string, posts map[int64]*models.Post) {
+	defer s.nameReferencedRepos(ctx, repo, posts)
 	var ids []int64
 	for id, post := range posts {
 		if post.HTMLVersion != markup.Version || post.HTMLRepo != repo.FullName() {

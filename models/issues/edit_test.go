@@ -14,7 +14,7 @@ import (
 )
 
 func (w *world) history(number, commentID int64) (versions []string) {
-	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, commentID))(w.t) {
+	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, issues.Part{CommentID: commentID}, models.Page{}))(w.t).Items {
 		versions = append(versions, version.Editor.Login+": "+version.Body)
 	}
 	return versions

@@ -8,35 +8,86 @@ import (
 	"forge/models/access"
 )
 
-const maxVersions = 100
+// MaxVersions is the most versions on one page of a history.
+const MaxVersions = 100
+
+// Part names one of an issue's texts. The zero Part is its body.
+type Part struct {
+	CommentID int64
+	Title     bool
+}
 
 // Version is a text as one person left it.
 type Version struct {
+	Number    int64 // from 1, which is the text as it was first written
 	Editor    models.Person
 	CreatedAt time.Time
-	Body      string
+	Body      string // empty if it is deleted
+	Current   bool
+	Deleted   bool
 }
 
-// History returns the latest versions of a comment or, if commentID is 0, of the issue's body, the present one first.
-func (s *Service) History(ctx context.Context, repo access.Repo, number, commentID int64) ([]Version, error) {
-	post, issue, err := s.post(ctx, repo, number, commentID)
+// versionRow is a version with the rows that store it.
+type versionRow struct {
+	Version `bun:",extend"`
+
+	ImportedEditor string
+	ReplacedAt     time.Time
+	EditID         int64 // of the edit or the rename that replaced it, which holds its text
+	PriorEditID    int64 // of the one that made it
+}
+
+// History returns one page of a text's versions, the current one first.
+func (s *Service) History(ctx context.Context, repo access.Repo, number int64, part Part, page models.Page) (models.List[Version], error) {
+	if err := part.check(); err != nil {
+		return models.List[Version]{}, err
+	}
+	post, issue, err := s.post(ctx, repo, number, part.CommentID)
 	if err != nil {
-		return nil, err
+		return models.List[Version]{}, err
 	}
-	versions, err := models.Prepared[Version](ctx, s.p.DB, `
-		SELECT `+PersonSQL("editor_id")+` AS editor, created_at, previous_body AS body FROM issue_edits
-		WHERE issue_id = $1 AND coalesce(comment_id, 0) = $2 AND created_at <= $3 ORDER BY id DESC LIMIT $4`,
-		issue.ID, commentID, post.EditedAt, maxVersions)
-	if err != nil {
-		return nil, err
+	page.Size = min(page.Length(), MaxVersions)
+	rows, err := models.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT $3 OFFSET $4`,
+		issue.ID, part.CommentID, page.Fetch(), page.Offset())
+	return models.Cut(models.Each(rows, func(row versionRow) Version { return row.of(post) }), page), err
+}
+
+func (p Part) check() error {
+	if p.Title && p.CommentID != 0 {
+		return models.Invalid("A comment has no title. Name either the comment or the title.")
 	}
-	// An edit keeps the body that it replaced, which is what the edit before it wrote.
-	body := post.Body
-	for i := range versions {
-		versions[i].Editor = Shown(versions[i].Editor, "")
-		versions[i].Body, body = body, versions[i].Body
+	return nil
+}
+
+// versionsSQL selects a versionRow for each version of this part of the issue $1. $2 is the CommentID.
+// An edit stores the text that it replaced, so a version's editor and time are those of the edit before.
+func (p Part) versionsSQL() string {
+	edits := `
+		SELECT id, editor_id, '' AS imported_editor, created_at, previous_body AS body FROM issue_edits
+		WHERE issue_id = $1 AND coalesce(comment_id, 0) = $2
+		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issues WHERE id = $1 AND $2 = 0
+		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issue_comments WHERE id = $2`
+	if p.Title {
+		edits = `
+			SELECT id, actor_id AS editor_id, imported_actor AS imported_editor, created_at, details ->> 'old_title' AS body
+			FROM issue_events WHERE issue_id = $1 AND kind = 'renamed'
+			UNION ALL SELECT NULL, NULL, NULL, NULL, title FROM issues WHERE id = $1 AND $2::bigint = 0`
 	}
-	return atMost(append(versions, Version{Editor: post.Author, CreatedAt: post.CreatedAt, Body: body}), maxVersions), nil
+	return `SELECT versions.*, ` + PersonSQL("versions.editor_id") + ` AS editor FROM (
+		SELECT row_number() OVER earlier AS number, body, body IS NULL AS deleted, id IS NULL AS current,
+			id AS edit_id, created_at AS replaced_at, lag(id) OVER earlier AS prior_edit_id, lag(created_at) OVER earlier AS created_at,
+			lag(editor_id) OVER earlier AS editor_id, lag(imported_editor) OVER earlier AS imported_editor
+		FROM (` + edits + `) edits WINDOW earlier AS (ORDER BY created_at, id)) versions`
+}
+
+// of completes the version from its post, whose author wrote the first one.
+func (row versionRow) of(post *models.Post) Version {
+	version := row.Version
+	version.Editor = Shown(version.Editor, row.ImportedEditor)
+	if version.Number == 1 {
+		version.Editor, version.CreatedAt = post.Author, post.CreatedAt
+	}
+	return version
 }
 
 // post returns a comment's text or, if commentID is 0, the issue's own.

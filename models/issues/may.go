@@ -1,6 +1,8 @@
 package issues
 
 import (
+	"slices"
+
 	"forge/models"
 	"forge/models/access"
 )
@@ -35,15 +37,23 @@ func CheckComment(repo access.Repo, issue *models.Issue) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	if issue.Locked && !MayTriage(repo) {
+	if stoppedByLock(repo, issue) {
 		return models.Forbidden("%s is locked. Only people with triage access can add to it.", issue.Ref())
 	}
 	return nil
 }
 
+// stoppedByLock reports whether the issue is locked to the actor. It goes by role, so a deploy key that may push passes too.
+func stoppedByLock(repo access.Repo, issue *models.Issue) bool {
+	return issue.Locked && !repo.Role().AtLeast(models.RoleTriage)
+}
+
 func checkClose(repo access.Repo, issue *models.Issue) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
+	}
+	if stoppedByLock(repo, issue) {
+		return models.Forbidden("%s is locked. Only people with triage access can close or reopen it.", issue.Ref())
 	}
 	if !wrote(repo, issue.Post) && !MayTriage(repo) {
 		return models.Forbidden("Only its author or someone with triage access can close or reopen %s.", issue.Ref())
@@ -81,6 +91,38 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 		return models.Forbidden("Only its author or someone with write access can delete a comment.")
 	}
 	return nil
+}
+
+// CheckDelete says why the actor may not delete the issue. An administrator may do it in an archived repository too.
+func CheckDelete(repo access.Repo, issue *models.Issue) error {
+	if err := repo.Check(access.Control); err != nil {
+		return err
+	}
+	if issue.Kind == models.KindPR {
+		return models.Invalid("%s is a pull request, which cannot be deleted. Edit its text, then delete the earlier versions.", issue.Ref())
+	}
+	return nil
+}
+
+// MayDeleteVersions reports whether the actor may delete versions that one of these people wrote or edited.
+func MayDeleteVersions(repo access.Repo, writerIDs ...int64) bool {
+	return checkDeleteVersions(repo, writerIDs...) == nil
+}
+
+func checkDeleteVersions(repo access.Repo, writerIDs ...int64) error {
+	if repo.May(access.Control) {
+		return nil
+	}
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	if slices.Contains(writerIDs, repo.Actor.ID()) {
+		return nil
+	}
+	if repo.Role().AtLeast(models.RoleAdmin) {
+		return repo.Check(access.Control) // which names the scope that the token lacks
+	}
+	return models.Forbidden("Only the text's author, whoever made that version, or someone with admin access can delete it.")
 }
 
 func wrote(repo access.Repo, post models.Post) bool {

@@ -47,8 +47,8 @@ func TestWhoMayDoWhat(t *testing.T) {
 				return fixture.Err(w.Issues.Comment(w.ctx, r, 1, issues.NewComment{Body: "a"}))
 			}},
 			"react":  {everyone, staff, mayComment, func(r access.Repo) error { return w.Issues.React(w.ctx, r, 1, 0, "+1", true) }},
-			"close":  {"author " + staff, "author " + staff, mayClose, func(r access.Repo) error { return fixture.Err(w.Issues.Close(w.ctx, r, one, issues.Closing{})) }},
-			"reopen": {"author " + staff, "author " + staff, mayClose, func(r access.Repo) error { return fixture.Err(w.Issues.Reopen(w.ctx, r, one, issues.NewComment{})) }},
+			"close":  {"author " + staff, staff, mayClose, func(r access.Repo) error { return fixture.Err(w.Issues.Close(w.ctx, r, one, issues.Closing{})) }},
+			"reopen": {"author " + staff, staff, mayClose, func(r access.Repo) error { return fixture.Err(w.Issues.Reopen(w.ctx, r, one, issues.NewComment{})) }},
 			"edit": {"author write", "write", mayEdit, func(r access.Repo) error {
 				return fixture.Err(w.Issues.Edit(w.ctx, r, 1, issues.Edit{Title: new("b")}))
 			}},

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/issues/attachments"
 	"forge/models/issues/search"
 	"forge/models/markup"
 )
@@ -16,9 +15,6 @@ func (c *change) absorb(ctx context.Context, issue *models.Issue, commentID int6
 		return nil, err
 	}
 	if err := c.refer(ctx, issue, written.references); err != nil {
-		return nil, err
-	}
-	if err := attachments.Claim(ctx, c.tx, issue, written.Body); err != nil {
 		return nil, err
 	}
 	return c.mention(ctx, issue, commentID, written.mentions)

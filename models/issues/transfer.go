@@ -5,13 +5,10 @@ import (
 	"errors"
 	"time"
 
-	"github.com/uptrace/bun/dialect/pgdialect"
-
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues/attachments"
-	"forge/models/issues/search"
 )
 
 // Transfer moves an issue to another repository, under its next number, and returns it with that Repo and Number.
@@ -20,7 +17,7 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 	if err := checkTransfer(from, to); err != nil {
 		return nil, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, from, func(ctx context.Context, tx *models.Tx) error {
 		c := s.newChange(tx, from)
 		c.repos[to.ID] = to
 		return c.run(ctx, nil, func(ctx context.Context, c *change) (err error) {
@@ -83,38 +80,4 @@ func (c *change) move(ctx context.Context, issue *models.Issue, to access.Repo) 
 	}
 	issue.Repo, issue.PinnedAt = to.FullName(), time.Time{}
 	return c.tx.NewSelect().Model(issue).Column("repo_id", "number", "milestone_id", "body").WherePK().Scan(ctx)
-}
-
-// moveTexts spells out the repository in each bare #12, which would otherwise
-// come to mean another issue. What was typed stays in the history. It indexes the texts under their new repository.
-func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
-	comments, err := models.Prepared[models.Comment](ctx, c.tx, `SELECT id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
-	if err != nil {
-		return err
-	}
-	texts := []search.Text{{RepoID: issue.RepoID, IssueID: issue.ID, Title: issue.Title, Body: issue.Body}}
-	for _, comment := range comments {
-		texts = append(texts, search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: comment.ID, Body: comment.Body})
-	}
-	last, err := models.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
-	if err != nil {
-		return err
-	}
-	for i := range texts {
-		texts[i].Body = c.p.Markup.Qualify(texts[i].Body, c.repo.FullName(), *last)
-	}
-	_, err = c.tx.ExecContext(ctx, `
-		INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body)
-			SELECT ?0, NULL, ?4, body FROM issues WHERE id = ?0 AND body <> ?1
-			UNION ALL SELECT ?0, c.id, ?4, c.body FROM issue_comments c JOIN unnest(?2::bigint[], ?3::text[]) v (id, body) ON c.id = v.id AND c.body <> v.body;
-		UPDATE issues SET body = ?1, revision = revision + 1, html_version = 0, edited_at = clock_timestamp() WHERE id = ?0 AND body <> ?1;
-		UPDATE issue_comments c SET body = v.body, revision = revision + 1, html_version = 0, edited_at = clock_timestamp()
-		FROM unnest(?2::bigint[], ?3::text[]) v (id, body) WHERE c.id = v.id AND c.body <> v.body`,
-		issue.ID, texts[0].Body,
-		pgdialect.Array(models.Each(texts, func(text search.Text) int64 { return text.CommentID })),
-		pgdialect.Array(models.Each(texts, func(text search.Text) string { return text.Body })), c.repo.Actor.ID())
-	if err != nil {
-		return err
-	}
-	return search.Index(ctx, c.tx, texts...)
 }

@@ -47,7 +47,7 @@ func TestTransfer(t *testing.T) {
 	entries := w.entries(w.secret, 2)
 	fixture.Equal(t, []string{entries[1].Comment.Body, entries[len(entries)-1].Source.Repo}, []string{"zeppelin acme/api#2", "acme/api"})
 	for commentID, typed := range map[int64]string{0: "Like #2,", entries[1].Comment.ID: "zeppelin "} {
-		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, commentID))(t)
+		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, issues.Part{CommentID: commentID}, models.Page{}))(t).Items
 		fixture.Equal(t, len(versions), 2)
 		contains(t, versions[1].Body, typed)
 		fixture.Equal(t, strings.Contains(versions[1].Body, "acme/api#"), false)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -18,16 +17,7 @@ const keepFilesFor = 30 * 24 * time.Hour
 
 // Prune removes the old files of an installation without an SMTP server.
 func (m *Mailer) Prune(context.Context) error {
-	files, err := os.ReadDir(m.config.Folder)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	for _, file := range files {
-		if info, gone := file.Info(); gone == nil && filepath.Ext(file.Name()) == ".eml" && time.Since(info.ModTime()) > keepFilesFor {
-			err = errors.Join(err, os.Remove(filepath.Join(m.config.Folder, file.Name())))
-		}
-	}
-	return err
+	return m.removeFiles(func(_ string, written time.Time) (bool, error) { return time.Since(written) > keepFilesFor, nil })
 }
 
 // writeFile names the file by the mail's date and identity, so files sort by time and a retry makes no second one.

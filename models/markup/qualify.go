@@ -9,25 +9,47 @@ import (
 // Qualify returns Markdown with repo before each bare reference to a number up to last.
 func (p *Parser) Qualify(body, repo string, last int64) string {
 	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
-	if len(candidates) == 0 {
-		return body
-	}
-	probe := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
-	bare := map[int64]bool{}
-	for _, reference := range p.Parse(probe, Context{}).References() {
-		if reference.Owner == "" {
-			bare[reference.Number-firstProbe] = true
-		}
-	}
+	bare := p.referencesAmong(body, candidates, "")
 	return replaceEach(body, candidates, func(i int, sign, number string) string {
 		switch value, err := strconv.ParseInt(number, 10, 64); {
-		case !bare[int64(i)] || err != nil || value > last:
+		case !bare[i] || err != nil || value > last:
 			return sign + number
 		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]: // which would become part of the owner's name
 			return " " + repo + "#" + number
 		}
 		return repo + "#" + number
 	})
+}
+
+// RenameReferences returns Markdown in which each reference that names the repository from, as
+// "acme/api#12" or by a URL, names the repository to.
+func (p *Parser) RenameReferences(body, from, to string) string {
+	pattern := regexp.MustCompile(`((?i:` + regexp.QuoteMeta(from) + `)(?:#|/issues/|/pulls?/))([1-9][0-9]*)`)
+	candidates := pattern.FindAllStringSubmatchIndex(body, -1)
+	named := p.referencesAmong(body, candidates, from)
+	return replaceEach(body, candidates, func(i int, start, number string) string {
+		if !named[i] {
+			return start + number
+		}
+		return to + start[len(from):] + number
+	})
+}
+
+// referencesAmong reports which candidates are references into repo, and not code or a part of something else.
+// It gives each candidate a number of its own and asks the parser.
+func (p *Parser) referencesAmong(body string, candidates [][]int, repo string) map[int]bool {
+	const firstProbe = 100_000_000
+	if len(candidates) == 0 {
+		return nil
+	}
+	probe := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
+	found := map[int]bool{}
+	for _, reference := range p.Parse(probe, Context{}).References() {
+		if strings.EqualFold(reference.fullName(), repo) {
+			found[int(reference.Number-firstProbe)] = true
+		}
+	}
+	return found
 }
 
 func replaceEach(body string, matches [][]int, with func(i int, sign, number string) string) string {

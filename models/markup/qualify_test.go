@@ -14,3 +14,17 @@ func TestAQualifiedReferenceKeepsItsMeaning(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyReferencesAreRenamed(t *testing.T) {
+	parser := newParser()
+	for body, want := range map[string]string{
+		"a/b#1 and A/B#2":                        "c/7#1 and c/7#2",
+		"[this](/a/b/pull/3#issuecomment-4)":     "[this](/c/7/pull/3#issuecomment-4)",
+		"`a/b#1`, xa/b#1, a/bc#1, a/b and #1":    "`a/b#1`, xa/b#1, a/bc#1, a/b and #1",
+		"https://elsewhere.example/a/b/issues/1": "https://elsewhere.example/a/b/issues/1",
+	} {
+		if got := parser.RenameReferences(body, "a/b", "c/7"); got != want {
+			t.Errorf("%q became %q, want %q", body, got, want)
+		}
+	}
+}

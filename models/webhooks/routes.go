@@ -42,6 +42,7 @@ func routes() map[events.Kind]route {
 		events.IssueOpened:                    issue("opened"),
 		timeline(models.EventTransferred):     issue("opened"), // where it arrives
 		events.IssueLeft:                      issue("transferred"),
+		events.IssueDeleted:                   {[]string{"issues"}, "deleted", (*telling).deletedIssue},
 		events.IssueEdited:                    issue("edited"),
 		timeline(models.EventRenamed):         issue("edited"),
 		timeline(models.EventBaseChanged):     issue("edited"),

@@ -51,6 +51,26 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 	return say(t, name, body)
 }
 
+// deletedIssue says which issue is gone. Its title and body went with it.
+func (t *telling) deletedIssue(ctx context.Context) error {
+	details, err := events.PayloadOf[events.IssuePayload](t.event)
+	if err != nil {
+		return err
+	}
+	author, err := t.person(ctx, details.AuthorID)
+	if err != nil {
+		return err
+	}
+	issue, err := t.shapes.Issue(ctx, &models.Issue{
+		ID: t.event.IssueID, RepoID: t.repo.ID, Repo: t.repo.FullName(), Number: details.Number, Kind: details.Kind, State: details.State,
+		Post: models.Post{Author: author, CreatedAt: details.WrittenAt}, UpdatedAt: t.event.CreatedAt,
+	})
+	if err != nil {
+		return err
+	}
+	return say(t, "issues", payload.IssuesEvent{Envelope: t.envelope, Issue: issue})
+}
+
 // addNewHome names where a transferred issue is now, if anyone may know.
 func (t *telling) addNewHome(ctx context.Context) error {
 	row, err := t.issues.Recall(ctx, t.event.IssueID)

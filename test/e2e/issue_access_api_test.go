@@ -24,8 +24,9 @@ func TestIssueAccessByAPI(t *testing.T) {
 					try: func(t *testing.T, scene issueScene, action string) verdict {
 						return tryByAPI(client.With(t), token, apiActions(scene)[action])
 					},
-					lacks:    []string{"attach", "react", "change in bulk", "pin", "transfer"},
-					readOnly: scope == "read",
+					lacks:        []string{"attach", "react", "change in bulk", "pin", "transfer"},
+					readOnly:     scope == "read",
+					noAdminScope: scope != "admin",
 				}
 			})
 		})
@@ -54,6 +55,9 @@ func apiActions(s issueScene) map[string]string {
 		"set the milestone":           "PATCH" + issue + fmt.Sprintf(` {"milestone":%d}`, s.milestone),
 		"close":                       "PATCH" + issue + ` {"state":"closed"}`,
 		"lock or unlock":              lock + issue + "/lock",
+		"delete a version":            "DELETE" + repo + "/issues/" + s.spare + "/versions/1",
+		"delete an attachment":        "DELETE /api/v3/attachments/" + s.attachment,
+		"delete an issue":             "DELETE" + repo + "/issues/" + s.spare,
 		"create a label":              "POST" + repo + `/labels {"name":"new ` + s.name + `"}`,
 		"edit a label":                "PATCH" + label + ` {"description":"Edited"}`,
 		"delete a label":              "DELETE" + label,

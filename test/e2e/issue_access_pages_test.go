@@ -35,6 +35,7 @@ type pageAction struct {
 func pageActions(s issueScene) map[string]pageAction {
 	repo := "/" + s.repo
 	issue := repo + "/issues/" + s.number
+	spare := repo + "/issues/" + s.spare
 	comment := fmt.Sprint(issue, "/comments/", s.comment)
 	label, milestone := fmt.Sprint(repo, "/labels/", s.label), fmt.Sprint(repo, "/milestones/", s.milestone)
 	at := func(path string, pairs ...string) pageAction {
@@ -62,6 +63,9 @@ func pageActions(s issueScene) map[string]pageAction {
 		"lock or unlock":              at(issue+"/lock", "locked", fmt.Sprint(s.repo != "acme/locked")),
 		"pin":                         at(issue+"/pin", "pinned", "true"),
 		"transfer":                    at(issue+"/transfer", "repo", s.otherRepo),
+		"delete a version":            at(spare+"/history/delete", "version", "1"),
+		"delete an attachment":        at(spare + "/attachments/" + s.attachment + "/delete"),
+		"delete an issue":             at(spare + "/delete"),
 		"create a label":              from(repo+"/labels?edit=new", at(repo+"/labels", "name", "new "+s.name)),
 		"edit a label":                from(fmt.Sprint(repo, "/labels?edit=", s.label), at(label+"/update", "color", "#123")),
 		"delete a label":              at(label + "/delete"),
@@ -103,6 +107,9 @@ func offeredOnPages(client *harness.Client, scene issueScene) func(string) bool 
 	var markup strings.Builder
 	for _, path := range []string{"/issues", issue, issue + "/actions", fmt.Sprint(issue, "/comments/", scene.comment, "/actions"), "/labels", "/milestones"} {
 		markup.WriteString(client.Get("/" + scene.repo + path).Body)
+	}
+	for _, path := range []string{"", "/history", "/actions"} {
+		markup.WriteString(client.Get("/" + scene.repo + "/issues/" + scene.spare + path).Body)
 	}
 	return func(action string) bool { return strings.Contains(markup.String(), pageActions(scene)[action].control) }
 }

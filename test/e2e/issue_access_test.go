@@ -34,10 +34,13 @@ func issueRules() []issueRule {
 		{"assign", triagers, triagers},
 		{"set the milestone", triagers, triagers},
 		{"change in bulk", triagers, triagers},
-		{"close", "author " + triagers, "author " + triagers},
+		{"close", "author " + triagers, triagers},
 		{"lock or unlock", triagers, triagers},
 		{"pin", writers, writers},
 		{"transfer", writers, writers},
+		{"delete a version", "author admin", "author admin"},
+		{"delete an attachment", "author admin", "author admin"},
+		{"delete an issue", "admin", "admin"},
 		{"create a label", writers, writers},
 		{"edit a label", writers, writers},
 		{"delete a label", writers, writers},
@@ -63,6 +66,7 @@ type issueScene struct {
 	repo, otherRepo           string
 	name                      string // of its label and its milestone
 	number                    string
+	spare, attachment         string // the number of an issue to delete, which has an earlier version, and the id of its file
 	comment, label, milestone int64
 }
 
@@ -74,6 +78,8 @@ type issueFrontEnd struct {
 	// lacks names the actions that the front end does not have.
 	lacks    []string
 	readOnly bool // its credential has the scope read
+	// noAdminScope says that its credential lacks the scope admin, which an administrator needs to delete what others wrote.
+	noAdminScope bool
 }
 
 // checkIssueAccess crosses every rule with every viewer and place. connect signs a person in; nil is anonymous.
@@ -114,8 +120,13 @@ func newIssueScene(t *testing.T, db *sql.DB, owner, author *harness.Client, plac
 	author.Post(issue+"/comments", fields("body", "Comment")).Expect(200)
 	owner.Post(repo+"/labels", fields("name", scene.name)).Expect(200)
 	owner.Post(repo+"/milestones", fields("title", scene.name)).Expect(200)
+	link := author.Upload(repo+"/attachments", nil, harness.File{Name: "log.txt", Content: "log"}).Expect(201).Body
+	spare := author.Post(repo+"/issues", fields("title", "Spare", "body", "First")).Expect(200).URL.Path
+	author.Post(spare+"/edit", fields("body", link, "revision", "1")).Expect(200)
+	scene.spare, scene.attachment = strings.TrimPrefix(spare, repo+"/issues/"), strings.Split(link, "/")[2]
 	if place == "locked" {
 		owner.Post(issue+"/lock", nil).Expect(200)
+		owner.Post(spare+"/lock", nil).Expect(200)
 	}
 	newest := func(table string) int64 { return sqlValue[int64](t, db, "SELECT max(id) FROM "+table) }
 	scene.number = strings.TrimPrefix(issue, repo+"/issues/")
@@ -142,6 +153,7 @@ func checkIssueRules(t *testing.T, db *sql.DB, frontEnd issueFrontEnd, scene iss
 			want = verdictSignIn
 		case viewer == "outsider" && place == "private":
 			want = verdictNotFound
+		case frontEnd.noAdminScope && viewer == "admin" && !strings.Contains(who, "maintain"):
 		case slices.Contains(strings.Fields(who), viewer) && !frontEnd.readOnly:
 			want = verdictDone
 		}
@@ -160,7 +172,7 @@ func checkIssueRules(t *testing.T, db *sql.DB, frontEnd issueFrontEnd, scene iss
 // trackerDigest changes with any row of the tracker.
 func trackerDigest(t *testing.T, db *sql.DB) string {
 	var sums []string
-	for table := range strings.FieldsSeq("issues issue_comments issue_events issue_reactions labels milestones attachments") {
+	for table := range strings.FieldsSeq("issues issue_comments issue_edits issue_events issue_reactions labels milestones attachments") {
 		sums = append(sums, fmt.Sprintf("(SELECT sum(hashtext(each::text)) FROM %s each)", table))
 	}
 	return sqlValue[string](t, db, "SELECT concat_ws(' ', "+strings.Join(sums, ", ")+")")

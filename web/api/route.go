@@ -20,6 +20,8 @@ type Route struct {
 	Query   []string     // the parameters that it takes
 	Body    reflect.Type // nil if it reads none
 	Result  reflect.Type // nil if it answers without JSON
+	// NotOnGitHub marks a route of Forge's own, for something that GitHub's REST API cannot do.
+	NotOnGitHub bool
 
 	serve     func(*Request) error
 	pageParam string
@@ -74,6 +76,12 @@ func (r *Route) Harmless() *Route {
 // Free keeps the route out of the count of requests.
 func (r *Route) Free() *Route {
 	r.free = true
+	return r
+}
+
+// ForgeOnly sets NotOnGitHub.
+func (r *Route) ForgeOnly() *Route {
+	r.NotOnGitHub = true
 	return r
 }
 

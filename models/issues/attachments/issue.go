@@ -3,44 +3,66 @@ package attachments
 import (
 	"context"
 	"errors"
-	"strings"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
+	"forge/models/events"
 )
 
-// Claim ties to an issue the attachments that body is the first to show, so that they follow it in a transfer.
-func Claim(ctx context.Context, tx *models.Tx, issue *models.Issue, body string) error {
-	var ids []string
-	for _, rest := range strings.Split(body, models.AttachmentsPath)[1:] {
-		id, _, _ := strings.Cut(rest, "/")
-		ids = append(ids, id)
-	}
-	if len(ids) == 0 {
-		return nil
-	}
-	_, err := models.Prepared[string](ctx, tx,
-		`UPDATE attachments SET issue_id = $1 WHERE id = ANY ($3) AND repo_id = $2 AND issue_id IS NULL RETURNING id`, issue.ID, issue.RepoID, ids)
-	return err
+// LinkedFrom returns, in order, the ids of the attachments that the issue's texts and their earlier versions link to.
+func LinkedFrom(ctx context.Context, tx *models.Tx, issue *models.Issue) (ids []string, err error) {
+	err = tx.NewRaw(`SELECT DISTINCT id COLLATE "C" FROM issue_texts(?) content, unnest(attachment_ids(content)) id
+		WHERE content LIKE '%/attachments/%' ORDER BY 1`, issue.ID).Scan(ctx, &ids)
+	return ids, err
 }
 
-// Follow moves an issue's attachments to the repository that it is now in, so that they are as private as
-// that one and outlive the other. A file that a failure leaves behind goes when its repository is purged.
+// Follow copies a transferred issue's attachments to the repository that it is now in, so that its readers can open them.
+// The former repository keeps only those that another text uses. tx holds the lock on the issues of both.
 func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue, fromRepoID int64) error {
-	ids, err := models.Prepared[string](ctx, tx, `UPDATE attachments SET repo_id = $2 WHERE issue_id = $1 RETURNING id`, issue.ID, issue.RepoID)
+	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
 		return err
 	}
-	for _, id := range ids {
-		former := BlobKey(fromRepoID, id)
-		content, err := s.p.Blobs.Open(ctx, former)
+	if err := s.copyTo(ctx, tx, issue.RepoID, fromRepoID, ids); err != nil {
+		return err
+	}
+	return s.remove(ctx, tx, `repo_id = ? AND id = ANY (?) AND NOT attachment_is_used(id, repo_id)`, fromRepoID, pgdialect.Array(ids))
+}
+
+// Copy handles events.CopyAttachment.
+func (s *Service) Copy(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	file, err := events.PayloadOf[events.AttachmentFile](event)
+	if err != nil {
+		return err
+	}
+	if err := models.LockIssues(ctx, tx, event.RepoID, file.FromRepoID); err != nil {
+		return err
+	}
+	return s.copyTo(ctx, tx, event.RepoID, file.FromRepoID, []string{file.ID})
+}
+
+// copyTo gives a repository those of another's attachments that it lacks.
+// A file that a failure leaves behind goes when its repository is purged.
+func (s *Service) copyTo(ctx context.Context, tx *models.Tx, toRepoID, fromRepoID int64, ids []string) error {
+	var added []string
+	err := tx.NewRaw(`
+		INSERT INTO attachments (id, repo_id, uploader_id, name, content_type, size_bytes, sha256, created_at)
+		SELECT a.id, target.id, a.uploader_id, a.name, a.content_type, a.size_bytes, a.sha256, a.created_at
+		FROM attachments a, repos target WHERE target.id = ? AND a.repo_id = ? AND a.id = ANY (?) ON CONFLICT DO NOTHING RETURNING id`,
+		toRepoID, fromRepoID, pgdialect.Array(ids)).Scan(ctx, &added)
+	if err != nil {
+		return err
+	}
+	for _, id := range added {
+		content, err := s.p.Blobs.Open(ctx, BlobKey(fromRepoID, id))
 		if err != nil {
 			return err
 		}
-		_, err = s.p.Blobs.Put(ctx, BlobKey(issue.RepoID, id), content)
+		_, err = s.p.Blobs.Put(ctx, BlobKey(toRepoID, id), content)
 		if err := errors.Join(err, content.Close()); err != nil {
 			return err
 		}
-		tx.AfterCommit(func() { _ = s.p.Blobs.Delete(context.WithoutCancel(ctx), former) })
 	}
 	return nil
 }

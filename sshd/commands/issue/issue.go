@@ -25,12 +25,15 @@ func Commands() []cli.Command {
 		{Name: "pin", Summary: "Put issues above the list", Define: issuePin},
 		{Name: "unpin", Summary: "Take pinned issues down", Define: issueUnpin},
 		{Name: "transfer", Summary: "Move an issue to another repository", Define: issueTransfer},
+		{Name: "delete", Summary: "Delete an issue for good", Define: issueDelete},
 		{Name: "subscribe", Summary: "Hear of all that happens in issues", Define: issueSubscribe},
 		{Name: "unsubscribe", Summary: "Hear of issues only when you are mentioned", Define: issueUnsubscribe},
 		{Name: "react", Summary: "React to an issue or a comment", Define: issueReact},
 		{Name: "task", Summary: "Tick a box in a task list", Define: issueTask},
 		{Name: "history", Summary: "Show the earlier versions of a text", Define: issueHistory},
+		{Name: "delete-version", Summary: "Delete earlier versions of a text for good", Define: issueDeleteVersion},
 		{Name: "attach", Summary: "Store the file on standard input, and print Markdown that shows it", Define: issueAttach},
+		{Name: "delete-attachment", Summary: "Delete an attachment for good", Define: issueDeleteAttachment},
 		{Name: "templates", Summary: "List a repository's issue templates", Define: issueTemplates},
 	}
 }

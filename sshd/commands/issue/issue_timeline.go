@@ -61,7 +61,7 @@ func deed(issue *models.Issue, entry issues.Entry) []output.Span {
 	case models.EventDemilestoned:
 		return say("removed this from the milestone %s", details.Milestone)
 	case models.EventRenamed:
-		return say("changed the title from “%s” to “%s”", details.OldTitle, details.NewTitle)
+		return say("%s", cli.Words("changed the title", quotedTitle("from", details.OldTitle), quotedTitle("to", details.NewTitle)))
 	default:
 		if words := pullDeed(entry); words != "" {
 			return say("%s", words)
@@ -90,6 +90,14 @@ func sourceName(issue *models.Issue, source *issues.Source) string {
 		return fmt.Sprintf("%.*s “%s”", shortID, source.Commit, source.Subject)
 	}
 	return fmt.Sprintf("%s@%.*s “%s”", source.Repo, shortID, source.Commit, source.Subject)
+}
+
+// quotedTitle is empty for a title that was deleted.
+func quotedTitle(word, title string) string {
+	if title == "" {
+		return ""
+	}
+	return word + " “" + title + "”"
 }
 
 // prefixed is empty if s is.

@@ -13,7 +13,7 @@ import (
 
 // PullCommands lists the commands that work on a pull request just as they do on an issue.
 func PullCommands() (shared []cli.Command) {
-	names := []string{"comment", "reopen", "lock", "unlock", "react", "history", "subscribe", "unsubscribe"}
+	names := []string{"comment", "reopen", "lock", "unlock", "react", "history", "delete-version", "subscribe", "unsubscribe"}
 	reword := strings.NewReplacer("an issue", "a pull request", "issues", "pull requests", "the issue", "the pull request")
 	for _, command := range Commands() {
 		if define := command.Define; slices.Contains(names, command.Name) {

@@ -33,6 +33,7 @@ func Mount(t *api.Table) {
 	api.Act(issue, http.MethodDelete, "/lock", "Unlock an issue", unlock)
 	api.List(issue, "/timeline", "List an issue's comments and events", listTimeline)
 	mountLists(t)
+	mountDeletion(t, issue)
 	mountComments(repo, issue)
 	mountLabels(repo, issue)
 	mountAssignees(repo, issue)

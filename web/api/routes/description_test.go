@@ -66,8 +66,10 @@ func TestRoutesAreGitHubs(t *testing.T) {
 	d := openapi.GitHub(t)
 	for _, route := range All(nil).Routes {
 		name, operation := route.Method+" "+route.Path, operationOf(d, route)
+		if (operation == nil) != route.NotOnGitHub {
+			t.Errorf("%s: GitHub has it: %v; it is marked ForgeOnly: %v", name, operation != nil, route.NotOnGitHub)
+		}
 		if operation == nil {
-			t.Errorf("GitHub has no %s", name)
 			continue
 		}
 		if _, ok := d.Response(operation, route.Status); !ok {

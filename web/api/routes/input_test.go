@@ -57,7 +57,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{`GET @?labels=%00`, 422, "NUL"},
 		{`GET @/99999999999999999999`, 404, "no route"},
 		{`GET @/2`, 404, "no issue #2"},
-		{`DELETE @/1`, 404, "openapi.json"},
+		{`PUT @/1`, 404, "openapi.json"},
 		{`GET /repos/acme/%ff`, 404, "no route"},
 		{`GET /search/issues`, 422, `"field":"q"`},
 		{`GET /search/issues?q=is:pr+review:approved`, 422, `cannot search by \"review:\"`},

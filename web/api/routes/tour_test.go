@@ -44,6 +44,9 @@ func TestGoGitHubDrivesEveryRoute(t *testing.T) {
 		leg()
 	}
 	for _, route := range s.table.Routes {
+		if route.NotOnGitHub {
+			continue // go-github does not know it, so an end-to-end test drives it
+		}
 		if !s.driven[route] {
 			t.Errorf("%s %s was never driven", route.Method, route.Path)
 		} else if slices.Contains(route.Query, "per_page") && !s.paged[route] {

@@ -1,4 +1,4 @@
-// Package issue has an issue's page, and the forms that open, pin and transfer one.
+// Package issue has an issue's page, and the forms that open, pin, transfer and delete one.
 package issue
 
 import (
@@ -18,6 +18,7 @@ func Mount(r pages.Router) {
 	r.Post(thread.Pattern+"/pin", thread.In(pin))
 	r.SignedIn().Get(thread.Pattern+"/transfer", thread.In(showTransfer))
 	r.Post(thread.Pattern+"/transfer", thread.In(transfer))
+	r.Post(thread.Pattern+"/delete", thread.In(deleteIssue))
 }
 
 func show(c *pages.Request, s thread.Subject) error {

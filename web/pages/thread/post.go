@@ -99,15 +99,11 @@ func showActions(c *pages.Request, p post) error {
 			return err
 		}
 	}
-	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(page)+"#"+p.anchor))
-}
-
-func showHistory(c *pages.Request, p post) error {
-	versions, err := c.Issues.History(c.Context(), p.Repo, p.Issue.Number, p.commentID())
+	files, err := c.Attachments.Deletable(c.Context(), p.Repo, p.Body)
 	if err != nil {
 		return err
 	}
-	return p.Show(c, "Edit history", historyView(versions))
+	return p.Show(c, "Actions", actionsMenu(p, c.Site.URL(page)+"#"+p.anchor, files))
 }
 
 func showReactions(c *pages.Request, p post) error {

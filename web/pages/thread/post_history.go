@@ -23,7 +23,7 @@ type lines struct {
 // changedLines returns a version with the stretch marked in which it differs from the one before.
 // An edit is nearly always in one place, and finding that takes no longer than reading the text.
 func changedLines(versions []issues.Version, at int) []lines {
-	if at == len(versions)-1 {
+	if at == len(versions)-1 || versions[at+1].Deleted {
 		return []lines{{kept, versions[at].Body}}
 	}
 	now, before := strings.Split(versions[at].Body, "\n"), strings.Split(versions[at+1].Body, "\n")

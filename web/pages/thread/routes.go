@@ -1,6 +1,7 @@
 package thread
 
 import (
+	"forge/models/issues"
 	"forge/web/pages"
 	"forge/web/pages/editor"
 )
@@ -16,7 +17,11 @@ func Mount(r pages.Router) {
 	withFiles.Post(Pattern+"/state", In(changeState))
 	signedIn.Get(Pattern+"/title", In(showTitleForm))
 	r.Post(Pattern+"/title", In(rename))
+	r.Get(Pattern+titleHistoryRoute, inHistory(true, showHistory))
+	r.Post(Pattern+titleHistoryRoute+"/delete", inHistory(true, deleteVersions))
 	r.Post(Pattern+"/lock", In(changeLock))
+	r.Post(Pattern+"/attachments/{attachment}/delete", inPost(deleteAttachment))
+	r.Get("/"+issues.ByID+"/{id:[0-9]+}/*", followByID)
 
 	signedIn.Get(Pattern+"/labels", In(showPicker(LabelPicker)))
 	r.Post(Pattern+"/labels", In(changeLabels))
@@ -30,7 +35,8 @@ func Mount(r pages.Router) {
 	r.Post(comment+"/delete", inPost(deleteComment))
 	for _, post := range []string{Pattern, comment} {
 		r.Get(post+"/actions", inPost(showActions))
-		r.Get(post+"/history", inPost(showHistory))
+		r.Get(post+"/history", inHistory(false, showHistory))
+		r.Post(post+"/history/delete", inHistory(false, deleteVersions))
 		signedIn.Get(post+"/quote", inPost(quote))
 		signedIn.Get(post+"/edit", inPost(showEditForm))
 		withFiles.Post(post+"/edit", inPost(edit))

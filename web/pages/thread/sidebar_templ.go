@@ -737,7 +737,7 @@ func lockControl(s Subject) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "\"><p class=\"menu-title\">Only people with triage access can then add to it.</p><button class=\"menu-item\" name=\"locked\" value=\"true\">Lock</button> ")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 51, "\"><p class=\"menu-title\">Only people with triage access can then add to it, close it or reopen it.</p><button class=\"menu-item\" name=\"locked\" value=\"true\">Lock</button> ")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

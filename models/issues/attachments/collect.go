@@ -1,0 +1,79 @@
+package attachments
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+const (
+	// keptUnusedFor is how long a file stays that no text uses. A draft in someone's browser may still link to it.
+	keptUnusedFor = 30 * 24 * time.Hour
+
+	collectedAtOnce = 1000
+)
+
+// Collect notes which attachments no text uses, and removes those that have been unused for long.
+func (s *Service) Collect(ctx context.Context) error {
+	_, err := s.p.DB.ExecContext(ctx, `UPDATE attachments SET unused_since = CASE WHEN unused_since IS NULL THEN now() END
+		WHERE (unused_since IS NULL) <> attachment_is_used(id, repo_id)`)
+	if err != nil {
+		return err
+	}
+	var due []unusedFile
+	err = s.p.DB.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").
+		Join("JOIN repos r ON r.id = a.repo_id").Where("a.unused_since < ? AND r.deleted_at IS NULL", time.Now().Add(-keptUnusedFor)).
+		Order("a.unused_since").Limit(collectedAtOnce).Scan(ctx, &due)
+	if err != nil {
+		return err
+	}
+	for _, file := range due {
+		err = errors.Join(err, s.collect(ctx, file))
+	}
+	return err
+}
+
+type unusedFile struct {
+	ID            string
+	RepoID        int64
+	DefaultBranch string
+}
+
+// collect removes the file, unless a document such as the README shows it. Its wait then starts again.
+func (s *Service) collect(ctx context.Context, file unusedFile) error {
+	inCode, err := s.linkedFromCode(ctx, file)
+	if err != nil {
+		return err
+	}
+	if inCode {
+		_, err := s.p.DB.NewUpdate().Table("attachments").Set("unused_since = now()").
+			Where("id = ? AND repo_id = ?", file.ID, file.RepoID).Exec(ctx)
+		return err
+	}
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		if err := models.LockIssues(ctx, tx, file.RepoID); err != nil {
+			return err
+		}
+		return s.remove(ctx, tx, `id = ? AND repo_id = ? AND NOT attachment_is_used(id, repo_id)`, file.ID, file.RepoID)
+	})
+}
+
+// linkedFromCode reports whether a file on the repository's default branch has the attachment's address.
+func (s *Service) linkedFromCode(ctx context.Context, file unusedFile) (found bool, err error) {
+	repo := s.p.Git.Repo(file.RepoID)
+	tip, err := repo.Stat(ctx, "refs/heads/"+file.DefaultBranch)
+	if errors.Is(err, git.ErrNoObject) {
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	err = repo.Grep(ctx, tip.ID, models.AttachmentsPath+file.ID+"/", 1, func(git.Match) error {
+		found = true
+		return git.ErrEnough
+	})
+	return found, err
+}

@@ -1,0 +1,129 @@
+package attachments
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+	"forge/models/text"
+)
+
+// ParseID returns the id in an attachment's URL or Markdown. Anything else is taken for the id itself.
+func ParseID(typed string) string {
+	if _, rest, found := strings.Cut(typed, models.AttachmentsPath); found {
+		typed, _, _ = strings.Cut(rest, "/")
+	}
+	return strings.TrimSpace(typed)
+}
+
+// checkDelete lets in whoever uploaded the file and the repository's administrators, who may do it in an archived one too.
+func checkDelete(repo access.Repo, attachment models.Attachment) error {
+	switch {
+	case repo.May(access.Control):
+		return nil
+	case attachment.UploaderID == repo.Actor.ID():
+		return repo.Check(access.Participate)
+	case repo.Role().AtLeast(models.RoleAdmin):
+		return repo.Check(access.Control) // which names the scope that the token lacks
+	}
+	return models.Forbidden("Only whoever uploaded %s, or someone with admin access, can delete it.", attachment.Name)
+}
+
+// Deletable returns the repository's attachments that a text links to and that the actor may delete.
+func (s *Service) Deletable(ctx context.Context, repo access.Repo, body string) ([]models.Attachment, error) {
+	if !strings.Contains(body, models.AttachmentsPath) || !repo.Actor.SignedIn() {
+		return nil, nil
+	}
+	var linked []models.Attachment
+	err := s.p.DB.NewSelect().Model(&linked).Where("repo_id = ? AND id = ANY (attachment_ids(?))", repo.ID, body).Order("created_at").Scan(ctx)
+	return slices.DeleteFunc(linked, func(attachment models.Attachment) bool { return checkDelete(repo, attachment) != nil }), err
+}
+
+// Delete removes an attachment for good, even if texts use it, and returns its name.
+// If a transfer left copies in several repositories, each one goes that the actor may delete.
+func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (name string, err error) {
+	if err := actor.Need(models.ScopeRead); err != nil {
+		return "", err
+	}
+	missing := models.NotFound("There is no attachment %.40q. Name one by its address, which starts with %s.", id, models.AttachmentsPath)
+	if !text.Storable(id) {
+		return "", missing
+	}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		var copies []models.Attachment
+		if err := tx.NewSelect().Model(&copies).Where("id = ?", id).Order("repo_id").Scan(ctx); err != nil {
+			return err
+		}
+		var refusal error = missing
+		for _, attachment := range copies {
+			switch err := s.deleteCopy(ctx, tx, actor, attachment); {
+			case err == nil:
+				name = attachment.Name
+			case models.Is(err, models.CodeForbidden):
+				refusal = err
+			case !models.Is(err, models.CodeNotFound):
+				return err
+			}
+		}
+		if name == "" {
+			return refusal
+		}
+		return nil
+	})
+	return name, err
+}
+
+func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Actor, attachment models.Attachment) error {
+	repo, err := access.RepoByID(ctx, tx, actor, attachment.RepoID)
+	if err != nil {
+		return err
+	}
+	if err := checkDelete(repo, attachment); err != nil {
+		return err
+	}
+	if err := s.remove(ctx, tx, `id = ? AND repo_id = ?`, attachment.ID, repo.ID); err != nil {
+		return err
+	}
+	return audit.RecordOnRepo(ctx, tx, repo, events.AttachmentDeleted, "deleted the attachment %s from %s", attachment.ID, repo.FullName())
+}
+
+// DeleteUnused removes, without waiting for a collection, those attachments of a deleted text that no other text uses.
+// Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
+func (s *Service) DeleteUnused(ctx context.Context, tx *models.Tx, repo access.Repo, ids []string, authorID int64) error {
+	return s.remove(ctx, tx, `repo_id = ? AND id = ANY (?) AND (? OR uploader_id IN (?, ?)) AND NOT attachment_is_used(id, repo_id)`,
+		repo.ID, pgdialect.Array(ids), repo.May(access.Control), repo.Actor.ID(), authorID)
+}
+
+// remove deletes the rows that meet a condition. A job removes their files, and waits while a backup needs them.
+func (s *Service) remove(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+	var removed []models.Attachment
+	if err := tx.NewRaw(`DELETE FROM attachments WHERE `+condition+` RETURNING id, repo_id`, args...).Scan(ctx, &removed); err != nil {
+		return err
+	}
+	return s.p.Outbox.Record(ctx, tx, models.Each(removed, func(attachment models.Attachment) events.Event {
+		job := events.Event{Kind: events.RemoveAttachmentFile, Queue: events.Slow, RepoID: attachment.RepoID}
+		return events.With(job, events.AttachmentFile{ID: attachment.ID})
+	})...)
+}
+
+// RemoveFile handles events.RemoveAttachmentFile. It spares a file that a transfer has brought back meanwhile.
+func (s *Service) RemoveFile(ctx context.Context, tx *models.Tx, event *events.Event) error {
+	file, err := events.PayloadOf[events.AttachmentFile](event)
+	if err != nil {
+		return err
+	}
+	if err := models.LockIssues(ctx, tx, event.RepoID); err != nil {
+		return err
+	}
+	back, err := tx.NewSelect().Table("attachments").Where("id = ? AND repo_id = ?", file.ID, event.RepoID).Exists(ctx)
+	if err != nil || back {
+		return err
+	}
+	return s.p.Blobs.Delete(ctx, BlobKey(event.RepoID, file.ID))
+}

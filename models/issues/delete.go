@@ -1,0 +1,68 @@
+package issues
+
+import (
+	"context"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// Delete removes an issue for good, with its comments, versions, timeline and notifications. Its number is never given out again.
+func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+		if err := CheckDelete(repo, issue); err != nil {
+			return err
+		}
+		gone := deletion{authorID: issue.AuthorID, until: time.Now()}
+		if err := c.forget(ctx, issue, gone, func() error { return c.deleteIssue(ctx, issue) }); err != nil {
+			return err
+		}
+		c.announce(issue, events.IssueDeleted, events.IssuePayload{AuthorID: issue.AuthorID, WrittenAt: issue.CreatedAt, State: issue.State})
+		return audit.RecordOnRepo(ctx, c.tx, repo, events.IssueDeleted, "deleted the issue %s", issue.Ref())
+	})
+}
+
+// deleteIssue also takes the issue off the timelines of those that it referred to, or that are duplicates of it.
+func (c *change) deleteIssue(ctx context.Context, issue *models.Issue) error {
+	var others []int64
+	err := c.tx.NewSelect().Table("issue_events").Column("issue_id").Where("source_issue_id = ?", issue.ID).Scan(ctx, &others)
+	if err != nil {
+		return err
+	}
+	for _, id := range others {
+		c.signals[id] = true
+	}
+	// The labels go first, since their trigger writes to the issue's row.
+	_, err = c.tx.ExecContext(ctx, `
+		INSERT INTO issue_redirects (repo_id, number) SELECT repo_id, number FROM issues WHERE id = ?0;
+		DELETE FROM issue_events WHERE source_issue_id = ?0 AND kind = 'referenced';
+		DELETE FROM issue_labels WHERE issue_id = ?0;
+		DELETE FROM issues WHERE id = ?0`, issue.ID)
+	return err
+}
+
+// DeleteComment removes a comment for good, with its history, reactions and mentions. The references that it made stay.
+func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+		comment, err := findComment(ctx, c.tx, repo, issue, id)
+		if err != nil {
+			return err
+		}
+		if err := checkDeleteComment(repo, comment); err != nil {
+			return err
+		}
+		issue.Comments--
+		c.updated[issue.ID] = true
+		c.announce(issue, events.CommentDeleted, events.IssuePayload{
+			EventDetails: models.EventDetails{ReviewID: comment.ReviewID},
+			CommentID:    id, ThreadID: comment.ThreadID, AuthorID: comment.AuthorID, WrittenAt: comment.CreatedAt,
+		})
+		return c.forget(ctx, issue, deletion{authorID: comment.AuthorID, since: comment.CreatedAt, until: time.Now()}, func() error {
+			_, err := c.tx.NewDelete().Model(comment).WherePK().Exec(ctx)
+			return err
+		})
+	})
+}

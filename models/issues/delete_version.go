@@ -1,0 +1,108 @@
+package issues
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/events"
+)
+
+// DeleteVersion deletes one earlier version of a text for good. The history still says who wrote it, and when.
+// Deleting a deleted version changes nothing.
+func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part Part, version int64) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+		post, err := c.postOf(ctx, issue, part)
+		if err != nil {
+			return err
+		}
+		row, err := models.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = $3`, issue.ID, part.CommentID, version)
+		if err != nil {
+			return models.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
+		}
+		if err := checkDeleteVersions(repo, post.AuthorID, row.Editor.ID); err != nil || row.Deleted {
+			return err
+		}
+		if row.Current {
+			return models.Invalid("Version %d is the current one. Edit the text first, then delete this version.", version)
+		}
+		gone := deletion{authorID: post.AuthorID, since: row.CreatedAt, until: row.ReplacedAt}
+		if err := c.forget(ctx, issue, gone, func() error { return c.clearVersion(ctx, part, row) }); err != nil {
+			return err
+		}
+		return audit.RecordOnRepo(ctx, c.tx, repo, events.VersionDeleted, "deleted version %d of %s", version, part.name(issue))
+	})
+}
+
+// DeleteHistory is DeleteVersion for every version of a text but the current one.
+func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number int64, part Part) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+		post, err := c.postOf(ctx, issue, part)
+		if err != nil {
+			return err
+		}
+		if err := checkDeleteVersions(repo, post.AuthorID); err != nil {
+			return err
+		}
+		last, err := models.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID)
+		if err != nil {
+			return err
+		}
+		if last.Number == 1 {
+			return models.Invalid("There is no earlier version of %s. Edit the text first, then delete its history.", part.name(issue))
+		}
+		gone := deletion{authorID: post.AuthorID, since: post.CreatedAt, until: time.Now()}
+		if err := c.forget(ctx, issue, gone, func() error { return c.clearHistory(ctx, issue, part) }); err != nil {
+			return err
+		}
+		return audit.RecordOnRepo(ctx, c.tx, repo, events.VersionDeleted, "deleted all earlier versions of %s", part.name(issue))
+	})
+}
+
+func (c *change) postOf(ctx context.Context, issue *models.Issue, part Part) (*models.Post, error) {
+	if err := part.check(); err != nil {
+		return nil, err
+	}
+	if part.CommentID == 0 {
+		return &issue.Post, nil
+	}
+	comment, err := findComment(ctx, c.tx, c.repo, issue, part.CommentID)
+	if err != nil {
+		return nil, err
+	}
+	return &comment.Post, nil
+}
+
+// clearVersion takes a title out of both of the events that show it.
+func (c *change) clearVersion(ctx context.Context, part Part, row *versionRow) error {
+	statement := `UPDATE issue_edits SET previous_body = NULL WHERE id = ?0`
+	if part.Title {
+		statement = `UPDATE issue_events SET details = details - CASE id WHEN ?0 THEN 'old_title' ELSE 'new_title' END WHERE id IN (?0, ?1)`
+	}
+	_, err := c.tx.ExecContext(ctx, statement, row.EditID, row.PriorEditID)
+	return err
+}
+
+func (c *change) clearHistory(ctx context.Context, issue *models.Issue, part Part) error {
+	statement := `UPDATE issue_edits SET previous_body = NULL WHERE issue_id = ?0 AND coalesce(comment_id, 0) = ?1`
+	if part.Title {
+		statement = `UPDATE issue_events SET details = details - 'old_title' - CASE details ->> 'new_title' WHEN ?2 THEN '' ELSE 'new_title' END
+			WHERE issue_id = ?0 AND kind = 'renamed'`
+	}
+	_, err := c.tx.ExecContext(ctx, statement, issue.ID, part.CommentID, issue.Title)
+	return err
+}
+
+// name returns words such as "the title of acme/api#12".
+func (p Part) name(issue *models.Issue) string {
+	switch {
+	case p.Title:
+		return "the title of " + issue.Ref()
+	case p.CommentID != 0:
+		return fmt.Sprintf("comment %d on %s", p.CommentID, issue.Ref())
+	}
+	return "the body of " + issue.Ref()
+}

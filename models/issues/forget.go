@@ -1,0 +1,124 @@
+package issues
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/events"
+	"forge/models/issues/attachments"
+)
+
+// mailMargin is longer than it takes to write a mail whose text has been read.
+const mailMargin = 10 * time.Second
+
+// deletion describes a text that is being deleted.
+type deletion struct {
+	authorID     int64
+	since, until time.Time // while it was shown
+}
+
+// deleting is change for an operation that deletes texts of one issue.
+// It waits for a job that is storing a copy (see TextCopy) before it locks the repository, so that other writers do not wait too.
+func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.Issue) error) error {
+	if !repo.May(access.Control) {
+		if err := repo.Check(access.Participate); err != nil {
+			return err
+		}
+	}
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
+		_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(?, (id % 2147483647)::int) FROM issues WHERE repo_id = ? AND number = ?`,
+			deletionLocks, repo.ID, number)
+		if err != nil {
+			return err
+		}
+		return s.newChange(tx, repo).run(ctx, nil, func(ctx context.Context, c *change) error {
+			issue, err := c.issue(ctx, number)
+			if err != nil {
+				return err
+			}
+			return apply(ctx, c, issue)
+		})
+	})
+}
+
+// forget runs remove, which deletes some of the issue's texts, and then removes every copy of them: in stored events,
+// webhook deliveries, kept forms and the mail folder. The attachments that only those texts showed go too.
+// Inboxes and unsent mail hold no text: they read it from the issue when they are shown or sent.
+func (c *change) forget(ctx context.Context, issue *models.Issue, gone deletion, remove func() error) error {
+	// A handler locks its event and then the issue, so this takes them in the same order.
+	_, err := c.tx.ExecContext(ctx, `SELECT FROM domain_events WHERE issue_id = ?
+		AND kind IN ('issue.edited', 'issue.renamed', 'comment.edited') ORDER BY id FOR UPDATE`, issue.ID)
+	if err != nil {
+		return err
+	}
+	linkedBefore, err := attachments.LinkedFrom(ctx, c.tx, issue)
+	if err != nil {
+		return err
+	}
+	forms, err := c.findKeptForms(ctx, issue)
+	if err != nil {
+		return err
+	}
+	if err := c.announceDeletion(ctx, issue, gone); err != nil {
+		return err
+	}
+	if err := remove(); err != nil {
+		return err
+	}
+	c.signals[issue.ID] = true
+	if err := c.clearStoredCopies(ctx, issue); err != nil {
+		return err
+	}
+	if err := c.dropKeptForms(ctx, issue, forms); err != nil {
+		return err
+	}
+	linkedAfter, err := attachments.LinkedFrom(ctx, c.tx, issue)
+	if err != nil {
+		return err
+	}
+	unlinked := slices.DeleteFunc(linkedBefore, func(id string) bool {
+		_, linked := slices.BinarySearch(linkedAfter, id)
+		return linked
+	})
+	return attachments.New(c.p).DeleteUnused(ctx, c.tx, c.repo, unlinked, gone.authorID)
+}
+
+// clearStoredCopies empties each text in the issue's events and webhook deliveries that the issue no longer has.
+// A receiver's answer may repeat the payload, so it goes too.
+func (c *change) clearStoredCopies(ctx context.Context, issue *models.Issue) error {
+	const (
+		inEvents     = `{old_body,old_title,new_title}`
+		inDeliveries = `{issue.title,issue.body,pull_request.title,pull_request.body,comment.body,review.body,
+			changes.title.from,changes.body.from,changes.new_issue.title,changes.new_issue.body}`
+	)
+	_, err := c.tx.ExecContext(ctx, `
+		WITH kept AS MATERIALIZED (SELECT ARRAY(SELECT text_hash(content) FROM issue_texts(?0) content) AS hashes),
+		events AS MATERIALIZED (
+			SELECT id, without_texts(payload, ?1, (SELECT hashes FROM kept)) AS payload FROM domain_events WHERE issue_id = ?0),
+		deliveries AS MATERIALIZED (
+			SELECT id, without_texts(payload::jsonb, ?2, (SELECT hashes FROM kept)) AS payload
+			FROM webhook_deliveries WHERE delivery_issue_id(event, payload) = ?0),
+		cleared AS (
+			UPDATE domain_events stored SET payload = events.payload FROM events WHERE stored.id = events.id AND events.payload IS NOT NULL)
+		UPDATE webhook_deliveries stored SET payload = deliveries.payload::text, response_body = ''
+		FROM deliveries WHERE stored.id = deliveries.id AND deliveries.payload IS NOT NULL`, issue.ID, inEvents, inDeliveries)
+	return err
+}
+
+// announceDeletion has the mail folder cleared twice: at once, and again for a mail that is being written now.
+func (c *change) announceDeletion(ctx context.Context, issue *models.Issue, gone deletion) error {
+	picked := events.IssueMail{Since: gone.since, Until: gone.until.Add(mailMargin)}
+	err := c.tx.NewSelect().Table("issue_redirects").Column("number").Where("issue_id = ?", issue.ID).Scan(ctx, &picked.Numbers)
+	if err != nil {
+		return err
+	}
+	picked.Numbers = append(picked.Numbers, issue.Number)
+	job := events.With(events.Event{Kind: events.TextDeleted, Queue: events.Slow, IssueID: issue.ID}, picked)
+	again := job
+	again.RunAt = time.Now().Add(mailMargin)
+	c.events = append(c.events, job, again)
+	return nil
+}

@@ -1,0 +1,80 @@
+package issues
+
+import (
+	"context"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"forge/models"
+	"forge/models/access"
+	"forge/models/markup"
+)
+
+// ByID is the reserved owner under which a reference names a repository by its id, as in "repositories/7#12".
+// Such a text is the same for every reader and tells nobody the repository's name.
+const ByID = "repositories"
+
+func nameByID(repoID int64) string { return ByID + "/" + strconv.FormatInt(repoID, 10) }
+
+// RepoByID returns the repository that a reference by id leads to, if the actor can read it.
+func (s *Service) RepoByID(ctx context.Context, actor access.Actor, id int64) (access.Repo, error) {
+	return access.RepoByID(ctx, s.p.DB, actor, id)
+}
+
+func findReferencedRepo(ctx context.Context, q models.Querier, actor access.Actor, reference markup.Reference) (access.Repo, error) {
+	if id, err := strconv.ParseInt(reference.Repo, 10, 64); err == nil && reference.Owner == ByID {
+		return access.RepoByID(ctx, q, actor, id)
+	}
+	return access.ResolveRepo(ctx, q, actor, reference.Owner, reference.Repo)
+}
+
+// nameReferencedRepos rewrites the links of references by id in the posts' HTML for one reader.
+// Whoever can read the repository gets its name, and anyone else gets the number without a link.
+func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, posts map[int64]*models.Post) {
+	const opening = `<a class="issue-link" href="/`
+	const start = opening + ByID + `/`
+	var linking []*models.Post
+	for _, post := range posts {
+		if strings.Contains(post.HTML, start) {
+			linking = append(linking, post)
+		}
+	}
+	if len(linking) == 0 {
+		return
+	}
+	link := regexp.MustCompile(start + `(\d{1,18})(/[^>]*>)` + ByID + `/\d+(#[^<]*)</a>`)
+	var ids []string
+	for _, post := range linking {
+		for _, parts := range link.FindAllStringSubmatch(post.HTML, -1) {
+			ids = append(ids, parts[1])
+		}
+	}
+	names, err := s.readableNames(ctx, repo.Actor, ids)
+	if err != nil {
+		s.p.Log.WarnContext(ctx, "referenced repositories not named", "repo", repo.ID, "error", err)
+		return // the links work as they are
+	}
+	for _, post := range linking {
+		post.HTML = link.ReplaceAllStringFunc(post.HTML, func(match string) string {
+			parts := link.FindStringSubmatch(match)
+			name, rest, number := names[parts[1]], parts[2], parts[3]
+			if name == "" {
+				return number + " in another repository"
+			}
+			return opening + name + rest + name + number + `</a>`
+		})
+	}
+}
+
+// readableNames returns "owner/name" by id, for those of the repositories that the actor can read.
+func (s *Service) readableNames(ctx context.Context, actor access.Actor, ids []string) (map[string]string, error) {
+	rows, err := models.Prepared[namedRepo](ctx, s.p.DB, `
+		SELECT r.id, owner.slug || '/' || r.name AS name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.id = ANY ($1::text[]::bigint[]) AND `+access.ReadableAlone("$2"), ids, actor.ID())
+	names := make(map[string]string, len(rows))
+	for _, row := range rows {
+		names[strconv.FormatInt(row.ID, 10)] = row.Name
+	}
+	return names, err
+}

@@ -1,0 +1,99 @@
+package issues
+
+import (
+	"context"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models"
+	"forge/models/issues/search"
+)
+
+// movedText is an issue's body (CommentID is 0) or a comment on its way to another repository.
+type movedText struct {
+	CommentID int64
+	Body      string
+	Typed     string // with its bare references, for the history
+}
+
+// moveTexts writes the former repository before each bare #12, which would otherwise come to mean another issue.
+// A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
+// What was typed stays in the history. It indexes the texts under their new repository.
+func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
+	texts, err := models.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
+	if err != nil {
+		return err
+	}
+	texts = append(texts, movedText{Body: issue.Body})
+	last, err := models.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
+	if err != nil {
+		return err
+	}
+	former := c.repo.FullName()
+	if c.repo.Private {
+		former = nameByID(c.repo.ID)
+		if err := c.hideNameInVersions(ctx, issue); err != nil {
+			return err
+		}
+	}
+	indexed := make([]search.Text, len(texts))
+	for i := range texts {
+		text := &texts[i]
+		text.Typed = c.hideName(text.Body)
+		text.Body = c.p.Markup.Qualify(text.Typed, former, *last)
+		indexed[i] = search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: text.CommentID, Body: text.Body}
+		if text.CommentID == 0 {
+			indexed[i].Title = issue.Title
+		}
+	}
+	if err := c.saveMovedTexts(ctx, issue, texts); err != nil {
+		return err
+	}
+	return search.Index(ctx, c.tx, indexed...)
+}
+
+// hideName writes the change's repository by its id in the references that name it, if it is private.
+func (c *change) hideName(body string) string {
+	if !c.repo.Private {
+		return body
+	}
+	return c.p.Markup.RenameReferences(body, c.repo.FullName(), nameByID(c.repo.ID))
+}
+
+// hideNameInVersions reads one version at a time, since a text can have any number of them.
+func (c *change) hideNameInVersions(ctx context.Context, issue *models.Issue) error {
+	var ids []int64
+	err := c.tx.NewSelect().Table("issue_edits").Column("id").
+		Where("issue_id = ? AND strpos(lower(previous_body), lower(?)) > 0", issue.ID, c.repo.FullName()).Scan(ctx, &ids)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		var body string
+		if err := c.tx.NewSelect().Table("issue_edits").Column("previous_body").Where("id = ?", id).Scan(ctx, &body); err != nil {
+			return err
+		}
+		_, err := c.tx.NewUpdate().Table("issue_edits").Set("previous_body = ?", c.hideName(body)).Where("id = ?", id).Exec(ctx)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *change) saveMovedTexts(ctx context.Context, issue *models.Issue, texts []movedText) error {
+	const rewrite = `SET body = moved.body, revision = revision + 1, html = '', html_version = 0,
+		edited_at = CASE WHEN moved.typed = moved.body THEN edited_at ELSE clock_timestamp() END FROM moved`
+	_, err := c.tx.ExecContext(ctx, `
+		WITH moved AS (SELECT * FROM unnest(?2::bigint[], ?3::text[], ?4::text[]) given (comment_id, typed, body)),
+		edits AS (
+			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body)
+			SELECT ?0, nullif(comment_id, 0), ?1, typed FROM moved WHERE typed <> body),
+		own AS (UPDATE issues i `+rewrite+` WHERE i.id = ?0 AND moved.comment_id = 0 AND i.body <> moved.body)
+		UPDATE issue_comments c `+rewrite+` WHERE c.id = moved.comment_id AND c.body <> moved.body`,
+		issue.ID, c.repo.Actor.ID(),
+		pgdialect.Array(models.Each(texts, func(text movedText) int64 { return text.CommentID })),
+		pgdialect.Array(models.Each(texts, func(text movedText) string { return text.Typed })),
+		pgdialect.Array(models.Each(texts, func(text movedText) string { return text.Body })))
+	return err
+}

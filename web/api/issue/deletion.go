@@ -1,0 +1,69 @@
+package issue
+
+import (
+	"net/http"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/models/payload"
+	"forge/web/api"
+)
+
+// versionShape is one version of a text. A deleted one has no body.
+type versionShape struct {
+	Number    int64        `json:"number"`
+	Editor    payload.User `json:"editor"`
+	CreatedAt payload.Time `json:"created_at"`
+	Body      string       `json:"body"`
+	Deleted   bool         `json:"deleted"`
+}
+
+// versioned is a text that has a history.
+type versioned struct {
+	subject
+
+	part issues.Part
+}
+
+// mountDeletion registers what GitHub offers only through GraphQL or its pages.
+func mountDeletion(t *api.Table, issue api.Group[subject]) {
+	api.Act(issue, http.MethodDelete, "", "Delete an issue", func(c *api.Request, issue subject) error {
+		return c.Issues.Delete(c.Context(), issue.repo, issue.Number)
+	}).ForgeOnly()
+	api.Act(t.SignedIn(), http.MethodDelete, "/attachments/{attachment_id}", "Delete an attachment", func(c *api.Request, _ api.None) error {
+		_, err := c.Attachments.Delete(c.Context(), c.Actor, c.Param("attachment_id"))
+		return err
+	}).ForgeOnly()
+
+	mountVersions("an issue's body", api.Under(issue, "/versions", func(_ *api.Request, issue subject) (versioned, error) {
+		return versioned{issue, issues.Part{}}, nil
+	}))
+	mountVersions("an issue's title", api.Under(issue, "/title/versions", func(_ *api.Request, issue subject) (versioned, error) {
+		return versioned{issue, issues.Part{Title: true}}, nil
+	}))
+	mountVersions("a comment", api.Under(issue, "/comments/{comment_id}/versions", func(c *api.Request, issue subject) (versioned, error) {
+		id, err := c.Number("comment_id")
+		return versioned{issue, issues.Part{CommentID: id}}, err
+	}))
+}
+
+func mountVersions(what string, text api.Group[versioned]) {
+	api.List(text, "", "List the versions of "+what, listVersions).ForgeOnly()
+	api.Act(text, http.MethodDelete, "", "Delete all earlier versions of "+what, func(c *api.Request, text versioned) error {
+		return c.Issues.DeleteHistory(c.Context(), text.repo, text.Number, text.part)
+	}).ForgeOnly()
+	api.Act(text, http.MethodDelete, "/{version_number}", "Delete a version of "+what, func(c *api.Request, text versioned) error {
+		version, err := c.Number("version_number")
+		if err != nil {
+			return err
+		}
+		return c.Issues.DeleteVersion(c.Context(), text.repo, text.Number, text.part, version)
+	}).ForgeOnly()
+}
+
+func listVersions(c *api.Request, text versioned) (models.List[versionShape], error) {
+	versions, err := c.Issues.History(c.Context(), text.repo, text.Number, text.part, c.Page())
+	return api.Convert(versions, func(v issues.Version) versionShape {
+		return versionShape{v.Number, c.Payload.User(v.Editor), payload.At(v.CreatedAt), v.Body, v.Deleted}
+	}), err
+}

@@ -1,0 +1,85 @@
+package thread
+
+import (
+	"slices"
+	"strconv"
+
+	"forge/models"
+	"forge/models/issues"
+	"forge/web/pages"
+)
+
+const (
+	titleHistoryRoute = "/title/history"
+	allVersions       = "all" // in the form, in place of a version's number
+)
+
+// history is one page of a text's versions.
+type history struct {
+	models.List[issues.Version]
+
+	post post
+	part issues.Part
+	path string
+	page int
+}
+
+// inHistory adapts a handler for the history of a post or, if title is set, of the issue's title.
+func inHistory(title bool, handle func(c *pages.Request, h history) error) pages.Handler {
+	return inPost(func(c *pages.Request, p post) error {
+		h := history{post: p, part: issues.Part{CommentID: p.commentID(), Title: title}, path: p.route + "/history", page: c.Page().Number}
+		if title {
+			h.path = p.Route(titleHistoryRoute)
+		}
+		return handle(c, h)
+	})
+}
+
+func showHistory(c *pages.Request, h history) (err error) {
+	page := models.Page{Number: h.page, Size: issues.MaxVersions}
+	if h.List, err = c.Issues.History(c.Context(), h.post.Repo, h.post.Issue.Number, h.part, page); err != nil {
+		return err
+	}
+	if len(h.Items) == 0 {
+		return pages.NoSuchPage(c)
+	}
+	heading := "Edit history"
+	if h.part.Title {
+		heading = "Title history"
+	}
+	return h.post.Show(c, heading, historyView(h))
+}
+
+func deleteVersions(c *pages.Request, h history) error {
+	repo, number, typed := h.post.Repo, h.post.Issue.Number, c.Form().Get("version")
+	if typed == allVersions {
+		if err := c.Issues.DeleteHistory(c.Context(), repo, number, h.part); err != nil {
+			return err
+		}
+		return c.Done(h.path, "Deleted all earlier versions.")
+	}
+	version, err := strconv.ParseInt(typed, 10, 64)
+	if err != nil {
+		return models.Invalid("%.20q is not the number of a version. Choose one in the history.", typed)
+	}
+	if err := c.Issues.DeleteVersion(c.Context(), repo, number, h.part, version); err != nil {
+		return err
+	}
+	return c.Done(h.path, "Deleted version "+strconv.FormatInt(version, 10)+".")
+}
+
+func (h history) mayDelete(version issues.Version) bool {
+	return !version.Current && !version.Deleted && issues.MayDeleteVersions(h.post.Repo, h.post.AuthorID, version.Editor.ID)
+}
+
+func (h history) mayDeleteAll() bool {
+	return issues.MayDeleteVersions(h.post.Repo, h.post.AuthorID) && (h.More || slices.ContainsFunc(h.Items, h.mayDelete))
+}
+
+func deleteAttachment(c *pages.Request, p post) error {
+	name, err := c.Attachments.Delete(c.Context(), c.Actor, c.Param("attachment"))
+	if err != nil {
+		return err
+	}
+	return c.Done(p.Issue.Path(), "Deleted the attachment "+name+".")
+}
