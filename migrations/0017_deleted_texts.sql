@@ -53,7 +53,7 @@ ALTER TABLE attachments
 
 -- Which text uses which attachment is read from the texts through these indexes, so it holds for every writer.
 CREATE FUNCTION attachment_ids(content text) RETURNS text[] LANGUAGE sql IMMUTABLE COST 1000 AS $$
-    SELECT ARRAY(SELECT DISTINCT hit[1] FROM regexp_matches(content, '/attachments/([a-z0-9]{1,64})/', 'g') hit)
+    SELECT ARRAY(SELECT DISTINCT hit[1] FROM regexp_matches(content, '/attachments/([A-Za-z0-9_-]{1,64})/', 'g') hit)
 $$;
 CREATE INDEX issues_by_attachment ON issues USING gin (attachment_ids(body))
     WITH (fastupdate = off) WHERE body LIKE '%/attachments/%';
