@@ -12,13 +12,13 @@ import (
 const AttachmentsPath = "/attachments/"
 
 // Attachment is a file that someone added to a text. Whoever can read its repository can read it.
+// A transfer may leave a copy with the same ID in each of two repositories.
 type Attachment struct {
 	bun.BaseModel `bun:"table:attachments,alias:a"`
 
 	ID          string `bun:",pk"`
-	RepoID      int64
-	IssueID     int64 `bun:",nullzero"`
-	UploaderID  int64 `bun:",nullzero"`
+	RepoID      int64  `bun:",pk"`
+	UploaderID  int64  `bun:",nullzero"`
 	Name        string
 	ContentType string // found from the content, and never one that a browser would run
 	SizeBytes   int64

@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/issues"
 )
 
 // Sources lists the kinds of event that Notice handles.
@@ -48,6 +49,10 @@ func (s *Service) Compose(ctx context.Context, job *events.Job) error {
 	if err != nil {
 		return err
 	}
+	textCopy, err := issues.BeginTextCopy(ctx, s.p.DB, work.EventID)
+	if err != nil {
+		return err
+	}
 	t, err := s.begin(ctx, work)
 	if err == nil && len(t.hooks) > 0 {
 		err = s.routes[t.event.Kind].tell(t, ctx)
@@ -58,7 +63,7 @@ func (s *Service) Compose(ctx context.Context, job *events.Job) error {
 	if err != nil {
 		return err
 	}
-	return job.Finish(ctx, t.store)
+	return job.Finish(ctx, textCopy.Guard(t.store))
 }
 
 // store queues the messages. One for a hook that was deleted or switched off meanwhile is dropped.

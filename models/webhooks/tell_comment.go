@@ -29,13 +29,10 @@ func (t *telling) comment(ctx context.Context) error {
 	if comment.ReviewID == 0 {
 		return say(t, "issue_comment", payload.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row, comment)})
 	}
-	if t.event.Kind == events.CommentDeleted {
-		comment.Body = ""
-	}
 	return t.sayReview(ctx, s, comment.ReviewID, comment)
 }
 
-// commentThen returns a comment as the event left it. One that is deleted is made up again from the event of that.
+// commentThen returns a comment as the event left it. One that is deleted is made up again from the event of that, without its text.
 func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*models.Comment, error) {
 	comment, err := t.issues.RecallComment(ctx, s.row, id)
 	if err != nil && !models.Is(err, models.CodeNotFound) {
@@ -57,7 +54,7 @@ func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*model
 				return nil, err
 			}
 			comment = &models.Comment{ID: id, ReviewID: details.ReviewID, ThreadID: details.ThreadID}
-			comment.Post = models.Post{Body: details.OldBody, Author: author, CreatedAt: details.WrittenAt}
+			comment.Post = models.Post{Author: author, CreatedAt: details.WrittenAt}
 		case comment == nil:
 		case event != t.event:
 			comment.Body, comment.EditedAt = details.OldBody, time.Time{}

@@ -93,6 +93,9 @@ func New(t testing.TB, options ...Option) *Server {
 	}
 	if !s.private && s.DatabaseURL == "" {
 		s.DatabaseURL, s.RedisURL = testdb.URL(t), testdb.RedisURL(t)
+		if os.Getenv("TEST_PROGRAM") != "" {
+			s.DatabaseURL = testdb.EmptyURL(t) // another build may not know this checkout's migrations
+		}
 	}
 	t.Cleanup(func() {
 		s.Stop()
