@@ -126,6 +126,9 @@ type Comment struct {
 	// On a pull request, a comment may be the text of a review, or be in one of its threads.
 	ReviewID int64 `bun:",nullzero"`
 	ThreadID int64 `bun:",nullzero"`
+
+	// Folded is set if Body and HTML were left out, because the page would be too large with them.
+	Folded bool `bun:",scanonly"`
 }
 
 // Anchor returns the fragment that leads to the comment on its issue's page, without the "#".

@@ -51,15 +51,23 @@ func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*
 }
 
 // ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
-func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue) ([]*models.Comment, error) {
+// If their texts have more than maxBytes together, the longest come folded.
+func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue, maxBytes int64) ([]*models.Comment, error) {
 	comments, err := models.Prepared[*models.Comment](ctx, s.p.DB, `
-		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$2")+` AS reactions
-		FROM issue_comments c WHERE c.issue_id = `+theIssue+` AND c.review_id IS NOT NULL ORDER BY created_at, id LIMIT $3`,
-		issue.ID, repo.Actor.ID(), models.MaxPageSize)
+		SELECT id, issue_id, review_id, thread_id, author_id, imported_author, html_version, html_repo, revision, created_at, edited_at, folded,
+			CASE WHEN NOT folded THEN body END AS body, CASE WHEN NOT folded THEN html END AS html,
+			`+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$2")+` AS reactions
+		FROM (
+			SELECT *, sum(octet_length(body)) OVER (ORDER BY octet_length(body), id) > $4 AS folded
+			FROM issue_comments WHERE issue_id = `+theIssue+` AND review_id IS NOT NULL) c
+		ORDER BY created_at, id LIMIT $3`,
+		issue.ID, repo.Actor.ID(), models.MaxPageSize, maxBytes)
 	posts := make(map[int64]*models.Post, len(comments))
 	for _, comment := range comments {
 		complete(&comment.Post)
-		posts[comment.ID] = &comment.Post
+		if !comment.Folded {
+			posts[comment.ID] = &comment.Post
+		}
 	}
 	s.renderStale(ctx, repo, "issue_comments", posts)
 	return comments, err

@@ -2,6 +2,7 @@ package pulls
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"forge/models"
@@ -27,6 +28,15 @@ type spot struct {
 
 // Discussion reads all reviews and threads, with three queries at most. pull is from Get on the same handle.
 func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
+	return s.discussion(ctx, repo, pull, math.MaxInt64)
+}
+
+// DiscussionForPage is Discussion with the longest comments folded if there is too much text for one page.
+func (s *Service) DiscussionForPage(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
+	return s.discussion(ctx, repo, pull, 600*models.KiB)
+}
+
+func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, maxBytes int64) (*Discussion, error) {
 	d := &Discussion{placed: map[spot][]*Thread{}}
 	var err error
 	d.Reviews, err = models.Prepared[*Review](ctx, s.p.DB,
@@ -42,7 +52,7 @@ func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) 
 	}
 	var comments []*models.Comment
 	if len(d.Reviews) > 0 {
-		if comments, err = s.issues.ReviewComments(ctx, repo, pull.Issue); err != nil {
+		if comments, err = s.issues.ReviewComments(ctx, repo, pull.Issue, maxBytes); err != nil {
 			return nil, err
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	"forge/models"
 	"forge/test/fixture"
+	"forge/test/gittest"
 	"forge/test/harness"
 	"forge/test/hooktest"
 )
@@ -47,6 +48,28 @@ func TestLoadOfALongIssue(t *testing.T) {
 	}
 	link := s.ada.SSH("issue view 1 -R long --jq .comments[76].id").OK()
 	s.Web(t).Get("/acme/long/issues/1?at=" + link).Expect(http.StatusOK, "Part 77:")
+}
+
+func TestLoadOfALongReview(t *testing.T) {
+	s := newLoadedSite(t)
+	var h gittest.History
+	start := h.Add("main", "Start", nil)
+	h.Add("topic", "Add", gittest.Numbered("file%d", 1), start)
+	s.pushHistory("acme/reviewed", &h)
+	s.ada.SSH("pr create -R reviewed --fill --head topic").OK()
+	s.ada.SSHInput("Long: "+strings.Repeat("lorem ipsum ", 4999), "pr thread create 1 -R reviewed --path file0 --line 1 --body-file -").OK()
+	s.exec(`INSERT INTO issue_comments (issue_id, review_id, thread_id, author_id, body, html, html_version, html_repo)
+		SELECT issue_id, review_id, thread_id, author_id, body, html, html_version, html_repo FROM issue_comments, generate_series(2, 150)`)
+	s.ada.SSH("pr thread create 1 -R reviewed --path file0 --line 1 --body A short remark").OK()
+
+	paths := []string{"/acme/reviewed/pull/1", "/acme/reviewed/pull/1/files"}
+	s.expectServed(s.underLoad(20, func(client int) string { return s.get(paths[client%len(paths)], "") }))
+	for _, path := range paths {
+		page := s.Web(t).Get(path).Expect(http.StatusOK, "A short remark", "Long: lorem", "Show it")
+		fixture.Equal(t, len(page.Body) < models.MiB, true)
+		folded := regexp.MustCompile(`/acme/reviewed/issues/1/comments/\d+/text`).FindString(page.Body)
+		s.Web(t).Get(folded).Expect(http.StatusOK, "Long: lorem")
+	}
 }
 
 func TestLoadOfALongIssueOverTheAPIAndSSH(t *testing.T) {

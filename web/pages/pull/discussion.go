@@ -49,7 +49,7 @@ func findDiscussion(c *pages.Request, s subject) (discussion, error) {
 	if err != nil {
 		return discussion{}, err
 	}
-	talk, err := c.Pulls.Discussion(c.Context(), s.Repo, s.pull)
+	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return discussion{}, err
 	}
@@ -150,7 +150,7 @@ func discardPending(c *pages.Request, d discussion) error {
 	if !c.Partial() {
 		return c.Done(d.path("/files"), "Deleted the comment.")
 	}
-	talk, err := c.Pulls.Discussion(c.Context(), d.Repo, d.pull)
+	talk, err := c.Pulls.DiscussionForPage(c.Context(), d.Repo, d.pull)
 	if err != nil {
 		return err
 	}

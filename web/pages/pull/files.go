@@ -35,7 +35,7 @@ func sendAs(form string) func(*pages.Request, subject) error {
 }
 
 func showFiles(c *pages.Request, s subject) error {
-	talk, err := c.Pulls.Discussion(c.Context(), s.Repo, s.pull)
+	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ func commentOnLines(c *pages.Request, s subject) error {
 	if !c.Partial() {
 		return c.Redirect(s.path("/files#" + started.Anchor()))
 	}
-	talk, err := c.Pulls.Discussion(c.Context(), s.Repo, s.pull)
+	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return err
 	}

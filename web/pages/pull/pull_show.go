@@ -30,7 +30,7 @@ func show(c *pages.Request, s subject) (err error) {
 	if page.thread, err = thread.Load(c, s.Subject); err != nil {
 		return err
 	}
-	if page.talk, err = c.Pulls.Discussion(c.Context(), s.Repo, s.pull); err != nil {
+	if page.talk, err = c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull); err != nil {
 		return err
 	}
 	if page.merging, err = c.Pulls.Mergeability(c.Context(), s.Repo, s.pull); err != nil {

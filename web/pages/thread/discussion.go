@@ -6,6 +6,8 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/models"
+	"forge/web/pages"
+	"forge/web/view"
 )
 
 // RefreshDiscussion is Refresh for a control in a discussion: a thread on a pull request's lines.
@@ -36,3 +38,6 @@ func (p post) refresh() string {
 	}
 	return Refresh
 }
+
+// showText answers with the text of a comment that its page has folded.
+func showText(c *pages.Request, p post) error { return p.Show(c, "Comment", view.Markdown(p.HTML)) }

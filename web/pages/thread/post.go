@@ -36,7 +36,10 @@ func postView(p post, pageQuery string) templ.Component {
 		MayReact: issues.MayComment(p.Repo, p.Issue), MayTick: p.mayTick(),
 	}
 	text, reacted := view.Markdown(p.HTML), templ.Component(templ.NopComponent)
-	if p.HTML == "" {
+	switch {
+	case p.comment != nil && p.comment.Folded:
+		text = foldedText(p)
+	case p.HTML == "":
 		text = noDescription()
 	}
 	if len(p.Reactions) > 0 {

@@ -32,6 +32,7 @@ func Mount(r pages.Router) {
 
 	const comment = Pattern + "/comments/{comment}"
 	r.Get(comment, inPost(findComment))
+	r.Get(comment+"/text", inPost(showText))
 	r.Post(comment+"/delete", inPost(deleteComment))
 	for _, post := range []string{Pattern, comment} {
 		r.Get(post+"/actions", inPost(showActions))
