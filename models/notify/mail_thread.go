@@ -136,7 +136,8 @@ func consequence(item Item) string {
 	case events.RepoPrivatized:
 		return "Only people who were given access can read it now."
 	case events.CredentialsOrphaned:
-		return "Whatever depends on them has stopped working. Adopt those that are still needed and that their adder cannot use, and delete the rest."
+		return "Whatever depends on them has stopped working. " +
+			"Adopt those that are still needed and that their adder cannot use, and delete the rest."
 	case events.MemberInvited:
 		return "You can accept or decline it in your inbox."
 	case events.MemberRoleChanged:

@@ -58,7 +58,9 @@ func RevokeOffers(ctx context.Context, tx *models.Tx, orgID, userID int64) error
 
 // RevokeUsedJoinCode ends the join code that a member signed up with, if it still works and gives one of the roles.
 // With it they could come back under another name.
-func RevokeUsedJoinCode(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, member models.Person, roles ...models.OrgRole) error {
+func RevokeUsedJoinCode(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, member models.Person,
+	roles ...models.OrgRole,
+) error {
 	var codes []models.JoinCode
 	_, err := tx.NewUpdate().Model((*models.JoinCode)(nil)).Set("revoked_at = now()").
 		Where("id IN (SELECT join_code_id FROM org_members WHERE ? IN (org_id, 0) AND user_id = ?)", orgID, member.ID).

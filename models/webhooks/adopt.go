@@ -39,5 +39,6 @@ func checkHasAdmin(ctx context.Context, q models.Querier, hookID int64) error {
 	if err != nil || len(usable) > 0 {
 		return err
 	}
-	return models.Conflict("Whoever added webhook %d is no longer an administrator, so nothing is sent to it. Check its URL, and adopt it.", hookID)
+	return models.Conflict("Whoever added webhook %d is no longer an administrator, so nothing is sent to it. "+
+		"Check its URL, and adopt it.", hookID)
 }

@@ -24,7 +24,8 @@ type duty struct {
 
 func duties() []duty {
 	const (
-		takesPart = `i.author_id IS NOT DISTINCT FROM d.user_id OR EXISTS (SELECT FROM issue_comments WHERE issue_id = i.id AND author_id = d.user_id)`
+		takesPart = `i.author_id IS NOT DISTINCT FROM d.user_id
+			OR EXISTS (SELECT FROM issue_comments WHERE issue_id = i.id AND author_id = d.user_id)`
 		// An import assigns members before anyone has given them a role.
 		importedForMember = `EXISTS (SELECT FROM imported_assignees JOIN imported_logins l USING (login)
 			JOIN org_members m ON m.org_id = l.org_id AND m.user_id = l.user_id

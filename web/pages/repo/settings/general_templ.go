@@ -160,7 +160,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
-						templ_7745c5c3_Err = view.Explained("Publish or transfer", "Ask an owner of "+repo.Owner+". It does not let you make its repositories public or transfer them.").Render(ctx, templ_7745c5c3_Buffer)
+						templ_7745c5c3_Err = view.Explained("Publish or transfer", "Ask an owner of "+repo.Owner+" to make this repository public or to transfer it.").Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
