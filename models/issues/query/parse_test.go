@@ -180,7 +180,10 @@ func TestStringRoundTrips(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{`is:open -label:"a, b",c author:@me "x \" y" -z`, `created:>=2027-03-01 updated:*..2027-03-01 sort:comments`, `“a” label::b: repo:a/b`, `#1 OR -head:x AND in:title`} {
+	for _, seed := range []string{
+		`is:open -label:"a, b",c author:@me "x \" y" -z`, `created:>=2027-03-01 updated:*..2027-03-01 sort:comments`,
+		`“a” label::b: repo:a/b`, `#1 OR -head:x AND in:title`,
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, search string) { checkRoundTrip(t, search) })
