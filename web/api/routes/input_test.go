@@ -60,7 +60,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{`PUT @/1`, 404, "openapi.json"},
 		{`GET /repos/acme/%ff`, 404, "no route"},
 		{`GET /search/issues`, 422, `"field":"q"`},
-		{`GET /search/issues?q=is:pr+review:approved`, 422, `cannot search by \"review:\"`},
+		{`GET /search/issues?q=is:pr+commenter:ada`, 422, `cannot search by \"commenter:\"`},
 		{`GET /search/issues?q=state:done`, 422, `"field":"q"`},
 		{`POST /repos/acme/api/labels {"name": "Bug"}`, 422, `"code":"already_exists"`},
 		{`POST /repos/acme/api/pulls {"title": "a", "head": "nope", "base": "main"}`, 422, `"field":"head"`},
