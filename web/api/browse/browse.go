@@ -20,7 +20,8 @@ func Mount(t *api.Table) {
 
 	api.List(repo, "/commits", "List commits", listCommits).Takes("sha", "path", "author", "since", "until").Lacks("committer")
 	api.Get(repo, "/commits/{ref+}", "Get a commit", getCommit)
-	api.Change(repo, http.MethodPost, "/commits/{sha+}/purge", "Remove a commit for good", purgeCommit).Answers(http.StatusOK).Calls("commit", "sha")
+	api.Change(repo, http.MethodPost, "/commits/{sha+}/purge", "Remove a commit for good", purgeCommit).
+		Answers(http.StatusOK).Calls("commit", "sha").ForgeOnly()
 	api.Get(repo, "/compare/{basehead+}", "Compare two commits", compare).Paged()
 
 	api.Change(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).Calls("name", "context").Calls("url", "target_url")
