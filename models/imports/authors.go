@@ -54,8 +54,8 @@ func (r *run) authors(ctx context.Context, users []github.User) (authors, error)
 }
 
 func (r *run) lockLogins(ctx context.Context, byAccount map[string]github.User) ([]Login, error) {
-	return models.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins WHERE org_id = $1 AND account = ANY ($2) FOR SHARE`,
-		r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
+	return models.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
+		WHERE org_id = $1 AND account = ANY ($2) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
 }
 
 // addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
@@ -66,7 +66,8 @@ func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) e
 		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = $1 AND account = given.account) ORDER BY login) unknown`
 	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT $1, account, `
 	for _, statement := range []string{
-		`UPDATE imported_logins l SET account = unknown.account FROM ` + unknown + ` WHERE org_id = $1 AND l.login = unknown.login AND l.account IS NULL`,
+		`UPDATE imported_logins l SET account = unknown.account FROM ` + unknown + `
+			WHERE org_id = $1 AND l.login = unknown.login AND l.account IS NULL`,
 		insert + `login FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 		insert + `login || '~' || substring(account FROM '\d+$') FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 	} {

@@ -95,3 +95,22 @@ func TestAnApprovalFromBeforeAChangeOfBaseIsVoid(t *testing.T) {
 	w.finish(w.start(true), "1 imported")
 	fixture.Equal(t, w.lines(voided), "ada|hubot")
 }
+
+func TestASyncBringsBackNothingThatWasDeletedHere(t *testing.T) {
+	w, day := newWorld(t), githubtest.Day
+	source := w.hub.Add(tracker(t))
+	crash, fix := source.Issues[0], source.Issues[2]
+	fix.Body = "![Shot](" + w.hub.Upload("assets/1f3a", "pixels", false) + ")"
+	fix.Pull.Reviews = []*githubtest.Review{{ID: 20, Author: "ada", State: "COMMENTED", Body: "Hm", Submitted: day(5)}}
+	w.finish(w.start(false), "1 imported")
+	fixture.Equal(t, w.Count("attachments")+w.Count("issue_comments WHERE body = 'Hm'"), 2)
+	w.Exec(`DELETE FROM issues WHERE number = 1; DELETE FROM attachments; DELETE FROM issue_comments WHERE body = 'Hm'`)
+	w.hub.Change(func() {
+		crash.Reactions, fix.Updated = []githubtest.Reaction{{Author: "mona", Content: "eyes"}}, day(20)
+		source.Events = pinnings(1, 1, 1, day(20))
+	})
+	w.says(notes(w.finish(w.start(true), "1 imported")["api"]), "#1 was deleted here, and was not brought back.")
+	for _, from := range []string{"issues WHERE number = 1", "attachments", "issue_reactions", "issue_comments WHERE body = 'Hm'"} {
+		fixture.Equal(t, w.Count(from), 0)
+	}
+}

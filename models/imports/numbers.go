@@ -46,7 +46,8 @@ func (r *run) numberFresh(ctx context.Context, page []github.Issue, all items) (
 	if err := r.assignNumbers(ctx, slices.Min(fresh), slices.Max(fresh)); err != nil {
 		return nil, err
 	}
-	rows, err := models.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = $1 AND source_number = ANY ($2)`, r.repo.ID, fresh)
+	rows, err := models.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = $1 AND source_number = ANY ($2)`,
+		r.repo.ID, fresh)
 	numbers := map[int64]int64{}
 	for _, row := range rows {
 		numbers[row.SourceNumber] = row.Number

@@ -26,13 +26,17 @@ func (u *Unfinished) Title() string {
 
 // Advice says what went wrong and what comes next. Retry follows it, if that is set.
 func (u *Unfinished) Advice() string {
-	switch {
-	case !u.Failed:
+	if !u.Failed {
 		return "Its contents show as they arrive."
-	case u.Retry != "":
-		return u.Reason + " Import it again to finish it:"
 	}
-	return strings.TrimSpace(u.Reason + " An owner can import it again.")
+	next := "An owner can import it again."
+	if u.Retry != "" {
+		next = "Import it again to finish it:"
+	}
+	if u.Reason == "" {
+		return next
+	}
+	return strings.TrimSuffix(u.Reason, ".") + ". " + next
 }
 
 // Unfinished returns nil unless the repository was made by an import that has not brought all of it.

@@ -103,7 +103,8 @@ func TestImportBringsReviewsReactionsAndEvents(t *testing.T) {
 		"mona (imported) added the label", "assigned hubot", "changed the title from “Crash” to “Crash on start”",
 		"referenced this in acme/api#2", "“Fix it”", "hubot (imported) closed this as not planned")
 	s.ada.SSH("issue view acme/api#1 --json reactionGroups,comments").Expect(0, `"totalCount":2`, "ROCKET")
-	pull := s.ada.Web().Get("/acme/api/pull/2").Expect(http.StatusOK, "Ship the zeppelin", "Neat", "Dismissed", "Out of date", "force-pushed this")
+	pull := s.ada.Web().Get("/acme/api/pull/2").Expect(http.StatusOK,
+		"Ship the zeppelin", "Neat", "Dismissed", "Out of date", "force-pushed this", "</strong> (imported)")
 	fixture.Equal(t, strings.Contains(pull.Body, "A private draft"), false)
 	s.ada.Web().Get("/acme/api/issues/1").Expect(http.StatusOK, "hubot (imported)")
 	fixture.Equal(t, s.count("pull_reviews WHERE verdict <> 'commented'"), 2)
