@@ -31,7 +31,8 @@ func TestFindingsAreReadHoweverGitSplitsItsMessages(t *testing.T) {
 		if err != nil || !slices.Equal(found, []Finding{{emptyTree, "treeNotSorted"}}) {
 			t.Fatalf("found %v, %v", found, err)
 		}
-		if shown := client.String(); strings.Contains(shown, "warning") || strings.Contains(shown, findings.EndMarker) || !strings.Contains(shown, "done\n") {
+		shown := client.String()
+		if strings.Contains(shown, "warning") || strings.Contains(shown, findings.EndMarker) || !strings.Contains(shown, "done\n") {
 			t.Fatalf("the client sees %q", shown)
 		}
 	})

@@ -89,7 +89,8 @@ func TestPointersWithoutContentAreRefused(t *testing.T) {
 		},
 		"in-a-pack": func(u *gitUser) {
 			history := &gittest.History{}
-			history.Add("art", "Art", []gittest.File{{Path: ".gitattributes", Content: tracksBig}, {Path: "a.big", Content: githubtest.Pointer("no")}})
+			history.Add("art", "Track", []gittest.File{{Path: ".gitattributes", Content: tracksBig}})
+			history.Add("art", "Draw", []gittest.File{{Path: "a.big", Content: githubtest.Pointer("never sent")}})
 			history.Add("art", "More", gittest.Numbered("file%d", 200))
 			u.work.Import(history)
 			u.push("art").Expect(1, contentMissing)

@@ -124,8 +124,9 @@ func TestAnAdministratorLetsMalformedObjectsIn(t *testing.T) {
 	t.Run("whatever the version of git", func(t *testing.T) {
 		u := newGitUser(t, server, ada, "acme/versions", overHTTP)
 		historyWith(u.work, "refs/heads/main", rawTree(t, u.work, strings.Repeat("long", 1100)))
-		signed := "object " + u.work.Git("rev-parse", "main") + "\ntype commit\ntag v1\ntagger Ada <ada@example.com> 1100000000 +0000\nodd header\n\nOne\n"
-		u.push("main", u.work.Object("tag", signed)+":refs/tags/v1").OK()
+		tag := "object " + u.work.Git("rev-parse", "main") + "\ntype commit\ntag v1\n" +
+			"tagger Ada <ada@example.com> 1100000000 +0000\nodd header\n\nOne\n"
+		u.push("main", u.work.Object("tag", tag)+":refs/tags/v1").OK()
 	})
 	server.Forge("doctor").OK()
 }

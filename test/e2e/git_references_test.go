@@ -167,7 +167,7 @@ func everyCommitOfALargePushIsRead(u *gitUser) {
 		return fmt.Sprintf("Step %d of #2", i)
 	})
 	u.push("+large:main").Expect(0, "remote: The commits are being read for references in the background.")
-	harness.Eventually(u.t, "the job is done", func() bool { return u.entries() != "" })
+	harness.Eventually(u.t, "the job is done", func() bool { return strings.Count(u.entries(), "#") >= 6000 })
 	u.same(u.entries(), "closed#1"+strings.Repeat(" referenced#2", 5999))
 }
 

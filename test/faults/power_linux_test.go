@@ -22,6 +22,12 @@ import (
 // A power cut loses every name in a folder that was not flushed after the name was made. These tests compare the data
 // folder before and after an operation, and look in strace's record for a flush of each folder whose names changed.
 
+// serveUnderStrace records the server's calls of one kind, and those of its children, in the file trace.
+func serveUnderStrace(trace, call string) harness.Option {
+	strace := `strace -D -f --seccomp-bpf -qq -v -y -ttt -e signal=none -o "$0" -e trace=` + call
+	return harness.Through("sh", "-c", `[ "$2" != serve ] || exec `+strace+` "$@"; exec "$@"`, trace)
+}
+
 // storedFile is what tells one file from another that took its name.
 type storedFile struct {
 	inode uint64
@@ -30,7 +36,8 @@ type storedFile struct {
 
 // stored lists the files and folders that hold people's work.
 func (s *site) stored() map[string]storedFile {
-	lasting := regexp.MustCompile(`^blobs/|^repositories/\d+(/\d+\.git(/(HEAD|config|packed-refs|refs(/.*)?|objects(/\w\w(/\w{38})?|/pack(/pack-.*)?)?))?)?$`)
+	const inRepo = `HEAD|config|packed-refs|refs(/.*)?|objects(/\w\w(/\w{38})?|/pack(/pack-.*)?)?`
+	lasting := regexp.MustCompile(`^blobs/|^repositories/\d+(/\d+\.git(/(` + inRepo + `))?)?$`)
 	files := map[string]storedFile{}
 	fixture.OK(s.t, fs.WalkDir(os.DirFS(s.DataDir), ".", func(name string, entry fs.DirEntry, err error) error {
 		var status syscall.Stat_t
@@ -104,7 +111,7 @@ func TestWhatIsAcknowledgedIsFlushed(t *testing.T) {
 	code.Import(history)
 	source := hub.CloneURL(hub.Add(&githubtest.Repo{Name: "api", Git: code}))
 	trace := filepath.Join(t.TempDir(), "trace")
-	traced := harness.Through("sh", "-c", `[ "$2" != serve ] || exec strace -D -f --seccomp-bpf -qq -y -ttt -e trace=fsync -e signal=none -o "$0" "$@"; exec "$@"`, trace)
+	traced := serveUnderStrace(trace, "fsync")
 	// No worker, so that no repack changes the folder meanwhile.
 	s := newSite(t, traced, harness.WithEnv(append(hub.Settings(), "FORGE_ROLES=web,ssh")...))
 	work := s.ada.Checkout("acme/api")
@@ -160,4 +167,21 @@ func TestWhatIsAcknowledgedIsFlushed(t *testing.T) {
 		s.t.Cleanup(s.lock(`SELECT pg_advisory_xact_lock(hashtextextended('measure', max(id) + 1)) FROM repos`))
 		s.ada.SSH("repo", "import", source, "acme/copy").OK()
 	})
+}
+
+func TestASmallPushStartsNoProcessToLookForLFSFiles(t *testing.T) {
+	t.Parallel()
+	trace := filepath.Join(t.TempDir(), "trace")
+	s := newSite(t, serveUnderStrace(trace, "execve"))
+	work := s.filledRepo()
+	commitNoise(t, s.ada, work, 200)
+	s.ada.Git(work, "push", "origin", "main:topic").OK()
+	s.ada.Git(work, "push", "origin", "main").OK()
+	commitNoise(t, s.ada, work, 200)
+	s.ada.Git(work, "tag", "-a", "-m", "One", "v1").OK()
+	s.ada.Git(work, "push", "origin", "main", "v1").OK()
+	s.ada.Git(work, "push", "origin", "main:refs/heads/next").OK()
+	started := string(fixture.Must(os.ReadFile(trace))(t))
+	// Only for the push that moved main to a commit which was there already.
+	fixture.Equal(t, strings.Count(started, `"--filter=object:type=blob"`), 1)
 }
