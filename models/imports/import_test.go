@@ -196,7 +196,7 @@ func TestWithoutATokenOnlyPublicRepositoriesCome(t *testing.T) {
 	entries := w.finish(fixture.Must(w.Imports.Start(t.Context(), w.org, imports.NewImport{From: "github.com/octo"}))(t), "1 imported")
 	fixture.Equal(t, entries["open"].Progress.Counts(), "250 issues, 450 comments")
 	fixture.Equal(t, w.lines(`SELECT count(*) || ' ' || sum(comments) FROM issues`), "250 450")
-	fixture.Equal(t, w.hub.Requests(), 7+3+5) // a request for each hundred, and seven whatever the size
+	fixture.Equal(t, w.hub.Requests(), 8+3+5) // a request for each hundred, and eight whatever the size
 }
 
 func TestAListOfCommentsGoesOnWhereGitHubCutsItOff(t *testing.T) {
