@@ -250,6 +250,15 @@ func adoptByAPI(t *testing.T, l *leaver) {
 	again := fmt.Sprintf(`{"key":%q}`, l.robot.PublicKey())
 	callAPI(t, l.server, l.owner, http.MethodPost, "/repos/"+l.repo+"/keys", again).
 		Expect(http.StatusCreated, `"id":`+l.keyID+",", `"added_by":"rest-ada","enabled":true`)
+
+	// Adopted in time, neither stops.
+	heir := l.server.User(t, "rest-cy", harness.InOrg(l.org))
+	l.run(l.owner, "org member role ORG rest-cy owner")
+	for _, path := range []string{key, hook} {
+		callAPI(t, l.server, heir, http.MethodPost, path+"/adopt", "").Expect(http.StatusNoContent)
+	}
+	l.run(l.owner, "org leave ORG")
+	l.owner = heir
 	l.worksAgain()
 }
 

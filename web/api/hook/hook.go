@@ -36,6 +36,10 @@ func Mount(t *api.Table) {
 			_, err := c.Webhooks.Ping(c.Context(), hook.holder, hook.ID)
 			return err
 		})
+		api.Act(hook, http.MethodPost, "/adopt", "Adopt a webhook", func(c *api.Request, hook subject) error {
+			_, err := c.Webhooks.Adopt(c.Context(), hook.holder, hook.ID)
+			return err
+		}).ForgeOnly()
 		api.Get(hook, "/config", "Get where and how a webhook posts", getConfig)
 		api.Change(hook, http.MethodPatch, "/config", "Change where and how a webhook posts", updateConfig)
 		api.List(hook, "/deliveries", "List a webhook's deliveries", listDeliveries).ByCursor().Lacks("status")

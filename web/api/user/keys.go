@@ -54,6 +54,10 @@ func mountKeys(t *api.Table) {
 	api.List(t.Owner(), "/keys", "List a person's public keys", listPublicKeys)
 	mountKeyring(api.Under(t.SignedIn(), "/user/keys", ownKeys), "SSH key")
 	mountKeyring(api.Under(t.Repo(), "/keys", deployKeys), "deploy key")
+	api.Act(t.Repo(), http.MethodPost, "/keys/{key_id}/adopt", "Adopt a deploy key", func(c *api.Request, repo access.Repo) error {
+		_, err := c.Repos.AdoptDeployKey(c.Context(), repo, c.Param("key_id"))
+		return err
+	}).ForgeOnly()
 }
 
 func mountKeyring[Shape any](keys api.Group[keyring[Shape]], noun string) {
