@@ -104,7 +104,7 @@ func (s objectSet) all() iter.Seq[ID] {
 func (s objectSet) subtract(ctx context.Context, walk *command, tips []ID) (unlisted int, err error) {
 	err = walk.eachLine(ctx, strings.NewReader(lines(tips)), func(id string) error {
 		// Git knows the empty tree without having it on disk.
-		if listed := s.put(ID(id), false); !listed && ID(id) != orEmptyTree("") {
+		if listed := s.put(ID(id), false); !listed && ID(id) != emptyTree {
 			unlisted++
 		}
 		return nil

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"forge/gitserver/git"
+	"forge/test/browser"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"
@@ -116,4 +117,25 @@ func TestPurgeOnThePageAndInTheAPI(t *testing.T) {
 	web.Get("/acme/api/pull/2/files").Expect(http.StatusOK)
 	askLFS(server.Web(t), "bob/copy").Expect(http.StatusOK, leakedLFS)
 	server.Forge("doctor").OK()
+}
+
+func TestPurgeInABrowser(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	l.openPull()
+	l.SSH("repo fork acme/api").OK()
+	l.forceAway()
+
+	tab := browser.As(t, l.Person)
+	tab.Visit("/acme/api/commit/" + l.commit)
+	tab.Audit("commit-with-purge")
+	tab.Follow(`[href*="/settings/purge"]`)
+	tab.Audit("purge-form")
+	browser.Eval[bool](tab, `window.confirm = () => true, true`)
+	tab.Follow(`[action$="/purge"] .danger`)
+	tab.WaitText("main", "Purged "+l.commit[:7])
+	tab.Audit("purge-done")
+	tab.Visit("/acme/api/pull/2")
+	tab.Audit("pull-after-purge")
 }
