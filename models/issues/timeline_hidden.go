@@ -59,6 +59,8 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 		}
 		if err == nil {
 			hidden[fullName], err = reach.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
+		} else if models.Is(err, models.CodeNotFound) { // it has been closed to the viewer a moment ago
+			hidden[fullName], err = reach.AllOf(ids), nil
 		}
 		if err != nil {
 			return nil, err

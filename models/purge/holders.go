@@ -61,7 +61,8 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 		}
 	}
 	if !named {
-		return "", false, models.NotFound("%s has no commit %.50q. Give the commit's id, with more digits if several start alike.", repo.FullName(), typed).On("commit")
+		return "", false, models.NotFound("%s has no commit %.50q. Give the commit's id, with more digits if several start alike.",
+			repo.FullName(), typed).On("commit")
 	}
 	return id, false, nil
 }
@@ -70,7 +71,8 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID) (readable []string, others int, err error) {
 	var forks, having []int64
 	err = s.p.DB.NewRaw(`WITH RECURSIVE forks (id) AS (
-		SELECT id FROM repos WHERE parent_id = ? UNION SELECT r.id FROM repos r JOIN forks ON r.parent_id = forks.id) SELECT id FROM forks`, repo.ID).Scan(ctx, &forks)
+		SELECT id FROM repos WHERE parent_id = ? UNION SELECT r.id FROM repos r JOIN forks ON r.parent_id = forks.id)
+		SELECT id FROM forks`, repo.ID).Scan(ctx, &forks)
 	if err != nil {
 		return nil, 0, err
 	}

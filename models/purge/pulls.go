@@ -26,7 +26,8 @@ type affectedPull struct {
 // rewindPulls works out the pull requests without the purged commits. One whose head is purged ends at the last commit before it.
 func (s *Service) rewindPulls(ctx context.Context, repo access.Repo, purged purgedCommits) (pulls []*affectedPull, err error) {
 	err = s.p.DB.NewRaw(`SELECT pr.*, i.number FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id
-		WHERE base_repo_id = ?0 AND ARRAY[head_id, base_id, merge_base, merge_id] && ?1::text[] ORDER BY i.number`, repo.ID, purged.array()).Scan(ctx, &pulls)
+		WHERE base_repo_id = ?0 AND ARRAY[head_id, base_id, merge_base, merge_id] && ?1::text[]
+		ORDER BY i.number`, repo.ID, purged.array()).Scan(ctx, &pulls)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +103,8 @@ func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pul
 
 func (s *Service) storePulls(ctx context.Context, tx *models.Tx, pulls []*affectedPull) error {
 	for _, pull := range pulls {
-		_, err := tx.NewUpdate().Model(&pull.PullRequest).Column("head_repo_id", "head_id", "base_id", "merge_base", "commits", "merge_id").WherePK().Exec(ctx)
+		_, err := tx.NewUpdate().Model(&pull.PullRequest).
+			Column("head_repo_id", "head_id", "base_id", "merge_base", "commits", "merge_id").WherePK().Exec(ctx)
 		if err == nil && pull.Open {
 			err = s.p.Outbox.Record(ctx, tx, events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{}))
 		}

@@ -114,8 +114,8 @@ func (s *Service) forget(ctx context.Context, repo access.Repo, result *Result) 
 	if err := rewindRefs(ctx, folder, purged, pulls); err != nil {
 		return purged, 0, err
 	}
-	job := []events.Event{events.With(
-		events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: repo.ID, RunAt: time.Now().Add(finishAfter)}, events.Prune{AfterPurge: true})}
+	finish := events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: repo.ID, RunAt: time.Now().Add(finishAfter)}
+	job := []events.Event{events.With(finish, events.Prune{AfterPurge: true})}
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
 		current, err := repo.Lock(ctx, tx)
 		if err != nil {
@@ -133,7 +133,8 @@ func (s *Service) forget(ctx context.Context, repo access.Repo, result *Result) 
 		if err := purged.expire(ctx, tx); err != nil {
 			return err
 		}
-		if err := audit.RecordOnRepo(ctx, tx, current, events.CommitPurged, "purged the commit %.7s from %s", result.Commit, repo.FullName()); err != nil {
+		err = audit.RecordOnRepo(ctx, tx, current, events.CommitPurged, "purged the commit %.7s from %s", result.Commit, repo.FullName())
+		if err != nil {
 			return err
 		}
 		return s.p.Outbox.Record(ctx, tx, job...)

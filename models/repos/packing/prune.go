@@ -93,7 +93,8 @@ func (s *Service) remove(ctx context.Context, run *pruning) error {
 	}
 	run.lfsRemoved = pointers.Without(func(id git.ID) bool { return !run.unreachable.Has(id) })
 	return run.unreachable.Remove(ctx, func() error {
-		_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, run.RepoID, pgdialect.Array(run.lfsRemoved))
+		_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`,
+			run.RepoID, pgdialect.Array(run.lfsRemoved))
 		return err
 	})
 }
@@ -112,7 +113,8 @@ func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.I
 		}
 		if why.AfterPurge {
 			// Content that no repository has otherwise waits a day from its upload.
-			_, err := tx.ExecContext(ctx, `UPDATE lfs_contents SET upload_began_at = ? WHERE oid = ANY (?)`, time.Unix(0, 0), pgdialect.Array(run.lfsRemoved))
+			_, err := tx.ExecContext(ctx, `UPDATE lfs_contents SET upload_began_at = ? WHERE oid = ANY (?)`,
+				time.Unix(0, 0), pgdialect.Array(run.lfsRemoved))
 			if err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ package reach
 
 import (
 	"context"
+	"maps"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -30,11 +31,16 @@ func Unreached(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.Wa
 	if err != nil {
 		return nil, err
 	}
-	unreached := map[git.ID]bool{}
-	for _, id := range ids {
-		if !reached[id] {
-			unreached[id] = true
-		}
-	}
+	unreached := AllOf(ids)
+	maps.DeleteFunc(unreached, func(id git.ID, _ bool) bool { return reached[id] })
 	return unreached, nil
+}
+
+// AllOf is what Hidden would return to someone who may see none of the objects.
+func AllOf(ids []git.ID) map[git.ID]bool {
+	all := make(map[git.ID]bool, len(ids))
+	for _, id := range ids {
+		all[id] = true
+	}
+	return all
 }

@@ -10,8 +10,9 @@ import (
 
 func repoPurge(d *cli.Definition) cli.Action {
 	commit, repoName, yes := d.Arg("COMMIT"), cli.RepoFlag(d), d.Switch("yes y", "Confirm")
-	d.About = "It goes from the disk, pull requests, review excerpts, timelines, checks and stored webhook deliveries, with the commits built on it. " +
-		"Force-push it off every branch and tag first. Of several commits that have a secret, purge the oldest. This cannot be undone."
+	d.About = "It goes from the disk, pull requests, review excerpts, timelines, checks and stored webhook deliveries, " +
+		"with the commits built on it. Force-push it off every branch and tag first. " +
+		"Of several commits that have a secret, purge the oldest. This cannot be undone."
 	d.Example("repo purge 3f2a9c1 -R acme/api --yes")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, repoName.Value())
