@@ -71,7 +71,9 @@ func (l leak) openPull() {
 func (l leak) publish() { l.SSH("repo edit", l.repo, "--visibility public").OK() }
 
 // onDisk reports whether the folder of the repository with that name has the object.
-func (u *gitUser) onDisk(object string) bool { return u.Git(u.folder(), "cat-file", "-e", object).Status == 0 }
+func (u *gitUser) onDisk(object string) bool {
+	return u.Git(u.folder(), "cat-file", "-e", object).Status == 0
+}
 
 // askLFS returns the answer to a download of the secret's Git LFS content.
 func askLFS(web *harness.Client, repo string) harness.Page {
@@ -190,7 +192,9 @@ func TestAnUnreachableCommitIsShownOnlyToWriters(t *testing.T) {
 			return postGit(server.Web(t), l.repo, "git-upload-pack", "2", "", request).Body
 		}
 		fixture.Equal(t, ask("want "+l.base, "have "+l.commit), ask("want "+l.base, "have "+neverMade))
-		unshallow := func(id string) string { return ask("no-progress", "want "+l.base, "shallow "+id, "deepen 2147483647", "done") }
+		unshallow := func(id string) string {
+			return ask("no-progress", "want "+l.base, "shallow "+id, "deepen 2147483647", "done")
+		}
 		fixture.Equal(t, unshallow(l.child), unshallow(neverMade))
 	})
 
