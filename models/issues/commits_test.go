@@ -12,6 +12,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/test/fixture"
+	"forge/test/gittest"
 )
 
 // onBranch and onMain make commits that are copies of each other when their subjects are the same.
@@ -149,10 +150,15 @@ func TestAPrivateCommitShowsOnlyToItsReaders(t *testing.T) {
 	w.shows(w.outside, 1, "ada closed completed")
 	w.shows(w.As(access.Actor{}, w.api), 1, "ada closed completed")
 
-	w.pushes(w.PublicRepo(w.ada, "acme/web"), "", onBranch("a1", "See acme/api#1"))
-	w.shows(w.outside, 1, "ada referenced acme/web@a1", "ada closed completed")
+	// An outsider sees only a commit that a branch really has.
+	web := w.PublicRepo(w.ada, "acme/web")
+	folder := gittest.At(t, w.Git.Repo(web.ID).Dir())
+	copied := folder.Commit("See acme/api#1")
+	folder.Git("update-ref", "refs/heads/copy", copied)
+	w.pushes(web, "referenced acme/api#1", onBranch(copied, "See acme/api#1"))
+	w.shows(w.outside, 1, "ada referenced acme/web@"+copied, "ada closed completed")
 	w.Exec("DELETE FROM repos WHERE id = ?", w.secret.ID)
-	w.shows(w.api, 1, "ada referenced acme/web@a1", "ada closed completed")
+	w.shows(w.api, 1, "ada referenced acme/web@"+copied, "ada closed completed")
 }
 
 func TestPushesAtOnceCloseOnceAndDoNotDeadlock(t *testing.T) {

@@ -61,7 +61,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
 	checkBatch := func() error {
 		defer clear(batch)
-		held, err := s.Held(ctx, repo, slices.Collect(maps.Values(batch))...)
+		held, err := s.Visible(ctx, repo, slices.Collect(maps.Values(batch))...)
 		if err != nil {
 			return err
 		}
