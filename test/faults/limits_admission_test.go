@@ -49,7 +49,7 @@ func tryAnswerSize(s *site) {
 	s.longIssue("wordy", 100)
 	const list = "/api/v3/repos/acme/wordy/issues/1/comments?per_page="
 	visitor := s.Web(s.t)
-	visitor.Get(list + "5").Expect(http.StatusOK, "Part 5:")
+	visitor.Get(list+"5").Expect(http.StatusOK, "Part 5:")
 	visitor.Get(list+"20").Expect(http.StatusUnprocessableEntity, "the limit of 1 MiB for one answer (ANSWER_BYTES)")
 	fixture.Equal(s.t, s.get(list+"20", s.ada.Token()), "200 OK")
 	fixture.Equal(s.t, s.get(list+"100", s.ada.Token()), "422 Unprocessable Entity")

@@ -98,7 +98,9 @@ func TestLoadOfHugeCommitsAndFolders(t *testing.T) {
 	h.Add("wide", "Add", gittest.Numbered("wide/%d"+strings.Repeat("x", 50*models.KiB), 200))
 	s.pushHistory("acme/huge", &h)
 
-	s.expectServed(s.underLoad(10, func(client int) string { return s.get(fmt.Sprint("/api/v3/repos/acme/huge/commits?per_page=", 30+client), "") }))
+	s.expectServed(s.underLoad(10, func(client int) string {
+		return s.get(fmt.Sprint("/api/v3/repos/acme/huge/commits?per_page=", 30+client), "")
+	}))
 	s.Web(t).Get("/acme/huge/commit/wide").Expect(http.StatusOK, "too large to show in full")
 	s.Web(t).Get("/acme/huge/tree/wide/wide").Expect(http.StatusRequestEntityTooLarge, "ANSWER_BYTES")
 	s.memberWorks()

@@ -47,7 +47,7 @@ func TestLoadOfALongIssue(t *testing.T) {
 		fixture.Equal(t, part, fmt.Sprintf("Part %d:", i+1))
 	}
 	link := s.ada.SSH("issue view 1 -R long --jq .comments[76].id").OK()
-	s.Web(t).Get("/acme/long/issues/1?at=" + link).Expect(http.StatusOK, "Part 77:")
+	s.Web(t).Get("/acme/long/issues/1?at="+link).Expect(http.StatusOK, "Part 77:")
 }
 
 func TestLoadOfALongReview(t *testing.T) {
