@@ -111,7 +111,7 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 	}
 	var err error
 	if exchange.In, err = streams.body(s.stallLimit()); err == nil {
-		err = admission.Admit(r.Context(), t.actor())
+		err = busy(t.actor(), admission.Admit(r.Context(), t.actor()))
 	}
 	if err == nil {
 		err = s.serve(r.Context(), t, exchange)
@@ -129,7 +129,7 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 		_ = s.explain(w, r, err) // too late to tell the client
 		streams.interrupt()
 		return
-	case mode == git.Advertise || models.Is(err, models.CodeInvalid):
+	case mode == git.Advertise || models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeUnauthenticated):
 		w.Header().Set("Connection", "close")
 		s.refuse(w, r, err)
 		streams.interrupt()

@@ -156,7 +156,20 @@ func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release 
 	waiting, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	defer context.AfterFunc(s.transfers.closing, func() { cancel(stopping()) })()
-	return s.core.Admission.GitProcess(waiting, actor)
+	release, err = s.core.Admission.GitProcess(waiting, actor)
+	return release, busy(actor, err)
+}
+
+// busy turns a refusal for lack of slots into the error that git can act on. Over HTTP git sends its token only
+// after a 401, so a member's fetch of a public repository starts as anonymous. And git shows no text of a 429.
+func busy(actor access.Actor, err error) error {
+	switch {
+	case !models.Is(err, models.CodeRateLimited):
+		return err
+	case !actor.SignedIn() && actor.DeployKey == nil:
+		return models.Unauthenticated("%s", err)
+	}
+	return models.Unavailable("%s", err)
 }
 
 func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }

@@ -75,6 +75,7 @@ func (db *DB) SQL() *sql.DB { return db.DB.DB }
 // InTx commits what fn does, or none of it. When PostgreSQL picks the transaction
 // as the victim of a deadlock, or a migration has outdated one of its statements, fn runs again.
 func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
+	meter := meterOf(ctx)
 	ctx = WithMeter(ctx, nil) // a transaction holds locks, so it must not wait for memory
 	for attempt := 1; ; attempt++ {
 		tx := &Tx{db: db}
@@ -87,6 +88,9 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 		}
 		if err != nil {
 			return err
+		}
+		if meter != nil {
+			meter.Committed()
 		}
 		for _, after := range tx.afterCommit {
 			after()

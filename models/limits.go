@@ -115,7 +115,7 @@ func (l *Limits) All() []Limit {
 		{"WEBHOOK_SECONDS", &l.WebhookSeconds, 10, "Time for a webhook's receiver to answer"},
 		{"REDELIVERIES_PER_HOUR", &l.RedeliveriesPerHour, 1000, "Pings and redeliveries of webhooks per person and hour"},
 		{"GIT_PROCESSES", &l.GitProcesses, 32, "Pushes and fetches that git serves at once for people who are signed in and for deploy keys"},
-		{"ANONYMOUS_GIT_PROCESSES", &l.AnonymousGitProcesses, 8, "Fetches that git serves at once for anonymous visitors"},
+		{"ANONYMOUS_GIT_PROCESSES", &l.AnonymousGitProcesses, 16, "Fetches that git serves at once for anonymous visitors"},
 		{"PACK_CACHE_BYTES", &l.PackCacheBytes, GiB, "Disk space on each node for the packs of recent clones"},
 		{"GIT_QUEUE_SECONDS", &l.GitQueueSeconds, 10, "Wait for a turn to push or fetch, before the answer is \"busy\""},
 		{"GIT_STALL_SECONDS", &l.GitStallSeconds, 300, "Silence after which a push, a fetch, or the input or output of a command is ended"},

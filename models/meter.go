@@ -5,6 +5,8 @@ import "context"
 // Meter counts the memory that one request holds. It may wait for memory to become free, or refuse.
 type Meter interface {
 	Charge(ctx context.Context, bytes int) error
+	// Committed says that the request has changed something, so it must not be told to try again.
+	Committed()
 }
 
 type meterKey struct{}
@@ -16,8 +18,13 @@ func WithMeter(ctx context.Context, meter Meter) context.Context {
 
 // Charge tells the request's meter, if it has one, that it holds so many more bytes.
 func Charge(ctx context.Context, bytes int) error {
-	if meter, ok := ctx.Value(meterKey{}).(Meter); ok {
+	if meter := meterOf(ctx); meter != nil {
 		return meter.Charge(ctx, bytes)
 	}
 	return nil
+}
+
+func meterOf(ctx context.Context) Meter {
+	meter, _ := ctx.Value(meterKey{}).(Meter)
+	return meter
 }

@@ -24,6 +24,10 @@ func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cach
 
 // UploadPack serves a fetch or a clone. A client that has nothing yet gets its pack through the cache.
 func (r *Repo) UploadPack(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
+	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, _ *sharedSlot) error { return r.serveFetch(ctx, exchange, cache) })
+}
+
+func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
 	if exchange.Mode == Advertise {
 		return r.uploadPack(ctx, exchange)
 	}

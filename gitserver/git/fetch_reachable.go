@@ -17,23 +17,28 @@ import (
 // maxHeldRequest is how much of a request is checked at a time.
 const maxHeldRequest = 256 << 10
 
+// stringBytes is what keeping a packet takes beside its content.
+const stringBytes = 24
+
 // absentID names no object, since nobody can make one that has this id.
 const absentID ID = "ffffffffffffffffffffffffffffffffffffffff"
 
 // UploadReachable is UploadPack for a client that may have only what a ref reaches.
 // To that client, every other object is one that the repository does not have.
 func (r *Repo) UploadReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
-	if exchange.Mode == Advertise {
-		return r.UploadPack(ctx, exchange, cache)
-	}
-	slot := &sharedSlot{admit: r.admit}
+	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, slot *sharedSlot) error {
+		return r.serveReachable(ctx, exchange, cache, slot)
+	})
+}
+
+func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache, slot *sharedSlot) error {
 	filter := &requestFilter{
 		in:       bufio.NewReader(exchange.In),
 		version2: exchange.Version() == "2",
 		reached:  func(ids []ID) (map[ID]bool, error) { return r.Reached(ctx, ids, slot.run) },
 	}
 	exchange.In = filter
-	err := r.Admitting(slot.acquire).UploadPack(ctx, exchange, cache)
+	err := r.serveFetch(ctx, exchange, cache)
 	stopped := filter.stopped.Load()
 	if stopped == nil {
 		return err
@@ -77,7 +82,7 @@ func (f *requestFilter) readSection() (packets []string) {
 			f.ended = true
 			return append(packets, packet)
 		}
-		packets, held = append(packets, packet), held+len(packet)
+		packets, held = append(packets, packet), held+len(packet)+stringBytes
 		if packet == Packets() || !f.version2 && strings.TrimSuffix(packet[packetHeader:], "\n") == "done" {
 			break
 		}

@@ -9,8 +9,11 @@ import (
 	"strings"
 )
 
-// maxCloneRequest holds the wants of 20,000 refs.
-const maxCloneRequest = 1 << 20
+// These hold the wants of 20,000 refs.
+const (
+	maxCloneRequest = 1 << 20
+	maxCloneLines   = 21_000
+)
 
 // fetchRequest is what a client has said so far. go-git's scanner is of no use here, since it refuses protocol v2's delimiter.
 type fetchRequest struct {
@@ -43,7 +46,7 @@ func (r *fetchRequest) readPacket(in *bufio.Reader) (usual bool) {
 	header := r.take(in, packetHeader)
 	size, err := strconv.ParseUint(header, 16, 16)
 	switch {
-	case err != nil || len(header) < packetHeader || len(r.raw) > maxCloneRequest:
+	case err != nil || len(header) < packetHeader || len(r.raw) > maxCloneRequest || len(r.lines) > maxCloneLines:
 		return false
 	case size == flush || size == delimiter:
 		r.lines, r.flushed = append(r.lines, header), r.flushed || size == flush

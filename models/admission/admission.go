@@ -48,7 +48,7 @@ func New(limits models.Limits) *Control {
 	return &Control{
 		open: NewPool("requests", 0,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open}),
+			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Spare: open}),
 		streams: NewPool("open pages", 0,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * 4, Share: open}),
@@ -97,11 +97,7 @@ func (c *Control) Download(ctx context.Context, actor access.Actor, work func(co
 
 // GitProcess waits until git may run for one of the actor's pushes or fetches.
 func (c *Control) GitProcess(ctx context.Context, actor access.Actor) (release func(), err error) {
-	release, err = c.git.Acquire(ctx, clientOf(ctx, actor))
-	if models.Is(err, models.CodeRateLimited) {
-		err = models.Unavailable("%s", err) // git shows the text of a 503, and not that of a 429
-	}
-	return release, err
+	return c.git.Acquire(ctx, clientOf(ctx, actor))
 }
 
 // Session waits until the client may open another SSH session.

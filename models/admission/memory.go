@@ -24,6 +24,9 @@ func (t *Ticket) Charge(ctx context.Context, bytes int) error {
 	}
 	t.bytes += bytes
 	total, client := t.bytes, t.client
+	if t.committed && t.large == nil && total > smallBytes {
+		t.large = t.control.large.overdraw(client)
+	}
 	t.mu.Unlock()
 
 	limit := t.control.answerBytes
@@ -41,6 +44,13 @@ func (t *Ticket) Charge(ctx context.Context, bytes int) error {
 		return err
 	}
 	return t.hold(ctx, t.control.huge, &t.huge)
+}
+
+// Committed lets the request take the memory for a large answer without a wait, which could end in a refusal.
+func (t *Ticket) Committed() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.committed = true
 }
 
 // Receive runs read, which takes up to size bytes from the client into memory, and then waits for a working slot.

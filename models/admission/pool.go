@@ -17,6 +17,7 @@ type Lane struct {
 	Limit string // the setting that a refusal names; empty if there is none
 	Slots int
 	Share int // the most that one client may hold
+	Spare int // further slots, only for clients that hold next to none
 }
 
 // Pool bounds how much of one kind of work runs at once. A free slot goes to the
@@ -137,7 +138,11 @@ func (p *Pool) release(l *lane, client Client) {
 	}
 }
 
-func (l *lane) hasRoomFor(client Client) bool { return l.used < l.Slots && l.held[client] < l.Share }
+func (l *lane) hasRoomFor(client Client) bool {
+	const few = 4
+	held := l.held[client]
+	return held < l.Share && (l.used < l.Slots || held < few && l.used < l.Slots+l.Spare)
+}
 
 func (l *lane) take(client Client) {
 	l.used++

@@ -88,6 +88,21 @@ func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
 	})
 }
 
+func TestSpareSlotsAreForNewcomers(t *testing.T) {
+	pool := NewPool("things", 0, Lane{}, Lane{Slots: 16, Share: 10, Spare: 5})
+	granted := func(address string) (count int) {
+		for range 20 {
+			if _, err := pool.Acquire(t.Context(), Visitor(address)); err == nil {
+				count++
+			}
+		}
+		return count
+	}
+	if got := [...]int{granted("a"), granted("b"), granted("c"), granted("d")}; got != [...]int{10, 6, 4, 1} {
+		t.Errorf("the addresses got %v slots", got)
+	}
+}
+
 type fakeConn struct {
 	net.Conn
 

@@ -16,11 +16,12 @@ type Ticket struct {
 	control *Control
 	address string
 
-	mu      sync.Mutex
-	client  Client
-	started bool // it has had a working slot; from then on, what it loads is counted
-	closed  bool
-	bytes   int
+	mu        sync.Mutex
+	client    Client
+	started   bool // it has had a working slot; from then on, what it loads is counted
+	committed bool
+	closed    bool
+	bytes     int
 
 	// Each releases a slot, and is nil while that slot is not held.
 	open, working, large, huge func()

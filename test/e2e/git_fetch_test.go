@@ -125,7 +125,7 @@ func TestPastTheBoundBothTransportsSayBusy(t *testing.T) {
 	u := newGitUser(t, server, server.User(t, "ada"), "acme/api", overSSH)
 	u.commit("First")
 	u.push("main").OK()
-	holder := u.Command("ssh", "forge", "git-upload-pack", "acme/api")
+	holder := u.Command("ssh", "forge", "git-receive-pack", "acme/api")
 	silence := fixture.Must(holder.StdinPipe())(t)
 	refs := fixture.Must(holder.StdoutPipe())(t)
 	fixture.OK(t, holder.Start())
@@ -134,6 +134,7 @@ func TestPastTheBoundBothTransportsSayBusy(t *testing.T) {
 		u.git("fetch", remote).Expect(128, "The server is busy")
 		u.git("push", remote, "main:topic").Expect(128, "The server is busy")
 	}
+	fixture.Must(silence.Write([]byte("0000")))(t)
 	fixture.OK(t, errors.Join(silence.Close(), holder.Wait()))
 	u.git("fetch", u.origin()).OK()
 }

@@ -198,10 +198,12 @@ func tryTransfers(s *site) {
 	s.ada.Git(".", "ls-remote", "forge:acme/busy").Expect(128, "2 at once is one client's share of its limit (GIT_PROCESSES)")
 	s.bob.Git(".", "ls-remote", "forge:acme/busy").OK()
 
-	// git waits for the rest of this request, in the one process that visitors have.
-	stalled := s.send(s.URL, "POST /acme/busy.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\nContent-Length: 1000\r\n"+
-		"Content-Type: application/x-git-upload-pack-request\r\n\r\n0032want "+tip+"\n0000"+"0032have "+strings.Repeat("1", 40)+"\n")
+	// A large request holds the one slot that visitors have.
+	stalled := s.send(s.URL, "POST /acme/busy.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\nContent-Length: 1000000\r\n"+
+		"Content-Type: application/x-git-upload-pack-request\r\n\r\n"+strings.Repeat("0032want "+tip+"\n", 1000))
 	harness.Eventually(s.t, "visitors are refused", func() bool { return strings.Contains(client.Get(refs).Body, "(ANONYMOUS_GIT_PROCESSES)") })
+	// Git sends its token only when asked, so a member's fetch of a public repository starts as a visitor's.
+	s.bob.Git(".", "ls-remote", s.bob.HTTPRemote("acme/busy")).OK()
 	stalled.Close()
 	for _, ended := range []func() string{typing, first, second} {
 		if said := ended(); !strings.Contains(said, " for 8s") {

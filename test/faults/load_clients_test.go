@@ -43,6 +43,24 @@ func TestLoadOfFormsThatNeverEnd(t *testing.T) {
 	s.Web(t).Get("/login").Expect(http.StatusOK)
 }
 
+func TestAWriteIsNotRefusedAfterItHasCommitted(t *testing.T) {
+	s := newLoadedSite(t)
+	post := func(size int, body string) net.Conn {
+		return s.send(s.URL, fmt.Sprintf("POST /api/v3/repos/acme/daily/issues HTTP/1.1\r\nHost: forge\r\n"+
+			"Authorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s", s.ada.Token(), size, body))
+	}
+	// Eight of these take the account's slots for large requests, which the refusal of the ninth shows.
+	uploads := make([]net.Conn, 9)
+	for i := range uploads {
+		uploads[i] = post(models.MiB, "{")
+	}
+	s.awaitRefusals(uploads, 1)
+	issue := `{"title":"Long","body":"` + strings.Repeat("word ", 13_000) + `"}`
+	var status string
+	fixture.Must(fmt.Fscan(post(len(issue), issue), new(string), &status))(t)
+	fixture.Equal(t, status, "201")
+}
+
 func TestLoadOfConnectionsThatNeverAsk(t *testing.T) {
 	s := newLoadedSite(t)
 	endlessHeaders := "GET / HTTP/1.1\r\nHost: forge\r\nPadding: " + strings.Repeat("x", 60*models.KiB)

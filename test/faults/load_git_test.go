@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -46,6 +47,18 @@ func TestLoadOfSlowAnonymousClones(t *testing.T) {
 	for range 32 {
 		fetch(uncached)
 	}
+	s.memberWorks()
+}
+
+func TestLoadOfFetchRequestsThatNeverEnd(t *testing.T) {
+	s := newLoadedSite(t, harness.WithEnv("FORGE_LIMIT_GIT_QUEUE_SECONDS=1"))
+	s.repo("acme/open")
+	conns := make([]net.Conn, models.DefaultLimits().OpenRequests)
+	for i := range conns {
+		conns[i] = s.send(s.URL, "POST /acme/open.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\nContent-Length: 9000000\r\n"+
+			"Content-Type: application/x-git-upload-pack-request\r\n\r\n"+strings.Repeat("0005x", 200_000))
+	}
+	s.awaitRefusals(conns, len(conns)-models.DefaultLimits().AnonymousGitProcesses)
 	s.memberWorks()
 }
 

@@ -25,14 +25,21 @@ func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Obje
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
 	}
 	folder := s.p.Git.Repo(repo.ID)
-	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), git.Admitted)
+	admitted := func(ctx context.Context, walk func(context.Context) error) error {
+		return s.p.Admission.Download(ctx, repo.Actor, walk)
+	}
+	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), admitted)
 	if err != nil {
 		return nil, err
 	}
 	if len(doubtful) == 0 {
 		return held, nil
 	}
-	pointers, err := folder.LFSPointers(ctx)
+	var pointers git.LFSPointers
+	err = admitted(ctx, func(ctx context.Context) (err error) {
+		pointers, err = folder.LFSPointers(ctx)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +49,7 @@ func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Obje
 			asked[hash] = pointers[hash]
 		}
 	}
-	reached, err := folder.Reached(ctx, asked.Blobs(), git.Admitted)
+	reached, err := folder.Reached(ctx, asked.Blobs(), admitted)
 	hidden := asked.Without(func(id git.ID) bool { return reached[id] })
 	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
 	return held, err

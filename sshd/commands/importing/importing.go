@@ -38,6 +38,7 @@ func (f TokenInput) Read(c *cli.Call) (string, error) {
 // ends, shows what is under way, and fails unless everything came over.
 func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
 	const pollEvery = 250 * time.Millisecond
+	ctx = models.WithMeter(ctx, nil) // each poll lets go of what the last one read
 	v, interrupted := view{Call: c, remarked: time.Now()}, c.Interrupted()
 	for {
 		report, underWay, err := v.printDone(ctx, of)

@@ -43,6 +43,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 }
 
 func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[itemJSON]) error {
+	ctx = models.WithMeter(ctx, nil) // each look lets go of what the last one read
 	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
 	if err != nil {
 		return err

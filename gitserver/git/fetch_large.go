@@ -1,0 +1,68 @@
+package git
+
+import (
+	"context"
+	"io"
+	"sync"
+)
+
+// smallRequestBytes is how much of a fetch's request is read into memory without a slot. It holds the wants of 600 refs.
+const smallRequestBytes = 32 << 10
+
+// withSlot runs a fetch whose git processes share one slot. A large request takes that slot
+// before it is read further, and keeps it to the end, which bounds the memory of all requests together.
+func (r *Repo) withSlot(ctx context.Context, exchange Exchange, serve func(*Repo, Exchange, *sharedSlot) error) error {
+	slot := &sharedSlot{admit: r.admit}
+	in := &largeRequest{source: exchange.In, acquire: func() (func(), error) { return slot.acquire(ctx) }}
+	exchange.In = in
+	err := serve(r.Admitting(slot.acquire), exchange, slot)
+	if refusal := in.end(); refusal != nil {
+		return refusal
+	}
+	return err
+}
+
+type largeRequest struct {
+	source  io.Reader
+	acquire func() (release func(), err error)
+	size    int
+	asked   bool
+
+	mu      sync.Mutex // a Read may outlast the fetch
+	release func()
+	refusal error
+	ended   bool
+}
+
+func (l *largeRequest) Read(p []byte) (int, error) {
+	if l.size > smallRequestBytes && !l.asked {
+		l.asked = true
+		l.keep(l.acquire())
+	}
+	if l.refusal != nil {
+		return 0, l.refusal
+	}
+	n, err := l.source.Read(p)
+	l.size += n
+	return n, err
+}
+
+func (l *largeRequest) keep(release func(), refusal error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.release, l.refusal = release, refusal
+	if l.ended && release != nil {
+		release()
+	}
+}
+
+// end gives the slot back, or returns why the request got none.
+func (l *largeRequest) end() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.ended = true
+	if l.release != nil {
+		l.release()
+	}
+	return l.refusal
+}
