@@ -89,11 +89,32 @@ func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	case unwanted.empty():
 		return nil
 	}
-	replaced, err := fork.packSurvivors(ctx, fork.packs(), unwanted)
-	if err != nil {
-		return err
+	// Each pack gets a copy of its own. That of a large old one is then the same in every fork, and SharePacks finds it.
+	var replaced []string
+	for _, pack := range fork.packs() {
+		copied, err := fork.packSurvivors(ctx, []string{pack}, unwanted)
+		if err != nil {
+			return err
+		}
+		replaced = append(replaced, copied...)
 	}
 	return fork.deleteObjects(replaced, unwanted)
+}
+
+// SharePacks replaces each pack of a new fork by a hard link to the sibling's of the same name, which is the hash of its content.
+func (r *Repo) SharePacks(sibling *Repo) error {
+	for _, pack := range r.packs() {
+		own, theirs := filepath.Join(r.dir, pack+".pack"), filepath.Join(sibling.dir, pack+".pack")
+		link := filepath.Join(r.dir, "objects/pack/tmp_link")
+		if os.Link(theirs, link) != nil {
+			continue // the sibling has no such pack
+		}
+		// If both are one file already, the rename does nothing and leaves the link.
+		if err := errors.Join(os.Rename(link, own), unlessAbsent(os.Remove(link))); err != nil {
+			return err
+		}
+	}
+	return Flush(filepath.Join(r.dir, "objects/pack"))
 }
 
 // linkFolder links all that it can, and then reports a file that vanished.

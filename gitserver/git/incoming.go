@@ -33,12 +33,13 @@ func (in Incoming) command(name literal, options ...literal) *command {
 
 // walk runs rev-list or log on the commits.
 func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(field string) error) error {
-	revisions := lines(in.Tips)
+	var revisions strings.Builder
+	revisions.WriteString(lines(in.Tips))
 	for _, id := range in.Except {
-		revisions += "^" + string(id) + "\n"
+		revisions.WriteString("^" + string(id) + "\n")
 	}
 	cmd.amongDeletions().flag("--ignore-missing", "--stdin", "--not", "--branches", "--tags")
-	return cmd.stream(ctx, strings.NewReader(revisions), func(out *bufio.Reader) error {
+	return cmd.stream(ctx, strings.NewReader(revisions.String()), func(out *bufio.Reader) error {
 		for {
 			value, err := field(out, end)
 			if err == nil {

@@ -2,7 +2,6 @@ package git
 
 import (
 	"context"
-	"path/filepath"
 	"strings"
 )
 
@@ -16,10 +15,7 @@ func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tip
 	for _, tip := range tips {
 		input.WriteString("^" + string(tip) + "\n")
 	}
-	list := r.command("rev-list", "--max-count=1", "--stdin")
-	if quarantine != "" {
-		list.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects/"+filepath.Base(quarantine))
-	}
+	list := r.command("rev-list", "--max-count=1", "--stdin").withQuarantine(quarantine)
 	output, err := list.output(ctx, strings.NewReader(input.String()))
 	return ID(strings.TrimSpace(string(output))), err
 }

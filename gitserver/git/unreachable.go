@@ -3,6 +3,7 @@ package git
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -31,6 +32,10 @@ type links struct {
 // FindUnreachable walks the whole history. It keeps repacks and backups away from the repository until Close.
 // It fails if the history has a hole or a ref is unreadable, since what lies behind those would pass for unreachable.
 func (r *Repo) FindUnreachable(ctx context.Context) (*Unreachable, error) {
+	// The mark is also made here, for forks, restored repositories and those that an earlier version packed.
+	if err := errors.Join(r.CheckPackedRefs(), r.markPackedRefs()); err != nil {
+		return nil, err
+	}
 	if broken, err := r.BrokenRefs(ctx); err != nil {
 		return nil, err
 	} else if len(broken) > 0 {

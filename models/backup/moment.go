@@ -70,6 +70,9 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	if err != nil {
 		return nil, err
 	}
+	if folder.CheckPackedRefs() != nil {
+		r.missing = append(r.missing, "the file packed-refs of "+repo.Name)
+	}
 	for _, name := range broken {
 		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
 	}

@@ -36,6 +36,8 @@ func (d *Doctor) repoRules() []rule {
 		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
 		{find: d.damagedHistories, advice: mendHistories},
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
+		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
+			"and remove the file has-packed-refs beside it. Until then no commit is deleted."},
 		{find: d.abandonedFolders, fix: d.Repos.SweepCreations},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}
@@ -119,6 +121,13 @@ func (d *Doctor) brokenRefs(ctx context.Context, repo repoRow) []string {
 	return models.Each(names, func(name string) string {
 		return fmt.Sprintf("%s cannot be cloned, since %s holds no id.", repo.Name, filepath.Join(folder.Dir(), name))
 	})
+}
+
+func (d *Doctor) lostPackedRefs(_ context.Context, repo repoRow) []string {
+	if err := d.Git.Repo(repo.ID).CheckPackedRefs(); err != nil {
+		return []string{fmt.Sprintf("In %s, %v.", repo.Name, err)}
+	}
+	return nil
 }
 
 // strayFolders passes over an empty one, which is what a crash leaves of a repository that was never made.

@@ -15,10 +15,11 @@ import (
 	"forge/models/text"
 )
 
-// Holders is what has a commit and is not changed by a purge.
+// Holders is what has a commit. A purge changes only the pull requests among them.
 type Holders struct {
 	Refs       []string // the full names of branches, tags and any other refs that people push
 	Forks      []string // "owner/name" of those that the actor can read
+	Pulls      []string // "#12" of those whose head contains it
 	OtherForks int      // those that they cannot
 }
 
@@ -35,6 +36,11 @@ func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (
 	if onDisk {
 		err = s.p.Admission.Costly(ctx, repo.Actor, func(ctx context.Context) error {
 			refs, err := s.p.Git.Repo(repo.ID).RefsContaining(ctx, id)
+			for _, name := range refs {
+				if rest, isPull := strings.CutPrefix(name, git.PullPrefix); isPull && strings.HasSuffix(rest, "/head") {
+					holders.Pulls = append(holders.Pulls, "#"+strings.TrimSuffix(rest, "/head"))
+				}
+			}
 			holders.Refs = slices.DeleteFunc(refs, func(name string) bool { return strings.HasPrefix(name, git.PullPrefix) })
 			return err
 		})
@@ -105,6 +111,14 @@ func (h Holders) Advice(commit git.ID) string {
 		sentences = append(sentences, fmt.Sprintf("Forks still have %.7s, and their own admins must purge it: %s.", commit, listed(forks)))
 	}
 	return strings.Join(sentences, " ")
+}
+
+// Warning is Advice before a purge. It also names the pull requests that will lose commits.
+func (h Holders) Warning(commit git.ID) string {
+	if len(h.Pulls) == 0 {
+		return h.Advice(commit)
+	}
+	return strings.TrimSpace(fmt.Sprintf("These pull requests lose it and all their later commits: %s. %s", listed(h.Pulls), h.Advice(commit)))
 }
 
 func describeRef(name string) string {

@@ -62,7 +62,8 @@ func scrubStatements() []string {
 		`UPDATE issue_references SET source_repo_id = NULL, commit_id = '', commit_subject = '', commit_author = '', on_default_branch = false
 			WHERE (source_repo_id = ?0 OR source_repo_id IS NULL) AND commit_id` + isPurged,
 		// Inboxes and unsent mail are written from the notices.
-		`UPDATE notices SET details = ` + withoutKeys("details") + ` WHERE ` + mentions("details::text"),
+		`UPDATE notices SET details = ` + withoutKeys("details") + `
+			WHERE (thread_id IN (SELECT id FROM issues WHERE repo_id = ?0) OR details->>'source_repo_id' = ?0::text) AND ` + mentions("details::text"),
 
 		// Checks' reports go, and so do handled pushes that brought a purged commit to their first ref, which the dashboard tells of.
 		`DELETE FROM domain_events WHERE repo_id = ?0 AND (kind = 'status.set' AND payload->>'commit_id'` + isPurged + `

@@ -29,14 +29,19 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (access
 }
 
 func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
-	if edit.Private != nil && *edit.Private != c.Private {
-		if err := setVisibility(ctx, c, *edit.Private); err != nil {
-			return err
-		}
-		if err := s.hideEarlierHeads(ctx, c); err != nil {
-			return err
-		}
+	if edit.Private == nil || *edit.Private == c.Private {
+		return s.editDetails(ctx, c, edit)
 	}
+	if err := setVisibility(ctx, c, *edit.Private); err != nil {
+		return err
+	}
+	if err := s.editDetails(ctx, c, edit); err != nil {
+		return err
+	}
+	return s.hideEarlierHeads(ctx, c) // last, since a rollback does not bring refs back
+}
+
+func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
 	changed, err := s.apply(ctx, c.Repo.Repo, edit)
 	if err != nil || len(changed) == 0 {
 		return err

@@ -16,6 +16,9 @@ func (s *Service) initFork(ctx context.Context, tx *models.Tx, fork *models.Repo
 	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
 		return err
 	}
+	if err := s.sharePacks(ctx, tx, fork); err != nil {
+		return err
+	}
 	usesLFS, err := tx.NewSelect().Table("lfs_objects").Where("repo_id = ?", fork.ID).Exists(ctx)
 	if err != nil || !usesLFS {
 		return err
@@ -31,4 +34,15 @@ func (s *Service) initFork(ctx context.Context, tx *models.Tx, fork *models.Repo
 	leftOut := pointers.Without(func(id git.ID) bool { return sizes[id] > 0 })
 	_, err = tx.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, fork.ID, pgdialect.Array(leftOut))
 	return err
+}
+
+// sharePacks saves the space of the packs that the fork had to copy, if the parent's latest other fork has the same copies.
+func (s *Service) sharePacks(ctx context.Context, tx *models.Tx, fork *models.Repo) error {
+	var latest []int64
+	err := tx.NewSelect().Table("repos").Column("id").Where("parent_id = ? AND id <> ?", fork.ParentID, fork.ID).
+		Order("id DESC").Limit(1).Scan(ctx, &latest)
+	if err != nil || len(latest) == 0 {
+		return err
+	}
+	return s.p.Git.Repo(fork.ID).SharePacks(s.p.Git.Repo(latest[0]))
 }

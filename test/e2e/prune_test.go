@@ -2,8 +2,11 @@ package e2e
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"forge/test/fixture"
 	"forge/test/harness"
@@ -69,13 +72,17 @@ func TestTheUpgradeClearsWhatForksAndPublicRepositoriesCarried(t *testing.T) {
 	l.publish()
 	l.SSH("repo fork acme/api --fork-name copy").OK()
 	fork := &gitUser{Person: ada, t: t, server: server, repo: "ada/copy", remote: overSSH, work: l.work}
-	fork.commit("The fork's own")
+	commit := fork.Command("git", "-C", l.work.Dir, "commit", "--allow-empty", "-m", "The fork's own")
+	commit.Env = append(commit.Env, "GIT_COMMITTER_DATE="+time.Now().Add(time.Hour).Format(time.RFC3339))
+	harness.Run(t, commit).OK()
 	own := l.work.Git("rev-parse", "HEAD")
 	fork.push("HEAD:refs/heads/own").OK()
 	fork.push(":own").OK()
 
-	// This is how schema 14 left them.
+	// This is how schema 14 left them, once it had forgotten the pushes.
+	fork.awaitJobs()
 	server.Stop()
+	fork.sql(`DELETE FROM pushes WHERE repo_id = (SELECT id FROM this)`)
 	l.Git(l.folder(), "update-ref", "refs/pull/kept/"+l.child, l.child).OK()
 	l.Git(fork.folder(), "fetch", "--no-write-fetch-head", l.folder(), l.child).OK()
 	fork.sql(`INSERT INTO lfs_objects SELECT this.id, oid, lfs_objects.size_bytes FROM lfs_objects, this ON CONFLICT DO NOTHING`)
@@ -89,4 +96,52 @@ func TestTheUpgradeClearsWhatForksAndPublicRepositoriesCarried(t *testing.T) {
 	fixture.Equal(t, fork.sql(`SELECT count(*) FROM lfs_objects, this WHERE repo_id = this.id`), "0")
 	server.Web(t).Get("/acme/api/commit/" + l.commit).Expect(http.StatusNotFound)
 	ada.Web().Get("/acme/api/commit/"+l.commit).Expect(http.StatusOK, leakedText)
+}
+
+func TestLostRefsAreNoticedAndNothingIsDeleted(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	l.Git(l.folder(), "pack-refs", "--all").OK()
+	l.git("checkout", "-q", "main").OK()
+	l.commitFile("README", "The default branch is loose again\n")
+	l.git("push", "origin", "main").OK()
+	passDays(l.gitUser, "2")
+	awaitPrunes(l.gitUser, "1")
+
+	fixture.OK(t, os.Remove(filepath.Join(l.folder(), "packed-refs")))
+	l.sql(`UPDATE repos SET pushed_at = now()`)
+	passDays(l.gitUser, "31")
+	harness.Eventually(t, "pruning has refused", func() bool {
+		return l.sql(`SELECT count(*) FROM domain_events WHERE kind = 'repo.prune' AND last_error LIKE '%packed-refs is lost%'`) != "0"
+	})
+	fixture.Equal(t, l.onDisk(l.commit), true)
+	server.Forge("doctor").Expect(1, "packed-refs is lost")
+	server.Forge("backup", filepath.Join(t.TempDir(), "forge.tar.zst")).Expect(1, "the file packed-refs of acme/api")
+}
+
+func TestForksShareThePackThatEachHadToCopy(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	l.forceAway()
+	l.Git(l.folder(), "repack", "-adknq").OK()
+	var packs []os.FileInfo
+	for _, name := range []string{"first", "second"} {
+		l.SSH("repo fork acme/api --fork-name", name).OK()
+		fork := &gitUser{Person: l.Person, t: t, server: server, repo: "ada/" + name}
+		l.Git(fork.folder(), "fsck", "--full").OK()
+		packs = append(packs, fixture.Must(os.Stat(fixture.Must(filepath.Glob(fork.folder() + "/objects/pack/*.pack"))(t)[0]))(t))
+	}
+	fixture.Equal(t, os.SameFile(packs[0], packs[1]), true)
+}
+
+func TestAFailedChangeToPublicKeepsEarlierHeads(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	l.openPull()
+	l.forceAway()
+	l.SSH("repo edit acme/api --visibility public --default-branch nosuch").Expect(1, "no branch")
+	l.Git(l.folder(), "for-each-ref", "refs/pull/kept/").Expect(0, l.child)
 }

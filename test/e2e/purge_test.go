@@ -86,10 +86,16 @@ func TestPurgeOnThePageAndInTheAPI(t *testing.T) {
 	bob.Web().Get("/acme/api/settings/purge").Expect(http.StatusForbidden)
 	web := ada.Web()
 	form := web.Use(web.Get("/acme/api/commit/"+l.child).Control("Purge"), nil).Expect(http.StatusOK, "bob/copy, 1 fork that you cannot see")
+	form.Expect(http.StatusOK, "These pull requests lose it and all their later commits: #2.")
+	l.SSH("repo purge -R acme/api", l.commit).Expect(2, "These pull requests lose it and all their later commits: #2.")
 	confirm := func(commit string) harness.Page {
 		return web.Use(web.Use(form.Control("Purge this commit"), url.Values{"commit": {commit}}).Control("Yes"), nil)
 	}
 	confirm("nonsense").Expect(http.StatusNotFound, "has no commit", `value="nonsense"`)
+
+	// A commit that was typed in is not purged before its pull requests have been named.
+	confirm(l.commit).Expect(http.StatusOK, "These pull requests lose it")
+	fixture.Equal(t, l.onDisk(l.commit), true)
 
 	// A backup needs every object that its rows name.
 	store := fixture.Must(git.NewStore(server.DataDir + "/repositories"))(t)

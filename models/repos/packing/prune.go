@@ -18,6 +18,7 @@ import (
 type pruning struct {
 	RepoID           int64
 	DefaultBranch    string
+	CreatedAt        time.Time
 	DropInherited    bool
 	DropEarlierHeads bool
 
@@ -30,7 +31,7 @@ type pruning struct {
 // What a pull request names stays. It fails with git.ErrHeld during a backup.
 func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
 	run := &pruning{folder: s.p.Git.Repo(repoID)}
-	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, drop_inherited IS TRUE AS drop_inherited,
+	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, r.created_at, drop_inherited IS TRUE AS drop_inherited,
 		drop_earlier_heads IS TRUE AS drop_earlier_heads FROM repos r LEFT JOIN repo_pruning ON repo_id = r.id WHERE r.id = ?`, repoID).Scan(ctx, run)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil

@@ -37,7 +37,11 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 	roots := slices.Concat(commits, strays)
 	var dueNow []git.ID
 	if run.DropInherited {
-		dueNow = roots
+		inherited, err := run.olderThanRepo(ctx, commits)
+		if err != nil {
+			return nil, err
+		}
+		dueNow = slices.Concat(inherited, strays)
 	} else if why.AfterPurge {
 		dueNow = strays // a trial merge's files may hold the purged text
 	}
@@ -54,6 +58,22 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 		return nil, err
 	}
 	return slices.DeleteFunc(expired, func(id git.ID) bool { return !run.unreachable.Has(id) }), nil
+}
+
+// olderThanRepo picks the commits that a fork can have inherited. Later ones are its own, and get their full time.
+func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
+	for batch := range slices.Chunk(ids, 500) {
+		commits, err := run.folder.ListedCommitsAt(ctx, models.Each(batch, func(id git.ID) string { return string(id) })...)
+		if err != nil {
+			return nil, err
+		}
+		for i, commit := range commits {
+			if commit == nil || !commit.Committer.When.After(run.CreatedAt) {
+				older = append(older, batch[i])
+			}
+		}
+	}
+	return older, nil
 }
 
 // noteUnreachable makes the table list exactly the roots, and sorts them by whether their time is up.

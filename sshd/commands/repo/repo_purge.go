@@ -25,7 +25,7 @@ func repoPurge(d *cli.Definition) cli.Action {
 				return err
 			}
 			return cmdline.Usagef("That removes %.7s and the commits built on it from %s for good. %s", id, repo.FullName(),
-				strings.TrimSpace(holders.Advice(id)+" Add --yes to go ahead."))
+				strings.TrimSpace(holders.Warning(id)+" Add --yes to go ahead."))
 		}
 		result, err := c.Purge.Commit(ctx, repo, commit.Value())
 		if err != nil {

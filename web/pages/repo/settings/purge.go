@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/web/pages"
 	"forge/web/view"
@@ -8,10 +9,11 @@ import (
 
 // purgeView is the page that purges a commit.
 type purgeView struct {
-	repo    access.Repo
-	form    *view.Form
-	advice  string   // on what has the commit that the form came with
-	summary []string // of the purge that was just made
+	repo      access.Repo
+	form      *view.Form
+	advice    string   // on what has the commit that the form came with
+	inspected git.ID   // the commit that the advice is about
+	summary   []string // of the purge that was just made
 }
 
 // showPurge takes ?commit=ID, as the link on a commit's page gives it.
@@ -25,7 +27,7 @@ func showPurge(c *pages.Request, repo access.Repo) error {
 		return drawPurge(c, v, nil)
 	}
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
-	v.advice = holders.Advice(id)
+	v.advice, v.inspected = holders.Warning(id), id
 	return drawPurge(c, v, err)
 }
 
@@ -34,7 +36,13 @@ func purgeCommit(c *pages.Request, repo access.Repo) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
 	}
-	result, err := c.Purge.Commit(c.Context(), repo, c.Form().Get("commit"))
+	typed := c.Form().Get("commit")
+	// Nobody loses the commits of a pull request without having been shown its number.
+	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
+	if err == nil && len(holders.Refs) == 0 && len(holders.Pulls) > 0 && c.Form().Get("inspected") != string(id) {
+		return drawPurge(c, purgeView{repo: repo, form: c.Form(), advice: holders.Warning(id), inspected: id}, nil)
+	}
+	result, err := c.Purge.Commit(c.Context(), repo, typed)
 	if err != nil {
 		return drawPurge(c, purgeView{repo: repo, form: c.Form()}, err)
 	}
