@@ -23,9 +23,12 @@ func transferringASharedAttachment(t *testing.T, s textSite) {
 	shared, sharedPath := s.attach(s.eve, "shared content")
 	alone, alonePath := s.attach(s.eve, "private content")
 	earlier, earlierPath := s.attach(s.eve, "edited out")
+	logo, logoPath := s.attach(s.eve, "the README's picture")
+	s.commitFile("README.md", logo)
+	s.push("main").OK()
 	s.open(s.eve, "Exploit", earlier)
-	s.edit(s.eve, 1, shared+alone)
-	s.open(s.eve, "Stays", shared)
+	s.edit(s.eve, 1, shared+alone+logo)
+	s.open(s.eve, "Stays", shared+logo)
 	s.SSH("issue transfer", s.issue(1), "acme/vault").OK()
 	s.settle()
 
@@ -39,6 +42,7 @@ func transferringASharedAttachment(t *testing.T, s textSite) {
 	s.settle()
 	visitor.Get(sharedPath).Expect(http.StatusNotFound)
 	bob.Get(sharedPath).Expect(http.StatusOK, "shared content")
+	visitor.Get(logoPath).Expect(http.StatusOK, "the README's picture")
 	s.server.Forge("doctor").OK()
 }
 

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/uptrace/bun"
+
 	"forge/gitserver/git"
 	"forge/models"
 )
@@ -24,8 +26,7 @@ func (s *Service) Collect(ctx context.Context) error {
 		return err
 	}
 	var due []unusedFile
-	err = s.p.DB.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").
-		Join("JOIN repos r ON r.id = a.repo_id").Where("a.unused_since < ? AND r.deleted_at IS NULL", time.Now().Add(-keptUnusedFor)).
+	err = selectFiles(s.p.DB).Where("a.unused_since < ? AND r.deleted_at IS NULL", time.Now().Add(-keptUnusedFor)).
 		Order("a.unused_since").Limit(collectedAtOnce).Scan(ctx, &due)
 	if err != nil {
 		return err
@@ -40,6 +41,11 @@ type unusedFile struct {
 	ID            string
 	RepoID        int64
 	DefaultBranch string
+}
+
+// selectFiles starts a query for unusedFile rows.
+func selectFiles(db bun.IDB) *bun.SelectQuery {
+	return db.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
 }
 
 // collect removes the file, unless a document such as the README shows it. Its wait then starts again.

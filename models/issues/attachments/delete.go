@@ -96,8 +96,26 @@ func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Ac
 // DeleteUnused removes, without waiting for a collection, those attachments of a deleted text that no other text uses.
 // Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
 func (s *Service) DeleteUnused(ctx context.Context, tx *models.Tx, repo access.Repo, ids []string, authorID int64) error {
-	return s.remove(ctx, tx, `repo_id = ? AND id = ANY (?) AND (? OR uploader_id IN (?, ?)) AND NOT attachment_is_used(id, repo_id)`,
+	return s.removeUnused(ctx, tx, `a.repo_id = ? AND a.id = ANY (?) AND (? OR uploader_id IN (?, ?))`,
 		repo.ID, pgdialect.Array(ids), repo.May(access.Control), repo.Actor.ID(), authorID)
+}
+
+// removeUnused removes the attachments "a" that meet a condition, unless a text or a file on the default branch links to them.
+func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+	var unused []unusedFile
+	if err := selectFiles(tx).Where(condition, args...).Where("NOT attachment_is_used(a.id, a.repo_id)").Scan(ctx, &unused); err != nil {
+		return err
+	}
+	for _, file := range unused {
+		inCode, err := s.linkedFromCode(ctx, file)
+		if err == nil && !inCode {
+			err = s.remove(ctx, tx, `id = ? AND repo_id = ?`, file.ID, file.RepoID)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // remove deletes the rows that meet a condition. A job removes their files, and waits while a backup needs them.

@@ -27,7 +27,7 @@ func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue
 	if err := s.copyTo(ctx, tx, issue.RepoID, fromRepoID, ids); err != nil {
 		return err
 	}
-	return s.remove(ctx, tx, `repo_id = ? AND id = ANY (?) AND NOT attachment_is_used(id, repo_id)`, fromRepoID, pgdialect.Array(ids))
+	return s.removeUnused(ctx, tx, `a.repo_id = ? AND a.id = ANY (?)`, fromRepoID, pgdialect.Array(ids))
 }
 
 // Copy handles events.CopyAttachment.
