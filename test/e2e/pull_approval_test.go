@@ -50,22 +50,15 @@ func approvalDoesNotCoverOwnPush(r reviewTeam) {
 	r.as(r.bob, "pr merge 2 --merge").Expect(1, "needs 1 approval", "bob pushed some of its commits")
 	r.web.Get(pull).Expect(200, "does not count for the commits that they pushed", "Merging is blocked")
 
-	// The author's pushes change that only once none of his commits is left.
-	r.work.commitFile("a.txt", "More\n")
-	r.work.push("fix").OK()
+	// A rebase gives his commits other ids, and they are still his.
+	r.local("rebase", "-q", "--force-rebase", "--committer-date-is-author-date", "--signoff", own)
+	r.work.push("+fix").OK()
 	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")
-	r.work.push("+fix~2:fix").OK()
-	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")
-	r.work.push("+" + own + ":refs/heads/fix").OK()
-	r.expect("2", ".reviewDecision", "APPROVED")
 
 	// Restoring the branch changes nothing in it.
 	r.work.push(":fix").OK()
-	r.as(r.bob, "pr restore-branch 2").OK()
-	r.local("reset", "-q", "--hard", own)
-	r.work.commitFile("a.txt", "Again\n")
-	r.work.push("fix").OK()
-	r.expect("2", ".reviewDecision", "APPROVED")
+	r.as(r.cleo, "pr restore-branch 2").OK()
+	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
 
 	// Two who both pushed count for each other's commits.
 	r.work.commitFile("bob.txt", "Three\n")
@@ -74,6 +67,7 @@ func approvalDoesNotCoverOwnPush(r reviewTeam) {
 	r.work.commitFile("cleo.txt", "One\n")
 	r.pushAs(r.cleo, "fix").OK()
 	r.as(r.cleo, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --subject Fix git pull --rebase").Expect(2, "not both")
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 

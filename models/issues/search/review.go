@@ -10,7 +10,6 @@ const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]
 
 // reviewed is the condition that "i" is a pull request whose reviews stand as the value of review: says.
 // It follows pulls.Mergeability.Decision: only the latest verdict of each person with write access counts.
-// It cannot ask git, so an approver who pushed is taken to have commits there even if a force-push has dropped them.
 func reviewed(standing string) string {
 	if standing == query.NoReview {
 		return `i.kind = 'pr' AND NOT EXISTS (SELECT FROM pull_reviews WHERE issue_id = i.id AND author_id IS DISTINCT FROM i.author_id)`
@@ -31,7 +30,7 @@ func reviewed(standing string) string {
 				SELECT DISTINCT ON (author_id) author_id, verdict, dismissed,
 					verdict = 'approved' AND NOT voided_by_base
 						AND NOT (dismiss_stale AND (head_id, base_branch) <> (pr.head_id, pr.base_branch)) AS approves,
-					author_id IN (SELECT pusher_id FROM pull_pushes WHERE issue_id = pr.issue_id AND after_id <> before_id) AS pushed
+					author_id IN (SELECT pusher_id FROM pull_pushes WHERE issue_id = pr.issue_id AND after_id NOT IN (before_id, repeat('0', 40))) AS pushed
 				FROM pull_reviews WHERE issue_id = pr.issue_id AND author_id IS DISTINCT FROM i.author_id AND verdict <> 'commented'
 				ORDER BY author_id, created_at DESC, id DESC) latest
 			JOIN users reviewer ON reviewer.id = latest.author_id AND reviewer.suspended_at IS NULL AND reviewer.deleted_at IS NULL

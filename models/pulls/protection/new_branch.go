@@ -9,12 +9,15 @@ import (
 	"forge/models/access"
 )
 
-// checkNewBranches lets a branch whose rule asks for approvals or checks start only at a commit that is on the
-// default branch or a protected one. The push's other updates have passed their rules, so their commits count too.
+// vetsCommits reports whether the rule keeps out some commits. One that only forbids force-pushes lets anyone with write access add any.
+func (r Rule) vetsCommits() bool { return r.RequirePull || len(r.Checks) > 0 }
+
+// checkNewBranches lets a branch whose rule vets commits start only at a commit that is on the
+// default branch or on another such branch. The push's other updates have passed their rules, so their commits count too.
 func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules Rules, updates []git.Update, quarantine string) error {
 	trusted := func(ref string) bool {
-		_, protected := rules.ForRef(ref)
-		return protected || ref == git.BranchPrefix+repo.DefaultBranch
+		rule, _ := rules.ForRef(ref)
+		return rule.vetsCommits() || ref == git.BranchPrefix+repo.DefaultBranch
 	}
 	var created []git.Update
 	var starts, tips []git.ID
@@ -22,7 +25,7 @@ func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules 
 		rule, _ := rules.ForRef(update.Ref)
 		switch _, isBranch := update.Branch(); {
 		case !isBranch || update.New == git.NoID:
-		case creates(update) && (rule.Approvals > 0 || len(rule.Checks) > 0):
+		case creates(update) && rule.vetsCommits():
 			created, starts = append(created, update), append(starts, update.New)
 		case trusted(update.Ref):
 			tips = append(tips, update.New)
@@ -47,6 +50,6 @@ func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules 
 	}
 	refused := created[max(slices.Index(starts, outside), 0)]
 	command := "git push origin origin/" + cmp.Or(repo.DefaultBranch, "BRANCH") + ":" + git.Readable(refused.Ref)
-	return refuseBranch(refused, "it can start only at a commit that is on the default branch or a protected one. "+
-		"Start it there, then open a pull request for your commits: "+command)
+	return refuseBranch(refused, "it can start only at a commit that is on the default branch or a protected one "+
+		"that needs pull requests or checks. Start it there, then open a pull request for your commits: "+command)
 }
