@@ -172,7 +172,7 @@ linters:
           list-mode: lax
           deny: [{ pkg: forge/models/repos }]
         platform:
-          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos,platform}/**", "!$test"]
+          files: ["${base-path}/models/**", "!${base-path}/models/{backup,doctor,core,purge,imports,webhooks,notify,payload,pulls,issues,accounts,orgs,repos,sealed,platform}/**", "!$test"]
           list-mode: lax
           deny: [{ pkg: forge/models/platform }]
         models:

@@ -68,7 +68,8 @@ func TestTheMigrationCorrectsWhatEarlierSyncsRenumbered(t *testing.T) {
 	w.Exec(`UPDATE issues SET number = 7 WHERE number = 2; UPDATE issue_comments SET body = 'Mine: #2' WHERE body = 'Like #2'`)
 
 	migration := string(fixture.Must(os.ReadFile("../../migrations/0020_leases_and_imports.sql"))(t))
-	w.Exec(migration[strings.Index(migration, "INSERT INTO imported_numbers"):])
+	_, backfill, _ := strings.Cut(migration, "INSERT INTO imported_numbers")
+	w.Exec("INSERT INTO imported_numbers" + backfill)
 	fixture.OK(t, w.HandleLong(events.ImportRenumber, w.Imports.Renumber))
 	for range 2 {
 		fixture.Equal(t, fmt.Sprint(w.issue("api", 1).Body, "|", w.lines(`SELECT body FROM issue_comments ORDER BY id`)),

@@ -163,7 +163,8 @@ func (r *run) fail(ctx context.Context, failure error) error {
 	if _, known := errors.AsType[*models.Error](failure); !known {
 		r.p.Log.ErrorContext(ctx, "import step failed", "import", r.ImportID, "entry", r.EntryID, "error", redact(failure.Error(), r.token))
 	}
-	reason, wait := redact(refusal.Message, r.token), refusal.RetryAfter
+	reason := redact(refusal.Message, r.token)
+	var wait time.Duration
 	switch {
 	case refusal.Code.ServerFault() && r.Retries < maxRetries:
 		reason, wait, r.Retries = reason+" Trying again.", time.Second<<r.Retries, r.Retries+1

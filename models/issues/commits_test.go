@@ -63,13 +63,13 @@ func TestABranchRefersAndTheDefaultBranchCloses(t *testing.T) {
 	w.pushes(w.api, "", onBranch("a1", "Fixes #1, see #99 and nobody/nothing#1"))
 	fixture.Equal(t, w.get(w.api, 1).State, models.Open)
 	w.pushes(w.api, "closed acme/api#1", onMain("a1", "Fixes #1, see #99 and nobody/nothing#1"))
-	w.shows(w.outside, 1, "ada referenced acme/api@a1", "ada closed completed acme/api@a1")
+	w.shows(w.api, 1, "ada referenced acme/api@a1", "ada closed completed acme/api@a1")
 
 	arrival := []issues.Commit{onMain("b1", "Closes #2 and ACME/api#2, not fixes #3\n\n@eve"), onMain("b2", "Really fix #2")}
 	w.pushes(w.api, "closed acme/api#2; referenced acme/api#3", arrival...)
 	w.pushes(w.api, "", arrival...)
-	w.shows(w.outside, 2, "ada closed completed acme/api@b1", "ada referenced acme/api@b2")
-	fixture.Equal(t, w.entries(w.outside, 2)[1].Source.Subject, "Really fix #2")
+	w.shows(w.api, 2, "ada closed completed acme/api@b1", "ada referenced acme/api@b2")
+	fixture.Equal(t, w.entries(w.api, 2)[1].Source.Subject, "Really fix #2")
 	fixture.Equal(t, w.announced("issue.closed")[1].CommitID, "b1")
 	fixture.Equal(t, []int{w.As(w.ada, w.api).OpenIssues, w.Count("issue_mentions"), w.Count("issue_references")}, []int{1, 0, 4})
 
@@ -84,7 +84,7 @@ func TestThePushersRightsCount(t *testing.T) {
 	w.open(w.outside, "Eve's", "")
 	w.open(w.secret, "Hidden", "")
 	w.pushes(own, "not closed acme/api#1 needs triage access; closed acme/api#2", onMain("a1", "Fixes acme/api#1, acme/api#2 and acme/secret#1"))
-	w.shows(w.api, 1, "eve referenced eve/tool@a1")
+	w.shows(w.outside, 1, "eve referenced eve/tool@a1")
 	w.shows(w.secret, 1)
 
 	key := w.As(access.AsDeployKey(&models.SSHKey{RepoID: w.secret.ID, CanPush: true}), w.secret)

@@ -15,6 +15,9 @@ func Count(n int, noun string) string {
 
 // Phrases splits a search into words, and keeps those between double quotes together.
 func Phrases(search string) []string {
+	if strings.Count(search, `"`)%2 == 1 {
+		return strings.Fields(search) // a quote without its partner is text
+	}
 	var phrases []string
 	for i, part := range strings.Split(search, `"`) {
 		words := strings.Fields(part)

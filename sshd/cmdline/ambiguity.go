@@ -37,7 +37,7 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 		return r.refuse(last, putFirst(flag, first))
 	case flag.IsRisky && prose >= 0:
 		return r.refuse(r.unquoted[prose], putFirst(flag, first))
-	case !isLong(word) && flag.Short != "R" && last.long && last.end == r.at:
+	case !isLong(word) && flag.Short != "R" && last.long:
 		return r.refuse(last, writeInFull(flag))
 	}
 	return nil

@@ -65,7 +65,7 @@ func TestLinesMeanWhatPeopleMeant(t *testing.T) {
 		`--json number, title 1`:                      `json=number, title`,
 		`1 --json --yes`:                              `json=|yes=`,
 		`1 good  first issue --yes`:                   `NAME=good  first issue|yes=`,
-		`1 --body Looks good -Racme/web -l bug -L2`:   `body=Looks good|label=bug|repo=acme/web|limit=2`,
+		`1 -b Looks good -Racme/web -l bug -L2`:       `body=Looks good|label=bug|repo=acme/web|limit=2`,
 		`1 --body cc -L/usr/lib -Llib -Rf -R/a -R./a`: `body=cc -L/usr/lib -Llib -Rf -R/a -R./a`,
 		`--reason not planned 1`:                      `reason=not planned`,
 		`1 --title '"out of memory"'`:                 `title="out of memory"`,

@@ -86,7 +86,9 @@ func aliasTalksOnlyToItsServer(u aliasUser, server *harness.Server) {
 	u.Git(dir, "remote", "set-url", "origin", "hub:"+u.fork).OK()
 	u.Git(dir, "forge", "issue", "create", "-t", "Nowhere").Expect(2, "Which repository?")
 	u.SSH("repo set-default", u.api).OK()
-	u.files(dir, u.api).Expect(0, "This checkout has no remote on")
+	u.Git(dir, "forge", "issue", "create", "-t", "Nowhere").Expect(2, "This checkout has no remote on")
+	u.Git(dir, "forge", "repo", "set-default", u.api).OK()
+	u.files(dir, u.api)
 	fixture.Equal(u.t, connections.Load(), 0)
 }
 

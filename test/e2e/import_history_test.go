@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -157,12 +158,12 @@ func TestImportBringsAttachments(t *testing.T) {
 	s.sync().Expect(0, "The attachment "+gone+" stays at the source", "The attachment "+log+" stays at the source")
 	page := s.ada.Web().Get("/acme/api/issues/1").Expect(http.StatusOK, sample)
 	links := regexp.MustCompile(`(?:src|href)="(/attachments/[^"]+)"`).FindAllStringSubmatch(page.Body, -1)
-	var contents string
+	var contents []string
 	for _, link := range links {
-		contents += s.ada.Web().Get(link[1]).Expect(http.StatusOK).Body + "|"
+		contents = append(contents, s.ada.Web().Get(link[1]).Expect(http.StatusOK).Body)
 		s.Web(t).Get(link[1]).Expect(http.StatusNotFound)
 	}
-	fixture.Equal(t, strings.Contains(contents, picture+"|") && strings.Contains(contents, "panic|"), true)
+	fixture.Equal(t, slices.Contains(contents, picture) && slices.Contains(contents, "panic"), true)
 	fixture.Equal(t, s.count("attachments"), 2)
 
 	t.Log("a sync with a fine-grained token fetches only what is missing")

@@ -62,7 +62,7 @@ func TestAReviewWithOnlyGitAndSSH(t *testing.T) {
 	hears("ada 2:watching, bob 2:review_requested")
 	bob.SSH("status").Expect(0, "Waiting for your review\nacme/api#2\tOPEN\tSet the cookie")
 	bob.SSH("pr list").Expect(0, "2\tOPEN\tSet the cookie\t", "\teve:fix-login\n")
-	for flags, want := range map[string]string{"--base main --head fix-login": "1", "-H eve:fix-login": "1", "--base next": "0", "--head main": "0"} {
+	for flags, want := range map[string]string{"--base main --head fix-login": "1", "--head eve:fix-login": "1", "--base next": "0", "--head main": "0"} {
 		fixture.Equal(t, bob.SSH("pr list --jq length", flags).OK(), want)
 	}
 	bob.SSH("pr diff 2").Expect(0, "-func Login() {}\n+func Login() { cookie() }\n")

@@ -114,8 +114,9 @@ func TestAReceiverForGitHubUnderstandsEveryKind(t *testing.T) {
 		return lines
 	}
 	atOnce := gists(s.heard[1:])
+	deletedComment := strings.NewReplacer("false bob On it", "false bob", "false bob Done On it", "false bob") // its texts are gone for good
 	for i, late := range gists(receiver.Wait(len(atOnce))) {
-		fixture.Equal(t, late, atOnce[i])
+		fixture.Equal(t, late, deletedComment.Replace(atOnce[i]))
 	}
 }
 
@@ -157,7 +158,7 @@ func (s *hookStory) issues(ada, bob *harness.Person) {
 	s.same(gist(got[1]), "Hang open 0 Crash")
 	s.same(gist(s.run(bob, "issue comment 1 --body On it", "issue_comment.created")[0]), "false bob On it")
 	s.same(gist(s.run(bob, "issue comment 1 --edit-last --body Done", "issue_comment.edited")[0]), "false bob Done On it")
-	s.same(gist(s.run(bob, "issue comment 1 --delete-last --yes", "issue_comment.deleted")[0]), "false bob Done")
+	s.same(gist(s.run(bob, "issue comment 1 --delete-last --yes", "issue_comment.deleted")[0]), "false bob")
 	for _, command := range []string{"close", "reopen", "lock", "unlock", "pin", "unpin"} {
 		ada.SSH("issue", command, "1").OK()
 	}

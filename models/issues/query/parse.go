@@ -35,6 +35,9 @@ func Parse(search string) (Query, error) {
 		if len(q.Terms) > 0 {
 			operator, rest = cutOperator(rest)
 		}
+		if next, found := strings.CutPrefix(rest, "NOT "); found && strings.TrimSpace(next) != "" {
+			return Query{}, invalid(`A search has no NOT. Put - before the term, as in -crash, or write "NOT" in quotes to find the word.`)
+		}
 		parenthesis = parenthesis || rest[0] == '('
 		var term Term
 		term, rest = cutTerm(rest)

@@ -118,6 +118,8 @@ func TestRefusals(t *testing.T) {
 		says   string
 	}{
 		{"is:opne", models.CodeInvalid, `not "opne". Did you mean "open"?`},
+		{"is:unmerged", models.CodeInvalid, "Write -is:merged."},
+		{"crash NOT hang", models.CodeInvalid, "has no NOT"},
 		{"is:open,closed", models.CodeInvalid, "is: takes one of open, closed"},
 		{"no:labels", models.CodeInvalid, `Did you mean "label"?`},
 		{"label: bug", models.CodeInvalid, "label: needs a value"},

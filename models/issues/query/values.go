@@ -1,6 +1,7 @@
 package query
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -106,7 +107,11 @@ func (t Term) oneOf(choices ...string) error {
 	if slices.Contains(choices, value) {
 		return nil
 	}
-	return invalid("%s: takes one of %s, not %q.%s", t.Key, strings.Join(choices, ", "), value, text.DidYouMean(value, choices))
+	advice := text.DidYouMean(value, choices)
+	if opposite, found := strings.CutPrefix(value, "un"); found && slices.Contains(choices, opposite) {
+		advice = fmt.Sprintf(" Write -%s:%s.", t.Key, opposite)
+	}
+	return invalid("%s: takes one of %s, not %q.%s", t.Key, strings.Join(choices, ", "), value, advice)
 }
 
 func invalid(format string, args ...any) error { return models.Invalid(format, args...).On(Field) }

@@ -18,22 +18,17 @@ func RepoFlag(d *Definition) *cmdline.Param {
 // FindRepo resolves the repository that was typed, or else the one that the client sent, or else the stored default.
 func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, found bool, err error) {
 	typed = cmp.Or(typed, c.ClientRepo, c.Alias.Default, c.Alias.Remote)
-	if typed == "" {
-		return c.defaultRepo(ctx)
+	switch {
+	case typed == "" && c.Alias.InCheckout:
+		return repo, false, nil // the checkout is meant, and the account's default may well be another repository
+	case typed == "":
+		return c.Repos.Default(ctx, c.Actor)
 	}
 	repo, err = c.Repos.Find(ctx, c.Actor, typed)
 	if err == nil && repo.Moved {
 		c.Out.Remarkf("That repository has moved to %s.", repo.FullName())
 	}
 	return repo, err == nil, err
-}
-
-func (c *Call) defaultRepo(ctx context.Context) (access.Repo, bool, error) {
-	repo, found, err := c.Repos.Default(ctx, c.Actor)
-	if found && c.Alias.InCheckout {
-		c.Out.Remarkf("This checkout has no remote on %s, so your default repository %s is used.", c.Site.SSH.Host, repo.FullName())
-	}
-	return repo, found, err
 }
 
 // Repo is FindRepo for a command that needs one.

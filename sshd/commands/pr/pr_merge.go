@@ -13,9 +13,9 @@ import (
 
 func prMerge(d *cli.Definition) cli.Action {
 	onPull := pullArg(d)
-	methods := []*cmdline.Param{
-		d.Switch("merge m", "With a merge commit"), d.Switch("squash s", "As one new commit"), d.Switch("rebase r", "As its commits, put on top of the base"),
-	}
+	merge, squash := d.Switch("merge m", "With a merge commit"), d.Switch("squash s", "As one new commit")
+	rebase := d.Switch("rebase r", "As its commits, put on top of the base")
+	methods := []*cmdline.Param{merge, squash, rebase}
 	subject, bodyText := d.Text("subject t", "TEXT", "The first line of the new commit's message"), cli.BodyFlags(d)
 	seen := d.Word("match-head-commit", "ID", "Refuse unless this is still its head")
 	deletes := deleteBranchFlag(d)
@@ -23,6 +23,13 @@ func prMerge(d *cli.Definition) cli.Action {
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		method, err := oneOf(methods)
 		if err != nil {
+			return err
+		}
+		// A rebase keeps the commits' own messages, so a text that came with it would be lost.
+		if err := cli.AtMostOne(rebase, subject); err != nil {
+			return err
+		}
+		if err := cli.AtMostOne(rebase, bodyText.Text); err != nil {
 			return err
 		}
 		merging := pulls.Merging{
