@@ -46,7 +46,8 @@ type Control struct {
 func New(limits models.Limits) *Control {
 	open := limits.OpenRequests
 	return &Control{
-		open: NewPool("requests", 0,
+		// Those who wait here count among the idle connections, which bounds them.
+		open: NewPool("requests", costlyWait,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Spare: open}),
 		streams: NewPool("open pages", 0,

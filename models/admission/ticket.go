@@ -43,7 +43,7 @@ func ticketOf(ctx context.Context) *Ticket {
 	return t
 }
 
-// Admit counts the request among its actor's open ones. It refuses at once if there are too many.
+// Admit counts the request among its actor's open ones. It waits a moment if there are too many, and then refuses.
 func Admit(ctx context.Context, actor access.Actor) error {
 	t := ticketOf(ctx)
 	if t == nil {

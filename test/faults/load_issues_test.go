@@ -111,7 +111,8 @@ func TestLoadOfSearchesThatNoIndexServes(t *testing.T) {
 	s.expectServed(s.underLoad(30, func(client int) string {
 		answer := s.get(paths[client%len(paths)], "")
 		mostAtOnce.Store(max(mostAtOnce.Load(), int64(s.count(`pg_stat_activity
-			WHERE datname = current_database() AND state = 'active' AND query LIKE '%issue_search%' AND pid <> pg_backend_pid()`))))
+			WHERE datname = current_database() AND backend_type = 'client backend' AND state = 'active'
+			AND query LIKE '%issue_search%' AND pid <> pg_backend_pid()`))))
 		return answer
 	}))
 	// The member searches too.
