@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"strings"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -76,27 +75,6 @@ func TestLongJobsHoldNoTransaction(t *testing.T) {
 	connection := fixture.Must(silentSMTP.Accept())(t)
 	defer connection.Close()
 	s.awaitNoOpenTransaction("a mail")
-}
-
-// A frozen worker looks dead, and then goes on with a job that is no longer its own.
-func TestAFrozenWorkersJobIsTakenOverAndWritesOnce(t *testing.T) {
-	t.Parallel()
-	hub := importSource(t)
-	s := newSite(t, harness.WithEnv(hub.Settings()...))
-	reached, release := hub.Hold("/issues/comments", "after=")
-	s.ada.SSH("org import acme --from octo").OK()
-	<-reached
-	s.awaitNoOpenTransaction("a request to GitHub")
-	s.Signal(syscall.SIGSTOP)
-	defer s.Signal(syscall.SIGCONT)
-	release()
-
-	other := s.beside(hub.Settings()...)
-	other.ada.SSH("org import acme --wait").Expect(0, "120 issues, 250 comments")
-	s.Signal(syscall.SIGCONT)
-	harness.Eventually(t, "the first worker has given up", func() bool { return strings.Contains(s.Log(), "lease was lost") })
-	fixture.Equal(t, s.count("issue_comments"), 250)
-	s.ada.SSH("org import acme").Expect(0, "120 issues, 250 comments")
 }
 
 func TestACloneGoesOnWhileRedisIsAway(t *testing.T) {

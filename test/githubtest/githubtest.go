@@ -5,6 +5,7 @@ package githubtest
 import (
 	"crypto/rand"
 	"encoding/pem"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -137,7 +138,12 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 		s.serveGit(w, r, name, rest)
 		return
 	}
-	s.Change(func() { s.serveAPI(w, r) })
+	// The answer is sent outside the lock, or a client that does not read it would hold up all others.
+	answer := httptest.NewRecorder()
+	s.Change(func() { s.serveAPI(answer, r) })
+	maps.Copy(w.Header(), answer.Header())
+	w.WriteHeader(answer.Code)
+	_, _ = answer.Body.WriteTo(w)
 }
 
 // find returns nil for a repository that is missing or hidden.
