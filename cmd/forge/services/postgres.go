@@ -75,7 +75,7 @@ func serverOptions(throwaway bool) []string {
 	}
 	if throwaway {
 		options = append(options, "--fsync=off", "--full_page_writes=off", "--wal_level=minimal", "--max_wal_senders=0",
-			"--wal_init_zero=off", "--max_connections=400", "--shared_buffers=32MB")
+			"--wal_init_zero=off", "--max_connections=800", "--shared_buffers=32MB")
 	}
 	return options
 }
