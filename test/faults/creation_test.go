@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+	"time"
 
 	"forge/test/fixture"
 	"forge/test/githubtest"
@@ -47,6 +48,12 @@ func (s *site) filledRepo() (work string) {
 	return work
 }
 
+// postgresStart returns when the database started, or the zero time if it does not answer.
+func (s *site) postgresStart() (started time.Time) {
+	_ = s.db.QueryRowContext(s.t.Context(), `SELECT pg_postmaster_start_time()`).Scan(&started)
+	return started
+}
+
 func (s *site) backsUp() { s.Forge("backup", filepath.Join(s.t.TempDir(), "backup.tar.zst")).OK() }
 
 func TestPostgreSQLIsKilledWhileARepositoryIsMade(t *testing.T) {
@@ -64,11 +71,13 @@ func TestPostgreSQLIsKilledWhileARepositoryIsMade(t *testing.T) {
 		s.ada.Command("ssh", "forge", "repo import", source, "acme/imported"),
 	} {
 		last := s.count(`generate_series(1, pg_sequence_last_value('repos_id_seq'))`)
-		release := s.startPaused(cmd)
+		release, started := s.startPaused(cmd), s.postgresStart()
 		resume := s.stopPostgres(syscall.SIGKILL)
 		harness.Eventually(t, "the server is not ready", func() bool { return visitor.Get("/readyz").Status != 200 })
 		release()
 		resume()
+		// The killed database's connections answer for a moment more, so /readyz alone does not show that it is back.
+		harness.Eventually(t, "PostgreSQL has started again", func() bool { return s.postgresStart().After(started) })
 		harness.Eventually(t, "the server is ready", func() bool { return visitor.Get("/readyz").Status == 200 })
 		_ = cmd.Wait()
 		// Whether the crash takes the id back depends on when PostgreSQL last wrote its log.
