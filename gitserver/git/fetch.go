@@ -137,7 +137,7 @@ func (f *fetch) clone(ctx context.Context, request *fetchRequest, out io.Writer)
 	key := sha256.New()
 	_, _ = fmt.Fprintf(key, "%s %s %q", f.repo.lastRemoval(), Exchange{Protocol: f.protocol}.Version(), request.lines)
 	if request.has("include-tag") {
-		tags, err := f.repo.Refs(ctx, TagPrefix)
+		tags, err := f.repo.RefsVersion(ctx, TagPrefix)
 		if err != nil {
 			return err
 		}

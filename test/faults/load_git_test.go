@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"forge/gitserver/git"
 	"forge/models"
 	"forge/test/fixture"
 	"forge/test/gittest"
@@ -93,6 +94,17 @@ func TestLoadOfManyTags(t *testing.T) {
 	paths := []string{"/acme/tagged/tags", "/acme/tagged/tags?q=BUILD&page=1000", "/api/v3/repos/acme/tagged/tags"}
 	s.expectServed(s.underLoad(50, func(client int) string { return s.get(paths[client%len(paths)], "") }))
 	s.Web(t).Get("/acme/tagged/tags").Expect(http.StatusOK, "nightly-build-49999")
+
+	// A clone's place in the pack cache depends on the tags.
+	clone := git.Packets("want "+tip+" include-tag") + "0009done\n"
+	s.expectServed(s.underLoad(60, func(int) string {
+		response, err := http.Post(s.URL+"/acme/tagged.git/git-upload-pack", "application/x-git-upload-pack-request", strings.NewReader(clone))
+		if err != nil {
+			return err.Error()
+		}
+		defer response.Body.Close()
+		return response.Status
+	}))
 
 	// The list is cached, and still shows a push at once.
 	work := t.TempDir()
