@@ -49,17 +49,22 @@ func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([
 }
 
 func (w *Write) fetchInto(ctx context.Context, quarantine string, remote Remote, ids []ID, findings *Findings) error {
+	trace := filepath.Join(quarantine, "trace")
 	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").amongDeletions().
 		setenv("GIT_OBJECT_DIRECTORY", quarantinePath(quarantine)).setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects").
-		set("fetch.unpackLimit", "1")
+		set("fetch.unpackLimit", "1").setenv("GIT_TRACE2_EVENT", trace)
 	if err := errors.Join(cmd.checkObjects("fetch"), os.Mkdir(filepath.Join(quarantine, "pack"), 0o700)); err != nil {
 		return err
 	}
 	cmd.files, cmd.findings = []*os.File{w.mark.file}, findings
-	return cmd.reach(remote, func() error {
+	err := cmd.reach(remote, func() error {
 		_, err := cmd.run(ctx, withFileLimit(cmd.build(ctx), remote.MaxBytes), strings.NewReader(lines(ids)))
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	return requireChecked(quarantine, trace)
 }
 
 // fetchFailure picks out the failures that another attempt would meet again, which git says only in words.

@@ -185,6 +185,9 @@ func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
 		return badHistory{models.Invalid(`Its history has %s. A push could not bring it either. Run "git fsck --strict" in a clone, and rewrite it.`,
 			repos.DescribeBadObject(bad.Finding))}
 	}
+	if errors.Is(err, git.ErrDumbRemote) {
+		return models.Invalid("The source speaks only git's dumb HTTP, whose objects cannot be checked. Clone it, and push the clone here.")
+	}
 	if errors.Is(err, git.ErrFetchTooLarge) {
 		return f.tooLarge("Its history is")
 	}

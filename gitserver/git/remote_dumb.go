@@ -1,0 +1,43 @@
+package git
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+)
+
+// ErrDumbRemote reports that a remote serves plain files. Git checks none of the objects that it gets that way.
+var ErrDumbRemote = errors.New("the remote speaks only git's dumb HTTP protocol")
+
+// requireChecked fails if a fetch has stored objects without checking them.
+// Git has no setting to refuse the dumb protocol, so this looks in the fetch's trace for the process that checks.
+func requireChecked(quarantine, traceFile string) error {
+	stored, err := fs.Glob(os.DirFS(quarantine), "*/*")
+	if err != nil || len(stored) == 0 {
+		return err
+	}
+	trace, err := os.Open(traceFile)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = trace.Close() }()
+	isStrict := func(word string) bool { return strings.HasPrefix(word, "--strict") }
+	for events := json.NewDecoder(trace); ; {
+		var event struct{ Argv []string }
+		switch err := events.Decode(&event); {
+		case errors.Is(err, io.EOF):
+			return ErrDumbRemote
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return ErrFetchTooLarge // what was left of the limit on files did not even hold the trace
+		case err != nil:
+			return err
+		}
+		if slices.Contains(event.Argv, "index-pack") && slices.ContainsFunc(event.Argv, isStrict) {
+			return nil
+		}
+	}
+}
