@@ -16,7 +16,7 @@ const maxDescription = 350
 
 // firstLFSObjects gives a new repository those of its parent, and those that its creator sent ahead of it.
 const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
-	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 FOR SHARE) inherited
+	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld FOR SHARE) inherited
 	UNION SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
 
 // NewRepo is what Create needs.

@@ -9,16 +9,12 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// lfsFile reads the object that a pointer names. That it is missing is never cached, since it may be pushed at any time.
+// lfsFile reads the object that a pointer names. Whether the actor may have it is never cached.
 func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID, object lfs.Object) (*File, error) {
-	k := key{scopeOf(repo), "lfs file", pointer, ""}
-	if file, ok := recall[*File](s, k); ok {
-		return file, nil
-	}
 	if held, err := s.lfs.Held(ctx, repo, object); err != nil || !held[object] {
 		return &File{Size: object.Size, Binary: true, LFS: true, Missing: true, object: object}, err
 	}
-	return remember(ctx, s, k, func(ctx context.Context) (*File, int, error) {
+	return remember(ctx, s, key{scopeOf(repo), "lfs file", pointer, ""}, func(ctx context.Context) (*File, int, error) {
 		content, err := s.lfs.Open(ctx, repo, object)
 		if err != nil {
 			return nil, 0, err

@@ -2,27 +2,42 @@ package lfs
 
 import (
 	"context"
+	"slices"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/gitserver/git"
 	"forge/models"
 )
 
 // Adopt gives a repository the objects of its fork that some commits, which it has taken from there, point at.
+// It must run before a ref reaches those commits, since it also withholds the hidden objects that the fork does not have.
 func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.Range) error {
-	const lacking = `FROM lfs_objects theirs WHERE repo_id = $2 AND NOT EXISTS (SELECT FROM lfs_objects WHERE repo_id = $1 AND oid = theirs.oid)`
-	if some, err := models.Prepared[string](ctx, s.p.DB, `SELECT oid `+lacking+` LIMIT 1`, repoID, forkID); err != nil || len(some) == 0 {
+	differing, err := models.Prepared[string](ctx, s.p.DB,
+		`SELECT oid FROM lfs_objects WHERE repo_id IN ($1, $2) AND NOT withheld GROUP BY oid HAVING count(*) = 1 LIMIT 1`, repoID, forkID)
+	if err != nil || len(differing) == 0 {
 		return err
 	}
-	oids := []string{}
-	err := s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, maxPointerBytes, func(content string) {
+	var objects []Object
+	err = s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, maxPointerBytes, func(content string) {
 		if object, ok := ParsePointer(content); ok {
-			oids = append(oids, object.OID)
+			objects = append(objects, object)
 		}
 	})
+	if err != nil || len(objects) == 0 {
+		return err
+	}
+	inFork, err := s.held(ctx, forkID, false, objects)
 	if err != nil {
 		return err
 	}
-	_, err = models.Prepared[string](ctx, s.p.DB, `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
-		SELECT $1::bigint, oid, size_bytes `+lacking+` AND oid = ANY ($3) FOR SHARE ON CONFLICT DO NOTHING RETURNING oid`, repoID, forkID, oids)
+	unsent := slices.DeleteFunc(slices.Clone(objects), func(object Object) bool { return inFork[object] })
+	if err := s.withholdHidden(ctx, repoID, unsent, git.Admitted); err != nil {
+		return err
+	}
+	_, err = s.p.DB.ExecContext(ctx, `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
+		SELECT ?0, oid, size_bytes FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld AND oid = ANY (?2) FOR SHARE
+		ON CONFLICT (repo_id, oid) DO UPDATE SET withheld = false WHERE lfs_objects.withheld`,
+		repoID, forkID, pgdialect.Array(models.Each(objects, func(object Object) string { return object.OID })))
 	return err
 }

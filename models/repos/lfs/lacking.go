@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/repos"
+	"forge/models/repos/reach"
 )
 
 // maxLacking bounds the memory for the pointers without content of one push.
@@ -27,7 +28,8 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 		_, ok := ParsePointer(content)
 		return ok
 	}
-	if len(incoming.Tips) == 0 || !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
+	// The quick look misses a pointer that is on disk already, which a reader may know and must not reveal.
+	if len(incoming.Tips) == 0 || reach.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
 	pointers, err := s.pointersWithoutContent(ctx, repo, incoming)
@@ -61,7 +63,13 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
 	checkBatch := func() error {
 		defer clear(batch)
-		held, err := s.Visible(ctx, repo, slices.Collect(maps.Values(batch))...)
+		objects := slices.Collect(maps.Values(batch))
+		if !reach.SeesAll(repo) {
+			if err := s.withholdHidden(ctx, repo.ID, objects, s.admitted(repo)); err != nil {
+				return err
+			}
+		}
+		held, err := s.Held(ctx, repo, objects...)
 		if err != nil {
 			return err
 		}

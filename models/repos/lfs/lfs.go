@@ -11,6 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/blobs"
 	"forge/models/platform"
+	"forge/models/repos/reach"
 )
 
 const hashDigits = 64
@@ -38,15 +39,20 @@ func (o Object) Check() error {
 // BlobKey returns where content is in the blob store.
 func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
 
-// Held reports which of the objects the repository has.
+// Held reports which of the objects the repository has. A withheld one counts only for an actor who sees unreachable commits.
 func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	return s.held(ctx, repo.ID, reach.SeesAll(repo), objects)
+}
+
+func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, objects []Object) (map[Object]bool, error) {
 	var oids []string
 	for _, object := range objects {
 		if object.Check() == nil {
 			oids = append(oids, object.OID)
 		}
 	}
-	rows, err := models.Prepared[Object](ctx, s.p.DB, `SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = $1 AND oid = ANY ($2)`, repo.ID, oids)
+	rows, err := models.Prepared[Object](ctx, s.p.DB,
+		`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = $1 AND oid = ANY ($2) AND ($3 OR NOT withheld)`, repoID, oids, withheldToo)
 	held := make(map[Object]bool, len(rows))
 	for _, row := range rows {
 		held[row] = true
@@ -54,9 +60,9 @@ func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object)
 	return held, err
 }
 
-// Whole is Held without the objects whose content is lost or cut short, which a push may then send again.
+// Whole is Held without the objects that are withheld, lost or cut short, which a push may then send again.
 func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	held, err := s.Held(ctx, repo, objects...)
+	held, err := s.held(ctx, repo.ID, false, objects)
 	for object := range held {
 		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
 		if held[object] = err == nil && content.Size == object.Size; err == nil {

@@ -16,7 +16,8 @@ import (
 // longestUpload must stay well below keepUnnamed, which is what keeps Collect off an upload under way.
 const longestUpload = 12 * time.Hour
 
-const insertObject = `INSERT INTO lfs_objects (oid, size_bytes, repo_id) VALUES (?, ?, ?) ON CONFLICT DO NOTHING`
+const insertObject = `INSERT INTO lfs_objects (oid, size_bytes, repo_id) VALUES (?, ?, ?)
+	ON CONFLICT (repo_id, oid) DO UPDATE SET withheld = false`
 
 // CheckUpload refuses an object that Put would, before any of it is sent.
 func (s *Service) CheckUpload(object Object) error {

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/blobs"
@@ -19,24 +21,31 @@ func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Obje
 	if err != nil || reach.SeesAll(repo) {
 		return held, err
 	}
+	hidden, err := s.hidden(ctx, repo.ID, held, s.admitted(repo))
+	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
+	return held, err
+}
+
+func (s *Service) admitted(repo access.Repo) git.WalkLimit {
+	return func(ctx context.Context, walk func(context.Context) error) error {
+		return s.p.Admission.Download(ctx, repo.Actor, walk)
+	}
+}
+
+// hidden returns the hashes of those held objects that only unreachable commits point at.
+func (s *Service) hidden(ctx context.Context, repoID int64, held map[Object]bool, limit git.WalkLimit) ([]string, error) {
 	// Nearly every pointer is written as git-lfs writes it, so its id is known without a search.
 	usual := map[git.ID]Object{}
 	for object := range held {
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
 	}
-	folder := s.p.Git.Repo(repo.ID)
-	admitted := func(ctx context.Context, walk func(context.Context) error) error {
-		return s.p.Admission.Download(ctx, repo.Actor, walk)
-	}
-	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), admitted)
-	if err != nil {
+	folder := s.p.Git.Repo(repoID)
+	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
+	if err != nil || len(doubtful) == 0 {
 		return nil, err
 	}
-	if len(doubtful) == 0 {
-		return held, nil
-	}
 	var pointers git.LFSPointers
-	err = admitted(ctx, func(ctx context.Context) (err error) {
+	err = limit(ctx, func(ctx context.Context) (err error) {
 		pointers, err = folder.LFSPointers(ctx)
 		return err
 	})
@@ -49,10 +58,23 @@ func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Obje
 			asked[hash] = pointers[hash]
 		}
 	}
-	reached, err := folder.Reached(ctx, asked.Blobs(), admitted)
-	hidden := asked.Without(func(id git.ID) bool { return reached[id] })
-	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
-	return held, err
+	reached, err := folder.Reached(ctx, asked.Blobs(), limit)
+	return asked.Without(func(id git.ID) bool { return reached[id] }), err
+}
+
+// withholdHidden is called before a pull request comes to point at objects whose content its author has not sent.
+// That pointer would reveal a hidden one to anyone who knows its hash, so it is withheld until someone uploads it again.
+func (s *Service) withholdHidden(ctx context.Context, repoID int64, objects []Object, limit git.WalkLimit) error {
+	held, err := s.held(ctx, repoID, false, objects)
+	if err != nil {
+		return err
+	}
+	hidden, err := s.hidden(ctx, repoID, held, limit)
+	if err != nil || len(hidden) == 0 {
+		return err
+	}
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE lfs_objects SET withheld = true WHERE repo_id = ? AND oid = ANY (?)`, repoID, pgdialect.Array(hidden))
+	return err
 }
 
 // OpenVisible is Open for an object that the actor names by its hash, and not by a file that they can see.
