@@ -259,7 +259,7 @@ func TestACrashedCreationIsFinishedOrRemoved(t *testing.T) {
 
 func TestPruneKeepsWhatAnOpenPushNeeds(t *testing.T) {
 	s := newScene(t)
-	s.Exec(`UPDATE pushes SET settled_at = now() - interval '1 year'`)
+	s.Exec(`UPDATE pushes SET checked = true, settled_at = now() - interval '1 year'`)
 	open := s.record(move("topic", "", s.base))
 	fixture.OK(t, s.hooks.Prune(t.Context()))
 	fixture.Equal(t, s.Count("pushes"), 2)

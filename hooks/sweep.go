@@ -62,9 +62,10 @@ func (s *Service) clearAbandoned(ctx context.Context) error {
 	return faults
 }
 
-// Prune removes old records. It keeps those that an open push of the same repository may be settled against.
+// Prune removes old records. It keeps those that an open push of the same repository may be settled against,
+// and those whose refs pruning has not yet found on disk.
 func (s *Service) Prune(ctx context.Context) error {
-	_, err := s.core.DB.NewDelete().Model((*models.Push)(nil)).Where("settled_at < ?", time.Now().Add(-keepPushesFor)).
+	_, err := s.core.DB.NewDelete().Model((*models.Push)(nil)).Where("checked AND settled_at < ?", time.Now().Add(-keepPushesFor)).
 		Where("repo_id NOT IN (SELECT repo_id FROM pushes WHERE state = 'received')").Exec(ctx)
 	return errors.Join(err, s.core.Git.ClearTemp())
 }

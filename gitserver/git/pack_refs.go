@@ -2,10 +2,51 @@ package git
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 )
+
+// PackRefs moves any loose refs into packed-refs, whose loss CheckPackedRefs notices. It waits for a repack that is under way.
+func (r *Repo) PackRefs(ctx context.Context) error {
+	if r.countLooseRefs() == 0 {
+		return nil
+	}
+	release, err := r.TakeTurn(ctx, "repack")
+	if err != nil {
+		return err
+	}
+	defer release()
+	w, err := r.BeginWrite()
+	if err != nil {
+		return err
+	}
+	err = r.packRefs(ctx, []*os.File{w.mark.file})
+	w.failed = err != nil
+	return errors.Join(err, w.End())
+}
+
+// Undone returns those of the updates whose ref lacks the new value and has no loose file, as when that file was lost.
+func (r *Repo) Undone(ctx context.Context, updates []Update) (undone []Update, err error) {
+	values, err := r.Values(ctx, updates)
+	if err != nil {
+		return nil, err
+	}
+	for _, update := range updates {
+		if values[update.Ref] == update.New {
+			continue
+		}
+		loose, err := r.looseRef(update.Ref)
+		if err != nil {
+			return nil, err
+		}
+		if loose == NoID {
+			undone = append(undone, update)
+		}
+	}
+	return undone, nil
+}
 
 // packRefs moves the loose refs into packed-refs. git inherits the held locks.
 // The loose ones go only in a second run, when packed-refs is sure to survive a power cut.

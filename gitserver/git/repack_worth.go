@@ -57,7 +57,9 @@ func (r *Repo) manyLooseObjects() bool {
 	return size >= maxLooseBytes
 }
 
-func (r *Repo) manyLooseRefs() bool {
+func (r *Repo) manyLooseRefs() bool { return r.countLooseRefs() >= maxLooseRefs }
+
+func (r *Repo) countLooseRefs() int {
 	count := 0
 	_ = filepath.WalkDir(filepath.Join(r.dir, "refs"), func(_ string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
@@ -65,7 +67,7 @@ func (r *Repo) manyLooseRefs() bool {
 		}
 		return nil
 	})
-	return count >= maxLooseRefs
+	return count
 }
 
 // modified returns the zero time for a file that is not there.

@@ -15,6 +15,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/doctor"
+	"forge/models/repos/packing"
 )
 
 // A moment is what the database's snapshot says of the files. Refs have no snapshot of
@@ -66,15 +67,8 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	if err != nil {
 		return nil, err
 	}
-	broken, err := folder.BrokenRefs(ctx)
-	if err != nil {
+	if err := r.noteLostRefs(ctx, repo); err != nil {
 		return nil, err
-	}
-	if folder.CheckPackedRefs() != nil {
-		r.missing = append(r.missing, "the file packed-refs of "+repo.Name)
-	}
-	for _, name := range broken {
-		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
 	}
 	now := make(map[string]git.ID, len(refs))
 	for _, ref := range refs {
@@ -108,6 +102,27 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 		}
 	}
 	return refs, err
+}
+
+// noteLostRefs adds the damaged and lost files of refs to what is missing.
+func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
+	folder := r.Git.Repo(repo.ID)
+	if folder.CheckPackedRefs() != nil {
+		r.missing = append(r.missing, "the file packed-refs of "+repo.Name)
+	}
+	broken, err := folder.BrokenRefs(ctx)
+	for _, name := range broken {
+		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
+	}
+	// An upgrade starts with a backup of the earlier schema.
+	if err != nil || !slices.Contains(r.contents.Tables["pushes"], "checked") {
+		return err
+	}
+	lost, err := packing.LostRefs(ctx, r.DB, r.Git, repo.ID)
+	for _, ref := range lost {
+		r.missing = append(r.missing, fmt.Sprintf("the last push to %s of %s", ref.Name, repo.Name))
+	}
+	return err
 }
 
 // undoPushes finds every push that has moved one of the refs, since a push has its row before it moves any.

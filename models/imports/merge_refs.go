@@ -12,6 +12,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/repos/packing"
 )
 
 // mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
@@ -67,6 +68,11 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 				r.note("%s was rewritten, as at the source. It was at %s.", name, update.Old)
 			}
 			moves = append(moves, update)
+		}
+	}
+	if len(deletions)+len(moves) > 0 {
+		if err := packing.SkipPushChecks(ctx, r.p.DB, r.repo.ID); err != nil {
+			return err
 		}
 	}
 	// Deletions go first and apart: git cannot turn the ref a into the folder of a/b in one step.

@@ -16,7 +16,8 @@ import (
 func passDays(u *gitUser, days string) {
 	u.server.Stop()
 	for _, change := range []string{
-		"repos SET created_at = created_at - DAYS, pushed_at = pushed_at - DAYS", "pushes SET created_at = created_at - DAYS",
+		"repos SET created_at = created_at - DAYS, pushed_at = pushed_at - DAYS",
+		"pushes SET created_at = created_at - DAYS, settled_at = settled_at - DAYS",
 		"unreachable_objects SET found_at = found_at - DAYS", "repo_pruning SET scheduled_at = scheduled_at - DAYS", "schedules SET due_at = now()",
 	} {
 		u.sql("UPDATE " + strings.ReplaceAll(change, "DAYS", "interval '"+days+" days'"))
@@ -102,15 +103,13 @@ func TestLostRefsAreNoticedAndNothingIsDeleted(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t)
 	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
-	l.Git(l.folder(), "pack-refs", "--all").OK()
+	passDays(l.gitUser, "2")
+	awaitPrunes(l.gitUser, "1")
 	l.git("checkout", "-q", "main").OK()
 	l.commitFile("README", "The default branch is loose again\n")
 	l.git("push", "origin", "main").OK()
-	passDays(l.gitUser, "2")
-	awaitPrunes(l.gitUser, "1")
 
 	fixture.OK(t, os.Remove(filepath.Join(l.folder(), "packed-refs")))
-	l.sql(`UPDATE repos SET pushed_at = now()`)
 	passDays(l.gitUser, "31")
 	harness.Eventually(t, "pruning has refused", func() bool {
 		return l.sql(`SELECT count(*) FROM domain_events WHERE kind = 'repo.prune' AND last_error LIKE '%packed-refs is lost%'`) != "0"
@@ -118,6 +117,42 @@ func TestLostRefsAreNoticedAndNothingIsDeleted(t *testing.T) {
 	fixture.Equal(t, l.onDisk(l.commit), true)
 	server.Forge("doctor").Expect(1, "packed-refs is lost")
 	server.Forge("backup", filepath.Join(t.TempDir(), "forge.tar.zst")).Expect(1, "the file packed-refs of acme/api")
+}
+
+func TestTheCommitsOfALostLooseRefAreKept(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	passDays(l.gitUser, "2")
+	awaitPrunes(l.gitUser, "1")
+	// Without its file, one branch falls back to its packed value, and the other is gone.
+	tips := map[string]string{}
+	for _, branch := range []string{"oops", "new"} {
+		l.git("reset", "-q", "--hard", l.child).OK()
+		l.commitFile(branch, "Work\n")
+		tips[branch] = l.work.Git("rev-parse", "HEAD")
+		l.git("push", "origin", "HEAD:refs/heads/"+branch).OK()
+		fixture.OK(t, os.Remove(filepath.Join(l.folder(), "refs/heads", branch)))
+	}
+	for _, prunes := range []string{"2", "3", "4"} {
+		passDays(l.gitUser, "31")
+		awaitPrunes(l.gitUser, prunes)
+	}
+	fixture.Equal(t, []bool{l.onDisk(tips["oops"]), l.onDisk(tips["new"])}, []bool{true, true})
+	server.Forge("doctor").Expect(1, "refs/heads/oops", tips["oops"], "refs/heads/new", tips["new"])
+	archive := filepath.Join(t.TempDir(), "forge.tar.zst")
+	server.Forge("backup", archive).Expect(1, "the last push to refs/heads/new of acme/api")
+
+	// This is what the doctor advises.
+	clone := t.TempDir()
+	l.Git(clone, "clone", "--no-checkout", l.origin(), ".").OK()
+	for branch, tip := range tips {
+		l.Git(clone, "fetch", "origin", tip).OK()
+		l.Git(clone, "push", "origin", "+"+tip+":refs/heads/"+branch).OK()
+	}
+	l.Git(clone, "push", "origin", ":new").OK()
+	server.Forge("doctor").OK()
+	server.Forge("backup", archive).OK()
 }
 
 func TestForksShareThePackThatEachHadToCopy(t *testing.T) {

@@ -23,6 +23,7 @@ type pruning struct {
 	DropEarlierHeads bool
 
 	folder      *git.Repo
+	lostTips    []git.ID // of the branches and tags whose files were lost
 	unreachable *git.Unreachable
 	lfsRemoved  []string // the hashes of the content that the repository has lost
 }
@@ -58,12 +59,15 @@ func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) err
 	return s.recordPrune(ctx, run, expired, why)
 }
 
-func (s *Service) prepare(ctx context.Context, run *pruning) error {
+func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
 	// If the file of refs were lost, the whole history would pass for unreachable.
 	if exists, err := run.folder.HasBranch(ctx, run.DefaultBranch); err != nil {
 		return err
 	} else if !exists && run.DefaultBranch != "" {
 		return fmt.Errorf("repository %d has lost its default branch, so nothing is deleted from it: run forge doctor", run.RepoID)
+	}
+	if run.lostTips, err = s.checkPushes(ctx, run.RepoID); err != nil {
+		return err
 	}
 	if !run.DropEarlierHeads {
 		return nil
@@ -71,7 +75,7 @@ func (s *Service) prepare(ctx context.Context, run *pruning) error {
 	if err := run.folder.DropKept(ctx); err != nil {
 		return err
 	}
-	_, err := s.p.DB.ExecContext(ctx, `UPDATE repo_pruning SET drop_earlier_heads = false WHERE repo_id = ?`, run.RepoID)
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE repo_pruning SET drop_earlier_heads = false WHERE repo_id = ?`, run.RepoID)
 	return err
 }
 

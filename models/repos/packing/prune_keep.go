@@ -27,7 +27,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 	if err := s.p.DB.NewRaw(namedByPulls, run.RepoID).Scan(ctx, &needed); err != nil {
 		return nil, err
 	}
-	if err := run.unreachable.Keep(ctx, needed); err != nil {
+	if err := run.unreachable.Keep(ctx, slices.Concat(needed, run.lostTips)); err != nil {
 		return nil, err
 	}
 	commits, strays, err := run.unreachable.Roots(ctx)
