@@ -56,6 +56,7 @@ func New(config Config) *Runner {
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.every("record checksums", time.Minute, doctor.NewUpkeep(services.Platform).RecordChecksums)
 	r.every("remove replaced blobs", 24*time.Hour, doctor.NewUpkeep(services.Platform).RemoveReplacedBlobs)
+	r.every("find links in documents", time.Hour, services.Attachments.FindLinksInDocuments)
 	r.every("collect attachments", 24*time.Hour, services.Attachments.Collect)
 	r.on(services.Attachments.RemoveFile, events.RemoveAttachmentFile)
 	r.on(services.Attachments.Copy, events.CopyAttachment)

@@ -7,14 +7,14 @@ ALTER TABLE issue_redirects
     DROP CONSTRAINT issue_redirects_issue_id_fkey,
     ADD FOREIGN KEY (issue_id) REFERENCES issues ON DELETE SET NULL;
 
--- Every title, body and comment of an issue, with their earlier versions.
+-- Every title, body and comment of an issue, with their earlier versions, and the reasons for dismissing reviews.
 CREATE FUNCTION issue_texts(issue bigint) RETURNS SETOF text LANGUAGE sql STABLE AS $$
     SELECT content FROM (
         SELECT unnest(ARRAY[title, body]) AS content FROM issues WHERE id = issue
         UNION ALL SELECT body FROM issue_comments WHERE issue_id = issue
         UNION ALL SELECT previous_body FROM issue_edits WHERE issue_id = issue
-        UNION ALL SELECT unnest(ARRAY[details ->> 'old_title', details ->> 'new_title'])
-            FROM issue_events WHERE issue_id = issue AND kind = 'renamed'
+        UNION ALL SELECT unnest(ARRAY[details ->> 'old_title', details ->> 'new_title', details ->> 'note'])
+            FROM issue_events WHERE issue_id = issue AND kind IN ('renamed', 'review_dismissed')
     ) texts WHERE content <> ''
 $$;
 
@@ -64,6 +64,14 @@ CREATE INDEX pull_threads_by_attachment ON pull_threads USING gin (attachment_id
 CREATE INDEX milestones_by_attachment ON milestones USING gin (attachment_ids(description))
     WITH (fastupdate = off) WHERE description LIKE '%/attachments/%';
 
+-- The attachments that the Markdown files at a repository's branches and tags link to. A job rewrites the row when those refs change.
+CREATE TABLE document_links (
+    repo_id        bigint PRIMARY KEY REFERENCES repos ON DELETE CASCADE,
+    refs_version   bytea NOT NULL,
+    attachment_ids text[] NOT NULL
+);
+CREATE INDEX ON document_links USING gin (attachment_ids) WITH (fastupdate = off);
+
 -- A text uses the copy in its own repository or, if that has none, every copy.
 CREATE FUNCTION attachment_is_used(attachment text, repo bigint) RETURNS boolean LANGUAGE plpgsql STABLE
 SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
@@ -77,6 +85,7 @@ BEGIN
                 WHERE pending_body LIKE '%/attachments/%' AND attachment_ids(pending_body) @> ARRAY[attachment]
             UNION ALL SELECT repo_id FROM milestones
                 WHERE description LIKE '%/attachments/%' AND attachment_ids(description) @> ARRAY[attachment]
+            UNION ALL SELECT repo_id FROM document_links WHERE attachment_ids @> ARRAY[attachment]
         ) used
         WHERE used.repo_id = repo OR NOT EXISTS (SELECT FROM attachments WHERE id = attachment AND repo_id = used.repo_id));
 END $$;

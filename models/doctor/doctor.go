@@ -60,6 +60,7 @@ func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) err
 		{"keys", d.keyRules()},
 		{"home organizations", d.homeRules()},
 		{"owners", d.ownerRules()},
+		{"access", d.accessRules()},
 		{"names", d.nameRules()},
 		{"counters", d.counterRules()},
 		{"repositories", d.repoRules()},

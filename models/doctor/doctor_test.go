@@ -126,6 +126,7 @@ func TestRepairsWhatIsSafe(t *testing.T) {
 		{`UPDATE inbox_counts SET unread = 9`, "unread is 9, but there are 1"},
 		{`UPDATE repos SET default_branch = 'topic' WHERE id = 1`, `repositories: Clones of Acme/api check out "main"`},
 		{`INSERT INTO pushes (repo_id, writer, default_branch, requested, created_at) VALUES (1, '1-dead', 'main', '', now() - interval '1 hour')`, "pushes: Push 1 "},
+		{`INSERT INTO access_changes (repo_id, created_at) VALUES (1, now() - interval '1 hour')`, "access: Changes of access since"},
 		{`UPDATE domain_events SET state = 'failed', last_error = 'boom' WHERE id = 1`, "was set aside: boom"},
 	} {
 		w.corrupt(c.damage)

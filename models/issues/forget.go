@@ -90,7 +90,7 @@ func (c *change) forget(ctx context.Context, issue *models.Issue, gone deletion,
 // A receiver's answer may repeat the payload, so it goes too.
 func (c *change) clearStoredCopies(ctx context.Context, issue *models.Issue) error {
 	const (
-		inEvents     = `{old_body,old_title,new_title}`
+		inEvents     = `{old_body,old_title,new_title,note}`
 		inDeliveries = `{issue.title,issue.body,pull_request.title,pull_request.body,comment.body,review.body,
 			changes.title.from,changes.body.from,changes.new_issue.title,changes.new_issue.body}`
 	)

@@ -4,6 +4,8 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net/http"
+	"net/http/httptest"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -153,6 +155,22 @@ func TestThePageOfAllowedObjects(t *testing.T) {
 	web.Get("/admin/audit-log").Expect(http.StatusOK, "disallowed the git objects "+id)
 }
 
+func TestTheRoutesOfAllowedObjects(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	ada, bob := server.User(t, "ada", harness.AsAdmin()), server.User(t, "bob")
+	const all, one = "/admin/objects", "/admin/objects/" + gittest.EmptyTree
+	api := textSite{gitUser: &gitUser{t: t, server: server}, db: server.DB(t)}.api
+	api(bob, "admin", http.MethodGet, all).Expect(http.StatusNotFound)
+	api(bob, "admin", http.MethodPut, one).Expect(http.StatusNotFound)
+	api(ada, "write", http.MethodPut, one).Expect(http.StatusForbidden)
+	api(ada, "admin", http.MethodPut, all+"/4b825d").Expect(http.StatusUnprocessableEntity, "Give all 40 digits")
+	api(ada, "admin", http.MethodPut, one).Expect(http.StatusNoContent)
+	api(ada, "admin", http.MethodGet, all).Expect(http.StatusOK, gittest.EmptyTree)
+	api(ada, "admin", http.MethodDelete, one).Expect(http.StatusNoContent)
+	api(ada, "admin", http.MethodDelete, one).Expect(http.StatusNotFound, "is not an allowed object")
+}
+
 func TestImportOfMalformedObjects(t *testing.T) {
 	t.Parallel()
 	hub := githubtest.Start(t)
@@ -187,5 +205,16 @@ func TestImportOfMalformedObjects(t *testing.T) {
 		ada.SSH(allowCommand(t, ada.SSH("repo", "import", address, "acme/old").Expect(1, tree))...).OK()
 		ada.SSH("repo", "import", address, "acme/old").Expect(0, "1 branch")
 		ada.Git(".", "ls-remote", "forge:acme/old").Expect(0, tip)
+	})
+
+	t.Run("from a server of plain files", func(t *testing.T) {
+		ada, plain := admin.With(t), gittest.New(t)
+		historyWith(plain, "refs/heads/main", rawTree(t, plain, ".git"))
+		files := httptest.NewServer(http.StripPrefix("/octo/plain.git", http.FileServer(http.Dir(filepath.Join(plain.Dir, ".git")))))
+		t.Cleanup(files.Close)
+		for _, prepare := range []string{"update-server-info", "gc"} { // loose objects, then a pack
+			plain.Git(prepare)
+			ada.SSH("repo", "import", files.URL+"/octo/plain.git", "acme/plain").Expect(1, "dumb HTTP")
+		}
 	})
 }

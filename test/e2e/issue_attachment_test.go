@@ -75,8 +75,16 @@ func collectingAttachments(t *testing.T, s textSite) {
 		paths[use] = path
 		return link
 	}
+	s.commitFile("index.html", attach("code"))
 	s.commitFile("README.md", attach("readme"))
 	s.push("main").OK()
+	s.commitFile("docs/guide.md", attach("branch"))
+	s.push("HEAD:refs/heads/guide").OK()
+	s.commitFile("docs/guide.md", attach("tag"))
+	s.push("HEAD:refs/tags/v1").OK()
+	other := newGitUser(t, s.server, s.Person, "acme/handbook", overSSH)
+	other.commitFile("README.md", attach("elsewhere"))
+	other.push("main").OK()
 	s.open(s.Person, "Logs", attach("editedout"))
 	s.edit(s.Person, 1, attach("body"))
 	s.reply(s.Person, 1, attach("comment"))
@@ -92,13 +100,13 @@ func collectingAttachments(t *testing.T, s textSite) {
 			return s.sql(`SELECT `+condition+` FROM attachments WHERE repo_id = (SELECT id FROM this)`) == "true"
 		})
 	}
-	collect("the unused files are noted", `count(unused_since) = 4 AND count(*) = 7`)
+	collect("the unused files are noted", `count(unused_since) = 4 AND count(*) = 11`)
 	s.reply(s.Person, 1, late)
 	s.sql(`UPDATE attachments SET unused_since = unused_since - interval '31 days'`)
-	collect("two files are removed", `count(*) = 5 AND min(unused_since) > now() - interval '1 day'`)
+	collect("two files are removed", `count(*) = 9 AND min(unused_since) > now() - interval '1 day'`)
 
 	s.traces().expectNone("fileeditedout", "fileabandoned")
-	for _, use := range []string{"readme", "body", "comment", "milestone", "late"} {
+	for _, use := range []string{"code", "readme", "branch", "tag", "elsewhere", "body", "comment", "milestone", "late"} {
 		s.server.Web(t).Get(paths[use]).Expect(http.StatusOK, "file"+use)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-github/v93/github"
 
+	"forge/test/browser"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 	"forge/test/harness"
@@ -103,6 +104,7 @@ func TestDeletedTextLeavesNoTrace(t *testing.T) {
 	run("title", deletingATitle)
 	run("comment", deletingAComment)
 	run("review", deletingVersionsInAReview)
+	run("dismissal", deletingTheReasonOfADismissal)
 	run("issue", deletingAnIssue)
 	run("history", deletingInALongHistory)
 	run("unsent", deletingWhatIsNotSentYet)
@@ -188,6 +190,38 @@ func deletingVersionsInAReview(t *testing.T, s textSite) {
 	s.api(s.Person, "write", http.MethodDelete, "/repos"+s.page(1)+"/versions/1").Expect(http.StatusNoContent)
 	s.traces().expectNone("hunter4pull", "hunter4review", "hunter4line")
 	s.SSH("issue delete", s.issue(1), "--yes").Expect(1, "is a pull request")
+}
+
+func deletingTheReasonOfADismissal(t *testing.T, s textSite) {
+	s.listen()
+	s.commitFile("a.txt", "one\n")
+	s.push("main").OK()
+	s.commitFile("a.txt", "two\n")
+	s.push("HEAD:refs/for/main", "-o", "topic=two").OK()
+	var reviews []string
+	for _, reason := range []string{"hunter8ssh", "hunter8api", "hunter8page"} {
+		s.eve.SSH("pr review", s.issue(1), "--approve").OK()
+		reviews = append(reviews, sqlValue[string](t, s.db, `SELECT max(id) FROM pull_reviews`))
+		s.SSH("pr dismiss", s.issue(1), reviews[len(reviews)-1], "--comment", reason).OK()
+	}
+	s.traces().expectIn("hunter8ssh", "table issue_events", "page")
+
+	s.eve.SSH("pr delete-dismissal-reason", s.issue(1), reviews[0], "--yes").Expect(1, "Only whoever dismissed")
+	expectAbsent(t, s.eve.Web().Get("/"+s.repo+"/pull/1"), "Delete the reason")
+	s.SSH("pr delete-dismissal-reason", s.issue(1), reviews[0]).Expect(2, "--yes")
+	s.SSH("pr delete-dismissal-reason", s.issue(1), "999999 --yes").Expect(1, "no dismissed review 999999")
+	s.SSH("pr delete-dismissal-reason", s.issue(1), reviews[0], "--yes").OK()
+	s.api(s.Person, "write", http.MethodDelete, "/repos/"+s.repo+"/pulls/1/reviews/"+reviews[1]+"/dismissals/message").Expect(http.StatusNoContent)
+	s.traces().expectNone("hunter8ssh", "hunter8api")
+
+	tab := browser.As(t, s.Person)
+	tab.Visit("/" + s.repo + "/pull/1")
+	tab.Audit("pull-dismissal")
+	web := s.Web()
+	question := web.Use(web.Get("/"+s.repo+"/pull/1").Expect(http.StatusOK, "hunter8page").Control("Delete the reason"), nil)
+	web.Use(question.Control("Yes, go ahead"), nil).Expect(http.StatusOK, "Deleted the reason.")
+	s.traces().expectNone("hunter8page")
+	s.SSH("pr view", s.issue(1), "--comments").Expect(0, "dismissed the review of eve ·")
 }
 
 func deletingAnIssue(t *testing.T, s textSite) {

@@ -19,7 +19,11 @@ const (
 )
 
 // Collect notes which attachments no text uses, and removes those that have been unused for long.
+// It removes none while some repository cannot be read, since its documents may link to any of them.
 func (s *Service) Collect(ctx context.Context) error {
+	if err := s.FindLinksInDocuments(ctx); err != nil {
+		return err
+	}
 	_, err := s.p.DB.ExecContext(ctx, `UPDATE attachments SET unused_since = CASE WHEN unused_since IS NULL THEN now() END
 		WHERE (unused_since IS NULL) <> attachment_is_used(id, repo_id)`)
 	if err != nil {
@@ -48,7 +52,7 @@ func selectFiles(db bun.IDB) *bun.SelectQuery {
 	return db.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
 }
 
-// collect removes the file, unless a document such as the README shows it. Its wait then starts again.
+// collect removes the file, unless some file on the default branch links to it. Its wait then starts again.
 func (s *Service) collect(ctx context.Context, file unusedFile) error {
 	inCode, err := s.linkedFromCode(ctx, file)
 	if err != nil {

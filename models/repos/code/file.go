@@ -112,15 +112,6 @@ func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[
 	return load
 }
 
-// IsMarkdown reports whether a file of this name is shown rendered.
-func IsMarkdown(name string) bool {
-	switch strings.ToLower(path.Ext(name)) {
-	case ".md", ".markdown", ".mdown", ".mkd":
-		return true
-	}
-	return false
-}
-
 // Rendered returns a Markdown file as sanitized HTML, whose relative links and images stay at its revision.
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)

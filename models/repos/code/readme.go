@@ -6,6 +6,7 @@ import (
 
 	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/markup"
 )
 
 // Readme finds the file that introduces a folder. For the root, .github/ comes before it and docs/ after it.
@@ -52,11 +53,11 @@ func readmeRank(entry git.Entry) int {
 		return 0
 	}
 	switch ending := strings.ToLower(entry.Name[len(stem):]); {
-	case IsMarkdown(ending) && strings.LastIndex(ending, ".") == 0:
+	case markup.IsMarkdown(ending) && strings.LastIndex(ending, ".") == 0:
 		return 3
 	case ending == "", ending == ".txt", ending == ".rst", ending == ".adoc", ending == ".org":
 		return 2
-	case IsMarkdown(ending) && ending[0] == '.':
+	case markup.IsMarkdown(ending) && ending[0] == '.':
 		return 1
 	}
 	return 0

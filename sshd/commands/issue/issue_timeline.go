@@ -125,6 +125,6 @@ func pullDeed(entry issues.Entry) string {
 		models.EventReviewRequested: "asked " + reviewer + " for a review",
 		models.EventRequestRemoved:  "no longer asks " + reviewer + " for a review",
 		models.EventReviewed:        fmt.Sprintf("%s (review %d)", verdicts[details.Verdict], details.ReviewID),
-		models.EventReviewDismissed: "dismissed the review of " + reviewer + ": " + details.Note,
+		models.EventReviewDismissed: "dismissed the review of " + reviewer + prefixed(": ", details.Note),
 	}[entry.Kind]
 }

@@ -23,6 +23,7 @@ func Commands() []cli.Command {
 		{Name: "thread", Summary: "Comment on lines, and answer and resolve such comments", Children: threadCommands},
 		{Name: "review", Summary: "Approve, request changes or comment, with your pending comments", Define: prReview},
 		{Name: "dismiss", Summary: "Make a review count no more", Define: prDismiss},
+		{Name: "delete-dismissal-reason", Summary: "Delete the reason for dismissing a review", Define: prDeleteDismissalReason},
 		{Name: "merge", Summary: "Merge a pull request", Define: prMerge},
 		{Name: "close", Summary: "Close a pull request without merging it", Define: prClose},
 		{Name: "restore-branch", Summary: "Make a pull request's deleted branch again", Define: prRestoreBranch},

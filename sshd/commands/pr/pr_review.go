@@ -54,3 +54,20 @@ func prDismiss(d *cli.Definition) cli.Action {
 		return c.Done(c.Pulls.Dismiss(ctx, repo, pull.Number, int64(review), reason.Value()), "Dismissed review %d of %s.", review, pull.Ref())
 	})
 }
+
+func prDeleteDismissalReason(d *cli.Definition) cli.Action {
+	onPull, id := pullArg(d), d.Arg("REVIEW")
+	confirm := cli.ConfirmFlag(d)
+	d.About = "Whoever dismissed the review may, and people with admin access. It stays dismissed."
+	d.Example("pr delete-dismissal-reason 12 7 --yes")
+	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
+		review, err := cli.Positive(id, "REVIEW")
+		if err != nil {
+			return err
+		}
+		if err := confirm.Check("This deletes the reason for good."); err != nil {
+			return err
+		}
+		return c.Done(c.Issues.DeleteDismissalReason(ctx, repo, pull.Number, int64(review)), "Deleted the reason.")
+	})
+}

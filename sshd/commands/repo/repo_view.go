@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/repos/code"
+	"forge/models/markup"
 	"forge/models/repos/stats"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -118,7 +118,7 @@ func printReadme(ctx context.Context, c *cli.Call, repo access.Repo) error {
 	} else {
 		c.Out.Line(output.Plain("--"))
 	}
-	if !code.IsMarkdown(node.Name) {
+	if !markup.IsMarkdown(node.Name) {
 		c.Out.Text(file.Text)
 		return nil
 	}

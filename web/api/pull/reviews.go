@@ -34,6 +34,9 @@ func mountReviews(pull api.Group[subject]) {
 		return api.Stretch(c, commentsIn(c, on.subject, on.review.Threads)), nil
 	})
 	api.Change(review, http.MethodPut, "/dismissals", "Dismiss a review", dismiss).Calls("reason", "message")
+	api.Act(review, http.MethodDelete, "/dismissals/message", "Delete the reason for a dismissal", func(c *api.Request, on reviewSubject) error {
+		return c.Issues.DeleteDismissalReason(c.Context(), on.repo, on.Number, on.review.ID)
+	}).ForgeOnly()
 }
 
 func findReview(c *api.Request, pull subject, id int64) (*pulls.Review, error) {

@@ -60,7 +60,7 @@ func markedPath(file code.FoundFile) string {
 // sourceURL leads to a file's lines, also where it has a preview.
 func sourceURL(here place, path string) string {
 	address := code.URL(here.repo, "blob", here.Revision.Spec, path)
-	if code.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {
+	if markup.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {
 		address += "?plain=1"
 	}
 	return address

@@ -9,6 +9,7 @@ import (
 
 	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/markup"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"
@@ -73,7 +74,7 @@ func (f *file) follow(c *pages.Request) error {
 
 func (f *file) hasPreview() bool {
 	return f.Mode.IsFile() && !f.content.Missing && f.content.Size > 0 &&
-		(code.ImageType(f.Name) != "" || code.IsMarkdown(f.Name) && !f.content.Binary && !f.content.Cut)
+		(code.ImageType(f.Name) != "" || markup.IsMarkdown(f.Name) && !f.content.Binary && !f.content.Cut)
 }
 
 func (f *file) canBlame() bool {

@@ -6,6 +6,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/markup"
 	"forge/models/repos/code"
 	"forge/models/repos/stats"
 	"forge/web/pages"
@@ -126,7 +127,7 @@ func readReadme(c *pages.Request, here place) (*document, error) {
 	if readme.file, err = c.Code.File(c.Context(), here.repo, node); err != nil || readme.file.Binary {
 		return nil, err
 	}
-	if code.IsMarkdown(node.Name) {
+	if markup.IsMarkdown(node.Name) {
 		readme.html, err = c.Code.Rendered(c.Context(), here.repo, node, readme.file)
 	}
 	return readme, err

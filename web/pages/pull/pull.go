@@ -35,6 +35,7 @@ func Mount(r pages.Router) {
 	withFiles.Post(pull+"/reviews", in(submitReview))
 	r.Post(pull+"/reviews/discard", in(discardReview))
 	r.Post(pull+"/reviews/{review}/dismiss", in(dismissReview))
+	r.Post(pull+"/reviews/{review}/dismiss/delete-reason", in(deleteDismissalReason))
 
 	signedIn.Get(pull+"/threads/new", in(showLineForm))
 	withFiles.Post(pull+"/threads", in(commentOnLines))

@@ -53,3 +53,14 @@ func dismissReview(c *pages.Request, s subject) error {
 	}
 	return s.Changed(c)
 }
+
+func deleteDismissalReason(c *pages.Request, s subject) error {
+	id, err := c.Number("review")
+	if err != nil {
+		return err
+	}
+	if err := c.Issues.DeleteDismissalReason(c.Context(), s.Repo, s.Issue.Number, id); err != nil {
+		return err
+	}
+	return c.Done(s.Issue.Path(), "Deleted the reason.")
+}

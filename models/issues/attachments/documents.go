@@ -1,0 +1,76 @@
+package attachments
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/markup"
+)
+
+// maxDocumentBytes is far above the size of any Markdown file that a page renders.
+const maxDocumentBytes = 8 * models.MiB
+
+// documentLinks lists the attachments that one repository's Markdown files link to.
+type documentLinks struct {
+	bun.BaseModel `bun:"table:document_links"`
+
+	RepoID        int64 `bun:",pk"`
+	RefsVersion   []byte
+	AttachmentIDs []string `bun:"attachment_ids,array"`
+}
+
+// FindLinksInDocuments reads the Markdown files of each repository whose branches or tags have changed.
+// An attachment that one of them links to counts as used, whichever repository it belongs to.
+func (s *Service) FindLinksInDocuments(ctx context.Context) error {
+	var rows []documentLinks
+	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
+		WHERE NOT r.provisional AND EXISTS (SELECT FROM attachments) ORDER BY r.id`).Scan(ctx, &rows)
+	for _, row := range rows {
+		if failure := s.refreshLinks(ctx, row); failure != nil {
+			err = errors.Join(err, fmt.Errorf("read the documents of repository %d: %w", row.RepoID, failure))
+		}
+	}
+	return err
+}
+
+func (s *Service) refreshLinks(ctx context.Context, row documentLinks) error {
+	folder := s.p.Git.Repo(row.RepoID)
+	version, err := folder.RefsVersion(ctx, "refs/")
+	if err != nil || version == string(row.RefsVersion) {
+		return err
+	}
+	ids, err := s.linkedAtTips(ctx, folder)
+	if err != nil {
+		return err
+	}
+	row.RefsVersion, row.AttachmentIDs = []byte(version), append([]string{}, ids...)
+	_, err = s.p.DB.NewInsert().Model(&row).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
+	return err
+}
+
+// linkedAtTips leaves out the links that lead to no attachment, which bounds the list.
+func (s *Service) linkedAtTips(ctx context.Context, folder *git.Repo) ([]string, error) {
+	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
+	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
+		named := models.Each(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
+		if named = slices.DeleteFunc(named, func(id string) bool { return linked[id] }); len(named) == 0 {
+			return nil
+		}
+		var existing []string
+		err := s.p.DB.NewSelect().Table("attachments").Column("id").Where("id = ANY (?)", pgdialect.Array(named)).Scan(ctx, &existing)
+		for _, id := range existing {
+			linked[id] = true
+		}
+		return err
+	})
+	return slices.Sorted(maps.Keys(linked)), err
+}

@@ -1,0 +1,38 @@
+package site
+
+import (
+	"net/http"
+
+	"forge/gitserver/git"
+	"forge/models"
+	"forge/models/access"
+	"forge/models/payload"
+	"forge/models/repos"
+	"forge/web/api"
+)
+
+// AllowedObject is a malformed git object that pushes and imports may bring.
+type AllowedObject struct {
+	SHA       git.ID       `json:"sha"`
+	CreatedAt payload.Time `json:"created_at"`
+}
+
+func mountObjects(t *api.Table) {
+	objects := api.Under(t.SignedIn(), "/admin/objects", func(c *api.Request, _ api.None) (access.SiteAdmin, error) {
+		return access.AsSiteAdmin(c.Actor)
+	})
+	api.List(objects, "", "List the allowed git objects", listObjects).ForgeOnly()
+	api.Act(objects, http.MethodPut, "/{sha}", "Allow a malformed git object", func(c *api.Request, admin access.SiteAdmin) error {
+		return c.Repos.AllowObjects(c.Context(), admin, []string{c.Param("sha")})
+	}).ForgeOnly()
+	api.Act(objects, http.MethodDelete, "/{sha}", "Refuse an allowed git object again", func(c *api.Request, admin access.SiteAdmin) error {
+		return c.Repos.DisallowObjects(c.Context(), admin, []string{c.Param("sha")})
+	}).ForgeOnly()
+}
+
+func listObjects(c *api.Request, admin access.SiteAdmin) (models.List[AllowedObject], error) {
+	objects, err := c.Repos.AllowedObjects(c.Context(), admin, c.Page())
+	return api.Convert(objects, func(object repos.AllowedObject) AllowedObject {
+		return AllowedObject{object.ID, payload.At(object.CreatedAt)}
+	}), err
+}
