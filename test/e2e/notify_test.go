@@ -41,6 +41,18 @@ func expectLine(t *testing.T, lines *bufio.Scanner, text string) {
 	}
 }
 
+func TestAWatchOutlastsTheLimitOnOneAnswer(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t, harness.WithEnv("FORGE_LIMIT_ANSWER_BYTES=16KiB"))
+	ada, bob := server.User(t, "ada"), server.User(t, "bob")
+	ada.SSH("repo create acme/api --public").OK()
+	_, _, rows := startWatch(t, ada, "forge", "inbox", "watch")
+	for number := 1; number <= 20; number++ {
+		bob.SSH("issue create -R api --title", strings.Repeat("界", 250)).OK()
+		expectLine(t, rows, fmt.Sprintf("\tacme/api#%d\t", number))
+	}
+}
+
 func TestInboxInATerminal(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t)

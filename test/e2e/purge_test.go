@@ -71,6 +71,26 @@ func TestPurgeLeavesNoTrace(t *testing.T) {
 	server.Forge("doctor").OK()
 }
 
+func TestPurgeLeavesTheNotificationsOfAnotherRepository(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	ada, bob := server.User(t, "ada"), server.User(t, "bob")
+	kept := newGitUser(t, server, ada, "acme/kept", overSSH)
+	kept.SSH("repo collaborator add bob -R acme/kept --role read").OK()
+	bob.SSH("issue create -R acme/kept --title Broken").OK()
+	kept.commit("Start")
+	kept.git("push", kept.at("acme/purged"), "main").OK()
+	kept.commit("Fixes #1")
+	commit := kept.work.Git("rev-parse", "HEAD")
+	kept.push("main").OK()
+	kept.git("push", kept.at("acme/purged"), "HEAD:refs/heads/oops").OK()
+	kept.git("push", kept.at("acme/purged"), ":oops").OK()
+	kept.awaitJobs()
+
+	ada.SSH("repo purge", commit, "-R acme/purged --yes").OK()
+	fixture.Equal(t, kept.sql(`SELECT count(*) FROM notices WHERE details::text LIKE '%`+commit+`%'`), "1")
+}
+
 func TestPurgeOnThePageAndInTheAPI(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t)
