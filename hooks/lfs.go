@@ -34,10 +34,15 @@ func (p *Push) checkLFS(ctx context.Context, proposal Proposal) error {
 	slices.Sort(incoming.Tips)
 	incoming.Tips = slices.Compact(incoming.Tips)
 	lack, err := p.service.core.LFS.Lacking(ctx, p.repo, incoming, base)
-	if err != nil || lack == nil {
+	switch {
+	case err != nil:
 		return err
+	case lack != nil:
+		return p.lfsRefusal(lack)
+	case p.byReader:
+		return p.service.core.LFS.WithholdHidden(ctx, p.repo, incoming)
 	}
-	return p.lfsRefusal(lack)
+	return nil
 }
 
 func (p *Push) lfsRefusal(lack *lfs.Lack) error {

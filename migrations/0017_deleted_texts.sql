@@ -72,9 +72,9 @@ CREATE TABLE document_links (
 );
 CREATE INDEX ON document_links USING gin (attachment_ids) WITH (fastupdate = off);
 
--- A text uses the copy in its own repository or, if that has none, every copy.
-CREATE FUNCTION attachment_is_used(attachment text, repo bigint) RETURNS boolean LANGUAGE plpgsql STABLE
-SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
+-- A text uses the copy in its own repository or, if that has none, every copy. Given an owner, only that owner's repositories count.
+CREATE FUNCTION attachment_is_used(attachment text, repo bigint, of_owner bigint DEFAULT NULL)
+RETURNS boolean LANGUAGE plpgsql STABLE SET enable_seqscan = off SET plan_cache_mode = force_generic_plan AS $$
 BEGIN
     RETURN EXISTS (
         SELECT FROM (
@@ -87,7 +87,8 @@ BEGIN
                 WHERE description LIKE '%/attachments/%' AND attachment_ids(description) @> ARRAY[attachment]
             UNION ALL SELECT repo_id FROM document_links WHERE attachment_ids @> ARRAY[attachment]
         ) used
-        WHERE used.repo_id = repo OR NOT EXISTS (SELECT FROM attachments WHERE id = attachment AND repo_id = used.repo_id));
+        WHERE (used.repo_id = repo OR NOT EXISTS (SELECT FROM attachments WHERE id = attachment AND repo_id = used.repo_id))
+            AND (of_owner IS NULL OR of_owner = (SELECT owner_id FROM repos WHERE id = used.repo_id)));
 END $$;
 
 -- Transfers used to take an attachment away from the other texts that showed it. A job gives each of those repositories a copy.

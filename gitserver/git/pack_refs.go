@@ -27,27 +27,6 @@ func (r *Repo) PackRefs(ctx context.Context) error {
 	return errors.Join(err, w.End())
 }
 
-// Undone returns those of the updates whose ref lacks the new value and has no loose file, as when that file was lost.
-func (r *Repo) Undone(ctx context.Context, updates []Update) (undone []Update, err error) {
-	values, err := r.Values(ctx, updates)
-	if err != nil {
-		return nil, err
-	}
-	for _, update := range updates {
-		if values[update.Ref] == update.New {
-			continue
-		}
-		loose, err := r.looseRef(update.Ref)
-		if err != nil {
-			return nil, err
-		}
-		if loose == NoID {
-			undone = append(undone, update)
-		}
-	}
-	return undone, nil
-}
-
 // packRefs moves the loose refs into packed-refs. git inherits the held locks.
 // The loose ones go only in a second run, when packed-refs is sure to survive a power cut.
 func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {

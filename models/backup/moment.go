@@ -118,9 +118,9 @@ func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
 	if err != nil || !slices.Contains(r.contents.Tables["pushes"], "checked") {
 		return err
 	}
-	lost, err := packing.LostRefs(ctx, r.DB, r.Git, repo.ID)
+	lost, err := packing.LostPushes(ctx, r.DB, r.Git, repo.ID)
 	for _, ref := range lost {
-		r.missing = append(r.missing, fmt.Sprintf("the last push to %s of %s", ref.Name, repo.Name))
+		r.missing = append(r.missing, fmt.Sprintf("a push to %s of %s", ref.Name, repo.Name))
 	}
 	return err
 }

@@ -39,8 +39,8 @@ func (d *Doctor) repoRules() []rule {
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
 			"and remove the file has-packed-refs beside it. Until then no commit is deleted."},
-		{find: d.lostRefs, advice: `Its commits are kept. In a clone, run "git fetch origin ID" and "git push origin +ID:REF". ` +
-			"If it should be gone, delete it after that."},
+		{find: d.lostPushes, advice: `Its commits are kept. In a clone, run "git fetch origin ID" and "git push origin ID:REF". ` +
+			"If that ref has moved on, push to a new branch instead. What is not wanted can be deleted afterwards."},
 		{find: d.abandonedFolders, fix: d.Repos.SweepCreations},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}
@@ -133,19 +133,19 @@ func (d *Doctor) lostPackedRefs(_ context.Context, repo repoRow) []string {
 	return nil
 }
 
-// lostRefs leaves a folder that is gone to losses.
-func (d *Doctor) lostRefs(ctx context.Context) (problems []string, err error) {
+// lostPushes passes over a missing folder, which losses reports.
+func (d *Doctor) lostPushes(ctx context.Context) (problems []string, err error) {
 	var repos []repoRow
 	if err := d.DB.NewRaw(repoRows+` AND r.id IN (SELECT repo_id FROM pushes WHERE NOT checked) ORDER BY r.id`).Scan(ctx, &repos); err != nil {
 		return nil, err
 	}
 	for _, repo := range repos {
-		lost, err := packing.LostRefs(ctx, d.DB, d.Git, repo.ID)
+		lost, err := packing.LostPushes(ctx, d.DB, d.Git, repo.ID)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
 		for _, ref := range lost {
-			problems = append(problems, fmt.Sprintf("%s has lost the last push to %s, which left it at %s.", repo.Name, ref.Name, ref.ID))
+			problems = append(problems, fmt.Sprintf("%s has lost the push of %s to %s.", repo.Name, ref.ID, ref.Name))
 		}
 	}
 	return problems, nil

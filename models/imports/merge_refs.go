@@ -70,13 +70,12 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 			moves = append(moves, update)
 		}
 	}
-	if len(deletions)+len(moves) > 0 {
-		if err := packing.SkipPushChecks(ctx, r.p.DB, r.repo.ID); err != nil {
-			return err
-		}
+	moves = r.withoutClashes(moves, here, all)
+	if err := packing.RecordMoves(ctx, r.p.DB, r.repo.ID, slices.Concat(deletions, moves)); err != nil {
+		return err
 	}
 	// Deletions go first and apart: git cannot turn the ref a into the folder of a/b in one step.
-	if err := move(ctx, write, deletions, r.withoutClashes(moves, here, all)); err != nil {
+	if err := move(ctx, write, deletions, moves); err != nil {
 		return err
 	}
 	refreshes := models.Each(pulls, func(pull models.PullRequest) events.Event {

@@ -14,6 +14,7 @@ func TestAttachmentsLastAsLongAsTheirUse(t *testing.T) {
 	run := startTextSite(t)
 	run("shared", transferringASharedAttachment)
 	run("deleted", deletingAnAttachment)
+	run("linked", deletingAnIssueWhoseFilesOthersLinkTo)
 	run("collected", collectingAttachments)
 }
 
@@ -66,6 +67,21 @@ func deletingAnAttachment(t *testing.T, s textSite) {
 	s.api(s.eve, "read", http.MethodDelete, route).Expect(http.StatusForbidden)
 	s.api(s.eve, "write", http.MethodDelete, route).Expect(http.StatusNoContent)
 	s.traces().expectNone("hunter1file", "hunter2file", "hunter3file")
+}
+
+func deletingAnIssueWhoseFilesOthersLinkTo(t *testing.T, s textSite) {
+	logo, logoPath := s.attach(s.Person, "the team's logo")
+	secret, secretPath := s.attach(s.Person, "hunter4file")
+	s.open(s.Person, "Files", logo+secret)
+	site := newGitUser(t, s.server, s.Person, "acme/site", overSSH)
+	site.commitFile("README.md", logo)
+	site.push("main").OK()
+	s.eve.SSH("repo create eve/hoard").OK()
+	s.eve.SSHInput(secret, "issue create -R eve/hoard --body-file - --title Mine").OK()
+
+	s.SSH("issue delete", s.issue(1), "--yes").OK()
+	s.server.Web(t).Get(logoPath).Expect(http.StatusOK, "the team's logo")
+	s.server.Web(t).Get(secretPath).Expect(http.StatusNotFound)
 }
 
 func collectingAttachments(t *testing.T, s textSite) {

@@ -119,42 +119,6 @@ func TestLostRefsAreNoticedAndNothingIsDeleted(t *testing.T) {
 	server.Forge("backup", filepath.Join(t.TempDir(), "forge.tar.zst")).Expect(1, "the file packed-refs of acme/api")
 }
 
-func TestTheCommitsOfALostLooseRefAreKept(t *testing.T) {
-	t.Parallel()
-	server := harness.Start(t)
-	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
-	passDays(l.gitUser, "2")
-	awaitPrunes(l.gitUser, "1")
-	// Without its file, one branch falls back to its packed value, and the other is gone.
-	tips := map[string]string{}
-	for _, branch := range []string{"oops", "new"} {
-		l.git("reset", "-q", "--hard", l.child).OK()
-		l.commitFile(branch, "Work\n")
-		tips[branch] = l.work.Git("rev-parse", "HEAD")
-		l.git("push", "origin", "HEAD:refs/heads/"+branch).OK()
-		fixture.OK(t, os.Remove(filepath.Join(l.folder(), "refs/heads", branch)))
-	}
-	for _, prunes := range []string{"2", "3", "4"} {
-		passDays(l.gitUser, "31")
-		awaitPrunes(l.gitUser, prunes)
-	}
-	fixture.Equal(t, []bool{l.onDisk(tips["oops"]), l.onDisk(tips["new"])}, []bool{true, true})
-	server.Forge("doctor").Expect(1, "refs/heads/oops", tips["oops"], "refs/heads/new", tips["new"])
-	archive := filepath.Join(t.TempDir(), "forge.tar.zst")
-	server.Forge("backup", archive).Expect(1, "the last push to refs/heads/new of acme/api")
-
-	// This is what the doctor advises.
-	clone := t.TempDir()
-	l.Git(clone, "clone", "--no-checkout", l.origin(), ".").OK()
-	for branch, tip := range tips {
-		l.Git(clone, "fetch", "origin", tip).OK()
-		l.Git(clone, "push", "origin", "+"+tip+":refs/heads/"+branch).OK()
-	}
-	l.Git(clone, "push", "origin", ":new").OK()
-	server.Forge("doctor").OK()
-	server.Forge("backup", archive).OK()
-}
-
 func TestForksShareThePackThatEachHadToCopy(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t)

@@ -95,21 +95,29 @@ func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Ac
 
 // DeleteUnused removes, without waiting for a collection, those attachments of a deleted text that no other text uses.
 // Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
+// For the same reason, a link from another owner's repository does not keep a file.
 func (s *Service) DeleteUnused(ctx context.Context, tx *models.Tx, repo access.Repo, ids []string, authorID int64) error {
-	return s.removeUnused(ctx, tx, `a.repo_id = ? AND a.id = ANY (?) AND (? OR uploader_id IN (?, ?))`,
-		repo.ID, pgdialect.Array(ids), repo.May(access.Control), repo.Actor.ID(), authorID)
-}
-
-// removeUnused removes the attachments "a" that meet a condition, unless a text or a file on the default branch links to them.
-func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
-	var unused []unusedFile
-	if err := selectFiles(tx).Where(condition, args...).Where("NOT attachment_is_used(a.id, a.repo_id)").Scan(ctx, &unused); err != nil {
+	var files []unusedFile
+	err := selectFiles(tx).Where("a.repo_id = ? AND a.id = ANY (?)", repo.ID, pgdialect.Array(ids)).
+		Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID).Scan(ctx, &files)
+	if err != nil {
 		return err
 	}
-	for _, file := range unused {
+	return s.removeUnused(ctx, tx, files, new(repo.OwnerID()))
+}
+
+// removeUnused removes those of one repository's files that nothing links to. Given an owner, only that owner's links count.
+func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, files []unusedFile, ofOwner *int64) error {
+	if len(files) == 0 {
+		return nil
+	}
+	if err := s.findRecentLinks(ctx, tx, files[0].RepoID); err != nil {
+		return err
+	}
+	for _, file := range files {
 		inCode, err := s.linkedFromCode(ctx, file)
 		if err == nil && !inCode {
-			err = s.remove(ctx, tx, `id = ? AND repo_id = ?`, file.ID, file.RepoID)
+			err = s.remove(ctx, tx, `id = ? AND repo_id = ? AND NOT attachment_is_used(id, repo_id, ?)`, file.ID, file.RepoID, ofOwner)
 		}
 		if err != nil {
 			return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
+	"github.com/uptrace/bun/schema"
 
 	"forge/gitserver/git"
 	"forge/models"
@@ -31,34 +32,45 @@ type documentLinks struct {
 // FindLinksInDocuments reads the Markdown files of each repository whose branches or tags have changed.
 // An attachment that one of them links to counts as used, whichever repository it belongs to.
 func (s *Service) FindLinksInDocuments(ctx context.Context) error {
+	return s.findLinks(ctx, s.p.DB, bun.SafeQuery("EXISTS (SELECT FROM attachments)"))
+}
+
+// findRecentLinks covers the pushes to the same owner's repositories that the hourly FindLinksInDocuments may not have seen yet.
+func (s *Service) findRecentLinks(ctx context.Context, tx *models.Tx, repoID int64) error {
+	const recent = `r.owner_id = (SELECT owner_id FROM repos WHERE id = ?) AND r.pushed_at > now() - interval '2 hours'`
+	return s.findLinks(ctx, tx, bun.SafeQuery(recent, repoID))
+}
+
+// findLinks updates the rows of the repositories "r" that meet a condition.
+func (s *Service) findLinks(ctx context.Context, db bun.IDB, condition schema.QueryWithArgs) error {
 	var rows []documentLinks
-	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
-		WHERE NOT r.provisional AND EXISTS (SELECT FROM attachments) ORDER BY r.id`).Scan(ctx, &rows)
+	err := db.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
+		WHERE NOT r.provisional AND ? ORDER BY r.id`, condition).Scan(ctx, &rows)
 	for _, row := range rows {
-		if failure := s.refreshLinks(ctx, row); failure != nil {
+		if failure := s.refreshLinks(ctx, db, row); failure != nil {
 			err = errors.Join(err, fmt.Errorf("read the documents of repository %d: %w", row.RepoID, failure))
 		}
 	}
 	return err
 }
 
-func (s *Service) refreshLinks(ctx context.Context, row documentLinks) error {
+func (s *Service) refreshLinks(ctx context.Context, db bun.IDB, row documentLinks) error {
 	folder := s.p.Git.Repo(row.RepoID)
 	version, err := folder.RefsVersion(ctx, "refs/")
 	if err != nil || version == string(row.RefsVersion) {
 		return err
 	}
-	ids, err := s.linkedAtTips(ctx, folder)
+	ids, err := linkedAtTips(ctx, db, folder)
 	if err != nil {
 		return err
 	}
 	row.RefsVersion, row.AttachmentIDs = []byte(version), append([]string{}, ids...)
-	_, err = s.p.DB.NewInsert().Model(&row).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
+	_, err = db.NewInsert().Model(&row).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
 	return err
 }
 
 // linkedAtTips leaves out the links that lead to no attachment, which bounds the list.
-func (s *Service) linkedAtTips(ctx context.Context, folder *git.Repo) ([]string, error) {
+func linkedAtTips(ctx context.Context, db bun.IDB, folder *git.Repo) ([]string, error) {
 	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
 		named := models.Each(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
@@ -66,7 +78,7 @@ func (s *Service) linkedAtTips(ctx context.Context, folder *git.Repo) ([]string,
 			return nil
 		}
 		var existing []string
-		err := s.p.DB.NewSelect().Table("attachments").Column("id").Where("id = ANY (?)", pgdialect.Array(named)).Scan(ctx, &existing)
+		err := db.NewSelect().Table("attachments").Column("id").Where("id = ANY (?)", pgdialect.Array(named)).Scan(ctx, &existing)
 		for _, id := range existing {
 			linked[id] = true
 		}

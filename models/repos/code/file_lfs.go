@@ -11,7 +11,7 @@ import (
 
 // lfsFile reads the object that a pointer names. Whether the actor may have it is never cached.
 func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID, object lfs.Object) (*File, error) {
-	if held, err := s.lfs.Held(ctx, repo, object); err != nil || !held[object] {
+	if held, err := s.lfs.Readable(ctx, repo, object); err != nil || !held[object] {
 		return &File{Size: object.Size, Binary: true, LFS: true, Missing: true, object: object}, err
 	}
 	return remember(ctx, s, key{scopeOf(repo), "lfs file", pointer, ""}, func(ctx context.Context) (*File, int, error) {

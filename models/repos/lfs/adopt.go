@@ -2,7 +2,6 @@ package lfs
 
 import (
 	"context"
-	"slices"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
@@ -18,26 +17,23 @@ func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.R
 	if err != nil || len(differing) == 0 {
 		return err
 	}
-	var objects []Object
-	err = s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, maxPointerBytes, func(content string) {
+	var oids []string
+	named := newNamedHashes()
+	err = s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, namingBlobBytes, func(content string) {
+		named.add(content)
 		if object, ok := ParsePointer(content); ok {
-			objects = append(objects, object)
+			oids = append(oids, object.OID)
 		}
 	})
-	if err != nil || len(objects) == 0 {
+	if err != nil || len(named.found) == 0 {
 		return err
 	}
-	inFork, err := s.held(ctx, forkID, false, objects)
-	if err != nil {
-		return err
-	}
-	unsent := slices.DeleteFunc(slices.Clone(objects), func(object Object) bool { return inFork[object] })
-	if err := s.withholdHidden(ctx, repoID, unsent, git.Admitted); err != nil {
+	if err := s.withholdHidden(ctx, repoID, forkID, named, git.Admitted); err != nil {
 		return err
 	}
 	_, err = s.p.DB.ExecContext(ctx, `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
 		SELECT ?0, oid, size_bytes FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld AND oid = ANY (?2) FOR SHARE
 		ON CONFLICT (repo_id, oid) DO UPDATE SET withheld = false WHERE lfs_objects.withheld`,
-		repoID, forkID, pgdialect.Array(models.Each(objects, func(object Object) string { return object.OID })))
+		repoID, forkID, pgdialect.Array(oids))
 	return err
 }

@@ -28,7 +28,7 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 		_, ok := ParsePointer(content)
 		return ok
 	}
-	// The quick look misses a pointer that is on disk already, which a reader may know and must not reveal.
+	// MayBringBlob misses a pointer that is on disk already, which for a reader may be one to hidden content.
 	if len(incoming.Tips) == 0 || reach.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
@@ -61,15 +61,13 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, incoming git.Incoming) (map[git.ID]bool, error) {
 	const batchSize = 5000
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
+	find := s.Visible
+	if reach.SeesAll(repo) {
+		find = s.Held
+	}
 	checkBatch := func() error {
 		defer clear(batch)
-		objects := slices.Collect(maps.Values(batch))
-		if !reach.SeesAll(repo) {
-			if err := s.withholdHidden(ctx, repo.ID, objects, s.admitted(repo)); err != nil {
-				return err
-			}
-		}
-		held, err := s.Held(ctx, repo, objects...)
+		held, err := find(ctx, repo, slices.Collect(maps.Values(batch))...)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,9 @@
 // Package lfs keeps Git LFS objects. Content is stored once, by its hash, and a
 // repository has an object only through a row: one made by sending all of the
 // content, or copied by a fork or from one. Knowing a hash gives no right to anything.
+//
+// An object is hidden from readers while only unreachable commits point at it. If a pull request then names
+// its hash, the object is withheld: it counts as missing until it is uploaded again, though writers can still download it.
 package lfs
 
 import (
@@ -39,8 +42,13 @@ func (o Object) Check() error {
 // BlobKey returns where content is in the blob store.
 func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
 
-// Held reports which of the objects the repository has. A withheld one counts only for an actor who sees unreachable commits.
+// Held reports which of the objects the repository has and does not withhold.
 func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
+	return s.held(ctx, repo.ID, false, objects)
+}
+
+// Readable is Held with the withheld objects, if the actor sees unreachable commits.
+func (s *Service) Readable(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	return s.held(ctx, repo.ID, reach.SeesAll(repo), objects)
 }
 
@@ -60,9 +68,9 @@ func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, obje
 	return held, err
 }
 
-// Whole is Held without the objects that are withheld, lost or cut short, which a push may then send again.
+// Whole is Held without the objects whose content is lost or cut short, which a push may then send again.
 func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	held, err := s.held(ctx, repo.ID, false, objects)
+	held, err := s.Held(ctx, repo, objects...)
 	for object := range held {
 		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
 		if held[object] = err == nil && content.Size == object.Size; err == nil {
@@ -74,7 +82,7 @@ func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object
 
 // Open returns the content of one of the repository's objects. The caller closes it.
 func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
-	held, err := s.Held(ctx, repo, object)
+	held, err := s.Readable(ctx, repo, object)
 	if err != nil {
 		return nil, err
 	}

@@ -6,22 +6,20 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/uptrace/bun/dialect/pgdialect"
-
 	"forge/gitserver/git"
 	"forge/models/access"
 	"forge/models/blobs"
 	"forge/models/repos/reach"
 )
 
-// Visible is Held without the objects that only commits which are hidden from the actor point at.
+// Visible is Readable without the objects that only commits which are hidden from the actor point at.
 // An object that nothing here points at is visible, since another repository's .lfsconfig may name this one as its store.
 func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	held, err := s.Held(ctx, repo, objects...)
+	held, err := s.Readable(ctx, repo, objects...)
 	if err != nil || reach.SeesAll(repo) {
 		return held, err
 	}
-	hidden, err := s.hidden(ctx, repo.ID, held, s.admitted(repo))
+	hidden, err := s.hidden(ctx, repo.ID, slices.Collect(maps.Keys(held)), s.admitted(repo))
 	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
 	return held, err
 }
@@ -33,10 +31,10 @@ func (s *Service) admitted(repo access.Repo) git.WalkLimit {
 }
 
 // hidden returns the hashes of those held objects that only unreachable commits point at.
-func (s *Service) hidden(ctx context.Context, repoID int64, held map[Object]bool, limit git.WalkLimit) ([]string, error) {
+func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit git.WalkLimit) ([]string, error) {
 	// Nearly every pointer is written as git-lfs writes it, so its id is known without a search.
 	usual := map[git.ID]Object{}
-	for object := range held {
+	for _, object := range held {
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
 	}
 	folder := s.p.Git.Repo(repoID)
@@ -60,21 +58,6 @@ func (s *Service) hidden(ctx context.Context, repoID int64, held map[Object]bool
 	}
 	reached, err := folder.Reached(ctx, asked.Blobs(), limit)
 	return asked.Without(func(id git.ID) bool { return reached[id] }), err
-}
-
-// withholdHidden is called before a pull request comes to point at objects whose content its author has not sent.
-// That pointer would reveal a hidden one to anyone who knows its hash, so it is withheld until someone uploads it again.
-func (s *Service) withholdHidden(ctx context.Context, repoID int64, objects []Object, limit git.WalkLimit) error {
-	held, err := s.held(ctx, repoID, false, objects)
-	if err != nil {
-		return err
-	}
-	hidden, err := s.hidden(ctx, repoID, held, limit)
-	if err != nil || len(hidden) == 0 {
-		return err
-	}
-	_, err = s.p.DB.ExecContext(ctx, `UPDATE lfs_objects SET withheld = true WHERE repo_id = ? AND oid = ANY (?)`, repoID, pgdialect.Array(hidden))
-	return err
 }
 
 // OpenVisible is Open for an object that the actor names by its hash, and not by a file that they can see.

@@ -23,7 +23,7 @@ type pruning struct {
 	DropEarlierHeads bool
 
 	folder      *git.Repo
-	lostTips    []git.ID // of the branches and tags whose files were lost
+	lostTips    []git.ID // the commits of lost pushes
 	unreachable *git.Unreachable
 	lfsRemoved  []string // the hashes of the content that the repository has lost
 }
@@ -66,7 +66,7 @@ func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
 	} else if !exists && run.DefaultBranch != "" {
 		return fmt.Errorf("repository %d has lost its default branch, so nothing is deleted from it: run forge doctor", run.RepoID)
 	}
-	if run.lostTips, err = s.checkPushes(ctx, run.RepoID); err != nil {
+	if run.lostTips, err = s.checkAndPackRefs(ctx, run.RepoID); err != nil {
 		return err
 	}
 	if !run.DropEarlierHeads {

@@ -1,0 +1,75 @@
+package lfs
+
+import (
+	"context"
+	"maps"
+	"regexp"
+	"slices"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models/access"
+)
+
+// namingBlobBytes is above the size of any blob that is taken for a pointer.
+const namingBlobBytes = maxPointerBytes + 1
+
+// namedHashes collects everything in small blobs that could be read as the hash of an object, however badly they are written.
+type namedHashes struct {
+	pattern *regexp.Regexp
+	found   map[string]bool
+}
+
+func newNamedHashes() namedHashes {
+	return namedHashes{regexp.MustCompile(`[0-9a-f]{64}`), map[string]bool{}}
+}
+
+func (n namedHashes) add(blob string) {
+	for _, hash := range n.pattern.FindAllString(blob, -1) {
+		n.found[hash] = true
+	}
+}
+
+// WithholdHidden must run before a ref reaches the commits that someone without write access proposes.
+// Their pointers would otherwise reveal hidden content to anyone who knows its hash.
+func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming git.Incoming) error {
+	const batchSize = 5000
+	usesLFS, err := s.p.DB.NewSelect().Table("lfs_objects").Where("repo_id = ?", repo.ID).Exists(ctx)
+	if err != nil || !usesLFS {
+		return err
+	}
+	named := newNamedHashes()
+	flush := func() error {
+		defer clear(named.found)
+		return s.withholdHidden(ctx, repo.ID, 0, named, s.admitted(repo))
+	}
+	err = incoming.EachSmallBlob(ctx, namingBlobBytes, func(_ git.ID, content string) error {
+		named.add(content)
+		if len(named.found) < batchSize {
+			return nil
+		}
+		return flush()
+	})
+	if err != nil {
+		return err
+	}
+	return flush()
+}
+
+// withholdHidden withholds the named objects that are hidden. It spares those that the fork has, if forkID is not 0.
+func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, named namedHashes, limit git.WalkLimit) error {
+	var objects []Object
+	err := s.p.DB.NewRaw(`SELECT oid, size_bytes AS size FROM lfs_objects ours WHERE repo_id = ? AND oid = ANY (?) AND NOT withheld
+		AND NOT EXISTS (SELECT FROM lfs_objects WHERE repo_id = ? AND oid = ours.oid AND NOT withheld)`,
+		repoID, pgdialect.Array(slices.Collect(maps.Keys(named.found))), forkID).Scan(ctx, &objects)
+	if err != nil {
+		return err
+	}
+	hidden, err := s.hidden(ctx, repoID, objects, limit)
+	if err != nil || len(hidden) == 0 {
+		return err
+	}
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE lfs_objects SET withheld = true WHERE repo_id = ? AND oid = ANY (?)`, repoID, pgdialect.Array(hidden))
+	return err
+}

@@ -1,0 +1,113 @@
+package packing
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+// A push writes each ref to a file of its own. If that file is lost, the ref vanishes or falls back to its packed value,
+// and only the push's row shows it. Pruning therefore compares the rows with the refs, packs the refs, and marks the rows as checked.
+
+// LostPushes returns each value that a push gave a branch or tag, and that the ref lost although no push moved it.
+func LostPushes(ctx context.Context, db bun.IDB, store *git.Store, repoID int64) ([]git.Ref, error) {
+	lost, _, err := findLostPushes(ctx, db, store.Repo(repoID), repoID)
+	return lost, err
+}
+
+// findLostPushes also returns the ids of the pushes that it compared.
+func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID int64) (lost []git.Ref, pushIDs []int64, err error) {
+	before, err := readPushLog(ctx, db, repoID)
+	if err != nil {
+		return nil, nil, err
+	}
+	behind, err := refsBehind(ctx, folder, before.current)
+	if err != nil {
+		return nil, nil, err
+	}
+	dropped, err := unreachedButStored(ctx, folder, before.skipped)
+	if err != nil || len(behind)+len(dropped) == 0 {
+		return nil, before.finished, err
+	}
+	// A push has its row before it moves a ref, so a second read finds any that came in between.
+	after, err := readPushLog(ctx, db, repoID)
+	for _, value := range slices.Concat(behind, dropped) {
+		if after.current[value.Name] == value || after.skipped[value.ID] == value {
+			lost = append(lost, value.Ref)
+		}
+	}
+	slices.SortFunc(lost, func(a, b git.Ref) int { return strings.Compare(a.Name, b.Name) })
+	return lost, before.finished, err
+}
+
+// refsBehind returns the values that their refs neither have nor have in their history.
+func refsBehind(ctx context.Context, folder *git.Repo, expected map[string]pushedValue) (behind []pushedValue, err error) {
+	var updates []git.Update
+	for name := range expected {
+		updates = append(updates, git.Update{Ref: name})
+	}
+	actual, err := folder.Values(ctx, updates)
+	if err != nil {
+		return nil, err
+	}
+	for name, value := range expected {
+		// Git fails on an object that is missing or is no commit, which is no proof that the push is there.
+		if contained, _ := folder.Contains(ctx, actual[name], value.ID); !contained {
+			behind = append(behind, value)
+		}
+	}
+	return behind, ctx.Err()
+}
+
+// unreachedButStored returns the values that no ref reaches. It leaves out those that are gone, since nobody could fetch them.
+func unreachedButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
+	ids := slices.Collect(maps.Keys(values))
+	reached, err := folder.Reached(ctx, ids, git.Admitted)
+	if err != nil {
+		return nil, err
+	}
+	gone, err := folder.Lacks(ctx, ids)
+	for id, value := range values {
+		if !reached[id] && !slices.Contains(gone, id) {
+			found = append(found, value)
+		}
+	}
+	return found, err
+}
+
+// checkAndPackRefs returns the commits of lost pushes. While there are any, all pushes stay unchecked.
+func (s *Service) checkAndPackRefs(ctx context.Context, repoID int64) ([]git.ID, error) {
+	folder := s.p.Git.Repo(repoID)
+	lost, pushIDs, err := findLostPushes(ctx, s.p.DB, folder, repoID)
+	if err != nil {
+		return nil, err
+	}
+	if err := folder.PackRefs(ctx); err != nil {
+		return nil, err
+	}
+	if len(lost) > 0 {
+		return models.Each(lost, func(ref git.Ref) git.ID { return ref.ID }), nil
+	}
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE pushes SET checked = true WHERE id = ANY (?)`, pgdialect.Array(pushIDs))
+	return nil, err
+}
+
+// RecordMoves is for code that is about to move branches or tags without a push, which would otherwise pass for a loss.
+// It records only the moves of refs that an unchecked push has set.
+func RecordMoves(ctx context.Context, db bun.IDB, repoID int64, updates []git.Update) error {
+	log, err := readPushLog(ctx, db, repoID)
+	updates = slices.DeleteFunc(slices.Clone(updates), func(update git.Update) bool { return log.current[update.Ref].ID == "" })
+	if err != nil || len(updates) == 0 {
+		return err
+	}
+	_, err = db.NewRaw(`INSERT INTO pushes (repo_id, writer, state, default_branch, requested, moved, settled_at, checked)
+		VALUES (?, '', 'settled', '', '', ?, now(), true)`, repoID, git.FormatUpdates(updates)).Exec(ctx)
+	return err
+}
