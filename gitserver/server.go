@@ -137,13 +137,13 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		folder := s.core.Git.Repo(t.repo.ID).Admitting(admit)
+		folder := reach.Folder(s.core.Git, t.repo).Admitting(admit)
 		if !reach.SeesAll(t.repo) {
 			return folder.UploadReachable(ctx, exchange, s.packs)
 		}
 		return folder.UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
-		return s.core.Git.Repo(t.repo.ID).UploadArchive(ctx, exchange)
+		return reach.Folder(s.core.Git, t.repo).UploadArchive(ctx, exchange)
 	}
 	if exchange.Mode == git.Advertise {
 		return s.advertisePush(ctx, t, exchange)
@@ -176,7 +176,7 @@ func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }
 
 func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
 	if t.exists() {
-		return s.core.Git.Repo(t.repo.ID).AdvertisePush(ctx, exchange)
+		return reach.Folder(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
 	}
 	blank, err := s.core.Git.Blank(ctx)
 	if err != nil {

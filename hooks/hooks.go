@@ -18,6 +18,7 @@ import (
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/pulls"
+	"forge/models/repos/reach"
 )
 
 // settleTimeout bounds the work that goes on when the client has left. The sweep does what it cuts off.
@@ -67,7 +68,7 @@ func (s *Service) Begin(repo access.Repo) (*Push, error) {
 	if err := CheckBegin(repo); err != nil {
 		return nil, err
 	}
-	folder := s.core.Git.Repo(repo.ID)
+	folder := reach.Folder(s.core.Git, repo)
 	// A crash may have left the mark of a new folder. One that holds anybody's work must not have it.
 	if err := folder.Confirm(); err != nil {
 		return nil, err

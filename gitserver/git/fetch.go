@@ -46,7 +46,7 @@ func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcac
 }
 
 func (r *Repo) uploadPack(ctx context.Context, exchange Exchange) error {
-	return r.command("upload-pack", "--strict").
+	return r.command("upload-pack", "--strict").hideFromReader("uploadpack.hideRefs").
 		set("uploadpack.hideRefs", KeptPrefix).
 		set("uploadpack.allowFilter", "true").
 		set("uploadpack.allowAnySHA1InWant", "true").

@@ -13,7 +13,7 @@ type WalkLimit func(ctx context.Context, work func(context.Context) error) error
 // Admitted is the WalkLimit of a caller that has been given room already.
 func Admitted(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 
-// Reached returns those of the objects that some ref reaches. It does not tell an unreachable object from a missing one.
+// Reached returns those of the objects that a shown ref reaches. It does not tell an unreachable object from a missing one.
 // Answers are cached until a ref changes. Only a walk of the history goes through limit.
 func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]bool, error) {
 	if len(ids) == 0 {
@@ -60,11 +60,11 @@ func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkL
 		}
 		return nil
 	}
-	if err := r.eachTip(ctx, func(id ID) { _ = see(string(id)) }); err != nil || len(found) == len(types) {
+	if err := r.eachShownRef(ctx, func(ref Ref) { _ = see(string(ref.ID)) }); err != nil || len(found) == len(types) {
 		return found, err
 	}
 	// A walk that excludes the refs would be shorter, but its answer depends on the commits' dates being in order.
-	walk := r.command("rev-list", "--all").amongDeletions()
+	walk := r.command("rev-list").shownRefs().amongDeletions()
 	for id, kind := range types {
 		if kind != "commit" && !found[id] {
 			walk.flag("--objects", "--no-object-names", "--use-bitmap-index")
@@ -72,27 +72,6 @@ func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkL
 		}
 	}
 	return found, limit(ctx, func(ctx context.Context) error { return walk.eachField(ctx, '\n', see) })
-}
-
-// eachTip calls each with the value of every ref, without holding them all in memory.
-func (r *Repo) eachTip(ctx context.Context, each func(ID)) error {
-	loose := map[string]bool{}
-	err := r.eachLoose(ctx, "refs/", func(name string) error {
-		id, err := r.looseRef(name)
-		if id != NoID {
-			loose[name] = true
-			each(id)
-		}
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	return r.packedRefs(ctx, "refs/", func(ref Ref) {
-		if !loose[ref.Name] {
-			each(ref.ID)
-		}
-	})
 }
 
 // types returns the type of each object that the repository has.

@@ -115,5 +115,6 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 }
 
 func (r *Repo) receivePack() *command {
-	return r.command("receive-pack").amongDeletions().set("receive.advertisePushOptions", "true").set("receive.hideRefs", PullPrefix)
+	return r.command("receive-pack").amongDeletions().set("receive.advertisePushOptions", "true").
+		hideFromReader("receive.hideRefs").set("receive.hideRefs", PullPrefix)
 }

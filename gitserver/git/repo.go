@@ -20,6 +20,8 @@ type Repo struct {
 	dir    string
 	beside string // the folder of a repository whose objects it reads too
 	admit  Admit  // nil if git may talk to a client at once
+
+	forReader bool // see ForReader
 }
 
 // Dir returns where the repository is on disk.

@@ -112,7 +112,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	}
 	defer packed.close()
 	starts := io.MultiReader(bytes.NewReader(packed.ids), strings.NewReader(lines(tips)))
-	walk := p.target.Beside(p.repo).walkObjects().flag("--not", "--all").amongDeletions()
+	walk := p.target.Beside(p.repo).walkObjects().flag("--not").shownRefs().amongDeletions()
 	err = walk.eachLine(ctx, starts, func(id string) error {
 		if !packed.has(ID(id)) {
 			borrowed = append(borrowed, ID(id))

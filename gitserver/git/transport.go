@@ -64,6 +64,9 @@ func (r *Repo) Admitting(admit Admit) *Repo {
 
 // UploadArchive serves git archive --remote.
 func (r *Repo) UploadArchive(ctx context.Context, exchange Exchange) error {
+	if r.forReader {
+		return r.withShownRefs(ctx, func(shown *Repo) error { return shown.UploadArchive(ctx, exchange) })
+	}
 	return r.command("upload-archive").converse(ctx, exchange, copyAll)
 }
 

@@ -7,6 +7,7 @@ import (
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/repos/reach"
 )
 
 // maxRefDepth bounds the lookups for one address. No real branch has this many slashes.
@@ -99,7 +100,7 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 			if err != nil {
 				return Revision{}, "", err
 			}
-			if id != git.NoID {
+			if id != git.NoID && (git.IsShown(prefix+address[:end]) || reach.SeesAll(repo)) {
 				revision, err := s.atRef(ctx, repo, git.Ref{Name: prefix + address[:end], ID: id})
 				return revision, strings.TrimPrefix(address[end:], "/"), err
 			}

@@ -44,3 +44,11 @@ func AllOf(ids []git.ID) map[git.ID]bool {
 	}
 	return all
 }
+
+// Folder returns the repository for a conversation with the actor's git, which offers only the refs that the actor sees.
+func Folder(store *git.Store, repo access.Repo) *git.Repo {
+	if SeesAll(repo) {
+		return store.Repo(repo.ID)
+	}
+	return store.Repo(repo.ID).ForReader()
+}
