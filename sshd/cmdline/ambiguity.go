@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // unquotedText is the value of a text flag or an argument whose quotes did not reach the server.
@@ -15,7 +16,12 @@ type unquotedText struct {
 	end   int // the index of the word after it
 }
 
-func (t unquotedText) hasSeveralWords() bool { return strings.ContainsAny(t.text, spaces) }
+// hasSeveralWords assumes so for the scripts that put no spaces between words.
+func (t unquotedText) hasSeveralWords() bool {
+	return strings.ContainsAny(t.text, spaces) || strings.ContainsFunc(t.text, func(c rune) bool {
+		return unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan)
+	})
+}
 
 // checkFlagAfterText refuses the next word, which names flag, if it could as well be a part of an earlier text.
 func (r *reader) checkFlagAfterText(flag *Param) error {
@@ -37,10 +43,18 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 		return r.refuse(last, putFirst(flag, first))
 	case flag.IsRisky && prose >= 0:
 		return r.refuse(r.unquoted[prose], putFirst(flag, first))
+	case flag.ErasesIfEmpty && prose >= 0 && r.lacksValue():
+		return r.refuse(r.unquoted[prose], putFirst(&Param{Name: flag.Name, Placeholder: `""`}, first))
 	case !isLong(word) && flag.Short != "R" && last.long:
 		return r.refuse(last, writeInFull(flag))
 	}
 	return nil
+}
+
+// lacksValue reports whether the next word, which is a flag, has no text after it.
+func (r *reader) lacksValue() bool {
+	_, attached, _ := strings.Cut(r.line.word(r.at), "=")
+	return attached == "" && (r.at+1 == len(r.line.words) || r.isFlag(r.line.word(r.at+1)))
 }
 
 func writeInFull(flag *Param) string {

@@ -47,6 +47,8 @@ type Param struct {
 	// IsRisky marks a flag that may approve, delete, publish or confirm, which prose must never set.
 	// Every switch starts out as risky, so that a new one is safe until someone declares it harmless.
 	IsRisky bool
+	// ErasesIfEmpty marks a text flag that is as risky when nothing follows it.
+	ErasesIfEmpty bool
 
 	values []string
 	typed  string

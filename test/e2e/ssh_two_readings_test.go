@@ -43,6 +43,12 @@ func TestALineWithTwoReadingsChangesNothing(t *testing.T) {
 		{"repo create bob/new --description Never make this --public", "--public --description", `"'Never make this --public'"`},
 		{"repo edit acme/closed --description Needs no --visibility public", "--visibility WHO --description", `"'Needs no --visibility public'"`},
 		{"pr merge 2 --squash --subject Add z --auto", "Forge does not have", `--subject "'Add z --auto'"`},
+		{"pr merge 2 --body Do not merge this with --squash", "--squash --body", `--body "'Do not merge this with --squash'"`},
+		{"pr review 2 --body 不要使用这个参数 --approve", "--approve --body", `--body "'不要使用这个参数 --approve'"`},
+		{"pr edit 2 --title Crash when passing --body", `--body "" --title`, `--title "'Crash when passing --body'"`},
+		{"pr edit 2 --title Crash in edit --remove-milestone", "--remove-milestone --title", `"'Crash in edit --remove-milestone'"`},
+		{"pr comment 2 --body You can fix it with --edit 1", "--edit ID --body", `--body "'You can fix it with --edit 1'"`},
+		{"org edit acme --description Never set --repo-publishers members", "--repo-publishers", `"'Never set --repo-publishers members'"`},
 		{"pr close 2 --comment We no longer use docker run -d", "--delete-branch --comment", `--comment "'We no longer use docker run -d'"`},
 	} {
 		t.Run(c.line, func(t *testing.T) { p.bob.With(t).SSH(c.line).Expect(2, "Nothing was done", c.asFlag, c.asText) })
@@ -67,6 +73,7 @@ func TestALineWithTwoReadingsChangesNothing(t *testing.T) {
 			fixture.Equal(t, result.Stderr[max(strings.Index(result.Stderr, "Stored:"), 0):], "Stored:\n  "+strings.Join(want, "\n  ")+"\n")
 		}
 		stored(ada.SSH("issue create --title Login fails --label bug"), "title: Login fails", "label: bug")
+		ada.SSH("issue create --title No more to say --body").OK()
 		stored(ada.SSH("issue create -t A title -b A body"), "title: A title", "body: A body")
 		stored(ada.SSH("issue comment 1 --body Seen here too -R", p.name), "body: Seen here too")
 		stored(ada.SSH("milestone create Version 1 --due 1 Mar 2027"), "title: Version 1", "due: 1 Mar 2027")

@@ -25,7 +25,7 @@ func (cmd Command) Declare(path []string) (*Definition, Action) {
 	act := cmd.Define(d)
 	d.Lacks = strings.Fields(GitHubOnlyFlags()[strings.Join(path, " ")])
 	for _, flag := range d.Flags {
-		flag.IsRisky = isRisky(path, flag)
+		flag.IsRisky, flag.ErasesIfEmpty = isRisky(path, flag), erasesIfEmpty(path, flag)
 	}
 	return d, act
 }

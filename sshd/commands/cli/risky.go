@@ -12,10 +12,7 @@ import (
 func HarmlessSwitches() map[string]string {
 	return map[string]string{
 		"inbox read":          "all",
-		"issue edit":          "remove-milestone",
 		"pr create":           "draft fill",
-		"pr edit":             "remove-milestone",
-		"pr merge":            "merge rebase squash",
 		"pr review":           "comment request-changes",
 		"pr thread create":    "pending",
 		"repo create":         "private",
@@ -35,6 +32,11 @@ func isRisky(path []string, flag *cmdline.Param) bool {
 	case flag.Kind == cmdline.Switch:
 		return !slices.Contains(strings.Fields(HarmlessSwitches()[strings.Join(path, " ")]), flag.Name)
 	}
-	// --visibility takes a value, but it publishes just as --public does.
-	return flag.Name == "visibility"
+	// These take a value, but they publish just as --public does, or overwrite a text.
+	return slices.Contains([]string{"visibility", "repo-publishers", "edit"}, flag.Name)
+}
+
+// erasesIfEmpty reports whether giving the flag without a text removes what is stored.
+func erasesIfEmpty(path []string, flag *cmdline.Param) bool {
+	return path[len(path)-1] == "edit" && flag.Kind == cmdline.Text
 }
