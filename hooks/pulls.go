@@ -26,6 +26,11 @@ func (p *Push) followPulls(ctx context.Context, push settlement) (lines []string
 		err = core.Outbox.Withdraw(ctx, *push.followJob)
 	}
 	for _, pull := range followed[:min(len(followed), maxOutcomeLines)] {
+		if pull.LostBase {
+			lines = append(lines, fmt.Sprintf("%s is open, and has lost its base. To give it another: ssh forge pr edit %d -R %s --base BRANCH",
+				pull.Ref(), pull.Number, pull.Repo))
+			continue
+		}
 		switch named := pull.Ref() + "  " + pull.Title; pull.Change {
 		case models.EventMerged:
 			lines = append(append(lines, "Merged "+named), OutcomeLines(pull.Outcomes)...)

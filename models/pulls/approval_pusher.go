@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/issues"
@@ -25,6 +27,20 @@ func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, 
 		WHERE p.repo_id = ?1 AND p.pusher_id <> ?2 AND p.state <> 'failed' AND name_at > 0
 		ON CONFLICT DO NOTHING`,
 		row.IssueID, row.HeadRepoID, w.Issue.AuthorID, []byte(" "+git.BranchPrefix+row.HeadBranch+"\n"), git.NoID, formerHead)
+	return err
+}
+
+// recordPushesElsewhere runs when the actor approves. It notes whether they were the first to push one of the commits to any
+// branch, as to one below in a stack. Each approval replaces that note, since a rebase may have dropped those commits.
+func recordPushesElsewhere(ctx context.Context, tx *models.Tx, pull *Pull, approverID int64, commits []git.ID) error {
+	_, err := tx.ExecContext(ctx, `
+		DELETE FROM pull_pushes WHERE issue_id = ?0 AND pusher_id = ?1 AND elsewhere AND after_id <> ALL (?4);
+		INSERT INTO pull_pushes (issue_id, push_id, pusher_id, before_id, after_id, elsewhere)
+		SELECT ?0, p.id, ?1, ?5, tip[1], true FROM pushes p, regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/', 'g') tip
+		WHERE p.repo_id IN (?2, ?3) AND p.pusher_id = ?1 AND tip[1] = ANY (?4) AND NOT EXISTS (
+			SELECT FROM pushes earlier WHERE earlier.repo_id IN (?2, ?3) AND earlier.id < p.id AND position(tip[1]::bytea IN earlier.moved) > 0)
+		ON CONFLICT DO NOTHING`,
+		pull.ID, approverID, pull.BaseRepoID, pull.HeadRepoID, pgdialect.Array(commits), git.NoID)
 	return err
 }
 

@@ -17,6 +17,7 @@ type Followed struct {
 	*Pull
 	Change   models.EventKind // models.EventPushed, EventMerged, EventBaseChanged or EventHeadDeleted
 	Outcomes []issues.Outcome // of a merge
+	LostBase bool             // the push deleted its base, and it has no other
 }
 
 // BranchesIn lists the branches that the updates move, of those that a pull request could name.
@@ -85,7 +86,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		case one.HeadDeleted && head.New == git.NoID && one.State == models.Open:
 			one.Change = models.EventHeadDeleted
 		}
-		if err = errors.Join(err, fault); one.Change != "" {
+		if err = errors.Join(err, fault); one.Change != "" || one.LostBase {
 			followed = append(followed, one)
 		}
 	}
@@ -159,6 +160,8 @@ func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64,
 			result.Change = models.EventHeadDeleted
 		case pull.HeadID != was.HeadID:
 			result.Change = models.EventPushed
+		case base.Ref == git.BranchPrefix+pull.BaseBranch && base.New == git.NoID:
+			result.LostBase = pull.State == models.Open
 		}
 		return err
 	})

@@ -108,12 +108,24 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 		}
 		texts = append(texts, written)
 	}
+	var approved []git.ID
+	if typed.Verdict == models.Approved {
+		approved, err = s.p.Git.Repo(repo.ID).Reachable(ctx, []git.ID{pull.HeadID}, []git.ID{pull.BaseID}, s.p.Limits.CommitsPerPush)
+		if err != nil {
+			return nil, err
+		}
+	}
 	return review, s.issues.Work(ctx, repo, pull.Number, texts, func(ctx context.Context, w *issues.Work) error {
 		if err := checkReview(repo, w.Issue, typed.Verdict, summary.Body() == "" && len(threads) == 0); err != nil {
 			return err
 		}
 		if err := w.CountAsComment(ctx); err != nil {
 			return err
+		}
+		if len(approved) > 0 {
+			if err := recordPushesElsewhere(ctx, w.Tx, pull, review.AuthorID, approved); err != nil {
+				return err
+			}
 		}
 		return publish(ctx, w, review, summary, texts[1:])
 	})

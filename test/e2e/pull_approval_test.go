@@ -67,7 +67,7 @@ func approvalDoesNotCoverOwnPush(r reviewTeam) {
 	r.work.commitFile("cleo.txt", "One\n")
 	r.pushAs(r.cleo, "fix").OK()
 	r.as(r.cleo, "pr review 2 --approve").OK()
-	r.as(r.bob, "pr merge 2 --subject Fix git pull --rebase").Expect(2, "not both")
+	r.as(r.bob, "pr merge 2 --rebase --subject Fix it").Expect(2, "not both")
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 
@@ -80,4 +80,31 @@ func approvalDoesNotCoverPushBeforeOpening(r reviewTeam) {
 	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
 	r.as(r.cleo, "pr review 2 --approve").OK()
 	r.as(r.bob, "pr merge 2 --merge").OK()
+}
+
+func approvalDoesNotCoverOwnBranchBelow(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	r.branch("low", "bob.txt", "One\n")
+	r.pushAs(r.bob, "low").OK()
+	r.local("switch", "-qc", "up")
+	r.work.commitFile("ada.txt", "Two\n")
+	r.work.push("up").OK()
+	r.as(r.ada, "pr create --head up --base low --fill").OK()
+	r.as(r.ada, "pr edit 2 --base main").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
+
+	// Without his commit he can approve, although he has since pushed hers to try it out.
+	r.local("rebase", "-q", "--onto", "main", "low")
+	r.work.push("+up").OK()
+	r.pushAs(r.bob, "up:refs/heads/trial").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").OK()
+}
+
+func deletingABaseByPushIsRemarked(r reviewTeam) {
+	r.branch("fix", "fix.txt", "One\n")
+	r.work.push("fix", "main:refs/heads/next").OK()
+	r.as(r.ada, "pr create --head fix --base next --fill").OK()
+	r.work.push(":next").Expect(0, "#2 is open, and has lost its base", "pr edit 2")
 }

@@ -31,6 +31,8 @@ func TestPullRequestsDoOnlyWhatWasAsked(t *testing.T) {
 		"base-change":    changeOfBaseVoidsApproval,
 		"base-revert":    changeOfBaseThatShowsARevertVoidsApproval,
 		"own-push":       approvalDoesNotCoverOwnPush,
+		"stacked-push":   approvalDoesNotCoverOwnBranchBelow,
+		"lost-base":      deletingABaseByPushIsRemarked,
 		"earlier-push":   approvalDoesNotCoverPushBeforeOpening,
 		"branch-in-use":  branchInUseStays,
 		"restore":        deletedHeadIsRestored,
