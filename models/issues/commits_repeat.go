@@ -19,6 +19,8 @@ const (
 	reopenedSince = "it was reopened after this fix"
 	// maxEarlierFixes is how many of an issue's newest closing commits are compared.
 	maxEarlierFixes = 20
+	// maxClosingPulls is how many of the newest pull requests that closed it are compared.
+	maxClosingPulls = 2
 	// maxParts is how many commits of a merge or a squash are compared. One with more is taken as a single change.
 	maxParts = 100
 )
@@ -58,10 +60,36 @@ func (c *change) repeatsOf(ctx context.Context, issue *models.Issue) (*repeats, 
 		}
 		r.earlier = append(r.earlier, found...)
 	}
+	if err := r.addClosingPulls(ctx); err != nil {
+		return nil, err
+	}
 	if len(r.earlier) == 0 {
 		return nil, nil
 	}
 	return r, nil
+}
+
+// addClosingPulls adds the commits of the pull requests that closed the issue by their description.
+func (r *repeats) addClosingPulls(ctx context.Context) error {
+	var pulls []models.PullRequest
+	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "merge_id").
+		Where("issue_id IN (SELECT source_issue_id FROM issue_events WHERE issue_id = ? AND kind = ?)", r.issue.ID, models.EventClosed).
+		Where("merge_id <> ''").Order("issue_id DESC").Limit(maxClosingPulls).Scan(ctx)
+	if err != nil {
+		return err
+	}
+	for _, pull := range pulls {
+		ids, err := r.p.Git.Repo(pull.BaseRepoID).Reachable(ctx, []git.ID{pull.HeadID}, []git.ID{pull.MergeBase}, maxEarlierFixes)
+		if err != nil {
+			return err
+		}
+		found, err := r.fixes(ctx, pull.BaseRepoID, models.Each(append(ids, pull.MergeID), func(id git.ID) string { return string(id) })...)
+		if err != nil {
+			return err
+		}
+		r.earlier = append(r.earlier, slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 })...)
+	}
+	return nil
 }
 
 // fixes reads those of the commits that the repository has.

@@ -136,6 +136,25 @@ func TestAFixClosesAReopenedIssueOnlyIfItIsNew(t *testing.T) {
 		})
 	}
 
+	for _, method := range []string{"merge", "squash", "rebase"} {
+		t.Run("first closed by a description, with "+method, func(t *testing.T) {
+			u := newGitUser(t, server, ada, "acme/described-"+method, overHTTP)
+			u.openIssues(1)
+			u.commitFile("cookie.go", "package web\n")
+			u.push("main").OK()
+			u.commitFile("cookie.go", "package web\nsameSite := lax\n")
+			u.push("HEAD:refs/for/main", "-o", "topic=fix", "-o", "description=Fixes #1").OK()
+			u.SSH("pr merge 2 -R", u.repo, "--"+method).Expect(0, "Closed")
+			u.SSH("issue reopen 1 -R", u.repo).OK()
+			u.git("fetch", u.origin(), "main").OK()
+			u.work.Git("reset", "--hard", "FETCH_HEAD")
+			u.work.Git("commit", "--amend", "-m", rewordedFix)
+			u.push("--force", "main").Expect(0, "Not closed")
+			u.commitNewFix("Mark the cookie as secure, fixes #1")
+			u.push("main").Expect(0, "Closed "+u.repo+"#1")
+		})
+	}
+
 	t.Run("commits without changes", func(t *testing.T) {
 		u := newGitUser(t, server, ada, "acme/empty", overHTTP)
 		u.openIssues(1)
