@@ -99,7 +99,7 @@ func collectingAttachments(t *testing.T, s textSite) {
 	s.commitFile("docs/guide.md", attach("tag"))
 	s.push("HEAD:refs/tags/v1").OK()
 	other := newGitUser(t, s.server, s.Person, "acme/handbook", overSSH)
-	other.commitFile("README.md", attach("elsewhere"))
+	other.commitFile("README.MD", "\xff\xfe"+strings.Join(strings.Split(attach("elsewhere"), ""), "\x00")+"\x00") // in UTF-16
 	other.push("main").OK()
 	s.open(s.Person, "Logs", attach("editedout"))
 	s.edit(s.Person, 1, attach("body"))

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
@@ -73,6 +74,7 @@ func (s *Service) refreshLinks(ctx context.Context, db bun.IDB, row documentLink
 func linkedAtTips(ctx context.Context, db bun.IDB, folder *git.Repo) ([]string, error) {
 	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
+		content = strings.ReplaceAll(content, "\x00", "") // which makes an address in a UTF-16 file readable too
 		named := models.Each(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
 		if named = slices.DeleteFunc(named, func(id string) bool { return linked[id] }); len(named) == 0 {
 			return nil
