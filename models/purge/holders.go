@@ -53,6 +53,10 @@ func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (
 
 func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id git.ID, onDisk bool, err error) {
 	commit, err := s.code.CommitByID(ctx, repo, typed)
+	if err == nil && !strings.HasPrefix(string(commit.ID), strings.ToLower(typed)) {
+		return "", false, models.Invalid("%.7s is a tag, not a commit. Once the tag is deleted, only writers can fetch it, and it goes after 30 days.",
+			typed).On("commit")
+	}
 	if err == nil {
 		return commit.ID, true, nil
 	}

@@ -183,6 +183,7 @@ func deletingVersionsInAReview(t *testing.T, s textSite) {
 	s.traces().expectIn("hunter4review", "table webhook_deliveries")
 	for _, text := range []string{"hunter4review", "hunter4line"} {
 		id := sqlValue[string](t, s.db, `SELECT id FROM issue_comments WHERE body = $1`, text)
+		s.eve.SSH("pr view", s.issue(1), "--comments").Expect(0, "id "+id)
 		s.eve.SSH("pr comment", s.issue(1), "--edit", id, "--body Edited").OK()
 		s.eve.SSH("pr delete-version", s.issue(1), "--comment", id, "--all --yes").OK()
 	}

@@ -32,6 +32,9 @@ func TestPurgeLeavesNoTrace(t *testing.T) {
 	l.SSH("check set", l.child, "-R acme/api --name scan --state failure --description", leakedText).OK()
 	l.SSH("repo collaborator add bob -R acme/api --role maintain").OK()
 	l.git("tag", "v1", l.commit).OK()
+	l.git("tag", "-m", "Notes", "v0", l.base).OK()
+	l.git("push", "origin", "v0").OK()
+	l.SSH("repo purge", l.work.Git("rev-parse", "v0"), "-R acme/api --yes").Expect(1, "is a tag, not a commit")
 	l.git("push", "origin", "v1").OK()
 	l.Git(l.folder(), "repack", "-adnq").OK()
 
@@ -66,6 +69,7 @@ func TestPurgeLeavesNoTrace(t *testing.T) {
 
 	l.SSH("org audit acme").Expect(0, "purged the commit "+l.commit[:7]+" from acme/api")
 	l.Web().Get("/acme/api/pull/2").Expect(http.StatusOK, "Careful", "a removed commit", "has been removed")
+	l.SSH("pr view 2 -R acme/api --comments").Expect(0, "force-pushed from a removed commit to")
 	l.SSH("pr merge 2 -R acme/api --merge").OK()
 	l.Git(l.folder(), "fsck", "--full").OK()
 	server.Forge("doctor").OK()

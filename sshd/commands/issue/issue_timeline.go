@@ -108,15 +108,18 @@ func prefixed(prefix, s string) string {
 	return prefix + s
 }
 
+// CommitName shortens an id. One that was purged, or is hidden from the reader, is empty.
+func CommitName(id string) string { return cmp.Or(fmt.Sprintf("%.7s", id), "a removed commit") }
+
 // pullDeed is deed for the events that only pull requests have. It is empty for any other.
 func pullDeed(entry issues.Entry) string {
 	details := entry.Details
 	reviewer := cmp.Or(details.Team, entry.Assignee.Login)
 	verdicts := map[models.Verdict]string{models.Approved: "approved this", models.ChangesRequested: "requested changes", models.Commented: "reviewed this"}
 	return map[models.EventKind]string{
-		models.EventMerged:          fmt.Sprintf("merged this into %s as %.7s", details.Base, details.After),
-		models.EventPushed:          fmt.Sprintf("pushed %s, up to %.7s", text.Count(details.Commits, "commit"), details.After),
-		models.EventForcePushed:     fmt.Sprintf("force-pushed from %.7s to %.7s", details.Before, details.After),
+		models.EventMerged:          fmt.Sprintf("merged this into %s as %s", details.Base, CommitName(details.After)),
+		models.EventPushed:          fmt.Sprintf("pushed %s, up to %s", text.Count(details.Commits, "commit"), CommitName(details.After)),
+		models.EventForcePushed:     fmt.Sprintf("force-pushed from %s to %s", CommitName(details.Before), CommitName(details.After)),
 		models.EventHeadDeleted:     "deleted the branch " + details.Head,
 		models.EventHeadRestored:    "restored the branch " + details.Head,
 		models.EventBaseChanged:     "changed the base from " + details.OldBase + " to " + details.Base,

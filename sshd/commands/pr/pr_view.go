@@ -69,9 +69,9 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	}), ", ")))
 	switch {
 	case pull.Merged() && pull.MergerID == 0:
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %.7s.", pull.MergeID)))
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %s.", issue.CommitName(string(pull.MergeID)))))
 	case pull.Merged():
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %.7s.", pull.Merger.Login, pull.MergeID)))
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %s.", pull.Merger.Login, issue.CommitName(string(pull.MergeID)))))
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:
@@ -96,6 +96,7 @@ func standing(reviewer pulls.Reviewer) string {
 
 func printReview(c *cli.Call, review *pulls.Review) {
 	if review.Comment != nil {
+		c.Out.Line(output.Faint.Of(fmt.Sprint("comment id ", review.Comment.ID)))
 		issue.PrintPost(c, review.Comment.Post)
 	}
 	for _, thread := range review.Threads {
