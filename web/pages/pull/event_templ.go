@@ -495,7 +495,7 @@ func dismissalReason(s subject, entry issues.Entry) templ.Component {
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = view.PostButton(action, "btn ghost small", "Delete this reason for good? The review stays dismissed.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.PostButton(action, "btn small", "Delete this reason for good? The review stays dismissed.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var24), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
