@@ -16,7 +16,7 @@ CREATE TABLE pull_pushes (
     pusher_id bigint NOT NULL REFERENCES users ON DELETE CASCADE,
     before_id text NOT NULL, -- the same as after_id if the push only restored the branch
     after_id  text NOT NULL,
-    elsewhere boolean NOT NULL DEFAULT false, -- it brought one of the commits by way of another branch
+    below     boolean NOT NULL DEFAULT false, -- it went to a branch that the head builds on
     UNIQUE (issue_id, push_id)
 );
 CREATE INDEX ON pull_pushes (pusher_id);

@@ -39,8 +39,8 @@ func (d *Doctor) repoRules() []rule {
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
 			"and remove the file has-packed-refs beside it. Until then no commit is deleted."},
-		{find: d.lostPushes, advice: `Its commits are kept. In a clone, run "git fetch origin ID" and "git push origin ID:REF". ` +
-			"If that ref has moved on, push to a new branch instead. What is not wanted can be deleted afterwards."},
+		{find: d.lostPushes, advice: `Its commits are kept. In a clone, run "git fetch origin ID" and "git push origin +ID:REF". ` +
+			"If REF has had a push since, push ID to a new branch instead. What is not wanted can be deleted afterwards."},
 		{find: d.abandonedFolders, fix: d.Repos.SweepCreations},
 		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
 	}

@@ -69,21 +69,28 @@ func (c *change) repeatsOf(ctx context.Context, issue *models.Issue) (*repeats, 
 	return r, nil
 }
 
-// addClosingPulls adds the commits of the pull requests that closed the issue by their description.
+// addClosingPulls adds the commits that the pull requests which closed the issue put on their bases.
 func (r *repeats) addClosingPulls(ctx context.Context) error {
 	var pulls []models.PullRequest
-	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "merge_id").
+	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "commits", "merge_id", "merge_method").
 		Where("issue_id IN (SELECT source_issue_id FROM issue_events WHERE issue_id = ? AND kind = ?)", r.issue.ID, models.EventClosed).
 		Where("merge_id <> ''").Order("issue_id DESC").Limit(maxClosingPulls).Scan(ctx)
 	if err != nil {
 		return err
 	}
 	for _, pull := range pulls {
-		ids, err := r.p.Git.Repo(pull.BaseRepoID).Reachable(ctx, []git.ID{pull.HeadID}, []git.ID{pull.MergeBase}, maxEarlierFixes)
+		tip, count := pull.HeadID, min(pull.Commits, maxEarlierFixes)
+		if pull.MergeMethod == models.Squash || pull.MergeMethod == models.Rebase {
+			tip = pull.MergeID
+		}
+		if pull.MergeMethod == models.Squash {
+			count = 1
+		}
+		ids, err := r.p.Git.Repo(pull.BaseRepoID).Reachable(ctx, []git.ID{tip}, []git.ID{pull.MergeBase}, count)
 		if err != nil {
 			return err
 		}
-		found, err := r.fixes(ctx, pull.BaseRepoID, models.Each(append(ids, pull.MergeID), func(id git.ID) string { return string(id) })...)
+		found, err := r.fixes(ctx, pull.BaseRepoID, models.Each(ids, func(id git.ID) string { return string(id) })...)
 		if err != nil {
 			return err
 		}

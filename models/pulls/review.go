@@ -123,7 +123,7 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 			return err
 		}
 		if len(approved) > 0 {
-			if err := recordPushesElsewhere(ctx, w.Tx, pull, review.AuthorID, approved); err != nil {
+			if err := recordPushesBelow(ctx, w.Tx, pull, review.AuthorID, approved); err != nil {
 				return err
 			}
 		}

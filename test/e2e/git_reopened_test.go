@@ -142,16 +142,21 @@ func TestAFixClosesAReopenedIssueOnlyIfItIsNew(t *testing.T) {
 			u.openIssues(1)
 			u.commitFile("cookie.go", "package web\n")
 			u.push("main").OK()
+			u.commitFile("cookie.go", "package web\nsecure := true\n") // which the review drops, and the new fix adds
 			u.commitFile("cookie.go", "package web\nsameSite := lax\n")
 			u.push("HEAD:refs/for/main", "-o", "topic=fix", "-o", "description=Fixes #1").OK()
 			u.SSH("pr merge 2 -R", u.repo, "--"+method).Expect(0, "Closed")
 			u.SSH("issue reopen 1 -R", u.repo).OK()
 			u.git("fetch", u.origin(), "main").OK()
 			u.work.Git("reset", "--hard", "FETCH_HEAD")
+			merged := u.work.Git("rev-parse", "HEAD")
 			u.work.Git("commit", "--amend", "-m", rewordedFix)
 			u.push("--force", "main").Expect(0, "Not closed")
-			u.commitNewFix("Mark the cookie as secure, fixes #1")
-			u.push("main").Expect(0, "Closed "+u.repo+"#1")
+
+			u.work.Git("reset", "--hard", merged)
+			u.edit("cookie.go", "package web\nsameSite := lax\nsecure := true\nhttpOnly := true\n")
+			u.work.Git("commit", anotherDate, "-m", "Mark the cookie as secure, fixes #1")
+			u.push("--force", "main").Expect(0, "Closed "+u.repo+"#1")
 		})
 	}
 

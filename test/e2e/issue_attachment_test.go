@@ -2,6 +2,8 @@ package e2e
 
 import (
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -78,6 +80,14 @@ func deletingAnIssueWhoseFilesOthersLinkTo(t *testing.T, s textSite) {
 	site.push("main").OK()
 	s.eve.SSH("repo create eve/hoard").OK()
 	s.eve.SSHInput(secret, "issue create -R eve/hoard --body-file - --title Mine").OK()
+
+	damaged := newGitUser(t, s.server, s.Person, "acme/damaged", overSSH)
+	damaged.commitFile("README.md", "Hello\n")
+	damaged.push("main").OK()
+	damaged.awaitJobs()
+	objects := filepath.Join(damaged.folder(), "objects")
+	fixture.OK(t, os.Rename(objects, objects+".away"))
+	defer func() { fixture.OK(t, os.Rename(objects+".away", objects)) }()
 
 	s.SSH("issue delete", s.issue(1), "--yes").OK()
 	s.server.Web(t).Get(logoPath).Expect(http.StatusOK, "the team's logo")

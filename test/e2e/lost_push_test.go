@@ -48,6 +48,19 @@ func TestTheCommitsOfALostLooseRefAreKept(t *testing.T) {
 	server.Forge("backup", archive).OK()
 }
 
+func TestALostRewindIsNoticed(t *testing.T) {
+	t.Parallel()
+	server := harness.Start(t)
+	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
+	l.Git(l.folder(), "pack-refs", "--all").OK()
+	rewind := "+" + l.base + ":refs/heads/oops"
+	l.push(rewind).OK()
+	fixture.OK(t, os.Remove(filepath.Join(l.folder(), "refs/heads/oops")))
+	server.Forge("doctor").Expect(1, l.base+" to refs/heads/oops", "git push origin +ID:REF")
+	l.push(rewind).OK()
+	server.Forge("doctor").OK()
+}
+
 func TestASyncNeitherHidesNorFakesALostPush(t *testing.T) {
 	t.Parallel()
 	hub, code := githubtest.Start(t), importSource(t)

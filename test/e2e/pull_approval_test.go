@@ -102,6 +102,42 @@ func approvalDoesNotCoverOwnBranchBelow(r reviewTeam) {
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 
+func approvalCountsAfterOrdinaryUse(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	approveAndMerge := func(number, method string) {
+		r.as(r.bob, "pr review "+number+" --approve").OK()
+		r.as(r.bob, "pr merge "+number+" "+method).OK()
+	}
+	// Bob's merge into develop is in the release.
+	r.branch("feature", "feature.txt", "One\n")
+	r.work.push("feature", "main:refs/heads/develop").OK()
+	r.as(r.ada, "pr create --head feature --base develop --fill").OK()
+	approveAndMerge("2", "--merge")
+	r.work.git("fetch", r.work.origin(), "develop:release").OK()
+	r.work.push("release").OK()
+	r.as(r.ada, "pr create --head release --title Release").OK()
+	approveAndMerge("3", "--merge")
+
+	// He tries out both commits of a proposal.
+	r.branch("proposal", "first.txt", "One\n")
+	r.work.commitFile("second.txt", "Two\n")
+	r.work.push("HEAD:refs/for/main/proposal").OK()
+	r.pushAs(r.bob, "HEAD~:refs/heads/half").OK()
+	r.pushAs(r.bob, "HEAD:refs/heads/trial").OK()
+	approveAndMerge("4", "--merge")
+
+	// His own branch below hers has been reviewed and squashed.
+	r.branch("low", "bob.txt", "One\n")
+	r.pushAs(r.bob, "low").OK()
+	r.as(r.bob, "pr create --head low --fill").OK()
+	r.work.commitFile("ada.txt", "Two\n")
+	r.work.push("HEAD:refs/heads/up").OK()
+	r.as(r.ada, "pr create --head up --base low --fill").OK()
+	r.as(r.ada, "pr review 5 --approve").OK()
+	r.as(r.ada, "pr merge 5 --squash --delete-branch").OK()
+	approveAndMerge("6", "--squash")
+}
+
 func deletingABaseByPushIsRemarked(r reviewTeam) {
 	r.branch("fix", "fix.txt", "One\n")
 	r.work.push("fix", "main:refs/heads/next").OK()

@@ -32,6 +32,7 @@ func TestPullRequestsDoOnlyWhatWasAsked(t *testing.T) {
 		"base-revert":    changeOfBaseThatShowsARevertVoidsApproval,
 		"own-push":       approvalDoesNotCoverOwnPush,
 		"stacked-push":   approvalDoesNotCoverOwnBranchBelow,
+		"ordinary-use":   approvalCountsAfterOrdinaryUse,
 		"lost-base":      deletingABaseByPushIsRemarked,
 		"earlier-push":   approvalDoesNotCoverPushBeforeOpening,
 		"branch-in-use":  branchInUseStays,

@@ -111,9 +111,8 @@ func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, files []unuse
 	if len(files) == 0 {
 		return nil
 	}
-	if err := s.findRecentLinks(ctx, tx, files[0].RepoID); err != nil {
-		return err
-	}
+	// A repository that cannot be read must not stop a deletion in another. Its known links count, and the hourly job reports it.
+	_ = s.findRecentLinks(ctx, tx, files[0].RepoID)
 	for _, file := range files {
 		inCode, err := s.linkedFromCode(ctx, file)
 		if err == nil && !inCode {

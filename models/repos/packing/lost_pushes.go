@@ -28,7 +28,7 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	if err != nil {
 		return nil, nil, err
 	}
-	behind, err := refsBehind(ctx, folder, before.current)
+	behind, err := refsBehind(ctx, folder, before)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -47,23 +47,32 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	return lost, before.finished, err
 }
 
-// refsBehind returns the values that their refs neither have nor have in their history.
-func refsBehind(ctx context.Context, folder *git.Repo, expected map[string]pushedValue) (behind []pushedValue, err error) {
+// refsBehind returns the values that their refs should have now, and do not.
+func refsBehind(ctx context.Context, folder *git.Repo, log pushLog) (behind []pushedValue, err error) {
 	var updates []git.Update
-	for name := range expected {
+	for name := range log.current {
 		updates = append(updates, git.Update{Ref: name})
 	}
-	actual, err := folder.Values(ctx, updates)
+	values, err := folder.Values(ctx, updates)
 	if err != nil {
 		return nil, err
 	}
-	for name, value := range expected {
-		// Git fails on an object that is missing or is no commit, which is no proof that the push is there.
-		if contained, _ := folder.Contains(ctx, actual[name], value.ID); !contained {
+	for name, value := range log.current {
+		actual := git.Ref{Name: name, ID: values[name]}
+		if actual != value.Ref && (log.movedFrom[actual] || !isAhead(ctx, folder, actual, value.ID)) {
 			behind = append(behind, value)
 		}
 	}
 	return behind, ctx.Err()
+}
+
+// isAhead reports whether a branch has moved on from a commit, as in a backup that was taken during a sync.
+func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) bool {
+	if !strings.HasPrefix(ref.Name, git.BranchPrefix) {
+		return false
+	}
+	contained, _ := folder.Contains(ctx, ref.ID, commit) // git fails on a missing commit, which is lost all the more
+	return contained
 }
 
 // unreachedButStored returns the values that no ref reaches. It leaves out those that are gone, since nobody could fetch them.

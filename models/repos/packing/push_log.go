@@ -21,6 +21,8 @@ type pushLog struct {
 	finished []int64                // the ids of those that are no longer under way
 	current  map[string]pushedValue // what each ref should be now, unless it is deleted or being pushed
 	skipped  map[git.ID]pushedValue // values that the ref's next push did not start from, and that nobody has pushed again
+
+	movedFrom map[git.Ref]bool // every value that some push started from
 }
 
 type pushRow struct {
@@ -48,20 +50,20 @@ func readPushLog(ctx context.Context, db bun.IDB, repoID int64) (pushLog, error)
 			movedFrom[git.Ref{Name: update.Ref, ID: update.Old}] = true
 		}
 	}
-	log := pushLog{current: map[string]pushedValue{}, skipped: map[git.ID]pushedValue{}}
+	log := pushLog{current: map[string]pushedValue{}, skipped: map[git.ID]pushedValue{}, movedFrom: movedFrom}
 	for i, row := range rows {
-		log.add(row, updates[i], movedFrom)
+		log.add(row, updates[i])
 	}
 	return log, nil
 }
 
-func (log *pushLog) add(row pushRow, updates []git.Update, movedFrom map[git.Ref]bool) {
+func (log *pushLog) add(row pushRow, updates []git.Update) {
 	due := !row.UnderWay && !row.Checked
 	if due {
 		log.finished = append(log.finished, row.ID)
 	}
 	for _, update := range updates {
-		if previous, known := log.current[update.Ref]; known && !movedFrom[previous.Ref] {
+		if previous, known := log.current[update.Ref]; known && !log.movedFrom[previous.Ref] {
 			log.skipped[previous.ID] = previous
 		}
 		delete(log.current, update.Ref)
