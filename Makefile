@@ -9,7 +9,7 @@ LINTER_VERSION := 2.12.2
 LINTER_HOME := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/forge-tools/golangci-lint-$(LINTER_VERSION)
 LINTER := $(LINTER_HOME)/bin/golangci-lint
 # Each checkout has its own cache. A shared one reports findings under the paths of whichever checkout filled it, where no exclusion matches.
-export GOLANGCI_LINT_CACHE := $(LINTER_HOME)/cache/$(shell pwd -P | cksum | cut -d ' ' -f 1)
+export GOLANGCI_LINT_CACHE := $(CURDIR)/bin/lint-cache
 
 # Not in the home folder: under root, PostgreSQL runs as another user, who must be able to read its programs.
 POSTGRES_HOME ?= /var/tmp/forge-tools-$(shell id -u)/postgresql
