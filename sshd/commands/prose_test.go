@@ -24,7 +24,7 @@ func TestMain(m *testing.M) {
 // graveFlags approve, delete, publish or confirm. They are named here so that the test does not rest on the list that it checks.
 const graveFlags = `approve yes delete-branch delete-last edit-last public visible visibility force
 	allow-write allow-deletion allow-force-push insecure-ssl no-secret accept-visibility-change-consequences
-	merge squash rebase remove-milestone repo-publishers edit`
+	merge squash rebase repo-publishers edit`
 
 // proseWithFlags is a sentence that mentions flags: other programs', gh's, and above all the command's own.
 func proseWithFlags(d *cli.Definition) *rapid.Generator[string] {

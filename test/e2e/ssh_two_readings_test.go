@@ -46,7 +46,6 @@ func TestALineWithTwoReadingsChangesNothing(t *testing.T) {
 		{"pr merge 2 --body Do not merge this with --squash", "--squash --body", `--body "'Do not merge this with --squash'"`},
 		{"pr review 2 --body 不要使用这个参数 --approve", "--approve --body", `--body "'不要使用这个参数 --approve'"`},
 		{"pr edit 2 --title Crash when passing --body", `--body "" --title`, `--title "'Crash when passing --body'"`},
-		{"pr edit 2 --title Crash in edit --remove-milestone", "--remove-milestone --title", `"'Crash in edit --remove-milestone'"`},
 		{"pr comment 2 --body You can fix it with --edit 1", "--edit ID --body", `--body "'You can fix it with --edit 1'"`},
 		{"org edit acme --description Never set --repo-publishers members", "--repo-publishers", `"'Never set --repo-publishers members'"`},
 		{"pr close 2 --comment We no longer use docker run -d", "--delete-branch --comment", `--comment "'We no longer use docker run -d'"`},

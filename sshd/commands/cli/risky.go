@@ -12,7 +12,9 @@ import (
 func HarmlessSwitches() map[string]string {
 	return map[string]string{
 		"inbox read":          "all",
+		"issue edit":          "remove-milestone",
 		"pr create":           "draft fill",
+		"pr edit":             "remove-milestone",
 		"pr review":           "comment request-changes",
 		"pr thread create":    "pending",
 		"repo create":         "private",
