@@ -137,11 +137,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		folder := reach.Folder(s.core.Git, t.repo).Admitting(admit)
-		if !reach.SeesAll(t.repo) {
-			return folder.UploadReachable(ctx, exchange, s.packs)
-		}
-		return folder.UploadPack(ctx, exchange, s.packs)
+		return reach.Folder(s.core.Git, t.repo).Admitting(admit).UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
 		return reach.Folder(s.core.Git, t.repo).UploadArchive(ctx, exchange)
 	}

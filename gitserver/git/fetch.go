@@ -24,7 +24,12 @@ func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cach
 
 // UploadPack serves a fetch or a clone. A client that has nothing yet gets its pack through the cache.
 func (r *Repo) UploadPack(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
-	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, _ *sharedSlot) error { return r.serveFetch(ctx, exchange, cache) })
+	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, slot *sharedSlot) error {
+		if r.forReader {
+			return r.serveReachable(ctx, exchange, cache, slot)
+		}
+		return r.serveFetch(ctx, exchange, cache)
+	})
 }
 
 func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {

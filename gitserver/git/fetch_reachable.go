@@ -23,14 +23,8 @@ const stringBytes = 24
 // absentID names no object, since nobody can make one that has this id.
 const absentID ID = "ffffffffffffffffffffffffffffffffffffffff"
 
-// UploadReachable is UploadPack for a client that may have only what a ref reaches.
+// serveReachable is serveFetch for a client that may have only what a shown ref reaches.
 // To that client, every other object is one that the repository does not have.
-func (r *Repo) UploadReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
-	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, slot *sharedSlot) error {
-		return r.serveReachable(ctx, exchange, cache, slot)
-	})
-}
-
 func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache, slot *sharedSlot) error {
 	filter := &requestFilter{
 		in:       bufio.NewReader(exchange.In),

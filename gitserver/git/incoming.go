@@ -39,17 +39,7 @@ func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(f
 		revisions.WriteString("^" + string(id) + "\n")
 	}
 	cmd.amongDeletions().flag("--ignore-missing", "--stdin", "--not", "--branches", "--tags")
-	return cmd.stream(ctx, strings.NewReader(revisions.String()), func(out *bufio.Reader) error {
-		for {
-			value, err := field(out, end)
-			if err == nil {
-				err = each(value)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	})
+	return cmd.eachFieldWithInput(ctx, strings.NewReader(revisions.String()), end, each)
 }
 
 // EachSmallBlob reads each file under limit bytes that the commits bring. each may return ErrEnough.

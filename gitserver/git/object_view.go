@@ -3,7 +3,6 @@ package git
 import (
 	"bufio"
 	"context"
-	"errors"
 	"os"
 	"path"
 	"path/filepath"
@@ -22,21 +21,11 @@ type objectView struct {
 }
 
 func newObjectView(source *Repo) (*objectView, error) {
-	dir, err := os.MkdirTemp("", "forge-check-")
+	repo, err := source.store.newScratchRepo("", "forge-check-")
 	if err != nil {
 		return nil, err
 	}
-	view := &objectView{repo: &Repo{store: source.store, dir: dir}, source: source.dir}
-	err = errors.Join(
-		os.Mkdir(filepath.Join(dir, "objects"), 0o700),
-		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
-		os.WriteFile(filepath.Join(dir, "HEAD"), []byte("ref: "+BranchPrefix+"main\n"), 0o600),
-	)
-	if err != nil {
-		view.remove()
-		return nil, err
-	}
-	return view, nil
+	return &objectView{repo: repo, source: source.dir}, nil
 }
 
 func (v *objectView) remove() { _ = os.RemoveAll(v.repo.dir) }

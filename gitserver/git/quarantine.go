@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -40,7 +39,7 @@ func (in Incoming) MayBringBlob(base []ID, limit int, matches func(content strin
 	present, needed := slices.Clone(base), slices.Clone(in.Tips)
 	var reader looseReader
 	for _, name := range names {
-		id, isLoose := ParseID(path.Dir(name) + path.Base(name))
+		id, isLoose := looseID(name)
 		if !isLoose {
 			return true
 		}

@@ -25,17 +25,13 @@ type scratchPack struct {
 }
 
 func (r *Repo) newScratchPack() (*scratchPack, error) {
-	dir, err := os.MkdirTemp(r.store.tempDir(), "push-")
+	repo, err := r.store.newScratchRepo(r.store.tempDir(), "push-")
 	if err != nil {
 		return nil, err
 	}
-	p := &scratchPack{target: r, repo: &Repo{store: r.store, dir: dir}}
+	p := &scratchPack{target: r, repo: repo}
 	p.sent, err = r.store.scratchFile()
-	err = errors.Join(err,
-		os.MkdirAll(filepath.Join(dir, "objects/pack"), 0o700),
-		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
-		os.WriteFile(filepath.Join(dir, "HEAD"), []byte("ref: refs/heads/main\n"), 0o600))
-	if err != nil {
+	if err := errors.Join(err, os.Mkdir(filepath.Join(repo.dir, "objects/pack"), 0o700)); err != nil {
 		p.close()
 		return nil, err
 	}

@@ -20,7 +20,7 @@ func IsShown(ref string) bool {
 	return slices.ContainsFunc(shownPrefixes(), func(prefix string) bool { return strings.HasPrefix(ref, prefix) })
 }
 
-// ForReader returns the repository for a conversation in which git offers the client only the shown refs.
+// ForReader returns the repository for a conversation in which the client sees only the shown refs, and can fetch only what they reach.
 func (r *Repo) ForReader() *Repo {
 	limited := *r
 	limited.forReader = true
@@ -71,29 +71,24 @@ func (r *Repo) eachShownRef(ctx context.Context, each func(Ref)) error {
 // withShownRefs runs use in a temporary repository that has these objects and only the shown refs.
 // It is for the commands that ignore hideRefs.
 func (r *Repo) withShownRefs(ctx context.Context, use func(*Repo) error) error {
-	dir, err := os.MkdirTemp(r.store.tempDir(), "shown-")
+	shown, err := r.store.newScratchRepo(r.store.tempDir(), "shown-")
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(dir) }()
+	defer func() { _ = os.RemoveAll(shown.dir) }()
 	head, err := os.ReadFile(filepath.Join(r.dir, "HEAD"))
 	if err != nil {
 		return err
 	}
-	packed, err := os.Create(filepath.Join(dir, "packed-refs"))
+	packed, err := os.Create(filepath.Join(shown.dir, "packed-refs"))
 	if err != nil {
 		return err
 	}
 	lines := bufio.NewWriter(packed)
-	err = errors.Join(
-		r.eachShownRef(ctx, func(ref Ref) { _, _ = fmt.Fprintln(lines, ref.ID, ref.Name) }), lines.Flush(), packed.Close(),
-		os.WriteFile(filepath.Join(dir, "HEAD"), head, 0o600),
-		os.WriteFile(filepath.Join(dir, "config"), []byte(bareConfig), 0o600),
-		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
-		os.Symlink(filepath.Join(r.dir, "objects"), filepath.Join(dir, "objects")),
-	)
+	err = r.eachShownRef(ctx, func(ref Ref) { _, _ = fmt.Fprintln(lines, ref.ID, ref.Name) })
+	err = errors.Join(err, lines.Flush(), packed.Close(), os.WriteFile(filepath.Join(shown.dir, "HEAD"), head, 0o600))
 	if err != nil {
 		return err
 	}
-	return use(&Repo{store: r.store, dir: dir, admit: r.admit})
+	return use(shown.Beside(r).Admitting(r.admit))
 }
