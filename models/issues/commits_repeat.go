@@ -90,11 +90,11 @@ func (r *repeats) addClosingPulls(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		found, err := r.fixes(ctx, pull.BaseRepoID, models.Each(ids, func(id git.ID) string { return string(id) })...)
+		found, err := r.nonMerges(ctx, pull.BaseRepoID, ids)
 		if err != nil {
 			return err
 		}
-		r.earlier = append(r.earlier, slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 })...)
+		r.earlier = append(r.earlier, found...)
 	}
 	return nil
 }
@@ -218,6 +218,11 @@ func (r *repeats) partsBetween(ctx context.Context, base, head git.ID) ([]fix, e
 	if err != nil || len(ids) > maxParts {
 		return nil, err
 	}
-	parts, err := r.fixes(ctx, r.repo.ID, models.Each(ids, func(id git.ID) string { return string(id) })...)
-	return slices.DeleteFunc(parts, func(part fix) bool { return len(part.Parents) > 1 }), err
+	return r.nonMerges(ctx, r.repo.ID, ids)
+}
+
+// nonMerges reads those of the commits that are not merges.
+func (c *change) nonMerges(ctx context.Context, repoID int64, ids []git.ID) ([]fix, error) {
+	found, err := c.fixes(ctx, repoID, models.Each(ids, func(id git.ID) string { return string(id) })...)
+	return slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 }), err
 }

@@ -35,19 +35,26 @@ func (p *Parser) RenameReferences(body, from, to string) string {
 	})
 }
 
-// referencesAmong reports which candidates are references into repo, and not code or a part of something else.
-// It gives each candidate a number of its own and asks the parser.
+// referencesAmong reports which candidates are references into repo.
 func (p *Parser) referencesAmong(body string, candidates [][]int, repo string) map[int]bool {
-	const firstProbe = 100_000_000
+	found := map[int]bool{}
+	for i, reference := range p.probe(body, candidates) {
+		found[i] = strings.EqualFold(reference.fullName(), repo)
+	}
+	return found
+}
+
+// probe returns, by index, the candidates that are references, and not code or a part of something else.
+// It gives each candidate a number of its own and asks the parser, so the references do not have their real numbers.
+func (p *Parser) probe(body string, candidates [][]int) map[int]Reference {
+	const firstProbe = 100_000_000 // above any real number
 	if len(candidates) == 0 {
 		return nil
 	}
-	probe := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
-	found := map[int]bool{}
-	for _, reference := range p.Parse(probe, Context{}).References() {
-		if strings.EqualFold(reference.fullName(), repo) {
-			found[int(reference.Number-firstProbe)] = true
-		}
+	numbered := replaceEach(body, candidates, func(i int, sign, _ string) string { return sign + strconv.Itoa(firstProbe+i) })
+	found := map[int]Reference{}
+	for _, reference := range p.Parse(numbered, Context{}).References() {
+		found[int(reference.Number-firstProbe)] = reference
 	}
 	return found
 }
