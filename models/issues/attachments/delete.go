@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
@@ -97,23 +98,25 @@ func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Ac
 // Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
 // For the same reason, a link from another owner's repository does not keep a file.
 func (s *Service) DeleteUnused(ctx context.Context, tx *models.Tx, repo access.Repo, ids []string, authorID int64) error {
-	var files []unusedFile
-	err := selectFiles(tx).Where("a.repo_id = ? AND a.id = ANY (?)", repo.ID, pgdialect.Array(ids)).
-		Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID).Scan(ctx, &files)
-	if err != nil {
-		return err
-	}
-	return s.removeUnused(ctx, tx, files, new(repo.OwnerID()))
+	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID)
+	return s.removeUnused(ctx, tx, mayGo, repo.ID, ids, new(repo.OwnerID()))
 }
 
-// removeUnused removes those of one repository's files that nothing links to. Given an owner, only that owner's links count.
-func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, files []unusedFile, ofOwner *int64) error {
-	if len(files) == 0 {
+// removeUnused removes those of a repository's attachments that among selects, and that nothing links to.
+// Given an owner, only the links in that owner's repositories count.
+func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, among *bun.SelectQuery, repoID int64, ids []string, ofOwner *int64) error {
+	if len(ids) == 0 {
 		return nil
 	}
 	// A repository that cannot be read must not stop a deletion in another. Its known links count, and the hourly job reports it.
-	_ = s.findRecentLinks(ctx, tx, files[0].RepoID)
-	for _, file := range files {
+	_ = s.findRecentLinks(ctx, tx, repoID)
+	var unused []unusedFile
+	err := among.Where("a.repo_id = ? AND a.id = ANY (?)", repoID, pgdialect.Array(ids)).
+		Where("NOT attachment_is_used(a.id, a.repo_id, ?)", ofOwner).Scan(ctx, &unused)
+	if err != nil {
+		return err
+	}
+	for _, file := range unused {
 		inCode, err := s.linkedFromCode(ctx, file)
 		if err == nil && !inCode {
 			err = s.remove(ctx, tx, `id = ? AND repo_id = ? AND NOT attachment_is_used(id, repo_id, ?)`, file.ID, file.RepoID, ofOwner)

@@ -27,11 +27,7 @@ func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue
 	if err := s.copyTo(ctx, tx, issue.RepoID, fromRepoID, ids); err != nil {
 		return err
 	}
-	var left []unusedFile
-	if err := selectFiles(tx).Where("a.repo_id = ? AND a.id = ANY (?)", fromRepoID, pgdialect.Array(ids)).Scan(ctx, &left); err != nil {
-		return err
-	}
-	return s.removeUnused(ctx, tx, left, nil)
+	return s.removeUnused(ctx, tx, selectFiles(tx), fromRepoID, ids, nil)
 }
 
 // Copy handles events.CopyAttachment.
