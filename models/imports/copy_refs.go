@@ -86,6 +86,10 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	if err := r.mergeRefs(ctx, write, here, there); err != nil {
 		return err
 	}
+	// No push records these refs, so only the loss of packed-refs would be noticed.
+	if err := folder.PackRefs(ctx); err != nil {
+		return err
+	}
 	if pullsApart {
 		// Only now that the branches have refs does git fetch their history no more.
 		if err := source.fetchGoodHeads(transfer, pullHeads); err != nil {

@@ -61,6 +61,20 @@ func TestALostRewindIsNoticed(t *testing.T) {
 	server.Forge("doctor").OK()
 }
 
+func TestTheLossOfAnImportedBranchIsNoticed(t *testing.T) {
+	t.Parallel()
+	hub, code := githubtest.Start(t), importSource(t)
+	code.Git("branch", "side", code.Commit("Side", "main"))
+	server := harness.Start(t, harness.WithEnv(hub.Settings()...))
+	u := &gitUser{Person: server.User(t, "ada"), t: t, server: server, repo: "acme/api"}
+	u.SSH("repo import", hub.CloneURL(hub.Add(&githubtest.Repo{Name: "api", Git: code})), u.repo).OK()
+	// The branch is in one of these files.
+	for _, name := range []string{"refs/heads/side", "packed-refs"} {
+		fixture.OK(t, os.RemoveAll(filepath.Join(u.folder(), name)))
+	}
+	server.Forge("doctor").Expect(1, "packed-refs is lost")
+}
+
 func TestASyncNeitherHidesNorFakesALostPush(t *testing.T) {
 	t.Parallel()
 	hub, code := githubtest.Start(t), importSource(t)
