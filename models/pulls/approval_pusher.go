@@ -11,6 +11,9 @@ import (
 	"forge/models/issues"
 )
 
+// pusher is who answers for the push "p": its pusher, or whoever added the deploy key that made it.
+const pusher = `coalesce(p.pusher_id, (SELECT added_by_id FROM ssh_keys WHERE id = p.deploy_key_id))`
+
 // recordPushers copies the pushes to the head's branch by anyone but the author, also those from before the pull request was opened.
 // A push that only made the branch again at formerHead changed nothing, and is stored as going from there to there.
 func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, formerHead git.ID) error {
@@ -20,11 +23,11 @@ func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, 
 	// Each line of "requested" is "OLD NEW REF", with ids of 40 digits.
 	_, err := w.Tx.ExecContext(ctx, `
 		INSERT INTO pull_pushes (issue_id, push_id, pusher_id, before_id, after_id)
-		SELECT ?0, p.id, p.pusher_id, CASE WHEN before_id = ?4 AND after_id = ?5 THEN after_id ELSE before_id END, after_id
-		FROM pushes p JOIN users u ON u.id = p.pusher_id, position(?3::bytea IN p.requested) AS name_at,
+		SELECT ?0, p.id, u.id, CASE WHEN before_id = ?4 AND after_id = ?5 THEN after_id ELSE before_id END, after_id
+		FROM pushes p JOIN users u ON u.id = `+pusher+`, position(?3::bytea IN p.requested) AS name_at,
 			encode(substring(p.requested FROM name_at - 81 FOR 40), 'escape') AS before_id,
 			encode(substring(p.requested FROM name_at - 40 FOR 40), 'escape') AS after_id
-		WHERE p.repo_id = ?1 AND p.pusher_id <> ?2 AND p.state <> 'failed' AND name_at > 0
+		WHERE p.repo_id = ?1 AND u.id <> ?2 AND p.state <> 'failed' AND name_at > 0
 		ON CONFLICT DO NOTHING`,
 		row.IssueID, row.HeadRepoID, w.Issue.AuthorID, []byte(" "+git.BranchPrefix+row.HeadBranch+"\n"), git.NoID, formerHead)
 	return err
@@ -37,7 +40,7 @@ const pushesBelow = `
 	SELECT p.id, move[1] AS tip
 	FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, pushes p,
 		regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/heads/([^\n]+)', 'g') move
-	WHERE pr.issue_id = ?0 AND p.repo_id IN (?2, ?3) AND p.pusher_id = ?1 AND move[1] = ANY (?4)
+	WHERE pr.issue_id = ?0 AND p.repo_id IN (?2, ?3) AND ` + pusher + ` = ?1 AND move[1] = ANY (?4)
 		AND (move[2] IN (SELECT encode(convert_to(details ->> 'old_base', 'UTF8'), 'escape') FROM issue_events WHERE issue_id = ?0)
 			OR p.created_at < pull.created_at AND NOT EXISTS (
 				SELECT FROM pushes earlier WHERE earlier.repo_id IN (?2, ?3) AND earlier.id < p.id AND (

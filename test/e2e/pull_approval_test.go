@@ -102,6 +102,21 @@ func approvalDoesNotCoverOwnBranchBelow(r reviewTeam) {
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 
+func approvalDoesNotCoverOwnDeployKey(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	robot := r.server.Stranger(r.t, "robot")
+	r.ada.SSHInput(robot.PublicKey(), "repo deploy-key add --allow-write -R", r.name).OK()
+	r.branch("fix", "bob.txt", "One\n")
+	r.pushAs(r.bob, "fix").OK()
+	r.as(r.bob, "pr create --head fix --fill").OK()
+	r.work.commitFile("ada.txt", "Two\n")
+	r.pushAs(robot, "fix").OK()
+	r.as(r.ada, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr merge 2 --merge").Expect(1, "ada pushed some of its commits")
+	r.as(r.cleo, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr merge 2 --merge").OK()
+}
+
 func approvalCountsAfterOrdinaryUse(r reviewTeam) {
 	r.as(r.ada, "repo protection set main --approvals 1").OK()
 	approveAndMerge := func(number, method string) {

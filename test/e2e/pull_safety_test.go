@@ -33,6 +33,7 @@ func TestPullRequestsDoOnlyWhatWasAsked(t *testing.T) {
 		"own-push":       approvalDoesNotCoverOwnPush,
 		"stacked-push":   approvalDoesNotCoverOwnBranchBelow,
 		"ordinary-use":   approvalCountsAfterOrdinaryUse,
+		"deploy-key":     approvalDoesNotCoverOwnDeployKey,
 		"lost-base":      deletingABaseByPushIsRemarked,
 		"earlier-push":   approvalDoesNotCoverPushBeforeOpening,
 		"branch-in-use":  branchInUseStays,
