@@ -4,8 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/uptrace/bun/dialect/pgdialect"
-
 	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/issues"
@@ -30,35 +28,6 @@ func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, 
 		WHERE p.repo_id = ?1 AND u.id <> ?2 AND p.state <> 'failed' AND name_at > 0
 		ON CONFLICT DO NOTHING`,
 		row.IssueID, row.HeadRepoID, w.Issue.AuthorID, []byte(" "+git.BranchPrefix+row.HeadBranch+"\n"), git.NoID, formerHead)
-	return err
-}
-
-// pushesBelow selects the pushes by ?1 that left a branch below the pull request ?0 at one of its commits ?4. A branch is below
-// if it was once the base, or if the push came before the pull request and its head existed. Later ones only try the commits out.
-// Merges that Forge made are left out, and so is a branch that has since been merged into the base.
-const pushesBelow = `
-	SELECT p.id, move[1] AS tip
-	FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, pushes p,
-		regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/heads/([^\n]+)', 'g') move
-	WHERE pr.issue_id = ?0 AND p.repo_id IN (?2, ?3) AND ` + pusher + ` = ?1 AND move[1] = ANY (?4)
-		AND (move[2] IN (SELECT encode(convert_to(details ->> 'old_base', 'UTF8'), 'escape') FROM issue_events WHERE issue_id = ?0)
-			OR p.created_at < pull.created_at AND NOT EXISTS (
-				SELECT FROM pushes earlier WHERE earlier.repo_id IN (?2, ?3) AND earlier.id < p.id AND (
-					position(move[1]::bytea IN earlier.moved) > 0 OR earlier.repo_id = ?3 AND position(?5::bytea IN earlier.moved) > 0)))
-		AND NOT EXISTS (
-			SELECT FROM pull_requests other JOIN issues merged ON merged.id = other.issue_id
-			WHERE other.base_repo_id IN (?2, ?3) AND (other.merge_id = move[1]
-				OR merged.merged_at > p.created_at AND other.base_branch = pr.base_branch AND other.head_repo_id = p.repo_id
-					AND encode(convert_to(other.head_branch, 'UTF8'), 'escape') = move[2]))`
-
-// recordPushesBelow runs when someone approves, and notes whether the commits include their own branch from lower in a stack.
-// Each approval replaces that note, since the branch may have been merged or dropped meanwhile.
-func recordPushesBelow(ctx context.Context, tx *models.Tx, pull *Pull, approverID int64, commits []git.ID) error {
-	_, err := tx.ExecContext(ctx, `
-		DELETE FROM pull_pushes WHERE issue_id = ?0 AND pusher_id = ?1 AND below;
-		INSERT INTO pull_pushes (issue_id, push_id, pusher_id, before_id, after_id, below)
-		SELECT ?0, id, ?1, ?6, tip, true FROM (`+pushesBelow+`) found ON CONFLICT DO NOTHING`,
-		pull.ID, approverID, pull.BaseRepoID, pull.HeadRepoID, pgdialect.Array(commits), []byte(" "+git.BranchPrefix+pull.HeadBranch+"\n"), git.NoID)
 	return err
 }
 

@@ -108,10 +108,9 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 		}
 		texts = append(texts, written)
 	}
-	var approved []git.ID
+	var below *pushedTip
 	if typed.Verdict == models.Approved {
-		approved, err = s.p.Git.Repo(repo.ID).Reachable(ctx, []git.ID{pull.HeadID}, []git.ID{pull.BaseID}, s.p.Limits.CommitsPerPush)
-		if err != nil {
+		if below, err = s.findPushBelow(ctx, pull, review.AuthorID); err != nil {
 			return nil, err
 		}
 	}
@@ -122,8 +121,8 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 		if err := w.CountAsComment(ctx); err != nil {
 			return err
 		}
-		if len(approved) > 0 {
-			if err := recordPushesBelow(ctx, w.Tx, pull, review.AuthorID, approved); err != nil {
+		if typed.Verdict == models.Approved {
+			if err := recordPushBelow(ctx, w.Tx, pull, review.AuthorID, below); err != nil {
 				return err
 			}
 		}

@@ -102,6 +102,28 @@ func approvalDoesNotCoverOwnBranchBelow(r reviewTeam) {
 	r.as(r.bob, "pr merge 2 --merge").OK()
 }
 
+func approvalDoesNotCoverPartOfOwnBranch(r reviewTeam) {
+	r.as(r.ada, "repo protection set main --approvals 1").OK()
+	// Cleo builds on a commit of Ada's, and Bob on that commit too. Ada then takes the first of Bob's two.
+	r.branch("start", "ada.txt", "One\n")
+	r.work.push("start").OK()
+	r.work.commitFile("cleo.txt", "One\n")
+	r.pushAs(r.cleo, "HEAD:refs/heads/beside").OK()
+	r.local("reset", "-q", "--hard", "HEAD~")
+	r.work.commitFile("bob.txt", "One\n")
+	r.work.commitFile("bob.txt", "Two\n")
+	r.pushAs(r.bob, "HEAD:refs/heads/low").OK()
+	r.local("reset", "-q", "--hard", "HEAD~")
+	r.work.commitFile("ada.txt", "Two\n")
+	r.work.push("HEAD:refs/heads/up").OK()
+	r.as(r.ada, "pr create --head up --title Up").OK()
+	r.as(r.bob, "pr review 2 --approve").OK()
+	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
+	r.as(r.cleo, "pr review 2 --approve").OK()
+	r.as(r.ada, "pr view 2").Expect(0, "cleo (approved)")
+	r.as(r.bob, "pr merge 2 --merge").OK()
+}
+
 func approvalDoesNotCoverOwnDeployKey(r reviewTeam) {
 	r.as(r.ada, "repo protection set main --approvals 1").OK()
 	robot := r.server.Stranger(r.t, "robot")

@@ -34,6 +34,7 @@ func TestPullRequestsDoOnlyWhatWasAsked(t *testing.T) {
 		"stacked-push":   approvalDoesNotCoverOwnBranchBelow,
 		"ordinary-use":   approvalCountsAfterOrdinaryUse,
 		"deploy-key":     approvalDoesNotCoverOwnDeployKey,
+		"half-a-branch":  approvalDoesNotCoverPartOfOwnBranch,
 		"lost-base":      deletingABaseByPushIsRemarked,
 		"earlier-push":   approvalDoesNotCoverPushBeforeOpening,
 		"branch-in-use":  branchInUseStays,

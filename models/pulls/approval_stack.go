@@ -1,0 +1,89 @@
+package pulls
+
+import (
+	"context"
+	"slices"
+
+	"forge/gitserver/git"
+	"forge/models"
+)
+
+// A pull request may build on a branch that its approver pushed, as in a stack. Their approval must not cover those commits.
+
+// maxPushesBelow is how many of an approver's latest pushes are compared with the pull request.
+const maxPushesBelow = 200
+
+// pushedTip is the commit at which a push left a branch.
+type pushedTip struct {
+	PushID int64
+	Tip    git.ID
+}
+
+// branchMoves has a row for each branch that a push "p" to the repository ?2 or ?3 moved. move[1] is its tip and move[2] its name.
+const branchMoves = `pushes p, regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/heads/([^\n]+)', 'g') move
+	WHERE p.repo_id IN (?2, ?3)`
+
+// pushesBelow selects the pushes by ?1 that the pull request ?0 may build on: those to a former base, and those from before
+// the pull request and its head ?4 existed. Later ones only try its commits out.
+// Merges that Forge made are left out, and so is a branch that has since been merged into the base.
+const pushesBelow = `
+	SELECT p.id AS push_id, move[1] AS tip FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, ` + branchMoves + `
+		AND pr.issue_id = ?0 AND ` + pusher + ` = ?1
+		AND (move[2] IN (SELECT encode(convert_to(details ->> 'old_base', 'UTF8'), 'escape') FROM issue_events WHERE issue_id = ?0)
+			OR p.created_at < pull.created_at AND p.id < ALL (SELECT id FROM pushes WHERE repo_id = ?3 AND position(?4::bytea IN moved) > 0))
+		AND NOT EXISTS (
+			SELECT FROM pull_requests other JOIN issues merged ON merged.id = other.issue_id
+			WHERE other.base_repo_id IN (?2, ?3) AND (other.merge_id = move[1]
+				OR merged.merged_at > p.created_at AND other.base_branch = pr.base_branch AND other.head_repo_id = p.repo_id
+					AND encode(convert_to(other.head_branch, 'UTF8'), 'escape') = move[2]))
+	ORDER BY p.id DESC LIMIT ?5`
+
+// findPushBelow returns a push with which the approver was the first to bring one of the pull request's commits, or nil.
+func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int64) (*pushedTip, error) {
+	args := []any{pull.ID, approverID, pull.BaseRepoID, pull.HeadRepoID, []byte(" " + git.BranchPrefix + pull.HeadBranch + "\n"), maxPushesBelow}
+	var theirs, all []pushedTip
+	if err := s.p.DB.NewRaw(pushesBelow, args...).Scan(ctx, &theirs); err != nil || len(theirs) == 0 {
+		return nil, err
+	}
+	folder := s.p.Git.Repo(pull.BaseRepoID)
+	if pull.HeadRepoID != 0 && pull.HeadRepoID != pull.BaseRepoID {
+		folder = folder.Beside(s.p.Git.Repo(pull.HeadRepoID))
+	}
+	// beyond lists the commits of a tip that neither the base nor one of the pushes has.
+	beyond := func(tip git.ID, pushes []pushedTip) ([]git.ID, error) {
+		known := models.Each(pushes, func(push pushedTip) git.ID { return push.Tip })
+		return folder.Reachable(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
+	}
+	commits, err := beyond(pull.HeadID, nil)
+	if err != nil {
+		return nil, err
+	}
+	if unshared, err := beyond(pull.HeadID, theirs); err != nil || slices.Equal(unshared, commits) {
+		return nil, err
+	}
+	if err := s.p.DB.NewRaw(`SELECT p.id AS push_id, move[1] AS tip FROM `+branchMoves, args...).Scan(ctx, &all); err != nil {
+		return nil, err
+	}
+	for _, push := range theirs {
+		earlier := slices.DeleteFunc(slices.Clone(all), func(other pushedTip) bool { return other.PushID >= push.PushID })
+		brought, err := beyond(push.Tip, earlier)
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(brought, func(id git.ID) bool { return slices.Contains(commits, id) }) {
+			return &push, nil
+		}
+	}
+	return nil, nil
+}
+
+// recordPushBelow replaces what the approver's last approval found, since that branch may have been merged or dropped. push may be nil.
+func recordPushBelow(ctx context.Context, tx *models.Tx, pull *Pull, approverID int64, push *pushedTip) error {
+	_, err := tx.NewDelete().Table("pull_pushes").Where("issue_id = ? AND pusher_id = ? AND below", pull.ID, approverID).Exec(ctx)
+	if err != nil || push == nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `INSERT INTO pull_pushes (issue_id, push_id, pusher_id, before_id, after_id, below)
+		VALUES (?, ?, ?, ?, ?, true) ON CONFLICT DO NOTHING`, pull.ID, push.PushID, approverID, git.NoID, push.Tip)
+	return err
+}
