@@ -49,6 +49,28 @@ func (s *upkeepSite) purge() sample {
 	})
 }
 
+// approve has a reviewer approve a pull request of all but the first commit, after pushing a branch that shares those commits.
+func (s *upkeepSite) approve() sample {
+	bob := s.server.User(s.b, "bob")
+	s.ada.SSH("repo collaborator add bob -R acme/api").OK()
+	s.ada.Git(s.work.Dir, "push", "origin", s.work.Git("rev-list", "--max-parents=0", "main")+":refs/heads/first").OK()
+	bob.Git(s.work.Dir, "push", "origin", s.work.Commit("Beside", "main")+":refs/heads/beside").OK()
+	s.ada.Git(s.work.Dir, "push", "origin", "main:refs/heads/all").OK()
+	pull := s.ada.SSH("pr create -R acme/api --head all --base first --title All").OK()
+	return timed(func() { settle(s.b, s.server) }, func() { bob.SSH("pr review", pull, "--approve").OK() })
+}
+
+// deleteIssue deletes one with an attachment just after a push, so the repository's documents are read again.
+func (s *upkeepSite) deleteIssue() sample {
+	var issue string
+	return timed(func() {
+		s.made++
+		link := s.ada.SSHInput("A log", "issue attach log.txt -R acme/api").OK()
+		issue = s.ada.SSHInput(link, "issue create -R acme/api --body-file - --title Logs").OK()
+		s.ada.Git(s.work.Dir, "push", "origin", fmt.Sprint("main:refs/tags/v", s.made)).OK()
+	}, func() { s.ada.SSH("issue delete", issue, "--yes").OK() })
+}
+
 func (s *upkeepSite) command(args ...string) sample {
 	return timed(nil, func() { s.server.Forge(args...).OK() })
 }
@@ -65,6 +87,8 @@ func BenchmarkUpkeep(b *testing.B) {
 		{"`forge backup`", func(s *upkeepSite) sample { return s.command("backup", archive) }},
 		{"`repo purge`, which prunes", (*upkeepSite).purge},
 		{"`repo fork`", (*upkeepSite).fork},
+		{"`pr review --approve`, of the whole history", (*upkeepSite).approve},
+		{"`issue delete`, with an attachment", (*upkeepSite).deleteIssue},
 	} {
 		medians := inTurn(rounds, row.measure(large), row.measure(small))
 		reportRatio(b, row.work+": 20,000 commits and issues against 2,000", medians[0], medians[1], atMost(12))
