@@ -7,10 +7,10 @@ import (
 	"net/http"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
+	"forge/models/platform/admission"
+	"forge/models/platform/git"
 )
 
 const refsRoute = "info/refs"

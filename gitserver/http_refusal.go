@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"forge/models"
-	"forge/models/logs"
+	"forge/models/platform/logs"
 )
 
 // refuse answers in plain text, which git prints.

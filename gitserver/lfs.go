@@ -11,7 +11,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
+	"forge/models/platform/admission"
 	"forge/models/repos/lfs"
 )
 

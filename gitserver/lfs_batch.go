@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/admission"
+	"forge/models/platform/admission"
 	"forge/models/repos/lfs"
 )
 

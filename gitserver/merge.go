@@ -3,10 +3,10 @@ package gitserver
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // record counts one run of git for a client. A push that a hook refuses is still "ok" to git.

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 )
 

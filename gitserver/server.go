@@ -7,13 +7,13 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
-	"forge/gitserver/git/packcache"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
-	"forge/models/metrics"
+	"forge/models/platform/git"
+	"forge/models/platform/git/packcache"
+	"forge/models/platform/metrics"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )

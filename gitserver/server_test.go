@@ -13,11 +13,11 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io"
 
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // SSHRequest is a git client's command, such as git-upload-pack 'acme/api.git'.

@@ -5,8 +5,8 @@ import (
 	"io"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // watch returns a context that ends once no byte has passed either way for limit.

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // How many commits with references, or how much of their text, is held in memory at once.

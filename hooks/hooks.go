@@ -13,10 +13,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/models/repos/reach"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/models/repos"
 	"forge/models/repos/lfs"
 )

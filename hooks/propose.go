@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 func isProposal(update git.Update) bool { return strings.HasPrefix(update.Ref+"/", git.ProposalPrefix) }

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // maxLinkedBranches is how many new branches a push may have for each to get its link. More are a mirror, not a change.

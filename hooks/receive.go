@@ -12,10 +12,10 @@ import (
 	"sync"
 	"syscall"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 )
 
 // Receive takes the push from a git client.

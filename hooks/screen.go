@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/pulls"
-	"forge/models/text"
 )
 
 // settlement is a push whose outcome is known.

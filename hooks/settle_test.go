@@ -5,11 +5,11 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/testdb"

@@ -5,8 +5,8 @@ import (
 	"io"
 	"sync/atomic"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/models/repos"
 )
 

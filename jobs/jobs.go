@@ -9,9 +9,9 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
+	"forge/cmd/forge/doctor"
 	"forge/hooks"
 	"forge/models/core"
-	"forge/models/doctor"
 	"forge/models/events"
 	"forge/models/notify"
 	"forge/models/repos/offboarding"

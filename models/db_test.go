@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // MergeMethod is how a pull request's commits come into its base.

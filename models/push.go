@@ -5,7 +5,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // PushState is how far a push has come.

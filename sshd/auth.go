@@ -9,8 +9,8 @@ import (
 	gossh "golang.org/x/crypto/ssh"
 
 	"forge/models"
-	"forge/models/accounts/sshkey"
-	"forge/models/admission"
+	"forge/models/platform/admission"
+	"forge/models/platform/sshkey"
 	"forge/sshd/commands/cli"
 )
 

@@ -7,8 +7,8 @@ import (
 	"github.com/gliderlabs/ssh"
 	gossh "golang.org/x/crypto/ssh"
 
+	"forge/cmd/forge/hostkeys"
 	"forge/models"
-	"forge/models/hostkeys"
 )
 
 func loadHostKeys(dir string) ([]ssh.Signer, error) {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gliderlabs/ssh"
 
-	"forge/models/admission"
+	"forge/models/platform/admission"
 )
 
 // pacedSession hangs up on a client that takes no output for the stall limit. Such a client may

@@ -15,9 +15,9 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/gitserver"
-	"forge/models/admission"
 	"forge/models/core"
-	"forge/models/metrics"
+	"forge/models/platform/admission"
+	"forge/models/platform/metrics"
 	"forge/sshd/commands"
 )
 

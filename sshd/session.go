@@ -10,8 +10,8 @@ import (
 	"github.com/gliderlabs/ssh"
 
 	"forge/models"
-	"forge/models/admission"
-	"forge/models/logs"
+	"forge/models/platform/admission"
+	"forge/models/platform/logs"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

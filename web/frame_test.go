@@ -15,7 +15,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 	"forge/test/browser"
 	"forge/test/fixture"
 	"forge/web/pages"

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/logs"
+	"forge/models/platform/logs"
 	"forge/test/fixture"
 	"forge/web/pages"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 
 	"forge/models"
-	"forge/models/logs"
+	"forge/models/platform/logs"
 	"forge/static"
 )
 

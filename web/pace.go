@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/admission"
+	"forge/models/platform/admission"
 )
 
 // slowestBytes is the least that a request's body must bring each second, on average, once the patience is used up.

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/admission"
 	"forge/models/core"
+	"forge/models/platform/admission"
 )
 
 // maxIdleConnections bounds those that are kept alive or still sending their headers. Each can hold 100 KiB.

@@ -10,7 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/core"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 func adminCommand() *cobra.Command {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"forge/cmd/forge/sealed"
 	"forge/models/access"
-	"forge/models/sealed"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const discardEffects = `A second factor is turned off, with its recovery codes, and its owner is told by mail.

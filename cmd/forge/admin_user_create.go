@@ -11,8 +11,8 @@ import (
 	"forge/cmd/forge/settings"
 	"forge/models"
 	"forge/models/accounts"
-	"forge/models/accounts/sshkey"
-	"forge/models/text"
+	"forge/models/platform/sshkey"
+	"forge/models/platform/text"
 )
 
 func adminUserCreateCommand() *cobra.Command {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/models/backup"
+	"forge/cmd/forge/backup"
 )
 
 func backupCommand() *cobra.Command {

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"forge/cmd/forge/doctor"
 	"forge/hooks"
 	"forge/models/access"
-	"forge/models/doctor"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // mostShown keeps a check that finds thousands of one kind readable.

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/crypto/ssh"
 
+	"forge/cmd/forge/hostkeys"
 	"forge/models/access"
-	"forge/models/hostkeys"
 )
 
 const hostKeyFolder = "ssh"

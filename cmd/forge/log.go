@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"forge/cmd/forge/settings"
-	"forge/models/logs"
+	"forge/models/platform/logs"
 )
 
 func newLogger(s *settings.Settings) *slog.Logger {

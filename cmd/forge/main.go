@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"forge/cmd/forge/settings"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/jq"
 )
 

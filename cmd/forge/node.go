@@ -15,15 +15,15 @@ import (
 
 	"forge/cmd/forge/services"
 	"forge/cmd/forge/settings"
-	"forge/gitserver/git"
 	"forge/migrations"
 	"forge/models"
 	"forge/models/accounts"
-	"forge/models/blobs"
 	"forge/models/core"
-	"forge/models/mail"
 	"forge/models/notify"
-	"forge/models/volatile"
+	"forge/models/platform/blobs"
+	"forge/models/platform/git"
+	"forge/models/platform/mail"
+	"forge/models/platform/redis"
 )
 
 // A node is this process's hold on an installation: its settings, and as many of its stores as a subcommand has opened.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"forge/cmd/forge/backup"
 	"forge/hooks"
 	"forge/migrations"
-	"forge/models/backup"
 )
 
 func restoreCommand() *cobra.Command {

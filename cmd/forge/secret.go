@@ -9,10 +9,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"forge/cmd/forge/sealed"
 	"forge/cmd/forge/settings"
-	"forge/gitserver/git"
-	"forge/models/sealed"
-	"forge/models/secrets"
+	"forge/models/platform/git"
+	"forge/models/platform/secrets"
 )
 
 const secretFile = "secret.key"

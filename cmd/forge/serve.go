@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"forge/cmd/forge/backup"
 	"forge/gitserver"
 	"forge/jobs"
 	"forge/migrations"
-	"forge/models/backup"
 	"forge/sshd"
 	"forge/web"
 )

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 
-	"forge/gitserver/git"
-	"forge/models/backup"
-	"forge/models/blobs"
-	"forge/models/blobs/s3"
+	"forge/cmd/forge/backup"
+	"forge/models/platform/blobs"
+	"forge/models/platform/blobs/s3"
+	"forge/models/platform/git"
 )
 
 // openStores opens the repositories and the blobs, and holds lock until the node closes.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Org is an organization, with its Actor's role in it.

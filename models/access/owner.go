@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Owner is a user or an organization, as one actor stands to it. Exactly one of User and Org is set.

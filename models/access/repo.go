@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Repo is a repository that its Actor can read, with their role on it.

@@ -7,11 +7,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
-	"forge/models/metrics"
 	"forge/models/orgs"
 	"forge/models/platform"
-	"forge/models/rate"
+	"forge/models/platform/admission"
+	"forge/models/platform/metrics"
+	"forge/models/platform/rate"
 	"forge/models/repos"
 )
 

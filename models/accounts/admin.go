@@ -8,8 +8,8 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/orgs"
+	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
-	"forge/models/text"
 )
 
 // endViewingOf returns to their own accounts the administrators who view the site as the user ?0.

@@ -7,9 +7,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/accounts/sshkey"
 	"forge/models/orgs"
-	"forge/models/text"
+	"forge/models/platform/sshkey"
+	"forge/models/platform/text"
 )
 
 // NewAccount is what every way of making an account needs.

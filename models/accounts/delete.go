@@ -9,8 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
-	"forge/models/text"
 )
 
 // Losses is what would go with an account.

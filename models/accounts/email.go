@@ -9,8 +9,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 const (

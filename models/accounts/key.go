@@ -6,8 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/accounts/sshkey"
-	"forge/models/text"
+	"forge/models/platform/sshkey"
+	"forge/models/platform/text"
 )
 
 // AddKeys adds every public key in a file or a paste, or none of them. It returns

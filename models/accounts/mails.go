@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/mail"
-	"forge/models/rate"
-	"forge/models/secrets"
+	"forge/models/platform/mail"
+	"forge/models/platform/rate"
+	"forge/models/platform/secrets"
 )
 
 const mailsPerHour = 5

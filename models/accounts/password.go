@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"forge/models"
-	"forge/models/admission"
+	"forge/models/platform/admission"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/rate"
-	"forge/models/secrets"
+	"forge/models/platform/rate"
+	"forge/models/platform/secrets"
 )
 
 const (

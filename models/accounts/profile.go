@@ -8,8 +8,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/accounts/sshkey"
 	"forge/models/orgs"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
+	"forge/models/platform/sshkey"
 )
 
 const reservedFor = time.Hour

@@ -8,8 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/secrets"
-	"forge/models/text"
+	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 // SessionLifetime is how long a browser stays signed in.

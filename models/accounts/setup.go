@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 // NeedsSetup reports whether there is no account yet, other than samples.

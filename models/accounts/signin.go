@@ -7,8 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 // LoginLinkLifetime is how long the link from NewLoginLink works.

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/admission"
-	"forge/models/rate"
+	"forge/models/platform/admission"
+	"forge/models/platform/rate"
 )
 
 const (

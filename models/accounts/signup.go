@@ -7,8 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/orgs"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 // Application is what SignUp needs, from the page and over SSH alike. It names at most one way in:

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/accounts/sshkey"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
+	"forge/models/platform/sshkey"
 )
 
 const liveReservation = "hash = ? AND expires_at > now()"

@@ -14,9 +14,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
-	"forge/models/accounts/sshkey"
 	"forge/models/core"
 	"forge/models/orgs"
+	"forge/models/platform/sshkey"
 	"forge/test/fixture"
 	"forge/test/smtpd"
 )

@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 // What a ticket is for. One made for a purpose serves no other.

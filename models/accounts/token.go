@@ -8,8 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/secrets"
-	"forge/models/text"
+	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 // TokenPrefix starts every token, so that people and secret scanners can recognise one.

@@ -13,7 +13,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 const (

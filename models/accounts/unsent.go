@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 )
 
 const (

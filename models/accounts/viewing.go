@@ -7,7 +7,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 // ViewAs makes the administrator's browser, which has this session, see the site as a user, read-only.

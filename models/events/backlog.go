@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/metrics"
+	"forge/models/platform/metrics"
 )
 
 // Backlog is what one queue has not done.

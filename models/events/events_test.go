@@ -8,7 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/volatile"
+	"forge/models/platform/redis"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )

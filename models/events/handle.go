@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // maxAttempts spans about half an hour, since the wait doubles from a second.

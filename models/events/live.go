@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/volatile"
+	"forge/models/platform/redis"
 )
 
 const (

@@ -1,6 +1,6 @@
 package events
 
-import "forge/gitserver/git"
+import "forge/models/platform/git"
 
 // What follows from a push. Both carry a Push.
 const (

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // attachmentPattern matches the URLs under which the site at this origin, such as https://github.com, serves uploaded files.

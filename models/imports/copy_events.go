@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models/imports/github"
+	"forge/models/platform/git"
 )
 
 // eventsRead is how far the repository's events were read by earlier imports.

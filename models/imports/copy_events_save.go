@@ -8,11 +8,11 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/pulls"
-	"forge/models/text"
 )
 
 type eventRow struct {

@@ -8,7 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // issueRow is an issue with the ids of its labels, in order.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/git"
 	"forge/models/repos/lfs"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 const textsPerTask = 200

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/git"
 )
 
 // pullPage is a page of pull requests with what git has said of them.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/models/repos"
 )
 

@@ -9,7 +9,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Login is an author or assignee on GitHub, with the member that an owner says they are, if any.

@@ -10,7 +10,7 @@ import (
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/imports"
-	"forge/models/outbound"
+	"forge/models/platform/outbound"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 	"forge/test/gittest"

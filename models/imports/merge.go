@@ -12,8 +12,8 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // The kinds of items. They are stored.

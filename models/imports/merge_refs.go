@@ -9,9 +9,9 @@ import (
 	"path"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 	"forge/models/repos/packing"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // assignNumbers finds the source's numbers from low to high that something else has taken here, and gives each a free one.

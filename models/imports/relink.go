@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // relinker returns what makes a text's references and attachments lead to their copies here. It comes after copyAttachments.

@@ -10,8 +10,8 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
-	"forge/models/outbound"
-	"forge/models/text"
+	"forge/models/platform/outbound"
+	"forge/models/platform/text"
 )
 
 const (

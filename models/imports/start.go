@@ -9,7 +9,7 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/imports/github"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 // NewImport is an import as it was typed.

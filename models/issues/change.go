@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // change is one transaction's work on issues. It holds the lock of every repository that it

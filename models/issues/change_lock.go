@@ -8,7 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // lock finds the issues that the references lead to, locks their repositories together

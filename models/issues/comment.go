@@ -6,7 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 )
 
 // NewComment is a comment as it was typed.

@@ -11,7 +11,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // oldHistory is how long before an issue a commit may be dated and still mean that issue.

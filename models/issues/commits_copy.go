@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // likeness is how much a commit looks like an earlier fix.

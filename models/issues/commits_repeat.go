@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 )
 
 // A fix closes its issue once. After the issue is reopened, the same fix can arrive again as another commit: reworded,

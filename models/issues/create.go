@@ -9,8 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues/templates"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 // NewIssue is an issue as it was typed. Labels, assignees and a milestone take triage access.

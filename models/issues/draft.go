@@ -8,8 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
-	"forge/models/text"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 // draft is a body that has been checked, read and rendered. That takes time, so it is done before any lock is taken.

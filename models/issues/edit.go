@@ -7,8 +7,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/markup"
-	"forge/models/text"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 // Edit is a change to one issue. A nil field stays as it is.

@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 	"forge/test/fixture"
 )
 

@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Filter is a search with the choices that people make beside it, as they were typed.

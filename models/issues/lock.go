@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // LockReasons lists the reasons that a lock may give.

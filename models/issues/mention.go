@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // teamIsVisible is true of a team "t" that the user ?0 may know of, and so may mention.

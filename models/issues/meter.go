@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 )
 
 // meter counts a request's uses of a quota, so that only those that commit count.

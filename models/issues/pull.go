@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // Work is one transaction on a pull request, which holds the lock on its repository's issues. Package pulls

@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // RecordMerge closes a pull request as merged by repo's actor, together with what save stores. If that was into

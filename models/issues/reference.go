@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues/search"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // absorb does all that follows from a new or edited text, and returns who is newly mentioned.

@@ -8,7 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // ByID is the reserved owner under which a reference names a repository by its id, as in "repositories/7#12".

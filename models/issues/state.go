@@ -8,8 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/markup"
-	"forge/models/text"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 // Closing says why issues are closed, as it was typed. All of it may be empty.

@@ -13,7 +13,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 // Entry is a comment or an event of a timeline, as one viewer may see it.

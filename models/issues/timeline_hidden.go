@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )

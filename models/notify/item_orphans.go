@@ -3,7 +3,7 @@ package notify
 import (
 	"strings"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // orphansSummary is Summary for deploy keys and webhooks that were switched off.

@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Summary says what happened, such as "grace commented". It never names the cause of a close, which not everyone may see.

@@ -10,8 +10,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/mail"
-	"forge/models/markup"
+	"forge/models/platform/mail"
+	"forge/models/platform/markup"
 )
 
 // readTexts returns, by notice, the text that each is about, as it reads now.

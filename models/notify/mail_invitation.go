@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"forge/models"
-	"forge/models/mail"
+	"forge/models/platform/mail"
 )
 
 // MailInvitation queues the mail with a new invitation's link, unless its reader wants no such mail now.

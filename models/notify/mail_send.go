@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/mail"
+	"forge/models/platform/mail"
 )
 
 // SendMail handles events.NoticesDue. All is decided here, at the moment of sending: whether the

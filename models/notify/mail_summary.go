@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"forge/models/events"
-	"forge/models/mail"
-	"forge/models/text"
+	"forge/models/platform/mail"
+	"forge/models/platform/text"
 )
 
 // Bounds of a summary.

@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/mail"
+	"forge/models/platform/mail"
 )
 
 // mostUpdates bounds the notices that one mail spells out.

@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 )
 
 // Config is the operator's settings.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Reason says why a person was told. Reasons are stored and sent in mail headers, so none is ever renamed.

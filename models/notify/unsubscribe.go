@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/mail"
+	"forge/models/platform/mail"
 )
 
 // UnsubscribePath is the route of the link in every mail.

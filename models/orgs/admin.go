@@ -8,8 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 )
 
 // Summary is an organization as a site administrator sees it.

@@ -6,7 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Create makes an organization that the actor owns.

@@ -9,8 +9,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 )
 
 // Delete hides the organization and its repositories, frees its name, and gives

@@ -10,8 +10,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
-	"forge/models/text"
 )
 
 // AllOrgs stands in for an organization's id, to mean every one.

@@ -10,9 +10,9 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/rate"
-	"forge/models/secrets"
-	"forge/models/text"
+	"forge/models/platform/rate"
+	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 // invitationsPerHour keeps an account from using the server to mail strangers in bulk.

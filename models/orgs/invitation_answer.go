@@ -10,8 +10,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/secrets"
-	"forge/models/text"
+	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/secrets"
-	"forge/models/text"
+	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 // NewJoinCode is what CreateJoinCode needs, as it was typed.

@@ -9,7 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Member is a person in an organization.

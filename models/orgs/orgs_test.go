@@ -13,7 +13,7 @@ import (
 	"forge/models/events"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
-	"forge/models/secrets"
+	"forge/models/platform/secrets"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )

@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Profile is a change to an organization's settings. What is nil stays as it is.

@@ -4,18 +4,18 @@ package platform
 import (
 	"log/slog"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/admission"
-	"forge/models/avatar"
-	"forge/models/blobs"
 	"forge/models/events"
-	"forge/models/mail"
-	"forge/models/markup"
-	"forge/models/metrics"
-	"forge/models/outbound"
-	"forge/models/rate"
-	"forge/models/secrets"
+	"forge/models/platform/admission"
+	"forge/models/platform/avatar"
+	"forge/models/platform/blobs"
+	"forge/models/platform/git"
+	"forge/models/platform/mail"
+	"forge/models/platform/markup"
+	"forge/models/platform/metrics"
+	"forge/models/platform/outbound"
+	"forge/models/platform/rate"
+	"forge/models/platform/secrets"
 )
 
 // Platform is the stores and settings of one installation. Every service holds the same one.

@@ -3,8 +3,8 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // standingApprovals picks, from pull_reviews, a pull request's approvals that no change of its base has voided.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // pusher is who answers for the push "p": its pusher, or whoever added the deploy key that made it.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // A pull request may build on a branch that its approver pushed, as in a stack. Their approval must not cover those commits.

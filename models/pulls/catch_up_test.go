@@ -3,9 +3,9 @@ package pulls_test
 import (
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/models/repos"
 	"forge/test/fixture"

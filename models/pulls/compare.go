@@ -5,10 +5,10 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Comparison is the pull request that a head and a base would make.

@@ -3,8 +3,8 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

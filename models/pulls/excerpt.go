@@ -11,8 +11,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/text"
 	"forge/models/repos/code"
-	"forge/models/text"
 )
 
 // A thread keeps a few lines before its own, and of a long range only the end.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Followed is what a push did to one pull request.

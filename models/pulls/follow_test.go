@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"forge/gitserver"
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/models/repos/lfs"
 	"forge/test/fixture"

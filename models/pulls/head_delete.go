@@ -3,10 +3,10 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // Pusher moves a branch of a repository as a push does.

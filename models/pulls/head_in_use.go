@@ -3,9 +3,9 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // branchUser is an open pull request that has a branch as its head or its base.

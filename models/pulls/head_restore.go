@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // MayRestoreHead reports whether the head's branch is gone, and the actor may make it again.

@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"forge/gitserver"
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"

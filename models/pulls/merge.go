@@ -6,10 +6,10 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 const (

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // squashedMessages is how many commits' messages a squash keeps.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // checkAsShown refuses a merge that would do more or less than its diff shows. A diff starts at one

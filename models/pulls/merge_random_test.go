@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 )
 

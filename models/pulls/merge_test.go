@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"forge/gitserver"
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/models/pulls/protection"
 	"forge/test/fixture"

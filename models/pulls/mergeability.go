@@ -8,12 +8,12 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
-	"forge/models/text"
 )
 
 // BlockerKind sorts the reasons against a merge.

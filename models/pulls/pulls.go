@@ -8,11 +8,11 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform"
+	"forge/models/platform/git"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
 	"forge/models/repos/code"

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // ProposalOptions lists the push options that a push to refs/for reads.

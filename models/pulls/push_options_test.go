@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 func FuzzPushOption(f *testing.F) {

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // happening is an event for the timeline.

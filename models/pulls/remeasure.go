@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // remeasure measures next against the base, and reports whether the push that moved the base has merged it.

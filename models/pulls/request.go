@@ -10,7 +10,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/query"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // MaxRequests is how many people and teams can be asked for a review at a time.

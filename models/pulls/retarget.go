@@ -3,9 +3,9 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // maxStack ends the search among branches that were merged into each other.

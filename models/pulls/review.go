@@ -8,10 +8,10 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // Review is one that was submitted.

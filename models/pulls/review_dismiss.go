@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Dismiss makes an approval or a request for changes count no more, and says why on the timeline.

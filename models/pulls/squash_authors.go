@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // maxSquashAuthors is how many authors a squash credits.

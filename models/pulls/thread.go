@@ -7,11 +7,11 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // Side is the half of a diff that a line's number counts in.

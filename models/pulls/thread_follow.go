@@ -3,9 +3,9 @@ package pulls
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // followThreads returns the threads whose place differs in the row's diff, with their new places.

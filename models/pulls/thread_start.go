@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // MaxPending is how many comments one review can collect.

@@ -3,7 +3,7 @@ package purge
 import (
 	"context"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
 

@@ -8,11 +8,11 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/repos/code"
-	"forge/models/text"
 )
 
 // Holders is what has a commit. A purge changes only the pull requests among them.

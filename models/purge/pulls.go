@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // affectedPull is a pull request that named a purged commit, as it is to be stored.

@@ -7,11 +7,11 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // maxObjectsAtOnce is how many ids a refusal names, and how many one command takes.

@@ -4,12 +4,12 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 const maxDescription = 350

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // creationLock is the key of the advisory lock that a transaction holds from making a repository's folder until it ends.

@@ -6,10 +6,10 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/accounts/sshkey"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/sshkey"
+	"forge/models/platform/text"
 )
 
 // DeployKeys lists the keys that reach this repository alone, oldest first.

@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Edit is a change to a repository's settings. What is nil stays as it is.

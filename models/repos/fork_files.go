@@ -6,8 +6,8 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // initFork makes a new fork's folder. The fork has its parent's Git LFS objects by then, and loses those whose pointers it did not get.

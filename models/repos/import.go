@@ -3,9 +3,9 @@ package repos
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // CreateForImport makes an empty repository that nobody watches or hears of. One that brings its own labels gets none.

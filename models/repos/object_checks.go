@@ -7,8 +7,8 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // SHA256Refusal is the answer to a push or an import of a repository that names its objects by SHA-256.

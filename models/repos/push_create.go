@@ -5,10 +5,10 @@ import (
 	"database/sql"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // Vacancy returns the owner under which a push may create owner/name. Where it

@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 )
 
 // KeptFor is how long a delivery can be inspected and sent again.

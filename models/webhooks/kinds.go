@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Everything stands for all kinds, those of later versions included.

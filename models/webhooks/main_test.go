@@ -11,7 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/events"
-	"forge/models/outbound"
+	"forge/models/platform/outbound"
 	"forge/models/webhooks"
 	"forge/test/fixture"
 	"forge/test/hooktest"

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/payload"
+	"forge/models/present/rest"
 )
 
 // Ping sends a hook the payload that shows whether it works.

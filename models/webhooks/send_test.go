@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/metrics"
-	"forge/models/outbound"
+	"forge/models/platform/metrics"
+	"forge/models/platform/outbound"
 	"forge/models/webhooks"
 	"forge/test/fixture"
 	"forge/test/hooktest"

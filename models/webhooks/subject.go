@@ -5,11 +5,11 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 )
 
 // happening is an event of an issue, with what it names.

@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/pulls"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"forge/gitserver/git"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 )
 
 // pushedCommits returns head, and then the rest of ids, as far as their text and their paths fit in room bytes each.

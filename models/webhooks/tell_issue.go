@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/payload"
+	"forge/models/present/rest"
 )
 
 func (t *telling) issueOrPull(ctx context.Context) error {

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 )
 
 const (

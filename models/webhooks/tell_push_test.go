@@ -3,8 +3,8 @@ package webhooks_test
 import (
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/hooks"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 )

@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/payload"
+	"forge/models/present/rest"
 )
 
 // telling turns one event into payloads. They are written a moment after it, or much later after an outage, so each

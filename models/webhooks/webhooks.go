@@ -12,11 +12,11 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
-	"forge/models/metrics"
-	"forge/models/payload"
 	"forge/models/platform"
+	"forge/models/platform/metrics"
+	"forge/models/platform/secrets"
+	"forge/models/present/rest"
 	"forge/models/pulls"
-	"forge/models/secrets"
 )
 
 // Service holds the operations on webhooks.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const digits = "0123456789"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"forge/models"
-	"forge/models/logs"
+	"forge/models/platform/logs"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"

@@ -21,7 +21,7 @@ import (
 	"github.com/itchyny/gojq"
 
 	"forge/models"
-	"forge/models/admission"
+	"forge/models/platform/admission"
 )
 
 const (

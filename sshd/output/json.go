@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Fields returns the JSON field names of the struct T, in order.

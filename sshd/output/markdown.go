@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/net/html"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // maxProseWidth keeps lines readable in a wide terminal.

@@ -14,7 +14,7 @@ import (
 	"github.com/clipperhouse/displaywidth"
 	"pgregory.net/rapid"
 
-	"forge/models/markup"
+	"forge/models/platform/markup"
 	"forge/sshd/output"
 )
 

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/clipperhouse/displaywidth"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Style is a look, as the parameters of an SGR sequence. The named colours

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/harness"
 )

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"

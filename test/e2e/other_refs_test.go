@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"

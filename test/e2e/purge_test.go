@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/test/browser"
 	"forge/test/fixture"
 	"forge/test/gittest"

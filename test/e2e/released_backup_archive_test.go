@@ -21,7 +21,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/crypto/ssh"
 
-	"forge/models/backup"
+	"forge/cmd/forge/backup"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/harness"

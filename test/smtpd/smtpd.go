@@ -15,7 +15,7 @@ import (
 	"github.com/emersion/go-smtp"
 
 	"forge/models/core"
-	"forge/models/mail"
+	"forge/models/platform/mail"
 	"forge/test/fixture"
 	"forge/test/harness"
 )

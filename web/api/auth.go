@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 )
 
 // authenticate never looks at cookies, so another site's page cannot act through a browser.

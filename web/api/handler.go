@@ -10,10 +10,10 @@ import (
 	"github.com/go-chi/chi/v5"
 
 	"forge/models"
-	"forge/models/admission"
 	"forge/models/core"
+	"forge/models/platform/admission"
+	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
-	"forge/models/text"
 	"forge/web/exchange"
 )
 

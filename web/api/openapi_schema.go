@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/payload"
+	"forge/models/present/rest"
 )
 
 // Polymorphic is a type that reads or writes its JSON by itself, as that of any of its forms.

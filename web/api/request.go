@@ -15,7 +15,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
-	"forge/models/rate"
+	"forge/models/platform/rate"
 	"forge/web/exchange"
 )
 

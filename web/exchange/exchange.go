@@ -12,9 +12,9 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/admission"
-	"forge/models/logs"
-	"forge/models/text"
+	"forge/models/platform/admission"
+	"forge/models/platform/logs"
+	"forge/models/platform/text"
 )
 
 // Unescaped returns a parameter of the route as it was meant. chi matches on the escaped path whenever the URL has one of its own.

@@ -13,10 +13,10 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
 	"forge/models/core"
+	"forge/models/platform/admission"
+	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
-	"forge/models/text"
 	"forge/web/exchange"
 	"forge/web/view"
 )

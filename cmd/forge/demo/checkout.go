@@ -9,10 +9,10 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/hooks"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 )
 
 // A checkout is the branch that the story is on, and the files of its next commit.

@@ -5,7 +5,7 @@ import (
 	"net/url"
 	"strings"
 
-	"forge/models/blobs/s3"
+	"forge/models/platform/blobs/s3"
 )
 
 // Blobs is where the blob store is. With neither field set, it is in the data folder.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const (

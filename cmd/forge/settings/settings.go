@@ -9,8 +9,8 @@ import (
 	"net/url"
 
 	"forge/models"
-	"forge/models/mail"
-	"forge/models/outbound"
+	"forge/models/platform/mail"
+	"forge/models/platform/outbound"
 )
 
 // Settings holds checked values. One that has no default is empty unless set.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Each function here and in addresses.go reads one kind of value. Its error says what is expected.

@@ -10,7 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // maxSearch is the number of characters of a search that count.

@@ -18,10 +18,10 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/blobs"
 	"forge/models/platform"
-	"forge/models/rate"
-	"forge/models/text"
+	"forge/models/platform/blobs"
+	"forge/models/platform/rate"
+	"forge/models/platform/text"
 )
 
 const (

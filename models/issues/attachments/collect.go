@@ -7,8 +7,8 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 const (

@@ -12,7 +12,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // ParseID returns the id in an attachment's URL or Markdown. Anything else is taken for the id itself.

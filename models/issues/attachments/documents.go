@@ -13,9 +13,9 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 	"github.com/uptrace/bun/schema"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 )
 
 // maxDocumentBytes is far above the size of any Markdown file that a page renders.

@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Bounds of labels. Pages and commands read all of a repository's labels at once.

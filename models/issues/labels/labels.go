@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Service holds the operations on labels.

@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Fields is a milestone as it was typed. A nil field stays as it is, and an empty Due takes the date away.

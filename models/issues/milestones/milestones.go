@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Service holds the operations on milestones.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // A period is a day, or the second that a timestamp names. The open end of a range is the zero period.

@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Waiting returns the query for what is open and concerns the person who searches in one way, such as Assignee, latest first.

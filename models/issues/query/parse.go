@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Field is the input that errors name: the q of a page's address.

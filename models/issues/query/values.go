@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // checked returns the term with its values in their one spelling, or says what is wrong with them.

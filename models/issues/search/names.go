@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // checkNames refuses a label, milestone or person that does not exist, since an empty list would pass for the answer.

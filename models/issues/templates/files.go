@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 const (

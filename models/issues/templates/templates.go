@@ -10,9 +10,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/labels"
-	"forge/models/markup"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 // Service reads templates.

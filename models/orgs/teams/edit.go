@@ -11,7 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Settings is a change to a team. What is nil stays as it is.

@@ -10,10 +10,10 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/git"
 )
 
 // Service holds the operations on statuses.

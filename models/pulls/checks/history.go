@@ -3,10 +3,10 @@ package checks
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 )
 
 // History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.

@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // vetsCommits reports whether the rule keeps out some commits. One that only forbids force-pushes lets anyone with write access add any.

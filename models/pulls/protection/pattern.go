@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 const maxPatternChars = 255

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/models/pulls/protection"
 )
 

@@ -11,7 +11,7 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/platform"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // Bounds on a repository's rules.

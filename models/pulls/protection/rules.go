@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // Rules is all that a repository has.

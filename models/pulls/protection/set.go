@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/pulls/checks"
-	"forge/models/text"
 )
 
 // Saved is a rule as it was stored.

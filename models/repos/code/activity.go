@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Activity is what last changed a folder and each of its entries.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // Authors maps lower-case mail addresses to the accounts that have them.

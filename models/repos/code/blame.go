@@ -3,8 +3,8 @@ package code
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Blamed is a run of lines with the commit that wrote them.

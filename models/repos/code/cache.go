@@ -5,10 +5,10 @@ import (
 
 	"github.com/maypok86/otter/v2"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
+	"forge/models/platform/admission"
+	"forge/models/platform/git"
 )
 
 // entryBytes is about what the cache spends on one entry, and a result on one of its rows, beside their text.

@@ -7,10 +7,10 @@ import (
 	"context"
 	"errors"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/git"
 	"forge/models/repos/lfs"
 )
 

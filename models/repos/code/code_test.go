@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/test/fixture"
 	"forge/test/gittest"

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"path"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // commit reads the commit that an id leads to, through any tags. The id may be shortened, or have ~ and ^ after it.

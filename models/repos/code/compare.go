@@ -4,8 +4,8 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Comparison sets one revision against another.

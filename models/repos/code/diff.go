@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/diff"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Of the files that git calls binary, only so many and so large are opened to see whether they are text.

@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"forge/models/markup"
+	"forge/models/platform/markup"
 )
 
 const (

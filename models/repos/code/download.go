@@ -5,9 +5,9 @@ import (
 	"io"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // smallFileBytes is the most that is read into memory to be sent, which needs no process of its own.

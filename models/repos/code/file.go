@@ -7,10 +7,10 @@ import (
 	"path"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 	"forge/models/repos/lfs"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"io"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/lfs"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 )
 
 const (

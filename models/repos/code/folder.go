@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Node is a folder, file, symlink or submodule at a revision.

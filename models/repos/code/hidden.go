@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

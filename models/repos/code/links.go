@@ -6,9 +6,9 @@ import (
 	"path"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // URL returns the path of one of a repository's pages, such as URL(repo, "blob", "main", "docs/a b.md").

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // OldestFirst is History from the other end, for a range that is known to have total commits.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 )
 
 // Readme finds the file that introduces a folder. For the root, .github/ comes before it and docs/ after it.

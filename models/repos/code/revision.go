@@ -4,9 +4,9 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

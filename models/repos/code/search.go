@@ -6,11 +6,11 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 )
 
 const (

@@ -3,8 +3,8 @@ package code
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // Stored returns up to limit bytes of a file or a symlink as git has it, and its whole size. An LFS pointer stays one.

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"forge/gitserver/git"
-	"forge/models/text"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Display makes a file's or a ref's name fit to show: valid UTF-8, with a symbol for each control character.

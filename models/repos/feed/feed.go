@@ -7,11 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

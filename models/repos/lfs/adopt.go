@@ -5,8 +5,8 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // Adopt gives a repository the objects of its fork that some commits, which it has taken from there, point at.

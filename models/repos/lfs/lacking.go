@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )

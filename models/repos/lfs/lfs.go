@@ -12,8 +12,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/blobs"
 	"forge/models/platform"
+	"forge/models/platform/blobs"
 	"forge/models/repos/reach"
 )
 

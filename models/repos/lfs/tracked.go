@@ -3,8 +3,8 @@ package lfs
 import (
 	"context"
 
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // firstTracked returns a file that holds one of the pointers and is under Git LFS, or nil.

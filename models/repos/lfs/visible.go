@@ -6,9 +6,9 @@ import (
 	"maps"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models/access"
-	"forge/models/blobs"
+	"forge/models/platform/blobs"
+	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // namingBlobBytes is above the size of any blob that is taken for a pointer.

@@ -10,7 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 // duty is a table that links people to issues: assignments or review requests.

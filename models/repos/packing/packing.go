@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/git"
 )
 
 var errAnotherRepack = errors.New("this node is repacking another repository")

@@ -9,9 +9,9 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // pruning is one run of Prune.

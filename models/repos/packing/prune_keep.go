@@ -7,9 +7,9 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // namedByPulls selects the commits that the pull requests of the repository ?0 need for their diffs, reviews and threads.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // KeepUnreachableFor is how long an object stays after it has become unreachable.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 )
 
 // pushedValue is the value that one push gave a branch or tag.

@@ -6,9 +6,9 @@ import (
 	"context"
 	"maps"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 )
 
 // LeastRole is the role that sees unreachable objects.

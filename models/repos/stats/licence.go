@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 )
 
 const (

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/git"
 )
 
 // settleFor lets a burst of pushes be measured once.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"forge/models/accounts"
-	"forge/models/accounts/sshkey"
+	"forge/models/platform/sshkey"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

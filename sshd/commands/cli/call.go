@@ -5,8 +5,8 @@ import (
 	"io"
 
 	"forge/models/access"
-	"forge/models/accounts/sshkey"
 	"forge/models/core"
+	"forge/models/platform/sshkey"
 	"forge/sshd/jq"
 	"forge/sshd/output"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 )
 

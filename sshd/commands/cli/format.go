@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/jq"
 	"forge/sshd/output"

@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 )
 

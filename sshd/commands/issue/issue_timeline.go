@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

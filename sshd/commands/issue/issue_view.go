@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

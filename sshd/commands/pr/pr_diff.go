@@ -5,11 +5,11 @@ import (
 	"context"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
+	"forge/models/platform/text"
 	"forge/models/pulls"
-	"forge/models/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )

@@ -5,8 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/text"
 	"forge/models/pulls"
-	"forge/models/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 )

@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 	"forge/models/repos/stats"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"

@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/orgs/teams"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 )
 

@@ -6,10 +6,10 @@ import (
 	"path"
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/web/api"
 )

@@ -4,10 +4,10 @@ import (
 	"net/http"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/web/api"
 )

@@ -8,10 +8,10 @@ import (
 	"reflect"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
 	"forge/web/api"

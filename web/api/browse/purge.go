@@ -1,8 +1,8 @@
 package browse
 
 import (
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/web/api"
 )
 

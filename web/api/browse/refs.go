@@ -3,10 +3,10 @@ package browse
 import (
 	"slices"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/web/api"
 )

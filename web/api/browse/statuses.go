@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/pulls/checks"
 	"forge/web/api"
 )

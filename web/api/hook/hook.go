@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/webhooks"
 	"forge/web/api"
 )

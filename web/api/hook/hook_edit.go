@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/webhooks"
 	"forge/web/api"
 )

@@ -10,7 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/notify"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

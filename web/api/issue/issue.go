@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

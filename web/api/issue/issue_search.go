@@ -8,7 +8,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

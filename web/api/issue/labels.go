@@ -8,7 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/labels"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

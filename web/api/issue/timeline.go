@@ -3,7 +3,7 @@ package issue
 import (
 	"forge/models"
 	"forge/models/issues"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

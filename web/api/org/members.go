@@ -7,7 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

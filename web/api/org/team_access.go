@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/orgs/teams"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

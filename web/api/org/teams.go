@@ -6,7 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs/teams"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

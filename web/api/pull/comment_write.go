@@ -3,7 +3,7 @@ package pull
 import (
 	"forge/models"
 	"forge/models/issues"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
 )

@@ -5,8 +5,8 @@ import (
 	"net/http"
 
 	"forge/gitserver"
-	"forge/gitserver/git"
 	"forge/models"
+	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/web/api"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
 )

@@ -7,7 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
 )

@@ -14,7 +14,7 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/test/fixture"
 	"forge/test/openapi"
 	"forge/web/api"

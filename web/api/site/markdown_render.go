@@ -2,9 +2,9 @@ package site
 
 import (
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/markup"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 	"forge/web/api"
 )
 

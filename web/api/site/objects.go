@@ -3,10 +3,10 @@ package site
 import (
 	"net/http"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/payload"
+	"forge/models/platform/git"
+	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
 )

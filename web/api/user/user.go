@@ -7,7 +7,7 @@ import (
 
 	"forge/models/access"
 	"forge/models/accounts"
-	"forge/models/payload"
+	"forge/models/present/rest"
 	"forge/web/api"
 )
 

@@ -1,7 +1,7 @@
 package account
 
 import (
-	"forge/models/accounts/sshkey"
+	"forge/models/platform/sshkey"
 	"forge/web/pages"
 	"forge/web/view"
 )

@@ -6,7 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/markup"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

@@ -3,8 +3,8 @@ package browse
 import (
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
 	"forge/web/exchange"

@@ -1,7 +1,7 @@
 package browse
 
 import (
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/pages"
 )

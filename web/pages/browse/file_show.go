@@ -7,9 +7,9 @@ import (
 
 	"github.com/a-h/templ"
 
-	"forge/gitserver/git"
 	"forge/models"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

@@ -3,10 +3,10 @@ package browse
 import (
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
-	"forge/models/markup"
+	"forge/models/platform/git"
+	"forge/models/platform/markup"
 	"forge/models/repos/code"
 	"forge/models/repos/stats"
 	"forge/web/pages"

@@ -7,9 +7,9 @@ import (
 
 	"github.com/a-h/templ"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/web/pages"

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"time"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

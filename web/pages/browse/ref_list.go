@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"forge/gitserver/git"
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

@@ -8,8 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/admission"
 	"forge/models/events"
+	"forge/models/platform/admission"
 	"forge/web/pages"
 )
 

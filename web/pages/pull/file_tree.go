@@ -3,7 +3,7 @@ package pull
 import (
 	"strings"
 
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
 

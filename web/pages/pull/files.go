@@ -10,9 +10,9 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/text"
 	"forge/models/pulls"
 	"forge/models/repos/code"
-	"forge/models/text"
 	"forge/web/pages"
 	"forge/web/pages/browse"
 	"forge/web/view/diff"

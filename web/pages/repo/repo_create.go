@@ -4,8 +4,8 @@ import (
 	"strings"
 
 	"forge/models/access"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 	"forge/web/pages"
 	"forge/web/view"
 )

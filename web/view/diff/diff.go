@@ -8,8 +8,8 @@ import (
 
 	"github.com/a-h/templ"
 
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/view"
 )

@@ -6,7 +6,7 @@ import (
 	"forge/models"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/web/pages"
 	"forge/web/pages/org"
 	"forge/web/view"

@@ -5,8 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/text"
 	"forge/models/repos"
-	"forge/models/text"
 	"forge/web/pages"
 	repopages "forge/web/pages/repo"
 	"forge/web/view"

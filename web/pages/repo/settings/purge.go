@@ -1,8 +1,8 @@
 package settings
 
 import (
-	"forge/gitserver/git"
 	"forge/models/access"
+	"forge/models/platform/git"
 	"forge/web/pages"
 	"forge/web/view"
 )

@@ -1,0 +1,73 @@
+package backup
+
+import (
+	"context"
+	"fmt"
+
+	"forge/cmd/forge/hostkeys"
+	"forge/cmd/forge/sealed"
+	"forge/models"
+	"forge/models/platform/secrets"
+)
+
+// checkBelonging notes a lost database, secret or host key. The former archive then has the only copy of the real one.
+func (r *run) checkBelonging(ctx context.Context) error {
+	if r.contents.Tables["webhooks"] == nil {
+		return nil // no program serves a schema that stops short of these
+	}
+	stored, err := sealed.Check(ctx, r.DB, secrets.NewKeys(r.contents.Secret))
+	if err != nil {
+		return err
+	}
+	for _, value := range stored.Unreadable {
+		r.missing = append(r.missing, "the secret key that decrypts "+value.String())
+	}
+	lostKeys, err := hostkeys.Lost(ctx, r.DB, r.path(hostKeysPart))
+	if err != nil {
+		return err
+	}
+	for _, file := range lostKeys {
+		r.missing = append(r.missing, "the SSH host key "+file)
+	}
+	unknown, err := r.unknownFolders(ctx)
+	for _, folder := range unknown {
+		r.missing = append(r.missing, fmt.Sprintf("the rows of %s, which is newer than all that this database has known", folder))
+	}
+	return err
+}
+
+// CheckDatabase refuses a new database beside repositories that have commits. Served, it would look like a
+// new installation, and could make no repository. It needs the schema.
+func (i Installation) CheckDatabase(ctx context.Context) error {
+	if used, err := i.HasRows(ctx); err != nil || used {
+		return err
+	}
+	unknown, err := i.unknownFolders(ctx)
+	if len(unknown) > 0 {
+		return fmt.Errorf("the database is new, but %s holds a repository. Check FORGE_DATABASE_URL, put the former postgres folder in place of the new one, "+
+			"or restore a backup into an empty data folder. To start afresh, move %s away", unknown[0], i.Git.Dir())
+	}
+	return err
+}
+
+// unknownFolders lists the repositories with commits whose ids the database has never given out.
+func (i Installation) unknownFolders(ctx context.Context) (folders []string, err error) {
+	// A folder is made after its id was given out, so the folders are listed first.
+	ids, err := i.Git.IDs()
+	if err != nil {
+		return nil, err
+	}
+	last, err := models.PreparedOne[int64](ctx, i.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
+	if err != nil {
+		return nil, err
+	}
+	for _, id := range ids {
+		if id <= *last || i.Git.Repo(id).Unconfirmed() {
+			continue
+		}
+		if empty, _ := i.Git.Repo(id).Empty(ctx); !empty {
+			folders = append(folders, i.Git.Repo(id).Dir())
+		}
+	}
+	return folders, nil
+}

@@ -1,0 +1,84 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"forge/models/platform/blobs"
+	"forge/models/platform/git"
+)
+
+// mark is a file that says that the repositories and blobs are those of a restore that has not committed.
+func (i Installation) mark() string { return filepath.Join(i.Git.Dir(), "restore.unfinished") }
+
+func (i Installation) marked() (bool, error) {
+	_, err := os.Stat(i.mark())
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// CheckFinished refuses an installation that a restore has left half filled.
+func (i Installation) CheckFinished(ctx context.Context) error {
+	if marked, err := i.marked(); !marked {
+		return err
+	}
+	inUse, err := i.HasRows(ctx)
+	if err != nil {
+		return err
+	}
+	if !inUse {
+		return fmt.Errorf("a restore into %s was cut short. Run forge restore again", i.DataDir)
+	}
+	// It was cut short only after its commit.
+	return os.RemoveAll(i.mark())
+}
+
+// claim refuses an installation that holds anything, and clears away the repositories of a restore that failed.
+func (i Installation) claim(ctx context.Context) error {
+	if inUse, err := i.HasRows(ctx); err != nil {
+		return err
+	} else if inUse {
+		return notEmpty("the database has accounts", "a new FORGE_DATA_DIR, or with an outside PostgreSQL a new database")
+	}
+	ids, err := i.Git.IDs()
+	if err != nil {
+		return err
+	}
+	if marked, err := i.marked(); marked || err != nil {
+		for n := 0; err == nil && n < len(ids); n++ {
+			err = i.Git.Repo(ids[n]).Remove()
+		}
+		return err
+	}
+	if len(ids) > 0 {
+		return notEmpty(i.Git.Dir()+" holds repositories", "a new FORGE_DATA_DIR")
+	}
+	err = i.Blobs.Walk(ctx, func(blob blobs.Info) error {
+		return notEmpty("the blob store holds "+blob.Key, "a new FORGE_DATA_DIR, or another folder, bucket or prefix in FORGE_BLOB_URL")
+	})
+	if err != nil {
+		return err
+	}
+	return errors.Join(os.WriteFile(i.mark(), nil, 0o600), git.Flush(i.Git.Dir()))
+}
+
+func notEmpty(what, instead string) error {
+	return fmt.Errorf("this installation is not empty: %s. Nothing was changed. Restore into %s", what, instead)
+}
+
+// HasRows looks at the tables that all that people make hangs from.
+func (i Installation) HasRows(ctx context.Context) (found bool, err error) {
+	tables, err := ownTables(ctx, i.DB)
+	for _, table := range []string{"users", "orgs", "repos"} {
+		if err == nil && !found && tables[table] != nil {
+			found, err = i.DB.NewSelect().Table(table).Exists(ctx)
+		}
+	}
+	return found, err
+}

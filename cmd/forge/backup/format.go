@@ -1,0 +1,73 @@
+// Package backup writes an installation into one archive while it serves, and
+// fills an empty installation from such an archive. docs/backup.md gives the format.
+package backup
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"forge/models"
+	"forge/models/platform/blobs"
+	"forge/models/platform/git"
+)
+
+// Format is the version of the archive's layout. Every later release must still read every earlier one.
+const Format = 1
+
+// The archive's entries, in their order.
+const (
+	manifestName = "forge-backup.json"
+	secretName   = "secret.key"
+	hostKeysPart = "ssh"
+	databasePart = "database"
+	reposPart    = "repositories"
+	blobsPart    = "blobs"
+	missingName  = "MISSING"
+	sumsName     = "SHA256SUMS"
+)
+
+// Installation is what a backup is taken of, or restored into.
+type Installation struct {
+	DB      *models.DB
+	Git     *git.Store
+	Blobs   *blobs.Store
+	DataDir string // holds the secret and the host keys, under their names in the archive
+}
+
+func (i Installation) path(name string) string { return filepath.Join(i.DataDir, name) }
+
+// Manifest opens the archive.
+type Manifest struct {
+	Format    int                 `json:"format"`
+	Forge     string              `json:"forge"`
+	TakenAt   time.Time           `json:"taken_at"`
+	Schema    int                 `json:"schema"`
+	Tables    map[string][]string `json:"tables"` // with their columns, in the order that the rows have them
+	Sequences map[string]int64    `json:"sequences"`
+}
+
+// Contents is what an archive holds.
+type Contents struct {
+	Manifest
+
+	Secret   string
+	HostKeys int
+	Repos    int
+	Blobs    int
+	Missing  []string // what the installation should have had and did not, when the backup was taken
+
+	linked map[string]bool // the entries that a later hard link points to
+}
+
+// sumLine is a file's line in the list of checksums, as sha256sum reads it.
+func sumLine(name string, sum []byte) string { return fmt.Sprintf("%x  %s\n", sum[:sha256.Size], name) }
+
+// commentLine is that of a folder or a hard link, which sha256sum passes over.
+func commentLine(name, target string) string {
+	if target == "" {
+		return "# " + name + "\n"
+	}
+	return "# " + name + " = " + target + "\n"
+}

@@ -1,0 +1,167 @@
+package backup
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/cmd/forge/doctor"
+	"forge/models"
+	"forge/models/platform/git"
+	"forge/models/repos/packing"
+)
+
+// A moment is what the database's snapshot says of the files. Refs have no snapshot of
+// their own: they are read later, and what was done to them since is taken back.
+type moment struct {
+	repos []repoThen
+	blobs map[string]doctor.NamedBlob
+
+	// Ids are not in commit order, so a later push is one after since that is not among recent.
+	since  time.Time
+	recent map[int64]bool
+}
+
+type repoThen struct {
+	ID            int64
+	Name          string
+	DefaultBranch string
+	Provisional   bool
+	LastNumber    int64
+	PullHeads     map[int64]git.ID `bun:",type:jsonb"`
+}
+
+// readMoment runs on the schema of any release, since an upgrade starts with a backup.
+func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, err error) {
+	err = tx.NewRaw(`SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE id = r.owner_id), r.name) AS name, r.provisional,
+			r.default_branch, (SELECT last_number FROM repo_issue_counter WHERE repo_id = r.id),
+			(SELECT jsonb_object_agg(i.number, p.head_id) FROM pull_requests p JOIN issues i ON i.id = p.issue_id WHERE p.base_repo_id = r.id) AS pull_heads
+		FROM repos r ORDER BY r.id`).Scan(ctx, &m.repos)
+	if err != nil {
+		return m, err
+	}
+	var recent []int64
+	m.since, m.recent = takenAt.Add(-time.Hour), map[int64]bool{}
+	if err := tx.NewRaw(`SELECT id FROM pushes WHERE created_at > ?`, m.since).Scan(ctx, &recent); err != nil {
+		return m, err
+	}
+	for _, id := range recent {
+		m.recent[id] = true
+	}
+	m.blobs, err = doctor.NamedBlobs(ctx, tx)
+	return m, err
+}
+
+// refsThen returns the refs as they were at the moment. A push that was under way then keeps what
+// it went on to do: it has its row, which a restore settles against the refs, as after a crash.
+func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
+	folder := r.Git.Repo(repo.ID)
+	refs, err := folder.Refs(ctx, "refs/")
+	if err != nil {
+		return nil, err
+	}
+	if err := r.noteLostRefs(ctx, repo); err != nil {
+		return nil, err
+	}
+	now := make(map[string]git.ID, len(refs))
+	for _, ref := range refs {
+		now[ref.Name] = ref.ID
+	}
+	then := maps.Clone(now)
+	if err := r.undoPushes(ctx, repo, then); err != nil {
+		return nil, err
+	}
+	undoPulls(repo, then)
+	// A lost file of refs leaves no trace but this.
+	if name := git.BranchPrefix + repo.DefaultBranch; repo.DefaultBranch != "" && cmp.Or(then[name], git.NoID) == git.NoID && now[name] == "" {
+		r.missing = append(r.missing, fmt.Sprintf("the default branch of %s, %s, and perhaps other refs", repo.Name, repo.DefaultBranch))
+	}
+
+	tips := slices.AppendSeq(slices.Collect(maps.Values(then)), maps.Values(now))
+	slices.Sort(tips)
+	lacking, err := folder.Lacks(ctx, slices.DeleteFunc(slices.Compact(tips), func(id git.ID) bool { return id == git.NoID }))
+	lost := func(id git.ID) bool {
+		_, found := slices.BinarySearch(lacking, id)
+		return found
+	}
+	refs = nil
+	for _, name := range slices.Sorted(maps.Keys(then)) {
+		id := then[name]
+		if lost(id) {
+			id = now[name] // a ref to nothing would break every clone
+		}
+		if id != "" && id != git.NoID {
+			refs = append(refs, git.Ref{Name: name, ID: id})
+		}
+	}
+	return refs, err
+}
+
+// noteLostRefs adds the damaged and lost files of refs to what is missing.
+func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
+	folder := r.Git.Repo(repo.ID)
+	if folder.CheckPackedRefs() != nil {
+		r.missing = append(r.missing, "the file packed-refs of "+repo.Name)
+	}
+	broken, err := folder.BrokenRefs(ctx)
+	for _, name := range broken {
+		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
+	}
+	// An upgrade starts with a backup of the earlier schema.
+	if err != nil || !slices.Contains(r.contents.Tables["pushes"], "checked") {
+		return err
+	}
+	lost, err := packing.LostPushes(ctx, r.DB, r.Git, repo.ID)
+	for _, ref := range lost {
+		r.missing = append(r.missing, fmt.Sprintf("a push to %s of %s", ref.Name, repo.Name))
+	}
+	return err
+}
+
+// undoPushes finds every push that has moved one of the refs, since a push has its row before it moves any.
+func (r *run) undoPushes(ctx context.Context, repo repoThen, refs map[string]git.ID) error {
+	var pushes []models.Push
+	err := r.DB.NewSelect().Model(&pushes).Column("id", "state", "requested", "moved").
+		Where("repo_id = ? AND created_at > ?", repo.ID, r.moment.since).Order("id DESC").Scan(ctx)
+	if err != nil {
+		return err
+	}
+	for _, push := range pushes {
+		if r.moment.recent[push.ID] {
+			continue
+		}
+		moves, certain := push.Moved, push.State != models.PushReceived
+		if !certain {
+			moves = push.Requested
+		}
+		updates, err := git.ParseUpdates(moves)
+		if err != nil {
+			return err
+		}
+		for _, update := range updates {
+			if certain || cmp.Or(refs[update.Ref], git.NoID) == update.New {
+				refs[update.Ref] = update.Old
+			}
+		}
+	}
+	return nil
+}
+
+// undoPulls puts each pull request's ref where its row says, and drops those of later ones.
+func undoPulls(repo repoThen, refs map[string]git.ID) {
+	for name := range refs {
+		number, err := strconv.ParseInt(strings.TrimSuffix(strings.TrimPrefix(name, git.PullPrefix), "/head"), 10, 64)
+		if head, known := repo.PullHeads[number]; known && head != git.NoID {
+			refs[name] = head
+		} else if err == nil && number > repo.LastNumber {
+			delete(refs, name)
+		}
+	}
+}

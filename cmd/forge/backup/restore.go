@@ -1,0 +1,168 @@
+package backup
+
+import (
+	"archive/tar"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+	"golang.org/x/sync/errgroup"
+
+	"forge/migrations"
+	"forge/models/platform/git"
+)
+
+// Restore fills an empty installation from an archive for which Verify has returned verified,
+// and leaves the schema at the archive's version and sending paused. The caller must own the store of repositories.
+//
+// The rows commit last, so a restore that fails leaves an installation that is still empty but for the files, which its mark disowns.
+func (i Installation) Restore(ctx context.Context, file string, verified Contents) error {
+	all, err := migrations.Status(ctx, i.DB.SQL())
+	if err != nil {
+		return err
+	}
+	if err := i.claim(ctx); err != nil {
+		return err
+	}
+	// In a database that Forge has not migrated, a table with one of its names is someone else's.
+	if all[0].Applied() {
+		if err := migrations.Reset(ctx, i.DB.SQL()); err != nil {
+			return err
+		}
+	}
+	if _, err := migrations.Up(ctx, i.DB.SQL(), verified.Schema); err != nil {
+		return err
+	}
+	err = inSession(ctx, i.DB, nil, func(s session) error {
+		enforce, err := s.suspendRules(ctx, verified.Manifest)
+		if err != nil {
+			return err
+		}
+		contents, err := read(ctx, file, func(e entry) error { return i.place(ctx, s, verified.Manifest, e) })
+		if err != nil {
+			return err
+		}
+		if !contents.TakenAt.Equal(verified.TakenAt) {
+			return fmt.Errorf("%s was replaced while it was being read", file)
+		}
+		if _, err := s.ExecContext(ctx, enforce); err != nil {
+			return err
+		}
+		if err := s.resume(ctx, verified.Manifest); err != nil {
+			return err
+		}
+		if err := i.pauseSending(); err != nil {
+			return err
+		}
+		return errors.Join(flushAll(i.Git.Dir()), flushAll(i.path(hostKeysPart)), flushAll(i.path(secretName)), git.Flush(i.DataDir))
+	})
+	if err != nil {
+		return fmt.Errorf("%w\nNothing was restored. Mend that, and run forge restore again", err)
+	}
+	return os.Remove(i.mark())
+}
+
+// suspendRules turns off what would count rows again or mind their order, in ways that need no
+// superuser. It returns the statements that turn it on again, and thereby check every key.
+func (s session) suspendRules(ctx context.Context, manifest Manifest) (string, error) {
+	var suspend, enforce strings.Builder
+	for _, table := range slices.Sorted(maps.Keys(manifest.Tables)) {
+		var keys []struct{ Name, Definition string }
+		err := s.NewRaw(`SELECT conname AS name, pg_get_constraintdef(oid) AS definition FROM pg_constraint
+			WHERE contype = 'f' AND conrelid = ?::regclass ORDER BY oid`, quoted(table)).Scan(ctx, &keys)
+		if err != nil {
+			return "", err
+		}
+		alter := `ALTER TABLE ` + quoted(table)
+		for _, key := range keys {
+			suspend.WriteString(alter + ` DROP CONSTRAINT ` + quoted(key.Name) + `;`)
+			enforce.WriteString(alter + ` ADD CONSTRAINT ` + quoted(key.Name) + ` ` + key.Definition + `;`)
+		}
+		suspend.WriteString(alter + ` DISABLE TRIGGER USER; DELETE FROM ` + quoted(table) + `;`)
+		enforce.WriteString(alter + ` ENABLE TRIGGER USER; ANALYZE ` + quoted(table) + `;`)
+	}
+	_, err := s.ExecContext(ctx, suspend.String())
+	return enforce.String(), err
+}
+
+// resume makes ids go on where they were, and waiting events due now rather than overdue.
+func (s session) resume(ctx context.Context, manifest Manifest) (err error) {
+	for name, value := range manifest.Sequences {
+		if _, err := s.ExecContext(ctx, `SELECT setval(?, ?)`, quoted(name), value); err != nil {
+			return err
+		}
+	}
+	if manifest.Tables["domain_events"] != nil {
+		_, err = s.ExecContext(ctx, `UPDATE domain_events SET run_at = now() WHERE state = 'pending' AND run_at < now()`)
+	}
+	return err
+}
+
+func (i Installation) place(ctx context.Context, s session, manifest Manifest, e entry) error {
+	switch e.part {
+	case databasePart:
+		table := path.Dir(e.rest)
+		return s.copy(func(conn *pgconn.PgConn) (pgconn.CommandTag, error) {
+			return conn.CopyFrom(ctx, e.content, fmt.Sprintf(`COPY %s (%s) FROM STDIN`, quoted(table), quoted(manifest.Tables[table]...)))
+		})
+	case blobsPart:
+		_, err := i.Blobs.Put(ctx, e.rest, e.content)
+		return err
+	case reposPart:
+		return extractIntoStore(i.Git, e)
+	case missingName:
+		return nil
+	default:
+		return extract(i.path(e.Name), e, "")
+	}
+}
+
+func extractIntoStore(store *git.Store, e entry) error {
+	return extract(filepath.Join(store.Dir(), e.rest), e, filepath.Join(store.Dir(), strings.TrimPrefix(e.Linkname, reposPart)))
+}
+
+func extract(name string, e entry, linked string) error {
+	if e.Typeflag == tar.TypeDir {
+		return os.MkdirAll(name, 0o700)
+	}
+	if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+		return err
+	}
+	if e.Typeflag == tar.TypeLink {
+		return os.Link(linked, name)
+	}
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(file, e.content)
+	return errors.Join(err, file.Close())
+}
+
+// flushAll flushes many files at once, which lets the file system commit them together.
+func flushAll(dir string) error {
+	var flushing errgroup.Group
+	flushing.SetLimit(32)
+	err := filepath.WalkDir(dir, func(name string, _ fs.DirEntry, err error) error {
+		if name == filepath.Join(dir, "lost+found") {
+			return fs.SkipDir
+		}
+		if err == nil {
+			flushing.Go(func() error { return git.Flush(name) })
+		}
+		return err
+	})
+	if errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	return errors.Join(err, flushing.Wait())
+}

@@ -1,0 +1,35 @@
+package doctor
+
+import (
+	"context"
+
+	"forge/cmd/forge/hostkeys"
+	"forge/cmd/forge/sealed"
+	"forge/models"
+)
+
+func (d *Doctor) keyRules() []rule {
+	return []rule{
+		{
+			find: d.unreadableSecrets,
+			advice: "Put back the former secret.key or FORGE_SECRET_KEY, which every backup holds. " +
+				"If it is lost for good, run forge admin discard-secrets.",
+		},
+		{
+			find:   d.lostHostKeys,
+			advice: "Put it back from a backup. If it is lost for good, run forge admin replace-host-keys.",
+		},
+	}
+}
+
+func (d *Doctor) unreadableSecrets(ctx context.Context) ([]string, error) {
+	stored, err := sealed.Check(ctx, d.DB, d.Keys)
+	return models.Each(stored.Unreadable, func(value sealed.Value) string {
+		return "The secret key is missing, or does not decrypt " + value.String() + "."
+	}), err
+}
+
+func (d *Doctor) lostHostKeys(ctx context.Context) ([]string, error) {
+	files, err := hostkeys.Lost(ctx, d.DB, d.HostKeyDir)
+	return models.Each(files, func(file string) string { return "The SSH host key " + file + " is missing or damaged." }), err
+}

@@ -1,0 +1,192 @@
+package doctor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models"
+	"forge/models/events"
+	"forge/models/platform/git"
+	"forge/models/repos/packing"
+)
+
+// repoRow is what a repository's rows say of its folder.
+type repoRow struct {
+	ID            int64
+	Name          string
+	DefaultBranch string
+	PullHeads     []git.ID `bun:",array"`
+}
+
+// repoRows leaves out a provisional repository, which may go at any moment.
+const repoRows = `SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE id = r.owner_id), r.name) AS name, r.default_branch,
+	ARRAY(SELECT DISTINCT head_id FROM pull_requests WHERE base_repo_id = r.id) AS pull_heads FROM repos r WHERE NOT r.provisional`
+
+func (d *Doctor) repoRules() []rule {
+	return []rule{
+		{find: d.inRepos(d.wrongHead), fix: d.setHeads},
+		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
+		{find: d.damagedHistories, advice: mendHistories},
+		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
+		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
+			"and remove the file has-packed-refs beside it. Until then no commit is deleted."},
+		{find: d.lostPushes, advice: `Its commits are kept. In a clone, run "git fetch origin ID" and "git push origin +ID:REF". ` +
+			"If REF has had a push since, push ID to a new branch instead. What is not wanted can be deleted afterwards."},
+		{find: d.abandonedFolders, fix: d.Repos.SweepCreations},
+		{find: d.strayFolders, advice: "Check FORGE_DATABASE_URL. If it is right, see what the folder holds, and move it out of the data folder."},
+	}
+}
+
+// inRepos looks at every repository, and again at one that seems wrong. That time it holds the
+// row, as does whatever changes both the row and the folder.
+func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(context.Context) ([]string, error) {
+	return func(ctx context.Context) (problems []string, err error) {
+		err = d.eachSuspect(ctx, look, func(ctx context.Context, repo repoRow) error {
+			problems = append(problems, look(ctx, repo)...)
+			return nil
+		})
+		return problems, err
+	}
+}
+
+func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, repoRow) []string, held func(context.Context, repoRow) error) error {
+	var repos []repoRow
+	err := d.DB.NewRaw(repoRows+` ORDER BY r.id`).Scan(ctx, &repos)
+	for i := 0; err == nil && i < len(repos); i++ {
+		if len(look(ctx, repos[i])) == 0 {
+			continue
+		}
+		err = d.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+			var now []repoRow
+			if err := tx.NewRaw(repoRows+` AND r.id = ? FOR SHARE OF r`, repos[i].ID).Scan(ctx, &now); err != nil || len(now) == 0 {
+				return err
+			}
+			return held(ctx, now[0])
+		})
+	}
+	return err
+}
+
+func (d *Doctor) wrongHead(_ context.Context, repo repoRow) []string {
+	folder := d.Git.Repo(repo.ID)
+	head, _ := folder.Head()
+	if _, err := os.Stat(folder.Dir()); err != nil || head != "" && head == cmp.Or(repo.DefaultBranch, head) {
+		return nil
+	}
+	return []string{fmt.Sprintf("Clones of %s check out %q rather than its default branch.", repo.Name, head)}
+}
+
+func (d *Doctor) setHeads(ctx context.Context) error {
+	return d.eachSuspect(ctx, d.wrongHead, func(ctx context.Context, repo repoRow) error {
+		return d.Git.Repo(repo.ID).SetHead(ctx, cmp.Or(repo.DefaultBranch, "main"))
+	})
+}
+
+// losses leaves the history behind the tips to damagedHistories.
+func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
+	folder := d.Git.Repo(repo.ID)
+	refs, err := folder.Refs(ctx, "refs/")
+	if errors.Is(err, fs.ErrNotExist) {
+		return []string{fmt.Sprintf("%s has no folder at %s.", repo.Name, folder.Dir())}
+	}
+	named := slices.DeleteFunc(slices.Clone(repo.PullHeads), func(id git.ID) bool { return id == git.NoID })
+	hasDefault := repo.DefaultBranch == ""
+	for _, ref := range refs {
+		named, hasDefault = append(named, ref.ID), hasDefault || ref.Name == git.BranchPrefix+repo.DefaultBranch
+	}
+	slices.Sort(named)
+	lacking, unreadable := folder.Lacks(ctx, slices.Compact(named))
+	if err := cmp.Or(err, unreadable); err != nil {
+		return []string{fmt.Sprintf("%s cannot be read at %s: %v", repo.Name, folder.Dir(), err)}
+	}
+	if !hasDefault {
+		problems = append(problems, fmt.Sprintf("%s has lost its default branch, %s.", repo.Name, repo.DefaultBranch))
+	}
+	for _, id := range lacking {
+		problems = append(problems, fmt.Sprintf("%s has lost the commit %s, which a ref or a pull request names.", repo.Name, id))
+	}
+	return problems
+}
+
+// brokenRefs leaves a folder that cannot be read to losses.
+func (d *Doctor) brokenRefs(ctx context.Context, repo repoRow) []string {
+	folder := d.Git.Repo(repo.ID)
+	names, _ := folder.BrokenRefs(ctx)
+	return models.Each(names, func(name string) string {
+		return fmt.Sprintf("%s cannot be cloned, since %s holds no id.", repo.Name, filepath.Join(folder.Dir(), name))
+	})
+}
+
+func (d *Doctor) lostPackedRefs(_ context.Context, repo repoRow) []string {
+	if err := d.Git.Repo(repo.ID).CheckPackedRefs(); err != nil {
+		return []string{fmt.Sprintf("In %s, %v.", repo.Name, err)}
+	}
+	return nil
+}
+
+// lostPushes passes over a missing folder, which losses reports.
+func (d *Doctor) lostPushes(ctx context.Context) (problems []string, err error) {
+	var repos []repoRow
+	if err := d.DB.NewRaw(repoRows+` AND r.id IN (SELECT repo_id FROM pushes WHERE NOT checked) ORDER BY r.id`).Scan(ctx, &repos); err != nil {
+		return nil, err
+	}
+	for _, repo := range repos {
+		lost, err := packing.LostPushes(ctx, d.DB, d.Git, repo.ID)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		for _, ref := range lost {
+			problems = append(problems, fmt.Sprintf("%s has lost the push of %s to %s.", repo.Name, ref.ID, ref.Name))
+		}
+	}
+	return problems, nil
+}
+
+// strayFolders passes over an empty one, which is what a crash leaves of a repository that was never made.
+func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error) {
+	ids, err := d.Git.IDs()
+	if err != nil {
+		return nil, err
+	}
+	if ids, err = d.unknown(ctx, ids); err != nil || len(ids) == 0 {
+		return nil, err
+	}
+	if err := d.awaitCreators(ctx); err != nil {
+		return nil, err
+	}
+	ids, err = d.unknown(ctx, ids)
+	for _, id := range ids {
+		if empty, _ := d.Git.Repo(id).Empty(ctx); !empty && !d.Git.Repo(id).Unconfirmed() {
+			problems = append(problems, fmt.Sprintf("No repository has the folder %s.", d.Git.Repo(id).Dir()))
+		}
+	}
+	return problems, err
+}
+
+// unknown keeps the ids that have no row, and no job that is about to remove their folder.
+func (d *Doctor) unknown(ctx context.Context, ids []int64) (unknown []int64, err error) {
+	return unknown, d.DB.NewRaw(`SELECT unnest(?::bigint[]) EXCEPT SELECT id FROM repos
+		EXCEPT SELECT repo_id FROM domain_events WHERE kind = ? AND state <> 'done' ORDER BY 1`, pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)
+}
+
+// awaitCreators waits for the transactions that are writing to repos now, since a folder is made before its row commits.
+func (d *Doctor) awaitCreators(ctx context.Context) error {
+	const writers = `SELECT virtualtransaction FROM pg_locks WHERE relation = 'repos'::regclass AND mode = 'RowExclusiveLock'
+		AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`
+	var open []string
+	err := d.DB.NewRaw(writers).Scan(ctx, &open)
+	for err == nil && len(open) > 0 {
+		time.Sleep(20 * time.Millisecond)
+		err = d.DB.NewRaw(writers+` AND virtualtransaction = ANY (?)`, pgdialect.Array(slices.Clone(open))).Scan(ctx, &open)
+	}
+	return err
+}

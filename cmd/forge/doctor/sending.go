@@ -1,0 +1,39 @@
+package doctor
+
+import (
+	"context"
+	"time"
+
+	"forge/models/events"
+	"forge/models/platform/mail"
+)
+
+// rehearsalLength is how long a restored installation may stay paused before the pause looks forgotten.
+const rehearsalLength = time.Hour
+
+func (d *Doctor) sendingRules() []rule {
+	return []rule{
+		{
+			// A server that is away or says "later" is no fault at first. One that refuses will go on refusing.
+			find: d.selecting(`
+				SELECT format('Mail is waiting (%s in all): %s', count(*), left(split_part(min(last_error), E'\n', 1), 300))
+				FROM domain_events WHERE state = 'pending' AND queue = ? AND last_error <> ''
+					AND (strpos(last_error, ?) > 0 OR created_at < now() - interval '1 hour')
+				HAVING count(*) > 0`, events.Mail, mail.ErrSettingsRefused.Error()),
+			advice: "Mend FORGE_MAIL_FROM, FORGE_SMTP_URL or the mail server's rules. The mail is tried again within five minutes.",
+		},
+		{
+			find:   d.pausedSending,
+			advice: "If this installation replaces the one that was backed up, run forge admin resume-sending.",
+			note:   time.Since(d.PausedAt) < rehearsalLength,
+		},
+	}
+}
+
+func (d *Doctor) pausedSending(context.Context) ([]string, error) {
+	if d.PausedAt.IsZero() {
+		return nil, nil
+	}
+	since := d.PausedAt.UTC().Format(time.DateTime)
+	return []string{"Mail and webhooks have waited for forge admin resume-sending since the restore at " + since + " UTC."}, nil
+}

@@ -1,0 +1,82 @@
+// Package avatar turns uploaded pictures into the small squares that stand for users and organizations.
+package avatar
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"regexp"
+	"time"
+
+	"forge/models"
+	"forge/models/platform/admission"
+	"forge/models/platform/blobs"
+	"forge/models/platform/secrets"
+)
+
+// field is the form field that errors name.
+const field = "avatar"
+
+// keyPattern keeps Open from serving any other blob.
+var keyPattern = regexp.MustCompile(`^(users|orgs)/\d+/avatar-[a-z0-9]+\.(png|jpg)$`)
+
+// Store keeps avatars among the blobs.
+type Store struct {
+	blobs    *blobs.Store
+	limits   models.Limits
+	log      *slog.Logger
+	decoding *admission.Pool // one slot, since a picture can take maxDecodedBytes
+}
+
+// NewStore returns the store.
+func NewStore(blobs *blobs.Store, limits models.Limits, log *slog.Logger) *Store {
+	one := admission.Lane{Slots: 1, Share: 1}
+	return &Store{blobs: blobs, limits: limits, log: log, decoding: admission.NewPool("pictures", time.Minute, one, one)}
+}
+
+// Put stores the avatar made from upload under owner, which is "users" or "orgs", and returns its key. No key is used twice.
+func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reader) (string, error) {
+	file, err := io.ReadAll(io.LimitReader(upload, int64(s.limits.AvatarBytes)+1))
+	if err != nil {
+		return "", err
+	}
+	if len(file) > s.limits.AvatarBytes {
+		return "", models.TooLarge("The picture is larger than the limit of %s. Choose a smaller one.", models.FormatBytes(s.limits.AvatarBytes)).On(field)
+	}
+	if err := checkHeader(file, s.limits.AvatarPixels); err != nil {
+		return "", err
+	}
+	leave, err := s.decoding.Enter(ctx)
+	if err != nil {
+		return "", err
+	}
+	defer leave()
+	square, extension, err := convert(file)
+	if err != nil {
+		return "", err
+	}
+	key := fmt.Sprintf("%s/%d/avatar-%.12s.%s", owner, id, secrets.NewToken(), extension)
+	_, err = s.blobs.Put(ctx, key, bytes.NewReader(square))
+	return key, err
+}
+
+// Discard removes an avatar that no row names any more; key may be empty. One
+// that it fails to remove goes when its owner is purged.
+func (s *Store) Discard(ctx context.Context, key string) {
+	if key == "" {
+		return
+	}
+	if err := s.blobs.Delete(context.WithoutCancel(ctx), key); err != nil {
+		s.log.WarnContext(ctx, "old avatar not removed", "key", key, "error", err)
+	}
+}
+
+// Open returns the avatar with this key, whose extension gives its type. The caller closes it.
+func (s *Store) Open(ctx context.Context, key string) (*blobs.Reader, error) {
+	if !keyPattern.MatchString(key) {
+		return nil, models.NotFound("File not found.")
+	}
+	return s.blobs.Open(ctx, key)
+}

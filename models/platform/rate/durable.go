@@ -1,0 +1,77 @@
+package rate
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"forge/models"
+	"forge/models/platform/secrets"
+)
+
+// Durable counts in PostgreSQL, for the limits that must hold while Redis is slow, away or emptied: those on passwords,
+// codes and what anonymous visitors can have mailed or stored. If the database fails, the use is refused.
+type Durable struct{ key secrets.Key }
+
+// NewDurable returns a limiter that stores each quota's key signed with key, since it may hold an address or a mistyped password.
+func NewDurable(key secrets.Key) Durable { return Durable{key} }
+
+type counter struct {
+	bun.BaseModel `bun:"table:rate_counters,alias:counter"`
+
+	Key      string `bun:",pk"`
+	Uses     int
+	ResetsAt time.Time
+}
+
+func (d Durable) counter(quota Quota) *counter { return &counter{Key: d.key.Sign(quota.Key)} }
+
+// Take counts one use and returns how many there now are, or refuses it and says when to try again.
+func (d Durable) Take(ctx context.Context, q models.Querier, quota Quota) (uses int, err error) {
+	const expired = "(counter.resets_at <= now() OR counter.uses = 0)"
+	row := d.counter(quota)
+	err = q.NewInsert().Model(row).Value("uses", "1").Value("resets_at", "now() + make_interval(secs => ?)", quota.Window.Seconds()).
+		On("CONFLICT (key) DO UPDATE").
+		Set("uses = CASE WHEN "+expired+" THEN 1 ELSE counter.uses + 1 END").
+		Set("resets_at = CASE WHEN "+expired+" THEN excluded.resets_at ELSE counter.resets_at END").
+		Where(expired+" OR counter.uses < ?", quota.Max).Returning("uses").Scan(ctx, &uses)
+	if !errors.Is(err, sql.ErrNoRows) {
+		return uses, err
+	}
+	// The row is missing if the count was cleared just now.
+	if err := q.NewSelect().Model(row).WherePK().Scan(ctx); err != nil && !errors.Is(err, sql.ErrNoRows) {
+		return 0, err
+	}
+	return 0, quota.refusal(max(time.Until(row.ResetsAt), time.Second))
+}
+
+// TakeAll counts one use of each quota, up to the first that refuses.
+func (d Durable) TakeAll(ctx context.Context, q models.Querier, quotas ...Quota) error {
+	for _, quota := range quotas {
+		if _, err := d.Take(ctx, q, quota); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// GiveBack undoes a Take whose use turned out not to count.
+func (d Durable) GiveBack(ctx context.Context, q models.Querier, quota Quota) error {
+	_, err := q.NewUpdate().Model(d.counter(quota)).Set("uses = uses - 1").WherePK().Where("uses > 0").Exec(ctx)
+	return err
+}
+
+// Clear forgets all uses.
+func (d Durable) Clear(ctx context.Context, q models.Querier, quota Quota) error {
+	_, err := q.NewDelete().Model(d.counter(quota)).WherePK().Exec(ctx)
+	return err
+}
+
+// Prune removes the counters whose window is over.
+func (Durable) Prune(ctx context.Context, q models.Querier) error {
+	_, err := q.NewDelete().Model((*counter)(nil)).Where("resets_at < now()").Exec(ctx)
+	return err
+}
