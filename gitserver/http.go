@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -51,7 +52,7 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	t, err := s.authorizeHTTP(r, command, path, s.authorize)
 	switch {
-	case err != nil && mode == git.Request && models.Explain(err).Code.ServerFault():
+	case err != nil && mode == git.Request && errs.Explain(err).Code.ServerFault():
 		streams := newHTTPStreams(w, r)
 		s.refuseInProtocol(w, r, command, err)
 		streams.drain()
@@ -77,7 +78,7 @@ func (s *Server) authorizeHTTP(r *http.Request, command, path string, authorize 
 	}
 	t, err := authorize(r.Context(), actor, command, path)
 	switch {
-	case !actor.SignedIn() && (models.Is(err, models.CodeNotFound) || models.Is(err, models.CodeUnauthenticated)):
+	case !actor.SignedIn() && (errs.Is(err, models.CodeNotFound) || errs.Is(err, models.CodeUnauthenticated)):
 		return target{}, models.Unauthenticated("Sign in with a token as the password. %s", s.core.Accounts.HowToGetToken())
 	case err == nil && command != uploadPack && command != receivePack:
 		return target{}, models.Forbidden("Forge serves only git's smart HTTP protocol. Use a current git.")
@@ -129,7 +130,7 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 		_ = s.explain(w, r, err) // too late to tell the client
 		streams.interrupt()
 		return
-	case mode == git.Advertise || models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeUnauthenticated):
+	case mode == git.Advertise || errs.Is(err, models.CodeInvalid) || errs.Is(err, models.CodeUnauthenticated):
 		w.Header().Set("Connection", "close")
 		s.refuse(w, r, err)
 		streams.interrupt()

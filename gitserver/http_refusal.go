@@ -7,7 +7,9 @@ import (
 	"net/http"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/logs"
+	"forge/models/present"
 )
 
 // refuse answers in plain text, which git prints.
@@ -35,7 +37,7 @@ func challenge(w http.ResponseWriter) {
 
 // explain logs a fault of the server's, and returns what the client may be told.
 func (s *Server) explain(w http.ResponseWriter, r *http.Request, err error) *models.Error {
-	explained := *models.Explain(err)
+	explained := *errs.Explain(err)
 	if r.Context().Err() != nil || errors.Is(err, context.Canceled) {
 		return &explained
 	}
@@ -54,5 +56,5 @@ func status(code models.Code) int {
 	if code == models.CodeInvalid {
 		return http.StatusBadRequest
 	}
-	return code.HTTPStatus()
+	return present.HTTPStatus(code)
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"forge/models"
+	"forge/models/platform/errs"
 	"forge/test/fixture"
 )
 
@@ -28,7 +28,7 @@ func TestGitShowsWhyItsSecondRequestFailed(t *testing.T) {
 	defer web.Close()
 	// With the token in a header, git sends it at once and not after a challenge.
 	git := []string{"-c", "http.extraHeader=Authorization: Bearer " + s.token}
-	remote, reason := web.URL+"/acme/api.git", models.Explain(without.DB.Ping()).Message
+	remote, reason := web.URL+"/acme/api.git", errs.Explain(without.DB.Ping()).Message
 	for _, command := range []string{
 		"push " + remote + " main",
 		"-c protocol.version=2 clone " + remote + " copy",

@@ -12,6 +12,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
+	"forge/models/present"
 	"forge/models/repos/lfs"
 )
 
@@ -96,7 +98,7 @@ func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, comma
 		}
 		return t, refusal
 	}
-	if !models.Is(refusal, models.CodeConflict) {
+	if !errs.Is(refusal, models.CodeConflict) {
 		return t, refusal
 	}
 	owner, name, _ := splitPath(path)
@@ -161,7 +163,7 @@ type lfsError struct {
 }
 
 func newLFSError(explained *models.Error) *lfsError {
-	return &lfsError{explained.Code.HTTPStatus(), explained.Message}
+	return &lfsError{present.HTTPStatus(explained.Code), explained.Message}
 }
 
 func (s *Server) refuseLFS(w http.ResponseWriter, r *http.Request, err error) {

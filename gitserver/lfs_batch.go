@@ -10,6 +10,8 @@ import (
 
 	"forge/models"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
+	"forge/models/platform/meter"
 	"forge/models/repos/lfs"
 )
 
@@ -64,7 +66,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 		return err
 	}
 	// The answer repeats the credential for each object, and is copied as it is encoded.
-	if err := models.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
+	if err := meter.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
 		return err
 	}
 	uploading, find := request.Operation == lfsUpload, s.core.LFS.Visible
@@ -90,7 +92,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 			refusal = lfs.Missing(t.repo)
 		}
 		if refusal != nil {
-			answer.Objects[i].Error = newLFSError(models.Explain(refusal))
+			answer.Objects[i].Error = newLFSError(errs.Explain(refusal))
 			continue
 		}
 		href := fmt.Sprintf("%s/objects/%s?size=%d", s.lfsURL(t), object.OID, object.Size)

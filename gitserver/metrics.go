@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -16,7 +16,7 @@ func (s *Server) record(start time.Time, command string, mode git.Mode, err erro
 	if _, gitGaveUp := errors.AsType[*git.ExitError](err); gitGaveUp || errors.Is(err, context.Canceled) {
 		outcome = "aborted"
 	} else if err != nil {
-		outcome = string(models.Explain(err).Code)
+		outcome = string(errs.Explain(err).Code)
 	}
 	if mode == git.Advertise {
 		command = "advertise"

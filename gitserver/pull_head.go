@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 )
@@ -29,7 +30,7 @@ func thenDeleteHead(ctx context.Context, services *core.Services, repo access.Re
 	switch {
 	case err == nil:
 		return append([]string{"Deleted the branch " + pull.HeadLabel() + "."}, lines...), nil
-	case models.Is(err, models.CodeNotFound):
+	case errs.Is(err, models.CodeNotFound):
 		return []string{err.Error()}, nil
 	}
 	return []string{pull.Ref() + " is " + state + ", but its branch was not deleted."}, err

@@ -11,6 +11,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/git/packcache"
 	"forge/models/platform/metrics"
@@ -87,7 +88,7 @@ func (s *Server) authorize(ctx context.Context, actor access.Actor, command, pat
 		return target{}, models.NotFound("Repository %.150q not found. Name it as OWNER/NAME.", path)
 	}
 	found, err := s.find(ctx, actor, command, ownerName, name)
-	if models.Is(err, models.CodeConflict) {
+	if errs.Is(err, models.CodeConflict) {
 		// The push that holds the name may have crashed a moment ago.
 		if err := s.hooks.Sweep(ctx); err != nil {
 			return target{}, err
@@ -100,7 +101,7 @@ func (s *Server) authorize(ctx context.Context, actor access.Actor, command, pat
 func (s *Server) find(ctx context.Context, actor access.Actor, command, ownerName, name string) (target, error) {
 	repo, err := s.core.Repos.Resolve(ctx, actor, ownerName, name)
 	switch {
-	case command == receivePack && models.Is(err, models.CodeNotFound):
+	case command == receivePack && errs.Is(err, models.CodeNotFound):
 		owner, err := s.core.Repos.Vacancy(ctx, actor, ownerName, name)
 		return target{command: command, owner: owner, name: name}, err
 	case command == receivePack && err == nil:
@@ -160,7 +161,7 @@ func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release 
 // after a 401, so a member's fetch of a public repository starts as anonymous. And git shows no text of a 429.
 func busy(actor access.Actor, err error) error {
 	switch {
-	case !models.Is(err, models.CodeRateLimited):
+	case !errs.Is(err, models.CodeRateLimited):
 		return err
 	case !actor.SignedIn() && actor.DeployKey == nil:
 		return models.Unauthenticated("%s", err)

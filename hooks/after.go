@@ -10,7 +10,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/urls"
 )
 
 const (
@@ -77,7 +79,7 @@ func (p *Push) settleNow(ctx context.Context, push settlement) (found arrivals, 
 	if len(found.ids) > maxWaitedCommits {
 		return found, nil, errNotNow
 	}
-	err = s.settle(ctx, push, func(ctx context.Context, tx *models.Tx, repo *models.Repo) (err error) {
+	err = s.settle(ctx, push, func(ctx context.Context, tx *db.Tx, repo *models.Repo) (err error) {
 		if push.record.DefaultBranch == "" && repo.DefaultBranch != push.defaultBranch {
 			return errNotNow // another first push chose the default branch meanwhile
 		}
@@ -109,7 +111,7 @@ func OutcomeLines(outcomes []issues.Outcome) (lines []string) {
 }
 
 // MovedNote tells someone who used a former name where the repository is now.
-func MovedNote(repo access.Repo, site models.Site) string {
+func MovedNote(repo access.Repo, site urls.Site) string {
 	return fmt.Sprintf("This repository has moved to %s. Set your remote to %s or %s",
 		repo.FullName(), site.SSHCloneURL(repo.FullName()), site.HTTPCloneURL(repo.FullName()))
 }

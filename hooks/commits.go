@@ -11,7 +11,10 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 )
 
 // How many commits with references, or how much of their text, is held in memory at once.
@@ -48,7 +51,7 @@ func (s *Service) arrivalsOf(ctx context.Context, push settlement) (arrivals, er
 }
 
 // link reads the commits' messages and does to issues what they say.
-func (s *Service) link(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, found arrivals) (outcomes []issues.Outcome, err error) {
+func (s *Service) link(ctx context.Context, tx *db.Tx, repo access.Repo, pushedAt time.Time, found arrivals) (outcomes []issues.Outcome, err error) {
 	err = s.eachBatch(ctx, repo.ID, found, 0, func(batch []issues.Commit, _ int) error {
 		more, err := s.core.Issues.LinkCommits(ctx, tx, repo, pushedAt, batch)
 		outcomes = append(outcomes, more...)
@@ -80,8 +83,8 @@ func (s *Service) eachBatch(ctx context.Context, repoID int64, found arrivals, r
 }
 
 // ReadCommits is the job for a push that was too large to wait for, or that was settled late.
-func (s *Service) ReadCommits(ctx context.Context, job *events.Job) error {
-	details, err := events.PayloadOf[events.Push](job.Event)
+func (s *Service) ReadCommits(ctx context.Context, job *outbox.Job) error {
+	details, err := outbox.PayloadOf[events.Push](job.Event)
 	if err != nil {
 		return err
 	}
@@ -90,7 +93,7 @@ func (s *Service) ReadCommits(ctx context.Context, job *events.Job) error {
 	if err = s.core.DB.NewSelect().Model(push.record).WherePK().Scan(ctx); err == nil {
 		repo, err = access.AsPushed(ctx, s.core.DB, push.record)
 	}
-	if errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound) {
+	if errors.Is(err, sql.ErrNoRows) || errs.Is(err, models.CodeNotFound) {
 		s.core.Log.InfoContext(ctx, "a push's commits were not read: its repository is gone", "push", details.ID, "reason", err)
 		return nil
 	}
@@ -106,19 +109,19 @@ func (s *Service) ReadCommits(ctx context.Context, job *events.Job) error {
 	}
 	// Each batch commits with the position after it, so an attempt after a crash links no commit twice.
 	err = s.eachBatch(ctx, repo.ID, found, details.CommitsRead, func(batch []issues.Commit, read int) error {
-		return job.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		return job.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			if _, err := s.core.Issues.LinkCommits(ctx, tx, repo, push.record.CreatedAt, batch); err != nil {
 				return err
 			}
 			details.CommitsRead = read
-			_, err := tx.NewUpdate().Model(new(events.With(*job.Event, details))).Column("payload").WherePK().Exec(ctx)
+			_, err := tx.NewUpdate().Model(new(outbox.With(*job.Event, details))).Column("payload").WherePK().Exec(ctx)
 			return err
 		})
 	})
 	if err != nil {
 		return err
 	}
-	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.NewUpdate().Model(push.record).WherePK().Set("known = '{}'").Exec(ctx)
 		return err
 	})

@@ -13,6 +13,7 @@ import (
 	"syscall"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 	"forge/models/repos"
@@ -86,7 +87,7 @@ func (p *Push) explain(fault git.Fault, finding git.Finding) string {
 		return fmt.Sprintf("Refused: the pack is larger than the limit of %s. Push the history in parts, older commits first.",
 			models.FormatBytes(p.maxPackBytes()))
 	case git.DiskFull:
-		return "Refused: " + models.Explain(syscall.ENOSPC).Message
+		return "Refused: " + errs.Explain(syscall.ENOSPC).Message
 	case git.BadObject:
 	}
 	return "Refused: the pack holds " + repos.DescribeBadObject(finding) + `. Run "git fsck --strict" in your clone to find it.`
@@ -106,7 +107,7 @@ func (p *Push) answerHooks(ctx context.Context, socket io.ReadWriteCloser) {
 		hook, proposal, err := readRequest(requests)
 		var lines []string
 		switch {
-		case err != nil && !models.Is(err, models.CodeInvalid):
+		case err != nil && !errs.Is(err, models.CodeInvalid):
 			return
 		case err != nil:
 		case hook == "pre-receive":
@@ -143,7 +144,7 @@ func (p *Push) reply(ctx context.Context, lines []string, refusal error) string 
 }
 
 func (p *Push) refusal(ctx context.Context, err error) string {
-	explained := models.Explain(err)
+	explained := errs.Explain(err)
 	if ctx.Err() == nil && explained.Code.ServerFault() {
 		p.logFault(ctx, "a push could not be recorded", err)
 	}

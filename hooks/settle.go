@@ -8,7 +8,9 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 	"forge/models/pulls"
 )
@@ -50,7 +52,7 @@ func (s settlement) bringsCommits() bool {
 }
 
 // linker acts on a push's commits in the transaction that settles it. repo is the row as the push leaves it.
-type linker func(ctx context.Context, tx *models.Tx, repo *models.Repo) error
+type linker func(ctx context.Context, tx *db.Tx, repo *models.Repo) error
 
 // settle commits all that follows from a push, unless that has been done. With no link, a job reads its commits.
 func (s *Service) settle(ctx context.Context, push settlement, link linker) error {
@@ -59,8 +61,8 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 		state = models.PushFailed
 	}
 	needsJob := link == nil && push.bringsCommits()
-	return s.core.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		claimed, err := models.Prepared[bool](ctx, tx, `
+	return s.core.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		claimed, err := db.Prepared[bool](ctx, tx, `
 			UPDATE pushes SET state = $2, moved = $3, settled_at = clock_timestamp(), known = CASE WHEN $4 THEN known ELSE '{}' END
 			WHERE id = $1 AND state = 'received' RETURNING EXISTS (SELECT FROM pull_requests WHERE open AND (
 				base_repo_id = repo_id AND base_branch = ANY ($5) OR head_repo_id = repo_id AND head_branch = ANY ($5)))`,
@@ -76,16 +78,16 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 			ID: push.record.ID, DeployKeyID: push.record.DeployKeyID, Updates: push.moved,
 			DefaultBranch: cmp.Or(push.record.DefaultBranch, repo.DefaultBranch),
 		}
-		follows := []events.Event{events.With(events.OnRepo(events.RepoPushed, repo, push.record.PusherID), details)}
+		follows := []outbox.Event{outbox.With(events.OnRepo(events.RepoPushed, repo, push.record.PusherID), details)}
 		if needsJob {
-			job := events.With(events.OnRepo(events.ReadCommits, repo, push.record.PusherID), events.Push{ID: details.ID, DefaultBranch: details.DefaultBranch})
-			job.Queue = events.Slow
+			job := outbox.With(events.OnRepo(events.ReadCommits, repo, push.record.PusherID), events.Push{ID: details.ID, DefaultBranch: details.DefaultBranch})
+			job.Queue = outbox.Slow
 			follows = append(follows, job)
 		}
 		movesPulls := claimed[0]
 		if movesPulls {
-			job := events.With(events.OnRepo(events.FollowPush, repo, push.record.PusherID), details)
-			job.Queue, job.RunAt = events.Slow, time.Now().Add(push.followAfter)
+			job := outbox.With(events.OnRepo(events.FollowPush, repo, push.record.PusherID), details)
+			job.Queue, job.RunAt = outbox.Slow, time.Now().Add(push.followAfter)
 			follows = append(follows, job)
 		}
 		if err := s.core.Outbox.Record(ctx, tx, follows...); err != nil {

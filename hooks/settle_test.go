@@ -10,6 +10,7 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/testdb"
@@ -105,9 +106,9 @@ func TestAPushCommitsWithItsEvent(t *testing.T) {
 	update := move("main", s.base, s.git.Commit("Fixes #1, see #2", s.base))
 	fixture.Equal(t, s.push(update), "Closed acme/api#1  Broken\nReferenced acme/api#2  Broken")
 	s.expect("settled", "closed#1 referenced#2")
-	var event events.Event
+	var event outbox.Event
 	fixture.OK(t, s.DB.NewSelect().Model(&event).Where("kind = ?", events.RepoPushed).Order("id DESC").Limit(1).Scan(t.Context()))
-	fixture.Equal(t, fixture.Must(events.PayloadOf[events.Push](&event))(t), events.Push{ID: 2, DefaultBranch: "main", Updates: []git.Update{update}})
+	fixture.Equal(t, fixture.Must(outbox.PayloadOf[events.Push](&event))(t), events.Push{ID: 2, DefaultBranch: "main", Updates: []git.Update{update}})
 	fixture.Equal(t, event.ActorID, s.repo.Actor.ID())
 }
 

@@ -4,39 +4,39 @@ import (
 	"context"
 	"fmt"
 
-	"forge/models"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // onLong sets the handler of a kind whose work runs git or waits on another server. Such events need a queue other
-// than events.Quick. The kind's short handlers run in the transaction that finishes the job.
-func (r *Runner) onLong(handler events.LongHandler, kind events.Kind) {
+// than outbox.Quick. The kind's short handlers run in the transaction that finishes the job.
+func (r *Runner) onLong(handler outbox.LongHandler, kind outbox.Kind) {
 	r.longHandlers[kind] = handler
 }
 
 // handle runs a quick event in one transaction, and any other under a lease.
-func (r *Runner) handle(ctx context.Context, wakeUp events.WakeUp) error {
-	if wakeUp.Queue == events.Quick {
+func (r *Runner) handle(ctx context.Context, wakeUp outbox.WakeUp) error {
+	if wakeUp.Queue == outbox.Quick {
 		return r.Services.Outbox.Handle(ctx, wakeUp.ID, r.dispatchQuick)
 	}
 	return r.Services.Outbox.HandleLong(ctx, wakeUp.ID, r.dispatchLong, r.dispatchShort)
 }
 
-func (r *Runner) dispatchQuick(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (r *Runner) dispatchQuick(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	if r.longHandlers[event.Kind] != nil {
 		return fmt.Errorf("a long job was recorded on the queue %q", event.Queue)
 	}
 	return r.dispatchShort(ctx, tx, event)
 }
 
-func (r *Runner) dispatchLong(ctx context.Context, job *events.Job) error {
+func (r *Runner) dispatchLong(ctx context.Context, job *outbox.Job) error {
 	if handler := r.longHandlers[job.Kind]; handler != nil {
 		return handler(ctx, job)
 	}
 	return nil
 }
 
-func (r *Runner) dispatchShort(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (r *Runner) dispatchShort(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	for _, handler := range r.handlers[event.Kind] {
 		if err := handler(ctx, tx, event); err != nil {
 			return err

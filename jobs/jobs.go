@@ -9,13 +9,13 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
-	"forge/cmd/forge/doctor"
 	"forge/hooks"
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/notify"
+	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
 	"forge/models/repos/offboarding"
-	"forge/models/repos/packing"
 )
 
 // Config is what a Runner needs.
@@ -32,18 +32,18 @@ type Runner struct {
 	Config
 
 	client       *asynq.Client
-	handlers     map[events.Kind][]events.Handler
-	longHandlers map[events.Kind]events.LongHandler
+	handlers     map[outbox.Kind][]outbox.Handler
+	longHandlers map[outbox.Kind]outbox.LongHandler
 	periodic     []periodic
 }
 
 // New returns a runner with every job registered.
 func New(config Config) *Runner {
-	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[events.Kind][]events.Handler{}}
-	r.longHandlers = map[events.Kind]events.LongHandler{}
+	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[outbox.Kind][]outbox.Handler{}}
+	r.longHandlers = map[outbox.Kind]outbox.LongHandler{}
 	services := config.Services
 
-	r.onLong(services.Mail.Deliver, events.MailQueued)
+	r.onLong(services.Mail.Deliver, mail.Queued)
 	r.every("prune mail", time.Hour, services.Mail.Prune)
 	r.every("prune events", time.Hour, services.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
@@ -54,20 +54,19 @@ func New(config Config) *Runner {
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
 	r.every("check access changes", 3*time.Second, func(ctx context.Context) error { return offboarding.Sweep(ctx, services.Platform) })
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
-	r.every("record checksums", time.Minute, doctor.NewUpkeep(services.Platform).RecordChecksums)
-	r.every("remove replaced blobs", 24*time.Hour, doctor.NewUpkeep(services.Platform).RemoveReplacedBlobs)
+	r.every("record checksums", time.Minute, services.Upkeep.RecordChecksums)
+	r.every("remove replaced blobs", 24*time.Hour, services.Upkeep.RemoveReplacedBlobs)
 	r.every("find links in documents", time.Hour, services.Attachments.FindLinksInDocuments)
 	r.every("collect attachments", 24*time.Hour, services.Attachments.Collect)
 	r.on(services.Attachments.RemoveFile, events.RemoveAttachmentFile)
 	r.on(services.Attachments.Copy, events.CopyAttachment)
-	r.onLong(services.Mail.RemoveIssueMail, events.TextDeleted)
+	r.onLong(services.Notify.RemoveIssueMail, events.TextDeleted)
 	r.on(services.Stats.Schedule, events.RepoCreated, events.RepoPushed, events.RepoEdited)
 	r.onLong(services.Stats.Measure, events.MeasureRepo)
-	packs := packing.New(services.Platform)
-	r.on(packs.Schedule, events.MeasureRepo)
-	r.onLong(packs.Repack, events.RepackRepo)
-	r.every("prune objects", time.Minute, packs.SchedulePrunes)
-	r.onLong(packs.PruneJob, events.PruneRepo)
+	r.on(services.Packing.Schedule, events.MeasureRepo)
+	r.onLong(services.Packing.Repack, events.RepackRepo)
+	r.every("prune objects", time.Minute, services.Packing.SchedulePrunes)
+	r.onLong(services.Packing.PruneJob, events.PruneRepo)
 	r.onLong(services.Imports.Work, events.ImportStep)
 	r.onLong(services.Imports.Renumber, events.ImportRenumber)
 
@@ -90,7 +89,7 @@ func New(config Config) *Runner {
 }
 
 // on adds a handler for events of these kinds. An event's handlers share one transaction.
-func (r *Runner) on(handler events.Handler, kinds ...events.Kind) {
+func (r *Runner) on(handler outbox.Handler, kinds ...outbox.Kind) {
 	for _, kind := range kinds {
 		r.handlers[kind] = append(r.handlers[kind], handler)
 	}

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"forge/jobs"
-	"forge/models"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )
@@ -26,8 +26,8 @@ func TestEventsOutliveRedisBeingEmptied(t *testing.T) {
 	f := fixture.New(t)
 	client := fixture.Redis(t, f.RedisURL)
 	run(t, f, false)
-	fixture.OK(t, f.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error {
-		return f.Outbox.Record(ctx, tx, events.Event{Kind: "test.quick"}, events.Event{Kind: "test.slow", Queue: events.Slow})
+	fixture.OK(t, f.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
+		return f.Outbox.Record(ctx, tx, outbox.Event{Kind: "test.quick"}, outbox.Event{Kind: "test.slow", Queue: outbox.Slow})
 	}))
 	fixture.Eventually(t, "both events are enqueued", func() bool {
 		return client.Exists(t.Context(), "asynq:{default}:pending", "asynq:{slow}:pending").Val() == 2

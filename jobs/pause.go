@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"forge/models/events"
+	"forge/models/platform/outbox"
 )
 
 // awaitSending returns once mail and webhooks may be sent, or ctx has ended.
@@ -20,7 +20,7 @@ func (r *Runner) awaitSending(ctx context.Context) {
 
 // workOnceAllowed works on a queue. The mail queue waits out a pause, unless its mail only goes into a folder.
 func (r *Runner) workOnceAllowed(ctx context.Context, queue queue) error {
-	if queue.name == events.Mail && r.Services.Mail.ReachesPeople() {
+	if queue.name == outbox.Mail && r.Services.Mail.ReachesPeople() {
 		r.awaitSending(ctx)
 	}
 	if ctx.Err() != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/hibiken/asynq"
 	"golang.org/x/sync/semaphore"
 
-	"forge/models/events"
+	"forge/models/platform/outbox"
 )
 
 const (
@@ -22,7 +22,7 @@ const (
 
 // queue has workers of its own, so that slow jobs never hold up quick ones.
 type queue struct {
-	name       events.Queue
+	name       outbox.Queue
 	workers    int
 	checkEvery time.Duration
 	timeout    time.Duration
@@ -30,11 +30,11 @@ type queue struct {
 
 func queues() []queue {
 	return []queue{
-		{name: events.Quick, workers: 4, checkEvery: 100 * time.Millisecond, timeout: 5 * time.Minute},
-		{name: events.Slow, workers: 3, checkEvery: 200 * time.Millisecond, timeout: time.Hour},
-		{name: events.Mail, workers: 3, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
-		{name: events.Webhooks, workers: 2, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
-		{name: events.Import, workers: 3, checkEvery: 100 * time.Millisecond, timeout: 12 * time.Hour},
+		{name: outbox.Quick, workers: 4, checkEvery: 100 * time.Millisecond, timeout: 5 * time.Minute},
+		{name: outbox.Slow, workers: 3, checkEvery: 200 * time.Millisecond, timeout: time.Hour},
+		{name: outbox.Mail, workers: 3, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
+		{name: outbox.Webhooks, workers: 2, checkEvery: 200 * time.Millisecond, timeout: 5 * time.Minute},
+		{name: outbox.Import, workers: 3, checkEvery: 100 * time.Millisecond, timeout: 12 * time.Hour},
 	}
 }
 
@@ -67,7 +67,7 @@ func (r *Runner) CatchUp(ctx context.Context) error {
 
 // sweep enqueues what is pending and should have been handled by now: events
 // lost with Redis or a node, and those that were put off.
-func (r *Runner) sweep(ctx context.Context, queue events.Queue) {
+func (r *Runner) sweep(ctx context.Context, queue outbox.Queue) {
 	// While a backlog is being worked off, offering its events again would only lengthen it.
 	if waiting, err := r.Redis.LLen(ctx, "asynq:{"+string(queue)+"}:pending").Result(); err != nil || waiting >= sweepBatch {
 		return
@@ -83,7 +83,7 @@ func (r *Runner) sweep(ctx context.Context, queue events.Queue) {
 
 // enqueue sets no task id: one held by a dead worker would block the event until Asynq gave it up.
 // It sets no retries either, since the outbox keeps those where they cannot be lost.
-func (r *Runner) enqueue(ctx context.Context, wakeUp events.WakeUp) error {
+func (r *Runner) enqueue(ctx context.Context, wakeUp outbox.WakeUp) error {
 	task := asynq.NewTask(taskType, strconv.AppendInt(nil, wakeUp.ID, 10))
 	_, err := r.client.EnqueueContext(ctx, task, asynq.Queue(string(wakeUp.Queue)), asynq.MaxRetry(0), asynq.Timeout(24*time.Hour))
 	return err
@@ -133,8 +133,8 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 func (r *Runner) runJob(ctx context.Context, queue queue, id int64) {
 	ctx, cancel := context.WithTimeout(ctx, queue.timeout)
 	defer cancel()
-	err := r.handle(ctx, events.WakeUp{ID: id, Queue: queue.name})
-	if later, ok := errors.AsType[*events.Later](err); err != nil && (!ok || !later.Routine) {
+	err := r.handle(ctx, outbox.WakeUp{ID: id, Queue: queue.name})
+	if later, ok := errors.AsType[*outbox.Later](err); err != nil && (!ok || !later.Routine) {
 		r.Services.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
 	}
 }

@@ -4,7 +4,6 @@ package models
 
 import (
 	"fmt"
-	"net/http"
 	"time"
 )
 
@@ -26,21 +25,6 @@ const (
 
 // ServerFault reports whether the server is to blame, so that the cause belongs in the log.
 func (c Code) ServerFault() bool { return c == CodeInternal || c == CodeUnavailable }
-
-// HTTPStatus returns the status that means the same. Git and the API each depart from it where their clients expect another.
-func (c Code) HTTPStatus() int {
-	return map[Code]int{
-		CodeInvalid:         http.StatusUnprocessableEntity,
-		CodeUnauthenticated: http.StatusUnauthorized,
-		CodeForbidden:       http.StatusForbidden,
-		CodeNotFound:        http.StatusNotFound,
-		CodeConflict:        http.StatusConflict,
-		CodeTooLarge:        http.StatusRequestEntityTooLarge,
-		CodeRateLimited:     http.StatusTooManyRequests,
-		CodeUnavailable:     http.StatusServiceUnavailable,
-		CodeInternal:        http.StatusInternalServerError,
-	}[c]
-}
 
 // Error is a failure that people may read: what happened and what to do next.
 type Error struct {

@@ -1,7 +1,6 @@
 package models
 
 import (
-	"context"
 	"strconv"
 	"time"
 
@@ -147,10 +146,3 @@ func (c IssueCounts) OpenCount() int { return c.OpenIssues + c.OpenPulls }
 
 // ClosedCount returns the number of closed issues and pull requests.
 func (c IssueCounts) ClosedCount() int { return c.ClosedIssues + c.ClosedPulls }
-
-// LockIssues makes tx the only writer of these repositories' issues, labels and milestones.
-// A transaction names all of them in its first call, which keeps one lock order for everyone.
-func LockIssues(ctx context.Context, tx *Tx, repoIDs ...int64) error {
-	_, err := Prepared[int64](ctx, tx, `SELECT repo_id FROM repo_issue_counter WHERE repo_id = ANY ($1) ORDER BY repo_id FOR NO KEY UPDATE`, repoIDs)
-	return err
-}

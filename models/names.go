@@ -62,14 +62,6 @@ func CheckRepoName(name string) error {
 	return nil
 }
 
-// IfNameTaken turns the database's refusal of a user or organization name into an error for people.
-func IfNameTaken(err error, field, name string) error {
-	if Violates(err, "principals_pkey") {
-		return Conflict("The name %q is taken. Choose another.", name).On(field)
-	}
-	return err
-}
-
 func isAlphanumeric(r rune) bool {
 	return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9'
 }

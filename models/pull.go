@@ -4,8 +4,6 @@ import (
 	"strings"
 
 	"github.com/uptrace/bun"
-
-	"forge/models/platform/git"
 )
 
 // MergeMethod is how a pull request's commits come into its base.
@@ -41,11 +39,11 @@ type PullRequest struct {
 	HeadDeleted bool
 
 	// Its diff is from MergeBase to HeadID. BaseID is the tip of the base when those were last worked out.
-	HeadID, BaseID, MergeBase git.ID
+	HeadID, BaseID, MergeBase ObjectID
 	Commits                   int
 
 	// MergeID is the base's tip after the merge. MergeMethod is empty if a plain push merged it.
-	MergeID     git.ID
+	MergeID     ObjectID
 	MergeMethod MergeMethod
 	MergerID    int64 `bun:",nullzero"`
 }

@@ -4,9 +4,10 @@ import (
 	"time"
 
 	"github.com/uptrace/bun"
-
-	"forge/models/platform/git"
 )
+
+// ObjectID is the id of a git object, in 40 lower-case hexadecimal digits.
+type ObjectID string
 
 // PushState is how far a push has come.
 type PushState string
@@ -29,9 +30,9 @@ type Push struct {
 	Writer        string    // the name of its git.Write
 	State         PushState `bun:",nullzero,default:'received'"`
 	DefaultBranch string
-	Requested     []byte    // in the form of git.FormatUpdates
-	Moved         []byte    `bun:",nullzero,default:''"`
-	Known         []git.ID  `bun:",array,nullzero,default:'{}'"` // emptied once its commits have been read
-	CreatedAt     time.Time `bun:",nullzero,default:now()"`
-	SettledAt     time.Time `bun:",nullzero"`
+	Requested     []byte     // in the form of git.FormatUpdates
+	Moved         []byte     `bun:",nullzero,default:''"`
+	Known         []ObjectID `bun:",array,nullzero,default:'{}'"` // emptied once its commits have been read
+	CreatedAt     time.Time  `bun:",nullzero,default:now()"`
+	SettledAt     time.Time  `bun:",nullzero"`
 }

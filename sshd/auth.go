@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
 	"forge/models/platform/sshkey"
 	"forge/sshd/commands/cli"
 )
@@ -65,14 +66,14 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 func (c *connection) considerKey(ctx ssh.Context, public ssh.PublicKey) bool {
 	key, err := sshkey.FromPublicKey(public)
 	if err != nil {
-		c.refuse(gossh.FingerprintSHA256(public), models.Explain(err).Message+"\n")
+		c.refuse(gossh.FingerprintSHA256(public), errs.Explain(err).Message+"\n")
 		return false
 	}
 	if c.handshake.client.User() == cli.NewcomerLogin {
 		return true
 	}
 	stored, err := c.server.config.Services.Accounts.FindKey(ctx, key.Fingerprint)
-	if models.Is(err, models.CodeUnauthenticated) {
+	if errs.Is(err, models.CodeUnauthenticated) {
 		c.refuse(key.Fingerprint, "")
 		return false
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/gliderlabs/ssh"
 	gossh "golang.org/x/crypto/ssh"
 
-	"forge/models"
+	"forge/models/platform/errs"
 )
 
 const (
@@ -27,7 +27,7 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 	}
 	release, err := c.server.config.Services.Admission.Session(connCtx, c.identity.client)
 	if err != nil {
-		_ = channel.Reject(gossh.ResourceShortage, models.Explain(err).Message)
+		_ = channel.Reject(gossh.ResourceShortage, errs.Explain(err).Message)
 		return
 	}
 	defer release()

@@ -7,13 +7,13 @@ import (
 	"github.com/gliderlabs/ssh"
 	gossh "golang.org/x/crypto/ssh"
 
-	"forge/cmd/forge/hostkeys"
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/sshd/hostkeys"
 )
 
 func loadHostKeys(dir string) ([]ssh.Signer, error) {
 	signers, err := hostkeys.Load(dir)
-	return models.Each(signers, func(signer gossh.Signer) ssh.Signer { return signer }), err
+	return collect.Map(signers, func(signer gossh.Signer) ssh.Signer { return signer }), err
 }
 
 // PublicHostKeys returns the host keys in dir as known_hosts has them, and makes them if there are none yet.

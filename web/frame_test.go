@@ -14,7 +14,8 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"forge/models"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
 	"forge/models/platform/markup"
 	"forge/test/browser"
 	"forge/test/fixture"
@@ -90,8 +91,8 @@ func TestLivePartsFollowTheirTopic(t *testing.T) {
 	tab.Visit("/static/live")
 	tab.WaitText("[data-live]", "version 0")
 	version.Store(1)
-	fixture.OK(t, s.DB.InTx(t.Context(), func(_ context.Context, tx *models.Tx) error {
-		s.Live.Signal(tx, events.Topic(topic))
+	fixture.OK(t, s.DB.InTx(t.Context(), func(_ context.Context, tx *db.Tx) error {
+		s.Live.Signal(tx, live.Topic(topic))
 		return nil
 	}))
 	tab.WaitText("[data-live]", "version 1")

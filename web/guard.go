@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/urls"
 	"forge/web/api"
 	"forge/web/pages"
 )
@@ -18,7 +19,7 @@ import (
 const contentSecurityPolicy = "default-src 'self'; style-src-attr 'unsafe-inline'; " +
 	"object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
-func securityHeaders(site models.Site) func(http.Handler) http.Handler {
+func securityHeaders(site urls.Site) func(http.Handler) http.Handler {
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			header := w.Header()
@@ -35,7 +36,7 @@ func securityHeaders(site models.Site) func(http.Handler) http.Handler {
 }
 
 // sameOrigin refuses writes that another site's page makes a browser send.
-func sameOrigin(site models.Site, router pages.Router) (func(http.Handler) http.Handler, error) {
+func sameOrigin(site urls.Site, router pages.Router) (func(http.Handler) http.Handler, error) {
 	protection := http.NewCrossOriginProtection()
 	protection.SetDenyHandler(router.Handler(func(*pages.Request) error {
 		return models.Forbidden("That form was sent from another site, so nothing was changed.")

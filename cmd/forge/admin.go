@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/models"
 	"forge/models/core"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -35,8 +35,8 @@ func withServices(body func(ctx context.Context, services *core.Services, out io
 }
 
 // printAll prints every page of a list, as tab-separated rows.
-func printAll[Row any](out io.Writer, fetch func(models.Page) (models.List[Row], error), cells func(Row) []string) error {
-	for page := (models.Page{Number: 1, Size: models.MaxPageSize}); ; page.Number++ {
+func printAll[Row any](out io.Writer, fetch func(paging.Page) (paging.List[Row], error), cells func(Row) []string) error {
+	for page := (paging.Page{Number: 1, Size: paging.MaxSize}); ; page.Number++ {
 		list, err := fetch(page)
 		if err != nil {
 			return err

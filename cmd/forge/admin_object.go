@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 )
 
@@ -18,7 +18,7 @@ func adminObjectListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "list", Short: "List the allowed objects: id, date", Args: arguments(),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, _ []string) error {
-			return printAll(out, func(page models.Page) (models.List[repos.AllowedObject], error) {
+			return printAll(out, func(page paging.Page) (paging.List[repos.AllowedObject], error) {
 				return services.Repos.AllowedObjects(ctx, access.Operator(), page)
 			}, func(object repos.AllowedObject) []string {
 				return []string{string(object.ID), object.CreatedAt.UTC().Format(time.RFC3339)}

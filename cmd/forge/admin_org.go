@@ -7,17 +7,18 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/orgs"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 )
 
 func adminOrgListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "list", Short: "List the organizations: name, members, repositories, state", Args: arguments(),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, _ []string) error {
-			return printAll(out, func(page models.Page) (models.List[orgs.Summary], error) {
+			return printAll(out, func(page paging.Page) (paging.List[orgs.Summary], error) {
 				return services.Orgs.All(ctx, access.Operator(), "", page)
 			}, func(org orgs.Summary) []string {
 				state := either(org.DeletedAt.IsZero(), either(org.Suspended(), "suspended", "active"), "deleted")
@@ -50,7 +51,7 @@ func adminOrgRestoreCommand() *cobra.Command {
 			org, err := services.Orgs.Restore(ctx, access.Operator(), restoration)
 			if err == nil {
 				fmt.Fprintln(out, "Restored", org.Slug)
-			} else if flag := map[string]string{"slug": "--as", "owner": "--owner"}[models.Explain(err).Field]; flag != "" {
+			} else if flag := map[string]string{"slug": "--as", "owner": "--owner"}[errs.Explain(err).Field]; flag != "" {
 				return fmt.Errorf("%w Give it with %s.", err, flag)
 			}
 			return err

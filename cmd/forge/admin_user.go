@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
 	"forge/models/core"
+	"forge/models/platform/paging"
 	"forge/models/repos/offboarding"
 )
 
@@ -18,7 +18,7 @@ func adminUserListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "list", Short: "List the accounts: name, address, home organization, role, state", Args: arguments(),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, _ []string) error {
-			return printAll(out, func(page models.Page) (models.List[accounts.Summary], error) {
+			return printAll(out, func(page paging.Page) (paging.List[accounts.Summary], error) {
 				return services.Accounts.All(ctx, access.Operator(), "", page)
 			}, func(user accounts.Summary) []string {
 				return []string{user.Login, user.Email, user.Home, either(user.Admin, "admin", "user"), either(user.Suspended(), "suspended", "active")}

@@ -5,7 +5,7 @@ import (
 	"io"
 	"net/url"
 
-	"forge/models"
+	"forge/models/platform/urls"
 )
 
 const firstRunText = `
@@ -23,6 +23,6 @@ Then add this to ~/.ssh/config, and "ssh forge" shows what to do next:
 %s
 `
 
-func printFirstRun(w io.Writer, site models.Site, code string) {
+func printFirstRun(w io.Writer, site urls.Site, code string) {
 	fmt.Fprintf(w, firstRunText, site.URL("/setup?code="+url.QueryEscape(code)), site.SSHCommand("new"), code, site.SSHConfig())
 }

@@ -9,8 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/crypto/ssh"
 
-	"forge/cmd/forge/hostkeys"
+	"forge/cmd/forge/lostkeys"
 	"forge/models/access"
+	"forge/sshd/hostkeys"
 )
 
 const hostKeyFolder = "ssh"
@@ -22,14 +23,14 @@ If they are lost for good, run "forge admin replace-host-keys --yes"`
 
 // requireHostKeys makes the host keys of a new installation, and refuses to serve one that has lost its own.
 func (n *node) requireHostKeys(ctx context.Context) error {
-	lost, err := hostkeys.Lost(ctx, n.db, n.path(hostKeyFolder))
+	lost, err := lostkeys.Lost(ctx, n.db, n.path(hostKeyFolder))
 	if err != nil {
 		return err
 	}
 	if len(lost) > 0 {
 		return fmt.Errorf(lostHostKeysText, strings.Join(lost, "\n  "), n.settings.DataDir)
 	}
-	return hostkeys.MarkServed(ctx, n.db, n.path(hostKeyFolder))
+	return lostkeys.MarkServed(ctx, n.db, n.path(hostKeyFolder))
 }
 
 func adminReplaceHostKeysCommand() *cobra.Command {
@@ -58,7 +59,7 @@ func (n *node) replaceHostKeys(cmd *cobra.Command) error {
 	if err := n.openAsItIs(ctx); err != nil {
 		return err
 	}
-	replaced, err := hostkeys.Replace(ctx, n.db, access.Operator(), n.path(hostKeyFolder))
+	replaced, err := lostkeys.Replace(ctx, n.db, access.Operator(), n.path(hostKeyFolder))
 	if err != nil {
 		return err
 	}

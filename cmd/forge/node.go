@@ -16,11 +16,11 @@ import (
 	"forge/cmd/forge/services"
 	"forge/cmd/forge/settings"
 	"forge/migrations"
-	"forge/models"
 	"forge/models/accounts"
 	"forge/models/core"
 	"forge/models/notify"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/mail"
 	"forge/models/platform/redis"
@@ -30,7 +30,7 @@ import (
 type node struct {
 	settings *settings.Settings
 	log      *slog.Logger
-	db       *models.DB
+	db       *db.DB
 	redis    *redis.Client
 	git      *git.Store
 	blobs    *blobs.Store
@@ -86,7 +86,7 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 	}
 	n.onClose(private.Stop)
 
-	if n.db, err = models.OpenDB(ctx, cmp.Or(s.DatabaseURL, private.DatabaseURL)); err != nil {
+	if n.db, err = db.Open(ctx, cmp.Or(s.DatabaseURL, private.DatabaseURL)); err != nil {
 		if s.DatabaseURL != "" {
 			return fmt.Errorf("cannot reach the database that FORGE_DATABASE_URL names: %w", err)
 		}

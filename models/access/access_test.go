@@ -9,6 +9,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/test/fixture"
 	"forge/test/testdb"
@@ -75,7 +78,7 @@ func (w *world) shuffle(t *rapid.T, f *fixture.Forge) {
 		if repo.ParentPurged {
 			const purgedID = 1000
 			repo.GuardIDs = append(repo.GuardIDs, purgedID)
-			repo.ParentReaders = models.Each(w.people[:rapid.IntRange(0, len(w.people)).Draw(t, "readers")], access.Actor.ID)
+			repo.ParentReaders = collect.Map(w.people[:rapid.IntRange(0, len(w.people)).Draw(t, "readers")], access.Actor.ID)
 		}
 		fixture.Must(f.DB.NewUpdate().Model(repo).Column("private", "guard_ids", "parent_purged", "parent_readers").WherePK().Exec(t.Context()))(t)
 		for team := 1; team <= 2; team++ {
@@ -116,12 +119,12 @@ func TestSingleChecksAndListConditionsAgree(t *testing.T) {
 		}
 		asked := rapid.SampledFrom(models.Roles()).Draw(t, "asked")
 		for _, actor := range append([]access.Actor{{}}, w.people...) {
-			listed := fixture.Must(f.Repos.List(t.Context(), actor, repos.Filter{}, models.Page{}))(t).Items
+			listed := fixture.Must(f.Repos.List(t.Context(), actor, repos.Filter{}, paging.Page{}))(t).Items
 			for _, repo := range w.repos {
 				want := w.role(actor.ID(), repo)
 				handle, err := f.Repos.Resolve(t.Context(), actor, repo.Owner, repo.Name)
 				fixture.Equal(t, handle.Role(), want)
-				fixture.Equal(t, models.Is(err, models.CodeNotFound), want == "")
+				fixture.Equal(t, errs.Is(err, models.CodeNotFound), want == "")
 				fixture.Equal(t, slices.ContainsFunc(listed, func(r models.Repo) bool { return r.ID == repo.ID }), want != "")
 				alone := f.Count("repos r WHERE id = ?0 AND "+access.ReadableAlone("?1"), repo.ID, actor.ID()) == 1
 				fixture.Equal(t, alone, want != "")

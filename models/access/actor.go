@@ -7,6 +7,8 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/admission"
+	"forge/models/platform/db"
 )
 
 // Actor is whoever makes a request. The zero Actor is anonymous.
@@ -39,10 +41,10 @@ func As(user *models.User, scope models.Scope) (Actor, error) {
 func AsDeployKey(key *models.SSHKey) Actor { return Actor{DeployKey: key, Scope: models.ScopeWrite} }
 
 // AsUserID returns the actor that a job works for, as that account stands now.
-func AsUserID(ctx context.Context, q models.Querier, id int64, scope models.Scope) (Actor, error) {
-	user, err := models.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE id = $1`, id)
+func AsUserID(ctx context.Context, q db.Querier, id int64, scope models.Scope) (Actor, error) {
+	user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE id = $1`, id)
 	if err != nil {
-		return Actor{}, models.IfMissing(err, models.Unauthenticated("This account was deleted."))
+		return Actor{}, db.IfMissing(err, models.Unauthenticated("This account was deleted."))
 	}
 	return As(user, scope)
 }
@@ -73,4 +75,15 @@ func (a Actor) Need(scope models.Scope) error {
 		return models.Forbidden("That needs the %s scope, and this token has %s. Make one with \"token create NAME --scope %[1]s\".", scope, a.Scope)
 	}
 	return nil
+}
+
+// Client returns whom admission counts the actor's work for. The address matters only if the actor is anonymous.
+func (a Actor) Client(address string) admission.Client {
+	switch {
+	case a.SignedIn():
+		return admission.Account(a.ID())
+	case a.DeployKey != nil:
+		return admission.KeyOwner(a.DeployKey)
+	}
+	return admission.Visitor(address)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // Active is the SQL condition that a user exists and is neither suspended nor deleted. user is SQL for an id.
@@ -31,8 +32,8 @@ func WebhookHasAdmin() string {
 }
 
 // CheckDeployKey refuses a deploy key that is switched off, or that is about to be because its adder has lost admin access.
-func CheckDeployKey(ctx context.Context, q models.Querier, key *models.SSHKey) error {
-	usable, err := models.Prepared[int64](ctx, q,
+func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
+	usable, err := db.Prepared[int64](ctx, q,
 		`SELECT k.id FROM ssh_keys k WHERE k.id = $1 AND k.orphaned_at IS NULL AND `+KeyHasAdmin(), key.ID)
 	if err != nil || len(usable) > 0 {
 		return err

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -43,15 +44,15 @@ func PrincipalNamed(slug string) string {
 }
 
 // ResolveOrg is ResolveOwner for organizations alone.
-func ResolveOrg(ctx context.Context, q models.Querier, actor Actor, name string) (Org, error) {
+func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Org, error) {
 	name = text.Name(name)
 	missing := models.NotFound("There is no organization named %.50q.", name)
 	if !text.Storable(name) {
 		return Org{}, missing
 	}
-	facts, err := models.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("$2"), actor.ID(), name)
+	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("$2"), actor.ID(), name)
 	if err != nil {
-		return Org{}, models.IfMissing(err, missing)
+		return Org{}, db.IfMissing(err, missing)
 	}
 	org := facts.handle(actor)
 	org.Moved = !strings.EqualFold(name, facts.Slug)
@@ -59,17 +60,17 @@ func ResolveOrg(ctx context.Context, q models.Querier, actor Actor, name string)
 }
 
 // OrgByID is ResolveOrg for a stored id.
-func OrgByID(ctx context.Context, q models.Querier, actor Actor, id int64) (Org, error) {
-	facts, err := models.PreparedOne[orgFacts](ctx, q, orgByID, actor.ID(), id)
+func OrgByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Org, error) {
+	facts, err := db.PreparedOne[orgFacts](ctx, q, orgByID, actor.ID(), id)
 	if err != nil {
-		return Org{}, models.IfMissing(err, models.NotFound("Organization not found."))
+		return Org{}, db.IfMissing(err, models.NotFound("Organization not found."))
 	}
 	return facts.handle(actor), nil
 }
 
 // OrgsOf returns a handle on each organization that the actor belongs to, by name.
-func OrgsOf(ctx context.Context, q models.Querier, actor Actor) ([]Org, error) {
-	rows, err := models.Prepared[orgFacts](ctx, q, orgsOfUser, actor.ID())
+func OrgsOf(ctx context.Context, q db.Querier, actor Actor) ([]Org, error) {
+	rows, err := db.Prepared[orgFacts](ctx, q, orgsOfUser, actor.ID())
 	orgs := make([]Org, len(rows))
 	for i := range rows {
 		orgs[i] = rows[i].handle(actor)

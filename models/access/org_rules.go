@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // NeedMember guards what outsiders may not see, such as teams.
@@ -48,7 +49,7 @@ func (o Org) CheckManage() error {
 func (o Org) MayManage() bool { return o.CheckManage() == nil }
 
 // Lock makes other changes to the organization's people wait for tx, and returns the handle as it stands then.
-func (o Org) Lock(ctx context.Context, tx *models.Tx) (Org, error) {
+func (o Org) Lock(ctx context.Context, tx *db.Tx) (Org, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR NO KEY UPDATE`, o.ID); err != nil {
 		return Org{}, err
 	}

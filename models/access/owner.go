@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -19,17 +21,17 @@ type Owner struct {
 }
 
 // ResolveOwner finds a user or an organization, in any letter case and under its former names.
-func ResolveOwner(ctx context.Context, q models.Querier, actor Actor, name string) (Owner, error) {
+func ResolveOwner(ctx context.Context, q db.Querier, actor Actor, name string) (Owner, error) {
 	name = text.Name(name)
 	org, err := ResolveOrg(ctx, q, actor, name)
 	if err == nil {
 		return Owner{Org: &org, Actor: actor, Moved: org.Moved}, nil
 	}
-	if !models.Is(err, models.CodeNotFound) {
+	if !errs.Is(err, models.CodeNotFound) {
 		return Owner{}, err
 	}
 	user, err := FindUser(ctx, q, name)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return Owner{}, models.NotFound("There is no user or organization named %.50q.", name)
 	}
 	if err != nil {
@@ -39,9 +41,9 @@ func ResolveOwner(ctx context.Context, q models.Querier, actor Actor, name strin
 }
 
 // FindUser finds a person by their name as people type it, such as " @Ada".
-func FindUser(ctx context.Context, q models.Querier, name string) (*models.User, error) {
+func FindUser(ctx context.Context, q db.Querier, name string) (*models.User, error) {
 	if name = text.Name(name); text.Storable(name) {
-		user, err := models.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE deleted_at IS NULL AND id = `+PrincipalNamed("$1"), name)
+		user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE deleted_at IS NULL AND id = `+PrincipalNamed("$1"), name)
 		if !errors.Is(err, sql.ErrNoRows) {
 			return user, err
 		}

@@ -4,11 +4,12 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // CheckPublish refuses, with the reason, unless the actor may make the repository public or transfer it.
 // In an organization that takes an owner, or an administrator who is a member if the organization allows it.
-func (r Repo) CheckPublish(ctx context.Context, q models.Querier) error {
+func (r Repo) CheckPublish(ctx context.Context, q db.Querier) error {
 	if err := r.Check(Administer); err != nil || r.OwnerOrgID == 0 {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -65,13 +67,13 @@ const (
 
 // ResolveRepo finds owner/name, in any letter case and under its former names.
 // A repository that the actor cannot read is not found, in the same words as a missing one.
-func ResolveRepo(ctx context.Context, q models.Querier, actor Actor, owner, name string) (Repo, error) {
+func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name string) (Repo, error) {
 	missing := RepoNotFound(owner, name)
 	if !text.Storable(owner + name) {
 		return Repo{}, missing
 	}
 	// PostgreSQL sets up every part of a query before it runs any, so what is rarely needed is asked for apart.
-	if repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name); !models.Is(err, models.CodeNotFound) {
+	if repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name); !errs.Is(err, models.CodeNotFound) {
 		return repo, err
 	}
 	return resolve(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
@@ -92,12 +94,12 @@ func RepoNotFound(owner, name string) *models.Error {
 }
 
 // RepoByID is ResolveRepo for a stored id.
-func RepoByID(ctx context.Context, q models.Querier, actor Actor, id int64) (Repo, error) {
+func RepoByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
 	return resolve(ctx, q, actor, models.NotFound("Repository not found."), repoByID, actor.ID(), id)
 }
 
 // Lock makes other changes to the repository wait for tx, and returns it as it is then.
-func (r Repo) Lock(ctx context.Context, tx *models.Tx) (Repo, error) {
+func (r Repo) Lock(ctx context.Context, tx *db.Tx) (Repo, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, r.ID); err != nil {
 		return Repo{}, err
 	}
@@ -105,14 +107,14 @@ func (r Repo) Lock(ctx context.Context, tx *models.Tx) (Repo, error) {
 }
 
 // PushTarget is RepoByID that also finds a repository made for a push that is still under way.
-func PushTarget(ctx context.Context, q models.Querier, actor Actor, id int64) (Repo, error) {
+func PushTarget(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
 	return resolve(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)
 }
 
-func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models.Error, query string, args ...any) (Repo, error) {
-	facts, err := models.PreparedOne[repoFacts](ctx, q, query, args...)
+func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Error, query string, args ...any) (Repo, error) {
+	facts, err := db.PreparedOne[repoFacts](ctx, q, query, args...)
 	if err != nil {
-		return Repo{}, models.IfMissing(err, missing)
+		return Repo{}, db.IfMissing(err, missing)
 	}
 	role := facts.roleOf(actor)
 	if role == "" {
@@ -134,7 +136,7 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 	if repo.ParentID == 0 {
 		return repo, nil
 	}
-	parents, err := models.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+	parents, err := db.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 		WHERE r.id = $2 AND `+ReadableAlone("$1"), actor.ID(), repo.ParentID)
 	if len(parents) > 0 {
 		repo.ForkedFrom = parents[0]
@@ -143,14 +145,14 @@ func resolve(ctx context.Context, q models.Querier, actor Actor, missing *models
 }
 
 // keepsOut reports whether a private fork is closed to an actor who has a role on it.
-func (f *repoFacts) keepsOut(ctx context.Context, q models.Querier, actor Actor) (*bool, error) {
+func (f *repoFacts) keepsOut(ctx context.Context, q db.Querier, actor Actor) (*bool, error) {
 	if f.hasKey(actor) {
-		return models.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+Forfeited()+`)`, f.ID)
+		return db.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+Forfeited()+`)`, f.ID)
 	}
 	if f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()) {
 		return new(true), nil
 	}
-	return models.PreparedOne[bool](ctx, q, `SELECT `+barred("$2::bigint[]", "$1"), actor.ID(), f.GuardIDs)
+	return db.PreparedOne[bool](ctx, q, `SELECT `+barred("$2::bigint[]", "$1"), actor.ID(), f.GuardIDs)
 }
 
 func (f *repoFacts) hasKey(actor Actor) bool {

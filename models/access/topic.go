@@ -6,11 +6,12 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // CheckTopic refuses a live topic, such as "issue:7", whose subject the actor
 // cannot see. Even a signal without content tells that something exists and when it changes.
-func CheckTopic(ctx context.Context, q models.Querier, actor Actor, topic string) error {
+func CheckTopic(ctx context.Context, q db.Querier, actor Actor, topic string) error {
 	missing := models.NotFound("There is no topic %.50q.", topic)
 	kind, digits, _ := strings.Cut(topic, ":")
 	id, err := strconv.ParseInt(digits, 10, 64)
@@ -31,10 +32,10 @@ func CheckTopic(ctx context.Context, q models.Querier, actor Actor, topic string
 	return missing
 }
 
-func checkWebhook(ctx context.Context, q models.Querier, actor Actor, id int64, missing *models.Error) error {
-	hook, err := models.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = $1`, id)
+func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, missing *models.Error) error {
+	hook, err := db.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = $1`, id)
 	if err != nil {
-		return models.IfMissing(err, missing)
+		return db.IfMissing(err, missing)
 	}
 	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.NeedOwner() == nil {
 		return nil

@@ -10,6 +10,7 @@ import (
 	"forge/models/orgs"
 	"forge/models/platform"
 	"forge/models/platform/admission"
+	"forge/models/platform/db"
 	"forge/models/platform/metrics"
 	"forge/models/platform/rate"
 	"forge/models/repos"
@@ -65,11 +66,11 @@ func needSelf(actor access.Actor) error {
 }
 
 // changeSelf runs a change to the actor's account, on its row as it stands under a lock.
-func (s *Service) changeSelf(ctx context.Context, actor access.Actor, change func(context.Context, *models.Tx, *models.User) error) error {
+func (s *Service) changeSelf(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, *models.User) error) error {
 	if err := needSelf(actor); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user, err := lockUser(ctx, tx, actor.ID())
 		if err != nil {
 			return err
@@ -79,7 +80,7 @@ func (s *Service) changeSelf(ctx context.Context, actor access.Actor, change fun
 }
 
 // lockUser refuses an account that may do nothing.
-func lockUser(ctx context.Context, tx *models.Tx, id int64) (*models.User, error) {
+func lockUser(ctx context.Context, tx *db.Tx, id int64) (*models.User, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM users WHERE id = ? FOR NO KEY UPDATE`, id); err != nil {
 		return nil, err
 	}

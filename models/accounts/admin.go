@@ -8,6 +8,8 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/orgs"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
 )
@@ -24,20 +26,20 @@ type Summary struct {
 }
 
 // All lists the accounts whose user name, name or primary address contains query.
-func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page models.Page) (models.List[Summary], error) {
+func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
 	var rows []Summary
 	err := s.p.DB.NewRaw(`
 		SELECT u.*, o.slug AS home, EXISTS (SELECT FROM totp_secrets WHERE user_id = u.id) AS two_factor
 		FROM users u JOIN orgs o ON o.id = u.organization_id
 		WHERE u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0) ORDER BY u.login LIMIT ?1 OFFSET ?2`,
 		text.Contains(text.Name(query)), page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept,
 // but not its invitations and join codes, by which the person could come back under another name.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) error {
-	return s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if user.ID == admin.Actor().ID() {
 			return models.Conflict("You cannot suspend your own account.")
 		}
@@ -54,7 +56,7 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 	})
 }
 
-func (s *Service) finishSuspension(ctx context.Context, tx *models.Tx, admin access.SiteAdmin, user *models.User) error {
+func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, user *models.User) error {
 	if err := orgs.RevokeOffers(ctx, tx, orgs.AllOrgs, user.ID); err != nil {
 		return err
 	}
@@ -69,7 +71,7 @@ func (s *Service) finishSuspension(ctx context.Context, tx *models.Tx, admin acc
 
 // SetAdmin makes someone a site administrator, or with false no longer.
 func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login string, promote bool) error {
-	return s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if user.Admin == promote {
 			return nil
 		}
@@ -102,7 +104,7 @@ func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login stri
 			return "", err
 		}
 	}
-	err = s.administer(ctx, login, func(ctx context.Context, tx *models.Tx, user *models.User) (err error) {
+	err = s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
 		if input.DisableTOTP {
 			if err := s.removeTOTP(ctx, tx, user); err != nil {
 				return err
@@ -122,12 +124,12 @@ func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login stri
 }
 
 // AuditLog returns the site's own log, newest first.
-func (s *Service) AuditLog(ctx context.Context, admin access.SiteAdmin, page models.Page) (models.List[audit.Entry], error) {
+func (s *Service) AuditLog(ctx context.Context, admin access.SiteAdmin, page paging.Page) (paging.List[audit.Entry], error) {
 	return audit.OfSite(ctx, s.p.DB, admin, page)
 }
 
-func (s *Service) administer(ctx context.Context, login string, change func(context.Context, *models.Tx, *models.User) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) administer(ctx context.Context, login string, change func(context.Context, *db.Tx, *models.User) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user, err := access.FindUser(ctx, tx, login)
 		if err != nil {
 			return err
@@ -140,11 +142,11 @@ func (s *Service) administer(ctx context.Context, login string, change func(cont
 }
 
 // keepAnAdmin refuses to take the site's last administrator. It locks another, who therefore cannot leave at the same moment.
-func keepAnAdmin(ctx context.Context, tx *models.Tx, leaving *models.User) error {
+func keepAnAdmin(ctx context.Context, tx *db.Tx, leaving *models.User) error {
 	if !leaving.Admin {
 		return nil
 	}
-	another, err := models.Changed(tx.ExecContext(ctx,
+	another, err := db.Changed(tx.ExecContext(ctx,
 		`SELECT FROM users WHERE admin AND id <> ? AND deleted_at IS NULL AND suspended_at IS NULL LIMIT 1 FOR SHARE`, leaving.ID))
 	if err == nil && !another {
 		return models.Conflict("%s is the only administrator of this site. Make someone else one first.", leaving.Login)

@@ -7,11 +7,13 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/urls"
 )
 
 // CommitEmail returns the address that Forge writes in the commits that it makes for a user:
 // the one that they chose, or else their no-reply address.
-func CommitEmail(ctx context.Context, q models.Querier, site models.Site, user *models.User) (string, error) {
+func CommitEmail(ctx context.Context, q db.Querier, site urls.Site, user *models.User) (string, error) {
 	emails, err := emailsOf(ctx, q, user.ID)
 	for _, email := range emails {
 		if email.ForCommits {
@@ -24,11 +26,11 @@ func CommitEmail(ctx context.Context, q models.Querier, site models.Site, user *
 // SetCommitEmail chooses the address for the actor's merges: a verified one of theirs, or their no-reply address.
 func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, address string) error {
 	if s.p.Site.NoReplyUserID(strings.TrimSpace(address)) == actor.ID() {
-		return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+		return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 			return clearCommitEmail(ctx, tx, user.ID)
 		})
 	}
-	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *models.Tx, chosen, _ *models.UserEmail) error {
+	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *db.Tx, chosen, _ *models.UserEmail) error {
 		if chosen.VerifiedAt.IsZero() {
 			return models.Conflict("Verify %s first, or commits with it would not link to your account.", chosen.Address)
 		}
@@ -40,7 +42,7 @@ func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, addres
 	})
 }
 
-func clearCommitEmail(ctx context.Context, tx *models.Tx, userID int64) error {
+func clearCommitEmail(ctx context.Context, tx *db.Tx, userID int64) error {
 	_, err := tx.NewUpdate().Model((*models.UserEmail)(nil)).Set("for_commits = false").Where("user_id = ?", userID).Exec(ctx)
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/db"
 	"forge/models/platform/sshkey"
 	"forge/models/platform/text"
 )
@@ -56,7 +57,7 @@ func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *mode
 		return nil, err
 	}
 	applicant.verified, applicant.user.Admin, applicant.user.Sample = true, input.Admin, input.Sample
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		home, err := namedHome(ctx, tx, input.CreateOrg, input.Org, "through forge admin")
 		if err == nil {
 			user, err = s.admit(ctx, tx, applicant, home)
@@ -82,7 +83,7 @@ func (s *Service) screen(ctx context.Context, input NewAccount) (applicant, erro
 }
 
 // namedHome is the organization named create, which is yet to be made, or else the one named join.
-func namedHome(ctx context.Context, tx *models.Tx, create, join, how string) (home, error) {
+func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, error) {
 	if create = text.Name(create); create != "" {
 		return home{newOrg: create, role: models.OrgOwner}, models.CheckName("org", create)
 	}
@@ -94,7 +95,7 @@ func namedHome(ctx context.Context, tx *models.Tx, create, join, how string) (ho
 }
 
 // admit makes the organization if it is new, or spends a use of the join code, and then the user.
-func (s *Service) admit(ctx context.Context, tx *models.Tx, applicant applicant, home home) (*models.User, error) {
+func (s *Service) admit(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.joinCodeID != 0 {
 		if err := orgs.SpendJoinCode(ctx, tx, home.joinCodeID); err != nil {
 			return nil, err
@@ -116,14 +117,14 @@ func (s *Service) admit(ctx context.Context, tx *models.Tx, applicant applicant,
 }
 
 // insertUser is the only function that inserts users.
-func (s *Service) insertUser(ctx context.Context, tx *models.Tx, applicant applicant, home home) (*models.User, error) {
+func (s *Service) insertUser(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.orgID == 0 {
 		return nil, errors.New("a user cannot be inserted without a resolved home organization")
 	}
 	user := &applicant.user
 	user.OrganizationID = home.orgID
 	if _, err := tx.NewInsert().Model(user).Exec(ctx); err != nil {
-		return nil, models.IfNameTaken(err, "login", user.Login)
+		return nil, db.IfNameTaken(err, "login", user.Login)
 	}
 	if err := s.orgs.Welcome(ctx, tx, home.orgID, user, home.role, home.how); err != nil {
 		return nil, err

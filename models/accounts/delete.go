@@ -9,6 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
 )
@@ -44,7 +46,7 @@ func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, 
 }
 
 func (s *Service) erase(ctx context.Context, actor access.Actor) error {
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if err := keepAnAdmin(ctx, tx, user); err != nil {
 			return err
 		}
@@ -64,14 +66,14 @@ func (s *Service) erase(ctx context.Context, actor access.Actor) error {
 		if err := audit.Record(ctx, tx, actor, audit.Site, events.UserDeleted, "deleted their account"); err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.UserDeleted, Queue: events.Slow, ActorID: user.ID})
+		return s.p.Outbox.Record(ctx, tx, outbox.Event{Kind: events.UserDeleted, Queue: outbox.Slow, ActorID: user.ID})
 	})
 }
 
 // Purge handles events.UserDeleted. The foreign keys remove what was the
 // person's alone, and leave what they wrote without an author, which shows as ghost.
-func (s *Service) Purge(ctx context.Context, job *events.Job) error {
-	err := job.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) Purge(ctx context.Context, job *outbox.Job) error {
+	err := job.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.repos.PurgeOwned(ctx, tx, job.ActorID); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/db"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -32,7 +33,7 @@ func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string
 	if err != nil {
 		return "", err
 	}
-	return address, s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return address, s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		emails, err := emailsOf(ctx, tx, user.ID)
 		if err != nil {
 			return err
@@ -66,7 +67,7 @@ func (s *Service) EmailToVerify(ctx context.Context, actor access.Actor, secret 
 
 // VerifyEmail uses up the secret of a mailed link, and returns the address.
 func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret string) (address string, err error) {
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		ticket, err := redeemTicket(ctx, tx, purposeVerify, secret)
 		if err := checkVerification(actor, ticket, err); err != nil {
 			return err
@@ -86,12 +87,12 @@ func checkVerification(actor access.Actor, ticket *models.Ticket, err error) err
 	if err == nil && ticket.UserID != actor.ID() {
 		return models.Forbidden("This link is for another account. Sign in to the one that the mail names.")
 	}
-	return models.IfMissing(err, models.NotFound("This link was used already or has expired. Ask for a new one in your settings."))
+	return db.IfMissing(err, models.NotFound("This link was used already or has expired. Ask for a new one in your settings."))
 }
 
 // SetPrimaryEmail chooses where mail goes. A verified address gives way only to another.
 func (s *Service) SetPrimaryEmail(ctx context.Context, actor access.Actor, address string) error {
-	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *models.Tx, chosen, primary *models.UserEmail) error {
+	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error {
 		if chosen.VerifiedAt.IsZero() && primary != nil && !primary.VerifiedAt.IsZero() {
 			return models.Conflict("Verify %s first, by the link that was mailed to it.", chosen.Address)
 		}
@@ -102,7 +103,7 @@ func (s *Service) SetPrimaryEmail(ctx context.Context, actor access.Actor, addre
 
 // RemoveEmail removes an address other than the primary one, and voids the links that were mailed to it.
 func (s *Service) RemoveEmail(ctx context.Context, actor access.Actor, address string) error {
-	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *models.Tx, chosen, primary *models.UserEmail) error {
+	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error {
 		if chosen == primary {
 			return models.Conflict("%s is your primary address. Make another one primary first.", chosen.Address)
 		}
@@ -114,9 +115,9 @@ func (s *Service) RemoveEmail(ctx context.Context, actor access.Actor, address s
 }
 
 func (s *Service) changeEmail(ctx context.Context, actor access.Actor, address string,
-	change func(ctx context.Context, tx *models.Tx, chosen, primary *models.UserEmail) error,
+	change func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error,
 ) error {
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		emails, err := emailsOf(ctx, tx, user.ID)
 		if err != nil {
 			return err
@@ -129,7 +130,7 @@ func (s *Service) changeEmail(ctx context.Context, actor access.Actor, address s
 	})
 }
 
-func emailsOf(ctx context.Context, q models.Querier, userID int64) (emails []models.UserEmail, err error) {
+func emailsOf(ctx context.Context, q db.Querier, userID int64) (emails []models.UserEmail, err error) {
 	err = q.NewSelect().Model(&emails).Where("user_id = ?", userID).Order("created_at", "address").Scan(ctx)
 	return emails, err
 }
@@ -143,7 +144,7 @@ func findEmail(emails []models.UserEmail, address string) *models.UserEmail {
 
 // ifAddressTaken is for those who hold the mailbox or operate the server. Nobody else may learn it.
 func ifAddressTaken(err error, address string) error {
-	if models.Violates(err, "user_emails_verified") {
+	if db.Violates(err, "user_emails_verified") {
 		return models.Conflict("The address %s belongs to another account.", address).On("email")
 	}
 	return err

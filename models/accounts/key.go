@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/sshkey"
 	"forge/models/platform/text"
 )
@@ -23,19 +24,19 @@ func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string,
 	if err != nil {
 		return nil, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		added, err = insertKeys(ctx, tx, actor.ID(), title, keys)
 		return err
 	})
 	return added, err
 }
 
-func insertKeys(ctx context.Context, tx *models.Tx, userID int64, title string, keys []sshkey.Key) ([]models.SSHKey, error) {
+func insertKeys(ctx context.Context, tx *db.Tx, userID int64, title string, keys []sshkey.Key) ([]models.SSHKey, error) {
 	var added []models.SSHKey
 	for _, key := range keys {
 		row := key.Row(title)
 		row.UserID = userID
-		inserted, err := models.Changed(tx.NewInsert().Model(&row).On("CONFLICT (fingerprint) DO NOTHING").Exec(ctx))
+		inserted, err := db.Changed(tx.NewInsert().Model(&row).On("CONFLICT (fingerprint) DO NOTHING").Exec(ctx))
 		if err != nil {
 			return nil, err
 		}
@@ -71,14 +72,14 @@ func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which strin
 		return nil, err
 	}
 	which, key := strings.TrimSpace(which), new(models.SSHKey)
-	return key, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return key, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user := &models.User{ID: actor.ID()}
 		if err := tx.NewSelect().Model(user).WherePK().For("NO KEY UPDATE").Scan(ctx); err != nil {
 			return err
 		}
 		err := tx.NewDelete().Model(key).Where("user_id = ? AND ? IN (id::text, fingerprint)", user.ID, which).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("You have no key with the id or fingerprint %.60q. See \"ssh-key list\".", which))
+			return db.IfMissing(err, models.NotFound("You have no key with the id or fingerprint %.60q. See \"ssh-key list\".", which))
 		}
 		others, err := tx.NewSelect().Model(key).Where("user_id = ?", user.ID).Exists(ctx)
 		if err == nil && !others && user.PasswordHash == "" {
@@ -90,8 +91,8 @@ func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which strin
 
 // FindKey returns the registered key with this fingerprint. Nobody has proved to hold it yet.
 func (s *Service) FindKey(ctx context.Context, fingerprint string) (*models.SSHKey, error) {
-	key, err := models.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
-	return key, models.IfMissing(err, models.Unauthenticated("This key is not registered."))
+	key, err := db.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = $1`, fingerprint)
+	return key, db.IfMissing(err, models.Unauthenticated("This key is not registered."))
 }
 
 // KeyActor returns whose key it is, for a client that has proved that it holds the key.

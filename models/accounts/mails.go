@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/mail"
 	"forge/models/platform/rate"
 	"forge/models/platform/secrets"
@@ -72,7 +73,7 @@ func resetMail(user *models.User, address, link string) mail.Message {
 }
 
 // warn tells each verified address of a change to how the account signs in. what reads "The password was changed".
-func (s *Service) warn(ctx context.Context, tx *models.Tx, user *models.User, what string) error {
+func (s *Service) warn(ctx context.Context, tx *db.Tx, user *models.User, what string) error {
 	emails, err := emailsOf(ctx, tx, user.ID)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/rate"
 	"forge/models/platform/secrets"
 )
@@ -25,7 +26,7 @@ func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, sessio
 	if err != nil {
 		return err
 	}
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		return s.setPassword(ctx, tx, user, hash, session)
 	})
 }
@@ -40,9 +41,9 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 	if err := s.attempts.TakeAll(ctx, s.p.DB, from, mailQuota("reset", who)); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// The Email of the row is the address to write to.
-		found, err := models.Prepared[models.User](ctx, tx, `
+		found, err := db.Prepared[models.User](ctx, tx, `
 			SELECT u.id, u.login, u.name, e.address AS email FROM user_emails e JOIN users u ON u.id = e.user_id
 			WHERE e.verified_at IS NOT NULL AND u.suspended_at IS NULL AND (e.address = $1 OR e.user_id = (SELECT id FROM principals WHERE slug = $1))
 			ORDER BY e.address = u.email DESC LIMIT 1`, who)
@@ -74,15 +75,15 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 	if err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user, err := lockUser(ctx, tx, holder.ID)
 		if err != nil {
 			return err
 		}
 		if _, err := redeemTicket(ctx, tx, purposeReset, secret); err != nil {
-			return models.IfMissing(err, spentResetLink())
+			return db.IfMissing(err, spentResetLink())
 		}
-		addresses, err := models.Prepared[string](ctx, tx, `SELECT address FROM user_emails WHERE user_id = $1 AND verified_at IS NOT NULL`, user.ID)
+		addresses, err := db.Prepared[string](ctx, tx, `SELECT address FROM user_emails WHERE user_id = $1 AND verified_at IS NOT NULL`, user.ID)
 		if err != nil {
 			return err
 		}
@@ -96,13 +97,13 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 	})
 }
 
-func (s *Service) newResetLink(ctx context.Context, tx *models.Tx, userID int64, sentTo string) (string, error) {
+func (s *Service) newResetLink(ctx context.Context, tx *db.Tx, userID int64, sentTo string) (string, error) {
 	secret, err := issueTicket(ctx, tx, models.Ticket{Purpose: purposeReset, UserID: userID, Subject: sentTo}, resetLifetime)
 	return s.p.Site.URL("/password/reset/" + secret), err
 }
 
 // setPassword also voids every link and half-finished sign-in from before.
-func (s *Service) setPassword(ctx context.Context, tx *models.Tx, user *models.User, hash, keptSession string) error {
+func (s *Service) setPassword(ctx context.Context, tx *db.Tx, user *models.User, hash, keptSession string) error {
 	if _, err := tx.ExecContext(ctx, `
 		UPDATE users SET password_hash = ?1 WHERE id = ?0;
 		DELETE FROM sessions WHERE user_id = ?0 AND hash <> ?2;

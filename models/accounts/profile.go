@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -67,12 +68,12 @@ func (s *Service) Rename(ctx context.Context, actor access.Actor, login string) 
 	if err := models.CheckName("login", login); err != nil {
 		return "", err
 	}
-	return login, s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	return login, s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if login == user.Login {
 			return nil
 		}
 		if _, err := tx.NewUpdate().Model(user).Set("login = ?", login).WherePK().Exec(ctx); err != nil {
-			return models.IfNameTaken(err, "login", login)
+			return db.IfNameTaken(err, "login", login)
 		}
 		if err := s.p.Rate.Take(ctx, rate.Hourly("renames", user.ID, renamesPerHour)); err != nil {
 			return err
@@ -86,7 +87,7 @@ func (s *Service) SetHome(ctx context.Context, org access.Org) error {
 	if err := org.Actor.Need(models.ScopeWrite); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 	"forge/models/platform/sshkey"
 )
@@ -59,7 +60,7 @@ func (s *Service) earlierReservation(ctx context.Context, input Application, app
 }
 
 // homeOfJoinCode refuses a code whose remaining uses are all reserved.
-func homeOfJoinCode(ctx context.Context, tx *models.Tx, typed string) (home, error) {
+func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) {
 	code, err := orgs.LockJoinCode(ctx, tx, typed)
 	if err != nil {
 		return home{}, err
@@ -72,7 +73,7 @@ func homeOfJoinCode(ctx context.Context, tx *models.Tx, typed string) (home, err
 }
 
 // reserve holds what the account will need, under id if that is not 0, and mails the link that confirms it.
-func (s *Service) reserve(ctx context.Context, tx *models.Tx, id int64, applicant applicant, home home) error {
+func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant applicant, home home) error {
 	row := &reservation{
 		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash, Keys: authorizedKeys(applicant.keys),
 		NewOrg: home.newOrg, OrgID: home.orgID, JoinCodeID: home.joinCodeID, Role: home.role, ExpiresAt: time.Now().Add(reservedFor),
@@ -103,7 +104,7 @@ func (s *Service) reserve(ctx context.Context, tx *models.Tx, id int64, applican
 }
 
 // checkAvailable refuses now what admit would refuse after the mail.
-func checkAvailable(ctx context.Context, tx *models.Tx, applicant applicant, home home) error {
+func checkAvailable(ctx context.Context, tx *db.Tx, applicant applicant, home home) error {
 	if err := lockFreeName(ctx, tx, "login", applicant.user.Login); err != nil {
 		return err
 	}
@@ -126,9 +127,9 @@ func checkAvailable(ctx context.Context, tx *models.Tx, applicant applicant, hom
 	return err
 }
 
-func lockFreeName(ctx context.Context, tx *models.Tx, field, name string) error {
+func lockFreeName(ctx context.Context, tx *db.Tx, field, name string) error {
 	_, err := tx.ExecContext(ctx, `SELECT lock_free_name(?)`, name)
-	return models.IfNameTaken(err, field, name)
+	return db.IfNameTaken(err, field, name)
 }
 
 // ReleaseSignUps removes the reservations that nobody confirmed in time. They held nothing once they expired.

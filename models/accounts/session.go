@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 	"forge/models/platform/text"
 )
@@ -30,7 +31,7 @@ type Browser struct {
 	Current bool
 }
 
-func startSession(ctx context.Context, q models.Querier, userID int64, client Client) (string, error) {
+func startSession(ctx context.Context, q db.Querier, userID int64, client Client) (string, error) {
 	secret := secrets.NewToken()
 	_, err := q.NewInsert().Model(&models.Session{
 		UserID: userID, Hash: secrets.Hash(secret), ExpiresAt: time.Now().Add(SessionLifetime), LastUsedAt: time.Now(),
@@ -41,12 +42,12 @@ func startSession(ctx context.Context, q models.Querier, userID int64, client Cl
 
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
-	holder, err := models.PreparedOne[holder](ctx, s.p.DB, `
+	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
 		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope,
 			EXISTS (SELECT FROM inbox_counts WHERE user_id = u.id AND unread > 0) AS unread
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = $1 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
-		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
+		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.noteUse(ctx, "sessions", holder.CredentialID, holder.LastUsedAt)
 	actor, err := access.As(&holder.User, models.ScopeAdmin)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -26,7 +27,7 @@ func (s *Service) CheckSetupCode(ctx context.Context, code, from string) error {
 	return s.limitFailures(ctx, func() error { return checkSetupCode(ctx, s.p.DB, code) }, s.signUpQuota(from))
 }
 
-func consumeSetupCode(ctx context.Context, tx *models.Tx, code string) error {
+func consumeSetupCode(ctx context.Context, tx *db.Tx, code string) error {
 	// Of two people with a good code, the second waits here and then finds an account.
 	if _, err := tx.ExecContext(ctx, `LOCK TABLE users IN SHARE ROW EXCLUSIVE MODE`); err != nil {
 		return err
@@ -38,7 +39,7 @@ func consumeSetupCode(ctx context.Context, tx *models.Tx, code string) error {
 	return err
 }
 
-func checkSetupCode(ctx context.Context, q models.Querier, code string) error {
+func checkSetupCode(ctx context.Context, q db.Querier, code string) error {
 	needed, err := needsSetup(ctx, q)
 	if err != nil {
 		return err
@@ -53,7 +54,7 @@ func checkSetupCode(ctx context.Context, q models.Querier, code string) error {
 	return err
 }
 
-func needsSetup(ctx context.Context, q models.Querier) (bool, error) {
+func needsSetup(ctx context.Context, q db.Querier) (bool, error) {
 	exists, err := q.NewSelect().Model((*models.User)(nil)).Where("NOT sample").Exists(ctx)
 	return !exists, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -36,9 +37,9 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 // letIn goes on only if the password is still the one that was checked, since a reset during that slow check must end this sign-in too.
 func (s *Service) letIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
 	var ticket string
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if _, err := models.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = $1 AND password_hash = $2 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
-			return models.IfMissing(err, wrongPassword())
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		if _, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = $1 AND password_hash = $2 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
+			return db.IfMissing(err, wrongPassword())
 		}
 		switch twoFactor, err := twoFactorOf(ctx, tx, user.ID); {
 		case err != nil:
@@ -84,7 +85,7 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 		places = make([]models.User, 2)
 	}
 	if text.Storable(who) {
-		found, err := models.Prepared[models.User](ctx, s.p.DB, claimants, who)
+		found, err := db.Prepared[models.User](ctx, s.p.DB, claimants, who)
 		if err != nil {
 			return nil, err
 		}
@@ -122,10 +123,10 @@ func (s *Service) LoginLinkUser(ctx context.Context, secret string) (*models.Use
 
 // SignInByLink uses up the secret of a link, and returns a new session's secret.
 func (s *Service) SignInByLink(ctx context.Context, secret string, client Client) (session string, err error) {
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		ticket, err := redeemTicket(ctx, tx, purposeLogin, secret)
 		if err != nil {
-			return models.IfMissing(err, spentLoginLink())
+			return db.IfMissing(err, spentLoginLink())
 		}
 		actor, err := access.AsUserID(ctx, tx, ticket.UserID, models.ScopeAdmin)
 		if err != nil {

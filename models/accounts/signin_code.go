@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 const codeStepLifetime = 10 * time.Minute
@@ -26,9 +27,9 @@ func (s *Service) SignInByCode(ctx context.Context, ticket, code string, client 
 	if err != nil {
 		return "", err
 	}
-	finish := func(ctx context.Context, tx *models.Tx) error {
+	finish := func(ctx context.Context, tx *db.Tx) error {
 		if _, err := redeemTicket(ctx, tx, purposeCode, ticket); err != nil {
-			return models.IfMissing(err, signInAgain())
+			return db.IfMissing(err, signInAgain())
 		}
 		right, err := s.spendCode(ctx, tx, user.ID, code)
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
 	"forge/models/platform/rate"
 )
 
@@ -38,7 +39,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 		mostUses = max(mostUses, uses)
 	}
 	outcome := s.makeAttempt(ctx, attempt, mostUses > promptAttempts)
-	if outcome != nil && !models.Is(outcome, models.CodeRateLimited) {
+	if outcome != nil && !errs.Is(outcome, models.CodeRateLimited) {
 		return outcome
 	}
 	for _, quota := range quotas {

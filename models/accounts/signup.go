@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/orgs"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -78,7 +80,7 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 // apply replaces the applicant's earlier reservation, if any, with a new one or with the account.
 func (s *Service) apply(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
 	login := applicant.user.Login
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// The lock lets the second of two at once see the row that the first put back.
 		if _, err := tx.ExecContext(ctx, `
 			SELECT pg_advisory_xact_lock(2, hashtext(lower(?)));
@@ -101,7 +103,7 @@ func (s *Service) apply(ctx context.Context, input Application, applicant applic
 
 // Invitation returns the mailed invitation that someone without an account would sign up with. It changes nothing.
 func (s *Service) Invitation(ctx context.Context, token string) (invitation *models.Invitation, err error) {
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		invitation, err = orgs.LockInvitation(ctx, tx, token)
 		return err
 	})
@@ -141,7 +143,7 @@ func (s *Service) mayApply(ctx context.Context, input Application) error {
 }
 
 // wayIn finds the applicant's home, and uses up a setup code or an invitation.
-func (s *Service) wayIn(ctx context.Context, tx *models.Tx, input Application) (home, error) {
+func (s *Service) wayIn(ctx context.Context, tx *db.Tx, input Application) (home, error) {
 	switch {
 	case input.SetupCode != "":
 		if err := consumeSetupCode(ctx, tx, input.SetupCode); err != nil {
@@ -157,7 +159,7 @@ func (s *Service) wayIn(ctx context.Context, tx *models.Tx, input Application) (
 		return home{orgID: invitation.OrgID, role: invitation.Role, how: "by invitation"}, orgs.CloseInvitation(ctx, tx, invitation.ID)
 	}
 	home, err := namedHome(ctx, tx, input.CreateOrg, s.config.SignupOrg, byOpenSignup)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		err = models.Conflict("%s, which newcomers join here, does not exist. Name an organization to create, or tell an administrator.", s.config.SignupOrg).On("org")
 	}
 	return home, err

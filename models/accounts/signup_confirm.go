@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 	"forge/models/platform/sshkey"
 )
@@ -14,17 +15,17 @@ const liveReservation = "hash = ? AND expires_at > now()"
 func (s *Service) WaitingSignUp(ctx context.Context, secret string) (Receipt, error) {
 	var row reservation
 	err := s.p.DB.NewSelect().Model(&row).Where(liveReservation, secrets.Hash(secret)).Scan(ctx)
-	return Receipt{Login: row.Login, Email: row.Email, Waiting: true}, models.IfMissing(err, spentConfirmation())
+	return Receipt{Login: row.Login, Email: row.Email, Waiting: true}, db.IfMissing(err, spentConfirmation())
 }
 
 // ConfirmSignUp consumes a reservation, makes the account, and returns a new session's secret.
 // If it fails, the reservation stands and the link still works.
 func (s *Service) ConfirmSignUp(ctx context.Context, secret string, client Client) (session string, err error) {
 	var row reservation
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		err := tx.NewDelete().Model(&row).Where(liveReservation, secrets.Hash(secret)).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, spentConfirmation())
+			return db.IfMissing(err, spentConfirmation())
 		}
 		applicant := applicant{user: models.User{Login: row.Login, Email: row.Email, PasswordHash: row.PasswordHash}, verified: true}
 		if row.Keys != "" {

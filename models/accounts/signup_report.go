@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 // outcome labels a step of a sign-up in the log and in its counter.
@@ -23,12 +24,12 @@ func (s *Service) report(ctx context.Context, step outcome, login string, err er
 	switch {
 	case err == nil:
 		log.InfoContext(ctx, "sign-up", "outcome", step)
-	case models.Explain(err).Code.ServerFault():
+	case errs.Explain(err).Code.ServerFault():
 		step = failed
 		log.ErrorContext(ctx, "sign-up", "outcome", step, "error", err)
 	default:
 		step = refused
-		log.InfoContext(ctx, "sign-up", "outcome", step, "code", models.Explain(err).Code, "field", models.Explain(err).Field)
+		log.InfoContext(ctx, "sign-up", "outcome", step, "code", errs.Explain(err).Code, "field", errs.Explain(err).Field)
 	}
 	s.signups.Count(step)
 }

@@ -16,6 +16,7 @@ import (
 	"forge/models/accounts"
 	"forge/models/core"
 	"forge/models/orgs"
+	"forge/models/platform/errs"
 	"forge/models/platform/sshkey"
 	"forge/test/fixture"
 	"forge/test/smtpd"
@@ -87,7 +88,7 @@ func race(t *testing.T, count int, attempt func(i int) error) int {
 		group.Go(func() {
 			if err := attempt(i); err == nil {
 				won.Add(1)
-			} else if models.Is(err, models.CodeInternal) {
+			} else if errs.Is(err, models.CodeInternal) {
 				t.Error(err)
 			}
 		})
@@ -115,7 +116,7 @@ func TestEachWayInUnderEachPolicy(t *testing.T) {
 			login := fmt.Sprint("user", i)
 			err := s.signUp(s.application(login, way.org, strings.Replace(way.code, "good", sloppy, 1)))
 			if way.refusal != "" {
-				fixture.Refused(t, err, models.Explain(err).Code, way.refusal)
+				fixture.Refused(t, err, errs.Explain(err).Code, way.refusal)
 				continue
 			}
 			fixture.OK(t, err)

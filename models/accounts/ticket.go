@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -22,7 +23,7 @@ const (
 const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
 
 // issueTicket stores ticket for a while and returns the secret that redeems it.
-func issueTicket(ctx context.Context, q models.Querier, ticket models.Ticket, lifetime time.Duration) (string, error) {
+func issueTicket(ctx context.Context, q db.Querier, ticket models.Ticket, lifetime time.Duration) (string, error) {
 	secret := secrets.NewToken()
 	ticket.Hash, ticket.ExpiresAt = secrets.Hash(secret), time.Now().Add(lifetime)
 	_, err := q.NewInsert().Model(&ticket).Exec(ctx)
@@ -30,7 +31,7 @@ func issueTicket(ctx context.Context, q models.Querier, ticket models.Ticket, li
 }
 
 // peekTicket returns a ticket without using it up, or sql.ErrNoRows.
-func peekTicket(ctx context.Context, q models.Querier, purpose, secret string) (*models.Ticket, error) {
+func peekTicket(ctx context.Context, q db.Querier, purpose, secret string) (*models.Ticket, error) {
 	ticket := new(models.Ticket)
 	return ticket, q.NewSelect().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Scan(ctx)
 }
@@ -39,14 +40,14 @@ func peekTicket(ctx context.Context, q models.Querier, purpose, secret string) (
 func (s *Service) ticketUser(ctx context.Context, purpose, secret string, spent *models.Error) (*models.User, error) {
 	ticket, err := peekTicket(ctx, s.p.DB, purpose, secret)
 	if err != nil {
-		return nil, models.IfMissing(err, spent)
+		return nil, db.IfMissing(err, spent)
 	}
 	actor, err := access.AsUserID(ctx, s.p.DB, ticket.UserID, models.ScopeRead)
 	return actor.User, err
 }
 
 // redeemTicket uses a ticket up, or returns sql.ErrNoRows.
-func redeemTicket(ctx context.Context, q models.Querier, purpose, secret string) (*models.Ticket, error) {
+func redeemTicket(ctx context.Context, q db.Querier, purpose, secret string) (*models.Ticket, error) {
 	ticket := new(models.Ticket)
 	return ticket, q.NewDelete().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Returning("*").Scan(ctx)
 }

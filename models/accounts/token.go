@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 	"forge/models/platform/text"
 )
@@ -44,7 +45,7 @@ func (s *Service) CreateToken(ctx context.Context, actor access.Actor, input New
 		return nil, "", err
 	}
 	_, err = s.p.DB.NewInsert().Model(token).Exec(ctx)
-	if models.Violates(err, "tokens_name") {
+	if db.Violates(err, "tokens_name") {
 		return nil, "", models.Conflict("You have a token named %q already. Delete it, or choose another name.", token.Name).On("name")
 	}
 	return token, secret, err
@@ -69,16 +70,16 @@ func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which str
 	err := s.p.DB.NewDelete().Model(token).Returning("*").Where(
 		`id = (SELECT id FROM tokens WHERE user_id = ?0 AND (id::text = ?1 OR name = ?1) ORDER BY id::text = ?1 DESC LIMIT 1)`,
 		actor.ID(), which).Scan(ctx)
-	return token, models.IfMissing(err, models.NotFound("You have no token with the id or name %.100q. See \"token list\".", which))
+	return token, db.IfMissing(err, models.NotFound("You have no token with the id or name %.100q. See \"token list\".", which))
 }
 
 // TokenActor returns whose token it is, held to its scope.
 func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, error) {
-	holder, err := models.PreparedOne[holder](ctx, s.p.DB, `
+	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
 		SELECT u.*, t.id AS credential_id, t.last_used_at, t.expires_at, t.scope FROM tokens t JOIN users u ON u.id = t.user_id
 		WHERE t.hash = $1`, secrets.Hash(secret))
 	if err != nil {
-		return access.Actor{}, models.IfMissing(err, models.Unauthenticated("That token is unknown or was deleted. %s", s.HowToGetToken()))
+		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("That token is unknown or was deleted. %s", s.HowToGetToken()))
 	}
 	if !holder.ExpiresAt.IsZero() && holder.ExpiresAt.Before(time.Now()) {
 		return access.Actor{}, models.Unauthenticated("That token expired on %s. %s", holder.ExpiresAt.Format(time.DateOnly), s.HowToGetToken())

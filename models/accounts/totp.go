@@ -13,6 +13,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -58,8 +59,8 @@ func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, 
 	if step == 0 {
 		return nil, models.Invalid("That code is wrong. Type the six digits that the app shows now, and check its device's clock.").On("code")
 	}
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
-		added, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO totp_secrets VALUES (?, ?, ?) ON CONFLICT DO NOTHING`,
+	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+		added, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO totp_secrets VALUES (?, ?, ?) ON CONFLICT DO NOTHING`,
 			user.ID, s.p.Keys.For(totpPurpose).Seal([]byte(secret)), step))
 		if err != nil {
 			return err
@@ -88,31 +89,31 @@ func (s *Service) NewRecoveryCodes(ctx context.Context, actor access.Actor, pass
 	if err := s.confirmIdentity(ctx, actor, password); err != nil {
 		return nil, err
 	}
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *models.Tx, user *models.User) error {
+	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		recovery, err = replaceRecoveryCodes(ctx, tx, user.ID)
 		return err
 	})
-	if models.Violates(err, "recovery_codes_user_id_fkey") {
+	if db.Violates(err, "recovery_codes_user_id_fkey") {
 		return nil, models.Conflict("Two-factor sign-in is off, so you need no recovery codes.")
 	}
 	return recovery, err
 }
 
-func (s *Service) removeTOTP(ctx context.Context, tx *models.Tx, user *models.User) error {
-	removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM totp_secrets WHERE user_id = ?`, user.ID))
+func (s *Service) removeTOTP(ctx context.Context, tx *db.Tx, user *models.User) error {
+	removed, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM totp_secrets WHERE user_id = ?`, user.ID))
 	if err != nil || !removed {
 		return err
 	}
 	return s.warn(ctx, tx, user, "Two-factor sign-in was turned off")
 }
 
-func twoFactorOf(ctx context.Context, q models.Querier, userID int64) (state TwoFactor, err error) {
+func twoFactorOf(ctx context.Context, q db.Querier, userID int64) (state TwoFactor, err error) {
 	err = q.NewRaw(`SELECT EXISTS (SELECT FROM totp_secrets WHERE user_id = ?0) AS enabled,
 		(SELECT count(*) FROM recovery_codes WHERE user_id = ?0) AS recovery_codes`, userID).Scan(ctx, &state)
 	return state, err
 }
 
-func replaceRecoveryCodes(ctx context.Context, tx *models.Tx, userID int64) ([]string, error) {
+func replaceRecoveryCodes(ctx context.Context, tx *db.Tx, userID int64) ([]string, error) {
 	_, err := tx.ExecContext(ctx, `DELETE FROM recovery_codes WHERE user_id = ?`, userID)
 	codes := make([]string, recoveryCodeCount)
 	for i := 0; err == nil && i < len(codes); i++ {
@@ -123,20 +124,20 @@ func replaceRecoveryCodes(ctx context.Context, tx *models.Tx, userID int64) ([]s
 }
 
 // spendCode accepts a recovery code or one from the app, each once. Recovery codes come first, since they work without the secret key.
-func (s *Service) spendCode(ctx context.Context, tx *models.Tx, userID int64, code string) (bool, error) {
-	spent, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM recovery_codes WHERE user_id = ? AND hash = ?`, userID, secrets.HashCode(code)))
+func (s *Service) spendCode(ctx context.Context, tx *db.Tx, userID int64, code string) (bool, error) {
+	spent, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM recovery_codes WHERE user_id = ? AND hash = ?`, userID, secrets.HashCode(code)))
 	if err != nil || spent {
 		return spent, err
 	}
 	var sealed []byte
 	if err := tx.QueryRowContext(ctx, `SELECT sealed FROM totp_secrets WHERE user_id = ?`, userID).Scan(&sealed); err != nil {
-		return false, models.IfMissing(err, signInAgain())
+		return false, db.IfMissing(err, signInAgain())
 	}
 	secret, err := s.p.Keys.For(totpPurpose).Open(sealed)
 	if err != nil {
 		return false, err
 	}
-	return models.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, stepOf(string(secret), code)))
+	return db.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, stepOf(string(secret), code)))
 }
 
 // stepOf returns the period in which the code is right, or 0. It allows for a clock that is one period off.
@@ -153,7 +154,7 @@ func stepOf(secret, code string) int64 {
 }
 
 // DiscardSecondFactor turns off a second factor that can no longer be decrypted, and tells its owner by mail.
-func (s *Service) DiscardSecondFactor(ctx context.Context, tx *models.Tx, _ access.SiteAdmin, userID int64) error {
+func (s *Service) DiscardSecondFactor(ctx context.Context, tx *db.Tx, _ access.SiteAdmin, userID int64) error {
 	user := &models.User{ID: userID}
 	if err := tx.NewSelect().Model(user).WherePK().Scan(ctx); err != nil {
 		return err

@@ -7,6 +7,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/models/platform/secrets"
 )
 
@@ -53,13 +55,13 @@ func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path strin
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		return audit.Record(ctx, tx, actor, audit.Site, events.ViewingWrote, "sent a form to %.300s", path)
 	})
 }
 
-func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope, kind events.Kind, summary string) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope, kind outbox.Kind, summary string) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE sessions SET viewed_user_id = nullif(?, 0), viewed_scope = ? WHERE hash = ?`,
 			userID, scope, secrets.Hash(session)); err != nil {
 			return err

@@ -8,9 +8,10 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 )
 
 // Site stands in for an organization's id, to name the log of the site itself.
@@ -25,13 +26,13 @@ type Entry struct {
 	ActorID      int64 `bun:",nullzero"`
 	Actor        string
 	Impersonator string
-	Action       events.Kind
+	Action       outbox.Kind
 	Summary      string    // follows the actor's name: "removed bob"
 	CreatedAt    time.Time `bun:",nullzero,default:now()"`
 }
 
 // Record adds an entry in the transaction of the change.
-func Record(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, action events.Kind, format string, args ...any) error {
+func Record(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, action outbox.Kind, format string, args ...any) error {
 	entry := &Entry{OrgID: orgID, ActorID: actor.ID(), Actor: "forge admin", Action: action, Summary: fmt.Sprintf(format, args...)}
 	if actor.SignedIn() {
 		entry.Actor = actor.User.Login
@@ -44,7 +45,7 @@ func Record(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64,
 }
 
 // RecordOnRepo is Record in the log of the repository's organization. A person's own repository has no log.
-func RecordOnRepo(ctx context.Context, tx *models.Tx, repo access.Repo, action events.Kind, format string, args ...any) error {
+func RecordOnRepo(ctx context.Context, tx *db.Tx, repo access.Repo, action outbox.Kind, format string, args ...any) error {
 	if repo.OwnerOrgID == 0 {
 		return nil
 	}
@@ -52,20 +53,20 @@ func RecordOnRepo(ctx context.Context, tx *models.Tx, repo access.Repo, action e
 }
 
 // OfOrg returns an organization's log to one of its owners, newest first.
-func OfOrg(ctx context.Context, q models.Querier, org access.Org, page models.Page) (models.List[Entry], error) {
+func OfOrg(ctx context.Context, q db.Querier, org access.Org, page paging.Page) (paging.List[Entry], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[Entry]{}, err
+		return paging.List[Entry]{}, err
 	}
 	return list(ctx, q.NewSelect().Where("org_id = ?", org.ID), page)
 }
 
 // OfSite returns the site's own log, newest first.
-func OfSite(ctx context.Context, q models.Querier, _ access.SiteAdmin, page models.Page) (models.List[Entry], error) {
+func OfSite(ctx context.Context, q db.Querier, _ access.SiteAdmin, page paging.Page) (paging.List[Entry], error) {
 	return list(ctx, q.NewSelect().Where("org_id IS NULL"), page)
 }
 
-func list(ctx context.Context, query *bun.SelectQuery, page models.Page) (models.List[Entry], error) {
+func list(ctx context.Context, query *bun.SelectQuery, page paging.Page) (paging.List[Entry], error) {
 	var entries []Entry
 	err := query.Model(&entries).Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(entries, page), err
+	return paging.Cut(entries, page), err
 }

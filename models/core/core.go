@@ -21,14 +21,18 @@ import (
 	"forge/models/platform/admission"
 	"forge/models/platform/avatar"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/live"
 	"forge/models/platform/mail"
 	"forge/models/platform/markup"
 	"forge/models/platform/metrics"
 	"forge/models/platform/outbound"
+	"forge/models/platform/outbox"
 	"forge/models/platform/rate"
 	"forge/models/platform/redis"
 	"forge/models/platform/secrets"
+	"forge/models/platform/urls"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -38,17 +42,19 @@ import (
 	"forge/models/repos/code"
 	"forge/models/repos/feed"
 	"forge/models/repos/lfs"
+	"forge/models/repos/packing"
 	"forge/models/repos/stats"
+	"forge/models/upkeep"
 	"forge/models/webhooks"
 )
 
 // Config is what an installation is made of. Whoever opened these parts closes them.
 type Config struct {
-	DB       *models.DB
+	DB       *db.DB
 	Redis    volatile.Store
 	Git      *git.Store
 	Blobs    *blobs.Store
-	Site     models.Site
+	Site     urls.Site
 	Limits   models.Limits
 	Secret   string // FORGE_SECRET_KEY
 	Mail     mail.Config
@@ -88,58 +94,69 @@ type Services struct {
 	Protections *protection.Service
 	Purge       *purge.Service
 
-	Payload *payload.Builder
+	Packing *packing.Service
+	Upkeep  *upkeep.Service
+	Queues  *events.Monitor
+
+	REST *rest.Builder
 }
 
 // New returns the services. It does no I/O.
 func New(config Config) *Services {
+	p := newPlatform(config)
+	s := &Services{Platform: p}
+	s.Queues = events.NewMonitor(p.DB)
+	s.Notify = notify.New(p, config.Notify)
+
+	s.Repos = repos.New(p)
+	s.LFS = lfs.New(p, s.Repos)
+	s.Code = code.New(p, s.LFS)
+	s.Stats = stats.New(p)
+	s.Feed = feed.New(p)
+	s.Packing = packing.New(p)
+
+	s.Orgs = orgs.New(p, s.Repos, s.Notify)
+	s.Teams = teams.New(p)
+	s.Accounts = accounts.New(p, s.Orgs, s.Repos, config.Accounts)
+	s.People = people.New(p)
+
+	s.Labels = labels.New(p)
+	s.Milestones = milestones.New(p)
+	s.Attachments = attachments.New(p)
+	s.Templates = templates.New(p)
+	s.Issues = issues.New(p, s.Templates, s.Attachments)
+
+	s.Checks = checks.New(p)
+	s.Protections = protection.New(p, s.Checks)
+	s.Pulls = pulls.New(p, s.Issues, s.Code, s.LFS, s.Checks, s.Protections)
+
+	s.Imports = imports.New(p, config.GitHubAPI, s.Repos, s.LFS, s.Stats, s.Protections, s.Attachments)
+	s.Purge = purge.New(p, s.Code, s.Issues, s.LFS, s.Packing)
+	s.Upkeep = upkeep.New(p)
+
+	s.REST = rest.New(p, s.Code, s.Issues, s.Pulls)
+	s.Webhooks = webhooks.New(p, s.REST, s.Issues, s.Pulls)
+	return s
+}
+
+func newPlatform(config Config) *platform.Platform {
 	p := &platform.Platform{
-		DB:     config.DB,
-		Git:    config.Git,
-		Blobs:  config.Blobs.Guarded(config.Git.BeginRemoval),
-		Outbox: events.NewOutbox(config.DB),
-		Live:   events.NewLive(config.Redis),
-		Rate:   rate.New(config.Redis, config.Limits.RateWait(), config.Log),
-		Markup: markup.New(config.Site.Web, config.Limits.HighlightTime()*2/5),
-		Site:   config.Site,
-		Limits: config.Limits,
-		Log:    config.Log,
-
-		Outbound:  config.Outbound,
+		DB:        config.DB,
+		Git:       config.Git,
+		Blobs:     config.Blobs.Guarded(config.Git.BeginRemoval),
+		Outbox:    outbox.New(config.DB),
+		Live:      live.NewHub(config.Redis),
+		Rate:      rate.New(config.Redis, config.Limits.RateWait(), config.Log),
 		Admission: admission.New(config.Limits),
+		Markup:    markup.New(config.Site.Web, config.Limits.HighlightTime()*2/5),
+		Keys:      secrets.NewKeys(config.Secret),
+		Metrics:   metrics.New(),
+		Outbound:  config.Outbound,
+		Site:      config.Site,
+		Limits:    config.Limits,
+		Log:       config.Log,
 	}
-	repoService, codeService := repos.New(p), code.New(p)
-	p.Keys, p.Metrics, p.Avatars = secrets.NewKeys(config.Secret), metrics.New(), avatar.NewStore(p.Blobs, p.Limits, p.Log)
+	p.Avatars = avatar.NewStore(p.Blobs, p.Limits, p.Log)
 	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)
-	notifyService := notify.New(p, config.Notify)
-	orgService := orgs.New(p, repoService, notifyService.MailInvitation)
-	pullService, shapes := pulls.New(p, codeService), payload.New(p, codeService)
-	return &Services{
-		Platform: p,
-		Accounts: accounts.New(p, orgService, repoService, config.Accounts),
-		Orgs:     orgService,
-		Teams:    teams.New(p),
-		Repos:    repoService,
-		Code:     codeService,
-		Notify:   notifyService,
-		Stats:    stats.New(p),
-		LFS:      lfs.New(p),
-		Imports:  imports.New(p, config.GitHubAPI),
-		Webhooks: webhooks.New(p, shapes, pullService),
-		Feed:     feed.New(p),
-		People:   people.New(p),
-
-		Issues:      issues.New(p),
-		Labels:      labels.New(p),
-		Milestones:  milestones.New(p),
-		Attachments: attachments.New(p),
-		Templates:   templates.New(p),
-
-		Pulls:       pullService,
-		Checks:      checks.New(p),
-		Protections: protection.New(p),
-		Purge:       purge.New(p, codeService),
-
-		Payload: shapes,
-	}
+	return p
 }

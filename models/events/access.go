@@ -1,15 +1,17 @@
 package events
 
+import "forge/models/platform/outbox"
+
 // CredentialsOrphaned says that deploy keys or webhooks of a repository or an organization were switched off,
 // because whoever added them is no longer an administrator. It carries an Orphans.
-const CredentialsOrphaned Kind = "access.credentials_orphaned"
+const CredentialsOrphaned outbox.Kind = "access.credentials_orphaned"
 
 // What only the audit log records.
 const (
-	DeployKeyOrphaned Kind = "repo.deploy_key_orphaned"
-	DeployKeyAdopted  Kind = "repo.deploy_key_adopted"
-	WebhookOrphaned   Kind = "webhook.orphaned"
-	WebhookAdopted    Kind = "webhook.adopted"
+	DeployKeyOrphaned outbox.Kind = "repo.deploy_key_orphaned"
+	DeployKeyAdopted  outbox.Kind = "repo.deploy_key_adopted"
+	WebhookOrphaned   outbox.Kind = "webhook.orphaned"
+	WebhookAdopted    outbox.Kind = "webhook.adopted"
 )
 
 // Orphans counts what was switched off.

@@ -6,12 +6,21 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/metrics"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 )
+
+// Monitor lets administrators inspect the queues and retry failed events.
+type Monitor struct{ db *db.DB }
+
+// NewMonitor returns a monitor of the outbox in database.
+func NewMonitor(database *db.DB) *Monitor { return &Monitor{database} }
 
 // Backlog is what one queue has not done.
 type Backlog struct {
-	Queue    Queue
+	Queue    outbox.Queue
 	Due      int64     // could run now
 	Later    int64     // scheduled, or waiting to be tried again
 	SetAside int64     // failed too often
@@ -19,8 +28,8 @@ type Backlog struct {
 }
 
 // Backlogs returns one row per queue.
-func (o *Outbox) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Backlog, err error) {
-	err = o.db.NewRaw(`
+func (m *Monitor) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Backlog, err error) {
+	err = m.db.NewRaw(`
 		SELECT queue,
 			count(*) FILTER (WHERE state = 'pending' AND run_at <= now()) AS due,
 			count(*) FILTER (WHERE state = 'pending' AND run_at > now()) AS later,
@@ -28,19 +37,19 @@ func (o *Outbox) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Backl
 			min(run_at) FILTER (WHERE state = 'pending' AND run_at <= now()) AS oldest
 		FROM (SELECT queue, state, run_at FROM domain_events WHERE state = 'pending' OR state = 'failed'
 			UNION ALL SELECT unnest(ARRAY[?, ?, ?, ?, ?]), NULL, NULL) events
-		GROUP BY queue ORDER BY queue`, Quick, Slow, Mail, Import, Webhooks).Scan(ctx, &rows)
+		GROUP BY queue ORDER BY queue`, outbox.Quick, outbox.Slow, outbox.Mail, outbox.Import, outbox.Webhooks).Scan(ctx, &rows)
 	return rows, err
 }
 
 // Report adds the backlogs to a node's metrics. They are the whole installation's, so every node gives the same.
-func (o *Outbox) Report(to *metrics.Metrics) {
+func (m *Monitor) Report(to *metrics.Metrics) {
 	to.AddGauges([]metrics.Gauge{
 		{Name: "forge_queue_depth", Help: "Events that are due and not done."},
 		{Name: "forge_queue_age_seconds", Help: "How long the oldest of them has been due."},
 		{Name: "forge_queue_scheduled", Help: "Events that are due later, or wait to be tried again."},
 		{Name: "forge_queue_set_aside", Help: "Events that failed too often."},
 	}, "queue", func(ctx context.Context) (map[string][]float64, error) {
-		backlogs, err := o.Backlogs(ctx, access.Operator())
+		backlogs, err := m.Backlogs(ctx, access.Operator())
 		figures := map[string][]float64{}
 		for _, b := range backlogs {
 			var age float64
@@ -54,16 +63,16 @@ func (o *Outbox) Report(to *metrics.Metrics) {
 }
 
 // Failing lists, without their payloads, the events that are set aside, and then those that wait for another attempt.
-func (o *Outbox) Failing(ctx context.Context, _ access.SiteAdmin, page models.Page) (models.List[Event], error) {
-	var rows []Event
-	err := o.db.NewSelect().Model(&rows).ExcludeColumn("payload").Where("state = 'failed' OR state = 'pending' AND last_error <> ''").
+func (m *Monitor) Failing(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[outbox.Event], error) {
+	var rows []outbox.Event
+	err := m.db.NewSelect().Model(&rows).ExcludeColumn("payload").Where("state = 'failed' OR state = 'pending' AND last_error <> ''").
 		Order("state", "id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Retry makes a failing event due now, with a full set of attempts.
-func (o *Outbox) Retry(ctx context.Context, _ access.SiteAdmin, id int64) error {
-	retried, err := o.retry(ctx, "id = ? AND state <> 'done'", id)
+func (m *Monitor) Retry(ctx context.Context, _ access.SiteAdmin, id int64) error {
+	retried, err := m.retry(ctx, "id = ? AND state <> 'done'", id)
 	if err == nil && !retried {
 		return models.NotFound("Event %d has been handled meanwhile.", id)
 	}
@@ -71,12 +80,12 @@ func (o *Outbox) Retry(ctx context.Context, _ access.SiteAdmin, id int64) error 
 }
 
 // RetrySetAside is Retry for every event that is set aside.
-func (o *Outbox) RetrySetAside(ctx context.Context, _ access.SiteAdmin) error {
-	_, err := o.retry(ctx, "state = 'failed'")
+func (m *Monitor) RetrySetAside(ctx context.Context, _ access.SiteAdmin) error {
+	_, err := m.retry(ctx, "state = 'failed'")
 	return err
 }
 
-func (o *Outbox) retry(ctx context.Context, condition string, args ...any) (bool, error) {
-	return models.Changed(o.db.NewUpdate().Model((*Event)(nil)).Where(condition, args...).
+func (m *Monitor) retry(ctx context.Context, condition string, args ...any) (bool, error) {
+	return db.Changed(m.db.NewUpdate().Model((*outbox.Event)(nil)).Where(condition, args...).
 		Set("state = 'pending', attempts = 0, last_error = '', run_at = now(), offer_at = now()").Exec(ctx))
 }

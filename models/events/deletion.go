@@ -1,17 +1,21 @@
 package events
 
-import "time"
+import (
+	"time"
+
+	"forge/models/platform/outbox"
+)
 
 // Deletions that only the audit log records.
 const (
-	VersionDeleted    Kind = "issue.version_deleted"
-	AttachmentDeleted Kind = "attachment.deleted"
+	VersionDeleted    outbox.Kind = "issue.version_deleted"
+	AttachmentDeleted outbox.Kind = "attachment.deleted"
 )
 
 // Work on the file of an attachment in the event's repository. Each carries an AttachmentFile.
 const (
-	RemoveAttachmentFile Kind = "attachment.remove_file"
-	CopyAttachment       Kind = "attachment.copy" // from FromRepoID
+	RemoveAttachmentFile outbox.Kind = "attachment.remove_file"
+	CopyAttachment       outbox.Kind = "attachment.copy" // from FromRepoID
 )
 
 // AttachmentFile names an attachment.
@@ -21,7 +25,7 @@ type AttachmentFile struct {
 }
 
 // TextDeleted follows the deletion of a version, a comment or an issue. It carries an IssueMail.
-const TextDeleted Kind = "issue.text_deleted"
+const TextDeleted outbox.Kind = "issue.text_deleted"
 
 // IssueMail picks the mail about the event's issue that was written while a text stood there.
 type IssueMail struct {

@@ -4,24 +4,25 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/platform/outbox"
 )
 
 // What happens to an issue or a pull request. The payload is an IssuePayload.
 // Each event of the timeline also has a kind, which TimelineKind names.
 const (
-	IssueOpened     Kind = "issue.opened"
-	IssueEdited     Kind = "issue.edited" // the body; a new title is issue.renamed
-	IssueLeft       Kind = "issue.left"   // its repository; issue.transferred is of the one that it comes to
-	IssueDeleted    Kind = "issue.deleted"
-	CommentCreated  Kind = "comment.created"
-	CommentEdited   Kind = "comment.edited"
-	CommentDeleted  Kind = "comment.deleted"
-	ReactionAdded   Kind = "reaction.added"
-	ReactionRemoved Kind = "reaction.removed"
+	IssueOpened     outbox.Kind = "issue.opened"
+	IssueEdited     outbox.Kind = "issue.edited" // the body; a new title is issue.renamed
+	IssueLeft       outbox.Kind = "issue.left"   // its repository; issue.transferred is of the one that it comes to
+	IssueDeleted    outbox.Kind = "issue.deleted"
+	CommentCreated  outbox.Kind = "comment.created"
+	CommentEdited   outbox.Kind = "comment.edited"
+	CommentDeleted  outbox.Kind = "comment.deleted"
+	ReactionAdded   outbox.Kind = "reaction.added"
+	ReactionRemoved outbox.Kind = "reaction.removed"
 )
 
 // TimelineKind returns the kind that announces an event of the timeline, such as "issue.closed".
-func TimelineKind(kind models.EventKind) Kind { return "issue." + Kind(kind) }
+func TimelineKind(kind models.EventKind) outbox.Kind { return "issue." + outbox.Kind(kind) }
 
 // IssuePayload says what changed. An Event's own fields name the actor, the repository and the issue.
 type IssuePayload struct {
@@ -52,7 +53,7 @@ type IssuePayload struct {
 
 // IssuesReferenced stands for all the new references of one text or push, since a push
 // may have thousands. The payload is a ReferencesPayload.
-const IssuesReferenced Kind = "issue.referenced"
+const IssuesReferenced outbox.Kind = "issue.referenced"
 
 // ReferencesPayload lists the issues that were referred to.
 type ReferencesPayload struct {
@@ -61,9 +62,9 @@ type ReferencesPayload struct {
 
 // What happens to a label. The payload is a LabelPayload.
 const (
-	LabelCreated Kind = "label.created"
-	LabelEdited  Kind = "label.edited"
-	LabelDeleted Kind = "label.deleted"
+	LabelCreated outbox.Kind = "label.created"
+	LabelEdited  outbox.Kind = "label.edited"
+	LabelDeleted outbox.Kind = "label.deleted"
 )
 
 // LabelPayload is a label after the change, or as it was when it was deleted.
@@ -75,11 +76,11 @@ type LabelPayload struct {
 
 // What happens to a milestone. The payload is a MilestonePayload.
 const (
-	MilestoneCreated  Kind = "milestone.created"
-	MilestoneEdited   Kind = "milestone.edited"
-	MilestoneClosed   Kind = "milestone.closed"
-	MilestoneReopened Kind = "milestone.reopened"
-	MilestoneDeleted  Kind = "milestone.deleted"
+	MilestoneCreated  outbox.Kind = "milestone.created"
+	MilestoneEdited   outbox.Kind = "milestone.edited"
+	MilestoneClosed   outbox.Kind = "milestone.closed"
+	MilestoneReopened outbox.Kind = "milestone.reopened"
+	MilestoneDeleted  outbox.Kind = "milestone.deleted"
 )
 
 // MilestonePayload is a milestone after the change, or as it was when it was deleted.

@@ -1,7 +1,9 @@
 package events
 
+import "forge/models/platform/outbox"
+
 // What the site's audit log says of the git objects that administrators let in.
 const (
-	ObjectsAllowed    Kind = "objects.allowed"
-	ObjectsDisallowed Kind = "objects.disallowed"
+	ObjectsAllowed    outbox.Kind = "objects.allowed"
+	ObjectsDisallowed outbox.Kind = "objects.disallowed"
 )

@@ -1,34 +1,37 @@
 package events
 
-import "forge/models"
+import (
+	"forge/models"
+	"forge/models/platform/outbox"
+)
 
 // What happens to an organization. Each carries an OrgChange.
 const (
-	OrgCreated        Kind = "org.created"
-	OrgUpdated        Kind = "org.updated"
-	OrgRenamed        Kind = "org.renamed"
-	OrgSuspended      Kind = "org.suspended"
-	OrgUnsuspended    Kind = "org.unsuspended"
-	OrgDeleted        Kind = "org.deleted"
-	OrgRestored       Kind = "org.restored"
-	MemberInvited     Kind = "org.member_invited"
-	MemberAdded       Kind = "org.member_added"
-	MemberRoleChanged Kind = "org.member_role_changed"
-	MemberRemoved     Kind = "org.member_removed"
+	OrgCreated        outbox.Kind = "org.created"
+	OrgUpdated        outbox.Kind = "org.updated"
+	OrgRenamed        outbox.Kind = "org.renamed"
+	OrgSuspended      outbox.Kind = "org.suspended"
+	OrgUnsuspended    outbox.Kind = "org.unsuspended"
+	OrgDeleted        outbox.Kind = "org.deleted"
+	OrgRestored       outbox.Kind = "org.restored"
+	MemberInvited     outbox.Kind = "org.member_invited"
+	MemberAdded       outbox.Kind = "org.member_added"
+	MemberRoleChanged outbox.Kind = "org.member_role_changed"
+	MemberRemoved     outbox.Kind = "org.member_removed"
 )
 
 // What only the audit log records.
 const (
-	InvitationRevoked Kind = "org.invitation_revoked"
-	JoinCodeCreated   Kind = "org.join_code_created"
-	JoinCodeRevoked   Kind = "org.join_code_revoked"
-	TeamCreated       Kind = "team.created"
-	TeamUpdated       Kind = "team.updated"
-	TeamDeleted       Kind = "team.deleted"
-	TeamMemberSet     Kind = "team.member_set"
-	TeamMemberRemoved Kind = "team.member_removed"
-	TeamGranted       Kind = "team.granted"
-	TeamRevoked       Kind = "team.revoked"
+	InvitationRevoked outbox.Kind = "org.invitation_revoked"
+	JoinCodeCreated   outbox.Kind = "org.join_code_created"
+	JoinCodeRevoked   outbox.Kind = "org.join_code_revoked"
+	TeamCreated       outbox.Kind = "team.created"
+	TeamUpdated       outbox.Kind = "team.updated"
+	TeamDeleted       outbox.Kind = "team.deleted"
+	TeamMemberSet     outbox.Kind = "team.member_set"
+	TeamMemberRemoved outbox.Kind = "team.member_removed"
+	TeamGranted       outbox.Kind = "team.granted"
+	TeamRevoked       outbox.Kind = "team.revoked"
 )
 
 // OrgChange says whom a change concerns. Without a UserID that is every member.

@@ -1,9 +1,14 @@
 package events
 
+import (
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
+)
+
 // What removes objects from a repository.
 const (
-	PruneRepo    Kind = "repo.prune"         // with a Prune
-	CommitPurged Kind = "repo.commit_purged" // only the audit log records it
+	PruneRepo    outbox.Kind = "repo.prune"         // with a Prune
+	CommitPurged outbox.Kind = "repo.commit_purged" // only the audit log records it
 )
 
 // Prune says why a repository is pruned.
@@ -12,4 +17,4 @@ type Prune struct {
 }
 
 // ObjectsRemoved changes whenever objects are deleted from any repository. Each node then drops what it has cached of them.
-const ObjectsRemoved Topic = "objects-removed"
+const ObjectsRemoved live.Topic = "objects-removed"

@@ -1,18 +1,20 @@
 package events
 
+import "forge/models/platform/outbox"
+
 // What happens to a pull request, beside the kinds of its timeline. Each carries an IssuePayload.
 const (
-	CheckFailed Kind = "pull.check_failed" // on its head, and not already since the check last passed
-	CheckFixed  Kind = "pull.check_fixed"
+	CheckFailed outbox.Kind = "pull.check_failed" // on its head, and not already since the check last passed
+	CheckFixed  outbox.Kind = "pull.check_fixed"
 	// ThreadResolved and ThreadUnresolved have the ThreadID.
-	ThreadResolved   Kind = "pull.thread_resolved"
-	ThreadUnresolved Kind = "pull.thread_unresolved"
+	ThreadResolved   outbox.Kind = "pull.thread_resolved"
+	ThreadUnresolved outbox.Kind = "pull.thread_unresolved"
 )
 
 // Work that keeps pull requests true to their branches.
 const (
-	FollowPush  Kind = "push.follow_pulls" // with a Push
-	RefreshPull Kind = "pull.refresh"      // with a Refresh
+	FollowPush  outbox.Kind = "push.follow_pulls" // with a Push
+	RefreshPull outbox.Kind = "pull.refresh"      // with a Refresh
 )
 
 // Refresh says why a pull request is compared with its branches.
@@ -22,12 +24,12 @@ type Refresh struct {
 }
 
 // Refreshing returns the RefreshPull of a pull request.
-func Refreshing(repoID, issueID int64, why Refresh) Event {
-	return With(Event{Kind: RefreshPull, Queue: Slow, RepoID: repoID, IssueID: issueID}, why)
+func Refreshing(repoID, issueID int64, why Refresh) outbox.Event {
+	return outbox.With(outbox.Event{Kind: RefreshPull, Queue: outbox.Slow, RepoID: repoID, IssueID: issueID}, why)
 }
 
 // StatusSet is a check's report on a commit. It carries a Status.
-const StatusSet Kind = "status.set"
+const StatusSet outbox.Kind = "status.set"
 
 // Status is a report as it was made.
 type Status struct {
@@ -41,8 +43,8 @@ type Status struct {
 
 // Changes to the protection of branches. Each carries a Protection.
 const (
-	BranchProtected   Kind = "repo.branch_protected"
-	BranchUnprotected Kind = "repo.branch_unprotected"
+	BranchProtected   outbox.Kind = "repo.branch_protected"
+	BranchUnprotected outbox.Kind = "repo.branch_unprotected"
 )
 
 // Protection names a rule.

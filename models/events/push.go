@@ -1,11 +1,14 @@
 package events
 
-import "forge/models/platform/git"
+import (
+	"forge/models/platform/git"
+	"forge/models/platform/outbox"
+)
 
 // What follows from a push. Both carry a Push.
 const (
-	RepoPushed  Kind = "repo.pushed"
-	ReadCommits Kind = "push.read_commits" // for a push that could not wait for it
+	RepoPushed  outbox.Kind = "repo.pushed"
+	ReadCommits outbox.Kind = "push.read_commits" // for a push that could not wait for it
 )
 
 // Push names a row of pushes, and the refs that it moved.

@@ -4,31 +4,32 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/outbox"
 )
 
 // What happens to a repository.
 const (
-	RepoCreated         Kind = "repo.created"
-	MeasureRepo         Kind = "repo.measure"
-	RepackRepo          Kind = "repo.repack"
-	RepoPurged          Kind = "repo.purged"
-	CollaboratorSet     Kind = "repo.collaborator_set"     // with a Collaborator
-	CollaboratorRemoved Kind = "repo.collaborator_removed" // with a Collaborator
+	RepoCreated         outbox.Kind = "repo.created"
+	MeasureRepo         outbox.Kind = "repo.measure"
+	RepackRepo          outbox.Kind = "repo.repack"
+	RepoPurged          outbox.Kind = "repo.purged"
+	CollaboratorSet     outbox.Kind = "repo.collaborator_set"     // with a Collaborator
+	CollaboratorRemoved outbox.Kind = "repo.collaborator_removed" // with a Collaborator
 )
 
 // What an administrator or a maintainer does to a repository. Each carries a RepoChange.
 const (
-	RepoEdited       Kind = "repo.edited"
-	RepoPublicized   Kind = "repo.publicized"
-	RepoPrivatized   Kind = "repo.privatized"
-	RepoRenamed      Kind = "repo.renamed"
-	RepoTransferred  Kind = "repo.transferred"
-	RepoArchived     Kind = "repo.archived"
-	RepoUnarchived   Kind = "repo.unarchived"
-	RepoDeleted      Kind = "repo.deleted"
-	RepoRestored     Kind = "repo.restored"
-	DeployKeyAdded   Kind = "repo.deploy_key_added"
-	DeployKeyRemoved Kind = "repo.deploy_key_removed"
+	RepoEdited       outbox.Kind = "repo.edited"
+	RepoPublicized   outbox.Kind = "repo.publicized"
+	RepoPrivatized   outbox.Kind = "repo.privatized"
+	RepoRenamed      outbox.Kind = "repo.renamed"
+	RepoTransferred  outbox.Kind = "repo.transferred"
+	RepoArchived     outbox.Kind = "repo.archived"
+	RepoUnarchived   outbox.Kind = "repo.unarchived"
+	RepoDeleted      outbox.Kind = "repo.deleted"
+	RepoRestored     outbox.Kind = "repo.restored"
+	DeployKeyAdded   outbox.Kind = "repo.deploy_key_added"
+	DeployKeyRemoved outbox.Kind = "repo.deploy_key_removed"
 )
 
 // RepoChange is what the repository was before a change.
@@ -53,6 +54,6 @@ type Collaborator struct {
 }
 
 // OnRepo returns an event about a repository.
-func OnRepo(kind Kind, repo *models.Repo, actorID int64) Event {
-	return Event{Kind: kind, ActorID: actorID, OrgID: repo.OwnerOrgID, RepoID: repo.ID}
+func OnRepo(kind outbox.Kind, repo *models.Repo, actorID int64) outbox.Event {
+	return outbox.Event{Kind: kind, ActorID: actorID, OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 }

@@ -1,17 +1,19 @@
 package events
 
+import "forge/models/platform/outbox"
+
 // UserDeleted has the deleted account as its actor. Its handler purges what the account owned.
-const UserDeleted Kind = "user.deleted"
+const UserDeleted outbox.Kind = "user.deleted"
 
 // What only the site's audit log records.
 const (
-	UserRenamed       Kind = "user.renamed"
-	UserSuspended     Kind = "user.suspended"
-	UserUnsuspended   Kind = "user.unsuspended"
-	UserPromoted      Kind = "user.promoted"
-	UserDemoted       Kind = "user.demoted"
-	UserPasswordReset Kind = "user.password_reset"
-	ViewingStarted    Kind = "viewing.started"
-	ViewingWrote      Kind = "viewing.wrote"
-	ViewingStopped    Kind = "viewing.stopped"
+	UserRenamed       outbox.Kind = "user.renamed"
+	UserSuspended     outbox.Kind = "user.suspended"
+	UserUnsuspended   outbox.Kind = "user.unsuspended"
+	UserPromoted      outbox.Kind = "user.promoted"
+	UserDemoted       outbox.Kind = "user.demoted"
+	UserPasswordReset outbox.Kind = "user.password_reset"
+	ViewingStarted    outbox.Kind = "viewing.started"
+	ViewingWrote      outbox.Kind = "viewing.wrote"
+	ViewingStopped    outbox.Kind = "viewing.stopped"
 )

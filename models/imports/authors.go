@@ -11,6 +11,9 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // authors holds who the source's people are here, by the ids of their accounts. A login can change hands, and an id cannot.
@@ -54,14 +57,14 @@ func (r *run) authors(ctx context.Context, users []github.User) (authors, error)
 }
 
 func (r *run) lockLogins(ctx context.Context, byAccount map[string]github.User) ([]Login, error) {
-	return models.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
+	return db.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
 		WHERE org_id = $1 AND account = ANY ($2) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
 }
 
 // addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
 func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) error {
 	accounts := slices.Sorted(maps.Keys(byAccount))
-	logins := models.Each(accounts, func(account string) string { return byAccount[account].Login })
+	logins := collect.Map(accounts, func(account string) string { return byAccount[account].Login })
 	const unknown = `(SELECT * FROM unnest($2::text[], $3::text[]::citext[]) given (account, login)
 		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = $1 AND account = given.account) ORDER BY login) unknown`
 	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT $1, account, `
@@ -71,7 +74,7 @@ func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) e
 		insert + `login FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 		insert + `login || '~' || substring(account FROM '\d+$') FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 	} {
-		if _, err := models.Prepared[int64](ctx, r.tx, statement, r.row.OrgID, accounts, logins); err != nil {
+		if _, err := db.Prepared[int64](ctx, r.tx, statement, r.row.OrgID, accounts, logins); err != nil {
 			return err
 		}
 	}
@@ -98,7 +101,7 @@ func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 			return err
 		}
 		author, err := r.api.Author(ctx, r.apiPath(listOf(written.Kind)+"/"+written.Key))
-		if models.Is(err, models.CodeNotFound) {
+		if errs.Is(err, models.CodeNotFound) {
 			continue
 		}
 		if err != nil {

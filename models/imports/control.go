@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // Cancel stops an import. What has come over stays, and Retry brings the rest.
@@ -15,7 +16,7 @@ func (s *Service) Cancel(ctx context.Context, org access.Org, id int64) error {
 	if err := org.CheckManage(); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		row, err := find(ctx, tx, org, id, locked)
 		if err != nil || row.State == Cancelled {
 			return err
@@ -55,7 +56,7 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 	if err := s.checkGitHub(ctx, row.Source, token); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		row, err := find(ctx, tx, org, id, locked)
 		if err != nil || row.State == Running {
 			return err
@@ -78,7 +79,7 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 }
 
 // end erases the token, and fails what has not come over. The caller has locked the row.
-func end(ctx context.Context, tx *models.Tx, row *Import, state State, reason string) error {
+func end(ctx context.Context, tx *db.Tx, row *Import, state State, reason string) error {
 	_, err := tx.ExecContext(ctx, `
 		UPDATE imports SET state = ?1, reason = ?2, token = NULL, ended_at = clock_timestamp() WHERE id = ?0;
 		UPDATE import_entries SET state = 'failed', reason = ?2 WHERE import_id = ?0 AND state IN ('queued', 'importing')`, row.ID, state, reason)

@@ -3,7 +3,8 @@ package imports
 import (
 	"context"
 
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // notAssignedHere is true of an assignee "a" whom nobody has assigned on this site.
@@ -22,7 +23,7 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 			}
 		}
 	}
-	_, err := models.Prepared[int64](ctx, r.tx, `
+	_, err := db.Prepared[int64](ctx, r.tx, `
 		WITH there AS (SELECT * FROM unnest($3::bigint[], $4::text[]::citext[]) given (issue_id, login)),
 		gone AS (DELETE FROM imported_assignees WHERE issue_id = ANY ($2) AND (issue_id, login) NOT IN (TABLE there) RETURNING *),
 		come AS (INSERT INTO imported_assignees TABLE there ON CONFLICT DO NOTHING RETURNING *),
@@ -31,12 +32,12 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 			DELETE FROM issue_assignees a WHERE issue_id = ANY ($2) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
 				SELECT issue_id, user_id FROM gone JOIN mapped USING (login) EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
 		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING RETURNING issue_id`,
-		r.row.OrgID, models.Each(pairs, func(p *pairedIssue) int64 { return p.ID }), issueIDs, logins)
+		r.row.OrgID, collect.Map(pairs, func(p *pairedIssue) int64 { return p.ID }), issueIDs, logins)
 	return err
 }
 
 // reassign hands the issues that a login is assigned to at the source from one member to another. Either may be 0.
-func reassign(ctx context.Context, tx *models.Tx, orgID int64, login string, from, to int64) error {
+func reassign(ctx context.Context, tx *db.Tx, orgID int64, login string, from, to int64) error {
 	if from == to {
 		return nil
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 )
 
 const (
@@ -37,7 +39,7 @@ func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) 
 		return nil
 	}
 	addresses = slices.Compact(slices.Sorted(slices.Values(addresses)))
-	if r.files.items, err = r.loadItems(ctx, kindAttachment, models.Each(addresses, mark)); err != nil {
+	if r.files.items, err = r.loadItems(ctx, kindAttachment, collect.Map(addresses, mark)); err != nil {
 		return err
 	}
 	for _, address := range addresses {
@@ -61,11 +63,11 @@ func (r *run) copyAttachment(ctx context.Context, address string, it *item) erro
 	case err == nil:
 		it.Marks["id"], it.Marks["type"], it.dirty = file.ID, file.ContentType, true
 		return r.resetSlowdowns(ctx)
-	case models.Is(err, models.CodeUnavailable) && r.Retries < attachmentRetries,
-		models.Is(err, models.CodeRateLimited), models.Explain(err).Code == models.CodeInternal, models.DiskFull(err), ctx.Err() != nil:
+	case errs.Is(err, models.CodeUnavailable) && r.Retries < attachmentRetries,
+		errs.Is(err, models.CodeRateLimited), errs.Explain(err).Code == models.CodeInternal, errs.DiskFull(err), ctx.Err() != nil:
 		return err
 	}
-	r.note("The attachment %s stays at the source. %s", address, models.Explain(err).Message)
+	r.note("The attachment %s stays at the source. %s", address, errs.Explain(err).Message)
 	return nil
 }
 

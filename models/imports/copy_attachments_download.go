@@ -11,6 +11,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/errs"
 )
 
 func (r *run) downloadAttachment(ctx context.Context, address, id string) (*models.Attachment, error) {
@@ -37,7 +38,7 @@ func (r *run) openAttachment(ctx context.Context, address string) (*http.Respons
 		return r.getAttachment(ctx, address, "")
 	}
 	response, err := r.getAttachment(ctx, address, r.token)
-	if !models.Is(err, models.CodeNotFound) || !strings.Contains(address, "/assets/") {
+	if !errs.Is(err, models.CodeNotFound) || !strings.Contains(address, "/assets/") {
 		return response, err
 	}
 	// GitHub serves no file to a fine-grained token, but renders an image with a signed URL for it.
@@ -75,7 +76,7 @@ func (r *run) getAttachment(ctx context.Context, address, token string) (*http.R
 		return response, nil
 	}
 	_ = response.Body.Close()
-	if err == nil || models.Is(err, models.CodeUnauthenticated) {
+	if err == nil || errs.Is(err, models.CodeUnauthenticated) {
 		err = models.NotFound("GitHub shows it only after a sign-in.")
 	}
 	return nil, err

@@ -9,6 +9,8 @@ import (
 	"forge/models"
 	"forge/models/imports/github"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 func commentKey(comment github.Comment) string { return key(comment.ID) }
@@ -26,7 +28,7 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 			progress.Since, progress.Pages = time.Time{}, 0
 		}
 		return paged(r, path, func(ctx context.Context, page []github.Comment) error {
-			if err := r.copyAttachments(ctx, models.Each(page, func(source github.Comment) string { return source.Body })); err != nil {
+			if err := r.copyAttachments(ctx, collect.Map(page, func(source github.Comment) string { return source.Body })); err != nil {
 				return err
 			}
 			return r.commit(ctx, func(ctx context.Context) error {
@@ -46,15 +48,15 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 // One on an issue that is newer than this import comes with the next sync.
 func (r *run) storeComments(ctx context.Context, kind string, page []github.Comment) error {
 	page = once(page, commentKey)
-	authors, err := r.authors(ctx, models.Each(page, func(source github.Comment) github.User { return source.User }))
+	authors, err := r.authors(ctx, collect.Map(page, func(source github.Comment) github.User { return source.User }))
 	if err != nil {
 		return err
 	}
-	issues, err := r.lockIssues(ctx, models.Each(page, github.Comment.Number))
+	issues, err := r.lockIssues(ctx, collect.Map(page, github.Comment.Number))
 	if err != nil {
 		return err
 	}
-	all, err := r.loadItems(ctx, kind, models.Each(page, commentKey))
+	all, err := r.loadItems(ctx, kind, collect.Map(page, commentKey))
 	if err != nil {
 		return err
 	}
@@ -137,10 +139,10 @@ func editedAt(source github.Comment, fresh bool) time.Time {
 
 // lockIssues returns those of the source's issues with these numbers that are in the repository, by number.
 func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.Issue, error) {
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
 	}
-	known, err := r.loadItems(ctx, kindIssue, models.Each(numbers, key))
+	known, err := r.loadItems(ctx, kindIssue, collect.Map(numbers, key))
 	if err != nil {
 		return nil, err
 	}
@@ -163,8 +165,8 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 	if _, err := r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx); err != nil {
 		return err
 	}
-	_, err := models.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions($1::bigint[], id)) WHERE id = ANY ($1) RETURNING id`,
-		models.Each(fresh, func(row *models.Comment) int64 { return row.IssueID }))
+	_, err := db.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions($1::bigint[], id)) WHERE id = ANY ($1) RETURNING id`,
+		collect.Map(fresh, func(row *models.Comment) int64 { return row.IssueID }))
 	return err
 }
 
@@ -177,7 +179,7 @@ func (r *run) thread(ctx context.Context, source github.Comment, row *models.Com
 		return nil
 	}
 	line := cmp.Or(source.Line, source.OriginalLine, 1)
-	placed, err := models.PreparedOne[models.Comment](ctx, r.tx, `
+	placed, err := db.PreparedOne[models.Comment](ctx, r.tx, `
 		WITH answered AS (
 			SELECT review_id, thread_id FROM imported_items item JOIN issue_comments c ON c.id = local_id
 			WHERE item.repo_id = $1 AND item.kind = $2 AND item.key = $3

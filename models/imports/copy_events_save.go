@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 	"forge/models/pulls"
@@ -48,7 +49,7 @@ func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[
 	if err != nil {
 		return err
 	}
-	issues, err := r.lockIssues(ctx, models.Each(page, func(source github.Event) int64 { return source.Issue.Number }))
+	issues, err := r.lockIssues(ctx, collect.Map(page, func(source github.Event) int64 { return source.Issue.Number }))
 	if err != nil {
 		return err
 	}
@@ -60,7 +61,7 @@ func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[
 	if err != nil {
 		return err
 	}
-	all, err := r.loadItems(ctx, kindEvent, models.Each(page, eventKey))
+	all, err := r.loadItems(ctx, kindEvent, collect.Map(page, eventKey))
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -34,7 +35,7 @@ func issueBody(issue github.Issue) string { return issue.Body }
 
 // copyIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
 func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
-	known, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
@@ -51,7 +52,7 @@ func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 	if err != nil {
 		return err
 	}
-	if err := r.copyAttachments(ctx, models.Each(slices.Concat(plain, pulls), issueBody)); err != nil {
+	if err := r.copyAttachments(ctx, collect.Map(slices.Concat(plain, pulls), issueBody)); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error {
@@ -97,7 +98,7 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	if err != nil {
 		return nil, nil, err
 	}
-	all, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -157,7 +158,7 @@ func (p *pairedIssue) merge(labelIDs, milestoneIDs map[string]int64) {
 		milestoneID = milestoneIDs[milestoneKey(*source.Milestone)]
 	}
 	merge(it, "milestone", &row.MilestoneID, milestoneID)
-	labels := models.Each(source.Labels, func(label github.Label) int64 { return labelIDs[labelKey(label)] })
+	labels := collect.Map(source.Labels, func(label github.Label) int64 { return labelIDs[labelKey(label)] })
 	labels = slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(labels)), func(id int64) bool { return id == 0 }))
 	if p.relabelled = take(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels)); p.relabelled {
 		p.LabelIDs = labels

@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 func labelKey(label github.Label) string {
@@ -25,14 +27,14 @@ func (r *run) storeLabels(ctx context.Context, page []github.Label) error {
 // is the one of its name. The others are brought up to date if whole is set: an issue shows only part of a label.
 func (r *run) mergeLabels(ctx context.Context, page []github.Label, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
 		return ids, err
 	}
-	all, err := r.loadItems(ctx, kindLabel, models.Each(page, labelKey))
+	all, err := r.loadItems(ctx, kindLabel, collect.Map(page, labelKey))
 	if err != nil {
 		return nil, err
 	}
-	local, err := models.Prepared[*models.Label](ctx, r.tx, `SELECT * FROM labels WHERE repo_id = $1`, r.repo.ID)
+	local, err := db.Prepared[*models.Label](ctx, r.tx, `SELECT * FROM labels WHERE repo_id = $1`, r.repo.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/repos/lfs"
 )
@@ -109,7 +110,7 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 		request.SetBasicAuth(tokenUser, remote.Token)
 	}
 	content, err := r.askLFSServer(request)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return nil, nil // it has no LFS, and so none of the objects
 	}
 	if err != nil {
@@ -145,7 +146,7 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 		request.Header.Set(name, value)
 	}
 	content, err := r.askLFSServer(request)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		r.note("The source does not have the LFS object %s.", object.OID)
 		return nil
 	}
@@ -157,7 +158,7 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	watched := stallWatch{content, patience, time.AfterFunc(patience, cancel)}
 	defer watched.timer.Stop()
 	err = r.lfs.PutImported(ctx, r.repo, object, watched)
-	if models.Is(err, models.CodeInvalid) {
+	if errs.Is(err, models.CodeInvalid) {
 		return models.Unavailable("The LFS object %s came incomplete or damaged.", object.OID)
 	}
 	if err != nil {
@@ -179,7 +180,7 @@ func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
 		return response.Body, nil
 	}
 	_ = response.Body.Close()
-	if models.Is(err, models.CodeUnauthenticated) {
+	if errs.Is(err, models.CodeUnauthenticated) {
 		// This fails one repository. Whether the token is good for the others is for the API to say.
 		return nil, models.Forbidden("%s wants a token that can read this repository.", lfsServer)
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -58,7 +58,7 @@ type mention struct {
 
 // storeMentions leaves out an issue that was opened here, which a text written at the source cannot have meant.
 func (r *run) storeMentions(ctx context.Context, mentions []mention) error {
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(mentions) == 0 {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(mentions) == 0 {
 		return err
 	}
 	_, err := r.tx.ExecContext(ctx, `

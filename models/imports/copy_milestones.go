@@ -8,6 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 func milestoneKey(milestone github.Milestone) string { return key(milestone.Number) }
@@ -20,14 +22,14 @@ func (r *run) storeMilestones(ctx context.Context, page []github.Milestone) erro
 // mergeMilestones is mergeLabels for milestones.
 func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
 		return ids, err
 	}
-	all, err := r.loadItems(ctx, kindMilestone, models.Each(page, milestoneKey))
+	all, err := r.loadItems(ctx, kindMilestone, collect.Map(page, milestoneKey))
 	if err != nil {
 		return nil, err
 	}
-	local, err := models.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = $1`, r.repo.ID)
+	local, err := db.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = $1`, r.repo.ID)
 	if err != nil {
 		return nil, err
 	}

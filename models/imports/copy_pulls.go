@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 )
 
@@ -23,7 +24,7 @@ func (r *run) copyPulls(ctx context.Context, pulls []github.Issue) error {
 	if err != nil {
 		return err
 	}
-	if err := r.copyAttachments(ctx, models.Each(pulls, issueBody)); err != nil {
+	if err := r.copyAttachments(ctx, collect.Map(pulls, issueBody)); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error { return r.storePulls(ctx, page) })
@@ -92,7 +93,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 
 // aheadHere returns the numbers, at the source, of the pull requests that were merged there, and have commits here which that merge lacks.
 func (r *run) aheadHere(ctx context.Context, page []github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
-	all, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +148,7 @@ func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]
 	if err != nil {
 		return nil, err
 	}
-	found := models.Each(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
+	found := collect.Map(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
 	measured := map[int64]measuredPull{}
 	for i, source := range page {
 		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]

@@ -12,6 +12,8 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // markReaction goes before a reaction's id at the source. The mark holds its id here, which outlasts one that is taken back here.
@@ -38,11 +40,11 @@ func reactionsTo(list string, id, localID int64, counts github.ReactionCounts) d
 
 // wantIssueReactions covers pull requests too, whose own list has no counts.
 func (r *run) wantIssueReactions(ctx context.Context, page []github.Issue) error {
-	known, err := r.loadItems(ctx, kindIssue, models.Each(page, issueKey))
+	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
-	return r.want(ctx, kindReactions, models.Each(page, func(source github.Issue) detail {
+	return r.want(ctx, kindReactions, collect.Map(page, func(source github.Issue) detail {
 		return reactionsTo("/issues", source.Number, known[issueKey(source)].LocalID, source.Reactions)
 	}))
 }
@@ -53,7 +55,7 @@ func (r *run) copyReactions(_ context.Context, it *item, found []github.Reaction
 
 // storeReactions adds those that are new at the source, and removes those that were taken back there.
 func (r *run) storeReactions(ctx context.Context, it *item, found []github.Reaction) error {
-	authors, err := r.authors(ctx, models.Each(found, func(source github.Reaction) github.User { return source.User }))
+	authors, err := r.authors(ctx, collect.Map(found, func(source github.Reaction) github.User { return source.User }))
 	if err != nil {
 		return err
 	}
@@ -91,7 +93,7 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []github.React
 
 // lockReactionTarget returns the issue or comment that the item is of, or nothing if that has left the repository.
 func (r *run) lockReactionTarget(ctx context.Context, it *item) (targets []reactionRow, err error) {
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
 	}
 	query := `SELECT id AS issue_id FROM issues WHERE id = ? AND repo_id = ?`

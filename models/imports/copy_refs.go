@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/repos"
 )
@@ -176,10 +178,10 @@ func isBadHistory(err error) bool {
 }
 
 func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
-	ids := models.Each(refs, func(ref git.Ref) git.ID { return ref.ID })
+	ids := collect.Map(refs, func(ref git.Ref) git.ID { return ref.ID })
 	size, err := f.write.Fetch(ctx, f.remote, ids, func(findings []git.Finding) error {
 		err := repos.CheckMalformed(ctx, f.p.DB, findings)
-		if models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeTooLarge) {
+		if errs.Is(err, models.CodeInvalid) || errs.Is(err, models.CodeTooLarge) {
 			return badHistory{err}
 		}
 		return err

@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/repos"
 )
 
@@ -17,7 +19,7 @@ func (r *run) makeRepo(ctx context.Context) error {
 		return err
 	}
 	earlier, err := findEarlier(ctx, r.db(), r.owner, r.row, r.entry, name)
-	if models.Is(err, models.CodeConflict) {
+	if errs.Is(err, models.CodeConflict) {
 		r.entry.State, r.entry.Reason = Skipped, err.Error()
 		return r.commit(ctx, nothing)
 	}
@@ -79,28 +81,28 @@ func (r *run) localName(ctx context.Context, name string) (_ string, err error) 
 
 // findEarlier returns the repository that an earlier import made of the entry's source, or 0 if a new one is needed.
 // A conflict says why the entry is to be skipped. An import that never finished goes on, even without a sync.
-func findEarlier(ctx context.Context, db models.Querier, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
+func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
 	type candidate struct {
 		ID                           int64
 		Name                         string
 		Same, Complete, ArchivedHere bool
 	}
-	found, err := models.Prepared[candidate](ctx, db, `
+	found, err := db.Prepared[candidate](ctx, database, `
 		SELECT r.id, r.name, coalesce(origin = $3, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
 			SELECT FROM imported_items WHERE repo_id = r.id AND kind = $5 AND marks->>'archived' = $6) AS archived_here
 		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL
 		AND (r.name = $2 OR $4 AND origin = $3) ORDER BY same DESC LIMIT 1`,
 		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
 	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
-		err = checkNotGone(ctx, db, row, entry)
+		err = checkNotGone(ctx, database, row, entry)
 	}
 	if err != nil || len(found) == 0 {
 		return 0, err
 	}
 	earlier := found[0]
-	repo, err := access.RepoByID(ctx, db, owner.Actor, earlier.ID)
+	repo, err := access.RepoByID(ctx, database, owner.Actor, earlier.ID)
 	switch {
-	case err != nil && !models.Is(err, models.CodeNotFound):
+	case err != nil && !errs.Is(err, models.CodeNotFound):
 		return 0, err
 	case err != nil, !earlier.Same, repo.NeedRole(models.RoleAdmin) != nil:
 		return 0, models.Conflict("%s already has a repository named %q, which was left alone.", owner.Slug(), earlier.Name)
@@ -114,8 +116,8 @@ func findEarlier(ctx context.Context, db models.Querier, owner access.Owner, row
 
 // checkNotGone refuses to copy anew what has left the organization since its import. A copy would take the name
 // that leads to a transferred repository, or that a deleted one needs to be restored.
-func checkNotGone(ctx context.Context, db models.Querier, row *Import, entry *Entry) error {
-	transferred, err := models.Prepared[bool](ctx, db, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
+func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *Entry) error {
+	transferred, err := db.Prepared[bool](ctx, database, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
 		FROM imported_repos WHERE org_id = $1 AND origin = $2`, row.OrgID, entry.Origin)
 	switch {
 	case slices.Contains(transferred, true):
@@ -156,7 +158,7 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	return highest, nil
 }
 
-// reserve keeps what is opened here from taking any number up to highest. It locks as models.LockIssues does.
+// reserve keeps what is opened here from taking any number up to highest. It locks as db.LockIssues does.
 func (r *run) reserve(ctx context.Context, highest int64) error {
 	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`, highest, r.repo.ID)
 	return err

@@ -11,6 +11,8 @@ import (
 	"forge/models"
 	"forge/models/imports/github"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/pulls"
 )
 
@@ -29,7 +31,7 @@ func verdictOf(state string) models.Verdict {
 
 // wantReviews goes by the time of a pull request's last change, which a review moves on.
 func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
-	return r.want(ctx, kindReviews, models.Each(pairs, func(p *pairedIssue) detail {
+	return r.want(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
 		return detail{path: fmt.Sprintf("/pulls/%d/reviews", p.source.Number), localID: p.ID, version: key(p.source.UpdatedAt.Unix())}
 	}))
 }
@@ -37,7 +39,7 @@ func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
 // copyReviews leaves out a pending review, which is the private draft of whoever gave the token.
 func (r *run) copyReviews(ctx context.Context, it *item, found []github.Review) (func(context.Context) error, error) {
 	found = slices.DeleteFunc(once(found, reviewKey), func(source github.Review) bool { return source.State == "PENDING" })
-	err := r.copyAttachments(ctx, models.Each(found, func(source github.Review) string { return source.Body }))
+	err := r.copyAttachments(ctx, collect.Map(found, func(source github.Review) string { return source.Body }))
 	return func(ctx context.Context) error { return r.storeReviews(ctx, it.LocalID, found) }, err
 }
 
@@ -45,11 +47,11 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Re
 	if len(found) == 0 {
 		return nil
 	}
-	authors, err := r.authors(ctx, models.Each(found, func(source github.Review) github.User { return source.User }))
+	authors, err := r.authors(ctx, collect.Map(found, func(source github.Review) github.User { return source.User }))
 	if err != nil {
 		return err
 	}
-	if err := models.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
+	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return err
 	}
 	pull := new(models.PullRequest)
@@ -64,7 +66,7 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Re
 	if err != nil {
 		return err
 	}
-	texts, err := r.loadItems(ctx, kindReviewText, models.Each(found, reviewKey))
+	texts, err := r.loadItems(ctx, kindReviewText, collect.Map(found, reviewKey))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 )
 
 // Details are the lists that GitHub gives for only one issue or comment at a time, such as a pull request's reviews.
@@ -26,7 +28,7 @@ type detail struct {
 
 // want notes the lists that a later stage has to read.
 func (r *run) want(ctx context.Context, kind string, details []detail) error {
-	all, err := r.loadItems(ctx, kind, models.Each(details, func(d detail) string { return d.path }))
+	all, err := r.loadItems(ctx, kind, collect.Map(details, func(d detail) string { return d.path }))
 	if err != nil {
 		return err
 	}
@@ -66,7 +68,7 @@ func eachDetail[Item any](r *run, kind string, prepare detailCopier[Item]) func(
 
 func copyDetail[Item any](ctx context.Context, r *run, it *item, prepare detailCopier[Item]) error {
 	found, err := listAll[Item](ctx, r, it.Key)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return nil // it was deleted at the source meanwhile
 	}
 	if err != nil {

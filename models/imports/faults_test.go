@@ -46,7 +46,8 @@ func TestAWrongNameOrTokenIsToldAtOnce(t *testing.T) {
 	member := fixture.Must(access.ResolveOrg(t.Context(), w.DB, w.User("bob", "acme"), "acme"))(t)
 	fixture.Refused(t, start(member, "octo", ""), models.CodeForbidden, "Only owners")
 	secure := githubtest.StartTLS(t)
-	fixture.Refused(t, fixture.Err(imports.New(w.Platform, secure.URL).Start(t.Context(), w.org, imports.NewImport{From: "octo"})), models.CodeInvalid, "SSL_CERT_FILE")
+	untrusting := imports.New(w.Platform, secure.URL, w.Repos, w.LFS, w.Stats, w.Protections, w.Attachments)
+	fixture.Refused(t, fixture.Err(untrusting.Start(t.Context(), w.org, imports.NewImport{From: "octo"})), models.CodeInvalid, "SSL_CERT_FILE")
 	fixture.Refused(t, fixture.Err(w.Imports.StartRepo(t.Context(), w.org.AsOwner(), "api", false, imports.NewImport{From: secure.URL + "/octo/api"})),
 		models.CodeInvalid, "does not trust")
 	fixture.Equal(t, w.Count("imports"), 0)

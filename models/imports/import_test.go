@@ -13,6 +13,8 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/models/repos/lfs"
 	"forge/test/fixture"
 	"forge/test/githubtest"
@@ -129,15 +131,15 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	timeline := fixture.Must(w.Issues.Timeline(t.Context(), repo, crash, issues.TimelinePage{}))(t).Items
 	fixture.Equal(t, fmt.Sprint(len(timeline), timeline[0].Actor.Login, timeline[0].CreatedAt.UTC(), timeline[1].Actor.Login), fmt.Sprint(2, "mona", day(7), "ghost"))
 	words := fixture.Must(w.Issues.Query(t.Context(), search.In(repo), issues.Filter{Search: "zeppelin"}))(t)
-	fixture.Equal(t, len(fixture.Must(w.Issues.List(t.Context(), search.In(repo), words, models.Page{}))(t).Items), 1)
+	fixture.Equal(t, len(fixture.Must(w.Issues.List(t.Context(), search.In(repo), words, paging.Page{}))(t).Items), 1)
 
 	open, merged := fixture.Must(w.Pulls.Get(t.Context(), repo, 8))(t), fixture.Must(w.Pulls.Get(t.Context(), repo, 9))(t)
 	fixture.Equal(t, fmt.Sprint(open.Draft, open.HeadRepoID, open.HeadBranch, open.Commits), fmt.Sprint(true, repo.ID, "fix", 1))
 	fixture.Equal(t, fmt.Sprint(merged.Merged(), merged.HeadRepoID, merged.HeadBranch, merged.Commits, merged.Author), fmt.Sprint(true, 0, "hubot:main", 1, models.Ghost()))
-	head := fixture.Must(w.Payload.PullRequests(t.Context(), repo, []models.Issue{*merged.Issue}))(t)[0].Head
+	head := fixture.Must(w.REST.PullRequests(t.Context(), repo, []models.Issue{*merged.Issue}))(t)[0].Head
 	fixture.Equal(t, head.Label+" "+head.Ref+" "+head.User.Login, "hubot:main main hubot")
 	for head, want := range map[string]int{"main": 1, "HUBOT:main": 1, "ada:main": 0, "hubot:fix": 0, "acme:fix": 1} {
-		found := fixture.Must(w.Issues.List(t.Context(), search.In(repo), query.Query{}.Set(query.Head, head), models.Page{}))(t)
+		found := fixture.Must(w.Issues.List(t.Context(), search.In(repo), query.Query{}.Set(query.Head, head), paging.Page{}))(t)
 		fixture.Equal(t, fmt.Sprint(head, len(found.Items)), fmt.Sprint(head, want))
 	}
 	threads := fixture.Must(w.Pulls.Discussion(t.Context(), repo, open))(t).Threads
@@ -167,7 +169,7 @@ func TestACommentKeepsTheTimeOfItsLastEdit(t *testing.T) {
 		t.Helper()
 		w.finish(w.start(sync), "1 imported")
 		fixture.Equal(t, w.lines(`SELECT to_char(edited_at, 'YYYY-MM-DD') FROM issue_comments WHERE edited_at IS NOT NULL ORDER BY edited_at`),
-			strings.Join(models.Each(want, func(at time.Time) string { return at.Format(time.DateOnly) }), "|"))
+			strings.Join(collect.Map(want, func(at time.Time) string { return at.Format(time.DateOnly) }), "|"))
 	}
 	w.hub.Change(func() { source.Comments[0].Edited, source.Comments[3].Edited = day(12), day(13) })
 	expect(false, day(12))

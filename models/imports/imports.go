@@ -34,10 +34,12 @@ type Service struct {
 }
 
 // New returns the service. githubAPI is FORGE_GITHUB_API_URL.
-func New(p *platform.Platform, githubAPI string) *Service {
+func New(p *platform.Platform, githubAPI string, repos *repos.Service, lfs *lfs.Service, stats *stats.Service,
+	rules *protection.Service, attachments *attachments.Service,
+) *Service {
 	return &Service{
-		p: p, repos: repos.New(p), lfs: lfs.New(p), stats: stats.New(p), rules: protection.New(p),
-		attachments: attachments.New(p), github: github.New(githubAPI), web: webClient(p.Outbound),
+		p: p, repos: repos, lfs: lfs, stats: stats, rules: rules, attachments: attachments,
+		github: github.New(githubAPI), web: webClient(p.Outbound),
 	}
 }
 

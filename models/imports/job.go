@@ -9,6 +9,9 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/imports/github"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
 )
 
 const (
@@ -34,8 +37,8 @@ type run struct {
 	*Service
 	task
 
-	job   *events.Job
-	tx    *models.Tx // nil outside inTx, since git and GitHub are never waited for in a transaction
+	job   *outbox.Job
+	tx    *db.Tx // nil outside inTx, since git and GitHub are never waited for in a transaction
 	row   *Import
 	owner access.Owner
 	token string
@@ -49,18 +52,18 @@ type run struct {
 	issuePrefixes map[string]string // what issuesOf has answered
 }
 
-func (s *Service) schedule(ctx context.Context, tx *models.Tx, row *Import, next task, wait time.Duration) error {
+func (s *Service) schedule(ctx context.Context, tx *db.Tx, row *Import, next task, wait time.Duration) error {
 	next.ImportID, next.Round = row.ID, row.Round
-	event := events.Event{Kind: events.ImportStep, Queue: events.Import, OrgID: row.OrgID}
+	event := outbox.Event{Kind: events.ImportStep, Queue: outbox.Import, OrgID: row.OrgID}
 	if wait > 0 {
 		event.RunAt = time.Now().Add(wait)
 	}
-	return s.p.Outbox.Record(ctx, tx, events.With(event, next))
+	return s.p.Outbox.Record(ctx, tx, outbox.With(event, next))
 }
 
 // current returns the task's import, or nil if that has ended or started over.
-func (t task) current(ctx context.Context, q models.Querier, lock string) (*Import, error) {
-	rows, err := models.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND round = $2 AND state = 'running'`+lock, t.ImportID, t.Round)
+func (t task) current(ctx context.Context, q db.Querier, lock string) (*Import, error) {
+	rows, err := db.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND round = $2 AND state = 'running'`+lock, t.ImportID, t.Round)
 	if len(rows) == 0 {
 		return nil, err
 	}
@@ -68,16 +71,16 @@ func (t task) current(ctx context.Context, q models.Querier, lock string) (*Impo
 }
 
 // Work handles events.ImportStep. The import's row is locked only at the end, so that cancelling never waits for a clone.
-func (s *Service) Work(ctx context.Context, job *events.Job) (err error) {
+func (s *Service) Work(ctx context.Context, job *outbox.Job) (err error) {
 	r := &run{Service: s, job: job}
-	if r.task, err = events.PayloadOf[task](job.Event); err != nil {
+	if r.task, err = outbox.PayloadOf[task](job.Event); err != nil {
 		return err
 	}
 	if r.row, err = r.current(ctx, s.p.DB, ""); r.row == nil {
 		return err
 	}
 	failure := r.work(ctx)
-	if errors.Is(failure, events.ErrLeaseLost) {
+	if errors.Is(failure, outbox.ErrLeaseLost) {
 		return failure
 	}
 	if failure != nil && !errors.Is(failure, errEnded) {
@@ -102,7 +105,7 @@ func (r *run) work(ctx context.Context) (err error) {
 		return err
 	}
 	if r.EntryID != 0 {
-		if r.entry, err = models.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
+		if r.entry, err = db.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
 			return err
 		}
 	}
@@ -156,10 +159,10 @@ func (r *run) goOn(ctx context.Context) error {
 
 // fail waits out what may pass, and else fails the entry or, for what all entries share, the import.
 func (r *run) fail(ctx context.Context, failure error) error {
-	if errors.Is(failure, errPaused) || models.Is(failure, models.CodeRateLimited) {
+	if errors.Is(failure, errPaused) || errs.Is(failure, models.CodeRateLimited) {
 		return r.pause(ctx, failure)
 	}
-	refusal := models.Explain(failure)
+	refusal := errs.Explain(failure)
 	if _, known := errors.AsType[*models.Error](failure); !known {
 		r.p.Log.ErrorContext(ctx, "import step failed", "import", r.ImportID, "entry", r.EntryID, "error", redact(failure.Error(), r.token))
 	}
@@ -189,13 +192,13 @@ func (r *run) saveEntry(ctx context.Context) error {
 }
 
 // advance fills the free lanes from the queue, or ends the import. The caller has locked its row.
-func (s *Service) advance(ctx context.Context, tx *models.Tx, row *Import) error {
-	busy, err := models.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = $1 AND state = 'importing'`, row.ID)
+func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
+	busy, err := db.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = $1 AND state = 'importing'`, row.ID)
 	if err != nil {
 		return err
 	}
 	// In a sync, no repository goes past its first stage until all are through it, so that every text knows the others' new numbers.
-	started, err := models.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
+	started, err := db.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
 		SELECT id FROM import_entries WHERE import_id = $1 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
 			SELECT FROM import_entries WHERE import_id = $1 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
 		ORDER BY name LIMIT $2)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
@@ -209,7 +212,7 @@ func (s *Service) advance(ctx context.Context, tx *models.Tx, row *Import) error
 }
 
 // conclude ends an import whose entries have all ended. It has failed if some of them have and none came over.
-func conclude(ctx context.Context, tx *models.Tx, row *Import) error {
+func conclude(ctx context.Context, tx *db.Tx, row *Import) error {
 	var failed bool
 	err := tx.NewRaw(`SELECT coalesce(bool_or(state = 'failed') AND NOT bool_or(state = 'imported'), false)
 		FROM import_entries WHERE import_id = ?`, row.ID).Scan(ctx, &failed)

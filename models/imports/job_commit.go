@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"forge/models"
+	"forge/models/platform/db"
 )
 
 var (
@@ -13,7 +13,7 @@ var (
 )
 
 // db returns the transaction if one is open, and otherwise the pool.
-func (r *run) db() models.Querier {
+func (r *run) db() db.Querier {
 	if r.tx != nil {
 		return r.tx
 	}
@@ -49,14 +49,14 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 func nothing(context.Context) error { return nil }
 
 // transaction is Job.Finish or Job.InTx.
-type transaction func(context.Context, func(context.Context, *models.Tx) error) error
+type transaction func(context.Context, func(context.Context, *db.Tx) error) error
 
 // inTx runs write with r.tx set. The error of write is kept from the transaction, which would run it
 // again after a deadlock although it has changed the run. The whole task is tried again instead.
 func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Context) error) error {
 	defer func() { r.tx = nil }()
 	var failure error
-	err := begin(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err := begin(ctx, func(ctx context.Context, tx *db.Tx) error {
 		r.tx = tx
 		if failure = write(ctx); failure != nil {
 			return errRollBack

@@ -9,6 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -21,14 +23,14 @@ type Login struct {
 }
 
 // Logins lists the people that the organization's imports have met: first those that are mapped.
-func (s *Service) Logins(ctx context.Context, org access.Org, page models.Page) (models.List[Login], error) {
+func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) (paging.List[Login], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[Login]{}, err
+		return paging.List[Login]{}, err
 	}
-	rows, err := models.Prepared[Login](ctx, s.p.DB, `SELECT l.login, user_id, u.login AS member FROM imported_logins l
+	rows, err := db.Prepared[Login](ctx, s.p.DB, `SELECT l.login, user_id, u.login AS member FROM imported_logins l
 		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = $1 ORDER BY u.id IS NULL, l.login LIMIT $2 OFFSET $3`,
 		org.ID, page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // MapLogin makes a member the author and assignee of all that was, and will be, imported under a GitHub login. An empty member undoes that.
@@ -37,19 +39,19 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 		return err
 	}
 	login, member = text.Name(login), text.Name(member)
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		var userID int64
 		if member != "" {
-			found, err := models.PreparedOne[int64](ctx, tx, `SELECT id FROM users JOIN org_members ON user_id = id
+			found, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users JOIN org_members ON user_id = id
 				WHERE org_id = $1 AND login = $2 AND deleted_at IS NULL`, org.ID, member)
 			if err != nil {
-				return models.IfMissing(err, models.Invalid("%s has no member named %.50q.", org.Slug, member).On("member"))
+				return db.IfMissing(err, models.Invalid("%s has no member named %.50q.", org.Slug, member).On("member"))
 			}
 			userID = *found
 		}
-		former, err := models.PreparedOne[Login](ctx, tx, `SELECT user_id FROM imported_logins WHERE org_id = $1 AND login = $2`+locked, org.ID, login)
+		former, err := db.PreparedOne[Login](ctx, tx, `SELECT user_id FROM imported_logins WHERE org_id = $1 AND login = $2`+locked, org.ID, login)
 		if err != nil {
-			return models.IfMissing(err, models.Invalid("%s has imported nothing by %.50q.", org.Slug, login).On("login"))
+			return db.IfMissing(err, models.Invalid("%s has imported nothing by %.50q.", org.Slug, login).On("login"))
 		}
 		if err := reassign(ctx, tx, org.ID, login, former.UserID, userID); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"forge/models/events"
 	"forge/models/imports"
 	"forge/models/platform/outbound"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 	"forge/test/gittest"
@@ -90,7 +91,7 @@ func (w *world) finish(of *imports.Import, summary string) map[string]imports.En
 	w.stepUntil(w.idle)
 	entries := map[string]imports.Entry{}
 	var reasons []string
-	for _, entry := range fixture.Must(w.Imports.Entries(w.t.Context(), of, models.Page{Size: 1000}))(w.t).Items {
+	for _, entry := range fixture.Must(w.Imports.Entries(w.t.Context(), of, paging.Page{Size: 1000}))(w.t).Items {
 		if entries[entry.Name] = entry; entry.State == imports.Failed {
 			reasons = append(reasons, entry.Name+": "+entry.Reason)
 		}

@@ -12,7 +12,8 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -113,7 +114,7 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 		return items{}, nil
 	}
 	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
-	rows, err := models.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest($3::text[]) wanted,
+	rows, err := db.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest($3::text[]) wanted,
 		LATERAL (SELECT * FROM imported_items WHERE repo_id = $1 AND kind = $2 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
 	found := make(items, len(keys))
 	for _, key := range keys {
@@ -126,7 +127,7 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 }
 
 func (some items) localIDs() []int64 {
-	return slices.DeleteFunc(models.Each(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
+	return slices.DeleteFunc(collect.Map(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
 }
 
 func (r *run) saveItems(ctx context.Context, some items) error {
@@ -139,12 +140,12 @@ func (r *run) saveItems(ctx context.Context, some items) error {
 }
 
 // byID runs a query for the rows with the ids $1, and returns them by id.
-func byID[Row any](ctx context.Context, q models.Querier, query string, ids []int64, id func(*Row) int64) (map[int64]*Row, error) {
+func byID[Row any](ctx context.Context, q db.Querier, query string, ids []int64, id func(*Row) int64) (map[int64]*Row, error) {
 	found := map[int64]*Row{}
 	if len(ids) == 0 {
 		return found, nil
 	}
-	rows, err := models.Prepared[Row](ctx, q, query, ids)
+	rows, err := db.Prepared[Row](ctx, q, query, ids)
 	for i := range rows {
 		found[id(&rows[i])] = &rows[i]
 	}
@@ -181,7 +182,7 @@ func first[Row any](rows []*Row, matches func(*Row) bool) *Row {
 }
 
 // saveRow inserts a fresh item's row, or writes these columns of one that has changed.
-func saveRow[Row any](ctx context.Context, tx *models.Tx, it *item, row *Row, columns ...string) (err error) {
+func saveRow[Row any](ctx context.Context, tx *db.Tx, it *item, row *Row, columns ...string) (err error) {
 	if it.fresh {
 		_, err = tx.NewInsert().Model(row).Exec(ctx)
 	} else if it.changed {

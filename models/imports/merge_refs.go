@@ -11,18 +11,21 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/repos/packing"
 )
 
 // mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
 	// Escaped, since the name of a ref need not be UTF-8.
-	keys, err := models.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = $1 AND kind = $2`, r.repo.ID, kindRef)
+	keys, err := db.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = $1 AND kind = $2`, r.repo.ID, kindRef)
 	if err != nil {
 		return err
 	}
-	all, err := r.loadItems(ctx, kindRef, append(keys, models.Each(slices.Collect(maps.Keys(there)), url.PathEscape)...))
+	all, err := r.loadItems(ctx, kindRef, append(keys, collect.Map(slices.Collect(maps.Keys(there)), url.PathEscape)...))
 	if err != nil {
 		return err
 	}
@@ -78,7 +81,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	if err := move(ctx, write, deletions, moves); err != nil {
 		return err
 	}
-	refreshes := models.Each(pulls, func(pull models.PullRequest) events.Event {
+	refreshes := collect.Map(pulls, func(pull models.PullRequest) outbox.Event {
 		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{Imported: true})
 	})
 	// The refs have moved, so this is stored even if the import is cancelled now.
@@ -120,7 +123,7 @@ func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {
 
 // pullsMadeHere lists the open pull requests from or into the repository that were not imported.
 func (r *run) pullsMadeHere(ctx context.Context) ([]models.PullRequest, error) {
-	return models.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = $1 OR head_repo_id = $1)
+	return db.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = $1 OR head_repo_id = $1)
 		AND issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = $1 AND kind = $2)`, r.repo.ID, kindIssue)
 }
 

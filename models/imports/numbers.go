@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -46,7 +46,7 @@ func (r *run) numberFresh(ctx context.Context, page []github.Issue, all items) (
 	if err := r.assignNumbers(ctx, slices.Min(fresh), slices.Max(fresh)); err != nil {
 		return nil, err
 	}
-	rows, err := models.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = $1 AND source_number = ANY ($2)`,
+	rows, err := db.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = $1 AND source_number = ANY ($2)`,
 		r.repo.ID, fresh)
 	numbers := map[int64]int64{}
 	for _, row := range rows {
@@ -78,7 +78,7 @@ func newRenumbering(repoID int64, owner string, rows []renumbered) renumbering {
 
 // loadRenumbering is for texts as they are at the source. A repository goes by each name that an import has seen it under.
 func (r *run) loadRenumbering(ctx context.Context) (renumbering, error) {
-	rows, err := models.Prepared[renumbered](ctx, r.db(), `
+	rows, err := db.Prepared[renumbered](ctx, r.db(), `
 		SELECT n.*, named.name FROM imported_numbers n JOIN imported_repos imported USING (repo_id) JOIN (
 			SELECT DISTINCT ON (e.name) e.name, e.origin FROM import_entries e JOIN imports i ON i.id = import_id
 			WHERE i.org_id = $1 AND i.source = $2 ORDER BY e.name, i.id DESC) named USING (origin)

@@ -3,9 +3,9 @@ package imports
 import (
 	"context"
 
-	"forge/models"
-	"forge/models/events"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // markRenumber is set by a migration on the texts that came over before references followed renumbered issues.
@@ -13,7 +13,7 @@ const markRenumber = "renumber"
 
 // Renumber handles events.ImportRenumber: it corrects the references in a repository's marked texts.
 // A text that was edited here is left alone, since its numbers may be meant as they are.
-func (s *Service) Renumber(ctx context.Context, job *events.Job) error {
+func (s *Service) Renumber(ctx context.Context, job *outbox.Job) error {
 	var rows []renumbered
 	err := s.p.DB.NewRaw(`SELECT n.*, r.name FROM imported_numbers n JOIN repos r ON r.id = n.repo_id
 		WHERE r.deleted_at IS NULL AND r.owner_id = (SELECT owner_id FROM repos WHERE id = ?)`, job.RepoID).Scan(ctx, &rows)
@@ -28,7 +28,7 @@ func (s *Service) Renumber(ctx context.Context, job *events.Job) error {
 	}
 	numbers := newRenumbering(job.RepoID, owner, rows)
 	for more := true; more && err == nil; {
-		err = job.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+		err = job.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 			more, err = s.renumberSome(ctx, tx, job.RepoID, numbers)
 			return err
 		})
@@ -36,8 +36,8 @@ func (s *Service) Renumber(ctx context.Context, job *events.Job) error {
 	return err
 }
 
-func (s *Service) renumberSome(ctx context.Context, tx *models.Tx, repoID int64, numbers renumbering) (more bool, err error) {
-	if err := models.LockIssues(ctx, tx, repoID); err != nil {
+func (s *Service) renumberSome(ctx context.Context, tx *db.Tx, repoID int64, numbers renumbering) (more bool, err error) {
+	if err := db.LockIssues(ctx, tx, repoID); err != nil {
 		return false, err
 	}
 	var due []*item
@@ -56,7 +56,7 @@ func (s *Service) renumberSome(ctx context.Context, tx *models.Tx, repoID int64,
 	return len(due) > 0, err
 }
 
-func (s *Service) renumberText(ctx context.Context, tx *models.Tx, it *item, numbers renumbering) error {
+func (s *Service) renumberText(ctx context.Context, tx *db.Tx, it *item, numbers renumbering) error {
 	delete(it.Marks, markRenumber)
 	table, query := "issues", `SELECT repo_id, id AS issue_id, title, body FROM issues WHERE id = ? AND repo_id = ?`
 	if it.Kind != kindIssue {

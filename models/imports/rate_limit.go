@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/errs"
 )
 
 const (
@@ -35,7 +35,7 @@ func (r *run) checkMayAsk(ctx context.Context) error {
 // waited out. Any other limit doubles the wait each time and in the end fails the import, as GitHub asks.
 // The caller has locked the import's row.
 func (r *run) pause(ctx context.Context, failure error) error {
-	wait := models.Explain(failure).RetryAfter
+	wait := errs.Explain(failure).RetryAfter
 	// A request that was already under way when the wait began does not count.
 	if !errors.Is(failure, errPaused) && !errors.Is(failure, github.ErrQuotaSpent) && !r.row.Waiting() {
 		if r.row.Slowdowns >= maxSlowdowns {

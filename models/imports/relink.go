@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -62,7 +62,7 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 		Copy  string // the name of the one that was imported from it
 		Taken bool
 	}
-	found, err := models.PreparedOne[here](ctx, r.db(), `
+	found, err := db.PreparedOne[here](ctx, r.db(), `
 		SELECT EXISTS (SELECT FROM repos WHERE owner_id = $1 AND name = $2 AND deleted_at IS NULL) AS taken, (
 			SELECT r.name FROM repos r JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL AND origin = (
 				SELECT origin FROM import_entries e JOIN imports i ON i.id = import_id

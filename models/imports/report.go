@@ -5,6 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 const (
@@ -19,9 +21,9 @@ const (
 		FROM import_entries entry WHERE import_id = $1`
 )
 
-func find(ctx context.Context, q models.Querier, org access.Org, id int64, lock string) (*Import, error) {
-	row, err := models.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND org_id = $2`+lock, id, org.ID)
-	return row, models.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
+func find(ctx context.Context, q db.Querier, org access.Org, id int64, lock string) (*Import, error) {
+	row, err := db.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND org_id = $2`+lock, id, org.ID)
+	return row, db.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
 }
 
 // Get returns one of the organization's imports.
@@ -33,13 +35,13 @@ func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, e
 }
 
 // List returns the organization's imports, newest first.
-func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Report], error) {
+func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (paging.List[Report], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[Report]{}, err
+		return paging.List[Report]{}, err
 	}
-	rows, err := models.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
+	rows, err := db.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
 		org.ID, page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Latest returns the organization's newest import from GitHub.
@@ -47,8 +49,8 @@ func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
 	}
-	row, err := models.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
-	return row, models.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
+	row, err := db.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
+	return row, db.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
 }
 
 // Report is an import as it stands, with the number of its entries in each state.
@@ -60,7 +62,7 @@ type Report struct {
 
 // Report reads the import anew.
 func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
-	return models.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = $1`, of.ID)
+	return db.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = $1`, of.ID)
 }
 
 // Done returns the number of entries that need no more work.
@@ -78,15 +80,15 @@ func (r *Report) Incomplete() bool {
 func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 
 // Entries lists an import's repositories: first those under way, then those that need a look.
-func (s *Service) Entries(ctx context.Context, of *Import, page models.Page) (models.List[Entry], error) {
-	rows, err := models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
+func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (paging.List[Entry], error) {
+	rows, err := db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
 		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT $3 OFFSET $4`,
 		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Begun lists the entries that have left the queue, but for those with the given ids.
 func (s *Service) Begun(ctx context.Context, of *Import, except []int64) ([]Entry, error) {
-	return models.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL ($3) ORDER BY name, id`,
+	return db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL ($3) ORDER BY name, id`,
 		of.ID, of.OrgID+of.UserID, append([]int64{}, except...))
 }

@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/platform/errs"
 	"forge/models/platform/outbound"
 	"forge/models/platform/text"
 )
@@ -90,11 +91,11 @@ func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	defer cancel()
 	_, _, err := github.List[github.Repo](ctx, s.github.As(token), "/orgs/"+org+"/repos?per_page=1")
 	switch {
-	case err == nil, models.Is(err, models.CodeRateLimited), models.Is(err, models.CodeUnavailable):
+	case err == nil, errs.Is(err, models.CodeRateLimited), errs.Is(err, models.CodeUnavailable):
 		return nil
-	case models.Is(err, models.CodeNotFound):
+	case errs.Is(err, models.CodeNotFound):
 		return models.Invalid("GitHub has no organization named %q. Check its spelling.", org).On("from")
-	case models.Is(err, models.CodeInternal), models.Is(err, models.CodeInvalid):
+	case errs.Is(err, models.CodeInternal), errs.Is(err, models.CodeInvalid):
 		return err
 	}
 	// Not as it came: a front end would take it for its own user's credentials.

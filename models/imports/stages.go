@@ -12,8 +12,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/imports/github"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
 )
 
 const (
@@ -29,7 +30,7 @@ func (r *run) discover(ctx context.Context) error {
 		kind = "all"
 	}
 	found, next, err := github.List[github.Repo](ctx, r.api, cmp.Or(r.Page, "/orgs/"+r.row.Source+"/repos?type="+kind+"&"+oldestFirst))
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return models.NotFound("GitHub has no organization named %q. Check its spelling.", r.row.Source)
 	}
 	if err != nil {
@@ -113,7 +114,7 @@ func (r *run) loadRepo(ctx context.Context) (err error) {
 		return nil
 	}
 	r.repo, err = access.RepoByID(ctx, r.db(), r.owner.Actor, r.entry.RepoID)
-	if models.Is(err, models.CodeNotFound) || err == nil && r.repo.OwnerID() != r.owner.ID() {
+	if errs.Is(err, models.CodeNotFound) || err == nil && r.repo.OwnerID() != r.owner.ID() {
 		return models.NotFound("It was deleted or transferred here during the import.")
 	}
 	if err != nil {
@@ -148,7 +149,7 @@ func list[Item any](ctx context.Context, r *run, address string) (items []Item, 
 	items, next, err = github.List[Item](ctx, r.api, address)
 	issuesOff := !r.entry.Source.HasIssues && strings.HasPrefix(address, r.apiPath("/issues"))
 	pullsOff := r.entry.Source.PullsOff() && strings.HasPrefix(address, r.apiPath("/pulls"))
-	if errors.Is(err, github.ErrSwitchedOff) || (issuesOff || pullsOff) && models.Is(err, models.CodeNotFound) {
+	if errors.Is(err, github.ErrSwitchedOff) || (issuesOff || pullsOff) && errs.Is(err, models.CodeNotFound) {
 		return nil, "", nil
 	}
 	return items, next, err
@@ -164,7 +165,7 @@ func (r *run) finish(ctx context.Context) error {
 	if err != nil || r.repo.DefaultBranch == "" {
 		return err
 	}
-	return r.stats.Schedule(ctx, r.tx, &events.Event{RepoID: r.repo.ID})
+	return r.stats.Schedule(ctx, r.tx, &outbox.Event{RepoID: r.repo.ID})
 }
 
 // note adds a line to the report, unless it has that line.

@@ -9,6 +9,7 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/imports/github"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -41,7 +42,7 @@ func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*
 		return nil, err
 	}
 	row := &Import{OrgID: org.ID, Source: source, Sync: typed.Sync}
-	return row, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return row, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.insert(ctx, tx, org.Actor, row, token); err != nil {
 			return err
 		}
@@ -84,7 +85,7 @@ func (s *Service) StartRepo(ctx context.Context, owner access.Owner, name string
 	if owner.Org != nil {
 		row.UserID, row.OrgID = 0, owner.ID()
 	}
-	return row, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return row, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		entry := &Entry{
 			Origin: strings.TrimSuffix(row.Source, ".git"), Name: name, State: Queued,
 			Source: github.Repo{Private: !public, CloneURL: row.Source, HTMLURL: row.Source},
@@ -103,7 +104,7 @@ func (s *Service) StartRepo(ctx context.Context, owner access.Owner, name string
 	})
 }
 
-func (s *Service) insert(ctx context.Context, tx *models.Tx, actor access.Actor, row *Import, token string) error {
+func (s *Service) insert(ctx context.Context, tx *db.Tx, actor access.Actor, row *Import, token string) error {
 	s.arm(row, actor, token)
 	if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil || row.OrgID == 0 {
 		return ifRunning(err, row)
@@ -122,7 +123,7 @@ func (s *Service) arm(row *Import, actor access.Actor, token string) {
 func (s *Service) tokenKey() secrets.Key { return s.p.Keys.For("import tokens") }
 
 func ifRunning(err error, row *Import) error {
-	if models.Violates(err, "imports_running") {
+	if db.Violates(err, "imports_running") {
 		return models.Conflict("An import from %s is already running. Wait for it, or cancel it.", row.Source).On("from")
 	}
 	return err

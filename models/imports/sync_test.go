@@ -9,6 +9,7 @@ import (
 	"forge/models/events"
 	"forge/models/imports"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/models/pulls/protection"
 	"forge/test/fixture"
 	"forge/test/githubtest"
@@ -82,7 +83,7 @@ func TestASyncKeepsToProtectionAndToARewind(t *testing.T) {
 		tips[name] = grow(there, "refs/heads/"+name, "main", name)
 	}
 	w.finish(w.start(false), "1 imported")
-	fixture.Must(protection.New(w.Platform).Set(t.Context(), w.repo("api"), protection.Rule{Pattern: "safe/*", RequirePull: true}))(t)
+	fixture.Must(w.Protections.Set(t.Context(), w.repo("api"), protection.Rule{Pattern: "safe/*", RequirePull: true}))(t)
 	here := w.folder("api")
 	here.Git("update-ref", "refs/heads/rewound", "main")
 	here.Git("update-ref", "refs/heads/amended", "main")
@@ -121,7 +122,7 @@ func TestASyncBringsBackNoRepositoryAndArchivesNone(t *testing.T) {
 	w.says(entries["purged"].Reason, "deleted here")
 	w.says(notes(entries["live"]), "a sync archives nothing", "private on GitHub")
 	fixture.Equal(t, []bool{w.repo("live").Archived(), w.repo("live").Private}, []bool{false, true})
-	fixture.Equal(t, fixture.Must(w.Orgs.AuditLog(t.Context(), w.org, models.Page{}))(t).Items[0].Summary, "made acme/live private by a sync")
+	fixture.Equal(t, fixture.Must(w.Orgs.AuditLog(t.Context(), w.org, paging.Page{}))(t).Items[0].Summary, "made acme/live private by a sync")
 
 	w.finish(w.start(false), "2 imported, 2 skipped")
 	w.finish(w.start(true), "3 imported, 1 skipped")

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 )
 
 // Unfinished says why a repository that an import made is not whole.
@@ -64,7 +65,7 @@ func (s *Service) Unfinished(ctx context.Context, repo access.Repo) (*Unfinished
 	unfinished.Reason = found.EntryReason
 	if found.FromGitHub() {
 		org, err := access.OrgByID(ctx, s.p.DB, repo.Actor, found.OrgID)
-		if models.Is(err, models.CodeNotFound) || err == nil && org.NeedOwner() != nil {
+		if errs.Is(err, models.CodeNotFound) || err == nil && org.NeedOwner() != nil {
 			return unfinished, nil
 		}
 		if err != nil {

@@ -11,6 +11,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 )
 
 // takesPart is true of a user "u" who opened the issue or commented on it.
@@ -35,7 +37,7 @@ func (c *change) assign(ctx context.Context, issues []*models.Issue, sorting Sor
 	}
 	// Deleted accounts are shown nowhere, so they must not take up places.
 	_, err = c.tx.ExecContext(ctx, `DELETE FROM issue_assignees USING users u WHERE issue_id IN (?) AND u.id = user_id AND u.deleted_at IS NOT NULL`,
-		bun.List(models.Each(issues, func(issue *models.Issue) int64 { return issue.ID })))
+		bun.List(collect.Map(issues, func(issue *models.Issue) int64 { return issue.ID })))
 	if err != nil {
 		return err
 	}
@@ -60,7 +62,7 @@ func (c *change) checkAssignable(ctx context.Context, added []link) error {
 	}
 	var refused []string
 	err := c.tx.NewRaw(`SELECT u.login FROM (VALUES ?) given (issue_id, id) JOIN users u ON u.id = given.id WHERE NOT ? LIMIT 1`,
-		bun.List(models.Each(added, func(l link) schema.QueryWithArgs { return bun.SafeQuery(`(?, ?)`, l.IssueID, l.ID) })),
+		bun.List(collect.Map(added, func(l link) schema.QueryWithArgs { return bun.SafeQuery(`(?, ?)`, l.IssueID, l.ID) })),
 		assignable(c.repo, bun.Safe("given.issue_id"))).Scan(ctx, &refused)
 	if len(refused) > 0 {
 		return models.Invalid("%s cannot be assigned: that takes triage access to %s, or taking part in the issue.",
@@ -81,7 +83,7 @@ func (c *change) people(ctx context.Context, typed []string) ([]int64, error) {
 		if login != query.Me {
 			var err error
 			if user, err = access.FindUser(ctx, c.tx, login); err != nil {
-				return nil, models.Blame("assignees", err)
+				return nil, errs.AsFieldError("assignees", err)
 			}
 		}
 		if !slices.Contains(ids, user.ID) {

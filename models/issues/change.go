@@ -6,8 +6,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
+	"forge/models/platform/outbox"
 )
 
 // change is one transaction's work on issues. It holds the lock of every repository that it
@@ -16,14 +17,14 @@ import (
 type change struct {
 	*Service
 
-	tx      *models.Tx
+	tx      *db.Tx
 	repo    access.Repo
 	repos   map[int64]access.Repo      // repo and the others that are locked
 	targets map[markup.Reference]int64 // the issue that each reference leads to
 	held    map[int64]*models.Issue    // without bodies
 	updated map[int64]bool
 	entries []entry
-	events  []events.Event
+	events  []outbox.Event
 	signals map[int64]bool
 }
 
@@ -33,12 +34,12 @@ const heldColumns = `i.id, i.repo_id, i.number, i.kind, i.title, i.author_id, i.
 
 // change runs apply in a transaction. references are those that it may act on.
 func (s *Service) change(ctx context.Context, repo access.Repo, references []markup.Reference, apply func(context.Context, *change) error) error {
-	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
 		return s.newChange(tx, repo).run(ctx, references, apply)
 	})
 }
 
-func (s *Service) newChange(tx *models.Tx, repo access.Repo) *change {
+func (s *Service) newChange(tx *db.Tx, repo access.Repo) *change {
 	return &change{
 		Service: s, tx: tx, repo: repo, repos: map[int64]access.Repo{repo.ID: repo}, targets: map[markup.Reference]int64{},
 		held: map[int64]*models.Issue{}, updated: map[int64]bool{}, signals: map[int64]bool{},
@@ -80,7 +81,7 @@ func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.Issue, 
 	case len(numbers) > MaxAtOnce:
 		return nil, models.TooLarge("That names %d issues; the limit is %d at once.", len(numbers), MaxAtOnce).On("numbers")
 	}
-	rows, err := models.Prepared[*models.Issue](ctx, c.tx,
+	rows, err := db.Prepared[*models.Issue](ctx, c.tx,
 		`SELECT `+heldColumns+` FROM issues i WHERE repo_id = $1 AND number = ANY ($2)`, c.repo.ID, numbers)
 	if err != nil {
 		return nil, err

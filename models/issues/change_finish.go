@@ -8,6 +8,10 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 )
 
 // entry is an event for a timeline. Its fields are the columns of issue_events.
@@ -43,10 +47,10 @@ func (c *change) log(issue *models.Issue, event entry) {
 }
 
 // announce tells the outbox and open pages of a change to the issue.
-func (c *change) announce(issue *models.Issue, kind events.Kind, payload events.IssuePayload) {
+func (c *change) announce(issue *models.Issue, kind outbox.Kind, payload events.IssuePayload) {
 	payload.Number, payload.Kind = issue.Number, issue.Kind
-	event := events.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
-	c.events, c.signals[issue.ID] = append(c.events, events.With(event, payload)), true
+	event := outbox.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
+	c.events, c.signals[issue.ID] = append(c.events, outbox.With(event, payload)), true
 }
 
 func (c *change) finish(ctx context.Context) error {
@@ -56,7 +60,7 @@ func (c *change) finish(ctx context.Context) error {
 	if err := c.saveEntries(ctx); err != nil {
 		return err
 	}
-	c.p.Live.Signal(c.tx, models.Each(slices.Collect(maps.Keys(c.signals)), events.IssueTopic)...)
+	c.p.Live.Signal(c.tx, collect.Map(slices.Collect(maps.Keys(c.signals)), live.IssueTopic)...)
 	return c.p.Outbox.Record(ctx, c.tx, c.events...)
 }
 
@@ -65,7 +69,7 @@ func (c *change) saveIssues(ctx context.Context) error {
 		return nil
 	}
 	ids := slices.Collect(maps.Keys(c.updated))
-	_, err := models.Prepared[int64](ctx, c.tx, `
+	_, err := db.Prepared[int64](ctx, c.tx, `
 		UPDATE issues i SET state = v.state, state_reason = v.state_reason, locked = v.locked, lock_reason = v.lock_reason,
 			milestone_id = nullif(v.milestone_id, 0), comments = v.comments, updated_at = statement_timestamp(),
 			closed_at = CASE v.state WHEN i.state THEN i.closed_at WHEN 'closed' THEN statement_timestamp() END,
@@ -73,13 +77,13 @@ func (c *change) saveIssues(ctx context.Context) error {
 		FROM unnest($1::bigint[], $2::text[], $3::text[], $4::boolean[], $5::text[], $6::bigint[], $7::int[], $8::boolean[])
 			v (id, state, state_reason, locked, lock_reason, milestone_id, comments, pinned)
 		WHERE i.id = v.id RETURNING i.id`, ids,
-		models.Each(ids, func(id int64) string { return string(c.held[id].State) }),
-		models.Each(ids, func(id int64) string { return string(c.held[id].StateReason) }),
-		models.Each(ids, func(id int64) bool { return c.held[id].Locked }),
-		models.Each(ids, func(id int64) string { return c.held[id].LockReason }),
-		models.Each(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
-		models.Each(ids, func(id int64) int { return c.held[id].Comments }),
-		models.Each(ids, func(id int64) bool { return c.held[id].Pinned() }))
+		collect.Map(ids, func(id int64) string { return string(c.held[id].State) }),
+		collect.Map(ids, func(id int64) string { return string(c.held[id].StateReason) }),
+		collect.Map(ids, func(id int64) bool { return c.held[id].Locked }),
+		collect.Map(ids, func(id int64) string { return c.held[id].LockReason }),
+		collect.Map(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
+		collect.Map(ids, func(id int64) int { return c.held[id].Comments }),
+		collect.Map(ids, func(id int64) bool { return c.held[id].Pinned() }))
 	return err
 }
 
@@ -94,14 +98,14 @@ func (c *change) saveEntries(ctx context.Context) error {
 		}
 	}
 	if len(referenced) > 0 {
-		event := events.Event{Kind: events.IssuesReferenced, ActorID: c.repo.Actor.ID(), OrgID: c.repo.OwnerOrgID, RepoID: c.repo.ID}
-		c.events = append(c.events, events.With(event, events.ReferencesPayload{IssueIDs: distinct(referenced)}))
+		event := outbox.Event{Kind: events.IssuesReferenced, ActorID: c.repo.Actor.ID(), OrgID: c.repo.OwnerOrgID, RepoID: c.repo.ID}
+		c.events = append(c.events, outbox.With(event, events.ReferencesPayload{IssueIDs: distinct(referenced)}))
 	}
 	rows, err := json.Marshal(c.entries)
 	if err != nil {
 		return err
 	}
-	_, err = models.Prepared[int64](ctx, c.tx, `
+	_, err = db.Prepared[int64](ctx, c.tx, `
 		INSERT INTO issue_events (issue_id, kind, actor_id, details, assignee_id, reference_id, source_issue_id, source_repo_id)
 		SELECT issue_id, kind, nullif($2::bigint, 0), details, assignee_id, reference_id, source_issue_id, source_repo_id
 		FROM json_populate_recordset(NULL::issue_events, $1) RETURNING id`, string(rows), c.repo.Actor.ID())

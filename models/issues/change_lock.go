@@ -8,6 +8,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/markup"
 )
 
@@ -18,10 +21,10 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 		if err := c.locate(ctx, references); err != nil {
 			return err
 		}
-		if err := models.LockIssues(ctx, c.tx, slices.Collect(maps.Keys(c.repos))...); err != nil || len(c.targets) == 0 {
+		if err := db.LockIssues(ctx, c.tx, slices.Collect(maps.Keys(c.repos))...); err != nil || len(c.targets) == 0 {
 			return err
 		}
-		found, err := models.Prepared[*models.Issue](ctx, c.tx,
+		found, err := db.Prepared[*models.Issue](ctx, c.tx,
 			`SELECT `+heldColumns+` FROM issues i WHERE id = ANY ($1)`, slices.Collect(maps.Values(c.targets)))
 		if err != nil {
 			return err
@@ -49,11 +52,11 @@ func (c *change) locate(ctx context.Context, references []markup.Reference) erro
 		return err
 	}
 	type place struct{ Position, ID, RepoID int64 }
-	places, err := models.Prepared[place](ctx, c.tx, `
+	places, err := db.Prepared[place](ctx, c.tx, `
 		SELECT wanted.position, found.* FROM unnest($1::bigint[], $2::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
 			SELECT id, repo_id FROM issues WHERE repo_id = wanted.repo_id AND number = wanted.number UNION ALL
 			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects WHERE repo_id = wanted.repo_id AND number = wanted.number
-			LIMIT 1) found`, repoIDs, models.Each(wanted, func(reference markup.Reference) int64 { return reference.Number }))
+			LIMIT 1) found`, repoIDs, collect.Map(wanted, func(reference markup.Reference) int64 { return reference.Number }))
 	if err != nil {
 		return err
 	}
@@ -109,7 +112,7 @@ func (c *change) resolveName(ctx context.Context, reference markup.Reference) (a
 
 // unlessMissing turns "not found" into the zero handle.
 func unlessMissing(repo access.Repo, err error) (access.Repo, error) {
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return access.Repo{}, nil
 	}
 	return repo, err

@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // CommentFilter narrows and orders a list of comments. The zero CommentFilter is all of a repository's, oldest first.
@@ -25,7 +27,7 @@ type ListedComment struct {
 }
 
 // Comments lists those that stand on timelines, with their authors and reactions and without their HTML.
-func (s *Service) Comments(ctx context.Context, repo access.Repo, filter CommentFilter, page models.Page) (models.List[ListedComment], error) {
+func (s *Service) Comments(ctx context.Context, repo access.Repo, filter CommentFilter, page paging.Page) (paging.List[ListedComment], error) {
 	const updated = `coalesce(c.edited_at, c.created_at)`
 	where, id, order := `i.repo_id = $1`, repo.ID, `c.created_at`
 	if filter.IssueID != 0 {
@@ -39,7 +41,7 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 	} else {
 		order += `, c.id`
 	}
-	rows, err := models.Prepared[ListedComment](ctx, s.p.DB, `
+	rows, err := db.Prepared[ListedComment](ctx, s.p.DB, `
 		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "0")+` AS reactions FROM (
 			SELECT c.id, c.issue_id, c.author_id, c.imported_author, c.body, c.created_at, c.edited_at, i.number, i.kind
 			FROM issues i JOIN issue_comments c ON c.issue_id = i.id
@@ -48,16 +50,16 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 	for i := range rows {
 		complete(&rows[i].Post)
 	}
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // FindComment returns one of the repository's comments by its id alone, and its issue as Get does.
 // inThread says whether it is to be one on lines of a pull request, or one on a timeline.
 func (s *Service) FindComment(ctx context.Context, repo access.Repo, id int64, inThread bool) (*models.Issue, *models.Comment, error) {
-	number, err := models.PreparedOne[int64](ctx, s.p.DB, `SELECT i.number FROM issue_comments c JOIN issues i ON i.id = c.issue_id
+	number, err := db.PreparedOne[int64](ctx, s.p.DB, `SELECT i.number FROM issue_comments c JOIN issues i ON i.id = c.issue_id
 		WHERE c.id = $1 AND i.repo_id = $2 AND CASE WHEN $3 THEN c.thread_id IS NOT NULL ELSE c.review_id IS NULL END`, id, repo.ID, inThread)
 	if err != nil {
-		return nil, nil, models.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", repo.FullName(), id))
+		return nil, nil, db.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", repo.FullName(), id))
 	}
 	issue, err := s.Get(ctx, repo, *number)
 	if err != nil {

@@ -11,6 +11,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -28,8 +30,8 @@ type Commit struct {
 
 // LinkCommits does to issues what the commits' messages say, with the rights of repo's actor, who pushed them
 // at pushedAt. The commits are oldest first. It returns one outcome for each issue; run again, it changes nothing.
-func (s *Service) LinkCommits(ctx context.Context, tx *models.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
-	references := models.Each(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
+func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
+	references := collect.Map(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
 	all := slices.Concat(references...)
 	if len(all) == 0 {
 		return nil, nil

@@ -8,6 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // commitLink is a row of issue_references for a commit.
@@ -141,17 +143,17 @@ func (c *change) upstream(ctx context.Context) ([]int64, error) {
 	if c.repo.ParentID == 0 {
 		return nil, nil
 	}
-	return models.Prepared[int64](ctx, c.tx, `
+	return db.Prepared[int64](ctx, c.tx, `
 		WITH RECURSIVE up (id) AS (SELECT $1::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
 		SELECT id FROM up`, c.repo.ParentID)
 }
 
 func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]commitLink, error) {
-	rows, err := models.Prepared[commitLink](ctx, c.tx, `
+	rows, err := db.Prepared[commitLink](ctx, c.tx, `
 		SELECT ref.*, NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
 		FROM unnest($1::bigint[], $2::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
-		models.Each(claims, func(made *claim) int64 { return made.IssueID }), models.Each(claims, func(made *claim) string { return made.CommitKey }))
+		collect.Map(claims, func(made *claim) int64 { return made.IssueID }), collect.Map(claims, func(made *claim) string { return made.CommitKey }))
 	stored := make(map[linkKey]commitLink, len(rows))
 	for _, row := range rows {
 		stored[row.key()] = row
@@ -169,7 +171,7 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 		return err
 	}
 	const columns = `source_repo_id, commit_id, commit_subject, commit_author, on_default_branch, spent, pushed_at`
-	saved, err := models.Prepared[commitLink](ctx, c.tx, `
+	saved, err := db.Prepared[commitLink](ctx, c.tx, `
 		INSERT INTO issue_references (issue_id, commit_key, `+columns+`)
 		SELECT issue_id, commit_key, `+columns+` FROM json_populate_recordset(NULL::issue_references, $1)
 		ON CONFLICT (issue_id, commit_key) DO UPDATE SET (`+columns+`) = (SELECT `+columns+` FROM (SELECT excluded.*) given)
@@ -187,7 +189,7 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 
 // planForMany makes the connection plan anew before work on many rows. A plan made while a table was
 // small, such as that of a foreign key's check, reads all of it, and would now do so for every row.
-func planForMany(ctx context.Context, tx *models.Tx, rows int) (err error) {
+func planForMany(ctx context.Context, tx *db.Tx, rows int) (err error) {
 	const many = 500
 	if rows >= many {
 		_, err = tx.ExecContext(ctx, `DISCARD PLANS`)

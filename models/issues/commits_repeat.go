@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
 )
@@ -194,7 +195,7 @@ func (r *repeats) partsOf(ctx context.Context, commit fix) ([]fix, error) {
 	}
 	// git merge --squash lists the commits in its message.
 	listed := regexp.MustCompile(`(?m)^commit ([0-9a-f]{40})$`).FindAllStringSubmatch(commit.Message, maxParts+1)
-	parts, err = r.fixes(ctx, r.repo.ID, models.Each(listed, func(match []string) string { return match[1] })...)
+	parts, err = r.fixes(ctx, r.repo.ID, collect.Map(listed, func(match []string) string { return match[1] })...)
 	if len(listed) > maxParts || len(parts) < len(listed) {
 		return nil, err
 	}
@@ -223,6 +224,6 @@ func (r *repeats) partsBetween(ctx context.Context, base, head git.ID) ([]fix, e
 
 // nonMerges reads those of the commits that are not merges.
 func (c *change) nonMerges(ctx context.Context, repoID int64, ids []git.ID) ([]fix, error) {
-	found, err := c.fixes(ctx, repoID, models.Each(ids, func(id git.ID) string { return string(id) })...)
+	found, err := c.fixes(ctx, repoID, collect.Map(ids, func(id git.ID) string { return string(id) })...)
 	return slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 }), err
 }

@@ -11,6 +11,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/test/fixture"
 	"forge/test/gittest"
 )
@@ -29,7 +30,7 @@ func onMain(id, message string) issues.Commit {
 }
 
 func (w *world) link(repo access.Repo, at time.Time, commits ...issues.Commit) (told string, err error) {
-	err = w.DB.InTx(w.ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = w.DB.InTx(w.ctx, func(ctx context.Context, tx *db.Tx) error {
 		outcomes, err := w.Issues.LinkCommits(ctx, tx, repo, at, commits)
 		var lines []string
 		for _, o := range outcomes {

@@ -15,6 +15,8 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/test/fixture"
 )
 
@@ -42,7 +44,7 @@ func TestKeptCountsEqualRealCounts(t *testing.T) {
 		for range 2 {
 			steps := []func() error{w.randomStep(t, repos), w.randomStep(t, repos)}
 			for _, err := range atOnce(len(steps), func(i int) error { return steps[i]() }) {
-				if models.Is(err, models.CodeInternal) {
+				if errs.Is(err, models.CodeInternal) {
 					t.Fatal(err)
 				}
 			}
@@ -59,7 +61,7 @@ func TestKeptCountsEqualRealCounts(t *testing.T) {
 func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 	here := rapid.IntRange(0, 1).Draw(t, "repo")
 	repo, name := repos[here], rapid.SampledFrom([]string{"bug", "question"}).Draw(t, "name")
-	numbers := fixture.Must(models.Prepared[int64](w.ctx, w.DB, `SELECT number FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 4`, repo.ID))(t)
+	numbers := fixture.Must(db.Prepared[int64](w.ctx, w.DB, `SELECT number FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 4`, repo.ID))(t)
 	create := func() error {
 		_, _ = w.Labels.Create(w.ctx, repo, labels.Fields{Name: &name}) // unless it is there
 		_, _ = w.Milestones.Create(w.ctx, repo, milestones.Fields{Title: &name})
@@ -87,7 +89,7 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 			return fixture.Err(w.Issues.Sort(w.ctx, repo, some, issues.Sorting{RemoveLabels: []string{name}, Milestone: new("")}))
 		},
 		func() error {
-			ids, err := models.Prepared[int64](w.ctx, w.DB, `SELECT coalesce(max(id), 0) FROM issue_comments WHERE issue_id = (SELECT id FROM issues WHERE repo_id = $1 AND number = $2)`, repo.ID, some[0])
+			ids, err := db.Prepared[int64](w.ctx, w.DB, `SELECT coalesce(max(id), 0) FROM issue_comments WHERE issue_id = (SELECT id FROM issues WHERE repo_id = $1 AND number = $2)`, repo.ID, some[0])
 			if err != nil {
 				return err
 			}
@@ -108,8 +110,8 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 			return fixture.Err(w.Milestones.Delete(w.ctx, repo, milestone.ID))
 		},
 		func() error {
-			return w.DB.InTx(w.ctx, func(ctx context.Context, tx *models.Tx) error {
-				return errors.Join(models.LockIssues(ctx, tx, repo.ID),
+			return w.DB.InTx(w.ctx, func(ctx context.Context, tx *db.Tx) error {
+				return errors.Join(db.LockIssues(ctx, tx, repo.ID),
 					fixture.Err(tx.ExecContext(ctx, `UPDATE issues SET kind = 'pr' WHERE repo_id = ? AND number = ?`, repo.ID, some[0])))
 			})
 		},

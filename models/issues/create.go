@@ -9,6 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues/templates"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -113,8 +115,8 @@ func (c *change) open(ctx context.Context, blank models.Issue, title string, wri
 	return issue, err
 }
 
-func nextNumber(ctx context.Context, tx *models.Tx, repo access.Repo) (int64, error) {
-	number, err := models.PreparedOne[int64](ctx, tx,
+func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (int64, error) {
+	number, err := db.PreparedOne[int64](ctx, tx,
 		`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = $1 RETURNING last_number`, repo.ID)
 	if err != nil {
 		return 0, err
@@ -133,8 +135,8 @@ func (s *Service) firstSorting(ctx context.Context, repo access.Repo, typed NewI
 	case typed.Template == "" || MayTriage(repo):
 		return sorting, nil
 	}
-	template, err := templates.New(s.p).Get(ctx, repo, typed.Template)
-	if models.Is(err, models.CodeNotFound) {
+	template, err := s.templates.Get(ctx, repo, typed.Template)
+	if errs.Is(err, models.CodeNotFound) {
 		return sorting, nil // it was removed while the form was open, which is no reason to refuse the issue
 	}
 	if err != nil {

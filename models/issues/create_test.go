@@ -13,6 +13,8 @@ import (
 	"forge/models/issues/milestones"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
@@ -46,10 +48,10 @@ func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	w.shows(w.outside, 1, "ada labeled bug", "ada labeled question", "ada assigned ada", "ada milestoned v1",
 		"eve commented Me too", "ada commented No", "ada closed not_planned", "ada reopened")
 
-	listed := w.list(search.In(w.As(w.eve, w.outside)), issues.Filter{}, models.Page{})
+	listed := w.list(search.In(w.As(w.eve, w.outside)), issues.Filter{}, paging.Page{})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
 	fixture.Equal(t, listed.Items[0].Ref(), "acme/api#1")
-	listed = fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, models.Page{}))(t)
+	listed = fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, paging.Page{}))(t)
 	fixture.Equal(t, listed.Items[0].Body, issue.Body)
 	fixture.Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
 	fixture.Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())
@@ -63,13 +65,13 @@ func TestFiftyAtOnceGetOneToFifty(t *testing.T) {
 		if i%6 == 0 {
 			typed.Labels = []string{"missing"} // fails after it has taken a number
 		}
-		if _, err := w.Issues.Create(w.ctx, w.api, typed); !models.Is(err, models.CodeInvalid) {
+		if _, err := w.Issues.Create(w.ctx, w.api, typed); !errs.Is(err, models.CodeInvalid) {
 			return err
 		}
 		return nil
 	})
 	fixture.OK(t, errors.Join(errs...))
-	listed := w.list(search.In(w.As(w.ada, w.api)), issues.Filter{Search: "sort:created-asc"}, models.Page{Size: 100})
+	listed := w.list(search.In(w.As(w.ada, w.api)), issues.Filter{Search: "sort:created-asc"}, paging.Page{Size: 100})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N}, []int{50, 50})
 	for i, issue := range listed.Items {
 		fixture.Equal(t, issue.Number, int64(i+1))
@@ -94,7 +96,7 @@ func TestBadInputIsNamedAndChangesNothing(t *testing.T) {
 	} {
 		_, err := w.Issues.Create(w.ctx, w.api, c.typed)
 		fixture.Refused(t, err, c.code, c.phrase)
-		fixture.Equal(t, models.Explain(err).Field, c.field)
+		fixture.Equal(t, errs.Explain(err).Field, c.field)
 	}
 	fixture.Equal(t, w.Count("domain_events WHERE issue_id IS NOT NULL"), 0)
 
@@ -135,7 +137,7 @@ func TestCommentLimits(t *testing.T) {
 	}
 	err := fixture.Err(w.Issues.Comment(w.ctx, w.outside, 1, say))
 	fixture.Refused(t, err, models.CodeRateLimited, "20 comments in an hour. Try again in")
-	fixture.Equal(t, models.Explain(err).RetryAfter > 0, true)
+	fixture.Equal(t, errs.Explain(err).RetryAfter > 0, true)
 	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.outside, []int64{1}, issues.Closing{Comment: say})), models.CodeRateLimited, "20 comments")
 	fixture.Equal(t, w.get(w.api, 1).State, models.Open)
 

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // DeleteDismissalReason deletes for good the reason that was given for dismissing a review, which stays dismissed.
@@ -23,7 +24,7 @@ func (s *Service) DeleteDismissalReason(ctx context.Context, repo access.Repo, n
 			Where("issue_id = ? AND kind = ?", issue.ID, models.EventReviewDismissed).
 			Where("(details ->> 'review_id')::bigint = ?", reviewID).Scan(ctx, &dismissal)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("%s has no dismissed review %d.", issue.Ref(), reviewID))
+			return db.IfMissing(err, models.NotFound("%s has no dismissed review %d.", issue.Ref(), reviewID))
 		}
 		if !MayDeleteVersions(repo, dismissal.ActorID) {
 			return models.Forbidden("Only whoever dismissed the review, or someone with admin access, can delete the reason.")

@@ -9,6 +9,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // DeleteVersion deletes one earlier version of a text for good. The history still says who wrote it, and when.
@@ -19,9 +20,9 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 		if err != nil {
 			return err
 		}
-		row, err := models.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = $3`, issue.ID, part.CommentID, version)
+		row, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = $3`, issue.ID, part.CommentID, version)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
+			return db.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
 		}
 		if err := checkDeleteVersions(repo, post.AuthorID, row.Editor.ID); err != nil || row.Deleted {
 			return err
@@ -47,7 +48,7 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 		if err := checkDeleteVersions(repo, post.AuthorID); err != nil {
 			return err
 		}
-		last, err := models.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID)
+		last, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID)
 		if err != nil {
 			return err
 		}

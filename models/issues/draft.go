@@ -8,6 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -64,12 +66,12 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 		return
 	}
 	// A reader waits for no writer, and does not fail for want of a place to keep the result.
-	_, err := models.Prepared[int64](ctx, s.p.DB, `
+	_, err := db.Prepared[int64](ctx, s.p.DB, `
 		UPDATE `+table+` post SET html = v.html, html_version = $4, html_repo = $5
 		FROM unnest($1::bigint[], $2::int[], $3::text[]) v (id, revision, html)
 		WHERE post.id = v.id AND post.revision = v.revision
 		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY ($1) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
-		ids, models.Each(ids, func(id int64) int { return posts[id].Revision }), models.Each(ids, func(id int64) string { return posts[id].HTML }),
+		ids, collect.Map(ids, func(id int64) int { return posts[id].Revision }), collect.Map(ids, func(id int64) string { return posts[id].HTML }),
 		markup.Version, repo.FullName())
 	if err != nil {
 		s.p.Log.WarnContext(ctx, "rendered text not stored", "repo", repo.ID, "error", err)
@@ -81,7 +83,7 @@ func requestKey(repo access.Repo, key string, number int64, content ...string) [
 	if key == "" {
 		return nil
 	}
-	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, models.Each(content, withoutUploadIDs)))
+	sum := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %q %q", repo.Actor.ID(), repo.ID, number, key, collect.Map(content, withoutUploadIDs)))
 	return sum[:]
 }
 

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -147,7 +148,7 @@ func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID
 	if commentID != 0 {
 		table, id, kind = "issue_comments", commentID, events.CommentEdited
 	}
-	_, err := models.Prepared[int64](ctx, c.tx, `
+	_, err := db.Prepared[int64](ctx, c.tx, `
 		WITH edit AS (
 			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES ($1, nullif($2::bigint, 0), $3, $4) RETURNING created_at)
 		UPDATE `+table+` SET body = $6, html = $7, html_version = $8, html_repo = $9, revision = $10, edited_at = (SELECT created_at FROM edit)

@@ -9,12 +9,15 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/errs"
+	"forge/models/platform/live"
 	"forge/models/platform/markup"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
 func (w *world) history(number, commentID int64) (versions []string) {
-	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, issues.Part{CommentID: commentID}, models.Page{}))(w.t).Items {
+	for _, version := range fixture.Must(w.Issues.History(w.ctx, w.outside, number, issues.Part{CommentID: commentID}, paging.Page{}))(w.t).Items {
 		versions = append(versions, version.Editor.Login+": "+version.Body)
 	}
 	return versions
@@ -40,8 +43,8 @@ func TestEditsKeepHistoryAndNeverOverwriteSilently(t *testing.T) {
 	w.finds(w.api, "two", "")
 
 	id := w.comment(w.outside, 1, "original").ID
-	errs := atOnce(5, func(i int) error { return w.Issues.EditComment(w.ctx, w.outside, 1, id, fmt.Sprint("edit ", i), 1) })
-	conflicts := slices.DeleteFunc(errs, func(err error) bool { return !models.Is(err, models.CodeConflict) })
+	results := atOnce(5, func(i int) error { return w.Issues.EditComment(w.ctx, w.outside, 1, id, fmt.Sprint("edit ", i), 1) })
+	conflicts := slices.DeleteFunc(results, func(err error) bool { return !errs.Is(err, models.CodeConflict) })
 	fixture.Equal(t, []int{len(conflicts), len(w.history(1, id))}, []int{4, 2})
 	fixture.Equal(t, w.announced(events.CommentEdited)[0].OldBody, "original")
 }
@@ -103,15 +106,15 @@ func TestStoredHTMLIsRenderedAnew(t *testing.T) {
 func TestPagesOfALongTimeline(t *testing.T) {
 	w := newWorld(t)
 	issue := w.get(w.api, w.open(w.api, "Long", ""))
-	fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, 0, issues.TimelinePage{Page: models.Page{Size: 2}}))(t), 1)
+	fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, 0, issues.TimelinePage{Page: paging.Page{Size: 2}}))(t), 1)
 	var ids []int64
 	for i := range 5 {
 		ids = append(ids, w.comment(w.api, 1, fmt.Sprint(i)).ID)
 	}
 	for id, want := range map[int64]int{ids[1]: 1, ids[2]: 2, ids[4]: 3, 0: 3} {
-		fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, id, issues.TimelinePage{Page: models.Page{Size: 2}}))(t), want)
+		fixture.Equal(t, fixture.Must(w.Issues.PageOf(w.ctx, w.api, issue, id, issues.TimelinePage{Page: paging.Page{Size: 2}}))(t), want)
 	}
-	page := fixture.Must(w.Issues.Timeline(w.ctx, w.api, issue, issues.TimelinePage{Page: models.Page{Number: 2, Size: 2}}))(t)
+	page := fixture.Must(w.Issues.Timeline(w.ctx, w.api, issue, issues.TimelinePage{Page: paging.Page{Number: 2, Size: 2}}))(t)
 	fixture.Equal(t, []int64{page.Items[0].ID, page.Items[1].ID}, ids[2:4])
 	fixture.Equal(t, page.More, true)
 }
@@ -119,7 +122,7 @@ func TestPagesOfALongTimeline(t *testing.T) {
 func TestEveryChangeWakesOpenPages(t *testing.T) {
 	w := newWorld(t)
 	issue := w.get(w.api, w.open(w.api, "Live", ""))
-	listener := w.Live.Listen(events.IssueTopic(issue.ID))
+	listener := w.Live.Listen(live.IssueTopic(issue.ID))
 	defer listener.Close()
 	ctx, stop := context.WithCancel(w.ctx)
 	defer stop()

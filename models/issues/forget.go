@@ -9,6 +9,8 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues/attachments"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // mailMargin is longer than it takes to write a mail whose text has been read.
@@ -28,7 +30,7 @@ func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, 
 			return err
 		}
 	}
-	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(?, (id % 2147483647)::int) FROM issues WHERE repo_id = ? AND number = ?`,
 			deletionLocks, repo.ID, number)
 		if err != nil {
@@ -116,7 +118,7 @@ func (c *change) announceDeletion(ctx context.Context, issue *models.Issue, gone
 		return err
 	}
 	picked.Numbers = append(picked.Numbers, issue.Number)
-	job := events.With(events.Event{Kind: events.TextDeleted, Queue: events.Slow, IssueID: issue.ID}, picked)
+	job := outbox.With(outbox.Event{Kind: events.TextDeleted, Queue: outbox.Slow, IssueID: issue.ID}, picked)
 	again := job
 	again.RunAt = time.Now().Add(mailMargin)
 	c.events = append(c.events, job, again)

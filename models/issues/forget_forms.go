@@ -8,6 +8,7 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // shortestQuote is the length from which a text inside a longer field counts as a copy.
@@ -25,7 +26,7 @@ func (c *change) findKeptForms(ctx context.Context, issue *models.Issue) ([]kept
 	}
 	var forms []keptForm
 	for _, ticket := range tickets {
-		encoded, err := models.Prepared[string](ctx, c.tx, `SELECT subject FROM tickets WHERE hash = $1`, ticket.Hash)
+		encoded, err := db.Prepared[string](ctx, c.tx, `SELECT subject FROM tickets WHERE hash = $1`, ticket.Hash)
 		if err != nil {
 			return nil, err
 		}

@@ -4,8 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // deletionLocks is the class of the advisory locks, one for each issue, that keep a deletion apart from a job that stores its texts.
@@ -18,8 +19,8 @@ type TextCopy struct {
 }
 
 // BeginTextCopy is called before the job reads anything about the event.
-func BeginTextCopy(ctx context.Context, q models.Querier, eventID int64) (TextCopy, error) {
-	ids, err := models.Prepared[int64](ctx, q, `SELECT issue_id FROM domain_events WHERE id = $1 AND issue_id IS NOT NULL`, eventID)
+func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, error) {
+	ids, err := db.Prepared[int64](ctx, q, `SELECT issue_id FROM domain_events WHERE id = $1 AND issue_id IS NOT NULL`, eventID)
 	if err != nil || len(ids) == 0 {
 		return TextCopy{}, err
 	}
@@ -29,11 +30,11 @@ func BeginTextCopy(ctx context.Context, q models.Querier, eventID int64) (TextCo
 
 // Guard wraps the step that stores the copy. If a text was deleted meanwhile, the job starts again.
 // A later deletion waits for the transaction, and so finds what it stored.
-func (c TextCopy) Guard(store func(context.Context, *models.Tx) error) func(context.Context, *models.Tx) error {
+func (c TextCopy) Guard(store func(context.Context, *db.Tx) error) func(context.Context, *db.Tx) error {
 	if c.issueID == 0 {
 		return store
 	}
-	return func(ctx context.Context, tx *models.Tx) error {
+	return func(ctx context.Context, tx *db.Tx) error {
 		if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock_shared(?, (? % 2147483647)::int)`, deletionLocks, c.issueID); err != nil {
 			return err
 		}
@@ -42,12 +43,12 @@ func (c TextCopy) Guard(store func(context.Context, *models.Tx) error) func(cont
 			return err
 		}
 		if deletions != c.deletions {
-			return &events.Later{Cause: errors.New("a text of the issue was deleted meanwhile"), Routine: true}
+			return &outbox.Later{Cause: errors.New("a text of the issue was deleted meanwhile"), Routine: true}
 		}
 		return store(ctx, tx)
 	}
 }
 
-func countDeletions(ctx context.Context, q models.Querier, issueID int64) (int64, error) {
+func countDeletions(ctx context.Context, q db.Querier, issueID int64) (int64, error) {
 	return q.NewSelect().Table("domain_events").Where("issue_id = ? AND kind = ?", issueID, events.TextDeleted).Count(ctx)
 }

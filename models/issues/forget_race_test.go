@@ -5,25 +5,25 @@ import (
 	"errors"
 	"testing"
 
-	"forge/models"
-	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 )
 
 func TestAJobDoesNotStoreATextThatWasDeletedWhileItRan(t *testing.T) {
 	w := newWorld(t)
 	w.open(w.api, "Title", "hunter2")
-	eventID := fixture.Must(models.PreparedOne[int64](w.ctx, w.DB, `SELECT id FROM domain_events WHERE kind = 'issue.opened'`))(t)
+	eventID := fixture.Must(db.PreparedOne[int64](w.ctx, w.DB, `SELECT id FROM domain_events WHERE kind = 'issue.opened'`))(t)
 	store := func(textCopy issues.TextCopy) error {
-		return w.DB.InTx(w.ctx, textCopy.Guard(func(context.Context, *models.Tx) error { return nil }))
+		return w.DB.InTx(w.ctx, textCopy.Guard(func(context.Context, *db.Tx) error { return nil }))
 	}
 	begun := fixture.Must(issues.BeginTextCopy(w.ctx, w.DB, *eventID))(t)
 	fixture.Must(w.Issues.Edit(w.ctx, w.api, 1, issues.Edit{Body: new("Gone")}))(t)
 	fixture.OK(t, store(begun))
 
 	fixture.OK(t, w.Issues.DeleteHistory(w.ctx, w.api, 1, issues.Part{}))
-	_, again := errors.AsType[*events.Later](store(begun))
+	_, again := errors.AsType[*outbox.Later](store(begun))
 	fixture.Equal(t, again, true)
 	fixture.OK(t, store(fixture.Must(issues.BeginTextCopy(w.ctx, w.DB, *eventID))(t)))
 }

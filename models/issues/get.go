@@ -5,6 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // Moved is the error for the number of an issue that is now in another repository, which the actor can read.
@@ -47,16 +49,16 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*mod
 	return issue, nil
 }
 
-func missingIssue(ctx context.Context, q models.Querier, repo access.Repo, number int64) error {
+func missingIssue(ctx context.Context, q db.Querier, repo access.Repo, number int64) error {
 	missing := models.NotFound("%s has no issue #%d.", repo.FullName(), number)
-	now, err := models.PreparedOne[models.Issue](ctx, q, `
+	now, err := db.PreparedOne[models.Issue](ctx, q, `
 		SELECT i.repo_id, i.number FROM issue_redirects former JOIN issues i ON i.id = former.issue_id
 		WHERE former.repo_id = $1 AND former.number = $2`, repo.ID, number)
 	if err != nil {
-		return models.IfMissing(err, missing)
+		return db.IfMissing(err, missing)
 	}
 	home, err := access.RepoByID(ctx, q, repo.Actor, now.RepoID)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return missing
 	}
 	if err != nil {

@@ -6,6 +6,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // MaxVersions is the most versions on one page of a history.
@@ -38,18 +41,18 @@ type versionRow struct {
 }
 
 // History returns one page of a text's versions, the current one first.
-func (s *Service) History(ctx context.Context, repo access.Repo, number int64, part Part, page models.Page) (models.List[Version], error) {
+func (s *Service) History(ctx context.Context, repo access.Repo, number int64, part Part, page paging.Page) (paging.List[Version], error) {
 	if err := part.check(); err != nil {
-		return models.List[Version]{}, err
+		return paging.List[Version]{}, err
 	}
 	post, issue, err := s.post(ctx, repo, number, part.CommentID)
 	if err != nil {
-		return models.List[Version]{}, err
+		return paging.List[Version]{}, err
 	}
 	page.Size = min(page.Length(), MaxVersions)
-	rows, err := models.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT $3 OFFSET $4`,
+	rows, err := db.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT $3 OFFSET $4`,
 		issue.ID, part.CommentID, page.Fetch(), page.Offset())
-	return models.Cut(models.Each(rows, func(row versionRow) Version { return row.of(post) }), page), err
+	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.of(post) }), page), err
 }
 
 func (p Part) check() error {

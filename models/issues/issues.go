@@ -7,14 +7,22 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/issues/attachments"
+	"forge/models/issues/templates"
 	"forge/models/platform"
 )
 
 // Service holds the operations on issues.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p           *platform.Platform
+	templates   *templates.Service
+	attachments *attachments.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p} }
+func New(p *platform.Platform, templates *templates.Service, attachments *attachments.Service) *Service {
+	return &Service{p: p, templates: templates, attachments: attachments}
+}
 
 // Bounds that keep an issue's row, and one request, small.
 const (

@@ -8,30 +8,32 @@ import (
 	"forge/models/access"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // Listing is one page of issues, with how many match in each state. They come without Body, HTML and Reactions.
 type Listing struct {
-	models.List[models.Issue]
+	paging.List[models.Issue]
 
 	Open, Closed search.Count
 }
 
 // List returns what the query finds in a scope: search.In(repo), search.Own(actor) or search.Everywhere(actor).
-func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (Listing, error) {
+func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing, error) {
 	return s.list(ctx, scope, q, page, rowColumns)
 }
 
 // ListWhole is List with each issue's Body, and the counts of its Reactions.
-func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (Listing, error) {
+func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing, error) {
 	return s.list(ctx, scope, q, page, rowColumns+`, i.body,
 		nullif(ARRAY(SELECT content::text FROM issue_reactions WHERE issue_id = i.id AND coalesce(comment_id, 0) = 0), '{}') AS reacted`)
 }
 
-func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, page models.Page, columns string) (Listing, error) {
+func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, page paging.Page, columns string) (Listing, error) {
 	if plain, ok := search.AsPlain(scope, q, page); ok {
 		found, err := s.read(ctx, scope.Repo(), `SELECT `+columns+plain.From, plain.Args...)
-		return Listing{List: models.Cut(found, page), Open: plain.Open, Closed: plain.Closed}, err
+		return Listing{List: paging.Cut(found, page), Open: plain.Open, Closed: plain.Closed}, err
 	}
 	found, err := s.search(ctx, scope, q, page)
 	if err != nil {
@@ -45,7 +47,7 @@ func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, p
 }
 
 // search counts a search for text or by review as costly work, since no index serves some of those.
-func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page models.Page) (found search.Result, err error) {
+func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (found search.Result, err error) {
 	if !slices.ContainsFunc(q.Flat(), func(term query.Term) bool { return term.Key == query.Text || term.Key == query.Review }) {
 		return search.Run(ctx, s.p.DB, scope, q, page)
 	}
@@ -58,7 +60,7 @@ func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query,
 
 // Pinned returns the issues that stand above the repository's list, as List would.
 func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.Issue, error) {
-	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = $1 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
+	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = $1 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
 	if err != nil || len(ids) == 0 {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // FillMilestones gives issues the rest of their milestones.
@@ -17,7 +18,7 @@ func (s *Service) FillMilestones(ctx context.Context, listed []models.Issue) err
 	if len(ids) == 0 {
 		return nil
 	}
-	whole, err := models.Prepared[*models.Milestone](ctx, s.p.DB, `SELECT * FROM milestones WHERE `+amongIDs, distinct(ids))
+	whole, err := db.Prepared[*models.Milestone](ctx, s.p.DB, `SELECT * FROM milestones WHERE `+amongIDs, distinct(ids))
 	byID := make(map[int64]*models.Milestone, len(whole))
 	for _, milestone := range whole {
 		byID[milestone.ID] = milestone

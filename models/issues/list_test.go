@@ -11,6 +11,8 @@ import (
 	"forge/models/issues/milestones"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
@@ -66,7 +68,7 @@ func TestQualifiers(t *testing.T) {
 	}
 	scope := search.In(w.outside)
 	fixture.Refused(t, fixture.Err(w.Issues.Reopen(w.ctx, w.api, []int64{6}, issues.NewComment{})), models.CodeConflict, "was merged")
-	fixture.Refused(t, fixture.Err(w.Issues.List(w.ctx, search.Everywhere(access.Actor{}), fixture.Must(query.Parse("author:@me"))(t), models.Page{})), models.CodeUnauthenticated, "Sign in")
+	fixture.Refused(t, fixture.Err(w.Issues.List(w.ctx, search.Everywhere(access.Actor{}), fixture.Must(query.Parse("author:@me"))(t), paging.Page{})), models.CodeUnauthenticated, "Sign in")
 	fixture.Refused(t, fixture.Err(w.Issues.Query(w.ctx, scope, issues.Filter{State: "done"})), models.CodeInvalid, "open, closed or all")
 	fixture.Equal(t, fixture.Must(w.Issues.Query(w.ctx, scope, issues.Filter{
 		Search: "is:open crash", Kind: models.KindIssue, State: "Closed", Labels: []string{"bug,question", ""}, Author: "@Ada", Milestone: "Big one",
@@ -74,9 +76,9 @@ func TestQualifiers(t *testing.T) {
 	fixture.Equal(t, fixture.Must(w.Issues.Query(w.ctx, scope, issues.Filter{Search: "is:closed", State: "all"}))(t).String(), "is:closed")
 	for _, typed := range []string{"", "-zeppelin"} {
 		filter := issues.Filter{Search: typed, State: "all"}
-		second := w.list(scope, filter, models.Page{Number: 2, Size: 2})
+		second := w.list(scope, filter, paging.Page{Number: 2, Size: 2})
 		fixture.Equal(t, fmt.Sprint(second.Items[0].Number, second.Items[1].Number, second.More, second.Open, second.Closed), "4 3 true 4 2")
-		fixture.Equal(t, len(w.list(scope, filter, models.Page{Number: 1 << 60, Size: 1 << 60}).Items), 0)
+		fixture.Equal(t, len(w.list(scope, filter, paging.Page{Number: 1 << 60, Size: 1 << 60}).Items), 0)
 	}
 }
 
@@ -100,7 +102,7 @@ func TestListsAcrossRepositoriesShowOnlyWhatCanBeRead(t *testing.T) {
 		{search.Everywhere(access.Actor{}), "", "elsewhere/site acme/api"},
 	} {
 		for _, more := range []string{"", " crash", " label:bug", " no:milestone"} {
-			listing := w.list(c.scope, issues.Filter{Search: c.typed + more}, models.Page{})
+			listing := w.list(c.scope, issues.Filter{Search: c.typed + more}, paging.Page{})
 			var got []string
 			for _, issue := range listing.Items {
 				got = append(got, issue.Repo)
@@ -113,7 +115,7 @@ func TestListsAcrossRepositoriesShowOnlyWhatCanBeRead(t *testing.T) {
 
 func TestACommonWordIsFoundAndItsCountCapped(t *testing.T) {
 	w := newWorld(t)
-	ids := fixture.Must(models.Prepared[int64](w.ctx, w.DB,
+	ids := fixture.Must(db.Prepared[int64](w.ctx, w.DB,
 		`INSERT INTO issues (repo_id, number, title) SELECT $1, n, 'Common' FROM generate_series(1, 3100) n RETURNING id`, w.api.ID))(t)
 	texts := make([]search.Text, len(ids))
 	for i, id := range ids {
@@ -123,9 +125,9 @@ func TestACommonWordIsFoundAndItsCountCapped(t *testing.T) {
 	fixture.OK(t, search.Index(w.ctx, w.DB, texts...))
 	w.Exec("ANALYZE")
 	w.close(w.api, 3100)
-	listing := w.list(search.In(w.api), issues.Filter{Search: "common"}, models.Page{})
+	listing := w.list(search.In(w.api), issues.Filter{Search: "common"}, paging.Page{})
 	fixture.Equal(t, fmt.Sprint(listing.Items[0].Number, listing.Open, listing.Closed), "3099 1000+ 1")
-	fixture.Equal(t, w.list(search.In(w.As(w.ada, w.api)), issues.Filter{}, models.Page{}).Open.String(), "3099")
+	fixture.Equal(t, w.list(search.In(w.As(w.ada, w.api)), issues.Filter{}, paging.Page{}).Open.String(), "3099")
 	w.finds(w.api, "common rare", "5")
 }
 
@@ -135,7 +137,7 @@ func TestAPlainListIsWhatTheGeneralSearchFinds(t *testing.T) {
 		SELECT ?, n, 'Item', CASE WHEN n % 3 = 0 THEN 'pr' ELSE 'issue' END, CASE WHEN n % 4 = 0 THEN 'closed' ELSE 'open' END,
 			CASE WHEN n % 4 = 0 THEN 'completed' ELSE '' END, CASE WHEN n % 4 = 0 THEN now() END,
 			n * 7 % 5, now() - n * 11 % 13 * interval '1 hour', now() - n * 5 % 17 * interval '1 day' FROM generate_series(1, 60) n`, w.api.ID)
-	scope, page := search.In(w.As(w.ada, w.api)), models.Page{Size: 4}
+	scope, page := search.In(w.As(w.ada, w.api)), paging.Page{Size: 4}
 	for _, narrowed := range []string{"", "is:pr", "is:closed", "is:issue is:open", "-is:issue -is:open"} {
 		for _, order := range []string{"created-desc", "created-asc", "updated-desc", "updated-asc", "comments-desc", "comments-asc"} {
 			plain := fixture.Must(query.Parse(narrowed + " sort:" + order))(t)

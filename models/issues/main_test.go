@@ -12,6 +12,8 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/issues/search"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )
@@ -71,7 +73,7 @@ func (w *world) get(repo access.Repo, number int64) *models.Issue {
 
 func (w *world) entries(repo access.Repo, number int64) []issues.Entry {
 	w.t.Helper()
-	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), issues.TimelinePage{Page: models.Page{Size: models.MaxPageSize}}))(w.t).Items
+	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), issues.TimelinePage{Page: paging.Page{Size: paging.MaxSize}}))(w.t).Items
 }
 
 // shows checks a timeline, each entry as a line of its actor, its kind and whatever else it has.
@@ -97,7 +99,7 @@ func (w *world) shows(repo access.Repo, number int64, want ...string) {
 	fixture.Equal(w.t, got, want)
 }
 
-func (w *world) list(scope search.Scope, filter issues.Filter, page models.Page) issues.Listing {
+func (w *world) list(scope search.Scope, filter issues.Filter, page paging.Page) issues.Listing {
 	w.t.Helper()
 	return fixture.Must(w.Issues.List(w.ctx, scope, fixture.Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
 }
@@ -106,7 +108,7 @@ func (w *world) list(scope search.Scope, filter issues.Filter, page models.Page)
 func (w *world) finds(repo access.Repo, typed, want string) {
 	w.t.Helper()
 	var numbers []int64
-	for _, issue := range w.list(search.In(repo), issues.Filter{Search: typed}, models.Page{}).Items {
+	for _, issue := range w.list(search.In(repo), issues.Filter{Search: typed}, paging.Page{}).Items {
 		numbers = append(numbers, issue.Number)
 	}
 	if got := strings.Trim(fmt.Sprint(numbers), "[]"); got != want {
@@ -115,13 +117,13 @@ func (w *world) finds(repo access.Repo, typed, want string) {
 }
 
 // announced returns the payloads of the outbox's events of one kind, in order.
-func (w *world) announced(kind events.Kind) []events.IssuePayload {
+func (w *world) announced(kind outbox.Kind) []events.IssuePayload {
 	w.t.Helper()
-	var recorded []events.Event
+	var recorded []outbox.Event
 	fixture.OK(w.t, w.DB.NewSelect().Model(&recorded).Where("kind = ?", kind).Order("id").Scan(w.ctx))
 	payloads := make([]events.IssuePayload, len(recorded))
 	for i := range recorded {
-		payloads[i] = fixture.Must(events.PayloadOf[events.IssuePayload](&recorded[i]))(w.t)
+		payloads[i] = fixture.Must(outbox.PayloadOf[events.IssuePayload](&recorded[i]))(w.t)
 	}
 	return payloads
 }

@@ -10,6 +10,8 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/test/fixture"
 )
 
@@ -58,7 +60,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 				func(r access.Repo) error { return w.Issues.EditComment(w.ctx, r, 1, comment.ID, "b", 0) },
 			},
 			"delete a comment": {"author write", "author write", func(r access.Repo) bool { return issues.MayDeleteComment(r, comment) }, func(r access.Repo) error {
-				id := fixture.Must(models.PreparedOne[int64](w.ctx, w.DB, `INSERT INTO issue_comments (issue_id, author_id, body) VALUES ($1, $2, 'a') RETURNING id`, issue.ID, w.eve.ID()))(t)
+				id := fixture.Must(db.PreparedOne[int64](w.ctx, w.DB, `INSERT INTO issue_comments (issue_id, author_id, body) VALUES ($1, $2, 'a') RETURNING id`, issue.ID, w.eve.ID()))(t)
 				return w.Issues.DeleteComment(w.ctx, r, 1, *id)
 			}},
 			"label": {staff, staff, issues.MayTriage, func(r access.Repo) error {
@@ -81,7 +83,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 			}
 			for viewer, repo := range viewers {
 				want, err := strings.Contains(action.allowed, viewer), action.do(repo)
-				refused := models.Is(err, models.CodeForbidden) || models.Is(err, models.CodeUnauthenticated)
+				refused := errs.Is(err, models.CodeForbidden) || errs.Is(err, models.CodeUnauthenticated)
 				if action.may(repo) != want || want && err != nil || !want && !refused {
 					t.Errorf("%s by %s, locked %v: may is %v, error %v; want %v", name, viewer, locked, action.may(repo), err, want)
 				}

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/markup"
 )
 
@@ -34,8 +35,8 @@ func (c *change) mention(ctx context.Context, issue *models.Issue, commentID int
 		INSERT INTO issue_mentions (issue_id, comment_id, user_id) SELECT ?4, nullif(?5, 0), id FROM people ORDER BY id
 		ON CONFLICT DO NOTHING RETURNING user_id`,
 		c.repo.Actor.ID(),
-		pgdialect.Array(models.Each(mentions, func(m markup.Mention) string { return m.Name })),
-		pgdialect.Array(models.Each(mentions, func(m markup.Mention) string { return m.Team })),
+		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Name })),
+		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Team })),
 		access.Holds(c.repo.Repo, models.RoleRead), issue.ID, commentID).Scan(ctx, &added)
 	return added, err
 }

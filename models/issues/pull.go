@@ -7,13 +7,16 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
+	"forge/models/platform/outbox"
 )
 
 // Work is one transaction on a pull request, which holds the lock on its repository's issues. Package pulls
 // does its own part through Tx, and the part that issues have too through the methods. It checks the rights.
 type Work struct {
-	Tx    *models.Tx
+	Tx    *db.Tx
 	Issue *models.Issue // without its body
 
 	c    *change
@@ -28,7 +31,7 @@ type Audience struct {
 
 // Work runs apply on the numbered pull request. texts are those that it may publish.
 func (s *Service) Work(ctx context.Context, repo access.Repo, number int64, texts []Text, apply func(context.Context, *Work) error) error {
-	references := slices.Concat(models.Each(texts, func(text Text) []markup.Reference { return text.written.references })...)
+	references := slices.Concat(collect.Map(texts, func(text Text) []markup.Reference { return text.written.references })...)
 	uses := s.commentMeter(repo)
 	return uses.settle(ctx, s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
 		issue, err := c.issue(ctx, number)
@@ -67,6 +70,6 @@ func (w *Work) Log(kind models.EventKind, details models.EventDetails, personID 
 }
 
 // Announce tells the outbox and open pages of a change that the timeline does not show.
-func (w *Work) Announce(kind events.Kind, payload events.IssuePayload) {
+func (w *Work) Announce(kind outbox.Kind, payload events.IssuePayload) {
 	w.c.announce(w.Issue, kind, payload)
 }

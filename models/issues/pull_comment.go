@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // Text is a body that has been checked and rendered, ready for a Work to publish.
@@ -53,7 +55,7 @@ func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*
 // ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
 // If their texts have more than maxBytes together, the longest come folded.
 func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue, maxBytes int64) ([]*models.Comment, error) {
-	comments, err := models.Prepared[*models.Comment](ctx, s.p.DB, `
+	comments, err := db.Prepared[*models.Comment](ctx, s.p.DB, `
 		SELECT id, issue_id, review_id, thread_id, author_id, imported_author, html_version, html_repo, revision, created_at, edited_at, folded,
 			CASE WHEN NOT folded THEN body END AS body, CASE WHEN NOT folded THEN html END AS html,
 			`+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$2")+` AS reactions
@@ -61,7 +63,7 @@ func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *m
 			SELECT *, sum(octet_length(body)) OVER (ORDER BY octet_length(body), id) > $4 AS folded
 			FROM issue_comments WHERE issue_id = `+theIssue+` AND review_id IS NOT NULL) c
 		ORDER BY created_at, id LIMIT $3`,
-		issue.ID, repo.Actor.ID(), models.MaxPageSize, maxBytes)
+		issue.ID, repo.Actor.ID(), paging.MaxSize, maxBytes)
 	posts := make(map[int64]*models.Post, len(comments))
 	for _, comment := range comments {
 		complete(&comment.Post)

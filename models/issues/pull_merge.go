@@ -6,17 +6,18 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
 // RecordMerge closes a pull request as merged by repo's actor, together with what save stores. If that was into
 // the default branch, it closes the issues that the description says it does. Run again, it changes nothing.
 func (s *Service) RecordMerge(ctx context.Context, repo access.Repo, number int64, details models.EventDetails,
-	save func(context.Context, *models.Tx) error,
+	save func(context.Context, *db.Tx) error,
 ) (outcomes []Outcome, err error) {
 	var closings []markup.Reference
 	if details.Base == repo.DefaultBranch {
-		body, err := models.PreparedOne[string](ctx, s.p.DB, `SELECT body FROM issues WHERE repo_id = $1 AND number = $2`, repo.ID, number)
+		body, err := db.PreparedOne[string](ctx, s.p.DB, `SELECT body FROM issues WHERE repo_id = $1 AND number = $2`, repo.ID, number)
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // React gives or takes back the actor's reaction to a comment or, if commentID is 0, to the issue.
@@ -37,7 +39,7 @@ func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID
 		if err := CheckComment(repo, issue); err != nil {
 			return err
 		}
-		changed, err := models.Changed(c.tx.ExecContext(ctx, statement, issue.ID, commentID, reaction, repo.Actor.ID()))
+		changed, err := db.Changed(c.tx.ExecContext(ctx, statement, issue.ID, commentID, reaction, repo.Actor.ID()))
 		if changed {
 			c.announce(issue, kind, events.IssuePayload{CommentID: commentID, Reaction: reaction})
 		}
@@ -50,7 +52,7 @@ func parseReaction(typed string) (models.Reaction, error) {
 	name, all := strings.ToLower(strings.Trim(typed, " :"+emojiStyle)), models.Reactions()
 	at := slices.IndexFunc(all, func(r models.Reaction) bool { return name == string(r) || name == strings.Trim(r.Emoji(), emojiStyle) })
 	if at < 0 {
-		names := models.Each(all, func(r models.Reaction) string { return string(r) })
+		names := collect.Map(all, func(r models.Reaction) string { return string(r) })
 		return "", models.Invalid("%.20q is not a reaction. Use one of %s.", typed, strings.Join(names, ", ")).On("content")
 	}
 	return all[at], nil

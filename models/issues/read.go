@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 const (
@@ -28,7 +29,7 @@ type issueRow struct {
 // read runs a query for rowColumns, and gives its issues their repository's name, people, labels and milestone, where it left them out.
 // home, unless it is nil, is the repository that they are all in.
 func (s *Service) read(ctx context.Context, home *models.Repo, query string, args ...any) ([]models.Issue, error) {
-	rows, err := models.Prepared[issueRow](ctx, s.p.DB, query, args...)
+	rows, err := db.Prepared[issueRow](ctx, s.p.DB, query, args...)
 	if err != nil || len(rows) == 0 {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // related is what some issues point at. Those on a page share most of it, so it is read once for all.
@@ -53,12 +54,12 @@ func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issue
 }
 
 // readByID returns the read that fills found, or none if no id is other than 0.
-func readByID[Row any](s *Service, found *[]Row, ids []int64, query string) []models.Read {
+func readByID[Row any](s *Service, found *[]Row, ids []int64, query string) []db.Read {
 	if ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 }); len(ids) == 0 {
 		return nil
 	}
-	return []models.Read{func(ctx context.Context) (err error) {
-		*found, err = models.Prepared[Row](ctx, s.p.DB, query, ids)
+	return []db.Read{func(ctx context.Context) (err error) {
+		*found, err = db.Prepared[Row](ctx, s.p.DB, query, ids)
 		return err
 	}}
 }

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -39,7 +40,7 @@ func (c *change) refer(ctx context.Context, source *models.Issue, references []m
 	if len(targets) == 0 {
 		return nil
 	}
-	added, err := models.Prepared[int64](ctx, c.tx, `
+	added, err := db.Prepared[int64](ctx, c.tx, `
 		INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest($1::bigint[]), $2
 		ON CONFLICT DO NOTHING RETURNING issue_id`, targets, source.ID)
 	for _, id := range added {

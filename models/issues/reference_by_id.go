@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -22,7 +23,7 @@ func (s *Service) RepoByID(ctx context.Context, actor access.Actor, id int64) (a
 	return access.RepoByID(ctx, s.p.DB, actor, id)
 }
 
-func findReferencedRepo(ctx context.Context, q models.Querier, actor access.Actor, reference markup.Reference) (access.Repo, error) {
+func findReferencedRepo(ctx context.Context, q db.Querier, actor access.Actor, reference markup.Reference) (access.Repo, error) {
 	if id, err := strconv.ParseInt(reference.Repo, 10, 64); err == nil && reference.Owner == ByID {
 		return access.RepoByID(ctx, q, actor, id)
 	}
@@ -69,7 +70,7 @@ func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, pos
 
 // readableNames returns "owner/name" by id, for those of the repositories that the actor can read.
 func (s *Service) readableNames(ctx context.Context, actor access.Actor, ids []string) (map[string]string, error) {
-	rows, err := models.Prepared[namedRepo](ctx, s.p.DB, `
+	rows, err := db.Prepared[namedRepo](ctx, s.p.DB, `
 		SELECT r.id, owner.slug || '/' || r.name AS name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 		WHERE r.id = ANY ($1::text[]::bigint[]) AND `+access.ReadableAlone("$2"), ids, actor.ID())
 	names := make(map[string]string, len(rows))

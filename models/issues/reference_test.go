@@ -9,6 +9,7 @@ import (
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
@@ -48,7 +49,7 @@ func TestAPrivateSourceShowsNothing(t *testing.T) {
 	w.shows(w.api, 1, "ada referenced acme/secret#1", "ada closed duplicate acme/secret#1")
 	w.shows(w.outside, 1, "ada closed duplicate")
 	w.shows(w.As(access.Actor{}, w.api), 1, "ada closed duplicate")
-	fixture.Equal(t, fixture.Must(w.Issues.Timeline(w.ctx, w.outside, w.get(w.outside, 1), issues.TimelinePage{Page: models.Page{Size: 1}}))(t).More, false)
+	fixture.Equal(t, fixture.Must(w.Issues.Timeline(w.ctx, w.outside, w.get(w.outside, 1), issues.TimelinePage{Page: paging.Page{Size: 1}}))(t).More, false)
 
 	w.Grant(w.secret, w.eve, models.RoleRead)
 	fixture.Equal(t, w.entries(w.outside, 1)[0].Source.Title, "Launch plan")

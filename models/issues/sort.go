@@ -9,6 +9,9 @@ import (
 	"forge/models/access"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // Sorting changes labels, assignees and the milestone, by their names as they were typed.
@@ -43,7 +46,7 @@ func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, s
 			return err
 		}
 		err = c.sort(ctx, issues, sorting)
-		results = models.Each(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
+		results = collect.Map(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
 		return err
 	})
 	return results, err
@@ -81,7 +84,7 @@ func (c *change) label(ctx context.Context, issues []*models.Issue, sorting Sort
 	}
 	id := func(label models.Label) int64 { return label.ID }
 	set := linkSet{table: "issue_labels", column: "label_id", what: "labels", limit: MaxLabels}
-	removed, added, err := c.relink(ctx, set, issues, models.Each(add, id), models.Each(remove, id), sorting.ReplaceLabels)
+	removed, added, err := c.relink(ctx, set, issues, collect.Map(add, id), collect.Map(remove, id), sorting.ReplaceLabels)
 	log := func(kind models.EventKind, links []link) {
 		for _, changed := range links {
 			label := all[slices.IndexFunc(all, func(label models.Label) bool { return label.ID == changed.ID })]
@@ -97,11 +100,11 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title
 	milestone := &models.Milestone{}
 	if strings.TrimSpace(title) != "" {
 		if milestone, err = milestones.Titled(ctx, c.tx, c.repo, title); err != nil {
-			return models.Blame("milestone", err)
+			return errs.AsFieldError("milestone", err)
 		}
 	}
-	former, err := models.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY ($1)`,
-		models.Each(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
+	former, err := db.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY ($1)`,
+		collect.Map(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
 	if err != nil {
 		return err
 	}

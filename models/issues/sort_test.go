@@ -11,6 +11,7 @@ import (
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
@@ -30,7 +31,7 @@ func TestLabelsOfAnyNameCanBeUsedAndFilteredBy(t *testing.T) {
 		w.shows(w.api, number, "ada labeled "+c.name)
 		w.finds(w.api, c.search, fmt.Sprint(i+1))
 		w.finds(w.api, c.search+" sort:updated", fmt.Sprint(i+1))
-		fixture.Equal(t, w.list(search.In(w.api), issues.Filter{Labels: []string{c.name}}, models.Page{}).Open.N, 1)
+		fixture.Equal(t, w.list(search.In(w.api), issues.Filter{Labels: []string{c.name}}, paging.Page{}).Open.N, 1)
 	}
 	fixture.Equal(t, len(fixture.Must(w.Labels.Create(w.ctx, w.api, labels.Fields{Name: new("plain")}))(t).Color), 6)
 	fixture.Refused(t, fixture.Err(w.Labels.Create(w.ctx, w.api, labels.Fields{Name: new(" BUG")})), models.CodeConflict, `already has a label "bug"`)
@@ -48,7 +49,7 @@ func TestMilestones(t *testing.T) {
 		return w.Milestones.Create(w.ctx, w.api, milestones.Fields{Title: &title, Due: &due})
 	}
 	titles := func(state models.State) (all []string) {
-		for _, milestone := range fixture.Must(w.Milestones.List(w.ctx, w.outside, state, models.Page{}))(t).Items {
+		for _, milestone := range fixture.Must(w.Milestones.List(w.ctx, w.outside, state, paging.Page{}))(t).Items {
 			all = append(all, milestone.Title)
 		}
 		return all

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -119,7 +120,7 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 }
 
 func ifOpenTwice(err error) error {
-	if models.Violates(err, "pull_requests_open_branch") || models.Violates(err, "pull_requests_open_topic") {
+	if db.Violates(err, "pull_requests_open_branch") || db.Violates(err, "pull_requests_open_topic") {
 		return models.Conflict("Another pull request is open for the same head and base. Close that one first.")
 	}
 	return err

@@ -13,6 +13,8 @@ import (
 	"forge/models/access"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -79,7 +81,7 @@ func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed str
 	}
 	number, _ := ParseNumber(typed)
 	// Only recent titles are read. The index has the words of the others.
-	found, err := models.Prepared[models.Issue](ctx, s.p.DB, `
+	found, err := db.Prepared[models.Issue](ctx, s.p.DB, `
 		SELECT id, number, kind, title, state, state_reason, $5::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY (ARRAY(
 			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 2000) recent
 			WHERE number::text LIKE substr($3, 2) OR title ILIKE $3 LIMIT $4) || $2::bigint)
@@ -88,7 +90,7 @@ func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed str
 		return found, err
 	}
 	words := query.Query{Terms: []query.Term{{Key: query.Text, Values: []string{typed}}}}
-	older, err := s.List(ctx, search.In(repo), words, models.Page{Size: maxSuggestions})
+	older, err := s.List(ctx, search.In(repo), words, paging.Page{Size: maxSuggestions})
 	for _, issue := range older.Items {
 		if !slices.ContainsFunc(found, func(other models.Issue) bool { return other.ID == issue.ID }) {
 			found = append(found, issue)

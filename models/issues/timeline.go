@@ -7,7 +7,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/markup"
+	"forge/models/platform/paging"
 )
 
 // Entry is a comment or an event of a timeline, as one viewer may see it.
@@ -78,7 +80,7 @@ func visibleEvents() string {
 
 // TimelinePage picks a page of a timeline. A page ends when it has its number of entries, or sooner if its comments are long.
 type TimelinePage struct {
-	models.Page
+	paging.Page
 
 	// Bytes is about the most Markdown on a page. With 0, only the number of entries counts.
 	Bytes int
@@ -98,14 +100,14 @@ func (p TimelinePage) weights() (least, most, capacity int64) {
 }
 
 // Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
-func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (models.List[Entry], error) {
+func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (paging.List[Entry], error) {
 	events := sourcelessEvents
 	if !issue.Sourceless {
 		events = visibleEvents()
 	}
 	least, most, capacity := page.weights()
 	start := page.Offset() * least
-	rows, err := models.Prepared[*timelineRow](ctx, s.p.DB, `
+	rows, err := db.Prepared[*timelineRow](ctx, s.p.DB, `
 		SELECT id, kind, created_at, author_id, imported_author, html, html_version, html_repo, revision, edited_at,
 			details, assignee_id, source, followed, CASE WHEN $9 OR html_version <> $10 OR html_repo <> $11 THEN body END AS body,
 			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
@@ -122,11 +124,11 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.Fetch(), least, most, start, start+capacity,
 		!page.HTMLOnly, markup.Version, repo.FullName())
 	if err != nil {
-		return models.List[Entry]{}, err
+		return paging.List[Entry]{}, err
 	}
 	people, err := s.peopleIn(ctx, issue, rows)
 	if err != nil {
-		return models.List[Entry]{}, err
+		return paging.List[Entry]{}, err
 	}
 	entries, comments := make([]Entry, len(rows)), make(map[int64]*models.Post, len(rows))
 	for i, row := range rows {
@@ -136,7 +138,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 		}
 	}
 	s.renderStale(ctx, repo, "issue_comments", comments)
-	return s.withoutHiddenCommits(ctx, repo, models.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed})
+	return s.withoutHiddenCommits(ctx, repo, paging.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed})
 }
 
 // commentWeight is the SQL for a comment's weight. It reads the length from the row's header, and not the text.
@@ -162,7 +164,7 @@ func (s *Service) peopleIn(ctx context.Context, issue *models.Issue, rows []*tim
 	if len(others) == 0 {
 		return people, nil
 	}
-	found, err := models.Prepared[models.Person](ctx, s.p.DB, peopleByID, others)
+	found, err := db.Prepared[models.Person](ctx, s.p.DB, peopleByID, others)
 	for _, person := range found {
 		people[person.ID] = person
 	}
@@ -192,7 +194,7 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 // The comments of a review, and the replies to them, stand where its event does.
 func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, size TimelinePage) (int, error) {
 	least, most, capacity := size.weights()
-	position, err := models.PreparedOne[int64](ctx, s.p.DB, `
+	position, err := db.PreparedOne[int64](ctx, s.p.DB, `
 		SELECT coalesce(max(position), 0) FROM (
 			SELECT sum(weight) OVER (ORDER BY created_at, id) - weight AS position FROM (
 				SELECT id, created_at, `+commentWeight("$5", "$6")+` AS weight FROM issue_comments WHERE review_id IS NULL AND issue_id = $1

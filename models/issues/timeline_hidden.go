@@ -6,14 +6,16 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )
 
 // withoutHiddenCommits takes out of a timeline the ids and subjects of commits that the viewer may not see.
 // An entry that only says that such a commit refers to the issue goes altogether.
-func (s *Service) withoutHiddenCommits(ctx context.Context, repo access.Repo, list models.List[Entry]) (models.List[Entry], error) {
+func (s *Service) withoutHiddenCommits(ctx context.Context, repo access.Repo, list paging.List[Entry]) (paging.List[Entry], error) {
 	hidden, err := s.hiddenCommits(ctx, repo, list.Items)
 	if err != nil || len(hidden) == 0 {
 		return list, err
@@ -59,7 +61,7 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 		}
 		if err == nil {
 			hidden[fullName], err = reach.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
-		} else if models.Is(err, models.CodeNotFound) { // it has been closed to the viewer a moment ago
+		} else if errs.Is(err, models.CodeNotFound) { // it has been closed to the viewer a moment ago
 			hidden[fullName], err = reach.AllOf(ids), nil
 		}
 		if err != nil {

@@ -8,7 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/issues/attachments"
+	"forge/models/platform/db"
 )
 
 // Transfer moves an issue to another repository, under its next number, and returns it with that Repo and Number.
@@ -17,7 +17,7 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 	if err := checkTransfer(from, to); err != nil {
 		return nil, err
 	}
-	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, from, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, from.ID, from.Actor, func(ctx context.Context, tx *db.Tx) error {
 		c := s.newChange(tx, from)
 		c.repos[to.ID] = to
 		return c.run(ctx, nil, func(ctx context.Context, c *change) (err error) {
@@ -35,7 +35,7 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 			if err := c.moveTexts(ctx, issue); err != nil {
 				return err
 			}
-			return attachments.New(s.p).Follow(ctx, tx, issue, from.ID)
+			return s.attachments.Follow(ctx, tx, issue, from.ID)
 		})
 	})
 	if moved, ok := errors.AsType[*Moved](err); ok && moved.Repo.ID == to.ID {

@@ -10,6 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
 
@@ -47,7 +48,7 @@ func TestTransfer(t *testing.T) {
 	entries := w.entries(w.secret, 2)
 	fixture.Equal(t, []string{entries[1].Comment.Body, entries[len(entries)-1].Source.Repo}, []string{"zeppelin acme/api#2", "acme/api"})
 	for commentID, typed := range map[int64]string{0: "Like #2,", entries[1].Comment.ID: "zeppelin "} {
-		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, issues.Part{CommentID: commentID}, models.Page{}))(t).Items
+		versions := fixture.Must(w.Issues.History(w.ctx, w.secret, 2, issues.Part{CommentID: commentID}, paging.Page{}))(t).Items
 		fixture.Equal(t, len(versions), 2)
 		contains(t, versions[1].Body, typed)
 		fixture.Equal(t, strings.Contains(versions[1].Body, "acme/api#"), false)

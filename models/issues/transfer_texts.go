@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // movedText is an issue's body (CommentID is 0) or a comment on its way to another repository.
@@ -20,12 +22,12 @@ type movedText struct {
 // A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
 // What was typed stays in the history. It indexes the texts under their new repository.
 func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
-	texts, err := models.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
+	texts, err := db.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
 	if err != nil {
 		return err
 	}
 	texts = append(texts, movedText{Body: issue.Body})
-	last, err := models.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
+	last, err := db.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
 	if err != nil {
 		return err
 	}
@@ -92,8 +94,8 @@ func (c *change) saveMovedTexts(ctx context.Context, issue *models.Issue, texts 
 		own AS (UPDATE issues i `+rewrite+` WHERE i.id = ?0 AND moved.comment_id = 0 AND i.body <> moved.body)
 		UPDATE issue_comments c `+rewrite+` WHERE c.id = moved.comment_id AND c.body <> moved.body`,
 		issue.ID, c.repo.Actor.ID(),
-		pgdialect.Array(models.Each(texts, func(text movedText) int64 { return text.CommentID })),
-		pgdialect.Array(models.Each(texts, func(text movedText) string { return text.Typed })),
-		pgdialect.Array(models.Each(texts, func(text movedText) string { return text.Body })))
+		pgdialect.Array(collect.Map(texts, func(text movedText) int64 { return text.CommentID })),
+		pgdialect.Array(collect.Map(texts, func(text movedText) string { return text.Typed })),
+		pgdialect.Array(collect.Map(texts, func(text movedText) string { return text.Body })))
 	return err
 }

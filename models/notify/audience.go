@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 )
 
 // An audience is a query for the ids of some of the people whom an event concerns.
@@ -77,7 +78,7 @@ type recipient struct {
 	Route int
 }
 
-func findRecipients(ctx context.Context, tx *models.Tx, h *happening, routes []route) (found []recipient, err error) {
+func findRecipients(ctx context.Context, tx *db.Tx, h *happening, routes []route) (found []recipient, err error) {
 	fitting, args := "", []any{}
 	for i, route := range routes {
 		if i > 0 {

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // Counts is how much of an inbox its owner may see now, by repository and reason.
@@ -31,8 +32,8 @@ func visibleCounts() string {
 		) readable ON true WHERE c.user_id = (SELECT $1::bigint) AND c.threads > 0 AND (c.repo_id = 0 OR repo IS NOT NULL)`
 }
 
-func readCounts(ctx context.Context, q models.Querier, userID int64) (Counts, error) {
-	return models.Prepared[Count](ctx, q, `SELECT c.repo_id, repo, c.reason, c.threads, c.unread`+visibleCounts(), userID)
+func readCounts(ctx context.Context, q db.Querier, userID int64) (Counts, error) {
+	return db.Prepared[Count](ctx, q, `SELECT c.repo_id, repo, c.reason, c.threads, c.unread`+visibleCounts(), userID)
 }
 
 // HasUnread reports whether the actor's bell rings.
@@ -40,7 +41,7 @@ func (s *Service) HasUnread(ctx context.Context, actor access.Actor) (bool, erro
 	if actor.NothingUnread {
 		return false, nil
 	}
-	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT c.repo_id`+visibleCounts()+` AND c.unread > 0 LIMIT 1`, actor.ID())
+	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT c.repo_id`+visibleCounts()+` AND c.unread > 0 LIMIT 1`, actor.ID())
 	return len(found) > 0, err
 }
 
@@ -74,7 +75,7 @@ func (c Count) passes(filter Filter) bool {
 }
 
 func (counts Counts) repoIDs() []int64 {
-	return models.Each(counts, func(count Count) int64 { return count.RepoID })
+	return collect.Map(counts, func(count Count) int64 { return count.RepoID })
 }
 
 func (counts Counts) repoNames() map[int64]string {

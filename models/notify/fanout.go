@@ -6,15 +6,18 @@ import (
 	"errors"
 	"time"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 )
 
 // inboxStripes is the number of locks that all inboxes share.
 const inboxStripes = 32
 
 // FanOut handles an event of one of the Kinds. It takes the same few statements for any number of recipients.
-func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (s *Service) FanOut(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	h, err := readHappening(ctx, tx, event)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil
@@ -30,14 +33,14 @@ func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event
 	if err != nil || len(recipients) == 0 {
 		return err
 	}
-	ids := models.Each(recipients, func(r recipient) int64 { return r.ID })
+	ids := collect.Map(recipients, func(r recipient) int64 { return r.ID })
 	if err := lockInboxes(ctx, tx, ids); err != nil {
 		return err
 	}
-	s.p.Live.Signal(tx, models.Each(ids, events.UserTopic)...)
+	s.p.Live.Signal(tx, collect.Map(ids, live.UserTopic)...)
 	mailedAlready := event.Kind == events.MemberInvited && !h.details.MailHeld // by MailInvitation, to whoever gets mail at once
 	// An event may be handled after a later one, whose words and reason then stay.
-	_, err = models.Prepared[int64](ctx, tx, `
+	_, err = db.Prepared[int64](ctx, tx, `
 		WITH told AS (SELECT * FROM unnest($1::bigint[], $2::text[], $3::boolean[]) given (user_id, reason, by_mail)),
 		inbox AS (
 			INSERT INTO notifications AS n (user_id, thread_kind, thread_id, repo_id, notice_id, reason)
@@ -50,15 +53,15 @@ func (s *Service) FanOut(ctx context.Context, tx *models.Tx, event *events.Event
 		FROM told LEFT JOIN notification_settings chosen USING (user_id)
 		WHERE by_mail AND CASE chosen.mail WHEN 'none' THEN false WHEN 'daily' THEN true ELSE NOT $9::boolean END`,
 		ids,
-		models.Each(recipients, func(r recipient) string { return string(routes[r.Route].reason) }),
-		models.Each(recipients, func(r recipient) bool { return routes[r.Route].mail }),
+		collect.Map(recipients, func(r recipient) string { return string(routes[r.Route].reason) }),
+		collect.Map(recipients, func(r recipient) bool { return routes[r.Route].mail }),
 		string(h.thread.Kind), h.thread.ID, h.gate(), h.ID, nextDigest(time.Now()), mailedAlready)
 	return err
 }
 
 // keepNotice stores what the event says, and subscribes those who take part by it. It reports whether the event is new.
-func keepNotice(ctx context.Context, tx *models.Tx, h *happening) (bool, error) {
-	kept, err := models.Prepared[int64](ctx, tx, `
+func keepNotice(ctx context.Context, tx *db.Tx, h *happening) (bool, error) {
+	kept, err := db.Prepared[int64](ctx, tx, `
 		WITH joined AS (
 			INSERT INTO thread_subscriptions SELECT $2::thread_kind, $3::bigint, id, true FROM users WHERE id = ANY ($9) ORDER BY id ON CONFLICT DO NOTHING)
 		INSERT INTO notices VALUES ($1, $2, $3, $4, nullif($5::bigint, 0), $6, $7::jsonb - 'old_body' - 'mentioned' - 'reviewers', $8)
@@ -69,12 +72,12 @@ func keepNotice(ctx context.Context, tx *models.Tx, h *happening) (bool, error) 
 
 // lockInboxes lets one fan-out at a time write to a person's inbox. Its times are then
 // in commit order, which "mark all as read" and Watch rely on, and counts cannot deadlock.
-func lockInboxes(ctx context.Context, tx *models.Tx, userIDs []int64) error {
+func lockInboxes(ctx context.Context, tx *db.Tx, userIDs []int64) error {
 	var stripes int64
 	for _, id := range userIDs {
 		stripes |= 1 << (id % inboxStripes)
 	}
-	_, err := models.Prepared[int64](ctx, tx, `
+	_, err := db.Prepared[int64](ctx, tx, `
 		SELECT count(pg_advisory_xact_lock($1, stripe)) FROM generate_series(0, $2::int - 1) stripe WHERE ($3::bigint >> stripe) & 1 = 1`,
 		inboxLocks, inboxStripes, stripes)
 	return err

@@ -5,14 +5,15 @@ import (
 	"slices"
 	"time"
 
-	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/paging"
 )
 
 // Feed follows an inbox from the moment that it was opened.
 type Feed struct {
-	*events.Listener
+	*live.Listener
 
 	service *Service
 	seen    time.Time
@@ -20,8 +21,8 @@ type Feed struct {
 
 // Watch opens a feed of the actor's inbox. The caller closes it.
 func (s *Service) Watch(ctx context.Context, actor access.Actor) (*Feed, error) {
-	feed := &Feed{Listener: s.p.Live.Listen(events.UserTopic(actor.ID())), service: s}
-	latest, err := models.Prepared[int64](ctx, s.p.DB,
+	feed := &Feed{Listener: s.p.Live.Listen(live.UserTopic(actor.ID())), service: s}
+	latest, err := db.Prepared[int64](ctx, s.p.DB,
 		`SELECT (extract(epoch FROM updated_at) * 1e6)::bigint FROM notifications WHERE user_id = $1 ORDER BY updated_at DESC LIMIT 1`, actor.ID())
 	if err != nil {
 		feed.Close()
@@ -37,7 +38,7 @@ func (s *Service) Watch(ctx context.Context, actor access.Actor) (*Feed, error) 
 // check of a credential, so it takes the actor anew. Call it when the feed is Ready.
 func (f *Feed) Arrived(ctx context.Context, actor access.Actor) ([]Item, error) {
 	f.Take()
-	inbox, err := f.service.Inbox(ctx, actor, Filter{After: f.seen}, models.Page{Size: models.MaxPageSize})
+	inbox, err := f.service.Inbox(ctx, actor, Filter{After: f.seen}, paging.Page{Size: paging.MaxSize})
 	if len(inbox.Items) > 0 {
 		f.seen = inbox.Items[0].UpdatedAt
 	}

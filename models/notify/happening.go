@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // details is the payload of any event that notifies.
@@ -20,7 +22,7 @@ func (d details) person() int64 { return cmp.Or(d.AssigneeID, d.UserID) }
 
 // A happening is an event with its subject as that stands now.
 type happening struct {
-	*events.Event
+	*outbox.Event
 
 	details details
 	thread  Thread
@@ -36,8 +38,8 @@ const (
 )
 
 // readHappening returns sql.ErrNoRows if what the event is about is gone, unless that is the news.
-func readHappening(ctx context.Context, tx *models.Tx, event *events.Event) (*happening, error) {
-	payload, err := events.PayloadOf[details](event)
+func readHappening(ctx context.Context, tx *db.Tx, event *outbox.Event) (*happening, error) {
+	payload, err := outbox.PayloadOf[details](event)
 	if err != nil {
 		return nil, err
 	}
@@ -45,10 +47,10 @@ func readHappening(ctx context.Context, tx *models.Tx, event *events.Event) (*ha
 	switch {
 	case event.IssueID != 0:
 		h.thread = Thread{IssueThread, event.IssueID}
-		h.repo, err = models.PreparedOne[models.Repo](ctx, tx, repoOfIssue, event.IssueID, payload.CommentID)
+		h.repo, err = db.PreparedOne[models.Repo](ctx, tx, repoOfIssue, event.IssueID, payload.CommentID)
 	case event.RepoID != 0:
 		h.thread = Thread{RepoThread, event.RepoID}
-		h.repo, err = models.PreparedOne[models.Repo](ctx, tx, repoByID, event.RepoID, event.Kind == events.RepoDeleted)
+		h.repo, err = db.PreparedOne[models.Repo](ctx, tx, repoByID, event.RepoID, event.Kind == events.RepoDeleted)
 	default:
 		h.thread, h.repo, h.name = Thread{OrgThread, event.OrgID}, &models.Repo{}, payload.Slug
 		return h, nil

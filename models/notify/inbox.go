@@ -7,6 +7,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // Filter picks rows of an inbox. The zero Filter picks all.
@@ -24,13 +27,13 @@ type Filter struct {
 
 // Inbox is one page of a person's notifications, latest first, with the size of the whole.
 type Inbox struct {
-	models.List[Item]
+	paging.List[Item]
 
 	Counts Counts
 }
 
 // Inbox returns what the actor was told and may still see.
-func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, page models.Page) (Inbox, error) {
+func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, page paging.Page) (Inbox, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return Inbox{}, err
 	}
@@ -41,18 +44,18 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 	picked := pick(actor, counts, filter)
 	limit, offset := picked.arg(page.Fetch()), picked.arg(page.Offset())
 	// The subqueries hide the page's size, so that PostgreSQL keeps one plan, which reads an index in order.
-	rows, err := models.Prepared[*itemRow](ctx, s.p.DB, `
+	rows, err := db.Prepared[*itemRow](ctx, s.p.DB, `
 		SELECT n.reason, `+itemColumns+` FROM (
 			SELECT * FROM notifications WHERE `+picked.where+`
 			ORDER BY updated_at DESC LIMIT (SELECT `+limit+`::bigint) OFFSET (SELECT `+offset+`::bigint)
 		) n CROSS JOIN LATERAL (SELECT * FROM notices WHERE id = n.notice_id LIMIT 1) t`+itemJoins+`ORDER BY n.updated_at DESC`, picked.args...)
 	names := counts.repoNames()
-	return Inbox{models.Cut(models.Each(rows, func(row *itemRow) Item { return row.item(names) }), page), counts}, err
+	return Inbox{paging.Cut(collect.Map(rows, func(row *itemRow) Item { return row.item(names) }), page), counts}, err
 }
 
 // Get returns one row of the actor's inbox.
 func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (Item, error) {
-	inbox, err := s.Inbox(ctx, actor, Filter{id: id}, models.Page{})
+	inbox, err := s.Inbox(ctx, actor, Filter{id: id}, paging.Page{})
 	if err != nil {
 		return Item{}, err
 	}

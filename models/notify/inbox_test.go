@@ -11,6 +11,9 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/notify"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/test/fixture"
 )
@@ -47,7 +50,7 @@ func TestAccessIsCheckedAgainWhenShownAndMailed(t *testing.T) {
 	fixture.Equal(t, s.told("bob"), "")
 	fixture.Equal(t, len(s.inbox("bob", notify.Filter{}).Counts), 0)
 	fixture.Equal(t, len(s.mails("bob")), 0)
-	fixture.Equal(t, len(fixture.Must(s.Notify.Watches(s.ctx, s.who("bob"), models.Page{}))(t).Items), 0)
+	fixture.Equal(t, len(fixture.Must(s.Notify.Watches(s.ctx, s.who("bob"), paging.Page{}))(t).Items), 0)
 	fixture.Refused(t, s.Notify.SetUnread(s.ctx, s.who("bob"), []int64{id}, false), models.CodeNotFound, "no notification")
 	fixture.Refused(t, fixture.Err(s.Notify.Get(s.ctx, s.who("bob"), id)), models.CodeNotFound, "no notification")
 	for _, thread := range []notify.Thread{{Kind: notify.IssueThread, ID: issue.ID}, {Kind: notify.IssueThread, ID: 99}, {Kind: notify.RepoThread, ID: s.repo.ID}} {
@@ -109,16 +112,16 @@ func TestAnEventThatCommitsLateIsDelivered(t *testing.T) {
 	defer feed.Close()
 	sweep := func() {
 		s.Exec(`UPDATE domain_events SET offer_at = now() WHERE kind IN ('issue.edited', 'issue.reopened')`)
-		for _, due := range fixture.Must(s.Outbox.Sweep(s.ctx, events.Quick, 100))(t) {
+		for _, due := range fixture.Must(s.Outbox.Sweep(s.ctx, outbox.Quick, 100))(t) {
 			if s.Count(`domain_events WHERE id = ? AND issue_id IS NOT NULL`, due.ID) == 1 {
 				fixture.OK(t, s.Outbox.Handle(s.ctx, due.ID, s.Notify.FanOut))
 			}
 		}
 	}
-	fixture.OK(t, s.DB.InTx(s.ctx, func(ctx context.Context, slow *models.Tx) error {
-		early := events.With(events.Event{Kind: events.IssueEdited, IssueID: issue.ID}, events.IssuePayload{Mentioned: []int64{bob.ID(), eve.ID()}})
+	fixture.OK(t, s.DB.InTx(s.ctx, func(ctx context.Context, slow *db.Tx) error {
+		early := outbox.With(outbox.Event{Kind: events.IssueEdited, IssueID: issue.ID}, events.IssuePayload{Mentioned: []int64{bob.ID(), eve.ID()}})
 		err := s.Outbox.Record(ctx, slow, early)
-		s.record(events.Event{Kind: events.TimelineKind(models.EventReopened), IssueID: issue.ID})
+		s.record(outbox.Event{Kind: events.TimelineKind(models.EventReopened), IssueID: issue.ID})
 		sweep()
 		fixture.Equal(t, s.told("bob")+";"+s.told("eve"), "acme/api#1 subscribed;")
 		return err
@@ -157,9 +160,9 @@ func TestKeptCountsEqualTheRows(t *testing.T) {
 		actor, issue := s.who(rapid.SampledFrom(logins).Draw(t, "who")), rapid.SampledFrom(threads).Draw(t, "issue")
 		switch rapid.IntRange(0, 4).Draw(t, "act") {
 		case 0:
-			s.record(events.With(events.Event{Kind: events.IssueEdited, IssueID: issue.ID}, events.IssuePayload{Mentioned: []int64{actor.ID()}}))
+			s.record(outbox.With(outbox.Event{Kind: events.IssueEdited, IssueID: issue.ID}, events.IssuePayload{Mentioned: []int64{actor.ID()}}))
 		case 1:
-			s.record(events.Event{Kind: events.TimelineKind(models.EventClosed), IssueID: issue.ID})
+			s.record(outbox.Event{Kind: events.TimelineKind(models.EventClosed), IssueID: issue.ID})
 		case 2:
 			fixture.OK(t, s.Notify.Opened(s.ctx, actor, notify.Thread{Kind: notify.IssueThread, ID: issue.ID}))
 		case 3:

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/outbox"
 )
 
 // Item is a row of an inbox: a thread, and the latest that the person was told of it.
@@ -20,7 +21,7 @@ type Item struct {
 	Repo      string        // "owner/name"; empty for an organization's thread
 	Issue     *models.Issue // its number, title and state; nil unless it is an IssueThread
 
-	kind    events.Kind
+	kind    outbox.Kind
 	actor   string // a login; empty if no person acted
 	name    string // of the repository or organization, at the time
 	page    string // the name that it has now; empty if it is deleted
@@ -47,7 +48,7 @@ type itemRow struct {
 	Reason      Reason
 	Unread      bool
 	UpdatedAt   time.Time
-	Kind        events.Kind
+	Kind        outbox.Kind
 	Name        string
 	CommentID   int64
 	Details     details `bun:"type:jsonb"`
@@ -115,6 +116,6 @@ func (i Item) Path() string {
 }
 
 // aboutBody lists the events of which an issue's own text is the thing to read.
-func aboutBody() []events.Kind {
-	return []events.Kind{events.IssueOpened, events.IssueEdited, assigned, reviewRequested}
+func aboutBody() []outbox.Kind {
+	return []outbox.Kind{events.IssueOpened, events.IssueEdited, assigned, reviewRequested}
 }

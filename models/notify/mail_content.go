@@ -9,19 +9,22 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/mail"
 	"forge/models/platform/markup"
+	"forge/models/platform/outbox"
 )
 
 // readTexts returns, by notice, the text that each is about, as it reads now.
-func readTexts(ctx context.Context, tx *models.Tx, news []piece) (map[int64]models.Post, error) {
-	rows, err := models.Prepared[models.Comment](ctx, tx, `
+func readTexts(ctx context.Context, tx *db.Tx, news []piece) (map[int64]models.Post, error) {
+	rows, err := db.Prepared[models.Comment](ctx, tx, `
 		SELECT t.id, post.* FROM notices t, LATERAL (
 			SELECT body, html, html_version, html_repo FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint
 			UNION ALL SELECT body, html, html_version, html_repo FROM issues WHERE id = t.thread_id AND t.kind = ANY ($2) LIMIT 1
-		) post WHERE t.id = ANY ($1)`, models.Each(news, func(p piece) int64 { return p.noticeID }),
-		models.Each(aboutBody(), func(kind events.Kind) string { return string(kind) }))
+		) post WHERE t.id = ANY ($1)`, collect.Map(news, func(p piece) int64 { return p.noticeID }),
+		collect.Map(aboutBody(), func(kind outbox.Kind) string { return string(kind) }))
 	texts := make(map[int64]models.Post, len(rows))
 	for _, row := range rows {
 		texts[row.ID] = row.Post
@@ -47,13 +50,13 @@ func (l letter) cause(ctx context.Context, p piece) (string, error) {
 	var repo access.Repo
 	var err error
 	if p.details.SourceIssueID != 0 {
-		source, err = models.PreparedOne[models.Issue](ctx, l.tx, `SELECT repo_id, number FROM issues WHERE id = $1`, p.details.SourceIssueID)
+		source, err = db.PreparedOne[models.Issue](ctx, l.tx, `SELECT repo_id, number FROM issues WHERE id = $1`, p.details.SourceIssueID)
 	}
 	if err == nil {
 		repo, err = access.RepoByID(ctx, l.tx, l.reader, source.RepoID)
 	}
 	switch {
-	case errors.Is(err, sql.ErrNoRows) || models.Is(err, models.CodeNotFound):
+	case errors.Is(err, sql.ErrNoRows) || errs.Is(err, models.CodeNotFound):
 		return "", nil
 	case err != nil:
 		return "", err

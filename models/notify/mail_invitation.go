@@ -5,13 +5,14 @@ import (
 	"fmt"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/mail"
 )
 
 // MailInvitation queues the mail with a new invitation's link, unless its reader wants no such mail now.
 // personID is the account that it is for, or 0 for an address that none has verified.
 // Only this moment knows the token, so the mail cannot wait: past the hourly limit it is held, and the fan-out's notice follows without a link.
-func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) (held bool, err error) {
+func (s *Service) MailInvitation(ctx context.Context, tx *db.Tx, invitation *models.Invitation, personID int64, token string) (held bool, err error) {
 	message, thread := s.invitationMail(invitation, token), Thread{OrgThread, invitation.OrgID}
 	message.Headers = append(message.Headers, s.replyTo(thread)...)
 	why := "You get this mail because you were invited. If you do not want to join, ignore it."
@@ -27,12 +28,12 @@ func (s *Service) MailInvitation(ctx context.Context, tx *models.Tx, invitation 
 	if err != nil || mailbox.Mode != MailInstant || message.To == "" && !mailbox.Verified {
 		return false, err
 	}
-	silenced, err := models.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "$2", "0")+` FROM users WHERE id = $1`,
+	silenced, err := db.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "$2", "0")+` FROM users WHERE id = $1`,
 		personID, invitation.OrgID)
 	if err != nil || *silenced {
 		return false, err
 	}
-	counted, err := models.Prepared[int64](ctx, tx, `INSERT INTO sent_mail (user_id) SELECT $1::bigint
+	counted, err := db.Prepared[int64](ctx, tx, `INSERT INTO sent_mail (user_id) SELECT $1::bigint
 		WHERE (SELECT count(*) FROM sent_mail WHERE user_id = $1 AND sent_at > statement_timestamp() - interval '1 hour') < $2 RETURNING user_id`,
 		personID, s.p.Limits.MailsPerHour)
 	if err != nil || len(counted) == 0 {
@@ -63,8 +64,8 @@ func (s *Service) invitationMail(invitation *models.Invitation, token string) ma
 }
 
 // checkAddressWantsMail refuses, rather than sending nothing: without an account there is no inbox to find the invitation in.
-func checkAddressWantsMail(ctx context.Context, tx *models.Tx, invitation *models.Invitation) error {
-	left, err := models.Prepared[int64](ctx, tx, `SELECT org_id FROM unsubscribed_addresses WHERE org_id = $1 AND address = $2`, invitation.OrgID, invitation.Email)
+func checkAddressWantsMail(ctx context.Context, tx *db.Tx, invitation *models.Invitation) error {
+	left, err := db.Prepared[int64](ctx, tx, `SELECT org_id FROM unsubscribed_addresses WHERE org_id = $1 AND address = $2`, invitation.OrgID, invitation.Email)
 	if len(left) > 0 {
 		return models.Conflict("%s has asked for no more mail from %s. If they want to join, give them a join code.", invitation.Email, invitation.Org.Slug).On("who")
 	}

@@ -9,6 +9,7 @@ import (
 	"forge/models/core"
 	"forge/models/notify"
 	"forge/models/orgs"
+	"forge/models/platform/collect"
 	"forge/test/fixture"
 	"forge/test/smtpd"
 )
@@ -56,7 +57,7 @@ func TestAnInvitationThatIsSettledIsNoLongerUnread(t *testing.T) {
 	s, ref := newSite(t), orgs.InvitationRef{Org: "acme"}
 	logins := []string{"accepts", "declines", "revoked", "waits"}
 	unread := func() string {
-		return fmt.Sprint(models.Each(logins, func(login string) int {
+		return fmt.Sprint(collect.Map(logins, func(login string) int {
 			return s.Count("notifications WHERE unread AND user_id = ?", s.who(login).ID())
 		}))
 	}

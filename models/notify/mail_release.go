@@ -3,8 +3,10 @@ package notify
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // releaseBatch bounds the notification mails on the queue, so that a mail which someone waits for, such as a password reset, is never far back.
@@ -21,8 +23,8 @@ func (d delivery) summary() bool { return d.ThreadKind == "" }
 
 // ReleaseMail puts pending mail that has come due on the mail queue.
 func (s *Service) ReleaseMail(ctx context.Context) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		due, err := models.Prepared[delivery](ctx, tx, `
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		due, err := db.Prepared[delivery](ctx, tx, `
 			WITH released AS (
 				UPDATE pending_mail SET due_at = NULL WHERE ctid = ANY (ARRAY(
 					SELECT ctid FROM pending_mail WHERE due_at <= now() ORDER BY due_at
@@ -34,8 +36,8 @@ func (s *Service) ReleaseMail(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, models.Each(due, func(d delivery) events.Event {
-			return events.With(events.Event{Kind: events.NoticesDue, Queue: events.Mail}, d)
+		return s.p.Outbox.Record(ctx, tx, collect.Map(due, func(d delivery) outbox.Event {
+			return outbox.With(outbox.Event{Kind: events.NoticesDue, Queue: outbox.Mail}, d)
 		})...)
 	})
 }

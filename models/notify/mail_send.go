@@ -7,15 +7,17 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
 )
 
 // SendMail handles events.NoticesDue. All is decided here, at the moment of sending: whether the
 // person may still read the thread and wants to hear of it, and whether the limits allow a mail.
 // So mail that an outage has kept waiting obeys them too.
-func (s *Service) SendMail(ctx context.Context, job *events.Job) error {
-	d, err := events.PayloadOf[delivery](job.Event)
+func (s *Service) SendMail(ctx context.Context, job *outbox.Job) error {
+	d, err := outbox.PayloadOf[delivery](job.Event)
 	if err != nil {
 		return err
 	}
@@ -25,7 +27,7 @@ func (s *Service) SendMail(ctx context.Context, job *events.Job) error {
 	}
 	var ids []int64
 	var message *mail.Message
-	err = job.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+	err = job.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		if ids, err = s.dueNotices(ctx, tx, d); err != nil || len(ids) == 0 {
 			return err
 		}
@@ -40,8 +42,8 @@ func (s *Service) SendMail(ctx context.Context, job *events.Job) error {
 			return err
 		}
 	}
-	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
-		_, err := models.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = $1 AND notice_id = ANY ($2)`, d.UserID, ids)
+	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
+		_, err := db.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = $1 AND notice_id = ANY ($2)`, d.UserID, ids)
 		if err != nil || message == nil {
 			return err
 		}
@@ -52,8 +54,8 @@ func (s *Service) SendMail(ctx context.Context, job *events.Job) error {
 }
 
 // dueNotices returns the notices that go into this mail, or none if a limit holds them back.
-func (s *Service) dueNotices(ctx context.Context, tx *models.Tx, d delivery) ([]int64, error) {
-	ids, err := models.Prepared[int64](ctx, tx, `
+func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, d delivery) ([]int64, error) {
+	ids, err := db.Prepared[int64](ctx, tx, `
 		SELECT notice_id FROM pending_mail WHERE user_id = $1 AND CASE WHEN $2::text = ''
 			THEN hold = 'summary' AND (due_at IS NULL OR due_at <= now())
 			ELSE hold <> 'summary' AND thread_kind::text = $2 AND thread_id = $3 END`, d.UserID, string(d.ThreadKind), d.ThreadID)
@@ -68,8 +70,8 @@ func (s *Service) dueNotices(ctx context.Context, tx *models.Tx, d delivery) ([]
 
 // holdBack puts the notices off until a limit that has been reached allows a mail again.
 // What the hourly limit holds goes into one summary, or it would use up the next hour too.
-func (s *Service) holdBack(ctx context.Context, tx *models.Tx, d delivery, ids []int64) (bool, error) {
-	held, err := models.Prepared[int64](ctx, tx, `
+func (s *Service) holdBack(ctx context.Context, tx *db.Tx, d delivery, ids []int64) (bool, error) {
+	held, err := db.Prepared[int64](ctx, tx, `
 		WITH windows (hold, ends_at) AS (
 			SELECT 'thread', max(sent_at) + make_interval(secs => $5) FROM sent_mail WHERE user_id = $1 AND thread_kind::text = $3 AND thread_id = $4
 			UNION ALL (SELECT 'summary', sent_at + interval '1 hour' FROM sent_mail WHERE user_id = $1 ORDER BY sent_at DESC OFFSET $6 LIMIT 1))
@@ -81,9 +83,9 @@ func (s *Service) holdBack(ctx context.Context, tx *models.Tx, d delivery, ids [
 }
 
 // compose returns nil if the person gets no mail, or none of the notices is still for them.
-func (s *Service) compose(ctx context.Context, tx *models.Tx, d delivery, ids []int64, date time.Time) (*mail.Message, error) {
+func (s *Service) compose(ctx context.Context, tx *db.Tx, d delivery, ids []int64, date time.Time) (*mail.Message, error) {
 	reader, err := access.AsUserID(ctx, tx, d.UserID, models.ScopeRead)
-	if models.Is(err, models.CodeUnauthenticated) || models.Is(err, models.CodeForbidden) {
+	if errs.Is(err, models.CodeUnauthenticated) || errs.Is(err, models.CodeForbidden) {
 		return nil, nil
 	}
 	if err != nil {
@@ -119,12 +121,12 @@ type piece struct {
 
 // readNews returns, oldest first, those of the notices that are still for the person. It leaves out
 // what they may not read, have muted, or read while it was held back, and comments that were deleted.
-func readNews(ctx context.Context, tx *models.Tx, userID int64, ids []int64) (news []piece, err error) {
+func readNews(ctx context.Context, tx *db.Tx, userID int64, ids []int64) (news []piece, err error) {
 	counts, err := readCounts(ctx, tx, userID)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := models.Prepared[pendingRow](ctx, tx, `
+	rows, err := db.Prepared[pendingRow](ctx, tx, `
 		SELECT p.notice_id, p.reason, p.user_id IN `+muted("n.thread_kind", "n.thread_id", "n.repo_id")+` AS muted, `+itemColumns+`
 		FROM pending_mail p JOIN notices t ON t.id = p.notice_id
 		CROSS JOIN LATERAL (SELECT * FROM notifications WHERE thread_id = p.thread_id AND thread_kind = p.thread_kind AND user_id = p.user_id LIMIT 1) n`+itemJoins+`

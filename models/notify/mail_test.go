@@ -16,6 +16,8 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/notify"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 )
 
@@ -133,12 +135,12 @@ func TestAnOutageLosesNoMailAndARefusalIsFinal(t *testing.T) {
 	s.fanOut()
 	fixture.OK(t, s.Notify.ReleaseMail(s.ctx))
 	s.smtp.Stop()
-	_, later := errors.AsType[*events.Later](s.HandleLong(events.NoticesDue, s.Notify.SendMail))
+	_, later := errors.AsType[*outbox.Later](s.HandleLong(events.NoticesDue, s.Notify.SendMail))
 	fixture.Equal(t, later, true)
 	s.smtp.Resume()
 
 	// This worker dies between the mail server's answer and its commit.
-	died := s.HandleLong(events.NoticesDue, func(ctx context.Context, job *events.Job) error {
+	died := s.HandleLong(events.NoticesDue, func(ctx context.Context, job *outbox.Job) error {
 		s.Exec(`ALTER TABLE sent_mail ADD CONSTRAINT killed CHECK (false) NOT VALID`)
 		defer s.Exec(`ALTER TABLE sent_mail DROP CONSTRAINT killed`)
 		return s.Notify.SendMail(ctx, job)
@@ -199,7 +201,7 @@ func TestTheCauseOfACloseIsToldOnlyToItsReaders(t *testing.T) {
 	for _, login := range []string{"insider", "outsider", "insider", "outsider"} {
 		s.open(login, "Login fails", "")
 	}
-	fixture.OK(t, s.DB.InTx(s.ctx, func(ctx context.Context, tx *models.Tx) error {
+	fixture.OK(t, s.DB.InTx(s.ctx, func(ctx context.Context, tx *db.Tx) error {
 		commit := issues.Commit{ID: strings.Repeat("c0ffee12", 5), Message: "Fixes acme/api#1, fixes acme/api#2", CommittedAt: time.Now(), OnDefaultBranch: true}
 		return fixture.Err(s.Issues.LinkCommits(ctx, tx, vault, time.Now(), []issues.Commit{commit}))
 	}))

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/mail"
 )
 
@@ -19,7 +20,7 @@ const mostUpdates = 20
 type letter struct {
 	*Service
 
-	tx      *models.Tx
+	tx      *db.Tx
 	reader  access.Actor
 	mailbox *Mailbox
 	news    []piece // oldest first; never empty

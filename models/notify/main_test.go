@@ -12,6 +12,9 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/notify"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 	"forge/test/smtpd"
 	"forge/test/testdb"
@@ -70,14 +73,14 @@ func (s *site) subscribe(login string, issue *models.Issue, subscribed bool) {
 	fixture.Must(s.Notify.Subscribe(s.ctx, s.as(login), []int64{issue.Number}, subscribed))(s.t)
 }
 
-func (s *site) record(event events.Event) {
-	fixture.OK(s.t, s.DB.InTx(s.ctx, func(ctx context.Context, tx *models.Tx) error { return s.Outbox.Record(ctx, tx, event) }))
+func (s *site) record(event outbox.Event) {
+	fixture.OK(s.t, s.DB.InTx(s.ctx, func(ctx context.Context, tx *db.Tx) error { return s.Outbox.Record(ctx, tx, event) }))
 }
 
 // fanOut handles the pending events that notify, oldest first.
 func (s *site) fanOut() {
 	s.t.Helper()
-	var pending []events.Event
+	var pending []outbox.Event
 	fixture.OK(s.t, s.DB.NewSelect().Model(&pending).Where("state = 'pending'").Order("id").Scan(s.ctx))
 	for _, event := range pending {
 		if slices.Contains(notify.Kinds(), event.Kind) {
@@ -107,7 +110,7 @@ func (s *site) forget() {
 }
 
 func (s *site) inbox(login string, filter notify.Filter) notify.Inbox {
-	return fixture.Must(s.Notify.Inbox(s.ctx, s.who(login), filter, models.Page{}))(s.t)
+	return fixture.Must(s.Notify.Inbox(s.ctx, s.who(login), filter, paging.Page{}))(s.t)
 }
 
 // told describes a person's unread rows, latest first.

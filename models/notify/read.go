@@ -7,7 +7,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
 )
 
 // markBatch bounds the rows that one transaction of MarkAllRead locks.
@@ -15,10 +17,10 @@ const markBatch = 1000
 
 // SetUnread marks all of these rows of the actor's inbox as unread or as read, or none if one is missing.
 func (s *Service) SetUnread(ctx context.Context, actor access.Actor, ids []int64, unread bool) error {
-	return s.changeInbox(ctx, actor, func(ctx context.Context, tx *models.Tx, counts Counts) error {
+	return s.changeInbox(ctx, actor, func(ctx context.Context, tx *db.Tx, counts Counts) error {
 		picked := pick(actor, counts, Filter{})
 		mark, among := picked.arg(unread), picked.arg(ids)
-		found, err := models.Prepared[int64](ctx, tx, `
+		found, err := db.Prepared[int64](ctx, tx, `
 			UPDATE notifications SET unread = `+mark+`, read_at = CASE WHEN NOT `+mark+` THEN statement_timestamp() END
 			WHERE id = ANY (`+among+`) AND `+picked.where+` RETURNING id`, picked.args...)
 		if err != nil {
@@ -41,10 +43,10 @@ func (s *Service) MarkAllRead(ctx context.Context, actor access.Actor, filter Fi
 	}
 	for {
 		var marked []int64
-		err := s.changeInbox(ctx, actor, func(ctx context.Context, tx *models.Tx, counts Counts) (err error) {
+		err := s.changeInbox(ctx, actor, func(ctx context.Context, tx *db.Tx, counts Counts) (err error) {
 			picked := pick(actor, counts, filter)
 			limit := picked.arg(markBatch)
-			marked, err = models.Prepared[int64](ctx, tx, `
+			marked, err = db.Prepared[int64](ctx, tx, `
 				UPDATE notifications SET unread = false, read_at = statement_timestamp() WHERE id = ANY (ARRAY(
 					SELECT id FROM notifications WHERE `+picked.where+` ORDER BY updated_at LIMIT `+limit+` FOR NO KEY UPDATE)) RETURNING id`, picked.args...)
 			return err
@@ -63,26 +65,26 @@ func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread)
 	if !actor.SignedIn() || actor.Impersonator != nil {
 		return nil
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// "IS TRUE" keeps PostgreSQL from going through the index of all that the person has unread.
-		marked, err := models.Prepared[int64](ctx, tx, `
+		marked, err := db.Prepared[int64](ctx, tx, `
 			UPDATE notifications SET unread = false, read_at = statement_timestamp()
 			WHERE thread_id = $1 AND thread_kind = $2 AND user_id = $3 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
-		s.p.Live.Signal(tx, models.Each(marked, events.UserTopic)...)
+		s.p.Live.Signal(tx, collect.Map(marked, live.UserTopic)...)
 		return err
 	})
 }
 
-func (s *Service) changeInbox(ctx context.Context, actor access.Actor, change func(context.Context, *models.Tx, Counts) error) error {
+func (s *Service) changeInbox(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, Counts) error) error {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		counts, err := readCounts(ctx, tx, actor.ID())
 		if err != nil {
 			return err
 		}
-		s.p.Live.Signal(tx, events.UserTopic(actor.ID()))
+		s.p.Live.Signal(tx, live.UserTopic(actor.ID()))
 		return change(ctx, tx, counts)
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -34,7 +35,7 @@ func ParseReason(typed string) (Reason, error) {
 	reason := Reason(text.Keyword(typed))
 	if reason != "" && !slices.Contains(Reasons(), reason) {
 		return "", models.Invalid("%.30q is not a reason. Use one of %s.", typed,
-			strings.Join(models.Each(Reasons(), func(r Reason) string { return string(r) }), ", ")).On("reason")
+			strings.Join(collect.Map(Reasons(), func(r Reason) string { return string(r) }), ", ")).On("reason")
 	}
 	return reason, nil
 }

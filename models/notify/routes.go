@@ -5,21 +5,23 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/outbox"
 )
 
 // Events of the timeline that notify.
 const (
-	assigned        = "issue." + events.Kind(models.EventAssigned)
-	closed          = "issue." + events.Kind(models.EventClosed)
-	reopened        = "issue." + events.Kind(models.EventReopened)
-	merged          = "issue." + events.Kind(models.EventMerged)
-	reviewRequested = "issue." + events.Kind(models.EventReviewRequested)
-	reviewed        = "issue." + events.Kind(models.EventReviewed)
+	assigned        = "issue." + outbox.Kind(models.EventAssigned)
+	closed          = "issue." + outbox.Kind(models.EventClosed)
+	reopened        = "issue." + outbox.Kind(models.EventReopened)
+	merged          = "issue." + outbox.Kind(models.EventMerged)
+	reviewRequested = "issue." + outbox.Kind(models.EventReviewRequested)
+	reviewed        = "issue." + outbox.Kind(models.EventReviewed)
 )
 
 // A route tells an audience of some kinds of event.
 type route struct {
-	kinds  []events.Kind
+	kinds  []outbox.Kind
 	to     audience
 	mail   bool
 	reason Reason
@@ -28,7 +30,7 @@ type route struct {
 // routes is the routing table. What is not in it notifies nobody. Where several rows fit a person, the first counts.
 func routes() []route {
 	const mail, inboxOnly = true, false
-	type on = []events.Kind
+	type on = []outbox.Kind
 	var (
 		written      = on{events.IssueOpened, events.IssueEdited, events.CommentCreated, events.CommentEdited, reviewed}
 		comment      = on{events.CommentCreated}
@@ -67,12 +69,12 @@ func routes() []route {
 }
 
 // Kinds lists the events that FanOut handles, each once.
-func Kinds() []events.Kind {
-	kinds := slices.Concat(models.Each(routes(), func(r route) []events.Kind { return r.kinds })...)
+func Kinds() []outbox.Kind {
+	kinds := slices.Concat(collect.Map(routes(), func(r route) []outbox.Kind { return r.kinds })...)
 	slices.Sort(kinds)
 	return slices.Compact(kinds)
 }
 
-func routesOf(kind events.Kind) []route {
+func routesOf(kind outbox.Kind) []route {
 	return slices.DeleteFunc(routes(), func(r route) bool { return !slices.Contains(r.kinds, kind) })
 }

@@ -13,6 +13,7 @@ import (
 	"forge/models/issues"
 	"forge/models/notify"
 	"forge/models/orgs/teams"
+	"forge/models/platform/outbox"
 	"forge/models/repos"
 	"forge/models/webhooks"
 	"forge/test/fixture"
@@ -27,7 +28,7 @@ type routing struct {
 }
 
 // check returns the kinds of event that the acts caused.
-func (s *site) check(table []routing) (kinds []events.Kind) {
+func (s *site) check(table []routing) (kinds []outbox.Kind) {
 	for _, test := range table {
 		s.forget()
 		before := map[string]int{}
@@ -62,7 +63,7 @@ func (s *site) check(table []routing) (kinds []events.Kind) {
 }
 
 // expectKinds holds that a table has caused each wanted kind of event that notifies.
-func expectKinds(t *testing.T, caused []events.Kind, wanted func(kind string) bool) {
+func expectKinds(t *testing.T, caused []outbox.Kind, wanted func(kind string) bool) {
 	t.Helper()
 	for _, kind := range notify.Kinds() {
 		if wanted(string(kind)) && !slices.Contains(caused, kind) {
@@ -94,9 +95,9 @@ func TestRoutesOfThreads(t *testing.T) {
 	s.watch("ignorer", models.WatchIgnore)
 	s.who("bystander")
 
-	happen := func(kind events.Kind, payload events.IssuePayload) func() {
+	happen := func(kind outbox.Kind, payload events.IssuePayload) func() {
 		return func() {
-			s.record(events.With(events.Event{Kind: kind, ActorID: ada.Actor.ID(), RepoID: ada.ID, IssueID: issue.ID}, payload))
+			s.record(outbox.With(outbox.Event{Kind: kind, ActorID: ada.Actor.ID(), RepoID: ada.ID, IssueID: issue.ID}, payload))
 		}
 	}
 	const (
@@ -216,7 +217,7 @@ func TestTakingPartSubscribesUnlessOneHasChosen(t *testing.T) {
 	s.comment("leaver", issue, "One more thing")
 	fixture.Must(s.Issues.Sort(s.ctx, s.as("ada"), []int64{1}, issues.Sorting{AddAssignees: []string{"assignee"}}))(t)
 	fixture.Must(s.Issues.Sort(s.ctx, s.as("ada"), []int64{1}, issues.Sorting{RemoveAssignees: []string{"assignee"}}))(t)
-	s.record(events.With(events.Event{Kind: events.TimelineKind(models.EventReviewRequested), RepoID: s.repo.ID, IssueID: issue.ID},
+	s.record(outbox.With(outbox.Event{Kind: events.TimelineKind(models.EventReviewRequested), RepoID: s.repo.ID, IssueID: issue.ID},
 		events.IssuePayload{Reviewers: []int64{s.who("reviewer").ID()}}))
 	s.check([]routing{{
 		"comment", func() { s.comment("ada", issue, "Fixed?") }, "assignee:subscribed+ author:author+ mentioned:subscribed+ reviewer:subscribed+", "",

@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // MailMode is when a person gets mail.
@@ -51,8 +53,8 @@ func (s *Service) Mailbox(ctx context.Context, actor access.Actor) (*Mailbox, er
 	return readMailbox(ctx, s.p.DB, actor.ID())
 }
 
-func readMailbox(ctx context.Context, q models.Querier, userID int64) (*Mailbox, error) {
-	return models.PreparedOne[Mailbox](ctx, q, `
+func readMailbox(ctx context.Context, q db.Querier, userID int64) (*Mailbox, error) {
+	return db.PreparedOne[Mailbox](ctx, q, `
 		SELECT coalesce((SELECT mail FROM notification_settings WHERE user_id = u.id), 'instant') AS mode, u.email AS address,
 			EXISTS (SELECT FROM user_emails WHERE user_id = u.id AND address = u.email AND verified_at IS NOT NULL) AS verified
 		FROM users u WHERE u.id = $1`, userID)
@@ -88,12 +90,12 @@ type Watched struct {
 }
 
 // Watches lists the actor's, by name.
-func (s *Service) Watches(ctx context.Context, actor access.Actor, page models.Page) (models.List[Watched], error) {
-	rows, err := models.Prepared[Watched](ctx, s.p.DB, `
+func (s *Service) Watches(ctx context.Context, actor access.Actor, page paging.Page) (paging.List[Watched], error) {
+	rows, err := db.Prepared[Watched](ctx, s.p.DB, `
 		SELECT r.id, owner.slug || '/' || r.name AS name, w.level
 		FROM repo_watches w JOIN repos r ON r.id = w.repo_id JOIN principals owner ON owner.id = r.owner_id
 		WHERE w.user_id = $1 AND `+access.ReadableBy("$1")+` ORDER BY owner.slug, r.name LIMIT $2 OFFSET $3`, actor.ID(), page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Place is a repository or an organization, as a thread.
@@ -105,7 +107,7 @@ type Place struct {
 
 // LeftPlaces lists the repositories and organizations whose own notices the actor has unsubscribed from.
 func (s *Service) LeftPlaces(ctx context.Context, actor access.Actor) ([]Place, error) {
-	return models.Prepared[Place](ctx, s.p.DB, `
+	return db.Prepared[Place](ctx, s.p.DB, `
 		WITH gone AS (SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions WHERE user_id = $1 AND NOT subscribed AND thread_kind <> 'issue')
 		SELECT gone.*, slug::text AS name FROM gone JOIN principals USING (id) WHERE gone.kind = 'org'
 		UNION ALL SELECT gone.*, owner.slug || '/' || r.name FROM gone JOIN repos r USING (id) JOIN principals owner ON owner.id = r.owner_id

@@ -6,6 +6,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // Subscription is how one person stands to an issue's thread.
@@ -30,7 +33,7 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 	if !repo.Actor.SignedIn() {
 		return Subscription{}, nil
 	}
-	state, err := models.PreparedOne[Subscription](ctx, s.p.DB, `
+	state, err := db.PreparedOne[Subscription](ctx, s.p.DB, `
 		SELECT chosen.subscribed IS FALSE AS left, CASE
 				WHEN NOT chosen.subscribed THEN ''
 				WHEN EXISTS (SELECT FROM issue_assignees WHERE issue_id = $1 AND user_id = $2) THEN 'assignment'
@@ -56,7 +59,7 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 	if err := repo.Check(access.Follow); err != nil {
 		return nil, err
 	}
-	found, err := models.Prepared[*models.Issue](ctx, s.p.DB,
+	found, err := db.Prepared[*models.Issue](ctx, s.p.DB,
 		`SELECT id, number, kind, title, $3::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY ($2) ORDER BY number`, repo.ID, numbers, repo.FullName())
 	if err != nil {
 		return nil, err
@@ -66,7 +69,7 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 			return nil, models.NotFound("%s has no issue #%d.", repo.FullName(), number)
 		}
 	}
-	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, models.Each(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
+	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, collect.Map(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
 }
 
 // SubscribeThread is Subscribe for a thread of any kind. It returns the issue, if the thread has one.
@@ -75,7 +78,7 @@ func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, threa
 		return nil, err
 	}
 	issue, err := s.findThread(ctx, actor, thread)
-	if missing := models.NotFound("There is no such thread."); models.Is(models.IfMissing(err, missing), models.CodeNotFound) {
+	if missing := models.NotFound("There is no such thread."); errs.Is(db.IfMissing(err, missing), models.CodeNotFound) {
 		return nil, missing
 	}
 	if err != nil {
@@ -93,7 +96,7 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 		_, err := access.RepoByID(ctx, s.p.DB, actor, thread.ID)
 		return nil, err
 	default:
-		issue, err := models.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = $1`, thread.ID)
+		issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = $1`, thread.ID)
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +109,7 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 }
 
 func (s *Service) choose(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {
-	_, err := models.Prepared[int64](ctx, s.p.DB, `
+	_, err := db.Prepared[int64](ctx, s.p.DB, `
 		INSERT INTO thread_subscriptions SELECT $2, thread_id, users.id, $4 FROM users, unnest($3::bigint[]) thread_id WHERE users.id = $1
 		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`, userID, string(kind), ids, subscribed)
 	return err
@@ -125,9 +128,9 @@ func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item I
 	if err != nil {
 		return Subscription{}, err
 	}
-	issue, err := models.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = $1`, item.Thread.ID)
+	issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = $1`, item.Thread.ID)
 	if err != nil {
-		return Subscription{}, models.IfMissing(err, models.NotFound("There is no such thread."))
+		return Subscription{}, db.IfMissing(err, models.NotFound("There is no such thread."))
 	}
 	return s.Subscription(ctx, repo, issue)
 }

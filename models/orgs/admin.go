@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/repos"
 )
@@ -21,7 +23,7 @@ type Summary struct {
 }
 
 // All lists the organizations whose name contains query, with those that can still be restored.
-func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page models.Page) (models.List[Summary], error) {
+func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
 	var rows []Summary
 	err := s.p.DB.NewRaw(`
 		SELECT o.*,
@@ -29,17 +31,17 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 			(SELECT count(*) FROM repos WHERE owner_org_id = o.id AND deleted_at IS NULL AND NOT provisional) AS repos
 		FROM orgs o WHERE o.slug ILIKE ? AND (o.deleted_at IS NULL OR o.deleted_at >= ?) ORDER BY o.slug, o.id LIMIT ? OFFSET ?`,
 		text.Contains(text.Name(query)), time.Now().Add(-repos.RestorableFor), page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Suspend makes an organization read-only, or with false writable again.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug string, suspend bool) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := access.ResolveOrg(ctx, tx, admin.Actor(), slug)
 		if err != nil {
 			return err
 		}
-		changed, err := models.Changed(tx.ExecContext(ctx,
+		changed, err := db.Changed(tx.ExecContext(ctx,
 			`UPDATE orgs SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0 AND (suspended_at IS NULL) = ?1`, org.ID, suspend))
 		if err != nil || !changed {
 			return err
@@ -63,18 +65,18 @@ type Restoration struct {
 // Restore brings a deleted organization back with its members and repositories.
 func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input Restoration) (*models.Org, error) {
 	org := new(models.Org)
-	return org, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return org, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		err := tx.NewSelect().Model(org).Where("id = ? OR slug = ?", input.ID, text.Name(input.Slug)).
 			Where("deleted_at >= ?", time.Now().Add(-repos.RestorableFor)).Order("deleted_at DESC").Limit(1).For("UPDATE").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("No such organization was deleted in the last 30 days."))
+			return db.IfMissing(err, models.NotFound("No such organization was deleted in the last 30 days."))
 		}
 		org.Slug, org.DeletedAt = cmp.Or(text.Name(input.NewSlug), org.Slug), time.Time{}
 		if err := models.CheckName("slug", org.Slug); err != nil {
 			return err
 		}
 		if _, err := tx.NewUpdate().Model(org).Column("slug", "deleted_at").WherePK().Exec(ctx); err != nil {
-			return models.IfNameTaken(err, "slug", org.Slug)
+			return db.IfNameTaken(err, "slug", org.Slug)
 		}
 		if err := restoreOwner(ctx, tx, org, input.Owner); err != nil {
 			return err
@@ -83,7 +85,7 @@ func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input Res
 	})
 }
 
-func restoreOwner(ctx context.Context, tx *models.Tx, org *models.Org, name string) error {
+func restoreOwner(ctx context.Context, tx *db.Tx, org *models.Org, name string) error {
 	if text.Name(name) == "" {
 		owned, err := membersOf(tx, org.ID).Where("m.role = 'owner'").Exists(ctx)
 		if err == nil && !owned {

@@ -4,9 +4,9 @@ import (
 	"context"
 	"io"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // SetAvatar makes an uploaded image the organization's avatar.
@@ -27,7 +27,7 @@ func (s *Service) RemoveAvatar(ctx context.Context, org access.Org) error {
 }
 
 func (s *Service) replaceAvatar(ctx context.Context, org access.Org, key string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE orgs SET avatar = ? WHERE id = ?`, key, org.ID); err != nil || key == org.Avatar {
 			return err
 		}

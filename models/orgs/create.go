@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -14,7 +15,7 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return access.Org{}, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		row, err := Insert(ctx, tx, "slug", slug)
 		if err != nil {
 			return err
@@ -34,23 +35,23 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 }
 
 // Insert makes an organization with the default settings. The same transaction must give it an owner.
-func Insert(ctx context.Context, tx *models.Tx, field, slug string) (*models.Org, error) {
+func Insert(ctx context.Context, tx *db.Tx, field, slug string) (*models.Org, error) {
 	org := &models.Org{Slug: text.Name(slug), MembersCanCreateRepos: true}
 	if err := models.CheckName(field, org.Slug); err != nil {
 		return nil, err
 	}
 	_, err := tx.NewInsert().Model(org).Exec(ctx)
-	return org, models.IfNameTaken(err, field, org.Slug)
+	return org, db.IfNameTaken(err, field, org.Slug)
 }
 
 // Admit makes a user a member, and tells nobody.
-func Admit(ctx context.Context, tx *models.Tx, orgID, userID int64, role models.OrgRole) error {
+func Admit(ctx context.Context, tx *db.Tx, orgID, userID int64, role models.OrgRole) error {
 	_, err := tx.NewInsert().Model(&models.Membership{OrgID: orgID, UserID: userID, Role: role}).Exec(ctx)
 	return err
 }
 
 // Welcome is Admit with its entry in the audit log. how ends the sentence, such as "with a join code".
-func (s *Service) Welcome(ctx context.Context, tx *models.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
+func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
 	actor := access.Actor{User: user}
 	org, err := access.Org{Org: &models.Org{ID: orgID}, Actor: actor}.Lock(ctx, tx)
 	switch {

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 	"forge/models/repos"
 )
@@ -16,7 +17,7 @@ import (
 // Delete hides the organization and its repositories, frees its name, and gives
 // its people another home. confirmation must be its name.
 func (s *Service) Delete(ctx context.Context, org access.Org, confirmation string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if !strings.EqualFold(text.Name(confirmation), org.Slug) {
 			return models.Invalid("Type %s to confirm that it is to be deleted.", org.Slug).On("confirm")
 		}
@@ -30,7 +31,7 @@ func (s *Service) Delete(ctx context.Context, org access.Org, confirmation strin
 }
 
 // markDeleted keeps the memberships, for a restore and to tell the members.
-func (s *Service) markDeleted(ctx context.Context, tx *models.Tx, org access.Org) error {
+func (s *Service) markDeleted(ctx context.Context, tx *db.Tx, org access.Org) error {
 	if _, err := tx.ExecContext(ctx, `UPDATE orgs SET deleted_at = now() WHERE id = ?`, org.ID); err != nil {
 		return err
 	}
@@ -48,7 +49,7 @@ func (s *Service) Purge(ctx context.Context) error {
 		return err
 	}
 	for _, id := range ids {
-		if err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error { return s.purge(ctx, tx, id, cutOff) }); err != nil {
+		if err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error { return s.purge(ctx, tx, id, cutOff) }); err != nil {
 			return fmt.Errorf("organization %d: %w", id, err)
 		}
 	}
@@ -56,8 +57,8 @@ func (s *Service) Purge(ctx context.Context) error {
 	return err
 }
 
-func (s *Service) purge(ctx context.Context, tx *models.Tx, id int64, cutOff time.Time) error {
-	due, err := models.Changed(tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? AND deleted_at < ? FOR UPDATE`, id, cutOff))
+func (s *Service) purge(ctx context.Context, tx *db.Tx, id int64, cutOff time.Time) error {
+	due, err := db.Changed(tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? AND deleted_at < ? FOR UPDATE`, id, cutOff))
 	if err != nil || !due {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
 )
@@ -18,7 +19,7 @@ import (
 const AllOrgs int64 = 0
 
 // dropAccess takes from a user all that they hold in an organization, and every invitation that could bring them back.
-func dropAccess(ctx context.Context, tx *models.Tx, orgID, userID int64) error {
+func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) error {
 	_, err := tx.ExecContext(ctx, `
 		DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
 		DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
@@ -33,7 +34,7 @@ func dropAccess(ctx context.Context, tx *models.Tx, orgID, userID int64) error {
 
 // RevokeEarlierInvitations is for an address that a user has just verified.
 // It revokes the invitations that went there before the user left the inviting organization.
-func RevokeEarlierInvitations(ctx context.Context, tx *models.Tx, userID int64, address string) error {
+func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, address string) error {
 	_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", models.InvitationRevoked).
 		Where(open).Where("inv.email = ?", address).
 		Where("inv.created_at < (SELECT left_at FROM org_departures WHERE org_id = inv.org_id AND user_id = ?)", userID).Exec(ctx)
@@ -41,7 +42,7 @@ func RevokeEarlierInvitations(ctx context.Context, tx *models.Tx, userID int64, 
 }
 
 // RevokeOffers ends the invitations and join codes that a user made as an owner of an organization, or of AllOrgs.
-func RevokeOffers(ctx context.Context, tx *models.Tx, orgID, userID int64) error {
+func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) error {
 	var codes, invitations int
 	err := tx.NewRaw(`WITH
 		codes AS (UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL RETURNING id),
@@ -58,7 +59,7 @@ func RevokeOffers(ctx context.Context, tx *models.Tx, orgID, userID int64) error
 
 // RevokeUsedJoinCode ends the join code that a member signed up with, if it still works and gives one of the roles.
 // With it they could come back under another name.
-func RevokeUsedJoinCode(ctx context.Context, tx *models.Tx, actor access.Actor, orgID int64, member models.Person,
+func RevokeUsedJoinCode(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, member models.Person,
 	roles ...models.OrgRole,
 ) error {
 	var codes []models.JoinCode
@@ -80,7 +81,7 @@ func RevokeUsedJoinCode(ctx context.Context, tx *models.Tx, actor access.Actor, 
 }
 
 // RecordJoinCode notes which code a new member signed up with.
-func RecordJoinCode(ctx context.Context, tx *models.Tx, orgID, userID, codeID int64) error {
+func RecordJoinCode(ctx context.Context, tx *db.Tx, orgID, userID, codeID int64) error {
 	_, err := tx.NewUpdate().Model(&models.Membership{OrgID: orgID, UserID: userID}).Set("join_code_id = ?", codeID).WherePK().Exec(ctx)
 	return err
 }

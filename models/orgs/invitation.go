@@ -10,6 +10,9 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/platform/rate"
 	"forge/models/platform/secrets"
 	"forge/models/platform/text"
@@ -18,16 +21,12 @@ import (
 // invitationsPerHour keeps an account from using the server to mail strangers in bulk.
 const invitationsPerHour = 500
 
-// InvitationMailer mails an invitation's link to the account personID or, if that is 0, to an address that none has.
-// held says that the account has had its mails for the hour.
-type InvitationMailer func(ctx context.Context, tx *models.Tx, invitation *models.Invitation, personID int64, token string) (held bool, err error)
-
 // Invite asks a user, or whoever has a mail address, to join. The link goes by mail and nowhere else.
 func (s *Service) Invite(ctx context.Context, org access.Org, who string, role models.OrgRole) (invitation *models.Invitation, err error) {
 	if err := s.p.Rate.Take(ctx, rate.Hourly("invitations", org.Actor.ID(), invitationsPerHour)); err != nil {
 		return nil, err
 	}
-	err = s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		token := secrets.NewToken()
 		invitation = &models.Invitation{
 			OrgID: org.ID, Org: org.Org, Role: role, InviterID: org.Actor.ID(), Inviter: org.Actor.User,
@@ -43,7 +42,7 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 		if _, err := tx.NewInsert().Model(invitation).Exec(ctx); err != nil {
 			return err
 		}
-		held, err := s.mailInvitation(ctx, tx, invitation, personID, token)
+		held, err := s.notify.MailInvitation(ctx, tx, invitation, personID, token)
 		if err != nil {
 			return err
 		}
@@ -54,14 +53,14 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 }
 
 // address fills in whom the invitation is for.
-func address(ctx context.Context, tx *models.Tx, invitation *models.Invitation, who string) (err error) {
+func address(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who string) (err error) {
 	if strings.Contains(text.Name(who), "@") {
 		invitation.Email, err = text.Email("who", who)
 		return err
 	}
 	invitation.Invitee, err = access.FindUser(ctx, tx, who)
 	if err != nil {
-		if models.Is(err, models.CodeNotFound) {
+		if errs.Is(err, models.CodeNotFound) {
 			return models.NotFound("%v To invite someone who has no account, give their mail address.", err).On("who")
 		}
 		return err
@@ -73,7 +72,7 @@ func address(ctx context.Context, tx *models.Tx, invitation *models.Invitation, 
 // checkUninvited returns the account that the invitation is for, by its name or a verified address, or else 0.
 // It refuses only for what the owner can see anyway, so that no answer tells whose an address is.
 // An invitation to a member's address is therefore stored like any other, as a redundant one.
-func checkUninvited(ctx context.Context, tx *models.Tx, invitation *models.Invitation) (personID int64, err error) {
+func checkUninvited(ctx context.Context, tx *db.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
 	err = tx.QueryRowContext(ctx, `
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
@@ -94,24 +93,24 @@ func checkUninvited(ctx context.Context, tx *models.Tx, invitation *models.Invit
 }
 
 // Invitations lists the organization's open invitations to one of its owners, newest first.
-func (s *Service) Invitations(ctx context.Context, org access.Org, page models.Page) (models.List[models.Invitation], error) {
+func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.Page) (paging.List[models.Invitation], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[models.Invitation]{}, err
+		return paging.List[models.Invitation]{}, err
 	}
 	var found []models.Invitation
 	err := s.p.DB.NewSelect().Model(&found).Apply(withNames).Where("inv.org_id = ?", org.ID).Where(open).
 		Order("inv.id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(found, page), err
+	return paging.Cut(found, page), err
 }
 
 // RevokeInvitation withdraws the open invitation of a user name or an address.
 func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		invitation := new(models.Invitation)
 		if err := address(ctx, tx, invitation, who); err != nil {
 			return err
 		}
-		revoked, err := models.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(open).
+		revoked, err := db.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(open).
 			Where("org_id = ? AND (invitee_id = ? OR email = ?)", org.ID, invitation.InviteeID, invitation.Email).Exec(ctx))
 		if err != nil {
 			return err

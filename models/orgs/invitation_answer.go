@@ -10,6 +10,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
 	"forge/models/platform/secrets"
 	"forge/models/platform/text"
 )
@@ -35,7 +38,7 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 		return nil, err
 	}
 	// Busy pages ask, and nearly always there is none, which a prepared query tells far sooner.
-	waiting, err := models.Prepared[int64](ctx, s.p.DB,
+	waiting, err := db.Prepared[int64](ctx, s.p.DB,
 		`SELECT id FROM org_invitations inv WHERE `+strings.ReplaceAll(awaitsAnswer, "?0", "$1")+` LIMIT 1`, actor.ID())
 	if err != nil || len(waiting) == 0 {
 		return nil, err
@@ -68,7 +71,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 	if err := actor.Need(models.ScopeAdmin); err != nil {
 		return nil, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if found, err = findInvitation(ctx, tx, tx.NewSelect(), actor, ref); err != nil {
 			return err
 		}
@@ -100,19 +103,19 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 }
 
 // quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.
-func (s *Service) quietInvitations(ctx context.Context, tx *models.Tx, orgID int64) error {
-	quieted, err := models.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
+func (s *Service) quietInvitations(ctx context.Context, tx *db.Tx, orgID int64) error {
+	quieted, err := db.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
 		WHERE thread_id = $1 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = $2 AND NOT EXISTS (
 			SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
 			WHERE org_id = $1 AND `+strings.ReplaceAll(awaitsAnswer, "?0", "n.user_id")+`)
 		RETURNING user_id`, orgID, string(events.MemberInvited))
-	s.p.Live.Signal(tx, models.Each(quieted, events.UserTopic)...)
+	s.p.Live.Signal(tx, collect.Map(quieted, live.UserTopic)...)
 	return err
 }
 
 // LockInvitation returns the open invitation of a token, for a sign-up. The token was
 // sent to the invitation's address and nowhere else, so holding it proves that address.
-func LockInvitation(ctx context.Context, tx *models.Tx, token string) (*models.Invitation, error) {
+func LockInvitation(ctx context.Context, tx *db.Tx, token string) (*models.Invitation, error) {
 	found, err := findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv"), access.Actor{}, InvitationRef{Token: token})
 	if err == nil && found.InviteeID != 0 {
 		return nil, models.Forbidden("This invitation is for an account that exists. Sign in to accept it.")
@@ -121,12 +124,12 @@ func LockInvitation(ctx context.Context, tx *models.Tx, token string) (*models.I
 }
 
 // CloseInvitation marks as accepted what LockInvitation returned.
-func CloseInvitation(ctx context.Context, tx *models.Tx, id int64) error {
+func CloseInvitation(ctx context.Context, tx *db.Tx, id int64) error {
 	_, err := tx.NewUpdate().Model(&models.Invitation{ID: id, State: models.InvitationAccepted}).Column("state").WherePK().Exec(ctx)
 	return err
 }
 
-func findInvitation(ctx context.Context, q models.Querier, query *bun.SelectQuery, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
+func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
 	found, missing := new(models.Invitation), models.NotFound("There is no such invitation. Check that the link is complete.")
 	if ref.Token != "" {
 		query.Where("inv.token_hash = ?", secrets.Hash(ref.Token))
@@ -136,7 +139,7 @@ func findInvitation(ctx context.Context, q models.Querier, query *bun.SelectQuer
 			OrderExpr("("+awaitsAnswer+") DESC", actor.ID()).OrderExpr(byNameFirst).Limit(1)
 	}
 	if err := query.Model(found).Apply(withNames).Scan(ctx); err != nil {
-		return nil, models.IfMissing(err, missing)
+		return nil, db.IfMissing(err, missing)
 	}
 	if actor.SignedIn() {
 		theirs, err := q.NewSelect().Model(found).WherePK().Where(addressedTo, actor.ID()).Exists(ctx)

@@ -11,6 +11,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/secrets"
 	"forge/models/platform/text"
 )
@@ -25,7 +27,7 @@ type NewJoinCode struct {
 // CreateJoinCode returns a code with which people can sign up into the organization. It cannot be shown again.
 func (s *Service) CreateJoinCode(ctx context.Context, org access.Org, input NewJoinCode) (string, error) {
 	code := secrets.NewCode()
-	return code, s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return code, s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		row, err := input.row()
 		if err != nil {
 			return err
@@ -55,36 +57,36 @@ func (n NewJoinCode) row() (row *models.JoinCode, err error) {
 }
 
 // JoinCodes lists the codes that were not revoked, newest first.
-func (s *Service) JoinCodes(ctx context.Context, org access.Org, page models.Page) (models.List[models.JoinCode], error) {
+func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Page) (paging.List[models.JoinCode], error) {
 	if err := org.NeedOwner(); err != nil {
-		return models.List[models.JoinCode]{}, err
+		return paging.List[models.JoinCode]{}, err
 	}
 	var codes []models.JoinCode
 	err := s.p.DB.NewSelect().Model(&codes).Where("org_id = ? AND revoked_at IS NULL", org.ID).
 		Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(codes, page), err
+	return paging.Cut(codes, page), err
 }
 
 // RevokeJoinCode stops a code, given by its id or in full.
 func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		code := new(models.JoinCode)
 		err := tx.NewUpdate().Model(code).Set("revoked_at = now()").Where("org_id = ? AND revoked_at IS NULL", org.ID).
 			Where("id::text = ? OR hash = ?", strings.TrimSpace(which), secrets.HashCode(which)).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("%s has no such join code. See \"org join-code list %[1]s\".", org.Slug))
+			return db.IfMissing(err, models.NotFound("%s has no such join code. See \"org join-code list %[1]s\".", org.Slug))
 		}
 		return audit.Record(ctx, tx, org.Actor, org.ID, events.JoinCodeRevoked, "revoked the join code %s-…", code.Hint)
 	})
 }
 
 // LockJoinCode returns the code that someone typed, if it still works, and makes others who use it wait for tx.
-func LockJoinCode(ctx context.Context, tx *models.Tx, typed string) (*models.JoinCode, error) {
+func LockJoinCode(ctx context.Context, tx *db.Tx, typed string) (*models.JoinCode, error) {
 	return lockJoinCode(ctx, tx, "hash = ?", secrets.HashCode(typed))
 }
 
 // SpendJoinCode counts one use of a code, if it still works.
-func SpendJoinCode(ctx context.Context, tx *models.Tx, id int64) error {
+func SpendJoinCode(ctx context.Context, tx *db.Tx, id int64) error {
 	code, err := lockJoinCode(ctx, tx, "id = ?", id)
 	if err == nil {
 		_, err = tx.NewUpdate().Model(code).Set("uses = uses + 1").WherePK().Exec(ctx)
@@ -92,13 +94,13 @@ func SpendJoinCode(ctx context.Context, tx *models.Tx, id int64) error {
 	return err
 }
 
-func lockJoinCode(ctx context.Context, tx *models.Tx, condition string, args ...any) (*models.JoinCode, error) {
+func lockJoinCode(ctx context.Context, tx *db.Tx, condition string, args ...any) (*models.JoinCode, error) {
 	const field, askAgain = "join", " Ask an owner of the organization for a new one."
 	code := new(models.JoinCode)
 	err := tx.NewSelect().Model(code).Where(condition, args...).Where("org_id IN (SELECT id FROM principals)").For("NO KEY UPDATE").Scan(ctx)
 	switch {
 	case err != nil:
-		return nil, models.IfMissing(err, models.Invalid("That join code is wrong. Check it for a typing mistake.").On(field))
+		return nil, db.IfMissing(err, models.Invalid("That join code is wrong. Check it for a typing mistake.").On(field))
 	case !code.RevokedAt.IsZero():
 		return nil, models.Forbidden("That join code was revoked." + askAgain).On(field)
 	case code.Expired():

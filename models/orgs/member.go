@@ -7,12 +7,13 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/repos/offboarding"
 )
 
 // SetRole makes a member an owner, or an owner a plain member, whose invitations and join codes then end.
 func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		member, err := findMember(ctx, tx, org, userID)
 		if err != nil || member.Role == role {
 			return err
@@ -38,7 +39,7 @@ func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, rol
 
 // RemoveMember ends a membership, with the person's teams and their grants on the organization's repositories.
 func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		return s.remove(ctx, tx, org, userID)
 	})
 }
@@ -48,7 +49,7 @@ func (s *Service) Leave(ctx context.Context, org access.Org) error {
 	if err := org.Actor.Need(models.ScopeAdmin); err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -81,7 +82,7 @@ func (s *Service) FindUser(ctx context.Context, name string) (*models.User, erro
 }
 
 // remove needs the organization's lock.
-func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, userID int64) error {
+func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID int64) error {
 	member, err := findMember(ctx, tx, org, userID)
 	if err != nil {
 		return err
@@ -110,13 +111,13 @@ func (s *Service) remove(ctx context.Context, tx *models.Tx, org access.Org, use
 	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID})
 }
 
-func findMember(ctx context.Context, q models.Querier, org access.Org, userID int64) (member Member, err error) {
+func findMember(ctx context.Context, q db.Querier, org access.Org, userID int64) (member Member, err error) {
 	err = membersOf(q, org.ID).ColumnExpr(memberColumns).Where("u.id = ?", userID).Scan(ctx, &member)
-	return member, models.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
+	return member, db.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
 }
 
 // keepAnOwner refuses to let member stop being an owner if they are the last, not counting those who are suspended.
-func keepAnOwner(ctx context.Context, tx *models.Tx, org access.Org, member Member) error {
+func keepAnOwner(ctx context.Context, tx *db.Tx, org access.Org, member Member) error {
 	if member.Role != models.OrgOwner {
 		return nil
 	}
@@ -130,7 +131,7 @@ func keepAnOwner(ctx context.Context, tx *models.Tx, org access.Org, member Memb
 // Depart takes an account that tx is deleting out of its organizations. Those
 // where it is the only member are deleted. Its home keeps a plain membership,
 // which the database requires for as long as the user's row exists.
-func (s *Service) Depart(ctx context.Context, tx *models.Tx, actor access.Actor) error {
+func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) error {
 	orgs, err := access.OrgsOf(ctx, tx, actor)
 	for i := 0; err == nil && i < len(orgs); i++ {
 		err = s.depart(ctx, tx, orgs[i])
@@ -146,7 +147,7 @@ func (s *Service) Depart(ctx context.Context, tx *models.Tx, actor access.Actor)
 
 // keepReposOf moves a deleted account's own repositories, which others may work in, to a deleted organization
 // of the same name. They can then be restored, and are purged, as any organization's are.
-func keepReposOf(ctx context.Context, tx *models.Tx, user *models.User) error {
+func keepReposOf(ctx context.Context, tx *db.Tx, user *models.User) error {
 	_, err := tx.ExecContext(ctx, `
 		WITH keeper AS (
 			INSERT INTO orgs (slug, deleted_at) SELECT ?1, now() WHERE EXISTS (SELECT FROM repos WHERE owner_user_id = ?0 AND NOT provisional) RETURNING id)
@@ -154,7 +155,7 @@ func keepReposOf(ctx context.Context, tx *models.Tx, user *models.User) error {
 	return err
 }
 
-func (s *Service) depart(ctx context.Context, tx *models.Tx, org access.Org) error {
+func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) error {
 	org, err := org.Lock(ctx, tx)
 	if err != nil {
 		return err

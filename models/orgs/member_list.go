@@ -9,6 +9,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -40,13 +42,13 @@ const (
 )
 
 // Members lists the members that the actor may see, by name.
-func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page models.Page) (models.List[Member], error) {
+func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page paging.Page) (paging.List[Member], error) {
 	words := text.Name(filter.Query)
-	members, err := models.Prepared[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+`
+	members, err := db.Prepared[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+`
 		AND (u.login::text ILIKE $3 OR u.name ILIKE $3 OR $4::text IN (m.role, m.role || 's')) AND $5::text IN ('', m.role)
 		ORDER BY u.login LIMIT $6 OFFSET $7`,
 		org.ID, org.Role() != "", text.Contains(words), strings.ToLower(words), string(filter.Role), page.Fetch(), page.Offset())
-	return models.Cut(members, page), err
+	return paging.Cut(members, page), err
 }
 
 // CountMembers counts the members that the actor may see, and returns the first few of Members.
@@ -55,7 +57,7 @@ func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts Memb
 		models.Person
 		MemberCounts
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar,
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar,
 		count(*) FILTER (WHERE m.role = 'owner') OVER () AS owners, count(*) FILTER (WHERE m.role = 'member') OVER () AS members`+
 		visibleMembers+` ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
 	for _, row := range rows {
@@ -69,6 +71,6 @@ func (s *Service) Membership(ctx context.Context, org access.Org) (Member, error
 	return findMember(ctx, s.p.DB, org, org.Actor.ID())
 }
 
-func membersOf(q models.Querier, orgID int64) *bun.SelectQuery {
+func membersOf(q db.Querier, orgID int64) *bun.SelectQuery {
 	return q.NewSelect().TableExpr("org_members m").Join("JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL").Where("m.org_id = ?", orgID)
 }

@@ -7,6 +7,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // Member returns one of Members. To an outsider, a hidden member is none.
@@ -15,9 +17,9 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (Mem
 	if err != nil {
 		return Member{}, err
 	}
-	member, err := models.PreparedOne[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+` AND u.id = $3`, org.ID, org.Role() != "", user.ID)
+	member, err := db.PreparedOne[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+` AND u.id = $3`, org.ID, org.Role() != "", user.ID)
 	if err != nil {
-		return Member{}, models.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
+		return Member{}, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 	}
 	return *member, nil
 }
@@ -25,16 +27,16 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (Mem
 // Standing is Member, or else that person's open invitation by name, which they and the owners may know of.
 func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_ Member, invited bool, _ error) {
 	member, missing := s.Member(ctx, org, login)
-	if !models.Is(missing, models.CodeNotFound) {
+	if !errs.Is(missing, models.CodeNotFound) {
 		return member, false, missing
 	}
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil || user.ID != org.Actor.ID() && org.NeedOwner() != nil {
 		return member, false, missing
 	}
-	role, err := models.PreparedOne[models.OrgRole](ctx, s.p.DB, `SELECT role FROM org_invitations inv WHERE org_id = $1 AND invitee_id = $2 AND `+open, org.ID, user.ID)
+	role, err := db.PreparedOne[models.OrgRole](ctx, s.p.DB, `SELECT role FROM org_invitations inv WHERE org_id = $1 AND invitee_id = $2 AND `+open, org.ID, user.ID)
 	if err != nil {
-		return member, false, models.IfMissing(err, models.Explain(missing))
+		return member, false, db.IfMissing(err, errs.Explain(missing))
 	}
 	return Member{Person: user.Person(), Role: *role}, true, nil
 }
@@ -54,7 +56,7 @@ func (s *Service) SetMembership(ctx context.Context, org access.Org, login strin
 	case err == nil:
 		member.Role = role
 		return member, true, s.setInvitedRole(ctx, org, member)
-	case !models.Is(err, models.CodeNotFound):
+	case !errs.Is(err, models.CodeNotFound):
 		return member, false, err
 	}
 	user, err := access.FindUser(ctx, s.p.DB, login)
@@ -66,7 +68,7 @@ func (s *Service) SetMembership(ctx context.Context, org access.Org, login strin
 }
 
 func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Member) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		_, err := tx.ExecContext(ctx, `UPDATE org_invitations inv SET role = ?, inviter_id = ? WHERE org_id = ? AND invitee_id = ? AND `+open,
 			invited.Role, org.Actor.ID(), org.ID, invited.ID)
 		if err != nil {
@@ -79,7 +81,7 @@ func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Me
 // EndMembership removes a member, who may be the actor, or else withdraws that person's invitation.
 func (s *Service) EndMembership(ctx context.Context, org access.Org, login string) error {
 	switch member, err := s.Member(ctx, org, login); {
-	case models.Is(err, models.CodeNotFound):
+	case errs.Is(err, models.CodeNotFound):
 		return s.RevokeInvitation(ctx, org, login)
 	case err != nil:
 		return err

@@ -8,21 +8,25 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/notify"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/models/repos/offboarding"
 )
 
 // Service performs the operations.
 type Service struct {
-	p              *platform.Platform
-	repos          *repos.Service
-	mailInvitation InvitationMailer
+	p      *platform.Platform
+	repos  *repos.Service
+	notify *notify.Service
 }
 
 // New returns the service.
-func New(p *platform.Platform, repos *repos.Service, mailInvitation InvitationMailer) *Service {
-	return &Service{p: p, repos: repos, mailInvitation: mailInvitation}
+func New(p *platform.Platform, repos *repos.Service, notify *notify.Service) *Service {
+	return &Service{p: p, repos: repos, notify: notify}
 }
 
 // Resolve returns the actor's handle on an organization.
@@ -44,14 +48,14 @@ func (s *Service) Mine(ctx context.Context, actor access.Actor) ([]access.Org, e
 }
 
 // AuditLog returns the organization's log to one of its owners, newest first.
-func (s *Service) AuditLog(ctx context.Context, org access.Org, page models.Page) (models.List[audit.Entry], error) {
+func (s *Service) AuditLog(ctx context.Context, org access.Org, page paging.Page) (paging.List[audit.Entry], error) {
 	return audit.OfOrg(ctx, s.p.DB, org, page)
 }
 
 // manage runs an owner's change under the organization's lock. It checks the
 // role there, so that of two owners who demote each other only one succeeds.
-func (s *Service) manage(ctx context.Context, org access.Org, change func(context.Context, *models.Tx, access.Org) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) manage(ctx context.Context, org access.Org, change func(context.Context, *db.Tx, access.Org) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -68,17 +72,17 @@ func (s *Service) manage(ctx context.Context, org access.Org, change func(contex
 
 // news is a change that goes both into the audit log and out as an event.
 type news struct {
-	kind     events.Kind
+	kind     outbox.Kind
 	summary  string
 	userID   int64
 	role     models.OrgRole
 	mailHeld bool
 }
 
-func (s *Service) announce(ctx context.Context, tx *models.Tx, actor access.Actor, org *models.Org, n news) error {
+func (s *Service) announce(ctx context.Context, tx *db.Tx, actor access.Actor, org *models.Org, n news) error {
 	if err := audit.Record(ctx, tx, actor, org.ID, n.kind, "%s", n.summary); err != nil {
 		return err
 	}
-	return s.p.Outbox.Record(ctx, tx, events.With(
-		events.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role, MailHeld: n.mailHeld}))
+	return s.p.Outbox.Record(ctx, tx, outbox.With(
+		outbox.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role, MailHeld: n.mailHeld}))
 }

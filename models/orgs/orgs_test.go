@@ -13,6 +13,11 @@ import (
 	"forge/models/events"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/models/platform/secrets"
 	"forge/test/fixture"
 	"forge/test/testdb"
@@ -93,7 +98,7 @@ func TestLastOwnerStays(t *testing.T) {
 		a.Orgs.SetRole(t.Context(), org, a.ada.ID(), models.OrgMember),
 		a.Orgs.RemoveMember(t.Context(), org, a.ada.ID()),
 		a.Orgs.Leave(t.Context(), org),
-		a.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error { return a.Orgs.Depart(ctx, tx, a.ada) }),
+		a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error { return a.Orgs.Depart(ctx, tx, a.ada) }),
 	} {
 		fixture.Refused(t, err, models.CodeConflict, "ada is the last owner of acme")
 	}
@@ -132,7 +137,7 @@ func TestRemovalEndsAccessAndKeepsTheAccount(t *testing.T) {
 	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))
 	fixture.Equal(t, a.Count("repos r WHERE ?", access.Readable(a.bob)), 0)
 	fixture.Equal(t, a.home(a.bob), "bob-org")
-	latest := fixture.Must(a.Orgs.AuditLog(t.Context(), a.org(a.ada), models.Page{}))(t).Items[0]
+	latest := fixture.Must(a.Orgs.AuditLog(t.Context(), a.org(a.ada), paging.Page{}))(t).Items[0]
 	fixture.Equal(t, latest.Actor+" "+latest.Summary, "ada removed bob")
 }
 
@@ -146,7 +151,7 @@ func TestInvitationWorksOnceForItsAddressee(t *testing.T) {
 	for who, phrase := range map[string]string{"@Bob": "member of acme already", "cy@example.com": "invited to acme already"} {
 		fixture.Refused(t, fixture.Err(a.Orgs.Invite(t.Context(), a.org(a.ada), who, models.OrgMember)), models.CodeConflict, phrase)
 	}
-	fixture.Equal(t, a.Count("domain_events WHERE kind = ?", events.MailQueued), 1)
+	fixture.Equal(t, a.Count("domain_events WHERE kind = ?", mail.Queued), 1)
 
 	fixture.Refused(t, accept(dan, early), models.CodeForbidden, "for someone else")
 	a.Exec(`UPDATE user_emails SET verified_at = NULL`)
@@ -172,7 +177,7 @@ func TestInvitationWorksOnceForItsAddressee(t *testing.T) {
 func TestJoinCodeRefusals(t *testing.T) {
 	a := newAcme(t)
 	spend := func(typed string) error {
-		return a.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error {
+		return a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
 			code, err := orgs.LockJoinCode(ctx, tx, typed)
 			if err != nil {
 				return err
@@ -196,7 +201,7 @@ func TestHiddenMemberIsNotListedOrCountedForOutsiders(t *testing.T) {
 	fixture.OK(t, a.Orgs.SetHidden(t.Context(), a.org(a.bob), true))
 	for actor, want := range map[*access.Actor]int{{}: 0, &a.ada: 1} {
 		for _, query := range []string{"@BO", "members"} {
-			found := fixture.Must(a.Orgs.Members(t.Context(), a.org(*actor), orgs.MemberFilter{Query: query}, models.Page{}))(t)
+			found := fixture.Must(a.Orgs.Members(t.Context(), a.org(*actor), orgs.MemberFilter{Query: query}, paging.Page{}))(t)
 			fixture.Equal(t, len(found.Items), want)
 		}
 		counts, faces, err := a.Orgs.CountMembers(t.Context(), a.org(*actor))
@@ -223,7 +228,7 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 	// An account that deletes itself takes the organization where it is alone, and is that one's last resident.
 	cy := a.User("cy", "solo")
 	own := a.PrivateRepo(cy, "cy/notes")
-	fixture.OK(t, a.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error {
+	fixture.OK(t, a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
 		return errors.Join(a.Orgs.Depart(ctx, tx, cy), fixture.Err(tx.ExecContext(ctx, `UPDATE users SET deleted_at = now() WHERE login = 'cy'`)))
 	}))
 	fixture.OK(t, a.Orgs.Purge(t.Context()))
@@ -232,7 +237,7 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 	fixture.OK(t, a.Orgs.Purge(t.Context()))
 	fixture.Equal(t, a.Count("orgs WHERE slug = 'solo'")+a.Count("users WHERE login = 'cy'"), 0)
 
-	purged := new(events.Event)
+	purged := new(outbox.Event)
 	fixture.OK(t, a.DB.NewSelect().Model(purged).Where("kind = ?", events.RepoPurged).Scan(t.Context()))
 	fixture.OK(t, a.Outbox.HandleLong(t.Context(), purged.ID, a.Repos.RemoveFiles))
 	fixture.Equal(t, os.IsNotExist(fixture.Err(os.Stat(a.Git.Repo(own.ID).Dir()))), true)
@@ -241,8 +246,8 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 func TestProfileNamesTheWrongFieldAndSuspensionFreezesIt(t *testing.T) {
 	a := newAcme(t)
 	update := func(profile orgs.Profile) error { return a.Orgs.Update(t.Context(), a.org(a.ada), profile) }
-	fixture.Equal(t, models.Explain(update(orgs.Profile{Location: new("Oslo"), Website: new("javascript:alert(1)")})).Field, "website")
-	fixture.Equal(t, models.Explain(update(orgs.Profile{BillingEmail: new("nobody")})).Field, "billing_email")
+	fixture.Equal(t, errs.Explain(update(orgs.Profile{Location: new("Oslo"), Website: new("javascript:alert(1)")})).Field, "website")
+	fixture.Equal(t, errs.Explain(update(orgs.Profile{BillingEmail: new("nobody")})).Field, "billing_email")
 	fixture.OK(t, update(orgs.Profile{Website: new("example.com")}))
 	fixture.Must(a.Orgs.Rename(t.Context(), a.org(a.ada), "ACME"))(t)
 	org := a.org(a.ada)
@@ -252,7 +257,7 @@ func TestProfileNamesTheWrongFieldAndSuspensionFreezesIt(t *testing.T) {
 	fixture.Refused(t, update(orgs.Profile{}), models.CodeForbidden, "suspended")
 	fixture.OK(t, a.Orgs.Suspend(t.Context(), access.Operator(), "acme", false))
 	fixture.OK(t, update(orgs.Profile{}))
-	fixture.Equal(t, fixture.Must(a.Orgs.All(t.Context(), access.Operator(), "cm", models.Page{}))(t).Items[0].Members, 2)
+	fixture.Equal(t, fixture.Must(a.Orgs.All(t.Context(), access.Operator(), "cm", paging.Page{}))(t).Items[0].Members, 2)
 }
 
 func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {
@@ -266,16 +271,16 @@ func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {
 	fixture.Refused(t, fixture.Err(create("deeper", "db", false)), models.CodeInvalid, "one level")
 	fixture.Refused(t, fixture.Err(create("DB", "", false)), models.CodeConflict, "already")
 	fixture.Refused(t, fixture.Err(a.Teams.Resolve(t.Context(), a.org(a.bob), "payroll")), models.CodeNotFound, "no team")
-	fixture.Equal(t, len(fixture.Must(a.Teams.List(t.Context(), a.org(a.bob), models.Page{}))(t).Items), 2)
+	fixture.Equal(t, len(fixture.Must(a.Teams.List(t.Context(), a.org(a.bob), paging.Page{}))(t).Items), 2)
 	fixture.Equal(t, fixture.Must(a.Teams.Count(t.Context(), a.org(access.Actor{})))(t), 0)
 
 	fixture.OK(t, a.Teams.Grant(t.Context(), parent, repo, models.RoleTriage))
 	asBob := fixture.Must(a.Teams.Resolve(t.Context(), a.org(a.bob), "db"))(t)
-	fixture.Equal(t, len(fixture.Must(a.Teams.Repos(t.Context(), asBob, models.Page{}))(t).Items), 0)
+	fixture.Equal(t, len(fixture.Must(a.Teams.Repos(t.Context(), asBob, paging.Page{}))(t).Items), 0)
 	fixture.Refused(t, a.Teams.SetMember(t.Context(), asBob, "bob", false), models.CodeForbidden, "Only maintainers")
 
 	fixture.OK(t, a.Teams.SetMember(t.Context(), child, "bob", true))
-	inherited := fixture.Must(a.Teams.Repos(t.Context(), asBob, models.Page{}))(t).Items[0]
+	inherited := fixture.Must(a.Teams.Repos(t.Context(), asBob, paging.Page{}))(t).Items[0]
 	fixture.Equal(t, fmt.Sprint(inherited.Name, " ", inherited.Role, " ", inherited.Inherited), "api triage true")
 	fixture.Equal(t, fixture.Must(a.Teams.OfRepo(t.Context(), repo))(t)[0].Mention(), "@acme/equipe-core")
 	fixture.Refused(t, fixture.Err(a.Teams.Update(t.Context(), asBob, teams.Settings{Parent: new("")})), models.CodeForbidden, "Only owners")

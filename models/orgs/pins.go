@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/repos"
 )
 
@@ -22,12 +23,12 @@ func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, erro
 	if org.PinsSaved {
 		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = $1` + where + `ORDER BY pin.position`
 	}
-	return models.Prepared[models.Repo](ctx, s.p.DB, query+` LIMIT `+strconv.Itoa(MaxPins), org.ID)
+	return db.Prepared[models.Repo](ctx, s.p.DB, query+` LIMIT `+strconv.Itoa(MaxPins), org.ID)
 }
 
 // SetPins replaces the pins with the repositories of these names, in this order: all of them, or none.
 func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if len(names) > MaxPins {
 			return models.Invalid("That is %d repositories; up to %d can be pinned.", len(names), MaxPins).On("pins")
 		}
@@ -36,7 +37,7 @@ func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) e
 		}
 		for position, typed := range names {
 			owner, name := repos.SplitName(typed)
-			pinned, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO org_pins SELECT ?0, r.id, ?1 FROM repos r
+			pinned, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO org_pins SELECT ?0, r.id, ?1 FROM repos r
 				WHERE r.owner_id = ?0 AND r.name = ?2 AND ?3::citext IN ('', ?4) AND ?5 FOR SHARE ON CONFLICT (repo_id) DO UPDATE SET org_id = ?0`,
 				org.ID, position, name, owner, org.Slug, access.Readable(access.Actor{})))
 			if err != nil {

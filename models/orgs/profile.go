@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -23,7 +24,7 @@ type Profile struct {
 
 // Update changes the organization's settings.
 func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		changed, err := profile.store(ctx, tx, org.Org)
 		if err != nil || len(changed) == 0 {
 			return err
@@ -34,7 +35,7 @@ func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) e
 }
 
 // store checks the profile, writes it to org, and returns the columns that changed.
-func (p Profile) store(ctx context.Context, tx *models.Tx, org *models.Org) (changed []string, err error) {
+func (p Profile) store(ctx context.Context, tx *db.Tx, org *models.Org) (changed []string, err error) {
 	line := func(maxChars int) func(field, value string) (string, error) {
 		return func(field, value string) (string, error) { return text.Line(field, value, maxChars) }
 	}
@@ -82,14 +83,14 @@ func optionalEmail(field, value string) (string, error) {
 // Rename changes the organization's name and returns the new one. The old one redirects.
 func (s *Service) Rename(ctx context.Context, org access.Org, slug string) (string, error) {
 	slug = text.Name(slug)
-	return slug, s.manage(ctx, org, func(ctx context.Context, tx *models.Tx, org access.Org) error {
+	return slug, s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		former := org.Slug
 		if err := models.CheckName("slug", slug); err != nil || slug == former {
 			return err
 		}
 		org.Slug = slug
 		if _, err := tx.NewUpdate().Model(org.Org).Column("slug").WherePK().Exec(ctx); err != nil {
-			return models.IfNameTaken(err, "slug", slug)
+			return db.IfNameTaken(err, "slug", slug)
 		}
 		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgRenamed, summary: "renamed " + former + " to " + slug})
 	})

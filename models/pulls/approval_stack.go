@@ -4,7 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -51,7 +52,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	}
 	// beyond lists the commits of a tip that neither the base nor one of the pushes has.
 	beyond := func(tip git.ID, pushes []pushedTip) ([]git.ID, error) {
-		known := models.Each(pushes, func(push pushedTip) git.ID { return push.Tip })
+		known := collect.Map(pushes, func(push pushedTip) git.ID { return push.Tip })
 		return folder.Reachable(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
 	}
 	commits, err := beyond(pull.HeadID, nil)
@@ -78,7 +79,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 }
 
 // recordPushBelow replaces what the approver's last approval found, since that branch may have been merged or dropped. push may be nil.
-func recordPushBelow(ctx context.Context, tx *models.Tx, pull *Pull, approverID int64, push *pushedTip) error {
+func recordPushBelow(ctx context.Context, tx *db.Tx, pull *Pull, approverID int64, push *pushedTip) error {
 	_, err := tx.NewDelete().Table("pull_pushes").Where("issue_id = ? AND pusher_id = ? AND below", pull.ID, approverID).Exec(ctx)
 	if err != nil || push == nil {
 		return err

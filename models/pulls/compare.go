@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 )
@@ -93,8 +94,8 @@ func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip
 }
 
 // existing returns the number of another open pull request with the row's head and base, or 0.
-func existing(ctx context.Context, q models.Querier, row *models.PullRequest) (int64, error) {
-	numbers, err := models.Prepared[int64](ctx, q, `
+func existing(ctx context.Context, q db.Querier, row *models.PullRequest) (int64, error) {
+	numbers, err := db.Prepared[int64](ctx, q, `
 		SELECT (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests
 		WHERE open AND base_repo_id = $1 AND base_branch = $2 AND head_branch = $3 AND (head_repo_id = $4 OR proposer_id = $5) AND issue_id <> $6`,
 		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID)
@@ -139,7 +140,7 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	if owner == "" || isNamed(repo, owner, name) {
 		return repo, branch, nil
 	}
-	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
 		WHERE r.parent_id = $1 AND r.owner_id = `+access.PrincipalNamed("$2")+` AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableAlone("$4")+` ORDER BY r.id LIMIT 1`,
 		repo.ID, owner, name, repo.Actor.ID())
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/test/fixture"
 )
 
@@ -28,7 +29,7 @@ func TestComparingWithAForkCopiesNothing(t *testing.T) {
 
 	// Neither the disk, a pooled reader nor the cache gives one repository's commit to a reader of the other.
 	_, err := w.Code.Resolve(t.Context(), w.eve, string(head))
-	fixture.Equal(t, models.Is(err, models.CodeNotFound), true)
+	fixture.Equal(t, errs.Is(err, models.CodeNotFound), true)
 	_, err = w.Code.Resolve(t.Context(), fork, string(base))
-	fixture.Equal(t, models.Is(err, models.CodeNotFound), true)
+	fixture.Equal(t, errs.Is(err, models.CodeNotFound), true)
 }

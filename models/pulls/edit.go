@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 )
 
 // Edit is a change to a pull request. A nil field stays as it is.
@@ -74,7 +76,7 @@ func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, ed
 		return nil, err
 	}
 	if c.Refusal != nil {
-		return nil, models.Explain(c.Refusal).On("base")
+		return nil, errs.Explain(c.Refusal).On("base")
 	}
 	return s.planRevision(ctx, pull, c.PullRequest, []happening{
 		{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
@@ -99,7 +101,7 @@ func setDraft(ctx context.Context, repo access.Repo, w *issues.Work, draft bool)
 	if err := CheckChange(repo, w.Issue); err != nil {
 		return false, err
 	}
-	changed, err := models.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
+	changed, err := db.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
 	if changed && draft {
 		w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
 	} else if changed {

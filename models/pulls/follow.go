@@ -6,9 +6,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/live"
 	"forge/models/platform/text"
 )
 
@@ -39,7 +41,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 
 		Number int64
 	}
-	rows, err := models.Prepared[affected](ctx, s.p.DB, `
+	rows, err := db.Prepared[affected](ctx, s.p.DB, `
 		SELECT pr.*, (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests pr
 		WHERE open AND (base_repo_id = $1 AND base_branch = ANY ($2) OR head_repo_id = $1 AND head_branch = ANY ($2)) ORDER BY issue_id`,
 		repoID, BranchesIn(updates))
@@ -50,7 +52,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	for _, update := range updates {
 		moves[update.Ref] = update
 	}
-	plain := models.Each(rows, func(row affected) models.PullRequest { return row.PullRequest })
+	plain := collect.Map(rows, func(row affected) models.PullRequest { return row.PullRequest })
 	unchanged, err := s.unchanged(ctx, repoID, plain)
 	if err != nil {
 		return nil, err
@@ -64,11 +66,11 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 			kept = append(kept, row)
 		}
 	}
-	var outdated []events.Topic
+	var outdated []live.Topic
 	for _, row := range append(kept, stranded...) {
 		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
 		if headMoved = headMoved && row.HeadRepoID == repoID; unchanged[row.IssueID] && !headMoved {
-			outdated = append(outdated, events.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
+			outdated = append(outdated, live.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
 			continue
 		}
 		var one Followed
@@ -112,7 +114,7 @@ func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.Pul
 		if tip == git.NoID {
 			continue
 		}
-		heads := models.Each(rows, func(row models.PullRequest) git.ID { return row.HeadID })
+		heads := collect.Map(rows, func(row models.PullRequest) git.ID { return row.HeadID })
 		distances, err := folder.Distances(ctx, tip, heads)
 		if err != nil {
 			return nil, err

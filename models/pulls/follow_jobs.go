@@ -6,16 +6,19 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
 )
 
 // FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
-func (s *Service) FollowPush(ctx context.Context, job *events.Job) error {
-	push, err := events.PayloadOf[events.Push](job.Event)
+func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
+	push, err := outbox.PayloadOf[events.Push](job.Event)
 	if err != nil {
 		return err
 	}
 	pushed, err := access.AsPushed(ctx, s.p.DB, &models.Push{RepoID: job.RepoID, PusherID: job.ActorID, DeployKeyID: push.DeployKeyID})
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return nil
 	}
 	if err == nil {
@@ -25,12 +28,12 @@ func (s *Service) FollowPush(ctx context.Context, job *events.Job) error {
 }
 
 // RefreshPull handles events.RefreshPull.
-func (s *Service) RefreshPull(ctx context.Context, job *events.Job) error {
-	numbers, err := models.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = $1`, job.IssueID)
+func (s *Service) RefreshPull(ctx context.Context, job *outbox.Job) error {
+	numbers, err := db.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = $1`, job.IssueID)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
-	why, err := events.PayloadOf[events.Refresh](job.Event)
+	why, err := outbox.PayloadOf[events.Refresh](job.Event)
 	if err != nil {
 		return err
 	}
@@ -48,10 +51,10 @@ func (s *Service) RefreshPull(ctx context.Context, job *events.Job) error {
 // its pull requests must follow their branches whoever moved them. It is zero if the repository is gone.
 func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) (access.Repo, error) {
 	repo, err := access.RepoByID(ctx, s.p.DB, actor, repoID)
-	if !models.Is(err, models.CodeNotFound) {
+	if !errs.Is(err, models.CodeNotFound) {
 		return repo, err
 	}
-	rows, err := models.Prepared[*models.Repo](ctx, s.p.DB,
+	rows, err := db.Prepared[*models.Repo](ctx, s.p.DB,
 		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1 AND r.deleted_at IS NULL`, repoID)
 	if len(rows) == 0 {
 		return access.Repo{}, err

@@ -14,7 +14,9 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/pulls"
 	"forge/models/repos/lfs"
 	"forge/test/fixture"
@@ -153,7 +155,7 @@ func TestEachPusherIsToldAndCreditedWhoeverLooksFirst(t *testing.T) {
 	}
 	w.commit("Two")
 	w.push(w.bob, "fix")
-	fixture.OK(t, w.Handle(events.FollowPush, func(context.Context, *models.Tx, *events.Event) error {
+	fixture.OK(t, w.Handle(events.FollowPush, func(context.Context, *db.Tx, *outbox.Event) error {
 		return errors.New("a push that did its own following left a job")
 	}))
 

@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -70,10 +71,10 @@ func (s *Service) headHome(ctx context.Context, repo access.Repo, pull *Pull) (h
 func (s *Service) checkThenDelete(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
 	err := s.checkHeadCanGo(ctx, repo, pull, merging)
 	switch {
-	case err == nil || models.Is(err, models.CodeNotFound):
+	case err == nil || errs.Is(err, models.CodeNotFound):
 		return nil
-	case models.Is(err, models.CodeConflict) || models.Is(err, models.CodeForbidden):
-		return models.Conflict("%s Nothing was changed. To keep the branch, leave out --delete-branch.", models.Explain(err).Message)
+	case errs.Is(err, models.CodeConflict) || errs.Is(err, models.CodeForbidden):
+		return models.Conflict("%s Nothing was changed. To keep the branch, leave out --delete-branch.", errs.Explain(err).Message)
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -142,7 +143,7 @@ func checkSeen(pull *Pull, seen, base string) error {
 	return nil
 }
 
-func saveMerge(ctx context.Context, q models.Querier, pull *Pull) error {
+func saveMerge(ctx context.Context, q db.Querier, pull *Pull) error {
 	_, err := q.NewUpdate().Model(&pull.PullRequest).Column("merge_id", "merge_method", "merger_id").WherePK().Exec(ctx)
 	return err
 }
@@ -150,7 +151,7 @@ func saveMerge(ctx context.Context, q models.Querier, pull *Pull) error {
 // recordMerge marks the pull request as merged by the handle's actor, as its row says it was.
 func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) ([]issues.Outcome, error) {
 	details := models.EventDetails{After: string(pull.MergeID), Base: pull.BaseBranch}
-	outcomes, err := s.issues.RecordMerge(ctx, repo, pull.Number, details, func(ctx context.Context, tx *models.Tx) error {
+	outcomes, err := s.issues.RecordMerge(ctx, repo, pull.Number, details, func(ctx context.Context, tx *db.Tx) error {
 		if _, err := tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?`, pull.ID); err != nil {
 			return err
 		}

@@ -11,7 +11,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/accounts"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -107,14 +109,14 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 	if err != nil {
 		return "", "", err
 	}
-	others := models.Each(authors[1:], func(author git.Signature) string { return "Co-authored-by: " + author.String() })
+	others := collect.Map(authors[1:], func(author git.Signature) string { return "Co-authored-by: " + author.String() })
 	body = clip(strings.Join(parts, "\n\n"), s.p.Limits.BodyChars/2) + "\n\n" + strings.Join(others, "\n")
 	return subject, strings.TrimSpace(body), nil
 }
 
 // ownCommits returns the pull request's newest commits, oldest first, and its head if it has none.
 func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) ([]*git.Commit, error) {
-	list, err := s.code.History(ctx, repo, pull.Range(), models.Page{Size: squashedMessages})
+	list, err := s.code.History(ctx, repo, pull.Range(), paging.Page{Size: squashedMessages})
 	if err == nil && len(list.Items) == 0 {
 		return s.p.Git.Repo(repo.ID).CommitsAt(ctx, string(pull.HeadID))
 	}

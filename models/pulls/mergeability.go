@@ -10,6 +10,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 	"forge/models/pulls/checks"
@@ -133,8 +135,8 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 		return nil
 	}
 	conflict, err := s.trial(ctx, repo.Actor, pull, m.tip)
-	if models.Is(err, models.CodeRateLimited) || models.Is(err, models.CodeUnavailable) {
-		m.block(Untried, "It could not be checked for conflicts. %s", models.Explain(err).Message)
+	if errs.Is(err, models.CodeRateLimited) || errs.Is(err, models.CodeUnavailable) {
+		m.block(Untried, "It could not be checked for conflicts. %s", errs.Explain(err).Message)
 		return nil
 	}
 	if errors.Is(err, git.ErrAttributesTooLarge) {
@@ -155,7 +157,7 @@ func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip
 		Conflicts  []string `bun:",array"`
 	}
 	key := string(tip) + " " + string(pull.HeadID)
-	known, err := models.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = $1 AND tried_with = $2`, pull.ID, key)
+	known, err := db.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = $1 AND tried_with = $2`, pull.ID, key)
 	if err != nil || len(known) > 0 {
 		if len(known) > 0 && known[0].Conflicted {
 			conflict = &git.Conflict{Files: known[0].Conflicts}

@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -27,7 +29,7 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 		return nil, err
 	}
 	// A form that is sent twice meets the pull request that it opened, and must get as far as to find that out.
-	if c.Refusal != nil && (typed.Key == "" || !models.Is(c.Refusal, models.CodeConflict)) {
+	if c.Refusal != nil && (typed.Key == "" || !errs.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
 	err = s.inTurn(ctx, repo.ID, func() error {
@@ -70,7 +72,7 @@ func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullReq
 }
 
 // checkOnly holds that at most one pull request is open for a head and a base.
-func checkOnly(ctx context.Context, q models.Querier, row *models.PullRequest) error {
+func checkOnly(ctx context.Context, q db.Querier, row *models.PullRequest) error {
 	number, err := existing(ctx, q, row)
 	if number != 0 {
 		return secondPull(number)

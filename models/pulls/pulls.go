@@ -12,10 +12,13 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
 	"forge/models/repos/code"
+	"forge/models/repos/lfs"
 )
 
 // Service holds the operations on pull requests.
@@ -23,13 +26,16 @@ type Service struct {
 	p           *platform.Platform
 	issues      *issues.Service
 	code        *code.Service
+	lfs         *lfs.Service
 	checks      *checks.Service
 	protections *protection.Service
 }
 
 // New returns the service.
-func New(p *platform.Platform, code *code.Service) *Service {
-	return &Service{p: p, issues: issues.New(p), code: code, checks: checks.New(p), protections: protection.New(p)}
+func New(p *platform.Platform, issues *issues.Service, code *code.Service, lfs *lfs.Service,
+	checks *checks.Service, protections *protection.Service,
+) *Service {
+	return &Service{p: p, issues: issues, code: code, lfs: lfs, checks: checks, protections: protections}
 }
 
 // Pull is a pull request.
@@ -81,7 +87,7 @@ func (p *Pull) Range() git.Range { return git.Range{Head: p.HeadID, Base: p.Merg
 // Get returns a pull request as issues.Service.Get does an issue. The number of an issue is not found.
 func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pull, error) {
 	issue, err := s.issues.Get(ctx, repo, number)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return nil, models.NotFound("%s has no pull request #%d.", repo.FullName(), number)
 	}
 	if err != nil {
@@ -109,7 +115,7 @@ func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []mode
 	for i := range listed {
 		ids[i] = listed[i].ID
 	}
-	rows, err := models.Prepared[Branches](ctx, s.p.DB, `
+	rows, err := db.Prepared[Branches](ctx, s.p.DB, `
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("$2")+`)) AS head_repo

@@ -6,8 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
-	"forge/models/repos/lfs"
 )
 
 // cause is what a refresh cannot read from the refs.
@@ -74,7 +74,7 @@ func (s *Service) headShares(ctx context.Context, repo access.Repo, row *models.
 	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
 		return row.HeadRepoID != 0, nil
 	}
-	found, err := models.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = $1 AND deleted_at IS NULL AND (NOT private OR $2)`,
+	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = $1 AND deleted_at IS NULL AND (NOT private OR $2)`,
 		row.HeadRepoID, repo.Private && row.HeadPrivate)
 	return len(found) > 0, err
 }
@@ -84,7 +84,7 @@ func (s *Service) takeLateLFS(ctx context.Context, repo access.Repo, pull *Pull)
 	if shares, err := s.headShares(ctx, repo, &pull.PullRequest); err != nil || !shares || pull.HeadRepoID == repo.ID {
 		return err
 	}
-	return lfs.New(s.p).Adopt(ctx, repo.ID, pull.HeadRepoID, pull.Range())
+	return s.lfs.Adopt(ctx, repo.ID, pull.HeadRepoID, pull.Range())
 }
 
 // take copies commits from a fork, with the Git LFS objects that they point at, so that they outlive it.
@@ -95,5 +95,5 @@ func (s *Service) take(ctx context.Context, repoID, forkID int64, commits git.Ra
 	if err := s.p.Git.Repo(repoID).Take(ctx, s.p.Git.Repo(forkID), commits.Head); err != nil {
 		return err
 	}
-	return lfs.New(s.p).Adopt(ctx, repoID, forkID, commits)
+	return s.lfs.Adopt(ctx, repoID, forkID, commits)
 }

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -78,7 +79,7 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 	if row.HeadDeleted {
 		row.HeadID = git.NoID
 	}
-	pushes, err := models.Prepared[models.Push](ctx, s.p.DB,
+	pushes, err := db.Prepared[models.Push](ctx, s.p.DB,
 		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
 		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
 	if err != nil || len(pushes) == 0 {

@@ -10,6 +10,8 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/query"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -52,7 +54,7 @@ func (a asked) details() models.EventDetails {
 
 func changeRequests(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
 	err := eachAsked(ctx, w.Tx, repo, requests.Remove, func(who asked) error {
-		removed, err := models.Changed(w.Tx.ExecContext(ctx,
+		removed, err := db.Changed(w.Tx.ExecContext(ctx,
 			`DELETE FROM pull_review_requests WHERE issue_id = ? AND (user_id = ? OR team_id = ?)`, w.Issue.ID, who.userID, who.teamID))
 		if removed {
 			w.Log(models.EventRequestRemoved, who.details(), who.userID, issues.Audience{})
@@ -79,7 +81,7 @@ func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who asked
 	if len(people) == 0 {
 		return models.Invalid("%s cannot be asked for a review: that takes %s access to %s.", who.name, askable(repo), repo.FullName()).On("reviewers")
 	}
-	added, err := models.Changed(w.Tx.ExecContext(ctx, `INSERT INTO pull_review_requests (issue_id, user_id, team_id)
+	added, err := db.Changed(w.Tx.ExecContext(ctx, `INSERT INTO pull_review_requests (issue_id, user_id, team_id)
 		VALUES (?, nullif(?, 0), nullif(?, 0)) ON CONFLICT DO NOTHING`, w.Issue.ID, who.userID, who.teamID))
 	if err != nil || !added {
 		return err
@@ -104,7 +106,7 @@ func askable(repo access.Repo) models.Role {
 	return models.RoleTriage
 }
 
-func eachAsked(ctx context.Context, q models.Querier, repo access.Repo, typed []string, apply func(asked) error) error {
+func eachAsked(ctx context.Context, q db.Querier, repo access.Repo, typed []string, apply func(asked) error) error {
 	names := strings.FieldsFunc(strings.Join(typed, ","), func(r rune) bool { return r == ',' || r == ' ' })
 	if len(names) > MaxRequests {
 		return tooManyRequests()
@@ -124,7 +126,7 @@ func eachAsked(ctx context.Context, q models.Querier, repo access.Repo, typed []
 // askableTeams is the teams "t" of the organization ?0 that the user ?1 may ask. A secret one would be named on the timeline.
 const askableTeams = `teams t WHERE t.org_id = ?0 AND NOT t.secret AND EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id = ?1)`
 
-func findAsked(ctx context.Context, q models.Querier, repo access.Repo, typed string) (asked, error) {
+func findAsked(ctx context.Context, q db.Querier, repo access.Repo, typed string) (asked, error) {
 	if strings.EqualFold(typed, query.Me) {
 		return asked{userID: repo.Actor.ID(), name: repo.Actor.User.Login}, nil
 	}
@@ -132,7 +134,7 @@ func findAsked(ctx context.Context, q models.Querier, repo access.Repo, typed st
 	if !isTeam {
 		user, err := access.FindUser(ctx, q, typed)
 		if err != nil {
-			return asked{}, models.Blame("reviewers", err)
+			return asked{}, errs.AsFieldError("reviewers", err)
 		}
 		return asked{userID: user.ID, name: user.Login}, nil
 	}

@@ -5,6 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -27,7 +29,7 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 		return err
 	}
 	err = s.store(ctx, repo, pull, next, []happening{{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: next.BaseBranch}}})
-	if models.Is(err, models.CodeConflict) {
+	if errs.Is(err, models.CodeConflict) {
 		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
 	}
 	return err
@@ -36,7 +38,7 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 // mergedInto follows a branch down a stack of merges to the first that is still there. tip is git.NoID if there is none.
 func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
 	for range maxStack {
-		bases, err := models.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
+		bases, err := db.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
 			WHERE head_repo_id = $1 AND base_repo_id = $1 AND head_branch = $2 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch)
 		if err != nil || len(bases) == 0 {
 			return "", git.NoID, err

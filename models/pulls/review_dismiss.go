@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -23,10 +24,10 @@ func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewI
 		if err := checkOpen(w.Issue); err != nil {
 			return err
 		}
-		review, err := models.PreparedOne[Review](ctx, w.Tx,
+		review, err := db.PreparedOne[Review](ctx, w.Tx,
 			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = $1 AND id = $2 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
+			return db.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
 		}
 		w.Log(models.EventReviewDismissed, models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}, review.AuthorID, issues.Audience{})
 		return nil

@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/pulls/protection"
 )
@@ -88,7 +89,7 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		HeadID     git.ID
 		BaseBranch string
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `
+	rows, err := db.Prepared[row](ctx, s.p.DB, `
 		WITH latest AS (
 			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch, voided_by_base AND NOT dismissed AS outgrown,
 				CASE WHEN dismissed THEN 'commented' ELSE verdict END AS verdict

@@ -5,8 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/live"
 )
 
 // revision is a change of a pull request's head or base, with all that git had to work out for it.
@@ -60,7 +60,7 @@ func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision)
 	for _, happened := range r.happenings {
 		w.Log(happened.kind, happened.details, 0, issues.Audience{})
 	}
-	s.p.Live.Signal(w.Tx, events.IssueTopic(r.next.IssueID))
+	s.p.Live.Signal(w.Tx, live.IssueTopic(r.next.IssueID))
 	_, err := w.Tx.NewUpdate().Model(&r.next).
 		Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -71,9 +72,9 @@ func (t *Thread) Where() string {
 const starterSQL = `(SELECT author_id FROM pull_reviews WHERE id = t.review_id)`
 
 func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) {
-	thread, err := models.PreparedOne[Thread](ctx, w.Tx,
+	thread, err := db.PreparedOne[Thread](ctx, w.Tx,
 		`SELECT t.*, `+starterSQL+` AS starter_id FROM pull_threads t WHERE issue_id = $1 AND id = $2 AND review_id IS NOT NULL`, w.Issue.ID, id)
-	return thread, models.IfMissing(err, models.NotFound("%s has no thread %d.", w.Issue.Ref(), id))
+	return thread, db.IfMissing(err, models.NotFound("%s has no thread %d.", w.Issue.Ref(), id))
 }
 
 // Reply answers a thread, at once.

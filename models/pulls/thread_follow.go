@@ -4,13 +4,14 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 )
 
 // followThreads returns the threads whose place differs in the row's diff, with their new places.
 func (s *Service) followThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
-	threads, err := models.Prepared[*Thread](ctx, s.p.DB, `
+	threads, err := db.Prepared[*Thread](ctx, s.p.DB, `
 		SELECT id, side, commit_id, path, start_line, line FROM pull_threads
 		WHERE issue_id = $1 AND NOT outdated AND commit_id <> CASE side WHEN 'LEFT' THEN $2 ELSE $3 END`, row.IssueID, string(row.MergeBase), string(row.HeadID))
 	if err != nil {
@@ -50,7 +51,7 @@ func (s *Service) place(ctx context.Context, row *models.PullRequest, threads []
 	return nil
 }
 
-func storePositions(ctx context.Context, tx *models.Tx, threads []*Thread) error {
+func storePositions(ctx context.Context, tx *db.Tx, threads []*Thread) error {
 	if len(threads) == 0 {
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -52,7 +53,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 		}
 		review, err := s.submit(ctx, repo, pull, alone, []*Thread{thread})
 		if err == nil && thread.ID == 0 { // the form was sent twice
-			thread, err = models.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = $1`, review.ID)
+			thread, err = db.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = $1`, review.ID)
 		}
 		return err
 	})
@@ -61,7 +62,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 
 // keepPending takes the same text on the same lines for a form that was sent twice.
 func (s *Service) keepPending(ctx context.Context, thread *Thread) error {
-	earlier, err := models.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2`, thread.IssueID, thread.PendingAuthorID)
+	earlier, err := db.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2`, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
 		return err
 	}
@@ -135,7 +136,7 @@ func (s *Service) changePending(ctx context.Context, repo access.Repo, number, t
 		return err
 	}
 	return s.withPull(ctx, repo, number, func(pull *Pull) error {
-		changed, err := models.Changed(s.p.DB.ExecContext(ctx, statement+` WHERE issue_id = ?0 AND pending_author_id = ?1 AND (id = ?2 OR ?2 = 0 AND ?3 = '')`,
+		changed, err := db.Changed(s.p.DB.ExecContext(ctx, statement+` WHERE issue_id = ?0 AND pending_author_id = ?1 AND (id = ?2 OR ?2 = 0 AND ?3 = '')`,
 			pull.ID, repo.Actor.ID(), threadID, body))
 		if err == nil && !changed {
 			return models.NotFound("You have no such pending comment on %s. It may have been submitted.", pull.Ref())

@@ -10,6 +10,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 	"forge/models/repos/code"
@@ -60,7 +62,7 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 	if err == nil {
 		return commit.ID, true, nil
 	}
-	if !models.Is(err, models.CodeNotFound) {
+	if !errs.Is(err, models.CodeNotFound) {
 		return "", false, err
 	}
 	id, whole := git.ParseID(typed)
@@ -105,7 +107,7 @@ func (h Holders) Advice(commit git.ID) string {
 	var sentences []string
 	if len(h.Refs) > 0 {
 		sentences = append(sentences, fmt.Sprintf("%.7s is still in the history of %s. Force-push without it or delete each, and then purge it.",
-			commit, listed(models.Each(h.Refs, describeRef))))
+			commit, listed(collect.Map(h.Refs, describeRef))))
 	}
 	forks := slices.Clone(h.Forks)
 	if h.OtherForks > 0 {
@@ -152,7 +154,7 @@ func (r *Result) Summary() []string {
 	}
 	sentences := []string{first}
 	numbered := func(numbers []int64) string {
-		return listed(models.Each(numbers, func(number int64) string { return fmt.Sprint("#", number) }))
+		return listed(collect.Map(numbers, func(number int64) string { return fmt.Sprint("#", number) }))
 	}
 	if len(r.Rewound) > 0 {
 		sentences = append(sentences, "These pull requests now end before it: "+numbered(r.Rewound)+".")

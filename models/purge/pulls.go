@@ -9,7 +9,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/live"
 )
 
 // affectedPull is a pull request that named a purged commit, as it is to be stored.
@@ -101,7 +103,7 @@ func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pul
 	return folder.MoveOwnRefs(ctx, updates)
 }
 
-func (s *Service) storePulls(ctx context.Context, tx *models.Tx, pulls []*affectedPull) error {
+func (s *Service) storePulls(ctx context.Context, tx *db.Tx, pulls []*affectedPull) error {
 	for _, pull := range pulls {
 		_, err := tx.NewUpdate().Model(&pull.PullRequest).
 			Column("head_repo_id", "head_id", "base_id", "merge_base", "commits", "merge_id").WherePK().Exec(ctx)
@@ -111,7 +113,7 @@ func (s *Service) storePulls(ctx context.Context, tx *models.Tx, pulls []*affect
 		if err != nil {
 			return err
 		}
-		s.p.Live.Signal(tx, events.IssueTopic(pull.IssueID))
+		s.p.Live.Signal(tx, live.IssueTopic(pull.IssueID))
 	}
 	return nil
 }

@@ -13,7 +13,9 @@ import (
 	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/admission"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
 	"forge/models/repos/packing"
@@ -36,9 +38,9 @@ type Service struct {
 }
 
 // New returns the service.
-func New(p *platform.Platform, code *code.Service) *Service {
+func New(p *platform.Platform, code *code.Service, issues *issues.Service, lfs *lfs.Service, packs *packing.Service) *Service {
 	pool := admission.NewPool("purges", waitForTurn, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
-	return &Service{p: p, code: code, issues: issues.New(p), lfs: lfs.New(p), packs: packing.New(p), pool: pool}
+	return &Service{p: p, code: code, issues: issues, lfs: lfs, packs: packs, pool: pool}
 }
 
 // Result is what a purge did.
@@ -88,7 +90,7 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 		return nil, err
 	}
 	// A job that had read the commit before it went may have stored a webhook's payload or a notice since.
-	return result, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error { return s.scrub(ctx, tx, purged) })
+	return result, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error { return s.scrub(ctx, tx, purged) })
 }
 
 // forget makes the refs of pull requests and the database stop naming the commit and its descendants.
@@ -114,9 +116,9 @@ func (s *Service) forget(ctx context.Context, repo access.Repo, result *Result) 
 	if err := rewindRefs(ctx, folder, purged, pulls); err != nil {
 		return purged, 0, err
 	}
-	finish := events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: repo.ID, RunAt: time.Now().Add(finishAfter)}
-	job := []events.Event{events.With(finish, events.Prune{AfterPurge: true})}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	finish := outbox.Event{Kind: events.PruneRepo, Queue: outbox.Slow, RepoID: repo.ID, RunAt: time.Now().Add(finishAfter)}
+	job := []outbox.Event{outbox.With(finish, events.Prune{AfterPurge: true})}
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		current, err := repo.Lock(ctx, tx)
 		if err != nil {
 			return err

@@ -9,9 +9,10 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
-	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/live"
 )
 
 // purgedCommits is a commit with its descendants.
@@ -79,10 +80,10 @@ func scrubStatements() []string {
 }
 
 // scrub removes the commits' ids from the database, with all that was copied out of them.
-func (s *Service) scrub(ctx context.Context, tx *models.Tx, purged purgedCommits) error {
+func (s *Service) scrub(ctx context.Context, tx *db.Tx, purged purgedCommits) error {
 	ids := slices.Collect(maps.Keys(purged.survivors))
 	_, err := tx.ExecContext(ctx, `CREATE TEMPORARY TABLE purged (id, survivor) ON COMMIT DROP AS SELECT * FROM unnest(?::text[], ?::text[]);
-		ANALYZE purged`, pgdialect.Array(ids), pgdialect.Array(models.Each(ids, purged.survivor)))
+		ANALYZE purged`, pgdialect.Array(ids), pgdialect.Array(collect.Map(ids, purged.survivor)))
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (s *Service) scrub(ctx context.Context, tx *models.Tx, purged purgedCommits
 	if err != nil {
 		return err
 	}
-	s.p.Live.Signal(tx, models.Each(shownOn, events.IssueTopic)...)
+	s.p.Live.Signal(tx, collect.Map(shownOn, live.IssueTopic)...)
 	for _, statement := range scrubStatements() {
 		if _, err := tx.ExecContext(ctx, statement, purged.repoID, git.NoID); err != nil {
 			return err
@@ -123,7 +124,7 @@ func pushRecords() []pushRecord {
 }
 
 // rewind replaces each purged commit by its nearest ancestor that stays.
-func (r pushRecord) rewind(ctx context.Context, tx *models.Tx, purged purgedCommits) error {
+func (r pushRecord) rewind(ctx context.Context, tx *db.Tx, purged purgedCommits) error {
 	var ids []int64
 	err := tx.NewRaw(`SELECT id FROM ? WHERE repo_id = ? AND `+mentions(r.asText)+` FOR UPDATE`, bun.Ident(r.table), purged.repoID).Scan(ctx, &ids)
 	if err != nil {
@@ -150,7 +151,7 @@ func (r pushRecord) rewind(ctx context.Context, tx *models.Tx, purged purgedComm
 }
 
 // expire has the next prune delete the commits.
-func (p purgedCommits) expire(ctx context.Context, tx *models.Tx) error {
+func (p purgedCommits) expire(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.ExecContext(ctx, `INSERT INTO unreachable_objects SELECT ?, unnest(?::text[]), '-infinity'
 		ON CONFLICT (repo_id, object_id) DO UPDATE SET found_at = '-infinity'`, p.repoID, p.array())
 	return err

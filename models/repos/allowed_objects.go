@@ -11,7 +11,10 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 )
 
 // maxObjectsAtOnce is how many ids a refusal names, and how many one command takes.
@@ -27,10 +30,10 @@ type AllowedObject struct {
 }
 
 // AllowedObjects lists them, newest first.
-func (s *Service) AllowedObjects(ctx context.Context, _ access.SiteAdmin, page models.Page) (models.List[AllowedObject], error) {
+func (s *Service) AllowedObjects(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[AllowedObject], error) {
 	var objects []AllowedObject
 	err := s.p.DB.NewSelect().Model(&objects).Order("created_at DESC", "id").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(objects, page), err
+	return paging.Cut(objects, page), err
 }
 
 // AllowObjects lets the objects into every repository. Allowing one twice changes nothing.
@@ -39,9 +42,9 @@ func (s *Service) AllowObjects(ctx context.Context, admin access.SiteAdmin, type
 	if err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		objects := models.Each(ids, func(id git.ID) AllowedObject { return AllowedObject{ID: id} })
-		added, err := models.Changed(tx.NewInsert().Model(&objects).On("CONFLICT DO NOTHING").Returning("NULL").Exec(ctx))
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		objects := collect.Map(ids, func(id git.ID) AllowedObject { return AllowedObject{ID: id} })
+		added, err := db.Changed(tx.NewInsert().Model(&objects).On("CONFLICT DO NOTHING").Returning("NULL").Exec(ctx))
 		if err != nil || !added {
 			return err
 		}
@@ -55,7 +58,7 @@ func (s *Service) DisallowObjects(ctx context.Context, admin access.SiteAdmin, t
 	if err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		unknown, err := notAllowed(ctx, tx, ids)
 		if err != nil {
 			return err
@@ -85,5 +88,5 @@ func parseObjectIDs(typed []string) (ids []git.ID, err error) {
 }
 
 func joinIDs(ids []git.ID) string {
-	return strings.Join(models.Each(ids, func(id git.ID) string { return string(id) }), " ")
+	return strings.Join(collect.Map(ids, func(id git.ID) string { return string(id) }), " ")
 }

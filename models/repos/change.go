@@ -7,6 +7,9 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/models/repos/offboarding"
 )
 
@@ -14,15 +17,15 @@ import (
 type change struct {
 	access.Repo
 
-	tx     *models.Tx
-	outbox *events.Outbox
+	tx     *db.Tx
+	outbox *outbox.Outbox
 	before events.RepoChange
 }
 
 // change runs fn if the actor may still do the action, and returns the repository as fn leaves it.
 func (s *Service) change(ctx context.Context, repo access.Repo, action access.Action, fn func(context.Context, *change) error) (access.Repo, error) {
 	var current access.Repo
-	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		if current, err = lockAndRecheck(ctx, tx, repo, action); err != nil {
 			return err
 		}
@@ -35,7 +38,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, action access.Ac
 }
 
 // lockAndRecheck locks the repository's row, and returns it as it is then, with a refusal unless the actor may still do the action.
-func lockAndRecheck(ctx context.Context, tx *models.Tx, repo access.Repo, action access.Action) (access.Repo, error) {
+func lockAndRecheck(ctx context.Context, tx *db.Tx, repo access.Repo, action access.Action) (access.Repo, error) {
 	current, err := repo.Lock(ctx, tx)
 	if err != nil {
 		return current, err
@@ -50,21 +53,21 @@ func (c *change) save(ctx context.Context, columns ...string) error {
 }
 
 // announce writes the audit log's entry and the event.
-func (c *change) announce(ctx context.Context, kind events.Kind, format string, args ...any) error {
+func (c *change) announce(ctx context.Context, kind outbox.Kind, format string, args ...any) error {
 	if err := audit.RecordOnRepo(ctx, c.tx, c.Repo, kind, format, args...); err != nil {
 		return err
 	}
-	return c.outbox.Record(ctx, c.tx, events.With(events.OnRepo(kind, c.Repo.Repo, c.Actor.ID()), c.before))
+	return c.outbox.Record(ctx, c.tx, outbox.With(events.OnRepo(kind, c.Repo.Repo, c.Actor.ID()), c.before))
 }
 
 // refreshForkPulls has the open pull requests between this repository and another catch up with pushes that they could not follow until now.
 func (c *change) refreshForkPulls(ctx context.Context) error {
-	open, err := models.Prepared[models.PullRequest](ctx, c.tx,
+	open, err := db.Prepared[models.PullRequest](ctx, c.tx,
 		`SELECT issue_id, base_repo_id FROM pull_requests WHERE open AND head_repo_id <> base_repo_id AND (base_repo_id = $1 OR head_repo_id = $1)`, c.ID)
 	if err != nil || len(open) == 0 {
 		return err
 	}
-	return c.outbox.Record(ctx, c.tx, models.Each(open, func(pull models.PullRequest) events.Event {
+	return c.outbox.Record(ctx, c.tx, collect.Map(open, func(pull models.PullRequest) outbox.Event {
 		return events.Refreshing(pull.BaseRepoID, pull.IssueID, events.Refresh{})
 	})...)
 }

@@ -7,18 +7,22 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/models/repos/offboarding"
 )
 
 // Collaborators lists the people who were given a role on the repository directly.
-func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page models.Page) (models.List[models.Collaborator], error) {
+func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Collaborator], error) {
 	if err := repo.NeedRole(models.RoleWrite); err != nil {
-		return models.List[models.Collaborator]{}, err
+		return paging.List[models.Collaborator]{}, err
 	}
 	var rows []models.Collaborator
 	err := s.p.DB.NewSelect().Model(&rows).Relation("User").Where(`c.repo_id = ? AND "user".deleted_at IS NULL`, repo.ID).
 		OrderExpr(`"user".login`).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // SetCollaborator gives a person a role, in place of any that they were given before.
@@ -30,8 +34,8 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 	if user.ID == repo.OwnerUserID {
 		return nil, models.Invalid("%s owns %s, and so has admin access already.", user.Login, repo.FullName()).On("user")
 	}
-	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
-		changed, err := models.Changed(tx.NewInsert().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID, Role: role}).
+	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
+		changed, err := db.Changed(tx.NewInsert().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID, Role: role}).
 			On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Where("c.role <> excluded.role").Returning("NULL").Exec(ctx))
 		if err != nil || !changed {
 			return err
@@ -39,7 +43,7 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 		if err := audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorSet, "gave %s %s access to %s", user.Login, role, repo.FullName()); err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, events.With(
+		return s.p.Outbox.Record(ctx, tx, outbox.With(
 			events.OnRepo(events.CollaboratorSet, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID, Role: role}))
 	})
 }
@@ -50,8 +54,8 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 	if err != nil {
 		return nil, err
 	}
-	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
-		removed, err := models.Changed(tx.NewDelete().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID}).WherePK().Exec(ctx))
+	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
+		removed, err := db.Changed(tx.NewDelete().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID}).WherePK().Exec(ctx))
 		if err != nil {
 			return err
 		}
@@ -61,14 +65,14 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 		if err := audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorRemoved, "removed %s from %s", user.Login, repo.FullName()); err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, events.With(
+		return s.p.Outbox.Record(ctx, tx, outbox.With(
 			events.OnRepo(events.CollaboratorRemoved, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID}))
 	})
 }
 
 // changeGrants waits for any change to the organization's people, or a grant could outlast the removal of whoever makes it.
-func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *models.Tx) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *db.Tx) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR SHARE`, repo.OwnerOrgID); err != nil {
 			return err
 		}
@@ -91,8 +95,8 @@ func (s *Service) collaborator(ctx context.Context, repo access.Repo, login stri
 		return nil, err
 	}
 	user, err := access.FindUser(ctx, s.p.DB, login)
-	if models.Is(err, models.CodeNotFound) {
-		return nil, models.Explain(err).On("user")
+	if errs.Is(err, models.CodeNotFound) {
+		return nil, errs.Explain(err).On("user")
 	}
 	return user, err
 }

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
@@ -42,7 +43,7 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		return access.Repo{}, err
 	}
 	var repo access.Repo
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.insert(ctx, tx, owner, row); err != nil {
 			return err
 		}
@@ -110,8 +111,8 @@ func setOwner(row *models.Repo, owner access.Owner) {
 }
 
 // claimName takes the error of the statement that gave row its name. A former name stops redirecting once it is taken.
-func claimName(ctx context.Context, tx *models.Tx, row *models.Repo, err error) error {
-	if models.Violates(err, "repos_name") {
+func claimName(ctx context.Context, tx *db.Tx, row *models.Repo, err error) error {
+	if db.Violates(err, "repos_name") {
 		return models.Conflict("%s already has a repository named %q.", row.Owner, row.Name).On("name")
 	}
 	if err == nil && !row.Provisional {
@@ -120,7 +121,7 @@ func claimName(ctx context.Context, tx *models.Tx, row *models.Repo, err error) 
 	return err
 }
 
-func (s *Service) insert(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) (err error) {
+func (s *Service) insert(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) (err error) {
 	if row.ID, err = s.vacantID(ctx, tx); err != nil {
 		return err
 	}
@@ -140,7 +141,7 @@ func (s *Service) insert(ctx context.Context, tx *models.Tx, owner access.Owner,
 }
 
 // keepAdmin lets a plain member administer what they bring into an organization, since membership grants nothing.
-func keepAdmin(ctx context.Context, tx *models.Tx, owner access.Owner, row *models.Repo) error {
+func keepAdmin(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) error {
 	if owner.Org == nil || owner.Org.Role() == models.OrgOwner {
 		return nil
 	}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -13,7 +13,7 @@ import (
 const creationLock = `hashtextextended('create repository', ?)`
 
 // vacantID returns an id that nothing on disk has. After a crash, PostgreSQL can give out an id again whose row never committed.
-func (s *Service) vacantID(ctx context.Context, tx *models.Tx) (id int64, err error) {
+func (s *Service) vacantID(ctx context.Context, tx *db.Tx) (id int64, err error) {
 	for vacant := false; !vacant; {
 		if err := tx.NewRaw(`SELECT nextval(pg_get_serial_sequence('repos', 'id'))`).Scan(ctx, &id); err != nil {
 			return 0, err
@@ -26,7 +26,7 @@ func (s *Service) vacantID(ctx context.Context, tx *models.Tx) (id int64, err er
 }
 
 // createFolder has fill make the folder of the row that tx has inserted. If tx does not commit, SweepCreations removes the folder.
-func (s *Service) createFolder(ctx context.Context, tx *models.Tx, id int64, fill func(*git.Repo) error) error {
+func (s *Service) createFolder(ctx context.Context, tx *db.Tx, id int64, fill func(*git.Repo) error) error {
 	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(`+creationLock+`)`, id); err != nil {
 		return err
 	}
@@ -64,7 +64,7 @@ func (s *Service) AbandonedFolders(ctx context.Context) (folders []string, err e
 func (s *Service) eachEndedCreation(ctx context.Context, each func(folder *git.Repo, committed bool) error) error {
 	ids, faults := s.p.Git.Unconfirmed()
 	for _, id := range ids {
-		err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			var ended bool
 			if err := tx.NewRaw(`SELECT pg_try_advisory_xact_lock(`+creationLock+`)`, id).Scan(ctx, &ended); err != nil || !ended {
 				return err

@@ -5,11 +5,12 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 )
 
 // checkDefaultBranchChange leaves the default branch to administrators where a rule asks for pull requests or checks.
 // A new branch under such a rule may start from the default branch, so whoever chooses that could get around the rule.
-func checkDefaultBranchChange(ctx context.Context, q models.Querier, repo access.Repo) error {
+func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Repo) error {
 	if repo.May(access.Administer) {
 		return nil
 	}

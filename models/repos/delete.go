@@ -12,6 +12,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // Archive makes the repository read-only, or with false writable again.
@@ -66,14 +67,14 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 	if err := actor.Need(models.ScopeAdmin); err != nil {
 		return access.Repo{}, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		row := new(models.Repo)
 		owner, name := SplitName(input.Name)
 		err := tx.NewSelect().Model(row).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("?", restorableBy(actor)).
 			Where("r.id = ?0 OR r.name = ?2 AND ?1 IN ('', owner.slug)", input.ID, owner, name).
 			OrderExpr("r.deleted_at DESC").Limit(1).For("NO KEY UPDATE OF r").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, models.NotFound("No such repository that you administer was deleted in the last 30 days."))
+			return db.IfMissing(err, models.NotFound("No such repository that you administer was deleted in the last 30 days."))
 		}
 		before := events.BeforeChange(row)
 		row.Name, row.DeletedAt = cmp.Or(strings.TrimSpace(input.NewName), row.Name), time.Time{}

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/sshkey"
 	"forge/models/platform/text"
 )
@@ -43,7 +44,7 @@ func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title str
 }
 
 func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
-	adopted, err := models.Changed(c.tx.NewUpdate().Model(key).Column("added_by_id", "orphaned_at", "title", "can_push").
+	adopted, err := db.Changed(c.tx.NewUpdate().Model(key).Column("added_by_id", "orphaned_at", "title", "can_push").
 		Where("repo_id = ? AND fingerprint = ? AND orphaned_at IS NOT NULL", c.ID, key.Fingerprint).Returning("*").Exec(ctx))
 	if err != nil {
 		return err
@@ -57,7 +58,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	if err == nil {
 		_, err = c.tx.NewInsert().Model(key).Exec(ctx)
 	}
-	if models.Violates(err, "ssh_keys_fingerprint") {
+	if db.Violates(err, "ssh_keys_fingerprint") {
 		return sshkey.InUse(key.Fingerprint)
 	}
 	if err != nil {
@@ -73,7 +74,7 @@ func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which st
 		err := c.tx.NewUpdate().Model(key).Set("added_by_id = ?, orphaned_at = NULL", c.Actor.ID()).
 			Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, noSuchKey(c.Repo, which))
+			return db.IfMissing(err, noSuchKey(c.Repo, which))
 		}
 		return auditAdoption(ctx, c, key)
 	})
@@ -96,7 +97,7 @@ func (s *Service) DeleteDeployKey(ctx context.Context, repo access.Repo, which s
 	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		err := c.tx.NewDelete().Model(key).Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
-			return models.IfMissing(err, noSuchKey(c.Repo, which))
+			return db.IfMissing(err, noSuchKey(c.Repo, which))
 		}
 		return c.announce(ctx, events.DeployKeyRemoved, "removed the deploy key %s from %s", key.Fingerprint, c.FullName())
 	})

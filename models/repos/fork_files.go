@@ -7,11 +7,12 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
 // initFork makes a new fork's folder. The fork has its parent's Git LFS objects by then, and loses those whose pointers it did not get.
-func (s *Service) initFork(ctx context.Context, tx *models.Tx, fork *models.Repo) error {
+func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	parent, folder := s.p.Git.Repo(fork.ParentID), s.p.Git.Repo(fork.ID)
 	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
 		return err
@@ -37,7 +38,7 @@ func (s *Service) initFork(ctx context.Context, tx *models.Tx, fork *models.Repo
 }
 
 // sharePacks saves the space of the packs that the fork had to copy, if the parent's latest other fork has the same copies.
-func (s *Service) sharePacks(ctx context.Context, tx *models.Tx, fork *models.Repo) error {
+func (s *Service) sharePacks(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	var latest []int64
 	err := tx.NewSelect().Table("repos").Column("id").Where("parent_id = ? AND id <> ?", fork.ParentID, fork.ID).
 		Order("id DESC").Limit(1).Scan(ctx, &latest)

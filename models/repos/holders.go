@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 )
 
 // Holder is a person with the highest role that they were given on a repository, in whichever way.
@@ -24,9 +25,9 @@ type HolderFilter struct {
 }
 
 // Holders lists everyone with a role, by name: owners, collaborators and the members of teams.
-func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFilter, page models.Page) (models.List[Holder], error) {
+func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFilter, page paging.Page) (paging.List[Holder], error) {
 	if err := repo.NeedRole(models.RoleWrite); err != nil {
-		return models.List[Holder]{}, err
+		return paging.List[Holder]{}, err
 	}
 	query := s.holders(repo, filter.AtLeast)
 	if filter.Direct || filter.Outside {
@@ -37,7 +38,7 @@ func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFi
 	}
 	var rows []Holder
 	err := query.OrderExpr("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Holder returns one person, whose role is empty if they were given none. Anyone may ask about themselves.

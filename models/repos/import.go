@@ -5,11 +5,12 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
 // CreateForImport makes an empty repository that nobody watches or hears of. One that brings its own labels gets none.
-func (s *Service) CreateForImport(ctx context.Context, tx *models.Tx, owner access.Owner, input NewRepo, ownLabels bool) (*models.Repo, error) {
+func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.Owner, input NewRepo, ownLabels bool) (*models.Repo, error) {
 	row, err := draft(owner, input)
 	if err != nil {
 		return nil, err

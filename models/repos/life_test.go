@@ -13,6 +13,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/test/fixture"
 	"forge/test/gittest"
@@ -88,7 +89,7 @@ func TestDeletedRepositoryComesBackForItsAdministrators(t *testing.T) {
 	fixture.Refused(t, f.Repos.Delete(t.Context(), repo, "api"), models.CodeInvalid, "Type acme/api")
 	fixture.OK(t, f.Repos.Delete(t.Context(), repo, "acme/api"))
 	fixture.OK(t, f.Repos.Purge(t.Context()))
-	fixture.Equal(t, len(fixture.Must(f.Repos.List(t.Context(), ada, repos.Filter{Deleted: true}, models.Page{}))(t).Items), 1)
+	fixture.Equal(t, len(fixture.Must(f.Repos.List(t.Context(), ada, repos.Filter{Deleted: true}, paging.Page{}))(t).Items), 1)
 
 	f.PublicRepo(ada, "acme/api")
 	fixture.Refused(t, fixture.Err(f.Repos.Restore(t.Context(), bob, repos.Restoration{ID: repo.ID})), models.CodeNotFound, "No such repository")
@@ -157,9 +158,9 @@ func TestStarsWatchesAndPins(t *testing.T) {
 	}
 	api = f.As(ada, api)
 	fixture.Equal(t, fmt.Sprint(api.Stars, api.Starred, api.Watch), "1 trueall")
-	fixture.Equal(t, fixture.Must(f.Repos.Stargazers(t.Context(), api, models.Page{}))(t).Items[0].Login, "ada")
+	fixture.Equal(t, fixture.Must(f.Repos.Stargazers(t.Context(), api, paging.Page{}))(t).Items[0].Login, "ada")
 	fixture.OK(t, f.Repos.Watch(t.Context(), api, models.WatchIgnore))
-	fixture.Equal(t, len(fixture.Must(f.Repos.Watchers(t.Context(), api, models.Page{}))(t).Items), 0)
+	fixture.Equal(t, len(fixture.Must(f.Repos.Watchers(t.Context(), api, paging.Page{}))(t).Items), 0)
 
 	org := func() access.Org { return *owner(t, f, ada, "acme").Org }
 	pins := func() (names []string) {

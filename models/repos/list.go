@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -33,7 +34,7 @@ type Filter struct {
 }
 
 // List returns repositories that the actor can read.
-func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, page models.Page) (models.List[models.Repo], error) {
+func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, page paging.Page) (paging.List[models.Repo], error) {
 	keys, ok := map[string][]string{
 		"updated":   {"r.updated_at DESC", "r.id DESC"},
 		"name":      {"r.name ASC", "r.id ASC"},
@@ -43,7 +44,7 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 		"pushed":    {"coalesce(r.pushed_at, r.created_at) DESC", "r.id DESC"},
 	}[cmp.Or(strings.ToLower(filter.Sort), "updated")]
 	if !ok {
-		return models.List[models.Repo]{}, models.Invalid("%.40q is not an order. Use updated, name or stars.", filter.Sort).On("sort")
+		return paging.List[models.Repo]{}, models.Invalid("%.40q is not an order. Use updated, name or stars.", filter.Sort).On("sort")
 	}
 	order := strings.Join(keys, ", ")
 	if filter.Deleted && filter.Sort == "" {
@@ -54,11 +55,11 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 	}
 	query, err := s.matching(actor, filter)
 	if err != nil {
-		return models.List[models.Repo]{}, err
+		return paging.List[models.Repo]{}, err
 	}
 	var rows []models.Repo
 	err = query.ColumnExpr(models.RepoColumns).OrderExpr(order).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Count returns how many repositories List would return on all its pages.

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 )
 
 // SplitName reads "owner/name", a bare "name", or any clone or page URL. The
@@ -51,7 +52,7 @@ func (s *Service) Find(ctx context.Context, actor access.Actor, typed string) (a
 		return access.Repo{}, err
 	}
 	for _, owner := range []string{home.Slug, actor.User.Login} {
-		if repo, err := s.Resolve(ctx, actor, owner, name); !models.Is(err, models.CodeNotFound) {
+		if repo, err := s.Resolve(ctx, actor, owner, name); !errs.Is(err, models.CodeNotFound) {
 			return repo, err
 		}
 	}
@@ -111,7 +112,7 @@ func (s *Service) byID(ctx context.Context, actor access.Actor, id int64) (acces
 		return access.Repo{}, false, nil
 	}
 	repo, err := access.RepoByID(ctx, s.p.DB, actor, id)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return access.Repo{}, false, nil
 	}
 	return repo, err == nil, err

@@ -8,6 +8,8 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -16,11 +18,11 @@ const SHA256Refusal = "This repository names its objects by SHA-256, and Forge s
 	`Convert it by piping "git fast-export --all" into "git fast-import" in a new repository, and push that one.`
 
 // CheckMalformed refuses the malformed objects of a push or an import, unless a site administrator has allowed them all.
-func CheckMalformed(ctx context.Context, q models.Querier, findings []git.Finding) error {
+func CheckMalformed(ctx context.Context, q db.Querier, findings []git.Finding) error {
 	if len(findings) > git.MaxMalformed {
 		return models.TooLarge(`The history has more than %d malformed objects. Run "git fsck" to list them, and rewrite it.`, git.MaxMalformed)
 	}
-	ids, err := notAllowed(ctx, q, models.Each(findings, func(finding git.Finding) git.ID { return finding.Object }))
+	ids, err := notAllowed(ctx, q, collect.Map(findings, func(finding git.Finding) git.ID { return finding.Object }))
 	if err != nil || len(ids) == 0 {
 		return err
 	}
@@ -51,7 +53,7 @@ func (s *Service) NotAllowed(ctx context.Context, ids []git.ID) ([]git.ID, error
 	return notAllowed(ctx, s.p.DB, ids)
 }
 
-func notAllowed(ctx context.Context, q models.Querier, ids []git.ID) (left []git.ID, err error) {
+func notAllowed(ctx context.Context, q db.Querier, ids []git.ID) (left []git.ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}

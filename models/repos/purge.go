@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // RestorableFor is how long a deleted repository or organization is kept.
@@ -14,13 +16,13 @@ const RestorableFor = 30 * 24 * time.Hour
 
 // Purge removes for good the repositories that can no longer be restored.
 func (s *Service) Purge(ctx context.Context) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		return s.purge(ctx, tx, "deleted_at < ?", time.Now().Add(-RestorableFor))
 	})
 }
 
 // PurgeOwned removes for good all the repositories of an owner who is being purged.
-func (s *Service) PurgeOwned(ctx context.Context, tx *models.Tx, ownerID int64) error {
+func (s *Service) PurgeOwned(ctx context.Context, tx *db.Tx, ownerID int64) error {
 	if err := s.purge(ctx, tx, "owner_id = ?", ownerID); err != nil {
 		return err
 	}
@@ -29,7 +31,7 @@ func (s *Service) PurgeOwned(ctx context.Context, tx *models.Tx, ownerID int64) 
 }
 
 // purge removes the rows. The files follow by event, so they never go before the rows have.
-func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
 	if err := rememberReaders(ctx, tx, tx.NewSelect().Table("repos").Column("id").Where(condition, args...)); err != nil {
 		return err
 	}
@@ -40,15 +42,15 @@ func (s *Service) purge(ctx context.Context, tx *models.Tx, condition string, ar
 	if err := releaseForks(ctx, tx); err != nil {
 		return err
 	}
-	purged := make([]events.Event, len(ids))
+	purged := make([]outbox.Event, len(ids))
 	for i, id := range ids {
-		purged[i] = events.Event{Kind: events.RepoPurged, Queue: events.Slow, RepoID: id}
+		purged[i] = outbox.Event{Kind: events.RepoPurged, Queue: outbox.Slow, RepoID: id}
 	}
 	return s.p.Outbox.Record(ctx, tx, purged...)
 }
 
 // RemoveFiles handles events.RepoPurged.
-func (s *Service) RemoveFiles(ctx context.Context, job *events.Job) error {
+func (s *Service) RemoveFiles(ctx context.Context, job *outbox.Job) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
 		return err

@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -16,7 +18,7 @@ import (
 func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, name string) (access.Owner, error) {
 	missing := access.RepoNotFound(ownerName, name)
 	owner, err := s.ResolveOwner(ctx, actor, ownerName)
-	if models.Is(err, models.CodeNotFound) || err == nil && !owner.MayCreateRepo() {
+	if errs.Is(err, models.CodeNotFound) || err == nil && !owner.MayCreateRepo() {
 		return access.Owner{}, missing
 	}
 	if err != nil {
@@ -25,7 +27,7 @@ func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, na
 	if err := models.CheckRepoName(name); err != nil {
 		return access.Owner{}, err
 	}
-	holder, err := models.PreparedOne[models.Repo](ctx, s.p.DB, `
+	holder, err := db.PreparedOne[models.Repo](ctx, s.p.DB, `
 		SELECT * FROM repos WHERE owner_id = $1 AND name = $2
 			OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = $1 AND name = $2)
 		ORDER BY deleted_at DESC NULLS FIRST LIMIT 1`, owner.ID(), name)
@@ -54,7 +56,7 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 		write, err = folder.BeginWrite()
 		return err
 	}})
-	if write != nil && models.DiskFull(err) {
+	if write != nil && errs.DiskFull(err) {
 		// Nothing was committed, and the sweep would need room to clear up.
 		return access.Repo{}, nil, errors.Join(err, made.Discard(), write.End())
 	}
@@ -68,7 +70,7 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 
 // BeingCreated returns the provisional owner/name if it is a push of the actor's that is creating it.
 func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
-	ids, err := models.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
 		WHERE r.provisional AND r.creator_id = $1 AND owner.slug = $2 AND r.name = $3`, actor.ID(), owner, name)
 	if len(ids) == 0 {
 		return access.Repo{}, false, err
@@ -85,14 +87,14 @@ func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, pu
 
 // RecordPush notes that refs have moved, which makes a provisional repository
 // real. branch becomes the default branch if there is none. It returns the row as it now is.
-func (s *Service) RecordPush(ctx context.Context, tx *models.Tx, repoID int64, branch string) (*models.Repo, error) {
+func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branch string) (*models.Repo, error) {
 	type change struct {
 		models.Repo `bun:",extend"`
 
 		WasProvisional bool
 		HadBranch      string
 	}
-	row, err := models.PreparedOne[change](ctx, tx, `
+	row, err := db.PreparedOne[change](ctx, tx, `
 		UPDATE repos r SET pushed_at = now(), updated_at = now(), provisional = false,
 			default_branch = coalesce(nullif(r.default_branch, ''), $2)
 		FROM (SELECT provisional, default_branch FROM repos WHERE id = $1 FOR NO KEY UPDATE) was WHERE r.id = $1

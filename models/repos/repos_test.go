@@ -11,6 +11,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/test/fixture"
 	"forge/test/testdb"
@@ -103,7 +104,7 @@ func TestCollaboratorComesAndGoes(t *testing.T) {
 		fixture.Must(f.Repos.SetCollaborator(t.Context(), repo, " @Bob", role))(t)
 	}
 	fixture.Equal(t, f.Count("domain_events WHERE kind = 'repo.collaborator_set'"), 2)
-	listed := fixture.Must(f.Repos.Collaborators(t.Context(), f.As(bob, repo), models.Page{}))(t).Items
+	listed := fixture.Must(f.Repos.Collaborators(t.Context(), f.As(bob, repo), paging.Page{}))(t).Items
 	fixture.Equal(t, listed[0].User.Login+" "+string(listed[0].Role), "bob write")
 	fixture.Refused(t, fixture.Err(f.Repos.SetCollaborator(t.Context(), f.As(bob, repo), "bob", models.RoleAdmin)), models.CodeForbidden, "admin access")
 

@@ -3,8 +3,8 @@ package repos
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
 )
 
 // Tally sums up the repositories of an owner that one viewer can read.
@@ -37,7 +37,7 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 		shares, args = shares+` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
 			WHERE r.owner_id = $1 AND r.private AND `+rest+` AND `+access.ReadableBy("$2"), append(args, owner.Actor.ID())
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
 		GROUP BY kind, value ORDER BY repos DESC, value`, args...)
 	for _, row := range rows {
 		switch row.Kind {

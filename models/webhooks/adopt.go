@@ -7,11 +7,12 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // Adopt makes a hook the actor's, so that it outlasts the access of whoever added it. An orphaned one is switched on again.
 func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		hook.Active = hook.Active || hook.Orphaned()
 		s.p.Live.Signal(tx, events.WebhookTopic(id))
 		return adopt(ctx, tx, holder, hook)
@@ -23,7 +24,7 @@ func (h Holder) MayAdopt(hook *models.Webhook) bool {
 	return h.MayChange() && (hook.Orphaned() || hook.AddedByID != h.actor().ID())
 }
 
-func adopt(ctx context.Context, tx *models.Tx, holder Holder, hook *models.Webhook) error {
+func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
 	hook.AddedByID, hook.AddedBy = holder.actor().ID(), holder.actor().User.Login
 	hook.OrphanedAt, hook.UpdatedAt = time.Time{}, time.Now()
 	if _, err := tx.NewUpdate().Model(hook).Column("added_by_id", "orphaned_at", "active", "updated_at").WherePK().Exec(ctx); err != nil {
@@ -33,8 +34,8 @@ func adopt(ctx context.Context, tx *models.Tx, holder Holder, hook *models.Webho
 }
 
 // checkHasAdmin refuses a hook that is orphaned, or that is about to be because its adder has lost admin access.
-func checkHasAdmin(ctx context.Context, q models.Querier, hookID int64) error {
-	usable, err := models.Prepared[int64](ctx, q,
+func checkHasAdmin(ctx context.Context, q db.Querier, hookID int64) error {
+	usable, err := db.Prepared[int64](ctx, q,
 		`SELECT h.id FROM webhooks h WHERE h.id = $1 AND h.orphaned_at IS NULL AND `+access.WebhookHasAdmin(), hookID)
 	if err != nil || len(usable) > 0 {
 		return err

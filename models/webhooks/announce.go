@@ -11,14 +11,17 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 )
 
 // Sources lists the kinds of event that Notice handles.
-func (s *Service) Sources() []events.Kind { return slices.Collect(maps.Keys(s.routes)) }
+func (s *Service) Sources() []outbox.Kind { return slices.Collect(maps.Keys(s.routes)) }
 
 // Notice asks with one query whether any hook listens. The rest is left to Compose on a queue of its own,
 // so that nothing else which follows from the event waits for it, or fails with it.
-func (s *Service) Notice(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (s *Service) Notice(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	hooks, err := s.listeners(ctx, tx, event)
 	if err != nil || len(hooks) == 0 {
 		return err
@@ -26,15 +29,15 @@ func (s *Service) Notice(ctx context.Context, tx *models.Tx, event *events.Event
 	return s.composeLater(ctx, tx, events.WebhookWork{EventID: event.ID})
 }
 
-func (s *Service) composeLater(ctx context.Context, tx *models.Tx, work events.WebhookWork) error {
-	return s.p.Outbox.Record(ctx, tx, events.With(events.Event{Kind: events.ComposeWebhooks, Queue: events.Webhooks}, work))
+func (s *Service) composeLater(ctx context.Context, tx *db.Tx, work events.WebhookWork) error {
+	return s.p.Outbox.Record(ctx, tx, outbox.With(outbox.Event{Kind: events.ComposeWebhooks, Queue: outbox.Webhooks}, work))
 }
 
 // listeners returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
 // An organization hears nothing of its fork of someone else's private repository, which not all of its owners may read.
 // Nor does a person's own fork tell of anything while it is closed to them.
-func (s *Service) listeners(ctx context.Context, db models.Querier, event *events.Event) ([]*models.Webhook, error) {
-	return models.Prepared[*models.Webhook](ctx, db, `
+func (s *Service) listeners(ctx context.Context, database db.Querier, event *outbox.Event) ([]*models.Webhook, error) {
+	return db.Prepared[*models.Webhook](ctx, database, `
 		SELECT id, events FROM webhooks WHERE (repo_id = $1 OR org_id = $2) AND active AND created_at <= $3 AND ('*' = ANY (events) OR events && $4)
 			AND (org_id IS NULL OR NOT EXISTS (
 				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = $1 AND guard.private AND guard.owner_id <> $2)
@@ -44,8 +47,8 @@ func (s *Service) listeners(ctx context.Context, db models.Querier, event *event
 }
 
 // Compose handles events.ComposeWebhooks: it writes the payloads, and queues a delivery of each for every hook that wants it.
-func (s *Service) Compose(ctx context.Context, job *events.Job) error {
-	work, err := events.PayloadOf[events.WebhookWork](job.Event)
+func (s *Service) Compose(ctx context.Context, job *outbox.Job) error {
+	work, err := outbox.PayloadOf[events.WebhookWork](job.Event)
 	if err != nil {
 		return err
 	}
@@ -67,15 +70,15 @@ func (s *Service) Compose(ctx context.Context, job *events.Job) error {
 }
 
 // store queues the messages. One for a hook that was deleted or switched off meanwhile is dropped.
-func (t *telling) store(ctx context.Context, tx *models.Tx) error {
+func (t *telling) store(ctx context.Context, tx *db.Tx) error {
 	if t.rest != nil {
 		if err := t.composeLater(ctx, tx, *t.rest); err != nil {
 			return err
 		}
 	}
-	topics := []events.Topic{dueTopic}
+	topics := []live.Topic{dueTopic}
 	for _, message := range t.messages {
-		reached, err := models.Prepared[int64](ctx, tx, `
+		reached, err := db.Prepared[int64](ctx, tx, `
 			INSERT INTO webhook_deliveries (hook_id, event, action, repo_id, payload, due_at)
 			SELECT id, $2, $3, $4, $5, least($6, now()) FROM webhooks WHERE id = ANY ($1) AND active ORDER BY id FOR KEY SHARE RETURNING hook_id`,
 			t.wanting(message.name), message.name, t.envelope.Action, t.event.RepoID, message.body, t.event.CreatedAt)

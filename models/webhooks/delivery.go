@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/rate"
 )
 
@@ -13,14 +15,14 @@ import (
 const KeptFor = 7 * 24 * time.Hour
 
 // Deliveries lists a hook's deliveries, newest first, without their payloads, headers and answers.
-func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, page models.Page) (models.List[models.Delivery], error) {
+func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, page paging.Page) (paging.List[models.Delivery], error) {
 	if _, err := s.Get(ctx, holder, hookID); err != nil {
-		return models.List[models.Delivery]{}, err
+		return paging.List[models.Delivery]{}, err
 	}
 	var rows []models.Delivery
 	err := s.p.DB.NewSelect().Model(&rows).ExcludeColumn("payload", "request_headers", "response_headers", "response_body").
 		Where("hook_id = ?", hookID).Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Delivery returns all of one delivery.
@@ -31,15 +33,15 @@ func (s *Service) Delivery(ctx context.Context, holder Holder, hookID, id int64)
 	return findDelivery(ctx, s.p.DB, hookID, id)
 }
 
-func findDelivery(ctx context.Context, q models.Querier, hookID, id int64) (*models.Delivery, error) {
+func findDelivery(ctx context.Context, q db.Querier, hookID, id int64) (*models.Delivery, error) {
 	delivery := new(models.Delivery)
 	err := q.NewSelect().Model(delivery).Where("hook_id = ? AND id = ?", hookID, id).Scan(ctx)
-	return delivery, models.IfMissing(err, models.NotFound("Webhook %d has no delivery %d. Deliveries are kept for a week.", hookID, id))
+	return delivery, db.IfMissing(err, models.NotFound("Webhook %d has no delivery %d. Deliveries are kept for a week.", hookID, id))
 }
 
 // Redeliver sends a payload again, as a new delivery with the same GUID. An original that still waits is given up for it.
 func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64) (*models.Delivery, error) {
-	return s.byHand(ctx, holder, hookID, func(ctx context.Context, tx *models.Tx, _ *models.Webhook) (*models.Delivery, error) {
+	return s.byHand(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, _ *models.Webhook) (*models.Delivery, error) {
 		first, err := findDelivery(ctx, tx, hookID, id)
 		if err != nil {
 			return nil, err
@@ -53,7 +55,7 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 
 // byHand queues a delivery that a person asked for, which even a hook that is switched off gets, unless it is orphaned.
 func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
-	draft func(context.Context, *models.Tx, *models.Webhook) (*models.Delivery, error),
+	draft func(context.Context, *db.Tx, *models.Webhook) (*models.Delivery, error),
 ) (delivery *models.Delivery, err error) {
 	if err := holder.CheckChange(); err != nil {
 		return nil, err
@@ -61,7 +63,7 @@ func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 	if err := s.p.Rate.Take(ctx, rate.Hourly("pings and redeliveries", holder.actor().ID(), s.p.Limits.RedeliveriesPerHour)); err != nil {
 		return nil, err
 	}
-	_, err = s.change(ctx, holder, hookID, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+	_, err = s.change(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		if err := checkHasAdmin(ctx, tx, hook.ID); err != nil {
 			return err
 		}
@@ -73,7 +75,7 @@ func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 	return delivery, err
 }
 
-func (s *Service) queue(ctx context.Context, tx *models.Tx, delivery *models.Delivery) error {
+func (s *Service) queue(ctx context.Context, tx *db.Tx, delivery *models.Delivery) error {
 	s.p.Live.Signal(tx, dueTopic, events.WebhookTopic(delivery.HookID))
 	_, err := tx.NewInsert().Model(delivery).Exec(ctx)
 	return err

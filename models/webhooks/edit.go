@@ -8,12 +8,13 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 )
 
 // Create adds a hook, and pings it if it is active.
 func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) (hook *models.Webhook, err error) {
 	settings.URL = cmp.Or(settings.URL, new(""))
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := holder.lock(ctx, tx); err != nil {
 			return err
 		}
@@ -44,7 +45,7 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 // Edit makes all of the change, or none of it. Deliveries that wait are tried at once with the new
 // settings, or given up if the change switches the hook off. Whoever changes the URL, or switches an orphaned hook on, adopts it.
 func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settings) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		wasActive, formerURL := hook.Active, hook.URL
 		if err := s.apply(hook, edit); err != nil {
 			return err
@@ -80,7 +81,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 
 // Delete removes a hook with its deliveries, sent or not.
 func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *models.Tx, hook *models.Webhook) error {
+	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		if _, err := tx.NewDelete().Model(hook).WherePK().Exec(ctx); err != nil {
 			return err
 		}
@@ -88,8 +89,8 @@ func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.
 	})
 }
 
-func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(context.Context, *models.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(context.Context, *db.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := holder.lock(ctx, tx); err != nil {
 			return err
 		}
@@ -102,7 +103,7 @@ func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(c
 }
 
 // checkRoom refuses a hook too many, and one through which a receiver would hear the same event twice.
-func (s *Service) checkRoom(ctx context.Context, tx *models.Tx, holder Holder, hook *models.Webhook) error {
+func (s *Service) checkRoom(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
 	var others []models.Webhook
 	if err := tx.NewSelect().Model(&others).Where("id <> ? AND ?", hook.ID, holder.holds()).Scan(ctx); err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/webhooks"
 	"forge/test/fixture"
 	"forge/test/hooktest"
@@ -63,7 +64,7 @@ func TestOnlyAdministratorsWithTheAdminScopeReachHooks(t *testing.T) {
 		return []error{
 			fixture.Err(w.Webhooks.Get(ctx, holder, id)), fixture.Err(w.Webhooks.Edit(ctx, holder, id, webhooks.Settings{})),
 			fixture.Err(w.Webhooks.Delete(ctx, holder, id)), fixture.Err(w.Webhooks.Ping(ctx, holder, id)),
-			fixture.Err(w.Webhooks.Deliveries(ctx, holder, id, models.Page{})), fixture.Err(w.Webhooks.Delivery(ctx, holder, id, id)),
+			fixture.Err(w.Webhooks.Deliveries(ctx, holder, id, paging.Page{})), fixture.Err(w.Webhooks.Delivery(ctx, holder, id, id)),
 			fixture.Err(w.Webhooks.Redeliver(ctx, holder, id, id)),
 		}
 	}

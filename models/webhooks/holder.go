@@ -10,7 +10,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
-	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // Holder is what hooks belong to, as one actor stands to it. Exactly one of Repo and Org is set.
@@ -87,7 +88,7 @@ func (h Holder) CheckChange() error {
 }
 
 // lock makes other changes to the holder's hooks wait for tx, and checks the actor's right as it stands then.
-func (h Holder) lock(ctx context.Context, tx *models.Tx) error {
+func (h Holder) lock(ctx context.Context, tx *db.Tx) error {
 	if h.Org != nil {
 		org, err := h.Org.Lock(ctx, tx)
 		if err != nil {
@@ -103,7 +104,7 @@ func (h Holder) lock(ctx context.Context, tx *models.Tx) error {
 }
 
 // audit names the receiver and not the URL, whose path may be a secret.
-func (h Holder) audit(ctx context.Context, tx *models.Tx, kind events.Kind, verb string, hook *models.Webhook) error {
+func (h Holder) audit(ctx context.Context, tx *db.Tx, kind outbox.Kind, verb string, hook *models.Webhook) error {
 	const summary = "%s the webhook %d of %s, which posts to %s"
 	if h.Org != nil {
 		return audit.Record(ctx, tx, h.Org.Actor, h.Org.ID, kind, summary, verb, hook.ID, h.Name(), hook.Receiver)

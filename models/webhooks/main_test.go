@@ -12,6 +12,8 @@ import (
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/platform/outbound"
+	"forge/models/platform/outbox"
+	"forge/models/platform/paging"
 	"forge/models/webhooks"
 	"forge/test/fixture"
 	"forge/test/hooktest"
@@ -73,7 +75,7 @@ func (w *world) send(service *webhooks.Service) (stop func()) {
 func (w *world) compose() {
 	w.t.Helper()
 	for {
-		var kinds []events.Kind
+		var kinds []outbox.Kind
 		fixture.OK(w.t, w.DB.NewRaw(`SELECT DISTINCT kind FROM domain_events WHERE state = 'pending' AND kind = ANY (?)`,
 			pgdialect.Array(append(w.Webhooks.Sources(), events.ComposeWebhooks))).Scan(w.t.Context(), &kinds))
 		if len(kinds) == 0 {
@@ -102,7 +104,7 @@ func (w *world) attempted(hook *models.Webhook, attempts int) *models.Delivery {
 	w.t.Helper()
 	var newest models.Delivery
 	fixture.Eventually(w.t, "the delivery is attempted", func() bool {
-		newest = fixture.Must(w.Webhooks.Deliveries(w.t.Context(), w.api, hook.ID, models.Page{}))(w.t).Items[0]
+		newest = fixture.Must(w.Webhooks.Deliveries(w.t.Context(), w.api, hook.ID, paging.Page{}))(w.t).Items[0]
 		return newest.Attempts >= attempts
 	})
 	return fixture.Must(w.Webhooks.Delivery(w.t.Context(), w.api, hook.ID, newest.ID))(w.t)

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 // How much of an answer is read.
@@ -35,7 +36,7 @@ func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *mode
 	attempt = models.Attempt{AttemptedAt: time.Now(), URL: hook.URL}
 	defer func() { attempt.Seconds = time.Since(attempt.AttemptedAt).Round(time.Millisecond).Seconds() }()
 	if err := checkHasAdmin(ctx, s.p.DB, hook.ID); err != nil {
-		attempt.Status = "Not sent. " + models.Explain(err).Message
+		attempt.Status = "Not sent. " + errs.Explain(err).Message
 		return attempt
 	}
 	request, err := s.request(ctx, hook, delivery)

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/outbox"
 )
 
 // route says what an event of the outbox is to a webhook.
@@ -14,7 +15,7 @@ type route struct {
 	tell   func(*telling, context.Context) error
 }
 
-func routes() map[events.Kind]route {
+func routes() map[outbox.Kind]route {
 	timeline := events.TimelineKind
 	repo := func(action string) route { return route{[]string{"repository"}, action, (*telling).repository} }
 	issue := func(action string) route {
@@ -24,7 +25,7 @@ func routes() map[events.Kind]route {
 	comment := func(action string) route {
 		return route{[]string{"issue_comment", "pull_request_review"}, action, (*telling).comment}
 	}
-	return map[events.Kind]route{
+	return map[outbox.Kind]route{
 		events.RepoPushed: {names: []string{"push", "create", "delete"}, tell: (*telling).push},
 		events.StatusSet:  {names: []string{"status"}, tell: (*telling).status},
 

@@ -10,12 +10,14 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
 )
 
 const (
 	// dueTopic wakes the senders of all nodes. Retries, and what a lost signal leaves, are found by looking.
-	dueTopic  events.Topic = "deliveries"
-	lookEvery              = time.Second
+	dueTopic  live.Topic = "deliveries"
+	lookEvery            = time.Second
 
 	// A node has maxSending requests under way at most. Webhooks whose receiver gave no answer the last
 	// time may take half of those. The webhooks of one repository or organization send few to one receiver.
@@ -107,7 +109,7 @@ func (s *Service) logFailure(ctx context.Context, err error) {
 
 // claim takes the hook with something due whose last turn is longest ago. If this node dies, the claim runs out.
 func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bool) (*models.Webhook, error) {
-	return models.PreparedOne[models.Webhook](ctx, s.p.DB, `
+	return db.PreparedOne[models.Webhook](ctx, s.p.DB, `
 		UPDATE webhooks SET busy_until = now() + make_interval(secs => $2) WHERE id = (
 			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+routeSQL+` <> ALL ($1) AND ($3 OR last_status = '' OR last_code <> 0)
 				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
@@ -117,7 +119,7 @@ func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bo
 
 // sendNext makes one attempt for a hook that is claimed, and gives the claim up.
 func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
-	delivery, err := models.PreparedOne[models.Delivery](ctx, s.p.DB, `
+	delivery, err := db.PreparedOne[models.Delivery](ctx, s.p.DB, `
 		SELECT * FROM webhook_deliveries WHERE hook_id = $1 AND state = 'pending' AND due_at <= now() ORDER BY due_at, id LIMIT 1`, hook.ID)
 	if err == nil {
 		delivery.Attempt = s.post(ctx, hook, delivery)
@@ -143,7 +145,7 @@ func (s *Service) record(ctx context.Context, delivery *models.Delivery) error {
 		delivery.State = models.DeliveryFailed
 	}
 	s.attempts.Count(delivery.State)
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.ExecContext(ctx, `UPDATE webhooks SET last_status = ?, last_code = ? WHERE id = ?`, delivery.Status, delivery.StatusCode, delivery.HookID)
 		if err != nil {
 			return err

@@ -8,24 +8,26 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 )
 
 // happening is an event of an issue, with what it names.
 type happening struct {
-	*events.Event
+	*outbox.Event
 	events.IssuePayload
-	payload.Sorted
+	rest.Sorted
 
-	team *payload.TeamName
+	team *rest.TeamName
 }
 
 // subject is the issue or pull request that an event is about, as the event left it.
 type subject struct {
 	row   *models.Issue // where it was then, and otherwise as it is now
-	issue payload.Issue
-	pull  payload.FullPullRequest // empty for an issue
+	issue rest.Issue
+	pull  rest.FullPullRequest // empty for an issue
 	own   happening
 	later []happening // newest first
 }
@@ -67,7 +69,7 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 }
 
 // readPull reads as an anonymous visitor would, so a fork that is private stays unnamed.
-func (t *telling) readPull(ctx context.Context, row *models.Issue) (full payload.FullPullRequest, err error) {
+func (t *telling) readPull(ctx context.Context, row *models.Issue) (full rest.FullPullRequest, err error) {
 	repo := access.Repo{Repo: t.repo}
 	pull, err := t.pulls.Of(ctx, repo, row)
 	if err != nil {
@@ -80,25 +82,25 @@ func (t *telling) readPull(ctx context.Context, row *models.Issue) (full payload
 }
 
 // readHappening looks up what the event names. Of a label, milestone or team that is gone or renamed, it has what the event kept.
-func (t *telling) readHappening(ctx context.Context, event *events.Event) (h happening, err error) {
+func (t *telling) readHappening(ctx context.Context, event *outbox.Event) (h happening, err error) {
 	h.Event = event
-	if h.IssuePayload, err = events.PayloadOf[events.IssuePayload](event); err != nil {
+	if h.IssuePayload, err = outbox.PayloadOf[events.IssuePayload](event); err != nil {
 		return h, err
 	}
 	switch details := h.EventDetails; {
 	case details.Label != "":
-		found, err := models.Prepared[models.Label](ctx, t.p.DB, `SELECT * FROM labels WHERE repo_id = $1 AND name = $2`, t.repo.ID, details.Label)
+		found, err := db.Prepared[models.Label](ctx, t.p.DB, `SELECT * FROM labels WHERE repo_id = $1 AND name = $2`, t.repo.ID, details.Label)
 		h.Sorted.Label = new(t.shapes.Label(t.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
 		return h, err
 	case details.Milestone != "":
-		found, err := models.Prepared[*models.Milestone](ctx, t.p.DB, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, t.repo.ID, details.Milestone)
-		if h.Sorted.Milestone = (&payload.Milestone{Title: details.Milestone}); len(found) > 0 {
+		found, err := db.Prepared[*models.Milestone](ctx, t.p.DB, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, t.repo.ID, details.Milestone)
+		if h.Sorted.Milestone = (&rest.Milestone{Title: details.Milestone}); len(found) > 0 {
 			h.Sorted.Milestone = t.shapes.Milestone(t.repo.FullName(), found[0])
 		}
 		return h, err
 	case details.Team != "":
 		org, slug, _ := strings.Cut(details.Team, "/")
-		found, err := models.Prepared[models.Team](ctx, t.p.DB, `SELECT id, name FROM teams WHERE org_id = $1 AND slug = $2 AND NOT secret`, t.repo.OwnerOrgID, slug)
+		found, err := db.Prepared[models.Team](ctx, t.p.DB, `SELECT id, name FROM teams WHERE org_id = $1 AND slug = $2 AND NOT secret`, t.repo.OwnerOrgID, slug)
 		team := append(found, models.Team{})[0]
 		h.team = new(t.shapes.TeamName(org, team.ID, slug).Called(team.Name))
 		return h, err
@@ -118,7 +120,7 @@ func (h happening) is(kinds ...models.EventKind) bool {
 func (s *subject) undo(h happening) {
 	switch issue := &s.issue; {
 	case h.Event.Kind == events.IssueEdited:
-		issue.Body = payload.OrNull(h.OldBody)
+		issue.Body = rest.OrNull(h.OldBody)
 	case h.Event.Kind == events.CommentCreated:
 		issue.Comments = max(issue.Comments-1, 0)
 	case h.Event.Kind == events.CommentDeleted:
@@ -126,8 +128,8 @@ func (s *subject) undo(h happening) {
 	case h.is(models.EventRenamed):
 		issue.Title = h.OldTitle
 	case h.is(models.EventClosed, models.EventMerged):
-		issue.State, issue.StateReason, issue.ClosedAt = models.Open, nil, payload.Time{}
-		s.pull.Merged, s.pull.MergedAt, s.pull.MergedBy, s.pull.MergeCommitSHA = false, payload.Time{}, nil, nil
+		issue.State, issue.StateReason, issue.ClosedAt = models.Open, nil, rest.Time{}
+		s.pull.Merged, s.pull.MergedAt, s.pull.MergedBy, s.pull.MergeCommitSHA = false, rest.Time{}, nil, nil
 	case h.is(models.EventReopened):
 		issue.State, issue.StateReason = models.Closed, nil
 	case h.is(models.EventLocked, models.EventUnlocked):
@@ -165,14 +167,14 @@ func (s *subject) undoOnPull(h happening) {
 func (s *subject) settle() {
 	issue, pull := &s.issue, &s.pull
 	if len(s.later) > 0 {
-		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = payload.At(s.own.CreatedAt), nil, "unknown"
+		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = rest.At(s.own.CreatedAt), nil, "unknown"
 		switch {
 		case s.own.is(models.EventClosed):
-			issue.StateReason, issue.ClosedAt = payload.OrNull(s.own.Reason), issue.UpdatedAt
+			issue.StateReason, issue.ClosedAt = rest.OrNull(s.own.Reason), issue.UpdatedAt
 		case s.own.is(models.EventReopened):
-			issue.StateReason = payload.OrNull(models.Reopened)
+			issue.StateReason = rest.OrNull(models.Reopened)
 		case s.own.is(models.EventLocked):
-			issue.LockReason = payload.OrNull(payload.LockReason(s.own.LockReason))
+			issue.LockReason = rest.OrNull(rest.LockReason(s.own.LockReason))
 		case s.own.is(models.EventReviewRequested): // a review ends a request without an event
 			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.own.Assignee, true), toggle(pull.RequestedTeams, s.own.team, true)
 		}

@@ -9,6 +9,9 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 )
@@ -24,10 +27,10 @@ func (t *telling) comment(ctx context.Context) error {
 		return err
 	}
 	if t.event.Kind == events.CommentEdited || comment.ReviewID != 0 {
-		t.envelope.Action, t.envelope.Changes.Body = "edited", payload.From(s.own.OldBody)
+		t.envelope.Action, t.envelope.Changes.Body = "edited", rest.From(s.own.OldBody)
 	}
 	if comment.ReviewID == 0 {
-		return say(t, "issue_comment", payload.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row, comment)})
+		return say(t, "issue_comment", rest.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row, comment)})
 	}
 	return t.sayReview(ctx, s, comment.ReviewID, comment)
 }
@@ -35,7 +38,7 @@ func (t *telling) comment(ctx context.Context) error {
 // commentThen returns a comment as the event left it. One that is deleted is made up again from the event of that, without its text.
 func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*models.Comment, error) {
 	comment, err := t.issues.RecallComment(ctx, s.row, id)
-	if err != nil && !models.Is(err, models.CodeNotFound) {
+	if err != nil && !errs.Is(err, models.CodeNotFound) {
 		return nil, err
 	}
 	later, err := t.since(ctx, `issue_id = $3 AND kind IN ('comment.edited', 'comment.deleted')`, s.row.ID)
@@ -43,7 +46,7 @@ func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*model
 		return nil, err
 	}
 	for _, event := range append(later, t.event) {
-		details, err := events.PayloadOf[events.IssuePayload](event)
+		details, err := outbox.PayloadOf[events.IssuePayload](event)
 		switch {
 		case err != nil:
 			return nil, err
@@ -73,7 +76,7 @@ func (t *telling) review(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ids, err := models.Prepared[int64](ctx, t.p.DB, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
+	ids, err := db.Prepared[int64](ctx, t.p.DB, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
 	var text *models.Comment
 	if len(ids) > 0 {
 		text, err = t.commentThen(ctx, s, ids[0])
@@ -85,7 +88,7 @@ func (t *telling) review(ctx context.Context) error {
 }
 
 func (t *telling) sayReview(ctx context.Context, s *subject, id int64, text *models.Comment) error {
-	review, err := models.PreparedOne[pulls.Review](ctx, t.p.DB,
+	review, err := db.PreparedOne[pulls.Review](ctx, t.p.DB,
 		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = $1`, id)
 	if err != nil {
 		return err
@@ -98,5 +101,5 @@ func (t *telling) sayReview(ctx context.Context, s *subject, id int64, text *mod
 	}
 	shape := t.shapes.Review(s.row, review)
 	shape.State = strings.ToLower(shape.State)
-	return say(t, "pull_request_review", payload.ReviewEvent{Envelope: t.envelope, Review: shape, PullRequest: s.pull.PullRequest})
+	return say(t, "pull_request_review", rest.ReviewEvent{Envelope: t.envelope, Review: shape, PullRequest: s.pull.PullRequest})
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // pushedCommits returns head, and then the rest of ids, as far as their text and their paths fit in room bytes each.
-func (t *telling) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]payload.PushedCommit, error) {
+func (t *telling) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]rest.PushedCommit, error) {
 	folder, commits, used := t.p.Git.Repo(t.repo.ID), []*git.Commit{head}, 0
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })
 	err := folder.Commits(ctx, rest, func(commit *git.Commit) error {

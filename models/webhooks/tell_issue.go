@@ -5,11 +5,12 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 )
 
 func (t *telling) issueOrPull(ctx context.Context) error {
-	details, err := events.PayloadOf[events.IssuePayload](t.event)
+	details, err := outbox.PayloadOf[events.IssuePayload](t.event)
 	if err != nil || details.Imported {
 		return err
 	}
@@ -26,20 +27,20 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 	}
 	switch changes := &t.envelope.Changes; {
 	case t.event.Kind == events.IssueEdited:
-		changes.Body = payload.From(details.OldBody)
+		changes.Body = rest.From(details.OldBody)
 	case s.own.is(models.EventRenamed):
-		changes.Title = payload.From(details.OldTitle)
+		changes.Title = rest.From(details.OldTitle)
 	case s.own.is(models.EventBaseChanged):
-		changes.Base = &payload.BaseChange{Ref: payload.From(details.OldBase)}
+		changes.Base = &rest.BaseChange{Ref: rest.From(details.OldBase)}
 	case t.event.Kind == events.IssueLeft:
 		if err := t.addNewHome(ctx); err != nil {
 			return err
 		}
 	}
 	if details.Kind != models.KindPR {
-		return say(t, name, payload.IssuesEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Issue: s.issue})
+		return say(t, name, rest.IssuesEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Issue: s.issue})
 	}
-	body := payload.PullRequestEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Number: details.Number, PullRequest: s.pull}
+	body := rest.PullRequestEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Number: details.Number, PullRequest: s.pull}
 	switch {
 	case s.own.is(models.EventPinned, models.EventUnpinned):
 		return nil
@@ -53,7 +54,7 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 
 // deletedIssue says which issue is gone. Its title and body went with it.
 func (t *telling) deletedIssue(ctx context.Context) error {
-	details, err := events.PayloadOf[events.IssuePayload](t.event)
+	details, err := outbox.PayloadOf[events.IssuePayload](t.event)
 	if err != nil {
 		return err
 	}
@@ -68,7 +69,7 @@ func (t *telling) deletedIssue(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return say(t, "issues", payload.IssuesEvent{Envelope: t.envelope, Issue: issue})
+	return say(t, "issues", rest.IssuesEvent{Envelope: t.envelope, Issue: issue})
 }
 
 // addNewHome names where a transferred issue is now, if anyone may know.
@@ -82,6 +83,6 @@ func (t *telling) addNewHome(ctx context.Context) error {
 		return err
 	}
 	issue, err := t.shapes.Issue(ctx, row)
-	t.envelope.Changes = payload.Changes{NewIssue: &issue, NewRepository: new(t.shapes.Repository(home))}
+	t.envelope.Changes = rest.Changes{NewIssue: &issue, NewRepository: new(t.shapes.Repository(home))}
 	return err
 }

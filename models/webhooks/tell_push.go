@@ -9,7 +9,9 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 )
 
@@ -73,7 +75,7 @@ func (t *telling) branchesThen(ctx context.Context) (tips, error) {
 	later, err := t.since(ctx, `repo_id = $3 AND kind = 'repo.pushed'`, t.repo.ID)
 	for i := 0; err == nil && i < len(later); i++ {
 		var push events.Push
-		push, err = events.PayloadOf[events.Push](later[i])
+		push, err = outbox.PayloadOf[events.Push](later[i])
 		branches.undo(push.Updates)
 		branches.undoIfMade(unsettled) // a slow push may lie beneath one that has settled
 	}
@@ -82,7 +84,7 @@ func (t *telling) branchesThen(ctx context.Context) (tips, error) {
 
 // unsettled returns what the pushes asked for that have no event yet, newest first.
 func (t *telling) unsettled(ctx context.Context) ([]git.Update, error) {
-	requested, err := models.Prepared[[]byte](ctx, t.p.DB, `SELECT requested FROM pushes WHERE repo_id = $1 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
+	requested, err := db.Prepared[[]byte](ctx, t.p.DB, `SELECT requested FROM pushes WHERE repo_id = $1 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +93,7 @@ func (t *telling) unsettled(ctx context.Context) ([]git.Update, error) {
 
 // push tells of each ref by itself.
 func (t *telling) push(ctx context.Context) error {
-	push, err := events.PayloadOf[events.Push](t.event)
+	push, err := outbox.PayloadOf[events.Push](t.event)
 	if err != nil {
 		return err
 	}
@@ -115,7 +117,7 @@ func (t *telling) push(ctx context.Context) error {
 }
 
 func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Update, before tips) (err error) {
-	ref := payload.RefEvent{PusherType: "user", Envelope: t.envelope}
+	ref := rest.RefEvent{PusherType: "user", Envelope: t.envelope}
 	if name, ok := update.Branch(); ok {
 		ref.Ref, ref.RefType = name, "branch"
 	} else if name, ok := strings.CutPrefix(update.Ref, git.TagPrefix); ok {
@@ -123,16 +125,16 @@ func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Upd
 	} else {
 		return nil
 	}
-	body := payload.PushEvent{
+	body := rest.PushEvent{
 		Ref: update.Ref, Before: update.Old, After: update.New, Created: update.Old == git.NoID, Deleted: update.New == git.NoID,
-		Compare: t.envelope.Repository.HTMLURL, Commits: []payload.PushedCommit{}, Pusher: payload.Pusher{Name: t.envelope.Sender.Login},
+		Compare: t.envelope.Repository.HTMLURL, Commits: []rest.PushedCommit{}, Pusher: rest.Pusher{Name: t.envelope.Sender.Login},
 		Repository: t.envelope.ForPush(t.event.CreatedAt), Envelope: t.envelope,
 	}
 	if push.DeployKeyID != 0 {
 		ref.PusherType, body.Pusher.Name = "deploy_key", "deploy key"
 	}
 	if body.Created {
-		err = say(t, "create", payload.CreateEvent{RefEvent: ref, MasterBranch: body.Repository.DefaultBranch, Description: body.Repository.Description})
+		err = say(t, "create", rest.CreateEvent{RefEvent: ref, MasterBranch: body.Repository.DefaultBranch, Description: body.Repository.Description})
 	} else if body.Deleted {
 		err = say(t, "delete", ref)
 	}
@@ -146,7 +148,7 @@ func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Upd
 }
 
 // addCommits lists what the push added to a branch, which for a new one is what no branch had. A tag has only its head.
-func (t *telling) addCommits(ctx context.Context, body *payload.PushEvent, before tips, refs int) error {
+func (t *telling) addCommits(ctx context.Context, body *rest.PushEvent, before tips, refs int) error {
 	folder, limit := t.p.Git.Repo(t.repo.ID), max(commitsPerPush/refs, leastCommits)
 	ends, err := folder.CommitsAt(ctx, string(body.After), string(body.Before))
 	if err != nil || ends[0] == nil {

@@ -10,7 +10,9 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 	"forge/models/pulls/checks"
 )
@@ -19,7 +21,7 @@ import (
 const maxStatusBranches = 10
 
 func (t *telling) readRepo(ctx context.Context, id int64) (*models.Repo, error) {
-	return models.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
+	return db.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
 }
 
 // repoThen reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
@@ -33,7 +35,7 @@ func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
 		return nil, err
 	}
 	for _, event := range later {
-		before, err := events.PayloadOf[events.RepoChange](event)
+		before, err := outbox.PayloadOf[events.RepoChange](event)
 		if err != nil {
 			return nil, err
 		}
@@ -55,48 +57,48 @@ func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
 }
 
 func (t *telling) repository(ctx context.Context) error {
-	before, err := events.PayloadOf[events.RepoChange](t.event)
+	before, err := outbox.PayloadOf[events.RepoChange](t.event)
 	if err != nil {
 		return err
 	}
 	switch changes := &t.envelope.Changes; t.event.Kind {
 	case events.RepoRenamed:
 		_, name, _ := strings.Cut(before.FormerName, "/")
-		changes.Repository = &payload.NameChange{Name: payload.From(name)}
+		changes.Repository = &rest.NameChange{Name: rest.From(name)}
 	case events.RepoTransferred:
 		owner, err := t.formerOwner(ctx, before.FormerOwnerID)
 		if err != nil {
 			return err
 		}
-		changes.Owner = payload.From(owner)
+		changes.Owner = rest.From(owner)
 	case events.RepoEdited:
 		if before.FormerDescription != t.repo.Description {
-			changes.Description = payload.From(payload.OrNull(before.FormerDescription))
+			changes.Description = rest.From(rest.OrNull(before.FormerDescription))
 		}
 		if before.FormerBranch != t.repo.DefaultBranch {
-			changes.DefaultBranch = payload.From(before.FormerBranch)
+			changes.DefaultBranch = rest.From(before.FormerBranch)
 		}
 		if !slices.Equal(before.FormerTopics, t.repo.Topics) {
-			changes.Topics = payload.From(append([]string{}, before.FormerTopics...))
+			changes.Topics = rest.From(append([]string{}, before.FormerTopics...))
 		}
 	}
 	return say(t, "repository", t.envelope)
 }
 
-func (t *telling) formerOwner(ctx context.Context, id int64) (payload.FormerOwner, error) {
+func (t *telling) formerOwner(ctx context.Context, id int64) (rest.FormerOwner, error) {
 	org, err := t.org(ctx, id)
 	if errors.Is(err, sql.ErrNoRows) {
 		user, err := t.user(ctx, id)
-		return payload.FormerOwner{User: &user}, err
+		return rest.FormerOwner{User: &user}, err
 	}
 	if err != nil {
-		return payload.FormerOwner{}, err
+		return rest.FormerOwner{}, err
 	}
-	return payload.FormerOwner{Organization: new(t.shapes.Organization(org))}, nil
+	return rest.FormerOwner{Organization: new(t.shapes.Organization(org))}, nil
 }
 
 func (t *telling) status(ctx context.Context) error {
-	status, err := events.PayloadOf[events.Status](t.event)
+	status, err := outbox.PayloadOf[events.Status](t.event)
 	if err != nil {
 		return err
 	}
@@ -108,19 +110,19 @@ func (t *telling) status(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	body := payload.StatusEvent{
+	body := rest.StatusEvent{
 		ID: status.ID, SHA: commits[0].ID, Name: t.repo.FullName(), Context: status.Name, State: checks.State(status.State),
-		Description: payload.OrNull(status.Description), TargetURL: payload.OrNull(status.URL), Commit: shapes[0], Branches: []payload.BranchAt{},
-		CreatedAt: payload.At(t.event.CreatedAt), UpdatedAt: payload.At(t.event.CreatedAt), Envelope: t.envelope,
+		Description: rest.OrNull(status.Description), TargetURL: rest.OrNull(status.URL), Commit: shapes[0], Branches: []rest.BranchAt{},
+		CreatedAt: rest.At(t.event.CreatedAt), UpdatedAt: rest.At(t.event.CreatedAt), Envelope: t.envelope,
 	}
 	tips, err := t.branchesThen(ctx)
 	if err != nil {
 		return err
 	}
-	link := payload.CommitLink{SHA: body.SHA, URL: body.Commit.URL}
+	link := rest.CommitLink{SHA: body.SHA, URL: body.Commit.URL}
 	for _, ref := range tips.at(body.SHA) {
 		if len(body.Branches) < maxStatusBranches {
-			body.Branches = append(body.Branches, payload.BranchAt{Name: strings.TrimPrefix(ref, git.BranchPrefix), Commit: link})
+			body.Branches = append(body.Branches, rest.BranchAt{Name: strings.TrimPrefix(ref, git.BranchPrefix), Commit: link})
 		}
 	}
 	return say(t, "status", body)

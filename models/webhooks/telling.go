@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 )
 
@@ -17,10 +19,10 @@ type telling struct {
 	*Service
 
 	work     events.WebhookWork
-	event    *events.Event
+	event    *outbox.Event
 	hooks    []*models.Webhook
 	repo     *models.Repo // as the event left it
-	envelope payload.Envelope
+	envelope rest.Envelope
 	messages []message
 	rest     *events.WebhookWork // the refs of a large push that are left for another job
 }
@@ -30,7 +32,7 @@ type message struct{ name, body string }
 // begin reads what all payloads share, if any hook still listens.
 func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *telling, err error) {
 	t = &telling{Service: s, work: work}
-	if t.event, err = models.PreparedOne[events.Event](ctx, s.p.DB, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
+	if t.event, err = db.PreparedOne[outbox.Event](ctx, s.p.DB, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
 		return nil, err
 	}
 	if t.hooks, err = s.listeners(ctx, s.p.DB, t.event); err != nil || len(t.hooks) == 0 {
@@ -39,7 +41,7 @@ func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *tellin
 	if t.repo, err = t.repoThen(ctx); err != nil {
 		return nil, err
 	}
-	t.envelope = payload.Envelope{Action: s.routes[t.event.Kind].action, Repository: new(s.shapes.Repository(t.repo))}
+	t.envelope = rest.Envelope{Action: s.routes[t.event.Kind].action, Repository: new(s.shapes.Repository(t.repo))}
 	if t.repo.OwnerOrgID != 0 {
 		org, err := t.org(ctx, t.repo.OwnerOrgID)
 		if err != nil {
@@ -53,8 +55,8 @@ func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *tellin
 
 // since returns the events that meet a condition on $3 and came in a later transaction, newest first.
 // So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
-func (t *telling) since(ctx context.Context, condition string, id int64) ([]*events.Event, error) {
-	return models.Prepared[*events.Event](ctx, t.p.DB,
+func (t *telling) since(ctx context.Context, condition string, id int64) ([]*outbox.Event, error) {
+	return db.Prepared[*outbox.Event](ctx, t.p.DB,
 		`SELECT * FROM domain_events WHERE id > $1 AND created_at <> $2 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
 }
 
@@ -90,18 +92,18 @@ func encode[Body any](body Body) (string, error) {
 
 // person is the ghost for a deleted account and for none, as when a deploy key acted.
 func (t *telling) person(ctx context.Context, id int64) (models.Person, error) {
-	found, err := models.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = $1`, id)
+	found, err := db.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = $1`, id)
 	if len(found) == 0 {
 		return models.Ghost(), err
 	}
 	return found[0].Person(), err
 }
 
-func (t *telling) user(ctx context.Context, id int64) (payload.User, error) {
+func (t *telling) user(ctx context.Context, id int64) (rest.User, error) {
 	person, err := t.person(ctx, id)
 	return t.shapes.User(person), err
 }
 
 func (t *telling) org(ctx context.Context, id int64) (*models.Org, error) {
-	return models.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = $1`, id)
+	return db.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = $1`, id)
 }

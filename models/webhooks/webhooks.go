@@ -10,10 +10,11 @@ import (
 	"net/http"
 
 	"forge/models"
-	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/platform"
+	"forge/models/platform/db"
 	"forge/models/platform/metrics"
+	"forge/models/platform/outbox"
 	"forge/models/platform/secrets"
 	"forge/models/present/rest"
 	"forge/models/pulls"
@@ -22,10 +23,10 @@ import (
 // Service holds the operations on webhooks.
 type Service struct {
 	p        *platform.Platform
-	shapes   *payload.Builder
+	shapes   *rest.Builder
 	issues   *issues.Service
 	pulls    *pulls.Service
-	routes   map[events.Kind]route
+	routes   map[outbox.Kind]route
 	key      secrets.Key
 	attempts metrics.Outcomes[models.DeliveryState]
 
@@ -33,14 +34,14 @@ type Service struct {
 }
 
 // New returns the service.
-func New(p *platform.Platform, shapes *payload.Builder, pulls *pulls.Service) *Service {
+func New(p *platform.Platform, shapes *rest.Builder, issues *issues.Service, pulls *pulls.Service) *Service {
 	verifying := p.Outbound.Transport()
 	// The time for a whole request is a setting, and the only bound.
 	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxAnswerHeaderBytes, 0
 	trusting := verifying.Clone()
 	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
 	return &Service{
-		p: p, shapes: shapes, issues: issues.New(p), pulls: pulls, routes: routes(),
+		p: p, shapes: shapes, issues: issues, pulls: pulls, routes: routes(),
 		key: p.Keys.For("webhook"), verifying: verifying, trusting: trusting,
 		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
 			models.Delivered, models.DeliveryPending, models.DeliveryFailed),
@@ -64,8 +65,8 @@ func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Web
 	return find(ctx, s.p.DB, holder, id)
 }
 
-func find(ctx context.Context, q models.Querier, holder Holder, id int64) (*models.Webhook, error) {
+func find(ctx context.Context, q db.Querier, holder Holder, id int64) (*models.Webhook, error) {
 	hook := new(models.Webhook)
 	err := q.NewSelect().Model(hook).Apply(models.WithAddedBy).Where("id = ? AND ?", id, holder.holds()).Scan(ctx)
-	return hook, models.IfMissing(err, models.NotFound("%s has no webhook %d.", holder.Name(), id))
+	return hook, db.IfMissing(err, models.NotFound("%s has no webhook %d.", holder.Name(), id))
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/logs"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -39,7 +40,7 @@ func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) i
 		}
 		return exitUsage
 	}
-	known := models.Explain(err)
+	known := errs.Explain(err)
 	message := known.Message
 	if known.Code.ServerFault() {
 		id := logs.RequestID(ctx)

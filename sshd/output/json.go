@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"forge/models"
+	"forge/models/platform/meter"
 	"forge/models/platform/text"
 )
 
@@ -37,7 +37,7 @@ func EncodeList[T any](ctx context.Context, items []T, fields []string) ([]byte,
 		if err != nil {
 			return nil, err
 		}
-		if err := models.Charge(ctx, len(object)); err != nil {
+		if err := meter.Charge(ctx, len(object)); err != nil {
 			return nil, err
 		}
 		if i > 0 {

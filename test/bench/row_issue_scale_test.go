@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"forge/models"
 	"forge/models/issues/search"
+	"forge/models/platform/db"
 	"forge/test/harness"
 )
 
@@ -42,15 +42,15 @@ func BenchmarkIssueScale(b *testing.B) {
 // indexIssues makes the seeded issues searchable, with a rare word in ten old ones.
 func indexIssues(b *testing.B, server *harness.Server) {
 	b.Helper()
-	db, err := models.OpenDB(b.Context(), server.DatabaseURL)
+	database, err := db.Open(b.Context(), server.DatabaseURL)
 	must(b, err)
-	defer db.Close()
+	defer database.Close()
 	seed(b, server, `UPDATE issues SET body = body || ' A zeppelin.' WHERE number <= 1000 AND number % 100 = 0`)
-	texts, err := models.Prepared[search.Text](b.Context(), db, `SELECT repo_id, id AS issue_id, title, body FROM issues`)
+	texts, err := db.Prepared[search.Text](b.Context(), database, `SELECT repo_id, id AS issue_id, title, body FROM issues`)
 	must(b, err)
 	for batch := range slices.Chunk(texts, 5000) {
-		must(b, search.Index(b.Context(), db, batch...))
+		must(b, search.Index(b.Context(), database, batch...))
 	}
-	_, err = db.ExecContext(b.Context(), "VACUUM ANALYZE issue_search")
+	_, err = database.ExecContext(b.Context(), "VACUUM ANALYZE issue_search")
 	must(b, err)
 }

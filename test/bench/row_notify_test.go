@@ -13,6 +13,7 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 	"forge/test/harness"
 	"forge/test/testdb"
@@ -31,7 +32,7 @@ func BenchmarkFanOut(b *testing.B) {
 		CREATE TABLE plain (LIKE notifications INCLUDING ALL)`, ada.User.OrganizationID, large.ID, small.ID, ada.ID())
 	f.Exec(`VACUUM ANALYZE`)
 
-	fanOut := func(repo access.Repo, watchers int, kind events.Kind) sample {
+	fanOut := func(repo access.Repo, watchers int, kind outbox.Kind) sample {
 		var issue int64
 		measure := timed(func() {
 			opened := fixture.Must(f.Issues.Create(b.Context(), repo, issues.NewIssue{Title: "Timeout"}))(b)

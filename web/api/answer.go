@@ -12,9 +12,9 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/meter"
 	"forge/web/exchange"
 )
 
@@ -53,7 +53,7 @@ func (c *Request) encode(buffer *bytes.Buffer, result any) error {
 		if err := encoder.Encode(value); err != nil {
 			return err
 		}
-		return models.Charge(c.Context(), buffer.Len()-before)
+		return meter.Charge(c.Context(), buffer.Len()-before)
 	}
 	list := reflect.ValueOf(result)
 	if list.Kind() != reflect.Slice || list.Len() == 0 {

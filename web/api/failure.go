@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"forge/models"
+	"forge/models/present"
 	"forge/web/exchange"
 )
 
@@ -68,7 +69,7 @@ func statusOf(code models.Code) int {
 	if code == models.CodeConflict || code == models.CodeTooLarge {
 		return http.StatusUnprocessableEntity
 	}
-	return code.HTTPStatus()
+	return present.HTTPStatus(code)
 }
 
 func faultCode(failure *models.Error) string {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/urls"
 	"forge/models/present/rest"
 )
 
@@ -46,10 +46,10 @@ type message struct {
 // Template returns the route's path as OpenAPI writes it.
 func (r *Route) Template() string { return strings.ReplaceAll(r.Path, "+}", "}") }
 
-func (t *Table) describe(site models.Site) description {
+func (t *Table) describe(site urls.Site) description {
 	d := description{
 		OpenAPI: "3.0.3", Info: map[string]string{"title": "Forge REST API", "version": "3"},
-		Servers:  []map[string]string{{"url": site.URL(payload.APIPath)}, {"url": site.URL(Prefix + "/v1")}},
+		Servers:  []map[string]string{{"url": site.URL(rest.APIPath)}, {"url": site.URL(Prefix + "/v1")}},
 		Security: []map[string][]string{{"token": {}}, {}}, Paths: map[string]map[string]operation{},
 		Components: components{schemas{}, map[string]map[string]string{"token": {"type": "http", "scheme": "bearer"}}},
 	}

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/present/rest"
 )
 
@@ -37,10 +37,10 @@ func (known schemas) of(t reflect.Type) *schema {
 		return inner
 	}
 	if several, ok := reflect.TypeAssert[Polymorphic](reflect.Zero(t)); ok {
-		return &schema{AnyOf: models.Each(several.Forms(), known.of)}
+		return &schema{AnyOf: collect.Map(several.Forms(), known.of)}
 	}
 	switch {
-	case t == reflect.TypeFor[payload.Time]():
+	case t == reflect.TypeFor[rest.Time]():
 		return &schema{Type: "string", Format: "date-time", Nullable: true}
 	case t == reflect.TypeFor[json.RawMessage]():
 		return &schema{Type: "object", AdditionalProperties: &schema{}}

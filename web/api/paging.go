@@ -5,7 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 )
 
 const (
@@ -14,10 +15,10 @@ const (
 )
 
 // Page returns the stretch of a list that was asked for. As on GitHub, what is out of range is brought into it.
-func (c *Request) Page() models.Page {
+func (c *Request) Page() paging.Page {
 	number, _ := strconv.Atoi(c.Query(c.Route.pageParam)) // 0 if it is no number, the nearest int if out of range
 	size, _ := strconv.Atoi(c.Query("per_page"))
-	return models.Page{Number: min(max(number, 1), maxPage), Size: min(size, maxPerPage)}
+	return paging.Page{Number: min(max(number, 1), maxPage), Size: min(size, maxPerPage)}
 }
 
 // SetTotal tells the length of the whole list, so that Link can lead to its last page.
@@ -49,17 +50,17 @@ func (c *Request) Link(more bool) {
 }
 
 // Convert makes a page of shapes from a page of rows.
-func Convert[Row, Shape any](list models.List[Row], convert func(Row) Shape) models.List[Shape] {
-	return models.List[Shape]{Items: models.Each(list.Items, convert), More: list.More}
+func Convert[Row, Shape any](list paging.List[Row], convert func(Row) Shape) paging.List[Shape] {
+	return paging.List[Shape]{Items: collect.Map(list.Items, convert), More: list.More}
 }
 
 // Stretch returns the page that was asked for of a list that is all in memory.
-func Stretch[Row any](c *Request, all []Row) models.List[Row] {
-	return Counted(c, models.Stretch(all, c.Page()), len(all))
+func Stretch[Row any](c *Request, all []Row) paging.List[Row] {
+	return Counted(c, paging.Paginate(all, c.Page()), len(all))
 }
 
 // Counted returns the page that was asked for, given its rows and the length of the whole list.
-func Counted[Row any](c *Request, rows []Row, total int) models.List[Row] {
+func Counted[Row any](c *Request, rows []Row, total int) paging.List[Row] {
 	c.SetTotal(total)
-	return models.List[Row]{Items: rows, More: c.Page().Offset()+int64(c.Page().Length()) < int64(total)}
+	return paging.List[Row]{Items: rows, More: c.Page().Offset()+int64(c.Page().Length()) < int64(total)}
 }

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"reflect"
 
-	"forge/models"
+	"forge/models/platform/paging"
 	"forge/web/exchange"
 )
 
@@ -94,7 +94,7 @@ func Get[Subject, Out any](g Group[Subject], path, summary string, handle func(*
 }
 
 // List registers a route that reads a page of a list.
-func List[Subject, Out any](g Group[Subject], path, summary string, handle func(*Request, Subject) (models.List[Out], error)) *Route {
+func List[Subject, Out any](g Group[Subject], path, summary string, handle func(*Request, Subject) (paging.List[Out], error)) *Route {
 	return Get(g, path, summary, func(c *Request, subject Subject) ([]Out, error) {
 		list, err := handle(c, subject)
 		if err != nil || list.Items == nil {

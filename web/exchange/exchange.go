@@ -13,7 +13,9 @@ import (
 
 	"forge/models"
 	"forge/models/platform/admission"
+	"forge/models/platform/errs"
 	"forge/models/platform/logs"
+	"forge/models/platform/meter"
 	"forge/models/platform/text"
 )
 
@@ -41,7 +43,7 @@ func Receive(r *http.Request, read func() error) error {
 
 // Unmetered returns the request for answering an error, which must not be refused for want of memory in its turn.
 func Unmetered(r *http.Request) *http.Request {
-	return r.WithContext(models.WithMeter(r.Context(), nil))
+	return r.WithContext(meter.With(r.Context(), nil))
 }
 
 // Recover is deferred by a handler, whose error a panic then becomes.
@@ -55,7 +57,7 @@ func Recover(err *error) {
 
 // Explain returns what the client may be told, logs what it may not, and sets the header that says when to try again.
 func Explain(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) *models.Error {
-	failure, id := *models.Explain(err), w.Header().Get(logs.RequestIDHeader)
+	failure, id := *errs.Explain(err), w.Header().Get(logs.RequestIDHeader)
 	if failure.Code.ServerFault() {
 		log.ErrorContext(r.Context(), "request failed", "request_id", id, "error", err)
 	}

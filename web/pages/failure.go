@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"forge/models"
+	"forge/models/present"
 	"forge/web/exchange"
 	"forge/web/view"
 )
@@ -20,7 +21,7 @@ func (c *Request) fail(err error) {
 	}
 	c.R = exchange.Unmetered(c.R)
 	failure := c.explain(err)
-	code := failure.Code.HTTPStatus()
+	code := present.HTTPStatus(failure.Code)
 	if failure.Code == models.CodeUnauthenticated && c.Actor.User == nil {
 		c.keepUnsent()
 		_ = c.Redirect(view.LoginURL(c.here()))

@@ -9,6 +9,8 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/models"
+	"forge/models/platform/errs"
+	"forge/models/present"
 	"forge/web/view"
 )
 
@@ -29,7 +31,7 @@ func (c *Request) File(field string) (multipart.File, *multipart.FileHeader, err
 func (c *Request) Retry(form *view.Form, err error, page templ.Component) error {
 	form.Err = c.explain(err)
 	c.W.Header().Set("Forge-Form", "refused") // tells the script to swap it in, though it is an error
-	return c.render(form.Err.Code.HTTPStatus(), page)
+	return c.render(present.HTTPStatus(form.Err.Code), page)
 }
 
 // Show answers with a page that has a form: as Retry does after a refusal, and else as Render.
@@ -59,7 +61,7 @@ func (c *Request) readForm(fileBytes int) error {
 		return c.tooLarge(fileBytes)
 	case errors.Is(err, multipart.ErrMessageTooLarge):
 		return c.tooLarge(0)
-	case err != nil && !models.DiskFull(err):
+	case err != nil && !errs.DiskFull(err):
 		return models.Invalid("The form did not arrive whole. Go back and send it again.")
 	}
 	return err

@@ -8,6 +8,7 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/models"
+	"forge/models/platform/meter"
 	"forge/web/exchange"
 )
 
@@ -57,7 +58,7 @@ func (w *pageWriter) Write(p []byte) (int, error) {
 
 // begin sends the headers. whole says that the buffer holds the entire page.
 func (w *pageWriter) begin(whole bool) error {
-	if err := models.Charge(w.c.Context(), w.buffer.Len()); err != nil {
+	if err := meter.Charge(w.c.Context(), w.buffer.Len()); err != nil {
 		return err
 	}
 	header := w.c.W.Header()

@@ -15,6 +15,7 @@ import (
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/platform/admission"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
 	"forge/web/exchange"
@@ -105,9 +106,9 @@ func (c *Request) Number(name string) (int64, error) {
 func (c *Request) Query(name string) string { return c.R.URL.Query().Get(name) }
 
 // Page returns the stretch of a list that the "page" parameter asks for. Anything that is not a page is the first.
-func (c *Request) Page() models.Page {
+func (c *Request) Page() paging.Page {
 	number, _ := strconv.Atoi(c.Query("page")) // 0 if it is no number, the nearest int if out of range
-	return models.Page{Number: min(max(number, 1), maxPage)}
+	return paging.Page{Number: min(max(number, 1), maxPage)}
 }
 
 // Partial reports whether htmx asked for a part of a page, rather than a browser for all of it.

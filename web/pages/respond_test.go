@@ -8,13 +8,13 @@ import (
 
 	"pgregory.net/rapid"
 
-	"forge/models"
 	"forge/models/core"
 	"forge/models/platform"
+	"forge/models/platform/urls"
 )
 
 func onSite() *Request {
-	site := models.Site{Web: &url.URL{Scheme: "https", Host: "forge.example.com"}}
+	site := urls.Site{Web: &url.URL{Scheme: "https", Host: "forge.example.com"}}
 	return &Request{Services: &core.Services{Platform: &platform.Platform{Site: site}}, R: &http.Request{Host: "node:3000"}}
 }
 

@@ -3,6 +3,7 @@ package pages
 import (
 	"forge/models"
 	"forge/models/accounts"
+	"forge/models/platform/errs"
 )
 
 // Browser describes the visitor to the operations that sign them in.
@@ -45,7 +46,7 @@ func (c *Request) authenticate() error {
 		return nil
 	}
 	actor, err := c.Accounts.SessionActor(c.Context(), secret)
-	if models.Is(err, models.CodeUnauthenticated) || models.Is(err, models.CodeForbidden) {
+	if errs.Is(err, models.CodeUnauthenticated) || errs.Is(err, models.CodeForbidden) {
 		return nil
 	}
 	c.Actor = actor

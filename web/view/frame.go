@@ -5,12 +5,13 @@ import (
 	"net/url"
 
 	"forge/models"
+	"forge/models/platform/urls"
 )
 
 // Frame is what a page shows around its own content.
 type Frame struct {
 	Title    string
-	Site     models.Site
+	Site     urls.Site
 	Viewer   *models.User // nil for an anonymous visitor
 	Theme    Theme
 	URL      *url.URL // of this page

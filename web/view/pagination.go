@@ -4,7 +4,7 @@ import (
 	"net/url"
 	"strconv"
 
-	"forge/models"
+	"forge/models/platform/paging"
 )
 
 // Pager is a place in a list of numbered pages.
@@ -15,12 +15,12 @@ type Pager struct {
 }
 
 // NewPager returns the pager of a list with total items.
-func NewPager[N int | int64](u *url.URL, page models.Page, total N) Pager {
+func NewPager[N int | int64](u *url.URL, page paging.Page, total N) Pager {
 	return Pager{URL: u, Number: page.Number, Last: (int(total) + page.Length() - 1) / page.Length()}
 }
 
 // ListPager returns the pager of a list whose total is not known.
-func ListPager[Row any](u *url.URL, page models.Page, list models.List[Row]) Pager {
+func ListPager[Row any](u *url.URL, page paging.Page, list paging.List[Row]) Pager {
 	pager := Pager{URL: u, Number: page.Number, Last: page.Number}
 	if list.More {
 		pager.Last++

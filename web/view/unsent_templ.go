@@ -10,10 +10,11 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"forge/models/accounts/sshkey"
 	"net/url"
 	"slices"
 	"strings"
+
+	"forge/models/platform/sshkey"
 )
 
 // UnsentFiles is the name under which Unsent takes the names of a form's files.

@@ -15,6 +15,8 @@ import (
 
 	"forge/models"
 	"forge/models/platform/blobs"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 )
@@ -69,7 +71,7 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 
 // writeMissing makes an incomplete archive say so itself, whatever it is renamed to.
 func (r *run) writeMissing() error {
-	return r.out.text(missingName, strings.Join(models.Each(r.missing, text.ForRow), "\n")+"\n")
+	return r.out.text(missingName, strings.Join(collect.Map(r.missing, text.ForRow), "\n")+"\n")
 }
 
 // IncompleteName returns where a backup that lacks files is written in place of file.
@@ -142,7 +144,7 @@ func (r *run) copyRepo(ctx context.Context, repo repoThen) error {
 }
 
 func describeLosses(losses []git.Loss, repo string) []string {
-	return models.Each(losses, func(loss git.Loss) string { return loss.What + " of " + repo + ", " + loss.Detail })
+	return collect.Map(losses, func(loss git.Loss) string { return loss.What + " of " + repo + ", " + loss.Detail })
 }
 
 // copyBlobs takes all that the store has, so that it cannot overlook a kind.
@@ -150,7 +152,7 @@ func (r *run) copyBlobs(ctx context.Context) error {
 	named := r.moment.blobs
 	err := r.Blobs.Walk(ctx, func(listed blobs.Info) error {
 		blob, err := r.Blobs.Open(ctx, listed.Key)
-		if models.Is(err, models.CodeNotFound) {
+		if errs.Is(err, models.CodeNotFound) {
 			return nil
 		}
 		row, known := named[listed.Key]

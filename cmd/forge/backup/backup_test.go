@@ -15,12 +15,12 @@ import (
 	"forge/cmd/forge/backup"
 	"forge/hooks"
 	"forge/migrations"
-	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/issues/attachments"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/test/fixture"
@@ -37,13 +37,13 @@ func installationOf(f *fixture.Forge) backup.Installation {
 // emptyInstallation has no schema yet, and a role that owns its database and is no superuser.
 func emptyInstallation(t *testing.T) backup.Installation {
 	address := fixture.Must(url.Parse(testdb.EmptyURL(t)))(t)
-	admin := fixture.Must(models.OpenDB(t.Context(), address.String()))(t)
+	admin := fixture.Must(db.Open(t.Context(), address.String()))(t)
 	defer admin.Close()
 	fixture.Must(admin.Exec(fmt.Sprintf(`CREATE ROLE %[1]s LOGIN; ALTER DATABASE %[1]s OWNER TO %[1]s`, address.Path[1:])))(t)
 	address.User = url.User(address.Path[1:])
 	dir := t.TempDir()
 	i := backup.Installation{
-		DB: fixture.Must(models.OpenDB(t.Context(), address.String()))(t), DataDir: dir,
+		DB: fixture.Must(db.Open(t.Context(), address.String()))(t), DataDir: dir,
 		Git: fixture.Must(git.NewStore(filepath.Join(dir, "repositories")))(t), Blobs: fixture.Must(blobs.OpenFolder(filepath.Join(dir, "blobs")))(t),
 	}
 	t.Cleanup(func() { _ = i.DB.Close() })
@@ -61,22 +61,22 @@ func refused(t fixture.T, err error, phrase string) {
 	}
 }
 
-func column(t *testing.T, db *models.DB, query string) (values []string) {
+func column(t *testing.T, database *db.DB, query string) (values []string) {
 	t.Helper()
-	fixture.OK(t, db.NewRaw(query).Scan(t.Context(), &values))
+	fixture.OK(t, database.NewRaw(query).Scan(t.Context(), &values))
 	slices.Sort(values)
 	return values
 }
 
 // everything is the rows, the keys and the triggers, by the catalog's account of which there are.
-func everything(t *testing.T, db *models.DB) map[string][]string {
+func everything(t *testing.T, database *db.DB) map[string][]string {
 	all := map[string][]string{
-		"keys":     column(t, db, `SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace`),
-		"triggers": column(t, db, `SELECT pg_get_triggerdef(oid) || tgenabled::text FROM pg_trigger WHERE NOT tgisinternal`),
-		"ids":      column(t, db, `SELECT concat(sequencename, last_value) FROM pg_sequences`),
+		"keys":     column(t, database, `SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace`),
+		"triggers": column(t, database, `SELECT pg_get_triggerdef(oid) || tgenabled::text FROM pg_trigger WHERE NOT tgisinternal`),
+		"ids":      column(t, database, `SELECT concat(sequencename, last_value) FROM pg_sequences`),
 	}
-	for _, table := range column(t, db, `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'schema_migrations'`) {
-		all[table] = column(t, db, `SELECT md5((to_jsonb(t) - 'run_at')::text) FROM `+table+` t`)
+	for _, table := range column(t, database, `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'schema_migrations'`) {
+		all[table] = column(t, database, `SELECT md5((to_jsonb(t) - 'run_at')::text) FROM `+table+` t`)
 	}
 	return all
 }

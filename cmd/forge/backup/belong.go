@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"forge/cmd/forge/hostkeys"
+	"forge/cmd/forge/lostkeys"
 	"forge/cmd/forge/sealed"
-	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -22,7 +22,7 @@ func (r *run) checkBelonging(ctx context.Context) error {
 	for _, value := range stored.Unreadable {
 		r.missing = append(r.missing, "the secret key that decrypts "+value.String())
 	}
-	lostKeys, err := hostkeys.Lost(ctx, r.DB, r.path(hostKeysPart))
+	lostKeys, err := lostkeys.Lost(ctx, r.DB, r.path(hostKeysPart))
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func (i Installation) unknownFolders(ctx context.Context) (folders []string, err
 	if err != nil {
 		return nil, err
 	}
-	last, err := models.PreparedOne[int64](ctx, i.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
+	last, err := db.PreparedOne[int64](ctx, i.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
 	if err != nil {
 		return nil, err
 	}

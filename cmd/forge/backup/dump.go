@@ -17,6 +17,7 @@ import (
 
 	"forge/migrations"
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // chunkBytes is about how much of a table one entry holds. An entry's size must be known before it is written.
@@ -33,8 +34,8 @@ type session struct {
 	conn bun.Conn
 }
 
-func inSession(ctx context.Context, db *models.DB, options *sql.TxOptions, fn func(session) error) error {
-	conn, err := db.Conn(ctx)
+func inSession(ctx context.Context, database *db.DB, options *sql.TxOptions, fn func(session) error) error {
+	conn, err := database.Conn(ctx)
 	if err != nil {
 		return err
 	}
@@ -63,13 +64,13 @@ func quoted(names ...string) string {
 }
 
 // ownTables returns the columns that hold data of each of Forge's tables that the database has.
-func ownTables(ctx context.Context, db bun.IDB) (map[string][]string, error) {
+func ownTables(ctx context.Context, database bun.IDB) (map[string][]string, error) {
 	declared, err := migrations.Declared("TABLE")
 	if err != nil {
 		return nil, err
 	}
 	var columns []struct{ Relation, Name string }
-	err = db.NewRaw(`SELECT relation, attname AS name FROM unnest(?::text[]) relation JOIN pg_attribute ON attrelid = to_regclass(relation)
+	err = database.NewRaw(`SELECT relation, attname AS name FROM unnest(?::text[]) relation JOIN pg_attribute ON attrelid = to_regclass(relation)
 		WHERE attnum > 0 AND NOT attisdropped AND attgenerated = '' ORDER BY attnum`, pgdialect.Array(declared)).Scan(ctx, &columns)
 	tables := map[string][]string{}
 	for _, column := range columns {

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"forge/models"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -30,7 +30,7 @@ const (
 
 // Installation is what a backup is taken of, or restored into.
 type Installation struct {
-	DB      *models.DB
+	DB      *db.DB
 	Git     *git.Store
 	Blobs   *blobs.Store
 	DataDir string // holds the secret and the host keys, under their names in the archive

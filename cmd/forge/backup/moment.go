@@ -12,17 +12,17 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/cmd/forge/doctor"
 	"forge/models"
 	"forge/models/platform/git"
 	"forge/models/repos/packing"
+	"forge/models/upkeep"
 )
 
 // A moment is what the database's snapshot says of the files. Refs have no snapshot of
 // their own: they are read later, and what was done to them since is taken back.
 type moment struct {
 	repos []repoThen
-	blobs map[string]doctor.NamedBlob
+	blobs map[string]upkeep.NamedBlob
 
 	// Ids are not in commit order, so a later push is one after since that is not among recent.
 	since  time.Time
@@ -55,7 +55,7 @@ func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, er
 	for _, id := range recent {
 		m.recent[id] = true
 	}
-	m.blobs, err = doctor.NamedBlobs(ctx, tx)
+	m.blobs, err = upkeep.NamedBlobs(ctx, tx)
 	return m, err
 }
 

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"time"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/db"
 )
 
 // Doctor examines one installation.
@@ -123,7 +123,7 @@ func (d *Doctor) selecting(query string, args ...any) func(context.Context) ([]s
 // running repairs with statements, in one transaction. Two doctors take turns, or both would add the same difference.
 func (d *Doctor) running(statements string) func(context.Context) error {
 	return func(ctx context.Context) error {
-		return d.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		return d.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtext('doctor'), 0);`+statements)
 			return err
 		})

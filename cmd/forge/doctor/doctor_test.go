@@ -13,15 +13,15 @@ import (
 
 	"forge/cmd/forge/doctor"
 	"forge/hooks"
-	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
-	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/issues/attachments"
 	"forge/models/notify"
+	"forge/models/platform/db"
 	"forge/models/platform/mail"
 	"forge/models/platform/metrics"
+	"forge/models/platform/outbox"
 	"forge/models/pulls"
 	"forge/models/repos"
 	"forge/test/fixture"
@@ -202,8 +202,8 @@ func TestWorkUnderWayIsNoFinding(t *testing.T) {
 	w.Exec(`INSERT INTO pushes (repo_id, writer, default_branch, requested, created_at) VALUES (1, ?, 'main', '', now() - interval '1 hour');
 		UPDATE domain_events SET run_at = now() - interval '1 hour' WHERE queue = 'quick'; UPDATE repos SET deleted_at = '2001-01-01' WHERE id = 2`, write.Name())
 	fixture.OK(t, w.Repos.Purge(ctx))
-	w.Exec(`INSERT INTO domain_events (id, kind, queue) VALUES (1000, 'slow job', ?)`, events.Quick)
-	fixture.OK(t, w.Outbox.Handle(ctx, 1000, func(context.Context, *models.Tx, *events.Event) error {
+	w.Exec(`INSERT INTO domain_events (id, kind, queue) VALUES (1000, 'slow job', ?)`, outbox.Quick)
+	fixture.OK(t, w.Outbox.Handle(ctx, 1000, func(context.Context, *db.Tx, *outbox.Event) error {
 		w.finds("", false)
 		return nil
 	}))

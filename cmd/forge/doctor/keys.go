@@ -3,9 +3,9 @@ package doctor
 import (
 	"context"
 
-	"forge/cmd/forge/hostkeys"
+	"forge/cmd/forge/lostkeys"
 	"forge/cmd/forge/sealed"
-	"forge/models"
+	"forge/models/platform/collect"
 )
 
 func (d *Doctor) keyRules() []rule {
@@ -24,12 +24,12 @@ func (d *Doctor) keyRules() []rule {
 
 func (d *Doctor) unreadableSecrets(ctx context.Context) ([]string, error) {
 	stored, err := sealed.Check(ctx, d.DB, d.Keys)
-	return models.Each(stored.Unreadable, func(value sealed.Value) string {
+	return collect.Map(stored.Unreadable, func(value sealed.Value) string {
 		return "The secret key is missing, or does not decrypt " + value.String() + "."
 	}), err
 }
 
 func (d *Doctor) lostHostKeys(ctx context.Context) ([]string, error) {
-	files, err := hostkeys.Lost(ctx, d.DB, d.HostKeyDir)
-	return models.Each(files, func(file string) string { return "The SSH host key " + file + " is missing or damaged." }), err
+	files, err := lostkeys.Lost(ctx, d.DB, d.HostKeyDir)
+	return collect.Map(files, func(file string) string { return "The SSH host key " + file + " is missing or damaged." }), err
 }

@@ -13,8 +13,9 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/repos/packing"
 )
@@ -65,7 +66,7 @@ func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, rep
 		if len(look(ctx, repos[i])) == 0 {
 			continue
 		}
-		err = d.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		err = d.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			var now []repoRow
 			if err := tx.NewRaw(repoRows+` AND r.id = ? FOR SHARE OF r`, repos[i].ID).Scan(ctx, &now); err != nil || len(now) == 0 {
 				return err
@@ -121,7 +122,7 @@ func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
 func (d *Doctor) brokenRefs(ctx context.Context, repo repoRow) []string {
 	folder := d.Git.Repo(repo.ID)
 	names, _ := folder.BrokenRefs(ctx)
-	return models.Each(names, func(name string) string {
+	return collect.Map(names, func(name string) string {
 		return fmt.Sprintf("%s cannot be cloned, since %s holds no id.", repo.Name, filepath.Join(folder.Dir(), name))
 	})
 }

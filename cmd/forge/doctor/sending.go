@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"forge/models/events"
 	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
 )
 
 // rehearsalLength is how long a restored installation may stay paused before the pause looks forgotten.
@@ -19,7 +19,7 @@ func (d *Doctor) sendingRules() []rule {
 				SELECT format('Mail is waiting (%s in all): %s', count(*), left(split_part(min(last_error), E'\n', 1), 300))
 				FROM domain_events WHERE state = 'pending' AND queue = ? AND last_error <> ''
 					AND (strpos(last_error, ?) > 0 OR created_at < now() - interval '1 hour')
-				HAVING count(*) > 0`, events.Mail, mail.ErrSettingsRefused.Error()),
+				HAVING count(*) > 0`, outbox.Mail, mail.ErrSettingsRefused.Error()),
 			advice: "Mend FORGE_MAIL_FROM, FORGE_SMTP_URL or the mail server's rules. The mail is tried again within five minutes.",
 		},
 		{

@@ -30,7 +30,7 @@ func (d *Doctor) eventRules() []rule {
 		{
 			find: d.selecting(`SELECT format('Event %s (%s) failed too often and was set aside: %s', id, kind, left(split_part(last_error, E'\n', 1), 200))
 				FROM domain_events WHERE state = 'failed'`),
-			fix: func(ctx context.Context) error { return d.Outbox.RetrySetAside(ctx, d.Admin) },
+			fix: func(ctx context.Context) error { return d.Queues.RetrySetAside(ctx, d.Admin) },
 		},
 		{
 			// A worker locks or leases the event that it handles, so a queue with such an event is slow rather than stuck.

@@ -4,22 +4,22 @@ import (
 	"context"
 	"fmt"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/db"
 )
 
 // SecondFactors is the part of the accounts service that turns off a second factor.
 type SecondFactors interface {
-	DiscardSecondFactor(ctx context.Context, tx *models.Tx, admin access.SiteAdmin, userID int64) error
+	DiscardSecondFactor(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, userID int64) error
 }
 
 // Discard removes every value that the platform's key cannot decrypt, all or none, and returns them.
 // A webhook is switched off rather than left to send deliveries without a signature.
 func Discard(ctx context.Context, p *platform.Platform, accounts SecondFactors, admin access.SiteAdmin) (report Report, err error) {
-	err = p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		report, err = Check(ctx, tx, p.Keys)
 		if err != nil || len(report.Unreadable) == 0 {
 			return err
@@ -35,7 +35,7 @@ func Discard(ctx context.Context, p *platform.Platform, accounts SecondFactors, 
 	return report, err
 }
 
-func discard(ctx context.Context, tx *models.Tx, accounts SecondFactors, admin access.SiteAdmin, value Value) (err error) {
+func discard(ctx context.Context, tx *db.Tx, accounts SecondFactors, admin access.SiteAdmin, value Value) (err error) {
 	switch value.Kind {
 	case SecondFactor:
 		err = accounts.DiscardSecondFactor(ctx, tx, admin, value.ID)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models/events"
+	"forge/models/platform/mail"
 	"forge/models/platform/secrets"
 )
 
@@ -76,7 +76,7 @@ func (r Report) Summary() string {
 
 // Check tries keys on every encrypted value, one at a time.
 func Check(ctx context.Context, db bun.IConn, keys secrets.Keys) (report Report, err error) {
-	rows, err := db.QueryContext(ctx, allValues, SecondFactor, Webhook, Mail, ImportToken, events.MailQueued)
+	rows, err := db.QueryContext(ctx, allValues, SecondFactor, Webhook, Mail, ImportToken, mail.Queued)
 	if err != nil {
 		return report, err
 	}

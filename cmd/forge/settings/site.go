@@ -6,15 +6,15 @@ import (
 	"net/netip"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/urls"
 )
 
 // ServesTLS reports whether Forge itself speaks HTTPS.
 func (s *Settings) ServesTLS() bool { return s.TLSCert != "" || s.ACMEEmail != "" }
 
 // Site returns how people reach this installation: as set, or else from the addresses.
-func (s *Settings) Site() (site models.Site, err error) {
-	site = models.Site{Web: s.URL, SSH: s.SSHURL}
+func (s *Settings) Site() (site urls.Site, err error) {
+	site = urls.Site{Web: s.URL, SSH: s.SSHURL}
 	if site.Web == nil {
 		scheme := "http://"
 		if s.ServesTLS() {

@@ -10,6 +10,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -32,7 +34,7 @@ type Profile struct {
 
 // Search returns a page of those who have every word in their login or name, with an exact login
 // first, and how many there are in all. It never looks at addresses, and finds nobody without a word.
-func (s *Service) Search(ctx context.Context, words string, page models.Page) (found []Profile, total int, err error) {
+func (s *Service) Search(ctx context.Context, words string, page paging.Page) (found []Profile, total int, err error) {
 	words = text.Name(fmt.Sprintf("%.*s", maxSearch, words))
 	phrases := text.Phrases(words)
 	if len(phrases) == 0 {
@@ -53,7 +55,7 @@ func (s *Service) Search(ctx context.Context, words string, page models.Page) (f
 
 // Orgs lists a user's organizations, by name. A hidden membership shows only to other members.
 func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) ([]models.Org, error) {
-	return models.Prepared[models.Org](ctx, s.p.DB, `
+	return db.Prepared[models.Org](ctx, s.p.DB, `
 		SELECT o.* FROM org_members m JOIN orgs o ON o.id = m.org_id AND o.deleted_at IS NULL
 		WHERE m.user_id = $1 AND (NOT m.hidden OR m.org_id IN (SELECT org_id FROM org_members WHERE user_id = $2))
 		ORDER BY o.slug`, userID, viewer.ID())

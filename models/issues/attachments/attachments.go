@@ -20,6 +20,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -81,11 +82,11 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	if !text.Storable(id) {
 		return nil, nil, missing
 	}
-	attachment, err := models.PreparedOne[models.Attachment](ctx, s.p.DB, `
+	attachment, err := db.PreparedOne[models.Attachment](ctx, s.p.DB, `
 		SELECT a.* FROM attachments a JOIN repos r ON r.id = a.repo_id JOIN principals owner ON owner.id = r.owner_id
 		WHERE a.id = $1 AND `+access.ReadableAlone("$2"), id, actor.ID())
 	if err != nil {
-		return nil, nil, models.IfMissing(err, missing)
+		return nil, nil, db.IfMissing(err, missing)
 	}
 	content, err := s.p.Blobs.Open(ctx, BlobKey(attachment.RepoID, id))
 	return attachment, content, err

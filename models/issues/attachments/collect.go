@@ -8,6 +8,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -48,8 +49,8 @@ type unusedFile struct {
 }
 
 // selectFiles starts a query for unusedFile rows.
-func selectFiles(db bun.IDB) *bun.SelectQuery {
-	return db.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
+func selectFiles(database bun.IDB) *bun.SelectQuery {
+	return database.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
 }
 
 // collect removes the file, unless some file on the default branch links to it. Its wait then starts again.
@@ -63,8 +64,8 @@ func (s *Service) collect(ctx context.Context, file unusedFile) error {
 			Where("id = ? AND repo_id = ?", file.ID, file.RepoID).Exec(ctx)
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		if err := models.LockIssues(ctx, tx, file.RepoID); err != nil {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		if err := db.LockIssues(ctx, tx, file.RepoID); err != nil {
 			return err
 		}
 		return s.remove(ctx, tx, `id = ? AND repo_id = ? AND NOT attachment_is_used(id, repo_id)`, file.ID, file.RepoID)

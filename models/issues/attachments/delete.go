@@ -12,6 +12,10 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -56,7 +60,7 @@ func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (na
 	if !text.Storable(id) {
 		return "", missing
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		var copies []models.Attachment
 		if err := tx.NewSelect().Model(&copies).Where("id = ?", id).Order("repo_id").Scan(ctx); err != nil {
 			return err
@@ -66,9 +70,9 @@ func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (na
 			switch err := s.deleteCopy(ctx, tx, actor, attachment); {
 			case err == nil:
 				name = attachment.Name
-			case models.Is(err, models.CodeForbidden):
+			case errs.Is(err, models.CodeForbidden):
 				refusal = err
-			case !models.Is(err, models.CodeNotFound):
+			case !errs.Is(err, models.CodeNotFound):
 				return err
 			}
 		}
@@ -80,7 +84,7 @@ func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (na
 	return name, err
 }
 
-func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Actor, attachment models.Attachment) error {
+func (s *Service) deleteCopy(ctx context.Context, tx *db.Tx, actor access.Actor, attachment models.Attachment) error {
 	repo, err := access.RepoByID(ctx, tx, actor, attachment.RepoID)
 	if err != nil {
 		return err
@@ -97,14 +101,14 @@ func (s *Service) deleteCopy(ctx context.Context, tx *models.Tx, actor access.Ac
 // DeleteUnused removes, without waiting for a collection, those attachments of a deleted text that no other text uses.
 // Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
 // For the same reason, a link from another owner's repository does not keep a file.
-func (s *Service) DeleteUnused(ctx context.Context, tx *models.Tx, repo access.Repo, ids []string, authorID int64) error {
+func (s *Service) DeleteUnused(ctx context.Context, tx *db.Tx, repo access.Repo, ids []string, authorID int64) error {
 	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID)
 	return s.removeUnused(ctx, tx, mayGo, repo.ID, ids, new(repo.OwnerID()))
 }
 
 // removeUnused removes those of a repository's attachments that among selects, and that nothing links to.
 // Given an owner, only the links in that owner's repositories count.
-func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, among *bun.SelectQuery, repoID int64, ids []string, ofOwner *int64) error {
+func (s *Service) removeUnused(ctx context.Context, tx *db.Tx, among *bun.SelectQuery, repoID int64, ids []string, ofOwner *int64) error {
 	if len(ids) == 0 {
 		return nil
 	}
@@ -129,24 +133,24 @@ func (s *Service) removeUnused(ctx context.Context, tx *models.Tx, among *bun.Se
 }
 
 // remove deletes the rows that meet a condition. A job removes their files, and waits while a backup needs them.
-func (s *Service) remove(ctx context.Context, tx *models.Tx, condition string, args ...any) error {
+func (s *Service) remove(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
 	var removed []models.Attachment
 	if err := tx.NewRaw(`DELETE FROM attachments WHERE `+condition+` RETURNING id, repo_id`, args...).Scan(ctx, &removed); err != nil {
 		return err
 	}
-	return s.p.Outbox.Record(ctx, tx, models.Each(removed, func(attachment models.Attachment) events.Event {
-		job := events.Event{Kind: events.RemoveAttachmentFile, Queue: events.Slow, RepoID: attachment.RepoID}
-		return events.With(job, events.AttachmentFile{ID: attachment.ID})
+	return s.p.Outbox.Record(ctx, tx, collect.Map(removed, func(attachment models.Attachment) outbox.Event {
+		job := outbox.Event{Kind: events.RemoveAttachmentFile, Queue: outbox.Slow, RepoID: attachment.RepoID}
+		return outbox.With(job, events.AttachmentFile{ID: attachment.ID})
 	})...)
 }
 
 // RemoveFile handles events.RemoveAttachmentFile. It spares a file that a transfer has brought back meanwhile.
-func (s *Service) RemoveFile(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	file, err := events.PayloadOf[events.AttachmentFile](event)
+func (s *Service) RemoveFile(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
+	file, err := outbox.PayloadOf[events.AttachmentFile](event)
 	if err != nil {
 		return err
 	}
-	if err := models.LockIssues(ctx, tx, event.RepoID); err != nil {
+	if err := db.LockIssues(ctx, tx, event.RepoID); err != nil {
 		return err
 	}
 	back, err := tx.NewSelect().Table("attachments").Where("id = ? AND repo_id = ?", file.ID, event.RepoID).Exists(ctx)

@@ -14,6 +14,8 @@ import (
 	"github.com/uptrace/bun/schema"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
 )
@@ -37,50 +39,50 @@ func (s *Service) FindLinksInDocuments(ctx context.Context) error {
 }
 
 // findRecentLinks covers the pushes to the same owner's repositories that the hourly FindLinksInDocuments may not have seen yet.
-func (s *Service) findRecentLinks(ctx context.Context, tx *models.Tx, repoID int64) error {
+func (s *Service) findRecentLinks(ctx context.Context, tx *db.Tx, repoID int64) error {
 	const recent = `r.owner_id = (SELECT owner_id FROM repos WHERE id = ?) AND r.pushed_at > now() - interval '2 hours'`
 	return s.findLinks(ctx, tx, bun.SafeQuery(recent, repoID))
 }
 
 // findLinks updates the rows of the repositories "r" that meet a condition.
-func (s *Service) findLinks(ctx context.Context, db bun.IDB, condition schema.QueryWithArgs) error {
+func (s *Service) findLinks(ctx context.Context, database bun.IDB, condition schema.QueryWithArgs) error {
 	var rows []documentLinks
-	err := db.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
+	err := database.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
 		WHERE NOT r.provisional AND ? ORDER BY r.id`, condition).Scan(ctx, &rows)
 	for _, row := range rows {
-		if failure := s.refreshLinks(ctx, db, row); failure != nil {
+		if failure := s.refreshLinks(ctx, database, row); failure != nil {
 			err = errors.Join(err, fmt.Errorf("read the documents of repository %d: %w", row.RepoID, failure))
 		}
 	}
 	return err
 }
 
-func (s *Service) refreshLinks(ctx context.Context, db bun.IDB, row documentLinks) error {
+func (s *Service) refreshLinks(ctx context.Context, database bun.IDB, row documentLinks) error {
 	folder := s.p.Git.Repo(row.RepoID)
 	version, err := folder.RefsVersion(ctx, "refs/")
 	if err != nil || version == string(row.RefsVersion) {
 		return err
 	}
-	ids, err := linkedAtTips(ctx, db, folder)
+	ids, err := linkedAtTips(ctx, database, folder)
 	if err != nil {
 		return err
 	}
 	row.RefsVersion, row.AttachmentIDs = []byte(version), append([]string{}, ids...)
-	_, err = db.NewInsert().Model(&row).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
+	_, err = database.NewInsert().Model(&row).On("CONFLICT (repo_id) DO UPDATE").Exec(ctx)
 	return err
 }
 
 // linkedAtTips leaves out the links that lead to no attachment, which bounds the list.
-func linkedAtTips(ctx context.Context, db bun.IDB, folder *git.Repo) ([]string, error) {
+func linkedAtTips(ctx context.Context, database bun.IDB, folder *git.Repo) ([]string, error) {
 	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
 		content = strings.ReplaceAll(content, "\x00", "") // which makes an address in a UTF-16 file readable too
-		named := models.Each(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
+		named := collect.Map(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
 		if named = slices.DeleteFunc(named, func(id string) bool { return linked[id] }); len(named) == 0 {
 			return nil
 		}
 		var existing []string
-		err := db.NewSelect().Table("attachments").Column("id").Where("id = ANY (?)", pgdialect.Array(named)).Scan(ctx, &existing)
+		err := database.NewSelect().Table("attachments").Column("id").Where("id = ANY (?)", pgdialect.Array(named)).Scan(ctx, &existing)
 		for _, id := range existing {
 			linked[id] = true
 		}

@@ -8,10 +8,12 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 )
 
 // LinkedFrom returns, in order, the ids of the attachments that the issue's texts and their earlier versions link to.
-func LinkedFrom(ctx context.Context, tx *models.Tx, issue *models.Issue) (ids []string, err error) {
+func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.Issue) (ids []string, err error) {
 	err = tx.NewRaw(`SELECT DISTINCT id COLLATE "C" FROM issue_texts(?) content, unnest(attachment_ids(content)) id
 		WHERE content LIKE '%/attachments/%' ORDER BY 1`, issue.ID).Scan(ctx, &ids)
 	return ids, err
@@ -19,7 +21,7 @@ func LinkedFrom(ctx context.Context, tx *models.Tx, issue *models.Issue) (ids []
 
 // Follow copies a transferred issue's attachments to the repository that it is now in, so that its readers can open them.
 // The former repository keeps only those that another text uses. tx holds the lock on the issues of both.
-func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue, fromRepoID int64) error {
+func (s *Service) Follow(ctx context.Context, tx *db.Tx, issue *models.Issue, fromRepoID int64) error {
 	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
 		return err
@@ -31,12 +33,12 @@ func (s *Service) Follow(ctx context.Context, tx *models.Tx, issue *models.Issue
 }
 
 // Copy handles events.CopyAttachment.
-func (s *Service) Copy(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	file, err := events.PayloadOf[events.AttachmentFile](event)
+func (s *Service) Copy(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
+	file, err := outbox.PayloadOf[events.AttachmentFile](event)
 	if err != nil {
 		return err
 	}
-	if err := models.LockIssues(ctx, tx, event.RepoID, file.FromRepoID); err != nil {
+	if err := db.LockIssues(ctx, tx, event.RepoID, file.FromRepoID); err != nil {
 		return err
 	}
 	return s.copyTo(ctx, tx, event.RepoID, file.FromRepoID, []string{file.ID})
@@ -44,7 +46,7 @@ func (s *Service) Copy(ctx context.Context, tx *models.Tx, event *events.Event) 
 
 // copyTo gives a repository those of another's attachments that it lacks.
 // A file that a failure leaves behind goes when its repository is purged.
-func (s *Service) copyTo(ctx context.Context, tx *models.Tx, toRepoID, fromRepoID int64, ids []string) error {
+func (s *Service) copyTo(ctx context.Context, tx *db.Tx, toRepoID, fromRepoID int64, ids []string) error {
 	var added []string
 	err := tx.NewRaw(`
 		INSERT INTO attachments (id, repo_id, uploader_id, name, content_type, size_bytes, sha256, created_at)

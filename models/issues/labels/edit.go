@@ -8,6 +8,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -23,7 +26,7 @@ type Fields struct{ Name, Color, Description *string }
 
 // Create adds a label. Without a colour it gets one that follows from its name.
 func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Label, error) {
-	return s.change(ctx, repo, events.LabelCreated, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelCreated, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		if len(all) >= MaxPerRepo {
 			return nil, models.TooLarge("%s has reached the limit of %d labels. Delete one first.", repo.FullName(), MaxPerRepo)
 		}
@@ -38,7 +41,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 
 // Update changes a label on every issue that has it.
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Label, error) {
-	return s.change(ctx, repo, events.LabelEdited, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelEdited, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		label, err := byID(repo, all, id)
 		if err != nil {
 			return nil, err
@@ -53,7 +56,7 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields
 
 // Delete takes a label off every issue. Their timelines go on naming it.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Label, error) {
-	return s.change(ctx, repo, events.LabelDeleted, func(ctx context.Context, tx *models.Tx, all []models.Label) (*models.Label, error) {
+	return s.change(ctx, repo, events.LabelDeleted, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		label, err := byID(repo, all, id)
 		if err != nil {
 			return nil, err
@@ -63,14 +66,14 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*mode
 	})
 }
 
-func (s *Service) change(ctx context.Context, repo access.Repo, kind events.Kind,
-	apply func(context.Context, *models.Tx, []models.Label) (*models.Label, error),
+func (s *Service) change(ctx context.Context, repo access.Repo, kind outbox.Kind,
+	apply func(context.Context, *db.Tx, []models.Label) (*models.Label, error),
 ) (label *models.Label, err error) {
 	if err := repo.Check(access.Manage); err != nil {
 		return nil, err
 	}
-	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
-		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
+	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
+		if err := db.LockIssues(ctx, tx, repo.ID); err != nil {
 			return err
 		}
 		all, err := All(ctx, tx, repo)
@@ -80,9 +83,9 @@ func (s *Service) change(ctx context.Context, repo access.Repo, kind events.Kind
 		if label, err = apply(ctx, tx, all); err != nil {
 			return err
 		}
-		s.p.Live.Signal(tx, events.SortingTopic(repo.ID))
-		event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
-		return s.p.Outbox.Record(ctx, tx, events.With(event, events.LabelPayload{ID: label.ID, Name: label.Name, Color: label.Color}))
+		s.p.Live.Signal(tx, live.SortingTopic(repo.ID))
+		event := outbox.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
+		return s.p.Outbox.Record(ctx, tx, outbox.With(event, events.LabelPayload{ID: label.ID, Name: label.Name, Color: label.Color}))
 	})
 	return label, err
 }

@@ -9,6 +9,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -36,8 +38,8 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*mod
 }
 
 // All is List for use inside a transaction.
-func All(ctx context.Context, q models.Querier, repo access.Repo) ([]models.Label, error) {
-	return models.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = $1 ORDER BY name`, repo.ID)
+func All(ctx context.Context, q db.Querier, repo access.Repo) ([]models.Label, error) {
+	return db.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = $1 ORDER BY name`, repo.ID)
 }
 
 // Named picks a label by its name as people type it.
@@ -71,6 +73,6 @@ func Pick(repo access.Repo, all []models.Label, typed []string) ([]models.Label,
 
 func missing(repo access.Repo, all []models.Label, name string) error {
 	name = strings.TrimSpace(name)
-	names := models.Each(all, func(label models.Label) string { return label.Name })
+	names := collect.Map(all, func(label models.Label) string { return label.Name })
 	return models.NotFound("%s has no label %.60q.%s", repo.FullName(), name, text.DidYouMean(name, names))
 }

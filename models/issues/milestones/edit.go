@@ -9,6 +9,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -21,7 +24,7 @@ type Fields struct {
 // Create adds a milestone, which is open unless the fields say otherwise.
 func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Milestone, error) {
 	milestone := &models.Milestone{RepoID: repo.ID, State: models.Open}
-	err := s.locked(ctx, repo, func(ctx context.Context, tx *models.Tx) error {
+	err := s.locked(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.fill(milestone, fields); err != nil {
 			return err
 		}
@@ -38,7 +41,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 
 // Update makes all of the change, or none of it.
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Milestone, error) {
-	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		if fields.Title != nil || fields.Description != nil || fields.Due != nil {
 			if err := s.fill(milestone, fields); err != nil {
 				return err
@@ -53,12 +56,12 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields
 
 // SetState closes or reopens a milestone, and leaves its issues as they are. Doing what is already so changes nothing.
 func (s *Service) SetState(ctx context.Context, repo access.Repo, id int64, state models.State) (*models.Milestone, error) {
-	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		return s.setState(ctx, tx, repo, milestone, state)
 	})
 }
 
-func (s *Service) setState(ctx context.Context, tx *models.Tx, repo access.Repo, milestone *models.Milestone, state models.State) error {
+func (s *Service) setState(ctx context.Context, tx *db.Tx, repo access.Repo, milestone *models.Milestone, state models.State) error {
 	switch state {
 	case milestone.State:
 		return nil
@@ -74,7 +77,7 @@ func (s *Service) setState(ctx context.Context, tx *models.Tx, repo access.Repo,
 
 // Delete takes every issue out of a milestone. Their timelines go on naming it.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Milestone, error) {
-	return s.change(ctx, repo, id, func(ctx context.Context, tx *models.Tx, milestone *models.Milestone) error {
+	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		if _, err := tx.NewDelete().Model(milestone).WherePK().Exec(ctx); err != nil {
 			return err
 		}
@@ -82,12 +85,12 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*mode
 	})
 }
 
-func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(context.Context, *models.Tx) error) error {
+func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(context.Context, *db.Tx) error) error {
 	if err := repo.Check(access.Manage); err != nil {
 		return err
 	}
-	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo, func(ctx context.Context, tx *models.Tx) error {
-		if err := models.LockIssues(ctx, tx, repo.ID); err != nil {
+	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
+		if err := db.LockIssues(ctx, tx, repo.ID); err != nil {
 			return err
 		}
 		return apply(ctx, tx)
@@ -95,9 +98,9 @@ func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(conte
 }
 
 func (s *Service) change(ctx context.Context, repo access.Repo, id int64,
-	apply func(context.Context, *models.Tx, *models.Milestone) error,
+	apply func(context.Context, *db.Tx, *models.Milestone) error,
 ) (milestone *models.Milestone, err error) {
-	err = s.locked(ctx, repo, func(ctx context.Context, tx *models.Tx) (err error) {
+	err = s.locked(ctx, repo, func(ctx context.Context, tx *db.Tx) (err error) {
 		if milestone, err = byID(ctx, tx, repo, id); err != nil {
 			return err
 		}
@@ -106,7 +109,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, id int64,
 	return milestone, err
 }
 
-func (s *Service) save(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, milestone *models.Milestone) error {
+func (s *Service) save(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, milestone *models.Milestone) error {
 	milestone.UpdatedAt = time.Now()
 	_, err := tx.NewUpdate().Model(milestone).Column("title", "description", "due_on", "state", "closed_at", "updated_at").WherePK().Exec(ctx)
 	if err != nil {
@@ -115,10 +118,10 @@ func (s *Service) save(ctx context.Context, tx *models.Tx, repo access.Repo, kin
 	return s.record(ctx, tx, repo, kind, milestone)
 }
 
-func (s *Service) record(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, milestone *models.Milestone) error {
-	s.p.Live.Signal(tx, events.SortingTopic(repo.ID))
-	event := events.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
-	return s.p.Outbox.Record(ctx, tx, events.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
+func (s *Service) record(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, milestone *models.Milestone) error {
+	s.p.Live.Signal(tx, live.SortingTopic(repo.ID))
+	event := outbox.Event{Kind: kind, ActorID: repo.Actor.ID(), OrgID: repo.OwnerOrgID, RepoID: repo.ID}
+	return s.p.Outbox.Record(ctx, tx, outbox.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
 }
 
 func (s *Service) fill(milestone *models.Milestone, fields Fields) (err error) {
@@ -142,7 +145,7 @@ func (s *Service) fill(milestone *models.Milestone, fields Fields) (err error) {
 }
 
 func ifTitleTaken(err error, repo access.Repo, milestone *models.Milestone) error {
-	if models.Violates(err, "milestones_title") {
+	if db.Violates(err, "milestones_title") {
 		return models.Conflict("%s already has a milestone %q. Choose another title.", repo.FullName(), milestone.Title).On("title")
 	}
 	return err

@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -18,11 +20,11 @@ type Service struct{ p *platform.Platform }
 func New(p *platform.Platform) *Service { return &Service{p} }
 
 // List returns the milestones in a state, or all if it is empty: open ones by due date, then the last closed.
-func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page models.Page) (models.List[models.Milestone], error) {
-	rows, err := models.Prepared[models.Milestone](ctx, s.p.DB, `
+func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page paging.Page) (paging.List[models.Milestone], error) {
+	rows, err := db.Prepared[models.Milestone](ctx, s.p.DB, `
 		SELECT * FROM milestones WHERE repo_id = $1 AND $2 IN ('', state)
 		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT $3 OFFSET $4`, repo.ID, string(state), page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // Counts is how many milestones a repository has.
@@ -30,7 +32,7 @@ type Counts struct{ Open, Closed int }
 
 // Count returns how many milestones are in each state.
 func (s *Service) Count(ctx context.Context, repo access.Repo) (*Counts, error) {
-	return models.PreparedOne[Counts](ctx, s.p.DB, `
+	return db.PreparedOne[Counts](ctx, s.p.DB, `
 		SELECT count(*) FILTER (WHERE state = 'open') AS open, count(*) FILTER (WHERE state = 'closed') AS closed
 		FROM milestones WHERE repo_id = $1`, repo.ID)
 }
@@ -46,9 +48,9 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, title string) (*mo
 }
 
 // Titled is Find for use inside a transaction.
-func Titled(ctx context.Context, q models.Querier, repo access.Repo, title string) (*models.Milestone, error) {
+func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (*models.Milestone, error) {
 	if title = strings.TrimSpace(title); text.Storable(title) {
-		found, err := models.Prepared[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, repo.ID, title)
+		found, err := db.Prepared[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, repo.ID, title)
 		if err != nil {
 			return nil, err
 		}
@@ -56,14 +58,14 @@ func Titled(ctx context.Context, q models.Querier, repo access.Repo, title strin
 			return &found[0], nil
 		}
 	}
-	titles, err := models.Prepared[string](ctx, q, `SELECT title FROM milestones WHERE repo_id = $1 ORDER BY id DESC LIMIT 1000`, repo.ID)
+	titles, err := db.Prepared[string](ctx, q, `SELECT title FROM milestones WHERE repo_id = $1 ORDER BY id DESC LIMIT 1000`, repo.ID)
 	if err != nil {
 		return nil, err
 	}
 	return nil, models.NotFound("%s has no milestone %.60q.%s", repo.FullName(), title, text.DidYouMean(title, titles))
 }
 
-func byID(ctx context.Context, q models.Querier, repo access.Repo, id int64) (*models.Milestone, error) {
-	milestone, err := models.PreparedOne[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND id = $2`, repo.ID, id)
-	return milestone, models.IfMissing(err, models.NotFound("%s has no such milestone. It may have been deleted.", repo.FullName()))
+func byID(ctx context.Context, q db.Querier, repo access.Repo, id int64) (*models.Milestone, error) {
+	milestone, err := db.PreparedOne[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND id = $2`, repo.ID, id)
+	return milestone, db.IfMissing(err, models.NotFound("%s has no such milestone. It may have been deleted.", repo.FullName()))
 }

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -21,7 +22,7 @@ func (q Query) Add(key Key, values ...string) (Query, error) {
 	for _, value := range values {
 		value, err := text.Line("search", value, MaxChars)
 		if err != nil {
-			return q, models.Explain(err).On(Field)
+			return q, errs.Explain(err).On(Field)
 		}
 		term.Values = append(term.Values, value)
 	}

@@ -7,6 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 func TestMenus(t *testing.T) {
@@ -38,7 +39,7 @@ func TestAddChecksLikeParse(t *testing.T) {
 		t.Errorf("got %q, %v", q, err)
 	}
 	for key, value := range map[Key]string{Is: "shut", Label: "a\x00", Author: ""} {
-		if _, err := q.Add(key, value); !models.Is(err, models.CodeInvalid) {
+		if _, err := q.Add(key, value); !errs.Is(err, models.CodeInvalid) {
 			t.Errorf("Add(%s, %q) = %v", key, value, err)
 		}
 	}

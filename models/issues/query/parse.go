@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -26,7 +26,7 @@ func Parse(search string) (Query, error) {
 	// Qualifiers, quotes and escapes come on top of MaxChars.
 	rest, err := text.Line("search", search, 4*MaxChars)
 	if err != nil {
-		return Query{}, models.Explain(err).On(Field)
+		return Query{}, errs.Explain(err).On(Field)
 	}
 	var q Query
 	parenthesis := false

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 func term(key Key, values ...string) Term { return Term{Key: key, Values: values} }
@@ -147,7 +148,7 @@ func TestRefusals(t *testing.T) {
 		{strings.Repeat(`"`, 1<<20), models.CodeTooLarge, "the limit is"},
 	} {
 		_, err := Parse(c.search)
-		if !models.Is(err, c.code) || !strings.Contains(err.Error(), c.says) || models.Explain(err).Field != Field {
+		if !errs.Is(err, c.code) || !strings.Contains(err.Error(), c.says) || errs.Explain(err).Field != Field {
 			t.Errorf("Parse(%.40q) = %v, want %s with %q", c.search, err, c.code, c.says)
 		}
 	}
@@ -159,7 +160,7 @@ func TestRefusals(t *testing.T) {
 func checkRoundTrip(t rapid.TB, search string) {
 	q, err := Parse(search)
 	if err != nil {
-		if !models.Is(err, models.CodeInvalid) && !models.Is(err, models.CodeTooLarge) {
+		if !errs.Is(err, models.CodeInvalid) && !errs.Is(err, models.CodeTooLarge) {
 			t.Fatalf("Parse(%q): %v has no code", search, err)
 		}
 		return

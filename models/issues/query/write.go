@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode"
 
-	"forge/models"
+	"forge/models/platform/collect"
 )
 
 // String writes q so that Parse reads the same query.
@@ -19,7 +19,7 @@ func (q Query) String() string {
 // String writes the term as it is typed.
 func (t Term) String() string {
 	if t.Key == Or {
-		return strings.Join(models.Each(t.Alternatives, Term.String), " OR ")
+		return strings.Join(collect.Map(t.Alternatives, Term.String), " OR ")
 	}
 	var out strings.Builder
 	if t.Negated {

@@ -8,14 +8,16 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // condition is the SQL for a term, about the issue "i".
-func (s *statement) condition(ctx context.Context, db *models.DB, term query.Term) (string, error) {
+func (s *statement) condition(ctx context.Context, database *db.DB, term query.Term) (string, error) {
 	if term.Key == query.Or {
-		return s.either(ctx, db, term.Alternatives)
+		return s.either(ctx, database, term.Alternatives)
 	}
-	ids, err := s.idsOf(ctx, db, term)
+	ids, err := s.idsOf(ctx, database, term)
 	switch condition := s.positive(term, ids); {
 	case !term.Negated:
 		return condition, err
@@ -27,18 +29,18 @@ func (s *statement) condition(ctx context.Context, db *models.DB, term query.Ter
 }
 
 // either is the condition that one of the terms holds.
-func (s *statement) either(ctx context.Context, db *models.DB, terms []query.Term) (string, error) {
+func (s *statement) either(ctx context.Context, database *db.DB, terms []query.Term) (string, error) {
 	conditions := make([]string, len(terms))
 	for i, term := range terms {
 		var err error
-		if conditions[i], err = s.condition(ctx, db, term); err != nil {
+		if conditions[i], err = s.condition(ctx, database, term); err != nil {
 			return "", err
 		}
 		if term.Key != query.Text || term.Negated {
 			continue
 		}
 		// For a rare phrase, the ids spare PostgreSQL from reading the texts of every issue.
-		ids, rare, err := s.lookUp(ctx, db, phraseOf(term.Values[0]))
+		ids, rare, err := s.lookUp(ctx, database, phraseOf(term.Values[0]))
 		if err != nil {
 			return "", err
 		}
@@ -50,7 +52,7 @@ func (s *statement) either(ctx context.Context, db *models.DB, terms []query.Ter
 }
 
 // idsOf looks up the labels, milestones or people that a term names. Given ids, the planner knows how many issues each has.
-func (s *statement) idsOf(ctx context.Context, db *models.DB, term query.Term) ([]int64, error) {
+func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term) ([]int64, error) {
 	lookUp := &statement{scope: s.scope, places: s.places}
 	// The list is also read as one name, for a name with a comma that was typed without quotes.
 	names := append(slices.Clip(term.Values), strings.Join(term.Values, ","))
@@ -67,7 +69,7 @@ func (s *statement) idsOf(ctx context.Context, db *models.DB, term query.Term) (
 	default:
 		return nil, nil
 	}
-	return models.Prepared[int64](ctx, db, sql, lookUp.args...)
+	return db.Prepared[int64](ctx, database, sql, lookUp.args...)
 }
 
 func (s *statement) positive(term query.Term, ids []int64) string {
@@ -80,7 +82,7 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 	case query.Milestone:
 		return `i.milestone_id` + among(s, ids, "bigint")
 	case query.Head, query.Base:
-		branches := models.Each(term.Values, func(branch string) string { return s.onBranch(term.Key, branch) })
+		branches := collect.Map(term.Values, func(branch string) string { return s.onBranch(term.Key, branch) })
 		return "(" + strings.Join(branches, " OR ") + ")"
 	case query.IsDraft:
 		return `i.kind = 'pr' AND i.draft = ` + bind(s, term.Values[0] == "true", "boolean")
@@ -143,7 +145,7 @@ func (s *statement) contains(phrase string) string {
 		query.Comments: `comment_id IS NOT NULL AND strpos(folded, `,
 	}
 	places := slices.Compact(slices.Sorted(slices.Values(s.within)))
-	return "(" + strings.Join(models.Each(places, func(place string) string { return texts[place] + phrase + `) > 0` }), " OR ") + ")"
+	return "(" + strings.Join(collect.Map(places, func(place string) string { return texts[place] + phrase + `) > 0` }), " OR ") + ")"
 }
 
 func (s *statement) during(column string, term query.Term) string {

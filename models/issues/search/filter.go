@@ -9,8 +9,9 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 const (
@@ -21,17 +22,17 @@ const (
 )
 
 // filter answers any query. PostgreSQL plans it anew each time, since the best plan depends on the values.
-func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
+func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	if err := s.checkNames(ctx, db); err != nil {
+	if err := s.checkNames(ctx, database); err != nil {
 		return Result{}, err
 	}
 	conditions := []string{"i.repo_id" + s.inScope(), "i.kind" + among(s, s.kinds, "text")}
 	few := false
 	for _, term := range s.filters {
 		if term.Key == query.Text && !term.Negated && !few {
-			ids, rare, err := s.lookUp(ctx, db, phraseOf(term.Values[0]))
+			ids, rare, err := s.lookUp(ctx, database, phraseOf(term.Values[0]))
 			if err != nil || rare && len(ids) == 0 {
 				return Result{}, err
 			}
@@ -42,15 +43,15 @@ func (s *statement) filter(ctx context.Context, db *models.DB) (Result, error) {
 				continue
 			}
 		}
-		condition, err := s.condition(ctx, db, term)
+		condition, err := s.condition(ctx, database, term)
 		if err != nil {
 			return Result{}, err
 		}
 		conditions = append(conditions, condition)
 	}
 	var found matches
-	err := db.SQL().QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
-	return Result{IDs: models.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
+	err := database.SQL().QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
+	return Result{IDs: paging.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
 }
 
 // pageAndCounts finds few matches once and reads them three times. Many are better found thrice, and never all.
@@ -83,11 +84,11 @@ func (s *statement) candidates(found string) string {
 }
 
 // lookUp returns the issues that have the phrase, if it is rare.
-func (s *statement) lookUp(ctx context.Context, db *models.DB, wanted phrase) (ids []int64, rare bool, err error) {
+func (s *statement) lookUp(ctx context.Context, database *db.DB, wanted phrase) (ids []int64, rare bool, err error) {
 	if len(wanted.lexemes) == 0 {
 		return nil, false, nil
 	}
-	found, err := models.PreparedOne[matches](ctx, db, `SELECT issues_with_words($1::text::tsquery, $2, $3) AS ids`,
+	found, err := db.PreparedOne[matches](ctx, database, `SELECT issues_with_words($1::text::tsquery, $2, $3) AS ids`,
 		s.tsquery(wanted), wanted.folded, rareTexts+1)
 	if err != nil {
 		return nil, false, err

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/db"
 )
 
 // maxVectorBytes stays under the 1 MiB that PostgreSQL allows a tsvector, which only an imported text could reach.
@@ -18,7 +19,7 @@ type Text struct {
 }
 
 // Index makes the texts searchable, in place of what they said before.
-func Index(ctx context.Context, q models.Querier, texts ...Text) error {
+func Index(ctx context.Context, q db.Querier, texts ...Text) error {
 	var issueIDs, commentIDs []int64
 	var vectors, folded []string
 	for _, text := range texts {
@@ -27,7 +28,7 @@ func Index(ctx context.Context, q models.Querier, texts ...Text) error {
 		issueIDs, commentIDs = append(issueIDs, text.IssueID), append(commentIDs, text.CommentID)
 		vectors, folded = append(vectors, vector(text.RepoID, content)), append(folded, foldCase(content))
 	}
-	_, err := models.Prepared[int64](ctx, q, `
+	_, err := db.Prepared[int64](ctx, q, `
 		INSERT INTO issue_search (issue_id, comment_id, words, folded)
 		SELECT issue_id, nullif(comment_id, 0), words::tsvector, folded
 		FROM unnest($1::bigint[], $2::bigint[], $3::text[], $4::text[]) given (issue_id, comment_id, words, folded)

@@ -8,12 +8,13 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
 // checkNames refuses a label, milestone or person that does not exist, since an empty list would pass for the answer.
 // Labels and milestones are looked for only where the actor can read, so the refusal tells of nothing private.
-func (s *statement) checkNames(ctx context.Context, db *models.DB) error {
+func (s *statement) checkNames(ctx context.Context, database *db.DB) error {
 	if s.scope.allowsUnknownNames {
 		return nil
 	}
@@ -21,11 +22,11 @@ func (s *statement) checkNames(ctx context.Context, db *models.DB) error {
 		var err error
 		switch {
 		case term.Key == query.Label:
-			err = s.checkInScope(ctx, db, term, "labels", "name")
+			err = s.checkInScope(ctx, database, term, "labels", "name")
 		case term.Key == query.Milestone:
-			err = s.checkInScope(ctx, db, term, "milestones", "title")
+			err = s.checkInScope(ctx, database, term, "milestones", "title")
 		case term.Key.NamesPeople():
-			err = checkPeople(ctx, db, term.Values)
+			err = checkPeople(ctx, database, term.Values)
 		}
 		if err != nil {
 			return err
@@ -35,20 +36,20 @@ func (s *statement) checkNames(ctx context.Context, db *models.DB) error {
 }
 
 // checkInScope looks for the values of the term in a column of a table.
-func (s *statement) checkInScope(ctx context.Context, db *models.DB, term query.Term, table, column string) error {
+func (s *statement) checkInScope(ctx context.Context, database *db.DB, term query.Term, table, column string) error {
 	const maxSuggested = "1000"
 	lookUp := &statement{scope: s.scope, places: s.places}
 	rows := ` FROM ` + table + ` WHERE repo_id` + lookUp.inScope()
 	scopeArgs := slices.Clone(lookUp.args)
 	// As in idsOf, the list may be one name with commas in it.
 	whole := bind(lookUp, strings.Join(term.Values, ","), "citext")
-	unknown, err := models.Prepared[string](ctx, db, `
+	unknown, err := db.Prepared[string](ctx, database, `
 		SELECT typed::text FROM unnest(`+bind(lookUp, term.Values, "citext[]")+`) typed
 		WHERE NOT EXISTS (SELECT`+rows+` AND `+column+` IN (typed, `+whole+`))`, lookUp.args...)
 	if err != nil || len(unknown) == 0 {
 		return err
 	}
-	known, err := models.Prepared[string](ctx, db, `SELECT `+column+`::text`+rows+` LIMIT `+maxSuggested, scopeArgs...)
+	known, err := db.Prepared[string](ctx, database, `SELECT `+column+`::text`+rows+` LIMIT `+maxSuggested, scopeArgs...)
 	if err != nil {
 		return err
 	}
@@ -59,14 +60,14 @@ func (s *statement) checkInScope(ctx context.Context, db *models.DB, term query.
 	return models.Invalid("%s no %s %q.%s", subject, term.Key, unknown[0], text.DidYouMean(unknown[0], known)).On(query.Field)
 }
 
-func checkPeople(ctx context.Context, db *models.DB, typed []string) error {
+func checkPeople(ctx context.Context, database *db.DB, typed []string) error {
 	logins := slices.DeleteFunc(slices.Clone(typed), func(login string) bool {
 		return login == query.Me || strings.EqualFold(login, models.Ghost().Login)
 	})
 	if len(logins) == 0 {
 		return nil
 	}
-	unknown, err := models.Prepared[string](ctx, db, `
+	unknown, err := db.Prepared[string](ctx, database, `
 		SELECT typed::text FROM unnest($1::citext[]) typed
 		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, logins)
 	if err != nil || len(unknown) == 0 {

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/paging"
 )
 
 // Plain is the commonest list: the first page of one repository's issues, by kind and state alone.
@@ -18,7 +18,7 @@ type Plain struct {
 }
 
 // AsPlain returns the search as a Plain, if it is one.
-func AsPlain(scope Scope, q query.Query, page models.Page) (Plain, bool) {
+func AsPlain(scope Scope, q query.Query, page paging.Page) (Plain, bool) {
 	s, err := newStatement(scope, q, page)
 	if err != nil || scope.repo == nil || page.Offset() > 0 || len(s.places)+len(s.filters) > 0 || len(s.kinds)*len(s.states) == 0 {
 		return Plain{}, false

@@ -4,9 +4,10 @@ import (
 	"context"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // inScope returns what follows a repository's id in the condition that it is in scope.
@@ -43,7 +44,7 @@ func (s *statement) inScope() string {
 
 // inPlace is the condition that the issue "i" is in a place that the term names.
 func (s *statement) inPlace(term query.Term) string {
-	places := models.Each(term.Values, func(value string) string { return s.place(term.Key, value) })
+	places := collect.Map(term.Values, func(value string) string { return s.place(term.Key, value) })
 	return `i.repo_id IN (SELECT r.id FROM repos r WHERE ` + strings.Join(places, " OR ") + `)`
 }
 
@@ -61,10 +62,10 @@ func (s *statement) place(key query.Key, value string) string {
 }
 
 // HasLabel reports whether a repository in scope has a label of that name.
-func HasLabel(ctx context.Context, db *models.DB, scope Scope, name string) (bool, error) {
+func HasLabel(ctx context.Context, database *db.DB, scope Scope, name string) (bool, error) {
 	scope.own = false // the query may name other repositories
 	s := &statement{scope: scope}
 	lookUp := `SELECT id FROM labels WHERE repo_id` + s.inScope() + ` AND name = ` + bind(s, name, "citext") + ` LIMIT 1`
-	found, err := models.Prepared[int64](ctx, db, lookUp, s.args...)
+	found, err := db.Prepared[int64](ctx, database, lookUp, s.args...)
 	return len(found) > 0, err
 }

@@ -9,6 +9,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // CountCap is where counting stops for a search that has no kept count.
@@ -61,32 +63,32 @@ func (c Count) String() string {
 
 // Result is one page of matches, and how many there are in each state, whichever state was asked for.
 type Result struct {
-	IDs          models.List[int64]
+	IDs          paging.List[int64]
 	Open, Closed Count
 }
 
 // Run searches.
-func Run(ctx context.Context, db *models.DB, scope Scope, q query.Query, page models.Page) (Result, error) {
+func Run(ctx context.Context, database *db.DB, scope Scope, q query.Query, page paging.Page) (Result, error) {
 	s, err := newStatement(scope, q, page)
 	if err != nil {
 		return Result{}, err
 	}
 	shelf, ok := s.shelf()
 	if !ok {
-		return s.filter(ctx, db)
+		return s.filter(ctx, database)
 	}
-	found, err := s.readShelf(ctx, db, shelf)
+	found, err := s.readShelf(ctx, database, shelf)
 	if err != nil || found.Open.N+found.Closed.N > 0 {
 		return found, err
 	}
-	return found, s.checkNames(ctx, db)
+	return found, s.checkNames(ctx, database)
 }
 
 // statement is a query on its way to SQL.
 type statement struct {
 	scope         Scope
 	order         query.Order
-	page          models.Page
+	page          paging.Page
 	kinds, states []string
 	places        []query.Term // repo: and org:
 	within        []string     // the values of in:
@@ -94,7 +96,7 @@ type statement struct {
 	args          []any
 }
 
-func newStatement(scope Scope, q query.Query, page models.Page) (*statement, error) {
+func newStatement(scope Scope, q query.Query, page paging.Page) (*statement, error) {
 	s := &statement{
 		scope: scope, order: q.Order(), page: page,
 		kinds: []string{query.Issue, query.PR}, states: []string{query.Open, query.Closed},

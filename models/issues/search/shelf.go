@@ -3,8 +3,9 @@ package search
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // A shelf is a repository, a label or a milestone: something with kept counts, and with an
@@ -40,14 +41,14 @@ type matches struct {
 	Open, Closed int
 }
 
-func (s *statement) readShelf(ctx context.Context, db *models.DB, from shelf) (Result, error) {
+func (s *statement) readShelf(ctx context.Context, database *db.DB, from shelf) (Result, error) {
 	shelves := "repo_id" + s.inScope()
 	if from.name != "" {
 		shelves += " AND " + from.name + " = " + bind(s, s.filters[0].Values[0], "citext")
 	}
 	kinds, states := bind(s, s.kinds, "text[]"), bind(s, s.states, "text[]")
 	limit, offset := bind(s, s.page.Fetch(), "bigint"), bind(s, s.page.Offset(), "bigint")
-	found, err := models.PreparedOne[matches](ctx, db, `
+	found, err := db.PreparedOne[matches](ctx, database, `
 		WITH shelf AS (
 			SELECT `+from.id+` AS id, part.* FROM `+from.table+` kept, LATERAL (VALUES
 				('issue', 'open', open_issues), ('issue', 'closed', closed_issues),
@@ -65,5 +66,5 @@ func (s *statement) readShelf(ctx context.Context, db *models.DB, from shelf) (R
 	if err != nil {
 		return Result{}, err
 	}
-	return Result{IDs: models.Cut(found.IDs, s.page), Open: Count{N: found.Open}, Closed: Count{N: found.Closed}}, nil
+	return Result{IDs: paging.Cut(found.IDs, s.page), Open: Count{N: found.Open}, Closed: Count{N: found.Closed}}, nil
 }

@@ -12,6 +12,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
+	"forge/models/platform/meter"
 	"forge/models/platform/text"
 )
 
@@ -47,7 +48,7 @@ func entriesOf(ctx context.Context, repo *git.Repo, revision string) ([]git.Entr
 	if err != nil || folder.Type != "tree" {
 		return nil, err
 	}
-	if err := models.Charge(ctx, 4*int(folder.Size)); err != nil {
+	if err := meter.Charge(ctx, 4*int(folder.Size)); err != nil {
 		return nil, err
 	}
 	return repo.Tree(ctx, folder.ID)

@@ -11,6 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -24,7 +25,7 @@ type Settings struct {
 
 // Create makes a team with no members.
 func (s *Service) Create(ctx context.Context, org access.Org, settings Settings) (team *Team, err error) {
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -46,7 +47,7 @@ func (s *Service) Create(ctx context.Context, org access.Org, settings Settings)
 
 // Update changes a team and returns it as it is now.
 func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (updated *Team, err error) {
-	err = s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+	err = s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {
 			return err
 		}
@@ -65,7 +66,7 @@ func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (up
 
 // Delete removes a team and its grants. Its children stay, with their own grants only.
 func (s *Service) Delete(ctx context.Context, team *Team) error {
-	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.Org.CheckManage(); err != nil {
 			return err
 		}
@@ -76,7 +77,7 @@ func (s *Service) Delete(ctx context.Context, team *Team) error {
 	})
 }
 
-func (s Settings) applyTo(ctx context.Context, tx *models.Tx, team *Team) (err error) {
+func (s Settings) applyTo(ctx context.Context, tx *db.Tx, team *Team) (err error) {
 	if s.Name != nil {
 		if team.Name, err = text.Line("name", *s.Name, models.MaxNameLength); err != nil {
 			return err
@@ -102,7 +103,7 @@ func (s Settings) applyTo(ctx context.Context, tx *models.Tx, team *Team) (err e
 }
 
 // setParent is for owners, since a child gets all of its parent's access.
-func setParent(ctx context.Context, tx *models.Tx, team *Team, name string) error {
+func setParent(ctx context.Context, tx *db.Tx, team *Team, name string) error {
 	team.ParentID, team.Parent = 0, ""
 	if err := team.Org.CheckManage(); err != nil || strings.TrimSpace(name) == "" {
 		return err
@@ -133,7 +134,7 @@ func (t *Team) checkParentOf(childID int64) error {
 	return nil
 }
 
-func checkChildren(ctx context.Context, tx *models.Tx, team *Team) error {
+func checkChildren(ctx context.Context, tx *db.Tx, team *Team) error {
 	hasChildren, err := tx.NewSelect().Table("teams").Where("parent_id = ?", team.ID).Exists(ctx)
 	switch {
 	case err != nil || !hasChildren:
@@ -147,7 +148,7 @@ func checkChildren(ctx context.Context, tx *models.Tx, team *Team) error {
 }
 
 func ifSlugTaken(err error, team *Team) error {
-	if models.Violates(err, "teams_slug") {
+	if db.Violates(err, "teams_slug") {
 		return models.Conflict("%s has a team %s already.", team.Org.Slug, team.Slug).On("name")
 	}
 	return err

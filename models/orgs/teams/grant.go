@@ -8,6 +8,9 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 )
 
@@ -27,13 +30,13 @@ type TeamGrant struct {
 }
 
 // Repos lists the team's repositories that the actor can read, each with its highest role.
-func (s *Service) Repos(ctx context.Context, team *Team, page models.Page) (models.List[RepoGrant], error) {
+func (s *Service) Repos(ctx context.Context, team *Team, page paging.Page) (paging.List[RepoGrant], error) {
 	return s.repos(ctx, team, 0, page)
 }
 
 // Repo returns the team's highest role on one repository, or "not found" if it has none.
 func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (RepoGrant, error) {
-	grants, err := s.repos(ctx, team, repo.ID, models.Page{})
+	grants, err := s.repos(ctx, team, repo.ID, paging.Page{})
 	if len(grants.Items) == 0 {
 		return RepoGrant{}, cmp.Or[error](err, models.NotFound("The team %s has no role on %s.", team.Slug, repo.FullName()))
 	}
@@ -41,13 +44,13 @@ func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (RepoG
 }
 
 // repos takes the id 0 for all.
-func (s *Service) repos(ctx context.Context, team *Team, id int64, page models.Page) (models.List[RepoGrant], error) {
+func (s *Service) repos(ctx context.Context, team *Team, id int64, page paging.Page) (paging.List[RepoGrant], error) {
 	var grants []RepoGrant
 	err := s.p.DB.NewRaw(`SELECT DISTINCT ON (r.name) `+models.RepoColumns+`, tr.role, tr.team_id <> ?0 AS inherited
 		FROM team_repos tr JOIN repos r ON r.id = tr.repo_id `+models.RepoJoins+`
 		WHERE tr.team_id IN (?0, ?1) AND ?2 AND ?5 IN (0, r.id) ORDER BY r.name, tr.role DESC, inherited LIMIT ?3 OFFSET ?4`,
 		team.ID, team.ParentID, access.Readable(team.Org.Actor), page.Fetch(), page.Offset(), id).Scan(ctx, &grants)
-	return models.Cut(grants, page), err
+	return paging.Cut(grants, page), err
 }
 
 // OfRepo lists the teams with a role on the repository, as far as its administrator may see them.
@@ -72,16 +75,16 @@ func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, er
 func (s *Service) FindRepo(ctx context.Context, team *Team, typed string) (access.Repo, error) {
 	owner, name := repos.SplitName(typed)
 	repo, err := access.ResolveRepo(ctx, s.p.DB, team.Org.Actor, cmp.Or(owner, team.Org.Slug), name)
-	if models.Is(err, models.CodeNotFound) {
-		err = models.Explain(err).On("repo")
+	if errs.Is(err, models.CodeNotFound) {
+		err = errs.Explain(err).On("repo")
 	}
 	return repo, err
 }
 
 // Grant gives the team a role on a repository that the actor administers.
 func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role models.Role) error {
-	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *models.Tx) error {
-		changed, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO team_repos AS tr VALUES (?0, ?1, ?2)
+	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *db.Tx) error {
+		changed, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO team_repos AS tr VALUES (?0, ?1, ?2)
 			ON CONFLICT (team_id, repo_id) DO UPDATE SET role = ?2 WHERE tr.role <> ?2`, team.ID, repo.ID, role))
 		if err != nil || !changed {
 			return err
@@ -92,8 +95,8 @@ func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role 
 
 // Revoke takes away what Grant gave.
 func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) error {
-	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *models.Tx) error {
-		removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM team_repos WHERE team_id = ? AND repo_id = ?`, team.ID, repo.ID))
+	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *db.Tx) error {
+		removed, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM team_repos WHERE team_id = ? AND repo_id = ?`, team.ID, repo.ID))
 		if err != nil {
 			return err
 		}
@@ -104,13 +107,13 @@ func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) erro
 	})
 }
 
-func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo, fn func(context.Context, *models.Tx) error) error {
+func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo, fn func(context.Context, *db.Tx) error) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
 	}
-	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		// The lock keeps a transfer from carrying the grant into another organization.
-		inOrg, err := models.Changed(tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? AND owner_org_id = ? FOR SHARE`, repo.ID, team.OrgID))
+		inOrg, err := db.Changed(tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? AND owner_org_id = ? FOR SHARE`, repo.ID, team.OrgID))
 		if err != nil {
 			return err
 		}

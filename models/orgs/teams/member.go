@@ -8,6 +8,9 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 )
 
 // Member is a person in a team.
@@ -37,22 +40,22 @@ func ParseRole(typed string) (maintainer bool, err error) {
 }
 
 // Members lists the people in the team, by name.
-func (s *Service) Members(ctx context.Context, team *Team, page models.Page) (models.List[Member], error) {
+func (s *Service) Members(ctx context.Context, team *Team, page paging.Page) (paging.List[Member], error) {
 	var members []Member
 	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar, tm.maintainer FROM team_members tm JOIN users u ON u.id = tm.user_id
 		WHERE tm.team_id = ? ORDER BY u.login LIMIT ? OFFSET ?`, team.ID, page.Fetch(), page.Offset()).Scan(ctx, &members)
-	return models.Cut(members, page), err
+	return paging.Cut(members, page), err
 }
 
 // SetMember puts a member of the organization in the team, or changes their role there.
 func (s *Service) SetMember(ctx context.Context, team *Team, login string, maintainer bool) error {
-	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {
 			return err
 		}
 		user, err := access.FindUser(ctx, tx, login)
-		if models.Is(err, models.CodeNotFound) {
-			return models.Explain(err).On("user")
+		if errs.Is(err, models.CodeNotFound) {
+			return errs.Explain(err).On("user")
 		} else if err != nil {
 			return err
 		}
@@ -63,7 +66,7 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 		if !inOrg {
 			return models.Invalid("%s is not a member of %s. Invite them first.", user.Login, team.Org.Slug).On("user")
 		}
-		changed, err := models.Changed(tx.ExecContext(ctx, `INSERT INTO team_members AS tm VALUES (?0, ?1, ?2)
+		changed, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO team_members AS tm VALUES (?0, ?1, ?2)
 			ON CONFLICT (team_id, user_id) DO UPDATE SET maintainer = ?2 WHERE tm.maintainer <> ?2`, team.ID, user.ID, maintainer))
 		if err != nil || !changed {
 			return err
@@ -75,7 +78,7 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 
 // RemoveMember takes someone out of the team. Anyone may take themselves out.
 func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) error {
-	return s.change(ctx, team, func(ctx context.Context, tx *models.Tx, team *Team) error {
+	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		user, err := access.FindUser(ctx, tx, login)
 		if err != nil {
 			return err
@@ -83,7 +86,7 @@ func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) er
 		if err := team.checkRemove(user.ID); err != nil {
 			return err
 		}
-		removed, err := models.Changed(tx.ExecContext(ctx, `DELETE FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID))
+		removed, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID))
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 	"forge/models/repos/offboarding"
 )
 
@@ -64,16 +66,16 @@ func (s *Service) Resolve(ctx context.Context, org access.Org, name string) (*Te
 	return resolve(ctx, s.p.DB, org, name)
 }
 
-func resolve(ctx context.Context, q models.Querier, org access.Org, name string) (*Team, error) {
+func resolve(ctx context.Context, q db.Querier, org access.Org, name string) (*Team, error) {
 	team := &Team{Org: org}
 	err := visible(q, org).Apply(withDetails(org)).Where("team.slug = ?", slugOf(name)).Scan(ctx, team)
-	return team, models.IfMissing(err, models.NotFound("%s has no team %.60q.", org.Slug, name).On("team"))
+	return team, db.IfMissing(err, models.NotFound("%s has no team %.60q.", org.Slug, name).On("team"))
 }
 
 // List returns the teams that the actor may see, each parent followed by its children.
-func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (models.List[Team], error) {
+func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (paging.List[Team], error) {
 	if err := org.NeedMember(); err != nil {
-		return models.List[Team]{}, err
+		return paging.List[Team]{}, err
 	}
 	var teams []Team
 	err := visible(s.p.DB, org).Apply(withDetails(org)).OrderExpr("coalesce(parent.slug, team.slug), parent.id IS NOT NULL, team.slug").
@@ -81,12 +83,12 @@ func (s *Service) List(ctx context.Context, org access.Org, page models.Page) (m
 	for i := range teams {
 		teams[i].Org = org
 	}
-	return models.Cut(teams, page), err
+	return paging.Cut(teams, page), err
 }
 
 // Count returns the number of teams that the actor may see.
 func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
-	count, err := models.PreparedOne[int](ctx, s.p.DB,
+	count, err := db.PreparedOne[int](ctx, s.p.DB,
 		`SELECT count(*) FROM teams team WHERE team.org_id = $1 AND `+seenBy("$2::text", "$3"), org.ID, string(org.Role()), org.Actor.ID())
 	if err != nil {
 		return 0, err
@@ -100,7 +102,7 @@ func seenBy(role, user string) string {
 		WHEN 'member' THEN NOT team.secret OR team.id IN (SELECT team_id FROM team_members WHERE user_id = ` + user + `) ELSE false END`
 }
 
-func visible(q models.Querier, org access.Org) *bun.SelectQuery {
+func visible(q db.Querier, org access.Org) *bun.SelectQuery {
 	return q.NewSelect().TableExpr("teams team").Where("team.org_id = ? AND "+seenBy("?", "?"), org.ID, org.Role(), org.Actor.ID())
 }
 
@@ -114,8 +116,8 @@ func withDetails(org access.Org) func(*bun.SelectQuery) *bun.SelectQuery {
 }
 
 // change runs fn under the organization's lock, on the team as it stands then.
-func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *models.Tx, *Team) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *db.Tx, *Team) error) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := team.Org.Lock(ctx, tx)
 		if err != nil {
 			return err

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/access"
 )
 
 const (
@@ -87,17 +86,17 @@ func unshared(limit string, slots int) Lane { return Lane{Limit: limit, Slots: s
 func seconds(count int) time.Duration { return time.Duration(count) * time.Second }
 
 // Costly runs heavy reading, such as a blame or a search, within the limits on its number and its time.
-func (c *Control) Costly(ctx context.Context, actor access.Actor, work func(context.Context) error) error {
+func (c *Control) Costly(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.costly.run(ctx, actor, work)
 }
 
 // Download runs work that sends an archive or a large file, within the limits on its number and its time.
-func (c *Control) Download(ctx context.Context, actor access.Actor, work func(context.Context) error) error {
+func (c *Control) Download(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.downloads.run(ctx, actor, work)
 }
 
 // GitProcess waits until git may run for one of the actor's pushes or fetches.
-func (c *Control) GitProcess(ctx context.Context, actor access.Actor) (release func(), err error) {
+func (c *Control) GitProcess(ctx context.Context, actor Caller) (release func(), err error) {
 	return c.git.Acquire(ctx, clientOf(ctx, actor))
 }
 
@@ -121,7 +120,7 @@ type timeLimit struct {
 // insideKey marks the context of work that holds a slot of the pool, so that work within it needs no second one.
 type insideKey struct{ pool *Pool }
 
-func (p timedPool) run(ctx context.Context, actor access.Actor, work func(context.Context) error) error {
+func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	if ctx.Value(insideKey{p.Pool}) != nil {
 		return work(ctx)
 	}

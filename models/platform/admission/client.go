@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"forge/models"
-	"forge/models/access"
 	"forge/models/platform/rate"
 )
 
@@ -15,16 +14,14 @@ type Client struct {
 	address string
 }
 
-// ClientFor returns the client behind an actor. The address counts only if the actor is anonymous.
-func ClientFor(actor access.Actor, address string) Client {
-	switch {
-	case actor.SignedIn():
-		return Client{userID: actor.ID()}
-	case actor.DeployKey != nil:
-		return KeyOwner(actor.DeployKey)
-	}
-	return Visitor(address)
+// Caller is whoever asks for a slot. Caller implements it.
+type Caller interface {
+	// Client returns the client that the caller counts as. The address matters only if the caller is anonymous.
+	Client(address string) Client
 }
+
+// Account returns the client of a signed-in user.
+func Account(userID int64) Client { return Client{userID: userID} }
 
 // KeyOwner returns the client whose SSH key it is.
 func KeyOwner(key *models.SSHKey) Client {
@@ -37,12 +34,12 @@ func KeyOwner(key *models.SSHKey) Client {
 // Visitor returns the anonymous client at an address.
 func Visitor(address string) Client { return Client{address: rate.Origin(address)} }
 
-// clientOf is ClientFor with the address of the request that ctx belongs to, if any.
-func clientOf(ctx context.Context, actor access.Actor) Client {
+// clientOf is Caller.Client with the address of the request that ctx belongs to, if any.
+func clientOf(ctx context.Context, actor Caller) Client {
 	if t := ticketOf(ctx); t != nil {
-		return ClientFor(actor, t.address)
+		return actor.Client(t.address)
 	}
-	return ClientFor(actor, "")
+	return actor.Client("")
 }
 
 func (c Client) anonymous() bool { return c.userID == 0 && c.repoID == 0 }

@@ -5,8 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"forge/models"
-	"forge/models/access"
+	"forge/models/platform/db"
 )
 
 const (
@@ -18,17 +17,18 @@ const (
 
 // ChangeIssues runs a transaction that will take the lock on the repository's issues. While a long
 // transaction has that lock, all but a few of those who want it wait here, with no database connection.
-func (c *Control) ChangeIssues(ctx context.Context, db *models.DB, repo access.Repo, change func(context.Context, *models.Tx) error) error {
-	queue := c.issues.join(repo.ID)
-	defer c.issues.leave(repo.ID)
+func (c *Control) ChangeIssues(ctx context.Context, database *db.DB, repoID int64, actor Caller,
+	change func(context.Context, *db.Tx) error) error {
+	queue := c.issues.join(repoID)
+	defer c.issues.leave(repoID)
 	// The queue bounds these transactions, so they need no working slot, which other repositories' requests could use.
 	defer Pause(ctx)()
-	release, err := queue.Acquire(ctx, clientOf(ctx, repo.Actor))
+	release, err := queue.Acquire(ctx, clientOf(ctx, actor))
 	if err != nil {
 		return err
 	}
 	defer release()
-	return db.InTx(ctx, change)
+	return database.InTx(ctx, change)
 }
 
 // lockQueues has a pool for each repository whose issues someone is changing.

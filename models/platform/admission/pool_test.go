@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 // Whatever clients do, no lane or share is exceeded, and nobody waits while there is a slot that they may have.
@@ -82,7 +83,7 @@ func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
 			t.Errorf("the slots are with %v", pool.members.held)
 		}
 		_, err := pool.Acquire(t.Context(), modest)
-		if !models.Is(err, models.CodeRateLimited) || !strings.Contains(err.Error(), "its limit (THINGS)") {
+		if !errs.Is(err, models.CodeRateLimited) || !strings.Contains(err.Error(), "its limit (THINGS)") {
 			t.Errorf("after the wait: %v", err)
 		}
 	})

@@ -4,8 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"forge/models"
-	"forge/models/access"
+	"forge/models/platform/meter"
 )
 
 // Ticket holds the slots of one HTTP request or SSH command. It travels in the context.
@@ -34,7 +33,7 @@ type ticketKey struct{}
 // NewTicket starts a request from an address. It holds nothing until Admit, and the caller must close it.
 func (c *Control) NewTicket(ctx context.Context, address string) (context.Context, *Ticket) {
 	t := &Ticket{control: c, address: address, client: Visitor(address)}
-	return models.WithMeter(context.WithValue(ctx, ticketKey{}, t), t), t
+	return meter.With(context.WithValue(ctx, ticketKey{}, t), t), t
 }
 
 // ticketOf returns nil outside a request, such as in a job.
@@ -44,13 +43,13 @@ func ticketOf(ctx context.Context) *Ticket {
 }
 
 // Admit counts the request among its actor's open ones. It waits a moment if there are too many, and then refuses.
-func Admit(ctx context.Context, actor access.Actor) error {
+func Admit(ctx context.Context, actor Caller) error {
 	t := ticketOf(ctx)
 	if t == nil {
 		return nil
 	}
 	t.mu.Lock()
-	t.client = ClientFor(actor, t.address)
+	t.client = actor.Client(t.address)
 	t.mu.Unlock()
 	if err := t.hold(ctx, t.control.open, &t.open); err != nil {
 		return err

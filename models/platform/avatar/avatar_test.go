@@ -20,6 +20,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/blobs"
+	"forge/models/platform/errs"
 )
 
 func newStore(t *testing.T) *Store {
@@ -116,7 +117,7 @@ func TestBadUploadIsRefusedWithItsCause(t *testing.T) {
 		"not a PNG": []byte("<svg/>"), "Choose a picture": nil, "cut short": good[:len(good)/2], "50 megapixels": huge, "5 MiB": make([]byte, 5*models.MiB+1),
 	} {
 		_, err := s.Put(t.Context(), "users", 7, bytes.NewReader(file))
-		if refusal := models.Explain(err); refusal.Field != field || !strings.Contains(refusal.Message, phrase) {
+		if refusal := errs.Explain(err); refusal.Field != field || !strings.Contains(refusal.Message, phrase) {
 			t.Errorf("got %v, want %q", err, phrase)
 		}
 	}
@@ -127,7 +128,7 @@ func TestOpenServesOnlyAvatars(t *testing.T) {
 	if _, err := s.blobs.Put(t.Context(), "repos/1/secret.png", strings.NewReader("x")); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := s.Open(t.Context(), "repos/1/secret.png"); !models.Is(err, models.CodeNotFound) {
+	if _, err := s.Open(t.Context(), "repos/1/secret.png"); !errs.Is(err, models.CodeNotFound) {
 		t.Fatalf("got %v", err)
 	}
 }

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"forge/models"
 )
 
 // Where branches and tags live among the refs.
@@ -21,8 +23,8 @@ const (
 	TagPrefix    = "refs/tags/"
 )
 
-// ID is an object's id, in 40 lower-case hexadecimal digits.
-type ID string
+// ID is an object's id. Rows hold it too, so package models declares the type.
+type ID = models.ObjectID
 
 // NoID stands for the value of a ref that does not exist.
 const NoID ID = "0000000000000000000000000000000000000000"

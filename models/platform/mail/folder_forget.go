@@ -2,7 +2,6 @@ package mail
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -16,24 +15,17 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"forge/models/events"
 )
 
-// RemoveIssueMail handles events.TextDeleted. It removes the folder's files that may quote a deleted text:
-// the mails about its issue, and the digests that link to it, from the time when the text was shown.
-func (m *Mailer) RemoveIssueMail(_ context.Context, job *events.Job) error {
-	picked, err := events.PayloadOf[events.IssueMail](job.Event)
-	if err != nil {
-		return err
-	}
-	since := picked.Since.Add(-time.Second) // a file's time may be rounded down
+// RemoveIssueMail removes the folder's mails about an issue, and the digests that link to one of its numbers, written in a span of time.
+func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until time.Time) error {
+	since = since.Add(-time.Second) // a file's time may be rounded down
 	return m.removeFiles(func(path string, written time.Time) (bool, error) {
-		if written.Before(since) || written.After(picked.Until) {
+		if written.Before(since) || written.After(until) {
 			return false, nil
 		}
 		content, err := os.ReadFile(path)
-		return mentionsIssue(content, job.IssueID, picked.Numbers), err
+		return mentionsIssue(content, issueID, numbers), err
 	})
 }
 

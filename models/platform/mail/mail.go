@@ -11,10 +11,11 @@ import (
 	netmail "net/mail"
 	"time"
 
-	"forge/models"
-	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/metrics"
+	"forge/models/platform/outbox"
 	"forge/models/platform/secrets"
+	"forge/models/platform/urls"
 )
 
 const (
@@ -43,8 +44,8 @@ type Config struct {
 type Mailer struct {
 	config   Config
 	from     netmail.Address
-	site     models.Site
-	outbox   *events.Outbox
+	site     urls.Site
+	outbox   *outbox.Outbox
 	key      secrets.Key
 	layout   func(Message) (string, error)
 	outcomes metrics.Outcomes[outcome]
@@ -52,7 +53,7 @@ type Mailer struct {
 }
 
 // New returns a mailer. It does no I/O.
-func New(config Config, site models.Site, outbox *events.Outbox, keys secrets.Keys, registry *metrics.Metrics, log *slog.Logger) *Mailer {
+func New(config Config, site urls.Site, outbox *outbox.Outbox, keys secrets.Keys, registry *metrics.Metrics, log *slog.Logger) *Mailer {
 	from := *cmp.Or(config.From, &netmail.Address{Address: "forge@" + domain(site)})
 	from.Name = cmp.Or(from.Name, "Forge")
 	return &Mailer{
@@ -68,21 +69,21 @@ func (m *Mailer) ReachesPeople() bool { return m.config.SMTP != nil }
 func (m *Mailer) ID(name string) string { return "<" + name + "@" + domain(m.site) + ">" }
 
 // Queue sends the messages once tx has committed, however long the mail server is away.
-func (m *Mailer) Queue(ctx context.Context, tx *models.Tx, messages ...Message) error {
-	queued := make([]events.Event, len(messages))
+func (m *Mailer) Queue(ctx context.Context, tx *db.Tx, messages ...Message) error {
+	queued := make([]outbox.Event, len(messages))
 	for i, message := range messages {
 		plain, err := json.Marshal(m.stamp(message))
 		if err != nil {
 			return err
 		}
-		queued[i] = events.With(events.Event{Kind: events.MailQueued, Queue: events.Mail}, events.SealedMail{Sealed: m.key.Seal(plain)})
+		queued[i] = outbox.With(outbox.Event{Kind: Queued, Queue: outbox.Mail}, SealedMail{Sealed: m.key.Seal(plain)})
 	}
 	return m.outbox.Record(ctx, tx, queued...)
 }
 
 // Deliver is the handler of what Queue records.
-func (m *Mailer) Deliver(ctx context.Context, job *events.Job) error {
-	payload, err := events.PayloadOf[events.SealedMail](job.Event)
+func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
+	payload, err := outbox.PayloadOf[SealedMail](job.Event)
 	if err != nil {
 		return err
 	}
@@ -97,14 +98,14 @@ func (m *Mailer) Deliver(ctx context.Context, job *events.Job) error {
 	if err := m.Send(ctx, message); err != nil {
 		return err
 	}
-	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.NewUpdate().Model(job.Event).WherePK().Set("payload = '{}'").Exec(ctx)
 		return err
 	})
 }
 
 // Send sends at once, for a handler on the Mail queue, which returns its error as it is: an
-// outage is an *events.Later. A refusal for good is logged and is no error, so it is not retried.
+// outage is an *outbox.Later. A refusal for good is logged and is no error, so it is not retried.
 // The caller gives each attempt the same ID and Date; the wait grows with the time since Date.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
 	message = m.stamp(message)
@@ -131,7 +132,7 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	if age > keepTryingFor {
 		return fmt.Errorf("not sent since %s: %w", message.Date.Format(time.DateOnly), err)
 	}
-	return &events.Later{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
+	return &outbox.Later{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
 }
 
 func (m *Mailer) stamp(message Message) Message {

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"forge/models"
 	"forge/models/core"
-	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
 	"forge/test/fixture"
 	"forge/test/smtpd"
 	"forge/test/testdb"
@@ -23,13 +23,13 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 
 func queue(t *testing.T, f *fixture.Forge, message mail.Message) {
 	t.Helper()
-	fixture.OK(t, f.DB.InTx(t.Context(), func(ctx context.Context, tx *models.Tx) error { return f.Mail.Queue(ctx, tx, message) }))
+	fixture.OK(t, f.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error { return f.Mail.Queue(ctx, tx, message) }))
 }
 
 func putOff(t *testing.T, f *fixture.Forge) {
 	t.Helper()
-	err := f.HandleLong(events.MailQueued, f.Mail.Deliver)
-	if _, later := errors.AsType[*events.Later](err); !later {
+	err := f.HandleLong(mail.Queued, f.Mail.Deliver)
+	if _, later := errors.AsType[*outbox.Later](err); !later {
 		t.Fatalf("got %v, want the mail put off", err)
 	}
 }
@@ -103,11 +103,11 @@ func TestFolderHoldsOneFilePerMail(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "mail")
 	f := fixture.New(t, func(c *core.Config) { c.Mail.Folder = folder })
 	queue(t, f, mail.Message{To: ada, Subject: "Hello"})
-	crashAfterSending := func(ctx context.Context, job *events.Job) error {
+	crashAfterSending := func(ctx context.Context, job *outbox.Job) error {
 		f.Exec(`UPDATE domain_events SET lease_token = NULL, lease_until = NULL`)
 		return errors.Join(f.Mail.Deliver(ctx, job), errors.New("crash"))
 	}
-	fixture.Equal(t, f.HandleLong(events.MailQueued, crashAfterSending) != nil, true)
+	fixture.Equal(t, f.HandleLong(mail.Queued, crashAfterSending) != nil, true)
 	f.SendMail()
 
 	files := fixture.Must(filepath.Glob(filepath.Join(folder, "*")))(t)

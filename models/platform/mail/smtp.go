@@ -14,7 +14,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
-	"forge/models"
+	"forge/models/platform/urls"
 )
 
 const smtpTimeout = 30 * time.Second
@@ -149,7 +149,7 @@ func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
 }
 
 // domain is the site's host as it may stand after an @.
-func domain(site models.Site) string {
+func domain(site urls.Site) string {
 	if host := site.Web.Hostname(); net.ParseIP(host) == nil {
 		return host
 	}

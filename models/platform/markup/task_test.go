@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 func TestToggleTask(t *testing.T) {
@@ -25,7 +26,7 @@ func TestToggleTask(t *testing.T) {
 		}
 	}
 	for _, index := range []int{-1, 3} {
-		if _, err := p.ToggleTask(source, index, true); !models.Is(err, models.CodeConflict) {
+		if _, err := p.ToggleTask(source, index, true); !errs.Is(err, models.CodeConflict) {
 			t.Errorf("box %d: %v", index, err)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"forge/models"
+	"forge/models/platform/errs"
 )
 
 const bugTemplate = `---
@@ -73,7 +73,7 @@ func TestBrokenTemplatesNameTheCause(t *testing.T) {
 		"---\n" + strings.Repeat("a: b\n", 10_000) + "---": "limit of 16 KiB",
 	} {
 		_, err := ReadTemplate("bug.md", []byte(content))
-		if err == nil || !strings.Contains(models.Explain(err).Message, says) || !strings.Contains(err.Error(), "bug.md") {
+		if err == nil || !strings.Contains(errs.Explain(err).Message, says) || !strings.Contains(err.Error(), "bug.md") {
 			t.Errorf("%.30q: got %v, want %q", content, err, says)
 		}
 	}

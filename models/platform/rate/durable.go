@@ -8,7 +8,7 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models"
+	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -30,7 +30,7 @@ type counter struct {
 func (d Durable) counter(quota Quota) *counter { return &counter{Key: d.key.Sign(quota.Key)} }
 
 // Take counts one use and returns how many there now are, or refuses it and says when to try again.
-func (d Durable) Take(ctx context.Context, q models.Querier, quota Quota) (uses int, err error) {
+func (d Durable) Take(ctx context.Context, q db.Querier, quota Quota) (uses int, err error) {
 	const expired = "(counter.resets_at <= now() OR counter.uses = 0)"
 	row := d.counter(quota)
 	err = q.NewInsert().Model(row).Value("uses", "1").Value("resets_at", "now() + make_interval(secs => ?)", quota.Window.Seconds()).
@@ -49,7 +49,7 @@ func (d Durable) Take(ctx context.Context, q models.Querier, quota Quota) (uses 
 }
 
 // TakeAll counts one use of each quota, up to the first that refuses.
-func (d Durable) TakeAll(ctx context.Context, q models.Querier, quotas ...Quota) error {
+func (d Durable) TakeAll(ctx context.Context, q db.Querier, quotas ...Quota) error {
 	for _, quota := range quotas {
 		if _, err := d.Take(ctx, q, quota); err != nil {
 			return err
@@ -59,19 +59,19 @@ func (d Durable) TakeAll(ctx context.Context, q models.Querier, quotas ...Quota)
 }
 
 // GiveBack undoes a Take whose use turned out not to count.
-func (d Durable) GiveBack(ctx context.Context, q models.Querier, quota Quota) error {
+func (d Durable) GiveBack(ctx context.Context, q db.Querier, quota Quota) error {
 	_, err := q.NewUpdate().Model(d.counter(quota)).Set("uses = uses - 1").WherePK().Where("uses > 0").Exec(ctx)
 	return err
 }
 
 // Clear forgets all uses.
-func (d Durable) Clear(ctx context.Context, q models.Querier, quota Quota) error {
+func (d Durable) Clear(ctx context.Context, q db.Querier, quota Quota) error {
 	_, err := q.NewDelete().Model(d.counter(quota)).WherePK().Exec(ctx)
 	return err
 }
 
 // Prune removes the counters whose window is over.
-func (Durable) Prune(ctx context.Context, q models.Querier) error {
+func (Durable) Prune(ctx context.Context, q db.Querier) error {
 	_, err := q.NewDelete().Model((*counter)(nil)).Where("resets_at < now()").Exec(ctx)
 	return err
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/crypto/ssh"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/text"
 )
 
@@ -38,7 +39,7 @@ func Parse(raw []byte) ([]Key, error) {
 	}
 	decoded, err := text.Decode(raw, "The key")
 	if err != nil {
-		return nil, models.Explain(err).On(field)
+		return nil, errs.Explain(err).On(field)
 	}
 	var keys []Key
 	for input := newReader(decoded); input.skipBlank(); {

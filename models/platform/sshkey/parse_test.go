@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/sshkey"
 )
 
@@ -126,7 +127,7 @@ func TestRefusalsNameTheCauseAndRepeatNothing(t *testing.T) {
 		{" \n", "No key"},
 	} {
 		_, err := sshkey.Parse([]byte(c.input))
-		if !models.Is(err, models.CodeInvalid) || !strings.Contains(err.Error(), c.cause) || strings.Contains(err.Error(), "AAAA") {
+		if !errs.Is(err, models.CodeInvalid) || !strings.Contains(err.Error(), c.cause) || strings.Contains(err.Error(), "AAAA") {
 			t.Errorf("%.40q: got %v, want a refusal with %q", c.input, err, c.cause)
 		}
 	}
@@ -137,7 +138,7 @@ func FuzzParse(f *testing.F) {
 	f.Add([]byte("---- BEGIN SSH2 PUBLIC KEY ----\nComment: a\\\nb\nAAAA\n---- END SSH2 PUBLIC KEY ----"))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		keys, err := sshkey.Parse(raw)
-		if models.Is(err, models.CodeInternal) {
+		if errs.Is(err, models.CodeInternal) {
 			t.Fatalf("uncoded error: %v", err)
 		}
 		for _, key := range keys {

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"forge/models"
+	"forge/models/platform/errs"
 )
 
 func utf16(t *testing.T, s string, order unicode.Endianness, mark unicode.BOMPolicy) string {
@@ -22,7 +23,7 @@ func utf16(t *testing.T, s string, order unicode.Endianness, mark unicode.BOMPol
 // wantRefusal checks an error's code, its field and a part of its sentence.
 func wantRefusal(t *testing.T, input string, err error, code models.Code, field, says string) {
 	t.Helper()
-	if !models.Is(err, code) || models.Explain(err).Field != field || !strings.Contains(err.Error(), says) {
+	if !errs.Is(err, code) || errs.Explain(err).Field != field || !strings.Contains(err.Error(), says) {
 		t.Errorf("%.40q: got %v, want %s on %q with %q", input, err, code, field, says)
 	}
 }

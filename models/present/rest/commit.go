@@ -1,10 +1,10 @@
-package payload
+package rest
 
 import (
 	"context"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
@@ -54,10 +54,10 @@ func (b *Builder) CommitLink(repo string, id git.ID) CommitLink {
 // Commits converts commits of the repository "owner/name".
 func (b *Builder) Commits(ctx context.Context, repo string, commits ...*git.Commit) ([]Commit, error) {
 	authors, err := b.code.Authors(ctx, commits...)
-	return models.Each(commits, func(commit *git.Commit) Commit {
+	return collect.Map(commits, func(commit *git.Commit) Commit {
 		return Commit{
 			CommitLink: b.CommitLink(repo, commit.ID), Author: b.account(authors, commit.Author), Committer: b.account(authors, commit.Committer),
-			Parents: models.Each(commit.Parents, func(id git.ID) CommitLink { return b.CommitLink(repo, id) }),
+			Parents: collect.Map(commit.Parents, func(id git.ID) CommitLink { return b.CommitLink(repo, id) }),
 			Commit: GitCommit{
 				Author: signature(commit.Author), Committer: signature(commit.Committer),
 				Message: strings.TrimRight(commit.Message, "\n"), Tree: Tree{commit.Tree},

@@ -1,11 +1,11 @@
-package payload
+package rest
 
 import (
 	"net/url"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
@@ -38,7 +38,7 @@ type ChangedFile struct {
 // ChangedFiles converts some of a diff's files.
 func (b *Builder) ChangedFiles(repo access.Repo, diff *code.Diff, files []*code.FileDiff) []ChangedFile {
 	statuses := map[git.Status]string{git.Added: "added", git.Deleted: "removed", git.Modified: "modified", git.Renamed: "renamed", git.TypeChanged: "changed"}
-	return models.Each(files, func(file *code.FileDiff) ChangedFile {
+	return collect.Map(files, func(file *code.FileDiff) ChangedFile {
 		shape, in := ChangedFile{SHA: file.ID, Filename: file.Path, Status: statuses[file.Status], Patch: patch(file)}, string(diff.Head)
 		switch file.Status {
 		case git.Deleted:

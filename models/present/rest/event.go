@@ -1,4 +1,4 @@
-package payload
+package rest
 
 import (
 	"forge/models/platform/git"

@@ -1,11 +1,11 @@
-package payload
+package rest
 
 import (
 	"context"
 	"strings"
 	"time"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
@@ -106,7 +106,7 @@ type Committer struct {
 // PushedCommits converts commits of the repository "owner/name", without their files.
 func (b *Builder) PushedCommits(ctx context.Context, repo string, commits []*git.Commit) ([]PushedCommit, error) {
 	authors, err := b.code.Authors(ctx, commits...)
-	return models.Each(commits, func(commit *git.Commit) PushedCommit {
+	return collect.Map(commits, func(commit *git.Commit) PushedCommit {
 		return PushedCommit{
 			ID: commit.ID, TreeID: commit.Tree, Message: strings.TrimRight(commit.Message, "\n"), Timestamp: commit.Committer.When.Format(time.RFC3339),
 			URL: b.CommitLink(repo, commit.ID).HTMLURL, Author: committer(authors, commit.Author), Committer: committer(authors, commit.Committer),

@@ -1,10 +1,11 @@
-package payload
+package rest
 
 import (
 	"context"
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 )
 
 // Tracked is what an issue and a pull request have in common.
@@ -69,7 +70,7 @@ func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed 
 	if err != nil {
 		return nil, err
 	}
-	repos, err := b.RepositoriesByID(ctx, viewer, models.Each(listed, func(issue models.Issue) int64 { return issue.RepoID }))
+	repos, err := b.RepositoriesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.RepoID }))
 	for i := range shapes {
 		shapes[i].Repository = repos[listed[i].RepoID]
 	}
@@ -107,7 +108,7 @@ func (b *Builder) tracked(issue *models.Issue) Tracked {
 	shape := Tracked{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
 		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(LockReason(issue.LockReason)),
-		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: models.Each(issue.Assignees, b.User),
+		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: collect.Map(issue.Assignees, b.User),
 		Milestone: b.Milestone(issue.Repo, issue.Milestone),
 		CreatedAt: At(issue.CreatedAt), UpdatedAt: At(issue.UpdatedAt), ClosedAt: At(issue.ClosedAt),
 	}

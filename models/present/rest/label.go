@@ -1,10 +1,11 @@
-package payload
+package rest
 
 import (
 	"net/url"
 
 	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/collect"
 )
 
 // Label is a label.
@@ -26,7 +27,7 @@ func (b *Builder) Label(repo string, label models.Label) Label {
 
 // Labels is Label for a list.
 func (b *Builder) Labels(repo string, labels []models.Label) []Label {
-	return models.Each(labels, func(label models.Label) Label { return b.Label(repo, label) })
+	return collect.Map(labels, func(label models.Label) Label { return b.Label(repo, label) })
 }
 
 // Milestone is a milestone. Its number is its id.

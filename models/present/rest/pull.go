@@ -1,4 +1,4 @@
-package payload
+package rest
 
 import (
 	"context"
@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 )
@@ -66,7 +68,7 @@ func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []m
 		side.Permissions = nil // a webhook's receiver is not the viewer
 	}
 	sides[repo.ID] = new(b.Repository(repo.Repo))
-	shapes := models.Each(found, func(pull *pulls.Pull) PullRequest { return b.pullRequest(pull, sides[repo.ID], sides[pull.HeadRepoID]) })
+	shapes := collect.Map(found, func(pull *pulls.Pull) PullRequest { return b.pullRequest(pull, sides[repo.ID], sides[pull.HeadRepoID]) })
 	return shapes, b.addRequests(ctx, repo, shapes)
 }
 
@@ -100,11 +102,11 @@ func (b *Builder) addRequests(ctx context.Context, repo access.Repo, shapes []Pu
 		Team     string
 		TeamName string
 	}
-	requests, err := models.Prepared[request](ctx, b.p.DB, `
+	requests, err := db.Prepared[request](ctx, b.p.DB, `
 		SELECT position, `+issues.PersonSQL("user_id")+` AS person, team_id, t.slug AS team, t.name AS team_name
 		FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position) JOIN pull_review_requests ON issue_id = wanted.id
 			LEFT JOIN teams t ON t.id = team_id AND NOT t.secret
-		ORDER BY user_id, team_id`, models.Each(shapes, func(shape PullRequest) int64 { return shape.ID }))
+		ORDER BY user_id, team_id`, collect.Map(shapes, func(shape PullRequest) int64 { return shape.ID }))
 	for _, request := range requests {
 		switch shape := &shapes[request.Position-1]; {
 		case request.Person.ID != 0:

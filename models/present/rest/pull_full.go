@@ -1,10 +1,12 @@
-package payload
+package rest
 
 import (
 	"context"
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 )
@@ -36,7 +38,7 @@ func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *p
 	if len(listed) == 0 {
 		return FullPullRequest{}, models.NotFound("%s no longer exists.", pull.Ref())
 	}
-	counts, err := models.PreparedOne[struct{ Comments, ReviewComments int }](ctx, b.p.DB, `
+	counts, err := db.PreparedOne[struct{ Comments, ReviewComments int }](ctx, b.p.DB, `
 		SELECT count(*) FILTER (WHERE review_id IS NULL) AS comments, count(thread_id) AS review_comments FROM issue_comments WHERE issue_id = $1`, pull.ID)
 	if err != nil {
 		return FullPullRequest{}, err
@@ -54,7 +56,7 @@ func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *p
 // Weigh adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.
 func (b *Builder) Weigh(ctx context.Context, repo access.Repo, pull *pulls.Pull, full *FullPullRequest) error {
 	switch diff, err := b.pulls.Diff(ctx, repo, pull); {
-	case models.Is(err, models.CodeInternal):
+	case errs.Is(err, models.CodeInternal):
 		return err
 	case err != nil: // too costly just now, which should not keep the rest from being read
 	case diff.Cut:

@@ -1,4 +1,4 @@
-package payload
+package rest
 
 import (
 	"context"
@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // Repository is a repository.
@@ -101,11 +103,11 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 		Avatar string
 		Role   models.Role
 	}
-	extras, err := models.Prepared[extra](ctx, b.p.DB, `
+	extras, err := db.Prepared[extra](ctx, b.p.DB, `
 		SELECT coalesce(`+access.RoleOf("wanted.id", "$3")+`, 'read') AS role,
 			coalesce((SELECT avatar FROM users WHERE id = owner_id), (SELECT avatar FROM orgs WHERE id = owner_id)) AS avatar
 		FROM unnest((SELECT $1::bigint[]), (SELECT $2::bigint[])) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
-		models.Each(rows, func(r models.Repo) int64 { return r.ID }), models.Each(rows, func(r models.Repo) int64 { return r.OwnerID() }), viewer.ID())
+		collect.Map(rows, func(r models.Repo) int64 { return r.ID }), collect.Map(rows, func(r models.Repo) int64 { return r.OwnerID() }), viewer.ID())
 	shapes := make([]Repository, len(extras))
 	for i, extra := range extras {
 		shapes[i] = b.Repository(&rows[i])
@@ -118,7 +120,7 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 
 // RepositoriesByID is Repositories for those of the ids that the viewer can read.
 func (b *Builder) RepositoriesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Repository, error) {
-	rows, err := models.Prepared[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
+	rows, err := db.Prepared[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
 		WHERE r.id = ANY ((SELECT $1::bigint[])::bigint[]) AND `+access.ReadableAlone("$2"), ids, viewer.ID())
 	if err != nil {
 		return nil, err

@@ -1,4 +1,4 @@
-package payload
+package rest
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 )
@@ -81,7 +82,7 @@ func (b *Builder) Timeline(ctx context.Context, repo access.Repo, issue *models.
 			return nil, err
 		}
 	}
-	return models.Each(entries, func(entry issues.Entry) TimelineEvent {
+	return collect.Map(entries, func(entry issues.Entry) TimelineEvent {
 		event := b.event(issue, entry)
 		if review := discussion.Review(entry.Details.ReviewID); review != nil && entry.Kind == models.EventReviewed {
 			r := b.Review(issue, review)

@@ -13,6 +13,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -103,7 +105,7 @@ func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Stat
 // OnEach returns the statuses of several commits, with one query.
 func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
 	// The subquery hides the list, or PostgreSQL would plan anew for each.
-	rows, err := models.Prepared[Status](ctx, s.p.DB,
+	rows, err := db.Prepared[Status](ctx, s.p.DB,
 		`SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ((SELECT $2::text[])::text[]) AND latest ORDER BY name`, repo.ID, commits)
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
@@ -119,8 +121,8 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.Issue) (map[int64
 
 		IssueID int64
 	}
-	ids := models.Each(listed, func(issue models.Issue) int64 { return issue.ID })
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
+	ids := collect.Map(listed, func(issue models.Issue) int64 { return issue.ID })
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
 		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY ($1) ORDER BY name`, ids)
 	all := map[int64]Statuses{}
 	for _, row := range rows {

@@ -3,22 +3,23 @@ package checks
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 )
 
 // History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.
-func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page models.Page) (models.List[Status], error) {
-	rows, err := models.Prepared[Status](ctx, s.p.DB, `SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
+func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page paging.Page) (paging.List[Status], error) {
+	rows, err := db.Prepared[Status](ctx, s.p.DB, `SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
 		FROM commit_statuses s WHERE repo_id = $1 AND commit_id = $2 ORDER BY id DESC LIMIT $3 OFFSET $4`,
 		repo.ID, string(commit), page.Fetch(), page.Offset())
-	return models.Cut(rows, page), err
+	return paging.Cut(rows, page), err
 }
 
 // retire makes room for a new report of a check. Reports on one commit wait for each other here, so the last to commit is the latest.
-func retire(ctx context.Context, tx *models.Tx, status *Status) error {
+func retire(ctx context.Context, tx *db.Tx, status *Status) error {
 	_, err := tx.ExecContext(ctx, `
 		SELECT pg_advisory_xact_lock(hashtextextended(?1, ?0));
 		UPDATE commit_statuses SET latest = false WHERE repo_id = ?0 AND commit_id = ?1 AND name = ?2 AND latest;

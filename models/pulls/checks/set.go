@@ -9,7 +9,10 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -37,7 +40,7 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 	}
 	status.RepoID, status.CommitID, status.CreatorID = repo.ID, commit.ID, repo.Actor.ID()
 	status.Latest, status.Creator = true, repo.Actor.User.Person()
-	return status, s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return status, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := retire(ctx, tx, status); err != nil {
 			return err
 		}
@@ -56,12 +59,12 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 }
 
 // announce also tells the open pull requests with that head, once when a check fails and once when it is fixed.
-func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo, status *Status) error {
+func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
 	type pull struct {
 		IssueID, Number int64
 		Turned          bool
 	}
-	pulls, err := models.Prepared[pull](ctx, tx, `
+	pulls, err := db.Prepared[pull](ctx, tx, `
 		WITH turned AS (
 			UPDATE pull_requests SET failing_checks = CASE WHEN $4 THEN failing_checks || $3::text ELSE array_remove(failing_checks, $3::text) END
 			WHERE base_repo_id = $1 AND head_id = $2 AND open AND CASE WHEN $3::text = ANY (failing_checks) THEN $5::boolean ELSE $4::boolean END RETURNING issue_id)
@@ -71,7 +74,7 @@ func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo,
 	if err != nil {
 		return err
 	}
-	follows := []events.Event{events.With(events.OnRepo(events.StatusSet, repo.Repo, repo.Actor.ID()), events.Status{
+	follows := []outbox.Event{outbox.With(events.OnRepo(events.StatusSet, repo.Repo, repo.Actor.ID()), events.Status{
 		ID: status.ID, CommitID: string(status.CommitID), Name: status.Name, State: string(status.State), URL: status.URL, Description: status.Description,
 	})}
 	turn := events.OnRepo(events.CheckFixed, repo.Repo, repo.Actor.ID())
@@ -79,9 +82,9 @@ func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo,
 		turn.Kind = events.CheckFailed
 	}
 	for _, pull := range pulls {
-		s.p.Live.Signal(tx, events.IssueTopic(pull.IssueID))
+		s.p.Live.Signal(tx, live.IssueTopic(pull.IssueID))
 		if turn.IssueID = pull.IssueID; pull.Turned {
-			follows = append(follows, events.With(turn, events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}))
+			follows = append(follows, outbox.With(turn, events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}))
 		}
 	}
 	return s.p.Outbox.Record(ctx, tx, follows...)

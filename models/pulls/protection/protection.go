@@ -11,7 +11,10 @@ import (
 	"forge/models/audit"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/db"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
+	"forge/models/pulls/checks"
 )
 
 // Bounds on a repository's rules.
@@ -22,10 +25,15 @@ const (
 )
 
 // Service holds the operations on rules.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p      *platform.Platform
+	checks *checks.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p} }
+func New(p *platform.Platform, checks *checks.Service) *Service {
+	return &Service{p: p, checks: checks}
+}
 
 // Rule protects the branches or the tags that its pattern matches. It binds everyone, administrators too.
 type Rule struct {
@@ -46,7 +54,7 @@ func MayManage(repo access.Repo) bool { return repo.May(access.Administer) }
 
 // List returns the repository's rules, by pattern. Any reader may know them.
 func (s *Service) List(ctx context.Context, repo access.Repo) (Rules, error) {
-	return models.Prepared[Rule](ctx, s.p.DB, `SELECT * FROM branch_protections WHERE repo_id = $1 ORDER BY pattern`, repo.ID)
+	return db.Prepared[Rule](ctx, s.p.DB, `SELECT * FROM branch_protections WHERE repo_id = $1 ORDER BY pattern`, repo.ID)
 }
 
 // Remove drops the rule with that pattern.
@@ -58,8 +66,8 @@ func (s *Service) Remove(ctx context.Context, repo access.Repo, typed string) er
 	if err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
-		removed, err := models.Changed(tx.NewDelete().Model(&Rule{RepoID: repo.ID, Pattern: pattern}).WherePK().Exec(ctx))
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		removed, err := db.Changed(tx.NewDelete().Model(&Rule{RepoID: repo.ID, Pattern: pattern}).WherePK().Exec(ctx))
 		if err != nil {
 			return err
 		}
@@ -70,9 +78,9 @@ func (s *Service) Remove(ctx context.Context, repo access.Repo, typed string) er
 	})
 }
 
-func (s *Service) announce(ctx context.Context, tx *models.Tx, repo access.Repo, kind events.Kind, pattern, format string, args ...any) error {
+func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, pattern, format string, args ...any) error {
 	if err := audit.RecordOnRepo(ctx, tx, repo, kind, format, args...); err != nil {
 		return err
 	}
-	return s.p.Outbox.Record(ctx, tx, events.With(events.OnRepo(kind, repo.Repo, repo.Actor.ID()), events.Protection{Pattern: pattern}))
+	return s.p.Outbox.Record(ctx, tx, outbox.With(events.OnRepo(kind, repo.Repo, repo.Actor.ID()), events.Protection{Pattern: pattern}))
 }

@@ -8,7 +8,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
-	"forge/models/pulls/checks"
 )
 
 // CheckPush refuses updates that a rule forbids. The merge of a pull request meets the rules in its own way, and does not come here.
@@ -76,7 +75,7 @@ func (s *Service) checkBranch(ctx context.Context, repo access.Repo, rule Rule, 
 	if len(rule.Checks) == 0 {
 		return nil
 	}
-	reports, err := checks.New(s.p).On(ctx, repo, update.New)
+	reports, err := s.checks.On(ctx, repo, update.New)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
 	"forge/models/pulls/checks"
@@ -56,7 +57,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 	if saved.LikeTag, err = s.tagLike(ctx, rule); err != nil {
 		return Saved{}, err
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		if saved.Replaced, err = upsert(ctx, tx, rule); err != nil {
 			return err
 		}
@@ -78,8 +79,8 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 }
 
 // upsert stores the rule, and returns the one that had its pattern if that asked for something else.
-func upsert(ctx context.Context, tx *models.Tx, rule Rule) (*Rule, error) {
-	added, err := models.Changed(tx.NewInsert().Model(&rule).On("CONFLICT DO NOTHING").Exec(ctx))
+func upsert(ctx context.Context, tx *db.Tx, rule Rule) (*Rule, error) {
+	added, err := db.Changed(tx.NewInsert().Model(&rule).On("CONFLICT DO NOTHING").Exec(ctx))
 	if err != nil || added {
 		return nil, err
 	}

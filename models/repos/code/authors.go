@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -38,11 +40,11 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 	if len(addresses) == 0 {
 		return nil, nil
 	}
-	rows, err := models.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, signed.address
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, signed.address
 		FROM unnest((SELECT $1::text[])::text[], (SELECT $2::bigint[])::bigint[]) signed (address, no_reply_id)
 		JOIN users u ON u.deleted_at IS NULL AND u.id = coalesce(nullif(signed.no_reply_id, 0),
 			(SELECT user_id FROM user_emails WHERE address = signed.address::citext AND verified_at IS NOT NULL))`,
-		addresses, models.Each(addresses, s.p.Site.NoReplyUserID))
+		addresses, collect.Map(addresses, s.p.Site.NoReplyUserID))
 	authors := make(Authors, len(rows))
 	for _, row := range rows {
 		authors[strings.ToLower(row.Address)] = row.Person
@@ -65,7 +67,7 @@ func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
 	if err != nil || len(logins) == 0 {
 		return nil, err
 	}
-	addresses, err := models.Prepared[string](ctx, s.p.DB,
+	addresses, err := db.Prepared[string](ctx, s.p.DB,
 		`SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = $1 ORDER BY address`, logins[0].ID)
 	for _, login := range logins {
 		addresses = append(addresses, s.p.Site.NoReplyAddress(login.ID, login.Slug))

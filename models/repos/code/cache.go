@@ -5,10 +5,10 @@ import (
 
 	"github.com/maypok86/otter/v2"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/admission"
 	"forge/models/platform/git"
+	"forge/models/platform/meter"
 )
 
 // entryBytes is about what the cache spends on one entry, and a result on one of its rows, beside their text.
@@ -80,7 +80,7 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 			return cached{value, bytes}, err
 		})
 		if err == nil && mine {
-			err = models.Charge(ctx, result.bytes) // the request holds it, whether or not the cache keeps it
+			err = meter.Charge(ctx, result.bytes) // the request holds it, whether or not the cache keeps it
 		}
 		resume()
 		if err == nil {

@@ -7,10 +7,10 @@ import (
 	"context"
 	"errors"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/git"
+	"forge/models/platform/meter"
 	"forge/models/repos/lfs"
 )
 
@@ -22,8 +22,8 @@ type Service struct {
 }
 
 // New returns the service.
-func New(p *platform.Platform) *Service {
-	return &Service{p: p, lfs: lfs.New(p), cache: newCache(p.Limits.CodeCacheBytes)}
+func New(p *platform.Platform, lfs *lfs.Service) *Service {
+	return &Service{p: p, lfs: lfs, cache: newCache(p.Limits.CodeCacheBytes)}
 }
 
 func (s *Service) git(repo access.Repo) *git.Repo {
@@ -39,7 +39,7 @@ func (s *Service) chargeObject(ctx context.Context, repo access.Repo, revision s
 	if err != nil && !errors.Is(err, git.ErrNoObject) {
 		return err
 	}
-	return models.Charge(ctx, 2*int(object.Size))
+	return meter.Charge(ctx, 2*int(object.Size))
 }
 
 // costly makes load wait for its turn and keep to the actor's time limit.

@@ -11,6 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/repos/code"
 	"forge/test/fixture"
 	"forge/test/gittest"
@@ -63,9 +64,9 @@ func TestEveryRefHasAnAddressThatLeadsBackToIt(t *testing.T) {
 	// A branch named as another's commit must not take over that commit's links.
 	p.disk.Git("update-ref", "refs/heads/"+string(p.id("main")), "tagged")
 
-	listed, _, err := p.Code.Branches(t.Context(), p.repo, "", models.Page{})
+	listed, _, err := p.Code.Branches(t.Context(), p.repo, "", paging.Page{})
 	fixture.OK(t, err)
-	tags, _, err := p.Code.Tags(t.Context(), p.repo, "", models.Page{})
+	tags, _, err := p.Code.Tags(t.Context(), p.repo, "", paging.Page{})
 	fixture.OK(t, err)
 	fixture.Equal(t, [3]any{len(listed), listed[0].Name, len(tags)}, [3]any{9, "main", 5})
 	for _, ref := range append(listed, tags...) {
@@ -172,13 +173,13 @@ func TestSearchTakesTextAsText(t *testing.T) {
 	p := newProject(t, &h)
 	main := p.at("main").Revision
 	for i, text := range typed {
-		hits := fixture.Must(p.Code.Search(t.Context(), p.repo, main, text, models.Page{}))(t).Items
+		hits := fixture.Must(p.Code.Search(t.Context(), p.repo, main, text, paging.Page{}))(t).Items
 		fixture.Equal(t, len(hits), 1)
 		line := hits[0].Lines[0]
 		fixture.Equal(t, [3]any{hits[0].Path, line.Number, line.Text[line.Found[0].Start:line.Found[0].End]}, [3]any{fmt.Sprint("a:\n", i), 2, strings.ToUpper(text)})
 	}
-	first := fixture.Must(p.Code.Search(t.Context(), p.repo, main, "file", models.Page{Number: 1}))(t)
-	second := fixture.Must(p.Code.Search(t.Context(), p.repo, main, "file", models.Page{Number: 2}))(t)
+	first := fixture.Must(p.Code.Search(t.Context(), p.repo, main, "file", paging.Page{Number: 1}))(t)
+	second := fixture.Must(p.Code.Search(t.Context(), p.repo, main, "file", paging.Page{Number: 2}))(t)
 	fixture.Equal(t, [4]any{first.More, second.More, len(second.Items), second.Items[0].Path}, [4]any{true, false, 10, "many/30"})
 }
 

@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/meter"
+	"forge/models/platform/paging"
 )
 
 // commit reads the commit that an id leads to, through any tags. The id may be shortened, or have ~ and ^ after it.
@@ -55,7 +57,7 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 				commit.Message = Shorten(commit.Message, maxListedMessage)
 			}
 		}
-		if err := models.Charge(ctx, commitBytes(commits...)); err != nil {
+		if err := meter.Charge(ctx, commitBytes(commits...)); err != nil {
 			return nil, err
 		}
 		listed = append(listed, commits...)
@@ -90,16 +92,16 @@ func commitBytes(commits ...*git.Commit) (bytes int) {
 }
 
 // History lists a page of the commits in a range, newest first.
-func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range, page models.Page) (models.List[*git.Commit], error) {
+func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range, page paging.Page) (paging.List[*git.Commit], error) {
 	// git refuses a path that leaves the repository.
 	span.Path = path.Clean("/" + span.Path)[1:]
-	load := func(ctx context.Context) (list models.List[*git.Commit], bytes int, err error) {
+	load := func(ctx context.Context) (list paging.List[*git.Commit], bytes int, err error) {
 		ids, err := s.git(repo).History(ctx, span, page.Offset(), page.Fetch())
 		if err != nil {
 			return list, 0, err
 		}
 		commits, err := s.commits(ctx, repo, ids)
-		return models.Cut(commits, page), commitBytes(commits...), err
+		return paging.Cut(commits, page), commitBytes(commits...), err
 	}
 	if page.Offset() > 0 || span.Path != "" || span.Base != "" || !span.Until.IsZero() || len(span.Authors) > 0 {
 		load = costly(s, repo, load)

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/meter"
 )
 
 // smallFileBytes is the most that is read into memory to be sent, which needs no process of its own.
@@ -21,7 +22,7 @@ func (s *Service) CopyFile(ctx context.Context, repo access.Repo, node Node, fil
 	if file.Size > smallFileBytes {
 		return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyBlob(ctx, node.ID, w) })
 	}
-	if err := models.Charge(ctx, int(file.Size)); err != nil {
+	if err := meter.Charge(ctx, int(file.Size)); err != nil {
 		return err
 	}
 	content, _, err := s.git(repo).Blob(ctx, node.ID, smallFileBytes)

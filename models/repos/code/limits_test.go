@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/paging"
 	"forge/test/fixture"
 	"forge/test/gittest"
 )
@@ -45,8 +46,8 @@ func TestCostlyReadsHaveATimeLimit(t *testing.T) {
 			fixture.Err(p.Code.Blame(ctx, repo, file)),
 			fixture.Err(p.Code.Compare(ctx, repo, "main...main~")),
 			fixture.Err(p.Code.Diff(ctx, repo, comparison.From, file.Revision.Commit.ID)),
-			fixture.Err(p.Code.History(ctx, repo, comparison.Commits(), models.Page{Number: 2})),
-			fixture.Err(p.Code.Search(ctx, repo, file.Revision, "text", models.Page{})),
+			fixture.Err(p.Code.History(ctx, repo, comparison.Commits(), paging.Page{Number: 2})),
+			fixture.Err(p.Code.Search(ctx, repo, file.Revision, "text", paging.Page{})),
 			fixture.Err(p.Code.FindFiles(ctx, repo, file.Revision, "a")),
 			fixture.Err(p.Code.Activity(ctx, repo, file.Revision.Root(), time.Minute)),
 		}

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
 
@@ -35,7 +36,7 @@ func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node
 		return Node{}, false, nil
 	}
 	node, err := s.Lookup(ctx, repo, link.Revision, path.Clean("/"+target))
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return Node{}, false, nil
 	}
 	return node, err == nil, err
@@ -50,7 +51,7 @@ type Submodule struct {
 // Submodule looks a submodule up in the .gitmodules of its revision.
 func (s *Service) Submodule(ctx context.Context, repo access.Repo, node Node) (Submodule, error) {
 	list, err := s.Lookup(ctx, repo, node.Revision, ".gitmodules")
-	if models.Is(err, models.CodeNotFound) || err == nil && !list.Mode.IsFile() {
+	if errs.Is(err, models.CodeNotFound) || err == nil && !list.Mode.IsFile() {
 		return Submodule{}, nil
 	}
 	if err != nil {

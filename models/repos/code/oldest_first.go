@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"slices"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 )
 
 // OldestFirst is History from the other end, for a range that is known to have total commits.
-func (s *Service) OldestFirst(ctx context.Context, repo access.Repo, span git.Range, total int, page models.Page) ([]*git.Commit, error) {
+func (s *Service) OldestFirst(ctx context.Context, repo access.Repo, span git.Range, total int, page paging.Page) ([]*git.Commit, error) {
 	left := int64(total) - page.Offset()
 	if left <= 0 {
 		return nil, nil

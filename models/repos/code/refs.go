@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 )
 
 const (
@@ -47,16 +47,16 @@ func (s *Service) CountRefs(ctx context.Context, repo access.Repo) (RefCounts, e
 }
 
 // Branches lists a page of the branches whose names contain filter: the default one, and then the last changed first.
-func (s *Service) Branches(ctx context.Context, repo access.Repo, filter string, page models.Page) (refs []Ref, total int, err error) {
+func (s *Service) Branches(ctx context.Context, repo access.Repo, filter string, page paging.Page) (refs []Ref, total int, err error) {
 	return s.refs(ctx, repo, git.BranchPrefix, filter, page)
 }
 
 // Tags lists a page of the tags whose names contain filter, newest first.
-func (s *Service) Tags(ctx context.Context, repo access.Repo, filter string, page models.Page) (refs []Ref, total int, err error) {
+func (s *Service) Tags(ctx context.Context, repo access.Repo, filter string, page paging.Page) (refs []Ref, total int, err error) {
 	return s.refs(ctx, repo, git.TagPrefix, filter, page)
 }
 
-func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter string, page models.Page) ([]Ref, int, error) {
+func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter string, page paging.Page) ([]Ref, int, error) {
 	dated, err := s.datedRefs(ctx, repo, prefix)
 	if err != nil {
 		return nil, 0, err

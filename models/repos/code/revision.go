@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
@@ -82,7 +83,7 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 		}
 	}
 	if _, whole := git.ParseID(first); whole {
-		if commit, err := s.CommitByID(ctx, repo, first); !models.Is(err, models.CodeNotFound) {
+		if commit, err := s.CommitByID(ctx, repo, first); !errs.Is(err, models.CodeNotFound) {
 			return atCommit(commit, rest, err)
 		}
 	}
@@ -122,7 +123,7 @@ func atCommit(commit *git.Commit, path string, err error) (Revision, string, err
 
 func (s *Service) atRef(ctx context.Context, repo access.Repo, ref git.Ref) (Revision, error) {
 	commit, err := s.commit(ctx, repo, string(ref.ID))
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return Revision{}, models.NotFound("%s points at a file or folder and not at a commit. Fetch it with git to see it.", Display(ref.Name))
 	}
 	if err != nil {

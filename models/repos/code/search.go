@@ -6,10 +6,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
 
@@ -33,13 +33,13 @@ type HitLine struct {
 }
 
 // Search lists a page of the text files at a revision that hold what was typed, as it was typed but for letter case.
-func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revision, typed string, page models.Page) (models.List[Hit], error) {
+func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revision, typed string, page paging.Page) (paging.List[Hit], error) {
 	wanted, err := text.Line("search", typed, s.p.Limits.TitleChars)
 	if err != nil || wanted == "" {
-		return models.List[Hit]{}, err
+		return paging.List[Hit]{}, err
 	}
 	k := key{scopeOf(repo), "search", revision.Commit.Tree, fmt.Sprint(page.Offset(), page.Length(), " ", wanted)}
-	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ models.List[Hit], bytes int, err error) {
+	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ paging.List[Hit], bytes int, err error) {
 		var hits []Hit
 		var path string
 		var files int64
@@ -60,7 +60,7 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 			}
 			return nil
 		})
-		return models.Cut(hits, page), bytes, err
+		return paging.Cut(hits, page), bytes, err
 	}))
 }
 

@@ -9,9 +9,10 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 	"forge/models/repos/reach"
 )
 
@@ -23,7 +24,7 @@ func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 // Entry is one thing that happened. Names and titles are the present ones.
 type Entry struct {
-	Kind      events.Kind
+	Kind      outbox.Kind
 	At        time.Time
 	Actor     models.Person `bun:"embed:actor_"`
 	DeployKey bool          // pushed, so there is no Actor
@@ -63,7 +64,7 @@ func recent() string {
 // Recent returns at most so many entries, latest first, from the repositories that the actor
 // can read now and has a role on, shares an organization with, or watches; but none that they ignore.
 func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
-	entries, err := models.Prepared[Entry](ctx, s.p.DB, `WITH followed AS (
+	entries, err := db.Prepared[Entry](ctx, s.p.DB, `WITH followed AS (
 		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
 			(`+access.GrantedTo("$1")+`)
 			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = $1)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"forge/models"
+	"forge/models/platform/db"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 func (s *Service) Collect(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`, keepUnnamed.Seconds())
 	for removed := collectBatch; err == nil && removed == collectBatch; {
-		err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) (err error) {
+		err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 			removed, err = s.collectSome(ctx, tx)
 			return err
 		})
@@ -26,7 +26,7 @@ func (s *Service) Collect(ctx context.Context) error {
 }
 
 // collectSome removes the files while it holds their rows, so an upload of the same content starts only afterwards.
-func (s *Service) collectSome(ctx context.Context, tx *models.Tx) (int, error) {
+func (s *Service) collectSome(ctx context.Context, tx *db.Tx) (int, error) {
 	var oids []string
 	err := tx.NewRaw(`DELETE FROM lfs_contents WHERE oid = ANY (ARRAY(
 		SELECT oid FROM lfs_contents c WHERE upload_began_at < now() - ? * interval '1 second'

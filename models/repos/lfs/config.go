@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/repos"
 )
@@ -48,7 +49,7 @@ func (s *Service) isElsewhere(ctx context.Context, repo access.Repo, address str
 	}
 	owner, name := repos.SplitName(strings.TrimSuffix(strings.Trim(parsed.Path, "/"), "/info/lfs"))
 	named, err := access.ResolveRepo(ctx, s.p.DB, repo.Actor, owner, name)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return false, nil
 	}
 	return err == nil && named.ID != repo.ID, err

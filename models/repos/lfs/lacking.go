@@ -8,7 +8,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
-	"forge/models/repos"
 	"forge/models/repos/reach"
 )
 
@@ -72,7 +71,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 			return err
 		}
 		maps.DeleteFunc(batch, func(_ git.ID, object Object) bool { return held[object] })
-		ids, err := repos.New(s.p).NotAllowed(ctx, slices.Collect(maps.Keys(batch)))
+		ids, err := s.repos.NotAllowed(ctx, slices.Collect(maps.Keys(batch)))
 		for _, id := range ids {
 			lacking[id] = true
 		}

@@ -14,16 +14,23 @@ import (
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/blobs"
+	"forge/models/platform/db"
+	"forge/models/repos"
 	"forge/models/repos/reach"
 )
 
 const hashDigits = 64
 
 // Service performs the operations.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p     *platform.Platform
+	repos *repos.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p: p} }
+func New(p *platform.Platform, repos *repos.Service) *Service {
+	return &Service{p: p, repos: repos}
+}
 
 // Object names content by its SHA-256 and its length.
 type Object struct {
@@ -59,7 +66,7 @@ func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, obje
 			oids = append(oids, object.OID)
 		}
 	}
-	rows, err := models.Prepared[Object](ctx, s.p.DB,
+	rows, err := db.Prepared[Object](ctx, s.p.DB,
 		`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = $1 AND oid = ANY ($2) AND ($3 OR NOT withheld)`, repoID, oids, withheldToo)
 	held := make(map[Object]bool, len(rows))
 	for _, row := range rows {

@@ -3,7 +3,7 @@ package lfs
 import (
 	"context"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 )
 
@@ -34,7 +34,7 @@ func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.I
 
 // trackedAmong takes the files of one commit. It asks the tip too, since .gitattributes may have come in a later commit.
 func trackedAmong(ctx context.Context, incoming git.Incoming, files []git.IncomingFile) (*git.IncomingFile, error) {
-	paths := models.Each(files, func(file git.IncomingFile) string { return file.Path })
+	paths := collect.Map(files, func(file git.IncomingFile) string { return file.Path })
 	for _, commit := range []git.ID{files[0].Commit, files[0].Tip} {
 		filters, err := incoming.Filters(ctx, commit, paths)
 		if err != nil {

@@ -10,6 +10,10 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
+	"forge/models/platform/live"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -76,7 +80,7 @@ func (c *cleanup) endDuty(ctx context.Context, d duty) error {
 	if err != nil || len(repoIDs) == 0 {
 		return err
 	}
-	if err := models.LockIssues(ctx, c.tx, repoIDs...); err != nil {
+	if err := db.LockIssues(ctx, c.tx, repoIDs...); err != nil {
 		return err
 	}
 	var links []link
@@ -110,11 +114,11 @@ func (c *cleanup) summarize(d duty, links []link) {
 
 // announce tells webhooks and open pages. Where no person acted, the one who leaves counts as the actor, as on the timeline.
 func (c *cleanup) announce(ctx context.Context, d duty, links []link) error {
-	c.p.Live.Signal(c.tx, models.Each(links, func(l link) events.Topic { return events.IssueTopic(l.IssueID) })...)
-	return c.p.Outbox.Record(ctx, c.tx, models.Each(links, func(l link) events.Event {
-		event := events.Event{
+	c.p.Live.Signal(c.tx, collect.Map(links, func(l link) live.Topic { return live.IssueTopic(l.IssueID) })...)
+	return c.p.Outbox.Record(ctx, c.tx, collect.Map(links, func(l link) outbox.Event {
+		event := outbox.Event{
 			Kind: events.TimelineKind(d.event), ActorID: cmp.Or(c.actor.ID(), l.UserID), OrgID: l.OrgID, RepoID: l.RepoID, IssueID: l.IssueID,
 		}
-		return events.With(event, events.IssuePayload{Number: l.Number, Kind: l.Kind, AssigneeID: l.UserID})
+		return outbox.With(event, events.IssuePayload{Number: l.Number, Kind: l.Kind, AssigneeID: l.UserID})
 	})...)
 }

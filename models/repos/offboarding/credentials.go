@@ -10,6 +10,8 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/outbox"
 )
 
 // orphan is a deploy key or a webhook that was switched off.
@@ -83,15 +85,15 @@ func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err er
 	if err != nil || len(hooks) == 0 {
 		return nil, err
 	}
-	ids := models.Each(hooks, func(hook orphan) int64 { return hook.ID })
-	c.p.Live.Signal(c.tx, models.Each(ids, events.WebhookTopic)...)
+	ids := collect.Map(hooks, func(hook orphan) int64 { return hook.ID })
+	c.p.Live.Signal(c.tx, collect.Map(ids, events.WebhookTopic)...)
 	_, err = c.tx.NewUpdate().Model((*models.Delivery)(nil)).Where("hook_id IN (?) AND state = 'pending'", bun.List(ids)).
 		Set("state = 'failed', status = 'The webhook was switched off.'").Exec(ctx)
 	return hooks, err
 }
 
 // record adds an orphan to the report, and to the audit log of its organization.
-func (c *cleanup) record(ctx context.Context, o orphan, action events.Kind, noun string) error {
+func (c *cleanup) record(ctx context.Context, o orphan, action outbox.Kind, noun string) error {
 	what := fmt.Sprintf("the %s %d of %s, which %s added", noun, o.ID, o.Name, o.AddedBy)
 	c.ended = append(c.ended, ending{repoID: o.RepoID, userID: o.AddedByID, adoptable: true, sentence: "Switched off " + what + "."})
 	if o.OrgID == 0 {
@@ -106,13 +108,13 @@ func (c *cleanup) tellAdmins(ctx context.Context, counts map[place]events.Orphan
 		events.Orphans
 		events.OrgChange
 	}
-	var notices []events.Event
+	var notices []outbox.Event
 	for at, count := range counts {
 		details := payload{Orphans: count}
 		if at.RepoID == 0 {
 			details.Slug = at.Name
 		}
-		notices = append(notices, events.With(events.Event{Kind: events.CredentialsOrphaned, OrgID: at.OrgID, RepoID: at.RepoID}, details))
+		notices = append(notices, outbox.With(outbox.Event{Kind: events.CredentialsOrphaned, OrgID: at.OrgID, RepoID: at.RepoID}, details))
 	}
 	return c.p.Outbox.Record(ctx, c.tx, notices...)
 }

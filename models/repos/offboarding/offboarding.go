@@ -12,9 +12,10 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 	"github.com/uptrace/bun/schema"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // sweepBatch is how many changes one transaction of Sweep checks.
@@ -31,7 +32,7 @@ type change struct {
 // cleanup is one transaction's work on a set of changes.
 type cleanup struct {
 	p     *platform.Platform
-	tx    *models.Tx
+	tx    *db.Tx
 	actor access.Actor // anonymous for Sweep and for the forge admin command
 
 	principalIDs []int64
@@ -40,7 +41,7 @@ type cleanup struct {
 }
 
 // Apply ends what the changes of tx have left without a right, and reports those endings that the actor may know of.
-func Apply(ctx context.Context, p *platform.Platform, tx *models.Tx, actor access.Actor) error {
+func Apply(ctx context.Context, p *platform.Platform, tx *db.Tx, actor access.Actor) error {
 	c := &cleanup{p: p, tx: tx, actor: actor}
 	if err := c.runForTransaction(ctx); err != nil {
 		return err
@@ -53,7 +54,7 @@ func Apply(ctx context.Context, p *platform.Platform, tx *models.Tx, actor acces
 }
 
 // ApplyAsSiteAdmin is Apply for an administrator of the site, who is told of everything that ended.
-func ApplyAsSiteAdmin(ctx context.Context, p *platform.Platform, tx *models.Tx, admin access.SiteAdmin) error {
+func ApplyAsSiteAdmin(ctx context.Context, p *platform.Platform, tx *db.Tx, admin access.SiteAdmin) error {
 	c := &cleanup{p: p, tx: tx, actor: admin.Actor()}
 	if err := c.runForTransaction(ctx); err != nil {
 		return err
@@ -68,7 +69,7 @@ func Sweep(ctx context.Context, p *platform.Platform) error {
 		if waiting, err := p.DB.NewSelect().Model((*change)(nil)).Exists(ctx); err != nil || !waiting {
 			return err
 		}
-		err := p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+		err := p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			var changes []change
 			batch := tx.NewSelect().Table("access_changes").Column("id").Order("id").Limit(sweepBatch).For("UPDATE")
 			err := tx.NewDelete().Model((*change)(nil)).Where("id IN (?)", batch).Returning("principal_id, repo_id").Scan(ctx, &changes)
@@ -95,8 +96,8 @@ func (c *cleanup) run(ctx context.Context, changes []change) error {
 	if len(changes) == 0 {
 		return nil
 	}
-	c.principalIDs = models.Each(changes, func(row change) int64 { return row.PrincipalID })
-	c.repoIDs = models.Each(changes, func(row change) int64 { return row.RepoID })
+	c.principalIDs = collect.Map(changes, func(row change) int64 { return row.PrincipalID })
+	c.repoIDs = collect.Map(changes, func(row change) int64 { return row.RepoID })
 	// Whoever loses a private repository also loses its forks.
 	var forkIDs []int64
 	err := c.tx.NewSelect().Table("repos").Column("id").

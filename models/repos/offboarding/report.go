@@ -7,8 +7,9 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 )
 
 // maxReported keeps a report small enough for a cookie or for HTTP headers.
@@ -31,7 +32,7 @@ func WithListener(ctx context.Context, listen func(sentence string)) context.Con
 }
 
 // Report gives sentences to the context's listener, if it has one, once tx has committed.
-func Report(ctx context.Context, tx *models.Tx, sentences ...string) {
+func Report(ctx context.Context, tx *db.Tx, sentences ...string) {
 	listen, ok := ctx.Value(listenerKey{}).(func(string))
 	if !ok {
 		return
@@ -50,7 +51,7 @@ func (c *cleanup) dropUnreadable(ctx context.Context) error {
 	}
 	var readable []int64
 	err := c.tx.NewSelect().TableExpr("repos r").Column("r.id").
-		Where("r.id IN (?)", bun.List(models.Each(c.ended, func(e ending) int64 { return e.repoID }))).
+		Where("r.id IN (?)", bun.List(collect.Map(c.ended, func(e ending) int64 { return e.repoID }))).
 		Where("?", access.Readable(c.actor)).Scan(ctx, &readable)
 	c.ended = slices.DeleteFunc(c.ended, func(e ending) bool {
 		return e.repoID != 0 && e.userID != c.actor.ID() && !slices.Contains(readable, e.repoID)
@@ -59,7 +60,7 @@ func (c *cleanup) dropUnreadable(ctx context.Context) error {
 }
 
 func (c *cleanup) report(ctx context.Context) {
-	sentences := models.Each(c.ended[:min(len(c.ended), maxReported)], func(e ending) string { return e.sentence })
+	sentences := collect.Map(c.ended[:min(len(c.ended), maxReported)], func(e ending) string { return e.sentence })
 	if more := len(c.ended) - maxReported; more > 0 {
 		sentences = append(sentences, fmt.Sprintf("This list leaves out %d more.", more))
 	}

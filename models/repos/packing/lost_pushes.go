@@ -9,7 +9,7 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 )
 
@@ -102,7 +102,7 @@ func (s *Service) checkAndPackRefs(ctx context.Context, repoID int64) ([]git.ID,
 		return nil, err
 	}
 	if len(lost) > 0 {
-		return models.Each(lost, func(ref git.Ref) git.ID { return ref.ID }), nil
+		return collect.Map(lost, func(ref git.Ref) git.ID { return ref.ID }), nil
 	}
 	_, err = s.p.DB.ExecContext(ctx, `UPDATE pushes SET checked = true WHERE id = ANY (?)`, pgdialect.Array(pushIDs))
 	return nil, err

@@ -8,10 +8,11 @@ import (
 	"sync"
 	"time"
 
-	"forge/models"
 	"forge/models/events"
 	"forge/models/platform"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 )
 
 var errAnotherRepack = errors.New("this node is repacking another repository")
@@ -27,21 +28,21 @@ type Service struct {
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 // Schedule handles events.MeasureRepo, which follows every push, fork and import.
-func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Event) error {
+func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	if !s.p.Git.Repo(event.RepoID).WorthRepacking() {
 		return nil
 	}
 	// One that is at work already may miss the last push, which the next push makes up for.
-	waiting, err := tx.NewSelect().Model((*events.Event)(nil)).
-		Where("state = 'pending' AND queue = ? AND kind = ? AND repo_id = ?", events.Slow, events.RepackRepo, event.RepoID).Exists(ctx)
+	waiting, err := tx.NewSelect().Model((*outbox.Event)(nil)).
+		Where("state = 'pending' AND queue = ? AND kind = ? AND repo_id = ?", outbox.Slow, events.RepackRepo, event.RepoID).Exists(ctx)
 	if err != nil || waiting {
 		return err
 	}
-	return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.RepackRepo, Queue: events.Slow, RepoID: event.RepoID})
+	return s.p.Outbox.Record(ctx, tx, outbox.Event{Kind: events.RepackRepo, Queue: outbox.Slow, RepoID: event.RepoID})
 }
 
 // Repack handles events.RepackRepo.
-func (s *Service) Repack(ctx context.Context, job *events.Job) error {
+func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 	folder := s.p.Git.Repo(job.RepoID)
 	if !folder.WorthRepacking() {
 		return nil
@@ -59,14 +60,14 @@ func (s *Service) Repack(ctx context.Context, job *events.Job) error {
 	if err != nil {
 		return err
 	}
-	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ? WHERE id = ?`, size, job.RepoID)
 		return err
 	})
 }
 
 // later spreads out the many repacks of an import, the more widely the longer they have waited.
-func later(event *events.Event, cause error) error {
+func later(event *outbox.Event, cause error) error {
 	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
-	return &events.Later{Wait: rand.N(spread), Cause: cause, Routine: true}
+	return &outbox.Later{Wait: rand.N(spread), Cause: cause, Routine: true}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"forge/models/events"
+	"forge/models/platform/outbox"
 	"forge/models/repos/packing"
 	"forge/test/fixture"
 	"forge/test/gittest"
@@ -29,7 +30,7 @@ func TestOneRepackFollowsWhatIsWorthIt(t *testing.T) {
 	fixture.Equal(t, fmt.Sprint(push("small", 3), push("large", 200), push("larger", 400)), "0 1 1")
 
 	release := fixture.Must(folder.TakeTurn(t.Context(), "repack"))(t)
-	if later, ok := errors.AsType[*events.Later](f.HandleLong(events.RepackRepo, s.Repack)); !ok || !later.Routine {
+	if later, ok := errors.AsType[*outbox.Later](f.HandleLong(events.RepackRepo, s.Repack)); !ok || !later.Routine {
 		t.Fatal("a repack did not give way to the holder of its turn")
 	}
 	release()

@@ -9,9 +9,10 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 )
 
 // pruning is one run of Prune.
@@ -110,7 +111,7 @@ func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.I
 	if err != nil {
 		return err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.ExecContext(ctx, `DELETE FROM unreachable_objects WHERE repo_id = ?0 AND object_id = ANY (?1);
 			UPDATE repo_pruning SET drop_inherited = false WHERE repo_id = ?0`, run.RepoID, pgdialect.Array(expired))
 		if err != nil || run.unreachable.Empty() && !why.AfterPurge {
@@ -130,6 +131,6 @@ func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.I
 			return err
 		}
 		s.p.Live.Signal(tx, events.ObjectsRemoved)
-		return s.Schedule(ctx, tx, &events.Event{RepoID: run.RepoID})
+		return s.Schedule(ctx, tx, &outbox.Event{RepoID: run.RepoID})
 	})
 }

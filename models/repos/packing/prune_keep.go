@@ -7,8 +7,9 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -63,7 +64,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 // olderThanRepo picks the commits that a fork can have inherited. Later ones are its own, and get their full time.
 func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
 	for batch := range slices.Chunk(ids, 500) {
-		commits, err := run.folder.ListedCommitsAt(ctx, models.Each(batch, func(id git.ID) string { return string(id) })...)
+		commits, err := run.folder.ListedCommitsAt(ctx, collect.Map(batch, func(id git.ID) string { return string(id) })...)
 		if err != nil {
 			return nil, err
 		}
@@ -82,7 +83,7 @@ func (s *Service) noteUnreachable(ctx context.Context, repoID int64, roots, dueN
 		ObjectID git.ID
 		Expired  bool
 	}
-	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		_, err := tx.ExecContext(ctx, `
 			INSERT INTO unreachable_objects (repo_id, object_id) SELECT ?0, unnest(?1::text[]) ON CONFLICT DO NOTHING;
 			DELETE FROM unreachable_objects WHERE repo_id = ?0 AND NOT EXISTS (SELECT FROM unnest(?1::text[]) root WHERE root = object_id)`,

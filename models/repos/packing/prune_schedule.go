@@ -5,9 +5,11 @@ import (
 	"errors"
 	"time"
 
-	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/collect"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 )
 
 // KeepUnreachableFor is how long an object stays after it has become unreachable.
@@ -26,7 +28,7 @@ const dueForPruning = `
 
 // SchedulePrunes records a job for some of the repositories that are due.
 func (s *Service) SchedulePrunes(ctx context.Context) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *models.Tx) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		var ids []int64
 		err := tx.NewRaw(`INSERT INTO repo_pruning (repo_id, scheduled_at) SELECT id, now() FROM (`+dueForPruning+`) due
 			ON CONFLICT (repo_id) DO UPDATE SET scheduled_at = now() RETURNING repo_id`,
@@ -34,15 +36,15 @@ func (s *Service) SchedulePrunes(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		return s.p.Outbox.Record(ctx, tx, models.Each(ids, func(id int64) events.Event {
-			return events.Event{Kind: events.PruneRepo, Queue: events.Slow, RepoID: id}
+		return s.p.Outbox.Record(ctx, tx, collect.Map(ids, func(id int64) outbox.Event {
+			return outbox.Event{Kind: events.PruneRepo, Queue: outbox.Slow, RepoID: id}
 		})...)
 	})
 }
 
 // PruneJob handles events.PruneRepo.
-func (s *Service) PruneJob(ctx context.Context, job *events.Job) error {
-	why, err := events.PayloadOf[events.Prune](job.Event)
+func (s *Service) PruneJob(ctx context.Context, job *outbox.Job) error {
+	why, err := outbox.PayloadOf[events.Prune](job.Event)
 	if err != nil {
 		return err
 	}

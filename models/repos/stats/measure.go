@@ -9,38 +9,40 @@ import (
 
 	"forge/models"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/outbox"
 )
 
 // settleFor lets a burst of pushes be measured once.
 const settleFor = time.Second
 
 // Schedule handles the events after which a repository may measure differently.
-func (s *Service) Schedule(ctx context.Context, tx *models.Tx, event *events.Event) error {
-	return s.p.Outbox.Record(ctx, tx, events.Event{Kind: events.MeasureRepo, Queue: events.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)})
+func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
+	return s.p.Outbox.Record(ctx, tx, outbox.Event{Kind: events.MeasureRepo, Queue: outbox.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)})
 }
 
 // Measure handles events.MeasureRepo.
-func (s *Service) Measure(ctx context.Context, job *events.Job) error {
+func (s *Service) Measure(ctx context.Context, job *outbox.Job) error {
 	// One at a time per repository, or a slow measure of an older commit could be stored last.
 	if err := job.Lock(ctx, fmt.Sprint("measure:", job.RepoID)); err != nil {
 		return err
 	}
-	db, repo, stats := s.p.DB, &models.Repo{ID: job.RepoID}, &row{RepoID: job.RepoID, Languages: []Language{}}
+	database, repo, stats := s.p.DB, &models.Repo{ID: job.RepoID}, &row{RepoID: job.RepoID, Languages: []Language{}}
 	var started time.Time
-	err := errors.Join(db.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(db.NewSelect().Model(stats).WherePK().Scan(ctx)))
+	err := errors.Join(database.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(database.NewSelect().Model(stats).WherePK().Scan(ctx)))
 	if err != nil || stats.MeasuredAt.After(job.CreatedAt) {
 		return err
 	}
-	if err := db.NewSelect().Model(repo).WherePK().Scan(ctx); err != nil || repo.DefaultBranch == "" {
+	if err := database.NewSelect().Model(repo).WherePK().Scan(ctx); err != nil || repo.DefaultBranch == "" {
 		return ignoreMissing(err)
 	}
 	stats.MeasuredAt = started
 	if err := s.read(ctx, repo, stats); err != nil {
 		return err
 	}
-	return job.Finish(ctx, func(ctx context.Context, tx *models.Tx) error {
-		exists, err := models.Changed(tx.NewUpdate().Model(repo).Column("size_bytes", "language", "licence").WherePK().Exec(ctx))
+	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
+		exists, err := db.Changed(tx.NewUpdate().Model(repo).Column("size_bytes", "language", "licence").WherePK().Exec(ctx))
 		if err != nil || !exists {
 			return err
 		}

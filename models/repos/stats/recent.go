@@ -7,24 +7,26 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
 )
 
 // Recent returns the owner's repositories that changed last, with their Activity, in one prepared query for a page that everyone opens.
 // The limit is in the text: as a parameter, it would have the query planned anew each time.
-func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (models.List[models.Repo], map[int64]Activity, error) {
+func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (paging.List[models.Repo], map[int64]Activity, error) {
 	type measuredRepo struct {
 		models.Repo `bun:",extend"`
 
 		WeeklyCommits []int `bun:",array"`
 		MeasuredAt    time.Time
 	}
-	page := models.Page{Size: size}
-	rows, err := models.Prepared[*measuredRepo](ctx, s.p.DB, `SELECT `+models.RepoColumns+`, weekly_commits, measured_at FROM repos r `+models.RepoJoins+`
+	page := paging.Page{Size: size}
+	rows, err := db.Prepared[*measuredRepo](ctx, s.p.DB, `SELECT `+models.RepoColumns+`, weekly_commits, measured_at FROM repos r `+models.RepoJoins+`
 		LEFT JOIN repo_stats stats ON stats.repo_id = r.id WHERE r.owner_id = $1 AND `+access.ReadableOf(owner, "$2")+`
 		ORDER BY r.updated_at DESC, r.id DESC LIMIT `+strconv.FormatInt(page.Fetch(), 10), owner.ID(), owner.Actor.ID())
 	repos, activity := make([]models.Repo, len(rows)), make(map[int64]Activity, len(rows))
 	for i, found := range rows {
 		repos[i], activity[found.ID] = found.Repo, (&row{WeeklyCommits: found.WeeklyCommits, MeasuredAt: found.MeasuredAt}).activity(time.Now())
 	}
-	return models.Cut(repos, page), activity, err
+	return paging.Cut(repos, page), activity, err
 }

@@ -5,7 +5,7 @@ import (
 	_ "embed"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/urls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -26,7 +26,7 @@ func Alias(d *cli.Definition) cli.Action {
 }
 
 // aliasFor returns the script for one site, on one line and without its comments.
-func aliasFor(site models.Site) string {
+func aliasFor(site urls.Site) string {
 	var words []string
 	for line := range strings.Lines(aliasScript) {
 		if !strings.HasPrefix(line, "#") {

@@ -6,6 +6,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -29,7 +31,7 @@ func objectCommands() []cli.Command {
 // siteAdmin words the refusal for a terminal, where the command is listed for everyone.
 func siteAdmin(c *cli.Call) (access.SiteAdmin, error) {
 	admin, err := access.AsSiteAdmin(c.Actor)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		err = models.Forbidden("Only a site administrator can do that. Pass the command on to one.")
 	}
 	return admin, err
@@ -49,7 +51,7 @@ func objectList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[repos.AllowedObject, objectJSON]{
-			Fetch: func(page models.Page) (models.List[repos.AllowedObject], error) {
+			Fetch: func(page paging.Page) (paging.List[repos.AllowedObject], error) {
 				return c.Repos.AllowedObjects(ctx, admin, page)
 			},
 			JSON: func(object repos.AllowedObject) objectJSON {

@@ -5,13 +5,13 @@ import (
 	"strings"
 	"time"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/sshd/output"
 )
 
 // Cells makes a row whose cells are one span each.
 func Cells(spans ...output.Span) []output.Cell {
-	return models.Each(spans, func(span output.Span) output.Cell { return output.Cell{span} })
+	return collect.Map(spans, func(span output.Span) output.Cell { return output.Cell{span} })
 }
 
 // TimeOr shows a time, or else what its absence means.

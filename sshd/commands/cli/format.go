@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/meter"
 	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 	"forge/sshd/jq"
@@ -69,7 +69,7 @@ func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []
 		}
 	}
 	results, err := c.JQ.Run(ctx, filter, document)
-	if err := models.Charge(ctx, 3*len(results)); err != nil { // printing copies them
+	if err := meter.Charge(ctx, 3*len(results)); err != nil { // printing copies them
 		return err
 	}
 	c.Out.Text(string(results))

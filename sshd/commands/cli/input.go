@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 )
@@ -69,7 +69,7 @@ func AtMostOne(flags ...*cmdline.Param) error {
 // AtLeastOne refuses an edit that names no change.
 func AtLeastOne(flags ...*cmdline.Param) error {
 	if !slices.ContainsFunc(flags, (*cmdline.Param).Given) {
-		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(models.Each(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
+		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(collect.Map(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
 	}
 	return nil
 }

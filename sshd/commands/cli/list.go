@@ -3,7 +3,8 @@ package cli
 import (
 	"context"
 
-	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/sshd/cmdline"
 	"forge/sshd/output"
 )
@@ -22,7 +23,7 @@ func ListFlags[T any](d *Definition) ListFormat[T] {
 
 // Listing says how rows of type Row are fetched and shown. T is their shape in JSON.
 type Listing[Row, T any] struct {
-	Fetch func(models.Page) (models.List[Row], error)
+	Fetch func(paging.Page) (paging.List[Row], error)
 	JSON  func(Row) T
 	Table *output.Table
 	Cells func(Row) []output.Cell
@@ -35,12 +36,12 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	if err != nil {
 		return err
 	}
-	list, err := l.Fetch(models.Page{Size: limit})
+	list, err := l.Fetch(paging.Page{Size: limit})
 	switch {
 	case err != nil:
 		return err
 	case f.Wanted():
-		err = f.PrintAll(ctx, c, models.Each(list.Items, l.JSON))
+		err = f.PrintAll(ctx, c, collect.Map(list.Items, l.JSON))
 	case len(list.Items) == 0 && c.Out.IsTerminal():
 		c.Out.Remarkf("%s", l.Empty)
 	default:
@@ -51,7 +52,7 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	}
 	switch {
 	case err != nil || !list.More:
-	case limit >= models.MaxPageSize:
+	case limit >= paging.MaxSize:
 		c.Out.Remarkf("There are more than these %d, which is the most that one list shows.", len(list.Items))
 	default:
 		c.Out.Remarkf("There are more than these %d. Raise --limit to see them.", len(list.Items))
@@ -60,6 +61,6 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 }
 
 // Whole pages a list that an operation returns all of.
-func Whole[Row any](rows []Row, err error) func(models.Page) (models.List[Row], error) {
-	return func(page models.Page) (models.List[Row], error) { return models.Cut(rows, page), err }
+func Whole[Row any](rows []Row, err error) func(paging.Page) (paging.List[Row], error) {
+	return func(page paging.Page) (paging.List[Row], error) { return paging.Cut(rows, page), err }
 }

@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/imports"
+	"forge/models/platform/meter"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -38,7 +39,7 @@ func (f TokenInput) Read(c *cli.Call) (string, error) {
 // ends, shows what is under way, and fails unless everything came over.
 func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
 	const pollEvery = 250 * time.Millisecond
-	ctx = models.WithMeter(ctx, nil) // each poll lets go of what the last one read
+	ctx = meter.With(ctx, nil) // each poll lets go of what the last one read
 	v, interrupted := view{Call: c, remarked: time.Now()}, c.Interrupted()
 	for {
 		report, underWay, err := v.printDone(ctx, of)

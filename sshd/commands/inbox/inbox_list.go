@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -25,7 +25,7 @@ func inboxList(d *cli.Definition) cli.Action {
 			empty = "Nothing is unread. Add --all to list what you have read."
 		}
 		return cli.Listing[notify.Item, itemJSON]{
-			Fetch: func(page models.Page) (models.List[notify.Item], error) {
+			Fetch: func(page paging.Page) (paging.List[notify.Item], error) {
 				inbox, err := c.Notify.Inbox(ctx, c.Actor, filter, page)
 				return inbox.List, err
 			},
@@ -51,7 +51,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) (sections int, err
 		c.Out.Line(output.Plain(fmt.Sprintf("To %s, as %s. ", invitation.Org.Slug, invitation.Role)),
 			output.Faint.Of("Accept: "+c.Program+" invitation accept "+invitation.Org.Slug))
 	}
-	inbox, err := c.Notify.Inbox(ctx, c.Actor, notify.Filter{Unread: true}, models.Page{Size: most})
+	inbox, err := c.Notify.Inbox(ctx, c.Actor, notify.Filter{Unread: true}, paging.Page{Size: most})
 	if err != nil || len(inbox.Items) == 0 {
 		return sections, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/meter"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -43,7 +44,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 }
 
 func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[itemJSON]) error {
-	ctx = models.WithMeter(ctx, nil) // each look lets go of what the last one read
+	ctx = meter.With(ctx, nil) // each look lets go of what the last one read
 	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
 	if err != nil {
 		return err

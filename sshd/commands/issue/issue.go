@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -63,5 +64,5 @@ func labelSpans(labels []models.Label) (spans []output.Span) {
 }
 
 func reactionSummary(reactions []models.ReactionCount) string {
-	return strings.Join(models.Each(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
+	return strings.Join(collect.Map(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
 }

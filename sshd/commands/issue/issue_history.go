@@ -4,8 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -49,7 +50,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		versions, err := c.Issues.History(ctx, named.repo, named.number, arg.of(named), models.Page{Number: page, Size: issues.MaxVersions})
+		versions, err := c.Issues.History(ctx, named.repo, named.number, arg.of(named), paging.Page{Number: page, Size: issues.MaxVersions})
 		if err != nil {
 			return err
 		}
@@ -57,7 +58,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 			c.Out.Remarkf("There are older versions. Add --page %d to see them.", max(page, 1)+1)
 		}
 		if format.Wanted() {
-			return format.PrintAll(ctx, c, models.Each(versions.Items, func(v issues.Version) versionJSON {
+			return format.PrintAll(ctx, c, collect.Map(versions.Items, func(v issues.Version) versionJSON {
 				return versionJSON{v.Number, cli.PersonJSON(v.Editor), cli.Timestamp(v.CreatedAt), v.Body, v.Deleted}
 			}))
 		}

@@ -3,6 +3,7 @@ package issue
 import (
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/collect"
 	"forge/sshd/commands/cli"
 )
 
@@ -42,8 +43,8 @@ func NewJSON(c *cli.Call, issue models.Issue) JSON {
 		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: issue.Body,
 		State: stateWord(&issue), StateReason: cli.Upper(reasonOf(&issue, issue.StateReason)), Closed: issue.State == models.Closed,
 		Locked: issue.Locked, IsPinned: issue.Pinned(), Author: cli.PersonJSON(issue.Author),
-		Labels:    models.Each(issue.Labels, func(label models.Label) issueLabelJSON { return issueLabelJSON{label.Name, label.Color} }),
-		Assignees: models.Each(issue.Assignees, cli.PersonJSON), URL: c.Site.URL(issue.Path()),
+		Labels:    collect.Map(issue.Labels, func(label models.Label) issueLabelJSON { return issueLabelJSON{label.Name, label.Color} }),
+		Assignees: collect.Map(issue.Assignees, cli.PersonJSON), URL: c.Site.URL(issue.Path()),
 		CreatedAt: cli.Timestamp(issue.CreatedAt), UpdatedAt: cli.Timestamp(issue.UpdatedAt), ClosedAt: cli.Timestamp(issue.ClosedAt),
 	}
 	if issue.Milestone != nil {
@@ -97,7 +98,7 @@ type reactionJSON struct {
 
 // NewThreadJSON shapes an issue with its timeline.
 func NewThreadJSON(c *cli.Call, issue *models.Issue, timeline []issues.Entry) ThreadJSON {
-	thread := ThreadJSON{JSON: NewJSON(c, *issue), Revision: issue.Revision, ReactionGroups: models.Each(issue.Reactions, newReactionJSON)}
+	thread := ThreadJSON{JSON: NewJSON(c, *issue), Revision: issue.Revision, ReactionGroups: collect.Map(issue.Reactions, newReactionJSON)}
 	for _, entry := range timeline {
 		comment := entry.Comment
 		if comment == nil {
@@ -107,7 +108,7 @@ func NewThreadJSON(c *cli.Call, issue *models.Issue, timeline []issues.Entry) Th
 		thread.Comments = append(thread.Comments, commentJSON{
 			ID: comment.ID, Author: cli.PersonJSON(comment.Author), Body: comment.Body, CreatedAt: cli.Timestamp(comment.CreatedAt),
 			IncludesCreatedEdit: !comment.EditedAt.IsZero(), Revision: comment.Revision,
-			ReactionGroups: models.Each(comment.Reactions, newReactionJSON), URL: CommentURL(c, issue, comment.ID),
+			ReactionGroups: collect.Map(comment.Reactions, newReactionJSON), URL: CommentURL(c, issue, comment.ID),
 		})
 	}
 	return thread

@@ -8,6 +8,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -54,7 +55,7 @@ func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 }
 
 // Fetch returns one page of what is chosen.
-func (s Selection) Fetch(ctx context.Context, c *cli.Call, page models.Page, withBodies bool) (models.List[models.Issue], error) {
+func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[models.Issue], error) {
 	list := c.Issues.List
 	if withBodies {
 		list = c.Issues.ListWhole
@@ -74,7 +75,7 @@ func issueList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[models.Issue, JSON]{
-			Fetch: func(page models.Page) (models.List[models.Issue], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Issue], error) {
 				return chosen.Fetch(ctx, c, page, format.Wants("body"))
 			},
 			JSON:  func(issue models.Issue) JSON { return NewJSON(c, issue) },

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 )
@@ -12,7 +13,7 @@ import (
 func issueReact(d *cli.Definition) cli.Action {
 	arg, reaction := postArg(d), d.Arg("REACTION")
 	remove := d.Switch("remove", "Take your reaction back")
-	d.About = "A reaction is one of " + strings.Join(models.Each(models.Reactions(), text.Spoken), ", ") + ", or its emoji."
+	d.About = "A reaction is one of " + strings.Join(collect.Map(models.Reactions(), text.Spoken), ", ") + ", or its emoji."
 	d.Example("issue react 12 +1", "issue react 12 heart --comment 345")
 	return func(ctx context.Context, c *cli.Call) error {
 		named, err := arg.one(ctx, c)

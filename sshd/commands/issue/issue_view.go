@@ -8,6 +8,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -56,7 +58,7 @@ func issueView(d *cli.Definition) cli.Action {
 // ReadTimeline reads as much of a timeline as one command shows.
 func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
 	// A comment takes memory as Markdown, as HTML, and twice in the JSON.
-	page := issues.TimelinePage{Page: models.Page{Size: models.MaxPageSize}, Bytes: c.Limits.AnswerBytes / 5}
+	page := issues.TimelinePage{Page: paging.Page{Size: paging.MaxSize}, Bytes: c.Limits.AnswerBytes / 5}
 	entries, err := c.Issues.Timeline(ctx, repo, issue, page)
 	if entries.More {
 		c.Out.Remarkf("Only the first %d comments and events are shown. The issue's page has the rest.", len(entries.Items))
@@ -78,7 +80,7 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 		facts.Add("url", output.Plain(c.Site.URL(issue.Path())))
 	}
 	facts.Add("labels", labelSpans(issue.Labels)...)
-	facts.Add("assignees", output.Plain(strings.Join(models.Each(issue.Assignees, func(p models.Person) string { return p.Login }), ", ")))
+	facts.Add("assignees", output.Plain(strings.Join(collect.Map(issue.Assignees, func(p models.Person) string { return p.Login }), ", ")))
 	var milestone string
 	if issue.Milestone != nil {
 		milestone = issue.Milestone.Title

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 )
@@ -20,7 +21,7 @@ func PullCommands() (shared []cli.Command) {
 			shared = append(shared, cli.Command{Name: command.Name, Summary: reword.Replace(command.Summary), Define: func(d *cli.Definition) cli.Action {
 				d.OnPulls = true
 				act := define(d)
-				d.Examples = models.Each(d.Examples, func(line string) string { return "pr" + strings.TrimPrefix(line, "issue") })
+				d.Examples = collect.Map(d.Examples, func(line string) string { return "pr" + strings.TrimPrefix(line, "issue") })
 				for _, flag := range d.Flags {
 					flag.Help = reword.Replace(flag.Help)
 				}

@@ -3,9 +3,9 @@ package issue
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/inbox"
 	"forge/sshd/output"
@@ -27,7 +27,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
 		title, group string
 		key          query.Key
 	}{{"Waiting for your review", "pr", query.ReviewRequested}, {"Assigned to you", "issue", query.Assignee}, {"Mentioning you", "issue", query.Mentions}} {
-		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), models.Page{Size: most})
+		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), paging.Page{Size: most})
 		if err != nil {
 			return err
 		}

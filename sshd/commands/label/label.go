@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues/labels"
 	"forge/models/issues/query"
+	"forge/models/platform/errs"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -71,7 +72,7 @@ func labelCreate(d *cli.Definition) cli.Action {
 		}
 		fields := labels.Fields{Name: name.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()}
 		label, err := c.Labels.Create(ctx, repo, fields)
-		if force.Given() && models.Is(err, models.CodeConflict) {
+		if force.Given() && errs.Is(err, models.CodeConflict) {
 			label, err = updateLabel(ctx, c, repo, name.Value(), fields)
 		}
 		if err == nil {

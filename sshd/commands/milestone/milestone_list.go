@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/paging"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -41,7 +42,7 @@ func milestoneList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[models.Milestone, milestoneJSON]{
-			Fetch: func(page models.Page) (models.List[models.Milestone], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Milestone], error) {
 				return c.Milestones.List(ctx, repo, state, page)
 			},
 			JSON: func(m models.Milestone) milestoneJSON {

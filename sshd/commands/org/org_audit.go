@@ -3,9 +3,9 @@ package org
 import (
 	"context"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -34,7 +34,7 @@ func orgAudit(d *cli.Definition) cli.Action {
 	d.Example("org audit acme --limit 100")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[audit.Entry, entryJSON]{
-			Fetch: func(page models.Page) (models.List[audit.Entry], error) { return c.Orgs.AuditLog(ctx, org, page) },
+			Fetch: func(page paging.Page) (paging.List[audit.Entry], error) { return c.Orgs.AuditLog(ctx, org, page) },
 			JSON:  newEntryJSON,
 			Table: output.NewTable("WHEN", "WHO", "WHAT", "ACTION"),
 			Cells: func(entry audit.Entry) []output.Cell {

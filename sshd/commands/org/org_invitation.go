@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/invitation"
 	"forge/sshd/output"
@@ -44,7 +45,7 @@ func invitationList(d *cli.Definition) cli.Action {
 	d.Example("org invitation list acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.Invitation, invitation.JSON]{
-			Fetch: func(page models.Page) (models.List[models.Invitation], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Invitation], error) {
 				return c.Orgs.Invitations(ctx, org, page)
 			},
 			JSON:  invitation.NewJSON,

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -44,7 +45,7 @@ func joinCodeList(d *cli.Definition) cli.Action {
 	d.Example("org join-code list acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.JoinCode, joinCodeJSON]{
-			Fetch: func(page models.Page) (models.List[models.JoinCode], error) { return c.Orgs.JoinCodes(ctx, org, page) },
+			Fetch: func(page paging.Page) (paging.List[models.JoinCode], error) { return c.Orgs.JoinCodes(ctx, org, page) },
 			JSON:  newJoinCodeJSON,
 			Table: output.NewTable("ID", "STARTS WITH", "ROLE", "USES", "EXPIRES"),
 			Cells: func(code models.JoinCode) []output.Cell {

@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -41,7 +42,7 @@ func memberList(d *cli.Definition) cli.Action {
 			}
 		}
 		return cli.Listing[orgs.Member, memberJSON]{
-			Fetch: func(page models.Page) (models.List[orgs.Member], error) {
+			Fetch: func(page paging.Page) (paging.List[orgs.Member], error) {
 				return c.Orgs.Members(ctx, org, filter, page)
 			},
 			JSON: func(m orgs.Member) memberJSON {

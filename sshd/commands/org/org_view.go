@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/repos"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -99,7 +100,7 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail detail
 		return detail, err
 	}
 	named := func(share repos.Share) cli.NameJSON { return cli.NameJSON{Name: share.Name} }
-	detail = detailJSON{orgJSON: newOrgJSON(c, org), Languages: models.Each(tally.Languages, named), Topics: models.Each(tally.Topics, named)}
+	detail = detailJSON{orgJSON: newOrgJSON(c, org), Languages: collect.Map(tally.Languages, named), Topics: collect.Map(tally.Topics, named)}
 	detail.Repositories.TotalCount, detail.Members.TotalCount = tally.Repos, people.Total()
 	if org.NeedMember() == nil {
 		detail.MembersCanCreateRepositories = &org.MembersCanCreateRepos
@@ -115,7 +116,7 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail detail
 func (d detailJSON) facts() (facts output.Facts) {
 	top := func(all []cli.NameJSON) output.Span {
 		const most = 8
-		return output.Plain(strings.Join(models.Each(all[:min(len(all), most)], func(item cli.NameJSON) string { return item.Name }), ", "))
+		return output.Plain(strings.Join(collect.Map(all[:min(len(all), most)], func(item cli.NameJSON) string { return item.Name }), ", "))
 	}
 	facts.Add("name", output.Bold.Of(d.Login))
 	facts.Add("display name", output.Plain(d.Name))

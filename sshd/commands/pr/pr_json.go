@@ -5,9 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
@@ -127,8 +128,8 @@ func (v *viewJSON) addMergeability(m *pulls.Mergeability) {
 	if v.ReviewDecision = cli.Upper(m.Decision()); v.ReviewDecision == "" && m.Rule.Approvals > 0 {
 		v.ReviewDecision = "REVIEW_REQUIRED"
 	}
-	v.MergeBlockers = models.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message })
-	v.StatusCheckRollup = models.Each(m.Checks, func(status checks.Status) statusJSON {
+	v.MergeBlockers = collect.Map(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message })
+	v.StatusCheckRollup = collect.Map(m.Checks, func(status checks.Status) statusJSON {
 		return statusJSON{status.Name, cli.Upper(status.State), status.URL, cli.Timestamp(status.CreatedAt)}
 	})
 	for _, reviewer := range m.Reviewers {
@@ -161,14 +162,14 @@ func (v *viewJSON) addCode(ctx context.Context, c *cli.Call, repo access.Repo, p
 			return err
 		}
 		v.Additions, v.Deletions, v.ChangedFiles = diff.Additions, diff.Deletions, diff.TotalFiles
-		v.Files = models.Each(diff.Files, func(file *code.FileDiff) fileJSON {
+		v.Files = collect.Map(diff.Files, func(file *code.FileDiff) fileJSON {
 			return fileJSON{git.Readable(file.Path), file.Additions, file.Deletions}
 		})
 	}
 	if !wants("commits") {
 		return nil
 	}
-	commits, err := c.Code.History(ctx, repo, pull.Range(), models.Page{Size: listedCommits})
+	commits, err := c.Code.History(ctx, repo, pull.Range(), paging.Page{Size: listedCommits})
 	for _, commit := range slices.Backward(commits.Items) {
 		headline, body, _ := strings.Cut(strings.TrimSpace(commit.Message), "\n")
 		v.Commits = append(v.Commits, commitJSON{commit.ID, headline, strings.TrimSpace(body), cli.Timestamp(commit.Author.When), cli.Timestamp(commit.Committer.When)})

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/paging"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
@@ -43,7 +44,7 @@ func prList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[*pulls.Pull, listedJSON]{
-			Fetch: func(page models.Page) (list models.List[*pulls.Pull], err error) {
+			Fetch: func(page paging.Page) (list paging.List[*pulls.Pull], err error) {
 				found, err := chosen.Fetch(ctx, c, page, format.Wants("body"))
 				if list.More = found.More; err == nil {
 					list.Items, err = c.Pulls.OfEach(ctx, c.Actor, found.Items)

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
@@ -35,7 +36,7 @@ type commentJSON struct {
 }
 
 func newThreadJSON(t *pulls.Thread) threadJSON {
-	return threadJSON{t.ID, t.Path, t.StartLine, t.Line, t.Side, t.DiffHunk, t.Outdated, t.Resolved, t.Pending(), models.Each(t.Comments, func(comment *models.Comment) commentJSON {
+	return threadJSON{t.ID, t.Path, t.StartLine, t.Line, t.Side, t.DiffHunk, t.Outdated, t.Resolved, t.Pending(), collect.Map(t.Comments, func(comment *models.Comment) commentJSON {
 		return commentJSON{comment.ID, cli.PersonJSON(comment.Author), comment.Body, cli.Timestamp(comment.CreatedAt)}
 	})}
 }

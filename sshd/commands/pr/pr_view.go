@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -35,7 +36,7 @@ func prView(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: models.Each(discussion.Reviews, newReviewJSON)}
+			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: collect.Map(discussion.Reviews, newReviewJSON)}
 			shape.addMergeability(m)
 			if err := shape.addCode(ctx, c, repo, pull, format.Wants); err != nil {
 				return err
@@ -63,8 +64,8 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	if m.Unfollowed {
 		facts.Add("note", output.Yellow.Of(pulls.UnfollowedNote))
 	}
-	facts.Add("reviewers", output.Plain(strings.Join(models.Each(m.Reviewers, standing), ", ")))
-	facts.Add("checks", output.Plain(strings.Join(models.Each(m.Checks, func(status checks.Status) string {
+	facts.Add("reviewers", output.Plain(strings.Join(collect.Map(m.Reviewers, standing), ", ")))
+	facts.Add("checks", output.Plain(strings.Join(collect.Map(m.Checks, func(status checks.Status) string {
 		return status.Name + " (" + string(status.State) + ")"
 	}), ", ")))
 	switch {
@@ -75,7 +76,7 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:
-		facts.Add("merge", output.Yellow.Of(strings.Join(models.Each(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
+		facts.Add("merge", output.Yellow.Of(strings.Join(collect.Map(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
 	}
 	return facts
 }

@@ -3,6 +3,7 @@ package repo
 
 import (
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -69,7 +70,7 @@ func newRepoJSON(c *cli.Call, repo models.Repo) repoJSON {
 		CreatedAt: cli.Timestamp(repo.CreatedAt), UpdatedAt: cli.Timestamp(repo.UpdatedAt), PushedAt: cli.Timestamp(repo.PushedAt),
 		ArchivedAt: cli.Timestamp(repo.ArchivedAt), DeletedAt: cli.Timestamp(repo.DeletedAt),
 		IsFork: repo.ParentID != 0, IsEmpty: repo.DefaultBranch == "", DiskUsage: repo.SizeBytes / models.KiB,
-		RepositoryTopics: models.Each(repo.Topics, func(topic string) cli.NameJSON { return cli.NameJSON{Name: topic} }),
+		RepositoryTopics: collect.Map(repo.Topics, func(topic string) cli.NameJSON { return cli.NameJSON{Name: topic} }),
 		PrimaryLanguage:  nameOrNull(repo.Language), LicenseInfo: nameOrNull(repo.Licence), StargazerCount: repo.Stars, ForkCount: repo.Forks,
 	}
 }

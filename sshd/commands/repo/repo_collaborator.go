@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -31,7 +32,7 @@ func collaboratorList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[models.Collaborator, collaboratorJSON]{
-			Fetch: func(page models.Page) (models.List[models.Collaborator], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Collaborator], error) {
 				return c.Repos.Collaborators(ctx, repo, page)
 			},
 			JSON:  func(row models.Collaborator) collaboratorJSON { return collaboratorJSON{row.User.Login, row.Role} },

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/repos"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -40,8 +41,8 @@ func repoRestore(d *cli.Definition) cli.Action {
 			return cmdline.Usagef(`Name the repository to restore. See "repo list --deleted".`)
 		}
 		repo, err := c.Repos.Restore(ctx, c.Actor, repos.Restoration{Name: named.Typed(), NewName: name.Value()})
-		if models.Is(err, models.CodeConflict) {
-			return models.Conflict("%s Choose another name with --name.", models.Explain(err).Message)
+		if errs.Is(err, models.CodeConflict) {
+			return models.Conflict("%s Choose another name with --name.", errs.Explain(err).Message)
 		}
 		if err != nil {
 			return err

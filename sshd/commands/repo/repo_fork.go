@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -23,8 +24,8 @@ func repoFork(d *cli.Definition) cli.Action {
 			return err
 		}
 		fork, made, err := c.Repos.Fork(ctx, parent, owner, name.Value())
-		if models.Is(err, models.CodeConflict) {
-			return models.Conflict("%s Choose another name with --fork-name.", models.Explain(err).Message)
+		if errs.Is(err, models.CodeConflict) {
+			return models.Conflict("%s Choose another name with --fork-name.", errs.Explain(err).Message)
 		}
 		if err != nil {
 			return err

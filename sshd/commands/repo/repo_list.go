@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -47,7 +48,7 @@ func repoList(d *cli.Definition) cli.Action {
 			when, empty = "DELETED", "No deleted repositories match."
 		}
 		return cli.Listing[models.Repo, repoJSON]{
-			Fetch: func(page models.Page) (models.List[models.Repo], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Repo], error) {
 				return c.Repos.List(ctx, c.Actor, filter, page)
 			},
 			JSON:  func(repo models.Repo) repoJSON { return newRepoJSON(c, repo) },

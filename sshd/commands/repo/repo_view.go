@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/markup"
 	"forge/models/repos/stats"
 	"forge/sshd/commands/cli"
@@ -65,7 +66,7 @@ func repoView(d *cli.Definition) cli.Action {
 func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) repoViewJSON {
 	shown := repoViewJSON{
 		repoJSON:         newRepoJSON(c, *repo.Repo),
-		Languages:        models.Each(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
+		Languages:        collect.Map(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
 		ViewerPermission: cli.Upper(repo.Role()),
 		ViewerHasStarred: repo.Starred,
 		ViewerSubscription: map[models.WatchLevel]string{
@@ -79,7 +80,7 @@ func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) 
 }
 
 func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts output.Facts) {
-	shares := models.Each(stats.Shares(languages), func(share stats.Share) string { return fmt.Sprintf("%s %.1f%%", share.Name, share.Percent) })
+	shares := collect.Map(stats.Shares(languages), func(share stats.Share) string { return fmt.Sprintf("%s %.1f%%", share.Name, share.Percent) })
 	facts.Add("name", output.Bold.Of(repo.FullName()))
 	facts.Add("description", output.Plain(repo.Description))
 	facts.Add("visibility", repoInfo(repo.Repo))

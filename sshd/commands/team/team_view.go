@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/orgs/teams"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -61,7 +63,7 @@ func teamList(d *cli.Definition) cli.Action {
 			return err
 		}
 		return cli.Listing[teams.Team, teamJSON]{
-			Fetch: func(page models.Page) (models.List[teams.Team], error) { return c.Teams.List(ctx, org, page) },
+			Fetch: func(page paging.Page) (paging.List[teams.Team], error) { return c.Teams.List(ctx, org, page) },
 			JSON:  func(team teams.Team) teamJSON { return newTeamJSON(c, &team) },
 			Table: output.NewTable("TEAM", "MEMBERS", "VISIBILITY", "PARENT", "DESCRIPTION"),
 			Cells: func(team teams.Team) []output.Cell {
@@ -90,8 +92,8 @@ func teamView(d *cli.Definition) cli.Action {
 		facts.Add("description", output.Plain(team.Description))
 		facts.Add("visibility", visibility(team))
 		facts.Add("parent", output.Plain(team.Parent))
-		facts.Add("members", output.Plain(strings.Join(models.Each(detail.Members, memberJSON.spoken), ", ")))
-		facts.Add("repositories", output.Plain(strings.Join(models.Each(detail.Repositories, grantJSON.spoken), ", ")))
+		facts.Add("members", output.Plain(strings.Join(collect.Map(detail.Members, memberJSON.spoken), ", ")))
+		facts.Add("repositories", output.Plain(strings.Join(collect.Map(detail.Repositories, grantJSON.spoken), ", ")))
 		facts.Add("url", output.Plain(detail.URL))
 		c.Out.Facts(facts)
 		return nil
@@ -99,7 +101,7 @@ func teamView(d *cli.Definition) cli.Action {
 }
 
 func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (detailJSON, error) {
-	all := models.Page{Size: models.MaxPageSize}
+	all := paging.Page{Size: paging.MaxSize}
 	members, err := c.Teams.Members(ctx, team, all)
 	if err != nil {
 		return detailJSON{}, err
@@ -110,8 +112,8 @@ func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (detailJSON,
 	}
 	return detailJSON{
 		teamJSON:     newTeamJSON(c, team),
-		Members:      models.Each(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
-		Repositories: models.Each(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
+		Members:      collect.Map(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
+		Repositories: collect.Map(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
 	}, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/paging"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -60,7 +61,7 @@ func deliveryList(d *cli.Definition) action {
 	d.Example("webhook delivery list 3 -R acme/api")
 	return func(ctx context.Context, c *cli.Call, on target) error {
 		return cli.Listing[models.Delivery, deliveryJSON]{
-			Fetch: func(page models.Page) (models.List[models.Delivery], error) {
+			Fetch: func(page paging.Page) (paging.List[models.Delivery], error) {
 				return c.Webhooks.Deliveries(ctx, on.holder, on.id, page)
 			},
 			JSON:  newDeliveryJSON,

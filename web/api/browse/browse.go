@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/repos/code"
 	"forge/web/api"
 )
@@ -37,7 +38,7 @@ func Mount(t *api.Table) {
 // resolve also reads "heads/main" and "tags/v1", as GitHub does.
 func resolve(c *api.Request, repo access.Repo, ref string) (code.Revision, error) {
 	revision, err := c.Code.Resolve(c.Context(), repo, ref)
-	if models.Is(err, models.CodeNotFound) && (strings.HasPrefix(ref, "heads/") || strings.HasPrefix(ref, "tags/")) {
+	if errs.Is(err, models.CodeNotFound) && (strings.HasPrefix(ref, "heads/") || strings.HasPrefix(ref, "tags/")) {
 		return c.Code.Resolve(c.Context(), repo, "refs/"+ref)
 	}
 	return revision, err

@@ -8,13 +8,15 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/web/api"
 )
 
-func listCommits(c *api.Request, repo access.Repo) (list models.List[payload.Commit], err error) {
+func listCommits(c *api.Request, repo access.Repo) (list paging.List[rest.Commit], err error) {
 	if repo.DefaultBranch == "" && c.Query("sha") == "" {
 		return list, api.WithStatus(http.StatusConflict, models.Conflict("%s is empty. Push a branch first.", repo.FullName()))
 	}
@@ -36,20 +38,20 @@ func listCommits(c *api.Request, repo access.Repo) (list models.List[payload.Com
 	return history(c, repo, span, c.Page())
 }
 
-func history(c *api.Request, repo access.Repo, span git.Range, page models.Page) (list models.List[payload.Commit], err error) {
+func history(c *api.Request, repo access.Repo, span git.Range, page paging.Page) (list paging.List[rest.Commit], err error) {
 	commits, err := c.Code.History(c.Context(), repo, span, page)
 	if list.More = commits.More; err == nil {
-		list.Items, err = c.Payload.Commits(c.Context(), repo.FullName(), commits.Items...)
+		list.Items, err = c.REST.Commits(c.Context(), repo.FullName(), commits.Items...)
 	}
 	return list, err
 }
 
 // FullCommit is a commit with what it changes.
 type FullCommit struct {
-	payload.Commit
+	rest.Commit
 
-	Stats *Stats                `json:"stats,omitzero"` // none if the diff is too large to count
-	Files []payload.ChangedFile `json:"files"`
+	Stats *Stats             `json:"stats,omitzero"` // none if the diff is too large to count
+	Files []rest.ChangedFile `json:"files"`
 }
 
 // Stats counts the lines of a diff.
@@ -62,12 +64,12 @@ type Stats struct {
 func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	revision, err := resolve(c, repo, c.Param("ref"))
 	// GitHub has these routes under a commit, and clients take a 404 to mean that they are not covered.
-	if _, last := path.Split(c.Param("ref")); models.Is(err, models.CodeNotFound) &&
+	if _, last := path.Split(c.Param("ref")); errs.Is(err, models.CodeNotFound) &&
 		slices.Contains([]string{"check-runs", "check-suites", "pulls", "comments", "branches-where-head"}, last) {
 		return full, api.NoSuchRoute(c)
 	}
 	if err != nil {
-		return full, models.Blame("ref", err)
+		return full, errs.AsFieldError("ref", err)
 	}
 	id, parent := revision.Commit.ID, code.FirstParent(revision.Commit)
 	if c.Accepts("sha") {
@@ -86,7 +88,7 @@ func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	if !diff.Cut {
 		full.Stats = &Stats{diff.Additions, diff.Deletions, diff.Additions + diff.Deletions}
 	}
-	commits, err := c.Payload.Commits(c.Context(), repo.FullName(), revision.Commit)
-	full.Commit, full.Files = commits[0], c.Payload.ChangedFiles(repo, diff, diff.Files)
+	commits, err := c.REST.Commits(c.Context(), repo.FullName(), revision.Commit)
+	full.Commit, full.Files = commits[0], c.REST.ChangedFiles(repo, diff, diff.Files)
 	return full, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/present/rest"
 	"forge/models/repos/code"
@@ -17,16 +18,16 @@ const unpagedCommits = 250
 
 // Comparison is what a head would bring to a base.
 type Comparison struct {
-	URL          string                `json:"url"`
-	HTMLURL      string                `json:"html_url"`
-	Status       string                `json:"status"`
-	AheadBy      int                   `json:"ahead_by"`
-	BehindBy     int                   `json:"behind_by"`
-	TotalCommits int                   `json:"total_commits"`
-	Base         payload.Commit        `json:"base_commit"`
-	MergeBase    payload.Commit        `json:"merge_base_commit"`
-	Commits      []payload.Commit      `json:"commits"`
-	Files        []payload.ChangedFile `json:"files,omitzero"` // on the first page
+	URL          string             `json:"url"`
+	HTMLURL      string             `json:"html_url"`
+	Status       string             `json:"status"`
+	AheadBy      int                `json:"ahead_by"`
+	BehindBy     int                `json:"behind_by"`
+	TotalCommits int                `json:"total_commits"`
+	Base         rest.Commit        `json:"base_commit"`
+	MergeBase    rest.Commit        `json:"merge_base_commit"`
+	Commits      []rest.Commit      `json:"commits"`
+	Files        []rest.ChangedFile `json:"files,omitzero"` // on the first page
 }
 
 func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
@@ -56,12 +57,12 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	if err != nil {
 		return shape, err
 	}
-	all, err := c.Payload.Commits(ctx, repo.FullName(), append([]*git.Commit{found.Base.Commit, from.Commit}, commits...)...)
+	all, err := c.REST.Commits(ctx, repo.FullName(), append([]*git.Commit{found.Base.Commit, from.Commit}, commits...)...)
 	if err != nil {
 		return shape, err
 	}
 	shape = Comparison{
-		URL: c.Payload.URL("/repos" + path), HTMLURL: c.Site.URL(path), Status: standing(found.Distance),
+		URL: c.REST.URL("/repos" + path), HTMLURL: c.Site.URL(path), Status: standing(found.Distance),
 		AheadBy: found.Ahead, BehindBy: found.Behind, TotalCommits: found.Ahead, Base: all[0], MergeBase: all[1], Commits: all[2:],
 	}
 	if page.Number > 1 {
@@ -69,7 +70,7 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	}
 	diff, err := c.Code.Diff(ctx, repo, found.From, found.Head.Commit.ID)
 	if err == nil {
-		shape.Files = c.Payload.ChangedFiles(repo, diff, diff.Files)
+		shape.Files = c.REST.ChangedFiles(repo, diff, diff.Files)
 	}
 	return shape, err
 }
@@ -81,7 +82,7 @@ func withoutOwners(c *api.Request, repo access.Repo, spec string) (access.Repo, 
 		return repo, spec, nil
 	}
 	sides, err := c.Pulls.Compare(c.Context(), repo, base, head)
-	if models.Is(err, models.CodeInvalid) {
+	if errs.Is(err, models.CodeInvalid) {
 		err = api.WithStatus(http.StatusNotFound, err)
 	}
 	if err != nil {

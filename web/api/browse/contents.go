@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/present/rest"
 	"forge/models/repos/code"
@@ -77,7 +78,7 @@ func getContents(c *api.Request, repo access.Repo) (contents, error) {
 	}
 	entries = entries[:min(len(entries), maxEntries)]
 	sizes, err := c.Code.Sizes(c.Context(), repo, entries)
-	return contents{entries: models.Each(entries, func(entry git.Entry) Content { return describe(c, repo, node.Child(entry), sizes[entry.ID]) })}, err
+	return contents{entries: collect.Map(entries, func(entry git.Entry) Content { return describe(c, repo, node.Child(entry), sizes[entry.ID]) })}, err
 }
 
 func getReadme(c *api.Request, repo access.Repo) (Content, error) {
@@ -93,7 +94,7 @@ func getReadme(c *api.Request, repo access.Repo) (Content, error) {
 }
 
 func describe(c *api.Request, repo access.Repo, node code.Node, size int64) Content {
-	content := Content{Type: "file", Name: node.Name, Path: node.Path, SHA: node.ID, Size: size, URL: c.Payload.ContentsURL(repo, node.Revision.Spec, node.Path)}
+	content := Content{Type: "file", Name: node.Name, Path: node.Path, SHA: node.ID, Size: size, URL: c.REST.ContentsURL(repo, node.Revision.Spec, node.Path)}
 	page := "blob"
 	switch node.Mode {
 	case git.Folder:
@@ -103,7 +104,7 @@ func describe(c *api.Request, repo access.Repo, node code.Node, size int64) Cont
 	case git.Symlink:
 		content.Type = "symlink"
 	default:
-		content.DownloadURL = new(content.URL + payload.Raw)
+		content.DownloadURL = new(content.URL + rest.Raw)
 	}
 	content.HTMLURL = c.Site.URL(code.URL(repo, page, node.Revision.Spec, node.Path))
 	return content

@@ -5,7 +5,10 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/repos/code"
 	"forge/web/api"
@@ -26,9 +29,9 @@ type Branch struct {
 
 // FullBranch is one that was asked for by name.
 type FullBranch struct {
-	Name      string         `json:"name"`
-	Commit    payload.Commit `json:"commit"`
-	Protected bool           `json:"protected"`
+	Name      string      `json:"name"`
+	Commit    rest.Commit `json:"commit"`
+	Protected bool        `json:"protected"`
 }
 
 // Tag is one in a list.
@@ -40,20 +43,20 @@ type Tag struct {
 }
 
 func tip(c *api.Request, repo access.Repo, id git.ID) Tip {
-	return Tip{id, c.Payload.CommitLink(repo.FullName(), id).URL}
+	return Tip{id, c.REST.CommitLink(repo.FullName(), id).URL}
 }
 
-func listBranches(c *api.Request, repo access.Repo) (list models.List[Branch], err error) {
+func listBranches(c *api.Request, repo access.Repo) (list paging.List[Branch], err error) {
 	rules, err := c.Protections.List(c.Context(), repo)
 	if err != nil {
 		return list, err
 	}
 	page, filtered := c.Page(), c.Query("protected") != ""
 	if filtered {
-		page = models.Page{Size: models.MaxPageSize}
+		page = paging.Page{Size: paging.MaxSize}
 	}
 	refs, total, err := c.Code.Branches(c.Context(), repo, "", page)
-	branches := models.Each(refs, func(ref code.Ref) Branch {
+	branches := collect.Map(refs, func(ref code.Ref) Branch {
 		_, protected := rules.For(ref.Name)
 		return Branch{ref.Name, tip(c, repo, ref.ID), protected}
 	})
@@ -66,7 +69,7 @@ func listBranches(c *api.Request, repo access.Repo) (list models.List[Branch], e
 func getBranch(c *api.Request, repo access.Repo) (FullBranch, error) {
 	name := c.Param("branch")
 	revision, err := c.Code.Resolve(c.Context(), repo, git.BranchPrefix+name)
-	if models.Is(err, models.CodeNotFound) || err == nil && revision.Kind != code.ByBranch {
+	if errs.Is(err, models.CodeNotFound) || err == nil && revision.Kind != code.ByBranch {
 		err = models.NotFound("%s has no branch %.100q.", repo.FullName(), name)
 	}
 	if err != nil {
@@ -77,11 +80,11 @@ func getBranch(c *api.Request, repo access.Repo) (FullBranch, error) {
 		return FullBranch{}, err
 	}
 	_, protected := rules.For(name)
-	commits, err := c.Payload.Commits(c.Context(), repo.FullName(), revision.Commit)
+	commits, err := c.REST.Commits(c.Context(), repo.FullName(), revision.Commit)
 	return FullBranch{name, commits[0], protected}, err
 }
 
-func listTags(c *api.Request, repo access.Repo) (models.List[Tag], error) {
+func listTags(c *api.Request, repo access.Repo) (paging.List[Tag], error) {
 	refs, total, err := c.Code.Tags(c.Context(), repo, "", c.Page())
 	return api.Convert(api.Counted(c, refs, total), func(ref code.Ref) Tag {
 		if ref.Commit == nil {

@@ -3,8 +3,9 @@ package browse
 import (
 	"cmp"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/pulls/checks"
 	"forge/web/api"
@@ -17,43 +18,43 @@ type statusBody struct {
 	TargetURL   string `json:"target_url"`
 }
 
-func createStatus(c *api.Request, repo access.Repo, in statusBody) (payload.ReportedStatus, error) {
+func createStatus(c *api.Request, repo access.Repo, in statusBody) (rest.ReportedStatus, error) {
 	revision, err := resolve(c, repo, c.Param("sha"))
 	if err != nil {
-		return payload.ReportedStatus{}, models.Blame("sha", err)
+		return rest.ReportedStatus{}, errs.AsFieldError("sha", err)
 	}
 	report := checks.Report{Name: cmp.Or(in.Context, "default"), State: in.State, URL: in.TargetURL, Description: in.Description}
 	status, err := c.Checks.Set(c.Context(), repo, revision.Commit, report)
 	if err != nil {
-		return payload.ReportedStatus{}, err
+		return rest.ReportedStatus{}, err
 	}
-	return c.Payload.ReportedStatus(repo.FullName(), *status), nil
+	return c.REST.ReportedStatus(repo.FullName(), *status), nil
 }
 
-func listStatuses(param string) func(*api.Request, access.Repo) (models.List[payload.ReportedStatus], error) {
-	return func(c *api.Request, repo access.Repo) (models.List[payload.ReportedStatus], error) {
+func listStatuses(param string) func(*api.Request, access.Repo) (paging.List[rest.ReportedStatus], error) {
+	return func(c *api.Request, repo access.Repo) (paging.List[rest.ReportedStatus], error) {
 		revision, err := resolve(c, repo, c.Param(param))
 		if err != nil {
-			return models.List[payload.ReportedStatus]{}, err
+			return paging.List[rest.ReportedStatus]{}, err
 		}
 		all, err := c.Checks.History(c.Context(), repo, revision.Commit.ID, c.Page())
-		return api.Convert(all, func(status checks.Status) payload.ReportedStatus {
-			return c.Payload.ReportedStatus(repo.FullName(), status)
+		return api.Convert(all, func(status checks.Status) rest.ReportedStatus {
+			return c.REST.ReportedStatus(repo.FullName(), status)
 		}), err
 	}
 }
 
-func getCombinedStatus(c *api.Request, repo access.Repo) (payload.CombinedStatus, error) {
+func getCombinedStatus(c *api.Request, repo access.Repo) (rest.CombinedStatus, error) {
 	revision, err := resolve(c, repo, c.Param("ref"))
 	if err != nil {
-		return payload.CombinedStatus{}, err
+		return rest.CombinedStatus{}, err
 	}
 	all, err := c.Checks.On(c.Context(), repo, revision.Commit.ID)
-	page := api.Convert(api.Stretch(c, all), func(status checks.Status) payload.Status { return c.Payload.Status(repo.FullName(), status) })
+	page := api.Convert(api.Stretch(c, all), func(status checks.Status) rest.Status { return c.REST.Status(repo.FullName(), status) })
 	c.Link(page.More)
-	commit := c.Payload.CommitLink(repo.FullName(), revision.Commit.ID)
-	return payload.CombinedStatus{
+	commit := c.REST.CommitLink(repo.FullName(), revision.Commit.ID)
+	return rest.CombinedStatus{
 		State: cmp.Or(all.State(), checks.Pending), SHA: string(commit.SHA), TotalCount: len(all), Statuses: page.Items,
-		Repository: c.Payload.Repository(repo.Repo), CommitURL: commit.URL, URL: commit.URL + "/status",
+		Repository: c.REST.Repository(repo.Repo), CommitURL: commit.URL, URL: commit.URL + "/status",
 	}, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/webhooks"
 	"forge/web/api"
@@ -57,34 +58,34 @@ func find(c *api.Request, holder webhooks.Holder) (subject, error) {
 	return subject{hook, holder}, err
 }
 
-func list(c *api.Request, holder webhooks.Holder) (models.List[payload.Hook], error) {
+func list(c *api.Request, holder webhooks.Holder) (paging.List[rest.Hook], error) {
 	hooks, err := c.Webhooks.List(c.Context(), holder)
-	return api.Convert(api.Stretch(c, hooks), func(hook models.Webhook) payload.Hook { return c.Payload.Hook(holder.Name(), &hook) }), err
+	return api.Convert(api.Stretch(c, hooks), func(hook models.Webhook) rest.Hook { return c.REST.Hook(holder.Name(), &hook) }), err
 }
 
-func get(c *api.Request, hook subject) (payload.Hook, error) {
-	return c.Payload.Hook(hook.holder.Name(), hook.Webhook), nil
+func get(c *api.Request, hook subject) (rest.Hook, error) {
+	return c.REST.Hook(hook.holder.Name(), hook.Webhook), nil
 }
 
-func getConfig(c *api.Request, hook subject) (payload.HookConfig, error) {
-	return c.Payload.Hook(hook.holder.Name(), hook.Webhook).Config, nil
+func getConfig(c *api.Request, hook subject) (rest.HookConfig, error) {
+	return c.REST.Hook(hook.holder.Name(), hook.Webhook).Config, nil
 }
 
-func listDeliveries(c *api.Request, hook subject) (models.List[payload.Delivery], error) {
+func listDeliveries(c *api.Request, hook subject) (paging.List[rest.Delivery], error) {
 	deliveries, err := c.Webhooks.Deliveries(c.Context(), hook.holder, hook.ID, c.Page())
-	return api.Convert(deliveries, c.Payload.Delivery), err
+	return api.Convert(deliveries, c.REST.Delivery), err
 }
 
-func getDelivery(c *api.Request, hook subject) (payload.FullDelivery, error) {
+func getDelivery(c *api.Request, hook subject) (rest.FullDelivery, error) {
 	id, err := c.Number("delivery_id")
 	if err != nil {
-		return payload.FullDelivery{}, err
+		return rest.FullDelivery{}, err
 	}
 	delivery, err := c.Webhooks.Delivery(c.Context(), hook.holder, hook.ID, id)
 	if err != nil {
-		return payload.FullDelivery{}, err
+		return rest.FullDelivery{}, err
 	}
-	return c.Payload.FullDelivery(delivery), nil
+	return c.REST.FullDelivery(delivery), nil
 }
 
 func redeliver(c *api.Request, hook subject, _ api.None) (empty struct{}, err error) {

@@ -46,17 +46,17 @@ func (in hookBody) settings() webhooks.Settings {
 		URL: in.Config.URL, ContentType: in.Config.ContentType, InsecureSSL: (*bool)(in.Config.InsecureSSL), Active: in.Active, Events: in.Events,
 	}
 	// One who sends back what they read does not mean to set the mask as the secret.
-	if secret := in.Config.Secret.Get(); api.Value(secret) != payload.MaskedSecret {
+	if secret := in.Config.Secret.Get(); api.Value(secret) != rest.MaskedSecret {
 		settings.Secret = secret
 	}
 	return settings
 }
 
-func create(c *api.Request, holder webhooks.Holder, in hookBody) (payload.Hook, error) {
+func create(c *api.Request, holder webhooks.Holder, in hookBody) (rest.Hook, error) {
 	in.Config.ContentType = cmp.Or(in.Config.ContentType, new(webhooks.Form)) // GitHub's default, which receivers count on
 	hook, err := c.Webhooks.Create(c.Context(), holder, in.settings())
 	if err != nil {
-		return payload.Hook{}, err
+		return rest.Hook{}, err
 	}
 	return get(c, subject{hook, holder})
 }
@@ -68,16 +68,16 @@ type changeBody struct {
 	RemoveEvents []string `json:"remove_events"`
 }
 
-func update(c *api.Request, hook subject, in changeBody) (_ payload.Hook, err error) {
+func update(c *api.Request, hook subject, in changeBody) (_ rest.Hook, err error) {
 	settings := in.settings()
 	settings.AddEvents, settings.RemoveEvents = in.AddEvents, in.RemoveEvents
 	if hook.Webhook, err = c.Webhooks.Edit(c.Context(), hook.holder, hook.ID, settings); err != nil {
-		return payload.Hook{}, err
+		return rest.Hook{}, err
 	}
 	return get(c, hook)
 }
 
-func updateConfig(c *api.Request, hook subject, in configBody) (payload.HookConfig, error) {
+func updateConfig(c *api.Request, hook subject, in configBody) (rest.HookConfig, error) {
 	changed, err := update(c, hook, changeBody{hookBody: hookBody{Config: in}})
 	return changed.Config, err
 }

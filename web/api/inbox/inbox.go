@@ -10,6 +10,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/notify"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -40,9 +42,9 @@ type Notification struct {
 	SubscriptionURL string              `json:"subscription_url"`
 	Reason          string              `json:"reason"`
 	Unread          bool                `json:"unread"`
-	UpdatedAt       payload.Time        `json:"updated_at"`
+	UpdatedAt       rest.Time           `json:"updated_at"`
 	Subject         NotificationSubject `json:"subject"`
-	Repository      *payload.Repository `json:"repository,omitzero"`
+	Repository      *rest.Repository    `json:"repository,omitzero"`
 }
 
 // NotificationSubject is what a notification is about.
@@ -65,7 +67,7 @@ func get(c *api.Request, item notify.Item) (Notification, error) {
 	return shapes[0], err
 }
 
-func list(c *api.Request, filter notify.Filter) (list models.List[Notification], err error) {
+func list(c *api.Request, filter notify.Filter) (list paging.List[Notification], err error) {
 	since, sinceErr := c.Time("since")
 	before, err := c.Time("before")
 	if err = cmp.Or(sinceErr, err); err != nil {
@@ -80,11 +82,11 @@ func list(c *api.Request, filter notify.Filter) (list models.List[Notification],
 }
 
 func present(c *api.Request, items []notify.Item) ([]Notification, error) {
-	repos, err := c.Payload.RepositoriesByID(c.Context(), c.Actor, models.Each(items, func(item notify.Item) int64 { return item.RepoID }))
-	return models.Each(items, func(item notify.Item) Notification {
+	repos, err := c.REST.RepositoriesByID(c.Context(), c.Actor, collect.Map(items, func(item notify.Item) int64 { return item.RepoID }))
+	return collect.Map(items, func(item notify.Item) Notification {
 		shape := Notification{
 			ID: strconv.FormatInt(item.ID, 10), URL: threadURL(c, item), SubscriptionURL: threadURL(c, item) + "/subscription", Reason: reasonName(item.Reason),
-			Unread: item.Unread, UpdatedAt: payload.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: item.Title()},
+			Unread: item.Unread, UpdatedAt: rest.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: item.Title()},
 		}
 		switch about := &shape.Subject; {
 		case item.Thread.Kind == notify.OrgThread:
@@ -92,16 +94,16 @@ func present(c *api.Request, items []notify.Item) ([]Notification, error) {
 		case item.Issue == nil:
 			about.Type = "Repository"
 		case item.Issue.Kind == models.KindPR:
-			about.Type, about.URL = "PullRequest", c.Payload.PullURL(item.Issue)
+			about.Type, about.URL = "PullRequest", c.REST.PullURL(item.Issue)
 		default:
-			about.Type, about.URL = "Issue", c.Payload.IssueURL(item.Issue)
+			about.Type, about.URL = "Issue", c.REST.IssueURL(item.Issue)
 		}
 		return shape
 	}), err
 }
 
 func threadURL(c *api.Request, item notify.Item) string {
-	return c.Payload.URL("/notifications/threads/" + strconv.FormatInt(item.ID, 10))
+	return c.REST.URL("/notifications/threads/" + strconv.FormatInt(item.ID, 10))
 }
 
 // reasonName returns GitHub's word for a reason, where it has one.

@@ -47,7 +47,7 @@ func getThreadSubscription(c *api.Request, item notify.Item) (Subscription, erro
 	state, err := c.Notify.SubscriptionTo(c.Context(), c.Actor, item)
 	ignored := state.Left || state.Ignored
 	return Subscription{
-		Subscribed: !ignored && state.Reason != "", Ignored: ignored, Reason: payload.OrNull(reasonName(state.Reason)), URL: threadURL(c, item) + "/subscription",
+		Subscribed: !ignored && state.Reason != "", Ignored: ignored, Reason: rest.OrNull(reasonName(state.Reason)), URL: threadURL(c, item) + "/subscription",
 	}, err
 }
 
@@ -59,7 +59,7 @@ func setThreadSubscription(c *api.Request, item notify.Item, in subscriptionBody
 }
 
 func watch(c *api.Request, repo access.Repo, level models.WatchLevel) Subscription {
-	url := c.Payload.RepoURL(repo.FullName(), "")
+	url := c.REST.RepoURL(repo.FullName(), "")
 	return Subscription{Subscribed: level == models.WatchAll, Ignored: level == models.WatchIgnore, URL: url + "/subscription", RepositoryURL: url}
 }
 

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -19,7 +20,7 @@ type commentSubject struct {
 
 func mountComments(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.List(repo, "/issues/comments", "List the comments on all issues", listAllComments).Takes("since", "sort", "direction")
-	api.List(issue, "/comments", "List an issue's comments", func(c *api.Request, issue subject) (models.List[payload.Comment], error) {
+	api.List(issue, "/comments", "List an issue's comments", func(c *api.Request, issue subject) (paging.List[rest.Comment], error) {
 		return listComments(c, issue.repo, issues.CommentFilter{IssueID: issue.ID})
 	}).Takes("since")
 	api.Change(issue, http.MethodPost, "/comments", "Comment on an issue", createComment)
@@ -40,48 +41,48 @@ func findComment(c *api.Request, repo access.Repo) (commentSubject, error) {
 	return commentSubject{subject{issue, repo}, comment}, err
 }
 
-func listAllComments(c *api.Request, repo access.Repo) (models.List[payload.Comment], error) {
+func listAllComments(c *api.Request, repo access.Repo) (paging.List[rest.Comment], error) {
 	sort, sortErr := c.Choice("sort", "created", "updated")
 	direction, err := c.Choice("direction", "asc", "desc")
 	if err = cmp.Or(sortErr, err); err != nil {
-		return models.List[payload.Comment]{}, err
+		return paging.List[rest.Comment]{}, err
 	}
 	return listComments(c, repo, issues.CommentFilter{ByUpdate: sort == "updated", Descending: direction == "desc"})
 }
 
-func listComments(c *api.Request, repo access.Repo, filter issues.CommentFilter) (list models.List[payload.Comment], err error) {
+func listComments(c *api.Request, repo access.Repo, filter issues.CommentFilter) (list paging.List[rest.Comment], err error) {
 	if filter.Since, err = c.Time("since"); err != nil {
 		return list, err
 	}
 	comments, err := c.Issues.Comments(c.Context(), repo, filter, c.Page())
-	return api.Convert(comments, func(row issues.ListedComment) payload.Comment {
-		return c.Payload.Comment(&models.Issue{Repo: repo.FullName(), Number: row.Number, Kind: row.Kind}, &row.Comment)
+	return api.Convert(comments, func(row issues.ListedComment) rest.Comment {
+		return c.REST.Comment(&models.Issue{Repo: repo.FullName(), Number: row.Number, Kind: row.Kind}, &row.Comment)
 	}), err
 }
 
-func getComment(c *api.Request, on commentSubject) (payload.Comment, error) {
-	return c.Payload.Comment(on.Issue, on.comment), nil
+func getComment(c *api.Request, on commentSubject) (rest.Comment, error) {
+	return c.REST.Comment(on.Issue, on.comment), nil
 }
 
 type commentBody struct {
 	Body string `json:"body"`
 }
 
-func createComment(c *api.Request, issue subject, in commentBody) (payload.Comment, error) {
+func createComment(c *api.Request, issue subject, in commentBody) (rest.Comment, error) {
 	comment, err := c.Issues.Comment(c.Context(), issue.repo, issue.Number, issues.NewComment{Body: in.Body})
 	if err != nil {
-		return payload.Comment{}, err
+		return rest.Comment{}, err
 	}
-	return c.Payload.Comment(issue.Issue, comment), nil
+	return c.REST.Comment(issue.Issue, comment), nil
 }
 
-func updateComment(c *api.Request, on commentSubject, in commentBody) (payload.Comment, error) {
+func updateComment(c *api.Request, on commentSubject, in commentBody) (rest.Comment, error) {
 	err := c.Issues.EditComment(c.Context(), on.repo, on.Number, on.comment.ID, in.Body, 0)
 	if err != nil {
-		return payload.Comment{}, err
+		return rest.Comment{}, err
 	}
 	if on.comment, err = c.Issues.GetComment(c.Context(), on.repo, on.Issue, on.comment.ID); err != nil {
-		return payload.Comment{}, err
+		return rest.Comment{}, err
 	}
 	return getComment(c, on)
 }

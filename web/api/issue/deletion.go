@@ -3,19 +3,19 @@ package issue
 import (
 	"net/http"
 
-	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
 
 // versionShape is one version of a text. A deleted one has no body.
 type versionShape struct {
-	Number    int64        `json:"number"`
-	Editor    payload.User `json:"editor"`
-	CreatedAt payload.Time `json:"created_at"`
-	Body      string       `json:"body"`
-	Deleted   bool         `json:"deleted"`
+	Number    int64     `json:"number"`
+	Editor    rest.User `json:"editor"`
+	CreatedAt rest.Time `json:"created_at"`
+	Body      string    `json:"body"`
+	Deleted   bool      `json:"deleted"`
 }
 
 // versioned is a text that has a history.
@@ -61,9 +61,9 @@ func mountVersions(what string, text api.Group[versioned]) {
 	}).ForgeOnly()
 }
 
-func listVersions(c *api.Request, text versioned) (models.List[versionShape], error) {
+func listVersions(c *api.Request, text versioned) (paging.List[versionShape], error) {
 	versions, err := c.Issues.History(c.Context(), text.repo, text.Number, text.part, c.Page())
 	return api.Convert(versions, func(v issues.Version) versionShape {
-		return versionShape{v.Number, c.Payload.User(v.Editor), payload.At(v.CreatedAt), v.Body, v.Deleted}
+		return versionShape{v.Number, c.REST.User(v.Editor), rest.At(v.CreatedAt), v.Body, v.Deleted}
 	}), err
 }

@@ -7,6 +7,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/web/api"
 )
 
@@ -32,7 +34,7 @@ func (n *labelName) UnmarshalJSON(data []byte) error {
 }
 
 func names(labels []labelName) []string {
-	return models.Each(labels, func(name labelName) string { return string(name) })
+	return collect.Map(labels, func(name labelName) string { return string(name) })
 }
 
 // labelList is sent as an array, or in an object.
@@ -84,7 +86,7 @@ func milestoneTitle(c *api.Request, repo access.Repo, number string) (string, er
 	}
 	milestone, err := c.Milestones.Get(c.Context(), repo, id)
 	if err != nil {
-		return "", models.Blame("milestone", err)
+		return "", errs.AsFieldError("milestone", err)
 	}
 	return milestone.Title, nil
 }

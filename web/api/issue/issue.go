@@ -25,8 +25,8 @@ func Mount(t *api.Table) {
 	repo := t.Repo()
 	issue := api.Under(repo, "/issues/{issue_number}", find)
 	api.Change(repo, http.MethodPost, "/issues", "Open an issue", create)
-	api.Get(issue, "", "Get an issue", func(c *api.Request, issue subject) (payload.Issue, error) {
-		return c.Payload.Issue(c.Context(), issue.Issue)
+	api.Get(issue, "", "Get an issue", func(c *api.Request, issue subject) (rest.Issue, error) {
+		return c.REST.Issue(c.Context(), issue.Issue)
 	})
 	api.Change(issue, http.MethodPatch, "", "Change an issue", update).Calls("reason", "state_reason")
 	api.Change(issue, http.MethodPut, "/lock", "Lock an issue", lock).Calls("reason", "lock_reason")
@@ -49,7 +49,7 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 	issue, err := c.Issues.Get(c.Context(), repo, number)
 	if moved, ok := errors.AsType[*issues.Moved](err); ok && c.Route.Method == http.MethodGet {
 		_, rest, _ := strings.Cut(c.Route.Path, "{issue_number}")
-		location := c.Payload.IssueURL(&models.Issue{Repo: moved.Repo.FullName(), Number: moved.Number}) + rest
+		location := c.REST.IssueURL(&models.Issue{Repo: moved.Repo.FullName(), Number: moved.Number}) + rest
 		c.W.Header().Set("Location", strings.TrimSuffix(location+"?"+c.R.URL.RawQuery, "?"))
 		err = api.WithStatus(http.StatusMovedPermanently, err)
 	}
@@ -57,12 +57,12 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 }
 
 // present reads an issue as a change has left it.
-func present(c *api.Request, repo access.Repo, number int64) (payload.Issue, error) {
+func present(c *api.Request, repo access.Repo, number int64) (rest.Issue, error) {
 	issue, err := c.Issues.Get(c.Context(), repo, number)
 	if err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
-	return c.Payload.Issue(c.Context(), issue)
+	return c.REST.Issue(c.Context(), issue)
 }
 
 type lockBody struct {

@@ -34,19 +34,19 @@ func (in issueBody) sorting(c *api.Request, repo access.Repo) (sorting issues.So
 	return sorting, err
 }
 
-func create(c *api.Request, repo access.Repo, in issueBody) (payload.Issue, error) {
+func create(c *api.Request, repo access.Repo, in issueBody) (rest.Issue, error) {
 	sorting, err := in.sorting(c, repo)
 	if err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
 	issue, err := c.Issues.Create(c.Context(), repo, issues.NewIssue{
 		Title: api.Value(in.Title), Body: api.Value(in.Body.Get()),
 		Labels: sorting.AddLabels, Assignees: sorting.AddAssignees, Milestone: api.Value(sorting.Milestone),
 	})
 	if err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
-	c.W.Header().Set("Location", c.Payload.IssueURL(issue))
+	c.W.Header().Set("Location", c.REST.IssueURL(issue))
 	return present(c, repo, issue.Number)
 }
 
@@ -57,17 +57,17 @@ type changeBody struct {
 	StateReason string `json:"state_reason"`
 }
 
-func update(c *api.Request, issue subject, in changeBody) (payload.Issue, error) {
+func update(c *api.Request, issue subject, in changeBody) (rest.Issue, error) {
 	sorting, err := in.sorting(c, issue.repo)
 	if err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
 	edit := issues.Edit{Sorting: sorting, Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}
 	if edit.State == models.Closed && in.StateReason != string(models.Reopened) {
 		edit.Reason = in.StateReason
 	}
 	if _, err := c.Issues.Edit(c.Context(), issue.repo, issue.Number, edit); err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
 	return present(c, issue.repo, issue.Number)
 }

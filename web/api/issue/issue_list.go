@@ -1,16 +1,16 @@
 package issue
 
 import (
-	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
 
-type issueList = models.List[payload.Issue]
+type issueList = paging.List[rest.Issue]
 
 func mountLists(t *api.Table) {
 	usual := []string{"state", "labels", "sort", "direction", "since"}
@@ -62,7 +62,7 @@ func listInRepo(c *api.Request, repo access.Repo) (_ issueList, err error) {
 	if err != nil {
 		return issueList{}, err
 	}
-	shapes, err := c.Payload.Issues(c.Context(), listing.Items)
+	shapes, err := c.REST.Issues(c.Context(), listing.Items)
 	return issueList{Items: shapes, More: listing.More}, err
 }
 
@@ -91,6 +91,6 @@ func listAcross(c *api.Request, scope search.Scope, within string) (issueList, e
 	if err != nil {
 		return issueList{}, err
 	}
-	shapes, err := c.Payload.IssuesAcross(c.Context(), c.Actor, listing.Items)
+	shapes, err := c.REST.IssuesAcross(c.Context(), c.Actor, listing.Items)
 	return issueList{Items: shapes, More: listing.More}, err
 }

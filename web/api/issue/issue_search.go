@@ -14,9 +14,9 @@ import (
 
 // IssueSearch is a page of matches. Past a thousand in a state, they are not all counted.
 type IssueSearch struct {
-	TotalCount int             `json:"total_count"`
-	Incomplete bool            `json:"incomplete_results"`
-	Items      []payload.Issue `json:"items"`
+	TotalCount int          `json:"total_count"`
+	Incomplete bool         `json:"incomplete_results"`
+	Items      []rest.Issue `json:"items"`
 }
 
 func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
@@ -43,7 +43,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 		c.SetTotal(total.N)
 	}
 	c.Link(listing.More)
-	found.Items, err = c.Payload.Issues(c.Context(), listing.Items)
+	found.Items, err = c.REST.Issues(c.Context(), listing.Items)
 	for i := range found.Items {
 		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // here alone, GitHub describes it as never null
 	}

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/labels"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -25,8 +26,8 @@ func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 		label, err := c.Labels.Find(c.Context(), repo, c.Param("name"))
 		return labelSubject{label, repo}, err
 	})
-	api.Get(label, "", "Get a label", func(c *api.Request, label labelSubject) (payload.Label, error) {
-		return c.Payload.Label(label.repo.FullName(), *label.Label), nil
+	api.Get(label, "", "Get a label", func(c *api.Request, label labelSubject) (rest.Label, error) {
+		return c.REST.Label(label.repo.FullName(), *label.Label), nil
 	})
 	api.Change(label, http.MethodPatch, "", "Change a label", updateLabel)
 	api.Act(label, http.MethodDelete, "", "Delete a label", func(c *api.Request, label labelSubject) error {
@@ -34,8 +35,8 @@ func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 		return err
 	})
 
-	api.List(issue, "/labels", "List an issue's labels", func(c *api.Request, issue subject) (models.List[payload.Label], error) {
-		return api.Stretch(c, c.Payload.Labels(issue.Repo, issue.Labels)), nil
+	api.List(issue, "/labels", "List an issue's labels", func(c *api.Request, issue subject) (paging.List[rest.Label], error) {
+		return api.Stretch(c, c.REST.Labels(issue.Repo, issue.Labels)), nil
 	})
 	api.Change(issue, http.MethodPost, "/labels", "Add labels to an issue", setLabels(false)).Answers(http.StatusOK)
 	api.Change(issue, http.MethodPut, "/labels", "Replace an issue's labels", setLabels(true))
@@ -46,9 +47,9 @@ func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 	})
 }
 
-func listLabels(c *api.Request, repo access.Repo) (models.List[payload.Label], error) {
+func listLabels(c *api.Request, repo access.Repo) (paging.List[rest.Label], error) {
 	all, err := c.Labels.List(c.Context(), repo)
-	return api.Convert(api.Stretch(c, all), func(label models.Label) payload.Label { return c.Payload.Label(repo.FullName(), label) }), err
+	return api.Convert(api.Stretch(c, all), func(label models.Label) rest.Label { return c.REST.Label(repo.FullName(), label) }), err
 }
 
 type labelBody struct {
@@ -57,12 +58,12 @@ type labelBody struct {
 	Description api.Optional[string] `json:"description"`
 }
 
-func createLabel(c *api.Request, repo access.Repo, in labelBody) (payload.Label, error) {
+func createLabel(c *api.Request, repo access.Repo, in labelBody) (rest.Label, error) {
 	label, err := c.Labels.Create(c.Context(), repo, labels.Fields{Name: in.Name, Color: in.Color, Description: in.Description.Get()})
 	if err != nil {
-		return payload.Label{}, err
+		return rest.Label{}, err
 	}
-	return c.Payload.Label(repo.FullName(), *label), nil
+	return c.REST.Label(repo.FullName(), *label), nil
 }
 
 // labelChangeBody also renames by "name", as older clients do.
@@ -72,24 +73,24 @@ type labelChangeBody struct {
 	NewName *string `json:"new_name"`
 }
 
-func updateLabel(c *api.Request, label labelSubject, in labelChangeBody) (payload.Label, error) {
+func updateLabel(c *api.Request, label labelSubject, in labelChangeBody) (rest.Label, error) {
 	fields := labels.Fields{Name: cmp.Or(in.NewName, in.Name), Color: in.Color, Description: in.Description.Get()}
 	changed, err := c.Labels.Update(c.Context(), label.repo, label.ID, fields)
 	if err != nil {
-		return payload.Label{}, err
+		return rest.Label{}, err
 	}
-	return c.Payload.Label(label.repo.FullName(), *changed), nil
+	return c.REST.Label(label.repo.FullName(), *changed), nil
 }
 
-func sortIssue(c *api.Request, issue subject, sorting issues.Sorting) (payload.Issue, error) {
+func sortIssue(c *api.Request, issue subject, sorting issues.Sorting) (rest.Issue, error) {
 	if _, err := c.Issues.Sort(c.Context(), issue.repo, []int64{issue.Number}, sorting); err != nil {
-		return payload.Issue{}, err
+		return rest.Issue{}, err
 	}
 	return present(c, issue.repo, issue.Number)
 }
 
-func setLabels(replace bool) func(*api.Request, subject, labelList) ([]payload.Label, error) {
-	return func(c *api.Request, issue subject, in labelList) ([]payload.Label, error) {
+func setLabels(replace bool) func(*api.Request, subject, labelList) ([]rest.Label, error) {
+	return func(c *api.Request, issue subject, in labelList) ([]rest.Label, error) {
 		if in == nil {
 			return nil, models.Invalid(`Name the labels in the field "labels".`).On("labels")
 		}
@@ -98,7 +99,7 @@ func setLabels(replace bool) func(*api.Request, subject, labelList) ([]payload.L
 	}
 }
 
-func removeLabel(c *api.Request, issue subject, _ api.None) ([]payload.Label, error) {
+func removeLabel(c *api.Request, issue subject, _ api.None) ([]rest.Label, error) {
 	label, has := labels.Named(issue.Labels, c.Param("name"))
 	if !has {
 		return nil, models.NotFound("%s has no label %.60q.", issue.Ref(), c.Param("name"))

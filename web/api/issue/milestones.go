@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/milestones"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -40,14 +41,14 @@ func findMilestone(c *api.Request, repo access.Repo) (milestoneSubject, error) {
 	return milestoneSubject{milestone, repo}, err
 }
 
-func listMilestones(c *api.Request, repo access.Repo) (list models.List[payload.Milestone], err error) {
+func listMilestones(c *api.Request, repo access.Repo) (list paging.List[rest.Milestone], err error) {
 	state, stateErr := c.Choice("state", "open", "closed", "all")
 	sort, sortErr := c.Choice("sort", "due_on", "completeness")
 	direction, err := c.Choice("direction", "asc", "desc")
 	if err = cmp.Or(stateErr, sortErr, err); err != nil {
 		return list, err
 	}
-	all, err := c.Milestones.List(c.Context(), repo, models.State(strings.TrimPrefix(state, "all")), models.Page{Size: models.MaxPageSize})
+	all, err := c.Milestones.List(c.Context(), repo, models.State(strings.TrimPrefix(state, "all")), paging.Page{Size: paging.MaxSize})
 	slices.SortFunc(all.Items, func(a, b models.Milestone) int {
 		if sort == "completeness" {
 			return cmp.Or(a.Percent()-b.Percent(), cmp.Compare(a.ID, b.ID))
@@ -57,11 +58,11 @@ func listMilestones(c *api.Request, repo access.Repo) (list models.List[payload.
 	if direction == "desc" {
 		slices.Reverse(all.Items)
 	}
-	return api.Convert(api.Stretch(c, all.Items), func(m models.Milestone) payload.Milestone { return *c.Payload.Milestone(repo.FullName(), &m) }), err
+	return api.Convert(api.Stretch(c, all.Items), func(m models.Milestone) rest.Milestone { return *c.REST.Milestone(repo.FullName(), &m) }), err
 }
 
-func getMilestone(c *api.Request, milestone milestoneSubject) (payload.Milestone, error) {
-	return *c.Payload.Milestone(milestone.repo.FullName(), milestone.Milestone), nil
+func getMilestone(c *api.Request, milestone milestoneSubject) (rest.Milestone, error) {
+	return *c.REST.Milestone(milestone.repo.FullName(), milestone.Milestone), nil
 }
 
 type milestoneBody struct {
@@ -76,26 +77,26 @@ func (in milestoneBody) fields() (milestones.Fields, error) {
 	return milestones.Fields{Title: in.Title, Description: in.Description.Get(), Due: in.DueOn.Get(), State: models.State(state)}, err
 }
 
-func createMilestone(c *api.Request, repo access.Repo, in milestoneBody) (payload.Milestone, error) {
+func createMilestone(c *api.Request, repo access.Repo, in milestoneBody) (rest.Milestone, error) {
 	fields, err := in.fields()
 	if err != nil {
-		return payload.Milestone{}, err
+		return rest.Milestone{}, err
 	}
 	created, err := c.Milestones.Create(c.Context(), repo, fields)
 	if err != nil {
-		return payload.Milestone{}, err
+		return rest.Milestone{}, err
 	}
 	return getMilestone(c, milestoneSubject{created, repo})
 }
 
-func updateMilestone(c *api.Request, milestone milestoneSubject, in milestoneBody) (payload.Milestone, error) {
+func updateMilestone(c *api.Request, milestone milestoneSubject, in milestoneBody) (rest.Milestone, error) {
 	fields, err := in.fields()
 	if err != nil {
-		return payload.Milestone{}, err
+		return rest.Milestone{}, err
 	}
 	milestone.Milestone, err = c.Milestones.Update(c.Context(), milestone.repo, milestone.ID, fields)
 	if err != nil {
-		return payload.Milestone{}, err
+		return rest.Milestone{}, err
 	}
 	return getMilestone(c, milestone)
 }

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -41,16 +42,16 @@ func mountMembers(t *api.Table) {
 
 // Membership is someone's place in an organization.
 type Membership struct {
-	URL             string               `json:"url"`
-	State           string               `json:"state"`
-	Role            string               `json:"role"`
-	OrganizationURL string               `json:"organization_url"`
-	Organization    payload.Organization `json:"organization"`
-	User            payload.User         `json:"user"`
+	URL             string            `json:"url"`
+	State           string            `json:"state"`
+	Role            string            `json:"role"`
+	OrganizationURL string            `json:"organization_url"`
+	Organization    rest.Organization `json:"organization"`
+	User            rest.User         `json:"user"`
 }
 
 func membership(c *api.Request, org access.Org, member orgs.Member, invited bool) Membership {
-	shape := Membership{State: "active", Role: "member", Organization: c.Payload.Organization(org.Org), User: c.Payload.User(member.Person)}
+	shape := Membership{State: "active", Role: "member", Organization: c.REST.Organization(org.Org), User: c.REST.User(member.Person)}
 	shape.OrganizationURL, shape.URL = shape.Organization.URL, shape.Organization.URL+"/memberships/"+member.Login
 	if member.Role == models.OrgOwner {
 		shape.Role = "admin"
@@ -61,7 +62,7 @@ func membership(c *api.Request, org access.Org, member orgs.Member, invited bool
 	return shape
 }
 
-func listMembers(c *api.Request, org access.Org) (list models.List[payload.User], err error) {
+func listMembers(c *api.Request, org access.Org) (list paging.List[rest.User], err error) {
 	if _, err := c.Choice("filter", "all"); err != nil {
 		return list, err
 	}
@@ -71,7 +72,7 @@ func listMembers(c *api.Request, org access.Org) (list models.List[payload.User]
 	}
 	filter := orgs.MemberFilter{Role: map[string]models.OrgRole{"admin": models.OrgOwner, "member": models.OrgMember}[role]}
 	members, err := c.Orgs.Members(c.Context(), org, filter, c.Page())
-	return api.Convert(members, func(member orgs.Member) payload.User { return c.Payload.User(member.Person) }), err
+	return api.Convert(members, func(member orgs.Member) rest.User { return c.REST.User(member.Person) }), err
 }
 
 func checkMember(c *api.Request, org access.Org) error {

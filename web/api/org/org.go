@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -21,18 +22,18 @@ func Mount(t *api.Table) {
 	mountTeams(t)
 }
 
-func listMine(c *api.Request, _ api.None) (models.List[payload.Organization], error) {
+func listMine(c *api.Request, _ api.None) (paging.List[rest.Organization], error) {
 	mine, err := c.Orgs.Mine(c.Context(), c.Actor)
-	return api.Convert(api.Stretch(c, mine), func(org access.Org) payload.Organization { return c.Payload.Organization(org.Org) }), err
+	return api.Convert(api.Stretch(c, mine), func(org access.Org) rest.Organization { return c.REST.Organization(org.Org) }), err
 }
 
-func listTheirs(c *api.Request, owner access.Owner) (models.List[payload.Organization], error) {
+func listTheirs(c *api.Request, owner access.Owner) (paging.List[rest.Organization], error) {
 	theirs, err := c.People.Orgs(c.Context(), c.Actor, owner.ID())
-	return api.Convert(api.Stretch(c, theirs), func(org models.Org) payload.Organization { return c.Payload.Organization(&org) }), err
+	return api.Convert(api.Stretch(c, theirs), func(org models.Org) rest.Organization { return c.REST.Organization(&org) }), err
 }
 
-func get(c *api.Request, org access.Org) (payload.FullOrganization, error) {
-	return c.Payload.FullOrganization(org), nil
+func get(c *api.Request, org access.Org) (rest.FullOrganization, error) {
+	return c.REST.FullOrganization(org), nil
 }
 
 type orgBody struct {
@@ -45,16 +46,16 @@ type orgBody struct {
 	MembersCanPublishRepos *bool                `json:"members_can_change_repo_visibility"`
 }
 
-func update(c *api.Request, org access.Org, in orgBody) (payload.FullOrganization, error) {
+func update(c *api.Request, org access.Org, in orgBody) (rest.FullOrganization, error) {
 	err := c.Orgs.Update(c.Context(), org, orgs.Profile{
 		DisplayName: in.Name.Get(), Description: in.Description.Get(), Website: in.Blog.Get(), Location: in.Location.Get(),
 		BillingEmail: in.BillingEmail.Get(), MembersCanCreateRepos: in.MembersCanCreateRepos, MembersCanPublishRepos: in.MembersCanPublishRepos,
 	})
 	if err != nil {
-		return payload.FullOrganization{}, err
+		return rest.FullOrganization{}, err
 	}
 	if org, err = c.Orgs.Resolve(c.Context(), c.Actor, org.Slug); err != nil {
-		return payload.FullOrganization{}, err
+		return rest.FullOrganization{}, err
 	}
 	return get(c, org)
 }

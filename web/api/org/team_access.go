@@ -5,8 +5,8 @@ import (
 	"net/http"
 	"slices"
 
-	"forge/models"
 	"forge/models/orgs/teams"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -31,19 +31,19 @@ type TeamMembership struct {
 	State string `json:"state"`
 }
 
-func listTeamMembers(c *api.Request, team *teams.Team) (models.List[payload.User], error) {
+func listTeamMembers(c *api.Request, team *teams.Team) (paging.List[rest.User], error) {
 	role, err := c.Choice("role", "all", "member", "maintainer")
 	if err != nil {
-		return models.List[payload.User]{}, err
+		return paging.List[rest.User]{}, err
 	}
-	all, err := c.Teams.Members(c.Context(), team, models.Page{Size: models.MaxPageSize})
+	all, err := c.Teams.Members(c.Context(), team, paging.Page{Size: paging.MaxSize})
 	members := slices.DeleteFunc(all.Items, func(member teams.Member) bool { return role != "all" && role != member.Role() })
-	return api.Convert(api.Stretch(c, members), func(member teams.Member) payload.User { return c.Payload.User(member.Person) }), err
+	return api.Convert(api.Stretch(c, members), func(member teams.Member) rest.User { return c.REST.User(member.Person) }), err
 }
 
 func getTeamMembership(c *api.Request, team *teams.Team) (TeamMembership, error) {
 	member, err := c.Teams.Member(c.Context(), team, c.Param("username"))
-	url := c.Payload.TeamName(team.Org.Slug, team.ID, team.Slug).URL + "/memberships/" + member.Login
+	url := c.REST.TeamName(team.Org.Slug, team.ID, team.Slug).URL + "/memberships/" + member.Login
 	return TeamMembership{URL: url, Role: member.Role(), State: "active"}, err
 }
 
@@ -58,24 +58,24 @@ func setTeamMembership(c *api.Request, team *teams.Team, in roleBody) (TeamMembe
 	return getTeamMembership(c, team)
 }
 
-func listTeamRepos(c *api.Request, team *teams.Team) (models.List[payload.Repository], error) {
+func listTeamRepos(c *api.Request, team *teams.Team) (paging.List[rest.Repository], error) {
 	grants, err := c.Teams.Repos(c.Context(), team, c.Page())
-	return api.Convert(grants, func(grant teams.RepoGrant) payload.Repository { return presentGrant(c, team, grant) }), err
+	return api.Convert(grants, func(grant teams.RepoGrant) rest.Repository { return presentGrant(c, team, grant) }), err
 }
 
-func getTeamRepo(c *api.Request, team *teams.Team) (payload.Repository, error) {
+func getTeamRepo(c *api.Request, team *teams.Team) (rest.Repository, error) {
 	repo, err := c.Repo()
 	if err != nil {
-		return payload.Repository{}, err
+		return rest.Repository{}, err
 	}
 	grant, err := c.Teams.Repo(c.Context(), team, repo)
 	return presentGrant(c, team, grant), err
 }
 
 // presentGrant gives the team's permissions, and not the viewer's.
-func presentGrant(c *api.Request, team *teams.Team, grant teams.RepoGrant) payload.Repository {
-	repo := c.Payload.Repository(&grant.Repo)
-	repo.Owner, repo.Permissions = c.Payload.OrgAsUser(team.Org.Org), payload.PermissionsOf(grant.Role)
+func presentGrant(c *api.Request, team *teams.Team, grant teams.RepoGrant) rest.Repository {
+	repo := c.REST.Repository(&grant.Repo)
+	repo.Owner, repo.Permissions = c.REST.OrgAsUser(team.Org.Org), rest.PermissionsOf(grant.Role)
 	return repo
 }
 
@@ -88,7 +88,7 @@ func grant(c *api.Request, team *teams.Team, in permissionBody) (none api.None, 
 	if err != nil {
 		return none, err
 	}
-	role, err := payload.ParsePermission(cmp.Or(in.Permission, "pull"))
+	role, err := rest.ParsePermission(cmp.Or(in.Permission, "pull"))
 	if err != nil {
 		return none, err
 	}

@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs/teams"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -25,61 +27,61 @@ func mountTeams(t *api.Table) {
 
 // Team is one in a list.
 type Team struct {
-	payload.TeamName
+	rest.TeamName
 
-	Description     *string           `json:"description"`
-	Privacy         string            `json:"privacy"`
-	MembersURL      string            `json:"members_url"`
-	RepositoriesURL string            `json:"repositories_url"`
-	Parent          *payload.TeamName `json:"parent"`
+	Description     *string        `json:"description"`
+	Privacy         string         `json:"privacy"`
+	MembersURL      string         `json:"members_url"`
+	RepositoriesURL string         `json:"repositories_url"`
+	Parent          *rest.TeamName `json:"parent"`
 }
 
 // FullTeam is one that was asked for by name.
 type FullTeam struct {
 	Team
 
-	MembersCount int                  `json:"members_count"`
-	CreatedAt    payload.Time         `json:"created_at"`
-	Organization payload.Organization `json:"organization"`
+	MembersCount int               `json:"members_count"`
+	CreatedAt    rest.Time         `json:"created_at"`
+	Organization rest.Organization `json:"organization"`
 }
 
 // RepoTeam is a team with its role on a repository.
 type RepoTeam struct {
 	Team
 
-	Permission  string               `json:"permission"`
-	Permissions *payload.Permissions `json:"permissions"`
+	Permission  string            `json:"permission"`
+	Permissions *rest.Permissions `json:"permissions"`
 }
 
 func presentTeam(c *api.Request, team teams.Team) Team {
-	name := c.Payload.TeamName(team.Org.Slug, team.ID, team.Slug)
+	name := c.REST.TeamName(team.Org.Slug, team.ID, team.Slug)
 	shape := Team{
-		TeamName: name.Called(team.Name), Description: payload.OrNull(team.Description), Privacy: "closed",
+		TeamName: name.Called(team.Name), Description: rest.OrNull(team.Description), Privacy: "closed",
 		MembersURL: name.URL + "/members{/member}", RepositoriesURL: name.URL + "/repos",
 	}
 	if team.Secret {
 		shape.Privacy = "secret"
 	}
 	if team.ParentID != 0 {
-		shape.Parent = new(c.Payload.TeamName(team.Org.Slug, team.ParentID, team.Parent))
+		shape.Parent = new(c.REST.TeamName(team.Org.Slug, team.ParentID, team.Parent))
 	}
 	return shape
 }
 
-func listTeams(c *api.Request, org access.Org) (models.List[Team], error) {
+func listTeams(c *api.Request, org access.Org) (paging.List[Team], error) {
 	list, err := c.Teams.List(c.Context(), org, c.Page())
 	return api.Convert(list, func(team teams.Team) Team { return presentTeam(c, team) }), err
 }
 
-func listRepoTeams(c *api.Request, repo access.Repo) (models.List[RepoTeam], error) {
+func listRepoTeams(c *api.Request, repo access.Repo) (paging.List[RepoTeam], error) {
 	grants, err := c.Teams.OfRepo(c.Context(), repo)
 	return api.Convert(api.Stretch(c, grants), func(grant teams.TeamGrant) RepoTeam {
-		return RepoTeam{presentTeam(c, grant.Team), payload.Permission(grant.Role), payload.PermissionsOf(grant.Role)}
+		return RepoTeam{presentTeam(c, grant.Team), rest.Permission(grant.Role), rest.PermissionsOf(grant.Role)}
 	}), err
 }
 
 func getTeam(c *api.Request, team *teams.Team) (FullTeam, error) {
-	return FullTeam{presentTeam(c, *team), team.Members, payload.At(team.CreatedAt), c.Payload.Organization(team.Org.Org)}, nil
+	return FullTeam{presentTeam(c, *team), team.Members, rest.At(team.CreatedAt), c.REST.Organization(team.Org.Org)}, nil
 }
 
 type teamBody struct {
@@ -103,7 +105,7 @@ func (in teamBody) settings(c *api.Request, org access.Org) (teams.Settings, err
 	if settings.Parent = new(""); *id != 0 {
 		*settings.Parent, err = c.Teams.SlugOf(c.Context(), org, *id)
 	}
-	return settings, models.Blame("parent_team_id", err)
+	return settings, errs.AsFieldError("parent_team_id", err)
 }
 
 type newTeamBody struct {
@@ -123,7 +125,7 @@ func createTeam(c *api.Request, org access.Org, in newTeamBody) (FullTeam, error
 	}
 	team, err := c.Teams.Create(c.Context(), org, settings)
 	if err != nil {
-		return FullTeam{}, models.Blame("parent_team_slug", err)
+		return FullTeam{}, errs.AsFieldError("parent_team_slug", err)
 	}
 	return getTeam(c, team)
 }
@@ -134,7 +136,7 @@ func updateTeam(c *api.Request, team *teams.Team, in teamBody) (FullTeam, error)
 		return FullTeam{}, err
 	}
 	if team, err = c.Teams.Update(c.Context(), team, settings); err != nil {
-		return FullTeam{}, models.Blame("parent_team_slug", err)
+		return FullTeam{}, errs.AsFieldError("parent_team_slug", err)
 	}
 	return getTeam(c, team)
 }

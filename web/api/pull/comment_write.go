@@ -3,6 +3,7 @@ package pull
 import (
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -35,45 +36,45 @@ type newCommentBody struct {
 	InReplyTo int64  `json:"in_reply_to"`
 }
 
-func createComment(c *api.Request, pull subject, in newCommentBody) (payload.ReviewComment, error) {
+func createComment(c *api.Request, pull subject, in newCommentBody) (rest.ReviewComment, error) {
 	if in.InReplyTo != 0 {
 		shape, err := reply(c, pull, in.InReplyTo, in.Body)
-		return shape, models.Blame("in_reply_to", err)
+		return shape, errs.AsFieldError("in_reply_to", err)
 	}
 	typed, err := in.read(in.CommitID)
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	thread, err := c.Pulls.CommentOnLines(c.Context(), pull.repo, pull.Number, typed)
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	return presentComment(c, pull, thread.ID, 0)
 }
 
-func createReply(c *api.Request, pull subject, in textBody) (payload.ReviewComment, error) {
+func createReply(c *api.Request, pull subject, in textBody) (rest.ReviewComment, error) {
 	id, err := c.Number("comment_id")
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	return reply(c, pull, id, in.Body)
 }
 
-func reply(c *api.Request, pull subject, to int64, body string) (payload.ReviewComment, error) {
+func reply(c *api.Request, pull subject, to int64, body string) (rest.ReviewComment, error) {
 	_, first, err := c.Issues.FindComment(c.Context(), pull.repo, to, true)
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	comment, err := c.Pulls.Reply(c.Context(), pull.repo, pull.Number, first.ThreadID, issues.NewComment{Body: body})
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	return presentComment(c, pull, first.ThreadID, comment.ID)
 }
 
-func updateComment(c *api.Request, on commentSubject, in textBody) (payload.ReviewComment, error) {
+func updateComment(c *api.Request, on commentSubject, in textBody) (rest.ReviewComment, error) {
 	if err := c.Issues.EditComment(c.Context(), on.repo, on.Number, on.comment.ID, in.Body, 0); err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	return getComment(c, on)
 }

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -44,19 +45,19 @@ func findComment(c *api.Request, repo access.Repo) (commentSubject, error) {
 }
 
 // commentsIn leaves out the pending ones, which have no id.
-func commentsIn(c *api.Request, pull subject, threads []*pulls.Thread) (all []payload.ReviewComment) {
+func commentsIn(c *api.Request, pull subject, threads []*pulls.Thread) (all []rest.ReviewComment) {
 	for _, thread := range threads {
 		for _, comment := range thread.Comments {
 			if !thread.Pending() {
-				all = append(all, c.Payload.ReviewComment(pull.Pull, thread, comment))
+				all = append(all, c.REST.ReviewComment(pull.Pull, thread, comment))
 			}
 		}
 	}
-	slices.SortFunc(all, func(a, b payload.ReviewComment) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortFunc(all, func(a, b rest.ReviewComment) int { return cmp.Compare(a.ID, b.ID) })
 	return all
 }
 
-func listComments(c *api.Request, pull subject) (list models.List[payload.ReviewComment], err error) {
+func listComments(c *api.Request, pull subject) (list paging.List[rest.ReviewComment], err error) {
 	since, sinceErr := c.Time("since")
 	sort, sortErr := c.Choice("sort", "created", "updated")
 	direction, err := c.Choice("direction", "asc", "desc")
@@ -67,9 +68,9 @@ func listComments(c *api.Request, pull subject) (list models.List[payload.Review
 	if err != nil {
 		return list, err
 	}
-	all := slices.DeleteFunc(commentsIn(c, pull, discussion.Threads), func(comment payload.ReviewComment) bool { return comment.UpdatedAt.Before(since) })
+	all := slices.DeleteFunc(commentsIn(c, pull, discussion.Threads), func(comment rest.ReviewComment) bool { return comment.UpdatedAt.Before(since) })
 	if sort == "updated" {
-		slices.SortStableFunc(all, func(a, b payload.ReviewComment) int { return a.UpdatedAt.Compare(b.UpdatedAt.Time) })
+		slices.SortStableFunc(all, func(a, b rest.ReviewComment) int { return a.UpdatedAt.Compare(b.UpdatedAt.Time) })
 	}
 	if direction == "desc" {
 		slices.Reverse(all)
@@ -77,22 +78,22 @@ func listComments(c *api.Request, pull subject) (list models.List[payload.Review
 	return api.Stretch(c, all), nil
 }
 
-func getComment(c *api.Request, on commentSubject) (payload.ReviewComment, error) {
+func getComment(c *api.Request, on commentSubject) (rest.ReviewComment, error) {
 	return presentComment(c, on.subject, on.comment.ThreadID, on.comment.ID)
 }
 
 // presentComment takes the id 0 for the thread's first.
-func presentComment(c *api.Request, pull subject, threadID, id int64) (payload.ReviewComment, error) {
+func presentComment(c *api.Request, pull subject, threadID, id int64) (rest.ReviewComment, error) {
 	discussion, err := c.Pulls.Discussion(c.Context(), pull.repo, pull.Pull)
 	if err != nil {
-		return payload.ReviewComment{}, err
+		return rest.ReviewComment{}, err
 	}
 	if thread := discussion.Thread(threadID); thread != nil {
 		for _, comment := range thread.Comments {
 			if id == 0 || id == comment.ID {
-				return c.Payload.ReviewComment(pull.Pull, thread, comment), nil
+				return c.REST.ReviewComment(pull.Pull, thread, comment), nil
 			}
 		}
 	}
-	return payload.ReviewComment{}, models.NotFound("That comment on %s was deleted.", pull.Ref())
+	return rest.ReviewComment{}, models.NotFound("That comment on %s was deleted.", pull.Ref())
 }

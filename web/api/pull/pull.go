@@ -10,6 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -47,7 +48,7 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 	return subject{pull, repo}, err
 }
 
-func list(c *api.Request, repo access.Repo) (list models.List[payload.PullRequest], err error) {
+func list(c *api.Request, repo access.Repo) (list paging.List[rest.PullRequest], err error) {
 	q, err := c.Issues.Query(c.Context(), search.In(repo), issues.Filter{Kind: models.KindPR, State: c.Query("state")})
 	if err != nil {
 		return list, err
@@ -66,39 +67,39 @@ func list(c *api.Request, repo access.Repo) (list models.List[payload.PullReques
 	}
 	listing, err := c.FindIssues(search.In(repo), q)
 	if list.More = listing.More; err == nil {
-		list.Items, err = c.Payload.PullRequests(c.Context(), repo, listing.Items)
+		list.Items, err = c.REST.PullRequests(c.Context(), repo, listing.Items)
 	}
 	return list, err
 }
 
-func get(c *api.Request, pull subject) (payload.FullPullRequest, error) {
+func get(c *api.Request, pull subject) (rest.FullPullRequest, error) {
 	if err := c.OfferDiff(pull.repo, pull.MergeBase, pull.HeadID); err != nil {
-		return payload.FullPullRequest{}, err
+		return rest.FullPullRequest{}, err
 	}
 	return present(c, pull.repo, pull.Pull)
 }
 
-func present(c *api.Request, repo access.Repo, pull *pulls.Pull) (payload.FullPullRequest, error) {
-	full, err := c.Payload.FullPullRequest(c.Context(), repo, pull)
+func present(c *api.Request, repo access.Repo, pull *pulls.Pull) (rest.FullPullRequest, error) {
+	full, err := c.REST.FullPullRequest(c.Context(), repo, pull)
 	if err == nil {
-		err = c.Payload.Weigh(c.Context(), repo, pull, &full)
+		err = c.REST.Weigh(c.Context(), repo, pull, &full)
 	}
 	return full, err
 }
 
-func listCommits(c *api.Request, pull subject) (models.List[payload.Commit], error) {
+func listCommits(c *api.Request, pull subject) (paging.List[rest.Commit], error) {
 	commits, err := c.Code.OldestFirst(c.Context(), pull.repo, pull.Range(), pull.Commits, c.Page())
 	if err != nil {
-		return models.List[payload.Commit]{}, err
+		return paging.List[rest.Commit]{}, err
 	}
-	shapes, err := c.Payload.Commits(c.Context(), pull.Repo, commits...)
+	shapes, err := c.REST.Commits(c.Context(), pull.Repo, commits...)
 	return api.Counted(c, shapes, pull.Commits), err
 }
 
-func listFiles(c *api.Request, pull subject) (models.List[payload.ChangedFile], error) {
+func listFiles(c *api.Request, pull subject) (paging.List[rest.ChangedFile], error) {
 	diff, err := c.Pulls.Diff(c.Context(), pull.repo, pull.Pull)
 	if err != nil {
-		return models.List[payload.ChangedFile]{}, err
+		return paging.List[rest.ChangedFile]{}, err
 	}
-	return api.Counted(c, c.Payload.ChangedFiles(pull.repo, diff, models.Stretch(diff.Files, c.Page())), len(diff.Files)), nil
+	return api.Counted(c, c.REST.ChangedFiles(pull.repo, diff, paging.Paginate(diff.Files, c.Page())), len(diff.Files)), nil
 }

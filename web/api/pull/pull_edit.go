@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -19,12 +20,12 @@ type newPullBody struct {
 	Draft bool   `json:"draft"`
 }
 
-func create(c *api.Request, repo access.Repo, in newPullBody) (payload.FullPullRequest, error) {
+func create(c *api.Request, repo access.Repo, in newPullBody) (rest.FullPullRequest, error) {
 	pull, err := c.Pulls.Open(c.Context(), repo, pulls.NewPull{
 		NewIssue: issues.NewIssue{Title: in.Title, Body: in.Body}, Base: in.Base, Head: in.Head, Draft: in.Draft,
 	})
 	if err != nil {
-		return payload.FullPullRequest{}, models.Blame(models.Explain(err).Field, err)
+		return rest.FullPullRequest{}, errs.AsFieldError(errs.Explain(err).Field, err)
 	}
 	return presentAnew(c, repo, pull.Number)
 }
@@ -36,21 +37,21 @@ type changeBody struct {
 	Base  string               `json:"base"`
 }
 
-func update(c *api.Request, pull subject, in changeBody) (payload.FullPullRequest, error) {
+func update(c *api.Request, pull subject, in changeBody) (rest.FullPullRequest, error) {
 	edit := pulls.Edit{Edit: issues.Edit{Title: in.Title, Body: in.Body.Get(), State: models.State(strings.ToLower(in.State))}}
 	if in.Base != "" {
 		edit.Base = &in.Base
 	}
 	if err := c.Pulls.Edit(c.Context(), pull.repo, pull.Number, edit); err != nil {
-		return payload.FullPullRequest{}, models.Blame("base", err)
+		return rest.FullPullRequest{}, errs.AsFieldError("base", err)
 	}
 	return presentAnew(c, pull.repo, pull.Number)
 }
 
-func presentAnew(c *api.Request, repo access.Repo, number int64) (payload.FullPullRequest, error) {
+func presentAnew(c *api.Request, repo access.Repo, number int64) (rest.FullPullRequest, error) {
 	pull, err := c.Pulls.Get(c.Context(), repo, number)
 	if err != nil {
-		return payload.FullPullRequest{}, err
+		return rest.FullPullRequest{}, err
 	}
 	return present(c, repo, pull)
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/gitserver"
 	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -33,9 +34,9 @@ func merge(c *api.Request, pull subject, in mergeBody) (Merge, error) {
 	switch {
 	case err == nil:
 		return Merge{merged.MergeID, true, "Merged " + pull.Ref() + " into " + merged.BaseBranch + "."}, nil
-	case !models.Is(err, models.CodeConflict):
+	case !errs.Is(err, models.CodeConflict):
 		return Merge{}, err
-	case models.Explain(err).Field == "head":
+	case errs.Explain(err).Field == "head":
 		return Merge{}, api.WithStatus(http.StatusConflict, err)
 	}
 	return Merge{}, api.WithStatus(http.StatusMethodNotAllowed, err)

@@ -4,8 +4,9 @@ import (
 	"net/http"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
+	"forge/models/platform/errs"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -13,8 +14,8 @@ import (
 
 // ReviewRequests is who has yet to answer.
 type ReviewRequests struct {
-	Users []payload.User     `json:"users"`
-	Teams []payload.TeamName `json:"teams"`
+	Users []rest.User     `json:"users"`
+	Teams []rest.TeamName `json:"teams"`
 }
 
 type requestsBody struct {
@@ -28,16 +29,16 @@ func mountRequests(pull api.Group[subject]) {
 		shape, err := presentShort(c, pull)
 		return ReviewRequests{shape.RequestedReviewers, shape.RequestedTeams}, err
 	})
-	api.Change(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (payload.PullRequest, error) {
+	api.Change(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
 		return request(c, pull, pulls.Requests{Add: in.names(pull.repo)})
 	})
-	api.Change(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (payload.PullRequest, error) {
+	api.Change(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
 		return request(c, pull, pulls.Requests{Remove: in.names(pull.repo)})
 	})
 }
 
 func (in requestsBody) names(repo access.Repo) []string {
-	return append(in.Reviewers, models.Each(in.Teams, func(team string) string {
+	return append(in.Reviewers, collect.Map(in.Teams, func(team string) string {
 		if strings.Contains(team, "/") {
 			return team
 		}
@@ -45,18 +46,18 @@ func (in requestsBody) names(repo access.Repo) []string {
 	})...)
 }
 
-func request(c *api.Request, pull subject, requests pulls.Requests) (payload.PullRequest, error) {
+func request(c *api.Request, pull subject, requests pulls.Requests) (rest.PullRequest, error) {
 	err := c.Pulls.Request(c.Context(), pull.repo, pull.Number, requests)
 	if err != nil {
-		return payload.PullRequest{}, models.Blame("reviewers", err)
+		return rest.PullRequest{}, errs.AsFieldError("reviewers", err)
 	}
 	if pull, err = find(c, pull.repo); err != nil {
-		return payload.PullRequest{}, err
+		return rest.PullRequest{}, err
 	}
 	return presentShort(c, pull)
 }
 
-func presentShort(c *api.Request, pull subject) (payload.PullRequest, error) {
-	full, err := c.Payload.FullPullRequest(c.Context(), pull.repo, pull.Pull)
+func presentShort(c *api.Request, pull subject) (rest.PullRequest, error) {
+	full, err := c.REST.FullPullRequest(c.Context(), pull.repo, pull.Pull)
 	return full.PullRequest, err
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/web/api"
@@ -27,10 +29,10 @@ func mountReviews(pull api.Group[subject]) {
 		review, err := findReview(c, pull, id)
 		return reviewSubject{pull, review}, err
 	})
-	api.Get(review, "", "Get a review", func(c *api.Request, on reviewSubject) (payload.Review, error) {
-		return c.Payload.Review(on.Issue, on.review), nil
+	api.Get(review, "", "Get a review", func(c *api.Request, on reviewSubject) (rest.Review, error) {
+		return c.REST.Review(on.Issue, on.review), nil
 	})
-	api.List(review, "/comments", "List a review's comments", func(c *api.Request, on reviewSubject) (models.List[payload.ReviewComment], error) {
+	api.List(review, "/comments", "List a review's comments", func(c *api.Request, on reviewSubject) (paging.List[rest.ReviewComment], error) {
 		return api.Stretch(c, commentsIn(c, on.subject, on.review.Threads)), nil
 	})
 	api.Change(review, http.MethodPut, "/dismissals", "Dismiss a review", dismiss).Calls("reason", "message")
@@ -50,12 +52,12 @@ func findReview(c *api.Request, pull subject, id int64) (*pulls.Review, error) {
 	return nil, models.NotFound("%s has no review %d.", pull.Ref(), id)
 }
 
-func listReviews(c *api.Request, pull subject) (models.List[payload.Review], error) {
+func listReviews(c *api.Request, pull subject) (paging.List[rest.Review], error) {
 	discussion, err := c.Pulls.Discussion(c.Context(), pull.repo, pull.Pull)
 	if err != nil {
-		return models.List[payload.Review]{}, err
+		return paging.List[rest.Review]{}, err
 	}
-	return api.Convert(api.Stretch(c, discussion.Reviews), func(review *pulls.Review) payload.Review { return c.Payload.Review(pull.Issue, review) }), nil
+	return api.Convert(api.Stretch(c, discussion.Reviews), func(review *pulls.Review) rest.Review { return c.REST.Review(pull.Issue, review) }), nil
 }
 
 type reviewBody struct {
@@ -65,36 +67,36 @@ type reviewBody struct {
 	Comments []linesBody `json:"comments"`
 }
 
-func createReview(c *api.Request, pull subject, in reviewBody) (payload.Review, error) {
+func createReview(c *api.Request, pull subject, in reviewBody) (rest.Review, error) {
 	typed := pulls.NewReview{Body: in.Body, Head: in.CommitID, Verdict: map[string]models.Verdict{
 		"APPROVE": models.Approved, "REQUEST_CHANGES": models.ChangesRequested, "COMMENT": models.Commented,
 	}[strings.ToUpper(in.Event)]}
 	if typed.Verdict == "" {
-		return payload.Review{}, models.Invalid(`Set "event" to APPROVE, REQUEST_CHANGES or COMMENT. The API keeps no pending reviews.`).On("event")
+		return rest.Review{}, models.Invalid(`Set "event" to APPROVE, REQUEST_CHANGES or COMMENT. The API keeps no pending reviews.`).On("event")
 	}
 	for _, comment := range in.Comments {
 		onLines, err := comment.read(in.CommitID)
 		if err != nil {
-			return payload.Review{}, err
+			return rest.Review{}, err
 		}
 		typed.Comments = append(typed.Comments, onLines)
 	}
 	review, err := c.Pulls.Submit(c.Context(), pull.repo, pull.Number, typed)
 	if err != nil {
-		return payload.Review{}, err
+		return rest.Review{}, err
 	}
 	if review, err = findReview(c, pull, review.ID); err != nil {
-		return payload.Review{}, err
+		return rest.Review{}, err
 	}
-	return c.Payload.Review(pull.Issue, review), nil
+	return c.REST.Review(pull.Issue, review), nil
 }
 
 type dismissalBody struct {
 	Message string `json:"message"`
 }
 
-func dismiss(c *api.Request, on reviewSubject, in dismissalBody) (payload.Review, error) {
+func dismiss(c *api.Request, on reviewSubject, in dismissalBody) (rest.Review, error) {
 	err := c.Pulls.Dismiss(c.Context(), on.repo, on.Number, on.review.ID, in.Message)
 	on.review.Dismissed = true
-	return c.Payload.Review(on.Issue, on.review), models.Blame("", err)
+	return c.REST.Review(on.Issue, on.review), errs.AsFieldError("", err)
 }

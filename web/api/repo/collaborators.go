@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
@@ -25,23 +26,23 @@ func mountCollaborators(repo api.Group[access.Repo]) {
 
 // Collaborator is a person with their role.
 type Collaborator struct {
-	payload.User
+	rest.User
 
-	RoleName    models.Role          `json:"role_name"`
-	Permissions *payload.Permissions `json:"permissions"`
+	RoleName    models.Role       `json:"role_name"`
+	Permissions *rest.Permissions `json:"permissions"`
 }
 
 func collaborator(c *api.Request, holder repos.Holder) Collaborator {
-	return Collaborator{c.Payload.User(holder.Person), holder.Role, payload.PermissionsOf(holder.Role)}
+	return Collaborator{c.REST.User(holder.Person), holder.Role, rest.PermissionsOf(holder.Role)}
 }
 
-func listCollaborators(c *api.Request, repo access.Repo) (list models.List[Collaborator], err error) {
+func listCollaborators(c *api.Request, repo access.Repo) (list paging.List[Collaborator], err error) {
 	affiliation, err := c.Choice("affiliation", "all", "direct", "outside")
 	if err != nil {
 		return list, err
 	}
 	filter := repos.HolderFilter{Direct: affiliation == "direct", Outside: affiliation == "outside"}
-	if filter.AtLeast, err = payload.ParsePermission(cmp.Or(c.Query("permission"), "pull")); err != nil {
+	if filter.AtLeast, err = rest.ParsePermission(cmp.Or(c.Query("permission"), "pull")); err != nil {
 		return list, err
 	}
 	holders, err := c.Repos.Holders(c.Context(), repo, filter, c.Page())
@@ -82,7 +83,7 @@ type permissionBody struct {
 }
 
 func setCollaborator(c *api.Request, repo access.Repo, in permissionBody) (none api.None, err error) {
-	role, err := payload.ParsePermission(cmp.Or(in.Permission, "push"))
+	role, err := rest.ParsePermission(cmp.Or(in.Permission, "push"))
 	if err == nil {
 		_, err = c.Repos.SetCollaborator(c.Context(), repo, c.Param("username"), role)
 	}

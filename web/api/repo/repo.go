@@ -25,21 +25,21 @@ func Mount(t *api.Table) {
 	mountCollaborators(repo)
 }
 
-func present(c *api.Request, repo access.Repo) (payload.Repository, error) {
-	shapes, err := c.Payload.Repositories(c.Context(), c.Actor, []models.Repo{*repo.Repo})
+func present(c *api.Request, repo access.Repo) (rest.Repository, error) {
+	shapes, err := c.REST.Repositories(c.Context(), c.Actor, []models.Repo{*repo.Repo})
 	if err != nil {
-		return payload.Repository{}, err
+		return rest.Repository{}, err
 	}
 	return shapes[0], nil
 }
 
-func get(c *api.Request, repo access.Repo) (payload.FullRepository, error) {
+func get(c *api.Request, repo access.Repo) (rest.FullRepository, error) {
 	shape, err := present(c, repo)
 	if err != nil || repo.ParentID == 0 {
-		return payload.FullRepository{Repository: shape}, err
+		return rest.FullRepository{Repository: shape}, err
 	}
-	parents, err := c.Payload.RepositoriesByID(c.Context(), c.Actor, []int64{repo.ParentID})
-	return payload.FullRepository{Repository: shape, Parent: parents[repo.ParentID]}, err
+	parents, err := c.REST.RepositoriesByID(c.Context(), c.Actor, []int64{repo.ParentID})
+	return rest.FullRepository{Repository: shape, Parent: parents[repo.ParentID]}, err
 }
 
 type visibilityBody struct {
@@ -68,14 +68,14 @@ type settingsBody struct {
 	Archived      *bool                `json:"archived"`
 }
 
-func update(c *api.Request, repo access.Repo, in settingsBody) (payload.FullRepository, error) {
+func update(c *api.Request, repo access.Repo, in settingsBody) (rest.FullRepository, error) {
 	private, err := in.private()
 	if err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	edit := repos.Edit{Description: in.Description.Get(), DefaultBranch: in.DefaultBranch, Private: private}
 	if repo, err = c.Repos.Update(c.Context(), repo, repos.Update{Edit: edit, Name: in.Name, Archived: in.Archived}); err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	return get(c, repo)
 }

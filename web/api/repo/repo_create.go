@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
@@ -13,7 +14,7 @@ import (
 
 func mountCreation(t *api.Table) {
 	api.Change(t.SignedIn(), http.MethodPost, "/user/repos", "Create a repository of your own", createOwn)
-	api.Change(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (payload.FullRepository, error) {
+	api.Change(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (rest.FullRepository, error) {
 		return create(c, org.AsOwner(), in)
 	})
 	api.Change(t.Repo(), http.MethodPost, "/forks", "Fork a repository", fork).Answers(http.StatusAccepted)
@@ -29,25 +30,25 @@ type newRepoBody struct {
 	AutoInit    bool   `json:"auto_init"`
 }
 
-func createOwn(c *api.Request, _ api.None, in newRepoBody) (payload.FullRepository, error) {
+func createOwn(c *api.Request, _ api.None, in newRepoBody) (rest.FullRepository, error) {
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Actor.User.Login)
 	if err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	return create(c, owner, in)
 }
 
-func create(c *api.Request, owner access.Owner, in newRepoBody) (payload.FullRepository, error) {
+func create(c *api.Request, owner access.Owner, in newRepoBody) (rest.FullRepository, error) {
 	if in.AutoInit {
-		return payload.FullRepository{}, models.Invalid(`A repository starts empty. Leave out "auto_init", and push the first commit.`).On("auto_init")
+		return rest.FullRepository{}, models.Invalid(`A repository starts empty. Leave out "auto_init", and push the first commit.`).On("auto_init")
 	}
 	private, err := in.private()
 	if err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	repo, err := c.Repos.Create(c.Context(), owner, repos.NewRepo{Name: in.Name, Description: in.Description, Public: private != nil && !*private})
 	if err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	return get(c, repo)
 }
@@ -57,13 +58,13 @@ type forkBody struct {
 	Name         string `json:"name"`
 }
 
-func fork(c *api.Request, repo access.Repo, in forkBody) (payload.FullRepository, error) {
+func fork(c *api.Request, repo access.Repo, in forkBody) (rest.FullRepository, error) {
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, cmp.Or(in.Organization, c.Actor.User.Login))
 	if err != nil {
-		return payload.FullRepository{}, models.Blame("organization", err)
+		return rest.FullRepository{}, errs.AsFieldError("organization", err)
 	}
 	if repo, _, err = c.Repos.Fork(c.Context(), repo, owner, in.Name); err != nil {
-		return payload.FullRepository{}, err
+		return rest.FullRepository{}, err
 	}
 	return get(c, repo)
 }
@@ -73,13 +74,13 @@ type transferBody struct {
 	NewName  string `json:"new_name"`
 }
 
-func transfer(c *api.Request, repo access.Repo, in transferBody) (payload.Repository, error) {
+func transfer(c *api.Request, repo access.Repo, in transferBody) (rest.Repository, error) {
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, in.NewOwner)
 	if err != nil {
-		return payload.Repository{}, models.Blame("new_owner", err)
+		return rest.Repository{}, errs.AsFieldError("new_owner", err)
 	}
 	if repo, err = c.Repos.Transfer(c.Context(), repo, owner, in.NewName); err != nil {
-		return payload.Repository{}, err
+		return rest.Repository{}, err
 	}
 	return present(c, repo)
 }

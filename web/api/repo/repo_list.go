@@ -7,12 +7,13 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
 )
 
-type repoList = models.List[payload.Repository]
+type repoList = paging.List[rest.Repository]
 
 func mountLists(t *api.Table) {
 	api.List(t.SignedIn(), "/user/repos", "List your repositories", listMine).Takes("type", "visibility", "affiliation", "sort", "direction").Lacks("since", "before")
@@ -94,6 +95,6 @@ func list(c *api.Request, filter repos.Filter) (repoList, error) {
 	if err != nil {
 		return repoList{}, err
 	}
-	shapes, err := c.Payload.Repositories(c.Context(), c.Actor, rows.Items)
+	shapes, err := c.REST.Repositories(c.Context(), c.Actor, rows.Items)
 	return repoList{Items: shapes, More: rows.More}, err
 }

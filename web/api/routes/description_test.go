@@ -43,7 +43,7 @@ func sample(t reflect.Type) string {
 		return sample(several.Forms()[0])
 	}
 	switch kind := t.Kind(); {
-	case kind == reflect.String || t == reflect.TypeFor[payload.Time]():
+	case kind == reflect.String || t == reflect.TypeFor[rest.Time]():
 		return `"text"`
 	case kind == reflect.Map || t == reflect.TypeFor[json.RawMessage]():
 		return "{}"

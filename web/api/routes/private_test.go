@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"forge/models"
+	"forge/models/platform/db"
 	"forge/test/fixture"
 	"forge/web/api"
 )
@@ -38,7 +39,7 @@ func TestNoRouteTellsOfAPrivateRepository(t *testing.T) {
 			t.Fatalf("%s: %s", line, answer.body)
 		}
 	}
-	ids := fixture.Must(models.Prepared[string](t.Context(), s.DB, `SELECT id::text FROM issue_comments UNION SELECT id::text FROM notifications UNION VALUES ('1'), ('2')`))(t)
+	ids := fixture.Must(db.Prepared[string](t.Context(), s.DB, `SELECT id::text FROM issue_comments UNION SELECT id::text FROM notifications UNION VALUES ('1'), ('2')`))(t)
 	request := func(route *api.Route, repo, id string) string {
 		path := strings.NewReplacer("{owner}", "acme", "{repo}", repo, "{org}", "acme", "{team_slug}", "core", "{username}", "ada",
 			"{path+}", "README.md", "{name+}", "bug", "{ref+}", "main", "{branch+}", "main", "{basehead+}", "main...tidy", "{sha}", "main").Replace(route.Path)

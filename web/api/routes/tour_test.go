@@ -19,6 +19,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/test/fixture"
 	"forge/test/openapi"
 	"forge/web/api"
@@ -158,6 +159,6 @@ func (s *tour) is(want string, values ...any) {
 	}
 }
 
-func each[Row, V any](rows []Row, of func(Row) V) []V { return models.Each(rows, of) }
+func each[Row, V any](rows []Row, of func(Row) V) []V { return collect.Map(rows, of) }
 
 func logins(users []*github.User) []string { return each(users, (*github.User).GetLogin) }

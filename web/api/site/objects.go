@@ -3,9 +3,9 @@ package site
 import (
 	"net/http"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/models/repos"
 	"forge/web/api"
@@ -13,8 +13,8 @@ import (
 
 // AllowedObject is a malformed git object that pushes and imports may bring.
 type AllowedObject struct {
-	SHA       git.ID       `json:"sha"`
-	CreatedAt payload.Time `json:"created_at"`
+	SHA       git.ID    `json:"sha"`
+	CreatedAt rest.Time `json:"created_at"`
 }
 
 func mountObjects(t *api.Table) {
@@ -30,9 +30,9 @@ func mountObjects(t *api.Table) {
 	}).ForgeOnly()
 }
 
-func listObjects(c *api.Request, admin access.SiteAdmin) (models.List[AllowedObject], error) {
+func listObjects(c *api.Request, admin access.SiteAdmin) (paging.List[AllowedObject], error) {
 	objects, err := c.Repos.AllowedObjects(c.Context(), admin, c.Page())
 	return api.Convert(objects, func(object repos.AllowedObject) AllowedObject {
-		return AllowedObject{object.ID, payload.At(object.CreatedAt)}
+		return AllowedObject{object.ID, rest.At(object.CreatedAt)}
 	}), err
 }

@@ -32,7 +32,7 @@ type Root struct {
 }
 
 func getRoot(c *api.Request, _ api.None) (Root, error) {
-	url := c.Payload.URL
+	url := c.REST.URL
 	return Root{
 		CurrentUser: url("/user"), User: url("/users/{user}"), Organization: url("/orgs/{org}"), Repository: url("/repos/{owner}/{repo}"),
 		Issues: url("/issues"), IssueSearch: url("/search/issues?q={query}{&page,per_page,sort,order}"),

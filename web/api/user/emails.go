@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/web/api"
 )
 
@@ -23,7 +25,7 @@ func presentEmail(c *api.Request, email models.UserEmail) Email {
 	return shape
 }
 
-func listEmails(c *api.Request, _ api.None) (models.List[Email], error) {
+func listEmails(c *api.Request, _ api.None) (paging.List[Email], error) {
 	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
 	return api.Convert(api.Stretch(c, emails), func(email models.UserEmail) Email { return presentEmail(c, email) }), err
 }
@@ -42,5 +44,5 @@ func setEmailVisibility(c *api.Request, _ api.None, in visibilityBody) ([]Email,
 		return nil, err
 	}
 	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
-	return models.Each(emails, func(email models.UserEmail) Email { return presentEmail(c, email) }), err
+	return collect.Map(emails, func(email models.UserEmail) Email { return presentEmail(c, email) }), err
 }

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -21,11 +22,11 @@ type PublicKey struct {
 type OwnKey struct {
 	PublicKey
 
-	URL       string       `json:"url"`
-	Title     string       `json:"title"`
-	ReadOnly  bool         `json:"read_only"`
-	CreatedAt payload.Time `json:"created_at"`
-	LastUsed  payload.Time `json:"last_used"`
+	URL       string    `json:"url"`
+	Title     string    `json:"title"`
+	ReadOnly  bool      `json:"read_only"`
+	CreatedAt rest.Time `json:"created_at"`
+	LastUsed  rest.Time `json:"last_used"`
 }
 
 // DeployKey is a repository's key.
@@ -70,7 +71,7 @@ func mountKeyring[Shape any](keys api.Group[keyring[Shape]], noun string) {
 func ownKeys(c *api.Request, _ api.None) (keyring[OwnKey], error) {
 	ctx := c.Context()
 	return keyring[OwnKey]{
-		present: func(key models.SSHKey) OwnKey { return newKey(c.Payload.URL("/user/keys/"), key) },
+		present: func(key models.SSHKey) OwnKey { return newKey(c.REST.URL("/user/keys/"), key) },
 		list:    func() ([]models.SSHKey, error) { return c.Accounts.Keys(ctx, c.Actor) },
 		add: func(in keyBody) ([]models.SSHKey, error) {
 			return c.Accounts.AddKeys(ctx, c.Actor, in.Title, []byte(in.Key))
@@ -83,7 +84,7 @@ func deployKeys(c *api.Request, repo access.Repo) (keyring[DeployKey], error) {
 	ctx := c.Context()
 	return keyring[DeployKey]{
 		present: func(key models.SSHKey) DeployKey {
-			return DeployKey{OwnKey: newKey(c.Payload.RepoURL(repo.FullName(), "/keys/"), key), AddedBy: key.AddedBy, Enabled: !key.Orphaned()}
+			return DeployKey{OwnKey: newKey(c.REST.RepoURL(repo.FullName(), "/keys/"), key), AddedBy: key.AddedBy, Enabled: !key.Orphaned()}
 		},
 		list: func() ([]models.SSHKey, error) { return c.Repos.DeployKeys(ctx, repo) },
 		add: func(in keyBody) ([]models.SSHKey, error) {
@@ -96,16 +97,16 @@ func deployKeys(c *api.Request, repo access.Repo) (keyring[DeployKey], error) {
 func newKey(listURL string, key models.SSHKey) OwnKey {
 	return OwnKey{
 		PublicKey: PublicKey{key.ID, key.Key}, URL: listURL + strconv.FormatInt(key.ID, 10), Title: key.Title,
-		ReadOnly: key.RepoID != 0 && !key.CanPush, CreatedAt: payload.At(key.CreatedAt), LastUsed: payload.At(key.LastUsedAt),
+		ReadOnly: key.RepoID != 0 && !key.CanPush, CreatedAt: rest.At(key.CreatedAt), LastUsed: rest.At(key.LastUsedAt),
 	}
 }
 
-func listPublicKeys(c *api.Request, owner access.Owner) (models.List[PublicKey], error) {
+func listPublicKeys(c *api.Request, owner access.Owner) (paging.List[PublicKey], error) {
 	keys, err := c.People.Keys(c.Context(), owner.ID())
 	return api.Convert(api.Stretch(c, keys), func(key models.SSHKey) PublicKey { return PublicKey{key.ID, key.Key} }), err
 }
 
-func listKeys[Shape any](c *api.Request, ring keyring[Shape]) (models.List[Shape], error) {
+func listKeys[Shape any](c *api.Request, ring keyring[Shape]) (paging.List[Shape], error) {
 	keys, err := ring.list()
 	return api.Convert(api.Stretch(c, keys), ring.present), err
 }

@@ -21,15 +21,15 @@ func Mount(t *api.Table) {
 	mountKeys(t)
 }
 
-func getSelf(c *api.Request, _ api.None) (payload.Profile, error) {
-	return c.Payload.OwnProfile(c.Actor.User), nil
+func getSelf(c *api.Request, _ api.None) (rest.Profile, error) {
+	return c.REST.OwnProfile(c.Actor.User), nil
 }
 
-func getProfile(c *api.Request, owner access.Owner) (payload.Profile, error) {
+func getProfile(c *api.Request, owner access.Owner) (rest.Profile, error) {
 	if owner.Org != nil {
-		return c.Payload.OrgProfile(owner.Org.Org), nil
+		return c.REST.OrgProfile(owner.Org.Org), nil
 	}
-	return c.Payload.Profile(owner.User), nil
+	return c.REST.Profile(owner.User), nil
 }
 
 type profileBody struct {
@@ -39,17 +39,17 @@ type profileBody struct {
 	Bio      api.Optional[string] `json:"bio"`
 }
 
-func updateSelf(c *api.Request, _ api.None, in profileBody) (payload.Profile, error) {
+func updateSelf(c *api.Request, _ api.None, in profileBody) (rest.Profile, error) {
 	user := c.Actor.User
 	err := c.Accounts.UpdateProfile(c.Context(), c.Actor, accounts.Profile{
 		Name: *cmp.Or(in.Name.Get(), &user.Name), Website: *cmp.Or(in.Blog.Get(), &user.Website),
 		Location: *cmp.Or(in.Location.Get(), &user.Location), Bio: *cmp.Or(in.Bio.Get(), &user.Bio),
 	})
 	if err != nil {
-		return payload.Profile{}, err
+		return rest.Profile{}, err
 	}
 	if user, err = c.Orgs.FindUser(c.Context(), user.Login); err != nil {
-		return payload.Profile{}, err
+		return rest.Profile{}, err
 	}
-	return c.Payload.OwnProfile(user), nil
+	return c.REST.OwnProfile(user), nil
 }

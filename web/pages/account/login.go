@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/accounts"
+	"forge/models/platform/errs"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -32,7 +33,7 @@ func logInByCode(c *pages.Request) error {
 	form := c.Form()
 	session, err := c.Accounts.SignInByCode(c.Context(), form.Get("ticket"), form.Get("code"), c.Browser())
 	switch {
-	case models.Is(err, models.CodeNotFound):
+	case errs.Is(err, models.CodeNotFound):
 		return c.Retry(form, err, loginPage(loginFrame(c), form))
 	case err != nil:
 		return c.Retry(form, err, codePage(loginFrame(c), form))
@@ -71,7 +72,7 @@ func enter(c *pages.Request, session string) error {
 }
 
 func deadLink(c *pages.Request, err error) error {
-	if !models.Is(err, models.CodeNotFound) {
+	if !errs.Is(err, models.CodeNotFound) {
 		return err
 	}
 	form := c.Form()

@@ -7,11 +7,11 @@ import (
 )
 
 func showQueues(c *pages.Request, admin access.SiteAdmin) error {
-	backlogs, err := c.Outbox.Backlogs(c.Context(), admin)
+	backlogs, err := c.Queues.Backlogs(c.Context(), admin)
 	if err != nil {
 		return err
 	}
-	failing, err := c.Outbox.Failing(c.Context(), admin, c.Page())
+	failing, err := c.Queues.Failing(c.Context(), admin, c.Page())
 	if err != nil {
 		return err
 	}
@@ -23,9 +23,9 @@ func retry(c *pages.Request, admin access.SiteAdmin) error {
 	if err != nil {
 		return err
 	}
-	return done(c, c.Outbox.Retry(c.Context(), admin, id), queuesPath, "The event runs again in a moment.")
+	return done(c, c.Queues.Retry(c.Context(), admin, id), queuesPath, "The event runs again in a moment.")
 }
 
 func retrySetAside(c *pages.Request, admin access.SiteAdmin) error {
-	return done(c, c.Outbox.RetrySetAside(c.Context(), admin), queuesPath, "The events that were set aside run again in a moment.")
+	return done(c, c.Queues.RetrySetAside(c.Context(), admin), queuesPath, "The events that were set aside run again in a moment.")
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/markup"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -41,8 +42,8 @@ func searchCode(c *pages.Request, repo access.Repo) error {
 	}
 	hits, err := c.Code.Search(c.Context(), repo, revision, c.Query("q"), c.Page())
 	shown := search{place: place{revision.Root(), repo}, typed: c.Query("q"), hits: hits.Items, pager: view.ListPager(c.R.URL, c.Page(), hits)}
-	if models.Is(err, models.CodeInvalid) || models.Is(err, models.CodeTooLarge) {
-		shown.problem = models.Explain(err).Message
+	if errs.Is(err, models.CodeInvalid) || errs.Is(err, models.CodeTooLarge) {
+		shown.problem = errs.Explain(err).Message
 	} else if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/models/pulls"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -38,8 +39,8 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 		base, head = "", spec
 	}
 	pull, err := weigh(c, repo, base, head)
-	if models.Is(err, models.CodeInvalid) {
-		return shown, models.NotFound("%s", models.Explain(err).Message)
+	if errs.Is(err, models.CodeInvalid) {
+		return shown, models.NotFound("%s", errs.Explain(err).Message)
 	} else if err != nil {
 		return shown, err
 	}
@@ -53,7 +54,7 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 // offerPull finds out what pull request two branches would make, and readies its form if the address asks for that.
 func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
 	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
-		if shown.pull, err = weigh(c, repo, shown.Base.Name, shown.Head.Name); models.Is(err, models.CodeInvalid) {
+		if shown.pull, err = weigh(c, repo, shown.Base.Name, shown.Head.Name); errs.Is(err, models.CodeInvalid) {
 			return nil // a name that a pull request cannot keep
 		}
 	}

@@ -5,9 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 	"forge/models/pulls"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -43,11 +44,11 @@ func (ch choice) heads() []code.Ref {
 
 func newChoice(c *pages.Request, repo access.Repo, base, head string) (choice, error) {
 	const offered = 100
-	branches, _, err := c.Code.Branches(c.Context(), repo, "", models.Page{Size: offered})
+	branches, _, err := c.Code.Branches(c.Context(), repo, "", paging.Page{Size: offered})
 	if err != nil {
 		return choice{}, err
 	}
-	tags, _, err := c.Code.Tags(c.Context(), repo, "", models.Page{Size: offered})
+	tags, _, err := c.Code.Tags(c.Context(), repo, "", paging.Page{Size: offered})
 	return choice{repo: repo, base: base, head: head, known: append(branches, tags...), branches: len(branches), proposing: c.Query("expand") != ""}, err
 }
 
@@ -65,7 +66,7 @@ func chooseComparison(c *pages.Request, repo access.Repo) error {
 		} else if err == nil {
 			return c.Redirect(compareURL(repo, base, head))
 		}
-		problem = models.Explain(err).Message
+		problem = errs.Explain(err).Message
 	}
 	form, err := newChoice(c, repo, base, head)
 	if err != nil {

@@ -3,10 +3,10 @@ package browse
 import (
 	"time"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
+	"forge/models/platform/paging"
 	"forge/models/repos/code"
 	"forge/models/repos/stats"
 	"forge/web/pages"
@@ -105,8 +105,8 @@ func readFolder(c *pages.Request, here place) (folder, error) {
 	if err != nil {
 		return folder{}, err
 	}
-	page := models.Page{Number: c.Page().Number, Size: entriesPerPage}
-	listed := folder{place: here, entries: models.Stretch(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
+	page := paging.Page{Number: c.Page().Number, Size: entriesPerPage}
+	listed := folder{place: here, entries: paging.Paginate(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
 	wait := time.Minute
 	if !c.Partial() {
 		wait, listed.retry = patience, c.R.URL.RequestURI()

@@ -10,7 +10,7 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"forge/gitserver/git"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/view"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/a-h/templ"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
@@ -36,7 +36,7 @@ func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (
 	if err != nil || !repo.HasChecks {
 		return history, err
 	}
-	ids := models.Each(commits, func(commit *git.Commit) git.ID { return commit.ID })
+	ids := collect.Map(commits, func(commit *git.Commit) git.ID { return commit.ID })
 	history.checks, err = c.Checks.OnEach(c.Context(), repo, ids)
 	return history, err
 }

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
 	"forge/web/pages"
@@ -23,7 +23,7 @@ type refList struct {
 }
 
 func newRefList(c *pages.Request, repo access.Repo, refs []code.Ref, total int) (refList, error) {
-	commits := models.Each(refs, func(ref code.Ref) *git.Commit { return ref.Commit })
+	commits := collect.Map(refs, func(ref code.Ref) *git.Commit { return ref.Commit })
 	history, err := newLog(c, repo, commits...)
 	return refList{log: history, refs: refs, filter: c.Query("q"), pager: view.NewPager(c.R.URL, c.Page(), total)}, err
 }

@@ -8,6 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/repos/code"
 	"forge/web/pages"
 )
@@ -18,11 +20,11 @@ func listSwitches(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	branches, branchTotal, err := c.Code.Branches(c.Context(), repo, c.Query("q"), models.Page{})
+	branches, branchTotal, err := c.Code.Branches(c.Context(), repo, c.Query("q"), paging.Page{})
 	if err != nil {
 		return err
 	}
-	tags, tagTotal, err := c.Code.Tags(c.Context(), repo, c.Query("q"), models.Page{})
+	tags, tagTotal, err := c.Code.Tags(c.Context(), repo, c.Query("q"), paging.Page{})
 	if err != nil {
 		return err
 	}
@@ -44,7 +46,7 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 	const deepest = 32 // bounds the lookups
 	nearest := here
 	for try := 0; page != "commits" && nearest.Path != ""; try++ {
-		if _, err := c.Code.Lookup(c.Context(), repo, here.Revision, nearest.Path); !models.Is(err, models.CodeNotFound) {
+		if _, err := c.Code.Lookup(c.Context(), repo, here.Revision, nearest.Path); !errs.Is(err, models.CodeNotFound) {
 			break
 		}
 		if nearest.Path = path.Dir("/" + nearest.Path)[1:]; try == deepest {

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/models/repos/feed"
 	"forge/web/pages"
@@ -24,7 +25,7 @@ type dashboard struct {
 	invitations []models.Invitation
 	waiting     []issueGroup
 	activity    []feed.Entry
-	repos       models.List[models.Repo]
+	repos       paging.List[models.Repo]
 	orgs        []access.Org
 }
 
@@ -47,7 +48,7 @@ func showDashboard(c *pages.Request) (err error) {
 	if d.activity, err = c.Feed.Recent(c.Context(), c.Actor, shownEntries); err != nil {
 		return err
 	}
-	if d.repos, err = c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, models.Page{Size: shownRepos}); err != nil {
+	if d.repos, err = c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, paging.Page{Size: shownRepos}); err != nil {
 		return err
 	}
 	if d.orgs, err = c.Orgs.Mine(c.Context(), c.Actor); err != nil {
@@ -67,7 +68,7 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 		{"Mentioning you", query.Mentions}, {"Opened by you", query.Author},
 	} {
 		q := query.Waiting(concern.key)
-		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, models.Page{Size: shownIssues + len(seen)})
+		found, err := c.Issues.List(c.Context(), search.Everywhere(c.Actor), q, paging.Page{Size: shownIssues + len(seen)})
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,8 @@ import (
 	"forge/models/accounts/people"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -30,7 +32,7 @@ type results struct {
 
 	repos       view.Repos
 	repoCount   int
-	issues      models.List[models.Issue]
+	issues      paging.List[models.Issue]
 	issueCount  search.Count
 	issueAdvice string // why the words are no search for issues
 	people      []people.Profile
@@ -74,8 +76,8 @@ func (r *results) find(c *pages.Request) (err error) {
 		return err
 	}
 	err = r.findIssues(c)
-	if err != nil && models.Explain(err).Field == query.Field {
-		r.issueAdvice, err = models.Explain(err).Message, nil
+	if err != nil && errs.Explain(err).Field == query.Field {
+		r.issueAdvice, err = errs.Explain(err).Message, nil
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -45,7 +46,7 @@ func list(c *pages.Request) (err error) {
 	}
 	first := l.Inbox
 	if c.Page().Number > 1 {
-		if first, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, models.Page{Size: 1}); err != nil {
+		if first, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, paging.Page{Size: 1}); err != nil {
 			return err
 		}
 	}

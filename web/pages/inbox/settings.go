@@ -3,13 +3,14 @@ package inbox
 import (
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/view"
 )
 
 type settings struct {
 	mailbox *notify.Mailbox
-	watches models.List[notify.Watched]
+	watches paging.List[notify.Watched]
 	pager   view.Pager
 	left    []notify.Place
 }

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/pages/thread"
@@ -48,6 +49,6 @@ func transfer(c *pages.Request, s thread.Subject) error {
 }
 
 func otherRepos(c *pages.Request, repo access.Repo) ([]models.Repo, error) {
-	mine, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, models.Page{Size: offeredRepos})
+	mine, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, paging.Page{Size: offeredRepos})
 	return slices.DeleteFunc(mine.Items, func(other models.Repo) bool { return other.ID == repo.ID }), err
 }

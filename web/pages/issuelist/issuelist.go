@@ -13,6 +13,8 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/pulls/checks"
 	"forge/web/pages"
 	"forge/web/view"
@@ -65,7 +67,7 @@ type list struct {
 	query    query.Query // without the kind and the state, which the page shows elsewhere
 	state    string
 	form     *view.Form // the search box
-	page     models.Page
+	page     paging.Page
 	pinned   []models.Issue
 	chips    map[int64]chip            // by label
 	checks   map[int64]checks.Statuses // of pull requests
@@ -166,8 +168,8 @@ func (l *list) answer(c *pages.Request, refusal error, page templ.Component) err
 	switch {
 	case refusal == nil:
 		return c.Render(page)
-	case models.Is(refusal, models.CodeInvalid), models.Is(refusal, models.CodeTooLarge):
-		return c.Retry(l.form, models.Explain(refusal).On("q"), page)
+	case errs.Is(refusal, models.CodeInvalid), errs.Is(refusal, models.CodeTooLarge):
+		return c.Retry(l.form, errs.Explain(refusal).On("q"), page)
 	}
 	return refusal
 }

@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/labels"
+	"forge/models/platform/errs"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -110,7 +111,7 @@ func done(c *pages.Request, repo access.Repo, verb string, label *models.Label) 
 }
 
 func retry(c *pages.Request, repo access.Repo, editing string, refusal error) error {
-	if models.Is(refusal, models.CodeNotFound) {
+	if errs.Is(refusal, models.CodeNotFound) {
 		return refusal // there is no row to hold the form
 	}
 	all, err := c.Labels.List(c.Context(), repo)

@@ -8,8 +8,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/events"
 	"forge/models/platform/admission"
+	"forge/models/platform/live"
 	"forge/web/pages"
 )
 
@@ -60,17 +60,17 @@ func stream(c *pages.Request, stopping <-chan struct{}) error {
 	return nil
 }
 
-func askedTopics(c *pages.Request) ([]events.Topic, error) {
+func askedTopics(c *pages.Request) ([]live.Topic, error) {
 	names := c.R.URL.Query()["topic"]
 	if len(names) == 0 || len(names) > maxTopics {
 		return nil, models.Invalid("A stream takes 1 to %d topics.", maxTopics)
 	}
-	topics := make([]events.Topic, len(names))
+	topics := make([]live.Topic, len(names))
 	for i, name := range names {
 		if err := access.CheckTopic(c.Context(), c.DB, c.Actor, name); err != nil {
 			return nil, err
 		}
-		topics[i] = events.Topic(name)
+		topics[i] = live.Topic(name)
 	}
 	return topics, nil
 }

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
+	"forge/models/platform/db"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -34,7 +35,7 @@ type Header struct {
 }
 
 // LoadHeader returns the header of the page with this title, which is empty for the overview. The page's own reads may go with it.
-func LoadHeader(c *pages.Request, org access.Org, title string, reads ...models.Read) (h Header, err error) {
+func LoadHeader(c *pages.Request, org access.Org, title string, reads ...db.Read) (h Header, err error) {
 	h.Org = org
 	err = c.DB.Together(c.Context(), append(reads,
 		func(ctx context.Context) (err error) {

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -52,10 +53,10 @@ func Overview(c *pages.Request, org access.Org) (err error) {
 }
 
 func (o *overview) loadRepos(ctx context.Context, c *pages.Request, org access.Org) (err error) {
-	var list models.List[models.Repo]
+	var list paging.List[models.Repo]
 	if o.search == "" {
 		list, o.recent.Activity, err = c.Stats.Recent(ctx, org.AsOwner(), overviewRepos)
-	} else if list, err = c.Repos.List(ctx, c.Actor, repos.Filter{OwnerID: org.ID, Search: o.search}, models.Page{Size: overviewRepos}); err == nil {
+	} else if list, err = c.Repos.List(ctx, c.Actor, repos.Filter{OwnerID: org.ID, Search: o.search}, paging.Page{Size: overviewRepos}); err == nil {
 		o.recent.Activity, err = c.Stats.Activity(ctx, list.Items)
 	}
 	o.recent.Items, o.more = list.Items, list.More

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -50,7 +51,7 @@ func answerPins(c *pages.Request, org access.Org, form *view.Form, refusal error
 	if err := org.CheckManage(); err != nil {
 		return err
 	}
-	public, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: org.ID, Type: "public", Sort: "stars"}, models.Page{Size: models.MaxPageSize})
+	public, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: org.ID, Type: "public", Sort: "stars"}, paging.Page{Size: paging.MaxSize})
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,7 @@
 package pull
 
 import (
-	"forge/models"
+	"forge/models/platform/paging"
 	"forge/models/pulls"
 	"forge/web/pages"
 	"forge/web/view"
@@ -21,7 +21,7 @@ func showBaseForm(c *pages.Request, s subject) error {
 		return err
 	}
 	const offered = 100
-	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", models.Page{Size: offered})
+	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", paging.Page{Size: offered})
 	if err != nil {
 		return err
 	}

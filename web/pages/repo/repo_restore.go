@@ -3,7 +3,7 @@ package repo
 import (
 	"net/url"
 
-	"forge/models"
+	"forge/models/platform/errs"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -34,7 +34,7 @@ func restore(c *pages.Request) error {
 	switch {
 	case err == nil:
 		return c.Done(repo.Path(), "Restored "+repo.FullName()+".")
-	case models.Explain(err).Field == "name":
+	case errs.Explain(err).Field == "name":
 		return showDeleted(c, id, form, err)
 	}
 	return err

@@ -15,7 +15,7 @@ import (
 	"forge/models"
 	"forge/models/issues"
 	"forge/models/issues/query"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/web/view"
 )
 

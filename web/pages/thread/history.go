@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 )
 
@@ -16,7 +17,7 @@ const (
 
 // history is one page of a text's versions.
 type history struct {
-	models.List[issues.Version]
+	paging.List[issues.Version]
 
 	post post
 	part issues.Part
@@ -36,7 +37,7 @@ func inHistory(title bool, handle func(c *pages.Request, h history) error) pages
 }
 
 func showHistory(c *pages.Request, h history) (err error) {
-	page := models.Page{Number: h.page, Size: issues.MaxVersions}
+	page := paging.Page{Number: h.page, Size: issues.MaxVersions}
 	if h.List, err = c.Issues.History(c.Context(), h.post.Repo, h.post.Issue.Number, h.part, page); err != nil {
 		return err
 	}

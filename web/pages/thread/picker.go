@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -97,7 +98,7 @@ func People(lists ...[]models.Person) []Option {
 // MilestonePicker is the PickerFunc for milestones, open ones first.
 func MilestonePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
 	const most = 200
-	all, err := c.Milestones.List(c.Context(), repo, "", models.Page{Size: most})
+	all, err := c.Milestones.List(c.Context(), repo, "", paging.Page{Size: most})
 	picker := Picker{Field: "milestone", Title: "Milestone", Single: true}
 	for _, milestone := range all.Items {
 		option := Option{Value: milestone.Title, Face: milestoneFace(milestone.Title)}

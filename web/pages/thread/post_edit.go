@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/web/pages"
 	"forge/web/pages/editor"
 	"forge/web/view"
@@ -99,7 +100,7 @@ func revision(form *view.Form) int {
 
 // catchUp lets a form that met another edit be saved, since it now shows that edit.
 func catchUp(form *view.Form, err error, current *models.Post) *view.Form {
-	if models.Is(err, models.CodeConflict) {
+	if errs.Is(err, models.CodeConflict) {
 		form.Set("revision", strconv.Itoa(current.Revision))
 	}
 	return form

@@ -16,7 +16,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/issues/query"
-	"forge/models/text"
+	"forge/models/platform/text"
 	"forge/web/view"
 )
 

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/errs"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -45,7 +46,7 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 func (s Subject) leadTo(c *pages.Request, at string) error {
 	id, _ := strconv.ParseInt(at, 10, 64) // no comment has the id 0
 	comment, err := c.Issues.GetComment(c.Context(), s.Repo, s.Issue, id)
-	if models.Is(err, models.CodeNotFound) {
+	if errs.Is(err, models.CodeNotFound) {
 		return s.changedAt(c, nil)
 	}
 	if err != nil {

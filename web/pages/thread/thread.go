@@ -13,13 +13,14 @@ import (
 	"forge/models"
 	"forge/models/issues"
 	"forge/models/notify"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/view"
 )
 
 // timelinePage returns a page of 150 comments and events, or of fewer if they are long.
 func timelinePage(number int) issues.TimelinePage {
-	return issues.TimelinePage{Page: models.Page{Number: number, Size: 150}, Bytes: 600 * models.KiB, HTMLOnly: true}
+	return issues.TimelinePage{Page: paging.Page{Number: number, Size: 150}, Bytes: 600 * models.KiB, HTMLOnly: true}
 }
 
 // Refresh is the hx-boost of a control that changes the thread.
@@ -37,7 +38,7 @@ type Thread struct {
 // Load reads the page of the timeline that the request asks for, and marks the thread as read.
 func Load(c *pages.Request, s Subject) (Thread, error) {
 	page := timelinePage(c.Page().Number)
-	var entries models.List[issues.Entry]
+	var entries paging.List[issues.Entry]
 	var subscription notify.Subscription
 	err := c.DB.Together(c.Context(),
 		func(ctx context.Context) (err error) {

@@ -4,9 +4,9 @@ package importing
 import (
 	"fmt"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/imports"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/pages/org"
 	"forge/web/view"
@@ -56,7 +56,7 @@ func start(c *pages.Request, in access.Org) error {
 func showAuthors(c *pages.Request, in access.Org) error { return authorsForm(c, in, c.Form(), nil) }
 
 func authorsForm(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
-	page := models.Page{Number: c.Page().Number, Size: pageSize}
+	page := paging.Page{Number: c.Page().Number, Size: pageSize}
 	list, err := c.Imports.Logins(c.Context(), in, page)
 	if err != nil {
 		return err

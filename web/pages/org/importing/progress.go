@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/imports"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/pages/org"
 	"forge/web/view"
@@ -45,7 +47,7 @@ func progressForm(c *pages.Request, in access.Org, refusal error) error {
 	if p.Report, err = c.Imports.Report(c.Context(), found); err != nil {
 		return err
 	}
-	page := models.Page{Number: c.Page().Number, Size: pageSize}
+	page := paging.Page{Number: c.Page().Number, Size: pageSize}
 	list, err := c.Imports.Entries(c.Context(), found, page)
 	if err != nil {
 		return err
@@ -80,7 +82,7 @@ func retry(c *pages.Request, in access.Org) error {
 		return err
 	}
 	switch err := c.Imports.Retry(c.Context(), in, found.ID, c.Form().Get("token")); {
-	case models.Is(err, models.CodeConflict):
+	case errs.Is(err, models.CodeConflict):
 		return err
 	case err != nil:
 		return progressForm(c, in, err)

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/orgs/teams"
+	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/pages/org"
@@ -24,7 +25,7 @@ func answerGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal e
 	}
 	field := view.Field{Name: "repo", Label: "Add a repository of " + team.Org.Slug, Placeholder: "Name", Autocomplete: "off", Required: true, Verbatim: true}
 	if team.Org.MayManage() {
-		recent, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: team.OrgID}, models.Page{Size: suggested})
+		recent, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: team.OrgID}, paging.Page{Size: suggested})
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,8 @@ import (
 	"forge/models"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/web/pages"
 	"forge/web/pages/org"
@@ -23,7 +25,7 @@ func answerMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal 
 	}
 	field := view.Field{Name: "user", Label: "Add a member of " + team.Org.Slug, Placeholder: "User name", Autocomplete: "off", Required: true, Verbatim: true}
 	if team.MayMaintain() {
-		everyone, err := c.Orgs.Members(c.Context(), team.Org, orgs.MemberFilter{}, models.Page{Size: suggested})
+		everyone, err := c.Orgs.Members(c.Context(), team.Org, orgs.MemberFilter{}, paging.Page{Size: suggested})
 		if err != nil {
 			return err
 		}
@@ -56,7 +58,7 @@ func removeMember(c *pages.Request, team *teams.Team) error {
 		return err
 	}
 	// Whoever leaves a secret team can no longer see it.
-	if _, err := c.Teams.Resolve(c.Context(), team.Org, team.Slug); models.Is(err, models.CodeNotFound) {
+	if _, err := c.Teams.Resolve(c.Context(), team.Org, team.Slug); errs.Is(err, models.CodeNotFound) {
 		return c.Done(org.Path(team.Org, "/teams"), "You have left "+team.Mention()+".")
 	}
 	return c.Done(team.Path(), "Removed from "+team.Mention()+".")

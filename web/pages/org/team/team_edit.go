@@ -1,9 +1,9 @@
 package team
 
 import (
-	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs/teams"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/pages/org"
 	"forge/web/view"
@@ -84,7 +84,7 @@ func settingsOf(form *view.Form) teams.Settings {
 
 // parentOptions lists the teams that the team with this id could be a part of.
 func parentOptions(c *pages.Request, in access.Org, teamID int64) ([]view.Option, error) {
-	all, err := c.Teams.List(c.Context(), in, models.Page{Size: models.MaxPageSize})
+	all, err := c.Teams.List(c.Context(), in, paging.Page{Size: paging.MaxSize})
 	options := []view.Option{{Label: "None"}}
 	for _, team := range all.Items {
 		if team.MayBeParentOf(teamID) {

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs/teams"
+	"forge/models/platform/paging"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -52,7 +53,7 @@ func (g *grants) loadOtherTeams(c *pages.Request) error {
 		return err
 	}
 	g.member = true
-	all, err := c.Teams.List(c.Context(), org, models.Page{Size: listedTeams})
+	all, err := c.Teams.List(c.Context(), org, paging.Page{Size: listedTeams})
 	for _, team := range all.Items {
 		if !slices.ContainsFunc(g.teams, func(granted teams.TeamGrant) bool { return granted.ID == team.ID }) {
 			g.otherTeams = append(g.otherTeams, view.Option{Value: team.Slug, Label: team.Slug})

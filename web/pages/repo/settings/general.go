@@ -5,6 +5,8 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/repos"
 	"forge/web/pages"
@@ -35,7 +37,7 @@ func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
 		return r.err
 	}
 	g := general{refusal: r, repo: repo}
-	if err := c.Repos.CheckPublish(c.Context(), repo); models.Is(err, models.CodeForbidden) {
+	if err := c.Repos.CheckPublish(c.Context(), repo); errs.Is(err, models.CodeForbidden) {
 		g.ownersOnly = true
 	} else if err != nil {
 		return err
@@ -43,7 +45,7 @@ func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
 	if r.err != nil && g.ownersOnly && (r.name == "transfer" || r.name == "visibility") {
 		return r.err
 	}
-	branches, total, err := c.Code.Branches(c.Context(), repo, "", models.Page{Size: listedBranches})
+	branches, total, err := c.Code.Branches(c.Context(), repo, "", paging.Page{Size: listedBranches})
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/errs"
 	"forge/models/pulls/protection"
 	"forge/web/pages"
 	"forge/web/view"
@@ -105,7 +106,7 @@ func retryRule(c *pages.Request, repo access.Repo, typed protection.Rule, refusa
 		return err
 	}
 	page.form = c.Form()
-	if existing := page.rules.Find(typed.Pattern); existing != nil && models.Is(refusal, models.CodeConflict) {
+	if existing := page.rules.Find(typed.Pattern); existing != nil && errs.Is(refusal, models.CodeConflict) {
 		typed.Pattern = existing.Pattern
 		page.editing, page.unsaved, page.form = existing, &typed, ruleForm(*existing)
 	}

@@ -1,0 +1,119 @@
+// Package db connects Bun to PostgreSQL, and runs transactions.
+package db
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models/platform/meter"
+)
+
+const (
+	maxConnections = 24
+	txAttempts     = 3
+)
+
+// Compiling a plan or starting workers takes longer than any query of ours runs, and with workers on offer the
+// planner may sort a whole table for one page of an index. The rest frees the locks of a node
+// whose machine has vanished after a minute, where the system's defaults would take two hours.
+const sessionSettings = `SET jit = off; SET max_parallel_workers_per_gather = 0;
+	SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`
+
+// DB is the database.
+type DB struct{ *bun.DB }
+
+// Tx is one transaction. Code inside one queries through it alone: asking the
+// pool for a second connection deadlocks when the pool is exhausted.
+type Tx struct {
+	bun.Tx
+
+	db          *DB
+	afterCommit []func()
+}
+
+// Querier is a *DB or a *Tx.
+type Querier interface {
+	bun.IDB
+	run(ctx context.Context, s *statement) error
+	scanner() *bun.DB
+}
+
+// Open connects to PostgreSQL.
+func Open(ctx context.Context, url string) (*DB, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		return nil, err
+	}
+	config.DefaultQueryExecMode = pgx.QueryExecModeCacheStatement
+	config.RuntimeParams["client_encoding"] = "UTF8"
+	config.RuntimeParams["standard_conforming_strings"] = "on"
+	config.RuntimeParams["timezone"] = "UTC"
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = 5 * time.Second
+	}
+	pool := sql.OpenDB(&connector{Connector: stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, sessionSettings)
+		return err
+	}))})
+	pool.SetMaxOpenConns(maxConnections)
+	pool.SetMaxIdleConns(maxConnections)
+	pool.SetConnMaxIdleTime(5 * time.Minute)
+	if err := pool.PingContext(ctx); err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
+	// A running node must survive the columns that a newer node's migration adds.
+	return &DB{bun.NewDB(pool, pgdialect.New(), bun.WithDiscardUnknownColumns())}, nil
+}
+
+// SQL returns the pool under Bun.
+func (db *DB) SQL() *sql.DB { return db.DB.DB }
+
+// InTx commits what fn does, or none of it. When PostgreSQL picks the transaction
+// as the victim of a deadlock, or a migration has outdated one of its statements, fn runs again.
+func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
+	requestMeter := meter.From(ctx)
+	ctx = meter.With(ctx, nil) // a transaction holds locks, so it must not wait for memory
+	for attempt := 1; ; attempt++ {
+		tx := &Tx{db: db}
+		err := db.RunInTx(ctx, nil, func(ctx context.Context, inner bun.Tx) error {
+			tx.Tx = inner
+			return fn(ctx, tx)
+		})
+		if (SQLState(err) == "40P01" || outdatedPlan(err)) && attempt < txAttempts {
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		if requestMeter != nil {
+			requestMeter.Committed()
+		}
+		for _, after := range tx.afterCommit {
+			after()
+		}
+		return nil
+	}
+}
+
+// AfterCommit runs fn once the transaction has committed. A crash may skip it,
+// so it suits only what may be lost, such as a wake-up.
+func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, fn) }
+
+// Changed reports whether a statement touched any row. It takes the results of Exec.
+func Changed(result sql.Result, err error) (bool, error) {
+	if err != nil {
+		return false, err
+	}
+	count, err := result.RowsAffected()
+	return count > 0, err
+}
+
+func (db *DB) scanner() *bun.DB { return db.DB }
+func (tx *Tx) scanner() *bun.DB { return tx.db.DB }

@@ -1,0 +1,105 @@
+package outbox
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"time"
+
+	"forge/models/platform/db"
+)
+
+const (
+	// leaseFor is how long a dead worker's job waits until another worker takes it over.
+	leaseFor   = 8 * time.Second
+	renewEvery = 2 * time.Second
+
+	// notLeased is true of an event that no live worker holds.
+	notLeased = `(lease_until IS NULL OR lease_until < now())`
+)
+
+// ErrLeaseLost reports that another worker has taken the job over, or that its event was deleted.
+var ErrLeaseLost = errors.New("the job's lease was lost")
+
+// LongHandler does work that runs git or waits on another server. It holds a lease on the event and no
+// database connection, and writes through Job.Finish or Job.InTx. Anything else that it does may happen twice.
+type LongHandler func(ctx context.Context, job *Job) error
+
+// HandleLong runs handler on the event, unless it is done, not due, or leased to another worker.
+// If handler succeeds without calling Job.Finish, the event is marked as done for it.
+// The short handlers run in the transaction that marks it as done.
+func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, short ...Handler) error {
+	job, err := o.lease(ctx, id)
+	if job == nil {
+		return err
+	}
+	job.short = short
+	work, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	go job.keepLease(work, stop)
+
+	err = recovering(func() error { return handler(work, job) })
+	if err == nil && !job.finished {
+		err = job.Finish(work, func(context.Context, *db.Tx) error { return nil })
+	}
+	if err == nil {
+		return nil
+	}
+	if errors.Is(err, ErrLeaseLost) || errors.Is(context.Cause(work), ErrLeaseLost) {
+		return ErrLeaseLost
+	}
+	stop(nil)
+	if interrupted(ctx) {
+		return errors.Join(err, job.release(context.WithoutCancel(ctx)))
+	}
+	return o.putOff(context.WithoutCancel(ctx), job.Event, job.token, err)
+}
+
+// lease claims the event, or returns nil. The sweeper offers it again at the moment that the lease runs out.
+func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
+	token := rand.Text()
+	claimed, err := db.Prepared[*Event](ctx, o.db, `
+		UPDATE domain_events SET lease_token = $2, lease_lock = NULL,
+			lease_until = now() + make_interval(secs => $3), offer_at = now() + make_interval(secs => $3)
+		WHERE id = (SELECT id FROM domain_events WHERE id = $1 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
+		RETURNING *`, id, token, leaseFor.Seconds())
+	if err != nil || len(claimed) == 0 {
+		return nil, err
+	}
+	return &Job{Event: claimed[0], db: o.db, token: token}, nil
+}
+
+// keepLease renews the lease until ctx ends, and calls lost once the job belongs to another worker.
+// The job goes on while the database is away: if it is taken over meanwhile, its writes are refused.
+func (j *Job) keepLease(ctx context.Context, lost context.CancelCauseFunc) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(renewEvery):
+		}
+		held, err := j.renew(ctx)
+		if err == nil && !held {
+			lost(ErrLeaseLost)
+		}
+	}
+}
+
+// renew does not wait for the job's own transaction, whose row lock keeps other workers away just as well.
+func (j *Job) renew(ctx context.Context) (held bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, leaseFor)
+	defer cancel()
+	err = j.db.NewRaw(`
+		WITH renewed AS (
+			UPDATE domain_events SET lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
+			WHERE id = (SELECT id FROM domain_events WHERE id = ?0 AND lease_token = ?1 AND lease_until IS NOT NULL FOR UPDATE SKIP LOCKED))
+		SELECT EXISTS (SELECT FROM domain_events WHERE id = ?0 AND lease_token = ?1)`, j.ID, j.token, leaseFor.Seconds()).Scan(ctx, &held)
+	return held, err
+}
+
+// release hands the job to the next worker at once, without counting an attempt.
+func (j *Job) release(ctx context.Context) error {
+	_, err := j.db.NewUpdate().Model(j.Event).WherePK().Where("lease_token = ?", j.token).
+		Set("lease_token = NULL, lease_until = NULL, lease_lock = NULL, offer_at = now()").Exec(ctx)
+	return err
+}

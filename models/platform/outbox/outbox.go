@@ -1,0 +1,95 @@
+package outbox
+
+import (
+	"context"
+	"time"
+
+	"forge/models/platform/db"
+)
+
+const (
+	// offerAgainAfter is how long an event may wait on the queue before the sweeper takes it for lost.
+	offerAgainAfter = 5 * time.Second
+	wakeUpBuffer    = 4096
+	keepDoneFor     = 7 * 24 * time.Hour
+)
+
+// Outbox records events and hands them to workers. PostgreSQL alone knows what
+// is still to do; the queue only says "look at this one now".
+type Outbox struct {
+	db      *db.DB
+	wakeUps chan WakeUp
+}
+
+// WakeUp names an event that is ready to be handled.
+type WakeUp struct {
+	ID    int64
+	Queue Queue
+}
+
+// New returns the outbox in db.
+func New(database *db.DB) *Outbox {
+	return &Outbox{db: database, wakeUps: make(chan WakeUp, wakeUpBuffer)}
+}
+
+// Record stores events with the change that caused them, and gives them their ids.
+func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
+	if len(events) == 0 {
+		return nil
+	}
+	now := time.Now()
+	for i := range events {
+		event := &events[i]
+		if event.Queue == "" {
+			event.Queue = Quick
+		}
+		if event.OfferAt = event.RunAt; !event.RunAt.After(now) {
+			event.OfferAt = now.Add(offerAgainAfter)
+		}
+	}
+	if _, err := tx.NewInsert().Model(&events).Returning("id").Exec(ctx); err != nil {
+		return err
+	}
+	tx.AfterCommit(func() {
+		for _, event := range events {
+			if !event.RunAt.After(now) {
+				o.wake(WakeUp{event.ID, event.Queue})
+			}
+		}
+	})
+	return nil
+}
+
+// Withdraw marks a job as done whose work was done without it, unless a worker has it already.
+func (o *Outbox) Withdraw(ctx context.Context, id int64) error {
+	_, err := o.db.ExecContext(ctx, `UPDATE domain_events SET state = 'done' WHERE id = (
+		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND `+notLeased+` FOR UPDATE SKIP LOCKED)`, id)
+	return err
+}
+
+// wake never blocks a request: the sweeper finds what a full buffer drops.
+func (o *Outbox) wake(wakeUp WakeUp) {
+	select {
+	case o.wakeUps <- wakeUp:
+	default:
+	}
+}
+
+// WakeUps delivers the events that this node has just committed, for it to enqueue.
+func (o *Outbox) WakeUps() <-chan WakeUp { return o.wakeUps }
+
+// Sweep returns up to limit events that are due and may not be on the queue.
+// It goes by state, since ids are not in commit order.
+func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) ([]WakeUp, error) {
+	return db.Prepared[WakeUp](ctx, o.db, `
+		UPDATE domain_events SET offer_at = now() + make_interval(secs => $3) WHERE id = ANY (ARRAY(
+			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = $1
+			ORDER BY offer_at LIMIT $2 FOR UPDATE SKIP LOCKED))
+		RETURNING id, queue`, string(queue), limit, offerAgainAfter.Seconds())
+}
+
+// Prune removes events that were handled long ago.
+func (o *Outbox) Prune(ctx context.Context) error {
+	_, err := o.db.NewDelete().Model((*Event)(nil)).Where("state = 'done' AND run_at < ?", time.Now().Add(-keepDoneFor)).Exec(ctx)
+	return err
+}

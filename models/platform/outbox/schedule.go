@@ -1,0 +1,15 @@
+package outbox
+
+import (
+	"context"
+	"time"
+
+	"forge/models/platform/db"
+)
+
+// ClaimTurn reports whether the periodic job is due, to one caller per period on all nodes.
+func (o *Outbox) ClaimTurn(ctx context.Context, job string, period time.Duration) (bool, error) {
+	return db.Changed(o.db.ExecContext(ctx, `
+		INSERT INTO schedules VALUES (?, now() + make_interval(secs => ?))
+		ON CONFLICT (name) DO UPDATE SET due_at = excluded.due_at WHERE schedules.due_at <= now()`, job, period.Seconds()))
+}

@@ -1,0 +1,48 @@
+// Package paging splits lists into numbered pages.
+package paging
+
+// Page picks a stretch of a list.
+type Page struct {
+	Number int // from 1; anything less means the first
+	Size   int // 0 means DefaultSize
+}
+
+// Bounds of a page.
+const (
+	DefaultSize   = 30
+	MaxSize       = 10_000
+	maxPageNumber = 1 << 30
+)
+
+// Length is the number of rows on a full page.
+func (p Page) Length() int {
+	if p.Size <= 0 {
+		return DefaultSize
+	}
+	return min(p.Size, MaxSize)
+}
+
+// Offset is the number of rows before the page.
+func (p Page) Offset() int64 {
+	return int64(min(max(p.Number, 1), maxPageNumber)-1) * int64(p.Length())
+}
+
+// Fetch is the number of rows to ask for: one more than fit, which tells Cut whether more follow.
+func (p Page) Fetch() int64 { return int64(p.Length()) + 1 }
+
+// List is one page of rows.
+type List[Row any] struct {
+	Items []Row
+	More  bool
+}
+
+// Cut makes a List of rows that were fetched with p.Fetch as their limit.
+func Cut[Row any](rows []Row, p Page) List[Row] {
+	return List[Row]{Items: rows[:min(len(rows), p.Length())], More: len(rows) > p.Length()}
+}
+
+// Paginate returns the rows of one page of a list that is all in memory.
+func Paginate[Row any](rows []Row, p Page) []Row {
+	rows = rows[min(p.Offset(), int64(len(rows))):]
+	return rows[:min(p.Length(), len(rows))]
+}

@@ -1,0 +1,51 @@
+// Package urls builds the links, clone URLs and mail addresses of an installation.
+package urls
+
+import (
+	"net/url"
+	"strconv"
+	"strings"
+)
+
+// Site is how people reach this installation. Links and clone URLs come from it.
+type Site struct {
+	Web *url.URL // such as https://forge.example.com, with no path
+	SSH *url.URL // such as ssh://git@forge.example.com:2222
+}
+
+// URL returns the absolute form of a path on this site.
+func (s Site) URL(path string) string { return strings.TrimSuffix(s.Web.String(), "/") + path }
+
+// Secure reports whether browsers reach the site over HTTPS.
+func (s Site) Secure() bool { return s.Web.Scheme == "https" }
+
+// HTTPCloneURL returns the smart-HTTP remote of "owner/name".
+func (s Site) HTTPCloneURL(repo string) string { return s.URL("/" + repo + ".git") }
+
+// SSHCloneURL returns the SSH remote of "owner/name".
+func (s Site) SSHCloneURL(repo string) string {
+	return strings.TrimSuffix(s.SSH.String(), "/") + "/" + repo + ".git"
+}
+
+// SSHPort returns the port that SSH clients connect to.
+func (s Site) SSHPort() int {
+	if port, err := strconv.Atoi(s.SSH.Port()); err == nil {
+		return port
+	}
+	return 22
+}
+
+// SSHCommand returns the start of a command line that works with no client
+// configuration, such as "ssh -p 2222 new@forge.example.com".
+func (s Site) SSHCommand(login string) string {
+	command := "ssh "
+	if port := s.SSHPort(); port != 22 {
+		command += "-p " + strconv.Itoa(port) + " "
+	}
+	return command + login + "@" + s.SSH.Hostname()
+}
+
+// SSHConfig returns the block for ~/.ssh/config that makes "ssh forge" work.
+func (s Site) SSHConfig() string {
+	return "Host forge\n  HostName " + s.SSH.Hostname() + "\n  Port " + strconv.Itoa(s.SSHPort()) + "\n  User git\n"
+}

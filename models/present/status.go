@@ -1,0 +1,23 @@
+// Package present holds what every front end shows in the same way: states, sentences and HTTP statuses.
+package present
+
+import (
+	"net/http"
+
+	"forge/models"
+)
+
+// HTTPStatus returns the status for an error code. Git and the API each depart from it where their clients expect another.
+func HTTPStatus(code models.Code) int {
+	return map[models.Code]int{
+		models.CodeInvalid:         http.StatusUnprocessableEntity,
+		models.CodeUnauthenticated: http.StatusUnauthorized,
+		models.CodeForbidden:       http.StatusForbidden,
+		models.CodeNotFound:        http.StatusNotFound,
+		models.CodeConflict:        http.StatusConflict,
+		models.CodeTooLarge:        http.StatusRequestEntityTooLarge,
+		models.CodeRateLimited:     http.StatusTooManyRequests,
+		models.CodeUnavailable:     http.StatusServiceUnavailable,
+		models.CodeInternal:        http.StatusInternalServerError,
+	}[code]
+}

@@ -1,0 +1,119 @@
+// Package upkeep keeps the blob store and the rows that name its blobs in step.
+package upkeep
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"time"
+
+	"forge/models"
+	"forge/models/issues/attachments"
+	"forge/models/platform"
+	"forge/models/platform/blobs"
+	"forge/models/platform/db"
+	"forge/models/platform/errs"
+	"forge/models/platform/git"
+)
+
+// replacedAfter is far longer than a new blob waits for the row that names it.
+const replacedAfter = time.Hour
+
+// Service runs the periodic jobs.
+type Service struct{ p *platform.Platform }
+
+// New returns the jobs.
+func New(p *platform.Platform) *Service { return &Service{p} }
+
+// RecordChecksums stores the checksum of each attachment that has none, so that later damage to it shows.
+func (s *Service) RecordChecksums(ctx context.Context) error {
+	const batch = 500
+	for after := ""; ; {
+		var rows []models.Attachment
+		err := s.p.DB.NewSelect().Model(&rows).Where("sha256 IS NULL AND id > ?", after).Order("id").Limit(batch).Scan(ctx)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		for _, row := range rows {
+			if err := s.recordChecksum(ctx, &row); err != nil {
+				return err
+			}
+		}
+		after = rows[len(rows)-1].ID
+	}
+}
+
+// recordChecksum passes over a file that is lost or cut short. The doctor reports it, and the one that is put back must not count as wrong.
+func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) error {
+	sum, size, err := s.p.Blobs.Checksum(ctx, attachments.BlobKey(row.RepoID, row.ID))
+	if err != nil || size != row.SizeBytes {
+		return ctx.Err()
+	}
+	_, err = s.p.DB.NewUpdate().Model(row).Where("id = ? AND repo_id = ?", row.ID, row.RepoID).
+		Set("sha256 = ?", hex.EncodeToString(sum)).Exec(ctx)
+	return err
+}
+
+// RemoveReplacedBlobs removes the former avatars, and the former copies of transferred attachments, that a backup or a
+// crash kept from being removed. A blob goes only if its row shows that it was replaced. One that no row
+// knows stays, since the database may be the wrong one.
+func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
+	named, err := NamedBlobs(ctx, s.p.DB)
+	if err != nil {
+		return err
+	}
+	avatar := regexp.MustCompile(`^(users|orgs)/(\d+)/avatar-`)
+	attachment := regexp.MustCompile(`^repos/(\d{1,18})/attachments/(\w+)$`)
+	err = s.p.Blobs.Walk(ctx, func(blob blobs.Info) error {
+		if _, used := named[blob.Key]; used || time.Since(blob.ModTime) < replacedAfter {
+			return nil
+		}
+		if match := avatar.FindStringSubmatch(blob.Key); match != nil {
+			return s.removeFormerAvatar(ctx, blob.Key, match[1], match[2])
+		}
+		if match := attachment.FindStringSubmatch(blob.Key); match != nil {
+			repoID, _ := strconv.ParseInt(match[1], 10, 64)
+			return s.removeFormerCopy(ctx, repoID, match[2])
+		}
+		return nil
+	})
+	if errors.Is(err, git.ErrHeld) {
+		return nil // a backup is being taken, and the next run does the rest
+	}
+	return err
+}
+
+// removeFormerAvatar needs no lock, since the key of an avatar is never used again.
+func (s *Service) removeFormerAvatar(ctx context.Context, key, table, ownerID string) error {
+	replaced, err := s.p.DB.NewSelect().Table(table).Where("id = ? AND avatar <> ?", ownerID, key).Exists(ctx)
+	if err != nil || !replaced {
+		return err
+	}
+	return s.p.Blobs.Delete(ctx, key)
+}
+
+// removeFormerCopy removes a repository's copy of an attachment that is now in others only.
+// It takes the lock that a transfer takes, or a transfer back could make that copy a current one again.
+func (s *Service) removeFormerCopy(ctx context.Context, repoID int64, id string) error {
+	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		if err := db.LockIssues(ctx, tx, repoID); err != nil {
+			return err
+		}
+		var holders []int64
+		err := tx.NewSelect().Table("attachments").Column("repo_id").Where("id = ?", id).Scan(ctx, &holders)
+		if err != nil || len(holders) == 0 || slices.Contains(holders, repoID) {
+			return err
+		}
+		current, err := s.p.Blobs.Open(ctx, attachments.BlobKey(holders[0], id))
+		if errs.Is(err, models.CodeNotFound) {
+			return nil // the former copy is the only one left
+		}
+		if err != nil {
+			return err
+		}
+		return errors.Join(current.Close(), s.p.Blobs.Delete(ctx, attachments.BlobKey(repoID, id)))
+	})
+}
