@@ -63,9 +63,9 @@ func (s *Service) settle(ctx context.Context, push settlement, link linker) erro
 	needsJob := link == nil && push.bringsCommits()
 	return s.core.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		claimed, err := db.Prepared[bool](ctx, tx, `
-			UPDATE pushes SET state = $2, moved = $3, settled_at = clock_timestamp(), known = CASE WHEN $4 THEN known ELSE '{}' END
-			WHERE id = $1 AND state = 'received' RETURNING EXISTS (SELECT FROM pull_requests WHERE open AND (
-				base_repo_id = repo_id AND base_branch = ANY ($5) OR head_repo_id = repo_id AND head_branch = ANY ($5)))`,
+			UPDATE pushes SET state = ?1, moved = ?2, settled_at = clock_timestamp(), known = CASE WHEN ?3 THEN known ELSE '{}' END
+			WHERE id = ?0 AND state = 'received' RETURNING EXISTS (SELECT FROM pull_requests WHERE open AND (
+				base_repo_id = repo_id AND base_branch = ANY (?4) OR head_repo_id = repo_id AND head_branch = ANY (?4)))`,
 			push.record.ID, string(state), git.FormatUpdates(push.moved), needsJob, pulls.BranchesIn(push.moved))
 		if err != nil || len(claimed) == 0 || state == models.PushFailed {
 			return err

@@ -33,7 +33,7 @@ func Readable(actor Actor) schema.QueryWithArgs {
 	return bun.SafeQuery(ReadableBy(strconv.FormatInt(actor.ID(), 10)))
 }
 
-// ReadableBy is Readable for prepared queries. user is the SQL for a user's id, such as "$1"; 0 is nobody.
+// ReadableBy is Readable for prepared queries. user is the SQL for a user's id, such as "?0"; 0 is nobody.
 // A private fork needs a grant on itself and on each private repository that it came from.
 func ReadableBy(user string) string {
 	return `(` + live + ` AND (NOT r.private OR NOT ` + missedPurgedParent(user) + ` AND NOT EXISTS (

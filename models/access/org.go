@@ -32,13 +32,13 @@ func (f *orgFacts) handle(actor Actor) Org {
 }
 
 const (
-	orgWithRole = `SELECT o.*, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = $1) AS role,
+	orgWithRole = `SELECT o.*, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
 		EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
-	orgByID    = orgWithRole + ` AND o.id = $2`
-	orgsOfUser = orgWithRole + ` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = $1) ORDER BY o.slug`
+	orgByID    = orgWithRole + ` AND o.id = ?1`
+	orgsOfUser = orgWithRole + ` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = ?0) ORDER BY o.slug`
 )
 
-// PrincipalNamed selects the id of the user or organization that has a name, or had it last. slug is SQL, such as "$1".
+// PrincipalNamed selects the id of the user or organization that has a name, or had it last. slug is SQL, such as "?0".
 func PrincipalNamed(slug string) string {
 	return `coalesce((SELECT id FROM principals WHERE slug = ` + slug + `), (SELECT principal_id FROM former_names WHERE slug = ` + slug + `))`
 }
@@ -50,7 +50,7 @@ func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Or
 	if !text.Storable(name) {
 		return Org{}, missing
 	}
-	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("$2"), actor.ID(), name)
+	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = `+PrincipalNamed("?1"), actor.ID(), name)
 	if err != nil {
 		return Org{}, db.IfMissing(err, missing)
 	}

@@ -43,7 +43,7 @@ func ResolveOwner(ctx context.Context, q db.Querier, actor Actor, name string) (
 // FindUser finds a person by their name as people type it, such as " @Ada".
 func FindUser(ctx context.Context, q db.Querier, name string) (*models.User, error) {
 	if name = text.Name(name); text.Storable(name) {
-		user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE deleted_at IS NULL AND id = `+PrincipalNamed("$1"), name)
+		user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE deleted_at IS NULL AND id = `+PrincipalNamed("?0"), name)
 		if !errors.Is(err, sql.ErrNoRows) {
 			return user, err
 		}

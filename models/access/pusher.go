@@ -12,7 +12,7 @@ import (
 // accepted, so its pusher had write access then and the repository took writes, whatever has become
 // of either since. In other repositories the pusher has the rights that they have now.
 func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
-	facts, err := db.PreparedOne[repoFacts](ctx, q, `SELECT `+factColumns+factTables+` WHERE r.id = $2`, push.PusherID, push.RepoID)
+	facts, err := db.PreparedOne[repoFacts](ctx, q, `SELECT `+factColumns+factTables+` WHERE r.id = ?1`, push.PusherID, push.RepoID)
 	if err != nil {
 		return Repo{}, db.IfMissing(err, models.NotFound("Repository not found."))
 	}
@@ -25,7 +25,7 @@ func pusher(ctx context.Context, q db.Querier, push *models.Push) (Actor, error)
 	if push.DeployKeyID != 0 {
 		return AsDeployKey(&models.SSHKey{ID: push.DeployKeyID, RepoID: push.RepoID, CanPush: true}), nil
 	}
-	found, err := db.Prepared[*models.User](ctx, q, `SELECT * FROM users WHERE id = $1 AND deleted_at IS NULL`, push.PusherID)
+	found, err := db.Prepared[*models.User](ctx, q, `SELECT * FROM users WHERE id = ?0 AND deleted_at IS NULL`, push.PusherID)
 	if len(found) == 0 {
 		return Actor{User: &models.User{Login: models.Ghost().Login}, Scope: models.ScopeWrite}, err
 	}

@@ -53,16 +53,16 @@ type repoFacts struct {
 
 const (
 	factColumns = models.RepoColumns + `,
-		(SELECT max(role) FROM ` + grants + ` WHERE repo_id = r.id AND user_id = $1) AS granted,
+		(SELECT max(role) FROM ` + grants + ` WHERE repo_id = r.id AND user_id = ?0) AS granted,
 		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended,
-		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = $1) AS starred,
+		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = ?0) AS starred,
 		EXISTS (SELECT FROM commit_statuses WHERE repo_id = r.id) AS has_checks,
-		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = $1), 'participating') AS watch`
+		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = ?0), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
-	repoByCurrentName = `SELECT ` + factColumns + factTables + ` WHERE owner.slug = $2 AND r.name = $3 AND ` + live
-	repoByID          = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND ` + live
-	provisionalByID   = `SELECT ` + factColumns + factTables + ` WHERE r.id = $2 AND r.deleted_at IS NULL`
+	repoByCurrentName = `SELECT ` + factColumns + factTables + ` WHERE owner.slug = ?1 AND r.name = ?2 AND ` + live
+	repoByID          = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND ` + live
+	provisionalByID   = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND r.deleted_at IS NULL`
 )
 
 // ResolveRepo finds owner/name, in any letter case and under its former names.
@@ -81,11 +81,11 @@ func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name str
 
 // repoByAnyName also follows the redirects of the owner and of the repository.
 func repoByAnyName() string {
-	owner := PrincipalNamed("$2")
-	return `SELECT ` + factColumns + `, (owner.slug <> $2 OR r.name <> $3) AS moved` + factTables + `
+	owner := PrincipalNamed("?1")
+	return `SELECT ` + factColumns + `, (owner.slug <> ?1 OR r.name <> ?2) AS moved` + factTables + `
 		WHERE ` + live + ` AND r.id = coalesce(
-			(SELECT id FROM repos WHERE owner_id = ` + owner + ` AND name = $3 AND deleted_at IS NULL),
-			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + owner + ` AND name = $3))`
+			(SELECT id FROM repos WHERE owner_id = ` + owner + ` AND name = ?2 AND deleted_at IS NULL),
+			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + owner + ` AND name = ?2))`
 }
 
 // RepoNotFound is the one answer for a repository that is missing or hidden.
@@ -137,7 +137,7 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 		return repo, nil
 	}
 	parents, err := db.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = $2 AND `+ReadableAlone("$1"), actor.ID(), repo.ParentID)
+		WHERE r.id = ?1 AND `+ReadableAlone("?0"), actor.ID(), repo.ParentID)
 	if len(parents) > 0 {
 		repo.ForkedFrom = parents[0]
 	}
@@ -147,12 +147,12 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 // keepsOut reports whether a private fork is closed to an actor who has a role on it.
 func (f *repoFacts) keepsOut(ctx context.Context, q db.Querier, actor Actor) (*bool, error) {
 	if f.hasKey(actor) {
-		return db.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+Forfeited()+`)`, f.ID)
+		return db.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+Forfeited()+`)`, f.ID)
 	}
 	if f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()) {
 		return new(true), nil
 	}
-	return db.PreparedOne[bool](ctx, q, `SELECT `+barred("$2::bigint[]", "$1"), actor.ID(), f.GuardIDs)
+	return db.PreparedOne[bool](ctx, q, `SELECT `+barred("?1::bigint[]", "?0"), actor.ID(), f.GuardIDs)
 }
 
 func (f *repoFacts) hasKey(actor Actor) bool {

@@ -33,7 +33,7 @@ func CheckTopic(ctx context.Context, q db.Querier, actor Actor, topic string) er
 }
 
 func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, missing *models.Error) error {
-	hook, err := db.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = $1`, id)
+	hook, err := db.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = ?0`, id)
 	if err != nil {
 		return db.IfMissing(err, missing)
 	}
@@ -47,4 +47,4 @@ func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, miss
 	return err
 }
 
-const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = $2) AND ` + live
+const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = ?1) AND ` + live

@@ -45,7 +45,7 @@ func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor
 	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
 		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope,
 			EXISTS (SELECT FROM inbox_counts WHERE user_id = u.id AND unread > 0) AS unread
-		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = $1 AND s.expires_at > now()`, secrets.Hash(secret))
+		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = ?0 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}

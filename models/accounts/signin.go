@@ -38,7 +38,7 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 func (s *Service) letIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
 	var ticket string
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		if _, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = $1 AND password_hash = $2 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
+		if _, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = ?0 AND password_hash = ?1 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
 			return db.IfMissing(err, wrongPassword())
 		}
 		switch twoFactor, err := twoFactorOf(ctx, tx, user.ID); {
@@ -70,13 +70,13 @@ func identifier(typed string) string {
 	return text.Name(typed)
 }
 
-// claimants are who may sign in as $1. Several accounts can list one address unverified. The latest to
+// claimants are who may sign in as ?0. Several accounts can list one address unverified. The latest to
 // claim it is tried as well as its owner, or claiming an address would show whether it has an owner.
 const claimants = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
-	(SELECT id FROM principals WHERE slug = $1),
-	(SELECT user_id FROM user_emails WHERE address = $1 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
-	(SELECT user_id FROM user_emails WHERE address = $1 ORDER BY created_at DESC LIMIT 1))
-	ORDER BY (SELECT verified_at FROM user_emails WHERE address = $1 AND user_id = users.id) NULLS LAST, id`
+	(SELECT id FROM principals WHERE slug = ?0),
+	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
+	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY created_at DESC LIMIT 1))
+	ORDER BY (SELECT verified_at FROM user_emails WHERE address = ?0 AND user_id = users.id) NULLS LAST, id`
 
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
 	// Each place is checked, filled or not, so the time taken tells nothing.

@@ -58,19 +58,19 @@ func (r *run) authors(ctx context.Context, users []github.User) (authors, error)
 
 func (r *run) lockLogins(ctx context.Context, byAccount map[string]github.User) ([]Login, error) {
 	return db.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
-		WHERE org_id = $1 AND account = ANY ($2) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
+		WHERE org_id = ?0 AND account = ANY (?1) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
 }
 
 // addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
 func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) error {
 	accounts := slices.Sorted(maps.Keys(byAccount))
 	logins := collect.Map(accounts, func(account string) string { return byAccount[account].Login })
-	const unknown = `(SELECT * FROM unnest($2::text[], $3::text[]::citext[]) given (account, login)
-		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = $1 AND account = given.account) ORDER BY login) unknown`
-	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT $1, account, `
+	const unknown = `(SELECT * FROM unnest(?1::text[], ?2::text[]::citext[]) given (account, login)
+		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = ?0 AND account = given.account) ORDER BY login) unknown`
+	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT ?0, account, `
 	for _, statement := range []string{
 		`UPDATE imported_logins l SET account = unknown.account FROM ` + unknown + `
-			WHERE org_id = $1 AND l.login = unknown.login AND l.account IS NULL`,
+			WHERE org_id = ?0 AND l.login = unknown.login AND l.account IS NULL`,
 		insert + `login FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 		insert + `login || '~' || substring(account FROM '\d+$') FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 	} {

@@ -24,12 +24,12 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 		}
 	}
 	_, err := db.Prepared[int64](ctx, r.tx, `
-		WITH there AS (SELECT * FROM unnest($3::bigint[], $4::text[]::citext[]) given (issue_id, login)),
-		gone AS (DELETE FROM imported_assignees WHERE issue_id = ANY ($2) AND (issue_id, login) NOT IN (TABLE there) RETURNING *),
+		WITH there AS (SELECT * FROM unnest(?2::bigint[], ?3::text[]::citext[]) given (issue_id, login)),
+		gone AS (DELETE FROM imported_assignees WHERE issue_id = ANY (?1) AND (issue_id, login) NOT IN (TABLE there) RETURNING *),
 		come AS (INSERT INTO imported_assignees TABLE there ON CONFLICT DO NOTHING RETURNING *),
-		mapped AS (SELECT login, user_id FROM imported_logins WHERE org_id = $1 AND user_id IS NOT NULL),
+		mapped AS (SELECT login, user_id FROM imported_logins WHERE org_id = ?0 AND user_id IS NOT NULL),
 		unassigned AS (
-			DELETE FROM issue_assignees a WHERE issue_id = ANY ($2) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
+			DELETE FROM issue_assignees a WHERE issue_id = ANY (?1) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
 				SELECT issue_id, user_id FROM gone JOIN mapped USING (login) EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
 		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING RETURNING issue_id`,
 		r.row.OrgID, collect.Map(pairs, func(p *pairedIssue) int64 { return p.ID }), issueIDs, logins)

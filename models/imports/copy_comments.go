@@ -124,7 +124,7 @@ func (r *run) storeComments(ctx context.Context, kind string, page []github.Comm
 }
 
 func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.Comment, error) {
-	return byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY ($1)`, some.localIDs(),
+	return byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY (?0)`, some.localIDs(),
 		func(row *models.Comment) int64 { return row.ID })
 }
 
@@ -146,7 +146,7 @@ func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*model
 	if err != nil {
 		return nil, err
 	}
-	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest($1::bigint[]) wanted,
+	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest(?0::bigint[]) wanted,
 		LATERAL (SELECT id, repo_id, number, kind, state_reason, closed_at, merged_at FROM issues WHERE id = wanted LIMIT 1) found`,
 		known.localIDs(), func(row *models.Issue) int64 { return row.ID })
 	issues := map[int64]*models.Issue{}
@@ -165,7 +165,7 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 	if _, err := r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx); err != nil {
 		return err
 	}
-	_, err := db.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions($1::bigint[], id)) WHERE id = ANY ($1) RETURNING id`,
+	_, err := db.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions(?0::bigint[], id)) WHERE id = ANY (?0) RETURNING id`,
 		collect.Map(fresh, func(row *models.Comment) int64 { return row.IssueID }))
 	return err
 }
@@ -182,21 +182,21 @@ func (r *run) thread(ctx context.Context, source github.Comment, row *models.Com
 	placed, err := db.PreparedOne[models.Comment](ctx, r.tx, `
 		WITH answered AS (
 			SELECT review_id, thread_id FROM imported_items item JOIN issue_comments c ON c.id = local_id
-			WHERE item.repo_id = $1 AND item.kind = $2 AND item.key = $3
+			WHERE item.repo_id = ?0 AND item.kind = ?1 AND item.key = ?2
 		), pull AS (
-			SELECT * FROM pull_requests WHERE issue_id = $4 AND NOT EXISTS (SELECT FROM answered)
+			SELECT * FROM pull_requests WHERE issue_id = ?3 AND NOT EXISTS (SELECT FROM answered)
 		), earlier AS (
-			SELECT id FROM pull_reviews WHERE issue_id = $4 AND request_key = $5
+			SELECT id FROM pull_reviews WHERE issue_id = ?3 AND request_key = ?4
 		), review AS (
 			INSERT INTO pull_reviews (issue_id, author_id, imported_author, verdict, head_id, base_branch, request_key, created_at)
-			SELECT $4, nullif($6::bigint, 0), $7, 'commented', $9::text, base_branch, $5, $8::timestamptz FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
+			SELECT ?3, nullif(?5::bigint, 0), ?6, 'commented', ?8::text, base_branch, ?4, ?7::timestamptz FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
 		), event AS (
 			INSERT INTO issue_events (issue_id, kind, actor_id, imported_actor, details, created_at)
-			SELECT $4, 'reviewed', nullif($6, 0), $7, jsonb_build_object('review_id', id, 'verdict', 'commented'), $8 FROM review
+			SELECT ?3, 'reviewed', nullif(?5, 0), ?6, jsonb_build_object('review_id', id, 'verdict', 'commented'), ?7 FROM review
 		), thread AS (
 			INSERT INTO pull_threads (issue_id, review_id, side, commit_id, path, start_line, line, outdated, original_commit_id, original_line, diff_hunk, created_at)
-			SELECT $4, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN $10 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN $10 THEN merge_base ELSE head_id END,
-				$11, $12, $13, $14 OR head_id <> $15, $9, $16, $17, $8 FROM pull RETURNING review_id, id
+			SELECT ?3, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN ?9 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN ?9 THEN merge_base ELSE head_id END,
+				?10, ?11, ?12, ?13 OR head_id <> ?14, ?8, ?15, ?16, ?7 FROM pull RETURNING review_id, id
 		) SELECT * FROM answered UNION ALL SELECT * FROM thread`,
 		r.repo.ID, kindLineComment, key(source.InReplyTo), row.IssueID, reviewRequestKey(cmp.Or(source.ReviewID, -source.ID)),
 		row.AuthorID, row.ImportedAuthor, source.CreatedAt, string(commitID(source.OriginalCommitID)),

@@ -103,7 +103,7 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 		return nil, nil, err
 	}
 	local, err := byID(ctx, r.tx, `SELECT i.*, ARRAY(SELECT label_id FROM issue_labels WHERE issue_id = i.id ORDER BY 1) AS label_ids
-		FROM issues i WHERE id = ANY ($1)`, all.localIDs(), func(row *issueRow) int64 { return row.ID })
+		FROM issues i WHERE id = ANY (?0)`, all.localIDs(), func(row *issueRow) int64 { return row.ID })
 	if err != nil {
 		return nil, nil, err
 	}

@@ -37,7 +37,7 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 			issueIDs, labelIDs = append(issueIDs, slices.Repeat([]int64{p.ID}, len(p.LabelIDs))...), append(labelIDs, p.LabelIDs...)
 		}
 	}
-	_, err := db.Prepared[int64](ctx, r.tx, `INSERT INTO issue_labels (issue_id, label_id) SELECT * FROM unnest($1::bigint[], $2::bigint[]) RETURNING issue_id`,
+	_, err := db.Prepared[int64](ctx, r.tx, `INSERT INTO issue_labels (issue_id, label_id) SELECT * FROM unnest(?0::bigint[], ?1::bigint[]) RETURNING issue_id`,
 		issueIDs, labelIDs)
 	if err != nil {
 		return err

@@ -34,7 +34,7 @@ func (r *run) mergeLabels(ctx context.Context, page []github.Label, whole bool) 
 	if err != nil {
 		return nil, err
 	}
-	local, err := db.Prepared[*models.Label](ctx, r.tx, `SELECT * FROM labels WHERE repo_id = $1`, r.repo.ID)
+	local, err := db.Prepared[*models.Label](ctx, r.tx, `SELECT * FROM labels WHERE repo_id = ?0`, r.repo.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whol
 	if err != nil {
 		return nil, err
 	}
-	local, err := db.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = $1`, r.repo.ID)
+	local, err := db.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = ?0`, r.repo.ID)
 	if err != nil {
 		return nil, err
 	}

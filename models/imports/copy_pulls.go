@@ -123,7 +123,7 @@ func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPref
 func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
 func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*models.PullRequest, error) {
-	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY ($1)`, issueIDs, func(row *models.PullRequest) int64 { return row.IssueID })
+	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY (?0)`, issueIDs, func(row *models.PullRequest) int64 { return row.IssueID })
 }
 
 type measuredPull struct {

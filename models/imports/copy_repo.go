@@ -88,10 +88,10 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 		Same, Complete, ArchivedHere bool
 	}
 	found, err := db.Prepared[candidate](ctx, database, `
-		SELECT r.id, r.name, coalesce(origin = $3, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
-			SELECT FROM imported_items WHERE repo_id = r.id AND kind = $5 AND marks->>'archived' = $6) AS archived_here
-		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL
-		AND (r.name = $2 OR $4 AND origin = $3) ORDER BY same DESC LIMIT 1`,
+		SELECT r.id, r.name, coalesce(origin = ?2, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
+			SELECT FROM imported_items WHERE repo_id = r.id AND kind = ?4 AND marks->>'archived' = ?5) AS archived_here
+		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL
+		AND (r.name = ?1 OR ?3 AND origin = ?2) ORDER BY same DESC LIMIT 1`,
 		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
 	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
 		err = checkNotGone(ctx, database, row, entry)
@@ -118,7 +118,7 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 // that leads to a transferred repository, or that a deleted one needs to be restored.
 func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *Entry) error {
 	transferred, err := db.Prepared[bool](ctx, database, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
-		FROM imported_repos WHERE org_id = $1 AND origin = $2`, row.OrgID, entry.Origin)
+		FROM imported_repos WHERE org_id = ?0 AND origin = ?1`, row.OrgID, entry.Origin)
 	switch {
 	case slices.Contains(transferred, true):
 		return models.Conflict("It was imported before, and transferred to another owner here.")

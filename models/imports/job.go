@@ -63,7 +63,7 @@ func (s *Service) schedule(ctx context.Context, tx *db.Tx, row *Import, next tas
 
 // current returns the task's import, or nil if that has ended or started over.
 func (t task) current(ctx context.Context, q db.Querier, lock string) (*Import, error) {
-	rows, err := db.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND round = $2 AND state = 'running'`+lock, t.ImportID, t.Round)
+	rows, err := db.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = ?0 AND round = ?1 AND state = 'running'`+lock, t.ImportID, t.Round)
 	if len(rows) == 0 {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (r *run) work(ctx context.Context) (err error) {
 		return err
 	}
 	if r.EntryID != 0 {
-		if r.entry, err = db.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = $1`, r.EntryID); err != nil {
+		if r.entry, err = db.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = ?0`, r.EntryID); err != nil {
 			return err
 		}
 	}
@@ -193,15 +193,15 @@ func (r *run) saveEntry(ctx context.Context) error {
 
 // advance fills the free lanes from the queue, or ends the import. The caller has locked its row.
 func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
-	busy, err := db.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = $1 AND state = 'importing'`, row.ID)
+	busy, err := db.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'importing'`, row.ID)
 	if err != nil {
 		return err
 	}
 	// In a sync, no repository goes past its first stage until all are through it, so that every text knows the others' new numbers.
 	started, err := db.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
-		SELECT id FROM import_entries WHERE import_id = $1 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
-			SELECT FROM import_entries WHERE import_id = $1 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
-		ORDER BY name LIMIT $2)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
+		SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
+			SELECT FROM import_entries WHERE import_id = ?0 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
+		ORDER BY name LIMIT ?1)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
 	if err == nil && len(busy)+len(started) == 0 {
 		return conclude(ctx, tx, row)
 	}

@@ -28,7 +28,7 @@ func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) 
 		return paging.List[Login]{}, err
 	}
 	rows, err := db.Prepared[Login](ctx, s.p.DB, `SELECT l.login, user_id, u.login AS member FROM imported_logins l
-		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = $1 ORDER BY u.id IS NULL, l.login LIMIT $2 OFFSET $3`,
+		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = ?0 ORDER BY u.id IS NULL, l.login LIMIT ?1 OFFSET ?2`,
 		org.ID, page.Fetch(), page.Offset())
 	return paging.Cut(rows, page), err
 }
@@ -43,13 +43,13 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 		var userID int64
 		if member != "" {
 			found, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users JOIN org_members ON user_id = id
-				WHERE org_id = $1 AND login = $2 AND deleted_at IS NULL`, org.ID, member)
+				WHERE org_id = ?0 AND login = ?1 AND deleted_at IS NULL`, org.ID, member)
 			if err != nil {
 				return db.IfMissing(err, models.Invalid("%s has no member named %.50q.", org.Slug, member).On("member"))
 			}
 			userID = *found
 		}
-		former, err := db.PreparedOne[Login](ctx, tx, `SELECT user_id FROM imported_logins WHERE org_id = $1 AND login = $2`+locked, org.ID, login)
+		former, err := db.PreparedOne[Login](ctx, tx, `SELECT user_id FROM imported_logins WHERE org_id = ?0 AND login = ?1`+locked, org.ID, login)
 		if err != nil {
 			return db.IfMissing(err, models.Invalid("%s has imported nothing by %.50q.", org.Slug, login).On("login"))
 		}

@@ -114,8 +114,8 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 		return items{}, nil
 	}
 	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
-	rows, err := db.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest($3::text[]) wanted,
-		LATERAL (SELECT * FROM imported_items WHERE repo_id = $1 AND kind = $2 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
+	rows, err := db.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest(?2::text[]) wanted,
+		LATERAL (SELECT * FROM imported_items WHERE repo_id = ?0 AND kind = ?1 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
 	found := make(items, len(keys))
 	for _, key := range keys {
 		found[key] = &item{RepoID: r.repo.ID, Kind: kind, Key: key, Marks: map[string]string{}, fresh: true}
@@ -139,7 +139,7 @@ func (r *run) saveItems(ctx context.Context, some items) error {
 	return err
 }
 
-// byID runs a query for the rows with the ids $1, and returns them by id.
+// byID runs a query for the rows with the ids ?0, and returns them by id.
 func byID[Row any](ctx context.Context, q db.Querier, query string, ids []int64, id func(*Row) int64) (map[int64]*Row, error) {
 	found := map[int64]*Row{}
 	if len(ids) == 0 {

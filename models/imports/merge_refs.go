@@ -21,7 +21,7 @@ import (
 // mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
 	// Escaped, since the name of a ref need not be UTF-8.
-	keys, err := db.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = $1 AND kind = $2`, r.repo.ID, kindRef)
+	keys, err := db.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = ?0 AND kind = ?1`, r.repo.ID, kindRef)
 	if err != nil {
 		return err
 	}
@@ -123,8 +123,8 @@ func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {
 
 // pullsMadeHere lists the open pull requests from or into the repository that were not imported.
 func (r *run) pullsMadeHere(ctx context.Context) ([]models.PullRequest, error) {
-	return db.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = $1 OR head_repo_id = $1)
-		AND issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = $1 AND kind = $2)`, r.repo.ID, kindIssue)
+	return db.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = ?0 OR head_repo_id = ?0)
+		AND issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = ?0 AND kind = ?1)`, r.repo.ID, kindIssue)
 }
 
 // withoutClashes leaves out a new ref a/b where there is a ref a here, and the reverse.

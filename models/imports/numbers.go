@@ -46,7 +46,7 @@ func (r *run) numberFresh(ctx context.Context, page []github.Issue, all items) (
 	if err := r.assignNumbers(ctx, slices.Min(fresh), slices.Max(fresh)); err != nil {
 		return nil, err
 	}
-	rows, err := db.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = $1 AND source_number = ANY ($2)`,
+	rows, err := db.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = ?0 AND source_number = ANY (?1)`,
 		r.repo.ID, fresh)
 	numbers := map[int64]int64{}
 	for _, row := range rows {
@@ -81,8 +81,8 @@ func (r *run) loadRenumbering(ctx context.Context) (renumbering, error) {
 	rows, err := db.Prepared[renumbered](ctx, r.db(), `
 		SELECT n.*, named.name FROM imported_numbers n JOIN imported_repos imported USING (repo_id) JOIN (
 			SELECT DISTINCT ON (e.name) e.name, e.origin FROM import_entries e JOIN imports i ON i.id = import_id
-			WHERE i.org_id = $1 AND i.source = $2 ORDER BY e.name, i.id DESC) named USING (origin)
-		JOIN repos r ON r.id = n.repo_id WHERE r.owner_id = $1 AND r.deleted_at IS NULL`, r.row.OrgID, r.row.Source)
+			WHERE i.org_id = ?0 AND i.source = ?1 ORDER BY e.name, i.id DESC) named USING (origin)
+		JOIN repos r ON r.id = n.repo_id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL`, r.row.OrgID, r.row.Source)
 	return newRenumbering(r.repo.ID, r.row.Source, rows), err
 }
 

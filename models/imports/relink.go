@@ -63,10 +63,10 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 		Taken bool
 	}
 	found, err := db.PreparedOne[here](ctx, r.db(), `
-		SELECT EXISTS (SELECT FROM repos WHERE owner_id = $1 AND name = $2 AND deleted_at IS NULL) AS taken, (
-			SELECT r.name FROM repos r JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = $1 AND r.deleted_at IS NULL AND origin = (
+		SELECT EXISTS (SELECT FROM repos WHERE owner_id = ?0 AND name = ?1 AND deleted_at IS NULL) AS taken, (
+			SELECT r.name FROM repos r JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL AND origin = (
 				SELECT origin FROM import_entries e JOIN imports i ON i.id = import_id
-				WHERE i.org_id = $1 AND i.source = $3 AND e.name = $4 ORDER BY i.id DESC LIMIT 1) LIMIT 1) AS copy`,
+				WHERE i.org_id = ?0 AND i.source = ?2 AND e.name = ?3 ORDER BY i.id DESC LIMIT 1) LIMIT 1) AS copy`,
 		r.owner.ID(), local, r.row.Source, name)
 	if err != nil {
 		return "", err

@@ -17,12 +17,12 @@ const (
 
 	// The name of a repository that has left the import's owner is no longer theirs to see.
 	entriesOfImport = `SELECT entry.*, (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = entry.repo_id AND r.deleted_at IS NULL AND r.owner_id = $2) AS repo
-		FROM import_entries entry WHERE import_id = $1`
+			WHERE r.id = entry.repo_id AND r.deleted_at IS NULL AND r.owner_id = ?1) AS repo
+		FROM import_entries entry WHERE import_id = ?0`
 )
 
 func find(ctx context.Context, q db.Querier, org access.Org, id int64, lock string) (*Import, error) {
-	row, err := db.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = $1 AND org_id = $2`+lock, id, org.ID)
+	row, err := db.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = ?0 AND org_id = ?1`+lock, id, org.ID)
 	return row, db.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
 }
 
@@ -39,7 +39,7 @@ func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (p
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[Report]{}, err
 	}
-	rows, err := db.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = $1 ORDER BY id DESC LIMIT $2 OFFSET $3`,
+	rows, err := db.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = ?0 ORDER BY id DESC LIMIT ?1 OFFSET ?2`,
 		org.ID, page.Fetch(), page.Offset())
 	return paging.Cut(rows, page), err
 }
@@ -49,7 +49,7 @@ func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
 	}
-	row, err := db.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = $1 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
+	row, err := db.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = ?0 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
 	return row, db.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
 }
 
@@ -62,7 +62,7 @@ type Report struct {
 
 // Report reads the import anew.
 func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
-	return db.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = $1`, of.ID)
+	return db.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = ?0`, of.ID)
 }
 
 // Done returns the number of entries that need no more work.
@@ -82,13 +82,13 @@ func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 // Entries lists an import's repositories: first those under way, then those that need a look.
 func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (paging.List[Entry], error) {
 	rows, err := db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
-		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT $3 OFFSET $4`,
+		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT ?2 OFFSET ?3`,
 		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset())
 	return paging.Cut(rows, page), err
 }
 
 // Begun lists the entries that have left the queue, but for those with the given ids.
 func (s *Service) Begun(ctx context.Context, of *Import, except []int64) ([]Entry, error) {
-	return db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL ($3) ORDER BY name, id`,
+	return db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL (?2) ORDER BY name, id`,
 		of.ID, of.OrgID+of.UserID, append([]int64{}, except...))
 }

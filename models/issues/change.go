@@ -82,7 +82,7 @@ func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.Issue, 
 		return nil, models.TooLarge("That names %d issues; the limit is %d at once.", len(numbers), MaxAtOnce).On("numbers")
 	}
 	rows, err := db.Prepared[*models.Issue](ctx, c.tx,
-		`SELECT `+heldColumns+` FROM issues i WHERE repo_id = $1 AND number = ANY ($2)`, c.repo.ID, numbers)
+		`SELECT `+heldColumns+` FROM issues i WHERE repo_id = ?0 AND number = ANY (?1)`, c.repo.ID, numbers)
 	if err != nil {
 		return nil, err
 	}

@@ -74,7 +74,7 @@ func (c *change) saveIssues(ctx context.Context) error {
 			milestone_id = nullif(v.milestone_id, 0), comments = v.comments, updated_at = statement_timestamp(),
 			closed_at = CASE v.state WHEN i.state THEN i.closed_at WHEN 'closed' THEN statement_timestamp() END,
 			pinned_at = CASE WHEN v.pinned THEN coalesce(i.pinned_at, statement_timestamp()) END
-		FROM unnest($1::bigint[], $2::text[], $3::text[], $4::boolean[], $5::text[], $6::bigint[], $7::int[], $8::boolean[])
+		FROM unnest(?0::bigint[], ?1::text[], ?2::text[], ?3::boolean[], ?4::text[], ?5::bigint[], ?6::int[], ?7::boolean[])
 			v (id, state, state_reason, locked, lock_reason, milestone_id, comments, pinned)
 		WHERE i.id = v.id RETURNING i.id`, ids,
 		collect.Map(ids, func(id int64) string { return string(c.held[id].State) }),
@@ -107,7 +107,7 @@ func (c *change) saveEntries(ctx context.Context) error {
 	}
 	_, err = db.Prepared[int64](ctx, c.tx, `
 		INSERT INTO issue_events (issue_id, kind, actor_id, details, assignee_id, reference_id, source_issue_id, source_repo_id)
-		SELECT issue_id, kind, nullif($2::bigint, 0), details, assignee_id, reference_id, source_issue_id, source_repo_id
-		FROM json_populate_recordset(NULL::issue_events, $1) RETURNING id`, string(rows), c.repo.Actor.ID())
+		SELECT issue_id, kind, nullif(?1::bigint, 0), details, assignee_id, reference_id, source_issue_id, source_repo_id
+		FROM json_populate_recordset(NULL::issue_events, ?0) RETURNING id`, string(rows), c.repo.Actor.ID())
 	return err
 }

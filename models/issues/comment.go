@@ -97,8 +97,8 @@ func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *model
 
 func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
 	comment, err := db.PreparedOne[models.Comment](ctx, q, `
-		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$3")+` AS reactions
-		FROM issue_comments c WHERE c.issue_id = $1 AND c.id = $2`, issue.ID, id, repo.Actor.ID())
+		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?2")+` AS reactions
+		FROM issue_comments c WHERE c.issue_id = ?0 AND c.id = ?1`, issue.ID, id, repo.Actor.ID())
 	if err != nil {
 		return nil, db.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", issue.Ref(), id))
 	}
@@ -122,7 +122,7 @@ func (s *Service) LastComment(ctx context.Context, repo access.Repo, number int6
 		return 0, err
 	}
 	id, err := db.PreparedOne[int64](ctx, s.p.DB,
-		`SELECT id FROM issue_comments WHERE issue_id = $1 AND author_id = $2 ORDER BY created_at DESC, id DESC LIMIT 1`, issue.ID, repo.Actor.ID())
+		`SELECT id FROM issue_comments WHERE issue_id = ?0 AND author_id = ?1 ORDER BY created_at DESC, id DESC LIMIT 1`, issue.ID, repo.Actor.ID())
 	if err != nil {
 		return 0, db.IfMissing(err, models.NotFound("You have not commented on %s.", issue.Ref()))
 	}

@@ -144,14 +144,14 @@ func (c *change) upstream(ctx context.Context) ([]int64, error) {
 		return nil, nil
 	}
 	return db.Prepared[int64](ctx, c.tx, `
-		WITH RECURSIVE up (id) AS (SELECT $1::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
+		WITH RECURSIVE up (id) AS (SELECT ?0::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
 		SELECT id FROM up`, c.repo.ParentID)
 }
 
 func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]commitLink, error) {
 	rows, err := db.Prepared[commitLink](ctx, c.tx, `
 		SELECT ref.*, NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
-		FROM unnest($1::bigint[], $2::text[]) wanted (issue_id, commit_key),
+		FROM unnest(?0::bigint[], ?1::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
 		collect.Map(claims, func(made *claim) int64 { return made.IssueID }), collect.Map(claims, func(made *claim) string { return made.CommitKey }))
 	stored := make(map[linkKey]commitLink, len(rows))
@@ -173,7 +173,7 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 	const columns = `source_repo_id, commit_id, commit_subject, commit_author, on_default_branch, spent, pushed_at`
 	saved, err := db.Prepared[commitLink](ctx, c.tx, `
 		INSERT INTO issue_references (issue_id, commit_key, `+columns+`)
-		SELECT issue_id, commit_key, `+columns+` FROM json_populate_recordset(NULL::issue_references, $1)
+		SELECT issue_id, commit_key, `+columns+` FROM json_populate_recordset(NULL::issue_references, ?0)
 		ON CONFLICT (issue_id, commit_key) DO UPDATE SET (`+columns+`) = (SELECT `+columns+` FROM (SELECT excluded.*) given)
 		RETURNING id, issue_id, commit_key`, string(rows))
 	for _, link := range saved {

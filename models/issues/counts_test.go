@@ -61,7 +61,7 @@ func TestKeptCountsEqualRealCounts(t *testing.T) {
 func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 	here := rapid.IntRange(0, 1).Draw(t, "repo")
 	repo, name := repos[here], rapid.SampledFrom([]string{"bug", "question"}).Draw(t, "name")
-	numbers := fixture.Must(db.Prepared[int64](w.ctx, w.DB, `SELECT number FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 4`, repo.ID))(t)
+	numbers := fixture.Must(db.Prepared[int64](w.ctx, w.DB, `SELECT number FROM issues WHERE repo_id = ?0 ORDER BY number DESC LIMIT 4`, repo.ID))(t)
 	create := func() error {
 		_, _ = w.Labels.Create(w.ctx, repo, labels.Fields{Name: &name}) // unless it is there
 		_, _ = w.Milestones.Create(w.ctx, repo, milestones.Fields{Title: &name})
@@ -89,7 +89,7 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 			return fixture.Err(w.Issues.Sort(w.ctx, repo, some, issues.Sorting{RemoveLabels: []string{name}, Milestone: new("")}))
 		},
 		func() error {
-			ids, err := db.Prepared[int64](w.ctx, w.DB, `SELECT coalesce(max(id), 0) FROM issue_comments WHERE issue_id = (SELECT id FROM issues WHERE repo_id = $1 AND number = $2)`, repo.ID, some[0])
+			ids, err := db.Prepared[int64](w.ctx, w.DB, `SELECT coalesce(max(id), 0) FROM issue_comments WHERE issue_id = (SELECT id FROM issues WHERE repo_id = ?0 AND number = ?1)`, repo.ID, some[0])
 			if err != nil {
 				return err
 			}

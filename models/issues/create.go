@@ -117,7 +117,7 @@ func (c *change) open(ctx context.Context, blank models.Issue, title string, wri
 
 func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (int64, error) {
 	number, err := db.PreparedOne[int64](ctx, tx,
-		`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = $1 RETURNING last_number`, repo.ID)
+		`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = ?0 RETURNING last_number`, repo.ID)
 	if err != nil {
 		return 0, err
 	}

@@ -20,7 +20,7 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 		if err != nil {
 			return err
 		}
-		row, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = $3`, issue.ID, part.CommentID, version)
+		row, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = ?2`, issue.ID, part.CommentID, version)
 		if err != nil {
 			return db.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
 		}

@@ -67,10 +67,10 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 	}
 	// A reader waits for no writer, and does not fail for want of a place to keep the result.
 	_, err := db.Prepared[int64](ctx, s.p.DB, `
-		UPDATE `+table+` post SET html = v.html, html_version = $4, html_repo = $5
-		FROM unnest($1::bigint[], $2::int[], $3::text[]) v (id, revision, html)
+		UPDATE `+table+` post SET html = v.html, html_version = ?3, html_repo = ?4
+		FROM unnest(?0::bigint[], ?1::int[], ?2::text[]) v (id, revision, html)
 		WHERE post.id = v.id AND post.revision = v.revision
-		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY ($1) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
+		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY (?0) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
 		ids, collect.Map(ids, func(id int64) int { return posts[id].Revision }), collect.Map(ids, func(id int64) string { return posts[id].HTML }),
 		markup.Version, repo.FullName())
 	if err != nil {

@@ -150,9 +150,9 @@ func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID
 	}
 	_, err := db.Prepared[int64](ctx, c.tx, `
 		WITH edit AS (
-			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES ($1, nullif($2::bigint, 0), $3, $4) RETURNING created_at)
-		UPDATE `+table+` SET body = $6, html = $7, html_version = $8, html_repo = $9, revision = $10, edited_at = (SELECT created_at FROM edit)
-		WHERE id = $5 RETURNING id`,
+			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES (?0, nullif(?1::bigint, 0), ?2, ?3) RETURNING created_at)
+		UPDATE `+table+` SET body = ?5, html = ?6, html_version = ?7, html_repo = ?8, revision = ?9, edited_at = (SELECT created_at FROM edit)
+		WHERE id = ?4 RETURNING id`,
 		issue.ID, commentID, c.repo.Actor.ID(), post.Body, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, post.Revision)
 	if err != nil {
 		return err

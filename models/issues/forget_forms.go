@@ -26,7 +26,7 @@ func (c *change) findKeptForms(ctx context.Context, issue *models.Issue) ([]kept
 	}
 	var forms []keptForm
 	for _, ticket := range tickets {
-		encoded, err := db.Prepared[string](ctx, c.tx, `SELECT subject FROM tickets WHERE hash = $1`, ticket.Hash)
+		encoded, err := db.Prepared[string](ctx, c.tx, `SELECT subject FROM tickets WHERE hash = ?0`, ticket.Hash)
 		if err != nil {
 			return nil, err
 		}

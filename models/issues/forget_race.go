@@ -20,7 +20,7 @@ type TextCopy struct {
 
 // BeginTextCopy is called before the job reads anything about the event.
 func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, error) {
-	ids, err := db.Prepared[int64](ctx, q, `SELECT issue_id FROM domain_events WHERE id = $1 AND issue_id IS NOT NULL`, eventID)
+	ids, err := db.Prepared[int64](ctx, q, `SELECT issue_id FROM domain_events WHERE id = ?0 AND issue_id IS NOT NULL`, eventID)
 	if err != nil || len(ids) == 0 {
 		return TextCopy{}, err
 	}

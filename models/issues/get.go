@@ -34,10 +34,10 @@ func (m *Moved) issue() *models.Issue {
 func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*models.Issue, error) {
 	// One issue shares its author and labels with no other, so they come with it, which mostly saves a round trip.
 	found, err := s.read(ctx, repo.Repo, `
-		SELECT `+unlabelledColumns+`, i.body, i.html, i.html_version, i.html_repo, `+reactionsOf("i.id", "0", "$3")+` AS reactions,
+		SELECT `+unlabelledColumns+`, i.body, i.html, i.html_version, i.html_repo, `+reactionsOf("i.id", "0", "?2")+` AS reactions,
 			`+PersonSQL("i.author_id")+` AS author, (SELECT json_agg(l) FROM (`+labelsWhere(`id = ANY (`+labelIDs+`)`)+`) l) AS labels,
 			NOT EXISTS (SELECT FROM issue_events e WHERE issue_id = i.id AND `+hasSource+`) AS sourceless
-		FROM issues i WHERE i.repo_id = $1 AND i.number = $2`, repo.ID, number, repo.Actor.ID())
+		FROM issues i WHERE i.repo_id = ?0 AND i.number = ?1`, repo.ID, number, repo.Actor.ID())
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func missingIssue(ctx context.Context, q db.Querier, repo access.Repo, number in
 	missing := models.NotFound("%s has no issue #%d.", repo.FullName(), number)
 	now, err := db.PreparedOne[models.Issue](ctx, q, `
 		SELECT i.repo_id, i.number FROM issue_redirects former JOIN issues i ON i.id = former.issue_id
-		WHERE former.repo_id = $1 AND former.number = $2`, repo.ID, number)
+		WHERE former.repo_id = ?0 AND former.number = ?1`, repo.ID, number)
 	if err != nil {
 		return db.IfMissing(err, missing)
 	}

@@ -50,7 +50,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number int64, p
 		return paging.List[Version]{}, err
 	}
 	page.Size = min(page.Length(), MaxVersions)
-	rows, err := db.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT $3 OFFSET $4`,
+	rows, err := db.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT ?2 OFFSET ?3`,
 		issue.ID, part.CommentID, page.Fetch(), page.Offset())
 	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.of(post) }), page), err
 }
@@ -62,19 +62,19 @@ func (p Part) check() error {
 	return nil
 }
 
-// versionsSQL selects a versionRow for each version of this part of the issue $1. $2 is the CommentID.
+// versionsSQL selects a versionRow for each version of this part of the issue ?0. ?1 is the CommentID.
 // An edit stores the text that it replaced, so a version's editor and time are those of the edit before.
 func (p Part) versionsSQL() string {
 	edits := `
 		SELECT id, editor_id, '' AS imported_editor, created_at, previous_body AS body FROM issue_edits
-		WHERE issue_id = $1 AND coalesce(comment_id, 0) = $2
-		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issues WHERE id = $1 AND $2 = 0
-		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issue_comments WHERE id = $2`
+		WHERE issue_id = ?0 AND coalesce(comment_id, 0) = ?1
+		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issues WHERE id = ?0 AND ?1 = 0
+		UNION ALL SELECT NULL, NULL, NULL, NULL, body FROM issue_comments WHERE id = ?1`
 	if p.Title {
 		edits = `
 			SELECT id, actor_id AS editor_id, imported_actor AS imported_editor, created_at, details ->> 'old_title' AS body
-			FROM issue_events WHERE issue_id = $1 AND kind = 'renamed'
-			UNION ALL SELECT NULL, NULL, NULL, NULL, title FROM issues WHERE id = $1 AND $2::bigint = 0`
+			FROM issue_events WHERE issue_id = ?0 AND kind = 'renamed'
+			UNION ALL SELECT NULL, NULL, NULL, NULL, title FROM issues WHERE id = ?0 AND ?1::bigint = 0`
 	}
 	return `SELECT versions.*, ` + PersonSQL("versions.editor_id") + ` AS editor FROM (
 		SELECT row_number() OVER earlier AS number, body, body IS NULL AS deleted, id IS NULL AS current,

@@ -60,7 +60,7 @@ func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query,
 
 // Pinned returns the issues that stand above the repository's list, as List would.
 func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.Issue, error) {
-	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = $1 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
+	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = ?0 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
 	if err != nil || len(ids) == 0 {
 		return nil, err
 	}
@@ -70,7 +70,7 @@ func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.Issue,
 // listed hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
 func (s *Service) listed(ctx context.Context, home *models.Repo, ids []int64, columns string) ([]models.Issue, error) {
 	return s.read(ctx, home, `
-		SELECT `+columns+` FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position),
+		SELECT `+columns+` FROM unnest((SELECT ?0::bigint[])) WITH ORDINALITY wanted (id, position),
 		LATERAL (SELECT * FROM issues WHERE id = wanted.id LIMIT 1) i ORDER BY position`, ids)
 }
 

@@ -116,7 +116,7 @@ func TestListsAcrossRepositoriesShowOnlyWhatCanBeRead(t *testing.T) {
 func TestACommonWordIsFoundAndItsCountCapped(t *testing.T) {
 	w := newWorld(t)
 	ids := fixture.Must(db.Prepared[int64](w.ctx, w.DB,
-		`INSERT INTO issues (repo_id, number, title) SELECT $1, n, 'Common' FROM generate_series(1, 3100) n RETURNING id`, w.api.ID))(t)
+		`INSERT INTO issues (repo_id, number, title) SELECT ?0, n, 'Common' FROM generate_series(1, 3100) n RETURNING id`, w.api.ID))(t)
 	texts := make([]search.Text, len(ids))
 	for i, id := range ids {
 		texts[i] = search.Text{RepoID: w.api.ID, IssueID: id, Title: "Common"}

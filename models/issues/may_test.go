@@ -60,7 +60,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 				func(r access.Repo) error { return w.Issues.EditComment(w.ctx, r, 1, comment.ID, "b", 0) },
 			},
 			"delete a comment": {"author write", "author write", func(r access.Repo) bool { return issues.MayDeleteComment(r, comment) }, func(r access.Repo) error {
-				id := fixture.Must(db.PreparedOne[int64](w.ctx, w.DB, `INSERT INTO issue_comments (issue_id, author_id, body) VALUES ($1, $2, 'a') RETURNING id`, issue.ID, w.eve.ID()))(t)
+				id := fixture.Must(db.PreparedOne[int64](w.ctx, w.DB, `INSERT INTO issue_comments (issue_id, author_id, body) VALUES (?0, ?1, 'a') RETURNING id`, issue.ID, w.eve.ID()))(t)
 				return w.Issues.DeleteComment(w.ctx, r, 1, *id)
 			}},
 			"label": {staff, staff, issues.MayTriage, func(r access.Repo) error {

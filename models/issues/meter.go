@@ -37,7 +37,7 @@ func sentBefore[Row any](ctx context.Context, c *change, table string, written d
 	if written.RequestKey == nil {
 		return earlier, nil
 	}
-	found, err := db.Prepared[*Row](ctx, c.tx, `SELECT * FROM `+table+` WHERE request_key = $1`, written.RequestKey)
+	found, err := db.Prepared[*Row](ctx, c.tx, `SELECT * FROM `+table+` WHERE request_key = ?0`, written.RequestKey)
 	if len(found) > 0 {
 		earlier = found[0]
 	}

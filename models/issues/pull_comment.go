@@ -58,11 +58,11 @@ func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *m
 	comments, err := db.Prepared[*models.Comment](ctx, s.p.DB, `
 		SELECT id, issue_id, review_id, thread_id, author_id, imported_author, html_version, html_repo, revision, created_at, edited_at, folded,
 			CASE WHEN NOT folded THEN body END AS body, CASE WHEN NOT folded THEN html END AS html,
-			`+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "$2")+` AS reactions
+			`+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?1")+` AS reactions
 		FROM (
-			SELECT *, sum(octet_length(body)) OVER (ORDER BY octet_length(body), id) > $4 AS folded
+			SELECT *, sum(octet_length(body)) OVER (ORDER BY octet_length(body), id) > ?3 AS folded
 			FROM issue_comments WHERE issue_id = `+theIssue+` AND review_id IS NOT NULL) c
-		ORDER BY created_at, id LIMIT $3`,
+		ORDER BY created_at, id LIMIT ?2`,
 		issue.ID, repo.Actor.ID(), paging.MaxSize, maxBytes)
 	posts := make(map[int64]*models.Post, len(comments))
 	for _, comment := range comments {

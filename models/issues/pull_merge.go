@@ -17,7 +17,7 @@ func (s *Service) RecordMerge(ctx context.Context, repo access.Repo, number int6
 ) (outcomes []Outcome, err error) {
 	var closings []markup.Reference
 	if details.Base == repo.DefaultBranch {
-		body, err := db.PreparedOne[string](ctx, s.p.DB, `SELECT body FROM issues WHERE repo_id = $1 AND number = $2`, repo.ID, number)
+		body, err := db.PreparedOne[string](ctx, s.p.DB, `SELECT body FROM issues WHERE repo_id = ?0 AND number = ?1`, repo.ID, number)
 		if err != nil {
 			return nil, err
 		}

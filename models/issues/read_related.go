@@ -2,6 +2,7 @@ package issues
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"forge/models"
@@ -22,7 +23,7 @@ type namedRepo struct {
 }
 
 // amongIDs hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
-const amongIDs = `id = ANY ((SELECT $1::bigint[])::bigint[])`
+const amongIDs = `id = ANY ((SELECT ?0::bigint[])::bigint[])`
 
 const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
 
@@ -45,23 +46,21 @@ func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issue
 	if home != nil {
 		all.repos, repos = []namedRepo{{home.ID, home.FullName()}}, nil
 	}
-	return &all, s.p.DB.Together(ctx, slices.Concat(
-		readByID(s, &all.repos, repos, `SELECT id, (SELECT slug FROM principals WHERE id = owner_id) || '/' || name AS name FROM repos WHERE `+amongIDs),
-		readByID(s, &all.people, people, peopleByID),
-		readByID(s, &all.labels, labels, labelsWhere(amongIDs)),
-		readByID(s, &all.milestones, milestones, `SELECT id, title, state, due_on, open_issues, closed_issues, open_pulls, closed_pulls FROM milestones WHERE `+amongIDs),
-	)...)
+	return &all, errors.Join(
+		readByID(ctx, s, &all.repos, repos, `SELECT id, (SELECT slug FROM principals WHERE id = owner_id) || '/' || name AS name FROM repos WHERE `+amongIDs),
+		readByID(ctx, s, &all.people, people, peopleByID),
+		readByID(ctx, s, &all.labels, labels, labelsWhere(amongIDs)),
+		readByID(ctx, s, &all.milestones, milestones, `SELECT id, title, state, due_on, open_issues, closed_issues, open_pulls, closed_pulls FROM milestones WHERE `+amongIDs),
+	)
 }
 
-// readByID returns the read that fills found, or none if no id is other than 0.
-func readByID[Row any](s *Service, found *[]Row, ids []int64, query string) []db.Read {
-	if ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 }); len(ids) == 0 {
-		return nil
-	}
-	return []db.Read{func(ctx context.Context) (err error) {
+// readByID fills found with the rows that have these ids. It makes no query if every id is 0.
+func readByID[Row any](ctx context.Context, s *Service, found *[]Row, ids []int64, query string) (err error) {
+	ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 })
+	if len(ids) > 0 {
 		*found, err = db.Prepared[Row](ctx, s.p.DB, query, ids)
-		return err
-	}}
+	}
+	return err
 }
 
 func (r *related) fill(row *issueRow) {

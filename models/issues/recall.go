@@ -10,7 +10,7 @@ import (
 
 // Recall is Get for a job that works for nobody, by id and without the HTML. It returns sql.ErrNoRows for an issue that is gone.
 func (s *Service) Recall(ctx context.Context, id int64) (*models.Issue, error) {
-	found, err := s.read(ctx, nil, `SELECT `+rowColumns+`, i.body, `+reactionsOf("i.id", "0", "0")+` AS reactions FROM issues i WHERE i.id = $1`, id)
+	found, err := s.read(ctx, nil, `SELECT `+rowColumns+`, i.body, `+reactionsOf("i.id", "0", "0")+` AS reactions FROM issues i WHERE i.id = ?0`, id)
 	if err != nil {
 		return nil, err
 	}

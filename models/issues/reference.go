@@ -41,7 +41,7 @@ func (c *change) refer(ctx context.Context, source *models.Issue, references []m
 		return nil
 	}
 	added, err := db.Prepared[int64](ctx, c.tx, `
-		INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest($1::bigint[]), $2
+		INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest(?0::bigint[]), ?1
 		ON CONFLICT DO NOTHING RETURNING issue_id`, targets, source.ID)
 	for _, id := range added {
 		c.log(c.held[id], entry{Kind: models.EventReferenced, SourceIssueID: source.ID})

@@ -72,7 +72,7 @@ func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, pos
 func (s *Service) readableNames(ctx context.Context, actor access.Actor, ids []string) (map[string]string, error) {
 	rows, err := db.Prepared[namedRepo](ctx, s.p.DB, `
 		SELECT r.id, owner.slug || '/' || r.name AS name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = ANY ($1::text[]::bigint[]) AND `+access.ReadableAlone("$2"), ids, actor.ID())
+		WHERE r.id = ANY (?0::text[]::bigint[]) AND `+access.ReadableAlone("?1"), ids, actor.ID())
 	names := make(map[string]string, len(rows))
 	for _, row := range rows {
 		names[strconv.FormatInt(row.ID, 10)] = row.Name

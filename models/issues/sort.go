@@ -103,7 +103,7 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title
 			return errs.AsFieldError("milestone", err)
 		}
 	}
-	former, err := db.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY ($1)`,
+	former, err := db.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY (?0)`,
 		collect.Map(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
 	if err != nil {
 		return err

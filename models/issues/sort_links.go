@@ -23,18 +23,18 @@ func (c *change) relink(ctx context.Context, set linkSet, issues []*models.Issue
 	returning := ` RETURNING issue_id, ` + set.column + ` AS id`
 	if replace || len(remove) > 0 {
 		removed, err = db.Prepared[link](ctx, c.tx, `DELETE FROM `+set.table+`
-			WHERE issue_id = ANY ($1) AND `+set.column+` <> ALL ($2) AND ($4 OR `+set.column+` = ANY ($3))`+returning, ids, add, remove, replace)
+			WHERE issue_id = ANY (?0) AND `+set.column+` <> ALL (?1) AND (?3 OR `+set.column+` = ANY (?2))`+returning, ids, add, remove, replace)
 	}
 	if err != nil || len(add) == 0 {
 		return removed, nil, err
 	}
 	added, err = db.Prepared[link](ctx, c.tx, `INSERT INTO `+set.table+` (issue_id, `+set.column+`)
-		SELECT issue_id, id FROM unnest($1::bigint[]) issue_id, unnest($2::bigint[]) id ON CONFLICT DO NOTHING`+returning, ids, add)
+		SELECT issue_id, id FROM unnest(?0::bigint[]) issue_id, unnest(?1::bigint[]) id ON CONFLICT DO NOTHING`+returning, ids, add)
 	if err != nil {
 		return nil, nil, err
 	}
 	full, err := db.Prepared[int64](ctx, c.tx,
-		`SELECT issue_id FROM `+set.table+` WHERE issue_id = ANY ($1) GROUP BY issue_id HAVING count(*) > $2`, ids, set.limit)
+		`SELECT issue_id FROM `+set.table+` WHERE issue_id = ANY (?0) GROUP BY issue_id HAVING count(*) > ?1`, ids, set.limit)
 	if len(full) > 0 {
 		err = models.TooLarge("An issue can have at most %d %s. Remove one first.", set.limit, set.what).On(set.what)
 	}

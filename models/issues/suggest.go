@@ -82,10 +82,10 @@ func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed str
 	number, _ := ParseNumber(typed)
 	// Only recent titles are read. The index has the words of the others.
 	found, err := db.Prepared[models.Issue](ctx, s.p.DB, `
-		SELECT id, number, kind, title, state, state_reason, $5::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY (ARRAY(
-			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = $1 ORDER BY number DESC LIMIT 2000) recent
-			WHERE number::text LIKE substr($3, 2) OR title ILIKE $3 LIMIT $4) || $2::bigint)
-		ORDER BY number <> $2, number DESC LIMIT $4`, repo.ID, number, text.Contains(typed), maxSuggestions, repo.FullName())
+		SELECT id, number, kind, title, state, state_reason, ?4::text AS repo FROM issues WHERE repo_id = ?0 AND number = ANY (ARRAY(
+			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = ?0 ORDER BY number DESC LIMIT 2000) recent
+			WHERE number::text LIKE substr(?2, 2) OR title ILIKE ?2 LIMIT ?3) || ?1::bigint)
+		ORDER BY number <> ?1, number DESC LIMIT ?3`, repo.ID, number, text.Contains(typed), maxSuggestions, repo.FullName())
 	if err != nil || typed == "" || number != 0 || len(found) == maxSuggestions {
 		return found, err
 	}

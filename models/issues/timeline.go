@@ -56,14 +56,14 @@ type timelineRow struct {
 }
 
 // theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
-const theIssue = `(SELECT $1::bigint)`
+const theIssue = `(SELECT ?0::bigint)`
 
 const hasSource = `num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0`
 
 // sourcelessEvents is visibleEvents for an issue that needs no source. PostgreSQL takes longer to set up that lookup than to read a page.
-const sourcelessEvents = `issue_events e, (SELECT $2::bigint, NULL::json AS source) blank WHERE e.issue_id = ` + theIssue + ` AND e.kind <> 'referenced'`
+const sourcelessEvents = `issue_events e, (SELECT ?1::bigint, NULL::json AS source) blank WHERE e.issue_id = ` + theIssue + ` AND e.kind <> 'referenced'`
 
-// visibleEvents is the events "e" of the issue $1 in the repository $2 that the user $3 may see, each with its source.
+// visibleEvents is the events "e" of the issue ?0 in the repository ?1 that the user ?2 may see, each with its source.
 // A reference is nothing but its source, so it goes with it.
 func visibleEvents() string {
 	return `issue_events e LEFT JOIN LATERAL (
@@ -74,7 +74,7 @@ func visibleEvents() string {
 			LEFT JOIN issue_references ref ON ref.id = e.reference_id LEFT JOIN issues i ON i.id = e.source_issue_id,
 			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
-			WHERE ` + hasSource + ` AND (r.id = $2 OR ` + access.ReadableAlone("$3") + `) LIMIT 1
+			WHERE ` + hasSource + ` AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
 		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
@@ -109,18 +109,18 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	start := page.Offset() * least
 	rows, err := db.Prepared[*timelineRow](ctx, s.p.DB, `
 		SELECT id, kind, created_at, author_id, imported_author, html, html_version, html_repo, revision, edited_at,
-			details, assignee_id, source, followed, CASE WHEN $9 OR html_version <> $10 OR html_repo <> $11 THEN body END AS body,
-			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "$3")+` END AS reactions
+			details, assignee_id, source, followed, CASE WHEN ?8 OR html_version <> ?9 OR html_repo <> ?10 THEN body END AS body,
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "?2")+` END AS reactions
 		FROM (
 			SELECT *, sum(weight) OVER earlier - weight AS position, lead(id) OVER earlier IS NOT NULL AS followed FROM (
 				SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
-					NULL AS details, NULL AS assignee_id, NULL AS source, `+commentWeight("$5", "$6")+` AS weight
+					NULL AS details, NULL AS assignee_id, NULL AS source, `+commentWeight("?4", "?5")+` AS weight
 				FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
 				UNION ALL
-				SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source, $5::int
-				FROM `+events+` ORDER BY created_at, id LIMIT (SELECT $4::bigint)) weighed
+				SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source, ?4::int
+				FROM `+events+` ORDER BY created_at, id LIMIT (SELECT ?3::bigint)) weighed
 			WINDOW earlier AS (ORDER BY created_at, id ROWS UNBOUNDED PRECEDING)) entry
-		WHERE position >= $7::bigint AND position < $8::bigint ORDER BY created_at, id`,
+		WHERE position >= ?6::bigint AND position < ?7::bigint ORDER BY created_at, id`,
 		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.Fetch(), least, most, start, start+capacity,
 		!page.HTMLOnly, markup.Version, repo.FullName())
 	if err != nil {
@@ -197,12 +197,12 @@ func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Is
 	position, err := db.PreparedOne[int64](ctx, s.p.DB, `
 		SELECT coalesce(max(position), 0) FROM (
 			SELECT sum(weight) OVER (ORDER BY created_at, id) - weight AS position FROM (
-				SELECT id, created_at, `+commentWeight("$5", "$6")+` AS weight FROM issue_comments WHERE review_id IS NULL AND issue_id = $1
-				UNION ALL SELECT id, created_at, $5::int FROM `+visibleEvents()+`) entry
+				SELECT id, created_at, `+commentWeight("?4", "?5")+` AS weight FROM issue_comments WHERE review_id IS NULL AND issue_id = ?0
+				UNION ALL SELECT id, created_at, ?4::int FROM `+visibleEvents()+`) entry
 			WHERE (created_at, id) <= (coalesce((
 				SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
-				LEFT JOIN issue_events review ON review.issue_id = $1 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
-				WHERE c.issue_id = $1 AND c.id = $4), 'infinity'), $4)) earlier`,
+				LEFT JOIN issue_events review ON review.issue_id = ?0 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
+				WHERE c.issue_id = ?0 AND c.id = ?3), 'infinity'), ?3)) earlier`,
 		issue.ID, repo.ID, repo.Actor.ID(), commentID, least, most)
 	if err != nil {
 		return 0, err

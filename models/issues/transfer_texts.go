@@ -22,12 +22,12 @@ type movedText struct {
 // A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
 // What was typed stays in the history. It indexes the texts under their new repository.
 func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
-	texts, err := db.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = $1`, issue.ID)
+	texts, err := db.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?0`, issue.ID)
 	if err != nil {
 		return err
 	}
 	texts = append(texts, movedText{Body: issue.Body})
-	last, err := db.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = $1`, c.repo.ID)
+	last, err := db.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = ?0`, c.repo.ID)
 	if err != nil {
 		return err
 	}

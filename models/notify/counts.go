@@ -24,12 +24,12 @@ type Count struct {
 	Unread  int
 }
 
-// visibleCounts is the counts "c" of the user $1 that they may see.
+// visibleCounts is the counts "c" of the user ?0 that they may see.
 func visibleCounts() string {
 	return ` FROM inbox_counts c LEFT JOIN LATERAL (
 			SELECT owner.slug || '/' || r.name AS repo FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = c.repo_id AND ` + access.ReadableAlone("$1") + ` LIMIT 1
-		) readable ON true WHERE c.user_id = (SELECT $1::bigint) AND c.threads > 0 AND (c.repo_id = 0 OR repo IS NOT NULL)`
+			WHERE r.id = c.repo_id AND ` + access.ReadableAlone("?0") + ` LIMIT 1
+		) readable ON true WHERE c.user_id = (SELECT ?0::bigint) AND c.threads > 0 AND (c.repo_id = 0 OR repo IS NOT NULL)`
 }
 
 func readCounts(ctx context.Context, q db.Querier, userID int64) (Counts, error) {

@@ -41,17 +41,17 @@ func (s *Service) FanOut(ctx context.Context, tx *db.Tx, event *outbox.Event) er
 	mailedAlready := event.Kind == events.MemberInvited && !h.details.MailHeld // by MailInvitation, to whoever gets mail at once
 	// An event may be handled after a later one, whose words and reason then stay.
 	_, err = db.Prepared[int64](ctx, tx, `
-		WITH told AS (SELECT * FROM unnest($1::bigint[], $2::text[], $3::boolean[]) given (user_id, reason, by_mail)),
+		WITH told AS (SELECT * FROM unnest(?0::bigint[], ?1::text[], ?2::boolean[]) given (user_id, reason, by_mail)),
 		inbox AS (
 			INSERT INTO notifications AS n (user_id, thread_kind, thread_id, repo_id, notice_id, reason)
-			SELECT user_id, $4::thread_kind, $5::bigint, $6, $7::bigint, reason FROM told
+			SELECT user_id, ?3::thread_kind, ?4::bigint, ?5, ?6::bigint, reason FROM told
 			ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET
 				unread = true, updated_at = excluded.updated_at, repo_id = excluded.repo_id, notice_id = greatest(n.notice_id, excluded.notice_id),
 				reason = CASE WHEN n.notice_id > excluded.notice_id THEN n.reason ELSE excluded.reason END)
 		INSERT INTO pending_mail (user_id, thread_kind, thread_id, notice_id, reason, hold, due_at)
-		SELECT user_id, $4, $5, $7, reason, CASE chosen.mail WHEN 'daily' THEN 'summary' ELSE '' END, CASE chosen.mail WHEN 'daily' THEN $8 ELSE now() END
+		SELECT user_id, ?3, ?4, ?6, reason, CASE chosen.mail WHEN 'daily' THEN 'summary' ELSE '' END, CASE chosen.mail WHEN 'daily' THEN ?7 ELSE now() END
 		FROM told LEFT JOIN notification_settings chosen USING (user_id)
-		WHERE by_mail AND CASE chosen.mail WHEN 'none' THEN false WHEN 'daily' THEN true ELSE NOT $9::boolean END`,
+		WHERE by_mail AND CASE chosen.mail WHEN 'none' THEN false WHEN 'daily' THEN true ELSE NOT ?8::boolean END`,
 		ids,
 		collect.Map(recipients, func(r recipient) string { return string(routes[r.Route].reason) }),
 		collect.Map(recipients, func(r recipient) bool { return routes[r.Route].mail }),
@@ -63,8 +63,8 @@ func (s *Service) FanOut(ctx context.Context, tx *db.Tx, event *outbox.Event) er
 func keepNotice(ctx context.Context, tx *db.Tx, h *happening) (bool, error) {
 	kept, err := db.Prepared[int64](ctx, tx, `
 		WITH joined AS (
-			INSERT INTO thread_subscriptions SELECT $2::thread_kind, $3::bigint, id, true FROM users WHERE id = ANY ($9) ORDER BY id ON CONFLICT DO NOTHING)
-		INSERT INTO notices VALUES ($1, $2, $3, $4, nullif($5::bigint, 0), $6, $7::jsonb - 'old_body' - 'mentioned' - 'reviewers', $8)
+			INSERT INTO thread_subscriptions SELECT ?1::thread_kind, ?2::bigint, id, true FROM users WHERE id = ANY (?8) ORDER BY id ON CONFLICT DO NOTHING)
+		INSERT INTO notices VALUES (?0, ?1, ?2, ?3, nullif(?4::bigint, 0), ?5, ?6::jsonb - 'old_body' - 'mentioned' - 'reviewers', ?7)
 		ON CONFLICT DO NOTHING RETURNING id`,
 		h.ID, string(h.thread.Kind), h.thread.ID, string(h.Kind), h.ActorID, h.name, string(h.Payload), h.CreatedAt, h.participants())
 	return len(kept) > 0, err
@@ -78,7 +78,7 @@ func lockInboxes(ctx context.Context, tx *db.Tx, userIDs []int64) error {
 		stripes |= 1 << (id % inboxStripes)
 	}
 	_, err := db.Prepared[int64](ctx, tx, `
-		SELECT count(pg_advisory_xact_lock($1, stripe)) FROM generate_series(0, $2::int - 1) stripe WHERE ($3::bigint >> stripe) & 1 = 1`,
+		SELECT count(pg_advisory_xact_lock(?0, stripe)) FROM generate_series(0, ?1::int - 1) stripe WHERE (?2::bigint >> stripe) & 1 = 1`,
 		inboxLocks, inboxStripes, stripes)
 	return err
 }

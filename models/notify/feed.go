@@ -23,7 +23,7 @@ type Feed struct {
 func (s *Service) Watch(ctx context.Context, actor access.Actor) (*Feed, error) {
 	feed := &Feed{Listener: s.p.Live.Listen(live.UserTopic(actor.ID())), service: s}
 	latest, err := db.Prepared[int64](ctx, s.p.DB,
-		`SELECT (extract(epoch FROM updated_at) * 1e6)::bigint FROM notifications WHERE user_id = $1 ORDER BY updated_at DESC LIMIT 1`, actor.ID())
+		`SELECT (extract(epoch FROM updated_at) * 1e6)::bigint FROM notifications WHERE user_id = ?0 ORDER BY updated_at DESC LIMIT 1`, actor.ID())
 	if err != nil {
 		feed.Close()
 		return nil, err

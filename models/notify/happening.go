@@ -33,8 +33,8 @@ type happening struct {
 const (
 	// The lock keeps a transfer from passing by the rows that are about to be written.
 	repoOfIssue = `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins + ` WHERE r.deleted_at IS NULL AND r.id = (
-		SELECT repo_id FROM issues WHERE id = $1 AND ($2::bigint = 0 OR EXISTS (SELECT FROM issue_comments WHERE id = $2)) FOR KEY SHARE)`
-	repoByID = `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins + ` WHERE r.id = $1 AND (r.deleted_at IS NULL OR $2)`
+		SELECT repo_id FROM issues WHERE id = ?0 AND (?1::bigint = 0 OR EXISTS (SELECT FROM issue_comments WHERE id = ?1)) FOR KEY SHARE)`
+	repoByID = `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins + ` WHERE r.id = ?0 AND (r.deleted_at IS NULL OR ?1)`
 )
 
 // readHappening returns sql.ErrNoRows if what the event is about is gone, unless that is the news.

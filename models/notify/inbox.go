@@ -75,7 +75,7 @@ type selection struct {
 
 func (s *selection) arg(value any) string {
 	s.args = append(s.args, value)
-	return fmt.Sprint("$", len(s.args))
+	return fmt.Sprint("?", len(s.args)-1)
 }
 
 // pick selects the rows that pass the filter, of those that counts shows to be visible.

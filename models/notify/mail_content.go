@@ -22,8 +22,8 @@ func readTexts(ctx context.Context, tx *db.Tx, news []piece) (map[int64]models.P
 	rows, err := db.Prepared[models.Comment](ctx, tx, `
 		SELECT t.id, post.* FROM notices t, LATERAL (
 			SELECT body, html, html_version, html_repo FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint
-			UNION ALL SELECT body, html, html_version, html_repo FROM issues WHERE id = t.thread_id AND t.kind = ANY ($2) LIMIT 1
-		) post WHERE t.id = ANY ($1)`, collect.Map(news, func(p piece) int64 { return p.noticeID }),
+			UNION ALL SELECT body, html, html_version, html_repo FROM issues WHERE id = t.thread_id AND t.kind = ANY (?1) LIMIT 1
+		) post WHERE t.id = ANY (?0)`, collect.Map(news, func(p piece) int64 { return p.noticeID }),
 		collect.Map(aboutBody(), func(kind outbox.Kind) string { return string(kind) }))
 	texts := make(map[int64]models.Post, len(rows))
 	for _, row := range rows {
@@ -50,7 +50,7 @@ func (l letter) cause(ctx context.Context, p piece) (string, error) {
 	var repo access.Repo
 	var err error
 	if p.details.SourceIssueID != 0 {
-		source, err = db.PreparedOne[models.Issue](ctx, l.tx, `SELECT repo_id, number FROM issues WHERE id = $1`, p.details.SourceIssueID)
+		source, err = db.PreparedOne[models.Issue](ctx, l.tx, `SELECT repo_id, number FROM issues WHERE id = ?0`, p.details.SourceIssueID)
 	}
 	if err == nil {
 		repo, err = access.RepoByID(ctx, l.tx, l.reader, source.RepoID)

@@ -28,13 +28,13 @@ func (s *Service) MailInvitation(ctx context.Context, tx *db.Tx, invitation *mod
 	if err != nil || mailbox.Mode != MailInstant || message.To == "" && !mailbox.Verified {
 		return false, err
 	}
-	silenced, err := db.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "$2", "0")+` FROM users WHERE id = $1`,
+	silenced, err := db.PreparedOne[bool](ctx, tx, `SELECT suspended_at IS NOT NULL OR id IN `+muted("'org'", "?1", "0")+` FROM users WHERE id = ?0`,
 		personID, invitation.OrgID)
 	if err != nil || *silenced {
 		return false, err
 	}
-	counted, err := db.Prepared[int64](ctx, tx, `INSERT INTO sent_mail (user_id) SELECT $1::bigint
-		WHERE (SELECT count(*) FROM sent_mail WHERE user_id = $1 AND sent_at > statement_timestamp() - interval '1 hour') < $2 RETURNING user_id`,
+	counted, err := db.Prepared[int64](ctx, tx, `INSERT INTO sent_mail (user_id) SELECT ?0::bigint
+		WHERE (SELECT count(*) FROM sent_mail WHERE user_id = ?0 AND sent_at > statement_timestamp() - interval '1 hour') < ?1 RETURNING user_id`,
 		personID, s.p.Limits.MailsPerHour)
 	if err != nil || len(counted) == 0 {
 		return true, err
@@ -65,7 +65,7 @@ func (s *Service) invitationMail(invitation *models.Invitation, token string) ma
 
 // checkAddressWantsMail refuses, rather than sending nothing: without an account there is no inbox to find the invitation in.
 func checkAddressWantsMail(ctx context.Context, tx *db.Tx, invitation *models.Invitation) error {
-	left, err := db.Prepared[int64](ctx, tx, `SELECT org_id FROM unsubscribed_addresses WHERE org_id = $1 AND address = $2`, invitation.OrgID, invitation.Email)
+	left, err := db.Prepared[int64](ctx, tx, `SELECT org_id FROM unsubscribed_addresses WHERE org_id = ?0 AND address = ?1`, invitation.OrgID, invitation.Email)
 	if len(left) > 0 {
 		return models.Conflict("%s has asked for no more mail from %s. If they want to join, give them a join code.", invitation.Email, invitation.Org.Slug).On("who")
 	}

@@ -28,7 +28,7 @@ func (s *Service) ReleaseMail(ctx context.Context) error {
 			WITH released AS (
 				UPDATE pending_mail SET due_at = NULL WHERE ctid = ANY (ARRAY(
 					SELECT ctid FROM pending_mail WHERE due_at <= now() ORDER BY due_at
-					LIMIT (SELECT greatest($1 - count(*), 0) FROM domain_events WHERE state = 'pending' AND kind = $2 AND run_at <= now())
+					LIMIT (SELECT greatest(?0 - count(*), 0) FROM domain_events WHERE state = 'pending' AND kind = ?1 AND run_at <= now())
 					FOR UPDATE SKIP LOCKED))
 				RETURNING *)
 			SELECT user_id, CASE WHEN hold <> 'summary' THEN thread_kind END AS thread_kind, CASE WHEN hold <> 'summary' THEN thread_id END AS thread_id

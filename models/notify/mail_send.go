@@ -43,7 +43,7 @@ func (s *Service) SendMail(ctx context.Context, job *outbox.Job) error {
 		}
 	}
 	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
-		_, err := db.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = $1 AND notice_id = ANY ($2)`, d.UserID, ids)
+		_, err := db.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = ?0 AND notice_id = ANY (?1)`, d.UserID, ids)
 		if err != nil || message == nil {
 			return err
 		}
@@ -56,9 +56,9 @@ func (s *Service) SendMail(ctx context.Context, job *outbox.Job) error {
 // dueNotices returns the notices that go into this mail, or none if a limit holds them back.
 func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, d delivery) ([]int64, error) {
 	ids, err := db.Prepared[int64](ctx, tx, `
-		SELECT notice_id FROM pending_mail WHERE user_id = $1 AND CASE WHEN $2::text = ''
+		SELECT notice_id FROM pending_mail WHERE user_id = ?0 AND CASE WHEN ?1::text = ''
 			THEN hold = 'summary' AND (due_at IS NULL OR due_at <= now())
-			ELSE hold <> 'summary' AND thread_kind::text = $2 AND thread_id = $3 END`, d.UserID, string(d.ThreadKind), d.ThreadID)
+			ELSE hold <> 'summary' AND thread_kind::text = ?1 AND thread_id = ?2 END`, d.UserID, string(d.ThreadKind), d.ThreadID)
 	if err != nil || len(ids) == 0 {
 		return nil, err
 	}
@@ -73,11 +73,11 @@ func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, d delivery) ([]int6
 func (s *Service) holdBack(ctx context.Context, tx *db.Tx, d delivery, ids []int64) (bool, error) {
 	held, err := db.Prepared[int64](ctx, tx, `
 		WITH windows (hold, ends_at) AS (
-			SELECT 'thread', max(sent_at) + make_interval(secs => $5) FROM sent_mail WHERE user_id = $1 AND thread_kind::text = $3 AND thread_id = $4
-			UNION ALL (SELECT 'summary', sent_at + interval '1 hour' FROM sent_mail WHERE user_id = $1 ORDER BY sent_at DESC OFFSET $6 LIMIT 1))
+			SELECT 'thread', max(sent_at) + make_interval(secs => ?4) FROM sent_mail WHERE user_id = ?0 AND thread_kind::text = ?2 AND thread_id = ?3
+			UNION ALL (SELECT 'summary', sent_at + interval '1 hour' FROM sent_mail WHERE user_id = ?0 ORDER BY sent_at DESC OFFSET ?5 LIMIT 1))
 		UPDATE pending_mail SET hold = last.hold, due_at = last.ends_at
 		FROM (SELECT * FROM windows WHERE ends_at > statement_timestamp() ORDER BY ends_at DESC LIMIT 1) last
-		WHERE user_id = $1 AND notice_id = ANY ($2) RETURNING notice_id`,
+		WHERE user_id = ?0 AND notice_id = ANY (?1) RETURNING notice_id`,
 		d.UserID, ids, string(d.ThreadKind), d.ThreadID, float64(s.p.Limits.ThreadMailSeconds), max(s.p.Limits.MailsPerHour-1, 0))
 	return len(held) > 0, err
 }
@@ -130,7 +130,7 @@ func readNews(ctx context.Context, tx *db.Tx, userID int64, ids []int64) (news [
 		SELECT p.notice_id, p.reason, p.user_id IN `+muted("n.thread_kind", "n.thread_id", "n.repo_id")+` AS muted, `+itemColumns+`
 		FROM pending_mail p JOIN notices t ON t.id = p.notice_id
 		CROSS JOIN LATERAL (SELECT * FROM notifications WHERE thread_id = p.thread_id AND thread_kind = p.thread_kind AND user_id = p.user_id LIMIT 1) n`+itemJoins+`
-		WHERE p.user_id = $1 AND p.notice_id = ANY ($2) AND n.repo_id = ANY ($3)
+		WHERE p.user_id = ?0 AND p.notice_id = ANY (?1) AND n.repo_id = ANY (?2)
 		AND (p.hold = '' OR n.read_at IS NULL OR n.read_at < p.created_at)
 		AND (t.details -> 'comment_id' IS NULL OR EXISTS (SELECT FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint))
 		ORDER BY p.notice_id`, userID, ids, counts.repoIDs())

@@ -69,7 +69,7 @@ func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread)
 		// "IS TRUE" keeps PostgreSQL from going through the index of all that the person has unread.
 		marked, err := db.Prepared[int64](ctx, tx, `
 			UPDATE notifications SET unread = false, read_at = statement_timestamp()
-			WHERE thread_id = $1 AND thread_kind = $2 AND user_id = $3 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
+			WHERE thread_id = ?0 AND thread_kind = ?1 AND user_id = ?2 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
 		s.p.Live.Signal(tx, collect.Map(marked, live.UserTopic)...)
 		return err
 	})

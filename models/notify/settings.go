@@ -57,7 +57,7 @@ func readMailbox(ctx context.Context, q db.Querier, userID int64) (*Mailbox, err
 	return db.PreparedOne[Mailbox](ctx, q, `
 		SELECT coalesce((SELECT mail FROM notification_settings WHERE user_id = u.id), 'instant') AS mode, u.email AS address,
 			EXISTS (SELECT FROM user_emails WHERE user_id = u.id AND address = u.email AND verified_at IS NOT NULL) AS verified
-		FROM users u WHERE u.id = $1`, userID)
+		FROM users u WHERE u.id = ?0`, userID)
 }
 
 // SetMailMode changes when the actor gets mail, also for what is waiting to be sent.
@@ -94,7 +94,7 @@ func (s *Service) Watches(ctx context.Context, actor access.Actor, page paging.P
 	rows, err := db.Prepared[Watched](ctx, s.p.DB, `
 		SELECT r.id, owner.slug || '/' || r.name AS name, w.level
 		FROM repo_watches w JOIN repos r ON r.id = w.repo_id JOIN principals owner ON owner.id = r.owner_id
-		WHERE w.user_id = $1 AND `+access.ReadableBy("$1")+` ORDER BY owner.slug, r.name LIMIT $2 OFFSET $3`, actor.ID(), page.Fetch(), page.Offset())
+		WHERE w.user_id = ?0 AND `+access.ReadableBy("?0")+` ORDER BY owner.slug, r.name LIMIT ?1 OFFSET ?2`, actor.ID(), page.Fetch(), page.Offset())
 	return paging.Cut(rows, page), err
 }
 
@@ -108,8 +108,8 @@ type Place struct {
 // LeftPlaces lists the repositories and organizations whose own notices the actor has unsubscribed from.
 func (s *Service) LeftPlaces(ctx context.Context, actor access.Actor) ([]Place, error) {
 	return db.Prepared[Place](ctx, s.p.DB, `
-		WITH gone AS (SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions WHERE user_id = $1 AND NOT subscribed AND thread_kind <> 'issue')
+		WITH gone AS (SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions WHERE user_id = ?0 AND NOT subscribed AND thread_kind <> 'issue')
 		SELECT gone.*, slug::text AS name FROM gone JOIN principals USING (id) WHERE gone.kind = 'org'
 		UNION ALL SELECT gone.*, owner.slug || '/' || r.name FROM gone JOIN repos r USING (id) JOIN principals owner ON owner.id = r.owner_id
-		WHERE gone.kind = 'repo' AND `+access.ReadableBy("$1")+` ORDER BY name`, actor.ID())
+		WHERE gone.kind = 'repo' AND `+access.ReadableBy("?0")+` ORDER BY name`, actor.ID())
 }

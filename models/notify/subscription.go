@@ -36,13 +36,13 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 	state, err := db.PreparedOne[Subscription](ctx, s.p.DB, `
 		SELECT chosen.subscribed IS FALSE AS left, CASE
 				WHEN NOT chosen.subscribed THEN ''
-				WHEN EXISTS (SELECT FROM issue_assignees WHERE issue_id = $1 AND user_id = $2) THEN 'assignment'
-				WHEN $3 THEN 'author'
-				WHEN EXISTS (SELECT FROM issue_comments WHERE issue_id = $1 AND author_id = $2) THEN 'commenter'
+				WHEN EXISTS (SELECT FROM issue_assignees WHERE issue_id = ?0 AND user_id = ?1) THEN 'assignment'
+				WHEN ?2 THEN 'author'
+				WHEN EXISTS (SELECT FROM issue_comments WHERE issue_id = ?0 AND author_id = ?1) THEN 'commenter'
 				WHEN chosen.subscribed THEN 'subscribed'
 			END AS reason,
-			EXISTS (SELECT FROM notifications WHERE thread_id = $1 AND thread_kind = 'issue' AND user_id = $2 AND unread IS TRUE) AS unread
-		FROM (SELECT) once LEFT JOIN thread_subscriptions chosen ON thread_id = $1::bigint AND thread_kind = 'issue' AND user_id = $2::bigint`,
+			EXISTS (SELECT FROM notifications WHERE thread_id = ?0 AND thread_kind = 'issue' AND user_id = ?1 AND unread IS TRUE) AS unread
+		FROM (SELECT) once LEFT JOIN thread_subscriptions chosen ON thread_id = ?0::bigint AND thread_kind = 'issue' AND user_id = ?1::bigint`,
 		issue.ID, repo.Actor.ID(), issue.AuthorID == repo.Actor.ID())
 	if err != nil {
 		return Subscription{}, err
@@ -60,7 +60,7 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 		return nil, err
 	}
 	found, err := db.Prepared[*models.Issue](ctx, s.p.DB,
-		`SELECT id, number, kind, title, $3::text AS repo FROM issues WHERE repo_id = $1 AND number = ANY ($2) ORDER BY number`, repo.ID, numbers, repo.FullName())
+		`SELECT id, number, kind, title, ?2::text AS repo FROM issues WHERE repo_id = ?0 AND number = ANY (?1) ORDER BY number`, repo.ID, numbers, repo.FullName())
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 		_, err := access.RepoByID(ctx, s.p.DB, actor, thread.ID)
 		return nil, err
 	default:
-		issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = $1`, thread.ID)
+		issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = ?0`, thread.ID)
 		if err != nil {
 			return nil, err
 		}
@@ -110,7 +110,7 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 
 func (s *Service) choose(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {
 	_, err := db.Prepared[int64](ctx, s.p.DB, `
-		INSERT INTO thread_subscriptions SELECT $2, thread_id, users.id, $4 FROM users, unnest($3::bigint[]) thread_id WHERE users.id = $1
+		INSERT INTO thread_subscriptions SELECT ?1, thread_id, users.id, ?3 FROM users, unnest(?2::bigint[]) thread_id WHERE users.id = ?0
 		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`, userID, string(kind), ids, subscribed)
 	return err
 }
@@ -128,7 +128,7 @@ func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item I
 	if err != nil {
 		return Subscription{}, err
 	}
-	issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = $1`, item.Thread.ID)
+	issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = ?0`, item.Thread.ID)
 	if err != nil {
 		return Subscription{}, db.IfMissing(err, models.NotFound("There is no such thread."))
 	}

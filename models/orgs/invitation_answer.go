@@ -105,7 +105,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 // quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.
 func (s *Service) quietInvitations(ctx context.Context, tx *db.Tx, orgID int64) error {
 	quieted, err := db.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
-		WHERE thread_id = $1 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = $2 AND NOT EXISTS (
+		WHERE thread_id = ?0 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = ?1 AND NOT EXISTS (
 			SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
 			WHERE org_id = $1 AND `+strings.ReplaceAll(awaitsAnswer, "?0", "n.user_id")+`)
 		RETURNING user_id`, orgID, string(events.MemberInvited))

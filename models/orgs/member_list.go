@@ -37,16 +37,16 @@ func (c MemberCounts) Total() int { return c.Owners + c.Members }
 
 const (
 	memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at`
-	// visibleMembers is the rest of a query for the people of organization $1. $2 says whether the viewer is one of them.
-	visibleMembers = ` FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL WHERE m.org_id = $1 AND (NOT m.hidden OR $2)`
+	// visibleMembers is the rest of a query for the people of organization ?0. ?1 says whether the viewer is one of them.
+	visibleMembers = ` FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL WHERE m.org_id = ?0 AND (NOT m.hidden OR ?1)`
 )
 
 // Members lists the members that the actor may see, by name.
 func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page paging.Page) (paging.List[Member], error) {
 	words := text.Name(filter.Query)
 	members, err := db.Prepared[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+`
-		AND (u.login::text ILIKE $3 OR u.name ILIKE $3 OR $4::text IN (m.role, m.role || 's')) AND $5::text IN ('', m.role)
-		ORDER BY u.login LIMIT $6 OFFSET $7`,
+		AND (u.login::text ILIKE ?2 OR u.name ILIKE ?2 OR ?3::text IN (m.role, m.role || 's')) AND ?4::text IN ('', m.role)
+		ORDER BY u.login LIMIT ?5 OFFSET ?6`,
 		org.ID, org.Role() != "", text.Contains(words), strings.ToLower(words), string(filter.Role), page.Fetch(), page.Offset())
 	return paging.Cut(members, page), err
 }

@@ -17,7 +17,7 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (Mem
 	if err != nil {
 		return Member{}, err
 	}
-	member, err := db.PreparedOne[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+` AND u.id = $3`, org.ID, org.Role() != "", user.ID)
+	member, err := db.PreparedOne[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+` AND u.id = ?2`, org.ID, org.Role() != "", user.ID)
 	if err != nil {
 		return Member{}, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 	}
@@ -34,7 +34,7 @@ func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_
 	if err != nil || user.ID != org.Actor.ID() && org.NeedOwner() != nil {
 		return member, false, missing
 	}
-	role, err := db.PreparedOne[models.OrgRole](ctx, s.p.DB, `SELECT role FROM org_invitations inv WHERE org_id = $1 AND invitee_id = $2 AND `+open, org.ID, user.ID)
+	role, err := db.PreparedOne[models.OrgRole](ctx, s.p.DB, `SELECT role FROM org_invitations inv WHERE org_id = ?0 AND invitee_id = ?1 AND `+open, org.ID, user.ID)
 	if err != nil {
 		return member, false, db.IfMissing(err, errs.Explain(missing))
 	}

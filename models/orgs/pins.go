@@ -18,10 +18,10 @@ const MaxPins = 6
 // save some, or none, the public ones stand in, by stars and then recency.
 func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, error) {
 	public := `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins
-	where := ` WHERE r.owner_id = $1 AND NOT r.private AND r.deleted_at IS NULL AND NOT r.provisional `
+	where := ` WHERE r.owner_id = ?0 AND NOT r.private AND r.deleted_at IS NULL AND NOT r.provisional `
 	query := public + where + `ORDER BY r.stars DESC, r.updated_at DESC, r.id DESC`
 	if org.PinsSaved {
-		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = $1` + where + `ORDER BY pin.position`
+		query = public + ` JOIN org_pins pin ON pin.repo_id = r.id AND pin.org_id = ?0` + where + `ORDER BY pin.position`
 	}
 	return db.Prepared[models.Repo](ctx, s.p.DB, query+` LIMIT `+strconv.Itoa(MaxPins), org.ID)
 }

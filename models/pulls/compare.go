@@ -97,7 +97,7 @@ func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip
 func existing(ctx context.Context, q db.Querier, row *models.PullRequest) (int64, error) {
 	numbers, err := db.Prepared[int64](ctx, q, `
 		SELECT (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests
-		WHERE open AND base_repo_id = $1 AND base_branch = $2 AND head_branch = $3 AND (head_repo_id = $4 OR proposer_id = $5) AND issue_id <> $6`,
+		WHERE open AND base_repo_id = ?0 AND base_branch = ?1 AND head_branch = ?2 AND (head_repo_id = ?3 OR proposer_id = ?4) AND issue_id <> ?5`,
 		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID)
 	if len(numbers) == 0 {
 		return 0, err
@@ -141,7 +141,7 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 		return repo, branch, nil
 	}
 	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.parent_id = $1 AND r.owner_id = `+access.PrincipalNamed("$2")+` AND ($3 = '' OR r.name = $3::citext) AND `+access.ReadableAlone("$4")+` ORDER BY r.id LIMIT 1`,
+		WHERE r.parent_id = ?0 AND r.owner_id = `+access.PrincipalNamed("?1")+` AND (?2 = '' OR r.name = ?2::citext) AND `+access.ReadableAlone("?3")+` ORDER BY r.id LIMIT 1`,
 		repo.ID, owner, name, repo.Actor.ID())
 	if err != nil {
 		return repo, "", err

@@ -41,13 +41,13 @@ func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, 
 	d := &Discussion{placed: map[spot][]*Thread{}}
 	var err error
 	d.Reviews, err = db.Prepared[*Review](ctx, s.p.DB,
-		`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews WHERE issue_id = $1 ORDER BY created_at, id`, pull.ID)
+		`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews WHERE issue_id = ?0 ORDER BY created_at, id`, pull.ID)
 	if err != nil {
 		return nil, err
 	}
 	d.Threads, err = db.Prepared[*Thread](ctx, s.p.DB, `
 		SELECT t.*, `+starterSQL+` AS starter_id, `+issues.PersonSQL("t.resolver_id")+` AS resolver FROM pull_threads t
-		WHERE issue_id = $1 AND (review_id IS NOT NULL OR pending_author_id = $2) ORDER BY created_at, id`, pull.ID, repo.Actor.ID())
+		WHERE issue_id = ?0 AND (review_id IS NOT NULL OR pending_author_id = ?1) ORDER BY created_at, id`, pull.ID, repo.Actor.ID())
 	if err != nil {
 		return nil, err
 	}

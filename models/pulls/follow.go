@@ -43,7 +43,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	}
 	rows, err := db.Prepared[affected](ctx, s.p.DB, `
 		SELECT pr.*, (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests pr
-		WHERE open AND (base_repo_id = $1 AND base_branch = ANY ($2) OR head_repo_id = $1 AND head_branch = ANY ($2)) ORDER BY issue_id`,
+		WHERE open AND (base_repo_id = ?0 AND base_branch = ANY (?1) OR head_repo_id = ?0 AND head_branch = ANY (?1)) ORDER BY issue_id`,
 		repoID, BranchesIn(updates))
 	if err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 
 // RefreshPull handles events.RefreshPull.
 func (s *Service) RefreshPull(ctx context.Context, job *outbox.Job) error {
-	numbers, err := db.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = $1`, job.IssueID)
+	numbers, err := db.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = ?0`, job.IssueID)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
@@ -55,7 +55,7 @@ func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) 
 		return repo, err
 	}
 	rows, err := db.Prepared[*models.Repo](ctx, s.p.DB,
-		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1 AND r.deleted_at IS NULL`, repoID)
+		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0 AND r.deleted_at IS NULL`, repoID)
 	if len(rows) == 0 {
 		return access.Repo{}, err
 	}

@@ -157,7 +157,7 @@ func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip
 		Conflicts  []string `bun:",array"`
 	}
 	key := string(tip) + " " + string(pull.HeadID)
-	known, err := db.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = $1 AND tried_with = $2`, pull.ID, key)
+	known, err := db.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = ?0 AND tried_with = ?1`, pull.ID, key)
 	if err != nil || len(known) > 0 {
 		if len(known) > 0 && known[0].Conflicted {
 			conflict = &git.Conflict{Files: known[0].Conflicts}

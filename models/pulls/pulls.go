@@ -118,8 +118,8 @@ func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []mode
 	rows, err := db.Prepared[Branches](ctx, s.p.DB, `
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("$2")+`)) AS head_repo
-		FROM pull_requests pr WHERE issue_id = ANY ((SELECT $1::bigint[])::bigint[])`, ids, viewer.ID())
+			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("?1")+`)) AS head_repo
+		FROM pull_requests pr WHERE issue_id = ANY ((SELECT ?0::bigint[])::bigint[])`, ids, viewer.ID())
 	var found []*Pull
 	for i := range listed {
 		if at := slices.IndexFunc(rows, func(row Branches) bool { return row.IssueID == listed[i].ID }); at >= 0 {

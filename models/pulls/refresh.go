@@ -74,7 +74,7 @@ func (s *Service) headShares(ctx context.Context, repo access.Repo, row *models.
 	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
 		return row.HeadRepoID != 0, nil
 	}
-	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = $1 AND deleted_at IS NULL AND (NOT private OR $2)`,
+	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = ?0 AND deleted_at IS NULL AND (NOT private OR ?1)`,
 		row.HeadRepoID, repo.Private && row.HeadPrivate)
 	return len(found) > 0, err
 }

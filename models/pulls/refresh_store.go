@@ -80,7 +80,7 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 		row.HeadID = git.NoID
 	}
 	pushes, err := db.Prepared[models.Push](ctx, s.p.DB,
-		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = $1 AND state <> 'failed' AND position($2::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
+		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = ?0 AND state <> 'failed' AND position(?1::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
 		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
 	if err != nil || len(pushes) == 0 {
 		return access.Repo{Repo: repo.Repo}, err

@@ -39,7 +39,7 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
 	for range maxStack {
 		bases, err := db.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
-			WHERE head_repo_id = $1 AND base_repo_id = $1 AND head_branch = $2 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch)
+			WHERE head_repo_id = ?0 AND base_repo_id = ?0 AND head_branch = ?1 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch)
 		if err != nil || len(bases) == 0 {
 			return "", git.NoID, err
 		}

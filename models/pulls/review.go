@@ -64,7 +64,7 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 				return err
 			}
 		}
-		pending, err := db.Prepared[*Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2 ORDER BY id`, pull.ID, repo.Actor.ID())
+		pending, err := db.Prepared[*Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = ?0 AND pending_author_id = ?1 ORDER BY id`, pull.ID, repo.Actor.ID())
 		if err != nil {
 			return err
 		}
@@ -93,7 +93,7 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 	review := &Review{IssueID: pull.ID, AuthorID: repo.Actor.ID(), Verdict: typed.Verdict, HeadID: pull.HeadID, BaseBranch: pull.BaseBranch, Threads: threads}
 	if typed.Key != "" {
 		review.RequestKey = fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%d %q %q %q", review.AuthorID, typed.Key, typed.Verdict, typed.Body)))
-		earlier, err := db.Prepared[*Review](ctx, s.p.DB, `SELECT * FROM pull_reviews WHERE issue_id = $1 AND request_key = $2`, pull.ID, review.RequestKey)
+		earlier, err := db.Prepared[*Review](ctx, s.p.DB, `SELECT * FROM pull_reviews WHERE issue_id = ?0 AND request_key = ?1`, pull.ID, review.RequestKey)
 		if err != nil {
 			return nil, err
 		}

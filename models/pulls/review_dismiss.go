@@ -25,7 +25,7 @@ func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewI
 			return err
 		}
 		review, err := db.PreparedOne[Review](ctx, w.Tx,
-			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = $1 AND id = $2 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
+			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = ?0 AND id = ?1 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
 		if err != nil {
 			return db.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
 		}

@@ -13,7 +13,7 @@ import (
 func (s *Service) followThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
 	threads, err := db.Prepared[*Thread](ctx, s.p.DB, `
 		SELECT id, side, commit_id, path, start_line, line FROM pull_threads
-		WHERE issue_id = $1 AND NOT outdated AND commit_id <> CASE side WHEN 'LEFT' THEN $2 ELSE $3 END`, row.IssueID, string(row.MergeBase), string(row.HeadID))
+		WHERE issue_id = ?0 AND NOT outdated AND commit_id <> CASE side WHEN 'LEFT' THEN ?1 ELSE ?2 END`, row.IssueID, string(row.MergeBase), string(row.HeadID))
 	if err != nil {
 		return nil, err
 	}

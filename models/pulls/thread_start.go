@@ -53,7 +53,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 		}
 		review, err := s.submit(ctx, repo, pull, alone, []*Thread{thread})
 		if err == nil && thread.ID == 0 { // the form was sent twice
-			thread, err = db.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = $1`, review.ID)
+			thread, err = db.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = ?0`, review.ID)
 		}
 		return err
 	})
@@ -62,7 +62,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 
 // keepPending takes the same text on the same lines for a form that was sent twice.
 func (s *Service) keepPending(ctx context.Context, thread *Thread) error {
-	earlier, err := db.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = $1 AND pending_author_id = $2`, thread.IssueID, thread.PendingAuthorID)
+	earlier, err := db.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = ?0 AND pending_author_id = ?1`, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
 		return err
 	}

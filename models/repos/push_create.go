@@ -28,8 +28,8 @@ func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, na
 		return access.Owner{}, err
 	}
 	holder, err := db.PreparedOne[models.Repo](ctx, s.p.DB, `
-		SELECT * FROM repos WHERE owner_id = $1 AND name = $2
-			OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = $1 AND name = $2)
+		SELECT * FROM repos WHERE owner_id = ?0 AND name = ?1
+			OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = ?0 AND name = ?1)
 		ORDER BY deleted_at DESC NULLS FIRST LIMIT 1`, owner.ID(), name)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
@@ -71,7 +71,7 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 // BeingCreated returns the provisional owner/name if it is a push of the actor's that is creating it.
 func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
 	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.provisional AND r.creator_id = $1 AND owner.slug = $2 AND r.name = $3`, actor.ID(), owner, name)
+		WHERE r.provisional AND r.creator_id = ?0 AND owner.slug = ?1 AND r.name = ?2`, actor.ID(), owner, name)
 	if len(ids) == 0 {
 		return access.Repo{}, false, err
 	}
@@ -96,8 +96,8 @@ func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branc
 	}
 	row, err := db.PreparedOne[change](ctx, tx, `
 		UPDATE repos r SET pushed_at = now(), updated_at = now(), provisional = false,
-			default_branch = coalesce(nullif(r.default_branch, ''), $2)
-		FROM (SELECT provisional, default_branch FROM repos WHERE id = $1 FOR NO KEY UPDATE) was WHERE r.id = $1
+			default_branch = coalesce(nullif(r.default_branch, ''), ?1)
+		FROM (SELECT provisional, default_branch FROM repos WHERE id = ?0 FOR NO KEY UPDATE) was WHERE r.id = ?0
 		RETURNING r.*, was.provisional AS was_provisional, was.default_branch AS had_branch`, repoID, branch)
 	if err != nil {
 		return nil, err

@@ -28,14 +28,14 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 
 		Kind string
 	}
-	kept, rest := `NOT private`, `r.id IN (`+access.GrantedTo("$2")+`)`
+	kept, rest := `NOT private`, `r.id IN (`+access.GrantedTo("?1")+`)`
 	if owner.Theirs() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
-	shares, args := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = $1 AND `+kept, []any{owner.ID()}
+	shares, args := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND `+kept, []any{owner.ID()}
 	if !owner.AllOpen() {
 		shares, args = shares+` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
-			WHERE r.owner_id = $1 AND r.private AND `+rest+` AND `+access.ReadableBy("$2"), append(args, owner.Actor.ID())
+			WHERE r.owner_id = ?0 AND r.private AND `+rest+` AND `+access.ReadableBy("?1"), append(args, owner.Actor.ID())
 	}
 	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
 		GROUP BY kind, value ORDER BY repos DESC, value`, args...)

@@ -36,7 +36,7 @@ func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) 
 // checkHasAdmin refuses a hook that is orphaned, or that is about to be because its adder has lost admin access.
 func checkHasAdmin(ctx context.Context, q db.Querier, hookID int64) error {
 	usable, err := db.Prepared[int64](ctx, q,
-		`SELECT h.id FROM webhooks h WHERE h.id = $1 AND h.orphaned_at IS NULL AND `+access.WebhookHasAdmin(), hookID)
+		`SELECT h.id FROM webhooks h WHERE h.id = ?0 AND h.orphaned_at IS NULL AND `+access.WebhookHasAdmin(), hookID)
 	if err != nil || len(usable) > 0 {
 		return err
 	}

@@ -38,11 +38,11 @@ func (s *Service) composeLater(ctx context.Context, tx *db.Tx, work events.Webho
 // Nor does a person's own fork tell of anything while it is closed to them.
 func (s *Service) listeners(ctx context.Context, database db.Querier, event *outbox.Event) ([]*models.Webhook, error) {
 	return db.Prepared[*models.Webhook](ctx, database, `
-		SELECT id, events FROM webhooks WHERE (repo_id = $1 OR org_id = $2) AND active AND created_at <= $3 AND ('*' = ANY (events) OR events && $4)
+		SELECT id, events FROM webhooks WHERE (repo_id = ?0 OR org_id = ?1) AND active AND created_at <= ?2 AND ('*' = ANY (events) OR events && ?3)
 			AND (org_id IS NULL OR NOT EXISTS (
-				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = $1 AND guard.private AND guard.owner_id <> $2)
-				AND NOT EXISTS (SELECT FROM repos WHERE id = $1 AND parent_purged))
-			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = $1 AND `+access.Forfeited()+`)`,
+				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = ?0 AND guard.private AND guard.owner_id <> ?1)
+				AND NOT EXISTS (SELECT FROM repos WHERE id = ?0 AND parent_purged))
+			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+access.Forfeited()+`)`,
 		event.RepoID, event.OrgID, event.CreatedAt, s.routes[event.Kind].names)
 }
 
@@ -80,7 +80,7 @@ func (t *telling) store(ctx context.Context, tx *db.Tx) error {
 	for _, message := range t.messages {
 		reached, err := db.Prepared[int64](ctx, tx, `
 			INSERT INTO webhook_deliveries (hook_id, event, action, repo_id, payload, due_at)
-			SELECT id, $2, $3, $4, $5, least($6, now()) FROM webhooks WHERE id = ANY ($1) AND active ORDER BY id FOR KEY SHARE RETURNING hook_id`,
+			SELECT id, ?1, ?2, ?3, ?4, least(?5, now()) FROM webhooks WHERE id = ANY (?0) AND active ORDER BY id FOR KEY SHARE RETURNING hook_id`,
 			t.wanting(message.name), message.name, t.envelope.Action, t.event.RepoID, message.body, t.event.CreatedAt)
 		if err != nil {
 			return err

@@ -49,7 +49,7 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 			return nil, err
 		}
 	}
-	later, err := t.since(ctx, `issue_id = $3`, s.row.ID)
+	later, err := t.since(ctx, `issue_id = ?2`, s.row.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -89,18 +89,18 @@ func (t *telling) readHappening(ctx context.Context, event *outbox.Event) (h hap
 	}
 	switch details := h.EventDetails; {
 	case details.Label != "":
-		found, err := db.Prepared[models.Label](ctx, t.p.DB, `SELECT * FROM labels WHERE repo_id = $1 AND name = $2`, t.repo.ID, details.Label)
+		found, err := db.Prepared[models.Label](ctx, t.p.DB, `SELECT * FROM labels WHERE repo_id = ?0 AND name = ?1`, t.repo.ID, details.Label)
 		h.Sorted.Label = new(t.shapes.Label(t.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
 		return h, err
 	case details.Milestone != "":
-		found, err := db.Prepared[*models.Milestone](ctx, t.p.DB, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, t.repo.ID, details.Milestone)
+		found, err := db.Prepared[*models.Milestone](ctx, t.p.DB, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, t.repo.ID, details.Milestone)
 		if h.Sorted.Milestone = (&rest.Milestone{Title: details.Milestone}); len(found) > 0 {
 			h.Sorted.Milestone = t.shapes.Milestone(t.repo.FullName(), found[0])
 		}
 		return h, err
 	case details.Team != "":
 		org, slug, _ := strings.Cut(details.Team, "/")
-		found, err := db.Prepared[models.Team](ctx, t.p.DB, `SELECT id, name FROM teams WHERE org_id = $1 AND slug = $2 AND NOT secret`, t.repo.OwnerOrgID, slug)
+		found, err := db.Prepared[models.Team](ctx, t.p.DB, `SELECT id, name FROM teams WHERE org_id = ?0 AND slug = ?1 AND NOT secret`, t.repo.OwnerOrgID, slug)
 		team := append(found, models.Team{})[0]
 		h.team = new(t.shapes.TeamName(org, team.ID, slug).Called(team.Name))
 		return h, err

@@ -41,7 +41,7 @@ func (t *telling) commentThen(ctx context.Context, s *subject, id int64) (*model
 	if err != nil && !errs.Is(err, models.CodeNotFound) {
 		return nil, err
 	}
-	later, err := t.since(ctx, `issue_id = $3 AND kind IN ('comment.edited', 'comment.deleted')`, s.row.ID)
+	later, err := t.since(ctx, `issue_id = ?2 AND kind IN ('comment.edited', 'comment.deleted')`, s.row.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +76,7 @@ func (t *telling) review(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ids, err := db.Prepared[int64](ctx, t.p.DB, `SELECT id FROM issue_comments WHERE review_id = $1 AND thread_id IS NULL`, s.own.ReviewID)
+	ids, err := db.Prepared[int64](ctx, t.p.DB, `SELECT id FROM issue_comments WHERE review_id = ?0 AND thread_id IS NULL`, s.own.ReviewID)
 	var text *models.Comment
 	if len(ids) > 0 {
 		text, err = t.commentThen(ctx, s, ids[0])
@@ -89,7 +89,7 @@ func (t *telling) review(ctx context.Context) error {
 
 func (t *telling) sayReview(ctx context.Context, s *subject, id int64, text *models.Comment) error {
 	review, err := db.PreparedOne[pulls.Review](ctx, t.p.DB,
-		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = $1`, id)
+		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = ?0`, id)
 	if err != nil {
 		return err
 	}

@@ -72,7 +72,7 @@ func (t *telling) branchesThen(ctx context.Context) (tips, error) {
 		return nil, err
 	}
 	branches.undoIfMade(unsettled)
-	later, err := t.since(ctx, `repo_id = $3 AND kind = 'repo.pushed'`, t.repo.ID)
+	later, err := t.since(ctx, `repo_id = ?2 AND kind = 'repo.pushed'`, t.repo.ID)
 	for i := 0; err == nil && i < len(later); i++ {
 		var push events.Push
 		push, err = outbox.PayloadOf[events.Push](later[i])
@@ -84,7 +84,7 @@ func (t *telling) branchesThen(ctx context.Context) (tips, error) {
 
 // unsettled returns what the pushes asked for that have no event yet, newest first.
 func (t *telling) unsettled(ctx context.Context) ([]git.Update, error) {
-	requested, err := db.Prepared[[]byte](ctx, t.p.DB, `SELECT requested FROM pushes WHERE repo_id = $1 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
+	requested, err := db.Prepared[[]byte](ctx, t.p.DB, `SELECT requested FROM pushes WHERE repo_id = ?0 AND state = 'received' ORDER BY id DESC`, t.repo.ID)
 	if err != nil {
 		return nil, err
 	}

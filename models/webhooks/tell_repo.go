@@ -21,7 +21,7 @@ import (
 const maxStatusBranches = 10
 
 func (t *telling) readRepo(ctx context.Context, id int64) (*models.Repo, error) {
-	return db.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = $1`, id)
+	return db.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0`, id)
 }
 
 // repoThen reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
@@ -30,7 +30,7 @@ func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
 	if err != nil {
 		return nil, err
 	}
-	later, err := t.since(ctx, `repo_id = $3 AND payload ? 'former_name'`, repo.ID)
+	later, err := t.since(ctx, `repo_id = ?2 AND payload -> 'former_name' IS NOT NULL`, repo.ID)
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,7 @@ type message struct{ name, body string }
 // begin reads what all payloads share, if any hook still listens.
 func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *telling, err error) {
 	t = &telling{Service: s, work: work}
-	if t.event, err = db.PreparedOne[outbox.Event](ctx, s.p.DB, `SELECT * FROM domain_events WHERE id = $1`, work.EventID); err != nil {
+	if t.event, err = db.PreparedOne[outbox.Event](ctx, s.p.DB, `SELECT * FROM domain_events WHERE id = ?0`, work.EventID); err != nil {
 		return nil, err
 	}
 	if t.hooks, err = s.listeners(ctx, s.p.DB, t.event); err != nil || len(t.hooks) == 0 {
@@ -53,11 +53,11 @@ func (s *Service) begin(ctx context.Context, work events.WebhookWork) (t *tellin
 	return t, err
 }
 
-// since returns the events that meet a condition on $3 and came in a later transaction, newest first.
+// since returns the events that meet a condition on ?2 and came in a later transaction, newest first.
 // So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
 func (t *telling) since(ctx context.Context, condition string, id int64) ([]*outbox.Event, error) {
 	return db.Prepared[*outbox.Event](ctx, t.p.DB,
-		`SELECT * FROM domain_events WHERE id > $1 AND created_at <> $2 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
+		`SELECT * FROM domain_events WHERE id > ?0 AND created_at <> ?1 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
 }
 
 // wanting returns the ids of the hooks that want a kind.
@@ -92,7 +92,7 @@ func encode[Body any](body Body) (string, error) {
 
 // person is the ghost for a deleted account and for none, as when a deploy key acted.
 func (t *telling) person(ctx context.Context, id int64) (models.Person, error) {
-	found, err := db.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = $1`, id)
+	found, err := db.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = ?0`, id)
 	if len(found) == 0 {
 		return models.Ghost(), err
 	}
@@ -105,5 +105,5 @@ func (t *telling) user(ctx context.Context, id int64) (rest.User, error) {
 }
 
 func (t *telling) org(ctx context.Context, id int64) (*models.Org, error) {
-	return db.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = $1`, id)
+	return db.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = ?0`, id)
 }

@@ -57,6 +57,6 @@ func (s *Service) Search(ctx context.Context, words string, page paging.Page) (f
 func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) ([]models.Org, error) {
 	return db.Prepared[models.Org](ctx, s.p.DB, `
 		SELECT o.* FROM org_members m JOIN orgs o ON o.id = m.org_id AND o.deleted_at IS NULL
-		WHERE m.user_id = $1 AND (NOT m.hidden OR m.org_id IN (SELECT org_id FROM org_members WHERE user_id = $2))
+		WHERE m.user_id = ?0 AND (NOT m.hidden OR m.org_id IN (SELECT org_id FROM org_members WHERE user_id = ?1))
 		ORDER BY o.slug`, userID, viewer.ID())
 }

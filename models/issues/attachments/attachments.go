@@ -84,7 +84,7 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	}
 	attachment, err := db.PreparedOne[models.Attachment](ctx, s.p.DB, `
 		SELECT a.* FROM attachments a JOIN repos r ON r.id = a.repo_id JOIN principals owner ON owner.id = r.owner_id
-		WHERE a.id = $1 AND `+access.ReadableAlone("$2"), id, actor.ID())
+		WHERE a.id = ?0 AND `+access.ReadableAlone("?1"), id, actor.ID())
 	if err != nil {
 		return nil, nil, db.IfMissing(err, missing)
 	}

@@ -39,7 +39,7 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*mod
 
 // All is List for use inside a transaction.
 func All(ctx context.Context, q db.Querier, repo access.Repo) ([]models.Label, error) {
-	return db.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = $1 ORDER BY name`, repo.ID)
+	return db.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = ?0 ORDER BY name`, repo.ID)
 }
 
 // Named picks a label by its name as people type it.

@@ -22,8 +22,8 @@ func New(p *platform.Platform) *Service { return &Service{p} }
 // List returns the milestones in a state, or all if it is empty: open ones by due date, then the last closed.
 func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page paging.Page) (paging.List[models.Milestone], error) {
 	rows, err := db.Prepared[models.Milestone](ctx, s.p.DB, `
-		SELECT * FROM milestones WHERE repo_id = $1 AND $2 IN ('', state)
-		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT $3 OFFSET $4`, repo.ID, string(state), page.Fetch(), page.Offset())
+		SELECT * FROM milestones WHERE repo_id = ?0 AND ?1 IN ('', state)
+		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT ?2 OFFSET ?3`, repo.ID, string(state), page.Fetch(), page.Offset())
 	return paging.Cut(rows, page), err
 }
 
@@ -34,7 +34,7 @@ type Counts struct{ Open, Closed int }
 func (s *Service) Count(ctx context.Context, repo access.Repo) (*Counts, error) {
 	return db.PreparedOne[Counts](ctx, s.p.DB, `
 		SELECT count(*) FILTER (WHERE state = 'open') AS open, count(*) FILTER (WHERE state = 'closed') AS closed
-		FROM milestones WHERE repo_id = $1`, repo.ID)
+		FROM milestones WHERE repo_id = ?0`, repo.ID)
 }
 
 // Get returns one milestone.
@@ -50,7 +50,7 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, title string) (*mo
 // Titled is Find for use inside a transaction.
 func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (*models.Milestone, error) {
 	if title = strings.TrimSpace(title); text.Storable(title) {
-		found, err := db.Prepared[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND title = $2`, repo.ID, title)
+		found, err := db.Prepared[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, repo.ID, title)
 		if err != nil {
 			return nil, err
 		}
@@ -58,7 +58,7 @@ func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (
 			return &found[0], nil
 		}
 	}
-	titles, err := db.Prepared[string](ctx, q, `SELECT title FROM milestones WHERE repo_id = $1 ORDER BY id DESC LIMIT 1000`, repo.ID)
+	titles, err := db.Prepared[string](ctx, q, `SELECT title FROM milestones WHERE repo_id = ?0 ORDER BY id DESC LIMIT 1000`, repo.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +66,6 @@ func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (
 }
 
 func byID(ctx context.Context, q db.Querier, repo access.Repo, id int64) (*models.Milestone, error) {
-	milestone, err := db.PreparedOne[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = $1 AND id = $2`, repo.ID, id)
+	milestone, err := db.PreparedOne[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = ?0 AND id = ?1`, repo.ID, id)
 	return milestone, db.IfMissing(err, models.NotFound("%s has no such milestone. It may have been deleted.", repo.FullName()))
 }

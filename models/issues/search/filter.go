@@ -50,7 +50,7 @@ func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error)
 		conditions = append(conditions, condition)
 	}
 	var found matches
-	err := database.SQL().QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
+	err := database.QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
 	return Result{IDs: paging.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
 }
 
@@ -88,7 +88,7 @@ func (s *statement) lookUp(ctx context.Context, database *db.DB, wanted phrase) 
 	if len(wanted.lexemes) == 0 {
 		return nil, false, nil
 	}
-	found, err := db.PreparedOne[matches](ctx, database, `SELECT issues_with_words($1::text::tsquery, $2, $3) AS ids`,
+	found, err := db.PreparedOne[matches](ctx, database, `SELECT issues_with_words(?0::text::tsquery, ?1, ?2) AS ids`,
 		s.tsquery(wanted), wanted.folded, rareTexts+1)
 	if err != nil {
 		return nil, false, err

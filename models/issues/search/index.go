@@ -31,7 +31,7 @@ func Index(ctx context.Context, q db.Querier, texts ...Text) error {
 	_, err := db.Prepared[int64](ctx, q, `
 		INSERT INTO issue_search (issue_id, comment_id, words, folded)
 		SELECT issue_id, nullif(comment_id, 0), words::tsvector, folded
-		FROM unnest($1::bigint[], $2::bigint[], $3::text[], $4::text[]) given (issue_id, comment_id, words, folded)
+		FROM unnest(?0::bigint[], ?1::bigint[], ?2::text[], ?3::text[]) given (issue_id, comment_id, words, folded)
 		ON CONFLICT (issue_id, coalesce(comment_id, 0)) DO UPDATE SET words = excluded.words, folded = excluded.folded
 		RETURNING issue_id`, issueIDs, commentIDs, vectors, folded)
 	return err

@@ -68,7 +68,7 @@ func checkPeople(ctx context.Context, database *db.DB, typed []string) error {
 		return nil
 	}
 	unknown, err := db.Prepared[string](ctx, database, `
-		SELECT typed::text FROM unnest($1::citext[]) typed
+		SELECT typed::text FROM unnest(?0::citext[]) typed
 		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, logins)
 	if err != nil || len(unknown) == 0 {
 		return err

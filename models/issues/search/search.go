@@ -5,6 +5,9 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/access"
@@ -139,8 +142,12 @@ func narrow(choices []string, term query.Term) []string {
 
 // bind adds an argument and returns its placeholder.
 func bind[Value any](s *statement, value Value, sqlType string) string {
-	s.args = append(s.args, value)
-	return "$" + strconv.Itoa(len(s.args)) + "::" + sqlType
+	if strings.HasSuffix(sqlType, "[]") {
+		s.args = append(s.args, pgdialect.Array(value))
+	} else {
+		s.args = append(s.args, value)
+	}
+	return "?" + strconv.Itoa(len(s.args)-1) + "::" + sqlType
 }
 
 // sortColumn is the column of issues that the list is sorted by, before the id.

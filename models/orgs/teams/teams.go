@@ -89,7 +89,7 @@ func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (p
 // Count returns the number of teams that the actor may see.
 func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
 	count, err := db.PreparedOne[int](ctx, s.p.DB,
-		`SELECT count(*) FROM teams team WHERE team.org_id = $1 AND `+seenBy("$2::text", "$3"), org.ID, string(org.Role()), org.Actor.ID())
+		`SELECT count(*) FROM teams team WHERE team.org_id = ?0 AND `+seenBy("?1::text", "?2"), org.ID, string(org.Role()), org.Actor.ID())
 	if err != nil {
 		return 0, err
 	}

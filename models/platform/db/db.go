@@ -18,6 +18,8 @@ import (
 const (
 	maxConnections = 24
 	txAttempts     = 3
+
+	deadlockDetected = "40P01"
 )
 
 // Compiling a plan or starting workers takes longer than any query of ours runs, and with workers on offer the
@@ -41,8 +43,8 @@ type Tx struct {
 // Querier is a *DB or a *Tx.
 type Querier interface {
 	bun.IDB
-	run(ctx context.Context, s *statement) error
-	scanner() *bun.DB
+	// unwrap returns Bun, and the pool or transaction of database/sql beneath it.
+	unwrap() (*bun.DB, bun.IConn)
 }
 
 // Open connects to PostgreSQL.
@@ -51,14 +53,15 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.DefaultQueryExecMode = pgx.QueryExecModeCacheStatement
+	// Bun writes arguments into the text of its queries, so preparing them would only churn the statement cache.
+	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
 	config.RuntimeParams["client_encoding"] = "UTF8"
 	config.RuntimeParams["standard_conforming_strings"] = "on"
 	config.RuntimeParams["timezone"] = "UTC"
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 5 * time.Second
 	}
-	pool := sql.OpenDB(&connector{Connector: stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+	pool := sql.OpenDB(connector{Connector: stdlib.GetConnector(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
 		_, err := conn.Exec(ctx, sessionSettings)
 		return err
 	}))})
@@ -76,7 +79,7 @@ func Open(ctx context.Context, url string) (*DB, error) {
 func (db *DB) SQL() *sql.DB { return db.DB.DB }
 
 // InTx commits what fn does, or none of it. When PostgreSQL picks the transaction
-// as the victim of a deadlock, or a migration has outdated one of its statements, fn runs again.
+// as the victim of a deadlock, fn runs again.
 func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
 	requestMeter := meter.From(ctx)
 	ctx = meter.With(ctx, nil) // a transaction holds locks, so it must not wait for memory
@@ -86,7 +89,7 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 			tx.Tx = inner
 			return fn(ctx, tx)
 		})
-		if (SQLState(err) == "40P01" || outdatedPlan(err)) && attempt < txAttempts {
+		if SQLState(err) == deadlockDetected && attempt < txAttempts {
 			continue
 		}
 		if err != nil {
@@ -115,5 +118,5 @@ func Changed(result sql.Result, err error) (bool, error) {
 	return count > 0, err
 }
 
-func (db *DB) scanner() *bun.DB { return db.DB }
-func (tx *Tx) scanner() *bun.DB { return tx.db.DB }
+func (db *DB) unwrap() (*bun.DB, bun.IConn) { return db.DB, db.SQL() }
+func (tx *Tx) unwrap() (*bun.DB, bun.IConn) { return tx.db.DB, tx.Tx.Tx }

@@ -29,7 +29,7 @@ func TestTextStaysTextInAQuery(t *testing.T) {
 		}
 		fixture.OK(t, f.DB.NewRaw(`SELECT ?`, want).Scan(t.Context(), &inlined))
 		fixture.Equal(t, inlined, want)
-		fixture.Equal(t, *fixture.Must(db.PreparedOne[string](t.Context(), f.DB, `SELECT $1::text`, want))(t), want)
+		fixture.Equal(t, *fixture.Must(db.PreparedOne[string](t.Context(), f.DB, `SELECT ?0::text`, want))(t), want)
 	})
 }
 
@@ -57,7 +57,7 @@ func TestPreparedReadsEachKindOfColumn(t *testing.T) {
 	got := fixture.Must(db.Prepared[*row](t.Context(), f.DB, `
 		SELECT n AS count, 7::numeric AS sum, 'admin'::repo_role AS role, ARRAY['a,"b"', ''] AS topics, ARRAY[n::bigint] AS ids, '\x00ff'::bytea AS hash,
 			to_timestamp(n) AS at, NULL::timestamptz AS never, 'ada' AS author__login, '{"Login": "bob"}'::json AS reader, 1 AS unknown
-		FROM generate_series(1, $1::int) n`, 2))(t)
+		FROM generate_series(1, ?0::int) n`, 2))(t)
 	for i, each := range got {
 		fixture.Equal(t, each, &row{
 			Count: i + 1, Sum: 7, Role: models.RoleAdmin, Topics: []string{`a,"b"`, ""}, IDs: []int64{int64(i + 1)}, Hash: []byte{0, 0xff},

@@ -3,19 +3,35 @@ package db
 import (
 	"context"
 	"database/sql"
+	"strconv"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
 )
 
-// Prepared runs a hot query, which PostgreSQL then plans once per connection
-// rather than once per call. Its text is constant, with $1, $2… for the arguments.
-// A Row is one value, or a struct whose fields are found as Bun finds them. NULL leaves the zero value.
-func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) (found []Row, err error) {
-	err = q.run(ctx, &statement{sql: query, args: args, scan: func(rows pgx.Rows) (err error) {
-		found, err = scanRows[Row](ctx, q.scanner(), rows)
-		return err
-	}})
+// Prepared runs a query as a prepared statement, which PostgreSQL plans once per connection and not once per call.
+// Use it only where a profile shows that planning matters; all other queries go through Bun.
+//
+// The query has Bun's placeholders and arguments, and Bun scans its rows. It must name its columns, since a prepared
+// "SELECT *" fails once a migration adds one.
+func Prepared[Row any](ctx context.Context, q Querier, query string, args ...any) ([]Row, error) {
+	database, conn := q.unwrap()
+	placeholders := make([]any, len(args))
+	values := []any{pgx.QueryExecModeCacheStatement}
+	for i, arg := range args {
+		placeholders[i] = bun.Safe("$" + strconv.Itoa(i+1))
+		if array, ok := arg.(*pgdialect.ArrayValue); ok {
+			arg = array.Value()
+		}
+		values = append(values, arg)
+	}
+	rows, err := conn.QueryContext(ctx, database.QueryGen().FormatQuery(query, placeholders...), values...)
 	if err != nil {
+		return nil, err
+	}
+	var found []Row
+	if err := database.ScanRows(ctx, rows, &found); err != nil {
 		return nil, err
 	}
 	return found, nil
@@ -31,27 +47,4 @@ func PreparedOne[Row any](ctx context.Context, q Querier, query string, args ...
 		return nil, sql.ErrNoRows
 	}
 	return &found[0], nil
-}
-
-// A statement is one call of Prepared.
-type statement struct {
-	sql  string
-	args []any
-	scan func(rows pgx.Rows) error
-}
-
-func (db *DB) run(ctx context.Context, s *statement) error { return db.send(ctx, []*statement{s}) }
-
-func (db *DB) send(ctx context.Context, statements []*statement) error {
-	// A read that has set itself a deadline goes alone, and so keeps it.
-	if others, ok := ctx.Value(togetherKey{}).(*company); ok && others.done == ctx.Done() {
-		return others.await(statements)
-	}
-	_, err := db.SQL().ExecContext(ctx, "", batch(statements))
-	return err
-}
-
-func (tx *Tx) run(ctx context.Context, s *statement) error {
-	_, err := tx.Tx.Tx.ExecContext(ctx, "", batch{s})
-	return err
 }

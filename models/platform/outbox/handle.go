@@ -43,7 +43,7 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 	err := o.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		event, err = db.PreparedOne[Event](ctx, tx, `
 			UPDATE domain_events SET state = 'done' WHERE id = (
-				SELECT id FROM domain_events WHERE id = $1 AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
+				SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
 			RETURNING *`, id)
 		if errors.Is(err, sql.ErrNoRows) {
 			return nil

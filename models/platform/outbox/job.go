@@ -43,7 +43,7 @@ func (j *Job) Finish(ctx context.Context, write func(context.Context, *db.Tx) er
 func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) error) error {
 	return j.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		held, err := db.Prepared[int64](ctx, tx,
-			`SELECT id FROM domain_events WHERE id = $1 AND lease_token = $2 AND state = 'pending' FOR UPDATE`, j.ID, j.token)
+			`SELECT id FROM domain_events WHERE id = ?0 AND lease_token = ?1 AND state = 'pending' FOR UPDATE`, j.ID, j.token)
 		if err != nil {
 			return err
 		}

@@ -59,9 +59,9 @@ func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, 
 func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 	token := rand.Text()
 	claimed, err := db.Prepared[*Event](ctx, o.db, `
-		UPDATE domain_events SET lease_token = $2, lease_lock = NULL,
-			lease_until = now() + make_interval(secs => $3), offer_at = now() + make_interval(secs => $3)
-		WHERE id = (SELECT id FROM domain_events WHERE id = $1 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
+		UPDATE domain_events SET lease_token = ?1, lease_lock = NULL,
+			lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
+		WHERE id = (SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
 		RETURNING *`, id, token, leaseFor.Seconds())
 	if err != nil || len(claimed) == 0 {
 		return nil, err

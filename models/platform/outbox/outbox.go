@@ -82,9 +82,9 @@ func (o *Outbox) WakeUps() <-chan WakeUp { return o.wakeUps }
 // It goes by state, since ids are not in commit order.
 func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) ([]WakeUp, error) {
 	return db.Prepared[WakeUp](ctx, o.db, `
-		UPDATE domain_events SET offer_at = now() + make_interval(secs => $3) WHERE id = ANY (ARRAY(
-			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = $1
-			ORDER BY offer_at LIMIT $2 FOR UPDATE SKIP LOCKED))
+		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?2) WHERE id = ANY (ARRAY(
+			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = ?0
+			ORDER BY offer_at LIMIT ?1 FOR UPDATE SKIP LOCKED))
 		RETURNING id, queue`, string(queue), limit, offerAgainAfter.Seconds())
 }
 

@@ -104,7 +104,7 @@ func (b *Builder) addRequests(ctx context.Context, repo access.Repo, shapes []Pu
 	}
 	requests, err := db.Prepared[request](ctx, b.p.DB, `
 		SELECT position, `+issues.PersonSQL("user_id")+` AS person, team_id, t.slug AS team, t.name AS team_name
-		FROM unnest((SELECT $1::bigint[])) WITH ORDINALITY wanted (id, position) JOIN pull_review_requests ON issue_id = wanted.id
+		FROM unnest((SELECT ?0::bigint[])) WITH ORDINALITY wanted (id, position) JOIN pull_review_requests ON issue_id = wanted.id
 			LEFT JOIN teams t ON t.id = team_id AND NOT t.secret
 		ORDER BY user_id, team_id`, collect.Map(shapes, func(shape PullRequest) int64 { return shape.ID }))
 	for _, request := range requests {

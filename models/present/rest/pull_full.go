@@ -39,7 +39,7 @@ func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *p
 		return FullPullRequest{}, models.NotFound("%s no longer exists.", pull.Ref())
 	}
 	counts, err := db.PreparedOne[struct{ Comments, ReviewComments int }](ctx, b.p.DB, `
-		SELECT count(*) FILTER (WHERE review_id IS NULL) AS comments, count(thread_id) AS review_comments FROM issue_comments WHERE issue_id = $1`, pull.ID)
+		SELECT count(*) FILTER (WHERE review_id IS NULL) AS comments, count(thread_id) AS review_comments FROM issue_comments WHERE issue_id = ?0`, pull.ID)
 	if err != nil {
 		return FullPullRequest{}, err
 	}

@@ -104,9 +104,9 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 		Role   models.Role
 	}
 	extras, err := db.Prepared[extra](ctx, b.p.DB, `
-		SELECT coalesce(`+access.RoleOf("wanted.id", "$3")+`, 'read') AS role,
+		SELECT coalesce(`+access.RoleOf("wanted.id", "?2")+`, 'read') AS role,
 			coalesce((SELECT avatar FROM users WHERE id = owner_id), (SELECT avatar FROM orgs WHERE id = owner_id)) AS avatar
-		FROM unnest((SELECT $1::bigint[]), (SELECT $2::bigint[])) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
+		FROM unnest((SELECT ?0::bigint[]), (SELECT ?1::bigint[])) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
 		collect.Map(rows, func(r models.Repo) int64 { return r.ID }), collect.Map(rows, func(r models.Repo) int64 { return r.OwnerID() }), viewer.ID())
 	shapes := make([]Repository, len(extras))
 	for i, extra := range extras {
@@ -121,7 +121,7 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 // RepositoriesByID is Repositories for those of the ids that the viewer can read.
 func (b *Builder) RepositoriesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Repository, error) {
 	rows, err := db.Prepared[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
-		WHERE r.id = ANY ((SELECT $1::bigint[])::bigint[]) AND `+access.ReadableAlone("$2"), ids, viewer.ID())
+		WHERE r.id = ANY ((SELECT ?0::bigint[])::bigint[]) AND `+access.ReadableAlone("?1"), ids, viewer.ID())
 	if err != nil {
 		return nil, err
 	}

@@ -106,7 +106,7 @@ func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Stat
 func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
 	// The subquery hides the list, or PostgreSQL would plan anew for each.
 	rows, err := db.Prepared[Status](ctx, s.p.DB,
-		`SELECT * FROM commit_statuses WHERE repo_id = $1 AND commit_id = ANY ((SELECT $2::text[])::text[]) AND latest ORDER BY name`, repo.ID, commits)
+		`SELECT * FROM commit_statuses WHERE repo_id = ?0 AND commit_id = ANY ((SELECT ?1::text[])::text[]) AND latest ORDER BY name`, repo.ID, commits)
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
 		all[row.CommitID] = append(all[row.CommitID], row)
@@ -123,7 +123,7 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.Issue) (map[int64
 	}
 	ids := collect.Map(listed, func(issue models.Issue) int64 { return issue.ID })
 	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
-		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY ($1) ORDER BY name`, ids)
+		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY (?0) ORDER BY name`, ids)
 	all := map[int64]Statuses{}
 	for _, row := range rows {
 		all[row.IssueID] = append(all[row.IssueID], row.Status)

@@ -66,10 +66,10 @@ func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, sta
 	}
 	pulls, err := db.Prepared[pull](ctx, tx, `
 		WITH turned AS (
-			UPDATE pull_requests SET failing_checks = CASE WHEN $4 THEN failing_checks || $3::text ELSE array_remove(failing_checks, $3::text) END
-			WHERE base_repo_id = $1 AND head_id = $2 AND open AND CASE WHEN $3::text = ANY (failing_checks) THEN $5::boolean ELSE $4::boolean END RETURNING issue_id)
+			UPDATE pull_requests SET failing_checks = CASE WHEN ?3 THEN failing_checks || ?2::text ELSE array_remove(failing_checks, ?2::text) END
+			WHERE base_repo_id = ?0 AND head_id = ?1 AND open AND CASE WHEN ?2::text = ANY (failing_checks) THEN ?4::boolean ELSE ?3::boolean END RETURNING issue_id)
 		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM turned) AS turned
-		FROM pull_requests WHERE base_repo_id = $1 AND head_id = $2 AND open`,
+		FROM pull_requests WHERE base_repo_id = ?0 AND head_id = ?1 AND open`,
 		repo.ID, string(status.CommitID), strings.ToLower(status.Name), status.State.Failed(), status.State == Success)
 	if err != nil {
 		return err

@@ -41,7 +41,7 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 		return nil, nil
 	}
 	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar, signed.address
-		FROM unnest((SELECT $1::text[])::text[], (SELECT $2::bigint[])::bigint[]) signed (address, no_reply_id)
+		FROM unnest((SELECT ?0::text[])::text[], (SELECT ?1::bigint[])::bigint[]) signed (address, no_reply_id)
 		JOIN users u ON u.deleted_at IS NULL AND u.id = coalesce(nullif(signed.no_reply_id, 0),
 			(SELECT user_id FROM user_emails WHERE address = signed.address::citext AND verified_at IS NOT NULL))`,
 		addresses, collect.Map(addresses, s.p.Site.NoReplyUserID))
@@ -68,7 +68,7 @@ func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
 		return nil, err
 	}
 	addresses, err := db.Prepared[string](ctx, s.p.DB,
-		`SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = $1 ORDER BY address`, logins[0].ID)
+		`SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = ?0 ORDER BY address`, logins[0].ID)
 	for _, login := range logins {
 		addresses = append(addresses, s.p.Site.NoReplyAddress(login.ID, login.Slug))
 	}

@@ -47,13 +47,13 @@ func recent() string {
 	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
 		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
 		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip,
-		CASE WHEN e.kind = 'repo.pushed' THEN ` + access.RoleOf("e.repo_id", "$1") + ` >= '` + string(reach.LeastRole) + `' END AS sees_all
+		CASE WHEN e.kind = 'repo.pushed' THEN ` + access.RoleOf("e.repo_id", "?0") + ` >= '` + string(reach.LeastRole) + `' END AS sees_all
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
 			AND kind IN ('repo.created', 'repo.pushed', 'issue.opened', 'issue.closed', 'issue.reopened', 'issue.merged', 'comment.created')
-			ORDER BY id DESC LIMIT $2
-		) event ORDER BY event.id DESC LIMIT $2
+			ORDER BY id DESC LIMIT ?1
+		) event ORDER BY event.id DESC LIMIT ?1
 	) latest JOIN domain_events e ON e.id = latest.id
 	LEFT JOIN users u ON u.id = e.actor_id AND u.deleted_at IS NULL
 	LEFT JOIN issues i ON i.id = e.issue_id
@@ -66,11 +66,11 @@ func recent() string {
 func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
 	entries, err := db.Prepared[Entry](ctx, s.p.DB, `WITH followed AS (
 		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
-			(`+access.GrantedTo("$1")+`)
-			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = $1)
-			UNION SELECT repo_id FROM repo_watches WHERE user_id = $1
-			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = $1 AND level = 'ignore'
-		) AND `+access.ReadableBy("$1")+`)`+recent(), actor.ID(), most)
+			(`+access.GrantedTo("?0")+`)
+			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?0)
+			UNION SELECT repo_id FROM repo_watches WHERE user_id = ?0
+			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = ?0 AND level = 'ignore'
+		) AND `+access.ReadableBy("?0")+`)`+recent(), actor.ID(), most)
 	if err != nil {
 		return nil, err
 	}

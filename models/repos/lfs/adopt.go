@@ -13,7 +13,7 @@ import (
 // It must run before a ref reaches those commits, since it also withholds the hidden objects that the fork does not have.
 func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	differing, err := db.Prepared[string](ctx, s.p.DB,
-		`SELECT oid FROM lfs_objects WHERE repo_id IN ($1, $2) AND NOT withheld GROUP BY oid HAVING count(*) = 1 LIMIT 1`, repoID, forkID)
+		`SELECT oid FROM lfs_objects WHERE repo_id IN (?0, ?1) AND NOT withheld GROUP BY oid HAVING count(*) = 1 LIMIT 1`, repoID, forkID)
 	if err != nil || len(differing) == 0 {
 		return err
 	}

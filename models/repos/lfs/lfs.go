@@ -67,7 +67,7 @@ func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, obje
 		}
 	}
 	rows, err := db.Prepared[Object](ctx, s.p.DB,
-		`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = $1 AND oid = ANY ($2) AND ($3 OR NOT withheld)`, repoID, oids, withheldToo)
+		`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = ?0 AND oid = ANY (?1) AND (?2 OR NOT withheld)`, repoID, oids, withheldToo)
 	held := make(map[Object]bool, len(rows))
 	for _, row := range rows {
 		held[row] = true

@@ -40,7 +40,7 @@ func (s *Service) Languages(ctx context.Context, repo access.Repo) ([]Language, 
 	if repo.Language == "" {
 		return nil, nil
 	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT languages FROM repo_stats WHERE repo_id = $1`, repo.ID)
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT languages FROM repo_stats WHERE repo_id = ?0`, repo.ID)
 	if len(rows) == 0 {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64
 	for i := range listed {
 		ids[i] = listed[i].ID
 	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT repo_id, weekly_commits, measured_at FROM repo_stats WHERE repo_id = ANY ((SELECT $1::bigint[])::bigint[])`, ids)
+	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT repo_id, weekly_commits, measured_at FROM repo_stats WHERE repo_id = ANY ((SELECT ?0::bigint[])::bigint[])`, ids)
 	activity := make(map[int64]Activity, len(rows))
 	for _, row := range rows {
 		activity[row.RepoID] = row.activity(time.Now())

@@ -131,7 +131,7 @@ func (s *tour) hooks() {
 	id, other := made.GetID(), got(repos.CreateHook(ctx, "acme", "api", hook("b"))).GetID()
 	s.is("form ******** [push] 2", made.Config.GetContentType(), made.Config.GetSecret(), made.Events, len(got(repos.ListHooks(ctx, "acme", "api", nil))))
 	sealed := func() []byte {
-		return fixture.Must(db.PreparedOne[models.Webhook](ctx, s.DB, `SELECT secret FROM webhooks WHERE id = $1`, id))(s.t).Secret
+		return fixture.Must(db.PreparedOne[models.Webhook](ctx, s.DB, `SELECT secret FROM webhooks WHERE id = ?0`, id))(s.t).Secret
 	}
 	before := sealed()
 	made.Events = []string{"issues"}

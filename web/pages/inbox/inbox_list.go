@@ -2,7 +2,6 @@ package inbox
 
 import (
 	"cmp"
-	"context"
 	"slices"
 	"strings"
 	"time"
@@ -32,16 +31,10 @@ func list(c *pages.Request) (err error) {
 	if l.filter, err = readFilter(c); err != nil {
 		return err
 	}
-	err = c.DB.Together(c.Context(),
-		func(ctx context.Context) (err error) {
-			l.Inbox, err = c.Notify.Inbox(ctx, c.Actor, l.filter, c.Page())
-			return err
-		},
-		func(ctx context.Context) (err error) {
-			l.invitations, err = c.Orgs.MyInvitations(ctx, c.Actor)
-			return err
-		})
-	if err != nil {
+	if l.Inbox, err = c.Notify.Inbox(c.Context(), c.Actor, l.filter, c.Page()); err != nil {
+		return err
+	}
+	if l.invitations, err = c.Orgs.MyInvitations(c.Context(), c.Actor); err != nil {
 		return err
 	}
 	first := l.Inbox

@@ -78,14 +78,13 @@ type list struct {
 func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
 	l := k.newList(c, repo.Path(), c.Query("q"))
 	l.repo = &repo
-	refusal := c.DB.Together(c.Context(),
-		func(ctx context.Context) error { return l.search(ctx, c, search.In(repo)) },
-		func(ctx context.Context) (err error) {
-			if k.Kind == models.KindIssue {
-				l.pinned, err = c.Issues.Pinned(ctx, repo)
-			}
+	if k.Kind == models.KindIssue {
+		var err error
+		if l.pinned, err = c.Issues.Pinned(c.Context(), repo); err != nil {
 			return err
-		})
+		}
+	}
+	refusal := l.search(c.Context(), c, search.In(repo))
 	if name := c.Query("menu"); refusal == nil && name != "" {
 		var err error
 		if l.menu, err = l.readMenu(c, name); err != nil {

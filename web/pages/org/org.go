@@ -2,12 +2,9 @@
 package org
 
 import (
-	"context"
-
 	"forge/models"
 	"forge/models/access"
 	"forge/models/orgs"
-	"forge/models/platform/db"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
@@ -34,23 +31,16 @@ type Header struct {
 	faces []models.Person
 }
 
-// LoadHeader returns the header of the page with this title, which is empty for the overview. The page's own reads may go with it.
-func LoadHeader(c *pages.Request, org access.Org, title string, reads ...db.Read) (h Header, err error) {
+// LoadHeader returns the header of the page with this title, which is empty for the overview.
+func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err error) {
 	h.Org = org
-	err = c.DB.Together(c.Context(), append(reads,
-		func(ctx context.Context) (err error) {
-			h.Tally, err = c.Repos.Tally(ctx, org.AsOwner())
-			return err
-		},
-		func(ctx context.Context) (err error) {
-			h.People, h.faces, err = c.Orgs.CountMembers(ctx, org)
-			return err
-		},
-		func(ctx context.Context) (err error) {
-			h.Teams, err = c.Teams.Count(ctx, org)
-			return err
-		})...)
-	if err != nil {
+	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {
+		return h, err
+	}
+	if h.People, h.faces, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
+		return h, err
+	}
+	if h.Teams, err = c.Teams.Count(c.Context(), org); err != nil {
 		return h, err
 	}
 	if h.Frame = c.Frame(org.Slug); title != "" {

@@ -33,13 +33,13 @@ type overview struct {
 // Overview answers with the organization's front page.
 func Overview(c *pages.Request, org access.Org) (err error) {
 	page := overview{search: c.Query("q")}
-	page.Header, err = LoadHeader(c, org, "",
-		func(ctx context.Context) error { return page.loadRepos(ctx, c, org) },
-		func(ctx context.Context) (err error) {
-			page.pins, err = c.Orgs.Pins(ctx, org)
-			return err
-		})
-	if err != nil {
+	if page.Header, err = LoadHeader(c, org, ""); err != nil {
+		return err
+	}
+	if err := page.loadRepos(c.Context(), c, org); err != nil {
+		return err
+	}
+	if page.pins, err = c.Orgs.Pins(c.Context(), org); err != nil {
 		return err
 	}
 	if c.Actor.SignedIn() && org.Role() == "" {

@@ -6,7 +6,6 @@
 package thread
 
 import (
-	"context"
 	"net/url"
 	"slices"
 
@@ -38,17 +37,11 @@ type Thread struct {
 // Load reads the page of the timeline that the request asks for, and marks the thread as read.
 func Load(c *pages.Request, s Subject) (Thread, error) {
 	page := timelinePage(c.Page().Number)
-	var entries paging.List[issues.Entry]
-	var subscription notify.Subscription
-	err := c.DB.Together(c.Context(),
-		func(ctx context.Context) (err error) {
-			entries, err = c.Issues.Timeline(ctx, s.Repo, s.Issue, page)
-			return err
-		},
-		func(ctx context.Context) (err error) {
-			subscription, err = c.Notify.Visit(ctx, s.Repo, s.Issue)
-			return err
-		})
+	entries, err := c.Issues.Timeline(c.Context(), s.Repo, s.Issue, page)
+	if err != nil {
+		return Thread{}, err
+	}
+	subscription, err := c.Notify.Visit(c.Context(), s.Repo, s.Issue)
 	if err != nil {
 		return Thread{}, err
 	}
