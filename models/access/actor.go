@@ -19,8 +19,6 @@ type Actor struct {
 
 	// Impersonator is the site administrator who is viewing the site as User, if any.
 	Impersonator *models.User
-	// NothingUnread is true if the lookup of a session saw that, which spares its page a query for the bell.
-	NothingUnread bool
 }
 
 // As returns the actor for a user whose credential has been checked. It

@@ -21,7 +21,6 @@ type holder struct {
 	ExpiresAt    time.Time
 	Scope        models.Scope
 	ViewedUserID int64
-	Unread       bool
 }
 
 // noteUse records that a credential was used. Failing to do so does not fail the request.

@@ -43,15 +43,13 @@ func startSession(ctx context.Context, q db.Querier, userID int64, client Client
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
 	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
-		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope,
-			EXISTS (SELECT FROM inbox_counts WHERE user_id = u.id AND unread > 0) AS unread
+		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = ?0 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
 	s.noteUse(ctx, "sessions", holder.CredentialID, holder.LastUsedAt)
 	actor, err := access.As(&holder.User, models.ScopeAdmin)
-	actor.NothingUnread = !holder.Unread
 	if err != nil || holder.ViewedUserID == 0 || !holder.Admin {
 		return actor, err
 	}

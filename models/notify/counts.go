@@ -38,9 +38,6 @@ func readCounts(ctx context.Context, q db.Querier, userID int64) (Counts, error)
 
 // HasUnread reports whether the actor's bell rings.
 func (s *Service) HasUnread(ctx context.Context, actor access.Actor) (bool, error) {
-	if actor.NothingUnread {
-		return false, nil
-	}
 	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT c.repo_id`+visibleCounts()+` AND c.unread > 0 LIMIT 1`, actor.ID())
 	return len(found) > 0, err
 }

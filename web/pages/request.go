@@ -19,7 +19,6 @@ import (
 	"forge/models/platform/text"
 	"forge/models/repos/offboarding"
 	"forge/web/exchange"
-	"forge/web/view"
 )
 
 // maxPage keeps the offset of any page far from overflowing.
@@ -32,9 +31,8 @@ type Request struct {
 	R     *http.Request
 	Actor access.Actor
 
-	PostFrames *view.PostFrames
-	log        *slog.Logger
-	ended      []string // sentences on what the request's operation switched off or unassigned
+	log   *slog.Logger
+	ended []string // sentences on what the request's operation switched off or unassigned
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {

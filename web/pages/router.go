@@ -22,7 +22,6 @@ type Router struct {
 	mux       chi.Router
 	services  *core.Services
 	log       *slog.Logger
-	frames    *view.PostFrames
 	signedIn  bool
 	anonymous bool
 	fileBytes int
@@ -30,7 +29,7 @@ type Router struct {
 
 // NewRouter returns a router that registers its handlers on mux.
 func NewRouter(mux chi.Router, services *core.Services, log *slog.Logger) Router {
-	return Router{mux: mux, services: services, log: log, frames: new(view.PostFrames)}
+	return Router{mux: mux, services: services, log: log}
 }
 
 // Limits returns the installation's limits, for Upload.
@@ -85,7 +84,7 @@ func (r Router) Post(pattern string, handle Handler) {
 // Handler adapts handle for use outside the routes, such as for "not found".
 func (r Router) Handler(handle Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, request *http.Request) {
-		c := &Request{Services: r.services, W: w, R: request, PostFrames: r.frames, log: r.log}
+		c := &Request{Services: r.services, W: w, R: request, log: r.log}
 		if err := c.run(handle, r.signedIn); err != nil {
 			c.fail(err)
 		}

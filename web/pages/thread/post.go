@@ -3,12 +3,9 @@ package thread
 import (
 	"strconv"
 
-	"github.com/a-h/templ"
-
 	"forge/models"
 	"forge/models/issues"
 	"forge/web/pages"
-	"forge/web/view"
 )
 
 // post is a text in a thread: the opening one, or a comment.
@@ -27,25 +24,6 @@ func (s Subject) opening() post {
 
 func (s Subject) comment(comment *models.Comment) post {
 	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
-}
-
-func postView(p post, pageQuery string) templ.Component {
-	frame := view.PostFrame{
-		Anchor: p.anchor, PageQuery: pageQuery, Route: p.route, Author: p.Author, CreatedAt: p.CreatedAt, Revision: p.Revision,
-		Edited: !p.EditedAt.IsZero(), ByOpener: p.comment != nil && p.Author.ID != 0 && p.Author.ID == p.Issue.Author.ID,
-		MayReact: issues.MayComment(p.Repo, p.Issue), MayTick: p.mayTick(),
-	}
-	text, reacted := view.Markdown(p.HTML), templ.Component(templ.NopComponent)
-	switch {
-	case p.comment != nil && p.comment.Folded:
-		text = foldedText(p)
-	case p.HTML == "":
-		text = noDescription()
-	}
-	if len(p.Reactions) > 0 {
-		reacted = reactions(p, frame.MayReact)
-	}
-	return p.frames.Around(frame, text, reacted)
 }
 
 // inPost is In for a route that may have a {comment}.

@@ -10,15 +10,12 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/errs"
 	"forge/web/pages"
-	"forge/web/view"
 )
 
 // Subject is an issue or a pull request as one viewer holds it.
 type Subject struct {
 	Repo  access.Repo
 	Issue *models.Issue
-
-	frames *view.PostFrames
 }
 
 // In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
@@ -35,7 +32,7 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 		if err != nil {
 			return err
 		}
-		s := Subject{repo, issue, c.PostFrames}
+		s := Subject{repo, issue}
 		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
 			return s.leadTo(c, at)
 		}
