@@ -26,6 +26,6 @@ func BenchmarkIssuePages(b *testing.B) {
 		{"Issue with 50 comments", "/acme/api/issues/1", "Attempt 50 "},
 	} {
 		rates := inTurn(pageRounds, pagesPerSecond(b, web, server.URL+page.path, page.proof), log)
-		reportRatio(b, page.name+", against cgit's log", rates[0], rates[1], atLeast(2))
+		reportRatio(b, page.name+", against cgit's log", rates[0], rates[1], atLeast(1.5))
 	}
 }

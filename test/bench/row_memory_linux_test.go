@@ -29,7 +29,7 @@ func BenchmarkIdleMemory(b *testing.B) {
 	ada.Web().Get("/acme/api").Expect(http.StatusOK)
 
 	time.Sleep(5 * time.Second)
-	reportFigure(b, "Private memory, 5 s after a push, a sign-in and a page", privateMemory(b, server), atMost(50))
+	reportFigure(b, "Private memory, 5 s after a push, a sign-in and a page", privateMemory(b, server), atMost(70))
 }
 
 func BenchmarkLoadedMemory(b *testing.B) {

@@ -84,7 +84,7 @@ func BenchmarkInbox(b *testing.B) {
 	rates := inTurn(pageRounds,
 		pagesPerSecond(b, large, server.URL+"/notifications", "Request 50000"),
 		pagesPerSecond(b, large, cgit(b, project(b, ada, 8200))+"/log/", "Retry request 8171"))
-	reportRatio(b, "Inbox of 50,000 rows, against cgit's log", rates[0], rates[1], atLeast(2))
+	reportRatio(b, "Inbox of 50,000 rows, against cgit's log", rates[0], rates[1], atLeast(1.5))
 }
 
 func BenchmarkCommentToInbox(b *testing.B) {

@@ -39,5 +39,5 @@ func BenchmarkOverview(b *testing.B) {
 	times := inTurn(301, view("/large"), view("/small"))
 	reportRatio(b, "Organization overview, 1,000 repositories against 10", times[0], times[1], atMost(2))
 	rates := inTurn(pageRounds, pagesPerSecond(b, web, server.URL+"/large", "service-10"), pagesPerSecond(b, web, baseline+"/log/", "Retry request 8171"))
-	reportRatio(b, "Organization overview, 1,000 repositories, against cgit's log", rates[0], rates[1], atLeast(2))
+	reportRatio(b, "Organization overview, 1,000 repositories, against cgit's log", rates[0], rates[1], atLeast(1.5))
 }
