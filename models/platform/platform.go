@@ -1,4 +1,4 @@
-// Package platform bundles what operations run on.
+// Package platform bundles the stores and settings that operations use. Its subpackages hold no rules about users or repositories.
 package platform
 
 import (

@@ -38,7 +38,7 @@ func emptySSHDaemon(b *testing.B) string {
 	return port
 }
 
-// httpBackend serves an empty repository with git http-backend, as git comes: no accounts, hooks or checks. It returns the remote.
+// httpBackend serves an empty repository with plain git http-backend, which has no accounts, hooks or checks. It returns the remote.
 func httpBackend(b *testing.B, person *harness.Person) string {
 	root := testdb.Dir(b)
 	person.Git(root, "init", "-q", "--bare", "repo.git").OK()

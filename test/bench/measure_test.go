@@ -19,8 +19,8 @@ import (
 // A sample takes one measurement.
 type sample func() figure
 
-// inTurn takes the samples alternately, so that the machine's noise falls on
-// all alike, and returns the median of each. A first round warms up and is not counted.
+// inTurn takes the samples alternately, so that the machine's noise affects all of them equally, and returns the median of
+// each. The first round is a warm-up and is not counted.
 func inTurn(rounds int, samples ...sample) []figure {
 	medians, values := make([]figure, len(samples)), make([][]float64, len(samples))
 	for round := range rounds + 1 {
@@ -50,10 +50,12 @@ func timed(prepare, work func()) sample {
 	}
 }
 
-// pageRounds is for samples of pagesPerSecond. Many short ones see the same drift of the machine on both sides.
+// pageRounds is the number of samples that pagesPerSecond takes. With many short samples, changes in the machine's speed
+// affect both sides equally.
 const pageRounds = 31
 
-// pagesPerSecond fetches url over 8 connections for a fifth of a second. The page must hold proof, so that no error or sign-in page is measured.
+// pagesPerSecond fetches url over 8 connections for a fifth of a second. The page must contain the text proof, so that no
+// error or sign-in page is measured.
 func pagesPerSecond(b *testing.B, client *harness.Client, url, proof string) sample {
 	const connections, duration = 8, 200 * time.Millisecond
 	response, err := client.HTTP.Get(url)
@@ -102,7 +104,7 @@ func fetch(client *http.Client, url string) error {
 	return err
 }
 
-// run returns a failure with all that the command printed. Any goroutine may call it.
+// run runs cmd, and returns an error that includes its output. Any goroutine may call it.
 func run(cmd *exec.Cmd) error {
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("%s: %w: %s", cmd, err, output)

@@ -34,7 +34,7 @@ func peakMemory(b *testing.B, server *harness.Server, done <-chan struct{}) figu
 	}
 }
 
-// processorTime returns what forge has used, with those of its children that have ended.
+// processorTime returns the CPU time used by forge and by its finished child processes.
 func processorTime(b *testing.B, server *harness.Server) (used time.Duration) {
 	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", server.PID()))
 	must(b, err)
@@ -47,7 +47,7 @@ func processorTime(b *testing.B, server *harness.Server) (used time.Duration) {
 	return used
 }
 
-// processes counts those that work in the server's repositories, orphans included, and forge's children that it has not waited for.
+// processes counts the processes that run in the server's repositories, including orphans, and forge's zombie children.
 func processes(b *testing.B, server *harness.Server) (count int) {
 	all, err := filepath.Glob("/proc/[0-9]*")
 	must(b, err)

@@ -32,7 +32,7 @@ func BenchmarkClone(b *testing.B) {
 	}
 	first := func(remote string) sample {
 		measure := timed(func() {
-			// No pack of the new tip can be in the cache.
+			// Push a new commit first, so that the clone cannot be served from the pack cache.
 			work.Git("update-ref", "refs/heads/main", work.Git("commit-tree", "-p", "main", "-m", "One more", "main^{tree}"))
 			push(remote)
 		}, func() { clone(remote) })

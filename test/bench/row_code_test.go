@@ -60,8 +60,8 @@ func sourcePath(file int) string {
 	return fmt.Sprintf("package%d/file%d.go", file%20, file)
 }
 
-// project returns a packed repository with a history of this length. Its README is as old as it is,
-// so the first view of its front page walks all of that.
+// project returns a packed repository with this many commits. The README is in the first commit, so the first view of the
+// front page walks the whole history.
 func project(b *testing.B, person *harness.Person, commits int) gittest.Repo {
 	first := []gittest.File{{Path: "README.md", Content: "# Project\n\n" + strings.Repeat("It **retries** requests; see [the code](file1.go).\n\n", 60)}}
 	for file := range sourceFiles {
@@ -143,7 +143,7 @@ func BenchmarkDiffPage(b *testing.B) {
 	reportRatio(b, "Diff of 300 files, first view, against `git diff`", medians[0], medians[1], atMost(3))
 }
 
-// settle waits for the jobs that follow a push, which would take the cores from what is measured.
+// settle waits for the jobs that follow a push, which would compete for the CPU with what is measured.
 func settle(b *testing.B, server *harness.Server) {
 	db := server.DB(b)
 	harness.Eventually(b, "the jobs are done", func() bool {

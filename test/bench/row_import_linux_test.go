@@ -9,7 +9,7 @@ import (
 	"forge/test/harness"
 )
 
-// Each size has an installation of its own, so that the small one's memory and tables owe nothing to the large one.
+// Each size gets its own installation, so that the large import does not affect the small one's memory and tables.
 func BenchmarkImport(b *testing.B) {
 	const issues, commentsEach = 10_000, 3
 	run := func(issues int) (took, memory figure, requests int) {

@@ -40,7 +40,7 @@ func BenchmarkLoadedMemory(b *testing.B) {
 	remotes := []string{"forge:acme/api.git", ada.HTTPRemote("acme/api")}
 
 	large, random := gittest.At(b, ada.Checkout("acme/large")), rand.NewChaCha8([32]byte{})
-	// Random bytes neither compress nor make deltas, so the client is spared trying.
+	// Random bytes do not compress or make deltas, so the client is told not to try.
 	large.Git("config", "core.compression", "0")
 	large.Git("config", "core.bigFileThreshold", "1k")
 	stream := []io.Reader{strings.NewReader("commit refs/heads/main\ncommitter Ada <ada@example.com> 1700000000 +0000\ndata 0\n")}

@@ -49,7 +49,7 @@ func mixedSteps(b *testing.B, server *harness.Server, ada *harness.Person, work 
 	}
 }
 
-// view is fetch with the words of a refusal.
+// view is like fetch, but its error includes the body of a failed response.
 func view(client *http.Client, url string) error {
 	response, err := client.Get(url)
 	if err != nil {
@@ -64,10 +64,10 @@ func view(client *http.Client, url string) error {
 	return err
 }
 
-// tally counts how the steps of a rush ended.
+// tally counts the outcomes of the steps.
 type tally struct{ served, busy, failed atomic.Int64 }
 
-// rush has 200 clients take their steps for a while.
+// rush runs 200 clients, each repeating its step, for the given duration.
 func (t *tally) rush(b *testing.B, steps []step, duration time.Duration) {
 	const clients = 200
 	var load sync.WaitGroup
@@ -96,19 +96,19 @@ func BenchmarkMixedClients(b *testing.B) {
 	ada.Git(work, "push", "origin", "main").OK()
 	seedIssues(b, server, "api", 1000)
 	steps := mixedSteps(b, server, ada, work)
-	// The server gives memory back after a quiet spell, and keeps its readers for 20 s.
+	// The server keeps idle git readers for 20 s, so memory is read after a pause.
 	afterRest := func(rest time.Duration) figure {
 		settle(b, server)
 		time.Sleep(rest)
 		return privateMemory(b, server)
 	}
-	// The cache of code is meant to stay full, so it is filled first.
+	// The code cache is meant to stay full, so it is filled before the first measurement.
 	web := ada.Web()
 	for file := range sourceFiles {
 		web.Get("/acme/api/blob/main/" + sourcePath(file)).Expect(http.StatusOK)
 	}
 	fresh := afterRest(12 * time.Second)
-	// So are the pools of connections and prepared statements, which scatter small objects over a heap that Go cannot compact.
+	// The same goes for the connection pool and its prepared statements, which scatter small objects over a heap that Go cannot compact.
 	var warmUp, minute tally
 	warmUp.rush(b, steps, 10*time.Second)
 	before := afterRest(12 * time.Second)

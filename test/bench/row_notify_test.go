@@ -19,7 +19,8 @@ import (
 	"forge/test/testdb"
 )
 
-// BenchmarkFanOut times the job from its claim to its commit: recipients, inbox rows, kept counts, and pending mail.
+// BenchmarkFanOut times the notification job from claim to commit: finding recipients, and writing inbox rows, counters and
+// pending mail.
 func BenchmarkFanOut(b *testing.B) {
 	f := fixture.New(b)
 	ada := f.User("ada", "acme")

@@ -7,7 +7,7 @@ import (
 	"forge/test/harness"
 )
 
-// seedOrg makes an organization of the person's, with measured repositories of which a third are private.
+// seedOrg creates an organization that owner owns. Its repositories have statistics, and a third of them are private.
 func seedOrg(b *testing.B, server *harness.Server, owner *harness.Person, slug string, repos int) {
 	owner.SSH("org", "create", slug).OK()
 	seed(b, server, `

@@ -15,7 +15,7 @@ func BenchmarkPullFiles(b *testing.B) {
 	server := harness.Start(b)
 	ada := server.User(b, "ada")
 	repo := gittest.At(b, ada.Checkout("acme/api"))
-	// A diff is cached once it was seen, so each round has a pull request of its own.
+	// A diff is cached after its first view, so each round uses a new pull request.
 	var h gittest.History
 	h.Add("main", "Start", sources(300, 0))
 	for n := 1; n <= rounds+1; n++ {

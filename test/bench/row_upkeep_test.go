@@ -60,7 +60,8 @@ func (s *upkeepSite) approve() sample {
 	return timed(func() { settle(s.b, s.server) }, func() { bob.SSH("pr review", pull, "--approve").OK() })
 }
 
-// deleteIssue deletes one with an attachment just after a push, so the repository's documents are read again.
+// deleteIssue deletes an issue with an attachment just after a push, so that the repository's Markdown files are scanned for
+// links again.
 func (s *upkeepSite) deleteIssue() sample {
 	var issue string
 	return timed(func() {

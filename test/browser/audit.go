@@ -22,7 +22,7 @@ const runAxe = `axe.run({ resultTypes: ["violations"], preload: false }).then(({
 	.filter(({ impact }) => impact === "serious" || impact === "critical")
 	.flatMap(({ id, nodes }) => nodes.map((node) => id + ": " + node.html + "\n" + node.failureSummary)))`
 
-// findCrowded finds a separator that touches a word, since templ drops the space after an if or a component.
+// findCrowded finds a separator dot with no space beside it. That happens because templ drops the space after an if or a component.
 const findCrowded = `document.body.innerText.match(/.*(\S·|·\S).*/g) ?? []`
 
 // Audit checks the page as it stands: axe-core finds nothing serious or critical, wide in the light

@@ -61,7 +61,7 @@ func chromium() (context.Context, error) {
 	return ctx, nil
 }
 
-// findChromium prefers the build without a window's parts, on which the tests take a third less work.
+// findChromium prefers the headless build, on which the tests use a third less CPU.
 func findChromium() (string, error) {
 	for _, name := range []string{"chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {

@@ -53,7 +53,7 @@ func Open(t *testing.T, site string, cookies ...*http.Cookie) *Tab {
 
 	tab.resize(wide)
 	tab.check(chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true}))
-	// The headless shell lacks this, which the browser gives to any page that has the focus.
+	// A full browser gives the focused page access to the clipboard; the headless shell does not.
 	tab.check(chromedp.CallBrowser(ctx, cdpbrowser.SetPermission, cdpbrowser.SetPermissionParams{
 		Permission: &cdpbrowser.PermissionDescriptor{Name: "clipboard-write"}, Setting: cdpbrowser.PermissionSettingGranted,
 		BrowserContextID: chromedp.FromContext(ctx).BrowserContextID,
@@ -72,7 +72,8 @@ func As(t *testing.T, person *harness.Person) *Tab {
 	return Open(t, site.String(), client.HTTP.Jar.Cookies(site)...)
 }
 
-// isFault lets failed requests pass, which tests cause on purpose, unless an asset is missing.
+// isFault reports whether a console message fails the test. Failed requests do not, since tests cause them on purpose, unless
+// an asset is missing.
 func isFault(message chromedp.ConsoleMessage) bool {
 	if message.Source == "network" {
 		return strings.Contains(message.URL, "/assets/")
@@ -111,7 +112,7 @@ func (b *Tab) Click(selector string) {
 	b.Do(chromedp.MouseClickXY(point[0], point[1]))
 }
 
-// Copy clicks a button that copies, and waits for its tick, which shows too briefly to be polled for.
+// Copy clicks a copy button, and waits for its check mark, which shows too briefly to be polled for.
 func (b *Tab) Copy(selector string) {
 	b.t.Helper()
 	Eval[bool](b, `new MutationObserver(() => window.ticked ||= !!document.querySelector(".copied"))

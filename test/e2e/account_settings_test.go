@@ -129,7 +129,7 @@ func TestAdminPages(t *testing.T) {
 	bob.SSH("repo", "create", "bob/diary").OK()
 	ada.SSH("repo", "create", "acme/api", "--public").OK()
 
-	// Each front end is tried with a credential from before.
+	// Each front end is tried with a credential that was created before the account was stopped.
 	stopped := func(person *harness.Person, stop func(web *harness.Client), sshStatus int, reason string) {
 		web, remote := person.Web(), person.HTTPRemote(person.Name+"/diary")
 		person.Git(".", "ls-remote", remote).OK()

@@ -34,7 +34,7 @@ func TestGitHubCLIOverTLS(t *testing.T) {
 	gh("repos/acme/nothing").Expect(1, "HTTP 404")
 	gh("meta", "--jq", ".ssh_keys[]").Expect(0, "ssh-ed25519 ", "ecdsa-sha2-nistp256 ")
 
-	// A browser's session counts for nothing here, and so another site's origin does not matter.
+	// The API ignores session cookies, so a request from another origin is harmless.
 	browser := ada.Web()
 	browser.Get("/api/v3/repos/acme/api").Expect(http.StatusNotFound)
 	request := browser.Request(http.MethodPost, "/api/v3/repos/acme/api/issues", strings.NewReader(`{"title":"Forged"}`))

@@ -91,7 +91,7 @@ func TestDamageOnDiskReplacesNoBackup(t *testing.T) {
 	ada.SSHInput("the crash log", "issue", "attach", "crash.txt", "-R", "acme/api").OK()
 	server.Stop()
 
-	// Whatever the server has repacked, the first commit is now in one pack, and the rest is loose.
+	// However the server has repacked, the first commit is now in one pack, and the other objects are loose.
 	folder := filepath.Join(server.DataDir, "repositories", "001", "1.git")
 	layOut := ada.Command("sh", "-ec", `rm -r objects; mkdir -p objects/pack
 		echo HEAD~3 | git -C "$0" pack-objects --revs --stdout | git index-pack --stdin

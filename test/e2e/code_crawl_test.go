@@ -44,7 +44,7 @@ func oddFiles() []gittest.File {
 	return files
 }
 
-// pushOddRepository makes acme/odd of what people really push, and returns the local copy.
+// pushOddRepository creates acme/odd with the unusual files and refs that people really push, and returns the local copy.
 func pushOddRepository(t *testing.T, ada *harness.Person) gittest.Repo {
 	ada.SSH("repo", "create", "acme/odd", "--public").OK()
 	ada.SSH("issue", "create", "-R", "acme/odd", "--title", "Names").OK()

@@ -14,7 +14,7 @@ import (
 	"forge/test/harness"
 )
 
-// countingGit returns a setting that has the server's git count its starts, and a function that reads the count.
+// countingGit returns a setting that makes the server count how often it starts git, and a function that reads the count.
 func countingGit(t *testing.T) (setting string, starts func() int) {
 	dir, real := t.TempDir(), fixture.Must(exec.LookPath("git"))(t)
 	log := filepath.Join(dir, "starts")

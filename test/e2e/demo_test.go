@@ -35,7 +35,7 @@ func TestDemo(t *testing.T) {
 		+ (SELECT count(*) FROM ssh_keys) + (SELECT count(*) FROM tokens) + (SELECT count(*) FROM domain_events WHERE queue = 'mail')`).Scan(&exposed))
 	fixture.Equal(t, exposed, 0)
 
-	// What somebody has made as a sample account is not deleted with it.
+	// Data that someone created with a sample account is not deleted with the sample.
 	maintainer.Use(maintainer.Get("/new").Control("Create repository"), url.Values{"owner": {"sample-maintainer"}, "name": {"mine"}}).Expect(http.StatusOK)
 	server.Forge("demo", "remove").Expect(1, "sample-maintainer has repositories")
 	visitor.Get("/sample-ci").Expect(http.StatusOK, "Not a person")
@@ -43,7 +43,7 @@ func TestDemo(t *testing.T) {
 	server.Forge("demo", "remove").Expect(0, "Removed the sample")
 	visitor.Get("/sample/tally").Expect(http.StatusNotFound)
 
-	// Again, beside a running server, whose setup code outlasts it.
+	// The same again beside a running server, whose setup code must stay valid.
 	server.Forge("demo").OK()
 	ada := server.Stranger(t, "ada")
 	harness.Run(t, ada.Command("ssh", "new@forge", "signup", "ada", "--email", ada.Email, "--create-org", "acme", "--setup-code", server.SetupCode())).OK()

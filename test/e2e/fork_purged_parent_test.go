@@ -42,7 +42,7 @@ func TestAClosedForkStaysClosedOnceItsParentIsPurged(t *testing.T) {
 				owner, _, _ := strings.Cut(fork, "/")
 				fixture.Equal(t, bob.SSH("repo list", owner, "--jq length").OK(), "0")
 			}
-			// Those who could read the parent keep their forks. One that lets nobody else in is independent.
+			// People who could read the parent keep their forks. A fork that nobody else can read becomes independent.
 			ada.SSH("repo edit ada/api --visibility public").OK()
 			cy.Git(".", "ls-remote", "forge:cy/api.git").Expect(0, "refs/heads/main")
 			cy.SSH("repo edit cy/api --visibility public").Expect(1, "stays private")

@@ -19,7 +19,7 @@ const (
 // runAdvice runs the git commands that stand on lines of their own in a refusal.
 func (u *gitUser) runAdvice(refused harness.Result) {
 	u.t.Helper()
-	// The advice has no token in its address.
+	// The commands in the message have no token in their URL, so git needs a credential helper.
 	u.git("config", "credential.helper", "!f() { echo username=ada; echo password="+u.Token()+"; }; f").OK()
 	for _, command := range regexp.MustCompile(`remote:   git (.*)`).FindAllStringSubmatch(refused.Stderr, -1) {
 		u.git(strings.Fields(command[1])...).OK()

@@ -15,7 +15,7 @@ func (u *gitUser) folder() string {
 	return filepath.Join(u.server.DataDir, "repositories", fmt.Sprintf("%03d", id%1000), fmt.Sprintf("%d.git", id))
 }
 
-// While a file's object is hidden on the server, only the cache can answer a clone.
+// A file's object is hidden on the server, so a clone can succeed only from the pack cache.
 func fetchFromTheCache(u *gitUser) {
 	u.commit("First")
 	u.commitFile("README", "cached")
@@ -47,7 +47,7 @@ func fetchFromTheCache(u *gitUser) {
 		u.t.Fatal(err)
 	}
 
-	// The very request that acme/cache answers gets nothing from another repository.
+	// The request that is cached for acme/cache must not get that pack from another repository.
 	twin.commit("Unrelated")
 	twin.push("main").OK()
 	tip := u.work.Git("rev-parse", "HEAD")

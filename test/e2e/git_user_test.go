@@ -109,7 +109,7 @@ func (u *gitUser) refs() string {
 	return strings.Join(names, " ")
 }
 
-// sql runs a statement behind the scenes and returns its first value, if any. The table "this" is the repository's row.
+// sql runs a statement directly on the database and returns its first value, if any. The table "this" is the repository's row.
 func (u *gitUser) sql(statement string) (value string) {
 	u.t.Helper()
 	db := u.server.DB(u.t)

@@ -16,7 +16,7 @@ import (
 	"forge/test/harness"
 )
 
-// importSite is a Forge on which ada owns acme and bob is a member, beside a GitHub.
+// importSite is a Forge on which ada owns acme and bob is a member, and a stand-in for GitHub.
 type importSite struct {
 	*harness.Server
 
@@ -194,7 +194,7 @@ func TestImportBringsAttachments(t *testing.T) {
 
 func TestReferencesFollowARenumberedIssue(t *testing.T) {
 	s := newImportSite(t)
-	// The repository that is renumbered comes last, after more than fit into the lanes.
+	// The repository whose issues are renumbered comes last, after more repositories than are imported at once.
 	api, web := s.hub.Add((&githubtest.Repo{Name: "api"}).Fill(1, 0)), s.hub.Add((&githubtest.Repo{Name: "web"}).Fill(1, 0))
 	s.hub.Add(&githubtest.Repo{Name: "blog"})
 	s.hub.Add(&githubtest.Repo{Name: "cli"})

@@ -42,7 +42,7 @@ func TestImportOutlivesAKillAndLeavesNoTraceOfItsToken(t *testing.T) {
 	ada.SSHInput("ghp_wrong", "org", "import", "acme", "--from", "octo", "--token-stdin").Expect(1, "refuses the token")
 	ada.SSH("repo", "import", "file://"+source.Git.Dir, "acme/copy").Expect(1, "must start with https://")
 
-	// Once while git has the token, and once between two pages.
+	// The import is interrupted twice: while git holds the token, and between two pages of a list.
 	reached, release := hub.Hold("git-upload-pack")
 	ada.SSHInput(hub.Token+"\r\n", "org", "import", "acme", "--from", "https://github.com/orgs/octo/people", "--token-stdin").Expect(0, "/organizations/acme/imports/1")
 	<-reached
@@ -53,7 +53,7 @@ func TestImportOutlivesAKillAndLeavesNoTraceOfItsToken(t *testing.T) {
 	server.Start()
 	<-reached
 
-	// The import is stuck in a request, and nothing else waits for it.
+	// The import is stuck in a request, which must not block anything else.
 	ada.SSH("org", "import", "acme").Expect(0, "api: importing comments")
 	interruptImportWatch(t, ada, "api: importing comments")
 	ada.SSH("issue", "create", "-R", "acme/api", "--title", "Meanwhile").Expect(0, "/issues/121")

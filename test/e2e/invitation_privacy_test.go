@@ -81,7 +81,7 @@ func TestAnInvitationDoesNotTellWhoseAnAddressIs(t *testing.T) {
 	fixture.Equal(t, bob.SSH("invitation list --jq length").OK(), "0")
 	fixture.Equal(t, eve.SSH("invitation list --jq length").OK(), "1")
 
-	// Her answer closes only the invitation by name, and she is not asked again.
+	// Her answer closes only the invitation to her account, and she is not asked again.
 	eve.SSH("invitation decline acme").OK()
 	fixture.Equal(t, invited(), addresses)
 	fixture.Equal(t, eve.SSH("invitation list --jq length").OK(), "0")

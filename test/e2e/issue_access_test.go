@@ -13,7 +13,7 @@ import (
 // issueRule says who may do one thing. Each list names every viewer who may, where they can read the repository.
 type issueRule struct{ action, who, whoWhenLocked string }
 
-// issueRules is in an order in which no action undoes what a later one needs.
+// issueRules lists the rules in an order in which no action undoes what a later one needs.
 func issueRules() []issueRule {
 	const (
 		writers  = "write maintain admin"
@@ -51,7 +51,7 @@ func issueRules() []issueRule {
 	}
 }
 
-// verdict is a front end's answer, in words that all of them share.
+// verdict is a front end's response, reduced to a form that can be compared across front ends.
 type verdict string
 
 const (

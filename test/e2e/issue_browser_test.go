@@ -23,7 +23,7 @@ func TestIssuePagesInABrowser(t *testing.T) {
 	k.run(t, "fallback pages", browserWithoutScriptPages)
 }
 
-// stay opens a page, and returns a check that the browser has not loaded another since.
+// stay opens a page, and returns a check that the browser has not loaded another page since.
 func stay(t *testing.T, tab *browser.Tab, path string) (check func()) {
 	tab.Visit(path)
 	browser.Eval[bool](tab, `window.confirm = () => true, window.stayed = true`)

@@ -268,7 +268,8 @@ func deletingInALongHistory(t *testing.T, s textSite) {
 	s.traces().expectNone("hunter6x")
 }
 
-// deletingWhatIsNotSentYet has a digest that is not due, one that is in the folder, and a receiver that is down.
+// deletingWhatIsNotSentYet deletes a text that is in a pending digest, in a mail in the mail folder, and in a delivery to a
+// receiver that is down.
 func deletingWhatIsNotSentYet(t *testing.T, s textSite) {
 	receiver := s.listen()
 	receiver.Fail(hooktest.HangUp)

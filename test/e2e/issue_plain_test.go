@@ -28,7 +28,8 @@ func TestIssuePagesWithoutScript(t *testing.T) {
 	k.run(t, "private reference", issuePrivateReference)
 }
 
-// walk uses one control after another, each on the page that the one before led to. The last one's form gets typed.
+// walk uses one link or button after another, each on the page that the previous one led to. The values in typed go into the
+// last one's form.
 func walk(client *harness.Client, path string, typed url.Values, controls ...string) harness.Page {
 	page := client.Get(path)
 	for _, name := range controls[:len(controls)-1] {

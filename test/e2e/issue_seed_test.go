@@ -42,7 +42,7 @@ func startTracker(t *testing.T) tracker {
 	return tracker{server, ada, bob, ada.Web(), bob.Web()}
 }
 
-// run runs a subtest whose clients fail it, rather than its parent.
+// run runs a subtest with clients that report failures to it, and not to its parent.
 func (k tracker) run(t *testing.T, name string, test func(*testing.T, tracker)) {
 	t.Run(name, func(t *testing.T) {
 		k.web, k.outsider, k.ada, k.bob = k.web.With(t), k.outsider.With(t), k.ada.With(t), k.bob.With(t)
@@ -82,7 +82,7 @@ const reportBody = "Signing in on **Safari 17** returns to the form with no erro
 	"```go\nhttp.SetCookie(w, &http.Cookie{Name: \"session\", Value: secret, SameSite: http.SameSiteNoneMode})\n```\n\n" +
 	"> [!NOTE]\n> It began with the change in #2.\n\n- [x] Reproduce it\n- [ ] Set `SameSite=Lax`\n- [ ] Add a test\n"
 
-// busyRepo creates a repository as a team's would look, in which issue 1 has a long story.
+// busyRepo creates a repository with realistic data, in which issue 1 has a long timeline.
 func (k tracker) busyRepo(t *testing.T, name string) string {
 	repo := k.repo(name, "public")
 	post := func(path string, pairs ...string) { k.web.Post(repo+path, fields(pairs...)).Expect(200) }

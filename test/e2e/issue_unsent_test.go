@@ -34,7 +34,7 @@ func plainUnsentText(t *testing.T, k tracker) {
 	back = signInAgain(web.Post("/settings/keys", fields("title", "Laptop", "key", private, "description", private, "password", "hunter2")))
 	expectAbsent(t, back.Expect(200, "Laptop</textarea>"), "PRIVATE KEY", "hunter2")
 
-	// The comment goes while it is being edited, so there is no form to come back to.
+	// The comment is deleted while it is being edited, so there is no form to return to.
 	web.Use(comment, fields("body", "First")).Expect(200)
 	edit := walk(web, issue, nil, "Actions", "Edit").Control("Save")
 	walk(web, issue, nil, "Actions", "Delete", "Yes").Expect(200)
@@ -50,7 +50,7 @@ func browserWithoutScriptPages(t *testing.T, k tracker) {
 	tab.Visit(repo + "/issues/1/tasks")
 	tab.Audit("issue-tasks")
 
-	// submit() fires no submit event, so the script does not ask, and the server must.
+	// submit() fires no submit event, so the script shows no confirmation, and the server must ask for it.
 	tab.Visit(repo + "/labels")
 	tab.Loading(func() { browser.Eval[bool](tab, `document.querySelector(".row form").submit(), true`) })
 	tab.WaitText("main", "Delete the label “bug”?")

@@ -11,7 +11,7 @@ import (
 	"forge/test/harness"
 )
 
-// Bob knows only the hash and the size of content that was forced away, and has a pull request point at it.
+// Bob knows only the hash and size of LFS content that a force-push removed, and opens a pull request with a pointer to it.
 func TestAPullRequestCannotRevealHiddenLFSContent(t *testing.T) {
 	t.Parallel()
 	server := harness.Start(t)
@@ -47,7 +47,7 @@ func TestAPullRequestCannotRevealHiddenLFSContent(t *testing.T) {
 				expectAbsent(t, visitor.Get(raw), leakedLFS)
 				l.Web().Get("/"+l.repo+"/raw/"+l.child+"/key.big").Expect(http.StatusOK, leakedLFS)
 
-				// A branch gets the file back only with its content.
+				// A branch gets the file back only if its content is uploaded too.
 				l.git("push", "--no-verify", "origin", l.child+":refs/heads/again").Expect(1, contentMissing)
 				l.git("push", "origin", l.child+":refs/heads/again").OK()
 				askLFS(visitor, l.repo).Expect(http.StatusOK, leakedLFS)

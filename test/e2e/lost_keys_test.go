@@ -15,7 +15,7 @@ import (
 	"forge/test/smtpd"
 )
 
-// expectNoStart fails the test unless forge serve ends by itself, with each of the texts.
+// expectNoStart fails the test unless forge serve exits by itself and prints each of the texts.
 func expectNoStart(t *testing.T, server *harness.Server, texts ...string) {
 	t.Helper()
 	serve := server.Command("serve")

@@ -102,7 +102,7 @@ func browserInbox(t *testing.T, k tracker, smtp *smtpd.Server) {
 	tab.WaitText("h1", "You are unsubscribed")
 }
 
-// commentWhileOpen keeps the fan-out waiting until the page has fetched the comment, as a busy worker would.
+// commentWhileOpen delays the notification job until the open page has fetched the comment, as a busy worker would.
 func commentWhileOpen(t *testing.T, k tracker, tab *browser.Tab) {
 	db := k.server.DB(t)
 	tx := fixture.Must(db.BeginTx(t.Context(), nil))(t)

@@ -15,7 +15,7 @@ import (
 	"forge/test/smtpd"
 )
 
-// awaitInbox waits until a jq filter makes want of the person's unread notifications.
+// awaitInbox waits until the jq filter, applied to the person's unread notifications, prints want.
 func awaitInbox(t *testing.T, person *harness.Person, filter, want string) {
 	t.Helper()
 	harness.Eventually(t, fmt.Sprintf("%s is %s in the inbox of %s", filter, want, person.Name), func() bool {

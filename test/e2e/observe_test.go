@@ -38,7 +38,7 @@ func TestLogsAndMetrics(t *testing.T) {
 	secrets = append(secrets, password, url.QueryEscape(password))
 	for _, link := range []string{unsubscribe, reset, signIn} {
 		web.Get(link).Expect(http.StatusOK)
-		// As mail programs and people mangle them.
+		// These are the ways in which mail programs and people mangle links.
 		for _, mangled := range []string{link + "/", link + "/x", "/" + link, strings.Replace(link, "?", "%3F", 1), "/login?next=" + link} {
 			web.Get(mangled)
 		}

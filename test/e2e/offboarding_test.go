@@ -251,7 +251,7 @@ func adoptByAPI(t *testing.T, l *leaver) {
 	callAPI(t, l.server, l.owner, http.MethodPost, "/repos/"+l.repo+"/keys", again).
 		Expect(http.StatusCreated, `"id":`+l.keyID+",", `"added_by":"rest-ada","enabled":true`)
 
-	// Adopted in time, neither stops.
+	// A key and a webhook that are adopted before the administrator leaves keep working.
 	heir := l.server.User(t, "rest-cy", harness.InOrg(l.org))
 	l.run(l.owner, "org member role ORG rest-cy owner")
 	for _, path := range []string{key, hook} {
@@ -290,7 +290,7 @@ func reviewsAndClosedIssues(t *testing.T, l *leaver) {
 	harness.Eventually(t, "the reopened issue is unassigned", func() bool { return assigned("api") == "" })
 }
 
-// anUnknownWayIsCaught stands for an operation that is yet to be written.
+// anUnknownWayIsCaught removes access directly in the database, as a future operation might, and expects the offboarding to follow.
 func anUnknownWayIsCaught(t *testing.T, l *leaver) {
 	fixture.Must(l.server.DB(t).Exec(`UPDATE org_members SET role = 'member' FROM users u WHERE u.id = user_id AND login = $1`, l.admin.Name))(t)
 	l.fetchWithKey().Expect(128, "switched off")

@@ -10,7 +10,8 @@ import (
 	"forge/test/harness"
 )
 
-// orgKeepsSecrets holds that all which outsiders and plain members can see is the same, byte for byte, with private repositories as without.
+// orgKeepsSecrets checks that outsiders and plain members see the same pages, byte for byte, whether or not private
+// repositories exist.
 func orgKeepsSecrets(t *testing.T, k company) {
 	k.org("quiet")
 	k.repos("quiet", "public", "site")
@@ -56,7 +57,7 @@ func orgKeepsSecrets(t *testing.T, k company) {
 	expectListed(t, granted, pinCards, "site")
 }
 
-// orgAccess tries every page and form that is for owners as those who are not, and then as an owner under suspension.
+// orgAccess tries every owner-only page and form as a non-owner, and then as a suspended owner.
 func orgAccess(t *testing.T, k company) {
 	k.org("guarded")
 	k.repos("guarded", "public", "api")

@@ -22,7 +22,7 @@ func TestOrganizationPagesWithoutJavaScript(t *testing.T) {
 	k.run(t, "access", orgAccess)
 }
 
-// marked is in a page whose field of this name is at fault.
+// marked returns the markup that a page contains when the named field has an error.
 func marked(field string) string { return `id="field-` + field + `-error"` }
 
 func plainOrgSettings(t *testing.T, k company) {

@@ -30,7 +30,7 @@ func startCompany(t *testing.T) company {
 	return company{server, smtp, server.DB(t), ada, bob, eve, ada.Web(), bob.Web(), eve.Web()}
 }
 
-// run runs a subtest whose clients fail it, rather than its parent.
+// run runs a subtest with clients that report failures to it, and not to its parent.
 func (k company) run(t *testing.T, name string, test func(*testing.T, company)) {
 	t.Run(name, func(t *testing.T) {
 		k.ada, k.bob, k.eve = k.ada.With(t), k.bob.With(t), k.eve.With(t)
@@ -60,7 +60,7 @@ func (k company) repos(slug, visibility string, names ...string) {
 	}
 }
 
-// measured gives a repository what its people and the job after a push would: a description, topics, a language and a year of commits.
+// measured gives a repository a description, topics, a language and a year of commit statistics.
 func (k company) measured(t *testing.T, slug, name, description, language, topics string, stars int) {
 	t.Helper()
 	k.exec(t, `

@@ -10,7 +10,7 @@ import (
 	"forge/test/smtpd"
 )
 
-// founding is a site with open sign-up and mail, and three people who have no account there yet.
+// founding is a site with open sign-up and mail, and three people who have no account on it yet.
 type founding struct {
 	server         *harness.Server
 	smtp           *smtpd.Server
@@ -95,7 +95,7 @@ func TestOrganizationStoryInABrowser(t *testing.T) {
 	bob.WaitText(".row", "bob-org")
 }
 
-// Only the link that proves each address is not opened over SSH.
+// Everything happens over SSH, except opening the links that verify mail addresses.
 func TestOrganizationStoryOverSSH(t *testing.T) {
 	t.Parallel()
 	f := startFounding(t)

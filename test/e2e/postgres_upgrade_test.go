@@ -12,7 +12,7 @@ import (
 	"forge/test/testdb"
 )
 
-// postgresUpgrade is a lived-in installation with a private database, which moves to another PostgreSQL.
+// postgresUpgrade is an installation with data in a private database, which is moved to another PostgreSQL.
 type postgresUpgrade struct {
 	restoredRelease
 

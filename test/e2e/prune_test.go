@@ -12,7 +12,8 @@ import (
 	"forge/test/harness"
 )
 
-// passDays makes all that pruning goes by so much older, and has the schedule look at once, as it does when a node starts.
+// passDays moves the timestamps that pruning reads back by so many days, and makes the schedule run at once, as it does when a
+// node starts.
 func passDays(u *gitUser, days string) {
 	u.server.Stop()
 	for _, change := range []string{
@@ -47,7 +48,7 @@ func TestMaintenanceDeletesWhatHasBeenUnreachableFor30Days(t *testing.T) {
 	awaitPrunes(l.gitUser, "1")
 	passDays(l.gitUser, "27")
 	fixture.Equal(t, l.onDisk(l.blob), true)
-	// Nobody pushes any more.
+	// Pruning must also happen in a repository that nobody pushes to.
 	passDays(l.gitUser, "4")
 	awaitPrunes(l.gitUser, "2")
 	awaitPrunes(reviewed.gitUser, "2")
@@ -80,7 +81,7 @@ func TestTheUpgradeClearsWhatForksAndPublicRepositoriesCarried(t *testing.T) {
 	fork.push("HEAD:refs/heads/own").OK()
 	fork.push(":own").OK()
 
-	// This is how schema 14 left them, once it had forgotten the pushes.
+	// This is the state that schema 14 left forks in, after it had deleted its old push records.
 	fork.awaitJobs()
 	server.Stop()
 	fork.sql(`DELETE FROM pushes WHERE repo_id = (SELECT id FROM this)`)

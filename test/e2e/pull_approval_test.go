@@ -18,7 +18,7 @@ func changeOfBaseVoidsApproval(r reviewTeam) {
 	r.as(r.ada, "pr edit 2 --base same").OK()
 	r.expect("2", ".reviewDecision", "APPROVED")
 
-	// So does one that takes some of its commits, until it loses them again.
+	// A base that has some of its commits keeps the approval too, until the base loses them again.
 	r.work.push("unreviewed:same").OK()
 	r.expect("2", ".reviewDecision", "APPROVED")
 	r.as(r.bob, "pr review 2 --approve").OK()
@@ -60,7 +60,7 @@ func approvalDoesNotCoverOwnPush(r reviewTeam) {
 	r.as(r.cleo, "pr restore-branch 2").OK()
 	r.as(r.bob, "pr merge 2 --merge").Expect(1, "bob pushed some of its commits")
 
-	// Two who both pushed count for each other's commits.
+	// When two people have both pushed, each one's approval covers the other's commits.
 	r.work.commitFile("bob.txt", "Three\n")
 	r.pushAs(r.bob, "fix").OK()
 	r.expect("2", ".reviewDecision", "REVIEW_REQUIRED")

@@ -147,7 +147,7 @@ func browserProposalToMerge(t *testing.T, k tracker) {
 	}
 }
 
-// browserDiscussions works a thread's controls among the files, where no page is drawn again around it.
+// browserDiscussions uses a review thread's controls on the files tab, where only the thread is rendered again.
 func browserDiscussions(t *testing.T, k tracker) {
 	p := k.project(t, "talk")
 	pull := p.propose("secure", "auth/session.go", sessionWith("Secure: true"))

@@ -13,7 +13,7 @@ func TestAFoldedReviewCommentOpensInPlace(t *testing.T) {
 	server := harness.Start(t)
 	l := newLeak(t, server, server.User(t, "ada"), "acme/api")
 	l.openPull()
-	// The bulk of each is hidden, which keeps the page short.
+	// Most of each comment is in a hidden element, which keeps the page short.
 	for range 11 {
 		l.SSHInput("A long log <!-- "+strings.Repeat("x", 60_000)+" -->", "pr thread reply 2 1 -R acme/api --body-file -").OK()
 	}

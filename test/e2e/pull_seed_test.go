@@ -100,7 +100,7 @@ func (p project) proposeMany(count int) string {
 	return p.web.Post(p.path+"/pulls", fields("base", "old", "head", "new", "title", "Limit the age of each cookie")).Expect(200).URL.Path
 }
 
-// told waits until the person's one unread notification has the reason, and then marks it read.
+// told waits until the person's only unread notification has this reason, and then marks it read.
 func (p project) told(person *harness.Person, reason string) {
 	p.t.Helper()
 	harness.Eventually(p.t, person.Name+" is told: "+reason, func() bool {

@@ -46,7 +46,7 @@ func TestPurgeLeavesNoTrace(t *testing.T) {
 	l.SSH("repo purge", l.commit[:8], "-R acme/api").Expect(2, "Add --yes")
 	l.awaitJobs()
 
-	// The other node caches all that it can.
+	// Fill the other node's caches first.
 	there := ada.On(other)
 	web, pages := there.Web(), []string{"/acme/api/commit/" + l.commit, "/acme/api/raw/" + l.commit + "/config", "/acme/api/raw/" + l.child + "/key.big"}
 	fetch := func() harness.Result { return there.Git(gittest.New(t).Dir, "fetch", "forge:acme/api.git", l.commit) }
@@ -117,7 +117,7 @@ func TestPurgeOnThePageAndInTheAPI(t *testing.T) {
 	}
 	confirm("nonsense").Expect(http.StatusNotFound, "has no commit", `value="nonsense"`)
 
-	// A commit that was typed in is not purged before its pull requests have been named.
+	// Before a typed commit id is purged, the page lists the pull requests that will lose it.
 	confirm(l.commit).Expect(http.StatusOK, "These pull requests lose it")
 	fixture.Equal(t, l.onDisk(l.commit), true)
 

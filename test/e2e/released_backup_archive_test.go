@@ -100,7 +100,7 @@ func (a backupArchive) moveDatesToToday(t *testing.T, server *harness.Server) {
 	fixture.Must(db.Exec(strings.Join(statements, ";")))(t)
 }
 
-// personWithFixedKey returns somebody whose SSH key follows from their name, so that no key has to be stored with a backup.
+// personWithFixedKey returns a person whose SSH key is derived from their name, so that no key has to be stored with a backup.
 func personWithFixedKey(t *testing.T, server *harness.Server, name string) *harness.Person {
 	p := server.Stranger(t, name)
 	seed := sha256.Sum256([]byte(name))

@@ -21,7 +21,7 @@ import (
 // releasedBackups has a folder for each release. Its README says what the backups hold.
 const releasedBackups = "testdata/backups"
 
-// backupCredentials is what the people of a backed-up installation know, and the backup does not tell.
+// backupCredentials holds the passwords and tokens of a backed-up installation, which cannot be read from the backup.
 type backupCredentials struct {
 	Passwords      map[string]string `json:"passwords"`
 	Token          string            `json:"token"`

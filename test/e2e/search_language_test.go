@@ -15,7 +15,7 @@ import (
 	"forge/test/harness"
 )
 
-// searchFrontEnd returns the numbers that a search of acme/find finds, in ascending order, or else all that it answered.
+// searchFrontEnd runs a search of acme/find, and returns the numbers found in ascending order or, on failure, the whole response.
 type searchFrontEnd func(t *testing.T, kind, search string) string
 
 func ascending(numbers []string) string {

@@ -23,7 +23,7 @@ import (
 	"forge/test/harness"
 )
 
-// offersOnlyHTTP1 asks with a client that would rather have HTTP/2, as git would.
+// offersOnlyHTTP1 checks that the server picks HTTP/1.1 even for a client that prefers HTTP/2, as git does.
 func offersOnlyHTTP1(t *testing.T, server *harness.Server) {
 	t.Helper()
 	client := server.Web(t)

@@ -102,7 +102,7 @@ func (s traceSearch) readDump(look func(place, content string)) {
 func (s traceSearch) readPages(look func(place, content string)) {
 	web, root := s.viewer.With(s.t).Web(), "/"+s.repo
 	links := regexp.MustCompile(`\s(?:href|src|hx-get)="(` + regexp.QuoteMeta(root) + `/[^"#]*)`)
-	// Filters combine without end, and a live stream never ends.
+	// Filters can be combined endlessly, and a live stream never ends, so both are skipped.
 	endless := regexp.MustCompile(`/(issues|pulls)(/\w+/\w+)?\?.*q=|/live\b`)
 	queue, seen := append([]string{root, "/", "/notifications"}, s.pages...), map[string]bool{}
 	for i := 0; i < len(queue); i++ {

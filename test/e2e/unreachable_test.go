@@ -97,7 +97,7 @@ func TestAnUnreachableCommitIsShownOnlyToWriters(t *testing.T) {
 	ada, bob := server.User(t, "ada"), server.User(t, "bob")
 	l := newLeak(t, server, ada, "acme/api")
 	l.publish()
-	// What a visitor has seen, and so what is cached, must not matter afterwards.
+	// Fill the caches with an anonymous view first; they must not leak afterwards.
 	server.Web(t).Get("/acme/api/blob/"+l.commit+"/config").Expect(http.StatusOK, leakedText)
 	server.Web(t).Get("/acme/api/issues/1").Expect(http.StatusOK, leakedSubject)
 	askLFS(server.Web(t), l.repo).Expect(http.StatusOK, leakedLFS)
@@ -233,7 +233,7 @@ func TestAnUnreachableCommitIsShownOnlyToWriters(t *testing.T) {
 		}
 		fixture.Equal(t, l.refs(), "heads/main heads/oops")
 
-		// Whoever has the commits may send them.
+		// Someone who already has the commits may push them.
 		own := gittest.New(t)
 		own.Git("fetch", "-q", l.work.Dir, "oops:refs/heads/mine")
 		bob.With(t).Git(own.Dir, "push", "forge:acme/api.git", "mine:refs/for/main/mine", "-o", "title=Mine").Expect(0, "Opened acme/api#2")

@@ -44,7 +44,7 @@ func (s *hookStory) run(who *harness.Person, command, names string) []hooktest.R
 	return s.expect(names)
 }
 
-// gist is what a receiver would act on.
+// gist summarizes the fields of a payload that a receiver would act on.
 func gist(delivery hooktest.Received) string {
 	var facts []any
 	switch e := delivery.Event.(type) {
@@ -104,7 +104,7 @@ func TestAReceiverForGitHubUnderstandsEveryKind(t *testing.T) {
 	s.run(ada, "repo transfer ada/gateway acme", "repository.transferred")
 	s.run(ada, "repo delete acme/gateway --yes", "repository.deleted")
 
-	// Written again after all of that, as a worker that had been away would, each says the same.
+	// Each event is handled again after all the later changes, as by a delayed worker, and must give the same payload.
 	s.sql(`UPDATE domain_events SET state = 'pending', offer_at = now() WHERE kind = 'webhook.compose'`)
 	gists := func(all []hooktest.Received) (lines []string) {
 		for _, delivery := range all {
@@ -193,7 +193,7 @@ func (s *hookStory) pullRequest(ada, bob *harness.Person) {
 	s.same(gist(got[2]), "closed false true main "+second+" 0")
 }
 
-// askTeam ends by deleting the team, which a payload that is written late must still name.
+// askTeam requests a team's review and then deletes the team. A payload that is built later must still name it.
 func (s *hookStory) askTeam(ada *harness.Person) {
 	for _, command := range []string{"team create acme/core", "team add acme/core bob"} {
 		ada.SSH(command).OK()
@@ -207,7 +207,7 @@ func (s *hookStory) askTeam(ada *harness.Person) {
 	ada.SSH("team delete acme/core --yes").OK()
 }
 
-// outsiders are a deploy key, and a private fork.
+// outsiders checks the payloads for a push by a deploy key, and for a private fork.
 func (s *hookStory) outsiders(ada, bob *harness.Person) {
 	robot := s.server.Stranger(s.t, "robot")
 	ada.SSHInput(robot.PublicKey(), "repo deploy-key add --allow-write").OK()

@@ -38,7 +38,7 @@ func TestAReceiverThatWasDownGetsItsDeliveriesAcrossARestart(t *testing.T) {
 	stuck.Fail(nil)
 	server.Start()
 	guid := down.Expect("issues.opened ping")[0].GUID
-	// The dead node's claim has ten minutes to run.
+	// The dead node's claim on the delivery lasts another ten minutes.
 	fixture.Equal(t, stuck.Requests(), 1)
 	ada.sql(`UPDATE webhooks SET busy_until = busy_until - interval '605 seconds' WHERE id = 2`)
 	stuck.Expect("issues.opened ping")
@@ -50,7 +50,7 @@ func TestAReceiverThatWasDownGetsItsDeliveriesAcrossARestart(t *testing.T) {
 	ada.SSH("webhook delivery redeliver 1", id, "-R acme/api").OK()
 	ada.same(down.Expect("issues.opened")[0].GUID, guid)
 
-	// More refs than one job takes, and more commits than each then lists.
+	// The push has more refs than one job handles, and more commits than one payload lists.
 	ada.SSH("webhook delete 2 -R acme/api").Expect(2, "--yes")
 	ada.SSH("webhook delete 2 -R acme/api --yes").OK()
 	ada.importCommits("main", 50, func(i int) string { return fmt.Sprint("Step ", i) })
@@ -102,7 +102,7 @@ func TestWebhooksInABrowser(t *testing.T) {
 	tab.Follow("#webhook .primary")
 	receiver.Expect("ping")
 
-	// The page follows the deliveries by itself.
+	// The page shows new deliveries without a reload.
 	tab.WaitText("#delivery-1", "OK")
 	receiver.Fail(http.NotFound)
 	ada.SSH("issue create -R acme/api --title <script>alert(1)</script>").OK()

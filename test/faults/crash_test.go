@@ -9,7 +9,7 @@ import (
 	"forge/test/harness"
 )
 
-// A moment is a statement at which a lock stops the server.
+// A moment is a point at which a test pauses the server: lock is the SQL that blocks it, and statement is what it then waits to run.
 type moment struct{ lock, statement string }
 
 var (
@@ -18,7 +18,7 @@ var (
 	insideAComment = moment{`LOCK issue_comments IN SHARE MODE`, `INSERT INTO "issue_comments"`}
 )
 
-// at brings about a fault while the server is stopped at a moment.
+// at causes a fault while the server is paused at m.
 func (s *site) at(m moment, fault func()) {
 	s.t.Helper()
 	defer s.lock(m.lock)()

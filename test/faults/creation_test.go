@@ -16,7 +16,7 @@ import (
 
 const repoFolders = "repositories/[0-9]*/*.git"
 
-// whileCreating is the commit of a new repository's row, when its folder has been made. It needs pauseCreations.
+// whileCreating pauses the commit of a new repository's row, after its folder has been made. It needs pauseCreations.
 var whileCreating = moment{`SELECT pg_advisory_xact_lock(4242)`, "commit"}
 
 func (s *site) pauseCreations() {

@@ -50,7 +50,7 @@ func onSmallDisk(t *testing.T, options ...harness.Option) (s *site, resize func(
 	return open(t, server, on), resize
 }
 
-// fill takes all the room that is left, as files of so many bytes, and returns them.
+// fill uses up the free space with files of the given size, and returns their paths.
 func (s *site) fill(size int) (files []string) {
 	dir := s.disk.root + filepath.Dir(s.DataDir)
 	for content := make([]byte, size); ; {
@@ -112,7 +112,7 @@ func TestTheDiskIsFull(t *testing.T) {
 	fixture.Equal(t, s.count("repos"), 2)
 	fixture.Equal(t, s.count("attachments"), 0)
 
-	// Room comes back a little at a time, so that each write of a push is the one that fails.
+	// Space is freed a little at a time, so that each write of a push fails in turn.
 	work = s.ada.Checkout("acme/small")
 	commitNoise(t, s.ada, work, 100)
 	for _, short := range []struct {

@@ -28,7 +28,7 @@ func (s *site) freeze() {
 	})
 }
 
-// A frozen worker looks dead, and then goes on with a job that is no longer its own.
+// A frozen worker looks dead, so its job is taken over. When it wakes, it continues a job that is no longer its own.
 func TestAFrozenWorkersJobIsTakenOverAndWritesOnce(t *testing.T) {
 	t.Parallel()
 	hub := importSource(t)

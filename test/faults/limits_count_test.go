@@ -27,8 +27,8 @@ func countRig() rig {
 	}}
 }
 
-// exhaust uses something until it is refused, which must be after so many uses, and then some more.
-// try returns what it was told if it failed.
+// exhaust calls try until it is refused, which must happen after allowed calls, and then a few more times. try returns the
+// error message, if any.
 func (s *site) exhaust(allowed int, named string, try func(i int) (refusal string)) {
 	s.t.Helper()
 	passed := 0
@@ -140,8 +140,8 @@ func tryManyAttachments(s *site) {
 
 var clients = []string{"203.0.113.1", "203.0.113.2", "2001:db8:0:1::*", "2001:db8:0:2::*"}
 
-// viaProxy sends a request as a trusted proxy passes it on, after an address that the client has made up.
-// A client whose address has a * takes another for each attempt.
+// viaProxy sends a request as a trusted proxy would, with a forged address before the real one. A * in from is replaced with a
+// new number for each attempt.
 func viaProxy(client *harness.Client, request *http.Request, from string, attempt int) harness.Page {
 	request.Header.Set("X-Forwarded-For", fmt.Sprintf("198.51.100.%d, %s", attempt, strings.ReplaceAll(from, "*", fmt.Sprint(attempt))))
 	return client.Do(request)

@@ -47,7 +47,8 @@ func tryCommits(s *site) {
 		repo := fmt.Sprint("acme/commits", commits)
 		s.repo(repo)
 		s.ada.SSH("issue create --title Old -R", repo).OK()
-		// A history's commits are years old, and none acts on an issue that was opened long after it.
+		// The generated commits are years old, and a commit does not act on an issue that was opened long after it, so the issues are
+		// backdated.
 		fixture.Must(s.db.ExecContext(s.t.Context(), `UPDATE issues SET created_at = '2001-01-01' WHERE title = 'Old'`))(s.t)
 		var h gittest.History
 		h.Add("main", "Fixes #1", nil)

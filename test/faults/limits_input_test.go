@@ -137,7 +137,7 @@ func tryLFS(s *site) {
 func tryReferences(s *site) {
 	s.repo("acme/words")
 	s.ada.SSH("issue create -R words --title Named").OK()
-	// The one reference and the one mention that lead anywhere come after all the others.
+	// The only valid reference and the only valid mention come after all the invalid ones.
 	for _, c := range []struct{ references, mentions, acted int }{{4000, 3000, 0}, {100, 50, 0}, {99, 49, 1}} {
 		var body strings.Builder
 		for i := range c.references {

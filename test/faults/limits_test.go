@@ -16,16 +16,16 @@ import (
 	"forge/test/harness"
 )
 
-// memoryCap is what the system lets forge have, and each of its children. Asking for more ends it.
+// memoryCap is the memory that the system allows forge and each of its children. A process that asks for more is killed.
 const memoryCap = 320 * models.MiB
 
-// A trial tries limits just under and far over.
+// A trial tests some limits with input just under them and far over them.
 type trial struct {
 	limits string // their names, with "=" and a value where the default would take too long to reach
 	try    func(*site)
 }
 
-// A rig is trials that can share a server.
+// A rig is a group of trials that can share a server.
 type rig struct {
 	trials  []trial
 	options func(*testing.T) []harness.Option
@@ -79,7 +79,7 @@ func TestLimits(t *testing.T) {
 	}
 }
 
-// endless is input far over any limit. It counts how much of it was taken.
+// endless is a reader that never ends. It counts how many bytes were read from it.
 type endless struct{ taken atomic.Int64 }
 
 func (e *endless) Read(p []byte) (int, error) {
@@ -90,7 +90,7 @@ func (e *endless) Read(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// stoppedAt fails the test if more was taken than the limit, and what the buffers on the way hold.
+// stoppedAt fails the test if more was read than the limit plus the buffers along the way.
 func (e *endless) stoppedAt(t *testing.T, limit int) {
 	t.Helper()
 	if taken := e.taken.Load(); taken > int64(limit+16*models.MiB) {

@@ -32,8 +32,8 @@ func turnRig() rig {
 	}}
 }
 
-// watchedGit gives the server a git that notes its starts in its repository, and whose searches,
-// archives and merges never end in one that has a file "endless".
+// watchedGit gives the server a git wrapper that logs each start in the repository. In a repository with a file named
+// "endless", its searches, archives and merges never finish.
 func watchedGit(t *testing.T) []harness.Option {
 	dir := testdb.Dir(t)
 	script := fmt.Sprintf(`#!/bin/sh
@@ -90,7 +90,7 @@ func tryCostlyPages(s *site) {
 	s.Web(s.t).Get("/acme/tangled/pull/1").Expect(http.StatusOK, "could not be checked for conflicts", "ANONYMOUS_COSTLY_READ_SECONDS")
 }
 
-// crowd asks for an address many times at once, each time with another number at its end, and returns all the answers.
+// crowd sends many concurrent requests for a URL, each with a different number appended, and returns all the responses.
 func crowd(client *harness.Client, address string) string {
 	answers := make([]string, 20)
 	var asking sync.WaitGroup
@@ -143,7 +143,7 @@ func tryPackCache(s *site) {
 	}
 }
 
-// Within the wait, the pusher reads "Closed", as in every test that has the harness's long one.
+// This covers a push that outlasts the wait. Other tests use the harness's long wait, and cover the pusher reading "Closed".
 func tryPushWait(s *site) {
 	work := closingCommit(s.ada, "acme/waiting")
 	release := s.lock(`LOCK issue_events IN SHARE MODE`)
@@ -154,7 +154,7 @@ func tryPushWait(s *site) {
 	s.ada.SSH("issue list -R waiting --state closed").Expect(0, "Slow")
 }
 
-// Within the wait, each use is counted, as in the trials of the hourly limits.
+// This covers a Redis that is slower than the wait. The trials of the hourly limits cover one that is faster.
 func tryRateWait(s *site) {
 	s.repo("acme/uncounted")
 	client, earlier := fixture.Redis(s.t, s.RedisURL), len(s.Log())
@@ -164,7 +164,7 @@ func tryRateWait(s *site) {
 	fixture.Equal(s.t, strings.Contains(s.Log()[earlier:], "rate limit not checked"), true)
 }
 
-// Within the time, a whole file is coloured, as in tryHighlighting.
+// This covers highlighting that runs out of time. tryHighlighting covers a file that is highlighted in time.
 func tryHighlightTime(s *site) {
 	var h gittest.History
 	h.Add("main", "Start", []gittest.File{{Path: "long.go", Content: strings.Repeat("var _ = 1\n", 20_000) + "func last() {}\n"}})
@@ -177,7 +177,7 @@ func tryTransfers(s *site) {
 	s.ada.Git(work, "commit", "--allow-empty", "-m", "Start").OK()
 	s.ada.Git(work, "push", "origin", "main").OK()
 	tip := s.ada.Git(work, "rev-parse", "main").OK()
-	// silently runs a command whose client sends nothing, and returns its last words.
+	// silently runs a command whose client sends nothing, and returns the command's last output.
 	silently := func(command string, awaitOutput bool) func() string {
 		var said strings.Builder
 		cmd := s.ada.Command("ssh", "forge", command)
@@ -198,11 +198,11 @@ func tryTransfers(s *site) {
 	s.ada.Git(".", "ls-remote", "forge:acme/busy").Expect(128, "2 at once is one client's share of its limit (GIT_PROCESSES)")
 	s.bob.Git(".", "ls-remote", "forge:acme/busy").OK()
 
-	// A large request holds the one slot that visitors have.
+	// A large request holds the only slot for anonymous requests.
 	stalled := s.send(s.URL, "POST /acme/busy.git/git-upload-pack HTTP/1.1\r\nHost: forge\r\nContent-Length: 1000000\r\n"+
 		"Content-Type: application/x-git-upload-pack-request\r\n\r\n"+strings.Repeat("0032want "+tip+"\n", 1000))
 	harness.Eventually(s.t, "visitors are refused", func() bool { return strings.Contains(client.Get(refs).Body, "(ANONYMOUS_GIT_PROCESSES)") })
-	// Git sends its token only when asked, so a member's fetch of a public repository starts as a visitor's.
+	// Git sends its token only when asked, so a member's fetch of a public repository starts out anonymous.
 	s.bob.Git(".", "ls-remote", s.bob.HTTPRemote("acme/busy")).OK()
 	stalled.Close()
 	for _, ended := range []func() string{typing, first, second} {

@@ -34,7 +34,7 @@ func TestLoadOfSlowAnonymousClones(t *testing.T) {
 		fixture.Equal(t, string(start), "0008NAK\nPACK")
 	}
 
-	// Those who are served from the pack cache hold no process, so they do not even keep each other out.
+	// Clones served from the pack cache need no git process, so they do not block each other.
 	for range 32 {
 		expectPack(fetch(want + "0009done\n"))
 	}
@@ -95,7 +95,7 @@ func TestLoadOfManyTags(t *testing.T) {
 	s.expectServed(s.underLoad(50, func(client int) string { return s.get(paths[client%len(paths)], "") }))
 	s.Web(t).Get("/acme/tagged/tags").Expect(http.StatusOK, "nightly-build-49999")
 
-	// A clone's place in the pack cache depends on the tags.
+	// The pack cache's key for a clone depends on the tags.
 	clone := git.Packets("want "+tip+" include-tag") + "0009done\n"
 	s.expectServed(s.underLoad(60, func(int) string {
 		response, err := http.Post(s.URL+"/acme/tagged.git/git-upload-pack", "application/x-git-upload-pack-request", strings.NewReader(clone))

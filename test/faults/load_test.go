@@ -20,7 +20,7 @@ func capped() harness.Option {
 	return harness.Through("/bin/sh", "-c", fmt.Sprintf(`ulimit -d %d && exec "$@"`, memoryCap/models.KiB), "sh")
 }
 
-// loadedSite is a site under the memory cap. Visitors and bob cause the load, and ada is the member who must not notice.
+// loadedSite is a site under the memory cap. Anonymous clients and bob cause the load, and ada is the member who must not be affected.
 type loadedSite struct {
 	*site
 
@@ -53,8 +53,8 @@ func (s loadedSite) memberWorks() {
 	s.Web(s.t).Get("/readyz").Expect(http.StatusOK)
 }
 
-// underLoad has many clients repeat a request, and the member work once each has begun. Each client
-// finishes at least one request. It returns how often each answer came.
+// underLoad has many clients repeat a request, and runs memberWorks once all have started. Each client finishes at least one
+// request. It returns a count for each distinct response.
 func (s loadedSite) underLoad(clients int, request func(client int) string) map[string]int {
 	s.t.Helper()
 	const maxRounds = 20
@@ -101,7 +101,7 @@ func (s *site) get(path, token string) string {
 	return response.Status
 }
 
-// expectServed fails unless some requests succeeded, and all others were told to come back.
+// expectServed fails unless some requests succeeded, and all others were told to retry later.
 func (s *site) expectServed(answers map[string]int) {
 	s.t.Helper()
 	const served, busy = "200 OK", "429 Too Many Requests"

@@ -13,7 +13,8 @@ import (
 	"forge/test/smtpd"
 )
 
-// verifyLiveUpdates has a page that is open on this node hear of a comment on the other, which may be the same.
+// verifyLiveUpdates checks that a page which is open on this node is told of a comment posted on the other node, which may be
+// the same one.
 func (s *site) verifyLiveUpdates(other *site) {
 	s.t.Helper()
 	repo, client := "live-"+rand.Text()[:6], s.Web(s.t)
@@ -114,7 +115,7 @@ func TestAWorkerIsKilledInMidJob(t *testing.T) {
 	}
 	fixture.Equal(t, len(killAt(moment{`LOCK notifications IN SHARE MODE`, `INSERT INTO notifications`}, "Before the inbox")), 1)
 
-	// Nothing can tell that the mail server has taken a mail whose sender died. Mail programs show one id once.
+	// If a sender dies after the mail server has accepted a mail, the mail is sent again. Mail programs show one Message-ID only once.
 	again := killAt(moment{`LOCK sent_mail IN SHARE MODE`, `INSERT INTO sent_mail`}, "After the mail")
 	fixture.Equal(t, len(again), 2)
 	fixture.Equal(t, again[1].Header.Get("Message-ID"), again[0].Header.Get("Message-ID"))

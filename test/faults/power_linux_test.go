@@ -28,7 +28,7 @@ func serveUnderStrace(trace, call string) harness.Option {
 	return harness.Through("sh", "-c", `[ "$2" != serve ] || exec `+strace+` "$@"; exec "$@"`, trace)
 }
 
-// storedFile is what tells one file from another that took its name.
+// storedFile identifies a file, so that it can be told from another file that replaced it.
 type storedFile struct {
 	inode uint64
 	named time.Time // when a file last got a name, or earlier; zero for a folder
@@ -92,7 +92,7 @@ func (s *site) durably(trace, name string, operation func(*site)) {
 		for path := range before {
 			_, stays := after[path]
 			_, folderStays := after[filepath.Dir(path)]
-			// An object that comes back does no harm, but a ref does.
+			// A deleted object that reappears after a power cut does no harm, but a deleted ref does.
 			if !stays && folderStays && strings.Contains(path, ".git/refs/") && name != "repack" {
 				changes++
 				check(path, began)
@@ -182,6 +182,6 @@ func TestASmallPushStartsNoProcessToLookForLFSFiles(t *testing.T) {
 	s.ada.Git(work, "push", "origin", "main", "v1").OK()
 	s.ada.Git(work, "push", "origin", "main:refs/heads/next").OK()
 	started := string(fixture.Must(os.ReadFile(trace))(t))
-	// Only for the push that moved main to a commit which was there already.
+	// That walk is needed only for the push that moved main to a commit which the server already had.
 	fixture.Equal(t, strings.Count(started, `"--filter=object:type=blob"`), 1)
 }

@@ -45,7 +45,7 @@ func (p *pusher) push() (err error) {
 	// Git's report of the ref is the acknowledgement, even if the connection breaks after it.
 	next.acknowledged = err == nil || strings.Contains(report, ".."+next.id)
 	if p.commits = append(p.commits, next); next.acknowledged {
-		// This push would put back one that the server had lost, so now is the time to notice.
+		// The next push would restore a commit that the server had lost, so check for a loss first.
 		if p.acknowledged >= 0 && !slices.ContainsFunc(p.commits[p.acknowledged:], func(c commit) bool { return strings.Contains(report, c.id+"..") }) {
 			s.t.Errorf("%s had lost the push of %s:\n%s", p.repo, p.commits[p.acknowledged].id, report)
 		}

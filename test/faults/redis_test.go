@@ -19,7 +19,7 @@ import (
 	"forge/test/testdb"
 )
 
-// usualRateWait takes back the harness's long wait, for a Redis that will not answer.
+// usualRateWait restores the default wait in place of the harness's long one, for a Redis that will not answer.
 const usualRateWait = "FORGE_LIMIT_RATE_WAIT_MILLISECONDS=250"
 
 func redisPID(t *testing.T, client *redis.Client) int {

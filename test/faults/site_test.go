@@ -33,7 +33,7 @@ type disk struct {
 	enter []string // goes before a command
 }
 
-// unmetered keeps the hourly limits out of a stream's way.
+// unmetered raises the hourly limits so that a stream does not reach them.
 func unmetered() harness.Option {
 	return harness.WithEnv("FORGE_LIMIT_COMMENTS_PER_HOUR=100000", "FORGE_LIMIT_ISSUES_PER_HOUR=100000")
 }
@@ -56,7 +56,7 @@ func open(t *testing.T, server *harness.Server, on disk) *site {
 	return &site{Server: server, t: t, db: db, ada: server.User(t, "ada"), bob: server.User(t, "bob"), disk: on}
 }
 
-// beside starts another node, and returns the site as people meet it there.
+// beside starts another node, and returns the site as seen through that node.
 func (s *site) beside(settings ...string) *site {
 	node := *s
 	node.Server = harness.Start(s.t, harness.Beside(s.Server), unmetered(), harness.WithEnv(settings...))

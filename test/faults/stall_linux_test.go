@@ -21,7 +21,7 @@ import (
 // beyondBuffers is more than SSH's window and the buffers of a socket take from a server whose client does not read.
 const beyondBuffers = 6 * models.MiB
 
-// halfway starts each kind of transfer, and leaves it unfinished once the server is at work on it.
+// halfway starts each kind of transfer, and leaves it unfinished once the server is handling it.
 type halfway struct {
 	*site
 
@@ -94,7 +94,7 @@ func (h halfway) http(head, body string) (vanish func()) {
 	return func() { conn.Close() }
 }
 
-// gitAtWork reports whether any process works in the site's repositories, but for the readers that the server keeps.
+// gitAtWork reports whether any process runs in the site's repositories, apart from the server's pooled readers.
 func (s *site) gitAtWork() bool {
 	return slices.ContainsFunc(fixture.Must(filepath.Glob("/proc/[0-9]*"))(s.t), func(process string) bool {
 		if dir, _ := os.Readlink(process + "/cwd"); !strings.HasPrefix(dir, s.DataDir) {
@@ -105,7 +105,7 @@ func (s *site) gitAtWork() bool {
 	})
 }
 
-// verifyReleased ends with a stop, which waits for any request or session that is left, and says so.
+// verifyReleased ends by stopping the server, which waits for any remaining request or session and logs that it did.
 func (s *site) verifyReleased(st *stream) {
 	s.t.Helper()
 	s.verify(st)

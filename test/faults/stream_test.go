@@ -22,8 +22,8 @@ const (
 	longRest  = 1500 * time.Millisecond // unless the test waits for it
 )
 
-// A stream pushes and comments, each over SSH and over HTTP, whatever becomes of the
-// server, and keeps what was acknowledged. Each push closes an issue of its own.
+// A stream keeps pushing and commenting, over both SSH and HTTP, whatever happens to the server, and records what was
+// acknowledged. Each push closes its own issue.
 type stream struct {
 	site    *site
 	web     *http.Client // bob's
@@ -35,7 +35,7 @@ type stream struct {
 	texts map[string]bool // the comments and the titles of issues that were sent, and whether each was acknowledged
 }
 
-// A lane does one thing over and over.
+// A lane is a goroutine that repeats one kind of request.
 type lane struct {
 	name     string
 	try      func() error
@@ -166,19 +166,19 @@ func (st *stream) outcomes(l *lane) []error {
 	return slices.Clone(l.outcomes)
 }
 
-// flows waits until everything works.
+// flows waits until every lane succeeds.
 func (st *stream) flows() {
 	st.site.t.Helper()
 	st.await(st.lanes, "work", func(err error) bool { return err == nil })
 }
 
-// fails waits until everything is refused.
+// fails waits until every lane fails.
 func (st *stream) fails() {
 	st.site.t.Helper()
 	st.await(st.lanes, "fail", func(err error) bool { return err != nil })
 }
 
-// refusedOnly fails the test on any failure so far that said none of the phrases.
+// refusedOnly fails the test if any error so far contains none of the phrases.
 func (st *stream) refusedOnly(phrases ...string) {
 	st.site.t.Helper()
 	for _, l := range st.lanes {

@@ -12,7 +12,8 @@ import (
 	"forge/test/hooktest"
 )
 
-// verify stops the streams, and finds all that was acknowledged to them, once, in a sound installation.
+// verify stops the streams, and checks that everything acknowledged to them is stored exactly once, and that the installation
+// is consistent.
 func (s *site) verify(streams ...*stream) {
 	s.t.Helper()
 	for _, st := range streams {
@@ -29,7 +30,7 @@ func (s *site) verify(streams ...*stream) {
 	s.Forge("doctor").OK()
 }
 
-// awaitJobs leaves out the work that is planned for later, such as repacking.
+// awaitJobs waits for the jobs that are due, and ignores those scheduled for later, such as repacking.
 func (s *site) awaitJobs() {
 	s.t.Helper()
 	harness.Eventually(s.t, "the jobs have caught up", func() bool {
@@ -53,7 +54,7 @@ func (s *site) verifyTexts(st *stream) {
 	}
 }
 
-// verifyDeliveries finds each comment once at a receiver that has been up all along.
+// verifyDeliveries checks that a receiver which was up the whole time got each comment exactly once.
 func (s *site) verifyDeliveries(receiver *hooktest.Receiver) {
 	s.t.Helper()
 	comments, heard := s.count("issue_comments"), map[string]int{}

@@ -20,7 +20,7 @@ import (
 	"forge/test/wait"
 )
 
-// patience is how long a test waits for anything. It is generous, since only a failing test waits it out.
+// patience is the timeout for every wait in a test. It is generous, since only a failing test reaches it.
 const patience = 90 * time.Second
 
 // Main runs a package's tests and cleans up after them. Call it from TestMain.

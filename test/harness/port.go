@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// FreeAddr returns a loopback address that nothing listens on, and that stays the test's own across restarts.
-// The port lies below those that the kernel hands out, and its UDP namesake is held so that no other test picks it.
+// FreeAddr returns a loopback address that nothing listens on, reserved for this test across restarts. The port is below the
+// kernel's ephemeral range, and the UDP port of the same number is held so that no other test picks it.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
 	const lowest, count, tries = 12000, 20000, 100

@@ -64,7 +64,7 @@ func AsOrdinaryUser() Option {
 	}
 }
 
-// Through starts every forge command by way of another, which sets something up and then becomes forge.
+// Through starts every forge command through a launcher, which sets something up and then execs forge.
 func Through(launcher ...string) Option { return func(s *Server) { s.launcher = launcher } }
 
 // Beside makes the server a second node of the installation that first serves.
@@ -133,7 +133,7 @@ func (s *Server) Forge(args ...string) Result {
 	return Run(s.t, s.Command(args...))
 }
 
-// DB connects to the database of a server without private services, for seeding and for looking behind the scenes.
+// DB connects to the database of a server without private services, to seed or inspect it.
 func (s *Server) DB(t testing.TB) *sql.DB {
 	t.Helper()
 	if s.private {

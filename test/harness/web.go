@@ -20,7 +20,7 @@ type Client struct {
 	site string
 }
 
-// Page is the answer to a request, after any redirects.
+// Page is the response to a request, after any redirects.
 type Page struct {
 	Status int
 	URL    *url.URL

@@ -89,7 +89,7 @@ func (r *Receiver) receive(w http.ResponseWriter, request *http.Request) {
 	io.WriteString(w, "Thanks <b>a lot</b>")
 }
 
-// Fail has fault answer in its place, until it is called with nil.
+// Fail makes the receiver respond with fault, until Fail is called with nil.
 func (r *Receiver) Fail(fault http.HandlerFunc) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -105,7 +105,7 @@ func Hang(_ http.ResponseWriter, request *http.Request) {
 	<-request.Context().Done()
 }
 
-// Requests counts all that came, taken or not.
+// Requests counts all requests, including those that were refused.
 func (r *Receiver) Requests() int {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-// Description is what the checks need of GitHub's.
+// Description is the part of GitHub's OpenAPI description that the checks need.
 type Description struct {
 	Paths      map[string]map[string]*Operation
 	Webhooks   map[string]map[string]*Operation `json:"x-webhooks"`
@@ -28,7 +28,7 @@ type Operation struct {
 	Responses   map[string]Message
 }
 
-// Parameter is one of a path or a query.
+// Parameter is a path or query parameter.
 type Parameter struct {
 	Ref  string `json:"$ref"`
 	Name string
@@ -67,7 +67,7 @@ func GitHub(t testing.TB) *Description {
 	return d
 }
 
-// Operation returns that of "GET" and "/repos/{owner}/{repo}", or nil.
+// Operation returns the operation for a method and a path such as "/repos/{owner}/{repo}", or nil.
 func (d *Description) Operation(method, path string) *Operation {
 	return d.Paths[path][strings.ToLower(method)]
 }
@@ -81,7 +81,7 @@ func (d *Description) Response(operation *Operation, status int) (Message, bool)
 	return response, ok
 }
 
-// Parameters returns the names of an operation's.
+// Parameters returns the names of an operation's parameters.
 func (d *Description) Parameters(operation *Operation) (names []string) {
 	for _, parameter := range operation.Parameters {
 		if parameter.Ref != "" {
@@ -92,7 +92,7 @@ func (d *Description) Parameters(operation *Operation) (names []string) {
 	return names
 }
 
-// Schema returns a named one, such as "issue" or "webhook-issues-opened", or nil.
+// Schema returns the schema with a name such as "issue" or "webhook-issues-opened", or nil.
 func (d *Description) Schema(name string) *Schema { return d.Components.Schemas[name] }
 
 func lastSegment(ref string) string { return ref[strings.LastIndex(ref, "/")+1:] }

@@ -9,7 +9,7 @@ import (
 	"github.com/johannesboyne/gofakes3/backend/s3mem"
 )
 
-// Secret is that of the key in each URL.
+// Secret is the secret access key in each BlobURL.
 const Secret = "s3cret-of-the-bucket"
 
 // Server has one bucket.

@@ -55,5 +55,5 @@ func (r meteredRows) Next(values []driver.Value) error {
 	return meter.Charge(r.ctx, size)
 }
 
-// PgConn returns the connection for what only pgx offers, such as COPY.
+// PgConn returns the underlying connection, for features that only pgx offers, such as COPY.
 func (c connection) PgConn() *pgconn.PgConn { return c.Conn.Conn().PgConn() }

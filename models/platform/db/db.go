@@ -22,17 +22,20 @@ const (
 	deadlockDetected = "40P01"
 )
 
-// Compiling a plan or starting workers takes longer than any query of ours runs, and with workers on offer the
-// planner may sort a whole table for one page of an index. The rest frees the locks of a node
-// whose machine has vanished after a minute, where the system's defaults would take two hours.
+// sessionSettings are applied to each new connection.
+//
+// JIT and parallel workers are off: starting them takes longer than Forge's queries run, and when workers are available
+// the planner may sort a whole table instead of reading one page of an index.
+//
+// The TCP settings release a vanished node's locks after a minute. The system's defaults would take two hours.
 const sessionSettings = `SET jit = off; SET max_parallel_workers_per_gather = 0;
 	SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3; SET tcp_user_timeout = 60000`
 
-// DB is the database.
+// DB is the connection pool, wrapped by Bun.
 type DB struct{ *bun.DB }
 
-// Tx is one transaction. Code inside one queries through it alone: asking the
-// pool for a second connection deadlocks when the pool is exhausted.
+// Tx is a transaction. Code inside a transaction must send all its queries through it:
+// asking the pool for a second connection deadlocks when the pool is exhausted.
 type Tx struct {
 	bun.Tx
 
@@ -71,15 +74,15 @@ func Open(ctx context.Context, url string) (*DB, error) {
 	if err := pool.PingContext(ctx); err != nil {
 		return nil, errors.Join(err, pool.Close())
 	}
-	// A running node must survive the columns that a newer node's migration adds.
+	// Unknown columns are ignored, so that a running node keeps working after a newer node's migration adds one.
 	return &DB{bun.NewDB(pool, pgdialect.New(), bun.WithDiscardUnknownColumns())}, nil
 }
 
 // SQL returns the pool under Bun.
 func (db *DB) SQL() *sql.DB { return db.DB.DB }
 
-// InTx commits what fn does, or none of it. When PostgreSQL picks the transaction
-// as the victim of a deadlock, fn runs again.
+// InTx runs fn in a transaction, and commits it unless fn fails.
+// If PostgreSQL aborts the transaction to break a deadlock, fn runs again.
 func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) error) error {
 	requestMeter := meter.From(ctx)
 	ctx = meter.With(ctx, nil) // a transaction holds locks, so it must not wait for memory
@@ -106,7 +109,7 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 }
 
 // AfterCommit runs fn once the transaction has committed. A crash may skip it,
-// so it suits only what may be lost, such as a wake-up.
+// so use it only for work that may be lost, such as waking a worker.
 func (tx *Tx) AfterCommit(fn func()) { tx.afterCommit = append(tx.afterCommit, fn) }
 
 // Changed reports whether a statement touched any row. It takes the results of Exec.

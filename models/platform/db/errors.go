@@ -27,7 +27,7 @@ func Violates(err error, constraint string) bool {
 	return ok && refusal.ConstraintName == constraint
 }
 
-// IfNameTaken turns the database's refusal of a user or organization name into an error for people.
+// IfNameTaken turns the database's refusal of a user or organization name into an error that can be shown to the user.
 func IfNameTaken(err error, field, name string) error {
 	if Violates(err, "principals_pkey") {
 		return models.Conflict("The name %q is taken. Choose another.", name).On(field)
