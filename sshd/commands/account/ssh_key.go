@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -19,24 +20,13 @@ func KeyCommands() []cli.Command {
 	}
 }
 
-type sshKeyJSON struct {
-	ID          int64         `json:"id"`
-	Title       string        `json:"title"`
-	Fingerprint string        `json:"fingerprint"`
-	Key         string        `json:"key"`
-	CreatedAt   cli.Timestamp `json:"createdAt"`
-	LastUsedAt  cli.Timestamp `json:"lastUsedAt"`
-}
-
 func sshKeyList(d *cli.Definition) cli.Action {
-	format := cli.ListFlags[sshKeyJSON](d)
+	format := cli.ListFlags[gh.SSHKey](d)
 	d.Example("ssh-key list")
 	return func(ctx context.Context, c *cli.Call) error {
-		return cli.Listing[models.SSHKey, sshKeyJSON]{
+		return cli.Listing[models.SSHKey, gh.SSHKey]{
 			Fetch: cli.Whole(c.Accounts.Keys(ctx, c.Actor)),
-			JSON: func(key models.SSHKey) sshKeyJSON {
-				return sshKeyJSON{key.ID, key.Title, key.Fingerprint, key.Key, cli.Timestamp(key.CreatedAt), cli.Timestamp(key.LastUsedAt)}
-			},
+			JSON:  gh.NewSSHKey,
 			Table: output.NewTable("ID", "TITLE", "FINGERPRINT", "ADDED", "LAST USED"),
 			Cells: func(key models.SSHKey) []output.Cell {
 				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), output.Plain(key.Fingerprint), c.Out.Time(key.CreatedAt), c.TimeOr(key.LastUsedAt, "never"))

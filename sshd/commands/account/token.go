@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/accounts"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -19,24 +20,13 @@ func TokenCommands() []cli.Command {
 	}
 }
 
-type tokenJSON struct {
-	ID         int64         `json:"id"`
-	Name       string        `json:"name"`
-	Scope      models.Scope  `json:"scope"`
-	CreatedAt  cli.Timestamp `json:"createdAt"`
-	ExpiresAt  cli.Timestamp `json:"expiresAt"`
-	LastUsedAt cli.Timestamp `json:"lastUsedAt"`
-}
-
 func tokenList(d *cli.Definition) cli.Action {
-	format := cli.ListFlags[tokenJSON](d)
+	format := cli.ListFlags[gh.Token](d)
 	d.Example("token list")
 	return func(ctx context.Context, c *cli.Call) error {
-		return cli.Listing[models.Token, tokenJSON]{
+		return cli.Listing[models.Token, gh.Token]{
 			Fetch: cli.Whole(c.Accounts.Tokens(ctx, c.Actor)),
-			JSON: func(token models.Token) tokenJSON {
-				return tokenJSON{token.ID, token.Name, token.Scope, cli.Timestamp(token.CreatedAt), cli.Timestamp(token.ExpiresAt), cli.Timestamp(token.LastUsedAt)}
-			},
+			JSON:  gh.NewToken,
 			Table: output.NewTable("ID", "NAME", "SCOPE", "EXPIRES", "LAST USED"),
 			Cells: func(token models.Token) []output.Cell {
 				return cli.Cells(cli.Number(token.ID), output.Bold.Of(token.Name), output.Plain(string(token.Scope)),

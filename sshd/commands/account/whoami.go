@@ -5,21 +5,14 @@ import (
 	"context"
 	"strconv"
 
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
-type whoamiJSON struct {
-	Login        string `json:"login"`
-	Name         string `json:"name"`
-	Email        string `json:"email"`
-	Admin        bool   `json:"admin"`
-	Organization string `json:"organization"`
-}
-
 // Whoami defines "whoami".
 func Whoami(d *cli.Definition) cli.Action {
-	format := cli.JSONFlags[whoamiJSON](d)
+	format := cli.JSONFlags[gh.Viewer](d)
 	d.Example("whoami", "whoami --jq .organization")
 	return func(ctx context.Context, c *cli.Call) error {
 		user := c.Actor.User
@@ -28,7 +21,7 @@ func Whoami(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintOne(ctx, c, whoamiJSON{user.Login, user.Name, user.Email, user.Admin, home.Slug})
+			return format.PrintOne(ctx, c, gh.NewViewer(user, home.Slug))
 		}
 		var facts output.Facts
 		facts.Add("login", output.Bold.Of(user.Login))

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/models/repos"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -37,26 +38,19 @@ func siteAdmin(c *cli.Call) (access.SiteAdmin, error) {
 	return admin, err
 }
 
-type objectJSON struct {
-	ID        string        `json:"id"`
-	CreatedAt cli.Timestamp `json:"createdAt"`
-}
-
 func objectList(d *cli.Definition) cli.Action {
-	format := cli.ListFlags[objectJSON](d)
+	format := cli.ListFlags[gh.AllowedObject](d)
 	d.Example("admin object list")
 	return func(ctx context.Context, c *cli.Call) error {
 		admin, err := siteAdmin(c)
 		if err != nil {
 			return err
 		}
-		return cli.Listing[repos.AllowedObject, objectJSON]{
+		return cli.Listing[repos.AllowedObject, gh.AllowedObject]{
 			Fetch: func(page paging.Page) (paging.List[repos.AllowedObject], error) {
 				return c.Repos.AllowedObjects(ctx, admin, page)
 			},
-			JSON: func(object repos.AllowedObject) objectJSON {
-				return objectJSON{string(object.ID), cli.Timestamp(object.CreatedAt)}
-			},
+			JSON:  gh.NewAllowedObject,
 			Table: output.NewTable("ID", "ALLOWED").KeepWhole("ID"),
 			Cells: func(object repos.AllowedObject) []output.Cell {
 				return cli.Cells(output.Plain(string(object.ID)), c.TimeOr(object.CreatedAt, ""))

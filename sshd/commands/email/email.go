@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -18,14 +19,7 @@ func Commands() []cli.Command {
 	}
 }
 
-type emailJSON struct {
-	Email      string `json:"email"`
-	Primary    bool   `json:"primary"`
-	Verified   bool   `json:"verified"`
-	ForCommits bool   `json:"forCommits"`
-}
-
-func (e emailJSON) notes() string {
+func notes(e gh.Email) string {
 	var notes []string
 	if e.Primary {
 		notes = append(notes, "primary")
@@ -40,18 +34,16 @@ func (e emailJSON) notes() string {
 }
 
 func emailList(d *cli.Definition) cli.Action {
-	format := cli.ListFlags[emailJSON](d)
+	format := cli.ListFlags[gh.Email](d)
 	d.Example("email list")
 	return func(ctx context.Context, c *cli.Call) error {
-		shape := func(email models.UserEmail) emailJSON {
-			return emailJSON{email.Address, strings.EqualFold(email.Address, c.Actor.User.Email), !email.VerifiedAt.IsZero(), email.ForCommits}
-		}
-		return cli.Listing[models.UserEmail, emailJSON]{
+		shape := func(email models.UserEmail) gh.Email { return gh.NewEmail(c.Actor.User, email) }
+		return cli.Listing[models.UserEmail, gh.Email]{
 			Fetch: cli.Whole(c.Accounts.CommitEmails(ctx, c.Actor)),
 			JSON:  shape,
 			Table: output.NewTable("ADDRESS", "NOTES"),
 			Cells: func(email models.UserEmail) []output.Cell {
-				return cli.Cells(output.Bold.Of(email.Address), output.Plain(shape(email).notes()))
+				return cli.Cells(output.Bold.Of(email.Address), output.Plain(notes(shape(email))))
 			},
 		}.Print(ctx, c, format)
 	}

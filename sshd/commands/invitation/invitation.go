@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/orgs"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -19,34 +20,19 @@ func Commands() []cli.Command {
 	}
 }
 
-// JSON is the shape of an invitation.
-type JSON struct {
-	Organization string         `json:"organization"`
-	Invitee      string         `json:"invitee"` // a user name or an address
-	Role         models.OrgRole `json:"role"`
-	Inviter      cli.LoginJSON  `json:"inviter"`
-	CreatedAt    cli.Timestamp  `json:"createdAt"`
-	ExpiresAt    cli.Timestamp  `json:"expiresAt"`
-}
-
-// NewJSON returns the shape of row.
-func NewJSON(row models.Invitation) JSON {
-	return JSON{row.Org.Slug, row.To(), row.Role, cli.PersonJSON(row.Inviter.Person()), cli.Timestamp(row.CreatedAt), cli.Timestamp(row.ExpiresAt)}
-}
-
 // Cells makes a row of name, and the invitation's role, sender and expiry.
 func Cells(c *cli.Call, name string, row models.Invitation) []output.Cell {
 	return cli.Cells(output.Bold.Of(name), output.Plain(string(row.Role)), output.Plain(row.Inviter.Person().Login), c.Out.Time(row.ExpiresAt))
 }
 
 func list(d *cli.Definition) cli.Action {
-	format := cli.ListFlags[JSON](d)
+	format := cli.ListFlags[gh.Invitation](d)
 	d.About = "One that went to a mail address is listed once your account has verified that address."
 	d.Example("invitation list")
 	return func(ctx context.Context, c *cli.Call) error {
-		return cli.Listing[models.Invitation, JSON]{
+		return cli.Listing[models.Invitation, gh.Invitation]{
 			Fetch: cli.Whole(c.Orgs.MyInvitations(ctx, c.Actor)),
-			JSON:  NewJSON,
+			JSON:  gh.NewInvitation,
 			Table: output.NewTable("ORGANIZATION", "ROLE", "INVITED BY", "EXPIRES"),
 			Cells: func(row models.Invitation) []output.Cell { return Cells(c, row.Org.Slug, row) },
 			Empty: "No invitation waits for you.",

@@ -9,6 +9,7 @@ import (
 	"forge/models/issues/labels"
 	"forge/models/issues/query"
 	"forge/models/platform/errs"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -24,28 +25,19 @@ func Commands() []cli.Command {
 	}
 }
 
-type labelJSON struct {
-	ID          int64         `json:"id"`
-	Name        string        `json:"name"`
-	Color       string        `json:"color"`
-	Description string        `json:"description"`
-	URL         string        `json:"url"`
-	CreatedAt   cli.Timestamp `json:"createdAt"`
-}
-
 func labelList(d *cli.Definition) cli.Action {
 	repoName := cli.RepoFlag(d)
-	format := cli.ListFlags[labelJSON](d)
+	format := cli.ListFlags[gh.Label](d)
 	d.Example("label list -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, repoName.Value())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Label, labelJSON]{
+		return cli.Listing[models.Label, gh.Label]{
 			Fetch: cli.Whole(c.Labels.List(ctx, repo)),
-			JSON: func(label models.Label) labelJSON {
-				return labelJSON{label.ID, label.Name, label.Color, label.Description, c.SearchURL(repo, query.Label, label.Name), cli.Timestamp(label.CreatedAt)}
+			JSON: func(label models.Label) gh.Label {
+				return gh.NewLabel(label, c.SearchURL(repo, query.Label, label.Name))
 			},
 			Table: output.NewTable("NAME", "DESCRIPTION", "COLOR"),
 			Cells: func(label models.Label) []output.Cell {

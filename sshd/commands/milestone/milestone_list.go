@@ -9,28 +9,16 @@ import (
 	"forge/models"
 	"forge/models/issues/query"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
-type milestoneJSON struct {
-	ID           int64         `json:"id"`
-	Title        string        `json:"title"`
-	Description  string        `json:"description"`
-	State        string        `json:"state"`
-	DueOn        cli.Timestamp `json:"dueOn"`
-	OpenIssues   int           `json:"openIssues"`
-	ClosedIssues int           `json:"closedIssues"`
-	URL          string        `json:"url"`
-	CreatedAt    cli.Timestamp `json:"createdAt"`
-	ClosedAt     cli.Timestamp `json:"closedAt"`
-}
-
 func milestoneList(d *cli.Definition) cli.Action {
 	repoName := cli.RepoFlag(d)
 	stateName := d.Word("state s", "STATE", "open (the default), closed or all")
-	format := cli.ListFlags[milestoneJSON](d)
+	format := cli.ListFlags[gh.Milestone](d)
 	d.Example("milestone list -R acme/api --state all")
 	return func(ctx context.Context, c *cli.Call) error {
 		state, known := map[string]models.State{"open": models.Open, "closed": models.Closed, "all": ""}[strings.ToLower(stateName.Or("open"))]
@@ -41,16 +29,12 @@ func milestoneList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Milestone, milestoneJSON]{
+		return cli.Listing[models.Milestone, gh.Milestone]{
 			Fetch: func(page paging.Page) (paging.List[models.Milestone], error) {
 				return c.Milestones.List(ctx, repo, state, page)
 			},
-			JSON: func(m models.Milestone) milestoneJSON {
-				return milestoneJSON{
-					ID: m.ID, Title: m.Title, Description: m.Description, State: cli.Upper(m.State), DueOn: cli.Timestamp(m.DueOn),
-					OpenIssues: m.OpenCount(), ClosedIssues: m.ClosedCount(), URL: c.SearchURL(repo, query.Milestone, m.Title),
-					CreatedAt: cli.Timestamp(m.CreatedAt), ClosedAt: cli.Timestamp(m.ClosedAt),
-				}
+			JSON: func(m models.Milestone) gh.Milestone {
+				return gh.NewMilestone(m, c.SearchURL(repo, query.Milestone, m.Title))
 			},
 			Table: output.NewTable("TITLE", "STATE", "DUE", "DONE").KeepWhole("DUE", "DONE"),
 			Cells: func(m models.Milestone) []output.Cell { return milestoneCells(c, m) },
@@ -72,5 +56,5 @@ func milestoneCells(c *cli.Call, m models.Milestone) []output.Cell {
 		filled := m.Percent() * barWidth / 100
 		done = append(output.Cell{output.Green.Of(strings.Repeat("█", filled)), output.Faint.Of(strings.Repeat("░", barWidth-filled) + " ")}, done...)
 	}
-	return []output.Cell{{output.Bold.Of(m.Title)}, {output.Plain(cli.Upper(m.State))}, {due}, done}
+	return []output.Cell{{output.Bold.Of(m.Title)}, {output.Plain(gh.Enum(m.State))}, {due}, done}
 }

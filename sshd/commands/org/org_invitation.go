@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/invitation"
 	"forge/sshd/output"
@@ -41,14 +42,14 @@ func orgInvite(d *cli.Definition) cli.Action {
 }
 
 func invitationList(d *cli.Definition) cli.Action {
-	name, format := d.Arg("ORG").Optional(), cli.ListFlags[invitation.JSON](d)
+	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.Invitation](d)
 	d.Example("org invitation list acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		return cli.Listing[models.Invitation, invitation.JSON]{
+		return cli.Listing[models.Invitation, gh.Invitation]{
 			Fetch: func(page paging.Page) (paging.List[models.Invitation], error) {
 				return c.Orgs.Invitations(ctx, org, page)
 			},
-			JSON:  invitation.NewJSON,
+			JSON:  gh.NewInvitation,
 			Table: output.NewTable("WHO", "ROLE", "INVITED BY", "EXPIRES"),
 			Cells: func(row models.Invitation) []output.Cell { return invitation.Cells(c, row.To(), row) },
 			Empty: org.Slug + " has no pending invitation.",

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/orgs"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -20,33 +21,13 @@ func joinCodeCommands() []cli.Command {
 	}
 }
 
-type joinCodeJSON struct {
-	ID        int64          `json:"id"`
-	Hint      string         `json:"hint"`
-	Role      models.OrgRole `json:"role"`
-	Uses      int            `json:"uses"`
-	MaxUses   *int           `json:"maxUses"` // null: any number
-	CreatedAt cli.Timestamp  `json:"createdAt"`
-	ExpiresAt cli.Timestamp  `json:"expiresAt"`
-}
-
-func newJoinCodeJSON(code models.JoinCode) joinCodeJSON {
-	shape := joinCodeJSON{
-		ID: code.ID, Hint: code.Hint, Role: code.Role, Uses: code.Uses, CreatedAt: cli.Timestamp(code.CreatedAt), ExpiresAt: cli.Timestamp(code.ExpiresAt),
-	}
-	if code.MaxUses > 0 {
-		shape.MaxUses = &code.MaxUses
-	}
-	return shape
-}
-
 func joinCodeList(d *cli.Definition) cli.Action {
-	name, format := d.Arg("ORG").Optional(), cli.ListFlags[joinCodeJSON](d)
+	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.JoinCode](d)
 	d.Example("org join-code list acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		return cli.Listing[models.JoinCode, joinCodeJSON]{
+		return cli.Listing[models.JoinCode, gh.JoinCode]{
 			Fetch: func(page paging.Page) (paging.List[models.JoinCode], error) { return c.Orgs.JoinCodes(ctx, org, page) },
-			JSON:  newJoinCodeJSON,
+			JSON:  gh.NewJoinCode,
 			Table: output.NewTable("ID", "STARTS WITH", "ROLE", "USES", "EXPIRES"),
 			Cells: func(code models.JoinCode) []output.Cell {
 				uses := cli.Number(code.Uses)

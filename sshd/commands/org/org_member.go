@@ -7,6 +7,7 @@ import (
 	"forge/models/access"
 	"forge/models/orgs"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -21,18 +22,10 @@ func memberCommands() []cli.Command {
 	}
 }
 
-type memberJSON struct {
-	Login    string         `json:"login"`
-	Name     string         `json:"name"`
-	Role     models.OrgRole `json:"role"`
-	IsHidden bool           `json:"isHidden"`
-	JoinedAt cli.Timestamp  `json:"joinedAt"`
-}
-
 func memberList(d *cli.Definition) cli.Action {
 	name, role := d.Arg("ORG").Optional(), d.Word("role", "ROLE", "Only owner, or only member")
 	search := d.Text("search S", "TEXT", "A part of a user name or a display name, or a role")
-	format := cli.ListFlags[memberJSON](d)
+	format := cli.ListFlags[gh.OrgMember](d)
 	d.Example("org member list acme", "org member list acme --role owner --json login,role")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) (err error) {
 		filter := orgs.MemberFilter{Query: search.Value()}
@@ -41,13 +34,11 @@ func memberList(d *cli.Definition) cli.Action {
 				return err
 			}
 		}
-		return cli.Listing[orgs.Member, memberJSON]{
+		return cli.Listing[orgs.Member, gh.OrgMember]{
 			Fetch: func(page paging.Page) (paging.List[orgs.Member], error) {
 				return c.Orgs.Members(ctx, org, filter, page)
 			},
-			JSON: func(m orgs.Member) memberJSON {
-				return memberJSON{m.Login, m.Name, m.Role, m.Hidden, cli.Timestamp(m.JoinedAt)}
-			},
+			JSON:  gh.NewOrgMember,
 			Table: output.NewTable("USER", "ROLE", "NAME", "VISIBILITY"),
 			Cells: func(m orgs.Member) []output.Cell {
 				visibility := "public"

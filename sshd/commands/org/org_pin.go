@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -17,20 +18,14 @@ func pinCommands() []cli.Command {
 	}
 }
 
-type pinJSON struct {
-	Name          string `json:"name"`
-	NameWithOwner string `json:"nameWithOwner"`
-	Description   string `json:"description"`
-}
-
 func pinList(d *cli.Definition) cli.Action {
-	name, format := d.Arg("ORG").Optional(), cli.ListFlags[pinJSON](d)
+	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.PinnedRepo](d)
 	d.About = "Until an owner first sets or clears them, the public repositories with the most stars stand in."
 	d.Example("org pin list acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		return cli.Listing[models.Repo, pinJSON]{
+		return cli.Listing[models.Repo, gh.PinnedRepo]{
 			Fetch: cli.Whole(c.Orgs.Pins(ctx, org)),
-			JSON:  func(repo models.Repo) pinJSON { return pinJSON{repo.Name, repo.FullName(), repo.Description} },
+			JSON:  gh.NewPinnedRepo,
 			Table: output.NewTable("NAME", "DESCRIPTION"),
 			Cells: func(repo models.Repo) []output.Cell {
 				return cli.Cells(output.Bold.Of(repo.FullName()), output.Plain(repo.Description))

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -17,25 +18,20 @@ func collaboratorCommands() []cli.Command {
 	}
 }
 
-type collaboratorJSON struct {
-	Login string      `json:"login"`
-	Role  models.Role `json:"role"`
-}
-
 func collaboratorList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
-	format := cli.ListFlags[collaboratorJSON](d)
+	format := cli.ListFlags[gh.Collaborator](d)
 	d.Example("repo collaborator list -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, named.Typed())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Collaborator, collaboratorJSON]{
+		return cli.Listing[models.Collaborator, gh.Collaborator]{
 			Fetch: func(page paging.Page) (paging.List[models.Collaborator], error) {
 				return c.Repos.Collaborators(ctx, repo, page)
 			},
-			JSON:  func(row models.Collaborator) collaboratorJSON { return collaboratorJSON{row.User.Login, row.Role} },
+			JSON:  gh.NewCollaborator,
 			Table: output.NewTable("USER", "ROLE"),
 			Cells: func(row models.Collaborator) []output.Cell {
 				return cli.Cells(output.Bold.Of(row.User.Login), output.Plain(string(row.Role)))

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -16,18 +17,6 @@ func deployKeyCommands() []cli.Command {
 		{Name: "adopt", Summary: "Take over a deploy key, and switch it on again", Define: deployKeyAdopt},
 		{Name: "delete", Summary: "Delete a deploy key", Define: deployKeyDelete},
 	}
-}
-
-type deployKeyJSON struct {
-	ID          int64         `json:"id"`
-	Title       string        `json:"title"`
-	Key         string        `json:"key"`
-	Fingerprint string        `json:"fingerprint"`
-	ReadOnly    bool          `json:"readOnly"`
-	Enabled     bool          `json:"enabled"`
-	AddedBy     string        `json:"addedBy"`
-	CreatedAt   cli.Timestamp `json:"createdAt"`
-	LastUsedAt  cli.Timestamp `json:"lastUsedAt"`
 }
 
 func keyAccess(key models.SSHKey) string {
@@ -46,21 +35,16 @@ func keyState(key models.SSHKey) output.Span {
 
 func deployKeyList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
-	format := cli.ListFlags[deployKeyJSON](d)
+	format := cli.ListFlags[gh.DeployKey](d)
 	d.Example("repo deploy-key list -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, named.Typed())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.SSHKey, deployKeyJSON]{
+		return cli.Listing[models.SSHKey, gh.DeployKey]{
 			Fetch: cli.Whole(c.Repos.DeployKeys(ctx, repo)),
-			JSON: func(key models.SSHKey) deployKeyJSON {
-				return deployKeyJSON{
-					key.ID, key.Title, key.Key, key.Fingerprint, !key.CanPush, !key.Orphaned(), key.AddedBy,
-					cli.Timestamp(key.CreatedAt), cli.Timestamp(key.LastUsedAt),
-				}
-			},
+			JSON:  gh.NewDeployKey,
 			Table: output.NewTable("ID", "TITLE", "TYPE", "FINGERPRINT", "LAST USED", "ADDED BY").KeepWhole("FINGERPRINT"),
 			Cells: func(key models.SSHKey) []output.Cell {
 				return cli.Cells(cli.Number(key.ID), output.Bold.Of(key.Title), keyState(key), output.Plain(key.Fingerprint),

@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/models/repos"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -35,7 +36,7 @@ func repoList(d *cli.Definition) cli.Action {
 		deleted:    d.Switch("deleted", "In place of the living, those that you can restore"),
 		sort:       d.Word("sort", "ORDER", "updated (the default), name or stars"),
 	}
-	format := cli.ListFlags[repoJSON](d)
+	format := cli.ListFlags[gh.Repo](d)
 	d.About = "Without an owner: yours, your organizations', and those that you have a role on. --search, --starred and --watched cover the whole site."
 	d.Example("repo list", "repo list acme --source --no-archived --json nameWithOwner,isPrivate", "repo list --deleted")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -47,11 +48,11 @@ func repoList(d *cli.Definition) cli.Action {
 		if filter.Deleted {
 			when, empty = "DELETED", "No deleted repositories match."
 		}
-		return cli.Listing[models.Repo, repoJSON]{
+		return cli.Listing[models.Repo, gh.Repo]{
 			Fetch: func(page paging.Page) (paging.List[models.Repo], error) {
 				return c.Repos.List(ctx, c.Actor, filter, page)
 			},
-			JSON:  func(repo models.Repo) repoJSON { return newRepoJSON(c, repo) },
+			JSON:  func(repo models.Repo) gh.Repo { return gh.NewRepo(c.Site, repo) },
 			Table: output.NewTable("NAME", "DESCRIPTION", "INFO", when).KeepWhole("NAME"),
 			Cells: func(repo models.Repo) []output.Cell {
 				return cli.Cells(output.Bold.Of(repo.FullName()), output.Plain(repo.Description), repoInfo(&repo), c.Out.Time(cmp.Or(repo.DeletedAt, repo.UpdatedAt)))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"strconv"
 
+	"forge/models/present/gh"
 	"forge/models/pulls/protection"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -18,19 +19,8 @@ func protectionCommands() []cli.Command {
 	}
 }
 
-type protectionJSON struct {
-	Pattern        string   `json:"pattern"`
-	Target         string   `json:"target"`
-	AllowForcePush bool     `json:"allowsForcePushes"`
-	AllowDeletion  bool     `json:"allowsDeletions"`
-	RequirePull    bool     `json:"requiresPullRequest"`
-	Approvals      int      `json:"requiredApprovingReviewCount"`
-	DismissStale   bool     `json:"dismissesStaleReviews"`
-	Checks         []string `json:"requiredStatusCheckContexts"`
-}
-
 func protectionList(d *cli.Definition) cli.Action {
-	named, format := cli.RepoArg(d), cli.ListFlags[protectionJSON](d)
+	named, format := cli.RepoArg(d), cli.ListFlags[gh.Protection](d)
 	d.Example("repo protection list -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, named.Typed())
@@ -38,11 +28,9 @@ func protectionList(d *cli.Definition) cli.Action {
 			return err
 		}
 		rules, err := c.Protections.List(ctx, repo)
-		return cli.Listing[protection.Rule, protectionJSON]{
+		return cli.Listing[protection.Rule, gh.Protection]{
 			Fetch: cli.Whole(rules, err),
-			JSON: func(r protection.Rule) protectionJSON {
-				return protectionJSON{r.Pattern, r.Target(), r.AllowForcePush, r.AllowDeletion, r.RequirePull, r.Approvals, r.DismissStale, r.Checks}
-			},
+			JSON:  gh.NewProtection,
 			Table: output.NewTable("PATTERN", "RULE"),
 			Cells: func(rule protection.Rule) []output.Cell {
 				return cli.Cells(output.Bold.Of(rule.Pattern), output.Plain(rule.Summary()))

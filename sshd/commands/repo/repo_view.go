@@ -9,35 +9,15 @@ import (
 	"forge/models/access"
 	"forge/models/platform/collect"
 	"forge/models/platform/markup"
+	"forge/models/present/gh"
 	"forge/models/repos/stats"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
-type repoViewJSON struct {
-	repoJSON
-
-	Parent             *parentJSON    `json:"parent"`
-	Languages          []languageJSON `json:"languages"`
-	ViewerPermission   string         `json:"viewerPermission"`
-	ViewerHasStarred   bool           `json:"viewerHasStarred"`
-	ViewerSubscription string         `json:"viewerSubscription"`
-}
-
-type parentJSON struct {
-	Name          string        `json:"name"`
-	NameWithOwner string        `json:"nameWithOwner"`
-	Owner         cli.LoginJSON `json:"owner"`
-}
-
-type languageJSON struct {
-	Size int64        `json:"size"`
-	Node cli.NameJSON `json:"node"`
-}
-
 func repoView(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
-	format := cli.JSONFlags[repoViewJSON](d)
+	format := cli.JSONFlags[gh.RepoDetail](d)
 	d.Example("repo view acme/api", "repo view acme/api --jq .defaultBranchRef.name")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, named.Typed())
@@ -49,7 +29,7 @@ func repoView(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintOne(ctx, c, newRepoViewJSON(c, repo, languages))
+			return format.PrintOne(ctx, c, gh.NewRepoDetail(c.Site, repo, languages))
 		}
 		unfinished, err := c.Imports.Unfinished(ctx, repo)
 		if err != nil {
@@ -61,22 +41,6 @@ func repoView(d *cli.Definition) cli.Action {
 		}
 		return printReadme(ctx, c, repo)
 	}
-}
-
-func newRepoViewJSON(c *cli.Call, repo access.Repo, languages []stats.Language) repoViewJSON {
-	shown := repoViewJSON{
-		repoJSON:         newRepoJSON(c, *repo.Repo),
-		Languages:        collect.Map(languages, func(l stats.Language) languageJSON { return languageJSON{l.Bytes, cli.NameJSON{Name: l.Name}} }),
-		ViewerPermission: cli.Upper(repo.Role()),
-		ViewerHasStarred: repo.Starred,
-		ViewerSubscription: map[models.WatchLevel]string{
-			models.WatchAll: "SUBSCRIBED", models.WatchParticipating: "UNSUBSCRIBED", models.WatchIgnore: "IGNORED",
-		}[repo.Watch],
-	}
-	if owner, name, ok := strings.Cut(repo.ForkedFrom, "/"); ok {
-		shown.Parent = &parentJSON{name, repo.ForkedFrom, cli.LoginJSON{Login: owner}}
-	}
-	return shown
 }
 
 func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts output.Facts) {

@@ -5,46 +5,13 @@ import (
 	"fmt"
 	"strings"
 
-	"forge/models"
 	"forge/models/orgs/teams"
 	"forge/models/platform/collect"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
-
-type teamJSON struct {
-	Slug         string `json:"slug"`
-	Name         string `json:"name"`
-	Organization string `json:"organization"`
-	Description  string `json:"description"`
-	IsSecret     bool   `json:"isSecret"`
-	Parent       string `json:"parent"`
-	MemberCount  int    `json:"memberCount"`
-	URL          string `json:"url"`
-}
-
-type detailJSON struct {
-	teamJSON
-
-	Members      []memberJSON `json:"members"`
-	Repositories []grantJSON  `json:"repositories"`
-}
-
-type memberJSON struct {
-	Login string `json:"login"`
-	Role  string `json:"role"`
-}
-
-type grantJSON struct {
-	NameWithOwner string      `json:"nameWithOwner"`
-	Role          models.Role `json:"role"`
-	IsInherited   bool        `json:"isInherited"`
-}
-
-func newTeamJSON(c *cli.Call, team *teams.Team) teamJSON {
-	return teamJSON{team.Slug, team.Name, team.Org.Slug, team.Description, team.Secret, team.Parent, team.Members, c.Site.URL(team.Path())}
-}
 
 func visibility(team *teams.Team) output.Span {
 	if team.Secret {
@@ -54,7 +21,7 @@ func visibility(team *teams.Team) output.Span {
 }
 
 func teamList(d *cli.Definition) cli.Action {
-	name, format := d.Arg("ORG").Optional(), cli.ListFlags[teamJSON](d)
+	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.Team](d)
 	d.About = "Without ORG, they are those of your home organization."
 	d.Example("team list acme")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -62,9 +29,9 @@ func teamList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return cli.Listing[teams.Team, teamJSON]{
+		return cli.Listing[teams.Team, gh.Team]{
 			Fetch: func(page paging.Page) (paging.List[teams.Team], error) { return c.Teams.List(ctx, org, page) },
-			JSON:  func(team teams.Team) teamJSON { return newTeamJSON(c, &team) },
+			JSON:  func(team teams.Team) gh.Team { return gh.NewTeam(c.Site, &team) },
 			Table: output.NewTable("TEAM", "MEMBERS", "VISIBILITY", "PARENT", "DESCRIPTION"),
 			Cells: func(team teams.Team) []output.Cell {
 				return cli.Cells(output.Bold.Of(team.FullName()), cli.Number(team.Members), visibility(&team), output.Plain(team.Parent), output.Plain(team.Description))
@@ -75,7 +42,7 @@ func teamList(d *cli.Definition) cli.Action {
 }
 
 func teamView(d *cli.Definition) cli.Action {
-	name, format := d.TextArg("TEAM"), cli.JSONFlags[detailJSON](d)
+	name, format := d.TextArg("TEAM"), cli.JSONFlags[gh.TeamDetail](d)
 	d.About = aboutNames
 	d.Example("team view acme/core", "team view acme/core --jq .members[].login")
 	return in(name, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
@@ -92,34 +59,30 @@ func teamView(d *cli.Definition) cli.Action {
 		facts.Add("description", output.Plain(team.Description))
 		facts.Add("visibility", visibility(team))
 		facts.Add("parent", output.Plain(team.Parent))
-		facts.Add("members", output.Plain(strings.Join(collect.Map(detail.Members, memberJSON.spoken), ", ")))
-		facts.Add("repositories", output.Plain(strings.Join(collect.Map(detail.Repositories, grantJSON.spoken), ", ")))
+		facts.Add("members", output.Plain(strings.Join(collect.Map(detail.Members, describeMember), ", ")))
+		facts.Add("repositories", output.Plain(strings.Join(collect.Map(detail.Repositories, describeRepo), ", ")))
 		facts.Add("url", output.Plain(detail.URL))
 		c.Out.Facts(facts)
 		return nil
 	})
 }
 
-func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (detailJSON, error) {
+func loadDetail(ctx context.Context, c *cli.Call, team *teams.Team) (gh.TeamDetail, error) {
 	all := paging.Page{Size: paging.MaxSize}
 	members, err := c.Teams.Members(ctx, team, all)
 	if err != nil {
-		return detailJSON{}, err
+		return gh.TeamDetail{}, err
 	}
 	grants, err := c.Teams.Repos(ctx, team, all)
 	if members.More || grants.More {
 		c.Out.Remarkf("Only the first %d members and repositories are shown.", all.Size)
 	}
-	return detailJSON{
-		teamJSON:     newTeamJSON(c, team),
-		Members:      collect.Map(members.Items, func(member teams.Member) memberJSON { return memberJSON{member.Login, member.Role()} }),
-		Repositories: collect.Map(grants.Items, func(grant teams.RepoGrant) grantJSON { return grantJSON{grant.FullName(), grant.Role, grant.Inherited} }),
-	}, err
+	return gh.NewTeamDetail(c.Site, team, members.Items, grants.Items), err
 }
 
-func (m memberJSON) spoken() string { return fmt.Sprintf("%s (%s)", m.Login, m.Role) }
+func describeMember(m gh.TeamMember) string { return fmt.Sprintf("%s (%s)", m.Login, m.Role) }
 
-func (g grantJSON) spoken() string {
+func describeRepo(g gh.TeamRepo) string {
 	if g.IsInherited {
 		return fmt.Sprintf("%s (%s, inherited)", g.NameWithOwner, g.Role)
 	}

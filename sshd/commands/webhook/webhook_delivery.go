@@ -2,12 +2,12 @@ package webhook
 
 import (
 	"context"
-	"encoding/json"
 	"maps"
 	"slices"
 
 	"forge/models"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -20,51 +20,20 @@ func deliveryCommands() []cli.Command {
 	}
 }
 
-type deliveryJSON struct {
-	ID          int64         `json:"id"`
-	GUID        string        `json:"guid"`
-	Event       string        `json:"event"`
-	Action      string        `json:"action"`
-	State       string        `json:"state"`
-	Status      string        `json:"status"`
-	StatusCode  int           `json:"statusCode"`
-	Duration    float64       `json:"duration"`
-	Attempts    int           `json:"attempts"`
-	Redelivery  bool          `json:"redelivery"`
-	CreatedAt   cli.Timestamp `json:"createdAt"`
-	AttemptedAt cli.Timestamp `json:"attemptedAt"`
-}
-
-type detailJSON struct {
-	deliveryJSON
-
-	RequestHeaders  map[string]string `json:"requestHeaders"`
-	Payload         json.RawMessage   `json:"payload"`
-	ResponseHeaders map[string]string `json:"responseHeaders"`
-	ResponseBody    string            `json:"responseBody"`
-}
-
-func newDeliveryJSON(d models.Delivery) deliveryJSON {
-	return deliveryJSON{
-		ID: d.ID, GUID: d.GUID, Event: d.Event, Action: d.Action, State: cli.Upper(d.State), Status: d.Outcome(), StatusCode: d.StatusCode,
-		Duration: d.Seconds, Attempts: d.Attempts, Redelivery: d.Redelivery, CreatedAt: cli.Timestamp(d.CreatedAt), AttemptedAt: cli.Timestamp(d.AttemptedAt),
-	}
-}
-
 func deliveryState(state models.DeliveryState) output.Span {
 	styles := map[models.DeliveryState]output.Style{models.Delivered: output.Green, models.DeliveryPending: output.Yellow, models.DeliveryFailed: output.Red}
-	return styles[state].Of(cli.Upper(state))
+	return styles[state].Of(gh.Enum(state))
 }
 
 func deliveryList(d *cli.Definition) action {
-	format := cli.ListFlags[deliveryJSON](d)
+	format := cli.ListFlags[gh.Delivery](d)
 	d.Example("webhook delivery list 3 -R acme/api")
 	return func(ctx context.Context, c *cli.Call, on target) error {
-		return cli.Listing[models.Delivery, deliveryJSON]{
+		return cli.Listing[models.Delivery, gh.Delivery]{
 			Fetch: func(page paging.Page) (paging.List[models.Delivery], error) {
 				return c.Webhooks.Deliveries(ctx, on.holder, on.id, page)
 			},
-			JSON:  newDeliveryJSON,
+			JSON:  gh.NewDelivery,
 			Table: output.NewTable("ID", "STATE", "EVENT", "OUTCOME", "TIME"),
 			Cells: func(row models.Delivery) []output.Cell {
 				return cli.Cells(cli.Number(row.ID), deliveryState(row.State), output.Bold.Of(row.Name()), output.Plain(row.Outcome()), c.Out.Time(row.Time()))
@@ -75,7 +44,7 @@ func deliveryList(d *cli.Definition) action {
 }
 
 func deliveryView(d *cli.Definition) action {
-	typed, format := d.Arg("DELIVERY"), cli.JSONFlags[detailJSON](d)
+	typed, format := d.Arg("DELIVERY"), cli.JSONFlags[gh.DeliveryDetail](d)
 	d.Example("webhook delivery view 3 120 -R acme/api --jq .payload")
 	return func(ctx context.Context, c *cli.Call, on target) error {
 		id, err := readID(typed, "webhook delivery list")
@@ -87,7 +56,7 @@ func deliveryView(d *cli.Definition) action {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintOne(ctx, c, detailJSON{newDeliveryJSON(*row), row.RequestHeaders, json.RawMessage(row.Payload), row.ResponseHeaders, row.ResponseBody})
+			return format.PrintOne(ctx, c, gh.NewDeliveryDetail(*row))
 		}
 		var facts output.Facts
 		facts.Add("event", output.Bold.Of(row.Name()))

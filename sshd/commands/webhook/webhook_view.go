@@ -5,35 +5,10 @@ import (
 	"strings"
 
 	"forge/models"
-	"forge/models/webhooks"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
-
-type hookJSON struct {
-	ID             int64         `json:"id"`
-	PayloadURL     string        `json:"payloadUrl"`
-	Events         []string      `json:"events"`
-	Active         bool          `json:"active"`
-	Orphaned       bool          `json:"orphaned"`
-	AddedBy        string        `json:"addedBy"`
-	ContentType    string        `json:"contentType"`
-	HasSecret      bool          `json:"hasSecret"`
-	InsecureSSL    bool          `json:"insecureSsl"`
-	LastStatus     string        `json:"lastStatus"`
-	LastStatusCode int           `json:"lastStatusCode"`
-	URL            string        `json:"url"`
-	CreatedAt      cli.Timestamp `json:"createdAt"`
-	UpdatedAt      cli.Timestamp `json:"updatedAt"`
-}
-
-func newHookJSON(c *cli.Call, holder webhooks.Holder, hook *models.Webhook) hookJSON {
-	return hookJSON{
-		ID: hook.ID, PayloadURL: hook.URL, Events: hook.Events, Active: hook.Active, ContentType: hook.ContentType, HasSecret: hook.HasSecret(),
-		InsecureSSL: hook.InsecureSSL, LastStatus: hook.LastStatus, LastStatusCode: hook.LastCode, URL: c.Site.URL(holder.HookPath(hook.ID)),
-		CreatedAt: cli.Timestamp(hook.CreatedAt), UpdatedAt: cli.Timestamp(hook.UpdatedAt), Orphaned: hook.Orphaned(), AddedBy: hook.AddedBy,
-	}
-}
 
 func hookState(hook *models.Webhook) output.Span {
 	switch {
@@ -48,16 +23,16 @@ func hookState(hook *models.Webhook) output.Span {
 }
 
 func webhookList(d *cli.Definition) cli.Action {
-	flags, format := declareHolder(d), cli.ListFlags[hookJSON](d)
+	flags, format := declareHolder(d), cli.ListFlags[gh.Webhook](d)
 	d.Example("webhook list -R acme/api", "webhook list --org acme")
 	return func(ctx context.Context, c *cli.Call) error {
 		holder, err := flags.resolve(ctx, c)
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Webhook, hookJSON]{
+		return cli.Listing[models.Webhook, gh.Webhook]{
 			Fetch: cli.Whole(c.Webhooks.List(ctx, holder)),
-			JSON:  func(hook models.Webhook) hookJSON { return newHookJSON(c, holder, &hook) },
+			JSON:  func(hook models.Webhook) gh.Webhook { return gh.NewWebhook(c.Site, holder, &hook) },
 			Table: output.NewTable("ID", "STATE", "URL", "EVENTS"),
 			Cells: func(hook models.Webhook) []output.Cell {
 				return cli.Cells(cli.Number(hook.ID), hookState(&hook), output.Bold.Of(hook.URL), output.Plain(strings.Join(hook.Events, ", ")))
@@ -68,14 +43,14 @@ func webhookList(d *cli.Definition) cli.Action {
 }
 
 func webhookView(d *cli.Definition) action {
-	format := cli.JSONFlags[hookJSON](d)
+	format := cli.JSONFlags[gh.Webhook](d)
 	d.Example("webhook view 3 -R acme/api")
 	return func(ctx context.Context, c *cli.Call, on target) error {
 		hook, err := c.Webhooks.Get(ctx, on.holder, on.id)
 		if err != nil {
 			return err
 		}
-		shape := newHookJSON(c, on.holder, hook)
+		shape := gh.NewWebhook(c.Site, on.holder, hook)
 		if format.Wanted() {
 			return format.PrintOne(ctx, c, shape)
 		}

@@ -1,0 +1,78 @@
+package gh
+
+import (
+	"forge/models"
+	"forge/models/access"
+	"forge/models/audit"
+	"forge/models/platform/urls"
+)
+
+// Org is an organization in a list.
+type Org struct {
+	Login       string         `json:"login"`
+	Name        string         `json:"name"`
+	Description string         `json:"description"`
+	WebsiteURL  string         `json:"websiteUrl"`
+	Location    string         `json:"location"`
+	Role        models.OrgRole `json:"role"` // the viewer's
+	IsHome      bool           `json:"isHome"`
+	IsSuspended bool           `json:"isSuspended"`
+	URL         string         `json:"url"`
+	CreatedAt   Time           `json:"createdAt"`
+}
+
+// NewOrg converts an organization as the viewer sees it.
+func NewOrg(site urls.Site, viewer *models.User, org access.Org) Org {
+	return Org{
+		Login: org.Slug, Name: org.DisplayName, Description: org.Description, WebsiteURL: org.Website, Location: org.Location,
+		Role: org.Role(), IsHome: org.ID == viewer.OrganizationID, IsSuspended: org.Suspended(),
+		URL: site.URL("/" + org.Slug), CreatedAt: Time(org.CreatedAt),
+	}
+}
+
+// OrgDetail is a single organization, with its settings and counts.
+type OrgDetail struct {
+	Org
+
+	BillingEmail                  *string `json:"billingEmail"`                  // null unless the viewer is an owner
+	MembersCanCreateRepositories  *bool   `json:"membersCanCreateRepositories"`  // null for outsiders
+	MembersCanPublishRepositories *bool   `json:"membersCanPublishRepositories"` // null for outsiders
+	Repositories                  Count   `json:"repositories"`
+	Members                       Count   `json:"members"`
+	Teams                         Count   `json:"teams"`
+	Languages                     []Name  `json:"languages"`
+	Topics                        []Name  `json:"topics"`
+}
+
+// PinnedRepo is a repository pinned to an organization's overview.
+type PinnedRepo struct {
+	Name          string `json:"name"`
+	NameWithOwner string `json:"nameWithOwner"`
+	Description   string `json:"description"`
+}
+
+// NewPinnedRepo converts a pinned repository.
+func NewPinnedRepo(repo models.Repo) PinnedRepo {
+	return PinnedRepo{repo.Name, repo.FullName(), repo.Description}
+}
+
+// AuditEntry is an entry of the audit log.
+type AuditEntry struct {
+	ID           int64  `json:"id"`
+	Action       string `json:"action"`
+	Actor        User   `json:"actor"`
+	Impersonator *User  `json:"impersonator"`
+	Summary      string `json:"summary"`
+	CreatedAt    Time   `json:"createdAt"`
+}
+
+// NewAuditEntry converts an audit entry.
+func NewAuditEntry(entry audit.Entry) AuditEntry {
+	shape := AuditEntry{
+		ID: entry.ID, Action: string(entry.Action), Actor: User{Login: entry.Actor}, Summary: entry.Summary, CreatedAt: Time(entry.CreatedAt),
+	}
+	if entry.Impersonator != "" {
+		shape.Impersonator = &User{Login: entry.Impersonator}
+	}
+	return shape
+}
