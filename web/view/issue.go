@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
+	"forge/models/present"
 )
 
 // IssueIcon draws the state of an issue or a pull request, in its colour.
@@ -21,23 +22,25 @@ func IssueIcon(issue *models.Issue) templ.Component {
 func IssueState(issue *models.Issue) templ.Component { return State(issueLook(issue)) }
 
 func issueLook(issue *models.Issue) (tone Tone, icon, text string) {
-	switch pull := issue.Kind == models.KindPR; {
-	case pull && issue.Merged():
-		return Done, "git-merge", "Merged"
-	case pull && issue.State == models.Closed:
-		return Danger, "git-pull-request-closed", "Closed"
-	case pull && issue.Draft:
-		return Neutral, "git-pull-request-draft", "Draft"
-	case pull:
-		return Success, "git-pull-request", "Open"
-	case issue.State == models.Open:
-		return Success, "issue-opened", "Open"
-	case issue.StateReason == models.NotPlanned:
-		return Neutral, "skip", "Closed as not planned"
-	case issue.StateReason == models.Duplicate:
-		return Neutral, "skip", "Closed as duplicate"
+	state := present.StateOf(issue)
+	switch state {
+	case present.Open:
+		tone, icon = Success, "issue-opened"
+		if issue.Kind == models.KindPR {
+			icon = "git-pull-request"
+		}
+	case present.Draft:
+		tone, icon = Neutral, "git-pull-request-draft"
+	case present.Merged:
+		tone, icon = Done, "git-merge"
+	case present.Closed:
+		tone, icon = Danger, "git-pull-request-closed"
+	case present.Completed:
+		tone, icon = Done, "issue-closed"
+	case present.NotPlanned, present.Duplicate:
+		tone, icon = Neutral, "skip"
 	}
-	return Done, "issue-closed", "Closed"
+	return tone, icon, state.Label()
 }
 
 // IssuesWith returns the address of the open issues of "owner/name" that have a label, a milestone or the like.

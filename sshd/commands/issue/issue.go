@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/collect"
+	"forge/models/present"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -39,18 +40,16 @@ func Commands() []cli.Command {
 	}
 }
 
-func stateStyle(issue *models.Issue) output.Style {
-	switch {
-	case issue.Draft && issue.State == models.Open:
-		return output.Faint
-	case issue.Kind == models.KindPR && issue.State == models.Closed && !issue.Merged():
-		return output.Red
-	case issue.State == models.Open:
+func stateStyle(state present.State) output.Style {
+	switch state {
+	case present.Open:
 		return output.Green
-	case issue.StateReason == models.NotPlanned || issue.StateReason == models.Duplicate:
-		return output.Faint
+	case present.Closed:
+		return output.Red
+	case present.Merged, present.Completed:
+		return output.Magenta
 	}
-	return output.Magenta
+	return output.Faint
 }
 
 func labelSpans(labels []models.Label) (spans []output.Span) {

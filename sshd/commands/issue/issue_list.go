@@ -9,6 +9,7 @@ import (
 	"forge/models/issues/query"
 	"forge/models/issues/search"
 	"forge/models/platform/paging"
+	"forge/models/present"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -101,9 +102,10 @@ func Cells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
 	if issue.Pinned() && c.Out.IsTerminal() {
 		title = append(output.Cell{output.Yellow.Of("pinned ")}, title...)
 	}
-	style, state := stateStyle(issue), stateWord(issue)
-	if issue.Draft && issue.State == models.Open {
-		state = "DRAFT"
+	state, word := present.StateOf(issue), stateWord(issue)
+	if state == present.Draft {
+		word = "DRAFT"
 	}
-	return []output.Cell{{style.Of(id)}, {style.Of(state)}, title, labelSpans(issue.Labels), {c.Out.Time(issue.UpdatedAt)}}
+	style := stateStyle(state)
+	return []output.Cell{{style.Of(id)}, {style.Of(word)}, title, labelSpans(issue.Labels), {c.Out.Time(issue.UpdatedAt)}}
 }

@@ -11,6 +11,7 @@ import (
 	"forge/models/platform/collect"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
+	"forge/models/present"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -91,16 +92,12 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 }
 
 func printHeadline(c *cli.Call, issue *models.Issue) {
-	state := "Open"
-	switch {
-	case issue.Merged():
-		state = "Merged"
-	case issue.State == models.Closed:
-		state = cli.Words("Closed", closedAs(reasonOf(issue, issue.StateReason)))
-	case issue.Draft:
-		state = "Draft"
+	state := present.StateOf(issue)
+	label := state.Label()
+	if state == present.Completed && issue.StateReason != "" {
+		label += " as " + text.Spoken(issue.StateReason)
 	}
-	summary := []output.Span{stateStyle(issue).Of(state), output.Plain(" · " + issue.Author.Byline() + " opened "), c.Out.Time(issue.CreatedAt)}
+	summary := []output.Span{stateStyle(state).Of(label), output.Plain(" · " + issue.Author.Byline() + " opened "), c.Out.Time(issue.CreatedAt)}
 	if issue.Locked {
 		summary = append(summary, output.Plain(" · "), output.Yellow.Of("locked"))
 	}
@@ -123,11 +120,4 @@ func PrintPost(c *cli.Call, post models.Post) {
 		c.Out.Line()
 		c.Out.Line(output.Plain("  " + reactionSummary(post.Reactions)))
 	}
-}
-
-func closedAs(reason models.StateReason) string {
-	if reason == "" {
-		return ""
-	}
-	return "as " + text.Spoken(reason)
 }

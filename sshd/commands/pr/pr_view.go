@@ -10,6 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/text"
+	"forge/models/present"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/sshd/commands/cli"
@@ -70,9 +71,9 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	}), ", ")))
 	switch {
 	case pull.Merged() && pull.MergerID == 0:
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %s.", issue.CommitName(string(pull.MergeID)))))
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %s.", present.ShortCommit(string(pull.MergeID)))))
 	case pull.Merged():
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %s.", pull.Merger.Login, issue.CommitName(string(pull.MergeID)))))
+		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %s.", pull.Merger.Login, present.ShortCommit(string(pull.MergeID)))))
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:

@@ -4,7 +4,6 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/models"
-	"forge/models/issues"
 	"forge/models/pulls"
 	"forge/web/pages"
 	"forge/web/pages/thread"
@@ -39,23 +38,18 @@ func show(c *pages.Request, s subject) (err error) {
 	return c.Render(c.InRepoFrame(s.Title(), s.Repo, s.Tab(), conversationView(page)))
 }
 
-// event draws the events that only a pull request has, or has in its own way.
-func (p conversation) event(run []issues.Entry) templ.Component {
-	switch entry := run[0]; entry.Kind {
-	case models.EventReviewed:
-		if review := p.talk.Review(entry.Details.ReviewID); review != nil {
-			return reviewEvent(p.subject, entry, review)
+// reviews returns the component for each review on this page of the timeline, by the id of its event.
+func (p conversation) reviews() map[int64]templ.Component {
+	reviews := map[int64]templ.Component{}
+	for _, entry := range p.thread.Entries {
+		if entry.Kind != models.EventReviewed {
+			continue
 		}
-		return nil
-	case models.EventReviewRequested, models.EventRequestRemoved:
-		return requestEvent(run)
-	case models.EventMerged, models.EventClosed, models.EventReopened, models.EventDrafted, models.EventReady, models.EventReviewDismissed:
-		return stateEvent(p.subject, entry)
-	case models.EventPushed, models.EventForcePushed, models.EventHeadDeleted, models.EventHeadRestored, models.EventBaseChanged:
-		return branchEvent(p.subject, entry)
-	default:
-		return nil
+		if review := p.talk.Review(entry.Details.ReviewID); review != nil {
+			reviews[entry.ID] = reviewEvent(p.subject, entry, review)
+		}
 	}
+	return reviews
 }
 
 // showHeading keeps the top of the commits and the files up to date.

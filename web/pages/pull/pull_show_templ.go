@@ -124,7 +124,7 @@ func conversationView(p conversation) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			}
-			templ_7745c5c3_Err = thread.Timeline(p.thread, p.event).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.Timeline(p.thread, p.reviews()).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

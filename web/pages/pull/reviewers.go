@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/present"
 	"forge/models/pulls"
 	"forge/web/pages"
 	"forge/web/pages/thread"
@@ -18,13 +19,14 @@ type look struct {
 }
 
 func lookOf(verdict models.Verdict) look {
+	words := present.DescribeVerdict(verdict)
 	switch verdict {
 	case models.Approved:
-		return look{"check", view.Success, "approved these changes"}
+		return look{"check", view.Success, words}
 	case models.ChangesRequested:
-		return look{"file-diff", view.Danger, "requested changes"}
+		return look{"file-diff", view.Danger, words}
 	default:
-		return look{"eye", view.Neutral, "reviewed this"}
+		return look{"eye", view.Neutral, words}
 	}
 }
 

@@ -3,14 +3,10 @@ package thread
 import (
 	"time"
 
-	"github.com/a-h/templ"
-
 	"forge/models"
 	"forge/models/issues"
 	"forge/web/view"
 )
-
-const shortCommit = 7
 
 // runs joins what someone did in one go, such as adding three labels, so that it reads as one line.
 func runs(entries []issues.Entry) [][]issues.Entry {
@@ -45,50 +41,59 @@ func isCommit(entry issues.Entry) bool { return entry.Source != nil && entry.Sou
 
 func isIssue(entry issues.Entry) bool { return entry.Source != nil && entry.Source.Number != 0 }
 
-func (s Subject) event(run []issues.Entry, own func([]issues.Entry) templ.Component) templ.Component {
-	if own != nil {
-		if drawn := own(run); drawn != nil {
-			return drawn
-		}
-	}
-	return eventView(s, run)
-}
-
-// eventLook returns an event's icon, and the tone of the disc behind it.
-func eventLook(entry issues.Entry) (icon string, tone view.Tone) {
-	const plain = view.Neutral
+// eventIcon returns an event's icon, and the colour of the circle behind it.
+func eventIcon(on models.IssueKind, entry issues.Entry) (icon string, tone view.Tone) {
 	switch entry.Kind {
 	case models.EventClosed:
+		if on == models.KindPR {
+			return "git-pull-request-closed", view.Danger
+		}
 		if entry.Details.Reason == models.NotPlanned || entry.Details.Reason == models.Duplicate {
-			return "skip", plain
+			return "skip", view.Neutral
 		}
 		return "issue-closed", view.Done
 	case models.EventReopened:
+		if on == models.KindPR {
+			return "git-pull-request", view.Success
+		}
 		return "issue-reopened", view.Success
-	case models.EventLocked:
-		return "lock", plain
-	case models.EventUnlocked:
-		return "unlock", plain
-	case models.EventLabeled, models.EventUnlabeled:
-		return "tag", plain
-	case models.EventAssigned, models.EventUnassigned:
-		return "person", plain
-	case models.EventMilestoned, models.EventDemilestoned:
-		return "milestone", plain
+	case models.EventMerged:
+		return "git-merge", view.Done
 	case models.EventReferenced:
 		if isCommit(entry) {
-			return "git-commit", plain
+			return "git-commit", view.Neutral
 		}
-		return "cross-reference", plain
+		return "cross-reference", view.Neutral
+	case models.EventLocked:
+		icon = "lock"
+	case models.EventUnlocked:
+		icon = "unlock"
+	case models.EventLabeled, models.EventUnlabeled:
+		icon = "tag"
+	case models.EventAssigned, models.EventUnassigned:
+		icon = "person"
+	case models.EventMilestoned, models.EventDemilestoned:
+		icon = "milestone"
 	case models.EventRenamed:
-		return "pencil", plain
+		icon = "pencil"
 	case models.EventTransferred:
-		return "arrow-right", plain
+		icon = "arrow-right"
 	case models.EventPinned, models.EventUnpinned:
-		return "pin", plain
+		icon = "pin"
+	case models.EventDrafted:
+		icon = "git-pull-request-draft"
+	case models.EventReady, models.EventReviewRequested, models.EventRequestRemoved:
+		icon = "eye"
+	case models.EventReviewDismissed:
+		icon = "x"
+	case models.EventPushed, models.EventForcePushed:
+		icon = "repo-push"
+	case models.EventBaseChanged, models.EventHeadDeleted, models.EventHeadRestored:
+		icon = "git-branch"
 	default:
-		return "dot-fill", plain
+		icon = "dot-fill"
 	}
+	return icon, view.Neutral
 }
 
 // elsewhere returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
