@@ -76,7 +76,7 @@ func New(config Config) *Runner {
 	r.every("prune notifications", time.Hour, services.Notify.Prune)
 
 	r.on(services.Webhooks.Notice, services.Webhooks.Sources()...)
-	r.onLong(services.Webhooks.Compose, events.ComposeWebhooks)
+	r.onLong(ComposeWebhooks(services), events.ComposeWebhooks)
 	r.every("prune deliveries", time.Hour, services.Webhooks.Prune)
 
 	pushes := hooks.New(services)

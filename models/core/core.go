@@ -33,6 +33,7 @@ import (
 	"forge/models/platform/redis"
 	"forge/models/platform/secrets"
 	"forge/models/platform/urls"
+	"forge/models/present/hookpayload"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -98,7 +99,8 @@ type Services struct {
 	Upkeep  *upkeep.Service
 	Queues  *events.Monitor
 
-	REST *rest.Builder
+	REST         *rest.Builder
+	HookPayloads *hookpayload.Service
 }
 
 // New returns the services. It does no I/O.
@@ -135,7 +137,8 @@ func New(config Config) *Services {
 	s.Upkeep = upkeep.New(p)
 
 	s.REST = rest.New(p, s.Code, s.Issues, s.Pulls)
-	s.Webhooks = webhooks.New(p, s.REST, s.Issues, s.Pulls)
+	s.HookPayloads = hookpayload.New(p, s.REST, s.Issues, s.Pulls)
+	s.Webhooks = webhooks.New(p, s.HookPayloads)
 	return s
 }
 

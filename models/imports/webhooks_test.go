@@ -3,6 +3,7 @@ package imports_test
 import (
 	"testing"
 
+	"forge/jobs"
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/pulls"
@@ -25,7 +26,7 @@ func TestNeitherAnImportNorASyncSendsWebhooks(t *testing.T) {
 	for _, kind := range w.Webhooks.Sources() {
 		fixture.OK(t, w.Handle(kind, w.Webhooks.Notice))
 	}
-	fixture.OK(t, w.HandleLong(events.ComposeWebhooks, w.Webhooks.Compose))
+	fixture.OK(t, w.HandleLong(events.ComposeWebhooks, jobs.ComposeWebhooks(w.Services)))
 	fixture.Equal(t, w.Count("issue_events WHERE kind = 'pushed'"), 1)
 	fixture.Equal(t, w.lines(`SELECT event || ' ' || action FROM webhook_deliveries ORDER BY id`), "ping |pull_request opened")
 }

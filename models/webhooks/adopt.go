@@ -21,11 +21,11 @@ func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.W
 
 // MayAdopt reports whether the actor may adopt the hook, and that would change anything.
 func (h Holder) MayAdopt(hook *models.Webhook) bool {
-	return h.MayChange() && (hook.Orphaned() || hook.AddedByID != h.actor().ID())
+	return h.MayChange() && (hook.Orphaned() || hook.AddedByID != h.Actor().ID())
 }
 
 func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
-	hook.AddedByID, hook.AddedBy = holder.actor().ID(), holder.actor().User.Login
+	hook.AddedByID, hook.AddedBy = holder.Actor().ID(), holder.Actor().User.Login
 	hook.OrphanedAt, hook.UpdatedAt = time.Time{}, time.Now()
 	if _, err := tx.NewUpdate().Model(hook).Column("added_by_id", "orphaned_at", "active", "updated_at").WherePK().Exec(ctx); err != nil {
 		return err

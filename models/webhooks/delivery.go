@@ -60,7 +60,7 @@ func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 	if err := holder.CheckChange(); err != nil {
 		return nil, err
 	}
-	if err := s.p.Rate.Take(ctx, rate.Hourly("pings and redeliveries", holder.actor().ID(), s.p.Limits.RedeliveriesPerHour)); err != nil {
+	if err := s.p.Rate.Take(ctx, rate.Hourly("pings and redeliveries", holder.Actor().ID(), s.p.Limits.RedeliveriesPerHour)); err != nil {
 		return nil, err
 	}
 	_, err = s.change(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {

@@ -20,7 +20,7 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 		}
 		hook = Default()
 		hook.RepoID, hook.OrgID = holder.ids()
-		hook.AddedByID, hook.AddedBy = holder.actor().ID(), holder.actor().User.Login
+		hook.AddedByID, hook.AddedBy = holder.Actor().ID(), holder.Actor().User.Login
 		if err := s.apply(hook, settings); err != nil {
 			return err
 		}
@@ -53,7 +53,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
 			return err
 		}
-		takenOver := hook.URL != formerURL && hook.AddedByID != holder.actor().ID()
+		takenOver := hook.URL != formerURL && hook.AddedByID != holder.Actor().ID()
 		if takenOver || hook.Orphaned() && (hook.Active || hook.URL != formerURL) {
 			if err := adopt(ctx, tx, holder, hook); err != nil {
 				return err

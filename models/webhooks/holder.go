@@ -48,7 +48,8 @@ func (h Holder) HookPath(id int64) string { return h.Path() + "/" + strconv.Form
 // MayChange reports whether CheckChange would allow it.
 func (h Holder) MayChange() bool { return h.CheckChange() == nil }
 
-func (h Holder) actor() access.Actor {
+// Actor returns the user who makes the request.
+func (h Holder) Actor() access.Actor {
 	if h.Org != nil {
 		return h.Org.Actor
 	}
@@ -70,7 +71,7 @@ func (h Holder) holds() schema.QueryWithArgs {
 
 // checkSee wants the admin scope even for looking, since a hook's URL is often a credential.
 func (h Holder) checkSee() error {
-	if err := h.actor().Need(models.ScopeAdmin); err != nil {
+	if err := h.Actor().Need(models.ScopeAdmin); err != nil {
 		return err
 	}
 	if h.Org != nil {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
+	"forge/jobs"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
@@ -86,7 +87,7 @@ func (w *world) compose() {
 				fixture.OK(w.t, w.Handle(kind, w.Webhooks.Notice))
 			}
 		}
-		fixture.OK(w.t, w.HandleLong(events.ComposeWebhooks, w.Webhooks.Compose))
+		fixture.OK(w.t, w.HandleLong(events.ComposeWebhooks, jobs.ComposeWebhooks(w.Services)))
 	}
 }
 

@@ -5,8 +5,13 @@ import (
 
 	"forge/models"
 	"forge/models/platform/db"
-	"forge/models/present/rest"
 )
+
+// PingBuilder builds the payload of a ping, without any I/O. The payload has the webhook's id, and a new webhook's
+// first ping commits with it, so a caller cannot build that payload beforehand.
+type PingBuilder interface {
+	Ping(holder Holder, hook *models.Webhook) (string, error)
+}
 
 // Ping sends a hook the payload that shows whether it works.
 func (s *Service) Ping(ctx context.Context, holder Holder, id int64) (*models.Delivery, error) {
@@ -16,12 +21,6 @@ func (s *Service) Ping(ctx context.Context, holder Holder, id int64) (*models.De
 }
 
 func (s *Service) ping(holder Holder, hook *models.Webhook) (*models.Delivery, error) {
-	body := rest.PingEvent{Zen: "Hello from Forge.", HookID: hook.ID, Hook: s.shapes.Hook(holder.Name(), hook)}
-	if body.Sender = s.shapes.User(holder.actor().User.Person()); holder.Org != nil {
-		body.Organization = new(s.shapes.Organization(holder.Org.Org))
-	} else {
-		body.Repository = new(s.shapes.Repository(holder.Repo.Repo))
-	}
-	encoded, err := encode(body)
-	return &models.Delivery{HookID: hook.ID, Event: "ping", RepoID: hook.RepoID, Payload: encoded}, err
+	payload, err := s.pings.Ping(holder, hook)
+	return &models.Delivery{HookID: hook.ID, Event: "ping", RepoID: hook.RepoID, Payload: payload}, err
 }

@@ -1,33 +1,27 @@
 package webhooks
 
 import (
-	"context"
-
 	"forge/models"
 	"forge/models/events"
 	"forge/models/platform/outbox"
 )
 
-// route says what an event of the outbox is to a webhook.
-type route struct {
-	names  []string // of the kinds that it may become
-	action string
-	tell   func(*telling, context.Context) error
+// Route maps a kind of outbox event to GitHub's event names and action.
+type Route struct {
+	Names  []string // every name that the event may be sent under, the usual one first
+	Action string
 }
 
-func routes() map[outbox.Kind]route {
+// Routes lists the kinds of outbox event that webhooks receive.
+func Routes() map[outbox.Kind]Route {
 	timeline := events.TimelineKind
-	repo := func(action string) route { return route{[]string{"repository"}, action, (*telling).repository} }
-	issue := func(action string) route {
-		return route{[]string{"issues", "pull_request"}, action, (*telling).issueOrPull}
-	}
-	review := func(action string) route { return route{[]string{"pull_request_review"}, action, (*telling).review} }
-	comment := func(action string) route {
-		return route{[]string{"issue_comment", "pull_request_review"}, action, (*telling).comment}
-	}
-	return map[outbox.Kind]route{
-		events.RepoPushed: {names: []string{"push", "create", "delete"}, tell: (*telling).push},
-		events.StatusSet:  {names: []string{"status"}, tell: (*telling).status},
+	repo := func(action string) Route { return Route{[]string{"repository"}, action} }
+	issue := func(action string) Route { return Route{[]string{"issues", "pull_request"}, action} }
+	review := func(action string) Route { return Route{[]string{"pull_request_review"}, action} }
+	comment := func(action string) Route { return Route{[]string{"issue_comment", "pull_request_review"}, action} }
+	return map[outbox.Kind]Route{
+		events.RepoPushed: {Names: []string{"push", "create", "delete"}},
+		events.StatusSet:  {Names: []string{"status"}},
 
 		events.RepoCreated:     repo("created"),
 		events.RepoRestored:    repo("created"),
@@ -43,7 +37,7 @@ func routes() map[outbox.Kind]route {
 		events.IssueOpened:                    issue("opened"),
 		timeline(models.EventTransferred):     issue("opened"), // where it arrives
 		events.IssueLeft:                      issue("transferred"),
-		events.IssueDeleted:                   {[]string{"issues"}, "deleted", (*telling).deletedIssue},
+		events.IssueDeleted:                   {[]string{"issues"}, "deleted"},
 		events.IssueEdited:                    issue("edited"),
 		timeline(models.EventRenamed):         issue("edited"),
 		timeline(models.EventBaseChanged):     issue("edited"),

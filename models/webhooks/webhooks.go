@@ -10,23 +10,18 @@ import (
 	"net/http"
 
 	"forge/models"
-	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/db"
 	"forge/models/platform/metrics"
 	"forge/models/platform/outbox"
 	"forge/models/platform/secrets"
-	"forge/models/present/rest"
-	"forge/models/pulls"
 )
 
 // Service holds the operations on webhooks.
 type Service struct {
 	p        *platform.Platform
-	shapes   *rest.Builder
-	issues   *issues.Service
-	pulls    *pulls.Service
-	routes   map[outbox.Kind]route
+	pings    PingBuilder
+	routes   map[outbox.Kind]Route
 	key      secrets.Key
 	attempts metrics.Outcomes[models.DeliveryState]
 
@@ -34,14 +29,14 @@ type Service struct {
 }
 
 // New returns the service.
-func New(p *platform.Platform, shapes *rest.Builder, issues *issues.Service, pulls *pulls.Service) *Service {
+func New(p *platform.Platform, pings PingBuilder) *Service {
 	verifying := p.Outbound.Transport()
 	// The time for a whole request is a setting, and the only bound.
 	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxAnswerHeaderBytes, 0
 	trusting := verifying.Clone()
 	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
 	return &Service{
-		p: p, shapes: shapes, issues: issues, pulls: pulls, routes: routes(),
+		p: p, pings: pings, routes: Routes(),
 		key: p.Keys.For("webhook"), verifying: verifying, trusting: trusting,
 		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
 			models.Delivered, models.DeliveryPending, models.DeliveryFailed),

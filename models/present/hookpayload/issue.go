@@ -1,4 +1,4 @@
-package webhooks
+package hookpayload
 
 import (
 	"context"
@@ -18,7 +18,7 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 	if details.Kind == models.KindPR {
 		name = "pull_request"
 	}
-	if !t.wanted(name) {
+	if !t.task.Wants(name) {
 		return nil
 	}
 	s, err := t.readSubject(ctx)

@@ -1,4 +1,4 @@
-package webhooks
+package hookpayload
 
 import (
 	"cmp"
@@ -103,16 +103,15 @@ func (t *telling) push(ctx context.Context) error {
 		return err
 	}
 	before.undo(push.Updates)
-	end := min(t.work.FirstRef+refsPerJob, len(push.Updates))
-	for _, update := range push.Updates[t.work.FirstRef:end] {
+	end := min(t.task.FirstRef+refsPerJob, len(push.Updates))
+	for _, update := range push.Updates[t.task.FirstRef:end] {
 		if err := t.refMoved(ctx, push, update, before); err != nil {
 			return err
 		}
 	}
-	if end == len(push.Updates) {
-		return nil
+	if end < len(push.Updates) {
+		t.result.NextRef = end
 	}
-	t.rest = &events.WebhookWork{EventID: t.event.ID, FirstRef: end}
 	return nil
 }
 
@@ -138,7 +137,7 @@ func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Upd
 	} else if body.Deleted {
 		err = say(t, "delete", ref)
 	}
-	if err == nil && t.wanted("push") && !body.Deleted {
+	if err == nil && t.task.Wants("push") && !body.Deleted {
 		err = t.addCommits(ctx, &body, before, len(push.Updates))
 	}
 	if err != nil {

@@ -1,4 +1,4 @@
-package webhooks
+package hookpayload
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
+	"forge/models/webhooks"
 )
 
 // happening is an event of an issue, with what it names.
@@ -54,7 +55,7 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 		return nil, err
 	}
 	for _, event := range later {
-		if _, counts := t.routes[event.Kind]; !counts {
+		if _, counts := webhooks.Routes()[event.Kind]; !counts {
 			continue
 		}
 		h, err := t.readHappening(ctx, event)
@@ -75,7 +76,7 @@ func (t *telling) readPull(ctx context.Context, row *models.Issue) (full rest.Fu
 	if err != nil {
 		return full, err
 	}
-	if full, err = t.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(t.routes[t.event.Kind].names, "pull_request") {
+	if full, err = t.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(t.task.Names, "pull_request") {
 		return full, err
 	}
 	return full, t.shapes.Weigh(ctx, repo, pull, &full)
