@@ -21,34 +21,6 @@ func Commands() []cli.Command {
 	}
 }
 
-type itemJSON struct {
-	ID         int64         `json:"id"`
-	Repository *string       `json:"repository"`
-	Number     *int64        `json:"number"`
-	Title      string        `json:"title"`
-	Reason     notify.Reason `json:"reason"`
-	Unread     bool          `json:"unread"`
-	UpdatedAt  cli.Timestamp `json:"updatedAt"`
-	Summary    string        `json:"summary"`
-	URL        *string       `json:"url"`
-}
-
-func newItemJSON(c *cli.Call, item notify.Item) itemJSON {
-	shape := itemJSON{
-		ID: item.ID, Title: item.Title(), Reason: item.Reason, Unread: item.Unread, UpdatedAt: cli.Timestamp(item.UpdatedAt), Summary: item.Summary(),
-	}
-	if item.Repo != "" {
-		shape.Repository = &item.Repo
-	}
-	if item.Issue != nil {
-		shape.Number = &item.Issue.Number
-	}
-	if path := item.Path(); path != "" {
-		shape.URL = new(c.Site.URL(path))
-	}
-	return shape
-}
-
 func itemTable() *output.Table {
 	return output.NewTable("ID", "STATE", "THREAD", "TITLE", "REASON", "UPDATED").KeepWhole("ID", "STATE", "THREAD", "UPDATED")
 }

@@ -7,13 +7,14 @@ import (
 	"forge/models/notify"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
 func inboxList(d *cli.Definition) cli.Action {
 	all := d.Switch("all a", "List those that you have read too")
-	flags, format := declareFilter(d), cli.ListFlags[itemJSON](d)
+	flags, format := declareFilter(d), cli.ListFlags[gh.Notification](d)
 	d.Example("inbox list", "inbox list --all --reason mention -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		filter, err := flags.read(ctx, c)
@@ -24,12 +25,12 @@ func inboxList(d *cli.Definition) cli.Action {
 		if filter.Unread = !all.Given(); filter.Unread {
 			empty = "Nothing is unread. Add --all to list what you have read."
 		}
-		return cli.Listing[notify.Item, itemJSON]{
+		return cli.Listing[notify.Item, gh.Notification]{
 			Fetch: func(page paging.Page) (paging.List[notify.Item], error) {
 				inbox, err := c.Notify.Inbox(ctx, c.Actor, filter, page)
 				return inbox.List, err
 			},
-			JSON:  func(item notify.Item) itemJSON { return newItemJSON(c, item) },
+			JSON:  func(item notify.Item) gh.Notification { return gh.NewNotification(c.Site, item) },
 			Table: itemTable(),
 			Cells: func(item notify.Item) []output.Cell { return itemCells(c, item) },
 			Empty: empty,

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/notify"
 	"forge/models/platform/meter"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -15,7 +16,7 @@ import (
 const lookEvery = 30 * time.Second
 
 func inboxWatch(d *cli.Definition) cli.Action {
-	format := cli.JSONFlags[itemJSON](d)
+	format := cli.JSONFlags[gh.Notification](d)
 	d.About = "It runs until you press Ctrl-C. With --json, each notification is one object."
 	d.Example("inbox watch", "inbox watch --jq .title")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -43,7 +44,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 	}
 }
 
-func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[itemJSON]) error {
+func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[gh.Notification]) error {
 	ctx = meter.With(ctx, nil) // each look lets go of what the last one read
 	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
 	if err != nil {
@@ -56,7 +57,7 @@ func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cl
 	for _, item := range items {
 		if !format.Wanted() {
 			printItem(c, item)
-		} else if err := format.PrintOne(ctx, c, newItemJSON(c, item)); err != nil {
+		} else if err := format.PrintOne(ctx, c, gh.NewNotification(c.Site, item)); err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -62,7 +63,7 @@ func saveComment(ctx context.Context, c *cli.Call, named target, body string, re
 		err = c.Issues.EditComment(ctx, named.repo, named.number, comment.ID, body, seen)
 	}
 	if err == nil {
-		c.Out.Line(output.Plain(CommentURL(c, named.issue(), comment.ID)))
+		c.Out.Line(output.Plain(gh.CommentURL(c.Site, named.issue(), comment.ID)))
 	}
 	return err
 }

@@ -7,18 +7,11 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
-
-type versionJSON struct {
-	Number    int64         `json:"number"`
-	Editor    cli.LoginJSON `json:"editor"`
-	CreatedAt cli.Timestamp `json:"createdAt"`
-	Body      string        `json:"body"`
-	IsDeleted bool          `json:"isDeleted"`
-}
 
 // partArgs names a text that has versions: an issue's body, its title, or one of its comments.
 type partArgs struct {
@@ -38,7 +31,7 @@ func (a partArgs) of(named target) issues.Part {
 func issueHistory(d *cli.Definition) cli.Action {
 	arg := partArg(d)
 	pageFlag := d.Word("page", "N", fmt.Sprintf("Go further back; a page has %d versions", issues.MaxVersions))
-	format := cli.JSONFlags[versionJSON](d)
+	format := cli.JSONFlags[gh.TextVersion](d)
 	d.About = "The present version comes first."
 	d.Example("issue history 12", "issue history 12 --comment 345 --jq .[1].body")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -58,9 +51,7 @@ func issueHistory(d *cli.Definition) cli.Action {
 			c.Out.Remarkf("There are older versions. Add --page %d to see them.", max(page, 1)+1)
 		}
 		if format.Wanted() {
-			return format.PrintAll(ctx, c, collect.Map(versions.Items, func(v issues.Version) versionJSON {
-				return versionJSON{v.Number, cli.PersonJSON(v.Editor), cli.Timestamp(v.CreatedAt), v.Body, v.Deleted}
-			}))
+			return format.PrintAll(ctx, c, collect.Map(versions.Items, gh.NewTextVersion))
 		}
 		for i, version := range versions.Items {
 			if i > 0 {

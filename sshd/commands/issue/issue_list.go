@@ -10,6 +10,7 @@ import (
 	"forge/models/issues/search"
 	"forge/models/platform/paging"
 	"forge/models/present"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -68,18 +69,18 @@ func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, wit
 func issueList(d *cli.Definition) cli.Action {
 	selector := SelectFlags(d, models.KindIssue)
 	state := d.Word("state s", "STATE", "open (the default), closed or all")
-	format := cli.ListFlags[JSON](d)
+	format := cli.ListFlags[gh.Issue](d)
 	d.Example("issue list -R acme/api --label good first issue", "issue list --assignee @me", "issue list --search timeout no:milestone --json number,title")
 	return func(ctx context.Context, c *cli.Call) error {
 		chosen, err := selector(ctx, c, state.Value())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Issue, JSON]{
+		return cli.Listing[models.Issue, gh.Issue]{
 			Fetch: func(page paging.Page) (paging.List[models.Issue], error) {
 				return chosen.Fetch(ctx, c, page, format.Wants("body"))
 			},
-			JSON:  func(issue models.Issue) JSON { return NewJSON(c, issue) },
+			JSON:  func(issue models.Issue) gh.Issue { return gh.NewIssue(c.Site, issue) },
 			Table: issueTable(),
 			Cells: func(issue models.Issue) []output.Cell { return Cells(c, &issue, !chosen.InRepo) },
 			Empty: "No issue in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.Issue).String(),
@@ -102,7 +103,7 @@ func Cells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
 	if issue.Pinned() && c.Out.IsTerminal() {
 		title = append(output.Cell{output.Yellow.Of("pinned ")}, title...)
 	}
-	state, word := present.StateOf(issue), stateWord(issue)
+	state, word := present.StateOf(issue), gh.IssueState(issue)
 	if state == present.Draft {
 		word = "DRAFT"
 	}

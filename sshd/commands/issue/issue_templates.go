@@ -4,35 +4,23 @@ import (
 	"context"
 
 	"forge/models/issues/templates"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
 
-type templateJSON struct {
-	Name      string   `json:"name"`
-	Filename  string   `json:"filename"`
-	About     string   `json:"about"`
-	Title     string   `json:"title"`
-	Body      string   `json:"body"`
-	Labels    []string `json:"labels"`
-	Assignees []string `json:"assignees"`
-	Problem   string   `json:"problem"`
-}
-
 func issueTemplates(d *cli.Definition) cli.Action {
 	repoName := cli.RepoFlag(d)
-	format := cli.ListFlags[templateJSON](d)
+	format := cli.ListFlags[gh.IssueTemplate](d)
 	d.Example("issue templates -R acme/api", "issue templates --jq .[0].body > report.md")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, err := c.Repo(ctx, repoName.Value())
 		if err != nil {
 			return err
 		}
-		return cli.Listing[templates.Template, templateJSON]{
+		return cli.Listing[templates.Template, gh.IssueTemplate]{
 			Fetch: cli.Whole(c.Templates.List(ctx, repo)),
-			JSON: func(t templates.Template) templateJSON {
-				return templateJSON{t.Name, t.File, t.About, t.Title, t.Body, t.Labels, t.Assignees, t.Problem}
-			},
+			JSON:  gh.NewIssueTemplate,
 			Table: output.NewTable("NAME", "FILE", "ABOUT"),
 			Cells: func(t templates.Template) []output.Cell {
 				return []output.Cell{{output.Bold.Of(t.Name)}, {output.Plain(t.File)}, {output.Plain(t.About), output.Red.Of(t.Problem)}}

@@ -12,6 +12,7 @@ import (
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/present"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -19,7 +20,7 @@ import (
 func issueView(d *cli.Definition) cli.Action {
 	arg := issueArg(d)
 	comments := d.Switch("comments c", "Show its comments and events too")
-	format := cli.JSONFlags[ThreadJSON](d)
+	format := cli.JSONFlags[gh.IssueDetail](d)
 	d.Example("issue view 12 -R acme/api --comments", "issue view acme/api#12 --jq .state")
 	return func(ctx context.Context, c *cli.Call) error {
 		named, err := arg.one(ctx, c)
@@ -40,7 +41,7 @@ func issueView(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			return format.PrintOne(ctx, c, NewThreadJSON(c, issue, timeline))
+			return format.PrintOne(ctx, c, gh.NewIssueDetail(c.Site, issue, timeline))
 		}
 		Print(c, issue, nil)
 		PrintTimeline(c, issue, timeline, func(issues.Entry) {})
@@ -74,7 +75,7 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 		printHeadline(c, issue)
 	} else {
 		facts.Add("title", output.Plain(issue.Title))
-		facts.Add("state", output.Plain(stateWord(issue)))
+		facts.Add("state", output.Plain(gh.IssueState(issue)))
 		facts.Add("author", output.Plain(issue.Author.Byline()))
 		facts.Add("number", cli.Number(issue.Number))
 		facts.Add("comments", cli.Number(issue.Comments))

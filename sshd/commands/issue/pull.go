@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/collect"
 	"forge/models/pulls"
@@ -43,19 +42,4 @@ func PullArg(d *cli.Definition) (find func(context.Context, *cli.Call) (access.R
 		pull, err := c.Pulls.Get(ctx, named.repo, named.number)
 		return named.repo, pull, err
 	}
-}
-
-func stateWord(issue *models.Issue) string {
-	if issue.Merged() {
-		return "MERGED"
-	}
-	return cli.Upper(issue.State)
-}
-
-// reasonOf drops the reason of a pull request, which is closed or merged and no more.
-func reasonOf(issue *models.Issue, reason models.StateReason) models.StateReason {
-	if issue.Kind == models.KindPR {
-		return ""
-	}
-	return reason
 }

@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/present/gh"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
@@ -53,7 +54,7 @@ func checkSet(d *cli.Definition) cli.Action {
 }
 
 func checkList(d *cli.Definition) cli.Action {
-	find, format := commitArg(d), cli.ListFlags[checkJSON](d)
+	find, format := commitArg(d), cli.ListFlags[gh.Check](d)
 	d.Example("check list main -R acme/api")
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, revision, err := find(ctx, c)
@@ -69,7 +70,7 @@ func checkList(d *cli.Definition) cli.Action {
 }
 
 func prChecks(d *cli.Definition) cli.Action {
-	onPull, format := pullArg(d), cli.ListFlags[checkJSON](d)
+	onPull, format := pullArg(d), cli.ListFlags[gh.Check](d)
 	d.About = "Without --json, it fails unless every check has passed, the required ones too."
 	d.Example("pr checks 12 -R acme/api")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
@@ -92,35 +93,15 @@ func prChecks(d *cli.Definition) cli.Action {
 	})
 }
 
-type checkJSON struct {
-	Name        string `json:"name"`
-	State       string `json:"state"`
-	Bucket      string `json:"bucket"`
-	Link        string `json:"link"`
-	Description string `json:"description"`
-}
-
-func bucket(state checks.State) (string, output.Style) {
-	switch {
-	case state.Failed():
-		return "fail", output.Red
-	case state == checks.Success:
-		return "pass", output.Green
-	}
-	return "pending", output.Yellow
-}
-
-func printChecks(ctx context.Context, c *cli.Call, statuses checks.Statuses, format cli.ListFormat[checkJSON]) error {
-	return cli.Listing[checks.Status, checkJSON]{
+func printChecks(ctx context.Context, c *cli.Call, statuses checks.Statuses, format cli.ListFormat[gh.Check]) error {
+	styles := map[string]output.Style{"pass": output.Green, "fail": output.Red, "pending": output.Yellow}
+	return cli.Listing[checks.Status, gh.Check]{
 		Fetch: cli.Whole(statuses, nil),
-		JSON: func(status checks.Status) checkJSON {
-			word, _ := bucket(status.State)
-			return checkJSON{status.Name, cli.Upper(status.State), word, status.URL, status.Description}
-		},
+		JSON:  gh.NewCheck,
 		Table: output.NewTable("NAME", "STATE", "URL", "DESCRIPTION").KeepWhole("URL"),
 		Cells: func(status checks.Status) []output.Cell {
-			word, style := bucket(status.State)
-			return cli.Cells(output.Bold.Of(status.Name), style.Of(word), output.Plain(status.URL), output.Plain(status.Description))
+			bucket := gh.NewCheck(status).Bucket
+			return cli.Cells(output.Bold.Of(status.Name), styles[bucket].Of(bucket), output.Plain(status.URL), output.Plain(status.Description))
 		},
 		Empty: "No check has reported on this commit.",
 	}.Print(ctx, c, format)

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/issues/query"
 	"forge/models/platform/paging"
+	"forge/models/present/gh"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
@@ -19,7 +20,7 @@ func prList(d *cli.Definition) cli.Action {
 	drafts := d.Switch("draft d", "Only drafts")
 	base := d.Word("base B", "BRANCH", "Only those for this branch")
 	head := d.Word("head H", "BRANCH", "Only those from this branch, which may be OWNER:BRANCH")
-	format := cli.ListFlags[listedJSON](d)
+	format := cli.ListFlags[gh.Pull](d)
 	d.Example("pr list -R acme/api", "pr list --state merged --author @me --json number,title,mergedAt")
 	return func(ctx context.Context, c *cli.Call) error {
 		wanted := state.Value()
@@ -43,7 +44,7 @@ func prList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return cli.Listing[*pulls.Pull, listedJSON]{
+		return cli.Listing[*pulls.Pull, gh.Pull]{
 			Fetch: func(page paging.Page) (list paging.List[*pulls.Pull], err error) {
 				found, err := chosen.Fetch(ctx, c, page, format.Wants("body"))
 				if list.More = found.More; err == nil {
@@ -51,9 +52,7 @@ func prList(d *cli.Definition) cli.Action {
 				}
 				return list, err
 			},
-			JSON: func(pull *pulls.Pull) listedJSON {
-				return listedJSON{issue.NewJSON(c, *pull.Issue), newBranchesJSON(pull)}
-			},
+			JSON:  func(pull *pulls.Pull) gh.Pull { return gh.NewPull(c.Site, pull) },
 			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").KeepWhole("ID", "UPDATED"),
 			Cells: func(pull *pulls.Pull) []output.Cell {
 				return append(issue.Cells(c, pull.Issue, !chosen.InRepo), output.Cell{output.Faint.Of(pull.HeadLabel())})

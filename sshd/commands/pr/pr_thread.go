@@ -7,10 +7,10 @@ import (
 
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/present/gh"
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
-	"forge/sshd/commands/issue"
 	"forge/sshd/output"
 )
 
@@ -88,7 +88,7 @@ func threadReply(d *cli.Definition) cli.Action {
 		}
 		comment, err := c.Pulls.Reply(ctx, repo, pull.Number, id, issues.NewComment{Body: body})
 		if err == nil {
-			c.Out.Line(output.Plain(issue.CommentURL(c, pull.Issue, comment.ID)))
+			c.Out.Line(output.Plain(gh.CommentURL(c.Site, pull.Issue, comment.ID)))
 		}
 		return err
 	})

@@ -8,50 +8,24 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/collect"
+	"forge/models/present/gh"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
 	"forge/sshd/output"
 )
 
-type threadJSON struct {
-	ID         int64         `json:"id"`
-	Path       string        `json:"path"`
-	StartLine  int           `json:"startLine"`
-	Line       int           `json:"line"`
-	DiffSide   pulls.Side    `json:"diffSide"`
-	DiffHunk   string        `json:"diffHunk"`
-	IsOutdated bool          `json:"isOutdated"`
-	IsResolved bool          `json:"isResolved"`
-	IsPending  bool          `json:"isPending"`
-	Comments   []commentJSON `json:"comments"`
-}
-
-type commentJSON struct {
-	ID        int64         `json:"id"`
-	Author    cli.LoginJSON `json:"author"`
-	Body      string        `json:"body"`
-	CreatedAt cli.Timestamp `json:"createdAt"`
-}
-
-func newThreadJSON(t *pulls.Thread) threadJSON {
-	return threadJSON{t.ID, t.Path, t.StartLine, t.Line, t.Side, t.DiffHunk, t.Outdated, t.Resolved, t.Pending(), collect.Map(t.Comments, func(comment *models.Comment) commentJSON {
-		return commentJSON{comment.ID, cli.PersonJSON(comment.Author), comment.Body, cli.Timestamp(comment.CreatedAt)}
-	})}
-}
-
 func threadList(d *cli.Definition) cli.Action {
-	onPull, format := pullArg(d), cli.ListFlags[threadJSON](d)
+	onPull, format := pullArg(d), cli.ListFlags[gh.ReviewThread](d)
 	d.Example("pr thread list 12")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		discussion, err := c.Pulls.Discussion(ctx, repo, pull)
 		if err != nil {
 			return err
 		}
-		return cli.Listing[*pulls.Thread, threadJSON]{
+		return cli.Listing[*pulls.Thread, gh.ReviewThread]{
 			Fetch: cli.Whole(discussion.Threads, nil),
-			JSON:  newThreadJSON,
+			JSON:  gh.NewReviewThread,
 			Table: output.NewTable("ID", "STATE", "LINES", "AUTHOR", "COMMENTS", "TEXT").KeepWhole("ID"),
 			Cells: func(thread *pulls.Thread) []output.Cell {
 				first := thread.Comments[0]
@@ -65,7 +39,7 @@ func threadList(d *cli.Definition) cli.Action {
 }
 
 func threadView(d *cli.Definition) cli.Action {
-	onPull, named, format := pullArg(d), d.Arg("THREAD"), cli.JSONFlags[threadJSON](d)
+	onPull, named, format := pullArg(d), d.Arg("THREAD"), cli.JSONFlags[gh.ReviewThread](d)
 	d.Example("pr thread view 12 5")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		id, err := threadID(named)
@@ -80,7 +54,7 @@ func threadView(d *cli.Definition) cli.Action {
 		case thread == nil:
 			return models.NotFound("%s has no thread %d.", pull.Ref(), id)
 		case format.Wanted():
-			return format.PrintOne(ctx, c, newThreadJSON(thread))
+			return format.PrintOne(ctx, c, gh.NewReviewThread(thread))
 		default:
 			printThread(c, thread)
 			return nil

@@ -9,8 +9,10 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform/collect"
+	"forge/models/platform/paging"
 	"forge/models/platform/text"
 	"forge/models/present"
+	"forge/models/present/gh"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/sshd/commands/cli"
@@ -21,7 +23,7 @@ import (
 func prView(d *cli.Definition) cli.Action {
 	onPull := pullArg(d)
 	comments := d.Switch("comments c", "Show its comments, reviews and events too")
-	format := cli.JSONFlags[viewJSON](d)
+	format := cli.JSONFlags[gh.PullDetail](d)
 	d.Example("pr view 12 -R acme/api --comments", "pr view 12 --json mergeStateStatus,mergeBlockers")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		m, err := c.Pulls.Mergeability(ctx, repo, pull)
@@ -37,12 +39,8 @@ func prView(d *cli.Definition) cli.Action {
 			return err
 		}
 		if format.Wanted() {
-			shape := viewJSON{ThreadJSON: issue.NewThreadJSON(c, pull.Issue, timeline), branchesJSON: newBranchesJSON(pull), Reviews: collect.Map(discussion.Reviews, newReviewJSON)}
-			shape.addMergeability(m)
-			if err := shape.addCode(ctx, c, repo, pull, format.Wants); err != nil {
-				return err
-			}
-			return format.PrintOne(ctx, c, shape)
+			detail := gh.NewPullDetail(c.Site, pull, timeline, discussion.Reviews, m)
+			return printJSON(ctx, c, repo, pull, detail, format)
 		}
 		issue.Print(c, pull.Issue, pullFacts(pull, m))
 		issue.PrintTimeline(c, pull.Issue, timeline, func(entry issues.Entry) {
@@ -57,6 +55,26 @@ func prView(d *cli.Definition) cli.Action {
 		_, err = c.Notify.Visit(ctx, repo, pull.Issue)
 		return err
 	})
+}
+
+// printJSON adds the fields that need git, if they were asked for, and prints the result.
+func printJSON(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull, detail gh.PullDetail, format cli.JSONFormat[gh.PullDetail]) error {
+	if format.Wants("additions", "deletions", "changedFiles", "files") {
+		diff, err := c.Pulls.Diff(ctx, repo, pull)
+		if err != nil {
+			return err
+		}
+		detail.SetDiff(diff)
+	}
+	if format.Wants("commits") {
+		const maxCommits = 250
+		commits, err := c.Code.History(ctx, repo, pull.Range(), paging.Page{Size: maxCommits})
+		if err != nil {
+			return err
+		}
+		detail.SetCommits(commits.Items)
+	}
+	return format.PrintOne(ctx, c, detail)
 }
 
 func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
