@@ -14,11 +14,10 @@ import (
 type Repo struct {
 	*models.Repo
 
-	Actor     Actor
-	Moved     bool              // it was asked for by a former name
-	Starred   bool              // by the actor
-	Watch     models.WatchLevel // the actor's
-	HasChecks bool              // on any commit; without, a page need not ask for them
+	Actor   Actor
+	Moved   bool              // it was asked for by a former name
+	Starred bool              // by the actor
+	Watch   models.WatchLevel // the actor's
 	// ForkedFrom is the parent's "owner/name", if there is one that the actor can read.
 	ForkedFrom string
 
@@ -48,7 +47,6 @@ type repoFacts struct {
 	Moved          bool
 	Starred        bool
 	Watch          models.WatchLevel
-	HasChecks      bool
 }
 
 const (
@@ -56,7 +54,6 @@ const (
 		(SELECT max(role) FROM ` + grants + ` WHERE repo_id = r.id AND user_id = ?0) AS granted,
 		EXISTS (SELECT FROM orgs WHERE id = r.owner_org_id AND suspended_at IS NOT NULL) AS owner_suspended,
 		EXISTS (SELECT FROM stars WHERE repo_id = r.id AND user_id = ?0) AS starred,
-		EXISTS (SELECT FROM commit_statuses WHERE repo_id = r.id) AS has_checks,
 		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = ?0), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
@@ -130,7 +127,7 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 		}
 	}
 	repo := Repo{
-		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch, HasChecks: facts.HasChecks,
+		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch,
 		role: role, ownerSuspended: facts.OwnerSuspended,
 	}
 	if repo.ParentID == 0 {

@@ -20,7 +20,7 @@ func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) er
 	if err := s.sharePacks(ctx, tx, fork); err != nil {
 		return err
 	}
-	usesLFS, err := tx.NewSelect().Table("lfs_objects").Where("repo_id = ?", fork.ID).Exists(ctx)
+	usesLFS, err := UsesLFS(ctx, tx, fork.ID)
 	if err != nil || !usesLFS {
 		return err
 	}
@@ -35,6 +35,11 @@ func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) er
 	leftOut := pointers.Without(func(id git.ID) bool { return sizes[id] > 0 })
 	_, err = tx.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, fork.ID, pgdialect.Array(leftOut))
 	return err
+}
+
+// UsesLFS reports whether the repository has any Git LFS object. Callers ask before they scan it for pointers, which is slow.
+func UsesLFS(ctx context.Context, q db.Querier, repoID int64) (bool, error) {
+	return q.NewSelect().Table("lfs_objects").Where("repo_id = ?", repoID).Exists(ctx)
 }
 
 // sharePacks saves the space of the packs that the fork had to copy, if the parent's latest other fork has the same copies.

@@ -10,6 +10,7 @@ import (
 
 	"forge/models/access"
 	"forge/models/platform/git"
+	"forge/models/repos"
 )
 
 // namingBlobBytes is above the size of any blob that is taken for a pointer.
@@ -35,7 +36,7 @@ func (n namedHashes) add(blob string) {
 // Their pointers would otherwise reveal hidden content to anyone who knows its hash.
 func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming git.Incoming) error {
 	const batchSize = 5000
-	usesLFS, err := s.p.DB.NewSelect().Table("lfs_objects").Where("repo_id = ?", repo.ID).Exists(ctx)
+	usesLFS, err := repos.UsesLFS(ctx, s.p.DB, repo.ID)
 	if err != nil || !usesLFS {
 		return err
 	}
