@@ -15,7 +15,6 @@ import (
 	"forge/models/notify"
 	"forge/models/platform/mail"
 	"forge/models/platform/outbox"
-	"forge/models/repos/offboarding"
 )
 
 // Config is what a Runner needs.
@@ -52,7 +51,7 @@ func New(config Config) *Runner {
 	r.every("purge organizations", time.Hour, services.Orgs.Purge)
 	r.onLong(services.Repos.RemoveFiles, events.RepoPurged)
 	r.every("purge repositories", time.Hour, services.Repos.Purge)
-	r.every("check access changes", 3*time.Second, func(ctx context.Context) error { return offboarding.Sweep(ctx, services.Platform) })
+	r.every("check access changes", 3*time.Second, services.Offboarding.Sweep)
 	r.every("collect LFS content", time.Hour, services.LFS.Collect)
 	r.every("record checksums", time.Minute, services.Upkeep.RecordChecksums)
 	r.every("remove replaced blobs", 24*time.Hour, services.Upkeep.RemoveReplacedBlobs)

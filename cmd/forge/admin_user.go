@@ -11,7 +11,6 @@ import (
 	"forge/models/accounts"
 	"forge/models/core"
 	"forge/models/platform/paging"
-	"forge/models/repos/offboarding"
 )
 
 func adminUserListCommand() *cobra.Command {
@@ -32,12 +31,15 @@ func adminUserSuspendCommand(suspend bool) *cobra.Command {
 		Use: either(suspend, "suspend NAME", "unsuspend NAME"), Args: arguments("NAME"),
 		Short: either(suspend, "Stop an account on every front end, at once", "Let a suspended account go on"),
 		RunE: withServices(func(ctx context.Context, services *core.Services, out io.Writer, args []string) error {
-			ctx = offboarding.WithListener(ctx, func(sentence string) { fmt.Fprintln(out, sentence) })
-			err := services.Accounts.Suspend(ctx, access.Operator(), args[0], suspend)
-			if err == nil {
-				fmt.Fprintln(out, args[0], either(suspend, "is suspended", "is active"))
+			ended, err := services.Accounts.Suspend(ctx, access.Operator(), args[0], suspend)
+			if err != nil {
+				return err
 			}
-			return err
+			for _, sentence := range ended {
+				fmt.Fprintln(out, sentence)
+			}
+			fmt.Fprintln(out, args[0], either(suspend, "is suspended", "is active"))
+			return nil
 		}),
 	}
 }

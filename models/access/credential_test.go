@@ -7,7 +7,6 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models"
-	"forge/models/repos/offboarding"
 	"forge/test/fixture"
 )
 
@@ -28,7 +27,7 @@ func TestADeployKeyIsOrphanedExactlyIfItsAdderIsNoAdmin(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f.Exec(`UPDATE ssh_keys SET orphaned_at = NULL`)
 		w.shuffle(t, f)
-		fixture.OK(t, offboarding.Sweep(t.Context(), f.Platform))
+		fixture.OK(t, f.Offboarding.Sweep(t.Context()))
 		for _, repo := range w.repos {
 			for _, person := range w.people {
 				works := f.Count("ssh_keys WHERE repo_id = ? AND added_by_id = ? AND orphaned_at IS NULL", repo.ID, person.ID()) == 1

@@ -14,6 +14,7 @@ import (
 	"forge/models/platform/metrics"
 	"forge/models/platform/rate"
 	"forge/models/repos"
+	"forge/models/repos/offboarding"
 )
 
 // Policy says who may sign up.
@@ -34,20 +35,21 @@ type Config struct {
 
 // Service performs the operations.
 type Service struct {
-	p        *platform.Platform
-	orgs     *orgs.Service
-	repos    *repos.Service
-	config   Config
-	attempts rate.Durable
-	hashing  *admission.Pool // for hashing a password
-	retries  *admission.Pool // for attempts that follow several failures
-	signups  metrics.Outcomes[outcome]
+	p           *platform.Platform
+	orgs        *orgs.Service
+	repos       *repos.Service
+	offboarding *offboarding.Service
+	config      Config
+	attempts    rate.Durable
+	hashing     *admission.Pool // for hashing a password
+	retries     *admission.Pool // for attempts that follow several failures
+	signups     metrics.Outcomes[outcome]
 }
 
 // New returns the service.
-func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, config Config) *Service {
+func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, offboarding *offboarding.Service, config Config) *Service {
 	return &Service{
-		p: p, orgs: orgs, repos: repos, config: config,
+		p: p, orgs: orgs, repos: repos, offboarding: offboarding, config: config,
 		attempts: rate.NewDurable(p.Keys.For("rate counters")), hashing: newHashingPool(), retries: newRetryPool(),
 		signups: metrics.NewOutcomes(p.Metrics, "forge_signups_total", "Steps of sign-ups.", reserved, completed, refused, failed, released),
 	}

@@ -2,6 +2,7 @@ package accounts
 
 import (
 	"context"
+	"slices"
 
 	"forge/models"
 	"forge/models/access"
@@ -38,8 +39,8 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 
 // Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept,
 // but not its invitations and join codes, by which the person could come back under another name.
-func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) error {
-	return s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) (ended offboarding.Report, err error) {
+	err = s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
 		if user.ID == admin.Actor().ID() {
 			return models.Conflict("You cannot suspend your own account.")
 		}
@@ -50,23 +51,29 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 			return err
 		}
 		if suspend {
-			return s.finishSuspension(ctx, tx, admin, user)
+			ended, err = s.finishSuspension(ctx, tx, admin, user)
+			return err
 		}
 		return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserUnsuspended, "lifted the suspension of %s", user.Login)
 	})
+	return ended, err
 }
 
-func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, user *models.User) error {
-	if err := orgs.RevokeOffers(ctx, tx, orgs.AllOrgs, user.ID); err != nil {
-		return err
+func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.SiteAdmin, user *models.User) (offboarding.Report, error) {
+	offers, err := orgs.RevokeOffers(ctx, tx, orgs.AllOrgs, user.ID)
+	if err != nil {
+		return nil, err
 	}
-	if err := orgs.RevokeUsedJoinCode(ctx, tx, admin.Actor(), orgs.AllOrgs, user.Person(), models.OrgOwner, models.OrgMember); err != nil {
-		return err
+	usedCode, err := orgs.RevokeUsedJoinCode(ctx, tx, admin.Actor(), orgs.AllOrgs, user.Person(), models.OrgOwner, models.OrgMember)
+	if err != nil {
+		return nil, err
 	}
-	if err := offboarding.ApplyAsSiteAdmin(ctx, s.p, tx, admin); err != nil {
-		return err
+	cleaned, err := s.offboarding.ApplyAsSiteAdmin(ctx, tx, admin)
+	if err != nil {
+		return nil, err
 	}
-	return audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
+	err = audit.Record(ctx, tx, admin.Actor(), audit.Site, events.UserSuspended, "suspended %s", user.Login)
+	return slices.Concat(offers, usedCode, cleaned), err
 }
 
 // SetAdmin makes someone a site administrator, or with false no longer.

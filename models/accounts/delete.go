@@ -3,6 +3,7 @@ package accounts
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"forge/models"
@@ -35,22 +36,23 @@ func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses
 
 // Delete ends the actor's account at once, with their own repositories and the organizations where they
 // are alone, and frees its name, addresses and keys. confirmation is the user name. Purge removes the rest.
-func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) error {
+func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) (offboarding.Report, error) {
 	if err := s.confirmIdentity(ctx, actor, password); err != nil {
-		return err
+		return nil, err
 	}
 	if !strings.EqualFold(text.Name(confirmation), actor.User.Login) {
-		return models.Invalid("Type %s to confirm.", actor.User.Login).On("confirmation")
+		return nil, models.Invalid("Type %s to confirm.", actor.User.Login).On("confirmation")
 	}
 	return s.erase(ctx, actor)
 }
 
-func (s *Service) erase(ctx context.Context, actor access.Actor) error {
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+func (s *Service) erase(ctx context.Context, actor access.Actor) (ended offboarding.Report, err error) {
+	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if err := keepAnAdmin(ctx, tx, user); err != nil {
 			return err
 		}
-		if err := s.orgs.Depart(ctx, tx, actor); err != nil {
+		offers, err := s.orgs.Depart(ctx, tx, actor)
+		if err != nil {
 			return err
 		}
 		if _, err := tx.ExecContext(ctx, `
@@ -60,14 +62,17 @@ func (s *Service) erase(ctx context.Context, actor access.Actor) error {
 			DELETE FROM collaborators WHERE user_id = ?0;`+endViewingOf, user.ID); err != nil {
 			return err
 		}
-		if err := offboarding.Apply(ctx, s.p, tx, actor); err != nil {
+		cleaned, err := s.offboarding.Apply(ctx, tx, actor)
+		if err != nil {
 			return err
 		}
+		ended = slices.Concat(offers, cleaned)
 		if err := audit.Record(ctx, tx, actor, audit.Site, events.UserDeleted, "deleted their account"); err != nil {
 			return err
 		}
 		return s.p.Outbox.Record(ctx, tx, outbox.Event{Kind: events.UserDeleted, Queue: outbox.Slow, ActorID: user.ID})
 	})
+	return ended, err
 }
 
 // Purge handles events.UserDeleted. The foreign keys remove what was the

@@ -36,7 +36,7 @@ func (s *Service) DeleteSamples(ctx context.Context, admin access.SiteAdmin) (in
 	}
 	// The oldest owns the organization, and cannot go before its members.
 	for _, actor := range slices.Backward(actors) {
-		if err := s.erase(ctx, actor); err != nil {
+		if _, err := s.erase(ctx, actor); err != nil {
 			return 0, fmt.Errorf("%s stays, since deleting its account is refused: %w", actor.User.Login, err)
 		}
 	}

@@ -138,14 +138,14 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	t.Parallel()
 	s, ctx := newSite(t, open(), nil), t.Context()
 	bob, api := s.User("bob", "acme"), s.PublicRepo(s.ada, "acme/api")
-	fixture.Refused(t, s.Accounts.Delete(ctx, s.ada, "ada", ""), models.CodeConflict, "owner")
+	fixture.Refused(t, fixture.Err(s.Accounts.Delete(ctx, s.ada, "ada", "")), models.CodeConflict, "owner")
 	fixture.Must(s.Orgs.Create(ctx, bob, "solo", orgs.Profile{}))(t)
 	s.PublicRepo(bob, "bob/notes")
 	fixture.Must(s.Issues.Create(ctx, s.Grant(api, bob, models.RoleWrite), issues.NewIssue{Title: "Stays", Assignees: []string{"bob"}}))(t)
 	fixture.Equal(t, fixture.Must(s.Accounts.Losses(ctx, bob))(t), accounts.Losses{Repos: 1, Orgs: []string{"solo"}})
 
-	fixture.Refused(t, s.Accounts.Delete(ctx, bob, "ada", ""), models.CodeInvalid, "Type bob")
-	fixture.OK(t, s.Accounts.Delete(ctx, bob, "Bob ", ""))
+	fixture.Refused(t, fixture.Err(s.Accounts.Delete(ctx, bob, "ada", "")), models.CodeInvalid, "Type bob")
+	fixture.Must(s.Accounts.Delete(ctx, bob, "Bob ", ""))(t)
 	fixture.Equal(t, s.Count("principals"), 2)
 	s.User("bob", "acme")
 	fixture.Equal(t, fixture.Must(s.Issues.Get(ctx, api, 1))(t).Author, models.Ghost())
@@ -162,7 +162,7 @@ func TestDeletionFreesAllButWhatWasWritten(t *testing.T) {
 	// An organization's purge does not wait for that of the account whose home it was.
 	eve := s.User("eve", "eves")
 	s.PublicRepo(eve, "eve/notes")
-	fixture.OK(t, s.Accounts.Delete(ctx, eve, "eve", ""))
+	fixture.Must(s.Accounts.Delete(ctx, eve, "eve", ""))(t)
 	s.Exec(`UPDATE orgs SET deleted_at = deleted_at - interval '31 days' WHERE deleted_at IS NOT NULL`)
 	fixture.OK(t, s.Orgs.Purge(ctx))
 	fixture.OK(t, s.HandleLong(events.UserDeleted, s.Accounts.Purge))
@@ -198,12 +198,12 @@ func TestViewingAsAnotherMintsNothing(t *testing.T) {
 	_, _, tokenErr := s.Accounts.CreateToken(ctx, bob, accounts.NewToken{Name: "x"})
 	for _, err := range []error{
 		tokenErr, fixture.Err(s.Accounts.AddKeys(ctx, bob, "", key)), fixture.Err(s.Accounts.AddEmail(ctx, bob, "x@example.com")),
-		fixture.Err(s.Accounts.NewLoginLink(ctx, bob)), s.Accounts.ChangePassword(ctx, bob, session, "", password), s.Accounts.Delete(ctx, bob, "bob", ""),
+		fixture.Err(s.Accounts.NewLoginLink(ctx, bob)), s.Accounts.ChangePassword(ctx, bob, session, "", password), fixture.Err(s.Accounts.Delete(ctx, bob, "bob", "")),
 	} {
 		fixture.Refused(t, err, models.CodeForbidden, "Only bob")
 	}
 	s.Exec(`INSERT INTO join_codes (org_id, hash, hint, role, creator_id) SELECT organization_id, '', '', 'owner', id FROM users WHERE login = 'bob'`)
-	fixture.OK(t, s.Accounts.Suspend(ctx, admin, "bob", true))
+	fixture.Must(s.Accounts.Suspend(ctx, admin, "bob", true))(t)
 	fixture.Equal(t, s.Count("join_codes WHERE revoked_at IS NOT NULL"), 1)
 	fixture.Equal(t, actor().User.Login, "ada")
 }

@@ -43,6 +43,7 @@ import (
 	"forge/models/repos/code"
 	"forge/models/repos/feed"
 	"forge/models/repos/lfs"
+	"forge/models/repos/offboarding"
 	"forge/models/repos/packing"
 	"forge/models/repos/stats"
 	"forge/models/upkeep"
@@ -84,6 +85,8 @@ type Services struct {
 	Feed     *feed.Service
 	People   *people.Service
 
+	Offboarding *offboarding.Service
+
 	Issues      *issues.Service
 	Labels      *labels.Service
 	Milestones  *milestones.Service
@@ -110,16 +113,17 @@ func New(config Config) *Services {
 	s.Queues = events.NewMonitor(p.DB)
 	s.Notify = notify.New(p, config.Notify)
 
-	s.Repos = repos.New(p)
+	s.Offboarding = offboarding.New(p)
+	s.Repos = repos.New(p, s.Offboarding)
 	s.LFS = lfs.New(p, s.Repos)
 	s.Code = code.New(p, s.LFS)
 	s.Stats = stats.New(p)
 	s.Feed = feed.New(p)
 	s.Packing = packing.New(p)
 
-	s.Orgs = orgs.New(p, s.Repos, s.Notify)
-	s.Teams = teams.New(p)
-	s.Accounts = accounts.New(p, s.Orgs, s.Repos, config.Accounts)
+	s.Orgs = orgs.New(p, s.Repos, s.Notify, s.Offboarding)
+	s.Teams = teams.New(p, s.Offboarding)
+	s.Accounts = accounts.New(p, s.Orgs, s.Repos, s.Offboarding, config.Accounts)
 	s.People = people.New(p)
 
 	s.Labels = labels.New(p)

@@ -164,7 +164,7 @@ func TestRoutesOfThreads(t *testing.T) {
 
 func TestRoutesOfRepositoriesAndOrganizations(t *testing.T) {
 	s := newSite(t)
-	fixture.OK(t, s.Orgs.SetRole(s.ctx, s.org(), s.who("olga").ID(), models.OrgOwner))
+	fixture.Must(s.Orgs.SetRole(s.ctx, s.org(), s.who("olga").ID(), models.OrgOwner))(t)
 	s.watch("member", models.WatchAll)
 	s.who("gone")
 	s.people["guest"] = s.User("guest", "elsewhere")
@@ -196,8 +196,8 @@ func TestRoutesOfRepositoriesAndOrganizations(t *testing.T) {
 		{"deleted", func() { private(true)(); fixture.OK(t, s.Repos.Delete(s.ctx, s.as("ada"), "acme/core")) }, owner, "repo restore acme/core"},
 
 		{"invited", func() { fixture.Must(s.Orgs.Invite(s.ctx, s.org(), "guest", models.OrgMember))(t) }, "guest:membership+", "ada invited you to join acme"},
-		{"role changed", func() { fixture.OK(t, s.Orgs.SetRole(s.ctx, s.org(), s.who("olga").ID(), models.OrgMember)) }, "olga:membership+", "your role in acme to member"},
-		{"removed", func() { fixture.OK(t, s.Orgs.RemoveMember(s.ctx, s.org(), s.who("gone").ID())) }, "gone:membership+", "ada removed you from acme"},
+		{"role changed", func() { fixture.Must(s.Orgs.SetRole(s.ctx, s.org(), s.who("olga").ID(), models.OrgMember))(t) }, "olga:membership+", "your role in acme to member"},
+		{"removed", func() { fixture.Must(s.Orgs.RemoveMember(s.ctx, s.org(), s.who("gone").ID()))(t) }, "gone:membership+", "ada removed you from acme"},
 		{
 			"suspended", func() { fixture.OK(t, s.Orgs.Suspend(s.ctx, access.Operator(), "acme", true)) },
 			"ada:membership+ member:membership+ olga:membership+", "suspended the organization acme",

@@ -19,7 +19,7 @@ import (
 const AllOrgs int64 = 0
 
 // dropAccess takes from a user all that they hold in an organization, and every invitation that could bring them back.
-func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) error {
+func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	_, err := tx.ExecContext(ctx, `
 		DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
 		DELETE FROM collaborators WHERE user_id = ?1 AND repo_id IN (SELECT id FROM repos WHERE owner_org_id = ?0);
@@ -27,7 +27,7 @@ func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) error {
 		UPDATE org_invitations SET state = 'revoked' WHERE org_id = ?0 AND state = 'pending'
 			AND (invitee_id = ?1 OR email IN (SELECT address FROM user_emails WHERE user_id = ?1))`, orgID, userID)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	return RevokeOffers(ctx, tx, orgID, userID)
 }
@@ -42,42 +42,43 @@ func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, addr
 }
 
 // RevokeOffers ends the invitations and join codes that a user made as an owner of an organization, or of AllOrgs.
-func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) error {
+func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	var codes, invitations int
 	err := tx.NewRaw(`WITH
 		codes AS (UPDATE join_codes SET revoked_at = now() WHERE ?0 IN (org_id, 0) AND creator_id = ?1 AND revoked_at IS NULL RETURNING id),
 		invitations AS (UPDATE org_invitations inv SET state = 'revoked' WHERE ?0 IN (org_id, 0) AND inviter_id = ?1 AND `+open+` RETURNING id)
 		SELECT (SELECT count(*) FROM codes), (SELECT count(*) FROM invitations)`, orgID, userID).Scan(ctx, &codes, &invitations)
+	var ended offboarding.Report
 	if codes > 0 {
-		offboarding.Report(ctx, tx, "Revoked "+text.Count(codes, "join code")+" that they made.")
+		ended = append(ended, "Revoked "+text.Count(codes, "join code")+" that they made.")
 	}
 	if invitations > 0 {
-		offboarding.Report(ctx, tx, "Revoked "+text.Count(invitations, "invitation")+" that they sent.")
+		ended = append(ended, "Revoked "+text.Count(invitations, "invitation")+" that they sent.")
 	}
-	return err
+	return ended, err
 }
 
 // RevokeUsedJoinCode ends the join code that a member signed up with, if it still works and gives one of the roles.
 // With it they could come back under another name.
 func RevokeUsedJoinCode(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, member models.Person,
 	roles ...models.OrgRole,
-) error {
+) (ended offboarding.Report, err error) {
 	var codes []models.JoinCode
-	_, err := tx.NewUpdate().Model((*models.JoinCode)(nil)).Set("revoked_at = now()").
+	_, err = tx.NewUpdate().Model((*models.JoinCode)(nil)).Set("revoked_at = now()").
 		Where("id IN (SELECT join_code_id FROM org_members WHERE ? IN (org_id, 0) AND user_id = ?)", orgID, member.ID).
 		Where("role IN (?) AND revoked_at IS NULL", bun.List(roles)).
 		Where("(max_uses IS NULL OR uses < max_uses) AND (expires_at IS NULL OR expires_at > now())").Returning("*").Exec(ctx, &codes)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, code := range codes {
 		what := fmt.Sprintf("the join code that starts with %s, which %s signed up with", code.Hint, member.Login)
-		offboarding.Report(ctx, tx, "Revoked "+what+".")
+		ended = append(ended, "Revoked "+what+".")
 		if err := audit.Record(ctx, tx, actor, code.OrgID, events.JoinCodeRevoked, "revoked %s", what); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	return ended, nil
 }
 
 // RecordJoinCode notes which code a new member signed up with.

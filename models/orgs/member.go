@@ -3,6 +3,7 @@ package orgs
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"forge/models"
 	"forge/models/access"
@@ -11,45 +12,60 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// SetRole makes a member an owner, or an owner a plain member, whose invitations and join codes then end.
-func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
-		member, err := findMember(ctx, tx, org, userID)
-		if err != nil || member.Role == role {
-			return err
-		}
-		if err := keepAnOwner(ctx, tx, org, member); err != nil {
-			return err
-		}
-		if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ?2 WHERE org_id = ?0 AND user_id = ?1`, org.ID, userID, role); err != nil {
-			return err
-		}
-		if role == models.OrgMember {
-			if err := RevokeOffers(ctx, tx, org.ID, userID); err != nil {
-				return err
-			}
-			if err := RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner); err != nil {
-				return err
-			}
-		}
-		summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
+// SetRole makes a member an owner, or an owner a plain member. A demoted owner's invitations and join codes are revoked.
+func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) (ended offboarding.Report, err error) {
+	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
+		ended, err = s.setRole(ctx, tx, org, userID, role)
+		return err
 	})
+	return ended, err
+}
+
+// setRole does the work of SetRole. The caller holds the organization's lock.
+func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID int64, role models.OrgRole) (offboarding.Report, error) {
+	member, err := findMember(ctx, tx, org, userID)
+	if err != nil || member.Role == role {
+		return nil, err
+	}
+	if err := keepAnOwner(ctx, tx, org, member); err != nil {
+		return nil, err
+	}
+	if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ? WHERE org_id = ? AND user_id = ?`, role, org.ID, userID); err != nil {
+		return nil, err
+	}
+	var offers, usedCode offboarding.Report
+	if role == models.OrgMember {
+		if offers, err = RevokeOffers(ctx, tx, org.ID, userID); err != nil {
+			return nil, err
+		}
+		if usedCode, err = RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner); err != nil {
+			return nil, err
+		}
+	}
+	summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
+	err = s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
+	if err != nil {
+		return nil, err
+	}
+	cleaned, err := s.offboarding.Apply(ctx, tx, org.Actor)
+	return slices.Concat(offers, usedCode, cleaned), err
 }
 
 // RemoveMember ends a membership, with the person's teams and their grants on the organization's repositories.
-func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
-		return s.remove(ctx, tx, org, userID)
+func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) (ended offboarding.Report, err error) {
+	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
+		ended, err = s.remove(ctx, tx, org, userID)
+		return err
 	})
+	return ended, err
 }
 
 // Leave is RemoveMember for the actor.
-func (s *Service) Leave(ctx context.Context, org access.Org) error {
+func (s *Service) Leave(ctx context.Context, org access.Org) (ended offboarding.Report, err error) {
 	if err := org.Actor.Need(models.ScopeAdmin); err != nil {
-		return err
+		return nil, err
 	}
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -57,11 +73,10 @@ func (s *Service) Leave(ctx context.Context, org access.Org) error {
 		if org.Role() == "" {
 			return models.NotFound("You are not a member of %s.", org.Slug)
 		}
-		if err := s.remove(ctx, tx, org, org.Actor.ID()); err != nil {
-			return err
-		}
-		return offboarding.Apply(ctx, s.p, tx, org.Actor)
+		ended, err = s.remove(ctx, tx, org, org.Actor.ID())
+		return err
 	})
+	return ended, err
 }
 
 // SetHidden hides the actor's own membership from outsiders, or shows it again.
@@ -81,20 +96,21 @@ func (s *Service) FindUser(ctx context.Context, name string) (*models.User, erro
 	return access.FindUser(ctx, s.p.DB, name)
 }
 
-// remove needs the organization's lock.
-func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID int64) error {
+// remove does the work of RemoveMember and Leave. The caller holds the organization's lock.
+func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID int64) (offboarding.Report, error) {
 	member, err := findMember(ctx, tx, org, userID)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if err := keepAnOwner(ctx, tx, org, member); err != nil {
-		return err
+		return nil, err
 	}
+	var usedCode offboarding.Report
 	summary := "left the organization"
 	if userID != org.Actor.ID() {
 		summary = "removed " + member.Login
-		if err := RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner, models.OrgMember); err != nil {
-			return err
+		if usedCode, err = RevokeUsedJoinCode(ctx, tx, org.Actor, org.ID, member.Person, models.OrgOwner, models.OrgMember); err != nil {
+			return nil, err
 		}
 	}
 	// The user's row is locked first, so that no other change makes this their home meanwhile.
@@ -103,12 +119,17 @@ func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID 
 		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1;
 		SELECT rehome_user(id) FROM users WHERE id = ?1 AND organization_id = ?0`, org.ID, userID)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := dropAccess(ctx, tx, org.ID, userID); err != nil {
-		return err
+	offers, err := dropAccess(ctx, tx, org.ID, userID)
+	if err != nil {
+		return nil, err
 	}
-	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID})
+	if err := s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID}); err != nil {
+		return nil, err
+	}
+	cleaned, err := s.offboarding.Apply(ctx, tx, org.Actor)
+	return slices.Concat(usedCode, offers, cleaned), err
 }
 
 func findMember(ctx context.Context, q db.Querier, org access.Org, userID int64) (member Member, err error) {
@@ -131,18 +152,23 @@ func keepAnOwner(ctx context.Context, tx *db.Tx, org access.Org, member Member) 
 // Depart takes an account that tx is deleting out of its organizations. Those
 // where it is the only member are deleted. Its home keeps a plain membership,
 // which the database requires for as long as the user's row exists.
-func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) error {
+func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (ended offboarding.Report, err error) {
 	orgs, err := access.OrgsOf(ctx, tx, actor)
-	for i := 0; err == nil && i < len(orgs); i++ {
-		err = s.depart(ctx, tx, orgs[i])
-	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := RevokeOffers(ctx, tx, AllOrgs, actor.ID()); err != nil {
-		return err
+	for _, org := range orgs {
+		offers, err := s.depart(ctx, tx, org)
+		if err != nil {
+			return nil, err
+		}
+		ended = append(ended, offers...)
 	}
-	return keepReposOf(ctx, tx, actor.User)
+	offers, err := RevokeOffers(ctx, tx, AllOrgs, actor.ID())
+	if err != nil {
+		return nil, err
+	}
+	return append(ended, offers...), keepReposOf(ctx, tx, actor.User)
 }
 
 // keepReposOf moves a deleted account's own repositories, which others may work in, to a deleted organization
@@ -155,31 +181,32 @@ func keepReposOf(ctx context.Context, tx *db.Tx, user *models.User) error {
 	return err
 }
 
-func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) error {
+func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) (offboarding.Report, error) {
 	org, err := org.Lock(ctx, tx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	user := org.Actor.User
 	others, err := membersOf(tx, org.ID).Where("u.id <> ?", user.ID).Exists(ctx)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if !others {
-		return s.markDeleted(ctx, tx, org)
+		return nil, s.markDeleted(ctx, tx, org)
 	}
 	if err := keepAnOwner(ctx, tx, org, Member{Person: user.Person(), Role: org.Role()}); err != nil {
-		return err
+		return nil, err
 	}
 	_, err = tx.ExecContext(ctx, `
 		UPDATE org_members SET role = 'member' WHERE org_id = ?0 AND user_id = ?1;
 		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1 AND org_id <> (SELECT organization_id FROM users WHERE id = ?1)`,
 		org.ID, user.ID)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := dropAccess(ctx, tx, org.ID, user.ID); err != nil {
-		return err
+	offers, err := dropAccess(ctx, tx, org.ID, user.ID)
+	if err != nil {
+		return nil, err
 	}
-	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})
+	return offers, s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})
 }

@@ -9,6 +9,7 @@ import (
 	"forge/models/events"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
+	"forge/models/repos/offboarding"
 )
 
 // Member returns one of Members. To an outsider, a hidden member is none.
@@ -41,30 +42,39 @@ func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_
 	return Member{Person: user.Person(), Role: *role}, true, nil
 }
 
-// SetMembership gives a member the role, and invites anyone else to it. It reports whether that waits for their answer.
-func (s *Service) SetMembership(ctx context.Context, org access.Org, login string, role models.OrgRole) (_ Member, invited bool, err error) {
+// MembershipResult is what SetMembership did.
+type MembershipResult struct {
+	Member
+
+	Invited bool // the user is not a member until they accept
+	Ended   offboarding.Report
+}
+
+// SetMembership changes the role of a member or of an open invitation. It invites any other user in that role.
+func (s *Service) SetMembership(ctx context.Context, org access.Org, login string, role models.OrgRole) (MembershipResult, error) {
 	if err := org.CheckManage(); err != nil {
-		return Member{}, false, err
+		return MembershipResult{}, err
 	}
 	member, invited, err := s.Standing(ctx, org, login)
-	switch {
-	case err == nil && !invited:
-		member.Role = role
-		return member, false, s.SetRole(ctx, org, member.ID, role)
-	case err == nil && member.Role == role:
-		return member, true, nil
-	case err == nil:
-		member.Role = role
-		return member, true, s.setInvitedRole(ctx, org, member)
-	case !errs.Is(err, models.CodeNotFound):
-		return member, false, err
+	if errs.Is(err, models.CodeNotFound) {
+		user, err := access.FindUser(ctx, s.p.DB, login)
+		if err != nil {
+			return MembershipResult{}, err
+		}
+		_, err = s.Invite(ctx, org, user.Login, role)
+		return MembershipResult{Member: Member{Person: user.Person(), Role: role}, Invited: true}, err
 	}
-	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil {
-		return member, false, err
+		return MembershipResult{}, err
 	}
-	_, err = s.Invite(ctx, org, user.Login, role)
-	return Member{Person: user.Person(), Role: role}, true, err
+	result := MembershipResult{Member: member, Invited: invited}
+	result.Role = role
+	if !invited {
+		result.Ended, err = s.SetRole(ctx, org, member.ID, role)
+	} else if member.Role != role {
+		err = s.setInvitedRole(ctx, org, result.Member)
+	}
+	return result, err
 }
 
 func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Member) error {
@@ -79,12 +89,12 @@ func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Me
 }
 
 // EndMembership removes a member, who may be the actor, or else withdraws that person's invitation.
-func (s *Service) EndMembership(ctx context.Context, org access.Org, login string) error {
+func (s *Service) EndMembership(ctx context.Context, org access.Org, login string) (offboarding.Report, error) {
 	switch member, err := s.Member(ctx, org, login); {
 	case errs.Is(err, models.CodeNotFound):
-		return s.RevokeInvitation(ctx, org, login)
+		return nil, s.RevokeInvitation(ctx, org, login)
 	case err != nil:
-		return err
+		return nil, err
 	case member.ID == org.Actor.ID():
 		return s.Leave(ctx, org)
 	default:

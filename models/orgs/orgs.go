@@ -19,14 +19,15 @@ import (
 
 // Service performs the operations.
 type Service struct {
-	p      *platform.Platform
-	repos  *repos.Service
-	notify *notify.Service
+	p           *platform.Platform
+	repos       *repos.Service
+	notify      *notify.Service
+	offboarding *offboarding.Service
 }
 
 // New returns the service.
-func New(p *platform.Platform, repos *repos.Service, notify *notify.Service) *Service {
-	return &Service{p: p, repos: repos, notify: notify}
+func New(p *platform.Platform, repos *repos.Service, notify *notify.Service, offboarding *offboarding.Service) *Service {
+	return &Service{p: p, repos: repos, notify: notify, offboarding: offboarding}
 }
 
 // Resolve returns the actor's handle on an organization.
@@ -63,10 +64,7 @@ func (s *Service) manage(ctx context.Context, org access.Org, change func(contex
 		if err := org.CheckManage(); err != nil {
 			return err
 		}
-		if err := change(ctx, tx, org); err != nil {
-			return err
-		}
-		return offboarding.Apply(ctx, s.p, tx, org.Actor)
+		return change(ctx, tx, org)
 	})
 }
 

@@ -78,16 +78,16 @@ func TestTwoOwnersCannotTakeEachOtherOut(t *testing.T) {
 		a.Exec(`UPDATE org_members SET role = 'owner'`)
 		byAda, byBob := a.org(a.ada), a.org(a.bob)
 		fixture.Refused(t, race(t,
-			func() error { return a.Orgs.SetRole(t.Context(), byAda, a.bob.ID(), models.OrgMember) },
-			func() error { return a.Orgs.SetRole(t.Context(), byBob, a.ada.ID(), models.OrgMember) },
+			func() error { return fixture.Err(a.Orgs.SetRole(t.Context(), byAda, a.bob.ID(), models.OrgMember)) },
+			func() error { return fixture.Err(a.Orgs.SetRole(t.Context(), byBob, a.ada.ID(), models.OrgMember)) },
 		), models.CodeForbidden, "Only owners")
 		fixture.Equal(t, a.Count("org_members WHERE role = 'owner'"), 1)
 	}
 	a.Exec(`UPDATE org_members SET role = 'owner'`)
 	byAda, byBob := a.org(a.ada), a.org(a.bob)
 	fixture.Refused(t, race(t,
-		func() error { return a.Orgs.Leave(t.Context(), byAda) },
-		func() error { return a.Orgs.Leave(t.Context(), byBob) },
+		func() error { return fixture.Err(a.Orgs.Leave(t.Context(), byAda)) },
+		func() error { return fixture.Err(a.Orgs.Leave(t.Context(), byBob)) },
 	), models.CodeConflict, "last owner")
 }
 
@@ -95,10 +95,10 @@ func TestLastOwnerStays(t *testing.T) {
 	a := newAcme(t)
 	org := a.org(a.ada)
 	for _, err := range []error{
-		a.Orgs.SetRole(t.Context(), org, a.ada.ID(), models.OrgMember),
-		a.Orgs.RemoveMember(t.Context(), org, a.ada.ID()),
-		a.Orgs.Leave(t.Context(), org),
-		a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error { return a.Orgs.Depart(ctx, tx, a.ada) }),
+		fixture.Err(a.Orgs.SetRole(t.Context(), org, a.ada.ID(), models.OrgMember)),
+		fixture.Err(a.Orgs.RemoveMember(t.Context(), org, a.ada.ID())),
+		fixture.Err(a.Orgs.Leave(t.Context(), org)),
+		a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error { return fixture.Err(a.Orgs.Depart(ctx, tx, a.ada)) }),
 	} {
 		fixture.Refused(t, err, models.CodeConflict, "ada is the last owner of acme")
 	}
@@ -106,10 +106,10 @@ func TestLastOwnerStays(t *testing.T) {
 
 func TestASuspendedOwnerIsNobodyToLeaveItTo(t *testing.T) {
 	a := newAcme(t)
-	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgOwner))
+	fixture.Must(a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgOwner))(t)
 	a.Exec(`UPDATE users SET suspended_at = now() WHERE id = ?`, a.bob.ID())
-	fixture.Refused(t, a.Orgs.Leave(t.Context(), a.org(a.ada)), models.CodeConflict, "ada is the last owner of acme")
-	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))
+	fixture.Refused(t, fixture.Err(a.Orgs.Leave(t.Context(), a.org(a.ada))), models.CodeConflict, "ada is the last owner of acme")
+	fixture.Must(a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))(t)
 }
 
 func TestAnInviteeWhoHasJoinedAnotherWayKeepsTheirRole(t *testing.T) {
@@ -119,7 +119,7 @@ func TestAnInviteeWhoHasJoinedAnotherWayKeepsTheirRole(t *testing.T) {
 	} {
 		fixture.Must(a.Orgs.Invite(t.Context(), a.org(a.ada), name+"@example.com", roles.invited))(t)
 		person := a.User(name, "acme")
-		fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), person.ID(), roles.has))
+		fixture.Must(a.Orgs.SetRole(t.Context(), a.org(a.ada), person.ID(), roles.has))(t)
 		fixture.Equal(t, fixture.Must(a.Orgs.Accept(t.Context(), person, orgs.InvitationRef{Org: "acme"}))(t).Role, roles.has)
 		fixture.Equal(t, a.org(person).Role(), roles.has)
 		fixture.Equal(t, len(fixture.Must(a.Orgs.MyInvitations(t.Context(), person))(t)), 0)
@@ -130,11 +130,11 @@ func TestRemovalEndsAccessAndKeepsTheAccount(t *testing.T) {
 	a := newAcme(t)
 	api, web := a.PrivateRepo(a.ada, "acme/api"), a.PrivateRepo(a.ada, "acme/web")
 	team := fixture.Must(a.Teams.Create(t.Context(), a.org(a.ada), teams.Settings{Name: new("Core")}))(t)
-	fixture.OK(t, errors.Join(a.Teams.SetMember(t.Context(), team, "bob", false), a.Teams.Grant(t.Context(), team, api, models.RoleWrite)))
+	fixture.OK(t, errors.Join(a.Teams.SetMember(t.Context(), team, "bob", false), fixture.Err(a.Teams.Grant(t.Context(), team, api, models.RoleWrite))))
 	a.Grant(web, a.bob, models.RoleRead)
 	fixture.Equal(t, a.As(a.bob, api).Role(), models.RoleWrite)
 
-	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))
+	fixture.Must(a.Orgs.RemoveMember(t.Context(), a.org(a.ada), a.bob.ID()))(t)
 	fixture.Equal(t, a.Count("repos r WHERE ?", access.Readable(a.bob)), 0)
 	fixture.Equal(t, a.home(a.bob), "bob-org")
 	latest := fixture.Must(a.Orgs.AuditLog(t.Context(), a.org(a.ada), paging.Page{}))(t).Items[0]
@@ -229,7 +229,7 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 	cy := a.User("cy", "solo")
 	own := a.PrivateRepo(cy, "cy/notes")
 	fixture.OK(t, a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {
-		return errors.Join(a.Orgs.Depart(ctx, tx, cy), fixture.Err(tx.ExecContext(ctx, `UPDATE users SET deleted_at = now() WHERE login = 'cy'`)))
+		return errors.Join(fixture.Err(a.Orgs.Depart(ctx, tx, cy)), fixture.Err(tx.ExecContext(ctx, `UPDATE users SET deleted_at = now() WHERE login = 'cy'`)))
 	}))
 	fixture.OK(t, a.Orgs.Purge(t.Context()))
 	fixture.Equal(t, a.Count("orgs WHERE slug = 'solo' AND deleted_at IS NOT NULL"), 1)
@@ -274,7 +274,7 @@ func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {
 	fixture.Equal(t, len(fixture.Must(a.Teams.List(t.Context(), a.org(a.bob), paging.Page{}))(t).Items), 2)
 	fixture.Equal(t, fixture.Must(a.Teams.Count(t.Context(), a.org(access.Actor{})))(t), 0)
 
-	fixture.OK(t, a.Teams.Grant(t.Context(), parent, repo, models.RoleTriage))
+	fixture.Must(a.Teams.Grant(t.Context(), parent, repo, models.RoleTriage))(t)
 	asBob := fixture.Must(a.Teams.Resolve(t.Context(), a.org(a.bob), "db"))(t)
 	fixture.Equal(t, len(fixture.Must(a.Teams.Repos(t.Context(), asBob, paging.Page{}))(t).Items), 0)
 	fixture.Refused(t, a.Teams.SetMember(t.Context(), asBob, "bob", false), models.CodeForbidden, "Only maintainers")
@@ -289,14 +289,14 @@ func TestTeamsNestOneLevelAndKeepSecrets(t *testing.T) {
 
 func TestNoWayInOutlastsADemotionOrARemoval(t *testing.T) {
 	a := newAcme(t)
-	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgOwner))
+	fixture.Must(a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgOwner))(t)
 	fixture.Must(a.Orgs.CreateJoinCode(t.Context(), a.org(a.bob), orgs.NewJoinCode{}))(t)
 	fixture.Must(a.Orgs.Invite(t.Context(), a.org(a.bob), "dan@example.com", models.OrgOwner))(t)
 	early := a.invite("cy@example.com")
-	fixture.OK(t, a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgMember))
+	fixture.Must(a.Orgs.SetRole(t.Context(), a.org(a.ada), a.bob.ID(), models.OrgMember))(t)
 	fixture.Equal(t, []int{a.Count("join_codes WHERE revoked_at IS NULL"), a.Count("org_invitations WHERE state = 'pending'")}, []int{0, 1})
 
 	cy := a.User("cy", "acme") // in another way than by the invitation
-	fixture.OK(t, a.Orgs.RemoveMember(t.Context(), a.org(a.ada), cy.ID()))
+	fixture.Must(a.Orgs.RemoveMember(t.Context(), a.org(a.ada), cy.ID()))(t)
 	fixture.Refused(t, fixture.Err(a.Orgs.Accept(t.Context(), cy, early)), models.CodeConflict, "was revoked")
 }

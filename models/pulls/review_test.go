@@ -120,7 +120,7 @@ func TestReviewsAreAskedOfPeopleAndTeams(t *testing.T) {
 	team := fixture.Must(w.Teams.Create(ctx, org, teams.Settings{Name: new("core")}))(t)
 	fixture.OK(t, w.Teams.SetMember(ctx, team, "ada", false))
 	fixture.OK(t, w.Teams.SetMember(ctx, team, "bob", false))
-	fixture.OK(t, w.Teams.Grant(ctx, team, w.ada, models.RoleWrite))
+	fixture.Must(w.Teams.Grant(ctx, team, w.ada, models.RoleWrite))(t)
 	standing := func() (told []string) {
 		for _, reviewer := range fixture.Must(w.Pulls.Mergeability(ctx, w.ada, w.get(n)))(t).Reviewers {
 			told = append(told, fmt.Sprint(reviewer.Name(), " ", reviewer.Requested, " ", reviewer.Verdict))

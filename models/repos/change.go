@@ -22,19 +22,38 @@ type change struct {
 	before events.RepoChange
 }
 
-// change runs fn if the actor may still do the action, and returns the repository as fn leaves it.
-func (s *Service) change(ctx context.Context, repo access.Repo, action access.Action, fn func(context.Context, *change) error) (access.Repo, error) {
+// Result is a repository after a change that can take access away, with what was ended because of that.
+type Result struct {
+	access.Repo
+
+	Ended offboarding.Report
+}
+
+// changeFunc makes one change to a locked repository.
+type changeFunc func(context.Context, *change) error
+
+// change locks the repository, checks the action again and runs fn, in one transaction. It returns the changed repository.
+func (s *Service) change(ctx context.Context, repo access.Repo, action access.Action, fn changeFunc) (access.Repo, error) {
 	var current access.Repo
 	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		if current, err = lockAndRecheck(ctx, tx, repo, action); err != nil {
 			return err
 		}
-		if err := fn(ctx, &change{current, tx, s.p.Outbox, events.BeforeChange(current.Repo)}); err != nil {
-			return err
-		}
-		return offboarding.Apply(ctx, s.p, tx, repo.Actor)
+		return fn(ctx, &change{current, tx, s.p.Outbox, events.BeforeChange(current.Repo)})
 	})
 	return current, err
+}
+
+// changeAccess is like change, for an fn that can take access away. Offboarding runs in the same transaction.
+func (s *Service) changeAccess(ctx context.Context, repo access.Repo, action access.Action, fn changeFunc) (result Result, err error) {
+	result.Repo, err = s.change(ctx, repo, action, func(ctx context.Context, c *change) (err error) {
+		if err := fn(ctx, c); err != nil {
+			return err
+		}
+		result.Ended, err = s.offboarding.Apply(ctx, c.tx, repo.Actor)
+		return err
+	})
+	return result, err
 }
 
 // lockAndRecheck locks the repository's row, and returns it as it is then, with a refusal unless the actor may still do the action.

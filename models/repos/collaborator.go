@@ -25,16 +25,22 @@ func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page pagi
 	return paging.Cut(rows, page), err
 }
 
+// CollaboratorResult is the user whose role was changed, with what was ended because of that.
+type CollaboratorResult struct {
+	User  *models.User
+	Ended offboarding.Report
+}
+
 // SetCollaborator gives a person a role, in place of any that they were given before.
-func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login string, role models.Role) (*models.User, error) {
+func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login string, role models.Role) (CollaboratorResult, error) {
 	user, err := s.collaborator(ctx, repo, login)
 	if err != nil {
-		return nil, err
+		return CollaboratorResult{}, err
 	}
 	if user.ID == repo.OwnerUserID {
-		return nil, models.Invalid("%s owns %s, and so has admin access already.", user.Login, repo.FullName()).On("user")
+		return CollaboratorResult{}, models.Invalid("%s owns %s, and so has admin access already.", user.Login, repo.FullName()).On("user")
 	}
-	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
+	ended, err := s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
 		changed, err := db.Changed(tx.NewInsert().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID, Role: role}).
 			On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Where("c.role <> excluded.role").Returning("NULL").Exec(ctx))
 		if err != nil || !changed {
@@ -46,15 +52,16 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 		return s.p.Outbox.Record(ctx, tx, outbox.With(
 			events.OnRepo(events.CollaboratorSet, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID, Role: role}))
 	})
+	return CollaboratorResult{User: user, Ended: ended}, err
 }
 
 // RemoveCollaborator takes away what SetCollaborator gave.
-func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, login string) (*models.User, error) {
+func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, login string) (CollaboratorResult, error) {
 	user, err := s.collaborator(ctx, repo, login)
 	if err != nil {
-		return nil, err
+		return CollaboratorResult{}, err
 	}
-	return user, s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
+	ended, err := s.changeGrants(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
 		removed, err := db.Changed(tx.NewDelete().Model(&models.Collaborator{RepoID: repo.ID, UserID: user.ID}).WherePK().Exec(ctx))
 		if err != nil {
 			return err
@@ -68,11 +75,13 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 		return s.p.Outbox.Record(ctx, tx, outbox.With(
 			events.OnRepo(events.CollaboratorRemoved, repo.Repo, repo.Actor.ID()), events.Collaborator{UserID: user.ID}))
 	})
+	return CollaboratorResult{User: user, Ended: ended}, err
 }
 
 // changeGrants waits for any change to the organization's people, or a grant could outlast the removal of whoever makes it.
-func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *db.Tx) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *db.Tx) error) (offboarding.Report, error) {
+	var ended offboarding.Report
+	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 		if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR SHARE`, repo.OwnerOrgID); err != nil {
 			return err
 		}
@@ -85,8 +94,10 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 		if err := releaseForks(ctx, tx); err != nil {
 			return err
 		}
-		return offboarding.Apply(ctx, s.p, tx, repo.Actor)
+		ended, err = s.offboarding.Apply(ctx, tx, repo.Actor)
+		return err
 	})
+	return ended, err
 }
 
 // collaborator finds the person whose grant the actor is about to change.

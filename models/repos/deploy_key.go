@@ -25,7 +25,7 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 
 // AddDeployKeys adds every public key in a file or a paste, or none of them. Adding an orphaned key again adopts it.
 func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte, canPush bool) (added []models.SSHKey, err error) {
-	_, err = s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err = s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		title, err := text.Line("title", title, sshkey.MaxTitle)
 		if err != nil {
 			return err
@@ -70,7 +70,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 // AdoptDeployKey makes a deploy key, given by its id or its fingerprint, the actor's. An orphaned one works again.
 func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
-	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
+	_, err := s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		err := c.tx.NewUpdate().Model(key).Set("added_by_id = ?, orphaned_at = NULL", c.Actor.ID()).
 			Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {

@@ -24,8 +24,8 @@ type Edit struct {
 }
 
 // Edit makes all of the change, or none of it.
-func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (access.Repo, error) {
-	return s.change(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
+func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (Result, error) {
+	return s.changeAccess(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
 }
 
 func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {

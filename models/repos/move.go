@@ -29,8 +29,8 @@ func rename(ctx context.Context, c *change, name string) error {
 
 // Transfer gives the repository to an owner for whom the actor may create repositories, under a new
 // name if one is given. The old name redirects. Collaborators stay, and the former owner's teams go.
-func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (access.Repo, error) {
-	return s.change(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
+func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (Result, error) {
+	return s.changeAccess(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
 		if err := c.CheckPublish(ctx, c.tx); err != nil {
 			return err
 		}

@@ -6,13 +6,19 @@ import (
 
 	"forge/models/access"
 	"forge/models/platform"
+	"forge/models/repos/offboarding"
 )
 
 // Service performs the operations.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p           *platform.Platform
+	offboarding *offboarding.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p: p} }
+func New(p *platform.Platform, offboarding *offboarding.Service) *Service {
+	return &Service{p: p, offboarding: offboarding}
+}
 
 // Resolve returns the actor's handle on owner/name.
 func (s *Service) Resolve(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, error) {

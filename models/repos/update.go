@@ -16,12 +16,12 @@ type Update struct {
 }
 
 // Update makes all of the change, or none of it. Each part takes the right that it takes alone.
-func (s *Service) Update(ctx context.Context, repo access.Repo, update Update) (access.Repo, error) {
+func (s *Service) Update(ctx context.Context, repo access.Repo, update Update) (Result, error) {
 	needs := access.Maintain
 	if update.Archived != nil && (*update.Archived || repo.Archived()) {
 		needs = access.Control
 	}
-	return s.change(ctx, repo, needs, func(ctx context.Context, c *change) error {
+	return s.changeAccess(ctx, repo, needs, func(ctx context.Context, c *change) error {
 		archiving := needs == access.Control && *update.Archived
 		if needs == access.Control && !archiving {
 			if err := archive(ctx, c, false); err != nil {

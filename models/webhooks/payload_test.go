@@ -26,7 +26,7 @@ func (w *world) issue(repo access.Repo, title string) int64 {
 func (w *world) transfer(repo access.Repo, owner, name string) access.Repo {
 	w.t.Helper()
 	to := fixture.Must(w.Repos.ResolveOwner(w.t.Context(), repo.Actor, owner))(w.t)
-	return fixture.Must(w.Repos.Transfer(w.t.Context(), repo, to, name))(w.t)
+	return fixture.Must(w.Repos.Transfer(w.t.Context(), repo, to, name))(w.t).Repo
 }
 
 func TestAPayloadThatIsWrittenLateSaysWhatOneWrittenAtOnceDid(t *testing.T) {
@@ -67,7 +67,7 @@ func TestAPayloadThatIsWrittenLateSaysWhatOneWrittenAtOnceDid(t *testing.T) {
 			case step == 8:
 				w.repo, err = w.Repos.Rename(ctx, w.repo, word)
 			case step == 9:
-				w.repo, err = w.Repos.Edit(ctx, w.repo, repos.Edit{Description: &word, Private: new(odd == 1)})
+				w.repo = fixture.Must(w.Repos.Edit(ctx, w.repo, repos.Edit{Description: &word, Private: new(odd == 1)}))(t).Repo
 			case step == 10 || len(comments) == 0:
 				comments = append(comments, fixture.Must(w.Issues.Comment(ctx, w.repo, number, issues.NewComment{Body: word}))(t).ID)
 			case step == 11:

@@ -6,7 +6,6 @@ import (
 
 	"forge/models"
 	"forge/models/core"
-	"forge/models/repos/offboarding"
 	"forge/sshd/commands/cli"
 	"forge/sshd/jq"
 )
@@ -43,9 +42,8 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	if line.Empty() && !request.Newcomer {
 		return overview(ctx, c)
 	}
-	var ended []string
-	err = c.Dispatch(offboarding.WithListener(ctx, func(sentence string) { ended = append(ended, sentence) }), root, line)
-	for _, sentence := range ended {
+	err = c.Dispatch(ctx, root, line)
+	for _, sentence := range c.Ended {
 		c.Out.Remarkf("%s", sentence)
 	}
 	return err

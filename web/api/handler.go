@@ -13,7 +13,6 @@ import (
 	"forge/models/core"
 	"forge/models/platform/admission"
 	"forge/models/platform/text"
-	"forge/models/repos/offboarding"
 	"forge/web/exchange"
 )
 
@@ -23,7 +22,6 @@ const Prefix = "/api"
 // Handler serves the table under /v3 and /v1, and its description. It is to be mounted at Prefix.
 func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 	serve := func(route *Route, w http.ResponseWriter, r *http.Request) {
-		r = r.WithContext(offboarding.WithListener(r.Context(), func(sentence string) { w.Header().Add("X-Forge-Ended", sentence) }))
 		c := &Request{Services: services, W: w, R: r, Route: route, query: r.URL.Query(), log: log}
 		if err := c.run(); err != nil {
 			c.fail(err)
@@ -112,3 +110,15 @@ func (c *Request) run() (err error) {
 }
 
 func (c *Request) reads() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }
+
+// ShowEnded takes the results of an operation that can take access away. If err is nil, it adds an X-Forge-Ended
+// header for each sentence. It returns err.
+func (c *Request) ShowEnded(sentences []string, err error) error {
+	if err != nil {
+		return err
+	}
+	for _, sentence := range sentences {
+		c.W.Header().Add("X-Forge-Ended", sentence)
+	}
+	return nil
+}

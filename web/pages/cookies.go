@@ -22,6 +22,15 @@ const (
 // SetTheme remembers the visitor's choice in their browser.
 func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), forGood) }
 
+// ShowEnded takes the results of an operation that can take access away. If err is nil, it adds the sentences to the
+// next flash message. It returns err.
+func (c *Request) ShowEnded(sentences []string, err error) error {
+	if err == nil {
+		c.ended = append(c.ended, sentences...)
+	}
+	return err
+}
+
 // setFlash adds to the message what the request has ended.
 func (c *Request) setFlash(message string) {
 	message = strings.Join(append([]string{message}, c.ended...), " ")

@@ -17,7 +17,6 @@ import (
 	"forge/models/platform/admission"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
-	"forge/models/repos/offboarding"
 	"forge/web/exchange"
 )
 
@@ -51,9 +50,6 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	}
 	if !storable(c.R.URL.Query()) {
 		return models.Invalid("The address contains a NUL byte or is not valid UTF-8.")
-	}
-	if c.R.Method == http.MethodPost {
-		c.R = c.R.WithContext(offboarding.WithListener(c.Context(), func(sentence string) { c.ended = append(c.ended, sentence) }))
 	}
 	return handle(c)
 }

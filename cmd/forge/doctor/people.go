@@ -6,7 +6,6 @@ import (
 
 	"forge/migrations"
 	"forge/models"
-	"forge/models/repos/offboarding"
 )
 
 func (d *Doctor) homeRules() []rule {
@@ -51,7 +50,7 @@ func (d *Doctor) accessRules() []rule {
 	return []rule{{
 		find: d.selecting(`SELECT format('Changes of access since %s are unchecked, so a removed person''s deploy key or webhook may still work.',
 			to_char(min(created_at), 'YYYY-MM-DD HH24:MI')) FROM access_changes HAVING min(created_at) < now() - interval '10 minutes'`),
-		fix: func(ctx context.Context) error { return offboarding.Sweep(ctx, d.Platform) },
+		fix: d.Offboarding.Sweep,
 	}}
 }
 

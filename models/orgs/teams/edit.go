@@ -13,6 +13,7 @@ import (
 	"forge/models/events"
 	"forge/models/platform/db"
 	"forge/models/platform/text"
+	"forge/models/repos/offboarding"
 )
 
 // Settings is a change to a team. What is nil stays as it is.
@@ -45,14 +46,21 @@ func (s *Service) Create(ctx context.Context, org access.Org, settings Settings)
 	return team, err
 }
 
+// Result is a team after Update, with what was ended because its members lost a parent's access.
+type Result struct {
+	*Team
+
+	Ended offboarding.Report
+}
+
 // Update changes a team and returns it as it is now.
-func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (updated *Team, err error) {
-	err = s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
+func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (result Result, err error) {
+	result.Ended, err = s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {
 			return err
 		}
 		before := team.Team
-		updated = team
+		result.Team = team
 		if err := settings.applyTo(ctx, tx, team); err != nil || team.Team == before {
 			return err
 		}
@@ -61,11 +69,11 @@ func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (up
 		}
 		return audit.Record(ctx, tx, team.Org.Actor, team.OrgID, events.TeamUpdated, "changed the settings of the team %s", team.Slug)
 	})
-	return updated, err
+	return result, err
 }
 
 // Delete removes a team and its grants. Its children stay, with their own grants only.
-func (s *Service) Delete(ctx context.Context, team *Team) error {
+func (s *Service) Delete(ctx context.Context, team *Team) (offboarding.Report, error) {
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.Org.CheckManage(); err != nil {
 			return err

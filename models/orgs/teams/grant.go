@@ -12,6 +12,7 @@ import (
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
 	"forge/models/repos"
+	"forge/models/repos/offboarding"
 )
 
 // RepoGrant is a repository that a team holds a role on.
@@ -82,7 +83,7 @@ func (s *Service) FindRepo(ctx context.Context, team *Team, typed string) (acces
 }
 
 // Grant gives the team a role on a repository that the actor administers.
-func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role models.Role) error {
+func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role models.Role) (offboarding.Report, error) {
 	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *db.Tx) error {
 		changed, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO team_repos AS tr VALUES (?0, ?1, ?2)
 			ON CONFLICT (team_id, repo_id) DO UPDATE SET role = ?2 WHERE tr.role <> ?2`, team.ID, repo.ID, role))
@@ -94,7 +95,7 @@ func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role 
 }
 
 // Revoke takes away what Grant gave.
-func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) error {
+func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) (offboarding.Report, error) {
 	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *db.Tx) error {
 		removed, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM team_repos WHERE team_id = ? AND repo_id = ?`, team.ID, repo.ID))
 		if err != nil {
@@ -107,9 +108,11 @@ func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) erro
 	})
 }
 
-func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo, fn func(context.Context, *db.Tx) error) error {
+func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo,
+	fn func(context.Context, *db.Tx) error,
+) (offboarding.Report, error) {
 	if err := repo.Check(access.Control); err != nil {
-		return err
+		return nil, err
 	}
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		// The lock keeps a transfer from carrying the grant into another organization.

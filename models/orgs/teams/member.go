@@ -11,6 +11,7 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
+	"forge/models/repos/offboarding"
 )
 
 // Member is a person in a team.
@@ -49,7 +50,7 @@ func (s *Service) Members(ctx context.Context, team *Team, page paging.Page) (pa
 
 // SetMember puts a member of the organization in the team, or changes their role there.
 func (s *Service) SetMember(ctx context.Context, team *Team, login string, maintainer bool) error {
-	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
+	_, err := s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {
 			return err
 		}
@@ -74,10 +75,11 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 		return audit.Record(ctx, tx, team.Org.Actor, team.OrgID, events.TeamMemberSet,
 			"made %s a %s of the team %s", user.Login, Member{Maintainer: maintainer}.Role(), team.Slug)
 	})
+	return err
 }
 
 // RemoveMember takes someone out of the team. Anyone may take themselves out.
-func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) error {
+func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) (offboarding.Report, error) {
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		user, err := access.FindUser(ctx, tx, login)
 		if err != nil {

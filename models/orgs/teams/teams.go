@@ -15,10 +15,15 @@ import (
 )
 
 // Service performs the operations.
-type Service struct{ p *platform.Platform }
+type Service struct {
+	p           *platform.Platform
+	offboarding *offboarding.Service
+}
 
 // New returns the service.
-func New(p *platform.Platform) *Service { return &Service{p: p} }
+func New(p *platform.Platform, offboarding *offboarding.Service) *Service {
+	return &Service{p: p, offboarding: offboarding}
+}
 
 // Team is a team that the actor of its Org may see.
 type Team struct {
@@ -116,8 +121,9 @@ func withDetails(org access.Org) func(*bun.SelectQuery) *bun.SelectQuery {
 }
 
 // change runs fn under the organization's lock, on the team as it stands then.
-func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *db.Tx, *Team) error) error {
-	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *db.Tx, *Team) error) (offboarding.Report, error) {
+	var ended offboarding.Report
+	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := team.Org.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -129,6 +135,8 @@ func (s *Service) change(ctx context.Context, team *Team, fn func(context.Contex
 		if err := fn(ctx, tx, team); err != nil {
 			return err
 		}
-		return offboarding.Apply(ctx, s.p, tx, org.Actor)
+		ended, err = s.offboarding.Apply(ctx, tx, org.Actor)
+		return err
 	})
+	return ended, err
 }

@@ -21,6 +21,12 @@ import (
 // sweepBatch is how many changes one transaction of Sweep checks.
 const sweepBatch = 200
 
+// Service cleans up after changes of access.
+type Service struct{ p *platform.Platform }
+
+// New returns the service.
+func New(p *platform.Platform) *Service { return &Service{p: p} }
+
 // change is a row of access_changes.
 type change struct {
 	bun.BaseModel `bun:"table:access_changes"`
@@ -40,43 +46,41 @@ type cleanup struct {
 	ended        []ending
 }
 
-// Apply ends what the changes of tx have left without a right, and reports those endings that the actor may know of.
-func Apply(ctx context.Context, p *platform.Platform, tx *db.Tx, actor access.Actor) error {
-	c := &cleanup{p: p, tx: tx, actor: actor}
+// Apply cleans up after the access changes that tx has made. The report leaves out what the actor may not see.
+func (s *Service) Apply(ctx context.Context, tx *db.Tx, actor access.Actor) (Report, error) {
+	c := &cleanup{p: s.p, tx: tx, actor: actor}
 	if err := c.runForTransaction(ctx); err != nil {
-		return err
+		return nil, err
 	}
 	if err := c.dropUnreadable(ctx); err != nil {
-		return err
+		return nil, err
 	}
-	c.report(ctx)
-	return nil
+	return c.report(), nil
 }
 
-// ApplyAsSiteAdmin is Apply for an administrator of the site, who is told of everything that ended.
-func ApplyAsSiteAdmin(ctx context.Context, p *platform.Platform, tx *db.Tx, admin access.SiteAdmin) error {
-	c := &cleanup{p: p, tx: tx, actor: admin.Actor()}
+// ApplyAsSiteAdmin is like Apply, but its report covers all repositories.
+func (s *Service) ApplyAsSiteAdmin(ctx context.Context, tx *db.Tx, admin access.SiteAdmin) (Report, error) {
+	c := &cleanup{p: s.p, tx: tx, actor: admin.Actor()}
 	if err := c.runForTransaction(ctx); err != nil {
-		return err
+		return nil, err
 	}
-	c.report(ctx)
-	return nil
+	return c.report(), nil
 }
 
 // Sweep checks and removes all committed changes.
-func Sweep(ctx context.Context, p *platform.Platform) error {
+func (s *Service) Sweep(ctx context.Context) error {
 	for {
-		if waiting, err := p.DB.NewSelect().Model((*change)(nil)).Exists(ctx); err != nil || !waiting {
+		if waiting, err := s.p.DB.NewSelect().Model((*change)(nil)).Exists(ctx); err != nil || !waiting {
 			return err
 		}
-		err := p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			var changes []change
 			batch := tx.NewSelect().Table("access_changes").Column("id").Order("id").Limit(sweepBatch).For("UPDATE")
 			err := tx.NewDelete().Model((*change)(nil)).Where("id IN (?)", batch).Returning("principal_id, repo_id").Scan(ctx, &changes)
 			if err != nil {
 				return err
 			}
-			return (&cleanup{p: p, tx: tx}).run(ctx, changes)
+			return (&cleanup{p: s.p, tx: tx}).run(ctx, changes)
 		})
 		if err != nil {
 			return err

@@ -9,11 +9,14 @@ import (
 
 	"forge/models/access"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 )
 
 // maxReported keeps a report small enough for a cookie or for HTTP headers.
 const maxReported = 12
+
+// Report has a sentence for each thing that a change of access switched off, unassigned or revoked.
+// Operations return it for the front end to show. It means nothing if the operation also returns an error.
+type Report []string
 
 // ending is one thing that ended.
 type ending struct {
@@ -21,27 +24,6 @@ type ending struct {
 	userID    int64 // whose it was
 	adoptable bool
 	sentence  string
-}
-
-type listenerKey struct{}
-
-// WithListener returns a context whose operations call listen, after their commit, with each sentence on what they ended.
-// Each front end sets one for all of its requests.
-func WithListener(ctx context.Context, listen func(sentence string)) context.Context {
-	return context.WithValue(ctx, listenerKey{}, listen)
-}
-
-// Report gives sentences to the context's listener, if it has one, once tx has committed.
-func Report(ctx context.Context, tx *db.Tx, sentences ...string) {
-	listen, ok := ctx.Value(listenerKey{}).(func(string))
-	if !ok {
-		return
-	}
-	tx.AfterCommit(func() {
-		for _, sentence := range sentences {
-			listen(sentence)
-		}
-	})
 }
 
 // dropUnreadable leaves out what other people had in repositories that the actor cannot read, such as their private forks.
@@ -59,7 +41,7 @@ func (c *cleanup) dropUnreadable(ctx context.Context) error {
 	return err
 }
 
-func (c *cleanup) report(ctx context.Context) {
+func (c *cleanup) report() Report {
 	sentences := collect.Map(c.ended[:min(len(c.ended), maxReported)], func(e ending) string { return e.sentence })
 	if more := len(c.ended) - maxReported; more > 0 {
 		sentences = append(sentences, fmt.Sprintf("This list leaves out %d more.", more))
@@ -68,5 +50,5 @@ func (c *cleanup) report(ctx context.Context) {
 		sentences = append(sentences, "An administrator can adopt what is still needed, in the settings or with "+
 			`"repo deploy-key adopt" and "webhook adopt".`)
 	}
-	Report(ctx, c.tx, sentences...)
+	return sentences
 }

@@ -13,6 +13,7 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
+	"forge/models/repos"
 )
 
 // pruning is one run of Prune.
@@ -87,7 +88,7 @@ func (s *Service) remove(ctx context.Context, run *pruning) error {
 		return err
 	}
 	defer end()
-	usesLFS, err := s.p.DB.NewSelect().Table("lfs_objects").Where("repo_id = ?", run.RepoID).Exists(ctx)
+	usesLFS, err := repos.UsesLFS(ctx, s.p.DB, run.RepoID)
 	if err != nil {
 		return err
 	}

@@ -34,8 +34,18 @@ type Call struct {
 	Request
 
 	JQ      *jq.Runner
-	Program string // how this person starts a command, such as "ssh forge"
-	Alias   Alias  // zero unless the line came through "git forge"
+	Program string   // how this person starts a command, such as "ssh forge"
+	Alias   Alias    // zero unless the line came through "git forge"
+	Ended   []string // see ShowEnded
+}
+
+// ShowEnded takes the results of an operation that can take access away. If err is nil, the sentences are printed
+// after the command's own output. It returns err.
+func (c *Call) ShowEnded(sentences []string, err error) error {
+	if err == nil {
+		c.Ended = append(c.Ended, sentences...)
+	}
+	return err
 }
 
 // Done says what an operation did, unless it failed.

@@ -65,7 +65,8 @@ func memberRole(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return c.Done(c.Orgs.SetRole(ctx, org, user.ID, role), "The role of %s in %s is %s now.", user.Login, org.Slug, role)
+		err = c.ShowEnded(c.Orgs.SetRole(ctx, org, user.ID, role))
+		return c.Done(err, "The role of %s in %s is %s now.", user.Login, org.Slug, role)
 	})
 }
 
@@ -79,7 +80,8 @@ func memberRemove(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return c.Done(c.Orgs.RemoveMember(ctx, org, user.ID), "Removed %s from %s.", user.Login, org.Slug)
+		err = c.ShowEnded(c.Orgs.RemoveMember(ctx, org, user.ID))
+		return c.Done(err, "Removed %s from %s.", user.Login, org.Slug)
 	})
 }
 
@@ -103,6 +105,7 @@ func orgLeave(d *cli.Definition) cli.Action {
 	d.About = "You lose your teams there and your access to its repositories. The last owner cannot leave."
 	d.Example("org leave acme")
 	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
-		return c.Done(c.Orgs.Leave(ctx, org), "You have left %s.", org.Slug)
+		err := c.ShowEnded(c.Orgs.Leave(ctx, org))
+		return c.Done(err, "You have left %s.", org.Slug)
 	})
 }

@@ -54,8 +54,9 @@ func collaboratorAdd(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		user, err := c.Repos.SetCollaborator(ctx, repo, login.Value(), role)
-		return c.Done(err, "%s has %s access to %s.", user.Person().Login, role, repo.FullName())
+		result, err := c.Repos.SetCollaborator(ctx, repo, login.Value(), role)
+		err = c.ShowEnded(result.Ended, err)
+		return c.Done(err, "%s has %s access to %s.", result.User.Person().Login, role, repo.FullName())
 	}
 }
 
@@ -68,7 +69,8 @@ func collaboratorRemove(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		user, err := c.Repos.RemoveCollaborator(ctx, repo, login.Value())
-		return c.Done(err, "%s is no longer a collaborator on %s.", user.Person().Login, repo.FullName())
+		result, err := c.Repos.RemoveCollaborator(ctx, repo, login.Value())
+		err = c.ShowEnded(result.Ended, err)
+		return c.Done(err, "%s is no longer a collaborator on %s.", result.User.Person().Login, repo.FullName())
 	}
 }

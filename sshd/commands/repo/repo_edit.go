@@ -31,7 +31,8 @@ func repoEdit(d *cli.Definition) cli.Action {
 			}
 			edit.Private = &private
 		}
-		_, err = c.Repos.Edit(ctx, repo, edit)
+		result, err := c.Repos.Edit(ctx, repo, edit)
+		err = c.ShowEnded(result.Ended, err)
 		return c.Done(err, "Edited %s.", repo.FullName())
 	}
 }

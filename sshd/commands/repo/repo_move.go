@@ -55,7 +55,8 @@ func repoTransfer(d *cli.Definition) cli.Action {
 			return err
 		}
 		moved, err := c.Repos.Transfer(ctx, repo, owner, name)
-		return reportMove(c, repo, moved, err)
+		err = c.ShowEnded(moved.Ended, err)
+		return reportMove(c, repo, moved.Repo, err)
 	}
 }
 

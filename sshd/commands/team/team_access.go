@@ -30,7 +30,8 @@ func teamRemove(d *cli.Definition) cli.Action {
 	d.About = aboutNames + " Anyone may take themselves out."
 	d.Example("team remove acme/core grace")
 	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
-		return c.Done(c.Teams.RemoveMember(ctx, team, login.Value()), "Removed %s from %s.", text.Name(login.Value()), team.Mention())
+		err := c.ShowEnded(c.Teams.RemoveMember(ctx, team, login.Value()))
+		return c.Done(err, "Removed %s from %s.", text.Name(login.Value()), team.Mention())
 	})
 }
 
@@ -48,7 +49,8 @@ func teamGrant(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return c.Done(c.Teams.Grant(ctx, team, repo, role), "%s has %s access to %s.", team.Mention(), role, repo.FullName())
+		err = c.ShowEnded(c.Teams.Grant(ctx, team, repo, role))
+		return c.Done(err, "%s has %s access to %s.", team.Mention(), role, repo.FullName())
 	})
 }
 
@@ -62,6 +64,7 @@ func teamRevoke(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return c.Done(c.Teams.Revoke(ctx, team, repo), "Took %s off %s.", team.Mention(), repo.FullName())
+		err = c.ShowEnded(c.Teams.Revoke(ctx, team, repo))
+		return c.Done(err, "Took %s off %s.", team.Mention(), repo.FullName())
 	})
 }

@@ -62,10 +62,11 @@ func teamEdit(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		if team, err = c.Teams.Update(ctx, team, settings); err != nil {
+		updated, err := c.Teams.Update(ctx, team, settings)
+		if err := c.ShowEnded(updated.Ended, err); err != nil {
 			return err
 		}
-		c.Out.Donef("Saved the settings of %s.", team.Mention())
+		c.Out.Donef("Saved the settings of %s.", updated.Mention())
 		return nil
 	})
 }
@@ -78,6 +79,7 @@ func teamDelete(d *cli.Definition) cli.Action {
 		if err := confirmation.Check("This deletes " + team.Mention() + ", and its people lose the access that it gave them."); err != nil {
 			return err
 		}
-		return c.Done(c.Teams.Delete(ctx, team), "Deleted %s.", team.Mention())
+		err := c.ShowEnded(c.Teams.Delete(ctx, team))
+		return c.Done(err, "Deleted %s.", team.Mention())
 	})
 }

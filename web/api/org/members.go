@@ -94,12 +94,13 @@ func setMembership(c *api.Request, org access.Org, in roleBody) (Membership, err
 	if err != nil {
 		return Membership{}, err
 	}
-	member, invited, err := c.Orgs.SetMembership(c.Context(), org, c.Param("username"), role)
-	return membership(c, org, member, invited), err
+	result, err := c.Orgs.SetMembership(c.Context(), org, c.Param("username"), role)
+	err = c.ShowEnded(result.Ended, err)
+	return membership(c, org, result.Member, result.Invited), err
 }
 
 func endMembership(c *api.Request, org access.Org) error {
-	return c.Orgs.EndMembership(c.Context(), org, c.Param("username"))
+	return c.ShowEnded(c.Orgs.EndMembership(c.Context(), org, c.Param("username")))
 }
 
 func setHidden(hidden bool) func(*api.Request, access.Org) error {

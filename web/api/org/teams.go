@@ -21,7 +21,9 @@ func mountTeams(t *api.Table) {
 	})
 	api.Get(team, "", "Get a team", getTeam)
 	api.Change(team, http.MethodPatch, "", "Change a team", updateTeam).Calls("parent", "parent_team_id")
-	api.Act(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error { return c.Teams.Delete(c.Context(), team) })
+	api.Act(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error {
+		return c.ShowEnded(c.Teams.Delete(c.Context(), team))
+	})
 	mountTeamAccess(team)
 }
 
@@ -135,8 +137,9 @@ func updateTeam(c *api.Request, team *teams.Team, in teamBody) (FullTeam, error)
 	if err != nil {
 		return FullTeam{}, err
 	}
-	if team, err = c.Teams.Update(c.Context(), team, settings); err != nil {
+	updated, err := c.Teams.Update(c.Context(), team, settings)
+	if err := c.ShowEnded(updated.Ended, err); err != nil {
 		return FullTeam{}, errs.AsFieldError("parent_team_slug", err)
 	}
-	return getTeam(c, team)
+	return getTeam(c, updated.Team)
 }

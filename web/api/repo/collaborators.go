@@ -19,8 +19,8 @@ func mountCollaborators(repo api.Group[access.Repo]) {
 	api.Get(repo, one+"/permission", "Get someone's role", getPermission)
 	api.Change(repo, http.MethodPut, one, "Give someone a role", setCollaborator).Calls("role", "permission")
 	api.Act(repo, http.MethodDelete, one, "Take someone's role away", func(c *api.Request, repo access.Repo) error {
-		_, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Param("username"))
-		return err
+		result, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Param("username"))
+		return c.ShowEnded(result.Ended, err)
 	})
 }
 
@@ -84,8 +84,9 @@ type permissionBody struct {
 
 func setCollaborator(c *api.Request, repo access.Repo, in permissionBody) (none api.None, err error) {
 	role, err := rest.ParsePermission(cmp.Or(in.Permission, "push"))
-	if err == nil {
-		_, err = c.Repos.SetCollaborator(c.Context(), repo, c.Param("username"), role)
+	if err != nil {
+		return none, err
 	}
-	return none, err
+	result, err := c.Repos.SetCollaborator(c.Context(), repo, c.Param("username"), role)
+	return none, c.ShowEnded(result.Ended, err)
 }

@@ -74,10 +74,11 @@ func update(c *api.Request, repo access.Repo, in settingsBody) (rest.FullReposit
 		return rest.FullRepository{}, err
 	}
 	edit := repos.Edit{Description: in.Description.Get(), DefaultBranch: in.DefaultBranch, Private: private}
-	if repo, err = c.Repos.Update(c.Context(), repo, repos.Update{Edit: edit, Name: in.Name, Archived: in.Archived}); err != nil {
+	updated, err := c.Repos.Update(c.Context(), repo, repos.Update{Edit: edit, Name: in.Name, Archived: in.Archived})
+	if err := c.ShowEnded(updated.Ended, err); err != nil {
 		return rest.FullRepository{}, err
 	}
-	return get(c, repo)
+	return get(c, updated.Repo)
 }
 
 // remove takes the path as the confirmation, so a former name deletes nothing.
@@ -98,9 +99,9 @@ func setTopics(c *api.Request, repo access.Repo, in Topics) (Topics, error) {
 	if in.Names == nil {
 		return Topics{}, models.Invalid(`The field "names" is required. To remove all topics, send an empty array.`).On("names")
 	}
-	repo, err := c.Repos.Edit(c.Context(), repo, repos.Edit{Topics: new(strings.Join(in.Names, ","))})
+	edited, err := c.Repos.Edit(c.Context(), repo, repos.Edit{Topics: new(strings.Join(in.Names, ","))})
 	if err != nil {
 		return Topics{}, err
 	}
-	return getTopics(c, repo)
+	return getTopics(c, edited.Repo)
 }

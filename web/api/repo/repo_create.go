@@ -79,8 +79,9 @@ func transfer(c *api.Request, repo access.Repo, in transferBody) (rest.Repositor
 	if err != nil {
 		return rest.Repository{}, errs.AsFieldError("new_owner", err)
 	}
-	if repo, err = c.Repos.Transfer(c.Context(), repo, owner, in.NewName); err != nil {
+	moved, err := c.Repos.Transfer(c.Context(), repo, owner, in.NewName)
+	if err := c.ShowEnded(moved.Ended, err); err != nil {
 		return rest.Repository{}, err
 	}
-	return present(c, repo)
+	return present(c, moved.Repo)
 }

@@ -27,7 +27,7 @@ func setHome(c *pages.Request, org access.Org) error {
 }
 
 func leave(c *pages.Request, org access.Org) error {
-	if err := c.Orgs.Leave(c.Context(), org); err != nil {
+	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), org)); err != nil {
 		return answerMemberships(c, err)
 	}
 	return c.Done(membershipsPath, "You have left "+org.Slug+".")

@@ -33,7 +33,7 @@ func newLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, er
 // newCheckedLog is newLog for a page that shows how the commits' checks stand.
 func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
 	history, err := newLog(c, repo, commits...)
-	if err != nil || !repo.HasChecks {
+	if err != nil {
 		return history, err
 	}
 	ids := collect.Map(commits, func(commit *git.Commit) git.ID { return commit.ID })

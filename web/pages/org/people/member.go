@@ -63,7 +63,7 @@ func setRole(c *pages.Request, in access.Org) error {
 	}
 	role, err := models.ParseOrgRole(c.Form().Get("role"))
 	if err == nil {
-		err = c.Orgs.SetRole(c.Context(), in, userID, role)
+		err = c.ShowEnded(c.Orgs.SetRole(c.Context(), in, userID, role))
 	}
 	if err != nil {
 		return answerMembers(c, in, err)
@@ -76,7 +76,7 @@ func removeMember(c *pages.Request, in access.Org) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Orgs.RemoveMember(c.Context(), in, userID); err != nil {
+	if err := c.ShowEnded(c.Orgs.RemoveMember(c.Context(), in, userID)); err != nil {
 		return answerMembers(c, in, err)
 	}
 	return c.Done(path(in, ""), "Removed them from "+in.Slug+", with their teams and their access.")
@@ -94,7 +94,7 @@ func setVisibility(c *pages.Request, in access.Org) error {
 }
 
 func leave(c *pages.Request, in access.Org) error {
-	if err := c.Orgs.Leave(c.Context(), in); err != nil {
+	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), in)); err != nil {
 		return answerMembers(c, in, err)
 	}
 	return c.Done("/", "You have left "+in.Slug+".")

@@ -49,7 +49,7 @@ func grant(c *pages.Request, team *teams.Team) error {
 	}
 	repo, err := c.Teams.FindRepo(c.Context(), team, form.Get("repo"))
 	if err == nil {
-		err = c.Teams.Grant(c.Context(), team, repo, role)
+		err = c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role))
 	}
 	if err != nil {
 		return answerGrants(c, team, form, err)
@@ -62,7 +62,7 @@ func revoke(c *pages.Request, team *teams.Team) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Teams.Revoke(c.Context(), team, repo); err != nil {
+	if err := c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
 		return err
 	}
 	return c.Done(grantsPath(team), "Took "+team.Mention()+" off "+repo.FullName()+".")

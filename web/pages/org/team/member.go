@@ -54,7 +54,7 @@ func setMember(c *pages.Request, team *teams.Team) error {
 }
 
 func removeMember(c *pages.Request, team *teams.Team) error {
-	if err := c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user")); err != nil {
+	if err := c.ShowEnded(c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user"))); err != nil {
 		return err
 	}
 	// Whoever leaves a secret team can no longer see it.

@@ -8,6 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/orgs/teams"
 	"forge/models/platform/paging"
+	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
 )
@@ -63,23 +64,24 @@ func (g *grants) loadOtherTeams(c *pages.Request) error {
 }
 
 func setCollaborator(c *pages.Request, repo access.Repo) error {
-	var user *models.User
+	var result repos.CollaboratorResult
 	role, err := models.ParseRole(c.Form().Get("role"))
 	if err == nil {
-		user, err = c.Repos.SetCollaborator(c.Context(), repo, c.Form().Get("user"), role)
+		result, err = c.Repos.SetCollaborator(c.Context(), repo, c.Form().Get("user"), role)
+		err = c.ShowEnded(result.Ended, err)
 	}
 	if err != nil {
 		return drawAccess(c, repo, refused(c, "person", err))
 	}
-	return accessChanged(c, repo, user.Login+" has "+string(role)+" access.")
+	return accessChanged(c, repo, result.User.Login+" has "+string(role)+" access.")
 }
 
 func removeCollaborator(c *pages.Request, repo access.Repo) error {
-	user, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Form().Get("user"))
-	if err != nil {
+	result, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Form().Get("user"))
+	if err := c.ShowEnded(result.Ended, err); err != nil {
 		return err
 	}
-	return accessChanged(c, repo, user.Login+" is no longer a collaborator on "+repo.FullName()+".")
+	return accessChanged(c, repo, result.User.Login+" is no longer a collaborator on "+repo.FullName()+".")
 }
 
 func grantTeam(c *pages.Request, repo access.Repo) error {
@@ -91,7 +93,7 @@ func grantTeam(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Teams.Grant(c.Context(), team, repo, role); err != nil {
+	if err := c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role)); err != nil {
 		return err
 	}
 	return accessChanged(c, repo, team.Mention()+" has "+string(role)+" access.")
@@ -102,7 +104,7 @@ func revokeTeam(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Teams.Revoke(c.Context(), team, repo); err != nil {
+	if err := c.ShowEnded(c.Teams.Revoke(c.Context(), team, repo)); err != nil {
 		return err
 	}
 	return accessChanged(c, repo, team.Mention()+" no longer has a role on "+repo.FullName()+".")

@@ -97,10 +97,10 @@ func transfer(c *pages.Request, repo access.Repo) error {
 		return drawGeneral(c, repo, refused(c, "transfer", err))
 	}
 	transferred, err := c.Repos.Transfer(c.Context(), repo, owner, c.Form().Get("name"))
-	if err != nil {
+	if err := c.ShowEnded(transferred.Ended, err); err != nil {
 		return drawGeneral(c, repo, refused(c, "transfer", err))
 	}
-	return moved(c, transferred)
+	return moved(c, transferred.Repo)
 }
 
 func moved(c *pages.Request, repo access.Repo) error {
@@ -110,7 +110,9 @@ func moved(c *pages.Request, repo access.Repo) error {
 func setVisibility(c *pages.Request, repo access.Repo) error {
 	private, err := repos.ParseVisibility(c.Form().Get("visibility"))
 	if err == nil {
-		_, err = c.Repos.Edit(c.Context(), repo, repos.Edit{Private: &private})
+		var result repos.Result
+		result, err = c.Repos.Edit(c.Context(), repo, repos.Edit{Private: &private})
+		err = c.ShowEnded(result.Ended, err)
 	}
 	switch {
 	case err != nil:
