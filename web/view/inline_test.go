@@ -10,7 +10,7 @@ import (
 	"forge/models"
 )
 
-func TestHandWrittenComponentsKeepTextAsText(t *testing.T) {
+func TestInlineComponentsEscapeTheirText(t *testing.T) {
 	const text = `"'><i x=&`
 	for name, component := range map[string]templ.Component{
 		"picture":        Avatar(models.Person{Avatar: text}, 20),
@@ -34,7 +34,7 @@ func TestHandWrittenComponentsKeepTextAsText(t *testing.T) {
 		}
 	}
 	var got strings.Builder
-	if err := avatar("avatar", text, "", 20)(&got); err != nil || !strings.Contains(got.String(), `data-initial="&#34;"`) {
+	if err := Avatar(models.Person{Login: text}, 20).Render(t.Context(), &got); err != nil || !strings.Contains(got.String(), `data-initial="&#34;"`) {
 		t.Errorf("initial: %s, %v", &got, err)
 	}
 }

@@ -1,11 +1,7 @@
 package browse
 
 import (
-	"context"
-	"io"
 	"strconv"
-
-	"github.com/a-h/templ"
 
 	"forge/models"
 	"forge/models/platform/git"
@@ -115,22 +111,4 @@ func (f *file) facts() (facts []string) {
 	add(f.Mode == git.Symlink, "Symbolic link")
 	add(f.content.LFS, "Stored with Git LFS")
 	return facts
-}
-
-// numbered draws lines that are already HTML. It is not a template, since a file may have 30,000 of them.
-func numbered(lines []string, first int) templ.Component {
-	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
-		var row []byte
-		for i, line := range lines {
-			number := strconv.Itoa(first + i)
-			row = row[:0]
-			for _, part := range [...]string{`<div id="L`, number, `"><a href="#L`, number, `" tabindex="-1">`, number, `</a>`, line, "\n</div>"} {
-				row = append(row, part...)
-			}
-			if _, err := w.Write(row); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }

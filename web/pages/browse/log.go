@@ -80,20 +80,13 @@ func body(commit *git.Commit) string {
 // linked returns text as HTML, with its references and URLs as links.
 func (l log) linked(text string) string { return l.code.Linked(l.in, text) }
 
-// linkedSubject returns the subject as HTML in which all that is no reference leads to the commit, since links cannot nest.
-func (l log) linkedSubject(commit *git.Commit) string {
-	var out strings.Builder
-	for rest := l.linked(subject(commit)); rest != ""; {
-		text, link, _ := strings.Cut(rest, "<a ")
-		if strings.TrimSpace(text) != "" {
-			text = `<a class="quiet" href="` + commitURL(l.in, commit.ID) + `">` + text + "</a>"
-		}
-		out.WriteString(text)
-		if link, rest, _ = strings.Cut(link, "</a>"); link != "" {
-			out.WriteString("<a " + link + "</a>")
-		}
+// splitAtLinks splits the HTML that linked returns into links and the escaped text between them. Some pieces may be empty.
+func splitAtLinks(html string) (pieces []string) {
+	for run := range strings.SplitAfterSeq(html, "</a>") {
+		text, _, _ := strings.Cut(run, "<a ")
+		pieces = append(pieces, text, run[len(text):])
 	}
-	return out.String()
+	return pieces
 }
 
 func day(commit *git.Commit) string { return commit.Committer.When.UTC().Format("Jan 2, 2006") }

@@ -6,15 +6,11 @@ import (
 	"net/http"
 	"time"
 
-	"forge/models"
-	"forge/models/access"
 	"forge/models/platform/admission"
-	"forge/models/platform/live"
 	"forge/web/pages"
 )
 
 const (
-	maxTopics = 8
 	// heartbeat keeps proxies from closing a quiet stream, and finds clients that have gone.
 	heartbeat = 25 * time.Second
 	// lifetime bounds how long a stream outlasts its right to listen: the browser reconnects, and is checked anew.
@@ -27,7 +23,7 @@ func Mount(r pages.Router, stopping <-chan struct{}) {
 }
 
 func stream(c *pages.Request, stopping <-chan struct{}) error {
-	topics, err := askedTopics(c)
+	topics, err := c.Notify.Topics(c.Context(), c.Actor, c.R.URL.Query()["topic"])
 	if err != nil {
 		return err
 	}
@@ -58,21 +54,6 @@ func stream(c *pages.Request, stopping <-chan struct{}) error {
 		}
 	}
 	return nil
-}
-
-func askedTopics(c *pages.Request) ([]live.Topic, error) {
-	names := c.R.URL.Query()["topic"]
-	if len(names) == 0 || len(names) > maxTopics {
-		return nil, models.Invalid("A stream takes 1 to %d topics.", maxTopics)
-	}
-	topics := make([]live.Topic, len(names))
-	for i, name := range names {
-		if err := access.CheckTopic(c.Context(), c.DB, c.Actor, name); err != nil {
-			return nil, err
-		}
-		topics[i] = live.Topic(name)
-	}
-	return topics, nil
 }
 
 func send(w http.ResponseWriter, message string) error {
