@@ -8,18 +8,18 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// onLong sets the handler of a kind whose work runs git or waits on another server. Such events need a queue other
-// than outbox.Quick. The kind's short handlers run in the transaction that finishes the job.
+// onLong registers the handler of a kind whose work runs git or waits on another server. Such events need a queue other
+// than outbox.Quick. The handlers that on registers for the same kind run in the transaction that finishes the job.
 func (r *Runner) onLong(handler outbox.LongHandler, kind outbox.Kind) {
 	r.longHandlers[kind] = handler
 }
 
-// handle runs a quick event in one transaction, and any other under a lease.
+// handle runs the handlers of an event: in one transaction on the quick queue, and under a lease on any other.
 func (r *Runner) handle(ctx context.Context, wakeUp outbox.WakeUp) error {
 	if wakeUp.Queue == outbox.Quick {
-		return r.Services.Outbox.Handle(ctx, wakeUp.ID, r.dispatchQuick)
+		return r.Outbox.Handle(ctx, wakeUp.ID, r.dispatchQuick)
 	}
-	return r.Services.Outbox.HandleLong(ctx, wakeUp.ID, r.dispatchLong, r.dispatchShort)
+	return r.Outbox.HandleLong(ctx, wakeUp.ID, r.dispatchLong, r.dispatchShort)
 }
 
 func (r *Runner) dispatchQuick(ctx context.Context, tx *db.Tx, event *outbox.Event) error {

@@ -1,11 +1,11 @@
-// Package jobs runs what follows from events, through Asynq, and the periodic work.
+// Package jobs runs the background work: the handlers of outbox events, queued through Asynq, and the periodic jobs.
 package jobs
 
 import (
 	"context"
+	"log/slog"
 	"time"
 
-	"github.com/hibiken/asynq"
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
@@ -17,20 +17,22 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Config is what a Runner needs.
+// Config holds a Runner's dependencies and settings.
 type Config struct {
 	Services *core.Services
+	Outbox   *outbox.Outbox
+	Mail     *mail.Mailer
 	Redis    redis.UniversalClient
-	Worker   bool // a node that is no worker only enqueues the events that it commits
+	Log      *slog.Logger
 
-	SendingPaused func() bool // whether mail and webhooks must wait; nil for never
+	Worker        bool        // if false, the node only enqueues its own events, and other nodes handle them
+	SendingPaused func() bool // reports whether mail and webhooks must wait; nil means never
 }
 
-// Runner is a node's part in the background work.
+// Runner enqueues the events that its node commits. On a worker node it also runs the jobs.
 type Runner struct {
 	Config
 
-	client       *asynq.Client
 	handlers     map[outbox.Kind][]outbox.Handler
 	longHandlers map[outbox.Kind]outbox.LongHandler
 	periodic     []periodic
@@ -38,13 +40,12 @@ type Runner struct {
 
 // New returns a runner with every job registered.
 func New(config Config) *Runner {
-	r := &Runner{Config: config, client: asynq.NewClientFromRedisClient(config.Redis), handlers: map[outbox.Kind][]outbox.Handler{}}
-	r.longHandlers = map[outbox.Kind]outbox.LongHandler{}
+	r := &Runner{Config: config, handlers: map[outbox.Kind][]outbox.Handler{}, longHandlers: map[outbox.Kind]outbox.LongHandler{}}
 	services := config.Services
 
-	r.onLong(services.Mail.Deliver, mail.Queued)
-	r.every("prune mail", time.Hour, services.Mail.Prune)
-	r.every("prune events", time.Hour, services.Outbox.Prune)
+	r.onLong(r.Mail.Deliver, mail.Queued)
+	r.every("prune mail", time.Hour, r.Mail.Prune)
+	r.every("prune events", time.Hour, r.Outbox.Prune)
 	r.every("prune credentials", time.Hour, services.Accounts.Prune)
 	r.every("release sign-ups", time.Minute, services.Accounts.ReleaseSignUps)
 	r.onLong(services.Accounts.Purge, events.UserDeleted)
@@ -87,39 +88,53 @@ func New(config Config) *Runner {
 	return r
 }
 
-// on adds a handler for events of these kinds. An event's handlers share one transaction.
+// on registers a handler for events of these kinds. An event's handlers share one transaction.
 func (r *Runner) on(handler outbox.Handler, kinds ...outbox.Kind) {
 	for _, kind := range kinds {
 		r.handlers[kind] = append(r.handlers[kind], handler)
 	}
 }
 
-// every adds work that one node does once per period.
+// every registers a periodic job. One of the worker nodes runs it in each period.
 func (r *Runner) every(name string, period time.Duration, run func(context.Context) error) {
 	r.periodic = append(r.periodic, periodic{name, period, run})
 }
 
-// Run works until ctx ends, and then gives the jobs under way a moment to finish.
+// Run runs until ctx is cancelled, and then gives the running jobs a few seconds to finish.
 func (r *Runner) Run(ctx context.Context) error {
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return r.relay(ctx) })
-	group.Go(func() error {
-		r.Services.Purge.DropCaches(ctx)
-		return nil
-	})
-	if r.Worker {
+	run := func(fn func()) {
 		group.Go(func() error {
-			r.awaitSending(ctx)
-			r.Services.Webhooks.Send(ctx)
+			fn()
 			return nil
 		})
-		for _, queue := range queues() {
-			group.Go(func() error { return r.workOnceAllowed(ctx, queue) })
-			group.Go(func() error { return repeat(ctx, sweepEvery, func() { r.sweep(ctx, queue.name) }) })
-		}
-		for _, job := range r.periodic {
-			group.Go(func() error { return repeat(ctx, min(job.period, time.Minute), func() { r.takeTurn(ctx, job) }) })
-		}
+	}
+	run(func() { r.relay(ctx) })
+	run(func() { r.Services.Purge.DropCaches(ctx) })
+	if !r.Worker {
+		return group.Wait()
+	}
+	run(func() {
+		r.waitWhilePaused(ctx)
+		r.Services.Webhooks.Send(ctx)
+	})
+	for _, queue := range queues() {
+		group.Go(func() error { return r.work(ctx, queue) })
+		run(func() { repeat(ctx, sweepEvery, func() { r.sweep(ctx, queue.name) }) })
+	}
+	for _, job := range r.periodic {
+		run(func() { repeat(ctx, min(job.period, time.Minute), func() { r.runIfDue(ctx, job) }) })
 	}
 	return group.Wait()
+}
+
+// waitWhilePaused returns once mail and webhooks may be sent, or ctx is cancelled.
+// Only a restore pauses sending, and no server runs during one, so a node never needs to check again.
+func (r *Runner) waitWhilePaused(ctx context.Context) {
+	for ctx.Err() == nil && r.SendingPaused != nil && r.SendingPaused() {
+		select {
+		case <-time.After(sweepEvery):
+		case <-ctx.Done():
+		}
+	}
 }

@@ -11,20 +11,20 @@ type periodic struct {
 	run    func(context.Context) error
 }
 
-// takeTurn runs the job if it is due. PostgreSQL decides that, since every worker asks.
-func (r *Runner) takeTurn(ctx context.Context, job periodic) {
-	// A little early, or a tick that comes a moment too soon would double the period.
-	due, err := r.Services.Outbox.ClaimTurn(ctx, job.name, job.period*9/10)
+// runIfDue runs the job if it is due. Every worker calls it, and PostgreSQL gives each period to one of them.
+func (r *Runner) runIfDue(ctx context.Context, job periodic) {
+	// Claim less than a period. Otherwise a tick that comes slightly early would skip a whole period.
+	due, err := r.Outbox.ClaimTurn(ctx, job.name, job.period*9/10)
 	if err == nil && due {
 		err = job.run(ctx)
 	}
 	if err != nil && ctx.Err() == nil {
-		r.Services.Log.WarnContext(ctx, "periodic job failed", "job", job.name, "error", err)
+		r.Log.WarnContext(ctx, "periodic job failed", "job", job.name, "error", err)
 	}
 }
 
-// repeat calls fn at once, and then at each interval until ctx ends.
-func repeat(ctx context.Context, interval time.Duration, fn func()) error {
+// repeat calls fn at once, and then at each interval until ctx is cancelled.
+func repeat(ctx context.Context, interval time.Duration, fn func()) {
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
@@ -32,7 +32,7 @@ func repeat(ctx context.Context, interval time.Duration, fn func()) error {
 		select {
 		case <-ticker.C:
 		case <-ctx.Done():
-			return nil
+			return
 		}
 	}
 }

@@ -13,14 +13,14 @@ import (
 )
 
 const (
-	taskType   = "event"
-	sweepEvery = time.Second
-	sweepBatch = 500
-	finishFor  = 5 * time.Second
-	releaseFor = time.Second
+	taskType        = "event"
+	sweepEvery      = time.Second
+	sweepBatch      = 500
+	shutdownTimeout = 5 * time.Second
+	releaseTimeout  = time.Second
 )
 
-// queue has workers of its own, so that slow jobs never hold up quick ones.
+// queue configures one Asynq queue. Each has its own workers, so that slow jobs never delay quick ones.
 type queue struct {
 	name       outbox.Queue
 	workers    int
@@ -39,23 +39,24 @@ func queues() []queue {
 }
 
 // relay enqueues this node's events as they commit.
-func (r *Runner) relay(ctx context.Context) error {
+func (r *Runner) relay(ctx context.Context) {
+	client := asynq.NewClientFromRedisClient(r.Redis)
 	for {
 		select {
-		case wakeUp := <-r.Services.Outbox.WakeUps():
-			_ = r.enqueue(ctx, wakeUp) // the sweeper makes up for a failure, and logs its own
+		case wakeUp := <-r.Outbox.WakeUps():
+			_ = enqueue(ctx, client, wakeUp) // after a failure, sweep enqueues the event or logs why it cannot
 		case <-ctx.Done():
-			return nil
+			return
 		}
 	}
 }
 
-// CatchUp stands in for Run in a command that ends: it handles the events that
-// this process has committed, and those that follow from them, one after another.
+// CatchUp replaces Run in a short-lived command. It handles the events that this process has committed,
+// and those that their handlers record, one at a time, and then returns.
 func (r *Runner) CatchUp(ctx context.Context) error {
 	for {
 		select {
-		case wakeUp := <-r.Services.Outbox.WakeUps():
+		case wakeUp := <-r.Outbox.WakeUps():
 			if err := r.handle(ctx, wakeUp); err != nil {
 				return err
 			}
@@ -65,42 +66,60 @@ func (r *Runner) CatchUp(ctx context.Context) error {
 	}
 }
 
-// sweep enqueues what is pending and should have been handled by now: events
-// lost with Redis or a node, and those that were put off.
+// sweep enqueues the pending events that are overdue: those lost with Redis or a node, and those due for a retry.
 func (r *Runner) sweep(ctx context.Context, queue outbox.Queue) {
-	// While a backlog is being worked off, offering its events again would only lengthen it.
-	if waiting, err := r.Redis.LLen(ctx, "asynq:{"+string(queue)+"}:pending").Result(); err != nil || waiting >= sweepBatch {
+	// While the workers catch up on a backlog, enqueuing its events again would only lengthen it.
+	if backlog, err := r.hasBacklog(queue); err != nil || backlog {
 		return
 	}
-	due, err := r.Services.Outbox.Sweep(ctx, queue, sweepBatch)
+	// A client registers a queue in Redis only once, and hasBacklog needs it registered again after Redis loses its data.
+	client := asynq.NewClientFromRedisClient(r.Redis)
+	due, err := r.Outbox.Sweep(ctx, queue, sweepBatch)
 	for i := 0; err == nil && i < len(due); i++ {
-		err = r.enqueue(ctx, due[i])
+		err = enqueue(ctx, client, due[i])
 	}
 	if err != nil && ctx.Err() == nil {
-		r.Services.Log.WarnContext(ctx, "events not swept", "queue", queue, "error", err)
+		r.Log.WarnContext(ctx, "events not swept", "queue", queue, "error", err)
 	}
 }
 
-// enqueue sets no task id: one held by a dead worker would block the event until Asynq gave it up.
-// It sets no retries either, since the outbox keeps those where they cannot be lost.
-func (r *Runner) enqueue(ctx context.Context, wakeUp outbox.WakeUp) error {
+// hasBacklog reports whether at least sweepBatch tasks wait in the queue. It fetches only the task at that position.
+func (r *Runner) hasBacklog(queue outbox.Queue) (bool, error) {
+	tasks, err := asynq.NewInspectorFromRedisClient(r.Redis).ListPendingTasks(string(queue), asynq.PageSize(1), asynq.Page(sweepBatch))
+	if errors.Is(err, asynq.ErrQueueNotFound) {
+		return false, nil
+	}
+	return len(tasks) > 0, err
+}
+
+// enqueue sets no task id, because an id held by a dead worker would block the event until Asynq released it.
+// It disables Asynq's retries, because the outbox schedules them in PostgreSQL, where they cannot be lost.
+func enqueue(ctx context.Context, client *asynq.Client, wakeUp outbox.WakeUp) error {
 	task := asynq.NewTask(taskType, strconv.AppendInt(nil, wakeUp.ID, 10))
-	_, err := r.client.EnqueueContext(ctx, task, asynq.Queue(string(wakeUp.Queue)), asynq.MaxRetry(0), asynq.Timeout(24*time.Hour))
+	_, err := client.EnqueueContext(ctx, task, asynq.Queue(string(wakeUp.Queue)), asynq.MaxRetry(0), asynq.Timeout(24*time.Hour))
 	return err
 }
 
+// work runs the queue's workers until ctx is cancelled.
 func (r *Runner) work(ctx context.Context, queue queue) error {
-	// Jobs run in this context and not in their task's, which Asynq cancels when Redis is away for 30 seconds.
-	// Asynq then also stops counting them, so they are counted here.
-	jobs, abandon := context.WithCancel(context.WithoutCancel(ctx))
-	defer abandon()
+	// Mail that is only written to a folder need not wait for the end of a pause.
+	if queue.name == outbox.Mail && r.Mail.ReachesPeople() {
+		r.waitWhilePaused(ctx)
+	}
+	if ctx.Err() != nil {
+		return nil
+	}
+	// Jobs run in this context and not in their task's, which Asynq cancels when Redis is down for 30 seconds.
+	// Asynq then also stops counting them, so the semaphore enforces the number of workers.
+	jobs, cancelJobs := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancelJobs()
 	running := semaphore.NewWeighted(int64(queue.workers))
-	server := asynq.NewServerFromRedisClient(unhurriedRedis{r.Redis}, asynq.Config{
+	server := asynq.NewServerFromRedisClient(backoffRedis{r.Redis}, asynq.Config{
 		Concurrency:       queue.workers,
 		Queues:            map[string]int{string(queue.name): 1},
 		TaskCheckInterval: queue.checkEvery,
-		ShutdownTimeout:   finishFor,
-		Logger:            asynqLog{r.Services.Log},
+		ShutdownTimeout:   shutdownTimeout,
+		Logger:            asynqLog{r.Log},
 		LogLevel:          asynq.WarnLevel,
 	})
 	err := server.Start(asynq.HandlerFunc(func(taskCtx context.Context, task *asynq.Task) error {
@@ -112,7 +131,7 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 			return err
 		}
 		defer running.Release(1)
-		stop := context.AfterFunc(taskCtx, func() { r.Services.Log.Info("job goes on without its queue entry", "event", id) })
+		stop := context.AfterFunc(taskCtx, func() { r.Log.Info("job goes on without its queue entry", "event", id) })
 		defer stop()
 		r.runJob(jobs, queue, id)
 		return nil
@@ -122,9 +141,9 @@ func (r *Runner) work(ctx context.Context, queue queue) error {
 	}
 	<-ctx.Done()
 	server.Shutdown()
-	abandon()
-	// The abandoned jobs get a moment to release their leases, so that another node need not wait for them to run out.
-	releasing, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseFor)
+	cancelJobs()
+	// The cancelled jobs get a moment to release their leases, so that another node need not wait for them to expire.
+	releasing, cancel := context.WithTimeout(context.WithoutCancel(ctx), releaseTimeout)
 	defer cancel()
 	_ = running.Acquire(releasing, int64(queue.workers))
 	return nil
@@ -135,6 +154,6 @@ func (r *Runner) runJob(ctx context.Context, queue queue, id int64) {
 	defer cancel()
 	err := r.handle(ctx, outbox.WakeUp{ID: id, Queue: queue.name})
 	if later, ok := errors.AsType[*outbox.Later](err); err != nil && (!ok || !later.Routine) {
-		r.Services.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
+		r.Log.WarnContext(ctx, "event not handled", "event", id, "error", err)
 	}
 }

@@ -140,7 +140,10 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	if paused() {
 		n.log.Warn(backup.PausedText)
 	}
-	return fronts, jobs.New(jobs.Config{Services: n.services, Redis: n.redis, Worker: n.settings.Roles.Worker, SendingPaused: paused}), nil
+	return fronts, jobs.New(jobs.Config{
+		Services: n.services, Outbox: n.services.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log,
+		Worker: n.settings.Roles.Worker, SendingPaused: paused,
+	}), nil
 }
 
 // runUntilStopped serves until a signal comes or a part fails. The background work outlasts the fronts, whose last requests need it.
