@@ -36,83 +36,141 @@ const (
 	Reopened   StateReason = "reopened"
 )
 
-// Post is what an issue and a comment have in common: a text that someone wrote.
-type Post struct {
-	AuthorID       int64 `bun:",nullzero"`
-	ImportedAuthor string
-	Body           string
-	HTML           string // sanitized, and the same for every viewer
-	HTMLVersion    int    `bun:"html_version"`
-	HTMLRepo       string `bun:"html_repo"`
-	// Revision grows with each edit. An edit names the one that it started from.
-	Revision   int       `bun:",nullzero,default:1"`
-	RequestKey []byte    `bun:",nullzero"`
-	CreatedAt  time.Time `bun:",nullzero,default:clock_timestamp()"`
-	EditedAt   time.Time `bun:",nullzero"` // zero: the body is as it was first written
+// An issue or pull request has one type for each amount of data that a caller needs. Each embeds the one before it,
+// and every field is filled in wherever one is returned:
+//
+//	IssueRef       enough for a link
+//	IssueHeadline  and the title and state
+//	IssueRow       and the other columns of the table, except for the body
+//	IssueSummary   and the author, labels, assignees and milestone
+//	Issue          and the body and reactions
+//
+// Queries take their column list from IssueRow, so a new column needs only a field there.
 
-	Author    Person          `bun:",scanonly"`
-	Reactions []ReactionCount `bun:",scanonly"`
-}
-
-// Issue is an issue or a pull request.
-type Issue struct {
-	bun.BaseModel `bun:"table:issues,alias:i"`
-	Post
-
-	ID          int64 `bun:",pk,autoincrement"`
-	RepoID      int64
-	Number      int64
-	Kind        IssueKind
-	Title       string
-	State       State
-	StateReason StateReason
-	Locked      bool
-	LockReason  string
-	Draft       bool
-	MilestoneID int64 `bun:",nullzero"`
-	Comments    int
-	UpdatedAt   time.Time `bun:",nullzero,default:clock_timestamp()"`
-	ClosedAt    time.Time `bun:",nullzero"`
-	MergedAt    time.Time `bun:",nullzero"`
-	PinnedAt    time.Time `bun:",nullzero"`
-
-	Repo       string     `bun:",scanonly"` // "owner/name"
-	LabelCount int        `bun:",scanonly"` // kept by the database for searches, and read only with the whole row
-	Sourceless bool       `bun:",scanonly"` // known to have no event with a source, which spares its timeline the access check
-	Labels     []Label    `bun:",scanonly"` // without their counts
-	Assignees  []Person   `bun:",scanonly"`
-	Milestone  *Milestone `bun:",scanonly"` // without its description
+// IssueRef identifies an issue or pull request in a link or a message.
+type IssueRef struct {
+	Repo   string `bun:",scanonly"` // "owner/name"
+	Number int64
+	Kind   IssueKind
 }
 
 // Ref returns "owner/name#12".
-func (i *Issue) Ref() string { return i.Repo + "#" + strconv.FormatInt(i.Number, 10) }
+func (i IssueRef) Ref() string { return i.Repo + "#" + strconv.FormatInt(i.Number, 10) }
 
 // Path returns the path of the issue's page.
-func (i *Issue) Path() string {
+func (i IssueRef) Path() string {
 	if i.Kind == KindPR {
 		return "/" + i.Repo + "/pull/" + strconv.FormatInt(i.Number, 10)
 	}
 	return i.IssuePath()
 }
 
-// PathAt leads to a comment on whichever page has it or, for 0 and for one that is gone, to the end of the timeline.
-func (i *Issue) PathAt(commentID int64) string {
+// PathAt returns a path that redirects to the timeline page with the comment.
+// If commentID is 0 or the comment was deleted, it redirects to the end of the timeline.
+func (i IssueRef) PathAt(commentID int64) string {
 	if commentID == 0 {
 		return i.Path() + "?at=end"
 	}
 	return i.Path() + "?at=" + strconv.FormatInt(commentID, 10)
 }
 
-// IssuePath is Path under /issues even for a pull request, which has the controls of an issue there.
-func (i *Issue) IssuePath() string {
+// IssuePath returns the path under /issues, even for a pull request. The routes that both kinds share are below it.
+func (i IssueRef) IssuePath() string {
 	return "/" + i.Repo + "/issues/" + strconv.FormatInt(i.Number, 10)
 }
 
-// Merged reports whether it is a pull request that was merged.
-func (i *Issue) Merged() bool { return !i.MergedAt.IsZero() }
+// IssueHeadline is what a one-line mention of an issue shows: a link with the title and a state icon.
+type IssueHeadline struct {
+	IssueRef
 
-// Pinned reports whether the issue stands above its repository's list.
-func (i *Issue) Pinned() bool { return !i.PinnedAt.IsZero() }
+	Title       string
+	State       State
+	StateReason StateReason
+	Draft       bool
+	MergedAt    time.Time `bun:",nullzero"`
+}
+
+// Merged reports whether it is a pull request that was merged.
+func (i *IssueHeadline) Merged() bool { return !i.MergedAt.IsZero() }
+
+// IssueRow is a row of the issues table without the body, which can be large. Permission checks and transactions work on it.
+type IssueRow struct {
+	bun.BaseModel `bun:"table:issues,alias:i"`
+	IssueHeadline
+
+	ID             int64 `bun:",pk,autoincrement"`
+	RepoID         int64
+	AuthorID       int64 `bun:",nullzero"`
+	ImportedAuthor string
+	Locked         bool
+	LockReason     string
+	MilestoneID    int64 `bun:",nullzero"`
+	Comments       int
+	Revision       int       `bun:",nullzero,default:1"` // see Post.Revision
+	CreatedAt      time.Time `bun:",nullzero,default:clock_timestamp()"`
+	UpdatedAt      time.Time `bun:",nullzero,default:clock_timestamp()"`
+	EditedAt       time.Time `bun:",nullzero"` // zero if the body was never edited
+	ClosedAt       time.Time `bun:",nullzero"`
+	PinnedAt       time.Time `bun:",nullzero"`
+}
+
+// Pinned reports whether the issue is pinned above its repository's list.
+func (i *IssueRow) Pinned() bool { return !i.PinnedAt.IsZero() }
+
+// FullIssueRow is an IssueRow with the columns of the body, for code that inserts issues. The columns are described in Post.
+type FullIssueRow struct {
+	IssueRow `bun:",extend"`
+
+	Body        string
+	HTML        string
+	HTMLVersion int    `bun:"html_version"`
+	HTMLRepo    string `bun:"html_repo"`
+	RequestKey  []byte `bun:",nullzero"`
+}
+
+// IssueSummary is an issue as a list shows it.
+type IssueSummary struct {
+	IssueRow
+
+	Author    Person     `bun:",scanonly"`
+	Labels    []Label    `bun:",scanonly"` // sorted by name
+	Assignees []Person   `bun:",scanonly"` // sorted by login
+	Milestone *Milestone `bun:",scanonly"` // nil if it has none
+}
+
+// Issue is a whole issue or pull request. The body's HTML is loaded separately, since it can be many times the size of the body.
+type Issue struct {
+	IssueSummary
+
+	Body      string
+	Reactions []ReactionCount `bun:",scanonly"`
+}
+
+// Post returns the issue's body in the form that it shares with comments. html is the rendered body.
+func (i *Issue) Post(html string) *Post {
+	return &Post{
+		AuthorID: i.AuthorID, ImportedAuthor: i.ImportedAuthor, Author: i.Author, Body: i.Body, HTML: html,
+		Revision: i.Revision, CreatedAt: i.CreatedAt, EditedAt: i.EditedAt, Reactions: i.Reactions,
+	}
+}
+
+// Post is a Markdown text with its author: a comment, or the body of an issue.
+type Post struct {
+	AuthorID       int64  `bun:",nullzero"`
+	ImportedAuthor string // the author's login on the site that the text was imported from
+	Body           string
+	HTML           string // the rendered and sanitized body
+	HTMLVersion    int    `bun:"html_version"` // the version of the renderer that produced HTML
+	HTMLRepo       string `bun:"html_repo"`    // the "owner/name" that the links in HTML were rendered for
+	// Revision increases with each edit. An edit sends the revision that it started from, so that conflicts are detected.
+	Revision   int       `bun:",nullzero,default:1"`
+	RequestKey []byte    `bun:",nullzero"` // detects a form that was submitted twice
+	CreatedAt  time.Time `bun:",nullzero,default:clock_timestamp()"`
+	EditedAt   time.Time `bun:",nullzero"` // zero if the body was never edited
+
+	Author    Person          `bun:",scanonly"`
+	Reactions []ReactionCount `bun:",scanonly"`
+}
 
 // Comment is one comment on an issue.
 type Comment struct {

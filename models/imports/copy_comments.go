@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/issues"
 	"forge/models/issues/search"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
@@ -138,7 +141,7 @@ func editedAt(source github.Comment, fresh bool) time.Time {
 }
 
 // lockIssues returns those of the source's issues with these numbers that are in the repository, by number.
-func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.Issue, error) {
+func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.IssueRow, error) {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
 	}
@@ -146,10 +149,13 @@ func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*model
 	if err != nil {
 		return nil, err
 	}
-	local, err := byID(ctx, r.tx, `SELECT found.* FROM unnest(?0::bigint[]) wanted,
-		LATERAL (SELECT id, repo_id, number, kind, state_reason, closed_at, merged_at FROM issues WHERE id = wanted LIMIT 1) found`,
-		known.localIDs(), func(row *models.Issue) int64 { return row.ID })
-	issues := map[int64]*models.Issue{}
+	var stored []*models.IssueRow
+	err = issues.SelectRows(r.tx, &stored).Where("id = ANY (?)", pgdialect.Array(known.localIDs())).Scan(ctx)
+	local := map[int64]*models.IssueRow{}
+	for _, row := range stored {
+		local[row.ID] = row
+	}
+	issues := map[int64]*models.IssueRow{}
 	for _, number := range numbers {
 		if issue := local[known[key(number)].LocalID]; issue != nil && issue.RepoID == r.repo.ID {
 			issues[number] = issue

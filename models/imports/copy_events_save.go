@@ -31,7 +31,7 @@ type eventRow struct {
 
 // eventSubject is the issue or pull request that an event is of.
 type eventSubject struct {
-	*models.Issue
+	*models.IssueRow
 
 	pull *models.PullRequest // empty for an issue
 }
@@ -103,7 +103,7 @@ func (r *run) eventOf(source github.Event, subject eventSubject, people authors)
 		if subject.Merged() && !source.CreatedAt.Before(subject.MergedAt) {
 			return nil // GitHub logs a merge as both
 		}
-		details.Reason = closingReason(source, subject.Issue)
+		details.Reason = closingReason(source, subject.IssueRow)
 	case models.EventMerged:
 		if !subject.Merged() || subject.pull.MergerID != 0 {
 			return nil // it is not merged here, or has its own merge
@@ -147,7 +147,7 @@ func (row *eventRow) setAssignee(person Login) {
 }
 
 // closingReason is empty for an earlier closing of which GitHub does not give the reason.
-func closingReason(source github.Event, issue *models.Issue) models.StateReason {
+func closingReason(source github.Event, issue *models.IssueRow) models.StateReason {
 	if source.StateReason != "" {
 		return reasonOf(github.Issue{State: string(models.Closed), StateReason: source.StateReason}, issue.Kind)
 	}

@@ -6,17 +6,20 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/imports/github"
+	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
 // issueRow is an issue with the ids of its labels, in order.
 type issueRow struct {
-	models.Issue `bun:",extend"`
+	models.FullIssueRow `bun:",extend"`
 
-	LabelIDs []int64 `bun:"label_ids,array"`
+	LabelIDs []int64 `bun:"label_ids,array,scanonly"`
 }
 
 // pairedIssue is one issue or pull request on both sides.
@@ -102,10 +105,15 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	if err != nil {
 		return nil, nil, err
 	}
-	local, err := byID(ctx, r.tx, `SELECT i.*, ARRAY(SELECT label_id FROM issue_labels WHERE issue_id = i.id ORDER BY 1) AS label_ids
-		FROM issues i WHERE id = ANY (?0)`, all.localIDs(), func(row *issueRow) int64 { return row.ID })
+	var stored []*issueRow
+	err = issues.SelectRows(r.tx, &stored).ColumnExpr("ARRAY(SELECT label_id FROM issue_labels WHERE issue_id = i.id ORDER BY 1) AS label_ids").
+		Where("id = ANY (?)", pgdialect.Array(all.localIDs())).Scan(ctx)
 	if err != nil {
 		return nil, nil, err
+	}
+	local := map[int64]*issueRow{}
+	for _, row := range stored {
+		local[row.ID] = row
 	}
 	numbers, err := r.numberFresh(ctx, page, all)
 	if err != nil {
@@ -123,11 +131,13 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[source.Number]}
 		if p.issueRow = local[p.LocalID]; p.fresh {
 			post, number := authors.post(source.User, source.CreatedAt), cmp.Or(numbers[source.Number], source.Number)
-			p.issueRow = &issueRow{Issue: models.Issue{Post: post, RepoID: r.repo.ID, Number: number, Kind: kind}}
+			row := models.IssueRow{RepoID: r.repo.ID, AuthorID: post.AuthorID, ImportedAuthor: post.ImportedAuthor, CreatedAt: post.CreatedAt}
+			row.IssueRef = models.IssueRef{Repo: r.repo.FullName(), Number: number, Kind: kind}
+			p.issueRow = &issueRow{FullIssueRow: models.FullIssueRow{IssueRow: row}}
 		} else if p.issueRow == nil {
 			r.note("#%d was deleted here, and was not brought back.", source.Number)
 			continue
-		} else if p.Issue.RepoID != r.repo.ID {
+		} else if p.IssueRow.RepoID != r.repo.ID {
 			r.note("#%d was transferred to another repository here, and was left alone.", source.Number)
 			continue
 		}
@@ -138,15 +148,16 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 }
 
 func (p *pairedIssue) merge(labelIDs, milestoneIDs map[string]int64) {
-	it, row, source := p.item, &p.Issue, p.source
+	it, row, source := p.item, &p.FullIssueRow, p.source
 	retitled, edited := merge(it, "title", &row.Title, source.Title), mergeText(it, &row.Body, source.Body)
 	if retitled || edited {
 		row.Revision, row.HTMLVersion = row.Revision+1, 0
 	}
-	there := models.Issue{Kind: row.Kind, State: stateOf(source.State), StateReason: reasonOf(source, row.Kind), MergedAt: source.MergedAt}
+	there := row.IssueHeadline
+	there.State, there.StateReason, there.MergedAt = stateOf(source.State), reasonOf(source, row.Kind), source.MergedAt
 	if p.ahead && !row.Merged() {
 		it.kept = append(it.kept, "state") // what was merged there lacks the work done here
-	} else if take(it, "state", standing(row), standing(&there)) {
+	} else if take(it, "state", standing(&row.IssueHeadline), standing(&there)) {
 		row.State, row.StateReason, row.ClosedAt, row.MergedAt = there.State, there.StateReason, source.ClosedAt, source.MergedAt
 	}
 	if merge(it, "lock", &row.Locked, source.Locked) {
@@ -169,7 +180,7 @@ func (p *pairedIssue) merge(labelIDs, milestoneIDs map[string]int64) {
 }
 
 // standing is all of a state that the two sides can disagree on.
-func standing(issue *models.Issue) string {
+func standing(issue *models.IssueHeadline) string {
 	switch {
 	case issue.Merged():
 		return "merged"

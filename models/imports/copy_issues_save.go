@@ -12,10 +12,10 @@ import (
 )
 
 func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people authors) error {
-	var fresh []*models.Issue
+	var fresh []*models.FullIssueRow
 	for _, p := range pairs {
 		if p.fresh {
-			fresh = append(fresh, &p.Issue)
+			fresh = append(fresh, &p.FullIssueRow)
 		} else if err := r.updateIssue(ctx, p); err != nil {
 			return err
 		}
@@ -58,12 +58,12 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 	if err != nil {
 		return err
 	}
-	return saveRow(ctx, r.tx, p.item, &p.Issue, "title", "body", "revision", "html_version", "state", "state_reason", "closed_at", "merged_at",
+	return saveRow(ctx, r.tx, p.item, &p.FullIssueRow, "title", "body", "revision", "html_version", "state", "state_reason", "closed_at", "merged_at",
 		"locked", "lock_reason", "draft", "milestone_id", "updated_at")
 }
 
 // insertIssues leaves their HTML to the first reader.
-func (r *run) insertIssues(ctx context.Context, fresh []*models.Issue) error {
+func (r *run) insertIssues(ctx context.Context, fresh []*models.FullIssueRow) error {
 	if len(fresh) == 0 {
 		return nil
 	}

@@ -124,7 +124,7 @@ func TestIssuesAndPullRequestsKeepTheirNumbersTimesAndAuthors(t *testing.T) {
 	fixture.Equal(t, fmt.Sprint(repo.OpenIssues, repo.ClosedIssues, repo.OpenPulls, repo.ClosedPulls), "1 1 1 1")
 	fixture.Equal(t, crash.Author, models.Person{Login: "ada", Imported: true})
 	fixture.Equal(t, fmt.Sprint(crash.State, crash.Comments, crash.CreatedAt.UTC(), len(crash.Labels), crash.Labels[0].Color), fmt.Sprint(models.Open, 2, day(1), 2, "d73a4a"))
-	w.says(crash.HTML, `/acme/api/issues/5"`, `/acme/api/issues/8"`, "<code>octo/api#9</code>")
+	w.says(w.bodyHTML("api", crash.Number), `/acme/api/issues/5"`, `/acme/api/issues/8"`, "<code>octo/api#9</code>")
 	fixture.Equal(t, spam.Author, models.Ghost())
 	fixture.Equal(t, fmt.Sprint(spam.Title, spam.StateReason, spam.Locked, spam.LockReason, spam.ClosedAt.UTC(), spam.UpdatedAt.UTC(), spam.Milestone.Title, spam.Milestone.DueOn.Day()),
 		fmt.Sprint(source.Issues[1].Title, models.NotPlanned, true, "too_heated", day(3), day(3), "v1", 10))

@@ -117,6 +117,13 @@ func (w *world) folder(name string) gittest.Repo {
 	return gittest.At(w.t, w.Git.Repo(w.repo(name).ID).Dir())
 }
 
+func (w *world) bodyHTML(name string, number int64) string {
+	w.t.Helper()
+	_, html, err := w.Issues.GetWithHTML(w.t.Context(), w.repo(name), number)
+	fixture.Equal(w.t, err, nil)
+	return html
+}
+
 func (w *world) issue(name string, number int64) *models.Issue {
 	w.t.Helper()
 	return fixture.Must(w.Issues.Get(w.t.Context(), w.repo(name), number))(w.t)

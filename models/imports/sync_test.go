@@ -62,7 +62,7 @@ func TestASyncTakesTheSourcesChangesAndLeavesWorkDoneHere(t *testing.T) {
 		fixture.Equal(t, here.Git("branch", "--list", "dropped", "deleted-here"), "")
 		fixture.Equal(t, fmt.Sprint(w.repo("api").Description, w.repo("api").Private, w.Count("repos")), fmt.Sprint("Described here", true, 1))
 		crash := w.issue("api", 1)
-		fixture.Equal(t, fmt.Sprint(crash.Title, crash.State, crash.HTML), fmt.Sprint("Retitled here", models.Closed, "<p>Edited there</p>\n"))
+		fixture.Equal(t, fmt.Sprint(crash.Title, crash.State, w.bodyHTML("api", 1)), fmt.Sprint("Retitled here", models.Closed, "<p>Edited there</p>\n"))
 		fixture.Equal(t, w.lines(`SELECT number || ' ' || title || ' ' || comments FROM issues WHERE number > 9 ORDER BY number`), "10 Opened here 0|11 And another 0|12 Opened there 1")
 		fixture.Equal(t, w.lines(`SELECT body FROM issue_comments ORDER BY created_at`), "Edited here|Thanks again|Why?|Because|On the new one|I see")
 		fixture.Equal(t, w.lines(`SELECT name || ' ' || closed_issues FROM labels`), "defect 2")

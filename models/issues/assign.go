@@ -26,7 +26,7 @@ func assignable(repo access.Repo, issueID schema.QueryAppender) schema.QueryWith
 	return bun.SafeQuery(`(? OR ? AND ?)`, access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), takesPart(issueID))
 }
 
-func (c *change) assign(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+func (c *change) assign(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
 	add, err := c.people(ctx, sorting.AddAssignees)
 	if err != nil {
 		return err
@@ -37,7 +37,7 @@ func (c *change) assign(ctx context.Context, issues []*models.Issue, sorting Sor
 	}
 	// Deleted accounts are shown nowhere, so they must not take up places.
 	_, err = c.tx.ExecContext(ctx, `DELETE FROM issue_assignees USING users u WHERE issue_id IN (?) AND u.id = user_id AND u.deleted_at IS NOT NULL`,
-		bun.List(collect.Map(issues, func(issue *models.Issue) int64 { return issue.ID })))
+		bun.List(collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.ID })))
 	if err != nil {
 		return err
 	}

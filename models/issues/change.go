@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/db"
@@ -21,16 +23,12 @@ type change struct {
 	repo    access.Repo
 	repos   map[int64]access.Repo      // repo and the others that are locked
 	targets map[markup.Reference]int64 // the issue that each reference leads to
-	held    map[int64]*models.Issue    // without bodies
+	held    map[int64]*models.IssueRow
 	updated map[int64]bool
 	entries []entry
 	events  []outbox.Event
 	signals map[int64]bool
 }
-
-// heldColumns is what rules need of an issue.
-const heldColumns = `i.id, i.repo_id, i.number, i.kind, i.title, i.author_id, i.state, i.state_reason, i.locked, i.lock_reason,
-	i.milestone_id, i.comments, i.revision, i.created_at, i.merged_at, i.pinned_at`
 
 // change runs apply in a transaction. references are those that it may act on.
 func (s *Service) change(ctx context.Context, repo access.Repo, references []markup.Reference, apply func(context.Context, *change) error) error {
@@ -42,7 +40,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, references []mar
 func (s *Service) newChange(tx *db.Tx, repo access.Repo) *change {
 	return &change{
 		Service: s, tx: tx, repo: repo, repos: map[int64]access.Repo{repo.ID: repo}, targets: map[markup.Reference]int64{},
-		held: map[int64]*models.Issue{}, updated: map[int64]bool{}, signals: map[int64]bool{},
+		held: map[int64]*models.IssueRow{}, updated: map[int64]bool{}, signals: map[int64]bool{},
 	}
 }
 
@@ -57,7 +55,7 @@ func (c *change) run(ctx context.Context, references []markup.Reference, apply f
 }
 
 // hold returns the one copy of an issue that this change works on.
-func (c *change) hold(issue *models.Issue) *models.Issue {
+func (c *change) hold(issue *models.IssueRow) *models.IssueRow {
 	if c.held[issue.ID] == nil {
 		issue.Repo = c.repos[issue.RepoID].FullName()
 		c.held[issue.ID] = issue
@@ -65,7 +63,7 @@ func (c *change) hold(issue *models.Issue) *models.Issue {
 	return c.held[issue.ID]
 }
 
-func (c *change) issue(ctx context.Context, number int64) (*models.Issue, error) {
+func (c *change) issue(ctx context.Context, number int64) (*models.IssueRow, error) {
 	found, err := c.issues(ctx, []int64{number})
 	if err != nil {
 		return nil, err
@@ -74,21 +72,21 @@ func (c *change) issue(ctx context.Context, number int64) (*models.Issue, error)
 }
 
 // issues returns each of the numbered issues once, in the order given, and fails if any is missing.
-func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.Issue, error) {
+func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.IssueRow, error) {
 	switch {
 	case len(numbers) == 0:
 		return nil, models.Invalid("Choose at least one issue.").On("numbers")
 	case len(numbers) > MaxAtOnce:
 		return nil, models.TooLarge("That names %d issues; the limit is %d at once.", len(numbers), MaxAtOnce).On("numbers")
 	}
-	rows, err := db.Prepared[*models.Issue](ctx, c.tx,
-		`SELECT `+heldColumns+` FROM issues i WHERE repo_id = ?0 AND number = ANY (?1)`, c.repo.ID, numbers)
+	var rows []*models.IssueRow
+	err := c.tx.NewSelect().Model(&rows).Where("repo_id = ? AND number IN (?)", c.repo.ID, bun.List(numbers)).Scan(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var found []*models.Issue
+	var found []*models.IssueRow
 	for _, number := range numbers {
-		at := slices.IndexFunc(rows, func(row *models.Issue) bool { return row.Number == number })
+		at := slices.IndexFunc(rows, func(row *models.IssueRow) bool { return row.Number == number })
 		if at < 0 {
 			return nil, missingIssue(ctx, c.tx, c.repo, number)
 		}
@@ -101,12 +99,12 @@ func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.Issue, 
 
 // Result says what an operation on several issues did to one of them.
 type Result struct {
-	Issue   *models.Issue // its Repo, Number, Title and State, and no more
-	Changed bool          // false if it was already so
+	Issue   *models.IssueRow
+	Changed bool // false if it was already so
 }
 
 // each applies a rule to all of the numbered issues, or to none if it fails for one.
-func (c *change) each(ctx context.Context, numbers []int64, apply func(*models.Issue) (bool, error)) ([]Result, error) {
+func (c *change) each(ctx context.Context, numbers []int64, apply func(*models.IssueRow) (bool, error)) ([]Result, error) {
 	issues, err := c.issues(ctx, numbers)
 	if err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ type entry struct {
 
 // log puts an event on the issue's timeline, and announces it. A reference does not count
 // as an update, since the time of that would tell of a source that the viewer cannot read.
-func (c *change) log(issue *models.Issue, event entry) {
+func (c *change) log(issue *models.IssueRow, event entry) {
 	if event.Kind == models.EventReferenced && stoppedByLock(c.repos[issue.RepoID], issue) {
 		return // the entry would show its writer's title or commit subject
 	}
@@ -47,7 +47,7 @@ func (c *change) log(issue *models.Issue, event entry) {
 }
 
 // announce tells the outbox and open pages of a change to the issue.
-func (c *change) announce(issue *models.Issue, kind outbox.Kind, payload events.IssuePayload) {
+func (c *change) announce(issue *models.IssueRow, kind outbox.Kind, payload events.IssuePayload) {
 	payload.Number, payload.Kind = issue.Number, issue.Kind
 	event := outbox.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
 	c.events, c.signals[issue.ID] = append(c.events, outbox.With(event, payload)), true

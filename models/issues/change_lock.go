@@ -24,12 +24,12 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 		if err := db.LockIssues(ctx, c.tx, slices.Collect(maps.Keys(c.repos))...); err != nil || len(c.targets) == 0 {
 			return err
 		}
-		found, err := db.Prepared[*models.Issue](ctx, c.tx,
-			`SELECT `+heldColumns+` FROM issues i WHERE id = ANY (?0)`, slices.Collect(maps.Values(c.targets)))
+		found, err := db.Prepared[*models.IssueRow](ctx, c.tx,
+			`SELECT `+c.columns.issue+` FROM issues i WHERE id = ANY (?0)`, slices.Collect(maps.Values(c.targets)))
 		if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(found, func(issue *models.Issue) bool { return c.repos[issue.RepoID].Repo == nil }) {
+		if !slices.ContainsFunc(found, func(issue *models.IssueRow) bool { return c.repos[issue.RepoID].Repo == nil }) {
 			for _, issue := range found {
 				c.hold(issue)
 			}
@@ -39,7 +39,7 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 }
 
 // target returns the issue that a reference leads to, or nil if the actor can read none there.
-func (c *change) target(reference markup.Reference) *models.Issue {
+func (c *change) target(reference markup.Reference) *models.IssueRow {
 	reference.Closes = false
 	return c.held[c.targets[reference]]
 }

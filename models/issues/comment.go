@@ -54,12 +54,12 @@ func (s *Service) commentMeter(repo access.Repo) *meter {
 	return s.meter(quota)
 }
 
-func (c *change) comment(ctx context.Context, issue *models.Issue, written draft, key string, uses *meter) (*models.Comment, error) {
+func (c *change) comment(ctx context.Context, issue *models.IssueRow, written draft, key string, uses *meter) (*models.Comment, error) {
 	if err := CheckComment(c.repo, issue); err != nil {
 		return nil, err
 	}
 	written.RequestKey = requestKey(c.repo, key, issue.Number, written.Body)
-	comment, err := sentBefore[models.Comment](ctx, c, "issue_comments", written)
+	comment, err := sentBefore[models.Comment](ctx, c, written)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (c *change) comment(ctx context.Context, issue *models.Issue, written draft
 	return comment, err
 }
 
-func (c *change) storeComment(ctx context.Context, issue *models.Issue, written draft) (_ *models.Comment, mentioned []int64, err error) {
+func (c *change) storeComment(ctx context.Context, issue *models.IssueRow, written draft) (_ *models.Comment, mentioned []int64, err error) {
 	comment := &models.Comment{Post: written.Post, IssueID: issue.ID, ReviewID: written.place.ReviewID, ThreadID: written.place.ThreadID}
 	if _, err := c.tx.NewInsert().Model(comment).Exec(ctx); err != nil {
 		return comment, nil, err
@@ -88,14 +88,19 @@ func (c *change) storeComment(ctx context.Context, issue *models.Issue, written 
 
 // GetComment returns one of the issue's comments with its author and reactions. issue is from Get on the same handle.
 func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
-	comment, err := findComment(ctx, s.p.DB, repo, issue, id)
+	comment, err := findComment(ctx, s.p.DB, repo, &issue.IssueRow, id)
 	if err == nil {
 		s.renderStale(ctx, repo, "issue_comments", map[int64]*models.Post{id: &comment.Post})
 	}
 	return comment, err
 }
 
-func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
+// RecallComment loads one of the issue's comments without an access check. Only background jobs may call it.
+func (s *Service) RecallComment(ctx context.Context, issue *models.Issue, id int64) (*models.Comment, error) {
+	return findComment(ctx, s.p.DB, access.Repo{}, &issue.IssueRow, id)
+}
+
+func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *models.IssueRow, id int64) (*models.Comment, error) {
 	comment, err := db.PreparedOne[models.Comment](ctx, q, `
 		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?2")+` AS reactions
 		FROM issue_comments c WHERE c.issue_id = ?0 AND c.id = ?1`, issue.ID, id, repo.Actor.ID())
@@ -106,7 +111,7 @@ func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *mod
 	return comment, nil
 }
 
-func (c *change) issueComment(ctx context.Context, number, id int64) (*models.Issue, *models.Comment, error) {
+func (c *change) issueComment(ctx context.Context, number, id int64) (*models.IssueRow, *models.Comment, error) {
 	issue, err := c.issue(ctx, number)
 	if err != nil {
 		return nil, nil, err

@@ -65,6 +65,6 @@ func (s *Service) FindComment(ctx context.Context, repo access.Repo, id int64, i
 	if err != nil {
 		return nil, nil, err
 	}
-	comment, err := findComment(ctx, s.p.DB, repo, issue, id)
+	comment, err := findComment(ctx, s.p.DB, repo, &issue.IssueRow, id)
 	return issue, comment, err
 }

@@ -80,7 +80,7 @@ func (c *change) claims(pushedAt time.Time, commits []Commit, references [][]mar
 	return claims
 }
 
-func (c *change) linkTo(issue *models.Issue, commit Commit, pushedAt time.Time) commitLink {
+func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Time) commitLink {
 	subject := subjectOf(commit.Message)
 	// What stays the same when a commit is amended or rebased.
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", commit.AuthorName, commit.AuthorEmail, commit.AuthoredAt.Unix(), subject))

@@ -37,7 +37,7 @@ func (l commitLink) key() linkKey { return linkKey{l.IssueID, l.CommitKey} }
 // takesOver reports whether this copy of a commit is the better one to show: one in the issue's own repository,
 // else one that all can read, else one on the default branch, else the last pushed to the same place.
 // So neither a fork nor a backport takes the entry from the commit that landed.
-func (l commitLink) takesOver(earlier commitLink, issue *models.Issue) bool {
+func (l commitLink) takesOver(earlier commitLink, issue *models.IssueRow) bool {
 	for _, merits := range [][2]bool{
 		{l.SourceRepoID == issue.RepoID, earlier.SourceRepoID == issue.RepoID},
 		{earlier.SourceRepoID == 0, false},
@@ -126,7 +126,7 @@ func (c *change) closeByCommit(made *claim, spent bool, upstream []int64) (close
 }
 
 // whyNotClose is empty if code that the actor lands in this repository may close the issue.
-func (c *change) whyNotClose(issue *models.Issue, upstream []int64) string {
+func (c *change) whyNotClose(issue *models.IssueRow, upstream []int64) string {
 	switch home := c.repos[issue.RepoID]; {
 	case slices.Contains(upstream, home.ID):
 		return "pushed to a fork"

@@ -39,7 +39,7 @@ type report struct {
 	position map[int64]int
 }
 
-func (r *report) add(issue *models.Issue, kind OutcomeKind, reason string) {
+func (r *report) add(issue *models.IssueRow, kind OutcomeKind, reason string) {
 	outcome := Outcome{Kind: kind, Issue: issue.Ref(), Title: issue.Title}
 	if kind == NotClosed {
 		outcome.Reason = reason

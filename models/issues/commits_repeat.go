@@ -37,13 +37,13 @@ type fix struct {
 type repeats struct {
 	*change
 
-	issue   *models.Issue
+	issue   *models.IssueRow
 	earlier []fix
 	lines   map[git.ID]git.LineSet
 }
 
 // repeatsOf returns nil if nothing can be a repeat, which is so for all but a reopened issue.
-func (c *change) repeatsOf(ctx context.Context, issue *models.Issue) (*repeats, error) {
+func (c *change) repeatsOf(ctx context.Context, issue *models.IssueRow) (*repeats, error) {
 	if issue.State != models.Open || issue.StateReason != models.Reopened {
 		return nil, nil
 	}
@@ -139,7 +139,7 @@ func (r *repeats) byCommit(ctx context.Context, id string) (bool, error) {
 }
 
 // pullRepeatsFix reports whether a pull request has nothing but copies of the issue's earlier fixes.
-func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.Issue) (bool, error) {
+func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.IssueRow) (bool, error) {
 	r, err := c.repeatsOf(ctx, issue)
 	if r == nil {
 		return false, err

@@ -40,14 +40,14 @@ func (n *NewIssue) StartFrom(repo access.Repo, template templates.Template) {
 }
 
 // Create opens an issue under the repository's next number. Get returns it with its labels and the like.
-func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) (*models.Issue, error) {
-	return s.create(ctx, repo, typed, models.Issue{Kind: models.KindIssue}, func(context.Context, *change, *models.Issue) error { return nil })
+func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) (*models.IssueRow, error) {
+	return s.create(ctx, repo, typed, models.KindIssue, false, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
 
-// create opens a copy of blank, and lets then add to it in the same transaction.
-func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, blank models.Issue,
-	then func(context.Context, *change, *models.Issue) error,
-) (*models.Issue, error) {
+// create opens an issue or a pull request, and calls then in the same transaction.
+func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, kind models.IssueKind, isDraft bool,
+	then func(context.Context, *change, *models.IssueRow) error,
+) (*models.IssueRow, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
@@ -65,22 +65,22 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 	if err != nil {
 		return nil, err
 	}
-	var issue *models.Issue
+	var issue *models.IssueRow
 	uses := s.meter(s.quota(repo))
 	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) (err error) {
-		if issue, err = sentBefore[models.Issue](ctx, c, "issues", written); issue != nil || err != nil {
+		if issue, err = sentBefore[models.IssueRow](ctx, c, written); issue != nil || err != nil {
 			return err
 		}
 		if err := uses.take(ctx); err != nil {
 			return err
 		}
-		if issue, err = c.open(ctx, blank, title, written); err != nil {
+		if issue, err = c.open(ctx, kind, isDraft, title, written); err != nil {
 			return err
 		}
 		if err := then(ctx, c, issue); err != nil {
 			return err
 		}
-		return c.sort(ctx, []*models.Issue{issue}, sorting)
+		return c.sort(ctx, []*models.IssueRow{issue}, sorting)
 	})
 	if err := uses.settle(ctx, err); err != nil {
 		return nil, err
@@ -88,7 +88,7 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 	if issue.RepoID != repo.ID {
 		return nil, models.Conflict("That issue was opened already, and has since been transferred.")
 	}
-	issue.Repo, issue.Author = repo.FullName(), written.Author
+	issue.Repo = repo.FullName()
 	return issue, nil
 }
 
@@ -101,13 +101,18 @@ func (s *Service) quota(repo access.Repo) rate.Quota {
 	return rate.Hourly("new issues and pull requests", repo.Actor.ID(), s.p.Limits.IssuesPerHour)
 }
 
-func (c *change) open(ctx context.Context, blank models.Issue, title string, written draft) (*models.Issue, error) {
+func (c *change) open(ctx context.Context, kind models.IssueKind, isDraft bool, title string, written draft) (*models.IssueRow, error) {
 	number, err := nextNumber(ctx, c.tx, c.repo)
 	if err != nil {
 		return nil, err
 	}
-	issue := &models.Issue{Post: written.Post, RepoID: c.repo.ID, Number: number, Kind: blank.Kind, Draft: blank.Draft, Title: title, State: models.Open}
-	if _, err := c.tx.NewInsert().Model(issue).Exec(ctx); err != nil {
+	row := &models.FullIssueRow{
+		Body: written.Body, HTML: written.HTML, HTMLVersion: written.HTMLVersion, HTMLRepo: written.HTMLRepo, RequestKey: written.RequestKey,
+	}
+	issue := &row.IssueRow
+	issue.RepoID, issue.Number, issue.AuthorID = c.repo.ID, number, written.AuthorID
+	issue.Kind, issue.Draft, issue.Title, issue.State = kind, isDraft, title, models.Open
+	if _, err := c.tx.NewInsert().Model(row).Exec(ctx); err != nil {
 		return nil, err
 	}
 	mentioned, err := c.absorb(ctx, c.hold(issue), 0, written)

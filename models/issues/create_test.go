@@ -32,7 +32,7 @@ func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	fixture.Equal(t, issue.Assignees, []models.Person{w.ada.User.Person()})
 	fixture.Equal(t, issue.Milestone.DueOn.Format(time.RFC3339), "2027-03-01T00:00:00Z")
 	fixture.Equal(t, issue.Milestone.OpenIssues, 1)
-	contains(t, issue.HTML, "<strong>fails</strong>")
+	contains(t, w.html(w.outside, 1), "<strong>fails</strong>")
 
 	w.comment(w.outside, 1, "Me too")
 	closing := issues.Closing{Reason: "Not planned", Comment: issues.NewComment{Body: "No"}}
@@ -51,8 +51,8 @@ func TestAnIssueFromOpeningToReopening(t *testing.T) {
 	listed := w.list(search.In(w.As(w.eve, w.outside)), issues.Filter{}, paging.Page{})
 	fixture.Equal(t, []int{len(listed.Items), listed.Open.N, listed.Closed.N, listed.Items[0].Comments, len(listed.Items[0].Labels)}, []int{1, 1, 0, 2, 2})
 	fixture.Equal(t, listed.Items[0].Ref(), "acme/api#1")
-	listed = fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, paging.Page{}))(t)
-	fixture.Equal(t, listed.Items[0].Body, issue.Body)
+	whole := fixture.Must(w.Issues.ListWhole(w.ctx, search.In(w.outside), query.Query{}, paging.Page{}))(t)
+	fixture.Equal(t, whole.Items[0].Body, issue.Body)
 	fixture.Equal(t, w.announced("issue.closed"), []events.IssuePayload{{Number: 1, Kind: models.KindIssue, EventDetails: models.EventDetails{Reason: models.NotPlanned}}})
 	fixture.Equal(t, w.announced("issue.assigned")[0].AssigneeID, w.ada.ID())
 	fixture.Equal(t, []int{len(w.announced(events.IssueOpened)), len(w.announced(events.CommentCreated))}, []int{1, 2})

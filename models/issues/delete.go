@@ -12,7 +12,7 @@ import (
 
 // Delete removes an issue for good, with its comments, versions, timeline and notifications. Its number is never given out again.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		if err := CheckDelete(repo, issue); err != nil {
 			return err
 		}
@@ -26,7 +26,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) er
 }
 
 // deleteIssue also takes the issue off the timelines of those that it referred to, or that are duplicates of it.
-func (c *change) deleteIssue(ctx context.Context, issue *models.Issue) error {
+func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error {
 	var others []int64
 	err := c.tx.NewSelect().Table("issue_events").Column("issue_id").Where("source_issue_id = ?", issue.ID).Scan(ctx, &others)
 	if err != nil {
@@ -46,7 +46,7 @@ func (c *change) deleteIssue(ctx context.Context, issue *models.Issue) error {
 
 // DeleteComment removes a comment for good, with its history, reactions and mentions. The references that it made stay.
 func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		comment, err := findComment(ctx, c.tx, repo, issue, id)
 		if err != nil {
 			return err

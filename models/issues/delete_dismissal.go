@@ -14,7 +14,7 @@ import (
 // DeleteDismissalReason deletes for good the reason that was given for dismissing a review, which stays dismissed.
 // Whoever dismissed it may, and administrators.
 func (s *Service) DeleteDismissalReason(ctx context.Context, repo access.Repo, number, reviewID int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		var dismissal struct {
 			ID, ActorID int64
 			CreatedAt   time.Time

@@ -15,8 +15,8 @@ import (
 // DeleteVersion deletes one earlier version of a text for good. The history still says who wrote it, and when.
 // Deleting a deleted version changes nothing.
 func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part Part, version int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
-		post, err := c.postOf(ctx, issue, part)
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+		authorID, _, err := c.originOf(ctx, issue, part)
 		if err != nil {
 			return err
 		}
@@ -24,13 +24,13 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 		if err != nil {
 			return db.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
 		}
-		if err := checkDeleteVersions(repo, post.AuthorID, row.Editor.ID); err != nil || row.Deleted {
+		if err := checkDeleteVersions(repo, authorID, row.Editor.ID); err != nil || row.Deleted {
 			return err
 		}
 		if row.Current {
 			return models.Invalid("Version %d is the current one. Edit the text first, then delete this version.", version)
 		}
-		gone := deletion{authorID: post.AuthorID, since: row.CreatedAt, until: row.ReplacedAt}
+		gone := deletion{authorID: authorID, since: row.CreatedAt, until: row.ReplacedAt}
 		if err := c.forget(ctx, issue, gone, func() error { return c.clearVersion(ctx, part, row) }); err != nil {
 			return err
 		}
@@ -40,12 +40,12 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 
 // DeleteHistory is DeleteVersion for every version of a text but the current one.
 func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number int64, part Part) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.Issue) error {
-		post, err := c.postOf(ctx, issue, part)
+	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+		authorID, createdAt, err := c.originOf(ctx, issue, part)
 		if err != nil {
 			return err
 		}
-		if err := checkDeleteVersions(repo, post.AuthorID); err != nil {
+		if err := checkDeleteVersions(repo, authorID); err != nil {
 			return err
 		}
 		last, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID)
@@ -55,7 +55,7 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 		if last.Number == 1 {
 			return models.Invalid("There is no earlier version of %s. Edit the text first, then delete its history.", part.name(issue))
 		}
-		gone := deletion{authorID: post.AuthorID, since: post.CreatedAt, until: time.Now()}
+		gone := deletion{authorID: authorID, since: createdAt, until: time.Now()}
 		if err := c.forget(ctx, issue, gone, func() error { return c.clearHistory(ctx, issue, part) }); err != nil {
 			return err
 		}
@@ -63,18 +63,19 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 	})
 }
 
-func (c *change) postOf(ctx context.Context, issue *models.Issue, part Part) (*models.Post, error) {
+// originOf returns the author and the creation time of the issue or comment that has the part.
+func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part Part) (authorID int64, createdAt time.Time, err error) {
 	if err := part.check(); err != nil {
-		return nil, err
+		return 0, createdAt, err
 	}
 	if part.CommentID == 0 {
-		return &issue.Post, nil
+		return issue.AuthorID, issue.CreatedAt, nil
 	}
 	comment, err := findComment(ctx, c.tx, c.repo, issue, part.CommentID)
 	if err != nil {
-		return nil, err
+		return 0, createdAt, err
 	}
-	return &comment.Post, nil
+	return comment.AuthorID, comment.CreatedAt, nil
 }
 
 // clearVersion takes a title out of both of the events that show it.
@@ -87,7 +88,7 @@ func (c *change) clearVersion(ctx context.Context, part Part, row *versionRow) e
 	return err
 }
 
-func (c *change) clearHistory(ctx context.Context, issue *models.Issue, part Part) error {
+func (c *change) clearHistory(ctx context.Context, issue *models.IssueRow, part Part) error {
 	statement := `UPDATE issue_edits SET previous_body = NULL WHERE issue_id = ?0 AND coalesce(comment_id, 0) = ?1`
 	if part.Title {
 		statement = `UPDATE issue_events SET details = details - 'old_title' - CASE details ->> 'new_title' WHEN ?2 THEN '' ELSE 'new_title' END
@@ -98,7 +99,7 @@ func (c *change) clearHistory(ctx context.Context, issue *models.Issue, part Par
 }
 
 // name returns words such as "the title of acme/api#12".
-func (p Part) name(issue *models.Issue) string {
+func (p Part) name(issue *models.IssueRow) string {
 	switch {
 	case p.Title:
 		return "the title of " + issue.Ref()

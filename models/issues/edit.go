@@ -26,12 +26,12 @@ type Edit struct {
 
 // Edit makes all of the changes or none, and keeps the former body in the issue's history.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) (Result, error) {
-	return s.edit(ctx, repo, number, edit, func(context.Context, *change, *models.Issue) error { return nil })
+	return s.edit(ctx, repo, number, edit, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
 
 // edit lets then add to the edit in the same transaction.
 func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit,
-	then func(context.Context, *change, *models.Issue) error,
+	then func(context.Context, *change, *models.IssueRow) error,
 ) (result Result, err error) {
 	needs := access.Participate
 	if !edit.empty() {
@@ -69,7 +69,7 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 				return err
 			}
 		}
-		if err = c.sort(ctx, []*models.Issue{issue}, edit.Sorting); err == nil && edit.State != "" {
+		if err = c.sort(ctx, []*models.IssueRow{issue}, edit.Sorting); err == nil && edit.State != "" {
 			err = c.setState(issue, edit.State, reason)
 		}
 		if err == nil {
@@ -82,36 +82,42 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 }
 
 // rewrite changes the title, unless that is empty, and the body, unless that is nil.
-func (c *change) rewrite(ctx context.Context, issue *models.Issue, title string, written *draft, revision int) error {
+func (c *change) rewrite(ctx context.Context, issue *models.IssueRow, title string, written *draft, revision int) error {
 	if err := CheckEdit(c.repo, issue); err != nil {
 		return err
 	}
-	if err := c.tx.NewSelect().Model(issue).Column("body").WherePK().Scan(ctx); err != nil {
+	body, err := c.loadBody(ctx, issue)
+	if err != nil {
 		return err
 	}
-	renamed, rewritten := title != "" && title != issue.Title, written != nil && written.Body != issue.Body
+	renamed, rewritten := title != "" && title != issue.Title, written != nil && written.Body != body
 	if !renamed && !rewritten {
 		return nil
 	}
-	if err := checkRevision(issue.Post, revision); err != nil {
+	if err := checkRevision(issue.Revision, revision); err != nil {
 		return err
 	}
 	issue.Revision++
 	if renamed {
-		if err := c.rename(ctx, issue, title); err != nil || !rewritten {
+		if err := c.rename(ctx, issue, title, body); err != nil || !rewritten {
 			return err
 		}
 	}
-	return c.replaceBody(ctx, issue, 0, issue.Post, *written)
+	return c.replaceBody(ctx, issue, 0, body, issue.Revision, *written)
 }
 
-func (c *change) rename(ctx context.Context, issue *models.Issue, title string) error {
+func (c *change) loadBody(ctx context.Context, issue *models.IssueRow) (body string, err error) {
+	err = c.tx.NewSelect().Model(issue).Column("body").WherePK().Scan(ctx, &body)
+	return body, err
+}
+
+func (c *change) rename(ctx context.Context, issue *models.IssueRow, title, body string) error {
 	c.log(issue, entry{Kind: models.EventRenamed, Details: models.EventDetails{OldTitle: issue.Title, NewTitle: title}})
 	issue.Title = title
 	if _, err := c.tx.NewUpdate().Model(issue).Column("title", "revision").WherePK().Exec(ctx); err != nil {
 		return err
 	}
-	if err := c.index(ctx, issue, 0, issue.Body); err != nil {
+	if err := c.index(ctx, issue, 0, body); err != nil {
 		return err
 	}
 	return c.refer(ctx, issue, c.plainReferences(title))
@@ -134,16 +140,15 @@ func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id 
 		if err := CheckEditComment(repo, issue, comment); err != nil || written.Body == comment.Body {
 			return err
 		}
-		if err := checkRevision(comment.Post, revision); err != nil {
+		if err := checkRevision(comment.Revision, revision); err != nil {
 			return err
 		}
-		comment.Revision++
-		return c.replaceBody(ctx, issue, id, comment.Post, written)
+		return c.replaceBody(ctx, issue, id, comment.Body, comment.Revision+1, written)
 	})
 }
 
-// replaceBody stores an edit. post has the former body and the new revision.
-func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID int64, post models.Post, written draft) error {
+// replaceBody stores an edit. revision is the new revision.
+func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commentID int64, oldBody string, revision int, written draft) error {
 	table, id, kind := "issues", issue.ID, events.IssueEdited
 	if commentID != 0 {
 		table, id, kind = "issue_comments", commentID, events.CommentEdited
@@ -153,24 +158,24 @@ func (c *change) replaceBody(ctx context.Context, issue *models.Issue, commentID
 			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES (?0, nullif(?1::bigint, 0), ?2, ?3) RETURNING created_at)
 		UPDATE `+table+` SET body = ?5, html = ?6, html_version = ?7, html_repo = ?8, revision = ?9, edited_at = (SELECT created_at FROM edit)
 		WHERE id = ?4 RETURNING id`,
-		issue.ID, commentID, c.repo.Actor.ID(), post.Body, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, post.Revision)
+		issue.ID, commentID, c.repo.Actor.ID(), oldBody, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, revision)
 	if err != nil {
 		return err
 	}
 	// An import stores no mentions, and those that the text already had are no news.
-	if former := c.p.Markup.Parse(post.Body, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
+	if former := c.p.Markup.Parse(oldBody, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
 		if _, err := c.mention(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
 			return err
 		}
 	}
 	mentioned, err := c.absorb(ctx, issue, commentID, written)
 	c.updated[issue.ID] = true
-	c.announce(issue, kind, events.IssuePayload{CommentID: commentID, OldBody: post.Body, Mentioned: mentioned})
+	c.announce(issue, kind, events.IssuePayload{CommentID: commentID, OldBody: oldBody, Mentioned: mentioned})
 	return err
 }
 
-func checkRevision(post models.Post, seen int) error {
-	if seen != 0 && seen != post.Revision {
+func checkRevision(current, seen int) error {
+	if seen != 0 && seen != current {
 		return models.Conflict("This was edited since you opened it, so your change was not saved. Look at what it says now, then try again.").On("revision")
 	}
 	return nil

@@ -58,7 +58,7 @@ func TestTickingATask(t *testing.T) {
 	fixture.Refused(t, w.Issues.TickTask(w.ctx, w.api, 1, issues.Tick{Index: 2, Revision: 2}), models.CodeConflict, "no such task")
 	fixture.OK(t, w.Issues.TickTask(w.ctx, w.outside, 1, issues.Tick{CommentID: id, Revision: 1}))
 	fixture.Equal(t, w.get(w.api, 1).Body, "- [ ] a\n- [x] b")
-	contains(t, w.get(w.api, 1).HTML, "checked")
+	contains(t, w.html(w.api, 1), "checked")
 	w.shows(w.api, 1, "eve commented - [ ] c")
 }
 
@@ -93,12 +93,12 @@ func TestStoredHTMLIsRenderedAnew(t *testing.T) {
 	w.open(w.api, "Old", "See #7")
 	w.comment(w.api, 1, "See #8")
 	w.Exec("UPDATE issues SET html = 'kept'; UPDATE issue_comments SET html = 'stale', html_version = html_version - 1")
-	fixture.Equal(t, w.get(w.api, 1).HTML, "kept")
+	fixture.Equal(t, w.html(w.api, 1), "kept")
 	contains(t, w.entries(w.api, 1)[0].Comment.HTML, "/acme/api/issues/8")
 
 	w.Exec("UPDATE repos SET name = 'core' WHERE id = ?", w.api.ID)
 	renamed := w.As(w.ada, w.api)
-	contains(t, w.get(renamed, 1).HTML, "/acme/core/issues/7")
+	contains(t, w.html(renamed, 1), "/acme/core/issues/7")
 	contains(t, w.entries(renamed, 1)[0].Comment.HTML, "/acme/core/issues/8")
 	fixture.Equal(t, w.Count("issue_comments WHERE html LIKE '%/core/%' AND html_version = ? AND edited_at IS NULL", markup.Version), 1)
 }

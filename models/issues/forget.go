@@ -24,7 +24,7 @@ type deletion struct {
 
 // deleting is change for an operation that deletes texts of one issue.
 // It waits for a job that is storing a copy (see TextCopy) before it locks the repository, so that other writers do not wait too.
-func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.Issue) error) error {
+func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.IssueRow) error) error {
 	if !repo.May(access.Control) {
 		if err := repo.Check(access.Participate); err != nil {
 			return err
@@ -49,7 +49,7 @@ func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, 
 // forget runs remove, which deletes some of the issue's texts, and then removes every copy of them: in stored events,
 // webhook deliveries, kept forms and the mail folder. The attachments that only those texts showed go too.
 // Inboxes and unsent mail hold no text: they read it from the issue when they are shown or sent.
-func (c *change) forget(ctx context.Context, issue *models.Issue, gone deletion, remove func() error) error {
+func (c *change) forget(ctx context.Context, issue *models.IssueRow, gone deletion, remove func() error) error {
 	// A handler locks its event and then the issue, so this takes them in the same order.
 	_, err := c.tx.ExecContext(ctx, `SELECT FROM domain_events WHERE issue_id = ?
 		AND kind IN ('issue.edited', 'issue.renamed', 'comment.edited') ORDER BY id FOR UPDATE`, issue.ID)
@@ -90,7 +90,7 @@ func (c *change) forget(ctx context.Context, issue *models.Issue, gone deletion,
 
 // clearStoredCopies empties each text in the issue's events and webhook deliveries that the issue no longer has.
 // A receiver's answer may repeat the payload, so it goes too.
-func (c *change) clearStoredCopies(ctx context.Context, issue *models.Issue) error {
+func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) error {
 	const (
 		inEvents     = `{old_body,old_title,new_title,note}`
 		inDeliveries = `{issue.title,issue.body,pull_request.title,pull_request.body,comment.body,review.body,
@@ -111,7 +111,7 @@ func (c *change) clearStoredCopies(ctx context.Context, issue *models.Issue) err
 }
 
 // announceDeletion has the mail folder cleared twice: at once, and again for a mail that is being written now.
-func (c *change) announceDeletion(ctx context.Context, issue *models.Issue, gone deletion) error {
+func (c *change) announceDeletion(ctx context.Context, issue *models.IssueRow, gone deletion) error {
 	picked := events.IssueMail{Since: gone.since, Until: gone.until.Add(mailMargin)}
 	err := c.tx.NewSelect().Table("issue_redirects").Column("number").Where("issue_id = ?", issue.ID).Scan(ctx, &picked.Numbers)
 	if err != nil {

@@ -19,7 +19,7 @@ const shortestQuote = 16
 type keptForm struct{ ticket, textHash []byte }
 
 // findKeptForms returns the kept forms that hold one of the issue's texts. The site keeps few, and each is read alone.
-func (c *change) findKeptForms(ctx context.Context, issue *models.Issue) ([]keptForm, error) {
+func (c *change) findKeptForms(ctx context.Context, issue *models.IssueRow) ([]keptForm, error) {
 	var tickets []models.Ticket
 	if err := c.tx.NewSelect().Model(&tickets).Column("hash").Where("purpose = 'unsent'").Scan(ctx); err != nil {
 		return nil, err
@@ -58,7 +58,7 @@ func fieldsOf(encoded string) []string {
 }
 
 // dropKeptForms deletes those of the forms whose text the issue no longer has.
-func (c *change) dropKeptForms(ctx context.Context, issue *models.Issue, forms []keptForm) error {
+func (c *change) dropKeptForms(ctx context.Context, issue *models.IssueRow, forms []keptForm) error {
 	for _, form := range forms {
 		_, err := c.tx.NewDelete().Table("tickets").Where("hash = ?", form.ticket).
 			Where("NOT EXISTS (SELECT FROM issue_texts(?) content WHERE text_hash(content) = ?)", issue.ID, form.textHash).Exec(ctx)

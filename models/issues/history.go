@@ -93,14 +93,14 @@ func (row versionRow) of(post *models.Post) Version {
 	return version
 }
 
-// post returns a comment's text or, if commentID is 0, the issue's own.
+// post returns a comment or, if commentID is 0, the issue's body. Its callers do not use the HTML.
 func (s *Service) post(ctx context.Context, repo access.Repo, number, commentID int64) (*models.Post, *models.Issue, error) {
 	issue, err := s.Get(ctx, repo, number)
 	if err != nil {
 		return nil, nil, err
 	}
 	if commentID == 0 {
-		return &issue.Post, issue, nil
+		return issue.Post(""), issue, nil
 	}
 	comment, err := s.GetComment(ctx, repo, issue, commentID)
 	if err != nil {

@@ -17,11 +17,12 @@ type Service struct {
 	p           *platform.Platform
 	templates   *templates.Service
 	attachments *attachments.Service
+	columns     columns
 }
 
 // New returns the service.
 func New(p *platform.Platform, templates *templates.Service, attachments *attachments.Service) *Service {
-	return &Service{p: p, templates: templates, attachments: attachments}
+	return &Service{p: p, templates: templates, attachments: attachments, columns: newColumns()}
 }
 
 // Bounds that keep an issue's row, and one request, small.

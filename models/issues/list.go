@@ -3,6 +3,7 @@ package issues
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"forge/models"
 	"forge/models/access"
@@ -12,38 +13,44 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Listing is one page of issues, with how many match in each state. They come without Body, HTML and Reactions.
-type Listing struct {
-	paging.List[models.Issue]
+// Listing is one page of issues, with the number of matches in each state.
+type Listing[Item models.IssueSummary | models.Issue] struct {
+	paging.List[Item]
 
 	Open, Closed search.Count
 }
 
-// List returns what the query finds in a scope: search.In(repo), search.Own(actor) or search.Everywhere(actor).
-func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing, error) {
-	return s.list(ctx, scope, q, page, rowColumns)
-}
-
-// ListWhole is List with each issue's Body, and the counts of its Reactions.
-func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing, error) {
-	return s.list(ctx, scope, q, page, rowColumns+`, i.body,
-		nullif(ARRAY(SELECT content::text FROM issue_reactions WHERE issue_id = i.id AND coalesce(comment_id, 0) = 0), '{}') AS reacted`)
-}
-
-func (s *Service) list(ctx context.Context, scope search.Scope, q query.Query, page paging.Page, columns string) (Listing, error) {
+// List returns summaries of the issues that match a query in a scope: search.In(repo), search.Own(actor) or search.Everywhere(actor).
+func (s *Service) List(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.IssueSummary], error) {
 	if plain, ok := search.AsPlain(scope, q, page); ok {
-		found, err := s.read(ctx, scope.Repo(), `SELECT `+columns+plain.From, plain.Args...)
-		return Listing{List: paging.Cut(found, page), Open: plain.Open, Closed: plain.Closed}, err
+		rows, err := s.load(ctx, scope.Repo(), `SELECT `+s.columns.summary()+plain.From, plain.Args...)
+		return Listing[models.IssueSummary]{paging.Cut(summaries(rows), page), plain.Open, plain.Closed}, err
 	}
 	found, err := s.search(ctx, scope, q, page)
 	if err != nil {
-		return Listing{}, err
+		return Listing[models.IssueSummary]{}, err
 	}
-	listing := Listing{Open: found.Open, Closed: found.Closed}
-	if listing.More = found.IDs.More; len(found.IDs.Items) > 0 {
-		listing.Items, err = s.listed(ctx, scope.Repo(), found.IDs.Items, columns)
+	items, err := s.SummariesByID(ctx, scope, found.IDs.Items)
+	return newListing(items, found), err
+}
+
+// ListWhole is List for whole issues.
+func (s *Service) ListWhole(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (Listing[models.Issue], error) {
+	if plain, ok := search.AsPlain(scope, q, page); ok {
+		selected := s.columns.whole("?" + strconv.Itoa(len(plain.Args)))
+		rows, err := s.load(ctx, scope.Repo(), `SELECT `+selected+plain.From, append(plain.Args, scope.Actor().ID())...)
+		return Listing[models.Issue]{paging.Cut(wholeIssues(rows), page), plain.Open, plain.Closed}, err
 	}
-	return listing, err
+	found, err := s.search(ctx, scope, q, page)
+	if err != nil {
+		return Listing[models.Issue]{}, err
+	}
+	items, err := s.IssuesByID(ctx, scope, found.IDs.Items)
+	return newListing(items, found), err
+}
+
+func newListing[Item models.IssueSummary | models.Issue](items []Item, found search.Result) Listing[Item] {
+	return Listing[Item]{paging.List[Item]{Items: items, More: found.IDs.More}, found.Open, found.Closed}
 }
 
 // search counts a search for text or by review as costly work, since no index serves some of those.
@@ -59,23 +66,16 @@ func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query,
 }
 
 // Pinned returns the issues that stand above the repository's list, as List would.
-func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.Issue, error) {
+func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.IssueSummary, error) {
 	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = ?0 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
-	if err != nil || len(ids) == 0 {
+	if err != nil {
 		return nil, err
 	}
-	return s.listed(ctx, repo.Repo, ids, rowColumns)
-}
-
-// listed hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
-func (s *Service) listed(ctx context.Context, home *models.Repo, ids []int64, columns string) ([]models.Issue, error) {
-	return s.read(ctx, home, `
-		SELECT `+columns+` FROM unnest((SELECT ?0::bigint[])) WITH ORDINALITY wanted (id, position),
-		LATERAL (SELECT * FROM issues WHERE id = wanted.id LIMIT 1) i ORDER BY position`, ids)
+	return s.SummariesByID(ctx, search.In(repo), ids)
 }
 
 // Total returns how many issues are on all pages of the listing for q.
-func (l Listing) Total(q query.Query) search.Count {
+func (l Listing[Item]) Total(q query.Query) search.Count {
 	open, closed := l.Open, l.Closed
 	for _, term := range q.Terms {
 		switch state := term.Values[0]; {

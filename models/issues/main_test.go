@@ -66,6 +66,13 @@ func (w *world) sort(repo access.Repo, number int64, sorting issues.Sorting) {
 	fixture.Must(w.Issues.Sort(w.ctx, repo, []int64{number}, sorting))(w.t)
 }
 
+func (w *world) html(repo access.Repo, number int64) string {
+	w.t.Helper()
+	_, html, err := w.Issues.GetWithHTML(w.ctx, repo, number)
+	fixture.Equal(w.t, err, nil)
+	return html
+}
+
 func (w *world) get(repo access.Repo, number int64) *models.Issue {
 	w.t.Helper()
 	return fixture.Must(w.Issues.Get(w.ctx, repo, number))(w.t)
@@ -99,7 +106,7 @@ func (w *world) shows(repo access.Repo, number int64, want ...string) {
 	fixture.Equal(w.t, got, want)
 }
 
-func (w *world) list(scope search.Scope, filter issues.Filter, page paging.Page) issues.Listing {
+func (w *world) list(scope search.Scope, filter issues.Filter, page paging.Page) issues.Listing[models.IssueSummary] {
 	w.t.Helper()
 	return fixture.Must(w.Issues.List(w.ctx, scope, fixture.Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
 }

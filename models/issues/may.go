@@ -19,13 +19,15 @@ func MayTriage(repo access.Repo) bool { return repo.May(access.Triage) }
 func MayManage(repo access.Repo) bool { return repo.May(access.Manage) }
 
 // MayComment reports whether the actor may comment and react.
-func MayComment(repo access.Repo, issue *models.Issue) bool { return CheckComment(repo, issue) == nil }
+func MayComment(repo access.Repo, issue *models.IssueRow) bool {
+	return CheckComment(repo, issue) == nil
+}
 
 // MayClose reports whether the actor may close and reopen the issue.
-func MayClose(repo access.Repo, issue *models.Issue) bool { return checkClose(repo, issue) == nil }
+func MayClose(repo access.Repo, issue *models.IssueRow) bool { return checkClose(repo, issue) == nil }
 
 // MayEdit reports whether the actor may change the issue's title and body, and tick its tasks.
-func MayEdit(repo access.Repo, issue *models.Issue) bool { return CheckEdit(repo, issue) == nil }
+func MayEdit(repo access.Repo, issue *models.IssueRow) bool { return CheckEdit(repo, issue) == nil }
 
 // MayDeleteComment reports whether the actor may delete the comment.
 func MayDeleteComment(repo access.Repo, comment *models.Comment) bool {
@@ -33,7 +35,7 @@ func MayDeleteComment(repo access.Repo, comment *models.Comment) bool {
 }
 
 // CheckComment says why the actor may not comment, for a page to show in place of the form.
-func CheckComment(repo access.Repo, issue *models.Issue) error {
+func CheckComment(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
@@ -44,40 +46,40 @@ func CheckComment(repo access.Repo, issue *models.Issue) error {
 }
 
 // stoppedByLock reports whether the issue is locked to the actor. It goes by role, so a deploy key that may push passes too.
-func stoppedByLock(repo access.Repo, issue *models.Issue) bool {
+func stoppedByLock(repo access.Repo, issue *models.IssueRow) bool {
 	return issue.Locked && !repo.Role().AtLeast(models.RoleTriage)
 }
 
-func checkClose(repo access.Repo, issue *models.Issue) error {
+func checkClose(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
 	if stoppedByLock(repo, issue) {
 		return models.Forbidden("%s is locked. Only people with triage access can close or reopen it.", issue.Ref())
 	}
-	if !wrote(repo, issue.Post) && !MayTriage(repo) {
+	if !wrote(repo, issue.AuthorID) && !MayTriage(repo) {
 		return models.Forbidden("Only its author or someone with triage access can close or reopen %s.", issue.Ref())
 	}
 	return nil
 }
 
 // CheckEdit says why MayEdit is false. An edit would get new words through a lock, so it takes the right to comment too.
-func CheckEdit(repo access.Repo, issue *models.Issue) error {
+func CheckEdit(repo access.Repo, issue *models.IssueRow) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}
-	if !wrote(repo, issue.Post) && !MayManage(repo) {
+	if !wrote(repo, issue.AuthorID) && !MayManage(repo) {
 		return models.Forbidden("Only its author or someone with write access can edit %s.", issue.Ref())
 	}
 	return nil
 }
 
 // CheckEditComment says why the actor may not change the comment, or tick its tasks.
-func CheckEditComment(repo access.Repo, issue *models.Issue, comment *models.Comment) error {
+func CheckEditComment(repo access.Repo, issue *models.IssueRow, comment *models.Comment) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}
-	if !wrote(repo, comment.Post) {
+	if !wrote(repo, comment.AuthorID) {
 		return models.Forbidden("Only its author can edit a comment.")
 	}
 	return nil
@@ -87,14 +89,14 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	if !wrote(repo, comment.Post) && !MayManage(repo) {
+	if !wrote(repo, comment.AuthorID) && !MayManage(repo) {
 		return models.Forbidden("Only its author or someone with write access can delete a comment.")
 	}
 	return nil
 }
 
 // CheckDelete says why the actor may not delete the issue. An administrator may do it in an archived repository too.
-func CheckDelete(repo access.Repo, issue *models.Issue) error {
+func CheckDelete(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
 	}
@@ -125,6 +127,6 @@ func checkDeleteVersions(repo access.Repo, writerIDs ...int64) error {
 	return models.Forbidden("Only the text's author, whoever made that version, or someone with admin access can delete it.")
 }
 
-func wrote(repo access.Repo, post models.Post) bool {
-	return post.AuthorID != 0 && post.AuthorID == repo.Actor.ID()
+func wrote(repo access.Repo, authorID int64) bool {
+	return authorID != 0 && authorID == repo.Actor.ID()
 }

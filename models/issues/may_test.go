@@ -30,9 +30,9 @@ func TestWhoMayDoWhat(t *testing.T) {
 	for _, locked := range []bool{false, true} {
 		w.Exec("UPDATE issues SET locked = ? WHERE number = 1", locked)
 		issue, comment := w.get(w.api, 1), w.entries(w.api, 1)[0].Comment
-		mayComment := func(r access.Repo) bool { return issues.MayComment(r, issue) }
-		mayClose := func(r access.Repo) bool { return issues.MayClose(r, issue) }
-		mayEdit := func(r access.Repo) bool { return issues.MayEdit(r, issue) }
+		mayComment := func(r access.Repo) bool { return issues.MayComment(r, &issue.IssueRow) }
+		mayClose := func(r access.Repo) bool { return issues.MayClose(r, &issue.IssueRow) }
+		mayEdit := func(r access.Repo) bool { return issues.MayEdit(r, &issue.IssueRow) }
 		for name, action := range map[string]struct {
 			allowed, throughLock string
 			may                  func(access.Repo) bool
@@ -56,7 +56,7 @@ func TestWhoMayDoWhat(t *testing.T) {
 			}},
 			"tick": {"author write", "write", mayEdit, func(r access.Repo) error { return w.Issues.TickTask(w.ctx, r, 1, issues.Tick{Checked: true}) }},
 			"edit a comment": {
-				"author", "", func(r access.Repo) bool { return issues.CheckEditComment(r, issue, comment) == nil },
+				"author", "", func(r access.Repo) bool { return issues.CheckEditComment(r, &issue.IssueRow, comment) == nil },
 				func(r access.Repo) error { return w.Issues.EditComment(w.ctx, r, 1, comment.ID, "b", 0) },
 			},
 			"delete a comment": {"author write", "author write", func(r access.Repo) bool { return issues.MayDeleteComment(r, comment) }, func(r access.Repo) error {

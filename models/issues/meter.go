@@ -3,7 +3,6 @@ package issues
 import (
 	"context"
 
-	"forge/models/platform/db"
 	"forge/models/platform/rate"
 )
 
@@ -32,12 +31,13 @@ func (m *meter) settle(ctx context.Context, err error) error {
 	return err
 }
 
-// sentBefore returns the row of table that the same request made, or nil if this is its first arrival.
-func sentBefore[Row any](ctx context.Context, c *change, table string, written draft) (earlier *Row, err error) {
+// sentBefore returns the row that an earlier submission of the same form created, or nil if there is none.
+func sentBefore[Row any](ctx context.Context, c *change, written draft) (earlier *Row, err error) {
 	if written.RequestKey == nil {
 		return earlier, nil
 	}
-	found, err := db.Prepared[*Row](ctx, c.tx, `SELECT * FROM `+table+` WHERE request_key = ?0`, written.RequestKey)
+	var found []*Row
+	err = c.tx.NewSelect().Model(&found).Where("request_key = ?", written.RequestKey).Scan(ctx)
 	if len(found) > 0 {
 		earlier = found[0]
 	}

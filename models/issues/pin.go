@@ -18,7 +18,7 @@ func (s *Service) SetPinned(ctx context.Context, repo access.Repo, numbers []int
 		if err != nil {
 			return err
 		}
-		results, err = c.each(ctx, numbers, func(issue *models.Issue) (bool, error) {
+		results, err = c.each(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
 			switch {
 			case issue.Pinned() == pinned:
 				return false, nil

@@ -17,7 +17,7 @@ import (
 // does its own part through Tx, and the part that issues have too through the methods. It checks the rights.
 type Work struct {
 	Tx    *db.Tx
-	Issue *models.Issue // without its body
+	Issue *models.IssueRow
 
 	c    *change
 	uses *meter
@@ -44,23 +44,27 @@ func (s *Service) Work(ctx context.Context, repo access.Repo, number int64, text
 
 // CreatePull is Create for a pull request. attach stores the rest of it.
 func (s *Service) CreatePull(ctx context.Context, repo access.Repo, typed NewIssue, isDraft bool, attach func(context.Context, *Work) error) (*models.Issue, error) {
-	return s.create(ctx, repo, typed, models.Issue{Kind: models.KindPR, Draft: isDraft}, func(ctx context.Context, c *change, issue *models.Issue) error {
+	created, err := s.create(ctx, repo, typed, models.KindPR, isDraft, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		c.refreshLater(issue, events.Refresh{})
 		return attach(ctx, &Work{Tx: c.tx, Issue: issue, c: c})
 	})
+	if err != nil {
+		return nil, err
+	}
+	return s.Get(ctx, repo, created.Number)
 }
 
 // EditPull is Edit for a pull request. apply makes the rest of the change, in the same transaction.
 func (s *Service) EditPull(ctx context.Context, repo access.Repo, number int64, edit Edit, apply func(context.Context, *Work) error) error {
 	uses := s.commentMeter(repo)
-	_, err := s.edit(ctx, repo, number, edit, func(ctx context.Context, c *change, issue *models.Issue) error {
+	_, err := s.edit(ctx, repo, number, edit, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		return apply(ctx, &Work{Tx: c.tx, Issue: issue, c: c, uses: uses})
 	})
 	return uses.settle(ctx, err)
 }
 
 // refreshLater has a job compare a pull request with its branches, which move unwatched while it is not open.
-func (c *change) refreshLater(issue *models.Issue, why events.Refresh) {
+func (c *change) refreshLater(issue *models.IssueRow, why events.Refresh) {
 	c.events = append(c.events, events.Refreshing(issue.RepoID, issue.ID, why))
 }
 

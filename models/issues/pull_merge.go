@@ -42,7 +42,7 @@ func (s *Service) RecordMerge(ctx context.Context, repo access.Repo, number int6
 	return outcomes, err
 }
 
-func (c *change) closeByPull(ctx context.Context, pull *models.Issue, closings []markup.Reference) ([]Outcome, error) {
+func (c *change) closeByPull(ctx context.Context, pull *models.IssueRow, closings []markup.Reference) ([]Outcome, error) {
 	upstream, err := c.upstream(ctx)
 	if err != nil {
 		return nil, err

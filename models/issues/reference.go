@@ -11,7 +11,7 @@ import (
 
 // absorb does all that follows from a new or edited text, and returns who is newly mentioned.
 // commentID is 0 for the issue's own.
-func (c *change) absorb(ctx context.Context, issue *models.Issue, commentID int64, written draft) ([]int64, error) {
+func (c *change) absorb(ctx context.Context, issue *models.IssueRow, commentID int64, written draft) ([]int64, error) {
 	if err := c.index(ctx, issue, commentID, written.Body); err != nil {
 		return nil, err
 	}
@@ -21,7 +21,7 @@ func (c *change) absorb(ctx context.Context, issue *models.Issue, commentID int6
 	return c.mention(ctx, issue, commentID, written.mentions)
 }
 
-func (c *change) index(ctx context.Context, issue *models.Issue, commentID int64, body string) error {
+func (c *change) index(ctx context.Context, issue *models.IssueRow, commentID int64, body string) error {
 	text := search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: commentID, Body: body}
 	if commentID == 0 {
 		text.Title = issue.Title
@@ -30,7 +30,7 @@ func (c *change) index(ctx context.Context, issue *models.Issue, commentID int64
 }
 
 // refer gives an entry to each target that source has not referred to before, in any of its texts.
-func (c *change) refer(ctx context.Context, source *models.Issue, references []markup.Reference) error {
+func (c *change) refer(ctx context.Context, source *models.IssueRow, references []markup.Reference) error {
 	var targets []int64
 	for _, reference := range references {
 		if target := c.target(reference); target != nil && target.ID != source.ID {

@@ -41,7 +41,7 @@ func TestAPrivateSourceShowsNothing(t *testing.T) {
 	w.open(w.secret, "Launch plan", "Needs acme/api#1")
 	w.open(w.outside, "Guess", "acme/secret#1")
 	w.shows(w.secret, 1)
-	fixture.Equal(t, w.get(w.api, 2).HTML, strings.ReplaceAll(fixture.Must(w.Issues.Preview(w.outside, "acme/absent#1"))(t), "absent", "secret"))
+	fixture.Equal(t, w.html(w.api, 2), strings.ReplaceAll(fixture.Must(w.Issues.Preview(w.outside, "acme/absent#1"))(t), "absent", "secret"))
 	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.outside, []int64{2}, issues.Closing{DuplicateOf: "acme/secret#1"})), models.CodeInvalid, "no issue acme/secret#1")
 	fixture.Refused(t, fixture.Err(w.Issues.Close(w.ctx, w.api, []int64{2}, issues.Closing{DuplicateOf: "2"})), models.CodeInvalid, "of itself")
 

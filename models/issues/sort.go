@@ -46,13 +46,13 @@ func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, s
 			return err
 		}
 		err = c.sort(ctx, issues, sorting)
-		results = collect.Map(issues, func(issue *models.Issue) Result { return Result{issue, c.updated[issue.ID]} })
+		results = collect.Map(issues, func(issue *models.IssueRow) Result { return Result{issue, c.updated[issue.ID]} })
 		return err
 	})
 	return results, err
 }
 
-func (c *change) sort(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+func (c *change) sort(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
 	if sorting.changesLabels() {
 		if err := c.label(ctx, issues, sorting); err != nil {
 			return err
@@ -69,7 +69,7 @@ func (c *change) sort(ctx context.Context, issues []*models.Issue, sorting Sorti
 	return c.setMilestone(ctx, issues, *sorting.Milestone)
 }
 
-func (c *change) label(ctx context.Context, issues []*models.Issue, sorting Sorting) error {
+func (c *change) label(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
 	all, err := labels.All(ctx, c.tx, c.repo)
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (c *change) label(ctx context.Context, issues []*models.Issue, sorting Sort
 	return err
 }
 
-func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title string) (err error) {
+func (c *change) setMilestone(ctx context.Context, issues []*models.IssueRow, title string) (err error) {
 	milestone := &models.Milestone{}
 	if strings.TrimSpace(title) != "" {
 		if milestone, err = milestones.Titled(ctx, c.tx, c.repo, title); err != nil {
@@ -104,7 +104,7 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.Issue, title
 		}
 	}
 	former, err := db.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY (?0)`,
-		collect.Map(issues, func(issue *models.Issue) int64 { return issue.MilestoneID }))
+		collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.MilestoneID }))
 	if err != nil {
 		return err
 	}

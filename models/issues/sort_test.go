@@ -94,7 +94,7 @@ func TestTheTimelineOutlivesWhatItNames(t *testing.T) {
 	issue, imported := w.get(w.api, 1), w.entries(w.api, 1)[8].Comment
 	fixture.Equal(t, []models.Person{issue.Author, imported.Author}, []models.Person{models.Ghost(), {Login: "ada", Imported: true}})
 	fixture.Equal(t, len(issue.Labels)+len(issue.Assignees) == 0 && issue.Milestone == nil, true)
-	fixture.Equal(t, issues.CheckEditComment(w.api, issue, imported) == nil, false)
+	fixture.Equal(t, issues.CheckEditComment(w.api, &issue.IssueRow, imported) == nil, false)
 	contains(t, imported.HTML, "<em>Imported</em>")
 	w.finds(w.api, "no:assignee author:ghost", "1")
 }

@@ -29,7 +29,7 @@ func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, 
 	if err != nil {
 		return nil, err
 	}
-	return s.setState(ctx, repo, numbers, closing.Comment, original, func(c *change, issue *models.Issue) (bool, error) {
+	return s.setState(ctx, repo, numbers, closing.Comment, original, func(c *change, issue *models.IssueRow) (bool, error) {
 		cause := entry{Details: models.EventDetails{Reason: reason}}
 		for _, reference := range original {
 			switch target := c.target(reference); target {
@@ -54,7 +54,7 @@ func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64,
 }
 
 // reopen reports whether the issue was closed.
-func (c *change) reopen(issue *models.Issue) (bool, error) {
+func (c *change) reopen(issue *models.IssueRow) (bool, error) {
 	if issue.Merged() {
 		return false, models.Conflict("%s was merged, so it cannot be reopened.", issue.Ref())
 	}
@@ -70,7 +70,7 @@ func (c *change) reopen(issue *models.Issue) (bool, error) {
 }
 
 // setState closes or reopens an issue as a part of an edit.
-func (c *change) setState(issue *models.Issue, state models.State, reason models.StateReason) error {
+func (c *change) setState(issue *models.IssueRow, state models.State, reason models.StateReason) error {
 	err := checkClose(c.repo, issue)
 	switch {
 	case err != nil:
@@ -85,7 +85,7 @@ func (c *change) setState(issue *models.Issue, state models.State, reason models
 }
 
 // close reports whether the issue was open. cause has the reason, and the source if there is one.
-func (c *change) close(issue *models.Issue, cause entry) bool {
+func (c *change) close(issue *models.IssueRow, cause entry) bool {
 	if issue.State == models.Closed {
 		return false
 	}
@@ -95,7 +95,7 @@ func (c *change) close(issue *models.Issue, cause entry) bool {
 }
 
 func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int64, comment NewComment, references []markup.Reference,
-	apply func(*change, *models.Issue) (bool, error),
+	apply func(*change, *models.IssueRow) (bool, error),
 ) (results []Result, err error) {
 	written, err := s.draft(repo, "body", comment.Body)
 	if err != nil {
@@ -103,7 +103,7 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 	}
 	uses := s.commentMeter(repo)
 	err = s.change(ctx, repo, slices.Concat(references, written.references), func(ctx context.Context, c *change) (err error) {
-		results, err = c.each(ctx, numbers, func(issue *models.Issue) (bool, error) {
+		results, err = c.each(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
 			if err := checkClose(repo, issue); err != nil {
 				return false, err
 			}

@@ -13,7 +13,6 @@ import (
 	"forge/models/access"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
-	"forge/models/platform/db"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
@@ -74,26 +73,28 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 	return people, err
 }
 
-// SuggestIssues completes what follows a "#": a number's first digits, or a word. The issues have Repo, Number, Kind, Title and State.
-func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed string) ([]models.Issue, error) {
-	if typed = strings.TrimPrefix(strings.TrimSpace(typed), "#"); !text.Storable(typed) || len(typed) > maxTypedBytes {
+// SuggestIssues returns completions for the text after a "#", which is the first digits of a number or a word.
+func (s *Service) SuggestIssues(ctx context.Context, repo access.Repo, typed string) ([]models.IssueRow, error) {
+	typed = strings.TrimPrefix(strings.TrimSpace(typed), "#")
+	if !text.Storable(typed) || len(typed) > maxTypedBytes {
 		return nil, nil
 	}
 	number, _ := ParseNumber(typed)
-	// Only recent titles are read. The index has the words of the others.
-	found, err := db.Prepared[models.Issue](ctx, s.p.DB, `
-		SELECT id, number, kind, title, state, state_reason, ?4::text AS repo FROM issues WHERE repo_id = ?0 AND number = ANY (ARRAY(
+	// This scans only the titles of recent issues. Older issues are found through the search index below.
+	var found []models.IssueRow
+	err := SelectRows(s.p.DB, &found).Where(`repo_id = ?0 AND number = ANY (ARRAY(
 			SELECT number FROM (SELECT number, title FROM issues WHERE repo_id = ?0 ORDER BY number DESC LIMIT 2000) recent
-			WHERE number::text LIKE substr(?2, 2) OR title ILIKE ?2 LIMIT ?3) || ?1::bigint)
-		ORDER BY number <> ?1, number DESC LIMIT ?3`, repo.ID, number, text.Contains(typed), maxSuggestions, repo.FullName())
+			WHERE number::text LIKE substr(?2, 2) OR title ILIKE ?2 LIMIT ?3) || ?1::bigint)`,
+		repo.ID, number, text.Contains(typed), maxSuggestions).
+		OrderExpr("number <> ?, number DESC", number).Limit(maxSuggestions).Scan(ctx)
 	if err != nil || typed == "" || number != 0 || len(found) == maxSuggestions {
 		return found, err
 	}
 	words := query.Query{Terms: []query.Term{{Key: query.Text, Values: []string{typed}}}}
 	older, err := s.List(ctx, search.In(repo), words, paging.Page{Size: maxSuggestions})
 	for _, issue := range older.Items {
-		if !slices.ContainsFunc(found, func(other models.Issue) bool { return other.ID == issue.ID }) {
-			found = append(found, issue)
+		if !slices.ContainsFunc(found, func(other models.IssueRow) bool { return other.ID == issue.ID }) {
+			found = append(found, issue.IssueRow)
 		}
 	}
 	return atMost(found, maxSuggestions), err

@@ -23,7 +23,7 @@ func (s *Service) TickTask(ctx context.Context, repo access.Repo, number int64, 
 	if err != nil {
 		return err
 	}
-	if err := checkRevision(*post, tick.Revision); err != nil {
+	if err := checkRevision(post.Revision, tick.Revision); err != nil {
 		return err
 	}
 	body, err := s.p.Markup.ToggleTask(post.Body, tick.Index, tick.Checked)

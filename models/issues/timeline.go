@@ -26,24 +26,17 @@ type Entry struct {
 	Source *Source
 }
 
-// Source is a repository and, in it, a commit (Commit is set), an issue (Number is set) or nothing more.
+// Source is the commit, issue or repository that a timeline event points to.
+// Repo is always set. Commit is set for a commit, and Number and the rest of the headline for an issue.
 type Source struct {
-	Repo    string // "owner/name"
-	Private bool
+	models.IssueHeadline
 
+	Private                       bool
 	Commit, Subject, CommitAuthor string
-
-	Number      int64
-	Kind        models.IssueKind
-	Title       string
-	State       models.State
-	StateReason models.StateReason
 }
 
-// Issue returns the source as an issue, for its Ref and Path.
-func (s *Source) Issue() *models.Issue {
-	return &models.Issue{Repo: s.Repo, Number: s.Number, Kind: s.Kind, Title: s.Title, State: s.State, StateReason: s.StateReason}
-}
+// Issue returns the source as an issue.
+func (s *Source) Issue() *models.IssueHeadline { return &s.IssueHeadline }
 
 type timelineRow struct {
 	models.Comment `bun:",extend"`
@@ -58,23 +51,20 @@ type timelineRow struct {
 // theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
 const theIssue = `(SELECT ?0::bigint)`
 
-const hasSource = `num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0`
-
-// sourcelessEvents is visibleEvents for an issue that needs no source. PostgreSQL takes longer to set up that lookup than to read a page.
-const sourcelessEvents = `issue_events e, (SELECT ?1::bigint, NULL::json AS source) blank WHERE e.issue_id = ` + theIssue + ` AND e.kind <> 'referenced'`
-
 // visibleEvents is the events "e" of the issue ?0 in the repository ?1 that the user ?2 may see, each with its source.
 // A reference is nothing but its source, so it goes with it.
 func visibleEvents() string {
 	return `issue_events e LEFT JOIN LATERAL (
 			SELECT json_build_object('Repo', owner.slug || '/' || r.name, 'Private', r.private,
 				'Commit', ref.commit_id, 'Subject', ref.commit_subject, 'CommitAuthor', ref.commit_author,
-				'Number', i.number, 'Kind', i.kind, 'Title', i.title, 'State', i.state, 'StateReason', i.state_reason) AS source
+				'Number', i.number, 'Kind', i.kind, 'Title', i.title, 'State', i.state, 'StateReason', i.state_reason,
+				'Draft', i.draft, 'MergedAt', i.merged_at) AS source
 			FROM (SELECT) once
 			LEFT JOIN issue_references ref ON ref.id = e.reference_id LEFT JOIN issues i ON i.id = e.source_issue_id,
 			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
-			WHERE ` + hasSource + ` AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
+			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0
+				AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
 		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
@@ -101,10 +91,6 @@ func (p TimelinePage) weights() (least, most, capacity int64) {
 
 // Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
 func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (paging.List[Entry], error) {
-	events := sourcelessEvents
-	if !issue.Sourceless {
-		events = visibleEvents()
-	}
 	least, most, capacity := page.weights()
 	start := page.Offset() * least
 	rows, err := db.Prepared[*timelineRow](ctx, s.p.DB, `
@@ -118,7 +104,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 				FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
 				UNION ALL
 				SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source, ?4::int
-				FROM `+events+` ORDER BY created_at, id LIMIT (SELECT ?3::bigint)) weighed
+				FROM `+visibleEvents()+` ORDER BY created_at, id LIMIT (SELECT ?3::bigint)) weighed
 			WINDOW earlier AS (ORDER BY created_at, id ROWS UNBOUNDED PRECEDING)) entry
 		WHERE position >= ?6::bigint AND position < ?7::bigint ORDER BY created_at, id`,
 		issue.ID, repo.ID, repo.Actor.ID(), page.Offset()+page.Fetch(), least, most, start, start+capacity,

@@ -13,7 +13,7 @@ import (
 
 // Transfer moves an issue to another repository, under its next number, and returns it with that Repo and Number.
 // Labels and the milestone stay where that repository has them by name, and assignees where they can read it.
-func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, to access.Repo) (issue *models.Issue, err error) {
+func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, to access.Repo) (issue *models.IssueRow, err error) {
 	if err := checkTransfer(from, to); err != nil {
 		return nil, err
 	}
@@ -39,7 +39,9 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 		})
 	})
 	if moved, ok := errors.AsType[*Moved](err); ok && moved.Repo.ID == to.ID {
-		return s.Get(ctx, to, moved.Number) // the form was sent twice
+		// The form was submitted twice.
+		issue = new(models.IssueRow)
+		err = SelectRows(s.p.DB, issue).Where("repo_id = ? AND number = ?", to.ID, moved.Number).Scan(ctx)
 	}
 	return issue, err
 }
@@ -60,7 +62,7 @@ func checkTransfer(from, to access.Repo) error {
 	return nil
 }
 
-func (c *change) move(ctx context.Context, issue *models.Issue, to access.Repo) error {
+func (c *change) move(ctx context.Context, issue *models.IssueRow, to access.Repo) error {
 	number, err := nextNumber(ctx, c.tx, to)
 	if err != nil {
 		return err
@@ -79,5 +81,5 @@ func (c *change) move(ctx context.Context, issue *models.Issue, to access.Repo) 
 		return err
 	}
 	issue.Repo, issue.PinnedAt = to.FullName(), time.Time{}
-	return c.tx.NewSelect().Model(issue).Column("repo_id", "number", "milestone_id", "body").WherePK().Scan(ctx)
+	return c.tx.NewSelect().Model(issue).Column("repo_id", "number", "milestone_id").WherePK().Scan(ctx)
 }

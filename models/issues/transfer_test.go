@@ -38,7 +38,7 @@ func TestTransfer(t *testing.T) {
 
 	issue := w.get(w.secret, 2)
 	contains(t, issue.Body, "Like acme/api#2, not `#2`, acme/web#2 or http://example.com/#2.")
-	contains(t, issue.HTML, `href="/acme/api/issues/2"`)
+	contains(t, w.html(w.secret, 2), `href="/acme/api/issues/2"`)
 	fixture.Equal(t, []int{len(issue.Labels), len(issue.Assignees), issue.Milestone.OpenIssues}, []int{1, 1, 1})
 	fixture.Equal(t, issue.Pinned(), false)
 	w.finds(w.secret, "zeppelin label:bug milestone:v1", "2")

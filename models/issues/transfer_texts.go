@@ -21,12 +21,16 @@ type movedText struct {
 // moveTexts writes the former repository before each bare #12, which would otherwise come to mean another issue.
 // A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
 // What was typed stays in the history. It indexes the texts under their new repository.
-func (c *change) moveTexts(ctx context.Context, issue *models.Issue) error {
+func (c *change) moveTexts(ctx context.Context, issue *models.IssueRow) error {
 	texts, err := db.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?0`, issue.ID)
 	if err != nil {
 		return err
 	}
-	texts = append(texts, movedText{Body: issue.Body})
+	body, err := c.loadBody(ctx, issue)
+	if err != nil {
+		return err
+	}
+	texts = append(texts, movedText{Body: body})
 	last, err := db.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = ?0`, c.repo.ID)
 	if err != nil {
 		return err
@@ -63,7 +67,7 @@ func (c *change) hideName(body string) string {
 }
 
 // hideNameInVersions reads one version at a time, since a text can have any number of them.
-func (c *change) hideNameInVersions(ctx context.Context, issue *models.Issue) error {
+func (c *change) hideNameInVersions(ctx context.Context, issue *models.IssueRow) error {
 	var ids []int64
 	err := c.tx.NewSelect().Table("issue_edits").Column("id").
 		Where("issue_id = ? AND strpos(lower(previous_body), lower(?)) > 0", issue.ID, c.repo.FullName()).Scan(ctx, &ids)
@@ -83,7 +87,7 @@ func (c *change) hideNameInVersions(ctx context.Context, issue *models.Issue) er
 	return nil
 }
 
-func (c *change) saveMovedTexts(ctx context.Context, issue *models.Issue, texts []movedText) error {
+func (c *change) saveMovedTexts(ctx context.Context, issue *models.IssueRow, texts []movedText) error {
 	const rewrite = `SET body = moved.body, revision = revision + 1, html = '', html_version = 0,
 		edited_at = CASE WHEN moved.typed = moved.body THEN edited_at ELSE clock_timestamp() END FROM moved`
 	_, err := c.tx.ExecContext(ctx, `

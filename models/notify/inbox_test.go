@@ -151,7 +151,7 @@ func TestMarkAllWorksInBatchesAndSparesWhatCameLater(t *testing.T) {
 func TestKeptCountsEqualTheRows(t *testing.T) {
 	s := newSite(t)
 	logins := []string{"bob", "eve"}
-	var threads []*models.Issue
+	var threads []*models.IssueRow
 	for i, login := range logins {
 		s.watch(login, models.WatchAll)
 		threads = append(threads, s.open("ada", fmt.Sprint("Issue ", i), ""))

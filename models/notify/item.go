@@ -17,9 +17,9 @@ type Item struct {
 	Reason    Reason
 	Unread    bool
 	UpdatedAt time.Time
-	RepoID    int64         // 0 if it needs no access to a repository
-	Repo      string        // "owner/name"; empty for an organization's thread
-	Issue     *models.Issue // its number, title and state; nil unless it is an IssueThread
+	RepoID    int64                 // 0 if it needs no access to a repository
+	Repo      string                // "owner/name"; empty for an organization's thread
+	Issue     *models.IssueHeadline // nil unless it is an IssueThread
 
 	kind    outbox.Kind
 	actor   string // a login; empty if no person acted
@@ -74,8 +74,8 @@ func (r *itemRow) item(repos map[int64]string) Item {
 		item.Repo = cmp.Or(item.page, r.Name)
 	}
 	if r.ThreadKind == IssueThread {
-		item.Issue = &models.Issue{
-			ID: r.ThreadID, Repo: item.Repo, Number: r.Number, Kind: r.IssueKind, Title: r.Title,
+		item.Issue = &models.IssueHeadline{
+			IssueRef: models.IssueRef{Repo: item.Repo, Number: r.Number, Kind: r.IssueKind}, Title: r.Title,
 			State: r.State, StateReason: r.StateReason, Draft: r.Draft, MergedAt: r.MergedAt,
 		}
 	}

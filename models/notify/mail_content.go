@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
@@ -46,11 +47,11 @@ func (l letter) cause(ctx context.Context, p piece) (string, error) {
 	if p.kind != closed || p.details.CommitID == "" && p.details.SourceIssueID == 0 {
 		return "", nil
 	}
-	source := &models.Issue{RepoID: p.details.SourceRepoID}
+	source := &models.IssueRow{RepoID: p.details.SourceRepoID}
 	var repo access.Repo
 	var err error
 	if p.details.SourceIssueID != 0 {
-		source, err = db.PreparedOne[models.Issue](ctx, l.tx, `SELECT repo_id, number FROM issues WHERE id = ?0`, p.details.SourceIssueID)
+		source, err = issues.LoadRow(ctx, l.tx, p.details.SourceIssueID)
 	}
 	if err == nil {
 		repo, err = access.RepoByID(ctx, l.tx, l.reader, source.RepoID)

@@ -61,15 +61,15 @@ func (s *site) watch(login string, level models.WatchLevel) {
 	fixture.OK(s.t, s.Repos.Watch(s.ctx, s.as(login), level))
 }
 
-func (s *site) open(login, title, body string) *models.Issue {
+func (s *site) open(login, title, body string) *models.IssueRow {
 	return fixture.Must(s.Issues.Create(s.ctx, s.as(login), issues.NewIssue{Title: title, Body: body}))(s.t)
 }
 
-func (s *site) comment(login string, issue *models.Issue, body string) *models.Comment {
+func (s *site) comment(login string, issue *models.IssueRow, body string) *models.Comment {
 	return fixture.Must(s.Issues.Comment(s.ctx, s.as(login), issue.Number, issues.NewComment{Body: body}))(s.t)
 }
 
-func (s *site) subscribe(login string, issue *models.Issue, subscribed bool) {
+func (s *site) subscribe(login string, issue *models.IssueRow, subscribed bool) {
 	fixture.Must(s.Notify.Subscribe(s.ctx, s.as(login), []int64{issue.Number}, subscribed))(s.t)
 }
 

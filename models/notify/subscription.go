@@ -4,8 +4,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
+	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
@@ -20,7 +23,7 @@ type Subscription struct {
 }
 
 // Visit marks the issue's thread as read for the actor, who has opened it, and returns how they stand to it.
-func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Issue) (Subscription, error) {
+func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	state, err := s.Subscription(ctx, repo, issue)
 	if state.Unread {
 		err = s.Opened(ctx, repo.Actor, Thread{IssueThread, issue.ID})
@@ -29,7 +32,7 @@ func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Iss
 }
 
 // Subscription is Visit without the marking.
-func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *models.Issue) (Subscription, error) {
+func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	if !repo.Actor.SignedIn() {
 		return Subscription{}, nil
 	}
@@ -55,25 +58,26 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 }
 
 // Subscribe makes the actor hear of all of the numbered issues or, with false, leave them. The choice outlasts taking part.
-func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int64, subscribed bool) ([]*models.Issue, error) {
+func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int64, subscribed bool) ([]*models.IssueRow, error) {
 	if err := repo.Check(access.Follow); err != nil {
 		return nil, err
 	}
-	found, err := db.Prepared[*models.Issue](ctx, s.p.DB,
-		`SELECT id, number, kind, title, ?2::text AS repo FROM issues WHERE repo_id = ?0 AND number = ANY (?1) ORDER BY number`, repo.ID, numbers, repo.FullName())
+	var found []*models.IssueRow
+	err := issues.SelectRows(s.p.DB, &found).
+		Where("repo_id = ? AND number = ANY (?)", repo.ID, pgdialect.Array(numbers)).Order("number").Scan(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for _, number := range numbers {
-		if !slices.ContainsFunc(found, func(issue *models.Issue) bool { return issue.Number == number }) {
+		if !slices.ContainsFunc(found, func(issue *models.IssueRow) bool { return issue.Number == number }) {
 			return nil, models.NotFound("%s has no issue #%d.", repo.FullName(), number)
 		}
 	}
-	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, collect.Map(found, func(issue *models.Issue) int64 { return issue.ID }), subscribed)
+	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, collect.Map(found, func(issue *models.IssueRow) int64 { return issue.ID }), subscribed)
 }
 
 // SubscribeThread is Subscribe for a thread of any kind. It returns the issue, if the thread has one.
-func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, thread Thread, subscribed bool) (*models.Issue, error) {
+func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, thread Thread, subscribed bool) (*models.IssueRow, error) {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return nil, err
 	}
@@ -87,7 +91,7 @@ func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, threa
 	return issue, s.choose(ctx, actor.ID(), thread.Kind, []int64{thread.ID}, subscribed)
 }
 
-func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (*models.Issue, error) {
+func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (*models.IssueRow, error) {
 	switch thread.Kind {
 	case OrgThread:
 		_, err := access.OrgByID(ctx, s.p.DB, actor, thread.ID)
@@ -96,14 +100,11 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 		_, err := access.RepoByID(ctx, s.p.DB, actor, thread.ID)
 		return nil, err
 	default:
-		issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, repo_id, number, kind, title FROM issues WHERE id = ?0`, thread.ID)
+		issue, err := issues.LoadRow(ctx, s.p.DB, thread.ID)
 		if err != nil {
 			return nil, err
 		}
-		repo, err := access.RepoByID(ctx, s.p.DB, actor, issue.RepoID)
-		if err == nil {
-			issue.Repo = repo.FullName()
-		}
+		_, err = access.RepoByID(ctx, s.p.DB, actor, issue.RepoID)
 		return issue, err
 	}
 }
@@ -128,7 +129,7 @@ func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item I
 	if err != nil {
 		return Subscription{}, err
 	}
-	issue, err := db.PreparedOne[models.Issue](ctx, s.p.DB, `SELECT id, author_id FROM issues WHERE id = ?0`, item.Thread.ID)
+	issue, err := issues.LoadRow(ctx, s.p.DB, item.Thread.ID)
 	if err != nil {
 		return Subscription{}, db.IfMissing(err, models.NotFound("There is no such thread."))
 	}

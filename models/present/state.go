@@ -17,7 +17,7 @@ const (
 )
 
 // StateOf returns the state of an issue or a pull request.
-func StateOf(issue *models.Issue) State {
+func StateOf(issue *models.IssueHeadline) State {
 	switch {
 	case issue.Merged():
 		return Merged

@@ -59,7 +59,7 @@ func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, ed
 	if edit.Base == nil {
 		return planned, nil
 	}
-	if err := issues.CheckEdit(repo, pull.Issue); err != nil {
+	if err := issues.CheckEdit(repo, &pull.IssueRow); err != nil {
 		return nil, err
 	}
 	if *edit.Base == pull.BaseBranch {

@@ -16,28 +16,28 @@ func MayOpen(repo access.Repo) bool { return repo.May(access.Participate) }
 func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
 
 // MayChange reports whether the actor may change the pull request's base, and whether it is a draft.
-func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, pull.Issue) == nil }
+func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, &pull.IssueRow) == nil }
 
 // MayJudge reports whether the actor may approve and request changes, and not just comment.
-func MayJudge(repo access.Repo, pull *Pull) bool { return checkJudge(repo, pull.Issue) == nil }
+func MayJudge(repo access.Repo, pull *Pull) bool { return checkJudge(repo, &pull.IssueRow) == nil }
 
 // MayRequest reports whether the actor may ask for reviews and withdraw requests.
-func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, pull.Issue) == nil }
+func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, &pull.IssueRow) == nil }
 
 // MayResolve reports whether the actor may resolve the thread, or take that back.
 func MayResolve(repo access.Repo, pull *Pull, thread *Thread) bool {
-	return !thread.Pending() && checkResolve(repo, pull.Issue, thread.StarterID) == nil
+	return !thread.Pending() && checkResolve(repo, &pull.IssueRow, thread.StarterID) == nil
 }
 
 // CheckChange says why MayChange is false.
-func CheckChange(repo access.Repo, issue *models.Issue) error {
+func CheckChange(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckEdit(repo, issue); err != nil {
 		return err
 	}
 	return checkOpen(issue)
 }
 
-func checkJudge(repo access.Repo, issue *models.Issue) error {
+func checkJudge(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func checkJudge(repo access.Repo, issue *models.Issue) error {
 }
 
 // CheckRequest says why MayRequest is false.
-func CheckRequest(repo access.Repo, issue *models.Issue) error {
+func CheckRequest(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func CheckRequest(repo access.Repo, issue *models.Issue) error {
 	return checkOpen(issue)
 }
 
-func checkResolve(repo access.Repo, issue *models.Issue, starterID int64) error {
+func checkResolve(repo access.Repo, issue *models.IssueRow, starterID int64) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err
 	}
@@ -68,7 +68,7 @@ func checkResolve(repo access.Repo, issue *models.Issue, starterID int64) error 
 	return nil
 }
 
-func checkOpen(issue *models.Issue) error {
+func checkOpen(issue *models.IssueRow) error {
 	switch {
 	case issue.Merged():
 		return models.Conflict("%s was merged already.", issue.Ref())

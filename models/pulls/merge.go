@@ -76,7 +76,7 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
 		return err
 	}
-	if err := checkOpen(pull.Issue); err != nil {
+	if err := checkOpen(&pull.IssueRow); err != nil {
 		return err
 	}
 	if err := checkSeen(pull, merging.Head, merging.Base); err != nil {

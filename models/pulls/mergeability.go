@@ -88,7 +88,7 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 		return nil, err
 	}
 	m.Approvals = countApprovals(m.Reviewers)
-	if err := checkOpen(pull.Issue); err != nil {
+	if err := checkOpen(&pull.IssueRow); err != nil {
 		m.block(NotOpen, "%s", err)
 		return m, nil
 	}

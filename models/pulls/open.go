@@ -93,6 +93,6 @@ func (s *Service) work(ctx context.Context, repo access.Repo, number int64, text
 	})
 }
 
-func notAPull(issue *models.Issue) error {
+func notAPull(issue *models.IssueRow) error {
 	return models.NotFound("%s is an issue, not a pull request.", issue.Ref())
 }

@@ -120,7 +120,7 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	if result.Pull, err = s.Get(ctx, repo, c.Existing); err != nil {
 		return result, err
 	}
-	if err := CheckChange(repo, result.Issue); err != nil {
+	if err := CheckChange(repo, &result.Issue.IssueRow); err != nil {
 		return result, err
 	}
 	if c.Commits == 0 {

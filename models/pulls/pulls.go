@@ -103,7 +103,7 @@ func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue)
 		return nil, err
 	}
 	if len(found) == 0 {
-		return nil, notAPull(issue)
+		return nil, notAPull(&issue.IssueRow)
 	}
 	found[0].Issue = issue
 	return found[0], nil

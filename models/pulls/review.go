@@ -131,7 +131,7 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 	})
 }
 
-func checkReview(repo access.Repo, issue *models.Issue, verdict models.Verdict, empty bool) error {
+func checkReview(repo access.Repo, issue *models.IssueRow, verdict models.Verdict, empty bool) error {
 	err := issues.CheckComment(repo, issue)
 	if verdict != models.Commented {
 		err = checkJudge(repo, issue)

@@ -38,7 +38,7 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 		return nil, err
 	}
 	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
-		if err := issues.CheckComment(repo, pull.Issue); err != nil {
+		if err := issues.CheckComment(repo, &pull.IssueRow); err != nil {
 			return err
 		}
 		if thread, err = s.newThread(ctx, repo, pull, typed); err != nil {

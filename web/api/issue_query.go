@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 
+	"forge/models"
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
@@ -20,7 +21,7 @@ func (c *Request) Sorted(q query.Query, sort, direction string) (query.Query, er
 
 // FindIssues returns the page that was asked for of the issues or pull requests that q finds.
 // As on GitHub, a list's parameter that names no label or person finds nothing: bots ask for labels that are not made yet.
-func (c *Request) FindIssues(scope search.Scope, q query.Query) (issues.Listing, error) {
+func (c *Request) FindIssues(scope search.Scope, q query.Query) (issues.Listing[models.Issue], error) {
 	listing, err := c.Issues.ListWhole(c.Context(), scope.AllowingUnknownNames(), q, c.Page())
 	if total := listing.Total(q); !total.Capped {
 		c.SetTotal(total.N)

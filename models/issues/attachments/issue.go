@@ -13,7 +13,7 @@ import (
 )
 
 // LinkedFrom returns, in order, the ids of the attachments that the issue's texts and their earlier versions link to.
-func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.Issue) (ids []string, err error) {
+func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.IssueRow) (ids []string, err error) {
 	err = tx.NewRaw(`SELECT DISTINCT id COLLATE "C" FROM issue_texts(?) content, unnest(attachment_ids(content)) id
 		WHERE content LIKE '%/attachments/%' ORDER BY 1`, issue.ID).Scan(ctx, &ids)
 	return ids, err
@@ -21,7 +21,7 @@ func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.Issue) (ids []stri
 
 // Follow copies a transferred issue's attachments to the repository that it is now in, so that its readers can open them.
 // The former repository keeps only those that another text uses. tx holds the lock on the issues of both.
-func (s *Service) Follow(ctx context.Context, tx *db.Tx, issue *models.Issue, fromRepoID int64) error {
+func (s *Service) Follow(ctx context.Context, tx *db.Tx, issue *models.IssueRow, fromRepoID int64) error {
 	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
 		return err

@@ -44,7 +44,7 @@ type IssueLabel struct {
 func NewIssue(site urls.Site, issue models.Issue) Issue {
 	shape := Issue{
 		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: issue.Body,
-		State: IssueState(&issue), Closed: issue.State == models.Closed,
+		State: IssueState(&issue.IssueHeadline), Closed: issue.State == models.Closed,
 		Locked: issue.Locked, IsPinned: issue.Pinned(), Author: NewUser(issue.Author),
 		Labels:    collect.Map(issue.Labels, func(label models.Label) IssueLabel { return IssueLabel{label.Name, label.Color} }),
 		Assignees: collect.Map(issue.Assignees, NewUser), URL: site.URL(issue.Path()),
@@ -60,7 +60,7 @@ func NewIssue(site urls.Site, issue models.Issue) Issue {
 }
 
 // IssueState returns OPEN, CLOSED or MERGED.
-func IssueState(issue *models.Issue) string {
+func IssueState(issue *models.IssueHeadline) string {
 	if present.StateOf(issue) == present.Merged {
 		return "MERGED"
 	}
@@ -125,7 +125,7 @@ func NewIssueDetail(site urls.Site, issue *models.Issue, timeline []issues.Entry
 		detail.Comments = append(detail.Comments, IssueComment{
 			ID: comment.ID, Author: NewUser(comment.Author), Body: comment.Body, CreatedAt: Time(comment.CreatedAt),
 			IncludesCreatedEdit: !comment.EditedAt.IsZero(), Revision: comment.Revision,
-			ReactionGroups: collect.Map(comment.Reactions, newReactionGroup), URL: CommentURL(site, issue, comment.ID),
+			ReactionGroups: collect.Map(comment.Reactions, newReactionGroup), URL: CommentURL(site, issue.IssueRef, comment.ID),
 		})
 	}
 	return detail
@@ -163,6 +163,6 @@ func newReactionGroup(reaction models.ReactionCount) ReactionGroup {
 }
 
 // CommentURL returns the address of a comment.
-func CommentURL(site urls.Site, issue *models.Issue, id int64) string {
+func CommentURL(site urls.Site, issue models.IssueRef, id int64) string {
 	return site.URL(issue.Path() + "#" + (&models.Comment{ID: id}).Anchor())
 }

@@ -30,7 +30,7 @@ func (t *telling) comment(ctx context.Context) error {
 		t.envelope.Action, t.envelope.Changes.Body = "edited", rest.From(s.own.OldBody)
 	}
 	if comment.ReviewID == 0 {
-		return say(t, "issue_comment", rest.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row, comment)})
+		return say(t, "issue_comment", rest.IssueCommentEvent{Envelope: t.envelope, Issue: s.issue, Comment: t.shapes.Comment(s.row.IssueRef, comment)})
 	}
 	return t.sayReview(ctx, s, comment.ReviewID, comment)
 }

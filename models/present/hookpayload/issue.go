@@ -62,14 +62,11 @@ func (t *telling) deletedIssue(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	issue, err := t.shapes.Issue(ctx, &models.Issue{
-		ID: t.event.IssueID, RepoID: t.repo.ID, Repo: t.repo.FullName(), Number: details.Number, Kind: details.Kind, State: details.State,
-		Post: models.Post{Author: author, CreatedAt: details.WrittenAt}, UpdatedAt: t.event.CreatedAt,
-	})
-	if err != nil {
-		return err
-	}
-	return say(t, "issues", rest.IssuesEvent{Envelope: t.envelope, Issue: issue})
+	var deleted models.Issue
+	deleted.IssueRef = models.IssueRef{Repo: t.repo.FullName(), Number: details.Number, Kind: details.Kind}
+	deleted.ID, deleted.State, deleted.Author = t.event.IssueID, details.State, author
+	deleted.CreatedAt, deleted.UpdatedAt = details.WrittenAt, t.event.CreatedAt
+	return say(t, "issues", rest.IssuesEvent{Envelope: t.envelope, Issue: t.shapes.Issue(&deleted)})
 }
 
 // addNewHome names where a transferred issue is now, if anyone may know.
@@ -82,7 +79,7 @@ func (t *telling) addNewHome(ctx context.Context) error {
 	if err != nil || home.Private || !home.DeletedAt.IsZero() {
 		return err
 	}
-	issue, err := t.shapes.Issue(ctx, row)
+	issue := t.shapes.Issue(row)
 	t.envelope.Changes = rest.Changes{NewIssue: &issue, NewRepository: new(t.shapes.Repository(home))}
-	return err
+	return nil
 }

@@ -42,9 +42,7 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 		return nil, err
 	}
 	s.row.Repo, s.row.Number = t.repo.FullName(), s.own.Number
-	if s.issue, err = t.shapes.Issue(ctx, s.row); err != nil {
-		return nil, err
-	}
+	s.issue = t.shapes.Issue(s.row)
 	if s.row.Kind == models.KindPR {
 		if s.pull, err = t.readPull(ctx, s.row); err != nil {
 			return nil, err

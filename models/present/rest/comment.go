@@ -15,8 +15,8 @@ type Comment struct {
 	UpdatedAt Time      `json:"updated_at"`
 }
 
-// Comment converts a comment that was read with its author. Of the issue it needs Repo, Number and Kind.
-func (b *Builder) Comment(issue *models.Issue, comment *models.Comment) Comment {
+// Comment converts a comment that was read with its author.
+func (b *Builder) Comment(issue models.IssueRef, comment *models.Comment) Comment {
 	return Comment{
 		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(),
 		IssueURL: b.IssueURL(issue), Body: comment.Body, User: b.User(comment.Author), Reactions: reactions(comment.Reactions),

@@ -53,23 +53,17 @@ type PullLinks struct {
 }
 
 // Issues converts what issues.Service.ListWhole returns.
-func (b *Builder) Issues(ctx context.Context, listed []models.Issue) ([]Issue, error) {
-	if err := b.issues.FillMilestones(ctx, listed); err != nil {
-		return nil, err
-	}
+func (b *Builder) Issues(listed []models.Issue) []Issue {
 	shapes := make([]Issue, len(listed))
 	for i := range listed {
-		shapes[i] = b.issue(&listed[i])
+		shapes[i] = b.Issue(&listed[i])
 	}
-	return shapes, nil
+	return shapes
 }
 
 // IssuesAcross is Issues for a list that spans repositories: each has its own with it.
 func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]Issue, error) {
-	shapes, err := b.Issues(ctx, listed)
-	if err != nil {
-		return nil, err
-	}
+	shapes := b.Issues(listed)
 	repos, err := b.RepositoriesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.RepoID }))
 	for i := range shapes {
 		shapes[i].Repository = repos[listed[i].RepoID]
@@ -78,18 +72,7 @@ func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed 
 }
 
 // Issue converts what issues.Service.Get returns.
-func (b *Builder) Issue(ctx context.Context, issue *models.Issue) (Issue, error) {
-	if issue.Milestone == nil {
-		return b.issue(issue), nil
-	}
-	shapes, err := b.Issues(ctx, []models.Issue{*issue})
-	if err != nil {
-		return Issue{}, err
-	}
-	return shapes[0], nil
-}
-
-func (b *Builder) issue(issue *models.Issue) Issue {
+func (b *Builder) Issue(issue *models.Issue) Issue {
 	shape := Issue{
 		Tracked: b.tracked(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
 		Comments: issue.Comments, Reactions: reactions(issue.Reactions),
@@ -97,14 +80,14 @@ func (b *Builder) issue(issue *models.Issue) Issue {
 	if issue.Kind == models.KindPR {
 		shape.Draft = &issue.Draft
 		shape.PullRequest = &PullLinks{
-			URL: b.PullURL(issue), HTMLURL: shape.HTMLURL, DiffURL: shape.HTMLURL + ".diff", PatchURL: shape.HTMLURL + ".patch", MergedAt: At(issue.MergedAt),
+			URL: b.PullURL(issue.IssueRef), HTMLURL: shape.HTMLURL, DiffURL: shape.HTMLURL + ".diff", PatchURL: shape.HTMLURL + ".patch", MergedAt: At(issue.MergedAt),
 		}
 	}
 	return shape
 }
 
 func (b *Builder) tracked(issue *models.Issue) Tracked {
-	url := b.IssueURL(issue)
+	url := b.IssueURL(issue.IssueRef)
 	shape := Tracked{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
 		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(LockReason(issue.LockReason)),
@@ -130,11 +113,11 @@ func LockReason(stored string) string {
 }
 
 // IssueURL returns the API's URL of an issue, or of a pull request as one.
-func (b *Builder) IssueURL(issue *models.Issue) string {
+func (b *Builder) IssueURL(issue models.IssueRef) string {
 	return b.api + "/repos/" + issue.Repo + "/issues/" + decimal(issue.Number)
 }
 
 // PullURL returns the API's URL of a pull request.
-func (b *Builder) PullURL(issue *models.Issue) string {
+func (b *Builder) PullURL(issue models.IssueRef) string {
 	return b.api + "/repos/" + issue.Repo + "/pulls/" + decimal(issue.Number)
 }

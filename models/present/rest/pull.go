@@ -45,9 +45,6 @@ type PullSide struct {
 
 // PullRequests converts the pull requests among what issues.Service.ListWhole found in repo.
 func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []models.Issue) ([]PullRequest, error) {
-	if err := b.issues.FillMilestones(ctx, listed); err != nil {
-		return nil, err
-	}
 	found, err := b.pulls.OfEach(ctx, repo.Actor, listed)
 	if err != nil {
 		return nil, err
@@ -88,7 +85,7 @@ func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequ
 		shape.MergeCommitSHA = OrNull(pull.MergeID)
 	}
 	shape.Head.Label = shape.Head.User.Login + ":" + branch
-	shape.IssueURL, shape.URL = shape.URL, b.PullURL(pull.Issue)
+	shape.IssueURL, shape.URL = shape.URL, b.PullURL(pull.IssueRef)
 	shape.DiffURL, shape.PatchURL = shape.HTMLURL+".diff", shape.HTMLURL+".patch"
 	shape.CommitsURL, shape.ReviewCommentsURL, shape.StatusesURL = shape.URL+"/commits", shape.URL+"/comments", base.URL+"/statuses/"+string(pull.HeadID)
 	return shape

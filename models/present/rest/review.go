@@ -23,7 +23,7 @@ type Review struct {
 // Review converts one of those in a pulls.Discussion.
 func (b *Builder) Review(pull *models.Issue, review *pulls.Review) Review {
 	shape := Review{
-		ID: review.ID, HTMLURL: b.web + pull.Path() + "#" + review.Anchor(), PullRequestURL: b.PullURL(pull), User: b.User(review.Author),
+		ID: review.ID, HTMLURL: b.web + pull.Path() + "#" + review.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef), User: b.User(review.Author),
 		State: strings.ToUpper(string(review.Verdict)), CommitID: review.HeadID, SubmittedAt: At(review.CreatedAt),
 	}
 	if review.Dismissed {
@@ -63,7 +63,7 @@ type ReviewComment struct {
 func (b *Builder) ReviewComment(pull *pulls.Pull, thread *pulls.Thread, comment *models.Comment) ReviewComment {
 	shape := ReviewComment{
 		ID: comment.ID, ReviewID: comment.ReviewID, URL: b.RepoURL(pull.Repo, "/pulls/comments/"+decimal(comment.ID)),
-		HTMLURL: b.web + pull.Path() + "#" + comment.Anchor(), PullRequestURL: b.PullURL(pull.Issue), User: b.User(comment.Author),
+		HTMLURL: b.web + pull.Path() + "#" + comment.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef), User: b.User(comment.Author),
 		Body: comment.Body, Reactions: reactions(comment.Reactions), CreatedAt: At(comment.CreatedAt), UpdatedAt: lastWritten(comment),
 		Path: thread.Path, Side: thread.Side, OriginalLine: thread.OriginalLine,
 		CommitID: thread.OriginalCommitID, OriginalCommitID: thread.OriginalCommitID, DiffHunk: thread.DiffHunk,

@@ -103,7 +103,7 @@ func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	}
 	switch entry.Kind {
 	case models.EventCommented:
-		c := b.Comment(issue, entry.Comment)
+		c := b.Comment(issue.IssueRef, entry.Comment)
 		event.URL, event.HTMLURL, event.User, event.Body, event.Reactions, event.UpdatedAt = c.URL, c.HTMLURL, &c.User, c.Body, &c.Reactions, c.UpdatedAt
 	case models.EventAssigned, models.EventUnassigned:
 		event.Assignee = new(b.User(entry.Assignee))
@@ -126,12 +126,12 @@ func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	return event
 }
 
-func (b *Builder) issueLink(issue *models.Issue) IssueLink {
+func (b *Builder) issueLink(issue *models.IssueHeadline) IssueLink {
 	link := IssueLink{
-		Number: issue.Number, Title: issue.Title, State: issue.State, URL: b.IssueURL(issue), HTMLURL: b.web + issue.Path(), RepositoryURL: b.RepoURL(issue.Repo, ""),
+		Number: issue.Number, Title: issue.Title, State: issue.State, URL: b.IssueURL(issue.IssueRef), HTMLURL: b.web + issue.Path(), RepositoryURL: b.RepoURL(issue.Repo, ""),
 	}
 	if issue.Kind == models.KindPR {
-		link.PullRequest.URL = b.PullURL(issue)
+		link.PullRequest.URL = b.PullURL(issue.IssueRef)
 	}
 	return link
 }

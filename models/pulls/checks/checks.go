@@ -115,13 +115,13 @@ func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID
 }
 
 // OfPulls returns the statuses of the heads of listed pull requests, by the id of the issue, with one query.
-func (s *Service) OfPulls(ctx context.Context, listed []models.Issue) (map[int64]Statuses, error) {
+func (s *Service) OfPulls(ctx context.Context, listed []models.IssueSummary) (map[int64]Statuses, error) {
 	type row struct {
 		Status `bun:",extend"`
 
 		IssueID int64
 	}
-	ids := collect.Map(listed, func(issue models.Issue) int64 { return issue.ID })
+	ids := collect.Map(listed, func(issue models.IssueSummary) int64 { return issue.ID })
 	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
 		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY (?0) ORDER BY name`, ids)
 	all := map[int64]Statuses{}

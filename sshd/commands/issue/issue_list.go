@@ -8,6 +8,7 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
 	"forge/models/platform/paging"
 	"forge/models/present"
 	"forge/models/present/gh"
@@ -56,14 +57,15 @@ func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 	}
 }
 
-// Fetch returns one page of what is chosen.
+// Fetch returns one page of the selection. Unless withBodies is set, it loads only each issue's summary.
 func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[models.Issue], error) {
-	list := c.Issues.List
 	if withBodies {
-		list = c.Issues.ListWhole
+		found, err := c.Issues.ListWhole(ctx, s.Scope, s.Query, page)
+		return found.List, err
 	}
-	found, err := list(ctx, s.Scope, s.Query, page)
-	return found.List, err
+	found, err := c.Issues.List(ctx, s.Scope, s.Query, page)
+	items := collect.Map(found.Items, func(summary models.IssueSummary) models.Issue { return models.Issue{IssueSummary: summary} })
+	return paging.List[models.Issue]{Items: items, More: found.More}, err
 }
 
 func issueList(d *cli.Definition) cli.Action {
@@ -82,7 +84,7 @@ func issueList(d *cli.Definition) cli.Action {
 			},
 			JSON:  func(issue models.Issue) gh.Issue { return gh.NewIssue(c.Site, issue) },
 			Table: issueTable(),
-			Cells: func(issue models.Issue) []output.Cell { return Cells(c, &issue, !chosen.InRepo) },
+			Cells: func(issue models.Issue) []output.Cell { return Cells(c, &issue.IssueSummary, !chosen.InRepo) },
 			Empty: "No issue in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.Issue).String(),
 		}.Print(ctx, c, format)
 	}
@@ -93,7 +95,7 @@ func issueTable() *output.Table {
 }
 
 // Cells is an issue's row.
-func Cells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
+func Cells(c *cli.Call, issue *models.IssueSummary, withRepo bool) []output.Cell {
 	id, title := strconv.FormatInt(issue.Number, 10), output.Cell{output.Plain(issue.Title)}
 	if withRepo {
 		id = issue.Ref()
@@ -103,7 +105,7 @@ func Cells(c *cli.Call, issue *models.Issue, withRepo bool) []output.Cell {
 	if issue.Pinned() && c.Out.IsTerminal() {
 		title = append(output.Cell{output.Yellow.Of("pinned ")}, title...)
 	}
-	state, word := present.StateOf(issue), gh.IssueState(issue)
+	state, word := present.StateOf(&issue.IssueHeadline), gh.IssueState(&issue.IssueHeadline)
 	if state == present.Draft {
 		word = "DRAFT"
 	}

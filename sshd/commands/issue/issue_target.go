@@ -40,8 +40,8 @@ type target struct {
 	comment int64
 }
 
-func (t target) issue() *models.Issue {
-	return &models.Issue{Repo: t.repo.FullName(), Number: t.number}
+func (t target) issue() models.IssueRef {
+	return models.IssueRef{Repo: t.repo.FullName(), Number: t.number}
 }
 
 func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {

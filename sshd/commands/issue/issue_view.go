@@ -27,7 +27,7 @@ func issueView(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		issue, err := c.Issues.Get(ctx, named.repo, named.number)
+		issue, html, err := c.Issues.GetWithHTML(ctx, named.repo, named.number)
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
 			c.Out.Remarkf("%s", moved)
 			named.repo = moved.Repo
@@ -43,7 +43,7 @@ func issueView(d *cli.Definition) cli.Action {
 		if format.Wanted() {
 			return format.PrintOne(ctx, c, gh.NewIssueDetail(c.Site, issue, timeline))
 		}
-		Print(c, issue, nil)
+		Print(c, issue, html, nil)
 		PrintTimeline(c, issue, timeline, func(issues.Entry) {})
 		if c.Out.IsTerminal() {
 			c.Out.Line()
@@ -52,7 +52,7 @@ func issueView(d *cli.Definition) cli.Action {
 			}
 			c.Out.Line(output.Faint.Of(c.Site.URL(issue.Path())))
 		}
-		_, err = c.Notify.Visit(ctx, named.repo, issue)
+		_, err = c.Notify.Visit(ctx, named.repo, &issue.IssueRow)
 		return err
 	}
 }
@@ -69,13 +69,13 @@ func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *mod
 }
 
 // Print shows an issue, with more facts after its own.
-func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
+func Print(c *cli.Call, issue *models.Issue, bodyHTML string, more output.Facts) {
 	var facts output.Facts
 	if c.Out.IsTerminal() {
 		printHeadline(c, issue)
 	} else {
 		facts.Add("title", output.Plain(issue.Title))
-		facts.Add("state", output.Plain(gh.IssueState(issue)))
+		facts.Add("state", output.Plain(gh.IssueState(&issue.IssueHeadline)))
 		facts.Add("author", output.Plain(issue.Author.Byline()))
 		facts.Add("number", cli.Number(issue.Number))
 		facts.Add("comments", cli.Number(issue.Comments))
@@ -89,11 +89,11 @@ func Print(c *cli.Call, issue *models.Issue, more output.Facts) {
 	}
 	facts.Add("milestone", output.Plain(milestone))
 	c.Out.Facts(append(facts, more...))
-	PrintPost(c, issue.Post)
+	PrintPost(c, *issue.Post(bodyHTML))
 }
 
 func printHeadline(c *cli.Call, issue *models.Issue) {
-	state := present.StateOf(issue)
+	state := present.StateOf(&issue.IssueHeadline)
 	label := state.Label()
 	if state == present.Completed && issue.StateReason != "" {
 		label += " as " + text.Spoken(issue.StateReason)

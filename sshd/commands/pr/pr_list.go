@@ -55,7 +55,7 @@ func prList(d *cli.Definition) cli.Action {
 			JSON:  func(pull *pulls.Pull) gh.Pull { return gh.NewPull(c.Site, pull) },
 			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").KeepWhole("ID", "UPDATED"),
 			Cells: func(pull *pulls.Pull) []output.Cell {
-				return append(issue.Cells(c, pull.Issue, !chosen.InRepo), output.Cell{output.Faint.Of(pull.HeadLabel())})
+				return append(issue.Cells(c, &pull.IssueSummary, !chosen.InRepo), output.Cell{output.Faint.Of(pull.HeadLabel())})
 			},
 			Empty: "No pull request in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.PR).String(),
 		}.Print(ctx, c, format)

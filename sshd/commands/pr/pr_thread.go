@@ -88,7 +88,7 @@ func threadReply(d *cli.Definition) cli.Action {
 		}
 		comment, err := c.Pulls.Reply(ctx, repo, pull.Number, id, issues.NewComment{Body: body})
 		if err == nil {
-			c.Out.Line(output.Plain(gh.CommentURL(c.Site, pull.Issue, comment.ID)))
+			c.Out.Line(output.Plain(gh.CommentURL(c.Site, pull.IssueRef, comment.ID)))
 		}
 		return err
 	})

@@ -42,7 +42,11 @@ func prView(d *cli.Definition) cli.Action {
 			detail := gh.NewPullDetail(c.Site, pull, timeline, discussion.Reviews, m)
 			return printJSON(ctx, c, repo, pull, detail, format)
 		}
-		issue.Print(c, pull.Issue, pullFacts(pull, m))
+		_, html, err := c.Issues.GetWithHTML(ctx, repo, pull.Number)
+		if err != nil {
+			return err
+		}
+		issue.Print(c, pull.Issue, html, pullFacts(pull, m))
 		issue.PrintTimeline(c, pull.Issue, timeline, func(entry issues.Entry) {
 			if review := discussion.Review(entry.Details.ReviewID); review != nil && entry.Kind == models.EventReviewed {
 				printReview(c, review)
@@ -52,7 +56,7 @@ func prView(d *cli.Definition) cli.Action {
 			c.Out.Line()
 			c.Out.Line(output.Faint.Of(c.Site.URL(pull.Path())))
 		}
-		_, err = c.Notify.Visit(ctx, repo, pull.Issue)
+		_, err = c.Notify.Visit(ctx, repo, &pull.IssueRow)
 		return err
 	})
 }

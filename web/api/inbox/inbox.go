@@ -94,9 +94,9 @@ func present(c *api.Request, items []notify.Item) ([]Notification, error) {
 		case item.Issue == nil:
 			about.Type = "Repository"
 		case item.Issue.Kind == models.KindPR:
-			about.Type, about.URL = "PullRequest", c.REST.PullURL(item.Issue)
+			about.Type, about.URL = "PullRequest", c.REST.PullURL(item.Issue.IssueRef)
 		default:
-			about.Type, about.URL = "Issue", c.REST.IssueURL(item.Issue)
+			about.Type, about.URL = "Issue", c.REST.IssueURL(item.Issue.IssueRef)
 		}
 		return shape
 	}), err

@@ -56,12 +56,12 @@ func listComments(c *api.Request, repo access.Repo, filter issues.CommentFilter)
 	}
 	comments, err := c.Issues.Comments(c.Context(), repo, filter, c.Page())
 	return api.Convert(comments, func(row issues.ListedComment) rest.Comment {
-		return c.REST.Comment(&models.Issue{Repo: repo.FullName(), Number: row.Number, Kind: row.Kind}, &row.Comment)
+		return c.REST.Comment(models.IssueRef{Repo: repo.FullName(), Number: row.Number, Kind: row.Kind}, &row.Comment)
 	}), err
 }
 
 func getComment(c *api.Request, on commentSubject) (rest.Comment, error) {
-	return c.REST.Comment(on.Issue, on.comment), nil
+	return c.REST.Comment(on.Issue.IssueRef, on.comment), nil
 }
 
 type commentBody struct {
@@ -73,7 +73,7 @@ func createComment(c *api.Request, issue subject, in commentBody) (rest.Comment,
 	if err != nil {
 		return rest.Comment{}, err
 	}
-	return c.REST.Comment(issue.Issue, comment), nil
+	return c.REST.Comment(issue.IssueRef, comment), nil
 }
 
 func updateComment(c *api.Request, on commentSubject, in commentBody) (rest.Comment, error) {

@@ -26,7 +26,7 @@ func Mount(t *api.Table) {
 	issue := api.Under(repo, "/issues/{issue_number}", find)
 	api.Change(repo, http.MethodPost, "/issues", "Open an issue", create)
 	api.Get(issue, "", "Get an issue", func(c *api.Request, issue subject) (rest.Issue, error) {
-		return c.REST.Issue(c.Context(), issue.Issue)
+		return c.REST.Issue(issue.Issue), nil
 	})
 	api.Change(issue, http.MethodPatch, "", "Change an issue", update).Calls("reason", "state_reason")
 	api.Change(issue, http.MethodPut, "/lock", "Lock an issue", lock).Calls("reason", "lock_reason")
@@ -49,7 +49,7 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 	issue, err := c.Issues.Get(c.Context(), repo, number)
 	if moved, ok := errors.AsType[*issues.Moved](err); ok && c.Route.Method == http.MethodGet {
 		_, rest, _ := strings.Cut(c.Route.Path, "{issue_number}")
-		location := c.REST.IssueURL(&models.Issue{Repo: moved.Repo.FullName(), Number: moved.Number}) + rest
+		location := c.REST.IssueURL(models.IssueRef{Repo: moved.Repo.FullName(), Number: moved.Number}) + rest
 		c.W.Header().Set("Location", strings.TrimSuffix(location+"?"+c.R.URL.RawQuery, "?"))
 		err = api.WithStatus(http.StatusMovedPermanently, err)
 	}
@@ -62,7 +62,7 @@ func present(c *api.Request, repo access.Repo, number int64) (rest.Issue, error)
 	if err != nil {
 		return rest.Issue{}, err
 	}
-	return c.REST.Issue(c.Context(), issue)
+	return c.REST.Issue(issue), nil
 }
 
 type lockBody struct {

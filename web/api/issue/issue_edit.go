@@ -46,7 +46,7 @@ func create(c *api.Request, repo access.Repo, in issueBody) (rest.Issue, error) 
 	if err != nil {
 		return rest.Issue{}, err
 	}
-	c.W.Header().Set("Location", c.REST.IssueURL(issue))
+	c.W.Header().Set("Location", c.REST.IssueURL(issue.IssueRef))
 	return present(c, repo, issue.Number)
 }
 

@@ -62,8 +62,7 @@ func listInRepo(c *api.Request, repo access.Repo) (_ issueList, err error) {
 	if err != nil {
 		return issueList{}, err
 	}
-	shapes, err := c.REST.Issues(c.Context(), listing.Items)
-	return issueList{Items: shapes, More: listing.More}, err
+	return issueList{Items: c.REST.Issues(listing.Items), More: listing.More}, nil
 }
 
 func listMine(scope func(access.Actor) search.Scope) func(*api.Request, api.None) (issueList, error) {

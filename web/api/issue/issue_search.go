@@ -30,7 +30,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	if q, err = c.Sorted(q, c.Query("sort"), "order"); err != nil {
 		return found, err
 	}
-	var listing issues.Listing
+	var listing issues.Listing[models.Issue]
 	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		listing, err = c.Issues.ListWhole(ctx, search.Everywhere(c.Actor), q, c.Page())
 		return err
@@ -43,9 +43,9 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 		c.SetTotal(total.N)
 	}
 	c.Link(listing.More)
-	found.Items, err = c.REST.Issues(c.Context(), listing.Items)
+	found.Items = c.REST.Issues(listing.Items)
 	for i := range found.Items {
 		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // here alone, GitHub describes it as never null
 	}
-	return found, err
+	return found, nil
 }

@@ -32,7 +32,7 @@ type dashboard struct {
 // issueGroup is the first of the open issues that concern the viewer in one way.
 type issueGroup struct {
 	title  string
-	issues []models.Issue
+	issues []models.IssueSummary
 	count  search.Count
 	url    string // of them all
 }
@@ -72,7 +72,7 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 		if err != nil {
 			return nil, err
 		}
-		unseen := slices.DeleteFunc(found.Items, func(issue models.Issue) bool { return seen[issue.ID] })
+		unseen := slices.DeleteFunc(found.Items, func(issue models.IssueSummary) bool { return seen[issue.ID] })
 		if unseen = unseen[:min(len(unseen), shownIssues)]; len(unseen) > 0 {
 			groups = append(groups, issueGroup{concern.title, unseen, found.Open, searchURL(inIssues, q.String())})
 		}

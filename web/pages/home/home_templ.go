@@ -79,7 +79,7 @@ func publicPage(f view.Frame, repos view.Repos) templ.Component {
 	})
 }
 
-func issueRows(issues []models.Issue) templ.Component {
+func issueRows(issues []models.IssueSummary) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -105,7 +105,7 @@ func issueRows(issues []models.Issue) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.IssueIcon(&issue).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.IssueIcon(&issue.IssueHeadline).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

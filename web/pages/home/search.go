@@ -32,7 +32,7 @@ type results struct {
 
 	repos       view.Repos
 	repoCount   int
-	issues      paging.List[models.Issue]
+	issues      paging.List[models.IssueSummary]
 	issueCount  search.Count
 	issueAdvice string // why the words are no search for issues
 	people      []people.Profile

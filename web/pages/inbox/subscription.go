@@ -21,7 +21,7 @@ func subscribe(subscribed bool) pages.Handler {
 		case err != nil:
 			return err
 		case issue != nil && returnTo(c, "") == "":
-			return thread.Subject{Issue: issue}.Changed(c)
+			return thread.Reload(c, issue.IssueRef)
 		}
 		return c.Refresh(returnTo(c, settingsPath), "")
 	}

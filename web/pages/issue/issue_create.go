@@ -73,7 +73,7 @@ func create(c *pages.Request, repo access.Repo) error {
 	return c.Retry(form, refusal, createPage(page.frame(c), page))
 }
 
-func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.Issue, error) {
+func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.IssueRow, error) {
 	if err := editor.Attach(c, repo, form); err != nil {
 		return nil, err
 	}

@@ -159,7 +159,7 @@ func issueView(t thread.Thread) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if issues.CheckDelete(t.Repo, t.Issue) == nil {
+				if issues.CheckDelete(t.Repo, &t.Issue.IssueRow) == nil {
 					templ_7745c5c3_Err = deleteControl(t.Subject).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err

@@ -33,7 +33,7 @@ func transfer(c *pages.Request, s thread.Subject) error {
 		return err
 	}
 	form := c.Form()
-	var moved *models.Issue
+	var moved *models.IssueRow
 	to, refusal := c.Repos.Find(c.Context(), c.Actor, form.Get("repo"))
 	if refusal == nil {
 		moved, refusal = c.Issues.Transfer(c.Context(), s.Repo, s.Issue.Number, to)

@@ -59,7 +59,7 @@ const allStates = "all"
 // list is one page of a list.
 type list struct {
 	Kind
-	issues.Listing
+	issues.Listing[models.IssueSummary]
 
 	repo     *access.Repo // nil across repositories
 	viewer   access.Actor
@@ -68,7 +68,7 @@ type list struct {
 	state    string
 	form     *view.Form // the search box
 	page     paging.Page
-	pinned   []models.Issue
+	pinned   []models.IssueSummary
 	chips    map[int64]chip            // by label
 	checks   map[int64]checks.Statuses // of pull requests
 	menu     *menu                     // the one that is open, for a browser without the script

@@ -50,7 +50,7 @@ func (l *list) readMenu(c *pages.Request, name string) (*menu, error) {
 }
 
 func (l *list) hasLabel(name string) bool {
-	return slices.ContainsFunc(l.Items, func(issue models.Issue) bool {
+	return slices.ContainsFunc(l.Items, func(issue models.IssueSummary) bool {
 		return slices.ContainsFunc(issue.Labels, func(label models.Label) bool { return label.Name == name })
 	})
 }

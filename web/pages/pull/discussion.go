@@ -99,7 +99,7 @@ func remove(c *pages.Request, otherParts templ.Component) error {
 }
 
 func showReplyForm(c *pages.Request, d discussion) error {
-	if err := issues.CheckComment(d.Repo, d.Issue); err != nil {
+	if err := issues.CheckComment(d.Repo, &d.Issue.IssueRow); err != nil {
 		return err
 	}
 	return d.Show(c, replyHeading, replyForm(d, new(view.Form)))

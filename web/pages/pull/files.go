@@ -39,7 +39,7 @@ func showFiles(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	page, changes := files{s, talk, issues.MayComment(s.Repo, s.Issue)}, s.changes()
+	page, changes := files{s, talk, issues.MayComment(s.Repo, &s.Issue.IssueRow)}, s.changes()
 	changes.Notes, changes.Version = page.notes, fmt.Sprintf("%.8s%.8s", s.pull.MergeBase, s.pull.HeadID)
 	if version := c.Query("version"); version != "" && version != changes.Version {
 		return models.Conflict("%s has changed since that page was loaded. Load its files again.", s.Issue.Ref())

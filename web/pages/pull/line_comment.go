@@ -15,7 +15,7 @@ import (
 const lineHeading = "Comment on lines"
 
 func showLineForm(c *pages.Request, s subject) error {
-	if err := issues.CheckComment(s.Repo, s.Issue); err != nil {
+	if err := issues.CheckComment(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
 	form := new(view.Form)

@@ -17,7 +17,7 @@ func changeDraft(c *pages.Request, s subject) error {
 }
 
 func showBaseForm(c *pages.Request, s subject) error {
-	if err := pulls.CheckChange(s.Repo, s.Issue); err != nil {
+	if err := pulls.CheckChange(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
 	const offered = 100

@@ -58,7 +58,7 @@ func judged(reviewer pulls.Reviewer) bool {
 }
 
 func showReviewers(c *pages.Request, s subject) error {
-	if err := pulls.CheckRequest(s.Repo, s.Issue); err != nil {
+	if err := pulls.CheckRequest(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
 	picker, err := thread.ReviewerPicker(c, s.Repo, s.Issue)

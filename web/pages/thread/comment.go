@@ -40,7 +40,7 @@ func deleteComment(c *pages.Request, p post) error {
 }
 
 func quote(c *pages.Request, p post) error {
-	if err := issues.CheckComment(p.Repo, p.Issue); err != nil {
+	if err := issues.CheckComment(p.Repo, &p.Issue.IssueRow); err != nil {
 		return err
 	}
 	return p.Show(c, commentHeading, commentForm(p.Subject, new(view.Form).Set("body", quoted(p.Body))))

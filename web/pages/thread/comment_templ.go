@@ -41,7 +41,7 @@ func Composer(s Subject) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if refusal := issues.CheckComment(s.Repo, s.Issue); refusal == nil {
+		if refusal := issues.CheckComment(s.Repo, &s.Issue.IssueRow); refusal == nil {
 			templ_7745c5c3_Err = commentForm(s, new(view.Form)).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -205,7 +205,7 @@ func commentForm(s Subject, form *view.Form) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if s.Issue.Locked && issues.MayComment(s.Repo, s.Issue) {
+		if s.Issue.Locked && issues.MayComment(s.Repo, &s.Issue.IssueRow) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<p class=\"muted small\">This conversation is locked. Your role lets you add to it.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -231,7 +231,7 @@ func commentForm(s Subject, form *view.Form) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if issues.MayClose(s.Repo, s.Issue) {
+			if issues.MayClose(s.Repo, &s.Issue.IssueRow) {
 				templ_7745c5c3_Err = stateButtons(s, form).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err

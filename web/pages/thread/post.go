@@ -19,7 +19,7 @@ type post struct {
 }
 
 func (s Subject) opening() post {
-	return post{s, &s.Issue.Post, nil, s.Route(""), "issue-" + strconv.FormatInt(s.Issue.ID, 10)}
+	return post{s, s.Issue.Post(s.bodyHTML), nil, s.Route(""), "issue-" + strconv.FormatInt(s.Issue.ID, 10)}
 }
 
 func (s Subject) comment(comment *models.Comment) post {
@@ -54,9 +54,9 @@ func (p post) commentID() int64 {
 
 func (p post) checkEdit() error {
 	if p.comment == nil {
-		return issues.CheckEdit(p.Repo, p.Issue)
+		return issues.CheckEdit(p.Repo, &p.Issue.IssueRow)
 	}
-	return issues.CheckEditComment(p.Repo, p.Issue, p.comment)
+	return issues.CheckEditComment(p.Repo, &p.Issue.IssueRow, p.comment)
 }
 
 func (p post) changed(c *pages.Request) error {
@@ -88,7 +88,7 @@ func showActions(c *pages.Request, p post) error {
 }
 
 func showReactions(c *pages.Request, p post) error {
-	if err := issues.CheckComment(p.Repo, p.Issue); err != nil {
+	if err := issues.CheckComment(p.Repo, &p.Issue.IssueRow); err != nil {
 		return err
 	}
 	return p.Show(c, "React", reactionMenu(p))

@@ -45,17 +45,17 @@ func saveBody(c *pages.Request, p post, form *view.Form) error {
 }
 
 func showTitleForm(c *pages.Request, s Subject) error {
-	if err := issues.CheckEdit(s.Repo, s.Issue); err != nil {
+	if err := issues.CheckEdit(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
-	return s.Show(c, titleHeading, titleForm(s, startingFrom(&s.Issue.Post).Set("title", s.Issue.Title)))
+	return s.Show(c, titleHeading, titleForm(s, startingFrom(s.opening().Post).Set("title", s.Issue.Title)))
 }
 
 func rename(c *pages.Request, s Subject) error {
 	form := c.Form()
 	_, err := c.Issues.Edit(c.Context(), s.Repo, s.Issue.Number, issues.Edit{Title: new(form.Get("title")), Revision: revision(form)})
 	if err != nil {
-		return s.Retry(c, titleHeading, catchUp(form, err, &s.Issue.Post), err, titleForm(s, form))
+		return s.Retry(c, titleHeading, catchUp(form, err, s.opening().Post), err, titleForm(s, form))
 	}
 	return s.Changed(c)
 }

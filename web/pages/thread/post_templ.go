@@ -36,7 +36,7 @@ func postView(p post, pageQuery string) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		mayReact := issues.MayComment(p.Repo, p.Issue)
+		mayReact := issues.MayComment(p.Repo, &p.Issue.IssueRow)
 		templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<article class=\"post\" id=\"")
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
@@ -662,7 +662,7 @@ func actionsMenu(p post, link string, files []models.Attachment) templ.Component
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		if p.discussion() == 0 && issues.MayComment(p.Repo, p.Issue) {
+		if p.discussion() == 0 && issues.MayComment(p.Repo, &p.Issue.IssueRow) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 52, "<a class=\"menu-item\" href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err

@@ -31,7 +31,7 @@ func (s Subject) framed(c *pages.Request, heading string, part templ.Component) 
 }
 
 // Changed ends a change that shows on every page of the timeline.
-func (s Subject) Changed(c *pages.Request) error { return c.Refresh(s.pagePath(openPage(c)), "") }
+func (s Subject) Changed(c *pages.Request) error { return Reload(c, s.Issue.IssueRef) }
 
 // changedAt ends a change to a comment or, if that is nil, at the timeline's end.
 func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
@@ -59,11 +59,18 @@ func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, er
 	return s.pagePath(page), err
 }
 
-func (s Subject) pagePath(number int) string {
+// Reload responds by reloading the page of the issue's timeline that the request came from.
+func Reload(c *pages.Request, issue models.IssueRef) error {
+	return c.Refresh(timelinePath(issue, openPage(c)), "")
+}
+
+func (s Subject) pagePath(number int) string { return timelinePath(s.Issue.IssueRef, number) }
+
+func timelinePath(issue models.IssueRef, number int) string {
 	if number <= 1 {
-		return s.Issue.Path()
+		return issue.Path()
 	}
-	return fmt.Sprintf("%s?page=%d", s.Issue.Path(), number)
+	return fmt.Sprintf("%s?page=%d", issue.Path(), number)
 }
 
 // openPage returns the page of the timeline from which htmx asks, and 1 for anyone else.

@@ -16,6 +16,8 @@ import (
 type Subject struct {
 	Repo  access.Repo
 	Issue *models.Issue
+
+	bodyHTML string
 }
 
 // In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
@@ -25,14 +27,14 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 		if err != nil {
 			return err
 		}
-		issue, err := c.Issues.Get(c.Context(), repo, number)
+		issue, bodyHTML, err := c.Issues.GetWithHTML(c.Context(), repo, number)
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
 			return follow(c, moved)
 		}
 		if err != nil {
 			return err
 		}
-		s := Subject{repo, issue}
+		s := Subject{repo, issue, bodyHTML}
 		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
 			return s.leadTo(c, at)
 		}

@@ -41,7 +41,7 @@ func Load(c *pages.Request, s Subject) (Thread, error) {
 	if err != nil {
 		return Thread{}, err
 	}
-	subscription, err := c.Notify.Visit(c.Context(), s.Repo, s.Issue)
+	subscription, err := c.Notify.Visit(c.Context(), s.Repo, &s.Issue.IssueRow)
 	if err != nil {
 		return Thread{}, err
 	}

@@ -155,7 +155,7 @@ func editTitle(s Subject) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		if issues.MayEdit(s.Repo, s.Issue) {
+		if issues.MayEdit(s.Repo, &s.Issue.IssueRow) {
 			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 6, "<a class=\"btn\" href=\"")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
@@ -235,7 +235,7 @@ func Heading(s Subject, buttons templ.Component) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.IssueState(s.Issue).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.IssueState(&s.Issue.IssueHeadline).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -590,7 +590,7 @@ func partPage(f view.Frame, s Subject, heading string, part templ.Component) tem
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = view.IssueIcon(s.Issue).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = view.IssueIcon(&s.Issue.IssueHeadline).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -27,16 +27,14 @@ const amongIDs = `id = ANY ((SELECT ?0::bigint[])::bigint[])`
 
 const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
 
-func labelsWhere(condition string) string {
-	return `SELECT id, name, color, description FROM labels WHERE ` + condition + ` ORDER BY name`
-}
+// repoName is the SQL for the "owner/name" of the repository "r".
+const repoName = `(SELECT slug FROM principals WHERE id = r.owner_id) || '/' || r.name`
 
-// relatedTo asks only for the sorts of thing that the rows have, since a query costs about as much when it finds nothing.
-func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issueRow) (*related, error) {
+// loadRelated asks only for the sorts of thing that the rows have, since a query costs about as much when it finds nothing.
+func (s *Service) loadRelated(ctx context.Context, home *models.Repo, rows []*scannedIssue) (*related, error) {
 	var all related
 	var repos, people, labels, milestones []int64
-	for i := range rows {
-		row := &rows[i]
+	for _, row := range rows {
 		repos, people = append(repos, row.RepoID), append(people, row.AssigneeIDs...)
 		if row.Author.ID == 0 {
 			people = append(people, row.AuthorID)
@@ -47,10 +45,10 @@ func (s *Service) relatedTo(ctx context.Context, home *models.Repo, rows []issue
 		all.repos, repos = []namedRepo{{home.ID, home.FullName()}}, nil
 	}
 	return &all, errors.Join(
-		readByID(ctx, s, &all.repos, repos, `SELECT id, (SELECT slug FROM principals WHERE id = owner_id) || '/' || name AS name FROM repos WHERE `+amongIDs),
+		readByID(ctx, s, &all.repos, repos, `SELECT id, `+repoName+` AS name FROM repos r WHERE `+amongIDs),
 		readByID(ctx, s, &all.people, people, peopleByID),
-		readByID(ctx, s, &all.labels, labels, labelsWhere(amongIDs)),
-		readByID(ctx, s, &all.milestones, milestones, `SELECT id, title, state, due_on, open_issues, closed_issues, open_pulls, closed_pulls FROM milestones WHERE `+amongIDs),
+		readByID(ctx, s, &all.labels, labels, `SELECT `+s.columns.label+` FROM labels WHERE `+amongIDs+` ORDER BY name`),
+		readByID(ctx, s, &all.milestones, milestones, `SELECT `+s.columns.milestone+` FROM milestones WHERE `+amongIDs),
 	)
 }
 
@@ -63,7 +61,7 @@ func readByID[Row any](ctx context.Context, s *Service, found *[]Row, ids []int6
 	return err
 }
 
-func (r *related) fill(row *issueRow) {
+func (r *related) fill(row *scannedIssue) {
 	for _, repo := range r.repos {
 		if repo.ID == row.RepoID {
 			row.Repo = repo.Name
