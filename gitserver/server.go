@@ -15,6 +15,7 @@ import (
 	"forge/models/platform/git"
 	"forge/models/platform/git/packcache"
 	"forge/models/platform/metrics"
+	"forge/models/refs"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )
@@ -32,7 +33,6 @@ const packPatience = 45 * time.Second
 // Server is the service.
 type Server struct {
 	core      *core.Services
-	hooks     *hooks.Service
 	transfers *transfers
 	packs     *packcache.Cache
 
@@ -43,13 +43,12 @@ type Server struct {
 func New(services *core.Services) (*Server, error) {
 	s := &Server{
 		core:      services,
-		hooks:     hooks.New(services),
 		transfers: newTransfers(),
 
 		timings: services.Metrics.NewTimings("forge_git_operation", "Runs of git for a client, with the wait for a turn.", "command", "outcome"),
 	}
 	s.packs = services.Git.NewPackCache(services.Limits.PackCacheBytes, min(packPatience, s.stallLimit()/2))
-	return s, s.hooks.Install()
+	return s, hooks.Install(services.Git)
 }
 
 // Shutdown refuses new transfers and waits for those under way. When ctx ends, it stops them.
@@ -90,7 +89,7 @@ func (s *Server) authorize(ctx context.Context, actor access.Actor, command, pat
 	found, err := s.find(ctx, actor, command, ownerName, name)
 	if errs.Is(err, models.CodeConflict) {
 		// The push that holds the name may have crashed a moment ago.
-		if err := s.hooks.Sweep(ctx); err != nil {
+		if err := s.core.Refs.Sweep(ctx); err != nil {
 			return target{}, err
 		}
 		return s.find(ctx, actor, command, ownerName, name)
@@ -105,7 +104,7 @@ func (s *Server) find(ctx context.Context, actor access.Actor, command, ownerNam
 		owner, err := s.core.Repos.Vacancy(ctx, actor, ownerName, name)
 		return target{command: command, owner: owner, name: name}, err
 	case command == receivePack && err == nil:
-		err = hooks.CheckBegin(repo)
+		err = refs.CheckBegin(repo)
 	}
 	return target{command: command, repo: repo}, err
 }
@@ -170,28 +169,3 @@ func busy(actor access.Actor, err error) error {
 }
 
 func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }
-
-func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
-	if t.exists() {
-		return reach.Folder(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
-	}
-	blank, err := s.core.Git.Blank(ctx)
-	if err != nil {
-		return err
-	}
-	return blank.AdvertisePush(ctx, exchange)
-}
-
-func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (err error) {
-	var push *hooks.Push
-	if t.exists() {
-		push, err = s.hooks.Begin(t.repo)
-	} else {
-		push, err = s.hooks.BeginCreating(ctx, t.owner, t.name)
-	}
-	if err != nil {
-		return err
-	}
-	defer push.End(ctx)
-	return push.ReceiveScreened(ctx, exchange)
-}

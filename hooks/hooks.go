@@ -1,111 +1,93 @@
-// Package hooks holds the hook script and what a push means: refuse it, record
-// it, and read its commit messages.
-//
-// Whatever moves a ref takes the same steps: Begin, Push.Before, the move
-// itself, Push.After and Push.End. For a client's push, Push.Receive has git's
-// hooks call the two in the middle.
+// Package hooks runs a client's push through git's hooks. The hook script passes each call to this process over a socket.
+// This package answers by calling the steps of package refs, and writes the messages that the pusher sees.
 package hooks
 
 import (
 	"context"
 	_ "embed"
 	"errors"
+	"os"
+	"sync"
 	"sync/atomic"
-	"time"
+	"syscall"
 
-	"forge/models"
-	"forge/models/access"
 	"forge/models/core"
 	"forge/models/platform/git"
 	"forge/models/pulls"
-	"forge/models/repos/reach"
+	"forge/models/refs"
 )
-
-// settleTimeout bounds the work that goes on when the client has left. The sweep does what it cuts off.
-const settleTimeout = 30 * time.Second
 
 //go:embed hook.sh
 var script string
 
-// Service follows pushes from their start to their effects.
-type Service struct{ core *core.Services }
+// Install writes the hook script to where git runs it.
+func Install(store *git.Store) error { return store.InstallHooks(script) }
 
-// New returns the service.
-func New(services *core.Services) *Service { return &Service{core: services} }
-
-// Install writes the hook script where git finds it.
-func (s *Service) Install() error { return s.core.Git.InstallHooks(script) }
-
-// Push is one attempt to move refs in a repository.
-type Push struct {
-	service *Service
-	repo    access.Repo
-	write   *git.Write
-	record  *models.Push // set by Before
-	settled bool
-
-	byReader bool           // who can only propose
-	proposal pulls.Proposal // set by Before, if it pushes to refs/for
-	merges   bool           // it merges a pull request
-
-	// These are set for a client's push.
+// receiver answers the hooks of one run of git receive-pack.
+type receiver struct {
+	core     *core.Services
+	push     *refs.Push
+	folder   *git.Repo
 	overHTTP bool
 	findings *git.Findings
-	accepted atomic.Pointer[[]git.Update] // what pre-receive let through
-	flush    func() error                 // makes that survive a power cut, once however often it is called
+	flush    func() error // calls flushAccepted once, however often it is called
+
+	// These are set in pre-receive.
+	proposal pulls.Proposal               // zero unless the push is to refs/for
+	accepted atomic.Pointer[[]git.Update] // nil unless the push was accepted
 }
 
-// CheckBegin refuses an actor who may neither move refs nor push to refs/for. Before holds each to their part.
-func CheckBegin(repo access.Repo) error {
-	if repo.May(access.Participate) {
+// Receive runs git receive-pack for a push that has begun, and answers its hooks until it exits.
+func Receive(ctx context.Context, services *core.Services, push *refs.Push, exchange git.Exchange) error {
+	ours, theirs, err := socketPair()
+	if err != nil {
+		return err
+	}
+	r := &receiver{
+		core: services, push: push, folder: services.Git.Repo(push.Repo.ID),
+		overHTTP: exchange.Mode != git.Whole, findings: git.NewFindings(),
+	}
+	r.flush = sync.OnceValue(func() error { return r.flushAccepted(ctx) })
+	var answering sync.WaitGroup
+	answering.Go(func() { r.answerHooks(ctx, ours) })
+	err = push.Write.ReceivePack(ctx, exchange, git.Receiving{
+		Socket: theirs, MaxPackBytes: push.MaxPackBytes(), Findings: r.findings, Explain: r.explainFault, BeforeReport: r.flush,
+	})
+	_, _ = theirs.Close(), ours.Close()
+	answering.Wait()
+	return err
+}
+
+// flushAccepted syncs the accepted refs to disk, so that they survive a power cut.
+func (r *receiver) flushAccepted(ctx context.Context) error {
+	updates := r.accepted.Load()
+	if updates == nil {
 		return nil
 	}
-	return repo.Check(access.Push)
-}
-
-// Begin starts a push, if the handle's actor may make one. End must follow.
-func (s *Service) Begin(repo access.Repo) (*Push, error) {
-	if err := CheckBegin(repo); err != nil {
-		return nil, err
-	}
-	folder := reach.Folder(s.core.Git, repo)
-	// A crash may have left the mark of a new folder. One that holds anybody's work must not have it.
-	if err := folder.Confirm(); err != nil {
-		return nil, err
-	}
-	write, err := folder.BeginWrite()
+	err := r.folder.FlushRefs(*updates)
 	if err != nil {
-		return nil, err
+		r.core.Log.ErrorContext(ctx, "a push could not be flushed to disk", "folder", r.folder.Dir(), "error", err)
 	}
-	return &Push{service: s, repo: repo, write: write, byReader: !repo.May(access.Push)}, nil
+	return err
 }
 
-// BeginCreating is Begin for a repository that exists only if the push succeeds.
-func (s *Service) BeginCreating(ctx context.Context, owner access.Owner, name string) (*Push, error) {
-	repo, write, err := s.core.Repos.CreateForPush(ctx, owner, name)
+func (r *receiver) logError(ctx context.Context, message string, err error) {
+	r.core.Log.ErrorContext(ctx, message, "repo", r.push.Repo.FullName(), "error", err)
+}
+
+func socketPair() (ours, theirs *os.File, err error) {
+	// Not every system can create the pair with close-on-exec set, so hold off forks until it is. No other child may inherit it.
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
+	pair, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return &Push{service: s, repo: repo, write: write}, nil
-}
-
-// End settles a push that never came to After, and removes a repository that
-// was made for it in vain. What fails here is logged and left to the sweep.
-func (p *Push) End(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
-	defer cancel()
-	var err error
-	if p.record != nil && !p.settled {
-		err = p.service.settleLate(ctx, p.record)
+	syscall.CloseOnExec(pair[0])
+	syscall.CloseOnExec(pair[1])
+	// Close interrupts a Read only on a non-blocking file.
+	if err := syscall.SetNonblock(pair[0], true); err != nil {
+		return nil, nil, errors.Join(err, syscall.Close(pair[0]), syscall.Close(pair[1]))
 	}
-	if err == nil && p.repo.Provisional && !p.settled {
-		err = p.service.core.Repos.DiscardProvisional(ctx, p.repo.ID)
-	}
-	if err = errors.Join(err, p.write.End()); err != nil {
-		p.logFault(ctx, "a push was left for the sweep", err)
-	}
-}
-
-func (p *Push) logFault(ctx context.Context, message string, err error) {
-	p.service.core.Log.ErrorContext(ctx, message, "repo", p.repo.FullName(), "error", err)
+	return os.NewFile(uintptr(pair[0]), "hooks"), os.NewFile(uintptr(pair[1]), "hooks"), nil
 }

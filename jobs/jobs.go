@@ -9,7 +9,6 @@ import (
 	"github.com/redis/go-redis/v9"
 	"golang.org/x/sync/errgroup"
 
-	"forge/hooks"
 	"forge/models/core"
 	"forge/models/events"
 	"forge/models/notify"
@@ -79,12 +78,11 @@ func New(config Config) *Runner {
 	r.onLong(ComposeWebhooks(services), events.ComposeWebhooks)
 	r.every("prune deliveries", time.Hour, services.Webhooks.Prune)
 
-	pushes := hooks.New(services)
-	r.onLong(pushes.ReadCommits, events.ReadCommits)
+	r.onLong(services.Refs.ReadCommits, events.ReadCommits)
 	r.onLong(services.Pulls.FollowPush, events.FollowPush)
 	r.onLong(services.Pulls.RefreshPull, events.RefreshPull)
-	r.every("settle pushes", 3*time.Second, pushes.Sweep)
-	r.every("prune pushes", time.Hour, pushes.Prune)
+	r.every("settle pushes", 3*time.Second, services.Refs.Sweep)
+	r.every("prune pushes", time.Hour, services.Refs.Prune)
 	return r
 }
 

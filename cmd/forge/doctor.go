@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"forge/cmd/forge/doctor"
-	"forge/hooks"
 	"forge/models/access"
 	"forge/models/platform/text"
 )
@@ -36,7 +35,7 @@ without losing anything is repaired, and only the rest counts.`,
 				return err
 			}
 			d := doctor.Doctor{
-				Services: n.services, Admin: access.Operator(), SweepPushes: hooks.New(n.services).Sweep,
+				Services: n.services, Admin: access.Operator(),
 				PingRedis:  func(ctx context.Context) error { return n.redis.Ping(ctx).Err() },
 				HostKeyDir: n.path(hostKeyFolder), PausedAt: n.installation().SendingPausedAt(), Quick: quick,
 			}

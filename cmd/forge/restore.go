@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"forge/cmd/forge/backup"
-	"forge/hooks"
 	"forge/migrations"
 )
 
@@ -76,5 +75,5 @@ func (n *node) restore(ctx context.Context, file string, contents backup.Content
 		return err
 	}
 	// The pushes that were under way when the backup was taken.
-	return hooks.New(n.services).Sweep(ctx)
+	return n.services.Refs.Sweep(ctx)
 }

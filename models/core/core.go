@@ -39,6 +39,7 @@ import (
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
 	"forge/models/purge"
+	"forge/models/refs"
 	"forge/models/repos"
 	"forge/models/repos/code"
 	"forge/models/repos/feed"
@@ -93,6 +94,7 @@ type Services struct {
 	Attachments *attachments.Service
 	Templates   *templates.Service
 
+	Refs        *refs.Service
 	Pulls       *pulls.Service
 	Checks      *checks.Service
 	Protections *protection.Service
@@ -134,7 +136,8 @@ func New(config Config) *Services {
 
 	s.Checks = checks.New(p)
 	s.Protections = protection.New(p, s.Checks)
-	s.Pulls = pulls.New(p, s.Issues, s.Code, s.LFS, s.Checks, s.Protections)
+	s.Refs = refs.New(p, s.Repos, s.LFS, s.Issues, s.Protections)
+	s.Pulls = pulls.New(p, s.Issues, s.Code, s.LFS, s.Checks, s.Protections, s.Refs)
 
 	s.Imports = imports.New(p, config.GitHubAPI, s.Repos, s.LFS, s.Stats, s.Protections, s.Attachments)
 	s.Purge = purge.New(p, s.Code, s.Issues, s.LFS, s.Packing)

@@ -13,16 +13,20 @@ type Closing struct {
 	DeleteHead bool // the close is refused if the branch must stay
 }
 
-// Close closes a pull request, and reports whether it was open. Front ends call gitserver.Close, which then deletes the branch.
-func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing Closing) (bool, error) {
+// Close closes a pull request, and then deletes its branch if that was asked for.
+// It reports whether the pull request was open. The lines are as in Merge.
+func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing Closing) (wasOpen bool, lines []string, err error) {
 	if closing.DeleteHead {
 		if err := s.checkThenDelete(ctx, repo, pull, false); err != nil {
-			return false, err
+			return false, nil, err
 		}
 	}
 	results, err := s.issues.Close(ctx, repo, []int64{pull.Number}, issues.Closing{Comment: issues.NewComment{Body: closing.Comment}})
 	if err != nil {
-		return false, err
+		return false, nil, err
 	}
-	return results[0].Changed, nil
+	if closing.DeleteHead {
+		lines, err = s.deleteHeadAfter(ctx, repo, pull, "closed")
+	}
+	return results[0].Changed, lines, err
 }

@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/live"
-	"forge/models/platform/text"
+	"forge/models/refs"
 )
 
 // Followed is what a push did to one pull request.
@@ -20,17 +20,6 @@ type Followed struct {
 	Change   models.EventKind // models.EventPushed, EventMerged, EventBaseChanged or EventHeadDeleted
 	Outcomes []issues.Outcome // of a merge
 	LostBase bool             // the push deleted its base, and it has no other
-}
-
-// BranchesIn lists the branches that the updates move, of those that a pull request could name.
-func BranchesIn(updates []git.Update) []string {
-	branches := []string{}
-	for _, update := range updates {
-		if branch, ok := update.Branch(); ok && text.Storable(branch) {
-			branches = append(branches, branch)
-		}
-	}
-	return branches
 }
 
 // Follow brings the open pull requests up to date whose head or base a push to a repository has moved. Run again, it changes nothing.
@@ -44,7 +33,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	rows, err := db.Prepared[affected](ctx, s.p.DB, `
 		SELECT pr.*, (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests pr
 		WHERE open AND (base_repo_id = ?0 AND base_branch = ANY (?1) OR head_repo_id = ?0 AND head_branch = ANY (?1)) ORDER BY issue_id`,
-		repoID, BranchesIn(updates))
+		repoID, refs.BranchesIn(updates))
 	if err != nil {
 		return nil, err
 	}

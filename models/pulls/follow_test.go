@@ -8,8 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver"
-	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
@@ -44,7 +42,7 @@ func TestAForksHeadIsFollowedAndOutlivesIt(t *testing.T) {
 		fixture.OK(t, w.LFS.Put(ctx, fork, objects[i], strings.NewReader(content)))
 	}
 	first := w.commit("One", "big", "version https://git-lfs.github.com/spec/v1\noid sha256:"+objects[0].OID+"\nsize 6\n")
-	fixture.Equal(t, w.push(fork, "main:fix"), "Open a pull request for fix:\n  https://forge.test/acme/api/compare/main...eve:fix?expand=1")
+	w.push(fork, "main:fix")
 	n := w.open(w.eve, "", "eve:fix", "")
 	fixture.Equal(t, fixture.Must(w.LFS.Held(ctx, w.ada, objects...))(t), map[lfs.Object]bool{objects[0]: true})
 
@@ -146,11 +144,11 @@ func TestEachPusherIsToldAndCreditedWhoeverLooksFirst(t *testing.T) {
 	ctx, n := t.Context(), w.propose("fix", "", "new", "file")
 	// begin moves a ref, and returns the rest of that push.
 	begin := func(repo access.Repo, revision, branch string) func() string {
-		update, push := w.send(repo, revision, branch), fixture.Must(hooks.New(w.Services).Begin(repo))(t)
+		update, push := w.send(repo, revision, branch), fixture.Must(w.Refs.Begin(repo))(t)
 		fixture.OK(t, push.Move(ctx, update))
 		return func() string {
 			defer push.End(ctx)
-			return strings.Join(push.After(ctx, []git.Update{update}), "\n")
+			return w.follow(push.Finish(ctx, []git.Update{update}))
 		}
 	}
 	w.commit("Two")
@@ -190,10 +188,10 @@ func TestAStackMovesDownWhenABranchIsDeleted(t *testing.T) {
 	w.push(w.bob, "upper")
 	w.push(w.bob, "lower:unmerged")
 	upper, stranded := w.open(w.bob, "lower", "upper", ""), w.open(w.bob, "unmerged", "upper", "")
-	fixture.Refused(t, fixture.Err(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower)), models.CodeConflict, "is open")
+	fixture.Refused(t, fixture.Err(w.Pulls.DeleteHead(t.Context(), w.ada, lower)), models.CodeConflict, "is open")
 	fixture.OK(t, w.merge(lower, "merge"))
 	fixture.Equal(t, w.Pulls.CheckDeleteHead(t.Context(), w.eve, w.get(lower)) == nil, false)
-	fixture.Equal(t, fixture.Must(gitserver.DeleteHead(t.Context(), w.Services, w.ada, lower))(t), []string{"Moved to main: acme/api#2  Take upper"})
+	fixture.Equal(t, fixture.Must(w.Pulls.DeleteHead(t.Context(), w.ada, lower))(t), []string{"Moved to main: acme/api#2  Take upper"})
 	fixture.Equal(t, w.tip("lower"), git.NoID)
 	fixture.Equal(t, w.story(lower), "ada merged, ada head_ref_deleted")
 	fixture.Equal(t, []any{w.get(upper).BaseBranch, w.get(upper).Commits}, []any{"main", 1})

@@ -2,6 +2,8 @@ package pulls
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"forge/models"
 	"forge/models/access"
@@ -10,10 +12,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// Pusher moves a branch of a repository as a push does.
-type Pusher func(ctx context.Context, home access.Repo, update git.Update) error
-
-// CheckDeleteHead says why gitserver.DeleteHead would not work.
+// CheckDeleteHead returns the reason why DeleteHead would fail, or nil.
 func (s *Service) CheckDeleteHead(ctx context.Context, repo access.Repo, pull *Pull) error {
 	if pull.State == models.Open {
 		return models.Conflict("%s is open. Merge or close it first.", pull.Ref())
@@ -21,23 +20,41 @@ func (s *Service) CheckDeleteHead(ctx context.Context, repo access.Repo, pull *P
 	return s.checkHeadCanGo(ctx, repo, pull, false)
 }
 
-// DeleteHead deletes the branch of a pull request that is merged or closed. Front ends call gitserver.DeleteHead, which supplies push.
-func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64, push Pusher) error {
+// DeleteHead deletes the head branch of a pull request that is merged or closed. The lines are as in Merge.
+func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64) ([]string, error) {
 	pull, err := s.Get(ctx, repo, number)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if err := s.CheckDeleteHead(ctx, repo, pull); err != nil {
-		return err
+		return nil, err
 	}
 	home, err := s.headHome(ctx, repo, pull)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := push(ctx, home, pull.headDeletion()); err != nil {
-		return err
+	result, err := s.refs.Move(ctx, home, pull.headDeletion())
+	if errors.Is(err, git.ErrRefMoved) {
+		return nil, models.Conflict("The branch has just been pushed to, so it stays.")
 	}
-	return s.recordHead(ctx, repo, pull, models.EventHeadDeleted)
+	if err != nil {
+		return nil, err
+	}
+	lines := slices.Concat(result.Lines, s.FollowNow(ctx, result))
+	return lines, s.recordHead(ctx, repo, pull, models.EventHeadDeleted)
+}
+
+// deleteHeadAfter deletes the head branch after a merge or a close, which has checked that it can be deleted.
+// A missing branch is not an error: a pull request from a push to refs/for has none.
+func (s *Service) deleteHeadAfter(ctx context.Context, repo access.Repo, pull *Pull, state string) ([]string, error) {
+	lines, err := s.DeleteHead(ctx, repo, pull.Number)
+	switch {
+	case err == nil:
+		return append([]string{"Deleted the branch " + pull.HeadLabel() + "."}, lines...), nil
+	case errs.Is(err, models.CodeNotFound):
+		return []string{err.Error()}, nil
+	}
+	return []string{pull.Ref() + " is " + state + ", but its branch was not deleted."}, err
 }
 
 func (p *Pull) headDeletion() git.Update {

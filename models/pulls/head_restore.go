@@ -18,8 +18,8 @@ func (s *Service) MayRestoreHead(ctx context.Context, repo access.Repo, pull *Pu
 	return err == nil
 }
 
-// RestoreHead makes the head's branch again, at the pull request's last commit. Front ends call gitserver.RestoreHead, which supplies push.
-func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int64, push Pusher) error {
+// RestoreHead recreates the head branch at the pull request's last commit.
+func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int64) error {
 	pull, err := s.Get(ctx, repo, number)
 	if err != nil {
 		return err
@@ -32,9 +32,14 @@ func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int6
 	if err := s.take(ctx, home.ID, repo.ID, pull.Range()); err != nil {
 		return err
 	}
-	if err := push(ctx, home, git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: git.NoID, New: pull.HeadID}); err != nil {
+	result, err := s.refs.Move(ctx, home, git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: git.NoID, New: pull.HeadID})
+	if errors.Is(err, git.ErrRefMoved) {
+		return models.Conflict("A branch of that name has just been pushed, so nothing was restored.")
+	}
+	if err != nil {
 		return err
 	}
+	s.FollowNow(ctx, result)
 	return s.recordHead(ctx, repo, pull, models.EventHeadRestored)
 }
 

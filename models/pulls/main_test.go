@@ -6,8 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"forge/gitserver"
-	"forge/hooks"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
@@ -15,6 +13,7 @@ import (
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
+	"forge/models/refs"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/testdb"
@@ -78,17 +77,14 @@ func (w *world) send(repo access.Repo, revision, branch string) git.Update {
 	return update
 }
 
-// move takes the steps of a push, and returns what the pusher is told.
+// move moves a ref as a push does, and returns what the pusher is told about issues and pull requests.
 func (w *world) move(repo access.Repo, update git.Update) (string, error) {
-	push, err := hooks.New(w.Services).Begin(repo)
-	if err != nil {
-		return "", err
-	}
-	defer push.End(w.t.Context())
-	if err := push.Move(w.t.Context(), update); err != nil {
-		return "", err
-	}
-	return strings.Join(push.After(w.t.Context(), []git.Update{update}), "\n"), nil
+	result, err := w.Refs.Move(w.t.Context(), repo, update)
+	return w.follow(result), err
+}
+
+func (w *world) follow(result refs.Result) string {
+	return strings.Join(append(result.Lines, w.Pulls.FollowNow(w.t.Context(), result)...), "\n")
 }
 
 // push takes "branch", "revision:branch" or ":branch".
@@ -123,7 +119,7 @@ func (w *world) get(number int64) *pulls.Pull {
 func (w *world) merge(number int64, method string) error {
 	pull, err := w.Pulls.Get(w.t.Context(), w.ada, number)
 	if err == nil {
-		_, _, err = gitserver.Merge(w.t.Context(), w.Services, w.ada, number, pulls.Merging{Method: method, Head: string(pull.HeadID)})
+		_, _, err = w.Pulls.Merge(w.t.Context(), w.ada, number, pulls.Merging{Method: method, Head: string(pull.HeadID)})
 	}
 	return err
 }

@@ -3,7 +3,9 @@ package pulls
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"forge/models"
@@ -11,13 +13,12 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/refs"
 )
 
 const (
 	// mergeAttempts is how often a merge starts over because a push took the base from under it.
 	mergeAttempts = 5
-	// settleTimeout bounds the recording of a merge whose client has left.
-	settleTimeout = 30 * time.Second
 	minIDDigits   = 7
 )
 
@@ -29,62 +30,102 @@ type Merging struct {
 	// Subject and Body replace those of the merge or squash commit, which are DefaultMessage's otherwise.
 	Subject string
 	Body    *string
-	// DeleteHead has gitserver.Merge delete the head's branch too. The merge is refused if the branch must stay.
+	// DeleteHead deletes the head branch after the merge. The merge is refused if the branch must stay.
 	DeleteHead bool
 }
 
-// Merged is what a merge did.
-type Merged struct {
-	*Pull
-	Outcomes []issues.Outcome
-}
-
-// Mover moves a branch as a push does. It returns git.ErrRefMoved if the branch is no longer at Old.
-type Mover func(ctx context.Context, update git.Update) error
-
-// Merge merges a pull request that nothing blocks. Front ends call gitserver.Merge, which supplies move.
-func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, merging Merging, move Mover) (result Merged, err error) {
+// Merge merges a pull request that nothing blocks, and then deletes its branch if that was asked for.
+// The lines tell the user what happened to issues, to other pull requests and to the branch.
+func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, merging Merging) (*Pull, []string, error) {
 	if err := repo.Check(access.Manage); err != nil {
-		return result, err
+		return nil, nil, err
 	}
 	method, err := models.ParseMergeMethod(merging.Method)
 	if err != nil {
-		return result, err
+		return nil, nil, err
 	}
-	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
-		for range mergeAttempts {
-			if err = s.tryMerge(ctx, repo, pull, method, merging, move); !errors.Is(err, git.ErrRefMoved) {
-				break
-			}
-		}
-		if errors.Is(err, git.ErrRefMoved) {
-			return models.Conflict("%s keeps moving, so nothing was merged. Try again.", pull.BaseBranch)
-		}
-		if err != nil {
-			return err
-		}
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), settleTimeout)
-		defer cancel()
-		result.Pull = pull
-		result.Outcomes, err = s.recordMerge(ctx, repo, pull)
-		return err
-	})
-	return result, err
+	pull, lines, err := s.merge(ctx, repo, number, method, merging)
+	if err != nil || !merging.DeleteHead {
+		return pull, lines, err
+	}
+	more, err := s.deleteHeadAfter(ctx, repo, pull, "merged")
+	return pull, append(lines, more...), err
 }
 
-func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging, move Mover) error {
+// merge moves the base branch, marks the pull request as merged, and settles the push.
+func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, method models.MergeMethod, merging Merging) (
+	*Pull, []string, error,
+) {
+	unlock, err := s.lock(ctx, repo.ID)
+	if err != nil {
+		return nil, nil, err
+	}
+	unlock = sync.OnceFunc(unlock)
+	defer unlock()
+	pull, err := s.Get(ctx, repo, number)
+	if err != nil {
+		return nil, nil, err
+	}
+	var update git.Update
+	var push *refs.Push
+	for range mergeAttempts {
+		if update, err = s.prepareMerge(ctx, repo, pull, method, merging); err == nil {
+			push, err = s.moveBase(ctx, repo, pull, update)
+		}
+		if !errors.Is(err, git.ErrRefMoved) {
+			break
+		}
+	}
+	if errors.Is(err, git.ErrRefMoved) {
+		return nil, nil, models.Conflict("%s keeps moving, so nothing was merged. Try again.", pull.BaseBranch)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	defer push.End(ctx)
+
+	// The base has moved, so the rest must happen even if the client disconnects.
+	detached, cancel := context.WithTimeout(context.WithoutCancel(ctx), refs.SettleTimeout)
+	defer cancel()
+	outcomes, err := s.recordMerge(detached, repo, pull)
+	unlock() // FollowNow takes this lock for each pull request that it updates
+	result := push.Finish(ctx, []git.Update{update})
+	followed := s.FollowNow(ctx, result)
+	return pull, slices.Concat(refs.OutcomeLines(outcomes), result.Lines, followed), err
+}
+
+// moveBase saves the merge in the pull request's row, so that it can be finished after a crash, and moves the base branch.
+// If it succeeds, the caller must finish and end the push.
+func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, update git.Update) (*refs.Push, error) {
+	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
+		return nil, err
+	}
+	push, err := s.refs.BeginMerge(repo)
+	if err == nil {
+		if err = push.Move(ctx, update); err == nil {
+			return push, nil
+		}
+		push.End(ctx)
+	}
+	// This clears the saved merge, or finishes it if the base did move before the error.
+	_, refreshErr := s.refresh(ctx, repo, pull, cause{})
+	return nil, errors.Join(err, refreshErr)
+}
+
+// checkMergeable refuses a merge that something blocks. It returns the tip of the base.
+func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (git.ID, error) {
 	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
-		return err
+		return "", err
 	}
 	if err := checkOpen(&pull.IssueRow); err != nil {
-		return err
+		return "", err
 	}
 	if err := checkSeen(pull, merging.Head, merging.Base); err != nil {
-		return err
+		return "", err
 	}
 	m, err := s.Mergeability(ctx, repo, pull)
 	if err != nil {
-		return err
+		return "", err
 	}
 	var reasons []string
 	for _, blocker := range m.Blockers {
@@ -94,36 +135,38 @@ func (s *Service) tryMerge(ctx context.Context, repo access.Repo, pull *Pull, me
 		}
 	}
 	if len(reasons) > 0 {
-		return cannotMerge(pull, strings.Join(reasons, " "))
+		return "", cannotMerge(pull, strings.Join(reasons, " "))
 	}
 	if merging.DeleteHead {
 		if err := s.checkThenDelete(ctx, repo, pull, true); err != nil {
-			return err
+			return "", err
 		}
 	}
-	commit, err := s.combine(ctx, repo, pull, m.tip, method, merging)
+	return m.tip, nil
+}
+
+// prepareMerge checks the merge, writes its commits, and sets the pull request's merge fields.
+// It returns the update that the base branch needs.
+func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (git.Update, error) {
+	tip, err := s.checkMergeable(ctx, repo, pull, method, merging)
+	if err != nil {
+		return git.Update{}, err
+	}
+	commit, err := s.combine(ctx, repo, pull, tip, method, merging)
 	if conflict, ok := errors.AsType[*git.Conflict](err); ok {
-		return cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
+		return git.Update{}, cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
 	}
 	if errors.Is(err, git.ErrAttributesTooLarge) {
-		return cannotMerge(pull, attributesTooLarge)
+		return git.Update{}, cannotMerge(pull, attributesTooLarge)
 	}
 	if err != nil {
-		return err
+		return git.Update{}, err
 	}
 	if err := s.takeLateLFS(ctx, repo, pull); err != nil {
-		return err
+		return git.Update{}, err
 	}
 	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, method, repo.Actor.ID()
-	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
-		return err
-	}
-	if err = move(ctx, git.Update{Ref: git.BranchPrefix + pull.BaseBranch, Old: m.tip, New: commit}); err == nil {
-		return nil
-	}
-	// This forgets the attempt, unless the base did move before the fault.
-	_, undone := s.refresh(ctx, repo, pull, cause{})
-	return errors.Join(err, undone)
+	return git.Update{Ref: git.BranchPrefix + pull.BaseBranch, Old: tip, New: commit}, nil
 }
 
 func cannotMerge(pull *Pull, reasons string) error {

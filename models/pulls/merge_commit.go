@@ -23,12 +23,13 @@ const squashedMessages = 100
 // combine stores the commits that the base is to move on to from tip, and returns the last.
 func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
 	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
-	switch shared, err := folder.MergeBase(ctx, tip, pull.HeadID); {
+	mergeBases, err := folder.MergeBases(ctx, tip, pull.HeadID)
+	switch {
 	case err != nil:
 		return "", err
-	case shared == "":
+	case len(mergeBases) == 0:
 		return "", cannotMerge(pull, "It shares no history with "+pull.BaseBranch+".")
-	case shared == pull.HeadID:
+	case mergeBases[0] == pull.HeadID:
 		return "", cannotMerge(pull, "It has no commits that "+pull.BaseBranch+" lacks.")
 	}
 	address, err := accounts.CommitEmail(ctx, s.p.DB, s.p.Site, user)
@@ -36,8 +37,10 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 		return "", err
 	}
 	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: address, When: time.Now().UTC()}
-	if err := s.checkAsShown(ctx, pull, tip, merger); err != nil {
-		return "", err
+	if len(mergeBases) > 1 {
+		if err := s.checkAsShown(ctx, pull, tip, merger); err != nil {
+			return "", err
+		}
 	}
 	if method == models.Rebase {
 		return s.rebase(ctx, pull, tip, merger)

@@ -11,9 +11,6 @@ import (
 // common ancestor, while git merges from all of them, and so can undo on the base what no reviewer saw.
 func (s *Service) checkAsShown(ctx context.Context, pull *Pull, tip git.ID, merger git.Signature) error {
 	folder := s.p.Git.Repo(pull.RepoID)
-	if crossed, err := folder.Crossed(ctx, tip, pull.HeadID); err != nil || !crossed {
-		return err
-	}
 	merged, err := folder.MergeTrees(ctx, tip, pull.HeadID)
 	if err != nil {
 		return err

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"testing"
 
-	"forge/gitserver"
-	"forge/hooks"
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/events"
 	"forge/models/platform/git"
@@ -28,7 +28,7 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 		fixture.Refused(t, w.merge(n, "merge"), models.CodeConflict, phrase)
 		fixture.Equal(t, w.tip("main"), start)
 	}
-	_, _, err := gitserver.Merge(ctx, w.Services, w.eve, n, pulls.Merging{Method: "merge", Head: string(seen)})
+	_, _, err := w.Pulls.Merge(ctx, w.eve, n, pulls.Merging{Method: "merge", Head: string(seen)})
 	fixture.Refused(t, err, models.CodeForbidden, "needs write access")
 	fixture.Refused(t, w.merge(n, "octopus"), models.CodeInvalid, "merge, squash or rebase")
 
@@ -131,35 +131,46 @@ func TestRacesLoseNoCommit(t *testing.T) {
 	}
 }
 
+// beforeQuery is a Bun hook that lets a test act in the middle of an operation.
+type beforeQuery func(query string)
+
+func (hook beforeQuery) BeforeQuery(ctx context.Context, event *bun.QueryEvent) context.Context {
+	hook(event.Query)
+	return ctx
+}
+
+func (beforeQuery) AfterQuery(context.Context, *bun.QueryEvent) {}
+
 func TestAMergeStartsOverWhenAPushComesBetween(t *testing.T) {
 	w := newWorld(t)
 	n := w.propose("fix", "", "new", "file")
 	w.work.Git("checkout", "-q", "main")
-	between, attempts := w.commit("Between"), 0
-	merging := pulls.Merging{Method: "squash", Head: string(w.get(n).HeadID)}
-	fixture.Must(w.Pulls.Merge(t.Context(), w.ada, n, merging, func(ctx context.Context, update git.Update) error {
-		if attempts++; attempts == 1 {
+	between, pushed := w.commit("Between"), false
+	w.DB.DB = w.DB.WithQueryHook(beforeQuery(func(query string) {
+		// The merge saves its commit just before it moves the base.
+		if !pushed && strings.Contains(query, `"merge_method" = 'squash'`) {
+			pushed = true
 			w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "main:main")
 		}
-		write := fixture.Must(w.Git.Repo(w.ada.ID).BeginWrite())(t)
-		return errors.Join(write.Move(ctx, update), write.End())
-	}))(t)
-	fixture.Equal(t, attempts, 2)
+	}))
+	fixture.OK(t, w.merge(n, "squash"))
+	fixture.Equal(t, w.Count("pushes WHERE state = 'failed'"), 1)
 	fixture.Equal(t, w.bare(w.ada).Git("log", "-1", "--format=%P %s", "main"), string(between)+" Take fix (#1)")
 }
 
 func TestAMergeThatACrashCutShortIsFinishedOnce(t *testing.T) {
 	w := newWorld(t)
-	ctx, issue := t.Context(), w.issue("Broken")
+	issue, start, crashed := w.issue("Broken"), w.tip("main"), false
 	n := w.propose("fix", "Fixes #1", "new", "file")
+	w.DB.DB = w.DB.WithQueryHook(beforeQuery(func(string) {
+		if !crashed && w.tip("main") != start {
+			crashed = true
+			panic("crash") // Merge's deferred calls then settle the push, as the sweep would
+		}
+	}))
 	func() {
 		defer func() { fixture.Equal(t, recover(), any("crash")) }()
-		_, _ = w.Pulls.Merge(ctx, w.ada, n, pulls.Merging{Method: "squash", Head: string(w.get(n).HeadID)}, func(ctx context.Context, update git.Update) error {
-			push := fixture.Must(hooks.New(w.Services).Begin(w.ada))(t)
-			defer push.End(ctx) // as the sweep would
-			fixture.OK(t, push.Merge(ctx, update))
-			panic("crash")
-		})
+		_ = w.merge(n, "squash")
 	}()
 	fixture.Equal(t, w.get(n).Merged(), false)
 	fixture.OK(t, w.HandleLong(events.FollowPush, w.Pulls.FollowPush))
@@ -234,6 +245,6 @@ func TestAnApprovalAndAMergeNameTheBaseThatWasSeen(t *testing.T) {
 	head := string(w.get(n).HeadID)
 	_, err := w.Pulls.Submit(t.Context(), w.ada, n, pulls.NewReview{Verdict: models.Approved, Head: head, Base: "feature"})
 	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
-	_, _, err = gitserver.Merge(t.Context(), w.Services, w.ada, n, pulls.Merging{Method: "merge", Head: head, Base: "feature"})
+	_, _, err = w.Pulls.Merge(t.Context(), w.ada, n, pulls.Merging{Method: "merge", Head: head, Base: "feature"})
 	fixture.Refused(t, err, models.CodeConflict, `now goes into main, not "feature"`)
 }

@@ -17,6 +17,7 @@ import (
 	"forge/models/platform/git"
 	"forge/models/pulls/checks"
 	"forge/models/pulls/protection"
+	"forge/models/refs"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
 )
@@ -29,13 +30,14 @@ type Service struct {
 	lfs         *lfs.Service
 	checks      *checks.Service
 	protections *protection.Service
+	refs        *refs.Service
 }
 
 // New returns the service.
 func New(p *platform.Platform, issues *issues.Service, code *code.Service, lfs *lfs.Service,
-	checks *checks.Service, protections *protection.Service,
+	checks *checks.Service, protections *protection.Service, refs *refs.Service,
 ) *Service {
-	return &Service{p: p, issues: issues, code: code, lfs: lfs, checks: checks, protections: protections}
+	return &Service{p: p, issues: issues, code: code, lfs: lfs, checks: checks, protections: protections, refs: refs}
 }
 
 // Pull is a pull request.
@@ -135,14 +137,19 @@ func (s *Service) Diff(ctx context.Context, repo access.Repo, pull *Pull) (*code
 	return s.code.Diff(ctx, repo, pull.MergeBase, pull.HeadID)
 }
 
-// inTurn runs work while no other moves the repository's pull requests or writes on their lines. Git runs
-// in it, so it is a lock on a file and not on a row, which would keep a connection and block all issues.
+// lock takes the repository's pull request lock, which guards the heads and bases of its pull requests and the comments on their lines.
+// It is a file lock because git runs while it is held. A row lock would tie up a connection and block changes to all issues.
+func (s *Service) lock(ctx context.Context, repoID int64) (unlock func(), err error) {
+	return s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
+}
+
+// inTurn runs work while holding the pull request lock.
 func (s *Service) inTurn(ctx context.Context, repoID int64, work func() error) error {
-	release, err := s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
+	unlock, err := s.lock(ctx, repoID)
 	if err != nil {
 		return err
 	}
-	defer release()
+	defer unlock()
 	return work()
 }
 

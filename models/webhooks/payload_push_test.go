@@ -3,7 +3,6 @@ package webhooks_test
 import (
 	"testing"
 
-	"forge/hooks"
 	"forge/models/platform/git"
 	"forge/test/fixture"
 	"forge/test/gittest"
@@ -16,10 +15,10 @@ func TestAPushUnderWayDoesNotChangeAnEarlierOnesPayload(t *testing.T) {
 	gittest.At(t, w.Git.Repo(w.repo.ID).Dir()).Git("fetch", "-q", work.Dir, string(topic))
 	// move returns the rest of the push.
 	move := func(branch string, from, to git.ID) (settle func()) {
-		update, push := git.Update{Ref: git.BranchPrefix + branch, Old: from, New: to}, fixture.Must(hooks.New(w.Services).Begin(w.As(w.ada, w.repo)))(t)
+		update, push := git.Update{Ref: git.BranchPrefix + branch, Old: from, New: to}, fixture.Must(w.Refs.Begin(w.As(w.ada, w.repo)))(t)
 		fixture.OK(t, push.Move(ctx, update))
 		return func() {
-			push.After(ctx, []git.Update{update})
+			push.Finish(ctx, []git.Update{update})
 			push.End(ctx)
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"testing"
 
 	"forge/cmd/forge/backup"
-	"forge/hooks"
 	"forge/migrations"
 	"forge/models/access"
 	"forge/models/events"
@@ -85,10 +84,7 @@ func move(t *testing.T, f *fixture.Forge, repo access.Repo, branch, to string) {
 	t.Helper()
 	update := git.Update{Ref: git.BranchPrefix + branch, New: git.ID(to)}
 	update.Old = fixture.Must(f.Git.Repo(repo.ID).Ref(t.Context(), update.Ref))(t)
-	push := fixture.Must(hooks.New(f.Services).Begin(repo))(t)
-	defer push.End(t.Context())
-	fixture.OK(t, push.Move(t.Context(), update))
-	push.After(t.Context(), []git.Update{update})
+	fixture.Must(f.Refs.Move(t.Context(), repo, update))(t)
 }
 
 func TestBackupIsOneMoment(t *testing.T) {

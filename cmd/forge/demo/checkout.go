@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"forge/hooks"
 	"forge/models/access"
 	"forge/models/core"
 	"forge/models/platform/git"
@@ -97,14 +96,10 @@ func (c *checkout) push(ctx context.Context, actor access.Actor, ref string) err
 	if update.Old, err = c.git.Ref(ctx, ref); err != nil {
 		return err
 	}
-	push, err := hooks.New(c.services).Begin(repo)
+	result, err := c.services.Refs.Move(ctx, repo, update)
 	if err != nil {
 		return err
 	}
-	defer push.End(ctx)
-	if err := push.Move(ctx, update); err != nil {
-		return err
-	}
-	push.After(ctx, []git.Update{update})
+	c.services.Pulls.FollowNow(ctx, result)
 	return nil
 }

@@ -20,12 +20,11 @@ import (
 type Doctor struct {
 	*core.Services
 
-	Admin       access.SiteAdmin
-	PingRedis   func(context.Context) error
-	SweepPushes func(context.Context) error
-	HostKeyDir  string
-	PausedAt    time.Time // when a restore paused mail and webhooks; zero if they are not paused
-	Quick       bool      // leaves the content of repositories and blobs unread
+	Admin      access.SiteAdmin
+	PingRedis  func(context.Context) error
+	HostKeyDir string
+	PausedAt   time.Time // when a restore paused mail and webhooks; zero if they are not paused
+	Quick      bool      // leaves the content of repositories and blobs unread
 }
 
 // Finding is one thing that is wrong.

@@ -8,7 +8,7 @@ import (
 )
 
 func (d *Doctor) pushRules() []rule {
-	return []rule{{find: twice(d.abandonedPushes), fix: d.SweepPushes}}
+	return []rule{{find: twice(d.abandonedPushes), fix: d.Refs.Sweep}}
 }
 
 // abandonedPushes leaves a worker the time to settle what a crash has just cut short.

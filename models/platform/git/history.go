@@ -69,10 +69,16 @@ func (r *Repo) MergeBase(ctx context.Context, a, b ID) (ID, error) {
 	return ID(strings.TrimSpace(string(output))), err
 }
 
-// Crossed reports whether two commits have several best common ancestors, as after merging each other's history.
-func (r *Repo) Crossed(ctx context.Context, a, b ID) (bool, error) {
+// MergeBases returns all best common ancestors of two commits. There are several if each has merged the other's history.
+func (r *Repo) MergeBases(ctx context.Context, a, b ID) (bases []ID, err error) {
 	output, err := r.command("merge-base", "--all").operand(string(a), string(b)).output(ctx, nil)
-	return len(strings.Fields(string(output))) > 1, err
+	if exitedWith(err, 1) {
+		return nil, nil
+	}
+	for id := range strings.FieldsSeq(string(output)) {
+		bases = append(bases, ID(id))
+	}
+	return bases, err
 }
 
 // HasMerges reports whether one of the range's commits has several parents.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"forge/gitserver"
 	"forge/models/access"
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
@@ -38,7 +37,7 @@ func prMerge(d *cli.Definition) cli.Action {
 		if merging.Body, err = bodyText.Read(c); err != nil {
 			return err
 		}
-		merged, lines, err := gitserver.Merge(ctx, c.Services, repo, pull.Number, merging)
+		merged, lines, err := c.Pulls.Merge(ctx, repo, pull.Number, merging)
 		if err == nil {
 			c.Out.Donef("Merged %s into %s as %.7s  %s", merged.Ref(), merged.BaseBranch, merged.MergeID, merged.Title)
 		}
@@ -52,7 +51,7 @@ func prClose(d *cli.Definition) cli.Action {
 	comment, deletes := d.Text("comment c", "TEXT", "Leave a comment too"), deleteBranchFlag(d)
 	d.Example("pr close 12 --comment Done in #14 instead")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
-		changed, lines, err := gitserver.Close(ctx, c.Services, repo, pull, pulls.Closing{Comment: comment.Value(), DeleteHead: deletes.Given()})
+		changed, lines, err := c.Pulls.Close(ctx, repo, pull, pulls.Closing{Comment: comment.Value(), DeleteHead: deletes.Given()})
 		switch {
 		case err != nil:
 		case changed:
@@ -75,7 +74,7 @@ func prRestoreBranch(d *cli.Definition) cli.Action {
 	onPull := pullArg(d)
 	d.Example("pr restore-branch 12")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
-		return c.Done(gitserver.RestoreHead(ctx, c.Services, repo, pull.Number), "Restored the branch %s at %.7s.", pull.HeadLabel(), pull.HeadID)
+		return c.Done(c.Pulls.RestoreHead(ctx, repo, pull.Number), "Restored the branch %s at %.7s.", pull.HeadLabel(), pull.HeadID)
 	})
 }
 

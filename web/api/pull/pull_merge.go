@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 
-	"forge/gitserver"
 	"forge/models"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
@@ -30,7 +29,7 @@ func merge(c *api.Request, pull subject, in mergeBody) (Merge, error) {
 	merging := pulls.Merging{
 		Method: cmp.Or(in.Method, string(models.MergeCommit)), Head: cmp.Or(in.SHA, string(pull.HeadID)), Subject: in.Title, Body: in.Message,
 	}
-	merged, _, err := gitserver.Merge(c.Context(), c.Services, pull.repo, pull.Number, merging)
+	merged, _, err := c.Pulls.Merge(c.Context(), pull.repo, pull.Number, merging)
 	switch {
 	case err == nil:
 		return Merge{merged.MergeID, true, "Merged " + pull.Ref() + " into " + merged.BaseBranch + "."}, nil

@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"slices"
 
-	"forge/gitserver"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/pulls"
@@ -66,21 +65,21 @@ func merge(c *pages.Request, s subject) error {
 		return err
 	}
 	merging := pulls.Merging{Method: string(way.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body")}
-	if _, _, err := gitserver.Merge(c.Context(), c.Services, s.Repo, s.Issue.Number, merging); err != nil {
+	if _, _, err := c.Pulls.Merge(c.Context(), s.Repo, s.Issue.Number, merging); err != nil {
 		return s.Retry(c, way.button, form, err, mergeForm(s, way, form))
 	}
 	return s.Changed(c)
 }
 
 func deleteBranch(c *pages.Request, s subject) error {
-	if _, err := gitserver.DeleteHead(c.Context(), c.Services, s.Repo, s.Issue.Number); err != nil {
+	if _, err := c.Pulls.DeleteHead(c.Context(), s.Repo, s.Issue.Number); err != nil {
 		return err
 	}
 	return s.Changed(c)
 }
 
 func restoreBranch(c *pages.Request, s subject) error {
-	if err := gitserver.RestoreHead(c.Context(), c.Services, s.Repo, s.Issue.Number); err != nil {
+	if err := c.Pulls.RestoreHead(c.Context(), s.Repo, s.Issue.Number); err != nil {
 		return err
 	}
 	return s.Changed(c)

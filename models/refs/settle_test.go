@@ -1,4 +1,4 @@
-package hooks
+package refs_test
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
+	"forge/models/refs"
 	"forge/test/fixture"
 	"forge/test/gittest"
 	"forge/test/testdb"
@@ -22,17 +23,16 @@ func TestMain(m *testing.M) { testdb.Main(m) }
 type scene struct {
 	*fixture.Forge
 
-	t     *testing.T
-	hooks *Service
-	repo  access.Repo
-	git   gittest.Repo
-	base  string // the tip of main
+	t    *testing.T
+	repo access.Repo
+	git  gittest.Repo
+	base string // the tip of main
 }
 
 func newScene(t *testing.T) *scene {
 	t.Parallel()
 	f := fixture.New(t)
-	s := &scene{Forge: f, t: t, hooks: New(f.Services), repo: f.PrivateRepo(f.User("ada", "acme"), "acme/api")}
+	s := &scene{Forge: f, t: t, repo: f.PrivateRepo(f.User("ada", "acme"), "acme/api")}
 	s.git = gittest.At(t, f.Git.Repo(s.repo.ID).Dir())
 	s.base = s.git.Commit("Base")
 	s.push(move("main", "", s.base))
@@ -52,10 +52,16 @@ func move(branch, from, to string) git.Update {
 }
 
 // record goes as far as pre-receive.
-func (s *scene) record(updates ...git.Update) *Push {
-	push := fixture.Must(s.hooks.Begin(s.repo))(s.t)
-	fixture.Must(push.Before(s.t.Context(), Proposal{Updates: updates}))(s.t)
+func (s *scene) record(updates ...git.Update) *refs.Push {
+	push := fixture.Must(s.Refs.Begin(s.repo))(s.t)
+	s.accept(push, updates...)
 	return push
+}
+
+func (s *scene) accept(push *refs.Push, updates ...git.Update) {
+	fixture.OK(s.t, push.Authorize(s.t.Context(), updates))
+	fixture.OK(s.t, push.CheckRules(s.t.Context(), ""))
+	fixture.OK(s.t, push.Record(s.t.Context()))
 }
 
 func (s *scene) apply(updates ...git.Update) {
@@ -68,24 +74,24 @@ func (s *scene) push(updates ...git.Update) string {
 	push := s.record(updates...)
 	defer push.End(s.t.Context())
 	s.apply(updates...)
-	return strings.Join(push.After(s.t.Context(), updates), "\n")
+	return strings.Join(push.Finish(s.t.Context(), updates).Lines, "\n")
 }
 
 // crash leaves a push whose refs have moved and whose post-receive never ran.
 func (s *scene) crash(updates ...git.Update) {
 	push := s.record(updates...)
 	s.apply(updates...)
-	push.write.Abandon()
+	push.Write.Abandon()
 }
 
 // recover runs the sweep twice, and then the jobs.
 func (s *scene) recover() {
-	fixture.OK(s.t, s.hooks.Sweep(s.t.Context()))
-	fixture.OK(s.t, s.hooks.Sweep(s.t.Context()))
+	fixture.OK(s.t, s.Refs.Sweep(s.t.Context()))
+	fixture.OK(s.t, s.Refs.Sweep(s.t.Context()))
 	var ids []int64
 	fixture.OK(s.t, s.DB.NewRaw(`SELECT id FROM domain_events WHERE kind = ? ORDER BY id`, events.ReadCommits).Scan(s.t.Context(), &ids))
 	for _, id := range ids {
-		fixture.OK(s.t, s.Outbox.HandleLong(s.t.Context(), id, s.hooks.ReadCommits))
+		fixture.OK(s.t, s.Outbox.HandleLong(s.t.Context(), id, s.Refs.ReadCommits))
 	}
 }
 
@@ -114,7 +120,7 @@ func TestAPushCommitsWithItsEvent(t *testing.T) {
 
 func TestACrashBeforeTheRefsMoveDoesNothing(t *testing.T) {
 	s := newScene(t)
-	s.record(move("main", s.base, s.git.Commit("Fixes #1", s.base))).write.Abandon()
+	s.record(move("main", s.base, s.git.Commit("Fixes #1", s.base))).Write.Abandon()
 	s.recover()
 	s.expect("failed", "")
 }
@@ -155,10 +161,10 @@ func TestALateSettlingSeesTheRepositoryAsThePushDid(t *testing.T) {
 func TestARetryIsNotCountedTwice(t *testing.T) {
 	s := newScene(t)
 	first := move("main", s.base, s.git.Commit("Fixes #1", s.base))
-	s.record(first).write.Abandon()
+	s.record(first).Write.Abandon()
 	s.push(first)
 	second := move("main", string(first.New), s.git.Commit("Fixes #2", string(first.New)))
-	s.record(second).write.Abandon()
+	s.record(second).Write.Abandon()
 	s.crash(second)
 	s.recover()
 	s.expect("failed settled failed settled", "closed#1 closed#2")
@@ -170,7 +176,7 @@ func TestOfEqualPushesOnlyTheWinnerCounts(t *testing.T) {
 	winner, loser := s.record(update), s.record(update)
 	s.apply(update)
 	loser.End(t.Context())
-	winner.After(t.Context(), []git.Update{update})
+	winner.Finish(t.Context(), []git.Update{update})
 	winner.End(t.Context())
 	s.record(update).End(t.Context())
 	s.recover()
@@ -224,36 +230,36 @@ func TestOnlyTheNewestCommitsAreRead(t *testing.T) {
 
 func TestRightsAreCheckedAgainOnceThePackIsIn(t *testing.T) {
 	s := newScene(t)
-	push := fixture.Must(s.hooks.Begin(s.repo))(t)
+	push := fixture.Must(s.Refs.Begin(s.repo))(t)
 	defer push.End(t.Context())
 	s.Exec(`UPDATE repos SET archived_at = now()`)
-	_, err := push.Before(t.Context(), Proposal{Updates: []git.Update{move("topic", "", s.base)}})
+	err := push.Authorize(t.Context(), []git.Update{move("topic", "", s.base)})
 	fixture.Refused(t, err, models.CodeForbidden, "archived")
 }
 
 func TestACrashedCreationIsFinishedOrRemoved(t *testing.T) {
 	s := newScene(t)
 	owner := fixture.Must(s.Repos.ResolveOwner(t.Context(), s.repo.Actor, "acme"))(t)
-	begin := func(name string) *Push { return fixture.Must(s.hooks.BeginCreating(t.Context(), owner, name))(t) }
+	begin := func(name string) *refs.Push { return fixture.Must(s.Refs.BeginCreating(t.Context(), owner, name))(t) }
 	slow, lost, landed, uncommitted := begin("slow"), begin("lost"), begin("landed"), begin("uncommitted")
 	defer slow.End(t.Context())
 	s.Exec(`DELETE FROM repos WHERE name = 'uncommitted'`)
-	folder := gittest.At(t, s.Git.Repo(landed.repo.ID).Dir())
+	folder := gittest.At(t, s.Git.Repo(landed.Repo.ID).Dir())
 	update := move("trunk", "", folder.Commit("Fixes acme/api#1"))
-	fixture.Must(landed.Before(t.Context(), Proposal{Updates: []git.Update{update}}))(t)
+	s.accept(landed, update)
 	folder.Git("update-ref", update.Ref, string(update.New))
-	for _, push := range []*Push{lost, landed, uncommitted} {
-		push.write.Abandon()
+	for _, push := range []*refs.Push{lost, landed, uncommitted} {
+		push.Write.Abandon()
 	}
 	s.recover()
 
 	s.expect("settled", "closed#1")
 	fixture.Equal(t, fixture.Must(s.Repos.Resolve(t.Context(), s.repo.Actor, "acme", "landed"))(t).DefaultBranch, "trunk")
-	fixture.Equal(t, fixture.Must(s.Repos.Provisional(t.Context()))(t), []int64{slow.repo.ID})
+	fixture.Equal(t, fixture.Must(s.Repos.Provisional(t.Context()))(t), []int64{slow.Repo.ID})
 	fixture.Equal(t, s.Count("domain_events WHERE kind = ?", events.RepoCreated), 2)
-	for _, push := range []*Push{lost, uncommitted} {
-		if _, err := s.Git.Repo(push.repo.ID).Refs(t.Context(), "refs/"); err == nil {
-			t.Errorf("the folder of %s stayed behind", push.repo.Name)
+	for _, push := range []*refs.Push{lost, uncommitted} {
+		if _, err := s.Git.Repo(push.Repo.ID).Refs(t.Context(), "refs/"); err == nil {
+			t.Errorf("the folder of %s stayed behind", push.Repo.Name)
 		}
 	}
 }
@@ -262,9 +268,9 @@ func TestPruneKeepsWhatAnOpenPushNeeds(t *testing.T) {
 	s := newScene(t)
 	s.Exec(`UPDATE pushes SET checked = true, settled_at = now() - interval '1 year'`)
 	open := s.record(move("topic", "", s.base))
-	fixture.OK(t, s.hooks.Prune(t.Context()))
+	fixture.OK(t, s.Refs.Prune(t.Context()))
 	fixture.Equal(t, s.Count("pushes"), 2)
 	open.End(t.Context())
-	fixture.OK(t, s.hooks.Prune(t.Context()))
+	fixture.OK(t, s.Refs.Prune(t.Context()))
 	fixture.Equal(t, s.Count("pushes"), 1)
 }
