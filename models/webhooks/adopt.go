@@ -35,9 +35,9 @@ func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) 
 
 // checkHasAdmin refuses a hook that is orphaned, or that is about to be because its adder has lost admin access.
 func checkHasAdmin(ctx context.Context, q db.Querier, hookID int64) error {
-	usable, err := db.Prepared[int64](ctx, q,
-		`SELECT h.id FROM webhooks h WHERE h.id = ?0 AND h.orphaned_at IS NULL AND `+access.WebhookHasAdmin(), hookID)
-	if err != nil || len(usable) > 0 {
+	usable, err := q.NewSelect().Model((*models.Webhook)(nil)).
+		Where("h.id = ? AND h.orphaned_at IS NULL", hookID).Where(access.WebhookHasAdmin()).Exists(ctx)
+	if err != nil || usable {
 		return err
 	}
 	return models.Conflict("Whoever added webhook %d is no longer an administrator, so nothing is sent to it. "+

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/access"
@@ -39,14 +40,17 @@ func (s *Service) composeLater(ctx context.Context, tx *db.Tx, work events.Webho
 // listeners returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
 // An organization hears nothing of its fork of someone else's private repository, which not all of its owners may read.
 // Nor does a person's own fork tell of anything while it is closed to them.
-func (s *Service) listeners(ctx context.Context, database db.Querier, event *outbox.Event) ([]*models.Webhook, error) {
-	return db.Prepared[*models.Webhook](ctx, database, `
-		SELECT id, events FROM webhooks WHERE (repo_id = ?0 OR org_id = ?1) AND active AND created_at <= ?2 AND ('*' = ANY (events) OR events && ?3)
+func (s *Service) listeners(ctx context.Context, q db.Querier, event *outbox.Event) (hooks []*models.Webhook, err error) {
+	err = q.NewRaw(`
+		SELECT id, org_id, events FROM webhooks
+		WHERE (repo_id = ?0 OR org_id = ?1) AND active AND created_at <= ?2 AND ('*' = ANY (events) OR events && ?3)
 			AND (org_id IS NULL OR NOT EXISTS (
-				SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids) WHERE fork.id = ?0 AND guard.private AND guard.owner_id <> ?1)
+					SELECT FROM repos fork JOIN repos guard ON guard.id = ANY (fork.guard_ids)
+					WHERE fork.id = ?0 AND guard.private AND guard.owner_id <> ?1)
 				AND NOT EXISTS (SELECT FROM repos WHERE id = ?0 AND parent_purged))
 			AND NOT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+access.Forfeited()+`)`,
-		event.RepoID, event.OrgID, event.CreatedAt, s.routes[event.Kind].Names)
+		event.RepoID, event.OrgID, event.CreatedAt, pgdialect.Array(s.routes[event.Kind].Names)).Scan(ctx, &hooks)
+	return hooks, err
 }
 
 // Task is the input of one events.ComposeWebhooks job: an event, and the webhooks that receive it.

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/events"
 	"forge/models/platform/db"
@@ -109,18 +111,20 @@ func (s *Service) logFailure(ctx context.Context, err error) {
 
 // claim takes the hook with something due whose last turn is longest ago. If this node dies, the claim runs out.
 func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bool) (*models.Webhook, error) {
-	return db.PreparedOne[models.Webhook](ctx, s.p.DB, `
+	hook := new(models.Webhook)
+	return hook, s.p.DB.NewRaw(`
 		UPDATE webhooks SET busy_until = now() + make_interval(secs => ?1) WHERE id = (
-			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+routeSQL+` <> ALL (?0) AND (?2 OR last_status = '' OR last_code <> 0)
+			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+routeSQL+` <> ALL (?0::text[]) AND (?2 OR last_status = '' OR last_code <> 0)
 				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
 			ORDER BY busy_until LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
-		RETURNING *`, exceptRoutes, (s.timeout() + claimMargin).Seconds(), silentToo)
+		RETURNING *`, pgdialect.Array(exceptRoutes), (s.timeout()+claimMargin).Seconds(), silentToo).Scan(ctx, hook)
 }
 
 // sendNext makes one attempt for a hook that is claimed, and gives the claim up.
 func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
-	delivery, err := db.PreparedOne[models.Delivery](ctx, s.p.DB, `
-		SELECT * FROM webhook_deliveries WHERE hook_id = ?0 AND state = 'pending' AND due_at <= now() ORDER BY due_at, id LIMIT 1`, hook.ID)
+	delivery := new(models.Delivery)
+	err := s.p.DB.NewSelect().Model(delivery).Where("hook_id = ? AND state = 'pending' AND due_at <= now()", hook.ID).
+		Order("due_at", "id").Limit(1).Scan(ctx)
 	if err == nil {
 		delivery.Attempt = s.post(ctx, hook, delivery)
 		if err = s.record(ctx, delivery); err != nil && ctx.Err() == nil {

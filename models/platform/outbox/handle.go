@@ -39,12 +39,13 @@ func (l *Later) Unwrap() error { return l.Cause }
 // Handle runs handler on the event, unless it is done, not due, or with another
 // worker. The claim is a row lock, so it ends with a worker that dies.
 func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
-	var event *Event
-	err := o.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
-		event, err = db.PreparedOne[Event](ctx, tx, `
+	event := new(Event)
+	err := o.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
+		*event = Event{}
+		err := tx.NewRaw(`
 			UPDATE domain_events SET state = 'done' WHERE id = (
-				SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
-			RETURNING *`, id)
+				SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND run_at <= now() FOR UPDATE SKIP LOCKED)
+			RETURNING *`, id).Scan(ctx, event)
 		if errors.Is(err, sql.ErrNoRows) {
 			return nil
 		}
@@ -53,7 +54,7 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 		}
 		return recovering(func() error { return handler(ctx, tx, event) })
 	})
-	if err == nil || event == nil || interrupted(ctx) {
+	if err == nil || event.ID == 0 || interrupted(ctx) {
 		return err
 	}
 	return o.putOff(context.WithoutCancel(ctx), event, "", err)

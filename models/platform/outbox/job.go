@@ -42,12 +42,12 @@ func (j *Job) Finish(ctx context.Context, write func(context.Context, *db.Tx) er
 // A later attempt runs the handler from its start, so write must be safe to repeat or record its progress.
 func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) error) error {
 	return j.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		held, err := db.Prepared[int64](ctx, tx,
-			`SELECT id FROM domain_events WHERE id = ?0 AND lease_token = ?1 AND state = 'pending' FOR UPDATE`, j.ID, j.token)
+		held, err := db.Changed(tx.ExecContext(ctx,
+			`SELECT FROM domain_events WHERE id = ? AND lease_token = ? AND state = 'pending' FOR UPDATE`, j.ID, j.token))
 		if err != nil {
 			return err
 		}
-		if len(held) == 0 {
+		if !held {
 			return ErrLeaseLost
 		}
 		if err := write(ctx, tx); err != nil {

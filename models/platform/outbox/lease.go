@@ -58,11 +58,13 @@ func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, 
 // lease claims the event, or returns nil. The sweeper offers it again at the moment that the lease runs out.
 func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 	token := rand.Text()
-	claimed, err := db.Prepared[*Event](ctx, o.db, `
+	var claimed []*Event
+	err := o.db.NewRaw(`
 		UPDATE domain_events SET lease_token = ?1, lease_lock = NULL,
 			lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
-		WHERE id = (SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
-		RETURNING *`, id, token, leaseFor.Seconds())
+		WHERE id = (
+			SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
+		RETURNING *`, id, token, leaseFor.Seconds()).Scan(ctx, &claimed)
 	if err != nil || len(claimed) == 0 {
 		return nil, err
 	}

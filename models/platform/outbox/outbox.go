@@ -80,12 +80,13 @@ func (o *Outbox) WakeUps() <-chan WakeUp { return o.wakeUps }
 
 // Sweep returns up to limit events that are due and may not be on the queue.
 // It goes by state, since ids are not in commit order.
-func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) ([]WakeUp, error) {
-	return db.Prepared[WakeUp](ctx, o.db, `
-		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?2) WHERE id = ANY (ARRAY(
-			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = ?0
-			ORDER BY offer_at LIMIT ?1 FOR UPDATE SKIP LOCKED))
-		RETURNING id, queue`, string(queue), limit, offerAgainAfter.Seconds())
+func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) (due []WakeUp, err error) {
+	err = o.db.NewRaw(`
+		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?) WHERE id = ANY (ARRAY(
+			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = ?
+			ORDER BY offer_at LIMIT ? FOR UPDATE SKIP LOCKED))
+		RETURNING id, queue`, offerAgainAfter.Seconds(), queue, limit).Scan(ctx, &due)
+	return due, err
 }
 
 // Prune removes events that were handled long ago.
