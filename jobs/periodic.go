@@ -14,7 +14,7 @@ type periodic struct {
 // runIfDue runs the job if it is due. Every worker calls it, and PostgreSQL gives each period to one of them.
 func (r *Runner) runIfDue(ctx context.Context, job periodic) {
 	// Claim less than a period. Otherwise a tick that comes slightly early would skip a whole period.
-	due, err := r.Outbox.ClaimTurn(ctx, job.name, job.period*9/10)
+	due, err := r.Outbox.ClaimPeriod(ctx, job.name, job.period*9/10)
 	if err == nil && due {
 		err = job.run(ctx)
 	}

@@ -12,7 +12,7 @@ import (
 
 // Adopt makes a hook the actor's, so that it outlasts the access of whoever added it. An orphaned one is switched on again.
 func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
+	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		hook.Active = hook.Active || hook.Orphaned()
 		s.p.Live.Signal(tx, events.WebhookTopic(id))
 		return adopt(ctx, tx, holder, hook)

@@ -26,21 +26,21 @@ func (s *Service) Sources() []outbox.Kind { return slices.Collect(maps.Keys(s.ro
 // Notice asks with one query whether any hook listens. The rest is left to Compose on a queue of its own,
 // so that nothing else which follows from the event waits for it, or fails with it.
 func (s *Service) Notice(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
-	hooks, err := s.listeners(ctx, tx, event)
+	hooks, err := s.subscribedHooks(ctx, tx, event)
 	if err != nil || len(hooks) == 0 {
 		return err
 	}
-	return s.composeLater(ctx, tx, events.WebhookWork{EventID: event.ID})
+	return s.scheduleCompose(ctx, tx, events.WebhookWork{EventID: event.ID})
 }
 
-func (s *Service) composeLater(ctx context.Context, tx *db.Tx, work events.WebhookWork) error {
+func (s *Service) scheduleCompose(ctx context.Context, tx *db.Tx, work events.WebhookWork) error {
 	return s.p.Outbox.Record(ctx, tx, outbox.With(outbox.Event{Kind: events.ComposeWebhooks, Queue: outbox.Webhooks}, work))
 }
 
-// listeners returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
+// subscribedHooks returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
 // An organization hears nothing of its fork of someone else's private repository, which not all of its owners may read.
 // Nor does a person's own fork tell of anything while it is closed to them.
-func (s *Service) listeners(ctx context.Context, q db.Querier, event *outbox.Event) (hooks []*models.Webhook, err error) {
+func (s *Service) subscribedHooks(ctx context.Context, q db.Querier, event *outbox.Event) (hooks []*models.Webhook, err error) {
 	err = q.NewRaw(`
 		SELECT id, org_id, events FROM webhooks
 		WHERE (repo_id = ?0 OR org_id = ?1) AND active AND created_at <= ?2 AND ('*' = ANY (events) OR events && ?3)
@@ -73,12 +73,12 @@ type Result struct {
 // Payload is the body of a delivery, with GitHub's event name and action.
 type Payload struct{ Event, Action, JSON string }
 
-// Wants reports whether any of the task's webhooks subscribes to the event name.
-func (t *Task) Wants(name string) bool { return len(t.subscribers(name)) > 0 }
+// HasSubscriber reports whether any of the task's webhooks subscribes to the event name.
+func (t *Task) HasSubscriber(name string) bool { return len(t.subscribers(name)) > 0 }
 
 func (t *Task) subscribers(name string) (ids []int64) {
 	for _, hook := range t.hooks {
-		if wants(hook, name) {
+		if subscribes(hook, name) {
 			ids = append(ids, hook.ID)
 		}
 	}
@@ -103,7 +103,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 		return nil, err
 	}
 	task.Route = s.routes[task.Event.Kind]
-	if task.hooks, err = s.listeners(ctx, s.p.DB, task.Event); err != nil || len(task.hooks) == 0 {
+	if task.hooks, err = s.subscribedHooks(ctx, s.p.DB, task.Event); err != nil || len(task.hooks) == 0 {
 		return nil, err
 	}
 	return task, nil
@@ -114,7 +114,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 func (s *Service) FinishTask(ctx context.Context, job *outbox.Job, task *Task, result Result) error {
 	return job.Finish(ctx, task.textCopy.Guard(func(ctx context.Context, tx *db.Tx) error {
 		if result.NextRef != 0 {
-			if err := s.composeLater(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
+			if err := s.scheduleCompose(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
 				return err
 			}
 		}

@@ -41,7 +41,7 @@ func findDelivery(ctx context.Context, q db.Querier, hookID, id int64) (*models.
 
 // Redeliver sends a payload again, as a new delivery with the same GUID. An original that still waits is given up for it.
 func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64) (*models.Delivery, error) {
-	return s.byHand(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, _ *models.Webhook) (*models.Delivery, error) {
+	return s.queueManual(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, _ *models.Webhook) (*models.Delivery, error) {
 		first, err := findDelivery(ctx, tx, hookID, id)
 		if err != nil {
 			return nil, err
@@ -53,8 +53,8 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 	})
 }
 
-// byHand queues a delivery that a person asked for, which even a hook that is switched off gets, unless it is orphaned.
-func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
+// queueManual queues a delivery that a person asked for, which even a hook that is switched off gets, unless it is orphaned.
+func (s *Service) queueManual(ctx context.Context, holder Holder, hookID int64,
 	draft func(context.Context, *db.Tx, *models.Webhook) (*models.Delivery, error),
 ) (delivery *models.Delivery, err error) {
 	if err := holder.CheckChange(); err != nil {
@@ -63,7 +63,7 @@ func (s *Service) byHand(ctx context.Context, holder Holder, hookID int64,
 	if err := s.p.Rate.Take(ctx, rate.Hourly("pings and redeliveries", holder.Actor().ID(), s.p.Limits.RedeliveriesPerHour)); err != nil {
 		return nil, err
 	}
-	_, err = s.change(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
+	_, err = s.withLockedHook(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		if err := checkHasAdmin(ctx, tx, hook.ID); err != nil {
 			return err
 		}

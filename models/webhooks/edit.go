@@ -24,7 +24,7 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 		if err := s.apply(hook, settings); err != nil {
 			return err
 		}
-		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
+		if err := s.checkLimitAndOverlap(ctx, tx, holder, hook); err != nil {
 			return err
 		}
 		if _, err := tx.NewInsert().Model(hook).Exec(ctx); err != nil {
@@ -33,7 +33,7 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 		if err := holder.audit(ctx, tx, events.WebhookCreated, "added", hook); err != nil || !hook.Active {
 			return err
 		}
-		ping, err := s.ping(holder, hook)
+		ping, err := s.newPing(holder, hook)
 		if err != nil {
 			return err
 		}
@@ -45,12 +45,12 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 // Edit makes all of the change, or none of it. Deliveries that wait are tried at once with the new
 // settings, or given up if the change switches the hook off. Whoever changes the URL, or switches an orphaned hook on, adopts it.
 func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settings) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
+	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		wasActive, formerURL := hook.Active, hook.URL
 		if err := s.apply(hook, edit); err != nil {
 			return err
 		}
-		if err := s.checkRoom(ctx, tx, holder, hook); err != nil {
+		if err := s.checkLimitAndOverlap(ctx, tx, holder, hook); err != nil {
 			return err
 		}
 		takenOver := hook.URL != formerURL && hook.AddedByID != holder.Actor().ID()
@@ -81,7 +81,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 
 // Delete removes a hook with its deliveries, sent or not.
 func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
-	return s.change(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
+	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		if _, err := tx.NewDelete().Model(hook).WherePK().Exec(ctx); err != nil {
 			return err
 		}
@@ -89,7 +89,7 @@ func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.
 	})
 }
 
-func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(context.Context, *db.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
+func (s *Service) withLockedHook(ctx context.Context, holder Holder, id int64, fn func(context.Context, *db.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := holder.lock(ctx, tx); err != nil {
 			return err
@@ -102,14 +102,14 @@ func (s *Service) change(ctx context.Context, holder Holder, id int64, fn func(c
 	return hook, err
 }
 
-// checkRoom refuses a hook too many, and one through which a receiver would hear the same event twice.
-func (s *Service) checkRoom(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
+// checkLimitAndOverlap refuses a hook too many, and one through which a receiver would hear the same event twice.
+func (s *Service) checkLimitAndOverlap(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
 	var others []models.Webhook
-	if err := tx.NewSelect().Model(&others).Where("id <> ? AND ?", hook.ID, holder.holds()).Scan(ctx); err != nil {
+	if err := tx.NewSelect().Model(&others).Where("id <> ? AND ?", hook.ID, holder.hookFilter()).Scan(ctx); err != nil {
 		return err
 	}
 	for _, other := range others {
-		shared := func(event string) bool { return event == Everything || wants(&other, event) }
+		shared := func(event string) bool { return event == Everything || subscribes(&other, event) }
 		if other.URL == hook.URL && slices.ContainsFunc(hook.Events, shared) {
 			return models.Invalid("Hook already exists on %s: webhook %d posts some of these events to that URL. Edit that one.", holder.Name(), other.ID).On("url")
 		}
@@ -120,6 +120,6 @@ func (s *Service) checkRoom(ctx context.Context, tx *db.Tx, holder Holder, hook 
 	return nil
 }
 
-func wants(hook *models.Webhook, event string) bool {
+func subscribes(hook *models.Webhook, event string) bool {
 	return slices.Contains(hook.Events, event) || slices.Contains(hook.Events, Everything)
 }

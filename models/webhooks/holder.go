@@ -64,13 +64,13 @@ func (h Holder) ids() (repoID, orgID int64) {
 	return h.Repo.ID, 0
 }
 
-func (h Holder) holds() schema.QueryWithArgs {
+func (h Holder) hookFilter() schema.QueryWithArgs {
 	repoID, orgID := h.ids()
 	return bun.SafeQuery("(repo_id = ? OR org_id = ?)", repoID, orgID)
 }
 
-// checkSee wants the admin scope even for looking, since a hook's URL is often a credential.
-func (h Holder) checkSee() error {
+// checkRead wants the admin scope even for looking, since a hook's URL is often a credential.
+func (h Holder) checkRead() error {
 	if err := h.Actor().Need(models.ScopeAdmin); err != nil {
 		return err
 	}

@@ -50,8 +50,8 @@ func NeverSent(hook *models.Webhook) []string {
 	return slices.DeleteFunc(slices.Clone(hook.Events), func(name string) bool { return slices.Contains(sent, name) })
 }
 
-// readEvents returns the names in order, each once. A string may hold several, between commas or spaces.
-func readEvents(typed []string) ([]string, error) {
+// parseEvents returns the names in order, each once. A string may hold several, between commas or spaces.
+func parseEvents(typed []string) ([]string, error) {
 	names := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 	known := slices.Concat(KindNames(), strings.Fields(gitHubOnly))
 	for i, name := range names {
@@ -70,11 +70,11 @@ func editEvents(current []string, edit Settings) ([]string, error) {
 	if edit.Events != nil {
 		current = edit.Events
 	}
-	names, err := readEvents(slices.Concat(current, edit.AddEvents))
+	names, err := parseEvents(slices.Concat(current, edit.AddEvents))
 	if err != nil {
 		return nil, err
 	}
-	removed, err := readEvents(edit.RemoveEvents)
+	removed, err := parseEvents(edit.RemoveEvents)
 	if err != nil {
 		return nil, err
 	}

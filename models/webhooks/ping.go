@@ -15,12 +15,12 @@ type PingBuilder interface {
 
 // Ping sends a hook the payload that shows whether it works.
 func (s *Service) Ping(ctx context.Context, holder Holder, id int64) (*models.Delivery, error) {
-	return s.byHand(ctx, holder, id, func(_ context.Context, _ *db.Tx, hook *models.Webhook) (*models.Delivery, error) {
-		return s.ping(holder, hook)
+	return s.queueManual(ctx, holder, id, func(_ context.Context, _ *db.Tx, hook *models.Webhook) (*models.Delivery, error) {
+		return s.newPing(holder, hook)
 	})
 }
 
-func (s *Service) ping(holder Holder, hook *models.Webhook) (*models.Delivery, error) {
+func (s *Service) newPing(holder Holder, hook *models.Webhook) (*models.Delivery, error) {
 	payload, err := s.pings.Ping(holder, hook)
 	return &models.Delivery{HookID: hook.ID, Event: "ping", RepoID: hook.RepoID, Payload: payload}, err
 }

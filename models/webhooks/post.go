@@ -25,8 +25,8 @@ import (
 
 // How much of an answer is read.
 const (
-	maxAnswerBytes       = 16 * models.KiB
-	maxAnswerHeaderBytes = 32 * models.KiB
+	maxResponseBytes       = 16 * models.KiB
+	maxResponseHeaderBytes = 32 * models.KiB
 )
 
 // post makes one attempt. It calls the transport and not a client, so no redirect is followed.
@@ -46,17 +46,17 @@ func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *mode
 	}
 	attempt.RequestHeaders = flatten(request.Header)
 	delete(attempt.RequestHeaders, "Authorization")
-	transport := s.verifying
+	transport := s.transport
 	if hook.InsecureSSL {
-		transport = s.trusting
+		transport = s.insecureTransport
 	}
 	response, err := transport.RoundTrip(request)
 	if err != nil {
-		attempt.Status = s.explain(err)
+		attempt.Status = s.describeError(err)
 		return attempt
 	}
 	defer response.Body.Close()
-	body, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswerBytes)) // the status counts, even if the rest never comes
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes)) // the status counts, even if the rest never comes
 	attempt.StatusCode, attempt.ResponseHeaders, attempt.ResponseBody = response.StatusCode, flatten(response.Header), storable(string(body))
 	switch attempt.Status = strings.TrimSpace(fmt.Sprint("Answered ", response.StatusCode, " ", http.StatusText(response.StatusCode))) + "."; {
 	case attempt.Succeeded():
@@ -92,13 +92,13 @@ func (s *Service) request(ctx context.Context, hook *models.Webhook, delivery *m
 		"X-GitHub-Hook-Installation-Target-Type": {targetType},
 	}
 	if user := request.URL.User; user != nil {
-		password, err := s.open(hook.Password)
+		password, err := s.decrypt(hook.Password)
 		if err != nil {
 			return nil, err
 		}
 		request.SetBasicAuth(user.Username(), string(password))
 	}
-	secret, err := s.open(hook.Secret)
+	secret, err := s.decrypt(hook.Secret)
 	if len(secret) > 0 {
 		request.Header.Set("X-Hub-Signature", "sha1="+sign(sha1.New, secret, body))
 		request.Header.Set("X-Hub-Signature-256", "sha256="+sign(sha256.New, secret, body))
@@ -106,7 +106,7 @@ func (s *Service) request(ctx context.Context, hook *models.Webhook, delivery *m
 	return request, err
 }
 
-func (s *Service) open(sealed []byte) ([]byte, error) {
+func (s *Service) decrypt(sealed []byte) ([]byte, error) {
 	if len(sealed) == 0 {
 		return nil, nil
 	}
@@ -119,8 +119,8 @@ func sign(algorithm func() hash.Hash, secret []byte, body string) string {
 	return hex.EncodeToString(mac.Sum(nil))
 }
 
-// explain uses words of its own, since those of package net name this server's addresses and its resolver's.
-func (s *Service) explain(err error) string {
+// describeError uses words of its own, since those of package net name this server's addresses and its resolver's.
+func (s *Service) describeError(err error) string {
 	if refusal, ok := errors.AsType[*models.Error](err); ok {
 		return refusal.Message
 	}

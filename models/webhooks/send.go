@@ -19,17 +19,17 @@ import (
 const (
 	// dueTopic wakes the senders of all nodes. Retries, and what a lost signal leaves, are found by looking.
 	dueTopic  live.Topic = "deliveries"
-	lookEvery            = time.Second
+	pollEvery            = time.Second
 
 	// A node has maxSending requests under way at most. Webhooks whose receiver gave no answer the last
 	// time may take half of those. The webhooks of one repository or organization send few to one receiver.
-	maxSending  = 256
-	maxSilent   = maxSending / 2
-	perReceiver = 8
+	maxSending      = 256
+	maxUnresponsive = maxSending / 2
+	maxPerReceiver  = 8
 
 	// claimMargin is how long a claim outlasts the timeout of its request.
-	claimMargin = 5 * time.Second
-	finishFor   = 5 * time.Second
+	claimMargin     = 5 * time.Second
+	shutdownTimeout = 5 * time.Second
 
 	firstWait   = 2 * time.Second
 	longestWait = time.Hour
@@ -38,16 +38,16 @@ const (
 
 // Send delivers what is due until ctx ends, one request at a time for each hook. Any number of nodes may run it.
 func (s *Service) Send(ctx context.Context) {
-	signals, ticker := s.p.Live.Listen(dueTopic), time.NewTicker(lookEvery)
+	signals, ticker := s.p.Live.Listen(dueTopic), time.NewTicker(pollEvery)
 	defer signals.Close()
 	defer ticker.Stop()
 	requests, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
 	var running sync.WaitGroup
-	busy, finished := requestCounts{byRoute: map[string]int{}}, make(chan *models.Webhook, maxSending)
+	busy, finished := requestCounts{byReceiver: map[string]int{}}, make(chan *models.Webhook, maxSending)
 	for ctx.Err() == nil {
 		for busy.total < maxSending && len(finished) == 0 {
-			hook, err := s.claim(ctx, busy.fullRoutes(), busy.silent < maxSilent)
+			hook, err := s.claim(ctx, busy.fullReceivers(), busy.unresponsive < maxUnresponsive)
 			if err != nil {
 				s.logFailure(ctx, err)
 				break
@@ -67,36 +67,36 @@ func (s *Service) Send(ctx context.Context) {
 		case <-ctx.Done():
 		}
 	}
-	defer time.AfterFunc(finishFor, abandon).Stop()
+	defer time.AfterFunc(shutdownTimeout, abandon).Stop()
 	running.Wait()
 }
 
 // requestCounts counts the requests under way.
 type requestCounts struct {
-	total   int
-	silent  int            // to receivers that gave no answer the last time
-	byRoute map[string]int // by the webhook's repository or organization, and its receiver
+	total        int
+	unresponsive int            // to receivers that gave no answer the last time
+	byReceiver   map[string]int // by the webhook's repository or organization, and its receiver
 }
 
-// routeSQL is the key of requestCounts.byRoute for a row of webhooks.
-const routeSQL = `concat_ws(' ', coalesce(repo_id, 0), coalesce(org_id, 0), receiver)`
+// receiverKeySQL is the key of requestCounts.byRoute for a row of webhooks.
+const receiverKeySQL = `concat_ws(' ', coalesce(repo_id, 0), coalesce(org_id, 0), receiver)`
 
 func (c *requestCounts) add(hook *models.Webhook, change int) {
 	c.total += change
 	if hook.LastStatus != "" && hook.LastCode == 0 {
-		c.silent += change
+		c.unresponsive += change
 	}
 	route := fmt.Sprintf("%d %d %s", hook.RepoID, hook.OrgID, hook.Receiver)
-	c.byRoute[route] += change
-	if c.byRoute[route] == 0 {
-		delete(c.byRoute, route)
+	c.byReceiver[route] += change
+	if c.byReceiver[route] == 0 {
+		delete(c.byReceiver, route)
 	}
 }
 
-func (c *requestCounts) fullRoutes() []string {
+func (c *requestCounts) fullReceivers() []string {
 	full := []string{}
-	for route, count := range c.byRoute {
-		if count >= perReceiver {
+	for route, count := range c.byReceiver {
+		if count >= maxPerReceiver {
 			full = append(full, route)
 		}
 	}
@@ -114,7 +114,7 @@ func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bo
 	hook := new(models.Webhook)
 	return hook, s.p.DB.NewRaw(`
 		UPDATE webhooks SET busy_until = now() + make_interval(secs => ?1) WHERE id = (
-			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+routeSQL+` <> ALL (?0::text[]) AND (?2 OR last_status = '' OR last_code <> 0)
+			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+receiverKeySQL+` <> ALL (?0::text[]) AND (?2 OR last_status = '' OR last_code <> 0)
 				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
 			ORDER BY busy_until LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
 		RETURNING *`, pgdialect.Array(exceptRoutes), (s.timeout()+claimMargin).Seconds(), silentToo).Scan(ctx, hook)
@@ -127,7 +127,7 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 		Order("due_at", "id").Limit(1).Scan(ctx)
 	if err == nil {
 		delivery.Attempt = s.post(ctx, hook, delivery)
-		if err = s.record(ctx, delivery); err != nil && ctx.Err() == nil {
+		if err = s.recordAttempt(ctx, delivery); err != nil && ctx.Err() == nil {
 			return err // with the claim still held, or the receiver would get it again and again without a pause
 		}
 	}
@@ -139,8 +139,8 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	return errors.Join(releaseErr, err)
 }
 
-// record stores the outcome of the delivery's attempt. One that was given up meanwhile is not taken up again.
-func (s *Service) record(ctx context.Context, delivery *models.Delivery) error {
+// recordAttempt stores the outcome of the delivery's attempt. One that was given up meanwhile is not taken up again.
+func (s *Service) recordAttempt(ctx context.Context, delivery *models.Delivery) error {
 	wait := backOff(delivery.Attempts)
 	switch {
 	case delivery.Succeeded():

@@ -49,7 +49,7 @@ func (s *Service) apply(hook *models.Webhook, edit Settings) (err error) {
 		}
 	}
 	if edit.ContentType != nil {
-		if hook.ContentType, err = readContentType(*edit.ContentType); err != nil {
+		if hook.ContentType, err = parseContentType(*edit.ContentType); err != nil {
 			return err
 		}
 	}
@@ -57,14 +57,14 @@ func (s *Service) apply(hook *models.Webhook, edit Settings) (err error) {
 		if len(*edit.Secret) > maxSecretBytes {
 			return models.TooLarge("The secret has %d bytes; the limit is %d.", len(*edit.Secret), maxSecretBytes).On("secret")
 		}
-		hook.Secret = s.seal(*edit.Secret)
+		hook.Secret = s.encrypt(*edit.Secret)
 	}
 	hook.InsecureSSL, hook.Active = *cmp.Or(edit.InsecureSSL, &hook.InsecureSSL), *cmp.Or(edit.Active, &hook.Active)
 	hook.Events, err = editEvents(hook.Events, edit)
 	return err
 }
 
-func readContentType(typed string) (string, error) {
+func parseContentType(typed string) (string, error) {
 	switch strings.ToLower(strings.TrimSpace(typed)) {
 	case JSON, "application/json":
 		return JSON, nil
@@ -75,7 +75,7 @@ func readContentType(typed string) (string, error) {
 }
 
 func (s *Service) setURL(hook *models.Webhook, typed string) error {
-	address, err := readURL(typed)
+	address, err := parseURL(typed)
 	if err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func (s *Service) setURL(hook *models.Webhook, typed string) error {
 		return models.Invalid("%s", err).On("url")
 	}
 	if password, _ := address.User.Password(); password != maskedPassword {
-		hook.Password = s.seal(password)
+		hook.Password = s.encrypt(password)
 	} else if address.Redacted() != hook.URL {
 		// Or whoever edits a hook could have its password sent to a server of their own.
 		return models.Invalid("The URL has changed, so type its password again in place of %s.", maskedPassword).On("url")
@@ -92,7 +92,7 @@ func (s *Service) setURL(hook *models.Webhook, typed string) error {
 	return nil
 }
 
-func readURL(typed string) (*url.URL, error) {
+func parseURL(typed string) (*url.URL, error) {
 	typed, err := text.RequiredLine("url", typed, maxURLChars)
 	if err != nil {
 		return nil, err
@@ -119,7 +119,7 @@ func (s *Service) checkHost(host string) error {
 	return nil
 }
 
-func (s *Service) seal(plain string) []byte {
+func (s *Service) encrypt(plain string) []byte {
 	if plain == "" {
 		return nil
 	}

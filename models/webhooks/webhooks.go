@@ -25,19 +25,19 @@ type Service struct {
 	key      secrets.Key
 	attempts metrics.Outcomes[models.DeliveryState]
 
-	verifying, trusting http.RoundTripper
+	transport, insecureTransport http.RoundTripper
 }
 
 // New returns the service.
 func New(p *platform.Platform, pings PingBuilder) *Service {
 	verifying := p.Outbound.Transport()
 	// The time for a whole request is a setting, and the only bound.
-	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxAnswerHeaderBytes, 0
+	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxResponseHeaderBytes, 0
 	trusting := verifying.Clone()
 	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
 	return &Service{
 		p: p, pings: pings, routes: Routes(),
-		key: p.Keys.For("webhook"), verifying: verifying, trusting: trusting,
+		key: p.Keys.For("webhook"), transport: verifying, insecureTransport: trusting,
 		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
 			models.Delivered, models.DeliveryPending, models.DeliveryFailed),
 	}
@@ -45,16 +45,16 @@ func New(p *platform.Platform, pings PingBuilder) *Service {
 
 // List returns the holder's hooks, oldest first.
 func (s *Service) List(ctx context.Context, holder Holder) (hooks []models.Webhook, err error) {
-	if err := holder.checkSee(); err != nil {
+	if err := holder.checkRead(); err != nil {
 		return nil, err
 	}
-	err = s.p.DB.NewSelect().Model(&hooks).Apply(models.WithAddedBy).Where("?", holder.holds()).Order("id").Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&hooks).Apply(models.WithAddedBy).Where("?", holder.hookFilter()).Order("id").Scan(ctx)
 	return hooks, err
 }
 
 // Get returns one of the holder's hooks.
 func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
-	if err := holder.checkSee(); err != nil {
+	if err := holder.checkRead(); err != nil {
 		return nil, err
 	}
 	return find(ctx, s.p.DB, holder, id)
@@ -62,6 +62,6 @@ func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Web
 
 func find(ctx context.Context, q db.Querier, holder Holder, id int64) (*models.Webhook, error) {
 	hook := new(models.Webhook)
-	err := q.NewSelect().Model(hook).Apply(models.WithAddedBy).Where("id = ? AND ?", id, holder.holds()).Scan(ctx)
+	err := q.NewSelect().Model(hook).Apply(models.WithAddedBy).Where("id = ? AND ?", id, holder.hookFilter()).Scan(ctx)
 	return hook, db.IfMissing(err, models.NotFound("%s has no webhook %d.", holder.Name(), id))
 }

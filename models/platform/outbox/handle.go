@@ -52,18 +52,18 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 		if err != nil {
 			return err
 		}
-		return recovering(func() error { return handler(ctx, tx, event) })
+		return catchPanic(func() error { return handler(ctx, tx, event) })
 	})
-	if err == nil || event.ID == 0 || interrupted(ctx) {
+	if err == nil || event.ID == 0 || shuttingDown(ctx) {
 		return err
 	}
-	return o.putOff(context.WithoutCancel(ctx), event, "", err)
+	return o.recordFailure(context.WithoutCancel(ctx), event, "", err)
 }
 
-// interrupted reports whether the worker is shutting down, which does not count against the event as a timeout does.
-func interrupted(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
+// shuttingDown reports whether the worker is shutting down, which does not count against the event as a timeout does.
+func shuttingDown(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
 
-func recovering(run func() error) (err error) {
+func catchPanic(run func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
@@ -72,9 +72,9 @@ func recovering(run func() error) (err error) {
 	return run()
 }
 
-// putOff schedules the next attempt, or sets the event aside after the last, and returns the cause.
+// recordFailure schedules the next attempt, or sets the event aside after the last, and returns the cause.
 // leaseToken is empty for a short job.
-func (o *Outbox) putOff(ctx context.Context, event *Event, leaseToken string, cause error) error {
+func (o *Outbox) recordFailure(ctx context.Context, event *Event, leaseToken string, cause error) error {
 	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
 	if later, ok := errors.AsType[*Later](cause); ok {
 		attempts, wait = event.Attempts, later.Wait

@@ -55,7 +55,7 @@ func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) erro
 		}
 		// The lease could not be renewed while the row was locked.
 		_, err = tx.ExecContext(ctx, `UPDATE domain_events SET lease_until = clock_timestamp() + make_interval(secs => ?)
-			WHERE id = ? AND lease_until < clock_timestamp() + make_interval(secs => ?)`, leaseFor.Seconds(), j.ID, 2*renewEvery.Seconds())
+			WHERE id = ? AND lease_until < clock_timestamp() + make_interval(secs => ?)`, leaseDuration.Seconds(), j.ID, 2*renewEvery.Seconds())
 		return err
 	})
 }

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// leaseFor is how long a dead worker's job waits until another worker takes it over.
-	leaseFor   = 8 * time.Second
-	renewEvery = 2 * time.Second
+	// leaseDuration is how long a dead worker's job waits until another worker takes it over.
+	leaseDuration = 8 * time.Second
+	renewEvery    = 2 * time.Second
 
 	// notLeased is true of an event that no live worker holds.
 	notLeased = `(lease_until IS NULL OR lease_until < now())`
@@ -36,9 +36,9 @@ func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, 
 	job.short = short
 	work, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	go job.keepLease(work, stop)
+	go job.keepRenewing(work, stop)
 
-	err = recovering(func() error { return handler(work, job) })
+	err = catchPanic(func() error { return handler(work, job) })
 	if err == nil && !job.finished {
 		err = job.Finish(work, func(context.Context, *db.Tx) error { return nil })
 	}
@@ -49,10 +49,10 @@ func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, 
 		return ErrLeaseLost
 	}
 	stop(nil)
-	if interrupted(ctx) {
+	if shuttingDown(ctx) {
 		return errors.Join(err, job.release(context.WithoutCancel(ctx)))
 	}
-	return o.putOff(context.WithoutCancel(ctx), job.Event, job.token, err)
+	return o.recordFailure(context.WithoutCancel(ctx), job.Event, job.token, err)
 }
 
 // lease claims the event, or returns nil. The sweeper offers it again at the moment that the lease runs out.
@@ -64,16 +64,16 @@ func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 			lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
 		WHERE id = (
 			SELECT id FROM domain_events WHERE id = ?0 AND state = 'pending' AND run_at <= now() AND `+notLeased+` FOR UPDATE SKIP LOCKED)
-		RETURNING *`, id, token, leaseFor.Seconds()).Scan(ctx, &claimed)
+		RETURNING *`, id, token, leaseDuration.Seconds()).Scan(ctx, &claimed)
 	if err != nil || len(claimed) == 0 {
 		return nil, err
 	}
 	return &Job{Event: claimed[0], db: o.db, token: token}, nil
 }
 
-// keepLease renews the lease until ctx ends, and calls lost once the job belongs to another worker.
+// keepRenewing renews the lease until ctx ends, and calls lost once the job belongs to another worker.
 // The job goes on while the database is away: if it is taken over meanwhile, its writes are refused.
-func (j *Job) keepLease(ctx context.Context, lost context.CancelCauseFunc) {
+func (j *Job) keepRenewing(ctx context.Context, lost context.CancelCauseFunc) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -89,13 +89,13 @@ func (j *Job) keepLease(ctx context.Context, lost context.CancelCauseFunc) {
 
 // renew does not wait for the job's own transaction, whose row lock keeps other workers away just as well.
 func (j *Job) renew(ctx context.Context) (held bool, err error) {
-	ctx, cancel := context.WithTimeout(ctx, leaseFor)
+	ctx, cancel := context.WithTimeout(ctx, leaseDuration)
 	defer cancel()
 	err = j.db.NewRaw(`
 		WITH renewed AS (
 			UPDATE domain_events SET lease_until = now() + make_interval(secs => ?2), offer_at = now() + make_interval(secs => ?2)
 			WHERE id = (SELECT id FROM domain_events WHERE id = ?0 AND lease_token = ?1 AND lease_until IS NOT NULL FOR UPDATE SKIP LOCKED))
-		SELECT EXISTS (SELECT FROM domain_events WHERE id = ?0 AND lease_token = ?1)`, j.ID, j.token, leaseFor.Seconds()).Scan(ctx, &held)
+		SELECT EXISTS (SELECT FROM domain_events WHERE id = ?0 AND lease_token = ?1)`, j.ID, j.token, leaseDuration.Seconds()).Scan(ctx, &held)
 	return held, err
 }
 

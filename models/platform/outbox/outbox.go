@@ -8,10 +8,10 @@ import (
 )
 
 const (
-	// offerAgainAfter is how long an event may wait on the queue before the sweeper takes it for lost.
-	offerAgainAfter = 5 * time.Second
-	wakeUpBuffer    = 4096
-	keepDoneFor     = 7 * 24 * time.Hour
+	// requeueAfter is how long an event may wait on the queue before the sweeper takes it for lost.
+	requeueAfter  = 5 * time.Second
+	wakeUpBuffer  = 4096
+	doneRetention = 7 * 24 * time.Hour
 )
 
 // Outbox records events and hands them to workers. PostgreSQL alone knows what
@@ -44,7 +44,7 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 			event.Queue = Quick
 		}
 		if event.OfferAt = event.RunAt; !event.RunAt.After(now) {
-			event.OfferAt = now.Add(offerAgainAfter)
+			event.OfferAt = now.Add(requeueAfter)
 		}
 	}
 	if _, err := tx.NewInsert().Model(&events).Returning("id").Exec(ctx); err != nil {
@@ -85,12 +85,12 @@ func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) (due []WakeU
 		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?) WHERE id = ANY (ARRAY(
 			SELECT id FROM domain_events WHERE state = 'pending' AND offer_at <= now() AND queue = ?
 			ORDER BY offer_at LIMIT ? FOR UPDATE SKIP LOCKED))
-		RETURNING id, queue`, offerAgainAfter.Seconds(), queue, limit).Scan(ctx, &due)
+		RETURNING id, queue`, requeueAfter.Seconds(), queue, limit).Scan(ctx, &due)
 	return due, err
 }
 
 // Prune removes events that were handled long ago.
 func (o *Outbox) Prune(ctx context.Context) error {
-	_, err := o.db.NewDelete().Model((*Event)(nil)).Where("state = 'done' AND run_at < ?", time.Now().Add(-keepDoneFor)).Exec(ctx)
+	_, err := o.db.NewDelete().Model((*Event)(nil)).Where("state = 'done' AND run_at < ?", time.Now().Add(-doneRetention)).Exec(ctx)
 	return err
 }

@@ -92,7 +92,7 @@ func TestSweepFindsAnEventThatCommitsAfterALaterOne(t *testing.T) {
 
 func TestOneCallerGetsEachTurn(t *testing.T) {
 	f := fixture.New(t)
-	claim := func() bool { return fixture.Must(f.Outbox.ClaimTurn(t.Context(), "job", time.Hour))(t) }
+	claim := func() bool { return fixture.Must(f.Outbox.ClaimPeriod(t.Context(), "job", time.Hour))(t) }
 	fixture.Equal(t, [2]bool{claim(), claim()}, [2]bool{true, false})
 	f.Exec(`UPDATE schedules SET due_at = now()`)
 	fixture.Equal(t, claim(), true)

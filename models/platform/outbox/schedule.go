@@ -7,8 +7,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// ClaimTurn reports whether the periodic job is due, to one caller per period on all nodes.
-func (o *Outbox) ClaimTurn(ctx context.Context, job string, period time.Duration) (bool, error) {
+// ClaimPeriod reports whether the periodic job is due, to one caller per period on all nodes.
+func (o *Outbox) ClaimPeriod(ctx context.Context, job string, period time.Duration) (bool, error) {
 	return db.Changed(o.db.ExecContext(ctx, `
 		INSERT INTO schedules VALUES (?, now() + make_interval(secs => ?))
 		ON CONFLICT (name) DO UPDATE SET due_at = excluded.due_at WHERE schedules.due_at <= now()`, job, period.Seconds()))

@@ -115,7 +115,7 @@ func (t *telling) since(ctx context.Context, condition string, id int64) ([]*out
 }
 
 func say[Body any](t *telling, name string, body Body) error {
-	if !t.task.Wants(name) {
+	if !t.task.HasSubscriber(name) {
 		return nil
 	}
 	encoded, err := encode(body)

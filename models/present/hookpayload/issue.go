@@ -18,7 +18,7 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 	if details.Kind == models.KindPR {
 		name = "pull_request"
 	}
-	if !t.task.Wants(name) {
+	if !t.task.HasSubscriber(name) {
 		return nil
 	}
 	s, err := t.readSubject(ctx)

@@ -137,7 +137,7 @@ func (t *telling) refMoved(ctx context.Context, push events.Push, update git.Upd
 	} else if body.Deleted {
 		err = say(t, "delete", ref)
 	}
-	if err == nil && t.task.Wants("push") && !body.Deleted {
+	if err == nil && t.task.HasSubscriber("push") && !body.Deleted {
 		err = t.addCommits(ctx, &body, before, len(push.Updates))
 	}
 	if err != nil {

@@ -10,7 +10,7 @@ func show(c *pages.Request, h hook) error {
 	if err != nil {
 		return err
 	}
-	return draw(c, h.holder, nil, nil, hookView(h, c.R.URL.RequestURI(), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return render(c, h.holder, nil, nil, hookView(h, c.R.URL.RequestURI(), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
 func ping(c *pages.Request, h hook) error {
@@ -29,7 +29,7 @@ func showDelivery(c *pages.Request, h hook) error {
 	if err != nil {
 		return err
 	}
-	return draw(c, h.holder, nil, nil, deliveryView(h, delivery))
+	return render(c, h.holder, nil, nil, deliveryView(h, delivery))
 }
 
 func redeliver(c *pages.Request, h hook) error {

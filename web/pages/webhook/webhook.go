@@ -67,8 +67,8 @@ func (h hook) deliveryPath(id int64) string {
 	return h.path("/deliveries/" + strconv.FormatInt(id, 10))
 }
 
-// draw answers with content inside the holder's settings.
-func draw(c *pages.Request, holder webhooks.Holder, form *view.Form, refusal error, content templ.Component) error {
+// render answers with content inside the holder's settings.
+func render(c *pages.Request, holder webhooks.Holder, form *view.Form, refusal error, content templ.Component) error {
 	if holder.Org == nil {
 		return c.Show(form, refusal, repoPage(c.Frame("Webhooks · "+holder.Name()), *holder.Repo, content))
 	}
@@ -84,7 +84,7 @@ func list(c *pages.Request, holder webhooks.Holder) error {
 	if err != nil {
 		return err
 	}
-	return draw(c, holder, nil, nil, hookList(holder, hooks))
+	return render(c, holder, nil, nil, hookList(holder, hooks))
 }
 
 func holderFlag(holder webhooks.Holder) string {

@@ -15,7 +15,7 @@ func showNew(c *pages.Request, holder webhooks.Holder) error {
 		return err
 	}
 	form := formOf(webhooks.Default())
-	return draw(c, holder, form, nil, newForm(holder, form))
+	return render(c, holder, form, nil, newForm(holder, form))
 }
 
 func create(c *pages.Request, holder webhooks.Holder) error {
@@ -25,7 +25,7 @@ func create(c *pages.Request, holder webhooks.Holder) error {
 	form := c.Form()
 	created, err := c.Webhooks.Create(c.Context(), holder, settingsOf(form))
 	if err != nil {
-		return draw(c, holder, form, err, newForm(holder, form))
+		return render(c, holder, form, err, newForm(holder, form))
 	}
 	return c.Done(holder.HookPath(created.ID), "Added the webhook.")
 }
@@ -35,13 +35,13 @@ func showEdit(c *pages.Request, h hook) error {
 		return err
 	}
 	form := formOf(h.Webhook)
-	return draw(c, h.holder, form, nil, editForm(h, form))
+	return render(c, h.holder, form, nil, editForm(h, form))
 }
 
 func edit(c *pages.Request, h hook) error {
 	form := c.Form()
 	if _, err := c.Webhooks.Edit(c.Context(), h.holder, h.ID, settingsOf(form)); err != nil {
-		return draw(c, h.holder, form, err, editForm(h, form))
+		return render(c, h.holder, form, err, editForm(h, form))
 	}
 	return c.Done(h.path(""), "Saved the webhook.")
 }
