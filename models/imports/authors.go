@@ -3,14 +3,16 @@ package imports
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
@@ -20,21 +22,31 @@ import (
 type authors map[int64]Login
 
 // of returns the zero Login for an account that was deleted.
-func (a authors) of(user github.User) Login {
-	return cmp.Or(a[user.ID], Login{Login: user.Name()})
+func (a authors) of(user *github.User) Login {
+	return cmp.Or(a[user.GetID()], Login{Login: loginOf(user)})
 }
 
-func (a authors) post(by github.User, at time.Time) models.Post {
+// loginOf returns the user's login, or "" for a deleted account.
+func loginOf(user *github.User) string {
+	if user.GetLogin() == "ghost" {
+		return ""
+	}
+	return user.GetLogin()
+}
+
+func (a authors) post(by *github.User, at time.Time) models.Post {
 	return models.Post{AuthorID: a.of(by).UserID, ImportedAuthor: a.of(by).Login, CreatedAt: at}
 }
 
-func (r *run) account(user github.User) string { return fmt.Sprintf("%s/%d", r.api.Site(), user.ID) }
+func (r *run) account(user *github.User) string {
+	return fmt.Sprintf("%s/%d", r.site.host(), user.GetID())
+}
 
 // authors records the people, and keeps their mapping as it is until the transaction ends.
-func (r *run) authors(ctx context.Context, users []github.User) (authors, error) {
-	byAccount := map[string]github.User{}
+func (r *run) authors(ctx context.Context, users []*github.User) (authors, error) {
+	byAccount := map[string]*github.User{}
 	for _, user := range users {
-		if user.Name() != "" && user.ID != 0 {
+		if loginOf(user) != "" && user.GetID() != 0 {
 			byAccount[r.account(user)] = user
 		}
 	}
@@ -48,23 +60,23 @@ func (r *run) authors(ctx context.Context, users []github.User) (authors, error)
 	found := authors{}
 	for _, row := range rows {
 		user := byAccount[row.Account]
-		found[user.ID] = row
-		if !strings.EqualFold(row.Login, user.Login) {
-			r.note("%s on GitHub is known here as %s, since a login has changed or passed to another person.", user.Login, row.Login)
+		found[user.GetID()] = row
+		if !strings.EqualFold(row.Login, user.GetLogin()) {
+			r.note("%s on GitHub is known here as %s, since a login has changed or passed to another person.", user.GetLogin(), row.Login)
 		}
 	}
 	return found, err
 }
 
-func (r *run) lockLogins(ctx context.Context, byAccount map[string]github.User) ([]Login, error) {
+func (r *run) lockLogins(ctx context.Context, byAccount map[string]*github.User) ([]Login, error) {
 	return db.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
 		WHERE org_id = ?0 AND account = ANY (?1) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
 }
 
 // addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
-func (r *run) addLogins(ctx context.Context, byAccount map[string]github.User) error {
+func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) error {
 	accounts := slices.Sorted(maps.Keys(byAccount))
-	logins := collect.Map(accounts, func(account string) string { return byAccount[account].Login })
+	logins := collect.Map(accounts, func(account string) string { return byAccount[account].GetLogin() })
 	const unknown = `(SELECT * FROM unnest(?1::text[], ?2::text[]::citext[]) given (account, login)
 		WHERE NOT EXISTS (SELECT FROM imported_logins WHERE org_id = ?0 AND account = given.account) ORDER BY login) unknown`
 	const insert = `INSERT INTO imported_logins (org_id, account, login) SELECT ?0, account, `
@@ -100,15 +112,15 @@ func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 		if err := r.checkMayAsk(ctx); err != nil {
 			return err
 		}
-		author, err := r.api.Author(ctx, r.apiPath(listOf(written.Kind)+"/"+written.Key))
-		if errs.Is(err, models.CodeNotFound) {
+		found, _, err := getJSON[sourceComment](ctx, r.api, r.apiPath(listOf(written.Kind)+"/"+written.Key))
+		if errs.Is(err, models.CodeNotFound) || errors.Is(err, errFeatureDisabled) {
 			continue
 		}
 		if err != nil {
 			return err
 		}
-		account := r.account(author)
-		if author.Name() == "" {
+		account := r.account(found.User)
+		if loginOf(found.User) == "" {
 			account = "deleted/" + written.Login
 		}
 		_, err = r.db().ExecContext(ctx, `UPDATE imported_logins SET account = ?2 WHERE org_id = ?0 AND login = ?1 AND account IS NULL

@@ -28,7 +28,7 @@ type attachmentCopies struct {
 // The item of a file is stored with its first text, and keeps a file that was deleted here from coming back.
 func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) {
 	if r.files.pattern == nil {
-		r.files.pattern = attachmentPattern(r.api.WebURL())
+		r.files.pattern = attachmentPattern(r.site.webURL())
 	}
 	var addresses []string
 	for _, body := range bodies {

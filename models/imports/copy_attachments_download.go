@@ -3,14 +3,17 @@ package imports
 import (
 	"context"
 	"errors"
+	"html"
 	"io"
 	"net/http"
 	"path"
+	"regexp"
 	"strings"
 	"time"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/errs"
 )
 
@@ -34,7 +37,7 @@ func (r *run) downloadAttachment(ctx context.Context, address, id string) (*mode
 // openAttachment uses the token only for a repository that is not public. Anyone can put the URL of another repository's
 // private file into a public issue, and the import must not fetch and publish it for them.
 func (r *run) openAttachment(ctx context.Context, address string) (*http.Response, error) {
-	if r.token == "" || r.entry.Source.Public() || !strings.HasPrefix(address, r.api.WebURL()+"/") {
+	if r.token == "" || r.entry.Source.Public() || !strings.HasPrefix(address, r.site.webURL()+"/") {
 		return r.getAttachment(ctx, address, "")
 	}
 	response, err := r.getAttachment(ctx, address, r.token)
@@ -42,14 +45,26 @@ func (r *run) openAttachment(ctx context.Context, address string) (*http.Respons
 		return response, err
 	}
 	// GitHub serves no file to a fine-grained token, but renders an image with a signed URL for it.
-	signed, signing := r.api.SignedImageURL(ctx, r.row.Source+"/"+r.entry.Name, address)
-	if signing != nil && !errors.Is(signing, github.ErrSwitchedOff) {
+	signed, signing := r.signedImageURL(ctx, address)
+	if signing != nil && !errors.Is(signing, errFeatureDisabled) {
 		return nil, signing
 	}
 	if signed == address || !strings.Contains(signed, path.Base(address)) {
 		return nil, err
 	}
 	return r.getAttachment(ctx, signed, "")
+}
+
+// signedImageURL has GitHub render an uploaded image, and returns the URL in the HTML, or "". For a private image,
+// that URL works without a token for a few minutes.
+func (r *run) signedImageURL(ctx context.Context, address string) (string, error) {
+	options := &github.MarkdownOptions{Mode: "gfm", Context: r.row.Source + "/" + r.entry.Name}
+	rendered, response, err := r.api.Markdown.Render(ctx, "![]("+address+")", options)
+	source := regexp.MustCompile(`\ssrc="([^"]*)"`).FindStringSubmatch(rendered)
+	if source == nil {
+		return "", apiError(response, err)
+	}
+	return html.UnescapeString(source[1]), nil
 }
 
 // getAttachment goes through the client that applies the outbound rules, and that drops the token on a redirect to another host.
@@ -67,9 +82,9 @@ func (r *run) getAttachment(ctx context.Context, address, token string) (*http.R
 	}
 	response, err := r.web.Do(request)
 	if err != nil {
-		return nil, github.Unreachable("GitHub", err)
+		return nil, connectionError("GitHub", err)
 	}
-	err = github.Refusal("GitHub", response)
+	err = checkResponse("GitHub", response)
 	// An uploaded page comes as a download, so any other page asks for a sign-in.
 	isPage := strings.HasPrefix(response.Header.Get("Content-Type"), "text/html") && response.Header.Get("Content-Disposition") == ""
 	if err == nil && !isPage {
@@ -88,7 +103,7 @@ type sourceReader struct{ io.Reader }
 func (s sourceReader) Read(p []byte) (int, error) {
 	n, err := s.Reader.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
-		err = github.Unreachable("GitHub", err)
+		err = connectionError("GitHub", err)
 	}
 	return n, err
 }

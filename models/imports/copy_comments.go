@@ -4,19 +4,34 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path"
+	"strconv"
 	"time"
 
+	"github.com/google/go-github/v93/github"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/issues"
 	"forge/models/issues/search"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
 
-func commentKey(comment github.Comment) string { return key(comment.ID) }
+// sourceComment is a comment on an issue or on lines of a diff. The first kind has a subset of the second's fields, plus IssueURL.
+type sourceComment struct {
+	github.PullRequestComment
+
+	IssueURL string `json:"issue_url"`
+}
+
+// number returns the number of the comment's issue or pull request, or 0, which matches none.
+func (c sourceComment) number() int64 {
+	number, _ := strconv.ParseInt(path.Base(c.IssueURL+c.GetPullRequestURL()), 10, 64)
+	return number
+}
+
+func commentKey(comment sourceComment) string { return key(comment.GetID()) }
 
 // mostPages is below the 300 after which GitHub cuts some lists off, that of a repository's comments among them.
 const mostPages = 250
@@ -24,22 +39,22 @@ const mostPages = 250
 // copyComments is the stage for a list of comments. Before GitHub would cut that off, it asks anew for what has changed since
 // the last one was written. That is all later ones, and the few earlier ones that were edited afterwards.
 func (r *run) copyComments(kind string) func(context.Context) error {
-	path := listOf(kind) + "?" + oldestFirst
+	firstPage := listOf(kind) + "?" + oldestFirst
 	return func(ctx context.Context) error {
 		progress := &r.entry.Progress
 		if progress.Page == "" {
 			progress.Since, progress.Pages = time.Time{}, 0
 		}
-		return paged(r, path, func(ctx context.Context, page []github.Comment) error {
-			if err := r.copyAttachments(ctx, collect.Map(page, func(source github.Comment) string { return source.Body })); err != nil {
+		return paged(r, firstPage, func(ctx context.Context, page []sourceComment) error {
+			if err := r.copyAttachments(ctx, collect.Map(page, func(source sourceComment) string { return source.GetBody() })); err != nil {
 				return err
 			}
 			return r.commit(ctx, func(ctx context.Context) error {
-				last := page[len(page)-1].CreatedAt
+				last := page[len(page)-1].GetCreatedAt().Time
 				err := r.storeComments(ctx, kind, page)
 				if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
 					progress.Since, progress.Pages = last, 0
-					progress.Page = r.apiPath(path + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
+					progress.Page = r.apiPath(firstPage + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
 				}
 				return err
 			})
@@ -49,13 +64,13 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 
 // storeComments stores a page of comments on issues and pull requests, or of those on lines.
 // One on an issue that is newer than this import comes with the next sync.
-func (r *run) storeComments(ctx context.Context, kind string, page []github.Comment) error {
+func (r *run) storeComments(ctx context.Context, kind string, page []sourceComment) error {
 	page = once(page, commentKey)
-	authors, err := r.authors(ctx, collect.Map(page, func(source github.Comment) github.User { return source.User }))
+	authors, err := r.authors(ctx, collect.Map(page, func(source sourceComment) *github.User { return source.User }))
 	if err != nil {
 		return err
 	}
-	issues, err := r.lockIssues(ctx, collect.Map(page, github.Comment.Number))
+	issues, err := r.lockIssues(ctx, collect.Map(page, sourceComment.number))
 	if err != nil {
 		return err
 	}
@@ -74,20 +89,20 @@ func (r *run) storeComments(ctx context.Context, kind string, page []github.Comm
 	var fresh []*models.Comment
 	changed, threads := map[*item]*models.Comment{}, map[int64]*models.Comment{}
 	for _, source := range page {
-		it, issue := all[commentKey(source)], issues[source.Number()]
-		if issue == nil || !it.fresh && !source.CreatedAt.After(r.entry.Progress.Since) {
+		it, issue := all[commentKey(source)], issues[source.number()]
+		if issue == nil || !it.fresh && !source.GetCreatedAt().After(r.entry.Progress.Since) {
 			continue
 		}
 		r.entry.Progress.Comments++
 		row := local[it.LocalID]
 		if it.fresh {
-			row = &models.Comment{IssueID: issue.ID, Post: authors.post(source.User, source.CreatedAt)}
+			row = &models.Comment{IssueID: issue.ID, Post: authors.post(source.User, source.GetCreatedAt().Time)}
 			fresh = append(fresh, row)
 		} else if row == nil {
 			r.note("A comment on #%d was deleted here, and was not brought back.", issue.Number)
 			continue
 		}
-		body, err := relink(ctx, source.Body)
+		body, err := relink(ctx, source.GetBody())
 		if err != nil {
 			return err
 		}
@@ -120,7 +135,7 @@ func (r *run) storeComments(ctx context.Context, kind string, page []github.Comm
 	var reactions []detail
 	for _, source := range page {
 		if id := all[commentKey(source)].LocalID; id != 0 {
-			reactions = append(reactions, reactionsTo(listOf(kind), source.ID, id, source.Reactions))
+			reactions = append(reactions, reactionsTo(listOf(kind), source.GetID(), id, source.Reactions))
 		}
 	}
 	return r.want(ctx, kindReactions, reactions)
@@ -133,11 +148,11 @@ func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.
 
 // editedAt is zero for a comment that is as it was written. The time of one on lines may also be that at which its
 // review was submitted, so it counts only when a sync finds another text.
-func editedAt(source github.Comment, fresh bool) time.Time {
-	if !source.UpdatedAt.After(source.CreatedAt) || fresh && source.PullURL != "" {
+func editedAt(source sourceComment, fresh bool) time.Time {
+	if !source.GetUpdatedAt().After(source.GetCreatedAt().Time) || fresh && source.GetPullRequestURL() != "" {
 		return time.Time{}
 	}
-	return source.UpdatedAt
+	return source.GetUpdatedAt().Time
 }
 
 // lockIssues returns those of the source's issues with these numbers that are in the repository, by number.
@@ -178,13 +193,13 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 
 // thread puts a new comment on lines into the thread that it answers, or else starts one, in a review that only comments.
 // onPage holds those of this page that have theirs, by their id at the source.
-func (r *run) thread(ctx context.Context, source github.Comment, row *models.Comment, onPage map[int64]*models.Comment) error {
-	onPage[source.ID] = row
-	if answered := onPage[source.InReplyTo]; answered != nil {
+func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comment, onPage map[int64]*models.Comment) error {
+	onPage[source.GetID()] = row
+	if answered := onPage[source.GetInReplyTo()]; answered != nil {
 		row.ReviewID, row.ThreadID = answered.ReviewID, answered.ThreadID
 		return nil
 	}
-	line := cmp.Or(source.Line, source.OriginalLine, 1)
+	line := cmp.Or(source.GetLine(), source.GetOriginalLine(), 1)
 	placed, err := db.PreparedOne[models.Comment](ctx, r.tx, `
 		WITH answered AS (
 			SELECT review_id, thread_id FROM imported_items item JOIN issue_comments c ON c.id = local_id
@@ -204,10 +219,10 @@ func (r *run) thread(ctx context.Context, source github.Comment, row *models.Com
 			SELECT ?3, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN ?9 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN ?9 THEN merge_base ELSE head_id END,
 				?10, ?11, ?12, ?13 OR head_id <> ?14, ?8, ?15, ?16, ?7 FROM pull RETURNING review_id, id
 		) SELECT * FROM answered UNION ALL SELECT * FROM thread`,
-		r.repo.ID, kindLineComment, key(source.InReplyTo), row.IssueID, reviewRequestKey(cmp.Or(source.ReviewID, -source.ID)),
-		row.AuthorID, row.ImportedAuthor, source.CreatedAt, string(commitID(source.OriginalCommitID)),
-		source.Side == "LEFT", source.Path, min(cmp.Or(source.StartLine, line), line), line, source.Line == 0, source.CommitID,
-		cmp.Or(source.OriginalLine, line), source.DiffHunk)
+		r.repo.ID, kindLineComment, key(source.GetInReplyTo()), row.IssueID, reviewRequestKey(cmp.Or(source.GetPullRequestReviewID(), -source.GetID())),
+		row.AuthorID, row.ImportedAuthor, source.GetCreatedAt().Time, string(commitID(source.GetOriginalCommitID())),
+		source.GetSide() == "LEFT", source.GetPath(), min(cmp.Or(source.GetStartLine(), line), line), line, source.GetLine() == 0, source.GetCommitID(),
+		cmp.Or(source.GetOriginalLine(), line), source.GetDiffHunk())
 	if err == nil {
 		row.ReviewID, row.ThreadID = placed.ReviewID, placed.ThreadID
 	}

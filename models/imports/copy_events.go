@@ -7,9 +7,17 @@ import (
 	"strconv"
 	"time"
 
-	"forge/models/imports/github"
+	"github.com/google/go-github/v93/github"
+
 	"forge/models/platform/git"
 )
+
+// sourceEvent is an event of an issue's timeline, with a field that go-github lacks.
+type sourceEvent struct {
+	github.IssueEvent
+
+	StateReason string `json:"state_reason"`
+}
 
 // eventsRead is how far the repository's events were read by earlier imports.
 type eventsRead struct {
@@ -32,8 +40,8 @@ func (r *run) copyEvents(ctx context.Context) error {
 	if r.entry.Progress.Page == "" {
 		r.entry.Progress.Pages = 0
 	}
-	return paged(r, "/issues/events?per_page=100", func(ctx context.Context, page []github.Event) error {
-		newest, oldest := page[0].CreatedAt, page[len(page)-1].CreatedAt
+	return paged(r, "/issues/events?per_page=100", func(ctx context.Context, page []sourceEvent) error {
+		newest, oldest := page[0].GetCreatedAt().Time, page[len(page)-1].GetCreatedAt().Time
 		slices.Reverse(page)
 		commits, err := r.commitsOf(ctx, page)
 		if err != nil {
@@ -91,23 +99,23 @@ func (r *run) wantEventsOfIssues(ctx context.Context, afterID int64, openedBy ti
 	return err
 }
 
-func (r *run) copyEventsOfIssue(ctx context.Context, it *item, found []github.Event) (func(context.Context) error, error) {
-	var number int64
+func (r *run) copyEventsOfIssue(ctx context.Context, it *item, found []sourceEvent) (func(context.Context) error, error) {
+	var number int
 	if _, err := fmt.Sscanf(it.Key, "/issues/%d/events", &number); err != nil {
 		return nil, err
 	}
 	for i := range found {
-		found[i].Issue.Number = number
+		found[i].Issue = &github.Issue{Number: &number}
 	}
 	commits, err := r.commitsOf(ctx, found)
 	return func(ctx context.Context) error { return r.storeEvents(ctx, found, commits) }, err
 }
 
 // commitsOf returns the commits that the events name and this repository has, by id.
-func (r *run) commitsOf(ctx context.Context, page []github.Event) (map[string]*git.Commit, error) {
+func (r *run) commitsOf(ctx context.Context, page []sourceEvent) (map[string]*git.Commit, error) {
 	var ids []string
 	for _, source := range page {
-		if id := commitID(source.CommitID); id != git.NoID {
+		if id := commitID(source.GetCommitID()); id != git.NoID {
 			ids = append(ids, string(id))
 		}
 	}

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/go-github/v93/github"
 	"github.com/uptrace/bun"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
@@ -36,20 +36,20 @@ type eventSubject struct {
 	pull *models.PullRequest // empty for an issue
 }
 
-func eventKey(event github.Event) string { return key(event.ID) }
+func eventKey(event sourceEvent) string { return key(event.GetID()) }
 
 // storeEvents adds the events that have never come over. None is changed afterwards, so what was removed here stays removed.
-func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[string]*git.Commit) error {
+func (r *run) storeEvents(ctx context.Context, page []sourceEvent, commits map[string]*git.Commit) error {
 	page = once(page, eventKey)
-	var people []github.User
+	var people []*github.User
 	for _, source := range page {
-		people = append(people, source.Actor, source.Assigner, source.Assignee, source.Reviewer)
+		people = append(people, source.Actor, source.Assigner, source.Assignee, source.RequestedReviewer)
 	}
 	authors, err := r.authors(ctx, people)
 	if err != nil {
 		return err
 	}
-	issues, err := r.lockIssues(ctx, collect.Map(page, func(source github.Event) int64 { return source.Issue.Number }))
+	issues, err := r.lockIssues(ctx, collect.Map(page, func(source sourceEvent) int64 { return issueNumber(source.Issue) }))
 	if err != nil {
 		return err
 	}
@@ -67,12 +67,12 @@ func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[
 	}
 	var rows []*eventRow
 	for _, source := range page {
-		it, issue := all[eventKey(source)], issues[source.Issue.Number]
+		it, issue := all[eventKey(source)], issues[issueNumber(source.Issue)]
 		if issue == nil || !it.fresh {
 			continue
 		}
 		row := r.eventOf(source, eventSubject{issue, cmp.Or(branches[issue.ID], &models.PullRequest{})}, authors)
-		commit := commits[source.CommitID]
+		commit := commits[source.GetCommitID()]
 		if row == nil || row.Kind == models.EventReferenced && commit == nil {
 			continue
 		}
@@ -91,16 +91,17 @@ func (r *run) storeEvents(ctx context.Context, page []github.Event, commits map[
 }
 
 // eventOf returns nil for an event that a timeline here does not show, such as a subscription.
-func (r *run) eventOf(source github.Event, subject eventSubject, people authors) *eventRow {
+func (r *run) eventOf(source sourceEvent, subject eventSubject, people authors) *eventRow {
 	// The actor of an assignment is reported to be its assignee.
 	actor := people.of(cmp.Or(source.Assigner, source.Actor))
 	row := &eventRow{
-		IssueID: subject.ID, Kind: models.EventKind(source.Kind), ActorID: actor.UserID, ImportedActor: actor.Login, CreatedAt: source.CreatedAt,
+		IssueID: subject.ID, Kind: models.EventKind(source.GetEvent()), CreatedAt: source.GetCreatedAt().Time,
+		ActorID: actor.UserID, ImportedActor: actor.Login,
 	}
 	details := &row.Details
 	switch row.Kind {
 	case models.EventClosed:
-		if subject.Merged() && !source.CreatedAt.Before(subject.MergedAt) {
+		if subject.Merged() && !source.GetCreatedAt().Before(subject.MergedAt) {
 			return nil // GitHub logs a merge as both
 		}
 		details.Reason = closingReason(source, subject.IssueRow)
@@ -110,24 +111,24 @@ func (r *run) eventOf(source github.Event, subject eventSubject, people authors)
 		}
 		details.Base, details.After = subject.pull.BaseBranch, string(subject.pull.MergeID)
 	case models.EventLocked:
-		details.LockReason = text.Keyword(source.LockReason)
+		details.LockReason = text.Keyword(source.GetLockReason())
 	case models.EventLabeled, models.EventUnlabeled:
-		details.Label, details.Color = source.Label.Name, labelColor(source.Label.Color)
+		details.Label, details.Color = source.Label.GetName(), labelColor(source.Label.GetColor())
 	case models.EventMilestoned, models.EventDemilestoned:
-		details.Milestone = source.Milestone.Title
+		details.Milestone = source.Milestone.GetTitle()
 	case models.EventRenamed:
-		details.OldTitle, details.NewTitle = source.Rename.From, source.Rename.To
+		details.OldTitle, details.NewTitle = source.Rename.GetFrom(), source.Rename.GetTo()
 	case models.EventAssigned, models.EventUnassigned:
 		row.setAssignee(people.of(source.Assignee))
 	case models.EventReviewRequested, models.EventRequestRemoved:
-		row.setAssignee(people.of(source.Reviewer))
-		if source.Team.Privacy == "secret" {
+		row.setAssignee(people.of(source.RequestedReviewer))
+		if source.RequestedTeam.GetPrivacy() == "secret" {
 			details.Team = "a secret team"
-		} else if source.Team.Slug != "" {
-			details.Team = r.row.Source + "/" + source.Team.Slug
+		} else if source.RequestedTeam.GetSlug() != "" {
+			details.Team = r.row.Source + "/" + source.RequestedTeam.GetSlug()
 		}
 	case models.EventReviewDismissed:
-		details.Verdict, details.Note = verdictOf(source.Dismissed.State), source.Dismissed.Message
+		details.Verdict, details.Note = verdictOf(source.DismissedReview.GetState()), source.DismissedReview.GetDismissalMessage()
 	case models.EventHeadDeleted, models.EventHeadRestored:
 		details.Head = subject.pull.HeadBranch
 	case models.EventForcePushed:
@@ -147,18 +148,18 @@ func (row *eventRow) setAssignee(person Login) {
 }
 
 // closingReason is empty for an earlier closing of which GitHub does not give the reason.
-func closingReason(source github.Event, issue *models.IssueRow) models.StateReason {
+func closingReason(source sourceEvent, issue *models.IssueRow) models.StateReason {
 	if source.StateReason != "" {
-		return reasonOf(github.Issue{State: string(models.Closed), StateReason: source.StateReason}, issue.Kind)
+		return reasonOf(models.Closed, source.StateReason, issue.Kind)
 	}
-	if source.CreatedAt.Equal(issue.ClosedAt) {
+	if source.GetCreatedAt().Time.Equal(issue.ClosedAt) {
 		return issue.StateReason
 	}
 	return ""
 }
 
 // applyEvent writes what an event needs or changes beside its own row. commit is nil unless the event names one that is here.
-func (r *run) applyEvent(ctx context.Context, source github.Event, row *eventRow, commit *git.Commit) error {
+func (r *run) applyEvent(ctx context.Context, source sourceEvent, row *eventRow, commit *git.Commit) error {
 	switch {
 	case row.Kind == models.EventReviewDismissed:
 		return r.applyDismissal(ctx, source, row)
@@ -174,10 +175,10 @@ func (r *run) applyEvent(ctx context.Context, source github.Event, row *eventRow
 	return nil
 }
 
-func (r *run) applyDismissal(ctx context.Context, source github.Event, row *eventRow) error {
+func (r *run) applyDismissal(ctx context.Context, source sourceEvent, row *eventRow) error {
 	var dismissed []pulls.Review
 	err := r.tx.NewRaw(`UPDATE pull_reviews SET dismissed = true WHERE issue_id = ? AND request_key = ? RETURNING *`,
-		row.IssueID, reviewRequestKey(source.Dismissed.ReviewID)).Scan(ctx, &dismissed)
+		row.IssueID, reviewRequestKey(source.DismissedReview.GetReviewID())).Scan(ctx, &dismissed)
 	if err != nil || len(dismissed) == 0 {
 		return err
 	}

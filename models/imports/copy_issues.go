@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/google/go-github/v93/github"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/text"
@@ -27,35 +27,35 @@ type pairedIssue struct {
 	*item
 	*issueRow
 
-	source     github.Issue
+	source     *github.Issue
 	ahead      bool
 	relabelled bool
 }
 
-func issueKey(issue github.Issue) string { return key(issue.Number) }
+func issueNumber(issue *github.Issue) int64 { return int64(issue.GetNumber()) }
 
-func issueBody(issue github.Issue) string { return issue.Body }
+func issueKey(issue *github.Issue) string { return key(issueNumber(issue)) }
 
 // copyIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
-func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
+func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
-	var plain, pulls []github.Issue
+	var plain, newPulls []*github.Issue
 	for _, source := range page {
-		if source.PullRequest == nil {
+		if !source.IsPullRequest() {
 			plain = append(plain, source)
 		} else if known[issueKey(source)].fresh {
-			source.MergedAt = source.PullRequest.MergedAt
-			pulls = append(pulls, source)
+			newPulls = append(newPulls, source)
 		}
 	}
+	pulls := collect.Map(newPulls, func(issue *github.Issue) sourcePull { return sourcePull{Issue: issue} })
 	inspected, err := r.inspectPulls(ctx, pulls)
 	if err != nil {
 		return err
 	}
-	if err := r.copyAttachments(ctx, collect.Map(slices.Concat(plain, pulls), issueBody)); err != nil {
+	if err := r.copyAttachments(ctx, collect.Map(slices.Concat(plain, newPulls), (*github.Issue).GetBody)); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error {
@@ -78,15 +78,16 @@ func (r *run) copyIssues(ctx context.Context, page []github.Issue) error {
 
 // mergeIssues stores a page, and returns those of it that are in the repository. The caller saves the items.
 // ahead is from aheadHere.
-func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.IssueKind, ahead map[int64]bool) ([]*pairedIssue, items, error) {
+func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models.IssueKind, ahead map[int64]bool) ([]*pairedIssue, items, error) {
 	page = once(page, issueKey)
-	var labels []github.Label
-	var milestones []github.Milestone
-	var people []github.User
+	var labels []*github.Label
+	var milestones []*github.Milestone
+	var people []*github.User
 	for _, source := range page {
 		people = append(append(people, source.User), source.Assignees...)
-		if labels = append(labels, source.Labels...); source.Milestone != nil {
-			milestones = append(milestones, *source.Milestone)
+		labels = append(labels, source.Labels...)
+		if source.Milestone != nil {
+			milestones = append(milestones, source.Milestone)
 		}
 	}
 	authors, err := r.authors(ctx, people)
@@ -125,57 +126,60 @@ func (r *run) mergeIssues(ctx context.Context, page []github.Issue, kind models.
 	}
 	var pairs []*pairedIssue
 	for _, source := range page {
-		if source.Body, err = relink(ctx, source.Body); err != nil {
+		body, err := relink(ctx, source.GetBody())
+		if err != nil {
 			return nil, nil, err
 		}
-		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[source.Number]}
+		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[issueNumber(source)]}
 		if p.issueRow = local[p.LocalID]; p.fresh {
-			post, number := authors.post(source.User, source.CreatedAt), cmp.Or(numbers[source.Number], source.Number)
+			post, number := authors.post(source.User, source.GetCreatedAt().Time), cmp.Or(numbers[issueNumber(source)], issueNumber(source))
 			row := models.IssueRow{RepoID: r.repo.ID, AuthorID: post.AuthorID, ImportedAuthor: post.ImportedAuthor, CreatedAt: post.CreatedAt}
 			row.IssueRef = models.IssueRef{Repo: r.repo.FullName(), Number: number, Kind: kind}
 			p.issueRow = &issueRow{FullIssueRow: models.FullIssueRow{IssueRow: row}}
 		} else if p.issueRow == nil {
-			r.note("#%d was deleted here, and was not brought back.", source.Number)
+			r.note("#%d was deleted here, and was not brought back.", issueNumber(source))
 			continue
 		} else if p.IssueRow.RepoID != r.repo.ID {
-			r.note("#%d was transferred to another repository here, and was left alone.", source.Number)
+			r.note("#%d was transferred to another repository here, and was left alone.", issueNumber(source))
 			continue
 		}
-		p.merge(labelIDs, milestoneIDs)
+		p.merge(body, labelIDs, milestoneIDs)
 		pairs = append(pairs, p)
 	}
 	return pairs, all, r.saveIssues(ctx, pairs, authors)
 }
 
-func (p *pairedIssue) merge(labelIDs, milestoneIDs map[string]int64) {
+func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64) {
 	it, row, source := p.item, &p.FullIssueRow, p.source
-	retitled, edited := merge(it, "title", &row.Title, source.Title), mergeText(it, &row.Body, source.Body)
+	retitled := merge(it, "title", &row.Title, source.GetTitle())
+	edited := mergeText(it, &row.Body, body)
 	if retitled || edited {
 		row.Revision, row.HTMLVersion = row.Revision+1, 0
 	}
 	there := row.IssueHeadline
-	there.State, there.StateReason, there.MergedAt = stateOf(source.State), reasonOf(source, row.Kind), source.MergedAt
+	there.State, there.MergedAt = stateOf(source.GetState()), mergedAt(source)
+	there.StateReason = reasonOf(there.State, source.GetStateReason(), row.Kind)
 	if p.ahead && !row.Merged() {
 		it.kept = append(it.kept, "state") // what was merged there lacks the work done here
 	} else if take(it, "state", standing(&row.IssueHeadline), standing(&there)) {
-		row.State, row.StateReason, row.ClosedAt, row.MergedAt = there.State, there.StateReason, source.ClosedAt, source.MergedAt
+		row.State, row.StateReason, row.ClosedAt, row.MergedAt = there.State, there.StateReason, source.GetClosedAt().Time, there.MergedAt
 	}
-	if merge(it, "lock", &row.Locked, source.Locked) {
-		row.LockReason = text.Keyword(source.LockReason) // "off-topic", "too heated"
+	if merge(it, "lock", &row.Locked, source.GetLocked()) {
+		row.LockReason = text.Keyword(source.GetActiveLockReason()) // "off-topic", "too heated"
 	}
-	merge(it, "draft", &row.Draft, source.Draft && row.Kind == models.KindPR)
+	merge(it, "draft", &row.Draft, source.GetDraft() && row.Kind == models.KindPR)
 	var milestoneID int64
 	if source.Milestone != nil {
-		milestoneID = milestoneIDs[milestoneKey(*source.Milestone)]
+		milestoneID = milestoneIDs[milestoneKey(source.Milestone)]
 	}
 	merge(it, "milestone", &row.MilestoneID, milestoneID)
-	labels := collect.Map(source.Labels, func(label github.Label) int64 { return labelIDs[labelKey(label)] })
+	labels := collect.Map(source.Labels, func(label *github.Label) int64 { return labelIDs[labelKey(label)] })
 	labels = slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(labels)), func(id int64) bool { return id == 0 }))
 	if p.relabelled = take(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels)); p.relabelled {
 		p.LabelIDs = labels
 	}
-	if source.UpdatedAt.After(row.UpdatedAt) {
-		row.UpdatedAt, it.changed = source.UpdatedAt, true
+	if source.GetUpdatedAt().After(row.UpdatedAt) {
+		row.UpdatedAt, it.changed = source.GetUpdatedAt().Time, true
 	}
 }
 
@@ -190,8 +194,9 @@ func standing(issue *models.IssueHeadline) string {
 	return string(issue.State)
 }
 
-func reasonOf(source github.Issue, kind models.IssueKind) models.StateReason {
-	switch reason, closed := models.StateReason(source.StateReason), stateOf(source.State) == models.Closed; {
+// reasonOf maps GitHub's state_reason to one that is valid here for the state and the kind.
+func reasonOf(state models.State, sourceReason string, kind models.IssueKind) models.StateReason {
+	switch reason, closed := models.StateReason(sourceReason), state == models.Closed; {
 	case closed && (reason == models.NotPlanned || reason == models.Duplicate), !closed && reason == models.Reopened:
 		return reason
 	case closed && kind == models.KindIssue:

@@ -26,8 +26,8 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 	var texts []search.Text
 	var issueIDs, labelIDs []int64
 	for _, p := range pairs {
-		if p.LocalID = p.ID; p.Number != p.source.Number {
-			r.note("#%d is #%d here, since its number was taken.", p.source.Number, p.Number)
+		if p.LocalID = p.ID; p.Number != issueNumber(p.source) {
+			r.note("#%d is #%d here, since its number was taken.", issueNumber(p.source), p.Number)
 		}
 		r.noteKept(p.item, fmt.Sprintf("#%d", p.Number))
 		if p.changed {

@@ -5,27 +5,28 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
 
-func labelKey(label github.Label) string {
-	if label.ID == 0 {
-		return "name:" + label.Name
+func labelKey(label *github.Label) string {
+	if label.GetID() == 0 {
+		return "name:" + label.GetName()
 	}
-	return key(label.ID)
+	return key(label.GetID())
 }
 
-func (r *run) storeLabels(ctx context.Context, page []github.Label) error {
+func (r *run) storeLabels(ctx context.Context, page []*github.Label) error {
 	_, err := r.mergeLabels(ctx, page, true)
 	return err
 }
 
 // mergeLabels returns the local id of each label that exists here, by key. A new one is added, or
 // is the one of its name. The others are brought up to date if whole is set: an issue shows only part of a label.
-func (r *run) mergeLabels(ctx context.Context, page []github.Label, whole bool) (map[string]int64, error) {
+func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
 		return ids, err
@@ -40,17 +41,17 @@ func (r *run) mergeLabels(ctx context.Context, page []github.Label, whole bool) 
 	}
 	for _, source := range once(page, labelKey) {
 		it := all[labelKey(source)]
-		namesake := first(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.Name) })
+		namesake := first(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.GetName()) })
 		row := pair(it, first(local, func(l *models.Label) bool { return l.ID == it.LocalID }), namesake)
 		if row == nil {
 			continue
 		}
 		if it.fresh || whole {
 			if namesake == nil || namesake == row {
-				merge(it, "name", &row.Name, source.Name)
+				merge(it, "name", &row.Name, source.GetName())
 			}
-			merge(it, "colour", &row.Color, labelColor(source.Color))
-			merge(it, "description", &row.Description, source.Description)
+			merge(it, "colour", &row.Color, labelColor(source.GetColor()))
+			merge(it, "description", &row.Description, source.GetDescription())
 			r.noteKept(it, fmt.Sprintf("The label %q", row.Name))
 		}
 		if row.RepoID = r.repo.ID; it.fresh {

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/repos/lfs"
@@ -121,7 +120,7 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 		Objects []lfsOffer `json:"objects"`
 	}
 	if err := json.NewDecoder(io.LimitReader(content, 4*models.MiB)).Decode(&answer); err != nil {
-		return nil, github.Unreachable(lfsServer, err)
+		return nil, connectionError(lfsServer, err)
 	}
 	for _, offer := range answer.Objects {
 		if err := offer.refusal(); err != nil {
@@ -138,7 +137,7 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	if err != nil {
 		return models.Invalid("%s named no valid URL for the object %s.", lfsServer, object.OID)
 	}
-	own := github.SameOrigin(request.URL, remote.URL)
+	own := sameOrigin(request.URL, remote.URL)
 	if remote.Token != "" && own && !offer.Authenticated {
 		request.SetBasicAuth(tokenUser, remote.Token)
 	}
@@ -174,12 +173,11 @@ func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
 	}
 	response, err := r.web.Do(request)
 	if err != nil {
-		return nil, github.Unreachable(lfsServer, err)
+		return nil, connectionError(lfsServer, err)
 	}
-	if err = github.Refusal(lfsServer, response); err == nil {
+	if err = checkResponse(lfsServer, response); err == nil {
 		return response.Body, nil
 	}
-	_ = response.Body.Close()
 	if errs.Is(err, models.CodeUnauthenticated) {
 		// This fails one repository. Whether the token is good for the others is for the API to say.
 		return nil, models.Forbidden("%s wants a token that can read this repository.", lfsServer)

@@ -6,21 +6,22 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
 
-func milestoneKey(milestone github.Milestone) string { return key(milestone.Number) }
+func milestoneKey(milestone *github.Milestone) string { return key(int64(milestone.GetNumber())) }
 
-func (r *run) storeMilestones(ctx context.Context, page []github.Milestone) error {
+func (r *run) storeMilestones(ctx context.Context, page []*github.Milestone) error {
 	_, err := r.mergeMilestones(ctx, page, true)
 	return err
 }
 
 // mergeMilestones is mergeLabels for milestones.
-func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whole bool) (map[string]int64, error) {
+func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
 		return ids, err
@@ -35,7 +36,7 @@ func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whol
 	}
 	for _, source := range once(page, milestoneKey) {
 		it := all[milestoneKey(source)]
-		namesake := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.Title) })
+		namesake := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.GetTitle()) })
 		row := pair(it, first(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), namesake)
 		if row == nil {
 			continue
@@ -45,7 +46,7 @@ func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whol
 			r.noteKept(it, fmt.Sprintf("The milestone %q", row.Title))
 		}
 		if row.RepoID = r.repo.ID; it.fresh {
-			local, row.CreatedAt = append(local, row), source.CreatedAt
+			local, row.CreatedAt = append(local, row), source.GetCreatedAt().Time
 		}
 		if err := saveRow(ctx, r.tx, it, row, "title", "description", "due_on", "state", "closed_at", "updated_at"); err != nil {
 			return nil, err
@@ -55,18 +56,18 @@ func (r *run) mergeMilestones(ctx context.Context, page []github.Milestone, whol
 	return ids, r.saveItems(ctx, all)
 }
 
-func mergeMilestone(it *item, row *models.Milestone, source github.Milestone, titleFree bool) {
+func mergeMilestone(it *item, row *models.Milestone, source *github.Milestone, titleFree bool) {
 	if titleFree {
-		merge(it, "title", &row.Title, source.Title)
+		merge(it, "title", &row.Title, source.GetTitle())
 	}
-	merge(it, "description", &row.Description, source.Description)
-	if due := source.DueOn.UTC().Truncate(24 * time.Hour); take(it, "due date", row.DueOn.Unix(), due.Unix()) {
+	merge(it, "description", &row.Description, source.GetDescription())
+	if due := source.GetDueOn().UTC().Truncate(24 * time.Hour); take(it, "due date", row.DueOn.Unix(), due.Unix()) {
 		row.DueOn = due
 	}
-	if merge(it, "state", &row.State, stateOf(source.State)) {
-		row.ClosedAt = source.ClosedAt
+	if merge(it, "state", &row.State, stateOf(source.GetState())) {
+		row.ClosedAt = source.GetClosedAt().Time
 	}
-	if source.UpdatedAt.After(row.UpdatedAt) {
-		row.UpdatedAt = source.UpdatedAt
+	if source.GetUpdatedAt().After(row.UpdatedAt) {
+		row.UpdatedAt = source.GetUpdatedAt().Time
 	}
 }

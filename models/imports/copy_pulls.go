@@ -5,49 +5,70 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
+
+	"github.com/google/go-github/v93/github"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
 )
 
+// sourcePull is a pull request, with its issue's fields in the form that the list of issues has them.
+// One that came from that list has no branches.
+type sourcePull struct {
+	*github.Issue
+
+	head, base *github.PullRequestBranch
+	mergeSHA   string
+}
+
+func newSourcePull(p github.PullRequest) sourcePull {
+	return sourcePull{head: p.Head, base: p.Base, mergeSHA: p.GetMergeCommitSHA(), Issue: &github.Issue{
+		Number: p.Number, Title: p.Title, Body: p.Body, User: p.User, State: p.State, Draft: p.Draft,
+		Locked: p.Locked, ActiveLockReason: p.ActiveLockReason, Assignees: p.Assignees, Labels: p.Labels, Milestone: p.Milestone,
+		CreatedAt: p.CreatedAt, UpdatedAt: p.UpdatedAt, ClosedAt: p.ClosedAt, PullRequestLinks: &github.PullRequestLinks{MergedAt: p.MergedAt},
+	}}
+}
+
+func mergedAt(issue *github.Issue) time.Time { return issue.GetPullRequestLinks().GetMergedAt().Time }
+
 // pullPage is a page of pull requests with what git has said of them.
 type pullPage struct {
-	pulls    []github.Issue
+	issues   []*github.Issue
 	measured map[int64]measuredPull
 	ahead    map[int64]bool // from aheadHere
 }
 
-func (r *run) copyPulls(ctx context.Context, pulls []github.Issue) error {
-	page, err := r.inspectPulls(ctx, pulls)
+func (r *run) copyPulls(ctx context.Context, pulls []github.PullRequest) error {
+	page, err := r.inspectPulls(ctx, collect.Map(pulls, newSourcePull))
 	if err != nil {
 		return err
 	}
-	if err := r.copyAttachments(ctx, collect.Map(pulls, issueBody)); err != nil {
+	if err := r.copyAttachments(ctx, collect.Map(page.issues, (*github.Issue).GetBody)); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error { return r.storePulls(ctx, page) })
 }
 
 // inspectPulls runs git, so it comes before the transaction.
-func (r *run) inspectPulls(ctx context.Context, pulls []github.Issue) (page pullPage, err error) {
+func (r *run) inspectPulls(ctx context.Context, pulls []sourcePull) (page pullPage, err error) {
 	if len(pulls) == 0 {
 		return page, nil
 	}
-	page.pulls = pulls
+	page.issues = collect.Map(pulls, func(pull sourcePull) *github.Issue { return pull.Issue })
 	if page.measured, err = r.measurePulls(ctx, pulls); err != nil {
 		return page, err
 	}
-	page.ahead, err = r.aheadHere(ctx, pulls, page.measured)
+	page.ahead, err = r.aheadHere(ctx, page.issues, page.measured)
 	return page, err
 }
 
 // storePulls stores pull requests as issues, and then their branches and refs.
 func (r *run) storePulls(ctx context.Context, page pullPage) error {
-	r.entry.Progress.Pulls += len(page.pulls)
+	r.entry.Progress.Pulls += len(page.issues)
 	measured := page.measured
-	pairs, all, err := r.mergeIssues(ctx, page.pulls, models.KindPR, page.ahead)
+	pairs, all, err := r.mergeIssues(ctx, page.issues, models.KindPR, page.ahead)
 	if err != nil {
 		return err
 	}
@@ -60,10 +81,10 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	}
 	var refs []git.Update
 	for _, p := range pairs {
-		if !p.fresh && measured[p.source.Number].standIn {
+		if !p.fresh && measured[issueNumber(p.source)].standIn {
 			continue // it was pushed to since its commits were fetched, so the diff that it has is the better one
 		}
-		there, here := measured[p.source.Number].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
+		there, here := measured[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
 		p.kept = nil
 		if !p.fresh && p.Merged() && here.MergeID == "" {
@@ -92,7 +113,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 }
 
 // aheadHere returns the numbers, at the source, of the pull requests that were merged there, and have commits here which that merge lacks.
-func (r *run) aheadHere(ctx context.Context, page []github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
+func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
 	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return nil, err
@@ -104,15 +125,15 @@ func (r *run) aheadHere(ctx context.Context, page []github.Issue, measured map[i
 	ahead := map[int64]bool{}
 	for _, source := range page {
 		it := all[issueKey(source)]
-		here, there := local[it.LocalID], measured[source.Number].PullRequest
-		if here == nil || source.MergedAt.IsZero() || !changedHere(it, "commits", ends(here), ends(there)) {
+		here, there := local[it.LocalID], measured[issueNumber(source)].PullRequest
+		if here == nil || mergedAt(source).IsZero() || !changedHere(it, "commits", ends(here), ends(there)) {
 			continue
 		}
 		merged, err := r.p.Git.Repo(r.repo.ID).Contains(ctx, there.HeadID, here.HeadID)
 		if err != nil {
 			return nil, err
 		}
-		ahead[source.Number] = !merged
+		ahead[issueNumber(source)] = !merged
 	}
 	return ahead, nil
 }
@@ -133,14 +154,16 @@ type measuredPull struct {
 }
 
 // measurePulls works out each one's diff, by number. One whose commits the source no longer has gets an empty one.
-func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]measuredPull, error) {
+func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]measuredPull, error) {
 	var revisions []string
-	for i := range page {
-		source := &page[i]
-		if !git.ValidRef(git.BranchPrefix + source.Base.Ref) {
-			source.Base.Ref = cmp.Or(r.repo.DefaultBranch, "main")
+	baseBranches := make([]string, len(page))
+	for i, source := range page {
+		baseBranches[i] = source.base.GetRef()
+		if !git.ValidRef(git.BranchPrefix + baseBranches[i]) {
+			baseBranches[i] = cmp.Or(r.repo.DefaultBranch, "main")
 		}
-		revisions = append(revisions, string(commitID(source.Head.SHA)), string(commitID(source.Base.SHA)), git.BranchPrefix+source.Base.Ref)
+		revisions = append(revisions,
+			string(commitID(source.head.GetSHA())), string(commitID(source.base.GetSHA())), git.BranchPrefix+baseBranches[i])
 	}
 	folder := r.p.Git.Repo(r.repo.ID)
 	// Where even the base is gone, the default branch stands in, so that every pull request names a real commit.
@@ -152,27 +175,28 @@ func (r *run) measurePulls(ctx context.Context, page []github.Issue) (map[int64]
 	measured := map[int64]measuredPull{}
 	for i, source := range page {
 		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]
-		if stateOf(source.State) == models.Open {
+		if stateOf(source.GetState()) == models.Open {
 			base = cmp.Or(tip, base)
 		}
 		base = cmp.Or(base, tip, head, found[len(found)-1], git.NoID)
 		row := &models.PullRequest{
-			BaseRepoID: r.repo.ID, BaseBranch: source.Base.Ref, HeadBranch: cmp.Or(source.Head.Label, source.Head.Ref, "unknown"),
+			BaseRepoID: r.repo.ID, BaseBranch: baseBranches[i], HeadBranch: cmp.Or(source.head.GetLabel(), source.head.GetRef(), "unknown"),
 			HeadID: cmp.Or(head, base), BaseID: base, MergeBase: base,
 		}
-		if source.Head.Repo.ID == r.entry.Source.ID && source.Head.Ref != "" {
-			exists, err := folder.HasBranch(ctx, source.Head.Ref)
+		if source.head.GetRepo().GetID() == r.entry.Source.ID && source.head.GetRef() != "" {
+			exists, err := folder.HasBranch(ctx, source.head.GetRef())
 			if err != nil {
 				return nil, err
 			}
-			row.HeadRepoID, row.HeadBranch, row.HeadDeleted = r.repo.ID, source.Head.Ref, !exists
+			row.HeadRepoID, row.HeadBranch, row.HeadDeleted = r.repo.ID, source.head.GetRef(), !exists
 		}
-		if !source.MergedAt.IsZero() {
-			merged, _ := git.ParseID(source.MergeSHA)
+		if !mergedAt(source.Issue).IsZero() {
+			merged, _ := git.ParseID(source.mergeSHA)
 			row.MergeID = cmp.Or(merged, row.HeadID)
 		}
-		if measured[source.Number] = (measuredPull{row, head == ""}); head == "" {
-			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.Number)
+		measured[issueNumber(source.Issue)] = measuredPull{row, head == ""}
+		if head == "" {
+			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.GetNumber())
 			continue
 		}
 		shared, err := folder.MergeBase(ctx, base, head)

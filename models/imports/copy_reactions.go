@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/google/go-github/v93/github"
 	"github.com/uptrace/bun"
 
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
@@ -29,33 +29,37 @@ type reactionRow struct {
 	ImportedLogin string
 }
 
-// reactionsTo describes the reactions to the item of a list, such as "/issues/comments", that has this id or number.
-func reactionsTo(list string, id, localID int64, counts github.ReactionCounts) detail {
+// reactionsTo describes the list of reactions to one issue or comment. list is a path such as "/issues/comments", and id is
+// the source's id or number in it. The counts come with the issue or comment, so one without reactions costs no request.
+func reactionsTo(list string, id, localID int64, c *github.Reactions) detail {
 	reactions := detail{path: fmt.Sprintf("%s/%d/reactions", list, id), localID: localID}
-	if counts != (github.ReactionCounts{}) {
-		reactions.version = mark(counts)
+	// The hash of this struct is stored. Another order would make the next sync read all reactions again.
+	type counts struct{ up, down, laugh, confused, heart, hooray, eyes, rocket int }
+	found := counts{c.GetPlusOne(), c.GetMinusOne(), c.GetLaugh(), c.GetConfused(), c.GetHeart(), c.GetHooray(), c.GetEyes(), c.GetRocket()}
+	if found != (counts{}) {
+		reactions.version = mark(found)
 	}
 	return reactions
 }
 
 // wantIssueReactions covers pull requests too, whose own list has no counts.
-func (r *run) wantIssueReactions(ctx context.Context, page []github.Issue) error {
+func (r *run) wantIssueReactions(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
-	return r.want(ctx, kindReactions, collect.Map(page, func(source github.Issue) detail {
-		return reactionsTo("/issues", source.Number, known[issueKey(source)].LocalID, source.Reactions)
+	return r.want(ctx, kindReactions, collect.Map(page, func(source *github.Issue) detail {
+		return reactionsTo("/issues", issueNumber(source), known[issueKey(source)].LocalID, source.Reactions)
 	}))
 }
 
-func (r *run) copyReactions(_ context.Context, it *item, found []github.Reaction) (func(context.Context) error, error) {
+func (r *run) copyReactions(_ context.Context, it *item, found []*github.Reaction) (func(context.Context) error, error) {
 	return func(ctx context.Context) error { return r.storeReactions(ctx, it, found) }, nil
 }
 
 // storeReactions adds those that are new at the source, and removes those that were taken back there.
-func (r *run) storeReactions(ctx context.Context, it *item, found []github.Reaction) error {
-	authors, err := r.authors(ctx, collect.Map(found, func(source github.Reaction) github.User { return source.User }))
+func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reaction) error {
+	authors, err := r.authors(ctx, collect.Map(found, (*github.Reaction).GetUser))
 	if err != nil {
 		return err
 	}
@@ -65,7 +69,7 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []github.React
 	}
 	there := map[string]bool{}
 	for _, source := range found {
-		there[markReaction+key(source.ID)] = true
+		there[markReaction+key(source.GetID())] = true
 	}
 	for name, localID := range it.Marks {
 		if !strings.HasPrefix(name, markReaction) || there[name] {
@@ -77,11 +81,11 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []github.React
 		delete(it.Marks, name)
 	}
 	for _, source := range found {
-		name, by, row := markReaction+key(source.ID), authors.of(source.User), targets[0]
-		if it.Marks[name] != "" || !slices.Contains(models.Reactions(), models.Reaction(source.Content)) {
+		name, by, row := markReaction+key(source.GetID()), authors.of(source.User), targets[0]
+		if it.Marks[name] != "" || !slices.Contains(models.Reactions(), models.Reaction(source.GetContent())) {
 			continue
 		}
-		row.Content, row.UserID, row.ImportedLogin = source.Content, by.UserID, cmp.Or(by.Login, models.Ghost().Login)
+		row.Content, row.UserID, row.ImportedLogin = source.GetContent(), by.UserID, cmp.Or(by.Login, models.Ghost().Login)
 		var ids []int64 // none if the member has given the same reaction here
 		if err := r.tx.NewInsert().Model(&row).On("CONFLICT DO NOTHING").Returning("id").Scan(ctx, &ids); err != nil {
 			return err

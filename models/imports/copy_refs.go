@@ -24,7 +24,7 @@ func (r *run) remote(ctx context.Context) (git.Remote, error) {
 		return git.Remote{}, err
 	}
 	remote := git.Remote{URL: address, StallSeconds: r.p.Limits.GitStallSeconds, MaxBytes: r.p.Limits.ImportBytes}
-	if !r.row.FromGitHub() || strings.TrimPrefix(address.Hostname(), "api.") == r.api.Site() {
+	if !r.row.FromGitHub() || strings.TrimPrefix(address.Hostname(), "api.") == r.site.host() {
 		remote.Token = r.token
 	}
 	remote.Addresses, err = r.p.Outbound.Resolve(ctx, address)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/db"
@@ -138,17 +140,14 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	if !r.entry.Source.HasIssues {
 		lists = append(lists, "/pulls")
 	}
-	type numbered struct {
-		Number int64 `json:"number"`
-	}
 	for _, path := range lists {
 		for _, order := range []string{"created", "updated"} {
-			page, next, err := list[numbered](ctx, r, r.apiPath(path+"?state=all&per_page=100&direction=desc&sort="+order))
+			page, next, err := list[*github.Issue](ctx, r, r.apiPath(path+"?state=all&per_page=100&direction=desc&sort="+order))
 			if err != nil {
 				return 0, err
 			}
 			for _, issue := range page {
-				highest = max(highest, issue.Number)
+				highest = max(highest, issueNumber(issue))
 			}
 			if next == "" {
 				break

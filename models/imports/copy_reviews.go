@@ -8,15 +8,16 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/issues/search"
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/pulls"
 )
 
-func reviewKey(review github.Review) string { return key(review.ID) }
+func reviewKey(review *github.PullRequestReview) string { return key(review.GetID()) }
 
 // reviewRequestKey ties a review to its id at the source.
 func reviewRequestKey(id int64) string { return fmt.Sprint("github:", id) }
@@ -32,22 +33,23 @@ func verdictOf(state string) models.Verdict {
 // wantReviews goes by the time of a pull request's last change, which a review moves on.
 func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
 	return r.want(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
-		return detail{path: fmt.Sprintf("/pulls/%d/reviews", p.source.Number), localID: p.ID, version: key(p.source.UpdatedAt.Unix())}
+		path := fmt.Sprintf("/pulls/%d/reviews", issueNumber(p.source))
+		return detail{path: path, localID: p.ID, version: key(p.source.GetUpdatedAt().Unix())}
 	}))
 }
 
 // copyReviews leaves out a pending review, which is the private draft of whoever gave the token.
-func (r *run) copyReviews(ctx context.Context, it *item, found []github.Review) (func(context.Context) error, error) {
-	found = slices.DeleteFunc(once(found, reviewKey), func(source github.Review) bool { return source.State == "PENDING" })
-	err := r.copyAttachments(ctx, collect.Map(found, func(source github.Review) string { return source.Body }))
+func (r *run) copyReviews(ctx context.Context, it *item, found []*github.PullRequestReview) (func(context.Context) error, error) {
+	found = slices.DeleteFunc(once(found, reviewKey), func(source *github.PullRequestReview) bool { return source.GetState() == "PENDING" })
+	err := r.copyAttachments(ctx, collect.Map(found, (*github.PullRequestReview).GetBody))
 	return func(ctx context.Context) error { return r.storeReviews(ctx, it.LocalID, found) }, err
 }
 
-func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Review) error {
+func (r *run) storeReviews(ctx context.Context, issueID int64, found []*github.PullRequestReview) error {
 	if len(found) == 0 {
 		return nil
 	}
-	authors, err := r.authors(ctx, collect.Map(found, func(source github.Review) github.User { return source.User }))
+	authors, err := r.authors(ctx, collect.Map(found, (*github.PullRequestReview).GetUser))
 	if err != nil {
 		return err
 	}
@@ -71,8 +73,8 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Re
 		return err
 	}
 	for _, source := range found {
-		post := authors.post(source.User, source.SubmittedAt)
-		if post.Body, err = relink(ctx, source.Body); err != nil {
+		post := authors.post(source.User, source.GetSubmittedAt().Time)
+		if post.Body, err = relink(ctx, source.GetBody()); err != nil {
 			return err
 		}
 		reviewID, err := r.saveReview(ctx, pull, source, post)
@@ -89,11 +91,11 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []github.Re
 
 // saveReview completes the review that its comments on lines have made, or else makes it. It returns 0 for a review
 // that says nothing, of which GitHub makes one for each reply in a thread. One that was dismissed here stays so.
-func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source github.Review, by models.Post) (int64, error) {
+func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *github.PullRequestReview, by models.Post) (int64, error) {
 	review := &pulls.Review{
-		IssueID: pull.IssueID, AuthorID: by.AuthorID, ImportedAuthor: by.ImportedAuthor, CreatedAt: source.SubmittedAt,
-		Verdict: verdictOf(source.State), Dismissed: source.State == "DISMISSED",
-		HeadID: commitID(source.CommitID), BaseBranch: pull.BaseBranch, RequestKey: reviewRequestKey(source.ID),
+		IssueID: pull.IssueID, AuthorID: by.AuthorID, ImportedAuthor: by.ImportedAuthor, CreatedAt: source.GetSubmittedAt().Time,
+		Verdict: verdictOf(source.GetState()), Dismissed: source.GetState() == "DISMISSED",
+		HeadID: commitID(source.GetCommitID()), BaseBranch: pull.BaseBranch, RequestKey: reviewRequestKey(source.GetID()),
 	}
 	var known []int64
 	err := r.tx.NewUpdate().Model(review).Where("issue_id = ? AND request_key = ?", pull.IssueID, review.RequestKey).

@@ -8,7 +8,6 @@ import (
 
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/imports/github"
 )
 
 func (r *run) mergeSettings(ctx context.Context) error {
@@ -59,7 +58,7 @@ func (r *run) auditSettings(ctx context.Context, wasPrivate bool) error {
 }
 
 // webAddress returns the source's URL, if it is one that a page may link to.
-func webAddress(source github.Repo) string {
+func webAddress(source SourceRepo) string {
 	address, err := parseCloneURL(source.HTMLURL)
 	if err != nil {
 		return ""

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"forge/models/imports/github"
+	"forge/models/imports"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 	"forge/test/openapi"
@@ -62,20 +62,7 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 	slices.Sort(paths)
 	fixture.Equal(t, len(slices.Compact(paths)), 12)
 
-	// The stand-in leaves out some fields that an import reads.
-	reads := func(shape []byte, schemas ...string) {
-		either := &openapi.Schema{}
-		for _, name := range schemas {
-			either.OneOf = append(either.OneOf, description.Schema(name))
-		}
-		if faults := description.Check(either, shape); len(faults) > 0 {
-			t.Errorf("%s: %q", schemas, faults)
-		}
-	}
-	var issue github.Issue
-	fixture.OK(t, json.Unmarshal([]byte(`{"assignees": [{}], "labels": [{}], "milestone": {}, "pull_request": {}}`), &issue))
-	reads(fixture.Must(json.Marshal(issue))(t), "issue", "pull-request-simple")
-	reads(fixture.Must(json.Marshal(github.Repo{Topics: []string{"go"}, HasPulls: new(true)}))(t), "minimal-repository")
-	reads(fixture.Must(json.Marshal(github.Comment{}))(t), "issue-comment", "pull-request-review-comment")
-	reads(fixture.Must(json.Marshal(github.Review{}))(t), "pull-request-review")
+	// The stand-in leaves out some of the fields in SourceRepo.
+	stored := fixture.Must(json.Marshal(imports.SourceRepo{Topics: []string{"go"}, HasPulls: new(true)}))(t)
+	fixture.Equal(t, len(description.Check(description.Schema("minimal-repository"), stored)), 0)
 }

@@ -14,7 +14,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/imports"
-	"forge/models/imports/github"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 	"forge/test/gittest"
@@ -88,12 +87,6 @@ func TestARateLimitIsWaitedOut(t *testing.T) {
 		w.finish(started, "1 imported")
 		fixture.Equal(t, w.Count("issue_comments"), 2)
 	}
-}
-
-func TestASecondaryRateLimitIsKnownByItsManualAlone(t *testing.T) {
-	refusal := github.Refusal("GitHub", &http.Response{StatusCode: http.StatusForbidden, Body: io.NopCloser(strings.NewReader(
-		`{"message": "You have triggered an abuse detection mechanism.", "documentation_url": "https://docs.github.com/rest#abuse-rate-limits"}`))})
-	fixture.Refused(t, refusal, models.CodeRateLimited, "rate limit")
 }
 
 func TestBadGatewaysAreTriedAgainAndOneFailureStopsNoOther(t *testing.T) {
@@ -228,4 +221,18 @@ func TestAnLFSObjectThatIsRefusedFailsItsRepository(t *testing.T) {
 		return true
 	})
 	w.says(w.finish(w.start(false), "1 failed")["assets"].Reason, "403", "Over its data quota")
+}
+
+func TestALinkToAnotherHostIsNotFollowedAndAnEmptyResponseIsNoEmptyList(t *testing.T) {
+	w := newWorld(t)
+	other := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("a link to another host was followed") }))
+	defer other.Close()
+	w.hub.Add(&githubtest.Repo{Name: "api"})
+	w.failing("/labels", 1, func(response http.ResponseWriter) {
+		response.Header().Set("Link", "<"+other.URL+`/labels?page=2>; rel="next"`)
+		_, _ = io.WriteString(response, "[]")
+	})
+	w.says(w.finish(w.start(false), "1 failed")["api"].Reason, "another host")
+	w.failing("/labels", 100, func(http.ResponseWriter) {})
+	w.says(w.finish(w.start(false), "1 failed")["api"].Reason, "could not be read")
 }

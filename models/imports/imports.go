@@ -12,7 +12,6 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"forge/models/imports/github"
 	"forge/models/issues/attachments"
 	"forge/models/platform"
 	"forge/models/pulls/protection"
@@ -29,7 +28,7 @@ type Service struct {
 	stats       *stats.Service
 	attachments *attachments.Service
 	rules       *protection.Service
-	github      github.Client
+	site        githubSite
 	web         *http.Client // for hosts that a user or GitHub names
 }
 
@@ -39,7 +38,7 @@ func New(p *platform.Platform, githubAPI string, repos *repos.Service, lfs *lfs.
 ) *Service {
 	return &Service{
 		p: p, repos: repos, lfs: lfs, stats: stats, rules: rules, attachments: attachments,
-		github: github.New(githubAPI), web: webClient(p.Outbound),
+		site: newGitHubSite(githubAPI), web: webClient(p.Outbound),
 	}
 }
 
@@ -102,14 +101,36 @@ type Entry struct {
 	ID       int64 `bun:",pk,autoincrement"`
 	ImportID int64
 	Origin   string
-	Name     string      // at the source
-	Source   github.Repo `bun:"type:jsonb"`
-	RepoID   int64       `bun:",nullzero"`
+	Name     string     // at the source
+	Source   SourceRepo `bun:"type:jsonb"`
+	RepoID   int64      `bun:",nullzero"`
 	State    State
 	Reason   string
 	Progress Progress `bun:"type:jsonb"`
 
 	Repo string `bun:",scanonly"` // "owner/name" here, once there is one
+}
+
+// SourceRepo holds the source's settings for a repository, as they were when the import listed it.
+type SourceRepo struct {
+	ID            int64     `json:"id"`
+	Name          string    `json:"name"`
+	Description   string    `json:"description"`
+	Private       bool      `json:"private"`
+	Visibility    string    `json:"visibility"`
+	Archived      bool      `json:"archived"`
+	HasIssues     bool      `json:"has_issues"`
+	HasPulls      *bool     `json:"has_pull_requests"` // nil on a site that cannot switch them off
+	DefaultBranch string    `json:"default_branch"`
+	Topics        []string  `json:"topics"`
+	HTMLURL       string    `json:"html_url"`
+	CloneURL      string    `json:"clone_url"`
+	PushedAt      time.Time `json:"pushed_at"`
+}
+
+// Public reports whether anyone may read the repository. An internal one is not public.
+func (r SourceRepo) Public() bool {
+	return !r.Private && (r.Visibility == "" || r.Visibility == "public")
 }
 
 // Progress is where an entry's work goes on, and what it has found at the source so far.

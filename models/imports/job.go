@@ -5,10 +5,11 @@ import (
 	"errors"
 	"time"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/imports/github"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/outbox"
@@ -42,7 +43,7 @@ type run struct {
 	row   *Import
 	owner access.Owner
 	token string
-	api   github.Client
+	api   *github.Client
 
 	entry *Entry
 	repo  access.Repo
@@ -141,7 +142,9 @@ func (r *run) authorize(ctx context.Context) error {
 		}
 		r.token = string(token)
 	}
-	r.api = r.github.As(r.token)
+	if r.api, err = newGitHubClient(r.site, r.token); err != nil {
+		return err
+	}
 	return r.owner.CheckCreateRepo()
 }
 

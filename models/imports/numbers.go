@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models/imports/github"
+	"github.com/google/go-github/v93/github"
+
 	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
@@ -33,11 +34,11 @@ func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
 }
 
 // numberFresh returns the numbers here of the page's new issues whose own are taken, by their numbers at the source.
-func (r *run) numberFresh(ctx context.Context, page []github.Issue, all items) (map[int64]int64, error) {
+func (r *run) numberFresh(ctx context.Context, page []*github.Issue, all items) (map[int64]int64, error) {
 	var fresh []int64
 	for _, source := range page {
 		if all[issueKey(source)].fresh {
-			fresh = append(fresh, source.Number)
+			fresh = append(fresh, issueNumber(source))
 		}
 	}
 	if len(fresh) == 0 {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"forge/models/imports/github"
 	"forge/models/platform/errs"
 )
 
@@ -37,7 +36,7 @@ func (r *run) checkMayAsk(ctx context.Context) error {
 func (r *run) pause(ctx context.Context, failure error) error {
 	wait := errs.Explain(failure).RetryAfter
 	// A request that was already under way when the wait began does not count.
-	if !errors.Is(failure, errPaused) && !errors.Is(failure, github.ErrQuotaSpent) && !r.row.Waiting() {
+	if !errors.Is(failure, errPaused) && !errors.Is(failure, errQuotaSpent) && !r.row.Waiting() {
 		if r.row.Slowdowns >= maxSlowdowns {
 			return end(ctx, r.tx, r.row, Failed, "The source still refuses requests for its rate limit, after ever longer waits. Try again later.")
 		}

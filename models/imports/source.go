@@ -8,8 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/google/go-github/v93/github"
+
 	"forge/models"
-	"forge/models/imports/github"
 	"forge/models/platform/errs"
 	"forge/models/platform/outbound"
 	"forge/models/platform/text"
@@ -78,7 +79,7 @@ func webClient(rule outbound.Rule) *http.Client {
 			return models.Invalid("%s redirects in a circle.", via[0].URL.Host)
 		}
 		// Go would pass it on to a subdomain, or to another port.
-		if !github.SameOrigin(request.URL, via[0].URL) {
+		if !sameOrigin(request.URL, via[0].URL) {
 			request.Header.Del("Authorization")
 		}
 		return nil
@@ -89,7 +90,12 @@ func webClient(rule outbound.Rule) *http.Client {
 func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	ctx, cancel := context.WithTimeout(ctx, checkFor)
 	defer cancel()
-	_, _, err := github.List[github.Repo](ctx, s.github.As(token), "/orgs/"+org+"/repos?per_page=1")
+	client, err := newGitHubClient(s.site, token)
+	if err != nil {
+		return err
+	}
+	_, response, err := client.Repositories.ListByOrg(ctx, org, &github.RepositoryListByOrgOptions{ListOptions: github.ListOptions{PerPage: 1}})
+	err = apiError(response, err)
 	switch {
 	case err == nil, errs.Is(err, models.CodeRateLimited), errs.Is(err, models.CodeUnavailable):
 		return nil
@@ -118,13 +124,13 @@ func (s *Service) locate(ctx context.Context, address *url.URL, token string) (*
 	}
 	response, err := s.web.Do(request)
 	if err != nil {
-		return nil, github.Unreachable(address.Host, err)
+		return nil, connectionError(address.Host, err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	found := *response.Request.URL
 	path, isGit := strings.CutSuffix(found.Path, refs)
 	switch status := response.StatusCode; {
-	case token != "" && !github.SameOrigin(&found, address):
+	case token != "" && !sameOrigin(&found, address):
 		return nil, models.Invalid("%s redirects to %.100q, and the token goes to no other host. Give the new URL.", address, found.Host)
 	case status == http.StatusUnauthorized && token != "":
 		return nil, models.Invalid("%s refuses the token: it is wrong, expired or revoked.", address.Host)

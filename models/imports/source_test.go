@@ -1,8 +1,13 @@
 package imports
 
 import (
+	"io"
+	"net/http"
 	"strings"
 	"testing"
+
+	"forge/models"
+	"forge/models/platform/errs"
 )
 
 func TestAnOrganizationIsReadAsPeopleTypeIt(t *testing.T) {
@@ -28,5 +33,13 @@ func TestOnlyWebURLsAreCloned(t *testing.T) {
 		if got, err := parseCloneURL(typed); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: got %v, %v", typed, got, err)
 		}
+	}
+}
+
+func TestASecondaryRateLimitIsKnownByItsDocumentationLinkAlone(t *testing.T) {
+	err := checkResponse("GitHub", &http.Response{StatusCode: http.StatusForbidden, Body: io.NopCloser(strings.NewReader(
+		`{"message": "You have triggered an abuse detection mechanism.", "documentation_url": "https://docs.github.com/rest#abuse-rate-limits"}`))})
+	if !errs.Is(err, models.CodeRateLimited) || !strings.Contains(err.Error(), "rate limit") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -12,7 +12,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/imports/github"
 	"forge/models/platform/errs"
 	"forge/models/platform/outbox"
 )
@@ -29,7 +28,7 @@ func (r *run) discover(ctx context.Context) error {
 	if r.row.WithToken {
 		kind = "all"
 	}
-	found, next, err := github.List[github.Repo](ctx, r.api, cmp.Or(r.Page, "/orgs/"+r.row.Source+"/repos?type="+kind+"&"+oldestFirst))
+	found, next, err := getJSON[[]SourceRepo](ctx, r.api, cmp.Or(r.Page, "/orgs/"+r.row.Source+"/repos?type="+kind+"&"+oldestFirst))
 	if errs.Is(err, models.CodeNotFound) {
 		return models.NotFound("GitHub has no organization named %q. Check its spelling.", r.row.Source)
 	}
@@ -39,7 +38,7 @@ func (r *run) discover(ctx context.Context) error {
 	return r.commit(ctx, func(ctx context.Context) error {
 		r.Page = next
 		for _, source := range found {
-			entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.api.Site(), source.ID), Name: source.Name, Source: source, State: Queued}
+			entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.site.host(), source.ID), Name: source.Name, Source: source, State: Queued}
 			_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").Set("name = excluded.name, source = excluded.source").Exec(ctx)
 			if err != nil {
 				return err
@@ -146,10 +145,10 @@ func list[Item any](ctx context.Context, r *run, address string) (items []Item, 
 	if err := r.checkMayAsk(ctx); err != nil {
 		return nil, "", err
 	}
-	items, next, err = github.List[Item](ctx, r.api, address)
+	items, next, err = getJSON[[]Item](ctx, r.api, address)
 	issuesOff := !r.entry.Source.HasIssues && strings.HasPrefix(address, r.apiPath("/issues"))
-	pullsOff := r.entry.Source.PullsOff() && strings.HasPrefix(address, r.apiPath("/pulls"))
-	if errors.Is(err, github.ErrSwitchedOff) || (issuesOff || pullsOff) && errs.Is(err, models.CodeNotFound) {
+	pullsOff := r.entry.Source.HasPulls != nil && !*r.entry.Source.HasPulls && strings.HasPrefix(address, r.apiPath("/pulls"))
+	if errors.Is(err, errFeatureDisabled) || (issuesOff || pullsOff) && errs.Is(err, models.CodeNotFound) {
 		return nil, "", nil
 	}
 	return items, next, err

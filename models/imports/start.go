@@ -8,7 +8,6 @@ import (
 	"forge/models/access"
 	"forge/models/audit"
 	"forge/models/events"
-	"forge/models/imports/github"
 	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
@@ -25,7 +24,7 @@ func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*
 	if err := org.CheckManage(); err != nil {
 		return nil, err
 	}
-	source, err := parseOrg(typed.From, s.github.Site())
+	source, err := parseOrg(typed.From, s.site.host())
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +87,7 @@ func (s *Service) StartRepo(ctx context.Context, owner access.Owner, name string
 	return row, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		entry := &Entry{
 			Origin: strings.TrimSuffix(row.Source, ".git"), Name: name, State: Queued,
-			Source: github.Repo{Private: !public, CloneURL: row.Source, HTMLURL: row.Source},
+			Source: SourceRepo{Private: !public, CloneURL: row.Source, HTMLURL: row.Source},
 		}
 		if _, err := findEarlier(ctx, tx, owner, row, entry, name); err != nil {
 			return err
