@@ -2,15 +2,22 @@ package stats
 
 import (
 	"cmp"
+	"context"
+	"maps"
 	"path"
 	"slices"
 	"strings"
 
-	"github.com/alecthomas/chroma/v2/lexers"
+	"github.com/go-enry/go-enry/v2"
+
+	"forge/models/platform/git"
 )
 
-// maxLookups bounds the work in a repository where every file has an ending of its own.
-const maxLookups = 1000
+// Some extensions, such as .h, belong to several languages. The start of the first few such files decides for all of them.
+const (
+	maxSamples  = 10
+	sampleBytes = 8192
+)
 
 // Language is how much of a repository is written in one language.
 type Language struct {
@@ -18,76 +25,69 @@ type Language struct {
 	Bytes int64  `json:"bytes"`
 }
 
-// languageCounter goes by the highlighter's table of file names, which is in
-// memory anyway. Linguist's tables would add a third to the idle server.
-type languageCounter struct {
-	byEnding map[string]string
-	bytes    map[string]int64
+// fileGroup sums up the files whose names suggest the same languages.
+type fileGroup struct {
+	bytes   int64
+	samples int
+	votes   map[string]int // by language
 }
 
-func newLanguageCounter() *languageCounter {
-	// These endings belong to several languages, and the highlighter prefers a rarer one.
-	common := map[string]string{".h": "C", ".m": "Objective-C", ".pl": "Perl", ".sql": "SQL", ".v": "Verilog", ".mod": "", ".sum": "", ".in": "", ".inc": ""}
-	return &languageCounter{byEnding: common, bytes: map[string]int64{}}
+// languageCounter holds the groups, keyed by their candidate languages. enry's tables bound their number.
+type languageCounter map[string]*fileGroup
+
+func (c languageCounter) add(ctx context.Context, repo *git.Repo, file git.File) error {
+	candidates := enry.GetLanguagesByFilename(file.Path, nil, nil)
+	if len(candidates) == 0 {
+		candidates = enry.GetLanguagesByExtension(path.Base(file.Path), nil, nil)
+	}
+	if !slices.ContainsFunc(candidates, isCode) || isExcluded(file.Path) {
+		return nil
+	}
+	key := strings.Join(candidates, ",")
+	if c[key] == nil {
+		c[key] = &fileGroup{votes: map[string]int{}}
+	}
+	group := c[key]
+	group.bytes += file.Size
+	if len(candidates) == 1 {
+		group.votes[candidates[0]]++
+	} else if group.samples < maxSamples {
+		start, _, err := repo.Blob(ctx, file.ID, sampleBytes)
+		if err != nil {
+			return err
+		}
+		group.samples++
+		group.votes[enry.GetLanguage(path.Base(file.Path), start)]++
+	}
+	return nil
 }
 
-func (c *languageCounter) add(file string, size int64) {
-	if notOwnCode(file) {
-		return
+// ranked returns the languages, largest first. A dialect such as TSX counts as its parent language.
+func (c languageCounter) ranked() []Language {
+	totals := map[string]int64{}
+	for _, group := range c {
+		name := slices.MaxFunc(slices.Sorted(maps.Keys(group.votes)), func(a, b string) int { return group.votes[a] - group.votes[b] })
+		if isCode(name) {
+			totals[cmp.Or(enry.GetLanguageGroup(name), name)] += group.bytes
+		}
 	}
-	ending := cmp.Or(strings.ToLower(path.Ext(file)), path.Base(file))
-	language, known := c.byEnding[ending]
-	if !known && len(c.byEnding) < maxLookups {
-		language = languageOf(ending)
-		c.byEnding[ending] = language
-	}
-	if language != "" {
-		c.bytes[language] += size
-	}
-}
-
-func (c *languageCounter) ranked() []Language {
-	languages := make([]Language, 0, len(c.bytes))
-	for name, bytes := range c.bytes {
+	languages := make([]Language, 0, len(totals))
+	for name, bytes := range totals {
 		languages = append(languages, Language{name, bytes})
 	}
 	slices.SortFunc(languages, func(a, b Language) int { return cmp.Or(cmp.Compare(b.Bytes, a.Bytes), cmp.Compare(a.Name, b.Name)) })
 	return languages
 }
 
-// languageOf returns nothing for data and prose, which would drown the code.
-func languageOf(fileName string) string {
-	lexer := lexers.Match(fileName)
-	if lexer == nil {
-		return ""
-	}
-	name := lexer.Config().Name
-	switch strings.ToLower(name) {
-	case "plaintext", "markdown", "restructuredtext", "org mode", "groff", "json", "jsonnet", "yaml", "toml", "xml", "ini", "csv",
-		"properties", "diff", "gettext", "systemd", "dtd", "bibtex", "desktop file", "txtpb":
-		return ""
-	case "bash":
-		return "Shell"
-	case "docker":
-		return "Dockerfile"
-	case "react":
-		return "JavaScript"
-	}
-	return strings.ToUpper(name[:1]) + name[1:]
+// isCode is false for data and prose, which would outweigh the code. enry takes SQL for data.
+func isCode(language string) bool {
+	kind := enry.GetLanguageType(language)
+	return kind == enry.Programming || kind == enry.Markup || language == "SQL"
 }
 
-// notOwnCode recognises what was copied in, generated, or hidden.
-func notOwnCode(file string) bool {
-	for segment := range strings.SplitSeq(file, "/") {
-		switch segment {
-		case "vendor", "node_modules", "third_party", "third-party", "dist", "testdata":
-			return true
-		}
-		if strings.HasPrefix(segment, ".") {
-			return true
-		}
-	}
-	return slices.ContainsFunc([]string{".min.js", ".min.css", ".pb.go", "_templ.go", "_pb2.py"}, func(ending string) bool {
-		return strings.HasSuffix(file, ending)
-	})
+// isExcluded reports whether a file is hidden, vendored, documentation or generated, judging by its path alone.
+func isExcluded(file string) bool {
+	// enry recognizes these generated files only by their content.
+	generated := slices.ContainsFunc([]string{".pb.go", "_templ.go", "_pb2.py"}, func(suffix string) bool { return strings.HasSuffix(file, suffix) })
+	return generated || strings.Contains("/"+file, "/.") || enry.IsVendor(file) || enry.IsDocumentation(file) || enry.IsGenerated(file, nil)
 }

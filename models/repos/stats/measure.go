@@ -74,13 +74,15 @@ func (s *Service) read(ctx context.Context, repo *models.Repo, stats *row) (err 
 }
 
 func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.Repo, stats *row) error {
-	counter := newLanguageCounter()
+	counter := languageCounter{}
 	repo.Language, repo.Licence = "", ""
 	err := folder.Files(ctx, tip, func(file git.File) error {
 		if file.Size == 0 {
 			return nil
 		}
-		counter.add(file.Path, file.Size)
+		if err := counter.add(ctx, folder, file); err != nil {
+			return err
+		}
 		if !isLicenceFile(file.Path) || repo.Licence != "" && repo.Licence != otherLicence {
 			return nil
 		}
@@ -88,10 +90,14 @@ func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.R
 		repo.Licence = identifyLicence(start)
 		return err
 	})
-	if stats.Languages = counter.ranked(); len(stats.Languages) > 0 {
+	if err != nil {
+		return err
+	}
+	stats.Languages = counter.ranked()
+	if len(stats.Languages) > 0 {
 		repo.Language = stats.Languages[0].Name
 	}
-	return err
+	return nil
 }
 
 func ignoreMissing(err error) error {
