@@ -40,7 +40,7 @@ On SIGTERM, SIGHUP or Ctrl-C, pushes under way finish first; a further SIGTERM o
 
 func (n *node) serve(cmd *cobra.Command) error {
 	ctx := cmd.Context()
-	go manageMemory(ctx, n.settings.Limits)
+	limitMemory(n.settings.Limits)
 	// The ports come first: one that is taken is reported at once, and the site's URL may depend on them.
 	ports, err := n.listen(ctx)
 	if err != nil {
