@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/google/go-github/v93/github"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 )
 
@@ -68,9 +68,10 @@ func (r *run) authors(ctx context.Context, users []*github.User) (authors, error
 	return found, err
 }
 
-func (r *run) lockLogins(ctx context.Context, byAccount map[string]*github.User) ([]Login, error) {
-	return db.Prepared[Login](ctx, r.tx, `SELECT login, user_id, account FROM imported_logins
-		WHERE org_id = ?0 AND account = ANY (?1) FOR SHARE`, r.row.OrgID, slices.Collect(maps.Keys(byAccount)))
+func (r *run) lockLogins(ctx context.Context, byAccount map[string]*github.User) (rows []Login, err error) {
+	err = r.tx.NewSelect().Table("imported_logins").Column("login", "user_id", "account").
+		Where("org_id = ? AND account = ANY (?)", r.row.OrgID, pgdialect.Array(slices.Collect(maps.Keys(byAccount)))).For("SHARE").Scan(ctx, &rows)
+	return rows, err
 }
 
 // addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
@@ -86,7 +87,7 @@ func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) 
 		insert + `login FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 		insert + `login || '~' || substring(account FROM '\d+$') FROM ` + unknown + ` ON CONFLICT DO NOTHING`,
 	} {
-		if _, err := db.Prepared[int64](ctx, r.tx, statement, r.row.OrgID, accounts, logins); err != nil {
+		if _, err := r.tx.ExecContext(ctx, statement, r.row.OrgID, pgdialect.Array(accounts), pgdialect.Array(logins)); err != nil {
 			return err
 		}
 	}

@@ -17,7 +17,7 @@ func (s *Service) Cancel(ctx context.Context, org access.Org, id int64) error {
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		row, err := find(ctx, tx, org, id, locked)
+		row, err := find(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
 		if err != nil || row.State == Cancelled {
 			return err
 		}
@@ -57,7 +57,7 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		row, err := find(ctx, tx, org, id, locked)
+		row, err := find(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
 		if err != nil || row.State == Running {
 			return err
 		}

@@ -3,6 +3,8 @@ package imports
 import (
 	"context"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
@@ -23,7 +25,8 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 			}
 		}
 	}
-	_, err := db.Prepared[int64](ctx, r.tx, `
+	pageIDs := collect.Map(pairs, func(p *pairedIssue) int64 { return p.ID })
+	_, err := r.tx.ExecContext(ctx, `
 		WITH there AS (SELECT * FROM unnest(?2::bigint[], ?3::text[]::citext[]) given (issue_id, login)),
 		gone AS (DELETE FROM imported_assignees WHERE issue_id = ANY (?1) AND (issue_id, login) NOT IN (TABLE there) RETURNING *),
 		come AS (INSERT INTO imported_assignees TABLE there ON CONFLICT DO NOTHING RETURNING *),
@@ -31,8 +34,8 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 		unassigned AS (
 			DELETE FROM issue_assignees a WHERE issue_id = ANY (?1) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
 				SELECT issue_id, user_id FROM gone JOIN mapped USING (login) EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
-		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING RETURNING issue_id`,
-		r.row.OrgID, collect.Map(pairs, func(p *pairedIssue) int64 { return p.ID }), issueIDs, logins)
+		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING`,
+		r.row.OrgID, pgdialect.Array(pageIDs), pgdialect.Array(issueIDs), pgdialect.Array(logins))
 	return err
 }
 

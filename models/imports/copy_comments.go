@@ -142,8 +142,10 @@ func (r *run) storeComments(ctx context.Context, kind string, page []sourceComme
 }
 
 func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.Comment, error) {
-	return byID(ctx, r.tx, `SELECT id, issue_id, body, revision FROM issue_comments WHERE id = ANY (?0)`, some.localIDs(),
-		func(row *models.Comment) int64 { return row.ID })
+	var rows []*models.Comment
+	err := r.tx.NewSelect().Model(&rows).Column("id", "issue_id", "body", "revision").
+		Where("id = ANY (?)", pgdialect.Array(some.localIDs())).Scan(ctx)
+	return byID(rows, func(row *models.Comment) int64 { return row.ID }), err
 }
 
 // editedAt is zero for a comment that is as it was written. The time of one on lines may also be that at which its
@@ -166,10 +168,7 @@ func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*model
 	}
 	var stored []*models.IssueRow
 	err = issues.SelectRows(r.tx, &stored).Where("id = ANY (?)", pgdialect.Array(known.localIDs())).Scan(ctx)
-	local := map[int64]*models.IssueRow{}
-	for _, row := range stored {
-		local[row.ID] = row
-	}
+	local := byID(stored, func(row *models.IssueRow) int64 { return row.ID })
 	issues := map[int64]*models.IssueRow{}
 	for _, number := range numbers {
 		if issue := local[known[key(number)].LocalID]; issue != nil && issue.RepoID == r.repo.ID {
@@ -186,8 +185,9 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 	if _, err := r.tx.NewInsert().Model(&fresh).Returning("id").Exec(ctx); err != nil {
 		return err
 	}
-	_, err := db.Prepared[int64](ctx, r.tx, `UPDATE issues SET comments = comments + cardinality(array_positions(?0::bigint[], id)) WHERE id = ANY (?0) RETURNING id`,
-		collect.Map(fresh, func(row *models.Comment) int64 { return row.IssueID }))
+	issueIDs := pgdialect.Array(collect.Map(fresh, func(row *models.Comment) int64 { return row.IssueID }))
+	_, err := r.tx.NewUpdate().Table("issues").Set("comments = comments + cardinality(array_positions(?::bigint[], id))", issueIDs).
+		Where("id = ANY (?)", issueIDs).Exec(ctx)
 	return err
 }
 
@@ -200,7 +200,7 @@ func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comm
 		return nil
 	}
 	line := cmp.Or(source.GetLine(), source.GetOriginalLine(), 1)
-	placed, err := db.PreparedOne[models.Comment](ctx, r.tx, `
+	return r.tx.NewRaw(`
 		WITH answered AS (
 			SELECT review_id, thread_id FROM imported_items item JOIN issue_comments c ON c.id = local_id
 			WHERE item.repo_id = ?0 AND item.kind = ?1 AND item.key = ?2
@@ -210,7 +210,7 @@ func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comm
 			SELECT id FROM pull_reviews WHERE issue_id = ?3 AND request_key = ?4
 		), review AS (
 			INSERT INTO pull_reviews (issue_id, author_id, imported_author, verdict, head_id, base_branch, request_key, created_at)
-			SELECT ?3, nullif(?5::bigint, 0), ?6, 'commented', ?8::text, base_branch, ?4, ?7::timestamptz FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
+			SELECT ?3, nullif(?5, 0), ?6, 'commented', ?8, base_branch, ?4, ?7 FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
 		), event AS (
 			INSERT INTO issue_events (issue_id, kind, actor_id, imported_actor, details, created_at)
 			SELECT ?3, 'reviewed', nullif(?5, 0), ?6, jsonb_build_object('review_id', id, 'verdict', 'commented'), ?7 FROM review
@@ -222,9 +222,5 @@ func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comm
 		r.repo.ID, kindLineComment, key(source.GetInReplyTo()), row.IssueID, reviewRequestKey(cmp.Or(source.GetPullRequestReviewID(), -source.GetID())),
 		row.AuthorID, row.ImportedAuthor, source.GetCreatedAt().Time, string(commitID(source.GetOriginalCommitID())),
 		source.GetSide() == "LEFT", source.GetPath(), min(cmp.Or(source.GetStartLine(), line), line), line, source.GetLine() == 0, source.GetCommitID(),
-		cmp.Or(source.GetOriginalLine(), line), source.GetDiffHunk())
-	if err == nil {
-		row.ReviewID, row.ThreadID = placed.ReviewID, placed.ThreadID
-	}
-	return err
+		cmp.Or(source.GetOriginalLine(), line), source.GetDiffHunk()).Scan(ctx, &row.ReviewID, &row.ThreadID)
 }

@@ -112,10 +112,7 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 	if err != nil {
 		return nil, nil, err
 	}
-	local := map[int64]*issueRow{}
-	for _, row := range stored {
-		local[row.ID] = row
-	}
+	local := byID(stored, func(row *issueRow) int64 { return row.ID })
 	numbers, err := r.numberFresh(ctx, page, all)
 	if err != nil {
 		return nil, nil, err

@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/issues/search"
-	"forge/models/platform/db"
 )
 
 func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people authors) error {
@@ -37,8 +38,8 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 			issueIDs, labelIDs = append(issueIDs, slices.Repeat([]int64{p.ID}, len(p.LabelIDs))...), append(labelIDs, p.LabelIDs...)
 		}
 	}
-	_, err := db.Prepared[int64](ctx, r.tx, `INSERT INTO issue_labels (issue_id, label_id) SELECT * FROM unnest(?0::bigint[], ?1::bigint[]) RETURNING issue_id`,
-		issueIDs, labelIDs)
+	_, err := r.tx.ExecContext(ctx, `INSERT INTO issue_labels (issue_id, label_id) SELECT * FROM unnest(?::bigint[], ?::bigint[])`,
+		pgdialect.Array(issueIDs), pgdialect.Array(labelIDs))
 	if err != nil {
 		return err
 	}

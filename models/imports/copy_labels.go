@@ -35,8 +35,8 @@ func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool)
 	if err != nil {
 		return nil, err
 	}
-	local, err := db.Prepared[*models.Label](ctx, r.tx, `SELECT * FROM labels WHERE repo_id = ?0`, r.repo.ID)
-	if err != nil {
+	var local []*models.Label
+	if err := r.tx.NewSelect().Model(&local).Where("repo_id = ?", r.repo.ID).Scan(ctx); err != nil {
 		return nil, err
 	}
 	for _, source := range once(page, labelKey) {

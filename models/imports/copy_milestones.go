@@ -30,8 +30,8 @@ func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, who
 	if err != nil {
 		return nil, err
 	}
-	local, err := db.Prepared[*models.Milestone](ctx, r.tx, `SELECT * FROM milestones WHERE repo_id = ?0`, r.repo.ID)
-	if err != nil {
+	var local []*models.Milestone
+	if err := r.tx.NewSelect().Model(&local).Where("repo_id = ?", r.repo.ID).Scan(ctx); err != nil {
 		return nil, err
 	}
 	for _, source := range once(page, milestoneKey) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/google/go-github/v93/github"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/platform/collect"
@@ -144,7 +145,9 @@ func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPref
 func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
 func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*models.PullRequest, error) {
-	return byID(ctx, r.db(), `SELECT * FROM pull_requests WHERE issue_id = ANY (?0)`, issueIDs, func(row *models.PullRequest) int64 { return row.IssueID })
+	var rows []*models.PullRequest
+	err := r.db().NewSelect().Model(&rows).Where("issue_id = ANY (?)", pgdialect.Array(issueIDs)).Scan(ctx)
+	return byID(rows, func(row *models.PullRequest) int64 { return row.IssueID }), err
 }
 
 type measuredPull struct {

@@ -54,7 +54,7 @@ func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err er
 			return err
 		}
 	}
-	if _, err := r.tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ?`+locked, r.entry.RepoID); err != nil {
+	if _, err := r.tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, r.entry.RepoID); err != nil {
 		return err
 	}
 	if r.repo, err = access.RepoByID(ctx, r.tx, r.owner.Actor, r.entry.RepoID); err != nil {
@@ -84,17 +84,17 @@ func (r *run) localName(ctx context.Context, name string) (_ string, err error) 
 // findEarlier returns the repository that an earlier import made of the entry's source, or 0 if a new one is needed.
 // A conflict says why the entry is to be skipped. An import that never finished goes on, even without a sync.
 func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
-	type candidate struct {
+	var found []struct {
 		ID                           int64
 		Name                         string
 		Same, Complete, ArchivedHere bool
 	}
-	found, err := db.Prepared[candidate](ctx, database, `
+	err := database.NewRaw(`
 		SELECT r.id, r.name, coalesce(origin = ?2, false) AS same, coalesce(complete, false) AS complete, r.archived_at IS NOT NULL AND NOT EXISTS (
 			SELECT FROM imported_items WHERE repo_id = r.id AND kind = ?4 AND marks->>'archived' = ?5) AS archived_here
 		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL
 		AND (r.name = ?1 OR ?3 AND origin = ?2) ORDER BY same DESC LIMIT 1`,
-		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true))
+		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true)).Scan(ctx, &found)
 	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
 		err = checkNotGone(ctx, database, row, entry)
 	}
@@ -119,8 +119,9 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 // checkNotGone refuses to copy anew what has left the organization since its import. A copy would take the name
 // that leads to a transferred repository, or that a deleted one needs to be restored.
 func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *Entry) error {
-	transferred, err := db.Prepared[bool](ctx, database, `SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
-		FROM imported_repos WHERE org_id = ?0 AND origin = ?1`, row.OrgID, entry.Origin)
+	var transferred []bool
+	err := database.NewRaw(`SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
+		FROM imported_repos WHERE org_id = ? AND origin = ?`, row.OrgID, entry.Origin).Scan(ctx, &transferred)
 	switch {
 	case slices.Contains(transferred, true):
 		return models.Conflict("It was imported before, and transferred to another owner here.")

@@ -2,10 +2,12 @@ package imports
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"time"
 
 	"github.com/google/go-github/v93/github"
+	"github.com/uptrace/bun"
 
 	"forge/models"
 	"forge/models/access"
@@ -62,13 +64,14 @@ func (s *Service) schedule(ctx context.Context, tx *db.Tx, row *Import, next tas
 	return s.p.Outbox.Record(ctx, tx, outbox.With(event, next))
 }
 
-// current returns the task's import, or nil if that has ended or started over.
-func (t task) current(ctx context.Context, q db.Querier, lock string) (*Import, error) {
-	rows, err := db.Prepared[Import](ctx, q, `SELECT * FROM imports WHERE id = ?0 AND round = ?1 AND state = 'running'`+lock, t.ImportID, t.Round)
-	if len(rows) == 0 {
-		return nil, err
+// current loads the task's import through query, which may lock it. It returns errEnded if the import has ended or was retried.
+func (t task) current(ctx context.Context, query *bun.SelectQuery) (*Import, error) {
+	row := new(Import)
+	err := query.Model(row).Where("id = ? AND round = ? AND state = 'running'", t.ImportID, t.Round).Scan(ctx)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, errEnded
 	}
-	return &rows[0], err
+	return row, err
 }
 
 // Work handles events.ImportStep. The import's row is locked only at the end, so that cancelling never waits for a clone.
@@ -77,7 +80,11 @@ func (s *Service) Work(ctx context.Context, job *outbox.Job) (err error) {
 	if r.task, err = outbox.PayloadOf[task](job.Event); err != nil {
 		return err
 	}
-	if r.row, err = r.current(ctx, s.p.DB, ""); r.row == nil {
+	r.row, err = r.current(ctx, s.p.DB.NewSelect())
+	if errors.Is(err, errEnded) {
+		return nil
+	}
+	if err != nil {
 		return err
 	}
 	failure := r.work(ctx)
@@ -98,7 +105,7 @@ func (s *Service) Work(ctx context.Context, job *outbox.Job) (err error) {
 	return failure
 }
 
-func (r *run) work(ctx context.Context) (err error) {
+func (r *run) work(ctx context.Context) error {
 	if r.row.Waiting() {
 		return errPaused
 	}
@@ -106,9 +113,11 @@ func (r *run) work(ctx context.Context) (err error) {
 		return err
 	}
 	if r.EntryID != 0 {
-		if r.entry, err = db.PreparedOne[Entry](ctx, r.db(), `SELECT * FROM import_entries WHERE id = ?0`, r.EntryID); err != nil {
+		entry := &Entry{ID: r.EntryID}
+		if err := r.db().NewSelect().Model(entry).WherePK().Scan(ctx); err != nil {
 			return err
 		}
+		r.entry = entry
 	}
 	switch {
 	case r.job.Attempts > maxRetries: // set aside, the event would leave the import running and its token stored
@@ -196,16 +205,17 @@ func (r *run) saveEntry(ctx context.Context) error {
 
 // advance fills the free lanes from the queue, or ends the import. The caller has locked its row.
 func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
-	busy, err := db.Prepared[int64](ctx, tx, `SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'importing'`, row.ID)
+	busy, err := tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND state = 'importing'", row.ID).Count(ctx)
 	if err != nil {
 		return err
 	}
 	// In a sync, no repository goes past its first stage until all are through it, so that every text knows the others' new numbers.
-	started, err := db.Prepared[int64](ctx, tx, `UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
+	var started []int64
+	err = tx.NewRaw(`UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
 		SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
 			SELECT FROM import_entries WHERE import_id = ?0 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
-		ORDER BY name LIMIT ?1)) RETURNING id`, row.ID, max(lanes-len(busy), 0))
-	if err == nil && len(busy)+len(started) == 0 {
+		ORDER BY name LIMIT ?1)) RETURNING id`, row.ID, max(lanes-busy, 0)).Scan(ctx, &started)
+	if err == nil && busy == 0 && len(started) == 0 {
 		return conclude(ctx, tx, row)
 	}
 	for _, id := range started {

@@ -71,13 +71,9 @@ func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Co
 
 // lockImport reads the import's row anew and locks it, or returns errEnded.
 func (r *run) lockImport(ctx context.Context) error {
-	row, err := r.current(ctx, r.tx, locked)
-	if err != nil {
-		return err
+	row, err := r.current(ctx, r.tx.NewSelect().For("NO KEY UPDATE"))
+	if err == nil {
+		r.row = row
 	}
-	if row == nil {
-		return errEnded
-	}
-	r.row = row
-	return nil
+	return err
 }

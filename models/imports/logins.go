@@ -1,6 +1,7 @@
 package imports
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/uptrace/bun"
@@ -27,9 +28,10 @@ func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) 
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[Login]{}, err
 	}
-	rows, err := db.Prepared[Login](ctx, s.p.DB, `SELECT l.login, user_id, u.login AS member FROM imported_logins l
-		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = ?0 ORDER BY u.id IS NULL, l.login LIMIT ?1 OFFSET ?2`,
-		org.ID, page.Fetch(), page.Offset())
+	var rows []Login
+	err := s.p.DB.NewRaw(`SELECT l.login, user_id, u.login AS member FROM imported_logins l
+		LEFT JOIN users u ON u.id = user_id AND u.deleted_at IS NULL WHERE org_id = ? ORDER BY u.id IS NULL, l.login LIMIT ? OFFSET ?`,
+		org.ID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 
@@ -40,20 +42,20 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 	}
 	login, member = text.Name(login), text.Name(member)
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		var userID int64
+		var userID, formerID int64
 		if member != "" {
-			found, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users JOIN org_members ON user_id = id
-				WHERE org_id = ?0 AND login = ?1 AND deleted_at IS NULL`, org.ID, member)
+			err := tx.NewRaw(`SELECT id FROM users JOIN org_members ON user_id = id
+				WHERE org_id = ? AND login = ? AND deleted_at IS NULL`, org.ID, member).Scan(ctx, &userID)
 			if err != nil {
 				return db.IfMissing(err, models.Invalid("%s has no member named %.50q.", org.Slug, member).On("member"))
 			}
-			userID = *found
 		}
-		former, err := db.PreparedOne[Login](ctx, tx, `SELECT user_id FROM imported_logins WHERE org_id = ?0 AND login = ?1`+locked, org.ID, login)
+		err := tx.NewSelect().Table("imported_logins").ColumnExpr("coalesce(user_id, 0)").
+			Where("org_id = ? AND login = ?", org.ID, login).For("NO KEY UPDATE").Scan(ctx, &formerID)
 		if err != nil {
 			return db.IfMissing(err, models.Invalid("%s has imported nothing by %.50q.", org.Slug, login).On("login"))
 		}
-		if err := reassign(ctx, tx, org.ID, login, former.UserID, userID); err != nil {
+		if err := reassign(ctx, tx, org.ID, login, formerID, userID); err != nil {
 			return err
 		}
 		const inOrg = ` IN (SELECT i.id FROM issues i JOIN repos r ON r.id = i.repo_id WHERE r.owner_id = ?1);`
@@ -71,9 +73,6 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 		if err != nil {
 			return err
 		}
-		if member == "" {
-			member = "nobody"
-		}
-		return audit.Record(ctx, tx, org.Actor, org.ID, events.ImportLoginMapped, "mapped the GitHub login %s to %s", login, member)
+		return audit.Record(ctx, tx, org.Actor, org.ID, events.ImportLoginMapped, "mapped the GitHub login %s to %s", login, cmp.Or(member, "nobody"))
 	})
 }

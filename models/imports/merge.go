@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models/platform/collect"
 	"forge/models/platform/db"
@@ -114,14 +115,16 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 		return items{}, nil
 	}
 	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
-	rows, err := db.Prepared[item](ctx, r.db(), `SELECT found.* FROM unnest(?2::text[]) wanted,
-		LATERAL (SELECT * FROM imported_items WHERE repo_id = ?0 AND kind = ?1 AND key = wanted LIMIT 1) found`, r.repo.ID, kind, keys)
+	var rows []*item
+	err := r.db().NewRaw(`SELECT found.* FROM unnest(?::text[]) wanted,
+		LATERAL (SELECT * FROM imported_items WHERE repo_id = ? AND kind = ? AND key = wanted LIMIT 1) found`,
+		pgdialect.Array(keys), r.repo.ID, kind).Scan(ctx, &rows)
 	found := make(items, len(keys))
 	for _, key := range keys {
 		found[key] = &item{RepoID: r.repo.ID, Kind: kind, Key: key, Marks: map[string]string{}, fresh: true}
 	}
-	for i := range rows {
-		found[rows[i].Key] = &rows[i]
+	for _, row := range rows {
+		found[row.Key] = row
 	}
 	return found, err
 }
@@ -139,17 +142,12 @@ func (r *run) saveItems(ctx context.Context, some items) error {
 	return err
 }
 
-// byID runs a query for the rows with the ids ?0, and returns them by id.
-func byID[Row any](ctx context.Context, q db.Querier, query string, ids []int64, id func(*Row) int64) (map[int64]*Row, error) {
-	found := map[int64]*Row{}
-	if len(ids) == 0 {
-		return found, nil
+func byID[Row any](rows []*Row, id func(*Row) int64) map[int64]*Row {
+	found := make(map[int64]*Row, len(rows))
+	for _, row := range rows {
+		found[id(row)] = row
 	}
-	rows, err := db.Prepared[Row](ctx, q, query, ids)
-	for i := range rows {
-		found[id(&rows[i])] = &rows[i]
-	}
-	return found, err
+	return found
 }
 
 // once drops the repeats from a list.

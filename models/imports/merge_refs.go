@@ -12,7 +12,6 @@ import (
 	"forge/models"
 	"forge/models/events"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/repos/packing"
@@ -21,7 +20,8 @@ import (
 // mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
 	// Escaped, since the name of a ref need not be UTF-8.
-	keys, err := db.Prepared[string](ctx, r.db(), `SELECT key FROM imported_items WHERE repo_id = ?0 AND kind = ?1`, r.repo.ID, kindRef)
+	var keys []string
+	err := r.db().NewSelect().Model((*item)(nil)).Column("key").Where("repo_id = ? AND kind = ?", r.repo.ID, kindRef).Scan(ctx, &keys)
 	if err != nil {
 		return err
 	}
@@ -122,9 +122,10 @@ func move(ctx context.Context, write *git.Write, steps ...[]git.Update) error {
 }
 
 // pullsMadeHere lists the open pull requests from or into the repository that were not imported.
-func (r *run) pullsMadeHere(ctx context.Context) ([]models.PullRequest, error) {
-	return db.Prepared[models.PullRequest](ctx, r.db(), `SELECT * FROM pull_requests WHERE open AND (base_repo_id = ?0 OR head_repo_id = ?0)
-		AND issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = ?0 AND kind = ?1)`, r.repo.ID, kindIssue)
+func (r *run) pullsMadeHere(ctx context.Context) (pulls []models.PullRequest, err error) {
+	err = r.db().NewSelect().Model(&pulls).Where("open AND (base_repo_id = ?0 OR head_repo_id = ?0)", r.repo.ID).
+		Where("issue_id NOT IN (SELECT local_id FROM imported_items WHERE repo_id = ? AND kind = ?)", r.repo.ID, kindIssue).Scan(ctx)
+	return pulls, err
 }
 
 // withoutClashes leaves out a new ref a/b where there is a ref a here, and the reverse.

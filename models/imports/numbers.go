@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/google/go-github/v93/github"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -47,8 +47,9 @@ func (r *run) numberFresh(ctx context.Context, page []*github.Issue, all items) 
 	if err := r.assignNumbers(ctx, slices.Min(fresh), slices.Max(fresh)); err != nil {
 		return nil, err
 	}
-	rows, err := db.Prepared[renumbered](ctx, r.tx, `SELECT * FROM imported_numbers WHERE repo_id = ?0 AND source_number = ANY (?1)`,
-		r.repo.ID, fresh)
+	var rows []renumbered
+	err := r.tx.NewSelect().Table("imported_numbers").
+		Where("repo_id = ? AND source_number = ANY (?)", r.repo.ID, pgdialect.Array(fresh)).Scan(ctx, &rows)
 	numbers := map[int64]int64{}
 	for _, row := range rows {
 		numbers[row.SourceNumber] = row.Number
@@ -79,11 +80,12 @@ func newRenumbering(repoID int64, owner string, rows []renumbered) renumbering {
 
 // loadRenumbering is for texts as they are at the source. A repository goes by each name that an import has seen it under.
 func (r *run) loadRenumbering(ctx context.Context) (renumbering, error) {
-	rows, err := db.Prepared[renumbered](ctx, r.db(), `
+	var rows []renumbered
+	err := r.db().NewRaw(`
 		SELECT n.*, named.name FROM imported_numbers n JOIN imported_repos imported USING (repo_id) JOIN (
 			SELECT DISTINCT ON (e.name) e.name, e.origin FROM import_entries e JOIN imports i ON i.id = import_id
 			WHERE i.org_id = ?0 AND i.source = ?1 ORDER BY e.name, i.id DESC) named USING (origin)
-		JOIN repos r ON r.id = n.repo_id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL`, r.row.OrgID, r.row.Source)
+		JOIN repos r ON r.id = n.repo_id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL`, r.row.OrgID, r.row.Source).Scan(ctx, &rows)
 	return newRenumbering(r.repo.ID, r.row.Source, rows), err
 }
 

@@ -18,16 +18,11 @@ var errPaused = errors.New("the import waits for a rate limit")
 
 // checkMayAsk comes before each request, since another worker of the import may have met a rate limit meanwhile.
 func (r *run) checkMayAsk(ctx context.Context) error {
-	row, err := r.current(ctx, r.db(), "")
-	switch {
-	case err != nil:
-		return err
-	case row == nil:
-		return errEnded
-	case row.Waiting():
+	row, err := r.current(ctx, r.db().NewSelect())
+	if err == nil && row.Waiting() {
 		return errPaused
 	}
-	return nil
+	return err
 }
 
 // pause holds back all of the import's workers, and schedules the task for when they go on. A spent hourly quota is

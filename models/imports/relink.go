@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -58,16 +57,16 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	type here struct {
+	var found struct {
 		Copy  string // the name of the one that was imported from it
 		Taken bool
 	}
-	found, err := db.PreparedOne[here](ctx, r.db(), `
+	err = r.db().NewRaw(`
 		SELECT EXISTS (SELECT FROM repos WHERE owner_id = ?0 AND name = ?1 AND deleted_at IS NULL) AS taken, (
 			SELECT r.name FROM repos r JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL AND origin = (
 				SELECT origin FROM import_entries e JOIN imports i ON i.id = import_id
 				WHERE i.org_id = ?0 AND i.source = ?2 AND e.name = ?3 ORDER BY i.id DESC LIMIT 1) LIMIT 1) AS copy`,
-		r.owner.ID(), local, r.row.Source, name)
+		r.owner.ID(), local, r.row.Source, name).Scan(ctx, &found)
 	if err != nil {
 		return "", err
 	}

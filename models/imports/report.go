@@ -3,6 +3,9 @@ package imports
 import (
 	"context"
 
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/db"
@@ -10,8 +13,6 @@ import (
 )
 
 const (
-	locked = ` FOR NO KEY UPDATE`
-
 	reports = `SELECT *, (SELECT jsonb_object_agg(state, count) FROM (
 		SELECT state, count(*) FROM import_entries WHERE import_id = imports.id GROUP BY state) counted) AS tally FROM imports`
 
@@ -21,8 +22,10 @@ const (
 		FROM import_entries entry WHERE import_id = ?0`
 )
 
-func find(ctx context.Context, q db.Querier, org access.Org, id int64, lock string) (*Import, error) {
-	row, err := db.PreparedOne[Import](ctx, q, `SELECT * FROM imports WHERE id = ?0 AND org_id = ?1`+lock, id, org.ID)
+// find loads one of the organization's imports through query, which may lock it.
+func find(ctx context.Context, query *bun.SelectQuery, org access.Org, id int64) (*Import, error) {
+	row := new(Import)
+	err := query.Model(row).Where("id = ? AND org_id = ?", id, org.ID).Scan(ctx)
 	return row, db.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
 }
 
@@ -31,7 +34,7 @@ func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, e
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
 	}
-	return find(ctx, s.p.DB, org, id, "")
+	return find(ctx, s.p.DB.NewSelect(), org, id)
 }
 
 // List returns the organization's imports, newest first.
@@ -39,8 +42,8 @@ func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (p
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[Report]{}, err
 	}
-	rows, err := db.Prepared[Report](ctx, s.p.DB, reports+` WHERE org_id = ?0 ORDER BY id DESC LIMIT ?1 OFFSET ?2`,
-		org.ID, page.Fetch(), page.Offset())
+	var rows []Report
+	err := s.p.DB.NewRaw(reports+` WHERE org_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`, org.ID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 
@@ -49,7 +52,8 @@ func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
 	}
-	row, err := db.PreparedOne[Import](ctx, s.p.DB, `SELECT * FROM imports WHERE org_id = ?0 AND target = '' ORDER BY id DESC LIMIT 1`, org.ID)
+	row := new(Import)
+	err := s.p.DB.NewSelect().Model(row).Where("org_id = ? AND target = ''", org.ID).Order("id DESC").Limit(1).Scan(ctx)
 	return row, db.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
 }
 
@@ -62,7 +66,8 @@ type Report struct {
 
 // Report reads the import anew.
 func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
-	return db.PreparedOne[Report](ctx, s.p.DB, reports+` WHERE id = ?0`, of.ID)
+	report := new(Report)
+	return report, s.p.DB.NewRaw(reports+` WHERE id = ?`, of.ID).Scan(ctx, report)
 }
 
 // Done returns the number of entries that need no more work.
@@ -81,14 +86,16 @@ func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 
 // Entries lists an import's repositories: first those under way, then those that need a look.
 func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (paging.List[Entry], error) {
-	rows, err := db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+`
+	var rows []Entry
+	err := s.p.DB.NewRaw(entriesOfImport+`
 		ORDER BY array_position('{importing,failed,skipped,imported,queued}', state), progress->'notes' IS NULL, name, id LIMIT ?2 OFFSET ?3`,
-		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset())
+		of.ID, of.OrgID+of.UserID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 
 // Begun lists the entries that have left the queue, but for those with the given ids.
-func (s *Service) Begun(ctx context.Context, of *Import, except []int64) ([]Entry, error) {
-	return db.Prepared[Entry](ctx, s.p.DB, entriesOfImport+` AND state <> 'queued' AND id <> ALL (?2) ORDER BY name, id`,
-		of.ID, of.OrgID+of.UserID, append([]int64{}, except...))
+func (s *Service) Begun(ctx context.Context, of *Import, except []int64) (rows []Entry, err error) {
+	err = s.p.DB.NewRaw(entriesOfImport+` AND state <> 'queued' AND id <> ALL (?2) ORDER BY name, id`,
+		of.ID, of.OrgID+of.UserID, pgdialect.Array(append([]int64{}, except...))).Scan(ctx, &rows)
+	return rows, err
 }

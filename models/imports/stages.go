@@ -191,7 +191,7 @@ func (r *run) untilCancelled(ctx context.Context) (context.Context, context.Canc
 				return
 			case <-time.After(checkEvery):
 			}
-			if row, err := watched.current(ctx, r.p.DB, ""); row == nil && err == nil {
+			if _, err := watched.current(ctx, r.p.DB.NewSelect()); errors.Is(err, errEnded) {
 				cancel(models.Conflict("The import has ended."))
 			}
 		}

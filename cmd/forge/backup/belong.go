@@ -6,7 +6,6 @@ import (
 
 	"forge/cmd/forge/lostkeys"
 	"forge/cmd/forge/sealed"
-	"forge/models/platform/db"
 	"forge/models/platform/secrets"
 )
 
@@ -57,12 +56,13 @@ func (i Installation) unknownFolders(ctx context.Context) (folders []string, err
 	if err != nil {
 		return nil, err
 	}
-	last, err := db.PreparedOne[int64](ctx, i.DB, `SELECT pg_sequence_last_value(pg_get_serial_sequence('repos', 'id'))`)
+	var last int64
+	err = i.DB.NewRaw(`SELECT coalesce(pg_sequence_last_value(pg_get_serial_sequence('repos', 'id')), 0)`).Scan(ctx, &last)
 	if err != nil {
 		return nil, err
 	}
 	for _, id := range ids {
-		if id <= *last || i.Git.Repo(id).Unconfirmed() {
+		if id <= last || i.Git.Repo(id).Unconfirmed() {
 			continue
 		}
 		if empty, _ := i.Git.Repo(id).Empty(ctx); !empty {

@@ -6,11 +6,12 @@ import (
 	"time"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/platform/db"
+	"forge/models/platform/collect"
 )
 
 // Weeks is how far back commits are counted.
@@ -40,20 +41,17 @@ func (s *Service) Languages(ctx context.Context, repo access.Repo) ([]Language, 
 	if repo.Language == "" {
 		return nil, nil
 	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT languages FROM repo_stats WHERE repo_id = ?0`, repo.ID)
-	if len(rows) == 0 {
-		return nil, err
-	}
-	return rows[0].Languages, nil
+	stats := &row{RepoID: repo.ID}
+	err := s.p.DB.NewSelect().Model(stats).Column("languages").WherePK().Scan(ctx)
+	return stats.Languages, ignoreMissing(err)
 }
 
 // Activity returns the activity of the repositories of a list, by id. One that is not measured yet has none.
 func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64]Activity, error) {
-	ids := make([]int64, len(listed))
-	for i := range listed {
-		ids[i] = listed[i].ID
-	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT repo_id, weekly_commits, measured_at FROM repo_stats WHERE repo_id = ANY ((SELECT ?0::bigint[])::bigint[])`, ids)
+	ids := collect.Map(listed, func(repo models.Repo) int64 { return repo.ID })
+	var rows []row
+	err := s.p.DB.NewSelect().Model(&rows).Column("repo_id", "weekly_commits", "measured_at").
+		Where("repo_id = ANY (?)", pgdialect.Array(ids)).Scan(ctx)
 	activity := make(map[int64]Activity, len(rows))
 	for _, row := range rows {
 		activity[row.RepoID] = row.activity(time.Now())
