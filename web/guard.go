@@ -10,6 +10,7 @@ import (
 
 	"forge/models"
 	"forge/models/notify"
+	"forge/models/platform/collect"
 	"forge/models/platform/urls"
 	"forge/web/api"
 	"forge/web/pages"
@@ -54,10 +55,7 @@ func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	if len(proxies) == 0 {
 		return func(next http.Handler) http.Handler { return next }
 	}
-	prefixes := make([]string, len(proxies))
-	for i, proxy := range proxies {
-		prefixes[i] = proxy.String()
-	}
+	prefixes := collect.Map(proxies, netip.Prefix.String)
 	return func(next http.Handler) http.Handler {
 		return middleware.ClientIPFromXFF(prefixes...)(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if client := middleware.GetClientIPAddr(r.Context()); client.IsValid() {

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode"
 
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -214,10 +215,7 @@ func (r *reader) unknown(name string) error {
 	if r.lacks(name) {
 		return Usagef("Unknown flag %s. GitHub's gh has it, but Forge does not.", name)
 	}
-	names := make([]string, len(r.Flags))
-	for i, flag := range r.Flags {
-		names[i] = flag.Name
-	}
+	names := collect.Map(r.Flags, func(flag *Param) string { return flag.Name })
 	if meant, ok := text.Nearest(strings.TrimLeft(name, "-"), names); ok && len(name) > len("-x") {
 		return Usagef("Unknown flag %s. Did you mean --%s?", name, meant)
 	}

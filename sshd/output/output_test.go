@@ -49,8 +49,8 @@ func newParser() *markup.Parser {
 func TestTable(t *testing.T) {
 	content := func(p *output.Printer) {
 		table := output.NewTable("ID", "TITLE", "LABELS").KeepWhole("ID")
-		table.Row(output.Green.Of("acme/api#12"), output.Plain("日本語のタイトルはとても長い"), output.Plain("bug"))
-		table.Row(output.Plain("#3"), output.Plain("a\tb\nc"), output.Plain(""))
+		table.Cells(output.Cell{output.Green.Of("acme/api#12")}, output.Cell{output.Plain("日本語のタイトルはとても長い")}, output.Cell{output.Plain("bug")})
+		table.Cells(output.Cell{output.Plain("#3")}, output.Cell{output.Plain("a\tb\nc")}, output.Cell{output.Plain("")})
 		p.Table(table)
 	}
 	if got, want := printed(nil, content), "acme/api#12\t日本語のタイトルはとても長い\tbug\n#3\ta b c\t\n"; got != want {
@@ -118,7 +118,7 @@ func TestNoControlCharacterGetsThrough(t *testing.T) {
 		for _, terminal := range []*output.Terminal{nil, {Width: 30}, {Width: 30, Color: true}} {
 			got := printed(terminal, func(p *output.Printer) {
 				table := output.NewTable("A")
-				table.Row(output.Bold.Of(s))
+				table.Cells(output.Cell{output.Bold.Of(s)})
 				p.Table(table)
 				p.Paragraph(output.Plain(s))
 				p.Terms([]output.Term{{Name: s, Meaning: s}})

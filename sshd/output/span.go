@@ -7,6 +7,7 @@ import (
 
 	"github.com/clipperhouse/displaywidth"
 
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -69,11 +70,7 @@ func (s Style) and(other Style) Style {
 }
 
 func clean(spans []Span) []Span {
-	cleaned := make([]Span, len(spans))
-	for i, span := range spans {
-		cleaned[i] = Span{text.ForRow(span.text), span.style}
-	}
-	return cleaned
+	return collect.Map(spans, func(span Span) Span { return Span{text.ForRow(span.text), span.style} })
 }
 
 func widthOf(spans []Span) (width int) {

@@ -3,6 +3,8 @@ package output
 import (
 	"slices"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
 const (
@@ -29,15 +31,6 @@ func (t *Table) KeepWhole(headers ...string) *Table {
 	return t
 }
 
-// Row adds a row whose cells are one span each.
-func (t *Table) Row(spans ...Span) {
-	cells := make([]Cell, len(spans))
-	for i, span := range spans {
-		cells[i] = Cell{span}
-	}
-	t.Cells(cells...)
-}
-
 // Cells adds a row.
 func (t *Table) Cells(cells ...Cell) {
 	for i, cell := range cells {
@@ -55,10 +48,7 @@ func (p *Printer) Table(t *Table) {
 		return
 	}
 	for _, row := range t.rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cells[i] = p.render(cell)
-		}
+		cells := collect.Map(row, func(cell Cell) string { return p.render(cell) })
 		p.write(strings.Join(cells, "\t") + "\n")
 	}
 }
@@ -66,10 +56,7 @@ func (p *Printer) Table(t *Table) {
 func (t *Table) layout(width int) (lines [][]Span) {
 	rows := t.rows
 	if len(rows) > 0 && len(t.headers) > 0 {
-		header := make([]Cell, len(t.headers))
-		for i, name := range t.headers {
-			header[i] = Cell{Faint.and(Underline).Of(name)}
-		}
+		header := collect.Map(t.headers, func(name string) Cell { return Cell{Faint.and(Underline).Of(name)} })
 		rows = append([][]Cell{header}, rows...)
 	}
 	widths := t.fit(rows, width)

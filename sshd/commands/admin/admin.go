@@ -29,23 +29,25 @@ func objectCommands() []cli.Command {
 	}
 }
 
-// siteAdmin words the refusal for a terminal, where the command is listed for everyone.
-func siteAdmin(c *cli.Call) (access.SiteAdmin, error) {
-	admin, err := access.AsSiteAdmin(c.Actor)
-	if errs.Is(err, models.CodeNotFound) {
-		err = models.Forbidden("Only a site administrator can do that. Pass the command on to one.")
+// asAdmin returns an action that only a site administrator may run.
+// Help lists these commands for everyone, so others are told why instead of getting "not found".
+func asAdmin(act func(context.Context, *cli.Call, access.SiteAdmin) error) cli.Action {
+	return func(ctx context.Context, c *cli.Call) error {
+		admin, err := access.AsSiteAdmin(c.Actor)
+		if errs.Is(err, models.CodeNotFound) {
+			return models.Forbidden("Only a site administrator can do that. Pass the command on to one.")
+		}
+		if err != nil {
+			return err
+		}
+		return act(ctx, c, admin)
 	}
-	return admin, err
 }
 
 func objectList(d *cli.Definition) cli.Action {
 	format := cli.ListFlags[gh.AllowedObject](d)
 	d.Example("admin object list")
-	return func(ctx context.Context, c *cli.Call) error {
-		admin, err := siteAdmin(c)
-		if err != nil {
-			return err
-		}
+	return asAdmin(func(ctx context.Context, c *cli.Call, admin access.SiteAdmin) error {
 		return cli.Listing[repos.AllowedObject, gh.AllowedObject]{
 			Fetch: func(page paging.Page) (paging.List[repos.AllowedObject], error) {
 				return c.Repos.AllowedObjects(ctx, admin, page)
@@ -57,31 +59,23 @@ func objectList(d *cli.Definition) cli.Action {
 			},
 			Empty: "No objects are allowed.",
 		}.Print(ctx, c, format)
-	}
+	})
 }
 
 func objectAllow(d *cli.Definition) cli.Action {
 	ids := d.Arg("ID").Repeated()
 	d.About = "It counts for every repository. An object with an unsafe path, or one that git cannot read, stays refused."
 	d.Example("admin object allow " + exampleID)
-	return func(ctx context.Context, c *cli.Call) error {
-		admin, err := siteAdmin(c)
-		if err != nil {
-			return err
-		}
+	return asAdmin(func(ctx context.Context, c *cli.Call, admin access.SiteAdmin) error {
 		return c.Done(c.Repos.AllowObjects(ctx, admin, ids.Values()), "Allowed. Push or import again.")
-	}
+	})
 }
 
 func objectDisallow(d *cli.Definition) cli.Action {
 	ids := d.Arg("ID").Repeated()
 	d.About = "Repositories keep the objects that they have."
 	d.Example("admin object disallow " + exampleID)
-	return func(ctx context.Context, c *cli.Call) error {
-		admin, err := siteAdmin(c)
-		if err != nil {
-			return err
-		}
+	return asAdmin(func(ctx context.Context, c *cli.Call, admin access.SiteAdmin) error {
 		return c.Done(c.Repos.DisallowObjects(ctx, admin, ids.Values()), "Disallowed.")
-	}
+	})
 }

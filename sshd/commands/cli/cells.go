@@ -2,7 +2,6 @@ package cli
 
 import (
 	"strconv"
-	"strings"
 	"time"
 
 	"forge/models/platform/collect"
@@ -24,6 +23,3 @@ func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
 
 // Number shows a count or an id.
 func Number[N int | int64](n N) output.Span { return output.Plain(strconv.FormatInt(int64(n), 10)) }
-
-// Upper spells a state the way gh does.
-func Upper[Word ~string](word Word) string { return strings.ToUpper(string(word)) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"forge/models/platform/collect"
 	"forge/sshd/cmdline"
 	"forge/sshd/output"
 )
@@ -18,11 +19,7 @@ func (c *Call) groupHelp(path []string, group Command) {
 // ListCommands prints the commands of the group at path.
 func (c *Call) ListCommands(path []string, commands []Command) {
 	c.heading("Commands")
-	var terms []output.Term
-	for _, child := range commands {
-		terms = append(terms, output.Term{Name: child.Name, Meaning: child.Summary})
-	}
-	c.Out.Terms(terms)
+	c.Out.Terms(collect.Map(commands, func(child Command) output.Term { return output.Term{Name: child.Name, Meaning: child.Summary} }))
 	c.Out.Line()
 	c.Out.Paragraph(output.Faint.Of("For flags and examples: " + Words(c.Program, "help", strings.Join(path, " "), "COMMAND")))
 }

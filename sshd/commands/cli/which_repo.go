@@ -44,6 +44,17 @@ func (c *Call) Repo(ctx context.Context, typed string) (access.Repo, error) {
 	return repo, cmdline.Usagef("Which repository? " + advice)
 }
 
+// InRepo returns an action that resolves the repository with Repo and then runs act. typed returns the name from the command line.
+func InRepo(typed func() string, act func(context.Context, *Call, access.Repo) error) Action {
+	return func(ctx context.Context, c *Call) error {
+		repo, err := c.Repo(ctx, typed())
+		if err != nil {
+			return err
+		}
+		return act(ctx, c, repo)
+	}
+}
+
 // NamedRepo is the repository of a command that takes it as an argument, or with -R like the rest.
 type NamedRepo struct{ arg, flag *cmdline.Param }
 

@@ -29,11 +29,7 @@ func labelList(d *cli.Definition) cli.Action {
 	repoName := cli.RepoFlag(d)
 	format := cli.ListFlags[gh.Label](d)
 	d.Example("label list -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.Label, gh.Label]{
 			Fetch: cli.Whole(c.Labels.List(ctx, repo)),
 			JSON: func(label models.Label) gh.Label {
@@ -45,7 +41,7 @@ func labelList(d *cli.Definition) cli.Action {
 			},
 			Empty: repo.FullName() + " has no labels.",
 		}.Print(ctx, c, format)
-	}
+	})
 }
 
 func labelFlags(d *cli.Definition) (color, description *cmdline.Param) {
@@ -57,11 +53,7 @@ func labelCreate(d *cli.Definition) cli.Action {
 	color, description := labelFlags(d)
 	force := d.Switch("force f", "If the label exists, change it")
 	d.Example("label create needs design --color 5319e7 --description Waits for a mock-up")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		fields := labels.Fields{Name: name.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()}
 		label, err := c.Labels.Create(ctx, repo, fields)
 		if force.Given() && errs.Is(err, models.CodeConflict) {
@@ -71,7 +63,7 @@ func labelCreate(d *cli.Definition) cli.Action {
 			c.Out.Line(output.Plain(c.SearchURL(repo, query.Label, label.Name)))
 		}
 		return err
-	}
+	})
 }
 
 func labelEdit(d *cli.Definition) cli.Action {
@@ -106,11 +98,7 @@ func updateLabel(ctx context.Context, c *cli.Call, repo access.Repo, name string
 func labelDelete(d *cli.Definition) cli.Action {
 	name, repoName, confirm := d.TextArg("NAME"), cli.RepoFlag(d), cli.ConfirmFlag(d)
 	d.Example("label delete wontfix --yes")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		label, err := c.Labels.Find(ctx, repo, name.Value())
 		if err != nil {
 			return err
@@ -120,5 +108,5 @@ func labelDelete(d *cli.Definition) cli.Action {
 		}
 		_, err = c.Labels.Delete(ctx, repo, label.ID)
 		return c.Done(err, "Deleted the label %s from %s.", label.Name, repo.FullName())
-	}
+	})
 }

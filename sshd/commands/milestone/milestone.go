@@ -28,11 +28,7 @@ func Commands() []cli.Command {
 // changeMilestone is the action of a command whose argument is a milestone's title.
 func changeMilestone(d *cli.Definition, did string, change func(context.Context, *cli.Call, access.Repo, *models.Milestone) (*models.Milestone, error)) cli.Action {
 	title, repoName := d.TextArg("TITLE"), cli.RepoFlag(d)
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		milestone, err := c.Milestones.Find(ctx, repo, title.Value())
 		if err != nil {
 			return err
@@ -41,7 +37,7 @@ func changeMilestone(d *cli.Definition, did string, change func(context.Context,
 			c.Out.Donef("%s the milestone %s in %s.", did, milestone.Title, repo.FullName())
 		}
 		return err
-	}
+	})
 }
 
 func milestoneFlags(d *cli.Definition) (description, due *cmdline.Param) {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/platform/paging"
 	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
@@ -22,11 +23,7 @@ func collaboratorList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.ListFlags[gh.Collaborator](d)
 	d.Example("repo collaborator list -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.Collaborator, gh.Collaborator]{
 			Fetch: func(page paging.Page) (paging.List[models.Collaborator], error) {
 				return c.Repos.Collaborators(ctx, repo, page)
@@ -38,7 +35,7 @@ func collaboratorList(d *cli.Definition) cli.Action {
 			},
 			Empty: repo.FullName() + " has no collaborators.",
 		}.Print(ctx, c, format)
-	}
+	})
 }
 
 func collaboratorAdd(d *cli.Definition) cli.Action {
@@ -64,13 +61,9 @@ func collaboratorRemove(d *cli.Definition) cli.Action {
 	login, repoName := d.Arg("USER"), cli.RepoFlag(d)
 	cli.AcceptYes(d)
 	d.Example("repo collaborator remove grace -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		result, err := c.Repos.RemoveCollaborator(ctx, repo, login.Value())
 		err = c.ShowEnded(result.Ended, err)
 		return c.Done(err, "%s is no longer a collaborator on %s.", result.User.Person().Login, repo.FullName())
-	}
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -37,11 +38,7 @@ func deployKeyList(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.ListFlags[gh.DeployKey](d)
 	d.Example("repo deploy-key list -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[models.SSHKey, gh.DeployKey]{
 			Fetch: cli.Whole(c.Repos.DeployKeys(ctx, repo)),
 			JSON:  gh.NewDeployKey,
@@ -52,7 +49,7 @@ func deployKeyList(d *cli.Definition) cli.Action {
 			},
 			Empty: repo.FullName() + " has no deploy keys.",
 		}.Print(ctx, c, format)
-	}
+	})
 }
 
 func deployKeyAdd(d *cli.Definition) cli.Action {
@@ -88,14 +85,10 @@ func deployKeyAdopt(d *cli.Definition) cli.Action {
 	d.About = "KEY is its id or its fingerprint. A key is switched off when whoever added it stops being an administrator. " +
 		"If they may still have its private half, delete it and add a new one."
 	d.Example("repo deploy-key adopt 7 -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		key, err := c.Repos.AdoptDeployKey(ctx, repo, which.Value())
 		return c.Done(err, "Adopted the deploy key %s of %s.", key.Fingerprint, repo.FullName())
-	}
+	})
 }
 
 func deployKeyDelete(d *cli.Definition) cli.Action {

@@ -3,6 +3,7 @@ package repo
 import (
 	"context"
 
+	"forge/models/access"
 	"forge/models/repos"
 	"forge/sshd/commands/cli"
 )
@@ -50,12 +51,8 @@ func repoUnarchive(d *cli.Definition) cli.Action {
 func setArchived(d *cli.Definition, archived bool, done string) cli.Action {
 	named := cli.RepoArg(d)
 	cli.AcceptYes(d)
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
-		_, err = c.Repos.Archive(ctx, repo, archived)
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
+		_, err := c.Repos.Archive(ctx, repo, archived)
 		return c.Done(err, done, repo.FullName())
-	}
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/sshd/commands/cli"
 )
 
@@ -19,13 +20,9 @@ func repoUnstar(d *cli.Definition) cli.Action {
 
 func setStar(d *cli.Definition, star bool, done string) cli.Action {
 	named := cli.RepoArg(d)
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return c.Done(c.Repos.Star(ctx, repo, star), done, repo.FullName())
-	}
+	})
 }
 
 func repoWatch(d *cli.Definition) cli.Action {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/platform/errs"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -14,11 +15,7 @@ func repoFork(d *cli.Definition) cli.Action {
 	org, name := d.Word("org", "ORG", "Fork into this organization, and not under your own name"), d.Word("fork-name", "NAME", "Give the fork another name")
 	d.About = "A fork gets the branches, tags and Git LFS objects. The fork of a private repository is closed to anyone who cannot read that one."
 	d.Example("repo fork acme/api", "repo fork acme/api --org labs --fork-name api-next")
-	return func(ctx context.Context, c *cli.Call) error {
-		parent, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, parent access.Repo) error {
 		owner, err := c.Repos.ResolveOwner(ctx, c.Actor, org.Or(c.Actor.User.Person().Login))
 		if err != nil {
 			return err
@@ -36,5 +33,5 @@ func repoFork(d *cli.Definition) cli.Action {
 		}
 		c.Out.Remarkf("Clone it with: git clone %s", c.Site.SSHCloneURL(fork.FullName()))
 		return nil
-	}
+	})
 }

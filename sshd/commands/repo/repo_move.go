@@ -14,11 +14,7 @@ func repoRename(d *cli.Definition) cli.Action {
 	cli.AcceptYes(d)
 	d.About = "Links and remotes with the old name keep working, until another repository takes it."
 	d.Example("repo rename gateway -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		newName := name.Value()
 		if owner, rest, ok := strings.Cut(newName, "/"); ok && strings.EqualFold(owner, repo.Owner) {
 			newName = rest
@@ -27,7 +23,7 @@ func repoRename(d *cli.Definition) cli.Action {
 		}
 		renamed, err := c.Repos.Rename(ctx, repo, newName)
 		return reportMove(c, repo, renamed, err)
-	}
+	})
 }
 
 func repoTransfer(d *cli.Definition) cli.Action {

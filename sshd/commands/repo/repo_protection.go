@@ -4,6 +4,7 @@ import (
 	"context"
 	"strconv"
 
+	"forge/models/access"
 	"forge/models/present/gh"
 	"forge/models/pulls/protection"
 	"forge/sshd/cmdline"
@@ -22,14 +23,9 @@ func protectionCommands() []cli.Command {
 func protectionList(d *cli.Definition) cli.Action {
 	named, format := cli.RepoArg(d), cli.ListFlags[gh.Protection](d)
 	d.Example("repo protection list -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
-		rules, err := c.Protections.List(ctx, repo)
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[protection.Rule, gh.Protection]{
-			Fetch: cli.Whole(rules, err),
+			Fetch: cli.Whole(c.Protections.List(ctx, repo)),
 			JSON:  gh.NewProtection,
 			Table: output.NewTable("PATTERN", "RULE"),
 			Cells: func(rule protection.Rule) []output.Cell {
@@ -37,7 +33,7 @@ func protectionList(d *cli.Definition) cli.Action {
 			},
 			Empty: repo.FullName() + " protects no branch or tag.",
 		}.Print(ctx, c, format)
-	}
+	})
 }
 
 func protectionSet(d *cli.Definition) cli.Action {
@@ -80,11 +76,7 @@ func protectionRemove(d *cli.Definition) cli.Action {
 	pattern, repoName := d.Arg("PATTERN"), cli.RepoFlag(d)
 	cli.AcceptYes(d)
 	d.Example("repo protection remove release/* -R acme/api")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return c.Done(c.Protections.Remove(ctx, repo, pattern.Value()), "Removed the rule %s from %s.", pattern.Value(), repo.FullName())
-	}
+	})
 }

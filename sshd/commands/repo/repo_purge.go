@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"forge/models/access"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 )
@@ -14,11 +15,7 @@ func repoPurge(d *cli.Definition) cli.Action {
 		"with the commits built on it. Force-push it off every branch and tag first. " +
 		"Of several commits that have a secret, purge the oldest. This cannot be undone."
 	d.Example("repo purge 3f2a9c1 -R acme/api --yes")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		if !yes.Given() {
 			holders, id, err := c.Purge.Inspect(ctx, repo, commit.Value())
 			if err != nil {
@@ -37,5 +34,5 @@ func repoPurge(d *cli.Definition) cli.Action {
 			c.Out.Remarkf("%s", sentence)
 		}
 		return nil
-	}
+	})
 }

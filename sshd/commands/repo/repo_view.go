@@ -19,11 +19,7 @@ func repoView(d *cli.Definition) cli.Action {
 	named := cli.RepoArg(d)
 	format := cli.JSONFlags[gh.RepoDetail](d)
 	d.Example("repo view acme/api", "repo view acme/api --jq .defaultBranchRef.name")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, named.Typed())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(named.Typed, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		languages, err := c.Stats.Languages(ctx, repo)
 		if err != nil {
 			return err
@@ -40,7 +36,7 @@ func repoView(d *cli.Definition) cli.Action {
 			c.Out.Remarkf("%s. %s", unfinished.Title(), cli.Words(unfinished.Advice(), unfinished.Retry))
 		}
 		return printReadme(ctx, c, repo)
-	}
+	})
 }
 
 func repoFacts(c *cli.Call, repo access.Repo, languages []stats.Language) (facts output.Facts) {

@@ -6,34 +6,29 @@ import (
 	"forge/web/view"
 )
 
-const (
-	keysPath  = "/settings/keys"
-	keysTitle = "SSH keys"
-)
+const keysPath = "/settings/keys"
 
-func listKeys(c *pages.Request) error {
+func listKeys(c *pages.Request) error { return renderKeys(c, &view.Form{}, nil) }
+
+func renderKeys(c *pages.Request, form *view.Form, refusal error) error {
 	keys, err := c.Accounts.Keys(c.Context(), c.Actor)
 	if err != nil {
 		return err
 	}
-	return c.Render(keysPage(c.Frame(keysTitle), keys, &view.Form{}))
+	return c.Show(form, refusal, keysPage(c.Frame("SSH keys"), keys, form))
 }
 
 func addKeys(c *pages.Request) error {
 	form := c.Form()
-	added, refusal := c.Accounts.AddKeys(c.Context(), c.Actor, form.Get("title"), []byte(form.Get("key")))
-	switch {
-	case refusal == nil && len(added) == 0:
-		return c.Done(keysPath, "You have that key already.")
-	case refusal == nil:
-		return c.Done(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
-	}
-	ForgetPrivateKey(form)
-	keys, err := c.Accounts.Keys(c.Context(), c.Actor)
+	added, err := c.Accounts.AddKeys(c.Context(), c.Actor, form.Get("title"), []byte(form.Get("key")))
 	if err != nil {
-		return err
+		ForgetPrivateKey(form)
+		return renderKeys(c, form, err)
 	}
-	return c.Retry(form, refusal, keysPage(c.Frame(keysTitle), keys, form))
+	if len(added) == 0 {
+		return c.Done(keysPath, "You have that key already.")
+	}
+	return c.Done(keysPath, "Added "+view.Plural(len(added), "key", "keys")+".")
 }
 
 // ForgetPrivateKey keeps a refused form of Keys from showing a private key back.

@@ -6,32 +6,28 @@ import (
 	"forge/web/view"
 )
 
-const tokensTitle = "Tokens"
+func listTokens(c *pages.Request) error { return renderTokens(c, "", newTokenForm(), nil) }
 
-func listTokens(c *pages.Request) error { return showTokens(c, "") }
+func newTokenForm() *view.Form { return new(view.Form).Set("scope", "write").Set("expires", "90d") }
 
-func showTokens(c *pages.Request, secret string) error {
+func renderTokens(c *pages.Request, secret string, form *view.Form, refusal error) error {
 	tokens, err := c.Accounts.Tokens(c.Context(), c.Actor)
 	if err != nil {
 		return err
 	}
-	return c.Render(tokensPage(c.Frame(tokensTitle), tokens, secret, new(view.Form).Set("scope", "write").Set("expires", "90d")))
+	return c.Show(form, refusal, tokensPage(c.Frame("Tokens"), tokens, secret, form))
 }
 
-// createToken answers with the page rather than a redirect, so that the secret is in no cookie or URL.
+// createToken renders the page instead of redirecting, so that the secret is never in a cookie or a URL.
 func createToken(c *pages.Request) error {
 	form := c.Form()
-	_, secret, refusal := c.Accounts.CreateToken(c.Context(), c.Actor, accounts.NewToken{
+	_, secret, err := c.Accounts.CreateToken(c.Context(), c.Actor, accounts.NewToken{
 		Name: form.Get("name"), Scope: form.Get("scope"), Expires: form.Get("expires"),
 	})
-	if refusal == nil {
-		return showTokens(c, secret)
-	}
-	tokens, err := c.Accounts.Tokens(c.Context(), c.Actor)
 	if err != nil {
-		return err
+		return renderTokens(c, "", form, err)
 	}
-	return c.Retry(form, refusal, tokensPage(c.Frame(tokensTitle), tokens, "", form))
+	return renderTokens(c, secret, newTokenForm(), nil)
 }
 
 func deleteToken(c *pages.Request) error {

@@ -8,25 +8,22 @@ import (
 	"forge/web/view"
 )
 
-func listObjects(c *pages.Request, admin access.SiteAdmin) error {
+func listObjects(c *pages.Request, admin access.SiteAdmin) error { return renderObjects(c, admin, nil) }
+
+func renderObjects(c *pages.Request, admin access.SiteAdmin, refusal error) error {
 	list, err := c.Repos.AllowedObjects(c.Context(), admin, c.Page())
 	if err != nil {
 		return err
 	}
-	return c.Render(objectsPage(c.Frame(objectsTitle), c.Form(), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	form := c.Form()
+	return c.Show(form, refusal, objectsPage(c.Frame(objectsTitle), form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
 func allowObjects(c *pages.Request, admin access.SiteAdmin) error {
-	form := c.Form()
-	refusal := c.Repos.AllowObjects(c.Context(), admin, strings.Fields(form.Get("ids")))
-	if refusal == nil {
-		return c.Done(objectsPath, "Allowed. Push or import again.")
+	if err := c.Repos.AllowObjects(c.Context(), admin, strings.Fields(c.Form().Get("ids"))); err != nil {
+		return renderObjects(c, admin, err)
 	}
-	list, err := c.Repos.AllowedObjects(c.Context(), admin, c.Page())
-	if err != nil {
-		return err
-	}
-	return c.Retry(form, refusal, objectsPage(c.Frame(objectsTitle), form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.Done(objectsPath, "Allowed. Push or import again.")
 }
 
 func disallowObject(c *pages.Request, admin access.SiteAdmin) error {

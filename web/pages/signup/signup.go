@@ -89,7 +89,7 @@ func welcome(c *pages.Request, session string) error {
 // deadEnd tells why a mailed link does not work, and offers a way on.
 func deadEnd(c *pages.Request, title string, err error, next, nextURL string) error {
 	form := &view.Form{}
-	return c.Retry(form, err, deadEndPage(frame(c, title), form, next, nextURL))
+	return c.Retry(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))
 }
 
 // frame keeps signing in from leading back to one of these pages.

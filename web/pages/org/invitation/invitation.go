@@ -46,5 +46,5 @@ func decline(c *pages.Request) error {
 
 func refuse(c *pages.Request, refusal error) error {
 	form := &view.Form{}
-	return c.Retry(form, refusal, refusedPage(c.Frame("Invitation"), form))
+	return c.Retry(form, refusal, view.InvalidLinkPage(c.Frame("Invitation"), form, "Go to the start page", "/"))
 }
