@@ -1,12 +1,11 @@
 package cli
 
 import (
+	"bytes"
 	"io"
-	"slices"
-	"strconv"
-	"strings"
+	"time"
 
-	"forge/models/platform/collect"
+	"forge/models"
 	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 )
@@ -35,72 +34,52 @@ func (c *Call) ReadText() (string, error) {
 	return text.Read(stdin, c.Limits.RequestBytes, "Standard input")
 }
 
-// BodyInput is the pair --body and --body-file.
-type BodyInput struct{ Text, File *cmdline.Param }
+// impatientReader gives up on input that stalls. An SSH channel has no deadlines,
+// so the read that it leaves behind has a buffer of its own, and ends with the session.
+type impatientReader struct {
+	source   io.Reader
+	patience time.Duration
+	buffer   [32 * models.KiB]byte
+	stalled  error
+}
 
-// BodyFlags declares --body and --body-file.
-func BodyFlags(d *Definition) BodyInput {
-	return BodyInput{
-		Text: d.Text("body b", "TEXT", "The text, in Markdown"),
-		File: d.Word("body-file F", "-", "Read the text from standard input"),
+func (r *impatientReader) Read(p []byte) (int, error) {
+	if r.stalled != nil {
+		return 0, r.stalled
+	}
+	var n int
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		n, err = r.source.Read(r.buffer[:min(len(p), len(r.buffer))])
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return copy(p, r.buffer[:n]), err
+	case <-time.After(r.patience):
+		r.stalled = models.Invalid("Nothing came on standard input for %s, which is the limit. Put it in a file first, and add \"< FILE\".", r.patience)
+		return 0, r.stalled
 	}
 }
 
-// Read returns nil if neither flag is given.
-func (b BodyInput) Read(c *Call) (*string, error) {
-	if err := AtMostOne(b.Text, b.File); err != nil || !b.File.Given() {
-		return b.Text.IfGiven(), err
+// Interrupted closes at Ctrl-C or Ctrl-D, which a client's terminal sends on as bytes. Without a terminal it never does.
+func (c *Call) Interrupted() <-chan struct{} {
+	if !c.Out.IsTerminal() {
+		return nil
 	}
-	if name := b.File.Value(); name != "-" && name != "/dev/stdin" {
-		return nil, cmdline.Usagef("The server cannot open your files. Write: --body-file - < %.200s", name)
-	}
-	body, err := c.ReadText()
-	return &body, err
-}
-
-// AtMostOne refuses flags that rule each other out.
-func AtMostOne(flags ...*cmdline.Param) error {
-	if given := slices.DeleteFunc(flags, func(flag *cmdline.Param) bool { return !flag.Given() }); len(given) > 1 {
-		return cmdline.Usagef("Give --%s or --%s, not both.", given[0].Name, given[1].Name)
-	}
-	return nil
-}
-
-// AtLeastOne refuses an edit that names no change.
-func AtLeastOne(flags ...*cmdline.Param) error {
-	if !slices.ContainsFunc(flags, (*cmdline.Param).Given) {
-		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(collect.Map(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
-	}
-	return nil
-}
-
-// Confirmation is the --yes of a deletion that others would feel.
-type Confirmation struct{ yes *cmdline.Param }
-
-// ConfirmFlag declares --yes.
-func ConfirmFlag(d *Definition) Confirmation {
-	return Confirmation{d.Switch("yes y", "Confirm, since this cannot be undone")}
-}
-
-// Check refuses unless --yes is given, and says what would happen.
-func (f Confirmation) Check(consequence string) error {
-	if !f.yes.Given() {
-		return cmdline.Usagef("%s Add --yes to go ahead.", consequence)
-	}
-	return nil
-}
-
-// AcceptYes lets scripts pass --yes to every removal alike.
-func AcceptYes(d *Definition) { d.Switch("yes y", "Accepted, but not needed") }
-
-// Positive reads a whole number from 1. It is 0 if the parameter is not given.
-func Positive(param *cmdline.Param, name string) (int, error) {
-	if !param.Given() {
-		return 0, nil
-	}
-	n, err := strconv.ParseInt(param.Value(), 10, 32)
-	if err != nil || n < 1 {
-		return 0, cmdline.Usagef("%s takes a whole number from 1, not %.60q.", name, param.Value())
-	}
-	return int(n), nil
+	interrupted := make(chan struct{})
+	go func() {
+		for typed := make([]byte, 64); ; {
+			n, err := c.Stdin.Read(typed)
+			if bytes.ContainsAny(typed[:n], "\x03\x04") {
+				close(interrupted)
+				return
+			}
+			if err != nil {
+				return
+			}
+		}
+	}()
+	return interrupted
 }

@@ -2,6 +2,8 @@
 package settings
 
 import (
+	"cmp"
+
 	"forge/models/access"
 	"forge/web/pages"
 	"forge/web/pages/org"
@@ -43,4 +45,82 @@ func showAuditLog(c *pages.Request, in access.Org) error {
 		return err
 	}
 	return c.Render(auditLogPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+}
+
+// forms are those of the profile page. At most one was sent; the others are nil, and show what is stored.
+type forms struct{ profile, avatar, rename, deletion *view.Form }
+
+func showProfile(c *pages.Request, in access.Org) error { return answerProfile(c, in, forms{}, nil) }
+
+func answerProfile(c *pages.Request, in access.Org, f forms, refusal error) error {
+	if err := in.NeedOwner(); err != nil {
+		return err
+	}
+	header, err := org.LoadHeader(c, in, "Settings")
+	if err != nil {
+		return err
+	}
+	return c.Show(cmp.Or(f.profile, f.avatar, f.rename, f.deletion), refusal, profilePage(header, forms{
+		profile:  cmp.Or(f.profile, storedProfile(in)),
+		avatar:   cmp.Or(f.avatar, &view.Form{}),
+		rename:   cmp.Or(f.rename, new(view.Form).Set("slug", in.Slug)),
+		deletion: cmp.Or(f.deletion, &view.Form{}),
+	}))
+}
+
+func storedProfile(in access.Org) *view.Form {
+	form := new(view.Form).Set("display_name", in.DisplayName).Set("description", in.Description).
+		Set("website", in.Website).Set("location", in.Location).Set("billing_email", in.BillingEmail)
+	if !in.MembersCanCreateRepos {
+		form.Set("repo_creators", "owners")
+	}
+	if in.MembersCanPublishRepos {
+		form.Set("repo_publishers", "members")
+	}
+	return form
+}
+
+func saveProfile(c *pages.Request, in access.Org) error {
+	form := c.Form()
+	if err := c.Orgs.Update(c.Context(), in, org.ProfileOf(form)); err != nil {
+		return answerProfile(c, in, forms{profile: form}, err)
+	}
+	return c.Done(profilePath(in), "Saved the profile.")
+}
+
+func setAvatar(c *pages.Request, in access.Org) error {
+	upload, _, err := c.File("avatar")
+	if err == nil {
+		defer upload.Close()
+		err = c.Orgs.SetAvatar(c.Context(), in, upload)
+	}
+	if err != nil {
+		return answerProfile(c, in, forms{avatar: c.Form()}, err)
+	}
+	return c.Done(profilePath(in), "Changed the picture.")
+}
+
+func removeAvatar(c *pages.Request, in access.Org) error {
+	if err := c.Orgs.RemoveAvatar(c.Context(), in); err != nil {
+		return err
+	}
+	return c.Done(profilePath(in), "Removed the picture.")
+}
+
+func rename(c *pages.Request, in access.Org) error {
+	form := c.Form()
+	slug, err := c.Orgs.Rename(c.Context(), in, form.Get("slug"))
+	if err != nil {
+		return answerProfile(c, in, forms{rename: form}, err)
+	}
+	in.Slug = slug
+	return c.Done(profilePath(in), "The name is "+slug+" now.")
+}
+
+func deleteOrg(c *pages.Request, in access.Org) error {
+	form := c.Form()
+	if err := c.Orgs.Delete(c.Context(), in, form.Get("confirm")); err != nil {
+		return answerProfile(c, in, forms{deletion: form}, err)
+	}
+	return c.Done("/", "Deleted "+in.Slug+". An administrator of this site can restore it for 30 days.")
 }

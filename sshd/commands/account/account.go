@@ -1,13 +1,55 @@
+// Package account holds the commands about one's own account: signing up and in, keys and tokens.
 package account
 
 import (
 	"context"
+	"strconv"
 
 	"forge/models/accounts"
 	"forge/models/platform/sshkey"
+	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
+
+// Whoami defines "whoami".
+func Whoami(d *cli.Definition) cli.Action {
+	format := cli.JSONFlags[gh.Viewer](d)
+	d.Example("whoami", "whoami --jq .organization")
+	return func(ctx context.Context, c *cli.Call) error {
+		user := c.Actor.User
+		home, err := c.Orgs.Home(ctx, c.Actor)
+		if err != nil {
+			return err
+		}
+		if format.Wanted() {
+			return format.PrintOne(ctx, c, gh.NewViewer(user, home.Slug))
+		}
+		var facts output.Facts
+		facts.Add("login", output.Bold.Of(user.Login))
+		facts.Add("name", output.Plain(user.Name))
+		facts.Add("email", output.Plain(user.Email))
+		facts.Add("organization", output.Plain(home.Slug))
+		facts.Add("admin", output.Plain(strconv.FormatBool(user.Admin)))
+		facts.Add("key", output.Plain(c.Key.Fingerprint))
+		c.Out.Facts(facts)
+		return nil
+	}
+}
+
+// Login defines "login".
+func Login(d *cli.Definition) cli.Action {
+	d.Example("login")
+	return func(ctx context.Context, c *cli.Call) error {
+		link, err := c.Accounts.NewLoginLink(ctx, c.Actor)
+		if err != nil {
+			return err
+		}
+		c.Out.Line(output.Plain(link))
+		c.Out.Remarkf("Open this link within %.0f minutes to sign in as %s. It works once.", accounts.LoginLinkLifetime.Minutes(), c.Actor.User.Login)
+		return nil
+	}
+}
 
 // Signup defines "signup".
 func Signup(d *cli.Definition) cli.Action {

@@ -68,3 +68,15 @@ func (n NamedRepo) Typed() string { return n.arg.Or(n.flag.Value()) }
 func (c *Call) SearchURL(repo access.Repo, key query.Key, value string) string {
 	return c.Site.URL(repo.Path() + "/issues?q=" + url.QueryEscape(query.Query{}.Set(key, value).String()))
 }
+
+// Org resolves the organization that was typed or, if none was, the person's home.
+func (c *Call) Org(ctx context.Context, typed string) (access.Org, error) {
+	if typed == "" {
+		return c.Orgs.Home(ctx, c.Actor)
+	}
+	org, err := c.Orgs.Resolve(ctx, c.Actor, typed)
+	if err == nil && org.Moved {
+		c.Out.Remarkf("That organization is called %s now.", org.Slug)
+	}
+	return org, err
+}
