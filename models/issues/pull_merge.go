@@ -6,40 +6,29 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
-// RecordMerge closes a pull request as merged by repo's actor, together with what save stores. If that was into
-// the default branch, it closes the issues that the description says it does. Run again, it changes nothing.
-func (s *Service) RecordMerge(ctx context.Context, repo access.Repo, number int64, details models.EventDetails,
-	save func(context.Context, *db.Tx) error,
-) (outcomes []Outcome, err error) {
-	var closings []markup.Reference
-	if details.Base == repo.DefaultBranch {
-		body, err := db.PreparedOne[string](ctx, s.p.DB, `SELECT body FROM issues WHERE repo_id = ?0 AND number = ?1`, repo.ID, number)
-		if err != nil {
-			return nil, err
-		}
-		references := s.p.Markup.Parse(*body, markup.Context{Repo: repo.FullName()}).References()
-		closings = atMost(slices.DeleteFunc(references, func(r markup.Reference) bool { return !r.Closes }), s.p.Limits.ReferencesPerText)
+// ClosingReferences loads the references in a pull request's description that close issues, such as "Fixes #12".
+// Pass the result to Service.Work, which locks those issues, and then to Work.MarkMerged.
+func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issueID int64) (Text, error) {
+	var body string
+	if err := s.p.DB.NewSelect().Table("issues").Column("body").Where("id = ?", issueID).Scan(ctx, &body); err != nil {
+		return Text{}, err
 	}
-	err = s.change(ctx, repo, closings, func(ctx context.Context, c *change) error {
-		pull, err := c.issue(ctx, number)
-		if err != nil || pull.Merged() {
-			return err
-		}
-		if _, err := c.tx.ExecContext(ctx, `UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ?`, pull.ID); err != nil {
-			return err
-		}
-		pull.State, pull.StateReason = models.Closed, models.Completed
-		c.log(pull, entry{Kind: models.EventMerged, Details: details})
-		if outcomes, err = c.closeByPull(ctx, pull, closings); err != nil {
-			return err
-		}
-		return save(ctx, c.tx)
-	})
-	return outcomes, err
+	references := s.p.Markup.Parse(body, markup.Context{Repo: repo.FullName()}).References()
+	references = slices.DeleteFunc(references, func(r markup.Reference) bool { return !r.Closes })
+	return Text{draft{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
+}
+
+// MarkMerged closes the pull request as merged by the actor, and closes the issues in closings.
+func (w *Work) MarkMerged(ctx context.Context, details models.EventDetails, closings Text) ([]Outcome, error) {
+	if _, err := w.Tx.ExecContext(ctx, `UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ?`, w.Issue.ID); err != nil {
+		return nil, err
+	}
+	w.Issue.State, w.Issue.StateReason = models.Closed, models.Completed
+	w.c.log(w.Issue, entry{Kind: models.EventMerged, Details: details})
+	return w.c.closeByPull(ctx, w.Issue, closings.written.references)
 }
 
 func (c *change) closeByPull(ctx context.Context, pull *models.IssueRow, closings []markup.Reference) ([]Outcome, error) {

@@ -94,15 +94,11 @@ func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip
 }
 
 // existing returns the number of another open pull request with the row's head and base, or 0.
-func existing(ctx context.Context, q db.Querier, row *models.PullRequest) (int64, error) {
-	numbers, err := db.Prepared[int64](ctx, q, `
-		SELECT (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests
-		WHERE open AND base_repo_id = ?0 AND base_branch = ?1 AND head_branch = ?2 AND (head_repo_id = ?3 OR proposer_id = ?4) AND issue_id <> ?5`,
-		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID)
-	if len(numbers) == 0 {
-		return 0, err
-	}
-	return numbers[0], nil
+func existing(ctx context.Context, q db.Querier, row *models.PullRequest) (number int64, err error) {
+	err = q.NewRaw(`SELECT coalesce(min((SELECT number FROM issues WHERE id = issue_id)), 0) FROM pull_requests
+		WHERE open AND base_repo_id = ? AND base_branch = ? AND head_branch = ? AND (head_repo_id = ? OR proposer_id = ?) AND issue_id <> ?`,
+		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID).Scan(ctx, &number)
+	return number, err
 }
 
 func secondPull(number int64) error {
@@ -140,9 +136,10 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	if owner == "" || isNamed(repo, owner, name) {
 		return repo, branch, nil
 	}
-	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.parent_id = ?0 AND r.owner_id = `+access.PrincipalNamed("?1")+` AND (?2 = '' OR r.name = ?2::citext) AND `+access.ReadableAlone("?3")+` ORDER BY r.id LIMIT 1`,
-		repo.ID, owner, name, repo.Actor.ID())
+	var ids []int64
+	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.parent_id = ?0 AND r.owner_id = `+access.PrincipalNamed("?1")+` AND (?2 = '' OR r.name = ?2::citext)
+			AND `+access.ReadableAlone("?3")+` ORDER BY r.id LIMIT 1`, repo.ID, owner, name, repo.Actor.ID()).Scan(ctx, &ids)
 	if err != nil {
 		return repo, "", err
 	}

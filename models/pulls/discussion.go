@@ -8,7 +8,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/repos/code"
 )
 
@@ -39,15 +38,15 @@ func (s *Service) DiscussionForPage(ctx context.Context, repo access.Repo, pull 
 
 func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, maxBytes int64) (*Discussion, error) {
 	d := &Discussion{placed: map[spot][]*Thread{}}
-	var err error
-	d.Reviews, err = db.Prepared[*Review](ctx, s.p.DB,
-		`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews WHERE issue_id = ?0 ORDER BY created_at, id`, pull.ID)
+	err := s.p.DB.NewRaw(`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews
+		WHERE issue_id = ? ORDER BY created_at, id`, pull.ID).Scan(ctx, &d.Reviews)
 	if err != nil {
 		return nil, err
 	}
-	d.Threads, err = db.Prepared[*Thread](ctx, s.p.DB, `
+	err = s.p.DB.NewRaw(`
 		SELECT t.*, `+starterSQL+` AS starter_id, `+issues.PersonSQL("t.resolver_id")+` AS resolver FROM pull_threads t
-		WHERE issue_id = ?0 AND (review_id IS NOT NULL OR pending_author_id = ?1) ORDER BY created_at, id`, pull.ID, repo.Actor.ID())
+		WHERE issue_id = ? AND (review_id IS NOT NULL OR pending_author_id = ?) ORDER BY created_at, id`,
+		pull.ID, repo.Actor.ID()).Scan(ctx, &d.Threads)
 	if err != nil {
 		return nil, err
 	}

@@ -4,11 +4,12 @@ import (
 	"context"
 	"errors"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/live"
 	"forge/models/refs"
@@ -30,10 +31,11 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 
 		Number int64
 	}
-	rows, err := db.Prepared[affected](ctx, s.p.DB, `
+	var rows []affected
+	err = s.p.DB.NewRaw(`
 		SELECT pr.*, (SELECT number FROM issues WHERE id = issue_id) FROM pull_requests pr
-		WHERE open AND (base_repo_id = ?0 AND base_branch = ANY (?1) OR head_repo_id = ?0 AND head_branch = ANY (?1)) ORDER BY issue_id`,
-		repoID, refs.BranchesIn(updates))
+		WHERE open AND (base_repo_id = ?0 AND base_branch = ANY (?1) OR head_repo_id = ?0 AND head_branch = ANY (?1))
+		ORDER BY issue_id`, repoID, pgdialect.Array(refs.BranchesIn(updates))).Scan(ctx, &rows)
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/outbox"
 )
@@ -29,7 +28,8 @@ func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 
 // RefreshPull handles events.RefreshPull.
 func (s *Service) RefreshPull(ctx context.Context, job *outbox.Job) error {
-	numbers, err := db.Prepared[int64](ctx, s.p.DB, `SELECT number FROM issues WHERE id = ?0`, job.IssueID)
+	var numbers []int64
+	err := s.p.DB.NewSelect().Table("issues").Column("number").Where("id = ?", job.IssueID).Scan(ctx, &numbers)
 	if err != nil || len(numbers) == 0 {
 		return err
 	}
@@ -54,8 +54,9 @@ func (s *Service) handle(ctx context.Context, repoID int64, actor access.Actor) 
 	if !errs.Is(err, models.CodeNotFound) {
 		return repo, err
 	}
-	rows, err := db.Prepared[*models.Repo](ctx, s.p.DB,
-		`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0 AND r.deleted_at IS NULL`, repoID)
+	var rows []*models.Repo
+	err = s.p.DB.NewRaw(`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ? AND r.deleted_at IS NULL`,
+		repoID).Scan(ctx, &rows)
 	if len(rows) == 0 {
 		return access.Repo{}, err
 	}

@@ -192,13 +192,24 @@ func saveMerge(ctx context.Context, q db.Querier, pull *Pull) error {
 }
 
 // recordMerge marks the pull request as merged by the handle's actor, as its row says it was.
-func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) ([]issues.Outcome, error) {
-	details := models.EventDetails{After: string(pull.MergeID), Base: pull.BaseBranch}
-	outcomes, err := s.issues.RecordMerge(ctx, repo, pull.Number, details, func(ctx context.Context, tx *db.Tx) error {
-		if _, err := tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?`, pull.ID); err != nil {
+func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) (outcomes []issues.Outcome, err error) {
+	var closings issues.Text
+	if pull.BaseBranch == repo.DefaultBranch {
+		if closings, err = s.issues.ClosingReferences(ctx, repo, pull.ID); err != nil {
+			return nil, err
+		}
+	}
+	err = s.issues.Work(ctx, repo, pull.Number, []issues.Text{closings}, func(ctx context.Context, w *issues.Work) (err error) {
+		if w.Issue.Merged() {
+			return nil
+		}
+		if outcomes, err = w.MarkMerged(ctx, models.EventDetails{After: string(pull.MergeID), Base: pull.BaseBranch}, closings); err != nil {
 			return err
 		}
-		return saveMerge(ctx, tx, pull)
+		if _, err := w.Tx.NewDelete().Table("pull_review_requests").Where("issue_id = ?", pull.ID).Exec(ctx); err != nil {
+			return err
+		}
+		return saveMerge(ctx, w.Tx, pull)
 	})
 	if err == nil {
 		pull.State, pull.Draft, pull.MergedAt, pull.Merger = models.Closed, false, time.Now(), repo.Actor.User.Person()

@@ -2,15 +2,16 @@ package pulls
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
@@ -61,12 +62,7 @@ const attributesTooLarge = "Its .gitattributes files are too large, or in too ma
 
 // Has reports whether there is a blocker of that kind.
 func (m *Mergeability) Has(kind BlockerKind) bool {
-	for _, blocker := range m.Blockers {
-		if blocker.Kind == kind {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(m.Blockers, func(blocker Blocker) bool { return blocker.Kind == kind })
 }
 
 func (m *Mergeability) block(kind BlockerKind, format string, args ...any) {
@@ -152,17 +148,18 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 
 // trial tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
 func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
-	type result struct {
+	var cached struct {
 		Conflicted bool
 		Conflicts  []string `bun:",array"`
 	}
 	key := string(tip) + " " + string(pull.HeadID)
-	known, err := db.Prepared[result](ctx, s.p.DB, `SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = ?0 AND tried_with = ?1`, pull.ID, key)
-	if err != nil || len(known) > 0 {
-		if len(known) > 0 && known[0].Conflicted {
-			conflict = &git.Conflict{Files: known[0].Conflicts}
-		}
-		return conflict, err
+	err = s.p.DB.NewRaw(`SELECT conflicted, conflicts FROM pull_requests WHERE issue_id = ? AND tried_with = ?`,
+		pull.ID, key).Scan(ctx, &cached)
+	if err == nil && cached.Conflicted {
+		return &git.Conflict{Files: cached.Conflicts}, nil
+	}
+	if !errors.Is(err, sql.ErrNoRows) {
+		return nil, err
 	}
 	err = s.p.Admission.Costly(ctx, actor, func(ctx context.Context) error {
 		_, err := s.p.Git.Repo(pull.RepoID).MergeTrees(ctx, tip, pull.HeadID)

@@ -8,11 +8,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/pulls/checks"
@@ -117,11 +118,12 @@ func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []mode
 	for i := range listed {
 		ids[i] = listed[i].ID
 	}
-	rows, err := db.Prepared[Branches](ctx, s.p.DB, `
+	var rows []Branches
+	err := s.p.DB.NewRaw(`
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("?1")+`)) AS head_repo
-		FROM pull_requests pr WHERE issue_id = ANY ((SELECT ?0::bigint[])::bigint[])`, ids, viewer.ID())
+		FROM pull_requests pr WHERE issue_id = ANY (?0)`, pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
 	var found []*Pull
 	for i := range listed {
 		if at := slices.IndexFunc(rows, func(row Branches) bool { return row.IssueID == listed[i].ID }); at >= 0 {

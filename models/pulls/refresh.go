@@ -6,7 +6,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -74,9 +73,8 @@ func (s *Service) headShares(ctx context.Context, repo access.Repo, row *models.
 	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
 		return row.HeadRepoID != 0, nil
 	}
-	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM repos WHERE id = ?0 AND deleted_at IS NULL AND (NOT private OR ?1)`,
-		row.HeadRepoID, repo.Private && row.HeadPrivate)
-	return len(found) > 0, err
+	return s.p.DB.NewSelect().Table("repos").Where("id = ? AND deleted_at IS NULL", row.HeadRepoID).
+		Where("NOT private OR ?", repo.Private && row.HeadPrivate).Exists(ctx)
 }
 
 // takeLateLFS copies the Git LFS objects that reached a fork after the commits that point at them.

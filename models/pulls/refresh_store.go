@@ -7,7 +7,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -79,9 +78,11 @@ func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.Pul
 	if row.HeadDeleted {
 		row.HeadID = git.NoID
 	}
-	pushes, err := db.Prepared[models.Push](ctx, s.p.DB,
-		`SELECT repo_id, pusher_id, deploy_key_id FROM pushes WHERE repo_id = ?0 AND state <> 'failed' AND position(?1::bytea IN requested) > 0 ORDER BY id DESC LIMIT 1`,
-		row.HeadRepoID, fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch))
+	move := fmt.Appendf(nil, "%s %s%s\n", row.HeadID, git.BranchPrefix, row.HeadBranch)
+	var pushes []models.Push
+	err := s.p.DB.NewSelect().Model(&pushes).Column("repo_id", "pusher_id", "deploy_key_id").
+		Where("repo_id = ? AND state <> 'failed' AND position(?::bytea IN requested) > 0", row.HeadRepoID, move).
+		Order("id DESC").Limit(1).Scan(ctx)
 	if err != nil || len(pushes) == 0 {
 		return access.Repo{Repo: repo.Repo}, err
 	}

@@ -5,7 +5,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 )
@@ -38,8 +37,10 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 // mergedInto follows a branch down a stack of merges to the first that is still there. tip is git.NoID if there is none.
 func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
 	for range maxStack {
-		bases, err := db.Prepared[string](ctx, s.p.DB, `SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
-			WHERE head_repo_id = ?0 AND base_repo_id = ?0 AND head_branch = ?1 AND merged_at IS NOT NULL ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch)
+		var bases []string
+		err := s.p.DB.NewRaw(`SELECT base_branch FROM pull_requests JOIN issues i ON i.id = issue_id
+			WHERE head_repo_id = ?0 AND base_repo_id = ?0 AND head_branch = ?1 AND merged_at IS NOT NULL
+			ORDER BY merged_at DESC LIMIT 1`, repo.ID, branch).Scan(ctx, &bases)
 		if err != nil || len(bases) == 0 {
 			return "", git.NoID, err
 		}

@@ -11,7 +11,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -64,7 +63,7 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 				return err
 			}
 		}
-		pending, err := db.Prepared[*Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = ?0 AND pending_author_id = ?1 ORDER BY id`, pull.ID, repo.Actor.ID())
+		pending, err := s.pendingThreads(ctx, pull.ID, repo.Actor.ID())
 		if err != nil {
 			return err
 		}
@@ -93,7 +92,8 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 	review := &Review{IssueID: pull.ID, AuthorID: repo.Actor.ID(), Verdict: typed.Verdict, HeadID: pull.HeadID, BaseBranch: pull.BaseBranch, Threads: threads}
 	if typed.Key != "" {
 		review.RequestKey = fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%d %q %q %q", review.AuthorID, typed.Key, typed.Verdict, typed.Body)))
-		earlier, err := db.Prepared[*Review](ctx, s.p.DB, `SELECT * FROM pull_reviews WHERE issue_id = ?0 AND request_key = ?1`, pull.ID, review.RequestKey)
+		var earlier []*Review
+		err := s.p.DB.NewSelect().Model(&earlier).Where("issue_id = ? AND request_key = ?", pull.ID, review.RequestKey).Scan(ctx)
 		if err != nil {
 			return nil, err
 		}

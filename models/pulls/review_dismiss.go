@@ -24,8 +24,9 @@ func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewI
 		if err := checkOpen(w.Issue); err != nil {
 			return err
 		}
-		review, err := db.PreparedOne[Review](ctx, w.Tx,
-			`UPDATE pull_reviews SET dismissed = true WHERE issue_id = ?0 AND id = ?1 AND verdict <> 'commented' AND NOT dismissed RETURNING *`, w.Issue.ID, reviewID)
+		var review Review
+		err := w.Tx.NewUpdate().Model(&review).Set("dismissed = true").
+			Where("issue_id = ? AND id = ? AND verdict <> 'commented' AND NOT dismissed", w.Issue.ID, reviewID).Returning("*").Scan(ctx, &review)
 		if err != nil {
 			return db.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
 		}

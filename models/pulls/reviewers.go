@@ -10,7 +10,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/pulls/protection"
 )
@@ -89,16 +88,17 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		HeadID     git.ID
 		BaseBranch string
 	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `
+	var rows []row
+	err := s.p.DB.NewRaw(`
 		WITH latest AS (
 			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch, voided_by_base AND NOT dismissed AS outgrown,
 				CASE WHEN dismissed THEN 'commented' ELSE verdict END AS verdict
 			FROM pull_reviews WHERE issue_id = ?0 AND author_id <> ?1 ORDER BY author_id, verdict <> 'commented' DESC, created_at DESC, id DESC)
 		SELECT latest.review_id, head_id, base_branch, outgrown, verdict, asked.issue_id IS NOT NULL AS requested,
 			`+issues.PersonSQL("user_id")+` AS person,
-			(SELECT ?2::text || slug FROM teams WHERE id = team_id AND NOT secret) AS team
+			(SELECT ?2 || slug FROM teams WHERE id = team_id AND NOT secret) AS team
 		FROM latest FULL JOIN (SELECT * FROM pull_review_requests WHERE issue_id = ?0) asked USING (user_id) ORDER BY user_id, team_id`,
-		pull.ID, pull.AuthorID, repo.Owner+"/")
+		pull.ID, pull.AuthorID, repo.Owner+"/").Scan(ctx, &rows)
 	if err != nil {
 		return nil, err
 	}

@@ -72,8 +72,9 @@ func (t *Thread) Where() string {
 const starterSQL = `(SELECT author_id FROM pull_reviews WHERE id = t.review_id)`
 
 func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) {
-	thread, err := db.PreparedOne[Thread](ctx, w.Tx,
-		`SELECT t.*, `+starterSQL+` AS starter_id FROM pull_threads t WHERE issue_id = ?0 AND id = ?1 AND review_id IS NOT NULL`, w.Issue.ID, id)
+	thread := new(Thread)
+	err := w.Tx.NewRaw(`SELECT t.*, `+starterSQL+` AS starter_id FROM pull_threads t
+		WHERE issue_id = ? AND id = ? AND review_id IS NOT NULL`, w.Issue.ID, id).Scan(ctx, thread)
 	return thread, db.IfMissing(err, models.NotFound("%s has no thread %d.", w.Issue.Ref(), id))
 }
 

@@ -11,9 +11,10 @@ import (
 
 // followThreads returns the threads whose place differs in the row's diff, with their new places.
 func (s *Service) followThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
-	threads, err := db.Prepared[*Thread](ctx, s.p.DB, `
-		SELECT id, side, commit_id, path, start_line, line FROM pull_threads
-		WHERE issue_id = ?0 AND NOT outdated AND commit_id <> CASE side WHEN 'LEFT' THEN ?1 ELSE ?2 END`, row.IssueID, string(row.MergeBase), string(row.HeadID))
+	var threads []*Thread
+	err := s.p.DB.NewSelect().Model(&threads).Column("id", "side", "commit_id", "path", "start_line", "line").
+		Where("issue_id = ? AND NOT outdated", row.IssueID).
+		Where("commit_id <> CASE side WHEN 'LEFT' THEN ? ELSE ? END", row.MergeBase, row.HeadID).Scan(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -53,22 +53,27 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 		}
 		review, err := s.submit(ctx, repo, pull, alone, []*Thread{thread})
 		if err == nil && thread.ID == 0 { // the form was sent twice
-			thread, err = db.PreparedOne[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE review_id = ?0`, review.ID)
+			err = s.p.DB.NewSelect().Model(thread).Where("review_id = ?", review.ID).Scan(ctx)
 		}
 		return err
 	})
 	return thread, err
 }
 
+func (s *Service) pendingThreads(ctx context.Context, issueID, authorID int64) (threads []*Thread, err error) {
+	err = s.p.DB.NewSelect().Model(&threads).Where("issue_id = ? AND pending_author_id = ?", issueID, authorID).Order("id").Scan(ctx)
+	return threads, err
+}
+
 // keepPending takes the same text on the same lines for a form that was sent twice.
 func (s *Service) keepPending(ctx context.Context, thread *Thread) error {
-	earlier, err := db.Prepared[Thread](ctx, s.p.DB, `SELECT * FROM pull_threads WHERE issue_id = ?0 AND pending_author_id = ?1`, thread.IssueID, thread.PendingAuthorID)
+	earlier, err := s.pendingThreads(ctx, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
 		return err
 	}
 	for _, other := range earlier {
 		if other.Where() == thread.Where() && other.Side == thread.Side && other.PendingBody == thread.PendingBody {
-			*thread = other
+			*thread = *other
 			return nil
 		}
 	}

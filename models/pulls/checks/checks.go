@@ -9,12 +9,12 @@ import (
 	"time"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
@@ -104,9 +104,9 @@ func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Stat
 
 // OnEach returns the statuses of several commits, with one query.
 func (s *Service) OnEach(ctx context.Context, repo access.Repo, commits []git.ID) (map[git.ID]Statuses, error) {
-	// The subquery hides the list, or PostgreSQL would plan anew for each.
-	rows, err := db.Prepared[Status](ctx, s.p.DB,
-		`SELECT * FROM commit_statuses WHERE repo_id = ?0 AND commit_id = ANY ((SELECT ?1::text[])::text[]) AND latest ORDER BY name`, repo.ID, commits)
+	var rows []Status
+	err := s.p.DB.NewSelect().Model(&rows).
+		Where("repo_id = ? AND commit_id = ANY (?) AND latest", repo.ID, pgdialect.Array(commits)).Order("name").Scan(ctx)
 	all := map[git.ID]Statuses{}
 	for _, row := range rows {
 		all[row.CommitID] = append(all[row.CommitID], row)
@@ -122,8 +122,10 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.IssueSummary) (ma
 		IssueID int64
 	}
 	ids := collect.Map(listed, func(issue models.IssueSummary) int64 { return issue.ID })
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT s.*, pr.issue_id FROM pull_requests pr
-		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest WHERE pr.issue_id = ANY (?0) ORDER BY name`, ids)
+	var rows []row
+	err := s.p.DB.NewRaw(`SELECT s.*, pr.issue_id FROM pull_requests pr
+		JOIN commit_statuses s ON s.repo_id = pr.base_repo_id AND s.commit_id = pr.head_id AND s.latest
+		WHERE pr.issue_id = ANY (?) ORDER BY name`, pgdialect.Array(ids)).Scan(ctx, &rows)
 	all := map[int64]Statuses{}
 	for _, row := range rows {
 		all[row.IssueID] = append(all[row.IssueID], row.Status)

@@ -12,9 +12,10 @@ import (
 
 // History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.
 func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page paging.Page) (paging.List[Status], error) {
-	rows, err := db.Prepared[Status](ctx, s.p.DB, `SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
-		FROM commit_statuses s WHERE repo_id = ?0 AND commit_id = ?1 ORDER BY id DESC LIMIT ?2 OFFSET ?3`,
-		repo.ID, string(commit), page.Fetch(), page.Offset())
+	var rows []Status
+	err := s.p.DB.NewRaw(`SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
+		FROM commit_statuses s WHERE repo_id = ? AND commit_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`,
+		repo.ID, commit, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 

@@ -60,17 +60,18 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 
 // announce also tells the open pull requests with that head, once when a check fails and once when it is fixed.
 func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
-	type pull struct {
+	var pulls []struct {
 		IssueID, Number int64
 		Turned          bool
 	}
-	pulls, err := db.Prepared[pull](ctx, tx, `
+	err := tx.NewRaw(`
 		WITH turned AS (
 			UPDATE pull_requests SET failing_checks = CASE WHEN ?3 THEN failing_checks || ?2::text ELSE array_remove(failing_checks, ?2::text) END
-			WHERE base_repo_id = ?0 AND head_id = ?1 AND open AND CASE WHEN ?2::text = ANY (failing_checks) THEN ?4::boolean ELSE ?3::boolean END RETURNING issue_id)
+			WHERE base_repo_id = ?0 AND head_id = ?1 AND open AND CASE WHEN ?2::text = ANY (failing_checks) THEN ?4 ELSE ?3 END
+			RETURNING issue_id)
 		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM turned) AS turned
 		FROM pull_requests WHERE base_repo_id = ?0 AND head_id = ?1 AND open`,
-		repo.ID, string(status.CommitID), strings.ToLower(status.Name), status.State.Failed(), status.State == Success)
+		repo.ID, status.CommitID, strings.ToLower(status.Name), status.State.Failed(), status.State == Success).Scan(ctx, &pulls)
 	if err != nil {
 		return err
 	}

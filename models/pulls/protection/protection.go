@@ -54,7 +54,9 @@ func MayManage(repo access.Repo) bool { return repo.May(access.Administer) }
 
 // List returns the repository's rules, by pattern. Any reader may know them.
 func (s *Service) List(ctx context.Context, repo access.Repo) (Rules, error) {
-	return db.Prepared[Rule](ctx, s.p.DB, `SELECT * FROM branch_protections WHERE repo_id = ?0 ORDER BY pattern`, repo.ID)
+	return db.Prepared[Rule](ctx, s.p.DB, `
+		SELECT repo_id, pattern, allow_force_push, allow_deletion, require_pull, approvals, dismiss_stale, checks
+		FROM branch_protections WHERE repo_id = ?0 ORDER BY pattern`, repo.ID)
 }
 
 // Remove drops the rule with that pattern.
