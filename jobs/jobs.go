@@ -14,6 +14,7 @@ import (
 	"forge/models/notify"
 	"forge/models/platform/mail"
 	"forge/models/platform/outbox"
+	"forge/models/present/email"
 )
 
 // Config holds a Runner's dependencies and settings.
@@ -71,7 +72,7 @@ func New(config Config) *Runner {
 
 	r.on(services.Notify.FanOut, notify.Kinds()...)
 	r.every("release mail", time.Second, services.Notify.ReleaseMail)
-	r.onLong(services.Notify.SendMail, events.NoticesDue)
+	r.onLong(SendNotificationMail(services), events.NoticesDue)
 	r.every("prune notifications", time.Hour, services.Notify.Prune)
 
 	r.on(services.Webhooks.Notice, services.Webhooks.Sources()...)
@@ -134,5 +135,16 @@ func (r *Runner) waitWhilePaused(ctx context.Context) {
 		case <-time.After(sweepEvery):
 		case <-ctx.Done():
 		}
+	}
+}
+
+// SendNotificationMail returns the handler for events.NoticesDue.
+func SendNotificationMail(services *core.Services) outbox.LongHandler {
+	return func(ctx context.Context, job *outbox.Job) error {
+		due, err := services.Notify.LoadMail(ctx, job)
+		if err != nil || due == nil {
+			return err
+		}
+		return services.Notify.SendMail(ctx, job, due, email.Compose(services.Site, due))
 	}
 }

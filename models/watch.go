@@ -2,7 +2,7 @@ package models
 
 import "strings"
 
-// WatchLevel is how much of a repository someone wants to hear of.
+// WatchLevel says which activity in a repository a user is notified of.
 type WatchLevel string
 
 // The levels.
@@ -12,19 +12,18 @@ const (
 	WatchIgnore        WatchLevel = "ignore"
 )
 
-// Meaning completes "you hear …".
+// Meaning completes the sentence "You hear …".
 func (l WatchLevel) Meaning() string {
 	switch l {
 	case WatchAll:
 		return "of every issue and comment"
 	case WatchIgnore:
 		return "only when you are mentioned or asked to review"
-	case WatchParticipating:
 	}
 	return "of threads that you take part in or are mentioned in"
 }
 
-// ParseWatchLevel reads a level as people type it.
+// ParseWatchLevel reads a level that a user typed.
 func ParseWatchLevel(typed string) (WatchLevel, error) {
 	level := WatchLevel(strings.ToLower(strings.TrimSpace(typed)))
 	if level != WatchAll && level != WatchParticipating && level != WatchIgnore {

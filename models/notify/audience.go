@@ -1,7 +1,9 @@
 package notify
 
 import (
+	"cmp"
 	"context"
+	"strings"
 
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
@@ -12,86 +14,90 @@ import (
 	"forge/models/platform/db"
 )
 
-// An audience is a query for the ids of some of the people whom an event concerns.
-type audience func(*happening) schema.QueryWithArgs
+// An audience returns a query for the ids of one group of users that an event concerns.
+type audience func(*loadedEvent) schema.QueryWithArgs
 
-func mentioned(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(h.details.Mentioned))
+func mentioned(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(e.details.Mentioned))
 }
 
-func reviewers(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(h.details.Reviewers))
+func reviewers(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT unnest(?::bigint[])`, pgdialect.Array(e.details.Reviewers))
 }
 
-// named is the one person whom the event is about: the new assignee, or the member.
-func named(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT ?::bigint`, h.details.person())
+// affectedUser is the new assignee, or the member who was invited, changed or removed.
+func affectedUser(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT ?::bigint`, cmp.Or(e.details.AssigneeID, e.details.UserID))
 }
 
-func author(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT author_id FROM issues WHERE id = ?`, h.IssueID)
+func author(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT author_id FROM issues WHERE id = ?`, e.IssueID)
 }
 
-func assignees(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT user_id FROM issue_assignees WHERE issue_id = ?`, h.IssueID)
+func assignees(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT user_id FROM issue_assignees WHERE issue_id = ?`, e.IssueID)
 }
 
-func earlierCommenters(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT author_id FROM issue_comments WHERE issue_id = ? AND id < ?`, h.IssueID, h.details.CommentID)
+func earlierCommenters(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT author_id FROM issue_comments WHERE issue_id = ? AND id < ?`, e.IssueID, e.details.CommentID)
 }
 
-func subscribers(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT user_id FROM thread_subscriptions WHERE thread_kind = ? AND thread_id = ? AND subscribed`, h.thread.Kind, h.thread.ID)
+func subscribers(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT user_id FROM thread_subscriptions WHERE thread_kind = ? AND thread_id = ? AND subscribed`,
+		e.thread.Kind, e.thread.ID)
 }
 
-func watchers(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT user_id FROM repo_watches WHERE repo_id = ? AND level = 'all'`, h.repo.ID)
+func watchers(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT user_id FROM repo_watches WHERE repo_id = ? AND level = 'all'`, e.repo.ID)
 }
 
-// owners includes those who owned the repository until this event.
-func owners(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT id FROM users WHERE id IN (?0, ?1) UNION ALL SELECT user_id FROM org_members WHERE org_id IN (?0, ?1) AND role = 'owner'`,
-		h.repo.OwnerID(), h.details.FormerOwnerID)
+// owners are the owners of the repository, including the former ones after a transfer.
+func owners(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT id FROM users WHERE id IN (?0, ?1)
+		UNION ALL SELECT user_id FROM org_members WHERE org_id IN (?0, ?1) AND role = 'owner'`,
+		e.repo.OwnerID(), e.details.FormerOwnerID)
 }
 
 // admins are a repository's administrators or, on an organization's thread, its owners.
-func admins(h *happening) schema.QueryWithArgs {
-	if h.thread.Kind == OrgThread {
-		return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ? AND role = 'owner'`, h.OrgID)
+func admins(e *loadedEvent) schema.QueryWithArgs {
+	if e.thread.Kind == OrgThread {
+		return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ? AND role = 'owner'`, e.OrgID)
 	}
-	return bun.SafeQuery(`SELECT u.id FROM users u WHERE ?`, access.Given(h.repo, models.RoleAdmin))
+	return bun.SafeQuery(`SELECT u.id FROM users u WHERE ?`, access.Given(e.repo, models.RoleAdmin))
 }
 
-func members(h *happening) schema.QueryWithArgs {
-	return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ?`, h.OrgID)
+func members(e *loadedEvent) schema.QueryWithArgs {
+	return bun.SafeQuery(`SELECT user_id FROM org_members WHERE org_id = ?`, e.OrgID)
 }
 
-// muted is the SQL for the ids of those who have left a thread or ignore its repository. Its arguments are SQL too.
+// muted returns a subquery for the users who unsubscribed from a thread or ignore its repository.
+// Its arguments are SQL expressions.
 func muted(kind, id, repoID string) string {
 	return `(SELECT user_id FROM thread_subscriptions WHERE thread_kind = ` + kind + ` AND thread_id = ` + id + ` AND NOT subscribed
 		UNION ALL SELECT user_id FROM repo_watches WHERE repo_id = ` + repoID + ` AND level = 'ignore')`
 }
 
-// A recipient is a person, with the index of the first route that fits them.
+// A recipient is a user to notify, with the index of the first route that matches them.
 type recipient struct {
 	ID    int64
 	Route int
 }
 
-func findRecipients(ctx context.Context, tx *db.Tx, h *happening, routes []route) (found []recipient, err error) {
-	fitting, args := "", []any{}
+// findRecipients returns the users to notify. It leaves out the actor, and users who cannot read the repository or have muted the thread.
+func findRecipients(ctx context.Context, tx *db.Tx, e *loadedEvent, routes []route) (found []recipient, err error) {
+	var selects []string
+	var args []any
 	for i, route := range routes {
-		if i > 0 {
-			fitting += ` UNION ALL `
-		}
-		fitting, args = fitting+`SELECT id, ?, ? FROM (?) audience (id)`, append(args, i, route.reason.insistent(), route.to(h))
+		selects = append(selects, `SELECT id, ?, ? FROM (?) audience (id)`)
+		args = append(args, i, route.reason.overridesMute(), route.to(e))
 	}
-	// An organization's thread has the zero Repo, which is public: any active person may hear of it.
+	matches := bun.SafeQuery(strings.Join(selects, ` UNION ALL `), args...)
+	// An organization's thread has an empty Repo, which counts as public, so every active user passes the access check.
 	err = tx.NewRaw(`
 		SELECT u.id, first.route FROM (
-			SELECT id, min(route) AS route FROM (?0) fitting (id, route, insistent)
-			WHERE id <> ?1 AND (insistent OR id NOT IN `+muted("?2", "?3", "?4")+`) GROUP BY id
+			SELECT id, min(route) AS route FROM (?0) matches (id, route, overrides_mute)
+			WHERE id <> ?1 AND (overrides_mute OR id NOT IN `+muted("?2", "?3", "?4")+`) GROUP BY id
 		) first JOIN users u ON u.id = first.id WHERE ?5 ORDER BY u.id`,
-		bun.SafeQuery(fitting, args...), h.ActorID, h.thread.Kind, h.thread.ID, h.repo.ID, access.Holds(h.repo, models.RoleRead)).Scan(ctx, &found)
+		matches, e.ActorID, e.thread.Kind, e.thread.ID, e.repo.ID, access.Holds(e.repo, models.RoleRead)).Scan(ctx, &found)
 	return found, err
 }

@@ -11,20 +11,21 @@ import (
 	"forge/models/platform/db"
 )
 
-// Counts is how much of an inbox its owner may see now, by repository and reason.
-// Whatever shows or mails an inbox starts from it, so this is its one access check.
+// Counts holds the size of a user's inbox by repository and reason, for the repositories that the user can read now.
+// All code that shows or mails notifications starts from it, so loading it is the inbox's access check.
+// Triggers maintain the numbers in the inbox_counts table.
 type Counts []Count
 
-// Count is the size of a part of an inbox.
+// Count is the number of notifications for one repository and reason.
 type Count struct {
-	RepoID  int64  // 0 for what needs no access to a repository
+	RepoID  int64  // 0 for notifications that need no access to a repository
 	Repo    string // "owner/name"
 	Reason  Reason
 	Threads int
 	Unread  int
 }
 
-// visibleCounts is the counts "c" of the user ?0 that they may see.
+// visibleCounts returns the FROM and WHERE clauses for the rows "c" of inbox_counts that the user ?0 may see.
 func visibleCounts() string {
 	return ` FROM inbox_counts c LEFT JOIN LATERAL (
 			SELECT owner.slug || '/' || r.name AS repo FROM repos r JOIN principals owner ON owner.id = r.owner_id
@@ -36,38 +37,42 @@ func readCounts(ctx context.Context, q db.Querier, userID int64) (Counts, error)
 	return db.Prepared[Count](ctx, q, `SELECT c.repo_id, repo, c.reason, c.threads, c.unread`+visibleCounts(), userID)
 }
 
-// HasUnread reports whether the actor's bell rings.
+// HasUnread reports whether the actor has any unread notification. Every page calls it, for the bell icon.
 func (s *Service) HasUnread(ctx context.Context, actor access.Actor) (bool, error) {
 	found, err := db.Prepared[int64](ctx, s.p.DB, `SELECT c.repo_id`+visibleCounts()+` AND c.unread > 0 LIMIT 1`, actor.ID())
 	return len(found) > 0, err
 }
 
-// Sum adds up the parts in the filter's repository and with its reason.
+// Sum adds up the counts that match the filter's repository and reason.
 func (counts Counts) Sum(filter Filter) (sum Count) {
 	for _, count := range counts {
-		if count.passes(filter) {
+		if count.matches(filter) {
 			sum.Threads, sum.Unread = sum.Threads+count.Threads, sum.Unread+count.Unread
 		}
 	}
 	return sum
 }
 
-// ByRepo adds up each repository's parts, in the order of their names.
+// ByRepo returns one total per repository, sorted by name.
 func (counts Counts) ByRepo() []Count {
 	sums := map[int64]Count{}
 	for _, count := range counts {
 		sum := sums[count.RepoID]
-		sums[count.RepoID] = Count{RepoID: count.RepoID, Repo: count.Repo, Threads: sum.Threads + count.Threads, Unread: sum.Unread + count.Unread}
+		sum.RepoID, sum.Repo = count.RepoID, count.Repo
+		sum.Threads, sum.Unread = sum.Threads+count.Threads, sum.Unread+count.Unread
+		sums[count.RepoID] = sum
 	}
 	delete(sums, 0)
-	return slices.SortedFunc(maps.Values(sums), func(a, b Count) int { return strings.Compare(strings.ToLower(a.Repo), strings.ToLower(b.Repo)) })
+	return slices.SortedFunc(maps.Values(sums), func(a, b Count) int {
+		return strings.Compare(strings.ToLower(a.Repo), strings.ToLower(b.Repo))
+	})
 }
 
-func (counts Counts) within(filter Filter) Counts {
-	return slices.DeleteFunc(slices.Clone(counts), func(count Count) bool { return !count.passes(filter) })
+func (counts Counts) matching(filter Filter) Counts {
+	return slices.DeleteFunc(slices.Clone(counts), func(count Count) bool { return !count.matches(filter) })
 }
 
-func (c Count) passes(filter Filter) bool {
+func (c Count) matches(filter Filter) bool {
 	return (filter.Reason == "" || filter.Reason == c.Reason) && (filter.Repo == "" || strings.EqualFold(filter.Repo, c.Repo))
 }
 

@@ -6,36 +6,31 @@ import (
 	"time"
 
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/live"
 	"forge/models/platform/paging"
 )
 
-// Feed follows an inbox from the moment that it was opened.
+// Feed delivers the notifications that arrive after it was opened.
 type Feed struct {
 	*live.Listener
 
 	service *Service
-	seen    time.Time
+	seen    time.Time // the time of the latest notification that was delivered
 }
 
 // Watch opens a feed of the actor's inbox. The caller closes it.
 func (s *Service) Watch(ctx context.Context, actor access.Actor) (*Feed, error) {
 	feed := &Feed{Listener: s.p.Live.Listen(live.UserTopic(actor.ID())), service: s}
-	latest, err := db.Prepared[int64](ctx, s.p.DB,
-		`SELECT (extract(epoch FROM updated_at) * 1e6)::bigint FROM notifications WHERE user_id = ?0 ORDER BY updated_at DESC LIMIT 1`, actor.ID())
+	err := s.p.DB.NewRaw(`SELECT max(updated_at) FROM notifications WHERE user_id = ?`, actor.ID()).Scan(ctx, &feed.seen)
 	if err != nil {
 		feed.Close()
 		return nil, err
 	}
-	if len(latest) > 0 {
-		feed.seen = time.UnixMicro(latest[0])
-	}
 	return feed, nil
 }
 
-// Arrived returns what has come since it was last called, oldest first. A feed outlasts the
-// check of a credential, so it takes the actor anew. Call it when the feed is Ready.
+// Arrived returns the notifications since the last call, oldest first. Call it when the feed is Ready.
+// A feed can outlive the credential that opened it, so the caller passes a freshly authenticated actor.
 func (f *Feed) Arrived(ctx context.Context, actor access.Actor) ([]Item, error) {
 	f.Take()
 	inbox, err := f.service.Inbox(ctx, actor, Filter{After: f.seen}, paging.Page{Size: paging.MaxSize})

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/collect"
@@ -12,27 +14,27 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Filter picks rows of an inbox. The zero Filter picks all.
+// Filter selects notifications. The zero Filter selects all.
 type Filter struct {
 	Unread bool
 	Reason Reason
-	// Participating leaves out what comes only from watching a repository.
+	// Participating leaves out notifications that come only from watching a repository.
 	Participating bool
 	Repo          string    // "owner/name"
 	After         time.Time // updated later than this
-	Until         time.Time // and no later than this
+	Until         time.Time // updated no later than this
 
 	id int64
 }
 
-// Inbox is one page of a person's notifications, latest first, with the size of the whole.
+// Inbox is one page of a user's notifications, latest first, with the counts for the whole inbox.
 type Inbox struct {
 	paging.List[Item]
 
 	Counts Counts
 }
 
-// Inbox returns what the actor was told and may still see.
+// Inbox returns the actor's notifications, leaving out those in repositories that the actor can no longer read.
 func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, page paging.Page) (Inbox, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return Inbox{}, err
@@ -41,19 +43,21 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 	if err != nil || counts.Sum(filter).Threads == 0 {
 		return Inbox{Counts: counts}, err
 	}
-	picked := pick(actor, counts, filter)
-	limit, offset := picked.arg(page.Fetch()), picked.arg(page.Offset())
-	// The subqueries hide the page's size, so that PostgreSQL keeps one plan, which reads an index in order.
+	where := newCondition(actor, counts, filter)
+	limit, offset := where.arg(page.Fetch()), where.arg(page.Offset())
+	// The subqueries hide the page size from the planner, so that it reuses one plan, which reads an index in order.
 	rows, err := db.Prepared[*itemRow](ctx, s.p.DB, `
 		SELECT n.reason, `+itemColumns+` FROM (
-			SELECT * FROM notifications WHERE `+picked.where+`
+			SELECT id, thread_kind, thread_id, repo_id, notice_id, reason, unread, updated_at FROM notifications WHERE `+where.sql+`
 			ORDER BY updated_at DESC LIMIT (SELECT `+limit+`::bigint) OFFSET (SELECT `+offset+`::bigint)
-		) n CROSS JOIN LATERAL (SELECT * FROM notices WHERE id = n.notice_id LIMIT 1) t`+itemJoins+`ORDER BY n.updated_at DESC`, picked.args...)
+		) n CROSS JOIN LATERAL (SELECT kind, name, actor_id, details FROM notices WHERE id = n.notice_id LIMIT 1) t`+itemJoins+`
+		ORDER BY n.updated_at DESC`, where.args...)
 	names := counts.repoNames()
-	return Inbox{paging.Cut(collect.Map(rows, func(row *itemRow) Item { return row.item(names) }), page), counts}, err
+	items := collect.Map(rows, func(row *itemRow) Item { return row.item(names) })
+	return Inbox{paging.Cut(items, page), counts}, err
 }
 
-// Get returns one row of the actor's inbox.
+// Get returns one of the actor's notifications.
 func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (Item, error) {
 	inbox, err := s.Inbox(ctx, actor, Filter{id: id}, paging.Page{})
 	if err != nil {
@@ -67,38 +71,40 @@ func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (Item, 
 
 func noSuchItem(id int64) error { return models.NotFound("Your inbox has no notification %d.", id) }
 
-// A selection is a condition on notifications, with its arguments.
-type selection struct {
-	where string
-	args  []any
+// condition is a WHERE clause on the notifications table, with its arguments. It suits both Bun and prepared queries.
+type condition struct {
+	sql  string
+	args []any
 }
 
-func (s *selection) arg(value any) string {
-	s.args = append(s.args, value)
-	return fmt.Sprint("?", len(s.args)-1)
+// arg adds an argument and returns its placeholder.
+func (c *condition) arg(value any) string {
+	c.args = append(c.args, value)
+	return fmt.Sprint("?", len(c.args)-1)
 }
 
-// pick selects the rows that pass the filter, of those that counts shows to be visible.
-func pick(actor access.Actor, counts Counts, filter Filter) *selection {
-	s, repoIDs := &selection{}, counts.within(filter).repoIDs()
-	and := func(when bool, format string, value any) {
-		if when {
-			s.where += " AND " + fmt.Sprintf(format, s.arg(value))
+// newCondition selects the actor's notifications that match the filter and are in one of the repositories of counts.
+// Arguments are wrapped in subqueries so that their values do not make PostgreSQL plan a prepared query again.
+func newCondition(actor access.Actor, counts Counts, filter Filter) *condition {
+	c, repoIDs := &condition{}, counts.matching(filter).repoIDs()
+	andIf := func(applies bool, format string, value any) {
+		if applies {
+			c.sql += " AND " + fmt.Sprintf(format, c.arg(value))
 		}
 	}
-	s.where = `user_id = (SELECT ` + s.arg(actor.ID()) + `::bigint)`
-	// With "= ANY" PostgreSQL might fetch each repository's rows and sort them all.
-	and(true, `array_position((SELECT %s::bigint[]), repo_id) IS NOT NULL`, repoIDs)
+	c.sql = `user_id = (SELECT ` + c.arg(actor.ID()) + `::bigint)`
+	// With "= ANY", PostgreSQL might fetch each repository's rows and sort them all.
+	andIf(true, `array_position((SELECT %s::bigint[]), repo_id) IS NOT NULL`, pgdialect.Array(repoIDs))
 	if filter.Repo != "" && len(repoIDs) > 0 {
-		and(true, `repo_id = (SELECT %s::bigint)`, repoIDs[0])
+		andIf(true, `repo_id = (SELECT %s::bigint)`, repoIDs[0])
 	}
-	and(filter.Reason != "", `reason = (SELECT %s::text)`, string(filter.Reason))
-	and(filter.Participating, `reason <> %s`, string(Watching))
-	and(!filter.After.IsZero(), `updated_at > %s`, filter.After)
-	and(!filter.Until.IsZero(), `updated_at <= %s`, filter.Until)
-	and(filter.id != 0, `id = %s`, filter.id)
+	andIf(filter.Reason != "", `reason = (SELECT %s::text)`, string(filter.Reason))
+	andIf(filter.Participating, `reason <> %s`, string(Watching))
+	andIf(!filter.After.IsZero(), `updated_at > %s`, filter.After)
+	andIf(!filter.Until.IsZero(), `updated_at <= %s`, filter.Until)
+	andIf(filter.id != 0, `id = %s`, filter.id)
 	if filter.Unread {
-		s.where += ` AND unread`
+		c.sql += ` AND unread`
 	}
-	return s
+	return c
 }

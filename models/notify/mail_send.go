@@ -1,151 +1,137 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"time"
 
-	"forge/models"
-	"forge/models/access"
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"forge/models/events"
 	"forge/models/platform/db"
-	"forge/models/platform/errs"
 	"forge/models/platform/mail"
 	"forge/models/platform/outbox"
 )
 
-// SendMail handles events.NoticesDue. All is decided here, at the moment of sending: whether the
-// person may still read the thread and wants to hear of it, and whether the limits allow a mail.
-// So mail that an outage has kept waiting obeys them too.
-func (s *Service) SendMail(ctx context.Context, job *outbox.Job) error {
-	d, err := outbox.PayloadOf[delivery](job.Event)
+// LoadMail is the first half of handling events.NoticesDue. It returns nil if there is nothing to send now.
+// Access, subscriptions and limits are checked here, just before sending, so they also apply to mail that an outage delayed.
+func (s *Service) LoadMail(ctx context.Context, job *outbox.Job) (*Mail, error) {
+	key, err := outbox.PayloadOf[mailKey](job.Event)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	// One worker at a time writes to a person, so none can pass a limit while another is sending.
-	if err := job.Lock(ctx, fmt.Sprint("mail:", d.UserID)); err != nil {
-		return err
+	// One worker at a time mails a user, so that two cannot pass a limit together. The job holds the lock until it ends.
+	if err := job.Lock(ctx, fmt.Sprint("mail:", key.UserID)); err != nil {
+		return nil, err
 	}
-	var ids []int64
-	var message *mail.Message
+	var m *Mail
 	err = job.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
-		if ids, err = s.dueNotices(ctx, tx, d); err != nil || len(ids) == 0 {
+		m = &Mail{key: key, Digest: key.ThreadKind == ""}
+		m.noticeIDs, err = s.dueNotices(ctx, tx, key)
+		if err != nil || len(m.noticeIDs) == 0 {
 			return err
 		}
-		message, err = s.compose(ctx, tx, d, ids, job.CreatedAt)
-		return err
+		return s.loadContent(ctx, tx, m)
 	})
-	if err != nil || len(ids) == 0 {
-		return err
+	if err != nil || len(m.noticeIDs) == 0 {
+		return nil, err
 	}
-	if message != nil {
-		if err := s.p.Mail.Send(ctx, *message); err != nil {
-			return err
-		}
+	if len(m.Threads) == 0 {
+		return nil, job.Finish(ctx, m.deletePending)
+	}
+	return m, nil
+}
+
+// SendMail is the second half: it adds the address, headers and footer to the message that was written for m, and sends it.
+func (s *Service) SendMail(ctx context.Context, job *outbox.Job, m *Mail, message mail.Message) error {
+	message.To, message.ToName, message.Date = m.Mailbox.Address, m.recipient.User.Name, job.CreatedAt
+	s.addHeadersAndFooter(&message, m)
+	if err := s.p.Mail.Send(ctx, message); err != nil {
+		return err
 	}
 	return job.Finish(ctx, func(ctx context.Context, tx *db.Tx) error {
-		_, err := db.Prepared[int64](ctx, tx, `DELETE FROM pending_mail WHERE user_id = ?0 AND notice_id = ANY (?1)`, d.UserID, ids)
-		if err != nil || message == nil {
+		if err := m.deletePending(ctx, tx); err != nil {
 			return err
 		}
-		_, err = tx.ExecContext(ctx, `INSERT INTO sent_mail (user_id, thread_kind, thread_id) VALUES (?, nullif(?, '')::thread_kind, nullif(?, 0))`,
-			d.UserID, d.ThreadKind, d.ThreadID)
+		_, err := tx.ExecContext(ctx, `
+			INSERT INTO sent_mail (user_id, thread_kind, thread_id) VALUES (?, nullif(?, '')::thread_kind, nullif(?, 0))`,
+			m.key.UserID, m.key.ThreadKind, m.key.ThreadID)
 		return err
 	})
 }
 
-// dueNotices returns the notices that go into this mail, or none if a limit holds them back.
-func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, d delivery) ([]int64, error) {
-	ids, err := db.Prepared[int64](ctx, tx, `
-		SELECT notice_id FROM pending_mail WHERE user_id = ?0 AND CASE WHEN ?1::text = ''
-			THEN hold = 'summary' AND (due_at IS NULL OR due_at <= now())
-			ELSE hold <> 'summary' AND thread_kind::text = ?1 AND thread_id = ?2 END`, d.UserID, string(d.ThreadKind), d.ThreadID)
-	if err != nil || len(ids) == 0 {
+func (m *Mail) deletePending(ctx context.Context, tx *db.Tx) error {
+	_, err := tx.ExecContext(ctx, `DELETE FROM pending_mail WHERE user_id = ? AND notice_id = ANY (?)`,
+		m.key.UserID, pgdialect.Array(m.noticeIDs))
+	return err
+}
+
+// dueNotices returns the ids of the pending notices for this mail. If a limit has been reached, it postpones them and returns none.
+func (s *Service) dueNotices(ctx context.Context, tx *db.Tx, key mailKey) (ids []int64, err error) {
+	pending := tx.NewSelect().Table("pending_mail").Column("notice_id").Where("user_id = ?", key.UserID)
+	if key.ThreadKind == "" {
+		pending.Where("hold = 'summary' AND (due_at IS NULL OR due_at <= now())")
+	} else {
+		pending.Where("hold <> 'summary' AND thread_kind = ? AND thread_id = ?", key.ThreadKind, key.ThreadID)
+	}
+	if err := pending.Scan(ctx, &ids); err != nil || len(ids) == 0 {
 		return nil, err
 	}
-	if held, err := s.holdBack(ctx, tx, d, ids); err != nil || held {
+	// The notices wait for whichever limit ends last. Those that the hourly limit postpones go into one digest,
+	// since sending them one by one would use up the next hour too.
+	postponed, err := db.Changed(tx.ExecContext(ctx, `
+		WITH windows (hold, ends_at) AS (
+			SELECT 'thread', max(sent_at) + make_interval(secs => ?4) FROM sent_mail
+			WHERE user_id = ?0 AND thread_kind::text = ?2 AND thread_id = ?3
+			UNION ALL (SELECT 'summary', sent_at + interval '1 hour' FROM sent_mail WHERE user_id = ?0 ORDER BY sent_at DESC OFFSET ?5 LIMIT 1))
+		UPDATE pending_mail SET hold = last.hold, due_at = last.ends_at
+		FROM (SELECT * FROM windows WHERE ends_at > statement_timestamp() ORDER BY ends_at DESC LIMIT 1) last
+		WHERE user_id = ?0 AND notice_id = ANY (?1)`,
+		key.UserID, pgdialect.Array(ids), key.ThreadKind, key.ThreadID, s.p.Limits.ThreadMailSeconds, max(s.p.Limits.MailsPerHour-1, 0)))
+	if err != nil || postponed {
 		return nil, err
 	}
 	return ids, nil
 }
 
-// holdBack puts the notices off until a limit that has been reached allows a mail again.
-// What the hourly limit holds goes into one summary, or it would use up the next hour too.
-func (s *Service) holdBack(ctx context.Context, tx *db.Tx, d delivery, ids []int64) (bool, error) {
-	held, err := db.Prepared[int64](ctx, tx, `
-		WITH windows (hold, ends_at) AS (
-			SELECT 'thread', max(sent_at) + make_interval(secs => ?4) FROM sent_mail WHERE user_id = ?0 AND thread_kind::text = ?2 AND thread_id = ?3
-			UNION ALL (SELECT 'summary', sent_at + interval '1 hour' FROM sent_mail WHERE user_id = ?0 ORDER BY sent_at DESC OFFSET ?5 LIMIT 1))
-		UPDATE pending_mail SET hold = last.hold, due_at = last.ends_at
-		FROM (SELECT * FROM windows WHERE ends_at > statement_timestamp() ORDER BY ends_at DESC LIMIT 1) last
-		WHERE user_id = ?0 AND notice_id = ANY (?1) RETURNING notice_id`,
-		d.UserID, ids, string(d.ThreadKind), d.ThreadID, float64(s.p.Limits.ThreadMailSeconds), max(s.p.Limits.MailsPerHour-1, 0))
-	return len(held) > 0, err
-}
-
-// compose returns nil if the person gets no mail, or none of the notices is still for them.
-func (s *Service) compose(ctx context.Context, tx *db.Tx, d delivery, ids []int64, date time.Time) (*mail.Message, error) {
-	reader, err := access.AsUserID(ctx, tx, d.UserID, models.ScopeRead)
-	if errs.Is(err, models.CodeUnauthenticated) || errs.Is(err, models.CodeForbidden) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	mailbox, err := readMailbox(ctx, tx, d.UserID)
-	if err != nil || !mailbox.Verified || mailbox.Mode == MailNone {
-		return nil, err
-	}
-	news, err := readNews(ctx, tx, d.UserID, ids)
-	if err != nil || len(news) == 0 {
-		return nil, err
-	}
-	l := letter{Service: s, tx: tx, reader: reader, mailbox: mailbox, news: news}
-	compose := l.aboutThread
-	if d.summary() {
-		compose = l.summary
-	}
-	message, err := compose(ctx)
-	if err != nil {
-		return nil, err
-	}
-	message.To, message.ToName, message.Date = mailbox.Address, reader.User.Name, date
-	return &message, nil
-}
-
-// A piece of news is a notice that is still to be mailed, in the shape of an inbox row.
-type piece struct {
-	Item
-
-	noticeID int64
-}
-
-// readNews returns, oldest first, those of the notices that are still for the person. It leaves out
-// what they may not read, have muted, or read while it was held back, and comments that were deleted.
-func readNews(ctx context.Context, tx *db.Tx, userID int64, ids []int64) (news []piece, err error) {
-	counts, err := readCounts(ctx, tx, userID)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := db.Prepared[pendingRow](ctx, tx, `
-		SELECT p.notice_id, p.reason, p.user_id IN `+muted("n.thread_kind", "n.thread_id", "n.repo_id")+` AS muted, `+itemColumns+`
-		FROM pending_mail p JOIN notices t ON t.id = p.notice_id
-		CROSS JOIN LATERAL (SELECT * FROM notifications WHERE thread_id = p.thread_id AND thread_kind = p.thread_kind AND user_id = p.user_id LIMIT 1) n`+itemJoins+`
-		WHERE p.user_id = ?0 AND p.notice_id = ANY (?1) AND n.repo_id = ANY (?2)
-		AND (p.hold = '' OR n.read_at IS NULL OR n.read_at < p.created_at)
-		AND (t.details -> 'comment_id' IS NULL OR EXISTS (SELECT FROM issue_comments WHERE id = (t.details -> 'comment_id')::bigint))
-		ORDER BY p.notice_id`, userID, ids, counts.repoIDs())
-	names := counts.repoNames()
-	for _, row := range rows {
-		if !row.Muted || row.Reason.insistent() {
-			news = append(news, piece{row.item(names), row.NoticeID})
+func (s *Service) addHeadersAndFooter(message *mail.Message, m *Mail) {
+	// Every attempt to send the same updates has the same id, so a mail program can drop a duplicate.
+	message.ID = s.p.Mail.ID(fmt.Sprintf("notice-%d.user-%d", m.lastNoticeID, m.key.UserID))
+	if m.Digest {
+		why := "These were held back, so that you get no flood of mail."
+		if m.Mailbox.Mode == MailDaily {
+			why = "You get this mail because you chose a daily digest."
 		}
+		message.Headers = []mail.Header{{Name: "X-Forge-Reason", Value: "digest"}}
+		s.addUnsubscribe(message, "digest", UnsubscribeLink{m.key.UserID, Thread{Kind: AllMail}}, why, "Stop all notification mail")
+		return
 	}
-	return news, err
+	thread, latest := m.Threads[0], m.Threads[0].Latest()
+	if thread.Updates[0].Event == events.IssueOpened {
+		message.ID = s.rootID(latest.Thread)
+	} else {
+		message.Headers = s.replyTo(latest.Thread)
+	}
+	message.Headers = append(message.Headers, mail.Header{Name: "X-Forge-Reason", Value: string(thread.Reason)})
+	why := "You get this mail because " + thread.Reason.Because() + ". Replies to it are not read."
+	s.addUnsubscribe(message, cmp.Or(latest.Repo, latest.Ref()), UnsubscribeLink{m.key.UserID, latest.Thread}, why, "Unsubscribe")
 }
 
-type pendingRow struct {
-	itemRow
+// rootID returns the Message-ID of the mail about an issue's opening.
+// Later mails refer to it even if the user never got that mail, so that mail programs group them.
+func (s *Service) rootID(thread Thread) string {
+	return s.p.Mail.ID(fmt.Sprintf("%s-%d", thread.Kind, thread.ID))
+}
 
-	NoticeID int64
-	Muted    bool
+func (s *Service) replyTo(thread Thread) []mail.Header {
+	return []mail.Header{{Name: "In-Reply-To", Value: s.rootID(thread)}, {Name: "References", Value: s.rootID(thread)}}
+}
+
+// RemoveIssueMail handles events.TextDeleted. It removes the mails in the mail folder that may quote the deleted text.
+func (s *Service) RemoveIssueMail(_ context.Context, job *outbox.Job) error {
+	mails, err := outbox.PayloadOf[events.IssueMail](job.Event)
+	if err != nil {
+		return err
+	}
+	return s.p.Mail.RemoveIssueMail(job.IssueID, mails.Numbers, mails.Since, mails.Until)
 }

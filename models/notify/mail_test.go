@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"forge/jobs"
 	"forge/models"
 	"forge/models/core"
 	"forge/models/events"
@@ -90,7 +91,7 @@ func TestTheHourlyCapHoldsWithTwoWorkers(t *testing.T) {
 	var workers errgroup.Group
 	workers.SetLimit(2)
 	for _, id := range ids {
-		workers.Go(func() error { return s.Outbox.HandleLong(s.ctx, id, s.Notify.SendMail) })
+		workers.Go(func() error { return s.Outbox.HandleLong(s.ctx, id, jobs.SendNotificationMail(s.Services)) })
 	}
 	fixture.OK(t, workers.Wait())
 	fixture.Equal(t, len(s.mails("bob")), 5)
@@ -135,15 +136,15 @@ func TestAnOutageLosesNoMailAndARefusalIsFinal(t *testing.T) {
 	s.fanOut()
 	fixture.OK(t, s.Notify.ReleaseMail(s.ctx))
 	s.smtp.Stop()
-	_, later := errors.AsType[*outbox.Later](s.HandleLong(events.NoticesDue, s.Notify.SendMail))
+	_, later := errors.AsType[*outbox.Later](s.HandleLong(events.NoticesDue, jobs.SendNotificationMail(s.Services)))
 	fixture.Equal(t, later, true)
 	s.smtp.Resume()
 
-	// This worker dies between the mail server's answer and its commit.
+	// This simulates a worker that crashes after the mail server has accepted the mail, but before its commit.
 	died := s.HandleLong(events.NoticesDue, func(ctx context.Context, job *outbox.Job) error {
 		s.Exec(`ALTER TABLE sent_mail ADD CONSTRAINT killed CHECK (false) NOT VALID`)
 		defer s.Exec(`ALTER TABLE sent_mail DROP CONSTRAINT killed`)
-		return s.Notify.SendMail(ctx, job)
+		return jobs.SendNotificationMail(s.Services)(ctx, job)
 	})
 	has(t, died.Error(), "killed")
 	s.deliver()

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"forge/jobs"
 	"forge/models"
 	"forge/models/access"
 	"forge/models/core"
@@ -22,7 +23,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// site is an installation with a mail server, where ada owns acme and its public repository api, and watches nothing.
+// site is an installation with a mail server. ada owns the organization acme and its public repository api, which she does not watch.
 type site struct {
 	*fixture.Forge
 
@@ -43,7 +44,7 @@ func newSite(t *testing.T, options ...func(*core.Config)) *site {
 	return s
 }
 
-// who returns a member of acme, who is made at first use.
+// who returns a member of acme, creating the user on first use.
 func (s *site) who(login string) access.Actor {
 	if _, known := s.people[login]; !known {
 		s.people[login] = s.User(login, "acme")
@@ -89,21 +90,21 @@ func (s *site) fanOut() {
 	}
 }
 
-// deliver does all that workers would.
+// deliver runs the jobs that notify, up to sending the mail that is due.
 func (s *site) deliver() {
 	s.t.Helper()
 	s.fanOut()
 	fixture.OK(s.t, s.Notify.ReleaseMail(s.ctx))
-	fixture.OK(s.t, s.HandleLong(events.NoticesDue, s.Notify.SendMail))
+	fixture.OK(s.t, s.HandleLong(events.NoticesDue, jobs.SendNotificationMail(s.Services)))
 	s.SendMail()
 }
 
-// pass lets time go by for mail.
+// pass simulates the passing of time for sent and pending mail.
 func (s *site) pass(interval string) {
 	s.Exec(`UPDATE sent_mail SET sent_at = sent_at - ?0::interval; UPDATE pending_mail SET due_at = due_at - ?0::interval`, interval)
 }
 
-// forget empties every inbox, and what waits to be mailed.
+// forget empties every inbox, and deletes pending mail and the record of sent mail.
 func (s *site) forget() {
 	s.fanOut()
 	s.Exec(`DELETE FROM notifications; DELETE FROM pending_mail; DELETE FROM sent_mail`)
@@ -113,7 +114,7 @@ func (s *site) inbox(login string, filter notify.Filter) notify.Inbox {
 	return fixture.Must(s.Notify.Inbox(s.ctx, s.who(login), filter, paging.Page{}))(s.t)
 }
 
-// told describes a person's unread rows, latest first.
+// told returns a user's unread notifications as text, latest first.
 func (s *site) told(login string) string {
 	var rows []string
 	for _, item := range s.inbox(login, notify.Filter{Unread: true}).Items {

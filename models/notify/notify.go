@@ -1,4 +1,7 @@
-// Package notify tells people of what concerns them: it routes events to their inboxes, and mails what is new there.
+// Package notify routes events to users' inboxes, and sends the notification mail.
+//
+// FanOut runs once per event. It stores the event as a notice, and adds or updates a row of notifications and of pending_mail
+// for each recipient. ReleaseMail runs every second, and queues the pending mail that is due. A job then calls LoadMail and SendMail.
 package notify
 
 import (
@@ -15,7 +18,7 @@ type Config struct {
 	UnsubscribeKey string // empty: derived from the installation's secret
 }
 
-// Service holds the operations.
+// Service has the operations on notifications.
 type Service struct {
 	p              *platform.Platform
 	unsubscribeKey secrets.Key
@@ -36,17 +39,17 @@ type ThreadKind string
 // The kinds.
 const (
 	IssueThread ThreadKind = "issue" // or a pull request
-	RepoThread  ThreadKind = "repo"  // what is done to the repository itself
-	OrgThread   ThreadKind = "org"   // one's membership
+	RepoThread  ThreadKind = "repo"  // changes to the repository itself
+	OrgThread   ThreadKind = "org"   // the user's membership
 )
 
-// Thread is what one row of an inbox, and one conversation of mails, is about.
+// Thread is the subject of a notification. An inbox has one item per thread.
 type Thread struct {
 	Kind ThreadKind `json:"kind"`
 	ID   int64      `json:"id"` // of the issue, repository or organization
 }
 
-// ParseThread reads a thread from an address.
+// ParseThread reads a thread from the parameters of a URL.
 func ParseThread(kind string, id int64) (Thread, error) {
 	switch known := ThreadKind(kind); {
 	case known == IssueThread || known == RepoThread || known == OrgThread:
@@ -57,14 +60,11 @@ func ParseThread(kind string, id int64) (Thread, error) {
 	return Thread{}, models.NotFound("%.30q is no kind of thread. Use issue, pr, repo or org.", kind)
 }
 
-// inboxLocks is the class of this package's advisory locks.
-const inboxLocks = 0x6e6f7401
-
-// Prune removes the record of mails that no limit counts any more, and counts that count nothing.
+// Prune deletes the records of sent mail that are too old for any limit, and the counts that are zero or belong to deleted users.
 func (s *Service) Prune(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `
 		DELETE FROM sent_mail WHERE sent_at < ?;
-		DELETE FROM inbox_counts kept WHERE threads = 0 OR NOT EXISTS (SELECT FROM users WHERE id = kept.user_id)`,
+		DELETE FROM inbox_counts c WHERE threads = 0 OR NOT EXISTS (SELECT FROM users WHERE id = c.user_id)`,
 		time.Now().Add(-max(time.Hour, time.Duration(s.p.Limits.ThreadMailSeconds)*time.Second)))
 	return err
 }

@@ -5,24 +5,26 @@ import (
 	"slices"
 	"time"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/live"
 )
 
-// markBatch bounds the rows that one transaction of MarkAllRead locks.
+// markBatch limits the rows that one transaction of MarkAllRead locks.
 const markBatch = 1000
 
-// SetUnread marks all of these rows of the actor's inbox as unread or as read, or none if one is missing.
+// SetUnread marks the actor's notifications as unread or as read. If one of them is not found, it changes none.
 func (s *Service) SetUnread(ctx context.Context, actor access.Actor, ids []int64, unread bool) error {
 	return s.changeInbox(ctx, actor, func(ctx context.Context, tx *db.Tx, counts Counts) error {
-		picked := pick(actor, counts, Filter{})
-		mark, among := picked.arg(unread), picked.arg(ids)
-		found, err := db.Prepared[int64](ctx, tx, `
-			UPDATE notifications SET unread = `+mark+`, read_at = CASE WHEN NOT `+mark+` THEN statement_timestamp() END
-			WHERE id = ANY (`+among+`) AND `+picked.where+` RETURNING id`, picked.args...)
+		where := newCondition(actor, counts, Filter{})
+		unreadArg, idsArg := where.arg(unread), where.arg(pgdialect.Array(ids))
+		var found []int64
+		err := tx.NewRaw(`
+			UPDATE notifications SET unread = `+unreadArg+`, read_at = CASE WHEN NOT `+unreadArg+` THEN statement_timestamp() END
+			WHERE id = ANY (`+idsArg+`) AND `+where.sql+` RETURNING id`, where.args...).Scan(ctx, &found)
 		if err != nil {
 			return err
 		}
@@ -33,48 +35,56 @@ func (s *Service) SetUnread(ctx context.Context, actor access.Actor, ids []int64
 	})
 }
 
-// MarkAllRead marks what passes the filter, and returns how many that was. It spares what is newer than
-// filter.Until, which is the time of the latest row that the person has seen, or else the present.
+// MarkAllRead marks the notifications that match the filter as read, and returns their number.
+// filter.Until is the time of the latest notification that the user has seen, and defaults to now. Later ones stay unread.
 func (s *Service) MarkAllRead(ctx context.Context, actor access.Actor, filter Filter) (total int, err error) {
-	if filter.Unread = true; filter.Until.IsZero() {
-		if filter.Until, err = s.now(ctx); err != nil {
+	filter.Unread = true
+	if filter.Until.IsZero() {
+		// The database's clock sets updated_at, and may differ from this node's.
+		if err := s.p.DB.QueryRowContext(ctx, `SELECT now()`).Scan(&filter.Until); err != nil {
 			return 0, err
 		}
+	} else if epoch := time.Unix(0, 0); filter.Until.Before(epoch) {
+		filter.Until = epoch // a client can send the year 0, which PostgreSQL cannot parse
 	}
 	for {
 		var marked []int64
-		err := s.changeInbox(ctx, actor, func(ctx context.Context, tx *db.Tx, counts Counts) (err error) {
-			picked := pick(actor, counts, filter)
-			limit := picked.arg(markBatch)
-			marked, err = db.Prepared[int64](ctx, tx, `
+		err := s.changeInbox(ctx, actor, func(ctx context.Context, tx *db.Tx, counts Counts) error {
+			where := newCondition(actor, counts, filter)
+			limit := where.arg(markBatch)
+			return tx.NewRaw(`
 				UPDATE notifications SET unread = false, read_at = statement_timestamp() WHERE id = ANY (ARRAY(
-					SELECT id FROM notifications WHERE `+picked.where+` ORDER BY updated_at LIMIT `+limit+` FOR NO KEY UPDATE)) RETURNING id`, picked.args...)
-			return err
+					SELECT id FROM notifications WHERE `+where.sql+` ORDER BY updated_at LIMIT `+limit+` FOR NO KEY UPDATE))
+				RETURNING id`, where.args...).Scan(ctx, &marked)
 		})
 		if err != nil {
 			return total, err
 		}
-		if total += len(marked); len(marked) < markBatch {
+		total += len(marked)
+		if len(marked) < markBatch {
 			return total, nil
 		}
 	}
 }
 
-// Opened marks a thread as read because the actor is looking at it. An administrator who views the site as them leaves no trace.
+// Opened marks a thread as read because the actor is viewing it. It does nothing while an administrator impersonates the user.
 func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread) error {
 	if !actor.SignedIn() || actor.Impersonator != nil {
 		return nil
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		// "IS TRUE" keeps PostgreSQL from going through the index of all that the person has unread.
-		marked, err := db.Prepared[int64](ctx, tx, `
+		// "IS TRUE" keeps PostgreSQL from scanning the index of all the user's unread notifications.
+		marked, err := db.Changed(tx.ExecContext(ctx, `
 			UPDATE notifications SET unread = false, read_at = statement_timestamp()
-			WHERE thread_id = ?0 AND thread_kind = ?1 AND user_id = ?2 AND unread IS TRUE RETURNING user_id`, thread.ID, string(thread.Kind), actor.ID())
-		s.p.Live.Signal(tx, collect.Map(marked, live.UserTopic)...)
+			WHERE thread_id = ? AND thread_kind = ? AND user_id = ? AND unread IS TRUE`, thread.ID, thread.Kind, actor.ID()))
+		if marked {
+			s.p.Live.Signal(tx, live.UserTopic(actor.ID()))
+		}
 		return err
 	})
 }
 
+// changeInbox runs change in a transaction, with the counts that say which notifications the actor may see.
 func (s *Service) changeInbox(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, Counts) error) error {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return err
@@ -87,10 +97,4 @@ func (s *Service) changeInbox(ctx context.Context, actor access.Actor, change fu
 		s.p.Live.Signal(tx, live.UserTopic(actor.ID()))
 		return change(ctx, tx, counts)
 	})
-}
-
-// now reads the clock that stamps the rows.
-func (s *Service) now(ctx context.Context) (now time.Time, err error) {
-	err = s.p.DB.QueryRowContext(ctx, `SELECT now()`).Scan(&now)
-	return now, err
 }

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Reason says why a person was told. Reasons are stored and sent in mail headers, so none is ever renamed.
+// Reason says why a user was notified. Reasons are stored and sent in mail headers, so their values must not change.
 type Reason string
 
 // The reasons.
@@ -25,12 +25,12 @@ const (
 	Membership      Reason = "membership"
 )
 
-// Reasons lists them, the most pressing first.
+// Reasons lists all reasons, the most important first.
 func Reasons() []Reason {
 	return []Reason{Mention, ReviewRequested, Assignment, Author, Commenter, Subscribed, Watching, RepoAdminAction, Membership}
 }
 
-// ParseReason reads a reason as people type it. Nothing is the empty reason.
+// ParseReason reads a reason that a user typed. An empty string gives the empty reason.
 func ParseReason(typed string) (Reason, error) {
 	reason := Reason(text.Keyword(typed))
 	if reason != "" && !slices.Contains(Reasons(), reason) {
@@ -40,16 +40,18 @@ func ParseReason(typed string) (Reason, error) {
 	return reason, nil
 }
 
-// insistent reports whether the reason gets through to someone who ignores the repository or has left the thread.
-func (r Reason) insistent() bool { return r == Mention || r == ReviewRequested }
+// overridesMute reports whether the reason reaches a user who ignores the repository or has unsubscribed from the thread.
+func (r Reason) overridesMute() bool { return r == Mention || r == ReviewRequested }
 
-// Label names the reason in a list.
+func (r Reason) rank() int { return slices.Index(Reasons(), r) }
+
+// Label returns the name that lists show for the reason.
 func (r Reason) Label() string {
 	label, _ := r.words()
 	return label
 }
 
-// Because ends the sentence "You are notified because …".
+// Because completes the sentence "You are notified because …".
 func (r Reason) Because() string {
 	_, because := r.words()
 	return because

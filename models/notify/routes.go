@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Events of the timeline that notify.
+// The outbox kinds of the timeline events that cause notifications.
 const (
 	assigned        = "issue." + outbox.Kind(models.EventAssigned)
 	closed          = "issue." + outbox.Kind(models.EventClosed)
@@ -19,7 +19,7 @@ const (
 	reviewed        = "issue." + outbox.Kind(models.EventReviewed)
 )
 
-// A route tells an audience of some kinds of event.
+// A route notifies an audience of some kinds of event, in the inbox and optionally by mail.
 type route struct {
 	kinds  []outbox.Kind
 	to     audience
@@ -27,7 +27,10 @@ type route struct {
 	reason Reason
 }
 
-// routes is the routing table. What is not in it notifies nobody. Where several rows fit a person, the first counts.
+// routes returns the routing table. Other events notify nobody. If several routes match a user, the first one applies.
+//
+// To notify of another event, add a route here, its wording to present.NotificationSummary, and a case to routes_test.go,
+// which fails for a kind that no case causes. Update the table in docs/notifications.md too.
 func routes() []route {
 	const mail, inboxOnly = true, false
 	type on = []outbox.Kind
@@ -43,7 +46,7 @@ func routes() []route {
 	return []route{
 		{written, mentioned, mail, Mention},
 		{on{reviewRequested}, reviewers, mail, ReviewRequested},
-		{on{assigned}, named, mail, Assignment},
+		{on{assigned}, affectedUser, mail, Assignment},
 		{on{events.IssueOpened}, watchers, mail, Watching},
 
 		{comment, assignees, mail, Assignment},
@@ -63,7 +66,7 @@ func routes() []route {
 
 		{administered, owners, mail, RepoAdminAction},
 		{on{events.CredentialsOrphaned}, admins, mail, RepoAdminAction},
-		{on{events.MemberInvited, events.MemberRoleChanged, events.MemberRemoved}, named, mail, Membership},
+		{on{events.MemberInvited, events.MemberRoleChanged, events.MemberRemoved}, affectedUser, mail, Membership},
 		{on{events.OrgSuspended, events.OrgDeleted}, members, mail, Membership},
 	}
 }

@@ -14,12 +14,13 @@ import (
 	"forge/models/notify"
 	"forge/models/orgs/teams"
 	"forge/models/platform/outbox"
+	"forge/models/present"
 	"forge/models/repos"
 	"forge/models/webhooks"
 	"forge/test/fixture"
 )
 
-// A routing is an act of ada's, who is told of it and why ("+" marks a mail), and words that its mails have.
+// A routing is an action by ada. want lists who is notified and why, with "+" for a mail. words must appear in a notification or mail.
 type routing struct {
 	name  string
 	act   func()
@@ -27,7 +28,7 @@ type routing struct {
 	words string
 }
 
-// check returns the kinds of event that the acts caused.
+// check runs each case, and returns the kinds of event that they caused.
 func (s *site) check(table []routing) (kinds []outbox.Kind) {
 	for _, test := range table {
 		s.forget()
@@ -43,7 +44,7 @@ func (s *site) check(table []routing) (kinds []outbox.Kind) {
 			entry := ""
 			for _, item := range s.inbox(login, notify.Filter{}).Items {
 				entry += login + ":" + string(item.Reason)
-				text += item.Summary() + "\n"
+				text += present.NotificationSummary(item) + "\n"
 			}
 			for _, sent := range s.mails(login)[before[login]:] {
 				has(s.t, entry, ":"+sent.Header.Get("X-Forge-Reason"))
@@ -62,7 +63,7 @@ func (s *site) check(table []routing) (kinds []outbox.Kind) {
 	return kinds
 }
 
-// expectKinds holds that a table has caused each wanted kind of event that notifies.
+// expectKinds checks that the cases caused every wanted kind of event that has a route.
 func expectKinds(t *testing.T, caused []outbox.Kind, wanted func(kind string) bool) {
 	t.Helper()
 	for _, kind := range notify.Kinds() {
@@ -78,7 +79,7 @@ func aboutAPlace(kind string) bool {
 
 func TestRoutesOfThreads(t *testing.T) {
 	s := newSite(t)
-	// Each of these also fits every later row, so only the first row that fits may give the reason.
+	// Each of these users also matches every later route, so the test shows that the first match gives the reason.
 	issue := s.open("author", "Login fails", "On Safari.")
 	s.Grant(s.repo, s.who("assignee"), models.RoleTriage)
 	s.Grant(s.repo, s.who("newcomer"), models.RoleTriage)

@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/paging"
 )
 
-// MailMode is when a person gets mail.
+// MailMode says when a user gets notification mail.
 type MailMode string
 
 // The modes.
@@ -29,7 +29,7 @@ func nextDigest(now time.Time) time.Time {
 	return now.Add(-offset).Truncate(day).Add(day + offset)
 }
 
-// ParseMailMode reads a mode as people type it.
+// ParseMailMode reads a mode that a user typed.
 func ParseMailMode(typed string) (MailMode, error) {
 	switch mode := MailMode(strings.ToLower(strings.TrimSpace(typed))); mode {
 	case MailInstant, MailDaily, MailNone:
@@ -38,14 +38,14 @@ func ParseMailMode(typed string) (MailMode, error) {
 	return "", models.Invalid("%.30q is no choice for mail. Use instant, daily or none.", typed).On("mail")
 }
 
-// Mailbox is where and when a person gets mail.
+// Mailbox says where and when a user gets notification mail.
 type Mailbox struct {
 	Mode     MailMode
-	Address  string // the primary one
-	Verified bool   // without this, nothing is sent
+	Address  string // the user's primary address
+	Verified bool   // no mail is sent to an unverified address
 }
 
-// Mailbox returns the actor's.
+// Mailbox returns the actor's mail settings.
 func (s *Service) Mailbox(ctx context.Context, actor access.Actor) (*Mailbox, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return nil, err
@@ -54,13 +54,15 @@ func (s *Service) Mailbox(ctx context.Context, actor access.Actor) (*Mailbox, er
 }
 
 func readMailbox(ctx context.Context, q db.Querier, userID int64) (*Mailbox, error) {
-	return db.PreparedOne[Mailbox](ctx, q, `
+	mailbox := new(Mailbox)
+	err := q.NewRaw(`
 		SELECT coalesce((SELECT mail FROM notification_settings WHERE user_id = u.id), 'instant') AS mode, u.email AS address,
 			EXISTS (SELECT FROM user_emails WHERE user_id = u.id AND address = u.email AND verified_at IS NOT NULL) AS verified
-		FROM users u WHERE u.id = ?0`, userID)
+		FROM users u WHERE u.id = ?`, userID).Scan(ctx, mailbox)
+	return mailbox, err
 }
 
-// SetMailMode changes when the actor gets mail, also for what is waiting to be sent.
+// SetMailMode changes when the actor gets mail. The change also applies to pending mail.
 func (s *Service) SetMailMode(ctx context.Context, actor access.Actor, mode MailMode) error {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return err
@@ -69,47 +71,53 @@ func (s *Service) SetMailMode(ctx context.Context, actor access.Actor, mode Mail
 }
 
 func (s *Service) setMailMode(ctx context.Context, userID int64, mode MailMode) error {
-	waiting := `DELETE FROM pending_mail WHERE user_id = ?0`
+	updatePending := `DELETE FROM pending_mail WHERE user_id = ?0`
 	switch mode {
 	case MailInstant:
-		waiting = `UPDATE pending_mail SET due_at = now() WHERE user_id = ?0 AND hold = 'summary'`
+		updatePending = `UPDATE pending_mail SET due_at = now() WHERE user_id = ?0 AND hold = 'summary'`
 	case MailDaily:
-		waiting = `UPDATE pending_mail SET due_at = ?2, hold = 'summary' WHERE user_id = ?0`
+		updatePending = `UPDATE pending_mail SET due_at = ?2, hold = 'summary' WHERE user_id = ?0`
 	}
 	_, err := s.p.DB.ExecContext(ctx, `
-		INSERT INTO notification_settings SELECT id, ?1 FROM users WHERE id = ?0 ON CONFLICT (user_id) DO UPDATE SET mail = excluded.mail;`+waiting,
+		INSERT INTO notification_settings SELECT id, ?1 FROM users WHERE id = ?0
+		ON CONFLICT (user_id) DO UPDATE SET mail = excluded.mail;`+updatePending,
 		userID, mode, nextDigest(time.Now()))
 	return err
 }
 
-// Watched is a repository that a person watches in full or ignores.
+// Watched is a repository that a user watches at the level "all" or "ignore".
 type Watched struct {
 	ID    int64
 	Name  string // "owner/name"
 	Level models.WatchLevel
 }
 
-// Watches lists the actor's, by name.
+// Watches lists the repositories that the actor watches or ignores, by name.
 func (s *Service) Watches(ctx context.Context, actor access.Actor, page paging.Page) (paging.List[Watched], error) {
-	rows, err := db.Prepared[Watched](ctx, s.p.DB, `
+	var rows []Watched
+	err := s.p.DB.NewRaw(`
 		SELECT r.id, owner.slug || '/' || r.name AS name, w.level
 		FROM repo_watches w JOIN repos r ON r.id = w.repo_id JOIN principals owner ON owner.id = r.owner_id
-		WHERE w.user_id = ?0 AND `+access.ReadableBy("?0")+` ORDER BY owner.slug, r.name LIMIT ?1 OFFSET ?2`, actor.ID(), page.Fetch(), page.Offset())
+		WHERE w.user_id = ?0 AND `+access.ReadableBy("?0")+` ORDER BY owner.slug, r.name LIMIT ?1 OFFSET ?2`,
+		actor.ID(), page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 
-// Place is a repository or an organization, as a thread.
+// Place is the thread of a repository or an organization, with its name.
 type Place struct {
 	Thread
 
 	Name string
 }
 
-// LeftPlaces lists the repositories and organizations whose own notices the actor has unsubscribed from.
-func (s *Service) LeftPlaces(ctx context.Context, actor access.Actor) ([]Place, error) {
-	return db.Prepared[Place](ctx, s.p.DB, `
-		WITH gone AS (SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions WHERE user_id = ?0 AND NOT subscribed AND thread_kind <> 'issue')
-		SELECT gone.*, slug::text AS name FROM gone JOIN principals USING (id) WHERE gone.kind = 'org'
-		UNION ALL SELECT gone.*, owner.slug || '/' || r.name FROM gone JOIN repos r USING (id) JOIN principals owner ON owner.id = r.owner_id
-		WHERE gone.kind = 'repo' AND `+access.ReadableBy("?0")+` ORDER BY name`, actor.ID())
+// LeftPlaces lists the repository and organization threads that the actor has unsubscribed from.
+func (s *Service) LeftPlaces(ctx context.Context, actor access.Actor) (threads []Place, err error) {
+	err = s.p.DB.NewRaw(`
+		WITH muted AS (
+			SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions
+			WHERE user_id = ?0 AND NOT subscribed AND thread_kind <> 'issue')
+		SELECT muted.*, slug::text AS name FROM muted JOIN principals USING (id) WHERE muted.kind = 'org'
+		UNION ALL SELECT muted.*, owner.slug || '/' || r.name FROM muted JOIN repos r USING (id) JOIN principals owner ON owner.id = r.owner_id
+		WHERE muted.kind = 'repo' AND `+access.ReadableBy("?0")+` ORDER BY name`, actor.ID()).Scan(ctx, &threads)
+	return threads, err
 }

@@ -14,15 +14,15 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Subscription is how one person stands to an issue's thread.
+// Subscription says whether and why a user is notified about an issue.
 type Subscription struct {
-	Reason  Reason // for which the next comment would reach them; empty if it would not
-	Left    bool   // they have unsubscribed
-	Ignored bool   // they ignore the repository, which outweighs Reason
+	Reason  Reason // why the next comment would notify the user; empty if it would not
+	Left    bool   // the user has unsubscribed
+	Ignored bool   // the user ignores the repository, which overrides Reason
 	Unread  bool
 }
 
-// Visit marks the issue's thread as read for the actor, who has opened it, and returns how they stand to it.
+// Visit marks the issue as read for the actor, who is viewing it, and returns their subscription to it.
 func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	state, err := s.Subscription(ctx, repo, issue)
 	if state.Unread {
@@ -31,7 +31,7 @@ func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Iss
 	return state, err
 }
 
-// Subscription is Visit without the marking.
+// Subscription returns the actor's subscription to the issue.
 func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	if !repo.Actor.SignedIn() {
 		return Subscription{}, nil
@@ -57,7 +57,7 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 	return *state, nil
 }
 
-// Subscribe makes the actor hear of all of the numbered issues or, with false, leave them. The choice outlasts taking part.
+// Subscribe subscribes the actor to the issues, or unsubscribes them. The choice stays even if they later comment or are mentioned.
 func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int64, subscribed bool) ([]*models.IssueRow, error) {
 	if err := repo.Check(access.Follow); err != nil {
 		return nil, err
@@ -73,10 +73,11 @@ func (s *Service) Subscribe(ctx context.Context, repo access.Repo, numbers []int
 			return nil, models.NotFound("%s has no issue #%d.", repo.FullName(), number)
 		}
 	}
-	return found, s.choose(ctx, repo.Actor.ID(), IssueThread, collect.Map(found, func(issue *models.IssueRow) int64 { return issue.ID }), subscribed)
+	ids := collect.Map(found, func(issue *models.IssueRow) int64 { return issue.ID })
+	return found, s.setSubscribed(ctx, repo.Actor.ID(), IssueThread, ids, subscribed)
 }
 
-// SubscribeThread is Subscribe for a thread of any kind. It returns the issue, if the thread has one.
+// SubscribeThread subscribes the actor to a thread of any kind, or unsubscribes them. It returns the thread's issue, if it has one.
 func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, thread Thread, subscribed bool) (*models.IssueRow, error) {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return nil, err
@@ -88,9 +89,10 @@ func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, threa
 	if err != nil {
 		return nil, err
 	}
-	return issue, s.choose(ctx, actor.ID(), thread.Kind, []int64{thread.ID}, subscribed)
+	return issue, s.setSubscribed(ctx, actor.ID(), thread.Kind, []int64{thread.ID}, subscribed)
 }
 
+// findThread checks that the actor can see the thread, and returns its issue, if it has one.
 func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (*models.IssueRow, error) {
 	switch thread.Kind {
 	case OrgThread:
@@ -109,14 +111,15 @@ func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thr
 	}
 }
 
-func (s *Service) choose(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {
-	_, err := db.Prepared[int64](ctx, s.p.DB, `
+func (s *Service) setSubscribed(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {
+	_, err := s.p.DB.ExecContext(ctx, `
 		INSERT INTO thread_subscriptions SELECT ?1, thread_id, users.id, ?3 FROM users, unnest(?2::bigint[]) thread_id WHERE users.id = ?0
-		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`, userID, string(kind), ids, subscribed)
+		ON CONFLICT (thread_id, thread_kind, user_id) DO UPDATE SET subscribed = excluded.subscribed`,
+		userID, kind, pgdialect.Array(ids), subscribed)
 	return err
 }
 
-// SubscriptionTo returns how the actor stands to the thread of a row of their inbox.
+// SubscriptionTo returns the actor's subscription to the thread of one of their notifications.
 func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item Item) (Subscription, error) {
 	if item.Issue == nil {
 		left, err := s.LeftPlaces(ctx, actor)

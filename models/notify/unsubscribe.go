@@ -12,16 +12,17 @@ import (
 	"forge/models/platform/mail"
 )
 
-// UnsubscribePath is the route of the link in every mail.
+// UnsubscribePath is the route of the unsubscribe link in every notification mail.
 const UnsubscribePath = "/notifications/unsubscribe"
 
-// What stands in a link for a thread, where there is none to leave.
+// The kinds of unsubscribe link that are not for a single thread.
 const (
-	AllMail     ThreadKind = "mail"       // in a summary, which has many: it turns mail off
-	Invitations ThreadKind = "invitation" // to an address without an account: it stops that organization's
+	AllMail     ThreadKind = "mail"       // in a digest: turns notification mail off
+	Invitations ThreadKind = "invitation" // for an address without an account: stops that organization's invitations
 )
 
-// UnsubscribeLink is a link whose signature has been checked. Holding one is the right to use it.
+// UnsubscribeLink identifies a user and a thread. Outside this package it comes only from CheckLink,
+// so its signature was verified and it needs no sign-in.
 type UnsubscribeLink struct {
 	userID int64
 	thread Thread
@@ -34,8 +35,8 @@ func signedPart(user, kind, id string) string {
 	return fmt.Sprintf("u=%s&tk=%s&ti=%s", url.QueryEscape(user), url.QueryEscape(kind), url.QueryEscape(id))
 }
 
-// offerUnsubscribe adds what every mail ends with: the list that it belongs to, why it came, and how to stop it.
-func (s *Service) offerUnsubscribe(message *mail.Message, list string, link UnsubscribeLink, why, stop string) {
+// addUnsubscribe adds the List-* headers, and a footer that says why the mail was sent and links to unsubscribing.
+func (s *Service) addUnsubscribe(message *mail.Message, list string, link UnsubscribeLink, why, linkText string) {
 	labels := strings.Split(strings.ToLower(strings.ReplaceAll(list, ".", "-")), "/")
 	slices.Reverse(labels)
 	query := signedPart(strconv.FormatInt(link.userID, 10), string(link.thread.Kind), strconv.FormatInt(link.thread.ID, 10))
@@ -44,13 +45,13 @@ func (s *Service) offerUnsubscribe(message *mail.Message, list string, link Unsu
 		mail.Header{Name: "List-Id", Value: `"` + list + `" ` + strings.Replace(s.p.Mail.ID(strings.Join(labels, ".")), "@", ".", 1)},
 		mail.Header{Name: "List-Unsubscribe", Value: "<" + address + ">"},
 		mail.Header{Name: "List-Unsubscribe-Post", Value: "List-Unsubscribe=One-Click"})
-	message.Footer = []mail.Block{mail.Text(why), mail.Link(stop, address, "")}
+	message.Footer = []mail.Block{mail.Text(why), mail.Link(linkText, address, "")}
 	if link.userID != 0 {
 		message.Footer = append(message.Footer, mail.Link("Notification settings", s.p.Site.URL("/settings/notifications"), ""))
 	}
 }
 
-// CheckLink reads the query of an unsubscribe link. It changes nothing.
+// CheckLink parses the query of an unsubscribe link, and verifies its signature.
 func (s *Service) CheckLink(query url.Values) (UnsubscribeLink, error) {
 	user, kind, id := query.Get("u"), query.Get("tk"), query.Get("ti")
 	userID, badUser := strconv.ParseInt(user, 10, 64)
@@ -62,7 +63,7 @@ func (s *Service) CheckLink(query url.Values) (UnsubscribeLink, error) {
 	return UnsubscribeLink{userID, Thread{ThreadKind(kind), threadID}}, nil
 }
 
-// Unsubscribe does what the link offers. Doing so twice changes nothing.
+// Unsubscribe applies the link. Applying it again changes nothing.
 func (s *Service) Unsubscribe(ctx context.Context, link UnsubscribeLink) error {
 	switch link.Kind() {
 	case AllMail:
@@ -70,6 +71,6 @@ func (s *Service) Unsubscribe(ctx context.Context, link UnsubscribeLink) error {
 	case Invitations:
 		return s.stopInvitations(ctx, link.thread.ID)
 	default:
-		return s.choose(ctx, link.userID, link.thread.Kind, []int64{link.thread.ID}, false)
+		return s.setSubscribed(ctx, link.userID, link.thread.Kind, []int64{link.thread.ID}, false)
 	}
 }

@@ -3,6 +3,7 @@ package gh
 import (
 	"forge/models/notify"
 	"forge/models/platform/urls"
+	"forge/models/present"
 )
 
 // Notification is an item of the inbox.
@@ -21,7 +22,7 @@ type Notification struct {
 // NewNotification converts an item.
 func NewNotification(site urls.Site, item notify.Item) Notification {
 	shape := Notification{
-		ID: item.ID, Title: item.Title(), Reason: item.Reason, Unread: item.Unread, UpdatedAt: Time(item.UpdatedAt), Summary: item.Summary(),
+		ID: item.ID, Title: present.NotificationTitle(item), Reason: item.Reason, Unread: item.Unread, UpdatedAt: Time(item.UpdatedAt), Summary: present.NotificationSummary(item),
 	}
 	if item.Repo != "" {
 		shape.Repository = &item.Repo

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"forge/models/notify"
+	"forge/models/present"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -30,7 +31,7 @@ func itemCells(c *cli.Call, item notify.Item) []output.Cell {
 	if item.Unread {
 		state = output.Cyan.Of("UNREAD")
 	}
-	return cli.Cells(cli.Number(item.ID), state, output.Plain(item.Ref()), output.Plain(item.Title()), output.Plain(string(item.Reason)), c.Out.Time(item.UpdatedAt))
+	return cli.Cells(cli.Number(item.ID), state, output.Plain(item.Ref()), output.Plain(present.NotificationTitle(item)), output.Plain(string(item.Reason)), c.Out.Time(item.UpdatedAt))
 }
 
 // filterFlags narrow a command to a part of the inbox. The default repository does not.

@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/notify"
 	"forge/models/platform/meter"
+	"forge/models/present"
 	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -71,9 +72,9 @@ func printItem(c *cli.Call, item notify.Item) {
 		c.Out.Table(row)
 		return
 	}
-	line := []output.Span{output.Cyan.Of(item.Ref()), output.Plain("  "), output.Bold.Of(item.Title())}
+	line := []output.Span{output.Cyan.Of(item.Ref()), output.Plain("  "), output.Bold.Of(present.NotificationTitle(item))}
 	if item.Issue != nil {
-		line = append(line, output.Plain(" · "+item.Summary()))
+		line = append(line, output.Plain(" · "+present.NotificationSummary(item)))
 	}
 	c.Out.Paragraph(line...)
 }

@@ -31,7 +31,7 @@ func issueView(d *cli.Definition) cli.Action {
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
 			c.Out.Remarkf("%s", moved)
 			named.repo = moved.Repo
-			issue, err = c.Issues.Get(ctx, moved.Repo, moved.Number)
+			issue, html, err = c.Issues.GetWithHTML(ctx, moved.Repo, moved.Number)
 		}
 		var timeline []issues.Entry
 		if err == nil && (comments.Given() || format.Wants("comments", "timeline")) {

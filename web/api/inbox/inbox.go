@@ -12,6 +12,7 @@ import (
 	"forge/models/notify"
 	"forge/models/platform/collect"
 	"forge/models/platform/paging"
+	"forge/models/present"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -63,7 +64,7 @@ func find(c *api.Request, _ api.None) (notify.Item, error) {
 }
 
 func get(c *api.Request, item notify.Item) (Notification, error) {
-	shapes, err := present(c, []notify.Item{item})
+	shapes, err := newNotifications(c, []notify.Item{item})
 	return shapes[0], err
 }
 
@@ -76,17 +77,17 @@ func list(c *api.Request, filter notify.Filter) (list paging.List[Notification],
 	filter.Unread, filter.Participating, filter.After, filter.Until = !c.Flag("all"), c.Flag("participating"), since, before
 	inbox, err := c.Notify.Inbox(c.Context(), c.Actor, filter, c.Page())
 	if list.More = inbox.More; err == nil {
-		list.Items, err = present(c, inbox.Items)
+		list.Items, err = newNotifications(c, inbox.Items)
 	}
 	return list, err
 }
 
-func present(c *api.Request, items []notify.Item) ([]Notification, error) {
+func newNotifications(c *api.Request, items []notify.Item) ([]Notification, error) {
 	repos, err := c.REST.RepositoriesByID(c.Context(), c.Actor, collect.Map(items, func(item notify.Item) int64 { return item.RepoID }))
 	return collect.Map(items, func(item notify.Item) Notification {
 		shape := Notification{
 			ID: strconv.FormatInt(item.ID, 10), URL: threadURL(c, item), SubscriptionURL: threadURL(c, item) + "/subscription", Reason: reasonName(item.Reason),
-			Unread: item.Unread, UpdatedAt: rest.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: item.Title()},
+			Unread: item.Unread, UpdatedAt: rest.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: present.NotificationTitle(item)},
 		}
 		switch about := &shape.Subject; {
 		case item.Thread.Kind == notify.OrgThread:
