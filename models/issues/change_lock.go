@@ -53,7 +53,8 @@ func (c *change) locate(ctx context.Context, references []markup.Reference) erro
 	}
 	type place struct{ Position, ID, RepoID int64 }
 	places, err := db.Prepared[place](ctx, c.tx, `
-		SELECT wanted.position, found.* FROM unnest(?0::bigint[], ?1::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
+		SELECT wanted.position, found.id, found.repo_id
+		FROM unnest(?0::bigint[], ?1::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
 			SELECT id, repo_id FROM issues WHERE repo_id = wanted.repo_id AND number = wanted.number UNION ALL
 			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects WHERE repo_id = wanted.repo_id AND number = wanted.number
 			LIMIT 1) found`, repoIDs, collect.Map(wanted, func(reference markup.Reference) int64 { return reference.Number }))

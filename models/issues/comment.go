@@ -101,9 +101,9 @@ func (s *Service) RecallComment(ctx context.Context, issue *models.Issue, id int
 }
 
 func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *models.IssueRow, id int64) (*models.Comment, error) {
-	comment, err := db.PreparedOne[models.Comment](ctx, q, `
-		SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?2")+` AS reactions
-		FROM issue_comments c WHERE c.issue_id = ?0 AND c.id = ?1`, issue.ID, id, repo.Actor.ID())
+	comment := new(models.Comment)
+	err := q.NewRaw(`SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?2")+` AS reactions
+		FROM issue_comments c WHERE c.issue_id = ?0 AND c.id = ?1`, issue.ID, id, repo.Actor.ID()).Scan(ctx, comment)
 	if err != nil {
 		return nil, db.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", issue.Ref(), id))
 	}
@@ -126,10 +126,8 @@ func (s *Service) LastComment(ctx context.Context, repo access.Repo, number int6
 	if err != nil {
 		return 0, err
 	}
-	id, err := db.PreparedOne[int64](ctx, s.p.DB,
-		`SELECT id FROM issue_comments WHERE issue_id = ?0 AND author_id = ?1 ORDER BY created_at DESC, id DESC LIMIT 1`, issue.ID, repo.Actor.ID())
-	if err != nil {
-		return 0, db.IfMissing(err, models.NotFound("You have not commented on %s.", issue.Ref()))
-	}
-	return *id, nil
+	var id int64
+	err = s.p.DB.NewSelect().Table("issue_comments").Column("id").Where("issue_id = ? AND author_id = ?", issue.ID, repo.Actor.ID()).
+		Order("created_at DESC", "id DESC").Limit(1).Scan(ctx, &id)
+	return id, db.IfMissing(err, models.NotFound("You have not commented on %s.", issue.Ref()))
 }

@@ -27,6 +27,9 @@ type commitLink struct {
 	PushedAt        time.Time `json:"pushed_at"`
 }
 
+// linkColumns are the columns of a commitLink that a later push may change.
+const linkColumns = `source_repo_id, commit_id, commit_subject, commit_author, on_default_branch, spent, pushed_at`
+
 type linkKey struct {
 	issueID int64
 	commit  string
@@ -139,18 +142,20 @@ func (c *change) whyNotClose(issue *models.IssueRow, upstream []int64) string {
 }
 
 // upstream lists the repositories that this one was forked from, directly or not.
-func (c *change) upstream(ctx context.Context) ([]int64, error) {
+func (c *change) upstream(ctx context.Context) (ids []int64, err error) {
 	if c.repo.ParentID == 0 {
 		return nil, nil
 	}
-	return db.Prepared[int64](ctx, c.tx, `
-		WITH RECURSIVE up (id) AS (SELECT ?0::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
-		SELECT id FROM up`, c.repo.ParentID)
+	err = c.tx.NewRaw(`
+		WITH RECURSIVE up (id) AS (SELECT ?::bigint UNION SELECT parent_id FROM repos JOIN up USING (id) WHERE parent_id IS NOT NULL)
+		SELECT id FROM up`, c.repo.ParentID).Scan(ctx, &ids)
+	return ids, err
 }
 
 func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]commitLink, error) {
 	rows, err := db.Prepared[commitLink](ctx, c.tx, `
-		SELECT ref.*, NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
+		SELECT id, ref.issue_id, ref.commit_key, `+linkColumns+`,
+			NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
 		FROM unnest(?0::bigint[], ?1::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
 		collect.Map(claims, func(made *claim) int64 { return made.IssueID }), collect.Map(claims, func(made *claim) string { return made.CommitKey }))
@@ -170,11 +175,10 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 	if err != nil {
 		return err
 	}
-	const columns = `source_repo_id, commit_id, commit_subject, commit_author, on_default_branch, spent, pushed_at`
 	saved, err := db.Prepared[commitLink](ctx, c.tx, `
-		INSERT INTO issue_references (issue_id, commit_key, `+columns+`)
-		SELECT issue_id, commit_key, `+columns+` FROM json_populate_recordset(NULL::issue_references, ?0)
-		ON CONFLICT (issue_id, commit_key) DO UPDATE SET (`+columns+`) = (SELECT `+columns+` FROM (SELECT excluded.*) given)
+		INSERT INTO issue_references (issue_id, commit_key, `+linkColumns+`)
+		SELECT issue_id, commit_key, `+linkColumns+` FROM json_populate_recordset(NULL::issue_references, ?0)
+		ON CONFLICT (issue_id, commit_key) DO UPDATE SET (`+linkColumns+`) = (SELECT `+linkColumns+` FROM (SELECT excluded.*) given)
 		RETURNING id, issue_id, commit_key`, string(rows))
 	for _, link := range saved {
 		if at, ok := entryOf[link.key()]; ok {

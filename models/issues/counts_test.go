@@ -61,7 +61,7 @@ func TestKeptCountsEqualRealCounts(t *testing.T) {
 func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 	here := rapid.IntRange(0, 1).Draw(t, "repo")
 	repo, name := repos[here], rapid.SampledFrom([]string{"bug", "question"}).Draw(t, "name")
-	numbers := fixture.Must(db.Prepared[int64](w.ctx, w.DB, `SELECT number FROM issues WHERE repo_id = ?0 ORDER BY number DESC LIMIT 4`, repo.ID))(t)
+	numbers := w.ids(`SELECT number FROM issues WHERE repo_id = ? ORDER BY number DESC LIMIT 4`, repo.ID)
 	create := func() error {
 		_, _ = w.Labels.Create(w.ctx, repo, labels.Fields{Name: &name}) // unless it is there
 		_, _ = w.Milestones.Create(w.ctx, repo, milestones.Fields{Title: &name})
@@ -89,11 +89,13 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 			return fixture.Err(w.Issues.Sort(w.ctx, repo, some, issues.Sorting{RemoveLabels: []string{name}, Milestone: new("")}))
 		},
 		func() error {
-			ids, err := db.Prepared[int64](w.ctx, w.DB, `SELECT coalesce(max(id), 0) FROM issue_comments WHERE issue_id = (SELECT id FROM issues WHERE repo_id = ?0 AND number = ?1)`, repo.ID, some[0])
+			var id int64
+			err := w.DB.NewRaw(`SELECT coalesce(max(id), 0) FROM issue_comments
+				WHERE issue_id = (SELECT id FROM issues WHERE repo_id = ? AND number = ?)`, repo.ID, some[0]).Scan(w.ctx, &id)
 			if err != nil {
 				return err
 			}
-			return w.Issues.DeleteComment(w.ctx, repo, some[0], ids[0])
+			return w.Issues.DeleteComment(w.ctx, repo, some[0], id)
 		},
 		func() error {
 			label, err := w.Labels.Find(w.ctx, repo, name)

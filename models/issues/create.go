@@ -120,13 +120,10 @@ func (c *change) open(ctx context.Context, kind models.IssueKind, isDraft bool, 
 	return issue, err
 }
 
-func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (int64, error) {
-	number, err := db.PreparedOne[int64](ctx, tx,
-		`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = ?0 RETURNING last_number`, repo.ID)
-	if err != nil {
-		return 0, err
-	}
-	return *number, nil
+func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (number int64, err error) {
+	err = tx.NewRaw(`UPDATE repo_issue_counter SET last_number = last_number + 1 WHERE repo_id = ? RETURNING last_number`, repo.ID).
+		Scan(ctx, &number)
+	return number, err
 }
 
 func (s *Service) firstSorting(ctx context.Context, repo access.Repo, typed NewIssue) (Sorting, error) {

@@ -20,7 +20,8 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 		if err != nil {
 			return err
 		}
-		row, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE number = ?2`, issue.ID, part.CommentID, version)
+		var row versionRow
+		err = c.tx.NewRaw(part.versionsSQL()+` WHERE number = ?2`, issue.ID, part.CommentID, version).Scan(ctx, &row)
 		if err != nil {
 			return db.IfMissing(err, models.NotFound("There is no version %d of %s. Its history lists them.", version, part.name(issue)))
 		}
@@ -48,8 +49,8 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 		if err := checkDeleteVersions(repo, authorID); err != nil {
 			return err
 		}
-		last, err := db.PreparedOne[versionRow](ctx, c.tx, part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID)
-		if err != nil {
+		var last versionRow
+		if err := c.tx.NewRaw(part.versionsSQL()+` WHERE current`, issue.ID, part.CommentID).Scan(ctx, &last); err != nil {
 			return err
 		}
 		if last.Number == 1 {
@@ -79,7 +80,7 @@ func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part Part
 }
 
 // clearVersion takes a title out of both of the events that show it.
-func (c *change) clearVersion(ctx context.Context, part Part, row *versionRow) error {
+func (c *change) clearVersion(ctx context.Context, part Part, row versionRow) error {
 	statement := `UPDATE issue_edits SET previous_body = NULL WHERE id = ?0`
 	if part.Title {
 		statement = `UPDATE issue_events SET details = details - CASE id WHEN ?0 THEN 'old_title' ELSE 'new_title' END WHERE id IN (?0, ?1)`

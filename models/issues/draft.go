@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -56,23 +57,25 @@ func (s *Service) Preview(repo access.Repo, body string) (string, error) {
 func (s *Service) renderStale(ctx context.Context, repo access.Repo, table string, posts map[int64]*models.Post) {
 	defer s.nameReferencedRepos(ctx, repo, posts)
 	var ids []int64
+	var revisions []int
+	var htmls []string
 	for id, post := range posts {
 		if post.HTMLVersion != markup.Version || post.HTMLRepo != repo.FullName() {
 			post.HTML = s.p.Markup.Parse(post.Body, markup.Context{Repo: repo.FullName()}).HTML()
-			post.HTMLVersion, post.HTMLRepo, ids = markup.Version, repo.FullName(), append(ids, id)
+			post.HTMLVersion, post.HTMLRepo = markup.Version, repo.FullName()
+			ids, revisions, htmls = append(ids, id), append(revisions, post.Revision), append(htmls, post.HTML)
 		}
 	}
 	if len(ids) == 0 {
 		return
 	}
 	// A reader waits for no writer, and does not fail for want of a place to keep the result.
-	_, err := db.Prepared[int64](ctx, s.p.DB, `
+	_, err := s.p.DB.ExecContext(ctx, `
 		UPDATE `+table+` post SET html = v.html, html_version = ?3, html_repo = ?4
 		FROM unnest(?0::bigint[], ?1::int[], ?2::text[]) v (id, revision, html)
 		WHERE post.id = v.id AND post.revision = v.revision
-		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY (?0) FOR NO KEY UPDATE SKIP LOCKED)) RETURNING post.id`,
-		ids, collect.Map(ids, func(id int64) int { return posts[id].Revision }), collect.Map(ids, func(id int64) string { return posts[id].HTML }),
-		markup.Version, repo.FullName())
+		AND post.id = ANY (ARRAY(SELECT id FROM `+table+` WHERE id = ANY (?0) FOR NO KEY UPDATE SKIP LOCKED))`,
+		pgdialect.Array(ids), pgdialect.Array(revisions), pgdialect.Array(htmls), markup.Version, repo.FullName())
 	if err != nil {
 		s.p.Log.WarnContext(ctx, "rendered text not stored", "repo", repo.ID, "error", err)
 	}

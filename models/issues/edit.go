@@ -7,7 +7,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -153,12 +152,12 @@ func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commen
 	if commentID != 0 {
 		table, id, kind = "issue_comments", commentID, events.CommentEdited
 	}
-	_, err := db.Prepared[int64](ctx, c.tx, `
+	_, err := c.tx.ExecContext(ctx, `
 		WITH edit AS (
-			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES (?0, nullif(?1::bigint, 0), ?2, ?3) RETURNING created_at)
-		UPDATE `+table+` SET body = ?5, html = ?6, html_version = ?7, html_repo = ?8, revision = ?9, edited_at = (SELECT created_at FROM edit)
-		WHERE id = ?4 RETURNING id`,
-		issue.ID, commentID, c.repo.Actor.ID(), oldBody, id, written.Body, written.HTML, markup.Version, written.HTMLRepo, revision)
+			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES (?, nullif(?, 0), ?, ?) RETURNING created_at)
+		UPDATE `+table+` SET body = ?, html = ?, html_version = ?, html_repo = ?, revision = ?, edited_at = (SELECT created_at FROM edit)
+		WHERE id = ?`,
+		issue.ID, commentID, c.repo.Actor.ID(), oldBody, written.Body, written.HTML, markup.Version, written.HTMLRepo, revision, id)
 	if err != nil {
 		return err
 	}

@@ -85,7 +85,7 @@ func (c *change) forget(ctx context.Context, issue *models.IssueRow, gone deleti
 		_, linked := slices.BinarySearch(linkedAfter, id)
 		return linked
 	})
-	return attachments.New(c.p).DeleteUnused(ctx, c.tx, c.repo, unlinked, gone.authorID)
+	return c.attachments.DeleteUnused(ctx, c.tx, c.repo, unlinked, gone.authorID)
 }
 
 // clearStoredCopies empties each text in the issue's events and webhook deliveries that the issue no longer has.

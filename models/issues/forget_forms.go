@@ -8,7 +8,6 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
-	"forge/models/platform/db"
 )
 
 // shortestQuote is the length from which a text inside a longer field counts as a copy.
@@ -26,7 +25,8 @@ func (c *change) findKeptForms(ctx context.Context, issue *models.IssueRow) ([]k
 	}
 	var forms []keptForm
 	for _, ticket := range tickets {
-		encoded, err := db.Prepared[string](ctx, c.tx, `SELECT subject FROM tickets WHERE hash = ?0`, ticket.Hash)
+		var encoded []string // empty if the ticket was used meanwhile
+		err := c.tx.NewSelect().Table("tickets").Column("subject").Where("hash = ?", ticket.Hash).Scan(ctx, &encoded)
 		if err != nil {
 			return nil, err
 		}

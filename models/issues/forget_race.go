@@ -20,7 +20,8 @@ type TextCopy struct {
 
 // BeginTextCopy is called before the job reads anything about the event.
 func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, error) {
-	ids, err := db.Prepared[int64](ctx, q, `SELECT issue_id FROM domain_events WHERE id = ?0 AND issue_id IS NOT NULL`, eventID)
+	var ids []int64
+	err := q.NewSelect().Table("domain_events").Column("issue_id").Where("id = ? AND issue_id IS NOT NULL", eventID).Scan(ctx, &ids)
 	if err != nil || len(ids) == 0 {
 		return TextCopy{}, err
 	}

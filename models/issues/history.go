@@ -7,7 +7,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/paging"
 )
 
@@ -50,8 +49,9 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number int64, p
 		return paging.List[Version]{}, err
 	}
 	page.Size = min(page.Length(), MaxVersions)
-	rows, err := db.Prepared[versionRow](ctx, s.p.DB, part.versionsSQL()+` ORDER BY number DESC LIMIT ?2 OFFSET ?3`,
-		issue.ID, part.CommentID, page.Fetch(), page.Offset())
+	var rows []versionRow
+	err = s.p.DB.NewRaw(part.versionsSQL()+` ORDER BY number DESC LIMIT ?2 OFFSET ?3`,
+		issue.ID, part.CommentID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.of(post) }), page), err
 }
 
@@ -74,7 +74,7 @@ func (p Part) versionsSQL() string {
 		edits = `
 			SELECT id, actor_id AS editor_id, imported_actor AS imported_editor, created_at, details ->> 'old_title' AS body
 			FROM issue_events WHERE issue_id = ?0 AND kind = 'renamed'
-			UNION ALL SELECT NULL, NULL, NULL, NULL, title FROM issues WHERE id = ?0 AND ?1::bigint = 0`
+			UNION ALL SELECT NULL, NULL, NULL, NULL, title FROM issues WHERE id = ?0 AND ?1 = 0`
 	}
 	return `SELECT versions.*, ` + PersonSQL("versions.editor_id") + ` AS editor FROM (
 		SELECT row_number() OVER earlier AS number, body, body IS NULL AS deleted, id IS NULL AS current,

@@ -11,7 +11,6 @@ import (
 	"forge/models/issues/milestones"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
-	"forge/models/platform/db"
 	"forge/models/platform/paging"
 	"forge/test/fixture"
 )
@@ -115,8 +114,7 @@ func TestListsAcrossRepositoriesShowOnlyWhatCanBeRead(t *testing.T) {
 
 func TestACommonWordIsFoundAndItsCountCapped(t *testing.T) {
 	w := newWorld(t)
-	ids := fixture.Must(db.Prepared[int64](w.ctx, w.DB,
-		`INSERT INTO issues (repo_id, number, title) SELECT ?0, n, 'Common' FROM generate_series(1, 3100) n RETURNING id`, w.api.ID))(t)
+	ids := w.ids(`INSERT INTO issues (repo_id, number, title) SELECT ?, n, 'Common' FROM generate_series(1, 3100) n RETURNING id`, w.api.ID)
 	texts := make([]search.Text, len(ids))
 	for i, id := range ids {
 		texts[i] = search.Text{RepoID: w.api.ID, IssueID: id, Title: "Common"}

@@ -111,6 +111,13 @@ func (w *world) list(scope search.Scope, filter issues.Filter, page paging.Page)
 	return fixture.Must(w.Issues.List(w.ctx, scope, fixture.Must(w.Issues.Query(w.ctx, scope, filter))(w.t), page))(w.t)
 }
 
+// ids runs a query for one column of integers.
+func (w *world) ids(query string, args ...any) (ids []int64) {
+	w.t.Helper()
+	fixture.Equal(w.t, w.DB.NewRaw(query, args...).Scan(w.ctx, &ids), nil)
+	return ids
+}
+
 // finds checks a search in one repository. want is the numbers in order, such as "3 1".
 func (w *world) finds(repo access.Repo, typed, want string) {
 	w.t.Helper()

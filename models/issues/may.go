@@ -1,10 +1,9 @@
 package issues
 
 import (
-	"slices"
-
 	"forge/models"
 	"forge/models/access"
+	"forge/models/issues/attachments"
 )
 
 // Each operation asks the check that its predicate asks, so a page shows exactly the controls that work.
@@ -112,19 +111,8 @@ func MayDeleteVersions(repo access.Repo, writerIDs ...int64) bool {
 }
 
 func checkDeleteVersions(repo access.Repo, writerIDs ...int64) error {
-	if repo.May(access.Control) {
-		return nil
-	}
-	if err := repo.Check(access.Participate); err != nil {
-		return err
-	}
-	if slices.Contains(writerIDs, repo.Actor.ID()) {
-		return nil
-	}
-	if repo.Role().AtLeast(models.RoleAdmin) {
-		return repo.Check(access.Control) // which names the scope that the token lacks
-	}
-	return models.Forbidden("Only the text's author, whoever made that version, or someone with admin access can delete it.")
+	return attachments.CheckErase(repo, writerIDs,
+		models.Forbidden("Only the text's author, whoever made that version, or someone with admin access can delete it."))
 }
 
 func wrote(repo access.Repo, authorID int64) bool {

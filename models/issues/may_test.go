@@ -10,7 +10,6 @@ import (
 	"forge/models/issues"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/test/fixture"
 )
@@ -60,8 +59,8 @@ func TestWhoMayDoWhat(t *testing.T) {
 				func(r access.Repo) error { return w.Issues.EditComment(w.ctx, r, 1, comment.ID, "b", 0) },
 			},
 			"delete a comment": {"author write", "author write", func(r access.Repo) bool { return issues.MayDeleteComment(r, comment) }, func(r access.Repo) error {
-				id := fixture.Must(db.PreparedOne[int64](w.ctx, w.DB, `INSERT INTO issue_comments (issue_id, author_id, body) VALUES (?0, ?1, 'a') RETURNING id`, issue.ID, w.eve.ID()))(t)
-				return w.Issues.DeleteComment(w.ctx, r, 1, *id)
+				id := w.ids(`INSERT INTO issue_comments (issue_id, author_id, body) VALUES (?, ?, 'a') RETURNING id`, issue.ID, w.eve.ID())[0]
+				return w.Issues.DeleteComment(w.ctx, r, 1, id)
 			}},
 			"label": {staff, staff, issues.MayTriage, func(r access.Repo) error {
 				return fixture.Err(w.Issues.Sort(w.ctx, r, one, issues.Sorting{ReplaceLabels: true}))

@@ -6,7 +6,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/paging"
 )
 
@@ -55,15 +54,16 @@ func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*
 // ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
 // If their texts have more than maxBytes together, the longest come folded.
 func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue, maxBytes int64) ([]*models.Comment, error) {
-	comments, err := db.Prepared[*models.Comment](ctx, s.p.DB, `
+	var comments []*models.Comment
+	err := s.p.DB.NewRaw(`
 		SELECT id, issue_id, review_id, thread_id, author_id, imported_author, html_version, html_repo, revision, created_at, edited_at, folded,
 			CASE WHEN NOT folded THEN body END AS body, CASE WHEN NOT folded THEN html END AS html,
 			`+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "?1")+` AS reactions
 		FROM (
 			SELECT *, sum(octet_length(body)) OVER (ORDER BY octet_length(body), id) > ?3 AS folded
-			FROM issue_comments WHERE issue_id = `+theIssue+` AND review_id IS NOT NULL) c
+			FROM issue_comments WHERE issue_id = ?0 AND review_id IS NOT NULL) c
 		ORDER BY created_at, id LIMIT ?2`,
-		issue.ID, repo.Actor.ID(), paging.MaxSize, maxBytes)
+		issue.ID, repo.Actor.ID(), paging.MaxSize, maxBytes).Scan(ctx, &comments)
 	posts := make(map[int64]*models.Post, len(comments))
 	for _, comment := range comments {
 		complete(&comment.Post)

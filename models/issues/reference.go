@@ -3,9 +3,10 @@ package issues
 import (
 	"context"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/issues/search"
-	"forge/models/platform/db"
 	"forge/models/platform/markup"
 )
 
@@ -40,9 +41,9 @@ func (c *change) refer(ctx context.Context, source *models.IssueRow, references 
 	if len(targets) == 0 {
 		return nil
 	}
-	added, err := db.Prepared[int64](ctx, c.tx, `
-		INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest(?0::bigint[]), ?1
-		ON CONFLICT DO NOTHING RETURNING issue_id`, targets, source.ID)
+	var added []int64
+	err := c.tx.NewRaw(`INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest(?::bigint[]), ?
+		ON CONFLICT DO NOTHING RETURNING issue_id`, pgdialect.Array(targets), source.ID).Scan(ctx, &added)
 	for _, id := range added {
 		c.log(c.held[id], entry{Kind: models.EventReferenced, SourceIssueID: source.ID})
 	}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/db"
@@ -70,9 +72,9 @@ func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, pos
 
 // readableNames returns "owner/name" by id, for those of the repositories that the actor can read.
 func (s *Service) readableNames(ctx context.Context, actor access.Actor, ids []string) (map[string]string, error) {
-	rows, err := db.Prepared[namedRepo](ctx, s.p.DB, `
-		SELECT r.id, owner.slug || '/' || r.name AS name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = ANY (?0::text[]::bigint[]) AND `+access.ReadableAlone("?1"), ids, actor.ID())
+	var rows []namedRepo
+	err := s.p.DB.NewRaw(`SELECT r.id, `+repoName+` AS name FROM repos r WHERE r.id = ANY (?0::bigint[]) AND `+access.ReadableAlone("?1"),
+		pgdialect.Array(ids), actor.ID()).Scan(ctx, &rows)
 	names := make(map[string]string, len(rows))
 	for _, row := range rows {
 		names[strconv.FormatInt(row.ID, 10)] = row.Name

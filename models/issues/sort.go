@@ -5,12 +5,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/labels"
 	"forge/models/issues/milestones"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 )
 
@@ -103,9 +104,9 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.IssueRow, ti
 			return errs.AsFieldError("milestone", err)
 		}
 	}
-	former, err := db.Prepared[models.Milestone](ctx, c.tx, `SELECT id, title FROM milestones WHERE id = ANY (?0)`,
-		collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.MilestoneID }))
-	if err != nil {
+	var former []models.Milestone
+	formerIDs := collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.MilestoneID })
+	if err := c.tx.NewSelect().Model(&former).Column("id", "title").Where("id IN (?)", bun.List(formerIDs)).Scan(ctx); err != nil {
 		return err
 	}
 	for _, issue := range issues {

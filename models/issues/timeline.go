@@ -180,7 +180,8 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 // The comments of a review, and the replies to them, stand where its event does.
 func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, size TimelinePage) (int, error) {
 	least, most, capacity := size.weights()
-	position, err := db.PreparedOne[int64](ctx, s.p.DB, `
+	var position int64
+	err := s.p.DB.NewRaw(`
 		SELECT coalesce(max(position), 0) FROM (
 			SELECT sum(weight) OVER (ORDER BY created_at, id) - weight AS position FROM (
 				SELECT id, created_at, `+commentWeight("?4", "?5")+` AS weight FROM issue_comments WHERE review_id IS NULL AND issue_id = ?0
@@ -189,9 +190,6 @@ func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Is
 				SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
 				LEFT JOIN issue_events review ON review.issue_id = ?0 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
 				WHERE c.issue_id = ?0 AND c.id = ?3), 'infinity'), ?3)) earlier`,
-		issue.ID, repo.ID, repo.Actor.ID(), commentID, least, most)
-	if err != nil {
-		return 0, err
-	}
-	return int(*position/capacity) + 1, nil
+		issue.ID, repo.ID, repo.Actor.ID(), commentID, least, most).Scan(ctx, &position)
+	return int(position/capacity) + 1, err
 }

@@ -8,7 +8,6 @@ import (
 	"forge/models"
 	"forge/models/issues/search"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 )
 
 // movedText is an issue's body (CommentID is 0) or a comment on its way to another repository.
@@ -22,7 +21,8 @@ type movedText struct {
 // A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
 // What was typed stays in the history. It indexes the texts under their new repository.
 func (c *change) moveTexts(ctx context.Context, issue *models.IssueRow) error {
-	texts, err := db.Prepared[movedText](ctx, c.tx, `SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?0`, issue.ID)
+	var texts []movedText
+	err := c.tx.NewRaw(`SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?`, issue.ID).Scan(ctx, &texts)
 	if err != nil {
 		return err
 	}
@@ -31,7 +31,8 @@ func (c *change) moveTexts(ctx context.Context, issue *models.IssueRow) error {
 		return err
 	}
 	texts = append(texts, movedText{Body: body})
-	last, err := db.PreparedOne[int64](ctx, c.tx, `SELECT last_number FROM repo_issue_counter WHERE repo_id = ?0`, c.repo.ID)
+	var last int64
+	err = c.tx.NewSelect().Table("repo_issue_counter").Column("last_number").Where("repo_id = ?", c.repo.ID).Scan(ctx, &last)
 	if err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func (c *change) moveTexts(ctx context.Context, issue *models.IssueRow) error {
 	for i := range texts {
 		text := &texts[i]
 		text.Typed = c.hideName(text.Body)
-		text.Body = c.p.Markup.Qualify(text.Typed, former, *last)
+		text.Body = c.p.Markup.Qualify(text.Typed, former, last)
 		indexed[i] = search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: text.CommentID, Body: text.Body}
 		if text.CommentID == 0 {
 			indexed[i].Title = issue.Title

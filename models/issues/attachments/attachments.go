@@ -82,9 +82,9 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	if !text.Storable(id) {
 		return nil, nil, missing
 	}
-	attachment, err := db.PreparedOne[models.Attachment](ctx, s.p.DB, `
-		SELECT a.* FROM attachments a JOIN repos r ON r.id = a.repo_id JOIN principals owner ON owner.id = r.owner_id
-		WHERE a.id = ?0 AND `+access.ReadableAlone("?1"), id, actor.ID())
+	attachment := new(models.Attachment)
+	err := s.p.DB.NewSelect().Model(attachment).Join("JOIN repos r ON r.id = a.repo_id").
+		Where("a.id = ?0 AND "+access.ReadableAlone("?1"), id, actor.ID()).Limit(1).Scan(ctx)
 	if err != nil {
 		return nil, nil, db.IfMissing(err, missing)
 	}

@@ -27,17 +27,23 @@ func ParseID(typed string) string {
 	return strings.TrimSpace(typed)
 }
 
-// checkDelete lets in whoever uploaded the file and the repository's administrators, who may do it in an archived one too.
-func checkDelete(repo access.Repo, attachment models.Attachment) error {
+// CheckErase checks that the actor may permanently delete an attachment or an earlier version of a text.
+// Its owners may, and so may the repository's administrators, even if it is archived. Anyone else gets refusal.
+func CheckErase(repo access.Repo, ownerIDs []int64, refusal error) error {
 	switch {
 	case repo.May(access.Control):
 		return nil
-	case attachment.UploaderID == repo.Actor.ID():
+	case slices.Contains(ownerIDs, repo.Actor.ID()):
 		return repo.Check(access.Participate)
 	case repo.Role().AtLeast(models.RoleAdmin):
-		return repo.Check(access.Control) // which names the scope that the token lacks
+		return repo.Check(access.Control) // this error names the scope that the token lacks
 	}
-	return models.Forbidden("Only whoever uploaded %s, or someone with admin access, can delete it.", attachment.Name)
+	return refusal
+}
+
+func checkDelete(repo access.Repo, attachment models.Attachment) error {
+	return CheckErase(repo, []int64{attachment.UploaderID},
+		models.Forbidden("Only whoever uploaded %s, or someone with admin access, can delete it.", attachment.Name))
 }
 
 // Deletable returns the repository's attachments that a text links to and that the actor may delete.

@@ -38,8 +38,9 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*mod
 }
 
 // All is List for use inside a transaction.
-func All(ctx context.Context, q db.Querier, repo access.Repo) ([]models.Label, error) {
-	return db.Prepared[models.Label](ctx, q, `SELECT * FROM labels WHERE repo_id = ?0 ORDER BY name`, repo.ID)
+func All(ctx context.Context, q db.Querier, repo access.Repo) (all []models.Label, err error) {
+	err = q.NewSelect().Model(&all).Where("repo_id = ?", repo.ID).Order("name").Scan(ctx)
+	return all, err
 }
 
 // Named picks a label by its name as people type it.

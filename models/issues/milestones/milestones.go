@@ -3,6 +3,8 @@ package milestones
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"strings"
 
 	"forge/models"
@@ -21,9 +23,9 @@ func New(p *platform.Platform) *Service { return &Service{p} }
 
 // List returns the milestones in a state, or all if it is empty: open ones by due date, then the last closed.
 func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page paging.Page) (paging.List[models.Milestone], error) {
-	rows, err := db.Prepared[models.Milestone](ctx, s.p.DB, `
-		SELECT * FROM milestones WHERE repo_id = ?0 AND ?1 IN ('', state)
-		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT ?2 OFFSET ?3`, repo.ID, string(state), page.Fetch(), page.Offset())
+	var rows []models.Milestone
+	err := s.p.DB.NewRaw(`SELECT * FROM milestones WHERE repo_id = ? AND ? IN ('', state)
+		ORDER BY closed_at DESC NULLS FIRST, due_on, title LIMIT ? OFFSET ?`, repo.ID, state, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	return paging.Cut(rows, page), err
 }
 
@@ -32,9 +34,9 @@ type Counts struct{ Open, Closed int }
 
 // Count returns how many milestones are in each state.
 func (s *Service) Count(ctx context.Context, repo access.Repo) (*Counts, error) {
-	return db.PreparedOne[Counts](ctx, s.p.DB, `
-		SELECT count(*) FILTER (WHERE state = 'open') AS open, count(*) FILTER (WHERE state = 'closed') AS closed
-		FROM milestones WHERE repo_id = ?0`, repo.ID)
+	counts := new(Counts)
+	return counts, s.p.DB.NewRaw(`SELECT count(*) FILTER (WHERE state = 'open') AS open, count(*) FILTER (WHERE state = 'closed') AS closed
+		FROM milestones WHERE repo_id = ?`, repo.ID).Scan(ctx, counts)
 }
 
 // Get returns one milestone.
@@ -49,16 +51,16 @@ func (s *Service) Find(ctx context.Context, repo access.Repo, title string) (*mo
 
 // Titled is Find for use inside a transaction.
 func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (*models.Milestone, error) {
-	if title = strings.TrimSpace(title); text.Storable(title) {
-		found, err := db.Prepared[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, repo.ID, title)
-		if err != nil {
-			return nil, err
-		}
-		if len(found) > 0 {
-			return &found[0], nil
+	title = strings.TrimSpace(title)
+	if text.Storable(title) {
+		milestone := new(models.Milestone)
+		err := q.NewSelect().Model(milestone).Where("repo_id = ? AND title = ?", repo.ID, title).Scan(ctx)
+		if !errors.Is(err, sql.ErrNoRows) {
+			return milestone, err
 		}
 	}
-	titles, err := db.Prepared[string](ctx, q, `SELECT title FROM milestones WHERE repo_id = ?0 ORDER BY id DESC LIMIT 1000`, repo.ID)
+	var titles []string
+	err := q.NewSelect().Table("milestones").Column("title").Where("repo_id = ?", repo.ID).Order("id DESC").Limit(1000).Scan(ctx, &titles)
 	if err != nil {
 		return nil, err
 	}
@@ -66,6 +68,9 @@ func Titled(ctx context.Context, q db.Querier, repo access.Repo, title string) (
 }
 
 func byID(ctx context.Context, q db.Querier, repo access.Repo, id int64) (*models.Milestone, error) {
-	milestone, err := db.PreparedOne[models.Milestone](ctx, q, `SELECT * FROM milestones WHERE repo_id = ?0 AND id = ?1`, repo.ID, id)
-	return milestone, db.IfMissing(err, models.NotFound("%s has no such milestone. It may have been deleted.", repo.FullName()))
+	milestone := new(models.Milestone)
+	if err := q.NewSelect().Model(milestone).Where("repo_id = ? AND id = ?", repo.ID, id).Scan(ctx); err != nil {
+		return nil, db.IfMissing(err, models.NotFound("%s has no such milestone. It may have been deleted.", repo.FullName()))
+	}
+	return milestone, nil
 }

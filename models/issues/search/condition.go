@@ -52,7 +52,7 @@ func (s *statement) either(ctx context.Context, database *db.DB, terms []query.T
 }
 
 // idsOf looks up the labels, milestones or people that a term names. Given ids, the planner knows how many issues each has.
-func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term) ([]int64, error) {
+func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term) (ids []int64, err error) {
 	lookUp := &statement{scope: s.scope, places: s.places}
 	// The list is also read as one name, for a name with a comma that was typed without quotes.
 	names := append(slices.Clip(term.Values), strings.Join(term.Values, ","))
@@ -69,7 +69,8 @@ func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term)
 	default:
 		return nil, nil
 	}
-	return db.Prepared[int64](ctx, database, sql, lookUp.args...)
+	err = database.NewRaw(sql, lookUp.args...).Scan(ctx, &ids)
+	return ids, err
 }
 
 func (s *statement) positive(term query.Term, ids []int64) string {

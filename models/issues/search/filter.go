@@ -50,7 +50,8 @@ func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error)
 		conditions = append(conditions, condition)
 	}
 	var found matches
-	err := database.QueryRowContext(ctx, s.pageAndCounts(conditions, few), s.args...).Scan(pgdialect.Array(&found.IDs), &found.Open, &found.Closed)
+	sql := s.pageAndCounts(conditions, few)
+	err := database.NewRaw(sql, s.args...).Scan(ctx, &found)
 	return Result{IDs: paging.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
 }
 
@@ -66,8 +67,8 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 	found := `SELECT i.id, i.state, i.` + s.sortColumn() + ` AS key FROM issues i WHERE ` + strings.Join(conditions, " AND ")
 	return `WITH found AS ` + materialized + ` (` + found + `)
 		SELECT ARRAY(SELECT id FROM ` + s.candidates(found) + s.orderBy("key", "id") + `
-			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `),
-		` + count(query.Open) + `, ` + count(query.Closed)
+			LIMIT ` + bind(s, s.page.Fetch(), "bigint") + ` OFFSET ` + bind(s, s.page.Offset(), "bigint") + `) AS ids,
+		` + count(query.Open) + ` AS open, ` + count(query.Closed) + ` AS closed`
 }
 
 // candidates is a FROM clause that holds the page. The indexes are in order only within a repository, kind and state, so over
@@ -88,12 +89,9 @@ func (s *statement) lookUp(ctx context.Context, database *db.DB, wanted phrase) 
 	if len(wanted.lexemes) == 0 {
 		return nil, false, nil
 	}
-	found, err := db.PreparedOne[matches](ctx, database, `SELECT issues_with_words(?0::text::tsquery, ?1, ?2) AS ids`,
-		s.tsquery(wanted), wanted.folded, rareTexts+1)
-	if err != nil {
-		return nil, false, err
-	}
-	return found.IDs, len(found.IDs) <= rareTexts, nil
+	err = database.QueryRowContext(ctx, `SELECT issues_with_words(?::tsquery, ?, ?)`, s.tsquery(wanted), wanted.folded, rareTexts+1).
+		Scan(pgdialect.Array(&ids))
+	return ids, len(ids) <= rareTexts, err
 }
 
 func (s *statement) tsquery(wanted phrase) string {

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/platform/db"
 )
@@ -28,12 +30,12 @@ func Index(ctx context.Context, q db.Querier, texts ...Text) error {
 		issueIDs, commentIDs = append(issueIDs, text.IssueID), append(commentIDs, text.CommentID)
 		vectors, folded = append(vectors, vector(text.RepoID, content)), append(folded, foldCase(content))
 	}
-	_, err := db.Prepared[int64](ctx, q, `
+	_, err := q.ExecContext(ctx, `
 		INSERT INTO issue_search (issue_id, comment_id, words, folded)
 		SELECT issue_id, nullif(comment_id, 0), words::tsvector, folded
-		FROM unnest(?0::bigint[], ?1::bigint[], ?2::text[], ?3::text[]) given (issue_id, comment_id, words, folded)
-		ON CONFLICT (issue_id, coalesce(comment_id, 0)) DO UPDATE SET words = excluded.words, folded = excluded.folded
-		RETURNING issue_id`, issueIDs, commentIDs, vectors, folded)
+		FROM unnest(?::bigint[], ?::bigint[], ?::text[], ?::text[]) given (issue_id, comment_id, words, folded)
+		ON CONFLICT (issue_id, coalesce(comment_id, 0)) DO UPDATE SET words = excluded.words, folded = excluded.folded`,
+		pgdialect.Array(issueIDs), pgdialect.Array(commentIDs), pgdialect.Array(vectors), pgdialect.Array(folded))
 	return err
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues/query"
@@ -40,16 +42,16 @@ func (s *statement) checkInScope(ctx context.Context, database *db.DB, term quer
 	const maxSuggested = "1000"
 	lookUp := &statement{scope: s.scope, places: s.places}
 	rows := ` FROM ` + table + ` WHERE repo_id` + lookUp.inScope()
-	scopeArgs := slices.Clone(lookUp.args)
 	// As in idsOf, the list may be one name with commas in it.
 	whole := bind(lookUp, strings.Join(term.Values, ","), "citext")
-	unknown, err := db.Prepared[string](ctx, database, `
-		SELECT typed::text FROM unnest(`+bind(lookUp, term.Values, "citext[]")+`) typed
-		WHERE NOT EXISTS (SELECT`+rows+` AND `+column+` IN (typed, `+whole+`))`, lookUp.args...)
+	sql := `SELECT typed::text FROM unnest(` + bind(lookUp, term.Values, "citext[]") + `) typed
+		WHERE NOT EXISTS (SELECT` + rows + ` AND ` + column + ` IN (typed, ` + whole + `))`
+	var unknown, known []string
+	err := database.NewRaw(sql, lookUp.args...).Scan(ctx, &unknown)
 	if err != nil || len(unknown) == 0 {
 		return err
 	}
-	known, err := db.Prepared[string](ctx, database, `SELECT `+column+`::text`+rows+` LIMIT `+maxSuggested, scopeArgs...)
+	err = database.NewRaw(`SELECT `+column+`::text`+rows+` LIMIT `+maxSuggested, lookUp.args...).Scan(ctx, &known)
 	if err != nil {
 		return err
 	}
@@ -67,9 +69,9 @@ func checkPeople(ctx context.Context, database *db.DB, typed []string) error {
 	if len(logins) == 0 {
 		return nil
 	}
-	unknown, err := db.Prepared[string](ctx, database, `
-		SELECT typed::text FROM unnest(?0::citext[]) typed
-		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, logins)
+	var unknown []string
+	err := database.NewRaw(`SELECT typed::text FROM unnest(?::citext[]) typed
+		WHERE NOT EXISTS (SELECT FROM users WHERE id = `+access.PrincipalNamed("typed")+`)`, pgdialect.Array(logins)).Scan(ctx, &unknown)
 	if err != nil || len(unknown) == 0 {
 		return err
 	}

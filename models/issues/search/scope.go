@@ -65,7 +65,6 @@ func (s *statement) place(key query.Key, value string) string {
 func HasLabel(ctx context.Context, database *db.DB, scope Scope, name string) (bool, error) {
 	scope.own = false // the query may name other repositories
 	s := &statement{scope: scope}
-	lookUp := `SELECT id FROM labels WHERE repo_id` + s.inScope() + ` AND name = ` + bind(s, name, "citext") + ` LIMIT 1`
-	found, err := db.Prepared[int64](ctx, database, lookUp, s.args...)
-	return len(found) > 0, err
+	condition := `repo_id` + s.inScope() + ` AND name = ` + bind(s, name, "citext")
+	return database.NewSelect().Table("labels").Where(condition, s.args...).Exists(ctx)
 }

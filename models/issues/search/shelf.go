@@ -48,7 +48,8 @@ func (s *statement) readShelf(ctx context.Context, database *db.DB, from shelf) 
 	}
 	kinds, states := bind(s, s.kinds, "text[]"), bind(s, s.states, "text[]")
 	limit, offset := bind(s, s.page.Fetch(), "bigint"), bind(s, s.page.Offset(), "bigint")
-	found, err := db.PreparedOne[matches](ctx, database, `
+	var found matches
+	err := database.NewRaw(`
 		WITH shelf AS (
 			SELECT `+from.id+` AS id, part.* FROM `+from.table+` kept, LATERAL (VALUES
 				('issue', 'open', open_issues), ('issue', 'closed', closed_issues),
@@ -62,7 +63,7 @@ func (s *statement) readShelf(ctx context.Context, database *db.DB, from shelf) 
 				WHERE shelf.state = ANY (`+hidden(states)+`::text[])`+
 		s.orderBy("item.key", "item.id")+` LIMIT `+hidden(limit)+` OFFSET `+hidden(offset)+`) AS ids,
 			(SELECT sum(size) FROM shelf WHERE state = 'open') AS open,
-			(SELECT sum(size) FROM shelf WHERE state = 'closed') AS closed`, s.args...)
+			(SELECT sum(size) FROM shelf WHERE state = 'closed') AS closed`, s.args...).Scan(ctx, &found)
 	if err != nil {
 		return Result{}, err
 	}
