@@ -19,15 +19,15 @@ import (
 type change struct {
 	*Service
 
-	tx      *db.Tx
-	repo    access.Repo
-	repos   map[int64]access.Repo      // repo and the others that are locked
-	targets map[markup.Reference]int64 // the issue that each reference leads to
-	held    map[int64]*models.IssueRow
-	updated map[int64]bool
-	entries []entry
-	events  []outbox.Event
-	signals map[int64]bool
+	tx       *db.Tx
+	repo     access.Repo
+	repos    map[int64]access.Repo      // repo and the others that are locked
+	targets  map[markup.Reference]int64 // the issue that each reference leads to
+	loaded   map[int64]*models.IssueRow
+	updated  map[int64]bool
+	timeline []timelineEvent
+	events   []outbox.Event
+	signals  map[int64]bool
 }
 
 // change runs apply in a transaction. references are those that it may act on.
@@ -40,7 +40,7 @@ func (s *Service) change(ctx context.Context, repo access.Repo, references []mar
 func (s *Service) newChange(tx *db.Tx, repo access.Repo) *change {
 	return &change{
 		Service: s, tx: tx, repo: repo, repos: map[int64]access.Repo{repo.ID: repo}, targets: map[markup.Reference]int64{},
-		held: map[int64]*models.IssueRow{}, updated: map[int64]bool{}, signals: map[int64]bool{},
+		loaded: map[int64]*models.IssueRow{}, updated: map[int64]bool{}, signals: map[int64]bool{},
 	}
 }
 
@@ -51,28 +51,28 @@ func (c *change) run(ctx context.Context, references []markup.Reference, apply f
 	if err := apply(ctx, c); err != nil {
 		return err
 	}
-	return c.finish(ctx)
+	return c.save(ctx)
 }
 
-// hold returns the one copy of an issue that this change works on.
-func (c *change) hold(issue *models.IssueRow) *models.IssueRow {
-	if c.held[issue.ID] == nil {
+// track returns the one copy of an issue that this change works on.
+func (c *change) track(issue *models.IssueRow) *models.IssueRow {
+	if c.loaded[issue.ID] == nil {
 		issue.Repo = c.repos[issue.RepoID].FullName()
-		c.held[issue.ID] = issue
+		c.loaded[issue.ID] = issue
 	}
-	return c.held[issue.ID]
+	return c.loaded[issue.ID]
 }
 
-func (c *change) issue(ctx context.Context, number int64) (*models.IssueRow, error) {
-	found, err := c.issues(ctx, []int64{number})
+func (c *change) loadIssue(ctx context.Context, number int64) (*models.IssueRow, error) {
+	found, err := c.loadIssues(ctx, []int64{number})
 	if err != nil {
 		return nil, err
 	}
 	return found[0], nil
 }
 
-// issues returns each of the numbered issues once, in the order given, and fails if any is missing.
-func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.IssueRow, error) {
+// loadIssues returns each of the numbered issues once, in the order given, and fails if any is missing.
+func (c *change) loadIssues(ctx context.Context, numbers []int64) ([]*models.IssueRow, error) {
 	switch {
 	case len(numbers) == 0:
 		return nil, models.Invalid("Choose at least one issue.").On("numbers")
@@ -90,7 +90,7 @@ func (c *change) issues(ctx context.Context, numbers []int64) ([]*models.IssueRo
 		if at < 0 {
 			return nil, missingIssue(ctx, c.tx, c.repo, number)
 		}
-		if issue := c.hold(rows[at]); !slices.Contains(found, issue) {
+		if issue := c.track(rows[at]); !slices.Contains(found, issue) {
 			found = append(found, issue)
 		}
 	}
@@ -103,9 +103,9 @@ type Result struct {
 	Changed bool // false if it was already so
 }
 
-// each applies a rule to all of the numbered issues, or to none if it fails for one.
-func (c *change) each(ctx context.Context, numbers []int64, apply func(*models.IssueRow) (bool, error)) ([]Result, error) {
-	issues, err := c.issues(ctx, numbers)
+// applyToEach applies a rule to all of the numbered issues, or to none if it fails for one.
+func (c *change) applyToEach(ctx context.Context, numbers []int64, apply func(*models.IssueRow) (bool, error)) ([]Result, error) {
+	issues, err := c.loadIssues(ctx, numbers)
 	if err != nil {
 		return nil, err
 	}

@@ -18,7 +18,7 @@ import (
 // with the change's own, and holds those issues. A transfer in between makes it look again.
 func (c *change) lock(ctx context.Context, references []markup.Reference) error {
 	for {
-		if err := c.locate(ctx, references); err != nil {
+		if err := c.findTargets(ctx, references); err != nil {
 			return err
 		}
 		if err := db.LockIssues(ctx, c.tx, slices.Collect(maps.Keys(c.repos))...); err != nil || len(c.targets) == 0 {
@@ -31,7 +31,7 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 		}
 		if !slices.ContainsFunc(found, func(issue *models.IssueRow) bool { return c.repos[issue.RepoID].Repo == nil }) {
 			for _, issue := range found {
-				c.hold(issue)
+				c.track(issue)
 			}
 			return nil
 		}
@@ -41,10 +41,10 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 // target returns the issue that a reference leads to, or nil if the actor can read none there.
 func (c *change) target(reference markup.Reference) *models.IssueRow {
 	reference.Closes = false
-	return c.held[c.targets[reference]]
+	return c.loaded[c.targets[reference]]
 }
 
-func (c *change) locate(ctx context.Context, references []markup.Reference) error {
+func (c *change) findTargets(ctx context.Context, references []markup.Reference) error {
 	clear(c.targets)
 	readable := map[int64]access.Repo{c.repo.ID: c.repo}
 	wanted, repoIDs, err := c.resolveNames(ctx, references, readable)
@@ -64,7 +64,7 @@ func (c *change) locate(ctx context.Context, references []markup.Reference) erro
 	for _, found := range places {
 		repo, known := readable[found.RepoID]
 		if !known {
-			if repo, err = unlessMissing(access.RepoByID(ctx, c.tx, c.repo.Actor, found.RepoID)); err != nil {
+			if repo, err = ignoreNotFound(access.RepoByID(ctx, c.tx, c.repo.Actor, found.RepoID)); err != nil {
 				return err
 			}
 			readable[found.RepoID] = repo
@@ -86,7 +86,7 @@ func (c *change) resolveNames(ctx context.Context, references []markup.Reference
 		name := [2]string{reference.Owner, reference.Repo}
 		repo, known := named[name]
 		if !known {
-			if repo, err = unlessMissing(c.resolveName(ctx, reference)); err != nil {
+			if repo, err = ignoreNotFound(c.resolveName(ctx, reference)); err != nil {
 				return nil, nil, err
 			}
 			named[name] = repo
@@ -111,8 +111,8 @@ func (c *change) resolveName(ctx context.Context, reference markup.Reference) (a
 	return repo, err
 }
 
-// unlessMissing turns "not found" into the zero handle.
-func unlessMissing(repo access.Repo, err error) (access.Repo, error) {
+// ignoreNotFound turns "not found" into the zero handle.
+func ignoreNotFound(repo access.Repo, err error) (access.Repo, error) {
 	if errs.Is(err, models.CodeNotFound) {
 		return access.Repo{}, nil
 	}

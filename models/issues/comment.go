@@ -21,68 +21,68 @@ func (s *Service) Comment(ctx context.Context, repo access.Repo, number int64, t
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	written, err := s.commentDraft(repo, typed.Body)
+	parsed, err := s.parseComment(repo, typed.Body)
 	if err != nil {
 		return nil, err
 	}
-	uses := s.commentMeter(repo)
-	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) error {
-		issue, err := c.issue(ctx, number)
+	quota := s.commentQuota(repo)
+	err = s.change(ctx, repo, parsed.references, func(ctx context.Context, c *change) error {
+		issue, err := c.loadIssue(ctx, number)
 		if err != nil {
 			return err
 		}
-		comment, err = c.comment(ctx, issue, written, typed.Key, uses)
+		comment, err = c.addComment(ctx, issue, parsed, typed.Key, quota)
 		return err
 	})
-	return comment, uses.settle(ctx, err)
+	return comment, quota.refundOnError(ctx, err)
 }
 
-func (s *Service) commentDraft(repo access.Repo, body string) (draft, error) {
-	written, err := s.draft(repo, "body", body)
-	if err == nil && written.Body == "" {
-		return written, models.Invalid("The comment is empty. Write something first.").On("body")
+func (s *Service) parseComment(repo access.Repo, body string) (parsedBody, error) {
+	parsed, err := s.parseBody(repo, "body", body)
+	if err == nil && parsed.Body == "" {
+		return parsed, models.Invalid("The comment is empty. Write something first.").On("body")
 	}
-	return written, err
+	return parsed, err
 }
 
 // The two limits count apart, so that a day's triage does not use up the few comments allowed elsewhere.
-func (s *Service) commentMeter(repo access.Repo) *meter {
+func (s *Service) commentQuota(repo access.Repo) *quotaUse {
 	quota := rate.Hourly("comments", repo.Actor.ID(), s.p.Limits.CommentsPerHour)
 	if MayTriage(repo) {
 		quota.Key, quota.Max = "triage-"+quota.Key, s.p.Limits.TriageCommentsPerHour
 	}
-	return s.meter(quota)
+	return s.newQuotaUse(quota)
 }
 
-func (c *change) comment(ctx context.Context, issue *models.IssueRow, written draft, key string, uses *meter) (*models.Comment, error) {
+func (c *change) addComment(ctx context.Context, issue *models.IssueRow, parsed parsedBody, key string, quota *quotaUse) (*models.Comment, error) {
 	if err := CheckComment(c.repo, issue); err != nil {
 		return nil, err
 	}
-	written.RequestKey = requestKey(c.repo, key, issue.Number, written.Body)
-	comment, err := sentBefore[models.Comment](ctx, c, written)
+	parsed.RequestKey = requestKey(c.repo, key, issue.Number, parsed.Body)
+	comment, err := findResubmitted[models.Comment](ctx, c, parsed)
 	if err != nil {
 		return nil, err
 	}
 	if comment != nil {
-		comment.Author = written.Author
+		comment.Author = parsed.Author
 		return comment, nil
 	}
-	if err := uses.take(ctx); err != nil {
+	if err := quota.take(ctx); err != nil {
 		return nil, err
 	}
-	comment, mentioned, err := c.storeComment(ctx, issue, written)
-	c.announce(issue, events.CommentCreated, events.IssuePayload{CommentID: comment.ID, ThreadID: comment.ThreadID, Mentioned: mentioned})
+	comment, mentioned, err := c.storeComment(ctx, issue, parsed)
+	c.publish(issue, events.CommentCreated, events.IssuePayload{CommentID: comment.ID, ThreadID: comment.ThreadID, Mentioned: mentioned})
 	return comment, err
 }
 
-func (c *change) storeComment(ctx context.Context, issue *models.IssueRow, written draft) (_ *models.Comment, mentioned []int64, err error) {
-	comment := &models.Comment{Post: written.Post, IssueID: issue.ID, ReviewID: written.place.ReviewID, ThreadID: written.place.ThreadID}
+func (c *change) storeComment(ctx context.Context, issue *models.IssueRow, parsed parsedBody) (_ *models.Comment, mentioned []int64, err error) {
+	comment := &models.Comment{Post: parsed.Post, IssueID: issue.ID, ReviewID: parsed.place.ReviewID, ThreadID: parsed.place.ThreadID}
 	if _, err := c.tx.NewInsert().Model(comment).Exec(ctx); err != nil {
 		return comment, nil, err
 	}
 	issue.Comments++
 	c.updated[issue.ID] = true
-	mentioned, err = c.absorb(ctx, issue, comment.ID, written)
+	mentioned, err = c.recordMentionsAndReferences(ctx, issue, comment.ID, parsed)
 	return comment, mentioned, err
 }
 
@@ -107,12 +107,12 @@ func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *mod
 	if err != nil {
 		return nil, db.IfMissing(err, models.NotFound("%s has no comment %d. It may have been deleted.", issue.Ref(), id))
 	}
-	complete(&comment.Post)
+	completePost(&comment.Post)
 	return comment, nil
 }
 
-func (c *change) issueComment(ctx context.Context, number, id int64) (*models.IssueRow, *models.Comment, error) {
-	issue, err := c.issue(ctx, number)
+func (c *change) loadComment(ctx context.Context, number, id int64) (*models.IssueRow, *models.Comment, error) {
+	issue, err := c.loadIssue(ctx, number)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -51,7 +51,7 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 	err := s.p.DB.NewRaw(`SELECT c.*, `+PersonSQL("c.author_id")+` AS author, `+reactionsOf("c.issue_id", "c.id", "0")+` AS reactions
 		FROM (? ORDER BY `+order+` LIMIT ? OFFSET ?) c ORDER BY `+order, matching, page.Fetch(), page.Offset()).Scan(ctx, &rows)
 	for i := range rows {
-		complete(&rows[i].Post)
+		completePost(&rows[i].Post)
 	}
 	return paging.Cut(rows, page), err
 }

@@ -16,8 +16,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// oldHistory is how long before an issue a commit may be dated and still mean that issue.
-const oldHistory = 24 * time.Hour
+// maxCommitAge is how long before an issue a commit may be dated and still mean that issue.
+const maxCommitAge = 24 * time.Hour
 
 // Commit is one that a push brought to the repository, or to its default branch.
 type Commit struct {
@@ -36,48 +36,48 @@ func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, 
 	if len(all) == 0 {
 		return nil, nil
 	}
-	if err := planForMany(ctx, tx, len(all)); err != nil {
+	if err := replanIfLarge(ctx, tx, len(all)); err != nil {
 		return nil, err
 	}
 	err = s.newChange(tx, repo).run(ctx, all, func(ctx context.Context, c *change) (err error) {
-		outcomes, err = c.linkCommits(ctx, c.claims(pushedAt, commits, references))
+		outcomes, err = c.linkCommits(ctx, c.commitReferences(pushedAt, commits, references))
 		return err
 	})
 	return outcomes, err
 }
 
-// claim is what one commit, with its copies in the same push, says about one issue.
-type claim struct {
+// commitReference is what one commit, with its copies in the same push, says about one issue.
+type commitReference struct {
 	commitLink
 
 	closes bool
 }
 
-func (c *change) claims(pushedAt time.Time, commits []Commit, references [][]markup.Reference) []*claim {
-	var claims []*claim
-	known := map[linkKey]*claim{}
+func (c *change) commitReferences(pushedAt time.Time, commits []Commit, references [][]markup.Reference) []*commitReference {
+	var refs []*commitReference
+	known := map[linkKey]*commitReference{}
 	for i, commit := range commits {
 		for _, reference := range references[i] {
 			issue := c.target(reference)
-			if issue == nil || issue.CreatedAt.After(pushedAt) || commit.CommittedAt.Before(issue.CreatedAt.Add(-oldHistory)) {
+			if issue == nil || issue.CreatedAt.After(pushedAt) || commit.CommittedAt.Before(issue.CreatedAt.Add(-maxCommitAge)) {
 				continue
 			}
 			if issue.MergedAt.After(pushedAt) {
 				continue // a merge names its own pull request
 			}
 			link := c.linkTo(issue, commit, pushedAt)
-			made := known[link.key()]
-			if made == nil {
-				made = &claim{}
-				known[link.key()], claims = made, append(claims, made)
+			ref := known[link.key()]
+			if ref == nil {
+				ref = &commitReference{}
+				known[link.key()], refs = ref, append(refs, ref)
 			}
-			if commit.OnDefaultBranch || !made.OnDefaultBranch {
-				made.commitLink = link
+			if commit.OnDefaultBranch || !ref.OnDefaultBranch {
+				ref.commitLink = link
 			}
-			made.closes = made.closes || reference.Closes && commit.OnDefaultBranch && issue.Kind == models.KindIssue
+			ref.closes = ref.closes || reference.Closes && commit.OnDefaultBranch && issue.Kind == models.KindIssue
 		}
 	}
-	return claims
+	return refs
 }
 
 func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Time) commitLink {
@@ -86,12 +86,12 @@ func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Tim
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", commit.AuthorName, commit.AuthorEmail, commit.AuthoredAt.Unix(), subject))
 	return commitLink{
 		IssueID: issue.ID, CommitKey: hex.EncodeToString(sum[:16]), SourceRepoID: c.repo.ID, Private: c.repo.Private,
-		CommitID: commit.ID, CommitSubject: c.clip(subject), CommitAuthor: c.clip(commit.AuthorName),
+		CommitID: commit.ID, CommitSubject: c.storableLine(subject), CommitAuthor: c.storableLine(commit.AuthorName),
 		OnDefaultBranch: commit.OnDefaultBranch, PushedAt: pushedAt,
 	}
 }
 
-// clip makes a line from a commit short enough to show and safe to store. Nothing in a commit may fail its push.
-func (c *change) clip(line string) string {
+// storableLine makes a line from a commit short enough to show and safe to store. Nothing in a commit may fail its push.
+func (c *change) storableLine(line string) string {
 	return fmt.Sprintf("%.*s", c.p.Limits.TitleChars, strings.ToValidUTF8(strings.ReplaceAll(line, "\x00", ""), "\uFFFD"))
 }

@@ -8,17 +8,17 @@ import (
 	"forge/models/platform/git"
 )
 
-// likeness is how much a commit looks like an earlier fix.
-type likeness int
+// similarity is how much a commit looks like an earlier fix.
+type similarity int
 
 const (
-	different likeness = iota
-	similar            // a copy, unless it builds on the earlier fix
+	different similarity = iota
+	similar              // a copy, unless it builds on the earlier fix
 	same
 )
 
 // isCopy reports whether the commit is one of the earlier fixes in another form.
-func (r *repeats) isCopy(ctx context.Context, commit fix) (bool, error) {
+func (r *repeatDetector) isCopy(ctx context.Context, commit fix) (bool, error) {
 	var beside, below []fix // the similar ones: those that the commit does not build on, and those that it does
 	for _, earlier := range r.earlier {
 		found, err := r.compare(ctx, commit, earlier)
@@ -46,7 +46,7 @@ func (r *repeats) isCopy(ctx context.Context, commit fix) (bool, error) {
 	return false, nil
 }
 
-func (r *repeats) compare(ctx context.Context, commit, earlier fix) (likeness, error) {
+func (r *repeatDetector) compare(ctx context.Context, commit, earlier fix) (similarity, error) {
 	// Git keeps the author and the author's date through an amend, a rebase and a cherry-pick.
 	author, earlierAuthor := commit.Author, earlier.Author
 	sameAuthorship := author.Email == earlierAuthor.Email && author.Name == earlierAuthor.Name && author.When.Equal(earlierAuthor.When)
@@ -73,7 +73,7 @@ func (r *repeats) compare(ctx context.Context, commit, earlier fix) (likeness, e
 	return different, nil
 }
 
-func (r *repeats) buildsOnAll(ctx context.Context, commit fix, others ...fix) (bool, error) {
+func (r *repeatDetector) buildsOnAll(ctx context.Context, commit fix, others ...fix) (bool, error) {
 	for _, other := range others {
 		if builds, err := r.p.Git.Repo(commit.repoID).Contains(ctx, commit.ID, other.ID); !builds || err != nil {
 			return false, err
@@ -83,7 +83,7 @@ func (r *repeats) buildsOnAll(ctx context.Context, commit fix, others ...fix) (b
 }
 
 // changedLines keeps the results for the earlier fixes and a few more, so that each commit is read about once.
-func (r *repeats) changedLines(ctx context.Context, commit fix) (lines git.LineSet, err error) {
+func (r *repeatDetector) changedLines(ctx context.Context, commit fix) (lines git.LineSet, err error) {
 	if lines, known := r.lines[commit.ID]; known {
 		return lines, nil
 	}

@@ -37,10 +37,10 @@ type linkKey struct {
 
 func (l commitLink) key() linkKey { return linkKey{l.IssueID, l.CommitKey} }
 
-// takesOver reports whether this copy of a commit is the better one to show: one in the issue's own repository,
+// replaces reports whether this copy of a commit is the better one to show: one in the issue's own repository,
 // else one that all can read, else one on the default branch, else the last pushed to the same place.
 // So neither a fork nor a backport takes the entry from the commit that landed.
-func (l commitLink) takesOver(earlier commitLink, issue *models.IssueRow) bool {
+func (l commitLink) replaces(earlier commitLink, issue *models.IssueRow) bool {
 	for _, merits := range [][2]bool{
 		{l.SourceRepoID == issue.RepoID, earlier.SourceRepoID == issue.RepoID},
 		{earlier.SourceRepoID == 0, false},
@@ -54,78 +54,78 @@ func (l commitLink) takesOver(earlier commitLink, issue *models.IssueRow) bool {
 	return l.SourceRepoID == earlier.SourceRepoID && l.CommitID != earlier.CommitID && !l.PushedAt.Before(earlier.PushedAt)
 }
 
-func (c *change) linkCommits(ctx context.Context, claims []*claim) ([]Outcome, error) {
-	if len(claims) == 0 {
+func (c *change) linkCommits(ctx context.Context, refs []*commitReference) ([]Outcome, error) {
+	if len(refs) == 0 {
 		return nil, nil
 	}
-	stored, err := c.storedLinks(ctx, claims)
+	stored, err := c.storedLinks(ctx, refs)
 	if err != nil {
 		return nil, err
 	}
-	upstream, err := c.upstream(ctx)
+	upstream, err := c.upstreamRepoIDs(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var changed []commitLink
-	told := report{position: map[int64]int{}}
-	entryOf, compared := map[linkKey]int{}, map[int64]*repeats{}
-	for _, made := range claims {
-		issue := c.held[made.IssueID]
-		earlier, known := stored[made.key()]
-		entries := len(c.entries)
-		repeated, err := c.isRepeat(ctx, made, earlier.Spent, compared)
+	report := outcomeList{position: map[int64]int{}}
+	entryOf, compared := map[linkKey]int{}, map[int64]*repeatDetector{}
+	for _, ref := range refs {
+		issue := c.loaded[ref.IssueID]
+		earlier, known := stored[ref.key()]
+		entries := len(c.timeline)
+		repeated, err := c.isRepeat(ctx, ref, earlier.Spent, compared)
 		if err != nil {
 			return nil, err
 		}
-		closed, refusal := c.closeByCommit(made, earlier.Spent || repeated, upstream)
+		closed, refusal := c.closeByCommit(ref, earlier.Spent || repeated, upstream)
 		if !known && !closed {
-			c.log(issue, entry{Kind: models.EventReferenced})
+			c.addEvent(issue, timelineEvent{Kind: models.EventReferenced})
 		}
-		if len(c.entries) > entries {
-			entryOf[made.key()] = entries
+		if len(c.timeline) > entries {
+			entryOf[ref.key()] = entries
 		}
 		link := earlier
-		if !known || closed || made.takesOver(earlier, issue) {
-			link = made.commitLink
+		if !known || closed || ref.replaces(earlier, issue) {
+			link = ref.commitLink
 		}
-		if link.Spent = earlier.Spent || made.closes && refusal == ""; link != earlier {
+		if link.Spent = earlier.Spent || ref.closes && refusal == ""; link != earlier {
 			changed, c.signals[issue.ID] = append(changed, link), true
 		}
 		if repeated {
 			refusal = reopenedSince
 		}
-		told.add(issue, outcomeOf(!known || link.CommitID != earlier.CommitID, closed, refusal != "" && issue.State == models.Open), refusal)
+		report.add(issue, outcomeOf(!known || link.CommitID != earlier.CommitID, closed, refusal != "" && issue.State == models.Open), refusal)
 	}
-	return told.outcomes, c.storeLinks(ctx, changed, entryOf)
+	return report.outcomes, c.storeLinks(ctx, changed, entryOf)
 }
 
 // isRepeat reports whether a commit that would close its issue is an earlier fix in another form. compared is a cache, by issue.
-func (c *change) isRepeat(ctx context.Context, made *claim, spent bool, compared map[int64]*repeats) (_ bool, err error) {
-	issue := c.held[made.IssueID]
-	if !made.closes || spent || issue.State != models.Open {
+func (c *change) isRepeat(ctx context.Context, ref *commitReference, spent bool, compared map[int64]*repeatDetector) (_ bool, err error) {
+	issue := c.loaded[ref.IssueID]
+	if !ref.closes || spent || issue.State != models.Open {
 		return false, nil
 	}
 	earlier, known := compared[issue.ID]
 	if !known {
-		earlier, err = c.repeatsOf(ctx, issue)
+		earlier, err = c.newRepeatDetector(ctx, issue)
 		compared[issue.ID] = earlier
 	}
 	if earlier == nil {
 		return false, err
 	}
-	return earlier.byCommit(ctx, made.CommitID)
+	return earlier.isRepeatedBy(ctx, ref.CommitID)
 }
 
 // closeByCommit closes the issue if the commit says so and still may, or else says why the pusher cannot.
-func (c *change) closeByCommit(made *claim, spent bool, upstream []int64) (closed bool, refusal string) {
-	issue := c.held[made.IssueID]
-	if !made.closes || spent {
+func (c *change) closeByCommit(ref *commitReference, spent bool, upstream []int64) (closed bool, refusal string) {
+	issue := c.loaded[ref.IssueID]
+	if !ref.closes || spent {
 		return false, ""
 	}
 	if refusal = c.whyNotClose(issue, upstream); refusal != "" {
 		return false, refusal
 	}
-	return c.close(issue, entry{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: made.CommitID}), ""
+	return c.close(issue, timelineEvent{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: ref.CommitID}), ""
 }
 
 // whyNotClose is empty if code that the actor lands in this repository may close the issue.
@@ -141,8 +141,8 @@ func (c *change) whyNotClose(issue *models.IssueRow, upstream []int64) string {
 	return ""
 }
 
-// upstream lists the repositories that this one was forked from, directly or not.
-func (c *change) upstream(ctx context.Context) (ids []int64, err error) {
+// upstreamRepoIDs lists the repositories that this one was forked from, directly or not.
+func (c *change) upstreamRepoIDs(ctx context.Context) (ids []int64, err error) {
 	if c.repo.ParentID == 0 {
 		return nil, nil
 	}
@@ -152,13 +152,13 @@ func (c *change) upstream(ctx context.Context) (ids []int64, err error) {
 	return ids, err
 }
 
-func (c *change) storedLinks(ctx context.Context, claims []*claim) (map[linkKey]commitLink, error) {
+func (c *change) storedLinks(ctx context.Context, refs []*commitReference) (map[linkKey]commitLink, error) {
 	rows, err := db.Prepared[commitLink](ctx, c.tx, `
 		SELECT id, ref.issue_id, ref.commit_key, `+linkColumns+`,
 			NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
 		FROM unnest(?0::bigint[], ?1::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
-		collect.Map(claims, func(made *claim) int64 { return made.IssueID }), collect.Map(claims, func(made *claim) string { return made.CommitKey }))
+		collect.Map(refs, func(ref *commitReference) int64 { return ref.IssueID }), collect.Map(refs, func(ref *commitReference) string { return ref.CommitKey }))
 	stored := make(map[linkKey]commitLink, len(rows))
 	for _, row := range rows {
 		stored[row.key()] = row
@@ -182,18 +182,18 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 		RETURNING id, issue_id, commit_key`, string(rows))
 	for _, link := range saved {
 		if at, ok := entryOf[link.key()]; ok {
-			c.entries[at].ReferenceID = link.ID
+			c.timeline[at].ReferenceID = link.ID
 		}
 	}
 	if err != nil {
 		return err
 	}
-	return planForMany(ctx, c.tx, len(links))
+	return replanIfLarge(ctx, c.tx, len(links))
 }
 
-// planForMany makes the connection plan anew before work on many rows. A plan made while a table was
+// replanIfLarge makes the connection plan anew before work on many rows. A plan made while a table was
 // small, such as that of a foreign key's check, reads all of it, and would now do so for every row.
-func planForMany(ctx context.Context, tx *db.Tx, rows int) (err error) {
+func replanIfLarge(ctx context.Context, tx *db.Tx, rows int) (err error) {
 	const many = 500
 	if rows >= many {
 		_, err = tx.ExecContext(ctx, `DISCARD PLANS`)

@@ -33,13 +33,13 @@ func outcomeOf(isNew, closed, refused bool) OutcomeKind {
 	return 0
 }
 
-// report gathers one outcome for each issue, in the order in which they are first named.
-type report struct {
+// outcomeList gathers one outcome for each issue, in the order in which they are first named.
+type outcomeList struct {
 	outcomes []Outcome
 	position map[int64]int
 }
 
-func (r *report) add(issue *models.IssueRow, kind OutcomeKind, reason string) {
+func (r *outcomeList) add(issue *models.IssueRow, kind OutcomeKind, reason string) {
 	outcome := Outcome{Kind: kind, Issue: issue.Ref(), Title: issue.Title}
 	if kind == NotClosed {
 		outcome.Reason = reason

@@ -33,8 +33,8 @@ type fix struct {
 	repoID int64
 }
 
-// repeats compares what one change brings with the commits that have had their chance to close one issue.
-type repeats struct {
+// repeatDetector compares what one change brings with the commits that have had their chance to close one issue.
+type repeatDetector struct {
 	*change
 
 	issue   *models.IssueRow
@@ -42,8 +42,8 @@ type repeats struct {
 	lines   map[git.ID]git.LineSet
 }
 
-// repeatsOf returns nil if nothing can be a repeat, which is so for all but a reopened issue.
-func (c *change) repeatsOf(ctx context.Context, issue *models.IssueRow) (*repeats, error) {
+// newRepeatDetector returns nil if nothing can be a repeat, which is so for all but a reopened issue.
+func (c *change) newRepeatDetector(ctx context.Context, issue *models.IssueRow) (*repeatDetector, error) {
 	if issue.State != models.Open || issue.StateReason != models.Reopened {
 		return nil, nil
 	}
@@ -53,9 +53,9 @@ func (c *change) repeatsOf(ctx context.Context, issue *models.IssueRow) (*repeat
 	if err != nil {
 		return nil, err
 	}
-	r := &repeats{change: c, issue: issue, lines: map[git.ID]git.LineSet{}}
+	r := &repeatDetector{change: c, issue: issue, lines: map[git.ID]git.LineSet{}}
 	for _, link := range links {
-		found, err := c.fixes(ctx, link.SourceRepoID, link.CommitID)
+		found, err := c.readCommits(ctx, link.SourceRepoID, link.CommitID)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func (c *change) repeatsOf(ctx context.Context, issue *models.IssueRow) (*repeat
 }
 
 // addClosingPulls adds the commits that the pull requests which closed the issue put on their bases.
-func (r *repeats) addClosingPulls(ctx context.Context) error {
+func (r *repeatDetector) addClosingPulls(ctx context.Context) error {
 	var pulls []models.PullRequest
 	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "commits", "merge_id", "merge_method").
 		Where("issue_id IN (SELECT source_issue_id FROM issue_events WHERE issue_id = ? AND kind = ?)", r.issue.ID, models.EventClosed).
@@ -100,8 +100,8 @@ func (r *repeats) addClosingPulls(ctx context.Context) error {
 	return nil
 }
 
-// fixes reads those of the commits that the repository has.
-func (c *change) fixes(ctx context.Context, repoID int64, ids ...string) (found []fix, err error) {
+// readCommits reads those of the commits that the repository has.
+func (c *change) readCommits(ctx context.Context, repoID int64, ids ...string) (found []fix, err error) {
 	commits, err := c.p.Git.Repo(repoID).CommitsAt(ctx, ids...)
 	for _, commit := range commits {
 		if commit != nil {
@@ -111,9 +111,9 @@ func (c *change) fixes(ctx context.Context, repoID int64, ids ...string) (found 
 	return found, err
 }
 
-// byCommit reports whether a commit that says it closes the issue says so only for an earlier fix.
-func (r *repeats) byCommit(ctx context.Context, id string) (bool, error) {
-	found, err := r.fixes(ctx, r.repo.ID, id)
+// isRepeatedBy reports whether a commit that says it closes the issue says so only for an earlier fix.
+func (r *repeatDetector) isRepeatedBy(ctx context.Context, id string) (bool, error) {
+	found, err := r.readCommits(ctx, r.repo.ID, id)
 	if err != nil || len(found) == 0 {
 		return false, err
 	}
@@ -129,7 +129,7 @@ func (r *repeats) byCommit(ctx context.Context, id string) (bool, error) {
 		}
 		return isCopy, err
 	}
-	copies, others, err := r.sortParts(ctx, parts)
+	copies, others, err := r.splitCopies(ctx, parts)
 	if err != nil || len(copies) == 0 {
 		return false, err
 	}
@@ -140,7 +140,7 @@ func (r *repeats) byCommit(ctx context.Context, id string) (bool, error) {
 
 // pullRepeatsFix reports whether a pull request has nothing but copies of the issue's earlier fixes.
 func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.IssueRow) (bool, error) {
-	r, err := c.repeatsOf(ctx, issue)
+	r, err := c.newRepeatDetector(ctx, issue)
 	if r == nil {
 		return false, err
 	}
@@ -148,11 +148,11 @@ func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.IssueRo
 	if err != nil {
 		return false, err
 	}
-	copies, others, err := r.sortParts(ctx, parts)
+	copies, others, err := r.splitCopies(ctx, parts)
 	return len(copies) > 0 && len(others) == 0, err
 }
 
-func (r *repeats) sortParts(ctx context.Context, parts []fix) (copies, others []fix, err error) {
+func (r *repeatDetector) splitCopies(ctx context.Context, parts []fix) (copies, others []fix, err error) {
 	for _, part := range parts {
 		switch isCopy, err := r.isCopy(ctx, part); {
 		case err != nil:
@@ -166,7 +166,7 @@ func (r *repeats) sortParts(ctx context.Context, parts []fix) (copies, others []
 	return copies, others, nil
 }
 
-func (r *repeats) closesIssue(message string) bool {
+func (r *repeatDetector) closesIssue(message string) bool {
 	return slices.ContainsFunc(r.plainReferences(message), func(reference markup.Reference) bool {
 		return reference.Closes && r.target(reference) == r.issue
 	})
@@ -185,7 +185,7 @@ func withoutQuotes(message string, commits []fix) string {
 }
 
 // partsOf returns the commits that a merge or a squash stands for, as far as they are known. Any other commit has none.
-func (r *repeats) partsOf(ctx context.Context, commit fix) ([]fix, error) {
+func (r *repeatDetector) partsOf(ctx context.Context, commit fix) ([]fix, error) {
 	if len(commit.Parents) > 1 {
 		return r.partsBetween(ctx, commit.Parents[0], commit.ID)
 	}
@@ -195,7 +195,7 @@ func (r *repeats) partsOf(ctx context.Context, commit fix) ([]fix, error) {
 	}
 	// git merge --squash lists the commits in its message.
 	listed := regexp.MustCompile(`(?m)^commit ([0-9a-f]{40})$`).FindAllStringSubmatch(commit.Message, maxParts+1)
-	parts, err = r.fixes(ctx, r.repo.ID, collect.Map(listed, func(match []string) string { return match[1] })...)
+	parts, err = r.readCommits(ctx, r.repo.ID, collect.Map(listed, func(match []string) string { return match[1] })...)
 	if len(listed) > maxParts || len(parts) < len(listed) {
 		return nil, err
 	}
@@ -203,7 +203,7 @@ func (r *repeats) partsOf(ctx context.Context, commit fix) ([]fix, error) {
 }
 
 // pullParts returns the commits of the repository's pull request that meets the condition.
-func (r *repeats) pullParts(ctx context.Context, condition string, args ...any) ([]fix, error) {
+func (r *repeatDetector) pullParts(ctx context.Context, condition string, args ...any) ([]fix, error) {
 	var pulls []models.PullRequest
 	err := r.tx.NewSelect().Model(&pulls).Column("merge_base", "head_id").
 		Where("base_repo_id = ?", r.repo.ID).Where(condition, args...).Limit(1).Scan(ctx)
@@ -214,7 +214,7 @@ func (r *repeats) pullParts(ctx context.Context, condition string, args ...any) 
 }
 
 // partsBetween returns the commits that head has and base has not, without the merges among them.
-func (r *repeats) partsBetween(ctx context.Context, base, head git.ID) ([]fix, error) {
+func (r *repeatDetector) partsBetween(ctx context.Context, base, head git.ID) ([]fix, error) {
 	ids, err := r.p.Git.Repo(r.repo.ID).Reachable(ctx, []git.ID{head}, []git.ID{base}, maxParts+1)
 	if err != nil || len(ids) > maxParts {
 		return nil, err
@@ -224,6 +224,6 @@ func (r *repeats) partsBetween(ctx context.Context, base, head git.ID) ([]fix, e
 
 // nonMerges reads those of the commits that are not merges.
 func (c *change) nonMerges(ctx context.Context, repoID int64, ids []git.ID) ([]fix, error) {
-	found, err := c.fixes(ctx, repoID, collect.Map(ids, func(id git.ID) string { return string(id) })...)
+	found, err := c.readCommits(ctx, repoID, collect.Map(ids, func(id git.ID) string { return string(id) })...)
 	return slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 }), err
 }

@@ -55,34 +55,34 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 	if err != nil {
 		return nil, err
 	}
-	written, err := s.draft(repo, "body", typed.Body)
+	parsed, err := s.parseBody(repo, "body", typed.Body)
 	if err != nil {
 		return nil, err
 	}
-	written.references = slices.Concat(s.plainReferences(title), written.references)
-	written.RequestKey = requestKey(repo, typed.Key, 0, title, written.Body)
-	sorting, err := s.firstSorting(ctx, repo, typed)
+	parsed.references = slices.Concat(s.plainReferences(title), parsed.references)
+	parsed.RequestKey = requestKey(repo, typed.Key, 0, title, parsed.Body)
+	triage, err := s.initialTriage(ctx, repo, typed)
 	if err != nil {
 		return nil, err
 	}
 	var issue *models.IssueRow
-	uses := s.meter(s.quota(repo))
-	err = s.change(ctx, repo, written.references, func(ctx context.Context, c *change) (err error) {
-		if issue, err = sentBefore[models.IssueRow](ctx, c, written); issue != nil || err != nil {
+	quota := s.newQuotaUse(s.issueQuota(repo))
+	err = s.change(ctx, repo, parsed.references, func(ctx context.Context, c *change) (err error) {
+		if issue, err = findResubmitted[models.IssueRow](ctx, c, parsed); issue != nil || err != nil {
 			return err
 		}
-		if err := uses.take(ctx); err != nil {
+		if err := quota.take(ctx); err != nil {
 			return err
 		}
-		if issue, err = c.open(ctx, kind, isDraft, title, written); err != nil {
+		if issue, err = c.insertIssue(ctx, kind, isDraft, title, parsed); err != nil {
 			return err
 		}
 		if err := then(ctx, c, issue); err != nil {
 			return err
 		}
-		return c.sort(ctx, []*models.IssueRow{issue}, sorting)
+		return c.triage(ctx, []*models.IssueRow{issue}, triage)
 	})
-	if err := uses.settle(ctx, err); err != nil {
+	if err := quota.refundOnError(ctx, err); err != nil {
 		return nil, err
 	}
 	if issue.RepoID != repo.ID {
@@ -94,29 +94,29 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 
 // CheckQuota refuses an actor who may open no more issues or pull requests for now.
 func (s *Service) CheckQuota(ctx context.Context, repo access.Repo) error {
-	return s.p.Rate.Check(ctx, s.quota(repo))
+	return s.p.Rate.Check(ctx, s.issueQuota(repo))
 }
 
-func (s *Service) quota(repo access.Repo) rate.Quota {
+func (s *Service) issueQuota(repo access.Repo) rate.Quota {
 	return rate.Hourly("new issues and pull requests", repo.Actor.ID(), s.p.Limits.IssuesPerHour)
 }
 
-func (c *change) open(ctx context.Context, kind models.IssueKind, isDraft bool, title string, written draft) (*models.IssueRow, error) {
+func (c *change) insertIssue(ctx context.Context, kind models.IssueKind, isDraft bool, title string, parsed parsedBody) (*models.IssueRow, error) {
 	number, err := nextNumber(ctx, c.tx, c.repo)
 	if err != nil {
 		return nil, err
 	}
 	row := &models.FullIssueRow{
-		Body: written.Body, HTML: written.HTML, HTMLVersion: written.HTMLVersion, HTMLRepo: written.HTMLRepo, RequestKey: written.RequestKey,
+		Body: parsed.Body, HTML: parsed.HTML, HTMLVersion: parsed.HTMLVersion, HTMLRepo: parsed.HTMLRepo, RequestKey: parsed.RequestKey,
 	}
 	issue := &row.IssueRow
-	issue.RepoID, issue.Number, issue.AuthorID = c.repo.ID, number, written.AuthorID
+	issue.RepoID, issue.Number, issue.AuthorID = c.repo.ID, number, parsed.AuthorID
 	issue.Kind, issue.Draft, issue.Title, issue.State = kind, isDraft, title, models.Open
 	if _, err := c.tx.NewInsert().Model(row).Exec(ctx); err != nil {
 		return nil, err
 	}
-	mentioned, err := c.absorb(ctx, c.hold(issue), 0, written)
-	c.announce(issue, events.IssueOpened, events.IssuePayload{Mentioned: mentioned})
+	mentioned, err := c.recordMentionsAndReferences(ctx, c.track(issue), 0, parsed)
+	c.publish(issue, events.IssueOpened, events.IssuePayload{Mentioned: mentioned})
 	return issue, err
 }
 
@@ -126,23 +126,23 @@ func nextNumber(ctx context.Context, tx *db.Tx, repo access.Repo) (number int64,
 	return number, err
 }
 
-func (s *Service) firstSorting(ctx context.Context, repo access.Repo, typed NewIssue) (Sorting, error) {
-	sorting := Sorting{AddLabels: typed.Labels, AddAssignees: typed.Assignees}
+func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed NewIssue) (Sorting, error) {
+	triage := Sorting{AddLabels: typed.Labels, AddAssignees: typed.Assignees}
 	if typed.Milestone != "" {
-		sorting.Milestone = &typed.Milestone
+		triage.Milestone = &typed.Milestone
 	}
 	switch {
-	case !sorting.empty():
-		return sorting, repo.Check(access.Triage)
+	case !triage.empty():
+		return triage, repo.Check(access.Triage)
 	case typed.Template == "" || MayTriage(repo):
-		return sorting, nil
+		return triage, nil
 	}
 	template, err := s.templates.Get(ctx, repo, typed.Template)
 	if errs.Is(err, models.CodeNotFound) {
-		return sorting, nil // it was removed while the form was open, which is no reason to refuse the issue
+		return triage, nil // it was removed while the form was open, which is no reason to refuse the issue
 	}
 	if err != nil {
-		return sorting, err
+		return triage, err
 	}
 	return Sorting{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, nil
 }

@@ -12,15 +12,15 @@ import (
 
 // Delete removes an issue for good, with its comments, versions, timeline and notifications. Its number is never given out again.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		if err := CheckDelete(repo, issue); err != nil {
 			return err
 		}
 		gone := deletion{authorID: issue.AuthorID, until: time.Now()}
-		if err := c.forget(ctx, issue, gone, func() error { return c.deleteIssue(ctx, issue) }); err != nil {
+		if err := c.eraseText(ctx, issue, gone, func() error { return c.deleteIssue(ctx, issue) }); err != nil {
 			return err
 		}
-		c.announce(issue, events.IssueDeleted, events.IssuePayload{AuthorID: issue.AuthorID, WrittenAt: issue.CreatedAt, State: issue.State})
+		c.publish(issue, events.IssueDeleted, events.IssuePayload{AuthorID: issue.AuthorID, WrittenAt: issue.CreatedAt, State: issue.State})
 		return audit.RecordOnRepo(ctx, c.tx, repo, events.IssueDeleted, "deleted the issue %s", issue.Ref())
 	})
 }
@@ -46,7 +46,7 @@ func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error 
 
 // DeleteComment removes a comment for good, with its history, reactions and mentions. The references that it made stay.
 func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		comment, err := findComment(ctx, c.tx, repo, issue, id)
 		if err != nil {
 			return err
@@ -56,11 +56,11 @@ func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, i
 		}
 		issue.Comments--
 		c.updated[issue.ID] = true
-		c.announce(issue, events.CommentDeleted, events.IssuePayload{
+		c.publish(issue, events.CommentDeleted, events.IssuePayload{
 			EventDetails: models.EventDetails{ReviewID: comment.ReviewID},
 			CommentID:    id, ThreadID: comment.ThreadID, AuthorID: comment.AuthorID, WrittenAt: comment.CreatedAt,
 		})
-		return c.forget(ctx, issue, deletion{authorID: comment.AuthorID, since: comment.CreatedAt, until: time.Now()}, func() error {
+		return c.eraseText(ctx, issue, deletion{authorID: comment.AuthorID, since: comment.CreatedAt, until: time.Now()}, func() error {
 			_, err := c.tx.NewDelete().Model(comment).WherePK().Exec(ctx)
 			return err
 		})

@@ -14,7 +14,7 @@ import (
 // DeleteDismissalReason deletes for good the reason that was given for dismissing a review, which stays dismissed.
 // Whoever dismissed it may, and administrators.
 func (s *Service) DeleteDismissalReason(ctx context.Context, repo access.Repo, number, reviewID int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		var dismissal struct {
 			ID, ActorID int64
 			CreatedAt   time.Time
@@ -33,7 +33,7 @@ func (s *Service) DeleteDismissalReason(ctx context.Context, repo access.Repo, n
 			return nil
 		}
 		gone := deletion{authorID: dismissal.ActorID, since: dismissal.CreatedAt, until: dismissal.CreatedAt}
-		err = c.forget(ctx, issue, gone, func() error {
+		err = c.eraseText(ctx, issue, gone, func() error {
 			_, err := c.tx.NewUpdate().Table("issue_events").Set("details = details - 'note'").Where("id = ?", dismissal.ID).Exec(ctx)
 			return err
 		})

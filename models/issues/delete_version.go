@@ -15,7 +15,7 @@ import (
 // DeleteVersion deletes one earlier version of a text for good. The history still says who wrote it, and when.
 // Deleting a deleted version changes nothing.
 func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part Part, version int64) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		authorID, _, err := c.originOf(ctx, issue, part)
 		if err != nil {
 			return err
@@ -32,7 +32,7 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 			return models.Invalid("Version %d is the current one. Edit the text first, then delete this version.", version)
 		}
 		gone := deletion{authorID: authorID, since: row.CreatedAt, until: row.ReplacedAt}
-		if err := c.forget(ctx, issue, gone, func() error { return c.clearVersion(ctx, part, row) }); err != nil {
+		if err := c.eraseText(ctx, issue, gone, func() error { return c.clearVersion(ctx, part, row) }); err != nil {
 			return err
 		}
 		return audit.RecordOnRepo(ctx, c.tx, repo, events.VersionDeleted, "deleted version %d of %s", version, part.name(issue))
@@ -41,7 +41,7 @@ func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number in
 
 // DeleteHistory is DeleteVersion for every version of a text but the current one.
 func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number int64, part Part) error {
-	return s.deleting(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		authorID, createdAt, err := c.originOf(ctx, issue, part)
 		if err != nil {
 			return err
@@ -57,7 +57,7 @@ func (s *Service) DeleteHistory(ctx context.Context, repo access.Repo, number in
 			return models.Invalid("There is no earlier version of %s. Edit the text first, then delete its history.", part.name(issue))
 		}
 		gone := deletion{authorID: authorID, since: createdAt, until: time.Now()}
-		if err := c.forget(ctx, issue, gone, func() error { return c.clearHistory(ctx, issue, part) }); err != nil {
+		if err := c.eraseText(ctx, issue, gone, func() error { return c.clearHistory(ctx, issue, part) }); err != nil {
 			return err
 		}
 		return audit.RecordOnRepo(ctx, c.tx, repo, events.VersionDeleted, "deleted all earlier versions of %s", part.name(issue))

@@ -49,26 +49,26 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 			return result, err
 		}
 	}
-	var written *draft
+	var parsed *parsedBody
 	references := s.plainReferences(title)
 	if edit.Body != nil {
-		body, err := s.draft(repo, "body", *edit.Body)
+		body, err := s.parseBody(repo, "body", *edit.Body)
 		if err != nil {
 			return result, err
 		}
-		written, references = &body, slices.Concat(references, body.references)
+		parsed, references = &body, slices.Concat(references, body.references)
 	}
 	err = s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
-		issue, err := c.issue(ctx, number)
+		issue, err := c.loadIssue(ctx, number)
 		if err != nil {
 			return err
 		}
-		if title != "" || written != nil {
-			if err := c.rewrite(ctx, issue, title, written, edit.Revision); err != nil {
+		if title != "" || parsed != nil {
+			if err := c.editText(ctx, issue, title, parsed, edit.Revision); err != nil {
 				return err
 			}
 		}
-		if err = c.sort(ctx, []*models.IssueRow{issue}, edit.Sorting); err == nil && edit.State != "" {
+		if err = c.triage(ctx, []*models.IssueRow{issue}, edit.Sorting); err == nil && edit.State != "" {
 			err = c.setState(issue, edit.State, reason)
 		}
 		if err == nil {
@@ -77,11 +77,11 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 		result = Result{issue, c.updated[issue.ID]}
 		return err
 	})
-	return result, ifOpenTwice(err)
+	return result, explainDuplicatePull(err)
 }
 
-// rewrite changes the title, unless that is empty, and the body, unless that is nil.
-func (c *change) rewrite(ctx context.Context, issue *models.IssueRow, title string, written *draft, revision int) error {
+// editText changes the title, unless that is empty, and the body, unless that is nil.
+func (c *change) editText(ctx context.Context, issue *models.IssueRow, title string, parsed *parsedBody, revision int) error {
 	if err := CheckEdit(c.repo, issue); err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func (c *change) rewrite(ctx context.Context, issue *models.IssueRow, title stri
 	if err != nil {
 		return err
 	}
-	renamed, rewritten := title != "" && title != issue.Title, written != nil && written.Body != body
+	renamed, rewritten := title != "" && title != issue.Title, parsed != nil && parsed.Body != body
 	if !renamed && !rewritten {
 		return nil
 	}
@@ -102,7 +102,7 @@ func (c *change) rewrite(ctx context.Context, issue *models.IssueRow, title stri
 			return err
 		}
 	}
-	return c.replaceBody(ctx, issue, 0, body, issue.Revision, *written)
+	return c.replaceBody(ctx, issue, 0, body, issue.Revision, *parsed)
 }
 
 func (c *change) loadBody(ctx context.Context, issue *models.IssueRow) (body string, err error) {
@@ -111,15 +111,15 @@ func (c *change) loadBody(ctx context.Context, issue *models.IssueRow) (body str
 }
 
 func (c *change) rename(ctx context.Context, issue *models.IssueRow, title, body string) error {
-	c.log(issue, entry{Kind: models.EventRenamed, Details: models.EventDetails{OldTitle: issue.Title, NewTitle: title}})
+	c.addEvent(issue, timelineEvent{Kind: models.EventRenamed, Details: models.EventDetails{OldTitle: issue.Title, NewTitle: title}})
 	issue.Title = title
 	if _, err := c.tx.NewUpdate().Model(issue).Column("title", "revision").WherePK().Exec(ctx); err != nil {
 		return err
 	}
-	if err := c.index(ctx, issue, 0, body); err != nil {
+	if err := c.indexText(ctx, issue, 0, body); err != nil {
 		return err
 	}
-	return c.refer(ctx, issue, c.plainReferences(title))
+	return c.recordReferences(ctx, issue, c.plainReferences(title))
 }
 
 // EditComment replaces a comment's text, and keeps the former one in its history. revision is as in Edit.
@@ -127,27 +127,27 @@ func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id 
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	written, err := s.commentDraft(repo, body)
+	parsed, err := s.parseComment(repo, body)
 	if err != nil {
 		return err
 	}
-	return s.change(ctx, repo, written.references, func(ctx context.Context, c *change) error {
-		issue, comment, err := c.issueComment(ctx, number, id)
+	return s.change(ctx, repo, parsed.references, func(ctx context.Context, c *change) error {
+		issue, comment, err := c.loadComment(ctx, number, id)
 		if err != nil {
 			return err
 		}
-		if err := CheckEditComment(repo, issue, comment); err != nil || written.Body == comment.Body {
+		if err := CheckEditComment(repo, issue, comment); err != nil || parsed.Body == comment.Body {
 			return err
 		}
 		if err := checkRevision(comment.Revision, revision); err != nil {
 			return err
 		}
-		return c.replaceBody(ctx, issue, id, comment.Body, comment.Revision+1, written)
+		return c.replaceBody(ctx, issue, id, comment.Body, comment.Revision+1, parsed)
 	})
 }
 
 // replaceBody stores an edit. revision is the new revision.
-func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commentID int64, oldBody string, revision int, written draft) error {
+func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commentID int64, oldBody string, revision int, parsed parsedBody) error {
 	table, id, kind := "issues", issue.ID, events.IssueEdited
 	if commentID != 0 {
 		table, id, kind = "issue_comments", commentID, events.CommentEdited
@@ -157,19 +157,19 @@ func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commen
 			INSERT INTO issue_edits (issue_id, comment_id, editor_id, previous_body) VALUES (?, nullif(?, 0), ?, ?) RETURNING created_at)
 		UPDATE `+table+` SET body = ?, html = ?, html_version = ?, html_repo = ?, revision = ?, edited_at = (SELECT created_at FROM edit)
 		WHERE id = ?`,
-		issue.ID, commentID, c.repo.Actor.ID(), oldBody, written.Body, written.HTML, markup.Version, written.HTMLRepo, revision, id)
+		issue.ID, commentID, c.repo.Actor.ID(), oldBody, parsed.Body, parsed.HTML, markup.Version, parsed.HTMLRepo, revision, id)
 	if err != nil {
 		return err
 	}
 	// An import stores no mentions, and those that the text already had are no news.
 	if former := c.p.Markup.Parse(oldBody, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
-		if _, err := c.mention(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
+		if _, err := c.recordMentions(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
 			return err
 		}
 	}
-	mentioned, err := c.absorb(ctx, issue, commentID, written)
+	mentioned, err := c.recordMentionsAndReferences(ctx, issue, commentID, parsed)
 	c.updated[issue.ID] = true
-	c.announce(issue, kind, events.IssuePayload{CommentID: commentID, OldBody: oldBody, Mentioned: mentioned})
+	c.publish(issue, kind, events.IssuePayload{CommentID: commentID, OldBody: oldBody, Mentioned: mentioned})
 	return err
 }
 

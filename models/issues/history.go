@@ -44,7 +44,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number int64, p
 	if err := part.check(); err != nil {
 		return paging.List[Version]{}, err
 	}
-	post, issue, err := s.post(ctx, repo, number, part.CommentID)
+	post, issue, err := s.loadPost(ctx, repo, number, part.CommentID)
 	if err != nil {
 		return paging.List[Version]{}, err
 	}
@@ -52,7 +52,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, number int64, p
 	var rows []versionRow
 	err = s.p.DB.NewRaw(part.versionsSQL()+` ORDER BY number DESC LIMIT ?2 OFFSET ?3`,
 		issue.ID, part.CommentID, page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.of(post) }), page), err
+	return paging.Cut(collect.Map(rows, func(row versionRow) Version { return row.version(post) }), page), err
 }
 
 func (p Part) check() error {
@@ -83,8 +83,8 @@ func (p Part) versionsSQL() string {
 		FROM (` + edits + `) edits WINDOW earlier AS (ORDER BY created_at, id)) versions`
 }
 
-// of completes the version from its post, whose author wrote the first one.
-func (row versionRow) of(post *models.Post) Version {
+// version completes the version from its post, whose author wrote the first one.
+func (row versionRow) version(post *models.Post) Version {
 	version := row.Version
 	version.Editor = Shown(version.Editor, row.ImportedEditor)
 	if version.Number == 1 {
@@ -93,8 +93,8 @@ func (row versionRow) of(post *models.Post) Version {
 	return version
 }
 
-// post returns a comment or, if commentID is 0, the issue's body. Its callers do not use the HTML.
-func (s *Service) post(ctx context.Context, repo access.Repo, number, commentID int64) (*models.Post, *models.Issue, error) {
+// loadPost returns a comment or, if commentID is 0, the issue's body. Its callers do not use the HTML.
+func (s *Service) loadPost(ctx context.Context, repo access.Repo, number, commentID int64) (*models.Post, *models.Issue, error) {
 	issue, err := s.Get(ctx, repo, number)
 	if err != nil {
 		return nil, nil, err

@@ -148,8 +148,8 @@ func reactionsOf(issueID, commentID, viewerID string) string {
 		WHERE reaction.issue_id = ` + issueID + ` AND coalesce(reaction.comment_id, 0) = ` + commentID + ` GROUP BY content) summed)`
 }
 
-// complete prepares a loaded comment for display: it substitutes a missing author and sorts the reactions.
-func complete(post *models.Post) {
+// completePost prepares a loaded comment for display: it substitutes a missing author and sorts the reactions.
+func completePost(post *models.Post) {
 	post.Author = Shown(post.Author, post.ImportedAuthor)
 	sortReactions(post.Reactions)
 }

@@ -31,12 +31,12 @@ func (s *Service) setLock(ctx context.Context, repo access.Repo, numbers []int64
 		return nil, models.Invalid(`%.30q is not a reason to lock. Use "off topic", "too heated", "resolved" or "spam".`, typed).On("reason")
 	}
 	err = s.change(ctx, repo, nil, func(ctx context.Context, c *change) (err error) {
-		results, err = c.each(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
+		results, err = c.applyToEach(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
 			if issue.Locked == locked {
 				return false, nil
 			}
 			issue.Locked, issue.LockReason = locked, reason
-			c.log(issue, entry{Kind: kind, Details: models.EventDetails{LockReason: reason}})
+			c.addEvent(issue, timelineEvent{Kind: kind, Details: models.EventDetails{LockReason: reason}})
 			return true, nil
 		})
 		return err

@@ -15,8 +15,8 @@ import (
 const teamIsVisible = `EXISTS (SELECT FROM org_members m WHERE m.org_id = t.org_id AND m.user_id = ?0
 	AND (NOT t.secret OR m.role = 'owner' OR EXISTS (SELECT FROM team_members WHERE team_id = t.id AND user_id = ?0)))`
 
-// mention stores whom a text mentions now, of those who can read it, and returns the ones that it did not before.
-func (c *change) mention(ctx context.Context, issue *models.IssueRow, commentID int64, mentions []markup.Mention) (added []int64, err error) {
+// recordMentions stores whom a text mentions now, of those who can read it, and returns the ones that it did not before.
+func (c *change) recordMentions(ctx context.Context, issue *models.IssueRow, commentID int64, mentions []markup.Mention) (added []int64, err error) {
 	if len(mentions) == 0 {
 		_, err := c.tx.ExecContext(ctx, `DELETE FROM issue_mentions WHERE issue_id = ? AND coalesce(comment_id, 0) = ?`, issue.ID, commentID)
 		return nil, err

@@ -18,18 +18,18 @@ func (s *Service) SetPinned(ctx context.Context, repo access.Repo, numbers []int
 		if err != nil {
 			return err
 		}
-		results, err = c.each(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
+		results, err = c.applyToEach(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
 			switch {
 			case issue.Pinned() == pinned:
 				return false, nil
 			case !pinned:
 				issue.PinnedAt = time.Time{}
-				c.log(issue, entry{Kind: models.EventUnpinned})
+				c.addEvent(issue, timelineEvent{Kind: models.EventUnpinned})
 			case count >= MaxPinned:
 				return false, models.Conflict("%s can have only %d pinned issues. Unpin one first.", repo.FullName(), MaxPinned)
 			default:
 				issue.PinnedAt, count = time.Now(), count+1
-				c.log(issue, entry{Kind: models.EventPinned})
+				c.addEvent(issue, timelineEvent{Kind: models.EventPinned})
 			}
 			return true, nil
 		})

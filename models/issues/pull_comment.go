@@ -10,33 +10,33 @@ import (
 )
 
 // Text is a body that has been checked and rendered, ready for a Work to publish.
-type Text struct{ written draft }
+type Text struct{ parsed parsedBody }
 
 // Body returns the text as it is stored.
-func (t Text) Body() string { return t.written.Body }
+func (t Text) Body() string { return t.parsed.Body }
 
 // ReadText checks and renders a body, which may be empty.
 func (s *Service) ReadText(repo access.Repo, body string) (Text, error) {
-	written, err := s.draft(repo, "body", body)
-	return Text{written}, err
+	parsed, err := s.parseBody(repo, "body", body)
+	return Text{parsed}, err
 }
 
 // ReadComment is ReadText for a body that may not be empty.
 func (s *Service) ReadComment(repo access.Repo, body string) (Text, error) {
-	written, err := s.commentDraft(repo, body)
-	return Text{written}, err
+	parsed, err := s.parseComment(repo, body)
+	return Text{parsed}, err
 }
 
 // Place is where a comment stands in a review. Without a thread, it is the review's own text.
 type Place struct{ ReviewID, ThreadID int64 }
 
 // CountAsComment uses up one of the actor's comments of the hour, if the work commits.
-func (w *Work) CountAsComment(ctx context.Context) error { return w.uses.take(ctx) }
+func (w *Work) CountAsComment(ctx context.Context) error { return w.quota.take(ctx) }
 
 // Publish stores a text of a new review, and adds it to the audience of the one event that announces all of them.
 func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Audience) error {
-	text.written.place = place
-	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.written)
+	text.parsed.place = place
+	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.parsed)
 	if audience.Mentioned = distinct(append(audience.Mentioned, mentioned...)); audience.CommentID == 0 {
 		audience.CommentID = comment.ID
 	}
@@ -45,10 +45,10 @@ func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Au
 
 // Reply adds a comment to a thread, under the rules of any comment. key is as in NewIssue.
 func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*models.Comment, error) {
-	if text.written.place = place; key != "" {
+	if text.parsed.place = place; key != "" {
 		key += " " + strconv.FormatInt(place.ThreadID, 10)
 	}
-	return w.c.comment(ctx, w.Issue, text.written, key, w.uses)
+	return w.c.addComment(ctx, w.Issue, text.parsed, key, w.quota)
 }
 
 // ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
@@ -66,7 +66,7 @@ func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *m
 		issue.ID, repo.Actor.ID(), paging.MaxSize, maxBytes).Scan(ctx, &comments)
 	posts := make(map[int64]*models.Post, len(comments))
 	for _, comment := range comments {
-		complete(&comment.Post)
+		completePost(&comment.Post)
 		if !comment.Folded {
 			posts[comment.ID] = &comment.Post
 		}

@@ -18,7 +18,7 @@ func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issue
 	}
 	references := s.p.Markup.Parse(body, markup.Context{Repo: repo.FullName()}).References()
 	references = slices.DeleteFunc(references, func(r markup.Reference) bool { return !r.Closes })
-	return Text{draft{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
+	return Text{parsedBody{references: atMost(references, s.p.Limits.ReferencesPerText)}}, nil
 }
 
 // MarkMerged closes the pull request as merged by the actor, and closes the issues in closings.
@@ -27,23 +27,23 @@ func (w *Work) MarkMerged(ctx context.Context, details models.EventDetails, clos
 		return nil, err
 	}
 	w.Issue.State, w.Issue.StateReason = models.Closed, models.Completed
-	w.c.log(w.Issue, entry{Kind: models.EventMerged, Details: details})
-	return w.c.closeByPull(ctx, w.Issue, closings.written.references)
+	w.c.addEvent(w.Issue, timelineEvent{Kind: models.EventMerged, Details: details})
+	return w.c.closeByPull(ctx, w.Issue, closings.parsed.references)
 }
 
 func (c *change) closeByPull(ctx context.Context, pull *models.IssueRow, closings []markup.Reference) ([]Outcome, error) {
-	upstream, err := c.upstream(ctx)
+	upstream, err := c.upstreamRepoIDs(ctx)
 	if err != nil {
 		return nil, err
 	}
-	told := report{position: map[int64]int{}}
+	report := outcomeList{position: map[int64]int{}}
 	for _, reference := range closings {
 		issue := c.target(reference)
 		if issue == nil || issue.Kind != models.KindIssue || issue.State == models.Closed {
 			continue
 		}
 		if refusal := c.whyNotClose(issue, upstream); refusal != "" {
-			told.add(issue, NotClosed, refusal)
+			report.add(issue, NotClosed, refusal)
 			continue
 		}
 		repeated, err := c.pullRepeatsFix(ctx, pull, issue)
@@ -51,11 +51,11 @@ func (c *change) closeByPull(ctx context.Context, pull *models.IssueRow, closing
 			return nil, err
 		}
 		if repeated {
-			told.add(issue, NotClosed, reopenedSince)
+			report.add(issue, NotClosed, reopenedSince)
 			continue
 		}
-		c.close(issue, entry{Details: models.EventDetails{Reason: models.Completed}, SourceIssueID: pull.ID})
-		told.add(issue, Closed, "")
+		c.close(issue, timelineEvent{Details: models.EventDetails{Reason: models.Completed}, SourceIssueID: pull.ID})
+		report.add(issue, Closed, "")
 	}
-	return told.outcomes, nil
+	return report.outcomes, nil
 }

@@ -29,7 +29,7 @@ func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID
 			`DELETE FROM issue_reactions WHERE issue_id = ? AND coalesce(comment_id, 0) = ? AND content = ? AND user_id = ?`
 	}
 	return s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
-		issue, err := c.issue(ctx, number)
+		issue, err := c.loadIssue(ctx, number)
 		if err == nil && commentID != 0 {
 			_, err = findComment(ctx, c.tx, repo, issue, commentID)
 		}
@@ -41,7 +41,7 @@ func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID
 		}
 		changed, err := db.Changed(c.tx.ExecContext(ctx, statement, issue.ID, commentID, reaction, repo.Actor.ID()))
 		if changed {
-			c.announce(issue, kind, events.IssuePayload{CommentID: commentID, Reaction: reaction})
+			c.publish(issue, kind, events.IssuePayload{CommentID: commentID, Reaction: reaction})
 		}
 		return err
 	})

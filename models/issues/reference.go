@@ -10,19 +10,19 @@ import (
 	"forge/models/platform/markup"
 )
 
-// absorb does all that follows from a new or edited text, and returns who is newly mentioned.
+// recordMentionsAndReferences does all that follows from a new or edited text, and returns who is newly mentioned.
 // commentID is 0 for the issue's own.
-func (c *change) absorb(ctx context.Context, issue *models.IssueRow, commentID int64, written draft) ([]int64, error) {
-	if err := c.index(ctx, issue, commentID, written.Body); err != nil {
+func (c *change) recordMentionsAndReferences(ctx context.Context, issue *models.IssueRow, commentID int64, parsed parsedBody) ([]int64, error) {
+	if err := c.indexText(ctx, issue, commentID, parsed.Body); err != nil {
 		return nil, err
 	}
-	if err := c.refer(ctx, issue, written.references); err != nil {
+	if err := c.recordReferences(ctx, issue, parsed.references); err != nil {
 		return nil, err
 	}
-	return c.mention(ctx, issue, commentID, written.mentions)
+	return c.recordMentions(ctx, issue, commentID, parsed.mentions)
 }
 
-func (c *change) index(ctx context.Context, issue *models.IssueRow, commentID int64, body string) error {
+func (c *change) indexText(ctx context.Context, issue *models.IssueRow, commentID int64, body string) error {
 	text := search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: commentID, Body: body}
 	if commentID == 0 {
 		text.Title = issue.Title
@@ -30,8 +30,8 @@ func (c *change) index(ctx context.Context, issue *models.IssueRow, commentID in
 	return search.Index(ctx, c.tx, text)
 }
 
-// refer gives an entry to each target that source has not referred to before, in any of its texts.
-func (c *change) refer(ctx context.Context, source *models.IssueRow, references []markup.Reference) error {
+// recordReferences gives an entry to each target that source has not referred to before, in any of its texts.
+func (c *change) recordReferences(ctx context.Context, source *models.IssueRow, references []markup.Reference) error {
 	var targets []int64
 	for _, reference := range references {
 		if target := c.target(reference); target != nil && target.ID != source.ID {
@@ -45,7 +45,7 @@ func (c *change) refer(ctx context.Context, source *models.IssueRow, references 
 	err := c.tx.NewRaw(`INSERT INTO issue_references (issue_id, source_issue_id) SELECT unnest(?::bigint[]), ?
 		ON CONFLICT DO NOTHING RETURNING issue_id`, pgdialect.Array(targets), source.ID).Scan(ctx, &added)
 	for _, id := range added {
-		c.log(c.held[id], entry{Kind: models.EventReferenced, SourceIssueID: source.ID})
+		c.addEvent(c.loaded[id], timelineEvent{Kind: models.EventReferenced, SourceIssueID: source.ID})
 	}
 	return err
 }

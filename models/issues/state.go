@@ -30,7 +30,7 @@ func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, 
 		return nil, err
 	}
 	return s.setState(ctx, repo, numbers, closing.Comment, original, func(c *change, issue *models.IssueRow) (bool, error) {
-		cause := entry{Details: models.EventDetails{Reason: reason}}
+		cause := timelineEvent{Details: models.EventDetails{Reason: reason}}
 		for _, reference := range original {
 			switch target := c.target(reference); target {
 			case nil:
@@ -62,9 +62,9 @@ func (c *change) reopen(issue *models.IssueRow) (bool, error) {
 		return false, nil
 	}
 	issue.State, issue.StateReason = models.Open, models.Reopened
-	c.log(issue, entry{Kind: models.EventReopened})
+	c.addEvent(issue, timelineEvent{Kind: models.EventReopened})
 	if issue.Kind == models.KindPR {
-		c.refreshLater(issue, events.Refresh{Reopened: true})
+		c.queueRefresh(issue, events.Refresh{Reopened: true})
 	}
 	return true, nil
 }
@@ -77,7 +77,7 @@ func (c *change) setState(issue *models.IssueRow, state models.State, reason mod
 	case state == models.Open:
 		_, err = c.reopen(issue)
 	case state == models.Closed:
-		c.close(issue, entry{Details: models.EventDetails{Reason: reason}})
+		c.close(issue, timelineEvent{Details: models.EventDetails{Reason: reason}})
 	default:
 		err = models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
 	}
@@ -85,30 +85,30 @@ func (c *change) setState(issue *models.IssueRow, state models.State, reason mod
 }
 
 // close reports whether the issue was open. cause has the reason, and the source if there is one.
-func (c *change) close(issue *models.IssueRow, cause entry) bool {
+func (c *change) close(issue *models.IssueRow, cause timelineEvent) bool {
 	if issue.State == models.Closed {
 		return false
 	}
 	issue.State, issue.StateReason, cause.Kind = models.Closed, cause.Details.Reason, models.EventClosed
-	c.log(issue, cause)
+	c.addEvent(issue, cause)
 	return true
 }
 
 func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int64, comment NewComment, references []markup.Reference,
 	apply func(*change, *models.IssueRow) (bool, error),
 ) (results []Result, err error) {
-	written, err := s.draft(repo, "body", comment.Body)
+	parsed, err := s.parseBody(repo, "body", comment.Body)
 	if err != nil {
 		return nil, err
 	}
-	uses := s.commentMeter(repo)
-	err = s.change(ctx, repo, slices.Concat(references, written.references), func(ctx context.Context, c *change) (err error) {
-		results, err = c.each(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
+	quota := s.commentQuota(repo)
+	err = s.change(ctx, repo, slices.Concat(references, parsed.references), func(ctx context.Context, c *change) (err error) {
+		results, err = c.applyToEach(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
 			if err := checkClose(repo, issue); err != nil {
 				return false, err
 			}
-			if written.Body != "" {
-				if _, err := c.comment(ctx, issue, written, comment.Key, uses); err != nil {
+			if parsed.Body != "" {
+				if _, err := c.addComment(ctx, issue, parsed, comment.Key, quota); err != nil {
 					return false, err
 				}
 			}
@@ -116,10 +116,10 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 		})
 		return err
 	})
-	return results, uses.settle(ctx, ifOpenTwice(err))
+	return results, quota.refundOnError(ctx, explainDuplicatePull(err))
 }
 
-func ifOpenTwice(err error) error {
+func explainDuplicatePull(err error) error {
 	if db.Violates(err, "pull_requests_open_branch") || db.Violates(err, "pull_requests_open_topic") {
 		return models.Conflict("Another pull request is open for the same head and base. Close that one first.")
 	}

@@ -19,7 +19,7 @@ func (s *Service) TickTask(ctx context.Context, repo access.Repo, number int64, 
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	post, _, err := s.post(ctx, repo, number, tick.CommentID)
+	post, _, err := s.loadPost(ctx, repo, number, tick.CommentID)
 	if err != nil {
 		return err
 	}

@@ -48,8 +48,8 @@ type timelineRow struct {
 	Followed   bool // a later entry exists
 }
 
-// theIssue hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
-const theIssue = `(SELECT ?0::bigint)`
+// issueIDParam hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
+const issueIDParam = `(SELECT ?0::bigint)`
 
 // visibleEvents is the events "e" of the issue ?0 in the repository ?1 that the user ?2 may see, each with its source.
 // A reference is nothing but its source, so it goes with it.
@@ -65,7 +65,7 @@ func visibleEvents() string {
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
 			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0
 				AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
-		) readable ON true WHERE e.issue_id = ` + theIssue + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
+		) readable ON true WHERE e.issue_id = ` + issueIDParam + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
 // TimelinePage picks a page of a timeline. A page ends when it has its number of entries, or sooner if its comments are long.
@@ -96,12 +96,12 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	rows, err := db.Prepared[*timelineRow](ctx, s.p.DB, `
 		SELECT id, kind, created_at, author_id, imported_author, html, html_version, html_repo, revision, edited_at,
 			details, assignee_id, source, followed, CASE WHEN ?8 OR html_version <> ?9 OR html_repo <> ?10 THEN body END AS body,
-			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+theIssue+`) THEN `+reactionsOf(theIssue, "entry.id", "?2")+` END AS reactions
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+issueIDParam+`) THEN `+reactionsOf(issueIDParam, "entry.id", "?2")+` END AS reactions
 		FROM (
 			SELECT *, sum(weight) OVER earlier - weight AS position, lead(id) OVER earlier IS NOT NULL AS followed FROM (
 				SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
 					NULL AS details, NULL AS assignee_id, NULL AS source, `+commentWeight("?4", "?5")+` AS weight
-				FROM issue_comments WHERE review_id IS NULL AND issue_id = `+theIssue+`
+				FROM issue_comments WHERE review_id IS NULL AND issue_id = `+issueIDParam+`
 				UNION ALL
 				SELECT id, kind, created_at, actor_id, imported_actor, NULL, NULL, NULL, NULL, NULL, NULL, details, assignee_id, source, ?4::int
 				FROM `+visibleEvents()+` ORDER BY created_at, id LIMIT (SELECT ?3::bigint)) weighed
@@ -112,7 +112,7 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	if err != nil {
 		return paging.List[Entry]{}, err
 	}
-	people, err := s.peopleIn(ctx, issue, rows)
+	people, err := s.timelineUsers(ctx, issue, rows)
 	if err != nil {
 		return paging.List[Entry]{}, err
 	}
@@ -132,8 +132,8 @@ func commentWeight(least, most string) string {
 	return `least(greatest(octet_length(body), ` + least + `::int), ` + most + `::int)`
 }
 
-// peopleIn returns those whom the rows name, by id. A few write most of a thread, and the issue has some of them already.
-func (s *Service) peopleIn(ctx context.Context, issue *models.Issue, rows []*timelineRow) (map[int64]models.Person, error) {
+// timelineUsers returns those whom the rows name, by id. A few write most of a thread, and the issue has some of them already.
+func (s *Service) timelineUsers(ctx context.Context, issue *models.Issue, rows []*timelineRow) (map[int64]models.Person, error) {
 	people := map[int64]models.Person{}
 	for _, person := range append(slices.Clip(issue.Assignees), issue.Author) {
 		people[person.ID] = person
@@ -159,7 +159,7 @@ func (s *Service) peopleIn(ctx context.Context, issue *models.Issue, rows []*tim
 
 func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 	row.Author = people[row.AuthorID]
-	complete(&row.Post)
+	completePost(&row.Post)
 	entry := Entry{ID: row.ID, Kind: row.Kind, Actor: row.Author, CreatedAt: row.CreatedAt, Source: row.Source}
 	if row.Details != nil {
 		entry.Details = *row.Details

@@ -21,18 +21,18 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 		c := s.newChange(tx, from)
 		c.repos[to.ID] = to
 		return c.run(ctx, nil, func(ctx context.Context, c *change) (err error) {
-			if issue, err = c.issue(ctx, number); err != nil {
+			if issue, err = c.loadIssue(ctx, number); err != nil {
 				return err
 			}
 			if issue.Kind == models.KindPR {
 				return models.Invalid("%s is a pull request, which belongs with its branches and cannot be transferred.", issue.Ref())
 			}
-			c.announce(issue, events.IssueLeft, events.IssuePayload{})
+			c.publish(issue, events.IssueLeft, events.IssuePayload{})
 			if err := c.move(ctx, issue, to); err != nil {
 				return err
 			}
-			c.log(issue, entry{Kind: models.EventTransferred, SourceRepoID: from.ID})
-			if err := c.moveTexts(ctx, issue); err != nil {
+			c.addEvent(issue, timelineEvent{Kind: models.EventTransferred, SourceRepoID: from.ID})
+			if err := c.rewriteMovedTexts(ctx, issue); err != nil {
 				return err
 			}
 			return s.attachments.Follow(ctx, tx, issue, from.ID)

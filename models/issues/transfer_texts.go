@@ -17,10 +17,10 @@ type movedText struct {
 	Typed     string // with its bare references, for the history
 }
 
-// moveTexts writes the former repository before each bare #12, which would otherwise come to mean another issue.
+// rewriteMovedTexts writes the former repository before each bare #12, which would otherwise come to mean another issue.
 // A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
 // What was typed stays in the history. It indexes the texts under their new repository.
-func (c *change) moveTexts(ctx context.Context, issue *models.IssueRow) error {
+func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) error {
 	var texts []movedText
 	err := c.tx.NewRaw(`SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?`, issue.ID).Scan(ctx, &texts)
 	if err != nil {

@@ -31,7 +31,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 			return nil, models.TooLarge("%s has reached the limit of %d labels. Delete one first.", repo.FullName(), MaxPerRepo)
 		}
 		label := &models.Label{RepoID: repo.ID}
-		if err := fields.fill(repo, all, label); err != nil {
+		if err := fields.apply(repo, all, label); err != nil {
 			return nil, err
 		}
 		_, err := tx.NewInsert().Model(label).Exec(ctx)
@@ -46,7 +46,7 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields
 		if err != nil {
 			return nil, err
 		}
-		if err := fields.fill(repo, all, label); err != nil {
+		if err := fields.apply(repo, all, label); err != nil {
 			return nil, err
 		}
 		_, err = tx.NewUpdate().Model(label).Column("name", "color", "description").WherePK().Exec(ctx)
@@ -98,7 +98,7 @@ func byID(repo access.Repo, all []models.Label, id int64) (*models.Label, error)
 	return new(all[at]), nil
 }
 
-func (f Fields) fill(repo access.Repo, all []models.Label, label *models.Label) (err error) {
+func (f Fields) apply(repo access.Repo, all []models.Label, label *models.Label) (err error) {
 	if f.Name != nil {
 		label.Name = *f.Name
 	}

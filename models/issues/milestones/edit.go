@@ -24,8 +24,8 @@ type Fields struct {
 // Create adds a milestone, which is open unless the fields say otherwise.
 func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Milestone, error) {
 	milestone := &models.Milestone{RepoID: repo.ID, State: models.Open}
-	err := s.locked(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
-		if err := s.fill(milestone, fields); err != nil {
+	err := s.withLock(ctx, repo, func(ctx context.Context, tx *db.Tx) error {
+		if err := s.applyFields(milestone, fields); err != nil {
 			return err
 		}
 		if _, err := tx.NewInsert().Model(milestone).Exec(ctx); err != nil {
@@ -43,7 +43,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		if fields.Title != nil || fields.Description != nil || fields.Due != nil {
-			if err := s.fill(milestone, fields); err != nil {
+			if err := s.applyFields(milestone, fields); err != nil {
 				return err
 			}
 			if err := s.save(ctx, tx, repo, events.MilestoneEdited, milestone); err != nil {
@@ -85,7 +85,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*mode
 	})
 }
 
-func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(context.Context, *db.Tx) error) error {
+func (s *Service) withLock(ctx context.Context, repo access.Repo, apply func(context.Context, *db.Tx) error) error {
 	if err := repo.Check(access.Manage); err != nil {
 		return err
 	}
@@ -100,7 +100,7 @@ func (s *Service) locked(ctx context.Context, repo access.Repo, apply func(conte
 func (s *Service) change(ctx context.Context, repo access.Repo, id int64,
 	apply func(context.Context, *db.Tx, *models.Milestone) error,
 ) (milestone *models.Milestone, err error) {
-	err = s.locked(ctx, repo, func(ctx context.Context, tx *db.Tx) (err error) {
+	err = s.withLock(ctx, repo, func(ctx context.Context, tx *db.Tx) (err error) {
 		if milestone, err = byID(ctx, tx, repo, id); err != nil {
 			return err
 		}
@@ -124,7 +124,7 @@ func (s *Service) record(ctx context.Context, tx *db.Tx, repo access.Repo, kind 
 	return s.p.Outbox.Record(ctx, tx, outbox.With(event, events.MilestonePayload{ID: milestone.ID, Title: milestone.Title}))
 }
 
-func (s *Service) fill(milestone *models.Milestone, fields Fields) (err error) {
+func (s *Service) applyFields(milestone *models.Milestone, fields Fields) (err error) {
 	if fields.Title != nil {
 		milestone.Title = *fields.Title
 	}

@@ -14,8 +14,8 @@ type period struct {
 	written    string
 }
 
-// withDays reads a period, a comparison with one, or a range whose open end is * or left out.
-func (t Term) withDays() (Term, error) {
+// withDates reads a period, a comparison with one, or a range whose open end is * or left out.
+func (t Term) withDates() (Term, error) {
 	value := strings.Join(t.Values, ",")
 	first, last, isRange := strings.Cut(value, "..")
 	comparison := ""

@@ -36,7 +36,7 @@ func (q Query) add(term Term) (Query, error) {
 	if term.Key == Text && strings.TrimSpace(term.Values[0]) == "" {
 		return q, nil
 	}
-	term, err := term.checked()
+	term, err := term.validated()
 	if err != nil {
 		return q, err
 	}
@@ -76,7 +76,7 @@ func (q Query) addAlternative(term Term) (Query, error) {
 // is:closed replaces is:open but not is:issue, and no:label replaces every label.
 // The value is the program's own, such as a label's name; Add is for typed ones.
 func (q Query) Set(key Key, value string) Query {
-	chosen := choice(key, value)
+	chosen := newTerm(key, value)
 	return q.replace(chosen, func(term Term) bool { return term.menu() == chosen.menu() })
 }
 
@@ -86,7 +86,7 @@ func (q Query) Toggle(key Key, value string) Query {
 	case q.Has(key, value):
 		return q.without(key, value)
 	case key == Label:
-		return Query{Terms: append(q.without(key, value).without(No, string(Label)).Terms, choice(key, value))}
+		return Query{Terms: append(q.without(key, value).without(No, string(Label)).Terms, newTerm(key, value))}
 	}
 	return q.Set(key, value)
 }
@@ -107,10 +107,10 @@ func (q Query) WithoutState() Query {
 	return Query{Terms: slices.DeleteFunc(slices.Clone(q.Terms), func(term Term) bool { return Query{Terms: []Term{term}}.NamesState() })}
 }
 
-// choice keeps a bad value as it is, for Parse to report when the link is followed.
-func choice(key Key, value string) Term {
+// newTerm keeps a bad value as it is, for Parse to report when the link is followed.
+func newTerm(key Key, value string) Term {
 	term := Term{Key: key, Values: []string{value}}
-	if clean, err := term.checked(); err == nil {
+	if clean, err := term.validated(); err == nil {
 		return clean
 	}
 	return term
@@ -139,7 +139,7 @@ func (q Query) without(key Key, value string) Query {
 }
 
 func sameAs(key Key, value string) func(string) bool {
-	value = choice(key, value).Values[0]
+	value = newTerm(key, value).Values[0]
 	return func(other string) bool { return strings.EqualFold(other, value) }
 }
 

@@ -9,14 +9,14 @@ import (
 	"forge/models/platform/text"
 )
 
-// checked returns the term with its values in their one spelling, or says what is wrong with them.
-func (t Term) checked() (Term, error) {
+// validated returns the term with its values in their one spelling, or says what is wrong with them.
+func (t Term) validated() (Term, error) {
 	if t.Key.isGitHubOnly() {
 		return t, invalid("Forge cannot search by %q. Leave that out, or put it in quotes to search for the text.", t.Key+":")
 	}
 	var values []string
 	for _, value := range t.Values {
-		if value = spelled(t.Key, value); value != "" {
+		if value = normalizeValue(t.Key, value); value != "" {
 			values = append(values, value)
 		}
 	}
@@ -38,7 +38,7 @@ func (t Term) checked() (Term, error) {
 	case Reason:
 		return t, t.oneOf(string(models.Completed), string(models.NotPlanned), string(models.Duplicate), string(models.Reopened))
 	case In:
-		return t, t.checkPlaces()
+		return t, t.checkFields()
 	case Is:
 		return t, t.oneOf(Open, Closed, Issue, PR, Locked, Merged, Draft)
 	case No:
@@ -49,7 +49,7 @@ func (t Term) checked() (Term, error) {
 		}
 		return t, t.oneOf("created-desc", "created-asc", "updated-desc", "updated-asc", "comments-desc", "comments-asc")
 	case Created, Updated:
-		return t.withDays()
+		return t.withDates()
 	case Repo:
 		for _, value := range values {
 			if parts := strings.Split(value, "/"); len(parts) != 2 || slices.Contains(parts, "") {
@@ -66,7 +66,7 @@ func (t Term) as(key Key) Term {
 	return t
 }
 
-func (t Term) checkPlaces() error {
+func (t Term) checkFields() error {
 	if t.Negated {
 		return invalid("in: cannot be negated. Name the places to search, as in in:title,body.")
 	}
@@ -78,7 +78,7 @@ func (t Term) checkPlaces() error {
 	return nil
 }
 
-func spelled(key Key, value string) string {
+func normalizeValue(key Key, value string) string {
 	value = strings.TrimSpace(value)
 	switch key {
 	case Author, Assignee, Mentions, Involves, ReviewRequested, ReviewedBy, Org, userKey:

@@ -7,9 +7,9 @@ import (
 	"forge/models/issues/query"
 )
 
-// onBranch is the condition that "i" is a pull request with that head or base.
+// branchCondition is the condition that "i" is a pull request with that head or base.
 // A head that is no repository's branch belongs to the pull request's author or, if an import stored it as "owner:branch", to that owner.
-func (s *statement) onBranch(key query.Key, value string) string {
+func (s *statement) branchCondition(key query.Key, value string) string {
 	const pull = `EXISTS (SELECT FROM pull_requests WHERE issue_id = i.id AND `
 	if key == query.Base {
 		return pull + `base_branch = ` + bind(s, value, "text") + `)`

@@ -15,10 +15,10 @@ import (
 // condition is the SQL for a term, about the issue "i".
 func (s *statement) condition(ctx context.Context, database *db.DB, term query.Term) (string, error) {
 	if term.Key == query.Or {
-		return s.either(ctx, database, term.Alternatives)
+		return s.anyOf(ctx, database, term.Alternatives)
 	}
 	ids, err := s.idsOf(ctx, database, term)
-	switch condition := s.positive(term, ids); {
+	switch condition := s.positiveCondition(term, ids); {
 	case !term.Negated:
 		return condition, err
 	case strings.HasPrefix(condition, "EXISTS"):
@@ -28,8 +28,8 @@ func (s *statement) condition(ctx context.Context, database *db.DB, term query.T
 	}
 }
 
-// either is the condition that one of the terms holds.
-func (s *statement) either(ctx context.Context, database *db.DB, terms []query.Term) (string, error) {
+// anyOf is the condition that one of the terms holds.
+func (s *statement) anyOf(ctx context.Context, database *db.DB, terms []query.Term) (string, error) {
 	conditions := make([]string, len(terms))
 	for i, term := range terms {
 		var err error
@@ -40,12 +40,12 @@ func (s *statement) either(ctx context.Context, database *db.DB, terms []query.T
 			continue
 		}
 		// For a rare phrase, the ids spare PostgreSQL from reading the texts of every issue.
-		ids, rare, err := s.lookUp(ctx, database, phraseOf(term.Values[0]))
+		ids, rare, err := s.findRarePhrase(ctx, database, phraseOf(term.Values[0]))
 		if err != nil {
 			return "", err
 		}
 		if rare {
-			conditions[i] = "i.id" + among(s, ids, "bigint") + " AND " + conditions[i]
+			conditions[i] = "i.id" + equalsAny(s, ids, "bigint") + " AND " + conditions[i]
 		}
 	}
 	return "(" + strings.Join(conditions, " OR ") + ")", nil
@@ -73,34 +73,34 @@ func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term)
 	return ids, err
 }
 
-func (s *statement) positive(term query.Term, ids []int64) string {
+func (s *statement) positiveCondition(term query.Term, ids []int64) string {
 	switch term.Key {
 	case query.Text:
-		return s.says(phraseOf(term.Values[0]))
+		return s.textCondition(phraseOf(term.Values[0]))
 	case query.Label:
 		// The copies of kind and state narrow the walk of the label's index.
-		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state AND label_id` + among(s, ids, "bigint") + `)`
+		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state AND label_id` + equalsAny(s, ids, "bigint") + `)`
 	case query.Milestone:
-		return `i.milestone_id` + among(s, ids, "bigint")
+		return `i.milestone_id` + equalsAny(s, ids, "bigint")
 	case query.Head, query.Base:
-		branches := collect.Map(term.Values, func(branch string) string { return s.onBranch(term.Key, branch) })
+		branches := collect.Map(term.Values, func(branch string) string { return s.branchCondition(term.Key, branch) })
 		return "(" + strings.Join(branches, " OR ") + ")"
 	case query.IsDraft:
 		return `i.kind = 'pr' AND i.draft = ` + bind(s, term.Values[0] == "true", "boolean")
 	case query.Review:
-		return reviewed(term.Values[0])
+		return reviewCondition(term.Values[0])
 	case query.Reason:
 		return `i.kind = 'issue' AND i.state_reason = ` + bind(s, term.Values[0], "text")
 	case query.Number:
 		return `i.number = ` + bind(s, term.Values[0], "text::bigint")
 	case query.Repo, query.Org:
-		return s.inPlace(term)
+		return s.inAnyPlace(term)
 	case query.Created:
-		return s.during("i.created_at", term)
+		return s.dateCondition("i.created_at", term)
 	case query.Updated:
-		return s.during("i.updated_at", term)
+		return s.dateCondition("i.updated_at", term)
 	case query.Author, query.Assignee, query.Mentions, query.Involves, query.ReviewRequested, query.ReviewedBy:
-		return involves(term, among(s, ids, "bigint"))
+		return userCondition(term, equalsAny(s, ids, "bigint"))
 	default:
 	}
 	return map[string]string{
@@ -118,15 +118,15 @@ func (s *statement) positive(term query.Term, ids []int64) string {
 	}[term.Values[0]]
 }
 
-// among follows a column. With a single value the planner can see that an index is in the wanted order.
-func among[Value any](s *statement, values []Value, sqlType string) string {
+// equalsAny follows a column. With a single value the planner can see that an index is in the wanted order.
+func equalsAny[Value any](s *statement, values []Value, sqlType string) string {
 	if len(values) == 1 {
 		return " = " + bind(s, values[0], sqlType)
 	}
 	return " = ANY (" + bind(s, append([]Value{}, values...), sqlType+"[]") + ")" // a nil slice would be NULL
 }
 
-func (s *statement) says(wanted phrase) string {
+func (s *statement) textCondition(wanted phrase) string {
 	texts := `SELECT FROM issue_search WHERE issue_id = i.id AND ` + s.contains(bind(s, wanted.folded, "text"))
 	if len(wanted.lexemes) == 0 {
 		// No index has bare punctuation. The OFFSET keeps the planner from reading the texts of all repositories for it.
@@ -137,7 +137,7 @@ func (s *statement) says(wanted phrase) string {
 
 // contains is the condition that a row of issue_search has the phrase, in one of the places that in: names.
 func (s *statement) contains(phrase string) string {
-	if len(s.within) == 0 {
+	if len(s.textFields) == 0 {
 		return `strpos(folded, ` + phrase + `) > 0`
 	}
 	texts := map[string]string{
@@ -145,11 +145,11 @@ func (s *statement) contains(phrase string) string {
 		query.Body:     `comment_id IS NULL AND strpos(split_part(folded, E'\n', 2), `,
 		query.Comments: `comment_id IS NOT NULL AND strpos(folded, `,
 	}
-	places := slices.Compact(slices.Sorted(slices.Values(s.within)))
+	places := slices.Compact(slices.Sorted(slices.Values(s.textFields)))
 	return "(" + strings.Join(collect.Map(places, func(place string) string { return texts[place] + phrase + `) > 0` }), " OR ") + ")"
 }
 
-func (s *statement) during(column string, term query.Term) string {
+func (s *statement) dateCondition(column string, term query.Term) string {
 	var bounds []string
 	if !term.From.IsZero() {
 		bounds = append(bounds, column+" >= "+bind(s, term.From, "timestamptz"))
@@ -160,7 +160,7 @@ func (s *statement) during(column string, term query.Term) string {
 	return strings.Join(bounds, " AND ")
 }
 
-func involves(term query.Term, named string) string {
+func userCondition(term query.Term, named string) string {
 	assigned, mentioned := `issue_assignees WHERE user_id`+named, `issue_mentions WHERE user_id`+named
 	switch {
 	case term.Key == query.Assignee:

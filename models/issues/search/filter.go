@@ -15,31 +15,31 @@ import (
 )
 
 const (
-	// rareTexts is how many texts a phrase may be in for the search to start from those texts.
+	// maxRareTexts is how many texts a phrase may be in for the search to start from those texts.
 	// A more common one is met soon enough by walking the issues in order.
-	rareTexts = 3000
-	patience  = 10 * time.Second
+	maxRareTexts  = 3000
+	searchTimeout = 10 * time.Second
 )
 
 // filter answers any query. PostgreSQL plans it anew each time, since the best plan depends on the values.
 func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, searchTimeout)
 	defer cancel()
 	if err := s.checkNames(ctx, database); err != nil {
 		return Result{}, err
 	}
-	conditions := []string{"i.repo_id" + s.inScope(), "i.kind" + among(s, s.kinds, "text")}
+	conditions := []string{"i.repo_id" + s.inScope(), "i.kind" + equalsAny(s, s.kinds, "text")}
 	few := false
 	for _, term := range s.filters {
 		if term.Key == query.Text && !term.Negated && !few {
-			ids, rare, err := s.lookUp(ctx, database, phraseOf(term.Values[0]))
+			ids, rare, err := s.findRarePhrase(ctx, database, phraseOf(term.Values[0]))
 			if err != nil || rare && len(ids) == 0 {
 				return Result{}, err
 			}
 			if few = rare; few {
 				conditions = append(conditions, "i.id = ANY ("+bind(s, ids, "bigint[]")+")")
 			}
-			if rare && len(s.within) == 0 {
+			if rare && len(s.textFields) == 0 {
 				continue
 			}
 		}
@@ -76,7 +76,7 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 func (s *statement) candidates(found string) string {
 	several := s.scope.repo == nil || len(s.kinds) > 1 || len(s.states) > 1
 	if !several || slices.ContainsFunc(s.filters, func(term query.Term) bool { return !term.Negated && term.Key != query.No }) {
-		return `found WHERE state` + among(s, s.states, "text")
+		return `found WHERE state` + equalsAny(s, s.states, "text")
 	}
 	return `(SELECT repo_id FROM repo_issue_counter WHERE repo_id` + s.inScope() + `) part,
 		unnest(` + bind(s, s.kinds, "text[]") + `) part_kind, unnest(` + bind(s, s.states, "text[]") + `) part_state,
@@ -84,14 +84,14 @@ func (s *statement) candidates(found string) string {
 		s.orderBy("key", "id") + ` LIMIT ` + bind(s, s.page.Fetch()+s.page.Offset(), "bigint") + `) item`
 }
 
-// lookUp returns the issues that have the phrase, if it is rare.
-func (s *statement) lookUp(ctx context.Context, database *db.DB, wanted phrase) (ids []int64, rare bool, err error) {
+// findRarePhrase returns the issues that have the phrase, if it is rare.
+func (s *statement) findRarePhrase(ctx context.Context, database *db.DB, wanted phrase) (ids []int64, rare bool, err error) {
 	if len(wanted.lexemes) == 0 {
 		return nil, false, nil
 	}
-	err = database.QueryRowContext(ctx, `SELECT issues_with_words(?::tsquery, ?, ?)`, s.tsquery(wanted), wanted.folded, rareTexts+1).
+	err = database.QueryRowContext(ctx, `SELECT issues_with_words(?::tsquery, ?, ?)`, s.tsquery(wanted), wanted.folded, maxRareTexts+1).
 		Scan(pgdialect.Array(&ids))
-	return ids, len(ids) <= rareTexts, err
+	return ids, len(ids) <= maxRareTexts, err
 }
 
 func (s *statement) tsquery(wanted phrase) string {

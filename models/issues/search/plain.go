@@ -23,8 +23,8 @@ func AsPlain(scope Scope, q query.Query, page paging.Page) (Plain, bool) {
 	if err != nil || scope.repo == nil || page.Offset() > 0 || len(s.places)+len(s.filters) > 0 || len(s.kinds)*len(s.states) == 0 {
 		return Plain{}, false
 	}
-	repo := hidden(bind(s, scope.repo.ID, "bigint"))
-	first := s.orderBy("i."+s.sortColumn(), "i.id") + ` LIMIT ` + hidden(bind(s, page.Fetch(), "bigint"))
+	repo := hideFromPlanner(bind(s, scope.repo.ID, "bigint"))
+	first := s.orderBy("i."+s.sortColumn(), "i.id") + ` LIMIT ` + hideFromPlanner(bind(s, page.Fetch(), "bigint"))
 	var parts []string
 	for _, kind := range s.kinds {
 		for _, state := range s.states { // which, like the kinds, are this package's constants

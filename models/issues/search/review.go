@@ -8,9 +8,9 @@ import (
 // rulePattern is the regular expression for a protection's pattern, as in protection.Rule.Matches.
 const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]', '\\\&', 'g'), '\*\*', '.*'), '\*', '[^/]*') || '$'`
 
-// reviewed is the condition that "i" is a pull request whose reviews stand as the value of review: says.
+// reviewCondition is the condition that "i" is a pull request whose reviews stand as the value of review: says.
 // It follows pulls.Mergeability.Decision: only the latest verdict of each person with write access counts.
-func reviewed(standing string) string {
+func reviewCondition(standing string) string {
 	if standing == query.NoReview {
 		return `i.kind = 'pr' AND NOT EXISTS (SELECT FROM pull_reviews WHERE issue_id = i.id AND author_id IS DISTINCT FROM i.author_id)`
 	}

@@ -29,7 +29,7 @@ func (s *statement) inScope() string {
 	var wanted []string
 	for _, term := range s.places {
 		for _, value := range term.Values {
-			if place := s.place(term.Key, value); term.Negated {
+			if place := s.placeCondition(term.Key, value); term.Negated {
 				conditions = append(conditions, place+" IS NOT TRUE")
 			} else {
 				wanted = append(wanted, place)
@@ -42,14 +42,14 @@ func (s *statement) inScope() string {
 	return " IN (SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id WHERE " + strings.Join(conditions, " AND ") + ")"
 }
 
-// inPlace is the condition that the issue "i" is in a place that the term names.
-func (s *statement) inPlace(term query.Term) string {
-	places := collect.Map(term.Values, func(value string) string { return s.place(term.Key, value) })
+// inAnyPlace is the condition that the issue "i" is in a place that the term names.
+func (s *statement) inAnyPlace(term query.Term) string {
+	places := collect.Map(term.Values, func(value string) string { return s.placeCondition(term.Key, value) })
 	return `i.repo_id IN (SELECT r.id FROM repos r WHERE ` + strings.Join(places, " OR ") + `)`
 }
 
-// place is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
-func (s *statement) place(key query.Key, value string) string {
+// placeCondition is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
+func (s *statement) placeCondition(key query.Key, value string) string {
 	if key == query.Org && value == query.Me {
 		return "(r.owner_id = " + bind(s, s.scope.actor.ID(), "bigint") + ")"
 	}

@@ -76,11 +76,11 @@ func Run(ctx context.Context, database *db.DB, scope Scope, q query.Query, page 
 	if err != nil {
 		return Result{}, err
 	}
-	shelf, ok := s.shelf()
+	list, ok := s.countedList()
 	if !ok {
 		return s.filter(ctx, database)
 	}
-	found, err := s.readShelf(ctx, database, shelf)
+	found, err := s.readCounted(ctx, database, list)
 	if err != nil || found.Open.N+found.Closed.N > 0 {
 		return found, err
 	}
@@ -94,7 +94,7 @@ type statement struct {
 	page          paging.Page
 	kinds, states []string
 	places        []query.Term // repo: and org:
-	within        []string     // the values of in:
+	textFields    []string     // the values of in:
 	filters       []query.Term // all else
 	args          []any
 }
@@ -113,16 +113,16 @@ func newStatement(scope Scope, q query.Query, page paging.Page) (*statement, err
 		}
 	}
 	for _, term := range q.Terms {
-		s.take(term)
+		s.addTerm(term)
 	}
 	return s, nil
 }
 
-func (s *statement) take(term query.Term) {
+func (s *statement) addTerm(term query.Term) {
 	switch value := term.Values[0]; {
 	case term.Key == query.Sort:
 	case term.Key == query.In:
-		s.within = append(s.within, term.Values...)
+		s.textFields = append(s.textFields, term.Values...)
 	case namesPlace(term):
 		s.places = append(s.places, term)
 	case term.Key == query.Is && (value == query.Issue || value == query.PR):

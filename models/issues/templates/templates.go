@@ -62,14 +62,14 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, name string) (Templ
 			continue
 		}
 		if strings.EqualFold(template.File, name) || strings.EqualFold(template.Name, name) {
-			return s.usable(ctx, repo, template)
+			return s.withValidDefaults(ctx, repo, template)
 		}
 		names = append(names, template.File, template.Name)
 	}
 	return Template{}, models.NotFound("%s has no issue template %.60q.%s", repo.FullName(), name, text.DidYouMean(name, names))
 }
 
-func (s *Service) usable(ctx context.Context, repo access.Repo, template Template) (Template, error) {
+func (s *Service) withValidDefaults(ctx context.Context, repo access.Repo, template Template) (Template, error) {
 	all, err := labels.All(ctx, s.p.DB, repo)
 	if err != nil {
 		return template, err

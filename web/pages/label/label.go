@@ -43,7 +43,7 @@ func (p page) route(label models.Label, verb string) string {
 
 func (p page) edits(label models.Label) bool { return p.editing == strconv.FormatInt(label.ID, 10) }
 
-func (p page) framed(c *pages.Request) templ.Component {
+func (p page) inFrame(c *pages.Request) templ.Component {
 	return c.InRepoFrame("Labels · "+p.repo.FullName(), p.repo, "Issues", labelsView(p))
 }
 
@@ -62,11 +62,11 @@ func list(c *pages.Request, repo access.Repo) (err error) {
 			p.form.Set("name", label.Name).Set("color", "#"+label.Color).Set("description", label.Description)
 		}
 	}
-	return c.Render(p.framed(c))
+	return c.Render(p.inFrame(c))
 }
 
 func create(c *pages.Request, repo access.Repo) error {
-	label, err := c.Labels.Create(c.Context(), repo, typed(c))
+	label, err := c.Labels.Create(c.Context(), repo, formFields(c))
 	if err != nil {
 		return retry(c, repo, newLabel, err)
 	}
@@ -78,7 +78,7 @@ func update(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	label, err := c.Labels.Update(c.Context(), repo, id, typed(c))
+	label, err := c.Labels.Update(c.Context(), repo, id, formFields(c))
 	if err != nil {
 		return retry(c, repo, strconv.FormatInt(id, 10), err)
 	}
@@ -97,7 +97,7 @@ func remove(c *pages.Request, repo access.Repo) error {
 	return done(c, repo, "Deleted", label)
 }
 
-func typed(c *pages.Request) labels.Fields {
+func formFields(c *pages.Request) labels.Fields {
 	form := c.Form()
 	fields := labels.Fields{Name: form.Sent("name"), Description: form.Sent("description")}
 	if form.Get("color") != "" {
@@ -119,5 +119,5 @@ func retry(c *pages.Request, repo access.Repo, editing string, refusal error) er
 		return err
 	}
 	p := page{repo, all, editing, c.Form()}
-	return c.Retry(p.form, refusal, p.framed(c))
+	return c.Retry(p.form, refusal, p.inFrame(c))
 }

@@ -21,7 +21,7 @@ func showCreate(c *pages.Request, repo access.Repo) error {
 
 func create(c *pages.Request, repo access.Repo) error {
 	form := c.Form()
-	milestone, err := c.Milestones.Create(c.Context(), repo, typed(form))
+	milestone, err := c.Milestones.Create(c.Context(), repo, formFields(form))
 	if err != nil {
 		return c.Retry(form, err, createPage(c, repo, form))
 	}
@@ -49,7 +49,7 @@ func showUpdate(c *pages.Request, repo access.Repo, id int64) error {
 
 func update(c *pages.Request, repo access.Repo, id int64) error {
 	form := c.Form()
-	milestone, err := c.Milestones.Update(c.Context(), repo, id, typed(form))
+	milestone, err := c.Milestones.Update(c.Context(), repo, id, formFields(form))
 	if err != nil {
 		return c.Retry(form, err, updatePage(c, repo, id, form))
 	}
@@ -60,6 +60,6 @@ func updatePage(c *pages.Request, repo access.Repo, id int64, form *view.Form) t
 	return formPage(c.Frame("Edit milestone"), repo, route(repo, id, "update"), "Save", form)
 }
 
-func typed(form *view.Form) milestones.Fields {
+func formFields(form *view.Form) milestones.Fields {
 	return milestones.Fields{Title: form.Sent("title"), Description: form.Sent("description"), Due: form.Sent("due")}
 }

@@ -18,8 +18,8 @@ type linkSet struct {
 
 type link struct{ IssueID, ID int64 }
 
-// relink changes the issues' sets and returns the links that really went and came. Adding wins over removing.
-func (c *change) relink(ctx context.Context, set linkSet, issues []*models.IssueRow, add, remove []int64, replace bool) (removed, added []link, err error) {
+// changeLinks changes the issues' sets and returns the links that really went and came. Adding wins over removing.
+func (c *change) changeLinks(ctx context.Context, set linkSet, issues []*models.IssueRow, add, remove []int64, replace bool) (removed, added []link, err error) {
 	ids := pgdialect.Array(collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.ID }))
 	returning := ` RETURNING issue_id, ` + set.column + ` AS id`
 	if replace || len(remove) > 0 {

@@ -37,59 +37,59 @@ func (s Sorting) empty() bool {
 }
 
 // Sort labels, assigns and sets the milestone of all of the issues, or of none.
-func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, sorting Sorting) (results []Result, err error) {
+func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, triage Sorting) (results []Result, err error) {
 	if err := repo.Check(access.Triage); err != nil {
 		return nil, err
 	}
 	err = s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
-		issues, err := c.issues(ctx, numbers)
+		issues, err := c.loadIssues(ctx, numbers)
 		if err != nil {
 			return err
 		}
-		err = c.sort(ctx, issues, sorting)
+		err = c.triage(ctx, issues, triage)
 		results = collect.Map(issues, func(issue *models.IssueRow) Result { return Result{issue, c.updated[issue.ID]} })
 		return err
 	})
 	return results, err
 }
 
-func (c *change) sort(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
-	if sorting.changesLabels() {
-		if err := c.label(ctx, issues, sorting); err != nil {
+func (c *change) triage(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
+	if triage.changesLabels() {
+		if err := c.changeLabels(ctx, issues, triage); err != nil {
 			return err
 		}
 	}
-	if sorting.changesAssignees() {
-		if err := c.assign(ctx, issues, sorting); err != nil {
+	if triage.changesAssignees() {
+		if err := c.changeAssignees(ctx, issues, triage); err != nil {
 			return err
 		}
 	}
-	if sorting.Milestone == nil {
+	if triage.Milestone == nil {
 		return nil
 	}
-	return c.setMilestone(ctx, issues, *sorting.Milestone)
+	return c.setMilestone(ctx, issues, *triage.Milestone)
 }
 
-func (c *change) label(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
+func (c *change) changeLabels(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
 	all, err := labels.All(ctx, c.tx, c.repo)
 	if err != nil {
 		return err
 	}
-	add, err := labels.Pick(c.repo, all, sorting.AddLabels)
+	add, err := labels.Pick(c.repo, all, triage.AddLabels)
 	if err != nil {
 		return err
 	}
-	remove, err := labels.Pick(c.repo, all, sorting.RemoveLabels)
+	remove, err := labels.Pick(c.repo, all, triage.RemoveLabels)
 	if err != nil {
 		return err
 	}
 	id := func(label models.Label) int64 { return label.ID }
 	set := linkSet{table: "issue_labels", column: "label_id", what: "labels", limit: MaxLabels}
-	removed, added, err := c.relink(ctx, set, issues, collect.Map(add, id), collect.Map(remove, id), sorting.ReplaceLabels)
+	removed, added, err := c.changeLinks(ctx, set, issues, collect.Map(add, id), collect.Map(remove, id), triage.ReplaceLabels)
 	log := func(kind models.EventKind, links []link) {
 		for _, changed := range links {
 			label := all[slices.IndexFunc(all, func(label models.Label) bool { return label.ID == changed.ID })]
-			c.log(c.held[changed.IssueID], entry{Kind: kind, Details: models.EventDetails{Label: label.Name, Color: label.Color}})
+			c.addEvent(c.loaded[changed.IssueID], timelineEvent{Kind: kind, Details: models.EventDetails{Label: label.Name, Color: label.Color}})
 		}
 	}
 	log(models.EventUnlabeled, removed)
@@ -114,10 +114,10 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.IssueRow, ti
 			continue
 		}
 		if at := slices.IndexFunc(former, func(m models.Milestone) bool { return m.ID == issue.MilestoneID }); at >= 0 {
-			c.log(issue, entry{Kind: models.EventDemilestoned, Details: models.EventDetails{Milestone: former[at].Title}})
+			c.addEvent(issue, timelineEvent{Kind: models.EventDemilestoned, Details: models.EventDetails{Milestone: former[at].Title}})
 		}
 		if issue.MilestoneID = milestone.ID; milestone.ID != 0 {
-			c.log(issue, entry{Kind: models.EventMilestoned, Details: models.EventDetails{Milestone: milestone.Title}})
+			c.addEvent(issue, timelineEvent{Kind: models.EventMilestoned, Details: models.EventDetails{Milestone: milestone.Title}})
 		}
 	}
 	return nil

@@ -15,23 +15,23 @@ import (
 	"forge/models/platform/errs"
 )
 
-// takesPart is true of a user "u" who opened the issue or commented on it.
-func takesPart(issueID schema.QueryAppender) schema.QueryWithArgs {
+// isParticipant is true of a user "u" who opened the issue or commented on it.
+func isParticipant(issueID schema.QueryAppender) schema.QueryWithArgs {
 	return bun.SafeQuery(`(EXISTS (SELECT FROM issues WHERE id = ?0 AND author_id = u.id)
 		OR EXISTS (SELECT FROM issue_comments WHERE issue_id = ?0 AND author_id = u.id))`, issueID)
 }
 
 // assignable is true of a user "u" who may be given the issue.
 func assignable(repo access.Repo, issueID schema.QueryAppender) schema.QueryWithArgs {
-	return bun.SafeQuery(`(? OR ? AND ?)`, access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), takesPart(issueID))
+	return bun.SafeQuery(`(? OR ? AND ?)`, access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), isParticipant(issueID))
 }
 
-func (c *change) assign(ctx context.Context, issues []*models.IssueRow, sorting Sorting) error {
-	add, err := c.people(ctx, sorting.AddAssignees)
+func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
+	add, err := c.findUserIDs(ctx, triage.AddAssignees)
 	if err != nil {
 		return err
 	}
-	remove, err := c.people(ctx, sorting.RemoveAssignees)
+	remove, err := c.findUserIDs(ctx, triage.RemoveAssignees)
 	if err != nil {
 		return err
 	}
@@ -42,15 +42,15 @@ func (c *change) assign(ctx context.Context, issues []*models.IssueRow, sorting 
 		return err
 	}
 	set := linkSet{table: "issue_assignees", column: "user_id", what: "assignees", limit: MaxAssignees}
-	removed, added, err := c.relink(ctx, set, issues, add, remove, sorting.ReplaceAssignees)
+	removed, added, err := c.changeLinks(ctx, set, issues, add, remove, triage.ReplaceAssignees)
 	if err != nil {
 		return err
 	}
 	for _, changed := range removed {
-		c.log(c.held[changed.IssueID], entry{Kind: models.EventUnassigned, AssigneeID: changed.ID})
+		c.addEvent(c.loaded[changed.IssueID], timelineEvent{Kind: models.EventUnassigned, AssigneeID: changed.ID})
 	}
 	for _, changed := range added {
-		c.log(c.held[changed.IssueID], entry{Kind: models.EventAssigned, AssigneeID: changed.ID})
+		c.addEvent(c.loaded[changed.IssueID], timelineEvent{Kind: models.EventAssigned, AssigneeID: changed.ID})
 	}
 	return c.checkAssignable(ctx, added)
 }
@@ -71,8 +71,8 @@ func (c *change) checkAssignable(ctx context.Context, added []link) error {
 	return err
 }
 
-// people finds the users that typed names. Each value may be a list with commas.
-func (c *change) people(ctx context.Context, typed []string) ([]int64, error) {
+// findUserIDs finds the users that typed names. Each value may be a list with commas.
+func (c *change) findUserIDs(ctx context.Context, typed []string) ([]int64, error) {
 	logins := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || r == ' ' })
 	if len(logins) > MaxAtOnce {
 		return nil, models.TooLarge("An issue can have at most %d assignees.", MaxAssignees).On("assignees")

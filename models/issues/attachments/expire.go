@@ -13,10 +13,10 @@ import (
 )
 
 const (
-	// keptUnusedFor is how long a file stays that no text uses. A draft in someone's browser may still link to it.
-	keptUnusedFor = 30 * 24 * time.Hour
+	// unusedLifetime is how long a file stays that no text uses. A draft in someone's browser may still link to it.
+	unusedLifetime = 30 * 24 * time.Hour
 
-	collectedAtOnce = 1000
+	expiryBatchSize = 1000
 )
 
 // Collect notes which attachments no text uses, and removes those that have been unused for long.
@@ -31,13 +31,13 @@ func (s *Service) Collect(ctx context.Context) error {
 		return err
 	}
 	var due []unusedFile
-	err = selectFiles(s.p.DB).Where("a.unused_since < ? AND r.deleted_at IS NULL", time.Now().Add(-keptUnusedFor)).
-		Order("a.unused_since").Limit(collectedAtOnce).Scan(ctx, &due)
+	err = selectFiles(s.p.DB).Where("a.unused_since < ? AND r.deleted_at IS NULL", time.Now().Add(-unusedLifetime)).
+		Order("a.unused_since").Limit(expiryBatchSize).Scan(ctx, &due)
 	if err != nil {
 		return err
 	}
 	for _, file := range due {
-		err = errors.Join(err, s.collect(ctx, file))
+		err = errors.Join(err, s.expire(ctx, file))
 	}
 	return err
 }
@@ -53,8 +53,8 @@ func selectFiles(database bun.IDB) *bun.SelectQuery {
 	return database.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
 }
 
-// collect removes the file, unless some file on the default branch links to it. Its wait then starts again.
-func (s *Service) collect(ctx context.Context, file unusedFile) error {
+// expire removes the file, unless some file on the default branch links to it. Its wait then starts again.
+func (s *Service) expire(ctx context.Context, file unusedFile) error {
 	inCode, err := s.linkedFromCode(ctx, file)
 	if err != nil {
 		return err

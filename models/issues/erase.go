@@ -22,9 +22,9 @@ type deletion struct {
 	since, until time.Time // while it was shown
 }
 
-// deleting is change for an operation that deletes texts of one issue.
+// changeToErase is change for an operation that deletes texts of one issue.
 // It waits for a job that is storing a copy (see TextCopy) before it locks the repository, so that other writers do not wait too.
-func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.IssueRow) error) error {
+func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.IssueRow) error) error {
 	if !repo.May(access.Control) {
 		if err := repo.Check(access.Participate); err != nil {
 			return err
@@ -37,7 +37,7 @@ func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, 
 			return err
 		}
 		return s.newChange(tx, repo).run(ctx, nil, func(ctx context.Context, c *change) error {
-			issue, err := c.issue(ctx, number)
+			issue, err := c.loadIssue(ctx, number)
 			if err != nil {
 				return err
 			}
@@ -46,10 +46,10 @@ func (s *Service) deleting(ctx context.Context, repo access.Repo, number int64, 
 	})
 }
 
-// forget runs remove, which deletes some of the issue's texts, and then removes every copy of them: in stored events,
+// eraseText runs remove, which deletes some of the issue's texts, and then removes every copy of them: in stored events,
 // webhook deliveries, kept forms and the mail folder. The attachments that only those texts showed go too.
 // Inboxes and unsent mail hold no text: they read it from the issue when they are shown or sent.
-func (c *change) forget(ctx context.Context, issue *models.IssueRow, gone deletion, remove func() error) error {
+func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone deletion, remove func() error) error {
 	// A handler locks its event and then the issue, so this takes them in the same order.
 	_, err := c.tx.ExecContext(ctx, `SELECT FROM domain_events WHERE issue_id = ?
 		AND kind IN ('issue.edited', 'issue.renamed', 'comment.edited') ORDER BY id FOR UPDATE`, issue.ID)
@@ -60,11 +60,11 @@ func (c *change) forget(ctx context.Context, issue *models.IssueRow, gone deleti
 	if err != nil {
 		return err
 	}
-	forms, err := c.findKeptForms(ctx, issue)
+	forms, err := c.findSavedForms(ctx, issue)
 	if err != nil {
 		return err
 	}
-	if err := c.announceDeletion(ctx, issue, gone); err != nil {
+	if err := c.queueMailCleanup(ctx, issue, gone); err != nil {
 		return err
 	}
 	if err := remove(); err != nil {
@@ -74,7 +74,7 @@ func (c *change) forget(ctx context.Context, issue *models.IssueRow, gone deleti
 	if err := c.clearStoredCopies(ctx, issue); err != nil {
 		return err
 	}
-	if err := c.dropKeptForms(ctx, issue, forms); err != nil {
+	if err := c.deleteSavedForms(ctx, issue, forms); err != nil {
 		return err
 	}
 	linkedAfter, err := attachments.LinkedFrom(ctx, c.tx, issue)
@@ -110,8 +110,8 @@ func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) 
 	return err
 }
 
-// announceDeletion has the mail folder cleared twice: at once, and again for a mail that is being written now.
-func (c *change) announceDeletion(ctx context.Context, issue *models.IssueRow, gone deletion) error {
+// queueMailCleanup has the mail folder cleared twice: at once, and again for a mail that is being written now.
+func (c *change) queueMailCleanup(ctx context.Context, issue *models.IssueRow, gone deletion) error {
 	picked := events.IssueMail{Since: gone.since, Until: gone.until.Add(mailMargin)}
 	err := c.tx.NewSelect().Table("issue_redirects").Column("number").Where("issue_id = ?", issue.ID).Scan(ctx, &picked.Numbers)
 	if err != nil {

@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// entry is an event for a timeline. Its fields are the columns of issue_events.
-type entry struct {
+// timelineEvent is an event for a timeline. Its fields are the columns of issue_events.
+type timelineEvent struct {
 	IssueID       int64               `json:"issue_id"`
 	Kind          models.EventKind    `json:"kind"`
 	Details       models.EventDetails `json:"details"`
@@ -27,37 +27,37 @@ type entry struct {
 	Audience      Audience            `json:"-"`
 }
 
-// log puts an event on the issue's timeline, and announces it. A reference does not count
+// addEvent puts an event on the issue's timeline, and announces it. A reference does not count
 // as an update, since the time of that would tell of a source that the viewer cannot read.
-func (c *change) log(issue *models.IssueRow, event entry) {
-	if event.Kind == models.EventReferenced && stoppedByLock(c.repos[issue.RepoID], issue) {
+func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
+	if event.Kind == models.EventReferenced && blockedByLock(c.repos[issue.RepoID], issue) {
 		return // the entry would show its writer's title or commit subject
 	}
 	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
-	c.entries, c.signals[issue.ID] = append(c.entries, event), true
+	c.timeline, c.signals[issue.ID] = append(c.timeline, event), true
 	if event.Kind == models.EventReferenced {
 		return
 	}
 	c.updated[issue.ID] = true
-	c.announce(issue, events.TimelineKind(event.Kind), events.IssuePayload{
+	c.publish(issue, events.TimelineKind(event.Kind), events.IssuePayload{
 		EventDetails: event.Details, AssigneeID: event.AssigneeID,
 		SourceRepoID: event.SourceRepoID, SourceIssueID: event.SourceIssueID, CommitID: event.CommitID,
 		Reviewers: event.Audience.Reviewers, Mentioned: event.Audience.Mentioned, CommentID: event.Audience.CommentID,
 	})
 }
 
-// announce tells the outbox and open pages of a change to the issue.
-func (c *change) announce(issue *models.IssueRow, kind outbox.Kind, payload events.IssuePayload) {
+// publish tells the outbox and open pages of a change to the issue.
+func (c *change) publish(issue *models.IssueRow, kind outbox.Kind, payload events.IssuePayload) {
 	payload.Number, payload.Kind = issue.Number, issue.Kind
 	event := outbox.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
 	c.events, c.signals[issue.ID] = append(c.events, outbox.With(event, payload)), true
 }
 
-func (c *change) finish(ctx context.Context) error {
+func (c *change) save(ctx context.Context) error {
 	if err := c.saveIssues(ctx); err != nil {
 		return err
 	}
-	if err := c.saveEntries(ctx); err != nil {
+	if err := c.saveTimeline(ctx); err != nil {
 		return err
 	}
 	c.p.Live.Signal(c.tx, collect.Map(slices.Collect(maps.Keys(c.signals)), live.IssueTopic)...)
@@ -77,22 +77,22 @@ func (c *change) saveIssues(ctx context.Context) error {
 		FROM unnest(?0::bigint[], ?1::text[], ?2::text[], ?3::boolean[], ?4::text[], ?5::bigint[], ?6::int[], ?7::boolean[])
 			v (id, state, state_reason, locked, lock_reason, milestone_id, comments, pinned)
 		WHERE i.id = v.id RETURNING i.id`, ids,
-		collect.Map(ids, func(id int64) string { return string(c.held[id].State) }),
-		collect.Map(ids, func(id int64) string { return string(c.held[id].StateReason) }),
-		collect.Map(ids, func(id int64) bool { return c.held[id].Locked }),
-		collect.Map(ids, func(id int64) string { return c.held[id].LockReason }),
-		collect.Map(ids, func(id int64) int64 { return c.held[id].MilestoneID }),
-		collect.Map(ids, func(id int64) int { return c.held[id].Comments }),
-		collect.Map(ids, func(id int64) bool { return c.held[id].Pinned() }))
+		collect.Map(ids, func(id int64) string { return string(c.loaded[id].State) }),
+		collect.Map(ids, func(id int64) string { return string(c.loaded[id].StateReason) }),
+		collect.Map(ids, func(id int64) bool { return c.loaded[id].Locked }),
+		collect.Map(ids, func(id int64) string { return c.loaded[id].LockReason }),
+		collect.Map(ids, func(id int64) int64 { return c.loaded[id].MilestoneID }),
+		collect.Map(ids, func(id int64) int { return c.loaded[id].Comments }),
+		collect.Map(ids, func(id int64) bool { return c.loaded[id].Pinned() }))
 	return err
 }
 
-func (c *change) saveEntries(ctx context.Context) error {
-	if len(c.entries) == 0 {
+func (c *change) saveTimeline(ctx context.Context) error {
+	if len(c.timeline) == 0 {
 		return nil
 	}
 	var referenced []int64
-	for _, event := range c.entries {
+	for _, event := range c.timeline {
 		if event.Kind == models.EventReferenced {
 			referenced = append(referenced, event.IssueID)
 		}
@@ -101,7 +101,7 @@ func (c *change) saveEntries(ctx context.Context) error {
 		event := outbox.Event{Kind: events.IssuesReferenced, ActorID: c.repo.Actor.ID(), OrgID: c.repo.OwnerOrgID, RepoID: c.repo.ID}
 		c.events = append(c.events, outbox.With(event, events.ReferencesPayload{IssueIDs: distinct(referenced)}))
 	}
-	rows, err := json.Marshal(c.entries)
+	rows, err := json.Marshal(c.timeline)
 	if err != nil {
 		return err
 	}

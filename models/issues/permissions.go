@@ -38,14 +38,14 @@ func CheckComment(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	if stoppedByLock(repo, issue) {
+	if blockedByLock(repo, issue) {
 		return models.Forbidden("%s is locked. Only people with triage access can add to it.", issue.Ref())
 	}
 	return nil
 }
 
-// stoppedByLock reports whether the issue is locked to the actor. It goes by role, so a deploy key that may push passes too.
-func stoppedByLock(repo access.Repo, issue *models.IssueRow) bool {
+// blockedByLock reports whether the issue is locked to the actor. It goes by role, so a deploy key that may push passes too.
+func blockedByLock(repo access.Repo, issue *models.IssueRow) bool {
 	return issue.Locked && !repo.Role().AtLeast(models.RoleTriage)
 }
 
@@ -53,10 +53,10 @@ func checkClose(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	if stoppedByLock(repo, issue) {
+	if blockedByLock(repo, issue) {
 		return models.Forbidden("%s is locked. Only people with triage access can close or reopen it.", issue.Ref())
 	}
-	if !wrote(repo, issue.AuthorID) && !MayTriage(repo) {
+	if !isAuthor(repo, issue.AuthorID) && !MayTriage(repo) {
 		return models.Forbidden("Only its author or someone with triage access can close or reopen %s.", issue.Ref())
 	}
 	return nil
@@ -67,7 +67,7 @@ func CheckEdit(repo access.Repo, issue *models.IssueRow) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}
-	if !wrote(repo, issue.AuthorID) && !MayManage(repo) {
+	if !isAuthor(repo, issue.AuthorID) && !MayManage(repo) {
 		return models.Forbidden("Only its author or someone with write access can edit %s.", issue.Ref())
 	}
 	return nil
@@ -78,7 +78,7 @@ func CheckEditComment(repo access.Repo, issue *models.IssueRow, comment *models.
 	if err := CheckComment(repo, issue); err != nil {
 		return err
 	}
-	if !wrote(repo, comment.AuthorID) {
+	if !isAuthor(repo, comment.AuthorID) {
 		return models.Forbidden("Only its author can edit a comment.")
 	}
 	return nil
@@ -88,7 +88,7 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	if !wrote(repo, comment.AuthorID) && !MayManage(repo) {
+	if !isAuthor(repo, comment.AuthorID) && !MayManage(repo) {
 		return models.Forbidden("Only its author or someone with write access can delete a comment.")
 	}
 	return nil
@@ -115,6 +115,6 @@ func checkDeleteVersions(repo access.Repo, writerIDs ...int64) error {
 		models.Forbidden("Only the text's author, whoever made that version, or someone with admin access can delete it."))
 }
 
-func wrote(repo access.Repo, authorID int64) bool {
+func isAuthor(repo access.Repo, authorID int64) bool {
 	return authorID != 0 && authorID == repo.Actor.ID()
 }

@@ -10,20 +10,20 @@ import (
 	"forge/models"
 )
 
-// shortestQuote is the length from which a text inside a longer field counts as a copy.
+// minQuoteLength is the length from which a text inside a longer field counts as a copy.
 // Otherwise deleting a comment of one letter would drop everybody's forms.
-const shortestQuote = 16
+const minQuoteLength = 16
 
-// keptForm is a form that waits for its sender to sign in, with the hash of one of an issue's texts that is in it.
-type keptForm struct{ ticket, textHash []byte }
+// savedForm is a form that waits for its sender to sign in, with the hash of one of an issue's texts that is in it.
+type savedForm struct{ ticket, textHash []byte }
 
-// findKeptForms returns the kept forms that hold one of the issue's texts. The site keeps few, and each is read alone.
-func (c *change) findKeptForms(ctx context.Context, issue *models.IssueRow) ([]keptForm, error) {
+// findSavedForms returns the kept forms that hold one of the issue's texts. The site keeps few, and each is read alone.
+func (c *change) findSavedForms(ctx context.Context, issue *models.IssueRow) ([]savedForm, error) {
 	var tickets []models.Ticket
 	if err := c.tx.NewSelect().Model(&tickets).Column("hash").Where("purpose = 'unsent'").Scan(ctx); err != nil {
 		return nil, err
 	}
-	var forms []keptForm
+	var forms []savedForm
 	for _, ticket := range tickets {
 		var encoded []string // empty if the ticket was used meanwhile
 		err := c.tx.NewSelect().Table("tickets").Column("subject").Where("hash = ?", ticket.Hash).Scan(ctx, &encoded)
@@ -33,12 +33,12 @@ func (c *change) findKeptForms(ctx context.Context, issue *models.IssueRow) ([]k
 		var hashes [][]byte
 		err = c.tx.NewRaw(`SELECT DISTINCT text_hash(content) FROM issue_texts(?) content, unnest(?::text[]) field
 			WHERE field = content OR length(content) >= ? AND strpos(field, content) > 0`,
-			issue.ID, pgdialect.Array(fieldsOf(strings.Join(encoded, ""))), shortestQuote).Scan(ctx, &hashes)
+			issue.ID, pgdialect.Array(fieldsOf(strings.Join(encoded, ""))), minQuoteLength).Scan(ctx, &hashes)
 		if err != nil {
 			return nil, err
 		}
 		for _, hash := range hashes {
-			forms = append(forms, keptForm{ticket.Hash, hash})
+			forms = append(forms, savedForm{ticket.Hash, hash})
 		}
 	}
 	return forms, nil
@@ -57,8 +57,8 @@ func fieldsOf(encoded string) []string {
 	return fields
 }
 
-// dropKeptForms deletes those of the forms whose text the issue no longer has.
-func (c *change) dropKeptForms(ctx context.Context, issue *models.IssueRow, forms []keptForm) error {
+// deleteSavedForms deletes those of the forms whose text the issue no longer has.
+func (c *change) deleteSavedForms(ctx context.Context, issue *models.IssueRow, forms []savedForm) error {
 	for _, form := range forms {
 		_, err := c.tx.NewDelete().Table("tickets").Where("hash = ?", form.ticket).
 			Where("NOT EXISTS (SELECT FROM issue_texts(?) content WHERE text_hash(content) = ?)", issue.ID, form.textHash).Exec(ctx)

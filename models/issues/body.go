@@ -15,8 +15,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// draft is a body that has been checked, read and rendered. That takes time, so it is done before any lock is taken.
-type draft struct {
+// parsedBody is a body that has been checked, read and rendered. That takes time, so it is done before any lock is taken.
+type parsedBody struct {
 	models.Post
 
 	references []markup.Reference
@@ -24,13 +24,13 @@ type draft struct {
 	place      Place // of a comment in a review
 }
 
-func (s *Service) draft(repo access.Repo, field, body string) (draft, error) {
+func (s *Service) parseBody(repo access.Repo, field, body string) (parsedBody, error) {
 	body, err := text.Body(field, body, s.p.Limits.BodyChars)
 	if err != nil {
-		return draft{}, err
+		return parsedBody{}, err
 	}
 	doc := s.p.Markup.Parse(body, markup.Context{Repo: repo.FullName()})
-	return draft{
+	return parsedBody{
 		Post: models.Post{
 			AuthorID: repo.Actor.ID(), Author: repo.Actor.User.Person(),
 			Body: body, HTML: doc.HTML(), HTMLVersion: markup.Version, HTMLRepo: repo.FullName(),
@@ -47,8 +47,8 @@ func (s *Service) plainReferences(plain string) []markup.Reference {
 
 // Preview returns the HTML that body would get.
 func (s *Service) Preview(repo access.Repo, body string) (string, error) {
-	written, err := s.draft(repo, "body", body)
-	return written.HTML, err
+	parsed, err := s.parseBody(repo, "body", body)
+	return parsed.HTML, err
 }
 
 // renderStale renders anew what was rendered by another version, or before the repository had

@@ -1,0 +1,47 @@
+package issues
+
+import (
+	"context"
+
+	"forge/models/platform/rate"
+)
+
+// quotaUse counts a request's uses of a quota, so that only those that commit count.
+type quotaUse struct {
+	limiter *rate.Limiter
+	quota   rate.Quota
+	taken   int
+}
+
+func (s *Service) newQuotaUse(quota rate.Quota) *quotaUse {
+	return &quotaUse{limiter: s.p.Rate, quota: quota}
+}
+
+func (m *quotaUse) take(ctx context.Context) error {
+	err := m.limiter.Take(ctx, m.quota)
+	if err == nil {
+		m.taken++
+	}
+	return err
+}
+
+// refundOnError gives the uses back if the request failed, and returns its error.
+func (m *quotaUse) refundOnError(ctx context.Context, err error) error {
+	for ; err != nil && m.taken > 0; m.taken-- {
+		m.limiter.GiveBack(ctx, m.quota)
+	}
+	return err
+}
+
+// findResubmitted returns the row that an earlier submission of the same form created, or nil if there is none.
+func findResubmitted[Row any](ctx context.Context, c *change, parsed parsedBody) (earlier *Row, err error) {
+	if parsed.RequestKey == nil {
+		return earlier, nil
+	}
+	var found []*Row
+	err = c.tx.NewSelect().Model(&found).Where("request_key = ?", parsed.RequestKey).Scan(ctx)
+	if len(found) > 0 {
+		earlier = found[0]
+	}
+	return earlier, err
+}

@@ -1,0 +1,71 @@
+package search
+
+import (
+	"context"
+
+	"forge/models/issues/query"
+	"forge/models/platform/db"
+	"forge/models/platform/paging"
+)
+
+// A countedList is a repository, a label or a milestone: something with kept counts, and with an
+// index that holds its issues in order. Listing one costs the same however many it holds.
+type countedList struct {
+	table, id, name string // the lists' table, its key, and the column that a query names
+	items           string // the table with the index
+	itemParent      string
+	itemIssue       string
+}
+
+// countedList returns what holds exactly the issues that the query asks for, if anything does.
+func (s *statement) countedList() (countedList, bool) {
+	if len(s.filters) == 0 {
+		return countedList{table: "repo_issue_counter", id: "repo_id", items: "issues", itemParent: "repo_id", itemIssue: "id"}, true
+	}
+	switch term := s.filters[0]; {
+	case len(s.filters) > 1 || term.Negated || len(term.Values) > 1 || s.order.By != query.ByCreated:
+	case term.Key == query.Label:
+		return countedList{table: "labels", id: "id", name: "name", items: "issue_labels", itemParent: "label_id", itemIssue: "issue_id"}, true
+	case term.Key == query.Milestone:
+		return countedList{table: "milestones", id: "id", name: "title", items: "issues", itemParent: "milestone_id", itemIssue: "id"}, true
+	}
+	return countedList{}, false
+}
+
+// hideFromPlanner puts an argument in a subquery, where the planner cannot see it. It then settles
+// on one plan for all calls: that for a small LIMIT, which walks the index.
+func hideFromPlanner(placeholder string) string { return "(SELECT " + placeholder + ")" }
+
+type matches struct {
+	IDs          []int64 `bun:"ids,array"`
+	Open, Closed int
+}
+
+func (s *statement) readCounted(ctx context.Context, database *db.DB, from countedList) (Result, error) {
+	lists := "repo_id" + s.inScope()
+	if from.name != "" {
+		lists += " AND " + from.name + " = " + bind(s, s.filters[0].Values[0], "citext")
+	}
+	kinds, states := bind(s, s.kinds, "text[]"), bind(s, s.states, "text[]")
+	limit, offset := bind(s, s.page.Fetch(), "bigint"), bind(s, s.page.Offset(), "bigint")
+	var found matches
+	err := database.NewRaw(`
+		WITH list AS (
+			SELECT `+from.id+` AS id, part.* FROM `+from.table+` counts, LATERAL (VALUES
+				('issue', 'open', open_issues), ('issue', 'closed', closed_issues),
+				('pr', 'open', open_pulls), ('pr', 'closed', closed_pulls)) part (kind, state, size)
+			WHERE `+lists+` AND size > 0 AND kind = ANY (`+hideFromPlanner(kinds)+`::text[]))
+		SELECT ARRAY(
+				SELECT item.id FROM list, LATERAL (
+					SELECT `+from.itemIssue+` AS id, `+s.sortColumn()+` AS key FROM `+from.items+`
+					WHERE `+from.itemParent+` = list.id AND kind = list.kind AND state = list.state`+
+		s.orderBy("2", "1")+` LIMIT `+hideFromPlanner(limit+" + "+offset)+`) item
+				WHERE list.state = ANY (`+hideFromPlanner(states)+`::text[])`+
+		s.orderBy("item.key", "item.id")+` LIMIT `+hideFromPlanner(limit)+` OFFSET `+hideFromPlanner(offset)+`) AS ids,
+			(SELECT sum(size) FROM list WHERE state = 'open') AS open,
+			(SELECT sum(size) FROM list WHERE state = 'closed') AS closed`, s.args...).Scan(ctx, &found)
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{IDs: paging.Cut(found.IDs, s.page), Open: Count{N: found.Open}, Closed: Count{N: found.Closed}}, nil
+}
