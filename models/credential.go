@@ -51,6 +51,10 @@ type SSHKey struct {
 	OrphanedAt time.Time `bun:",nullzero"`
 }
 
+// SSHKeyColumns names the columns of an SSHKey in "ssh_keys k", for prepared queries, which cannot use "*".
+const SSHKeyColumns = `k.id, k.user_id, k.repo_id, k.can_push, k.title, k.fingerprint, k.key, k.created_at, k.last_used_at,
+	k.added_by_id, k.orphaned_at`
+
 // Orphaned reports whether a deploy key is switched off because whoever added it lost admin access.
 func (k *SSHKey) Orphaned() bool { return !k.OrphanedAt.IsZero() }
 

@@ -28,6 +28,10 @@ type Org struct {
 	DeletedAt              time.Time `bun:",nullzero"`
 }
 
+// OrgColumns names the columns of an Org in "orgs o", for prepared queries, which cannot use "*".
+const OrgColumns = `o.id, o.slug, o.display_name, o.description, o.website, o.location, o.avatar, o.billing_email, o.plan,
+	o.members_can_create_repos, o.members_can_publish_repos, o.pins_saved, o.created_at, o.suspended_at, o.deleted_at`
+
 // Suspended reports whether an administrator has made the organization read-only.
 func (o *Org) Suspended() bool { return !o.SuspendedAt.IsZero() }
 

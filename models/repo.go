@@ -51,8 +51,11 @@ type Repo struct {
 
 // RepoColumns and RepoJoins fill a Repo from "repos r". The join drops the repositories of a deleted owner.
 const (
-	RepoColumns = `r.*, owner.slug AS owner, counter.open_issues, counter.closed_issues, counter.open_pulls, counter.closed_pulls`
-	RepoJoins   = `JOIN principals owner ON owner.id = r.owner_id JOIN repo_issue_counter counter ON counter.repo_id = r.id`
+	RepoColumns = `r.id, r.owner_user_id, r.owner_org_id, r.name, r.description, r.private, r.default_branch, r.provisional,
+		r.parent_id, r.guard_ids, r.topics, r.stars, r.forks, r.size_bytes, r.language, r.licence, r.source_url, r.creator_id,
+		r.created_at, r.updated_at, r.pushed_at, r.archived_at, r.deleted_at, r.parent_purged, r.parent_readers, r.object_removals,
+		owner.slug AS owner, counter.open_issues, counter.closed_issues, counter.open_pulls, counter.closed_pulls`
+	RepoJoins = `JOIN principals owner ON owner.id = r.owner_id JOIN repo_issue_counter counter ON counter.repo_id = r.id`
 )
 
 // OwnerID returns the id of the user or organization that owns the repository.

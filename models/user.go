@@ -28,6 +28,10 @@ type User struct {
 	DeletedAt      time.Time `bun:",nullzero"`
 }
 
+// UserColumns names the columns of a User in "users u", for prepared queries, which cannot use "*".
+const UserColumns = `u.id, u.login, u.name, u.bio, u.website, u.location, u.email, u.avatar, u.password_hash, u.admin, u.sample,
+	u.organization_id, u.default_repo_id, u.created_at, u.suspended_at, u.deleted_at`
+
 // Suspended reports whether an administrator has stopped the account.
 func (u *User) Suspended() bool { return !u.SuspendedAt.IsZero() }
 

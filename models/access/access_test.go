@@ -2,7 +2,9 @@ package access_test
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -184,4 +186,20 @@ func TestCheckNamesWhatIsMissing(t *testing.T) {
 	fixture.OK(t, f.As(ada, repo).Check(access.Control))
 	f.Exec(`UPDATE orgs SET suspended_at = now()`)
 	fixture.Refused(t, f.As(ada, repo).Check(access.Control), models.CodeForbidden, "suspended")
+}
+
+func TestColumnListsCoverTheirModels(t *testing.T) {
+	f := fixture.New(t)
+	for columns, model := range map[string]reflect.Type{
+		models.UserColumns: reflect.TypeFor[models.User](), models.SSHKeyColumns: reflect.TypeFor[models.SSHKey](),
+		models.OrgColumns: reflect.TypeFor[models.Org](), models.RepoColumns: reflect.TypeFor[models.Repo](),
+	} {
+		table := f.DB.Table(model)
+		listed := strings.Fields(strings.ReplaceAll(columns, ",", " "))
+		for _, field := range table.Fields {
+			if !slices.Contains(listed, table.Alias+"."+field.Name) {
+				t.Errorf("the column list of %s lacks %s", model, field.Name)
+			}
+		}
+	}
 }

@@ -40,7 +40,7 @@ func AsDeployKey(key *models.SSHKey) Actor { return Actor{DeployKey: key, Scope:
 
 // AsUserID returns the actor that a job works for, as that account stands now.
 func AsUserID(ctx context.Context, q db.Querier, id int64, scope models.Scope) (Actor, error) {
-	user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE id = ?0`, id)
+	user, err := db.PreparedOne[models.User](ctx, q, `SELECT `+models.UserColumns+` FROM users u WHERE u.id = ?0`, id)
 	if err != nil {
 		return Actor{}, db.IfMissing(err, models.Unauthenticated("This account was deleted."))
 	}

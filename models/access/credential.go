@@ -33,9 +33,8 @@ func WebhookHasAdmin() string {
 
 // CheckDeployKey refuses a deploy key that is switched off, or that is about to be because its adder has lost admin access.
 func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
-	usable, err := db.Prepared[int64](ctx, q,
-		`SELECT k.id FROM ssh_keys k WHERE k.id = ?0 AND k.orphaned_at IS NULL AND `+KeyHasAdmin(), key.ID)
-	if err != nil || len(usable) > 0 {
+	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyHasAdmin()).Exists(ctx)
+	if err != nil || usable {
 		return err
 	}
 	return models.Forbidden("This deploy key is switched off, because whoever added it no longer administers its repository. "+

@@ -86,9 +86,6 @@ func ReadableOf(owner Owner, user string) string {
 	return ReadableBy(user)
 }
 
-// Granted is the condition that the actor holds a role on the repository "r" by more than its being public.
-func Granted(actor Actor) schema.QueryWithArgs { return GrantedAtLeast(actor, models.RoleRead) }
-
 // GrantedAtLeast is Granted for a role and those above it. It holds for deleted repositories too.
 func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ? AND role >= ?)`, actor.ID(), role)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
@@ -31,12 +32,9 @@ func (f *orgFacts) handle(actor Actor) Org {
 	return Org{Org: &f.Org, Actor: actor, role: f.Role, guardedForks: f.GuardedForks}
 }
 
-const (
-	orgWithRole = `SELECT o.*, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
-		EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
-	orgByID    = orgWithRole + ` AND o.id = ?1`
-	orgsOfUser = orgWithRole + ` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = ?0) ORDER BY o.slug`
-)
+// orgWithRole selects the orgFacts of the user ?0. Callers append conditions.
+const orgWithRole = `SELECT ` + models.OrgColumns + `, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
+	EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
 
 // PrincipalNamed selects the id of the user or organization that has a name, or had it last. slug is SQL, such as "?0".
 func PrincipalNamed(slug string) string {
@@ -61,7 +59,7 @@ func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Or
 
 // OrgByID is ResolveOrg for a stored id.
 func OrgByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Org, error) {
-	facts, err := db.PreparedOne[orgFacts](ctx, q, orgByID, actor.ID(), id)
+	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = ?1`, actor.ID(), id)
 	if err != nil {
 		return Org{}, db.IfMissing(err, models.NotFound("Organization not found."))
 	}
@@ -70,12 +68,10 @@ func OrgByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Org, err
 
 // OrgsOf returns a handle on each organization that the actor belongs to, by name.
 func OrgsOf(ctx context.Context, q db.Querier, actor Actor) ([]Org, error) {
-	rows, err := db.Prepared[orgFacts](ctx, q, orgsOfUser, actor.ID())
-	orgs := make([]Org, len(rows))
-	for i := range rows {
-		orgs[i] = rows[i].handle(actor)
-	}
-	return orgs, err
+	var rows []orgFacts
+	err := q.NewRaw(orgWithRole+` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = ?0) ORDER BY o.slug`, actor.ID()).
+		Scan(ctx, &rows)
+	return collect.Map(rows, func(facts orgFacts) Org { return facts.handle(actor) }), err
 }
 
 // Role returns the actor's role, which is empty for an outsider.

@@ -2,8 +2,6 @@ package access
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"strings"
 
 	"forge/models"
@@ -42,13 +40,16 @@ func ResolveOwner(ctx context.Context, q db.Querier, actor Actor, name string) (
 
 // FindUser finds a person by their name as people type it, such as " @Ada".
 func FindUser(ctx context.Context, q db.Querier, name string) (*models.User, error) {
-	if name = text.Name(name); text.Storable(name) {
-		user, err := db.PreparedOne[models.User](ctx, q, `SELECT * FROM users WHERE deleted_at IS NULL AND id = `+PrincipalNamed("?0"), name)
-		if !errors.Is(err, sql.ErrNoRows) {
-			return user, err
-		}
+	name = text.Name(name)
+	missing := models.NotFound("There is no user named %.50q.", name)
+	if !text.Storable(name) {
+		return nil, missing
 	}
-	return nil, models.NotFound("There is no user named %.50q.", name)
+	user := new(models.User)
+	if err := q.NewSelect().Model(user).Where("u.deleted_at IS NULL AND u.id = "+PrincipalNamed("?0"), name).Scan(ctx); err != nil {
+		return nil, db.IfMissing(err, missing)
+	}
+	return user, nil
 }
 
 // Theirs reports whether the actor is this user, or an owner of this organization.

@@ -2,6 +2,8 @@ package access
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"time"
 
 	"forge/models"
@@ -12,22 +14,24 @@ import (
 // accepted, so its pusher had write access then and the repository took writes, whatever has become
 // of either since. In other repositories the pusher has the rights that they have now.
 func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
-	facts, err := db.PreparedOne[repoFacts](ctx, q, `SELECT `+factColumns+factTables+` WHERE r.id = ?1`, push.PusherID, push.RepoID)
+	var repo models.Repo
+	err := q.NewSelect().Model(&repo).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("r.id = ?", push.RepoID).Scan(ctx)
 	if err != nil {
 		return Repo{}, db.IfMissing(err, models.NotFound("Repository not found."))
 	}
-	facts.ArchivedAt = time.Time{}
+	repo.ArchivedAt = time.Time{}
 	actor, err := pusher(ctx, q, push)
-	return Repo{Repo: &facts.Repo, Actor: actor, role: models.RoleWrite}, err
+	return Repo{Repo: &repo, Actor: actor, role: models.RoleWrite}, err
 }
 
 func pusher(ctx context.Context, q db.Querier, push *models.Push) (Actor, error) {
 	if push.DeployKeyID != 0 {
 		return AsDeployKey(&models.SSHKey{ID: push.DeployKeyID, RepoID: push.RepoID, CanPush: true}), nil
 	}
-	found, err := db.Prepared[*models.User](ctx, q, `SELECT * FROM users WHERE id = ?0 AND deleted_at IS NULL`, push.PusherID)
-	if len(found) == 0 {
-		return Actor{User: &models.User{Login: models.Ghost().Login}, Scope: models.ScopeWrite}, err
+	user := new(models.User)
+	err := q.NewSelect().Model(user).Where("id = ? AND deleted_at IS NULL", push.PusherID).Scan(ctx)
+	if errors.Is(err, sql.ErrNoRows) {
+		user, err = &models.User{Login: models.Ghost().Login}, nil
 	}
-	return Actor{User: found[0], Scope: models.ScopeWrite}, err
+	return Actor{User: user, Scope: models.ScopeWrite}, err
 }

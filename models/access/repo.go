@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
@@ -70,7 +72,8 @@ func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name str
 		return Repo{}, missing
 	}
 	// PostgreSQL sets up every part of a query before it runs any, so what is rarely needed is asked for apart.
-	if repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name); !errs.Is(err, models.CodeNotFound) {
+	repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name)
+	if !errs.Is(err, models.CodeNotFound) {
 		return repo, err
 	}
 	return resolve(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
@@ -117,14 +120,12 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 	if role == "" {
 		return Repo{}, missing
 	}
-	if facts.Private && len(facts.GuardIDs) > 0 {
-		kept, err := facts.keepsOut(ctx, q, actor)
-		if err != nil {
-			return Repo{}, err
-		}
-		if *kept {
-			return Repo{}, missing
-		}
+	closed, err := facts.keepsOut(ctx, q, actor)
+	if err != nil {
+		return Repo{}, err
+	}
+	if closed {
+		return Repo{}, missing
 	}
 	repo := Repo{
 		Repo: &facts.Repo, Actor: actor, Moved: facts.Moved, Starred: facts.Starred, Watch: facts.Watch,
@@ -133,23 +134,23 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 	if repo.ParentID == 0 {
 		return repo, nil
 	}
-	parents, err := db.Prepared[string](ctx, q, `SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.id = ?1 AND `+ReadableAlone("?0"), actor.ID(), repo.ParentID)
-	if len(parents) > 0 {
-		repo.ForkedFrom = parents[0]
-	}
+	err = q.NewRaw(`SELECT (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.id = ?1 AND `+ReadableAlone("?0")+`)`, actor.ID(), repo.ParentID).Scan(ctx, &repo.ForkedFrom)
 	return repo, err
 }
 
 // keepsOut reports whether a private fork is closed to an actor who has a role on it.
-func (f *repoFacts) keepsOut(ctx context.Context, q db.Querier, actor Actor) (*bool, error) {
-	if f.hasKey(actor) {
-		return db.PreparedOne[bool](ctx, q, `SELECT EXISTS (SELECT FROM repos r WHERE r.id = ?0 AND `+Forfeited()+`)`, f.ID)
+func (f *repoFacts) keepsOut(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
+	switch {
+	case !f.Private || len(f.GuardIDs) == 0:
+		return false, nil
+	case f.hasKey(actor):
+		return q.NewSelect().TableExpr("repos r").Where("r.id = ?", f.ID).Where(Forfeited()).Exists(ctx)
+	case f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()):
+		return true, nil
 	}
-	if f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()) {
-		return new(true), nil
-	}
-	return db.PreparedOne[bool](ctx, q, `SELECT `+barred("?1::bigint[]", "?0"), actor.ID(), f.GuardIDs)
+	err = q.NewRaw(`SELECT `+barred("?1::bigint[]", "?0"), actor.ID(), pgdialect.Array(f.GuardIDs)).Scan(ctx, &closed)
+	return closed, err
 }
 
 func (f *repoFacts) hasKey(actor Actor) bool {

@@ -33,8 +33,8 @@ func CheckTopic(ctx context.Context, q db.Querier, actor Actor, topic string) er
 }
 
 func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, missing *models.Error) error {
-	hook, err := db.PreparedOne[models.Webhook](ctx, q, `SELECT repo_id, org_id FROM webhooks WHERE id = ?0`, id)
-	if err != nil {
+	var hook models.Webhook
+	if err := q.NewSelect().Model(&hook).Column("repo_id", "org_id").Where("id = ?", id).Scan(ctx); err != nil {
 		return db.IfMissing(err, missing)
 	}
 	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.NeedOwner() == nil {

@@ -135,6 +135,12 @@ func emailsOf(ctx context.Context, q db.Querier, userID int64) (emails []models.
 	return emails, err
 }
 
+func verifiedAddresses(ctx context.Context, q db.Querier, userID int64) (addresses []string, err error) {
+	err = q.NewSelect().Model((*models.UserEmail)(nil)).Column("address").
+		Where("user_id = ? AND verified_at IS NOT NULL", userID).Order("created_at", "address").Scan(ctx, &addresses)
+	return addresses, err
+}
+
 func findEmail(emails []models.UserEmail, address string) *models.UserEmail {
 	if i := slices.IndexFunc(emails, func(e models.UserEmail) bool { return strings.EqualFold(e.Address, address) }); i >= 0 {
 		return &emails[i]

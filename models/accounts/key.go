@@ -91,7 +91,8 @@ func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which strin
 
 // FindKey returns the registered key with this fingerprint. Nobody has proved to hold it yet.
 func (s *Service) FindKey(ctx context.Context, fingerprint string) (*models.SSHKey, error) {
-	key, err := db.PreparedOne[models.SSHKey](ctx, s.p.DB, `SELECT * FROM ssh_keys WHERE fingerprint = ?0`, fingerprint)
+	key, err := db.PreparedOne[models.SSHKey](ctx, s.p.DB,
+		`SELECT `+models.SSHKeyColumns+` FROM ssh_keys k WHERE k.fingerprint = ?0`, fingerprint)
 	return key, db.IfMissing(err, models.Unauthenticated("This key is not registered."))
 }
 

@@ -74,17 +74,14 @@ func resetMail(user *models.User, address, link string) mail.Message {
 
 // warn tells each verified address of a change to how the account signs in. what reads "The password was changed".
 func (s *Service) warn(ctx context.Context, tx *db.Tx, user *models.User, what string) error {
-	emails, err := emailsOf(ctx, tx, user.ID)
+	addresses, err := verifiedAddresses(ctx, tx, user.ID)
 	if err != nil {
 		return err
 	}
 	var messages []mail.Message
-	for _, email := range emails {
-		if email.VerifiedAt.IsZero() {
-			continue
-		}
+	for _, address := range addresses {
 		messages = append(messages, mail.Message{
-			To: email.Address, ToName: user.Name, Subject: what + " for " + user.Login,
+			To: address, ToName: user.Name, Subject: what + " for " + user.Login,
 			Body: []mail.Block{
 				mail.Heading(what),
 				mail.Text("This concerns your account " + user.Login + ". If you did not expect it, reset your password, and check your keys, tokens and signed-in browsers."),

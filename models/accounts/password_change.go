@@ -43,10 +43,12 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// The Email of the row is the address to write to.
-		found, err := db.Prepared[models.User](ctx, tx, `
+		var found []models.User
+		err := tx.NewRaw(`
 			SELECT u.id, u.login, u.name, e.address AS email FROM user_emails e JOIN users u ON u.id = e.user_id
-			WHERE e.verified_at IS NOT NULL AND u.suspended_at IS NULL AND (e.address = ?0 OR e.user_id = (SELECT id FROM principals WHERE slug = ?0))
-			ORDER BY e.address = u.email DESC LIMIT 1`, who)
+			WHERE e.verified_at IS NOT NULL AND u.suspended_at IS NULL
+				AND (e.address = ?0 OR e.user_id = (SELECT id FROM principals WHERE slug = ?0))
+			ORDER BY e.address = u.email DESC LIMIT 1`, who).Scan(ctx, &found)
 		if err != nil || len(found) == 0 {
 			return err
 		}
@@ -83,7 +85,7 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 		if _, err := redeemTicket(ctx, tx, purposeReset, secret); err != nil {
 			return db.IfMissing(err, spentResetLink())
 		}
-		addresses, err := db.Prepared[string](ctx, tx, `SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL`, user.ID)
+		addresses, err := verifiedAddresses(ctx, tx, user.ID)
 		if err != nil {
 			return err
 		}

@@ -43,7 +43,7 @@ func startSession(ctx context.Context, q db.Querier, userID int64, client Client
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
 	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
-		SELECT u.*, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
+		SELECT `+models.UserColumns+`, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = ?0 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))

@@ -38,7 +38,8 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 func (s *Service) letIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
 	var ticket string
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		if _, err := db.PreparedOne[int64](ctx, tx, `SELECT id FROM users WHERE id = ?0 AND password_hash = ?1 FOR SHARE`, user.ID, user.PasswordHash); err != nil {
+		err := tx.NewSelect().Model(user).Column("id").WherePK().Where("password_hash = ?", user.PasswordHash).For("SHARE").Scan(ctx)
+		if err != nil {
 			return db.IfMissing(err, wrongPassword())
 		}
 		switch twoFactor, err := twoFactorOf(ctx, tx, user.ID); {
@@ -85,8 +86,8 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 		places = make([]models.User, 2)
 	}
 	if text.Storable(who) {
-		found, err := db.Prepared[models.User](ctx, s.p.DB, claimants, who)
-		if err != nil {
+		var found []models.User
+		if err := s.p.DB.NewRaw(claimants, who).Scan(ctx, &found); err != nil {
 			return nil, err
 		}
 		copy(places, found)

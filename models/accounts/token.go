@@ -76,8 +76,8 @@ func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which str
 // TokenActor returns whose token it is, held to its scope.
 func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, error) {
 	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
-		SELECT u.*, t.id AS credential_id, t.last_used_at, t.expires_at, t.scope FROM tokens t JOIN users u ON u.id = t.user_id
-		WHERE t.hash = ?0`, secrets.Hash(secret))
+		SELECT `+models.UserColumns+`, t.id AS credential_id, t.last_used_at, t.expires_at, t.scope
+		FROM tokens t JOIN users u ON u.id = t.user_id WHERE t.hash = ?0`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("That token is unknown or was deleted. %s", s.HowToGetToken()))
 	}

@@ -38,8 +38,7 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 		return nil, err
 	}
 	// Busy pages ask, and nearly always there is none, which a prepared query tells far sooner.
-	waiting, err := db.Prepared[int64](ctx, s.p.DB,
-		`SELECT id FROM org_invitations inv WHERE `+strings.ReplaceAll(awaitsAnswer, "?0", "$1")+` LIMIT 1`, actor.ID())
+	waiting, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM org_invitations inv WHERE `+awaitsAnswer+` LIMIT 1`, actor.ID())
 	if err != nil || len(waiting) == 0 {
 		return nil, err
 	}
@@ -104,12 +103,13 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 
 // quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.
 func (s *Service) quietInvitations(ctx context.Context, tx *db.Tx, orgID int64) error {
-	quieted, err := db.Prepared[int64](ctx, tx, `UPDATE notifications n SET unread = false, read_at = statement_timestamp()
-		WHERE thread_id = ?0 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = ?1 AND NOT EXISTS (
-			SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
-			WHERE org_id = $1 AND `+strings.ReplaceAll(awaitsAnswer, "?0", "n.user_id")+`)
-		RETURNING user_id`, orgID, string(events.MemberInvited))
-	s.p.Live.Signal(tx, collect.Map(quieted, live.UserTopic)...)
+	var userIDs []int64
+	err := tx.NewRaw(`UPDATE notifications n SET unread = false, read_at = statement_timestamp()
+		WHERE thread_id = ?0 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = ?1
+		AND NOT EXISTS (SELECT FROM org_invitations inv JOIN orgs o ON o.id = org_id AND o.deleted_at IS NULL
+			WHERE org_id = ?0 AND `+strings.ReplaceAll(awaitsAnswer, "?0", "n.user_id")+`)
+		RETURNING user_id`, orgID, events.MemberInvited).Scan(ctx, &userIDs)
+	s.p.Live.Signal(tx, collect.Map(userIDs, live.UserTopic)...)
 	return err
 }
 

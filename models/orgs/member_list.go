@@ -35,19 +35,16 @@ type MemberCounts struct{ Owners, Members int }
 // Total is the number in any role.
 func (c MemberCounts) Total() int { return c.Owners + c.Members }
 
-const (
-	memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at`
-	// visibleMembers is the rest of a query for the people of organization ?0. ?1 says whether the viewer is one of them.
-	visibleMembers = ` FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL WHERE m.org_id = ?0 AND (NOT m.hidden OR ?1)`
-)
+const memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at`
 
 // Members lists the members that the actor may see, by name.
 func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilter, page paging.Page) (paging.List[Member], error) {
 	words := text.Name(filter.Query)
-	members, err := db.Prepared[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+`
-		AND (u.login::text ILIKE ?2 OR u.name ILIKE ?2 OR ?3::text IN (m.role, m.role || 's')) AND ?4::text IN ('', m.role)
-		ORDER BY u.login LIMIT ?5 OFFSET ?6`,
-		org.ID, org.Role() != "", text.Contains(words), strings.ToLower(words), string(filter.Role), page.Fetch(), page.Offset())
+	query := s.visibleMembers(org).
+		Where("u.login::text ILIKE ?0 OR u.name ILIKE ?0 OR ?1 IN (m.role, m.role || 's')", text.Contains(words), strings.ToLower(words)).
+		Where("? IN ('', m.role)", filter.Role)
+	var members []Member
+	err := query.Order("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &members)
 	return paging.Cut(members, page), err
 }
 
@@ -58,8 +55,9 @@ func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts Memb
 		MemberCounts
 	}
 	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT u.id, u.login, u.name, u.avatar,
-		count(*) FILTER (WHERE m.role = 'owner') OVER () AS owners, count(*) FILTER (WHERE m.role = 'member') OVER () AS members`+
-		visibleMembers+` ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
+		count(*) FILTER (WHERE m.role = 'owner') OVER () AS owners, count(*) FILTER (WHERE m.role = 'member') OVER () AS members
+		FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL
+		WHERE m.org_id = ?0 AND (NOT m.hidden OR ?1) ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
 	for _, row := range rows {
 		counts, faces = row.MemberCounts, append(faces, row.Person)
 	}
@@ -69,6 +67,11 @@ func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts Memb
 // Membership returns the actor's own place in the organization.
 func (s *Service) Membership(ctx context.Context, org access.Org) (Member, error) {
 	return findMember(ctx, s.p.DB, org, org.Actor.ID())
+}
+
+// visibleMembers selects the members that the actor may see. Only members see hidden members.
+func (s *Service) visibleMembers(org access.Org) *bun.SelectQuery {
+	return membersOf(s.p.DB, org.ID).ColumnExpr(memberColumns).Where("NOT m.hidden OR ?", org.Role() != "")
 }
 
 func membersOf(q db.Querier, orgID int64) *bun.SelectQuery {

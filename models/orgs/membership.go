@@ -13,16 +13,13 @@ import (
 )
 
 // Member returns one of Members. To an outsider, a hidden member is none.
-func (s *Service) Member(ctx context.Context, org access.Org, login string) (Member, error) {
+func (s *Service) Member(ctx context.Context, org access.Org, login string) (member Member, err error) {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil {
 		return Member{}, err
 	}
-	member, err := db.PreparedOne[Member](ctx, s.p.DB, `SELECT `+memberColumns+visibleMembers+` AND u.id = ?2`, org.ID, org.Role() != "", user.ID)
-	if err != nil {
-		return Member{}, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
-	}
-	return *member, nil
+	err = s.visibleMembers(org).Where("u.id = ?", user.ID).Scan(ctx, &member)
+	return member, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 }
 
 // Standing is Member, or else that person's open invitation by name, which they and the owners may know of.
@@ -35,11 +32,12 @@ func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_
 	if err != nil || user.ID != org.Actor.ID() && org.NeedOwner() != nil {
 		return member, false, missing
 	}
-	role, err := db.PreparedOne[models.OrgRole](ctx, s.p.DB, `SELECT role FROM org_invitations inv WHERE org_id = ?0 AND invitee_id = ?1 AND `+open, org.ID, user.ID)
+	var invitation models.Invitation
+	err = s.p.DB.NewSelect().Model(&invitation).Where("org_id = ? AND invitee_id = ?", org.ID, user.ID).Where(open).Scan(ctx)
 	if err != nil {
 		return member, false, db.IfMissing(err, errs.Explain(missing))
 	}
-	return Member{Person: user.Person(), Role: *role}, true, nil
+	return Member{Person: user.Person(), Role: invitation.Role}, true, nil
 }
 
 // MembershipResult is what SetMembership did.

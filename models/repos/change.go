@@ -81,8 +81,9 @@ func (c *change) announce(ctx context.Context, kind outbox.Kind, format string, 
 
 // refreshForkPulls has the open pull requests between this repository and another catch up with pushes that they could not follow until now.
 func (c *change) refreshForkPulls(ctx context.Context) error {
-	open, err := db.Prepared[models.PullRequest](ctx, c.tx,
-		`SELECT issue_id, base_repo_id FROM pull_requests WHERE open AND head_repo_id <> base_repo_id AND (base_repo_id = ?0 OR head_repo_id = ?0)`, c.ID)
+	var open []models.PullRequest
+	err := c.tx.NewSelect().Model(&open).Column("issue_id", "base_repo_id").
+		Where("open AND head_repo_id <> base_repo_id AND (base_repo_id = ?0 OR head_repo_id = ?0)", c.ID).Scan(ctx)
 	if err != nil || len(open) == 0 {
 		return err
 	}

@@ -104,7 +104,7 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 	}
 	const mine = "r.owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?) OR ?"
 	if filter.Mine {
-		query.Where(mine, actor.ID(), access.Granted(actor))
+		query.Where(mine, actor.ID(), access.GrantedAtLeast(actor, models.RoleRead))
 	}
 	const inLanguage = "lower(r.language) = lower(?)"
 	if language := strings.TrimSpace(filter.Language); language != "" {
@@ -119,7 +119,7 @@ func (s *Service) matching(actor access.Actor, filter Filter) (*bun.SelectQuery,
 		case (key == "org" || key == "user") && value != "":
 			query.Where("owner.slug = ?", text.Name(value))
 		case key == "is" && value == "mine":
-			query.Where(mine, actor.ID(), access.Granted(actor))
+			query.Where(mine, actor.ID(), access.GrantedAtLeast(actor, models.RoleRead))
 		default:
 			query.Where("concat_ws(' ', owner.slug || '/' || r.name, r.description, array_to_string(r.topics, ' ')) ILIKE ?", text.Contains(word))
 		}

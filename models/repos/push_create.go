@@ -27,18 +27,18 @@ func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, na
 	if err := models.CheckRepoName(name); err != nil {
 		return access.Owner{}, err
 	}
-	holder, err := db.PreparedOne[models.Repo](ctx, s.p.DB, `
-		SELECT * FROM repos WHERE owner_id = ?0 AND name = ?1
-			OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = ?0 AND name = ?1)
-		ORDER BY deleted_at DESC NULLS FIRST LIMIT 1`, owner.ID(), name)
+	var existing models.Repo
+	err = s.p.DB.NewSelect().Model(&existing).
+		Where("owner_id = ?0 AND name = ?1 OR id = (SELECT repo_id FROM repo_redirects WHERE owner_id = ?0 AND name = ?1)", owner.ID(), name).
+		OrderExpr("deleted_at DESC NULLS FIRST").Limit(1).Scan(ctx)
 	switch {
 	case errors.Is(err, sql.ErrNoRows):
 		return owner, nil
 	case err != nil:
 		return access.Owner{}, err
-	case holder.Provisional:
+	case existing.Provisional:
 		return access.Owner{}, models.Conflict("Another push is creating %s/%s. Try again when it is done.", owner.Slug(), name)
-	case !holder.DeletedAt.IsZero() && (owner.Org == nil || owner.Org.Role() == models.OrgOwner):
+	case !existing.DeletedAt.IsZero() && (owner.Org == nil || owner.Org.Role() == models.OrgOwner):
 		return access.Owner{}, models.Forbidden(
 			"%s/%s was deleted and can still be restored, so a push does not take its name. Restore it, or make a new one with \"repo create\".",
 			owner.Slug(), name)
@@ -70,8 +70,9 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 
 // BeingCreated returns the provisional owner/name if it is a push of the actor's that is creating it.
 func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
-	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
-		WHERE r.provisional AND r.creator_id = ?0 AND owner.slug = ?1 AND r.name = ?2`, actor.ID(), owner, name)
+	var ids []int64
+	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
+		WHERE r.provisional AND r.creator_id = ? AND owner.slug = ? AND r.name = ?`, actor.ID(), owner, name).Scan(ctx, &ids)
 	if len(ids) == 0 {
 		return access.Repo{}, false, err
 	}
@@ -88,17 +89,17 @@ func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, pu
 // RecordPush notes that refs have moved, which makes a provisional repository
 // real. branch becomes the default branch if there is none. It returns the row as it now is.
 func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branch string) (*models.Repo, error) {
-	type change struct {
+	var row struct {
 		models.Repo `bun:",extend"`
 
 		WasProvisional bool
 		HadBranch      string
 	}
-	row, err := db.PreparedOne[change](ctx, tx, `
+	err := tx.NewRaw(`
 		UPDATE repos r SET pushed_at = now(), updated_at = now(), provisional = false,
 			default_branch = coalesce(nullif(r.default_branch, ''), ?1)
 		FROM (SELECT provisional, default_branch FROM repos WHERE id = ?0 FOR NO KEY UPDATE) was WHERE r.id = ?0
-		RETURNING r.*, was.provisional AS was_provisional, was.default_branch AS had_branch`, repoID, branch)
+		RETURNING r.*, was.provisional AS was_provisional, was.default_branch AS had_branch`, repoID, branch).Scan(ctx, &row)
 	if err != nil {
 		return nil, err
 	}
@@ -115,7 +116,8 @@ func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branc
 
 // Provisional lists the repositories that wait for the push that makes them.
 func (s *Service) Provisional(ctx context.Context) (ids []int64, err error) {
-	return ids, s.p.DB.NewRaw(`SELECT id FROM repos WHERE provisional`).Scan(ctx, &ids)
+	err = s.p.DB.NewSelect().Table("repos").Column("id").Where("provisional").Scan(ctx, &ids)
+	return ids, err
 }
 
 // DiscardProvisional removes what a failed push made under this id: a provisional

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"forge/models/access"
-	"forge/models/platform/db"
 )
 
 // Tally sums up the repositories of an owner that one viewer can read.
@@ -23,7 +22,7 @@ type Share struct {
 // Tally reads the kept numbers, and counts one by one only what they leave out for
 // this viewer: for an owner the private forks, and for others their private grants.
 func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, err error) {
-	type row struct {
+	var rows []struct {
 		Share
 
 		Kind string
@@ -32,13 +31,13 @@ func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, e
 	if owner.Theirs() {
 		kept, rest = `true`, `r.guard_ids <> '{}'`
 	}
-	shares, args := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND `+kept, []any{owner.ID()}
+	shares := `SELECT kind, value, repos FROM owner_tallies WHERE owner_id = ?0 AND ` + kept
 	if !owner.AllOpen() {
-		shares, args = shares+` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
-			WHERE r.owner_id = ?0 AND r.private AND `+rest+` AND `+access.ReadableBy("?1"), append(args, owner.Actor.ID())
+		shares += ` UNION ALL SELECT kind, value, 1 FROM repos r, repo_facets(r.language, r.topics)
+			WHERE r.owner_id = ?0 AND r.private AND ` + rest + ` AND ` + access.ReadableBy("?1")
 	}
-	rows, err := db.Prepared[row](ctx, s.p.DB, `SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
-		GROUP BY kind, value ORDER BY repos DESC, value`, args...)
+	err = s.p.DB.NewRaw(`SELECT kind, value AS name, sum(repos)::int AS repos FROM (`+shares+`) shares
+		GROUP BY kind, value ORDER BY repos DESC, value`, owner.ID(), owner.Actor.ID()).Scan(ctx, &rows)
 	for _, row := range rows {
 		switch row.Kind {
 		case "language":

@@ -10,7 +10,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/platform/db"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
 )
@@ -54,9 +53,9 @@ func (s *Service) Search(ctx context.Context, words string, page paging.Page) (f
 }
 
 // Orgs lists a user's organizations, by name. A hidden membership shows only to other members.
-func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) ([]models.Org, error) {
-	return db.Prepared[models.Org](ctx, s.p.DB, `
-		SELECT o.* FROM org_members m JOIN orgs o ON o.id = m.org_id AND o.deleted_at IS NULL
-		WHERE m.user_id = ?0 AND (NOT m.hidden OR m.org_id IN (SELECT org_id FROM org_members WHERE user_id = ?1))
-		ORDER BY o.slug`, userID, viewer.ID())
+func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) (orgs []models.Org, err error) {
+	err = s.p.DB.NewSelect().Model(&orgs).Join("JOIN org_members m ON m.org_id = o.id AND m.user_id = ?", userID).
+		Where("o.deleted_at IS NULL").Where("NOT m.hidden OR o.id IN (SELECT org_id FROM org_members WHERE user_id = ?)", viewer.ID()).
+		Order("o.slug").Scan(ctx)
+	return orgs, err
 }

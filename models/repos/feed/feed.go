@@ -10,7 +10,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/repos/reach"
@@ -64,13 +63,14 @@ func recent() string {
 // Recent returns at most so many entries, latest first, from the repositories that the actor
 // can read now and has a role on, shares an organization with, or watches; but none that they ignore.
 func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
-	entries, err := db.Prepared[Entry](ctx, s.p.DB, `WITH followed AS (
+	var entries []Entry
+	err := s.p.DB.NewRaw(`WITH followed AS (
 		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
 			(`+access.GrantedTo("?0")+`)
 			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?0)
 			UNION SELECT repo_id FROM repo_watches WHERE user_id = ?0
 			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = ?0 AND level = 'ignore'
-		) AND `+access.ReadableBy("?0")+`)`+recent(), actor.ID(), most)
+		) AND `+access.ReadableBy("?0")+`)`+recent(), actor.ID(), most).Scan(ctx, &entries)
 	if err != nil {
 		return nil, err
 	}

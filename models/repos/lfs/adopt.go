@@ -5,16 +5,15 @@ import (
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
 // Adopt gives a repository the objects of its fork that some commits, which it has taken from there, point at.
 // It must run before a ref reaches those commits, since it also withholds the hidden objects that the fork does not have.
 func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.Range) error {
-	differing, err := db.Prepared[string](ctx, s.p.DB,
-		`SELECT oid FROM lfs_objects WHERE repo_id IN (?0, ?1) AND NOT withheld GROUP BY oid HAVING count(*) = 1 LIMIT 1`, repoID, forkID)
-	if err != nil || len(differing) == 0 {
+	differ, err := s.p.DB.NewSelect().Table("lfs_objects").Column("oid").
+		Where("repo_id IN (?, ?) AND NOT withheld", repoID, forkID).Group("oid").Having("count(*) = 1").Exists(ctx)
+	if err != nil || !differ {
 		return err
 	}
 	var oids []string

@@ -10,11 +10,12 @@ import (
 	"context"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/blobs"
-	"forge/models/platform/db"
 	"forge/models/repos"
 	"forge/models/repos/reach"
 )
@@ -66,8 +67,9 @@ func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, obje
 			oids = append(oids, object.OID)
 		}
 	}
-	rows, err := db.Prepared[Object](ctx, s.p.DB,
-		`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = ?0 AND oid = ANY (?1) AND (?2 OR NOT withheld)`, repoID, oids, withheldToo)
+	var rows []Object
+	err := s.p.DB.NewRaw(`SELECT oid, size_bytes AS size FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?) AND (? OR NOT withheld)`,
+		repoID, pgdialect.Array(oids), withheldToo).Scan(ctx, &rows)
 	held := make(map[Object]bool, len(rows))
 	for _, row := range rows {
 		held[row] = true
