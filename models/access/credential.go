@@ -7,16 +7,6 @@ import (
 	"forge/models/platform/db"
 )
 
-// Active is the SQL condition that a user exists and is neither suspended nor deleted. user is SQL for an id.
-func Active(user string) string {
-	return `EXISTS (SELECT FROM users WHERE id = ` + user + ` AND suspended_at IS NULL AND deleted_at IS NULL)`
-}
-
-// CanRead is the SQL condition that an active user can read the repository "r". It ignores whether "r" is deleted.
-func CanRead(user string) string {
-	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
-}
-
 // administers is the SQL condition that an active user is an administrator of a repository. Both are SQL for an id.
 func administers(repo, user string) string {
 	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`

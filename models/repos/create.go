@@ -149,3 +149,42 @@ func keepAdmin(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.R
 		On("CONFLICT (repo_id, user_id) DO UPDATE").Set("role = excluded.role").Exec(ctx)
 	return err
 }
+
+// CreateForImport makes an empty repository that nobody watches or hears of. One that brings its own labels gets none.
+func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.Owner, input NewRepo, ownLabels bool) (*models.Repo, error) {
+	row, err := draft(owner, input)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.insert(ctx, tx, owner, row); err != nil {
+		return nil, err
+	}
+	_, err = tx.ExecContext(ctx, `DELETE FROM repo_watches WHERE repo_id = ?0; DELETE FROM labels WHERE repo_id = ?0 AND ?1`, row.ID, ownLabels)
+	if err != nil {
+		return nil, err
+	}
+	return row, s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error { return folder.Init(ctx, "main") })
+}
+
+// TakeQuota counts a repository that a job is going to make for the actor against their hourly limit.
+func (s *Service) TakeQuota(ctx context.Context, actor access.Actor) error {
+	return s.p.Rate.Take(ctx, s.quota(actor.ID()))
+}
+
+func defaultLabels(repoID int64) []models.Label {
+	labels := []models.Label{
+		{Name: "bug", Color: "d73a4a", Description: "Something is broken"},
+		{Name: "documentation", Color: "0075ca", Description: "The docs need work"},
+		{Name: "duplicate", Color: "cfd3d7", Description: "Already reported elsewhere"},
+		{Name: "enhancement", Color: "a2eeef", Description: "A new feature or an improvement"},
+		{Name: "good first issue", Color: "7057ff", Description: "A good place to start"},
+		{Name: "help wanted", Color: "008672", Description: "Anyone may pick this up"},
+		{Name: "invalid", Color: "e4e669", Description: "Not a real problem"},
+		{Name: "question", Color: "d876e3", Description: "Asks for information"},
+		{Name: "wontfix", Color: "ffffff", Description: "Will stay as it is"},
+	}
+	for i := range labels {
+		labels[i].RepoID = repoID
+	}
+	return labels
+}

@@ -8,6 +8,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/db"
 	"forge/models/platform/text"
 )
 
@@ -131,4 +132,27 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 		return err
 	}
 	return c.announce(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
+}
+
+// checkDefaultBranchChange leaves the default branch to administrators where a rule asks for pull requests or checks.
+// A new branch under such a rule may start from the default branch, so whoever chooses that could get around the rule.
+func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Repo) error {
+	if repo.May(access.Administer) {
+		return nil
+	}
+	guarded, err := q.NewSelect().Table("branch_protections").Where("repo_id = ? AND (require_pull OR checks <> '{}')", repo.ID).Exists(ctx)
+	if guarded {
+		return models.Forbidden("%s has a rule that asks for pull requests or checks, so only an administrator can change its default branch.",
+			repo.FullName()).On("default_branch")
+	}
+	return err
+}
+
+// hideEarlierHeads keeps what was forced out of a private repository's pull requests from the public, when a change makes it public.
+// The commits stay on disk for the reviews that name them, and people with write access still see them.
+func (s *Service) hideEarlierHeads(ctx context.Context, c *change) error {
+	if c.Private {
+		return nil
+	}
+	return s.p.Git.Repo(c.ID).DropKept(ctx)
 }

@@ -6,8 +6,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/db"
+	"forge/models/platform/git"
 )
 
 // Fork copies the repository's branches and tags to an owner, under the same name unless one is given.
@@ -34,4 +38,46 @@ func inherit(fork, parent *models.Repo) {
 	if parent.Private {
 		fork.GuardIDs = append(slices.Clone(parent.GuardIDs), parent.ID)
 	}
+}
+
+// initFork makes a new fork's folder. The fork has its parent's Git LFS objects by then, and loses those whose pointers it did not get.
+func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
+	parent, folder := s.p.Git.Repo(fork.ParentID), s.p.Git.Repo(fork.ID)
+	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
+		return err
+	}
+	if err := s.sharePacks(ctx, tx, fork); err != nil {
+		return err
+	}
+	usesLFS, err := UsesLFS(ctx, tx, fork.ID)
+	if err != nil || !usesLFS {
+		return err
+	}
+	pointers, err := parent.LFSPointers(ctx)
+	if err != nil {
+		return err
+	}
+	sizes, err := folder.Sizes(ctx, pointers.Blobs())
+	if err != nil {
+		return err
+	}
+	leftOut := pointers.Without(func(id git.ID) bool { return sizes[id] > 0 })
+	_, err = tx.ExecContext(ctx, `DELETE FROM lfs_objects WHERE repo_id = ? AND oid = ANY (?)`, fork.ID, pgdialect.Array(leftOut))
+	return err
+}
+
+// UsesLFS reports whether the repository has any Git LFS object. Callers ask before they scan it for pointers, which is slow.
+func UsesLFS(ctx context.Context, q db.Querier, repoID int64) (bool, error) {
+	return q.NewSelect().Table("lfs_objects").Where("repo_id = ?", repoID).Exists(ctx)
+}
+
+// sharePacks saves the space of the packs that the fork had to copy, if the parent's latest other fork has the same copies.
+func (s *Service) sharePacks(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
+	var latest []int64
+	err := tx.NewSelect().Table("repos").Column("id").Where("parent_id = ? AND id <> ?", fork.ParentID, fork.ID).
+		Order("id DESC").Limit(1).Scan(ctx, &latest)
+	if err != nil || len(latest) == 0 {
+		return err
+	}
+	return s.p.Git.Repo(fork.ID).SharePacks(s.p.Git.Repo(latest[0]))
 }

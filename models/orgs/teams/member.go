@@ -98,3 +98,14 @@ func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) (o
 		return audit.Record(ctx, tx, team.Org.Actor, team.OrgID, events.TeamMemberRemoved, "removed %s from the team %s", user.Login, team.Slug)
 	})
 }
+
+// Member returns one of Members.
+func (s *Service) Member(ctx context.Context, team *Team, login string) (Member, error) {
+	user, err := access.FindUser(ctx, s.p.DB, login)
+	if err != nil {
+		return Member{}, err
+	}
+	member := Member{Person: user.Person()}
+	err = s.p.DB.NewRaw(`SELECT maintainer FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID).Scan(ctx, &member.Maintainer)
+	return member, db.IfMissing(err, models.NotFound("%s is not in %s.", user.Login, team.Mention()))
+}

@@ -140,3 +140,9 @@ func (s *Service) change(ctx context.Context, team *Team, fn func(context.Contex
 	})
 	return ended, err
 }
+
+// SlugOf returns the slug of the team with that id, if the actor may see it.
+func (s *Service) SlugOf(ctx context.Context, org access.Org, id int64) (slug string, err error) {
+	err = visible(s.p.DB, org).Column("team.slug").Where("team.id = ?", id).Scan(ctx, &slug)
+	return slug, db.IfMissing(err, models.NotFound("%s has no team with the id %d.", org.Slug, id))
+}

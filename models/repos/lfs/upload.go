@@ -88,3 +88,11 @@ func (v *verifier) Read(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// PutImported is Put for an import, which fills an archived repository too.
+func (s *Service) PutImported(ctx context.Context, repo access.Repo, object Object, content io.Reader) error {
+	if err := repo.Check(access.Control); err != nil {
+		return err
+	}
+	return s.store(ctx, object, content, insertObject, repo.ID)
+}

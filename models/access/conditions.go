@@ -124,3 +124,13 @@ func RoleOf(repo, user string) string {
 func Given(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`u.id IN (SELECT user_id FROM `+grants+` WHERE repo_id = ? AND role >= ?)`, repo.ID, role)
 }
+
+// Active is the SQL condition that a user exists and is neither suspended nor deleted. user is SQL for an id.
+func Active(user string) string {
+	return `EXISTS (SELECT FROM users WHERE id = ` + user + ` AND suspended_at IS NULL AND deleted_at IS NULL)`
+}
+
+// CanRead is the SQL condition that an active user can read the repository "r". It ignores whether "r" is deleted.
+func CanRead(user string) string {
+	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
+}
