@@ -12,7 +12,8 @@ import (
 // grants has a row (repo_id, user_id, role) for every way that someone holds a role.
 const grants = `(
 	SELECT id AS repo_id, owner_user_id AS user_id, 'admin'::repo_role AS role FROM repos WHERE owner_user_id IS NOT NULL
-	UNION ALL SELECT owned.id, m.user_id, 'admin'::repo_role FROM repos owned JOIN org_members m ON m.org_id = owned.owner_org_id AND m.role = 'owner'
+	UNION ALL SELECT owned.id, m.user_id, 'admin'::repo_role FROM repos owned
+		JOIN org_members m ON m.org_id = owned.owner_org_id AND m.role = 'owner'
 	UNION ALL SELECT repo_id, user_id, role FROM collaborators
 	UNION ALL SELECT tr.repo_id, tm.user_id, tr.role FROM team_repos tr
 		JOIN teams t ON tr.team_id IN (t.id, t.parent_id) JOIN team_members tm ON tm.team_id = t.id

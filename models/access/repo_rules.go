@@ -44,7 +44,7 @@ func (a Action) rule() rule {
 // Check refuses the action, with the reason, unless the actor may do it.
 func (r Repo) Check(action Action) error {
 	rule := action.rule()
-	if deploying := r.Actor.DeployKey != nil && action == Push; !deploying {
+	if r.Actor.DeployKey == nil || action != Push { // a deploy key may push, although it has no user
 		if err := r.Actor.Need(rule.scope); err != nil {
 			return err
 		}

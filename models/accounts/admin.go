@@ -47,7 +47,8 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login str
 		if user.Suspended() == suspend {
 			return nil
 		}
-		if _, err := tx.ExecContext(ctx, `UPDATE users SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0;`+endViewingOf, user.ID, suspend); err != nil {
+		_, err = tx.ExecContext(ctx, `UPDATE users SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0;`+endViewingOf, user.ID, suspend)
+		if err != nil {
 			return err
 		}
 		if suspend {

@@ -84,8 +84,8 @@ func (s *Service) screen(ctx context.Context, input NewAccount) (applicant, erro
 
 // namedHome is the organization named create, which is yet to be made, or else the one named join.
 func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, error) {
-	if create = text.Name(create); create != "" {
-		return home{newOrg: create, role: models.OrgOwner}, models.CheckName("org", create)
+	if name := text.Name(create); name != "" {
+		return home{newOrg: name, role: models.OrgOwner}, models.CheckName("org", name)
 	}
 	org, err := access.ResolveOrg(ctx, tx, access.Actor{}, join)
 	if err != nil {

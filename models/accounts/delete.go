@@ -29,7 +29,8 @@ func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses
 	}
 	err = s.p.DB.NewRaw(`SELECT (SELECT count(*) FROM repos WHERE owner_user_id = ?0 AND deleted_at IS NULL AND NOT provisional) AS repos,
 		ARRAY(SELECT p.slug::text FROM org_members own JOIN principals p ON p.id = own.org_id WHERE own.user_id = ?0 AND NOT EXISTS (
-			SELECT FROM org_members m JOIN principals member ON member.id = m.user_id WHERE m.org_id = own.org_id AND m.user_id <> ?0) ORDER BY 1) AS orgs`,
+			SELECT FROM org_members m JOIN principals member ON member.id = m.user_id
+			WHERE m.org_id = own.org_id AND m.user_id <> ?0) ORDER BY 1) AS orgs`,
 		actor.ID()).Scan(ctx, &losses)
 	return losses, err
 }

@@ -23,7 +23,8 @@ func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, l
 	case user.Suspended():
 		return models.Conflict("%s is suspended, and sees nothing. Lift the suspension first.", user.Login)
 	}
-	return s.setViewing(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, "viewed the site as "+user.Login+", read-only")
+	summary := "viewed the site as " + user.Login + ", read-only"
+	return s.setViewing(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, summary)
 }
 
 // SetWriteMode lets an administrator who views the site as the actor make changes, or stops that.
@@ -35,7 +36,8 @@ func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session 
 	if writes {
 		scope, mode = models.ScopeAdmin, "in write mode"
 	}
-	return s.setViewing(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, "viewed the site as "+actor.User.Login+", "+mode)
+	summary := "viewed the site as " + actor.User.Login + ", " + mode
+	return s.setViewing(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, summary)
 }
 
 // StopViewing makes the browser the administrator's own again.
@@ -43,7 +45,8 @@ func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session s
 	if actor.Impersonator == nil {
 		return nil
 	}
-	return s.setViewing(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, "stopped viewing the site as "+actor.User.Login)
+	summary := "stopped viewing the site as " + actor.User.Login
+	return s.setViewing(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
 }
 
 // AllowWrite comes before every form that the actor sends. From an administrator who views the
@@ -60,7 +63,9 @@ func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path strin
 	})
 }
 
-func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope, kind outbox.Kind, summary string) error {
+func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope,
+	kind outbox.Kind, summary string,
+) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE sessions SET viewed_user_id = nullif(?, 0), viewed_scope = ? WHERE hash = ?`,
 			userID, scope, secrets.Hash(session)); err != nil {

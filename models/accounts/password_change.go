@@ -34,7 +34,8 @@ func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, sessio
 // RequestReset mails a link to the verified address that was typed, or to that of the
 // user name. It answers the same whether or not there is such an account.
 func (s *Service) RequestReset(ctx context.Context, who string, client Client) error {
-	if who = identifier(who); who == "" {
+	who = identifier(who)
+	if who == "" {
 		return models.Invalid("Type your user name or mail address.").On("login")
 	}
 	from := rate.Quota{Key: "reset-from:" + rate.Origin(client.Address), Max: resetsPerAddress, Window: time.Hour, What: "password resets"}

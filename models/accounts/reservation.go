@@ -75,8 +75,9 @@ func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) 
 // reserve holds what the account will need, under id if that is not 0, and mails the link that confirms it.
 func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant applicant, home home) error {
 	row := &reservation{
-		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash, Keys: authorizedKeys(applicant.keys),
-		NewOrg: home.newOrg, OrgID: home.orgID, JoinCodeID: home.joinCodeID, Role: home.role, ExpiresAt: time.Now().Add(reservedFor),
+		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash,
+		Keys: authorizedKeys(applicant.keys), ExpiresAt: time.Now().Add(reservedFor),
+		NewOrg: home.newOrg, OrgID: home.orgID, JoinCodeID: home.joinCodeID, Role: home.role,
 	}
 	if err := checkAvailable(ctx, tx, applicant, home); err != nil {
 		return err

@@ -47,7 +47,7 @@ func checkSetupCode(ctx context.Context, q db.Querier, code string) error {
 	if !needed {
 		return models.Conflict("This site is set up already, so the setup code no longer works.").On("setup_code")
 	}
-	known, err := q.NewSelect().Model((*models.Ticket)(nil)).Where("hash = ? AND purpose = ?", secrets.HashCode(code), purposeSetup).Exists(ctx)
+	known, err := q.NewSelect().Table("tickets").Where("hash = ? AND purpose = ?", secrets.HashCode(code), purposeSetup).Exists(ctx)
 	if err == nil && !known {
 		return models.Forbidden("That setup code is wrong. Copy it from what the server printed when it started.").On("setup_code")
 	}

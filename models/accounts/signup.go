@@ -70,7 +70,8 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 	refusal := s.apply(ctx, input, applicant, earlier, receipt.Waiting)
 	if refusal != nil && receipt.Waiting && earlier == 0 {
 		// After a double click, what stood in the way is the applicant's own reservation of a moment ago.
-		if earlier, err = s.earlierReservation(ctx, input, applicant); err == nil && earlier != 0 {
+		earlier, err = s.earlierReservation(ctx, input, applicant)
+		if err == nil && earlier != 0 {
 			refusal = s.apply(ctx, input, applicant, earlier, true)
 		}
 	}

@@ -137,7 +137,8 @@ func (s *Service) spendCode(ctx context.Context, tx *db.Tx, userID int64, code s
 	if err != nil {
 		return false, err
 	}
-	return db.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, stepOf(string(secret), code)))
+	step := stepOf(string(secret), code)
+	return db.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, step))
 }
 
 // stepOf returns the period in which the code is right, or 0. It allows for a clock that is one period off.

@@ -65,5 +65,6 @@ func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *mod
 	if err := Admit(ctx, tx, orgID, user.ID, role); err != nil {
 		return err
 	}
-	return s.announce(ctx, tx, actor, org.Org, news{kind: events.MemberAdded, summary: "joined as " + string(role) + " " + how, userID: user.ID, role: role})
+	summary := "joined as " + string(role) + " " + how
+	return s.announce(ctx, tx, actor, org.Org, news{kind: events.MemberAdded, summary: summary, userID: user.ID, role: role})
 }

@@ -64,7 +64,8 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, id int64, cutOff time.Ti
 	}
 	// Only deleted accounts can still call it home, and they go with it.
 	var residents []int64
-	if err := tx.NewSelect().Table("users").Column("id").Where("organization_id = ? AND deleted_at IS NOT NULL", id).Scan(ctx, &residents); err != nil {
+	err = tx.NewSelect().Table("users").Column("id").Where("organization_id = ? AND deleted_at IS NOT NULL", id).Scan(ctx, &residents)
+	if err != nil {
 		return err
 	}
 	for _, owner := range append(residents, id) {

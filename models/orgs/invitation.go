@@ -47,7 +47,8 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 			return err
 		}
 		summary := fmt.Sprintf("invited %s as %s", invitation.To(), role)
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberInvited, summary: summary, userID: personID, role: role, mailHeld: held})
+		invited := news{kind: events.MemberInvited, summary: summary, userID: personID, role: role, mailHeld: held}
+		return s.announce(ctx, tx, org.Actor, org.Org, invited)
 	})
 	return invitation, err
 }
@@ -59,10 +60,10 @@ func address(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who 
 		return err
 	}
 	invitation.Invitee, err = access.FindUser(ctx, tx, who)
+	if errs.Is(err, models.CodeNotFound) {
+		return models.NotFound("%v To invite someone who has no account, give their mail address.", err).On("who")
+	}
 	if err != nil {
-		if errs.Is(err, models.CodeNotFound) {
-			return models.NotFound("%v To invite someone who has no account, give their mail address.", err).On("who")
-		}
 		return err
 	}
 	invitation.InviteeID = invitation.Invitee.ID
@@ -74,12 +75,12 @@ func address(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who 
 // An invitation to a member's address is therefore stored like any other, as a redundant one.
 func checkUninvited(ctx context.Context, tx *db.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
-	err = tx.QueryRowContext(ctx, `
+	err = tx.NewRaw(`
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
 			?1, (SELECT user_id FROM user_emails WHERE address = ?2 AND verified_at IS NOT NULL)))
 		SELECT coalesce((TABLE person), 0), EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
 			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+open+` AND (email = ?2 OR invitee_id = ?1))`,
-		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(&personID, &member, &invited)
+		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(ctx, &personID, &member, &invited)
 	switch {
 	case member && invitation.InviteeID != 0:
 		return 0, models.Conflict("%s is a member of %s already.", invitation.To(), invitation.Org.Slug).On("who")

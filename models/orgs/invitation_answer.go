@@ -66,7 +66,9 @@ func (s *Service) Decline(ctx context.Context, actor access.Actor, ref Invitatio
 	return s.answer(ctx, actor, ref, models.InvitationDeclined)
 }
 
-func (s *Service) answer(ctx context.Context, actor access.Actor, ref InvitationRef, state models.InvitationState) (found *models.Invitation, err error) {
+func (s *Service) answer(ctx context.Context, actor access.Actor, ref InvitationRef,
+	state models.InvitationState,
+) (found *models.Invitation, err error) {
 	if err := actor.Need(models.ScopeAdmin); err != nil {
 		return nil, err
 	}
@@ -129,7 +131,9 @@ func CloseInvitation(ctx context.Context, tx *db.Tx, id int64) error {
 	return err
 }
 
-func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
+func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, actor access.Actor,
+	ref InvitationRef,
+) (*models.Invitation, error) {
 	found, missing := new(models.Invitation), models.NotFound("There is no such invitation. Check that the link is complete.")
 	if ref.Token != "" {
 		query.Where("inv.token_hash = ?", secrets.Hash(ref.Token))

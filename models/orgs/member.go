@@ -176,8 +176,10 @@ func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (en
 func keepReposOf(ctx context.Context, tx *db.Tx, user *models.User) error {
 	_, err := tx.ExecContext(ctx, `
 		WITH keeper AS (
-			INSERT INTO orgs (slug, deleted_at) SELECT ?1, now() WHERE EXISTS (SELECT FROM repos WHERE owner_user_id = ?0 AND NOT provisional) RETURNING id)
-		UPDATE repos SET owner_user_id = NULL, owner_org_id = keeper.id FROM keeper WHERE owner_user_id = ?0 AND NOT provisional`, user.ID, user.Login)
+			INSERT INTO orgs (slug, deleted_at) SELECT ?1, now()
+			WHERE EXISTS (SELECT FROM repos WHERE owner_user_id = ?0 AND NOT provisional) RETURNING id)
+		UPDATE repos SET owner_user_id = NULL, owner_org_id = keeper.id FROM keeper WHERE owner_user_id = ?0 AND NOT provisional`,
+		user.ID, user.Login)
 	return err
 }
 

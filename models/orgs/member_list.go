@@ -75,5 +75,5 @@ func (s *Service) visibleMembers(org access.Org) *bun.SelectQuery {
 }
 
 func membersOf(q db.Querier, orgID int64) *bun.SelectQuery {
-	return q.NewSelect().TableExpr("org_members m").Join("JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL").Where("m.org_id = ?", orgID)
+	return q.NewSelect().TableExpr("org_members m").Join("JOIN users u ON u.id = m.user_id").Where("m.org_id = ? AND u.deleted_at IS NULL", orgID)
 }

@@ -82,7 +82,8 @@ func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Me
 		if err != nil {
 			return err
 		}
-		return audit.Record(ctx, tx, org.Actor, org.ID, events.MemberInvited, "changed the invitation of %s to the role %s", invited.Login, invited.Role)
+		return audit.Record(ctx, tx, org.Actor, org.ID, events.MemberInvited,
+			"changed the invitation of %s to the role %s", invited.Login, invited.Role)
 	})
 }
 

@@ -81,6 +81,7 @@ func (s *Service) announce(ctx context.Context, tx *db.Tx, actor access.Actor, o
 	if err := audit.Record(ctx, tx, actor, org.ID, n.kind, "%s", n.summary); err != nil {
 		return err
 	}
-	return s.p.Outbox.Record(ctx, tx, outbox.With(
-		outbox.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}, events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role, MailHeld: n.mailHeld}))
+	event := outbox.Event{Kind: n.kind, ActorID: actor.ID(), OrgID: org.ID}
+	change := events.OrgChange{Slug: org.Slug, UserID: n.userID, Role: n.role, MailHeld: n.mailHeld}
+	return s.p.Outbox.Record(ctx, tx, outbox.With(event, change))
 }

@@ -32,7 +32,8 @@ func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) e
 		if len(names) > MaxPins {
 			return models.Invalid("That is %d repositories; up to %d can be pinned.", len(names), MaxPins).On("pins")
 		}
-		if _, err := tx.ExecContext(ctx, `DELETE FROM org_pins WHERE org_id = ?0; UPDATE orgs SET pins_saved = true WHERE id = ?0`, org.ID); err != nil {
+		_, err := tx.ExecContext(ctx, `DELETE FROM org_pins WHERE org_id = ?0; UPDATE orgs SET pins_saved = true WHERE id = ?0`, org.ID)
+		if err != nil {
 			return err
 		}
 		for position, typed := range names {

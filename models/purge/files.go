@@ -3,6 +3,7 @@ package purge
 import (
 	"context"
 
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
 )
@@ -28,10 +29,7 @@ func changedFiles(ctx context.Context, folder *git.Repo, id git.ID) (files []git
 
 // stillStored returns the paths of the files whose content is on disk. After a purge, that means that another commit has it, as a rebased copy does.
 func stillStored(ctx context.Context, folder *git.Repo, files []git.Change) (paths []string, err error) {
-	blobs := make([]git.ID, len(files))
-	for i, file := range files {
-		blobs[i] = file.ID
-	}
+	blobs := collect.Map(files, func(file git.Change) git.ID { return file.ID })
 	sizes, err := folder.Sizes(ctx, blobs)
 	for _, file := range files {
 		if sizes[file.ID] > 0 {

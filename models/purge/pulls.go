@@ -45,18 +45,18 @@ func (s *Service) rewindPulls(ctx context.Context, repo access.Repo, purged purg
 func (p *affectedPull) rewind(ctx context.Context, folder *git.Repo, purged purgedCommits, fallback git.ID) error {
 	p.rewound = purged.has(p.HeadID)
 	diffChanges := p.rewound || purged.has(p.MergeBase)
-	if p.detached = p.rewound && p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID; p.detached {
+	p.detached = p.rewound && p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID
+	if p.detached {
 		p.HeadRepoID = 0
 	}
 	if purged.has(p.MergeID) {
 		p.MergeID = ""
 	}
 	for _, id := range []*git.ID{&p.HeadID, &p.BaseID, &p.MergeBase} {
-		if !purged.has(*id) {
-			continue
-		}
-		if *id = purged.survivor(*id); *id == git.NoID {
+		if purged.survivor(*id) == git.NoID {
 			*id = fallback
+		} else if purged.has(*id) {
+			*id = purged.survivor(*id)
 		}
 	}
 	if !diffChanges {
@@ -84,10 +84,12 @@ func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pul
 			continue
 		}
 		survivor := purged.survivor(ref.ID)
-		if targets[ref.Name] = survivor; !strings.HasPrefix(ref.Name, git.KeptPrefix) {
+		if !strings.HasPrefix(ref.Name, git.KeptPrefix) {
+			targets[ref.Name] = survivor
 			continue
 		}
-		if targets[ref.Name] = git.NoID; survivor != git.NoID {
+		targets[ref.Name] = git.NoID // a kept ref is named after its commit, so it is replaced and not moved
+		if survivor != git.NoID {
 			targets[git.KeptPrefix+string(survivor)] = survivor
 		}
 	}

@@ -64,11 +64,13 @@ func scrubStatements() []string {
 			WHERE (source_repo_id = ?0 OR source_repo_id IS NULL) AND commit_id` + isPurged,
 		// Inboxes and unsent mail are written from the notices.
 		`UPDATE notices SET details = ` + withoutKeys("details") + `
-			WHERE (thread_id IN (SELECT id FROM issues WHERE repo_id = ?0) OR details->>'source_repo_id' = ?0::text) AND ` + mentions("details::text"),
+			WHERE (thread_id IN (SELECT id FROM issues WHERE repo_id = ?0) OR details->>'source_repo_id' = ?0::text)
+			AND ` + mentions("details::text"),
 
 		// Checks' reports go, and so do handled pushes that brought a purged commit to their first ref, which the dashboard tells of.
 		`DELETE FROM domain_events WHERE repo_id = ?0 AND (kind = 'status.set' AND payload->>'commit_id'` + isPurged + `
-			OR kind = 'repo.pushed' AND state = 'done' AND jsonb_array_length(payload->'updates') = 1 AND payload#>>'{updates,0,new}'` + isPurged + `)`,
+			OR kind = 'repo.pushed' AND state = 'done' AND jsonb_array_length(payload->'updates') = 1
+			AND payload#>>'{updates,0,new}'` + isPurged + `)`,
 		`UPDATE domain_events SET payload = ` + withoutKeys("payload") + `
 			WHERE (repo_id = ?0 OR payload->>'source_repo_id' = ?0::text) AND ` + mentions("payload::text"),
 
@@ -126,7 +128,8 @@ func pushRecords() []pushRecord {
 // rewind replaces each purged commit by its nearest ancestor that stays.
 func (r pushRecord) rewind(ctx context.Context, tx *db.Tx, purged purgedCommits) error {
 	var ids []int64
-	err := tx.NewRaw(`SELECT id FROM ? WHERE repo_id = ? AND `+mentions(r.asText)+` FOR UPDATE`, bun.Ident(r.table), purged.repoID).Scan(ctx, &ids)
+	err := tx.NewRaw(`SELECT id FROM ? WHERE repo_id = ? AND `+mentions(r.asText)+` FOR UPDATE`, bun.Ident(r.table), purged.repoID).
+		Scan(ctx, &ids)
 	if err != nil {
 		return err
 	}

@@ -139,6 +139,7 @@ func notAllowed(ctx context.Context, q db.Querier, ids []git.ID) (left []git.ID,
 		return nil, nil
 	}
 	err = q.NewRaw(`SELECT id FROM unnest(?::text[]) WITH ORDINALITY named (id, position)
-		WHERE NOT EXISTS (SELECT FROM allowed_objects allowed WHERE allowed.id = named.id) ORDER BY position`, pgdialect.Array(ids)).Scan(ctx, &left)
+		WHERE NOT EXISTS (SELECT FROM allowed_objects allowed WHERE allowed.id = named.id) ORDER BY position`,
+		pgdialect.Array(ids)).Scan(ctx, &left)
 	return left, err
 }

@@ -46,7 +46,8 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 		if err != nil || !changed {
 			return err
 		}
-		if err := audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorSet, "gave %s %s access to %s", user.Login, role, repo.FullName()); err != nil {
+		err = audit.RecordOnRepo(ctx, tx, repo, events.CollaboratorSet, "gave %s %s access to %s", user.Login, role, repo.FullName())
+		if err != nil {
 			return err
 		}
 		return s.p.Outbox.Record(ctx, tx, outbox.With(

@@ -18,7 +18,8 @@ const maxDescription = 350
 // firstLFSObjects gives a new repository those of its parent, and those that its creator sent ahead of it.
 const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
 	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld FOR SHARE) inherited
-	UNION SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
+	UNION SELECT ?0, oid, size_bytes FROM (
+		SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
 
 // NewRepo is what Create needs.
 type NewRepo struct {
@@ -159,7 +160,8 @@ func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.O
 	if err := s.insert(ctx, tx, owner, row); err != nil {
 		return nil, err
 	}
-	_, err = tx.ExecContext(ctx, `DELETE FROM repo_watches WHERE repo_id = ?0; DELETE FROM labels WHERE repo_id = ?0 AND ?1`, row.ID, ownLabels)
+	_, err = tx.ExecContext(ctx, `DELETE FROM repo_watches WHERE repo_id = ?0;
+		DELETE FROM labels WHERE repo_id = ?0 AND ?1`, row.ID, ownLabels)
 	if err != nil {
 		return nil, err
 	}

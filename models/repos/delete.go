@@ -25,7 +25,8 @@ func archive(ctx context.Context, c *change, archived bool) error {
 		return nil
 	}
 	kind, verb := events.RepoUnarchived, "unarchived"
-	if c.ArchivedAt = (time.Time{}); archived {
+	c.ArchivedAt = time.Time{}
+	if archived {
 		kind, verb, c.ArchivedAt = events.RepoArchived, "archived", time.Now()
 	}
 	if err := c.save(ctx, "archived_at"); err != nil {

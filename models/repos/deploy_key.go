@@ -24,7 +24,9 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 }
 
 // AddDeployKeys adds every public key in a file or a paste, or none of them. Adding an orphaned key again adopts it.
-func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte, canPush bool) (added []models.SSHKey, err error) {
+func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte,
+	canPush bool,
+) (added []models.SSHKey, err error) {
 	_, err = s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		title, err := text.Line("title", title, sshkey.MaxTitle)
 		if err != nil {

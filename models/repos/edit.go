@@ -36,10 +36,12 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 	if err := setVisibility(ctx, c, *edit.Private); err != nil {
 		return err
 	}
-	if err := s.editDetails(ctx, c, edit); err != nil {
+	if err := s.editDetails(ctx, c, edit); err != nil || c.Private {
 		return err
 	}
-	return s.hideEarlierHeads(ctx, c) // last, since a rollback does not bring refs back
+	// The public must not see commits that were force-pushed out of pull requests while the repository was private. They stay on
+	// disk, where users with write access still see them. This comes last, because a rollback would not restore the refs.
+	return s.p.Git.Repo(c.ID).DropKept(ctx)
 }
 
 func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
@@ -146,13 +148,4 @@ func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Rep
 			repo.FullName()).On("default_branch")
 	}
 	return err
-}
-
-// hideEarlierHeads keeps what was forced out of a private repository's pull requests from the public, when a change makes it public.
-// The commits stay on disk for the reviews that name them, and people with write access still see them.
-func (s *Service) hideEarlierHeads(ctx context.Context, c *change) error {
-	if c.Private {
-		return nil
-	}
-	return s.p.Git.Repo(c.ID).DropKept(ctx)
 }

@@ -21,7 +21,8 @@ func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner,
 		return access.Repo{}, false, err
 	}
 	name = cmp.Or(strings.TrimSpace(name), parent.Name)
-	if existing, err := s.Resolve(ctx, parent.Actor, to.Slug(), name); err == nil && existing.ParentID == parent.ID && existing.OwnerID() == to.ID() {
+	existing, err := s.Resolve(ctx, parent.Actor, to.Slug(), name)
+	if err == nil && existing.ParentID == parent.ID && existing.OwnerID() == to.ID() {
 		return existing, false, nil
 	}
 	fork, err = s.Create(ctx, to, NewRepo{Name: name, Description: parent.Description, Public: !parent.Private, parent: parent.Repo})

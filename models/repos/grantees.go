@@ -58,6 +58,7 @@ func (s *Service) Holder(ctx context.Context, repo access.Repo, login string) (H
 }
 
 func (s *Service) holders(repo access.Repo, atLeast models.Role) *bun.SelectQuery {
-	return s.p.DB.NewSelect().TableExpr("users u").ColumnExpr("u.id, u.login, u.name, u.avatar, "+access.RoleOf("?", "u.id")+" AS role", repo.ID).
+	return s.p.DB.NewSelect().TableExpr("users u").
+		ColumnExpr("u.id, u.login, u.name, u.avatar, "+access.RoleOf("?", "u.id")+" AS role", repo.ID).
 		Where("? AND ?", access.Given(repo.Repo, atLeast), access.Holds(repo.Repo, models.RoleRead))
 }

@@ -73,11 +73,10 @@ func (s *Service) Place(ctx context.Context, actor access.Actor, typed string) (
 	if err != nil {
 		return access.Owner{}, "", err
 	}
-	owner := access.Owner{Org: &home, Actor: actor}
-	if !owner.MayCreateRepo() {
-		owner = access.Owner{User: actor.User, Actor: actor}
+	if home.AsOwner().MayCreateRepo() {
+		return home.AsOwner(), typed, nil
 	}
-	return owner, typed, nil
+	return access.Owner{User: actor.User, Actor: actor}, typed, nil
 }
 
 // SetDefault stores the repository that its actor's commands use when they name none.

@@ -18,7 +18,8 @@ func (s *Service) Rename(ctx context.Context, repo access.Repo, name string) (ac
 
 func rename(ctx context.Context, c *change, name string) error {
 	former := c.Name
-	if c.Name = strings.TrimSpace(name); c.Name == former {
+	c.Name = strings.TrimSpace(name)
+	if c.Name == former {
 		return nil
 	}
 	if err := move(ctx, c, former); err != nil {

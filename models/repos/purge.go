@@ -10,6 +10,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/outbox"
 )
@@ -45,10 +46,9 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args .
 	if err := releaseForks(ctx, tx); err != nil {
 		return err
 	}
-	purged := make([]outbox.Event, len(ids))
-	for i, id := range ids {
-		purged[i] = outbox.Event{Kind: events.RepoPurged, Queue: outbox.Slow, RepoID: id}
-	}
+	purged := collect.Map(ids, func(id int64) outbox.Event {
+		return outbox.Event{Kind: events.RepoPurged, Queue: outbox.Slow, RepoID: id}
+	})
 	return s.p.Outbox.Record(ctx, tx, purged...)
 }
 

@@ -131,7 +131,8 @@ func (s *Service) DiscardProvisional(ctx context.Context, repoID int64) error {
 		return err
 	}
 	var creators []int64
-	if err := s.p.DB.NewRaw(`DELETE FROM repos WHERE id = ? AND provisional RETURNING coalesce(creator_id, 0)`, repoID).Scan(ctx, &creators); err != nil {
+	err := s.p.DB.NewRaw(`DELETE FROM repos WHERE id = ? AND provisional RETURNING coalesce(creator_id, 0)`, repoID).Scan(ctx, &creators)
+	if err != nil {
 		return err
 	}
 	for _, creator := range creators {

@@ -27,16 +27,17 @@ func (s *Service) Watch(ctx context.Context, repo access.Repo, level models.Watc
 }
 
 func (s *Service) follow(ctx context.Context, repo access.Repo, statement string, args ...any) error {
-	err := repo.Check(access.Follow)
-	if err == nil {
-		_, err = s.p.DB.ExecContext(ctx, statement, args...)
+	if err := repo.Check(access.Follow); err != nil {
+		return err
 	}
+	_, err := s.p.DB.ExecContext(ctx, statement, args...)
 	return err
 }
 
 // Stargazers lists those who starred the repository, latest first.
 func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
-	return s.people(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`, repo.ID)
+	return s.people(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`,
+		repo.ID)
 }
 
 // Watchers lists those who watch all of the repository and can read it, by name.

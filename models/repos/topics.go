@@ -20,9 +20,11 @@ func editTopics(current []string, edit Edit) ([]string, error) {
 		current = splitTopics(*edit.Topics)
 	}
 	removed := splitTopics(edit.RemoveTopics...)
-	topics := slices.DeleteFunc(slices.Concat(current, splitTopics(edit.AddTopics...)), func(t string) bool { return slices.Contains(removed, t) })
+	topics := slices.Concat(current, splitTopics(edit.AddTopics...))
+	topics = slices.DeleteFunc(topics, func(topic string) bool { return slices.Contains(removed, topic) })
 	slices.Sort(topics)
-	if topics = slices.Compact(topics); len(topics) > maxTopics {
+	topics = slices.Compact(topics)
+	if len(topics) > maxTopics {
 		return nil, models.TooLarge("That makes %d topics; the limit is %d.", len(topics), maxTopics).On("topics")
 	}
 	for _, topic := range topics {

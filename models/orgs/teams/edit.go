@@ -91,7 +91,8 @@ func (s Settings) applyTo(ctx context.Context, tx *db.Tx, team *Team) (err error
 			return err
 		}
 	}
-	if team.Slug = slugOf(team.Name); team.Slug == "" {
+	team.Slug = slugOf(team.Name)
+	if team.Slug == "" {
 		return models.Invalid("A team's name needs a Latin letter or a digit, so that it can be mentioned.").On("name")
 	}
 	if s.Description != nil {

@@ -57,7 +57,8 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 		user, err := access.FindUser(ctx, tx, login)
 		if errs.Is(err, models.CodeNotFound) {
 			return errs.Explain(err).On("user")
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		inOrg, err := tx.NewSelect().Model(&models.Membership{OrgID: team.OrgID, UserID: user.ID}).WherePK().Exists(ctx)
@@ -106,6 +107,6 @@ func (s *Service) Member(ctx context.Context, team *Team, login string) (Member,
 		return Member{}, err
 	}
 	member := Member{Person: user.Person()}
-	err = s.p.DB.NewRaw(`SELECT maintainer FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID).Scan(ctx, &member.Maintainer)
+	err = s.p.DB.NewRaw(`SELECT maintainer FROM team_members WHERE team_id = ? AND user_id = ?`, team.ID, user.ID).Scan(ctx, &member)
 	return member, db.IfMissing(err, models.NotFound("%s is not in %s.", user.Login, team.Mention()))
 }

@@ -15,7 +15,8 @@ const (
 
 // Collect removes the content that no repository has: that of purged ones, of broken uploads, and of pushes that created nothing.
 func (s *Service) Collect(ctx context.Context) error {
-	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`, keepUnnamed.Seconds())
+	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`,
+		keepUnnamed.Seconds())
 	for removed := collectBatch; err == nil && removed == collectBatch; {
 		err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 			removed, err = s.collectSome(ctx, tx)

@@ -82,7 +82,8 @@ func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object
 	held, err := s.Held(ctx, repo, objects...)
 	for object := range held {
 		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
-		if held[object] = err == nil && content.Size == object.Size; err == nil {
+		held[object] = err == nil && content.Size == object.Size
+		if err == nil {
 			_ = content.Close() // it was only read
 		}
 	}

@@ -55,7 +55,8 @@ func (s *Service) store(ctx context.Context, object Object, content io.Reader, i
 	ctx, cancel := context.WithTimeout(ctx, longestUpload)
 	defer cancel()
 	// This waits for a Collect that is removing the content, and keeps the next one away.
-	_, err := s.p.DB.ExecContext(ctx, `INSERT INTO lfs_contents (oid) VALUES (?) ON CONFLICT (oid) DO UPDATE SET upload_began_at = now()`, object.OID)
+	_, err := s.p.DB.ExecContext(ctx, `INSERT INTO lfs_contents (oid) VALUES (?)
+		ON CONFLICT (oid) DO UPDATE SET upload_began_at = now()`, object.OID)
 	if err != nil {
 		return err
 	}

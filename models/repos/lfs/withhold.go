@@ -71,7 +71,8 @@ func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, name
 	if err != nil || len(hidden) == 0 {
 		return err
 	}
-	_, err = s.p.DB.ExecContext(ctx, `UPDATE lfs_objects SET withheld = true WHERE repo_id = ? AND oid = ANY (?)`, repoID, pgdialect.Array(hidden))
+	_, err = s.p.DB.ExecContext(ctx, `UPDATE lfs_objects SET withheld = true WHERE repo_id = ? AND oid = ANY (?)`,
+		repoID, pgdialect.Array(hidden))
 	return err
 }
 

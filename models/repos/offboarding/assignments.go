@@ -61,16 +61,7 @@ type holder struct {
 	Login  string
 }
 
-// unassign looks only at open issues and pull requests. A closed one keeps the record of who worked on it.
-func (c *cleanup) unassign(ctx context.Context) error {
-	for _, d := range duties() {
-		if err := c.endDuty(ctx, d); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
+// endDuty deletes the links of users who lost access. It skips closed issues, which keep the record of who worked on them.
 func (c *cleanup) endDuty(ctx context.Context, d duty) error {
 	const tables = `issues i JOIN repos r ON r.id = i.repo_id JOIN principals owner ON owner.id = r.owner_id`
 	lost := bun.SafeQuery(`i.id = d.issue_id AND i.state = 'open' AND d.user_id IS NOT NULL AND ? AND NOT (?)`,

@@ -113,7 +113,12 @@ func (c *cleanup) run(ctx context.Context, changes []change) error {
 	if err := c.switchOffCredentials(ctx); err != nil {
 		return err
 	}
-	return c.unassign(ctx)
+	for _, d := range duties() {
+		if err := c.endDuty(ctx, d); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // changed is the condition that a row's user or repository is among the changes. Both are names of columns.
