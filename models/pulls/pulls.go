@@ -4,7 +4,6 @@ package pulls
 
 import (
 	"context"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -14,6 +13,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform"
+	"forge/models/platform/collect"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/pulls/checks"
@@ -59,26 +59,29 @@ type Branches struct {
 func (p *Pull) HasMerger() bool { return p.Merged() && p.MergerID != 0 }
 
 // FromFork reports whether its head is a branch of another repository that still exists.
-func (p *Pull) FromFork() bool { return p.HeadRepoID != 0 && p.HeadRepoID != p.BaseRepoID }
+func (b *Branches) FromFork() bool { return b.HeadRepoID != 0 && b.HeadRepoID != b.BaseRepoID }
 
 // HeadName returns the name of its head's branch. importedOwner is the login that has the fork at the source of an import, if it is there.
 // For those, HeadBranch holds "owner:branch", which no branch can be named.
-func (p *Pull) HeadName() (branch, importedOwner string) {
-	if owner, branch, imported := strings.Cut(p.HeadBranch, ":"); imported {
+func (b *Branches) HeadName() (branch, importedOwner string) {
+	if owner, branch, imported := strings.Cut(b.HeadBranch, ":"); imported {
 		return branch, owner
 	}
-	return p.HeadBranch, ""
+	return b.HeadBranch, ""
 }
 
 // HeadLabel names the head: "fix" for a branch of its own repository, and "ada:fix" for a fork's or a topic.
-func (p *Pull) HeadLabel() string {
-	switch _, importedOwner := p.HeadName(); {
-	case p.HeadRepoID == p.BaseRepoID, importedOwner != "":
-		return p.HeadBranch
-	case p.HeadRepo != "":
-		return ownerOf(p.HeadRepo) + ":" + p.HeadBranch
+func (p *Pull) HeadLabel() string { return p.HeadLabelFor(p.Author) }
+
+// HeadLabelFor returns Pull.HeadLabel for a pull request by this author.
+func (b *Branches) HeadLabelFor(author models.Person) string {
+	switch _, importedOwner := b.HeadName(); {
+	case b.HeadRepoID == b.BaseRepoID, importedOwner != "":
+		return b.HeadBranch
+	case b.HeadRepo != "":
+		return ownerOf(b.HeadRepo) + ":" + b.HeadBranch
 	}
-	return p.Author.Login + ":" + p.HeadBranch
+	return author.Login + ":" + b.HeadBranch
 }
 
 // HeadRef is the ref that follows its head.
@@ -114,24 +117,30 @@ func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue)
 
 // OfEach completes the pull requests among listed issues, with one query, and leaves out the rest.
 func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]*Pull, error) {
-	ids := make([]int64, len(listed))
+	branches, err := s.BranchesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.ID }))
+	var found []*Pull
 	for i := range listed {
-		ids[i] = listed[i].ID
+		if row, ok := branches[listed[i].ID]; ok {
+			found = append(found, &Pull{&listed[i], *row})
+		}
 	}
-	var rows []Branches
+	return found, err
+}
+
+// BranchesByID loads the branches of pull requests by their issue ids. The caller has checked that the viewer can read them.
+func (s *Service) BranchesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Branches, error) {
+	var rows []*Branches
 	err := s.p.DB.NewRaw(`
 		SELECT pr.*, `+issues.PersonSQL("pr.merger_id")+` AS merger, (
 			SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 			WHERE r.id = pr.head_repo_id AND (r.id = pr.base_repo_id OR `+access.ReadableAlone("?1")+`)) AS head_repo
 		FROM pull_requests pr WHERE issue_id = ANY (?0)`, pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
-	var found []*Pull
-	for i := range listed {
-		if at := slices.IndexFunc(rows, func(row Branches) bool { return row.IssueID == listed[i].ID }); at >= 0 {
-			rows[at].Merger = issues.Shown(rows[at].Merger, "")
-			found = append(found, &Pull{&listed[i], rows[at]})
-		}
+	byID := make(map[int64]*Branches, len(rows))
+	for _, row := range rows {
+		row.Merger = issues.Shown(row.Merger, "")
+		byID[row.IssueID] = row
 	}
-	return found, err
+	return byID, err
 }
 
 // Diff returns what the pull request changes.

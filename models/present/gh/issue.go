@@ -41,9 +41,9 @@ type IssueLabel struct {
 }
 
 // NewIssue converts an issue or a pull request.
-func NewIssue(site urls.Site, issue models.Issue) Issue {
+func NewIssue(site urls.Site, issue *models.IssueSummary, body string) Issue {
 	shape := Issue{
-		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: issue.Body,
+		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: body,
 		State: IssueState(&issue.IssueHeadline), Closed: issue.State == models.Closed,
 		Locked: issue.Locked, IsPinned: issue.Pinned(), Author: NewUser(issue.Author),
 		Labels:    collect.Map(issue.Labels, func(label models.Label) IssueLabel { return IssueLabel{label.Name, label.Color} }),
@@ -115,7 +115,10 @@ type ReactionGroup struct {
 
 // NewIssueDetail converts an issue with its timeline.
 func NewIssueDetail(site urls.Site, issue *models.Issue, timeline []issues.Entry) IssueDetail {
-	detail := IssueDetail{Issue: NewIssue(site, *issue), Revision: issue.Revision, ReactionGroups: collect.Map(issue.Reactions, newReactionGroup)}
+	detail := IssueDetail{
+		Issue:    NewIssue(site, &issue.IssueSummary, issue.Body),
+		Revision: issue.Revision, ReactionGroups: collect.Map(issue.Reactions, newReactionGroup),
+	}
 	for _, entry := range timeline {
 		comment := entry.Comment
 		if comment == nil {

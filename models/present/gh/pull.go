@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"forge/models"
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
@@ -33,20 +34,21 @@ type PullFields struct {
 	MergeCommit         *CommitID `json:"mergeCommit"`
 }
 
-func newPullFields(pull *pulls.Pull) PullFields {
+// NewPullFields converts the branches and the merge of a pull request.
+func NewPullFields(issue *models.IssueHeadline, pull *pulls.Branches) PullFields {
 	branch, importedOwner := pull.HeadName()
 	shape := PullFields{
-		IsDraft: pull.Draft, BaseRefName: pull.BaseBranch, BaseRefOID: pull.BaseID, HeadRefName: branch, HeadRefOID: pull.HeadID,
-		IsCrossRepository: pull.FromFork() || importedOwner != "", MergedAt: Time(pull.MergedAt),
+		IsDraft: issue.Draft, BaseRefName: pull.BaseBranch, BaseRefOID: pull.BaseID, HeadRefName: branch, HeadRefOID: pull.HeadID,
+		IsCrossRepository: pull.FromFork() || importedOwner != "", MergedAt: Time(issue.MergedAt),
 	}
 	if owner, name, ok := strings.Cut(pull.HeadRepo, "/"); ok {
 		shape.HeadRepository, shape.HeadRepositoryOwner = &Name{Name: name}, &User{Login: owner}
 	}
-	if pull.Merged() {
+	if issue.Merged() {
 		shape.MergeCommit = &CommitID{pull.MergeID}
-	}
-	if pull.HasMerger() {
-		shape.MergedBy = new(NewUser(pull.Merger))
+		if pull.MergerID != 0 {
+			shape.MergedBy = new(NewUser(pull.Merger))
+		}
 	}
 	return shape
 }
@@ -55,11 +57,6 @@ func newPullFields(pull *pulls.Pull) PullFields {
 type Pull struct {
 	Issue
 	PullFields
-}
-
-// NewPull converts a pull request.
-func NewPull(site urls.Site, pull *pulls.Pull) Pull {
-	return Pull{NewIssue(site, *pull.Issue), newPullFields(pull)}
 }
 
 // PullDetail is a pull request with its timeline, reviews, checks and changes.
@@ -124,7 +121,8 @@ type PullCommit struct {
 // NewPullDetail converts a pull request. The fields that need git stay empty until SetDiff and SetCommits are called.
 func NewPullDetail(site urls.Site, pull *pulls.Pull, timeline []issues.Entry, reviews []*pulls.Review, m *pulls.Mergeability) PullDetail {
 	detail := PullDetail{
-		IssueDetail: NewIssueDetail(site, pull.Issue, timeline), PullFields: newPullFields(pull), Reviews: collect.Map(reviews, newReview),
+		IssueDetail: NewIssueDetail(site, pull.Issue, timeline), PullFields: NewPullFields(&pull.IssueHeadline, &pull.Branches),
+		Reviews: collect.Map(reviews, newReview),
 	}
 	detail.setMergeability(m)
 	return detail

@@ -57,15 +57,23 @@ func SelectFlags(d *cli.Definition, kind models.IssueKind) Selector {
 	}
 }
 
-// Fetch returns one page of the selection. Unless withBodies is set, it loads only each issue's summary.
-func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[models.Issue], error) {
+// Row is an issue or pull request in a list.
+type Row struct {
+	*models.IssueSummary
+
+	Body string // empty unless Fetch was asked for bodies
+}
+
+// Fetch returns one page of the selection. Bodies can be large, and are needed only if the JSON includes them.
+func (s Selection) Fetch(ctx context.Context, c *cli.Call, page paging.Page, withBodies bool) (paging.List[Row], error) {
 	if withBodies {
 		found, err := c.Issues.ListWhole(ctx, s.Scope, s.Query, page)
-		return found.List, err
+		rows := collect.Map(found.Items, func(issue models.Issue) Row { return Row{&issue.IssueSummary, issue.Body} })
+		return paging.List[Row]{Items: rows, More: found.More}, err
 	}
 	found, err := c.Issues.List(ctx, s.Scope, s.Query, page)
-	items := collect.Map(found.Items, func(summary models.IssueSummary) models.Issue { return models.Issue{IssueSummary: summary} })
-	return paging.List[models.Issue]{Items: items, More: found.More}, err
+	rows := collect.Map(found.Items, func(issue models.IssueSummary) Row { return Row{IssueSummary: &issue} })
+	return paging.List[Row]{Items: rows, More: found.More}, err
 }
 
 func issueList(d *cli.Definition) cli.Action {
@@ -78,13 +86,13 @@ func issueList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return cli.Listing[models.Issue, gh.Issue]{
-			Fetch: func(page paging.Page) (paging.List[models.Issue], error) {
+		return cli.Listing[Row, gh.Issue]{
+			Fetch: func(page paging.Page) (paging.List[Row], error) {
 				return chosen.Fetch(ctx, c, page, format.Wants("body"))
 			},
-			JSON:  func(issue models.Issue) gh.Issue { return gh.NewIssue(c.Site, issue) },
+			JSON:  func(row Row) gh.Issue { return gh.NewIssue(c.Site, row.IssueSummary, row.Body) },
 			Table: issueTable(),
-			Cells: func(issue models.Issue) []output.Cell { return Cells(c, &issue.IssueSummary, !chosen.InRepo) },
+			Cells: func(row Row) []output.Cell { return Cells(c, row.IssueSummary, !chosen.InRepo) },
 			Empty: "No issue in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.Issue).String(),
 		}.Print(ctx, c, format)
 	}

@@ -2,10 +2,12 @@ package pr
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"forge/models"
 	"forge/models/issues/query"
+	"forge/models/platform/collect"
 	"forge/models/platform/paging"
 	"forge/models/present/gh"
 	"forge/models/pulls"
@@ -44,18 +46,25 @@ func prList(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		return cli.Listing[*pulls.Pull, gh.Pull]{
-			Fetch: func(page paging.Page) (list paging.List[*pulls.Pull], err error) {
-				found, err := chosen.Fetch(ctx, c, page, format.Wants("body"))
-				if list.More = found.More; err == nil {
-					list.Items, err = c.Pulls.OfEach(ctx, c.Actor, found.Items)
+		var branches map[int64]*pulls.Branches
+		return cli.Listing[issue.Row, gh.Pull]{
+			Fetch: func(page paging.Page) (paging.List[issue.Row], error) {
+				list, err := chosen.Fetch(ctx, c, page, format.Wants("body"))
+				if err != nil {
+					return list, err
 				}
+				branches, err = c.Pulls.BranchesByID(ctx, c.Actor, collect.Map(list.Items, func(row issue.Row) int64 { return row.ID }))
+				list.Items = slices.DeleteFunc(list.Items, func(row issue.Row) bool { return branches[row.ID] == nil })
 				return list, err
 			},
-			JSON:  func(pull *pulls.Pull) gh.Pull { return gh.NewPull(c.Site, pull) },
+			JSON: func(row issue.Row) gh.Pull {
+				fields := gh.NewPullFields(&row.IssueHeadline, branches[row.ID])
+				return gh.Pull{Issue: gh.NewIssue(c.Site, row.IssueSummary, row.Body), PullFields: fields}
+			},
 			Table: output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED", "BRANCH").KeepWhole("ID", "UPDATED"),
-			Cells: func(pull *pulls.Pull) []output.Cell {
-				return append(issue.Cells(c, &pull.IssueSummary, !chosen.InRepo), output.Cell{output.Faint.Of(pull.HeadLabel())})
+			Cells: func(row issue.Row) []output.Cell {
+				head := output.Faint.Of(branches[row.ID].HeadLabelFor(row.Author))
+				return append(issue.Cells(c, row.IssueSummary, !chosen.InRepo), output.Cell{head})
 			},
 			Empty: "No pull request in " + chosen.Where + " matches: " + chosen.Query.Drop(query.Is, query.PR).String(),
 		}.Print(ctx, c, format)
