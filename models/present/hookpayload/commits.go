@@ -10,8 +10,8 @@ import (
 )
 
 // pushedCommits returns head, and then the rest of ids, as far as their text and their paths fit in room bytes each.
-func (t *telling) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]rest.PushedCommit, error) {
-	folder, commits, used := t.p.Git.Repo(t.repo.ID), []*git.Commit{head}, 0
+func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]rest.PushedCommit, error) {
+	folder, commits, used := b.p.Git.Repo(b.repo.ID), []*git.Commit{head}, 0
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })
 	err := folder.Commits(ctx, rest, func(commit *git.Commit) error {
 		if used += len(commit.Message + commit.Author.Name + commit.Author.Email + commit.Committer.Name + commit.Committer.Email); used > room {
@@ -23,7 +23,7 @@ func (t *telling) pushedCommits(ctx context.Context, head *git.Commit, ids []git
 	if err != nil && !errors.Is(err, git.ErrEnough) {
 		return nil, err
 	}
-	shapes, err := t.shapes.PushedCommits(ctx, t.repo.FullName(), commits)
+	shapes, err := b.shapes.PushedCommits(ctx, b.repo.FullName(), commits)
 	if err != nil {
 		return nil, err
 	}

@@ -32,10 +32,10 @@ func New(p *platform.Platform, shapes *rest.Builder, issues *issues.Service, pul
 	return &Service{p: p, shapes: shapes, issues: issues, pulls: pulls}
 }
 
-// telling turns one event into payloads. They are written a moment after it, or much later after an outage, so each
+// payloadBuilder turns one event into payloads. They are written a moment after it, or much later after an outage, so each
 // part is read as it is now, and the events since are then undone on it. What is read first can only be older than
 // those events, and undoing one that it does not have yet changes nothing.
-type telling struct {
+type payloadBuilder struct {
 	*Service
 
 	task     *webhooks.Task
@@ -47,51 +47,51 @@ type telling struct {
 
 // Build returns the payloads that the task's webhooks want. There are none if the event's subject has been purged.
 func (s *Service) Build(ctx context.Context, task *webhooks.Task) (webhooks.Result, error) {
-	t := &telling{Service: s, task: task, event: task.Event}
-	err := t.build(ctx)
+	b := &payloadBuilder{Service: s, task: task, event: task.Event}
+	err := b.build(ctx)
 	if errors.Is(err, sql.ErrNoRows) {
 		return webhooks.Result{}, nil
 	}
-	return t.result, err
+	return b.result, err
 }
 
-func (t *telling) build(ctx context.Context) error {
-	if err := t.loadEnvelope(ctx); err != nil {
+func (b *payloadBuilder) build(ctx context.Context) error {
+	if err := b.loadEnvelope(ctx); err != nil {
 		return err
 	}
-	switch t.task.Names[0] {
+	switch b.task.Names[0] {
 	case "push":
-		return t.push(ctx)
+		return b.push(ctx)
 	case "status":
-		return t.status(ctx)
+		return b.status(ctx)
 	case "repository":
-		return t.repository(ctx)
+		return b.repository(ctx)
 	case "issue_comment":
-		return t.comment(ctx)
+		return b.comment(ctx)
 	case "pull_request_review":
-		return t.review(ctx)
+		return b.review(ctx)
 	}
-	if t.event.Kind == events.IssueDeleted {
-		return t.deletedIssue(ctx)
+	if b.event.Kind == events.IssueDeleted {
+		return b.deletedIssue(ctx)
 	}
-	return t.issueOrPull(ctx)
+	return b.issueOrPull(ctx)
 }
 
 // loadEnvelope loads the fields that all payloads have.
-func (t *telling) loadEnvelope(ctx context.Context) (err error) {
-	if t.repo, err = t.repoThen(ctx); err != nil {
+func (b *payloadBuilder) loadEnvelope(ctx context.Context) (err error) {
+	if b.repo, err = b.repoAtEvent(ctx); err != nil {
 		return err
 	}
-	t.envelope = rest.Envelope{Action: t.task.Action, Repository: new(t.shapes.Repository(t.repo))}
-	if t.repo.OwnerOrgID != 0 {
-		org, err := t.org(ctx, t.repo.OwnerOrgID)
+	b.envelope = rest.Envelope{Action: b.task.Action, Repository: new(b.shapes.Repository(b.repo))}
+	if b.repo.OwnerOrgID != 0 {
+		org, err := b.org(ctx, b.repo.OwnerOrgID)
 		if err != nil {
 			return err
 		}
-		t.envelope.Organization = new(t.shapes.Organization(org))
-		t.envelope.Repository.Owner = t.shapes.OrgAsUser(org)
+		b.envelope.Organization = new(b.shapes.Organization(org))
+		b.envelope.Repository.Owner = b.shapes.OrgAsUser(org)
 	}
-	t.envelope.Sender, err = t.user(ctx, t.event.ActorID)
+	b.envelope.Sender, err = b.user(ctx, b.event.ActorID)
 	return err
 }
 
@@ -109,17 +109,17 @@ func (s *Service) Ping(holder webhooks.Holder, hook *models.Webhook) (string, er
 
 // since returns the events that meet a condition on ?2 and came in a later transaction, newest first.
 // So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
-func (t *telling) since(ctx context.Context, condition string, id int64) ([]*outbox.Event, error) {
-	return db.Prepared[*outbox.Event](ctx, t.p.DB,
-		`SELECT * FROM domain_events WHERE id > ?0 AND created_at <> ?1 AND `+condition+` ORDER BY id DESC`, t.event.ID, t.event.CreatedAt, id)
+func (b *payloadBuilder) since(ctx context.Context, condition string, id int64) ([]*outbox.Event, error) {
+	return db.Prepared[*outbox.Event](ctx, b.p.DB,
+		`SELECT * FROM domain_events WHERE id > ?0 AND created_at <> ?1 AND `+condition+` ORDER BY id DESC`, b.event.ID, b.event.CreatedAt, id)
 }
 
-func say[Body any](t *telling, name string, body Body) error {
-	if !t.task.HasSubscriber(name) {
+func addPayload[Body any](b *payloadBuilder, name string, body Body) error {
+	if !b.task.HasSubscriber(name) {
 		return nil
 	}
 	encoded, err := encode(body)
-	t.result.Payloads = append(t.result.Payloads, webhooks.Payload{Event: name, Action: t.envelope.Action, JSON: encoded})
+	b.result.Payloads = append(b.result.Payloads, webhooks.Payload{Event: name, Action: b.envelope.Action, JSON: encoded})
 	return err
 }
 
@@ -133,19 +133,19 @@ func encode[Body any](body Body) (string, error) {
 }
 
 // person is the ghost for a deleted account and for none, as when a deploy key acted.
-func (t *telling) person(ctx context.Context, id int64) (models.Person, error) {
-	found, err := db.Prepared[models.User](ctx, t.p.DB, `SELECT * FROM users WHERE id = ?0`, id)
+func (b *payloadBuilder) person(ctx context.Context, id int64) (models.Person, error) {
+	found, err := db.Prepared[models.User](ctx, b.p.DB, `SELECT * FROM users WHERE id = ?0`, id)
 	if len(found) == 0 {
 		return models.Ghost(), err
 	}
 	return found[0].Person(), err
 }
 
-func (t *telling) user(ctx context.Context, id int64) (rest.User, error) {
-	person, err := t.person(ctx, id)
-	return t.shapes.User(person), err
+func (b *payloadBuilder) user(ctx context.Context, id int64) (rest.User, error) {
+	person, err := b.person(ctx, id)
+	return b.shapes.User(person), err
 }
 
-func (t *telling) org(ctx context.Context, id int64) (*models.Org, error) {
-	return db.PreparedOne[models.Org](ctx, t.p.DB, `SELECT * FROM orgs WHERE id = ?0`, id)
+func (b *payloadBuilder) org(ctx context.Context, id int64) (*models.Org, error) {
+	return db.PreparedOne[models.Org](ctx, b.p.DB, `SELECT * FROM orgs WHERE id = ?0`, id)
 }

@@ -9,8 +9,8 @@ import (
 	"forge/models/present/rest"
 )
 
-func (t *telling) issueOrPull(ctx context.Context) error {
-	details, err := outbox.PayloadOf[events.IssuePayload](t.event)
+func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
+	details, err := outbox.PayloadOf[events.IssuePayload](b.event)
 	if err != nil || details.Imported {
 		return err
 	}
@@ -18,68 +18,68 @@ func (t *telling) issueOrPull(ctx context.Context) error {
 	if details.Kind == models.KindPR {
 		name = "pull_request"
 	}
-	if !t.task.HasSubscriber(name) {
+	if !b.task.HasSubscriber(name) {
 		return nil
 	}
-	s, err := t.readSubject(ctx)
+	s, err := b.loadSubject(ctx)
 	if err != nil {
 		return err
 	}
-	switch changes := &t.envelope.Changes; {
-	case t.event.Kind == events.IssueEdited:
+	switch changes := &b.envelope.Changes; {
+	case b.event.Kind == events.IssueEdited:
 		changes.Body = rest.From(details.OldBody)
-	case s.own.is(models.EventRenamed):
+	case s.event.is(models.EventRenamed):
 		changes.Title = rest.From(details.OldTitle)
-	case s.own.is(models.EventBaseChanged):
+	case s.event.is(models.EventBaseChanged):
 		changes.Base = &rest.BaseChange{Ref: rest.From(details.OldBase)}
-	case t.event.Kind == events.IssueLeft:
-		if err := t.addNewHome(ctx); err != nil {
+	case b.event.Kind == events.IssueLeft:
+		if err := b.addTransferTarget(ctx); err != nil {
 			return err
 		}
 	}
 	if details.Kind != models.KindPR {
-		return say(t, name, rest.IssuesEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Issue: s.issue})
+		return addPayload(b, name, rest.IssuesEvent{Envelope: b.envelope, TriageChange: s.event.TriageChange, Issue: s.issue})
 	}
-	body := rest.PullRequestEvent{Envelope: t.envelope, Sorted: s.own.Sorted, Number: details.Number, PullRequest: s.pull}
+	body := rest.PullRequestEvent{Envelope: b.envelope, TriageChange: s.event.TriageChange, Number: details.Number, PullRequest: s.pull}
 	switch {
-	case s.own.is(models.EventPinned, models.EventUnpinned):
+	case s.event.is(models.EventPinned, models.EventUnpinned):
 		return nil
-	case s.own.is(models.EventPushed, models.EventForcePushed):
+	case s.event.is(models.EventPushed, models.EventForcePushed):
 		body.Before, body.After = details.Before, details.After
-	case s.own.is(models.EventReviewRequested, models.EventRequestRemoved):
-		body.RequestedReviewer, body.RequestedTeam, body.Assignee = s.own.Assignee, s.own.team, nil
+	case s.event.is(models.EventReviewRequested, models.EventRequestRemoved):
+		body.RequestedReviewer, body.RequestedTeam, body.Assignee = s.event.Assignee, s.event.team, nil
 	}
-	return say(t, name, body)
+	return addPayload(b, name, body)
 }
 
 // deletedIssue says which issue is gone. Its title and body went with it.
-func (t *telling) deletedIssue(ctx context.Context) error {
-	details, err := outbox.PayloadOf[events.IssuePayload](t.event)
+func (b *payloadBuilder) deletedIssue(ctx context.Context) error {
+	details, err := outbox.PayloadOf[events.IssuePayload](b.event)
 	if err != nil {
 		return err
 	}
-	author, err := t.person(ctx, details.AuthorID)
+	author, err := b.person(ctx, details.AuthorID)
 	if err != nil {
 		return err
 	}
 	var deleted models.Issue
-	deleted.IssueRef = models.IssueRef{Repo: t.repo.FullName(), Number: details.Number, Kind: details.Kind}
-	deleted.ID, deleted.State, deleted.Author = t.event.IssueID, details.State, author
-	deleted.CreatedAt, deleted.UpdatedAt = details.WrittenAt, t.event.CreatedAt
-	return say(t, "issues", rest.IssuesEvent{Envelope: t.envelope, Issue: t.shapes.Issue(&deleted)})
+	deleted.IssueRef = models.IssueRef{Repo: b.repo.FullName(), Number: details.Number, Kind: details.Kind}
+	deleted.ID, deleted.State, deleted.Author = b.event.IssueID, details.State, author
+	deleted.CreatedAt, deleted.UpdatedAt = details.WrittenAt, b.event.CreatedAt
+	return addPayload(b, "issues", rest.IssuesEvent{Envelope: b.envelope, Issue: b.shapes.Issue(&deleted)})
 }
 
-// addNewHome names where a transferred issue is now, if anyone may know.
-func (t *telling) addNewHome(ctx context.Context) error {
-	row, err := t.issues.Recall(ctx, t.event.IssueID)
+// addTransferTarget names where a transferred issue is now, if anyone may know.
+func (b *payloadBuilder) addTransferTarget(ctx context.Context) error {
+	row, err := b.issues.Recall(ctx, b.event.IssueID)
 	if err != nil {
 		return err
 	}
-	home, err := t.readRepo(ctx, row.RepoID)
+	home, err := b.loadRepo(ctx, row.RepoID)
 	if err != nil || home.Private || !home.DeletedAt.IsZero() {
 		return err
 	}
-	issue := t.shapes.Issue(row)
-	t.envelope.Changes = rest.Changes{NewIssue: &issue, NewRepository: new(t.shapes.Repository(home))}
+	issue := b.shapes.Issue(row)
+	b.envelope.Changes = rest.Changes{NewIssue: &issue, NewRepository: new(b.shapes.Repository(home))}
 	return nil
 }

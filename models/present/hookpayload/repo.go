@@ -20,17 +20,17 @@ import (
 // maxStatusBranches is how many branches a status names.
 const maxStatusBranches = 10
 
-func (t *telling) readRepo(ctx context.Context, id int64) (*models.Repo, error) {
-	return db.PreparedOne[models.Repo](ctx, t.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0`, id)
+func (b *payloadBuilder) loadRepo(ctx context.Context, id int64) (*models.Repo, error) {
+	return db.PreparedOne[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0`, id)
 }
 
-// repoThen reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
-func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
-	repo, err := t.readRepo(ctx, t.event.RepoID)
+// repoAtEvent reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
+func (b *payloadBuilder) repoAtEvent(ctx context.Context) (*models.Repo, error) {
+	repo, err := b.loadRepo(ctx, b.event.RepoID)
 	if err != nil {
 		return nil, err
 	}
-	later, err := t.since(ctx, `repo_id = ?2 AND payload -> 'former_name' IS NOT NULL`, repo.ID)
+	later, err := b.since(ctx, `repo_id = ?2 AND payload -> 'former_name' IS NOT NULL`, repo.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
 		}
 		repo.Owner, repo.Name, _ = strings.Cut(before.FormerName, "/")
 		repo.Description, repo.DefaultBranch, repo.Topics = before.FormerDescription, before.FormerBranch, before.FormerTopics
-		if repo.OwnerUserID, repo.OwnerOrgID = 0, t.event.OrgID; t.event.OrgID == 0 {
+		if repo.OwnerUserID, repo.OwnerOrgID = 0, b.event.OrgID; b.event.OrgID == 0 {
 			repo.OwnerUserID = before.FormerOwnerID
 		}
 		switch event.Kind {
@@ -50,72 +50,72 @@ func (t *telling) repoThen(ctx context.Context) (*models.Repo, error) {
 		case events.RepoArchived:
 			repo.ArchivedAt = time.Time{}
 		case events.RepoUnarchived:
-			repo.ArchivedAt = t.event.CreatedAt
+			repo.ArchivedAt = b.event.CreatedAt
 		}
 	}
 	return repo, nil
 }
 
-func (t *telling) repository(ctx context.Context) error {
-	before, err := outbox.PayloadOf[events.RepoChange](t.event)
+func (b *payloadBuilder) repository(ctx context.Context) error {
+	before, err := outbox.PayloadOf[events.RepoChange](b.event)
 	if err != nil {
 		return err
 	}
-	switch changes := &t.envelope.Changes; t.event.Kind {
+	switch changes := &b.envelope.Changes; b.event.Kind {
 	case events.RepoRenamed:
 		_, name, _ := strings.Cut(before.FormerName, "/")
 		changes.Repository = &rest.NameChange{Name: rest.From(name)}
 	case events.RepoTransferred:
-		owner, err := t.formerOwner(ctx, before.FormerOwnerID)
+		owner, err := b.formerOwner(ctx, before.FormerOwnerID)
 		if err != nil {
 			return err
 		}
 		changes.Owner = rest.From(owner)
 	case events.RepoEdited:
-		if before.FormerDescription != t.repo.Description {
+		if before.FormerDescription != b.repo.Description {
 			changes.Description = rest.From(rest.OrNull(before.FormerDescription))
 		}
-		if before.FormerBranch != t.repo.DefaultBranch {
+		if before.FormerBranch != b.repo.DefaultBranch {
 			changes.DefaultBranch = rest.From(before.FormerBranch)
 		}
-		if !slices.Equal(before.FormerTopics, t.repo.Topics) {
+		if !slices.Equal(before.FormerTopics, b.repo.Topics) {
 			changes.Topics = rest.From(append([]string{}, before.FormerTopics...))
 		}
 	}
-	return say(t, "repository", t.envelope)
+	return addPayload(b, "repository", b.envelope)
 }
 
-func (t *telling) formerOwner(ctx context.Context, id int64) (rest.FormerOwner, error) {
-	org, err := t.org(ctx, id)
+func (b *payloadBuilder) formerOwner(ctx context.Context, id int64) (rest.FormerOwner, error) {
+	org, err := b.org(ctx, id)
 	if errors.Is(err, sql.ErrNoRows) {
-		user, err := t.user(ctx, id)
+		user, err := b.user(ctx, id)
 		return rest.FormerOwner{User: &user}, err
 	}
 	if err != nil {
 		return rest.FormerOwner{}, err
 	}
-	return rest.FormerOwner{Organization: new(t.shapes.Organization(org))}, nil
+	return rest.FormerOwner{Organization: new(b.shapes.Organization(org))}, nil
 }
 
-func (t *telling) status(ctx context.Context) error {
-	status, err := outbox.PayloadOf[events.Status](t.event)
+func (b *payloadBuilder) status(ctx context.Context) error {
+	status, err := outbox.PayloadOf[events.Status](b.event)
 	if err != nil {
 		return err
 	}
-	commits, err := t.p.Git.Repo(t.repo.ID).CommitsAt(ctx, status.CommitID)
+	commits, err := b.p.Git.Repo(b.repo.ID).CommitsAt(ctx, status.CommitID)
 	if err != nil || commits[0] == nil {
 		return err
 	}
-	shapes, err := t.shapes.Commits(ctx, t.repo.FullName(), commits[0])
+	shapes, err := b.shapes.Commits(ctx, b.repo.FullName(), commits[0])
 	if err != nil {
 		return err
 	}
 	body := rest.StatusEvent{
-		ID: status.ID, SHA: commits[0].ID, Name: t.repo.FullName(), Context: status.Name, State: checks.State(status.State),
+		ID: status.ID, SHA: commits[0].ID, Name: b.repo.FullName(), Context: status.Name, State: checks.State(status.State),
 		Description: rest.OrNull(status.Description), TargetURL: rest.OrNull(status.URL), Commit: shapes[0], Branches: []rest.BranchAt{},
-		CreatedAt: rest.At(t.event.CreatedAt), UpdatedAt: rest.At(t.event.CreatedAt), Envelope: t.envelope,
+		CreatedAt: rest.At(b.event.CreatedAt), UpdatedAt: rest.At(b.event.CreatedAt), Envelope: b.envelope,
 	}
-	tips, err := t.branchesThen(ctx)
+	tips, err := b.branchesAtEvent(ctx)
 	if err != nil {
 		return err
 	}
@@ -125,5 +125,5 @@ func (t *telling) status(ctx context.Context) error {
 			body.Branches = append(body.Branches, rest.BranchAt{Name: strings.TrimPrefix(ref, git.BranchPrefix), Commit: link})
 		}
 	}
-	return say(t, "status", body)
+	return addPayload(b, "status", body)
 }

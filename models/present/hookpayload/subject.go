@@ -15,11 +15,11 @@ import (
 	"forge/models/webhooks"
 )
 
-// happening is an event of an issue, with what it names.
-type happening struct {
+// loadedEvent is an event of an issue, with what it names.
+type loadedEvent struct {
 	*outbox.Event
 	events.IssuePayload
-	rest.Sorted
+	rest.TriageChange
 
 	team *rest.TeamName
 }
@@ -29,26 +29,26 @@ type subject struct {
 	row   *models.Issue // where it was then, and otherwise as it is now
 	issue rest.Issue
 	pull  rest.FullPullRequest // empty for an issue
-	own   happening
-	later []happening // newest first
+	event loadedEvent
+	later []loadedEvent // newest first
 }
 
-func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
+func (b *payloadBuilder) loadSubject(ctx context.Context) (s *subject, err error) {
 	s = new(subject)
-	if s.own, err = t.readHappening(ctx, t.event); err != nil {
+	if s.event, err = b.loadEvent(ctx, b.event); err != nil {
 		return nil, err
 	}
-	if s.row, err = t.issues.Recall(ctx, t.event.IssueID); err != nil {
+	if s.row, err = b.issues.Recall(ctx, b.event.IssueID); err != nil {
 		return nil, err
 	}
-	s.row.Repo, s.row.Number = t.repo.FullName(), s.own.Number
-	s.issue = t.shapes.Issue(s.row)
+	s.row.Repo, s.row.Number = b.repo.FullName(), s.event.Number
+	s.issue = b.shapes.Issue(s.row)
 	if s.row.Kind == models.KindPR {
-		if s.pull, err = t.readPull(ctx, s.row); err != nil {
+		if s.pull, err = b.loadPull(ctx, s.row); err != nil {
 			return nil, err
 		}
 	}
-	later, err := t.since(ctx, `issue_id = ?2`, s.row.ID)
+	later, err := b.since(ctx, `issue_id = ?2`, s.row.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 		if _, counts := webhooks.Routes()[event.Kind]; !counts {
 			continue
 		}
-		h, err := t.readHappening(ctx, event)
+		h, err := b.loadEvent(ctx, event)
 		if err != nil {
 			return nil, err
 		}
@@ -67,44 +67,44 @@ func (t *telling) readSubject(ctx context.Context) (s *subject, err error) {
 	return s, nil
 }
 
-// readPull reads as an anonymous visitor would, so a fork that is private stays unnamed.
-func (t *telling) readPull(ctx context.Context, row *models.Issue) (full rest.FullPullRequest, err error) {
-	repo := access.Repo{Repo: t.repo}
-	pull, err := t.pulls.Of(ctx, repo, row)
+// loadPull reads as an anonymous visitor would, so a fork that is private stays unnamed.
+func (b *payloadBuilder) loadPull(ctx context.Context, row *models.Issue) (full rest.FullPullRequest, err error) {
+	repo := access.Repo{Repo: b.repo}
+	pull, err := b.pulls.Of(ctx, repo, row)
 	if err != nil {
 		return full, err
 	}
-	if full, err = t.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(t.task.Names, "pull_request") {
+	if full, err = b.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(b.task.Names, "pull_request") {
 		return full, err
 	}
-	return full, t.shapes.Weigh(ctx, repo, pull, &full)
+	return full, b.shapes.AddDiffAndMergeability(ctx, repo, pull, &full)
 }
 
-// readHappening looks up what the event names. Of a label, milestone or team that is gone or renamed, it has what the event kept.
-func (t *telling) readHappening(ctx context.Context, event *outbox.Event) (h happening, err error) {
+// loadEvent looks up what the event names. Of a label, milestone or team that is gone or renamed, it has what the event kept.
+func (b *payloadBuilder) loadEvent(ctx context.Context, event *outbox.Event) (h loadedEvent, err error) {
 	h.Event = event
 	if h.IssuePayload, err = outbox.PayloadOf[events.IssuePayload](event); err != nil {
 		return h, err
 	}
 	switch details := h.EventDetails; {
 	case details.Label != "":
-		found, err := db.Prepared[models.Label](ctx, t.p.DB, `SELECT * FROM labels WHERE repo_id = ?0 AND name = ?1`, t.repo.ID, details.Label)
-		h.Sorted.Label = new(t.shapes.Label(t.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
+		found, err := db.Prepared[models.Label](ctx, b.p.DB, `SELECT * FROM labels WHERE repo_id = ?0 AND name = ?1`, b.repo.ID, details.Label)
+		h.TriageChange.Label = new(b.shapes.Label(b.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
 		return h, err
 	case details.Milestone != "":
-		found, err := db.Prepared[*models.Milestone](ctx, t.p.DB, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, t.repo.ID, details.Milestone)
-		if h.Sorted.Milestone = (&rest.Milestone{Title: details.Milestone}); len(found) > 0 {
-			h.Sorted.Milestone = t.shapes.Milestone(t.repo.FullName(), found[0])
+		found, err := db.Prepared[*models.Milestone](ctx, b.p.DB, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, b.repo.ID, details.Milestone)
+		if h.TriageChange.Milestone = (&rest.Milestone{Title: details.Milestone}); len(found) > 0 {
+			h.TriageChange.Milestone = b.shapes.Milestone(b.repo.FullName(), found[0])
 		}
 		return h, err
 	case details.Team != "":
 		org, slug, _ := strings.Cut(details.Team, "/")
-		found, err := db.Prepared[models.Team](ctx, t.p.DB, `SELECT id, name FROM teams WHERE org_id = ?0 AND slug = ?1 AND NOT secret`, t.repo.OwnerOrgID, slug)
+		found, err := db.Prepared[models.Team](ctx, b.p.DB, `SELECT id, name FROM teams WHERE org_id = ?0 AND slug = ?1 AND NOT secret`, b.repo.OwnerOrgID, slug)
 		team := append(found, models.Team{})[0]
-		h.team = new(t.shapes.TeamName(org, team.ID, slug).Called(team.Name))
+		h.team = new(b.shapes.TeamName(org, team.ID, slug).WithName(team.Name))
 		return h, err
 	case h.AssigneeID != 0:
-		user, err := t.user(ctx, h.AssigneeID)
+		user, err := b.user(ctx, h.AssigneeID)
 		h.Assignee = &user
 		return h, err
 	}
@@ -112,11 +112,11 @@ func (t *telling) readHappening(ctx context.Context, event *outbox.Event) (h hap
 }
 
 // is reports whether it is one of these events of the timeline.
-func (h happening) is(kinds ...models.EventKind) bool {
+func (h loadedEvent) is(kinds ...models.EventKind) bool {
 	return slices.ContainsFunc(kinds, func(kind models.EventKind) bool { return h.Event.Kind == events.TimelineKind(kind) })
 }
 
-func (s *subject) undo(h happening) {
+func (s *subject) undo(h loadedEvent) {
 	switch issue := &s.issue; {
 	case h.Event.Kind == events.IssueEdited:
 		issue.Body = rest.OrNull(h.OldBody)
@@ -134,19 +134,19 @@ func (s *subject) undo(h happening) {
 	case h.is(models.EventLocked, models.EventUnlocked):
 		issue.Locked, issue.LockReason = h.is(models.EventUnlocked), nil
 	case h.is(models.EventLabeled, models.EventUnlabeled):
-		issue.Labels = toggle(issue.Labels, h.Sorted.Label, h.is(models.EventUnlabeled))
+		issue.Labels = toggle(issue.Labels, h.TriageChange.Label, h.is(models.EventUnlabeled))
 	case h.is(models.EventAssigned, models.EventUnassigned):
 		issue.Assignees = toggle(issue.Assignees, h.Assignee, h.is(models.EventUnassigned))
 	case h.is(models.EventMilestoned):
 		issue.Milestone = nil
 	case h.is(models.EventDemilestoned):
-		issue.Milestone = h.Sorted.Milestone
+		issue.Milestone = h.TriageChange.Milestone
 	default:
 		s.undoOnPull(h)
 	}
 }
 
-func (s *subject) undoOnPull(h happening) {
+func (s *subject) undoOnPull(h loadedEvent) {
 	switch pull := &s.pull; {
 	case h.is(models.EventReady, models.EventDrafted):
 		pull.Draft = h.is(models.EventReady)
@@ -166,16 +166,16 @@ func (s *subject) undoOnPull(h happening) {
 func (s *subject) settle() {
 	issue, pull := &s.issue, &s.pull
 	if len(s.later) > 0 {
-		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = rest.At(s.own.CreatedAt), nil, "unknown"
+		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = rest.At(s.event.CreatedAt), nil, "unknown"
 		switch {
-		case s.own.is(models.EventClosed):
-			issue.StateReason, issue.ClosedAt = rest.OrNull(s.own.Reason), issue.UpdatedAt
-		case s.own.is(models.EventReopened):
+		case s.event.is(models.EventClosed):
+			issue.StateReason, issue.ClosedAt = rest.OrNull(s.event.Reason), issue.UpdatedAt
+		case s.event.is(models.EventReopened):
 			issue.StateReason = rest.OrNull(models.Reopened)
-		case s.own.is(models.EventLocked):
-			issue.LockReason = rest.OrNull(rest.LockReason(s.own.LockReason))
-		case s.own.is(models.EventReviewRequested): // a review ends a request without an event
-			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.own.Assignee, true), toggle(pull.RequestedTeams, s.own.team, true)
+		case s.event.is(models.EventLocked):
+			issue.LockReason = rest.OrNull(rest.LockReason(s.event.LockReason))
+		case s.event.is(models.EventReviewRequested): // a review ends a request without an event
+			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.event.Assignee, true), toggle(pull.RequestedTeams, s.event.team, true)
 		}
 	}
 	if issue.Assignee = nil; len(issue.Assignees) > 0 {
@@ -183,7 +183,7 @@ func (s *subject) settle() {
 	}
 	if issue.PullRequest != nil {
 		issue.Draft, issue.PullRequest.MergedAt = &pull.Draft, pull.MergedAt
-		pull.Tracked = issue.Tracked
+		pull.IssueFields = issue.IssueFields
 		pull.URL = issue.PullRequest.URL
 	}
 }

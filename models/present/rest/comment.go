@@ -20,11 +20,11 @@ func (b *Builder) Comment(issue models.IssueRef, comment *models.Comment) Commen
 	return Comment{
 		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(),
 		IssueURL: b.IssueURL(issue), Body: comment.Body, User: b.User(comment.Author), Reactions: reactions(comment.Reactions),
-		CreatedAt: At(comment.CreatedAt), UpdatedAt: lastWritten(comment),
+		CreatedAt: At(comment.CreatedAt), UpdatedAt: updatedAt(comment),
 	}
 }
 
-func lastWritten(comment *models.Comment) Time {
+func updatedAt(comment *models.Comment) Time {
 	if comment.EditedAt.IsZero() {
 		return At(comment.CreatedAt)
 	}

@@ -63,8 +63,8 @@ type PingEvent struct {
 	Envelope
 }
 
-// Sorted is what an action put on an issue or a pull request, or took off it.
-type Sorted struct {
+// TriageChange is what an action put on an issue or a pull request, or took off it.
+type TriageChange struct {
 	Label     *Label     `json:"label,omitzero"`
 	Assignee  *User      `json:"assignee,omitzero"`
 	Milestone *Milestone `json:"milestone,omitzero"`
@@ -73,7 +73,7 @@ type Sorted struct {
 // IssuesEvent is the payload of "issues".
 type IssuesEvent struct {
 	Envelope
-	Sorted
+	TriageChange
 
 	Issue Issue `json:"issue"`
 }
@@ -89,7 +89,7 @@ type IssueCommentEvent struct {
 // PullRequestEvent is the payload of "pull_request".
 type PullRequestEvent struct {
 	Envelope
-	Sorted
+	TriageChange
 
 	Number            int64           `json:"number"`
 	Before            string          `json:"before,omitzero"` // the head, for "synchronize"

@@ -102,13 +102,13 @@ func (*Builder) Delivery(delivery models.Delivery) Delivery {
 type FullDelivery struct {
 	Delivery
 
-	URL      string                     `json:"url,omitzero"`
-	Request  Exchanged[json.RawMessage] `json:"request"`
-	Response Exchanged[*string]         `json:"response"`
+	URL      string                       `json:"url,omitzero"`
+	Request  HTTPMessage[json.RawMessage] `json:"request"`
+	Response HTTPMessage[*string]         `json:"response"`
 }
 
-// Exchanged is a request to a receiver, or its answer.
-type Exchanged[Body any] struct {
+// HTTPMessage is a request to a receiver, or its answer.
+type HTTPMessage[Body any] struct {
 	Headers map[string]string `json:"headers"`
 	Payload Body              `json:"payload"`
 }
@@ -117,7 +117,7 @@ type Exchanged[Body any] struct {
 func (b *Builder) FullDelivery(delivery *models.Delivery) FullDelivery {
 	return FullDelivery{
 		Delivery: b.Delivery(*delivery), URL: delivery.URL,
-		Request:  Exchanged[json.RawMessage]{delivery.RequestHeaders, json.RawMessage(delivery.Payload)},
-		Response: Exchanged[*string]{delivery.ResponseHeaders, OrNull(delivery.ResponseBody)},
+		Request:  HTTPMessage[json.RawMessage]{delivery.RequestHeaders, json.RawMessage(delivery.Payload)},
+		Response: HTTPMessage[*string]{delivery.ResponseHeaders, OrNull(delivery.ResponseBody)},
 	}
 }

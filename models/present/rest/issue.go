@@ -8,8 +8,8 @@ import (
 	"forge/models/platform/collect"
 )
 
-// Tracked is what an issue and a pull request have in common.
-type Tracked struct {
+// IssueFields is what an issue and a pull request have in common.
+type IssueFields struct {
 	ID          int64        `json:"id"`
 	Number      int64        `json:"number"`
 	URL         string       `json:"url"`
@@ -32,7 +32,7 @@ type Tracked struct {
 
 // Issue is an issue, or a pull request seen as one.
 type Issue struct {
-	Tracked
+	IssueFields
 
 	RepositoryURL string      `json:"repository_url"`
 	StateReason   *string     `json:"state_reason"`
@@ -74,7 +74,7 @@ func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed 
 // Issue converts what issues.Service.Get returns.
 func (b *Builder) Issue(issue *models.Issue) Issue {
 	shape := Issue{
-		Tracked: b.tracked(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
+		IssueFields: b.tracked(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
 		Comments: issue.Comments, Reactions: reactions(issue.Reactions),
 	}
 	if issue.Kind == models.KindPR {
@@ -86,9 +86,9 @@ func (b *Builder) Issue(issue *models.Issue) Issue {
 	return shape
 }
 
-func (b *Builder) tracked(issue *models.Issue) Tracked {
+func (b *Builder) tracked(issue *models.Issue) IssueFields {
 	url := b.IssueURL(issue.IssueRef)
-	shape := Tracked{
+	shape := IssueFields{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
 		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(LockReason(issue.LockReason)),
 		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: collect.Map(issue.Assignees, b.User),

@@ -67,8 +67,8 @@ type TeamName struct {
 	HTMLURL string `json:"html_url"`
 }
 
-// Called adds the name, which is the slug for a team that has no other.
-func (t TeamName) Called(name string) TeamName {
+// WithName adds the name, which is the slug for a team that has no other.
+func (t TeamName) WithName(name string) TeamName {
 	t.Name = cmp.Or(name, t.Slug)
 	return t
 }

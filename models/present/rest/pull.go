@@ -14,7 +14,7 @@ import (
 
 // PullRequest is one in a list.
 type PullRequest struct {
-	Tracked
+	IssueFields
 
 	IssueURL          string `json:"issue_url"`
 	DiffURL           string `json:"diff_url"`
@@ -72,7 +72,7 @@ func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []m
 func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequest {
 	branch, importedOwner := pull.HeadName()
 	shape := PullRequest{
-		Tracked: b.tracked(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
+		IssueFields: b.tracked(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
 		Base: PullSide{Label: base.Owner.Login + ":" + pull.BaseBranch, Ref: pull.BaseBranch, SHA: pull.BaseID, User: base.Owner, Repo: base},
 		Head: PullSide{Ref: branch, SHA: pull.HeadID, User: b.User(pull.Author), Repo: head},
 	}
@@ -109,7 +109,7 @@ func (b *Builder) addRequests(ctx context.Context, repo access.Repo, shapes []Pu
 		case request.Person.ID != 0:
 			shape.RequestedReviewers = append(shape.RequestedReviewers, b.User(request.Person))
 		case request.Team != "":
-			shape.RequestedTeams = append(shape.RequestedTeams, b.TeamName(repo.Owner, request.TeamID, request.Team).Called(request.TeamName))
+			shape.RequestedTeams = append(shape.RequestedTeams, b.TeamName(repo.Owner, request.TeamID, request.Team).WithName(request.TeamName))
 		}
 	}
 	return err

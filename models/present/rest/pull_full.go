@@ -53,8 +53,8 @@ func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *p
 	return full, nil
 }
 
-// Weigh adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.
-func (b *Builder) Weigh(ctx context.Context, repo access.Repo, pull *pulls.Pull, full *FullPullRequest) error {
+// AddDiffAndMergeability adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.
+func (b *Builder) AddDiffAndMergeability(ctx context.Context, repo access.Repo, pull *pulls.Pull, full *FullPullRequest) error {
 	switch diff, err := b.pulls.Diff(ctx, repo, pull); {
 	case errs.Is(err, models.CodeInternal):
 		return err

@@ -64,7 +64,7 @@ func (b *Builder) ReviewComment(pull *pulls.Pull, thread *pulls.Thread, comment 
 	shape := ReviewComment{
 		ID: comment.ID, ReviewID: comment.ReviewID, URL: b.RepoURL(pull.Repo, "/pulls/comments/"+decimal(comment.ID)),
 		HTMLURL: b.web + pull.Path() + "#" + comment.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef), User: b.User(comment.Author),
-		Body: comment.Body, Reactions: reactions(comment.Reactions), CreatedAt: At(comment.CreatedAt), UpdatedAt: lastWritten(comment),
+		Body: comment.Body, Reactions: reactions(comment.Reactions), CreatedAt: At(comment.CreatedAt), UpdatedAt: updatedAt(comment),
 		Path: thread.Path, Side: thread.Side, OriginalLine: thread.OriginalLine,
 		CommitID: thread.OriginalCommitID, OriginalCommitID: thread.OriginalCommitID, DiffHunk: thread.DiffHunk,
 	}

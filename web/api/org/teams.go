@@ -58,7 +58,7 @@ type RepoTeam struct {
 func presentTeam(c *api.Request, team teams.Team) Team {
 	name := c.REST.TeamName(team.Org.Slug, team.ID, team.Slug)
 	shape := Team{
-		TeamName: name.Called(team.Name), Description: rest.OrNull(team.Description), Privacy: "closed",
+		TeamName: name.WithName(team.Name), Description: rest.OrNull(team.Description), Privacy: "closed",
 		MembersURL: name.URL + "/members{/member}", RepositoriesURL: name.URL + "/repos",
 	}
 	if team.Secret {

@@ -82,7 +82,7 @@ func get(c *api.Request, pull subject) (rest.FullPullRequest, error) {
 func present(c *api.Request, repo access.Repo, pull *pulls.Pull) (rest.FullPullRequest, error) {
 	full, err := c.REST.FullPullRequest(c.Context(), repo, pull)
 	if err == nil {
-		err = c.REST.Weigh(c.Context(), repo, pull, &full)
+		err = c.REST.AddDiffAndMergeability(c.Context(), repo, pull, &full)
 	}
 	return full, err
 }
