@@ -143,7 +143,7 @@ func New(config Config) *Services {
 	s.Purge = purge.New(p, s.Code, s.Issues, s.LFS, s.Packing)
 	s.Upkeep = upkeep.New(p)
 
-	s.REST = rest.New(p, s.Code, s.Issues, s.Pulls)
+	s.REST = rest.New(p, s.Code, s.Pulls)
 	s.HookPayloads = hookpayload.New(p, s.REST, s.Issues, s.Pulls)
 	s.Webhooks = webhooks.New(p, s.HookPayloads)
 	return s

@@ -52,7 +52,8 @@ func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number in
 func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone deletion, remove func() error) error {
 	// A handler locks its event and then the issue, so this takes them in the same order.
 	_, err := c.tx.ExecContext(ctx, `SELECT FROM domain_events WHERE issue_id = ?
-		AND kind IN ('issue.edited', 'issue.renamed', 'comment.edited') ORDER BY id FOR UPDATE`, issue.ID)
+		AND (kind IN ('issue.edited', 'issue.renamed', 'comment.edited') OR payload -> 'snapshot' IS NOT NULL)
+		ORDER BY id FOR UPDATE`, issue.ID)
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone del
 // A receiver's answer may repeat the payload, so it goes too.
 func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) error {
 	const (
-		inEvents     = `{old_body,old_title,new_title,note}`
+		inEvents     = `{old_body,old_title,new_title,note,snapshot.issue.title}`
 		inDeliveries = `{issue.title,issue.body,pull_request.title,pull_request.body,comment.body,review.body,
 			changes.title.from,changes.body.from,changes.new_issue.title,changes.new_issue.body}`
 	)

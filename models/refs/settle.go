@@ -93,6 +93,7 @@ func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCo
 		if err := s.p.Outbox.Record(ctx, tx, recorded...); err != nil {
 			return err
 		}
+		outbox.SnapshotBranches(ctx, tx, &recorded[0], s.p.Git.Repo(repo.ID), git.NoID)
 		if movesPulls[0] {
 			done.followJob = recorded[len(recorded)-1].ID
 		}

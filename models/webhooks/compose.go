@@ -76,6 +76,11 @@ type Payload struct{ Event, Action, JSON string }
 // HasSubscriber reports whether any of the task's webhooks subscribes to the event name.
 func (t *Task) HasSubscriber(name string) bool { return len(t.subscribers(name)) > 0 }
 
+// ExcludeOrgHooks removes the organization's webhooks from the task.
+func (t *Task) ExcludeOrgHooks() {
+	t.hooks = slices.DeleteFunc(t.hooks, func(hook *models.Webhook) bool { return hook.OrgID != 0 })
+}
+
 func (t *Task) subscribers(name string) (ids []int64) {
 	for _, hook := range t.hooks {
 		if subscribes(hook, name) {

@@ -9,6 +9,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/repos"
 	"forge/models/webhooks"
@@ -140,6 +141,48 @@ func TestATransferredIssueNamesItsNewHomeOnlyIfThatIsPublic(t *testing.T) {
 		"issues opened https://forge.test/acme/api/issues/1", "issues transferred https://forge.test/acme/site/issues/1",
 		"issues opened https://forge.test/acme/docs/issues/2", "issues transferred https://forge.test/acme/site/issues/2 docs",
 	})
+}
+
+func TestAnEventWithoutASnapshotShowsTheCurrentRowsToThoseWhoMaySeeThem(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	eve, site := w.User("eve", "other"), w.PublicRepo(w.ada, "acme/site")
+	ofAcme, ofSite := w.hook(w.acme, nowhere), w.hook(webhooks.OfRepo(site), nowhere)
+	const gist = `p #>> '{repository,full_name}', nullif(p #>> '{issue,title}', '')`
+	dropSnapshots := func() { w.Exec(`UPDATE domain_events SET payload = payload - 'snapshot'`) }
+
+	fixture.Must(w.Issues.Edit(ctx, site, w.issue(site, "First"), issues.Edit{Title: new("Second")}))(t)
+	dropSnapshots()
+	public := []string{"issues opened acme/site Second", "issues edited acme/site Second"}
+	fixture.Equal(t, w.told(ofSite, gist), public)
+
+	fixture.Must(w.Issues.Transfer(ctx, site, 1, w.repo))(t)
+	fixture.Must(w.Issues.Edit(ctx, w.repo, 1, issues.Edit{Title: new("Secret")}))(t)
+	dropSnapshots()
+	fixture.Equal(t, w.told(ofSite, gist), append(public, "issues transferred acme/site"))
+
+	before := w.told(ofAcme, gist)
+	w.issue(w.repo, "At acme")
+	w.Exec(`INSERT INTO org_members (org_id, user_id, role) VALUES (?, ?, 'member')`, eve.User.OrganizationID, w.ada.ID())
+	w.transfer(w.repo, "other", "secret-plan")
+	dropSnapshots()
+	fixture.Equal(t, w.told(ofAcme, gist), before)
+}
+
+func TestASnapshotIsStoredOnlyForWebhooksAndLosesADeletedTitle(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	bob := w.User("bob", "acme")
+	w.Grant(w.repo, bob, models.RoleRead)
+	w.issue(w.repo, "No webhook yet")
+	fixture.Equal(t, w.Count(`domain_events WHERE payload -> 'snapshot' IS NOT NULL`), 0)
+
+	w.hook(w.api, nowhere)
+	number := w.issue(w.repo, "T0PSECRET")
+	fixture.Must(w.Issues.Comment(ctx, w.repo, number, issues.NewComment{Body: "For @bob"}))(t)
+	fixture.Equal(t, w.Count(`domain_events WHERE payload::text LIKE '%T0PSECRET%'`), 2)
+	fixture.OK(t, w.Handle(events.CommentCreated, w.Notify.FanOut))
+	fixture.Equal(t, [2]int{w.Count("notices"), w.Count(`notices WHERE details::text LIKE '%T0PSECRET%'`)}, [2]int{1, 0})
+	fixture.OK(t, w.Issues.Delete(ctx, w.repo, number))
+	fixture.Equal(t, w.Count(`domain_events WHERE payload::text LIKE '%T0PSECRET%'`), 0)
 }
 
 func TestALockThatIsToldLateHasGitHubsSpellingOfItsReason(t *testing.T) {

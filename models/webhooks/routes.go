@@ -12,8 +12,8 @@ type Route struct {
 	Action string
 }
 
-// Routes lists the kinds of outbox event that webhooks receive.
-func Routes() map[outbox.Kind]Route {
+// routes lists the kinds of outbox event that webhooks receive.
+func routes() map[outbox.Kind]Route {
 	timeline := events.TimelineKind
 	repo := func(action string) Route { return Route{[]string{"repository"}, action} }
 	issue := func(action string) Route { return Route{[]string{"issues", "pull_request"}, action} }

@@ -36,7 +36,7 @@ func New(p *platform.Platform, pings PingBuilder) *Service {
 	trusting := verifying.Clone()
 	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
 	return &Service{
-		p: p, pings: pings, routes: Routes(),
+		p: p, pings: pings, routes: routes(),
 		key: p.Keys.For("webhook"), transport: verifying, insecureTransport: trusting,
 		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
 			models.Delivered, models.DeliveryPending, models.DeliveryFailed),

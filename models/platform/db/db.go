@@ -39,8 +39,9 @@ type DB struct{ *bun.DB }
 type Tx struct {
 	bun.Tx
 
-	db          *DB
-	afterCommit []func()
+	db           *DB
+	beforeCommit []func(context.Context) error
+	afterCommit  []func()
 }
 
 // Querier is a *DB or a *Tx.
@@ -90,7 +91,15 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 		tx := &Tx{db: db}
 		err := db.RunInTx(ctx, nil, func(ctx context.Context, inner bun.Tx) error {
 			tx.Tx = inner
-			return fn(ctx, tx)
+			if err := fn(ctx, tx); err != nil {
+				return err
+			}
+			for _, before := range tx.beforeCommit {
+				if err := before(ctx); err != nil {
+					return err
+				}
+			}
+			return nil
 		})
 		if SQLState(err) == deadlockDetected && attempt < txAttempts {
 			continue
@@ -106,6 +115,11 @@ func (db *DB) InTx(ctx context.Context, fn func(ctx context.Context, tx *Tx) err
 		}
 		return nil
 	}
+}
+
+// BeforeCommit runs fn at the end of the transaction, after those registered earlier. An error rolls the transaction back.
+func (tx *Tx) BeforeCommit(fn func(context.Context) error) {
+	tx.beforeCommit = append(tx.beforeCommit, fn)
 }
 
 // AfterCommit runs fn once the transaction has committed. A crash may skip it,

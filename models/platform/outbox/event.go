@@ -52,7 +52,9 @@ type Event struct {
 	LastError string
 	CreatedAt time.Time `bun:",nullzero,default:now()"`
 	RunAt     time.Time `bun:",nullzero,default:now()"` // zero means at once
-	OfferAt   time.Time
+	OfferAt   time.Time // when Sweep enqueues it, if it is still pending
+
+	HasWebhook bool `bun:",scanonly"` // set by Record if the event gets a Snapshot
 }
 
 // With returns the event with payload, a struct of plain fields, as its details.

@@ -47,8 +47,18 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 			event.OfferAt = now.Add(requeueAfter)
 		}
 	}
-	if _, err := tx.NewInsert().Model(&events).Returning("id").Exec(ctx); err != nil {
+	if _, err := tx.NewInsert().Model(&events).Returning("id, " + hasWebhookSQL).Exec(ctx); err != nil {
 		return err
+	}
+	var needSnapshot []int64
+	for _, event := range events {
+		if event.HasWebhook {
+			needSnapshot = append(needSnapshot, event.ID)
+		}
+	}
+	if len(needSnapshot) > 0 {
+		// All events of one transaction show its end state, as on GitHub: an issue is opened with its labels.
+		tx.BeforeCommit(func(ctx context.Context) error { return storeSnapshots(ctx, tx, needSnapshot) })
 	}
 	tx.AfterCommit(func() {
 		for _, event := range events {

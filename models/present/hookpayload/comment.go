@@ -2,21 +2,21 @@ package hookpayload
 
 import (
 	"context"
-	"database/sql"
+	"slices"
 	"strings"
 	"time"
 
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 	"forge/models/pulls"
 )
 
-// comment tells of one on the timeline, or of a change to a review's text. Comments on lines are a kind that is not sent.
+// comment builds "issue_comment" for a timeline comment, and "pull_request_review" for a change to a review's text.
+// Comments on lines of a diff have no payload.
 func (b *payloadBuilder) comment(ctx context.Context) error {
 	s, err := b.loadSubject(ctx)
 	if err != nil {
@@ -30,45 +30,51 @@ func (b *payloadBuilder) comment(ctx context.Context) error {
 		b.envelope.Action, b.envelope.Changes.Body = "edited", rest.From(s.event.OldBody)
 	}
 	if comment.ReviewID == 0 {
-		return addPayload(b, "issue_comment", rest.IssueCommentEvent{Envelope: b.envelope, Issue: s.issue, Comment: b.shapes.Comment(s.row.IssueRef, comment)})
+		return addPayload(b, "issue_comment", rest.IssueCommentEvent{
+			Envelope: b.envelope, Issue: b.shapes.Issue(s.row), Comment: b.shapes.Comment(s.row.IssueRef, comment),
+		})
 	}
 	return b.addReview(ctx, s, comment.ReviewID, comment)
 }
 
-// commentAtEvent returns a comment as the event left it. One that is deleted is made up again from the event of that, without its text.
+// commentAtEvent loads a comment with the text that it had at the event.
 func (b *payloadBuilder) commentAtEvent(ctx context.Context, s *subject, id int64) (*models.Comment, error) {
 	comment, err := b.issues.RecallComment(ctx, s.row, id)
-	if err != nil && !errs.Is(err, models.CodeNotFound) {
-		return nil, err
+	if errs.Is(err, models.CodeNotFound) {
+		return b.deletedComment(ctx, id)
 	}
-	later, err := b.since(ctx, `issue_id = ?2 AND kind IN ('comment.edited', 'comment.deleted')`, s.row.ID)
 	if err != nil {
 		return nil, err
 	}
-	for _, event := range append(later, b.event) {
-		details, err := outbox.PayloadOf[events.IssuePayload](event)
-		switch {
-		case err != nil:
-			return nil, err
-		case details.CommentID != id:
-		case event.Kind == events.CommentDeleted:
-			author, err := b.person(ctx, details.AuthorID)
-			if err != nil {
-				return nil, err
-			}
-			comment = &models.Comment{ID: id, ReviewID: details.ReviewID, ThreadID: details.ThreadID}
-			comment.Post = models.Post{Author: author, CreatedAt: details.WrittenAt}
-		case comment == nil:
-		case event != b.event:
-			comment.Body, comment.EditedAt = details.OldBody, time.Time{}
-		case event.Kind == events.CommentEdited && comment.EditedAt.IsZero():
-			comment.EditedAt = event.CreatedAt
+	body, editedSince, err := b.bodyAtEvent(ctx, id, comment.Body)
+	comment.Body = body
+	if s.redacted {
+		comment.Body = ""
+	}
+	if editedSince {
+		comment.EditedAt = time.Time{}
+		if b.event.Kind == events.CommentEdited {
+			comment.EditedAt = b.event.CreatedAt
 		}
 	}
-	if comment == nil {
-		return nil, sql.ErrNoRows
+	return comment, err
+}
+
+// deletedComment returns a deleted comment without its text. The event of its deletion has the author and the time.
+func (b *payloadBuilder) deletedComment(ctx context.Context, id int64) (*models.Comment, error) {
+	deletion := new(outbox.Event)
+	err := b.p.DB.NewSelect().Model(deletion).
+		Where("issue_id = ? AND kind = ? AND (payload -> 'comment_id')::bigint = ?", b.event.IssueID, events.CommentDeleted, id).Scan(ctx)
+	if err != nil {
+		return nil, err
 	}
-	return comment, nil
+	details, err := outbox.PayloadOf[events.IssuePayload](deletion)
+	if err != nil {
+		return nil, err
+	}
+	author, err := b.person(ctx, details.AuthorID)
+	post := models.Post{Author: author, CreatedAt: details.WrittenAt}
+	return &models.Comment{Post: post, ID: id, ReviewID: details.ReviewID, ThreadID: details.ThreadID}, err
 }
 
 func (b *payloadBuilder) review(ctx context.Context) error {
@@ -76,7 +82,8 @@ func (b *payloadBuilder) review(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ids, err := db.Prepared[int64](ctx, b.p.DB, `SELECT id FROM issue_comments WHERE review_id = ?0 AND thread_id IS NULL`, s.event.ReviewID)
+	var ids []int64
+	err = b.p.DB.NewRaw(`SELECT id FROM issue_comments WHERE review_id = ? AND thread_id IS NULL`, s.event.ReviewID).Scan(ctx, &ids)
 	var text *models.Comment
 	if len(ids) > 0 {
 		text, err = b.commentAtEvent(ctx, s, ids[0])
@@ -88,16 +95,14 @@ func (b *payloadBuilder) review(ctx context.Context) error {
 }
 
 func (b *payloadBuilder) addReview(ctx context.Context, s *subject, id int64, text *models.Comment) error {
-	review, err := db.PreparedOne[pulls.Review](ctx, b.p.DB,
-		`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = ?0`, id)
+	review := new(pulls.Review)
+	err := b.p.DB.NewRaw(`SELECT r.*, `+issues.PersonSQL("r.author_id")+` AS author FROM pull_reviews r WHERE id = ?`, id).Scan(ctx, review)
 	if err != nil {
 		return err
 	}
 	review.Author, review.Comment = issues.Shown(review.Author, review.ImportedAuthor), text
-	for _, h := range s.later {
-		if h.is(models.EventReviewDismissed) && h.ReviewID == id {
-			review.Dismissed = false
-		}
+	if b.snapshot.Pull != nil {
+		review.Dismissed = slices.Contains(b.snapshot.Pull.DismissedReviewIDs, id)
 	}
 	shape := b.shapes.Review(s.row, review)
 	shape.State = strings.ToLower(shape.State)

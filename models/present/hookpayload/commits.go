@@ -9,7 +9,8 @@ import (
 	"forge/models/present/rest"
 )
 
-// pushedCommits returns head, and then the rest of ids, as far as their text and their paths fit in room bytes each.
+// pushedCommits converts head, and then the other commits in ids.
+// It stops adding commits once their messages and authors exceed room bytes, and likewise stops adding paths.
 func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, ids []git.ID, room int) ([]rest.PushedCommit, error) {
 	folder, commits, used := b.p.Git.Repo(b.repo.ID), []*git.Commit{head}, 0
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })

@@ -8,6 +8,8 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/events"
 	"forge/models/issues"
@@ -32,23 +34,27 @@ func New(p *platform.Platform, shapes *rest.Builder, issues *issues.Service, pul
 	return &Service{p: p, shapes: shapes, issues: issues, pulls: pulls}
 }
 
-// payloadBuilder turns one event into payloads. They are written a moment after it, or much later after an outage, so each
-// part is read as it is now, and the events since are then undone on it. What is read first can only be older than
-// those events, and undoing one that it does not have yet changes nothing.
+// payloadBuilder builds the payloads of one event. It loads the current rows, and overrides their changeable fields with the
+// event's snapshot. An event from an earlier version of Forge has no snapshot, so its payloads show the current rows.
 type payloadBuilder struct {
 	*Service
 
 	task     *webhooks.Task
 	event    *outbox.Event
-	repo     *models.Repo // as the event left it
+	snapshot outbox.Snapshot
+	repo     *models.Repo // with the snapshot applied
 	envelope rest.Envelope
 	result   webhooks.Result
 }
 
-// Build returns the payloads that the task's webhooks want. There are none if the event's subject has been purged.
+// Build returns the payloads that the task's webhooks subscribe to. There are none if the event's subject has been purged.
 func (s *Service) Build(ctx context.Context, task *webhooks.Task) (webhooks.Result, error) {
-	b := &payloadBuilder{Service: s, task: task, event: task.Event}
-	err := b.build(ctx)
+	snapshot, err := outbox.SnapshotOf(task.Event)
+	if err != nil {
+		return webhooks.Result{}, err
+	}
+	b := &payloadBuilder{Service: s, task: task, event: task.Event, snapshot: snapshot}
+	err = b.build(ctx)
 	if errors.Is(err, sql.ErrNoRows) {
 		return webhooks.Result{}, nil
 	}
@@ -82,6 +88,10 @@ func (b *payloadBuilder) loadEnvelope(ctx context.Context) (err error) {
 	if b.repo, err = b.repoAtEvent(ctx); err != nil {
 		return err
 	}
+	if b.repo.OwnerOrgID != b.event.OrgID {
+		// The repository was transferred, and no snapshot predates that. Its former organization may not see where it went.
+		b.task.ExcludeOrgHooks()
+	}
 	b.envelope = rest.Envelope{Action: b.task.Action, Repository: new(b.shapes.Repository(b.repo))}
 	if b.repo.OwnerOrgID != 0 {
 		org, err := b.org(ctx, b.repo.OwnerOrgID)
@@ -107,13 +117,7 @@ func (s *Service) Ping(holder webhooks.Holder, hook *models.Webhook) (string, er
 	return encode(body)
 }
 
-// since returns the events that meet a condition on ?2 and came in a later transaction, newest first.
-// So the events of one change all show its end, as on GitHub: an issue is opened with its labels.
-func (b *payloadBuilder) since(ctx context.Context, condition string, id int64) ([]*outbox.Event, error) {
-	return db.Prepared[*outbox.Event](ctx, b.p.DB,
-		`SELECT * FROM domain_events WHERE id > ?0 AND created_at <> ?1 AND `+condition+` ORDER BY id DESC`, b.event.ID, b.event.CreatedAt, id)
-}
-
+// addPayload adds a payload to the result, if any webhook subscribes to its event name.
 func addPayload[Body any](b *payloadBuilder, name string, body Body) error {
 	if !b.task.HasSubscriber(name) {
 		return nil
@@ -123,7 +127,7 @@ func addPayload[Body any](b *payloadBuilder, name string, body Body) error {
 	return err
 }
 
-// encode leaves <, > and & as they are, for those who read a delivery.
+// encode returns JSON in which <, > and & are not escaped, so that people can read a delivery.
 func encode[Body any](body Body) (string, error) {
 	var encoded strings.Builder
 	encoder := json.NewEncoder(&encoded)
@@ -132,9 +136,9 @@ func encode[Body any](body Body) (string, error) {
 	return strings.TrimSuffix(encoded.String(), "\n"), err
 }
 
-// person is the ghost for a deleted account and for none, as when a deploy key acted.
+// person loads a user. It returns the ghost for a deleted account and for the id 0, as when a deploy key acted.
 func (b *payloadBuilder) person(ctx context.Context, id int64) (models.Person, error) {
-	found, err := db.Prepared[models.User](ctx, b.p.DB, `SELECT * FROM users WHERE id = ?0`, id)
+	found, err := loadByID[models.User](ctx, b.p.DB, "id", id)
 	if len(found) == 0 {
 		return models.Ghost(), err
 	}
@@ -147,5 +151,14 @@ func (b *payloadBuilder) user(ctx context.Context, id int64) (rest.User, error) 
 }
 
 func (b *payloadBuilder) org(ctx context.Context, id int64) (*models.Org, error) {
-	return db.PreparedOne[models.Org](ctx, b.p.DB, `SELECT * FROM orgs WHERE id = ?0`, id)
+	org := new(models.Org)
+	return org, b.p.DB.NewSelect().Model(org).Where("id = ?", id).Scan(ctx)
+}
+
+// loadByID loads the rows that have these ids and still exist, sorted by the column order.
+func loadByID[Row any](ctx context.Context, q db.Querier, order string, ids ...int64) (rows []Row, err error) {
+	if len(ids) > 0 {
+		err = q.NewSelect().Model(&rows).Where("id IN (?)", bun.List(ids)).Order(order).Scan(ctx)
+	}
+	return rows, err
 }

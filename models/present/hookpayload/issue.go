@@ -2,6 +2,7 @@ package hookpayload
 
 import (
 	"context"
+	"slices"
 
 	"forge/models"
 	"forge/models/events"
@@ -9,6 +10,12 @@ import (
 	"forge/models/present/rest"
 )
 
+// is reports whether the event is one of these timeline events.
+func (b *payloadBuilder) is(kinds ...models.EventKind) bool {
+	return slices.ContainsFunc(kinds, func(kind models.EventKind) bool { return b.event.Kind == events.TimelineKind(kind) })
+}
+
+// issueOrPull builds the payload of "issues" or "pull_request". Changes that an import made have none.
 func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
 	details, err := outbox.PayloadOf[events.IssuePayload](b.event)
 	if err != nil || details.Imported {
@@ -28,9 +35,9 @@ func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
 	switch changes := &b.envelope.Changes; {
 	case b.event.Kind == events.IssueEdited:
 		changes.Body = rest.From(details.OldBody)
-	case s.event.is(models.EventRenamed):
+	case b.is(models.EventRenamed):
 		changes.Title = rest.From(details.OldTitle)
-	case s.event.is(models.EventBaseChanged):
+	case b.is(models.EventBaseChanged):
 		changes.Base = &rest.BaseChange{Ref: rest.From(details.OldBase)}
 	case b.event.Kind == events.IssueLeft:
 		if err := b.addTransferTarget(ctx); err != nil {
@@ -38,21 +45,21 @@ func (b *payloadBuilder) issueOrPull(ctx context.Context) error {
 		}
 	}
 	if details.Kind != models.KindPR {
-		return addPayload(b, name, rest.IssuesEvent{Envelope: b.envelope, TriageChange: s.event.TriageChange, Issue: s.issue})
+		return addPayload(b, name, rest.IssuesEvent{Envelope: b.envelope, TriageChange: s.event.TriageChange, Issue: b.shapes.Issue(s.row)})
 	}
 	body := rest.PullRequestEvent{Envelope: b.envelope, TriageChange: s.event.TriageChange, Number: details.Number, PullRequest: s.pull}
 	switch {
-	case s.event.is(models.EventPinned, models.EventUnpinned):
+	case b.is(models.EventPinned, models.EventUnpinned):
 		return nil
-	case s.event.is(models.EventPushed, models.EventForcePushed):
+	case b.is(models.EventPushed, models.EventForcePushed):
 		body.Before, body.After = details.Before, details.After
-	case s.event.is(models.EventReviewRequested, models.EventRequestRemoved):
+	case b.is(models.EventReviewRequested, models.EventRequestRemoved):
 		body.RequestedReviewer, body.RequestedTeam, body.Assignee = s.event.Assignee, s.event.team, nil
 	}
 	return addPayload(b, name, body)
 }
 
-// deletedIssue says which issue is gone. Its title and body went with it.
+// deletedIssue builds the payload for a deleted issue, which has no title or body.
 func (b *payloadBuilder) deletedIssue(ctx context.Context) error {
 	details, err := outbox.PayloadOf[events.IssuePayload](b.event)
 	if err != nil {
@@ -69,7 +76,7 @@ func (b *payloadBuilder) deletedIssue(ctx context.Context) error {
 	return addPayload(b, "issues", rest.IssuesEvent{Envelope: b.envelope, Issue: b.shapes.Issue(&deleted)})
 }
 
-// addTransferTarget names where a transferred issue is now, if anyone may know.
+// addTransferTarget adds a transferred issue's current location to the payload, unless that repository is private.
 func (b *payloadBuilder) addTransferTarget(ctx context.Context) error {
 	row, err := b.issues.Recall(ctx, b.event.IssueID)
 	if err != nil {

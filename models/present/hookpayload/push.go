@@ -9,43 +9,24 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 )
 
 const (
-	// refsPerJob lets other events have their turn during a push of thousands.
+	// refsPerJob splits a push of thousands of refs into several jobs, so that other events do not wait for all of it.
 	refsPerJob = 50
 
-	// The refs of one push share these, but each has a least share.
-	commitsPerPush, leastCommits = 2048, 20
-	bytesPerPush, leastBytes     = 4 * models.MiB, 128 * models.KiB
+	// The refs of one push share these budgets, but each ref gets at least the minimum.
+	commitsPerPush, minCommits = 2048, 20
+	bytesPerPush, minBytes     = 4 * models.MiB, 128 * models.KiB
 )
 
-// branchTips has the commit of each branch, by its full name.
+// branchTips maps the full ref name of each branch to its commit.
 type branchTips map[string]git.ID
 
-func (tips branchTips) undo(updates []git.Update) {
-	for _, update := range updates {
-		if _, isBranch := update.Branch(); isBranch && update.Old != git.NoID {
-			tips[update.Ref] = update.Old
-		} else {
-			delete(tips, update.Ref)
-		}
-	}
-}
-
-// undoIfMade is undo for updates that may not have happened.
-func (tips branchTips) undoIfMade(updates []git.Update) {
-	for i, update := range updates {
-		if cmp.Or(tips[update.Ref], git.NoID) == update.New {
-			tips.undo(updates[i : i+1])
-		}
-	}
-}
-
+// at returns the sorted refs of the branches whose tip is commit.
 func (tips branchTips) at(commit git.ID) (refs []string) {
 	for ref, tip := range tips {
 		if tip == commit {
@@ -56,42 +37,15 @@ func (tips branchTips) at(commit git.ID) (refs []string) {
 	return refs
 }
 
-// branchesAtEvent returns the branches as the event left them.
+// branchesAtEvent returns the branches in the snapshot or, if it has none, the current ones.
 func (b *payloadBuilder) branchesAtEvent(ctx context.Context) (branchTips, error) {
-	refs, err := b.p.Git.Repo(b.repo.ID).Refs(ctx, git.BranchPrefix)
-	if err != nil {
-		return nil, err
+	if b.snapshot.Branches != nil {
+		return b.snapshot.Branches, nil
 	}
-	branches := branchTips{}
-	for _, ref := range refs {
-		branches[ref.Name] = ref.ID
-	}
-	// Before the events, so that a push which settles in between is in one of the two.
-	unsettled, err := b.unsettled(ctx)
-	if err != nil {
-		return nil, err
-	}
-	branches.undoIfMade(unsettled)
-	later, err := b.since(ctx, `repo_id = ?2 AND kind = 'repo.pushed'`, b.repo.ID)
-	for i := 0; err == nil && i < len(later); i++ {
-		var push events.Push
-		push, err = outbox.PayloadOf[events.Push](later[i])
-		branches.undo(push.Updates)
-		branches.undoIfMade(unsettled) // a slow push may lie beneath one that has settled
-	}
-	return branches, err
+	return outbox.BranchTips(ctx, b.p.Git.Repo(b.repo.ID), git.NoID)
 }
 
-// unsettled returns what the pushes asked for that have no event yet, newest first.
-func (b *payloadBuilder) unsettled(ctx context.Context) ([]git.Update, error) {
-	requested, err := db.Prepared[[]byte](ctx, b.p.DB, `SELECT requested FROM pushes WHERE repo_id = ?0 AND state = 'received' ORDER BY id DESC`, b.repo.ID)
-	if err != nil {
-		return nil, err
-	}
-	return git.ParseUpdates(slices.Concat(requested...))
-}
-
-// push tells of each ref by itself.
+// push builds separate payloads for each ref that the push updated.
 func (b *payloadBuilder) push(ctx context.Context) error {
 	push, err := outbox.PayloadOf[events.Push](b.event)
 	if err != nil {
@@ -102,7 +56,13 @@ func (b *payloadBuilder) push(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	before.undo(push.Updates)
+	// The branches were read after the push, so the ones that it updated are set to their old tips.
+	for _, update := range push.Updates {
+		delete(before, update.Ref)
+		if _, isBranch := update.Branch(); isBranch && update.Old != git.NoID {
+			before[update.Ref] = update.Old
+		}
+	}
 	end := min(b.task.FirstRef+refsPerJob, len(push.Updates))
 	for _, update := range push.Updates[b.task.FirstRef:end] {
 		if err := b.addRefUpdate(ctx, push, update, before); err != nil {
@@ -146,12 +106,13 @@ func (b *payloadBuilder) addRefUpdate(ctx context.Context, push events.Push, upd
 	return addPayload(b, "push", body)
 }
 
-// addCommits lists what the push added to a branch, which for a new one is what no branch had. A tag has only its head.
+// addCommits adds the commits that the push brought to a branch. For a new branch, those are the commits that no branch had.
+// For a tag, it sets only the head commit.
 func (b *payloadBuilder) addCommits(ctx context.Context, body *rest.PushEvent, before branchTips, refs int) error {
-	folder, limit := b.p.Git.Repo(b.repo.ID), max(commitsPerPush/refs, leastCommits)
+	folder, limit := b.p.Git.Repo(b.repo.ID), max(commitsPerPush/refs, minCommits)
 	ends, err := folder.CommitsAt(ctx, string(body.After), string(body.Before))
 	if err != nil || ends[0] == nil {
-		return err // a tag need not be of a commit
+		return err // a tag may point to a tree or a blob
 	}
 	head, old := ends[0], ends[1]
 	distinct, err := folder.Reachable(ctx, []git.ID{head.ID}, slices.Collect(maps.Values(before)), limit)
@@ -163,9 +124,10 @@ func (b *payloadBuilder) addCommits(ctx context.Context, body *rest.PushEvent, b
 	if old != nil {
 		body.Compare = b.envelope.Repository.HTMLURL + "/compare/" + string(old.ID) + "..." + string(head.ID)
 		forward, err := folder.Contains(ctx, head.ID, old.ID)
-		if body.Forced = !forward; err != nil {
+		if err != nil {
 			return err
 		}
+		body.Forced = !forward
 		if added, err = folder.Reachable(ctx, []git.ID{head.ID}, []git.ID{old.ID}, limit); err != nil {
 			return err
 		}
@@ -175,14 +137,15 @@ func (b *payloadBuilder) addCommits(ctx context.Context, body *rest.PushEvent, b
 	if !strings.HasPrefix(body.Ref, git.BranchPrefix) {
 		added = nil
 	}
-	newest, err := b.pushedCommits(ctx, head, added, max(bytesPerPush/refs, leastBytes))
+	newest, err := b.pushedCommits(ctx, head, added, max(bytesPerPush/refs, minBytes))
 	if err != nil {
 		return err
 	}
 	for i := range newest {
 		newest[i].Distinct = slices.Contains(distinct, newest[i].ID)
 	}
-	if body.HeadCommit = new(newest[0]); len(added) > 0 {
+	body.HeadCommit = new(newest[0])
+	if len(added) > 0 {
 		slices.Reverse(newest)
 		body.Commits = newest
 	}

@@ -6,54 +6,34 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
 	"forge/models/pulls/checks"
 )
 
-// maxStatusBranches is how many branches a status names.
+// maxStatusBranches is how many branches the payload of "status" lists.
 const maxStatusBranches = 10
 
+// loadRepo loads a repository, even a deleted one.
 func (b *payloadBuilder) loadRepo(ctx context.Context, id int64) (*models.Repo, error) {
-	return db.PreparedOne[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+` WHERE r.id = ?0`, id)
+	repo := new(models.Repo)
+	return repo, b.p.DB.NewSelect().Model(repo).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("r.id = ?", id).Scan(ctx)
 }
 
-// repoAtEvent reads the repository even if it is deleted. A former owner's hook learns neither its new owner nor its new name.
+// repoAtEvent loads the repository with the snapshot applied, so a former owner's webhook sees neither a new owner nor a new name.
 func (b *payloadBuilder) repoAtEvent(ctx context.Context) (*models.Repo, error) {
 	repo, err := b.loadRepo(ctx, b.event.RepoID)
-	if err != nil {
-		return nil, err
+	if was := b.snapshot.Repo; was != nil {
+		repo.OwnerUserID, repo.OwnerOrgID = was.OwnerUserID, was.OwnerOrgID
+		repo.Owner, repo.Name = was.Owner, was.Name
+		repo.Description, repo.DefaultBranch, repo.Topics = was.Description, was.DefaultBranch, was.Topics
+		repo.Private, repo.ArchivedAt = was.Private, was.ArchivedAt
 	}
-	later, err := b.since(ctx, `repo_id = ?2 AND payload -> 'former_name' IS NOT NULL`, repo.ID)
-	if err != nil {
-		return nil, err
-	}
-	for _, event := range later {
-		before, err := outbox.PayloadOf[events.RepoChange](event)
-		if err != nil {
-			return nil, err
-		}
-		repo.Owner, repo.Name, _ = strings.Cut(before.FormerName, "/")
-		repo.Description, repo.DefaultBranch, repo.Topics = before.FormerDescription, before.FormerBranch, before.FormerTopics
-		if repo.OwnerUserID, repo.OwnerOrgID = 0, b.event.OrgID; b.event.OrgID == 0 {
-			repo.OwnerUserID = before.FormerOwnerID
-		}
-		switch event.Kind {
-		case events.RepoPublicized, events.RepoPrivatized:
-			repo.Private = event.Kind == events.RepoPublicized
-		case events.RepoArchived:
-			repo.ArchivedAt = time.Time{}
-		case events.RepoUnarchived:
-			repo.ArchivedAt = b.event.CreatedAt
-		}
-	}
-	return repo, nil
+	return repo, err
 }
 
 func (b *payloadBuilder) repository(ctx context.Context) error {

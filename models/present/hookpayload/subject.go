@@ -8,193 +8,171 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
-	"forge/models/platform/db"
-	"forge/models/platform/git"
+	"forge/models/platform/collect"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
-	"forge/models/webhooks"
 )
 
-// loadedEvent is an event of an issue, with what it names.
+// loadedEvent is an issue event's details, with the label, milestone, user or team that it names.
 type loadedEvent struct {
-	*outbox.Event
 	events.IssuePayload
 	rest.TriageChange
 
 	team *rest.TeamName
 }
 
-// subject is the issue or pull request that an event is about, as the event left it.
+// subject is the issue or pull request that an event is about, with the event's snapshot applied.
 type subject struct {
-	row   *models.Issue // where it was then, and otherwise as it is now
-	issue rest.Issue
+	row   *models.Issue
 	pull  rest.FullPullRequest // empty for an issue
 	event loadedEvent
-	later []loadedEvent // newest first
+
+	// redacted is set if the event has no snapshot and the issue has since been transferred.
+	// Its current texts, labels and assignees belong to the new repository, which may be private.
+	redacted bool
 }
 
-func (b *payloadBuilder) loadSubject(ctx context.Context) (s *subject, err error) {
-	s = new(subject)
-	if s.event, err = b.loadEvent(ctx, b.event); err != nil {
+func (b *payloadBuilder) loadSubject(ctx context.Context) (_ *subject, err error) {
+	s := new(subject)
+	if s.event, err = b.loadEvent(ctx); err != nil {
 		return nil, err
 	}
-	if s.row, err = b.issues.Recall(ctx, b.event.IssueID); err != nil {
+	current, err := b.issues.Recall(ctx, b.event.IssueID)
+	if err != nil {
 		return nil, err
 	}
+	s.row = new(*current)
 	s.row.Repo, s.row.Number = b.repo.FullName(), s.event.Number
-	s.issue = b.shapes.Issue(s.row)
-	if s.row.Kind == models.KindPR {
-		if s.pull, err = b.loadPull(ctx, s.row); err != nil {
-			return nil, err
-		}
+	switch {
+	case b.snapshot.Issue != nil:
+		err = b.applyIssueSnapshot(ctx, s.row, b.snapshot.Issue)
+	case current.RepoID != b.repo.ID:
+		s.redacted = true
+		s.row.Title, s.row.Body, s.row.Labels, s.row.Assignees, s.row.Milestone = "", "", nil, nil, nil
 	}
-	later, err := b.since(ctx, `issue_id = ?2`, s.row.ID)
-	if err != nil {
-		return nil, err
+	if err == nil && s.row.Kind == models.KindPR {
+		s.pull, err = b.loadPull(ctx, current, s.row)
 	}
-	for _, event := range later {
-		if _, counts := webhooks.Routes()[event.Kind]; !counts {
-			continue
-		}
-		h, err := b.loadEvent(ctx, event)
-		if err != nil {
-			return nil, err
-		}
-		s.undo(h)
-		s.later = append(s.later, h)
-	}
-	s.settle()
-	return s, nil
+	return s, err
 }
 
-// loadPull reads as an anonymous visitor would, so a fork that is private stays unnamed.
-func (b *payloadBuilder) loadPull(ctx context.Context, row *models.Issue) (full rest.FullPullRequest, err error) {
+func (b *payloadBuilder) applyIssueSnapshot(ctx context.Context, issue *models.Issue, was *outbox.IssueSnapshot) (err error) {
+	issue.Title, issue.Draft, issue.Comments = was.Title, was.Draft, was.Comments
+	issue.State, issue.StateReason = was.State, was.StateReason
+	issue.Locked, issue.LockReason = was.Locked, was.LockReason
+	issue.UpdatedAt, issue.ClosedAt, issue.MergedAt = was.UpdatedAt, was.ClosedAt, was.MergedAt
+	if issue.Body, _, err = b.bodyAtEvent(ctx, 0, issue.Body); err != nil {
+		return err
+	}
+	if issue.Labels, err = loadByID[models.Label](ctx, b.p.DB, "name", was.LabelIDs...); err != nil {
+		return err
+	}
+	if issue.Assignees, err = b.people(ctx, "login", was.AssigneeIDs); err != nil {
+		return err
+	}
+	milestones, err := loadByID[*models.Milestone](ctx, b.p.DB, "id", was.MilestoneID)
+	issue.Milestone = firstOr(milestones, nil)
+	return err
+}
+
+// bodyAtEvent returns the version of a comment, or of the issue's body for commentID 0, that the snapshot refers to.
+// A deleted version is empty. The caller loads current first, so that an edit in between is found here.
+func (b *payloadBuilder) bodyAtEvent(ctx context.Context, commentID int64, current string) (body string, editedSince bool, err error) {
+	if b.snapshot.Issue == nil {
+		return current, false, nil
+	}
+	var replaced []string
+	err = b.p.DB.NewRaw(`
+		SELECT coalesce(previous_body, '') FROM issue_edits WHERE issue_id = ? AND coalesce(comment_id, 0) = ? AND id > ? ORDER BY id LIMIT 1`,
+		b.event.IssueID, commentID, b.snapshot.Issue.LastEditID).Scan(ctx, &replaced)
+	return firstOr(replaced, current), len(replaced) > 0, err
+}
+
+// loadPull loads the pull request as an anonymous user would, so that the payload does not name a private fork.
+func (b *payloadBuilder) loadPull(ctx context.Context, currentIssue, issue *models.Issue) (full rest.FullPullRequest, err error) {
 	repo := access.Repo{Repo: b.repo}
-	pull, err := b.pulls.Of(ctx, repo, row)
+	current, err := b.pulls.Of(ctx, repo, currentIssue)
 	if err != nil {
 		return full, err
 	}
-	if full, err = b.shapes.FullPullRequest(ctx, repo, pull); err != nil || !slices.Contains(b.task.Names, "pull_request") {
+	pull, was := *current, b.snapshot.Pull
+	pull.Issue = issue
+	if was != nil {
+		pull.BaseBranch, pull.BaseID, pull.HeadID, pull.Commits = was.BaseBranch, was.BaseID, was.HeadID, was.Commits
+	}
+	if full, err = b.shapes.FullPullRequest(ctx, repo, &pull); err != nil {
 		return full, err
 	}
-	return full, b.shapes.AddDiffAndMergeability(ctx, repo, pull, &full)
+	if was != nil {
+		if err := b.setReviewRequests(ctx, &full, was); err != nil {
+			return full, err
+		}
+	}
+	// The diff and the mergeability are computed for the current state, so a payload has them only while they still apply.
+	if !slices.Contains(b.task.Names, "pull_request") || pull.HeadID != current.HeadID || pull.BaseBranch != current.BaseBranch {
+		return full, nil
+	}
+	err = b.shapes.AddDiffAndMergeability(ctx, repo, current, &full)
+	if !issue.UpdatedAt.Equal(currentIssue.UpdatedAt) {
+		full.Mergeable, full.MergeableState = nil, "unknown"
+	}
+	return full, err
 }
 
-// loadEvent looks up what the event names. Of a label, milestone or team that is gone or renamed, it has what the event kept.
-func (b *payloadBuilder) loadEvent(ctx context.Context, event *outbox.Event) (h loadedEvent, err error) {
-	h.Event = event
-	if h.IssuePayload, err = outbox.PayloadOf[events.IssuePayload](event); err != nil {
-		return h, err
+func (b *payloadBuilder) setReviewRequests(ctx context.Context, full *rest.FullPullRequest, was *outbox.PullSnapshot) error {
+	reviewers, err := b.people(ctx, "id", was.ReviewerIDs)
+	if err != nil {
+		return err
 	}
-	switch details := h.EventDetails; {
+	teams, err := loadByID[models.Team](ctx, b.p.DB, "id", was.TeamIDs...)
+	teams = slices.DeleteFunc(teams, func(team models.Team) bool { return team.Secret })
+	full.RequestedReviewers = collect.Map(reviewers, b.shapes.User)
+	full.RequestedTeams = collect.Map(teams, func(team models.Team) rest.TeamName {
+		return b.shapes.TeamName(b.repo.Owner, team.ID, team.Slug).WithName(team.Name)
+	})
+	return err
+}
+
+// people loads the users that have these ids, except for deleted accounts.
+func (b *payloadBuilder) people(ctx context.Context, order string, ids []int64) ([]models.Person, error) {
+	users, err := loadByID[*models.User](ctx, b.p.DB, order, ids...)
+	users = slices.DeleteFunc(users, func(user *models.User) bool { return !user.DeletedAt.IsZero() })
+	return collect.Map(users, (*models.User).Person), err
+}
+
+// loadEvent looks up what the event names. For a deleted or renamed label, milestone or team, it uses the event's own details.
+func (b *payloadBuilder) loadEvent(ctx context.Context) (event loadedEvent, err error) {
+	if event.IssuePayload, err = outbox.PayloadOf[events.IssuePayload](b.event); err != nil {
+		return event, err
+	}
+	switch details, repo := event.EventDetails, b.repo.FullName(); {
 	case details.Label != "":
-		found, err := db.Prepared[models.Label](ctx, b.p.DB, `SELECT * FROM labels WHERE repo_id = ?0 AND name = ?1`, b.repo.ID, details.Label)
-		h.TriageChange.Label = new(b.shapes.Label(b.repo.FullName(), append(found, models.Label{Name: details.Label, Color: details.Color})[0]))
-		return h, err
+		var found []models.Label
+		err = b.p.DB.NewSelect().Model(&found).Where("repo_id = ? AND name = ?", b.repo.ID, details.Label).Scan(ctx)
+		event.TriageChange.Label = new(b.shapes.Label(repo, firstOr(found, models.Label{Name: details.Label, Color: details.Color})))
 	case details.Milestone != "":
-		found, err := db.Prepared[*models.Milestone](ctx, b.p.DB, `SELECT * FROM milestones WHERE repo_id = ?0 AND title = ?1`, b.repo.ID, details.Milestone)
-		if h.TriageChange.Milestone = (&rest.Milestone{Title: details.Milestone}); len(found) > 0 {
-			h.TriageChange.Milestone = b.shapes.Milestone(b.repo.FullName(), found[0])
+		var found []*models.Milestone
+		err = b.p.DB.NewSelect().Model(&found).Where("repo_id = ? AND title = ?", b.repo.ID, details.Milestone).Scan(ctx)
+		event.TriageChange.Milestone = &rest.Milestone{Title: details.Milestone}
+		if len(found) > 0 {
+			event.TriageChange.Milestone = b.shapes.Milestone(repo, found[0])
 		}
-		return h, err
 	case details.Team != "":
+		var found []models.Team
 		org, slug, _ := strings.Cut(details.Team, "/")
-		found, err := db.Prepared[models.Team](ctx, b.p.DB, `SELECT id, name FROM teams WHERE org_id = ?0 AND slug = ?1 AND NOT secret`, b.repo.OwnerOrgID, slug)
-		team := append(found, models.Team{})[0]
-		h.team = new(b.shapes.TeamName(org, team.ID, slug).WithName(team.Name))
-		return h, err
-	case h.AssigneeID != 0:
-		user, err := b.user(ctx, h.AssigneeID)
-		h.Assignee = &user
-		return h, err
+		err = b.p.DB.NewSelect().Model(&found).Where("org_id = ? AND slug = ? AND NOT secret", b.repo.OwnerOrgID, slug).Scan(ctx)
+		team := firstOr(found, models.Team{})
+		event.team = new(b.shapes.TeamName(org, team.ID, slug).WithName(team.Name))
+	case event.AssigneeID != 0:
+		event.Assignee = new(rest.User)
+		*event.Assignee, err = b.user(ctx, event.AssigneeID)
 	}
-	return h, nil
+	return event, err
 }
 
-// is reports whether it is one of these events of the timeline.
-func (h loadedEvent) is(kinds ...models.EventKind) bool {
-	return slices.ContainsFunc(kinds, func(kind models.EventKind) bool { return h.Event.Kind == events.TimelineKind(kind) })
-}
-
-func (s *subject) undo(h loadedEvent) {
-	switch issue := &s.issue; {
-	case h.Event.Kind == events.IssueEdited:
-		issue.Body = rest.OrNull(h.OldBody)
-	case h.Event.Kind == events.CommentCreated:
-		issue.Comments = max(issue.Comments-1, 0)
-	case h.Event.Kind == events.CommentDeleted:
-		issue.Comments++
-	case h.is(models.EventRenamed):
-		issue.Title = h.OldTitle
-	case h.is(models.EventClosed, models.EventMerged):
-		issue.State, issue.StateReason, issue.ClosedAt = models.Open, nil, rest.Time{}
-		s.pull.Merged, s.pull.MergedAt, s.pull.MergedBy, s.pull.MergeCommitSHA = false, rest.Time{}, nil, nil
-	case h.is(models.EventReopened):
-		issue.State, issue.StateReason = models.Closed, nil
-	case h.is(models.EventLocked, models.EventUnlocked):
-		issue.Locked, issue.LockReason = h.is(models.EventUnlocked), nil
-	case h.is(models.EventLabeled, models.EventUnlabeled):
-		issue.Labels = toggle(issue.Labels, h.TriageChange.Label, h.is(models.EventUnlabeled))
-	case h.is(models.EventAssigned, models.EventUnassigned):
-		issue.Assignees = toggle(issue.Assignees, h.Assignee, h.is(models.EventUnassigned))
-	case h.is(models.EventMilestoned):
-		issue.Milestone = nil
-	case h.is(models.EventDemilestoned):
-		issue.Milestone = h.TriageChange.Milestone
-	default:
-		s.undoOnPull(h)
+func firstOr[Item any](list []Item, fallback Item) Item {
+	if len(list) == 0 {
+		return fallback
 	}
-}
-
-func (s *subject) undoOnPull(h loadedEvent) {
-	switch pull := &s.pull; {
-	case h.is(models.EventReady, models.EventDrafted):
-		pull.Draft = h.is(models.EventReady)
-	case h.is(models.EventReviewRequested, models.EventRequestRemoved):
-		pull.RequestedReviewers = toggle(pull.RequestedReviewers, h.Assignee, h.is(models.EventRequestRemoved))
-		pull.RequestedTeams = toggle(pull.RequestedTeams, h.team, h.is(models.EventRequestRemoved))
-	case h.is(models.EventBaseChanged):
-		pull.Base.Ref, pull.Base.Label = h.OldBase, pull.Base.User.Login+":"+h.OldBase
-	case h.is(models.EventPushed, models.EventForcePushed):
-		pull.StatusesURL = strings.TrimSuffix(pull.StatusesURL, string(pull.Head.SHA)) + h.Before
-		pull.Head.SHA, pull.Commits = git.ID(h.Before), max(pull.Commits-h.Commits, 0)
-		pull.Additions, pull.Deletions, pull.ChangedFiles = nil, nil, nil
-	}
-}
-
-// settle adds what undoing cannot know but the event itself does, and makes the issue and the pull request agree.
-func (s *subject) settle() {
-	issue, pull := &s.issue, &s.pull
-	if len(s.later) > 0 {
-		issue.UpdatedAt, pull.Mergeable, pull.MergeableState = rest.At(s.event.CreatedAt), nil, "unknown"
-		switch {
-		case s.event.is(models.EventClosed):
-			issue.StateReason, issue.ClosedAt = rest.OrNull(s.event.Reason), issue.UpdatedAt
-		case s.event.is(models.EventReopened):
-			issue.StateReason = rest.OrNull(models.Reopened)
-		case s.event.is(models.EventLocked):
-			issue.LockReason = rest.OrNull(rest.LockReason(s.event.LockReason))
-		case s.event.is(models.EventReviewRequested): // a review ends a request without an event
-			pull.RequestedReviewers, pull.RequestedTeams = toggle(pull.RequestedReviewers, s.event.Assignee, true), toggle(pull.RequestedTeams, s.event.team, true)
-		}
-	}
-	if issue.Assignee = nil; len(issue.Assignees) > 0 {
-		issue.Assignee = &issue.Assignees[0]
-	}
-	if issue.PullRequest != nil {
-		issue.Draft, issue.PullRequest.MergedAt = &pull.Draft, pull.MergedAt
-		pull.IssueFields = issue.IssueFields
-		pull.URL = issue.PullRequest.URL
-	}
-}
-
-// toggle returns the list with the item or without it.
-func toggle[Item comparable](list []Item, item *Item, with bool) []Item {
-	if item == nil {
-		return list
-	}
-	if list = slices.DeleteFunc(list, func(other Item) bool { return other == *item }); with {
-		return append(list, *item)
-	}
-	return list
+	return list[0]
 }

@@ -90,7 +90,7 @@ func (b *Builder) tracked(issue *models.Issue) IssueFields {
 	url := b.IssueURL(issue.IssueRef)
 	shape := IssueFields{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",
-		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(LockReason(issue.LockReason)),
+		Title: issue.Title, Body: OrNull(issue.Body), State: issue.State, Locked: issue.Locked, LockReason: OrNull(lockReason(issue.LockReason)),
 		User: b.User(issue.Author), Labels: b.Labels(issue.Repo, issue.Labels), Assignees: collect.Map(issue.Assignees, b.User),
 		Milestone: b.Milestone(issue.Repo, issue.Milestone),
 		CreatedAt: At(issue.CreatedAt), UpdatedAt: At(issue.UpdatedAt), ClosedAt: At(issue.ClosedAt),
@@ -101,8 +101,8 @@ func (b *Builder) tracked(issue *models.Issue) IssueFields {
 	return shape
 }
 
-// LockReason spells a stored reason as GitHub does.
-func LockReason(stored string) string {
+// lockReason spells a stored reason as GitHub does.
+func lockReason(stored string) string {
 	switch stored {
 	case "off_topic":
 		return "off-topic"

@@ -3,11 +3,12 @@ package rest
 import (
 	"context"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/pulls"
 )
@@ -49,6 +50,10 @@ func (b *Builder) PullRequests(ctx context.Context, repo access.Repo, listed []m
 	if err != nil {
 		return nil, err
 	}
+	return b.pullRequests(ctx, repo, found)
+}
+
+func (b *Builder) pullRequests(ctx context.Context, repo access.Repo, found []*pulls.Pull) (_ []PullRequest, err error) {
 	var forks []int64
 	for _, pull := range found {
 		if pull.FromFork() {
@@ -99,11 +104,12 @@ func (b *Builder) addRequests(ctx context.Context, repo access.Repo, shapes []Pu
 		Team     string
 		TeamName string
 	}
-	requests, err := db.Prepared[request](ctx, b.p.DB, `
+	var requests []request
+	err := b.p.DB.NewRaw(`
 		SELECT position, `+issues.PersonSQL("user_id")+` AS person, team_id, t.slug AS team, t.name AS team_name
-		FROM unnest((SELECT ?0::bigint[])) WITH ORDINALITY wanted (id, position) JOIN pull_review_requests ON issue_id = wanted.id
+		FROM unnest(?::bigint[]) WITH ORDINALITY wanted (id, position) JOIN pull_review_requests ON issue_id = wanted.id
 			LEFT JOIN teams t ON t.id = team_id AND NOT t.secret
-		ORDER BY user_id, team_id`, collect.Map(shapes, func(shape PullRequest) int64 { return shape.ID }))
+		ORDER BY user_id, team_id`, pgdialect.Array(collect.Map(shapes, func(shape PullRequest) int64 { return shape.ID }))).Scan(ctx, &requests)
 	for _, request := range requests {
 		switch shape := &shapes[request.Position-1]; {
 		case request.Person.ID != 0:

@@ -5,7 +5,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/pulls"
 	"forge/models/pulls/checks"
@@ -31,26 +30,17 @@ type FullPullRequest struct {
 
 // FullPullRequest converts what pulls.Service.Get returns. It runs no git, so whether it can be merged is unknown.
 func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *pulls.Pull) (FullPullRequest, error) {
-	listed, err := b.PullRequests(ctx, repo, []models.Issue{*pull.Issue})
+	listed, err := b.pullRequests(ctx, repo, []*pulls.Pull{pull})
 	if err != nil {
 		return FullPullRequest{}, err
 	}
-	if len(listed) == 0 {
-		return FullPullRequest{}, models.NotFound("%s no longer exists.", pull.Ref())
-	}
-	counts, err := db.PreparedOne[struct{ Comments, ReviewComments int }](ctx, b.p.DB, `
-		SELECT count(*) FILTER (WHERE review_id IS NULL) AS comments, count(thread_id) AS review_comments FROM issue_comments WHERE issue_id = ?0`, pull.ID)
-	if err != nil {
-		return FullPullRequest{}, err
-	}
-	full := FullPullRequest{
-		PullRequest: listed[0], Merged: pull.Merged(), MergeableState: "unknown",
-		Comments: counts.Comments, ReviewComments: counts.ReviewComments, Commits: pull.Commits,
-	}
+	full := FullPullRequest{PullRequest: listed[0], Merged: pull.Merged(), MergeableState: "unknown", Commits: pull.Commits}
+	err = b.p.DB.NewRaw(`SELECT count(*) FILTER (WHERE review_id IS NULL), count(thread_id) FROM issue_comments WHERE issue_id = ?`, pull.ID).
+		Scan(ctx, &full.Comments, &full.ReviewComments)
 	if pull.HasMerger() {
 		full.MergedBy = new(b.User(pull.Merger))
 	}
-	return full, nil
+	return full, err
 }
 
 // AddDiffAndMergeability adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.

@@ -4,10 +4,11 @@ import (
 	"context"
 	"strings"
 
+	"github.com/uptrace/bun/dialect/pgdialect"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/collect"
-	"forge/models/platform/db"
 )
 
 // Repository is a repository.
@@ -103,15 +104,19 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 		Avatar string
 		Role   models.Role
 	}
-	extras, err := db.Prepared[extra](ctx, b.p.DB, `
+	ids := collect.Map(rows, func(r models.Repo) int64 { return r.ID })
+	ownerIDs := collect.Map(rows, func(r models.Repo) int64 { return r.OwnerID() })
+	var extras []extra
+	err := b.p.DB.NewRaw(`
 		SELECT coalesce(`+access.RoleOf("wanted.id", "?2")+`, 'read') AS role,
 			coalesce((SELECT avatar FROM users WHERE id = owner_id), (SELECT avatar FROM orgs WHERE id = owner_id)) AS avatar
-		FROM unnest((SELECT ?0::bigint[]), (SELECT ?1::bigint[])) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
-		collect.Map(rows, func(r models.Repo) int64 { return r.ID }), collect.Map(rows, func(r models.Repo) int64 { return r.OwnerID() }), viewer.ID())
+		FROM unnest(?0::bigint[], ?1::bigint[]) WITH ORDINALITY wanted (id, owner_id, position) ORDER BY position`,
+		pgdialect.Array(ids), pgdialect.Array(ownerIDs), viewer.ID()).Scan(ctx, &extras)
 	shapes := make([]Repository, len(extras))
 	for i, extra := range extras {
 		shapes[i] = b.Repository(&rows[i])
-		if shapes[i].Owner.AvatarURL = b.avatarURL(extra.Avatar); viewer.SignedIn() {
+		shapes[i].Owner.AvatarURL = b.avatarURL(extra.Avatar)
+		if viewer.SignedIn() {
 			shapes[i].Permissions = PermissionsOf(extra.Role)
 		}
 	}
@@ -120,8 +125,9 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 
 // RepositoriesByID is Repositories for those of the ids that the viewer can read.
 func (b *Builder) RepositoriesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Repository, error) {
-	rows, err := db.Prepared[models.Repo](ctx, b.p.DB, `SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
-		WHERE r.id = ANY ((SELECT ?0::bigint[])::bigint[]) AND `+access.ReadableAlone("?1"), ids, viewer.ID())
+	var rows []models.Repo
+	err := b.p.DB.NewRaw(`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`
+		WHERE r.id = ANY (?0::bigint[]) AND `+access.ReadableAlone("?1"), pgdialect.Array(ids), viewer.ID()).Scan(ctx, &rows)
 	if err != nil {
 		return nil, err
 	}

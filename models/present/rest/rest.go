@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/pulls"
 	"forge/models/repos/code"
@@ -20,14 +19,13 @@ const APIPath = "/api/v3"
 type Builder struct {
 	p        *platform.Platform
 	code     *code.Service
-	issues   *issues.Service
 	pulls    *pulls.Service
 	web, api string
 }
 
 // New returns the builder.
-func New(p *platform.Platform, code *code.Service, issues *issues.Service, pulls *pulls.Service) *Builder {
-	return &Builder{p: p, code: code, issues: issues, pulls: pulls, web: p.Site.URL(""), api: p.Site.URL(APIPath)}
+func New(p *platform.Platform, code *code.Service, pulls *pulls.Service) *Builder {
+	return &Builder{p: p, code: code, pulls: pulls, web: p.Site.URL(""), api: p.Site.URL(APIPath)}
 }
 
 // URL returns the absolute form of a path of the API, such as "/user".

@@ -95,7 +95,7 @@ func (b *Builder) Timeline(ctx context.Context, repo access.Repo, issue *models.
 
 func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	details := entry.Details
-	event := TimelineEvent{Event: string(entry.Kind), ID: entry.ID, CreatedAt: At(entry.CreatedAt), StateReason: details.Reason, LockReason: LockReason(details.LockReason)}
+	event := TimelineEvent{Event: string(entry.Kind), ID: entry.ID, CreatedAt: At(entry.CreatedAt), StateReason: details.Reason, LockReason: lockReason(details.LockReason)}
 	event.Label.Name, event.Label.Color, event.Milestone.Title = details.Label, details.Color, details.Milestone
 	event.Rename.From, event.Rename.To = details.OldTitle, details.NewTitle
 	if !details.DeployKey {

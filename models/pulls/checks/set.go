@@ -88,7 +88,11 @@ func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, sta
 			follows = append(follows, outbox.With(turn, events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}))
 		}
 	}
-	return s.p.Outbox.Record(ctx, tx, follows...)
+	if err := s.p.Outbox.Record(ctx, tx, follows...); err != nil {
+		return err
+	}
+	outbox.SnapshotBranches(ctx, tx, &follows[0], s.p.Git.Repo(repo.ID), status.CommitID)
+	return nil
 }
 
 func (r Report) read() (status *Status, err error) {
