@@ -185,6 +185,22 @@ func TestASnapshotIsStoredOnlyForWebhooksAndLosesADeletedTitle(t *testing.T) {
 	fixture.Equal(t, w.Count(`domain_events WHERE payload::text LIKE '%T0PSECRET%'`), 0)
 }
 
+func TestALatePayloadHasNoDeletedVersionAndNothingFromAfterATransfer(t *testing.T) {
+	w, ctx := newWorld(t), t.Context()
+	hook := w.hook(w.api, nowhere)
+	fixture.Must(w.Issues.Create(ctx, w.repo, issues.NewIssue{Title: "T0PSECRET title", Body: "T0PSECRET body"}))(t)
+	fixture.Must(w.Issues.Edit(ctx, w.repo, 1, issues.Edit{Title: new("Clean"), Body: new("Tidy")}))(t)
+	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.Part{Title: true}))
+	fixture.OK(t, w.Issues.DeleteHistory(ctx, w.repo, 1, issues.Part{}))
+	inner := w.PrivateRepo(w.ada, "acme/inner")
+	fixture.Must(w.Issues.Transfer(ctx, w.repo, 1, inner))(t)
+	fixture.Must(w.Issues.Edit(ctx, inner, 1, issues.Edit{Title: new("Moved title"), Body: new("Moved body")}))(t)
+	fixture.Equal(t, w.told(hook, `nullif(p #>> '{issue,title}', ''), p #>> '{issue,body}'`),
+		[]string{"issues opened", "issues edited Clean Tidy", "issues edited Clean Tidy", "issues transferred Clean Tidy"})
+	fixture.Equal(t, w.Count(`webhook_deliveries WHERE payload ~ 'T0PSECRET|Moved|inner'`), 0)
+	fixture.Equal(t, w.Count(`domain_events WHERE payload::text ~ 'T0PSECRET'`), 0)
+}
+
 func TestALockThatIsToldLateHasGitHubsSpellingOfItsReason(t *testing.T) {
 	w := newWorld(t)
 	hook, one := w.hook(w.api, nowhere), []int64{w.issue(w.repo, "Loud")}
