@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/rate"
 )
 
-// KeptFor is how long a delivery can be inspected and sent again.
-const KeptFor = 7 * 24 * time.Hour
+// deliveryRetention is how long a delivery can be inspected and sent again.
+const deliveryRetention = 7 * 24 * time.Hour
 
 // Deliveries lists a hook's deliveries, newest first, without their payloads, headers and answers.
 func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, page paging.Page) (paging.List[models.Delivery], error) {
@@ -83,6 +83,6 @@ func (s *Service) queue(ctx context.Context, tx *db.Tx, delivery *models.Deliver
 
 // Prune removes the deliveries that are over and older than KeptFor.
 func (s *Service) Prune(ctx context.Context) error {
-	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM webhook_deliveries WHERE state <> 'pending' AND created_at < ?`, time.Now().Add(-KeptFor))
+	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM webhook_deliveries WHERE state <> 'pending' AND created_at < ?`, time.Now().Add(-deliveryRetention))
 	return err
 }

@@ -44,27 +44,27 @@ func (c *Request) quota() rate.Quota {
 	return rate.Quota{Key: "api-from:" + from, Max: c.Limits.AnonymousAPIRequestsPerHour, Window: time.Hour, What: "API requests without a token"}
 }
 
-// count uses up one request. The refusal is a 403, which is the one that all of GitHub's clients know.
-func (c *Request) count() (err error) {
-	if c.Route.free {
+// countRequest uses up one request. The refusal is a 403, which is the one that all of GitHub's clients know.
+func (c *Request) countRequest() (err error) {
+	if c.Route.noRateLimit {
 		c.Usage = c.Rate.Peek(c.Context(), c.quota())
 	} else {
 		c.Usage, err = c.Rate.Use(c.Context(), c.quota())
 	}
-	c.tellUsage()
+	c.setRateLimitHeaders()
 	return WithStatus(http.StatusForbidden, err)
 }
 
 // refund makes a request that is answered with 304 count for nothing, so that people can poll.
 func (c *Request) refund() {
-	if c.Actor.SignedIn() && !c.Route.free && c.Usage.Used > 0 {
+	if c.Actor.SignedIn() && !c.Route.noRateLimit && c.Usage.Used > 0 {
 		c.Rate.GiveBack(c.Context(), c.quota())
 		c.Usage.Used--
-		c.tellUsage()
+		c.setRateLimitHeaders()
 	}
 }
 
-func (c *Request) tellUsage() {
+func (c *Request) setRateLimitHeaders() {
 	header := c.W.Header()
 	header.Set("X-Ratelimit-Limit", strconv.Itoa(c.Usage.Max))
 	header.Set("X-Ratelimit-Remaining", strconv.Itoa(c.Usage.Remaining()))

@@ -13,8 +13,8 @@ import (
 	"forge/models"
 )
 
-// read decodes the body as JSON whatever type it claims, since curl calls it a form. An empty body names no field.
-func (c *Request) read(into any) error {
+// decodeBody decodes the body as JSON whatever type it claims, since curl calls it a form. An empty body names no field.
+func (c *Request) decodeBody(into any) error {
 	limit := int64(c.Limits.RequestBytes)
 	tooLarge := WithStatus(http.StatusRequestEntityTooLarge, models.TooLarge("The request's body is too large: the limit is %s.", models.FormatBytes(limit)))
 	if c.R.ContentLength > limit {
@@ -24,18 +24,18 @@ func (c *Request) read(into any) error {
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return tooLarge
 	} else if err != nil {
-		return unreadable("The request's body did not arrive whole. Send it again.")
+		return badRequest("The request's body did not arrive whole. Send it again.")
 	}
 
 	switch body = bytes.TrimPrefix(body, []byte("\xef\xbb\xbf")); {
 	case len(bytes.TrimSpace(body)) == 0:
 		return nil
 	case !utf8.Valid(body):
-		return unreadable("Problems parsing JSON: it is not UTF-8.")
+		return badRequest("Problems parsing JSON: it is not UTF-8.")
 	}
 	err = json.Unmarshal(body, into)
 	if malformed, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return unreadable("Problems parsing JSON: %s, at byte %d.", malformed, malformed.Offset)
+		return badRequest("Problems parsing JSON: %s, at byte %d.", malformed, malformed.Offset)
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return wrongType(wrong)
@@ -43,14 +43,14 @@ func (c *Request) read(into any) error {
 	return err
 }
 
-func unreadable(format string, args ...any) error {
+func badRequest(format string, args ...any) error {
 	return WithStatus(http.StatusBadRequest, models.Invalid(format, args...))
 }
 
 func wrongType(wrong *json.UnmarshalTypeError) error {
 	want, got := jsonType(wrong.Type), strings.Replace(wrong.Value, "bool", "boolean", 1)
 	if wrong.Field == "" {
-		return unreadable("The body must be a JSON %s, and not a JSON %.40s.", want, got)
+		return badRequest("The body must be a JSON %s, and not a JSON %.40s.", want, got)
 	}
 	// The path has the Go names of embedded structs in it.
 	field := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]

@@ -43,7 +43,7 @@ func WithStatus(status int, err error) error {
 
 // fail is the one place where an error becomes a response.
 func (c *Request) fail(err error) {
-	if errors.Is(err, errAnswered) || c.Context().Err() != nil {
+	if errors.Is(err, errResponded) || c.Context().Err() != nil {
 		return
 	}
 	c.R = exchange.Unmetered(c.R)
@@ -56,12 +56,12 @@ func (c *Request) fail(err error) {
 	case http.StatusUnauthorized:
 		c.W.Header().Set("WWW-Authenticate", `Bearer realm="Forge"`)
 	case http.StatusUnprocessableEntity:
-		body.Errors = []Fault{{Field: cmp.Or(c.Route.fields[failure.Field], failure.Field), Code: faultCode(failure), Message: failure.Message}}
+		body.Errors = []Fault{{Field: cmp.Or(c.Route.fieldNames[failure.Field], failure.Field), Code: faultCode(failure), Message: failure.Message}}
 	}
 	c.W.Header().Del("Link")
 	c.W.Header().Del("ETag")
 	body.Status = strconv.Itoa(status)
-	_ = c.answer(status, body) // strings always encode
+	_ = c.respond(status, body) // strings always encode
 }
 
 // statusOf follows GitHub, which answers 422 to whatever is wrong with a request's content.

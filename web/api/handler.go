@@ -52,9 +52,9 @@ func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 		}
 	}
 	described := sync.OnceValue(func() description { return t.describe(services.Site) })
-	openAPI := &Route{free: true, serve: func(c *Request) error { return c.answer(http.StatusOK, described()) }}
+	openAPI := &Route{noRateLimit: true, serve: func(c *Request) error { return c.respond(http.StatusOK, described()) }}
 	mux.Get("/openapi.json", func(w http.ResponseWriter, r *http.Request) { serve(openAPI, w, r) })
-	missing := func(w http.ResponseWriter, r *http.Request) { serve(&Route{harmless: true, serve: NoSuchRoute}, w, r) }
+	missing := func(w http.ResponseWriter, r *http.Request) { serve(&Route{readOnly: true, serve: NoSuchRoute}, w, r) }
 	mux.NotFound(missing)
 	mux.MethodNotAllowed(missing)
 	return mux
@@ -77,7 +77,7 @@ func NoSuchRoute(c *Request) error {
 func (c *Request) run() (err error) {
 	defer exchange.Recover(&err)
 	refusal := c.authenticate()
-	if err := c.count(); err != nil {
+	if err := c.countRequest(); err != nil {
 		return err
 	}
 	if refusal != nil {
@@ -89,7 +89,7 @@ func (c *Request) run() (err error) {
 	if err := admission.Work(c.Context()); err != nil {
 		return err
 	}
-	if !c.reads() && !c.Route.harmless {
+	if !c.isRead() && !c.Route.readOnly {
 		if err := c.needToken(); err != nil {
 			return err
 		}
@@ -102,14 +102,14 @@ func (c *Request) run() (err error) {
 		if all := strings.Join(values, " "); strings.ContainsRune(all, 0) || name != "path" && !text.Storable(all) {
 			return models.Invalid("The query contains a NUL byte or is not valid UTF-8.")
 		}
-		if slices.Contains(c.Route.lacks, name) && values[0] != "" {
+		if slices.Contains(c.Route.rejected, name) && values[0] != "" {
 			return models.Invalid("Forge cannot filter this list by %q. Leave that out.", name).On(name)
 		}
 	}
 	return c.Route.serve(c)
 }
 
-func (c *Request) reads() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }
+func (c *Request) isRead() bool { return c.R.Method == http.MethodGet || c.R.Method == http.MethodHead }
 
 // ShowEnded takes the results of an operation that can take access away. If err is nil, it adds an X-Forge-Ended
 // header for each sentence. It returns err.

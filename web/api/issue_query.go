@@ -9,8 +9,8 @@ import (
 	"forge/models/issues/search"
 )
 
-// Sorted returns q in the order that the URL's "sort" and the parameter called direction ask for, if either does.
-func (c *Request) Sorted(q query.Query, sort, direction string) (query.Query, error) {
+// ApplySort returns q in the order that the URL's "sort" and the parameter called direction ask for, if either does.
+func (c *Request) ApplySort(q query.Query, sort, direction string) (query.Query, error) {
 	by, byErr := OneOf("sort", sort, "created", "updated", "comments")
 	way, err := c.Choice(direction, "desc", "asc")
 	if err = cmp.Or(byErr, err); err != nil || sort == "" && c.Query(direction) == "" {

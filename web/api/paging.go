@@ -24,8 +24,8 @@ func (c *Request) Page() paging.Page {
 // SetTotal tells the length of the whole list, so that Link can lead to its last page.
 func (c *Request) SetTotal(total int) { c.total = total }
 
-// Link sets the header that leads to a list's other pages.
-func (c *Request) Link(more bool) {
+// SetLinkHeader sets the header that leads to a list's other pages.
+func (c *Request) SetLinkHeader(more bool) {
 	page, query := c.Page(), maps.Clone(c.query)
 	var links []string
 	add := func(rel string, number int) {
@@ -54,13 +54,13 @@ func Convert[Row, Shape any](list paging.List[Row], convert func(Row) Shape) pag
 	return paging.List[Shape]{Items: collect.Map(list.Items, convert), More: list.More}
 }
 
-// Stretch returns the page that was asked for of a list that is all in memory.
-func Stretch[Row any](c *Request, all []Row) paging.List[Row] {
-	return Counted(c, paging.Paginate(all, c.Page()), len(all))
+// Paginate returns the page that was asked for of a list that is all in memory.
+func Paginate[Row any](c *Request, all []Row) paging.List[Row] {
+	return PageOf(c, paging.Paginate(all, c.Page()), len(all))
 }
 
-// Counted returns the page that was asked for, given its rows and the length of the whole list.
-func Counted[Row any](c *Request, rows []Row, total int) paging.List[Row] {
+// PageOf returns the page that was asked for, given its rows and the length of the whole list.
+func PageOf[Row any](c *Request, rows []Row, total int) paging.List[Row] {
 	c.SetTotal(total)
 	return paging.List[Row]{Items: rows, More: c.Page().Offset()+int64(c.Page().Length()) < int64(total)}
 }

@@ -23,42 +23,42 @@ type Route struct {
 	// NotOnGitHub marks a route of Forge's own, for something that GitHub's REST API cannot do.
 	NotOnGitHub bool
 
-	serve     func(*Request) error
-	pageParam string
-	lacks     []string
-	fields    map[string]string
-	harmless  bool
-	free      bool
+	serve       func(*Request) error
+	pageParam   string
+	rejected    []string
+	fieldNames  map[string]string
+	readOnly    bool
+	noRateLimit bool
 }
 
-// Takes names the route's query parameters.
-func (r *Route) Takes(names ...string) *Route {
+// Params names the route's query parameters.
+func (r *Route) Params(names ...string) *Route {
 	r.Query = append(r.Query, names...)
 	return r
 }
 
-// Lacks names filters that only GitHub has. They are refused, since an unfiltered list would pass for the answer.
-func (r *Route) Lacks(names ...string) *Route {
-	r.lacks = names
+// Rejects names filters that only GitHub has. They are refused, since an unfiltered list would pass for the answer.
+func (r *Route) Rejects(names ...string) *Route {
+	r.rejected = names
 	return r
 }
 
-// Answers sets the status of a success.
-func (r *Route) Answers(status int) *Route {
+// Returns sets the status of a success.
+func (r *Route) Returns(status int) *Route {
 	r.Status = status
 	return r
 }
 
-// Calls gives the API's name for a field that the operation's errors know by another.
-func (r *Route) Calls(field, name string) *Route {
-	r.fields[field] = name
+// RenameField gives the API's name for a field that the operation's errors know by another.
+func (r *Route) RenameField(field, name string) *Route {
+	r.fieldNames[field] = name
 	return r
 }
 
 // Paged makes the route take "page" and "per_page".
 func (r *Route) Paged() *Route {
 	r.pageParam = "page"
-	return r.Takes("per_page", "page")
+	return r.Params("per_page", "page")
 }
 
 // ByCursor makes a list take "cursor" in place of "page".
@@ -67,15 +67,15 @@ func (r *Route) ByCursor() *Route {
 	return r
 }
 
-// Harmless opens a route that changes nothing, though it is no GET, to requests without a token.
-func (r *Route) Harmless() *Route {
-	r.harmless = true
+// ReadOnly opens a route that changes nothing, though it is no GET, to requests without a token.
+func (r *Route) ReadOnly() *Route {
+	r.readOnly = true
 	return r
 }
 
-// Free keeps the route out of the count of requests.
-func (r *Route) Free() *Route {
-	r.free = true
+// NoRateLimit keeps the route out of the count of requests.
+func (r *Route) NoRateLimit() *Route {
+	r.noRateLimit = true
 	return r
 }
 
@@ -90,7 +90,7 @@ type None struct{}
 
 // Get registers a route that reads one thing.
 func Get[Subject, Out any](g Group[Subject], path, summary string, handle func(*Request, Subject) (Out, error)) *Route {
-	return Change(g, http.MethodGet, path, summary, func(c *Request, subject Subject, _ None) (Out, error) { return handle(c, subject) })
+	return Handle(g, http.MethodGet, path, summary, func(c *Request, subject Subject, _ None) (Out, error) { return handle(c, subject) })
 }
 
 // List registers a route that reads a page of a list.
@@ -100,21 +100,21 @@ func List[Subject, Out any](g Group[Subject], path, summary string, handle func(
 		if err != nil || list.Items == nil {
 			list.Items = []Out{}
 		}
-		c.Link(list.More)
+		c.SetLinkHeader(list.More)
 		return list.Items, err
 	}).Paged()
 }
 
-// Act registers a route that reads no body and answers with none.
-func Act[Subject any](g Group[Subject], method, path, summary string, handle func(*Request, Subject) error) *Route {
-	return Change(g, method, path, summary, func(c *Request, subject Subject, _ None) (None, error) { return None{}, handle(c, subject) })
+// Action registers a route that reads no body and answers with none.
+func Action[Subject any](g Group[Subject], method, path, summary string, handle func(*Request, Subject) error) *Route {
+	return Handle(g, method, path, summary, func(c *Request, subject Subject, _ None) (None, error) { return None{}, handle(c, subject) })
 }
 
-// Change registers a route that reads a body.
-func Change[Subject, In, Out any](g Group[Subject], method, path, summary string, handle func(*Request, Subject, In) (Out, error)) *Route {
+// Handle registers a route that reads a body.
+func Handle[Subject, In, Out any](g Group[Subject], method, path, summary string, handle func(*Request, Subject, In) (Out, error)) *Route {
 	route := &Route{
 		Method: method, Path: g.prefix + path, Summary: summary, Status: http.StatusOK,
-		Body: typeOf[In](), Result: typeOf[Out](), fields: map[string]string{},
+		Body: typeOf[In](), Result: typeOf[Out](), fieldNames: map[string]string{},
 	}
 	if route.Result == nil {
 		route.Status = http.StatusNoContent
@@ -128,7 +128,7 @@ func Change[Subject, In, Out any](g Group[Subject], method, path, summary string
 		}
 		var in In
 		if route.Body != nil {
-			if err := exchange.Receive(c.R, func() error { return c.read(&in) }); err != nil {
+			if err := exchange.Receive(c.R, func() error { return c.decodeBody(&in) }); err != nil {
 				return err
 			}
 		}
@@ -140,7 +140,7 @@ func Change[Subject, In, Out any](g Group[Subject], method, path, summary string
 			c.W.WriteHeader(route.Status)
 			return nil
 		}
-		return c.answer(route.Status, out)
+		return c.respond(route.Status, out)
 	}
 	g.table.Routes = append(g.table.Routes, route)
 	return route

@@ -74,7 +74,7 @@ func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed 
 // Issue converts what issues.Service.Get returns.
 func (b *Builder) Issue(issue *models.Issue) Issue {
 	shape := Issue{
-		IssueFields: b.tracked(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
+		IssueFields: b.issueFields(issue), RepositoryURL: b.RepoURL(issue.Repo, ""), StateReason: OrNull(issue.StateReason),
 		Comments: issue.Comments, Reactions: reactions(issue.Reactions),
 	}
 	if issue.Kind == models.KindPR {
@@ -86,7 +86,7 @@ func (b *Builder) Issue(issue *models.Issue) Issue {
 	return shape
 }
 
-func (b *Builder) tracked(issue *models.Issue) IssueFields {
+func (b *Builder) issueFields(issue *models.Issue) IssueFields {
 	url := b.IssueURL(issue.IssueRef)
 	shape := IssueFields{
 		ID: issue.ID, Number: issue.Number, URL: url, HTMLURL: b.web + issue.Path(), CommentsURL: url + "/comments",

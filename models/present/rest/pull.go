@@ -77,7 +77,7 @@ func (b *Builder) pullRequests(ctx context.Context, repo access.Repo, found []*p
 func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequest {
 	branch, importedOwner := pull.HeadName()
 	shape := PullRequest{
-		IssueFields: b.tracked(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
+		IssueFields: b.issueFields(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
 		Base: PullSide{Label: base.Owner.Login + ":" + pull.BaseBranch, Ref: pull.BaseBranch, SHA: pull.BaseID, User: base.Owner, Repo: base},
 		Head: PullSide{Ref: branch, SHA: pull.HeadID, User: b.User(pull.Author), Repo: head},
 	}

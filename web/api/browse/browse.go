@@ -15,24 +15,24 @@ import (
 // Mount registers the routes.
 func Mount(t *api.Table) {
 	repo := t.Repo()
-	api.List(repo, "/branches", "List the branches", listBranches).Takes("protected")
+	api.List(repo, "/branches", "List the branches", listBranches).Params("protected")
 	api.Get(repo, "/branches/{branch+}", "Get a branch", getBranch)
 	api.List(repo, "/tags", "List the tags", listTags)
 
-	api.List(repo, "/commits", "List commits", listCommits).Takes("sha", "path", "author", "since", "until").Lacks("committer")
+	api.List(repo, "/commits", "List commits", listCommits).Params("sha", "path", "author", "since", "until").Rejects("committer")
 	api.Get(repo, "/commits/{ref+}", "Get a commit", getCommit)
-	api.Change(repo, http.MethodPost, "/commits/{sha+}/purge", "Remove a commit for good", purgeCommit).
-		Answers(http.StatusOK).Calls("commit", "sha").ForgeOnly()
+	api.Handle(repo, http.MethodPost, "/commits/{sha+}/purge", "Remove a commit for good", purgeCommit).
+		Returns(http.StatusOK).RenameField("commit", "sha").ForgeOnly()
 	api.Get(repo, "/compare/{basehead+}", "Compare two commits", compare).Paged()
 
-	api.Change(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).Calls("name", "context").Calls("url", "target_url")
+	api.Handle(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).RenameField("name", "context").RenameField("url", "target_url")
 	api.List(repo, "/statuses/{sha+}", "List a commit's statuses, at GitHub's older path", listStatuses("sha"))
 	api.List(repo, "/commits/{ref+}/statuses", "List a commit's statuses", listStatuses("ref"))
 	api.Get(repo, "/commits/{ref+}/status", "Get the latest status of each check, and their sum", getCombinedStatus).Paged()
 
-	api.Get(repo, "/contents", "List the top folder", getContents).Takes("ref")
-	api.Get(repo, "/contents/{path+}", "Get a file, or list a folder", getContents).Takes("ref", "raw")
-	api.Get(repo, "/readme", "Get the README", getReadme).Takes("ref")
+	api.Get(repo, "/contents", "List the top folder", getContents).Params("ref")
+	api.Get(repo, "/contents/{path+}", "Get a file, or list a folder", getContents).Params("ref", "raw")
+	api.Get(repo, "/readme", "Get the README", getReadme).Params("ref")
 }
 
 // resolve also reads "heads/main" and "tags/v1", as GitHub does.

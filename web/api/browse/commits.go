@@ -73,12 +73,12 @@ func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	}
 	id, parent := revision.Commit.ID, code.FirstParent(revision.Commit)
 	if c.Accepts("sha") {
-		if err := c.Unchanged(string(id)); err != nil {
+		if err := c.CheckETag(string(id)); err != nil {
 			return full, err
 		}
 		return full, c.Text("text/plain", string(id))
 	}
-	if err := c.OfferDiff(repo, parent, id); err != nil {
+	if err := c.StreamDiffIfAccepted(repo, parent, id); err != nil {
 		return full, err
 	}
 	diff, err := c.Code.Diff(c.Context(), repo, parent, id)

@@ -33,14 +33,14 @@ type Comparison struct {
 func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	ctx, spec, page := c.Context(), c.Param("basehead"), c.Page()
 	path := code.URL(repo, "compare", spec)
-	if repo, spec, err = withoutOwners(c, repo, spec); err != nil {
+	if repo, spec, err = resolveOwnerSpec(c, repo, spec); err != nil {
 		return shape, err
 	}
 	found, err := c.Code.Compare(ctx, repo, spec)
 	if err != nil {
 		return shape, err
 	}
-	if err := c.OfferDiff(repo, found.From, found.Head.Commit.ID); err != nil {
+	if err := c.StreamDiffIfAccepted(repo, found.From, found.Head.Commit.ID); err != nil {
 		return shape, err
 	}
 	from, err := c.Code.Resolve(ctx, repo, string(found.From))
@@ -51,7 +51,7 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	if page.Number == 1 && page.Size <= 0 && c.Query("page") == "" {
 		page.Size, listed = unpagedCommits, min(listed, unpagedCommits)
 	} else {
-		c.Link(api.Counted(c, shape.Commits, found.Ahead).More)
+		c.SetLinkHeader(api.PageOf(c, shape.Commits, found.Ahead).More)
 	}
 	commits, err := c.Code.OldestFirst(ctx, repo, found.Commits(), listed, page)
 	if err != nil {
@@ -62,7 +62,7 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 		return shape, err
 	}
 	shape = Comparison{
-		URL: c.REST.URL("/repos" + path), HTMLURL: c.Site.URL(path), Status: standing(found.Distance),
+		URL: c.REST.URL("/repos" + path), HTMLURL: c.Site.URL(path), Status: comparisonStatus(found.Distance),
 		AheadBy: found.Ahead, BehindBy: found.Behind, TotalCommits: found.Ahead, Base: all[0], MergeBase: all[1], Commits: all[2:],
 	}
 	if page.Number > 1 {
@@ -75,8 +75,8 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	return shape, err
 }
 
-// withoutOwners reads "acme:main...ada:fix", as a pull request labels its sides. It returns where both can be read, and their ids.
-func withoutOwners(c *api.Request, repo access.Repo, spec string) (access.Repo, string, error) {
+// resolveOwnerSpec reads "acme:main...ada:fix", as a pull request labels its sides. It returns where both can be read, and their ids.
+func resolveOwnerSpec(c *api.Request, repo access.Repo, spec string) (access.Repo, string, error) {
 	base, head, both := strings.Cut(spec, "...")
 	if !both || !strings.Contains(spec, ":") {
 		return repo, spec, nil
@@ -91,7 +91,7 @@ func withoutOwners(c *api.Request, repo access.Repo, spec string) (access.Repo, 
 	return sides.In, string(sides.BaseID + "..." + sides.HeadID), nil
 }
 
-func standing(distance git.Distance) string {
+func comparisonStatus(distance git.Distance) string {
 	switch {
 	case distance.Ahead > 0 && distance.Behind > 0:
 		return "diverged"

@@ -149,7 +149,7 @@ func sendRaw(c *api.Request, repo access.Repo, node code.Node) error {
 	if file.Missing {
 		return lfs.Missing(repo)
 	}
-	if err := c.Unchanged(string(node.ID)); err != nil {
+	if err := c.CheckETag(string(node.ID)); err != nil {
 		return err
 	}
 	return c.Stream("application/vnd.github.raw", func(w io.Writer) error { return c.Code.CopyFile(c.Context(), repo, node, file, w) })

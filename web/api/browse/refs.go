@@ -61,9 +61,9 @@ func listBranches(c *api.Request, repo access.Repo) (list paging.List[Branch], e
 		return Branch{ref.Name, tip(c, repo, ref.ID), protected}
 	})
 	if filtered {
-		return api.Stretch(c, slices.DeleteFunc(branches, func(branch Branch) bool { return branch.Protected != c.Flag("protected") })), err
+		return api.Paginate(c, slices.DeleteFunc(branches, func(branch Branch) bool { return branch.Protected != c.Flag("protected") })), err
 	}
-	return api.Counted(c, branches, total), err
+	return api.PageOf(c, branches, total), err
 }
 
 func getBranch(c *api.Request, repo access.Repo) (FullBranch, error) {
@@ -86,7 +86,7 @@ func getBranch(c *api.Request, repo access.Repo) (FullBranch, error) {
 
 func listTags(c *api.Request, repo access.Repo) (paging.List[Tag], error) {
 	refs, total, err := c.Code.Tags(c.Context(), repo, "", c.Page())
-	return api.Convert(api.Counted(c, refs, total), func(ref code.Ref) Tag {
+	return api.Convert(api.PageOf(c, refs, total), func(ref code.Ref) Tag {
 		if ref.Commit == nil {
 			return Tag{Name: ref.Name}
 		}

@@ -50,8 +50,8 @@ func getCombinedStatus(c *api.Request, repo access.Repo) (rest.CombinedStatus, e
 		return rest.CombinedStatus{}, err
 	}
 	all, err := c.Checks.On(c.Context(), repo, revision.Commit.ID)
-	page := api.Convert(api.Stretch(c, all), func(status checks.Status) rest.Status { return c.REST.Status(repo.FullName(), status) })
-	c.Link(page.More)
+	page := api.Convert(api.Paginate(c, all), func(status checks.Status) rest.Status { return c.REST.Status(repo.FullName(), status) })
+	c.SetLinkHeader(page.More)
 	commit := c.REST.CommitLink(repo.FullName(), revision.Commit.ID)
 	return rest.CombinedStatus{
 		State: cmp.Or(all.State(), checks.Pending), SHA: string(commit.SHA), TotalCount: len(all), Statuses: page.Items,

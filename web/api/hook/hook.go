@@ -25,27 +25,27 @@ func Mount(t *api.Table) {
 		api.Under(t.Org(), "/hooks", func(_ *api.Request, org access.Org) (webhooks.Holder, error) { return webhooks.OfOrg(org), nil }),
 	} {
 		api.List(hooks, "", "List the webhooks", list)
-		api.Change(hooks, http.MethodPost, "", "Create a webhook", create)
+		api.Handle(hooks, http.MethodPost, "", "Create a webhook", create)
 		hook := api.Under(hooks, "/{hook_id}", find)
 		api.Get(hook, "", "Get a webhook", get)
-		api.Change(hook, http.MethodPatch, "", "Change a webhook", update)
-		api.Act(hook, http.MethodDelete, "", "Delete a webhook", func(c *api.Request, hook subject) error {
+		api.Handle(hook, http.MethodPatch, "", "Change a webhook", update)
+		api.Action(hook, http.MethodDelete, "", "Delete a webhook", func(c *api.Request, hook subject) error {
 			_, err := c.Webhooks.Delete(c.Context(), hook.holder, hook.ID)
 			return err
 		})
-		api.Act(hook, http.MethodPost, "/pings", "Ping a webhook", func(c *api.Request, hook subject) error {
+		api.Action(hook, http.MethodPost, "/pings", "Ping a webhook", func(c *api.Request, hook subject) error {
 			_, err := c.Webhooks.Ping(c.Context(), hook.holder, hook.ID)
 			return err
 		})
-		api.Act(hook, http.MethodPost, "/adopt", "Adopt a webhook", func(c *api.Request, hook subject) error {
+		api.Action(hook, http.MethodPost, "/adopt", "Adopt a webhook", func(c *api.Request, hook subject) error {
 			_, err := c.Webhooks.Adopt(c.Context(), hook.holder, hook.ID)
 			return err
 		}).ForgeOnly()
 		api.Get(hook, "/config", "Get where and how a webhook posts", getConfig)
-		api.Change(hook, http.MethodPatch, "/config", "Change where and how a webhook posts", updateConfig)
-		api.List(hook, "/deliveries", "List a webhook's deliveries", listDeliveries).ByCursor().Lacks("status")
+		api.Handle(hook, http.MethodPatch, "/config", "Change where and how a webhook posts", updateConfig)
+		api.List(hook, "/deliveries", "List a webhook's deliveries", listDeliveries).ByCursor().Rejects("status")
 		api.Get(hook, "/deliveries/{delivery_id}", "Get a delivery", getDelivery)
-		api.Change(hook, http.MethodPost, "/deliveries/{delivery_id}/attempts", "Send a delivery again", redeliver).Answers(http.StatusAccepted)
+		api.Handle(hook, http.MethodPost, "/deliveries/{delivery_id}/attempts", "Send a delivery again", redeliver).Returns(http.StatusAccepted)
 	}
 }
 
@@ -60,7 +60,7 @@ func find(c *api.Request, holder webhooks.Holder) (subject, error) {
 
 func list(c *api.Request, holder webhooks.Holder) (paging.List[rest.Hook], error) {
 	hooks, err := c.Webhooks.List(c.Context(), holder)
-	return api.Convert(api.Stretch(c, hooks), func(hook models.Webhook) rest.Hook { return c.REST.Hook(holder.Name(), &hook) }), err
+	return api.Convert(api.Paginate(c, hooks), func(hook models.Webhook) rest.Hook { return c.REST.Hook(holder.Name(), &hook) }), err
 }
 
 func get(c *api.Request, hook subject) (rest.Hook, error) {

@@ -25,14 +25,14 @@ func Mount(t *api.Table) {
 			return notify.Filter{Repo: repo.FullName()}, nil
 		}),
 	} {
-		api.List(inbox, "", "List "+which, list).Takes("all", "participating", "since", "before")
-		api.Change(inbox, http.MethodPut, "", "Mark "+which+" as read", markAll).Answers(http.StatusResetContent)
+		api.List(inbox, "", "List "+which, list).Params("all", "participating", "since", "before")
+		api.Handle(inbox, http.MethodPut, "", "Mark "+which+" as read", markAll).Returns(http.StatusResetContent)
 	}
 	thread := api.Under(t.SignedIn(), "/notifications/threads/{thread_id}", find)
 	api.Get(thread, "", "Get a notification", get)
-	api.Act(thread, http.MethodPatch, "", "Mark a notification as read", func(c *api.Request, item notify.Item) error {
+	api.Action(thread, http.MethodPatch, "", "Mark a notification as read", func(c *api.Request, item notify.Item) error {
 		return c.Notify.SetUnread(c.Context(), c.Actor, []int64{item.ID}, false)
-	}).Answers(http.StatusResetContent)
+	}).Returns(http.StatusResetContent)
 	mountSubscriptions(t.Repo(), thread)
 }
 

@@ -13,14 +13,14 @@ import (
 func mountSubscriptions(repo api.Group[access.Repo], thread api.Group[notify.Item]) {
 	const path = "/subscription"
 	api.Get(thread, path, "Get your subscription to a thread", getThreadSubscription)
-	api.Change(thread, http.MethodPut, path, "Subscribe to a thread, or ignore it", setThreadSubscription)
-	api.Act(thread, http.MethodDelete, path, "Leave a thread", func(c *api.Request, item notify.Item) error {
+	api.Handle(thread, http.MethodPut, path, "Subscribe to a thread, or ignore it", setThreadSubscription)
+	api.Action(thread, http.MethodDelete, path, "Leave a thread", func(c *api.Request, item notify.Item) error {
 		_, err := c.Notify.SubscribeThread(c.Context(), c.Actor, item.Thread, false)
 		return err
 	})
 	api.Get(repo, path, "Get how you watch a repository", getWatch)
-	api.Change(repo, http.MethodPut, path, "Watch a repository, or ignore it", setWatch)
-	api.Act(repo, http.MethodDelete, path, "Stop watching a repository", func(c *api.Request, repo access.Repo) error {
+	api.Handle(repo, http.MethodPut, path, "Watch a repository, or ignore it", setWatch)
+	api.Action(repo, http.MethodDelete, path, "Stop watching a repository", func(c *api.Request, repo access.Repo) error {
 		return c.Repos.Watch(c.Context(), repo, models.WatchParticipating)
 	})
 }

@@ -19,18 +19,18 @@ type assigneesBody struct {
 
 func mountAssignees(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.List(repo, "/assignees", "List who can be assigned", listAssignable)
-	api.Act(repo, http.MethodGet, "/assignees/{assignee}", "Check that someone can be assigned", checkAssignable)
-	api.Change(issue, http.MethodPost, "/assignees", "Assign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
-		return sortIssue(c, issue, issues.Sorting{AddAssignees: in.Assignees})
+	api.Action(repo, http.MethodGet, "/assignees/{assignee}", "Check that someone can be assigned", checkAssignable)
+	api.Handle(issue, http.MethodPost, "/assignees", "Assign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
+		return triageIssue(c, issue, issues.Sorting{AddAssignees: in.Assignees})
 	})
-	api.Change(issue, http.MethodDelete, "/assignees", "Unassign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
-		return sortIssue(c, issue, issues.Sorting{RemoveAssignees: in.Assignees})
+	api.Handle(issue, http.MethodDelete, "/assignees", "Unassign people", func(c *api.Request, issue subject, in assigneesBody) (rest.Issue, error) {
+		return triageIssue(c, issue, issues.Sorting{RemoveAssignees: in.Assignees})
 	})
 }
 
 func listAssignable(c *api.Request, repo access.Repo) (paging.List[rest.User], error) {
 	people, err := c.Issues.Assignable(c.Context(), repo, 0)
-	return api.Convert(api.Stretch(c, people), c.REST.User), err
+	return api.Convert(api.Paginate(c, people), c.REST.User), err
 }
 
 func checkAssignable(c *api.Request, repo access.Repo) error {

@@ -19,15 +19,15 @@ type commentSubject struct {
 }
 
 func mountComments(repo api.Group[access.Repo], issue api.Group[subject]) {
-	api.List(repo, "/issues/comments", "List the comments on all issues", listAllComments).Takes("since", "sort", "direction")
+	api.List(repo, "/issues/comments", "List the comments on all issues", listAllComments).Params("since", "sort", "direction")
 	api.List(issue, "/comments", "List an issue's comments", func(c *api.Request, issue subject) (paging.List[rest.Comment], error) {
 		return listComments(c, issue.repo, issues.CommentFilter{IssueID: issue.ID})
-	}).Takes("since")
-	api.Change(issue, http.MethodPost, "/comments", "Comment on an issue", createComment)
+	}).Params("since")
+	api.Handle(issue, http.MethodPost, "/comments", "Comment on an issue", createComment)
 	comment := api.Under(repo, "/issues/comments/{comment_id}", findComment)
 	api.Get(comment, "", "Get a comment", getComment)
-	api.Change(comment, http.MethodPatch, "", "Edit a comment", updateComment)
-	api.Act(comment, http.MethodDelete, "", "Delete a comment", func(c *api.Request, on commentSubject) error {
+	api.Handle(comment, http.MethodPatch, "", "Edit a comment", updateComment)
+	api.Action(comment, http.MethodDelete, "", "Delete a comment", func(c *api.Request, on commentSubject) error {
 		return c.Issues.DeleteComment(c.Context(), on.repo, on.Number, on.comment.ID)
 	})
 }

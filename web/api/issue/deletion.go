@@ -18,8 +18,8 @@ type versionShape struct {
 	Deleted   bool      `json:"deleted"`
 }
 
-// versioned is a text that has a history.
-type versioned struct {
+// versionedText is a text that has a history.
+type versionedText struct {
 	subject
 
 	part issues.Part
@@ -27,32 +27,32 @@ type versioned struct {
 
 // mountDeletion registers what GitHub offers only through GraphQL or its pages.
 func mountDeletion(t *api.Table, issue api.Group[subject]) {
-	api.Act(issue, http.MethodDelete, "", "Delete an issue", func(c *api.Request, issue subject) error {
+	api.Action(issue, http.MethodDelete, "", "Delete an issue", func(c *api.Request, issue subject) error {
 		return c.Issues.Delete(c.Context(), issue.repo, issue.Number)
 	}).ForgeOnly()
-	api.Act(t.SignedIn(), http.MethodDelete, "/attachments/{attachment_id}", "Delete an attachment", func(c *api.Request, _ api.None) error {
+	api.Action(t.SignedIn(), http.MethodDelete, "/attachments/{attachment_id}", "Delete an attachment", func(c *api.Request, _ api.None) error {
 		_, err := c.Attachments.Delete(c.Context(), c.Actor, c.Param("attachment_id"))
 		return err
 	}).ForgeOnly()
 
-	mountVersions("an issue's body", api.Under(issue, "/versions", func(_ *api.Request, issue subject) (versioned, error) {
-		return versioned{issue, issues.Part{}}, nil
+	mountVersions("an issue's body", api.Under(issue, "/versions", func(_ *api.Request, issue subject) (versionedText, error) {
+		return versionedText{issue, issues.Part{}}, nil
 	}))
-	mountVersions("an issue's title", api.Under(issue, "/title/versions", func(_ *api.Request, issue subject) (versioned, error) {
-		return versioned{issue, issues.Part{Title: true}}, nil
+	mountVersions("an issue's title", api.Under(issue, "/title/versions", func(_ *api.Request, issue subject) (versionedText, error) {
+		return versionedText{issue, issues.Part{Title: true}}, nil
 	}))
-	mountVersions("a comment", api.Under(issue, "/comments/{comment_id}/versions", func(c *api.Request, issue subject) (versioned, error) {
+	mountVersions("a comment", api.Under(issue, "/comments/{comment_id}/versions", func(c *api.Request, issue subject) (versionedText, error) {
 		id, err := c.Number("comment_id")
-		return versioned{issue, issues.Part{CommentID: id}}, err
+		return versionedText{issue, issues.Part{CommentID: id}}, err
 	}))
 }
 
-func mountVersions(what string, text api.Group[versioned]) {
+func mountVersions(what string, text api.Group[versionedText]) {
 	api.List(text, "", "List the versions of "+what, listVersions).ForgeOnly()
-	api.Act(text, http.MethodDelete, "", "Delete all earlier versions of "+what, func(c *api.Request, text versioned) error {
+	api.Action(text, http.MethodDelete, "", "Delete all earlier versions of "+what, func(c *api.Request, text versionedText) error {
 		return c.Issues.DeleteHistory(c.Context(), text.repo, text.Number, text.part)
 	}).ForgeOnly()
-	api.Act(text, http.MethodDelete, "/{version_number}", "Delete a version of "+what, func(c *api.Request, text versioned) error {
+	api.Action(text, http.MethodDelete, "/{version_number}", "Delete a version of "+what, func(c *api.Request, text versionedText) error {
 		version, err := c.Number("version_number")
 		if err != nil {
 			return err
@@ -61,7 +61,7 @@ func mountVersions(what string, text api.Group[versioned]) {
 	}).ForgeOnly()
 }
 
-func listVersions(c *api.Request, text versioned) (paging.List[versionShape], error) {
+func listVersions(c *api.Request, text versionedText) (paging.List[versionShape], error) {
 	versions, err := c.Issues.History(c.Context(), text.repo, text.Number, text.part, c.Page())
 	return api.Convert(versions, func(v issues.Version) versionShape {
 		return versionShape{v.Number, c.REST.User(v.Editor), rest.At(v.CreatedAt), v.Body, v.Deleted}

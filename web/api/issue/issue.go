@@ -24,13 +24,13 @@ type subject struct {
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	issue := api.Under(repo, "/issues/{issue_number}", find)
-	api.Change(repo, http.MethodPost, "/issues", "Open an issue", create)
+	api.Handle(repo, http.MethodPost, "/issues", "Open an issue", create)
 	api.Get(issue, "", "Get an issue", func(c *api.Request, issue subject) (rest.Issue, error) {
 		return c.REST.Issue(issue.Issue), nil
 	})
-	api.Change(issue, http.MethodPatch, "", "Change an issue", update).Calls("reason", "state_reason")
-	api.Change(issue, http.MethodPut, "/lock", "Lock an issue", lock).Calls("reason", "lock_reason")
-	api.Act(issue, http.MethodDelete, "/lock", "Unlock an issue", unlock)
+	api.Handle(issue, http.MethodPatch, "", "Change an issue", update).RenameField("reason", "state_reason")
+	api.Handle(issue, http.MethodPut, "/lock", "Lock an issue", lock).RenameField("reason", "lock_reason")
+	api.Action(issue, http.MethodDelete, "/lock", "Unlock an issue", unlock)
 	api.List(issue, "/timeline", "List an issue's comments and events", listTimeline)
 	mountLists(t)
 	mountDeletion(t, issue)

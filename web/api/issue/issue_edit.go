@@ -19,8 +19,8 @@ type issueBody struct {
 	Milestone api.Optional[milestoneNumber] `json:"milestone"`
 }
 
-// sorting replaces what the body names. A list that is null counts as left out, and an empty one clears.
-func (in issueBody) sorting(c *api.Request, repo access.Repo) (sorting issues.Sorting, err error) {
+// triage replaces what the body names. A list that is null counts as left out, and an empty one clears.
+func (in issueBody) triage(c *api.Request, repo access.Repo) (sorting issues.Sorting, err error) {
 	sorting = issues.Sorting{
 		AddLabels: names(in.Labels), ReplaceLabels: in.Labels != nil, AddAssignees: in.Assignees, ReplaceAssignees: in.Assignees != nil,
 	}
@@ -35,7 +35,7 @@ func (in issueBody) sorting(c *api.Request, repo access.Repo) (sorting issues.So
 }
 
 func create(c *api.Request, repo access.Repo, in issueBody) (rest.Issue, error) {
-	sorting, err := in.sorting(c, repo)
+	sorting, err := in.triage(c, repo)
 	if err != nil {
 		return rest.Issue{}, err
 	}
@@ -58,7 +58,7 @@ type changeBody struct {
 }
 
 func update(c *api.Request, issue subject, in changeBody) (rest.Issue, error) {
-	sorting, err := in.sorting(c, issue.repo)
+	sorting, err := in.triage(c, issue.repo)
 	if err != nil {
 		return rest.Issue{}, err
 	}

@@ -15,11 +15,11 @@ type issueList = paging.List[rest.Issue]
 func mountLists(t *api.Table) {
 	usual := []string{"state", "labels", "sort", "direction", "since"}
 	api.List(t.Repo(), "/issues", "List a repository's issues and pull requests", listInRepo).
-		Takes(usual...).Takes("milestone", "assignee", "creator", "mentioned").Lacks("type")
-	api.List(t.SignedIn(), "/issues", "List your issues", listMine(search.Everywhere)).Takes(usual...).Takes("filter")
-	api.List(t.SignedIn(), "/user/issues", "List your issues in your own and your organizations' repositories", listMine(search.Own)).Takes(usual...).Takes("filter")
-	api.List(t.Org(), "/issues", "List your issues in an organization", listInOrg).Takes(usual...).Takes("filter").Lacks("type")
-	api.Get(t.Root(), "/search/issues", "Search issues and pull requests", searchIssues).Takes("q", "sort", "order").Paged()
+		Params(usual...).Params("milestone", "assignee", "creator", "mentioned").Rejects("type")
+	api.List(t.SignedIn(), "/issues", "List your issues", listMine(search.Everywhere)).Params(usual...).Params("filter")
+	api.List(t.SignedIn(), "/user/issues", "List your issues in your own and your organizations' repositories", listMine(search.Own)).Params(usual...).Params("filter")
+	api.List(t.Org(), "/issues", "List your issues in an organization", listInOrg).Params(usual...).Params("filter").Rejects("type")
+	api.Get(t.Root(), "/search/issues", "Search issues and pull requests", searchIssues).Params("q", "sort", "order").Paged()
 }
 
 // readQuery reads the parameters that all lists have.
@@ -36,7 +36,7 @@ func readQuery(c *api.Request, scope search.Scope, filter issues.Filter) (query.
 	if !since.IsZero() {
 		q.Terms = append(q.Terms, query.Term{Key: query.Updated, Values: []string{">=" + c.Query("since")}, From: since})
 	}
-	return c.Sorted(q, c.Query("sort"), "direction")
+	return c.ApplySort(q, c.Query("sort"), "direction")
 }
 
 func listInRepo(c *api.Request, repo access.Repo) (_ issueList, err error) {

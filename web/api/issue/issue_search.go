@@ -27,7 +27,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	if err != nil {
 		return found, err
 	}
-	if q, err = c.Sorted(q, c.Query("sort"), "order"); err != nil {
+	if q, err = c.ApplySort(q, c.Query("sort"), "order"); err != nil {
 		return found, err
 	}
 	var listing issues.Listing[models.Issue]
@@ -42,7 +42,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	if found.TotalCount, found.Incomplete = total.N, total.Capped; !total.Capped {
 		c.SetTotal(total.N)
 	}
-	c.Link(listing.More)
+	c.SetLinkHeader(listing.More)
 	found.Items = c.REST.Issues(listing.Items)
 	for i := range found.Items {
 		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // here alone, GitHub describes it as never null

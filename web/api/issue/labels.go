@@ -21,7 +21,7 @@ type labelSubject struct {
 
 func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.List(repo, "/labels", "List the labels", listLabels)
-	api.Change(repo, http.MethodPost, "/labels", "Create a label", createLabel)
+	api.Handle(repo, http.MethodPost, "/labels", "Create a label", createLabel)
 	label := api.Under(repo, "/labels/{name+}", func(c *api.Request, repo access.Repo) (labelSubject, error) {
 		label, err := c.Labels.Find(c.Context(), repo, c.Param("name"))
 		return labelSubject{label, repo}, err
@@ -29,27 +29,27 @@ func mountLabels(repo api.Group[access.Repo], issue api.Group[subject]) {
 	api.Get(label, "", "Get a label", func(c *api.Request, label labelSubject) (rest.Label, error) {
 		return c.REST.Label(label.repo.FullName(), *label.Label), nil
 	})
-	api.Change(label, http.MethodPatch, "", "Change a label", updateLabel)
-	api.Act(label, http.MethodDelete, "", "Delete a label", func(c *api.Request, label labelSubject) error {
+	api.Handle(label, http.MethodPatch, "", "Change a label", updateLabel)
+	api.Action(label, http.MethodDelete, "", "Delete a label", func(c *api.Request, label labelSubject) error {
 		_, err := c.Labels.Delete(c.Context(), label.repo, label.ID)
 		return err
 	})
 
 	api.List(issue, "/labels", "List an issue's labels", func(c *api.Request, issue subject) (paging.List[rest.Label], error) {
-		return api.Stretch(c, c.REST.Labels(issue.Repo, issue.Labels)), nil
+		return api.Paginate(c, c.REST.Labels(issue.Repo, issue.Labels)), nil
 	})
-	api.Change(issue, http.MethodPost, "/labels", "Add labels to an issue", setLabels(false)).Answers(http.StatusOK)
-	api.Change(issue, http.MethodPut, "/labels", "Replace an issue's labels", setLabels(true))
-	api.Change(issue, http.MethodDelete, "/labels/{name+}", "Take a label off an issue", removeLabel)
-	api.Act(issue, http.MethodDelete, "/labels", "Take all labels off an issue", func(c *api.Request, issue subject) error {
-		_, err := sortIssue(c, issue, issues.Sorting{ReplaceLabels: true})
+	api.Handle(issue, http.MethodPost, "/labels", "Add labels to an issue", setLabels(false)).Returns(http.StatusOK)
+	api.Handle(issue, http.MethodPut, "/labels", "Replace an issue's labels", setLabels(true))
+	api.Handle(issue, http.MethodDelete, "/labels/{name+}", "Take a label off an issue", removeLabel)
+	api.Action(issue, http.MethodDelete, "/labels", "Take all labels off an issue", func(c *api.Request, issue subject) error {
+		_, err := triageIssue(c, issue, issues.Sorting{ReplaceLabels: true})
 		return err
 	})
 }
 
 func listLabels(c *api.Request, repo access.Repo) (paging.List[rest.Label], error) {
 	all, err := c.Labels.List(c.Context(), repo)
-	return api.Convert(api.Stretch(c, all), func(label models.Label) rest.Label { return c.REST.Label(repo.FullName(), label) }), err
+	return api.Convert(api.Paginate(c, all), func(label models.Label) rest.Label { return c.REST.Label(repo.FullName(), label) }), err
 }
 
 type labelBody struct {
@@ -82,7 +82,7 @@ func updateLabel(c *api.Request, label labelSubject, in labelChangeBody) (rest.L
 	return c.REST.Label(label.repo.FullName(), *changed), nil
 }
 
-func sortIssue(c *api.Request, issue subject, sorting issues.Sorting) (rest.Issue, error) {
+func triageIssue(c *api.Request, issue subject, sorting issues.Sorting) (rest.Issue, error) {
 	if _, err := c.Issues.Sort(c.Context(), issue.repo, []int64{issue.Number}, sorting); err != nil {
 		return rest.Issue{}, err
 	}
@@ -94,7 +94,7 @@ func setLabels(replace bool) func(*api.Request, subject, labelList) ([]rest.Labe
 		if in == nil {
 			return nil, models.Invalid(`Name the labels in the field "labels".`).On("labels")
 		}
-		sorted, err := sortIssue(c, issue, issues.Sorting{AddLabels: names(in), ReplaceLabels: replace})
+		sorted, err := triageIssue(c, issue, issues.Sorting{AddLabels: names(in), ReplaceLabels: replace})
 		return sorted.Labels, err
 	}
 }
@@ -104,6 +104,6 @@ func removeLabel(c *api.Request, issue subject, _ api.None) ([]rest.Label, error
 	if !has {
 		return nil, models.NotFound("%s has no label %.60q.", issue.Ref(), c.Param("name"))
 	}
-	sorted, err := sortIssue(c, issue, issues.Sorting{RemoveLabels: []string{label.Name}})
+	sorted, err := triageIssue(c, issue, issues.Sorting{RemoveLabels: []string{label.Name}})
 	return sorted.Labels, err
 }

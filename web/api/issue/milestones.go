@@ -21,12 +21,12 @@ type milestoneSubject struct {
 }
 
 func mountMilestones(repo api.Group[access.Repo]) {
-	api.List(repo, "/milestones", "List the milestones", listMilestones).Takes("state", "sort", "direction")
-	api.Change(repo, http.MethodPost, "/milestones", "Create a milestone", createMilestone).Calls("due", "due_on")
+	api.List(repo, "/milestones", "List the milestones", listMilestones).Params("state", "sort", "direction")
+	api.Handle(repo, http.MethodPost, "/milestones", "Create a milestone", createMilestone).RenameField("due", "due_on")
 	milestone := api.Under(repo, "/milestones/{milestone_number}", findMilestone)
 	api.Get(milestone, "", "Get a milestone", getMilestone)
-	api.Change(milestone, http.MethodPatch, "", "Change a milestone", updateMilestone).Calls("due", "due_on")
-	api.Act(milestone, http.MethodDelete, "", "Delete a milestone", func(c *api.Request, milestone milestoneSubject) error {
+	api.Handle(milestone, http.MethodPatch, "", "Change a milestone", updateMilestone).RenameField("due", "due_on")
+	api.Action(milestone, http.MethodDelete, "", "Delete a milestone", func(c *api.Request, milestone milestoneSubject) error {
 		_, err := c.Milestones.Delete(c.Context(), milestone.repo, milestone.ID)
 		return err
 	})
@@ -58,7 +58,7 @@ func listMilestones(c *api.Request, repo access.Repo) (list paging.List[rest.Mil
 	if direction == "desc" {
 		slices.Reverse(all.Items)
 	}
-	return api.Convert(api.Stretch(c, all.Items), func(m models.Milestone) rest.Milestone { return *c.REST.Milestone(repo.FullName(), &m) }), err
+	return api.Convert(api.Paginate(c, all.Items), func(m models.Milestone) rest.Milestone { return *c.REST.Milestone(repo.FullName(), &m) }), err
 }
 
 func getMilestone(c *api.Request, milestone milestoneSubject) (rest.Milestone, error) {

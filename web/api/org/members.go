@@ -14,22 +14,22 @@ import (
 
 func mountMembers(t *api.Table) {
 	org := t.Org()
-	api.List(org, "/members", "List the members", listMembers).Takes("role", "filter")
-	api.Act(org, http.MethodGet, "/members/{username}", "Check that someone is a member", checkMember)
-	api.Act(org, http.MethodDelete, "/members/{username}", "Remove a member", endMembership)
+	api.List(org, "/members", "List the members", listMembers).Params("role", "filter")
+	api.Action(org, http.MethodGet, "/members/{username}", "Check that someone is a member", checkMember)
+	api.Action(org, http.MethodDelete, "/members/{username}", "Remove a member", endMembership)
 	api.Get(org, "/memberships/{username}", "Get a membership", func(c *api.Request, org access.Org) (Membership, error) {
 		return getMembership(c, org, c.Param("username"))
 	})
-	api.Change(org, http.MethodPut, "/memberships/{username}", "Set a member's role, or invite someone", setMembership).Calls("who", "username")
-	api.Act(org, http.MethodDelete, "/memberships/{username}", "Remove a member, or withdraw an invitation", endMembership)
+	api.Handle(org, http.MethodPut, "/memberships/{username}", "Set a member's role, or invite someone", setMembership).RenameField("who", "username")
+	api.Action(org, http.MethodDelete, "/memberships/{username}", "Remove a member, or withdraw an invitation", endMembership)
 
 	asOutsider := api.Under(t.Root(), "/orgs/{org}/public_members", func(c *api.Request, _ api.None) (access.Org, error) {
 		return c.Orgs.Resolve(c.Context(), access.Actor{}, c.Param("org"))
 	})
 	api.List(asOutsider, "", "List the members that anyone sees", listMembers)
-	api.Act(asOutsider, http.MethodGet, "/{username}", "Check that anyone sees a member", checkMember)
-	api.Act(org, http.MethodPut, "/public_members/{username}", "Show your membership", setHidden(false))
-	api.Act(org, http.MethodDelete, "/public_members/{username}", "Hide your membership", setHidden(true))
+	api.Action(asOutsider, http.MethodGet, "/{username}", "Check that anyone sees a member", checkMember)
+	api.Action(org, http.MethodPut, "/public_members/{username}", "Show your membership", setHidden(false))
+	api.Action(org, http.MethodDelete, "/public_members/{username}", "Hide your membership", setHidden(true))
 
 	own := api.Under(t.SignedIn(), "/user/memberships/orgs/{org}", func(c *api.Request, _ api.None) (access.Org, error) {
 		return c.Orgs.Resolve(c.Context(), c.Actor, c.Param("org"))
@@ -37,7 +37,7 @@ func mountMembers(t *api.Table) {
 	api.Get(own, "", "Get your membership", func(c *api.Request, org access.Org) (Membership, error) {
 		return getMembership(c, org, c.Actor.User.Login)
 	})
-	api.Change(own, http.MethodPatch, "", "Accept an invitation", accept)
+	api.Handle(own, http.MethodPatch, "", "Accept an invitation", accept)
 }
 
 // Membership is someone's place in an organization.

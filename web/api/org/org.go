@@ -15,21 +15,21 @@ import (
 // Mount registers the routes.
 func Mount(t *api.Table) {
 	api.List(t.SignedIn(), "/user/orgs", "List your organizations", listMine)
-	api.List(t.Owner(), "/orgs", "List a person's organizations", listTheirs)
+	api.List(t.Owner(), "/orgs", "List a person's organizations", listForUser)
 	api.Get(t.Org(), "", "Get an organization", get)
-	api.Change(t.Org(), http.MethodPatch, "", "Change an organization", update).Calls("website", "blog").Calls("display_name", "name")
+	api.Handle(t.Org(), http.MethodPatch, "", "Change an organization", update).RenameField("website", "blog").RenameField("display_name", "name")
 	mountMembers(t)
 	mountTeams(t)
 }
 
 func listMine(c *api.Request, _ api.None) (paging.List[rest.Organization], error) {
 	mine, err := c.Orgs.Mine(c.Context(), c.Actor)
-	return api.Convert(api.Stretch(c, mine), func(org access.Org) rest.Organization { return c.REST.Organization(org.Org) }), err
+	return api.Convert(api.Paginate(c, mine), func(org access.Org) rest.Organization { return c.REST.Organization(org.Org) }), err
 }
 
-func listTheirs(c *api.Request, owner access.Owner) (paging.List[rest.Organization], error) {
+func listForUser(c *api.Request, owner access.Owner) (paging.List[rest.Organization], error) {
 	theirs, err := c.People.Orgs(c.Context(), c.Actor, owner.ID())
-	return api.Convert(api.Stretch(c, theirs), func(org models.Org) rest.Organization { return c.REST.Organization(&org) }), err
+	return api.Convert(api.Paginate(c, theirs), func(org models.Org) rest.Organization { return c.REST.Organization(&org) }), err
 }
 
 func get(c *api.Request, org access.Org) (rest.FullOrganization, error) {

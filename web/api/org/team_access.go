@@ -12,16 +12,16 @@ import (
 )
 
 func mountTeamAccess(team api.Group[*teams.Team]) {
-	api.List(team, "/members", "List a team's members", listTeamMembers).Takes("role")
+	api.List(team, "/members", "List a team's members", listTeamMembers).Params("role")
 	api.Get(team, "/memberships/{username}", "Get a place in a team", getTeamMembership)
-	api.Change(team, http.MethodPut, "/memberships/{username}", "Put someone in a team", setTeamMembership)
-	api.Act(team, http.MethodDelete, "/memberships/{username}", "Take someone out of a team", func(c *api.Request, team *teams.Team) error {
+	api.Handle(team, http.MethodPut, "/memberships/{username}", "Put someone in a team", setTeamMembership)
+	api.Action(team, http.MethodDelete, "/memberships/{username}", "Take someone out of a team", func(c *api.Request, team *teams.Team) error {
 		return c.ShowEnded(c.Teams.RemoveMember(c.Context(), team, c.Param("username")))
 	})
 	api.List(team, "/repos", "List a team's repositories", listTeamRepos)
 	api.Get(team, "/repos/{owner}/{repo}", "Get a team's role on a repository", getTeamRepo)
-	api.Change(team, http.MethodPut, "/repos/{owner}/{repo}", "Give a team a role", grant).Calls("role", "permission")
-	api.Act(team, http.MethodDelete, "/repos/{owner}/{repo}", "Take a team's role away", revoke)
+	api.Handle(team, http.MethodPut, "/repos/{owner}/{repo}", "Give a team a role", grant).RenameField("role", "permission")
+	api.Action(team, http.MethodDelete, "/repos/{owner}/{repo}", "Take a team's role away", revoke)
 }
 
 // TeamMembership is someone's place in a team.
@@ -38,7 +38,7 @@ func listTeamMembers(c *api.Request, team *teams.Team) (paging.List[rest.User], 
 	}
 	all, err := c.Teams.Members(c.Context(), team, paging.Page{Size: paging.MaxSize})
 	members := slices.DeleteFunc(all.Items, func(member teams.Member) bool { return role != "all" && role != member.Role() })
-	return api.Convert(api.Stretch(c, members), func(member teams.Member) rest.User { return c.REST.User(member.Person) }), err
+	return api.Convert(api.Paginate(c, members), func(member teams.Member) rest.User { return c.REST.User(member.Person) }), err
 }
 
 func getTeamMembership(c *api.Request, team *teams.Team) (TeamMembership, error) {

@@ -14,14 +14,14 @@ import (
 
 func mountTeams(t *api.Table) {
 	api.List(t.Org(), "/teams", "List the teams", listTeams)
-	api.Change(t.Org(), http.MethodPost, "/teams", "Create a team", createTeam).Calls("parent", "parent_team_id")
+	api.Handle(t.Org(), http.MethodPost, "/teams", "Create a team", createTeam).RenameField("parent", "parent_team_id")
 	api.List(t.Repo(), "/teams", "List the teams with a role on a repository", listRepoTeams)
 	team := api.Under(t.Org(), "/teams/{team_slug}", func(c *api.Request, org access.Org) (*teams.Team, error) {
 		return c.Teams.Resolve(c.Context(), org, c.Param("team_slug"))
 	})
 	api.Get(team, "", "Get a team", getTeam)
-	api.Change(team, http.MethodPatch, "", "Change a team", updateTeam).Calls("parent", "parent_team_id")
-	api.Act(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error {
+	api.Handle(team, http.MethodPatch, "", "Change a team", updateTeam).RenameField("parent", "parent_team_id")
+	api.Action(team, http.MethodDelete, "", "Delete a team", func(c *api.Request, team *teams.Team) error {
 		return c.ShowEnded(c.Teams.Delete(c.Context(), team))
 	})
 	mountTeamAccess(team)
@@ -77,7 +77,7 @@ func listTeams(c *api.Request, org access.Org) (paging.List[Team], error) {
 
 func listRepoTeams(c *api.Request, repo access.Repo) (paging.List[RepoTeam], error) {
 	grants, err := c.Teams.OfRepo(c.Context(), repo)
-	return api.Convert(api.Stretch(c, grants), func(grant teams.TeamGrant) RepoTeam {
+	return api.Convert(api.Paginate(c, grants), func(grant teams.TeamGrant) RepoTeam {
 		return RepoTeam{presentTeam(c, grant.Team), rest.Permission(grant.Role), rest.PermissionsOf(grant.Role)}
 	}), err
 }

@@ -20,13 +20,13 @@ type commentSubject struct {
 }
 
 func mountComments(repo api.Group[access.Repo], pull api.Group[subject]) {
-	api.List(pull, "/comments", "List the comments on a pull request's lines", listComments).Takes("since", "sort", "direction")
-	api.Change(pull, http.MethodPost, "/comments", "Comment on lines", createComment).Calls("head", "commit_id")
-	api.Change(pull, http.MethodPost, "/comments/{comment_id}/replies", "Answer a comment on lines", createReply)
+	api.List(pull, "/comments", "List the comments on a pull request's lines", listComments).Params("since", "sort", "direction")
+	api.Handle(pull, http.MethodPost, "/comments", "Comment on lines", createComment).RenameField("head", "commit_id")
+	api.Handle(pull, http.MethodPost, "/comments/{comment_id}/replies", "Answer a comment on lines", createReply)
 	comment := api.Under(repo, "/pulls/comments/{comment_id}", findComment)
 	api.Get(comment, "", "Get a comment on lines", getComment)
-	api.Change(comment, http.MethodPatch, "", "Edit a comment on lines", updateComment)
-	api.Act(comment, http.MethodDelete, "", "Delete a comment on lines", func(c *api.Request, on commentSubject) error {
+	api.Handle(comment, http.MethodPatch, "", "Edit a comment on lines", updateComment)
+	api.Action(comment, http.MethodDelete, "", "Delete a comment on lines", func(c *api.Request, on commentSubject) error {
 		return c.Issues.DeleteComment(c.Context(), on.repo, on.Number, on.comment.ID)
 	})
 }
@@ -75,7 +75,7 @@ func listComments(c *api.Request, pull subject) (list paging.List[rest.ReviewCom
 	if direction == "desc" {
 		slices.Reverse(all)
 	}
-	return api.Stretch(c, all), nil
+	return api.Paginate(c, all), nil
 }
 
 func getComment(c *api.Request, on commentSubject) (rest.ReviewComment, error) {

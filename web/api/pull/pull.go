@@ -26,14 +26,14 @@ type subject struct {
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	pull := api.Under(repo, "/pulls/{pull_number}", find)
-	api.List(repo, "/pulls", "List the pull requests", list).Takes("state", "head", "base", "sort", "direction")
-	api.Change(repo, http.MethodPost, "/pulls", "Open a pull request", create)
+	api.List(repo, "/pulls", "List the pull requests", list).Params("state", "head", "base", "sort", "direction")
+	api.Handle(repo, http.MethodPost, "/pulls", "Open a pull request", create)
 	api.Get(pull, "", "Get a pull request", get)
-	api.Change(pull, http.MethodPatch, "", "Change a pull request", update)
+	api.Handle(pull, http.MethodPatch, "", "Change a pull request", update)
 	api.List(pull, "/commits", "List a pull request's commits", listCommits)
 	api.List(pull, "/files", "List the files that a pull request changes", listFiles)
-	api.Act(pull, http.MethodGet, "/merge", "Check that a pull request was merged", checkMerged)
-	api.Change(pull, http.MethodPut, "/merge", "Merge a pull request", merge).Calls("method", "merge_method").Calls("head", "sha")
+	api.Action(pull, http.MethodGet, "/merge", "Check that a pull request was merged", checkMerged)
+	api.Handle(pull, http.MethodPut, "/merge", "Merge a pull request", merge).RenameField("method", "merge_method").RenameField("head", "sha")
 	mountReviews(pull)
 	mountRequests(pull)
 	mountComments(repo, pull)
@@ -58,7 +58,7 @@ func list(c *api.Request, repo access.Repo) (list paging.List[rest.PullRequest],
 			q.Terms = append(q.Terms, query.Term{Key: key, Values: []string{branch}})
 		}
 	}
-	if q, err = c.Sorted(q, strings.Replace(c.Query("sort"), "popularity", "comments", 1), "direction"); err != nil {
+	if q, err = c.ApplySort(q, strings.Replace(c.Query("sort"), "popularity", "comments", 1), "direction"); err != nil {
 		return list, err
 	}
 	// Only in this list does GitHub start from the least, unless it goes by creation.
@@ -73,7 +73,7 @@ func list(c *api.Request, repo access.Repo) (list paging.List[rest.PullRequest],
 }
 
 func get(c *api.Request, pull subject) (rest.FullPullRequest, error) {
-	if err := c.OfferDiff(pull.repo, pull.MergeBase, pull.HeadID); err != nil {
+	if err := c.StreamDiffIfAccepted(pull.repo, pull.MergeBase, pull.HeadID); err != nil {
 		return rest.FullPullRequest{}, err
 	}
 	return present(c, pull.repo, pull.Pull)
@@ -93,7 +93,7 @@ func listCommits(c *api.Request, pull subject) (paging.List[rest.Commit], error)
 		return paging.List[rest.Commit]{}, err
 	}
 	shapes, err := c.REST.Commits(c.Context(), pull.Repo, commits...)
-	return api.Counted(c, shapes, pull.Commits), err
+	return api.PageOf(c, shapes, pull.Commits), err
 }
 
 func listFiles(c *api.Request, pull subject) (paging.List[rest.ChangedFile], error) {
@@ -101,5 +101,5 @@ func listFiles(c *api.Request, pull subject) (paging.List[rest.ChangedFile], err
 	if err != nil {
 		return paging.List[rest.ChangedFile]{}, err
 	}
-	return api.Counted(c, c.REST.ChangedFiles(pull.repo, diff, paging.Paginate(diff.Files, c.Page())), len(diff.Files)), nil
+	return api.PageOf(c, c.REST.ChangedFiles(pull.repo, diff, paging.Paginate(diff.Files, c.Page())), len(diff.Files)), nil
 }

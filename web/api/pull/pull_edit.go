@@ -27,7 +27,7 @@ func create(c *api.Request, repo access.Repo, in newPullBody) (rest.FullPullRequ
 	if err != nil {
 		return rest.FullPullRequest{}, errs.AsFieldError(errs.Explain(err).Field, err)
 	}
-	return presentAnew(c, repo, pull.Number)
+	return reloadAndPresent(c, repo, pull.Number)
 }
 
 type changeBody struct {
@@ -45,10 +45,10 @@ func update(c *api.Request, pull subject, in changeBody) (rest.FullPullRequest, 
 	if err := c.Pulls.Edit(c.Context(), pull.repo, pull.Number, edit); err != nil {
 		return rest.FullPullRequest{}, errs.AsFieldError("base", err)
 	}
-	return presentAnew(c, pull.repo, pull.Number)
+	return reloadAndPresent(c, pull.repo, pull.Number)
 }
 
-func presentAnew(c *api.Request, repo access.Repo, number int64) (rest.FullPullRequest, error) {
+func reloadAndPresent(c *api.Request, repo access.Repo, number int64) (rest.FullPullRequest, error) {
 	pull, err := c.Pulls.Get(c.Context(), repo, number)
 	if err != nil {
 		return rest.FullPullRequest{}, err

@@ -29,10 +29,10 @@ func mountRequests(pull api.Group[subject]) {
 		shape, err := presentShort(c, pull)
 		return ReviewRequests{shape.RequestedReviewers, shape.RequestedTeams}, err
 	})
-	api.Change(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
+	api.Handle(pull, http.MethodPost, path, "Ask for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
 		return request(c, pull, pulls.Requests{Add: in.names(pull.repo)})
 	})
-	api.Change(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
+	api.Handle(pull, http.MethodDelete, path, "Withdraw requests for reviews", func(c *api.Request, pull subject, in requestsBody) (rest.PullRequest, error) {
 		return request(c, pull, pulls.Requests{Remove: in.names(pull.repo)})
 	})
 }

@@ -20,7 +20,7 @@ type reviewSubject struct {
 
 func mountReviews(pull api.Group[subject]) {
 	api.List(pull, "/reviews", "List the reviews", listReviews)
-	api.Change(pull, http.MethodPost, "/reviews", "Submit a review", createReview).Answers(http.StatusOK).Calls("head", "commit_id")
+	api.Handle(pull, http.MethodPost, "/reviews", "Submit a review", createReview).Returns(http.StatusOK).RenameField("head", "commit_id")
 	review := api.Under(pull, "/reviews/{review_id}", func(c *api.Request, pull subject) (reviewSubject, error) {
 		id, err := c.Number("review_id")
 		if err != nil {
@@ -33,10 +33,10 @@ func mountReviews(pull api.Group[subject]) {
 		return c.REST.Review(on.Issue, on.review), nil
 	})
 	api.List(review, "/comments", "List a review's comments", func(c *api.Request, on reviewSubject) (paging.List[rest.ReviewComment], error) {
-		return api.Stretch(c, commentsIn(c, on.subject, on.review.Threads)), nil
+		return api.Paginate(c, commentsIn(c, on.subject, on.review.Threads)), nil
 	})
-	api.Change(review, http.MethodPut, "/dismissals", "Dismiss a review", dismiss).Calls("reason", "message")
-	api.Act(review, http.MethodDelete, "/dismissals/message", "Delete the reason for a dismissal", func(c *api.Request, on reviewSubject) error {
+	api.Handle(review, http.MethodPut, "/dismissals", "Dismiss a review", dismiss).RenameField("reason", "message")
+	api.Action(review, http.MethodDelete, "/dismissals/message", "Delete the reason for a dismissal", func(c *api.Request, on reviewSubject) error {
 		return c.Issues.DeleteDismissalReason(c.Context(), on.repo, on.Number, on.review.ID)
 	}).ForgeOnly()
 }
@@ -57,7 +57,7 @@ func listReviews(c *api.Request, pull subject) (paging.List[rest.Review], error)
 	if err != nil {
 		return paging.List[rest.Review]{}, err
 	}
-	return api.Convert(api.Stretch(c, discussion.Reviews), func(review *pulls.Review) rest.Review { return c.REST.Review(pull.Issue, review) }), nil
+	return api.Convert(api.Paginate(c, discussion.Reviews), func(review *pulls.Review) rest.Review { return c.REST.Review(pull.Issue, review) }), nil
 }
 
 type reviewBody struct {

@@ -14,11 +14,11 @@ import (
 
 func mountCollaborators(repo api.Group[access.Repo]) {
 	const one = "/collaborators/{username}"
-	api.List(repo, "/collaborators", "List everyone with a role", listCollaborators).Takes("affiliation", "permission")
-	api.Act(repo, http.MethodGet, one, "Check that someone has a role", checkCollaborator)
+	api.List(repo, "/collaborators", "List everyone with a role", listCollaborators).Params("affiliation", "permission")
+	api.Action(repo, http.MethodGet, one, "Check that someone has a role", checkCollaborator)
 	api.Get(repo, one+"/permission", "Get someone's role", getPermission)
-	api.Change(repo, http.MethodPut, one, "Give someone a role", setCollaborator).Calls("role", "permission")
-	api.Act(repo, http.MethodDelete, one, "Take someone's role away", func(c *api.Request, repo access.Repo) error {
+	api.Handle(repo, http.MethodPut, one, "Give someone a role", setCollaborator).RenameField("role", "permission")
+	api.Action(repo, http.MethodDelete, one, "Take someone's role away", func(c *api.Request, repo access.Repo) error {
 		result, err := c.Repos.RemoveCollaborator(c.Context(), repo, c.Param("username"))
 		return c.ShowEnded(result.Ended, err)
 	})

@@ -16,10 +16,10 @@ import (
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	api.Get(repo, "", "Get a repository", get)
-	api.Change(repo, http.MethodPatch, "", "Change a repository", update)
-	api.Act(repo, http.MethodDelete, "", "Delete a repository", remove)
+	api.Handle(repo, http.MethodPatch, "", "Change a repository", update)
+	api.Action(repo, http.MethodDelete, "", "Delete a repository", remove)
 	api.Get(repo, "/topics", "Get the topics", getTopics)
-	api.Change(repo, http.MethodPut, "/topics", "Replace the topics", setTopics).Calls("topics", "names")
+	api.Handle(repo, http.MethodPut, "/topics", "Replace the topics", setTopics).RenameField("topics", "names")
 	mountLists(t)
 	mountCreation(t)
 	mountCollaborators(repo)

@@ -13,13 +13,13 @@ import (
 )
 
 func mountCreation(t *api.Table) {
-	api.Change(t.SignedIn(), http.MethodPost, "/user/repos", "Create a repository of your own", createOwn)
-	api.Change(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (rest.FullRepository, error) {
+	api.Handle(t.SignedIn(), http.MethodPost, "/user/repos", "Create a repository of your own", createOwn)
+	api.Handle(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (rest.FullRepository, error) {
 		return create(c, org.AsOwner(), in)
 	})
-	api.Change(t.Repo(), http.MethodPost, "/forks", "Fork a repository", fork).Answers(http.StatusAccepted)
-	api.Change(t.Repo(), http.MethodPost, "/transfer", "Transfer a repository", transfer).Answers(http.StatusAccepted).
-		Calls("owner", "new_owner").Calls("name", "new_name")
+	api.Handle(t.Repo(), http.MethodPost, "/forks", "Fork a repository", fork).Returns(http.StatusAccepted)
+	api.Handle(t.Repo(), http.MethodPost, "/transfer", "Transfer a repository", transfer).Returns(http.StatusAccepted).
+		RenameField("owner", "new_owner").RenameField("name", "new_name")
 }
 
 type newRepoBody struct {

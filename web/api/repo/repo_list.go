@@ -16,10 +16,10 @@ import (
 type repoList = paging.List[rest.Repository]
 
 func mountLists(t *api.Table) {
-	api.List(t.SignedIn(), "/user/repos", "List your repositories", listMine).Takes("type", "visibility", "affiliation", "sort", "direction").Lacks("since", "before")
-	api.List(t.Owner(), "/repos", "List a person's repositories", listTheirs).Takes("type", "sort", "direction")
-	api.List(t.Org(), "/repos", "List an organization's repositories", listOrgs).Takes("type", "sort", "direction")
-	api.List(t.Repo(), "/forks", "List the forks", listForks).Takes("sort")
+	api.List(t.SignedIn(), "/user/repos", "List your repositories", listMine).Params("type", "visibility", "affiliation", "sort", "direction").Rejects("since", "before")
+	api.List(t.Owner(), "/repos", "List a person's repositories", listForUser).Params("type", "sort", "direction")
+	api.List(t.Org(), "/repos", "List an organization's repositories", listOrgs).Params("type", "sort", "direction")
+	api.List(t.Repo(), "/forks", "List the forks", listForks).Params("sort")
 }
 
 func listMine(c *api.Request, _ api.None) (repoList, error) {
@@ -51,7 +51,7 @@ func listMine(c *api.Request, _ api.None) (repoList, error) {
 	return listSorted(c, filter, "full_name")
 }
 
-func listTheirs(c *api.Request, owner access.Owner) (repoList, error) {
+func listForUser(c *api.Request, owner access.Owner) (repoList, error) {
 	if _, err := c.Choice("type", "owner", "all"); err != nil {
 		return repoList{}, err
 	}

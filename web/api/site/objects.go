@@ -22,10 +22,10 @@ func mountObjects(t *api.Table) {
 		return access.AsSiteAdmin(c.Actor)
 	})
 	api.List(objects, "", "List the allowed git objects", listObjects).ForgeOnly()
-	api.Act(objects, http.MethodPut, "/{sha}", "Allow a malformed git object", func(c *api.Request, admin access.SiteAdmin) error {
+	api.Action(objects, http.MethodPut, "/{sha}", "Allow a malformed git object", func(c *api.Request, admin access.SiteAdmin) error {
 		return c.Repos.AllowObjects(c.Context(), admin, []string{c.Param("sha")})
 	}).ForgeOnly()
-	api.Act(objects, http.MethodDelete, "/{sha}", "Refuse an allowed git object again", func(c *api.Request, admin access.SiteAdmin) error {
+	api.Action(objects, http.MethodDelete, "/{sha}", "Refuse an allowed git object again", func(c *api.Request, admin access.SiteAdmin) error {
 		return c.Repos.DisallowObjects(c.Context(), admin, []string{c.Param("sha")})
 	}).ForgeOnly()
 }

@@ -14,8 +14,8 @@ import (
 func Mount(t *api.Table, hostKeys []string) {
 	api.Get(t.Root(), "/", "List where the API starts", getRoot)
 	api.Get(t.Root(), "/meta", "Get the SSH host keys", func(*api.Request, api.None) (Meta, error) { return meta(hostKeys) })
-	api.Get(t.Root(), "/rate_limit", "Get how many requests are left", getRateLimit).Free()
-	api.Change(t.Root(), http.MethodPost, "/markdown", "Render Markdown as HTML", renderMarkdown).Answers(http.StatusOK).Harmless()
+	api.Get(t.Root(), "/rate_limit", "Get how many requests are left", getRateLimit).NoRateLimit()
+	api.Handle(t.Root(), http.MethodPost, "/markdown", "Render Markdown as HTML", renderMarkdown).Returns(http.StatusOK).ReadOnly()
 	mountObjects(t)
 }
 

@@ -27,7 +27,7 @@ func presentEmail(c *api.Request, email models.UserEmail) Email {
 
 func listEmails(c *api.Request, _ api.None) (paging.List[Email], error) {
 	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
-	return api.Convert(api.Stretch(c, emails), func(email models.UserEmail) Email { return presentEmail(c, email) }), err
+	return api.Convert(api.Paginate(c, emails), func(email models.UserEmail) Email { return presentEmail(c, email) }), err
 }
 
 type visibilityBody struct {

@@ -55,7 +55,7 @@ func mountKeys(t *api.Table) {
 	api.List(t.Owner(), "/keys", "List a person's public keys", listPublicKeys)
 	mountKeyring(api.Under(t.SignedIn(), "/user/keys", ownKeys), "SSH key")
 	mountKeyring(api.Under(t.Repo(), "/keys", deployKeys), "deploy key")
-	api.Act(t.Repo(), http.MethodPost, "/keys/{key_id}/adopt", "Adopt a deploy key", func(c *api.Request, repo access.Repo) error {
+	api.Action(t.Repo(), http.MethodPost, "/keys/{key_id}/adopt", "Adopt a deploy key", func(c *api.Request, repo access.Repo) error {
 		_, err := c.Repos.AdoptDeployKey(c.Context(), repo, c.Param("key_id"))
 		return err
 	}).ForgeOnly()
@@ -63,9 +63,9 @@ func mountKeys(t *api.Table) {
 
 func mountKeyring[Shape any](keys api.Group[keyring[Shape]], noun string) {
 	api.List(keys, "", "List the "+noun+"s", listKeys[Shape])
-	api.Change(keys, http.MethodPost, "", "Add one "+noun, addKey[Shape]).Calls("file", "key")
+	api.Handle(keys, http.MethodPost, "", "Add one "+noun, addKey[Shape]).RenameField("file", "key")
 	api.Get(keys, "/{key_id}", "Get one "+noun, getKey[Shape])
-	api.Act(keys, http.MethodDelete, "/{key_id}", "Delete one "+noun, deleteKey[Shape])
+	api.Action(keys, http.MethodDelete, "/{key_id}", "Delete one "+noun, deleteKey[Shape])
 }
 
 func ownKeys(c *api.Request, _ api.None) (keyring[OwnKey], error) {
@@ -103,12 +103,12 @@ func newKey(listURL string, key models.SSHKey) OwnKey {
 
 func listPublicKeys(c *api.Request, owner access.Owner) (paging.List[PublicKey], error) {
 	keys, err := c.People.Keys(c.Context(), owner.ID())
-	return api.Convert(api.Stretch(c, keys), func(key models.SSHKey) PublicKey { return PublicKey{key.ID, key.Key} }), err
+	return api.Convert(api.Paginate(c, keys), func(key models.SSHKey) PublicKey { return PublicKey{key.ID, key.Key} }), err
 }
 
 func listKeys[Shape any](c *api.Request, ring keyring[Shape]) (paging.List[Shape], error) {
 	keys, err := ring.list()
-	return api.Convert(api.Stretch(c, keys), ring.present), err
+	return api.Convert(api.Paginate(c, keys), ring.present), err
 }
 
 func getKey[Shape any](c *api.Request, ring keyring[Shape]) (none Shape, err error) {

@@ -14,9 +14,9 @@ import (
 // Mount registers the routes.
 func Mount(t *api.Table) {
 	api.Get(t.SignedIn(), "/user", "Get your profile", getSelf)
-	api.Change(t.SignedIn(), http.MethodPatch, "/user", "Change your profile", updateSelf).Calls("website", "blog")
+	api.Handle(t.SignedIn(), http.MethodPatch, "/user", "Change your profile", updateSelf).RenameField("website", "blog")
 	api.List(t.SignedIn(), "/user/emails", "List your mail addresses", listEmails)
-	api.Change(t.SignedIn(), http.MethodPatch, "/user/email/visibility", "Choose whether merges publish your primary address", setEmailVisibility)
+	api.Handle(t.SignedIn(), http.MethodPatch, "/user/email/visibility", "Choose whether merges publish your primary address", setEmailVisibility)
 	api.Get(t.Owner(), "", "Get a profile", getProfile)
 	mountKeys(t)
 }

@@ -18,11 +18,11 @@ import (
 	"forge/web/exchange"
 )
 
-// errAnswered ends a handler that has sent something other than its JSON.
-var errAnswered = errors.New("answered")
+// errResponded ends a handler that has sent something other than its JSON.
+var errResponded = errors.New("answered")
 
-// answer sends JSON or, if the client has just that already, 304.
-func (c *Request) answer(status int, result any) error {
+// respond sends JSON or, if the client has just that already, 304.
+func (c *Request) respond(status int, result any) error {
 	buffer := exchange.Buffer()
 	defer exchange.Release(buffer)
 	if err := c.encode(buffer, result); err != nil {
@@ -31,9 +31,9 @@ func (c *Request) answer(status int, result any) error {
 	header := c.W.Header()
 	header.Set("Cache-Control", "private, no-cache")
 	header.Add("Vary", "Accept, Authorization")
-	if status == http.StatusOK && c.reads() {
+	if status == http.StatusOK && c.isRead() {
 		// A page whose items are the same may have gained a next one.
-		if c.Unchanged(strconv.FormatUint(xxhash.Sum64(buffer.Bytes())^xxhash.Sum64String(header.Get("Link")), 16)) != nil {
+		if c.CheckETag(strconv.FormatUint(xxhash.Sum64(buffer.Bytes())^xxhash.Sum64String(header.Get("Link")), 16)) != nil {
 			return nil
 		}
 	}
@@ -71,8 +71,8 @@ func (c *Request) encode(buffer *bytes.Buffer, result any) error {
 	return nil
 }
 
-// Unchanged sets the ETag. If the client has that version, it answers with 304 and returns an error that ends the handler.
-func (c *Request) Unchanged(version string) error {
+// CheckETag sets the ETag. If the client has that version, it answers with 304 and returns an error that ends the handler.
+func (c *Request) CheckETag(version string) error {
 	tag := `"` + version + `"`
 	c.W.Header().Set("ETag", "W/"+tag)
 	if !strings.Contains(c.R.Header.Get("If-None-Match"), tag) {
@@ -80,7 +80,7 @@ func (c *Request) Unchanged(version string) error {
 	}
 	c.refund()
 	c.W.WriteHeader(http.StatusNotModified)
-	return errAnswered
+	return errResponded
 }
 
 // Stream answers with what write writes in place of JSON. Its result, never nil, ends the handler.
@@ -91,7 +91,7 @@ func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
 	switch {
 	case err == nil:
 		_, _ = out.Write(nil)
-		return errAnswered
+		return errResponded
 	case out.started:
 		exchange.CutShort(c.R, c.log, err)
 	}
@@ -106,8 +106,8 @@ func (c *Request) Text(mediaType, text string) error {
 	})
 }
 
-// OfferDiff is Stream for a client that asked for the changes from base to head as a diff or as patches. For any other it returns nil.
-func (c *Request) OfferDiff(repo access.Repo, base, head git.ID) error {
+// StreamDiffIfAccepted is Stream for a client that asked for the changes from base to head as a diff or as patches. For any other it returns nil.
+func (c *Request) StreamDiffIfAccepted(repo access.Repo, base, head git.ID) error {
 	send := c.Code.CopyDiff
 	if c.Accepts("patch") {
 		send = c.Code.CopyPatches
