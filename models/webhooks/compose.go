@@ -30,10 +30,10 @@ func (s *Service) Notice(ctx context.Context, tx *db.Tx, event *outbox.Event) er
 	if err != nil || len(hooks) == 0 {
 		return err
 	}
-	return s.scheduleCompose(ctx, tx, events.WebhookWork{EventID: event.ID})
+	return s.recordComposeJob(ctx, tx, events.WebhookWork{EventID: event.ID})
 }
 
-func (s *Service) scheduleCompose(ctx context.Context, tx *db.Tx, work events.WebhookWork) error {
+func (s *Service) recordComposeJob(ctx context.Context, tx *db.Tx, work events.WebhookWork) error {
 	return s.p.Outbox.Record(ctx, tx, outbox.With(outbox.Event{Kind: events.ComposeWebhooks, Queue: outbox.Webhooks}, work))
 }
 
@@ -119,7 +119,7 @@ func (s *Service) LoadTask(ctx context.Context, job *outbox.Job) (*Task, error) 
 func (s *Service) FinishTask(ctx context.Context, job *outbox.Job, task *Task, result Result) error {
 	return job.Finish(ctx, task.textCopy.Guard(func(ctx context.Context, tx *db.Tx) error {
 		if result.NextRef != 0 {
-			if err := s.scheduleCompose(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
+			if err := s.recordComposeJob(ctx, tx, events.WebhookWork{EventID: task.Event.ID, FirstRef: result.NextRef}); err != nil {
 				return err
 			}
 		}
