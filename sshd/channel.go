@@ -19,7 +19,7 @@ const (
 // serveChannel gives the session a context that ends with its channel; the
 // library's own lasts as long as the connection, which ControlMaster keeps open.
 func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel gossh.NewChannel, connCtx ssh.Context) {
-	defer c.server.survivePanic()
+	defer c.server.recoverPanic()
 	defer c.open.Add(-1)
 	if c.open.Add(1) > maxSessions {
 		_ = channel.Reject(gossh.ResourceShortage, "too many commands at once on one connection")
@@ -36,15 +36,15 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 	ctx, cancel := context.WithCancel(connCtx)
 	defer cancel()
 	handler := func(session ssh.Session) { c.serveSession(ctx, session) }
-	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, screenedChannel{channel}, connCtx)
+	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, filteredChannel{channel}, connCtx)
 }
 
-// screenedChannel keeps from the library the requests that it would mishandle:
+// filteredChannel keeps from the library the requests that it would mishandle:
 // it agrees to forward an agent, stores variables without bound, and stalls on
 // a change of window size that nobody reads.
-type screenedChannel struct{ gossh.NewChannel }
+type filteredChannel struct{ gossh.NewChannel }
 
-func (s screenedChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) {
+func (s filteredChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) {
 	channel, requests, err := s.NewChannel.Accept()
 	if err != nil {
 		return nil, nil, err
@@ -54,7 +54,7 @@ func (s screenedChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) 
 		defer close(screened)
 		passed := 0
 		for request := range requests {
-			if passed < maxRequests && wanted(request) {
+			if passed < maxRequests && isAllowedRequest(request) {
 				passed++
 				screened <- request
 			} else {
@@ -65,7 +65,7 @@ func (s screenedChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) 
 	return channel, screened, nil
 }
 
-func wanted(request *gossh.Request) bool {
+func isAllowedRequest(request *gossh.Request) bool {
 	if request.Type != "env" {
 		return slices.Contains([]string{"exec", "shell", "pty-req"}, request.Type)
 	}

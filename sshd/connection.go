@@ -20,7 +20,7 @@ type connection struct {
 
 	server   *Server
 	quickAck func()
-	heard    atomic.Bool  // something was read since the keep-alive last looked
+	received atomic.Bool  // something was read since the keep-alive last looked
 	open     atomic.Int32 // sessions, with those that wait for admission
 
 	sessionsLock sync.Mutex
@@ -33,12 +33,12 @@ type connection struct {
 }
 
 func (s *Server) serveConnection(socket net.Conn) {
-	defer s.survivePanic()
+	defer s.recoverPanic()
 	c := &connection{Conn: socket, server: s, quickAck: QuickAcker(socket)}
-	defer context.AfterFunc(s.serving, c.hangUp)()
+	defer context.AfterFunc(s.serving, c.disconnect)()
 	s.idle.Add(c)
-	defer c.forget()
-	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.hangUp)
+	defer c.markClosed()
+	c.handshake.deadline = time.AfterFunc(s.config.HandshakeTimeout, c.disconnect)
 	defer c.handshake.deadline.Stop()
 
 	// With no handlers for them, the library refuses forwarding, passwords and subsystems such as SFTP.
@@ -46,8 +46,8 @@ func (s *Server) serveConnection(socket net.Conn) {
 		Version:                    "Forge",
 		HostSigners:                s.hostKeys,
 		ServerConfigCallback:       c.configure,
-		PublicKeyHandler:           c.considerKey,
-		KeyboardInteractiveHandler: c.explainRefusal,
+		PublicKeyHandler:           c.checkOfferedKey,
+		KeyboardInteractiveHandler: c.refuseInteractive,
 		ChannelHandlers:            map[string]ssh.ChannelHandler{"session": c.serveChannel},
 	}).HandleConn(c)
 }
@@ -64,7 +64,7 @@ func (c *connection) countSession(change int) {
 	}
 }
 
-func (c *connection) forget() {
+func (c *connection) markClosed() {
 	c.sessionsLock.Lock()
 	defer c.sessionsLock.Unlock()
 	c.closed = true
@@ -82,7 +82,7 @@ func (c *connection) address() string {
 func (c *connection) Read(buffer []byte) (int, error) {
 	n, err := c.Conn.Read(buffer)
 	if n > 0 {
-		c.heard.Store(true)
+		c.received.Store(true)
 		c.quickAck()
 	}
 	return n, err
@@ -91,7 +91,7 @@ func (c *connection) Read(buffer []byte) (int, error) {
 // SetDeadline does nothing. The library calls it before every read and write, only to clear it.
 func (c *connection) SetDeadline(time.Time) error { return nil }
 
-func (c *connection) hangUp() { _ = c.Close() }
+func (c *connection) disconnect() { _ = c.Close() }
 
 // keepAlive asks a silent client for a sign of life, and hangs up on one that gives none.
 func (c *connection) keepAlive(ctx ssh.Context) {
@@ -103,7 +103,7 @@ func (c *connection) keepAlive(ctx ssh.Context) {
 			return
 		case <-ticker.C:
 		}
-		if silent++; c.heard.Swap(false) {
+		if silent++; c.received.Swap(false) {
 			silent = 0
 		}
 		if conn, ok := ctx.Value(ssh.ContextKeyConn).(*gossh.ServerConn); ok && silent == 1 {
@@ -111,5 +111,5 @@ func (c *connection) keepAlive(ctx ssh.Context) {
 			go func() { _, _, _ = conn.SendRequest("keepalive@openssh.com", true, nil) }()
 		}
 	}
-	c.hangUp()
+	c.disconnect()
 }

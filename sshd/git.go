@@ -29,7 +29,7 @@ func (s *Server) serveGit(ctx context.Context, session ssh.Session, request gits
 	if terminalOf(session) != nil {
 		return cmdline.Usagef(`A terminal would garble git's data. Take "RequestTTY force" out of your SSH configuration for this host.`)
 	}
-	request.Protocol, request.Stdin, request.Stdout, request.Stderr = variable(session, envGitProtocol), session, session, session.Stderr()
+	request.Protocol, request.Stdin, request.Stdout, request.Stderr = sessionEnv(session, envGitProtocol), session, session, session.Stderr()
 	status, err := s.config.Git.ServeSSH(ctx, request)
 	if err == nil && status != 0 {
 		return cli.Exit(status)

@@ -9,29 +9,29 @@ import (
 	"forge/models/platform/admission"
 )
 
-// pacedSession hangs up on a client that takes no output for the stall limit. Such a client may
+// timeoutSession hangs up on a client that takes no output for the stall limit. Such a client may
 // still answer keep-alives, and only the end of its connection ends a write that waits for it.
-type pacedSession struct {
+type timeoutSession struct {
 	ssh.Session
 
 	connection *connection
 	ticket     *admission.Ticket
 }
 
-func (s pacedSession) Write(p []byte) (int, error) { return s.write(s.Session, p) }
+func (s timeoutSession) Write(p []byte) (int, error) { return s.write(s.Session, p) }
 
-func (s pacedSession) Stderr() io.ReadWriter { return pacedStderr{s.Session.Stderr(), s} }
+func (s timeoutSession) Stderr() io.ReadWriter { return timeoutStderr{s.Session.Stderr(), s} }
 
-type pacedStderr struct {
+type timeoutStderr struct {
 	io.ReadWriter
 
-	session pacedSession
+	session timeoutSession
 }
 
-func (s pacedStderr) Write(p []byte) (int, error) { return s.session.write(s.ReadWriter, p) }
+func (s timeoutStderr) Write(p []byte) (int, error) { return s.session.write(s.ReadWriter, p) }
 
-func (s pacedSession) write(stream io.Writer, p []byte) (int, error) {
+func (s timeoutSession) write(stream io.Writer, p []byte) (int, error) {
 	s.ticket.Answering()
-	defer time.AfterFunc(s.connection.server.config.Services.Limits.Stall(), s.connection.hangUp).Stop()
+	defer time.AfterFunc(s.connection.server.config.Services.Limits.Stall(), s.connection.disconnect).Stop()
 	return stream.Write(p)
 }

@@ -43,12 +43,12 @@ type Config struct {
 
 // Server is the daemon.
 type Server struct {
-	config     Config
-	hostKeys   []ssh.Signer
-	commands   *commands.Runner
-	passedOver keySet
-	idle       *admission.IdleConnections
-	timings    metrics.Timings
+	config      Config
+	hostKeys    []ssh.Signer
+	commands    *commands.Runner
+	skippedKeys keySet
+	idle        *admission.IdleConnections
+	timings     metrics.Timings
 
 	// accepting ends when shutdown begins, and serving when it is over.
 	accepting, serving         context.Context
@@ -112,8 +112,8 @@ func (s *Server) Shutdown(ctx context.Context) error {
 	}
 }
 
-// admit counts a session as under way, unless shutdown has begun.
-func (s *Server) admit() bool {
+// beginSession counts a session as under way, unless shutdown has begun.
+func (s *Server) beginSession() bool {
 	s.sessionsLock.Lock()
 	defer s.sessionsLock.Unlock()
 	if s.accepting.Err() != nil {
@@ -123,8 +123,8 @@ func (s *Server) admit() bool {
 	return true
 }
 
-// survivePanic is deferred by each goroutine that works on a client's input; the SSH library recovers from none.
-func (s *Server) survivePanic() {
+// recoverPanic is deferred by each goroutine that works on a client's input; the SSH library recovers from none.
+func (s *Server) recoverPanic() {
 	if cause := recover(); cause != nil {
 		s.config.Log.Error("panic in an SSH connection", "cause", cause, "stack", string(debug.Stack()))
 	}

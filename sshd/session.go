@@ -31,41 +31,41 @@ const closeGrace = 5 * time.Second
 
 func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 	s := c.server
-	defer s.survivePanic()
+	defer s.recoverPanic()
 	ctx, _ = logs.NewRequest(ctx)
-	v := &visit{start: time.Now(), client: session.RemoteAddr().String()}
+	v := &sessionRecord{start: time.Now(), client: session.RemoteAddr().String()}
 	ctx, ticket := s.config.Services.Admission.NewTicket(ctx, c.address())
 	defer ticket.Close()
-	session = pacedSession{session, c, ticket}
+	session = timeoutSession{session, c, ticket}
 	out := output.New(session, session.Stderr(), terminalOf(session))
 	err := error(models.Unavailable("The server is restarting. Try again in a moment."))
-	if s.admit() {
+	if s.beginSession() {
 		defer s.sessions.Done()
 		err = c.run(ctx, session, ticket, out, v)
 	}
-	status := s.commands.Conclude(ctx, out, err)
+	status := s.commands.Finish(ctx, out, err)
 	ticket.Close() // now, since the client may take a while to close the session
 	// Exit fails only if the client has gone.
 	_ = session.Exit(status)
-	s.observe(ctx, v, status)
+	s.logSession(ctx, v, status)
 	select {
 	case <-ctx.Done():
 	case <-time.After(closeGrace):
 	}
 }
 
-func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admission.Ticket, out *output.Printer, v *visit) (err error) {
+func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admission.Ticket, out *output.Printer, v *sessionRecord) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
 	request := cli.Request{
-		Line: session.RawCommand(), Key: c.identity.key, Newcomer: c.identity.newcomer, ClientRepo: variable(session, envRepo),
+		Line: session.RawCommand(), Key: c.identity.key, IsSignup: c.identity.signup, ClientRepo: sessionEnv(session, envRepo),
 		From: c.address(), Stdin: ticket.Input(ctx, session), Out: out, Stopping: c.server.accepting.Done(),
-		Found: func(command string) { v.command = command },
+		OnCommand: func(command string) { v.command = command },
 	}
-	if !request.Newcomer {
+	if !request.IsSignup {
 		if request.Actor, err = c.server.config.Services.Accounts.KeyActor(ctx, request.Key.Fingerprint); err != nil {
 			return err
 		}
@@ -76,7 +76,7 @@ func (c *connection) run(ctx context.Context, session ssh.Session, ticket *admis
 	if err := admission.Admit(ctx, request.Actor); err != nil {
 		return err
 	}
-	if transfer, ok := gitCommand(request.Line); ok && !request.Newcomer {
+	if transfer, ok := gitCommand(request.Line); ok && !request.IsSignup {
 		transfer.Actor, transfer.Fingerprint = request.Actor, request.Key.Fingerprint
 		v.command, v.repo = transfer.Command, fmt.Sprintf("%.150s", transfer.Path)
 		return c.server.serveGit(ctx, session, transfer)
@@ -92,10 +92,10 @@ func terminalOf(session ssh.Session) *output.Terminal {
 	if !ok {
 		return nil
 	}
-	return &output.Terminal{Width: pty.Window.Width, Color: variable(session, envNoColor) == "" && pty.Term != "dumb"}
+	return &output.Terminal{Width: pty.Window.Width, Color: sessionEnv(session, envNoColor) == "" && pty.Term != "dumb"}
 }
 
-func variable(session ssh.Session, name string) string {
+func sessionEnv(session ssh.Session, name string) string {
 	for _, pair := range session.Environ() {
 		if value, ok := strings.CutPrefix(pair, name+"="); ok {
 			return value
@@ -104,8 +104,8 @@ func variable(session ssh.Session, name string) string {
 	return ""
 }
 
-// A visit is what the log and the metrics are told of one session. It has no arguments of a command, which may be secrets.
-type visit struct {
+// A sessionRecord is what the log and the metrics are told of one session. It has no arguments of a command, which may be secrets.
+type sessionRecord struct {
 	start   time.Time
 	client  string
 	user    string
@@ -113,7 +113,7 @@ type visit struct {
 	repo    string // of a git command
 }
 
-func (s *Server) observe(ctx context.Context, v *visit, status int) {
+func (s *Server) logSession(ctx context.Context, v *sessionRecord, status int) {
 	command := cmp.Or(v.command, "none")
 	s.timings.Record(v.start, command, strconv.Itoa(status))
 	s.config.Log.LogAttrs(ctx, slog.LevelInfo, "ssh", slog.String("command", command), slog.String("repo", v.repo), slog.String("user", v.user),

@@ -66,8 +66,8 @@ func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	}
 }
 
-// mendQuery keeps a search that was typed into the address bar, such as "?q=100%" or "?q=a;b", which net/url would drop.
-func mendQuery(next http.Handler) http.Handler {
+// repairQuery keeps a search that was typed into the address bar, such as "?q=100%" or "?q=a;b", which net/url would drop.
+func repairQuery(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.ContainsAny(r.URL.RawQuery, "%;") {
 			pieces := strings.Split(strings.ReplaceAll(r.URL.RawQuery, ";", "%3B"), "%")

@@ -14,7 +14,7 @@ const readyTimeout = 3 * time.Second
 // healthOnly is all that a node without the web role serves.
 func healthOnly(config Config) http.Handler {
 	mux := chi.NewRouter()
-	mux.Use(pace(config))
+	mux.Use(limitRequests(config))
 	mountHealth(mux, config)
 	mux.NotFound(func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, `This node answers only /healthz and /readyz, since its FORGE_ROLES lacks "web".`, http.StatusNotFound)

@@ -10,11 +10,11 @@ import (
 	"forge/models/platform/admission"
 )
 
-// slowestBytes is the least that a request's body must bring each second, on average, once the patience is used up.
-const slowestBytes = models.KiB
+// minBytesPerSecond is the least that a request's body must bring each second, on average, once the patience is used up.
+const minBytesPerSecond = models.KiB
 
-// pace gives each request its ticket for admission, and lets go of a client that stops sending, or stops taking the answer.
-func pace(config Config) func(http.Handler) http.Handler {
+// limitRequests gives each request its ticket for admission, and lets go of a client that stops sending, or stops taking the answer.
+func limitRequests(config Config) func(http.Handler) http.Handler {
 	patience := min(time.Minute, config.Services.Limits.Stall())
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -28,9 +28,9 @@ func pace(config Config) func(http.Handler) http.Handler {
 				_ = control.SetReadDeadline(due)
 			}
 			if !config.IsGit(r) { // which sets its own deadlines
-				w = pacedAnswer{w, control, patience, ticket}
+				w = timeoutWriter{w, control, patience, ticket}
 				if r.ContentLength != 0 {
-					r.Body = &pacedBody{ReadCloser: r.Body, control: control, patience: patience, due: due}
+					r.Body = &timeoutBody{ReadCloser: r.Body, control: control, timeout: patience, due: due}
 				}
 			}
 			next.ServeHTTP(w, r)
@@ -38,36 +38,36 @@ func pace(config Config) func(http.Handler) http.Handler {
 	}
 }
 
-type pacedAnswer struct {
+type timeoutWriter struct {
 	http.ResponseWriter
 
-	control  *http.ResponseController
-	patience time.Duration
-	ticket   *admission.Ticket
+	control *http.ResponseController
+	timeout time.Duration
+	ticket  *admission.Ticket
 }
 
-func (a pacedAnswer) Write(p []byte) (int, error) {
+func (a timeoutWriter) Write(p []byte) (int, error) {
 	a.ticket.Answering()
-	_ = a.control.SetWriteDeadline(time.Now().Add(a.patience))
+	_ = a.control.SetWriteDeadline(time.Now().Add(a.timeout))
 	return a.ResponseWriter.Write(p)
 }
 
-func (a pacedAnswer) Unwrap() http.ResponseWriter { return a.ResponseWriter }
+func (a timeoutWriter) Unwrap() http.ResponseWriter { return a.ResponseWriter }
 
-type pacedBody struct {
+type timeoutBody struct {
 	io.ReadCloser
 
-	control  *http.ResponseController
-	patience time.Duration
-	due      time.Time // of the next byte, at the slowest pace
-	ended    bool      // a deadline would now hit net/http's watch on the connection, and end the request
+	control *http.ResponseController
+	timeout time.Duration
+	due     time.Time // of the next byte, at the slowest pace
+	ended   bool      // a deadline would now hit net/http's watch on the connection, and end the request
 }
 
-func (b *pacedBody) Read(p []byte) (int, error) {
+func (b *timeoutBody) Read(p []byte) (int, error) {
 	if !b.ended {
-		_ = b.control.SetReadDeadline(time.Now().Add(min(b.patience, time.Until(b.due))))
+		_ = b.control.SetReadDeadline(time.Now().Add(min(b.timeout, time.Until(b.due))))
 	}
 	n, err := b.ReadCloser.Read(p)
-	b.due, b.ended = b.due.Add(time.Duration(n)*time.Second/slowestBytes), b.ended || err != nil
+	b.due, b.ended = b.due.Add(time.Duration(n)*time.Second/minBytesPerSecond), b.ended || err != nil
 	return n, err
 }

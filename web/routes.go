@@ -79,7 +79,7 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	if err != nil {
 		return nil, err
 	}
-	mux.Use(trustProxies(config.TrustedProxies), observe(config), pace(config), securityHeaders(site), refuseOtherSites, divertGit(config), trimSlash, mendQuery)
+	mux.Use(trustProxies(config.TrustedProxies), observe(config), limitRequests(config), securityHeaders(site), refuseOtherSites, routeGit(config), trimSlash, repairQuery)
 
 	mountHealth(mux, config)
 	for _, method := range []string{http.MethodGet, http.MethodHead} {
@@ -95,7 +95,7 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	return mux, nil
 }
 
-func divertGit(config Config) func(http.Handler) http.Handler {
+func routeGit(config Config) func(http.Handler) http.Handler {
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if config.IsGit(r) {

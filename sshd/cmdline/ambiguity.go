@@ -32,7 +32,7 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 	if len(r.unquoted) == 0 {
 		// A name is not prose, so the long switch in "milestone delete Version 1 --yes" has one reading.
 		if r.longName != nil && flag.Kind == Switch && !isLong(word) {
-			return r.refuse(*r.longName, writeInFull(flag))
+			return r.refuseAmbiguous(*r.longName, writeInFull(flag))
 		}
 		return nil
 	}
@@ -40,13 +40,13 @@ func (r *reader) checkFlagAfterText(flag *Param) error {
 	prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords)
 	switch {
 	case flag.Kind == Switch && (!isLong(word) || flag.Given()):
-		return r.refuse(last, putFirst(flag, first))
+		return r.refuseAmbiguous(last, putFirst(flag, first))
 	case flag.IsRisky && prose >= 0:
-		return r.refuse(r.unquoted[prose], putFirst(flag, first))
+		return r.refuseAmbiguous(r.unquoted[prose], putFirst(flag, first))
 	case flag.ErasesIfEmpty && prose >= 0 && r.lacksValue():
-		return r.refuse(r.unquoted[prose], putFirst(&Param{Name: flag.Name, Placeholder: `""`}, first))
+		return r.refuseAmbiguous(r.unquoted[prose], putFirst(&Param{Name: flag.Name, Placeholder: `""`}, first))
 	case !isLong(word) && flag.Short != "R" && last.long:
-		return r.refuse(last, writeInFull(flag))
+		return r.refuseAmbiguous(last, writeInFull(flag))
 	}
 	return nil
 }
@@ -69,27 +69,27 @@ func putFirst(flag *Param, first unquotedText) string {
 // help answers --help, unless it ends a sentence: showing help with status 0 would lose that text unnoticed.
 func (r *reader) help() error {
 	if prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords); prose >= 0 {
-		return r.refuse(r.unquoted[prose], "As a flag, give it alone: "+r.line.word(r.at))
+		return r.refuseAmbiguous(r.unquoted[prose], "As a flag, give it alone: "+r.line.word(r.at))
 	}
 	return ErrHelp
 }
 
-// lacks reports whether word is a flag that only gh has.
-func (r *reader) lacks(word string) bool {
+// isGitHubOnly reports whether word is a flag that only gh has.
+func (r *reader) isGitHubOnly(word string) bool {
 	name, _, _ := strings.Cut(word, "=")
-	return isLong(name) && slices.Contains(r.Lacks, name[len("--"):])
+	return isLong(name) && slices.Contains(r.GitHubOnly, name[len("--"):])
 }
 
-// refuseLacking refuses a flag of gh that stands in the text of flag, whose words start at the index first.
-func (r *reader) refuseLacking(flag *Param, first int) error {
+// refuseGitHubOnly refuses a flag of gh that stands in the text of flag, whose words start at the index first.
+func (r *reader) refuseGitHubOnly(flag *Param, first int) error {
 	_, attached, _ := strings.Cut(r.line.word(first-1), "=")
 	text := attached + r.line.source[r.line.words[first-1].end:r.line.words[r.at-1].end]
 	before := unquotedText{param: flag, text: strings.TrimLeft(text, spaces), end: r.at}
-	return r.refuse(before, "As a flag, it is one of gh's that Forge does not have. Leave it out if you can do without it.")
+	return r.refuseAmbiguous(before, "As a flag, it is one of gh's that Forge does not have. Leave it out if you can do without it.")
 }
 
-// refuse reports that the next word has two readings, and shows how to write each.
-func (r *reader) refuse(before unquotedText, asFlag string) error {
+// refuseAmbiguous reports that the next word has two readings, and shows how to write each.
+func (r *reader) refuseAmbiguous(before unquotedText, asFlag string) error {
 	// Read as text, it most likely runs up to the next long flag or -R.
 	last := r.at
 	for last+1 < len(r.line.words) && !r.endsText(r.line.word(last+1)) {
@@ -108,7 +108,7 @@ func (r *reader) refuse(before unquotedText, asFlag string) error {
 	return &UsageError{
 		Message: fmt.Sprintf("Nothing was done: %s could be a flag or a part of the text of %s, since ssh drops your shell's quotes.",
 			shorten(r.line.word(r.at)), owner),
-		Ways: []string{asFlag, asText},
+		Alternatives: []string{asFlag, asText},
 	}
 }
 

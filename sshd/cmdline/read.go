@@ -152,10 +152,10 @@ func (r *reader) takeText(flag *Param) error {
 		if flag.IsChoice && r.at > first && strings.ContainsAny(word, digits) {
 			break
 		}
-		if r.lacks(word) {
-			return r.refuseLacking(flag, first)
+		if r.isGitHubOnly(word) {
+			return r.refuseGitHubOnly(flag, first)
 		}
-		if meant := r.nearMiss(word); meant != nil {
+		if meant := r.misspelledFlag(word); meant != nil {
 			return Usagef("Unknown flag %s. Did you mean --%s? If it is part of the %s, put that in quotes that reach the server: \"'like this'\".",
 				shorten(word), meant.Name, flag.Name)
 		}
@@ -193,8 +193,8 @@ func (r *reader) isShortWithValue(word string) bool {
 	return flag.Name == "limit" && strings.Trim(value, digits) == ""
 }
 
-// nearMiss is stricter than a suggestion, since it refuses a text: --lable is a slip, but --table is another program's flag.
-func (r *reader) nearMiss(word string) *Param {
+// misspelledFlag is stricter than a suggestion, since it refuses a text: --lable is a slip, but --table is another program's flag.
+func (r *reader) misspelledFlag(word string) *Param {
 	name, _, _ := strings.Cut(word, "=")
 	name, long := strings.CutPrefix(name, "--")
 	if !long || len(name) < 2 || strings.ContainsFunc(name, func(c rune) bool { return c != '-' && c != '_' && !unicode.IsLetter(c) }) {
@@ -212,7 +212,7 @@ func (r *reader) nearMiss(word string) *Param {
 }
 
 func (r *reader) unknown(name string) error {
-	if r.lacks(name) {
+	if r.isGitHubOnly(name) {
 		return Usagef("Unknown flag %s. GitHub's gh has it, but Forge does not.", name)
 	}
 	names := collect.Map(r.Flags, func(flag *Param) string { return flag.Name })

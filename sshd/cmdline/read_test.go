@@ -25,7 +25,7 @@ func syntax() *cmdline.Syntax {
 	s.Flag(cmdline.Fields, "json", "[FIELDS]", "")
 	s.Switch("yes y", "")
 	s.Switch("draft d", "").IsRisky = false
-	s.Lacks = []string{"dry-run"}
+	s.GitHubOnly = []string{"dry-run"}
 	return s
 }
 
@@ -129,7 +129,7 @@ func TestALineWithTwoReadingsShowsHowToWriteEach(t *testing.T) {
 	} {
 		_, err := read(cmdline.Split(line))
 		usage, ok := errors.AsType[*cmdline.UsageError](err)
-		if !ok || len(usage.Ways) != 2 || !strings.Contains(usage.Ways[0], want[0]) || !strings.Contains(usage.Ways[1], want[1]) {
+		if !ok || len(usage.Alternatives) != 2 || !strings.Contains(usage.Alternatives[0], want[0]) || !strings.Contains(usage.Alternatives[1], want[1]) {
 			t.Errorf("%s: got %#v, want %q", line, err, want)
 		}
 	}

@@ -11,9 +11,9 @@ var ErrHelp = errors.New("help was asked for")
 
 // UsageError is a line that does not fit its command.
 type UsageError struct {
-	Message string
-	Ways    []string // for a line with two readings, how to write each
-	See     string   // the command that shows help, if it is known
+	Message      string
+	Alternatives []string // for a line with two readings, how to write each
+	See          string   // the command that shows help, if it is known
 }
 
 func (e *UsageError) Error() string { return e.Message }
@@ -121,8 +121,8 @@ func (p *Param) Typed() string { return p.typed }
 type Syntax struct {
 	Flags []*Param
 	Args  []*Param
-	// Lacks names the long flags that gh has for the command and Forge does not. They are never read as text.
-	Lacks []string
+	// GitHubOnly names the long flags that gh has for the command and Forge does not. They are never read as text.
+	GitHubOnly []string
 }
 
 // Switch declares a flag without a value. names is "yes" or, with a short name, "yes y".

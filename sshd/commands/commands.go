@@ -46,7 +46,7 @@ func accountCommands() []cli.Command {
 	}
 }
 
-// newcomerCommands is the top of the tree under NewcomerLogin.
-func newcomerCommands() []cli.Command {
+// signupCommands is the top of the tree under NewcomerLogin.
+func signupCommands() []cli.Command {
 	return []cli.Command{{Name: "signup", Summary: "Make an account for your key", Define: account.Signup}}
 }

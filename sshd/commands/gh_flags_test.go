@@ -43,11 +43,11 @@ func TestTheListOfFlagsThatOnlyGHHasIsTrue(t *testing.T) {
 			return slices.ContainsFunc(d.Flags, func(each *cmdline.Param) bool { return each.Name == name })
 		}
 		for _, name := range ofGH[command] {
-			if !has(name) && !slices.Contains(d.Lacks, name) {
+			if !has(name) && !slices.Contains(d.GitHubOnly, name) {
 				t.Errorf("gh %s has --%s. Add it to the command, or to cli.GitHubOnlyFlags.", command, name)
 			}
 		}
-		for _, name := range d.Lacks {
+		for _, name := range d.GitHubOnly {
 			if has(name) {
 				t.Errorf("%s has --%s now. Take it out of cli.GitHubOnlyFlags.", command, name)
 			}

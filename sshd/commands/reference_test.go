@@ -28,7 +28,7 @@ func walk(path []string, commands []cli.Command, visit func(path []string, leaf 
 	}
 }
 
-func allCommands() []cli.Command { return append(accountCommands(), newcomerCommands()...) }
+func allCommands() []cli.Command { return append(accountCommands(), signupCommands()...) }
 
 func reference() string {
 	var page strings.Builder
@@ -42,7 +42,7 @@ func reference() string {
 		fmt.Fprintf(&page, "\n## %s\n", top.Name)
 		program := "ssh forge"
 		if top.Name == "signup" {
-			program = "ssh " + cli.NewcomerLogin + "@forge"
+			program = "ssh " + cli.SignupLogin + "@forge"
 		}
 		walk(nil, []cli.Command{top}, func(path []string, leaf cli.Command, d *cli.Definition) {
 			fmt.Fprintf(&page, "\n### `%s`\n\n%s\n", d.Usage(path), cli.Words(cli.Sentence(leaf.Summary), d.About))

@@ -33,20 +33,20 @@ func NewRunner(services *core.Services, log *slog.Logger) *Runner {
 func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	c := &cli.Call{Services: r.services, Request: request, JQ: r.jq, Program: "ssh forge"}
 	root := cli.Command{Summary: "Forge hosts Git repositories and their issues.", Children: accountCommands}
-	if request.Newcomer {
-		root.Children, c.Program = newcomerCommands, c.Site.SSHCommand(cli.NewcomerLogin)
+	if request.IsSignup {
+		root.Children, c.Program = signupCommands, c.Site.SSHCommand(cli.SignupLogin)
 	}
 	line, err := c.Split()
 	if err != nil {
 		return err
 	}
 	// Beside git, a deploy key has the one group that a CI job needs.
-	if group, _ := line.Shift(); !request.Newcomer && (group != "check" || request.Actor.DeployKey == nil) {
+	if group, _ := line.Shift(); !request.IsSignup && (group != "check" || request.Actor.DeployKey == nil) {
 		if err := request.Actor.Need(models.ScopeRead); err != nil {
 			return err
 		}
 	}
-	if line.Empty() && !request.Newcomer {
+	if line.Empty() && !request.IsSignup {
 		return overview(ctx, c)
 	}
 	err = c.Dispatch(ctx, root, line)
@@ -77,8 +77,8 @@ const (
 	exitUsage   = 2
 )
 
-// Conclude ends a session: it prints err and returns the exit status.
-func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) int {
+// Finish ends a session: it prints err and returns the exit status.
+func (r *Runner) Finish(ctx context.Context, out *output.Printer, err error) int {
 	if lost := out.Flush(); lost != nil || ctx.Err() != nil {
 		return exitFailure
 	}
@@ -90,7 +90,7 @@ func (r *Runner) Conclude(ctx context.Context, out *output.Printer, err error) i
 	}
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
 		out.Problem(usage.Message)
-		for _, way := range usage.Ways {
+		for _, way := range usage.Alternatives {
 			out.Remarkf("  %s", way)
 		}
 		if usage.See != "" {

@@ -37,11 +37,11 @@ const (
 	maxWorkerWait = 30 * time.Second
 )
 
-// picksOnly matches filters such as ".[0].author.login" and ".labels | length", which build nothing.
-var picksOnly = regexp.MustCompile(`^(?:\.[A-Za-z]+|\.?\[-?\d*\]|\.|\s|\||,|length\b)+$`)
+// simpleFilter matches filters such as ".[0].author.login" and ".labels | length", which build nothing.
+var simpleFilter = regexp.MustCompile(`^(?:\.[A-Za-z]+|\.?\[-?\d*\]|\.|\s|\||,|length\b)+$`)
 
-// refusedMemory matches the Go runtime's last words when the kernel gives it no more.
-var refusedMemory = regexp.MustCompile(`fatal error: .*(?:out of memory|cannot allocate memory|address space)`)
+// outOfMemory matches the Go runtime's last words when the kernel gives it no more.
+var outOfMemory = regexp.MustCompile(`fatal error: .*(?:out of memory|cannot allocate memory|address space)`)
 
 // Check reports a filter that is not valid jq, so that a command can refuse it before doing anything.
 func Check(filter string) error {
@@ -64,7 +64,7 @@ func NewRunner() *Runner {
 // Run returns each result of filter on a line of its own: strings bare, all else as JSON.
 func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
 	run, limit := evaluate, maxTime
-	if !picksOnly.MatchString(filter) || len(input) > maxInServerBytes {
+	if !simpleFilter.MatchString(filter) || len(input) > maxInServerBytes {
 		release, err := r.workers.Enter(ctx)
 		if err != nil {
 			return nil, err
@@ -85,7 +85,7 @@ func errTooSlow() error {
 	return models.TooLarge("The --jq filter ran past the limit of %s. Pipe --json into your own jq instead.", maxTime)
 }
 
-func errTooHungry() error {
+func errTooMuchMemory() error {
 	return models.TooLarge("The --jq filter needs more than the limit of %s of memory.", models.FormatBytes(maxMemoryBytes))
 }
 
@@ -108,8 +108,8 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == exitRefused {
 		return nil, models.Invalid("%s", complaint.String())
 	}
-	if err != nil && refusedMemory.MatchString(complaint.String()) {
-		return nil, errTooHungry()
+	if err != nil && outOfMemory.MatchString(complaint.String()) {
+		return nil, errTooMuchMemory()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("jq worker: %w: %.200s", err, complaint.String())

@@ -48,7 +48,7 @@ func watchLimits() error {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	for ; processorTime() < maxTime; time.Sleep(2 * time.Millisecond) {
 		if metrics.Read(memory); memory[0].Value.Uint64() > maxMemoryBytes {
-			return errTooHungry()
+			return errTooMuchMemory()
 		}
 	}
 	return errTooSlow()

@@ -60,16 +60,16 @@ func (d *document) children(parent *html.Node, style Style) {
 func (d *document) block(node *html.Node, style Style) bool {
 	switch node.Data {
 	case "h1", "h2", "h3", "h4", "h5", "h6":
-		d.apart(func() { d.children(node, style.and(Bold).and(Blue)) })
+		d.spaced(func() { d.children(node, style.and(Bold).and(Blue)) })
 	case "p", "div", "dl", "details", "blockquote":
 		switch class := attribute(node, "class"); {
 		case class == "markdown-alert-title":
 			d.children(node, style.and(Bold))
 			d.endLine()
 		case node.Data == "blockquote" || strings.HasPrefix(class, "markdown-alert"):
-			d.apart(func() { d.indented(margin{Faint.Of("│ "), Faint.Of("│ ")}, node, style) })
+			d.spaced(func() { d.indented(margin{Faint.Of("│ "), Faint.Of("│ ")}, node, style) })
 		default:
-			d.apart(func() { d.children(node, style) })
+			d.spaced(func() { d.children(node, style) })
 		}
 	case "summary", "dt":
 		d.indented(margin{Faint.Of("▾ "), Plain("  ")}, node, style.and(Bold))
@@ -79,22 +79,22 @@ func (d *document) block(node *html.Node, style Style) bool {
 		if node.Parent.Data == "li" {
 			d.list(node, style)
 		} else {
-			d.apart(func() { d.list(node, style) })
+			d.spaced(func() { d.list(node, style) })
 		}
 	case "pre":
-		d.apart(func() { d.code(node) })
+		d.spaced(func() { d.code(node) })
 	case "table":
-		d.apart(func() { d.table(node) })
+		d.spaced(func() { d.table(node) })
 	case "hr":
-		d.apart(func() { d.print(Faint.Of(strings.Repeat("─", d.room()))) })
+		d.spaced(func() { d.print(Faint.Of(strings.Repeat("─", d.availableWidth()))) })
 	default:
 		return false
 	}
 	return true
 }
 
-// apart puts an empty line before and after what content prints.
-func (d *document) apart(content func()) {
+// spaced puts an empty line before and after what content prints.
+func (d *document) spaced(content func()) {
 	d.endLine()
 	if d.gapAt == 0 {
 		d.gapAt = len(d.margins)
@@ -106,7 +106,7 @@ func (d *document) apart(content func()) {
 
 func (d *document) indented(m margin, node *html.Node, style Style) {
 	d.endLine()
-	if d.room() < minWidth {
+	if d.availableWidth() < minWidth {
 		m = margin{}
 	}
 	d.margins = append(d.margins, m)
@@ -171,14 +171,14 @@ func (d *document) table(node *html.Node) {
 		table.Cells(cells...)
 	}
 	lines := table.layout(maxWidth)
-	if !slices.ContainsFunc(lines, func(line []Span) bool { return widthOf(line) > d.room() }) {
+	if !slices.ContainsFunc(lines, func(line []Span) bool { return widthOf(line) > d.availableWidth() }) {
 		for _, line := range lines {
 			d.print(line...)
 		}
 		return
 	}
 	for _, row := range table.rows {
-		d.apart(func() {
+		d.spaced(func() {
 			for _, cell := range row {
 				d.pending = cell
 				d.endLine()
@@ -187,7 +187,7 @@ func (d *document) table(node *html.Node) {
 	}
 }
 
-func (d *document) room() int {
+func (d *document) availableWidth() int {
 	room := min(d.printer.width, maxProseWidth)
 	for _, m := range d.margins {
 		room -= widthOf([]Span{m.rest})
@@ -199,7 +199,7 @@ func (d *document) endLine() {
 	if len(d.pending) == 0 {
 		return
 	}
-	lines := wrap(clean(d.pending), d.room())
+	lines := wrap(clean(d.pending), d.availableWidth())
 	d.pending = nil
 	for _, line := range lines {
 		d.print(line...)

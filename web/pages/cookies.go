@@ -16,11 +16,11 @@ const (
 	unsentCookie  = "forge_unsent"
 
 	// A browser keeps no cookie longer than this.
-	forGood = 400 * 24 * time.Hour
+	maxCookieAge = 400 * 24 * time.Hour
 )
 
 // SetTheme remembers the visitor's choice in their browser.
-func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), forGood) }
+func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), maxCookieAge) }
 
 // ShowEnded takes the results of an operation that can take access away. If err is nil, it adds the sentences to the
 // next flash message. It returns err.

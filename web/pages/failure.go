@@ -23,8 +23,8 @@ func (c *Request) fail(err error) {
 	failure := c.explain(err)
 	code := present.HTTPStatus(failure.Code)
 	if failure.Code == models.CodeUnauthenticated && c.Actor.User == nil {
-		c.keepUnsent()
-		_ = c.Redirect(view.LoginURL(c.here()))
+		c.saveUnsent()
+		_ = c.Redirect(view.LoginURL(c.currentPage()))
 		return
 	}
 	if !c.fromHTMX() {

@@ -44,7 +44,7 @@ func (c *Request) Show(form *view.Form, refusal error, page templ.Component) err
 
 // readForm gives a form the room for its text, and beside that for files of fileBytes.
 func (c *Request) readForm(fileBytes int) error {
-	if !c.uploads() {
+	if !c.isMultipart() {
 		fileBytes = 0
 	}
 	room := int64(c.Limits.RequestBytes + fileBytes)
@@ -53,7 +53,7 @@ func (c *Request) readForm(fileBytes int) error {
 	}
 	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, room)
 	err := c.R.ParseForm()
-	if err == nil && c.uploads() {
+	if err == nil && c.isMultipart() {
 		err = c.R.ParseMultipartForm(models.MiB)
 	}
 	switch _, over := errors.AsType[*http.MaxBytesError](err); {
@@ -75,7 +75,7 @@ func (c *Request) tooLarge(fileBytes int) error {
 	return models.TooLarge("That is too large to send: the limit is %s. Go back and make it smaller.", limit)
 }
 
-func (c *Request) uploads() bool {
+func (c *Request) isMultipart() bool {
 	kind, _, _ := mime.ParseMediaType(c.R.Header.Get("Content-Type"))
 	return kind == "multipart/form-data"
 }

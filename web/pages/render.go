@@ -21,12 +21,12 @@ func (c *Request) render(status int, page templ.Component) error {
 	defer exchange.Release(w.buffer)
 	err := page.Render(c.Context(), w)
 	switch {
-	case err != nil && w.begun:
+	case err != nil && w.headersSent:
 		exchange.CutShort(c.R, c.log, err)
 	case err != nil:
 		return err
-	case !w.begun:
-		if err := w.begin(true); err != nil {
+	case !w.headersSent:
+		if err := w.sendHeaders(true); err != nil {
 			return err
 		}
 	}
@@ -36,10 +36,10 @@ func (c *Request) render(status int, page templ.Component) error {
 
 // pageWriter buffers a page, and passes it on whenever the buffer is full.
 type pageWriter struct {
-	c      *Request
-	status int
-	buffer *bytes.Buffer
-	begun  bool
+	c           *Request
+	status      int
+	buffer      *bytes.Buffer
+	headersSent bool
 }
 
 func (w *pageWriter) Write(p []byte) (int, error) {
@@ -47,8 +47,8 @@ func (w *pageWriter) Write(p []byte) (int, error) {
 	if w.buffer.Len() < bufferedBytes {
 		return len(p), nil
 	}
-	if !w.begun {
-		if err := w.begin(false); err != nil {
+	if !w.headersSent {
+		if err := w.sendHeaders(false); err != nil {
 			return 0, err
 		}
 	}
@@ -56,8 +56,8 @@ func (w *pageWriter) Write(p []byte) (int, error) {
 	return len(p), err
 }
 
-// begin sends the headers. whole says that the buffer holds the entire page.
-func (w *pageWriter) begin(whole bool) error {
+// sendHeaders sends the headers. whole says that the buffer holds the entire page.
+func (w *pageWriter) sendHeaders(whole bool) error {
 	if err := meter.Charge(w.c.Context(), w.buffer.Len()); err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func (w *pageWriter) begin(whole bool) error {
 		header.Set("Content-Length", strconv.Itoa(w.buffer.Len()))
 	}
 	w.c.W.WriteHeader(w.status)
-	w.begun = true
+	w.headersSent = true
 	return nil
 }
 

@@ -21,7 +21,7 @@ func (c *Request) Frame(title string) view.Frame {
 		Viewer:   c.Actor.User,
 		Theme:    view.ParseTheme(c.cookie(themeCookie)),
 		URL:      c.R.URL,
-		ReturnTo: c.here(),
+		ReturnTo: c.currentPage(),
 		Unread:   c.hasUnread,
 	}
 	frame.Impersonator, frame.WriteMode = c.Actor.Impersonator, c.Actor.Scope.Includes(models.ScopeWrite)
@@ -76,8 +76,8 @@ func (c *Request) ReturnTo(fallback string) string {
 	return c.localPath(c.R.FormValue("return_to"), fallback)
 }
 
-// here returns the page that the visitor is looking at, which for a form or for htmx is not the one requested.
-func (c *Request) here() string {
+// currentPage returns the page that the visitor is looking at, which for a form or for htmx is not the one requested.
+func (c *Request) currentPage() string {
 	switch {
 	case c.fromHTMX():
 		return c.localPath(c.R.Header.Get("HX-Current-URL"), "/")

@@ -74,8 +74,8 @@ func (r Router) Post(pattern string, handle Handler) {
 		if err != nil {
 			return err
 		}
-		if c.R.PostForm.Has(view.AskField) {
-			return c.Render(view.AskPage(c.Frame("Are you sure?"), c.localPath(c.R.URL.RequestURI(), "/"), c.R.PostForm))
+		if c.R.PostForm.Has(view.ConfirmFieldName) {
+			return c.Render(view.ConfirmPage(c.Frame("Are you sure?"), c.localPath(c.R.URL.RequestURI(), "/"), c.R.PostForm))
 		}
 		return handle(c)
 	}))

@@ -16,7 +16,7 @@ func (c *Request) Session() string { return c.cookie(sessionCookie) }
 
 // StartSession gives the browser a new session's secret, and ends the session that it had.
 func (c *Request) StartSession(secret string) error {
-	if err := c.forgetSession(); err != nil {
+	if err := c.deleteSession(); err != nil {
 		return err
 	}
 	c.setCookie(sessionCookie, secret, accounts.SessionLifetime)
@@ -25,14 +25,14 @@ func (c *Request) StartSession(secret string) error {
 
 // EndSession signs the browser out.
 func (c *Request) EndSession() error {
-	if err := c.forgetSession(); err != nil {
+	if err := c.deleteSession(); err != nil {
 		return err
 	}
 	c.clearCookie(sessionCookie)
 	return nil
 }
 
-func (c *Request) forgetSession() error {
+func (c *Request) deleteSession() error {
 	if !c.Actor.SignedIn() {
 		return nil
 	}

@@ -10,8 +10,8 @@ import (
 	"forge/web/view"
 )
 
-// keepUnsent keeps the entries of a form whose sender must sign in first, for the page that they come back to.
-func (c *Request) keepUnsent() {
+// saveUnsent keeps the entries of a form whose sender must sign in first, for the page that they come back to.
+func (c *Request) saveUnsent() {
 	typed := view.Unsent(c.textFields())
 	if c.fromHTMX() && typed.Has("body") { // the script has a draft of these two
 		typed.Del("title")
@@ -47,7 +47,7 @@ func (c *Request) takeUnsent() url.Values {
 // textFields returns a posted form's fields, also where the request was refused before the
 // form was read. It then takes only the names of files, and reads no more than a form without files may hold.
 func (c *Request) textFields() url.Values {
-	if c.R.Method != http.MethodPost || c.R.PostForm != nil || c.R.ContentLength > int64(c.Limits.RequestBytes) && !c.uploads() {
+	if c.R.Method != http.MethodPost || c.R.PostForm != nil || c.R.ContentLength > int64(c.Limits.RequestBytes) && !c.isMultipart() {
 		return c.R.PostForm
 	}
 	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, int64(c.Limits.RequestBytes))

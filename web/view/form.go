@@ -39,8 +39,8 @@ func (f *Form) Set(name, value string) *Form {
 // Failed reports whether the named field is at fault.
 func (f *Form) Failed(name string) bool { return f.Err != nil && f.Err.Field == name }
 
-// claim returns the error's message the first time, and nothing after that.
-func (f *Form) claim() string {
+// takeError returns the error's message the first time, and nothing after that.
+func (f *Form) takeError() string {
 	if f.Err == nil || f.shown {
 		return ""
 	}

@@ -481,7 +481,7 @@ func document(f Frame) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if f.Impersonator != nil {
-			templ_7745c5c3_Err = viewingBanner(f).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = impersonationBanner(f).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -14,14 +14,14 @@ import (
 
 // IssueIcon draws the state of an issue or a pull request, in its colour.
 func IssueIcon(issue *models.IssueHeadline) templ.Component {
-	tone, icon, _ := issueLook(issue)
+	tone, icon, _ := issueStyle(issue)
 	return Icon(icon, "toned", string(tone))
 }
 
 // IssueState is the large badge of that state.
-func IssueState(issue *models.IssueHeadline) templ.Component { return State(issueLook(issue)) }
+func IssueState(issue *models.IssueHeadline) templ.Component { return State(issueStyle(issue)) }
 
-func issueLook(issue *models.IssueHeadline) (tone Tone, icon, text string) {
+func issueStyle(issue *models.IssueHeadline) (tone Tone, icon, text string) {
 	state := present.StateOf(issue)
 	switch state {
 	case present.Open:

@@ -81,14 +81,14 @@ func RepoActions(repo access.Repo, returnTo string) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			} else {
-				templ_7745c5c3_Err = signInTo(repo, repo.Path()+"/fork", Link{Icon: "repo-forked", Text: "Fork"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = signInButton(repo, repo.Path()+"/fork", Link{Icon: "repo-forked", Text: "Fork"}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = counted(repo.Path()+"/forks", repo.Forks, "fork", "forks").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = withCount(repo.Path()+"/forks", repo.Forks, "fork", "forks").Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -105,7 +105,7 @@ func RepoActions(repo access.Repo, returnTo string) templ.Component {
 			}
 			ctx = templ.InitializeContext(ctx)
 			if !repo.May(access.Follow) {
-				templ_7745c5c3_Err = signInTo(repo, returnTo, Link{Icon: "star", Text: "Star"}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = signInButton(repo, returnTo, Link{Icon: "star", Text: "Star"}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -174,7 +174,7 @@ func RepoActions(repo access.Repo, returnTo string) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = counted(repo.Path()+"/stargazers", repo.Stars, "star", "stars").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = withCount(repo.Path()+"/stargazers", repo.Stars, "star", "stars").Render(templ.WithChildren(ctx, templ_7745c5c3_Var4), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -186,8 +186,8 @@ func RepoActions(repo access.Repo, returnTo string) templ.Component {
 	})
 }
 
-// counted joins its children, a button, to a count that leads to a list.
-func counted(url string, count int, one, many string) templ.Component {
+// withCount joins its children, a button, to a count that leads to a list.
+func withCount(url string, count int, one, many string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -260,8 +260,8 @@ func counted(url string, count int, one, many string) templ.Component {
 	})
 }
 
-// signInTo stands for a button that the visitor cannot use. One who is signed in is only viewing the site as another.
-func signInTo(repo access.Repo, returnTo string, link Link) templ.Component {
+// signInButton stands for a button that the visitor cannot use. One who is signed in is only viewing the site as another.
+func signInButton(repo access.Repo, returnTo string, link Link) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

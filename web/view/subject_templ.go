@@ -475,7 +475,7 @@ func OwnerPage(f Frame, owner access.Owner, tabs []Link, tab string) templ.Compo
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = whereabouts(owner.User.Location, owner.User.Website).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = locationAndWebsite(owner.User.Location, owner.User.Website).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -623,7 +623,7 @@ func orgTitle(org access.Org) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = whereabouts(org.Location, org.Website).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = locationAndWebsite(org.Location, org.Website).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -635,7 +635,7 @@ func orgTitle(org access.Org) templ.Component {
 	})
 }
 
-func whereabouts(location, website string) templ.Component {
+func locationAndWebsite(location, website string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -347,8 +347,8 @@ func Bell(userID int64, unread bool) templ.Component {
 	})
 }
 
-// viewingBanner stays in sight for as long as an administrator views the site as someone else.
-func viewingBanner(f Frame) templ.Component {
+// impersonationBanner stays in sight for as long as an administrator views the site as someone else.
+func impersonationBanner(f Frame) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -16,13 +16,13 @@ type Request struct {
 	Line       string
 	Key        sshkey.Key   // the one that the client proved
 	From       string       // the client's network address
-	Newcomer   bool         // the login name was NewcomerLogin
+	IsSignup   bool         // the login name was NewcomerLogin
 	Actor      access.Actor // anonymous for a newcomer
 	ClientRepo string       // FORGE_REPO, if the client sent it
 	Stdin      io.Reader
 	Out        *output.Printer
 	Stopping   <-chan struct{}      // closed when the server begins to shut down
-	Found      func(command string) // if set, is told the name of the command, such as "issue list"
+	OnCommand  func(command string) // if set, is told the name of the command, such as "issue list"
 }
 
 // Action is the work of a command whose line has been read.

@@ -8,8 +8,8 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// NewcomerLogin is the login name that accepts any key, so that its holder can sign up.
-const NewcomerLogin = "new"
+// SignupLogin is the login name that accepts any key, so that its holder can sign up.
+const SignupLogin = "new"
 
 // Command is a node of the tree. It has either Define or Children.
 type Command struct {
@@ -23,15 +23,15 @@ type Command struct {
 func (cmd Command) Declare(path []string) (*Definition, Action) {
 	d := new(Definition)
 	act := cmd.Define(d)
-	d.Lacks = strings.Fields(GitHubOnlyFlags()[strings.Join(path, " ")])
+	d.GitHubOnly = strings.Fields(GitHubOnlyFlags()[strings.Join(path, " ")])
 	for _, flag := range d.Flags {
 		flag.IsRisky, flag.ErasesIfEmpty = isRisky(path, flag), erasesIfEmpty(path, flag)
 	}
 	return d, act
 }
 
-// otherNames maps what gh also calls a command to its name here.
-func otherNames() map[string]string {
+// commandAliases maps what gh also calls a command to its name here.
+func commandAliases() map[string]string {
 	return map[string]string{"ls": "list", "new": "create", "rm": "delete"}
 }
 

@@ -49,8 +49,8 @@ func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) erro
 		}
 		at, path = child, append(path, child.Name)
 	}
-	if c.Found != nil {
-		c.Found(strings.Join(path, " "))
+	if c.OnCommand != nil {
+		c.OnCommand(strings.Join(path, " "))
 	}
 	d, act := at.Declare(path)
 	err := d.Read(line)
@@ -76,14 +76,14 @@ func (c *Call) child(group Command, word string) (Command, error) {
 		}
 		names = append(names, child.Name)
 	}
-	if i := slices.Index(names, otherNames()[word]); i >= 0 {
+	if i := slices.Index(names, commandAliases()[word]); i >= 0 {
 		return children[i], nil
 	}
 	switch suggestion := text.DidYouMean(word, append(names, "help")); {
-	case c.Newcomer && suggestion == "":
-		return Command{}, cmdline.Usagef("The login name %s offers only signup and help. With an account, use any other, as in: %s", NewcomerLogin, c.Site.SSHCommand("git"))
+	case c.IsSignup && suggestion == "":
+		return Command{}, cmdline.Usagef("The login name %s offers only signup and help. With an account, use any other, as in: %s", SignupLogin, c.Site.SSHCommand("git"))
 	case word == "signup" && group.Name == "":
-		return Command{}, cmdline.Usagef("This key belongs to %s already. To sign up with another key: %s signup", c.Actor.User.Login, c.Site.SSHCommand(NewcomerLogin))
+		return Command{}, cmdline.Usagef("This key belongs to %s already. To sign up with another key: %s signup", c.Actor.User.Login, c.Site.SSHCommand(SignupLogin))
 	case strings.HasPrefix(word, "-"):
 		return Command{}, cmdline.Usagef("Put the command before %.60s: one of %s.", word, strings.Join(names, ", "))
 	default:
@@ -94,7 +94,7 @@ func (c *Call) child(group Command, word string) (Command, error) {
 // pointToHelp ends a usage error by saying where to read more.
 func (c *Call) pointToHelp(err error, path []string) error {
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
-		return &cmdline.UsageError{Message: usage.Message, Ways: usage.Ways, See: Words(c.Program, "help", strings.Join(path, " "))}
+		return &cmdline.UsageError{Message: usage.Message, Alternatives: usage.Alternatives, See: Words(c.Program, "help", strings.Join(path, " "))}
 	}
 	return err
 }

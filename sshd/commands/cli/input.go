@@ -22,7 +22,7 @@ func (c *Call) Input() (io.Reader, error) {
 	if c.Out.IsTerminal() {
 		return nil, cmdline.Usagef(`This reads standard input, which a terminal cannot give. Add "< FILE", and leave out ssh's -t.`)
 	}
-	return &impatientReader{source: c.Stdin, patience: c.Limits.Stall()}, nil
+	return &timeoutReader{source: c.Stdin, timeout: c.Limits.Stall()}, nil
 }
 
 // ReadText reads all of standard input as text, up to the limit.
@@ -34,16 +34,16 @@ func (c *Call) ReadText() (string, error) {
 	return text.Read(stdin, c.Limits.RequestBytes, "Standard input")
 }
 
-// impatientReader gives up on input that stalls. An SSH channel has no deadlines,
+// timeoutReader gives up on input that stalls. An SSH channel has no deadlines,
 // so the read that it leaves behind has a buffer of its own, and ends with the session.
-type impatientReader struct {
-	source   io.Reader
-	patience time.Duration
-	buffer   [32 * models.KiB]byte
-	stalled  error
+type timeoutReader struct {
+	source  io.Reader
+	timeout time.Duration
+	buffer  [32 * models.KiB]byte
+	stalled error
 }
 
-func (r *impatientReader) Read(p []byte) (int, error) {
+func (r *timeoutReader) Read(p []byte) (int, error) {
 	if r.stalled != nil {
 		return 0, r.stalled
 	}
@@ -57,8 +57,8 @@ func (r *impatientReader) Read(p []byte) (int, error) {
 	select {
 	case err := <-done:
 		return copy(p, r.buffer[:n]), err
-	case <-time.After(r.patience):
-		r.stalled = models.Invalid("Nothing came on standard input for %s, which is the limit. Put it in a file first, and add \"< FILE\".", r.patience)
+	case <-time.After(r.timeout):
+		r.stalled = models.Invalid("Nothing came on standard input for %s, which is the limit. Put it in a file first, and add \"< FILE\".", r.timeout)
 		return 0, r.stalled
 	}
 }

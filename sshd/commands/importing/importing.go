@@ -40,19 +40,19 @@ func (f TokenInput) Read(c *cli.Call) (string, error) {
 func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
 	const pollEvery = 250 * time.Millisecond
 	ctx = meter.With(ctx, nil) // each poll lets go of what the last one read
-	v, interrupted := view{Call: c, remarked: time.Now()}, c.Interrupted()
+	v, interrupted := progress{Call: c, lastStatusAt: time.Now()}, c.Interrupted()
 	for {
 		report, underWay, err := v.printDone(ctx, of)
 		switch {
 		case err != nil:
 			return err
 		case report.State != imports.Running:
-			return v.conclude(report)
+			return v.finish(report)
 		case !wait:
 			c.Out.Remarkf("%s", underWay)
 			return nil
 		}
-		v.showUnderWay(underWay, report.Waiting())
+		v.showStatus(underWay, report.Waiting())
 		if err := c.Out.Flush(); err != nil {
 			return err
 		}
@@ -68,17 +68,17 @@ func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error
 	}
 }
 
-// view remembers what it has shown of an import.
-type view struct {
+// progress remembers what it has shown of an import.
+type progress struct {
 	*cli.Call
 
-	printed    []int64
-	lastRemark string
-	remarked   time.Time
+	printed      []int64
+	lastStatus   string
+	lastStatusAt time.Time
 }
 
 // printDone prints the repositories that have ended since it last ran, and words the rest.
-func (v *view) printDone(ctx context.Context, of *imports.Import) (report *imports.Report, underWay string, err error) {
+func (v *progress) printDone(ctx context.Context, of *imports.Import) (report *imports.Report, underWay string, err error) {
 	// The report first, so that the entries of one that has ended are final.
 	if report, err = v.Imports.Report(ctx, of); err != nil {
 		return nil, "", err
@@ -101,18 +101,18 @@ func (v *view) printDone(ctx context.Context, of *imports.Import) (report *impor
 	return report, fmt.Sprintf("%d of %d done.%s", report.Done(), report.Total(), underWay), err
 }
 
-// showUnderWay redraws one line on a terminal, and adds one to a log now and then.
-func (v *view) showUnderWay(remark string, urgent bool) {
+// showStatus redraws one line on a terminal, and adds one to a log now and then.
+func (v *progress) showStatus(remark string, urgent bool) {
 	const remarkEvery = 3 * time.Second
 	if v.Out.IsTerminal() {
 		v.Out.Status(output.Cyan.Of(remark))
-	} else if remark != v.lastRemark && (urgent || time.Since(v.remarked) > remarkEvery) {
+	} else if remark != v.lastStatus && (urgent || time.Since(v.lastStatusAt) > remarkEvery) {
 		v.Out.Remarkf("%s", remark)
-		v.lastRemark, v.remarked = remark, time.Now()
+		v.lastStatus, v.lastStatusAt = remark, time.Now()
 	}
 }
 
-func (v *view) printEntry(entry imports.Entry) {
+func (v *progress) printEntry(entry imports.Entry) {
 	const width = len("imported  ")
 	style := map[imports.State]output.Style{imports.Imported: output.Green, imports.Skipped: output.Yellow, imports.Failed: output.Red}[entry.State]
 	rest := details(entry.Progress.Counts(), entry.Reason)
@@ -127,7 +127,7 @@ func (v *view) printEntry(entry imports.Entry) {
 	}
 }
 
-func (v *view) conclude(report *imports.Report) error {
+func (v *progress) finish(report *imports.Report) error {
 	if caveat := report.Caveat(); caveat != "" {
 		v.Out.Paragraph(output.Faint.Of(caveat))
 	}

@@ -30,8 +30,8 @@ func Commands() []cli.Command {
 	}
 }
 
-// in makes an action of one that works in the organization that the argument names.
-func in(name *cmdline.Param, act func(context.Context, *cli.Call, access.Org) error) cli.Action {
+// inOrg makes an action of one that works in the organization that the argument names.
+func inOrg(name *cmdline.Param, act func(context.Context, *cli.Call, access.Org) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		// Only a list may fall back on the home organization: a script's empty variable must not change it.
 		if name.IsRequired && name.Value() == "" {

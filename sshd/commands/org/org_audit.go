@@ -14,7 +14,7 @@ import (
 func orgAudit(d *cli.Definition) cli.Action {
 	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.AuditEntry](d)
 	d.Example("org audit acme --limit 100")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[audit.Entry, gh.AuditEntry]{
 			Fetch: func(page paging.Page) (paging.List[audit.Entry], error) { return c.Orgs.AuditLog(ctx, org, page) },
 			JSON:  gh.NewAuditEntry,

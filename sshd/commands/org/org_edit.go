@@ -72,7 +72,7 @@ func orgEdit(d *cli.Definition) cli.Action {
 	name, flags := d.Arg("ORG"), profileFlags(d)
 	d.About = "What you do not name stays as it is. An empty value, as in --location=, clears a field."
 	d.Example("org edit acme --description Robots for the warehouse --location Lisbon", "org edit acme --repo-creators owners")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		err := cli.AtLeastOne(flags.name, flags.description, flags.website, flags.location, flags.billingEmail, flags.creators, flags.publishers)
 		if err != nil {
 			return err
@@ -89,7 +89,7 @@ func orgRename(d *cli.Definition) cli.Action {
 	name, next := d.Arg("OLD"), d.Arg("NEW")
 	d.About = "Links and Git remotes with the old name keep working until someone else takes it, which they cannot for 30 days."
 	d.Example("org rename acme acme-robotics")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		slug, err := c.Orgs.Rename(ctx, org, next.Value())
 		return c.Done(err, "Renamed %s to %s.", org.Slug, slug)
 	})
@@ -99,7 +99,7 @@ func orgDelete(d *cli.Definition) cli.Action {
 	name, confirmation := d.Arg("ORG"), cli.ConfirmFlag(d)
 	d.About = "Its people keep their accounts. An administrator of the site can restore it for 30 days."
 	d.Example("org delete acme --yes")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		if err := org.CheckManage(); err != nil {
 			return err
 		}
@@ -121,7 +121,7 @@ func avatarSet(d *cli.Definition) cli.Action {
 	name := d.Arg("ORG")
 	d.About = "It may be a PNG, JPEG, GIF or WebP image. Its middle square is kept."
 	d.Example("org avatar set acme < logo.png")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		picture, err := c.Input()
 		if err != nil {
 			return err
@@ -134,7 +134,7 @@ func avatarRemove(d *cli.Definition) cli.Action {
 	name := d.Arg("ORG")
 	cli.AcceptYes(d)
 	d.Example("org avatar remove acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.RemoveAvatar(ctx, org), "Removed the picture of %s.", org.Slug)
 	})
 }

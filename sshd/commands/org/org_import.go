@@ -23,7 +23,7 @@ func orgImport(d *cli.Definition) cli.Action {
 	mapping := d.Word("map", "LOGIN=MEMBER", "Give a member what a GitHub login wrote and is assigned; no member undoes it")
 	d.About = "Without --from, it shows the latest import. An import goes on if you disconnect."
 	d.Example("org import acme --from github.com/acme --token-stdin --wait", "org import acme --map octocat=ada")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		if err := cli.AtMostOne(from, retry, cancel, mapping); err != nil {
 			return err
 		}

@@ -24,7 +24,7 @@ func orgInvite(d *cli.Definition) cli.Action {
 	roleName := d.Word("role", "ROLE", "member (the default) or owner")
 	d.About = "WHO is a user name or a mail address. The invitation works once, for 7 days. Someone who has no account can sign up with the link in its mail."
 	d.Example("org invite acme grace", "org invite acme linus@example.com --role owner")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		role, err := models.ParseOrgRole(roleName.Value())
 		if err != nil {
 			return err
@@ -44,7 +44,7 @@ func orgInvite(d *cli.Definition) cli.Action {
 func invitationList(d *cli.Definition) cli.Action {
 	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.Invitation](d)
 	d.Example("org invitation list acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.Invitation, gh.Invitation]{
 			Fetch: func(page paging.Page) (paging.List[models.Invitation], error) {
 				return c.Orgs.Invitations(ctx, org, page)
@@ -61,7 +61,7 @@ func invitationRevoke(d *cli.Definition) cli.Action {
 	name, who := d.Arg("ORG"), d.TextArg("WHO")
 	cli.AcceptYes(d)
 	d.Example("org invitation revoke acme linus@example.com")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.RevokeInvitation(ctx, org, who.Value()), "Revoked the invitation.")
 	})
 }

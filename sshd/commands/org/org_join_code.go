@@ -24,7 +24,7 @@ func joinCodeCommands() []cli.Command {
 func joinCodeList(d *cli.Definition) cli.Action {
 	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.JoinCode](d)
 	d.Example("org join-code list acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.JoinCode, gh.JoinCode]{
 			Fetch: func(page paging.Page) (paging.List[models.JoinCode], error) { return c.Orgs.JoinCodes(ctx, org, page) },
 			JSON:  gh.NewJoinCode,
@@ -47,14 +47,14 @@ func joinCodeCreate(d *cli.Definition) cli.Action {
 	expires := d.Text("expires", "WHEN", "A lifetime such as 7d, a date, or never (the default)")
 	role := d.Word("role", "ROLE", "member (the default) or owner")
 	d.Example("org join-code create acme --uses 5 --expires 7d")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		code, err := c.Orgs.CreateJoinCode(ctx, org, orgs.NewJoinCode{Role: role.Value(), Uses: uses.Value(), Expires: expires.Value()})
 		if err != nil {
 			return err
 		}
 		c.Out.Line(output.Plain(code))
 		c.Out.Remarkf("It is not shown again. People sign up with it at %s, or with: %s signup NAME --email ADDRESS --join CODE",
-			c.Site.URL("/signup"), c.Site.SSHCommand(cli.NewcomerLogin))
+			c.Site.URL("/signup"), c.Site.SSHCommand(cli.SignupLogin))
 		return nil
 	})
 }
@@ -63,7 +63,7 @@ func joinCodeRevoke(d *cli.Definition) cli.Action {
 	name, which := d.Arg("ORG"), d.TextArg("CODE")
 	cli.AcceptYes(d)
 	d.Example("org join-code revoke acme 3")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.RevokeJoinCode(ctx, org, which.Value()), "Revoked the join code.")
 	})
 }

@@ -27,7 +27,7 @@ func memberList(d *cli.Definition) cli.Action {
 	search := d.Text("search S", "TEXT", "A part of a user name or a display name, or a role")
 	format := cli.ListFlags[gh.OrgMember](d)
 	d.Example("org member list acme", "org member list acme --role owner --json login,role")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) (err error) {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) (err error) {
 		filter := orgs.MemberFilter{Query: search.Value()}
 		if role.Given() {
 			if filter.Role, err = models.ParseOrgRole(role.Value()); err != nil {
@@ -56,7 +56,7 @@ func memberRole(d *cli.Definition) cli.Action {
 	name, login, roleName := d.Arg("ORG"), d.Arg("USER"), d.Arg("ROLE")
 	d.About = "ROLE is owner or member. The last owner stays one."
 	d.Example("org member role acme grace owner")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		role, err := models.ParseOrgRole(roleName.Value())
 		if err != nil {
 			return err
@@ -75,7 +75,7 @@ func memberRemove(d *cli.Definition) cli.Action {
 	cli.AcceptYes(d)
 	d.About = "They keep their account."
 	d.Example("org member remove acme grace")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		user, err := c.Orgs.FindUser(ctx, login.Value())
 		if err != nil {
 			return err
@@ -87,14 +87,14 @@ func memberRemove(d *cli.Definition) cli.Action {
 
 func memberHide(d *cli.Definition) cli.Action {
 	d.Example("org member hide acme")
-	return in(d.Arg("ORG"), func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(d.Arg("ORG"), func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.SetHidden(ctx, org, true), "Only members see that you belong to %s.", org.Slug)
 	})
 }
 
 func memberShow(d *cli.Definition) cli.Action {
 	d.Example("org member show acme")
-	return in(d.Arg("ORG"), func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(d.Arg("ORG"), func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.SetHidden(ctx, org, false), "Anyone can see that you belong to %s.", org.Slug)
 	})
 }
@@ -104,7 +104,7 @@ func orgLeave(d *cli.Definition) cli.Action {
 	cli.AcceptYes(d)
 	d.About = "You lose your teams there and your access to its repositories. The last owner cannot leave."
 	d.Example("org leave acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		err := c.ShowEnded(c.Orgs.Leave(ctx, org))
 		return c.Done(err, "You have left %s.", org.Slug)
 	})

@@ -22,7 +22,7 @@ func pinList(d *cli.Definition) cli.Action {
 	name, format := d.Arg("ORG").Optional(), cli.ListFlags[gh.PinnedRepo](d)
 	d.About = "Until an owner first sets or clears them, the public repositories with the most stars stand in."
 	d.Example("org pin list acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return cli.Listing[models.Repo, gh.PinnedRepo]{
 			Fetch: cli.Whole(c.Orgs.Pins(ctx, org)),
 			JSON:  gh.NewPinnedRepo,
@@ -38,7 +38,7 @@ func pinList(d *cli.Definition) cli.Action {
 func pinSet(d *cli.Definition) cli.Action {
 	name, repos := d.Arg("ORG"), d.Arg("REPO").Repeated()
 	d.Example("org pin set acme api web docs")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.SetPins(ctx, org, repos.List()), "Saved the pins of %s.", org.Slug)
 	})
 }
@@ -46,7 +46,7 @@ func pinSet(d *cli.Definition) cli.Action {
 func pinClear(d *cli.Definition) cli.Action {
 	name := d.Arg("ORG")
 	d.Example("org pin clear acme")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		return c.Done(c.Orgs.SetPins(ctx, org, nil), "%s has no pins now.", org.Slug)
 	})
 }

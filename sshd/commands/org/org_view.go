@@ -43,7 +43,7 @@ func orgView(d *cli.Definition) cli.Action {
 	name, format := d.Arg("ORG").Optional(), cli.JSONFlags[gh.OrgDetail](d)
 	d.About = "Without ORG, it is your home organization. The counts cover what you can see."
 	d.Example("org view acme", "org view acme --jq .members.totalCount")
-	return in(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
+	return inOrg(name, func(ctx context.Context, c *cli.Call, org access.Org) error {
 		detail, err := loadDetail(ctx, c, org)
 		if err != nil {
 			return err

@@ -29,8 +29,8 @@ func Commands() []cli.Command {
 	}
 }
 
-// place reads "acme/core", "@acme/core" or "core".
-func place(ctx context.Context, c *cli.Call, typed string) (org access.Org, name string, err error) {
+// resolveOrg reads "acme/core", "@acme/core" or "core".
+func resolveOrg(ctx context.Context, c *cli.Call, typed string) (org access.Org, name string, err error) {
 	slug, name, qualified := strings.Cut(typed, "/")
 	if !qualified {
 		slug, name = "", typed
@@ -39,10 +39,10 @@ func place(ctx context.Context, c *cli.Call, typed string) (org access.Org, name
 	return org, name, err
 }
 
-// in makes an action of one that works on the team that the argument names.
-func in(typed *cmdline.Param, act func(context.Context, *cli.Call, *teams.Team) error) cli.Action {
+// inTeam makes an action of one that works on the team that the argument names.
+func inTeam(typed *cmdline.Param, act func(context.Context, *cli.Call, *teams.Team) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
-		org, name, err := place(ctx, c, typed.Value())
+		org, name, err := resolveOrg(ctx, c, typed.Value())
 		if err != nil {
 			return err
 		}
@@ -78,7 +78,7 @@ func teamCreate(d *cli.Definition) cli.Action {
 	d.About = aboutNames + ` A name such as "Core Platform" becomes core-platform in mentions and commands.`
 	d.Example("team create acme/core --description Keeps the lights on", "team create acme/On call --parent core")
 	return func(ctx context.Context, c *cli.Call) error {
-		org, name, err := place(ctx, c, typed.Value())
+		org, name, err := resolveOrg(ctx, c, typed.Value())
 		if err != nil {
 			return err
 		}
@@ -99,7 +99,7 @@ func teamEdit(d *cli.Definition) cli.Action {
 	typed, name, flags := d.TextArg("TEAM"), d.Text("name", "TEXT", "A new name"), settingsFlags(d)
 	d.About = aboutNames
 	d.Example("team edit acme/core --name Core Platform", "team edit acme/security --secret")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		if err := cli.AtLeastOne(name, flags.description, flags.parent, flags.secret, flags.visible); err != nil {
 			return err
 		}
@@ -120,7 +120,7 @@ func teamDelete(d *cli.Definition) cli.Action {
 	typed, confirmation := d.TextArg("TEAM"), cli.ConfirmFlag(d)
 	d.About = aboutNames + " Its child teams stay, with their own grants only."
 	d.Example("team delete acme/core --yes")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		if err := confirmation.Check("This deletes " + team.Mention() + ", and its people lose the access that it gave them."); err != nil {
 			return err
 		}

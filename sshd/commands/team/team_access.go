@@ -14,7 +14,7 @@ func teamAdd(d *cli.Definition) cli.Action {
 	role := d.Word("role", "ROLE", "member (the default) or maintainer")
 	d.About = aboutNames + " A maintainer can add and remove people, and change the team's settings."
 	d.Example("team add acme/core grace", "team add acme/core linus --role maintainer")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		maintainer, err := teams.ParseRole(role.Value())
 		if err != nil {
 			return err
@@ -29,7 +29,7 @@ func teamRemove(d *cli.Definition) cli.Action {
 	cli.AcceptYes(d)
 	d.About = aboutNames + " Anyone may take themselves out."
 	d.Example("team remove acme/core grace")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		err := c.ShowEnded(c.Teams.RemoveMember(ctx, team, login.Value()))
 		return c.Done(err, "Removed %s from %s.", text.Name(login.Value()), team.Mention())
 	})
@@ -40,7 +40,7 @@ func teamGrant(d *cli.Definition) cli.Action {
 	roleName := d.Word("role", "ROLE", "read, triage, write (the default), maintain or admin")
 	d.About = aboutNames + " REPO is one of the same organization that you administer."
 	d.Example("team grant acme/core acme/api --role maintain")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		role, err := models.ParseRole(roleName.Or(string(models.RoleWrite)))
 		if err != nil {
 			return err
@@ -59,7 +59,7 @@ func teamRevoke(d *cli.Definition) cli.Action {
 	cli.AcceptYes(d)
 	d.About = aboutNames
 	d.Example("team revoke acme/core acme/api")
-	return in(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(typed, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		repo, err := c.Teams.FindRepo(ctx, team, repoName.Value())
 		if err != nil {
 			return err

@@ -45,7 +45,7 @@ func teamView(d *cli.Definition) cli.Action {
 	name, format := d.TextArg("TEAM"), cli.JSONFlags[gh.TeamDetail](d)
 	d.About = aboutNames
 	d.Example("team view acme/core", "team view acme/core --jq .members[].login")
-	return in(name, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
+	return inTeam(name, func(ctx context.Context, c *cli.Call, team *teams.Team) error {
 		detail, err := loadDetail(ctx, c, team)
 		if err != nil {
 			return err

@@ -49,7 +49,7 @@ func ifGiven[Value any](flag *cmdline.Param, value Value) *Value {
 	return &value
 }
 
-func remarkNeverSent(c *cli.Call, hook *models.Webhook) {
+func warnOfUnsupportedEvents(c *cli.Call, hook *models.Webhook) {
 	if names := webhooks.NeverSent(hook); len(names) > 0 {
 		c.Out.Remarkf("Only GitHub sends %s.", strings.Join(names, ", "))
 	}
@@ -75,7 +75,7 @@ func webhookCreate(d *cli.Definition) cli.Action {
 			return err
 		}
 		c.Out.Line(output.Plain(c.Site.URL(holder.HookPath(hook.ID))))
-		remarkNeverSent(c, hook)
+		warnOfUnsupportedEvents(c, hook)
 		return nil
 	}
 }
@@ -101,7 +101,7 @@ func webhookEdit(d *cli.Definition) action {
 		edit.Active = cmp.Or(edit.Active, ifGiven(active, true))
 		hook, err := c.Webhooks.Edit(ctx, on.holder, on.id, edit)
 		if err == nil {
-			remarkNeverSent(c, hook)
+			warnOfUnsupportedEvents(c, hook)
 		}
 		return c.Done(err, "Changed webhook %d of %s.", on.id, on.holder.Name())
 	}

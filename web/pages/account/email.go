@@ -10,9 +10,9 @@ import (
 
 const emailsPath = "/settings/emails"
 
-func listEmails(c *pages.Request) error { return answerEmails(c, &view.Form{}, nil) }
+func listEmails(c *pages.Request) error { return renderEmails(c, &view.Form{}, nil) }
 
-func answerEmails(c *pages.Request, form *view.Form, refusal error) error {
+func renderEmails(c *pages.Request, form *view.Form, refusal error) error {
 	emails, err := c.Accounts.Emails(c.Context(), c.Actor)
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func commitEmailBox(emails []models.UserEmail) templ.Component {
 func setCommitEmail(c *pages.Request) error {
 	address := c.Form().Get("email")
 	if err := c.Accounts.SetCommitEmail(c.Context(), c.Actor, address); err != nil {
-		return answerEmails(c, &view.Form{}, err)
+		return renderEmails(c, &view.Form{}, err)
 	}
 	return c.Done(emailsPath, "Your merges now use "+address+".")
 }
@@ -51,21 +51,21 @@ func addEmail(c *pages.Request) error {
 	form := c.Form()
 	address, err := c.Accounts.AddEmail(c.Context(), c.Actor, form.Get("email"))
 	if err != nil {
-		return answerEmails(c, form, err)
+		return renderEmails(c, form, err)
 	}
 	return c.Done(emailsPath, "A link that verifies "+address+" is on its way to it.")
 }
 
 func setPrimaryEmail(c *pages.Request) error {
 	if err := c.Accounts.SetPrimaryEmail(c.Context(), c.Actor, c.Form().Get("email")); err != nil {
-		return answerEmails(c, &view.Form{}, err)
+		return renderEmails(c, &view.Form{}, err)
 	}
 	return c.Done(emailsPath, "Changed your primary address.")
 }
 
 func removeEmail(c *pages.Request) error {
 	if err := c.Accounts.RemoveEmail(c.Context(), c.Actor, c.Form().Get("email")); err != nil {
-		return answerEmails(c, &view.Form{}, err)
+		return renderEmails(c, &view.Form{}, err)
 	}
 	return c.Done(emailsPath, "Removed the address.")
 }

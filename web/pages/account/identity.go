@@ -7,9 +7,9 @@ import (
 
 const identityPath = "/settings/account"
 
-func showIdentity(c *pages.Request) error { return answerIdentity(c, &view.Form{}, nil, false) }
+func showIdentity(c *pages.Request) error { return renderIdentity(c, &view.Form{}, nil, false) }
 
-func answerIdentity(c *pages.Request, form *view.Form, refusal error, renaming bool) error {
+func renderIdentity(c *pages.Request, form *view.Form, refusal error, renaming bool) error {
 	losses, err := c.Accounts.Losses(c.Context(), c.Actor)
 	if err != nil {
 		return err
@@ -25,7 +25,7 @@ func rename(c *pages.Request) error {
 	form := c.Form()
 	login, err := c.Accounts.Rename(c.Context(), c.Actor, form.Get("login"))
 	if err != nil {
-		return answerIdentity(c, form, err, true)
+		return renderIdentity(c, form, err, true)
 	}
 	return c.Done(identityPath, "Your user name is "+login+".")
 }
@@ -33,7 +33,7 @@ func rename(c *pages.Request) error {
 func deleteAccount(c *pages.Request) error {
 	form := c.Form()
 	if err := c.ShowEnded(c.Accounts.Delete(c.Context(), c.Actor, form.Get("confirmation"), form.Get("current_password"))); err != nil {
-		return answerIdentity(c, form, err, false)
+		return renderIdentity(c, form, err, false)
 	}
 	if err := c.EndSession(); err != nil {
 		return err

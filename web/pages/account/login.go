@@ -26,7 +26,7 @@ func logIn(c *pages.Request) error {
 	if err != nil {
 		return c.Retry(form, err, loginPage(loginFrame(c), form))
 	}
-	return enter(c, session)
+	return finishLogin(c, session)
 }
 
 func logInByCode(c *pages.Request) error {
@@ -38,13 +38,13 @@ func logInByCode(c *pages.Request) error {
 	case err != nil:
 		return c.Retry(form, err, codePage(loginFrame(c), form))
 	}
-	return enter(c, session)
+	return finishLogin(c, session)
 }
 
 func showLoginLink(c *pages.Request) error {
 	user, err := c.Accounts.LoginLinkUser(c.Context(), c.Param("token"))
 	if err != nil {
-		return deadLink(c, err)
+		return refuseLoginLink(c, err)
 	}
 	return c.Render(loginLinkPage(loginFrame(c), user.Login))
 }
@@ -52,9 +52,9 @@ func showLoginLink(c *pages.Request) error {
 func logInByLink(c *pages.Request) error {
 	session, err := c.Accounts.SignInByLink(c.Context(), c.Param("token"), c.Browser())
 	if err != nil {
-		return deadLink(c, err)
+		return refuseLoginLink(c, err)
 	}
-	return enter(c, session)
+	return finishLogin(c, session)
 }
 
 func logOut(c *pages.Request) error {
@@ -64,19 +64,19 @@ func logOut(c *pages.Request) error {
 	return c.Done("/", "You are signed out.")
 }
 
-func enter(c *pages.Request, session string) error {
+func finishLogin(c *pages.Request, session string) error {
 	if err := c.StartSession(session); err != nil {
 		return err
 	}
 	return c.Redirect(c.ReturnTo("/"))
 }
 
-func deadLink(c *pages.Request, err error) error {
+func refuseLoginLink(c *pages.Request, err error) error {
 	if !errs.Is(err, models.CodeNotFound) {
 		return err
 	}
 	form := c.Form()
-	return c.Retry(form, err, deadLinkPage(loginFrame(c), form))
+	return c.Retry(form, err, invalidLoginLinkPage(loginFrame(c), form))
 }
 
 // loginFrame leads on to where the visitor was going, never back to a sign-in page.

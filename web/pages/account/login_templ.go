@@ -160,7 +160,7 @@ func loginLinkPage(f view.Frame, login string) templ.Component {
 	})
 }
 
-func deadLinkPage(f view.Frame, form *view.Form) templ.Component {
+func invalidLoginLinkPage(f view.Frame, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -8,9 +8,9 @@ import (
 
 const membershipsPath = "/settings/organizations"
 
-func listMemberships(c *pages.Request) error { return answerMemberships(c, nil) }
+func listMemberships(c *pages.Request) error { return renderMemberships(c, nil) }
 
-func answerMemberships(c *pages.Request, refusal error) error {
+func renderMemberships(c *pages.Request, refusal error) error {
 	orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
 	if err != nil {
 		return err
@@ -21,14 +21,14 @@ func answerMemberships(c *pages.Request, refusal error) error {
 
 func setHome(c *pages.Request, org access.Org) error {
 	if err := c.Accounts.SetHome(c.Context(), org); err != nil {
-		return answerMemberships(c, err)
+		return renderMemberships(c, err)
 	}
 	return c.Done(membershipsPath, org.Slug+" is your home organization.")
 }
 
 func leave(c *pages.Request, org access.Org) error {
 	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), org)); err != nil {
-		return answerMemberships(c, err)
+		return renderMemberships(c, err)
 	}
 	return c.Done(membershipsPath, "You have left "+org.Slug+".")
 }

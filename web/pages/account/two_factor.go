@@ -21,9 +21,9 @@ const (
 // qrCode is a picture as the path of an SVG, since the content security policy allows no data: URL.
 type qrCode struct{ viewBox, path string }
 
-func showTwoFactor(c *pages.Request) error { return answerTwoFactor(c, &view.Form{}, nil) }
+func showTwoFactor(c *pages.Request) error { return renderTwoFactor(c, &view.Form{}, nil) }
 
-func answerTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
+func renderTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
 	state, err := c.Accounts.TwoFactor(c.Context(), c.Actor)
 	if err != nil {
 		return err
@@ -33,7 +33,7 @@ func answerTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
 	}
 	// After a refusal the secret stays, as the app has it by then.
 	form.Set("secret", cmp.Or(form.Get("secret"), accounts.NewTOTPSecret()))
-	picture, err := drawQR(c.Accounts.TOTPLink(c.Actor.User, fmt.Sprintf("%.64s", form.Get("secret"))))
+	picture, err := newQRCode(c.Accounts.TOTPLink(c.Actor.User, fmt.Sprintf("%.64s", form.Get("secret"))))
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func renewRecoveryCodes(c *pages.Request) error {
 // showRecoveryCodes answers with the page rather than a redirect, so that the codes are in no cookie or URL.
 func showRecoveryCodes(c *pages.Request, codes []string, refusal error) error {
 	if refusal != nil {
-		return answerTwoFactor(c, c.Form(), refusal)
+		return renderTwoFactor(c, c.Form(), refusal)
 	}
 	return c.Render(recoveryCodesPage(c.Frame(twoFactorTitle), codes))
 }
@@ -62,12 +62,12 @@ func showRecoveryCodes(c *pages.Request, codes []string, refusal error) error {
 func disableTwoFactor(c *pages.Request) error {
 	form := c.Form()
 	if err := c.Accounts.DisableTOTP(c.Context(), c.Actor, form.Get("current_password")); err != nil {
-		return answerTwoFactor(c, form, err)
+		return renderTwoFactor(c, form, err)
 	}
 	return c.Done(twoFactorPath, "Two-factor sign-in is off.")
 }
 
-func drawQR(content string) (qrCode, error) {
+func newQRCode(content string) (qrCode, error) {
 	const margin = 4 // scanners need it
 	code, err := qr.Encode(content, qr.M, qr.Auto)
 	if err != nil {

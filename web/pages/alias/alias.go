@@ -34,13 +34,13 @@ func Mount(r pages.Router) {
 		"/orgs/{owner}/teams":        "/{owner}/teams",
 		"/orgs/{owner}/teams/{team}": "/{owner}/teams/{team}",
 	} {
-		r.Get(from, leadTo(to))
+		r.Get(from, redirectTo(to))
 	}
 	r.Get(repo+"/labels/*", listLabelled)
 }
 
-// leadTo fills the pattern with the parameters of the request's own.
-func leadTo(pattern string) pages.Handler {
+// redirectTo fills the pattern with the parameters of the request's own.
+func redirectTo(pattern string) pages.Handler {
 	return func(c *pages.Request) error {
 		var pairs []string
 		for part := range strings.SplitSeq(c.R.Pattern, "/") {

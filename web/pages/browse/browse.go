@@ -15,10 +15,10 @@ func Mount(r pages.Router) {
 	const repo = "/{owner}/{repo}"
 	r.Get("/robots.txt", showRobots)
 	r.Get(repo, pages.InRepo(showHome))
-	r.Get(repo+"/tree/*", at(showNode))
-	r.Get(repo+"/blob/*", at(showNode))
-	r.Get(repo+"/raw/*", at(sendRaw))
-	r.Get(repo+"/blame/*", at(showBlame))
+	r.Get(repo+"/tree/*", atLocation(showNode))
+	r.Get(repo+"/blob/*", atLocation(showNode))
+	r.Get(repo+"/raw/*", atLocation(sendRaw))
+	r.Get(repo+"/blame/*", atLocation(showBlame))
 	r.Get(repo+"/commits", pages.InRepo(listCommits))
 	r.Get(repo+"/commits/*", pages.InRepo(listCommits))
 	r.Get(repo+"/commit/*", pages.InRepo(showCommit))
@@ -30,8 +30,8 @@ func Mount(r pages.Router) {
 	r.Get(repo+"/switch/{page}/*", pages.InRepo(listSwitches))
 	r.Get(repo+"/switch/to/{page}/*", pages.InRepo(switchTo))
 	r.Get(repo+"/archive/*", pages.InRepo(sendArchive))
-	r.Get(repo+"/find", at(findFile))
-	r.Get(repo+"/find/*", at(findFile))
+	r.Get(repo+"/find", atLocation(findFile))
+	r.Get(repo+"/find/*", atLocation(findFile))
 	r.Get(repo+"/search", pages.InRepo(searchCode))
 }
 

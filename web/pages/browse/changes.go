@@ -57,7 +57,7 @@ func (ch Changes) Answer(c *pages.Request, form string, page func(all diff.View,
 	return page(shown, file)
 }
 
-func drawn(all diff.View, alone *code.FileDiff) templ.Component {
+func diffComponent(all diff.View, alone *code.FileDiff) templ.Component {
 	if alone != nil {
 		return diff.Alone(all, alone)
 	}

@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-func findFile(c *pages.Request, here place) error {
+func findFile(c *pages.Request, here location) error {
 	here.Node = here.Revision.Root()
 	found, err := c.Code.FindFiles(c.Context(), here.repo, here.Revision, c.Query("q"))
 	if err != nil {
@@ -24,9 +24,9 @@ func findFile(c *pages.Request, here place) error {
 
 // search is a page of the files that hold some text.
 type search struct {
-	place
+	location
 
-	typed   string
+	query   string
 	problem string
 	hits    []code.Hit
 	pager   view.Pager
@@ -41,7 +41,7 @@ func searchCode(c *pages.Request, repo access.Repo) error {
 		return c.Redirect(repo.Path())
 	}
 	hits, err := c.Code.Search(c.Context(), repo, revision, c.Query("q"), c.Page())
-	shown := search{place: place{revision.Root(), repo}, typed: c.Query("q"), hits: hits.Items, pager: view.ListPager(c.R.URL, c.Page(), hits)}
+	shown := search{location: location{revision.Root(), repo}, query: c.Query("q"), hits: hits.Items, pager: view.ListPager(c.R.URL, c.Page(), hits)}
 	if errs.Is(err, models.CodeInvalid) || errs.Is(err, models.CodeTooLarge) {
 		shown.problem = errs.Explain(err).Message
 	} else if err != nil {
@@ -59,7 +59,7 @@ func markedPath(file code.FoundFile) string {
 }
 
 // sourceURL leads to a file's lines, also where it has a preview.
-func sourceURL(here place, path string) string {
+func sourceURL(here location, path string) string {
 	address := code.URL(here.repo, "blob", here.Revision.Spec, path)
 	if markup.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {
 		address += "?plain=1"

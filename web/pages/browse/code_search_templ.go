@@ -18,7 +18,7 @@ import (
 	"forge/web/view"
 )
 
-func findPage(f view.Frame, here place, typed string, found code.FoundFiles) templ.Component {
+func findPage(f view.Frame, here location, typed string, found code.FoundFiles) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -189,7 +189,7 @@ func searchPage(f view.Frame, shown search) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var7 string
-			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(shown.typed).Resolve(ctx)
+			templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(shown.query).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
 				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/code_search.templ`, Line: 50, Col: 67}
 			}
@@ -202,9 +202,9 @@ func searchPage(f view.Frame, shown search) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var8 string
-			templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression("Search the files of " + label(shown.Revision)).Resolve(ctx)
+			templ_7745c5c3_Var8, templ_7745c5c3_Err = templruntime.NewAttributeExpression("Search the files of " + revisionLabel(shown.Revision)).Resolve(ctx)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/code_search.templ`, Line: 50, Col: 156}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/code_search.templ`, Line: 50, Col: 164}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var8)
 			if templ_7745c5c3_Err != nil {
@@ -214,7 +214,7 @@ func searchPage(f view.Frame, shown search) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if shown.typed == "" {
+			if shown.query == "" {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 16, " autofocus")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -225,7 +225,7 @@ func searchPage(f view.Frame, shown search) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			for _, hit := range shown.hits {
-				templ_7745c5c3_Err = hitBox(sourceURL(shown.place, hit.Path), hit).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = hitBox(sourceURL(shown.location, hit.Path), hit).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -240,13 +240,13 @@ func searchPage(f view.Frame, shown search) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-			case strings.TrimSpace(shown.typed) == "":
+			case strings.TrimSpace(shown.query) == "":
 				templ_7745c5c3_Err = view.EmptyBox("search", "Search the default branch", "Text is found as you type it, in any letter case. For patterns, ask git in a clone.", "git grep -E PATTERN").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 			case len(shown.hits) == 0:
-				templ_7745c5c3_Err = view.EmptyBox("search", "No file has that text", "Try fewer words. Only the text files of "+label(shown.Revision)+" are searched.", "git grep -i WORDS").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.EmptyBox("search", "No file has that text", "Try fewer words. Only the text files of "+revisionLabel(shown.Revision)+" are searched.", "git grep -i WORDS").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

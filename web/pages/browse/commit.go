@@ -17,12 +17,12 @@ func listCommits(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	here := place{code.Node{Revision: revision, Path: strings.Trim(path, "/")}, repo}
+	here := location{code.Node{Revision: revision, Path: strings.Trim(path, "/")}, repo}
 	commits, err := c.Code.History(c.Context(), repo, git.Range{Head: revision.Commit.ID, Path: here.Path}, c.Page())
 	if err != nil {
 		return err
 	}
-	history, err := newCheckedLog(c, repo, commits.Items...)
+	history, err := newCommitViewWithChecks(c, repo, commits.Items...)
 	if err != nil {
 		return err
 	}
@@ -33,23 +33,23 @@ func listCommits(c *pages.Request, repo access.Repo) error {
 const maxShownMessage = 64 << 10
 
 func showCommit(c *pages.Request, repo access.Repo) error {
-	revision, form, err := withForm(c.Param("*"), func(spec string) (code.Revision, error) { return c.Code.Resolve(c.Context(), repo, spec) })
+	revision, form, err := resolveWithFormat(c.Param("*"), func(spec string) (code.Revision, error) { return c.Code.Resolve(c.Context(), repo, spec) })
 	if err != nil {
 		return err
 	}
 	commit := revision.Commit
 	changes := Changes{Repo: repo, From: code.FirstParent(commit), Commits: git.Range{Head: commit.ID}, Raw: commitURL(repo, commit.ID)}
 	return changes.Answer(c, form, func(all diff.View, alone *code.FileDiff) error {
-		history, err := newCheckedLog(c, repo, commit)
+		history, err := newCommitViewWithChecks(c, repo, commit)
 		if err != nil {
 			return err
 		}
-		return c.Render(commitPage(c.Frame(subject(commit)+" · "+repo.FullName()+"@"+short(commit.ID)), history, commit, drawn(all, alone)))
+		return c.Render(commitPage(c.Frame(subject(commit)+" · "+repo.FullName()+"@"+short(commit.ID)), history, commit, diffComponent(all, alone)))
 	})
 }
 
-// withForm resolves an address that may end in .diff or .patch, as a branch's name may too.
-func withForm[Found any](address string, resolve func(string) (Found, error)) (found Found, form string, err error) {
+// resolveWithFormat resolves an address that may end in .diff or .patch, as a branch's name may too.
+func resolveWithFormat[Found any](address string, resolve func(string) (Found, error)) (found Found, form string, err error) {
 	found, err = resolve(address)
 	for _, form := range []string{".diff", ".patch"} {
 		if spec, ok := strings.CutSuffix(address, form); ok && err != nil {

@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-func historyPage(f view.Frame, here place, history log, commits []*git.Commit, pager view.Pager) templ.Component {
+func historyPage(f view.Frame, here location, history commitView, commits []*git.Commit, pager view.Pager) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -124,7 +124,7 @@ func historyPage(f view.Frame, here place, history log, commits []*git.Commit, p
 	})
 }
 
-func commitPage(f view.Frame, history log, commit *git.Commit, files templ.Component) templ.Component {
+func commitPage(f view.Frame, history commitView, commit *git.Commit, files templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -292,7 +292,7 @@ func commitPage(f view.Frame, history log, commit *git.Commit, files templ.Compo
 	})
 }
 
-func signatures(history log, commit *git.Commit) templ.Component {
+func signatures(history commitView, commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -355,7 +355,7 @@ func signatures(history log, commit *git.Commit) templ.Component {
 	})
 }
 
-func ancestry(history log, commit *git.Commit) templ.Component {
+func ancestry(history commitView, commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -446,7 +446,7 @@ func ancestry(history log, commit *git.Commit) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = textForms(commitURL(history.in, commit.ID)).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = textFormats(commitURL(history.in, commit.ID)).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -458,7 +458,7 @@ func ancestry(history log, commit *git.Commit) templ.Component {
 	})
 }
 
-func textForms(address string) templ.Component {
+func textFormats(address string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -16,15 +16,15 @@ import (
 	"forge/web/view"
 )
 
-// proposal is the form that opens a pull request.
-type proposal struct {
+// pullForm is the form that opens a pull request.
+type pullForm struct {
 	repo    access.Repo
 	form    *view.Form
 	pickers []thread.Picker
 }
 
-// weigh runs git at each call, and anyone may ask for it.
-func weigh(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
+// comparePull runs git at each call, and anyone may ask for it.
+func comparePull(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
 	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		pull, err = c.Pulls.Compare(ctx, repo, base, head)
 		return err
@@ -38,7 +38,7 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 	if !ok {
 		base, head = "", spec
 	}
-	pull, err := weigh(c, repo, base, head)
+	pull, err := comparePull(c, repo, base, head)
 	if errs.Is(err, models.CodeInvalid) {
 		return shown, models.NotFound("%s", errs.Explain(err).Message)
 	} else if err != nil {
@@ -54,7 +54,7 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 // offerPull finds out what pull request two branches would make, and readies its form if the address asks for that.
 func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
 	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
-		if shown.pull, err = weigh(c, repo, shown.Base.Name, shown.Head.Name); errs.Is(err, models.CodeInvalid) {
+		if shown.pull, err = comparePull(c, repo, shown.Base.Name, shown.Head.Name); errs.Is(err, models.CodeInvalid) {
 			return nil // a name that a pull request cannot keep
 		}
 	}
@@ -67,13 +67,13 @@ func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err erro
 			form.Values[field] = given
 		}
 	}
-	shown.proposal, err = newProposal(c, repo, form)
+	shown.proposal, err = newPullForm(c, repo, form)
 	return err
 }
 
-func newProposal(c *pages.Request, repo access.Repo, form *view.Form) (*proposal, error) {
+func newPullForm(c *pages.Request, repo access.Repo, form *view.Form) (*pullForm, error) {
 	pickers, err := thread.NewPickers(c, repo, form, thread.ReviewerPicker)
-	return &proposal{repo, form, pickers}, err
+	return &pullForm{repo, form, pickers}, err
 }
 
 func openPull(c *pages.Request, repo access.Repo) error {
@@ -92,12 +92,12 @@ func openPull(c *pages.Request, repo access.Repo) error {
 	if refusal == nil {
 		return c.Redirect(pull.Path())
 	}
-	again, err := newProposal(c, repo, form)
+	again, err := newPullForm(c, repo, form)
 	if err != nil {
 		return err
 	}
 	if c.Partial() {
-		return c.Retry(form, refusal, proposalForm(again))
+		return c.Retry(form, refusal, newPullFields(again))
 	}
-	return c.Retry(form, refusal, proposalPage(c.Frame("New pull request · "+repo.FullName()), again))
+	return c.Retry(form, refusal, newPullPage(c.Frame("New pull request · "+repo.FullName()), again))
 }

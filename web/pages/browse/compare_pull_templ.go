@@ -153,7 +153,7 @@ func pullOffer(f view.Frame, shown comparison) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		case shown.proposal != nil:
-			templ_7745c5c3_Err = proposalForm(shown.proposal).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = newPullFields(shown.proposal).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -175,7 +175,7 @@ func pullOffer(f view.Frame, shown comparison) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case shown.form.proposing && f.Viewer == nil:
+		case shown.form.forPull && f.Viewer == nil:
 			templ_7745c5c3_Var10 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -211,12 +211,12 @@ func pullOffer(f view.Frame, shown comparison) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case shown.form.proposing && pull != nil:
+		case shown.form.forPull && pull != nil:
 			templ_7745c5c3_Err = view.TextNotice(view.Warning, errs.Explain(pull.Refusal).Message).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-		case shown.form.proposing:
+		case shown.form.forPull:
 			templ_7745c5c3_Var12 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 				templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 				templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -245,7 +245,7 @@ func pullOffer(f view.Frame, shown comparison) templ.Component {
 }
 
 // heads offers the latest branches as the head of a new pull request.
-func heads(form choice) templ.Component {
+func heads(form compareForm) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -343,7 +343,7 @@ func heads(form choice) templ.Component {
 	})
 }
 
-func proposalPage(f view.Frame, p *proposal) templ.Component {
+func newPullPage(f view.Frame, p *pullForm) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -376,7 +376,7 @@ func proposalPage(f view.Frame, p *proposal) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = proposalForm(p).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = newPullFields(p).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -390,7 +390,7 @@ func proposalPage(f view.Frame, p *proposal) templ.Component {
 	})
 }
 
-func proposalForm(p *proposal) templ.Component {
+func newPullFields(p *pullForm) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -16,40 +16,40 @@ import (
 	"forge/web/view/diff"
 )
 
-// choice is the form that picks what to compare.
-type choice struct {
+// compareForm is the form that picks what to compare.
+type compareForm struct {
 	repo       access.Repo
 	base, head string
-	known      []code.Ref // offered as one types
+	refs       []code.Ref // offered as one types
 	branches   int        // how many of those come before the tags
 	problem    string
-	proposing  bool // the visitor has come to open a pull request
+	forPull    bool // the visitor has come to open a pull request
 }
 
 const pullsTab = "Pull requests"
 
-func (ch choice) tab() string {
-	if ch.proposing {
+func (ch compareForm) tab() string {
+	if ch.forPull {
 		return pullsTab
 	}
 	return "Code"
 }
 
 // heads returns the branches that were last pushed to, but for the base.
-func (ch choice) heads() []code.Ref {
+func (ch compareForm) heads() []code.Ref {
 	const offered = 10
-	heads := slices.DeleteFunc(slices.Clone(ch.known[:ch.branches]), func(ref code.Ref) bool { return ref.Spec == ch.base || ref.Commit == nil })
+	heads := slices.DeleteFunc(slices.Clone(ch.refs[:ch.branches]), func(ref code.Ref) bool { return ref.Spec == ch.base || ref.Commit == nil })
 	return heads[:min(len(heads), offered)]
 }
 
-func newChoice(c *pages.Request, repo access.Repo, base, head string) (choice, error) {
+func newCompareForm(c *pages.Request, repo access.Repo, base, head string) (compareForm, error) {
 	const offered = 100
 	branches, _, err := c.Code.Branches(c.Context(), repo, "", paging.Page{Size: offered})
 	if err != nil {
-		return choice{}, err
+		return compareForm{}, err
 	}
 	tags, _, err := c.Code.Tags(c.Context(), repo, "", paging.Page{Size: offered})
-	return choice{repo: repo, base: base, head: head, known: append(branches, tags...), branches: len(branches), proposing: c.Query("expand") != ""}, err
+	return compareForm{repo: repo, base: base, head: head, refs: append(branches, tags...), branches: len(branches), forPull: c.Query("expand") != ""}, err
 }
 
 func compareURL(repo access.Repo, base, head string) string {
@@ -68,26 +68,26 @@ func chooseComparison(c *pages.Request, repo access.Repo) error {
 		}
 		problem = errs.Explain(err).Message
 	}
-	form, err := newChoice(c, repo, base, head)
+	form, err := newCompareForm(c, repo, base, head)
 	if err != nil {
 		return err
 	}
 	form.problem = problem
-	return c.Render(choicePage(c.Frame("Compare · "+repo.FullName()), form))
+	return c.Render(compareFormPage(c.Frame("Compare · "+repo.FullName()), form))
 }
 
 // comparison is a page of the commits between two revisions, and their diff.
 type comparison struct {
 	code.Comparison
-	log
+	commitView
 
-	form    choice
+	form    compareForm
 	commits []*git.Commit
 	pager   view.Pager
 	raw     string
 
 	pull     *pulls.Comparison // the one that the two sides would make, if they are branches
-	proposal *proposal         // its form, if that is open
+	proposal *pullForm         // its form, if that is open
 }
 
 // compare reads "base...head". No ref has a colon in its name, so with one the head is in a fork.
@@ -96,11 +96,11 @@ func compare(c *pages.Request, repo access.Repo, spec string) (comparison, error
 		return compareWithFork(c, repo, spec)
 	}
 	found, err := c.Code.Compare(c.Context(), repo, spec)
-	return comparison{Comparison: found, log: log{in: repo}}, err
+	return comparison{Comparison: found, commitView: commitView{in: repo}}, err
 }
 
 func showComparison(c *pages.Request, repo access.Repo) error {
-	shown, form, err := withForm(c.Param("*"), func(spec string) (comparison, error) { return compare(c, repo, spec) })
+	shown, form, err := resolveWithFormat(c.Param("*"), func(spec string) (comparison, error) { return compare(c, repo, spec) })
 	if err != nil {
 		return err
 	}
@@ -112,15 +112,15 @@ func showComparison(c *pages.Request, repo access.Repo) error {
 			return err
 		}
 		shown.commits = commits.Items
-		if shown.log, err = newCheckedLog(c, shown.in, shown.commits...); err != nil {
+		if shown.commitView, err = newCommitViewWithChecks(c, shown.in, shown.commits...); err != nil {
 			return err
 		}
-		if shown.form, err = newChoice(c, repo, shown.Base.Spec, shown.Head.Spec); err != nil {
+		if shown.form, err = newCompareForm(c, repo, shown.Base.Spec, shown.Head.Spec); err != nil {
 			return err
 		}
 		if err := shown.offerPull(c, repo); err != nil {
 			return err
 		}
-		return c.Render(comparisonPage(c.Frame("Comparing "+label(shown.Base)+"..."+label(shown.Head)+" · "+repo.FullName()), shown, drawn(all, alone)))
+		return c.Render(comparisonPage(c.Frame("Comparing "+revisionLabel(shown.Base)+"..."+revisionLabel(shown.Head)+" · "+repo.FullName()), shown, diffComponent(all, alone)))
 	})
 }

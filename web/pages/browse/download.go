@@ -17,8 +17,8 @@ import (
 
 const (
 	plainText = "text/plain; charset=utf-8"
-	// inert holds even if a browser should take a download for a page: it has no origin, and can load and run nothing.
-	inert = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
+	// downloadPolicy holds even if a browser should take a download for a page: it has no origin, and can load and run nothing.
+	downloadPolicy = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 )
 
 // download is bytes from a repository, never shown as a page of this site.
@@ -26,7 +26,7 @@ type download struct {
 	mediaType string
 	saveAs    string // empty if browsers may show it
 	size      int64  // 0 if it is not known
-	version   string // changes whenever the bytes do
+	etag      string // changes whenever the bytes do
 
 	c       *pages.Request
 	started bool
@@ -35,7 +35,7 @@ type download struct {
 // send sets no header before the first byte, so that a refusal can still become an error page.
 func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 	d.c = c
-	if d.version != "" && strings.Contains(c.R.Header.Get("If-None-Match"), `"`+d.version+`"`) {
+	if d.etag != "" && strings.Contains(c.R.Header.Get("If-None-Match"), `"`+d.etag+`"`) {
 		d.start(http.StatusNotModified)
 		return nil
 	}
@@ -55,7 +55,7 @@ func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 func (d *download) start(status int) {
 	header := d.c.W.Header()
 	header.Set("Content-Type", d.mediaType)
-	header.Set("Content-Security-Policy", inert)
+	header.Set("Content-Security-Policy", downloadPolicy)
 	header.Set("Cache-Control", "private, no-cache")
 	if d.saveAs != "" {
 		header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": d.saveAs}))
@@ -63,8 +63,8 @@ func (d *download) start(status int) {
 	if d.size > 0 {
 		header.Set("Content-Length", strconv.FormatInt(d.size, 10))
 	}
-	if d.version != "" {
-		header.Set("ETag", `"`+d.version+`"`)
+	if d.etag != "" {
+		header.Set("ETag", `"`+d.etag+`"`)
 	}
 	d.started = true
 	d.c.W.WriteHeader(status)
@@ -77,7 +77,7 @@ func (d *download) Write(p []byte) (int, error) {
 	return d.c.W.Write(p)
 }
 
-func sendRaw(c *pages.Request, here place) error {
+func sendRaw(c *pages.Request, here location) error {
 	content, err := c.Code.File(c.Context(), here.repo, here.Node)
 	if err != nil {
 		return err
@@ -85,7 +85,7 @@ func sendRaw(c *pages.Request, here place) error {
 	if content.Missing {
 		return lfs.Missing(here.repo)
 	}
-	raw := download{mediaType: plainText, size: content.Size, version: string(here.ID)}
+	raw := download{mediaType: plainText, size: content.Size, etag: string(here.ID)}
 	switch picture := code.ImageType(here.Name); {
 	case picture == "image/svg+xml":
 		// An <img> draws it all the same, and runs none of its script.

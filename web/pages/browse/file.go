@@ -13,8 +13,8 @@ import (
 
 // file is a file or a symlink, with whichever of its forms the page shows.
 type file struct {
-	place
-	log
+	location
+	commitView
 
 	content  *code.File
 	last     *git.Commit // nil if it is not known yet
@@ -24,19 +24,19 @@ type file struct {
 	target   string // the page of what a symlink points at
 }
 
-func readFile(c *pages.Request, here place) (shown file, err error) {
-	shown.place = here
+func readFile(c *pages.Request, here location) (shown file, err error) {
+	shown.location = here
 	if shown.content, err = c.Code.File(c.Context(), here.repo, here.Node); err != nil {
 		return shown, err
 	}
-	if shown.last, err = c.Code.LastCommit(c.Context(), here.repo, here.Node, patience); err != nil {
+	if shown.last, err = c.Code.LastCommit(c.Context(), here.repo, here.Node, lastCommitTimeout); err != nil {
 		return shown, err
 	}
-	shown.log, err = newLog(c, here.repo, shown.last)
+	shown.commitView, err = newCommitView(c, here.repo, shown.last)
 	return shown, err
 }
 
-func showFile(c *pages.Request, here place) error {
+func showFile(c *pages.Request, here location) error {
 	if raw, _ := strconv.ParseBool(c.Query("raw")); raw { // how READMEs and comments embed a picture
 		return c.Redirect(here.url("raw"))
 	}
@@ -46,7 +46,7 @@ func showFile(c *pages.Request, here place) error {
 	}
 	switch preview := shown.hasPreview() && (c.Query("plain") == "" || shown.content.Binary); {
 	case here.Mode == git.Symlink:
-		err = shown.follow(c)
+		err = shown.resolveSymlink(c)
 	case preview && code.ImageType(here.Name) != "":
 		shown.picture = true
 	case preview:
@@ -60,10 +60,10 @@ func showFile(c *pages.Request, here place) error {
 	return c.Render(filePage(here.frame(c, ""), shown))
 }
 
-func (f *file) follow(c *pages.Request) error {
+func (f *file) resolveSymlink(c *pages.Request) error {
 	target, found, err := c.Code.Target(c.Context(), f.repo, f.Node)
 	if found {
-		f.target = place{target, f.repo}.link()
+		f.target = location{target, f.repo}.link()
 	}
 	return err
 }
@@ -77,8 +77,8 @@ func (f *file) canBlame() bool {
 	return f.Mode.IsFile() && f.content.Text != "" && !f.content.Cut && !f.content.LFS
 }
 
-// forms lists the ways to look at the file.
-func (f *file) forms() []view.Link {
+// modes lists the ways to look at the file.
+func (f *file) modes() []view.Link {
 	source := f.url("blob")
 	if f.hasPreview() {
 		source += "?plain=1"
@@ -90,7 +90,7 @@ func (f *file) forms() []view.Link {
 	}
 }
 
-func (f *file) form() string {
+func (f *file) mode() string {
 	if f.picture || f.rendered != "" {
 		return "Preview"
 	}
@@ -113,7 +113,7 @@ func (f *file) facts() (facts []string) {
 	return facts
 }
 
-func showBlame(c *pages.Request, here place) error {
+func showBlame(c *pages.Request, here location) error {
 	if !here.Mode.IsFile() {
 		return c.Redirect(here.link())
 	}
@@ -135,7 +135,7 @@ func showBlame(c *pages.Request, here place) error {
 	for _, run := range runs {
 		commits = append(commits, run.By)
 	}
-	if shown.log, err = newLog(c, here.repo, commits...); err != nil {
+	if shown.commitView, err = newCommitView(c, here.repo, commits...); err != nil {
 		return err
 	}
 	return c.Render(blamePage(here.frame(c, "Blame of "), shown, runs))

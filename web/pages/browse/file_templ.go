@@ -258,7 +258,7 @@ func filePage(f view.Frame, shown file) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = fileFrame(f, shown, "blob", shown.form()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = fileFrame(f, shown, "blob", shown.mode()).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -385,13 +385,13 @@ func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = findButton(shown.place).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = findButton(shown.location).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = toolbar(shown.place, page, "tree").Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = toolbar(shown.location, page, "tree").Render(templ.WithChildren(ctx, templ_7745c5c3_Var19), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -400,7 +400,7 @@ func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if shown.last != nil {
-				templ_7745c5c3_Err = shown.log.latest(shown.last).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = shown.commitView.latest(shown.last).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -436,7 +436,7 @@ func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if shown.content.Text != "" && (shown.hasPreview() || shown.canBlame()) {
-				templ_7745c5c3_Err = view.Segments("Form of the file", shown.forms(), form).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = view.Segments("Form of the file", shown.modes(), form).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -474,9 +474,9 @@ func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var22 string
-				templ_7745c5c3_Var22, templ_7745c5c3_Err = templruntime.NewAttributeExpression(permalink(f, shown.place, page)).ResolveURL(ctx)
+				templ_7745c5c3_Var22, templ_7745c5c3_Err = templruntime.NewAttributeExpression(permalink(f, shown.location, page)).ResolveURL(ctx)
 				if templ_7745c5c3_Err != nil {
-					return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 93, Col: 71}
+					return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/browse/file.templ`, Line: 93, Col: 74}
 				}
 				_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var22)
 				if templ_7745c5c3_Err != nil {
@@ -549,7 +549,7 @@ func fileFrame(f view.Frame, shown file, page, form string) templ.Component {
 	})
 }
 
-func permalink(f view.Frame, here place, page string) string {
+func permalink(f view.Frame, here location, page string) string {
 	if f.URL.Query().Has("plain") {
 		return here.permalink(page) + "?plain=1"
 	}
@@ -599,7 +599,7 @@ func blamePage(f view.Frame, shown file, runs []code.Blamed) templ.Component {
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = shown.log.person(run.By.Author).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = shown.commitView.person(run.By.Author).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}

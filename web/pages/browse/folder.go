@@ -17,8 +17,8 @@ const entriesPerPage = 500
 
 // folder is one page of a folder's entries.
 type folder struct {
-	place
-	log
+	location
+	commitView
 
 	entries  []git.Entry
 	pager    view.Pager
@@ -29,7 +29,7 @@ type folder struct {
 
 // document is a README, rendered if it is Markdown.
 type document struct {
-	place
+	location
 	file *code.File
 	html string
 }
@@ -42,7 +42,7 @@ func showHome(c *pages.Request, repo access.Repo) error {
 	if !found {
 		return showEmpty(c, repo)
 	}
-	return showFolder(c, place{revision.Root(), repo})
+	return showFolder(c, location{revision.Root(), repo})
 }
 
 func showEmpty(c *pages.Request, repo access.Repo) error {
@@ -61,7 +61,7 @@ func showEmpty(c *pages.Request, repo access.Repo) error {
 }
 
 // showNode serves both tree and blob, since a link in a README cannot know which it leads to.
-func showNode(c *pages.Request, here place) error {
+func showNode(c *pages.Request, here location) error {
 	switch here.Mode {
 	case git.Folder:
 		return showFolder(c, here)
@@ -75,7 +75,7 @@ func showNode(c *pages.Request, here place) error {
 	return showFile(c, here)
 }
 
-func showFolder(c *pages.Request, here place) error {
+func showFolder(c *pages.Request, here location) error {
 	listed, err := readFolder(c, here)
 	if err != nil {
 		return err
@@ -100,30 +100,30 @@ func showFolder(c *pages.Request, here place) error {
 	return c.Render(homePage(c.Frame(here.repo.FullName()), listed, counts, stats.Shares(languages)))
 }
 
-func readFolder(c *pages.Request, here place) (folder, error) {
+func readFolder(c *pages.Request, here location) (folder, error) {
 	entries, err := c.Code.Entries(c.Context(), here.repo, here.Node)
 	if err != nil {
 		return folder{}, err
 	}
 	page := paging.Page{Number: c.Page().Number, Size: entriesPerPage}
-	listed := folder{place: here, entries: paging.Paginate(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
+	listed := folder{location: here, entries: paging.Paginate(entries, page), pager: view.NewPager(c.R.URL, page, len(entries))}
 	wait := time.Minute
 	if !c.Partial() {
-		wait, listed.retry = patience, c.R.URL.RequestURI()
+		wait, listed.retry = lastCommitTimeout, c.R.URL.RequestURI()
 	}
 	if listed.activity, err = c.Code.Activity(c.Context(), here.repo, here.Node, wait); listed.activity == nil {
 		return listed, err
 	}
-	listed.log, err = newCheckedLog(c, here.repo, listed.activity.Latest)
+	listed.commitView, err = newCommitViewWithChecks(c, here.repo, listed.activity.Latest)
 	return listed, err
 }
 
-func readReadme(c *pages.Request, here place) (*document, error) {
+func readReadme(c *pages.Request, here location) (*document, error) {
 	node, found, err := c.Code.Readme(c.Context(), here.repo, here.Node)
 	if !found || err != nil {
 		return nil, err
 	}
-	readme := &document{place: place{node, here.repo}}
+	readme := &document{location: location{node, here.repo}}
 	if readme.file, err = c.Code.File(c.Context(), here.repo, node); err != nil || readme.file.Binary {
 		return nil, err
 	}

@@ -86,7 +86,7 @@ func homePage(f view.Frame, root folder, counts code.RefCounts, languages []stat
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = switcher(root.place, "tree").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = switcher(root.location, "tree").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -123,11 +123,11 @@ func homePage(f view.Frame, root folder, counts code.RefCounts, languages []stat
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = findButton(root.place).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = findButton(root.location).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = cloneMenu(f, root.place).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = cloneMenu(f, root.location).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -272,7 +272,7 @@ func refLinks(repo access.Repo, counts code.RefCounts) templ.Component {
 	})
 }
 
-func cloneMenu(f view.Frame, here place) templ.Component {
+func cloneMenu(f view.Frame, here location) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

@@ -16,23 +16,23 @@ import (
 	"forge/web/view"
 )
 
-// log is what it takes to draw some commits.
-type log struct {
+// commitView is what it takes to draw some commits.
+type commitView struct {
 	in      access.Repo
 	authors code.Authors
 	code    *code.Service
 	checks  map[git.ID]checks.Statuses
-	signers map[[2]string]templ.Component // drawn once each, since a few people sign most commits
+	people  map[[2]string]templ.Component // drawn once each, since a few people sign most commits
 }
 
-func newLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
+func newCommitView(c *pages.Request, repo access.Repo, commits ...*git.Commit) (commitView, error) {
 	authors, err := c.Code.Authors(c.Context(), commits...)
-	return log{in: repo, authors: authors, code: c.Code, signers: map[[2]string]templ.Component{}}, err
+	return commitView{in: repo, authors: authors, code: c.Code, people: map[[2]string]templ.Component{}}, err
 }
 
-// newCheckedLog is newLog for a page that shows how the commits' checks stand.
-func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (log, error) {
-	history, err := newLog(c, repo, commits...)
+// newCommitViewWithChecks is newLog for a page that shows how the commits' checks stand.
+func newCommitViewWithChecks(c *pages.Request, repo access.Repo, commits ...*git.Commit) (commitView, error) {
+	history, err := newCommitView(c, repo, commits...)
 	if err != nil {
 		return history, err
 	}
@@ -43,20 +43,20 @@ func newCheckedLog(c *pages.Request, repo access.Repo, commits ...*git.Commit) (
 
 // CommitList draws commits under their days, with their authors and checks.
 func CommitList(c *pages.Request, repo access.Repo, commits []*git.Commit) (templ.Component, error) {
-	history, err := newCheckedLog(c, repo, commits...)
+	history, err := newCommitViewWithChecks(c, repo, commits...)
 	return history.list(commits), err
 }
 
-func (l log) signer(ctx context.Context, who git.Signature) templ.Component {
+func (l commitView) cachedPerson(ctx context.Context, who git.Signature) templ.Component {
 	key := [2]string{who.Name, who.Email}
-	if l.signers[key] == nil {
+	if l.people[key] == nil {
 		html, err := templ.ToGoHTML(ctx, l.person(who))
-		l.signers[key] = templ.Raw(html, err)
+		l.people[key] = templ.Raw(html, err)
 	}
-	return l.signers[key]
+	return l.people[key]
 }
 
-func (l log) checkMark(commit *git.Commit) templ.Component {
+func (l commitView) checkMark(commit *git.Commit) templ.Component {
 	if len(l.checks[commit.ID]) == 0 {
 		return templ.NopComponent
 	}
@@ -78,7 +78,7 @@ func body(commit *git.Commit) string {
 }
 
 // linked returns text as HTML, with its references and URLs as links.
-func (l log) linked(text string) string { return l.code.Linked(l.in, text) }
+func (l commitView) linked(text string) string { return l.code.Linked(l.in, text) }
 
 // splitAtLinks splits the HTML that linked returns into links and the escaped text between them. Some pieces may be empty.
 func splitAtLinks(html string) (pieces []string) {

@@ -20,7 +20,7 @@ import (
 )
 
 // person draws who signed a commit: their account if the address is known, and else the name as the commit has it.
-func (l log) person(who git.Signature) templ.Component {
+func (l commitView) person(who git.Signature) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -83,7 +83,7 @@ func (l log) person(who git.Signature) templ.Component {
 }
 
 // linkedSubject renders a commit's subject. Links cannot nest, so only the text between its references links to the commit.
-func (l log) linkedSubject(commit *git.Commit) templ.Component {
+func (l commitView) linkedSubject(commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -139,7 +139,7 @@ func (l log) linkedSubject(commit *git.Commit) templ.Component {
 }
 
 // latest fills the head of a box with the last commit to what is in it.
-func (l log) latest(commit *git.Commit) templ.Component {
+func (l commitView) latest(commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -219,7 +219,7 @@ func (l log) latest(commit *git.Commit) templ.Component {
 }
 
 // list draws commits under their days.
-func (l log) list(commits []*git.Commit) templ.Component {
+func (l commitView) list(commits []*git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -273,7 +273,7 @@ func (l log) list(commits []*git.Commit) templ.Component {
 	})
 }
 
-func (l log) row(commit *git.Commit) templ.Component {
+func (l commitView) row(commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -302,7 +302,7 @@ func (l log) row(commit *git.Commit) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = l.signer(ctx, commit.Author).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = l.cachedPerson(ctx, commit.Author).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -11,18 +11,18 @@ import (
 	"forge/web/view"
 )
 
-// patience is how long a page waits for its last commits before it is sent without them.
-const patience = 700 * time.Millisecond
+// lastCommitTimeout is how long a page waits for its last commits before it is sent without them.
+const lastCommitTimeout = 700 * time.Millisecond
 
-// place is a path at a revision of a repository.
-type place struct {
+// location is a path at a revision of a repository.
+type location struct {
 	code.Node
 
 	repo access.Repo
 }
 
-// at adapts a handler for a route whose * is a revision and a path in it.
-func at(handle func(c *pages.Request, here place) error) pages.Handler {
+// atLocation adapts a handler for a route whose * is a revision and a path in it.
+func atLocation(handle func(c *pages.Request, here location) error) pages.Handler {
 	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
 		revision, path, err := c.Code.Locate(c.Context(), repo, c.Param("*"))
 		if err != nil {
@@ -32,30 +32,30 @@ func at(handle func(c *pages.Request, here place) error) pages.Handler {
 		if err != nil {
 			return err
 		}
-		return handle(c, place{node, repo})
+		return handle(c, location{node, repo})
 	})
 }
 
 // url returns another page about the same place.
-func (p place) url(page string) string { return code.URL(p.repo, page, p.Revision.Spec, p.Path) }
+func (p location) url(page string) string { return code.URL(p.repo, page, p.Revision.Spec, p.Path) }
 
 // contentPage returns the page that shows what is at the place.
-func (p place) contentPage() string {
+func (p location) contentPage() string {
 	if p.Mode == git.Folder {
 		return "tree"
 	}
 	return "blob"
 }
 
-func (p place) link() string { return p.url(p.contentPage()) }
+func (p location) link() string { return p.url(p.contentPage()) }
 
 // permalink returns the page at the commit that the revision is at now.
-func (p place) permalink(page string) string {
+func (p location) permalink(page string) string {
 	return code.URL(p.repo, page, string(p.Revision.Commit.ID), p.Path)
 }
 
-// label returns the revision's name as people say it.
-func label(revision code.Revision) string {
+// revisionLabel returns the revision's name as people say it.
+func revisionLabel(revision code.Revision) string {
 	if revision.Kind == code.ByID {
 		return short(revision.Commit.ID)
 	}
@@ -72,13 +72,13 @@ func revisionIcon(revision code.Revision) string {
 	return "git-commit"
 }
 
-func (p place) frame(c *pages.Request, what string) view.Frame {
+func (p location) frame(c *pages.Request, what string) view.Frame {
 	path := code.Display(strings.TrimSuffix(p.repo.Name+"/"+p.Path, "/"))
-	return c.Frame(what + path + " at " + label(p.Revision) + " · " + p.repo.FullName())
+	return c.Frame(what + path + " at " + revisionLabel(p.Revision) + " · " + p.repo.FullName())
 }
 
 // ancestors links to each folder above the place, as another page about it.
-func (p place) ancestors(page string) []view.Link {
+func (p location) ancestors(page string) []view.Link {
 	if p.Path == "" {
 		return nil
 	}
@@ -93,7 +93,7 @@ func (p place) ancestors(page string) []view.Link {
 	}
 }
 
-func (p place) title() string {
+func (p location) title() string {
 	if p.Path == "" {
 		return p.repo.Name
 	}

@@ -21,7 +21,7 @@ import (
 
 // refList is a page of branches or tags.
 type refList struct {
-	log
+	commitView
 
 	refs      []code.Ref
 	distances []git.Distance // of each branch from the default one
@@ -31,8 +31,8 @@ type refList struct {
 
 func newRefList(c *pages.Request, repo access.Repo, refs []code.Ref, total int) (refList, error) {
 	commits := collect.Map(refs, func(ref code.Ref) *git.Commit { return ref.Commit })
-	history, err := newLog(c, repo, commits...)
-	return refList{log: history, refs: refs, filter: c.Query("q"), pager: view.NewPager(c.R.URL, c.Page(), total)}, err
+	history, err := newCommitView(c, repo, commits...)
+	return refList{commitView: history, refs: refs, filter: c.Query("q"), pager: view.NewPager(c.R.URL, c.Page(), total)}, err
 }
 
 func listBranches(c *pages.Request, repo access.Repo) error {
@@ -109,11 +109,11 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 	if nearest.Path == here.Path {
 		return c.Redirect(here.url(page))
 	}
-	return c.Done(nearest.url("tree"), "Switched to "+label(here.Revision)+". It has no "+here.title()+", so this is the nearest folder.")
+	return c.Done(nearest.url("tree"), "Switched to "+revisionLabel(here.Revision)+". It has no "+here.title()+", so this is the nearest folder.")
 }
 
 // readSwitch returns a place that need not exist, and the kind of page about it.
-func readSwitch(c *pages.Request, repo access.Repo) (here place, page string, err error) {
+func readSwitch(c *pages.Request, repo access.Repo) (here location, page string, err error) {
 	if page = c.Param("page"); !slices.Contains([]string{"tree", "blob", "blame", "commits", "find"}, page) {
 		return here, page, pages.NoSuchPage(c)
 	}

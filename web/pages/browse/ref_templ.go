@@ -506,7 +506,7 @@ func refSummary(list refList, ref code.Ref, isDefault bool) templ.Component {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = list.log.person(ref.Commit.Author).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = list.commitView.person(ref.Commit.Author).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -28,7 +28,7 @@ type Header struct {
 	People orgs.MemberCounts
 	Teams  int
 
-	faces []models.Person
+	shownMembers []models.Person
 }
 
 // LoadHeader returns the header of the page with this title, which is empty for the overview.
@@ -37,7 +37,7 @@ func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err e
 	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {
 		return h, err
 	}
-	if h.People, h.faces, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
+	if h.People, h.shownMembers, err = c.Orgs.CountMembers(c.Context(), org); err != nil {
 		return h, err
 	}
 	if h.Teams, err = c.Teams.Count(c.Context(), org); err != nil {

@@ -28,7 +28,7 @@ func showPins(c *pages.Request, org access.Org) error {
 	for _, repo := range pins {
 		form.Values.Add("pins", repo.Name)
 	}
-	return answerPins(c, org, form, nil)
+	return renderPins(c, org, form, nil)
 }
 
 func savePins(c *pages.Request, org access.Org) error {
@@ -39,15 +39,15 @@ func savePins(c *pages.Request, org access.Org) error {
 		if at := slices.Index(names, *raised); at > 0 {
 			names[at-1], names[at] = names[at], names[at-1]
 		}
-		return answerPins(c, org, form, nil)
+		return renderPins(c, org, form, nil)
 	}
 	if err := c.Orgs.SetPins(c.Context(), org, names); err != nil {
-		return answerPins(c, org, form, err)
+		return renderPins(c, org, form, err)
 	}
 	return c.Done(Path(org, ""), "Saved the pins.")
 }
 
-func answerPins(c *pages.Request, org access.Org, form *view.Form, refusal error) error {
+func renderPins(c *pages.Request, org access.Org, form *view.Form, refusal error) error {
 	if err := org.CheckManage(); err != nil {
 		return err
 	}

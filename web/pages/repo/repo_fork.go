@@ -8,10 +8,10 @@ import (
 )
 
 func showFork(c *pages.Request, parent access.Repo) error {
-	return showForkForm(c, parent, new(view.Form).Set("name", parent.Name), nil)
+	return renderFork(c, parent, new(view.Form).Set("name", parent.Name), nil)
 }
 
-func showForkForm(c *pages.Request, parent access.Repo, form *view.Form, refusal error) error {
+func renderFork(c *pages.Request, parent access.Repo, form *view.Form, refusal error) error {
 	owners, err := OwnerOptions(c)
 	if err != nil {
 		return err
@@ -27,12 +27,12 @@ func fork(c *pages.Request, parent access.Repo) error {
 	form := c.Form()
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, form.Get("owner"))
 	if err != nil {
-		return showForkForm(c, parent, form, err)
+		return renderFork(c, parent, form, err)
 	}
 	fork, made, err := c.Repos.Fork(c.Context(), parent, owner, form.Get("name"))
 	switch {
 	case err != nil:
-		return showForkForm(c, parent, form, err)
+		return renderFork(c, parent, form, err)
 	case !made:
 		return c.Done(fork.Path(), "This fork of "+parent.FullName()+" was there already.")
 	}

@@ -12,10 +12,10 @@ import (
 // DeletedPath is the page on which repositories are restored.
 const DeletedPath = "/settings/repositories"
 
-func listDeleted(c *pages.Request) error { return showDeleted(c, 0, new(view.Form), nil) }
+func listDeleted(c *pages.Request) error { return renderDeleted(c, 0, new(view.Form), nil) }
 
-// showDeleted draws form in the row of the repository whose restoration was refused.
-func showDeleted(c *pages.Request, refusedID int64, form *view.Form, refusal error) error {
+// renderDeleted draws form in the row of the repository whose restoration was refused.
+func renderDeleted(c *pages.Request, refusedID int64, form *view.Form, refusal error) error {
 	list, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Deleted: true}, c.Page())
 	if err != nil {
 		return err
@@ -35,7 +35,7 @@ func restore(c *pages.Request) error {
 	case err == nil:
 		return c.Done(repo.Path(), "Restored "+repo.FullName()+".")
 	case errs.Explain(err).Field == "name":
-		return showDeleted(c, id, form, err)
+		return renderDeleted(c, id, form, err)
 	}
 	return err
 }

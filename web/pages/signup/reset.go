@@ -19,12 +19,12 @@ func requestReset(c *pages.Request) error {
 	return c.Render(resetMailedPage(frame(c, mailedTitle)))
 }
 
-func showReset(c *pages.Request) error { return answerReset(c, &view.Form{}, nil) }
+func showReset(c *pages.Request) error { return renderReset(c, &view.Form{}, nil) }
 
-func answerReset(c *pages.Request, form *view.Form, refusal error) error {
+func renderReset(c *pages.Request, form *view.Form, refusal error) error {
 	user, err := c.Accounts.ResetLinkUser(c.Context(), c.Param("token"))
 	if err != nil {
-		return deadEnd(c, resetTitle, err, "Get a new link", "/password/reset")
+		return refuseLink(c, resetTitle, err, "Get a new link", "/password/reset")
 	}
 	return c.Show(form, refusal, resetPage(frame(c, resetTitle), user.Login, form))
 }
@@ -32,7 +32,7 @@ func answerReset(c *pages.Request, form *view.Form, refusal error) error {
 func reset(c *pages.Request) error {
 	form := c.Form()
 	if err := c.Accounts.ResetPassword(c.Context(), c.Param("token"), form.Get("password")); err != nil {
-		return answerReset(c, form, err)
+		return renderReset(c, form, err)
 	}
 	return c.Done("/login", "Your password is changed, and every browser is signed out. Sign in with the new one.")
 }

@@ -30,15 +30,15 @@ func showSignup(c *pages.Request) error {
 	if c.Actor.SignedIn() {
 		return c.Done("/", "You have an account, and are signed in to it. To make another, sign out first.")
 	}
-	return answerSignup(c, new(view.Form).Set("join", c.Query("join")).Set("invitation", c.Query("invitation")), nil)
+	return renderSignup(c, new(view.Form).Set("join", c.Query("join")).Set("invitation", c.Query("invitation")), nil)
 }
 
-func answerSignup(c *pages.Request, form *view.Form, refusal error) error {
+func renderSignup(c *pages.Request, form *view.Form, refusal error) error {
 	page := signupView{Config: c.Accounts.Config()}
 	if token := form.Get("invitation"); token != "" {
 		var err error
 		if page.Invitation, err = c.Accounts.Invitation(c.Context(), token); err != nil {
-			return deadEnd(c, signupTitle, err, "Sign in", "/login")
+			return refuseLink(c, signupTitle, err, "Sign in", "/login")
 		}
 	}
 	return c.Show(form, refusal, signupPage(frame(c, signupTitle), page, form))
@@ -51,7 +51,7 @@ func signUp(c *pages.Request) error {
 		JoinCode:   form.Get("join"), Invitation: form.Get("invitation"), From: c.Client(),
 	})
 	if err != nil {
-		return answerSignup(c, form, err)
+		return renderSignup(c, form, err)
 	}
 	if receipt.Waiting {
 		return c.Render(waitingPage(frame(c, mailedTitle), receipt))
@@ -66,7 +66,7 @@ func signUp(c *pages.Request) error {
 func showConfirmation(c *pages.Request) error {
 	receipt, err := c.Accounts.WaitingSignUp(c.Context(), c.Param("token"))
 	if err != nil {
-		return deadEnd(c, confirmTitle, err, "Sign up again", "/signup")
+		return refuseLink(c, confirmTitle, err, "Sign up again", "/signup")
 	}
 	return c.Render(confirmPage(frame(c, confirmTitle), receipt))
 }
@@ -74,7 +74,7 @@ func showConfirmation(c *pages.Request) error {
 func confirm(c *pages.Request) error {
 	session, err := c.Accounts.ConfirmSignUp(c.Context(), c.Param("token"), c.Browser())
 	if err != nil {
-		return deadEnd(c, confirmTitle, err, "Sign up again", "/signup")
+		return refuseLink(c, confirmTitle, err, "Sign up again", "/signup")
 	}
 	return welcome(c, session)
 }
@@ -86,8 +86,8 @@ func welcome(c *pages.Request, session string) error {
 	return c.Done("/", "Welcome. Your account is ready.")
 }
 
-// deadEnd tells why a mailed link does not work, and offers a way on.
-func deadEnd(c *pages.Request, title string, err error, next, nextURL string) error {
+// refuseLink tells why a mailed link does not work, and offers a way on.
+func refuseLink(c *pages.Request, title string, err error, next, nextURL string) error {
 	form := &view.Form{}
 	return c.Retry(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))
 }

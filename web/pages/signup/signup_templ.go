@@ -84,7 +84,7 @@ func signupPage(f view.Frame, page signupView, form *view.Form) templ.Component 
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
-					templ_7745c5c3_Err = view.Command(f.Site.SSHCommand("new")+" signup NAME --email ADDRESS "+page.wayOverSSH()).Render(ctx, templ_7745c5c3_Buffer)
+					templ_7745c5c3_Err = view.Command(f.Site.SSHCommand("new")+" signup NAME --email ADDRESS "+page.sshFlag()).Render(ctx, templ_7745c5c3_Buffer)
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err
 					}
@@ -378,7 +378,7 @@ func (v signupView) joinHelp() string {
 	return "An owner of the organization can make one for you."
 }
 
-func (v signupView) wayOverSSH() string {
+func (v signupView) sshFlag() string {
 	if v.Signup == accounts.SignupOpen {
 		return "--create-org SLUG"
 	}

@@ -79,7 +79,7 @@ func (v View) layout() string {
 	return "Unified"
 }
 
-func (v View) page(query url.Values) string {
+func (v View) pageURL(query url.Values) string {
 	if v.split() {
 		query.Set("diff", "split")
 	}
@@ -89,8 +89,8 @@ func (v View) page(query url.Values) string {
 	return (&url.URL{Path: v.URL.Path, RawPath: v.URL.RawPath, RawQuery: query.Encode()}).String()
 }
 
-func (v View) alone(file *code.FileDiff) string {
-	return v.page(url.Values{"file": {strconv.Itoa(file.Index)}})
+func (v View) fileURL(file *code.FileDiff) string {
+	return v.pageURL(url.Values{"file": {strconv.Itoa(file.Index)}})
 }
 
 func (v View) canExpand(file *code.FileDiff) bool {
@@ -108,7 +108,7 @@ func (v View) contentURL(page string, file *code.FileDiff) string {
 // Link leads to a file: on this page, unless it lies past the limit.
 func (v View) Link(file *code.FileDiff) string {
 	if file.Fold == code.FoldedPastLimit {
-		return v.alone(file)
+		return v.fileURL(file)
 	}
 	return "#" + Anchor(file)
 }
@@ -143,8 +143,8 @@ func status(file *code.FileDiff) string {
 	return ""
 }
 
-// absence says why a file shows no lines.
-func absence(file *code.FileDiff) string {
+// whyNoLines says why a file shows no lines.
+func whyNoLines(file *code.FileDiff) string {
 	switch {
 	case file.Fold == code.FoldedLarge:
 		return "This diff is large, so it is folded."

@@ -489,9 +489,9 @@ func ShowAll(v View) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var19 string
-		templ_7745c5c3_Var19, templ_7745c5c3_Err = templruntime.NewAttributeExpression(v.page(url.Values{})).ResolveURL(ctx)
+		templ_7745c5c3_Var19, templ_7745c5c3_Err = templruntime.NewAttributeExpression(v.pageURL(url.Values{})).ResolveURL(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 105, Col: 31}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 105, Col: 34}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var19)
 		if templ_7745c5c3_Err != nil {
@@ -504,7 +504,7 @@ func ShowAll(v View) templ.Component {
 		var templ_7745c5c3_Var20 string
 		templ_7745c5c3_Var20, templ_7745c5c3_Err = templ.JoinStringErrs(view.Plural(v.TotalFiles, "changed file", "changed files"))
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 105, Col: 103}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 105, Col: 106}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var20))
 		if templ_7745c5c3_Err != nil {
@@ -599,7 +599,7 @@ func File(v View, file *code.FileDiff) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if v.canExpand(file) {
-			templ_7745c5c3_Err = load(v.page(url.Values{"file": {strconv.Itoa(file.Index)}, "whole": {"1"}}), "ghost", "Expand").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = loadButton(v.pageURL(url.Values{"file": {strconv.Itoa(file.Index)}, "whole": {"1"}}), "ghost", "Expand").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -648,9 +648,9 @@ func File(v View, file *code.FileDiff) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			var templ_7745c5c3_Var26 string
-			templ_7745c5c3_Var26, templ_7745c5c3_Err = templ.JoinStringErrs(absence(file))
+			templ_7745c5c3_Var26, templ_7745c5c3_Err = templ.JoinStringErrs(whyNoLines(file))
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 136, Col: 20}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/view/diff/diff.templ`, Line: 136, Col: 23}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var26))
 			if templ_7745c5c3_Err != nil {
@@ -679,7 +679,7 @@ func File(v View, file *code.FileDiff) templ.Component {
 					return templ_7745c5c3_Err
 				}
 			} else if file.Fold != code.Unfolded {
-				templ_7745c5c3_Err = load(v.alone(file), "", "Show it").Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = loadButton(v.fileURL(file), "", "Show it").Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -703,7 +703,7 @@ func File(v View, file *code.FileDiff) templ.Component {
 	})
 }
 
-func load(address, class, label string) templ.Component {
+func loadButton(address, class, label string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

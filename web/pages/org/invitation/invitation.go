@@ -16,7 +16,7 @@ func Mount(r pages.Router) {
 	}
 }
 
-func named(c *pages.Request) orgs.InvitationRef {
+func invitationRef(c *pages.Request) orgs.InvitationRef {
 	return orgs.InvitationRef{Token: c.Param("token"), Org: c.Param("org")}
 }
 
@@ -29,7 +29,7 @@ func show(c *pages.Request) error {
 }
 
 func accept(c *pages.Request) error {
-	invitation, err := c.Orgs.Accept(c.Context(), c.Actor, named(c))
+	invitation, err := c.Orgs.Accept(c.Context(), c.Actor, invitationRef(c))
 	if err != nil {
 		return refuse(c, err)
 	}
@@ -37,7 +37,7 @@ func accept(c *pages.Request) error {
 }
 
 func decline(c *pages.Request) error {
-	invitation, err := c.Orgs.Decline(c.Context(), c.Actor, named(c))
+	invitation, err := c.Orgs.Decline(c.Context(), c.Actor, invitationRef(c))
 	if err != nil {
 		return refuse(c, err)
 	}

@@ -12,10 +12,10 @@ import (
 )
 
 func listInvitations(c *pages.Request, in access.Org) error {
-	return answerInvitations(c, in, &view.Form{}, nil)
+	return renderInvitations(c, in, &view.Form{}, nil)
 }
 
-func answerInvitations(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
+func renderInvitations(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
 	list, err := c.Orgs.Invitations(c.Context(), in, c.Page())
 	if err != nil {
 		return err
@@ -32,11 +32,11 @@ func invite(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	role, err := models.ParseOrgRole(form.Get("role"))
 	if err != nil {
-		return answerInvitations(c, in, form, err)
+		return renderInvitations(c, in, form, err)
 	}
 	invitation, err := c.Orgs.Invite(c.Context(), in, form.Get("who"), role)
 	if err != nil {
-		return answerInvitations(c, in, form, err)
+		return renderInvitations(c, in, form, err)
 	}
 	return c.Done(path(in, "/invitations"), strings.TrimSpace("Invited "+invitation.To()+" as "+string(role)+". "+c.Orgs.Undelivered(invitation)))
 }

@@ -9,11 +9,11 @@ import (
 )
 
 func listJoinCodes(c *pages.Request, in access.Org) error {
-	return answerJoinCodes(c, in, "", new(view.Form).Set("expires", "7d"), nil)
+	return renderJoinCodes(c, in, "", new(view.Form).Set("expires", "7d"), nil)
 }
 
 // made is the code that this very request has made, if any.
-func answerJoinCodes(c *pages.Request, in access.Org, made string, form *view.Form, refusal error) error {
+func renderJoinCodes(c *pages.Request, in access.Org, made string, form *view.Form, refusal error) error {
 	list, err := c.Orgs.JoinCodes(c.Context(), in, c.Page())
 	if err != nil {
 		return err
@@ -30,9 +30,9 @@ func createJoinCode(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	code, err := c.Orgs.CreateJoinCode(c.Context(), in, orgs.NewJoinCode{Role: form.Get("role"), Uses: form.Get("uses"), Expires: form.Get("expires")})
 	if err != nil {
-		return answerJoinCodes(c, in, "", form, err)
+		return renderJoinCodes(c, in, "", form, err)
 	}
-	return answerJoinCodes(c, in, code, form, nil)
+	return renderJoinCodes(c, in, code, form, nil)
 }
 
 func revokeJoinCode(c *pages.Request, in access.Org) error {

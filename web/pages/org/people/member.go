@@ -30,9 +30,9 @@ func (v membersView) section() string {
 	return "Everyone"
 }
 
-func listMembers(c *pages.Request, in access.Org) error { return answerMembers(c, in, nil) }
+func listMembers(c *pages.Request, in access.Org) error { return renderMembers(c, in, nil) }
 
-func answerMembers(c *pages.Request, in access.Org, refusal error) (err error) {
+func renderMembers(c *pages.Request, in access.Org, refusal error) (err error) {
 	page := membersView{filter: orgs.MemberFilter{Query: c.Query("query")}}
 	if role := c.Query("role"); role != "" {
 		if page.filter.Role, err = models.ParseOrgRole(role); err != nil {
@@ -66,7 +66,7 @@ func setRole(c *pages.Request, in access.Org) error {
 		err = c.ShowEnded(c.Orgs.SetRole(c.Context(), in, userID, role))
 	}
 	if err != nil {
-		return answerMembers(c, in, err)
+		return renderMembers(c, in, err)
 	}
 	return c.Done(c.ReturnTo(path(in, "")), "Their role is "+string(role)+" now.")
 }
@@ -77,7 +77,7 @@ func removeMember(c *pages.Request, in access.Org) error {
 		return err
 	}
 	if err := c.ShowEnded(c.Orgs.RemoveMember(c.Context(), in, userID)); err != nil {
-		return answerMembers(c, in, err)
+		return renderMembers(c, in, err)
 	}
 	return c.Done(path(in, ""), "Removed them from "+in.Slug+", with their teams and their access.")
 }
@@ -85,7 +85,7 @@ func removeMember(c *pages.Request, in access.Org) error {
 func setVisibility(c *pages.Request, in access.Org) error {
 	hidden := c.Form().Get("visibility") == "hidden"
 	if err := c.Orgs.SetHidden(c.Context(), in, hidden); err != nil {
-		return answerMembers(c, in, err)
+		return renderMembers(c, in, err)
 	}
 	if hidden {
 		return c.Done(path(in, ""), "Your membership is hidden from outsiders.")
@@ -95,7 +95,7 @@ func setVisibility(c *pages.Request, in access.Org) error {
 
 func leave(c *pages.Request, in access.Org) error {
 	if err := c.ShowEnded(c.Orgs.Leave(c.Context(), in)); err != nil {
-		return answerMembers(c, in, err)
+		return renderMembers(c, in, err)
 	}
 	return c.Done("/", "You have left "+in.Slug+".")
 }

@@ -50,9 +50,9 @@ func showAuditLog(c *pages.Request, in access.Org) error {
 // forms are those of the profile page. At most one was sent; the others are nil, and show what is stored.
 type forms struct{ profile, avatar, rename, deletion *view.Form }
 
-func showProfile(c *pages.Request, in access.Org) error { return answerProfile(c, in, forms{}, nil) }
+func showProfile(c *pages.Request, in access.Org) error { return renderProfile(c, in, forms{}, nil) }
 
-func answerProfile(c *pages.Request, in access.Org, f forms, refusal error) error {
+func renderProfile(c *pages.Request, in access.Org, f forms, refusal error) error {
 	if err := in.NeedOwner(); err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func storedProfile(in access.Org) *view.Form {
 func saveProfile(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	if err := c.Orgs.Update(c.Context(), in, org.ProfileOf(form)); err != nil {
-		return answerProfile(c, in, forms{profile: form}, err)
+		return renderProfile(c, in, forms{profile: form}, err)
 	}
 	return c.Done(profilePath(in), "Saved the profile.")
 }
@@ -95,7 +95,7 @@ func setAvatar(c *pages.Request, in access.Org) error {
 		err = c.Orgs.SetAvatar(c.Context(), in, upload)
 	}
 	if err != nil {
-		return answerProfile(c, in, forms{avatar: c.Form()}, err)
+		return renderProfile(c, in, forms{avatar: c.Form()}, err)
 	}
 	return c.Done(profilePath(in), "Changed the picture.")
 }
@@ -111,7 +111,7 @@ func rename(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	slug, err := c.Orgs.Rename(c.Context(), in, form.Get("slug"))
 	if err != nil {
-		return answerProfile(c, in, forms{rename: form}, err)
+		return renderProfile(c, in, forms{rename: form}, err)
 	}
 	in.Slug = slug
 	return c.Done(profilePath(in), "The name is "+slug+" now.")
@@ -120,7 +120,7 @@ func rename(c *pages.Request, in access.Org) error {
 func deleteOrg(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	if err := c.Orgs.Delete(c.Context(), in, form.Get("confirm")); err != nil {
-		return answerProfile(c, in, forms{deletion: form}, err)
+		return renderProfile(c, in, forms{deletion: form}, err)
 	}
 	return c.Done("/", "Deleted "+in.Slug+". An administrator of this site can restore it for 30 days.")
 }

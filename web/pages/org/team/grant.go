@@ -15,17 +15,17 @@ import (
 func grantsPath(team *teams.Team) string { return team.Path() + "/repositories" }
 
 func listGrants(c *pages.Request, team *teams.Team) error {
-	return answerGrants(c, team, new(view.Form).Set("role", string(models.RoleWrite)), nil)
+	return renderGrants(c, team, new(view.Form).Set("role", string(models.RoleWrite)), nil)
 }
 
-func answerGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+func renderGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
 	list, err := c.Teams.Repos(c.Context(), team, c.Page())
 	if err != nil {
 		return err
 	}
 	field := view.Field{Name: "repo", Label: "Add a repository of " + team.Org.Slug, Placeholder: "Name", Autocomplete: "off", Required: true, Verbatim: true}
 	if team.Org.MayManage() {
-		recent, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: team.OrgID}, paging.Page{Size: suggested})
+		recent, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: team.OrgID}, paging.Page{Size: maxSuggestions})
 		if err != nil {
 			return err
 		}
@@ -45,14 +45,14 @@ func grant(c *pages.Request, team *teams.Team) error {
 	form := c.Form()
 	role, err := models.ParseRole(form.Get("role"))
 	if err != nil {
-		return answerGrants(c, team, form, err)
+		return renderGrants(c, team, form, err)
 	}
 	repo, err := c.Teams.FindRepo(c.Context(), team, form.Get("repo"))
 	if err == nil {
 		err = c.ShowEnded(c.Teams.Grant(c.Context(), team, repo, role))
 	}
 	if err != nil {
-		return answerGrants(c, team, form, err)
+		return renderGrants(c, team, form, err)
 	}
 	return c.Done(grantsPath(team), team.Mention()+" has "+string(role)+" access to "+repo.FullName()+".")
 }

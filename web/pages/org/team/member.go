@@ -15,17 +15,17 @@ import (
 )
 
 func listMembers(c *pages.Request, team *teams.Team) error {
-	return answerMembers(c, team, &view.Form{}, nil)
+	return renderMembers(c, team, &view.Form{}, nil)
 }
 
-func answerMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+func renderMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
 	list, err := c.Teams.Members(c.Context(), team, c.Page())
 	if err != nil {
 		return err
 	}
 	field := view.Field{Name: "user", Label: "Add a member of " + team.Org.Slug, Placeholder: "User name", Autocomplete: "off", Required: true, Verbatim: true}
 	if team.MayMaintain() {
-		everyone, err := c.Orgs.Members(c.Context(), team.Org, orgs.MemberFilter{}, paging.Page{Size: suggested})
+		everyone, err := c.Orgs.Members(c.Context(), team.Org, orgs.MemberFilter{}, paging.Page{Size: maxSuggestions})
 		if err != nil {
 			return err
 		}
@@ -48,7 +48,7 @@ func setMember(c *pages.Request, team *teams.Team) error {
 		err = c.Teams.SetMember(c.Context(), team, form.Get("user"), maintainer)
 	}
 	if err != nil {
-		return answerMembers(c, team, form, err)
+		return renderMembers(c, team, form, err)
 	}
 	return c.Done(team.Path(), text.Name(form.Get("user"))+" is a "+teams.Member{Maintainer: maintainer}.Role()+" of "+team.Mention()+" now.")
 }

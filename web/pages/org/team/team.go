@@ -9,8 +9,8 @@ import (
 	"forge/web/view"
 )
 
-// suggested is how many names a field offers. Others can still be typed.
-const suggested = 500
+// maxSuggestions is how many names a field offers. Others can still be typed.
+const maxSuggestions = 500
 
 // Mount registers the pages.
 func Mount(r pages.Router) {

@@ -9,9 +9,9 @@ import (
 	"forge/web/view"
 )
 
-func showCreate(c *pages.Request, in access.Org) error { return answerCreate(c, in, &view.Form{}, nil) }
+func showCreate(c *pages.Request, in access.Org) error { return renderCreate(c, in, &view.Form{}, nil) }
 
-func answerCreate(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
+func renderCreate(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
 	if err := in.CheckManage(); err != nil {
 		return err
 	}
@@ -30,7 +30,7 @@ func create(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	team, err := c.Teams.Create(c.Context(), in, settingsOf(form))
 	if err != nil {
-		return answerCreate(c, in, form, err)
+		return renderCreate(c, in, form, err)
 	}
 	return c.Done(team.Path(), "Created "+team.Mention()+". Add its people, then give it repositories.")
 }
@@ -40,10 +40,10 @@ func showSettings(c *pages.Request, team *teams.Team) error {
 	if team.Secret {
 		form.Set("secret", "true")
 	}
-	return answerSettings(c, team, form, nil)
+	return renderSettings(c, team, form, nil)
 }
 
-func answerSettings(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
+func renderSettings(c *pages.Request, team *teams.Team, form *view.Form, refusal error) error {
 	if err := team.CheckMaintain(); err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func saveSettings(c *pages.Request, team *teams.Team) error {
 	form := c.Form()
 	updated, err := c.Teams.Update(c.Context(), team, settingsOf(form))
 	if err := c.ShowEnded(updated.Ended, err); err != nil {
-		return answerSettings(c, team, form, err)
+		return renderSettings(c, team, form, err)
 	}
 	return c.Done(updated.Path(), "Saved the team's settings.")
 }

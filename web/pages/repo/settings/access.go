@@ -16,8 +16,8 @@ import (
 // listedTeams bounds the drop-down list. Any team can be granted from its own page.
 const listedTeams = 500
 
-type grants struct {
-	refusal
+type accessView struct {
+	refusedForm
 
 	repo       access.Repo
 	people     []models.Collaborator
@@ -27,10 +27,12 @@ type grants struct {
 	member     bool // of the organization, and so able to see its teams
 }
 
-func showAccess(c *pages.Request, repo access.Repo) error { return drawAccess(c, repo, refusal{}) }
+func showAccess(c *pages.Request, repo access.Repo) error {
+	return renderAccess(c, repo, refusedForm{})
+}
 
-func drawAccess(c *pages.Request, repo access.Repo, r refusal) (err error) {
-	g := grants{refusal: r, repo: repo}
+func renderAccess(c *pages.Request, repo access.Repo, r refusedForm) (err error) {
+	g := accessView{refusedForm: r, repo: repo}
 	if g.teams, err = c.Teams.OfRepo(c.Context(), repo); err != nil {
 		return err
 	}
@@ -45,7 +47,7 @@ func drawAccess(c *pages.Request, repo access.Repo, r refusal) (err error) {
 	return c.Show(r.form, r.err, accessPage(c.Frame("Access · "+repo.FullName()), g))
 }
 
-func (g *grants) loadOtherTeams(c *pages.Request) error {
+func (g *accessView) loadOtherTeams(c *pages.Request) error {
 	if g.repo.OwnerOrgID == 0 {
 		return nil
 	}
@@ -71,7 +73,7 @@ func setCollaborator(c *pages.Request, repo access.Repo) error {
 		err = c.ShowEnded(result.Ended, err)
 	}
 	if err != nil {
-		return drawAccess(c, repo, refused(c, "person", err))
+		return renderAccess(c, repo, refused(c, "person", err))
 	}
 	return accessChanged(c, repo, result.User.Login+" has "+string(role)+" access.")
 }

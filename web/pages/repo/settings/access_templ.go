@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-func whoElse(repo access.Repo) string {
+func implicitAccess(repo access.Repo) string {
 	text := repo.Owner + " owns this repository, and has admin access."
 	if repo.OwnerOrgID != 0 {
 		text = "Owners of " + repo.Owner + " have admin access. Its other members have only what is given here."
@@ -26,7 +26,7 @@ func whoElse(repo access.Repo) string {
 	return text
 }
 
-func accessPage(f view.Frame, g grants) templ.Component {
+func accessPage(f view.Frame, g accessView) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -187,7 +187,7 @@ func accessPage(f view.Frame, g grants) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = Page(f, repo, "Access", whoElse(repo)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = Page(f, repo, "Access", implicitAccess(repo)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var2), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -195,7 +195,7 @@ func accessPage(f view.Frame, g grants) templ.Component {
 	})
 }
 
-func teamsBox(g grants, form *view.Form) templ.Component {
+func teamsBox(g accessView, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

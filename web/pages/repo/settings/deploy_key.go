@@ -8,10 +8,10 @@ import (
 )
 
 func listKeys(c *pages.Request, repo access.Repo) error {
-	return drawKeys(c, repo, new(view.Form), nil)
+	return renderKeys(c, repo, new(view.Form), nil)
 }
 
-func drawKeys(c *pages.Request, repo access.Repo, form *view.Form, refusal error) error {
+func renderKeys(c *pages.Request, repo access.Repo, form *view.Form, refusal error) error {
 	keys, err := c.Repos.DeployKeys(c.Context(), repo)
 	if err != nil {
 		return err
@@ -24,7 +24,7 @@ func addKeys(c *pages.Request, repo access.Repo) error {
 	added, err := c.Repos.AddDeployKeys(c.Context(), repo, form.Get("title"), []byte(form.Get("key")), form.Get("write") == "on")
 	if err != nil {
 		account.ForgetPrivateKey(form)
-		return drawKeys(c, repo, form, err)
+		return renderKeys(c, repo, form, err)
 	}
 	return c.Done(path(repo, "/keys"), "Added "+view.Plural(len(added), "deploy key", "deploy keys")+".")
 }

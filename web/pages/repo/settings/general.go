@@ -17,8 +17,8 @@ import (
 // listedBranches is the most that a drop-down list offers. Past it, the branch is typed.
 const listedBranches = 200
 
-type general struct {
-	refusal
+type generalView struct {
+	refusedForm
 
 	repo     access.Repo
 	branches []view.Option // nil if there are too many
@@ -27,16 +27,18 @@ type general struct {
 	ownersOnly bool
 }
 
-func showGeneral(c *pages.Request, repo access.Repo) error { return drawGeneral(c, repo, refusal{}) }
+func showGeneral(c *pages.Request, repo access.Repo) error {
+	return renderGeneral(c, repo, refusedForm{})
+}
 
-func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
+func renderGeneral(c *pages.Request, repo access.Repo, r refusedForm) error {
 	if err := repo.NeedRole(models.RoleMaintain); err != nil {
 		return err
 	}
-	if r.err != nil && !offers(repo, r.name) {
+	if r.err != nil && !hasForm(repo, r.name) {
 		return r.err
 	}
-	g := general{refusal: r, repo: repo}
+	g := generalView{refusedForm: r, repo: repo}
 	if err := c.Repos.CheckPublish(c.Context(), repo); errs.Is(err, models.CodeForbidden) {
 		g.ownersOnly = true
 	} else if err != nil {
@@ -61,8 +63,8 @@ func drawGeneral(c *pages.Request, repo access.Repo, r refusal) error {
 	return c.Show(r.form, r.err, generalPage(c.Frame("Settings · "+repo.FullName()), g))
 }
 
-// offers reports whether the page has the form of this name.
-func offers(repo access.Repo, form string) bool {
+// hasForm reports whether the page has the form of this name.
+func hasForm(repo access.Repo, form string) bool {
 	switch form {
 	case "details":
 		return repo.May(access.Maintain)
@@ -78,7 +80,7 @@ func edit(c *pages.Request, repo access.Repo) error {
 		Description: form.Sent("description"), Topics: form.Sent("topics"), DefaultBranch: form.Sent("default_branch"),
 	})
 	if err != nil {
-		return drawGeneral(c, repo, refused(c, "details", err))
+		return renderGeneral(c, repo, refused(c, "details", err))
 	}
 	return c.Done(path(repo, ""), "Saved.")
 }
@@ -86,7 +88,7 @@ func edit(c *pages.Request, repo access.Repo) error {
 func rename(c *pages.Request, repo access.Repo) error {
 	renamed, err := c.Repos.Rename(c.Context(), repo, c.Form().Get("name"))
 	if err != nil {
-		return drawGeneral(c, repo, refused(c, "rename", err))
+		return renderGeneral(c, repo, refused(c, "rename", err))
 	}
 	return moved(c, renamed)
 }
@@ -94,11 +96,11 @@ func rename(c *pages.Request, repo access.Repo) error {
 func transfer(c *pages.Request, repo access.Repo) error {
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Form().Get("owner"))
 	if err != nil {
-		return drawGeneral(c, repo, refused(c, "transfer", err))
+		return renderGeneral(c, repo, refused(c, "transfer", err))
 	}
 	transferred, err := c.Repos.Transfer(c.Context(), repo, owner, c.Form().Get("name"))
 	if err := c.ShowEnded(transferred.Ended, err); err != nil {
-		return drawGeneral(c, repo, refused(c, "transfer", err))
+		return renderGeneral(c, repo, refused(c, "transfer", err))
 	}
 	return moved(c, transferred.Repo)
 }
@@ -116,7 +118,7 @@ func setVisibility(c *pages.Request, repo access.Repo) error {
 	}
 	switch {
 	case err != nil:
-		return drawGeneral(c, repo, refused(c, "visibility", err))
+		return renderGeneral(c, repo, refused(c, "visibility", err))
 	case private:
 		return c.Done(path(repo, ""), repo.FullName()+" is private now.")
 	}
@@ -137,7 +139,7 @@ func setArchived(archived bool) func(*pages.Request, access.Repo) error {
 
 func remove(c *pages.Request, repo access.Repo) error {
 	if err := c.Repos.Delete(c.Context(), repo, c.Form().Get("confirm")); err != nil {
-		return drawGeneral(c, repo, refused(c, "delete", err))
+		return renderGeneral(c, repo, refused(c, "delete", err))
 	}
 	return c.Done(repopages.DeletedPath, "Deleted "+repo.FullName()+".")
 }

@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-func generalPage(f view.Frame, g general) templ.Component {
+func generalPage(f view.Frame, g generalView) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -46,7 +46,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			if offers(repo, "details") {
+			if hasForm(repo, "details") {
 				templ_7745c5c3_Err = details(g, g.formOr("details", "description", repo.Description, "topics", strings.Join(repo.Topics, ", "), "default_branch", repo.DefaultBranch)).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -61,7 +61,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if offers(repo, "rename") {
+			if hasForm(repo, "rename") {
 				form := g.formOr("rename", "name", repo.Name)
 				templ_7745c5c3_Var3 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -90,7 +90,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if offers(repo, "delete") {
+			if hasForm(repo, "delete") {
 				templ_7745c5c3_Var4 := templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 					templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 					templ_7745c5c3_Buffer, templ_7745c5c3_IsBuffer := templruntime.GetBuffer(templ_7745c5c3_W)
@@ -103,7 +103,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 						}()
 					}
 					ctx = templ.InitializeContext(ctx)
-					if offers(repo, "visibility") && g.ownersOnly {
+					if hasForm(repo, "visibility") && g.ownersOnly {
 						if !repo.Private {
 							templ_7745c5c3_Err = visibility(repo, g.formOr("visibility")).Render(ctx, templ_7745c5c3_Buffer)
 							if templ_7745c5c3_Err != nil {
@@ -122,7 +122,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
 						}
-					} else if offers(repo, "visibility") {
+					} else if hasForm(repo, "visibility") {
 						templ_7745c5c3_Err = visibility(repo, g.formOr("visibility")).Render(ctx, templ_7745c5c3_Buffer)
 						if templ_7745c5c3_Err != nil {
 							return templ_7745c5c3_Err
@@ -161,7 +161,7 @@ func generalPage(f view.Frame, g general) templ.Component {
 	})
 }
 
-func details(g general, form *view.Form) templ.Component {
+func details(g generalView, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -302,7 +302,7 @@ func visibility(repo access.Repo, form *view.Form) templ.Component {
 	})
 }
 
-func transferForm(g general, form *view.Form) templ.Component {
+func transferForm(g generalView, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {

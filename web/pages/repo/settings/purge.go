@@ -24,11 +24,11 @@ func showPurge(c *pages.Request, repo access.Repo) error {
 	v := purgeView{repo: repo, form: new(view.Form)}
 	typed := c.Query("commit")
 	if v.form.Set("commit", typed); typed == "" {
-		return drawPurge(c, v, nil)
+		return renderPurge(c, v, nil)
 	}
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
 	v.advice, v.inspected = holders.Warning(id), id
-	return drawPurge(c, v, err)
+	return renderPurge(c, v, err)
 }
 
 // purgeCommit answers with the page itself, since the list of forks may be too long for a message after a redirect.
@@ -40,15 +40,15 @@ func purgeCommit(c *pages.Request, repo access.Repo) error {
 	// Nobody loses the commits of a pull request without having been shown its number.
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
 	if err == nil && len(holders.Refs) == 0 && len(holders.Pulls) > 0 && c.Form().Get("inspected") != string(id) {
-		return drawPurge(c, purgeView{repo: repo, form: c.Form(), advice: holders.Warning(id), inspected: id}, nil)
+		return renderPurge(c, purgeView{repo: repo, form: c.Form(), advice: holders.Warning(id), inspected: id}, nil)
 	}
 	result, err := c.Purge.Commit(c.Context(), repo, typed)
 	if err != nil {
-		return drawPurge(c, purgeView{repo: repo, form: c.Form()}, err)
+		return renderPurge(c, purgeView{repo: repo, form: c.Form()}, err)
 	}
-	return drawPurge(c, purgeView{repo: repo, form: new(view.Form), summary: result.Summary()}, nil)
+	return renderPurge(c, purgeView{repo: repo, form: new(view.Form), summary: result.Summary()}, nil)
 }
 
-func drawPurge(c *pages.Request, v purgeView, refusal error) error {
+func renderPurge(c *pages.Request, v purgeView, refusal error) error {
 	return c.Show(v.form, refusal, purgePage(c.Frame("Purge a commit · "+v.repo.FullName()), v))
 }

@@ -54,17 +54,19 @@ func links(repo access.Repo) []view.Link {
 	}
 }
 
-// refusal says which of a page's forms came back, and why. The zero value is none.
-type refusal struct {
+// refusedForm says which of a page's forms came back, and why. The zero value is none.
+type refusedForm struct {
 	name string
 	form *view.Form
 	err  error
 }
 
-func refused(c *pages.Request, name string, err error) refusal { return refusal{name, c.Form(), err} }
+func refused(c *pages.Request, name string, err error) refusedForm {
+	return refusedForm{name, c.Form(), err}
+}
 
 // formOr returns the refused form if it is the one named, and else a new one with these pairs of field and value.
-func (r refusal) formOr(name string, pairs ...string) *view.Form {
+func (r refusedForm) formOr(name string, pairs ...string) *view.Form {
 	if r.name == name {
 		return r.form
 	}
