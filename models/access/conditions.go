@@ -19,17 +19,17 @@ const grants = `(
 		JOIN teams t ON tr.team_id IN (t.id, t.parent_id) JOIN team_members tm ON tm.team_id = t.id
 ) grants`
 
-// live is true of a repository "r" that exists for anyone at all.
-const live = `r.deleted_at IS NULL AND NOT r.provisional`
+// repoIsLive is true of a repository "r" that exists for anyone at all.
+const repoIsLive = `r.deleted_at IS NULL AND NOT r.provisional`
 
 // Readable is the condition that the actor can read the repository "r". The
 // query must also join principals on r.owner_id, as models.RepoJoins does.
 func Readable(actor Actor) schema.QueryWithArgs {
 	switch {
 	case actor.DeployKey != nil:
-		return bun.SafeQuery(`(`+live+` AND (NOT r.private OR r.id = ? AND NOT `+Forfeited()+`))`, actor.DeployKey.RepoID)
+		return bun.SafeQuery(`(`+repoIsLive+` AND (NOT r.private OR r.id = ? AND NOT `+Forfeited()+`))`, actor.DeployKey.RepoID)
 	case !actor.SignedIn():
-		return bun.SafeQuery(`(` + live + ` AND NOT r.private)`)
+		return bun.SafeQuery(`(` + repoIsLive + ` AND NOT r.private)`)
 	}
 	return bun.SafeQuery(ReadableBy(strconv.FormatInt(actor.ID(), 10)))
 }
@@ -37,7 +37,7 @@ func Readable(actor Actor) schema.QueryWithArgs {
 // ReadableBy is Readable for prepared queries. user is the SQL for a user's id, such as "?0"; 0 is nobody.
 // A private fork needs a grant on itself and on each private repository that it came from.
 func ReadableBy(user string) string {
-	return `(` + live + ` AND (NOT r.private OR NOT ` + missedPurgedParent(user) + ` AND NOT EXISTS (
+	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + couldNotReadPurgedParent(user) + ` AND NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
 		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
@@ -45,16 +45,16 @@ func ReadableBy(user string) string {
 // ReadableAlone is ReadableBy for a query that reaches a few repositories by their ids.
 // It looks up the grants on each, where ReadableBy first collects all of the user's.
 func ReadableAlone(user string) string {
-	return `(` + live + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
+	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }
 
-// closedTo is true if the user lacks a role on one of the private repositories in an array of ids, or could not read a purged parent of "r".
-func closedTo(ids, user string) string {
-	return `(` + missedPurgedParent(user) + ` OR ` + barred(ids, user) + `)`
+// lacksAccess is true if the user lacks a role on one of the private repositories in an array of ids, or could not read a purged parent of "r".
+func lacksAccess(ids, user string) string {
+	return `(` + couldNotReadPurgedParent(user) + ` OR ` + lacksRoleOnAny(ids, user) + `)`
 }
 
-// missedPurgedParent is true if "r" is a fork of a purged private repository that the user could not read.
-func missedPurgedParent(user string) string {
+// couldNotReadPurgedParent is true if "r" is a fork of a purged private repository that the user could not read.
+func couldNotReadPurgedParent(user string) string {
 	return `(r.parent_purged AND ` + user + ` <> ALL (r.parent_readers))`
 }
 
@@ -63,8 +63,8 @@ func HeldOnlyByParentReaders() string {
 	return `(SELECT bool_and(user_id = ANY (r.parent_readers)) FROM ` + grants + ` WHERE repo_id = r.id)`
 }
 
-// barred is true if the user holds no role on one of the private repositories in an array of ids.
-func barred(ids, user string) string {
+// lacksRoleOnAny is true if the user holds no role on one of the private repositories in an array of ids.
+func lacksRoleOnAny(ids, user string) string {
 	return `EXISTS (SELECT FROM repos gate WHERE gate.id = ANY (` + ids + `) AND gate.private
 		AND (SELECT true FROM ` + grants + ` WHERE repo_id = gate.id AND user_id = ` + user + ` LIMIT 1) IS NULL)`
 }
@@ -72,7 +72,7 @@ func barred(ids, user string) string {
 // Forfeited is true of a private fork "r" that is closed to the person who owns it.
 // The deploy keys and webhooks that they gave it must not go on reading for them.
 func Forfeited() string {
-	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + closedTo("r.guard_ids", "r.owner_user_id") + `)`
+	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + lacksAccess("r.guard_ids", "r.owner_user_id") + `)`
 }
 
 // ReadableOf is ReadableBy for a query among the repositories of owner, with user standing for its actor.
@@ -80,9 +80,9 @@ func Forfeited() string {
 func ReadableOf(owner Owner, user string) string {
 	switch {
 	case owner.AllOpen(): // it still names the user, since PostgreSQL refuses an argument that a query does not use
-		return `(` + live + ` AND r.guard_ids = '{}' AND ` + user + `::bigint <> 0)`
+		return `(` + repoIsLive + ` AND r.guard_ids = '{}' AND ` + user + `::bigint <> 0)`
 	case owner.Theirs():
-		return `(` + live + ` AND r.guard_ids = '{}' OR ` + ReadableAlone(user) + `)`
+		return `(` + repoIsLive + ` AND r.guard_ids = '{}' OR ` + ReadableAlone(user) + `)`
 	}
 	return ReadableBy(user)
 }
@@ -133,5 +133,5 @@ func Active(user string) string {
 
 // CanRead is the SQL condition that an active user can read the repository "r". It ignores whether "r" is deleted.
 func CanRead(user string) string {
-	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + closedTo("r.guard_ids || r.id", user) + `))`
+	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }

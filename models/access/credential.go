@@ -7,18 +7,18 @@ import (
 	"forge/models/platform/db"
 )
 
-// administers is the SQL condition that an active user is an administrator of a repository. Both are SQL for an id.
-func administers(repo, user string) string {
+// isRepoAdmin is the SQL condition that an active user is an administrator of a repository. Both are SQL for an id.
+func isRepoAdmin(repo, user string) string {
 	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`
 }
 
 // KeyHasAdmin is the SQL condition that whoever added the deploy key "k" still administers its repository.
-func KeyHasAdmin() string { return administers("k.repo_id", "k.added_by_id") }
+func KeyHasAdmin() string { return isRepoAdmin("k.repo_id", "k.added_by_id") }
 
 // WebhookHasAdmin is the SQL condition that whoever added the webhook "h" still administers its repository or owns its organization.
 func WebhookHasAdmin() string {
 	const ownsOrg = `EXISTS (SELECT FROM org_members WHERE org_id = h.org_id AND user_id = h.added_by_id AND role = 'owner')`
-	return `(` + administers("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
+	return `(` + isRepoAdmin("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
 }
 
 // CheckDeployKey refuses a deploy key that is switched off, or that is about to be because its adder has lost admin access.

@@ -32,7 +32,7 @@ func (o Org) NeedOwner() error {
 // CheckWritable refuses unless the actor's credential and the organization's state allow changes to it.
 func (o Org) CheckWritable() error {
 	if o.Suspended() {
-		return suspended(o.Slug)
+		return orgSuspended(o.Slug)
 	}
 	return o.Actor.Need(models.ScopeAdmin)
 }

@@ -90,7 +90,7 @@ func (o Owner) CheckCreateRepo() error {
 	case org.role == "":
 		return models.Forbidden("Only members of %s can create repositories there.", org.Slug).On("owner")
 	case org.Suspended():
-		return suspended(org.Slug)
+		return orgSuspended(org.Slug)
 	case org.role != models.OrgOwner && !org.MembersCanCreateRepos:
 		return models.Forbidden("Only owners of %s can create repositories there.", org.Slug).On("owner")
 	}

@@ -28,17 +28,17 @@ type Repo struct {
 
 	role           models.Role
 	ownerSuspended bool
-	besideID       int64
+	alternateID    int64
 }
 
 // Beside returns a handle through which the commits of another repository, which the same actor holds, can be read too.
 func (r Repo) Beside(other Repo) Repo {
-	r.besideID = other.ID
+	r.alternateID = other.ID
 	return r
 }
 
 // BesideID returns the id of the repository that was given to Beside, or 0.
-func (r Repo) BesideID() int64 { return r.besideID }
+func (r Repo) BesideID() int64 { return r.alternateID }
 
 // Role returns the actor's role.
 func (r Repo) Role() models.Role { return r.role }
@@ -62,8 +62,8 @@ const (
 		coalesce((SELECT level FROM repo_watches WHERE repo_id = r.id AND user_id = ?0), 'participating') AS watch`
 	factTables = ` FROM repos r ` + models.RepoJoins
 
-	repoByCurrentName = `SELECT ` + factColumns + factTables + ` WHERE owner.slug = ?1 AND r.name = ?2 AND ` + live
-	repoByID          = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND ` + live
+	repoByCurrentName = `SELECT ` + factColumns + factTables + ` WHERE owner.slug = ?1 AND r.name = ?2 AND ` + repoIsLive
+	repoByID          = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND ` + repoIsLive
 	provisionalByID   = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND r.deleted_at IS NULL`
 )
 
@@ -75,18 +75,18 @@ func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name str
 		return Repo{}, missing
 	}
 	// PostgreSQL sets up every part of a query before it runs any, so what is rarely needed is asked for apart.
-	repo, err := resolve(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name)
+	repo, err := loadRepo(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name)
 	if !errs.Is(err, models.CodeNotFound) {
 		return repo, err
 	}
-	return resolve(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
+	return loadRepo(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
 }
 
 // repoByAnyName also follows the redirects of the owner and of the repository.
 func repoByAnyName() string {
 	owner := PrincipalNamed("?1")
 	return `SELECT ` + factColumns + `, (owner.slug <> ?1 OR r.name <> ?2) AS moved` + factTables + `
-		WHERE ` + live + ` AND r.id = coalesce(
+		WHERE ` + repoIsLive + ` AND r.id = coalesce(
 			(SELECT id FROM repos WHERE owner_id = ` + owner + ` AND name = ?2 AND deleted_at IS NULL),
 			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + owner + ` AND name = ?2))`
 }
@@ -98,7 +98,7 @@ func RepoNotFound(owner, name string) *models.Error {
 
 // RepoByID is ResolveRepo for a stored id.
 func RepoByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
-	return resolve(ctx, q, actor, models.NotFound("Repository not found."), repoByID, actor.ID(), id)
+	return loadRepo(ctx, q, actor, models.NotFound("Repository not found."), repoByID, actor.ID(), id)
 }
 
 // Lock makes other changes to the repository wait for tx, and returns it as it is then.
@@ -111,10 +111,10 @@ func (r Repo) Lock(ctx context.Context, tx *db.Tx) (Repo, error) {
 
 // PushTarget is RepoByID that also finds a repository made for a push that is still under way.
 func PushTarget(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
-	return resolve(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)
+	return loadRepo(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)
 }
 
-func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Error, query string, args ...any) (Repo, error) {
+func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Error, query string, args ...any) (Repo, error) {
 	facts, err := db.PreparedOne[repoFacts](ctx, q, query, args...)
 	if err != nil {
 		return Repo{}, db.IfMissing(err, missing)
@@ -123,7 +123,7 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 	if role == "" {
 		return Repo{}, missing
 	}
-	closed, err := facts.keepsOut(ctx, q, actor)
+	closed, err := facts.isClosedFork(ctx, q, actor)
 	if err != nil {
 		return Repo{}, err
 	}
@@ -142,29 +142,29 @@ func resolve(ctx context.Context, q db.Querier, actor Actor, missing *models.Err
 	return repo, err
 }
 
-// keepsOut reports whether a private fork is closed to an actor who has a role on it.
-func (f *repoFacts) keepsOut(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
+// isClosedFork reports whether a private fork is closed to an actor who has a role on it.
+func (f *repoFacts) isClosedFork(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
 	switch {
 	case !f.Private || len(f.GuardIDs) == 0:
 		return false, nil
-	case f.hasKey(actor):
+	case f.isOwnDeployKey(actor):
 		return q.NewSelect().TableExpr("repos r").Where("r.id = ?", f.ID).Where(Forfeited()).Exists(ctx)
 	case f.ParentPurged && !slices.Contains(f.ParentReaders, actor.ID()):
 		return true, nil
 	}
-	err = q.NewRaw(`SELECT `+barred("?1::bigint[]", "?0"), actor.ID(), pgdialect.Array(f.GuardIDs)).Scan(ctx, &closed)
+	err = q.NewRaw(`SELECT `+lacksRoleOnAny("?1::bigint[]", "?0"), actor.ID(), pgdialect.Array(f.GuardIDs)).Scan(ctx, &closed)
 	return closed, err
 }
 
-func (f *repoFacts) hasKey(actor Actor) bool {
+func (f *repoFacts) isOwnDeployKey(actor Actor) bool {
 	return actor.DeployKey != nil && actor.DeployKey.RepoID == f.ID
 }
 
 func (f *repoFacts) roleOf(actor Actor) models.Role {
 	switch {
-	case f.hasKey(actor) && actor.DeployKey.CanPush:
+	case f.isOwnDeployKey(actor) && actor.DeployKey.CanPush:
 		return models.RoleWrite
-	case f.hasKey(actor):
+	case f.isOwnDeployKey(actor):
 		return models.RoleRead
 	case !f.Private && f.Granted == "":
 		return models.RoleRead
@@ -182,11 +182,11 @@ func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error
 		return Repo{}, db.IfMissing(err, models.NotFound("Repository not found."))
 	}
 	repo.ArchivedAt = time.Time{}
-	actor, err := pusher(ctx, q, push)
+	actor, err := pushActor(ctx, q, push)
 	return Repo{Repo: &repo, Actor: actor, role: models.RoleWrite}, err
 }
 
-func pusher(ctx context.Context, q db.Querier, push *models.Push) (Actor, error) {
+func pushActor(ctx context.Context, q db.Querier, push *models.Push) (Actor, error) {
 	if push.DeployKeyID != 0 {
 		return AsDeployKey(&models.SSHKey{ID: push.DeployKeyID, RepoID: push.RepoID, CanPush: true}), nil
 	}

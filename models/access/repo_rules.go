@@ -25,19 +25,19 @@ const (
 type rule struct {
 	role         models.Role
 	scope        models.Scope
-	whenReadOnly bool // allowed in an archived repository
+	whenArchived bool // allowed in an archived repository
 }
 
 func (a Action) rule() rule {
 	return [...]rule{
 		Participate: {role: models.RoleRead, scope: models.ScopeWrite},
-		Follow:      {role: models.RoleRead, scope: models.ScopeWrite, whenReadOnly: true},
+		Follow:      {role: models.RoleRead, scope: models.ScopeWrite, whenArchived: true},
 		Triage:      {role: models.RoleTriage, scope: models.ScopeWrite},
 		Push:        {role: models.RoleWrite, scope: models.ScopeWrite},
 		Manage:      {role: models.RoleWrite, scope: models.ScopeWrite},
 		Maintain:    {role: models.RoleMaintain, scope: models.ScopeWrite},
 		Administer:  {role: models.RoleAdmin, scope: models.ScopeAdmin},
-		Control:     {role: models.RoleAdmin, scope: models.ScopeAdmin, whenReadOnly: true},
+		Control:     {role: models.RoleAdmin, scope: models.ScopeAdmin, whenArchived: true},
 	}[a]
 }
 
@@ -54,8 +54,8 @@ func (r Repo) Check(action Action) error {
 	}
 	switch {
 	case r.ownerSuspended && action != Follow:
-		return suspended(r.Owner)
-	case r.Archived() && !rule.whenReadOnly:
+		return orgSuspended(r.Owner)
+	case r.Archived() && !rule.whenArchived:
 		return models.Forbidden("%s is archived, so it is read-only.", r.FullName())
 	}
 	return nil
@@ -72,7 +72,7 @@ func (r Repo) NeedRole(role models.Role) error {
 // May reports whether Check would allow the action. Pages ask it before they show a control.
 func (r Repo) May(action Action) bool { return r.Check(action) == nil }
 
-func suspended(org string) error {
+func orgSuspended(org string) error {
 	return models.Forbidden("The organization %s is suspended, so it is read-only.", org)
 }
 

@@ -21,10 +21,10 @@ func CheckTopic(ctx context.Context, q db.Querier, actor Actor, topic string) er
 	case kind == "user" && actor.SignedIn() && id == actor.ID():
 		return nil
 	case kind == "sorting":
-		_, err := resolve(ctx, q, actor, missing, repoByID, actor.ID(), id)
+		_, err := loadRepo(ctx, q, actor, missing, repoByID, actor.ID(), id)
 		return err
 	case kind == "issue":
-		_, err := resolve(ctx, q, actor, missing, repoOfIssue, actor.ID(), id)
+		_, err := loadRepo(ctx, q, actor, missing, repoOfIssue, actor.ID(), id)
 		return err
 	case kind == "webhook":
 		return checkWebhook(ctx, q, actor, id, missing)
@@ -40,11 +40,11 @@ func checkWebhook(ctx context.Context, q db.Querier, actor Actor, id int64, miss
 	if org, err := OrgByID(ctx, q, actor, hook.OrgID); err == nil && org.NeedOwner() == nil {
 		return nil
 	}
-	repo, err := resolve(ctx, q, actor, missing, repoByID, actor.ID(), hook.RepoID)
+	repo, err := loadRepo(ctx, q, actor, missing, repoByID, actor.ID(), hook.RepoID)
 	if err == nil && repo.NeedRole(models.RoleAdmin) != nil {
 		return missing
 	}
 	return err
 }
 
-const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = ?1) AND ` + live
+const repoOfIssue = `SELECT ` + factColumns + factTables + ` WHERE r.id = (SELECT repo_id FROM issues WHERE id = ?1) AND ` + repoIsLive

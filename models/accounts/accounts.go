@@ -61,18 +61,18 @@ func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, offboar
 // Config returns the settings, from which a page knows what to ask.
 func (s *Service) Config() Config { return s.config }
 
-// needSelf guards credentials and identity. An administrator who views the site as
+// requireSelf guards credentials and identity. An administrator who views the site as
 // someone must not change those, which would give access that outlasts the audit log's entries.
-func needSelf(actor access.Actor) error {
+func requireSelf(actor access.Actor) error {
 	if actor.Impersonator != nil {
 		return models.Forbidden("Only %s can change that, not an administrator who views the site as them.", actor.User.Login)
 	}
 	return actor.Need(models.ScopeAdmin)
 }
 
-// changeSelf runs a change to the actor's account, on its row as it stands under a lock.
-func (s *Service) changeSelf(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, *models.User) error) error {
-	if err := needSelf(actor); err != nil {
+// changeOwnAccount runs a change to the actor's account, on its row as it stands under a lock.
+func (s *Service) changeOwnAccount(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, *models.User) error) error {
+	if err := requireSelf(actor); err != nil {
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -93,11 +93,11 @@ func lockUser(ctx context.Context, tx *db.Tx, id int64) (*models.User, error) {
 	return actor.User, err
 }
 
-// useResolution keeps the time of last use from costing a write per request.
-const useResolution = 5 * time.Minute
+// lastUseResolution keeps the time of last use from costing a write per request.
+const lastUseResolution = 5 * time.Minute
 
-// holder is a user together with the credential that they were found by.
-type holder struct {
+// credentialUser is a user together with the credential that they were found by.
+type credentialUser struct {
 	models.User `bun:",extend"`
 
 	CredentialID int64
@@ -107,9 +107,9 @@ type holder struct {
 	ViewedUserID int64
 }
 
-// noteUse records that a credential was used. Failing to do so does not fail the request.
-func (s *Service) noteUse(ctx context.Context, table bun.Ident, id int64, lastUsed time.Time) {
-	if time.Since(lastUsed) < useResolution {
+// recordLastUse records that a credential was used. Failing to do so does not fail the request.
+func (s *Service) recordLastUse(ctx context.Context, table bun.Ident, id int64, lastUsed time.Time) {
+	if time.Since(lastUsed) < lastUseResolution {
 		return
 	}
 	if _, err := s.p.DB.ExecContext(ctx, `UPDATE ? SET last_used_at = now() WHERE id = ?`, table, id); err != nil {

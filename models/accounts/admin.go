@@ -15,8 +15,8 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// endViewingOf returns to their own accounts the administrators who view the site as the user ?0.
-const endViewingOf = `UPDATE sessions SET viewed_user_id = NULL WHERE viewed_user_id = ?0`
+// endImpersonationOf returns to their own accounts the administrators who view the site as the user ?0.
+const endImpersonationOf = `UPDATE sessions SET viewed_user_id = NULL WHERE viewed_user_id = ?0`
 
 // Summary is an account as an administrator sees it.
 type Summary struct {
@@ -40,14 +40,14 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 // Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept,
 // but not its invitations and join codes, by which the person could come back under another name.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) (ended offboarding.Report, err error) {
-	err = s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
+	err = s.changeUser(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
 		if user.ID == admin.Actor().ID() {
 			return models.Conflict("You cannot suspend your own account.")
 		}
 		if user.Suspended() == suspend {
 			return nil
 		}
-		_, err = tx.ExecContext(ctx, `UPDATE users SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0;`+endViewingOf, user.ID, suspend)
+		_, err = tx.ExecContext(ctx, `UPDATE users SET suspended_at = CASE WHEN ?1 THEN now() END WHERE id = ?0;`+endImpersonationOf, user.ID, suspend)
 		if err != nil {
 			return err
 		}
@@ -79,11 +79,11 @@ func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.
 
 // SetAdmin makes someone a site administrator, or with false no longer.
 func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login string, promote bool) error {
-	return s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	return s.changeUser(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if user.Admin == promote {
 			return nil
 		}
-		if err := keepAnAdmin(ctx, tx, user); err != nil {
+		if err := checkNotLastAdmin(ctx, tx, user); err != nil {
 			return err
 		}
 		if _, err := tx.ExecContext(ctx, `
@@ -112,7 +112,7 @@ func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login stri
 			return "", err
 		}
 	}
-	err = s.administer(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
+	err = s.changeUser(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
 		if input.DisableTOTP {
 			if err := s.removeTOTP(ctx, tx, user); err != nil {
 				return err
@@ -136,7 +136,7 @@ func (s *Service) AuditLog(ctx context.Context, admin access.SiteAdmin, page pag
 	return audit.OfSite(ctx, s.p.DB, admin, page)
 }
 
-func (s *Service) administer(ctx context.Context, login string, change func(context.Context, *db.Tx, *models.User) error) error {
+func (s *Service) changeUser(ctx context.Context, login string, change func(context.Context, *db.Tx, *models.User) error) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user, err := access.FindUser(ctx, tx, login)
 		if err != nil {
@@ -149,8 +149,8 @@ func (s *Service) administer(ctx context.Context, login string, change func(cont
 	})
 }
 
-// keepAnAdmin refuses to take the site's last administrator. It locks another, who therefore cannot leave at the same moment.
-func keepAnAdmin(ctx context.Context, tx *db.Tx, leaving *models.User) error {
+// checkNotLastAdmin refuses to take the site's last administrator. It locks another, who therefore cannot leave at the same moment.
+func checkNotLastAdmin(ctx context.Context, tx *db.Tx, leaving *models.User) error {
 	if !leaving.Admin {
 		return nil
 	}

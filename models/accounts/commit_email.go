@@ -26,7 +26,7 @@ func CommitEmail(ctx context.Context, q db.Querier, site urls.Site, user *models
 // SetCommitEmail chooses the address for the actor's merges: a verified one of theirs, or their no-reply address.
 func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, address string) error {
 	if s.p.Site.NoReplyUserID(strings.TrimSpace(address)) == actor.ID() {
-		return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+		return s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 			return clearCommitEmail(ctx, tx, user.ID)
 		})
 	}

@@ -52,7 +52,7 @@ func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *mode
 	if (text.Name(input.CreateOrg) == "") == (text.Name(input.Org) == "") {
 		return nil, models.Invalid("An account needs one home organization: name one to create, or one to join.").On("org")
 	}
-	applicant, err := s.screen(ctx, input.NewAccount)
+	applicant, err := s.validate(ctx, input.NewAccount)
 	if err != nil {
 		return nil, err
 	}
@@ -60,14 +60,14 @@ func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *mode
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		home, err := namedHome(ctx, tx, input.CreateOrg, input.Org, "through forge admin")
 		if err == nil {
-			user, err = s.admit(ctx, tx, applicant, home)
+			user, err = s.createAccount(ctx, tx, applicant, home)
 		}
 		return err
 	})
 	return user, err
 }
 
-func (s *Service) screen(ctx context.Context, input NewAccount) (applicant, error) {
+func (s *Service) validate(ctx context.Context, input NewAccount) (applicant, error) {
 	user := models.User{Login: text.Name(input.Login)}
 	err := models.CheckName("login", user.Login)
 	if err != nil {
@@ -94,8 +94,8 @@ func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, 
 	return home{orgID: org.ID, role: models.OrgMember, how: how}, nil
 }
 
-// admit makes the organization if it is new, or spends a use of the join code, and then the user.
-func (s *Service) admit(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
+// createAccount makes the organization if it is new, or spends a use of the join code, and then the user.
+func (s *Service) createAccount(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.joinCodeID != 0 {
 		if err := orgs.SpendJoinCode(ctx, tx, home.joinCodeID); err != nil {
 			return nil, err

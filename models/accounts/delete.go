@@ -38,18 +38,18 @@ func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses
 // Delete ends the actor's account at once, with their own repositories and the organizations where they
 // are alone, and frees its name, addresses and keys. confirmation is the user name. Purge removes the rest.
 func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) (offboarding.Report, error) {
-	if err := s.confirmIdentity(ctx, actor, password); err != nil {
+	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
 	}
 	if !strings.EqualFold(text.Name(confirmation), actor.User.Login) {
 		return nil, models.Invalid("Type %s to confirm.", actor.User.Login).On("confirmation")
 	}
-	return s.erase(ctx, actor)
+	return s.deleteAccount(ctx, actor)
 }
 
-func (s *Service) erase(ctx context.Context, actor access.Actor) (ended offboarding.Report, err error) {
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
-		if err := keepAnAdmin(ctx, tx, user); err != nil {
+func (s *Service) deleteAccount(ctx context.Context, actor access.Actor) (ended offboarding.Report, err error) {
+	err = s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+		if err := checkNotLastAdmin(ctx, tx, user); err != nil {
 			return err
 		}
 		offers, err := s.orgs.Depart(ctx, tx, actor)
@@ -60,7 +60,7 @@ func (s *Service) erase(ctx context.Context, actor access.Actor) (ended offboard
 			UPDATE users SET deleted_at = now() WHERE id = ?0;
 			DELETE FROM user_emails WHERE user_id = ?0;
 			DELETE FROM ssh_keys WHERE user_id = ?0;
-			DELETE FROM collaborators WHERE user_id = ?0;`+endViewingOf, user.ID); err != nil {
+			DELETE FROM collaborators WHERE user_id = ?0;`+endImpersonationOf, user.ID); err != nil {
 			return err
 		}
 		cleaned, err := s.offboarding.Apply(ctx, tx, actor)
@@ -119,7 +119,7 @@ func (s *Service) DeleteSamples(ctx context.Context, admin access.SiteAdmin) (in
 	}
 	// The oldest owns the organization, and cannot go before its members.
 	for _, actor := range slices.Backward(actors) {
-		if _, err := s.erase(ctx, actor); err != nil {
+		if _, err := s.deleteAccount(ctx, actor); err != nil {
 			return 0, fmt.Errorf("%s stays, since deleting its account is refused: %w", actor.User.Login, err)
 		}
 	}

@@ -33,7 +33,7 @@ func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string
 	if err != nil {
 		return "", err
 	}
-	return address, s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	return address, s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		emails, err := emailsOf(ctx, tx, user.ID)
 		if err != nil {
 			return err
@@ -67,7 +67,7 @@ func (s *Service) EmailToVerify(ctx context.Context, actor access.Actor, secret 
 
 // VerifyEmail uses up the secret of a mailed link, and returns the address.
 func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret string) (address string, err error) {
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	err = s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		ticket, err := redeemTicket(ctx, tx, purposeVerify, secret)
 		if err := checkVerification(actor, ticket, err); err != nil {
 			return err
@@ -117,7 +117,7 @@ func (s *Service) RemoveEmail(ctx context.Context, actor access.Actor, address s
 func (s *Service) changeEmail(ctx context.Context, actor access.Actor, address string,
 	change func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error,
 ) error {
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	return s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		emails, err := emailsOf(ctx, tx, user.ID)
 		if err != nil {
 			return err

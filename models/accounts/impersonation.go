@@ -24,7 +24,7 @@ func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, l
 		return models.Conflict("%s is suspended, and sees nothing. Lift the suspension first.", user.Login)
 	}
 	summary := "viewed the site as " + user.Login + ", read-only"
-	return s.setViewing(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, summary)
+	return s.setImpersonation(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, summary)
 }
 
 // SetWriteMode lets an administrator who views the site as the actor make changes, or stops that.
@@ -37,7 +37,7 @@ func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session 
 		scope, mode = models.ScopeAdmin, "in write mode"
 	}
 	summary := "viewed the site as " + actor.User.Login + ", " + mode
-	return s.setViewing(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, summary)
+	return s.setImpersonation(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, summary)
 }
 
 // StopViewing makes the browser the administrator's own again.
@@ -46,7 +46,7 @@ func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session s
 		return nil
 	}
 	summary := "stopped viewing the site as " + actor.User.Login
-	return s.setViewing(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
+	return s.setImpersonation(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
 }
 
 // AllowWrite comes before every form that the actor sends. From an administrator who views the
@@ -63,7 +63,7 @@ func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path strin
 	})
 }
 
-func (s *Service) setViewing(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope,
+func (s *Service) setImpersonation(ctx context.Context, admin *models.User, session string, userID int64, scope models.Scope,
 	kind outbox.Kind, summary string,
 ) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

@@ -14,7 +14,7 @@ import (
 // AddKeys adds every public key in a file or a paste, or none of them. It returns
 // those that are new; a key that the actor has already is left as it is.
 func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return nil, err
 	}
 	if title, err = text.Line("title", title, sshkey.MaxTitle); err != nil {
@@ -68,7 +68,7 @@ func (s *Service) Keys(ctx context.Context, actor access.Actor) ([]models.SSHKey
 // DeleteKey removes one of the actor's keys, given by its id or its fingerprint.
 // The last key of an account without a password stays, since it is the only way in.
 func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which string) (*models.SSHKey, error) {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return nil, err
 	}
 	which, key := strings.TrimSpace(which), new(models.SSHKey)
@@ -102,7 +102,7 @@ func (s *Service) KeyActor(ctx context.Context, fingerprint string) (access.Acto
 	if err != nil {
 		return access.Actor{}, err
 	}
-	s.noteUse(ctx, "ssh_keys", key.ID, key.LastUsedAt)
+	s.recordLastUse(ctx, "ssh_keys", key.ID, key.LastUsedAt)
 	if key.RepoID != 0 {
 		if err := access.CheckDeployKey(ctx, s.p.DB, key); err != nil {
 			return access.Actor{}, err

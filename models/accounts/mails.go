@@ -72,8 +72,8 @@ func resetMail(user *models.User, address, link string) mail.Message {
 	}
 }
 
-// warn tells each verified address of a change to how the account signs in. what reads "The password was changed".
-func (s *Service) warn(ctx context.Context, tx *db.Tx, user *models.User, what string) error {
+// sendSecurityAlert tells each verified address of a change to how the account signs in. what reads "The password was changed".
+func (s *Service) sendSecurityAlert(ctx context.Context, tx *db.Tx, user *models.User, what string) error {
 	addresses, err := verifiedAddresses(ctx, tx, user.ID)
 	if err != nil {
 		return err

@@ -71,14 +71,14 @@ const (
 
 // ChangePassword sets the actor's password, and signs out every browser but the one with this session.
 func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, session, current, password string) error {
-	if err := s.confirmIdentity(ctx, actor, current); err != nil {
+	if err := s.confirmPassword(ctx, actor, current); err != nil {
 		return err
 	}
 	hash, err := s.hashNewPassword(ctx, password)
 	if err != nil {
 		return err
 	}
-	return s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	return s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		return s.setPassword(ctx, tx, user, hash, session)
 	})
 }
@@ -86,7 +86,7 @@ func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, sessio
 // RequestReset mails a link to the verified address that was typed, or to that of the
 // user name. It answers the same whether or not there is such an account.
 func (s *Service) RequestReset(ctx context.Context, who string, client Client) error {
-	who = identifier(who)
+	who = normalizeLogin(who)
 	if who == "" {
 		return models.Invalid("Type your user name or mail address.").On("login")
 	}
@@ -122,7 +122,7 @@ func (s *Service) ResetLinkUser(ctx context.Context, secret string) (*models.Use
 // ResetPassword uses up the secret of a link, and signs out every browser. It signs
 // none in, since the mailbox must not stand in for the second factor.
 func (s *Service) ResetPassword(ctx context.Context, secret, password string) error {
-	holder, err := s.ResetLinkUser(ctx, secret)
+	owner, err := s.ResetLinkUser(ctx, secret)
 	if err != nil {
 		return err
 	}
@@ -131,7 +131,7 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		user, err := lockUser(ctx, tx, holder.ID)
+		user, err := lockUser(ctx, tx, owner.ID)
 		if err != nil {
 			return err
 		}
@@ -165,12 +165,12 @@ func (s *Service) setPassword(ctx context.Context, tx *db.Tx, user *models.User,
 		DELETE FROM tickets WHERE user_id = ?0 AND purpose <> ?3`, user.ID, hash, secrets.Hash(keptSession), purposeVerify); err != nil {
 		return err
 	}
-	return s.warn(ctx, tx, user, "The password was changed")
+	return s.sendSecurityAlert(ctx, tx, user, "The password was changed")
 }
 
-// confirmIdentity asks for the password again, of an account that has one, before a change that a borrowed browser must not make.
-func (s *Service) confirmIdentity(ctx context.Context, actor access.Actor, password string) error {
-	if err := needSelf(actor); err != nil || actor.User.PasswordHash == "" {
+// confirmPassword asks for the password again, of an account that has one, before a change that a borrowed browser must not make.
+func (s *Service) confirmPassword(ctx context.Context, actor access.Actor, password string) error {
+	if err := requireSelf(actor); err != nil || actor.User.PasswordHash == "" {
 		return err
 	}
 	return s.limitFailures(ctx, func() error {

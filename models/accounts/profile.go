@@ -68,7 +68,7 @@ func (s *Service) Rename(ctx context.Context, actor access.Actor, login string) 
 	if err := models.CheckName("login", login); err != nil {
 		return "", err
 	}
-	return login, s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	return login, s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if login == user.Login {
 			return nil
 		}

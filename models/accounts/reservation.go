@@ -138,7 +138,7 @@ func (s *Service) ReleaseSignUps(ctx context.Context) error {
 	var logins []string
 	err := s.p.DB.NewDelete().Model((*reservation)(nil)).Where("expires_at <= now()").Returning("login").Scan(ctx, &logins)
 	for _, login := range logins {
-		s.report(ctx, released, login, nil)
+		s.logSignUp(ctx, released, login, nil)
 	}
 	return err
 }
@@ -175,14 +175,14 @@ func (s *Service) ConfirmSignUp(ctx context.Context, secret string, client Clien
 				return err
 			}
 		}
-		user, err := s.admit(ctx, tx, applicant, home{row.NewOrg, row.OrgID, row.JoinCodeID, row.Role, byOpenSignup})
+		user, err := s.createAccount(ctx, tx, applicant, home{row.NewOrg, row.OrgID, row.JoinCodeID, row.Role, byOpenSignup})
 		if err != nil {
 			return err
 		}
 		session, err = startSession(ctx, tx, user.ID, client)
 		return err
 	})
-	s.report(ctx, completed, row.Login, err)
+	s.logSignUp(ctx, completed, row.Login, err)
 	return session, err
 }
 

@@ -42,18 +42,18 @@ func startSession(ctx context.Context, q db.Querier, userID int64, client Client
 
 // SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
-	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
+	found, err := db.PreparedOne[credentialUser](ctx, s.p.DB, `
 		SELECT `+models.UserColumns+`, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.hash = ?0 AND s.expires_at > now()`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("Your session has ended. Sign in again."))
 	}
-	s.noteUse(ctx, "sessions", holder.CredentialID, holder.LastUsedAt)
-	actor, err := access.As(&holder.User, models.ScopeAdmin)
-	if err != nil || holder.ViewedUserID == 0 || !holder.Admin {
+	s.recordLastUse(ctx, "sessions", found.CredentialID, found.LastUsedAt)
+	actor, err := access.As(&found.User, models.ScopeAdmin)
+	if err != nil || found.ViewedUserID == 0 || !found.Admin {
 		return actor, err
 	}
-	viewed, err := access.AsUserID(ctx, s.p.DB, holder.ViewedUserID, holder.Scope)
+	viewed, err := access.AsUserID(ctx, s.p.DB, found.ViewedUserID, found.Scope)
 	viewed.Impersonator = actor.User
 	return viewed, err
 }
@@ -85,7 +85,7 @@ func (s *Service) SignOutOthers(ctx context.Context, actor access.Actor, session
 }
 
 func (s *Service) endSessions(ctx context.Context, actor access.Actor, condition string, args ...any) error {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return err
 	}
 	_, err := s.p.DB.NewDelete().Model((*models.Session)(nil)).Where("user_id = ?", actor.ID()).Where(condition, args...).Exec(ctx)

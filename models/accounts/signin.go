@@ -19,7 +19,7 @@ const LoginLinkLifetime = 10 * time.Minute
 // SignIn checks a user name or mail address with its password, and returns a new session's secret.
 // For an account with a second factor, it returns a *CodeNeeded.
 func (s *Service) SignIn(ctx context.Context, who, password string, client Client) (string, error) {
-	who = identifier(who)
+	who = normalizeLogin(who)
 	var user *models.User
 	// The count goes by what was typed: a count per user would tell which address is whose.
 	err := s.limitFailures(ctx, func() (err error) {
@@ -32,11 +32,11 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 	if _, err := access.As(user, models.ScopeAdmin); err != nil {
 		return "", err
 	}
-	return s.letIn(ctx, user, client)
+	return s.finishSignIn(ctx, user, client)
 }
 
-// letIn goes on only if the password is still the one that was checked, since a reset during that slow check must end this sign-in too.
-func (s *Service) letIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
+// finishSignIn goes on only if the password is still the one that was checked, since a reset during that slow check must end this sign-in too.
+func (s *Service) finishSignIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
 	var ticket string
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		err := tx.NewSelect().Model(user).Column("id").WherePK().Where("password_hash = ?", user.PasswordHash).For("SHARE").Scan(ctx)
@@ -64,17 +64,17 @@ func wrongPassword() *models.Error {
 	return models.Unauthenticated("The name or the password is wrong.").On("password")
 }
 
-// identifier cleans what may be a user name or a mail address.
-func identifier(typed string) string {
+// normalizeLogin cleans what may be a user name or a mail address.
+func normalizeLogin(typed string) string {
 	if email, err := text.Email("login", typed); err == nil {
 		return email
 	}
 	return text.Name(typed)
 }
 
-// claimants are who may sign in as ?0. Several accounts can list one address unverified. The latest to
+// signInCandidates are who may sign in as ?0. Several accounts can list one address unverified. The latest to
 // claim it is tried as well as its owner, or claiming an address would show whether it has an owner.
-const claimants = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
+const signInCandidates = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
 	(SELECT id FROM principals WHERE slug = ?0),
 	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
 	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY created_at DESC LIMIT 1))
@@ -82,25 +82,25 @@ const claimants = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
 
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
 	// Each place is checked, filled or not, so the time taken tells nothing.
-	places := make([]models.User, 1)
+	slots := make([]models.User, 1)
 	if strings.Contains(who, "@") {
-		places = make([]models.User, 2)
+		slots = make([]models.User, 2)
 	}
 	if text.Storable(who) {
 		var found []models.User
-		if err := s.p.DB.NewRaw(claimants, who).Scan(ctx, &found); err != nil {
+		if err := s.p.DB.NewRaw(signInCandidates, who).Scan(ctx, &found); err != nil {
 			return nil, err
 		}
-		copy(places, found)
+		copy(slots, found)
 	}
 	var user *models.User
-	for i := range places {
-		matches, err := s.passwordMatches(ctx, password, places[i].PasswordHash)
+	for i := range slots {
+		matches, err := s.passwordMatches(ctx, password, slots[i].PasswordHash)
 		if err != nil {
 			return nil, err
 		}
 		if matches && user == nil {
-			user = &places[i]
+			user = &slots[i]
 		}
 	}
 	if user == nil {
@@ -111,7 +111,7 @@ func (s *Service) checkPassword(ctx context.Context, who, password string) (*mod
 
 // NewLoginLink returns a URL that signs a browser in as the actor, once.
 func (s *Service) NewLoginLink(ctx context.Context, actor access.Actor) (string, error) {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return "", err
 	}
 	secret, err := issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeLogin, UserID: actor.ID()}, LoginLinkLifetime)
@@ -166,7 +166,7 @@ func (s *Service) SignInByCode(ctx context.Context, ticket, code string, client 
 		if _, err := redeemTicket(ctx, tx, purposeCode, ticket); err != nil {
 			return db.IfMissing(err, signInAgain())
 		}
-		right, err := s.spendCode(ctx, tx, user.ID, code)
+		right, err := s.consumeCode(ctx, tx, user.ID, code)
 		if err != nil {
 			return err
 		}

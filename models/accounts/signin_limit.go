@@ -16,7 +16,7 @@ const (
 	failureWindow      = 15 * time.Minute
 
 	// An attempt that follows this many failures, or attempts still under way, waits in the pool of retries.
-	promptAttempts = 3
+	attemptsBeforeQueue = 3
 )
 
 func failureQuota(key string, failures int, what string) rate.Quota {
@@ -38,7 +38,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 		}
 		mostUses = max(mostUses, uses)
 	}
-	outcome := s.makeAttempt(ctx, attempt, mostUses > promptAttempts)
+	outcome := s.makeAttempt(ctx, attempt, mostUses > attemptsBeforeQueue)
 	if outcome != nil && !errs.Is(outcome, models.CodeRateLimited) {
 		return outcome
 	}

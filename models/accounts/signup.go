@@ -41,12 +41,12 @@ func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error
 	if receipt.Waiting {
 		step = reserved
 	}
-	s.report(ctx, step, input.Login, err)
+	s.logSignUp(ctx, step, input.Login, err)
 	return receipt, err
 }
 
 func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error) {
-	if err := s.mayApply(ctx, input); err != nil {
+	if err := s.checkSignUpAllowed(ctx, input); err != nil {
 		return Receipt{}, err
 	}
 	if input.Invitation != "" {
@@ -56,7 +56,7 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 		}
 		input.Email = invitation.Email
 	}
-	applicant, err := s.screen(ctx, input.NewAccount)
+	applicant, err := s.validate(ctx, input.NewAccount)
 	if err != nil {
 		return Receipt{}, err
 	}
@@ -67,19 +67,19 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 	if err != nil {
 		return Receipt{}, err
 	}
-	refusal := s.apply(ctx, input, applicant, earlier, receipt.Waiting)
+	refusal := s.reserveOrCreate(ctx, input, applicant, earlier, receipt.Waiting)
 	if refusal != nil && receipt.Waiting && earlier == 0 {
 		// After a double click, what stood in the way is the applicant's own reservation of a moment ago.
 		earlier, err = s.earlierReservation(ctx, input, applicant)
 		if err == nil && earlier != 0 {
-			refusal = s.apply(ctx, input, applicant, earlier, true)
+			refusal = s.reserveOrCreate(ctx, input, applicant, earlier, true)
 		}
 	}
 	return receipt, refusal
 }
 
-// apply replaces the applicant's earlier reservation, if any, with a new one or with the account.
-func (s *Service) apply(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
+// reserveOrCreate replaces the applicant's earlier reservation, if any, with a new one or with the account.
+func (s *Service) reserveOrCreate(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
 	login := applicant.user.Login
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		// The lock lets the second of two at once see the row that the first put back.
@@ -88,7 +88,7 @@ func (s *Service) apply(ctx context.Context, input Application, applicant applic
 			DELETE FROM signups WHERE id = ?`, login, earlier); err != nil {
 			return err
 		}
-		home, err := s.wayIn(ctx, tx, input)
+		home, err := s.resolveHome(ctx, tx, input)
 		switch {
 		case err != nil:
 			return err
@@ -97,7 +97,7 @@ func (s *Service) apply(ctx context.Context, input Application, applicant applic
 		case wait:
 			return s.reserve(ctx, tx, earlier, applicant, home)
 		}
-		_, err = s.admit(ctx, tx, applicant, home)
+		_, err = s.createAccount(ctx, tx, applicant, home)
 		return err
 	})
 }
@@ -116,7 +116,7 @@ func (s *Service) signUpQuota(from string) rate.Quota {
 	return rate.Quota{Key: "sign-up-from:" + rate.Origin(from), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
 }
 
-func (s *Service) mayApply(ctx context.Context, input Application) error {
+func (s *Service) checkSignUpAllowed(ctx context.Context, input Application) error {
 	if err := s.attempts.TakeAll(ctx, s.p.DB, s.signUpQuota(input.From)); err != nil {
 		return err
 	}
@@ -143,8 +143,8 @@ func (s *Service) mayApply(ctx context.Context, input Application) error {
 	return nil
 }
 
-// wayIn finds the applicant's home, and uses up a setup code or an invitation.
-func (s *Service) wayIn(ctx context.Context, tx *db.Tx, input Application) (home, error) {
+// resolveHome finds the applicant's home, and uses up a setup code or an invitation.
+func (s *Service) resolveHome(ctx context.Context, tx *db.Tx, input Application) (home, error) {
 	switch {
 	case input.SetupCode != "":
 		if err := consumeSetupCode(ctx, tx, input.SetupCode); err != nil {
@@ -179,8 +179,8 @@ const (
 	released  outcome = "released"
 )
 
-// report logs and counts a step, or its refusal or failure. A refusal's words are left out: they may repeat what was typed.
-func (s *Service) report(ctx context.Context, step outcome, login string, err error) {
+// logSignUp logs and counts a step, or its refusal or failure. A refusal's words are left out: they may repeat what was typed.
+func (s *Service) logSignUp(ctx context.Context, step outcome, login string, err error) {
 	log := s.p.Log.With("login", login[:min(len(login), models.MaxNameLength)])
 	switch {
 	case err == nil:

@@ -30,7 +30,7 @@ type NewToken struct {
 
 // CreateToken returns a new token and its secret, which is not stored and cannot be shown again.
 func (s *Service) CreateToken(ctx context.Context, actor access.Actor, input NewToken) (token *models.Token, secret string, err error) {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return nil, "", err
 	}
 	secret = TokenPrefix + secrets.NewToken()
@@ -63,7 +63,7 @@ func (s *Service) Tokens(ctx context.Context, actor access.Actor) ([]models.Toke
 
 // DeleteToken revokes one of the actor's tokens, given by its id or else its name.
 func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which string) (*models.Token, error) {
-	if err := needSelf(actor); err != nil {
+	if err := requireSelf(actor); err != nil {
 		return nil, err
 	}
 	which, token := strings.TrimSpace(which), new(models.Token)
@@ -75,17 +75,17 @@ func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which str
 
 // TokenActor returns whose token it is, held to its scope.
 func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, error) {
-	holder, err := db.PreparedOne[holder](ctx, s.p.DB, `
+	found, err := db.PreparedOne[credentialUser](ctx, s.p.DB, `
 		SELECT `+models.UserColumns+`, t.id AS credential_id, t.last_used_at, t.expires_at, t.scope
 		FROM tokens t JOIN users u ON u.id = t.user_id WHERE t.hash = ?0`, secrets.Hash(secret))
 	if err != nil {
 		return access.Actor{}, db.IfMissing(err, models.Unauthenticated("That token is unknown or was deleted. %s", s.HowToGetToken()))
 	}
-	if !holder.ExpiresAt.IsZero() && holder.ExpiresAt.Before(time.Now()) {
-		return access.Actor{}, models.Unauthenticated("That token expired on %s. %s", holder.ExpiresAt.Format(time.DateOnly), s.HowToGetToken())
+	if !found.ExpiresAt.IsZero() && found.ExpiresAt.Before(time.Now()) {
+		return access.Actor{}, models.Unauthenticated("That token expired on %s. %s", found.ExpiresAt.Format(time.DateOnly), s.HowToGetToken())
 	}
-	s.noteUse(ctx, "tokens", holder.CredentialID, holder.LastUsedAt)
-	return access.As(&holder.User, holder.Scope)
+	s.recordLastUse(ctx, "tokens", found.CredentialID, found.LastUsedAt)
+	return access.As(&found.User, found.Scope)
 }
 
 // BasicActor is TokenActor for HTTP Basic credentials: the password is a token, or the user name alone is.

@@ -49,17 +49,17 @@ func (s *Service) TwoFactor(ctx context.Context, actor access.Actor) (TwoFactor,
 // EnableTOTP turns the second factor on, given a code that shows that the app has the secret.
 // It returns the recovery codes, which cannot be shown again.
 func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, secret, code string) (recovery []string, err error) {
-	if err := s.confirmIdentity(ctx, actor, password); err != nil {
+	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
 	}
 	if _, err := base32.StdEncoding.DecodeString(secret); err != nil || len(secret) != totpSecretLength {
 		return nil, models.Invalid("The form did not arrive whole. Reload the page and scan the new picture.")
 	}
-	step := stepOf(secret, code)
+	step := matchingStep(secret, code)
 	if step == 0 {
 		return nil, models.Invalid("That code is wrong. Type the six digits that the app shows now, and check its device's clock.").On("code")
 	}
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	err = s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		added, err := db.Changed(tx.ExecContext(ctx, `INSERT INTO totp_secrets VALUES (?, ?, ?) ON CONFLICT DO NOTHING`,
 			user.ID, s.p.Keys.For(totpPurpose).Seal([]byte(secret)), step))
 		if err != nil {
@@ -71,25 +71,25 @@ func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, 
 		if recovery, err = replaceRecoveryCodes(ctx, tx, user.ID); err != nil {
 			return err
 		}
-		return s.warn(ctx, tx, user, "Two-factor sign-in was turned on")
+		return s.sendSecurityAlert(ctx, tx, user, "Two-factor sign-in was turned on")
 	})
 	return recovery, err
 }
 
 // DisableTOTP turns the second factor off.
 func (s *Service) DisableTOTP(ctx context.Context, actor access.Actor, password string) error {
-	if err := s.confirmIdentity(ctx, actor, password); err != nil {
+	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return err
 	}
-	return s.changeSelf(ctx, actor, s.removeTOTP)
+	return s.changeOwnAccount(ctx, actor, s.removeTOTP)
 }
 
 // NewRecoveryCodes voids the actor's recovery codes and returns new ones.
 func (s *Service) NewRecoveryCodes(ctx context.Context, actor access.Actor, password string) (recovery []string, err error) {
-	if err := s.confirmIdentity(ctx, actor, password); err != nil {
+	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
 	}
-	err = s.changeSelf(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
+	err = s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		recovery, err = replaceRecoveryCodes(ctx, tx, user.ID)
 		return err
 	})
@@ -104,7 +104,7 @@ func (s *Service) removeTOTP(ctx context.Context, tx *db.Tx, user *models.User) 
 	if err != nil || !removed {
 		return err
 	}
-	return s.warn(ctx, tx, user, "Two-factor sign-in was turned off")
+	return s.sendSecurityAlert(ctx, tx, user, "Two-factor sign-in was turned off")
 }
 
 func twoFactorOf(ctx context.Context, q db.Querier, userID int64) (state TwoFactor, err error) {
@@ -123,8 +123,8 @@ func replaceRecoveryCodes(ctx context.Context, tx *db.Tx, userID int64) ([]strin
 	return codes, err
 }
 
-// spendCode accepts a recovery code or one from the app, each once. Recovery codes come first, since they work without the secret key.
-func (s *Service) spendCode(ctx context.Context, tx *db.Tx, userID int64, code string) (bool, error) {
+// consumeCode accepts a recovery code or one from the app, each once. Recovery codes come first, since they work without the secret key.
+func (s *Service) consumeCode(ctx context.Context, tx *db.Tx, userID int64, code string) (bool, error) {
 	spent, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM recovery_codes WHERE user_id = ? AND hash = ?`, userID, secrets.HashCode(code)))
 	if err != nil || spent {
 		return spent, err
@@ -137,12 +137,12 @@ func (s *Service) spendCode(ctx context.Context, tx *db.Tx, userID int64, code s
 	if err != nil {
 		return false, err
 	}
-	step := stepOf(string(secret), code)
+	step := matchingStep(string(secret), code)
 	return db.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, step))
 }
 
-// stepOf returns the period in which the code is right, or 0. It allows for a clock that is one period off.
-func stepOf(secret, code string) int64 {
+// matchingStep returns the period in which the code is right, or 0. It allows for a clock that is one period off.
+func matchingStep(secret, code string) int64 {
 	code = strings.Join(strings.Fields(code), "")
 	now := time.Now().Unix() / totpPeriod
 	for step := now + 1; step >= now-1; step-- {

@@ -46,11 +46,11 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug stri
 		if err != nil || !changed {
 			return err
 		}
-		change := news{kind: events.OrgUnsuspended, summary: "lifted the suspension of the organization"}
+		change := orgEvent{kind: events.OrgUnsuspended, summary: "lifted the suspension of the organization"}
 		if suspend {
-			change = news{kind: events.OrgSuspended, summary: "suspended the organization"}
+			change = orgEvent{kind: events.OrgSuspended, summary: "suspended the organization"}
 		}
-		return s.announce(ctx, tx, admin.Actor(), org.Org, change)
+		return s.recordEvent(ctx, tx, admin.Actor(), org.Org, change)
 	})
 }
 
@@ -81,7 +81,7 @@ func (s *Service) Restore(ctx context.Context, admin access.SiteAdmin, input Res
 		if err := restoreOwner(ctx, tx, org, input.Owner); err != nil {
 			return err
 		}
-		return s.announce(ctx, tx, admin.Actor(), org, news{kind: events.OrgRestored, summary: "restored the organization as " + org.Slug})
+		return s.recordEvent(ctx, tx, admin.Actor(), org, orgEvent{kind: events.OrgRestored, summary: "restored the organization as " + org.Slug})
 	})
 }
 

@@ -20,7 +20,7 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 		if err != nil {
 			return err
 		}
-		if _, err := profile.store(ctx, tx, row); err != nil {
+		if _, err := profile.save(ctx, tx, row); err != nil {
 			return err
 		}
 		if err := Admit(ctx, tx, row.ID, actor.ID(), models.OrgOwner); err != nil {
@@ -29,7 +29,7 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 		if org, err = access.OrgByID(ctx, tx, actor, row.ID); err != nil {
 			return err
 		}
-		return s.announce(ctx, tx, actor, row, news{kind: events.OrgCreated, summary: "created the organization"})
+		return s.recordEvent(ctx, tx, actor, row, orgEvent{kind: events.OrgCreated, summary: "created the organization"})
 	})
 	return org, err
 }
@@ -66,5 +66,5 @@ func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *mod
 		return err
 	}
 	summary := "joined as " + string(role) + " " + how
-	return s.announce(ctx, tx, actor, org.Org, news{kind: events.MemberAdded, summary: summary, userID: user.ID, role: role})
+	return s.recordEvent(ctx, tx, actor, org.Org, orgEvent{kind: events.MemberAdded, summary: summary, userID: user.ID, role: role})
 }

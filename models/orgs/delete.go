@@ -17,7 +17,7 @@ import (
 // Delete hides the organization and its repositories, frees its name, and gives
 // its people another home. confirmation must be its name.
 func (s *Service) Delete(ctx context.Context, org access.Org, confirmation string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if !strings.EqualFold(text.Name(confirmation), org.Slug) {
 			return models.Invalid("Type %s to confirm that it is to be deleted.", org.Slug).On("confirm")
 		}
@@ -35,10 +35,10 @@ func (s *Service) markDeleted(ctx context.Context, tx *db.Tx, org access.Org) er
 	if _, err := tx.ExecContext(ctx, `UPDATE orgs SET deleted_at = now() WHERE id = ?`, org.ID); err != nil {
 		return err
 	}
-	if err := s.quietInvitations(ctx, tx, org.ID); err != nil {
+	if err := s.markInvitationsRead(ctx, tx, org.ID); err != nil {
 		return err
 	}
-	return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgDeleted, summary: "deleted the organization"})
+	return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgDeleted, summary: "deleted the organization"})
 }
 
 // Purge removes for good the organizations that can no longer be restored, and invitations long past.

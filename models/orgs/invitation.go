@@ -26,16 +26,16 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 	if err := s.p.Rate.Take(ctx, rate.Hourly("invitations", org.Actor.ID(), invitationsPerHour)); err != nil {
 		return nil, err
 	}
-	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	err = s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		token := secrets.NewToken()
 		invitation = &models.Invitation{
 			OrgID: org.ID, Org: org.Org, Role: role, InviterID: org.Actor.ID(), Inviter: org.Actor.User,
 			TokenHash: secrets.Hash(token), ExpiresAt: time.Now().AddDate(0, 0, models.InvitationDays),
 		}
-		if err := address(ctx, tx, invitation, who); err != nil {
+		if err := setInvitee(ctx, tx, invitation, who); err != nil {
 			return err
 		}
-		personID, err := checkUninvited(ctx, tx, invitation)
+		personID, err := checkNotInvited(ctx, tx, invitation)
 		if err != nil {
 			return err
 		}
@@ -47,14 +47,14 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 			return err
 		}
 		summary := fmt.Sprintf("invited %s as %s", invitation.To(), role)
-		invited := news{kind: events.MemberInvited, summary: summary, userID: personID, role: role, mailHeld: held}
-		return s.announce(ctx, tx, org.Actor, org.Org, invited)
+		invited := orgEvent{kind: events.MemberInvited, summary: summary, userID: personID, role: role, mailHeld: held}
+		return s.recordEvent(ctx, tx, org.Actor, org.Org, invited)
 	})
 	return invitation, err
 }
 
-// address fills in whom the invitation is for.
-func address(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who string) (err error) {
+// setInvitee fills in whom the invitation is for.
+func setInvitee(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who string) (err error) {
 	if strings.Contains(text.Name(who), "@") {
 		invitation.Email, err = text.Email("who", who)
 		return err
@@ -70,16 +70,16 @@ func address(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who 
 	return nil
 }
 
-// checkUninvited returns the account that the invitation is for, by its name or a verified address, or else 0.
+// checkNotInvited returns the account that the invitation is for, by its name or a verified address, or else 0.
 // It refuses only for what the owner can see anyway, so that no answer tells whose an address is.
 // An invitation to a member's address is therefore stored like any other, as a redundant one.
-func checkUninvited(ctx context.Context, tx *db.Tx, invitation *models.Invitation) (personID int64, err error) {
+func checkNotInvited(ctx context.Context, tx *db.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
 	err = tx.NewRaw(`
 		WITH person AS (SELECT id FROM users WHERE deleted_at IS NULL AND id IN (
 			?1, (SELECT user_id FROM user_emails WHERE address = ?2 AND verified_at IS NOT NULL)))
 		SELECT coalesce((TABLE person), 0), EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id IN (TABLE person)),
-			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+open+` AND (email = ?2 OR invitee_id = ?1))`,
+			EXISTS (SELECT FROM org_invitations inv WHERE org_id = ?0 AND `+isOpen+` AND (email = ?2 OR invitee_id = ?1))`,
 		invitation.OrgID, invitation.InviteeID, invitation.Email).Scan(ctx, &personID, &member, &invited)
 	switch {
 	case member && invitation.InviteeID != 0:
@@ -99,19 +99,19 @@ func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.P
 		return paging.List[models.Invitation]{}, err
 	}
 	var found []models.Invitation
-	err := s.p.DB.NewSelect().Model(&found).Apply(withNames).Where("inv.org_id = ?", org.ID).Where(open).
+	err := s.p.DB.NewSelect().Model(&found).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(isOpen).
 		Order("inv.id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
 	return paging.Cut(found, page), err
 }
 
 // RevokeInvitation withdraws the open invitation of a user name or an address.
 func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		invitation := new(models.Invitation)
-		if err := address(ctx, tx, invitation, who); err != nil {
+		if err := setInvitee(ctx, tx, invitation, who); err != nil {
 			return err
 		}
-		revoked, err := db.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(open).
+		revoked, err := db.Changed(tx.NewUpdate().Model(invitation).Set("state = ?", models.InvitationRevoked).Where(isOpen).
 			Where("org_id = ? AND (invitee_id = ? OR email = ?)", org.ID, invitation.InviteeID, invitation.Email).Exec(ctx))
 		if err != nil {
 			return err
@@ -119,7 +119,7 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 		if !revoked {
 			return models.NotFound("%s has no open invitation for %s.", org.Slug, invitation.To()).On("who")
 		}
-		if err := s.quietInvitations(ctx, tx, org.ID); err != nil {
+		if err := s.markInvitationsRead(ctx, tx, org.ID); err != nil {
 			return err
 		}
 		return audit.Record(ctx, tx, org.Actor, org.ID, events.InvitationRevoked, "revoked the invitation of %s", invitation.To())

@@ -18,12 +18,12 @@ import (
 )
 
 const (
-	// open is true of an invitation that can still be answered.
-	open = `inv.state = 'pending' AND inv.expires_at > now()`
+	// isOpen is true of an invitation that can still be answered.
+	isOpen = `inv.state = 'pending' AND inv.expires_at > now()`
 	// addressedTo is true of an invitation that user ?0 may claim.
 	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
 	// awaitsAnswer is true of an invitation that user ?0 can still answer.
-	awaitsAnswer = open + ` AND NOT inv.redundant AND ` + addressedTo
+	awaitsAnswer = isOpen + ` AND NOT inv.redundant AND ` + addressedTo
 	// byNameFirst orders a person's invitations. Were one to an address answered in place of one to their name,
 	// the owners would learn whose address it is.
 	byNameFirst = `inv.invitee_id IS NULL, inv.id DESC`
@@ -45,7 +45,7 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	var found []models.Invitation
 	onePerOrg := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).DistinctOn("inv.org_id").Column("inv.id").
 		Where(awaitsAnswer, actor.ID()).OrderExpr("inv.org_id, " + byNameFirst)
-	err = s.p.DB.NewSelect().Model(&found).Apply(withNames).Where("inv.id IN (?)", onePerOrg).Order("inv.id DESC").Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&found).Apply(withOrgAndUsers).Where("inv.id IN (?)", onePerOrg).Order("inv.id DESC").Scan(ctx)
 	return found, err
 }
 
@@ -87,9 +87,9 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		// One answer settles every invitation of the organization to this person, but the owners see only this one close.
 		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).
 			Set("state = CASE id WHEN ?0 THEN ?1 ELSE state END, redundant = id <> ?0", found.ID, state).
-			Where("org_id = ?", org.ID).Where(open).Where(addressedTo, actor.ID()).Exec(ctx)
+			Where("org_id = ?", org.ID).Where(isOpen).Where(addressedTo, actor.ID()).Exec(ctx)
 		if err == nil {
-			err = s.quietInvitations(ctx, tx, org.ID)
+			err = s.markInvitationsRead(ctx, tx, org.ID)
 		}
 		if err != nil || state == models.InvitationDeclined {
 			return err
@@ -103,8 +103,8 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 	return found, err
 }
 
-// quietInvitations stops the bell ringing for those of an organization's invitations that can no longer be answered.
-func (s *Service) quietInvitations(ctx context.Context, tx *db.Tx, orgID int64) error {
+// markInvitationsRead stops the bell ringing for those of an organization's invitations that can no longer be answered.
+func (s *Service) markInvitationsRead(ctx context.Context, tx *db.Tx, orgID int64) error {
 	var userIDs []int64
 	err := tx.NewRaw(`UPDATE notifications n SET unread = false, read_at = statement_timestamp()
 		WHERE thread_id = ?0 AND thread_kind = 'org' AND unread IS TRUE AND (SELECT kind FROM notices WHERE id = notice_id) = ?1
@@ -142,7 +142,7 @@ func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, a
 		query.Where("org.slug = ?", text.Name(ref.Org)).Where(addressedTo, actor.ID()).
 			OrderExpr("("+awaitsAnswer+") DESC", actor.ID()).OrderExpr(byNameFirst).Limit(1)
 	}
-	if err := query.Model(found).Apply(withNames).Scan(ctx); err != nil {
+	if err := query.Model(found).Apply(withOrgAndUsers).Scan(ctx); err != nil {
 		return nil, db.IfMissing(err, missing)
 	}
 	if actor.SignedIn() {
@@ -151,13 +151,13 @@ func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, a
 			return nil, err
 		}
 		if !theirs {
-			return nil, someoneElses(found, actor)
+			return nil, wrongInvitee(found, actor)
 		}
 	}
 	return found, checkOpen(found)
 }
 
-func someoneElses(invitation *models.Invitation, actor access.Actor) error {
+func wrongInvitee(invitation *models.Invitation, actor access.Actor) error {
 	if invitation.Email == "" {
 		return models.Forbidden("This invitation is for someone else, and you are signed in as %s.", actor.User.Login)
 	}
@@ -179,6 +179,6 @@ func checkOpen(invitation *models.Invitation) error {
 	return nil
 }
 
-func withNames(query *bun.SelectQuery) *bun.SelectQuery {
+func withOrgAndUsers(query *bun.SelectQuery) *bun.SelectQuery {
 	return query.Relation("Org").Relation("Invitee").Relation("Inviter").Where("org.deleted_at IS NULL")
 }

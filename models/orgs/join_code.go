@@ -27,7 +27,7 @@ type NewJoinCode struct {
 // CreateJoinCode returns a code with which people can sign up into the organization. It cannot be shown again.
 func (s *Service) CreateJoinCode(ctx context.Context, org access.Org, input NewJoinCode) (string, error) {
 	code := secrets.NewCode()
-	return code, s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return code, s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		row, err := input.row()
 		if err != nil {
 			return err
@@ -69,7 +69,7 @@ func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Pag
 
 // RevokeJoinCode stops a code, given by its id or in full.
 func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		code := new(models.JoinCode)
 		err := tx.NewUpdate().Model(code).Set("revoked_at = now()").Where("org_id = ? AND revoked_at IS NULL", org.ID).
 			Where("id::text = ? OR hash = ?", strings.TrimSpace(which), secrets.HashCode(which)).Returning("*").Scan(ctx)

@@ -14,7 +14,7 @@ import (
 
 // SetRole makes a member an owner, or an owner a plain member. A demoted owner's invitations and join codes are revoked.
 func (s *Service) SetRole(ctx context.Context, org access.Org, userID int64, role models.OrgRole) (ended offboarding.Report, err error) {
-	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
+	err = s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
 		ended, err = s.setRole(ctx, tx, org, userID, role)
 		return err
 	})
@@ -27,7 +27,7 @@ func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID
 	if err != nil || member.Role == role {
 		return nil, err
 	}
-	if err := keepAnOwner(ctx, tx, org, member); err != nil {
+	if err := checkNotLastOwner(ctx, tx, org, member); err != nil {
 		return nil, err
 	}
 	if _, err := tx.ExecContext(ctx, `UPDATE org_members SET role = ? WHERE org_id = ? AND user_id = ?`, role, org.ID, userID); err != nil {
@@ -43,7 +43,7 @@ func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID
 		}
 	}
 	summary := fmt.Sprintf("changed the role of %s to %s", member.Login, role)
-	err = s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
+	err = s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.MemberRoleChanged, summary: summary, userID: userID, role: role})
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (s *Service) setRole(ctx context.Context, tx *db.Tx, org access.Org, userID
 
 // RemoveMember ends a membership, with the person's teams and their grants on the organization's repositories.
 func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64) (ended offboarding.Report, err error) {
-	err = s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
+	err = s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) (err error) {
 		ended, err = s.remove(ctx, tx, org, userID)
 		return err
 	})
@@ -102,7 +102,7 @@ func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID 
 	if err != nil {
 		return nil, err
 	}
-	if err := keepAnOwner(ctx, tx, org, member); err != nil {
+	if err := checkNotLastOwner(ctx, tx, org, member); err != nil {
 		return nil, err
 	}
 	var usedCode offboarding.Report
@@ -125,7 +125,7 @@ func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID 
 	if err != nil {
 		return nil, err
 	}
-	if err := s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: summary, userID: userID}); err != nil {
+	if err := s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.MemberRemoved, summary: summary, userID: userID}); err != nil {
 		return nil, err
 	}
 	cleaned, err := s.offboarding.Apply(ctx, tx, org.Actor)
@@ -137,8 +137,8 @@ func findMember(ctx context.Context, q db.Querier, org access.Org, userID int64)
 	return member, db.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
 }
 
-// keepAnOwner refuses to let member stop being an owner if they are the last, not counting those who are suspended.
-func keepAnOwner(ctx context.Context, tx *db.Tx, org access.Org, member Member) error {
+// checkNotLastOwner refuses to let member stop being an owner if they are the last, not counting those who are suspended.
+func checkNotLastOwner(ctx context.Context, tx *db.Tx, org access.Org, member Member) error {
 	if member.Role != models.OrgOwner {
 		return nil
 	}
@@ -158,7 +158,7 @@ func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (en
 		return nil, err
 	}
 	for _, org := range orgs {
-		offers, err := s.depart(ctx, tx, org)
+		offers, err := s.removeDeletedUser(ctx, tx, org)
 		if err != nil {
 			return nil, err
 		}
@@ -168,12 +168,12 @@ func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (en
 	if err != nil {
 		return nil, err
 	}
-	return append(ended, offers...), keepReposOf(ctx, tx, actor.User)
+	return append(ended, offers...), moveReposToDeletedOrg(ctx, tx, actor.User)
 }
 
-// keepReposOf moves a deleted account's own repositories, which others may work in, to a deleted organization
+// moveReposToDeletedOrg moves a deleted account's own repositories, which others may work in, to a deleted organization
 // of the same name. They can then be restored, and are purged, as any organization's are.
-func keepReposOf(ctx context.Context, tx *db.Tx, user *models.User) error {
+func moveReposToDeletedOrg(ctx context.Context, tx *db.Tx, user *models.User) error {
 	_, err := tx.ExecContext(ctx, `
 		WITH keeper AS (
 			INSERT INTO orgs (slug, deleted_at) SELECT ?1, now()
@@ -183,7 +183,7 @@ func keepReposOf(ctx context.Context, tx *db.Tx, user *models.User) error {
 	return err
 }
 
-func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) (offboarding.Report, error) {
+func (s *Service) removeDeletedUser(ctx context.Context, tx *db.Tx, org access.Org) (offboarding.Report, error) {
 	org, err := org.Lock(ctx, tx)
 	if err != nil {
 		return nil, err
@@ -196,7 +196,7 @@ func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) (offboa
 	if !others {
 		return nil, s.markDeleted(ctx, tx, org)
 	}
-	if err := keepAnOwner(ctx, tx, org, Member{Person: user.Person(), Role: org.Role()}); err != nil {
+	if err := checkNotLastOwner(ctx, tx, org, Member{Person: user.Person(), Role: org.Role()}); err != nil {
 		return nil, err
 	}
 	_, err = tx.ExecContext(ctx, `
@@ -210,5 +210,5 @@ func (s *Service) depart(ctx context.Context, tx *db.Tx, org access.Org) (offboa
 	if err != nil {
 		return nil, err
 	}
-	return offers, s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})
+	return offers, s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.MemberRemoved, summary: "deleted their account", userID: user.ID})
 }

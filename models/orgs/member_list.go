@@ -49,7 +49,7 @@ func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilt
 }
 
 // CountMembers counts the members that the actor may see, and returns the first few of Members.
-func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts MemberCounts, faces []models.Person, err error) {
+func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts MemberCounts, first []models.Person, err error) {
 	type row struct {
 		models.Person
 		MemberCounts
@@ -59,9 +59,9 @@ func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts Memb
 		FROM org_members m JOIN users u ON u.id = m.user_id AND u.deleted_at IS NULL
 		WHERE m.org_id = ?0 AND (NOT m.hidden OR ?1) ORDER BY u.login LIMIT 21`, org.ID, org.Role() != "")
 	for _, row := range rows {
-		counts, faces = row.MemberCounts, append(faces, row.Person)
+		counts, first = row.MemberCounts, append(first, row.Person)
 	}
-	return counts, faces, err
+	return counts, first, err
 }
 
 // Membership returns the actor's own place in the organization.

@@ -33,7 +33,7 @@ func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_
 		return member, false, missing
 	}
 	var invitation models.Invitation
-	err = s.p.DB.NewSelect().Model(&invitation).Where("org_id = ? AND invitee_id = ?", org.ID, user.ID).Where(open).Scan(ctx)
+	err = s.p.DB.NewSelect().Model(&invitation).Where("org_id = ? AND invitee_id = ?", org.ID, user.ID).Where(isOpen).Scan(ctx)
 	if err != nil {
 		return member, false, db.IfMissing(err, errs.Explain(missing))
 	}
@@ -76,8 +76,8 @@ func (s *Service) SetMembership(ctx context.Context, org access.Org, login strin
 }
 
 func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Member) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
-		_, err := tx.ExecContext(ctx, `UPDATE org_invitations inv SET role = ?, inviter_id = ? WHERE org_id = ? AND invitee_id = ? AND `+open,
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+		_, err := tx.ExecContext(ctx, `UPDATE org_invitations inv SET role = ?, inviter_id = ? WHERE org_id = ? AND invitee_id = ? AND `+isOpen,
 			invited.Role, org.Actor.ID(), org.ID, invited.ID)
 		if err != nil {
 			return err

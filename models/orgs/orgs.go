@@ -53,9 +53,9 @@ func (s *Service) AuditLog(ctx context.Context, org access.Org, page paging.Page
 	return audit.OfOrg(ctx, s.p.DB, org, page)
 }
 
-// manage runs an owner's change under the organization's lock. It checks the
+// changeAsOwner runs an owner's change under the organization's lock. It checks the
 // role there, so that of two owners who demote each other only one succeeds.
-func (s *Service) manage(ctx context.Context, org access.Org, change func(context.Context, *db.Tx, access.Org) error) error {
+func (s *Service) changeAsOwner(ctx context.Context, org access.Org, change func(context.Context, *db.Tx, access.Org) error) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
 		if err != nil {
@@ -68,8 +68,8 @@ func (s *Service) manage(ctx context.Context, org access.Org, change func(contex
 	})
 }
 
-// news is a change that goes both into the audit log and out as an event.
-type news struct {
+// orgEvent is a change that goes both into the audit log and out as an event.
+type orgEvent struct {
 	kind     outbox.Kind
 	summary  string
 	userID   int64
@@ -77,7 +77,7 @@ type news struct {
 	mailHeld bool
 }
 
-func (s *Service) announce(ctx context.Context, tx *db.Tx, actor access.Actor, org *models.Org, n news) error {
+func (s *Service) recordEvent(ctx context.Context, tx *db.Tx, actor access.Actor, org *models.Org, n orgEvent) error {
 	if err := audit.Record(ctx, tx, actor, org.ID, n.kind, "%s", n.summary); err != nil {
 		return err
 	}

@@ -28,7 +28,7 @@ func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, erro
 
 // SetPins replaces the pins with the repositories of these names, in this order: all of them, or none.
 func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if len(names) > MaxPins {
 			return models.Invalid("That is %d repositories; up to %d can be pinned.", len(names), MaxPins).On("pins")
 		}
@@ -48,6 +48,6 @@ func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) e
 				return models.Invalid("%s has no public repository %.110q, and only those can be pinned.", org.Slug, typed).On("pins")
 			}
 		}
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: "changed the settings: pinned repositories"})
+		return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgUpdated, summary: "changed the settings: pinned repositories"})
 	})
 }

@@ -25,18 +25,18 @@ type Profile struct {
 
 // Update changes the organization's settings.
 func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
-		changed, err := profile.store(ctx, tx, org.Org)
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+		changed, err := profile.save(ctx, tx, org.Org)
 		if err != nil || len(changed) == 0 {
 			return err
 		}
 		summary := "changed the settings: " + text.Spoken(strings.Join(changed, ", "))
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: summary})
+		return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgUpdated, summary: summary})
 	})
 }
 
-// store checks the profile, writes it to org, and returns the columns that changed.
-func (p Profile) store(ctx context.Context, tx *db.Tx, org *models.Org) (changed []string, err error) {
+// save checks the profile, writes it to org, and returns the columns that changed.
+func (p Profile) save(ctx context.Context, tx *db.Tx, org *models.Org) (changed []string, err error) {
 	line := func(maxChars int) func(field, value string) (string, error) {
 		return func(field, value string) (string, error) { return text.Line(field, value, maxChars) }
 	}
@@ -84,7 +84,7 @@ func optionalEmail(field, value string) (string, error) {
 // Rename changes the organization's name and returns the new one. The old one redirects.
 func (s *Service) Rename(ctx context.Context, org access.Org, slug string) (string, error) {
 	slug = text.Name(slug)
-	return slug, s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return slug, s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		former := org.Slug
 		if err := models.CheckName("slug", slug); err != nil || slug == former {
 			return err
@@ -93,7 +93,7 @@ func (s *Service) Rename(ctx context.Context, org access.Org, slug string) (stri
 		if _, err := tx.NewUpdate().Model(org.Org).Column("slug").WherePK().Exec(ctx); err != nil {
 			return db.IfNameTaken(err, "slug", slug)
 		}
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgRenamed, summary: "renamed " + former + " to " + slug})
+		return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgRenamed, summary: "renamed " + former + " to " + slug})
 	})
 }
 
@@ -115,11 +115,11 @@ func (s *Service) RemoveAvatar(ctx context.Context, org access.Org) error {
 }
 
 func (s *Service) replaceAvatar(ctx context.Context, org access.Org, key string) error {
-	return s.manage(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
+	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if _, err := tx.ExecContext(ctx, `UPDATE orgs SET avatar = ? WHERE id = ?`, key, org.ID); err != nil || key == org.Avatar {
 			return err
 		}
 		tx.AfterCommit(func() { s.p.Avatars.Discard(ctx, org.Avatar) })
-		return s.announce(ctx, tx, org.Actor, org.Org, news{kind: events.OrgUpdated, summary: "changed the settings: avatar"})
+		return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgUpdated, summary: "changed the settings: avatar"})
 	})
 }

@@ -68,7 +68,7 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 	id, whole := git.ParseID(typed)
 	named := false
 	if whole && id != git.NoID {
-		if named, err = s.isNamed(ctx, repo.ID, id); err != nil {
+		if named, err = s.isReferenced(ctx, repo.ID, id); err != nil {
 			return "", false, err
 		}
 	}
@@ -107,14 +107,14 @@ func (h Holders) Advice(commit git.ID) string {
 	var sentences []string
 	if len(h.Refs) > 0 {
 		sentences = append(sentences, fmt.Sprintf("%.7s is still in the history of %s. Force-push without it or delete each, and then purge it.",
-			commit, listed(collect.Map(h.Refs, describeRef))))
+			commit, joinNames(collect.Map(h.Refs, describeRef))))
 	}
 	forks := slices.Clone(h.Forks)
 	if h.OtherForks > 0 {
 		forks = append(forks, text.Count(h.OtherForks, "fork")+" that you cannot see")
 	}
 	if len(forks) > 0 {
-		sentences = append(sentences, fmt.Sprintf("Forks still have %.7s, and their own admins must purge it: %s.", commit, listed(forks)))
+		sentences = append(sentences, fmt.Sprintf("Forks still have %.7s, and their own admins must purge it: %s.", commit, joinNames(forks)))
 	}
 	return strings.Join(sentences, " ")
 }
@@ -124,7 +124,7 @@ func (h Holders) Warning(commit git.ID) string {
 	if len(h.Pulls) == 0 {
 		return h.Advice(commit)
 	}
-	return strings.TrimSpace(fmt.Sprintf("These pull requests lose it and all their later commits: %s. %s", listed(h.Pulls), h.Advice(commit)))
+	return strings.TrimSpace(fmt.Sprintf("These pull requests lose it and all their later commits: %s. %s", joinNames(h.Pulls), h.Advice(commit)))
 }
 
 func describeRef(name string) string {
@@ -137,8 +137,8 @@ func describeRef(name string) string {
 	return code.Display(name)
 }
 
-// listed joins names, of which it spells out the first fifty.
-func listed(names []string) string {
+// joinNames joins names, of which it spells out the first fifty.
+func joinNames(names []string) string {
 	const most = 50
 	if len(names) > most {
 		names = append(names[:most:most], fmt.Sprintf("and %d more", len(names)-most))
@@ -154,7 +154,7 @@ func (r *Result) Summary() []string {
 	}
 	sentences := []string{first}
 	numbered := func(numbers []int64) string {
-		return listed(collect.Map(numbers, func(number int64) string { return fmt.Sprint("#", number) }))
+		return joinNames(collect.Map(numbers, func(number int64) string { return fmt.Sprint("#", number) }))
 	}
 	if len(r.Rewound) > 0 {
 		sentences = append(sentences, "These pull requests now end before it: "+numbered(r.Rewound)+".")
@@ -163,7 +163,7 @@ func (r *Result) Summary() []string {
 		sentences = append(sentences, "These were closed, since their forks would bring it back: "+numbered(r.Closed)+".")
 	}
 	if len(r.SharedFiles) > 0 {
-		sentences = append(sentences, "Other commits have these of its files too, so their content stays: "+listed(r.SharedFiles)+".")
+		sentences = append(sentences, "Other commits have these of its files too, so their content stays: "+joinNames(r.SharedFiles)+".")
 	}
 	if !r.Deleted {
 		sentences = append(sentences, "Pushes are under way, so its files leave the disk in a few minutes.")

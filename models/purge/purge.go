@@ -23,8 +23,8 @@ import (
 
 const (
 	// finishAfter is when a job deletes the objects of a purge that was cut short.
-	finishAfter = time.Minute
-	waitForTurn = 30 * time.Second
+	finishAfter  = time.Minute
+	queueTimeout = 30 * time.Second
 )
 
 // Service purges commits.
@@ -39,7 +39,7 @@ type Service struct {
 
 // New returns the service.
 func New(p *platform.Platform, code *code.Service, issues *issues.Service, lfs *lfs.Service, packs *packing.Service) *Service {
-	pool := admission.NewPool("purges", waitForTurn, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
+	pool := admission.NewPool("purges", queueTimeout, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
 	return &Service{p: p, code: code, issues: issues, lfs: lfs, packs: packs, pool: pool}
 }
 
@@ -79,7 +79,7 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 	}
 	defer end()
 	result := &Result{Holders: holders, Commit: id}
-	purged, job, err := s.forget(ctx, repo, result)
+	purged, job, err := s.removeReferences(ctx, repo, result)
 	if err != nil {
 		return nil, err
 	}
@@ -93,9 +93,9 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 	return result, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error { return s.scrub(ctx, tx, purged) })
 }
 
-// forget makes the refs of pull requests and the database stop naming the commit and its descendants.
+// removeReferences makes the refs of pull requests and the database stop naming the commit and its descendants.
 // It returns the job that deletes their objects, should this request not get that far.
-func (s *Service) forget(ctx context.Context, repo access.Repo, result *Result) (purged purgedCommits, jobID int64, err error) {
+func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result *Result) (purged purgedCommits, jobID int64, err error) {
 	folder := s.p.Git.Repo(repo.ID)
 	release, err := folder.TakeTurn(ctx, "pulls")
 	if err != nil {

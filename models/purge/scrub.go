@@ -160,8 +160,8 @@ func (p purgedCommits) expire(ctx context.Context, tx *db.Tx) error {
 	return err
 }
 
-// isNamed reports whether the database still shows something of a commit that is not on disk.
-func (s *Service) isNamed(ctx context.Context, repoID int64, commit git.ID) (named bool, err error) {
+// isReferenced reports whether the database still shows something of a commit that is not on disk.
+func (s *Service) isReferenced(ctx context.Context, repoID int64, commit git.ID) (named bool, err error) {
 	err = s.p.DB.NewRaw(`SELECT EXISTS (SELECT FROM pull_threads WHERE `+ofRepoPulls+` AND original_commit_id = ?1)
 		OR EXISTS (SELECT FROM issue_references WHERE source_repo_id = ?0 AND commit_id = ?1)
 		OR EXISTS (SELECT FROM commit_statuses WHERE repo_id = ?0 AND commit_id = ?1)

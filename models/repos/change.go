@@ -71,8 +71,8 @@ func (c *change) save(ctx context.Context, columns ...string) error {
 	return err
 }
 
-// announce writes the audit log's entry and the event.
-func (c *change) announce(ctx context.Context, kind outbox.Kind, format string, args ...any) error {
+// recordEvent writes the audit log's entry and the event.
+func (c *change) recordEvent(ctx context.Context, kind outbox.Kind, format string, args ...any) error {
 	if err := audit.RecordOnRepo(ctx, c.tx, c.Repo, kind, format, args...); err != nil {
 		return err
 	}

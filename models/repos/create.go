@@ -35,7 +35,7 @@ type NewRepo struct {
 
 // Create makes an empty repository with its issue counter and the default labels.
 func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo) (access.Repo, error) {
-	row, err := draft(owner, input)
+	row, err := newRepoRow(owner, input)
 	if err != nil {
 		return access.Repo{}, err
 	}
@@ -82,7 +82,7 @@ func (s *Service) quota(userID int64) rate.Quota {
 	return rate.Hourly("new repositories", userID, s.p.Limits.ReposPerHour)
 }
 
-func draft(owner access.Owner, input NewRepo) (*models.Repo, error) {
+func newRepoRow(owner access.Owner, input NewRepo) (*models.Repo, error) {
 	if err := owner.CheckCreateRepo(); err != nil {
 		return nil, err
 	}
@@ -99,7 +99,7 @@ func draft(owner access.Owner, input NewRepo) (*models.Repo, error) {
 	}
 	setOwner(row, owner)
 	if input.parent != nil {
-		inherit(row, input.parent)
+		inheritFromParent(row, input.parent)
 	}
 	return row, nil
 }
@@ -123,7 +123,7 @@ func claimName(ctx context.Context, tx *db.Tx, row *models.Repo, err error) erro
 }
 
 func (s *Service) insert(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) (err error) {
-	if row.ID, err = s.vacantID(ctx, tx); err != nil {
+	if row.ID, err = s.unusedID(ctx, tx); err != nil {
 		return err
 	}
 	_, err = tx.NewInsert().Model(row).Returning("id").Exec(ctx)
@@ -138,11 +138,11 @@ func (s *Service) insert(ctx context.Context, tx *db.Tx, owner access.Owner, row
 	if _, err := tx.NewInsert().Model(&labels).Exec(ctx); err != nil {
 		return err
 	}
-	return keepAdmin(ctx, tx, owner, row)
+	return grantAdminToActor(ctx, tx, owner, row)
 }
 
-// keepAdmin lets a plain member administer what they bring into an organization, since membership grants nothing.
-func keepAdmin(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) error {
+// grantAdminToActor lets a plain member administer what they bring into an organization, since membership grants nothing.
+func grantAdminToActor(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) error {
 	if owner.Org == nil || owner.Org.Role() == models.OrgOwner {
 		return nil
 	}
@@ -153,7 +153,7 @@ func keepAdmin(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.R
 
 // CreateForImport makes an empty repository that nobody watches or hears of. One that brings its own labels gets none.
 func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.Owner, input NewRepo, ownLabels bool) (*models.Repo, error) {
-	row, err := draft(owner, input)
+	row, err := newRepoRow(owner, input)
 	if err != nil {
 		return nil, err
 	}

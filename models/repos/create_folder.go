@@ -12,8 +12,8 @@ import (
 // creationLock is the key of the advisory lock that a transaction holds from making a repository's folder until it ends.
 const creationLock = `hashtextextended('create repository', ?)`
 
-// vacantID returns an id that nothing on disk has. After a crash, PostgreSQL can give out an id again whose row never committed.
-func (s *Service) vacantID(ctx context.Context, tx *db.Tx) (id int64, err error) {
+// unusedID returns an id that nothing on disk has. After a crash, PostgreSQL can give out an id again whose row never committed.
+func (s *Service) unusedID(ctx context.Context, tx *db.Tx) (id int64, err error) {
 	for vacant := false; !vacant; {
 		if err := tx.NewRaw(`SELECT nextval(pg_get_serial_sequence('repos', 'id'))`).Scan(ctx, &id); err != nil {
 			return 0, err
@@ -62,7 +62,7 @@ func (s *Service) AbandonedFolders(ctx context.Context) (folders []string, err e
 
 // eachEndedCreation passes over a creation whose transaction is still open, since that may yet commit.
 func (s *Service) eachEndedCreation(ctx context.Context, each func(folder *git.Repo, committed bool) error) error {
-	ids, faults := s.p.Git.Unconfirmed()
+	ids, failures := s.p.Git.Unconfirmed()
 	for _, id := range ids {
 		err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			var ended bool
@@ -76,8 +76,8 @@ func (s *Service) eachEndedCreation(ctx context.Context, each func(folder *git.R
 			return each(s.p.Git.Repo(id), committed)
 		})
 		if err != nil {
-			faults = errors.Join(faults, fmt.Errorf("settle the creation of repository %d: %w", id, err))
+			failures = errors.Join(failures, fmt.Errorf("settle the creation of repository %d: %w", id, err))
 		}
 	}
-	return faults
+	return failures
 }

@@ -37,7 +37,7 @@ func archive(ctx context.Context, c *change, archived bool) error {
 			return err
 		}
 	}
-	return c.announce(ctx, kind, "%s %s", verb, c.FullName())
+	return c.recordEvent(ctx, kind, "%s %s", verb, c.FullName())
 }
 
 // Delete hides the repository and frees its name. It can be restored for RestorableFor.
@@ -51,7 +51,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 		if err := c.save(ctx, "deleted_at"); err != nil {
 			return err
 		}
-		return c.announce(ctx, events.RepoDeleted, "deleted %s", c.FullName())
+		return c.recordEvent(ctx, events.RepoDeleted, "deleted %s", c.FullName())
 	})
 	return err
 }
@@ -92,7 +92,7 @@ func (s *Service) Restore(ctx context.Context, actor access.Actor, input Restora
 		if err := repo.Check(access.Control); err != nil {
 			return err
 		}
-		return (&change{repo, tx, s.p.Outbox, before}).announce(ctx, events.RepoRestored, "restored %s", repo.FullName())
+		return (&change{repo, tx, s.p.Outbox, before}).recordEvent(ctx, events.RepoRestored, "restored %s", repo.FullName())
 	})
 	return repo, err
 }

@@ -66,7 +66,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	if err != nil {
 		return err
 	}
-	return c.announce(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
+	return c.recordEvent(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
 }
 
 // AdoptDeployKey makes a deploy key, given by its id or its fingerprint, the actor's. An orphaned one works again.
@@ -74,7 +74,7 @@ func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which st
 	key := new(models.SSHKey)
 	_, err := s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
 		err := c.tx.NewUpdate().Model(key).Set("added_by_id = ?, orphaned_at = NULL", c.Actor.ID()).
-			Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
+			Where(keyByIDOrFingerprint, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
 			return db.IfMissing(err, noSuchKey(c.Repo, which))
 		}
@@ -87,7 +87,7 @@ func auditAdoption(ctx context.Context, c *change, key *models.SSHKey) error {
 	return audit.RecordOnRepo(ctx, c.tx, c.Repo, events.DeployKeyAdopted, "adopted the deploy key %s of %s", key.Fingerprint, c.FullName())
 }
 
-const namedKey = "repo_id = ? AND ? IN (id::text, fingerprint)"
+const keyByIDOrFingerprint = "repo_id = ? AND ? IN (id::text, fingerprint)"
 
 func noSuchKey(repo access.Repo, which string) *models.Error {
 	return models.NotFound("%s has no deploy key with the id or fingerprint %.60q.", repo.FullName(), which)
@@ -97,11 +97,11 @@ func noSuchKey(repo access.Repo, which string) *models.Error {
 func (s *Service) DeleteDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
 	_, err := s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error {
-		err := c.tx.NewDelete().Model(key).Where(namedKey, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
+		err := c.tx.NewDelete().Model(key).Where(keyByIDOrFingerprint, c.ID, strings.TrimSpace(which)).Returning("*").Scan(ctx)
 		if err != nil {
 			return db.IfMissing(err, noSuchKey(c.Repo, which))
 		}
-		return c.announce(ctx, events.DeployKeyRemoved, "removed the deploy key %s from %s", key.Fingerprint, c.FullName())
+		return c.recordEvent(ctx, events.DeployKeyRemoved, "removed the deploy key %s from %s", key.Fingerprint, c.FullName())
 	})
 	return key, err
 }

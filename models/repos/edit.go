@@ -45,7 +45,7 @@ func (s *Service) edit(ctx context.Context, c *change, edit Edit) error {
 }
 
 func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
-	changed, err := s.apply(ctx, c.Repo.Repo, edit)
+	changed, err := s.applyEdit(ctx, c.Repo.Repo, edit)
 	if err != nil || len(changed) == 0 {
 		return err
 	}
@@ -58,7 +58,7 @@ func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
 		return err
 	}
 	summary := text.Spoken(strings.Join(changed, ", "))
-	if err := c.announce(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
+	if err := c.recordEvent(ctx, events.RepoEdited, "changed the settings of %s: %s", c.FullName(), summary); err != nil {
 		return err
 	}
 	if slices.Contains(changed, "default_branch") {
@@ -67,8 +67,8 @@ func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
 	return nil
 }
 
-// apply checks the edit, writes it to row, and returns the columns that changed.
-func (s *Service) apply(ctx context.Context, row *models.Repo, edit Edit) (changed []string, err error) {
+// applyEdit checks the edit, writes it to row, and returns the columns that changed.
+func (s *Service) applyEdit(ctx context.Context, row *models.Repo, edit Edit) (changed []string, err error) {
 	if edit.Description != nil {
 		description, err := text.Line("description", *edit.Description, maxDescription)
 		if err != nil {
@@ -133,7 +133,7 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	if err := c.refreshForkPulls(ctx); err != nil {
 		return err
 	}
-	return c.announce(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
+	return c.recordEvent(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
 }
 
 // checkDefaultBranchChange leaves the default branch to administrators where a rule asks for pull requests or checks.

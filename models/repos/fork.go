@@ -34,7 +34,7 @@ func (s *Service) Parent(ctx context.Context, repo access.Repo) (access.Repo, bo
 	return s.byID(ctx, repo.Actor, repo.ParentID)
 }
 
-func inherit(fork, parent *models.Repo) {
+func inheritFromParent(fork, parent *models.Repo) {
 	fork.ParentID, fork.DefaultBranch, fork.PushedAt = parent.ID, parent.DefaultBranch, parent.PushedAt
 	if parent.Private {
 		fork.GuardIDs = append(slices.Clone(parent.GuardIDs), parent.ID)

@@ -29,7 +29,7 @@ func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFi
 	if err := repo.NeedRole(models.RoleWrite); err != nil {
 		return paging.List[Holder]{}, err
 	}
-	query := s.holders(repo, filter.AtLeast)
+	query := s.selectGrantees(repo, filter.AtLeast)
 	if filter.Direct || filter.Outside {
 		query.Where("u.id IN (SELECT user_id FROM collaborators WHERE repo_id = ?)", repo.ID)
 	}
@@ -51,13 +51,13 @@ func (s *Service) Holder(ctx context.Context, repo access.Repo, login string) (H
 		return Holder{}, err
 	}
 	var rows []Holder
-	if err := s.holders(repo, models.RoleRead).Where("u.id = ?", user.ID).Scan(ctx, &rows); err != nil || len(rows) == 0 {
+	if err := s.selectGrantees(repo, models.RoleRead).Where("u.id = ?", user.ID).Scan(ctx, &rows); err != nil || len(rows) == 0 {
 		return Holder{Person: user.Person()}, err
 	}
 	return rows[0], nil
 }
 
-func (s *Service) holders(repo access.Repo, atLeast models.Role) *bun.SelectQuery {
+func (s *Service) selectGrantees(repo access.Repo, atLeast models.Role) *bun.SelectQuery {
 	return s.p.DB.NewSelect().TableExpr("users u").
 		ColumnExpr("u.id, u.login, u.name, u.avatar, "+access.RoleOf("?", "u.id")+" AS role", repo.ID).
 		Where("? AND ?", access.Given(repo.Repo, atLeast), access.Holds(repo.Repo, models.RoleRead))

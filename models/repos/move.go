@@ -25,7 +25,7 @@ func rename(ctx context.Context, c *change, name string) error {
 	if err := move(ctx, c, former); err != nil {
 		return err
 	}
-	return c.announce(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
+	return c.recordEvent(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
 }
 
 // Transfer gives the repository to an owner for whom the actor may create repositories, under a new
@@ -58,10 +58,10 @@ func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owne
 			DELETE FROM collaborators WHERE repo_id = ?0 AND user_id = ?1`, c.ID, to.ID()); err != nil {
 			return err
 		}
-		if err := keepAdmin(ctx, c.tx, to, c.Repo.Repo); err != nil {
+		if err := grantAdminToActor(ctx, c.tx, to, c.Repo.Repo); err != nil {
 			return err
 		}
-		return c.announce(ctx, events.RepoTransferred, summary, c.before.FormerName, c.Owner, c.Name)
+		return c.recordEvent(ctx, events.RepoTransferred, summary, c.before.FormerName, c.Owner, c.Name)
 	})
 }
 

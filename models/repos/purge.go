@@ -36,7 +36,7 @@ func (s *Service) PurgeOwned(ctx context.Context, tx *db.Tx, ownerID int64) erro
 
 // purge removes the rows. The files follow by event, so they never go before the rows have.
 func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
-	if err := rememberReaders(ctx, tx, tx.NewSelect().Table("repos").Column("id").Where(condition, args...)); err != nil {
+	if err := recordParentReaders(ctx, tx, tx.NewSelect().Table("repos").Column("id").Where(condition, args...)); err != nil {
 		return err
 	}
 	var ids []int64
@@ -65,9 +65,9 @@ func (s *Service) RemoveFiles(ctx context.Context, job *outbox.Job) error {
 	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", job.RepoID))
 }
 
-// rememberReaders gives each fork of these private repositories, which are about to be purged, the list of their readers.
+// recordParentReaders gives each fork of these private repositories, which are about to be purged, the list of their readers.
 // A fork under the same owner gets none: that owner decides who reads it.
-func rememberReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery) error {
+func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery) error {
 	var parents []models.Repo
 	err := tx.NewSelect().Model(&parents).Where("r.id IN (?) AND r.private", purged).
 		Where("r.id IN (SELECT unnest(guard_ids) FROM repos WHERE guard_ids <> '{}')").Scan(ctx)

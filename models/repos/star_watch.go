@@ -36,17 +36,17 @@ func (s *Service) follow(ctx context.Context, repo access.Repo, statement string
 
 // Stargazers lists those who starred the repository, latest first.
 func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
-	return s.people(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`,
+	return s.listPeople(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`,
 		repo.ID)
 }
 
 // Watchers lists those who watch all of the repository and can read it, by name.
 func (s *Service) Watchers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
-	return s.people(ctx, page, `repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all' WHERE ? ORDER BY u.login`,
+	return s.listPeople(ctx, page, `repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all' WHERE ? ORDER BY u.login`,
 		repo.ID, access.Holds(repo.Repo, models.RoleRead))
 }
 
-func (s *Service) people(ctx context.Context, page paging.Page, join string, args ...any) (paging.List[models.Person], error) {
+func (s *Service) listPeople(ctx context.Context, page paging.Page, join string, args ...any) (paging.List[models.Person], error) {
 	var people []models.Person
 	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u JOIN `+join+` LIMIT ? OFFSET ?`,
 		append(args, page.Fetch(), page.Offset())...).Scan(ctx, &people)

@@ -8,15 +8,15 @@ import (
 )
 
 const (
-	// keepUnnamed is how long after the start of its last upload content stays without a row that names it.
-	keepUnnamed  = 24 * time.Hour
-	collectBatch = 100
+	// keepUnreferenced is how long after the start of its last upload content stays without a row that names it.
+	keepUnreferenced = 24 * time.Hour
+	collectBatch     = 100
 )
 
 // Collect removes the content that no repository has: that of purged ones, of broken uploads, and of pushes that created nothing.
 func (s *Service) Collect(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`,
-		keepUnnamed.Seconds())
+		keepUnreferenced.Seconds())
 	for removed := collectBatch; err == nil && removed == collectBatch; {
 		err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
 			removed, err = s.collectSome(ctx, tx)
@@ -32,7 +32,7 @@ func (s *Service) collectSome(ctx context.Context, tx *db.Tx) (int, error) {
 	err := tx.NewRaw(`DELETE FROM lfs_contents WHERE oid = ANY (ARRAY(
 		SELECT oid FROM lfs_contents c WHERE upload_began_at < now() - ? * interval '1 second'
 			AND NOT EXISTS (SELECT FROM lfs_objects WHERE oid = c.oid) AND NOT EXISTS (SELECT FROM lfs_early_objects WHERE oid = c.oid)
-		LIMIT ? FOR UPDATE SKIP LOCKED)) RETURNING oid`, keepUnnamed.Seconds(), collectBatch).Scan(ctx, &oids)
+		LIMIT ? FOR UPDATE SKIP LOCKED)) RETURNING oid`, keepUnreferenced.Seconds(), collectBatch).Scan(ctx, &oids)
 	for i := 0; err == nil && i < len(oids); i++ {
 		// As a prefix, the key also finds what a crash left half written.
 		err = s.p.Blobs.DeleteAll(ctx, BlobKey(oids[i]))

@@ -56,15 +56,15 @@ func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/"
 
 // Held reports which of the objects the repository has and does not withhold.
 func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	return s.held(ctx, repo.ID, false, objects)
+	return s.stored(ctx, repo.ID, false, objects)
 }
 
 // Readable is Held with the withheld objects, if the actor sees unreachable commits.
 func (s *Service) Readable(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	return s.held(ctx, repo.ID, reach.SeesAll(repo), objects)
+	return s.stored(ctx, repo.ID, reach.SeesAll(repo), objects)
 }
 
-func (s *Service) held(ctx context.Context, repoID int64, withheldToo bool, objects []Object) (map[Object]bool, error) {
+func (s *Service) stored(ctx context.Context, repoID int64, withheldToo bool, objects []Object) (map[Object]bool, error) {
 	var oids []string
 	for _, object := range objects {
 		if object.Check() == nil {
@@ -118,12 +118,12 @@ func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Obje
 	if err != nil || reach.SeesAll(repo) {
 		return held, err
 	}
-	hidden, err := s.hidden(ctx, repo.ID, slices.Collect(maps.Keys(held)), s.admitted(repo))
+	hidden, err := s.hidden(ctx, repo.ID, slices.Collect(maps.Keys(held)), s.walkLimit(repo))
 	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
 	return held, err
 }
 
-func (s *Service) admitted(repo access.Repo) git.WalkLimit {
+func (s *Service) walkLimit(repo access.Repo) git.WalkLimit {
 	return func(ctx context.Context, walk func(context.Context) error) error {
 		return s.p.Admission.Download(ctx, repo.Actor, walk)
 	}

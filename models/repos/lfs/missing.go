@@ -12,8 +12,8 @@ import (
 	"forge/models/repos/reach"
 )
 
-// maxLacking bounds the memory for the pointers without content of one push.
-const maxLacking = 100_000
+// maxMissing bounds the memory for the pointers without content of one push.
+const maxMissing = 100_000
 
 // Lack is Git LFS content that incoming commits point at, and that the repository does not have.
 type Lack struct {
@@ -51,8 +51,8 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 	case file != nil:
 		delete(pointers, file.Blob)
 		return &Lack{Path: git.Readable(file.Path), Pointers: append([]git.ID{file.Blob}, slices.Sorted(maps.Keys(pointers))...)}, nil
-	case len(pointers) >= maxLacking:
-		return nil, models.TooLarge("The commits have more than %d Git LFS pointers without content. Send the content first.", maxLacking)
+	case len(pointers) >= maxMissing:
+		return nil, models.TooLarge("The commits have more than %d Git LFS pointers without content. Send the content first.", maxMissing)
 	}
 	return nil, nil
 }
@@ -84,7 +84,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 			batch[id] = object
 		}
 		switch {
-		case len(lacking) >= maxLacking:
+		case len(lacking) >= maxMissing:
 			return git.ErrEnough
 		case len(batch) >= batchSize:
 			return checkBatch()

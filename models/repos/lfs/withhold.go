@@ -13,20 +13,20 @@ import (
 	"forge/models/repos"
 )
 
-// namingBlobBytes is above the size of any blob that is taken for a pointer.
-const namingBlobBytes = maxPointerBytes + 1
+// maxScannedBlobBytes is above the size of any blob that is taken for a pointer.
+const maxScannedBlobBytes = maxPointerBytes + 1
 
-// namedHashes collects everything in small blobs that could be read as the hash of an object, however badly they are written.
-type namedHashes struct {
+// mentionedHashes collects everything in small blobs that could be read as the hash of an object, however badly they are written.
+type mentionedHashes struct {
 	pattern *regexp.Regexp
 	found   map[string]bool
 }
 
-func newNamedHashes() namedHashes {
-	return namedHashes{regexp.MustCompile(`[0-9a-f]{64}`), map[string]bool{}}
+func newMentionedHashes() mentionedHashes {
+	return mentionedHashes{regexp.MustCompile(`[0-9a-f]{64}`), map[string]bool{}}
 }
 
-func (n namedHashes) add(blob string) {
+func (n mentionedHashes) add(blob string) {
 	for _, hash := range n.pattern.FindAllString(blob, -1) {
 		n.found[hash] = true
 	}
@@ -40,12 +40,12 @@ func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming
 	if err != nil || !usesLFS {
 		return err
 	}
-	named := newNamedHashes()
+	named := newMentionedHashes()
 	flush := func() error {
 		defer clear(named.found)
-		return s.withholdHidden(ctx, repo.ID, 0, named, s.admitted(repo))
+		return s.withholdHidden(ctx, repo.ID, 0, named, s.walkLimit(repo))
 	}
-	err = incoming.EachSmallBlob(ctx, namingBlobBytes, func(_ git.ID, content string) error {
+	err = incoming.EachSmallBlob(ctx, maxScannedBlobBytes, func(_ git.ID, content string) error {
 		named.add(content)
 		if len(named.found) < batchSize {
 			return nil
@@ -59,7 +59,7 @@ func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming
 }
 
 // withholdHidden withholds the named objects that are hidden. It spares those that the fork has, if forkID is not 0.
-func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, named namedHashes, limit git.WalkLimit) error {
+func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, named mentionedHashes, limit git.WalkLimit) error {
 	var objects []Object
 	err := s.p.DB.NewRaw(`SELECT oid, size_bytes AS size FROM lfs_objects ours WHERE repo_id = ? AND oid = ANY (?) AND NOT withheld
 		AND NOT EXISTS (SELECT FROM lfs_objects WHERE repo_id = ? AND oid = ours.oid AND NOT withheld)`,
@@ -85,8 +85,8 @@ func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.R
 		return err
 	}
 	var oids []string
-	named := newNamedHashes()
-	err = s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, namingBlobBytes, func(content string) {
+	named := newMentionedHashes()
+	err = s.p.Git.Repo(repoID).SmallBlobs(ctx, commits, maxScannedBlobBytes, func(content string) {
 		named.add(content)
 		if object, ok := ParsePointer(content); ok {
 			oids = append(oids, object.OID)

@@ -17,16 +17,16 @@ import (
 	"forge/models/platform/text"
 )
 
-// duty is a table that links people to issues: assignments or review requests.
-type duty struct {
+// linkTable is a table that links people to issues: assignments or review requests.
+type linkTable struct {
 	table    bun.Safe
-	kept     bun.Safe // the condition that the link "d" to the issue "i" of the repository "r" stays
+	stays    bun.Safe // the condition that the link "d" to the issue "i" of the repository "r" stays
 	event    models.EventKind
 	noun     string
 	sentence string // takes the login, the count and the repository
 }
 
-func duties() []duty {
+func linkTables() []linkTable {
 	const (
 		takesPart = `i.author_id IS NOT DISTINCT FROM d.user_id
 			OR EXISTS (SELECT FROM issue_comments WHERE issue_id = i.id AND author_id = d.user_id)`
@@ -38,7 +38,7 @@ func duties() []duty {
 	canRead := access.CanRead("d.user_id")
 	hasRole := access.RoleOf("r.id", "d.user_id") + ` IS NOT NULL`
 	staysAssigned := canRead + ` AND (` + hasRole + ` OR ` + takesPart + `) OR ` + access.Active("d.user_id") + ` AND ` + importedForMember
-	return []duty{
+	return []linkTable{
 		{"issue_assignees", bun.Safe(staysAssigned), models.EventUnassigned, "open issue", "Unassigned %s from %s in %s."},
 		{"pull_review_requests", bun.Safe(canRead), models.EventRequestRemoved, "pull request", "Removed %s as a reviewer of %s in %s."},
 	}
@@ -46,26 +46,26 @@ func duties() []duty {
 
 // link is one assignment or review request that ends.
 type link struct {
-	holder
+	userInRepo
 
 	IssueID int64
 	Number  int64
 	Kind    models.IssueKind
 }
 
-// holder is a person in a repository.
-type holder struct {
-	place
+// userInRepo is a person in a repository.
+type userInRepo struct {
+	repoOrOrg
 
 	UserID int64
 	Login  string
 }
 
-// endDuty deletes the links of users who lost access. It skips closed issues, which keep the record of who worked on them.
-func (c *cleanup) endDuty(ctx context.Context, d duty) error {
+// removeLinks deletes the links of users who lost access. It skips closed issues, which keep the record of who worked on them.
+func (c *cleanup) removeLinks(ctx context.Context, d linkTable) error {
 	const tables = `issues i JOIN repos r ON r.id = i.repo_id JOIN principals owner ON owner.id = r.owner_id`
 	lost := bun.SafeQuery(`i.id = d.issue_id AND i.state = 'open' AND d.user_id IS NOT NULL AND ? AND NOT (?)`,
-		c.changed("d.user_id", "i.repo_id"), d.kept)
+		c.affected("d.user_id", "i.repo_id"), d.stays)
 	var repoIDs []int64
 	err := c.tx.NewRaw(`SELECT DISTINCT r.id FROM ? d, `+tables+` WHERE ?`, d.table, lost).Scan(ctx, &repoIDs)
 	if err != nil || len(repoIDs) == 0 {
@@ -87,24 +87,24 @@ func (c *cleanup) endDuty(ctx context.Context, d duty) error {
 		return err
 	}
 	c.summarize(d, links)
-	return c.announce(ctx, d, links)
+	return c.recordEvents(ctx, d, links)
 }
 
 // summarize adds one sentence for each person and repository. links are sorted by those.
-func (c *cleanup) summarize(d duty, links []link) {
-	counts := map[holder]int{}
+func (c *cleanup) summarize(d linkTable, links []link) {
+	counts := map[userInRepo]int{}
 	for _, l := range links {
-		counts[l.holder]++
+		counts[l.userInRepo]++
 	}
-	for i := 0; i < len(links); i += counts[links[i].holder] {
-		who := links[i].holder
+	for i := 0; i < len(links); i += counts[links[i].userInRepo] {
+		who := links[i].userInRepo
 		sentence := fmt.Sprintf(d.sentence, who.Login, text.Count(counts[who], d.noun), who.Name)
-		c.ended = append(c.ended, ending{repoID: who.RepoID, userID: who.UserID, sentence: sentence})
+		c.ended = append(c.ended, endedItem{repoID: who.RepoID, userID: who.UserID, sentence: sentence})
 	}
 }
 
-// announce tells webhooks and open pages. Where no person acted, the one who leaves counts as the actor, as on the timeline.
-func (c *cleanup) announce(ctx context.Context, d duty, links []link) error {
+// recordEvents tells webhooks and open pages. Where no person acted, the one who leaves counts as the actor, as on the timeline.
+func (c *cleanup) recordEvents(ctx context.Context, d linkTable, links []link) error {
 	c.p.Live.Signal(c.tx, collect.Map(links, func(l link) live.Topic { return live.IssueTopic(l.IssueID) })...)
 	return c.p.Outbox.Record(ctx, c.tx, collect.Map(links, func(l link) outbox.Event {
 		event := outbox.Event{

@@ -16,15 +16,15 @@ import (
 
 // orphan is a deploy key or a webhook that was switched off.
 type orphan struct {
-	place
+	repoOrOrg
 
 	ID        int64
 	AddedByID int64
 	AddedBy   string
 }
 
-// place is a repository, or an organization if RepoID is 0.
-type place struct {
+// repoOrOrg is a repository, or an organization if RepoID is 0.
+type repoOrOrg struct {
 	RepoID int64
 	OrgID  int64 // 0 for a person's repository
 	Name   string
@@ -47,30 +47,30 @@ func (c *cleanup) switchOffCredentials(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	counts := map[place]events.Orphans{}
+	counts := map[repoOrOrg]events.Orphans{}
 	for _, key := range keys {
-		count := counts[key.place]
+		count := counts[key.repoOrOrg]
 		count.DeployKeys++
-		counts[key.place] = count
+		counts[key.repoOrOrg] = count
 		if err := c.record(ctx, key, events.DeployKeyOrphaned, "deploy key"); err != nil {
 			return err
 		}
 	}
 	for _, hook := range hooks {
-		count := counts[hook.place]
+		count := counts[hook.repoOrOrg]
 		count.Webhooks++
-		counts[hook.place] = count
+		counts[hook.repoOrOrg] = count
 		if err := c.record(ctx, hook, events.WebhookOrphaned, "webhook"); err != nil {
 			return err
 		}
 	}
-	return c.tellAdmins(ctx, counts)
+	return c.notifyAdmins(ctx, counts)
 }
 
 func (c *cleanup) switchOffKeys(ctx context.Context) (keys []orphan, err error) {
 	err = c.tx.NewRaw(`WITH orphaned AS (
 		UPDATE ssh_keys k SET orphaned_at = now() WHERE k.repo_id IS NOT NULL AND k.orphaned_at IS NULL AND ? AND NOT `+access.KeyHasAdmin()+`
-		RETURNING id, repo_id, NULL::bigint AS org_id, added_by_id)`+describeOrphans, c.changed("k.added_by_id", "k.repo_id")).Scan(ctx, &keys)
+		RETURNING id, repo_id, NULL::bigint AS org_id, added_by_id)`+describeOrphans, c.affected("k.added_by_id", "k.repo_id")).Scan(ctx, &keys)
 	return keys, err
 }
 
@@ -81,7 +81,7 @@ func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err er
 			SELECT h.id FROM webhooks h WHERE h.orphaned_at IS NULL AND (? OR h.org_id IN (?)) AND NOT `+access.WebhookHasAdmin()+`
 			ORDER BY h.id FOR UPDATE)
 		RETURNING id, repo_id, org_id, added_by_id)`+describeOrphans,
-		c.changed("h.added_by_id", "h.repo_id"), bun.List(c.principalIDs)).Scan(ctx, &hooks)
+		c.affected("h.added_by_id", "h.repo_id"), bun.List(c.principalIDs)).Scan(ctx, &hooks)
 	if err != nil || len(hooks) == 0 {
 		return nil, err
 	}
@@ -95,15 +95,15 @@ func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err er
 // record adds an orphan to the report, and to the audit log of its organization.
 func (c *cleanup) record(ctx context.Context, o orphan, action outbox.Kind, noun string) error {
 	what := fmt.Sprintf("the %s %d of %s, which %s added", noun, o.ID, o.Name, o.AddedBy)
-	c.ended = append(c.ended, ending{repoID: o.RepoID, userID: o.AddedByID, adoptable: true, sentence: "Switched off " + what + "."})
+	c.ended = append(c.ended, endedItem{repoID: o.RepoID, userID: o.AddedByID, adoptable: true, sentence: "Switched off " + what + "."})
 	if o.OrgID == 0 {
 		return nil
 	}
 	return audit.Record(ctx, c.tx, c.actor, o.OrgID, action, "switched off %s", what)
 }
 
-// tellAdmins records events without an actor, so that the administrator who made the change is notified too.
-func (c *cleanup) tellAdmins(ctx context.Context, counts map[place]events.Orphans) error {
+// notifyAdmins records events without an actor, so that the administrator who made the change is notified too.
+func (c *cleanup) notifyAdmins(ctx context.Context, counts map[repoOrOrg]events.Orphans) error {
 	type payload struct {
 		events.Orphans
 		events.OrgChange

@@ -45,7 +45,7 @@ type cleanup struct {
 
 	principalIDs []int64
 	repoIDs      []int64
-	ended        []ending
+	ended        []endedItem
 }
 
 // Apply cleans up after the access changes that tx has made. The report leaves out what the actor may not see.
@@ -115,16 +115,16 @@ func (c *cleanup) run(ctx context.Context, changes []change) error {
 	if err := c.switchOffCredentials(ctx); err != nil {
 		return err
 	}
-	for _, d := range duties() {
-		if err := c.endDuty(ctx, d); err != nil {
+	for _, d := range linkTables() {
+		if err := c.removeLinks(ctx, d); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// changed is the condition that a row's user or repository is among the changes. Both are names of columns.
-func (c *cleanup) changed(user, repo bun.Safe) schema.QueryWithArgs {
+// affected is the condition that a row's user or repository is among the changes. Both are names of columns.
+func (c *cleanup) affected(user, repo bun.Safe) schema.QueryWithArgs {
 	return bun.SafeQuery("(? IN (?) OR ? IN (?))", user, bun.List(c.principalIDs), repo, bun.List(c.repoIDs))
 }
 
@@ -135,8 +135,8 @@ const maxReported = 12
 // Operations return it for the front end to show. It means nothing if the operation also returns an error.
 type Report []string
 
-// ending is one thing that ended.
-type ending struct {
+// endedItem is one thing that ended.
+type endedItem struct {
 	repoID    int64 // 0 for an organization's webhook
 	userID    int64 // whose it was
 	adoptable bool
@@ -150,20 +150,20 @@ func (c *cleanup) dropUnreadable(ctx context.Context) error {
 	}
 	var readable []int64
 	err := c.tx.NewSelect().TableExpr("repos r").Column("r.id").
-		Where("r.id IN (?)", bun.List(collect.Map(c.ended, func(e ending) int64 { return e.repoID }))).
+		Where("r.id IN (?)", bun.List(collect.Map(c.ended, func(e endedItem) int64 { return e.repoID }))).
 		Where("?", access.Readable(c.actor)).Scan(ctx, &readable)
-	c.ended = slices.DeleteFunc(c.ended, func(e ending) bool {
+	c.ended = slices.DeleteFunc(c.ended, func(e endedItem) bool {
 		return e.repoID != 0 && e.userID != c.actor.ID() && !slices.Contains(readable, e.repoID)
 	})
 	return err
 }
 
 func (c *cleanup) report() Report {
-	sentences := collect.Map(c.ended[:min(len(c.ended), maxReported)], func(e ending) string { return e.sentence })
+	sentences := collect.Map(c.ended[:min(len(c.ended), maxReported)], func(e endedItem) string { return e.sentence })
 	if more := len(c.ended) - maxReported; more > 0 {
 		sentences = append(sentences, fmt.Sprintf("This list leaves out %d more.", more))
 	}
-	if slices.ContainsFunc(c.ended, func(e ending) bool { return e.adoptable }) {
+	if slices.ContainsFunc(c.ended, func(e endedItem) bool { return e.adoptable }) {
 		sentences = append(sentences, "An administrator can adopt what is still needed, in the settings or with "+
 			`"repo deploy-key adopt" and "webhook adopt".`)
 	}
