@@ -7,17 +7,16 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Scope caps what a credential may do, whatever its holder may.
+// Scope limits what a credential may do, whatever roles its user has.
 type Scope string
 
-// The scopes. Each includes those before it.
+// Each scope includes those before it.
 const (
 	ScopeRead  Scope = "read"
 	ScopeWrite Scope = "write"
 	ScopeAdmin Scope = "admin"
 )
 
-// ParseScope reads a scope as people type it.
 func ParseScope(typed string) (Scope, error) {
 	scope := Scope(strings.ToLower(strings.TrimSpace(typed)))
 	if scope != ScopeRead && scope != ScopeWrite && scope != ScopeAdmin {
@@ -31,7 +30,7 @@ func (s Scope) Includes(other Scope) bool {
 	return other == ScopeRead || s == other || s == ScopeAdmin
 }
 
-// SSHKey is a person's key, or a deploy key of one repository.
+// SSHKey is a user's public key, or a deploy key of one repository.
 type SSHKey struct {
 	bun.BaseModel `bun:"table:ssh_keys,alias:k"`
 
@@ -46,8 +45,8 @@ type SSHKey struct {
 	LastUsedAt  time.Time `bun:",nullzero"`
 
 	// These are for deploy keys only.
-	AddedByID  int64     `bun:",nullzero"` // or adopted by
-	AddedBy    string    `bun:",scanonly"` // their login, from WithAddedBy
+	AddedByID  int64     `bun:",nullzero"` // the user who added or last adopted the key
+	AddedBy    string    `bun:",scanonly"` // that user's login; only WithAddedBy fills it
 	OrphanedAt time.Time `bun:",nullzero"`
 }
 
@@ -55,10 +54,10 @@ type SSHKey struct {
 const SSHKeyColumns = `k.id, k.user_id, k.repo_id, k.can_push, k.title, k.fingerprint, k.key, k.created_at, k.last_used_at,
 	k.added_by_id, k.orphaned_at`
 
-// Orphaned reports whether a deploy key is switched off because whoever added it lost admin access.
+// Orphaned reports whether a deploy key is switched off because the user who added it lost admin access.
 func (k *SSHKey) Orphaned() bool { return !k.OrphanedAt.IsZero() }
 
-// WithAddedBy selects deploy keys or webhooks together with their AddedBy.
+// WithAddedBy makes a query for deploy keys or webhooks fill their AddedBy field.
 func WithAddedBy(query *bun.SelectQuery) *bun.SelectQuery {
 	return query.ColumnExpr("?TableColumns").
 		ColumnExpr("coalesce((SELECT slug FROM principals WHERE id = added_by_id), ?) AS added_by", Ghost().Login)
@@ -92,7 +91,7 @@ type Session struct {
 	LastUsedAt time.Time `bun:",nullzero"`
 }
 
-// Ticket is a secret that works once, such as a sign-in link.
+// Ticket is a single-use secret, such as the one in a sign-in link. Only its hash is stored.
 type Ticket struct {
 	bun.BaseModel `bun:"table:tickets,alias:ticket"`
 

@@ -6,10 +6,9 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// InvitationState is what became of an invitation. An expired one stays pending.
+// InvitationState says how an invitation was answered. An invitation that expires stays pending.
 type InvitationState string
 
-// The states of an invitation.
 const (
 	InvitationPending  InvitationState = "pending"
 	InvitationAccepted InvitationState = "accepted"
@@ -17,10 +16,9 @@ const (
 	InvitationRevoked  InvitationState = "revoked"
 )
 
-// InvitationDays is how long an invitation lasts.
 const InvitationDays = 7
 
-// Invitation asks a user, or whoever has a mail address, to join an organization.
+// Invitation asks a user, or the owner of a mail address, to join an organization.
 type Invitation struct {
 	bun.BaseModel `bun:"table:org_invitations,alias:inv"`
 
@@ -34,8 +32,8 @@ type Invitation struct {
 	State     InvitationState `bun:",nullzero,default:'pending'"`
 	CreatedAt time.Time       `bun:",nullzero,default:now()"`
 	ExpiresAt time.Time
-	// Redundant is true if its person is a member, or has answered another invitation. Owners are never shown that:
-	// it would tell them whose an address is.
+	// Redundant is true if the invitee is a member already, or has answered another invitation from the organization. It is
+	// never shown to owners, because it would reveal which user has the address.
 	Redundant bool
 
 	Org     *Org  `bun:"rel:belongs-to,join:org_id=id"`
@@ -68,8 +66,6 @@ type JoinCode struct {
 	RevokedAt time.Time `bun:",nullzero"`
 }
 
-// Expired reports whether the code's time is over.
 func (c *JoinCode) Expired() bool { return !c.ExpiresAt.IsZero() && c.ExpiresAt.Before(time.Now()) }
 
-// UsedUp reports whether the code has no use left.
 func (c *JoinCode) UsedUp() bool { return c.MaxUses > 0 && c.Uses >= c.MaxUses }

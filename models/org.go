@@ -7,7 +7,6 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Org is an organization.
 type Org struct {
 	bun.BaseModel `bun:"table:orgs,alias:o"`
 
@@ -35,10 +34,9 @@ const OrgColumns = `o.id, o.slug, o.display_name, o.description, o.website, o.lo
 // Suspended reports whether an administrator has made the organization read-only.
 func (o *Org) Suspended() bool { return !o.SuspendedAt.IsZero() }
 
-// OrgRole is someone's standing in an organization. An outsider's is empty.
+// OrgRole is a user's role in an organization. It is empty for a user who is not a member.
 type OrgRole string
 
-// The roles in an organization.
 const (
 	OrgOwner  OrgRole = "owner"
 	OrgMember OrgRole = "member"

@@ -16,10 +16,10 @@ type Repo struct {
 	Name          string
 	Description   string
 	Private       bool
-	DefaultBranch string // empty until a branch is pushed
-	Provisional   bool
+	DefaultBranch string   // empty until a branch is pushed
+	Provisional   bool     // a push is still creating it, so it is hidden from everyone
 	ParentID      int64    `bun:",nullzero"`
-	GuardIDs      []int64  `bun:"guard_ids,array,nullzero,default:'{}'"`
+	GuardIDs      []int64  `bun:"guard_ids,array,nullzero,default:'{}'"` // the private repositories that this fork descends from
 	Topics        []string `bun:",array,nullzero,default:'{}'"`
 	Stars         int
 	Forks         int
@@ -34,11 +34,12 @@ type Repo struct {
 	ArchivedAt    time.Time `bun:",nullzero"`
 	DeletedAt     time.Time `bun:",nullzero"`
 
-	// If a private repository that this one was forked from is purged, only those who could read it then can read this one.
+	// ParentPurged is set when a private repository that this one descends from is purged. From then on, only ParentReaders,
+	// the users who could read that repository at the time, can read this one.
 	ParentPurged  bool
 	ParentReaders []int64 `bun:",array,nullzero,default:'{}'"`
 
-	// ObjectRemovals counts how often objects were deleted from its folder.
+	// ObjectRemovals counts the deletions of Git objects from the repository. Cache keys include it, so a deletion invalidates them.
 	ObjectRemovals int `bun:",scanonly"`
 
 	// These come from RepoColumns and RepoJoins.
@@ -49,7 +50,8 @@ type Repo struct {
 	ClosedPulls  int    `bun:",scanonly"`
 }
 
-// RepoColumns and RepoJoins fill a Repo from "repos r". The join drops the repositories of a deleted owner.
+// RepoColumns and RepoJoins fill a Repo from "repos r". The columns are named because prepared queries cannot use "*".
+// The join drops the repositories of a deleted owner.
 const (
 	RepoColumns = `r.id, r.owner_user_id, r.owner_org_id, r.name, r.description, r.private, r.default_branch, r.provisional,
 		r.parent_id, r.guard_ids, r.topics, r.stars, r.forks, r.size_bytes, r.language, r.licence, r.source_url, r.creator_id,
@@ -58,16 +60,13 @@ const (
 	RepoJoins = `JOIN principals owner ON owner.id = r.owner_id JOIN repo_issue_counter counter ON counter.repo_id = r.id`
 )
 
-// OwnerID returns the id of the user or organization that owns the repository.
 func (r *Repo) OwnerID() int64 { return max(r.OwnerUserID, r.OwnerOrgID) }
 
-// FullName returns "owner/name".
 func (r *Repo) FullName() string { return r.Owner + "/" + r.Name }
 
 // Path returns the path of the repository's page.
 func (r *Repo) Path() string { return "/" + r.FullName() }
 
-// Visibility returns "private" or "public".
 func (r *Repo) Visibility() string {
 	if r.Private {
 		return "private"

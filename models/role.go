@@ -5,10 +5,10 @@ import (
 	"strings"
 )
 
-// Role is what someone may do on a repository. No access is the empty role.
+// Role is a level of access to a repository. The empty role means no access.
 type Role string
 
-// The roles. Each includes those before it.
+// Each role includes those before it.
 const (
 	RoleRead     Role = "read"
 	RoleTriage   Role = "triage"
@@ -20,7 +20,6 @@ const (
 // Roles lists the roles from least to most.
 func Roles() []Role { return []Role{RoleRead, RoleTriage, RoleWrite, RoleMaintain, RoleAdmin} }
 
-// ParseRole reads a role as people type it.
 func ParseRole(typed string) (Role, error) {
 	role := Role(strings.ToLower(strings.TrimSpace(typed)))
 	if !slices.Contains(Roles(), role) {

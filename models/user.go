@@ -6,7 +6,6 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// User is an account.
 type User struct {
 	bun.BaseModel `bun:"table:users,alias:u"`
 
@@ -32,10 +31,10 @@ type User struct {
 const UserColumns = `u.id, u.login, u.name, u.bio, u.website, u.location, u.email, u.avatar, u.password_hash, u.admin, u.sample,
 	u.organization_id, u.default_repo_id, u.created_at, u.suspended_at, u.deleted_at`
 
-// Suspended reports whether an administrator has stopped the account.
+// Suspended reports whether a site administrator has suspended the account.
 func (u *User) Suspended() bool { return !u.SuspendedAt.IsZero() }
 
-// Person returns the user as others see them.
+// Person returns the user's public identity, or the Ghost if the user is nil or deleted.
 func (u *User) Person() Person {
 	if u == nil || !u.DeletedAt.IsZero() {
 		return Ghost()
@@ -43,17 +42,17 @@ func (u *User) Person() Person {
 	return Person{ID: u.ID, Login: u.Login, Name: u.Name, Avatar: u.Avatar}
 }
 
-// Person is what anyone may know of a user: enough to show who did something.
+// Person is the public identity of a user: enough to show who did something.
 type Person struct {
 	ID     int64
 	Login  string
 	Name   string
 	Avatar string
-	// Imported marks a login on another site, which is never the local user of that name. ID is then 0, as for a ghost.
+	// Imported marks a login from another site, which is unrelated to a local user of that name. ID is then 0.
 	Imported bool
 }
 
-// Byline is the login in running text, where an imported one must not pass for the local user of that name.
+// Byline returns the login for use in a sentence. It marks an imported login, so that it is not mistaken for a local user.
 func (p Person) Byline() string {
 	if p.Imported {
 		return p.Login + " (imported)"
@@ -61,16 +60,15 @@ func (p Person) Byline() string {
 	return p.Login
 }
 
-// Ghost stands in for a deleted account.
+// Ghost returns the Person that is shown in place of a deleted account.
 func Ghost() Person { return Person{Login: "ghost"} }
 
-// UserEmail is one of a user's mail addresses.
 type UserEmail struct {
 	bun.BaseModel `bun:"table:user_emails,alias:ue"`
 
 	UserID     int64     `bun:",pk"`
 	Address    string    `bun:",pk"`
 	VerifiedAt time.Time `bun:",nullzero"`
-	ForCommits bool      // the user's merges publish it, in place of their no-reply address
+	ForCommits bool      // commits that Forge makes for the user carry this address instead of the no-reply one
 	CreatedAt  time.Time `bun:",nullzero,default:now()"`
 }

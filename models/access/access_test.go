@@ -21,7 +21,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// world is who holds what, kept beside the database so that the test knows each role by itself.
+// world is the test's own model of who has which role, against which it checks the database's answers.
 type world struct {
 	people []access.Actor
 	repos  []*models.Repo
@@ -50,7 +50,7 @@ func (w *world) role(user int64, repo *models.Repo) models.Role {
 	return held
 }
 
-// shuffle draws new visibility, forks, owners, collaborators and teams.
+// shuffle picks random visibility, forks, owners, collaborators and teams, and stores them in both the model and the database.
 func (w *world) shuffle(t *rapid.T, f *fixture.Forge) {
 	clear(w.held)
 	org := w.people[0].User.OrganizationID

@@ -1,6 +1,3 @@
-// Package access decides who may do what. Resolving a name for an actor gives
-// a handle that carries the actor's role, and operations take that handle, so
-// none can be called unchecked. Lists use the same rule as a SQL condition.
 package access
 
 import (
@@ -11,7 +8,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Actor is whoever makes a request. The zero Actor is anonymous.
+// Actor is the user or deploy key that makes a request. The zero Actor is an anonymous visitor.
 type Actor struct {
 	User      *models.User   // nil when anonymous, and for a deploy key
 	DeployKey *models.SSHKey // set in place of User
@@ -21,8 +18,7 @@ type Actor struct {
 	Impersonator *models.User
 }
 
-// As returns the actor for a user whose credential has been checked. It
-// refuses an account that may do nothing.
+// As returns the actor for an authenticated user. It refuses an account that is deleted, is suspended or has no home organization.
 func As(user *models.User, scope models.Scope) (Actor, error) {
 	switch {
 	case !user.DeletedAt.IsZero():
@@ -35,10 +31,9 @@ func As(user *models.User, scope models.Scope) (Actor, error) {
 	return Actor{User: user, Scope: scope}, nil
 }
 
-// AsDeployKey returns the actor for a repository's deploy key.
 func AsDeployKey(key *models.SSHKey) Actor { return Actor{DeployKey: key, Scope: models.ScopeWrite} }
 
-// AsUserID returns the actor that a job works for, as that account stands now.
+// AsUserID loads a user and returns their actor. Like AsUser, it refuses a deleted or suspended account.
 func AsUserID(ctx context.Context, q db.Querier, id int64, scope models.Scope) (Actor, error) {
 	user, err := db.PreparedOne[models.User](ctx, q, `SELECT `+models.UserColumns+` FROM users u WHERE u.id = ?0`, id)
 	if err != nil {
@@ -47,7 +42,7 @@ func AsUserID(ctx context.Context, q db.Querier, id int64, scope models.Scope) (
 	return As(user, scope)
 }
 
-// SignedIn reports whether the actor is a person with an account.
+// SignedIn reports whether the actor is a user, as opposed to a visitor or a deploy key.
 func (a Actor) SignedIn() bool { return a.User != nil }
 
 // ID returns the user's id, or 0 if the actor is not a user.
@@ -58,7 +53,7 @@ func (a Actor) ID() int64 {
 	return a.User.ID
 }
 
-// Need refuses unless the actor is a person whose credential has the scope.
+// Need returns an error unless the actor is a signed-in user whose credential has the scope.
 func (a Actor) Need(scope models.Scope) error {
 	if a.DeployKey != nil {
 		return models.Forbidden("A deploy key can only fetch from and push to its repository.")
@@ -75,7 +70,7 @@ func (a Actor) Need(scope models.Scope) error {
 	return nil
 }
 
-// Client returns whom admission counts the actor's work for. The address matters only if the actor is anonymous.
+// Client returns the client whose concurrency limits the actor's requests count against. Only visitors are keyed by address.
 func (a Actor) Client(address string) admission.Client {
 	switch {
 	case a.SignedIn():
@@ -86,10 +81,10 @@ func (a Actor) Client(address string) admission.Client {
 	return admission.Visitor(address)
 }
 
-// SiteAdmin is the handle that operations on the whole site take.
+// SiteAdmin is the handle that site-wide operations take as proof that the caller is a site administrator.
 type SiteAdmin struct{ actor Actor }
 
-// AsSiteAdmin returns the handle for an administrator. To anyone else such pages do not exist.
+// AsSiteAdmin returns the handle for a site administrator. Other users get "not found", which hides the admin pages.
 func AsSiteAdmin(actor Actor) (SiteAdmin, error) {
 	if actor.SignedIn() && (!actor.User.Admin || actor.Impersonator != nil) {
 		return SiteAdmin{}, models.NotFound("Page not found.")
@@ -97,7 +92,7 @@ func AsSiteAdmin(actor Actor) (SiteAdmin, error) {
 	return SiteAdmin{actor}, actor.Need(models.ScopeAdmin)
 }
 
-// Operator returns the handle of whoever runs the forge program, who has the database anyway.
+// Operator returns the handle for commands that run on the server. It needs no check, since their user can reach the database.
 func Operator() SiteAdmin { return SiteAdmin{} }
 
 // Actor returns the administrator, or the zero Actor for the Operator.

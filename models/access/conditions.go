@@ -9,7 +9,11 @@ import (
 	"forge/models"
 )
 
-// grants has a row (repo_id, user_id, role) for every way that someone holds a role.
+// The functions in this file return the access rules as SQL. Their string parameters are SQL expressions for ids, such
+// as "?0" or "h.repo_id", and must never be user input. The user id 0 is an anonymous visitor.
+
+// grants is a table with a row (repo_id, user_id, role) for each way that a user gets a role: by owning the repository or its
+// organization, as a collaborator, or through a team or its parent.
 const grants = `(
 	SELECT id AS repo_id, owner_user_id AS user_id, 'admin'::repo_role AS role FROM repos WHERE owner_user_id IS NOT NULL
 	UNION ALL SELECT owned.id, m.user_id, 'admin'::repo_role FROM repos owned
@@ -19,11 +23,11 @@ const grants = `(
 		JOIN teams t ON tr.team_id IN (t.id, t.parent_id) JOIN team_members tm ON tm.team_id = t.id
 ) grants`
 
-// repoIsLive is true of a repository "r" that exists for anyone at all.
+// repoIsLive is true of a repository "r" that is not deleted, and is not still being created by a push.
 const repoIsLive = `r.deleted_at IS NULL AND NOT r.provisional`
 
-// Readable is the condition that the actor can read the repository "r". The
-// query must also join principals on r.owner_id, as models.RepoJoins does.
+// Readable is the condition that the actor can read the repository "r". The query must also join principals on
+// r.owner_id, as models.RepoJoins does, to drop the repositories of deleted owners.
 func Readable(actor Actor) schema.QueryWithArgs {
 	switch {
 	case actor.DeployKey != nil:
@@ -34,21 +38,21 @@ func Readable(actor Actor) schema.QueryWithArgs {
 	return bun.SafeQuery(ReadableBy(strconv.FormatInt(actor.ID(), 10)))
 }
 
-// ReadableBy is Readable for prepared queries. user is the SQL for a user's id, such as "?0"; 0 is nobody.
-// A private fork needs a grant on itself and on each private repository that it came from.
+// ReadableBy is Readable for a user given as SQL. Reading a private fork takes a grant on the fork and on each private
+// repository that it descends from.
 func ReadableBy(user string) string {
 	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + couldNotReadPurgedParent(user) + ` AND NOT EXISTS (
 		SELECT FROM repos gate WHERE gate.id = ANY (r.guard_ids || r.id) AND gate.private
 		AND gate.id NOT IN (` + GrantedTo(user) + `))))`
 }
 
-// ReadableAlone is ReadableBy for a query that reaches a few repositories by their ids.
-// It looks up the grants on each, where ReadableBy first collects all of the user's.
+// ReadableAlone has the same result as ReadableBy, and is faster when a query reads a few repositories by id. It looks
+// up the grants on each row, whereas ReadableBy first collects all of the user's grants.
 func ReadableAlone(user string) string {
 	return `(` + repoIsLive + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }
 
-// lacksAccess is true if the user lacks a role on one of the private repositories in an array of ids, or could not read a purged parent of "r".
+// lacksAccess is true if the user has no role on one of the private repositories in ids, or could not read a purged parent of "r".
 func lacksAccess(ids, user string) string {
 	return `(` + couldNotReadPurgedParent(user) + ` OR ` + lacksRoleOnAny(ids, user) + `)`
 }
@@ -58,28 +62,28 @@ func couldNotReadPurgedParent(user string) string {
 	return `(r.parent_purged AND ` + user + ` <> ALL (r.parent_readers))`
 }
 
-// HeldOnlyByParentReaders is true of a fork "r" that people hold roles on, all of whom could read its purged parent.
+// HeldOnlyByParentReaders is true of a fork "r" if someone has a role on it, and all who do could read its purged parent.
 func HeldOnlyByParentReaders() string {
 	return `(SELECT bool_and(user_id = ANY (r.parent_readers)) FROM ` + grants + ` WHERE repo_id = r.id)`
 }
 
-// lacksRoleOnAny is true if the user holds no role on one of the private repositories in an array of ids.
+// lacksRoleOnAny is true if the user has no role on at least one of the private repositories in the array ids.
 func lacksRoleOnAny(ids, user string) string {
 	return `EXISTS (SELECT FROM repos gate WHERE gate.id = ANY (` + ids + `) AND gate.private
 		AND (SELECT true FROM ` + grants + ` WHERE repo_id = gate.id AND user_id = ` + user + ` LIMIT 1) IS NULL)`
 }
 
-// Forfeited is true of a private fork "r" that is closed to the person who owns it.
-// The deploy keys and webhooks that they gave it must not go on reading for them.
+// Forfeited is true of a private fork "r" whose owner is a user who can no longer read its parent. The fork's deploy
+// keys and webhooks must then stop working, or the owner could still read through them.
 func Forfeited() string {
 	return `(r.private AND r.owner_user_id IS NOT NULL AND ` + lacksAccess("r.guard_ids", "r.owner_user_id") + `)`
 }
 
-// ReadableOf is ReadableBy for a query among the repositories of owner, with user standing for its actor.
-// Where they are all the actor's, it spares the database from collecting a grant for each.
+// ReadableOf is ReadableBy for a query over one owner's repositories, where user is owner.Actor. If the actor owns them,
+// it skips the lookup of grants for all but private forks.
 func ReadableOf(owner Owner, user string) string {
 	switch {
-	case owner.AllOpen(): // it still names the user, since PostgreSQL refuses an argument that a query does not use
+	case owner.AllOpen(): // the condition must mention user, because PostgreSQL rejects an unused parameter
 		return `(` + repoIsLive + ` AND r.guard_ids = '{}' AND ` + user + `::bigint <> 0)`
 	case owner.Theirs():
 		return `(` + repoIsLive + ` AND r.guard_ids = '{}' OR ` + ReadableAlone(user) + `)`
@@ -87,12 +91,13 @@ func ReadableOf(owner Owner, user string) string {
 	return ReadableBy(user)
 }
 
-// GrantedAtLeast is Granted for a role and those above it. It holds for deleted repositories too.
+// GrantedAtLeast is the condition that the actor was granted at least the role on the repository "r", even if "r" is
+// deleted. Being public is not a grant.
 func GrantedAtLeast(actor Actor, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`r.id IN (SELECT repo_id FROM `+grants+` WHERE user_id = ? AND role >= ?)`, actor.ID(), role)
 }
 
-// Holds is the condition that the user "u" is active and has at least the role on repo.
+// Holds is the condition that the user "u" is active and has at least the role on repo. Everyone has read on a public one.
 func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	const holders = `u.id IN (SELECT user_id FROM ` + grants + ` WHERE repo_id = ? AND role >= ?)`
 	condition, args := `u.suspended_at IS NULL AND u.deleted_at IS NULL`, []any(nil)
@@ -111,27 +116,27 @@ func Holds(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`(`+condition+`)`, args...)
 }
 
-// GrantedTo selects the ids that Granted is true of, for prepared queries. user is as in ReadableBy.
+// GrantedTo is a subquery for the ids of the repositories on which the user was granted any role.
 func GrantedTo(user string) string {
 	return `SELECT repo_id FROM ` + grants + ` WHERE user_id = ` + user
 }
 
-// RoleOf selects the highest role that a user was given on a repository, or null. Both are SQL for an id.
+// RoleOf is a subquery for the highest role that the user was granted on the repository, or null.
 func RoleOf(repo, user string) string {
 	return `(SELECT max(role) FROM ` + grants + ` WHERE repo_id = ` + repo + ` AND user_id = ` + user + `)`
 }
 
-// Given is the condition that the user "u" was given at least the role on repo, by more than its being public.
+// Given is the condition that the user "u" was granted at least the role on repo. Being public is not a grant.
 func Given(repo *models.Repo, role models.Role) schema.QueryWithArgs {
 	return bun.SafeQuery(`u.id IN (SELECT user_id FROM `+grants+` WHERE repo_id = ? AND role >= ?)`, repo.ID, role)
 }
 
-// Active is the SQL condition that a user exists and is neither suspended nor deleted. user is SQL for an id.
+// Active is the condition that the user exists and is neither suspended nor deleted.
 func Active(user string) string {
 	return `EXISTS (SELECT FROM users WHERE id = ` + user + ` AND suspended_at IS NULL AND deleted_at IS NULL)`
 }
 
-// CanRead is the SQL condition that an active user can read the repository "r". It ignores whether "r" is deleted.
+// CanRead is the condition that the user is active and can read the repository "r". It ignores whether "r" is deleted.
 func CanRead(user string) string {
 	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }

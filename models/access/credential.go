@@ -7,21 +7,22 @@ import (
 	"forge/models/platform/db"
 )
 
-// isRepoAdmin is the SQL condition that an active user is an administrator of a repository. Both are SQL for an id.
+// isRepoAdmin is the SQL condition that the user is active and administers the repository. Both are SQL expressions for ids.
 func isRepoAdmin(repo, user string) string {
 	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`
 }
 
-// KeyHasAdmin is the SQL condition that whoever added the deploy key "k" still administers its repository.
+// KeyHasAdmin is the SQL condition that the user who added the deploy key "k" still administers its repository.
 func KeyHasAdmin() string { return isRepoAdmin("k.repo_id", "k.added_by_id") }
 
-// WebhookHasAdmin is the SQL condition that whoever added the webhook "h" still administers its repository or owns its organization.
+// WebhookHasAdmin is the SQL condition that the user who added the webhook "h" still administers its repository or organization.
 func WebhookHasAdmin() string {
 	const ownsOrg = `EXISTS (SELECT FROM org_members WHERE org_id = h.org_id AND user_id = h.added_by_id AND role = 'owner')`
 	return `(` + isRepoAdmin("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
 }
 
-// CheckDeployKey refuses a deploy key that is switched off, or that is about to be because its adder has lost admin access.
+// CheckDeployKey refuses a deploy key that is switched off. It also refuses one whose adder has just lost admin access,
+// so that the key stops working before package offboarding switches it off.
 func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
 	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyHasAdmin()).Exists(ctx)
 	if err != nil || usable {

@@ -10,15 +10,15 @@ import (
 	"forge/models/platform/text"
 )
 
-// Org is an organization, with its Actor's role in it.
+// Org is a handle on an organization: its row, with the Actor's role in it. Anyone can get one, so operations must check the role.
 type Org struct {
 	*models.Org
 
 	Actor Actor
-	Moved bool // it was asked for by a former name
+	Moved bool // it was resolved by a former name
 
 	role         models.OrgRole
-	guardedForks bool // it has forks of private repositories, which may be closed even to its owners
+	guardedForks bool // it owns forks of private repositories, which even its owners may be unable to read
 }
 
 type orgFacts struct {
@@ -36,12 +36,12 @@ func (f *orgFacts) handle(actor Actor) Org {
 const orgWithRole = `SELECT ` + models.OrgColumns + `, (SELECT role FROM org_members WHERE org_id = o.id AND user_id = ?0) AS role,
 	EXISTS (SELECT FROM repos WHERE owner_id = o.id AND guard_ids <> '{}') AS guarded_forks FROM orgs o WHERE o.deleted_at IS NULL`
 
-// PrincipalNamed selects the id of the user or organization that has a name, or had it last. slug is SQL, such as "?0".
+// PrincipalNamed is a subquery for the id of the user or organization with this current or former name. slug is SQL, such as "?0".
 func PrincipalNamed(slug string) string {
 	return `coalesce((SELECT id FROM principals WHERE slug = ` + slug + `), (SELECT principal_id FROM former_names WHERE slug = ` + slug + `))`
 }
 
-// ResolveOrg is ResolveOwner for organizations alone.
+// ResolveOrg finds an organization by its current or former name, in any letter case.
 func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Org, error) {
 	name = text.Name(name)
 	missing := models.NotFound("There is no organization named %.50q.", name)
@@ -57,7 +57,7 @@ func ResolveOrg(ctx context.Context, q db.Querier, actor Actor, name string) (Or
 	return org, nil
 }
 
-// OrgByID is ResolveOrg for a stored id.
+// OrgByID returns the actor's handle on the organization with this id.
 func OrgByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Org, error) {
 	facts, err := db.PreparedOne[orgFacts](ctx, q, orgWithRole+` AND o.id = ?1`, actor.ID(), id)
 	if err != nil {
@@ -66,7 +66,7 @@ func OrgByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Org, err
 	return facts.handle(actor), nil
 }
 
-// OrgsOf returns a handle on each organization that the actor belongs to, by name.
+// OrgsOf returns a handle on each organization that the actor belongs to, sorted by name.
 func OrgsOf(ctx context.Context, q db.Querier, actor Actor) ([]Org, error) {
 	var rows []orgFacts
 	err := q.NewRaw(orgWithRole+` AND o.id IN (SELECT org_id FROM org_members WHERE user_id = ?0) ORDER BY o.slug`, actor.ID()).
@@ -74,8 +74,7 @@ func OrgsOf(ctx context.Context, q db.Querier, actor Actor) ([]Org, error) {
 	return collect.Map(rows, func(facts orgFacts) Org { return facts.handle(actor) }), err
 }
 
-// Role returns the actor's role, which is empty for an outsider.
+// Role returns the actor's role, which is empty if they are not a member.
 func (o Org) Role() models.OrgRole { return o.role }
 
-// AsOwner returns the organization as an owner of repositories.
 func (o Org) AsOwner() Owner { return Owner{Org: &o, Actor: o.Actor, Moved: o.Moved} }

@@ -7,7 +7,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// NeedMember guards what outsiders may not see, such as teams.
+// NeedMember returns an error unless the actor is a member. It guards what outsiders may not see, such as teams.
 func (o Org) NeedMember() error {
 	if err := o.Actor.Need(models.ScopeRead); err != nil {
 		return err
@@ -18,7 +18,7 @@ func (o Org) NeedMember() error {
 	return nil
 }
 
-// NeedOwner guards what only owners may see, such as settings.
+// NeedOwner returns an error unless the actor is an owner. It guards what only owners may see, such as settings.
 func (o Org) NeedOwner() error {
 	if err := o.Actor.Need(models.ScopeRead); err != nil {
 		return err
@@ -29,7 +29,7 @@ func (o Org) NeedOwner() error {
 	return nil
 }
 
-// CheckWritable refuses unless the actor's credential and the organization's state allow changes to it.
+// CheckWritable returns an error if the organization is suspended or the credential lacks the admin scope. It ignores the role.
 func (o Org) CheckWritable() error {
 	if o.Suspended() {
 		return orgSuspended(o.Slug)
@@ -37,7 +37,7 @@ func (o Org) CheckWritable() error {
 	return o.Actor.Need(models.ScopeAdmin)
 }
 
-// CheckManage refuses, with the reason, unless the actor may change the organization.
+// CheckManage returns an error unless the actor is an owner and may change the organization now.
 func (o Org) CheckManage() error {
 	if err := o.NeedOwner(); err != nil {
 		return err
@@ -45,10 +45,9 @@ func (o Org) CheckManage() error {
 	return o.CheckWritable()
 }
 
-// MayManage reports whether CheckManage would allow it.
 func (o Org) MayManage() bool { return o.CheckManage() == nil }
 
-// Lock makes other changes to the organization's people wait for tx, and returns the handle as it stands then.
+// Lock locks the organization's row until tx ends, which serializes changes to its members and settings. It returns a fresh handle.
 func (o Org) Lock(ctx context.Context, tx *db.Tx) (Org, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM orgs WHERE id = ? FOR NO KEY UPDATE`, o.ID); err != nil {
 		return Org{}, err

@@ -10,12 +10,12 @@ import (
 	"forge/models/platform/text"
 )
 
-// Owner is a user or an organization, as one actor stands to it. Exactly one of User and Org is set.
+// Owner is a handle on a user or an organization as an owner of repositories. Exactly one of User and Org is set.
 type Owner struct {
 	User  *models.User
 	Org   *Org
 	Actor Actor
-	Moved bool // it was asked for by a former name
+	Moved bool // it was resolved by a former name
 }
 
 // ResolveOwner finds a user or an organization, in any letter case and under its former names.
@@ -38,7 +38,7 @@ func ResolveOwner(ctx context.Context, q db.Querier, actor Actor, name string) (
 	return Owner{User: user, Actor: actor, Moved: !strings.EqualFold(name, user.Login)}, nil
 }
 
-// FindUser finds a person by their name as people type it, such as " @Ada".
+// FindUser finds a user by a current or former name. It accepts names as people type them, such as " @Ada".
 func FindUser(ctx context.Context, q db.Querier, name string) (*models.User, error) {
 	name = text.Name(name)
 	missing := models.NotFound("There is no user named %.50q.", name)
@@ -57,11 +57,10 @@ func (o Owner) Theirs() bool {
 	return o.ID() == o.Actor.ID() || o.Org != nil && o.Org.role == models.OrgOwner
 }
 
-// AllOpen reports whether the actor could read every repository of the organization when it was resolved.
-// A query then needs no look at grants, which PostgreSQL takes longer to set up than to read a page.
+// AllOpen reports whether the owner is an organization all of whose repositories the actor could read when it was resolved. A
+// query can then skip the grants, which take PostgreSQL longer to set up than reading a page of rows.
 func (o Owner) AllOpen() bool { return o.Org != nil && o.Theirs() && !o.Org.guardedForks }
 
-// ID returns the id of the user or organization.
 func (o Owner) ID() int64 {
 	if o.Org != nil {
 		return o.Org.ID
@@ -77,7 +76,7 @@ func (o Owner) Slug() string {
 	return o.User.Login
 }
 
-// CheckCreateRepo refuses, with the reason, unless the actor may create repositories here.
+// CheckCreateRepo returns an error unless the actor may create repositories under this owner.
 func (o Owner) CheckCreateRepo() error {
 	if err := o.Actor.Need(models.ScopeWrite); err != nil {
 		return err
@@ -97,5 +96,4 @@ func (o Owner) CheckCreateRepo() error {
 	return nil
 }
 
-// MayCreateRepo reports whether CheckCreateRepo would allow it.
 func (o Owner) MayCreateRepo() bool { return o.CheckCreateRepo() == nil }

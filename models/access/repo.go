@@ -15,14 +15,14 @@ import (
 	"forge/models/platform/text"
 )
 
-// Repo is a repository that its Actor can read, with their role on it.
+// Repo is a handle on a repository that its Actor can read: the row, with the actor's role on it.
 type Repo struct {
 	*models.Repo
 
 	Actor   Actor
-	Moved   bool              // it was asked for by a former name
-	Starred bool              // by the actor
-	Watch   models.WatchLevel // the actor's
+	Moved   bool              // it was resolved by a former name
+	Starred bool              // the actor has starred it
+	Watch   models.WatchLevel // how the actor watches it
 	// ForkedFrom is the parent's "owner/name", if there is one that the actor can read.
 	ForkedFrom string
 
@@ -31,19 +31,18 @@ type Repo struct {
 	alternateID    int64
 }
 
-// Beside returns a handle through which the commits of another repository, which the same actor holds, can be read too.
+// Beside returns a handle that can also read the commits of other, as Git's alternates do. Both must have the same actor.
 func (r Repo) Beside(other Repo) Repo {
 	r.alternateID = other.ID
 	return r
 }
 
-// BesideID returns the id of the repository that was given to Beside, or 0.
+// BesideID returns the id of the repository that was given to WithAlternates, or 0.
 func (r Repo) BesideID() int64 { return r.alternateID }
 
-// Role returns the actor's role.
 func (r Repo) Role() models.Role { return r.role }
 
-// repoFacts is a repository with all that decides one actor's role on it.
+// repoFacts is the result of a repository lookup: the row, with what is needed to work out one actor's role on it.
 type repoFacts struct {
 	models.Repo `bun:",extend"`
 
@@ -67,14 +66,14 @@ const (
 	provisionalByID   = `SELECT ` + factColumns + factTables + ` WHERE r.id = ?1 AND r.deleted_at IS NULL`
 )
 
-// ResolveRepo finds owner/name, in any letter case and under its former names.
-// A repository that the actor cannot read is not found, in the same words as a missing one.
+// ResolveRepo finds owner/name, in any letter case and under its former names. A repository that the actor cannot read
+// gives the same error as one that does not exist.
 func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name string) (Repo, error) {
 	missing := RepoNotFound(owner, name)
 	if !text.Storable(owner + name) {
 		return Repo{}, missing
 	}
-	// PostgreSQL sets up every part of a query before it runs any, so what is rarely needed is asked for apart.
+	// Former names are rare, so they get a second query. PostgreSQL pays to set up each part of a query, even one that never runs.
 	repo, err := loadRepo(ctx, q, actor, missing, repoByCurrentName, actor.ID(), owner, name)
 	if !errs.Is(err, models.CodeNotFound) {
 		return repo, err
@@ -82,7 +81,7 @@ func ResolveRepo(ctx context.Context, q db.Querier, actor Actor, owner, name str
 	return loadRepo(ctx, q, actor, missing, repoByAnyName(), actor.ID(), owner, name)
 }
 
-// repoByAnyName also follows the redirects of the owner and of the repository.
+// repoByAnyName returns the lookup that also follows former names of the owner and of the repository.
 func repoByAnyName() string {
 	owner := PrincipalNamed("?1")
 	return `SELECT ` + factColumns + `, (owner.slug <> ?1 OR r.name <> ?2) AS moved` + factTables + `
@@ -91,17 +90,17 @@ func repoByAnyName() string {
 			(SELECT repo_id FROM repo_redirects WHERE owner_id = ` + owner + ` AND name = ?2))`
 }
 
-// RepoNotFound is the one answer for a repository that is missing or hidden.
+// RepoNotFound returns the error for a repository that does not exist or that the actor cannot read. The two must look the same.
 func RepoNotFound(owner, name string) *models.Error {
 	return models.NotFound("Repository %.150q not found.", owner+"/"+name)
 }
 
-// RepoByID is ResolveRepo for a stored id.
+// RepoByID returns the actor's handle on the repository with this id, or "not found" if they cannot read it.
 func RepoByID(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
 	return loadRepo(ctx, q, actor, models.NotFound("Repository not found."), repoByID, actor.ID(), id)
 }
 
-// Lock makes other changes to the repository wait for tx, and returns it as it is then.
+// Lock locks the repository's row until tx ends. It returns a fresh handle, since the row or the role may have changed.
 func (r Repo) Lock(ctx context.Context, tx *db.Tx) (Repo, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? FOR NO KEY UPDATE`, r.ID); err != nil {
 		return Repo{}, err
@@ -109,11 +108,12 @@ func (r Repo) Lock(ctx context.Context, tx *db.Tx) (Repo, error) {
 	return RepoByID(ctx, tx, r.Actor, r.ID)
 }
 
-// PushTarget is RepoByID that also finds a repository made for a push that is still under way.
+// PushTarget is like RepoByID, but also finds a provisional repository: one that a running push is creating.
 func PushTarget(ctx context.Context, q db.Querier, actor Actor, id int64) (Repo, error) {
 	return loadRepo(ctx, q, actor, models.NotFound("Repository not found."), provisionalByID, actor.ID(), id)
 }
 
+// loadRepo runs a query for repoFacts and decides whether the actor can read the repository. If not, it returns missing.
 func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Error, query string, args ...any) (Repo, error) {
 	facts, err := db.PreparedOne[repoFacts](ctx, q, query, args...)
 	if err != nil {
@@ -142,7 +142,7 @@ func loadRepo(ctx context.Context, q db.Querier, actor Actor, missing *models.Er
 	return repo, err
 }
 
-// isClosedFork reports whether a private fork is closed to an actor who has a role on it.
+// isClosedFork reports whether the repository is a private fork that the actor cannot read because of the repositories it descends from.
 func (f *repoFacts) isClosedFork(ctx context.Context, q db.Querier, actor Actor) (closed bool, err error) {
 	switch {
 	case !f.Private || len(f.GuardIDs) == 0:
@@ -160,6 +160,7 @@ func (f *repoFacts) isOwnDeployKey(actor Actor) bool {
 	return actor.DeployKey != nil && actor.DeployKey.RepoID == f.ID
 }
 
+// roleOf returns the actor's role, or "" for none. Everyone can read a public repository.
 func (f *repoFacts) roleOf(actor Actor) models.Role {
 	switch {
 	case f.isOwnDeployKey(actor) && actor.DeployKey.CanPush:
@@ -172,9 +173,9 @@ func (f *repoFacts) roleOf(actor Actor) models.Role {
 	return f.Granted
 }
 
-// AsPushed returns the handle on which a push's effects follow, however late that is. The push was
-// accepted, so its pusher had write access then and the repository took writes, whatever has become
-// of either since. In other repositories the pusher has the rights that they have now.
+// AsPushed returns the handle with which to process a push that was already accepted, however much later. The handle has
+// write access and ignores archiving and suspension, because those were checked at the time of the push. In other
+// repositories, its actor has the pusher's current rights.
 func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error) {
 	var repo models.Repo
 	err := q.NewSelect().Model(&repo).ColumnExpr(models.RepoColumns).Join(models.RepoJoins).Where("r.id = ?", push.RepoID).Scan(ctx)
@@ -186,6 +187,7 @@ func AsPushed(ctx context.Context, q db.Querier, push *models.Push) (Repo, error
 	return Repo{Repo: &repo, Actor: actor, role: models.RoleWrite}, err
 }
 
+// pushActor returns the deploy key or user who pushed. A deleted user becomes the ghost.
 func pushActor(ctx context.Context, q db.Querier, push *models.Push) (Actor, error) {
 	if push.DeployKeyID != 0 {
 		return AsDeployKey(&models.SSHKey{ID: push.DeployKeyID, RepoID: push.RepoID, CanPush: true}), nil

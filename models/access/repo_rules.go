@@ -7,21 +7,22 @@ import (
 	"forge/models/platform/db"
 )
 
-// Action is something that can be done to a repository.
+// Action is something that an actor may want to do to a repository. Action.rule says what each one requires.
 type Action int
 
-// The actions. Reading is not among them: holding the handle is that right.
+// Reading is not an action: holding a Repo handle already proves read access.
 const (
 	Participate Action = iota // open issues, comment, react; edit, close and reopen one's own
 	Follow                    // star, watch, fork, subscribe
 	Triage                    // label, assign, set milestones, close, reopen, lock, comment through a lock
-	Push                      // move refs
-	Manage                    // labels, milestones, pins, transfers of issues, others' text
-	Maintain                  // description, topics, default branch
-	Administer                // visibility, rename, transfer
-	Control                   // access, archive, unarchive, delete: all of which an archived repository still needs
+	Push                      // move branches and tags
+	Manage                    // manage labels and milestones, pin and transfer issues, edit others' text, merge, dismiss reviews
+	Maintain                  // change the description, topics and default branch
+	Administer                // change the visibility and branch protection, rename, transfer
+	Control                   // manage grants, deploy keys and webhooks; archive, import, delete, purge
 )
 
+// rule is what an action requires: the lowest role on the repository, and the lowest scope of the credential.
 type rule struct {
 	role         models.Role
 	scope        models.Scope
@@ -41,7 +42,7 @@ func (a Action) rule() rule {
 	}[a]
 }
 
-// Check refuses the action, with the reason, unless the actor may do it.
+// Check returns nil if the actor may do the action, and otherwise an error that says why not.
 func (r Repo) Check(action Action) error {
 	rule := action.rule()
 	if r.Actor.DeployKey == nil || action != Push { // a deploy key may push, although it has no user
@@ -61,7 +62,7 @@ func (r Repo) Check(action Action) error {
 	return nil
 }
 
-// NeedRole guards what only some readers may see, such as settings. It ignores scope, since looking changes nothing.
+// NeedRole returns an error unless the actor has at least the role. It guards reads, such as of settings, so it ignores the scope.
 func (r Repo) NeedRole(role models.Role) error {
 	if !r.role.AtLeast(role) {
 		return models.Forbidden("That needs %s access to %s, and you have %s access.", role, r.FullName(), r.role)
@@ -69,15 +70,15 @@ func (r Repo) NeedRole(role models.Role) error {
 	return nil
 }
 
-// May reports whether Check would allow the action. Pages ask it before they show a control.
+// May reports whether Check would allow the action. Pages use it to decide whether to show a button or a form.
 func (r Repo) May(action Action) bool { return r.Check(action) == nil }
 
 func orgSuspended(org string) error {
 	return models.Forbidden("The organization %s is suspended, so it is read-only.", org)
 }
 
-// CheckPublish refuses, with the reason, unless the actor may make the repository public or transfer it.
-// In an organization that takes an owner, or an administrator who is a member if the organization allows it.
+// CheckPublish returns an error unless the actor may make the repository public or transfer it. In an organization,
+// owners may. So may members who administer the repository, if the organization's settings allow it.
 func (r Repo) CheckPublish(ctx context.Context, q db.Querier) error {
 	if err := r.Check(Administer); err != nil || r.OwnerOrgID == 0 {
 		return err

@@ -1,5 +1,4 @@
-// Package accounts holds the operations on people: making, changing and deleting
-// accounts, and the passwords, keys, tokens and sessions by which they prove who they are.
+// Package accounts creates, changes and deletes user accounts, and authenticates them by password, SSH key, token or session.
 package accounts
 
 import (
@@ -23,7 +22,6 @@ import (
 // Policy says who may sign up.
 type Policy string
 
-// The policies.
 const (
 	SignupInvite Policy = "invite" // with an invitation or a join code
 	SignupOpen   Policy = "open"   // anyone
@@ -33,10 +31,9 @@ const (
 // Config holds the settings that concern accounts.
 type Config struct {
 	Signup    Policy // empty means SignupInvite
-	SignupOrg string // under SignupOpen, the home of those who name none
+	SignupOrg string // under SignupOpen, the organization that users join if they name none
 }
 
-// Service performs the operations.
 type Service struct {
 	p           *platform.Platform
 	orgs        *orgs.Service
@@ -44,12 +41,11 @@ type Service struct {
 	offboarding *offboarding.Service
 	config      Config
 	attempts    rate.Durable
-	hashing     *admission.Pool // for hashing a password
-	retries     *admission.Pool // for attempts that follow several failures
+	hashing     *admission.Pool // limits concurrent password hashing
+	retries     *admission.Pool // queues attempts that follow several failures
 	signups     metrics.Outcomes[outcome]
 }
 
-// New returns the service.
 func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, offboarding *offboarding.Service, config Config) *Service {
 	return &Service{
 		p: p, orgs: orgs, repos: repos, offboarding: offboarding, config: config,
@@ -58,11 +54,11 @@ func New(p *platform.Platform, orgs *orgs.Service, repos *repos.Service, offboar
 	}
 }
 
-// Config returns the settings, from which a page knows what to ask.
+// Config returns the settings. The sign-up page uses them to choose its fields.
 func (s *Service) Config() Config { return s.config }
 
-// requireSelf guards credentials and identity. An administrator who views the site as
-// someone must not change those, which would give access that outlasts the audit log's entries.
+// requireSelf guards changes to credentials and identity. It refuses an impersonating administrator, who could otherwise
+// create a credential and keep using the account without entries in the audit log.
 func requireSelf(actor access.Actor) error {
 	if actor.Impersonator != nil {
 		return models.Forbidden("Only %s can change that, not an administrator who views the site as them.", actor.User.Login)
@@ -70,7 +66,7 @@ func requireSelf(actor access.Actor) error {
 	return actor.Need(models.ScopeAdmin)
 }
 
-// changeOwnAccount runs a change to the actor's account, on its row as it stands under a lock.
+// changeOwnAccount checks requireSelf, and then runs change in a transaction that has locked the actor's row.
 func (s *Service) changeOwnAccount(ctx context.Context, actor access.Actor, change func(context.Context, *db.Tx, *models.User) error) error {
 	if err := requireSelf(actor); err != nil {
 		return err
@@ -84,7 +80,7 @@ func (s *Service) changeOwnAccount(ctx context.Context, actor access.Actor, chan
 	})
 }
 
-// lockUser refuses an account that may do nothing.
+// lockUser locks and reloads a user's row. It returns an error if the account is deleted or suspended.
 func lockUser(ctx context.Context, tx *db.Tx, id int64) (*models.User, error) {
 	if _, err := tx.ExecContext(ctx, `SELECT FROM users WHERE id = ? FOR NO KEY UPDATE`, id); err != nil {
 		return nil, err
@@ -93,10 +89,10 @@ func lockUser(ctx context.Context, tx *db.Tx, id int64) (*models.User, error) {
 	return actor.User, err
 }
 
-// lastUseResolution keeps the time of last use from costing a write per request.
+// lastUseResolution is how often a credential's time of last use is updated. It avoids a write on every request.
 const lastUseResolution = 5 * time.Minute
 
-// credentialUser is a user together with the credential that they were found by.
+// credentialUser is the result of a session or token lookup: the user, with columns of that credential.
 type credentialUser struct {
 	models.User `bun:",extend"`
 
@@ -107,7 +103,7 @@ type credentialUser struct {
 	ViewedUserID int64
 }
 
-// recordLastUse records that a credential was used. Failing to do so does not fail the request.
+// recordLastUse updates a credential's time of last use. A failure is logged and does not fail the request.
 func (s *Service) recordLastUse(ctx context.Context, table bun.Ident, id int64, lastUsed time.Time) {
 	if time.Since(lastUsed) < lastUseResolution {
 		return

@@ -15,7 +15,7 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// endImpersonationOf returns to their own accounts the administrators who view the site as the user ?0.
+// endImpersonationOf returns all administrators who are impersonating the user ?0 to their own accounts.
 const endImpersonationOf = `UPDATE sessions SET viewed_user_id = NULL WHERE viewed_user_id = ?0`
 
 // Summary is an account as an administrator sees it.
@@ -37,8 +37,8 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 	return paging.Cut(rows, page), err
 }
 
-// Suspend stops an account on every front end, or with false lets it go on. Its credentials are kept,
-// but not its invitations and join codes, by which the person could come back under another name.
+// Suspend blocks an account on every front end, or unblocks it if suspend is false. Its credentials are kept. Its
+// invitations and join codes are revoked, because the user could use them to return under another name.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, login string, suspend bool) (ended offboarding.Report, err error) {
 	err = s.changeUser(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) (err error) {
 		if user.ID == admin.Actor().ID() {
@@ -77,7 +77,7 @@ func (s *Service) finishSuspension(ctx context.Context, tx *db.Tx, admin access.
 	return slices.Concat(offers, usedCode, cleaned), err
 }
 
-// SetAdmin makes someone a site administrator, or with false no longer.
+// SetAdmin promotes a user to site administrator, or demotes them if promote is false.
 func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login string, promote bool) error {
 	return s.changeUser(ctx, login, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		if user.Admin == promote {
@@ -98,13 +98,13 @@ func (s *Service) SetAdmin(ctx context.Context, admin access.SiteAdmin, login st
 	})
 }
 
-// Rescue says how to let someone back in who is locked out.
+// Rescue says how an administrator lets a locked-out user back in.
 type Rescue struct {
-	Password    string // empty: they choose one, by a link
+	Password    string // if empty, the user chooses one through a reset link
 	DisableTOTP bool
 }
 
-// Rescue sets a user's password, or returns a link with which they can.
+// Rescue sets a user's password, or returns a reset link if input has no password.
 func (s *Service) Rescue(ctx context.Context, admin access.SiteAdmin, login string, input Rescue) (link string, err error) {
 	var hash string
 	if input.Password != "" {
@@ -136,6 +136,7 @@ func (s *Service) AuditLog(ctx context.Context, admin access.SiteAdmin, page pag
 	return audit.OfSite(ctx, s.p.DB, admin, page)
 }
 
+// changeUser runs change in a transaction that has locked the user's row. The caller must be a site administrator.
 func (s *Service) changeUser(ctx context.Context, login string, change func(context.Context, *db.Tx, *models.User) error) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		user, err := access.FindUser(ctx, tx, login)
@@ -149,7 +150,8 @@ func (s *Service) changeUser(ctx context.Context, login string, change func(cont
 	})
 }
 
-// checkNotLastAdmin refuses to take the site's last administrator. It locks another, who therefore cannot leave at the same moment.
+// checkNotLastAdmin returns an error if leaving is the only active site administrator. It locks the row of another
+// administrator, so that two cannot leave at the same moment.
 func checkNotLastAdmin(ctx context.Context, tx *db.Tx, leaving *models.User) error {
 	if !leaving.Admin {
 		return nil

@@ -23,7 +23,7 @@ func CommitEmail(ctx context.Context, q db.Querier, site urls.Site, user *models
 	return site.NoReplyAddress(user.ID, user.Login), err
 }
 
-// SetCommitEmail chooses the address for the actor's merges: a verified one of theirs, or their no-reply address.
+// SetCommitEmail chooses the address in the commits that Forge makes for the actor: a verified one, or their no-reply address.
 func (s *Service) SetCommitEmail(ctx context.Context, actor access.Actor, address string) error {
 	if s.p.Site.NoReplyUserID(strings.TrimSpace(address)) == actor.ID() {
 		return s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {

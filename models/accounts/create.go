@@ -13,41 +13,41 @@ import (
 	"forge/models/platform/text"
 )
 
-// NewAccount is what every way of making an account needs.
+// NewAccount is the input that all ways of creating an account share.
 type NewAccount struct {
 	Login     string
 	Email     string
-	Password  string // optional: a key is enough
+	Password  string // may be empty if the user has an SSH key
 	Keys      []sshkey.Key
-	CreateOrg string // the home organization to make, if any
+	CreateOrg string // the name of a new organization to be the user's home, if any
 }
 
-// OperatorAccount is what Create needs. It names its home in CreateOrg or in Org.
+// OperatorAccount is the input of Create. Exactly one of CreateOrg and Org must name the home organization.
 type OperatorAccount struct {
 	NewAccount
 
 	Org    string // an organization that exists, to join as a member
 	Admin  bool
-	Sample bool // one of forge demo's, which leaves the first run still to do
+	Sample bool // made by forge demo; such accounts do not count as the site being set up
 }
 
-// applicant is a NewAccount that has been cleaned and checked.
+// applicant is a NewAccount that has been validated, with its password hashed.
 type applicant struct {
 	user     models.User
 	keys     []sshkey.Key
 	verified bool
 }
 
-// home is the organization that an applicant is headed for, and their role in it.
+// home is the organization that a new user will join, and their role in it.
 type home struct {
-	newOrg     string // one to make, or else
-	orgID      int64  // one that exists
+	newOrg     string // the name of an organization to create, or
+	orgID      int64  // the id of an existing one
 	joinCodeID int64
 	role       models.OrgRole
 	how        string // for the audit log: "with a join code"
 }
 
-// Create makes an account with a verified address, for whoever operates the server.
+// Create makes an account with a verified address. It is for the server's operator, so it skips the sign-up policy.
 func (s *Service) Create(ctx context.Context, input OperatorAccount) (user *models.User, err error) {
 	if (text.Name(input.CreateOrg) == "") == (text.Name(input.Org) == "") {
 		return nil, models.Invalid("An account needs one home organization: name one to create, or one to join.").On("org")
@@ -82,7 +82,7 @@ func (s *Service) validate(ctx context.Context, input NewAccount) (applicant, er
 	return applicant{user: user, keys: input.Keys}, err
 }
 
-// namedHome is the organization named create, which is yet to be made, or else the one named join.
+// namedHome returns a new organization named create as the home, or the existing one named join if create is empty.
 func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, error) {
 	if name := text.Name(create); name != "" {
 		return home{newOrg: name, role: models.OrgOwner}, models.CheckName("org", name)
@@ -94,7 +94,7 @@ func namedHome(ctx context.Context, tx *db.Tx, create, join, how string) (home, 
 	return home{orgID: org.ID, role: models.OrgMember, how: how}, nil
 }
 
-// createAccount makes the organization if it is new, or spends a use of the join code, and then the user.
+// createAccount inserts the user. Before that, it creates the home organization or counts a use of the join code, as home requires.
 func (s *Service) createAccount(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.joinCodeID != 0 {
 		if err := orgs.SpendJoinCode(ctx, tx, home.joinCodeID); err != nil {
@@ -116,7 +116,7 @@ func (s *Service) createAccount(ctx context.Context, tx *db.Tx, applicant applic
 	return user, orgs.RecordJoinCode(ctx, tx, home.orgID, user.ID, home.joinCodeID)
 }
 
-// insertUser is the only function that inserts users.
+// insertUser is the only function that inserts users, which ensures that each has a home organization.
 func (s *Service) insertUser(ctx context.Context, tx *db.Tx, applicant applicant, home home) (*models.User, error) {
 	if home.orgID == 0 {
 		return nil, errors.New("a user cannot be inserted without a resolved home organization")

@@ -16,13 +16,13 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Losses is what would go with an account.
+// Losses lists what would be deleted along with an account.
 type Losses struct {
-	Repos int      // under the person's own name
-	Orgs  []string `bun:",array"` // where they are the only member
+	Repos int      // repositories that the user owns
+	Orgs  []string `bun:",array"` // organizations in which the user is the only member
 }
 
-// Losses returns what Delete would take along.
+// Losses returns what Delete would delete along with the actor's account.
 func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses, err error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return losses, err
@@ -35,8 +35,8 @@ func (s *Service) Losses(ctx context.Context, actor access.Actor) (losses Losses
 	return losses, err
 }
 
-// Delete ends the actor's account at once, with their own repositories and the organizations where they
-// are alone, and frees its name, addresses and keys. confirmation is the user name. Purge removes the rest.
+// Delete marks the actor's account as deleted, with their repositories and the organizations in which they are the only member. The
+// name, addresses and keys are free at once; Purge removes the rest later. confirmation must be the user name.
 func (s *Service) Delete(ctx context.Context, actor access.Actor, confirmation, password string) (offboarding.Report, error) {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
@@ -76,8 +76,8 @@ func (s *Service) deleteAccount(ctx context.Context, actor access.Actor) (ended 
 	return ended, err
 }
 
-// Purge handles events.UserDeleted. The foreign keys remove what was the
-// person's alone, and leave what they wrote without an author, which shows as ghost.
+// Purge is the job for events.UserDeleted. It deletes the user's row and files. Foreign keys then delete the user's
+// private data, and clear the author of their issues and comments, which show as ghost.
 func (s *Service) Purge(ctx context.Context, job *outbox.Job) error {
 	err := job.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := s.repos.PurgeOwned(ctx, tx, job.ActorID); err != nil {
@@ -98,7 +98,7 @@ func (s *Service) Samples(ctx context.Context, _ access.SiteAdmin) (users []*mod
 	return users, err
 }
 
-// DeleteSamples deletes the sample accounts, and with the last of them their organization. It returns how many there were.
+// DeleteSamples deletes the sample accounts and their organization. It returns the number of accounts.
 func (s *Service) DeleteSamples(ctx context.Context, admin access.SiteAdmin) (int, error) {
 	users, err := s.Samples(ctx, admin)
 	if err != nil {
@@ -106,18 +106,18 @@ func (s *Service) DeleteSamples(ctx context.Context, admin access.SiteAdmin) (in
 	}
 	actors := make([]access.Actor, len(users))
 	for i, user := range users {
-		// Not access.As, which would refuse a sample that has been suspended.
+		// This bypasses access.AsUser, which would refuse a suspended sample account.
 		actors[i] = access.Actor{User: user, Scope: models.ScopeAdmin}
 		losses, err := s.Losses(ctx, actors[i])
 		if err != nil {
 			return 0, err
 		}
-		// The sample has no such repository, so it is somebody's work.
+		// forge demo creates no repositories under these accounts, so any that exists is someone's real work.
 		if losses.Repos > 0 {
 			return 0, models.Conflict("%s has repositories under its own name, which would be deleted. Transfer or delete them first.", user.Login)
 		}
 	}
-	// The oldest owns the organization, and cannot go before its members.
+	// The oldest account owns the organization, so it must be deleted last.
 	for _, actor := range slices.Backward(actors) {
 		if _, err := s.deleteAccount(ctx, actor); err != nil {
 			return 0, fmt.Errorf("%s stays, since deleting its account is refused: %w", actor.User.Login, err)

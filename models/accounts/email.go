@@ -27,7 +27,7 @@ func (s *Service) Emails(ctx context.Context, actor access.Actor) ([]models.User
 	return emailsOf(ctx, s.p.DB, actor.ID())
 }
 
-// AddEmail adds an address and mails it a link that verifies it. For one that is there unverified, it mails the link again.
+// AddEmail adds an address and mails it a verification link. If the actor has the address unverified, it mails a new link.
 func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string) (string, error) {
 	address, err := text.Email("email", typed)
 	if err != nil {
@@ -59,13 +59,13 @@ func (s *Service) AddEmail(ctx context.Context, actor access.Actor, typed string
 	})
 }
 
-// EmailToVerify returns the address that the secret of a mailed link would verify. It changes nothing.
+// EmailToVerify returns the address that a verification link is for, without using the link up.
 func (s *Service) EmailToVerify(ctx context.Context, actor access.Actor, secret string) (string, error) {
 	ticket, err := peekTicket(ctx, s.p.DB, purposeVerify, secret)
 	return ticket.Subject, checkVerification(actor, ticket, err)
 }
 
-// VerifyEmail uses up the secret of a mailed link, and returns the address.
+// VerifyEmail redeems the secret of a verification link, and returns the verified address.
 func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret string) (address string, err error) {
 	err = s.changeOwnAccount(ctx, actor, func(ctx context.Context, tx *db.Tx, user *models.User) error {
 		ticket, err := redeemTicket(ctx, tx, purposeVerify, secret)
@@ -82,7 +82,8 @@ func (s *Service) VerifyEmail(ctx context.Context, actor access.Actor, secret st
 	return address, err
 }
 
-// checkVerification insists on the account that asked, or a stray click would give one's address to a stranger.
+// checkVerification takes the result of a ticket lookup, and requires the actor to be the account that added the
+// address. Otherwise, one careless click could verify the reader's address for a stranger's account.
 func checkVerification(actor access.Actor, ticket *models.Ticket, err error) error {
 	if err == nil && ticket.UserID != actor.ID() {
 		return models.Forbidden("This link is for another account. Sign in to the one that the mail names.")
@@ -90,7 +91,7 @@ func checkVerification(actor access.Actor, ticket *models.Ticket, err error) err
 	return db.IfMissing(err, models.NotFound("This link was used already or has expired. Ask for a new one in your settings."))
 }
 
-// SetPrimaryEmail chooses where mail goes. A verified address gives way only to another.
+// SetPrimaryEmail chooses the address that receives mail. A verified primary address can only be replaced by a verified one.
 func (s *Service) SetPrimaryEmail(ctx context.Context, actor access.Actor, address string) error {
 	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error {
 		if chosen.VerifiedAt.IsZero() && primary != nil && !primary.VerifiedAt.IsZero() {
@@ -101,7 +102,7 @@ func (s *Service) SetPrimaryEmail(ctx context.Context, actor access.Actor, addre
 	})
 }
 
-// RemoveEmail removes an address other than the primary one, and voids the links that were mailed to it.
+// RemoveEmail removes an address other than the primary one, and invalidates the links that were mailed to it.
 func (s *Service) RemoveEmail(ctx context.Context, actor access.Actor, address string) error {
 	return s.changeEmail(ctx, actor, address, func(ctx context.Context, tx *db.Tx, chosen, primary *models.UserEmail) error {
 		if chosen == primary {
@@ -148,7 +149,8 @@ func findEmail(emails []models.UserEmail, address string) *models.UserEmail {
 	return nil
 }
 
-// ifAddressTaken is for those who hold the mailbox or operate the server. Nobody else may learn it.
+// ifAddressTaken turns a duplicate verified address into a message. That reveals that the address has an account, so
+// only the owner of the mailbox or the server's operator may see it.
 func ifAddressTaken(err error, address string) error {
 	if db.Violates(err, "user_emails_verified") {
 		return models.Conflict("The address %s belongs to another account.", address).On("email")

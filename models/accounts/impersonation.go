@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// ViewAs makes the administrator's browser, which has this session, see the site as a user, read-only.
+// ViewAs makes the administrator's session act as another user, read-only.
 func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, login string) error {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	switch {
@@ -27,7 +27,7 @@ func (s *Service) ViewAs(ctx context.Context, admin access.SiteAdmin, session, l
 	return s.setImpersonation(ctx, admin.Actor().User, session, user.ID, models.ScopeRead, events.ViewingStarted, summary)
 }
 
-// SetWriteMode lets an administrator who views the site as the actor make changes, or stops that.
+// SetWriteMode allows or forbids changes by the administrator who is impersonating the actor.
 func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session string, writes bool) error {
 	if actor.Impersonator == nil {
 		return models.Conflict("You are not viewing the site as someone else.")
@@ -40,7 +40,7 @@ func (s *Service) SetWriteMode(ctx context.Context, actor access.Actor, session 
 	return s.setImpersonation(ctx, actor.Impersonator, session, actor.ID(), scope, events.ViewingStarted, summary)
 }
 
-// StopViewing makes the browser the administrator's own again.
+// StopViewing ends the impersonation in this session, if there is one.
 func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session string) error {
 	if actor.Impersonator == nil {
 		return nil
@@ -49,8 +49,8 @@ func (s *Service) StopViewing(ctx context.Context, actor access.Actor, session s
 	return s.setImpersonation(ctx, actor.Impersonator, session, 0, models.ScopeRead, events.ViewingStopped, summary)
 }
 
-// AllowWrite comes before every form that the actor sends. From an administrator who views the
-// site as someone, it refuses the form, or in write mode records where it went.
+// AllowWrite must be called before any form is handled. During an impersonation it refuses the form in read-only mode,
+// and records the form's path in the audit log in write mode.
 func (s *Service) AllowWrite(ctx context.Context, actor access.Actor, path string) error {
 	if actor.Impersonator == nil {
 		return nil

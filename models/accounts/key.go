@@ -11,8 +11,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// AddKeys adds every public key in a file or a paste, or none of them. It returns
-// those that are new; a key that the actor has already is left as it is.
+// AddKeys adds all public keys in file, or none if one is refused. It skips keys that the actor has already, and returns the others.
 func (s *Service) AddKeys(ctx context.Context, actor access.Actor, title string, file []byte) (added []models.SSHKey, err error) {
 	if err := requireSelf(actor); err != nil {
 		return nil, err
@@ -65,8 +64,8 @@ func (s *Service) Keys(ctx context.Context, actor access.Actor) ([]models.SSHKey
 	return keys, err
 }
 
-// DeleteKey removes one of the actor's keys, given by its id or its fingerprint.
-// The last key of an account without a password stays, since it is the only way in.
+// DeleteKey removes one of the actor's keys, given by its id or its fingerprint. It refuses to remove the last key of an
+// account without a password, which would lock the user out.
 func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which string) (*models.SSHKey, error) {
 	if err := requireSelf(actor); err != nil {
 		return nil, err
@@ -89,14 +88,14 @@ func (s *Service) DeleteKey(ctx context.Context, actor access.Actor, which strin
 	})
 }
 
-// FindKey returns the registered key with this fingerprint. Nobody has proved to hold it yet.
+// FindKey returns the registered key with this fingerprint. It does not authenticate: anyone can offer a public key.
 func (s *Service) FindKey(ctx context.Context, fingerprint string) (*models.SSHKey, error) {
 	key, err := db.PreparedOne[models.SSHKey](ctx, s.p.DB,
 		`SELECT `+models.SSHKeyColumns+` FROM ssh_keys k WHERE k.fingerprint = ?0`, fingerprint)
 	return key, db.IfMissing(err, models.Unauthenticated("This key is not registered."))
 }
 
-// KeyActor returns whose key it is, for a client that has proved that it holds the key.
+// KeyActor returns the actor for an SSH key. Call it only after the client has proved that it has the private key.
 func (s *Service) KeyActor(ctx context.Context, fingerprint string) (access.Actor, error) {
 	key, err := s.FindKey(ctx, fingerprint)
 	if err != nil {

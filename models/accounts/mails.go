@@ -15,12 +15,13 @@ import (
 
 const mailsPerHour = 5
 
-// mailQuota keeps Forge from being used to flood a mailbox. It goes by what was typed, so it tells nothing about accounts.
+// mailQuota limits the mails to one recipient, so that Forge cannot be used to flood a mailbox. It is keyed by the typed
+// name or address and not by account, so hitting the limit does not reveal whether an account exists.
 func mailQuota(purpose, recipient string) rate.Quota {
 	return rate.Quota{Key: "mail-" + purpose + ":" + digest(recipient), Max: mailsPerHour, Window: time.Hour, What: "such mails"}
 }
 
-// digest is the same for a name or an address in any letter case.
+// digest hashes a name or an address for a rate limit's key, ignoring letter case.
 func digest(typed string) string { return hex.EncodeToString(secrets.Hash(strings.ToLower(typed))) }
 
 func (s *Service) confirmationMail(row *reservation, secret string) mail.Message {
@@ -72,7 +73,7 @@ func resetMail(user *models.User, address, link string) mail.Message {
 	}
 }
 
-// sendSecurityAlert tells each verified address of a change to how the account signs in. what reads "The password was changed".
+// sendSecurityAlert mails each of the user's verified addresses. what describes the change, as in "The password was changed".
 func (s *Service) sendSecurityAlert(ctx context.Context, tx *db.Tx, user *models.User, what string) error {
 	addresses, err := verifiedAddresses(ctx, tx, user.ID)
 	if err != nil {

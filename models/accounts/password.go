@@ -20,11 +20,12 @@ import (
 const (
 	minPassword = 8
 	maxPassword = 256
-	// maxRunesPerLetter allows for a keyboard that sends a letter and its accents apart.
+	// maxRunesPerLetter allows for keyboards that send a letter and its accents as separate code points.
 	maxRunesPerLetter = 4
 )
 
-// newHashingPool bounds the memory of hashing, which takes 19 MiB for each password. Visitors who sign in have two slots, one to an address.
+// newHashingPool limits concurrent password hashing, since each hash takes 19 MiB. Signed-in users share one slot.
+// Anonymous visitors share two, and one network address can take only one.
 func newHashingPool() *admission.Pool {
 	return admission.NewPool("password checks", 10*time.Second, admission.Lane{Slots: 1, Share: 1}, admission.Lane{Slots: 2, Share: 1})
 }
@@ -41,7 +42,7 @@ func (s *Service) hashNewPassword(ctx context.Context, password string) (string,
 	return hashPassword(password)
 }
 
-// passwordMatches takes as long without a hash as with one, so the time tells nothing about an account.
+// passwordMatches reports whether password has this hash. It takes as long for an empty hash, so timing does not reveal accounts.
 func (s *Service) passwordMatches(ctx context.Context, password, hash string) (bool, error) {
 	if utf8.RuneCountInString(password) > maxPassword*maxRunesPerLetter {
 		return false, nil
@@ -58,7 +59,7 @@ func (s *Service) passwordMatches(ctx context.Context, password, hash string) (b
 	return argon2id.ComparePasswordAndHash(norm.NFC.String(password), hash)
 }
 
-// hashPassword normalizes first, because keyboards compose accents in different ways.
+// hashPassword normalizes the password to NFC first, because keyboards compose accents in different ways.
 func hashPassword(password string) (string, error) {
 	return argon2id.CreateHash(norm.NFC.String(password),
 		&argon2id.Params{Memory: 19 * models.KiB, Iterations: 2, Parallelism: 1, SaltLength: 16, KeyLength: 32})
@@ -69,7 +70,7 @@ const (
 	resetsPerAddress = 30
 )
 
-// ChangePassword sets the actor's password, and signs out every browser but the one with this session.
+// ChangePassword sets the actor's password, and ends all of their sessions except the given one.
 func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, session, current, password string) error {
 	if err := s.confirmPassword(ctx, actor, current); err != nil {
 		return err
@@ -83,8 +84,8 @@ func (s *Service) ChangePassword(ctx context.Context, actor access.Actor, sessio
 	})
 }
 
-// RequestReset mails a link to the verified address that was typed, or to that of the
-// user name. It answers the same whether or not there is such an account.
+// RequestReset mails a password reset link. who is a verified address or a user name. The result is the same whether or
+// not the account exists.
 func (s *Service) RequestReset(ctx context.Context, who string, client Client) error {
 	who = normalizeLogin(who)
 	if who == "" {
@@ -95,7 +96,7 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		// The Email of the row is the address to write to.
+		// The query puts the address to write to in Email. For a user name, it prefers the primary address.
 		var found []models.User
 		err := tx.NewRaw(`
 			SELECT u.id, u.login, u.name, e.address AS email FROM user_emails e JOIN users u ON u.id = e.user_id
@@ -114,13 +115,13 @@ func (s *Service) RequestReset(ctx context.Context, who string, client Client) e
 	})
 }
 
-// ResetLinkUser returns whose password the secret of a link would set. It changes nothing.
+// ResetLinkUser returns the user that a reset link is for, without using the link up.
 func (s *Service) ResetLinkUser(ctx context.Context, secret string) (*models.User, error) {
 	return s.ticketUser(ctx, purposeReset, secret, spentResetLink())
 }
 
-// ResetPassword uses up the secret of a link, and signs out every browser. It signs
-// none in, since the mailbox must not stand in for the second factor.
+// ResetPassword redeems a reset link, sets the password and ends all of the user's sessions. It does not sign the user
+// in, because access to the mailbox must not bypass the second factor.
 func (s *Service) ResetPassword(ctx context.Context, secret, password string) error {
 	owner, err := s.ResetLinkUser(ctx, secret)
 	if err != nil {
@@ -142,7 +143,7 @@ func (s *Service) ResetPassword(ctx context.Context, secret, password string) er
 		if err != nil {
 			return err
 		}
-		// Whoever forgot a password has mostly used up their guesses at it.
+		// A user who forgot their password has often hit the limit on failed sign-ins, so reset that too.
 		for _, who := range append(addresses, user.Login) {
 			if err := s.attempts.Clear(ctx, tx, signInQuota(who)); err != nil {
 				return err
@@ -157,7 +158,8 @@ func (s *Service) newResetLink(ctx context.Context, tx *db.Tx, userID int64, sen
 	return s.p.Site.URL("/password/reset/" + secret), err
 }
 
-// setPassword also voids every link and half-finished sign-in from before.
+// setPassword stores the hash, and ends all sessions but keptSession. It also invalidates reset links, sign-in links and
+// sign-ins that are waiting for a second factor.
 func (s *Service) setPassword(ctx context.Context, tx *db.Tx, user *models.User, hash, keptSession string) error {
 	if _, err := tx.ExecContext(ctx, `
 		UPDATE users SET password_hash = ?1 WHERE id = ?0;
@@ -168,7 +170,8 @@ func (s *Service) setPassword(ctx context.Context, tx *db.Tx, user *models.User,
 	return s.sendSecurityAlert(ctx, tx, user, "The password was changed")
 }
 
-// confirmPassword asks for the password again, of an account that has one, before a change that a borrowed browser must not make.
+// confirmPassword checks the current password before a sensitive change, in case someone else is using the user's
+// browser. An account without a password passes.
 func (s *Service) confirmPassword(ctx context.Context, actor access.Actor, password string) error {
 	if err := requireSelf(actor); err != nil || actor.User.PasswordHash == "" {
 		return err

@@ -16,14 +16,13 @@ import (
 const (
 	maxProfileLine = 100
 	maxBio         = 255
-	// Each former name is held for a month, so renaming must not be a way to hoard them.
+	// A former name stays reserved for a month, so unlimited renames would let a user hoard names.
 	renamesPerHour = 5
 )
 
-// Profile is what a person says of themselves, as it was typed.
+// Profile is the input of UpdateProfile, before validation.
 type Profile struct{ Name, Bio, Website, Location string }
 
-// UpdateProfile replaces the actor's profile.
 func (s *Service) UpdateProfile(ctx context.Context, actor access.Actor, input Profile) (err error) {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return err
@@ -62,7 +61,7 @@ func (s *Service) SetAvatar(ctx context.Context, actor access.Actor, upload io.R
 	return err
 }
 
-// Rename changes the actor's name, and returns it. The former one redirects.
+// Rename changes the actor's user name and returns the new one. The former name redirects.
 func (s *Service) Rename(ctx context.Context, actor access.Actor, login string) (string, error) {
 	login = text.Name(login)
 	if err := models.CheckName("login", login); err != nil {

@@ -18,7 +18,8 @@ import (
 
 const reservedFor = time.Hour
 
-// reservation is a sign-up that waits for its address to be confirmed.
+// reservation is a sign-up that is waiting for its address to be confirmed. Until it expires, it reserves the user name,
+// and the new organization's name or one use of the join code.
 type reservation struct {
 	bun.BaseModel `bun:"table:signups,alias:signup"`
 
@@ -35,8 +36,8 @@ type reservation struct {
 	ExpiresAt    time.Time
 }
 
-// earlierReservation returns the id of the applicant's own reservation, or 0. The same password or key
-// shows that it is theirs; going by the address would let anyone put their password on another's sign-up.
+// earlierReservation returns the id of a reservation that the same applicant made before, or 0. It requires the same password
+// or key. Matching by address alone would let anyone replace the password of someone else's sign-up.
 func (s *Service) earlierReservation(ctx context.Context, input Application, applicant applicant) (int64, error) {
 	var candidates []reservation
 	err := s.p.DB.NewSelect().Model(&candidates).Where("expires_at > now()").
@@ -59,7 +60,7 @@ func (s *Service) earlierReservation(ctx context.Context, input Application, app
 	return 0, nil
 }
 
-// homeOfJoinCode refuses a code whose remaining uses are all reserved.
+// homeOfJoinCode returns the home that a join code gives. It refuses a code whose remaining uses are all reserved.
 func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) {
 	code, err := orgs.LockJoinCode(ctx, tx, typed)
 	if err != nil {
@@ -72,7 +73,7 @@ func homeOfJoinCode(ctx context.Context, tx *db.Tx, typed string) (home, error) 
 	return home{orgID: code.OrgID, joinCodeID: code.ID, role: code.Role}, err
 }
 
-// reserve holds what the account will need, under id if that is not 0, and mails the link that confirms it.
+// reserve stores a reservation and mails its confirmation link. If id is not 0, it reuses the id of an earlier reservation.
 func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant applicant, home home) error {
 	row := &reservation{
 		ID: id, Login: applicant.user.Login, Email: applicant.user.Email, PasswordHash: applicant.user.PasswordHash,
@@ -88,7 +89,7 @@ func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant ap
 	if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil {
 		return err
 	}
-	// An address that has an account is reserved like any other, so only its mailbox learns of that.
+	// An address that already has an account is reserved like any other. Only the mail differs, so the response reveals nothing.
 	known, err := tx.NewSelect().Model((*models.UserEmail)(nil)).Where("address = ? AND verified_at IS NOT NULL", row.Email).Exists(ctx)
 	if err != nil {
 		return err
@@ -96,7 +97,7 @@ func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant ap
 	if known {
 		return s.p.Mail.Queue(ctx, tx, s.knownAddressMail(row.Email))
 	}
-	// The secret is derived, so that after submitting again the links in both mails work.
+	// The secret is derived from the id and not random, so that after a repeated sign-up the links in both mails work.
 	secret := s.p.Keys.For("sign-up").Sign(fmt.Sprint(row.ID, " ", strings.ToLower(row.Email)))[:32]
 	if _, err := tx.NewUpdate().Model(row).Set("hash = ?", secrets.Hash(secret)).WherePK().Exec(ctx); err != nil {
 		return err
@@ -104,7 +105,7 @@ func (s *Service) reserve(ctx context.Context, tx *db.Tx, id int64, applicant ap
 	return s.p.Mail.Queue(ctx, tx, s.confirmationMail(row, secret))
 }
 
-// checkAvailable refuses now what admit would refuse after the mail.
+// checkAvailable makes the checks of createAccount early, so that the user does not hit a conflict after confirming the mail.
 func checkAvailable(ctx context.Context, tx *db.Tx, applicant applicant, home home) error {
 	if err := lockFreeName(ctx, tx, "login", applicant.user.Login); err != nil {
 		return err
@@ -133,7 +134,7 @@ func lockFreeName(ctx context.Context, tx *db.Tx, field, name string) error {
 	return db.IfNameTaken(err, field, name)
 }
 
-// ReleaseSignUps removes the reservations that nobody confirmed in time. They held nothing once they expired.
+// ReleaseSignUps deletes expired reservations. It only cleans up: an expired reservation already reserves nothing.
 func (s *Service) ReleaseSignUps(ctx context.Context) error {
 	var logins []string
 	err := s.p.DB.NewDelete().Model((*reservation)(nil)).Where("expires_at <= now()").Returning("login").Scan(ctx, &logins)
@@ -153,15 +154,14 @@ func authorizedKeys(keys []sshkey.Key) string {
 
 const liveReservation = "hash = ? AND expires_at > now()"
 
-// WaitingSignUp returns the sign-up that the secret of a mailed link would confirm. It changes nothing.
+// WaitingSignUp returns the sign-up that a confirmation link is for, without using the link up.
 func (s *Service) WaitingSignUp(ctx context.Context, secret string) (Receipt, error) {
 	var row reservation
 	err := s.p.DB.NewSelect().Model(&row).Where(liveReservation, secrets.Hash(secret)).Scan(ctx)
 	return Receipt{Login: row.Login, Email: row.Email, Waiting: true}, db.IfMissing(err, spentConfirmation())
 }
 
-// ConfirmSignUp consumes a reservation, makes the account, and returns a new session's secret.
-// If it fails, the reservation stands and the link still works.
+// ConfirmSignUp turns a reservation into an account, and returns a new session's secret. If it fails, the link still works.
 func (s *Service) ConfirmSignUp(ctx context.Context, secret string, client Client) (session string, err error) {
 	var row reservation
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

@@ -13,7 +13,6 @@ import (
 	"forge/models/platform/text"
 )
 
-// SessionLifetime is how long a browser stays signed in.
 const SessionLifetime = 90 * 24 * time.Hour
 
 const sessionsListed = 100
@@ -24,7 +23,7 @@ type Client struct {
 	UserAgent string
 }
 
-// Browser is a session as its owner sees it.
+// Browser is a session in the list that its user sees.
 type Browser struct {
 	models.Session `bun:",extend"`
 
@@ -40,7 +39,7 @@ func startSession(ctx context.Context, q db.Querier, userID int64, client Client
 	return secret, err
 }
 
-// SessionActor returns who a browser is. An unknown or expired secret is CodeUnauthenticated.
+// SessionActor returns the actor for a session cookie's secret. An unknown or expired secret gives CodeUnauthenticated.
 func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor, error) {
 	found, err := db.PreparedOne[credentialUser](ctx, s.p.DB, `
 		SELECT `+models.UserColumns+`, s.id AS credential_id, s.last_used_at, s.viewed_user_id, s.viewed_scope AS scope
@@ -64,7 +63,7 @@ func (s *Service) SignOut(ctx context.Context, secret string) error {
 	return err
 }
 
-// Browsers lists where the actor is signed in: first the browser with this session, then by last use.
+// Browsers lists the actor's sessions: first the given one, and then the others by last use.
 func (s *Service) Browsers(ctx context.Context, actor access.Actor, session string) (browsers []Browser, err error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return nil, err
@@ -74,7 +73,6 @@ func (s *Service) Browsers(ctx context.Context, actor access.Actor, session stri
 	return browsers, err
 }
 
-// SignOutBrowser ends one of the actor's sessions.
 func (s *Service) SignOutBrowser(ctx context.Context, actor access.Actor, id int64) error {
 	return s.endSessions(ctx, actor, "id = ?", id)
 }

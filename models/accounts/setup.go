@@ -11,8 +11,8 @@ import (
 // NeedsSetup reports whether there is no account yet, other than samples.
 func (s *Service) NeedsSetup(ctx context.Context) (bool, error) { return needsSetup(ctx, s.p.DB) }
 
-// NewSetupCode returns a code that makes the first account, or nothing if there is one already.
-// Codes from earlier starts and other nodes keep working until then.
+// NewSetupCode returns a code with which the first account can sign up, or "" if the site is set up. Codes from earlier
+// starts and from other nodes stay valid until the first account exists.
 func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
 	if needed, err := s.NeedsSetup(ctx); err != nil || !needed {
 		return "", err
@@ -22,13 +22,13 @@ func (s *Service) NewSetupCode(ctx context.Context) (string, error) {
 	return code, err
 }
 
-// CheckSetupCode refuses a code that SignUp would refuse. A wrong one counts as an attempt to sign up from the network address.
+// CheckSetupCode returns an error if SignUp would refuse the code. A wrong code counts against the sign-up limit of the address from.
 func (s *Service) CheckSetupCode(ctx context.Context, code, from string) error {
 	return s.limitFailures(ctx, func() error { return checkSetupCode(ctx, s.p.DB, code) }, s.signUpQuota(from))
 }
 
 func consumeSetupCode(ctx context.Context, tx *db.Tx, code string) error {
-	// Of two people with a good code, the second waits here and then finds an account.
+	// If two people have a valid code, the second waits for this lock and then finds that the site is set up.
 	if _, err := tx.ExecContext(ctx, `LOCK TABLE users IN SHARE ROW EXCLUSIVE MODE`); err != nil {
 		return err
 	}

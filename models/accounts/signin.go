@@ -13,7 +13,6 @@ import (
 	"forge/models/platform/text"
 )
 
-// LoginLinkLifetime is how long the link from NewLoginLink works.
 const LoginLinkLifetime = 10 * time.Minute
 
 // SignIn checks a user name or mail address with its password, and returns a new session's secret.
@@ -21,7 +20,7 @@ const LoginLinkLifetime = 10 * time.Minute
 func (s *Service) SignIn(ctx context.Context, who, password string, client Client) (string, error) {
 	who = normalizeLogin(who)
 	var user *models.User
-	// The count goes by what was typed: a count per user would tell which address is whose.
+	// Failures are counted per typed name or address. A count per user would reveal which addresses belong to the same user.
 	err := s.limitFailures(ctx, func() (err error) {
 		user, err = s.checkPassword(ctx, who, password)
 		return err
@@ -35,7 +34,8 @@ func (s *Service) SignIn(ctx context.Context, who, password string, client Clien
 	return s.finishSignIn(ctx, user, client)
 }
 
-// finishSignIn goes on only if the password is still the one that was checked, since a reset during that slow check must end this sign-in too.
+// finishSignIn starts a session, or returns a *CodeNeeded. It first checks that the password is unchanged, because a
+// reset during the slow password check must stop this sign-in too.
 func (s *Service) finishSignIn(ctx context.Context, user *models.User, client Client) (session string, err error) {
 	var ticket string
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -64,7 +64,7 @@ func wrongPassword() *models.Error {
 	return models.Unauthenticated("The name or the password is wrong.").On("password")
 }
 
-// normalizeLogin cleans what may be a user name or a mail address.
+// normalizeLogin cleans up typed text that may be a user name or a mail address.
 func normalizeLogin(typed string) string {
 	if email, err := text.Email("login", typed); err == nil {
 		return email
@@ -72,8 +72,9 @@ func normalizeLogin(typed string) string {
 	return text.Name(typed)
 }
 
-// signInCandidates are who may sign in as ?0. Several accounts can list one address unverified. The latest to
-// claim it is tried as well as its owner, or claiming an address would show whether it has an owner.
+// signInCandidates selects the users who may sign in with the name or address ?0. Several accounts can list one address
+// unverified. Both its owner and the user who added it last are tried. Otherwise someone could add an address, and learn
+// from a failed sign-in that another account has it.
 const signInCandidates = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN (
 	(SELECT id FROM principals WHERE slug = ?0),
 	(SELECT user_id FROM user_emails WHERE address = ?0 ORDER BY verified_at NULLS LAST, created_at LIMIT 1),
@@ -81,7 +82,7 @@ const signInCandidates = `SELECT * FROM users WHERE deleted_at IS NULL AND id IN
 	ORDER BY (SELECT verified_at FROM user_emails WHERE address = ?0 AND user_id = users.id) NULLS LAST, id`
 
 func (s *Service) checkPassword(ctx context.Context, who, password string) (*models.User, error) {
-	// Each place is checked, filled or not, so the time taken tells nothing.
+	// The same number of hashes is computed however many users match, so timing does not reveal accounts.
 	slots := make([]models.User, 1)
 	if strings.Contains(who, "@") {
 		slots = make([]models.User, 2)
@@ -118,12 +119,12 @@ func (s *Service) NewLoginLink(ctx context.Context, actor access.Actor) (string,
 	return s.p.Site.URL("/login/link/" + secret), err
 }
 
-// LoginLinkUser returns whom the secret of a link would sign in. It changes nothing.
+// LoginLinkUser returns the user that a sign-in link is for, without using the link up.
 func (s *Service) LoginLinkUser(ctx context.Context, secret string) (*models.User, error) {
 	return s.ticketUser(ctx, purposeLogin, secret, spentLoginLink())
 }
 
-// SignInByLink uses up the secret of a link, and returns a new session's secret.
+// SignInByLink redeems the secret of a sign-in link, and returns a new session's secret.
 func (s *Service) SignInByLink(ctx context.Context, secret string, client Client) (session string, err error) {
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		ticket, err := redeemTicket(ctx, tx, purposeLogin, secret)
@@ -153,7 +154,7 @@ type CodeNeeded struct {
 
 func (*CodeNeeded) Error() string { return "Type the code from your authenticator app." }
 
-// Unwrap makes it a plain refusal wherever the second step is not offered.
+// Unwrap makes the error an ordinary CodeUnauthenticated for callers that do not offer the second step.
 func (e *CodeNeeded) Unwrap() error { return models.Unauthenticated("%s", e.Error()) }
 
 // SignInByCode finishes a sign-in with a code from the app or a recovery code, and returns a new session's secret.

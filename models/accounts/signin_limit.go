@@ -15,7 +15,7 @@ const (
 	failuresPerAddress = 50
 	failureWindow      = 15 * time.Minute
 
-	// An attempt that follows this many failures, or attempts still under way, waits in the pool of retries.
+	// After this many attempts that failed or are still running, further attempts wait in the retry pool.
 	attemptsBeforeQueue = 3
 )
 
@@ -27,8 +27,8 @@ func signInQuota(who string) rate.Quota {
 	return failureQuota("sign-in-as:"+digest(who), failuresPerAccount, "failed sign-ins")
 }
 
-// limitFailures counts an attempt before it is made, so that parallel guesses count too.
-// It takes the count back if the attempt succeeds, or if the server was too busy to make it.
+// limitFailures runs attempt under rate limits that count only failures. It counts the attempt first, so that parallel
+// guesses count too. It undoes the count if the attempt succeeds, or if the server was too busy to run it.
 func (s *Service) limitFailures(ctx context.Context, attempt func() error, quotas ...rate.Quota) error {
 	mostUses := 0
 	for _, quota := range quotas {
@@ -50,7 +50,7 @@ func (s *Service) limitFailures(ctx context.Context, attempt func() error, quota
 	return outcome
 }
 
-// newRetryPool runs retries one at a time, so that guessing leaves a slot for hashing free for everyone else.
+// newRetryPool runs retries one at a time, so that password guessing cannot take all the slots for hashing.
 func newRetryPool() *admission.Pool {
 	oneAtATime := admission.Lane{Slots: 1, Share: 1}
 	return admission.NewPool("sign-ins", 5*time.Second, oneAtATime, oneAtATime)

@@ -13,8 +13,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Application is what SignUp needs, from the page and over SSH alike. It names at most one way in:
-// CreateOrg, JoinCode or Invitation.
+// Application is the input of SignUp, from the web or over SSH. At most one of CreateOrg, JoinCode and Invitation may be set.
 type Application struct {
 	NewAccount
 
@@ -24,15 +23,15 @@ type Application struct {
 	From       string // the client's network address
 }
 
-// Receipt is how far a sign-up has come.
+// Receipt is the result of a sign-up.
 type Receipt struct {
 	Login   string
 	Email   string
-	Waiting bool // for the link in a mail to be followed; else the account exists
+	Waiting bool // true until the mailed link is followed; if false, the account exists
 }
 
-// SignUp makes an account for whoever asks, as far as the policy allows. Where
-// the address has yet to be confirmed, it only reserves one: see ConfirmSignUp.
+// SignUp creates an account if the sign-up policy allows it. If the address must be confirmed first, it only makes a
+// reservation, which ConfirmSignUp completes.
 func (s *Service) SignUp(ctx context.Context, input Application) (Receipt, error) {
 	input.CreateOrg, input.JoinCode = text.Name(input.CreateOrg), strings.TrimSpace(input.JoinCode)
 	input.Invitation, input.SetupCode = strings.TrimSpace(input.Invitation), strings.TrimSpace(input.SetupCode)
@@ -69,7 +68,7 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 	}
 	refusal := s.reserveOrCreate(ctx, input, applicant, earlier, receipt.Waiting)
 	if refusal != nil && receipt.Waiting && earlier == 0 {
-		// After a double click, what stood in the way is the applicant's own reservation of a moment ago.
+		// After a double click, the conflict may be with the reservation that the first click has just made.
 		earlier, err = s.earlierReservation(ctx, input, applicant)
 		if err == nil && earlier != 0 {
 			refusal = s.reserveOrCreate(ctx, input, applicant, earlier, true)
@@ -78,11 +77,11 @@ func (s *Service) signUp(ctx context.Context, input Application) (Receipt, error
 	return receipt, refusal
 }
 
-// reserveOrCreate replaces the applicant's earlier reservation, if any, with a new one or with the account.
+// reserveOrCreate deletes the earlier reservation, if any. It then makes a new one if wait is true, and otherwise the account.
 func (s *Service) reserveOrCreate(ctx context.Context, input Application, applicant applicant, earlier int64, wait bool) error {
 	login := applicant.user.Login
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		// The lock lets the second of two at once see the row that the first put back.
+		// The lock serializes sign-ups for one name, so the second of two sees the reservation that the first has inserted again.
 		if _, err := tx.ExecContext(ctx, `
 			SELECT pg_advisory_xact_lock(2, hashtext(lower(?)));
 			DELETE FROM signups WHERE id = ?`, login, earlier); err != nil {
@@ -102,7 +101,7 @@ func (s *Service) reserveOrCreate(ctx context.Context, input Application, applic
 	})
 }
 
-// Invitation returns the mailed invitation that someone without an account would sign up with. It changes nothing.
+// Invitation returns the open invitation with this token, for the sign-up page. It does not use the invitation up.
 func (s *Service) Invitation(ctx context.Context, token string) (invitation *models.Invitation, err error) {
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		invitation, err = orgs.LockInvitation(ctx, tx, token)
@@ -111,7 +110,7 @@ func (s *Service) Invitation(ctx context.Context, token string) (invitation *mod
 	return invitation, err
 }
 
-// signUpQuota also limits guesses at join codes and at the setup code.
+// signUpQuota limits sign-up attempts per network address, which also limits guessing of join codes and the setup code.
 func (s *Service) signUpQuota(from string) rate.Quota {
 	return rate.Quota{Key: "sign-up-from:" + rate.Origin(from), Max: s.p.Limits.SignupsPerHour, Window: time.Hour, What: "attempts to sign up"}
 }
@@ -143,7 +142,7 @@ func (s *Service) checkSignUpAllowed(ctx context.Context, input Application) err
 	return nil
 }
 
-// resolveHome finds the applicant's home, and uses up a setup code or an invitation.
+// resolveHome works out the new user's home organization. It consumes the setup code or the invitation, if there is one.
 func (s *Service) resolveHome(ctx context.Context, tx *db.Tx, input Application) (home, error) {
 	switch {
 	case input.SetupCode != "":
@@ -168,7 +167,7 @@ func (s *Service) resolveHome(ctx context.Context, tx *db.Tx, input Application)
 
 const byOpenSignup = "by open sign-up"
 
-// outcome labels a step of a sign-up in the log and in its counter.
+// outcome is the label of a sign-up step in the log and in the metrics.
 type outcome string
 
 const (
@@ -179,7 +178,7 @@ const (
 	released  outcome = "released"
 )
 
-// logSignUp logs and counts a step, or its refusal or failure. A refusal's words are left out: they may repeat what was typed.
+// logSignUp logs and counts a sign-up step. It does not log the message of a refusal, which may repeat what the user typed.
 func (s *Service) logSignUp(ctx context.Context, step outcome, login string, err error) {
 	log := s.p.Log.With("login", login[:min(len(login), models.MaxNameLength)])
 	switch {

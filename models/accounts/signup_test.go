@@ -45,7 +45,7 @@ func newSite(t *testing.T, config accounts.Config, smtp *smtpd.Server) *site {
 
 func open() accounts.Config { return accounts.Config{Signup: accounts.SignupOpen} }
 
-// application has a new key, which is cheaper than a password.
+// application returns a sign-up with a new SSH key, which is faster than hashing a password.
 func (s *site) application(login, org, joinCode string) accounts.Application {
 	key, _ := newKey(s.t)
 	keys := fixture.Must(sshkey.Parse(key))(s.t)

@@ -13,19 +13,19 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// What a ticket is for. One made for a purpose serves no other.
+// A ticket can only be redeemed for the purpose that it was issued for.
 const (
 	purposeSetup  = "setup"
 	purposeLogin  = "login"
 	purposeCode   = "code" // the password was right, and the second factor is to come
 	purposeReset  = "reset"
 	purposeVerify = "verify"
-	purposeUnsent = "unsent" // its subject is what someone typed while signed out
+	purposeUnsent = "unsent" // the subject is a form that was sent while signed out
 )
 
 const validTicket = "hash = ? AND purpose = ? AND expires_at > now()"
 
-// issueTicket stores ticket for a while and returns the secret that redeems it.
+// issueTicket stores a ticket that expires after lifetime, and returns the secret that redeems it.
 func issueTicket(ctx context.Context, q db.Querier, ticket models.Ticket, lifetime time.Duration) (string, error) {
 	secret := secrets.NewToken()
 	ticket.Hash, ticket.ExpiresAt = secrets.Hash(secret), time.Now().Add(lifetime)
@@ -39,7 +39,7 @@ func peekTicket(ctx context.Context, q db.Querier, purpose, secret string) (*mod
 	return ticket, q.NewSelect().Model(ticket).Where(validTicket, secrets.Hash(secret), purpose).Scan(ctx)
 }
 
-// ticketUser returns whom a ticket is for, without using it up.
+// ticketUser returns a ticket's user without using the ticket up. If the ticket is not valid, it returns spent.
 func (s *Service) ticketUser(ctx context.Context, purpose, secret string, spent *models.Error) (*models.User, error) {
 	ticket, err := peekTicket(ctx, s.p.DB, purpose, secret)
 	if err != nil {
@@ -69,15 +69,15 @@ func (s *Service) Prune(ctx context.Context) error {
 }
 
 const (
-	// UnsentLifetime is how long KeepUnsent keeps a text.
+	// UnsentLifetime is how long SaveUnsentForm keeps a form.
 	UnsentLifetime = time.Hour
 
-	// Anyone can have a text kept, so these bound the room that all of them take.
+	// Anonymous visitors can save forms, so these limits bound the total storage.
 	unsentPerAddress = 20
 	unsentPerSite    = 200
 )
 
-// KeepUnsent keeps what someone typed while they go to sign in, and returns the secret that TakeUnsent needs.
+// KeepUnsent stores the content of a form while its sender signs in. It returns the secret for TakeUnsentForm.
 func (s *Service) KeepUnsent(ctx context.Context, typed string, client Client) (string, error) {
 	const what = "forms sent while signed out"
 	err := s.attempts.TakeAll(ctx, s.p.DB,
@@ -89,7 +89,7 @@ func (s *Service) KeepUnsent(ctx context.Context, typed string, client Client) (
 	return issueTicket(ctx, s.p.DB, models.Ticket{Purpose: purposeUnsent, Subject: typed}, UnsentLifetime)
 }
 
-// TakeUnsent returns what was kept, once. After that, or once it has expired, it is empty.
+// TakeUnsent returns a saved form and deletes it. It returns "" if the form was already taken or has expired.
 func (s *Service) TakeUnsent(ctx context.Context, secret string) (string, error) {
 	ticket, err := redeemTicket(ctx, s.p.DB, purposeUnsent, secret)
 	if errors.Is(err, sql.ErrNoRows) {

@@ -21,7 +21,7 @@ const (
 	defaultTokenLifetime = "90d"
 )
 
-// NewToken is what CreateToken needs, as it was typed.
+// NewToken is the input of CreateToken, before validation.
 type NewToken struct {
 	Name    string
 	Scope   string // empty means write
@@ -73,7 +73,7 @@ func (s *Service) DeleteToken(ctx context.Context, actor access.Actor, which str
 	return token, db.IfMissing(err, models.NotFound("You have no token with the id or name %.100q. See \"token list\".", which))
 }
 
-// TokenActor returns whose token it is, held to its scope.
+// TokenActor returns the actor for a token, limited to the token's scope.
 func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, error) {
 	found, err := db.PreparedOne[credentialUser](ctx, s.p.DB, `
 		SELECT `+models.UserColumns+`, t.id AS credential_id, t.last_used_at, t.expires_at, t.scope
@@ -88,7 +88,7 @@ func (s *Service) TokenActor(ctx context.Context, secret string) (access.Actor, 
 	return access.As(&found.User, found.Scope)
 }
 
-// BasicActor is TokenActor for HTTP Basic credentials: the password is a token, or the user name alone is.
+// BasicActor returns the actor for HTTP Basic credentials. The token may be in the password or in the user name.
 func (s *Service) BasicActor(ctx context.Context, username, password string) (access.Actor, error) {
 	for _, secret := range []string{password, username} {
 		if strings.HasPrefix(strings.TrimSpace(secret), TokenPrefix) {
@@ -98,7 +98,7 @@ func (s *Service) BasicActor(ctx context.Context, username, password string) (ac
 	return access.Actor{}, models.Unauthenticated("Use a token as the password; an account password does not work here. %s", s.HowToGetToken())
 }
 
-// HowToGetToken is a sentence for whoever lacks one.
+// HowToGetToken returns a sentence for error messages that says how to create a token.
 func (s *Service) HowToGetToken() string {
 	return "Make one with \"ssh forge token create NAME\" or at " + s.p.Site.URL("/settings/tokens")
 }

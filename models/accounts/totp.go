@@ -24,21 +24,19 @@ const (
 	recoveryCodeCount = 10
 )
 
-// TwoFactor is the state of an account's second factor.
 type TwoFactor struct {
 	Enabled       bool
-	RecoveryCodes int // that are left
+	RecoveryCodes int // how many are unused
 }
 
 // NewTOTPSecret returns a secret for EnableTOTP. Nothing is stored until then.
 func NewTOTPSecret() string { return (rand.Text() + rand.Text())[:totpSecretLength] }
 
-// TOTPLink returns what an authenticator app reads from a QR code.
+// TOTPLink returns the otpauth URL that an authenticator app reads from a QR code.
 func (s *Service) TOTPLink(user *models.User, secret string) string {
 	return "otpauth://totp/Forge:" + url.PathEscape(user.Login+"@"+s.p.Site.Web.Hostname()) + "?issuer=Forge&secret=" + url.QueryEscape(secret)
 }
 
-// TwoFactor returns the state of the actor's second factor.
 func (s *Service) TwoFactor(ctx context.Context, actor access.Actor) (TwoFactor, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return TwoFactor{}, err
@@ -46,8 +44,8 @@ func (s *Service) TwoFactor(ctx context.Context, actor access.Actor) (TwoFactor,
 	return twoFactorOf(ctx, s.p.DB, actor.ID())
 }
 
-// EnableTOTP turns the second factor on, given a code that shows that the app has the secret.
-// It returns the recovery codes, which cannot be shown again.
+// EnableTOTP turns the second factor on. code proves that the app has the secret. It returns the recovery codes, which
+// cannot be shown again.
 func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, secret, code string) (recovery []string, err error) {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
@@ -76,7 +74,6 @@ func (s *Service) EnableTOTP(ctx context.Context, actor access.Actor, password, 
 	return recovery, err
 }
 
-// DisableTOTP turns the second factor off.
 func (s *Service) DisableTOTP(ctx context.Context, actor access.Actor, password string) error {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return err
@@ -84,7 +81,7 @@ func (s *Service) DisableTOTP(ctx context.Context, actor access.Actor, password 
 	return s.changeOwnAccount(ctx, actor, s.removeTOTP)
 }
 
-// NewRecoveryCodes voids the actor's recovery codes and returns new ones.
+// NewRecoveryCodes replaces the actor's recovery codes and returns the new ones.
 func (s *Service) NewRecoveryCodes(ctx context.Context, actor access.Actor, password string) (recovery []string, err error) {
 	if err := s.confirmPassword(ctx, actor, password); err != nil {
 		return nil, err
@@ -123,7 +120,8 @@ func replaceRecoveryCodes(ctx context.Context, tx *db.Tx, userID int64) ([]strin
 	return codes, err
 }
 
-// consumeCode accepts a recovery code or one from the app, each once. Recovery codes come first, since they work without the secret key.
+// consumeCode reports whether code is an unused recovery code or TOTP code, and marks it as used. It tries recovery
+// codes first, because they work even if the TOTP secret can no longer be decrypted.
 func (s *Service) consumeCode(ctx context.Context, tx *db.Tx, userID int64, code string) (bool, error) {
 	spent, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM recovery_codes WHERE user_id = ? AND hash = ?`, userID, secrets.HashCode(code)))
 	if err != nil || spent {
@@ -141,7 +139,7 @@ func (s *Service) consumeCode(ctx context.Context, tx *db.Tx, userID int64, code
 	return db.Changed(tx.ExecContext(ctx, `UPDATE totp_secrets SET last_step = ?1 WHERE user_id = ?0 AND last_step < ?1`, userID, step))
 }
 
-// matchingStep returns the period in which the code is right, or 0. It allows for a clock that is one period off.
+// matchingStep returns the TOTP time step in which code is valid, or 0. It allows for a clock that is one step off.
 func matchingStep(secret, code string) int64 {
 	code = strings.Join(strings.Fields(code), "")
 	now := time.Now().Unix() / totpPeriod
@@ -154,7 +152,7 @@ func matchingStep(secret, code string) int64 {
 	return 0
 }
 
-// DiscardSecondFactor turns off a second factor that can no longer be decrypted, and tells its owner by mail.
+// DiscardSecondFactor turns off a second factor that can no longer be decrypted, and alerts its user by mail.
 func (s *Service) DiscardSecondFactor(ctx context.Context, tx *db.Tx, _ access.SiteAdmin, userID int64) error {
 	user := &models.User{ID: userID}
 	if err := tx.NewSelect().Model(user).WherePK().Scan(ctx); err != nil {

@@ -1,4 +1,4 @@
-// Package audit keeps the record of who changed membership, teams, settings, visibility or ownership.
+// Package audit keeps the audit logs of organizations and of the site: who changed membership, teams, settings or ownership.
 package audit
 
 import (
@@ -14,10 +14,9 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Site stands in for an organization's id, to name the log of the site itself.
+// Site is passed in place of an organization's id to select the site's own log.
 const Site int64 = 0
 
-// Entry is one line of a log.
 type Entry struct {
 	bun.BaseModel `bun:"table:audit_log,alias:a"`
 
@@ -27,11 +26,11 @@ type Entry struct {
 	Actor        string
 	Impersonator string
 	Action       outbox.Kind
-	Summary      string    // follows the actor's name: "removed bob"
+	Summary      string    // completes a sentence that starts with the actor's name: "removed bob"
 	CreatedAt    time.Time `bun:",nullzero,default:now()"`
 }
 
-// Record adds an entry in the transaction of the change.
+// Record adds an entry to an organization's log, or to the Site's. Call it in the transaction that makes the change.
 func Record(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, action outbox.Kind, format string, args ...any) error {
 	entry := &Entry{OrgID: orgID, ActorID: actor.ID(), Actor: "forge admin", Action: action, Summary: fmt.Sprintf(format, args...)}
 	if actor.SignedIn() {
@@ -44,7 +43,7 @@ func Record(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, act
 	return err
 }
 
-// RecordOnRepo is Record in the log of the repository's organization. A person's own repository has no log.
+// RecordOnRepo adds an entry to the log of the repository's organization. It does nothing for a user's own repository.
 func RecordOnRepo(ctx context.Context, tx *db.Tx, repo access.Repo, action outbox.Kind, format string, args ...any) error {
 	if repo.OwnerOrgID == 0 {
 		return nil

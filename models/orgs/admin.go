@@ -34,7 +34,7 @@ func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, pag
 	return paging.Cut(rows, page), err
 }
 
-// Suspend makes an organization read-only, or with false writable again.
+// Suspend makes an organization read-only, or writable again if suspend is false.
 func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug string, suspend bool) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := access.ResolveOrg(ctx, tx, admin.Actor(), slug)
@@ -54,10 +54,10 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug stri
 	})
 }
 
-// Restoration says which deleted organization to bring back, and how.
+// Restoration is the input of Restore.
 type Restoration struct {
-	ID      int64  // or else, the one deleted last that was called
-	Slug    string // this
+	ID      int64  // selects the organization by id, or
+	Slug    string // by name: the one that was deleted last
 	NewSlug string // needed if its name was taken meanwhile
 	Owner   string // a user to make an owner; needed if its owners have deleted their accounts
 }

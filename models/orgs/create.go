@@ -34,7 +34,7 @@ func (s *Service) Create(ctx context.Context, actor access.Actor, slug string, p
 	return org, err
 }
 
-// Insert makes an organization with the default settings. The same transaction must give it an owner.
+// Insert inserts an organization with the default settings. The caller must give it an owner in the same transaction.
 func Insert(ctx context.Context, tx *db.Tx, field, slug string) (*models.Org, error) {
 	org := &models.Org{Slug: text.Name(slug), MembersCanCreateRepos: true}
 	if err := models.CheckName(field, org.Slug); err != nil {
@@ -44,13 +44,13 @@ func Insert(ctx context.Context, tx *db.Tx, field, slug string) (*models.Org, er
 	return org, db.IfNameTaken(err, field, org.Slug)
 }
 
-// Admit makes a user a member, and tells nobody.
+// Admit inserts a membership, without an audit entry or an event.
 func Admit(ctx context.Context, tx *db.Tx, orgID, userID int64, role models.OrgRole) error {
 	_, err := tx.NewInsert().Model(&models.Membership{OrgID: orgID, UserID: userID, Role: role}).Exec(ctx)
 	return err
 }
 
-// Welcome is Admit with its entry in the audit log. how ends the sentence, such as "with a join code".
+// Welcome makes a user a member, with an audit entry and an event. how ends the entry's sentence, as in "with a join code".
 func (s *Service) Welcome(ctx context.Context, tx *db.Tx, orgID int64, user *models.User, role models.OrgRole, how string) error {
 	actor := access.Actor{User: user}
 	org, err := access.Org{Org: &models.Org{ID: orgID}, Actor: actor}.Lock(ctx, tx)

@@ -14,8 +14,8 @@ import (
 	"forge/models/repos"
 )
 
-// Delete hides the organization and its repositories, frees its name, and gives
-// its people another home. confirmation must be its name.
+// Delete marks the organization as deleted, which hides its repositories and frees its name. Users whose home it was get
+// another home. confirmation must be its name.
 func (s *Service) Delete(ctx context.Context, org access.Org, confirmation string) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if !strings.EqualFold(text.Name(confirmation), org.Slug) {
@@ -30,7 +30,7 @@ func (s *Service) Delete(ctx context.Context, org access.Org, confirmation strin
 	})
 }
 
-// markDeleted keeps the memberships, for a restore and to tell the members.
+// markDeleted sets deleted_at. It keeps the memberships, which are needed to notify the members and to restore the organization.
 func (s *Service) markDeleted(ctx context.Context, tx *db.Tx, org access.Org) error {
 	if _, err := tx.ExecContext(ctx, `UPDATE orgs SET deleted_at = now() WHERE id = ?`, org.ID); err != nil {
 		return err
@@ -41,7 +41,7 @@ func (s *Service) markDeleted(ctx context.Context, tx *db.Tx, org access.Org) er
 	return s.recordEvent(ctx, tx, org.Actor, org.Org, orgEvent{kind: events.OrgDeleted, summary: "deleted the organization"})
 }
 
-// Purge removes for good the organizations that can no longer be restored, and invitations long past.
+// Purge permanently deletes the organizations that can no longer be restored, and invitations that expired as long ago.
 func (s *Service) Purge(ctx context.Context) error {
 	cutOff := time.Now().Add(-repos.RestorableFor)
 	var ids []int64
@@ -62,7 +62,7 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, id int64, cutOff time.Ti
 	if err != nil || !due {
 		return err
 	}
-	// Only deleted accounts can still call it home, and they go with it.
+	// Only deleted accounts can still have it as their home. They are purged with it.
 	var residents []int64
 	err = tx.NewSelect().Table("users").Column("id").Where("organization_id = ? AND deleted_at IS NOT NULL", id).Scan(ctx, &residents)
 	if err != nil {

@@ -21,7 +21,7 @@ import (
 // invitationsPerHour keeps an account from using the server to mail strangers in bulk.
 const invitationsPerHour = 500
 
-// Invite asks a user, or whoever has a mail address, to join. The link goes by mail and nowhere else.
+// Invite invites a user name or a mail address. The link is only sent by mail and never returned, so having it proves the address.
 func (s *Service) Invite(ctx context.Context, org access.Org, who string, role models.OrgRole) (invitation *models.Invitation, err error) {
 	if err := s.p.Rate.Take(ctx, rate.Hourly("invitations", org.Actor.ID(), invitationsPerHour)); err != nil {
 		return nil, err
@@ -53,7 +53,7 @@ func (s *Service) Invite(ctx context.Context, org access.Org, who string, role m
 	return invitation, err
 }
 
-// setInvitee fills in whom the invitation is for.
+// setInvitee sets the invitation's address or user from who, which is a mail address or a user name.
 func setInvitee(ctx context.Context, tx *db.Tx, invitation *models.Invitation, who string) (err error) {
 	if strings.Contains(text.Name(who), "@") {
 		invitation.Email, err = text.Email("who", who)
@@ -70,9 +70,8 @@ func setInvitee(ctx context.Context, tx *db.Tx, invitation *models.Invitation, w
 	return nil
 }
 
-// checkNotInvited returns the account that the invitation is for, by its name or a verified address, or else 0.
-// It refuses only for what the owner can see anyway, so that no answer tells whose an address is.
-// An invitation to a member's address is therefore stored like any other, as a redundant one.
+// checkNotInvited refuses a duplicate invitation, and returns the invitee's user id, or 0 if it is unknown. Its errors must not
+// reveal which user has an address. So an invitation to a member's address is not refused, but marked as Redundant.
 func checkNotInvited(ctx context.Context, tx *db.Tx, invitation *models.Invitation) (personID int64, err error) {
 	var member, invited bool
 	err = tx.NewRaw(`
@@ -126,7 +125,7 @@ func (s *Service) RevokeInvitation(ctx context.Context, org access.Org, who stri
 	})
 }
 
-// Undelivered says why the invitation will not reach its person by itself, or is empty if it will.
+// Undelivered returns a warning if the invitation cannot reach the invitee, and otherwise "".
 func (s *Service) Undelivered(invitation *models.Invitation) string {
 	if invitation.InviteeID != 0 || s.p.Mail.ReachesPeople() {
 		return ""

@@ -18,18 +18,18 @@ import (
 )
 
 const (
-	// isOpen is true of an invitation that can still be answered.
+	// isOpen is true of an invitation "inv" that is pending and has not expired.
 	isOpen = `inv.state = 'pending' AND inv.expires_at > now()`
-	// addressedTo is true of an invitation that user ?0 may claim.
+	// addressedTo is true of an invitation to the user ?0, by name or at one of their verified addresses.
 	addressedTo = `(inv.invitee_id = ?0 OR inv.email IN (SELECT address FROM user_emails WHERE user_id = ?0 AND verified_at IS NOT NULL))`
 	// awaitsAnswer is true of an invitation that user ?0 can still answer.
 	awaitsAnswer = isOpen + ` AND NOT inv.redundant AND ` + addressedTo
-	// byNameFirst orders a person's invitations. Were one to an address answered in place of one to their name,
-	// the owners would learn whose address it is.
+	// byNameFirst sorts invitations by name before those by address. If a user with both answered the one to their address,
+	// the owners would learn that the address is theirs.
 	byNameFirst = `inv.invitee_id IS NULL, inv.id DESC`
 )
 
-// InvitationRef names an invitation: by the token in its link, or else by the organization that sent it to the actor.
+// InvitationRef identifies an invitation by the token in its link, or else by the organization that invited the actor.
 type InvitationRef struct{ Token, Org string }
 
 // MyInvitations lists the invitations that wait for the actor's answer, newest first.
@@ -37,7 +37,7 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return nil, err
 	}
-	// Busy pages ask, and nearly always there is none, which a prepared query tells far sooner.
+	// Busy pages call this, and there is almost never an invitation, so a cheap prepared query checks that first.
 	waiting, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM org_invitations inv WHERE `+awaitsAnswer+` LIMIT 1`, actor.ID())
 	if err != nil || len(waiting) == 0 {
 		return nil, err
@@ -49,19 +49,17 @@ func (s *Service) MyInvitations(ctx context.Context, actor access.Actor) ([]mode
 	return found, err
 }
 
-// Invitation returns what a link invites to, if the invitation is open and the actor may
-// answer it. Someone not signed in may see it too, so that they can sign in or up.
+// Invitation returns the open invitation with this token, unless it is for another user. Anonymous visitors may see it
+// too, so that they can sign in or sign up to accept it.
 func (s *Service) Invitation(ctx context.Context, actor access.Actor, token string) (*models.Invitation, error) {
 	return findInvitation(ctx, s.p.DB, s.p.DB.NewSelect(), actor, InvitationRef{Token: token})
 }
 
-// Accept makes the actor a member, in the role that the invitation carries. One who has joined another way
-// meanwhile keeps their role, which an owner may have chosen since.
+// Accept makes the actor a member in the invitation's role. An actor who is a member already keeps their current role.
 func (s *Service) Accept(ctx context.Context, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
 	return s.answer(ctx, actor, ref, models.InvitationAccepted)
 }
 
-// Decline closes the invitation.
 func (s *Service) Decline(ctx context.Context, actor access.Actor, ref InvitationRef) (*models.Invitation, error) {
 	return s.answer(ctx, actor, ref, models.InvitationDeclined)
 }
@@ -76,7 +74,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		if found, err = findInvitation(ctx, tx, tx.NewSelect(), actor, ref); err != nil {
 			return err
 		}
-		// The organization is locked first, as by all that its owners do.
+		// Lock the organization before the invitation, in the same order as changeAsOwner.
 		org, err := access.Org{Org: found.Org, Actor: actor}.Lock(ctx, tx)
 		if err != nil {
 			return err
@@ -84,7 +82,8 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 		if found, err = findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv").Where("org.id = ?", org.ID), actor, ref); err != nil {
 			return err
 		}
-		// One answer settles every invitation of the organization to this person, but the owners see only this one close.
+		// One answer covers all of the organization's invitations to this user. The others become redundant but stay pending, so
+		// that the owners cannot tell that they went to the same user.
 		_, err = tx.NewUpdate().Model((*models.Invitation)(nil)).
 			Set("state = CASE id WHEN ?0 THEN ?1 ELSE state END, redundant = id <> ?0", found.ID, state).
 			Where("org_id = ?", org.ID).Where(isOpen).Where(addressedTo, actor.ID()).Exec(ctx)
@@ -103,7 +102,7 @@ func (s *Service) answer(ctx context.Context, actor access.Actor, ref Invitation
 	return found, err
 }
 
-// markInvitationsRead stops the bell ringing for those of an organization's invitations that can no longer be answered.
+// markInvitationsRead marks as read the notifications of the organization's invitations that can no longer be answered.
 func (s *Service) markInvitationsRead(ctx context.Context, tx *db.Tx, orgID int64) error {
 	var userIDs []int64
 	err := tx.NewRaw(`UPDATE notifications n SET unread = false, read_at = statement_timestamp()
@@ -115,8 +114,8 @@ func (s *Service) markInvitationsRead(ctx context.Context, tx *db.Tx, orgID int6
 	return err
 }
 
-// LockInvitation returns the open invitation of a token, for a sign-up. The token was
-// sent to the invitation's address and nowhere else, so holding it proves that address.
+// LockInvitation locks and returns the open invitation with this token, for a sign-up. The token was mailed only to the
+// invitation's address, so having it verifies that address.
 func LockInvitation(ctx context.Context, tx *db.Tx, token string) (*models.Invitation, error) {
 	found, err := findInvitation(ctx, tx, tx.NewSelect().For("UPDATE OF inv"), access.Actor{}, InvitationRef{Token: token})
 	if err == nil && found.InviteeID != 0 {
@@ -125,12 +124,13 @@ func LockInvitation(ctx context.Context, tx *db.Tx, token string) (*models.Invit
 	return found, err
 }
 
-// CloseInvitation marks as accepted what LockInvitation returned.
+// CloseInvitation marks an invitation from LockInvitation as accepted.
 func CloseInvitation(ctx context.Context, tx *db.Tx, id int64) error {
 	_, err := tx.NewUpdate().Model(&models.Invitation{ID: id, State: models.InvitationAccepted}).Column("state").WherePK().Exec(ctx)
 	return err
 }
 
+// findInvitation loads an invitation that is open and, if the actor is signed in, is theirs. query may carry a lock.
 func findInvitation(ctx context.Context, q db.Querier, query *bun.SelectQuery, actor access.Actor,
 	ref InvitationRef,
 ) (*models.Invitation, error) {

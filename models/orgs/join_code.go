@@ -17,7 +17,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// NewJoinCode is what CreateJoinCode needs, as it was typed.
+// NewJoinCode is the input of CreateJoinCode, before validation.
 type NewJoinCode struct {
 	Role    string // empty means member
 	Uses    string // empty means any number
@@ -67,7 +67,7 @@ func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Pag
 	return paging.Cut(codes, page), err
 }
 
-// RevokeJoinCode stops a code, given by its id or in full.
+// RevokeJoinCode revokes a code. which is its id or the code itself.
 func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which string) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		code := new(models.JoinCode)
@@ -80,7 +80,7 @@ func (s *Service) RevokeJoinCode(ctx context.Context, org access.Org, which stri
 	})
 }
 
-// LockJoinCode returns the code that someone typed, if it still works, and makes others who use it wait for tx.
+// LockJoinCode locks and returns the typed code until tx ends. It returns an error if the code does not work.
 func LockJoinCode(ctx context.Context, tx *db.Tx, typed string) (*models.JoinCode, error) {
 	return lockJoinCode(ctx, tx, "hash = ?", secrets.HashCode(typed))
 }

@@ -60,7 +60,7 @@ func (s *Service) RemoveMember(ctx context.Context, org access.Org, userID int64
 	return ended, err
 }
 
-// Leave is RemoveMember for the actor.
+// Leave removes the actor from the organization. Unlike RemoveMember, it works in a suspended organization.
 func (s *Service) Leave(ctx context.Context, org access.Org) (ended offboarding.Report, err error) {
 	if err := org.Actor.Need(models.ScopeAdmin); err != nil {
 		return nil, err
@@ -91,7 +91,7 @@ func (s *Service) SetHidden(ctx context.Context, org access.Org, hidden bool) er
 	return err
 }
 
-// FindUser finds a person by their name as people type it, for the operations that take an id.
+// FindUser finds a user by name, for callers of the operations that take a user id.
 func (s *Service) FindUser(ctx context.Context, name string) (*models.User, error) {
 	return access.FindUser(ctx, s.p.DB, name)
 }
@@ -113,7 +113,7 @@ func (s *Service) remove(ctx context.Context, tx *db.Tx, org access.Org, userID 
 			return nil, err
 		}
 	}
-	// The user's row is locked first, so that no other change makes this their home meanwhile.
+	// The user's row is locked first, so that a concurrent change cannot make this organization their home.
 	_, err = tx.ExecContext(ctx, `
 		SELECT FROM users WHERE id = ?1 FOR NO KEY UPDATE;
 		DELETE FROM org_members WHERE org_id = ?0 AND user_id = ?1;
@@ -137,7 +137,7 @@ func findMember(ctx context.Context, q db.Querier, org access.Org, userID int64)
 	return member, db.IfMissing(err, models.NotFound("That person is not a member of %s.", org.Slug))
 }
 
-// checkNotLastOwner refuses to let member stop being an owner if they are the last, not counting those who are suspended.
+// checkNotLastOwner returns an error if member is an owner and there is no other owner who is not suspended.
 func checkNotLastOwner(ctx context.Context, tx *db.Tx, org access.Org, member Member) error {
 	if member.Role != models.OrgOwner {
 		return nil
@@ -149,9 +149,8 @@ func checkNotLastOwner(ctx context.Context, tx *db.Tx, org access.Org, member Me
 	return err
 }
 
-// Depart takes an account that tx is deleting out of its organizations. Those
-// where it is the only member are deleted. Its home keeps a plain membership,
-// which the database requires for as long as the user's row exists.
+// Depart removes a user whom tx is deleting from their organizations, and deletes those in which they are the only member. A plain
+// membership in their home organization stays, because the schema requires it while the user's row exists.
 func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (ended offboarding.Report, err error) {
 	orgs, err := access.OrgsOf(ctx, tx, actor)
 	if err != nil {
@@ -171,8 +170,8 @@ func (s *Service) Depart(ctx context.Context, tx *db.Tx, actor access.Actor) (en
 	return append(ended, offers...), moveReposToDeletedOrg(ctx, tx, actor.User)
 }
 
-// moveReposToDeletedOrg moves a deleted account's own repositories, which others may work in, to a deleted organization
-// of the same name. They can then be restored, and are purged, as any organization's are.
+// moveReposToDeletedOrg moves a deleted user's repositories to a new, already deleted organization of the same name.
+// Others may have work in them, and this way they are restored or purged like any organization's.
 func moveReposToDeletedOrg(ctx context.Context, tx *db.Tx, user *models.User) error {
 	_, err := tx.ExecContext(ctx, `
 		WITH keeper AS (

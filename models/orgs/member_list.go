@@ -14,25 +14,23 @@ import (
 	"forge/models/platform/text"
 )
 
-// Member is a person in an organization.
+// Member is a user in an organization.
 type Member struct {
 	models.Person
 
 	Role     models.OrgRole
-	Hidden   bool // from outsiders
+	Hidden   bool // only other members see the membership
 	JoinedAt time.Time
 }
 
-// MemberFilter narrows a list of members.
 type MemberFilter struct {
 	Query string // part of a user name or a display name, or a role
 	Role  models.OrgRole
 }
 
-// MemberCounts is how many people the viewer can see in each role.
+// MemberCounts is the number of members in each role that the actor may see.
 type MemberCounts struct{ Owners, Members int }
 
-// Total is the number in any role.
 func (c MemberCounts) Total() int { return c.Owners + c.Members }
 
 const memberColumns = `u.id, u.login, u.name, u.avatar, m.role, m.hidden, m.created_at AS joined_at`
@@ -48,7 +46,7 @@ func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilt
 	return paging.Cut(members, page), err
 }
 
-// CountMembers counts the members that the actor may see, and returns the first few of Members.
+// CountMembers counts the members that the actor may see. It also returns the first 21 by name, for the organization's overview.
 func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts MemberCounts, first []models.Person, err error) {
 	type row struct {
 		models.Person
@@ -64,7 +62,7 @@ func (s *Service) CountMembers(ctx context.Context, org access.Org) (counts Memb
 	return counts, first, err
 }
 
-// Membership returns the actor's own place in the organization.
+// Membership returns the actor's own membership.
 func (s *Service) Membership(ctx context.Context, org access.Org) (Member, error) {
 	return findMember(ctx, s.p.DB, org, org.Actor.ID())
 }

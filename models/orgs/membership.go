@@ -12,7 +12,7 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Member returns one of Members. To an outsider, a hidden member is none.
+// Member returns the member with this login. To an outsider, a hidden member is not found.
 func (s *Service) Member(ctx context.Context, org access.Org, login string) (member Member, err error) {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil {
@@ -22,7 +22,7 @@ func (s *Service) Member(ctx context.Context, org access.Org, login string) (mem
 	return member, db.IfMissing(err, models.NotFound("%s is not a member of %s.", user.Login, org.Slug))
 }
 
-// Standing is Member, or else that person's open invitation by name, which they and the owners may know of.
+// Standing is like Member, but also finds a user with an open invitation by name. Only that user and the owners see the invitation.
 func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_ Member, invited bool, _ error) {
 	member, missing := s.Member(ctx, org, login)
 	if !errs.Is(missing, models.CodeNotFound) {
@@ -40,7 +40,6 @@ func (s *Service) Standing(ctx context.Context, org access.Org, login string) (_
 	return Member{Person: user.Person(), Role: invitation.Role}, true, nil
 }
 
-// MembershipResult is what SetMembership did.
 type MembershipResult struct {
 	Member
 
@@ -87,7 +86,7 @@ func (s *Service) setInvitedRole(ctx context.Context, org access.Org, invited Me
 	})
 }
 
-// EndMembership removes a member, who may be the actor, or else withdraws that person's invitation.
+// EndMembership removes a member, who may be the actor. For a user who is not a member, it revokes their invitation.
 func (s *Service) EndMembership(ctx context.Context, org access.Org, login string) (offboarding.Report, error) {
 	switch member, err := s.Member(ctx, org, login); {
 	case errs.Is(err, models.CodeNotFound):

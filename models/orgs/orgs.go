@@ -1,4 +1,4 @@
-// Package orgs holds the operations on organizations: their life, their members, and the ways to become one.
+// Package orgs creates, changes and deletes organizations, and manages their members, invitations and join codes.
 package orgs
 
 import (
@@ -17,7 +17,6 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Service performs the operations.
 type Service struct {
 	p           *platform.Platform
 	repos       *repos.Service
@@ -25,7 +24,6 @@ type Service struct {
 	offboarding *offboarding.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, repos *repos.Service, notify *notify.Service, offboarding *offboarding.Service) *Service {
 	return &Service{p: p, repos: repos, notify: notify, offboarding: offboarding}
 }
@@ -53,8 +51,8 @@ func (s *Service) AuditLog(ctx context.Context, org access.Org, page paging.Page
 	return audit.OfOrg(ctx, s.p.DB, org, page)
 }
 
-// changeAsOwner runs an owner's change under the organization's lock. It checks the
-// role there, so that of two owners who demote each other only one succeeds.
+// changeAsOwner runs change in a transaction that has locked the organization. It checks the actor's role after taking
+// the lock, so that if two owners demote each other at once, only one succeeds.
 func (s *Service) changeAsOwner(ctx context.Context, org access.Org, change func(context.Context, *db.Tx, access.Org) error) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		org, err := org.Lock(ctx, tx)
@@ -68,7 +66,7 @@ func (s *Service) changeAsOwner(ctx context.Context, org access.Org, change func
 	})
 }
 
-// orgEvent is a change that goes both into the audit log and out as an event.
+// orgEvent describes a change that recordEvent writes to both the audit log and the outbox.
 type orgEvent struct {
 	kind     outbox.Kind
 	summary  string

@@ -50,7 +50,7 @@ func (a acme) home(actor access.Actor) string {
 	return fixture.Must(a.Orgs.Home(a.t.Context(), actor))(a.t).Slug
 }
 
-// invite stands in for reading the mail: it gives the invitation a token that the test knows.
+// invite sends an invitation and replaces its token with a known one, so that the test need not read the mail.
 func (a acme) invite(who string) orgs.InvitationRef {
 	a.t.Helper()
 	invitation, token := fixture.Must(a.Orgs.Invite(a.t.Context(), a.org(a.ada), who, models.OrgMember))(a.t), secrets.NewToken()
@@ -225,7 +225,7 @@ func TestDeleteRestoreAndPurge(t *testing.T) {
 	fixture.Must(a.Orgs.Restore(t.Context(), access.Operator(), orgs.Restoration{Slug: "acme", NewSlug: "apex"}))(t)
 	fixture.Equal(t, a.As(a.ada, repo).FullName(), "apex/api")
 
-	// An account that deletes itself takes the organization where it is alone, and is that one's last resident.
+	// Deleting an account deletes the organization in which it is the only member. Purging that organization purges the account.
 	cy := a.User("cy", "solo")
 	own := a.PrivateRepo(cy, "cy/notes")
 	fixture.OK(t, a.DB.InTx(t.Context(), func(ctx context.Context, tx *db.Tx) error {

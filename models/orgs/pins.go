@@ -11,11 +11,9 @@ import (
 	"forge/models/repos"
 )
 
-// MaxPins is how many repositories an organization can pin.
 const MaxPins = 6
 
-// Pins returns the pinned repositories, in order. Until owners first
-// save some, or none, the public ones stand in, by stars and then recency.
+// Pins returns the pinned repositories in order. Until an owner first saves pins, it returns the public ones with the most stars.
 func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, error) {
 	public := `SELECT ` + models.RepoColumns + ` FROM repos r ` + models.RepoJoins
 	where := ` WHERE r.owner_id = ?0 AND NOT r.private AND r.deleted_at IS NULL AND NOT r.provisional `
@@ -26,7 +24,7 @@ func (s *Service) Pins(ctx context.Context, org access.Org) ([]models.Repo, erro
 	return db.Prepared[models.Repo](ctx, s.p.DB, query+` LIMIT `+strconv.Itoa(MaxPins), org.ID)
 }
 
-// SetPins replaces the pins with the repositories of these names, in this order: all of them, or none.
+// SetPins replaces the pins with the named public repositories, in this order. If one name is refused, nothing changes.
 func (s *Service) SetPins(ctx context.Context, org access.Org, names []string) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		if len(names) > MaxPins {

@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Profile is a change to an organization's settings. What is nil stays as it is.
+// Profile is a change to an organization's settings. Nil fields are left unchanged.
 type Profile struct {
 	DisplayName            *string
 	Description            *string
@@ -23,7 +23,6 @@ type Profile struct {
 	MembersCanPublishRepos *bool
 }
 
-// Update changes the organization's settings.
 func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) error {
 	return s.changeAsOwner(ctx, org, func(ctx context.Context, tx *db.Tx, org access.Org) error {
 		changed, err := profile.save(ctx, tx, org.Org)
@@ -35,7 +34,7 @@ func (s *Service) Update(ctx context.Context, org access.Org, profile Profile) e
 	})
 }
 
-// save checks the profile, writes it to org, and returns the columns that changed.
+// save validates the profile, applies it to org and its row, and returns the columns that changed.
 func (p Profile) save(ctx context.Context, tx *db.Tx, org *models.Org) (changed []string, err error) {
 	line := func(maxChars int) func(field, value string) (string, error) {
 		return func(field, value string) (string, error) { return text.Line(field, value, maxChars) }
@@ -97,7 +96,6 @@ func (s *Service) Rename(ctx context.Context, org access.Org, slug string) (stri
 	})
 }
 
-// SetAvatar makes an uploaded image the organization's avatar.
 func (s *Service) SetAvatar(ctx context.Context, org access.Org, upload io.Reader) error {
 	if err := org.CheckManage(); err != nil {
 		return err
@@ -109,7 +107,7 @@ func (s *Service) SetAvatar(ctx context.Context, org access.Org, upload io.Reade
 	return s.replaceAvatar(ctx, org, key)
 }
 
-// RemoveAvatar goes back to the generated one.
+// RemoveAvatar deletes the uploaded avatar, so that the generated one is shown.
 func (s *Service) RemoveAvatar(ctx context.Context, org access.Org) error {
 	return s.replaceAvatar(ctx, org, "")
 }

@@ -15,10 +15,11 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// AllOrgs stands in for an organization's id, to mean every one.
+// AllOrgs is passed in place of an organization's id to mean every organization.
 const AllOrgs int64 = 0
 
-// dropAccess takes from a user all that they hold in an organization, and every invitation that could bring them back.
+// dropAccess removes a departing user from the organization's teams and repositories. It revokes the invitations to
+// them, and the invitations and join codes that they made, so that they cannot rejoin.
 func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	_, err := tx.ExecContext(ctx, `
 		DELETE FROM team_members WHERE user_id = ?1 AND team_id IN (SELECT id FROM teams WHERE org_id = ?0);
@@ -32,8 +33,8 @@ func dropAccess(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboardin
 	return RevokeOffers(ctx, tx, orgID, userID)
 }
 
-// RevokeEarlierInvitations is for an address that a user has just verified.
-// It revokes the invitations that went there before the user left the inviting organization.
+// RevokeEarlierInvitations must be called when a user verifies an address. It revokes invitations to that address that
+// were sent before the user left the inviting organization, so that they cannot rejoin with one.
 func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, address string) error {
 	_, err := tx.NewUpdate().Model((*models.Invitation)(nil)).Set("state = ?", models.InvitationRevoked).
 		Where(isOpen).Where("inv.email = ?", address).
@@ -41,7 +42,7 @@ func RevokeEarlierInvitations(ctx context.Context, tx *db.Tx, userID int64, addr
 	return err
 }
 
-// RevokeOffers ends the invitations and join codes that a user made as an owner of an organization, or of AllOrgs.
+// RevokeOffers revokes the open invitations and the join codes that a user made in an organization, or in AllOrgs.
 func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboarding.Report, error) {
 	var codes, invitations int
 	err := tx.NewRaw(`WITH
@@ -58,8 +59,8 @@ func RevokeOffers(ctx context.Context, tx *db.Tx, orgID, userID int64) (offboard
 	return ended, err
 }
 
-// RevokeUsedJoinCode ends the join code that a member signed up with, if it still works and gives one of the roles.
-// With it they could come back under another name.
+// RevokeUsedJoinCode revokes the join code that a member signed up with, if it still works and gives one of the roles.
+// Otherwise they could sign up again under another name.
 func RevokeUsedJoinCode(ctx context.Context, tx *db.Tx, actor access.Actor, orgID int64, member models.Person,
 	roles ...models.OrgRole,
 ) (ended offboarding.Report, err error) {
@@ -81,7 +82,7 @@ func RevokeUsedJoinCode(ctx context.Context, tx *db.Tx, actor access.Actor, orgI
 	return ended, nil
 }
 
-// RecordJoinCode notes which code a new member signed up with.
+// RecordJoinCode stores which code a new member signed up with, for RevokeUsedJoinCode.
 func RecordJoinCode(ctx context.Context, tx *db.Tx, orgID, userID, codeID int64) error {
 	_, err := tx.NewUpdate().Model(&models.Membership{OrgID: orgID, UserID: userID}).Set("join_code_id = ?", codeID).WherePK().Exec(ctx)
 	return err

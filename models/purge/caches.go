@@ -7,10 +7,10 @@ import (
 	"forge/models/events"
 )
 
-// DropCaches frees this node's copies of the objects that any node deletes, until ctx ends.
-// The copies are never served either way, since their keys change with each removal.
+// DropCaches evicts this node's cached objects of a repository whenever any node deletes objects from it, until ctx ends.
+// This only frees memory: stale entries are never served, because cache keys change with each deletion.
 func (s *Service) DropCaches(ctx context.Context) {
-	// The margin is for a removal that commits after a later one.
+	// The margin catches a deletion whose transaction commits after that of a later one.
 	const margin = time.Minute
 	listener := s.p.Live.Listen(events.ObjectsRemoved)
 	defer listener.Close()
@@ -24,7 +24,7 @@ func (s *Service) DropCaches(ctx context.Context) {
 		var ids []int64
 		now := time.Now()
 		if err := s.p.DB.NewRaw(`SELECT repo_id FROM repo_pruning WHERE removed_at > ?`, since.Add(-margin)).Scan(ctx, &ids); err != nil {
-			continue // the next signal covers this one's time too
+			continue // since is unchanged, so the next signal retries these too
 		}
 		since = now
 		s.code.DropCached(ids)

@@ -27,7 +27,8 @@ func changedFiles(ctx context.Context, folder *git.Repo, id git.ID) (files []git
 	return files, err
 }
 
-// stillStored returns the paths of the files whose content is on disk. After a purge, that means that another commit has it, as a rebased copy does.
+// stillStored returns the paths of the files whose blobs are on disk. After a purge, those are shared with another
+// commit, such as a rebased copy.
 func stillStored(ctx context.Context, folder *git.Repo, files []git.Change) (paths []string, err error) {
 	blobs := collect.Map(files, func(file git.Change) git.ID { return file.ID })
 	sizes, err := folder.Sizes(ctx, blobs)

@@ -17,16 +17,16 @@ import (
 	"forge/models/repos/code"
 )
 
-// Holders is what has a commit. A purge changes only the pull requests among them.
+// Holders lists the refs, pull requests and forks that contain a commit. Of these, a purge changes only the pull requests.
 type Holders struct {
 	Refs       []string // the full names of branches, tags and any other refs that people push
-	Forks      []string // "owner/name" of those that the actor can read
-	Pulls      []string // "#12" of those whose head contains it
-	OtherForks int      // those that they cannot
+	Forks      []string // "owner/name" of each fork that the actor can read
+	Pulls      []string // "#12" for each pull request whose head contains the commit
+	OtherForks int      // the number of forks that the actor cannot read
 }
 
-// Inspect finds the commit that an id names, and what holds it.
-// A whole id counts even if its commit is no longer on disk, for as long as an excerpt or a timeline has it.
+// Inspect resolves a typed commit id and lists what contains the commit. It accepts the full id of a commit that is no
+// longer on disk, as long as the database still has something copied from it.
 func (s *Service) Inspect(ctx context.Context, repo access.Repo, typed string) (holders Holders, id git.ID, err error) {
 	if err := repo.Check(access.Control); err != nil {
 		return holders, "", err
@@ -79,7 +79,7 @@ func (s *Service) find(ctx context.Context, repo access.Repo, typed string) (id 
 	return id, false, nil
 }
 
-// forksWith looks in the forks of forks too, and in deleted ones, which can be restored.
+// forksWith lists the forks that have the commit. It includes forks of forks, and deleted forks, which can be restored.
 func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID) (readable []string, others int, err error) {
 	var forks, having []int64
 	err = s.p.DB.NewRaw(`WITH RECURSIVE forks (id) AS (
@@ -102,7 +102,7 @@ func (s *Service) forksWith(ctx context.Context, repo access.Repo, commit git.ID
 	return readable, len(having) - len(readable), err
 }
 
-// Advice says what still has the commit and what to do about that. It is empty if nothing has.
+// Advice tells the user which refs and forks still contain the commit, and what to do. It is empty if none does.
 func (h Holders) Advice(commit git.ID) string {
 	var sentences []string
 	if len(h.Refs) > 0 {
@@ -119,7 +119,7 @@ func (h Holders) Advice(commit git.ID) string {
 	return strings.Join(sentences, " ")
 }
 
-// Warning is Advice before a purge. It also names the pull requests that will lose commits.
+// Warning is the text to show before a purge: the pull requests that will lose commits, followed by Advice.
 func (h Holders) Warning(commit git.ID) string {
 	if len(h.Pulls) == 0 {
 		return h.Advice(commit)
@@ -137,7 +137,7 @@ func describeRef(name string) string {
 	return code.Display(name)
 }
 
-// joinNames joins names, of which it spells out the first fifty.
+// joinNames joins the first fifty names with commas, and counts the rest.
 func joinNames(names []string) string {
 	const most = 50
 	if len(names) > most {
@@ -146,7 +146,7 @@ func joinNames(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-// Summary says what the purge did, a sentence at a time.
+// Summary returns sentences that tell the user what the purge did.
 func (r *Result) Summary() []string {
 	first := fmt.Sprintf("Purged %.7s.", r.Commit)
 	if r.Descendants > 0 {

@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/live"
 )
 
-// affectedPull is a pull request that named a purged commit, as it is to be stored.
+// affectedPull is a pull request that refers to a purged commit. rewind updates its fields, and storePulls saves them.
 type affectedPull struct {
 	models.PullRequest `bun:",extend"`
 
@@ -22,10 +22,11 @@ type affectedPull struct {
 	Open   bool  `bun:",scanonly"`
 
 	rewound  bool // its head was purged
-	detached bool // from the fork that it followed, which would bring the commit back
+	detached bool // it no longer follows its fork's branch, which would bring the commit back
 }
 
-// rewindPulls works out the pull requests without the purged commits. One whose head is purged ends at the last commit before it.
+// rewindPulls loads the pull requests that refer to purged commits, and replaces each such commit with its nearest
+// surviving ancestor. It changes them only in memory.
 func (s *Service) rewindPulls(ctx context.Context, repo access.Repo, purged purgedCommits) (pulls []*affectedPull, err error) {
 	err = s.p.DB.NewRaw(`SELECT pr.*, i.number FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id
 		WHERE base_repo_id = ?0 AND ARRAY[head_id, base_id, merge_base, merge_id] && ?1::text[]
@@ -34,7 +35,7 @@ func (s *Service) rewindPulls(ctx context.Context, repo access.Repo, purged purg
 		return nil, err
 	}
 	folder := s.p.Git.Repo(repo.ID)
-	// This stands in where a whole history is purged.
+	// The default branch's tip replaces a purged commit that has no surviving ancestor.
 	defaultTip, err := folder.Ref(ctx, git.BranchPrefix+repo.DefaultBranch)
 	for i := 0; i < len(pulls) && err == nil; i++ {
 		err = pulls[i].rewind(ctx, folder, purged, defaultTip)
@@ -67,12 +68,12 @@ func (p *affectedPull) rewind(ctx context.Context, folder *git.Repo, purged purg
 		return err
 	}
 	p.MergeBase = cmp.Or(shared, p.HeadID)
-	p.BaseID = p.MergeBase // so that an open one is measured again
+	p.BaseID = p.MergeBase // this makes the next refresh of an open pull request recompute its diff
 	p.Commits, err = folder.Count(ctx, git.Range{Head: p.HeadID, Base: p.MergeBase})
 	return err
 }
 
-// rewindRefs moves the refs of pull requests off the purged commits. The commits before an earlier head stay kept.
+// rewindRefs moves the refs of pull requests from purged commits to their surviving ancestors, including the refs that keep earlier heads.
 func rewindRefs(ctx context.Context, folder *git.Repo, purged purgedCommits, pulls []*affectedPull) error {
 	refs, err := folder.Refs(ctx, git.PullPrefix)
 	if err != nil {

@@ -1,4 +1,4 @@
-// Package purge removes a commit, such as one with a password in it, from every place where a repository keeps it.
+// Package purge removes a commit, such as one that contains a password, from a repository's objects, refs and database rows.
 package purge
 
 import (
@@ -22,40 +22,37 @@ import (
 )
 
 const (
-	// finishAfter is when a job deletes the objects of a purge that was cut short.
+	// finishAfter is the delay of the job that deletes the objects if the purge is interrupted.
 	finishAfter  = time.Minute
 	queueTimeout = 30 * time.Second
 )
 
-// Service purges commits.
 type Service struct {
 	p      *platform.Platform
 	code   *code.Service
 	issues *issues.Service
 	lfs    *lfs.Service
 	packs  *packing.Service
-	pool   *admission.Pool // each purge reads a whole repository, and may write one
+	pool   *admission.Pool // limits concurrent purges, since each reads a whole repository and may rewrite it
 }
 
-// New returns the service.
 func New(p *platform.Platform, code *code.Service, issues *issues.Service, lfs *lfs.Service, packs *packing.Service) *Service {
 	pool := admission.NewPool("purges", queueTimeout, admission.Lane{Slots: 2, Share: 1}, admission.Lane{Slots: 1, Share: 1})
 	return &Service{p: p, code: code, issues: issues, lfs: lfs, packs: packs, pool: pool}
 }
 
-// Result is what a purge did.
 type Result struct {
 	Holders
 
 	Commit      git.ID
-	Descendants int      // commits and tags that had it in their history, and went with it
+	Descendants int      // the commits and tags that descend from it, which were purged too
 	Rewound     []int64  // the pull requests whose head went back to an earlier commit
-	Closed      []int64  // those among them that followed a fork's branch, and no longer do
-	SharedFiles []string // that it added or changed, and whose content stays because other commits have it too
-	Deleted     bool     // from disk; otherwise pushes were in the way, and a job does it
+	Closed      []int64  // the rewound pull requests that were closed, because they came from a fork
+	SharedFiles []string // files of the commit whose content stays, because other commits have it too
+	Deleted     bool     // the objects are gone from disk; if false, pushes were running and a job will delete them
 }
 
-// Commit purges the commit that an id names. It changes nothing while a branch or a tag has the commit.
+// Commit purges the commit with the typed id, and its descendants. It refuses while a branch or a tag contains the commit.
 func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*Result, error) {
 	holders, id, err := s.Inspect(ctx, repo, typed)
 	if err != nil {
@@ -69,7 +66,7 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 		return nil, err
 	}
 	defer leave()
-	// A backup needs the objects that its rows name, and the records of pushes as they are.
+	// A purge must not run during a backup, which needs the objects that its rows refer to, and unchanged push records.
 	end, err := s.p.Git.BeginRemoval()
 	if errors.Is(err, git.ErrHeld) {
 		return nil, models.Conflict("Nothing was purged, because a backup is being taken. Try again when it has ended.").On("commit")
@@ -89,12 +86,12 @@ func (s *Service) Commit(ctx context.Context, repo access.Repo, typed string) (*
 	if err := s.deleteObjects(ctx, repo, result, job); err != nil {
 		return nil, err
 	}
-	// A job that had read the commit before it went may have stored a webhook's payload or a notice since.
+	// Scrub again: a job that read the commit earlier may since have stored a webhook payload or a notice that mentions it.
 	return result, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error { return s.scrub(ctx, tx, purged) })
 }
 
-// removeReferences makes the refs of pull requests and the database stop naming the commit and its descendants.
-// It returns the job that deletes their objects, should this request not get that far.
+// removeReferences removes the commit and its descendants from the refs of pull requests and from the database. It
+// returns the id of a job that will delete their objects if this request does not get that far.
 func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result *Result) (purged purgedCommits, jobID int64, err error) {
 	folder := s.p.Git.Repo(repo.ID)
 	release, err := folder.TakeTurn(ctx, "pulls")
@@ -112,7 +109,7 @@ func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result
 	if err != nil {
 		return purged, 0, err
 	}
-	// The refs go first: should the rest fail, the commit is still on disk, and can be purged again.
+	// The refs change first. If a later step fails, the commit is still on disk and the purge can be repeated.
 	if err := rewindRefs(ctx, folder, purged, pulls); err != nil {
 		return purged, 0, err
 	}
@@ -152,7 +149,7 @@ func (s *Service) removeReferences(ctx context.Context, repo access.Repo, result
 	return purged, job[0].ID, err
 }
 
-// closePulls closes the pull requests that nobody can push to any more. In a read-only repository they stay as they are.
+// closePulls closes the pull requests that were detached from their forks. It leaves them open if the repository is read-only.
 func (s *Service) closePulls(ctx context.Context, repo access.Repo, result *Result) error {
 	if len(result.Closed) == 0 || !repo.May(access.Triage) {
 		result.Closed = nil
@@ -165,7 +162,7 @@ func (s *Service) closePulls(ctx context.Context, repo access.Repo, result *Resu
 
 func (s *Service) deleteObjects(ctx context.Context, repo access.Repo, result *Result, jobID int64) error {
 	folder := s.p.Git.Repo(repo.ID)
-	// Without the list the purge still goes on, as it must for a commit that a crash has left without its files.
+	// The list is only for the report, so an error is ignored. A crash may have left the commit without its trees.
 	files, _ := changedFiles(ctx, folder, result.Commit)
 	err := s.packs.Prune(ctx, repo.ID, events.Prune{AfterPurge: true})
 	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {

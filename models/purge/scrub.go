@@ -15,10 +15,10 @@ import (
 	"forge/models/platform/live"
 )
 
-// purgedCommits is a commit with its descendants.
+// purgedCommits is the purged commit and its descendants.
 type purgedCommits struct {
 	repoID    int64
-	survivors map[git.ID]git.ID // the nearest ancestor of each that stays, or git.NoID
+	survivors map[git.ID]git.ID // maps each to its nearest ancestor that is not purged, or to git.NoID
 }
 
 func (p purgedCommits) has(id git.ID) bool { return p.survivors[id] != "" }
@@ -29,19 +29,19 @@ func (p purgedCommits) array() *pgdialect.ArrayValue {
 	return pgdialect.Array(slices.Collect(maps.Keys(p.survivors)))
 }
 
-// In the statements below, ?0 is the repository, ?1 git.NoID, and the table "purged" has the commits.
+// In the statements below, ?0 is the repository's id and ?1 is git.NoID. The temporary table "purged" lists the commits.
 const (
 	isPurged    = ` IN (SELECT id FROM purged)`
 	ofRepoPulls = `issue_id IN (SELECT issue_id FROM pull_requests WHERE base_repo_id = ?0)`
 	formerTip   = `substring(payload FROM '"before":"([0-9a-f]{40})"')`
 )
 
-// mentions is true of a text that has the id of a purged commit anywhere in it.
+// mentions is the SQL condition that text contains the id of a purged commit.
 func mentions(text string) string {
 	return `EXISTS (SELECT FROM regexp_matches(` + text + `, '[0-9a-f]{40}', 'g') found WHERE found[1]` + isPurged + `)`
 }
 
-// withoutKeys returns a jsonb column without the keys whose value is the id of a purged commit.
+// withoutKeys is the SQL for a jsonb column without the keys whose value is the id of a purged commit.
 func withoutKeys(column string) string {
 	return column + ` - ARRAY(SELECT key FROM jsonb_each_text(` + column + `) WHERE value` + isPurged + `)`
 }
@@ -59,29 +59,29 @@ func scrubStatements() []string {
 		`UPDATE pull_pushes SET after_id = survivor FROM purged WHERE ` + ofRepoPulls + ` AND after_id = id`,
 		`UPDATE issue_events SET details = ` + withoutKeys("details") + ` WHERE ` + ofRepoPulls + ` AND ` + mentions("details::text"),
 
-		// The row stays, so that a cleaned copy of the commit takes the entry over and does not close a reopened issue again.
+		// The row is blanked and not deleted. A cleaned copy of the commit then reuses it, and does not close a reopened issue again.
 		`UPDATE issue_references SET source_repo_id = NULL, commit_id = '', commit_subject = '', commit_author = '', on_default_branch = false
 			WHERE (source_repo_id = ?0 OR source_repo_id IS NULL) AND commit_id` + isPurged,
-		// Inboxes and unsent mail are written from the notices.
+		// Inbox entries and unsent mail are rendered from the notices, so this covers them too.
 		`UPDATE notices SET details = ` + withoutKeys("details") + `
 			WHERE (thread_id IN (SELECT id FROM issues WHERE repo_id = ?0) OR details->>'source_repo_id' = ?0::text)
 			AND ` + mentions("details::text"),
 
-		// Checks' reports go, and so do handled pushes that brought a purged commit to their first ref, which the dashboard tells of.
+		// Delete status events, and handled pushes that moved a single ref to a purged commit, which the dashboard would show.
 		`DELETE FROM domain_events WHERE repo_id = ?0 AND (kind = 'status.set' AND payload->>'commit_id'` + isPurged + `
 			OR kind = 'repo.pushed' AND state = 'done' AND jsonb_array_length(payload->'updates') = 1
 			AND payload#>>'{updates,0,new}'` + isPurged + `)`,
 		`UPDATE domain_events SET payload = ` + withoutKeys("payload") + `
 			WHERE (repo_id = ?0 OR payload->>'source_repo_id' = ?0::text) AND ` + mentions("payload::text"),
 
-		// The push that removed the commit only names it as the former tip, and a receiver may still be waiting for that one.
+		// The force-push that removed the commit has it only as "before". That delivery is kept, since it may not have been sent yet.
 		`UPDATE webhook_deliveries SET payload = replace(payload, ` + formerTip + `, ?1)
 			WHERE repo_id = ?0 AND ` + formerTip + isPurged,
 		`DELETE FROM webhook_deliveries WHERE repo_id = ?0 AND ` + mentions("payload || response_body"),
 	}
 }
 
-// scrub removes the commits' ids from the database, with all that was copied out of them.
+// scrub removes the commits' ids from the database, along with everything that was copied from the commits.
 func (s *Service) scrub(ctx context.Context, tx *db.Tx, purged purgedCommits) error {
 	ids := slices.Collect(maps.Keys(purged.survivors))
 	_, err := tx.ExecContext(ctx, `CREATE TEMPORARY TABLE purged (id, survivor) ON COMMIT DROP AS SELECT * FROM unnest(?::text[], ?::text[]);
@@ -109,11 +109,11 @@ func (s *Service) scrub(ctx context.Context, tx *db.Tx, purged purgedCommits) er
 	return nil
 }
 
-// pushRecord is a column that says where refs moved. Jobs may still read it, so it must go on naming real commits.
+// pushRecord is a column that records where a push moved refs. Jobs may still read it, so its commit ids must stay valid.
 type pushRecord struct {
 	table, column string
-	asText        string // reads the column
-	fromText      string // makes its value from the text ?3
+	asText        string // SQL that reads the column as text
+	fromText      string // SQL that converts the text ?3 back
 }
 
 func pushRecords() []pushRecord {
@@ -125,7 +125,7 @@ func pushRecords() []pushRecord {
 	}
 }
 
-// rewind replaces each purged commit by its nearest ancestor that stays.
+// rewind replaces each purged commit in the column with its nearest surviving ancestor.
 func (r pushRecord) rewind(ctx context.Context, tx *db.Tx, purged purgedCommits) error {
 	var ids []int64
 	err := tx.NewRaw(`SELECT id FROM ? WHERE repo_id = ? AND `+mentions(r.asText)+` FOR UPDATE`, bun.Ident(r.table), purged.repoID).
@@ -153,14 +153,14 @@ func (r pushRecord) rewind(ctx context.Context, tx *db.Tx, purged purgedCommits)
 	return nil
 }
 
-// expire has the next prune delete the commits.
+// expire marks the commits as unreachable since forever, so that the next prune deletes them.
 func (p purgedCommits) expire(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.ExecContext(ctx, `INSERT INTO unreachable_objects SELECT ?, unnest(?::text[]), '-infinity'
 		ON CONFLICT (repo_id, object_id) DO UPDATE SET found_at = '-infinity'`, p.repoID, p.array())
 	return err
 }
 
-// isReferenced reports whether the database still shows something of a commit that is not on disk.
+// isReferenced reports whether the database still has something that was copied from the commit.
 func (s *Service) isReferenced(ctx context.Context, repoID int64, commit git.ID) (named bool, err error) {
 	err = s.p.DB.NewRaw(`SELECT EXISTS (SELECT FROM pull_threads WHERE `+ofRepoPulls+` AND original_commit_id = ?1)
 		OR EXISTS (SELECT FROM issue_references WHERE source_repo_id = ?0 AND commit_id = ?1)

@@ -20,11 +20,11 @@ import (
 	"forge/models/platform/paging"
 )
 
-// maxObjectsAtOnce is how many ids a refusal names, and how many one command takes.
+// maxObjectsAtOnce limits the object ids in one command, and so in the command that an error message suggests.
 const maxObjectsAtOnce = 100
 
-// AllowedObject is a git object that pushes and imports may bring, although it is malformed,
-// or is a Git LFS pointer whose content is lost. An unsafe or unreadable object is refused all the same.
+// AllowedObject is a Git object that a site administrator lets pushes and imports bring, although it is malformed or is a Git
+// LFS pointer whose content is lost. Unsafe or unreadable objects are refused even if they are listed.
 type AllowedObject struct {
 	bun.BaseModel `bun:"table:allowed_objects"`
 
@@ -32,14 +32,14 @@ type AllowedObject struct {
 	CreatedAt time.Time `bun:",nullzero,default:now()"`
 }
 
-// AllowedObjects lists them, newest first.
+// AllowedObjects lists the allowed objects, newest first.
 func (s *Service) AllowedObjects(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[AllowedObject], error) {
 	var objects []AllowedObject
 	err := s.p.DB.NewSelect().Model(&objects).Order("created_at DESC", "id").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
 	return paging.Cut(objects, page), err
 }
 
-// AllowObjects lets the objects into every repository. Allowing one twice changes nothing.
+// AllowObjects allows the objects in every repository. Allowing one twice changes nothing.
 func (s *Service) AllowObjects(ctx context.Context, admin access.SiteAdmin, typed []string) error {
 	ids, err := parseObjectIDs(typed)
 	if err != nil {
@@ -55,7 +55,7 @@ func (s *Service) AllowObjects(ctx context.Context, admin access.SiteAdmin, type
 	})
 }
 
-// DisallowObjects has pushes and imports refuse the objects again. Repositories keep those that they have.
+// DisallowObjects undoes AllowObjects. Repositories that already have the objects keep them.
 func (s *Service) DisallowObjects(ctx context.Context, admin access.SiteAdmin, typed []string) error {
 	ids, err := parseObjectIDs(typed)
 	if err != nil {
@@ -94,7 +94,7 @@ func joinIDs(ids []git.ID) string {
 	return strings.Join(collect.Map(ids, func(id git.ID) string { return string(id) }), " ")
 }
 
-// SHA256Refusal is the answer to a push or an import of a repository that names its objects by SHA-256.
+// SHA256Refusal is the error message for a push or an import of a SHA-256 repository.
 const SHA256Refusal = "This repository names its objects by SHA-256, and Forge stores only SHA-1 repositories. " +
 	`Convert it by piping "git fast-export --all" into "git fast-import" in a new repository, and push that one.`
 
@@ -115,7 +115,7 @@ func CheckMalformed(ctx context.Context, q db.Querier, findings []git.Finding) e
 	return models.Invalid("%s. If that history cannot be rewritten, a site administrator can let it in: %s", what, AllowCommand(ids))
 }
 
-// DescribeBadObject says why git itself refused an object. The finding is empty if git named none.
+// DescribeBadObject describes an object that git itself refused. finding is empty if git did not name the object.
 func DescribeBadObject(finding git.Finding) string {
 	description := `a corrupt object, or an unsafe path such as ".git"`
 	if finding.Object != "" {
@@ -124,12 +124,12 @@ func DescribeBadObject(finding git.Finding) string {
 	return description
 }
 
-// AllowCommand returns the command that lets objects in, for as many of them as it takes at once.
+// AllowCommand returns the command that allows the objects, or the first maxObjectsAtOnce of them.
 func AllowCommand(ids []git.ID) string {
 	return "ssh forge admin object allow " + joinIDs(ids[:min(len(ids), maxObjectsAtOnce)])
 }
 
-// NotAllowed returns, in order, those of the objects that no site administrator has allowed.
+// NotAllowed returns the ids that no site administrator has allowed, in their original order.
 func (s *Service) NotAllowed(ctx context.Context, ids []git.ID) ([]git.ID, error) {
 	return notAllowed(ctx, s.p.DB, ids)
 }

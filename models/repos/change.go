@@ -13,7 +13,7 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// change is one transaction on a repository whose row it has locked.
+// change is a transaction that has locked a repository's row.
 type change struct {
 	access.Repo
 
@@ -29,7 +29,6 @@ type Result struct {
 	Ended offboarding.Report
 }
 
-// changeFunc makes one change to a locked repository.
 type changeFunc func(context.Context, *change) error
 
 // change locks the repository, checks the action again and runs fn, in one transaction. It returns the changed repository.
@@ -56,7 +55,7 @@ func (s *Service) changeAccess(ctx context.Context, repo access.Repo, action acc
 	return result, err
 }
 
-// lockAndRecheck locks the repository's row, and returns it as it is then, with a refusal unless the actor may still do the action.
+// lockAndRecheck locks and reloads the repository, and checks the action again, since the actor may have lost access meanwhile.
 func lockAndRecheck(ctx context.Context, tx *db.Tx, repo access.Repo, action access.Action) (access.Repo, error) {
 	current, err := repo.Lock(ctx, tx)
 	if err != nil {
@@ -65,13 +64,12 @@ func lockAndRecheck(ctx context.Context, tx *db.Tx, repo access.Repo, action acc
 	return current, current.Check(action)
 }
 
-// save writes these columns of the row.
 func (c *change) save(ctx context.Context, columns ...string) error {
 	_, err := c.tx.NewUpdate().Model(c.Repo.Repo).Column(columns...).WherePK().Exec(ctx)
 	return err
 }
 
-// recordEvent writes the audit log's entry and the event.
+// recordEvent writes an entry to the audit log and an event to the outbox.
 func (c *change) recordEvent(ctx context.Context, kind outbox.Kind, format string, args ...any) error {
 	if err := audit.RecordOnRepo(ctx, c.tx, c.Repo, kind, format, args...); err != nil {
 		return err
@@ -79,7 +77,8 @@ func (c *change) recordEvent(ctx context.Context, kind outbox.Kind, format strin
 	return c.outbox.Record(ctx, c.tx, outbox.With(events.OnRepo(kind, c.Repo.Repo, c.Actor.ID()), c.before))
 }
 
-// refreshForkPulls has the open pull requests between this repository and another catch up with pushes that they could not follow until now.
+// refreshForkPulls queues a refresh of the open pull requests between this repository and another. They may have missed
+// pushes while one of the two was archived or private.
 func (c *change) refreshForkPulls(ctx context.Context) error {
 	var open []models.PullRequest
 	err := c.tx.NewSelect().Model(&open).Column("issue_id", "base_repo_id").

@@ -31,7 +31,7 @@ type CollaboratorResult struct {
 	Ended offboarding.Report
 }
 
-// SetCollaborator gives a person a role, in place of any that they were given before.
+// SetCollaborator makes a user a collaborator with this role, or changes their role.
 func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login string, role models.Role) (CollaboratorResult, error) {
 	user, err := s.collaborator(ctx, repo, login)
 	if err != nil {
@@ -56,7 +56,7 @@ func (s *Service) SetCollaborator(ctx context.Context, repo access.Repo, login s
 	return CollaboratorResult{User: user, Ended: ended}, err
 }
 
-// RemoveCollaborator takes away what SetCollaborator gave.
+// RemoveCollaborator removes a user's direct grant on the repository.
 func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, login string) (CollaboratorResult, error) {
 	user, err := s.collaborator(ctx, repo, login)
 	if err != nil {
@@ -79,7 +79,8 @@ func (s *Service) RemoveCollaborator(ctx context.Context, repo access.Repo, logi
 	return CollaboratorResult{User: user, Ended: ended}, err
 }
 
-// changeGrants waits for any change to the organization's people, or a grant could outlast the removal of whoever makes it.
+// changeGrants runs fn and then offboarding, in a transaction that has locked the repository. It first takes a shared lock on
+// the organization. Otherwise an actor who is being removed from it could still grant themselves access.
 func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(context.Context, *db.Tx) error) (offboarding.Report, error) {
 	var ended offboarding.Report
 	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) (err error) {
@@ -101,7 +102,7 @@ func (s *Service) changeGrants(ctx context.Context, repo access.Repo, fn func(co
 	return ended, err
 }
 
-// collaborator finds the person whose grant the actor is about to change.
+// collaborator checks that the actor may change grants, and finds the user with this login.
 func (s *Service) collaborator(ctx context.Context, repo access.Repo, login string) (*models.User, error) {
 	if err := repo.Check(access.Control); err != nil {
 		return nil, err

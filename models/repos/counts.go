@@ -6,7 +6,7 @@ import (
 	"forge/models/access"
 )
 
-// Tally sums up the repositories of an owner that one viewer can read.
+// Tally has the numbers of an owner's repositories that one viewer can read: in all, by language and by topic.
 type Tally struct {
 	Repos     int
 	Languages []Share // most used first
@@ -19,8 +19,8 @@ type Share struct {
 	Repos int
 }
 
-// Tally reads the kept numbers, and counts one by one only what they leave out for
-// this viewer: for an owner the private forks, and for others their private grants.
+// Tally counts the owner's repositories that the actor can read. Most numbers come from owner_tallies, which triggers maintain. It
+// counts rows only where access varies: private forks for an owner, and granted private repositories for anyone else.
 func (s *Service) Tally(ctx context.Context, owner access.Owner) (tally Tally, err error) {
 	var rows []struct {
 		Share

@@ -15,22 +15,21 @@ import (
 
 const maxDescription = 350
 
-// firstLFSObjects gives a new repository those of its parent, and those that its creator sent ahead of it.
+// firstLFSObjects gives a new repository its parent's Git LFS objects, and those that its creator uploaded before it existed.
 const firstLFSObjects = `INSERT INTO lfs_objects (repo_id, oid, size_bytes)
 	SELECT ?0, oid, size_bytes FROM (SELECT * FROM lfs_objects WHERE repo_id = ?1 AND NOT withheld FOR SHARE) inherited
 	UNION SELECT ?0, oid, size_bytes FROM (
 		SELECT * FROM lfs_early_objects WHERE uploader_id = ?2 AND owner_id = ?3 AND name = ?4 FOR SHARE) early`
 
-// NewRepo is what Create needs.
 type NewRepo struct {
 	Name        string
 	Description string
 	Public      bool
 
-	// If set, the repository is hidden, and unannounced, until the push that makes
-	// it succeeds. It is called just before the folder is made.
+	// If provisional is set, the repository stays hidden and has no event until the push that creates it succeeds. The
+	// function is called just before the folder is created.
 	provisional func(*git.Repo) error
-	parent      *models.Repo // of a fork
+	parent      *models.Repo // set for a fork
 }
 
 // Create makes an empty repository with its issue counter and the default labels.
@@ -62,8 +61,8 @@ func (s *Service) Create(ctx context.Context, owner access.Owner, input NewRepo)
 		if err != nil {
 			return err
 		}
-		// Last, so that a row never commits without its folder. A commit that reports
-		// failure may still have happened, so it is the sweep that removes the folder then.
+		// The folder is created last, but before the commit, so a row never exists without it. On an error SweepCreations
+		// removes the folder, not this code, because a commit that reports a failure may have succeeded.
 		return s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error {
 			if row.ParentID != 0 {
 				return s.initFork(ctx, tx, row)
@@ -111,7 +110,8 @@ func setOwner(row *models.Repo, owner access.Owner) {
 	}
 }
 
-// claimName takes the error of the statement that gave row its name. A former name stops redirecting once it is taken.
+// claimName takes the error of the statement that stored row's name, and turns a duplicate into a conflict. On success
+// it deletes any redirect from that name.
 func claimName(ctx context.Context, tx *db.Tx, row *models.Repo, err error) error {
 	if db.Violates(err, "repos_name") {
 		return models.Conflict("%s already has a repository named %q.", row.Owner, row.Name).On("name")
@@ -141,7 +141,8 @@ func (s *Service) insert(ctx context.Context, tx *db.Tx, owner access.Owner, row
 	return grantAdminToActor(ctx, tx, owner, row)
 }
 
-// grantAdminToActor lets a plain member administer what they bring into an organization, since membership grants nothing.
+// grantAdminToActor makes a plain member an admin of the repository that they create in or transfer to an organization.
+// Membership alone grants no access.
 func grantAdminToActor(ctx context.Context, tx *db.Tx, owner access.Owner, row *models.Repo) error {
 	if owner.Org == nil || owner.Org.Role() == models.OrgOwner {
 		return nil
@@ -151,7 +152,7 @@ func grantAdminToActor(ctx context.Context, tx *db.Tx, owner access.Owner, row *
 	return err
 }
 
-// CreateForImport makes an empty repository that nobody watches or hears of. One that brings its own labels gets none.
+// CreateForImport creates an empty repository with no watcher and no event. If ownLabels is true, it gets no default labels.
 func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.Owner, input NewRepo, ownLabels bool) (*models.Repo, error) {
 	row, err := newRepoRow(owner, input)
 	if err != nil {
@@ -168,7 +169,7 @@ func (s *Service) CreateForImport(ctx context.Context, tx *db.Tx, owner access.O
 	return row, s.createFolder(ctx, tx, row.ID, func(folder *git.Repo) error { return folder.Init(ctx, "main") })
 }
 
-// TakeQuota counts a repository that a job is going to make for the actor against their hourly limit.
+// TakeQuota counts one repository against the actor's hourly limit, for a repository that a job will create later.
 func (s *Service) TakeQuota(ctx context.Context, actor access.Actor) error {
 	return s.p.Rate.Take(ctx, s.quota(actor.ID()))
 }

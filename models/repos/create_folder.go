@@ -9,10 +9,10 @@ import (
 	"forge/models/platform/git"
 )
 
-// creationLock is the key of the advisory lock that a transaction holds from making a repository's folder until it ends.
+// creationLock is the key of an advisory lock. A transaction holds it from the creation of a repository's folder until it ends.
 const creationLock = `hashtextextended('create repository', ?)`
 
-// unusedID returns an id that nothing on disk has. After a crash, PostgreSQL can give out an id again whose row never committed.
+// unusedID returns a repository id that has no files on disk. After a crash, PostgreSQL can reissue an id whose row never committed.
 func (s *Service) unusedID(ctx context.Context, tx *db.Tx) (id int64, err error) {
 	for vacant := false; !vacant; {
 		if err := tx.NewRaw(`SELECT nextval(pg_get_serial_sequence('repos', 'id'))`).Scan(ctx, &id); err != nil {
@@ -25,7 +25,8 @@ func (s *Service) unusedID(ctx context.Context, tx *db.Tx) (id int64, err error)
 	return id, nil
 }
 
-// createFolder has fill make the folder of the row that tx has inserted. If tx does not commit, SweepCreations removes the folder.
+// createFolder calls fill to create the folder for the row that tx has inserted. The folder is marked as unconfirmed
+// until tx commits. If tx never does, SweepCreations removes it.
 func (s *Service) createFolder(ctx context.Context, tx *db.Tx, id int64, fill func(*git.Repo) error) error {
 	if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(`+creationLock+`)`, id); err != nil {
 		return err
@@ -39,7 +40,7 @@ func (s *Service) createFolder(ctx context.Context, tx *db.Tx, id int64, fill fu
 	return folder.CreateUnconfirmed(func() error { return fill(folder) })
 }
 
-// SweepCreations settles each creation that a fault cut short: it keeps the folder if the row committed, and else removes it.
+// SweepCreations cleans up after interrupted creations. It confirms a folder whose row committed, and removes any other.
 func (s *Service) SweepCreations(ctx context.Context) error {
 	return s.eachEndedCreation(ctx, func(folder *git.Repo, committed bool) error {
 		if committed {
@@ -60,7 +61,7 @@ func (s *Service) AbandonedFolders(ctx context.Context) (folders []string, err e
 	return folders, err
 }
 
-// eachEndedCreation passes over a creation whose transaction is still open, since that may yet commit.
+// eachEndedCreation calls each for every unconfirmed folder. It skips those whose transaction is still open and may yet commit.
 func (s *Service) eachEndedCreation(ctx context.Context, each func(folder *git.Repo, committed bool) error) error {
 	ids, failures := s.p.Git.Unconfirmed()
 	for _, id := range ids {

@@ -15,7 +15,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Archive makes the repository read-only, or with false writable again.
+// Archive makes the repository read-only, or writable again if archived is false.
 func (s *Service) Archive(ctx context.Context, repo access.Repo, archived bool) (access.Repo, error) {
 	return s.change(ctx, repo, access.Control, func(ctx context.Context, c *change) error { return archive(ctx, c, archived) })
 }
@@ -56,10 +56,10 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 	return err
 }
 
-// Restoration says which deleted repository to bring back.
+// Restoration is the input of Restore.
 type Restoration struct {
-	ID      int64  // or else, the one deleted last that was called
-	Name    string // this "owner/name"
+	ID      int64  // selects the repository by id, or
+	Name    string // by "owner/name": the one that was deleted last
 	NewName string // needed if its name was taken meanwhile
 }
 

@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// DeployKeys lists the keys that reach this repository alone, oldest first.
+// DeployKeys lists the repository's deploy keys, oldest first.
 func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SSHKey, error) {
 	if err := repo.NeedRole(models.RoleAdmin); err != nil {
 		return nil, err
@@ -23,7 +23,7 @@ func (s *Service) DeployKeys(ctx context.Context, repo access.Repo) ([]models.SS
 	return keys, err
 }
 
-// AddDeployKeys adds every public key in a file or a paste, or none of them. Adding an orphaned key again adopts it.
+// AddDeployKeys adds all public keys in file, or none if one is refused. Adding an orphaned key again adopts it.
 func (s *Service) AddDeployKeys(ctx context.Context, repo access.Repo, title string, file []byte,
 	canPush bool,
 ) (added []models.SSHKey, err error) {
@@ -54,7 +54,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	if adopted {
 		return auditAdoption(ctx, c, key)
 	}
-	// Nobody could take the key from a deleted repository without restoring it.
+	// Take the key over from a deleted repository, where nobody could remove it without restoring the repository first.
 	_, err = c.tx.ExecContext(ctx, `DELETE FROM ssh_keys USING repos r WHERE fingerprint = ? AND r.id = repo_id
 		AND (r.deleted_at IS NOT NULL OR r.owner_id NOT IN (SELECT id FROM principals WHERE id = r.owner_id))`, key.Fingerprint)
 	if err == nil {
@@ -69,7 +69,7 @@ func addDeployKey(ctx context.Context, c *change, key *models.SSHKey) error {
 	return c.recordEvent(ctx, events.DeployKeyAdded, "added the deploy key %s to %s", key.Fingerprint, c.FullName())
 }
 
-// AdoptDeployKey makes a deploy key, given by its id or its fingerprint, the actor's. An orphaned one works again.
+// AdoptDeployKey records the actor as the key's adder, which switches an orphaned key back on. which is its id or fingerprint.
 func (s *Service) AdoptDeployKey(ctx context.Context, repo access.Repo, which string) (*models.SSHKey, error) {
 	key := new(models.SSHKey)
 	_, err := s.changeAccess(ctx, repo, access.Control, func(ctx context.Context, c *change) error {

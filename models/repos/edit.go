@@ -12,19 +12,19 @@ import (
 	"forge/models/platform/text"
 )
 
-// Edit is a change to a repository's settings. What is nil stays as it is.
+// Edit is a change to a repository's settings. Nil fields are left unchanged.
 type Edit struct {
 	Description   *string
 	DefaultBranch *string
 	Private       *bool
 
-	// Each string may hold several topics, between commas or spaces.
-	Topics       *string // in place of all
+	// Each string may hold several topics, separated by commas or spaces.
+	Topics       *string // replaces all topics
 	AddTopics    []string
 	RemoveTopics []string
 }
 
-// Edit makes all of the change, or none of it.
+// Edit changes the repository's settings in one transaction.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, edit Edit) (Result, error) {
 	return s.changeAccess(ctx, repo, access.Maintain, func(ctx context.Context, c *change) error { return s.edit(ctx, c, edit) })
 }
@@ -67,7 +67,7 @@ func (s *Service) editDetails(ctx context.Context, c *change, edit Edit) error {
 	return nil
 }
 
-// applyEdit checks the edit, writes it to row, and returns the columns that changed.
+// applyEdit validates the edit, applies it to row in memory, and returns the columns that changed.
 func (s *Service) applyEdit(ctx context.Context, row *models.Repo, edit Edit) (changed []string, err error) {
 	if edit.Description != nil {
 		description, err := text.Line("description", *edit.Description, maxDescription)
@@ -96,7 +96,7 @@ func (s *Service) applyEdit(ctx context.Context, row *models.Repo, edit Edit) (c
 	return append(changed, "default_branch"), err
 }
 
-// ParseVisibility reports whether what was typed means private.
+// ParseVisibility parses "public" or "private".
 func ParseVisibility(typed string) (private bool, err error) {
 	switch strings.ToLower(strings.TrimSpace(typed)) {
 	case "private":
@@ -136,8 +136,8 @@ func setVisibility(ctx context.Context, c *change, private bool) error {
 	return c.recordEvent(ctx, kind, "made %s %s", c.FullName(), c.Visibility())
 }
 
-// checkDefaultBranchChange leaves the default branch to administrators where a rule asks for pull requests or checks.
-// A new branch under such a rule may start from the default branch, so whoever chooses that could get around the rule.
+// checkDefaultBranchChange requires admin access if any protection rule requires pull requests or checks. A new protected
+// branch may start from the default branch, so a user who chooses the default branch could bypass the rule.
 func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Repo) error {
 	if repo.May(access.Administer) {
 		return nil
@@ -150,7 +150,7 @@ func checkDefaultBranchChange(ctx context.Context, q db.Querier, repo access.Rep
 	return err
 }
 
-// Update is an Edit that may also rename and archive. What is nil stays as it is.
+// Update is an Edit that may also rename and archive. Nil fields are left unchanged.
 type Update struct {
 	Edit
 
@@ -158,7 +158,7 @@ type Update struct {
 	Archived *bool
 }
 
-// Update makes all of the change, or none of it. Each part takes the right that it takes alone.
+// Update applies the whole update in one transaction. Each part requires the same access as it does on its own.
 func (s *Service) Update(ctx context.Context, repo access.Repo, update Update) (Result, error) {
 	needs := access.Maintain
 	if update.Archived != nil && (*update.Archived || repo.Archived()) {

@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// Fork copies the repository's branches and tags to an owner, under the same name unless one is given.
-// If that name is a fork of it already, Fork returns that one and reports that it made nothing.
+// Fork copies the repository's branches and tags to a new repository of another owner. name defaults to the parent's. If
+// the owner already has a fork of it under that name, Fork returns that one, and made is false.
 func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner, name string) (fork access.Repo, made bool, err error) {
 	if err := parent.Check(access.Follow); err != nil {
 		return access.Repo{}, false, err
@@ -29,7 +29,7 @@ func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner,
 	return fork, err == nil, err
 }
 
-// Parent returns what the repository was forked from, if there is that and the actor can read it.
+// Parent returns the repository that repo was forked from. It reports false if there is none, or if the actor cannot read it.
 func (s *Service) Parent(ctx context.Context, repo access.Repo) (access.Repo, bool, error) {
 	return s.byID(ctx, repo.Actor, repo.ParentID)
 }
@@ -41,7 +41,8 @@ func inheritFromParent(fork, parent *models.Repo) {
 	}
 }
 
-// initFork makes a new fork's folder. The fork has its parent's Git LFS objects by then, and loses those whose pointers it did not get.
+// initFork creates a new fork's folder. Create has copied all of the parent's Git LFS rows, so this deletes those whose
+// pointers the fork did not get.
 func (s *Service) initFork(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	parent, folder := s.p.Git.Repo(fork.ParentID), s.p.Git.Repo(fork.ID)
 	if err := folder.InitFork(ctx, parent, cmp.Or(fork.DefaultBranch, "main")); err != nil {
@@ -72,7 +73,7 @@ func UsesLFS(ctx context.Context, q db.Querier, repoID int64) (bool, error) {
 	return q.NewSelect().Table("lfs_objects").Where("repo_id = ?", repoID).Exists(ctx)
 }
 
-// sharePacks saves the space of the packs that the fork had to copy, if the parent's latest other fork has the same copies.
+// sharePacks saves disk space by sharing the packs that the fork had to copy with the parent's previous fork, where they are identical.
 func (s *Service) sharePacks(ctx context.Context, tx *db.Tx, fork *models.Repo) error {
 	var latest []int64
 	err := tx.NewSelect().Table("repos").Column("id").Where("parent_id = ? AND id <> ?", fork.ParentID, fork.ID).

@@ -10,21 +10,20 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Holder is a person with the highest role that they were given on a repository, in whichever way.
+// Holder is a user with their highest role on a repository, from ownership, a direct grant or a team.
 type Holder struct {
 	models.Person
 
 	Role models.Role
 }
 
-// HolderFilter narrows a list of holders.
 type HolderFilter struct {
 	AtLeast models.Role
 	Direct  bool // only collaborators
 	Outside bool // only those who are not in the repository's organization
 }
 
-// Holders lists everyone with a role, by name: owners, collaborators and the members of teams.
+// Holders lists every user with a role, by name: owners, collaborators and the members of teams.
 func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFilter, page paging.Page) (paging.List[Holder], error) {
 	if err := repo.NeedRole(models.RoleWrite); err != nil {
 		return paging.List[Holder]{}, err
@@ -41,7 +40,7 @@ func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFi
 	return paging.Cut(rows, page), err
 }
 
-// Holder returns one person, whose role is empty if they were given none. Anyone may ask about themselves.
+// Holder returns one user's role, which is empty if they were granted none. Asking about another user requires write access.
 func (s *Service) Holder(ctx context.Context, repo access.Repo, login string) (Holder, error) {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil {

@@ -24,7 +24,7 @@ func owner(t *testing.T, f *fixture.Forge, actor access.Actor, name string) acce
 	return fixture.Must(f.Repos.ResolveOwner(t.Context(), actor, name))(t)
 }
 
-// fill commits the files to main and to develop, straight on disk.
+// fill pushes the files to main and develop, directly into the repository's folder.
 func fill(t *testing.T, f *fixture.Forge, repo access.Repo, files map[string]string) (tip string) {
 	t.Helper()
 	work := gittest.New(t)

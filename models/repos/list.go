@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// maxSearch is the number of characters of a search that count.
+// maxSearch is the number of characters at which a search is cut off.
 const maxSearch = 256
 
 // Filter narrows and orders a list of repositories. The zero Filter is all that the actor can read.
@@ -23,14 +23,14 @@ type Filter struct {
 	NotOwnerID int64
 	ParentID   int64
 	StarredBy  int64
-	WatchedBy  int64  // at any level but the default
-	Mine       bool   // the actor's own, their organizations', and those they were given a role on
-	Search     string // words or "phrases" that must each be in the full name, description or topics; also topic:, language:, org:, user: and is:mine
-	Deleted    bool   // in place of the living, those that the actor can restore, last deleted first
+	WatchedBy  int64  // this user watches or ignores it
+	Mine       bool   // it belongs to the actor or to one of their organizations, or they were granted a role on it
+	Search     string // words or "phrases" to find in the name, description or topics; also topic:, language:, org:, user:, is:mine
+	Deleted    bool   // list the deleted repositories that the actor can restore, last deleted first
 	Type       string // all, public, private, sources, forks, archived or active; several words must all hold
 	Language   string
 	Sort       string // updated, name or stars; or full_name, created or pushed
-	Reverse    bool   // the order
+	Reverse    bool   // reverse the sort order
 }
 
 // List returns repositories that the actor can read.

@@ -37,8 +37,8 @@ func trimGit(name string) string {
 	return name
 }
 
-// Find resolves a repository as people type it: see SplitName. A bare name is
-// looked for in the actor's home organization, and then among their own.
+// Find resolves a repository name in any form that SplitName reads. It looks for a bare name in the actor's home
+// organization first, and then among their own repositories.
 func (s *Service) Find(ctx context.Context, actor access.Actor, typed string) (access.Repo, error) {
 	owner, name := SplitName(typed)
 	if owner != "" {
@@ -59,8 +59,8 @@ func (s *Service) Find(ctx context.Context, actor access.Actor, typed string) (a
 	return access.Repo{}, models.NotFound("Repository %.110q not found in %s or under %s. Name it as OWNER/NAME.", name, home.Slug, actor.User.Login)
 }
 
-// Place reads the name of a repository that is to be made. A bare name goes to
-// the actor's home organization if they may create there, and else to them.
+// Place splits the typed name of a new repository into its owner and its name. For a bare name, the owner is the actor's
+// home organization if they may create repositories there, and otherwise the actor.
 func (s *Service) Place(ctx context.Context, actor access.Actor, typed string) (access.Owner, string, error) {
 	if err := actor.Need(models.ScopeWrite); err != nil {
 		return access.Owner{}, "", err
@@ -79,12 +79,12 @@ func (s *Service) Place(ctx context.Context, actor access.Actor, typed string) (
 	return access.Owner{User: actor.User, Actor: actor}, typed, nil
 }
 
-// SetDefault stores the repository that its actor's commands use when they name none.
+// SetDefault stores the repository that the actor's commands use when they name none.
 func (s *Service) SetDefault(ctx context.Context, repo access.Repo) error {
 	return s.storeDefault(ctx, repo.Actor, repo.ID)
 }
 
-// UnsetDefault forgets what SetDefault stored.
+// UnsetDefault clears the actor's default repository.
 func (s *Service) UnsetDefault(ctx context.Context, actor access.Actor) error {
 	return s.storeDefault(ctx, actor, 0)
 }
@@ -97,7 +97,7 @@ func (s *Service) storeDefault(ctx context.Context, actor access.Actor, repoID i
 	return err
 }
 
-// Default returns what SetDefault stored. It reports false if there is none, or the actor can no longer read it.
+// Default returns the actor's default repository. It reports false if there is none, or if they can no longer read it.
 func (s *Service) Default(ctx context.Context, actor access.Actor) (access.Repo, bool, error) {
 	if !actor.SignedIn() {
 		return access.Repo{}, false, nil

@@ -28,8 +28,8 @@ func rename(ctx context.Context, c *change, name string) error {
 	return c.recordEvent(ctx, events.RepoRenamed, "renamed %s to %s", c.before.FormerName, c.FullName())
 }
 
-// Transfer gives the repository to an owner for whom the actor may create repositories, under a new
-// name if one is given. The old name redirects. Collaborators stay, and the former owner's teams go.
+// Transfer moves the repository to an owner under which the actor may create repositories, and renames it if name is not
+// empty. The old name redirects. Collaborators keep their access, and teams lose theirs.
 func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owner, name string) (Result, error) {
 	return s.changeAccess(ctx, repo, access.Administer, func(ctx context.Context, c *change) error {
 		if err := c.CheckPublish(ctx, c.tx); err != nil {
@@ -65,12 +65,12 @@ func (s *Service) Transfer(ctx context.Context, repo access.Repo, to access.Owne
 	})
 }
 
-// CheckPublish refuses, with the reason, unless the actor may make the repository public or transfer it.
+// CheckPublish returns an error unless the actor may make the repository public or transfer it.
 func (s *Service) CheckPublish(ctx context.Context, repo access.Repo) error {
 	return repo.CheckPublish(ctx, s.p.DB)
 }
 
-// move stores the row's new owner and name. If only the letter case changed, claimName drops the redirect again.
+// move saves the new owner and name, with a redirect from the old ones. If only the letter case changed, claimName deletes that again.
 func move(ctx context.Context, c *change, formerName string) error {
 	if err := models.CheckRepoName(c.Name); err != nil {
 		return err

@@ -18,14 +18,14 @@ import (
 // RestorableFor is how long a deleted repository or organization is kept.
 const RestorableFor = 30 * 24 * time.Hour
 
-// Purge removes for good the repositories that can no longer be restored.
+// Purge permanently deletes the repositories that can no longer be restored.
 func (s *Service) Purge(ctx context.Context) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		return s.purge(ctx, tx, "deleted_at < ?", time.Now().Add(-RestorableFor))
 	})
 }
 
-// PurgeOwned removes for good all the repositories of an owner who is being purged.
+// PurgeOwned permanently deletes all repositories of a user or an organization that is being purged.
 func (s *Service) PurgeOwned(ctx context.Context, tx *db.Tx, ownerID int64) error {
 	if err := s.purge(ctx, tx, "owner_id = ?", ownerID); err != nil {
 		return err
@@ -34,7 +34,7 @@ func (s *Service) PurgeOwned(ctx context.Context, tx *db.Tx, ownerID int64) erro
 	return err
 }
 
-// purge removes the rows. The files follow by event, so they never go before the rows have.
+// purge deletes the rows that match the condition. A job removes the files after the commit, so no row is left without its files.
 func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
 	if err := recordParentReaders(ctx, tx, tx.NewSelect().Table("repos").Column("id").Where(condition, args...)); err != nil {
 		return err
@@ -52,7 +52,7 @@ func (s *Service) purge(ctx context.Context, tx *db.Tx, condition string, args .
 	return s.p.Outbox.Record(ctx, tx, purged...)
 }
 
-// RemoveFiles handles events.RepoPurged.
+// RemoveFiles is the job for events.RepoPurged. It deletes the repository's folder and blobs.
 func (s *Service) RemoveFiles(ctx context.Context, job *outbox.Job) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
@@ -65,8 +65,8 @@ func (s *Service) RemoveFiles(ctx context.Context, job *outbox.Job) error {
 	return s.p.Blobs.DeleteAll(ctx, fmt.Sprintf("repos/%d/", job.RepoID))
 }
 
-// recordParentReaders gives each fork of these private repositories, which are about to be purged, the list of their readers.
-// A fork under the same owner gets none: that owner decides who reads it.
+// recordParentReaders copies the readers of private repositories that are about to be purged to their forks, whose access
+// depends on them. It skips forks with the same owner as the parent, since that owner decides who reads both.
 func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery) error {
 	var parents []models.Repo
 	err := tx.NewSelect().Model(&parents).Where("r.id IN (?) AND r.private", purged).
@@ -86,7 +86,7 @@ func recordParentReaders(ctx context.Context, tx *db.Tx, purged *bun.SelectQuery
 	return nil
 }
 
-// releaseForks makes a fork of a purged repository independent once that opens it to nobody new.
+// releaseForks lifts the restriction on a fork of a purged repository once doing so gives nobody new access.
 func releaseForks(ctx context.Context, tx *db.Tx) error {
 	_, err := tx.NewUpdate().Model((*models.Repo)(nil)).Set("parent_purged = false, parent_readers = '{}'").
 		Where("r.parent_purged AND " + access.HeldOnlyByParentReaders()).Exec(ctx)

@@ -13,8 +13,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// Vacancy returns the owner under which a push may create owner/name. Where it
-// may not, the name is not found, as it would be if it were a private repository's.
+// Vacancy returns the owner under which a push may create ownerName/name. If the actor may not create it, the error is
+// "not found", the same as for a private repository of that name.
 func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, name string) (access.Owner, error) {
 	missing := access.RepoNotFound(ownerName, name)
 	owner, err := s.ResolveOwner(ctx, actor, ownerName)
@@ -46,8 +46,8 @@ func (s *Service) Vacancy(ctx context.Context, actor access.Actor, ownerName, na
 	return access.Owner{}, missing
 }
 
-// CreateForPush makes a private repository that exists for nobody until RecordPush.
-// The write begins before the row commits, so the repository never looks abandoned.
+// CreateForPush creates a private, provisional repository, which stays hidden until RecordPush. It begins the git.Write
+// before the row commits, so the sweep never takes the repository for an abandoned one.
 func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name string) (access.Repo, *git.Write, error) {
 	var write *git.Write
 	var made *git.Repo
@@ -57,18 +57,18 @@ func (s *Service) CreateForPush(ctx context.Context, owner access.Owner, name st
 		return err
 	}})
 	if write != nil && errs.DiskFull(err) {
-		// Nothing was committed, and the sweep would need room to clear up.
+		// Nothing was committed. Clean up now, because the sweep would itself need disk space.
 		return access.Repo{}, nil, errors.Join(err, made.Discard(), write.End())
 	}
 	if err != nil && write != nil {
-		// The commit may have happened all the same. The sweep looks, and removes either.
+		// The commit may have succeeded despite the error. The sweep checks, and removes the row or the folder.
 		write.Abandon()
 		return access.Repo{}, nil, err
 	}
 	return repo, write, err
 }
 
-// BeingCreated returns the provisional owner/name if it is a push of the actor's that is creating it.
+// BeingCreated returns the provisional repository owner/name, if one of the actor's pushes is creating it.
 func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, name string) (access.Repo, bool, error) {
 	var ids []int64
 	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
@@ -80,14 +80,14 @@ func (s *Service) BeingCreated(ctx context.Context, actor access.Actor, owner, n
 	return repo, err == nil, err
 }
 
-// SetVisibilityForPush decides who will see a repository that is still provisional.
+// SetVisibilityForPush sets the visibility of a provisional repository. It does nothing to any other.
 func (s *Service) SetVisibilityForPush(ctx context.Context, repo access.Repo, public bool) error {
 	_, err := s.p.DB.NewUpdate().Model(repo.Repo).WherePK().Where("provisional").Set("private = ?", !public).Exec(ctx)
 	return err
 }
 
-// RecordPush notes that refs have moved, which makes a provisional repository
-// real. branch becomes the default branch if there is none. It returns the row as it now is.
+// RecordPush updates the repository's row after a push has moved refs, and returns the row. A provisional repository
+// becomes visible. If there is no default branch yet, branch becomes it.
 func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branch string) (*models.Repo, error) {
 	var row struct {
 		models.Repo `bun:",extend"`
@@ -114,18 +114,18 @@ func (s *Service) RecordPush(ctx context.Context, tx *db.Tx, repoID int64, branc
 	return &row.Repo, err
 }
 
-// Provisional lists the repositories that wait for the push that makes them.
+// Provisional returns the ids of the repositories that a push is still creating.
 func (s *Service) Provisional(ctx context.Context) (ids []int64, err error) {
 	err = s.p.DB.NewSelect().Table("repos").Column("id").Where("provisional").Scan(ctx, &ids)
 	return ids, err
 }
 
-// DiscardProvisional removes what a failed push made under this id: a provisional
-// repository, or a folder whose row never committed. It leaves any that has a ref.
+// DiscardProvisional removes what a failed push created under this id: a provisional repository, or a folder whose row
+// never committed. It never removes a repository that has a ref.
 func (s *Service) DiscardProvisional(ctx context.Context, repoID int64) error {
 	folder := s.p.Git.Repo(repoID)
 	if folder.Unconfirmed() {
-		return nil // its row may yet commit, so SweepCreations must settle it first
+		return nil // its row may still commit, so SweepCreations must handle it first
 	}
 	if empty, err := folder.Empty(ctx); err != nil || !empty {
 		return err

@@ -1,4 +1,4 @@
-// Package repos holds the operations on repositories: finding, making and listing them, and who works on them.
+// Package repos creates, finds, lists, changes and deletes repositories, and manages their collaborators and deploy keys.
 package repos
 
 import (
@@ -9,13 +9,11 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Service performs the operations.
 type Service struct {
 	p           *platform.Platform
 	offboarding *offboarding.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, offboarding *offboarding.Service) *Service {
 	return &Service{p: p, offboarding: offboarding}
 }
@@ -25,7 +23,7 @@ func (s *Service) Resolve(ctx context.Context, actor access.Actor, owner, name s
 	return access.ResolveRepo(ctx, s.p.DB, actor, owner, name)
 }
 
-// Get is Resolve for a stored id.
+// Get returns the actor's handle on the repository with this id.
 func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (access.Repo, error) {
 	return access.RepoByID(ctx, s.p.DB, actor, id)
 }

@@ -8,7 +8,7 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Star gives the repository the actor's star, or with false takes it back.
+// Star stars the repository for the actor, or unstars it if star is false.
 func (s *Service) Star(ctx context.Context, repo access.Repo, star bool) error {
 	statement := `DELETE FROM stars WHERE repo_id = ? AND user_id = ?`
 	if star {
@@ -17,7 +17,7 @@ func (s *Service) Star(ctx context.Context, repo access.Repo, star bool) error {
 	return s.follow(ctx, repo, statement, repo.ID, repo.Actor.ID())
 }
 
-// Watch sets how much of the repository the actor hears of.
+// Watch sets which notifications the actor gets from the repository.
 func (s *Service) Watch(ctx context.Context, repo access.Repo, level models.WatchLevel) error {
 	statement := `INSERT INTO repo_watches VALUES (?0, ?1, ?2) ON CONFLICT (repo_id, user_id) DO UPDATE SET level = ?2`
 	if level == models.WatchParticipating {
@@ -34,13 +34,13 @@ func (s *Service) follow(ctx context.Context, repo access.Repo, statement string
 	return err
 }
 
-// Stargazers lists those who starred the repository, latest first.
+// Stargazers lists the users who starred the repository, latest first.
 func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
 	return s.listPeople(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`,
 		repo.ID)
 }
 
-// Watchers lists those who watch all of the repository and can read it, by name.
+// Watchers lists the users who watch all activity in the repository and can read it, by name.
 func (s *Service) Watchers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
 	return s.listPeople(ctx, page, `repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all' WHERE ? ORDER BY u.login`,
 		repo.ID, access.Holds(repo.Repo, models.RoleRead))

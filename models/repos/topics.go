@@ -14,7 +14,7 @@ const (
 	maxTopicChars = 50
 )
 
-// editTopics returns the topics after the edit: in lower case, sorted, each once.
+// editTopics returns the topics after the edit: in lower case, sorted and without duplicates.
 func editTopics(current []string, edit Edit) ([]string, error) {
 	if edit.Topics != nil {
 		current = splitTopics(*edit.Topics)

@@ -10,14 +10,14 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// NamedBlob is a row that names a blob.
+// NamedBlob describes a blob that a database row refers to.
 type NamedBlob struct {
 	Kind   string
 	Name   string
 	RepoID int64
-	Size   int64  // -1 if no row has it
-	SHA256 string `bun:"sha256"` // in hexadecimal; empty if no row has it
-	Needed bool   // or else it may be on its way in or out
+	Size   int64  // -1 if the database does not record it
+	SHA256 string `bun:"sha256"` // in hexadecimal; empty if the database does not record it
+	Needed bool   // if false, the blob may rightly be missing, because it is being uploaded or deleted
 }
 
 // WrongSize reports whether the row gives a size, and the stored blob has another.
@@ -28,10 +28,10 @@ func (b NamedBlob) WrongContent(sum []byte) bool {
 	return b.SHA256 != "" && b.SHA256 != hex.EncodeToString(sum)
 }
 
-// NamedBlobs returns, by key, the blobs that rows name. It runs on the schema of any release, as a backup does.
+// NamedBlobs returns all blobs that rows refer to, by key. Backups call it, so its query must work on the schema of every release.
 func NamedBlobs(ctx context.Context, db bun.IDB) (map[string]NamedBlob, error) {
 	var rows []NamedBlob
-	// A purge removes the files just before its transaction removes the rows.
+	// The avatar of a deleted owner is not needed, because a purge deletes the files just before its transaction commits.
 	err := db.NewRaw(`
 		SELECT 'avatar' AS kind, avatar AS name, 0 AS repo_id, -1 AS size, '' AS sha256, deleted_at IS NULL AS needed
 			FROM users WHERE avatar <> ''

@@ -1,4 +1,4 @@
-// Package upkeep keeps the blob store and the rows that name its blobs in step.
+// Package upkeep has the periodic jobs that keep the blob store consistent with the database.
 package upkeep
 
 import (
@@ -19,16 +19,14 @@ import (
 	"forge/models/platform/git"
 )
 
-// replacedAfter is far longer than a new blob waits for the row that names it.
+// replacedAfter is the age at which an unreferenced blob may be removed. A new blob gets its row in far less time.
 const replacedAfter = time.Hour
 
-// Service runs the periodic jobs.
 type Service struct{ p *platform.Platform }
 
-// New returns the jobs.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// RecordChecksums stores the checksum of each attachment that has none, so that later damage to it shows.
+// RecordChecksums stores the checksum of each attachment that has none, so that later corruption can be detected.
 func (s *Service) RecordChecksums(ctx context.Context) error {
 	const batch = 500
 	for after := ""; ; {
@@ -46,7 +44,8 @@ func (s *Service) RecordChecksums(ctx context.Context) error {
 	}
 }
 
-// recordChecksum passes over a file that is lost or cut short. The doctor reports it, and the one that is put back must not count as wrong.
+// recordChecksum skips a file that is lost or truncated. The doctor reports those, and a checksum of the damaged file
+// would make the restored one look corrupt.
 func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) error {
 	sum, size, err := s.p.Blobs.Checksum(ctx, attachments.BlobKey(row.RepoID, row.ID))
 	if err != nil || size != row.SizeBytes {
@@ -57,9 +56,8 @@ func (s *Service) recordChecksum(ctx context.Context, row *models.Attachment) er
 	return err
 }
 
-// RemoveReplacedBlobs removes the former avatars, and the former copies of transferred attachments, that a backup or a
-// crash kept from being removed. A blob goes only if its row shows that it was replaced. One that no row
-// knows stays, since the database may be the wrong one.
+// RemoveReplacedBlobs deletes old avatars, and old copies of transferred attachments, whose deletion a backup or a crash prevented. It
+// deletes a blob only if a row shows that it was replaced. Unknown blobs stay, in case Forge is running on the wrong database.
 func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 	named, err := NamedBlobs(ctx, s.p.DB)
 	if err != nil {
@@ -86,7 +84,7 @@ func (s *Service) RemoveReplacedBlobs(ctx context.Context) error {
 	return err
 }
 
-// removeFormerAvatar needs no lock, since the key of an avatar is never used again.
+// removeFormerAvatar deletes the blob if its owner has another avatar. It needs no lock, because avatar keys are never reused.
 func (s *Service) removeFormerAvatar(ctx context.Context, key, table, ownerID string) error {
 	replaced, err := s.p.DB.NewSelect().Table(table).Where("id = ? AND avatar <> ?", ownerID, key).Exists(ctx)
 	if err != nil || !replaced {
@@ -95,8 +93,8 @@ func (s *Service) removeFormerAvatar(ctx context.Context, key, table, ownerID st
 	return s.p.Blobs.Delete(ctx, key)
 }
 
-// removeFormerCopy removes a repository's copy of an attachment that is now in others only.
-// It takes the lock that a transfer takes, or a transfer back could make that copy a current one again.
+// removeFormerCopy deletes a repository's copy of an attachment that now belongs only to other repositories. It takes the same
+// lock as an issue transfer, because a concurrent transfer back would make this copy the current one.
 func (s *Service) removeFormerCopy(ctx context.Context, repoID int64, id string) error {
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := db.LockIssues(ctx, tx, repoID); err != nil {

@@ -1,4 +1,4 @@
-// Package people finds users and organizations by what their profiles show to anyone.
+// Package people searches and reads the public profiles of users and organizations.
 package people
 
 import (
@@ -14,13 +14,11 @@ import (
 	"forge/models/platform/text"
 )
 
-// maxSearch is the number of characters of a search that count.
+// maxSearch is the number of characters at which a search is cut off.
 const maxSearch = 256
 
-// Service performs the operations.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 // Profile is a user or an organization in a list.
@@ -31,8 +29,8 @@ type Profile struct {
 	About string
 }
 
-// Search returns a page of those who have every word in their login or name, with an exact login
-// first, and how many there are in all. It never looks at addresses, and finds nobody without a word.
+// Search returns a page of the users and organizations whose login or name contains every word, and their total number.
+// An exact login comes first. It never matches mail addresses, and an empty search finds nothing.
 func (s *Service) Search(ctx context.Context, words string, page paging.Page) (found []Profile, total int, err error) {
 	words = text.Name(fmt.Sprintf("%.*s", maxSearch, words))
 	phrases := text.Phrases(words)
@@ -60,7 +58,7 @@ func (s *Service) Orgs(ctx context.Context, viewer access.Actor, userID int64) (
 	return orgs, err
 }
 
-// Keys lists a user's public SSH keys, oldest first, with no more than their ids: their titles are the user's own.
+// Keys lists a user's public SSH keys, oldest first. It fills only ID and Key, because titles and key comments are private.
 func (s *Service) Keys(ctx context.Context, userID int64) (keys []models.SSHKey, err error) {
 	err = s.p.DB.NewSelect().Model(&keys).ColumnExpr("id, split_part(key, ' ', 1) || ' ' || split_part(key, ' ', 2) AS key").
 		Where("user_id = ?", userID).Order("id").Scan(ctx)

@@ -16,7 +16,7 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Settings is a change to a team. What is nil stays as it is.
+// Settings is a change to a team. Nil fields are left unchanged.
 type Settings struct {
 	Name        *string
 	Description *string
@@ -53,7 +53,6 @@ type Result struct {
 	Ended offboarding.Report
 }
 
-// Update changes a team and returns it as it is now.
 func (s *Service) Update(ctx context.Context, team *Team, settings Settings) (result Result, err error) {
 	result.Ended, err = s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		if err := team.CheckMaintain(); err != nil {
@@ -111,7 +110,7 @@ func (s Settings) applyTo(ctx context.Context, tx *db.Tx, team *Team) (err error
 	return checkChildren(ctx, tx, team)
 }
 
-// setParent is for owners, since a child gets all of its parent's access.
+// setParent requires an owner of the organization, because a child team inherits all of its parent's grants.
 func setParent(ctx context.Context, tx *db.Tx, team *Team, name string) error {
 	team.ParentID, team.Parent = 0, ""
 	if err := team.Org.CheckManage(); err != nil || strings.TrimSpace(name) == "" {
@@ -128,7 +127,7 @@ func setParent(ctx context.Context, tx *db.Tx, team *Team, name string) error {
 	return nil
 }
 
-// MayBeParentOf reports whether the team with that id, or a new one for 0, could be a part of this one.
+// MayBeParentOf reports whether this team can be the parent of the team childID, which is 0 for a new team.
 func (t *Team) MayBeParentOf(childID int64) bool { return t.checkParentOf(childID) == nil }
 
 func (t *Team) checkParentOf(childID int64) error {

@@ -20,7 +20,7 @@ type RepoGrant struct {
 	models.Repo `bun:",extend"`
 
 	Role      models.Role
-	Inherited bool // from the team's parent
+	Inherited bool // the grant is the parent team's
 }
 
 // TeamGrant is a team that holds a role on a repository.
@@ -44,7 +44,7 @@ func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (RepoG
 	return grants.Items[0], err
 }
 
-// repos takes the id 0 for all.
+// repos lists the team's grants on the repository id, or on all repositories if id is 0.
 func (s *Service) repos(ctx context.Context, team *Team, id int64, page paging.Page) (paging.List[RepoGrant], error) {
 	var grants []RepoGrant
 	err := s.p.DB.NewRaw(`SELECT DISTINCT ON (r.name) `+models.RepoColumns+`, tr.role, tr.team_id <> ?0 AS inherited
@@ -54,7 +54,7 @@ func (s *Service) repos(ctx context.Context, team *Team, id int64, page paging.P
 	return paging.Cut(grants, page), err
 }
 
-// OfRepo lists the teams with a role on the repository, as far as its administrator may see them.
+// OfRepo lists the teams that have a role on the repository and that the actor may see. It requires admin access.
 func (s *Service) OfRepo(ctx context.Context, repo access.Repo) ([]TeamGrant, error) {
 	if err := repo.NeedRole(models.RoleAdmin); err != nil || repo.OwnerOrgID == 0 {
 		return nil, err
@@ -94,7 +94,7 @@ func (s *Service) Grant(ctx context.Context, team *Team, repo access.Repo, role 
 	})
 }
 
-// Revoke takes away what Grant gave.
+// Revoke removes the team's own grant on a repository.
 func (s *Service) Revoke(ctx context.Context, team *Team, repo access.Repo) (offboarding.Report, error) {
 	return s.changeGrant(ctx, team, repo, func(ctx context.Context, tx *db.Tx) error {
 		removed, err := db.Changed(tx.ExecContext(ctx, `DELETE FROM team_repos WHERE team_id = ? AND repo_id = ?`, team.ID, repo.ID))
@@ -115,7 +115,7 @@ func (s *Service) changeGrant(ctx context.Context, team *Team, repo access.Repo,
 		return nil, err
 	}
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
-		// The lock keeps a transfer from carrying the grant into another organization.
+		// The lock blocks a concurrent transfer, which would take the repository to another organization with this grant on it.
 		inOrg, err := db.Changed(tx.ExecContext(ctx, `SELECT FROM repos WHERE id = ? AND owner_org_id = ? FOR SHARE`, repo.ID, team.OrgID))
 		if err != nil {
 			return err

@@ -14,14 +14,12 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Member is a person in a team.
 type Member struct {
 	models.Person
 
 	Maintainer bool
 }
 
-// Role returns "maintainer" or "member".
 func (m Member) Role() string {
 	if m.Maintainer {
 		return "maintainer"
@@ -79,7 +77,7 @@ func (s *Service) SetMember(ctx context.Context, team *Team, login string, maint
 	return err
 }
 
-// RemoveMember takes someone out of the team. Anyone may take themselves out.
+// RemoveMember removes a user from the team. Any member may remove themselves.
 func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) (offboarding.Report, error) {
 	return s.change(ctx, team, func(ctx context.Context, tx *db.Tx, team *Team) error {
 		user, err := access.FindUser(ctx, tx, login)
@@ -100,7 +98,7 @@ func (s *Service) RemoveMember(ctx context.Context, team *Team, login string) (o
 	})
 }
 
-// Member returns one of Members.
+// Member returns the team's member with this login.
 func (s *Service) Member(ctx context.Context, team *Team, login string) (Member, error) {
 	user, err := access.FindUser(ctx, s.p.DB, login)
 	if err != nil {

@@ -1,4 +1,4 @@
-// Package teams holds the operations on an organization's teams: who is in them, and what they may reach.
+// Package teams manages an organization's teams: their members, and their roles on repositories.
 package teams
 
 import (
@@ -14,38 +14,34 @@ import (
 	"forge/models/repos/offboarding"
 )
 
-// Service performs the operations.
 type Service struct {
 	p           *platform.Platform
 	offboarding *offboarding.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, offboarding *offboarding.Service) *Service {
 	return &Service{p: p, offboarding: offboarding}
 }
 
-// Team is a team that the actor of its Org may see.
+// Team is a handle on a team that Org.Actor may see.
 type Team struct {
 	models.Team `bun:",extend"`
 
 	Org        access.Org `bun:"-"`
-	Parent     string     // its slug, if there is one
+	Parent     string     // the parent's slug, if there is a parent
 	Members    int
-	Joined     bool // by the actor
-	Maintainer bool // the actor is one
+	Joined     bool // the actor is a member
+	Maintainer bool // the actor is a maintainer
 }
 
 // Path returns the path of the team's page.
 func (t *Team) Path() string { return "/" + t.Org.Slug + "/teams/" + t.Slug }
 
-// FullName returns "org/team".
 func (t *Team) FullName() string { return t.Org.Slug + "/" + t.Slug }
 
-// Mention returns "@org/team".
 func (t *Team) Mention() string { return "@" + t.FullName() }
 
-// CheckMaintain refuses, with the reason, unless the actor may change the team and who is in it.
+// CheckMaintain returns an error unless the actor may change the team's settings and members.
 func (t *Team) CheckMaintain() error {
 	if !t.Maintainer && t.Org.Role() != models.OrgOwner {
 		return models.Forbidden("Only maintainers of %s and owners of %s can do that.", t.Mention(), t.Org.Slug)
@@ -53,7 +49,6 @@ func (t *Team) CheckMaintain() error {
 	return t.Org.CheckWritable()
 }
 
-// MayMaintain reports whether CheckMaintain would allow it.
 func (t *Team) MayMaintain() bool { return t.CheckMaintain() == nil }
 
 // MayRemove reports whether the actor may take the person out of the team. Anyone may leave.
@@ -101,7 +96,8 @@ func (s *Service) Count(ctx context.Context, org access.Org) (int, error) {
 	return *count, nil
 }
 
-// seenBy is true of all teams for an owner, of none for an outsider, and for a member of all but others' secret ones.
+// seenBy is the SQL condition that a user may see "team". Owners see all teams, and outsiders none. Members see all but
+// the secret teams that they are not in.
 func seenBy(role, user string) string {
 	return `CASE ` + role + ` WHEN 'owner' THEN true
 		WHEN 'member' THEN NOT team.secret OR team.id IN (SELECT team_id FROM team_members WHERE user_id = ` + user + `) ELSE false END`
@@ -120,7 +116,7 @@ func withDetails(org access.Org) func(*bun.SelectQuery) *bun.SelectQuery {
 	}
 }
 
-// change runs fn under the organization's lock, on the team as it stands then.
+// change locks the organization, reloads the team, and runs fn and then offboarding, in one transaction.
 func (s *Service) change(ctx context.Context, team *Team, fn func(context.Context, *db.Tx, *Team) error) (offboarding.Report, error) {
 	var ended offboarding.Report
 	err := s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {

@@ -1,5 +1,5 @@
-// Package feed tells a person what has lately happened in their repositories.
-// It reads the outbox, so it reaches as far back as events are kept.
+// Package feed lists recent activity in a user's repositories for the dashboard. It reads the outbox, so it goes back
+// only as far as events are kept.
 package feed
 
 import (
@@ -15,24 +15,22 @@ import (
 	"forge/models/repos/reach"
 )
 
-// Service reads feeds.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
-// Entry is one thing that happened. Names and titles are the present ones.
+// Entry is one event. Its names and titles are the current ones, not those at the time of the event.
 type Entry struct {
 	Kind      outbox.Kind
 	At        time.Time
 	Actor     models.Person `bun:"embed:actor_"`
-	DeployKey bool          // pushed, so there is no Actor
+	DeployKey bool          // a deploy key pushed, so there is no Actor
 	Repo      string        // "owner/name"
 
 	Number int64 // of the issue, if it is about one
 	Title  string
 
-	Refs int // that a push moved; Ref is the first, and Tip what it points at since
+	Refs int // how many refs a push moved; Ref is the first, and Tip is its new commit
 	Ref  string
 	Tip  git.ID // empty if the viewer may not see that commit
 
@@ -40,7 +38,7 @@ type Entry struct {
 	SeesAll bool // the viewer sees the repository's unreachable commits
 }
 
-// recent names the kinds just as the index domain_events_feed does.
+// recent returns the main part of Recent's query. Its list of kinds must match that of the partial index domain_events_feed.
 func recent() string {
 	return `
 	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
@@ -56,12 +54,12 @@ func recent() string {
 	) latest JOIN domain_events e ON e.id = latest.id
 	LEFT JOIN users u ON u.id = e.actor_id AND u.deleted_at IS NULL
 	LEFT JOIN issues i ON i.id = e.issue_id
-	WHERE e.issue_id IS NULL OR i.repo_id = e.repo_id -- a transfer may have taken it out of sight
+	WHERE e.issue_id IS NULL OR i.repo_id = e.repo_id -- the issue may have moved to a repository that the actor cannot read
 	ORDER BY e.id DESC`
 }
 
-// Recent returns at most so many entries, latest first, from the repositories that the actor
-// can read now and has a role on, shares an organization with, or watches; but none that they ignore.
+// Recent returns up to most entries, newest first. They come from the readable repositories that the actor has a role on,
+// watches, or that belong to one of their organizations. Repositories that they ignore are left out.
 func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
 	var entries []Entry
 	err := s.p.DB.NewRaw(`WITH followed AS (
@@ -79,7 +77,7 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 			entries[i].Actor = models.Ghost()
 		}
 	}
-	// A run of comments on one issue, or of pushes to one branch, is told once.
+	// Consecutive comments on one issue, or pushes to one branch, become one entry.
 	entries = slices.CompactFunc(entries, func(a, b Entry) bool {
 		a.At, a.Tip = b.At, b.Tip
 		return a == b
@@ -87,7 +85,7 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 	return entries, s.hideTips(ctx, entries)
 }
 
-// hideTips drops the ids of commits that have been forced away since, where the viewer may not see those.
+// hideTips clears the ids of commits that have since become unreachable, unless the viewer may see such commits.
 func (s *Service) hideTips(ctx context.Context, entries []Entry) error {
 	tips := map[int64][]git.ID{}
 	for _, entry := range entries {

@@ -8,12 +8,12 @@ import (
 )
 
 const (
-	// keepUnreferenced is how long after the start of its last upload content stays without a row that names it.
+	// keepUnreferenced is how long content that no row refers to is kept, from the start of its last upload.
 	keepUnreferenced = 24 * time.Hour
 	collectBatch     = 100
 )
 
-// Collect removes the content that no repository has: that of purged ones, of broken uploads, and of pushes that created nothing.
+// Collect deletes content that no repository has: that of purged repositories, of failed uploads, and of pushes that created nothing.
 func (s *Service) Collect(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM lfs_early_objects WHERE created_at < now() - ? * interval '1 second'`,
 		keepUnreferenced.Seconds())
@@ -26,7 +26,7 @@ func (s *Service) Collect(ctx context.Context) error {
 	return err
 }
 
-// collectSome removes the files while it holds their rows, so an upload of the same content starts only afterwards.
+// collectSome deletes one batch. It deletes the files while their rows are locked, so a new upload of the same content waits for it.
 func (s *Service) collectSome(ctx context.Context, tx *db.Tx) (int, error) {
 	var oids []string
 	err := tx.NewRaw(`DELETE FROM lfs_contents WHERE oid = ANY (ARRAY(
@@ -34,7 +34,7 @@ func (s *Service) collectSome(ctx context.Context, tx *db.Tx) (int, error) {
 			AND NOT EXISTS (SELECT FROM lfs_objects WHERE oid = c.oid) AND NOT EXISTS (SELECT FROM lfs_early_objects WHERE oid = c.oid)
 		LIMIT ? FOR UPDATE SKIP LOCKED)) RETURNING oid`, keepUnreferenced.Seconds(), collectBatch).Scan(ctx, &oids)
 	for i := 0; err == nil && i < len(oids); i++ {
-		// As a prefix, the key also finds what a crash left half written.
+		// DeleteAll treats the key as a prefix, so it also deletes partial files that a crash left behind.
 		err = s.p.Blobs.DeleteAll(ctx, BlobKey(oids[i]))
 	}
 	return len(oids), err

@@ -15,7 +15,7 @@ import (
 
 const maxConfigBytes = 64 * models.KiB
 
-// tipsStoredElsewhere returns the tips whose .lfsconfig has git-lfs keep content somewhere other than in this repository.
+// tipsStoredElsewhere returns the incoming tips whose .lfsconfig points git-lfs at a store other than this repository.
 func (s *Service) tipsStoredElsewhere(ctx context.Context, repo access.Repo, incoming git.Incoming) (tips []git.ID, err error) {
 	verdicts := map[string]bool{} // by address, since most tips have the same one
 	err = incoming.EachTipWith(ctx, ".lfsconfig", maxConfigBytes, func(tip git.ID, config string) (err error) {
@@ -33,7 +33,7 @@ func (s *Service) tipsStoredElsewhere(ctx context.Context, repo access.Repo, inc
 	return tips, err
 }
 
-// configuredServer returns the address that a .lfsconfig gives git-lfs, or "". The last lfs.url wins, and else a remote's lfsurl.
+// configuredServer returns the server URL in a .lfsconfig, or "". The last lfs.url wins, and otherwise the last lfsurl of a remote.
 func configuredServer(config string) string {
 	const longestAddress = 500
 	addresses := slices.Concat([]string{""}, git.ConfigValues(config, "remote", "lfsurl"), git.ConfigValues(config, "lfs", "url"))

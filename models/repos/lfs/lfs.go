@@ -1,9 +1,8 @@
-// Package lfs keeps Git LFS objects. Content is stored once, by its hash, and a
-// repository has an object only through a row: one made by sending all of the
-// content, or copied by a fork or from one. Knowing a hash gives no right to anything.
+// Package lfs stores Git LFS objects. Content is stored once, under its hash. A repository has an object only if it has a row in
+// lfs_objects, which comes from uploading the whole content, or from its parent or a fork. Knowing a hash grants no access.
 //
-// An object is hidden from readers while only unreachable commits point at it. If a pull request then names
-// its hash, the object is withheld: it counts as missing until it is uploaded again, though writers can still download it.
+// An object is "hidden" from readers while only unreachable commits point at it. If a pull request then mentions its hash, the object is
+// "withheld": it counts as missing until it is uploaded again, but users with write access can still download it.
 package lfs
 
 import (
@@ -26,24 +25,22 @@ import (
 
 const hashDigits = 64
 
-// Service performs the operations.
 type Service struct {
 	p     *platform.Platform
 	repos *repos.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, repos *repos.Service) *Service {
 	return &Service{p: p, repos: repos}
 }
 
-// Object names content by its SHA-256 and its length.
+// Object identifies content by its SHA-256 and its size.
 type Object struct {
 	OID  string `bun:"oid"  json:"oid"`
 	Size int64  `bun:"size" json:"size"`
 }
 
-// Check refuses what can name no content.
+// Check returns an error if the hash or the size is malformed.
 func (o Object) Check() error {
 	if len(o.OID) != hashDigits || strings.Trim(o.OID, "0123456789abcdef") != "" || o.Size < 0 {
 		return models.Invalid("An object is named by its SHA-256, in lower-case hexadecimal, and its size in bytes.")
@@ -51,15 +48,15 @@ func (o Object) Check() error {
 	return nil
 }
 
-// BlobKey returns where content is in the blob store.
+// BlobKey returns the key of an object's content in the blob store.
 func BlobKey(oid string) string { return "lfs/" + oid[:2] + "/" + oid[2:4] + "/" + oid }
 
-// Held reports which of the objects the repository has and does not withhold.
+// Held reports which of the objects the repository has, leaving out withheld ones.
 func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	return s.stored(ctx, repo.ID, false, objects)
 }
 
-// Readable is Held with the withheld objects, if the actor sees unreachable commits.
+// Readable is like Stored, but includes withheld objects if the actor may see unreachable commits.
 func (s *Service) Readable(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	return s.stored(ctx, repo.ID, reach.SeesAll(repo), objects)
 }
@@ -81,14 +78,14 @@ func (s *Service) stored(ctx context.Context, repoID int64, withheldToo bool, ob
 	return held, err
 }
 
-// Whole is Held without the objects whose content is lost or cut short, which a push may then send again.
+// Whole is like Stored, but leaves out objects whose content is lost or truncated, so that a push uploads them again.
 func (s *Service) Whole(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	held, err := s.Held(ctx, repo, objects...)
 	for object := range held {
 		content, err := s.p.Blobs.Open(ctx, BlobKey(object.OID))
 		held[object] = err == nil && content.Size == object.Size
 		if err == nil {
-			_ = content.Close() // it was only read
+			_ = content.Close()
 		}
 	}
 	return held, err
@@ -106,13 +103,13 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*b
 	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
 }
 
-// Missing is the one answer for an object that the repository does not have, whether or not another has.
+// Missing returns the error for an object that the repository does not have. It does not reveal whether another repository has it.
 func Missing(repo access.Repo) error {
 	return models.NotFound(`This Git LFS object was never pushed to %s. Whoever has the file can send it with "git lfs push --all origin".`, repo.FullName())
 }
 
-// Visible is Readable without the objects that only commits which are hidden from the actor point at.
-// An object that nothing here points at is visible, since another repository's .lfsconfig may name this one as its store.
+// Visible is like Readable, but leaves out objects that are hidden from the actor. An object that no commit here points
+// at is visible, because another repository's .lfsconfig may use this one as its store.
 func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	held, err := s.Readable(ctx, repo, objects...)
 	if err != nil || reach.SeesAll(repo) {
@@ -129,9 +126,9 @@ func (s *Service) walkLimit(repo access.Repo) git.WalkLimit {
 	}
 }
 
-// hidden returns the hashes of those held objects that only unreachable commits point at.
+// hidden returns the hashes of the objects in held that only unreachable commits point at.
 func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit git.WalkLimit) ([]string, error) {
-	// Nearly every pointer is written as git-lfs writes it, so its id is known without a search.
+	// Nearly all pointers have the canonical form, so their blob ids can be computed. Only if one is unreachable is a full scan needed.
 	usual := map[git.ID]Object{}
 	for _, object := range held {
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
@@ -159,7 +156,7 @@ func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit
 	return asked.Without(func(id git.ID) bool { return reached[id] }), err
 }
 
-// OpenVisible is Open for an object that the actor names by its hash, and not by a file that they can see.
+// OpenVisible is like Open, for an object that the actor requests by its hash, and not through a file that they can see.
 func (s *Service) OpenVisible(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
 	visible, err := s.Visible(ctx, repo, object)
 	if err != nil {

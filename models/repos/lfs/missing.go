@@ -12,23 +12,23 @@ import (
 	"forge/models/repos/reach"
 )
 
-// maxMissing bounds the memory for the pointers without content of one push.
+// maxMissing limits how many pointers without content are tracked for one push, to bound memory.
 const maxMissing = 100_000
 
-// Lack is Git LFS content that incoming commits point at, and that the repository does not have.
+// Lack describes Git LFS content that incoming commits point at, and that the repository does not have.
 type Lack struct {
 	Path     string   // of one such file
 	Pointers []git.ID // the blobs that point at missing content, with that file's first
 }
 
-// Lacking returns nil unless the incoming commits have a file that git-lfs would fail to check out from the repository.
-// base lists commits that the repository's branches or tags reach. With those, most pushes need no process to be cleared.
+// Lacking returns the missing content if git-lfs would fail to check out a file of the incoming commits, and otherwise nil. base lists
+// commits that the repository's branches or tags reach. With it, most pushes are checked without running git.
 func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.Incoming, base []git.ID) (*Lack, error) {
 	isPointer := func(content string) bool {
 		_, ok := ParsePointer(content)
 		return ok
 	}
-	// MayBringBlob misses a pointer that is on disk already, which for a reader may be one to hidden content.
+	// MayBringBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
 	if len(incoming.Tips) == 0 || reach.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
@@ -57,7 +57,7 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 	return nil, nil
 }
 
-// pointersWithoutContent returns the ids of such blobs, except for those that a site administrator has allowed.
+// pointersWithoutContent returns the ids of the incoming pointers whose content is missing, except those that an administrator allowed.
 func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, incoming git.Incoming) (map[git.ID]bool, error) {
 	const batchSize = 5000
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
@@ -97,8 +97,8 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	return lacking, err
 }
 
-// firstTracked returns a file that holds one of the pointers and is under Git LFS, or nil.
-// Any other such file only looks like a pointer, as an example in a manual may, and git checks it out as it is.
+// firstTracked returns an incoming file that is one of the pointers and that .gitattributes puts under Git LFS, or nil.
+// An untracked file that looks like a pointer, such as an example in a manual, needs no content.
 func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.ID]bool) (tracked *git.IncomingFile, err error) {
 	const batchSize = 1000
 	var batch []git.IncomingFile // of one commit
@@ -122,7 +122,7 @@ func firstTracked(ctx context.Context, incoming git.Incoming, pointers map[git.I
 	return trackedAmong(ctx, incoming, batch)
 }
 
-// trackedAmong takes the files of one commit. It asks the tip too, since .gitattributes may have come in a later commit.
+// trackedAmong returns the first of one commit's files that is under Git LFS. It also checks the tip, since .gitattributes may come later.
 func trackedAmong(ctx context.Context, incoming git.Incoming, files []git.IncomingFile) (*git.IncomingFile, error) {
 	paths := collect.Map(files, func(file git.IncomingFile) string { return file.Path })
 	for _, commit := range []git.ID{files[0].Commit, files[0].Tip} {

@@ -9,10 +9,10 @@ import (
 	"forge/models/access"
 )
 
-// maxPointerBytes is the length that the format keeps every pointer under.
+// maxPointerBytes is the specification's limit: every pointer is shorter than this.
 const maxPointerBytes = 1024
 
-// ParsePointer reads the small file that stands in a commit for an object.
+// ParsePointer parses a Git LFS pointer, the small file that a commit has in place of the content.
 func ParsePointer(blob string) (object Object, ok bool) {
 	if len(blob) >= maxPointerBytes || !strings.HasPrefix(blob, "version https://git-lfs.github.com/spec/v1") {
 		return Object{}, false
@@ -29,12 +29,11 @@ func ParsePointer(blob string) (object Object, ok bool) {
 	return object, ok && object.Check() == nil
 }
 
-// minPointerBytes is the length of the shortest pointer.
 const minPointerBytes = 120
 
-// EachPointedAt calls each, a hundred at a time, with the objects that any file in the repository's history stands for.
+// EachPointedAt calls each with all objects that any file in the repository's history points at, in batches of a hundred.
 func (s *Service) EachPointedAt(ctx context.Context, repo access.Repo, each func([]Object) error) error {
-	const batch = 100 // what servers take in one request
+	const batch = 100 // the most that Git LFS servers accept in one batch request
 	var objects []Object
 	err := s.p.Git.Repo(repo.ID).EachSmallBlob(ctx, minPointerBytes, maxPointerBytes, func(blob string) error {
 		if object, ok := ParsePointer(blob); ok && !slices.Contains(objects, object) {

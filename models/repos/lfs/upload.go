@@ -13,13 +13,13 @@ import (
 	"forge/models/access"
 )
 
-// longestUpload must stay well below keepUnnamed, which is what keeps Collect off an upload under way.
+// longestUpload is the timeout of an upload. It must stay well below keepUnreferenced, or CollectGarbage could delete a running upload.
 const longestUpload = 12 * time.Hour
 
 const insertObject = `INSERT INTO lfs_objects (oid, size_bytes, repo_id) VALUES (?, ?, ?)
 	ON CONFLICT (repo_id, oid) DO UPDATE SET withheld = false`
 
-// CheckUpload refuses an object that Put would, before any of it is sent.
+// CheckUpload returns an error if the object is malformed or too large, so that it can be refused before its content is sent.
 func (s *Service) CheckUpload(object Object) error {
 	if limit := s.p.Limits.LFSObjectBytes; object.Size > int64(limit) {
 		return models.TooLarge("The file has %s; the limit for a Git LFS object is %s (LFS_OBJECT_BYTES).",
@@ -28,7 +28,7 @@ func (s *Service) CheckUpload(object Object) error {
 	return object.Check()
 }
 
-// Put gives the repository an object, if content is exactly what the object names.
+// Put stores an object in the repository, after checking that content has the object's hash and size.
 func (s *Service) Put(ctx context.Context, repo access.Repo, object Object, content io.Reader) error {
 	if err := repo.Check(access.Push); err != nil {
 		return err
@@ -36,8 +36,8 @@ func (s *Service) Put(ctx context.Context, repo access.Repo, object Object, cont
 	return s.store(ctx, object, content, insertObject, repo.ID)
 }
 
-// PutAhead is Put for a repository that the actor's push is about to create, since git-lfs sends
-// its objects before git sends any commit. The repository gets them if that same person creates it.
+// PutAhead is like Put, for a repository that the actor's push is about to create: git-lfs uploads objects before git
+// sends any commit. The repository gets the objects only if the same user creates it.
 func (s *Service) PutAhead(ctx context.Context, owner access.Owner, name string, object Object, content io.Reader) error {
 	if err := owner.CheckCreateRepo(); err != nil {
 		return err
@@ -46,15 +46,15 @@ func (s *Service) PutAhead(ctx context.Context, owner access.Owner, name string,
 		ON CONFLICT (uploader_id, owner_id, name, oid) DO UPDATE SET created_at = now()`, owner.Actor.ID(), owner.ID(), name)
 }
 
-// store writes the content even if it is there already, so that not even the time taken tells whether it was.
-// The statement insert takes the hash and the size, and then args.
+// store writes the content, and then runs insert with the hash, the size and args. It writes even if the content is
+// stored already, so that timing does not reveal whether another repository has it.
 func (s *Service) store(ctx context.Context, object Object, content io.Reader, insert string, args ...any) error {
 	if err := s.CheckUpload(object); err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, longestUpload)
 	defer cancel()
-	// This waits for a Collect that is removing the content, and keeps the next one away.
+	// This waits for a CollectGarbage that is deleting the content, and the new timestamp protects it from the next one.
 	_, err := s.p.DB.ExecContext(ctx, `INSERT INTO lfs_contents (oid) VALUES (?)
 		ON CONFLICT (oid) DO UPDATE SET upload_began_at = now()`, object.OID)
 	if err != nil {
@@ -68,7 +68,7 @@ func (s *Service) store(ctx context.Context, object Object, content io.Reader, i
 	return err
 }
 
-// verifier ends with an error in place of EOF unless all that it read is the object.
+// verifier is a reader that returns an error in place of EOF if what it read does not have the wanted hash and size.
 type verifier struct {
 	content io.Reader
 	want    Object
@@ -90,7 +90,7 @@ func (v *verifier) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// PutImported is Put for an import, which fills an archived repository too.
+// PutImported is like Put, for an import, which may also fill an archived repository.
 func (s *Service) PutImported(ctx context.Context, repo access.Repo, object Object, content io.Reader) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err

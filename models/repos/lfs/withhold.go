@@ -13,10 +13,10 @@ import (
 	"forge/models/repos"
 )
 
-// maxScannedBlobBytes is above the size of any blob that is taken for a pointer.
+// maxScannedBlobBytes is the size limit for blobs that are scanned for hashes. It is larger than any pointer.
 const maxScannedBlobBytes = maxPointerBytes + 1
 
-// mentionedHashes collects everything in small blobs that could be read as the hash of an object, however badly they are written.
+// mentionedHashes collects everything in small blobs that looks like a SHA-256, so that even a malformed pointer counts.
 type mentionedHashes struct {
 	pattern *regexp.Regexp
 	found   map[string]bool
@@ -32,8 +32,8 @@ func (n mentionedHashes) add(blob string) {
 	}
 }
 
-// WithholdHidden must run before a ref reaches the commits that someone without write access proposes.
-// Their pointers would otherwise reveal hidden content to anyone who knows its hash.
+// WithholdHidden withholds the hidden objects that incoming commits mention. For commits from a user without write access, it must run
+// before any ref reaches them. Otherwise anyone who knows a hash could expose hidden content by proposing a pointer.
 func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming git.Incoming) error {
 	const batchSize = 5000
 	usesLFS, err := repos.UsesLFS(ctx, s.p.DB, repo.ID)
@@ -58,7 +58,7 @@ func (s *Service) WithholdHidden(ctx context.Context, repo access.Repo, incoming
 	return flush()
 }
 
-// withholdHidden withholds the named objects that are hidden. It spares those that the fork has, if forkID is not 0.
+// withholdHidden withholds the mentioned objects that are hidden. If forkID is not 0, it skips the objects that this fork has.
 func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, named mentionedHashes, limit git.WalkLimit) error {
 	var objects []Object
 	err := s.p.DB.NewRaw(`SELECT oid, size_bytes AS size FROM lfs_objects ours WHERE repo_id = ? AND oid = ANY (?) AND NOT withheld
@@ -76,8 +76,8 @@ func (s *Service) withholdHidden(ctx context.Context, repoID, forkID int64, name
 	return err
 }
 
-// Adopt gives a repository the objects of its fork that some commits, which it has taken from there, point at.
-// It must run before a ref reaches those commits, since it also withholds the hidden objects that the fork does not have.
+// Adopt copies from a fork the objects that commits fetched from that fork point at. It must run before any ref reaches those
+// commits, because it also withholds the hidden objects that they mention and that the fork does not have.
 func (s *Service) Adopt(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	differ, err := s.p.DB.NewSelect().Table("lfs_objects").Column("oid").
 		Where("repo_id IN (?, ?) AND NOT withheld", repoID, forkID).Group("oid").Having("count(*) = 1").Exists(ctx)

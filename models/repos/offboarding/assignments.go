@@ -17,20 +17,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// linkTable is a table that links people to issues: assignments or review requests.
+// linkTable is a table that links users to issues: assignments or review requests.
 type linkTable struct {
 	table    bun.Safe
-	stays    bun.Safe // the condition that the link "d" to the issue "i" of the repository "r" stays
+	stays    bun.Safe // the condition under which the link "d" to the issue "i" in the repository "r" is kept
 	event    models.EventKind
 	noun     string
-	sentence string // takes the login, the count and the repository
+	sentence string // a format for the report; it takes the login, the count and the repository
 }
 
 func linkTables() []linkTable {
 	const (
 		takesPart = `i.author_id IS NOT DISTINCT FROM d.user_id
 			OR EXISTS (SELECT FROM issue_comments WHERE issue_id = i.id AND author_id = d.user_id)`
-		// An import assigns members before anyone has given them a role.
+		// An import assigns issues to members before they have any role, and those assignments must survive.
 		importedForMember = `EXISTS (SELECT FROM imported_assignees JOIN imported_logins l USING (login)
 			JOIN org_members m ON m.org_id = l.org_id AND m.user_id = l.user_id
 			WHERE issue_id = i.id AND l.org_id = r.owner_org_id AND l.user_id = d.user_id)`
@@ -44,7 +44,7 @@ func linkTables() []linkTable {
 	}
 }
 
-// link is one assignment or review request that ends.
+// link is an assignment or a review request that is removed.
 type link struct {
 	userInRepo
 
@@ -53,7 +53,6 @@ type link struct {
 	Kind    models.IssueKind
 }
 
-// userInRepo is a person in a repository.
 type userInRepo struct {
 	repoOrOrg
 
@@ -90,7 +89,7 @@ func (c *cleanup) removeLinks(ctx context.Context, d linkTable) error {
 	return c.recordEvents(ctx, d, links)
 }
 
-// summarize adds one sentence for each person and repository. links are sorted by those.
+// summarize adds one sentence to the report for each user and repository. links must be sorted by repository and user.
 func (c *cleanup) summarize(d linkTable, links []link) {
 	counts := map[userInRepo]int{}
 	for _, l := range links {
@@ -103,7 +102,7 @@ func (c *cleanup) summarize(d linkTable, links []link) {
 	}
 }
 
-// recordEvents tells webhooks and open pages. Where no person acted, the one who leaves counts as the actor, as on the timeline.
+// recordEvents signals open pages and records events for webhooks. Without an actor, the removed user counts as one, as on the timeline.
 func (c *cleanup) recordEvents(ctx context.Context, d linkTable, links []link) error {
 	c.p.Live.Signal(c.tx, collect.Map(links, func(l link) live.Topic { return live.IssueTopic(l.IssueID) })...)
 	return c.p.Outbox.Record(ctx, c.tx, collect.Map(links, func(l link) outbox.Event {

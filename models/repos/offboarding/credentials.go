@@ -26,11 +26,11 @@ type orphan struct {
 // repoOrOrg is a repository, or an organization if RepoID is 0.
 type repoOrOrg struct {
 	RepoID int64
-	OrgID  int64 // 0 for a person's repository
+	OrgID  int64 // 0 for a user's own repository
 	Name   string
 }
 
-// describeOrphans selects an orphan for each row of "orphaned".
+// describeOrphans completes a query whose CTE "orphaned" has switched off keys or webhooks. It selects an orphan for each.
 const describeOrphans = `
 	SELECT orphaned.id, orphaned.repo_id, o.id AS org_id, concat_ws('/', coalesce(o.slug, owner.login), r.name) AS name,
 		orphaned.added_by_id, coalesce(adder.login, 'a deleted account') AS added_by
@@ -74,7 +74,7 @@ func (c *cleanup) switchOffKeys(ctx context.Context) (keys []orphan, err error) 
 	return keys, err
 }
 
-// switchOffWebhooks also gives up their waiting deliveries. FOR UPDATE waits for a job that is queueing one.
+// switchOffWebhooks also marks their pending deliveries as failed. FOR UPDATE waits for any job that is queueing a delivery.
 func (c *cleanup) switchOffWebhooks(ctx context.Context) (hooks []orphan, err error) {
 	err = c.tx.NewRaw(`WITH orphaned AS (
 		UPDATE webhooks SET orphaned_at = now(), active = false, updated_at = now() WHERE id IN (
@@ -102,7 +102,7 @@ func (c *cleanup) record(ctx context.Context, o orphan, action outbox.Kind, noun
 	return audit.Record(ctx, c.tx, c.actor, o.OrgID, action, "switched off %s", what)
 }
 
-// notifyAdmins records events without an actor, so that the administrator who made the change is notified too.
+// notifyAdmins records one event for each repository or organization. It has no actor, so the acting administrator is notified too.
 func (c *cleanup) notifyAdmins(ctx context.Context, counts map[repoOrOrg]events.Orphans) error {
 	type payload struct {
 		events.Orphans

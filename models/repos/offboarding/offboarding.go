@@ -1,8 +1,8 @@
-// Package offboarding ends what people leave behind when they lose access: it switches off the deploy keys
-// and webhooks that they added, and takes away their assignments and review requests.
+// Package offboarding cleans up after users who lose access. It switches off the deploy keys and webhooks that they
+// added, and removes their assignments and review requests.
 //
-// Triggers record every change to a membership, grant, owner or account in access_changes, so no operation can be
-// missed. An operation calls Apply to act at once and tell its caller. Sweep checks every change again after its commit.
+// Triggers record every change to a membership, grant, owner or account in access_changes, so none is missed. An operation calls Apply to
+// clean up in its own transaction and get a report. A periodic Sweep checks every change again after its commit.
 package offboarding
 
 import (
@@ -23,13 +23,10 @@ import (
 // sweepBatch is how many changes one transaction of Sweep checks.
 const sweepBatch = 200
 
-// Service cleans up after changes of access.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
-// change is a row of access_changes.
 type change struct {
 	bun.BaseModel `bun:"table:access_changes"`
 
@@ -69,7 +66,7 @@ func (s *Service) ApplyAsSiteAdmin(ctx context.Context, tx *db.Tx, admin access.
 	return c.report(), nil
 }
 
-// Sweep checks and removes all committed changes.
+// Sweep cleans up after all committed changes, and deletes them from access_changes.
 func (s *Service) Sweep(ctx context.Context) error {
 	for {
 		if waiting, err := s.p.DB.NewSelect().Model((*change)(nil)).Exists(ctx); err != nil || !waiting {
@@ -104,7 +101,7 @@ func (c *cleanup) run(ctx context.Context, changes []change) error {
 	}
 	c.principalIDs = collect.Map(changes, func(row change) int64 { return row.PrincipalID })
 	c.repoIDs = collect.Map(changes, func(row change) int64 { return row.RepoID })
-	// Whoever loses a private repository also loses its forks.
+	// A user who loses access to a private repository also loses access to its forks.
 	var forkIDs []int64
 	err := c.tx.NewSelect().Table("repos").Column("id").
 		Where("guard_ids <> '{}' AND guard_ids && ?::bigint[]", pgdialect.Array(c.repoIDs)).Scan(ctx, &forkIDs)
@@ -123,7 +120,7 @@ func (c *cleanup) run(ctx context.Context, changes []change) error {
 	return nil
 }
 
-// affected is the condition that a row's user or repository is among the changes. Both are names of columns.
+// affected is the SQL condition that a row's user or repository is among the changes. Both parameters are column names.
 func (c *cleanup) affected(user, repo bun.Safe) schema.QueryWithArgs {
 	return bun.SafeQuery("(? IN (?) OR ? IN (?))", user, bun.List(c.principalIDs), repo, bun.List(c.repoIDs))
 }
@@ -135,15 +132,15 @@ const maxReported = 12
 // Operations return it for the front end to show. It means nothing if the operation also returns an error.
 type Report []string
 
-// endedItem is one thing that ended.
+// endedItem is one sentence of the report, with what is needed to decide who may see it.
 type endedItem struct {
 	repoID    int64 // 0 for an organization's webhook
-	userID    int64 // whose it was
+	userID    int64 // the user who lost access
 	adoptable bool
 	sentence  string
 }
 
-// dropUnreadable leaves out what other people had in repositories that the actor cannot read, such as their private forks.
+// dropUnreadable removes from the report what other users had in repositories that the actor cannot read, such as private forks.
 func (c *cleanup) dropUnreadable(ctx context.Context) error {
 	if len(c.ended) == 0 {
 		return nil

@@ -1,5 +1,5 @@
-// Package reach holds the rule that an object which no branch, tag or pull request reaches is shown only to
-// people with write access. To everyone else it must look like one that the repository does not have.
+// Package reach hides unreachable Git objects. Only users with write access see an object that no branch, tag or pull
+// request reaches. To everyone else it must look as if it did not exist.
 package reach
 
 import (
@@ -11,13 +11,13 @@ import (
 	"forge/models/platform/git"
 )
 
-// LeastRole is the role that sees unreachable objects.
+// LeastRole is the lowest role that sees unreachable objects.
 const LeastRole = models.RoleWrite
 
-// SeesAll reports whether the actor sees unreachable objects. Looking changes nothing, so a token's scope does not count.
+// SeesAll reports whether the actor sees unreachable objects. This is only reading, so the scope of a token does not matter.
 func SeesAll(repo access.Repo) bool { return repo.Role().AtLeast(LeastRole) }
 
-// Hidden returns those of the objects that the actor must not be shown.
+// Hidden returns the ids that the actor must not see.
 func Hidden(ctx context.Context, store *git.Store, repo access.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
 	if SeesAll(repo) {
 		return nil, nil
@@ -25,7 +25,7 @@ func Hidden(ctx context.Context, store *git.Store, repo access.Repo, ids []git.I
 	return Unreached(ctx, store.Repo(repo.ID), ids, limit)
 }
 
-// Unreached is Hidden for a caller that has found the actor's role to be less than LeastRole.
+// Unreached returns the ids that no ref reaches. Use it in place of Hidden when the actor's role is known to be below MinRole.
 func Unreached(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.WalkLimit) (map[git.ID]bool, error) {
 	reached, err := folder.Reached(ctx, ids, limit)
 	if err != nil {
@@ -36,7 +36,7 @@ func Unreached(ctx context.Context, folder *git.Repo, ids []git.ID, limit git.Wa
 	return unreached, nil
 }
 
-// AllOf is what Hidden would return to someone who may see none of the objects.
+// AllOf returns the ids as a set, which is Hidden's result when all of them are hidden.
 func AllOf(ids []git.ID) map[git.ID]bool {
 	all := make(map[git.ID]bool, len(ids))
 	for _, id := range ids {
@@ -45,7 +45,7 @@ func AllOf(ids []git.ID) map[git.ID]bool {
 	return all
 }
 
-// Folder returns the repository for a conversation with the actor's git, which offers only the refs that the actor sees.
+// Folder returns the Git repository with which to serve the actor's git client. It advertises only the refs that the actor may see.
 func Folder(store *git.Store, repo access.Repo) *git.Repo {
 	if SeesAll(repo) {
 		return store.Repo(repo.ID)
