@@ -111,8 +111,8 @@ func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, 
 		}
 	}
 	var err error
-	if exchange.In, err = streams.body(s.stallLimit()); err == nil {
-		err = busy(t.actor(), admission.Admit(r.Context(), t.actor()))
+	if exchange.In, err = streams.body(s.stallTimeout()); err == nil {
+		err = explainBusy(t.actor(), admission.Admit(r.Context(), t.actor()))
 	}
 	if err == nil {
 		err = s.serve(r.Context(), t, exchange)

@@ -12,12 +12,12 @@ import (
 	"forge/models"
 )
 
-// drainLimit bounds how long the rest of a refused upload is thrown away.
-const drainLimit = time.Minute
+// drainTimeout bounds how long the rest of a refused upload is thrown away.
+const drainTimeout = time.Minute
 
-// maxHeld bounds the part of an answer that waits for the end of its request. Proxies
+// maxBuffered bounds the part of an answer that waits for the end of its request. Proxies
 // such as nginx stop passing a request on once its answer has begun.
-const maxHeld = 64 * models.KiB
+const maxBuffered = 64 * models.KiB
 
 // httpStreams lends a request's body and response to git's goroutines, and takes
 // them back: net/http allows no use of either once the handler has returned. Every
@@ -30,9 +30,9 @@ type httpStreams struct {
 
 	reading, writing sync.Mutex
 	stopped          atomic.Bool
-	exhausted        atomic.Bool
+	bodyDone         atomic.Bool
 	began            bool
-	held             []byte
+	buffered         []byte
 }
 
 func newHTTPStreams(w http.ResponseWriter, r *http.Request) *httpStreams {
@@ -45,12 +45,12 @@ func newHTTPStreams(w http.ResponseWriter, r *http.Request) *httpStreams {
 }
 
 // body returns the request's body, decompressed.
-func (s *httpStreams) body(patience time.Duration) (io.Reader, error) {
+func (s *httpStreams) body(timeout time.Duration) (io.Reader, error) {
 	switch coding := strings.ToLower(s.r.Header.Get("Content-Encoding")); coding {
 	case "", "identity":
 		return s, nil
 	case "gzip", "x-gzip":
-		_ = s.control.SetReadDeadline(time.Now().Add(patience))
+		_ = s.control.SetReadDeadline(time.Now().Add(timeout))
 		plain, err := gzip.NewReader(s)
 		_ = s.control.SetReadDeadline(time.Time{})
 		if err != nil {
@@ -69,7 +69,7 @@ func (s *httpStreams) Read(p []byte) (int, error) {
 		return 0, io.ErrClosedPipe
 	}
 	n, err := s.r.Body.Read(p)
-	s.exhausted.Store(err != nil)
+	s.bodyDone.Store(err != nil)
 	return n, err
 }
 
@@ -80,13 +80,13 @@ func (s *httpStreams) Write(p []byte) (int, error) {
 		return 0, io.ErrClosedPipe
 	}
 	if !s.began {
-		s.began, s.held = true, []byte(s.preamble)
+		s.began, s.buffered = true, []byte(s.preamble)
 	}
-	if s.arriving() && len(s.held)+len(p) <= maxHeld {
-		s.held = append(s.held, p...)
+	if s.bodyPending() && len(s.buffered)+len(p) <= maxBuffered {
+		s.buffered = append(s.buffered, p...)
 		return len(p), nil
 	}
-	if err := s.release(); err != nil {
+	if err := s.flushBuffer(); err != nil {
 		return 0, err
 	}
 	n, err := s.w.Write(p)
@@ -96,14 +96,14 @@ func (s *httpStreams) Write(p []byte) (int, error) {
 	return n, s.control.Flush()
 }
 
-// arriving reports whether some of the request is still to be read.
-func (s *httpStreams) arriving() bool { return s.r.ContentLength != 0 && !s.exhausted.Load() }
+// bodyPending reports whether some of the request is still to be read.
+func (s *httpStreams) bodyPending() bool { return s.r.ContentLength != 0 && !s.bodyDone.Load() }
 
-func (s *httpStreams) release() (err error) {
-	if len(s.held) > 0 {
-		_, err = s.w.Write(s.held)
+func (s *httpStreams) flushBuffer() (err error) {
+	if len(s.buffered) > 0 {
+		_, err = s.w.Write(s.buffered)
 	}
-	s.held = nil
+	s.buffered = nil
 	return err
 }
 
@@ -120,21 +120,21 @@ func (s *httpStreams) stop() (began bool) {
 
 // drain reads what is left of the request. A git client looks at the answer
 // only when it has sent everything, so hanging up would hide the reason from it.
-func (s *httpStreams) drain() { s.readUntil(time.Now().Add(drainLimit)) }
+func (s *httpStreams) drain() { s.readUntil(time.Now().Add(drainTimeout)) }
 
 // interrupt takes the body back without waiting for the client.
 func (s *httpStreams) interrupt() { s.readUntil(time.Now()) }
 
 func (s *httpStreams) readUntil(deadline time.Time) {
 	// Past the end of the body, a deadline would hit the connection's next request.
-	if s.arriving() {
+	if s.bodyPending() {
 		_ = s.control.SetReadDeadline(deadline)
 	}
 	s.reading.Lock()
 	defer s.reading.Unlock()
 	_, _ = io.Copy(io.Discard, s.r.Body)
-	if len(s.held) > 0 {
-		_ = s.control.SetWriteDeadline(time.Now().Add(drainLimit))
-		_ = s.release() // fails only if the client has gone
+	if len(s.buffered) > 0 {
+		_ = s.control.SetWriteDeadline(time.Now().Add(drainTimeout))
+		_ = s.flushBuffer() // fails only if the client has gone
 	}
 }

@@ -37,8 +37,8 @@ func TestAnAnswerWaitsForTheEndOfItsRequest(t *testing.T) {
 
 	t.Run("git has much to say meanwhile", func(t *testing.T) {
 		streams, answer := start(strings.NewReader("haves"))
-		fixture.Must(streams.Write(make([]byte, maxHeld)))(t)
-		fixture.Equal(t, answer.Body.Len(), len("first ")+maxHeld)
+		fixture.Must(streams.Write(make([]byte, maxBuffered)))(t)
+		fixture.Equal(t, answer.Body.Len(), len("first ")+maxBuffered)
 	})
 
 	t.Run("there is no body", func(t *testing.T) {

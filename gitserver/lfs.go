@@ -77,7 +77,7 @@ func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target
 		return target{}, time.Time{}, err
 	}
 	if signed, ok := strings.CutPrefix(r.Header.Get("Authorization"), ticketScheme); ok {
-		t, expires, err = s.redeem(r.Context(), signed, command, path)
+		t, expires, err = s.verifyTicket(r.Context(), signed, command, path)
 	} else {
 		t, err = s.authorizeHTTP(r, command, path, s.authorizeObjects)
 	}
@@ -114,7 +114,7 @@ func (s *Server) lfsPut(w http.ResponseWriter, r *http.Request, path string, obj
 	if err != nil {
 		return err
 	}
-	content := &paced{r.Body, http.NewResponseController(w).SetReadDeadline, s.stallLimit()}
+	content := &deadlineReader{r.Body, http.NewResponseController(w).SetReadDeadline, s.stallTimeout()}
 	if t.exists() {
 		err = s.core.LFS.Put(r.Context(), t.repo, object, content)
 	} else {
@@ -141,19 +141,19 @@ func (s *Server) lfsGet(w http.ResponseWriter, r *http.Request, path string, obj
 	http.ServeContent(w, r, "", time.Time{}, struct {
 		io.Reader
 		io.Seeker
-	}{&paced{content, http.NewResponseController(w).SetWriteDeadline, s.stallLimit()}, content})
+	}{&deadlineReader{content, http.NewResponseController(w).SetWriteDeadline, s.stallTimeout()}, content})
 	return nil
 }
 
-// paced moves a deadline of the connection on with each read, so that only a stall ends a transfer.
-type paced struct {
+// deadlineReader moves a deadline of the connection on with each read, so that only a stall ends a transfer.
+type deadlineReader struct {
 	source      io.Reader
 	setDeadline func(time.Time) error
-	patience    time.Duration
+	timeout     time.Duration
 }
 
-func (p *paced) Read(buffer []byte) (int, error) {
-	_ = p.setDeadline(time.Now().Add(p.patience))
+func (p *deadlineReader) Read(buffer []byte) (int, error) {
+	_ = p.setDeadline(time.Now().Add(p.timeout))
 	return p.source.Read(buffer)
 }
 
@@ -171,11 +171,11 @@ func (s *Server) refuseLFS(w http.ResponseWriter, r *http.Request, err error) {
 	if refusal.Code == http.StatusUnauthorized {
 		challenge(w)
 	}
-	answerLFS(w, refusal.Code, refusal)
+	writeLFSResponse(w, refusal.Code, refusal)
 }
 
-func answerLFS[Answer any](w http.ResponseWriter, status int, answer Answer) {
+func writeLFSResponse[Response any](w http.ResponseWriter, status int, response Response) {
 	w.Header().Set("Content-Type", lfsMediaType)
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(answer) //nolint:errchkjson // fails only if the client has gone
+	_ = json.NewEncoder(w).Encode(response) //nolint:errchkjson // fails only if the client has gone
 }

@@ -21,7 +21,7 @@ type batchRequest struct {
 	HashAlgo  string       `json:"hash_algo"`
 }
 
-type batchAnswer struct {
+type batchResponse struct {
 	Transfer string        `json:"transfer"`
 	Objects  []batchObject `json:"objects"`
 }
@@ -79,10 +79,10 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 			return err
 		}
 	}
-	answer := batchAnswer{Transfer: "basic", Objects: make([]batchObject, len(request.Objects))}
+	response := batchResponse{Transfer: "basic", Objects: make([]batchObject, len(request.Objects))}
 	for i, object := range request.Objects {
 		var refusal error
-		answer.Objects[i] = batchObject{Object: object, Authenticated: true}
+		response.Objects[i] = batchObject{Object: object, Authenticated: true}
 		switch {
 		case uploading && held[object]:
 			continue
@@ -92,15 +92,15 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 			refusal = lfs.Missing(t.repo)
 		}
 		if refusal != nil {
-			answer.Objects[i].Error = newLFSError(errs.Explain(refusal))
+			response.Objects[i].Error = newLFSError(errs.Explain(refusal))
 			continue
 		}
 		href := fmt.Sprintf("%s/objects/%s?size=%d", s.lfsURL(t), object.OID, object.Size)
-		answer.Objects[i].Actions = map[string]lfsAction{request.Operation: newLFSAction(href, r.Header.Get("Authorization"), expires)}
+		response.Objects[i].Actions = map[string]lfsAction{request.Operation: newLFSAction(href, r.Header.Get("Authorization"), expires)}
 	}
 	admission.Pause(r.Context())
-	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.stallLimit()))
-	answerLFS(w, http.StatusOK, answer)
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.stallTimeout()))
+	writeLFSResponse(w, http.StatusOK, response)
 	return nil
 }
 
@@ -131,7 +131,7 @@ func (s *Server) receiveBatch(w http.ResponseWriter, r *http.Request) (request b
 
 func (s *Server) readBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
 	limit := s.core.Limits.RequestBytes
-	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(s.stallLimit()))
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(s.stallTimeout()))
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, int64(limit)))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return request, models.TooLarge("The request is larger than the limit of %s.", models.FormatBytes(limit))

@@ -15,7 +15,7 @@ const (
 	lfsAuthenticate = "git-lfs-authenticate"
 	ticketScheme    = "Ticket "
 	ticketPurpose   = "lfs ticket"
-	ticketLife      = 30 * time.Minute
+	ticketLifetime  = 30 * time.Minute
 )
 
 // ticket carries over to HTTP that someone proved a key over SSH. It opens only the LFS
@@ -51,7 +51,7 @@ func (s *Server) issueTicket(ctx context.Context, request SSHRequest) error {
 	if err != nil {
 		return err
 	}
-	issued := ticket{request.Fingerprint, holderOf(request.Actor), t.fullName(), command, time.Now().Add(ticketLife)}
+	issued := ticket{request.Fingerprint, holderOf(request.Actor), t.fullName(), command, time.Now().Add(ticketLifetime)}
 	signed, err := s.sign(issued)
 	if err != nil {
 		return err
@@ -65,7 +65,7 @@ func (s *Server) sign(issued ticket) (string, error) {
 	return encoded + "." + s.core.Keys.For(ticketPurpose).Sign(encoded), err
 }
 
-func (s *Server) redeem(ctx context.Context, signed, command, path string) (target, time.Time, error) {
+func (s *Server) verifyTicket(ctx context.Context, signed, command, path string) (target, time.Time, error) {
 	var shown ticket
 	stale := models.Unauthenticated("This Git LFS credential has expired, or is for something else. Run the command again.")
 	encoded, signature, _ := strings.Cut(signed, ".")
@@ -74,7 +74,8 @@ func (s *Server) redeem(ctx context.Context, signed, command, path string) (targ
 		return target{}, time.Time{}, stale
 	}
 	owner, name, _ := splitPath(path)
-	if time.Now().After(shown.Expires) || !strings.EqualFold(shown.Repo, owner+"/"+name) || command == receivePack && shown.Command != receivePack {
+	coversRequest := strings.EqualFold(shown.Repo, owner+"/"+name) && (command != receivePack || shown.Command == receivePack)
+	if time.Now().After(shown.Expires) || !coversRequest {
 		return target{}, time.Time{}, stale
 	}
 	actor, err := s.core.Accounts.KeyActor(ctx, shown.Fingerprint)

@@ -4,6 +4,7 @@ package gitserver
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"time"
 
@@ -27,8 +28,8 @@ const (
 	receivePack   = "git-receive-pack"
 )
 
-// packPatience is how long a clone waits in silence for a pack that is being made for another. Proxies give up after a minute.
-const packPatience = 45 * time.Second
+// packWaitTimeout is how long a clone waits in silence for a pack that is being made for another. Proxies give up after a minute.
+const packWaitTimeout = 45 * time.Second
 
 // Server is the service.
 type Server struct {
@@ -47,7 +48,7 @@ func New(services *core.Services) (*Server, error) {
 
 		timings: services.Metrics.NewTimings("forge_git_operation", "Runs of git for a client, with the wait for a turn.", "command", "outcome"),
 	}
-	s.packs = services.Git.NewPackCache(services.Limits.PackCacheBytes, min(packPatience, s.stallLimit()/2))
+	s.packs = services.Git.NewPackCache(services.Limits.PackCacheBytes, min(packWaitTimeout, s.stallTimeout()/2))
 	return s, hooks.Install(services.Git)
 }
 
@@ -118,7 +119,7 @@ func splitPath(path string) (owner, name string, ok bool) {
 
 // serve waits for its turn, and then lets git talk to the client until one of them is done or the client stalls.
 func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (err error) {
-	defer func(start time.Time) { s.record(start, t.command, exchange.Mode, err) }(time.Now())
+	defer func(start time.Time) { s.recordMetrics(start, t.command, exchange.Mode, err) }(time.Now())
 	ctx, leave, err := s.transfers.enter(ctx)
 	if err != nil {
 		return err
@@ -133,7 +134,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 		}
 		defer release()
 	}
-	ctx, stop := watch(ctx, &exchange, s.stallLimit())
+	ctx, stop := cancelOnStall(ctx, &exchange, s.stallTimeout())
 	defer stop()
 	switch t.command {
 	case uploadPack:
@@ -151,14 +152,14 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release func(), err error) {
 	waiting, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	defer context.AfterFunc(s.transfers.closing, func() { cancel(stopping()) })()
+	defer context.AfterFunc(s.transfers.closing, func() { cancel(shutdownError()) })()
 	release, err = s.core.Admission.GitProcess(waiting, actor)
-	return release, busy(actor, err)
+	return release, explainBusy(actor, err)
 }
 
-// busy turns a refusal for lack of slots into the error that git can act on. Over HTTP git sends its token only
+// explainBusy turns a refusal for lack of slots into the error that git can act on. Over HTTP git sends its token only
 // after a 401, so a member's fetch of a public repository starts as anonymous. And git shows no text of a 429.
-func busy(actor access.Actor, err error) error {
+func explainBusy(actor access.Actor, err error) error {
 	switch {
 	case !errs.Is(err, models.CodeRateLimited):
 		return err
@@ -168,4 +169,18 @@ func busy(actor access.Actor, err error) error {
 	return models.Unavailable("%s", err)
 }
 
-func (s *Server) stallLimit() time.Duration { return s.core.Limits.Stall() }
+func (s *Server) stallTimeout() time.Duration { return s.core.Limits.Stall() }
+
+// recordMetrics counts one run of git for a client. A push that a hook refuses is still "ok" to git.
+func (s *Server) recordMetrics(start time.Time, command string, mode git.Mode, err error) {
+	outcome := "ok"
+	if _, gitGaveUp := errors.AsType[*git.ExitError](err); gitGaveUp || errors.Is(err, context.Canceled) {
+		outcome = "aborted"
+	} else if err != nil {
+		outcome = string(errs.Explain(err).Code)
+	}
+	if mode == git.Advertise {
+		command = "advertise"
+	}
+	s.timings.Record(start, strings.TrimPrefix(command, "git-"), outcome)
+}

@@ -2,9 +2,12 @@ package gitserver
 
 import (
 	"context"
+	"io"
 	"sync"
+	"time"
 
 	"forge/models"
+	"forge/models/platform/git"
 )
 
 // transfers tracks the pushes and fetches under way, so that a shutdown can wait for them.
@@ -24,7 +27,7 @@ func newTransfers() *transfers {
 	return t
 }
 
-func stopping() error {
+func shutdownError() error {
 	return models.Unavailable("The server is shutting down. Try again in a moment.")
 }
 
@@ -33,11 +36,11 @@ func (t *transfers) enter(ctx context.Context) (_ context.Context, leave func(),
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.closing.Err() != nil {
-		return nil, nil, stopping()
+		return nil, nil, shutdownError()
 	}
 	t.running.Add(1)
 	ctx, cancel := context.WithCancelCause(ctx)
-	stop := context.AfterFunc(t.aborted, func() { cancel(stopping()) })
+	stop := context.AfterFunc(t.aborted, func() { cancel(shutdownError()) })
 	return ctx, func() {
 		stop()
 		cancel(nil)
@@ -56,4 +59,41 @@ func (t *transfers) drain(ctx context.Context) error {
 		return ctx.Err()
 	}
 	return nil
+}
+
+// cancelOnStall returns a context that ends once no byte has passed either way for limit.
+// While git works it sends a keepalive every few seconds, so silence is the client's.
+func cancelOnStall(ctx context.Context, exchange *git.Exchange, limit time.Duration) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	timer := time.AfterFunc(limit, func() {
+		cancel(models.Invalid("Nothing was sent or received for %s, so the transfer was ended. Try again.", limit))
+	})
+	streams := &activityStreams{in: exchange.In, out: exchange.Out, onActivity: func() { timer.Reset(limit) }}
+	exchange.In, exchange.Out = streams, streams
+	return ctx, func() {
+		timer.Stop()
+		cancel(nil)
+	}
+}
+
+type activityStreams struct {
+	in         io.Reader
+	out        io.Writer
+	onActivity func()
+}
+
+func (w *activityStreams) Read(p []byte) (int, error) {
+	n, err := w.in.Read(p)
+	if n > 0 {
+		w.onActivity()
+	}
+	return n, err
+}
+
+func (w *activityStreams) Write(p []byte) (int, error) {
+	n, err := w.out.Write(p)
+	if n > 0 {
+		w.onActivity()
+	}
+	return n, err
 }

@@ -29,7 +29,7 @@ const branchMoves = `pushes p, regexp_matches(encode(p.moved, 'escape'), ' ([0-9
 // Merges that Forge made are left out, and so is a branch that has since been merged into the base.
 const pushesBelow = `
 	SELECT p.id AS push_id, move[1] AS tip FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, ` + branchMoves + `
-		AND pr.issue_id = ?0 AND ` + pusher + ` = ?1
+		AND pr.issue_id = ?0 AND ` + pusherSQL + ` = ?1
 		AND (move[2] IN (SELECT encode(convert_to(details ->> 'old_base', 'UTF8'), 'escape') FROM issue_events WHERE issue_id = ?0)
 			OR p.created_at < pull.created_at AND p.id < ALL (SELECT id FROM pushes WHERE repo_id = ?3 AND position(?4::bytea IN moved) > 0))
 		AND NOT EXISTS (

@@ -3,6 +3,7 @@ package pulls
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"strings"
 
 	"forge/models"
@@ -32,14 +33,14 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 		base = branch
 	}
 	var err error
-	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", cmp.Or(strings.TrimSpace(base), repo.DefaultBranch)); err != nil {
+	if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", cmp.Or(strings.TrimSpace(base), repo.DefaultBranch)); err != nil {
 		return nil, err
 	}
 	from, branch, err := s.headRepo(ctx, repo, head)
 	if err != nil {
 		return nil, err
 	}
-	if c.HeadBranch, c.HeadID, err = s.branch(ctx, from, "head", branch); err != nil {
+	if c.HeadBranch, c.HeadID, err = s.findBranch(ctx, from, "head", branch); err != nil {
 		return nil, err
 	}
 	c.BaseRepoID, c.HeadRepoID, c.HeadLabel = repo.ID, from.ID, c.HeadBranch
@@ -48,42 +49,43 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 		c.HeadPrivate = from.Private
 		c.In, c.HeadLabel, folder = from.Beside(repo), from.Owner+":"+c.HeadBranch, folder.Beside(s.p.Git.Repo(repo.ID))
 	}
-	if err := s.weigh(ctx, folder, c); err != nil {
+	if err := s.fillComparison(ctx, folder, c); err != nil {
 		return nil, err
 	}
-	c.Refusal = cmp.Or(repo.Check(access.Participate), checkShares(repo, from), c.Refusal)
+	c.Refusal = cmp.Or(repo.Check(access.Participate), checkForkPrivacy(repo, from), c.Refusal)
 	return c, nil
 }
 
-// weigh fills in all that follows from the two sides.
-func (s *Service) weigh(ctx context.Context, folder *git.Repo, c *Comparison) error {
-	related, err := measure(ctx, folder, &c.PullRequest, c.BaseID)
+// fillComparison fills in all that follows from the two sides.
+func (s *Service) fillComparison(ctx context.Context, folder *git.Repo, c *Comparison) error {
+	related, err := compareToBase(ctx, folder, &c.PullRequest, c.BaseID)
 	if err != nil {
 		return err
 	}
-	if c.Existing, err = existing(ctx, s.p.DB, &c.PullRequest); err != nil {
+	if c.Existing, err = findOpenPull(ctx, s.p.DB, &c.PullRequest); err != nil {
 		return err
 	}
 	switch {
 	case c.Existing != 0:
-		c.Refusal = secondPull(c.Existing)
+		c.Refusal = duplicateError(c.Existing)
 	case !related:
 		c.Refusal = models.Invalid("%s and %s share no history.", c.HeadLabel, c.BaseBranch).On("head")
 	case c.Commits == 0:
 		c.Refusal = models.Invalid("%s has no commits that %s lacks.", c.HeadLabel, c.BaseBranch).On("head")
 	}
-	if c.Title = clip(strings.NewReplacer("-", " ", "_", " ").Replace(c.HeadBranch), s.p.Limits.TitleChars); c.Commits != 1 {
+	c.Title = truncate(strings.NewReplacer("-", " ", "_", " ").Replace(c.HeadBranch), s.p.Limits.TitleChars)
+	if c.Commits != 1 {
 		return nil
 	}
 	return folder.Commits(ctx, []git.ID{c.HeadID}, func(commit *git.Commit) error {
 		subject, body := splitMessage(commit.Message)
-		c.Title, c.Body = cmp.Or(clip(subject, s.p.Limits.TitleChars), c.Title), clip(body, s.p.Limits.BodyChars)
+		c.Title, c.Body = cmp.Or(truncate(subject, s.p.Limits.TitleChars), c.Title), truncate(body, s.p.Limits.BodyChars)
 		return nil
 	})
 }
 
-// measure works out where the row's head parts from the tip of a base. If it shares no history with it, all of it differs.
-func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip git.ID) (related bool, err error) {
+// compareToBase works out where the row's head parts from the tip of a base. If it shares no history with it, all of it differs.
+func compareToBase(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip git.ID) (related bool, err error) {
 	shared, err := folder.MergeBase(ctx, tip, row.HeadID)
 	if err != nil {
 		return false, err
@@ -93,20 +95,20 @@ func measure(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip
 	return shared != "", err
 }
 
-// existing returns the number of another open pull request with the row's head and base, or 0.
-func existing(ctx context.Context, q db.Querier, row *models.PullRequest) (number int64, err error) {
+// findOpenPull returns the number of another open pull request with the row's head and base, or 0.
+func findOpenPull(ctx context.Context, q db.Querier, row *models.PullRequest) (number int64, err error) {
 	err = q.NewRaw(`SELECT coalesce(min((SELECT number FROM issues WHERE id = issue_id)), 0) FROM pull_requests
 		WHERE open AND base_repo_id = ? AND base_branch = ? AND head_branch = ? AND (head_repo_id = ? OR proposer_id = ?) AND issue_id <> ?`,
 		row.BaseRepoID, row.BaseBranch, row.HeadBranch, row.HeadRepoID, row.ProposerID, row.IssueID).Scan(ctx, &number)
 	return number, err
 }
 
-func secondPull(number int64) error {
+func duplicateError(number int64) error {
 	return models.Conflict("#%d is open for the same head and base. Push to its head to add to it, or close it to open another.", number).On("head")
 }
 
-// checkShares refuses to bring a private fork's commits to people whom it does not let in.
-func checkShares(base, head access.Repo) error {
+// checkForkPrivacy refuses to bring a private fork's commits to people whom it does not let in.
+func checkForkPrivacy(base, head access.Repo) error {
 	switch {
 	case head.ID == base.ID || !head.Private:
 		return nil
@@ -117,8 +119,8 @@ func checkShares(base, head access.Repo) error {
 	return head.NeedRole(models.RoleWrite)
 }
 
-// branch finds a branch as it was typed.
-func (s *Service) branch(ctx context.Context, repo access.Repo, field, typed string) (string, git.ID, error) {
+// findBranch finds a branch as it was typed.
+func (s *Service) findBranch(ctx context.Context, repo access.Repo, field, typed string) (string, git.ID, error) {
 	name := strings.TrimPrefix(strings.TrimSpace(typed), git.BranchPrefix)
 	if !text.Storable(name) {
 		return "", "", models.Invalid("A pull request needs branches whose names are valid UTF-8.").On(field)
@@ -135,6 +137,9 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	owner, name, branch := splitLabel(head)
 	if owner == "" || isNamed(repo, owner, name) {
 		return repo, branch, nil
+	}
+	if !text.Storable(owner + " " + name) {
+		return repo, "", models.Invalid("The text contains a NUL byte or is not valid UTF-8.")
 	}
 	var ids []int64
 	err := s.p.DB.NewRaw(`SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id
@@ -165,21 +170,10 @@ func isNamed(repo access.Repo, owner, name string) bool {
 	return strings.EqualFold(owner, repo.Owner) && (name == "" || strings.EqualFold(name, repo.Name))
 }
 
-func ownerOf(fullName string) string {
-	owner, _, _ := strings.Cut(fullName, "/")
-	return owner
-}
-
 func splitMessage(message string) (subject, body string) {
 	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
 	return strings.TrimSpace(subject), strings.TrimSpace(body)
 }
 
-func clip(s string, chars int) string {
-	for at := range s {
-		if chars--; chars < 0 {
-			return s[:at]
-		}
-	}
-	return s
-}
+// truncate cuts s to at most that many characters.
+func truncate(s string, chars int) string { return fmt.Sprintf("%.*s", chars, s) }

@@ -8,22 +8,15 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/git"
 	"forge/models/repos/code"
+	"forge/models/repos/reach"
 )
 
 // Discussion is a pull request's reviews and threads, as one viewer sees them.
 type Discussion struct {
 	Reviews []*Review // oldest first
 	Threads []*Thread // oldest first, with the viewer's pending ones
-
-	placed map[spot][]*Thread
-}
-
-// spot is a line of the present diff.
-type spot struct {
-	side Side
-	path string
-	line int
 }
 
 // Discussion reads all reviews and threads, with three queries at most. pull is from Get on the same handle.
@@ -37,7 +30,7 @@ func (s *Service) DiscussionForPage(ctx context.Context, repo access.Repo, pull 
 }
 
 func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, maxBytes int64) (*Discussion, error) {
-	d := &Discussion{placed: map[spot][]*Thread{}}
+	d := new(Discussion)
 	err := s.p.DB.NewRaw(`SELECT *, `+issues.PersonSQL("author_id")+` AS author FROM pull_reviews
 		WHERE issue_id = ? ORDER BY created_at, id`, pull.ID).Scan(ctx, &d.Reviews)
 	if err != nil {
@@ -65,11 +58,11 @@ func (s *Service) discussion(ctx context.Context, repo access.Repo, pull *Pull, 
 			AuthorID: repo.Actor.ID(), Author: repo.Actor.User.Person(), Body: thread.PendingBody, HTML: html, CreatedAt: thread.CreatedAt,
 		}})
 	}
-	d.arrange(comments)
+	d.attachComments(comments)
 	return d, s.hideCommits(ctx, repo, pull, d)
 }
 
-func (d *Discussion) arrange(comments []*models.Comment) {
+func (d *Discussion) attachComments(comments []*models.Comment) {
 	reviews, threads := map[int64]*Review{}, map[int64]*Thread{}
 	for _, review := range d.Reviews {
 		reviews[review.ID], review.Author = review, issues.Shown(review.Author, review.ImportedAuthor)
@@ -89,9 +82,6 @@ func (d *Discussion) arrange(comments []*models.Comment) {
 	for _, thread := range d.Threads {
 		if review := reviews[thread.ReviewID]; review != nil {
 			review.Threads = append(review.Threads, thread)
-		}
-		if at := (spot{thread.Side, thread.Path, thread.Line}); !thread.Outdated {
-			d.placed[at] = append(d.placed[at], thread)
 		}
 	}
 }
@@ -117,15 +107,47 @@ func (d *Discussion) Pending() []*Thread {
 	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return !thread.Pending() })
 }
 
-// On returns the threads that end on a line of the pull request's present diff, on either side.
-func (d *Discussion) On(file *code.FileDiff, line *code.DiffLine) []*Thread {
-	if len(d.placed) == 0 {
-		return nil
-	}
-	return slices.Concat(d.placed[spot{Left, file.OldPath, line.Old}], d.placed[spot{Right, file.Path, line.New}])
-}
-
 // In returns the threads on a file of the present diff, also those on lines that it folds or leaves out.
 func (d *Discussion) In(file *code.FileDiff) []*Thread {
-	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return thread.Outdated || thread.Path != thread.Side.path(file) })
+	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool {
+		return thread.Outdated || thread.Path != thread.Side.path(file)
+	})
+}
+
+// hideCommits takes the ids and the excerpts of earlier heads that the viewer may not see out of the reviews and threads.
+func (s *Service) hideCommits(ctx context.Context, repo access.Repo, pull *Pull, d *Discussion) error {
+	var earlier []git.ID
+	add := func(head git.ID) {
+		if head != pull.HeadID {
+			earlier = append(earlier, head)
+		}
+	}
+	for _, review := range d.Reviews {
+		add(review.HeadID)
+	}
+	for _, thread := range d.Threads {
+		add(thread.OriginalCommitID)
+	}
+	hidden, err := reach.Hidden(ctx, s.p.Git, repo, earlier, git.Admitted)
+	for _, review := range d.Reviews {
+		if hidden[review.HeadID] {
+			review.HeadID = git.NoID
+		}
+	}
+	for _, thread := range d.Threads {
+		if hidden[thread.OriginalCommitID] {
+			thread.OriginalCommitID, thread.DiffHunk = git.NoID, ""
+		}
+	}
+	return err
+}
+
+// hadHead reports whether a commit is an earlier head of the pull request that the actor may see.
+func (s *Service) hadHead(ctx context.Context, repo access.Repo, pull *Pull, head git.ID) (bool, error) {
+	had, err := s.p.DB.NewSelect().Table("issue_events").Where("issue_id = ? AND details->>'before' = ?", pull.ID, head).Exists(ctx)
+	if err != nil || !had || head == "" {
+		return false, err
+	}
+	hidden, err := reach.Hidden(ctx, s.p.Git, repo, []git.ID{head}, git.Admitted)
+	return !hidden[head], err
 }

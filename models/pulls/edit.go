@@ -24,21 +24,21 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	return s.withPull(ctx, repo, number, func(pull *Pull) error { return s.edit(ctx, repo, pull, edit) })
+	return s.withLockedPull(ctx, repo, number, func(pull *Pull) error { return s.edit(ctx, repo, pull, edit) })
 }
 
 // edit does the work in git first, and then stores everything in one transaction. The caller has the turn.
 func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) error {
-	rebased, err := s.planBase(ctx, repo, pull, edit)
+	newBase, err := s.planBase(ctx, repo, pull, edit)
 	if err != nil {
 		return err
 	}
 	return s.issues.EditPull(ctx, repo, pull.Number, edit.Edit, func(ctx context.Context, w *issues.Work) error {
-		if rebased != nil {
+		if newBase != nil {
 			if err := checkOpen(w.Issue); err != nil {
 				return err
 			}
-			if err := s.saveRevision(ctx, w, rebased); err != nil {
+			if err := s.saveRevision(ctx, w, newBase); err != nil {
 				return err
 			}
 		}
@@ -55,30 +55,30 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit E
 }
 
 // planBase measures the pull request against the base that the edit asks for. It returns nil if the base stays.
-func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) (planned *revision, err error) {
+func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) (_ *revision, err error) {
 	if edit.Base == nil {
-		return planned, nil
+		return nil, nil
 	}
 	if err := issues.CheckEdit(repo, &pull.IssueRow); err != nil {
 		return nil, err
 	}
 	if *edit.Base == pull.BaseBranch {
-		return planned, nil
+		return nil, nil
 	}
 	if edit.State == models.Closed || edit.State == "" && pull.State == models.Closed {
 		return nil, models.Conflict("The base of a closed pull request cannot change.").On("base")
 	}
 	c := &Comparison{PullRequest: pull.PullRequest, In: repo, HeadLabel: pull.HeadLabel()}
-	if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", *edit.Base); err != nil || c.BaseBranch == pull.BaseBranch {
-		return planned, err
+	if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", *edit.Base); err != nil || c.BaseBranch == pull.BaseBranch {
+		return nil, err
 	}
-	if err := s.weigh(ctx, s.p.Git.Repo(repo.ID), c); err != nil {
+	if err := s.fillComparison(ctx, s.p.Git.Repo(repo.ID), c); err != nil {
 		return nil, err
 	}
 	if c.Refusal != nil {
 		return nil, errs.Explain(c.Refusal).On("base")
 	}
-	return s.planRevision(ctx, pull, c.PullRequest, []happening{
+	return s.planRevision(ctx, pull, c.PullRequest, []timelineEvent{
 		{models.EventBaseChanged, models.EventDetails{OldBase: pull.BaseBranch, Base: c.BaseBranch}},
 	})
 }
@@ -90,7 +90,7 @@ func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, b
 
 // SetDraft marks a pull request as a draft, or as ready. It reports whether that changed it.
 func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, draft bool) (changed bool, err error) {
-	err = s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+	err = s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
 		changed, err = setDraft(ctx, repo, w, draft)
 		return err
 	})

@@ -21,8 +21,8 @@ const (
 	excerptLines = 30
 )
 
-// attach finds the thread's file and lines in the diff, and keeps them as they are there.
-func (s *Service) attach(ctx context.Context, repo access.Repo, thread *Thread, diff *code.Diff, path string) error {
+// anchorThread finds the thread's file and lines in the diff, and keeps them as they are there.
+func (s *Service) anchorThread(ctx context.Context, repo access.Repo, thread *Thread, diff *code.Diff, path string) error {
 	at := slices.IndexFunc(diff.Files, func(file *code.FileDiff) bool { return thread.Side.path(file) == path })
 	if at < 0 {
 		path = strings.TrimPrefix(strings.TrimSpace(path), "./")
@@ -32,17 +32,20 @@ func (s *Service) attach(ctx context.Context, repo access.Repo, thread *Thread, 
 		return models.Invalid("This pull request does not change %.200q. Name a file of its diff, from the top of the repository.", path).On("path")
 	}
 	file := diff.Files[at]
-	if thread.Path, thread.CommitID = thread.Side.path(file), diff.Head; thread.Side == Left {
+	thread.Path, thread.CommitID = thread.Side.path(file), diff.Head
+	if thread.Side == Left {
 		thread.CommitID = diff.Base
 	}
-	if thread.DiffHunk = thread.cut(file); thread.DiffHunk != "" {
+	thread.DiffHunk = thread.cutHunk(file)
+	if thread.DiffHunk != "" {
 		return nil
 	}
 	whole, err := s.code.DiffFile(ctx, repo, diff, at, true)
 	if err != nil {
 		return err
 	}
-	if thread.DiffHunk = thread.cut(whole); thread.DiffHunk == "" {
+	thread.DiffHunk = thread.cutHunk(whole)
+	if thread.DiffHunk == "" {
 		return models.Invalid("The diff has no %s on its %s side.", thread.Where(), strings.ToLower(string(thread.Side))).On("line")
 	}
 	return nil
@@ -62,8 +65,8 @@ func (side Side) number(line *code.DiffLine) int {
 	return line.New
 }
 
-// cut returns a hunk that ends in the thread's lines, or nothing if no hunk of the file has them all.
-func (t *Thread) cut(file *code.FileDiff) string {
+// cutHunk returns a hunk that ends in the thread's lines, or nothing if no hunk of the file has them all.
+func (t *Thread) cutHunk(file *code.FileDiff) string {
 	for _, hunk := range file.Hunks {
 		find := func(number int) int {
 			return slices.IndexFunc(hunk.Lines, func(line code.DiffLine) bool { return number > 0 && t.Side.number(&line) == number })

@@ -44,7 +44,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		moves[update.Ref] = update
 	}
 	plain := collect.Map(rows, func(row affected) models.PullRequest { return row.PullRequest })
-	unchanged, err := s.unchanged(ctx, repoID, plain)
+	unchanged, err := s.findUnchanged(ctx, repoID, plain)
 	if err != nil {
 		return nil, err
 	}
@@ -60,16 +60,17 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	var outdated []live.Topic
 	for _, row := range append(kept, stranded...) {
 		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
-		if headMoved = headMoved && row.HeadRepoID == repoID; unchanged[row.IssueID] && !headMoved {
+		headMoved = headMoved && row.HeadRepoID == repoID
+		if unchanged[row.IssueID] && !headMoved {
 			outdated = append(outdated, live.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
 			continue
 		}
 		var one Followed
-		var fault error
+		var followErr error
 		if row.BaseRepoID == repoID {
-			one, fault = s.followOne(ctx, pushed, row.Number, moves[git.BranchPrefix+row.BaseBranch])
+			one, followErr = s.followOne(ctx, pushed, row.Number, moves[git.BranchPrefix+row.BaseBranch])
 		} else {
-			one, fault = s.followHead(ctx, row.BaseRepoID, row.Number, pushed.Actor)
+			one, followErr = s.followFromFork(ctx, row.BaseRepoID, row.Number, pushed.Actor)
 		}
 		// Another refresh may have seen what this push did to the head first.
 		switch {
@@ -79,7 +80,8 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		case one.HeadDeleted && head.New == git.NoID && one.State == models.Open:
 			one.Change = models.EventHeadDeleted
 		}
-		if err = errors.Join(err, fault); one.Change != "" || one.LostBase {
+		err = errors.Join(err, followErr)
+		if one.Change != "" || one.LostBase {
 			followed = append(followed, one)
 		}
 	}
@@ -87,9 +89,9 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	return followed, err
 }
 
-// unchanged finds the pull requests that have as many commits beyond their base as they had. A busy branch
+// findUnchanged finds the pull requests that have as many commits beyond their base as they had. A busy branch
 // has hundreds, nearly all of which a push leaves as they were, so they share a walk and take no turn.
-func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.PullRequest) (map[int64]bool, error) {
+func (s *Service) findUnchanged(ctx context.Context, repoID int64, rows []models.PullRequest) (map[int64]bool, error) {
 	byBase := map[string][]models.PullRequest{}
 	for _, row := range rows {
 		if row.BaseRepoID == repoID && row.MergeID == "" && row.Commits > 0 {
@@ -117,9 +119,9 @@ func (s *Service) unchanged(ctx context.Context, repoID int64, rows []models.Pul
 	return same, nil
 }
 
-// followHead is followOne for an actor who has not moved the base, and may not know of the pull request.
-func (s *Service) followHead(ctx context.Context, repoID, number int64, actor access.Actor) (Followed, error) {
-	repo, err := s.handle(ctx, repoID, actor)
+// followFromFork is followOne for an actor who has not moved the base, and may not know of the pull request.
+func (s *Service) followFromFork(ctx context.Context, repoID, number int64, actor access.Actor) (Followed, error) {
+	repo, err := s.repoForRefresh(ctx, repoID, actor)
 	if err != nil || repo.Repo == nil || repo.Archived() {
 		return Followed{}, err
 	}
@@ -132,19 +134,20 @@ func (s *Service) followHead(ctx context.Context, repoID, number int64, actor ac
 
 // followOne is given the move of the pull request's base, which is zero if the push left that alone.
 func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64, base git.Update) (result Followed, err error) {
-	err = s.withPull(ctx, repo, number, func(pull *Pull) (err error) {
-		was, wasMerged, why := pull.PullRequest, pull.Merged(), cause{}
+	err = s.withLockedPull(ctx, repo, number, func(pull *Pull) (err error) {
+		was, wasMerged, cause := pull.PullRequest, pull.Merged(), refreshCause{}
 		switch {
 		case base.Ref != git.BranchPrefix+pull.BaseBranch:
 		case base.New == git.NoID:
 			err = s.retarget(ctx, repo, pull)
 		default:
-			why.baseWas, why.baseIs = base.Old, base.New
+			cause.oldBase, cause.newBase = base.Old, base.New
 		}
 		if err == nil {
-			result.Outcomes, err = s.refresh(ctx, repo, pull, why)
+			result.Outcomes, err = s.refresh(ctx, repo, pull, cause)
 		}
-		switch result.Pull = pull; {
+		result.Pull = pull
+		switch {
 		case pull.Merged() && !wasMerged:
 			result.Change = models.EventMerged
 		case pull.BaseBranch != was.BaseBranch:

@@ -17,7 +17,7 @@ func (s *Service) CheckDeleteHead(ctx context.Context, repo access.Repo, pull *P
 	if pull.State == models.Open {
 		return models.Conflict("%s is open. Merge or close it first.", pull.Ref())
 	}
-	return s.checkHeadCanGo(ctx, repo, pull, false)
+	return s.checkHeadDeletable(ctx, repo, pull, false)
 }
 
 // DeleteHead deletes the head branch of a pull request that is merged or closed. The lines are as in Merge.
@@ -29,11 +29,11 @@ func (s *Service) DeleteHead(ctx context.Context, repo access.Repo, number int64
 	if err := s.CheckDeleteHead(ctx, repo, pull); err != nil {
 		return nil, err
 	}
-	home, err := s.headHome(ctx, repo, pull)
+	headRepo, err := s.writableHeadRepo(ctx, repo, pull)
 	if err != nil {
 		return nil, err
 	}
-	result, err := s.refs.Move(ctx, home, pull.headDeletion())
+	result, err := s.refs.Move(ctx, headRepo, pull.headDeletion())
 	if errors.Is(err, git.ErrRefMoved) {
 		return nil, models.Conflict("The branch has just been pushed to, so it stays.")
 	}
@@ -73,20 +73,20 @@ func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, 
 	})
 }
 
-// headHome returns the repository that has the head's branch, if the actor may push to it. pull.HeadRepo must not be empty.
-func (s *Service) headHome(ctx context.Context, repo access.Repo, pull *Pull) (home access.Repo, err error) {
-	home = repo
+// writableHeadRepo returns the repository that has the head's branch, if the actor may push to it. pull.HeadRepo must not be empty.
+func (s *Service) writableHeadRepo(ctx context.Context, repo access.Repo, pull *Pull) (headRepo access.Repo, err error) {
+	headRepo = repo
 	if pull.FromFork() {
-		if home, err = access.RepoByID(ctx, s.p.DB, repo.Actor, pull.HeadRepoID); err != nil {
-			return home, err
+		if headRepo, err = access.RepoByID(ctx, s.p.DB, repo.Actor, pull.HeadRepoID); err != nil {
+			return headRepo, err
 		}
 	}
-	return home, home.Check(access.Push)
+	return headRepo, headRepo.Check(access.Push)
 }
 
-// checkThenDelete is for a close or a merge that is to delete the branch too: it refuses both if the branch must stay.
-func (s *Service) checkThenDelete(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
-	err := s.checkHeadCanGo(ctx, repo, pull, merging)
+// checkDeleteOption is for a close or a merge that is to delete the branch too: it refuses both if the branch must stay.
+func (s *Service) checkDeleteOption(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
+	err := s.checkHeadDeletable(ctx, repo, pull, merging)
 	switch {
 	case err == nil || errs.Is(err, models.CodeNotFound):
 		return nil
@@ -96,9 +96,9 @@ func (s *Service) checkThenDelete(ctx context.Context, repo access.Repo, pull *P
 	return err
 }
 
-// checkHeadCanGo says why the head's branch must stay, whatever the pull request's state. It is "not found" if there is no branch.
+// checkHeadDeletable says why the head's branch must stay, whatever the pull request's state. It is "not found" if there is no branch.
 // merging is set if the pull request is about to be merged.
-func (s *Service) checkHeadCanGo(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
+func (s *Service) checkHeadDeletable(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
 	if pull.HeadRepo == "" {
 		return models.NotFound("%s has no branch to delete.", pull.Ref())
 	}
@@ -110,17 +110,80 @@ func (s *Service) checkHeadCanGo(ctx context.Context, repo access.Repo, pull *Pu
 	if now == git.NoID {
 		return models.NotFound("%s was deleted already.", pull.HeadBranch)
 	}
-	home, err := s.headHome(ctx, repo, pull)
+	headRepo, err := s.writableHeadRepo(ctx, repo, pull)
 	switch {
 	case err != nil:
 		return err
 	case now != pull.HeadID:
 		return models.Conflict("%s has commits that are not in %s, so it stays.", pull.HeadBranch, pull.Ref())
-	case pull.HeadBranch == home.DefaultBranch:
-		return models.Forbidden("%s is the default branch of %s, so it stays.", pull.HeadBranch, home.FullName())
+	case pull.HeadBranch == headRepo.DefaultBranch:
+		return models.Forbidden("%s is the default branch of %s, so it stays.", pull.HeadBranch, headRepo.FullName())
 	}
-	if err := s.protections.CheckPush(ctx, home, []git.Update{deletion}, ""); err != nil {
+	if err := s.protections.CheckPush(ctx, headRepo, []git.Update{deletion}, ""); err != nil {
 		return err
 	}
-	return s.checkHeadUnused(ctx, home, pull, merging)
+	return s.checkHeadUnused(ctx, headRepo, pull, merging)
+}
+
+// dependentPull is an open pull request that has a branch as its head or its base.
+type dependentPull struct {
+	models.PullRequest `bun:",extend"`
+
+	Ref string // "acme/api#4"
+}
+
+// checkHeadUnused refuses to delete a branch that another open pull request needs, of those that the actor can read.
+// One that is based on it does not need it, if it will move down the stack.
+func (s *Service) checkHeadUnused(ctx context.Context, headRepo access.Repo, pull *Pull, merging bool) error {
+	var users []dependentPull
+	err := s.p.DB.NewRaw(`
+		SELECT pr.*, owner.slug || '/' || r.name || '#' || i.number AS ref
+		FROM pull_requests pr JOIN issues i ON i.id = pr.issue_id JOIN repos r ON r.id = pr.base_repo_id
+			JOIN principals owner ON owner.id = r.owner_id
+		WHERE pr.open AND pr.issue_id <> ?0 AND (pr.head_repo_id = ?1 AND pr.head_branch = ?2 OR pr.base_repo_id = ?1 AND pr.base_branch = ?2)
+			AND `+access.ReadableAlone("?3")+` ORDER BY pr.issue_id`,
+		pull.ID, headRepo.ID, pull.HeadBranch, headRepo.Actor.ID()).Scan(ctx, &users)
+	if err != nil || len(users) == 0 {
+		return err
+	}
+	nextBase, err := s.baseAfterDeletion(ctx, headRepo, pull, merging)
+	if err != nil {
+		return err
+	}
+	for _, user := range users {
+		if user.HeadRepoID == headRepo.ID && user.HeadBranch == pull.HeadBranch {
+			return models.Conflict("%s is the head of %s, which is open, so it stays. Merge or close that first.", pull.HeadBranch, user.Ref)
+		}
+		moves, err := s.canMoveTo(ctx, user.PullRequest, nextBase)
+		if err != nil {
+			return err
+		}
+		if !moves {
+			return models.Conflict("%s is the base of %s, which is open, so it stays. Give that another base, or close it first.",
+				pull.HeadBranch, user.Ref)
+		}
+	}
+	return nil
+}
+
+// baseAfterDeletion returns the branch that retarget would move pull requests to once the head's branch is gone, or "".
+func (s *Service) baseAfterDeletion(ctx context.Context, headRepo access.Repo, pull *Pull, merging bool) (string, error) {
+	if merging && !pull.FromFork() {
+		return pull.BaseBranch, nil
+	}
+	base, tip, err := s.mergedInto(ctx, headRepo, pull.HeadBranch)
+	if err != nil || tip == git.NoID || base == pull.HeadBranch {
+		return "", err
+	}
+	return base, nil
+}
+
+// canMoveTo reports whether a pull request can have another base: one that is not its head, and that its head has no pull request for.
+func (s *Service) canMoveTo(ctx context.Context, row models.PullRequest, base string) (bool, error) {
+	if base == "" || row.HeadRepoID == row.BaseRepoID && row.HeadBranch == base {
+		return false, nil
+	}
+	row.BaseBranch = base
+	number, err := findOpenPull(ctx, s.p.DB, &row)
+	return number == 0, err
 }

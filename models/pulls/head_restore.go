@@ -24,15 +24,15 @@ func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int6
 	if err != nil {
 		return err
 	}
-	home, err := s.checkRestoreHead(ctx, repo, pull)
+	headRepo, err := s.checkRestoreHead(ctx, repo, pull)
 	if err != nil {
 		return err
 	}
 	// A fork may have pruned the commits, which the pull request's own ref has kept.
-	if err := s.take(ctx, home.ID, repo.ID, pull.Range()); err != nil {
+	if err := s.copyCommits(ctx, headRepo.ID, repo.ID, pull.Range()); err != nil {
 		return err
 	}
-	result, err := s.refs.Move(ctx, home, git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: git.NoID, New: pull.HeadID})
+	result, err := s.refs.Move(ctx, headRepo, git.Update{Ref: git.BranchPrefix + pull.HeadBranch, Old: git.NoID, New: pull.HeadID})
 	if errors.Is(err, git.ErrRefMoved) {
 		return models.Conflict("A branch of that name has just been pushed, so nothing was restored.")
 	}
@@ -48,20 +48,20 @@ func (s *Service) checkRestoreHead(ctx context.Context, repo access.Repo, pull *
 	if pull.HeadRepo == "" {
 		return repo, models.NotFound("%s has no branch to restore. Get its commits with: git fetch origin %s", pull.Ref(), pull.HeadRef())
 	}
-	home, err := s.headHome(ctx, repo, pull)
+	headRepo, err := s.writableHeadRepo(ctx, repo, pull)
 	if err != nil {
-		return home, err
+		return headRepo, err
 	}
-	exists, err := s.p.Git.Repo(home.ID).HasBranch(ctx, pull.HeadBranch)
+	exists, err := s.p.Git.Repo(headRepo.ID).HasBranch(ctx, pull.HeadBranch)
 	if err != nil {
-		return home, err
+		return headRepo, err
 	}
 	if exists {
-		return home, models.Conflict("%s has a branch %s already.", home.FullName(), pull.HeadBranch)
+		return headRepo, models.Conflict("%s has a branch %s already.", headRepo.FullName(), pull.HeadBranch)
 	}
 	_, err = s.p.Git.Repo(repo.ID).Stat(ctx, string(pull.HeadID))
 	if errors.Is(err, git.ErrNoObject) {
-		return home, models.NotFound("The commits of %s are gone, so its branch cannot be restored.", pull.Ref())
+		return headRepo, models.NotFound("The commits of %s are gone, so its branch cannot be restored.", pull.Ref())
 	}
-	return home, err
+	return headRepo, err
 }

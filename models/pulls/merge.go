@@ -108,19 +108,19 @@ func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, up
 		push.End(ctx)
 	}
 	// This clears the saved merge, or finishes it if the base did move before the error.
-	_, refreshErr := s.refresh(ctx, repo, pull, cause{})
+	_, refreshErr := s.refresh(ctx, repo, pull, refreshCause{})
 	return nil, errors.Join(err, refreshErr)
 }
 
 // checkMergeable refuses a merge that something blocks. It returns the tip of the base.
 func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (git.ID, error) {
-	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
+	if _, err := s.refresh(ctx, repo, pull, refreshCause{}); err != nil {
 		return "", err
 	}
 	if err := checkOpen(&pull.IssueRow); err != nil {
 		return "", err
 	}
-	if err := checkSeen(pull, merging.Head, merging.Base); err != nil {
+	if err := checkExpectedHead(pull, merging.Head, merging.Base); err != nil {
 		return "", err
 	}
 	m, err := s.Mergeability(ctx, repo, pull)
@@ -138,7 +138,7 @@ func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pu
 		return "", cannotMerge(pull, strings.Join(reasons, " "))
 	}
 	if merging.DeleteHead {
-		if err := s.checkThenDelete(ctx, repo, pull, true); err != nil {
+		if err := s.checkDeleteOption(ctx, repo, pull, true); err != nil {
 			return "", err
 		}
 	}
@@ -152,7 +152,7 @@ func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull
 	if err != nil {
 		return git.Update{}, err
 	}
-	commit, err := s.combine(ctx, repo, pull, tip, method, merging)
+	commit, err := s.writeMergeCommits(ctx, repo, pull, tip, method, merging)
 	if conflict, ok := errors.AsType[*git.Conflict](err); ok {
 		return git.Update{}, cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
 	}
@@ -162,7 +162,7 @@ func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull
 	if err != nil {
 		return git.Update{}, err
 	}
-	if err := s.takeLateLFS(ctx, repo, pull); err != nil {
+	if err := s.copyLateLFS(ctx, repo, pull); err != nil {
 		return git.Update{}, err
 	}
 	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, method, repo.Actor.ID()
@@ -173,9 +173,10 @@ func cannotMerge(pull *Pull, reasons string) error {
 	return models.Conflict("%s cannot be merged. %s", pull.Ref(), reasons)
 }
 
-// checkSeen refuses to act on commits that the actor has not seen.
-func checkSeen(pull *Pull, seen, base string) error {
-	switch seen = strings.ToLower(strings.TrimSpace(seen)); {
+// checkExpectedHead refuses to act on commits that the actor has not seen.
+func checkExpectedHead(pull *Pull, seen, base string) error {
+	seen = strings.ToLower(strings.TrimSpace(seen))
+	switch {
 	case len(seen) < minIDDigits || strings.Trim(seen, "0123456789abcdef") != "":
 		return models.Invalid("Name the head that you saw by its id, with at least %d digits.", minIDDigits).On("head")
 	case !strings.HasPrefix(string(pull.HeadID), seen):

@@ -3,6 +3,7 @@ package pulls
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,8 +21,8 @@ import (
 // squashedMessages is how many commits' messages a squash keeps.
 const squashedMessages = 100
 
-// combine stores the commits that the base is to move on to from tip, and returns the last.
-func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
+// writeMergeCommits stores the commits that the base is to move on to from tip, and returns the last.
+func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
 	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
 	mergeBases, err := folder.MergeBases(ctx, tip, pull.HeadID)
 	switch {
@@ -38,7 +39,7 @@ func (s *Service) combine(ctx context.Context, repo access.Repo, pull *Pull, tip
 	}
 	merger := git.Signature{Name: cmp.Or(user.Name, user.Login), Email: address, When: time.Now().UTC()}
 	if len(mergeBases) > 1 {
-		if err := s.checkAsShown(ctx, pull, tip, merger); err != nil {
+		if err := s.checkMergeMatchesDiff(ctx, pull, tip, merger); err != nil {
 			return "", err
 		}
 	}
@@ -69,7 +70,7 @@ func (s *Service) rebase(ctx context.Context, pull *Pull, tip git.ID, merger git
 	}
 	last, err := s.p.Git.Repo(pull.RepoID).Rebase(ctx, tip, pull.HeadID, merger)
 	if err == nil {
-		err = s.checkNothingDropped(ctx, pull, tip, last)
+		err = s.checkRebaseMatchesMerge(ctx, pull, tip, last)
 	}
 	if err == nil && last == tip {
 		err = cannotMerge(pull, pull.BaseBranch+" has all of its changes already, so a rebase leaves nothing.")
@@ -113,7 +114,7 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 		return "", "", err
 	}
 	others := collect.Map(authors[1:], func(author git.Signature) string { return "Co-authored-by: " + author.String() })
-	body = clip(strings.Join(parts, "\n\n"), s.p.Limits.BodyChars/2) + "\n\n" + strings.Join(others, "\n")
+	body = truncate(strings.Join(parts, "\n\n"), s.p.Limits.BodyChars/2) + "\n\n" + strings.Join(others, "\n")
 	return subject, strings.TrimSpace(body), nil
 }
 
@@ -126,4 +127,69 @@ func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) 
 	commits := slices.Clone(list.Items)
 	slices.Reverse(commits)
 	return commits, err
+}
+
+// maxSquashAuthors is how many authors a squash credits.
+const maxSquashAuthors = 100
+
+// authors lists who wrote the pull request's commits, each address once, from the first commit on. If it has none, that is its head's author.
+func (s *Service) authors(ctx context.Context, pull *Pull) (authors []git.Signature, err error) {
+	folder := s.p.Git.Repo(pull.RepoID)
+	ids, err := folder.History(ctx, pull.Range(), 0, int64(s.p.Limits.CommitsPerPush))
+	if err != nil {
+		return nil, err
+	}
+	if len(ids) == 0 {
+		ids = []git.ID{pull.HeadID}
+	}
+	slices.Reverse(ids)
+	err = folder.Commits(ctx, ids, func(commit *git.Commit) error {
+		listed := slices.ContainsFunc(authors, func(author git.Signature) bool { return strings.EqualFold(author.Email, commit.Author.Email) })
+		if !listed && len(authors) < maxSquashAuthors {
+			authors = append(authors, commit.Author)
+		}
+		return nil
+	})
+	return authors, err
+}
+
+// checkMergeMatchesDiff refuses a merge that would do more or less than its diff shows. A diff starts at one
+// common ancestor, while git merges from all of them, and so can undo on the base what no reviewer saw.
+func (s *Service) checkMergeMatchesDiff(ctx context.Context, pull *Pull, tip git.ID, merger git.Signature) error {
+	folder := s.p.Git.Repo(pull.RepoID)
+	merged, err := folder.MergeTrees(ctx, tip, pull.HeadID)
+	if err != nil {
+		return err
+	}
+	shown, err := folder.MergeTreesFrom(ctx, pull.MergeBase, tip, pull.HeadID, merger)
+	if isConflict(err) || err == nil && shown != merged {
+		return cannotMerge(pull, "Its history crosses that of "+pull.BaseBranch+", so a merge would not do what its diff shows. Merge "+pull.BaseBranch+" into it, and push.")
+	}
+	return err
+}
+
+// checkRebaseMatchesMerge refuses a rebase whose files are not those of a merge, which are the ones that were reviewed.
+// Git rebase drops without a word what was changed in a merge commit, and a commit that the base once had and has reverted.
+func (s *Service) checkRebaseMatchesMerge(ctx context.Context, pull *Pull, tip, rebased git.ID) error {
+	folder := s.p.Git.Repo(pull.RepoID)
+	merged, conflict := folder.MergeTrees(ctx, tip, pull.HeadID)
+	if isConflict(conflict) {
+		// A rebase may get past it, and then has nothing to be held against: only plain commits can be trusted.
+		if merges, err := folder.HasMerges(ctx, git.Range{Head: pull.HeadID, Base: tip}); err != nil || !merges {
+			return err
+		}
+	}
+	if conflict != nil {
+		return conflict
+	}
+	tree, err := folder.Stat(ctx, string(rebased)+"^{tree}")
+	if err == nil && tree.ID != merged {
+		err = cannotMerge(pull, "A rebase would leave out some of its changes, such as those made in a merge commit. Merge or squash it.")
+	}
+	return err
+}
+
+func isConflict(err error) bool {
+	_, conflicts := errors.AsType[*git.Conflict](err)
+	return conflicts
 }

@@ -91,19 +91,19 @@ func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull
 	if pull.Draft {
 		m.block(IsDraft, "It is a draft. Mark it ready first.")
 	}
-	if err := s.weighCommits(ctx, repo, pull, m); err != nil {
+	if err := s.addCommitBlockers(ctx, repo, pull, m); err != nil {
 		return nil, err
 	}
-	shares, err := s.headShares(ctx, repo, &pull.PullRequest)
+	shares, err := s.canFollowHead(ctx, repo, &pull.PullRequest)
 	if err != nil {
 		return nil, err
 	}
 	m.Unfollowed = pull.FromFork() && !shares
-	m.weighRule(pull.BaseBranch)
+	m.addRuleBlockers(pull.BaseBranch)
 	return m, nil
 }
 
-func (m *Mergeability) weighRule(base string) {
+func (m *Mergeability) addRuleBlockers(base string) {
 	if m.Approvals < m.Rule.Approvals {
 		m.block(NeedsApproval, "%s needs %s from people with write access, and this has %d.%s",
 			base, text.Count(m.Rule.Approvals, "approval"), m.Approvals, uncountedApprovals(m.Reviewers))
@@ -118,7 +118,7 @@ func (m *Mergeability) weighRule(base string) {
 	}
 }
 
-func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull, m *Mergeability) (err error) {
+func (s *Service) addCommitBlockers(ctx context.Context, repo access.Repo, pull *Pull, m *Mergeability) (err error) {
 	if m.tip, err = s.p.Git.Repo(repo.ID).Ref(ctx, git.BranchPrefix+pull.BaseBranch); err != nil {
 		return err
 	}
@@ -130,7 +130,7 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 		m.block(NothingToMerge, "It has no commits that %s lacks.", pull.BaseBranch)
 		return nil
 	}
-	conflict, err := s.trial(ctx, repo.Actor, pull, m.tip)
+	conflict, err := s.findConflicts(ctx, repo.Actor, pull, m.tip)
 	if errs.Is(err, models.CodeRateLimited) || errs.Is(err, models.CodeUnavailable) {
 		m.block(Untried, "It could not be checked for conflicts. %s", errs.Explain(err).Message)
 		return nil
@@ -146,8 +146,8 @@ func (s *Service) weighCommits(ctx context.Context, repo access.Repo, pull *Pull
 	return err
 }
 
-// trial tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
-func (s *Service) trial(ctx context.Context, actor access.Actor, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
+// findConflicts tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
+func (s *Service) findConflicts(ctx context.Context, actor access.Actor, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
 	var cached struct {
 		Conflicted bool
 		Conflicts  []string `bun:",array"`

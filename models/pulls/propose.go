@@ -3,6 +3,7 @@ package pulls
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"forge/models"
@@ -58,10 +59,10 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 		return p, models.Invalid("%.100q names no branch of %s. Push to refs/for/%s.", git.Readable(update.Ref), repo.FullName(), cmp.Or(repo.DefaultBranch, "BRANCH"))
 	case p.Topic == "":
 		return p, models.Invalid("Name the change, so that a later push can update it: git push origin HEAD:refs/for/%s -o topic=NAME", git.Readable(p.Base))
-	case !text.Storable(p.Base+p.Topic) || !git.ValidRef(git.BranchPrefix+p.Topic) || clip(p.Topic, maxTopicChars) != p.Topic:
+	case !text.Storable(p.Base+p.Topic) || !git.ValidRef(git.BranchPrefix+p.Topic) || truncate(p.Topic, maxTopicChars) != p.Topic:
 		return p, models.Invalid("%.100q cannot be a topic. Name it as you would a branch, such as fix-login.", git.Readable(p.Topic))
 	}
-	open, err := existing(ctx, s.p.DB, &models.PullRequest{BaseRepoID: repo.ID, BaseBranch: p.Base, HeadBranch: p.Topic, ProposerID: repo.Actor.ID()})
+	open, err := findOpenPull(ctx, s.p.DB, &models.PullRequest{BaseRepoID: repo.ID, BaseBranch: p.Base, HeadBranch: p.Topic, ProposerID: repo.Actor.ID()})
 	if err != nil || open != 0 {
 		return p, err
 	}
@@ -92,13 +93,13 @@ func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, hea
 	if object, err := s.p.Git.Repo(repo.ID).Stat(ctx, string(head)); err != nil || object.Type != "commit" {
 		return result, cmp.Or(err, error(models.Invalid("Only a commit can be proposed, and that is a %s.", object.Type)))
 	}
-	err = s.inTurn(ctx, repo.ID, func() (err error) {
+	err = s.withLock(ctx, repo.ID, func() (err error) {
 		c := &Comparison{In: repo, HeadLabel: p.Topic}
 		c.BaseRepoID, c.ProposerID, c.HeadBranch, c.HeadID = repo.ID, repo.Actor.ID(), p.Topic, head
-		if c.BaseBranch, c.BaseID, err = s.branch(ctx, repo, "base", p.Base); err != nil {
+		if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", p.Base); err != nil {
 			return err
 		}
-		switch err = s.weigh(ctx, s.p.Git.Repo(repo.ID), c); {
+		switch err = s.fillComparison(ctx, s.p.Git.Repo(repo.ID), c); {
 		case err != nil:
 		case c.Existing != 0:
 			result, err = s.proposeAgain(ctx, repo, c, p)
@@ -133,8 +134,68 @@ func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Compari
 	result.Title = *cmp.Or(p.Title, &result.Title)
 	result.Before = result.HeadID
 	forward, err := s.p.Git.Repo(repo.ID).Contains(ctx, c.HeadID, result.Before)
-	if result.Forced = !forward; err == nil {
-		_, err = s.refresh(ctx, repo, result.Pull, cause{proposed: c.HeadID})
+	result.Forced = !forward
+	if err == nil {
+		_, err = s.refresh(ctx, repo, result.Pull, refreshCause{proposed: c.HeadID})
 	}
 	return result, err
+}
+
+// ProposalOptions lists the push options that a push to refs/for reads.
+func ProposalOptions() []string {
+	return []string{"topic", "title", "description", "body", "draft", "reviewer", "label", "assignee", "milestone"}
+}
+
+// SplitOption returns the name of a push option, in lower case, and what follows its "=".
+func SplitOption(option string) (name, value string) {
+	name, value, _ = strings.Cut(option, "=")
+	return strings.ToLower(strings.TrimSpace(name)), value
+}
+
+// readOption passes over an option that is not among the ProposalOptions.
+func (p *Proposal) readOption(option string, limits models.Limits) (err error) {
+	name, value := SplitOption(option)
+	if !text.Storable(value) && name != "topic" && slices.Contains(ProposalOptions(), name) {
+		return models.Invalid("The value of -o %s is not valid UTF-8.", name)
+	}
+	switch name {
+	case "topic":
+		p.Topic = strings.TrimSpace(value)
+	case "title":
+		value, err = text.RequiredLine("title", value, limits.TitleChars)
+		p.Title = &value
+	case "description", "body":
+		// An option cannot hold a line break.
+		value, err = text.Body("description", strings.ReplaceAll(value, `\n`, "\n"), limits.BodyChars)
+		p.Body = &value
+	case "draft":
+		p.Draft, err = readDraft(value)
+	case "reviewer":
+		p.Reviewers, err = append(p.Reviewers, value), needValue(name, value)
+	case "label":
+		p.Labels, err = append(p.Labels, value), needValue(name, value)
+	case "assignee":
+		logins := strings.Fields(strings.ReplaceAll(value, ",", " "))
+		p.Assignees, err = append(p.Assignees, logins...), needValue(name, value)
+	case "milestone":
+		p.Milestone, err = value, needValue(name, value)
+	}
+	return err
+}
+
+func readDraft(value string) (*bool, error) {
+	switch strings.ToLower(strings.TrimSpace(value)) {
+	case "", "true", "yes", "1":
+		return new(true), nil
+	case "false", "no", "0":
+		return new(false), nil
+	}
+	return nil, models.Invalid("%.50q is neither true nor false. Use -o draft or -o draft=false.", value)
+}
+
+func needValue(name, value string) error {
+	if strings.TrimSpace(value) == "" {
+		return models.Invalid("-o %s needs a value, as in -o %s=NAME.", name, name)
+	}
+	return nil
 }

@@ -79,7 +79,8 @@ func (b *Branches) HeadLabelFor(author models.Person) string {
 	case b.HeadRepoID == b.BaseRepoID, importedOwner != "":
 		return b.HeadBranch
 	case b.HeadRepo != "":
-		return ownerOf(b.HeadRepo) + ":" + b.HeadBranch
+		owner, _, _ := strings.Cut(b.HeadRepo, "/")
+		return owner + ":" + b.HeadBranch
 	}
 	return author.Login + ":" + b.HeadBranch
 }
@@ -154,8 +155,8 @@ func (s *Service) lock(ctx context.Context, repoID int64) (unlock func(), err er
 	return s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
 }
 
-// inTurn runs work while holding the pull request lock.
-func (s *Service) inTurn(ctx context.Context, repoID int64, work func() error) error {
+// withLock runs work while holding the pull request lock.
+func (s *Service) withLock(ctx context.Context, repoID int64, work func() error) error {
 	unlock, err := s.lock(ctx, repoID)
 	if err != nil {
 		return err
@@ -164,9 +165,9 @@ func (s *Service) inTurn(ctx context.Context, repoID int64, work func() error) e
 	return work()
 }
 
-// withPull is inTurn for one pull request, as it is once the turn has come.
-func (s *Service) withPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
-	return s.inTurn(ctx, repo.ID, func() error {
+// withLockedPull is inTurn for one pull request, as it is once the turn has come.
+func (s *Service) withLockedPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
+	return s.withLock(ctx, repo.ID, func() error {
 		pull, err := s.Get(ctx, repo, number)
 		if err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -11,7 +12,9 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Review is one that was submitted.
@@ -57,9 +60,9 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 	if !typed.Verdict.Judges() && typed.Verdict != models.Commented {
 		return nil, models.Invalid("Choose whether the review approves, requests changes or just comments.").On("verdict")
 	}
-	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
+	err = s.withLockedPull(ctx, repo, number, func(pull *Pull) error {
 		if typed.Verdict == models.Approved && typed.Head != "" {
-			if err := checkSeen(pull, typed.Head, typed.Base); err != nil {
+			if err := checkExpectedHead(pull, typed.Head, typed.Base); err != nil {
 				return err
 			}
 		}
@@ -134,7 +137,7 @@ func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, type
 func checkReview(repo access.Repo, issue *models.IssueRow, verdict models.Verdict, empty bool) error {
 	err := issues.CheckComment(repo, issue)
 	if verdict != models.Commented {
-		err = checkJudge(repo, issue)
+		err = checkVerdict(repo, issue)
 	}
 	if err == nil && empty && verdict != models.Approved {
 		return models.Invalid("The review is empty. Write something, or comment on a line first.").On("body")
@@ -167,6 +170,32 @@ func publish(ctx context.Context, w *issues.Work, review *Review, summary issues
 		return nil
 	}
 	_, err := w.Tx.ExecContext(ctx, `DELETE FROM pull_review_requests WHERE issue_id = ?0 AND (user_id = ?1 OR team_id IN (
-		SELECT unnest(ARRAY[t.id, t.parent_id]) FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = ?1))`, w.Issue.ID, review.AuthorID)
+		SELECT unnest(ARRAY[t.id, t.parent_id]) FROM team_members m JOIN teams t ON t.id = m.team_id WHERE m.user_id = ?1))`,
+		w.Issue.ID, review.AuthorID)
 	return err
+}
+
+// Dismiss makes an approval or a request for changes count no more, and says why on the timeline.
+func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
+	if err := repo.Check(access.Manage); err != nil {
+		return err
+	}
+	reason, err := text.RequiredLine("reason", strings.TrimSpace(reason), s.p.Limits.TitleChars)
+	if err != nil {
+		return err
+	}
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+		if err := checkOpen(w.Issue); err != nil {
+			return err
+		}
+		var review Review
+		err := w.Tx.NewUpdate().Model(&review).Set("dismissed = true").
+			Where("issue_id = ? AND id = ? AND verdict <> 'commented' AND NOT dismissed", w.Issue.ID, reviewID).Returning("*").Scan(ctx, &review)
+		if err != nil {
+			return db.IfMissing(err, models.NotFound("%s has no review %d that approves or requests changes. It may be dismissed already.", w.Issue.Ref(), reviewID))
+		}
+		details := models.EventDetails{ReviewID: reviewID, Verdict: review.Verdict, Note: reason}
+		w.Log(models.EventReviewDismissed, details, review.AuthorID, issues.Audience{})
+		return nil
+	})
 }

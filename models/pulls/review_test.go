@@ -68,8 +68,10 @@ func TestThreadsFollowTheirLines(t *testing.T) {
 	var shown []string
 	file, discussion := fixture.Must(w.Pulls.Diff(ctx, w.ada, w.get(n)))(t).Files[0], w.discussion(w.ada, n)
 	for _, line := range file.Hunks[0].Lines {
-		for range discussion.On(file, &line) {
-			shown = append(shown, string(rune(line.Kind))+line.Text)
+		for _, thread := range discussion.In(file) {
+			if thread.Side == pulls.Left && thread.Line == line.Old || thread.Side == pulls.Right && thread.Line == line.New {
+				shown = append(shown, string(rune(line.Kind))+line.Text)
+			}
 		}
 	}
 	fixture.Equal(t, shown, []string{" 2", "-3", " 10", " 12"})

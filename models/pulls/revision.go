@@ -12,14 +12,14 @@ import (
 // revision is a change of a pull request's head or base, with all that git had to work out for it.
 type revision struct {
 	was, next      models.PullRequest
-	happenings     []happening
+	timeline       []timelineEvent
 	threads        []*Thread // at their new positions
 	voidsApprovals bool
 }
 
-// store replaces the pull request's row by next, with its threads moved along.
-func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, happenings []happening) error {
-	planned, err := s.planRevision(ctx, pull, next, happenings)
+// applyRevision replaces the pull request's row by next, with its threads moved along.
+func (s *Service) applyRevision(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, timeline []timelineEvent) error {
+	planned, err := s.planRevision(ctx, pull, next, timeline)
 	if err != nil {
 		return err
 	}
@@ -31,9 +31,9 @@ func (s *Service) store(ctx context.Context, repo access.Repo, pull *Pull, next 
 }
 
 // planRevision runs git, so it must not be called in a transaction.
-func (s *Service) planRevision(ctx context.Context, pull *Pull, next models.PullRequest, happenings []happening) (_ *revision, err error) {
-	planned := &revision{was: pull.PullRequest, next: next, happenings: happenings}
-	if planned.threads, err = s.followThreads(ctx, &next); err != nil {
+func (s *Service) planRevision(ctx context.Context, pull *Pull, next models.PullRequest, timeline []timelineEvent) (_ *revision, err error) {
+	planned := &revision{was: pull.PullRequest, next: next, timeline: timeline}
+	if planned.threads, err = s.movedThreads(ctx, &next); err != nil {
 		return nil, err
 	}
 	planned.voidsApprovals, err = s.voidsApprovals(ctx, planned.was, next)
@@ -42,7 +42,7 @@ func (s *Service) planRevision(ctx context.Context, pull *Pull, next models.Pull
 
 func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision) error {
 	if r.next.BaseBranch != r.was.BaseBranch {
-		if err := checkOnly(ctx, w.Tx, &r.next); err != nil {
+		if err := checkNoDuplicate(ctx, w.Tx, &r.next); err != nil {
 			return err
 		}
 	}
@@ -57,8 +57,8 @@ func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision)
 			return err
 		}
 	}
-	for _, happened := range r.happenings {
-		w.Log(happened.kind, happened.details, 0, issues.Audience{})
+	for _, event := range r.timeline {
+		w.Log(event.kind, event.details, 0, issues.Audience{})
 	}
 	s.p.Live.Signal(w.Tx, live.IssueTopic(r.next.IssueID))
 	_, err := w.Tx.NewUpdate().Model(&r.next).

@@ -13,6 +13,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Side is the half of a diff that a line's number counts in.
@@ -84,7 +85,7 @@ func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID 
 	if err != nil {
 		return nil, err
 	}
-	err = s.work(ctx, repo, number, []issues.Text{written}, func(ctx context.Context, w *issues.Work) error {
+	err = s.changePull(ctx, repo, number, []issues.Text{written}, func(ctx context.Context, w *issues.Work) error {
 		thread, err := findThread(ctx, w, threadID)
 		if err == nil {
 			comment, err = w.Reply(ctx, written, issues.Place{ReviewID: thread.ReviewID, ThreadID: thread.ID}, typed.Key)
@@ -96,7 +97,7 @@ func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID 
 
 // Resolve marks a thread as settled, or as open again.
 func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadID int64, resolved bool) error {
-	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
 		thread, err := findThread(ctx, w, threadID)
 		if err != nil {
 			return err
@@ -105,11 +106,64 @@ func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadI
 			return err
 		}
 		kind := events.ThreadUnresolved
-		if thread.Resolved, thread.ResolverID = resolved, 0; resolved {
+		thread.Resolved, thread.ResolverID = resolved, 0
+		if resolved {
 			kind, thread.ResolverID = events.ThreadResolved, repo.Actor.ID()
 		}
 		w.Announce(kind, events.IssuePayload{ThreadID: thread.ID})
 		_, err = w.Tx.NewUpdate().Model(thread).Column("resolved", "resolver_id").WherePK().Exec(ctx)
 		return err
 	})
+}
+
+// movedThreads returns the threads whose place differs in the row's diff, with their new places.
+func (s *Service) movedThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
+	var threads []*Thread
+	err := s.p.DB.NewSelect().Model(&threads).Column("id", "side", "commit_id", "path", "start_line", "line").
+		Where("issue_id = ? AND NOT outdated", row.IssueID).
+		Where("commit_id <> CASE side WHEN 'LEFT' THEN ? ELSE ? END", row.MergeBase, row.HeadID).Scan(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return threads, s.moveThreads(ctx, row, threads)
+}
+
+// moveThreads moves threads to the row's diff, and marks those outdated whose lines have changed.
+func (s *Service) moveThreads(ctx context.Context, row *models.PullRequest, threads []*Thread) error {
+	type move struct{ from, to git.ID }
+	byMove := map[move][]*Thread{}
+	for _, thread := range threads {
+		step := move{thread.CommitID, row.HeadID}
+		if thread.Side == Left {
+			step.to = row.MergeBase
+		}
+		if step.from != step.to {
+			byMove[step] = append(byMove[step], thread)
+		}
+	}
+	for step, threads := range byMove {
+		spans := make([]git.Span, len(threads))
+		for i, thread := range threads {
+			spans[i] = git.Span{Path: thread.Path, First: thread.StartLine, Last: thread.Line}
+		}
+		spans, err := s.p.Git.Repo(row.BaseRepoID).Follow(ctx, step.from, step.to, spans)
+		if err != nil {
+			return err
+		}
+		for i, thread := range threads {
+			thread.Outdated = spans[i].Changed || !text.Storable(spans[i].Path)
+			if !thread.Outdated {
+				thread.CommitID, thread.Path, thread.StartLine, thread.Line = step.to, spans[i].Path, spans[i].First, spans[i].Last
+			}
+		}
+	}
+	return nil
+}
+
+func storePositions(ctx context.Context, tx *db.Tx, threads []*Thread) error {
+	if len(threads) == 0 {
+		return nil
+	}
+	_, err := tx.NewUpdate().Model(&threads).Column("commit_id", "path", "start_line", "line", "outdated").Bulk().Exec(ctx)
+	return err
 }

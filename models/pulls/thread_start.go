@@ -37,15 +37,16 @@ func (s *Service) CommentOnLines(ctx context.Context, repo access.Repo, number i
 	if err != nil {
 		return nil, err
 	}
-	err = s.withPull(ctx, repo, number, func(pull *Pull) error {
+	err = s.withLockedPull(ctx, repo, number, func(pull *Pull) error {
 		if err := issues.CheckComment(repo, &pull.IssueRow); err != nil {
 			return err
 		}
 		if thread, err = s.newThread(ctx, repo, pull, typed); err != nil {
 			return err
 		}
-		if thread.PendingAuthorID, thread.PendingBody = repo.Actor.ID(), written.Body(); typed.Pending {
-			return s.keepPending(ctx, thread)
+		thread.PendingAuthorID, thread.PendingBody = repo.Actor.ID(), written.Body()
+		if typed.Pending {
+			return s.savePending(ctx, thread)
 		}
 		alone := NewReview{Verdict: models.Commented}
 		if typed.Key != "" {
@@ -65,8 +66,8 @@ func (s *Service) pendingThreads(ctx context.Context, issueID, authorID int64) (
 	return threads, err
 }
 
-// keepPending takes the same text on the same lines for a form that was sent twice.
-func (s *Service) keepPending(ctx context.Context, thread *Thread) error {
+// savePending takes the same text on the same lines for a form that was sent twice.
+func (s *Service) savePending(ctx context.Context, thread *Thread) error {
 	earlier, err := s.pendingThreads(ctx, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
 		return err
@@ -91,7 +92,7 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 	if thread.Side != Left && thread.Side != Right {
 		return nil, models.Invalid("%.20q is not a side of a diff. Use left for the old lines, or right for the new.", typed.Side).On("side")
 	}
-	from, head, err := s.seenRange(ctx, repo, pull, typed.Head)
+	from, head, err := s.diffRangeAt(ctx, repo, pull, typed.Head)
 	if err != nil {
 		return nil, err
 	}
@@ -99,16 +100,17 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 	if err != nil {
 		return nil, err
 	}
-	if err := s.attach(ctx, repo, thread, diff, typed.Path); err != nil {
+	if err := s.anchorThread(ctx, repo, thread, diff, typed.Path); err != nil {
 		return nil, err
 	}
 	thread.OriginalCommitID, thread.OriginalLine = head, thread.Line
-	return thread, s.place(ctx, &pull.PullRequest, []*Thread{thread})
+	return thread, s.moveThreads(ctx, &pull.PullRequest, []*Thread{thread})
 }
 
-// seenRange returns the two ends of the diff that the pull request had with that head.
-func (s *Service) seenRange(ctx context.Context, repo access.Repo, pull *Pull, seen string) (from, head git.ID, err error) {
-	if head, _ = git.ParseID(seen); seen == "" || head == pull.HeadID {
+// diffRangeAt returns the two ends of the diff that the pull request had with that head.
+func (s *Service) diffRangeAt(ctx context.Context, repo access.Repo, pull *Pull, seen string) (from, head git.ID, err error) {
+	head, _ = git.ParseID(seen)
+	if seen == "" || head == pull.HeadID {
 		return pull.MergeBase, pull.HeadID, nil
 	}
 	had, err := s.hadHead(ctx, repo, pull, head)
@@ -140,8 +142,9 @@ func (s *Service) changePending(ctx context.Context, repo access.Repo, number, t
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
-	return s.withPull(ctx, repo, number, func(pull *Pull) error {
-		changed, err := db.Changed(s.p.DB.ExecContext(ctx, statement+` WHERE issue_id = ?0 AND pending_author_id = ?1 AND (id = ?2 OR ?2 = 0 AND ?3 = '')`,
+	return s.withLockedPull(ctx, repo, number, func(pull *Pull) error {
+		changed, err := db.Changed(s.p.DB.ExecContext(ctx, statement+`
+			WHERE issue_id = ?0 AND pending_author_id = ?1 AND (id = ?2 OR ?2 = 0 AND ?3 = '')`,
 			pull.ID, repo.Actor.ID(), threadID, body))
 		if err == nil && !changed {
 			return models.NotFound("You have no such pending comment on %s. It may have been submitted.", pull.Ref())

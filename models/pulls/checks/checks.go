@@ -13,9 +13,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
+	"forge/models/platform/paging"
 )
 
 // Service holds the operations on statuses.
@@ -131,4 +133,13 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.IssueSummary) (ma
 		all[row.IssueID] = append(all[row.IssueID], row.Status)
 	}
 	return all, err
+}
+
+// History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.
+func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page paging.Page) (paging.List[Status], error) {
+	var rows []Status
+	err := s.p.DB.NewRaw(`SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator
+		FROM commit_statuses s WHERE repo_id = ? AND commit_id = ? ORDER BY id DESC LIMIT ? OFFSET ?`,
+		repo.ID, commit, page.Fetch(), page.Offset()).Scan(ctx, &rows)
+	return paging.Cut(rows, page), err
 }

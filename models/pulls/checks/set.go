@@ -34,14 +34,14 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 	if err := repo.Check(access.Push); err != nil {
 		return nil, err
 	}
-	status, err := report.read()
+	status, err := report.parse()
 	if err != nil {
 		return nil, err
 	}
 	status.RepoID, status.CommitID, status.CreatorID = repo.ID, commit.ID, repo.Actor.ID()
 	status.Latest, status.Creator = true, repo.Actor.User.Person()
 	return status, s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		if err := retire(ctx, tx, status); err != nil {
+		if err := supersede(ctx, tx, status); err != nil {
 			return err
 		}
 		if _, err := tx.NewInsert().Model(status).Returning("*").Exec(ctx); err != nil {
@@ -54,48 +54,62 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 		if count > MaxPerCommit {
 			return models.TooLarge("A commit can have %d checks. Report under a name that it has already.", MaxPerCommit).On("name")
 		}
-		return s.announce(ctx, tx, repo, status)
+		return s.recordEvents(ctx, tx, repo, status)
 	})
 }
 
-// announce also tells the open pull requests with that head, once when a check fails and once when it is fixed.
-func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
+// supersede makes room for a new report of a check. Reports on one commit wait for each other here, so the last to commit is the latest.
+func supersede(ctx context.Context, tx *db.Tx, status *Status) error {
+	_, err := tx.ExecContext(ctx, `
+		SELECT pg_advisory_xact_lock(hashtextextended(?1, ?0));
+		UPDATE commit_statuses SET latest = false WHERE repo_id = ?0 AND commit_id = ?1 AND name = ?2 AND latest;
+		DELETE FROM commit_statuses WHERE id IN (
+			SELECT id FROM commit_statuses WHERE repo_id = ?0 AND commit_id = ?1 AND name = ?2 ORDER BY id DESC OFFSET ?3)`,
+		status.RepoID, string(status.CommitID), status.Name, MaxPerCheck-1)
+	return err
+}
+
+// recordEvents also tells the open pull requests with that head, once when a check fails and once when it is fixed.
+func (s *Service) recordEvents(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
 	var pulls []struct {
 		IssueID, Number int64
-		Turned          bool
+		Changed         bool
 	}
 	err := tx.NewRaw(`
-		WITH turned AS (
+		WITH changed AS (
 			UPDATE pull_requests SET failing_checks = CASE WHEN ?3 THEN failing_checks || ?2::text ELSE array_remove(failing_checks, ?2::text) END
 			WHERE base_repo_id = ?0 AND head_id = ?1 AND open AND CASE WHEN ?2::text = ANY (failing_checks) THEN ?4 ELSE ?3 END
 			RETURNING issue_id)
-		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM turned) AS turned
+		SELECT issue_id, (SELECT number FROM issues WHERE id = issue_id), issue_id IN (SELECT issue_id FROM changed) AS changed
 		FROM pull_requests WHERE base_repo_id = ?0 AND head_id = ?1 AND open`,
 		repo.ID, status.CommitID, strings.ToLower(status.Name), status.State.Failed(), status.State == Success).Scan(ctx, &pulls)
 	if err != nil {
 		return err
 	}
-	follows := []outbox.Event{outbox.With(events.OnRepo(events.StatusSet, repo.Repo, repo.Actor.ID()), events.Status{
-		ID: status.ID, CommitID: string(status.CommitID), Name: status.Name, State: string(status.State), URL: status.URL, Description: status.Description,
+	recorded := []outbox.Event{outbox.With(events.OnRepo(events.StatusSet, repo.Repo, repo.Actor.ID()), events.Status{
+		ID: status.ID, CommitID: string(status.CommitID), Name: status.Name,
+		State: string(status.State), URL: status.URL, Description: status.Description,
 	})}
-	turn := events.OnRepo(events.CheckFixed, repo.Repo, repo.Actor.ID())
+	change := events.OnRepo(events.CheckFixed, repo.Repo, repo.Actor.ID())
 	if status.State.Failed() {
-		turn.Kind = events.CheckFailed
+		change.Kind = events.CheckFailed
 	}
 	for _, pull := range pulls {
 		s.p.Live.Signal(tx, live.IssueTopic(pull.IssueID))
-		if turn.IssueID = pull.IssueID; pull.Turned {
-			follows = append(follows, outbox.With(turn, events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}))
+		if pull.Changed {
+			change.IssueID = pull.IssueID
+			payload := events.IssuePayload{Number: pull.Number, Kind: models.KindPR, Check: status.Name, CommitID: string(status.CommitID)}
+			recorded = append(recorded, outbox.With(change, payload))
 		}
 	}
-	if err := s.p.Outbox.Record(ctx, tx, follows...); err != nil {
+	if err := s.p.Outbox.Record(ctx, tx, recorded...); err != nil {
 		return err
 	}
-	outbox.SnapshotBranches(ctx, tx, &follows[0], s.p.Git.Repo(repo.ID), status.CommitID)
+	outbox.SnapshotBranches(ctx, tx, &recorded[0], s.p.Git.Repo(repo.ID), status.CommitID)
 	return nil
 }
 
-func (r Report) read() (status *Status, err error) {
+func (r Report) parse() (status *Status, err error) {
 	status = &Status{State: State(strings.ToLower(strings.TrimSpace(r.State)))}
 	if !slices.Contains([]State{Pending, Success, Failure, Error}, status.State) {
 		return nil, models.Invalid("%.30q is not the state of a check. Use pending, success, failure or error.", r.State).On("state")

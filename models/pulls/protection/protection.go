@@ -76,11 +76,11 @@ func (s *Service) Remove(ctx context.Context, repo access.Repo, typed string) er
 		if !removed {
 			return models.NotFound("%s has no rule with the pattern %q.", repo.FullName(), pattern)
 		}
-		return s.announce(ctx, tx, repo, events.BranchUnprotected, pattern, "removed the protection of %s in %s", pattern, repo.FullName())
+		return s.recordChange(ctx, tx, repo, events.BranchUnprotected, pattern, "removed the protection of %s in %s", pattern, repo.FullName())
 	})
 }
 
-func (s *Service) announce(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, pattern, format string, args ...any) error {
+func (s *Service) recordChange(ctx context.Context, tx *db.Tx, repo access.Repo, kind outbox.Kind, pattern, format string, args ...any) error {
 	if err := audit.RecordOnRepo(ctx, tx, repo, kind, format, args...); err != nil {
 		return err
 	}

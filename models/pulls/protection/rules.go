@@ -3,9 +3,13 @@ package protection
 import (
 	"cmp"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
+	"forge/models"
 	"forge/models/platform/git"
+	"forge/models/platform/text"
 )
 
 // Rules is all that a repository has.
@@ -66,3 +70,73 @@ func (r Rule) Terms() (terms []string) {
 
 // Summary joins the Terms.
 func (r Rule) Summary() string { return cmp.Or(strings.Join(r.Terms(), ", "), "no restrictions") }
+
+const maxPatternChars = 255
+
+// ParsePattern returns a pattern as it is stored: one for branches without refs/heads/, and one for tags with refs/tags/.
+func ParsePattern(typed string) (string, error) {
+	pattern, err := text.RequiredLine("pattern", typed, maxPatternChars)
+	if err != nil {
+		return "", err
+	}
+	if strings.HasPrefix(strings.TrimPrefix(pattern, git.BranchPrefix), "refs/") && !strings.HasPrefix(pattern, git.TagPrefix) {
+		return "", models.Invalid("%q covers no branch and no tag. Write release/* for branches, or refs/tags/v* for tags.", pattern).On("pattern")
+	}
+	pattern = strings.TrimPrefix(pattern, git.BranchPrefix)
+	if !git.ValidRef(git.BranchPrefix + strings.ReplaceAll(pattern, "*", "x")) {
+		return "", models.Invalid("No branch or tag can match %q. Write a name, in which * stands for anything but a slash and ** for anything.",
+			pattern).On("pattern")
+	}
+	return pattern, nil
+}
+
+// CoversTags reports whether the rule is for tags, and not for branches.
+func (r Rule) CoversTags() bool { return strings.HasPrefix(r.Pattern, git.TagPrefix) }
+
+// Target returns "branch" or "tag".
+func (r Rule) Target() string {
+	if r.CoversTags() {
+		return "tag"
+	}
+	return "branch"
+}
+
+// Scope says what the rule covers, such as "the branch main" or "the tags that match v*".
+func (r Rule) Scope() string {
+	name := strings.TrimPrefix(r.Pattern, git.TagPrefix)
+	switch {
+	case !strings.Contains(name, "*"):
+		return "the " + r.Target() + " " + name
+	case r.CoversTags():
+		return "the tags that match " + name
+	}
+	return "the branches that match " + name
+}
+
+// Matches reports whether the rule covers the ref, which is given in full.
+func (r Rule) Matches(ref string) bool {
+	pattern := r.Pattern
+	if !r.CoversTags() {
+		pattern = git.BranchPrefix + pattern
+	}
+	start, _, wild := strings.Cut(pattern, "*")
+	if !wild || !strings.HasPrefix(ref, start) {
+		return pattern == ref
+	}
+	expression := strings.NewReplacer(`\*\*`, `.*`, `\*`, `[^/]*`).Replace(regexp.QuoteMeta(pattern))
+	return regexp.MustCompile(`^` + expression + `$`).MatchString(ref)
+}
+
+// Find returns the rule with the pattern as it was typed, or nil.
+func (rules Rules) Find(typed string) *Rule {
+	pattern := storedPattern(typed)
+	if at := slices.IndexFunc(rules, func(rule Rule) bool { return rule.Pattern == pattern }); at >= 0 {
+		return &rules[at]
+	}
+	return nil
+}
+
+// storedPattern is ParsePattern without its checks, for finding a rule that exists.
+func storedPattern(typed string) string {
+	return strings.TrimPrefix(strings.TrimSpace(typed), git.BranchPrefix)
+}

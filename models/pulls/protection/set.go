@@ -48,7 +48,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 	if err := repo.Check(access.Administer); err != nil {
 		return Saved{}, err
 	}
-	rule, err := clean(typed)
+	rule, err := validate(typed)
 	if err != nil {
 		return Saved{}, err
 	}
@@ -72,7 +72,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 			return models.TooLarge("A repository can have %d rules. Cover several branches with one pattern, such as release/*.",
 				MaxRules).On("pattern")
 		}
-		return s.announce(ctx, tx, repo, events.BranchProtected, rule.Pattern,
+		return s.recordChange(ctx, tx, repo, events.BranchProtected, rule.Pattern,
 			"protected %s in %s: %s", rule.Scope(), repo.FullName(), rule.Summary())
 	})
 	return saved, err
@@ -110,7 +110,7 @@ func (s *Service) tagLike(ctx context.Context, rule Rule) (string, error) {
 	return "", err
 }
 
-func clean(rule Rule) (_ Rule, err error) {
+func validate(rule Rule) (_ Rule, err error) {
 	if rule.Pattern, err = ParsePattern(rule.Pattern); err != nil {
 		return rule, err
 	}

@@ -19,7 +19,7 @@ func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
 func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, &pull.IssueRow) == nil }
 
 // MayJudge reports whether the actor may approve and request changes, and not just comment.
-func MayJudge(repo access.Repo, pull *Pull) bool { return checkJudge(repo, &pull.IssueRow) == nil }
+func MayJudge(repo access.Repo, pull *Pull) bool { return checkVerdict(repo, &pull.IssueRow) == nil }
 
 // MayRequest reports whether the actor may ask for reviews and withdraw requests.
 func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, &pull.IssueRow) == nil }
@@ -37,7 +37,7 @@ func CheckChange(repo access.Repo, issue *models.IssueRow) error {
 	return checkOpen(issue)
 }
 
-func checkJudge(repo access.Repo, issue *models.IssueRow) error {
+func checkVerdict(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err
 	}

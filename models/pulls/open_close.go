@@ -32,9 +32,9 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 	if c.Refusal != nil && (typed.Key == "" || !errs.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
-	err = s.inTurn(ctx, repo.ID, func() error {
+	err = s.withLock(ctx, repo.ID, func() error {
 		// In the turn, so that no prune comes between taking the commits and giving them a ref.
-		if err := s.take(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
+		if err := s.copyCommits(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
 			return err
 		}
 		pull, err = s.open(ctx, repo, c.PullRequest, typed)
@@ -46,7 +46,7 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullRequest, typed NewPull) (*Pull, error) {
 	issue, err := s.issues.CreatePull(ctx, repo, typed.NewIssue, typed.Draft, func(ctx context.Context, w *issues.Work) error {
 		row.IssueID = w.Issue.ID
-		if err := checkOnly(ctx, w.Tx, &row); err != nil {
+		if err := checkNoDuplicate(ctx, w.Tx, &row); err != nil {
 			return err
 		}
 		if _, err := w.Tx.NewInsert().Model(&row).Exec(ctx); err != nil {
@@ -65,23 +65,23 @@ func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullReq
 		return nil, err
 	}
 	// This makes its ref, and catches a push that was settled before it could be seen. It is open either way.
-	if _, err := s.refresh(ctx, repo, pull, cause{}); err != nil {
+	if _, err := s.refresh(ctx, repo, pull, refreshCause{}); err != nil {
 		s.p.Log.WarnContext(ctx, "a new pull request's ref was left to a job", "pull", pull.Ref(), "error", err)
 	}
 	return pull, nil
 }
 
-// checkOnly holds that at most one pull request is open for a head and a base.
-func checkOnly(ctx context.Context, q db.Querier, row *models.PullRequest) error {
-	number, err := existing(ctx, q, row)
+// checkNoDuplicate holds that at most one pull request is open for a head and a base.
+func checkNoDuplicate(ctx context.Context, q db.Querier, row *models.PullRequest) error {
+	number, err := findOpenPull(ctx, q, row)
 	if number != 0 {
-		return secondPull(number)
+		return duplicateError(number)
 	}
 	return err
 }
 
-// work is issues.Service.Work for a person's request, which must name a pull request.
-func (s *Service) work(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
+// changePull is issues.Service.Work for a person's request, which must name a pull request.
+func (s *Service) changePull(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
 	}
@@ -95,4 +95,28 @@ func (s *Service) work(ctx context.Context, repo access.Repo, number int64, text
 
 func notAPull(issue *models.IssueRow) error {
 	return models.NotFound("%s is an issue, not a pull request.", issue.Ref())
+}
+
+// Closing is a close as it was asked for.
+type Closing struct {
+	Comment    string
+	DeleteHead bool // the close is refused if the branch must stay
+}
+
+// Close closes a pull request, and then deletes its branch if that was asked for.
+// It reports whether the pull request was open. The lines are as in Merge.
+func (s *Service) Close(ctx context.Context, repo access.Repo, pull *Pull, closing Closing) (wasOpen bool, lines []string, err error) {
+	if closing.DeleteHead {
+		if err := s.checkDeleteOption(ctx, repo, pull, false); err != nil {
+			return false, nil, err
+		}
+	}
+	results, err := s.issues.Close(ctx, repo, []int64{pull.Number}, issues.Closing{Comment: issues.NewComment{Body: closing.Comment}})
+	if err != nil {
+		return false, nil, err
+	}
+	if closing.DeleteHead {
+		lines, err = s.deleteHeadAfter(ctx, repo, pull, "closed")
+	}
+	return results[0].Changed, lines, err
 }

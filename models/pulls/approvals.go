@@ -2,8 +2,10 @@ package pulls
 
 import (
 	"context"
+	"slices"
 
 	"forge/models"
+	"forge/models/issues"
 	"forge/models/platform/git"
 )
 
@@ -56,4 +58,41 @@ func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, n
 		return nil
 	})
 	return other, err
+}
+
+// pusherSQL is who answers for the push "p": its pusher, or whoever added the deploy key that made it.
+const pusherSQL = `coalesce(p.pusher_id, (SELECT added_by_id FROM ssh_keys WHERE id = p.deploy_key_id))`
+
+// recordPushers copies the pushes to the head's branch by anyone but the author, also those from before the pull request was opened.
+// A push that only made the branch again at formerHead changed nothing, and is stored as going from there to there.
+func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, formerHead git.ID) error {
+	if row.HeadRepoID == 0 {
+		return nil // only its author can push to refs/for
+	}
+	// Each line of "requested" is "OLD NEW REF", with ids of 40 digits.
+	_, err := w.Tx.ExecContext(ctx, `
+		INSERT INTO pull_pushes (issue_id, push_id, pusher_id, before_id, after_id)
+		SELECT ?0, p.id, u.id, CASE WHEN before_id = ?4 AND after_id = ?5 THEN after_id ELSE before_id END, after_id
+		FROM pushes p JOIN users u ON u.id = `+pusherSQL+`, position(?3::bytea IN p.requested) AS name_at,
+			encode(substring(p.requested FROM name_at - 81 FOR 40), 'escape') AS before_id,
+			encode(substring(p.requested FROM name_at - 40 FOR 40), 'escape') AS after_id
+		WHERE p.repo_id = ?1 AND u.id <> ?2 AND p.state <> 'failed' AND name_at > 0
+		ON CONFLICT DO NOTHING`,
+		row.IssueID, row.HeadRepoID, w.Issue.AuthorID, []byte(" "+git.BranchPrefix+row.HeadBranch+"\n"), git.NoID, formerHead)
+	return err
+}
+
+// markPushers sets Pushed on each reviewer who approves and has pushed commits to the head.
+// That lasts through a force-push, since a rebase keeps their changes under other ids.
+func (s *Service) markPushers(ctx context.Context, pull *Pull, reviewers []Reviewer) error {
+	if !slices.ContainsFunc(reviewers, Reviewer.approves) {
+		return nil
+	}
+	var pushers []int64
+	err := s.p.DB.NewSelect().Table("pull_pushes").Distinct().Column("pusher_id").
+		Where("issue_id = ? AND after_id NOT IN (before_id, ?)", pull.ID, git.NoID).Scan(ctx, &pushers)
+	for i, reviewer := range reviewers {
+		reviewers[i].Pushed = reviewer.approves() && slices.Contains(pushers, reviewer.Person.ID)
+	}
+	return err
 }

@@ -23,7 +23,7 @@ type Requests struct{ Add, Remove []string }
 
 // Request makes all of the changes or none. Asking someone who has reviewed already asks them again.
 func (s *Service) Request(ctx context.Context, repo access.Repo, number int64, requests Requests) error {
-	return s.work(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error { return request(ctx, repo, w, requests) })
+	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error { return request(ctx, repo, w, requests) })
 }
 
 func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
@@ -39,13 +39,13 @@ func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Req
 	return changeRequests(ctx, repo, w, requests)
 }
 
-// asked is a person or a team.
-type asked struct {
+// requestee is a person or a team.
+type requestee struct {
 	userID, teamID int64
 	name           string
 }
 
-func (a asked) details() models.EventDetails {
+func (a requestee) details() models.EventDetails {
 	if a.teamID == 0 {
 		return models.EventDetails{}
 	}
@@ -53,7 +53,7 @@ func (a asked) details() models.EventDetails {
 }
 
 func changeRequests(ctx context.Context, repo access.Repo, w *issues.Work, requests Requests) error {
-	err := eachAsked(ctx, w.Tx, repo, requests.Remove, func(who asked) error {
+	err := eachRequestee(ctx, w.Tx, repo, requests.Remove, func(who requestee) error {
 		removed, err := db.Changed(w.Tx.ExecContext(ctx,
 			`DELETE FROM pull_review_requests WHERE issue_id = ? AND (user_id = ? OR team_id = ?)`, w.Issue.ID, who.userID, who.teamID))
 		if removed {
@@ -64,22 +64,23 @@ func changeRequests(ctx context.Context, repo access.Repo, w *issues.Work, reque
 	if err != nil {
 		return err
 	}
-	return eachAsked(ctx, w.Tx, repo, requests.Add, func(who asked) error { return addRequest(ctx, repo, w, who) })
+	return eachRequestee(ctx, w.Tx, repo, requests.Add, func(who requestee) error { return addRequest(ctx, repo, w, who) })
 }
 
-func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who asked) error {
+func addRequest(ctx context.Context, repo access.Repo, w *issues.Work, who requestee) error {
 	if who.userID != 0 && who.userID == w.Issue.AuthorID {
 		return models.Invalid("%s wrote this pull request, and so cannot review it.", who.name).On("reviewers")
 	}
 	var people []int64
 	err := w.Tx.NewRaw(`SELECT u.id FROM users u WHERE ?0 AND u.id IN (
-		SELECT ?1::bigint UNION SELECT user_id FROM team_members JOIN teams t ON t.id = team_id WHERE ?2 IN (t.id, t.parent_id)) AND u.id <> ?3 ORDER BY u.id`,
-		access.Holds(repo.Repo, askable(repo)), who.userID, who.teamID, w.Issue.AuthorID).Scan(ctx, &people)
+		SELECT ?1::bigint UNION SELECT user_id FROM team_members JOIN teams t ON t.id = team_id WHERE ?2 IN (t.id, t.parent_id))
+		AND u.id <> ?3 ORDER BY u.id`,
+		access.Holds(repo.Repo, minReviewerRole(repo)), who.userID, who.teamID, w.Issue.AuthorID).Scan(ctx, &people)
 	if err != nil {
 		return err
 	}
 	if len(people) == 0 {
-		return models.Invalid("%s cannot be asked for a review: that takes %s access to %s.", who.name, askable(repo), repo.FullName()).On("reviewers")
+		return models.Invalid("%s cannot be asked for a review: that takes %s access to %s.", who.name, minReviewerRole(repo), repo.FullName()).On("reviewers")
 	}
 	added, err := db.Changed(w.Tx.ExecContext(ctx, `INSERT INTO pull_review_requests (issue_id, user_id, team_id)
 		VALUES (?, nullif(?, 0), nullif(?, 0)) ON CONFLICT DO NOTHING`, w.Issue.ID, who.userID, who.teamID))
@@ -98,21 +99,21 @@ func tooManyRequests() error {
 	return models.TooLarge("At most %d people and teams can be asked for a review at a time.", MaxRequests).On("reviewers")
 }
 
-// askable is the role that a reviewer needs. A request reaches even those who ignore the repository, so a passer-by cannot send one to just anybody.
-func askable(repo access.Repo) models.Role {
+// minReviewerRole is the role that a reviewer needs. A request reaches even those who ignore the repository, so a passer-by cannot send one to just anybody.
+func minReviewerRole(repo access.Repo) models.Role {
 	if repo.Private || issues.MayTriage(repo) {
 		return models.RoleRead
 	}
 	return models.RoleTriage
 }
 
-func eachAsked(ctx context.Context, q db.Querier, repo access.Repo, typed []string, apply func(asked) error) error {
+func eachRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed []string, apply func(requestee) error) error {
 	names := strings.FieldsFunc(strings.Join(typed, ","), func(r rune) bool { return r == ',' || r == ' ' })
 	if len(names) > MaxRequests {
 		return tooManyRequests()
 	}
 	for _, name := range names {
-		who, err := findAsked(ctx, q, repo, name)
+		who, err := findRequestee(ctx, q, repo, name)
 		if err == nil {
 			err = apply(who)
 		}
@@ -123,29 +124,29 @@ func eachAsked(ctx context.Context, q db.Querier, repo access.Repo, typed []stri
 	return nil
 }
 
-// askableTeams is the teams "t" of the organization ?0 that the user ?1 may ask. A secret one would be named on the timeline.
-const askableTeams = `teams t WHERE t.org_id = ?0 AND NOT t.secret AND EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id = ?1)`
+// requestableTeams is the teams "t" of the organization ?0 that the user ?1 may ask. A secret one would be named on the timeline.
+const requestableTeams = `teams t WHERE t.org_id = ?0 AND NOT t.secret AND EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id = ?1)`
 
-func findAsked(ctx context.Context, q db.Querier, repo access.Repo, typed string) (asked, error) {
+func findRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed string) (requestee, error) {
 	if strings.EqualFold(typed, query.Me) {
-		return asked{userID: repo.Actor.ID(), name: repo.Actor.User.Login}, nil
+		return requestee{userID: repo.Actor.ID(), name: repo.Actor.User.Login}, nil
 	}
 	org, slug, isTeam := strings.Cut(text.Name(typed), "/")
 	if !isTeam {
 		user, err := access.FindUser(ctx, q, typed)
 		if err != nil {
-			return asked{}, errs.AsFieldError("reviewers", err)
+			return requestee{}, errs.AsFieldError("reviewers", err)
 		}
-		return asked{userID: user.ID, name: user.Login}, nil
+		return requestee{userID: user.ID, name: user.Login}, nil
 	}
 	var teams []models.Team
-	if err := q.NewRaw(`SELECT t.* FROM `+askableTeams+` AND t.slug = ?2`, repo.OwnerOrgID, repo.Actor.ID(), slug).Scan(ctx, &teams); err != nil {
-		return asked{}, err
+	if err := q.NewRaw(`SELECT t.* FROM `+requestableTeams+` AND t.slug = ?2`, repo.OwnerOrgID, repo.Actor.ID(), slug).Scan(ctx, &teams); err != nil {
+		return requestee{}, err
 	}
 	if len(teams) == 0 || !strings.EqualFold(org, repo.Owner) {
-		return asked{}, models.Invalid("%s has no team %.100q that you can ask. Members can ask the teams that are not secret.", repo.Owner, typed).On("reviewers")
+		return requestee{}, models.Invalid("%s has no team %.100q that you can ask. Members can ask the teams that are not secret.", repo.Owner, typed).On("reviewers")
 	}
-	return asked{teamID: teams[0].ID, name: repo.Owner + "/" + teams[0].Slug}, nil
+	return requestee{teamID: teams[0].ID, name: repo.Owner + "/" + teams[0].Slug}, nil
 }
 
 // Candidates lists up to 100 people who work on the repository, and then teams, whose names contain filter, for a menu of reviewers.
@@ -158,12 +159,12 @@ func (s *Service) Candidates(ctx context.Context, repo access.Repo, authorID int
 	if repo.Private {
 		role = models.RoleRead
 	}
-	err = s.p.DB.NewRaw(`SELECT id, login, name, avatar FROM users u WHERE ?0 AND id <> ?1 AND (login ILIKE ?2 OR name ILIKE ?2) ORDER BY login LIMIT ?3`,
-		access.Holds(repo.Repo, role), authorID, pattern, limit).Scan(ctx, &people)
+	err = s.p.DB.NewRaw(`SELECT id, login, name, avatar FROM users u WHERE ?0 AND id <> ?1 AND (login ILIKE ?2 OR name ILIKE ?2)
+		ORDER BY login LIMIT ?3`, access.Holds(repo.Repo, role), authorID, pattern, limit).Scan(ctx, &people)
 	if err != nil {
 		return nil, nil, err
 	}
-	err = s.p.DB.NewRaw(`SELECT ?2 || t.slug FROM `+askableTeams+` AND ?2 || t.slug ILIKE ?3 AND ?4 ORDER BY t.slug LIMIT ?5`,
+	err = s.p.DB.NewRaw(`SELECT ?2 || t.slug FROM `+requestableTeams+` AND ?2 || t.slug ILIKE ?3 AND ?4 ORDER BY t.slug LIMIT ?5`,
 		repo.OwnerOrgID, repo.Actor.ID(), repo.Owner+"/", pattern,
 		bun.SafeQuery(`EXISTS (SELECT FROM team_repos WHERE repo_id = ? AND team_id IN (t.id, t.parent_id))`, repo.ID), limit).Scan(ctx, &teams)
 	return people, teams, err

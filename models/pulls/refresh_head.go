@@ -10,32 +10,32 @@ import (
 	"forge/models/platform/git"
 )
 
-// happening is an event for the timeline.
-type happening struct {
+// timelineEvent is an event for the timeline.
+type timelineEvent struct {
 	kind    models.EventKind
 	details models.EventDetails
 }
 
-// moveHead brings the ref, the row, the threads and the timeline to next.
-func (s *Service) moveHead(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, why cause) error {
-	if err := s.moveRef(ctx, pull, next.HeadID); err != nil || next == pull.PullRequest {
+// updateHead brings the ref, the row, the threads and the timeline to next.
+func (s *Service) updateHead(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, cause refreshCause) error {
+	if err := s.updatePullRef(ctx, pull, next.HeadID); err != nil || next == pull.PullRequest {
 		return err
 	}
-	happenings, err := s.headHappenings(ctx, pull, next)
-	if err == nil && len(happenings) > 0 && why.proposed == "" {
+	timeline, err := s.headEvents(ctx, pull, next)
+	if err == nil && len(timeline) > 0 && cause.proposed == "" {
 		repo, err = s.asPusher(ctx, repo, next)
 	}
 	if err != nil {
 		return err
 	}
-	for i := range happenings {
-		happenings[i].details.Imported = why.imported
+	for i := range timeline {
+		timeline[i].details.Imported = cause.imported
 	}
-	return s.store(ctx, repo, pull, next, happenings)
+	return s.applyRevision(ctx, repo, pull, next, timeline)
 }
 
-// moveRef also keeps the former head, which the timeline, reviews and threads may name after a force-push.
-func (s *Service) moveRef(ctx context.Context, pull *Pull, head git.ID) error {
+// updatePullRef also keeps the former head, which the timeline, reviews and threads may name after a force-push.
+func (s *Service) updatePullRef(ctx context.Context, pull *Pull, head git.ID) error {
 	folder := s.p.Git.Repo(pull.RepoID)
 	if now, err := folder.Ref(ctx, pull.HeadRef()); err != nil || now == head {
 		return err
@@ -53,24 +53,24 @@ func (s *Service) moveRef(ctx context.Context, pull *Pull, head git.ID) error {
 	return errors.Join(write.Move(ctx, updates...), write.End())
 }
 
-func (s *Service) headHappenings(ctx context.Context, pull *Pull, next models.PullRequest) (happenings []happening, err error) {
+func (s *Service) headEvents(ctx context.Context, pull *Pull, next models.PullRequest) (timeline []timelineEvent, err error) {
 	switch named := (models.EventDetails{Head: next.HeadBranch}); {
 	case next.HeadDeleted && !pull.HeadDeleted:
-		happenings = append(happenings, happening{models.EventHeadDeleted, named})
+		timeline = append(timeline, timelineEvent{models.EventHeadDeleted, named})
 	case !next.HeadDeleted && pull.HeadDeleted:
-		happenings = append(happenings, happening{models.EventHeadRestored, named})
+		timeline = append(timeline, timelineEvent{models.EventHeadRestored, named})
 	}
 	if next.HeadID == pull.HeadID {
-		return happenings, nil
+		return timeline, nil
 	}
 	folder := s.p.Git.Repo(pull.RepoID)
 	moved := models.EventDetails{Before: string(pull.HeadID), After: string(next.HeadID)}
 	if forward, err := folder.Contains(ctx, next.HeadID, pull.HeadID); err != nil || !forward {
-		return append(happenings, happening{models.EventForcePushed, moved}), err
+		return append(timeline, timelineEvent{models.EventForcePushed, moved}), err
 	}
 	added, err := folder.Reachable(ctx, []git.ID{next.HeadID}, []git.ID{pull.HeadID, next.BaseID}, s.p.Limits.CommitsPerPush)
 	moved.Commits = len(added)
-	return append(happenings, happening{models.EventPushed, moved}), err
+	return append(timeline, timelineEvent{models.EventPushed, moved}), err
 }
 
 // asPusher returns a handle that credits whoever left the head's branch as it is. It has no rights: they may have none here.
