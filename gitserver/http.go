@@ -33,7 +33,7 @@ func splitRoute(path string) (repo, route string, ok bool) {
 	return "", "", false
 }
 
-// ServeHTTP serves git's smart HTTP protocol and Git LFS. It takes tokens and never cookies.
+// ServeHTTP serves git's smart HTTP protocol and Git LFS. It authenticates by token, never by cookie.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")
 	if path, route, ok := splitLFSRoute(r.URL.Path); ok {
@@ -59,10 +59,10 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case err != nil:
 		s.refuse(w, r, err)
 	case mode == git.Advertise && command == uploadPack && t.repo.Moved:
-		// A fetch has no other way to tell the person. Git follows, and prints the new address.
+		// A redirect is the only way to tell a fetch of the new name. Git follows it and prints the new address.
 		http.Redirect(w, r, t.repo.Path()+".git/info/refs?service="+command, http.StatusMovedPermanently)
 	case mode == git.Request && r.Header.Get("Content-Type") != "application/x-"+command+"-request":
-		// No form on another site can send this type along with credentials that a browser remembers.
+		// This prevents cross-site requests: an HTML form cannot send this content type with the browser's saved credentials.
 		http.Error(w, "Send this request as application/x-"+command+"-request.", http.StatusUnsupportedMediaType)
 	default:
 		s.exchangeHTTP(w, r, t, mode)
@@ -99,7 +99,7 @@ func (s *Server) authenticate(r *http.Request) (access.Actor, error) {
 func (s *Server) exchangeHTTP(w http.ResponseWriter, r *http.Request, t target, mode git.Mode) {
 	w.Header().Set("Content-Type", "application/x-"+t.command+"-result")
 	if t.command == receivePack && r.ContentLength == int64(len(flushPacket)) {
-		// Ahead of a large push, git tries its credentials on an empty one.
+		// Before a large push, git tests its credentials with an empty request.
 		return
 	}
 	streams := newHTTPStreams(w, r)

@@ -12,7 +12,7 @@ import (
 	"forge/models/present"
 )
 
-// refuse answers in plain text, which git prints.
+// refuse sends an error as plain text, which git prints.
 func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	explained := s.explain(w, r, err)
 	if explained.Code == models.CodeUnauthenticated {
@@ -21,7 +21,8 @@ func (s *Server) refuse(w http.ResponseWriter, r *http.Request, err error) {
 	http.Error(w, explained.Message, status(explained.Code))
 }
 
-// refuseInProtocol answers a POST. Git shows the body of a failed GET, but of a POST only what comes inside the protocol.
+// refuseInProtocol sends an error in response to a POST.
+// Git prints the body of a failed GET, but for a POST it prints only errors that are packets of its protocol.
 func (s *Server) refuseInProtocol(w http.ResponseWriter, r *http.Request, command string, err error) {
 	w.Header().Set("Content-Type", "application/x-"+command+"-result")
 	if message := s.explain(w, r, err).Message; command == receivePack {
@@ -35,7 +36,7 @@ func challenge(w http.ResponseWriter) {
 	w.Header().Set("WWW-Authenticate", `Basic realm="Forge", charset="UTF-8"`)
 }
 
-// explain logs a fault of the server's, and returns what the client may be told.
+// explain logs an error if the server is at fault, and returns the error that the client may see.
 func (s *Server) explain(w http.ResponseWriter, r *http.Request, err error) *models.Error {
 	explained := *errs.Explain(err)
 	if r.Context().Err() != nil || errors.Is(err, context.Canceled) {
@@ -51,7 +52,7 @@ func (s *Server) explain(w http.ResponseWriter, r *http.Request, err error) *mod
 	return &explained
 }
 
-// status answers an invalid request with 400, since git sends no fields that could be at fault.
+// status maps an error code to an HTTP status. An invalid request gets 400, since git sends no form fields.
 func status(code models.Code) int {
 	if code == models.CodeInvalid {
 		return http.StatusBadRequest

@@ -12,21 +12,20 @@ import (
 	"forge/models"
 )
 
-// drainTimeout bounds how long the rest of a refused upload is thrown away.
+// drainTimeout limits how long the rest of a refused upload is read and discarded.
 const drainTimeout = time.Minute
 
-// maxBuffered bounds the part of an answer that waits for the end of its request. Proxies
-// such as nginx stop passing a request on once its answer has begun.
+// maxBuffered limits how much of a response is held back until the request has been read.
+// Proxies such as nginx stop forwarding a request once its response has started.
 const maxBuffered = 64 * models.KiB
 
-// httpStreams lends a request's body and response to git's goroutines, and takes
-// them back: net/http allows no use of either once the handler has returned. Every
-// use ends in drain or interrupt, since a body left unread in full duplex breaks the connection.
+// httpStreams lets git's goroutines read a request body and write its response. It cuts them off before the handler returns, as
+// net/http requires. The handler must end with drain or interrupt, because in full duplex an unread body breaks the connection.
 type httpStreams struct {
 	w        http.ResponseWriter
 	r        *http.Request
 	control  *http.ResponseController
-	preamble string // goes ahead of git's first byte
+	preamble string // is sent before git's first byte
 
 	reading, writing sync.Mutex
 	stopped          atomic.Bool
@@ -37,7 +36,7 @@ type httpStreams struct {
 
 func newHTTPStreams(w http.ResponseWriter, r *http.Request) *httpStreams {
 	s := &httpStreams{w: w, r: r, control: http.NewResponseController(w)}
-	// Git answers while it still reads, and takes as long as it takes.
+	// Git responds while it is still reading, and a transfer has no fixed time limit.
 	_ = s.control.EnableFullDuplex()
 	_ = s.control.SetReadDeadline(time.Time{})
 	_ = s.control.SetWriteDeadline(time.Time{})
@@ -107,7 +106,7 @@ func (s *httpStreams) flushBuffer() (err error) {
 	return err
 }
 
-// stop takes the response back, and reports whether it has begun. Either drain or interrupt must follow.
+// stop ends git's use of the response, and reports whether git has written to it. The caller must then call drain or interrupt.
 func (s *httpStreams) stop() (began bool) {
 	s.stopped.Store(true)
 	if !s.writing.TryLock() {
@@ -118,15 +117,15 @@ func (s *httpStreams) stop() (began bool) {
 	return s.began
 }
 
-// drain reads what is left of the request. A git client looks at the answer
-// only when it has sent everything, so hanging up would hide the reason from it.
+// drain discards the rest of the request.
+// A git client reads the response only after it has sent everything, so closing the connection early would hide the error from it.
 func (s *httpStreams) drain() { s.readUntil(time.Now().Add(drainTimeout)) }
 
-// interrupt takes the body back without waiting for the client.
+// interrupt ends git's use of the request body without waiting for the client.
 func (s *httpStreams) interrupt() { s.readUntil(time.Now()) }
 
 func (s *httpStreams) readUntil(deadline time.Time) {
-	// Past the end of the body, a deadline would hit the connection's next request.
+	// Once the body has been read, a deadline would apply to the connection's next request.
 	if s.bodyPending() {
 		_ = s.control.SetReadDeadline(deadline)
 	}

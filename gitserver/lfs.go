@@ -34,7 +34,7 @@ func splitLFSRoute(path string) (repo, route string, ok bool) {
 	return path[:at], path[at+len(lfsRoute)+1:], ok
 }
 
-// lfsCommand returns the git command whose rights an LFS operation needs.
+// lfsCommand returns the git command that needs the same access as an LFS operation.
 func lfsCommand(operation string) (string, error) {
 	switch operation {
 	case lfsDownload:
@@ -45,13 +45,13 @@ func lfsCommand(operation string) (string, error) {
 	return "", models.Invalid("%.40q is not a Git LFS operation. Use download or upload.", operation)
 }
 
-// lfsURL returns the target's LFS endpoint under its present name.
+// lfsURL returns the LFS endpoint of the repository under its current name.
 func (s *Server) lfsURL(t target) string { return s.core.Site.HTTPCloneURL(t.fullName()) + lfsRoute }
 
 func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route string) {
 	var err error
 	oid, isObject := strings.CutPrefix(route, "objects/")
-	size, _ := strconv.ParseInt(r.URL.Query().Get("size"), 10, 64) // a wrong one names no content
+	size, _ := strconv.ParseInt(r.URL.Query().Get("size"), 10, 64) // an invalid size matches no object
 	switch object := (lfs.Object{OID: oid, Size: size}); {
 	case route == "objects/batch" && r.Method == http.MethodPost:
 		err = s.lfsBatch(w, r, path)
@@ -60,7 +60,7 @@ func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route st
 	case isObject && (r.Method == http.MethodGet || r.Method == http.MethodHead):
 		err = s.lfsGet(w, r, path, object)
 	default:
-		// git-lfs takes a 404 for its locks to mean that there are none to check, and pushes without a word.
+		// git-lfs treats a 404 from the locks API as "no locks", and pushes without a warning.
 		if _, _, err = s.authorizeLFS(r, lfsDownload, path); err == nil {
 			err = models.NotFound("Forge stores Git LFS objects, and does not lock files.")
 		}
@@ -70,7 +70,7 @@ func (s *Server) serveLFS(w http.ResponseWriter, r *http.Request, path, route st
 	}
 }
 
-// authorizeLFS also returns when the request's credential expires, if it is a ticket.
+// authorizeLFS authorizes and admits an LFS request. If the credential is a ticket, it also returns when that expires.
 func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target, expires time.Time, err error) {
 	command, err := lfsCommand(operation)
 	if err != nil {
@@ -87,12 +87,12 @@ func (s *Server) authorizeLFS(r *http.Request, operation, path string) (t target
 	return t, expires, admission.Admit(r.Context(), t.actor())
 }
 
-// authorizeObjects is authorize that also finds the repository which the actor's own push is
-// creating. Over SSH that push is under way before git-lfs uploads; over HTTP it begins afterwards.
+// authorizeObjects is authorize for LFS. It also finds a repository that the actor's own push is still
+// creating: over SSH that push starts before git-lfs uploads, while over HTTP it starts afterwards.
 func (s *Server) authorizeObjects(ctx context.Context, actor access.Actor, command, path string) (target, error) {
 	t, refusal := s.authorize(ctx, actor, command, path)
 	if refusal == nil && command == receivePack && t.exists() {
-		// authorize lets readers push too, for the sake of refs/for.
+		// authorize lets readers push to refs/for, but uploading needs write access.
 		if refusal = t.repo.Check(access.Push); refusal != nil && t.repo.May(access.Participate) {
 			refusal = models.Forbidden("%s To propose Git LFS files, push them to a fork.", refusal)
 		}
@@ -145,7 +145,7 @@ func (s *Server) lfsGet(w http.ResponseWriter, r *http.Request, path string, obj
 	return nil
 }
 
-// deadlineReader moves a deadline of the connection on with each read, so that only a stall ends a transfer.
+// deadlineReader extends a deadline of the connection on each read, so that a transfer times out only if it stalls.
 type deadlineReader struct {
 	source      io.Reader
 	setDeadline func(time.Time) error

@@ -26,7 +26,7 @@ type batchResponse struct {
 	Objects  []batchObject `json:"objects"`
 }
 
-// batchObject has neither actions nor an error if it needs no upload.
+// batchObject is the response for one object. It has no actions and no error if the server has the object already.
 type batchObject struct {
 	lfs.Object
 
@@ -65,7 +65,7 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 	if err := admission.Work(r.Context()); err != nil {
 		return err
 	}
-	// The answer repeats the credential for each object, and is copied as it is encoded.
+	// Count the response against the memory limit. It repeats the credential for each object, and encoding copies it.
 	if err := meter.Charge(r.Context(), 2*len(request.Objects)*(objectBytes+len(r.Header.Get("Authorization")))); err != nil {
 		return err
 	}
@@ -105,15 +105,15 @@ func (s *Server) lfsBatch(w http.ResponseWriter, r *http.Request, path string) e
 }
 
 const (
-	// maxBatch bounds the answer. git-lfs asks for 100 at a time, which takes less than usualBatchBytes.
+	// maxBatch limits the objects in one request. git-lfs asks for 100 at a time, which fits in usualBatchBytes.
 	maxBatch        = 1000
 	usualBatchBytes = 32 * models.KiB
-	// objectBytes is about what one object takes in the answer, without its credential.
+	// objectBytes is the approximate size of one object in the response, without its credential.
 	objectBytes = 300
 )
 
-// receiveBatch reads the request, which must come before its authorization, since it names the operation.
-// An unusually large one is admitted first, for whoever its token names, or else as anonymous.
+// receiveBatch reads a batch request. That happens before authorization, because the body names the operation.
+// An unusually large request must therefore pass admission first, as its token's user or else as anonymous.
 func (s *Server) receiveBatch(w http.ResponseWriter, r *http.Request) (request batchRequest, err error) {
 	if 0 <= r.ContentLength && r.ContentLength <= usualBatchBytes {
 		return s.readBatch(w, r)

@@ -165,7 +165,7 @@ func TestLFSContentGoesOnlyWhenNothingNeedsIt(t *testing.T) {
 	fixture.Equal(t, []bool{s.stored(shared), s.stored(early)}, []bool{true, true})
 	s.Exec(`DELETE FROM repos WHERE id = ?; UPDATE lfs_early_objects SET created_at = now() - interval '25 hours'`, fork.ID)
 
-	// The content that is now due to go is being sent to another repository.
+	// The content is due for deletion, but is being uploaded to another repository.
 	body, send := io.Pipe()
 	done := make(chan error, 1)
 	go func() { done <- s.LFS.Put(ctx, bobs, shared, body) }()

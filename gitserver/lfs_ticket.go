@@ -18,8 +18,8 @@ const (
 	ticketLifetime  = 30 * time.Minute
 )
 
-// ticket carries over to HTTP that someone proved a key over SSH. It opens only the LFS
-// routes of one repository, and grants nothing itself: each use checks the key's rights anew.
+// ticket is a signed credential that lets a client that authenticated over SSH use the LFS routes of one repository.
+// It grants no access itself: each request checks the SSH key's access again.
 type ticket struct {
 	Fingerprint string    `json:"key"`
 	Holder      holder    `json:"holder"`
@@ -28,7 +28,7 @@ type ticket struct {
 	Expires     time.Time `json:"expires"`
 }
 
-// holder keeps a ticket from following its key to another account or repository.
+// holder identifies the key's owner, so that a ticket stops working if the key moves to another account or repository.
 type holder struct {
 	UserID      int64 `json:"user,omitempty"`
 	DeployKeyID int64 `json:"deploy_key,omitempty"`
@@ -41,7 +41,7 @@ func holderOf(actor access.Actor) holder {
 	return holder{UserID: actor.ID()}
 }
 
-// issueTicket answers git-lfs-authenticate.
+// issueTicket handles the SSH command git-lfs-authenticate.
 func (s *Server) issueTicket(ctx context.Context, request SSHRequest) error {
 	command, err := lfsCommand(request.Operation)
 	if err != nil {

@@ -1,5 +1,4 @@
-// Package gitserver serves push, fetch and Git LFS. SSH and smart HTTP are two thin
-// readers of one service, so they agree on everything.
+// Package gitserver serves push, fetch and Git LFS over SSH and smart HTTP. Both transports call the same code, so they behave alike.
 package gitserver
 
 import (
@@ -21,17 +20,16 @@ import (
 	"forge/models/repos/reach"
 )
 
-// The commands that git clients ask for.
 const (
 	uploadPack    = "git-upload-pack"
 	uploadArchive = "git-upload-archive"
 	receivePack   = "git-receive-pack"
 )
 
-// packWaitTimeout is how long a clone waits in silence for a pack that is being made for another. Proxies give up after a minute.
+// packWaitTimeout is how long a clone waits for a pack that is being built for another client. Proxies time out after a minute of silence.
 const packWaitTimeout = 45 * time.Second
 
-// Server is the service.
+// Server serves git clients.
 type Server struct {
 	core      *core.Services
 	transfers *transfers
@@ -40,7 +38,7 @@ type Server struct {
 	timings metrics.Timings
 }
 
-// New installs the hooks and returns the service.
+// New installs git's hook script and returns the server.
 func New(services *core.Services) (*Server, error) {
 	s := &Server{
 		core:      services,
@@ -55,12 +53,12 @@ func New(services *core.Services) (*Server, error) {
 // Shutdown refuses new transfers and waits for those under way. When ctx ends, it stops them.
 func (s *Server) Shutdown(ctx context.Context) error { return s.transfers.drain(ctx) }
 
-// target is a command that its actor may run.
+// target is a git command and the repository that the actor is authorized to run it on.
 type target struct {
 	command string
 	repo    access.Repo
 
-	// In place of repo, for a push that creates it.
+	// These are set instead of repo for a push that creates the repository.
 	owner access.Owner
 	name  string
 }
@@ -89,7 +87,7 @@ func (s *Server) authorize(ctx context.Context, actor access.Actor, command, pat
 	}
 	found, err := s.find(ctx, actor, command, ownerName, name)
 	if errs.Is(err, models.CodeConflict) {
-		// The push that holds the name may have crashed a moment ago.
+		// The name is reserved by a push that is creating the repository. If that push has crashed, the sweep frees it.
 		if err := s.core.Refs.Sweep(ctx); err != nil {
 			return target{}, err
 		}
@@ -117,7 +115,7 @@ func splitPath(path string) (owner, name string, ok bool) {
 	return owner, name, owner != "" && strings.Count(path, "/") == 1 && !strings.ContainsAny(path, "?#:")
 }
 
-// serve waits for its turn, and then lets git talk to the client until one of them is done or the client stalls.
+// serve waits for a free slot, and then connects git to the client until one of them is done or the client stalls.
 func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (err error) {
 	defer func(start time.Time) { s.recordMetrics(start, t.command, exchange.Mode, err) }(time.Now())
 	ctx, leave, err := s.transfers.enter(ctx)
@@ -148,7 +146,7 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	return s.receive(ctx, t, exchange)
 }
 
-// admitProcess waits until git may run for the actor. A shutdown ends the wait of those who have not got that far.
+// admitProcess waits for a slot to run git in. A shutdown ends the wait with an error.
 func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release func(), err error) {
 	waiting, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -157,8 +155,8 @@ func (s *Server) admitProcess(ctx context.Context, actor access.Actor) (release 
 	return release, explainBusy(actor, err)
 }
 
-// explainBusy turns a refusal for lack of slots into the error that git can act on. Over HTTP git sends its token only
-// after a 401, so a member's fetch of a public repository starts as anonymous. And git shows no text of a 429.
+// explainBusy turns a "too busy" error into one that git can act on. An anonymous client gets a 401, because git sends
+// its token only after one, and members have slots of their own. Others get a 503, because git shows no text for a 429.
 func explainBusy(actor access.Actor, err error) error {
 	switch {
 	case !errs.Is(err, models.CodeRateLimited):
@@ -171,7 +169,7 @@ func explainBusy(actor access.Actor, err error) error {
 
 func (s *Server) stallTimeout() time.Duration { return s.core.Limits.Stall() }
 
-// recordMetrics counts one run of git for a client. A push that a hook refuses is still "ok" to git.
+// recordMetrics counts and times one run of git. A push that a hook refuses counts as "ok", since git itself succeeds.
 func (s *Server) recordMetrics(start time.Time, command string, mode git.Mode, err error) {
 	outcome := "ok"
 	if _, gitGaveUp := errors.AsType[*git.ExitError](err); gitGaveUp || errors.Is(err, context.Canceled) {

@@ -105,7 +105,7 @@ func (s *scene) quarantines() int {
 	return len(fixture.Must(filepath.Glob(filepath.Join(s.Git.Repo(s.repo.ID).Dir(), "objects", "tmp_objdir-*")))(s.t))
 }
 
-// expectReleased checks that nothing of a failed push is left, and that its turn is free for the next.
+// expectReleased checks that a failed push has left nothing behind, and has freed its slot.
 func (s *scene) expectReleased() {
 	s.t.Helper()
 	harness.Eventually(s.t, "git is gone", func() bool { return !fixture.Must(s.Git.Repo(s.repo.ID).Writing())(s.t) })
@@ -262,7 +262,7 @@ func TestNoPushIsAcceptedUnrecorded(t *testing.T) {
 	s.work.Git("push", "origin", "main")
 }
 
-// To a git that has listed the refs, one that another push then deletes looks as an empty one does.
+// If another push deletes a ref after git has listed it, git sees the same as for an empty ref file.
 func TestABranchThatIsBeingDeletedStopsNoOtherWrite(t *testing.T) {
 	s := newScene(t, usual)
 	s.work.Git("push", "origin", "main")

@@ -24,17 +24,16 @@ type SSHRequest struct {
 	Stderr   io.Writer
 
 	// For git-lfs-authenticate.
-	Operation   string // the word after the path
-	Fingerprint string // of the key that the client proved
+	Operation   string // "upload" or "download"
+	Fingerprint string // of the key that the client authenticated with
 }
 
-// IsCommand reports whether ServeSSH serves the command.
 func IsCommand(name string) bool {
 	return name == uploadPack || name == receivePack || name == uploadArchive || name == lfsAuthenticate
 }
 
-// ServeSSH returns git's exit status, or an error that the client has not been
-// told of. The caller then closes the session, which ends any blocked read or write.
+// ServeSSH runs a git command. It returns git's exit status, or an error that the caller must show to the client.
+// The caller must then close the session, which ends any blocked read or write.
 func (s *Server) ServeSSH(ctx context.Context, request SSHRequest) (status int, err error) {
 	if !IsCommand(request.Command) {
 		return 0, models.Invalid("%.50q is not a git command that Forge serves.", request.Command)
@@ -46,7 +45,7 @@ func (s *Server) ServeSSH(ctx context.Context, request SSHRequest) (status int, 
 	if err != nil {
 		return 0, err
 	}
-	// A push hears of it from its hook, over either transport.
+	// For a push, the pre-receive hook prints this note, on both transports.
 	if t.repo.Moved && t.command != receivePack {
 		_, _ = fmt.Fprintln(request.Stderr, hooks.MovedNote(t.repo, s.core.Site))
 	}

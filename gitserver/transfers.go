@@ -12,11 +12,11 @@ import (
 
 // transfers tracks the pushes and fetches under way, so that a shutdown can wait for them.
 type transfers struct {
-	// closing ends when no more may begin, and aborted when those under way must stop.
+	// closing is canceled when no more transfers may start, and aborted when the running ones must stop.
 	closing, aborted context.Context
 	close, abort     context.CancelFunc
 
-	mu      sync.Mutex // orders each beginning before or after the shutdown
+	mu      sync.Mutex // makes each transfer start either before the shutdown or not at all
 	running sync.WaitGroup
 }
 
@@ -31,7 +31,7 @@ func shutdownError() error {
 	return models.Unavailable("The server is shutting down. Try again in a moment.")
 }
 
-// enter begins a transfer. The context that it returns ends when a shutdown runs out of time.
+// enter registers a transfer. The context that it returns is canceled when a shutdown times out.
 func (t *transfers) enter(ctx context.Context) (_ context.Context, leave func(), err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
@@ -61,8 +61,8 @@ func (t *transfers) drain(ctx context.Context) error {
 	return nil
 }
 
-// cancelOnStall returns a context that ends once no byte has passed either way for limit.
-// While git works it sends a keepalive every few seconds, so silence is the client's.
+// cancelOnStall returns a context that is canceled once no byte has been sent or received for limit.
+// Git sends a keepalive every few seconds while it works, so silence means that the client has stalled.
 func cancelOnStall(ctx context.Context, exchange *git.Exchange, limit time.Duration) (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	timer := time.AfterFunc(limit, func() {

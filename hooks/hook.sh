@@ -1,5 +1,5 @@
 #!/bin/sh
-# Forge writes this file at start. It hands the hook's input to the daemon on
+# Forge writes this file at start. It sends the hook's input to the server on
 # descriptor 3, as fields that end in NUL, prints the reply and exits as told.
 {
 	printf '%s\0' "${0##*/}" "$GIT_QUARANTINE_PATH" "${GIT_PUSH_OPTION_COUNT:=0}"
@@ -9,7 +9,7 @@
 		i=$((i + 1))
 	done
 	if [ "${0##*/}" = proc-receive ]; then
-		# Git and the daemon talk to and fro. Cat ends when git has heard the report.
+		# Relay git's side of the exchange to the server. cat ends when git closes its input.
 		printf '\0'
 		exec 4<&0
 		cat <&4 &

@@ -6,17 +6,16 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// MergeMethod is how a pull request's commits come into its base.
+// MergeMethod is how a pull request's commits are added to its base.
 type MergeMethod string
 
-// The methods.
 const (
 	MergeCommit MergeMethod = "merge"
 	Squash      MergeMethod = "squash"
 	Rebase      MergeMethod = "rebase"
 )
 
-// ParseMergeMethod reads a method as people type it.
+// ParseMergeMethod parses a method that a user typed.
 func ParseMergeMethod(typed string) (MergeMethod, error) {
 	method := MergeMethod(strings.ToLower(strings.TrimSpace(typed)))
 	if method != MergeCommit && method != Squash && method != Rebase {
@@ -25,7 +24,7 @@ func ParseMergeMethod(typed string) (MergeMethod, error) {
 	return method, nil
 }
 
-// PullRequest is what a pull request has beside its Issue.
+// PullRequest holds the columns that a pull request has in addition to those of its issue.
 type PullRequest struct {
 	bun.BaseModel `bun:"table:pull_requests,alias:pr"`
 
@@ -34,29 +33,29 @@ type PullRequest struct {
 	BaseBranch  string
 	HeadRepoID  int64  `bun:",nullzero"` // 0 for a push to refs/for, and once a fork is purged
 	HeadBranch  string // or the topic of a push to refs/for
-	ProposerID  int64  `bun:",nullzero"` // who pushes to refs/for
-	HeadPrivate bool   // it was opened from a fork that was private then
+	ProposerID  int64  `bun:",nullzero"` // the user who opened it by a push to refs/for
+	HeadPrivate bool   // the fork was private when the pull request was opened
 	HeadDeleted bool
 
-	// Its diff is from MergeBase to HeadID. BaseID is the tip of the base when those were last worked out.
+	// The diff goes from MergeBase to HeadID. BaseID is the tip that the base had when they were last computed.
 	HeadID, BaseID, MergeBase ObjectID
 	Commits                   int
 
-	// MergeID is the base's tip after the merge. MergeMethod is empty if a plain push merged it.
+	// MergeID is the base's tip after the merge. It is saved just before the base moves, so it does not prove that the merge happened.
+	// MergeMethod is empty if a plain push merged the pull request.
 	MergeID     ObjectID
 	MergeMethod MergeMethod
 	MergerID    int64 `bun:",nullzero"`
 }
 
-// Verdict is what a review says.
+// Verdict is the outcome of a review.
 type Verdict string
 
-// The verdicts.
 const (
 	Approved         Verdict = "approved"
 	ChangesRequested Verdict = "changes_requested"
 	Commented        Verdict = "commented"
 )
 
-// Judges reports whether the verdict approves or requests changes, and so can weigh on a merge.
+// Judges reports whether the verdict approves or requests changes, and so can allow or block a merge.
 func (v Verdict) Judges() bool { return v == Approved || v == ChangesRequested }

@@ -9,17 +9,16 @@ import (
 // ObjectID is the id of a git object, in 40 lower-case hexadecimal digits.
 type ObjectID string
 
-// PushState is how far a push has come.
+// PushState says whether a push has been settled, and whether it moved any ref.
 type PushState string
 
-// The states.
 const (
 	PushReceived PushState = "received" // its refs may or may not have moved
 	PushSettled  PushState = "settled"
 	PushFailed   PushState = "failed" // none of its refs moved
 )
 
-// Push records a change to a repository's refs, from before they move.
+// Push is the record of a change to a repository's refs. It is stored before they move: see package refs.
 type Push struct {
 	bun.BaseModel `bun:"table:pushes,alias:p"`
 
@@ -27,12 +26,12 @@ type Push struct {
 	RepoID        int64
 	PusherID      int64     `bun:",nullzero"`
 	DeployKeyID   int64     `bun:",nullzero"`
-	Writer        string    // the name of its git.Write
+	Writer        string    // the name of its git.Write, whose file lock shows whether it is still running
 	State         PushState `bun:",nullzero,default:'received'"`
 	DefaultBranch string
 	Requested     []byte     // in the form of git.FormatUpdates
 	Moved         []byte     `bun:",nullzero,default:''"`
-	Known         []ObjectID `bun:",array,nullzero,default:'{}'"` // emptied once its commits have been read
+	Known         []ObjectID `bun:",array,nullzero,default:'{}'"` // branch tips before the push; emptied once its commits are read
 	CreatedAt     time.Time  `bun:",nullzero,default:now()"`
 	SettledAt     time.Time  `bun:",nullzero"`
 }

@@ -20,13 +20,13 @@ type pushedTip struct {
 	Tip    git.ID
 }
 
-// branchMoves has a row for each branch that a push "p" to the repository ?2 or ?3 moved. move[1] is its tip and move[2] its name.
+// branchMoves has a row for each branch that a push "p" moved in the repositories ?2 and ?3. move[1] is the new tip and move[2] the branch.
 const branchMoves = `pushes p, regexp_matches(encode(p.moved, 'escape'), ' ([0-9a-f]{40}) refs/heads/([^\n]+)', 'g') move
 	WHERE p.repo_id IN (?2, ?3)`
 
-// pushesBelow selects the pushes by ?1 that the pull request ?0 may build on: those to a former base, and those from before
-// the pull request and its head ?4 existed. Later ones only try its commits out.
-// Merges that Forge made are left out, and so is a branch that has since been merged into the base.
+// pushesBelow selects the pushes by the user ?1 that the pull request ?0 may build on: those to one of its former bases, and those from
+// before both it and its head branch ?4 existed. A later push can only be a copy of its commits.
+// Merges made by Forge are left out, and so are branches that have since been merged into the base.
 const pushesBelow = `
 	SELECT p.id AS push_id, move[1] AS tip FROM pull_requests pr JOIN issues pull ON pull.id = pr.issue_id, ` + branchMoves + `
 		AND pr.issue_id = ?0 AND ` + pusherSQL + ` = ?1
@@ -39,7 +39,7 @@ const pushesBelow = `
 					AND encode(convert_to(other.head_branch, 'UTF8'), 'escape') = move[2]))
 	ORDER BY p.id DESC LIMIT ?5`
 
-// findPushBelow returns a push with which the approver was the first to bring one of the pull request's commits, or nil.
+// findPushBelow returns a push in which the approver was the first to push one of the pull request's commits, or nil.
 func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int64) (*pushedTip, error) {
 	args := []any{pull.ID, approverID, pull.BaseRepoID, pull.HeadRepoID, []byte(" " + git.BranchPrefix + pull.HeadBranch + "\n"), maxPushesBelow}
 	var theirs, all []pushedTip
@@ -50,7 +50,7 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	if pull.HeadRepoID != 0 && pull.HeadRepoID != pull.BaseRepoID {
 		folder = folder.Beside(s.p.Git.Repo(pull.HeadRepoID))
 	}
-	// beyond lists the commits of a tip that neither the base nor one of the pushes has.
+	// beyond lists the commits that tip has and that neither the base nor any of the pushes has.
 	beyond := func(tip git.ID, pushes []pushedTip) ([]git.ID, error) {
 		known := collect.Map(pushes, func(push pushedTip) git.ID { return push.Tip })
 		return folder.Reachable(ctx, []git.ID{tip}, append(known, pull.BaseID), s.p.Limits.CommitsPerPush)
@@ -78,7 +78,8 @@ func (s *Service) findPushBelow(ctx context.Context, pull *Pull, approverID int6
 	return nil, nil
 }
 
-// recordPushBelow replaces what the approver's last approval found, since that branch may have been merged or dropped. push may be nil.
+// recordPushBelow stores the result of findPushBelow, which may be nil.
+// It replaces the result from the approver's previous approval, since that branch may have been merged or dropped.
 func recordPushBelow(ctx context.Context, tx *db.Tx, pull *Pull, approverID int64, push *pushedTip) error {
 	_, err := tx.NewDelete().Table("pull_pushes").Where("issue_id = ? AND pusher_id = ? AND below", pull.ID, approverID).Exec(ctx)
 	if err != nil || push == nil {

@@ -9,14 +9,14 @@ import (
 	"forge/models/platform/git"
 )
 
-// standingApprovals picks, from pull_reviews, a pull request's approvals that no change of its base has voided.
+// standingApprovals is a condition on pull_reviews: a pull request's approvals that no change of its base has voided.
 const standingApprovals = `issue_id = ? AND verdict = 'approved' AND NOT voided_by_base`
 
-// maxComparedFiles bounds the comparison of two bases. Bases that differ in more files are taken to change the diff.
+// maxComparedFiles limits the comparison of two bases. If they differ in more files, the diff is assumed to have changed.
 const maxComparedFiles = 100_000
 
-// voidsApprovals reports whether a pull request has approvals, and a change on the side of its base adds to what they approved.
-// That is a move to another branch, or a base that has lost commits.
+// voidsApprovals reports whether a pull request has approvals and a change of its base adds unreviewed changes to its diff.
+// That can happen when it moves to another branch, or when the base loses commits.
 func (s *Service) voidsApprovals(ctx context.Context, was, next models.PullRequest) (bool, error) {
 	if next.BaseID == was.BaseID {
 		return false, nil
@@ -39,8 +39,8 @@ func (s *Service) voidsApprovals(ctx context.Context, was, next models.PullReque
 	return showsOtherChanges(ctx, folder, was.MergeBase, next)
 }
 
-// showsOtherChanges reports whether a file in next's diff starts from other content than it has in oldStart.
-// With fewer commits a diff can still grow: the new base may have a commit that a later one of the head reverts.
+// showsOtherChanges reports whether a file in next's diff differs between the old merge base, oldStart, and the new one.
+// A diff can grow even with fewer commits: the new base may have a commit that a later commit of the head reverts.
 func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, next models.PullRequest) (other bool, err error) {
 	betweenBases := &git.Commit{ID: next.MergeBase, Parents: []git.ID{oldStart}}
 	diff := &git.Commit{ID: next.HeadID, Parents: []git.ID{next.MergeBase}}
@@ -60,11 +60,11 @@ func showsOtherChanges(ctx context.Context, folder *git.Repo, oldStart git.ID, n
 	return other, err
 }
 
-// pusherSQL is who answers for the push "p": its pusher, or whoever added the deploy key that made it.
+// pusherSQL selects the user responsible for the push "p": its pusher, or the user who added the deploy key that made it.
 const pusherSQL = `coalesce(p.pusher_id, (SELECT added_by_id FROM ssh_keys WHERE id = p.deploy_key_id))`
 
-// recordPushers copies the pushes to the head's branch by anyone but the author, also those from before the pull request was opened.
-// A push that only made the branch again at formerHead changed nothing, and is stored as going from there to there.
+// recordPushers stores which users other than the author pushed to the head branch, also before the pull request was opened.
+// A push that only restored the branch at formerHead added nothing, so it is stored with the same id before and after.
 func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, formerHead git.ID) error {
 	if row.HeadRepoID == 0 {
 		return nil // only its author can push to refs/for
@@ -82,8 +82,8 @@ func recordPushers(ctx context.Context, w *issues.Work, row models.PullRequest, 
 	return err
 }
 
-// markPushers sets Pushed on each reviewer who approves and has pushed commits to the head.
-// That lasts through a force-push, since a rebase keeps their changes under other ids.
+// markPushers sets Pushed on each approving reviewer who has pushed commits to the head.
+// A force-push does not reset that, since a rebase keeps their changes under other ids.
 func (s *Service) markPushers(ctx context.Context, pull *Pull, reviewers []Reviewer) error {
 	if !slices.ContainsFunc(reviewers, Reviewer.approves) {
 		return nil

@@ -13,20 +13,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// Comparison is the pull request that a head and a base would make.
+// Comparison is a preview of the pull request that a head and a base would make.
 type Comparison struct {
 	models.PullRequest
-	// In is the head's repository, with the base's beside it, for reading the diff from MergeBase to HeadID and its commits.
+	// In is the repository to read the diff and the commits from: the head's, with the base's objects as alternates.
 	In        access.Repo
-	HeadLabel string // as in Pull
+	HeadLabel string // as Pull.HeadLabel returns it
 	Existing  int64  // the number of the pull request that is open for the two, or 0
-	// Refusal says why Open would refuse the two, if it would.
+	// Refusal is the error that Open would return, or nil.
 	Refusal error
-	// Title and Body are what a form starts with.
+	// Title and Body are the defaults for the form.
 	Title, Body string
 }
 
-// Compare reads a base, where empty means the default branch, and a head: "fix", or "ada:fix" in ada's fork.
+// Compare compares a head with a base. An empty base means the default branch. The head is "fix", or "ada:fix" in ada's fork.
 func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head string) (*Comparison, error) {
 	c := &Comparison{In: repo}
 	if owner, name, branch := splitLabel(base); isNamed(repo, owner, name) {
@@ -56,7 +56,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, base, head stri
 	return c, nil
 }
 
-// fillComparison fills in all that follows from the two sides.
+// fillComparison computes the rest of a comparison whose head and base are set.
 func (s *Service) fillComparison(ctx context.Context, folder *git.Repo, c *Comparison) error {
 	related, err := compareToBase(ctx, folder, &c.PullRequest, c.BaseID)
 	if err != nil {
@@ -84,7 +84,8 @@ func (s *Service) fillComparison(ctx context.Context, folder *git.Repo, c *Compa
 	})
 }
 
-// compareToBase works out where the row's head parts from the tip of a base. If it shares no history with it, all of it differs.
+// compareToBase sets the row's BaseID, MergeBase and Commits for the given tip of the base.
+// If the two share no history, it uses the tip as the merge base.
 func compareToBase(ctx context.Context, folder *git.Repo, row *models.PullRequest, tip git.ID) (related bool, err error) {
 	shared, err := folder.MergeBase(ctx, tip, row.HeadID)
 	if err != nil {
@@ -107,7 +108,8 @@ func duplicateError(number int64) error {
 	return models.Conflict("#%d is open for the same head and base. Push to its head to add to it, or close it to open another.", number).On("head")
 }
 
-// checkForkPrivacy refuses to bring a private fork's commits to people whom it does not let in.
+// checkForkPrivacy refuses a pull request that would expose a private fork's commits: the base must be private too, and the actor needs
+// write access to the fork.
 func checkForkPrivacy(base, head access.Repo) error {
 	switch {
 	case head.ID == base.ID || !head.Private:
@@ -119,7 +121,7 @@ func checkForkPrivacy(base, head access.Repo) error {
 	return head.NeedRole(models.RoleWrite)
 }
 
-// findBranch finds a branch as it was typed.
+// findBranch returns the name and the tip of a branch that a user typed.
 func (s *Service) findBranch(ctx context.Context, repo access.Repo, field, typed string) (string, git.ID, error) {
 	name := strings.TrimPrefix(strings.TrimSpace(typed), git.BranchPrefix)
 	if !text.Storable(name) {
@@ -155,7 +157,7 @@ func (s *Service) headRepo(ctx context.Context, repo access.Repo, head string) (
 	return fork, branch, err
 }
 
-// splitLabel reads "fix" and "ada:fix". An owner may have several forks, which "ada/api-2:fix" or "ada:api-2:fix" tells apart.
+// splitLabel parses "fix" and "ada:fix". If an owner has several forks, "ada/api-2:fix" or "ada:api-2:fix" picks one.
 func splitLabel(label string) (owner, name, branch string) {
 	label = strings.TrimSpace(label)
 	at := strings.LastIndexByte(label, ':')

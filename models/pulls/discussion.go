@@ -19,12 +19,12 @@ type Discussion struct {
 	Threads []*Thread // oldest first, with the viewer's pending ones
 }
 
-// Discussion reads all reviews and threads, with three queries at most. pull is from Get on the same handle.
+// Discussion loads all reviews and threads. pull must have been loaded with the same repo handle.
 func (s *Service) Discussion(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
 	return s.discussion(ctx, repo, pull, math.MaxInt64)
 }
 
-// DiscussionForPage is Discussion with the longest comments folded if there is too much text for one page.
+// DiscussionForPage is like Discussion, but leaves out the text of the longest comments if there is too much for one page.
 func (s *Service) DiscussionForPage(ctx context.Context, repo access.Repo, pull *Pull) (*Discussion, error) {
 	return s.discussion(ctx, repo, pull, 600*models.KiB)
 }
@@ -77,7 +77,7 @@ func (d *Discussion) attachComments(comments []*models.Comment) {
 			review.Comment = comment
 		}
 	}
-	// A thread goes with its last comment.
+	// A thread disappears when its last comment is deleted.
 	d.Threads = slices.DeleteFunc(d.Threads, func(thread *Thread) bool { return len(thread.Comments) == 0 })
 	for _, thread := range d.Threads {
 		if review := reviews[thread.ReviewID]; review != nil {
@@ -94,7 +94,6 @@ func (d *Discussion) Review(id int64) *Review {
 	return nil
 }
 
-// Thread returns the thread with that id, or nil.
 func (d *Discussion) Thread(id int64) *Thread {
 	if at := slices.IndexFunc(d.Threads, func(thread *Thread) bool { return thread.ID == id }); at >= 0 {
 		return d.Threads[at]
@@ -102,19 +101,19 @@ func (d *Discussion) Thread(id int64) *Thread {
 	return nil
 }
 
-// Pending returns the viewer's threads that wait for their review.
+// Pending returns the threads that the viewer has written and not yet submitted.
 func (d *Discussion) Pending() []*Thread {
 	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool { return !thread.Pending() })
 }
 
-// In returns the threads on a file of the present diff, also those on lines that it folds or leaves out.
+// In returns the threads on a file of the current diff, including those on lines that the diff does not show.
 func (d *Discussion) In(file *code.FileDiff) []*Thread {
 	return slices.DeleteFunc(slices.Clone(d.Threads), func(thread *Thread) bool {
 		return thread.Outdated || thread.Path != thread.Side.path(file)
 	})
 }
 
-// hideCommits takes the ids and the excerpts of earlier heads that the viewer may not see out of the reviews and threads.
+// hideCommits removes from reviews and threads the ids and excerpts of earlier heads that the viewer may not see.
 func (s *Service) hideCommits(ctx context.Context, repo access.Repo, pull *Pull, d *Discussion) error {
 	var earlier []git.ID
 	add := func(head git.ID) {

@@ -19,7 +19,7 @@ type Edit struct {
 	Reviewers Requests
 }
 
-// Edit makes all of the changes or none.
+// Edit applies all of the changes or none.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
@@ -27,7 +27,7 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 	return s.withLockedPull(ctx, repo, number, func(pull *Pull) error { return s.edit(ctx, repo, pull, edit) })
 }
 
-// edit does the work in git first, and then stores everything in one transaction. The caller has the turn.
+// edit runs git first, and then stores everything in one transaction. The caller must hold the lock.
 func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) error {
 	newBase, err := s.planBase(ctx, repo, pull, edit)
 	if err != nil {
@@ -54,7 +54,7 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, pull *Pull, edit E
 	})
 }
 
-// planBase measures the pull request against the base that the edit asks for. It returns nil if the base stays.
+// planBase compares the pull request with the base that the edit asks for. It returns nil if the base does not change.
 func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, edit Edit) (_ *revision, err error) {
 	if edit.Base == nil {
 		return nil, nil
@@ -83,7 +83,6 @@ func (s *Service) planBase(ctx context.Context, repo access.Repo, pull *Pull, ed
 	})
 }
 
-// SetBase is Edit for the base alone.
 func (s *Service) SetBase(ctx context.Context, repo access.Repo, number int64, base string) error {
 	return s.Edit(ctx, repo, number, Edit{Base: &base})
 }

@@ -15,13 +15,13 @@ import (
 	"forge/models/repos/code"
 )
 
-// A thread keeps a few lines before its own, and of a long range only the end.
+// A thread's excerpt starts a few lines before the lines that it is about. Of a long range, it keeps only the end.
 const (
 	excerptLead  = 3
 	excerptLines = 30
 )
 
-// anchorThread finds the thread's file and lines in the diff, and keeps them as they are there.
+// anchorThread finds the thread's file and lines in the diff, and stores their position and an excerpt in the thread.
 func (s *Service) anchorThread(ctx context.Context, repo access.Repo, thread *Thread, diff *code.Diff, path string) error {
 	at := slices.IndexFunc(diff.Files, func(file *code.FileDiff) bool { return thread.Side.path(file) == path })
 	if at < 0 {
@@ -65,7 +65,7 @@ func (side Side) number(line *code.DiffLine) int {
 	return line.New
 }
 
-// cutHunk returns a hunk that ends in the thread's lines, or nothing if no hunk of the file has them all.
+// cutHunk returns a hunk that ends with the thread's lines, or "" if no hunk of the file has them all.
 func (t *Thread) cutHunk(file *code.FileDiff) string {
 	for _, hunk := range file.Hunks {
 		find := func(number int) int {

@@ -23,7 +23,7 @@ type Followed struct {
 	LostBase bool             // the push deleted its base, and it has no other
 }
 
-// Follow brings the open pull requests up to date whose head or base a push to a repository has moved. Run again, it changes nothing.
+// Follow updates the open pull requests whose head or base a push has moved. Running it again changes nothing.
 func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.Update) (followed []Followed, err error) {
 	repoID := pushed.ID
 	type affected struct {
@@ -48,7 +48,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	if err != nil {
 		return nil, err
 	}
-	// Those that lost their base go last, since the same push may have merged that.
+	// Handle those whose base was deleted last: the same push may have merged that base, which gives them a new one.
 	var kept, stranded []affected
 	for _, row := range rows {
 		if row.BaseRepoID == repoID && moves[git.BranchPrefix+row.BaseBranch].New == git.NoID {
@@ -62,7 +62,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		head, headMoved := moves[git.BranchPrefix+row.HeadBranch]
 		headMoved = headMoved && row.HeadRepoID == repoID
 		if unchanged[row.IssueID] && !headMoved {
-			outdated = append(outdated, live.IssueTopic(row.IssueID)) // its row stands, but it may conflict now
+			outdated = append(outdated, live.IssueTopic(row.IssueID)) // the row is still right, but open pages must check for conflicts again
 			continue
 		}
 		var one Followed
@@ -72,7 +72,7 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 		} else {
 			one, followErr = s.followFromFork(ctx, row.BaseRepoID, row.Number, pushed.Actor)
 		}
-		// Another refresh may have seen what this push did to the head first.
+		// Report a change of the head even if another refresh has stored it first.
 		switch {
 		case one.Change != "" || one.Pull == nil || !headMoved:
 		case one.HeadID == head.New:
@@ -89,8 +89,8 @@ func (s *Service) Follow(ctx context.Context, pushed access.Repo, updates []git.
 	return followed, err
 }
 
-// findUnchanged finds the pull requests that have as many commits beyond their base as they had. A busy branch
-// has hundreds, nearly all of which a push leaves as they were, so they share a walk and take no turn.
+// findUnchanged finds the pull requests that are still as many commits ahead of their base as before.
+// A busy branch has hundreds, and a push changes few, so they are checked in one walk of the history and without the lock.
 func (s *Service) findUnchanged(ctx context.Context, repoID int64, rows []models.PullRequest) (map[int64]bool, error) {
 	byBase := map[string][]models.PullRequest{}
 	for _, row := range rows {
@@ -119,7 +119,7 @@ func (s *Service) findUnchanged(ctx context.Context, repoID int64, rows []models
 	return same, nil
 }
 
-// followFromFork is followOne for an actor who has not moved the base, and may not know of the pull request.
+// followFromFork updates a pull request after a push to its fork. It reports nothing if the pusher cannot read the base repository.
 func (s *Service) followFromFork(ctx context.Context, repoID, number int64, actor access.Actor) (Followed, error) {
 	repo, err := s.repoForRefresh(ctx, repoID, actor)
 	if err != nil || repo.Repo == nil || repo.Archived() {
@@ -132,7 +132,7 @@ func (s *Service) followFromFork(ctx context.Context, repoID, number int64, acto
 	return result, err
 }
 
-// followOne is given the move of the pull request's base, which is zero if the push left that alone.
+// followOne updates one pull request. base is the push's update of its base branch, or zero if there is none.
 func (s *Service) followOne(ctx context.Context, repo access.Repo, number int64, base git.Update) (result Followed, err error) {
 	err = s.withLockedPull(ctx, repo, number, func(pull *Pull) (err error) {
 		was, wasMerged, cause := pull.PullRequest, pull.Merged(), refreshCause{}

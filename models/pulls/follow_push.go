@@ -12,7 +12,7 @@ import (
 	"forge/models/refs"
 )
 
-// FollowPush handles events.FollowPush. Like RefreshPull it commits step by step, apart from the event, since git runs in between.
+// FollowPush is the job that runs Follow for a push. Git runs between its steps, so each commits in a transaction of its own.
 func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 	push, err := outbox.PayloadOf[events.Push](job.Event)
 	if err != nil {
@@ -28,7 +28,7 @@ func (s *Service) FollowPush(ctx context.Context, job *outbox.Job) error {
 	return err
 }
 
-// RefreshPull handles events.RefreshPull.
+// RefreshPull is the job that updates one pull request after it was opened, reopened or imported.
 func (s *Service) RefreshPull(ctx context.Context, job *outbox.Job) error {
 	var numbers []int64
 	err := s.p.DB.NewSelect().Table("issues").Column("number").Where("id = ?", job.IssueID).Scan(ctx, &numbers)
@@ -49,8 +49,8 @@ func (s *Service) RefreshPull(ctx context.Context, job *outbox.Job) error {
 	})
 }
 
-// repoForRefresh is access.RepoByID, but gives an actor who cannot read the repository a handle with no role, since
-// its pull requests must follow their branches whoever moved them. It is zero if the repository is gone.
+// repoForRefresh loads a repository like access.RepoByID, but an actor who cannot read it gets a handle with no role instead of an error.
+// Pull requests must be updated no matter who moved their branches. The result is zero if the repository is gone.
 func (s *Service) repoForRefresh(ctx context.Context, repoID int64, actor access.Actor) (access.Repo, error) {
 	repo, err := access.RepoByID(ctx, s.p.DB, actor, repoID)
 	if !errs.Is(err, models.CodeNotFound) {

@@ -142,7 +142,7 @@ func TestAPlainPushMerges(t *testing.T) {
 func TestEachPusherIsToldAndCreditedWhoeverLooksFirst(t *testing.T) {
 	w := newWorld(t)
 	ctx, n := t.Context(), w.propose("fix", "", "new", "file")
-	// begin moves a ref, and returns the rest of that push.
+	// begin moves a ref, and returns a function that finishes the push.
 	begin := func(repo access.Repo, revision, branch string) func() string {
 		update, push := w.send(repo, revision, branch), fixture.Must(w.Refs.Begin(repo))(t)
 		fixture.OK(t, push.Move(ctx, update))

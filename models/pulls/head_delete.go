@@ -61,7 +61,8 @@ func (p *Pull) headDeletion() git.Update {
 	return git.Update{Ref: git.BranchPrefix + p.HeadBranch, Old: p.HeadID, New: git.NoID}
 }
 
-// recordHead puts the deletion or the restoring of the head on the timeline. An open pull request follows its branch, and does so itself.
+// recordHead adds the deletion or restoration of the head branch to the timeline of a closed pull request.
+// For an open one, refresh does that.
 func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, kind models.EventKind) error {
 	return s.issues.Work(ctx, repo, pull.Number, nil, func(ctx context.Context, w *issues.Work) error {
 		if w.Issue.State == models.Open {
@@ -73,7 +74,7 @@ func (s *Service) recordHead(ctx context.Context, repo access.Repo, pull *Pull, 
 	})
 }
 
-// writableHeadRepo returns the repository that has the head's branch, if the actor may push to it. pull.HeadRepo must not be empty.
+// writableHeadRepo returns the repository of the head branch, if the actor may push to it. pull.HeadRepo must not be empty.
 func (s *Service) writableHeadRepo(ctx context.Context, repo access.Repo, pull *Pull) (headRepo access.Repo, err error) {
 	headRepo = repo
 	if pull.FromFork() {
@@ -84,7 +85,7 @@ func (s *Service) writableHeadRepo(ctx context.Context, repo access.Repo, pull *
 	return headRepo, headRepo.Check(access.Push)
 }
 
-// checkDeleteOption is for a close or a merge that is to delete the branch too: it refuses both if the branch must stay.
+// checkDeleteOption refuses a close or a merge that asks to delete the head branch, if the branch cannot be deleted.
 func (s *Service) checkDeleteOption(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
 	err := s.checkHeadDeletable(ctx, repo, pull, merging)
 	switch {
@@ -96,8 +97,8 @@ func (s *Service) checkDeleteOption(ctx context.Context, repo access.Repo, pull 
 	return err
 }
 
-// checkHeadDeletable says why the head's branch must stay, whatever the pull request's state. It is "not found" if there is no branch.
-// merging is set if the pull request is about to be merged.
+// checkHeadDeletable returns the reason why the head branch cannot be deleted, ignoring the pull request's state.
+// It returns "not found" if there is no branch. merging is true if the pull request is about to be merged.
 func (s *Service) checkHeadDeletable(ctx context.Context, repo access.Repo, pull *Pull, merging bool) error {
 	if pull.HeadRepo == "" {
 		return models.NotFound("%s has no branch to delete.", pull.Ref())
@@ -132,8 +133,8 @@ type dependentPull struct {
 	Ref string // "acme/api#4"
 }
 
-// checkHeadUnused refuses to delete a branch that another open pull request needs, of those that the actor can read.
-// One that is based on it does not need it, if it will move down the stack.
+// checkHeadUnused refuses to delete a branch that is the head or base of another open pull request that the actor can read.
+// A pull request that is based on it is no obstacle if retarget can move it to another base.
 func (s *Service) checkHeadUnused(ctx context.Context, headRepo access.Repo, pull *Pull, merging bool) error {
 	var users []dependentPull
 	err := s.p.DB.NewRaw(`
@@ -178,7 +179,7 @@ func (s *Service) baseAfterDeletion(ctx context.Context, headRepo access.Repo, p
 	return base, nil
 }
 
-// canMoveTo reports whether a pull request can have another base: one that is not its head, and that its head has no pull request for.
+// canMoveTo reports whether a pull request can move to a base: that must not be its own head, or duplicate an open pull request.
 func (s *Service) canMoveTo(ctx context.Context, row models.PullRequest, base string) (bool, error) {
 	if base == "" || row.HeadRepoID == row.BaseRepoID && row.HeadBranch == base {
 		return false, nil

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// MayRestoreHead reports whether the head's branch is gone, and the actor may make it again.
+// MayRestoreHead reports whether the head branch is deleted and the actor may restore it.
 func (s *Service) MayRestoreHead(ctx context.Context, repo access.Repo, pull *Pull) bool {
 	if pull.State == models.Open && !pull.HeadDeleted {
 		return false
@@ -28,7 +28,7 @@ func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int6
 	if err != nil {
 		return err
 	}
-	// A fork may have pruned the commits, which the pull request's own ref has kept.
+	// A fork may have pruned the commits. The base repository still has them under refs/pull.
 	if err := s.copyCommits(ctx, headRepo.ID, repo.ID, pull.Range()); err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func (s *Service) RestoreHead(ctx context.Context, repo access.Repo, number int6
 	return s.recordHead(ctx, repo, pull, models.EventHeadRestored)
 }
 
-// checkRestoreHead returns the repository that the branch would be made in.
+// checkRestoreHead checks that the branch can be restored, and returns the repository to create it in.
 func (s *Service) checkRestoreHead(ctx context.Context, repo access.Repo, pull *Pull) (access.Repo, error) {
 	if pull.HeadRepo == "" {
 		return repo, models.NotFound("%s has no branch to restore. Get its commits with: git fetch origin %s", pull.Ref(), pull.HeadRef())

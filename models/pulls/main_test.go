@@ -144,7 +144,7 @@ func (w *world) issue(title string) int64 {
 	return fixture.Must(w.Issues.Create(w.t.Context(), w.ada, issues.NewIssue{Title: title}))(w.t).Number
 }
 
-// story lists a timeline as "ada merged, bob pushed".
+// story summarizes a timeline, such as "ada merged, bob pushed".
 func (w *world) story(number int64) string {
 	w.t.Helper()
 	issue := fixture.Must(w.Issues.Get(w.t.Context(), w.ada, number))(w.t)

@@ -17,17 +17,17 @@ import (
 )
 
 const (
-	// mergeAttempts is how often a merge starts over because a push took the base from under it.
+	// mergeAttempts is how often a merge is tried when concurrent pushes keep moving the base.
 	mergeAttempts = 5
 	minIDDigits   = 7
 )
 
-// Merging is a merge as it was asked for.
+// Merging describes a requested merge.
 type Merging struct {
 	Method string // "merge", "squash" or "rebase"
-	Head   string // the id of the head that was seen, which may be shortened
-	Base   string // the branch that it was seen to go into, if that is known
-	// Subject and Body replace those of the merge or squash commit, which are DefaultMessage's otherwise.
+	Head   string // the id of the head that the user saw, which may be shortened
+	Base   string // the base branch that the user saw, if known
+	// Subject and Body override DefaultMessage for a merge or squash commit.
 	Subject string
 	Body    *string
 	// DeleteHead deletes the head branch after the merge. The merge is refused if the branch must stay.
@@ -100,16 +100,13 @@ func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, up
 	if err := saveMerge(ctx, s.p.DB, pull); err != nil {
 		return nil, err
 	}
-	push, err := s.refs.BeginMerge(repo)
-	if err == nil {
-		if err = push.Move(ctx, update); err == nil {
-			return push, nil
-		}
-		push.End(ctx)
+	push, err := s.refs.MoveForMerge(ctx, repo, update)
+	if err != nil {
+		// This clears the saved merge, or finishes it if the base did move before the error.
+		_, refreshErr := s.refresh(ctx, repo, pull, refreshCause{})
+		return nil, errors.Join(err, refreshErr)
 	}
-	// This clears the saved merge, or finishes it if the base did move before the error.
-	_, refreshErr := s.refresh(ctx, repo, pull, refreshCause{})
-	return nil, errors.Join(err, refreshErr)
+	return push, nil
 }
 
 // checkMergeable refuses a merge that something blocks. It returns the tip of the base.
@@ -129,7 +126,7 @@ func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pu
 	}
 	var reasons []string
 	for _, blocker := range m.Blockers {
-		// A rebase may get past a conflict that a merge has, and finds its own.
+		// A rebase can succeed where a merge conflicts, and it reports its own conflicts.
 		if blocker.Kind != Conflicts || method != models.Rebase {
 			reasons = append(reasons, blocker.Message)
 		}
@@ -173,7 +170,7 @@ func cannotMerge(pull *Pull, reasons string) error {
 	return models.Conflict("%s cannot be merged. %s", pull.Ref(), reasons)
 }
 
-// checkExpectedHead refuses to act on commits that the actor has not seen.
+// checkExpectedHead returns an error if the head or the base has changed since the user looked at the pull request.
 func checkExpectedHead(pull *Pull, seen, base string) error {
 	seen = strings.ToLower(strings.TrimSpace(seen))
 	switch {
@@ -192,7 +189,8 @@ func saveMerge(ctx context.Context, q db.Querier, pull *Pull) error {
 	return err
 }
 
-// recordMerge marks the pull request as merged by the handle's actor, as its row says it was.
+// recordMerge marks the pull request as merged by repo's actor.
+// If the base is the default branch, it also closes the issues that the description says it fixes. Running it again changes nothing.
 func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull) (outcomes []issues.Outcome, err error) {
 	var closings issues.Text
 	if pull.BaseBranch == repo.DefaultBranch {
@@ -218,7 +216,7 @@ func (s *Service) recordMerge(ctx context.Context, repo access.Repo, pull *Pull)
 	return outcomes, err
 }
 
-// finishMerge settles a merge that was cut short: it is recorded if its commit has reached the base, and else forgotten.
+// finishMerge handles a merge that was interrupted. It records the merge if its commit is on the base, and otherwise clears it.
 func (s *Service) finishMerge(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID) ([]issues.Outcome, error) {
 	folder, landed := s.p.Git.Repo(repo.ID), false
 	_, err := folder.Stat(ctx, string(pull.MergeID))

@@ -21,7 +21,7 @@ import (
 // squashedMessages is how many commits' messages a squash keeps.
 const squashedMessages = 100
 
-// writeMergeCommits stores the commits that the base is to move on to from tip, and returns the last.
+// writeMergeCommits writes the commits that the merge adds on top of tip, and returns the last. It moves no ref.
 func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
 	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
 	mergeBases, err := folder.MergeBases(ctx, tip, pull.HeadID)
@@ -58,7 +58,7 @@ func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull 
 		if err != nil {
 			return "", err
 		}
-		// As its commits name them, since the address of an account is not for others to publish.
+		// Take the author from the commits. An account's email address may be private.
 		commit.Parents, commit.Author.Name, commit.Author.Email = commit.Parents[:1], authors[0].Name, authors[0].Email
 	}
 	return folder.WriteCommit(ctx, commit)
@@ -90,7 +90,7 @@ func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, met
 	return cmp.Or(typed, subject) + "\n\n" + body, err
 }
 
-// DefaultMessage returns the message of the commit that a merge or a squash makes, unless it is given another.
+// DefaultMessage returns the message of a merge or squash commit, for a user who gives none.
 func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod) (subject, body string, err error) {
 	if method != models.Squash {
 		return fmt.Sprintf("Merge pull request #%d from %s", pull.Number, pull.HeadLabel()), pull.Title, nil
@@ -118,7 +118,7 @@ func (s *Service) DefaultMessage(ctx context.Context, repo access.Repo, pull *Pu
 	return subject, strings.TrimSpace(body), nil
 }
 
-// ownCommits returns the pull request's newest commits, oldest first, and its head if it has none.
+// ownCommits returns the pull request's newest commits, oldest first. If it has none, it returns its head.
 func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) ([]*git.Commit, error) {
 	list, err := s.code.History(ctx, repo, pull.Range(), paging.Page{Size: squashedMessages})
 	if err == nil && len(list.Items) == 0 {
@@ -132,7 +132,8 @@ func (s *Service) ownCommits(ctx context.Context, repo access.Repo, pull *Pull) 
 // maxSquashAuthors is how many authors a squash credits.
 const maxSquashAuthors = 100
 
-// authors lists who wrote the pull request's commits, each address once, from the first commit on. If it has none, that is its head's author.
+// authors lists the authors of the pull request's commits, once for each address, oldest first.
+// If it has no commits, that is the author of its head.
 func (s *Service) authors(ctx context.Context, pull *Pull) (authors []git.Signature, err error) {
 	folder := s.p.Git.Repo(pull.RepoID)
 	ids, err := folder.History(ctx, pull.Range(), 0, int64(s.p.Limits.CommitsPerPush))
@@ -153,8 +154,8 @@ func (s *Service) authors(ctx context.Context, pull *Pull) (authors []git.Signat
 	return authors, err
 }
 
-// checkMergeMatchesDiff refuses a merge that would do more or less than its diff shows. A diff starts at one
-// common ancestor, while git merges from all of them, and so can undo on the base what no reviewer saw.
+// checkMergeMatchesDiff refuses a merge whose result differs from its diff, which can happen with several merge bases.
+// The diff starts at one of them while git merges from all, so the merge could undo changes on the base without review.
 func (s *Service) checkMergeMatchesDiff(ctx context.Context, pull *Pull, tip git.ID, merger git.Signature) error {
 	folder := s.p.Git.Repo(pull.RepoID)
 	merged, err := folder.MergeTrees(ctx, tip, pull.HeadID)
@@ -168,13 +169,13 @@ func (s *Service) checkMergeMatchesDiff(ctx context.Context, pull *Pull, tip git
 	return err
 }
 
-// checkRebaseMatchesMerge refuses a rebase whose files are not those of a merge, which are the ones that were reviewed.
-// Git rebase drops without a word what was changed in a merge commit, and a commit that the base once had and has reverted.
+// checkRebaseMatchesMerge refuses a rebase whose tree differs from that of a merge, which is what was reviewed.
+// A rebase silently drops changes that were made in a merge commit, and commits that the base once had and has reverted.
 func (s *Service) checkRebaseMatchesMerge(ctx context.Context, pull *Pull, tip, rebased git.ID) error {
 	folder := s.p.Git.Repo(pull.RepoID)
 	merged, conflict := folder.MergeTrees(ctx, tip, pull.HeadID)
 	if isConflict(conflict) {
-		// A rebase may get past it, and then has nothing to be held against: only plain commits can be trusted.
+		// The rebase succeeded where a merge conflicts, so there is no tree to compare with. Accept it only if it drops no merge commits.
 		if merges, err := folder.HasMerges(ctx, git.Range{Head: pull.HeadID, Base: tip}); err != nil || !merges {
 			return err
 		}

@@ -72,7 +72,8 @@ func (h *history) commit(branch string, files map[string]file) {
 	}
 }
 
-// randomBranches makes two branches that part from one commit. Sometimes both start with the same change, and sometimes a commit is empty.
+// randomBranches makes two branches that diverge from one commit.
+// Sometimes both start with the same change, and sometimes a commit is empty.
 func randomBranches(seed uint64, base, head string) string {
 	h := &history{Rand: rand.New(rand.NewPCG(seed, 7))}
 	start := map[string]file{"one": h.newFile(), "a/two": h.newFile(), "b é/three": h.newFile()}

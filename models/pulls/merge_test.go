@@ -56,7 +56,7 @@ func TestEachRefusalGivesItsReason(t *testing.T) {
 	refused(`merged. The required check "Tests" failed`)
 	w.check(w.bob, seen, "tests", "success")
 
-	// The branch moves, and nothing has told the pull request yet.
+	// The branch moves on disk, without a push that would update the pull request.
 	head := w.commit("More")
 	w.bare(w.ada).Git("fetch", "-q", w.work.Dir, "fix:fix")
 	refused(fmt.Sprintf("has moved to %.7s", head))

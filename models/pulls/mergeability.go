@@ -19,17 +19,16 @@ import (
 	"forge/models/pulls/protection"
 )
 
-// BlockerKind sorts the reasons against a merge.
+// BlockerKind classifies the reasons why a pull request cannot be merged.
 type BlockerKind string
 
-// The kinds.
 const (
 	NotOpen        BlockerKind = "not_open"
 	IsDraft        BlockerKind = "draft"
 	NoBase         BlockerKind = "no_base"
 	NothingToMerge BlockerKind = "nothing_to_merge" // or no history in common
 	Conflicts      BlockerKind = "conflicts"
-	Untried        BlockerKind = "untried" // the search for conflicts met a limit
+	Untried        BlockerKind = "untried" // the check for conflicts hit a limit
 	NeedsApproval  BlockerKind = "needs_approval"
 	NeedsChanges   BlockerKind = "changes_requested"
 	NeedsCheck     BlockerKind = "needs_check"
@@ -41,26 +40,25 @@ type Blocker struct {
 	Message string // whole sentences
 }
 
-// Mergeability is all that decides whether a pull request can be merged, whoever asks.
+// Mergeability says whether a pull request can be merged, and why. It does not depend on who is asking.
 type Mergeability struct {
-	Blockers  []Blocker // none: it can be merged
+	Blockers  []Blocker // empty if it can be merged
 	Conflicts []string  // the first 100 files
 	Rule      protection.Rule
 	Checks    checks.Statuses // of its head
 	Reviewers []Reviewer
 	Approvals int // those that count
-	// Unfollowed is set if its head's fork no longer shares its commits. That blocks nothing, but people should know.
+	// Unfollowed is set if the head's fork is private or deleted, so new pushes there do not arrive. It does not block a merge.
 	Unfollowed bool
 
 	tip git.ID // of the base
 }
 
-// UnfollowedNote explains Unfollowed, and does not tell whether the fork exists.
+// UnfollowedNote tells users that the fork is no longer followed, without revealing whether the fork exists.
 const UnfollowedNote = "Its fork is private or was deleted, so it lacks whatever was pushed there since."
 
 const attributesTooLarge = "Its .gitattributes files are too large, or in too many folders, for a merge on the server. Merge it in a clone."
 
-// Has reports whether there is a blocker of that kind.
 func (m *Mergeability) Has(kind BlockerKind) bool {
 	return slices.ContainsFunc(m.Blockers, func(blocker Blocker) bool { return blocker.Kind == kind })
 }
@@ -69,7 +67,7 @@ func (m *Mergeability) block(kind BlockerKind, format string, args ...any) {
 	m.Blockers = append(m.Blockers, Blocker{kind, fmt.Sprintf(format, args...)})
 }
 
-// Mergeability weighs a pull request. It runs git only the first time after its head or base has moved.
+// Mergeability checks a pull request's reviews, statuses and conflicts. The result of the conflict check is cached.
 func (s *Service) Mergeability(ctx context.Context, repo access.Repo, pull *Pull) (*Mergeability, error) {
 	rules, err := s.protections.List(ctx, repo)
 	if err != nil {
@@ -146,7 +144,7 @@ func (s *Service) addCommitBlockers(ctx context.Context, repo access.Repo, pull 
 	return err
 }
 
-// findConflicts tries a merge, unless the row has the result for this base and head. It returns nil if there is no conflict.
+// findConflicts tries a merge, and returns nil if it has no conflict. The row caches the result for this base and head.
 func (s *Service) findConflicts(ctx context.Context, actor access.Actor, pull *Pull, tip git.ID) (conflict *git.Conflict, err error) {
 	var cached struct {
 		Conflicted bool

@@ -11,12 +11,12 @@ import (
 	"forge/models/platform/git"
 )
 
-// NewPull is a pull request as it was typed.
+// NewPull is a user's input for a new pull request.
 type NewPull struct {
 	issues.NewIssue
 	Base, Head string // as in Compare
 	Draft      bool
-	Reviewers  []string // as in Requests
+	Reviewers  []string // as in ReviewRequests
 }
 
 // Open opens a pull request from a branch of the repository or of a fork of it.
@@ -28,12 +28,12 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 	if err != nil {
 		return nil, err
 	}
-	// A form that is sent twice meets the pull request that it opened, and must get as far as to find that out.
+	// A form that is submitted twice conflicts with the pull request that it opened. Go on, so that its key finds that one.
 	if c.Refusal != nil && (typed.Key == "" || !errs.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
 	err = s.withLock(ctx, repo.ID, func() error {
-		// In the turn, so that no prune comes between taking the commits and giving them a ref.
+		// Copy under the lock, so that pruning cannot delete the commits before they have a ref.
 		if err := s.copyCommits(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
 			return err
 		}
@@ -64,14 +64,14 @@ func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullReq
 	if err != nil {
 		return nil, err
 	}
-	// This makes its ref, and catches a push that was settled before it could be seen. It is open either way.
+	// This creates refs/pull/N/head, and picks up any push that was settled before the row existed. If it fails, a job does it.
 	if _, err := s.refresh(ctx, repo, pull, refreshCause{}); err != nil {
 		s.p.Log.WarnContext(ctx, "a new pull request's ref was left to a job", "pull", pull.Ref(), "error", err)
 	}
 	return pull, nil
 }
 
-// checkNoDuplicate holds that at most one pull request is open for a head and a base.
+// checkNoDuplicate refuses a second open pull request for the same head and base.
 func checkNoDuplicate(ctx context.Context, q db.Querier, row *models.PullRequest) error {
 	number, err := findOpenPull(ctx, q, row)
 	if number != 0 {
@@ -80,7 +80,7 @@ func checkNoDuplicate(ctx context.Context, q db.Querier, row *models.PullRequest
 	return err
 }
 
-// changePull is issues.Service.Work for a person's request, which must name a pull request.
+// changePull runs apply in a transaction on a pull request. It checks that the actor may participate, and refuses a plain issue.
 func (s *Service) changePull(ctx context.Context, repo access.Repo, number int64, texts []issues.Text, apply func(context.Context, *issues.Work) error) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
@@ -97,10 +97,10 @@ func notAPull(issue *models.IssueRow) error {
 	return models.NotFound("%s is an issue, not a pull request.", issue.Ref())
 }
 
-// Closing is a close as it was asked for.
+// Closing describes a request to close a pull request.
 type Closing struct {
 	Comment    string
-	DeleteHead bool // the close is refused if the branch must stay
+	DeleteHead bool // also delete the head branch; if that is not possible, nothing is closed
 }
 
 // Close closes a pull request, and then deletes its branch if that was asked for.

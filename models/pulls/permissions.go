@@ -6,16 +6,15 @@ import (
 	"forge/models/issues"
 )
 
-// Each operation asks the check that its predicate asks, so a page shows exactly the controls that work.
-// Commenting on lines and answering a thread go by issues.MayComment.
+// Each May function uses the same check as its operation, so a page shows exactly the controls that work.
+// For comments on lines and replies, use issues.MayComment.
 
-// MayOpen reports whether the actor may open a pull request.
 func MayOpen(repo access.Repo) bool { return repo.May(access.Participate) }
 
-// MayMerge reports whether the actor may merge the pull requests that nothing blocks, and dismiss reviews.
+// MayMerge reports whether the actor may merge pull requests and dismiss reviews.
 func MayMerge(repo access.Repo) bool { return repo.May(access.Manage) }
 
-// MayChange reports whether the actor may change the pull request's base, and whether it is a draft.
+// MayChange reports whether the actor may change the pull request's base and draft state.
 func MayChange(repo access.Repo, pull *Pull) bool { return CheckChange(repo, &pull.IssueRow) == nil }
 
 // MayJudge reports whether the actor may approve and request changes, and not just comment.
@@ -24,12 +23,12 @@ func MayJudge(repo access.Repo, pull *Pull) bool { return checkVerdict(repo, &pu
 // MayRequest reports whether the actor may ask for reviews and withdraw requests.
 func MayRequest(repo access.Repo, pull *Pull) bool { return CheckRequest(repo, &pull.IssueRow) == nil }
 
-// MayResolve reports whether the actor may resolve the thread, or take that back.
+// MayResolve reports whether the actor may resolve or unresolve the thread.
 func MayResolve(repo access.Repo, pull *Pull, thread *Thread) bool {
 	return !thread.Pending() && checkResolve(repo, &pull.IssueRow, thread.StarterID) == nil
 }
 
-// CheckChange says why MayChange is false.
+// CheckChange returns the reason why MayChange is false, or nil.
 func CheckChange(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckEdit(repo, issue); err != nil {
 		return err
@@ -47,7 +46,7 @@ func checkVerdict(repo access.Repo, issue *models.IssueRow) error {
 	return checkOpen(issue)
 }
 
-// CheckRequest says why MayRequest is false.
+// CheckRequest returns the reason why MayRequest is false, or nil.
 func CheckRequest(repo access.Repo, issue *models.IssueRow) error {
 	if err := issues.CheckComment(repo, issue); err != nil {
 		return err

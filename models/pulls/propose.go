@@ -24,11 +24,11 @@ type Proposal struct {
 	Milestone   string
 }
 
-// maxTopicChars keeps a topic within what an index takes.
+// maxTopicChars keeps a topic short enough for a database index.
 const maxTopicChars = 200
 
-// ReadProposal reads a push to refs/for/BASE with the option topic=TOPIC, or to refs/for/BASE/TOPIC.
-// It needs none of the pushed objects, so a push that it refuses leaves none behind.
+// ReadProposal parses and checks a push to refs/for/BASE with the option topic=TOPIC, or to refs/for/BASE/TOPIC.
+// It needs none of the pushed objects, so it runs in pre-receive, and a refused push leaves no objects behind.
 func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git.Update, options []string) (p Proposal, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return p, err
@@ -69,7 +69,7 @@ func (s *Service) ReadProposal(ctx context.Context, repo access.Repo, update git
 	return p, s.issues.CheckQuota(ctx, repo)
 }
 
-// sorting returns the labels, assignees and milestone that the push adds to a pull request that is open.
+// sorting returns the labels, assignees and milestone that the push adds to an existing pull request.
 func (p Proposal) sorting() issues.Sorting {
 	sorting := issues.Sorting{AddLabels: p.Labels, AddAssignees: p.Assignees}
 	if p.Milestone != "" {
@@ -81,11 +81,12 @@ func (p Proposal) sorting() issues.Sorting {
 // Proposed is what a push to refs/for did.
 type Proposed struct {
 	*Pull
-	Before git.ID // its head until then, or git.NoID if it is new
+	Before git.ID // the previous head, or git.NoID if the pull request is new
 	Forced bool
 }
 
-// Propose opens the actor's pull request for a topic, or moves its head. The commits are not read for references: that waits until they are merged.
+// Propose opens the actor's pull request for a topic, or moves the head of the open one.
+// Its commit messages affect no issue until they are merged.
 func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, head git.ID) (result Proposed, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return result, err
@@ -152,7 +153,7 @@ func SplitOption(option string) (name, value string) {
 	return strings.ToLower(strings.TrimSpace(name)), value
 }
 
-// readOption passes over an option that is not among the ProposalOptions.
+// readOption applies one push option. It ignores those that are not among the ProposalOptions.
 func (p *Proposal) readOption(option string, limits models.Limits) (err error) {
 	name, value := SplitOption(option)
 	if !text.Storable(value) && name != "topic" && slices.Contains(ProposalOptions(), name) {
@@ -165,7 +166,7 @@ func (p *Proposal) readOption(option string, limits models.Limits) (err error) {
 		value, err = text.RequiredLine("title", value, limits.TitleChars)
 		p.Title = &value
 	case "description", "body":
-		// An option cannot hold a line break.
+		// A push option cannot contain a line break, so users write \n.
 		value, err = text.Body("description", strings.ReplaceAll(value, `\n`, "\n"), limits.BodyChars)
 		p.Body = &value
 	case "draft":

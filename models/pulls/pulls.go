@@ -1,5 +1,5 @@
-// Package pulls holds the rules of pull requests: opening one, keeping it true to its branches, reviewing
-// and merging it. A pull request is an issue too, so package issues comments on, labels, closes and lists it.
+// Package pulls opens, reviews and merges pull requests, and keeps them up to date with their branches.
+// A pull request is also an issue, so package issues handles its comments, labels, state and lists.
 package pulls
 
 import (
@@ -23,7 +23,6 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// Service holds the operations on pull requests.
 type Service struct {
 	p           *platform.Platform
 	issues      *issues.Service
@@ -34,35 +33,33 @@ type Service struct {
 	refs        *refs.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, issues *issues.Service, code *code.Service, lfs *lfs.Service,
 	checks *checks.Service, protections *protection.Service, refs *refs.Service,
 ) *Service {
 	return &Service{p: p, issues: issues, code: code, lfs: lfs, checks: checks, protections: protections, refs: refs}
 }
 
-// Pull is a pull request.
 type Pull struct {
 	*models.Issue
 	Branches
 }
 
-// Branches is the part of a pull request that an issue has not.
+// Branches holds what a pull request has in addition to its issue.
 type Branches struct {
 	models.PullRequest `bun:",extend"`
 
 	HeadRepo string        // "owner/name"; empty if there is none, or none that the viewer can read
-	Merger   models.Person // of a merged one
+	Merger   models.Person // set once it is merged
 }
 
-// HasMerger reports whether it was merged by someone known. An import is not told who, and a deploy key is nobody.
+// HasMerger reports whether a known user merged it. Imported merges and those made with a deploy key have none.
 func (p *Pull) HasMerger() bool { return p.Merged() && p.MergerID != 0 }
 
-// FromFork reports whether its head is a branch of another repository that still exists.
+// FromFork reports whether the head is a branch of another repository that still exists.
 func (b *Branches) FromFork() bool { return b.HeadRepoID != 0 && b.HeadRepoID != b.BaseRepoID }
 
-// HeadName returns the name of its head's branch. importedOwner is the login that has the fork at the source of an import, if it is there.
-// For those, HeadBranch holds "owner:branch", which no branch can be named.
+// HeadName returns the name of the head branch. For a pull request that was imported from a fork, it also returns the
+// login of the fork's owner at the source. HeadBranch then holds "owner:branch", which is not a valid branch name.
 func (b *Branches) HeadName() (branch, importedOwner string) {
 	if owner, branch, imported := strings.Cut(b.HeadBranch, ":"); imported {
 		return branch, owner
@@ -70,7 +67,7 @@ func (b *Branches) HeadName() (branch, importedOwner string) {
 	return b.HeadBranch, ""
 }
 
-// HeadLabel names the head: "fix" for a branch of its own repository, and "ada:fix" for a fork's or a topic.
+// HeadLabel returns "fix" for a branch of the same repository, and "ada:fix" for a fork's branch or a refs/for topic.
 func (p *Pull) HeadLabel() string { return p.HeadLabelFor(p.Author) }
 
 // HeadLabelFor returns Pull.HeadLabel for a pull request by this author.
@@ -85,13 +82,13 @@ func (b *Branches) HeadLabelFor(author models.Person) string {
 	return author.Login + ":" + b.HeadBranch
 }
 
-// HeadRef is the ref that follows its head.
+// HeadRef returns refs/pull/N/head.
 func (p *Pull) HeadRef() string { return git.PullPrefix + strconv.FormatInt(p.Number, 10) + "/head" }
 
-// Range is its commits, for code.Service.History.
+// Range returns the range of the pull request's commits.
 func (p *Pull) Range() git.Range { return git.Range{Head: p.HeadID, Base: p.MergeBase} }
 
-// Get returns a pull request as issues.Service.Get does an issue. The number of an issue is not found.
+// Get loads a pull request by number. The number of a plain issue gives "not found".
 func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pull, error) {
 	issue, err := s.issues.Get(ctx, repo, number)
 	if errs.Is(err, models.CodeNotFound) {
@@ -103,7 +100,7 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pul
 	return s.Of(ctx, repo, issue)
 }
 
-// Of is Get for one who has the issue already.
+// Of loads the pull request of an issue that is loaded already.
 func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue) (*Pull, error) {
 	found, err := s.OfEach(ctx, repo.Actor, []models.Issue{*issue})
 	if err != nil {
@@ -116,7 +113,7 @@ func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue)
 	return found[0], nil
 }
 
-// OfEach completes the pull requests among listed issues, with one query, and leaves out the rest.
+// OfEach loads the pull requests of several issues with one query. It leaves out plain issues.
 func (s *Service) OfEach(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]*Pull, error) {
 	branches, err := s.BranchesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.ID }))
 	var found []*Pull
@@ -144,7 +141,6 @@ func (s *Service) BranchesByID(ctx context.Context, viewer access.Actor, ids []i
 	return byID, err
 }
 
-// Diff returns what the pull request changes.
 func (s *Service) Diff(ctx context.Context, repo access.Repo, pull *Pull) (*code.Diff, error) {
 	return s.code.Diff(ctx, repo, pull.MergeBase, pull.HeadID)
 }
@@ -155,7 +151,6 @@ func (s *Service) lock(ctx context.Context, repoID int64) (unlock func(), err er
 	return s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
 }
 
-// withLock runs work while holding the pull request lock.
 func (s *Service) withLock(ctx context.Context, repoID int64, work func() error) error {
 	unlock, err := s.lock(ctx, repoID)
 	if err != nil {
@@ -165,7 +160,7 @@ func (s *Service) withLock(ctx context.Context, repoID int64, work func() error)
 	return work()
 }
 
-// withLockedPull is inTurn for one pull request, as it is once the turn has come.
+// withLockedPull takes the pull request lock, then loads the pull request and runs work on it.
 func (s *Service) withLockedPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
 	return s.withLock(ctx, repo.ID, func() error {
 		pull, err := s.Get(ctx, repo, number)

@@ -9,17 +9,17 @@ import (
 	"forge/models/platform/git"
 )
 
-// refreshCause is what a refresh cannot read from the refs.
+// refreshCause says what triggered a refresh, which the refs alone do not show.
 type refreshCause struct {
-	proposed git.ID // the new head, from a push to refs/for by the handle's actor
-	oldBase  git.ID // where the base stood before the handle's actor moved it
-	newBase  git.ID // where they left it
+	proposed git.ID // the new head, if the actor pushed to refs/for
+	oldBase  git.ID // the base's previous tip, if the actor moved it
+	newBase  git.ID // the tip that the actor moved it to
 	imported bool   // an import moved the branches
-	reopened bool   // so the base may have taken its commits with no push to tell of it
+	reopened bool   // the base may have gained its commits while it was closed
 }
 
-// refresh makes an open pull request true to its branches as they are now, so it may run at any time,
-// any number of times. The caller has the turn. It returns what a merge did to issues.
+// refresh updates an open pull request to match the current state of its branches. It is safe to run at any time and repeatedly.
+// The caller must hold the lock. If the pull request turns out to be merged, it returns what that did to issues.
 func (s *Service) refresh(ctx context.Context, repo access.Repo, pull *Pull, cause refreshCause) ([]issues.Outcome, error) {
 	folder := s.p.Git.Repo(repo.ID)
 	tip, err := folder.Ref(ctx, git.BranchPrefix+pull.BaseBranch)
@@ -49,7 +49,8 @@ func (s *Service) refresh(ctx context.Context, repo access.Repo, pull *Pull, cau
 	return s.recordMerge(ctx, repo, pull)
 }
 
-// readHead finds where the head is now, and brings a fork's commits here. A head whose branch or fork is gone stays as it is.
+// readHead reads the current head into next, and copies a fork's commits into the repository.
+// If the branch or the fork is gone, the head's id stays as it is.
 func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.PullRequest, cause refreshCause) error {
 	if cause.proposed != "" {
 		next.HeadID = cause.proposed
@@ -68,8 +69,8 @@ func (s *Service) readHead(ctx context.Context, repo access.Repo, next *models.P
 	return s.copyCommits(ctx, repo.ID, next.HeadRepoID, commits)
 }
 
-// canFollowHead reports whether the head's repository is there, and lets the base's have what it holds.
-// A fork that has become private shares no more, and nor does any private one with a public repository.
+// canFollowHead reports whether the head's repository exists and may share its commits with the base's.
+// A private fork may do so only if the base is private too, and the fork was private when the pull request was opened.
 func (s *Service) canFollowHead(ctx context.Context, repo access.Repo, row *models.PullRequest) (bool, error) {
 	if row.HeadRepoID == 0 || row.HeadRepoID == repo.ID {
 		return row.HeadRepoID != 0, nil
@@ -86,7 +87,7 @@ func (s *Service) copyLateLFS(ctx context.Context, repo access.Repo, pull *Pull)
 	return s.lfs.Adopt(ctx, repo.ID, pull.HeadRepoID, pull.Range())
 }
 
-// copyCommits copies commits from a fork, with the Git LFS objects that they point at, so that they outlive it.
+// copyCommits copies commits and their Git LFS objects from another repository, so that they survive its deletion.
 func (s *Service) copyCommits(ctx context.Context, repoID, forkID int64, commits git.Range) error {
 	if repoID == forkID {
 		return nil

@@ -10,8 +10,9 @@ import (
 	"forge/models/platform/git"
 )
 
-// recompare measures next against the base, and reports whether the push that moved the base has merged it.
-// A pull request whose commits the base has taken keeps its diff. Only the push that took them marks it, since that knows who merged it.
+// recompare compares next with the base, and reports whether the push that moved the base has merged it.
+// A pull request whose commits are all on the base keeps its old diff.
+// Only the refresh for the push that put them there reports it as merged, because only that knows who merged it.
 func recompare(ctx context.Context, folder *git.Repo, pull *Pull, next *models.PullRequest, tip git.ID, cause refreshCause) (merged bool, err error) {
 	sameHead := next.HeadID == pull.HeadID
 	if tip == git.NoID {
@@ -46,11 +47,11 @@ func recompare(ctx context.Context, folder *git.Repo, pull *Pull, next *models.P
 	return folder.Contains(ctx, cause.newBase, next.HeadID)
 }
 
-// containsOldChanges reports whether a new head, which the base contains, has the work of the pull request's former head.
-// It has if it contains that head or, after a rebase that was pushed to both branches at once, all of its changes.
+// containsOldChanges reports whether a new head, which is on the base, has the changes of the pull request's previous head.
+// It has if it descends from that head, or if it is a rebase of it that was pushed to both branches at once.
 func containsOldChanges(ctx context.Context, folder *git.Repo, pull *Pull, head git.ID, cause refreshCause) (bool, error) {
 	if cause.imported {
-		return false, nil // no push will follow to mark it
+		return false, nil // no push will follow that could mark it as merged
 	}
 	if forward, err := folder.Contains(ctx, head, pull.HeadID); err != nil || forward || !cause.movedBase() {
 		return forward, err
@@ -70,7 +71,7 @@ func containsOldChanges(ctx context.Context, folder *git.Repo, pull *Pull, head 
 	return tree == current.Tree, err
 }
 
-// compareToOldBase measures next against the base as it was before it took the head's commits.
+// compareToOldBase compares next with the base as it was before it gained the head's commits.
 func compareToOldBase(ctx context.Context, folder *git.Repo, pull *Pull, next *models.PullRequest, cause refreshCause) error {
 	if cause.movedBase() {
 		if _, err := compareToBase(ctx, folder, next, cause.oldBase); err != nil || next.Commits > 0 {
@@ -84,10 +85,10 @@ func compareToOldBase(ctx context.Context, folder *git.Repo, pull *Pull, next *m
 // movedBase reports whether the cause is a push that moved the base, and did not create it.
 func (c refreshCause) movedBase() bool { return c.oldBase != "" && c.oldBase != git.NoID }
 
-// maxStack ends the search among branches that were merged into each other.
+// maxStack limits the search in mergedInto, since branches may have been merged into each other.
 const maxStack = 20
 
-// retarget moves a pull request whose base is gone to the branch that its base was last merged into, if it was.
+// retarget moves a pull request whose base was deleted to the branch that this base was last merged into, if there is one.
 func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) error {
 	folder := s.p.Git.Repo(repo.ID)
 	if back, err := folder.HasBranch(ctx, pull.BaseBranch); err != nil || back || pull.State != models.Open {
@@ -105,12 +106,13 @@ func (s *Service) retarget(ctx context.Context, repo access.Repo, pull *Pull) er
 	details := models.EventDetails{OldBase: pull.BaseBranch, Base: base}
 	err = s.applyRevision(ctx, repo, pull, next, []timelineEvent{{models.EventBaseChanged, details}})
 	if errs.Is(err, models.CodeConflict) {
-		return nil // its head has a pull request for that base already, so this one stays, and says that its base is gone
+		return nil // another pull request is open for that head and base, so this one stays without a base
 	}
 	return err
 }
 
-// mergedInto follows a branch down a stack of merges to the first that is still there. tip is git.NoID if there is none.
+// mergedInto returns the branch that a branch was last merged into. If that is deleted too, it repeats the search from there.
+// tip is git.NoID if it finds no existing branch.
 func (s *Service) mergedInto(ctx context.Context, repo access.Repo, branch string) (base string, tip git.ID, err error) {
 	for range maxStack {
 		var bases []string

@@ -10,13 +10,12 @@ import (
 	"forge/models/platform/git"
 )
 
-// timelineEvent is an event for the timeline.
 type timelineEvent struct {
 	kind    models.EventKind
 	details models.EventDetails
 }
 
-// updateHead brings the ref, the row, the threads and the timeline to next.
+// updateHead updates the pull request's ref, row, threads and timeline to match next.
 func (s *Service) updateHead(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, cause refreshCause) error {
 	if err := s.updatePullRef(ctx, pull, next.HeadID); err != nil || next == pull.PullRequest {
 		return err
@@ -34,7 +33,8 @@ func (s *Service) updateHead(ctx context.Context, repo access.Repo, pull *Pull, 
 	return s.applyRevision(ctx, repo, pull, next, timeline)
 }
 
-// updatePullRef also keeps the former head, which the timeline, reviews and threads may name after a force-push.
+// updatePullRef moves refs/pull/N/head. After a force-push it keeps the old head under a ref, because the timeline, reviews
+// and threads may name it. These refs are internal and their moves are not pushes, so this does not go through package refs.
 func (s *Service) updatePullRef(ctx context.Context, pull *Pull, head git.ID) error {
 	folder := s.p.Git.Repo(pull.RepoID)
 	if now, err := folder.Ref(ctx, pull.HeadRef()); err != nil || now == head {
@@ -73,7 +73,8 @@ func (s *Service) headEvents(ctx context.Context, pull *Pull, next models.PullRe
 	return append(timeline, timelineEvent{models.EventPushed, moved}), err
 }
 
-// asPusher returns a handle that credits whoever left the head's branch as it is. It has no rights: they may have none here.
+// asPusher returns a handle whose actor is the user who last pushed the head branch, for the timeline to credit.
+// The handle has no role, since that user may have no access to this repository.
 func (s *Service) asPusher(ctx context.Context, repo access.Repo, row models.PullRequest) (access.Repo, error) {
 	if row.HeadDeleted {
 		row.HeadID = git.NoID

@@ -17,7 +17,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Review is one that was submitted.
+// Review is a submitted review.
 type Review struct {
 	bun.BaseModel `bun:"table:pull_reviews"`
 
@@ -34,25 +34,25 @@ type Review struct {
 
 	// Discussion fills these in.
 	Author  models.Person   `bun:",scanonly"`
-	Comment *models.Comment `bun:"-"` // its own text, if it has one
-	Threads []*Thread       `bun:"-"` // those that it started
+	Comment *models.Comment `bun:"-"` // the review's summary, if it has one
+	Threads []*Thread       `bun:"-"` // the threads that the review started
 }
 
 // Anchor returns the fragment that leads to the review on the pull request's page, without the "#".
 func (r *Review) Anchor() string { return fmt.Sprint("pullrequestreview-", r.ID) }
 
-// NewReview is a review as it was typed.
+// NewReview is a user's input for a review.
 type NewReview struct {
 	Verdict models.Verdict
 	Body    string
-	Head    string // the id of the head that was seen. If it is given, an approval of any other is refused.
-	Base    string // as in Merging
+	Head    string // the id of the head that the user saw; if it is set, an approval is refused once the head has moved
+	Base    string // as in MergeOptions
 	Key     string // as in issues.NewIssue
 
-	Comments []LineComment // beside the actor's pending ones
+	Comments []LineComment // in addition to the actor's pending comments
 }
 
-// Submit publishes a review, with all of the actor's pending comments, and ends the requests that it answers.
+// Submit publishes a review with all of the actor's pending comments, and removes the review requests that it answers.
 func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, typed NewReview) (review *Review, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (s *Service) Submit(ctx context.Context, repo access.Repo, number int64, ty
 	return review, err
 }
 
-// submit also stores those of the threads that have no id yet. The caller has the turn.
+// submit publishes a review with the given threads, some of which may not be stored yet. The caller must hold the lock.
 func (s *Service) submit(ctx context.Context, repo access.Repo, pull *Pull, typed NewReview, threads []*Thread) (*Review, error) {
 	summary, err := s.issues.ReadText(repo, typed.Body)
 	if err != nil {
@@ -145,7 +145,7 @@ func checkReview(repo access.Repo, issue *models.IssueRow, verdict models.Verdic
 	return err
 }
 
-// publish has one text for each of the review's threads.
+// publish stores a review and its comments. texts has the first comment of each of its threads.
 func publish(ctx context.Context, w *issues.Work, review *Review, summary issues.Text, texts []issues.Text) error {
 	if _, err := w.Tx.NewInsert().Model(review).Exec(ctx); err != nil {
 		return err
@@ -175,7 +175,7 @@ func publish(ctx context.Context, w *issues.Work, review *Review, summary issues
 	return err
 }
 
-// Dismiss makes an approval or a request for changes count no more, and says why on the timeline.
+// Dismiss makes an approval or a request for changes stop counting, and puts the reason on the timeline.
 func (s *Service) Dismiss(ctx context.Context, repo access.Repo, number, reviewID int64, reason string) error {
 	if err := repo.Check(access.Manage); err != nil {
 		return err

@@ -15,13 +15,13 @@ import (
 	"forge/models/platform/text"
 )
 
-// MaxRequests is how many people and teams can be asked for a review at a time.
+// MaxRequests is how many users and teams can have a review request on one pull request.
 const MaxRequests = 15
 
-// Requests changes who is asked for a review. Each is a login, "@me", or a team as "acme/core", or a list of those with commas.
+// Requests lists the reviewers to add and remove. Each is a login, "@me", a team such as "acme/core", or a comma-separated list of those.
 type Requests struct{ Add, Remove []string }
 
-// Request makes all of the changes or none. Asking someone who has reviewed already asks them again.
+// Request adds and removes review requests, all or none. A user who has already reviewed is asked again.
 func (s *Service) Request(ctx context.Context, repo access.Repo, number int64, requests Requests) error {
 	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error { return request(ctx, repo, w, requests) })
 }
@@ -30,7 +30,7 @@ func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Req
 	if err := CheckRequest(repo, w.Issue); err != nil {
 		return err
 	}
-	// Each request sends mail, so for those without triage access it counts as a comment does.
+	// Each request sends mail, so for users without triage access it counts against the rate limit on comments.
 	if len(requests.Add) > 0 && !issues.MayTriage(repo) {
 		if err := w.CountAsComment(ctx); err != nil {
 			return err
@@ -39,7 +39,7 @@ func request(ctx context.Context, repo access.Repo, w *issues.Work, requests Req
 	return changeRequests(ctx, repo, w, requests)
 }
 
-// requestee is a person or a team.
+// requestee is a user or a team whose review is requested.
 type requestee struct {
 	userID, teamID int64
 	name           string
@@ -99,7 +99,8 @@ func tooManyRequests() error {
 	return models.TooLarge("At most %d people and teams can be asked for a review at a time.", MaxRequests).On("reviewers")
 }
 
-// minReviewerRole is the role that a reviewer needs. A request reaches even those who ignore the repository, so a passer-by cannot send one to just anybody.
+// minReviewerRole returns the role that a user needs to be asked for a review. A request notifies even users who
+// ignore the repository, so in a public one, an actor without triage access may ask only those who have it.
 func minReviewerRole(repo access.Repo) models.Role {
 	if repo.Private || issues.MayTriage(repo) {
 		return models.RoleRead
@@ -124,7 +125,8 @@ func eachRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed []
 	return nil
 }
 
-// requestableTeams is the teams "t" of the organization ?0 that the user ?1 may ask. A secret one would be named on the timeline.
+// requestableTeams selects the teams "t" of the organization ?0 that the user ?1 may ask.
+// Secret teams are left out, because the timeline would reveal their names.
 const requestableTeams = `teams t WHERE t.org_id = ?0 AND NOT t.secret AND EXISTS (SELECT FROM org_members WHERE org_id = ?0 AND user_id = ?1)`
 
 func findRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed string) (requestee, error) {
@@ -149,7 +151,8 @@ func findRequestee(ctx context.Context, q db.Querier, repo access.Repo, typed st
 	return requestee{teamID: teams[0].ID, name: repo.Owner + "/" + teams[0].Slug}, nil
 }
 
-// Candidates lists up to 100 people who work on the repository, and then teams, whose names contain filter, for a menu of reviewers.
+// Candidates returns up to 100 users and 100 teams that have access to the repository and whose names contain filter, for the menu of
+// reviewers.
 func (s *Service) Candidates(ctx context.Context, repo access.Repo, authorID int64, filter string) (people []models.Person, teams []string, err error) {
 	const limit = 100
 	if err := repo.Check(access.Participate); err != nil {

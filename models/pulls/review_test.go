@@ -56,7 +56,7 @@ func TestThreadsFollowTheirLines(t *testing.T) {
 	fixture.Equal(t, w.places(n), []string{"poem:4", "outdated", "poem:16", "poem:3", "poem:12-13"})
 	fixture.Must(w.Pulls.CommentOnLines(ctx, w.ada, n, pulls.LineComment{Path: "poem", Line: 2, Body: "From an old page", Head: string(first)}))(t)
 
-	// The base gains lines, and the head is put on it anew under another name.
+	// The base gains lines, and the head is rebased onto it with the file renamed.
 	w.work.Git("checkout", "-q", "main")
 	w.commit("Preface", "poem", "a\nb\n"+poem)
 	w.push(w.ada, "main")

@@ -14,26 +14,25 @@ import (
 	"forge/models/pulls/protection"
 )
 
-// Reviewer is where one person or team stands on a pull request.
+// Reviewer is the review state of one user or team on a pull request.
 type Reviewer struct {
-	Person    models.Person
-	Team      string         // "acme/core", in place of Person
-	Requested bool           // and has not reviewed since
-	Verdict   models.Verdict // their last approval or request for changes, else Commented, else empty
-	ReviewID  int64          // of that verdict
-	Stale     bool           // it was given on another head or base
-	NewBase   bool           // it was given on another base, or on one that has lost commits since
-	Outgrown  bool           // it is an approval, and a change of the base has added to the diff since
-	Counts    bool           // it weighs on a merge: they have write access, and it is not void
-	Pushed    bool           // it is a required approval by someone who pushed some of the commits, and does not count for those
+	Person       models.Person
+	Team         string         // "acme/core", in place of Person
+	Requested    bool           // a review is requested and not yet given
+	Verdict      models.Verdict // their last approval or request for changes, else Commented, else empty
+	ReviewID     int64          // of that verdict
+	Stale        bool           // the verdict was given on another head or base
+	NewBase      bool           // the verdict was given on another base, or on one that has lost commits since
+	VoidedByBase bool           // the approval is void, because a change of the base has added to the diff
+	Counts       bool           // the verdict affects the merge: the user has write access, and it is not void
+	Pushed       bool           // the approver pushed some of the commits, so a required approval does not cover those
 }
 
-// Name returns the login or the team.
 func (r Reviewer) Name() string { return r.Team + r.Person.Login }
 
 func (r Reviewer) approves() bool { return r.Counts && r.Verdict == models.Approved }
 
-// Since says what has changed since the verdict, such as "before the last push". It is empty if nothing has.
+// Since says why the verdict is stale, such as "before the last push". It is empty if the verdict is current.
 func (r Reviewer) Since() string {
 	switch {
 	case r.NewBase:
@@ -44,7 +43,8 @@ func (r Reviewer) Since() string {
 	return ""
 }
 
-// countApprovals returns how many approvals every commit has. People who both pushed and approved count for each other's commits.
+// countApprovals returns the number of approvals that cover every commit.
+// Approvers who also pushed cover each other's commits but not their own, so together they count for one less.
 func countApprovals(reviewers []Reviewer) (count int) {
 	for _, reviewer := range reviewers {
 		if reviewer.approves() {
@@ -62,7 +62,7 @@ func uncountedApprovals(reviewers []Reviewer) string {
 	var sentences strings.Builder
 	for _, reviewer := range reviewers {
 		switch {
-		case reviewer.Outgrown:
+		case reviewer.VoidedByBase:
 			sentences.WriteString(" " + reviewer.Name() + " must approve again: the base changed, and so did the diff.")
 		case reviewer.Pushed:
 			sentences.WriteString(" " + reviewer.Name() + " pushed some of its commits, so someone else must approve those.")
@@ -71,7 +71,7 @@ func uncountedApprovals(reviewers []Reviewer) string {
 	return sentences.String()
 }
 
-// Decision sums up the verdicts that count as ChangesRequested, Approved or nothing. Approvals fewer than the rule asks are nothing.
+// Decision returns ChangesRequested or Approved, from the verdicts that count. It is empty if there are too few approvals.
 func (m *Mergeability) Decision() models.Verdict {
 	switch {
 	case slices.ContainsFunc(m.Reviewers, func(r Reviewer) bool { return r.Counts && r.Verdict == models.ChangesRequested }):
@@ -91,10 +91,10 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 	var rows []row
 	err := s.p.DB.NewRaw(`
 		WITH latest AS (
-			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch, voided_by_base AND NOT dismissed AS outgrown,
+			SELECT DISTINCT ON (author_id) author_id AS user_id, id AS review_id, head_id, base_branch, voided_by_base AND NOT dismissed AS voided_by_base,
 				CASE WHEN dismissed THEN 'commented' ELSE verdict END AS verdict
 			FROM pull_reviews WHERE issue_id = ?0 AND author_id <> ?1 ORDER BY author_id, verdict <> 'commented' DESC, created_at DESC, id DESC)
-		SELECT latest.review_id, head_id, base_branch, outgrown, verdict, asked.issue_id IS NOT NULL AS requested,
+		SELECT latest.review_id, head_id, base_branch, voided_by_base, verdict, asked.issue_id IS NOT NULL AS requested,
 			`+issues.PersonSQL("user_id")+` AS person,
 			(SELECT ?2 || slug FROM teams WHERE id = team_id AND NOT secret) AS team
 		FROM latest FULL JOIN (SELECT * FROM pull_review_requests WHERE issue_id = ?0) asked USING (user_id) ORDER BY user_id, team_id`,
@@ -103,24 +103,24 @@ func (s *Service) reviewers(ctx context.Context, repo access.Repo, pull *Pull, r
 		return nil, err
 	}
 	var reviewers []Reviewer
-	var judges, writers []int64
+	var deciders, writers []int64
 	for _, row := range rows {
 		if row.Name() == "" {
 			continue // the account is deleted
 		}
 		if row.Verdict.Judges() {
-			row.NewBase = row.Outgrown || row.BaseBranch != pull.BaseBranch
+			row.NewBase = row.VoidedByBase || row.BaseBranch != pull.BaseBranch
 			row.Stale = row.NewBase || row.HeadID != pull.HeadID
-			judges = append(judges, row.Person.ID)
+			deciders = append(deciders, row.Person.ID)
 		}
 		reviewers = append(reviewers, row.Reviewer)
 	}
-	if len(judges) > 0 {
-		err = s.p.DB.NewRaw(`SELECT id FROM users u WHERE id IN (?) AND ?`, bun.List(judges), access.Holds(repo.Repo, models.RoleWrite)).Scan(ctx, &writers)
+	if len(deciders) > 0 {
+		err = s.p.DB.NewRaw(`SELECT id FROM users u WHERE id IN (?) AND ?`, bun.List(deciders), access.Holds(repo.Repo, models.RoleWrite)).Scan(ctx, &writers)
 	}
 	for i := range reviewers {
 		r := &reviewers[i]
-		void := r.Outgrown || r.Stale && rule.DismissStale && r.Verdict == models.Approved
+		void := r.VoidedByBase || r.Stale && rule.DismissStale && r.Verdict == models.Approved
 		r.Counts = slices.Contains(writers, r.Person.ID) && !void
 	}
 	if err != nil || rule.Approvals == 0 || pull.State != models.Open {

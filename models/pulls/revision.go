@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/live"
 )
 
-// revision is a change of a pull request's head or base, with all that git had to work out for it.
+// revision is a planned change of a pull request's head or base, with everything that needs git computed in advance.
 type revision struct {
 	was, next      models.PullRequest
 	timeline       []timelineEvent
@@ -17,7 +17,7 @@ type revision struct {
 	voidsApprovals bool
 }
 
-// applyRevision replaces the pull request's row by next, with its threads moved along.
+// applyRevision replaces the pull request's row by next, and moves its threads to the new diff.
 func (s *Service) applyRevision(ctx context.Context, repo access.Repo, pull *Pull, next models.PullRequest, timeline []timelineEvent) error {
 	planned, err := s.planRevision(ctx, pull, next, timeline)
 	if err != nil {

@@ -16,16 +16,15 @@ import (
 	"forge/models/platform/text"
 )
 
-// Side is the half of a diff that a line's number counts in.
+// Side is the version of a file that a line number refers to.
 type Side string
 
-// The sides.
 const (
 	Left  Side = "LEFT"  // before the change
 	Right Side = "RIGHT" // after it
 )
 
-// Thread is the comments on some lines. They are edited, deleted and reacted to as any comment is.
+// Thread is a conversation about some lines of a diff. Package issues edits, deletes and reacts to its comments.
 type Thread struct {
 	bun.BaseModel `bun:"table:pull_threads"`
 
@@ -36,7 +35,7 @@ type Thread struct {
 	PendingBody     string
 	Side            Side
 
-	// Where its lines are in CommitID: the head or the merge base, or an earlier one if it is outdated.
+	// These give the position of the lines in CommitID, which is the head or the merge base, or an earlier commit if the thread is outdated.
 	CommitID        git.ID
 	Path            string
 	StartLine, Line int
@@ -55,7 +54,7 @@ type Thread struct {
 	Comments  []*models.Comment `bun:"-"`
 }
 
-// Pending reports whether the thread waits for its author's review, and is seen by them alone.
+// Pending reports whether the thread is not yet submitted with a review. Only its author can see it until then.
 func (t *Thread) Pending() bool { return t.ReviewID == 0 }
 
 // Anchor returns the fragment that leads to the thread, without the "#".
@@ -69,7 +68,7 @@ func (t *Thread) Where() string {
 	return fmt.Sprintf("%s:%d-%d", t.Path, t.StartLine, t.Line)
 }
 
-// starterSQL selects who started the thread "t".
+// starterSQL selects the user who started the thread "t".
 const starterSQL = `(SELECT author_id FROM pull_reviews WHERE id = t.review_id)`
 
 func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) {
@@ -79,7 +78,7 @@ func findThread(ctx context.Context, w *issues.Work, id int64) (*Thread, error) 
 	return thread, db.IfMissing(err, models.NotFound("%s has no thread %d.", w.Issue.Ref(), id))
 }
 
-// Reply answers a thread, at once.
+// Reply adds a comment to a thread. A reply is never pending.
 func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID int64, typed issues.NewComment) (comment *models.Comment, err error) {
 	written, err := s.issues.ReadComment(repo, typed.Body)
 	if err != nil {
@@ -95,7 +94,7 @@ func (s *Service) Reply(ctx context.Context, repo access.Repo, number, threadID 
 	return comment, err
 }
 
-// Resolve marks a thread as settled, or as open again.
+// Resolve marks a thread as resolved or unresolved.
 func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadID int64, resolved bool) error {
 	return s.changePull(ctx, repo, number, nil, func(ctx context.Context, w *issues.Work) error {
 		thread, err := findThread(ctx, w, threadID)
@@ -116,7 +115,7 @@ func (s *Service) Resolve(ctx context.Context, repo access.Repo, number, threadI
 	})
 }
 
-// movedThreads returns the threads whose place differs in the row's diff, with their new places.
+// movedThreads returns the threads that must move to match the row's diff, with their new positions.
 func (s *Service) movedThreads(ctx context.Context, row *models.PullRequest) ([]*Thread, error) {
 	var threads []*Thread
 	err := s.p.DB.NewSelect().Model(&threads).Column("id", "side", "commit_id", "path", "start_line", "line").
@@ -128,7 +127,7 @@ func (s *Service) movedThreads(ctx context.Context, row *models.PullRequest) ([]
 	return threads, s.moveThreads(ctx, row, threads)
 }
 
-// moveThreads moves threads to the row's diff, and marks those outdated whose lines have changed.
+// moveThreads updates the threads' positions to the row's diff. A thread whose lines have changed is marked as outdated instead.
 func (s *Service) moveThreads(ctx context.Context, row *models.PullRequest, threads []*Thread) error {
 	type move struct{ from, to git.ID }
 	byMove := map[move][]*Thread{}

@@ -16,14 +16,14 @@ import (
 // MaxPending is how many comments one review can collect.
 const MaxPending = 200
 
-// LineComment is the first comment of a thread, as it was typed.
+// LineComment is a user's input for the first comment of a thread.
 type LineComment struct {
 	Path            string // the file's, before or after a rename
 	Side            Side   // empty means Right
 	StartLine, Line int    // StartLine is 0 for one line
-	Head            string // the whole id of the head whose diff was seen; empty means the present one
+	Head            string // the full id of the head whose diff the user saw; empty means the current head
 	Body            string
-	Pending         bool   // keep it for the actor's next review. Otherwise it is a review by itself.
+	Pending         bool   // save it for the actor's next review, instead of publishing it as a review of its own
 	Key             string // as in issues.NewIssue
 }
 
@@ -66,7 +66,7 @@ func (s *Service) pendingThreads(ctx context.Context, issueID, authorID int64) (
 	return threads, err
 }
 
-// savePending takes the same text on the same lines for a form that was sent twice.
+// savePending stores a pending thread. If the same text is pending on the same lines, the form was sent twice, and it returns that thread.
 func (s *Service) savePending(ctx context.Context, thread *Thread) error {
 	earlier, err := s.pendingThreads(ctx, thread.IssueID, thread.PendingAuthorID)
 	if err != nil {
@@ -107,7 +107,7 @@ func (s *Service) newThread(ctx context.Context, repo access.Repo, pull *Pull, t
 	return thread, s.moveThreads(ctx, &pull.PullRequest, []*Thread{thread})
 }
 
-// diffRangeAt returns the two ends of the diff that the pull request had with that head.
+// diffRangeAt returns the start and the end of the diff that the pull request had when seen was its head.
 func (s *Service) diffRangeAt(ctx context.Context, repo access.Repo, pull *Pull, seen string) (from, head git.ID, err error) {
 	head, _ = git.ParseID(seen)
 	if seen == "" || head == pull.HeadID {

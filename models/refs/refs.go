@@ -31,7 +31,6 @@ import (
 // The sweep and background jobs finish what it cuts off.
 const SettleTimeout = 30 * time.Second
 
-// Service holds the operations that move refs.
 type Service struct {
 	p           *platform.Platform
 	repos       *repos.Service
@@ -40,7 +39,6 @@ type Service struct {
 	protections *protection.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, repos *repos.Service, lfs *lfs.Service, issues *issues.Service, protections *protection.Service) *Service {
 	return &Service{p: p, repos: repos, lfs: lfs, issues: issues, protections: protections}
 }
@@ -108,18 +106,22 @@ func (s *Service) BeginCreating(ctx context.Context, owner access.Owner, name st
 	return &Push{s: s, Repo: repo, Write: write}, nil
 }
 
-// BeginMerge starts the push that merges a pull request. The caller must call End.
+// MoveForMerge moves the base branch of a pull request, and leaves it to the caller to call Finish and End.
 // It skips the protection rules for direct pushes, so the caller must have checked those for merges.
-func (s *Service) BeginMerge(repo access.Repo) (*Push, error) {
+func (s *Service) MoveForMerge(ctx context.Context, repo access.Repo, update git.Update) (*Push, error) {
 	push, err := s.Begin(repo)
 	if err != nil {
 		return nil, err
 	}
 	push.isMerge = true
+	if err := push.Move(ctx, update); err != nil {
+		push.End(ctx)
+		return nil, err
+	}
 	return push, nil
 }
 
-// Move checks and records an update, and moves the ref. It is for a caller that has work to do before Finish.
+// Move checks and records an update, and moves the ref. Finish must follow if it succeeds.
 func (p *Push) Move(ctx context.Context, update git.Update) error {
 	if err := p.Authorize(ctx, []git.Update{update}); err != nil {
 		return err

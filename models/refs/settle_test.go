@@ -19,7 +19,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// scene is acme/api with three open issues, where a test takes a push's steps by hand and so can stop between them.
+// scene is acme/api with three open issues. Its tests call the steps of a push one by one, so they can stop between them.
 type scene struct {
 	*fixture.Forge
 
@@ -51,7 +51,7 @@ func move(branch, from, to string) git.Update {
 	return git.Update{Ref: git.BranchPrefix + branch, Old: pad(from), New: pad(to)}
 }
 
-// record goes as far as pre-receive.
+// record begins a push and takes the steps of pre-receive.
 func (s *scene) record(updates ...git.Update) *refs.Push {
 	push := fixture.Must(s.Refs.Begin(s.repo))(s.t)
 	s.accept(push, updates...)
@@ -204,7 +204,7 @@ func TestAnAcknowledgedPushOutlivesItsPushersRights(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newScene(t)
-			// Its author is gone, as the pusher may be. That does not make it the pusher's own.
+			// The issue's author is deleted, as the pusher may be. That must not make the pusher count as its author.
 			web := s.PublicRepo(s.repo.Actor, "acme/web")
 			orphan := fixture.Must(s.Issues.Create(t.Context(), web, issues.NewIssue{Title: "Elsewhere"}))(t)
 			s.Exec(`UPDATE issues SET author_id = NULL, number = 9 WHERE id = ?`, orphan.ID)

@@ -1,4 +1,4 @@
-// Package checks keeps the statuses that an outside CI reports on commits.
+// Package checks stores the statuses that an external CI reports on commits.
 package checks
 
 import (
@@ -20,16 +20,14 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Service holds the operations on statuses.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// State is how a check stands.
+// State is the state of a check.
 type State string
 
-// The states. Failure is the commit's fault, and Error the check's own.
+// Failure means that the commit is at fault, and Error that the check itself broke.
 const (
 	Pending State = "pending"
 	Success State = "success"
@@ -37,7 +35,7 @@ const (
 	Error   State = "error"
 )
 
-// Failed reports whether the check has ended badly.
+// Failed reports whether the state is Failure or Error.
 func (s State) Failed() bool { return s == Failure || s == Error }
 
 // Status is one report of a check on a commit.
@@ -55,13 +53,13 @@ type Status struct {
 	CreatedAt   time.Time `bun:",nullzero,default:clock_timestamp()"`
 	Latest      bool
 
-	Creator models.Person `bun:",scanonly"` // from Set and History
+	Creator models.Person `bun:",scanonly"` // filled in by Set and History
 }
 
 // Statuses is the latest report of each check on one commit, by name.
 type Statuses []Status
 
-// State sums them up as Failure, Pending or Success. It is empty if there are none.
+// State returns Failure if any check failed, else Pending if any is running, else Success. It is empty if there are no checks.
 func (all Statuses) State() (sum State) {
 	for _, status := range all {
 		switch {
@@ -83,7 +81,7 @@ func (all Statuses) Named(name string) (Status, bool) {
 	return all[at], true
 }
 
-// Unmet has a sentence for each of the required checks that has not passed.
+// Unmet returns a message for each required check that has not passed.
 func (all Statuses) Unmet(required []string) (reasons []string) {
 	for _, name := range required {
 		switch status, reported := all.Named(name); {
@@ -98,7 +96,6 @@ func (all Statuses) Unmet(required []string) (reasons []string) {
 	return reasons
 }
 
-// On returns the statuses of one commit.
 func (s *Service) On(ctx context.Context, repo access.Repo, commit git.ID) (Statuses, error) {
 	all, err := s.OnEach(ctx, repo, []git.ID{commit})
 	return all[commit], err
@@ -135,7 +132,7 @@ func (s *Service) OfPulls(ctx context.Context, listed []models.IssueSummary) (ma
 	return all, err
 }
 
-// History lists the reports on a commit with their creators, newest first, also those that a later one has replaced.
+// History lists all reports on a commit, newest first, including those that a later report has replaced.
 func (s *Service) History(ctx context.Context, repo access.Repo, commit git.ID, page paging.Page) (paging.List[Status], error) {
 	var rows []Status
 	err := s.p.DB.NewRaw(`SELECT s.*, `+issues.PersonSQL("s.creator_id")+` AS creator

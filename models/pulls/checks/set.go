@@ -16,20 +16,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// Bounds on what a commit's checks report.
+// These limit the checks of a commit.
 const (
 	MaxNameChars = 255
 	MaxPerCommit = 1000
-	MaxPerCheck  = 1000 // reports that are kept; the oldest go
+	MaxPerCheck  = 1000 // reports; the oldest are deleted
 
 	maxDescriptionChars = 1000
 	maxURLChars         = 2000
 )
 
-// Report is a status as it was typed.
+// Report is a user's input for a status.
 type Report struct{ Name, State, URL, Description string }
 
-// Set stores a report, which counts in place of the check's earlier ones. It takes the right to push, which a deploy key may have.
+// Set stores a report, which replaces the check's earlier status. It needs push access, which a deploy key can have.
 func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit, report Report) (*Status, error) {
 	if err := repo.Check(access.Push); err != nil {
 		return nil, err
@@ -58,7 +58,8 @@ func (s *Service) Set(ctx context.Context, repo access.Repo, commit *git.Commit,
 	})
 }
 
-// supersede makes room for a new report of a check. Reports on one commit wait for each other here, so the last to commit is the latest.
+// supersede marks a check's earlier reports as no longer the latest, and deletes the oldest beyond the limit.
+// It locks the commit's reports until the transaction ends, so the last one to commit is the latest.
 func supersede(ctx context.Context, tx *db.Tx, status *Status) error {
 	_, err := tx.ExecContext(ctx, `
 		SELECT pg_advisory_xact_lock(hashtextextended(?1, ?0));
@@ -69,7 +70,8 @@ func supersede(ctx context.Context, tx *db.Tx, status *Status) error {
 	return err
 }
 
-// recordEvents also tells the open pull requests with that head, once when a check fails and once when it is fixed.
+// recordEvents records the status's event.
+// For each open pull request with that head, it also records one event when the check starts to fail, and one when it passes again.
 func (s *Service) recordEvents(ctx context.Context, tx *db.Tx, repo access.Repo, status *Status) error {
 	var pulls []struct {
 		IssueID, Number int64

@@ -1,4 +1,4 @@
-// Package protection holds the rules that guard a repository's branches and tags, and says which moves of a ref they refuse.
+// Package protection stores the rules that protect a repository's branches and tags, and checks pushes against them.
 package protection
 
 import (
@@ -17,31 +17,29 @@ import (
 	"forge/models/pulls/checks"
 )
 
-// Bounds on a repository's rules.
+// These limit a repository's rules.
 const (
 	MaxRules     = 100
 	MaxApprovals = 10
 	MaxChecks    = 50
 )
 
-// Service holds the operations on rules.
 type Service struct {
 	p      *platform.Platform
 	checks *checks.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, checks *checks.Service) *Service {
 	return &Service{p: p, checks: checks}
 }
 
-// Rule protects the branches or the tags that its pattern matches. It binds everyone, administrators too.
+// Rule protects the branches or tags that its pattern matches. It applies to everyone, including administrators.
 type Rule struct {
 	bun.BaseModel `bun:"table:branch_protections"`
 
 	RepoID         int64  `bun:",pk"`
 	Pattern        string `bun:",pk"` // * stands for anything but a slash, and ** for anything
-	AllowForcePush bool   // or moving a tag
+	AllowForcePush bool   // for tags, this allows moving them
 	AllowDeletion  bool
 	RequirePull    bool     // Set turns it on where approvals are needed
 	Approvals      int      // from people with write access
@@ -52,14 +50,13 @@ type Rule struct {
 // MayManage reports whether the actor may set and remove rules.
 func MayManage(repo access.Repo) bool { return repo.May(access.Administer) }
 
-// List returns the repository's rules, by pattern. Any reader may know them.
+// List returns the repository's rules, sorted by pattern. Anyone who can read the repository may see them.
 func (s *Service) List(ctx context.Context, repo access.Repo) (Rules, error) {
 	return db.Prepared[Rule](ctx, s.p.DB, `
 		SELECT repo_id, pattern, allow_force_push, allow_deletion, require_pull, approvals, dismiss_stale, checks
 		FROM branch_protections WHERE repo_id = ?0 ORDER BY pattern`, repo.ID)
 }
 
-// Remove drops the rule with that pattern.
 func (s *Service) Remove(ctx context.Context, repo access.Repo, typed string) error {
 	if err := repo.Check(access.Administer); err != nil {
 		return err

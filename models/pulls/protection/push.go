@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// CheckPush refuses updates that a rule forbids. The merge of a pull request meets the rules in its own way, and does not come here.
-// quarantine is as in git.ContainsPushed.
+// CheckPush refuses updates that a rule forbids. Merges do not come here: pulls.Service.Mergeability checks the rules for them.
+// quarantine is the directory that holds a client's objects until git accepts the push, or "".
 func (s *Service) CheckPush(ctx context.Context, repo access.Repo, updates []git.Update, quarantine string) error {
 	updates = slices.DeleteFunc(slices.Clone(updates), func(u git.Update) bool {
 		_, isBranch := u.Branch()
@@ -94,11 +94,12 @@ func readableBranch(update git.Update) string {
 	return git.Readable(strings.TrimPrefix(update.Ref, git.BranchPrefix))
 }
 
-// restrictsCommits reports whether the rule keeps out some commits. One that only forbids force-pushes lets anyone with write access add any.
+// restrictsCommits reports whether commits must pass a pull request or checks to get onto the branch.
 func (r Rule) restrictsCommits() bool { return r.RequirePull || len(r.Checks) > 0 }
 
-// checkNewBranches lets a branch whose rule vets commits start only at a commit that is on the
-// default branch or on another such branch. The push's other updates have passed their rules, so their commits count too.
+// checkNewBranches keeps users from bypassing a rule by creating the branch.
+// A new branch whose rule restricts commits must start at a commit that is on the default branch or on another such branch.
+// The push's other updates have passed their rules, so their commits count too.
 func (s *Service) checkNewBranches(ctx context.Context, repo access.Repo, rules Rules, updates []git.Update, quarantine string) error {
 	trusted := func(ref string) bool {
 		rule, _ := rules.ForRef(ref)

@@ -12,10 +12,10 @@ import (
 	"forge/models/platform/text"
 )
 
-// Rules is all that a repository has.
+// Rules is the rules of one repository.
 type Rules []Rule
 
-// For is ForRef for the name of a branch.
+// For returns the combined rule for a branch, given its short name.
 func (rules Rules) For(branch string) (combined Rule, protected bool) {
 	return rules.ForRef(git.BranchPrefix + branch)
 }
@@ -40,7 +40,7 @@ func (rules Rules) ForRef(ref string) (combined Rule, protected bool) {
 	return combined, protected
 }
 
-// AllowsDropping reports whether the rule lets a ref lose commits by the update, which deletes or rewrites it.
+// AllowsDropping reports whether the rule allows an update that deletes or rewrites a ref.
 func (r Rule) AllowsDropping(update git.Update) bool {
 	if update.New == git.NoID {
 		return r.AllowDeletion
@@ -48,7 +48,7 @@ func (r Rule) AllowsDropping(update git.Update) bool {
 	return r.AllowForcePush
 }
 
-// Terms says what the rule asks, in a few words for each part.
+// Terms describes each of the rule's restrictions in a few words.
 func (r Rule) Terms() (terms []string) {
 	add := func(holds bool, term string) {
 		if holds {
@@ -68,7 +68,7 @@ func (r Rule) Terms() (terms []string) {
 	return terms
 }
 
-// Summary joins the Terms.
+// Summary describes the rule in one line.
 func (r Rule) Summary() string { return cmp.Or(strings.Join(r.Terms(), ", "), "no restrictions") }
 
 const maxPatternChars = 255
@@ -90,7 +90,6 @@ func ParsePattern(typed string) (string, error) {
 	return pattern, nil
 }
 
-// CoversTags reports whether the rule is for tags, and not for branches.
 func (r Rule) CoversTags() bool { return strings.HasPrefix(r.Pattern, git.TagPrefix) }
 
 // Target returns "branch" or "tag".
@@ -127,7 +126,7 @@ func (r Rule) Matches(ref string) bool {
 	return regexp.MustCompile(`^` + expression + `$`).MatchString(ref)
 }
 
-// Find returns the rule with the pattern as it was typed, or nil.
+// Find returns the rule with the pattern that a user typed, or nil.
 func (rules Rules) Find(typed string) *Rule {
 	pattern := storedPattern(typed)
 	if at := slices.IndexFunc(rules, func(rule Rule) bool { return rule.Pattern == pattern }); at >= 0 {

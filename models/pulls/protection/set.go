@@ -15,15 +15,15 @@ import (
 	"forge/models/pulls/checks"
 )
 
-// Saved is a rule as it was stored.
+// Saved is the result of storing a rule.
 type Saved struct {
 	Rule
 
-	Replaced *Rule  // the different rule that had its pattern, if any
-	LikeTag  string // a tag that its pattern would match, though it covers only branches
+	Replaced *Rule  // the rule that it replaced, if that was different
+	LikeTag  string // a tag that the pattern would match, although the rule covers only branches
 }
 
-// Notes returns the sentences that follow the confirmation.
+// Notes returns the hints to show after confirming that the rule was saved.
 func (s Saved) Notes() (notes []string) {
 	if s.Replaced != nil {
 		notes = append(notes, "It replaces the earlier rule: "+s.Replaced.Summary()+".")
@@ -78,7 +78,7 @@ func (s *Service) save(ctx context.Context, repo access.Repo, typed Rule, mayRep
 	return saved, err
 }
 
-// upsert stores the rule, and returns the one that had its pattern if that asked for something else.
+// upsert stores the rule. If it replaces a different rule with the same pattern, it returns that.
 func upsert(ctx context.Context, tx *db.Tx, rule Rule) (*Rule, error) {
 	added, err := db.Changed(tx.NewInsert().Model(&rule).On("CONFLICT DO NOTHING").Exec(ctx))
 	if err != nil || added {
