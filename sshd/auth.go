@@ -16,24 +16,24 @@ import (
 )
 
 const (
-	maxAuthTries   = 64 // an agent may hold many keys
+	maxAuthTries   = 64 // an SSH agent may offer many keys
 	maxSkippedKeys = 10_000
 )
 
-// identity is what a client has proved. The account behind the key is looked up anew for each session.
+// identity is the key that a client authenticated with. Its account is looked up again for each session.
 type identity struct {
 	key    sshkey.Key
 	signup bool
-	client admission.Client // whose share of the sessions it uses
+	client admission.Client // the client whose session limit applies
 }
 
-// handshake is the state of a connection until its client has proved a key.
+// handshake is the state of a connection until its client has authenticated.
 type handshake struct {
 	deadline *time.Timer
 	conn     gossh.ServerPreAuthConn
-	refused  []string // fingerprints
+	refused  []string // fingerprints of the keys that were refused
 	hintSent bool
-	owners   map[string]admission.Client // of the known keys that the client has offered, by fingerprint
+	owners   map[string]admission.Client // the owners of the known keys that the client offered, by fingerprint
 }
 
 func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
@@ -42,7 +42,7 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 		MaxAuthTries:            maxAuthTries,
 		PublicKeyAuthAlgorithms: sshkey.SignatureAlgorithms(),
 		PreAuthConnCallback:     func(client gossh.ServerPreAuthConn) { c.handshake.conn = client },
-		// A client may offer keys that it does not hold, so only this callback says who it is.
+		// A client can offer keys that it does not hold. This callback runs after the signature check, so only it sets the identity.
 		VerifiedPublicKeyCallback: func(client gossh.ConnMetadata, public gossh.PublicKey, permissions *gossh.Permissions, _ string) (*gossh.Permissions, error) {
 			key, err := sshkey.FromPublicKey(public)
 			if err != nil {
@@ -60,9 +60,8 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 	}
 }
 
-// checkOfferedKey refuses an unknown key, so that the client goes on to its next.
-// Where the account is suspended or the database is away, the key passes here
-// and its sessions are refused, since they can tell the person why.
+// checkOfferedKey refuses an unknown key, so that the client tries its next one. If the account is suspended or the database is down, the
+// key is accepted here and its sessions are refused instead, because a session can tell the user why.
 func (c *connection) checkOfferedKey(ctx ssh.Context, public ssh.PublicKey) bool {
 	key, err := sshkey.FromPublicKey(public)
 	if err != nil {
@@ -83,9 +82,8 @@ func (c *connection) checkOfferedKey(ctx ssh.Context, public ssh.PublicKey) bool
 	return true
 }
 
-// refuseKey advises at the first unknown key, because a client does not say which
-// is its last. It stays silent about a key that has been followed by a good
-// one before, or its owner would read the advice at every command.
+// refuseKey records a refused key and sends the hint at once, because a client does not say which key is its last.
+// It sends no hint for a key that was followed by a valid key before, or that user would see the hint on every command.
 func (c *connection) refuseKey(fingerprint, reason string) {
 	c.handshake.refused = append(c.handshake.refused, fingerprint)
 	if !c.server.skippedKeys.has(fingerprint) {
@@ -93,8 +91,8 @@ func (c *connection) refuseKey(fingerprint, reason string) {
 	}
 }
 
-// refuseInteractive asks nothing and admits nobody. Clients try this method
-// last, so it reaches those that have no key at all.
+// refuseInteractive refuses keyboard-interactive authentication and sends the hint.
+// Clients try this method last, so the hint also reaches those that have no key at all.
 func (c *connection) refuseInteractive(ssh.Context, gossh.KeyboardInteractiveChallenge) bool {
 	c.sendHint("")
 	return false
@@ -118,7 +116,7 @@ func (c *connection) sendHint(reason string) {
 	_ = c.handshake.conn.SendAuthBanner(reason + advice)
 }
 
-// keySet holds fingerprints, and starts afresh when it is full.
+// keySet is a set of fingerprints that empties itself when it grows past maxSkippedKeys.
 type keySet struct {
 	lock sync.Mutex
 	keys map[string]bool

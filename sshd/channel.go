@@ -11,13 +11,13 @@ import (
 )
 
 const (
-	maxSessions = 64 // at once, on one connection
-	maxRequests = 64 // on one session, not counting those that are refused
+	maxSessions = 64 // concurrent sessions on one connection
+	maxRequests = 64 // accepted channel requests in one session
 	maxEnvBytes = 4096
 )
 
-// serveChannel gives the session a context that ends with its channel; the
-// library's own lasts as long as the connection, which ControlMaster keeps open.
+// serveChannel runs one session, with a context that ends when its channel closes.
+// The library's own context lasts as long as the connection, which ControlMaster keeps open.
 func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel gossh.NewChannel, connCtx ssh.Context) {
 	defer c.server.recoverPanic()
 	defer c.open.Add(-1)
@@ -39,9 +39,8 @@ func (c *connection) serveChannel(_ *ssh.Server, conn *gossh.ServerConn, channel
 	ssh.DefaultSessionHandler(&ssh.Server{Handler: handler}, conn, filteredChannel{channel}, connCtx)
 }
 
-// filteredChannel keeps from the library the requests that it would mishandle:
-// it agrees to forward an agent, stores variables without bound, and stalls on
-// a change of window size that nobody reads.
+// filteredChannel refuses the channel requests that the library would mishandle: it accepts agent forwarding, stores any number
+// of environment variables, and blocks on a window size change that nobody reads.
 type filteredChannel struct{ gossh.NewChannel }
 
 func (s filteredChannel) Accept() (gossh.Channel, <-chan *gossh.Request, error) {

@@ -14,17 +14,17 @@ import (
 // missedKeepAlives is how many intervals a client may stay silent before it counts as gone.
 const missedKeepAlives = 4
 
-// connection is one client's socket, with what is known of the client.
+// connection is one client's socket and its authentication state.
 type connection struct {
 	net.Conn
 
 	server   *Server
 	quickAck func()
-	received atomic.Bool  // something was read since the keep-alive last looked
-	open     atomic.Int32 // sessions, with those that wait for admission
+	received atomic.Bool  // data was read since keepAlive last checked
+	open     atomic.Int32 // open sessions, including those waiting for admission
 
 	sessionsLock sync.Mutex
-	sessions     int // that have been admitted
+	sessions     int // admitted sessions
 	closed       bool
 
 	// The handshake writes these, before any session reads them.
@@ -52,7 +52,7 @@ func (s *Server) serveConnection(socket net.Conn) {
 	}).HandleConn(c)
 }
 
-// countSession keeps the connection among the idle ones while it has no session.
+// countSession updates the number of admitted sessions. A connection with none is in the server's idle list.
 func (c *connection) countSession(change int) {
 	c.sessionsLock.Lock()
 	defer c.sessionsLock.Unlock()
@@ -77,8 +77,8 @@ func (c *connection) address() string {
 	return host
 }
 
-// Read acknowledges at once. ssh holds a small packet back until the one
-// before it is acknowledged, and a delayed acknowledgement costs 40 ms each time.
+// Read sends a TCP acknowledgement after every read.
+// The ssh client holds back a small packet until the previous one is acknowledged, so each delayed acknowledgement would cost 40 ms.
 func (c *connection) Read(buffer []byte) (int, error) {
 	n, err := c.Conn.Read(buffer)
 	if n > 0 {
@@ -93,7 +93,7 @@ func (c *connection) SetDeadline(time.Time) error { return nil }
 
 func (c *connection) disconnect() { _ = c.Close() }
 
-// keepAlive asks a silent client for a sign of life, and hangs up on one that gives none.
+// keepAlive sends a keep-alive request to a silent client, and disconnects it after missedKeepAlives silent intervals.
 func (c *connection) keepAlive(ctx ssh.Context) {
 	ticker := time.NewTicker(c.server.config.KeepAlive)
 	defer ticker.Stop()
@@ -107,7 +107,7 @@ func (c *connection) keepAlive(ctx ssh.Context) {
 			silent = 0
 		}
 		if conn, ok := ctx.Value(ssh.ContextKeyConn).(*gossh.ServerConn); ok && silent == 1 {
-			// Any answer will do, and Read notes it.
+			// The reply's content does not matter: Read records that it arrived.
 			go func() { _, _, _ = conn.SendRequest("keepalive@openssh.com", true, nil) }()
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// gitCommand recognises what git and git-lfs send, such as: git-upload-pack '/acme/api.git'.
+// gitCommand parses a command line that git or git-lfs sent, such as: git-upload-pack '/acme/api.git'.
 func gitCommand(line string) (request gitserver.SSHRequest, ok bool) {
 	if rest, spaced := strings.CutPrefix(line, "git "); spaced {
 		line = "git-" + rest

@@ -16,7 +16,7 @@ func loadHostKeys(dir string) ([]ssh.Signer, error) {
 	return collect.Map(signers, func(signer gossh.Signer) ssh.Signer { return signer }), err
 }
 
-// PublicHostKeys returns the host keys in dir as known_hosts has them, and makes them if there are none yet.
+// PublicHostKeys returns the host keys in dir in the format of known_hosts. It generates any that are missing.
 func PublicHostKeys(dir string) (lines []string, err error) {
 	signers, err := loadHostKeys(dir)
 	for _, signer := range signers {

@@ -5,8 +5,8 @@ import (
 	"syscall"
 )
 
-// QuickAcker returns a function that makes the kernel acknowledge what has
-// arrived. Linux forgets the option as it goes, so it is set after each read.
+// QuickAcker returns a function that makes the kernel acknowledge received data at once.
+// Linux resets TCP_QUICKACK by itself, so call the function after each read.
 func QuickAcker(socket net.Conn) func() {
 	if tcp, ok := socket.(*net.TCPConn); ok {
 		if raw, err := tcp.SyscallConn(); err == nil {

@@ -4,5 +4,5 @@ package sshd
 
 import "net"
 
-// QuickAcker has nothing to do where there is no TCP_QUICKACK.
+// QuickAcker returns a function that does nothing, since only Linux has TCP_QUICKACK.
 func QuickAcker(net.Conn) func() { return func() {} }

@@ -1,5 +1,4 @@
-// Package sshd is the SSH daemon. It learns who connects from their key, and
-// hands each session to the git server or to a command.
+// Package sshd is the SSH server. It identifies a user by their key, and passes each session to the Git server or to a command.
 package sshd
 
 import (
@@ -26,22 +25,22 @@ const (
 	defaultHandshakeTimeout = 90 * time.Second
 	defaultKeepAlive        = 30 * time.Second
 	acceptPause             = 100 * time.Millisecond
-	// maxIdleConnections bounds those that are signing in or have no session. Each can hold a packet of 256 KiB.
+	// maxIdleConnections limits the connections that are authenticating or have no session. Each can buffer a 256 KiB packet.
 	maxIdleConnections = 128
 )
 
-// Config is what the daemon runs on.
+// Config holds the server's dependencies and timeouts.
 type Config struct {
 	Services   *core.Services
 	Git        *gitserver.Server
-	HostKeyDir string // made if it is missing
+	HostKeyDir string // created if it is missing
 	Log        *slog.Logger
 
 	HandshakeTimeout time.Duration // 0: 90 seconds
-	KeepAlive        time.Duration // how often a silent client is asked for a sign of life; 0: 30 seconds
+	KeepAlive        time.Duration // the interval between keep-alive checks; 0: 30 seconds
 }
 
-// Server is the daemon.
+// Server is the SSH server.
 type Server struct {
 	config      Config
 	hostKeys    []ssh.Signer
@@ -50,14 +49,14 @@ type Server struct {
 	idle        *admission.IdleConnections
 	timings     metrics.Timings
 
-	// accepting ends when shutdown begins, and serving when it is over.
+	// accepting is cancelled when shutdown begins, and serving when shutdown ends.
 	accepting, serving         context.Context
 	stopAccepting, stopServing context.CancelFunc
 	sessionsLock               sync.Mutex
 	sessions                   sync.WaitGroup
 }
 
-// New reads the host keys, and makes those that are missing.
+// New returns a server. It loads the host keys, and generates any that are missing.
 func New(config Config) (*Server, error) {
 	hostKeys, err := loadHostKeys(config.HostKeyDir)
 	if err != nil {
@@ -86,14 +85,14 @@ func (s *Server) Serve(listener net.Listener) error {
 		case errors.Is(err, net.ErrClosed):
 			return err
 		default:
-			// Such as too many open files, which passes as connections end.
+			// The error is usually temporary, such as too many open files.
 			s.config.Log.Warn("cannot accept an SSH connection", "error", err)
 			time.Sleep(acceptPause)
 		}
 	}
 }
 
-// Shutdown refuses new sessions, lets those under way finish until ctx ends, and closes every connection.
+// Shutdown refuses new sessions, waits for running ones until ctx ends, and then closes every connection.
 func (s *Server) Shutdown(ctx context.Context) error {
 	defer s.stopServing()
 	s.sessionsLock.Lock()
@@ -112,7 +111,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 	}
 }
 
-// beginSession counts a session as under way, unless shutdown has begun.
+// beginSession counts a session as running. It returns false once shutdown has begun.
 func (s *Server) beginSession() bool {
 	s.sessionsLock.Lock()
 	defer s.sessionsLock.Unlock()
@@ -123,7 +122,7 @@ func (s *Server) beginSession() bool {
 	return true
 }
 
-// recoverPanic is deferred by each goroutine that works on a client's input; the SSH library recovers from none.
+// recoverPanic logs a panic. Every goroutine that handles client input defers it, because the SSH library does not recover.
 func (s *Server) recoverPanic() {
 	if cause := recover(); cause != nil {
 		s.config.Log.Error("panic in an SSH connection", "cause", cause, "stack", string(debug.Stack()))

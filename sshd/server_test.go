@@ -26,7 +26,7 @@ import (
 	"forge/test/testdb"
 )
 
-// These tests use Go's client for what OpenSSH cannot be made to do; test/e2e has the rest.
+// These tests use Go's SSH client for cases that OpenSSH cannot be made to produce. The rest are in test/e2e.
 func TestMain(m *testing.M) { testdb.Main(m) }
 
 const patience = 20 * time.Second
@@ -143,7 +143,7 @@ func TestWhichSignaturesGetIn(t *testing.T) {
 func TestAStalledHandshakeIsDropped(t *testing.T) {
 	t.Parallel()
 	d := start(t, sshd.Config{HandshakeTimeout: 100 * time.Millisecond})
-	// The time may be up before the greeting is out.
+	// The timeout may expire before the whole version line is sent.
 	if said := string(fixture.Must(io.ReadAll(d.socket(t)))(t)); !strings.HasPrefix("SSH-2.0-Forge\r\n", said) { //nolint:gocritic // what was said is the prefix
 		t.Errorf("got %q", said)
 	}

@@ -19,14 +19,14 @@ import (
 	"forge/sshd/output"
 )
 
-// The variables that a client may send.
+// The environment variables that a client may send.
 const (
 	envGitProtocol = "GIT_PROTOCOL"
 	envRepo        = "FORGE_REPO"
 	envNoColor     = "NO_COLOR"
 )
 
-// closeGrace is how long shutdown waits for a client to take the end of its answer.
+// closeGrace is how long a finished session, and so shutdown, waits for the client to read the last output and close the channel.
 const closeGrace = 5 * time.Second
 
 func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
@@ -44,7 +44,7 @@ func (c *connection) serveSession(ctx context.Context, session ssh.Session) {
 		err = c.run(ctx, session, ticket, out, v)
 	}
 	status := s.commands.Finish(ctx, out, err)
-	ticket.Close() // now, since the client may take a while to close the session
+	ticket.Close() // release the slots now: the client may be slow to close the session
 	// Exit fails only if the client has gone.
 	_ = session.Exit(status)
 	s.logSession(ctx, v, status)
@@ -104,13 +104,13 @@ func sessionEnv(session ssh.Session, name string) string {
 	return ""
 }
 
-// A sessionRecord is what the log and the metrics are told of one session. It has no arguments of a command, which may be secrets.
+// A sessionRecord is what is logged and measured for one session. It omits the command's arguments, which may be secrets.
 type sessionRecord struct {
 	start   time.Time
 	client  string
 	user    string
-	command string // as Forge names it
-	repo    string // of a git command
+	command string // the command's canonical name, never the raw line
+	repo    string // the repository path, for Git commands
 }
 
 func (s *Server) logSession(ctx context.Context, v *sessionRecord, status int) {

@@ -9,8 +9,8 @@ import (
 	"forge/models/platform/admission"
 )
 
-// timeoutSession hangs up on a client that takes no output for the stall limit. Such a client may
-// still answer keep-alives, and only the end of its connection ends a write that waits for it.
+// timeoutSession disconnects a client that reads no output for the stall limit.
+// Such a client may still reply to keep-alives, and only closing the connection unblocks the write.
 type timeoutSession struct {
 	ssh.Session
 

@@ -19,7 +19,7 @@ var iconPaths = sync.OnceValue(func() map[string]string {
 	return paths
 })
 
-// Icon returns the address of an Octicon in the sprite.
+// Icon returns the URL of an Octicon in the sprite.
 func Icon(name string) (string, error) {
 	if address, ok := iconPaths()[name]; ok {
 		return address, nil

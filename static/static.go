@@ -23,7 +23,7 @@ const Prefix = "/assets/"
 //go:embed css js logo.svg vendor/htmx/htmx.min.js vendor/octicons/*.svg
 var sources embed.FS
 
-// Assets are put together on first use, so that starting the program costs nothing.
+// Assets are built on first use, to keep start-up fast.
 //
 //nolint:gochecknoglobals // made once from embedded files, and never changed
 var (
@@ -42,7 +42,7 @@ func Script() string { return script().path }
 // Logo returns the path of the logo.
 func Logo() string { return logo().path }
 
-// Serve answers a request for a path under Prefix.
+// Serve handles a request for a path under Prefix.
 func Serve(w http.ResponseWriter, r *http.Request) {
 	name, _, _ := strings.Cut(r.URL.Path, "-")
 	for _, asset := range []*asset{stylesheet(), script(), sprite(), logo()} {
@@ -76,7 +76,7 @@ func (a *asset) serve(w http.ResponseWriter, r *http.Request) {
 	header, body := w.Header(), a.body
 	header.Set("Content-Type", mime.TypeByExtension(path.Ext(a.path)))
 	header.Set("Vary", "Accept-Encoding")
-	// During an upgrade a page may name another version's file. It gets this one, but must not keep it.
+	// During an upgrade, a page may ask for another version's file. It gets this version, but must not cache it.
 	header.Set("Cache-Control", "no-store")
 	if r.URL.Path == a.path {
 		header.Set("Cache-Control", "public, max-age=31536000, immutable")
@@ -97,7 +97,7 @@ func compress(body []byte) []byte {
 	return out.Bytes()
 }
 
-// joinStyles puts the frame first, so that a subject's rules win over it.
+// joinStyles concatenates the stylesheets. Those in css/frame come first, so that a page's own rules override them.
 func joinStyles() []byte {
 	var out []byte
 	for _, name := range glob("css/frame/*.css", "css/*.css") {
@@ -106,7 +106,7 @@ func joinStyles() []byte {
 	return out
 }
 
-// joinScripts gives each file its own scope. They share only the global "forge".
+// joinScripts concatenates the scripts, each in its own scope. They share only the global "forge".
 func joinScripts() []byte {
 	out := read("vendor/htmx/htmx.min.js")
 	for _, name := range glob("js/frame/*.js", "js/*.js") {

@@ -28,7 +28,7 @@ const sampleMarkdown = "# Title\n\nSee #1, @ada, `code` and [a link](/acme).[^1]
 	"```go\n// Sum adds, in a line that is much too long for a phone.\nfunc Sum(a int) string { return fmt.Sprint(\"n\\n\", a+1) }\n```\n\n" +
 	"```diff\n@@ -1 +1 @@\n-old\n+new\n```\n\n[^1]: A footnote.\n"
 
-// wrap draws parent with children inside it.
+// wrap renders parent with children inside it.
 func wrap(parent templ.Component, children ...templ.Component) templ.Component {
 	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
 		return parent.Render(templ.WithChildren(ctx, templ.Join(children...)), w)

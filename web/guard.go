@@ -16,7 +16,7 @@ import (
 	"forge/web/pages"
 )
 
-// Style attributes carry label colours and bar widths. Users' Markdown cannot have them.
+// Style attributes are allowed for label colours and bar widths. The Markdown sanitizer removes them from users' text.
 const contentSecurityPolicy = "default-src 'self'; style-src-attr 'unsafe-inline'; " +
 	"object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
@@ -36,21 +36,21 @@ func securityHeaders(site urls.Site) func(http.Handler) http.Handler {
 	}
 }
 
-// sameOrigin refuses writes that another site's page makes a browser send.
+// sameOrigin returns the CSRF middleware, which refuses state-changing requests that come from another site's page.
 func sameOrigin(site urls.Site, router pages.Router) (func(http.Handler) http.Handler, error) {
 	protection := http.NewCrossOriginProtection()
 	protection.SetDenyHandler(router.Handler(func(*pages.Request) error {
 		return models.Forbidden("That form was sent from another site, so nothing was changed.")
 	}))
-	// Mail programs post from their own origin. The link's signature is all that counts there, and no cookie does.
+	// Mail programs post unsubscribe requests from their own origin. That route checks the link's signature and ignores cookies.
 	protection.AddInsecureBypassPattern(http.MethodPost + " " + notify.UnsubscribePath)
-	// No cookie counts in the API either.
+	// The API ignores cookies too.
 	protection.AddInsecureBypassPattern(api.Prefix + "/")
-	// A proxy may pass on another Host than the browser's.
+	// Trust the configured origin, because a proxy may change the Host header.
 	return protection.Handler, protection.AddTrustedOrigin(site.Web.Scheme + "://" + site.Web.Host)
 }
 
-// trustProxies makes RemoteAddr the client's address when the peer is one of the proxies.
+// trustProxies sets RemoteAddr from X-Forwarded-For if the request came through one of the proxies.
 func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	if len(proxies) == 0 {
 		return func(next http.Handler) http.Handler { return next }
@@ -66,7 +66,7 @@ func trustProxies(proxies []netip.Prefix) func(http.Handler) http.Handler {
 	}
 }
 
-// repairQuery keeps a search that was typed into the address bar, such as "?q=100%" or "?q=a;b", which net/url would drop.
+// repairQuery escapes a stray "%" or ";" in the query, as in "?q=100%" typed into the address bar. net/url would drop that parameter.
 func repairQuery(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if strings.ContainsAny(r.URL.RawQuery, "%;") {

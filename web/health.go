@@ -11,7 +11,7 @@ import (
 
 const readyTimeout = 3 * time.Second
 
-// healthOnly is all that a node without the web role serves.
+// healthOnly returns the handler of a node without the web role, which serves only /healthz and /readyz.
 func healthOnly(config Config) http.Handler {
 	mux := chi.NewRouter()
 	mux.Use(limitRequests(config))
@@ -39,7 +39,7 @@ func ready(config Config) http.HandlerFunc {
 		ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
 		defer cancel()
 		if err := config.Ready(ctx); err != nil {
-			// Anyone may ask, and the cause can name hosts and users.
+			// The cause is only logged: this route is public, and the error can name hosts and users.
 			config.Log.WarnContext(ctx, "not ready", "error", err)
 			http.Error(w, "not ready: the log has the cause", http.StatusServiceUnavailable)
 			return

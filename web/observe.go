@@ -19,7 +19,7 @@ import (
 	"forge/static"
 )
 
-// observe gives each request an id, a line in the log and its place in the metrics, and survives its panic.
+// observe gives each request an id, logs it, records its metrics, and recovers from a panic in its handler.
 func observe(config Config) func(http.Handler) http.Handler {
 	log, timings := config.Log, config.Services.Metrics.NewTimings("forge_http_request", "HTTP requests.", "route", "method", "status")
 	return func(next http.Handler) http.Handler {
@@ -43,11 +43,11 @@ func observe(config Config) func(http.Handler) http.Handler {
 				if cause == nil {
 					return
 				}
-				if cause != http.ErrAbortHandler { //nolint:errorlint // it is panicked as it is
+				if cause != http.ErrAbortHandler { //nolint:errorlint // the sentinel is panicked unwrapped
 					log.ErrorContext(r.Context(), "panic", "request_id", id, "error", cause, "stack", string(debug.Stack()))
 				}
 				if response.Status() != 0 {
-					panic(http.ErrAbortHandler) // so that half an answer cannot pass for a whole one
+					panic(http.ErrAbortHandler) // close the connection, so that a partial response does not look complete
 				}
 				http.Error(w, "Something went wrong on the server. The request id is "+id+".", http.StatusInternalServerError)
 			}()
@@ -64,7 +64,7 @@ func routeLabel(config Config, r *http.Request) string {
 	return cmp.Or(pattern, "none")
 }
 
-// methodLabel keeps a client from inventing series.
+// methodLabel maps unknown methods to "other", so that a client cannot create any number of metric series.
 func methodLabel(r *http.Request) string {
 	switch r.Method {
 	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete:
@@ -80,8 +80,8 @@ func logLevel(r *http.Request) slog.Level {
 	return slog.LevelInfo
 }
 
-// loggedPath leaves out the query and a route's {token}. A path under one of
-// Forge's own names that fits none of its routes may be a mangled link with a secret in it.
+// loggedPath returns the path to log, without secrets: it omits the query and a route's {token}.
+// It also shortens a path under a reserved name that matches none of that name's routes, since it may be a mangled link with a token in it.
 func loggedPath(r *http.Request) string {
 	route := chi.RouteContext(r.Context())
 	if token := route.URLParam("token"); token != "" {

@@ -38,7 +38,6 @@ import (
 	"forge/web/pages/webhook"
 )
 
-// mountPages registers each subject's pages.
 func mountPages(r pages.Router) {
 	account.Mount(r)
 	admin.Mount(r)
@@ -68,7 +67,7 @@ func mountPages(r pages.Router) {
 }
 
 func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
-	// A higher level would cost more time than it saves.
+	// A higher compression level would cost more time than it saves.
 	compress, err := gzhttp.NewWrapper(gzhttp.CompressionLevel(1), gzhttp.EnableZstd(false), gzhttp.ContentTypes([]string{"text/html", "application/json"}))
 	if err != nil {
 		return nil, err

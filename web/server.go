@@ -1,5 +1,4 @@
-// Package web is the HTTP front end: it listens, guards and logs each request,
-// and hands it to git's smart HTTP, to the API or to a page.
+// Package web is the HTTP server. It applies security checks and logging to each request, and routes it to Git, the API or a page.
 package web
 
 import (
@@ -17,18 +16,18 @@ import (
 	"forge/models/platform/admission"
 )
 
-// maxIdleConnections bounds those that are kept alive or still sending their headers. Each can hold 100 KiB.
+// maxIdleConnections limits the connections that are kept alive or still sending headers. Each can buffer 100 KiB.
 const maxIdleConnections = 512
 
 // Config is what a Server needs.
 type Config struct {
 	Services       *core.Services
 	Git            http.Handler             // smart HTTP, which authenticates by itself
-	IsGit          func(*http.Request) bool // picks the requests for Git
+	IsGit          func(*http.Request) bool // reports whether a request goes to Git
 	Log            *slog.Logger
-	Ready          func(ctx context.Context) error // answers /readyz
-	TrustedProxies []netip.Prefix                  // whose X-Forwarded-For is believed
-	HostKeys       []string                        // of this node's SSH daemon, if it runs one
+	Ready          func(ctx context.Context) error // the check behind /readyz
+	TrustedProxies []netip.Prefix                  // proxies whose X-Forwarded-For is trusted
+	HostKeys       []string                        // the SSH host keys, if this node runs the SSH server
 	TLS            *tls.Config                     // nil for plain HTTP
 	HealthOnly     bool                            // for a node without the web role
 }
@@ -36,8 +35,8 @@ type Config struct {
 // Server serves HTTP or HTTPS.
 type Server struct{ http *http.Server }
 
-// Protocols leaves out HTTP/2, over which a push of more than 1 MiB can hang for good: when flow
-// control holds up its last bytes, libcurl asks for the end of the request twice, and git answers once.
+// Protocols returns HTTP/1 only. Over HTTP/2 a push of more than 1 MiB can hang forever: when flow control delays its last bytes,
+// libcurl asks git twice for the end of the request, and git replies only once.
 func Protocols() *http.Protocols {
 	var protocols http.Protocols
 	protocols.SetHTTP1(true)
@@ -47,7 +46,7 @@ func Protocols() *http.Protocols {
 // New returns a server that is not yet listening.
 func New(config Config) (*Server, error) {
 	stopping, stop := context.WithCancel(context.Background())
-	// A push or a clone may take hours, so bodies get their deadlines from their handlers.
+	// There is no overall read or write timeout, because a push or a clone may take hours. Handlers set their own deadlines.
 	server := &http.Server{
 		ReadHeaderTimeout: 20 * time.Second,
 		IdleTimeout:       2 * time.Minute,
@@ -73,7 +72,7 @@ func New(config Config) (*Server, error) {
 	return &Server{server}, err
 }
 
-// Serve answers requests until Shutdown, and then returns nil.
+// Serve handles requests until Shutdown, and then returns nil.
 func (s *Server) Serve(listener net.Listener) (err error) {
 	if s.http.TLSConfig != nil {
 		err = s.http.ServeTLS(listener, "", "")

@@ -10,10 +10,10 @@ import (
 	"forge/models/platform/admission"
 )
 
-// minBytesPerSecond is the least that a request's body must bring each second, on average, once the patience is used up.
+// minBytesPerSecond is the lowest average rate at which a request body may arrive, after a grace period of one timeout.
 const minBytesPerSecond = models.KiB
 
-// limitRequests gives each request its ticket for admission, and lets go of a client that stops sending, or stops taking the answer.
+// limitRequests gives each request its admission ticket, and times out a client that stops sending the body or reading the response.
 func limitRequests(config Config) func(http.Handler) http.Handler {
 	patience := min(time.Minute, config.Services.Limits.Stall())
 	return func(next http.Handler) http.Handler {
@@ -24,10 +24,10 @@ func limitRequests(config Config) func(http.Handler) http.Handler {
 			r = r.WithContext(ctx)
 			control, due := http.NewResponseController(w), time.Now().Add(patience)
 			if r.ContentLength != 0 {
-				// Also where no handler reads the body, since net/http then does.
+				// Set this even if no handler reads the body, because net/http then reads it.
 				_ = control.SetReadDeadline(due)
 			}
-			if !config.IsGit(r) { // which sets its own deadlines
+			if !config.IsGit(r) { // the Git server sets its own deadlines
 				w = timeoutWriter{w, control, patience, ticket}
 				if r.ContentLength != 0 {
 					r.Body = &timeoutBody{ReadCloser: r.Body, control: control, timeout: patience, due: due}
@@ -59,8 +59,8 @@ type timeoutBody struct {
 
 	control *http.ResponseController
 	timeout time.Duration
-	due     time.Time // of the next byte, at the slowest pace
-	ended   bool      // a deadline would now hit net/http's watch on the connection, and end the request
+	due     time.Time // when the next byte is due at minBytesPerSecond
+	ended   bool      // after the body, a deadline would fail net/http's background read and cancel the request
 }
 
 func (b *timeoutBody) Read(p []byte) (int, error) {

@@ -8,7 +8,7 @@ import (
 )
 
 // unquotedText is the value of a text flag or an argument whose quotes did not reach the server.
-// Nothing shows where it ends, so any flag after it may have been typed as a part of it.
+// Nothing marks its end, so any flag after it may have been meant as part of the text.
 type unquotedText struct {
 	param *Param
 	long  bool // its flag was written as --title, not -t
@@ -16,21 +16,21 @@ type unquotedText struct {
 	end   int // the index of the word after it
 }
 
-// hasSeveralWords assumes so for the scripts that put no spaces between words.
+// hasSeveralWords is also true for any text in a script that has no spaces between words, such as Chinese.
 func (t unquotedText) hasSeveralWords() bool {
 	return strings.ContainsAny(t.text, spaces) || strings.ContainsFunc(t.text, func(c rune) bool {
 		return unicode.In(c, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar, unicode.Tibetan)
 	})
 }
 
-// checkFlagAfterText refuses the next word, which names flag, if it could as well be a part of an earlier text.
+// checkFlagAfterText refuses the next word, which names flag, if it could also be part of an earlier unquoted text.
 func (r *reader) checkFlagAfterText(flag *Param) error {
 	word := r.line.word(r.at)
 	if flag == nil {
 		return nil
 	}
 	if len(r.unquoted) == 0 {
-		// A name is not prose, so the long switch in "milestone delete Version 1 --yes" has one reading.
+		// A name is unlikely to contain a long switch, so "milestone delete Version 1 --yes" is not ambiguous.
 		if r.longName != nil && flag.Kind == Switch && !isLong(word) {
 			return r.refuseAmbiguous(*r.longName, writeInFull(flag))
 		}
@@ -66,7 +66,7 @@ func putFirst(flag *Param, first unquotedText) string {
 	return fmt.Sprintf("As a flag, put it before the text: --%s --%s %s", written, first.param.Name, quoteForShell(excerpt(first.text)))
 }
 
-// help answers --help, unless it ends a sentence: showing help with status 0 would lose that text unnoticed.
+// help handles --help. After a text of several words it is ambiguous: showing help and exiting with 0 would silently drop the text.
 func (r *reader) help() error {
 	if prose := slices.IndexFunc(r.unquoted, unquotedText.hasSeveralWords); prose >= 0 {
 		return r.refuseAmbiguous(r.unquoted[prose], "As a flag, give it alone: "+r.line.word(r.at))
@@ -80,7 +80,7 @@ func (r *reader) isGitHubOnly(word string) bool {
 	return isLong(name) && slices.Contains(r.GitHubOnly, name[len("--"):])
 }
 
-// refuseGitHubOnly refuses a flag of gh that stands in the text of flag, whose words start at the index first.
+// refuseGitHubOnly refuses a gh-only flag that appears inside the text of flag. first is the index of that text's first word.
 func (r *reader) refuseGitHubOnly(flag *Param, first int) error {
 	_, attached, _ := strings.Cut(r.line.word(first-1), "=")
 	text := attached + r.line.source[r.line.words[first-1].end:r.line.words[r.at-1].end]
@@ -88,9 +88,9 @@ func (r *reader) refuseGitHubOnly(flag *Param, first int) error {
 	return r.refuseAmbiguous(before, "As a flag, it is one of gh's that Forge does not have. Leave it out if you can do without it.")
 }
 
-// refuseAmbiguous reports that the next word has two readings, and shows how to write each.
+// refuseAmbiguous returns the error for a next word that could be a flag or text. The error shows how to write each meaning.
 func (r *reader) refuseAmbiguous(before unquotedText, asFlag string) error {
-	// Read as text, it most likely runs up to the next long flag or -R.
+	// If the word is text, the text most likely continues up to the next long flag or -R.
 	last := r.at
 	for last+1 < len(r.line.words) && !r.endsText(r.line.word(last+1)) {
 		last++

@@ -1,6 +1,5 @@
-// Package cmdline reads the command line of an SSH session. ssh joins its
-// arguments with spaces after the local shell has removed their quotes, so a
-// line is read by what its command expects, not by a shell's rules.
+// Package cmdline parses the command line of an SSH session. ssh joins its arguments with spaces after the local shell has removed their
+// quotes, so a line is parsed by the flags that its command expects, not by shell rules.
 package cmdline
 
 import "strings"
@@ -11,7 +10,7 @@ const spaces = " \t\r\n"
 type Line struct {
 	source string
 	words  []span
-	exact  bool // each word is one of the client's arguments, so quotes are ordinary and no value spans words
+	exact  bool // each word is exactly one client argument: quotes are literal and no value spans words
 }
 
 type span struct{ start, end int }
@@ -36,7 +35,7 @@ func Split(source string) Line {
 	return line
 }
 
-// SplitExact reads arguments as "git rev-parse --sq-quote" writes them, which keeps every byte of each.
+// SplitExact parses arguments that were quoted by "git rev-parse --sq-quote", which preserves each one exactly.
 func SplitExact(quoted string) (Line, error) {
 	line := Line{exact: true}
 	var source strings.Builder
@@ -82,7 +81,7 @@ func (l Line) unquote(value string) string {
 	return value
 }
 
-// quoteFinder remembers how far each kind of quote is known not to close, which keeps Split linear.
+// quoteFinder finds closing quotes. It remembers how far a failed search got for each kind of quote, so that Split takes linear time.
 type quoteFinder struct{ unclosedUntil [2]int }
 
 // skip returns the position of the quote that closes the one at open, or open if there is none.

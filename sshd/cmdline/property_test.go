@@ -20,7 +20,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// prose is words of the given kinds with any spacing between them.
+// prose generates words of the given kinds, with any spacing between them.
 func prose(words ...string) *rapid.Generator[string] {
 	word := rapid.OneOf(rapid.SampledFrom(words), rapid.StringMatching("[a-zé日#$*;\\\\`]{1,8}"))
 	return rapid.Custom(func(t *rapid.T) string {
@@ -72,7 +72,7 @@ func TestExactArgumentsKeepEveryByte(t *testing.T) {
 	})
 }
 
-// FuzzRead holds that no line crashes the reader, and that it never makes up text.
+// FuzzRead checks that no line crashes the parser, and that every value it returns comes from the line.
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{`1 --title="a b" -l 'c --json x, y`, `'1' '-t' 'it'\''s'`, `-R= -- -`, `a='b a='b "`} {
 		f.Add(seed)

@@ -2,7 +2,7 @@ package cmdline
 
 import "strings"
 
-// quoteForServer encloses text in a kind of quotes that Split and Read take off again, if there is one.
+// quoteForServer encloses text in quotes that Split and Read will remove again. It returns false if neither kind of quote works.
 func quoteForServer(text string) (string, bool) {
 	for _, quote := range []string{`'`, `"`} {
 		quoted := quote + text + quote
@@ -13,7 +13,7 @@ func quoteForServer(text string) (string, bool) {
 	return "", false
 }
 
-// quoteForShell writes text as one word of a POSIX shell.
+// quoteForShell quotes text as one word for a POSIX shell.
 func quoteForShell(text string) string {
 	if !strings.ContainsAny(text, "\"$`\\!") {
 		return `"` + text + `"`

@@ -34,13 +34,13 @@ func (s *Syntax) Read(line Line) error {
 type reader struct {
 	*Syntax
 	line       Line
-	at         int    // the next word
-	arg        int    // the next argument
-	flagsEnded bool   // by "--"
+	at         int    // index of the next word
+	arg        int    // index of the next argument
+	flagsEnded bool   // "--" has been read
 	greedy     *Param // the last flag that took several words
-	advice     string // for when a short flag has ended a text, of which it may have been meant as a word
+	advice     string // a hint for error messages, set when a short flag ended a text and may have been meant as part of it
 
-	unquoted []unquotedText // the values of text flags so far
+	unquoted []unquotedText // the unquoted values of the text flags read so far
 	longName *unquotedText  // an argument of several words, such as a label's name
 }
 
@@ -142,7 +142,7 @@ func (r *reader) takeValue(flag *Param, attached bool) error {
 func (r *reader) takeText(flag *Param) error {
 	for first := r.at; r.more(); r.at++ {
 		word := r.line.word(r.at)
-		// Texts mention --help often; only at the very end is it a request.
+		// Texts often mention --help, so it counts as a flag only as the last word.
 		if r.isFlag(word) || word == "--help" && r.at == len(r.line.words)-1 {
 			if len(word) == len("-a") {
 				r.advice = " If " + word + " is part of the " + flag.Name + `, put that in quotes that reach the server: "'like this'".`
@@ -180,7 +180,8 @@ func (r *reader) isFlag(word string) bool {
 	return looksLikeFlag(word) && (r.find(name) != nil || r.isShortWithValue(word))
 }
 
-// isShortWithValue knows -L5 and -Racme/api. In a text, all else of that form is another program's: -L/usr/lib, -Rf.
+// isShortWithValue recognises only the forms -L5 and -Racme/api.
+// Inside a text, other such words are most likely another program's flags, as -L/usr/lib and -Rf are.
 func (r *reader) isShortWithValue(word string) bool {
 	flag, value := r.find(word[:2]), word[2:]
 	if flag == nil || flag.Kind != Word {
@@ -193,7 +194,8 @@ func (r *reader) isShortWithValue(word string) bool {
 	return flag.Name == "limit" && strings.Trim(value, digits) == ""
 }
 
-// misspelledFlag is stricter than a suggestion, since it refuses a text: --lable is a slip, but --table is another program's flag.
+// misspelledFlag returns the flag that word is a typo of, or nil. A match refuses the whole text, so it is stricter than a
+// suggestion: --lable matches --label, but --table is taken for another program's flag.
 func (r *reader) misspelledFlag(word string) *Param {
 	name, _, _ := strings.Cut(word, "=")
 	name, long := strings.CutPrefix(name, "--")
@@ -240,7 +242,7 @@ func (r *reader) checkRequired() error {
 	return nil
 }
 
-// looksLikeFlag leaves out "-", which names standard input, and "-1", which is a reaction.
+// looksLikeFlag is false for "-", which means standard input, and for "-1", which is a reaction.
 func looksLikeFlag(word string) bool {
 	return len(word) > 1 && word[0] == '-' && (word[1] < '0' || word[1] > '9')
 }

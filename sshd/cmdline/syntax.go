@@ -9,16 +9,16 @@ import (
 // ErrHelp is what Read returns for a line that asks for help.
 var ErrHelp = errors.New("help was asked for")
 
-// UsageError is a line that does not fit its command.
+// UsageError reports a command line that does not match its command's syntax.
 type UsageError struct {
 	Message      string
-	Alternatives []string // for a line with two readings, how to write each
+	Alternatives []string // for an ambiguous line, how to write each meaning
 	See          string   // the command that shows help, if it is known
 }
 
 func (e *UsageError) Error() string { return e.Message }
 
-// Usagef reports wrong usage.
+// Usagef returns a *UsageError.
 func Usagef(format string, args ...any) error {
 	return &UsageError{Message: fmt.Sprintf(format, args...)}
 }
@@ -26,9 +26,9 @@ func Usagef(format string, args ...any) error {
 // Kind says how many words a flag or an argument takes.
 type Kind int
 
-// The kinds.
+// The comments say how many words each kind takes.
 const (
-	Switch Kind = iota // none
+	Switch Kind = iota // no words
 	Word               // one, and one more after each that ends in a comma
 	Text               // all up to the next flag
 	Fields             // as Word, but only if it looks like field names
@@ -44,10 +44,10 @@ type Param struct {
 	IsRequired  bool
 	IsRepeated  bool
 	IsChoice    bool
-	// IsRisky marks a flag that may approve, delete, publish or confirm, which prose must never set.
-	// Every switch starts out as risky, so that a new one is safe until someone declares it harmless.
+	// IsRisky marks a flag that may approve, delete, publish or confirm. A word in unquoted text must never set it by accident.
+	// Every switch is risky by default, so that a new one is protected until it is declared harmless.
 	IsRisky bool
-	// ErasesIfEmpty marks a text flag that is as risky when nothing follows it.
+	// ErasesIfEmpty marks a text flag that clears a stored value when no text follows it. In that case it counts as risky.
 	ErasesIfEmpty bool
 
 	values []string
@@ -72,7 +72,7 @@ func (p *Param) Repeated() *Param {
 	return p
 }
 
-// Choice marks a text that is one of a few phrases, such as "not planned". It ends before a word with a digit, which is an argument.
+// Choice marks a text flag that takes one of a few phrases, such as "not planned". A word with a digit ends it and is an argument.
 func (p *Param) Choice() *Param {
 	p.IsChoice = true
 	return p
@@ -81,10 +81,10 @@ func (p *Param) Choice() *Param {
 // Given reports whether the line has p, even with an empty value.
 func (p *Param) Given() bool { return len(p.values) > 0 }
 
-// Value returns what was given, or nothing.
+// Value returns the first value, or "".
 func (p *Param) Value() string { return p.Or("") }
 
-// Or returns what was given, or else fallback.
+// Or returns the first value, or fallback if p was not given.
 func (p *Param) Or(fallback string) string {
 	if !p.Given() {
 		return fallback
@@ -92,7 +92,7 @@ func (p *Param) Or(fallback string) string {
 	return p.values[0]
 }
 
-// IfGiven returns nil if the line does not have p, for edits that change only what is named.
+// IfGiven returns the first value, or nil if p was not given. Edits use it to change only the named fields.
 func (p *Param) IfGiven() *string {
 	if !p.Given() {
 		return nil
@@ -117,11 +117,11 @@ func (p *Param) List() []string {
 // Typed returns a flag's last value with its enclosing quotes.
 func (p *Param) Typed() string { return p.typed }
 
-// Syntax is what one command accepts. It is declared anew for each line that is read.
+// Syntax lists the flags and arguments of one command. Read stores values in it, so each line needs a new one.
 type Syntax struct {
 	Flags []*Param
 	Args  []*Param
-	// GitHubOnly names the long flags that gh has for the command and Forge does not. They are never read as text.
+	// GitHubOnly lists the long flags that gh has for this command and Forge does not. They are refused, never read as text.
 	GitHubOnly []string
 }
 

@@ -1,5 +1,5 @@
-// Package commands holds what people run as "ssh forge …". A command declares
-// its flags, calls an operation and presents the result; the rules are in models.
+// Package commands holds the commands that users run as "ssh forge …".
+// A command declares its flags, calls an operation and prints the result. The rules are in models.
 package commands
 
 import (
@@ -21,7 +21,7 @@ import (
 
 //go:generate go test . -run ^TestReferenceIsFresh$ -update
 
-// accountCommands is the top of the tree for someone with an account.
+// accountCommands lists the top-level commands for a user with an account.
 func accountCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "issue", Summary: "Work with issues", Children: issue.Commands},
@@ -46,7 +46,7 @@ func accountCommands() []cli.Command {
 	}
 }
 
-// signupCommands is the top of the tree under NewcomerLogin.
+// signupCommands lists the top-level commands for the login name cli.SignupLogin.
 func signupCommands() []cli.Command {
 	return []cli.Command{{Name: "signup", Summary: "Make an account for your key", Define: account.Signup}}
 }

@@ -21,12 +21,12 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// graveFlags approve, delete, publish or confirm. They are named here so that the test does not rest on the list that it checks.
+// graveFlags approve, delete, publish or confirm. They are listed here so that the test does not depend on the list that it checks.
 const graveFlags = `approve yes delete-branch delete-last edit-last public visible visibility force
 	allow-write allow-deletion allow-force-push insecure-ssl no-secret accept-visibility-change-consequences
 	merge squash rebase repo-publishers edit`
 
-// proseWithFlags is a sentence that mentions flags: other programs', gh's, and above all the command's own.
+// proseWithFlags generates a sentence that mentions flags: mostly the command's own, but also gh's and other programs'.
 func proseWithFlags(d *cli.Definition) *rapid.Generator[string] {
 	words := rapid.SampledFrom(strings.Fields(`do not merge this breaks git commit docker run curl apt install public don't "Save" a/b 12 ok,`))
 	var own []string
@@ -44,7 +44,7 @@ func proseWithFlags(d *cli.Definition) *rapid.Generator[string] {
 	})
 }
 
-// leastLine gives the arguments and the required flags of a command, all but the flag except.
+// leastLine returns the shortest valid line for a command: its arguments and required flags, without the flag except.
 func leastLine(d *cli.Definition, except *cmdline.Param) string {
 	var words []string
 	for _, arg := range d.Args {

@@ -29,7 +29,7 @@ func NewRunner(services *core.Services, log *slog.Logger) *Runner {
 	return &Runner{services: services, log: log, jq: jq.NewRunner()}
 }
 
-// Run runs a line. Conclude turns its error into a message and an exit status.
+// Run runs a command line. Pass its error to Finish.
 func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	c := &cli.Call{Services: r.services, Request: request, JQ: r.jq, Program: "ssh forge"}
 	root := cli.Command{Summary: "Forge hosts Git repositories and their issues.", Children: accountCommands}
@@ -40,7 +40,7 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	if err != nil {
 		return err
 	}
-	// Beside git, a deploy key has the one group that a CI job needs.
+	// Apart from Git, a deploy key may run only the "check" commands, which CI jobs need.
 	if group, _ := line.Shift(); !request.IsSignup && (group != "check" || request.Actor.DeployKey == nil) {
 		if err := request.Actor.Need(models.ScopeRead); err != nil {
 			return err
@@ -56,7 +56,7 @@ func (r *Runner) Run(ctx context.Context, request cli.Request) error {
 	return err
 }
 
-// overview answers a session without a command.
+// overview is the output of a session that has no command.
 func overview(ctx context.Context, c *cli.Call) error {
 	home, err := c.Orgs.Home(ctx, c.Actor)
 	if err != nil {
@@ -71,13 +71,13 @@ func overview(ctx context.Context, c *cli.Call) error {
 	return nil
 }
 
-// Exit statuses, beside 0 for success.
+// The exit statuses other than 0.
 const (
 	exitFailure = 1
 	exitUsage   = 2
 )
 
-// Finish ends a session: it prints err and returns the exit status.
+// Finish flushes the output, prints err if there is one, and returns the exit status.
 func (r *Runner) Finish(ctx context.Context, out *output.Printer, err error) int {
 	if lost := out.Flush(); lost != nil || ctx.Err() != nil {
 		return exitFailure
@@ -106,7 +106,7 @@ func (r *Runner) Finish(ctx context.Context, out *output.Printer, err error) int
 		message += " Request id: " + id
 	}
 	out.Problem(message)
-	// These fields take one of a few fixed words, so any other is wrong usage.
+	// These fields take one of a few fixed words, so an invalid value is a usage error.
 	if known.Code == models.CodeInvalid && slices.Contains([]string{"state", "reason", "scope", "role"}, known.Field) {
 		return exitUsage
 	}

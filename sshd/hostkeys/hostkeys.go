@@ -1,4 +1,4 @@
-// Package hostkeys keeps the server's SSH host keys. It generates them on the first start.
+// Package hostkeys loads the server's SSH host keys, and generates them on the first start.
 package hostkeys
 
 import (
@@ -36,7 +36,7 @@ func keyFiles() []keyFile {
 	}
 }
 
-// Load returns the keys in dir, and makes those that are not there. A server first asks Lost whether it may.
+// Load returns the keys in dir, and generates any that are missing. A server calls lostkeys.Lost first, so as not to replace a lost key.
 func Load(dir string) ([]ssh.Signer, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("make the folder for SSH host keys: %w", err)
@@ -60,7 +60,7 @@ func Load(dir string) ([]ssh.Signer, error) {
 	return signers, nil
 }
 
-// create writes the file whole or not at all. Of nodes that race for it, the first wins and all use its key.
+// create generates a key and writes its file atomically. If several nodes race, the first one wins and all use its key.
 func create(path string, generate func() (crypto.PrivateKey, error)) ([]byte, error) {
 	key, err := generate()
 	if err != nil {

@@ -1,8 +1,7 @@
 // Package jq runs the --jq filter of a command, within limits of time, memory and output.
 //
-// One step of a filter can allocate gigabytes or run for minutes, and Go cannot
-// stop a goroutine. So only filters that just pick values out run in the
-// server; any other runs in a short-lived copy of the program.
+// One step of a filter can allocate gigabytes or run for minutes, and Go cannot stop a goroutine.
+// So only filters that just select values run in the server. All others run in a short-lived worker process.
 package jq
 
 import (
@@ -30,20 +29,20 @@ const (
 	maxMemoryBytes = 256 * models.MiB
 	maxTime        = 3 * time.Second
 	maxWorkers     = 4
-	// maxInServerBytes is the most JSON that the server decodes itself, which takes many times its size.
+	// maxInServerBytes is the largest input that the server decodes itself. Decoding takes many times the input's size in memory.
 	maxInServerBytes = 256 * models.KiB
 
-	// A worker's maxTime is of the processor, so that a busy machine fails no filter. This ends one that gets none.
+	// maxWorkerWait is a worker's wall-clock timeout. Its maxTime counts CPU time, so that a busy machine does not fail filters.
 	maxWorkerWait = 30 * time.Second
 )
 
-// simpleFilter matches filters such as ".[0].author.login" and ".labels | length", which build nothing.
+// simpleFilter matches filters that only select values, such as ".[0].author.login" and ".labels | length".
 var simpleFilter = regexp.MustCompile(`^(?:\.[A-Za-z]+|\.?\[-?\d*\]|\.|\s|\||,|length\b)+$`)
 
-// outOfMemory matches the Go runtime's last words when the kernel gives it no more.
+// outOfMemory matches the Go runtime's fatal error when the kernel refuses it memory.
 var outOfMemory = regexp.MustCompile(`fatal error: .*(?:out of memory|cannot allocate memory|address space)`)
 
-// Check reports a filter that is not valid jq, so that a command can refuse it before doing anything.
+// Check returns an error for a filter that is too long or is not valid jq.
 func Check(filter string) error {
 	if len(filter) > maxFilterBytes {
 		return models.TooLarge("The --jq filter is longer than the limit of %s.", models.FormatBytes(maxFilterBytes))
@@ -55,13 +54,13 @@ func Check(filter string) error {
 // Runner limits how many filters run at once.
 type Runner struct{ workers *admission.Pool }
 
-// NewRunner returns a Runner. The program must call Work when it is started as WorkerCommand.
+// NewRunner returns a Runner. The program must call RunWorker when it is started with WorkerCommand.
 func NewRunner() *Runner {
 	workers := admission.Lane{Slots: maxWorkers, Share: maxWorkers / 2}
 	return &Runner{workers: admission.NewPool("--jq filters", time.Minute, workers, workers)}
 }
 
-// Run returns each result of filter on a line of its own: strings bare, all else as JSON.
+// Run applies filter to input and returns one result per line: strings without quotes, other values as JSON.
 func (r *Runner) Run(ctx context.Context, filter string, input []byte) ([]byte, error) {
 	run, limit := evaluate, maxTime
 	if !simpleFilter.MatchString(filter) || len(input) > maxInServerBytes {
@@ -101,7 +100,7 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 	}
 	var complaint strings.Builder
 	worker := exec.CommandContext(ctx, program, WorkerCommand)
-	// Each thread takes address space, above all in a build with cgo, and processor time.
+	// Limit the worker's threads: each uses address space, above all with cgo, and CPU time.
 	worker.Env = []string{"TZ=UTC", "GOMAXPROCS=2", "MALLOC_ARENA_MAX=1"}
 	worker.Stdin, worker.Stderr = io.MultiReader(bytes.NewReader(request), bytes.NewReader(input)), &complaint
 	results, err := worker.Output()
@@ -117,7 +116,7 @@ func inWorker(ctx context.Context, filter string, input []byte) ([]byte, error) 
 	return results, nil
 }
 
-// compile gives the filter no environment, modules or further input.
+// compile compiles a filter without access to environment variables, modules or further input.
 func compile(filter string) (*gojq.Code, error) {
 	query, err := gojq.Parse(filter)
 	var code *gojq.Code

@@ -6,8 +6,8 @@ import (
 	"syscall"
 )
 
-// capAddressSpace has the kernel refuse a huge allocation. watchLimits alone can miss one: it starts
-// a collection, which stops the watcher and then waits for the filter, which is busy filling it.
+// capAddressSpace makes the kernel refuse a huge allocation. watchLimits alone can miss one: the allocation starts a garbage collection,
+// which pauses watchLimits and then waits for the filter, which is busy filling the memory.
 func capAddressSpace() error {
 	sizes, err := os.ReadFile("/proc/self/statm")
 	if err != nil {
@@ -21,7 +21,7 @@ func capAddressSpace() error {
 	if err := syscall.Getrlimit(syscall.RLIMIT_AS, &limit); err != nil {
 		return err
 	}
-	// The runtime reserves in large steps, so this lies well above what watchLimits allows.
+	// The runtime reserves address space in large steps, so this limit is well above the one in watchLimits.
 	limit.Cur = min(limit.Cur, pages*uint64(syscall.Getpagesize())+2*maxMemoryBytes)
 	return syscall.Setrlimit(syscall.RLIMIT_AS, &limit)
 }

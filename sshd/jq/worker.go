@@ -16,8 +16,8 @@ const WorkerCommand = "jq-worker"
 
 const exitRefused = 3
 
-// Work reads a filter, as a JSON string, and then its input. It returns the status that
-// the process must exit with at once: a filter that passed a limit is still running.
+// Work is the worker process. It reads a filter, as a JSON string, and then the input, and returns an exit status.
+// The process must exit at once, because a filter that exceeded a limit is still running.
 func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 	done := make(chan error, 2)
 	go func() { done <- watchLimits() }()
@@ -42,8 +42,8 @@ func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 	return 0
 }
 
-// watchLimits returns when one is passed. It counts memory that is mapped, so
-// it sees a huge allocation before that is filled.
+// watchLimits blocks until the process exceeds its CPU or memory limit, and returns that error.
+// It counts mapped memory, so it notices a huge allocation before it is filled.
 func watchLimits() error {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	for ; processorTime() < maxTime; time.Sleep(2 * time.Millisecond) {

@@ -13,8 +13,7 @@ type fact struct {
 // Add appends a fact.
 func (f *Facts) Add(name string, value ...Span) { *f = append(*f, fact{name, clean(value)}) }
 
-// Facts prints a line for each: "name:", a tab and the value in a pipe; aligned,
-// wrapped and without the empty ones in a terminal.
+// Facts prints one line per fact. A pipe gets "name:", a tab and the value. A terminal gets aligned, wrapped values and no empty ones.
 func (p *Printer) Facts(facts Facts) {
 	indent := 0
 	for _, fact := range facts {

@@ -29,7 +29,7 @@ func jsonName(field reflect.StructField) string {
 	return name
 }
 
-// EncodeList returns a JSON array of objects with the named fields of each item. It charges them to the request as it goes.
+// EncodeList returns a JSON array with the named fields of each item. It charges each object to the request's memory budget.
 func EncodeList[T any](ctx context.Context, items []T, fields []string) ([]byte, error) {
 	pieces := [][]byte{[]byte("[")}
 	for i, item := range items {
@@ -70,8 +70,8 @@ func Encode[T any](item T, fields []string) ([]byte, error) {
 	return slices.Concat([]byte("{"), bytes.TrimPrefix(object.Bytes(), []byte(",")), []byte("}")), nil
 }
 
-// JSON prints a document: indented in a terminal, else on one line. Control
-// characters that JSON allows bare are escaped, which changes no value.
+// JSON prints a document, indented in a terminal and on one line otherwise.
+// It also escapes the control characters that JSON allows unescaped, which does not change any value.
 func (p *Printer) JSON(document []byte) {
 	var indented bytes.Buffer
 	if p.terminal && json.Indent(&indented, document, "", "  ") == nil {

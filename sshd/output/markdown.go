@@ -13,10 +13,9 @@ import (
 // maxProseWidth keeps lines readable in a wide terminal.
 const maxProseWidth = 100
 
-// Markdown prints a text as its author wrote it for a pipe, and as its page
-// shows it for a terminal. Working from the page's HTML, which is bounded and
-// has its entities decoded here, leaves no way to spell an escape sequence.
-// Links that start with a slash get siteURL in front.
+// Markdown prints the source to a pipe, and lays out the rendered HTML for a terminal. That HTML is limited in size, and its entities are
+// decoded before control characters are replaced, so a text cannot smuggle in an escape sequence.
+// Links that start with a slash are prefixed with siteURL.
 func (p *Printer) Markdown(source, rendered, siteURL string) {
 	if !p.terminal {
 		p.Text(source)
@@ -32,17 +31,17 @@ func (p *Printer) Markdown(source, rendered, siteURL string) {
 	d.endLine()
 }
 
-// document lays out blocks. Inline content gathers in pending until its block ends.
+// document lays out HTML for a terminal. Inline content collects in pending until its block ends.
 type document struct {
 	printer *Printer
 	siteURL string
 	margins []margin
 	pending []Span
 	started bool // a line has been printed
-	gapAt   int  // if not 0, an empty line with this many margins is due
+	gapAt   int  // if not 0, print an empty line with this many margins before the next line
 }
 
-// margin is what a list item or a quotation puts before its lines.
+// margin is the prefix that a list item or a quotation puts before its first line and its other lines.
 type margin struct{ first, rest Span }
 
 func (d *document) children(parent *html.Node, style Style) {
@@ -56,7 +55,7 @@ func (d *document) children(parent *html.Node, style Style) {
 	}
 }
 
-// block reports whether node is a block, having printed it.
+// block prints node if it is a block element, and reports whether it was one.
 func (d *document) block(node *html.Node, style Style) bool {
 	switch node.Data {
 	case "h1", "h2", "h3", "h4", "h5", "h6":
@@ -134,7 +133,7 @@ func (d *document) list(node *html.Node, style Style) {
 	}
 }
 
-// code is not wrapped, so that it can be copied.
+// code prints a code block. It is not wrapped, so that it can be copied.
 func (d *document) code(node *html.Node) {
 	var line []Span
 	for leaf := range node.Descendants() {
@@ -219,7 +218,7 @@ func (d *document) print(spans ...Span) {
 	d.started, d.gapAt = true, 0
 }
 
-// printGap prints an empty line that carries on the bars of the quotations around it.
+// printGap prints an empty line that continues the bars of the enclosing quotations.
 func (d *document) printGap() {
 	var line []Span
 	for _, m := range d.margins[:d.gapAt] {

@@ -26,7 +26,7 @@ func (d *document) inline(node *html.Node, style Style) {
 		d.pending = append(d.pending, Faint.Of("^"))
 		d.children(node, style)
 	case "code", "kbd":
-		// Without colour, the marks are all that tells code from prose.
+		// Without colour, only backticks distinguish code from prose.
 		mark := Plain("`")
 		if d.printer.color {
 			mark = Span{}
@@ -53,7 +53,7 @@ func inlineStyle(node *html.Node) Style {
 	return ""
 }
 
-// taskBox shows a task's number too, which "issue task" asks for.
+// taskBox returns a task's checkbox and its number, which "issue task" takes as an argument.
 func taskBox(node *html.Node) []Span {
 	box := Plain("[ ]")
 	for _, a := range node.Attr {
@@ -65,7 +65,7 @@ func taskBox(node *html.Node) []Span {
 	return []Span{box, Faint.Of(" " + strconv.Itoa(index+1) + ". ")}
 }
 
-// target shows where a link leads, unless its text says so already.
+// target returns a link's URL in parentheses, unless the link's text already shows it.
 func (d *document) target(link *html.Node) []Span {
 	if class := attribute(link, "class"); class == "issue-link" || class == "user-mention" {
 		return nil

@@ -1,7 +1,5 @@
-// Package output prints what commands have to say: aligned and coloured for a
-// terminal, tab-separated for a pipe, or as JSON. All text passes through here
-// and loses its control characters, so the only escape sequences that reach a
-// terminal are this package's own.
+// Package output prints the output of commands: aligned and coloured for a terminal, tab-separated for a pipe, or as JSON.
+// It replaces the control characters in all text, so the only escape sequences that reach a terminal are its own.
 package output
 
 import (
@@ -29,14 +27,14 @@ type Terminal struct {
 	Color bool
 }
 
-// Printer writes one command's output. It buffers, so that a short answer is one packet.
+// Printer writes one command's output. It buffers standard output, so that a short response is one packet.
 type Printer struct {
 	out      *bufio.Writer
 	err      io.Writer
 	terminal bool
 	width    int
 	color    bool
-	status   bool // the cursor is on a line that Status drew
+	status   bool // the cursor is on a line that Status printed
 }
 
 // New returns a printer for a terminal, or for a pipe if terminal is nil.
@@ -53,7 +51,7 @@ func New(stdout, stderr io.Writer, terminal *Terminal) *Printer {
 	return p
 }
 
-// rawTerminal ends lines as a client in raw mode needs them.
+// rawTerminal converts "\n" to "\r\n", because the client's terminal is in raw mode.
 type rawTerminal struct{ io.Writer }
 
 func (t rawTerminal) Write(data []byte) (int, error) {
@@ -63,10 +61,10 @@ func (t rawTerminal) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// IsTerminal reports whether a person is reading, rather than a program.
+// IsTerminal reports whether the session has a terminal.
 func (p *Printer) IsTerminal() bool { return p.terminal }
 
-// Flush sends what is buffered, and reports whether any of standard output was lost.
+// Flush sends the buffered output. It returns an error if any write to standard output has failed.
 func (p *Printer) Flush() error { return p.out.Flush() }
 
 // Line prints one line, which is never wrapped, so that it can be copied.
@@ -83,7 +81,7 @@ func (p *Printer) Paragraph(spans ...Span) {
 	}
 }
 
-// Hanging prints lead and then spans, which in a terminal wrap to stand beside it.
+// Hanging prints lead and then spans. In a terminal the spans wrap with a hanging indent as wide as lead.
 func (p *Printer) Hanging(lead Span, spans ...Span) {
 	lines, indent := [][]Span{spans}, widthOf([]Span{lead})
 	if p.terminal {
@@ -95,15 +93,15 @@ func (p *Printer) Hanging(lead Span, spans ...Span) {
 	}
 }
 
-// Status draws one line on a terminal, which gives way to whatever is printed next.
+// Status prints a progress line on a terminal. The next output overwrites it.
 func (p *Printer) Status(spans ...Span) {
 	_ = p.Flush()
-	// Short of the last column, where terminals differ on when they wrap.
+	// Leave the last column empty, because terminals differ on when they wrap.
 	_, _ = io.WriteString(p.err, clearLine+p.render(truncate(clean(spans), p.width-1)))
 	p.status = true
 }
 
-// endStatus returns what clears the line of Status, if one is drawn.
+// endStatus returns the escape sequence that clears the status line, or "" if there is none.
 func (p *Printer) endStatus() string {
 	if !p.status {
 		return ""
@@ -112,25 +110,25 @@ func (p *Printer) endStatus() string {
 	return clearLine
 }
 
-// Text prints lines as they are, and ends the last.
+// Text prints lines without wrapping, and adds a final newline if it is missing.
 func (p *Printer) Text(lines string) {
 	if lines != "" {
 		p.write(strings.TrimSuffix(text.ForTerminal(lines), "\n") + "\n")
 	}
 }
 
-// Raw prints bytes as they are, for a program to read. The caller answers for what they do to a terminal.
+// Raw prints data unchanged, for a program to read. The caller must make sure that it is safe for a terminal.
 func (p *Printer) Raw(data string) { p.write(data) }
 
 // Remarkf prints a line on standard error.
 func (p *Printer) Remarkf(format string, args ...any) { p.remark(Plain(fmt.Sprintf(format, args...))) }
 
-// Donef says on standard error what a command did.
+// Donef prints a success message on standard error.
 func (p *Printer) Donef(format string, args ...any) {
 	p.marked(Green.Of("✓ "), fmt.Sprintf(format, args...))
 }
 
-// Problem says on standard error what went wrong.
+// Problem prints an error message on standard error.
 func (p *Printer) Problem(message string) { p.marked(Red.Of("✗ "), message) }
 
 func (p *Printer) marked(mark Span, message string) {
@@ -141,12 +139,12 @@ func (p *Printer) marked(mark Span, message string) {
 }
 
 func (p *Printer) remark(spans ...Span) {
-	// Flushing keeps the two streams in order. A client that has gone cannot be told of a failed write.
+	// Flush first to keep the two streams in order. A write fails only if the client has gone, so errors are ignored.
 	_ = p.Flush()
 	_, _ = io.WriteString(p.err, p.endStatus()+p.render(clean(spans))+"\n")
 }
 
-// write needs no check: the buffer keeps its first error for Flush.
+// write ignores errors, because the buffer keeps the first one for Flush.
 func (p *Printer) write(s string) { _, _ = p.out.WriteString(p.endStatus() + s) }
 
 func (p *Printer) render(spans []Span) string {

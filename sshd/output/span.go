@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Style is a look, as the parameters of an SGR sequence. The named colours
-// come from the terminal's own palette, so they suit light and dark themes.
+// Style is a text style, written as the parameters of an SGR escape sequence.
+// The named colours come from the terminal's own palette, so they suit both light and dark themes.
 type Style string
 
 // The styles.
@@ -30,7 +30,7 @@ const (
 	Cyan      Style = "36"
 )
 
-// Badge is black or white text on a colour such as "d73a4a", whichever is easier to read.
+// Badge returns a style with a background such as "d73a4a" and black or white text, whichever is easier to read.
 func Badge(hex string) Style {
 	rgb, err := strconv.ParseUint(hex, 16, 24)
 	if err != nil {
@@ -42,7 +42,7 @@ func Badge(hex string) Style {
 	if 299*r+587*g+114*b > 140_000 {
 		ink = black
 	}
-	// The nearest of the 256 colours, since not every terminal has more.
+	// Use the nearest of the 256 standard colours, since not every terminal has more.
 	level := func(c uint64) uint64 { return (max(c, 35) - 35) / 40 }
 	return Style(fmt.Sprintf("38;5;%d;48;5;%d", ink, 16+36*level(r)+6*level(g)+level(b)))
 }
@@ -101,8 +101,8 @@ func truncate(spans []Span, width int) []Span {
 	return append(head, Plain("…"))
 }
 
-// wrap breaks spans into lines at spaces, and inside a word that no line holds.
-// An address is left whole, so that the terminal still takes it for one.
+// wrap breaks spans into lines at spaces, and inside a word only if it is wider than a line.
+// A URL is never broken, so that the terminal still recognises it.
 func wrap(spans []Span, width int) (lines [][]Span) {
 	var line, word []Span
 	var space Span

@@ -15,7 +15,7 @@ const (
 // Cell is the content of one column in one row.
 type Cell []Span
 
-// Table collects rows for Print.
+// Table collects rows for Printer.Table.
 type Table struct {
 	headers []string
 	whole   []string
@@ -25,7 +25,7 @@ type Table struct {
 // NewTable returns a table whose headers show in a terminal only.
 func NewTable(headers ...string) *Table { return &Table{headers: headers} }
 
-// KeepWhole names the columns that are never cut to fit, because people copy from them.
+// KeepWhole names the columns that are never truncated, because users copy from them.
 func (t *Table) KeepWhole(headers ...string) *Table {
 	t.whole = headers
 	return t
@@ -76,7 +76,7 @@ func (t *Table) layout(width int) (lines [][]Span) {
 	return lines
 }
 
-// fit narrows the widest columns until the table fits or none can give more.
+// fit returns the column widths. It narrows the widest columns until the table fits or they reach minColumnWidth.
 func (t *Table) fit(rows [][]Cell, width int) (widths []int) {
 	for _, row := range rows {
 		for i, cell := range row {
@@ -102,10 +102,10 @@ func (t *Table) fit(rows [][]Cell, width int) (widths []int) {
 	}
 }
 
-// Term is a line of Terms.
+// Term is one entry of the list that Printer.Terms prints.
 type Term struct{ Name, Meaning string }
 
-// Terms prints an indented list of names with their meanings aligned, as help does, in a pipe too.
+// Terms prints an indented, aligned list of names and meanings, as in help. It is aligned in a pipe too.
 func (p *Printer) Terms(terms []Term) {
 	widest := 0
 	for _, term := range terms {

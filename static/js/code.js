@@ -1,4 +1,4 @@
-// #L10 and #L10-L20 pick lines of a file. A click on a number picks one, and with Shift all up to it.
+// #L10 and #L10-L20 highlight lines of a file. Clicking a line number selects it, and Shift-click selects a range.
 function picked() {
   const [, first, last = first] = location.hash.match(/^#L(\d+)(?:C\d+)?(?:-L?(\d+))?/) ?? [];
   return first ? [Number(first), Number(last)].sort((a, b) => a - b) : [];
@@ -35,13 +35,13 @@ forge.on("click", "[data-fold]", (button) => {
   button.closest(".diff-file").scrollIntoView({ block: "nearest" });
 });
 
-// Go to file: type at once, then Enter for the best match or the arrows for another.
+// "Go to file": the field has the focus at once. Enter opens the best match, and the arrow keys choose another.
 addEventListener("DOMContentLoaded", () => document.querySelector("[data-finder] .search input")?.focus());
 
 forge.on("keydown", "[data-finder] .search input, .found > a", (element, event) => {
   const input = document.querySelector("[data-finder] .search input");
   const best = document.querySelector(".found > a");
-  // Until the list has caught up with the typing, Enter only brings it up to date.
+  // While the results are for an older query, Enter only refreshes them.
   const current = (new URLSearchParams(location.search).get("q") ?? "") === input.value;
   if (event.key === "ArrowDown") (element === input ? best : element.nextElementSibling)?.focus();
   else if (event.key === "ArrowUp") (element !== input && element.previousElementSibling || input).focus();

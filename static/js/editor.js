@@ -9,7 +9,7 @@ forge.editor = {
     area.dispatchEvent(new Event("input", { bubbles: true }));
   },
 
-  // Returns the answer of a route, or throws what the server said.
+  // Fetches a URL and returns the response's text, or throws the server's error message.
   async ask(url, options) {
     const response = await fetch(url, { headers: { "HX-Request": "true", "HX-Request-Type": "partial" }, ...options })
       .catch(() => Promise.reject(new Error("Forge could not be reached. Check your connection and try again.")));

@@ -67,7 +67,7 @@ function close(area) {
   area.removeAttribute("aria-activedescendant");
 }
 
-// A text area does not tell where a character is drawn, so a copy of its text is laid out the same way.
+// Returns a character's position. A text area has no API for that, so this measures a hidden copy of its text.
 function caret(area, index) {
   const { font, padding } = getComputedStyle(area);
   const copy = document.createElement("div");

@@ -1,8 +1,8 @@
-// A form with data-draft keeps its text in this browser until the server has taken it.
+// A form with data-draft saves its text in localStorage until the server has accepted it.
 const prefix = "forge-draft:";
-// Only htmx can tell that a form was taken.
+// Only forms that htmx submits have drafts, because only there can the script see that the server accepted them.
 const forms = "form[data-draft]:not([hx-ignore] *)";
-// The revision goes with the text, so that an old draft cannot overwrite a newer edit unnoticed.
+// The revision is saved with the text, so that an old draft cannot silently overwrite a newer edit.
 const fieldsOf = (form) => [...form.querySelectorAll("[name=title], [name=body], [name=revision]")];
 
 // Storage may be full or switched off. The form works without it.

@@ -1,4 +1,4 @@
-// Ticking rows of a list, for a change to all of them. Shift ticks a range.
+// Selects rows of an issue list for a bulk change. Shift-click selects a range.
 const boxes = () => [...document.querySelectorAll("[form=bulk][name=issue]")];
 let last;
 

@@ -1,4 +1,4 @@
-// Finding one's way through a pull request's files: the filter, the place in the tree, and which ones were viewed.
+// Navigation in a pull request's files: the filter, the current file in the tree, and the "viewed" marks.
 const entryOf = (file) => document.querySelector(`.file-tree a[href="#${file.id}"]`);
 
 forge.on("input", ".file-tree input", (input) => {
@@ -21,7 +21,7 @@ const watcher = new IntersectionObserver((changes) => {
   if (offset < 0 || offset > list.clientHeight - link.offsetHeight) list.scrollTop += offset - list.clientHeight / 2;
 }, { rootMargin: "-15% 0px -84% 0px" });
 
-// A mark names both versions of its file, so a push that changes the file takes the mark away.
+// A "viewed" mark includes both versions of its file, so a push that changes the file clears it.
 const storageKey = () => `forge-viewed:${document.querySelector("[data-review]").dataset.review}`;
 let viewed;
 
@@ -63,6 +63,6 @@ forge.on("change", "[data-viewed]", (box) => {
   try {
     localStorage.setItem(storageKey(), JSON.stringify([...viewed]));
   } catch {
-    // The mark then lasts as long as the page.
+    // Without storage, the mark lasts until the page is closed.
   }
 });

@@ -15,7 +15,7 @@ function highlight(file, side, first, last) {
   }
 }
 
-// A range lies in one version of the file, so it takes the side that both of its ends have.
+// A range must be in one version of the file, so use a side on which both of its ends have a line.
 function extend(row) {
   const side = [drag.side, "R", "L"].find((each) => numberCell(drag.row, each) && numberCell(row, each));
   if (!side || row.parentNode !== drag.row.parentNode) return;
@@ -29,7 +29,7 @@ function rangeOf(form) {
   return [side.value[0], Number(first.value || last.value), Number(last.value)];
 }
 
-// A form stands under its last line, after the threads that are there.
+// Puts a form under its last line, after any threads that are already there.
 function place(holder, file, side, line) {
   let row = document.getElementById(file.id + side + line)?.parentNode;
   while (row?.nextElementSibling?.matches(".below") && row.nextElementSibling !== holder) row = row.nextElementSibling;
@@ -73,7 +73,7 @@ addEventListener("pointerup", () => {
   body.focus();
 });
 
-// The way in for a keyboard: the form opens at the file's first change, and its line numbers can be typed.
+// For keyboard users: the form opens at the file's first change, and its line numbers can be edited.
 forge.on("click", "[data-comment]", (link, event) => {
   event.preventDefault();
   const file = link.closest(".diff-file");

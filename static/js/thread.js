@@ -1,11 +1,11 @@
-// A thread is redrawn by morphing. This keeps what the reader is in the middle of, and works its small controls.
+// htmx updates a thread by morphing it. This preserves what the user has open or is editing, and handles the thread's controls.
 const THREAD = ":is(#thread, .discussion)";
 const refresh = (part) => part.closest(THREAD)?.dispatchEvent(new CustomEvent("live"));
 
 htmx.registerExtension("thread", {
   htmx_before_morph_node(_, { oldNode, newNode }) {
     if (oldNode.matches(".menu[open], :has(> [data-editing])") || oldNode.ticking > 0) return false;
-    // A refusal stays in view, unless the form's buttons have to change.
+    // Keep a form's error visible, unless the issue's state changed and with it the form's buttons.
     if (oldNode.matches("#composer[data-refused]") && !newNode.matches("[data-refused]") && oldNode.dataset.state === newNode.dataset.state) return false;
     if (oldNode.matches("details[data-state]") && oldNode.dataset.state === newNode.dataset.state) newNode.open = oldNode.open;
     if (!oldNode.matches(".post-body")) return true;
@@ -16,7 +16,7 @@ htmx.registerExtension("thread", {
   },
 });
 
-// A control that has done its work gives way to what the server drew.
+// After a successful request, close the control so that the next morph can replace it.
 forge.on("htmx:after:request", `${THREAD} :is(form, a)`, (source, { target, detail }) => {
   if (target !== source || detail.ctx.response.status >= 400) return;
   for (const name of ["data-editing", "data-refused"]) source.removeAttribute(name);
@@ -34,7 +34,7 @@ forge.on("keydown", "#thread [data-editing] input", (input, event) => {
   if (event.key === "Escape") input.form.querySelector("[data-discard]").click();
 });
 
-// htmx focuses such a field after every swap, so it may ask only once. One types on at the end.
+// htmx focuses an autofocus field after every swap, so remove the attribute after the first time. Put the caret at the end.
 forge.on("focusin", ":is(#thread, #new-issue, [data-review]) [autofocus]", (field) => {
   field.removeAttribute("autofocus");
   field.setSelectionRange(field.value.length, field.value.length);
@@ -76,7 +76,7 @@ forge.each("[data-tasks]", (body) => {
   if (!(body.ticking > 0)) for (const box of body.querySelectorAll("[data-task]")) box.checked = box.defaultChecked;
 });
 
-// Ticks go one after another, each from the revision that the one before made.
+// Task list changes are sent one at a time, each based on the revision that the previous one created.
 forge.on("change", "[data-tasks] > .markdown [data-task]", (box) => {
   const body = box.closest("[data-tasks]");
   const fields = { task: box.dataset.task, checked: box.checked };
@@ -95,7 +95,7 @@ forge.on("change", "[data-tasks] > .markdown [data-task]", (box) => {
   });
 });
 
-// A link to a comment does not say on which page of a long timeline it is.
+// A link to a comment does not say which page of a long timeline has it. If it is not on this page, let the server redirect.
 function findComment() {
   const id = /^#issuecomment-(\d+)$/.exec(location.hash)?.[1];
   const thread = document.querySelector("#thread:has([rel=next], .pagination)");

@@ -8,13 +8,13 @@ import (
 	"forge/models"
 )
 
-// maxPooledBytes keeps one large answer from leaving its memory in the pool.
+// maxPooledBytes is the capacity of the largest buffer that goes back to the pool, so that one large response does not pin its memory.
 const maxPooledBytes = 512 * models.KiB
 
-// Buffer returns an empty buffer for an answer. Hand it to Release afterwards.
+// Buffer returns an empty buffer for a response. Pass it to Release afterwards.
 func Buffer() *bytes.Buffer { return templ.GetBuffer() }
 
-// Release keeps a buffer for the next answer, unless it has grown large.
+// Release returns a buffer to the pool, unless it has grown too large.
 func Release(buffer *bytes.Buffer) {
 	if buffer.Cap() <= maxPooledBytes {
 		templ.ReleaseBuffer(buffer)

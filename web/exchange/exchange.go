@@ -1,4 +1,4 @@
-// Package exchange is what pages and the API do alike with a request and its answer.
+// Package exchange holds the request and response helpers that pages and the API share.
 package exchange
 
 import (
@@ -19,7 +19,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Unescaped returns a parameter of the route as it was meant. chi matches on the escaped path whenever the URL has one of its own.
+// Unescaped returns a route parameter without URL escaping. chi matches on the escaped path whenever the URL has a RawPath.
 func Unescaped(r *http.Request, param string) string {
 	if unescaped, err := url.PathUnescape(param); err == nil && r.URL.RawPath != "" {
 		return unescaped
@@ -27,12 +27,12 @@ func Unescaped(r *http.Request, param string) string {
 	return param
 }
 
-// ValidPath reports whether a request's path can name anything. It may end in the name of a file, which alone need not be UTF-8.
+// ValidPath reports whether a request's path is UTF-8 without NUL bytes. Only a trailing file name may be in another encoding.
 func ValidPath(r *http.Request, file string) bool {
 	return !strings.ContainsRune(r.URL.Path, 0) && text.Storable(strings.TrimSuffix(r.URL.Path, file))
 }
 
-// Receive runs read, which takes the request's body, without keeping other requests waiting on a slow client.
+// Receive runs read, which reads the request's body, under admission control, so that a slow client does not block other requests.
 func Receive(r *http.Request, read func() error) error {
 	size := math.MaxInt
 	if r.ContentLength >= 0 {
@@ -41,21 +41,21 @@ func Receive(r *http.Request, read func() error) error {
 	return admission.Receive(r.Context(), size, read)
 }
 
-// Unmetered returns the request for answering an error, which must not be refused for want of memory in its turn.
+// Unmetered returns the request without its memory budget, so that writing an error response cannot itself be refused.
 func Unmetered(r *http.Request) *http.Request {
 	return r.WithContext(meter.With(r.Context(), nil))
 }
 
-// Recover is deferred by a handler, whose error a panic then becomes.
+// Recover turns a panic into a handler's error. Call it with defer. http.ErrAbortHandler is panicked again.
 func Recover(err *error) {
-	if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is panicked as it is
+	if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // the sentinel is panicked unwrapped
 		panic(cause)
 	} else if cause != nil {
 		*err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 	}
 }
 
-// Explain returns what the client may be told, logs what it may not, and sets the header that says when to try again.
+// Explain returns the error to show to the client. It logs server faults, and sets Retry-After if the error has a delay.
 func Explain(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) *models.Error {
 	failure, id := *errs.Explain(err), w.Header().Get(logs.RequestIDHeader)
 	if failure.Code.ServerFault() {
@@ -70,7 +70,7 @@ func Explain(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error
 	return &failure
 }
 
-// CutShort ends a download that has begun. A broken connection is the only way left to say that it is not whole.
+// CutShort aborts a response whose headers are already sent. Closing the connection is the only way to signal that it is incomplete.
 func CutShort(r *http.Request, log *slog.Logger, err error) {
 	log.WarnContext(r.Context(), "download cut short", "error", err)
 	panic(http.ErrAbortHandler)

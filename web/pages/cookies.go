@@ -15,11 +15,10 @@ const (
 	flashCookie   = "forge_flash"
 	unsentCookie  = "forge_unsent"
 
-	// A browser keeps no cookie longer than this.
 	maxCookieAge = 400 * 24 * time.Hour
 )
 
-// SetTheme remembers the visitor's choice in their browser.
+// SetTheme stores the visitor's theme in a cookie.
 func (c *Request) SetTheme(theme view.Theme) { c.setCookie(themeCookie, string(theme), maxCookieAge) }
 
 // ShowEnded takes the results of an operation that can take access away. If err is nil, it adds the sentences to the
@@ -31,14 +30,14 @@ func (c *Request) ShowEnded(sentences []string, err error) error {
 	return err
 }
 
-// setFlash adds to the message what the request has ended.
+// setFlash stores a message that the next page shows once, followed by the sentences that ShowEnded collected.
 func (c *Request) setFlash(message string) {
 	message = strings.Join(append([]string{message}, c.ended...), " ")
 	c.setCookie(flashCookie, url.QueryEscape(message), time.Minute)
 }
 
 func (c *Request) takeFlash() string {
-	message, _ := url.QueryUnescape(c.cookie(flashCookie)) // a mangled one is empty
+	message, _ := url.QueryUnescape(c.cookie(flashCookie)) // an invalid cookie gives ""
 	if message != "" {
 		c.clearCookie(flashCookie)
 	}
@@ -62,7 +61,7 @@ func (c *Request) setCookie(name, value string, lifetime time.Duration) {
 
 func (c *Request) clearCookie(name string) { c.setCookie(name, "", -time.Second) }
 
-// cookieName adds the prefix with which browsers keep sibling domains from setting the cookie.
+// cookieName adds the __Host- prefix under HTTPS, which stops sibling domains from setting the cookie.
 func (c *Request) cookieName(name string) string {
 	if c.Site.Secure() {
 		return "__Host-" + name

@@ -9,12 +9,12 @@ import (
 	"forge/web/view"
 )
 
-// NoSuchPage is the handler, and the error, for an address that leads nowhere.
+// NoSuchPage returns the 404 error. It is also the handler for unknown URLs.
 func NoSuchPage(*Request) error {
 	return models.NotFound("There is no page at this address. Check its spelling.")
 }
 
-// fail is the one place where an error becomes a response.
+// fail turns a handler's error into a response: a redirect to the sign-in page, an error page, or plain text for htmx.
 func (c *Request) fail(err error) {
 	if c.Context().Err() != nil {
 		return
@@ -35,7 +35,7 @@ func (c *Request) fail(err error) {
 		if err = c.render(code, view.ErrorPage(frame, code, failure.Message)); err == nil {
 			return
 		}
-		_ = c.explain(err) // for the log
+		_ = c.explain(err) // only to log it
 	}
 	c.W.Header().Set("Content-Type", "text/plain; charset=utf-8")
 	c.W.WriteHeader(code)

@@ -14,7 +14,7 @@ import (
 	"forge/web/view"
 )
 
-// Form returns what was posted, ready to be drawn again.
+// Form returns the posted fields as a form that can be rendered again.
 func (c *Request) Form() *view.Form { return &view.Form{Values: c.R.PostForm} }
 
 // File opens the uploaded file of a route registered with Router.Upload.
@@ -26,15 +26,14 @@ func (c *Request) File(field string) (multipart.File, *multipart.FileHeader, err
 	return file, header, err
 }
 
-// Retry answers a refused form with the page, or the part, that draws it: what
-// was typed stays, and the field at fault is marked.
+// Retry renders page, which contains form, with the error's status. The form keeps the user's input and marks the invalid field.
 func (c *Request) Retry(form *view.Form, err error, page templ.Component) error {
 	form.Err = c.explain(err)
-	c.W.Header().Set("Forge-Form", "refused") // tells the script to swap it in, though it is an error
+	c.W.Header().Set("Forge-Form", "refused") // tells requests.js to show the response despite its error status
 	return c.render(present.HTTPStatus(form.Err.Code), page)
 }
 
-// Show answers with a page that has a form: as Retry does after a refusal, and else as Render.
+// Show renders a page with a form. It calls RenderFormError if refusal is not nil, and Render otherwise.
 func (c *Request) Show(form *view.Form, refusal error, page templ.Component) error {
 	if refusal != nil {
 		return c.Retry(form, refusal, page)
@@ -42,7 +41,7 @@ func (c *Request) Show(form *view.Form, refusal error, page templ.Component) err
 	return c.Render(page)
 }
 
-// readForm gives a form the room for its text, and beside that for files of fileBytes.
+// readForm parses the posted form. The body may have Limits.RequestBytes, plus fileBytes if it is multipart.
 func (c *Request) readForm(fileBytes int) error {
 	if !c.isMultipart() {
 		fileBytes = 0
@@ -80,7 +79,7 @@ func (c *Request) isMultipart() bool {
 	return kind == "multipart/form-data"
 }
 
-// discardUploads removes temporary files, which net/http does only for the request value that it made itself.
+// discardUploads removes a multipart form's temporary files. net/http does that only for the original Request, and this is a copy.
 func (c *Request) discardUploads() {
 	if form := c.R.MultipartForm; form != nil {
 		_ = form.RemoveAll()

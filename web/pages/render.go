@@ -12,10 +12,10 @@ import (
 	"forge/web/exchange"
 )
 
-// bufferedBytes is how much of a page is rendered before any of it is sent. Up to there, a failure can still become an error page.
+// bufferedBytes is how much of a page is rendered before any of it is sent. Within it, a failure can still become an error page.
 const bufferedBytes = 256 * models.KiB
 
-// render sends an ordinary page whole, and a larger one in pieces as it is rendered.
+// render sends a page in one write if it fits in bufferedBytes, and streams it otherwise.
 func (c *Request) render(status int, page templ.Component) error {
 	w := &pageWriter{c: c, status: status, buffer: exchange.Buffer()}
 	defer exchange.Release(w.buffer)
@@ -34,7 +34,7 @@ func (c *Request) render(status int, page templ.Component) error {
 	return nil
 }
 
-// pageWriter buffers a page, and passes it on whenever the buffer is full.
+// pageWriter buffers a page, and writes to the client whenever the buffer is full.
 type pageWriter struct {
 	c           *Request
 	status      int
@@ -56,14 +56,14 @@ func (w *pageWriter) Write(p []byte) (int, error) {
 	return len(p), err
 }
 
-// sendHeaders sends the headers. whole says that the buffer holds the entire page.
+// sendHeaders writes the status and headers. If the buffer holds the whole page, it also sets Content-Length.
 func (w *pageWriter) sendHeaders(whole bool) error {
 	if err := meter.Charge(w.c.Context(), w.buffer.Len()); err != nil {
 		return err
 	}
 	header := w.c.W.Header()
 	header.Set("Content-Type", "text/html; charset=utf-8")
-	// Else Back could show a part in place of its page, or a private page after signing out.
+	// With caching, Back could show a fragment instead of its page, or a private page after signing out.
 	header.Set("Cache-Control", "no-store")
 	if whole {
 		header.Set("Content-Length", strconv.Itoa(w.buffer.Len()))
@@ -73,5 +73,5 @@ func (w *pageWriter) sendHeaders(whole bool) error {
 	return nil
 }
 
-// Render answers with a page, or with a part of one.
+// Render responds with a page, or with a fragment for htmx.
 func (c *Request) Render(page templ.Component) error { return c.render(http.StatusOK, page) }

@@ -5,7 +5,7 @@ import (
 	"forge/web/view"
 )
 
-// RepoFilter returns what view.RepoFilters asks for among an owner's repositories.
+// RepoFilter returns a filter on an owner's repositories, from the query parameters that view.RepoFilters submits.
 func (c *Request) RepoFilter(ownerID int64) repos.Filter {
 	return repos.Filter{OwnerID: ownerID, Search: c.Query("q"), Type: c.Query("type"), Language: c.Query("language"), Sort: c.Query("sort")}
 }

@@ -20,10 +20,10 @@ import (
 	"forge/web/exchange"
 )
 
-// maxPage keeps the offset of any page far from overflowing.
+// maxPage limits page numbers, so that an offset cannot overflow.
 const maxPage = 1_000_000
 
-// Request is one request for a page, with who made it and the operations that it may call.
+// Request is one request for a page, with its actor and the services that a handler may call.
 type Request struct {
 	*core.Services
 	W     http.ResponseWriter
@@ -31,7 +31,7 @@ type Request struct {
 	Actor access.Actor
 
 	log   *slog.Logger
-	ended []string // sentences on what the request's operation switched off or unassigned
+	ended []string // sentences for the next flash message; see ShowEnded
 }
 
 func (c *Request) run(handle Handler, signedIn bool) (err error) {
@@ -54,7 +54,7 @@ func (c *Request) run(handle Handler, signedIn bool) (err error) {
 	return handle(c)
 }
 
-// admit waits until the server may work on the request. A form waits once it has been read, so that a refusal can show what was typed.
+// admit waits for admission. A POST takes its work slot only after its form is read, so that a refusal can show the user's input.
 func (c *Request) admit() error {
 	if err := admission.Admit(c.Context(), c.Actor); err != nil || c.R.Method == http.MethodPost {
 		return err
@@ -62,10 +62,10 @@ func (c *Request) admit() error {
 	return admission.Work(c.Context())
 }
 
-// Context ends when the visitor goes away.
+// Context returns the request's context, which is cancelled when the client disconnects.
 func (c *Request) Context() context.Context { return c.R.Context() }
 
-// Costly runs work within the cap and the time limit on costly pages.
+// Costly runs work under the concurrency limit and the timeout for expensive pages.
 func (c *Request) Costly(work Handler) error {
 	return c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) error {
 		limited := *c
@@ -74,7 +74,7 @@ func (c *Request) Costly(work Handler) error {
 	})
 }
 
-// Client returns the visitor's address, which behind a trusted proxy is not the proxy's.
+// Client returns the client's IP address. Behind a trusted proxy, that is the forwarded address.
 func (c *Request) Client() string {
 	if host, _, err := net.SplitHostPort(c.R.RemoteAddr); err == nil {
 		return host
@@ -82,12 +82,12 @@ func (c *Request) Client() string {
 	return c.R.RemoteAddr
 }
 
-// Param returns the part of the path that the route calls {name}, unescaped.
+// Param returns the route parameter {name}, unescaped.
 func (c *Request) Param(name string) string {
 	return exchange.Unescaped(c.R, chi.URLParam(c.R, name))
 }
 
-// Number returns the part of the path called {name} as a positive number, or "not found".
+// Number returns the route parameter {name} as a positive number, or a "not found" error.
 func (c *Request) Number(name string) (int64, error) {
 	number, err := strconv.ParseInt(c.Param(name), 10, 64)
 	if err != nil || number < 1 {
@@ -96,16 +96,16 @@ func (c *Request) Number(name string) (int64, error) {
 	return number, nil
 }
 
-// Query returns a parameter of the URL.
+// Query returns a query parameter.
 func (c *Request) Query(name string) string { return c.R.URL.Query().Get(name) }
 
-// Page returns the stretch of a list that the "page" parameter asks for. Anything that is not a page is the first.
+// Page returns the page that the "page" query parameter asks for. An invalid value means the first page.
 func (c *Request) Page() paging.Page {
 	number, _ := strconv.Atoi(c.Query("page")) // 0 if it is no number, the nearest int if out of range
 	return paging.Page{Number: min(max(number, 1), maxPage)}
 }
 
-// Partial reports whether htmx asked for a part of a page, rather than a browser for all of it.
+// Partial reports whether htmx asked for a fragment instead of a whole page.
 func (c *Request) Partial() bool { return c.R.Header.Get("HX-Request-Type") == "partial" }
 
 func (c *Request) fromHTMX() bool { return c.R.Header.Get("HX-Request") == "true" }

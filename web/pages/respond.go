@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-// Frame returns the frame for this visitor's page.
+// Frame returns the data for the layout around a page. Unless htmx sent the request, it consumes the flash message and any unsent text.
 func (c *Request) Frame(title string) view.Frame {
 	frame := view.Frame{
 		Title:    title,
@@ -31,13 +31,13 @@ func (c *Request) Frame(title string) view.Frame {
 	return frame
 }
 
-// hasUnread fails no page for the sake of its bell.
+// hasUnread ignores errors, so that the notification bell cannot fail a page.
 func (c *Request) hasUnread() bool {
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	return unread && err == nil
 }
 
-// Redirect sends the browser to a page of this site, also when htmx asked.
+// Redirect sends the browser to a page of this site. For htmx it uses HX-Redirect, which loads the whole page.
 func (c *Request) Redirect(path string) error {
 	path = c.localPath(path, "/")
 	if c.fromHTMX() {
@@ -50,19 +50,19 @@ func (c *Request) Redirect(path string) error {
 	return nil
 }
 
-// Done is Redirect with a message that the next page shows once.
+// Done is Redirect with a flash message, which the next page shows once.
 func (c *Request) Done(path, message string) error {
 	c.setFlash(message)
 	return c.Redirect(path)
 }
 
-// Moved redirects for good to another path of this site. The query, the method and the form carry over.
+// Moved redirects permanently to another path of this site. The query, the method and the form are preserved.
 func (c *Request) Moved(path string) error {
 	if c.R.URL.RawQuery != "" {
 		path += "?" + c.R.URL.RawQuery
 	}
 	c.W.Header().Set("Location", c.localPath(path, "/"))
-	c.W.Header().Set("Cache-Control", "no-store") // a former name can be taken again
+	c.W.Header().Set("Cache-Control", "no-store") // the old name can be reused
 	if c.R.Method == http.MethodPost {
 		c.W.WriteHeader(http.StatusPermanentRedirect)
 	} else {
@@ -76,7 +76,7 @@ func (c *Request) ReturnTo(fallback string) string {
 	return c.localPath(c.R.FormValue("return_to"), fallback)
 }
 
-// currentPage returns the page that the visitor is looking at, which for a form or for htmx is not the one requested.
+// currentPage returns the path of the page that the visitor is looking at. For a POST or htmx, that is not the requested URL.
 func (c *Request) currentPage() string {
 	switch {
 	case c.fromHTMX():
@@ -87,7 +87,8 @@ func (c *Request) currentPage() string {
 	return c.localPath(c.R.URL.RequestURI(), "/")
 }
 
-// localPath returns target without scheme and host if a browser would take it to be on this site.
+// localPath returns target without scheme and host if a browser would resolve it to this site, and fallback otherwise.
+// This prevents open redirects.
 func (c *Request) localPath(target, fallback string) string {
 	parsed, err := url.Parse(target)
 	if err != nil || strings.ContainsFunc(target, unicode.IsControl) {
@@ -103,8 +104,8 @@ func (c *Request) localPath(target, fallback string) string {
 	return fallback
 }
 
-// Refresh ends a change by showing the page at path again. A browser loads all of it, with the
-// message if there is one. htmx follows the redirect too, and so asks that page for its part.
+// Refresh redirects to path after a change. A browser loads the whole page, with message as its flash message.
+// htmx follows the redirect too, and so gets that page's fragment.
 func (c *Request) Refresh(path, message string) error {
 	if !c.Partial() && message != "" {
 		c.setFlash(message)
@@ -114,13 +115,13 @@ func (c *Request) Refresh(path, message string) error {
 	return nil
 }
 
-// ReplaceForm has htmx put the answer in place of the form that was sent, whatever that form's target is.
+// ReplaceForm makes htmx replace the submitted form with the response, whatever the form's hx-target is.
 func (c *Request) ReplaceForm() {
 	c.W.Header().Set("HX-Retarget", "closest form")
 	c.W.Header().Set("HX-Reswap", "outerHTML show:none")
 }
 
-// InRepoFrame returns content under a repository's name and tabs or, for htmx, as a part of such a page.
+// InRepoFrame wraps content in a repository's header and tabs. For htmx it returns content as a fragment.
 func (c *Request) InRepoFrame(title string, repo access.Repo, tab string, content templ.Component) templ.Component {
 	return view.RepoContent(c.Frame(title), repo, tab, c.Partial(), content)
 }

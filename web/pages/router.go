@@ -1,5 +1,5 @@
-// Package pages is what all page handlers share: routing, the request, and
-// the ways to answer it. The handlers are in its subpackages, one per subject.
+// Package pages holds what all page handlers share: the router, the request and the response helpers.
+// The handlers are in its subpackages, one per subject.
 package pages
 
 import (
@@ -14,7 +14,7 @@ import (
 	"forge/web/view"
 )
 
-// Handler answers a request. An error that it returns becomes an error page.
+// Handler handles a request. A returned error becomes an error page.
 type Handler func(c *Request) error
 
 // Router registers handlers. By default anyone may GET, and only someone signed in may POST.
@@ -53,14 +53,15 @@ func (r Router) Upload(size int) Router {
 	return r
 }
 
-// Get registers a page. In a pattern, name a secret {token}: that keeps it out of the log.
+// Get registers a page. If the path contains a secret, call that parameter {token}, which keeps it out of the log.
 func (r Router) Get(pattern string, handle Handler) {
 	handler := r.Handler(handle)
 	r.mux.Get(pattern, handler)
 	r.mux.Head(pattern, handler)
 }
 
-// Post registers a form's target. The form is read before handle runs.
+// Post registers a form handler. The form is parsed before handle runs.
+// If it still needs confirmation (see view.Confirm), the response is a page that asks for it.
 func (r Router) Post(pattern string, handle Handler) {
 	r.signedIn = !r.anonymous
 	r.mux.Post(pattern, r.Handler(func(c *Request) error {
@@ -81,7 +82,7 @@ func (r Router) Post(pattern string, handle Handler) {
 	}))
 }
 
-// Handler adapts handle for use outside the routes, such as for "not found".
+// Handler converts handle to an http.HandlerFunc without registering it, for example for "not found".
 func (r Router) Handler(handle Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, request *http.Request) {
 		c := &Request{Services: r.services, W: w, R: request, log: r.log}

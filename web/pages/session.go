@@ -6,15 +6,15 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Browser describes the visitor to the operations that sign them in.
+// Browser returns the client's address and user agent, for the operations that create a session.
 func (c *Request) Browser() accounts.Client {
 	return accounts.Client{Address: c.Client(), UserAgent: c.R.UserAgent()}
 }
 
-// Session returns the secret of this browser's session, if it has one.
+// Session returns the session token from the cookie, or "".
 func (c *Request) Session() string { return c.cookie(sessionCookie) }
 
-// StartSession gives the browser a new session's secret, and ends the session that it had.
+// StartSession ends the browser's current session, if any, and stores the new session's token in the cookie.
 func (c *Request) StartSession(secret string) error {
 	if err := c.deleteSession(); err != nil {
 		return err
@@ -39,7 +39,8 @@ func (c *Request) deleteSession() error {
 	return c.Accounts.SignOut(c.Context(), c.Session())
 }
 
-// authenticate leaves anonymous whoever has no session, one that has ended, or a suspended account. Signing in tells them why.
+// authenticate sets Actor from the session cookie.
+// With no session, an expired one or a suspended account, the request stays anonymous. The sign-in page gives the reason.
 func (c *Request) authenticate() error {
 	secret := c.Session()
 	if secret == "" {

@@ -6,7 +6,8 @@ import (
 	"forge/models/access"
 )
 
-// InRepo adapts a handler for a route under /{owner}/{repo}. It runs only if the visitor can read the repository.
+// InRepo wraps a handler for a route under /{owner}/{repo}.
+// It checks that the visitor can read the repository, and redirects a former name or a ".git" suffix to the current name.
 func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 	return func(c *Request) error {
 		name, cloneURL := strings.CutSuffix(c.Param("repo"), ".git")
@@ -21,7 +22,7 @@ func InRepo(handle func(c *Request, repo access.Repo) error) Handler {
 	}
 }
 
-// InOwner adapts a handler for a route whose {owner} is a user or an organization.
+// InOwner wraps a handler for a route whose {owner} is a user or an organization. It redirects a former name.
 func InOwner(handle func(c *Request, owner access.Owner) error) Handler {
 	return func(c *Request) error {
 		owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, c.Param("owner"))
@@ -45,7 +46,7 @@ func InOrg(handle func(c *Request, org access.Org) error) Handler {
 	})
 }
 
-// PathWith returns this request's path with other values for some of its route's parameters.
+// PathWith returns the request's path with some route parameters replaced. The keys include their braces, as in "{owner}".
 func (c *Request) PathWith(values map[string]string) string {
 	segments := strings.Split(c.R.URL.EscapedPath(), "/")
 	for i, part := range strings.Split(c.R.Pattern, "/") {

@@ -10,10 +10,10 @@ import (
 	"forge/web/view"
 )
 
-// saveUnsent keeps the entries of a form whose sender must sign in first, for the page that they come back to.
+// saveUnsent stores the text of a form whose sender must sign in first. The page that they return to shows it.
 func (c *Request) saveUnsent() {
 	typed := view.Unsent(c.textFields())
-	if c.fromHTMX() && typed.Has("body") { // the script has a draft of these two
+	if c.fromHTMX() && typed.Has("body") { // editor_draft.js keeps a draft of these two fields
 		typed.Del("title")
 		typed.Del("body")
 	}
@@ -28,7 +28,7 @@ func (c *Request) saveUnsent() {
 	c.setCookie(unsentCookie, secret, accounts.UnsentLifetime)
 }
 
-// takeUnsent returns what keepUnsent kept, once its writer has signed in.
+// takeUnsent returns and deletes the text that saveUnsent stored, once the visitor has signed in.
 func (c *Request) takeUnsent() url.Values {
 	secret := c.cookie(unsentCookie)
 	if secret == "" || !c.Actor.SignedIn() {
@@ -40,12 +40,12 @@ func (c *Request) takeUnsent() url.Values {
 		return nil
 	}
 	c.clearCookie(unsentCookie)
-	typed, _ := url.ParseQuery(encoded) // it is our own encoding
+	typed, _ := url.ParseQuery(encoded) // saveUnsent encoded it
 	return typed
 }
 
-// textFields returns a posted form's fields, also where the request was refused before the
-// form was read. It then takes only the names of files, and reads no more than a form without files may hold.
+// textFields returns the posted fields, parsing the form if the request was refused before that happened.
+// In that case it reads at most Limits.RequestBytes, and keeps only the names of uploaded files.
 func (c *Request) textFields() url.Values {
 	if c.R.Method != http.MethodPost || c.R.PostForm != nil || c.R.ContentLength > int64(c.Limits.RequestBytes) && !c.isMultipart() {
 		return c.R.PostForm
@@ -53,7 +53,7 @@ func (c *Request) textFields() url.Values {
 	c.R.Body = http.MaxBytesReader(c.W, c.R.Body, int64(c.Limits.RequestBytes))
 	parts, err := c.R.MultipartReader()
 	if err != nil {
-		_ = c.R.ParseForm() // what could be read is better than nothing
+		_ = c.R.ParseForm() // keep whatever could be parsed
 		return c.R.PostForm
 	}
 	fields := url.Values{}

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "forge/models/audit"
 
-// AuditLog draws entries of an organization's log, or of the site's. command prints an organization's.
+// AuditLog renders audit log entries. command is the terminal command that an empty log suggests.
 func AuditLog(entries []audit.Entry, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -300,7 +300,7 @@ func OrgLink(org *models.Org) templ.Component {
 	})
 }
 
-// AvatarForm shows its children, the present picture, with forms that post to action and to action/remove.
+// AvatarForm renders the current picture, given as its children, and forms that post to action and to action/remove.
 func AvatarForm(form *Form, action string, removable bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

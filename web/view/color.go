@@ -10,8 +10,8 @@ import (
 	"github.com/a-h/templ"
 )
 
-// labelStyle pairs a background with white text where that contrasts 4.5 to 1.
-// On every other colour black does, whatever the theme.
+// labelStyle returns a label's background and text colours.
+// The text is white if that gives a contrast of 4.5:1. On all other backgrounds black does, in either theme.
 func labelStyle(color string) templ.SafeCSS {
 	rgb, err := strconv.ParseUint(strings.TrimPrefix(color, "#"), 16, 24)
 	if err != nil {
@@ -38,7 +38,7 @@ func luminance(rgb uint64) float64 {
 
 func hue(name string) uint32 { return crc32.ChecksumIEEE([]byte(strings.ToLower(name))) % 360 }
 
-// LanguageColor returns a CSS colour: near the one that people know a common language by, and else one that follows from its name.
+// LanguageColor returns a CSS colour: close to the customary one for a common language, and otherwise derived from the name.
 func LanguageColor(name string) string {
 	switch name {
 	case "C":

@@ -15,11 +15,11 @@ import (
 	"slices"
 )
 
-// ConfirmFieldName is the name of AskFirst's field.
+// ConfirmFieldName is the name of the hidden field that Confirm renders.
 const ConfirmFieldName = "ask_first"
 
-// AskFirst makes the form around it wait for a yes. The script asks in a dialog and leaves
-// the field out; a form that arrives with it is answered with AskPage.
+// AskFirst makes the enclosing form ask for confirmation. With JavaScript, a dialog asks and the field is then omitted.
+// Without it, the form arrives with the field and the router responds with ConfirmPage.
 func AskFirst(question string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -71,7 +71,7 @@ func AskFirst(question string) templ.Component {
 	})
 }
 
-// ConfirmPage puts a form's question, and on a yes sends its other fields to action.
+// ConfirmPage asks a form's question. Confirming posts the form's other fields to action.
 func ConfirmPage(f Frame, action string, form url.Values) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -9,11 +9,11 @@ import (
 	"forge/models"
 )
 
-// Form is what a form's fields hold, and why it was refused. The zero value is an empty form.
+// Form holds a form's values and its validation error. The zero value is an empty form.
 type Form struct {
 	Values url.Values
 	Err    *models.Error
-	shown  bool // whether a field has drawn Err
+	shown  bool // Err has been rendered
 }
 
 // Get returns a field's value.
@@ -36,10 +36,10 @@ func (f *Form) Set(name, value string) *Form {
 	return f
 }
 
-// Failed reports whether the named field is at fault.
+// Failed reports whether the form's error is about the named field.
 func (f *Form) Failed(name string) bool { return f.Err != nil && f.Err.Field == name }
 
-// takeError returns the error's message the first time, and nothing after that.
+// takeError returns the error's message on the first call and "" afterwards, so that it is rendered only once.
 func (f *Form) takeError() string {
 	if f.Err == nil || f.shown {
 		return ""
@@ -48,20 +48,20 @@ func (f *Form) takeError() string {
 	return f.Err.Message
 }
 
-// Field describes one input. Name is also the Field of the errors that mark it.
+// Field describes one input. An error whose Field equals Name is shown under it.
 type Field struct {
 	Name         string
 	Label        string
 	ID           string // needed only where a page has two fields of one name
 	Help         string
-	Type         string // of an Input; "text" if empty
+	Type         string // the type of an Input; "text" if empty
 	Placeholder  string
 	Autocomplete string
-	Suggestions  []string // that an Input offers as one types
-	Rows         int      // of a TextArea
+	Suggestions  []string // autocomplete values for an Input
+	Rows         int      // the height of a TextArea
 	Required     bool
 	Autofocus    bool
-	Verbatim     bool // for names, codes and keys, which a phone must not correct
+	Verbatim     bool // turns off auto-capitalization and spell checking, for names, codes and keys
 }
 
 // Option is one of the values of a Select or of Radios.

@@ -14,7 +14,7 @@ import (
 	"slices"
 )
 
-// Input is a one-line field. A password is never sent back.
+// Input renders a one-line field. A password's value is never rendered.
 func Input(form *Form, field Field) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -154,7 +154,7 @@ func Input(form *Form, field Field) templ.Component {
 	})
 }
 
-// TextArea is a field of several lines.
+// TextArea renders a multi-line field.
 func TextArea(form *Form, field Field) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -268,7 +268,7 @@ func TextArea(form *Form, field Field) templ.Component {
 	})
 }
 
-// Select is a field with one of several values, in a drop-down list.
+// Select renders a drop-down list.
 func Select(form *Form, field Field, options []Option) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -380,7 +380,7 @@ func Select(form *Form, field Field, options []Option) templ.Component {
 	})
 }
 
-// Radios is a field with one of a few values, each explained. The first is the default.
+// Radios renders radio buttons with their help texts. The first option is the default.
 func Radios(form *Form, field Field, options []Option) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -477,7 +477,7 @@ func Radios(form *Form, field Field, options []Option) templ.Component {
 	})
 }
 
-// Checkbox is a field that is "on" or absent.
+// Checkbox renders a checkbox, which submits "on" when checked.
 func Checkbox(form *Form, field Field) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -542,7 +542,7 @@ func Checkbox(form *Form, field Field) templ.Component {
 	})
 }
 
-// Actions ends a form with its buttons. Above them it shows any error that no field has, so none is lost.
+// Actions renders a form's buttons, given as its children. Above them it shows the form's error if no field has shown it.
 func Actions(form *Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -679,7 +679,7 @@ func SubmitAs(form *Form, class, label string) templ.Component {
 	})
 }
 
-// PostButton is a form of one button. If confirm is not empty, that is asked first.
+// PostButton renders a form with a single button. If confirm is not empty, the user is asked that question first.
 func PostButton(action, class, confirm string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -839,8 +839,8 @@ func RowPostButton(label, subject, action, class, confirm string) templ.Componen
 	})
 }
 
-// SearchForm sends "q" to action. With the script, the page's element "results" follows as one types.
-// Its children are further fields.
+// SearchForm renders a form that sends "q" to action.
+// With JavaScript, the element with the id "results" updates while the user types. Its children are further fields.
 func SearchForm(action, label, value string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -1019,7 +1019,7 @@ func SearchFormBy(name, action, label, value string) templ.Component {
 	})
 }
 
-// FieldError shows the form's error if it is this field's. The fields above do so by themselves.
+// FieldError renders the form's error if it is about this field. The field components above already include it.
 func FieldError(form *Form, field Field) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -1,4 +1,4 @@
-// Package view holds the frame around every page and the components that pages are made of.
+// Package view holds the page layout, called the frame, and the components that pages share.
 package view
 
 import (
@@ -8,22 +8,22 @@ import (
 	"forge/models/platform/urls"
 )
 
-// Frame is what a page shows around its own content.
+// Frame is the data for the layout around a page's content.
 type Frame struct {
 	Title    string
 	Site     urls.Site
 	Viewer   *models.User // nil for an anonymous visitor
 	Theme    Theme
-	URL      *url.URL // of this page
-	ReturnTo string   // where signing in or changing the theme leads back to
-	Flash    string   // what the previous request has done
-	// Unsent is what was entered in a form that could be neither saved nor drawn again.
+	URL      *url.URL // the requested URL
+	ReturnTo string   // the path to return to after signing in or changing the theme
+	Flash    string   // a one-time message from the previous request
+	// Unsent is the input of a form that could be neither saved nor rendered again. The page shows it for the user to copy.
 	Unsent url.Values
-	// Unread reports whether the bell rings. It is called only if the top bar is drawn, so a part of a page costs no query.
+	// Unread reports whether there are unread notifications. Only the top bar calls it, so a fragment costs no query.
 	Unread func() bool
 
-	Impersonator *models.User // the administrator who views the site as Viewer, if any
-	WriteMode    bool         // whether they may make changes
+	Impersonator *models.User // the administrator who is impersonating Viewer, if any
+	WriteMode    bool         // whether the impersonator may make changes
 }
 
 // Theme is the visitor's choice of colours.
@@ -36,7 +36,7 @@ const (
 	ThemeDark   Theme = "dark"
 )
 
-// ParseTheme reads a stored or submitted choice. Anything unknown follows the system.
+// ParseTheme parses a stored or submitted theme. An unknown value gives ThemeSystem.
 func ParseTheme(value string) Theme {
 	if theme := Theme(value); theme == ThemeLight || theme == ThemeDark {
 		return theme
@@ -44,7 +44,7 @@ func ParseTheme(value string) Theme {
 	return ThemeSystem
 }
 
-// Tone is the meaning of a colour.
+// Tone is a semantic colour. Its value is a CSS class.
 type Tone string
 
 // The tones.
@@ -66,7 +66,7 @@ type Link struct {
 	Hidden bool  // for an entry that this viewer may not use
 }
 
-// LoginURL returns the sign-in page that leads back to path.
+// LoginURL returns the URL of the sign-in page, which redirects to path afterwards.
 func LoginURL(path string) string {
 	if path == "" || path == "/" {
 		return "/login"
@@ -74,8 +74,8 @@ func LoginURL(path string) string {
 	return "/login?return_to=" + url.QueryEscape(path)
 }
 
-// WithQuery returns the path and query of u with one parameter set, or removed
-// if value is empty. The page number goes, since it counted another list.
+// WithQuery returns the path and query of u with one parameter set, or removed if value is empty.
+// It also removes "page", because the page number belonged to the previous list.
 func WithQuery(u *url.URL, name, value string) string {
 	query := u.Query()
 	query.Del("page")

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "forge/static"
 
-// Page draws its children in the frame, at the frame's full width.
+// Page is the basic layout: its children at full width, between the top bar and the footer.
 func Page(f Frame) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -74,7 +74,7 @@ func Page(f Frame) templ.Component {
 	})
 }
 
-// CardPage draws one short form in the middle of the frame, under the page's title.
+// CardPage is the layout for one short form, centred under the page's title.
 func CardPage(f Frame) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -153,7 +153,7 @@ func CardPage(f Frame) templ.Component {
 	})
 }
 
-// ErrorPage tells why a request failed.
+// ErrorPage renders a failed request's status and message.
 func ErrorPage(f Frame, status int, message string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -13,7 +13,7 @@ import (
 	"github.com/a-h/templ/parser/v2"
 )
 
-// This calls templ's generator as its command does, which takes most of a minute to compile.
+// This calls templ's generator directly, because the templ command takes most of a minute to compile.
 func TestTheGoCodeOfEveryTemplateIsFresh(t *testing.T) {
 	checkout, templates := os.DirFS("../.."), 0
 	err := fs.WalkDir(checkout, "web", func(name string, _ fs.DirEntry, err error) error {

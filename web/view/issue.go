@@ -12,13 +12,13 @@ import (
 	"forge/models/present"
 )
 
-// IssueIcon draws the state of an issue or a pull request, in its colour.
+// IssueIcon renders the state of an issue or a pull request as a coloured icon.
 func IssueIcon(issue *models.IssueHeadline) templ.Component {
 	tone, icon, _ := issueStyle(issue)
 	return Icon(icon, "toned", string(tone))
 }
 
-// IssueState is the large badge of that state.
+// IssueState renders the state of an issue or a pull request as a large badge.
 func IssueState(issue *models.IssueHeadline) templ.Component { return State(issueStyle(issue)) }
 
 func issueStyle(issue *models.IssueHeadline) (tone Tone, icon, text string) {
@@ -43,15 +43,15 @@ func issueStyle(issue *models.IssueHeadline) (tone Tone, icon, text string) {
 	return tone, icon, state.Label()
 }
 
-// IssuesWith returns the address of the open issues of "owner/name" that have a label, a milestone or the like.
+// IssuesWith returns the path of the open issues of "owner/name" that match one qualifier, such as a label.
 func IssuesWith(repo string, key query.Key, value string) string {
 	return "/" + repo + "/issues?q=" + url.QueryEscape(query.Query{}.Set(key, value).String())
 }
 
-// Day writes a calendar day, which is the same in every time zone.
+// Day formats a calendar day, which is the same in every time zone.
 func Day(day time.Time) string { return day.UTC().Format("Jan 2, 2006") }
 
-// IssueSections switches between a repository's issues, labels and milestones. current is the text of this page's link.
+// IssueSections renders the links to a repository's issues, labels and milestones. current is the text of the current link.
 func IssueSections(repo access.Repo, current string) templ.Component {
 	return Segments("Issues, labels and milestones", []Link{
 		{Text: "Issues", URL: repo.Path() + "/issues", Icon: "issue-opened"},

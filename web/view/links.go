@@ -5,7 +5,7 @@ import (
 	"forge/models/access"
 )
 
-// These are the frame's menus and tabs. A page adds its own line here.
+// The links of the top bar, its menus and the repository tabs. Add a new page's link here.
 
 func topLinks() []Link {
 	return []Link{

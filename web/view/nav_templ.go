@@ -9,7 +9,7 @@ package view
 import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
-// Tabs draws links in a row. current is the text of this page's link.
+// Tabs renders links in a row. current is the text of the link to mark as the current page.
 func Tabs(name string, links []Link, current string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -56,7 +56,7 @@ func Tabs(name string, links []Link, current string) templ.Component {
 	})
 }
 
-// SideNav draws links in a column. current is the text of this page's link.
+// SideNav is like Tabs, but renders the links in a column.
 func SideNav(name string, links []Link, current string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -103,7 +103,7 @@ func SideNav(name string, links []Link, current string) templ.Component {
 	})
 }
 
-// Segments draws a few links as one switch. current is the text of this page's link.
+// Segments is like Tabs, but renders the links as a segmented control.
 func Segments(name string, links []Link, current string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -210,7 +210,7 @@ func navLinks(links []Link, current string) templ.Component {
 	})
 }
 
-// Menu is a button that drops down its children: MenuLinks, MenuOption, or anything of class "menu-item".
+// Menu renders a drop-down menu. Its children are MenuLinks, MenuOption, or any element of class "menu-item".
 func Menu(label, buttonClass string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -302,7 +302,7 @@ func Menu(label, buttonClass string) templ.Component {
 	})
 }
 
-// MenuFilter narrows the items of its menu or dialog as one types.
+// MenuFilter renders a field that filters the items of its menu or dialog while the user types.
 func MenuFilter(label string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -354,7 +354,7 @@ func MenuFilter(label string) templ.Component {
 	})
 }
 
-// MenuLinks draws links as items of a menu.
+// MenuLinks renders links as menu items.
 func MenuLinks(links []Link) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -405,7 +405,7 @@ func MenuLinks(links []Link) templ.Component {
 	})
 }
 
-// MenuOption is an item of a menu that picks among views, with a tick if it is the one shown.
+// MenuOption renders a menu item that links to url, with a tick if it is selected.
 func MenuOption(url string, selected bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -467,7 +467,7 @@ func MenuOption(url string, selected bool) templ.Component {
 	})
 }
 
-// menuChoice is an item of a menu that sends its form with name set to the option.
+// menuChoice renders a menu item that submits its form with name set to the option's value.
 func menuChoice(name string, option Option, selected bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -573,7 +573,7 @@ func tick(shown bool) templ.Component {
 	})
 }
 
-// Dialog is a modal window. A button opens it with command="show-modal" commandfor={ id }.
+// Dialog renders a modal dialog. A button opens it with command="show-modal" commandfor={ id }.
 func Dialog(id, title string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -655,7 +655,7 @@ func Dialog(id, title string) templ.Component {
 	})
 }
 
-// StateLink is one of the links, in a <nav class="states">, between the open and the closed of a list. icon may be empty.
+// StateLink renders one link of a list's open/closed switch, inside <nav class="states">. icon may be empty.
 func StateLink(url string, current bool, icon, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -7,7 +7,7 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Pager is a place in a list of numbered pages.
+// Pager is the current position in a paginated list.
 type Pager struct {
 	URL    *url.URL
 	Number int // from 1; may lie past the end
@@ -37,7 +37,7 @@ func (p Pager) link(number int) string {
 	return WithQuery(p.URL, "page", strconv.Itoa(number))
 }
 
-// numbers lists both ends and the pages around this one, with 0 for each gap.
+// numbers returns the page numbers to link to: the first, the last and those around the current one, with 0 for each gap.
 func (p Pager) numbers() []int {
 	var numbers []int
 	previous := 0

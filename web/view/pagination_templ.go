@@ -166,7 +166,7 @@ func Pagination(p Pager) templ.Component {
 	})
 }
 
-// PastTheEnd stands on a page that lies beyond its list. command does in a terminal what the list is for.
+// PastTheEnd is the empty state of a page number beyond the end of a list. command prints the same list in a terminal.
 func PastTheEnd(icon string, pager Pager, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -11,7 +11,7 @@ import templruntime "github.com/a-h/templ/runtime"
 
 import "strings"
 
-// Heading opens a page or a section of settings. Its children are buttons at the right.
+// Heading renders a page's <h1> and description. Its children are buttons at the right.
 func Heading(title, description string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -82,7 +82,7 @@ func Heading(title, description string) templ.Component {
 	})
 }
 
-// Section is Heading on an OwnerPage, whose first heading is the owner's name.
+// Section is like Heading, but with an <h2>. Use it on an OwnerPage, whose <h1> is the owner's name.
 func Section(title, description string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -153,7 +153,7 @@ func Section(title, description string) templ.Component {
 	})
 }
 
-// Box frames its children, of class "row" or "box-body", under a title.
+// Box renders a bordered box with a title. Its children have the class "row" or "box-body".
 func Box(title string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -201,7 +201,7 @@ func Box(title string) templ.Component {
 	})
 }
 
-// Notice sets a message apart.
+// Notice renders its children as a highlighted message with an icon.
 func Notice(tone Tone) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -342,8 +342,8 @@ func TextNotice(tone Tone, text string) templ.Component {
 	})
 }
 
-// Empty stands where a list has nothing. It says what to do next: its children
-// are a button for that, and command, if not empty, does the same in a terminal.
+// Empty renders the empty state of a list, with advice on what to do next.
+// Its children are a button for that. command, if not empty, does the same in a terminal.
 func Empty(icon, title, advice, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -509,7 +509,7 @@ func Command(lines ...string) templ.Component {
 	})
 }
 
-// FromTerminal follows a form with the command that does the same.
+// FromTerminal renders the terminal command that does the same as the form above it.
 func FromTerminal(command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -590,7 +590,7 @@ func CopyField(name, value string) templ.Component {
 	})
 }
 
-// CopyButton puts value on the clipboard.
+// CopyButton renders a button that copies value to the clipboard.
 func CopyButton(label, value string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -667,7 +667,7 @@ func CopyButton(label, value string) templ.Component {
 	})
 }
 
-// State is the large badge of a thing's state, such as an open issue's.
+// State renders a large state badge, such as an issue's "Open".
 func State(tone Tone, icon, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -750,7 +750,7 @@ func State(tone Tone, icon, text string) templ.Component {
 	})
 }
 
-// TonedBadge is a Badge that calls for attention, such as "Suspended".
+// TonedBadge is a coloured Badge, such as "Suspended".
 func TonedBadge(tone Tone, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -825,7 +825,7 @@ func TonedBadge(tone Tone, text string) templ.Component {
 	})
 }
 
-// Progress is a bar that is done/total full.
+// Progress renders a progress bar for done out of total.
 func Progress(label string, done, total int64) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

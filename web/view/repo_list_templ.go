@@ -21,7 +21,7 @@ import (
 // rowTopics is how many topics fit in a row. The repository's own page has them all.
 const rowTopics = 6
 
-// Naming says whether a list names each repository's owner.
+// Naming selects whether a list shows "name" or "owner/name".
 type Naming bool
 
 // The namings.
@@ -30,7 +30,7 @@ const (
 	FullNames  Naming = true
 )
 
-// Repos is a page of repositories, ready to be drawn.
+// Repos is one page of a list of repositories.
 type Repos struct {
 	Items    []models.Repo
 	Activity map[int64]stats.Activity // by id; a repository without any has no sparkline
@@ -38,7 +38,7 @@ type Repos struct {
 	Pager    Pager
 }
 
-// RepoList is RepoRows as the results of a SearchForm, with links to the other pages.
+// RepoList renders RepoRows and pagination as the "results" element of a SearchForm.
 func RepoList(list Repos) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -95,7 +95,7 @@ func RepoList(list Repos) templ.Component {
 	})
 }
 
-// RepoRows draws the repositories, or its children if there are none.
+// RepoRows renders the repositories, or its children if there are none.
 func RepoRows(list Repos) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -157,7 +157,7 @@ func RepoRows(list Repos) templ.Component {
 	})
 }
 
-// NoRows stands where a page of a list is empty. Its children say why, unless the page lies past the end: see PastTheEnd.
+// NoRows renders an empty page of a list: its children on the first page, and PastTheEnd on any other.
 func NoRows(icon string, pager Pager, command string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -401,7 +401,7 @@ func Topics(topics []string) templ.Component {
 	})
 }
 
-// RepoFacts draws a repository's language, stars and forks, for an element of class "meta".
+// RepoFacts renders a repository's language, stars and forks, for an element of class "meta".
 func RepoFacts(repo *models.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -441,7 +441,7 @@ func RepoFacts(repo *models.Repo) templ.Component {
 	})
 }
 
-// RepoFilters narrows and orders a RepoList, with the parameters that Request.RepoFilter reads.
+// RepoFilters renders the search, filter and sort form of a RepoList. Request.RepoFilter reads its parameters.
 func RepoFilters(action string, filter repos.Filter, languages []repos.Share) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -605,7 +605,7 @@ func filterSelect(name, label, chosen string, options []Option) templ.Component 
 	})
 }
 
-// languageOptions has the chosen language even if no repository does, so that the list says why it is empty.
+// languageOptions includes the chosen language even if no repository has it, so that the form shows why the list is empty.
 func languageOptions(languages []repos.Share, chosen string) []Option {
 	options, listed := []Option{{Label: "All languages"}}, chosen == ""
 	for _, language := range languages {

@@ -15,7 +15,7 @@ import (
 	"forge/models"
 )
 
-// SettingsLayout draws its children beside a sidebar, in which current is the text of this page's link.
+// SettingsLayout renders its children beside a sidebar of links. current is the text of the current link.
 func SettingsLayout(links []Link, current string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -141,7 +141,7 @@ func RenameBox(title, action string, form *Form, name Field) templ.Component {
 	})
 }
 
-// DangerZone ends a page of settings with what is hard to undo. Its children are rows that open with Explained.
+// DangerZone renders the box of settings that are hard to undo. Its children are rows that start with an Explanation.
 func DangerZone() templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -176,7 +176,7 @@ func DangerZone() templ.Component {
 	})
 }
 
-// Explained says what the control beside or below it does.
+// Explained renders a title and a text that describe the control next to it.
 func Explained(title, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -228,7 +228,7 @@ func Explained(title, text string) templ.Component {
 	})
 }
 
-// PersonRow opens a row with someone's picture and names. Its children are badges.
+// PersonRow renders a person's picture and names at the start of a row. Its children are badges.
 func PersonRow(person models.Person) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -316,7 +316,7 @@ func PersonRow(person models.Person) templ.Component {
 	})
 }
 
-// RowMark stands for the picture in a row of something that has none, such as a team.
+// RowMark renders an icon in place of a row's picture, for example for a team.
 func RowMark(icon string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -350,7 +350,7 @@ func RowMark(icon string) templ.Component {
 	})
 }
 
-// RoleMenu shows the role that subject has, and posts another to action as "role". Its children are hidden fields.
+// RoleMenu renders subject's current role as a menu. Choosing another posts it to action as "role". Its children are hidden fields.
 func RoleMenu(action, subject, current string, options []Option) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -446,7 +446,7 @@ func RoleMenu(action, subject, current string, options []Option) templ.Component
 	})
 }
 
-// Expiry tells, in an element of class "meta", when something ends. The zero time is never.
+// Expiry renders an expiry time, for an element of class "meta". The zero time means never.
 func Expiry(at time.Time) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

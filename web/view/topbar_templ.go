@@ -245,8 +245,8 @@ func userMenu(f Frame) templ.Component {
 	})
 }
 
-// OpenThread tells the bell which issue the page shows. Its inbox row is written after the
-// page has fetched the new comment, so it is the bell's request that marks it read.
+// OpenThread adds the issue on this page to the bell's requests, which mark its notification as read.
+// The page's own refresh cannot do that, because it fetches a new comment before the notification is written.
 func OpenThread(issueID int64) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -285,7 +285,7 @@ func OpenThread(issueID int64) templ.Component {
 	})
 }
 
-// Bell leads to the inbox, and has a dot while something there is unread.
+// Bell renders the link to the inbox, with a dot if anything is unread. It refreshes on the user's live topic.
 func Bell(userID int64, unread bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -347,7 +347,7 @@ func Bell(userID int64, unread bool) templ.Component {
 	})
 }
 
-// impersonationBanner stays in sight for as long as an administrator views the site as someone else.
+// impersonationBanner is shown on every page while an administrator impersonates a user.
 func impersonationBanner(f Frame) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

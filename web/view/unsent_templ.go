@@ -17,10 +17,10 @@ import (
 	"forge/models/platform/sshkey"
 )
 
-// UnsentFiles is the name under which Unsent takes the names of a form's files.
+// UnsentFiles is the field name under which Unsent expects the names of a form's uploaded files.
 const UnsentFiles = "files"
 
-// typedFields take effort to type. Like chosenFields, they are named one by one so that no secret is ever among them.
+// typedFields lists the free-text fields worth keeping. Like chosenFields, it is an allowlist, so that no secret is ever kept.
 func typedFields() []Field {
 	return []Field{
 		{Name: "title", Label: "Title"}, {Name: "subject", Label: "Subject"}, {Name: "name", Label: "Name"},
@@ -31,7 +31,7 @@ func typedFields() []Field {
 	}
 }
 
-// chosenFields are shown only beside a typed field: a lone button sends some of them too.
+// chosenFields lists fields that are kept only together with a typed field, because one-button forms send some of them too.
 func chosenFields() []Field {
 	return []Field{
 		{Name: "labels", Label: "Labels"}, {Name: "assignees", Label: "Assignees"}, {Name: "reviewers", Label: "Reviewers"},
@@ -44,8 +44,8 @@ func chosenFields() []Field {
 	}
 }
 
-// Unsent returns those of a form's fields that Frame.Unsent shows, or none if nothing was typed.
-// A private key pasted into one by mistake is left out.
+// Unsent returns the fields of a form that Frame.Unsent shows, or none if the user typed nothing.
+// It omits a value that is a private key, pasted by mistake.
 func Unsent(form url.Values) url.Values {
 	kept := url.Values{}
 	keep := func(fields []Field) {

@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Number writes a count with thousands marked, such as "12,345".
+// Number formats a count with thousands separators, such as "12,345".
 func Number[N int | int32 | int64](count N) string {
 	digits := strconv.FormatInt(int64(count), 10)
 	for at := len(digits) - 3; at > 0 && digits[at-1] != '-'; at -= 3 {
@@ -14,7 +14,7 @@ func Number[N int | int32 | int64](count N) string {
 	return digits
 }
 
-// Plural writes a count with its noun, such as "1 issue" or "1,200 issues".
+// Plural formats a count with its noun, such as "1 issue" or "1,200 issues".
 func Plural[N int | int32 | int64](count N, one, many string) string {
 	if count == 1 {
 		return "1 " + one
@@ -22,12 +22,12 @@ func Plural[N int | int32 | int64](count N, one, many string) string {
 	return Number(count) + " " + many
 }
 
-// relative words a time as the script does, so that nothing moves when that takes over.
+// relative formats a time the same way as static/js/frame/time.js, so that the text does not jump when the script updates it.
 func relative(t, now time.Time) string {
 	const day = 24 * time.Hour
 	distance := now.Sub(t).Abs()
 	count := func(unit time.Duration) int {
-		if t.After(now) { // what was just given 7 days must not read "in 6 days"
+		if t.After(now) { // round, so that a new 7-day expiry does not read "in 6 days"
 			return int(distance.Round(unit) / unit)
 		}
 		return int(distance / unit)

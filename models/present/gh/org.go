@@ -15,7 +15,7 @@ type Org struct {
 	Description string         `json:"description"`
 	WebsiteURL  string         `json:"websiteUrl"`
 	Location    string         `json:"location"`
-	Role        models.OrgRole `json:"role"` // the viewer's
+	Role        models.OrgRole `json:"role"` // the viewer's role
 	IsHome      bool           `json:"isHome"`
 	IsSuspended bool           `json:"isSuspended"`
 	URL         string         `json:"url"`

@@ -1,4 +1,4 @@
-// Package account holds the commands about one's own account: signing up and in, keys and tokens.
+// Package account holds the commands for a user's own account: signing up and in, SSH keys and tokens.
 package account
 
 import (

@@ -1,5 +1,5 @@
-# The alias behind "git forge". It is printed on one line inside single quotes and without these comments,
-# so every command ends in a semicolon and nothing here is in single quotes. cli/alias.go is the server's side.
+# The script of the "git forge" alias. It is printed on one line, inside single quotes and without these comments.
+# So every command must end in a semicolon, and nothing may use single quotes. The server's side is cli/alias.go.
 site="@SSH_URL@"; web="@WEB_HOST@";
 
 # connect runs ssh as git does, so that the same host entry and key apply.

@@ -6,31 +6,31 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// AliasCommand starts a line from the git alias, whose script is account/alias.sh. Then come the alias's
-// own options, the path of the checkout's remote and the person's arguments, each quoted by git.
+// AliasCommand is the first word of a line sent by the "git forge" alias, whose script is account/alias.sh.
+// It is followed by the alias's own options, the path of the checkout's remote and the user's arguments, each quoted by git.
 const AliasCommand = "git-forge"
 
-// Exit ends a session with a status and no message.
+// Exit is an error that ends a session with an exit status and no message.
 type Exit int
 
 func (Exit) Error() string { return "the program failed" }
 
-// These statuses ask the git alias to do something. It does not pass them on.
+// These exit statuses are instructions to the git alias, which acts on them instead of exiting with them.
 const (
 	ExitNeedsInput    Exit = 75 // run the command again, with standard input
 	ExitStoreDefault  Exit = 76 // copy the account's default repository into the checkout's configuration
-	ExitForgetDefault Exit = 77 // clear it there
+	ExitForgetDefault Exit = 77 // clear the checkout's default repository
 )
 
-// Alias is what the git alias says about where it runs.
+// Alias is the information that the git alias sends about the user's checkout.
 type Alias struct {
 	Remote         string // the path of the checkout's remote on this server
 	InCheckout     bool
 	Default        string // the repository that "repo set-default" stored in the checkout
-	WithholdsInput bool   // it sends standard input only after ExitNeedsInput
+	WithholdsInput bool   // the alias sends standard input only after ExitNeedsInput
 }
 
-// readAlias takes the alias's own words off the line.
+// readAlias parses the alias's options and remote, and returns the rest of the line.
 func readAlias(line cmdline.Line) (Alias, cmdline.Line) {
 	var alias Alias
 	for {

@@ -11,30 +11,30 @@ import (
 	"forge/sshd/output"
 )
 
-// Request is one session's command line, and who sent it.
+// Request is one session's command line, with its sender and streams.
 type Request struct {
 	Line       string
-	Key        sshkey.Key   // the one that the client proved
+	Key        sshkey.Key   // the key that the client authenticated with
 	From       string       // the client's network address
-	IsSignup   bool         // the login name was NewcomerLogin
-	Actor      access.Actor // anonymous for a newcomer
+	IsSignup   bool         // the login name was SignupLogin
+	Actor      access.Actor // anonymous if IsSignup
 	ClientRepo string       // FORGE_REPO, if the client sent it
 	Stdin      io.Reader
 	Out        *output.Printer
 	Stopping   <-chan struct{}      // closed when the server begins to shut down
-	OnCommand  func(command string) // if set, is told the name of the command, such as "issue list"
+	OnCommand  func(command string) // if set, is called with the command's name, such as "issue list"
 }
 
-// Action is the work of a command whose line has been read.
+// Action runs a command after its line has been parsed.
 type Action func(ctx context.Context, c *Call) error
 
-// Call is all that an action works with.
+// Call gives an action its request and the services.
 type Call struct {
 	*core.Services
 	Request
 
 	JQ      *jq.Runner
-	Program string   // how this person starts a command, such as "ssh forge"
+	Program string   // how this user runs a command, such as "ssh forge", for help and hints
 	Alias   Alias    // zero unless the line came through "git forge"
 	Ended   []string // see ShowEnded
 }
@@ -48,7 +48,7 @@ func (c *Call) ShowEnded(sentences []string, err error) error {
 	return err
 }
 
-// Done says what an operation did, unless it failed.
+// Done prints a success message if err is nil, and returns err.
 func (c *Call) Done(err error, format string, args ...any) error {
 	if err == nil {
 		c.Out.Donef(format, args...)

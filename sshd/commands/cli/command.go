@@ -1,5 +1,4 @@
-// Package cli is what commands are made of: the tree and its help, the call
-// that an action receives, and the flags that many commands share.
+// Package cli is the framework for commands: the command tree, help, the Call that an action receives, and shared flags.
 package cli
 
 import (
@@ -8,10 +7,10 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// SignupLogin is the login name that accepts any key, so that its holder can sign up.
+// SignupLogin is the SSH login name that accepts any key, so that a new user can sign up.
 const SignupLogin = "new"
 
-// Command is a node of the tree. It has either Define or Children.
+// Command is a node of the command tree. A command has Define, and a group has Children.
 type Command struct {
 	Name     string
 	Summary  string
@@ -19,7 +18,7 @@ type Command struct {
 	Children func() []Command // called only for the group that a line names
 }
 
-// Declare defines the command, whose names from the top of the tree are path, and returns it ready to read a line.
+// Declare returns the command's definition, ready to parse a line, and its action. path is its full name, such as {"issue", "list"}.
 func (cmd Command) Declare(path []string) (*Definition, Action) {
 	d := new(Definition)
 	act := cmd.Define(d)
@@ -30,20 +29,20 @@ func (cmd Command) Declare(path []string) (*Definition, Action) {
 	return d, act
 }
 
-// commandAliases maps what gh also calls a command to its name here.
+// commandAliases maps gh's alternative command names to the names used here.
 func commandAliases() map[string]string {
 	return map[string]string{"ls": "list", "new": "create", "rm": "delete"}
 }
 
-// Definition is what a command says of itself before its line is read.
+// Definition holds a command's flags, arguments and help.
 type Definition struct {
 	cmdline.Syntax
 
-	About    string   // more than the summary, for help
+	About    string   // text that help prints after the summary
 	Examples []string // each without "ssh forge"
-	Fields   []string // of its JSON
-	OnPulls  bool     // it is a command on issues, offered under "pr"
+	Fields   []string // the fields that --json can print
+	OnPulls  bool     // an issue command is being reused under "pr"
 }
 
-// Example adds lines for help. A test holds that each is valid.
+// Example adds example lines to the help. A test checks that each one parses.
 func (d *Definition) Example(lines ...string) { d.Examples = append(d.Examples, lines...) }

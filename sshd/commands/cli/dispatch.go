@@ -11,7 +11,7 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// Split reads the words of the line, and notes what the git alias sent before them.
+// Split validates the command line and splits it into words. For a line from the git alias, it also sets Alias and Program.
 func (c *Call) Split() (cmdline.Line, error) {
 	if limit := c.Limits.RequestBytes; len(c.Line) > limit {
 		return cmdline.Line{}, models.TooLarge("The command line is larger than the limit of %s.", models.FormatBytes(limit))
@@ -29,7 +29,7 @@ func (c *Call) Split() (cmdline.Line, error) {
 	return line, err
 }
 
-// Dispatch walks down from at, along the first words of line, and runs the command that they name.
+// Dispatch follows the first words of line down the command tree from at, and runs the command that they name.
 func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) error {
 	var path []string
 	wantsHelp := false
@@ -91,7 +91,7 @@ func (c *Call) child(group Command, word string) (Command, error) {
 	}
 }
 
-// pointToHelp ends a usage error by saying where to read more.
+// pointToHelp adds the matching help command to a usage error. Other errors are returned unchanged.
 func (c *Call) pointToHelp(err error, path []string) error {
 	if usage, ok := errors.AsType[*cmdline.UsageError](err); ok {
 		return &cmdline.UsageError{Message: usage.Message, Alternatives: usage.Alternatives, See: Words(c.Program, "help", strings.Join(path, " "))}

@@ -10,7 +10,7 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// BodyInput is the pair --body and --body-file.
+// BodyInput holds the flags --body and --body-file.
 type BodyInput struct{ Text, File *cmdline.Param }
 
 // BodyFlags declares --body and --body-file.
@@ -21,7 +21,7 @@ func BodyFlags(d *Definition) BodyInput {
 	}
 }
 
-// Read returns nil if neither flag is given.
+// Read returns the body from the flag or from standard input, or nil if neither flag is given.
 func (b BodyInput) Read(c *Call) (*string, error) {
 	if err := AtMostOne(b.Text, b.File); err != nil || !b.File.Given() {
 		return b.Text.IfGiven(), err
@@ -33,7 +33,7 @@ func (b BodyInput) Read(c *Call) (*string, error) {
 	return &body, err
 }
 
-// AtMostOne refuses flags that rule each other out.
+// AtMostOne returns a usage error if more than one of the flags is given.
 func AtMostOne(flags ...*cmdline.Param) error {
 	if given := slices.DeleteFunc(flags, func(flag *cmdline.Param) bool { return !flag.Given() }); len(given) > 1 {
 		return cmdline.Usagef("Give --%s or --%s, not both.", given[0].Name, given[1].Name)
@@ -41,7 +41,7 @@ func AtMostOne(flags ...*cmdline.Param) error {
 	return nil
 }
 
-// AtLeastOne refuses an edit that names no change.
+// AtLeastOne returns a usage error if none of an edit's flags is given.
 func AtLeastOne(flags ...*cmdline.Param) error {
 	if !slices.ContainsFunc(flags, (*cmdline.Param).Given) {
 		return cmdline.Usagef("Say what to change, with --%s.", strings.Join(collect.Map(flags, func(flag *cmdline.Param) string { return flag.Name }), ", --"))
@@ -49,7 +49,7 @@ func AtLeastOne(flags ...*cmdline.Param) error {
 	return nil
 }
 
-// Confirmation is the --yes of a deletion that others would feel.
+// Confirmation is the --yes flag of a deletion that affects other users.
 type Confirmation struct{ yes *cmdline.Param }
 
 // ConfirmFlag declares --yes.
@@ -57,7 +57,7 @@ func ConfirmFlag(d *Definition) Confirmation {
 	return Confirmation{d.Switch("yes y", "Confirm, since this cannot be undone")}
 }
 
-// Check refuses unless --yes is given, and says what would happen.
+// Check returns a usage error that states the consequence, unless --yes is given.
 func (f Confirmation) Check(consequence string) error {
 	if !f.yes.Given() {
 		return cmdline.Usagef("%s Add --yes to go ahead.", consequence)
@@ -65,10 +65,10 @@ func (f Confirmation) Check(consequence string) error {
 	return nil
 }
 
-// AcceptYes lets scripts pass --yes to every removal alike.
+// AcceptYes declares a --yes that has no effect, so that scripts can pass it to every command that removes something.
 func AcceptYes(d *Definition) { d.Switch("yes y", "Accepted, but not needed") }
 
-// Positive reads a whole number from 1. It is 0 if the parameter is not given.
+// Positive parses an integer of at least 1. It returns 0 if the parameter is not given.
 func Positive(param *cmdline.Param, name string) (int, error) {
 	if !param.Given() {
 		return 0, nil
@@ -80,8 +80,8 @@ func Positive(param *cmdline.Param, name string) (int, error) {
 	return int(n), nil
 }
 
-// Search returns the value of --search. Double quotes around all of it stay, since they make it a phrase.
-// Around qualifiers, as in "is:open crash", they only hold the search together.
+// Search returns the value of --search. Double quotes around the whole value are kept, because they make it a phrase.
+// They are dropped if it has qualifiers, as in "is:open crash", where they only group the words.
 func Search(flag *cmdline.Param) string {
 	qualified := query.HasQualifier(flag.Value()) || strings.Contains(flag.Value(), "topic:")
 	if strings.HasPrefix(flag.Typed(), `"`) && !qualified {

@@ -12,7 +12,7 @@ import (
 	"forge/sshd/output"
 )
 
-// JSONFormat is the --json and --jq of a command whose JSON has the shape T.
+// JSONFormat holds the --json and --jq flags of a command whose JSON type is T.
 type JSONFormat[T any] struct{ json, filter *cmdline.Param }
 
 // JSONFlags declares --json and --jq.
@@ -27,7 +27,7 @@ func JSONFlags[T any](d *Definition) JSONFormat[T] {
 // Wanted reports whether either flag is given.
 func (f JSONFormat[T]) Wanted() bool { return f.json.Given() || f.filter.Given() }
 
-// Wants reports whether the JSON will have any of the fields, for those that cost a query.
+// Wants reports whether any of the fields will be printed. Use it to skip the query for a field that was not asked for.
 func (f JSONFormat[T]) Wants(fields ...string) bool {
 	named := f.json.List()
 	return f.Wanted() && (len(named) == 0 || slices.ContainsFunc(fields, func(field string) bool { return slices.Contains(named, field) }))
@@ -63,13 +63,13 @@ func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []
 	}
 	filter := f.filter.Value()
 	if err := jq.Check(filter); err != nil {
-		// The quotes around "\(.title)" are jq's own.
+		// In "\(.title)" the enclosing quotes belong to the filter, so try again with them.
 		if filter = f.filter.Typed(); !strings.Contains(filter, `\(`) || jq.Check(filter) != nil {
 			return cmdline.Usagef("%s", err.Error())
 		}
 	}
 	results, err := c.JQ.Run(ctx, filter, document)
-	if err := meter.Charge(ctx, 3*len(results)); err != nil { // printing copies them
+	if err := meter.Charge(ctx, 3*len(results)); err != nil { // printing makes copies of the results
 		return err
 	}
 	c.Out.Text(string(results))

@@ -73,7 +73,7 @@ func FlagSynopsis(flag *cmdline.Param) string {
 	return synopsis
 }
 
-// Words joins the parts that are not empty.
+// Words joins the non-empty parts with spaces.
 func Words(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }

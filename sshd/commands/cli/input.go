@@ -10,8 +10,7 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// Input returns standard input. A terminal has none to give: it is in raw
-// mode, with no echo and no way to end the input.
+// Input returns standard input. It refuses a terminal, which is in raw mode and so has no echo and no way to end the input.
 //
 // Call it before changing anything: the git alias first runs a command without
 // input, and runs it again from the start if it turns out to need some.
@@ -34,8 +33,8 @@ func (c *Call) ReadText() (string, error) {
 	return text.Read(stdin, c.Limits.RequestBytes, "Standard input")
 }
 
-// timeoutReader gives up on input that stalls. An SSH channel has no deadlines,
-// so the read that it leaves behind has a buffer of its own, and ends with the session.
+// timeoutReader fails when no input arrives within the timeout. An SSH channel has no deadlines, so each read runs in a goroutine.
+// An abandoned read lasts until the session ends, which is why it has a buffer of its own.
 type timeoutReader struct {
 	source  io.Reader
 	timeout time.Duration
@@ -63,7 +62,7 @@ func (r *timeoutReader) Read(p []byte) (int, error) {
 	}
 }
 
-// Interrupted closes at Ctrl-C or Ctrl-D, which a client's terminal sends on as bytes. Without a terminal it never does.
+// Interrupted returns a channel that is closed when the user types Ctrl-C or Ctrl-D. Without a terminal it returns nil.
 func (c *Call) Interrupted() <-chan struct{} {
 	if !c.Out.IsTerminal() {
 		return nil

@@ -11,7 +11,7 @@ import (
 	"forge/sshd/output"
 )
 
-// ListFormat is the flags that every list has.
+// ListFormat holds the flags of every list command.
 type ListFormat[T any] struct {
 	JSONFormat[T]
 
@@ -23,13 +23,13 @@ func ListFlags[T any](d *Definition) ListFormat[T] {
 	return ListFormat[T]{limit: d.Word("limit L", "N", "List at most N (default 30)"), JSONFormat: JSONFlags[T](d)}
 }
 
-// Listing says how rows of type Row are fetched and shown. T is their shape in JSON.
+// Listing describes how a list command fetches and prints its rows. T is the JSON type of a row.
 type Listing[Row, T any] struct {
 	Fetch func(paging.Page) (paging.List[Row], error)
 	JSON  func(Row) T
 	Table *output.Table
 	Cells func(Row) []output.Cell
-	Empty string // what a person reads when there are no rows
+	Empty string // the message that a terminal shows if there are no rows
 }
 
 // Print fetches the rows and prints them as the flags ask.
@@ -62,7 +62,7 @@ func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) er
 	return err
 }
 
-// Whole pages a list that an operation returns all of.
+// Whole adapts the results of an operation that returns all rows at once to Listing.Fetch.
 func Whole[Row any](rows []Row, err error) func(paging.Page) (paging.List[Row], error) {
 	return func(page paging.Page) (paging.List[Row], error) { return paging.Cut(rows, page), err }
 }
@@ -72,7 +72,7 @@ func Cells(spans ...output.Span) []output.Cell {
 	return collect.Map(spans, func(span output.Span) output.Cell { return output.Cell{span} })
 }
 
-// TimeOr shows a time, or else what its absence means.
+// TimeOr formats a time, or returns absent if the time is zero.
 func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
 	if moment.IsZero() {
 		return output.Faint.Of(absent)
@@ -80,5 +80,5 @@ func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
 	return c.Out.Time(moment)
 }
 
-// Number shows a count or an id.
+// Number formats a count or an id.
 func Number[N int | int64](n N) output.Span { return output.Plain(strconv.FormatInt(int64(n), 10)) }

@@ -15,12 +15,12 @@ func RepoFlag(d *Definition) *cmdline.Param {
 	return d.Word("repo R", "REPO", "The repository: OWNER/NAME, NAME or a URL")
 }
 
-// FindRepo resolves the repository that was typed, or else the one that the client sent, or else the stored default.
+// FindRepo resolves the first of: the typed name, FORGE_REPO, the checkout's default, the checkout's remote, and the account's default.
 func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, found bool, err error) {
 	typed = cmp.Or(typed, c.ClientRepo, c.Alias.Default, c.Alias.Remote)
 	switch {
 	case typed == "" && c.Alias.InCheckout:
-		return repo, false, nil // the checkout is meant, and the account's default may well be another repository
+		return repo, false, nil // the account's default may be unrelated to this checkout
 	case typed == "":
 		return c.Repos.Default(ctx, c.Actor)
 	}
@@ -31,7 +31,7 @@ func (c *Call) FindRepo(ctx context.Context, typed string) (repo access.Repo, fo
 	return repo, err == nil, err
 }
 
-// Repo is FindRepo for a command that needs one.
+// Repo is like FindRepo, but returns a usage error if no repository is named anywhere.
 func (c *Call) Repo(ctx context.Context, typed string) (access.Repo, error) {
 	repo, found, err := c.FindRepo(ctx, typed)
 	if err != nil || found {
@@ -55,21 +55,21 @@ func InRepo(typed func() string, act func(context.Context, *Call, access.Repo) e
 	}
 }
 
-// NamedRepo is the repository of a command that takes it as an argument, or with -R like the rest.
+// NamedRepo holds the repository of a command that accepts it either as an argument or with -R.
 type NamedRepo struct{ arg, flag *cmdline.Param }
 
 // RepoArg declares an optional argument, and -R.
 func RepoArg(d *Definition) NamedRepo { return NamedRepo{d.Arg("REPO").Optional(), RepoFlag(d)} }
 
-// Typed returns what was given either way.
+// Typed returns the argument, or else the value of -R.
 func (n NamedRepo) Typed() string { return n.arg.Or(n.flag.Value()) }
 
-// SearchURL is the page of the open issues that have a label or a milestone.
+// SearchURL returns the URL of the open issues that have a label or a milestone.
 func (c *Call) SearchURL(repo access.Repo, key query.Key, value string) string {
 	return c.Site.URL(repo.Path() + "/issues?q=" + url.QueryEscape(query.Query{}.Set(key, value).String()))
 }
 
-// Org resolves the organization that was typed or, if none was, the person's home.
+// Org resolves the typed organization, or the user's home organization if typed is empty.
 func (c *Call) Org(ctx context.Context, typed string) (access.Org, error) {
 	if typed == "" {
 		return c.Orgs.Home(ctx, c.Actor)

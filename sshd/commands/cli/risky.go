@@ -7,8 +7,8 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// HarmlessSwitches lists, by command, the switches that may follow a text of several words,
-// because they do not approve, delete, publish or confirm. Any switch that is not listed is refused there.
+// HarmlessSwitches lists, by command, the switches that may follow an unquoted text of several words, because they do not
+// approve, delete, publish or confirm. Any other switch is refused in that position.
 func HarmlessSwitches() map[string]string {
 	return map[string]string{
 		"inbox read":          "all",

@@ -8,13 +8,13 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// Only values with these placeholders are repeated. Any other, such as a URL or a CODE, may hold a secret.
+// shownPlaceholders lists the kinds of value that reportStored may echo. Others, such as a URL or a CODE, may hold a secret.
 const shownPlaceholders = "ADDRESS BRANCH DATE EVENTS FILE HEX NAME ORG OWNER/NAME ROLE SCOPE STATE TEAM TEXT TITLE TOPICS TYPE USER WHO"
 
-// reportStored says on standard error what the command called name has stored, so that a text that was cut short shows at once.
+// reportStored echoes the values that a command stored on standard error, so that the user notices a text that ended too early.
 func (c *Call) reportStored(name string, d *Definition) {
 	if len(d.Fields) > 0 {
-		return // it only prints
+		return // a command with --json only reads
 	}
 	edits := slices.Contains([]string{"create", "edit", "add", "set"}, name)
 	var lines []string

@@ -1,4 +1,4 @@
-// Package email holds the commands about one's own mail addresses.
+// Package email holds the commands for a user's own mail addresses.
 package email
 
 import (

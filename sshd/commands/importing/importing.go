@@ -1,4 +1,4 @@
-// Package importing is what "org import" and "repo import" share: the token, and the view of the progress.
+// Package importing holds what "org import" and "repo import" share: the token flag and the progress display.
 package importing
 
 import (
@@ -23,7 +23,7 @@ func TokenFlag(d *cli.Definition) TokenInput {
 	return TokenInput{d.Switch("token-stdin", "Read a token for private repositories from standard input")}
 }
 
-// Read returns "" if the flag is not given.
+// Read returns the token from standard input, or "" if the flag is not given.
 func (f TokenInput) Read(c *cli.Call) (string, error) {
 	if !f.stdin.Given() {
 		return "", nil
@@ -35,11 +35,11 @@ func (f TokenInput) Read(c *cli.Call) (string, error) {
 	return token, err
 }
 
-// Show prints each repository of an import that is done. With wait, it goes on until the import
-// ends, shows what is under way, and fails unless everything came over.
+// Show prints the finished repositories of an import. With wait, it polls and shows progress until the import ends.
+// Once the import has ended, it returns an error unless everything was imported.
 func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error {
 	const pollEvery = 250 * time.Millisecond
-	ctx = meter.With(ctx, nil) // each poll lets go of what the last one read
+	ctx = meter.With(ctx, nil) // polls free their memory, so do not add them up in the request's budget
 	v, interrupted := progress{Call: c, lastStatusAt: time.Now()}, c.Interrupted()
 	for {
 		report, underWay, err := v.printDone(ctx, of)
@@ -68,7 +68,7 @@ func Show(ctx context.Context, c *cli.Call, of *imports.Import, wait bool) error
 	}
 }
 
-// progress remembers what it has shown of an import.
+// progress tracks what has been printed about an import.
 type progress struct {
 	*cli.Call
 
@@ -77,9 +77,9 @@ type progress struct {
 	lastStatusAt time.Time
 }
 
-// printDone prints the repositories that have ended since it last ran, and words the rest.
+// printDone prints the repositories that have finished since its last call, and returns a status line for the others.
 func (v *progress) printDone(ctx context.Context, of *imports.Import) (report *imports.Report, underWay string, err error) {
-	// The report first, so that the entries of one that has ended are final.
+	// Load the report first: if it says that the import has ended, the entries loaded after it are final.
 	if report, err = v.Imports.Report(ctx, of); err != nil {
 		return nil, "", err
 	}
@@ -101,7 +101,7 @@ func (v *progress) printDone(ctx context.Context, of *imports.Import) (report *i
 	return report, fmt.Sprintf("%d of %d done.%s", report.Done(), report.Total(), underWay), err
 }
 
-// showStatus redraws one line on a terminal, and adds one to a log now and then.
+// showStatus overwrites the status line in a terminal. In a pipe it prints a changed status every few seconds, or at once if urgent.
 func (v *progress) showStatus(remark string, urgent bool) {
 	const remarkEvery = 3 * time.Second
 	if v.Out.IsTerminal() {
@@ -144,7 +144,7 @@ func (v *progress) finish(report *imports.Report) error {
 	return models.Conflict("Not everything came over: %s", details(report.Summary(), report.Reason, advice))
 }
 
-// details makes sentences of the parts that are not empty.
+// details joins the non-empty parts, ending each with a full stop.
 func details(parts ...string) string {
 	var sentences []string
 	for _, part := range parts {

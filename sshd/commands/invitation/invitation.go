@@ -1,4 +1,4 @@
-// Package invitation holds the commands with which a person answers their invitations.
+// Package invitation holds the commands that list, accept and decline a user's invitations.
 package invitation
 
 import (
@@ -20,7 +20,7 @@ func Commands() []cli.Command {
 	}
 }
 
-// Cells makes a row of name, and the invitation's role, sender and expiry.
+// Cells returns a table row with name and the invitation's role, sender and expiry.
 func Cells(c *cli.Call, name string, row models.Invitation) []output.Cell {
 	return cli.Cells(output.Bold.Of(name), output.Plain(string(row.Role)), output.Plain(row.Inviter.Person().Login), c.Out.Time(row.ExpiresAt))
 }

@@ -30,7 +30,7 @@ func Commands() []cli.Command {
 	}
 }
 
-// changeMilestone is the action of a command whose argument is a milestone's title.
+// changeMilestone declares the TITLE argument and returns an action that applies change to that milestone. did starts the success message.
 func changeMilestone(d *cli.Definition, did string, change func(context.Context, *cli.Call, access.Repo, *models.Milestone) (*models.Milestone, error)) cli.Action {
 	title, repoName := d.TextArg("TITLE"), cli.RepoFlag(d)
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {

@@ -30,10 +30,10 @@ func Commands() []cli.Command {
 	}
 }
 
-// inOrg makes an action of one that works in the organization that the argument names.
+// inOrg returns an action that resolves the organization in the name argument and then runs act.
 func inOrg(name *cmdline.Param, act func(context.Context, *cli.Call, access.Org) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
-		// Only a list may fall back on the home organization: a script's empty variable must not change it.
+		// A required name must not fall back to the home organization, or an empty variable in a script would change it.
 		if name.IsRequired && name.Value() == "" {
 			return cmdline.Usagef("The name of the organization is empty.")
 		}

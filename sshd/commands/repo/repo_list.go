@@ -14,7 +14,7 @@ import (
 	"forge/sshd/output"
 )
 
-// listFlags is what narrows "repo list".
+// listFlags holds the flags that filter and sort "repo list".
 type listFlags struct {
 	owner, visibility, language, topics, search, sort             *cmdline.Param
 	fork, source, archived, noArchived, starred, watched, deleted *cmdline.Param

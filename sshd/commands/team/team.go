@@ -29,7 +29,7 @@ func Commands() []cli.Command {
 	}
 }
 
-// resolveOrg reads "acme/core", "@acme/core" or "core".
+// resolveOrg splits "acme/core", "@acme/core" or "core" into the resolved organization and the team's name.
 func resolveOrg(ctx context.Context, c *cli.Call, typed string) (org access.Org, name string, err error) {
 	slug, name, qualified := strings.Cut(typed, "/")
 	if !qualified {
@@ -39,7 +39,7 @@ func resolveOrg(ctx context.Context, c *cli.Call, typed string) (org access.Org,
 	return org, name, err
 }
 
-// inTeam makes an action of one that works on the team that the argument names.
+// inTeam returns an action that resolves the team in the typed argument and then runs act.
 func inTeam(typed *cmdline.Param, act func(context.Context, *cli.Call, *teams.Team) error) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		org, name, err := resolveOrg(ctx, c, typed.Value())

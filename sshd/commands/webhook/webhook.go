@@ -24,7 +24,7 @@ func Commands() []cli.Command {
 	}
 }
 
-// holderFlags say whose webhooks are meant.
+// holderFlags select the repository or the organization that the webhooks belong to.
 type holderFlags struct{ repo, org *cmdline.Param }
 
 func declareHolder(d *cli.Definition) holderFlags {
@@ -54,7 +54,7 @@ type target struct {
 
 type action func(context.Context, *cli.Call, target) error
 
-// onHook declares the argument HOOK with its holder, and then the rest of the command.
+// onHook wraps the definition of a command on one webhook. It adds the HOOK argument, -R and --org, and resolves them for the action.
 func onHook(define func(*cli.Definition) action) func(*cli.Definition) cli.Action {
 	return func(d *cli.Definition) cli.Action {
 		typed, flags := d.Arg("HOOK"), declareHolder(d)

@@ -12,7 +12,7 @@ import (
 	"forge/sshd/output"
 )
 
-// settingFlags are those that create and edit share.
+// settingFlags holds the flags that "webhook create" and "webhook edit" share.
 type settingFlags struct{ events, contentType, secret, insecure, inactive *cmdline.Param }
 
 func declareSettings(d *cli.Definition) settingFlags {

@@ -1,10 +1,10 @@
-// Ids in rendered Markdown have a prefix that links from elsewhere lack.
+// Ids in rendered Markdown have the prefix "user-content-". Scroll to them when a link's fragment omits it.
 function reveal() {
   const find = (prefix) => document.getElementById(prefix + decodeURIComponent(location.hash.slice(1)));
   try {
     if (location.hash && !find("")) find("user-content-")?.scrollIntoView();
   } catch {
-    // A fragment that cannot be decoded names nothing.
+    // Ignore a fragment that cannot be decoded.
   }
 }
 

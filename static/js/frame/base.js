@@ -1,4 +1,4 @@
-// What the other files share. Handlers sit on the document, so they also cover what htmx swaps in.
+// Helpers for the other scripts. Listeners are on the document, so they also cover elements that htmx swaps in.
 window.forge = {
   // Calls handle(element, event) for events inside an element that matches.
   on(type, selector, handle) {
@@ -8,7 +8,7 @@ window.forge = {
     }, type === "toggle"); // toggle does not bubble
   },
 
-  // Calls handle(element) for each match, on load and whenever htmx brings new ones.
+  // Calls handle(element) for each match, on load and whenever htmx inserts new elements.
   each(selector, handle) {
     document.addEventListener("htmx:after:process", ({ target }) => {
       if (target.matches?.(selector)) handle(target);

@@ -1,4 +1,4 @@
-// A key presses or focuses the element that names it in data-key. j and k walk the links marked data-row.
+// Keyboard shortcuts. A key clicks or focuses the element whose data-key matches. j and k move between links with data-row.
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (key === "Enter" && (event.ctrlKey || event.metaKey) && target.form && !event.defaultPrevented) {

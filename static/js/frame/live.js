@@ -1,5 +1,5 @@
-// One event stream serves the page. It only says which topic changed: each element
-// with that data-live gets a "live" event, and fetches itself anew.
+// Live updates. The page has one event stream, whose messages only name a topic that changed.
+// Each element with that topic in data-live gets a "live" event, and htmx fetches it again.
 let stream, retry;
 const topicsOf = (element) => element.dataset.live.split(" ");
 
@@ -9,7 +9,7 @@ function wake(topic) {
   }
 }
 
-// A hidden tab lets go of its stream, since a browser holds only six HTTP/1 connections to a site.
+// A hidden tab closes its stream, because a browser allows only six HTTP/1 connections to a site.
 function connect() {
   const topics = new Set([...document.querySelectorAll("[data-live]")].flatMap(topicsOf));
   const query = new URLSearchParams([...topics].sort().map((topic) => ["topic", topic]));
@@ -18,7 +18,7 @@ function connect() {
   disconnect();
   if (!url) return;
   stream = new EventSource(url);
-  stream.onopen = () => wake(); // catches up on what happened while there was no stream
+  stream.onopen = () => wake(); // refresh everything, in case it changed while there was no stream
   stream.onmessage = (event) => wake(event.data);
   stream.onerror = () => {
     if (stream.readyState !== EventSource.CLOSED) return; // the browser tries again by itself

@@ -1,4 +1,4 @@
-// Menus are <details class="menu">, which open without this. It adds closing, filtering and the arrow keys.
+// Menus are <details class="menu">, so they open without JavaScript. This adds closing, filtering and the arrow keys.
 const shownItems = (menu) => [...menu.querySelectorAll(".menu-item:not([hidden])")];
 
 for (const type of ["click", "focusin"]) {

@@ -1,4 +1,4 @@
-// A panel with a link marked data-lazy is filled from that link's address when its menu opens.
+// When a menu opens, a panel that holds a data-lazy link is loaded from that link's URL.
 forge.on("toggle", ".menu[open]:has(> .menu-panel > [data-lazy])", (menu) => {
   const link = menu.querySelector("[data-lazy]");
   htmx.ajax("GET", link.getAttribute("href") ?? link.dataset.lazy, { source: link.parentNode, target: link.parentNode, swap: "innerHTML" });
@@ -6,6 +6,6 @@ forge.on("toggle", ".menu[open]:has(> .menu-panel > [data-lazy])", (menu) => {
 
 forge.on("htmx:finally:request", ".menu-panel", (panel, { target }) => {
   if (target !== panel) return;
-  if (panel.querySelector("[data-lazy]")) panel.parentNode.open = false; // the error is shown elsewhere
+  if (panel.querySelector("[data-lazy]")) panel.parentNode.open = false; // the request failed, and a toast shows the error
   else if (panel.parentNode.open) panel.querySelector("[data-filter]")?.focus();
 });

@@ -1,4 +1,4 @@
-// A failed request shows its error and leaves the page alone, unless it is a form that came back marked.
+// A failed htmx request shows a toast and leaves the page unchanged. A refused form (header Forge-Form) is swapped in instead.
 document.addEventListener("htmx:after:request", (event) => {
   const { response, text } = event.detail.ctx;
   if (response.status < 400 || response.headers.has("Forge-Form")) return;
@@ -19,7 +19,8 @@ function inBackground(event) {
   return event.detail.ctx.sourceEvent?.type === "live";
 }
 
-// The server asks a form's question unless the field that holds it is left out. This listens before htmx does.
+// Confirms a form with a dialog, and omits its ask_first field so that the server does not ask again.
+// It listens in the capture phase, before htmx does.
 document.addEventListener("submit", (event) => {
   const question = event.target.elements.ask_first;
   if (!question) return;

@@ -1,4 +1,4 @@
-// The server words times in UTC when it draws the page. This keeps them current and gives the local time on hover.
+// The server renders times in UTC. This keeps relative times current and shows the local time on hover.
 const relative = new Intl.RelativeTimeFormat("en");
 const day = new Intl.DateTimeFormat("en", { dateStyle: "medium" });
 const exact = new Intl.DateTimeFormat(undefined, { dateStyle: "full", timeStyle: "long" });

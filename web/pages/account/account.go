@@ -1,4 +1,4 @@
-// Package account has the pages for signing in and out, the first-run setup, and one's own settings.
+// Package account has the pages for signing in and out, the first-run setup, and a user's own settings.
 package account
 
 import (

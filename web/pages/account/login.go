@@ -79,7 +79,7 @@ func refuseLoginLink(c *pages.Request, err error) error {
 	return c.Retry(form, err, invalidLoginLinkPage(loginFrame(c), form))
 }
 
-// loginFrame leads on to where the visitor was going, never back to a sign-in page.
+// loginFrame returns a frame whose ReturnTo is the visitor's original destination, not the sign-in page itself.
 func loginFrame(c *pages.Request) view.Frame {
 	frame := c.Frame("Sign in")
 	frame.ReturnTo = c.ReturnTo("/")

@@ -144,7 +144,7 @@ func passwordPage(f view.Frame, form *view.Form) templ.Component {
 	})
 }
 
-// currentPassword asks for it again, where the account has one.
+// currentPassword renders the field for the current password, if the account has one.
 func currentPassword(f view.Frame, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -35,7 +35,7 @@ func endOtherSessions(c *pages.Request) error {
 	return c.Done(sessionsPath, "Your other browsers are signed out.")
 }
 
-// browserName words a User-Agent, such as "Firefox on Linux". Browsers claim to be one another, so order matters.
+// browserName summarizes a User-Agent, as in "Firefox on Linux". One User-Agent names several browsers, so the order matters.
 func browserName(userAgent string) string {
 	first := func(names [][2]string) string {
 		for _, name := range names {

@@ -10,8 +10,9 @@ import "github.com/a-h/templ"
 import templruntime "github.com/a-h/templ/runtime"
 
 import (
-	"forge/web/view"
 	"time"
+
+	"forge/web/view"
 )
 
 func settingsLinks() []view.Link {
@@ -30,7 +31,7 @@ func settingsLinks() []view.Link {
 	}
 }
 
-// SettingsPage draws a page of one's own settings. The frame's title is the text of its link in the sidebar.
+// SettingsPage is the layout of a user's settings. The frame's title must match the page's link in the sidebar.
 func SettingsPage(f view.Frame, description string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-// secret is that of a token made by this very request, and otherwise empty.
+// tokensPage lists the tokens. secret is set only if this request created a token.
 func tokensPage(f view.Frame, tokens []models.Token, secret string, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -18,7 +18,7 @@ const (
 	twoFactorTitle = "Two-factor sign-in"
 )
 
-// qrCode is a picture as the path of an SVG, since the content security policy allows no data: URL.
+// qrCode is a QR code as an inline SVG path, because the content security policy does not allow data: URLs.
 type qrCode struct{ viewBox, path string }
 
 func showTwoFactor(c *pages.Request) error { return renderTwoFactor(c, &view.Form{}, nil) }
@@ -31,7 +31,7 @@ func renderTwoFactor(c *pages.Request, form *view.Form, refusal error) error {
 	if state.Enabled {
 		return c.Show(form, refusal, twoFactorOnPage(c.Frame(twoFactorTitle), state, form))
 	}
-	// After a refusal the secret stays, as the app has it by then.
+	// Keep the same secret after an error, because the user's app has already stored it.
 	form.Set("secret", cmp.Or(form.Get("secret"), accounts.NewTOTPSecret()))
 	picture, err := newQRCode(c.Accounts.TOTPLink(c.Actor.User, fmt.Sprintf("%.64s", form.Get("secret"))))
 	if err != nil {
@@ -51,7 +51,7 @@ func renewRecoveryCodes(c *pages.Request) error {
 	return showRecoveryCodes(c, codes, err)
 }
 
-// showRecoveryCodes answers with the page rather than a redirect, so that the codes are in no cookie or URL.
+// showRecoveryCodes renders the page instead of redirecting, so that the codes are never in a cookie or a URL.
 func showRecoveryCodes(c *pages.Request, codes []string, refusal error) error {
 	if refusal != nil {
 		return renderTwoFactor(c, c.Form(), refusal)
@@ -68,7 +68,7 @@ func disableTwoFactor(c *pages.Request) error {
 }
 
 func newQRCode(content string) (qrCode, error) {
-	const margin = 4 // scanners need it
+	const margin = 4 // the blank border that scanners need, in modules
 	code, err := qr.Encode(content, qr.M, qr.Auto)
 	if err != nil {
 		return qrCode{}, err

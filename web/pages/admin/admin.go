@@ -38,7 +38,7 @@ func Mount(r pages.Router) {
 	r.Post(objectsPath+"/{id}/disallow", asAdmin(disallowObject))
 	r.Get(auditPath, asAdmin(showAuditLog))
 
-	// These must work in read-only mode, which refuses every form that needs an account.
+	// These must work during read-only impersonation, which refuses every POST that requires signing in.
 	r.Anonymous().Post("/admin/viewing/mode", setWriteMode)
 	r.Anonymous().Post("/admin/viewing/stop", stopViewing)
 }
@@ -53,7 +53,7 @@ func asAdmin(handle handler) pages.Handler {
 	}
 }
 
-// done goes back to the list that the button stood in, with its search and page.
+// done returns err if it is not nil. Otherwise it redirects back to the list, keeping its search and page.
 func done(c *pages.Request, err error, list, message string) error {
 	if err != nil {
 		return err

@@ -90,7 +90,7 @@ func page(f view.Frame, description string) templ.Component {
 	})
 }
 
-// action is a button in the row of subject, which leads back to the list as it is shown.
+// action renders a button in subject's row. It posts to url and then returns to the current list.
 func action(f view.Frame, url, class, label, subject string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -24,10 +24,10 @@ func suspendOrg(suspend bool) handler {
 	}
 }
 
-// restoreOrg asks for a name or an owner only when the organization cannot come back as it was.
+// restoreOrg restores a deleted organization. If that fails, it renders a form that asks for another name or a new owner.
 func restoreOrg(c *pages.Request, admin access.SiteAdmin) error {
 	form := c.Form()
-	id, _ := strconv.ParseInt(form.Get("id"), 10, 64) // 0 is not found
+	id, _ := strconv.ParseInt(form.Get("id"), 10, 64) // an invalid id becomes 0, which Restore reports as not found
 	org, err := c.Orgs.Restore(c.Context(), admin, orgs.Restoration{ID: id, NewSlug: form.Get("slug"), Owner: form.Get("owner")})
 	if err != nil {
 		return c.Retry(form, err, restorePage(c.Frame("Restore the organization"), form))

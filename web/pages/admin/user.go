@@ -14,7 +14,7 @@ func listUsers(c *pages.Request, admin access.SiteAdmin) error {
 	return c.Render(usersPage(listFrame(c, "Users"), c.Query("q"), list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
-// listFrame leads back to the list that is being drawn, which during a search is not yet the one in the address bar.
+// listFrame sets ReturnTo to the requested URL. During an htmx search the address bar still has the previous one.
 func listFrame(c *pages.Request, title string) view.Frame {
 	frame := c.Frame(title)
 	frame.ReturnTo = c.R.URL.RequestURI()

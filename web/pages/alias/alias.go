@@ -1,4 +1,4 @@
-// Package alias leads from addresses that GitHub has, and Forge has not, to the pages that show the same.
+// Package alias redirects GitHub URLs that have no page in Forge to the closest equivalent.
 package alias
 
 import (
@@ -12,7 +12,7 @@ import (
 
 const repo = "/{owner}/{repo}"
 
-// Mount registers the addresses. They look nothing up, so they tell nothing of what exists.
+// Mount registers the redirects. They load nothing, so they do not reveal what exists.
 func Mount(r pages.Router) {
 	const pull = repo + "/pull/{number}"
 	for from, to := range map[string]string{
@@ -39,7 +39,7 @@ func Mount(r pages.Router) {
 	r.Get(repo+"/labels/*", listLabelled)
 }
 
-// redirectTo fills the pattern with the parameters of the request's own.
+// redirectTo returns a handler that redirects to pattern, filled in with the request's route parameters.
 func redirectTo(pattern string) pages.Handler {
 	return func(c *pages.Request) error {
 		var pairs []string

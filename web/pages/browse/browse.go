@@ -35,7 +35,7 @@ func Mount(r pages.Router) {
 	r.Get(repo+"/search", pages.InRepo(searchCode))
 }
 
-// robots keeps crawlers off the pages that cost much, or of which there is no end.
+// robots keeps crawlers away from pages that are expensive or endless in number.
 const robots = `User-agent: *
 Disallow: /search?
 Disallow: /*/*/archive/

@@ -13,17 +13,17 @@ import (
 	"forge/web/view/diff"
 )
 
-// Changes is what a commit, a comparison and a pull request have in common.
+// Changes identifies the diff and the commits of a commit, a comparison or a pull request.
 type Changes struct {
 	Repo    access.Repo
 	From    git.ID // where the diff starts
 	Commits git.Range
-	Raw     string // the address that .diff and .patch are added to
+	Raw     string // the URL to which ".diff" or ".patch" is appended
 	Notes   diff.Notes
 	Version string // as in diff.View
 }
 
-// Send answers with the changes as text, in the form ".diff" or ".patch".
+// Send responds with the changes as text. form is ".diff" or ".patch".
 func (ch Changes) Send(c *pages.Request, form string) error {
 	return download{mediaType: plainText}.send(c, func(w io.Writer) error {
 		if form == ".patch" {
@@ -33,7 +33,8 @@ func (ch Changes) Send(c *pages.Request, form string) error {
 	})
 }
 
-// Answer is Send if there is a form, and else has page draw the changes. alone is the one file that the address asks for, if any.
+// Answer calls Send if form is not empty. Otherwise it loads the diff and calls page to render it.
+// alone is the single file that the "file" parameter asks for, or nil. htmx gets only that file, without a call to page.
 func (ch Changes) Answer(c *pages.Request, form string, page func(all diff.View, alone *code.FileDiff) error) error {
 	if form != "" {
 		return ch.Send(c, form)

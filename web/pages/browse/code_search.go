@@ -22,7 +22,7 @@ func findFile(c *pages.Request, here location) error {
 	return c.Render(findPage(here.frame(c, "Go to file in "), here, c.Query("q"), found))
 }
 
-// search is a page of the files that hold some text.
+// search is one page of code search results.
 type search struct {
 	location
 
@@ -50,7 +50,8 @@ func searchCode(c *pages.Request, repo access.Repo) error {
 	return c.Render(searchPage(c.Frame("Search · "+repo.FullName()), shown))
 }
 
-// markedPath returns a path as HTML, with its matching letters marked unless showing it moves them.
+// markedPath returns a path as HTML with the matching letters highlighted.
+// It highlights nothing if code.Display changes the path, because the offsets would be wrong.
 func markedPath(file code.FoundFile) string {
 	if shown := code.Display(file.Path); shown != file.Path {
 		return html.EscapeString(shown)
@@ -58,7 +59,7 @@ func markedPath(file code.FoundFile) string {
 	return markup.Line{Text: file.Path}.HTML(file.Letters)
 }
 
-// sourceURL leads to a file's lines, also where it has a preview.
+// sourceURL returns the URL of a file's source lines, even if its default view is a preview.
 func sourceURL(here location, path string) string {
 	address := code.URL(here.repo, "blob", here.Revision.Spec, path)
 	if markup.IsMarkdown(path) || strings.HasPrefix(code.ImageType(path), "image/svg") {

@@ -11,7 +11,7 @@ import (
 	"forge/web/view/diff"
 )
 
-// listCommits does not look its path up, since a file that was deleted has a history too.
+// listCommits does not check that the path exists, because a deleted file has a history too.
 func listCommits(c *pages.Request, repo access.Repo) error {
 	revision, path, err := c.Code.Locate(c.Context(), repo, c.Param("*"))
 	if err != nil {
@@ -29,7 +29,7 @@ func listCommits(c *pages.Request, repo access.Repo) error {
 	return c.Render(historyPage(here.frame(c, "History of "), here, history, commits.Items, view.ListPager(c.R.URL, c.Page(), commits)))
 }
 
-// maxShownMessage is how much of a message a commit's page has. Its patch has all of it.
+// maxShownMessage is how much of a commit message its page shows. The patch has the whole message.
 const maxShownMessage = 64 << 10
 
 func showCommit(c *pages.Request, repo access.Repo) error {
@@ -48,7 +48,8 @@ func showCommit(c *pages.Request, repo access.Repo) error {
 	})
 }
 
-// resolveWithFormat resolves an address that may end in .diff or .patch, as a branch's name may too.
+// resolveWithFormat resolves a revision that may end in ".diff" or ".patch", and returns that suffix as form.
+// It tries the whole name first, because a branch's name may end that way too.
 func resolveWithFormat[Found any](address string, resolve func(string) (Found, error)) (found Found, form string, err error) {
 	found, err = resolve(address)
 	for _, form := range []string{".diff", ".patch"} {

@@ -23,7 +23,7 @@ type pullForm struct {
 	pickers []thread.Picker
 }
 
-// comparePull runs git at each call, and anyone may ask for it.
+// comparePull works out the pull request that two branches would make. It runs git and is public, so it counts as costly.
 func comparePull(c *pages.Request, repo access.Repo, base, head string) (pull *pulls.Comparison, err error) {
 	err = c.Admission.Costly(c.Context(), c.Actor, func(ctx context.Context) (err error) {
 		pull, err = c.Pulls.Compare(ctx, repo, base, head)
@@ -32,7 +32,7 @@ func comparePull(c *pages.Request, repo access.Repo, base, head string) (pull *p
 	return pull, err
 }
 
-// compareWithFork reads "main...ada:fix".
+// compareWithFork compares a spec such as "main...ada:fix", whose head is in a fork.
 func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown comparison, err error) {
 	base, head, ok := strings.Cut(spec, "...")
 	if !ok {
@@ -51,11 +51,11 @@ func compareWithFork(c *pages.Request, repo access.Repo, spec string) (shown com
 	return shown, err
 }
 
-// offerPull finds out what pull request two branches would make, and readies its form if the address asks for that.
+// offerPull loads the pull request that the two branches would make. With "expand" in the query it also prepares the form.
 func (shown *comparison) offerPull(c *pages.Request, repo access.Repo) (err error) {
 	if shown.pull == nil && shown.Base.Kind == code.ByBranch && shown.Head.Kind == code.ByBranch && pulls.MayOpen(repo) {
 		if shown.pull, err = comparePull(c, repo, shown.Base.Name, shown.Head.Name); errs.Is(err, models.CodeInvalid) {
-			return nil // a name that a pull request cannot keep
+			return nil // a pull request cannot store this branch name
 		}
 	}
 	if err != nil || shown.pull == nil || shown.pull.Refusal != nil || c.Query("expand") == "" {

@@ -20,7 +20,7 @@ import (
 	"forge/web/view"
 )
 
-// pullOffer stands between the two sides of a comparison and its commits.
+// pullOffer renders the button or the form for a new pull request, or the reason why none can be opened.
 func pullOffer(f view.Frame, shown comparison) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -244,7 +244,7 @@ func pullOffer(f view.Frame, shown comparison) templ.Component {
 	})
 }
 
-// heads offers the latest branches as the head of a new pull request.
+// heads lists recently pushed branches to choose as the head of a new pull request.
 func heads(form compareForm) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -16,12 +16,12 @@ import (
 	"forge/web/view/diff"
 )
 
-// compareForm is the form that picks what to compare.
+// compareForm is the form that chooses the base and the head.
 type compareForm struct {
 	repo       access.Repo
 	base, head string
-	refs       []code.Ref // offered as one types
-	branches   int        // how many of those come before the tags
+	refs       []code.Ref // suggestions for both fields: branches, then tags
+	branches   int        // how many of refs are branches
 	problem    string
 	forPull    bool // the visitor has come to open a pull request
 }
@@ -35,7 +35,7 @@ func (ch compareForm) tab() string {
 	return "Code"
 }
 
-// heads returns the branches that were last pushed to, but for the base.
+// heads returns the most recently pushed branches, except the base.
 func (ch compareForm) heads() []code.Ref {
 	const offered = 10
 	heads := slices.DeleteFunc(slices.Clone(ch.refs[:ch.branches]), func(ref code.Ref) bool { return ref.Spec == ch.base || ref.Commit == nil })
@@ -86,11 +86,11 @@ type comparison struct {
 	pager   view.Pager
 	raw     string
 
-	pull     *pulls.Comparison // the one that the two sides would make, if they are branches
-	proposal *pullForm         // its form, if that is open
+	pull     *pulls.Comparison // the pull request that the two sides would make, if they are branches
+	proposal *pullForm         // the form for that pull request, if it is shown
 }
 
-// compare reads "base...head". No ref has a colon in its name, so with one the head is in a fork.
+// compare compares "base...head". Ref names cannot contain a colon, so a colon means that the head is in a fork.
 func compare(c *pages.Request, repo access.Repo, spec string) (comparison, error) {
 	if strings.Contains(spec, ":") {
 		return compareWithFork(c, repo, spec)

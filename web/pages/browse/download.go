@@ -17,22 +17,22 @@ import (
 
 const (
 	plainText = "text/plain; charset=utf-8"
-	// downloadPolicy holds even if a browser should take a download for a page: it has no origin, and can load and run nothing.
+	// downloadPolicy is the content security policy of downloads. If a browser renders one, it has no origin and can load and run nothing.
 	downloadPolicy = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 )
 
-// download is bytes from a repository, never shown as a page of this site.
+// download is a response with raw repository content, which must never run as a page of this site.
 type download struct {
 	mediaType string
-	saveAs    string // empty if browsers may show it
+	saveAs    string // the attachment's file name; empty to show it inline
 	size      int64  // 0 if it is not known
-	etag      string // changes whenever the bytes do
+	etag      string // empty if there is none
 
 	c       *pages.Request
 	started bool
 }
 
-// send sets no header before the first byte, so that a refusal can still become an error page.
+// send streams what write produces. Headers are set at the first byte, so that an earlier error can still become an error page.
 func (d download) send(c *pages.Request, write func(io.Writer) error) error {
 	d.c = c
 	if d.etag != "" && strings.Contains(c.R.Header.Get("If-None-Match"), `"`+d.etag+`"`) {
@@ -88,7 +88,7 @@ func sendRaw(c *pages.Request, here location) error {
 	raw := download{mediaType: plainText, size: content.Size, etag: string(here.ID)}
 	switch picture := code.ImageType(here.Name); {
 	case picture == "image/svg+xml":
-		// An <img> draws it all the same, and runs none of its script.
+		// SVG can contain scripts, so it is sent as an attachment. An <img> still shows it, without running them.
 		raw.mediaType, raw.saveAs = picture, here.title()
 	case picture != "":
 		raw.mediaType = picture

@@ -11,7 +11,7 @@ import (
 	"forge/web/view"
 )
 
-// file is a file or a symlink, with whichever of its forms the page shows.
+// file is the data for the page of a file or a symlink. At most one of picture, rendered, source and target is set.
 type file struct {
 	location
 	commitView
@@ -21,7 +21,7 @@ type file struct {
 	picture  bool
 	rendered string
 	source   code.Source
-	target   string // the page of what a symlink points at
+	target   string // the URL of a symlink's target
 }
 
 func readFile(c *pages.Request, here location) (shown file, err error) {
@@ -37,7 +37,7 @@ func readFile(c *pages.Request, here location) (shown file, err error) {
 }
 
 func showFile(c *pages.Request, here location) error {
-	if raw, _ := strconv.ParseBool(c.Query("raw")); raw { // how READMEs and comments embed a picture
+	if raw, _ := strconv.ParseBool(c.Query("raw")); raw { // READMEs and comments embed pictures with ?raw=true
 		return c.Redirect(here.url("raw"))
 	}
 	shown, err := readFile(c, here)
@@ -77,7 +77,7 @@ func (f *file) canBlame() bool {
 	return f.Mode.IsFile() && f.content.Text != "" && !f.content.Cut && !f.content.LFS
 }
 
-// modes lists the ways to look at the file.
+// modes returns the links to the file's preview, source and blame.
 func (f *file) modes() []view.Link {
 	source := f.url("blob")
 	if f.hasPreview() {
@@ -141,7 +141,7 @@ func showBlame(c *pages.Request, here location) error {
 	return c.Render(blamePage(here.frame(c, "Blame of "), shown, runs))
 }
 
-// linesOf allows for UTF-16, whose lines git counts differently.
+// linesOf returns the lines of a blame run. It clamps the range, because git counts the lines of a UTF-16 file differently.
 func linesOf(run code.Blamed, lines []string) []string {
 	return lines[min(run.Line-1, len(lines)):min(run.Line-1+run.Lines, len(lines))]
 }

@@ -22,8 +22,8 @@ type folder struct {
 
 	entries  []git.Entry
 	pager    view.Pager
-	activity *code.Activity // nil while it is being worked out
-	retry    string         // where to fetch it from then
+	activity *code.Activity // the last commits; nil while they are still being computed
+	retry    string         // the URL from which htmx loads them later
 	readme   *document
 }
 
@@ -60,7 +60,7 @@ func showEmpty(c *pages.Request, repo access.Repo) error {
 	return c.Render(emptyPage(c.Frame(repo.FullName()), repo, counts))
 }
 
-// showNode serves both tree and blob, since a link in a README cannot know which it leads to.
+// showNode serves both /tree and /blob, because a link in a README cannot know whether its target is a folder.
 func showNode(c *pages.Request, here location) error {
 	switch here.Mode {
 	case git.Folder:

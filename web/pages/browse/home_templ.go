@@ -535,7 +535,7 @@ func pushCommands(remote string) templ.Component {
 	})
 }
 
-// unfinishedImportPage stands in for the page of an empty repository that an import has yet to fill.
+// unfinishedImportPage replaces the page of an empty repository while its import is running or after it has failed.
 func unfinishedImportPage(f view.Frame, repo access.Repo, unfinished *imports.Unfinished) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

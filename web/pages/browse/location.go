@@ -11,7 +11,7 @@ import (
 	"forge/web/view"
 )
 
-// lastCommitTimeout is how long a page waits for its last commits before it is sent without them.
+// lastCommitTimeout is how long a page waits for the last commit of each entry before it is sent without them.
 const lastCommitTimeout = 700 * time.Millisecond
 
 // location is a path at a revision of a repository.
@@ -21,7 +21,7 @@ type location struct {
 	repo access.Repo
 }
 
-// atLocation adapts a handler for a route whose * is a revision and a path in it.
+// atLocation wraps a handler for a route whose * is a revision followed by a path.
 func atLocation(handle func(c *pages.Request, here location) error) pages.Handler {
 	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
 		revision, path, err := c.Code.Locate(c.Context(), repo, c.Param("*"))
@@ -36,10 +36,10 @@ func atLocation(handle func(c *pages.Request, here location) error) pages.Handle
 	})
 }
 
-// url returns another page about the same place.
+// url returns the URL of a page for this location, such as "blame" or "raw".
 func (p location) url(page string) string { return code.URL(p.repo, page, p.Revision.Spec, p.Path) }
 
-// contentPage returns the page that shows what is at the place.
+// contentPage returns "tree" for a folder and "blob" for anything else.
 func (p location) contentPage() string {
 	if p.Mode == git.Folder {
 		return "tree"
@@ -49,12 +49,12 @@ func (p location) contentPage() string {
 
 func (p location) link() string { return p.url(p.contentPage()) }
 
-// permalink returns the page at the commit that the revision is at now.
+// permalink is like url, but uses the commit id instead of the branch or tag.
 func (p location) permalink(page string) string {
 	return code.URL(p.repo, page, string(p.Revision.Commit.ID), p.Path)
 }
 
-// revisionLabel returns the revision's name as people say it.
+// revisionLabel returns a branch's or tag's name, or a short commit id.
 func revisionLabel(revision code.Revision) string {
 	if revision.Kind == code.ByID {
 		return short(revision.Commit.ID)
@@ -77,7 +77,7 @@ func (p location) frame(c *pages.Request, what string) view.Frame {
 	return c.Frame(what + path + " at " + revisionLabel(p.Revision) + " · " + p.repo.FullName())
 }
 
-// ancestors links to each folder above the place, as another page about it.
+// ancestors returns a link to each parent folder, from the root down. page is the kind of page to link to.
 func (p location) ancestors(page string) []view.Link {
 	if p.Path == "" {
 		return nil

@@ -16,13 +16,13 @@ import (
 	"forge/web/view"
 )
 
-// commitView is what it takes to draw some commits.
+// commitView holds the data needed to render some commits: their repository, authors and checks.
 type commitView struct {
 	in      access.Repo
 	authors code.Authors
 	code    *code.Service
 	checks  map[git.ID]checks.Statuses
-	people  map[[2]string]templ.Component // drawn once each, since a few people sign most commits
+	people  map[[2]string]templ.Component // rendered HTML by name and address, since a few people write most commits
 }
 
 func newCommitView(c *pages.Request, repo access.Repo, commits ...*git.Commit) (commitView, error) {
@@ -30,7 +30,7 @@ func newCommitView(c *pages.Request, repo access.Repo, commits ...*git.Commit) (
 	return commitView{in: repo, authors: authors, code: c.Code, people: map[[2]string]templ.Component{}}, err
 }
 
-// newCommitViewWithChecks is newLog for a page that shows how the commits' checks stand.
+// newCommitViewWithChecks is like newCommitView, but also loads the commits' checks.
 func newCommitViewWithChecks(c *pages.Request, repo access.Repo, commits ...*git.Commit) (commitView, error) {
 	history, err := newCommitView(c, repo, commits...)
 	if err != nil {
@@ -41,7 +41,7 @@ func newCommitViewWithChecks(c *pages.Request, repo access.Repo, commits ...*git
 	return history, err
 }
 
-// CommitList draws commits under their days, with their authors and checks.
+// CommitList returns a component that lists commits by day, with their authors and checks.
 func CommitList(c *pages.Request, repo access.Repo, commits []*git.Commit) (templ.Component, error) {
 	history, err := newCommitViewWithChecks(c, repo, commits...)
 	return history.list(commits), err
@@ -91,7 +91,7 @@ func splitAtLinks(html string) (pieces []string) {
 
 func day(commit *git.Commit) string { return commit.Committer.When.UTC().Format("Jan 2, 2006") }
 
-// byDay splits a list where the day changes.
+// byDay groups consecutive commits by the UTC day on which they were committed.
 func byDay(commits []*git.Commit) (days [][]*git.Commit) {
 	const secondsPerDay = 24 * 60 * 60
 	for start, end := 0, 1; end <= len(commits); end++ {

@@ -19,7 +19,7 @@ import (
 	"forge/web/view"
 )
 
-// person draws who signed a commit: their account if the address is known, and else the name as the commit has it.
+// person renders a commit's author or committer: their account if the address belongs to one, and otherwise the name in the commit.
 func (l commitView) person(who git.Signature) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -138,7 +138,7 @@ func (l commitView) linkedSubject(commit *git.Commit) templ.Component {
 	})
 }
 
-// latest fills the head of a box with the last commit to what is in it.
+// latest renders the last commit to a file or folder, for the header of its box.
 func (l commitView) latest(commit *git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -218,7 +218,7 @@ func (l commitView) latest(commit *git.Commit) templ.Component {
 	})
 }
 
-// list draws commits under their days.
+// list renders commits under a heading for each day.
 func (l commitView) list(commits []*git.Commit) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

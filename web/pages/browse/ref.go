@@ -24,7 +24,7 @@ type refList struct {
 	commitView
 
 	refs      []code.Ref
-	distances []git.Distance // of each branch from the default one
+	distances []git.Distance // how far each branch is ahead of and behind the default branch
 	filter    string
 	pager     view.Pager
 }
@@ -62,12 +62,12 @@ func listTags(c *pages.Request, repo access.Repo) error {
 	return c.Render(tagsPage(c.Frame("Tags · "+repo.FullName()), list))
 }
 
-// barStyle gives a count of commits a bar that is full at a thousand.
+// barStyle returns the width of an ahead or behind bar, on a logarithmic scale that is full at 1,000 commits.
 func barStyle(commits int) string {
 	return fmt.Sprintf("--share:%.0f%%", min(100, math.Log10(float64(commits)+1)*100/3))
 }
 
-// listSwitches fills the menu that leads to the same page on other branches and tags.
+// listSwitches renders the items of the ref switcher, which link to the same page on other branches and tags.
 func listSwitches(c *pages.Request, repo access.Repo) error {
 	here, page, err := readSwitch(c, repo)
 	if err != nil {
@@ -90,13 +90,13 @@ func listSwitches(c *pages.Request, repo access.Repo) error {
 	))
 }
 
-// switchTo leads to a page on the ref that was picked, or to the nearest folder if that ref lacks its path.
+// switchTo redirects to the same page on the chosen ref, or to the nearest parent folder if the path does not exist there.
 func switchTo(c *pages.Request, repo access.Repo) error {
 	here, page, err := readSwitch(c, repo)
 	if err != nil {
 		return err
 	}
-	const deepest = 32 // bounds the lookups
+	const deepest = 32 // limits the number of lookups
 	nearest := here
 	for try := 0; page != "commits" && nearest.Path != ""; try++ {
 		if _, err := c.Code.Lookup(c.Context(), repo, here.Revision, nearest.Path); !errs.Is(err, models.CodeNotFound) {
@@ -112,7 +112,7 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 	return c.Done(nearest.url("tree"), "Switched to "+revisionLabel(here.Revision)+". It has no "+here.title()+", so this is the nearest folder.")
 }
 
-// readSwitch returns a place that need not exist, and the kind of page about it.
+// readSwitch parses a switcher route into a location, whose path may not exist, and a kind of page.
 func readSwitch(c *pages.Request, repo access.Repo) (here location, page string, err error) {
 	if page = c.Param("page"); !slices.Contains([]string{"tree", "blob", "blame", "commits", "find"}, page) {
 		return here, page, pages.NoSuchPage(c)

@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// refsFrame draws its children as the list. kind is "branches" or "tags", and title the same with a capital.
+// refsFrame is the layout of the branch and tag lists. kind is "branches" or "tags", and title is the same word capitalized.
 func refsFrame(f view.Frame, list refList, kind, title string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

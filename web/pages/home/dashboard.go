@@ -14,7 +14,7 @@ import (
 	"forge/web/pages"
 )
 
-// How much of each kind the dashboard shows.
+// The number of items that the dashboard shows in each list.
 const (
 	shownIssues  = 5
 	shownRepos   = 10
@@ -29,12 +29,12 @@ type dashboard struct {
 	orgs        []access.Org
 }
 
-// issueGroup is the first of the open issues that concern the viewer in one way.
+// issueGroup holds the first few open issues of one dashboard list, such as "Assigned to you".
 type issueGroup struct {
 	title  string
 	issues []models.IssueSummary
 	count  search.Count
-	url    string // of them all
+	url    string // the search that lists all of them
 }
 
 func showDashboard(c *pages.Request) (err error) {
@@ -57,7 +57,7 @@ func showDashboard(c *pages.Request) (err error) {
 	return c.Render(dashboardPage(c.Frame("Dashboard"), d))
 }
 
-// waitingIssues shows each issue once, in the first group that has it.
+// waitingIssues loads the dashboard's issue lists. An issue appears only in the first list that contains it.
 func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 	seen := map[int64]bool{}
 	for _, concern := range []struct {

@@ -24,7 +24,7 @@ const (
 
 const listMembers = "ssh forge org member list ORG"
 
-// results is one page of each kind that a search finds. The page shows one kind, and counts all.
+// results holds a site-wide search. The page lists one kind of result, and shows the counts of all kinds.
 type results struct {
 	words  string
 	chosen string // the kind that was asked for, if any
@@ -34,7 +34,7 @@ type results struct {
 	repoCount   int
 	issues      paging.List[models.IssueSummary]
 	issueCount  search.Count
-	issueAdvice string // why the words are no search for issues
+	issueAdvice string // why the words are not a valid issue search
 	people      []people.Profile
 	peopleCount int
 }
@@ -62,7 +62,7 @@ func showSearch(c *pages.Request) error {
 }
 
 func (r *results) find(c *pages.Request) (err error) {
-	// By stars, a repository comes before its forks.
+	// Sorting by stars usually puts a repository before its forks.
 	filter := repos.Filter{Search: r.words, Sort: cmp.Or(c.Query("sort"), "stars")}
 	if r.repoCount, err = c.Repos.Count(c.Context(), c.Actor, filter); err != nil {
 		return err
@@ -92,7 +92,7 @@ func (r *results) findIssues(c *pages.Request) error {
 	return err
 }
 
-// kind returns the one to show: the one asked for, or else the first that has a match.
+// kind returns the kind of result to list: the requested one, or else the first that has a match.
 func (r *results) kind() string {
 	switch {
 	case r.chosen != "":

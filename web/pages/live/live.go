@@ -1,4 +1,4 @@
-// Package live serves the event stream that tells an open page when a part of it has changed.
+// Package live serves the server-sent events that tell an open page which of its parts have changed.
 package live
 
 import (
@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// heartbeat keeps proxies from closing a quiet stream, and finds clients that have gone.
+	// heartbeat is the interval of empty messages. They stop proxies from closing the stream, and detect clients that have gone.
 	heartbeat = 25 * time.Second
-	// lifetime bounds how long a stream outlasts its right to listen: the browser reconnects, and is checked anew.
+	// lifetime limits how long a stream can continue after access is revoked. The browser then reconnects and is checked again.
 	lifetime = 5 * time.Minute
 )
 

@@ -19,7 +19,7 @@ func Mount(r pages.Router) {
 	r.Get("/orgs/{owner}/repositories", pages.InOrg(listRepos))
 }
 
-// Header is the frame of an organization's page, with the counts on its tabs as the viewer may know them.
+// Header is the data for the top of an organization's pages. Its counts cover only what the viewer can see.
 type Header struct {
 	view.Frame
 
@@ -31,7 +31,7 @@ type Header struct {
 	shownMembers []models.Person
 }
 
-// LoadHeader returns the header of the page with this title, which is empty for the overview.
+// LoadHeader loads the header for a page. title is empty for the overview.
 func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err error) {
 	h.Org = org
 	if h.Tally, err = c.Repos.Tally(c.Context(), org.AsOwner()); err != nil {

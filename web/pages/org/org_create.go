@@ -21,7 +21,7 @@ func create(c *pages.Request) error {
 	return c.Done(Path(org, ""), "Created "+org.Slug+". You are its owner.")
 }
 
-// ProfileOf returns the fields of a profile that the form has.
+// ProfileOf returns the profile fields in the form. Fields that were not sent are nil.
 func ProfileOf(form *view.Form) orgs.Profile {
 	profile := orgs.Profile{
 		DisplayName: form.Sent("display_name"), Description: form.Sent("description"),

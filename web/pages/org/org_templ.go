@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// Page draws its children under the header. tab is the text of this page's tab.
+// Page is the layout of an organization's pages. tab is the text of the current tab.
 func Page(h Header, tab string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-// How much of each list the overview shows.
+// The number of items that the overview shows in each list.
 const (
 	overviewRepos     = 10
 	overviewLanguages = 5
@@ -26,11 +26,11 @@ type overview struct {
 	search      string
 	pins        []models.Repo
 	recent      view.Repos
-	more        bool                // repositories than recent has
-	invitations []models.Invitation // of the viewer, to this organization
+	more        bool                // there are more repositories than those in recent
+	invitations []models.Invitation // the viewer's invitations to this organization
 }
 
-// Overview answers with the organization's front page.
+// Overview renders the organization's front page.
 func Overview(c *pages.Request, org access.Org) (err error) {
 	page := overview{search: c.Query("q")}
 	if page.Header, err = LoadHeader(c, org, ""); err != nil {
@@ -63,7 +63,7 @@ func (o *overview) loadRepos(ctx context.Context, c *pages.Request, org access.O
 	return err
 }
 
-// reposWith returns the address of the list of repositories with one filter, unless its value is empty.
+// reposWith returns the URL of the repository list, filtered by one parameter unless its value is empty.
 func (o overview) reposWith(name, value string) string {
 	if value == "" {
 		return reposPath(o.Org)

@@ -34,7 +34,7 @@ func showPins(c *pages.Request, org access.Org) error {
 func savePins(c *pages.Request, org access.Org) error {
 	form := c.Form()
 	names := form.Values["pins"]
-	// Without the script, each move is a trip to the server, which saves nothing yet.
+	// Without JavaScript, "Move up" submits the form. Render it again in the new order, without saving.
 	if raised := form.Sent("raise"); raised != nil {
 		if at := slices.Index(names, *raised); at > 0 {
 			names[at-1], names[at] = names[at], names[at-1]
@@ -70,7 +70,7 @@ func renderPins(c *pages.Request, org access.Org, form *view.Form, refusal error
 func pinChoices(public []models.Repo, chosen []string) []pinChoice {
 	place := make(map[string]int, len(chosen))
 	for i, name := range chosen {
-		place[name] = i - len(chosen) // below the 0 of all others
+		place[name] = i - len(chosen) // negative, so that it sorts before the unchosen ones
 	}
 	choices := make([]pinChoice, len(public))
 	for i, repo := range public {

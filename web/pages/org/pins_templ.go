@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// pinsOpener fetches the form only when it is wanted, since it names every public repository.
+// pinsOpener renders the button for the pins dialog. The form is loaded on demand, because it lists every public repository.
 func pinsOpener(org access.Org) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -1,4 +1,4 @@
-// Package owner has the route that users and organizations share, and a user's profile.
+// Package owner serves /{owner}, which is either a user's profile or an organization's overview.
 package owner
 
 import (
@@ -22,7 +22,7 @@ func showOverview(c *pages.Request, owner access.Owner) error {
 	return showProfile(c, owner)
 }
 
-// profile is a user's page, as far as the viewer may see what is on it.
+// profile is the data for a user's page, limited to what the viewer can see.
 type profile struct {
 	access.Owner
 

@@ -49,7 +49,7 @@ func createFrom(c *pages.Request, form *view.Form) (access.Repo, error) {
 	})
 }
 
-// OwnerOptions lists where the viewer may create a repository, starting with their own name.
+// OwnerOptions lists the owners under which the viewer may create a repository, starting with the viewer.
 func OwnerOptions(c *pages.Request) ([]view.Option, error) {
 	orgs, err := c.Orgs.Mine(c.Context(), c.Actor)
 	options := []view.Option{{Value: c.Actor.User.Login, Label: c.Actor.User.Login}}

@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// changedActions also updates the count in the front page's sidebar.
+// changedActions is the htmx response to starring or watching. It also updates the star count in the front page's sidebar.
 func changedActions(repo access.Repo, returnTo string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -58,7 +58,7 @@ func changedActions(repo access.Repo, returnTo string) templ.Component {
 	})
 }
 
-// followersPage draws one of the lists of those who follow a repository.
+// followersPage is the layout of the lists of stargazers, watchers and forks.
 func followersPage(f view.Frame, repo access.Repo, title string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -1,4 +1,4 @@
-// Package signup has the pages by which someone who cannot sign in gets an account, or gets back into one.
+// Package signup has the pages for creating an account and for resetting a password.
 package signup
 
 import (
@@ -86,13 +86,13 @@ func welcome(c *pages.Request, session string) error {
 	return c.Done("/", "Welcome. Your account is ready.")
 }
 
-// refuseLink tells why a mailed link does not work, and offers a way on.
+// refuseLink renders the error of an invalid mailed link, with a button labelled next that leads to nextURL.
 func refuseLink(c *pages.Request, title string, err error, next, nextURL string) error {
 	form := &view.Form{}
 	return c.Retry(form, err, view.InvalidLinkPage(frame(c, title), form, next, nextURL))
 }
 
-// frame keeps signing in from leading back to one of these pages.
+// frame returns a frame whose "Sign in" link returns to the start page, not to these pages.
 func frame(c *pages.Request, title string) view.Frame {
 	frame := c.Frame(title)
 	frame.ReturnTo = "/"

@@ -1,4 +1,4 @@
-// Package diff draws a diff, unified or split. Commits, comparisons and pull requests share it.
+// Package diff renders a diff, unified or split, for commits, comparisons and pull requests.
 package diff
 
 import (
@@ -19,26 +19,26 @@ type View struct {
 	*code.Diff
 
 	Repo access.Repo
-	// URL is the page's. It takes diff=split, and answers file=INDEX, with or without whole=1, with that File alone.
+	// URL is the page's URL. Its handler must accept diff=split, and file=INDEX (optionally with whole=1) for a single file.
 	URL *url.URL
-	Raw string // where the whole diff is as text
+	Raw string // the URL of the whole diff as text
 
 	Notes Notes // may be nil
-	// Version goes with each INDEX as version=…, for a page whose address may come to mean another diff.
+	// Version is added to single-file URLs as version=…. Set it if the page's URL can later refer to a different diff.
 	Version string
 }
 
-// Notes says what a review adds to a file.
+// Notes returns what a review adds to a file.
 type Notes func(file *code.FileDiff) FileNotes
 
-// FileNotes is what is drawn with a file. Any part may be missing.
+// FileNotes holds extra components to render with a file. Any of them may be nil.
 type FileNotes struct {
-	Tools  templ.Component           // in its header
-	Below  map[Place]templ.Component // across the table, under a line
+	Tools  templ.Component           // in the file's header
+	Below  map[Place]templ.Component // in a full-width row under a line
 	Footer templ.Component
 }
 
-// Place is a line by its number in the old file, or else in the new one.
+// Place identifies a line by its number in the old file if Old is set, and in the new file otherwise.
 type Place struct {
 	Old  bool
 	Line int
@@ -97,7 +97,7 @@ func (v View) canExpand(file *code.FileDiff) bool {
 	return len(file.Hunks) > 0 && file.OldMode.IsFile() && file.Mode.IsFile() && !file.Transcoded && !v.URL.Query().Has("whole")
 }
 
-// contentURL leads to the file as the diff leaves it, or as it last was.
+// contentURL returns the URL of the file after the change, or before it if the file was deleted.
 func (v View) contentURL(page string, file *code.FileDiff) string {
 	if file.Status == git.Deleted {
 		return code.URL(v.Repo, page, string(v.Base), file.OldPath)
@@ -105,7 +105,7 @@ func (v View) contentURL(page string, file *code.FileDiff) string {
 	return code.URL(v.Repo, page, string(v.Head), file.Path)
 }
 
-// Link leads to a file: on this page, unless it lies past the limit.
+// Link returns a file's anchor on this page, or the URL of its own page if it is past the size limit.
 func (v View) Link(file *code.FileDiff) string {
 	if file.Fold == code.FoldedPastLimit {
 		return v.fileURL(file)
@@ -113,10 +113,10 @@ func (v View) Link(file *code.FileDiff) string {
 	return "#" + Anchor(file)
 }
 
-// Anchor returns the id of a file on the page. Those of its lines add L and the old number, or R and the new.
+// Anchor returns a file's element id. A line's id appends L and its old number, or R and its new number.
 func Anchor(file *code.FileDiff) string { return "diff-" + strconv.Itoa(file.Index) }
 
-// name shows a rename with the folders that both paths share only once.
+// name returns a file's path. For a rename it shows both paths, with their common folder once.
 func name(file *code.FileDiff) string {
 	old, current := code.Display(file.OldPath), code.Display(file.Path)
 	if file.Status != git.Renamed {
@@ -143,7 +143,7 @@ func status(file *code.FileDiff) string {
 	return ""
 }
 
-// whyNoLines says why a file shows no lines.
+// whyNoLines returns the message for a file that has no hunks.
 func whyNoLines(file *code.FileDiff) string {
 	switch {
 	case file.Fold == code.FoldedLarge:

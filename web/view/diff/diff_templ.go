@@ -18,7 +18,7 @@ import (
 	"forge/web/view"
 )
 
-// Files draws the whole diff: its totals, the list of its files, and each file.
+// Files renders the whole diff: its totals, the list of files, and each file.
 func Files(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -70,7 +70,7 @@ func Files(v View) templ.Component {
 	})
 }
 
-// Total says how much has changed.
+// Total renders the number of changed files and lines.
 func Total(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -119,7 +119,7 @@ func Total(v View) templ.Component {
 	})
 }
 
-// Layouts switches between unified and split.
+// Layouts renders the switch between the unified and split layouts.
 func Layouts(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -147,7 +147,7 @@ func Layouts(v View) templ.Component {
 	})
 }
 
-// CutNotice tells if the diff has passed a limit.
+// CutNotice renders a warning if the diff was truncated.
 func CutNotice(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -248,7 +248,7 @@ func CutNotice(v View) templ.Component {
 	})
 }
 
-// EachFile draws the files that lie within the limits.
+// EachFile renders the files that are within the size limits.
 func EachFile(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -424,7 +424,7 @@ func counts(additions, deletions int) templ.Component {
 	})
 }
 
-// Alone draws one file of the diff on a page of its own.
+// Alone renders one file of the diff as a page's content.
 func Alone(v View, file *code.FileDiff) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -466,7 +466,7 @@ func Alone(v View, file *code.FileDiff) templ.Component {
 	})
 }
 
-// ShowAll leads from one file back to the whole diff.
+// ShowAll renders the link from a single file back to the whole diff.
 func ShowAll(v View) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -518,7 +518,7 @@ func ShowAll(v View) templ.Component {
 	})
 }
 
-// File draws one file of the diff.
+// File renders one file of the diff.
 func File(v View, file *code.FileDiff) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -883,7 +883,7 @@ func hunks(v View, file *code.FileDiff, notes FileNotes) templ.Component {
 	})
 }
 
-// Excerpt draws some lines away from their file.
+// Excerpt renders a few diff lines without their file.
 func Excerpt(lines []code.DiffLine) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

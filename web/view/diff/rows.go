@@ -11,7 +11,7 @@ import (
 	"forge/models/repos/code"
 )
 
-// rows draws a file's hunks. It is not a template, since a page may have 20,000 rows.
+// rows renders a file's hunks. A page may have 20,000 rows, so this is written by hand for speed, and must escape text itself.
 func rows(v View, file *code.FileDiff, notes map[Place]templ.Component) templ.Component {
 	return templ.ComponentFunc(func(ctx context.Context, w io.Writer) error {
 		t := table{ctx: ctx, w: w, notes: notes, anchor: Anchor(file), columns: `3`}
@@ -33,7 +33,7 @@ func rows(v View, file *code.FileDiff, notes map[Place]templ.Component) templ.Co
 	})
 }
 
-// excerptRows has no ids, since the same lines may be on the page again.
+// excerptRows renders rows without ids, because the same lines may also appear elsewhere on the page.
 func excerptRows(lines []code.DiffLine) templ.Component {
 	return templ.ComponentFunc(func(_ context.Context, w io.Writer) error {
 		t := table{w: w}
@@ -50,7 +50,7 @@ type table struct {
 	notes   map[Place]templ.Component
 	anchor  string
 	columns string
-	err     error // the first
+	err     error // the first write error
 }
 
 func (t *table) write(parts ...string) {

@@ -1,4 +1,4 @@
-// Package invitation has the page that an invitation's link leads to, and the ways to answer one.
+// Package invitation has the page behind an invitation's link, and the routes that accept and decline it.
 package invitation
 
 import (
@@ -7,7 +7,7 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages. The routes without a token are for the invitations that a person finds listed.
+// Mount registers the pages. The routes without a token serve the invitations that are listed for a signed-in user.
 func Mount(r pages.Router) {
 	r.Get("/invitations/{token}", show)
 	for _, invitation := range []string{"/invitations/{token}", "/organizations/{org}/invitation"} {

@@ -12,7 +12,7 @@ func listJoinCodes(c *pages.Request, in access.Org) error {
 	return renderJoinCodes(c, in, "", new(view.Form).Set("expires", "7d"), nil)
 }
 
-// made is the code that this very request has made, if any.
+// renderJoinCodes renders the list and its form. made is set only if this request created a code.
 func renderJoinCodes(c *pages.Request, in access.Org, made string, form *view.Form, refusal error) error {
 	list, err := c.Orgs.JoinCodes(c.Context(), in, c.Page())
 	if err != nil {
@@ -25,7 +25,7 @@ func renderJoinCodes(c *pages.Request, in access.Org, made string, form *view.Fo
 	return c.Show(form, refusal, joinCodesPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list), made, form))
 }
 
-// createJoinCode answers with the page rather than a redirect, so that the code is in no cookie or URL.
+// createJoinCode renders the page instead of redirecting, so that the code is never in a cookie or a URL.
 func createJoinCode(c *pages.Request, in access.Org) error {
 	form := c.Form()
 	code, err := c.Orgs.CreateJoinCode(c.Context(), in, orgs.NewJoinCode{Role: form.Get("role"), Uses: form.Get("uses"), Expires: form.Get("expires")})

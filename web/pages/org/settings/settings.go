@@ -47,7 +47,7 @@ func showAuditLog(c *pages.Request, in access.Org) error {
 	return c.Render(auditLogPage(header, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
-// forms are those of the profile page. At most one was sent; the others are nil, and show what is stored.
+// forms holds the forms of the profile page. At most one was submitted. The others are nil, and are rendered with the stored values.
 type forms struct{ profile, avatar, rename, deletion *view.Form }
 
 func showProfile(c *pages.Request, in access.Org) error { return renderProfile(c, in, forms{}, nil) }

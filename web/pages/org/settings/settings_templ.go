@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// Page draws a page of an organization's settings. title is the text of its link in the sidebar.
+// Page is the layout of an organization's settings. title must match the page's link in the sidebar.
 func Page(h org.Header, title, description string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

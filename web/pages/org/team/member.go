@@ -57,7 +57,7 @@ func removeMember(c *pages.Request, team *teams.Team) error {
 	if err := c.ShowEnded(c.Teams.RemoveMember(c.Context(), team, c.Form().Get("user"))); err != nil {
 		return err
 	}
-	// Whoever leaves a secret team can no longer see it.
+	// A user who leaves a secret team can no longer see its page.
 	if _, err := c.Teams.Resolve(c.Context(), team.Org, team.Slug); errs.Is(err, models.CodeNotFound) {
 		return c.Done(org.Path(team.Org, "/teams"), "You have left "+team.Mention()+".")
 	}

@@ -9,7 +9,7 @@ import (
 	"forge/web/view"
 )
 
-// maxSuggestions is how many names a field offers. Others can still be typed.
+// maxSuggestions is how many names a field suggests. Other names can still be typed.
 const maxSuggestions = 500
 
 // Mount registers the pages.
@@ -17,7 +17,7 @@ func Mount(r pages.Router) {
 	const team = "/{owner}/teams/{team}"
 	r = r.SignedIn()
 	r.Get("/{owner}/teams", pages.InOrg(list))
-	// Under /teams, the form would take the address of a team called "new".
+	// Under /teams, this page's URL would collide with a team called "new".
 	r.Get("/orgs/{owner}/new-team", pages.InOrg(showCreate))
 	r.Post("/{owner}/teams", pages.InOrg(create))
 

@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-// listedTeams bounds the drop-down list. Any team can be granted from its own page.
+// listedTeams limits the drop-down list of teams. Any other team can be given access from its own page.
 const listedTeams = 500
 
 type accessView struct {
@@ -24,7 +24,7 @@ type accessView struct {
 	pager      view.Pager
 	teams      []teams.TeamGrant
 	otherTeams []view.Option
-	member     bool // of the organization, and so able to see its teams
+	member     bool // the viewer belongs to the organization, and so can see its teams
 }
 
 func showAccess(c *pages.Request, repo access.Repo) error {
@@ -120,7 +120,7 @@ func postedTeam(c *pages.Request, repo access.Repo) (*teams.Team, error) {
 	return c.Teams.Resolve(c.Context(), org, c.Form().Get("team"))
 }
 
-// accessChanged leads back to the page, unless the viewer has just given up the right to see it.
+// accessChanged redirects back to the access page, or to the start page if the viewer has just lost access to it.
 func accessChanged(c *pages.Request, repo access.Repo, message string) error {
 	if now, err := c.Repos.Get(c.Context(), c.Actor, repo.ID); err != nil || !now.May(access.Control) {
 		return c.Done("/", message)

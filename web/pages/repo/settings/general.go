@@ -14,7 +14,7 @@ import (
 	"forge/web/view"
 )
 
-// listedBranches is the most that a drop-down list offers. Past it, the branch is typed.
+// listedBranches limits the drop-down list of branches. With more branches, the page has a text field instead.
 const listedBranches = 200
 
 type generalView struct {
@@ -22,7 +22,7 @@ type generalView struct {
 
 	repo     access.Repo
 	branches []view.Option // nil if there are too many
-	owners   []view.Option // that it can be transferred to
+	owners   []view.Option // the owners that the repository can be transferred to
 	// ownersOnly is true if the organization does not let this administrator make it public or transfer it.
 	ownersOnly bool
 }
@@ -63,7 +63,7 @@ func renderGeneral(c *pages.Request, repo access.Repo, r refusedForm) error {
 	return c.Show(r.form, r.err, generalPage(c.Frame("Settings · "+repo.FullName()), g))
 }
 
-// hasForm reports whether the page has the form of this name.
+// hasForm reports whether the page shows the named form to this viewer.
 func hasForm(repo access.Repo, form string) bool {
 	switch form {
 	case "details":
@@ -131,7 +131,7 @@ func setArchived(archived bool) func(*pages.Request, access.Repo) error {
 			return err
 		}
 		if archived {
-			return c.Redirect(path(repo, "")) // which says so by itself
+			return c.Redirect(path(repo, "")) // the page already has a banner that says it is archived
 		}
 		return c.Done(path(repo, ""), repo.FullName()+" can be changed again.")
 	}

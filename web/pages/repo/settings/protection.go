@@ -14,14 +14,14 @@ import (
 	"forge/web/view"
 )
 
-// rulesView is the page of rules, with its form.
+// rulesView is the data for the page of branch protection rules.
 type rulesView struct {
 	repo  access.Repo
 	rules protection.Rules
 	form  *view.Form
 	// editing is the rule that the form changes. It is nil if the form adds one.
 	editing *protection.Rule
-	// unsaved is what was typed for a new rule whose pattern turned out to have one.
+	// unsaved is a submitted new rule that was refused because its pattern already has one.
 	unsaved *protection.Rule
 }
 
@@ -80,7 +80,7 @@ func readRule(form *view.Form) (protection.Rule, error) {
 	}, nil
 }
 
-// setRule replaces a rule only for the form that showed it, whose address names it.
+// setRule adds a rule. It replaces an existing rule only if the "edit" parameter names it, so that none is overwritten unseen.
 func setRule(c *pages.Request, repo access.Repo) error {
 	form := c.Form()
 	typed, err := readRule(form)
@@ -99,7 +99,8 @@ func setRule(c *pages.Request, repo access.Repo) error {
 	return c.Done(path(repo, "/branches"), strings.Join(sentences, " "))
 }
 
-// retryRule shows the form as it was typed. If the pattern has a rule, it opens that one, and offers what was typed beside it.
+// retryRule renders the form again after an error.
+// If the pattern already has a rule, the form edits that rule, and the submitted one is offered as a replacement.
 func retryRule(c *pages.Request, repo access.Repo, typed protection.Rule, refusal error) error {
 	page, err := loadRules(c, repo)
 	if err != nil {

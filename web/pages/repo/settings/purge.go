@@ -7,16 +7,16 @@ import (
 	"forge/web/view"
 )
 
-// purgeView is the page that purges a commit.
+// purgeView is the data for the page that purges a commit.
 type purgeView struct {
 	repo      access.Repo
 	form      *view.Form
-	advice    string   // on what has the commit that the form came with
+	advice    string   // a warning about the refs and pull requests that contain the commit
 	inspected git.ID   // the commit that the advice is about
-	summary   []string // of the purge that was just made
+	summary   []string // the result of the purge that this request made
 }
 
-// showPurge takes ?commit=ID, as the link on a commit's page gives it.
+// showPurge renders the form. The link on a commit's page fills it in with ?commit=ID.
 func showPurge(c *pages.Request, repo access.Repo) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
@@ -31,13 +31,13 @@ func showPurge(c *pages.Request, repo access.Repo) error {
 	return renderPurge(c, v, err)
 }
 
-// purgeCommit answers with the page itself, since the list of forks may be too long for a message after a redirect.
+// purgeCommit renders the result instead of redirecting, because the list of forks may be too long for a flash cookie.
 func purgeCommit(c *pages.Request, repo access.Repo) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
 	}
 	typed := c.Form().Get("commit")
-	// Nobody loses the commits of a pull request without having been shown its number.
+	// If a pull request would lose commits, show which one and require a second submission.
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
 	if err == nil && len(holders.Refs) == 0 && len(holders.Pulls) > 0 && c.Form().Get("inspected") != string(id) {
 		return renderPurge(c, purgeView{repo: repo, form: c.Form(), advice: holders.Warning(id), inspected: id}, nil)

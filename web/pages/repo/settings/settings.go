@@ -1,4 +1,4 @@
-// Package settings has the pages on which a repository is changed: its details, who reaches it, and its end.
+// Package settings has a repository's settings pages: general, access, branch protection, deploy keys and purging a commit.
 package settings
 
 import (
@@ -54,7 +54,7 @@ func links(repo access.Repo) []view.Link {
 	}
 }
 
-// refusedForm says which of a page's forms came back, and why. The zero value is none.
+// refusedForm identifies the form that failed on a page with several, and its error. The zero value means that none failed.
 type refusedForm struct {
 	name string
 	form *view.Form
