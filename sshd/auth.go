@@ -41,21 +41,21 @@ func (c *connection) configure(ctx ssh.Context) *gossh.ServerConfig {
 	return &gossh.ServerConfig{
 		MaxAuthTries:            maxAuthTries,
 		PublicKeyAuthAlgorithms: sshkey.SignatureAlgorithms(),
-		PreAuthConnCallback:     func(client gossh.ServerPreAuthConn) { c.handshake.conn = client },
+		PreAuthConnCallback:     func(conn gossh.ServerPreAuthConn) { c.handshake.conn = conn },
 		// A client can offer keys that it does not hold. This callback runs after the signature check, so only it sets the identity.
-		VerifiedPublicKeyCallback: func(client gossh.ConnMetadata, public gossh.PublicKey, permissions *gossh.Permissions, _ string) (*gossh.Permissions, error) {
+		VerifiedPublicKeyCallback: func(conn gossh.ConnMetadata, public gossh.PublicKey, perms *gossh.Permissions, _ string) (*gossh.Permissions, error) {
 			key, err := sshkey.FromPublicKey(public)
 			if err != nil {
 				return nil, err
 			}
-			c.identity = identity{key: key, signup: client.User() == cli.SignupLogin, client: admission.Visitor(c.address())}
+			c.identity = identity{key: key, signup: conn.User() == cli.SignupLogin, client: admission.Visitor(c.address())}
 			if owner, known := c.handshake.owners[key.Fingerprint]; known {
 				c.identity.client = owner
 			}
 			c.handshake.deadline.Stop()
 			c.server.skippedKeys.add(c.handshake.refused)
 			go c.keepAlive(ctx)
-			return permissions, nil
+			return perms, nil
 		},
 	}
 }

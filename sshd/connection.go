@@ -103,7 +103,8 @@ func (c *connection) keepAlive(ctx ssh.Context) {
 			return
 		case <-ticker.C:
 		}
-		if silent++; c.received.Swap(false) {
+		silent++
+		if c.received.Swap(false) {
 			silent = 0
 		}
 		if conn, ok := ctx.Value(ssh.ContextKeyConn).(*gossh.ServerConn); ok && silent == 1 {

@@ -78,7 +78,8 @@ func newHandler(config Config, stopping <-chan struct{}) (*chi.Mux, error) {
 	if err != nil {
 		return nil, err
 	}
-	mux.Use(trustProxies(config.TrustedProxies), observe(config), limitRequests(config), securityHeaders(site), refuseOtherSites, routeGit(config), trimSlash, repairQuery)
+	mux.Use(trustProxies(config.TrustedProxies), observe(config), limitRequests(config), securityHeaders(site), refuseOtherSites)
+	mux.Use(routeGit(config), trimSlash, repairQuery)
 
 	mountHealth(mux, config)
 	for _, method := range []string{http.MethodGet, http.MethodHead} {

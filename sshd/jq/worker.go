@@ -47,7 +47,8 @@ func Work(stdin io.Reader, stdout, stderr io.Writer) int {
 func watchLimits() error {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
 	for ; processorTime() < maxTime; time.Sleep(2 * time.Millisecond) {
-		if metrics.Read(memory); memory[0].Value.Uint64() > maxMemoryBytes {
+		metrics.Read(memory)
+		if memory[0].Value.Uint64() > maxMemoryBytes {
 			return errTooMuchMemory()
 		}
 	}

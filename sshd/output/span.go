@@ -85,7 +85,8 @@ func cut(spans []Span, width int) (head, tail []Span) {
 	for i, span := range spans {
 		end := 0
 		for characters := displaywidth.StringGraphemes(span.text); characters.Next(); end += len(characters.Value()) {
-			if width -= characters.Width(); width < 0 {
+			width -= characters.Width()
+			if width < 0 {
 				return append(spans[:i:i], Span{span.text[:end], span.style}), append([]Span{{span.text[end:], span.style}}, spans[i+1:]...)
 			}
 		}

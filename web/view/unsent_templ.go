@@ -56,7 +56,8 @@ func Unsent(form url.Values) url.Values {
 			}
 		}
 	}
-	if keep(typedFields()); len(kept) > 0 {
+	keep(typedFields())
+	if len(kept) > 0 {
 		keep(chosenFields())
 	}
 	return kept

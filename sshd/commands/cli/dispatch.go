@@ -39,7 +39,8 @@ func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) erro
 			return nil
 		}
 		var word string
-		if word, line = line.Shift(); word == "help" || word == "--help" || word == "-h" {
+		word, line = line.Shift()
+		if word == "help" || word == "--help" || word == "-h" {
 			wantsHelp = true
 			continue
 		}

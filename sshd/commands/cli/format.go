@@ -64,7 +64,8 @@ func (f JSONFormat[T]) print(ctx context.Context, c *Call, encode func(fields []
 	filter := f.filter.Value()
 	if err := jq.Check(filter); err != nil {
 		// In "\(.title)" the enclosing quotes belong to the filter, so try again with them.
-		if filter = f.filter.Typed(); !strings.Contains(filter, `\(`) || jq.Check(filter) != nil {
+		filter = f.filter.Typed()
+		if !strings.Contains(filter, `\(`) || jq.Check(filter) != nil {
 			return cmdline.Usagef("%s", err.Error())
 		}
 	}

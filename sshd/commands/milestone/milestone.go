@@ -76,36 +76,36 @@ func milestoneEdit(d *cli.Definition) cli.Action {
 	title := d.Text("title t", "TEXT", "A new title")
 	description, due := milestoneFlags(d)
 	d.Example("milestone edit Version 1 --due 2027-04-01")
-	return changeMilestone(d, "Changed", func(ctx context.Context, c *cli.Call, repo access.Repo, milestone *models.Milestone) (*models.Milestone, error) {
+	return changeMilestone(d, "Changed", func(ctx context.Context, c *cli.Call, repo access.Repo, m *models.Milestone) (*models.Milestone, error) {
 		if err := cli.AtLeastOne(title, description, due); err != nil {
 			return nil, err
 		}
-		return c.Milestones.Update(ctx, repo, milestone.ID, milestones.Fields{Title: title.IfGiven(), Description: description.IfGiven(), Due: due.IfGiven()})
+		return c.Milestones.Update(ctx, repo, m.ID, milestones.Fields{Title: title.IfGiven(), Description: description.IfGiven(), Due: due.IfGiven()})
 	})
 }
 
 func milestoneClose(d *cli.Definition) cli.Action {
 	d.Example("milestone close Version 1")
-	return changeMilestone(d, "Closed", func(ctx context.Context, c *cli.Call, repo access.Repo, milestone *models.Milestone) (*models.Milestone, error) {
-		return c.Milestones.SetState(ctx, repo, milestone.ID, models.Closed)
+	return changeMilestone(d, "Closed", func(ctx context.Context, c *cli.Call, repo access.Repo, m *models.Milestone) (*models.Milestone, error) {
+		return c.Milestones.SetState(ctx, repo, m.ID, models.Closed)
 	})
 }
 
 func milestoneReopen(d *cli.Definition) cli.Action {
 	d.Example("milestone reopen Version 1")
-	return changeMilestone(d, "Reopened", func(ctx context.Context, c *cli.Call, repo access.Repo, milestone *models.Milestone) (*models.Milestone, error) {
-		return c.Milestones.SetState(ctx, repo, milestone.ID, models.Open)
+	return changeMilestone(d, "Reopened", func(ctx context.Context, c *cli.Call, repo access.Repo, m *models.Milestone) (*models.Milestone, error) {
+		return c.Milestones.SetState(ctx, repo, m.ID, models.Open)
 	})
 }
 
 func milestoneDelete(d *cli.Definition) cli.Action {
 	confirm := cli.ConfirmFlag(d)
 	d.Example("milestone delete Version 1 --yes")
-	return changeMilestone(d, "Deleted", func(ctx context.Context, c *cli.Call, repo access.Repo, milestone *models.Milestone) (*models.Milestone, error) {
-		if err := confirm.Check("This takes every issue out of the milestone " + milestone.Title + "."); err != nil {
+	return changeMilestone(d, "Deleted", func(ctx context.Context, c *cli.Call, repo access.Repo, m *models.Milestone) (*models.Milestone, error) {
+		if err := confirm.Check("This takes every issue out of the milestone " + m.Title + "."); err != nil {
 			return nil, err
 		}
-		return c.Milestones.Delete(ctx, repo, milestone.ID)
+		return c.Milestones.Delete(ctx, repo, m.ID)
 	})
 }
 

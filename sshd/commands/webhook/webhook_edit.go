@@ -35,7 +35,8 @@ func (f settingFlags) read(c *cli.Call) (settings webhooks.Settings, err error) 
 		return settings, nil
 	}
 	secret, err := c.ReadText()
-	if secret = strings.TrimSpace(secret); err == nil && (secret == "" || strings.Contains(secret, "\n")) {
+	secret = strings.TrimSpace(secret)
+	if err == nil && (secret == "" || strings.Contains(secret, "\n")) {
 		err = cmdline.Usagef(`--secret-stdin wants one line on standard input. Add "< FILE".`)
 	}
 	settings.Secret = &secret
@@ -83,7 +84,8 @@ func webhookCreate(d *cli.Definition) cli.Action {
 func webhookEdit(d *cli.Definition) action {
 	address, flags := d.Word("url", "URL", "Post to this"), declareSettings(d)
 	add, remove := d.Text("add-event", "EVENTS", "Send these too").Repeated(), d.Text("remove-event", "EVENTS", "Send these no more").Repeated()
-	noSecret, verify, active := d.Switch("no-secret", "Sign no more"), d.Switch("verify-ssl", "Accept only trusted certificates"), d.Switch("active", "Send events again")
+	noSecret, verify := d.Switch("no-secret", "Sign no more"), d.Switch("verify-ssl", "Accept only trusted certificates")
+	active := d.Switch("active", "Send events again")
 	d.Example("webhook edit 3 -R acme/api --add-event issues", "webhook edit 3 -R acme/api --secret-stdin < secret.txt")
 	return func(ctx context.Context, c *cli.Call, on target) error {
 		err := cmp.Or(

@@ -121,6 +121,7 @@ func showComparison(c *pages.Request, repo access.Repo) error {
 		if err := shown.offerPull(c, repo); err != nil {
 			return err
 		}
-		return c.Render(comparisonPage(c.Frame("Comparing "+revisionLabel(shown.Base)+"..."+revisionLabel(shown.Head)+" · "+repo.FullName()), shown, diffComponent(all, alone)))
+		title := "Comparing " + revisionLabel(shown.Base) + "..." + revisionLabel(shown.Head) + " · " + repo.FullName()
+		return c.Render(comparisonPage(c.Frame(title), shown, diffComponent(all, alone)))
 	})
 }

@@ -102,7 +102,8 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 		if _, err := c.Code.Lookup(c.Context(), repo, here.Revision, nearest.Path); !errs.Is(err, models.CodeNotFound) {
 			break
 		}
-		if nearest.Path = path.Dir("/" + nearest.Path)[1:]; try == deepest {
+		nearest.Path = path.Dir("/" + nearest.Path)[1:]
+		if try == deepest {
 			nearest.Path = ""
 		}
 	}
@@ -114,7 +115,8 @@ func switchTo(c *pages.Request, repo access.Repo) error {
 
 // readSwitch parses a switcher route into a location, whose path may not exist, and a kind of page.
 func readSwitch(c *pages.Request, repo access.Repo) (here location, page string, err error) {
-	if page = c.Param("page"); !slices.Contains([]string{"tree", "blob", "blame", "commits", "find"}, page) {
+	page = c.Param("page")
+	if !slices.Contains([]string{"tree", "blob", "blame", "commits", "find"}, page) {
 		return here, page, pages.NoSuchPage(c)
 	}
 	here.repo = repo

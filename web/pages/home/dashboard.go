@@ -73,7 +73,8 @@ func waitingIssues(c *pages.Request) (groups []issueGroup, err error) {
 			return nil, err
 		}
 		unseen := slices.DeleteFunc(found.Items, func(issue models.IssueSummary) bool { return seen[issue.ID] })
-		if unseen = unseen[:min(len(unseen), shownIssues)]; len(unseen) > 0 {
+		unseen = unseen[:min(len(unseen), shownIssues)]
+		if len(unseen) > 0 {
 			groups = append(groups, issueGroup{concern.title, unseen, found.Open, searchURL(inIssues, q.String())})
 		}
 		for _, issue := range unseen {

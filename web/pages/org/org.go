@@ -43,7 +43,8 @@ func LoadHeader(c *pages.Request, org access.Org, title string) (h Header, err e
 	if h.Teams, err = c.Teams.Count(c.Context(), org); err != nil {
 		return h, err
 	}
-	if h.Frame = c.Frame(org.Slug); title != "" {
+	h.Frame = c.Frame(org.Slug)
+	if title != "" {
 		h.Title = title + " · " + org.Slug
 	}
 	return h, nil

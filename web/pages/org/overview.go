@@ -1,7 +1,6 @@
 package org
 
 import (
-	"context"
 	"net/url"
 	"slices"
 
@@ -36,7 +35,7 @@ func Overview(c *pages.Request, org access.Org) (err error) {
 	if page.Header, err = LoadHeader(c, org, ""); err != nil {
 		return err
 	}
-	if err := page.loadRepos(c.Context(), c, org); err != nil {
+	if err := page.loadRepos(c); err != nil {
 		return err
 	}
 	if page.pins, err = c.Orgs.Pins(c.Context(), org); err != nil {
@@ -52,12 +51,15 @@ func Overview(c *pages.Request, org access.Org) (err error) {
 	return c.Render(overviewPage(page))
 }
 
-func (o *overview) loadRepos(ctx context.Context, c *pages.Request, org access.Org) (err error) {
+func (o *overview) loadRepos(c *pages.Request) (err error) {
 	var list paging.List[models.Repo]
 	if o.search == "" {
-		list, o.recent.Activity, err = c.Stats.Recent(ctx, org.AsOwner(), overviewRepos)
-	} else if list, err = c.Repos.List(ctx, c.Actor, repos.Filter{OwnerID: org.ID, Search: o.search}, paging.Page{Size: overviewRepos}); err == nil {
-		o.recent.Activity, err = c.Stats.Activity(ctx, list.Items)
+		list, o.recent.Activity, err = c.Stats.Recent(c.Context(), o.Org.AsOwner(), overviewRepos)
+	} else {
+		list, err = c.Repos.List(c.Context(), c.Actor, repos.Filter{OwnerID: o.Org.ID, Search: o.search}, paging.Page{Size: overviewRepos})
+		if err == nil {
+			o.recent.Activity, err = c.Stats.Activity(c.Context(), list.Items)
+		}
 	}
 	o.recent.Items, o.more = list.Items, list.More
 	return err

@@ -128,7 +128,8 @@ func (t *table) below(line *code.DiffLine) {
 	}
 	for _, place := range []Place{{true, line.Old}, {false, line.New}} {
 		if note := t.notes[place]; note != nil {
-			if t.write(`<tr class="below"><td colspan="`, t.columns, `">`); t.err == nil {
+			t.write(`<tr class="below"><td colspan="`, t.columns, `">`)
+			if t.err == nil {
 				t.err = note.Render(t.ctx, t.w)
 			}
 			t.write(`</td></tr>`)

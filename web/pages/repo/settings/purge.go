@@ -21,9 +21,9 @@ func showPurge(c *pages.Request, repo access.Repo) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
 	}
-	v := purgeView{repo: repo, form: new(view.Form)}
 	typed := c.Query("commit")
-	if v.form.Set("commit", typed); typed == "" {
+	v := purgeView{repo: repo, form: new(view.Form).Set("commit", typed)}
+	if typed == "" {
 		return renderPurge(c, v, nil)
 	}
 	holders, id, err := c.Purge.Inspect(c.Context(), repo, typed)
