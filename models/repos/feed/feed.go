@@ -38,13 +38,22 @@ type Entry struct {
 	SeesAll bool // the viewer sees the repository's unreachable commits
 }
 
-// recent returns the main part of Recent's query. Its list of kinds must match that of the partial index domain_events_feed.
-func recent() string {
-	return `
+// Recent returns up to most entries, newest first. They come from the readable repositories that the actor has a role on,
+// watches, or that belong to one of their organizations. Repositories that they ignore are left out.
+func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
+	var entries []Entry
+	// The list of kinds must match that of the partial index domain_events_feed.
+	err := s.p.DB.NewRaw(`WITH followed AS (
+		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
+			(`+access.GrantedTo("?0")+`)
+			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?0)
+			UNION SELECT repo_id FROM repo_watches WHERE user_id = ?0
+			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = ?0 AND level = 'ignore'
+		) AND `+access.ReadableBy("?0")+`)
 	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
 		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
 		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip,
-		CASE WHEN e.kind = 'repo.pushed' THEN ` + access.RoleOf("e.repo_id", "?0") + ` >= '` + string(reach.LeastRole) + `' END AS sees_all
+		CASE WHEN e.kind = 'repo.pushed' THEN `+access.RoleOf("e.repo_id", "?0")+` >= '`+string(reach.LeastRole)+`' END AS sees_all
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
@@ -55,20 +64,7 @@ func recent() string {
 	LEFT JOIN users u ON u.id = e.actor_id AND u.deleted_at IS NULL
 	LEFT JOIN issues i ON i.id = e.issue_id
 	WHERE e.issue_id IS NULL OR i.repo_id = e.repo_id -- the issue may have moved to a repository that the actor cannot read
-	ORDER BY e.id DESC`
-}
-
-// Recent returns up to most entries, newest first. They come from the readable repositories that the actor has a role on,
-// watches, or that belong to one of their organizations. Repositories that they ignore are left out.
-func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]Entry, error) {
-	var entries []Entry
-	err := s.p.DB.NewRaw(`WITH followed AS (
-		SELECT r.id, r.owner_id, r.name FROM repos r WHERE r.id IN (
-			(`+access.GrantedTo("?0")+`)
-			UNION SELECT id FROM repos WHERE owner_org_id IN (SELECT org_id FROM org_members WHERE user_id = ?0)
-			UNION SELECT repo_id FROM repo_watches WHERE user_id = ?0
-			EXCEPT SELECT repo_id FROM repo_watches WHERE user_id = ?0 AND level = 'ignore'
-		) AND `+access.ReadableBy("?0")+`)`+recent(), actor.ID(), most).Scan(ctx, &entries)
+	ORDER BY e.id DESC`, actor.ID(), most).Scan(ctx, &entries)
 	if err != nil {
 		return nil, err
 	}
