@@ -97,3 +97,14 @@ func Operator() SiteAdmin { return SiteAdmin{} }
 
 // Actor returns the administrator, or the zero Actor for the Operator.
 func (a SiteAdmin) Actor() Actor { return a.actor }
+
+// CheckDeployKey refuses a deploy key that is switched off. It also refuses one whose adder has just lost admin access,
+// so that the key stops working before package offboarding switches it off.
+func CheckDeployKey(ctx context.Context, q db.Querier, key *models.SSHKey) error {
+	usable, err := q.NewSelect().Model(key).WherePK().Where("k.orphaned_at IS NULL").Where(KeyHasAdmin()).Exists(ctx)
+	if err != nil || usable {
+		return err
+	}
+	return models.Forbidden("This deploy key is switched off, because whoever added it no longer administers its repository. "+
+		"An administrator can switch it on with \"repo deploy-key adopt %d\".", key.ID)
+}

@@ -140,3 +140,17 @@ func Active(user string) string {
 func CanRead(user string) string {
 	return `(` + Active(user) + ` AND (NOT r.private OR NOT ` + lacksAccess("r.guard_ids || r.id", user) + `))`
 }
+
+// isRepoAdmin is the SQL condition that the user is active and administers the repository. Both are SQL expressions for ids.
+func isRepoAdmin(repo, user string) string {
+	return `EXISTS (SELECT FROM repos r WHERE r.id = ` + repo + ` AND ` + RoleOf("r.id", user) + ` = 'admin' AND ` + CanRead(user) + `)`
+}
+
+// KeyHasAdmin is the SQL condition that the user who added the deploy key "k" still administers its repository.
+func KeyHasAdmin() string { return isRepoAdmin("k.repo_id", "k.added_by_id") }
+
+// WebhookHasAdmin is the SQL condition that the user who added the webhook "h" still administers its repository or organization.
+func WebhookHasAdmin() string {
+	const ownsOrg = `EXISTS (SELECT FROM org_members WHERE org_id = h.org_id AND user_id = h.added_by_id AND role = 'owner')`
+	return `(` + isRepoAdmin("h.repo_id", "h.added_by_id") + ` OR ` + ownsOrg + ` AND ` + Active("h.added_by_id") + `)`
+}
