@@ -9,7 +9,7 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Webhook posts the events of a repository, or of all in an organization, to a URL.
+// Webhook posts the events of a repository, or of all repositories in an organization, to a URL.
 type Webhook struct {
 	bun.BaseModel `bun:"table:webhooks,alias:h"`
 
@@ -18,23 +18,23 @@ type Webhook struct {
 	OrgID       int64  `bun:",nullzero"`
 	URL         string // with its password masked
 	Receiver    string // the URL's host and port
-	Password    []byte `bun:",nullzero"` // of the URL, encrypted
+	Password    []byte `bun:",nullzero"` // the URL's password, encrypted
 	Secret      []byte `bun:",nullzero"` // encrypted
 	ContentType string // "json" or "form"
 	InsecureSSL bool
-	Events      []string `bun:",array"` // GitHub's names, or "*" alone
+	Events      []string `bun:",array"` // GitHub's event names, or "*" alone
 	Active      bool
-	BusyUntil   time.Time `bun:",nullzero,default:now()"`
-	LastStatus  string    // of the latest attempt; empty if there was none
+	BusyUntil   time.Time `bun:",nullzero,default:now()"` // when a sender's claim on it ends, or last ended
+	LastStatus  string    // the outcome of the latest attempt; empty if there was none
 	LastCode    int       // 0 if the receiver did not answer
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
-	AddedByID   int64     `bun:",nullzero"` // or adopted by
-	AddedBy     string    `bun:",scanonly"` // their login, from WithAddedBy
+	AddedByID   int64     `bun:",nullzero"` // the user who added it or last adopted it
+	AddedBy     string    `bun:",scanonly"` // that user's login, loaded by WithAddedBy
 	OrphanedAt  time.Time `bun:",nullzero"`
 }
 
-// Orphaned reports whether the hook is switched off because whoever added it lost admin access.
+// Orphaned reports whether the webhook was switched off because the user who added it lost admin access.
 func (h *Webhook) Orphaned() bool { return !h.OrphanedAt.IsZero() }
 
 // HasSecret reports whether deliveries are signed.
@@ -43,10 +43,9 @@ func (h *Webhook) HasSecret() bool { return len(h.Secret) > 0 }
 // Failing reports whether the latest attempt failed.
 func (h *Webhook) Failing() bool { return h.LastStatus != "" && h.LastCode/100 != 2 }
 
-// DeliveryState is how far a delivery has come.
+// DeliveryState says whether a delivery is still being attempted, and if not, how it ended.
 type DeliveryState string
 
-// The states. A pending delivery may have failed some attempts already.
 const (
 	DeliveryPending DeliveryState = "pending"
 	Delivered       DeliveryState = "delivered"
@@ -59,7 +58,7 @@ type Delivery struct {
 
 	ID         int64 `bun:",pk,autoincrement"`
 	HookID     int64
-	GUID       string `bun:",nullzero,default:gen_random_uuid()"` // a redelivery has that of the original
+	GUID       string `bun:",nullzero,default:gen_random_uuid()"` // a redelivery keeps the original's GUID
 	Redelivery bool
 	Event      string
 	Action     string
@@ -81,7 +80,7 @@ func (d *Delivery) Name() string {
 	return d.Event + "." + d.Action
 }
 
-// Time returns that of the latest attempt or, before the first, when it was queued.
+// Time returns the time of the latest attempt or, before the first, when the delivery was queued.
 func (d *Delivery) Time() time.Time {
 	if d.AttemptedAt.IsZero() {
 		return d.CreatedAt
@@ -89,10 +88,9 @@ func (d *Delivery) Time() time.Time {
 	return d.AttemptedAt
 }
 
-// Outcome returns "OK", what went wrong, or that it has not been tried.
+// Outcome describes the latest attempt for users.
 func (d *Delivery) Outcome() string { return cmp.Or(d.Status, "Not sent yet.") }
 
-// IndentedPayload returns the payload for people to read.
 func (d *Delivery) IndentedPayload() string {
 	var indented bytes.Buffer
 	if json.Indent(&indented, []byte(d.Payload), "", "  ") != nil {
@@ -101,7 +99,7 @@ func (d *Delivery) IndentedPayload() string {
 	return indented.String()
 }
 
-// Attempt is one request to a receiver, and what came of it.
+// Attempt is one HTTP request to a receiver, with its response.
 type Attempt struct {
 	AttemptedAt     time.Time `bun:",nullzero"`
 	URL             string
@@ -113,5 +111,4 @@ type Attempt struct {
 	ResponseBody    string
 }
 
-// Succeeded reports whether the receiver took the payload.
 func (a *Attempt) Succeeded() bool { return a.StatusCode/100 == 2 }

@@ -2,11 +2,11 @@ package events
 
 import "forge/models/platform/outbox"
 
-// CredentialsOrphaned says that deploy keys or webhooks of a repository or an organization were switched off,
-// because whoever added them is no longer an administrator. It carries an Orphans.
+// CredentialsOrphaned says that deploy keys or webhooks were switched off, because the user who added them
+// is no longer an administrator. Its payload is Orphans.
 const CredentialsOrphaned outbox.Kind = "access.credentials_orphaned"
 
-// What only the audit log records.
+// These kinds appear only in the audit log.
 const (
 	DeployKeyOrphaned outbox.Kind = "repo.deploy_key_orphaned"
 	DeployKeyAdopted  outbox.Kind = "repo.deploy_key_adopted"
@@ -14,7 +14,7 @@ const (
 	WebhookAdopted    outbox.Kind = "webhook.adopted"
 )
 
-// Orphans counts what was switched off.
+// Orphans counts the credentials that were switched off.
 type Orphans struct {
 	DeployKeys int `json:"orphaned_keys,omitempty"`
 	Webhooks   int `json:"orphaned_webhooks,omitempty"`

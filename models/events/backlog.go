@@ -15,16 +15,15 @@ import (
 // Monitor lets administrators inspect the queues and retry failed events.
 type Monitor struct{ db *db.DB }
 
-// NewMonitor returns a monitor of the outbox in database.
 func NewMonitor(database *db.DB) *Monitor { return &Monitor{database} }
 
-// Backlog is what one queue has not done.
+// Backlog counts the unfinished events of one queue.
 type Backlog struct {
 	Queue    outbox.Queue
 	Due      int64     // could run now
-	Later    int64     // scheduled, or waiting to be tried again
+	Later    int64     // scheduled, or waiting for a retry
 	SetAside int64     // failed too often
-	Oldest   time.Time // since when the first of Due has been
+	Oldest   time.Time // when the oldest of Due became due
 }
 
 // Backlogs returns one row per queue.
@@ -41,7 +40,7 @@ func (m *Monitor) Backlogs(ctx context.Context, _ access.SiteAdmin) (rows []Back
 	return rows, err
 }
 
-// Report adds the backlogs to a node's metrics. They are the whole installation's, so every node gives the same.
+// Report registers the backlogs as metrics. They cover the whole installation, so every node reports the same values.
 func (m *Monitor) Report(to *metrics.Metrics) {
 	to.AddGauges([]metrics.Gauge{
 		{Name: "forge_queue_depth", Help: "Events that are due and not done."},
@@ -62,7 +61,7 @@ func (m *Monitor) Report(to *metrics.Metrics) {
 	})
 }
 
-// Failing lists, without their payloads, the events that are set aside, and then those that wait for another attempt.
+// Failing lists the failed events, and then those that wait for a retry, without their payloads.
 func (m *Monitor) Failing(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[outbox.Event], error) {
 	var rows []outbox.Event
 	err := m.db.NewSelect().Model(&rows).ExcludeColumn("payload").Where("state = 'failed' OR state = 'pending' AND last_error <> ''").
@@ -70,7 +69,7 @@ func (m *Monitor) Failing(ctx context.Context, _ access.SiteAdmin, page paging.P
 	return paging.Cut(rows, page), err
 }
 
-// Retry makes a failing event due now, with a full set of attempts.
+// Retry makes a failing event due now, and resets its count of attempts.
 func (m *Monitor) Retry(ctx context.Context, _ access.SiteAdmin, id int64) error {
 	retried, err := m.retry(ctx, "id = ? AND state <> 'done'", id)
 	if err == nil && !retried {
@@ -79,7 +78,7 @@ func (m *Monitor) Retry(ctx context.Context, _ access.SiteAdmin, id int64) error
 	return err
 }
 
-// RetrySetAside is Retry for every event that is set aside.
+// RetrySetAside is Retry for every event that has used up its attempts.
 func (m *Monitor) RetrySetAside(ctx context.Context, _ access.SiteAdmin) error {
 	_, err := m.retry(ctx, "state = 'failed'")
 	return err

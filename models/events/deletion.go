@@ -6,30 +6,29 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Deletions that only the audit log records.
+// These kinds appear only in the audit log.
 const (
 	VersionDeleted    outbox.Kind = "issue.version_deleted"
 	AttachmentDeleted outbox.Kind = "attachment.deleted"
 )
 
-// Work on the file of an attachment in the event's repository. Each carries an AttachmentFile.
+// These jobs act on an attachment's file in the event's repository. Their payload is AttachmentFile.
 const (
 	RemoveAttachmentFile outbox.Kind = "attachment.remove_file"
 	CopyAttachment       outbox.Kind = "attachment.copy" // from FromRepoID
 )
 
-// AttachmentFile names an attachment.
 type AttachmentFile struct {
 	ID         string `json:"id"`
 	FromRepoID int64  `json:"from_repo_id,omitempty"`
 }
 
-// TextDeleted follows the deletion of a version, a comment or an issue. It carries an IssueMail.
+// TextDeleted is the job that deletes stored mail after a version, a comment or an issue was deleted. Its payload is IssueMail.
 const TextDeleted outbox.Kind = "issue.text_deleted"
 
-// IssueMail picks the mail about the event's issue that was written while a text stood there.
+// IssueMail selects the mail about the event's issue that was written while the deleted text was visible.
 type IssueMail struct {
-	Numbers []int64   `json:"numbers"` // that the issue has had, by which a digest links to it
+	Numbers []int64   `json:"numbers"` // all that the issue has had, since a digest links to it by number
 	Since   time.Time `json:"since"`
 	Until   time.Time `json:"until"`
 }

@@ -2,7 +2,7 @@ package events
 
 import "forge/models/platform/outbox"
 
-// The kinds of an import. ImportStep and ImportRenumber are jobs; the others name entries of the audit log.
+// ImportStep and ImportRenumber are jobs. The other kinds appear only in the audit log.
 const (
 	ImportStep        outbox.Kind = "import.step"
 	ImportRenumber    outbox.Kind = "import.renumber"

@@ -7,12 +7,11 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What happens to an issue or a pull request. The payload is an IssuePayload.
-// Each event of the timeline also has a kind, which TimelineKind names.
+// These are the events of an issue or a pull request, along with those of TimelineKind. Their payload is IssuePayload.
 const (
 	IssueOpened     outbox.Kind = "issue.opened"
 	IssueEdited     outbox.Kind = "issue.edited" // the body; a new title is issue.renamed
-	IssueLeft       outbox.Kind = "issue.left"   // its repository; issue.transferred is of the one that it comes to
+	IssueLeft       outbox.Kind = "issue.left"   // the old repository's event of a transfer; the new one gets issue.transferred
 	IssueDeleted    outbox.Kind = "issue.deleted"
 	CommentCreated  outbox.Kind = "comment.created"
 	CommentEdited   outbox.Kind = "comment.edited"
@@ -21,7 +20,7 @@ const (
 	ReactionRemoved outbox.Kind = "reaction.removed"
 )
 
-// TimelineKind returns the kind that announces an event of the timeline, such as "issue.closed".
+// TimelineKind returns the outbox kind of a timeline event, such as "issue.closed".
 func TimelineKind(kind models.EventKind) outbox.Kind { return "issue." + outbox.Kind(kind) }
 
 // IssuePayload says what changed. An Event's own fields name the actor, the repository and the issue.
@@ -30,37 +29,36 @@ type IssuePayload struct {
 
 	Number int64            `json:"number"`
 	Kind   models.IssueKind `json:"kind"`
-	// Mentioned lists those whom the text mentions and did not before, and who could read it then.
+	// Mentioned lists the users that the text newly mentions, and who could read it at the time.
 	Mentioned  []int64      `json:"mentioned,omitempty"`
 	CommentID  int64        `json:"comment_id,omitempty"`
-	AuthorID   int64        `json:"author_id,omitempty"` // of a deleted comment or issue
-	WrittenAt  time.Time    `json:"written_at,omitzero"` // the same
-	OldBody    string       `json:"old_body,omitempty"`  // before an edit; emptied when that version is deleted
-	State      models.State `json:"state,omitempty"`     // of a deleted issue
+	AuthorID   int64        `json:"author_id,omitempty"` // the author of a deleted comment or issue
+	WrittenAt  time.Time    `json:"written_at,omitzero"` // when that was created
+	OldBody    string       `json:"old_body,omitempty"`  // the text before an edit; emptied when that version is deleted
+	State      models.State `json:"state,omitempty"`     // the state of a deleted issue
 	AssigneeID int64        `json:"assignee_id,omitempty"`
-	// These say what caused the change, which not every recipient may be able to read.
+	// These identify what caused the change. Not every recipient may be able to read it.
 	SourceRepoID  int64  `json:"source_repo_id,omitempty"`
 	SourceIssueID int64  `json:"source_issue_id,omitempty"`
 	CommitID      string `json:"commit_id,omitempty"`
 
 	Reaction models.Reaction `json:"reaction,omitempty"`
 
-	// Reviewers is the person who is asked for a review, or the members of the team that is.
+	// Reviewers holds the user whose review is requested, or the members of the requested team.
 	Reviewers []int64 `json:"reviewers,omitempty"`
 	ThreadID  int64   `json:"thread_id,omitempty"`
-	Check     string  `json:"check,omitempty"` // its name
+	Check     string  `json:"check,omitempty"` // the check's name
 }
 
-// IssuesReferenced stands for all the new references of one text or push, since a push
-// may have thousands. The payload is a ReferencesPayload.
+// IssuesReferenced is one event for all the new references of a text or push, since a push may have thousands.
+// Its payload is ReferencesPayload.
 const IssuesReferenced outbox.Kind = "issue.referenced"
 
-// ReferencesPayload lists the issues that were referred to.
 type ReferencesPayload struct {
 	IssueIDs []int64 `json:"issue_ids"`
 }
 
-// What happens to a label. The payload is a LabelPayload.
+// These are the events of a label. Their payload is LabelPayload.
 const (
 	LabelCreated outbox.Kind = "label.created"
 	LabelEdited  outbox.Kind = "label.edited"
@@ -74,7 +72,7 @@ type LabelPayload struct {
 	Color string `json:"color"`
 }
 
-// What happens to a milestone. The payload is a MilestonePayload.
+// These are the events of a milestone. Their payload is MilestonePayload.
 const (
 	MilestoneCreated  outbox.Kind = "milestone.created"
 	MilestoneEdited   outbox.Kind = "milestone.edited"

@@ -2,5 +2,5 @@ package events
 
 import "forge/models/platform/outbox"
 
-// NoticesDue asks for one person's pending notices to be mailed, as far as the limits allow.
+// NoticesDue is the job that mails one user's pending notifications, within the rate limits.
 const NoticesDue outbox.Kind = "notify.mail_due"

@@ -2,7 +2,7 @@ package events
 
 import "forge/models/platform/outbox"
 
-// What the site's audit log says of the git objects that administrators let in.
+// These kinds appear only in the site's audit log, when an administrator allows or disallows malformed git objects.
 const (
 	ObjectsAllowed    outbox.Kind = "objects.allowed"
 	ObjectsDisallowed outbox.Kind = "objects.disallowed"

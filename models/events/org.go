@@ -5,7 +5,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What happens to an organization. Each carries an OrgChange.
+// These are the events of an organization. Their payload is OrgChange.
 const (
 	OrgCreated        outbox.Kind = "org.created"
 	OrgUpdated        outbox.Kind = "org.updated"
@@ -20,7 +20,7 @@ const (
 	MemberRemoved     outbox.Kind = "org.member_removed"
 )
 
-// What only the audit log records.
+// These kinds appear only in the audit log.
 const (
 	InvitationRevoked outbox.Kind = "org.invitation_revoked"
 	JoinCodeCreated   outbox.Kind = "org.join_code_created"
@@ -34,10 +34,10 @@ const (
 	TeamRevoked       outbox.Kind = "team.revoked"
 )
 
-// OrgChange says whom a change concerns. Without a UserID that is every member.
+// OrgChange says which user a change concerns. If UserID is 0, it concerns every member.
 type OrgChange struct {
 	Slug     string         `json:"slug"`
 	UserID   int64          `json:"user_id,omitempty"`
 	Role     models.OrgRole `json:"role,omitempty"`
-	MailHeld bool           `json:"mail_held,omitempty"` // an invitation's own mail was not sent, for the hourly limit
+	MailHeld bool           `json:"mail_held,omitempty"` // the invitation mail was not sent, because of the hourly limit
 }

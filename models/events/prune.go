@@ -5,10 +5,9 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What removes objects from a repository.
 const (
-	PruneRepo    outbox.Kind = "repo.prune"         // with a Prune
-	CommitPurged outbox.Kind = "repo.commit_purged" // only the audit log records it
+	PruneRepo    outbox.Kind = "repo.prune"         // a job; its payload is Prune
+	CommitPurged outbox.Kind = "repo.commit_purged" // appears only in the audit log
 )
 
 // Prune says why a repository is pruned.
@@ -16,5 +15,5 @@ type Prune struct {
 	AfterPurge bool `json:"after_purge,omitempty"`
 }
 
-// ObjectsRemoved changes whenever objects are deleted from any repository. Each node then drops what it has cached of them.
+// ObjectsRemoved is signalled whenever git objects are deleted from any repository, so that each node drops them from its caches.
 const ObjectsRemoved live.Topic = "objects-removed"

@@ -2,19 +2,19 @@ package events
 
 import "forge/models/platform/outbox"
 
-// What happens to a pull request, beside the kinds of its timeline. Each carries an IssuePayload.
+// These are the events of a pull request that its timeline does not show. Their payload is IssuePayload.
 const (
-	CheckFailed outbox.Kind = "pull.check_failed" // on its head, and not already since the check last passed
+	CheckFailed outbox.Kind = "pull.check_failed" // a check failed on its head, for the first time since it last passed
 	CheckFixed  outbox.Kind = "pull.check_fixed"
-	// ThreadResolved and ThreadUnresolved have the ThreadID.
+	// ThreadResolved and ThreadUnresolved set IssuePayload.ThreadID.
 	ThreadResolved   outbox.Kind = "pull.thread_resolved"
 	ThreadUnresolved outbox.Kind = "pull.thread_unresolved"
 )
 
-// Work that keeps pull requests true to their branches.
+// These jobs update pull requests after their branches move.
 const (
-	FollowPush  outbox.Kind = "push.follow_pulls" // with a Push
-	RefreshPull outbox.Kind = "pull.refresh"      // with a Refresh
+	FollowPush  outbox.Kind = "push.follow_pulls" // its payload is Push
+	RefreshPull outbox.Kind = "pull.refresh"      // its payload is Refresh
 )
 
 // Refresh says why a pull request is compared with its branches.
@@ -23,15 +23,14 @@ type Refresh struct {
 	Reopened bool `json:"reopened,omitempty"`
 }
 
-// Refreshing returns the RefreshPull of a pull request.
+// Refreshing returns the RefreshPull job for a pull request.
 func Refreshing(repoID, issueID int64, why Refresh) outbox.Event {
 	return outbox.With(outbox.Event{Kind: RefreshPull, Queue: outbox.Slow, RepoID: repoID, IssueID: issueID}, why)
 }
 
-// StatusSet is a check's report on a commit. It carries a Status.
+// StatusSet is a check's report on a commit. Its payload is Status.
 const StatusSet outbox.Kind = "status.set"
 
-// Status is a report as it was made.
 type Status struct {
 	ID          int64  `json:"id"`
 	CommitID    string `json:"commit_id"`
@@ -41,13 +40,12 @@ type Status struct {
 	Description string `json:"description,omitempty"`
 }
 
-// Changes to the protection of branches. Each carries a Protection.
+// These are the events of branch protection rules. Their payload is Protection.
 const (
 	BranchProtected   outbox.Kind = "repo.branch_protected"
 	BranchUnprotected outbox.Kind = "repo.branch_unprotected"
 )
 
-// Protection names a rule.
 type Protection struct {
 	Pattern string `json:"pattern"`
 }

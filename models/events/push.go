@@ -5,17 +5,17 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What follows from a push. Both carry a Push.
+// The payload of both kinds is Push.
 const (
 	RepoPushed  outbox.Kind = "repo.pushed"
-	ReadCommits outbox.Kind = "push.read_commits" // for a push that could not wait for it
+	ReadCommits outbox.Kind = "push.read_commits" // the job that reads a push's commit messages, if the push did not do so itself
 )
 
-// Push names a row of pushes, and the refs that it moved.
+// Push identifies a row of the pushes table, and lists the refs that the push moved.
 type Push struct {
 	ID            int64        `json:"push_id"`
 	DeployKeyID   int64        `json:"deploy_key_id,omitempty"`
 	DefaultBranch string       `json:"default_branch,omitempty"`
 	Updates       []git.Update `json:"updates,omitempty"`
-	CommitsRead   int          `json:"commits_read,omitempty"` // how far ReadCommits has come
+	CommitsRead   int          `json:"commits_read,omitempty"` // the progress of ReadCommits
 }

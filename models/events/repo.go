@@ -7,17 +7,17 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What happens to a repository.
+// These are the events and jobs of a repository.
 const (
 	RepoCreated         outbox.Kind = "repo.created"
 	MeasureRepo         outbox.Kind = "repo.measure"
 	RepackRepo          outbox.Kind = "repo.repack"
 	RepoPurged          outbox.Kind = "repo.purged"
-	CollaboratorSet     outbox.Kind = "repo.collaborator_set"     // with a Collaborator
-	CollaboratorRemoved outbox.Kind = "repo.collaborator_removed" // with a Collaborator
+	CollaboratorSet     outbox.Kind = "repo.collaborator_set"
+	CollaboratorRemoved outbox.Kind = "repo.collaborator_removed"
 )
 
-// What an administrator or a maintainer does to a repository. Each carries a RepoChange.
+// These are the changes that an administrator or a maintainer makes to a repository. Their payload is RepoChange.
 const (
 	RepoEdited       outbox.Kind = "repo.edited"
 	RepoPublicized   outbox.Kind = "repo.publicized"
@@ -32,13 +32,13 @@ const (
 	DeployKeyRemoved outbox.Kind = "repo.deploy_key_removed"
 )
 
-// RepoChange is what the repository was before a change.
+// RepoChange holds a repository's settings from before a change.
 type RepoChange struct {
 	FormerName    string `json:"former_name"` // "owner/name"
 	FormerOwnerID int64  `json:"former_owner_id"`
 
 	FormerDescription string   `json:"former_description,omitempty"`
-	FormerBranch      string   `json:"former_branch,omitempty"` // the default one
+	FormerBranch      string   `json:"former_branch,omitempty"` // the default branch
 	FormerTopics      []string `json:"former_topics,omitempty"`
 }
 
@@ -47,7 +47,7 @@ func BeforeChange(repo *models.Repo) RepoChange {
 	return RepoChange{repo.FullName(), repo.OwnerID(), repo.Description, repo.DefaultBranch, slices.Clone(repo.Topics)}
 }
 
-// Collaborator says whose grant changed.
+// Collaborator is the payload of CollaboratorSet and CollaboratorRemoved.
 type Collaborator struct {
 	UserID int64       `json:"user_id"`
 	Role   models.Role `json:"role,omitempty"`

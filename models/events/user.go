@@ -2,10 +2,10 @@ package events
 
 import "forge/models/platform/outbox"
 
-// UserDeleted has the deleted account as its actor. Its handler purges what the account owned.
+// UserDeleted is the job that purges what a deleted account owned. Its actor is that account.
 const UserDeleted outbox.Kind = "user.deleted"
 
-// What only the site's audit log records.
+// These kinds appear only in the site's audit log.
 const (
 	UserRenamed       outbox.Kind = "user.renamed"
 	UserSuspended     outbox.Kind = "user.suspended"

@@ -7,22 +7,22 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// What only the audit log records.
+// These kinds appear only in the audit log.
 const (
 	WebhookCreated outbox.Kind = "webhook.created"
 	WebhookEdited  outbox.Kind = "webhook.edited"
 	WebhookDeleted outbox.Kind = "webhook.deleted"
 )
 
-// WebhookTopic changes with a webhook's deliveries.
+// WebhookTopic is signalled whenever a webhook or its deliveries change.
 func WebhookTopic(hookID int64) live.Topic {
 	return live.Topic("webhook:" + strconv.FormatInt(hookID, 10))
 }
 
-// ComposeWebhooks asks for an event's payloads to be written. It carries a WebhookWork.
+// ComposeWebhooks is the job that builds an event's webhook payloads. Its payload is WebhookWork.
 const ComposeWebhooks outbox.Kind = "webhook.compose"
 
-// WebhookWork names the event. A push of many refs takes several jobs.
+// WebhookWork identifies the event. A push of many refs is split into several jobs, each with its own FirstRef.
 type WebhookWork struct {
 	EventID  int64 `json:"event_id"`
 	FirstRef int   `json:"first_ref,omitempty"`

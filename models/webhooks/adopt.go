@@ -10,7 +10,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// Adopt makes a hook the actor's, so that it outlasts the access of whoever added it. An orphaned one is switched on again.
+// Adopt makes the actor the webhook's owner, so that it keeps working when the previous owner loses admin access.
+// It switches an orphaned webhook on again.
 func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
 	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		hook.Active = hook.Active || hook.Orphaned()
@@ -19,7 +20,7 @@ func (s *Service) Adopt(ctx context.Context, holder Holder, id int64) (*models.W
 	})
 }
 
-// MayAdopt reports whether the actor may adopt the hook, and that would change anything.
+// MayAdopt reports whether the actor may adopt the webhook, and adopting it would change something.
 func (h Holder) MayAdopt(hook *models.Webhook) bool {
 	return h.MayChange() && (hook.Orphaned() || hook.AddedByID != h.Actor().ID())
 }
@@ -33,7 +34,7 @@ func adopt(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) 
 	return holder.audit(ctx, tx, events.WebhookAdopted, "adopted", hook)
 }
 
-// checkHasAdmin refuses a hook that is orphaned, or that is about to be because its adder has lost admin access.
+// checkHasAdmin returns an error if the webhook is orphaned, or is about to be because its owner has lost admin access.
 func checkHasAdmin(ctx context.Context, q db.Querier, hookID int64) error {
 	usable, err := q.NewSelect().Model((*models.Webhook)(nil)).
 		Where("h.id = ? AND h.orphaned_at IS NULL", hookID).Where(access.WebhookHasAdmin()).Exists(ctx)

@@ -20,11 +20,11 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Sources lists the kinds of event that Notice handles.
+// Sources lists the kinds of outbox event that webhooks receive.
 func (s *Service) Sources() []outbox.Kind { return slices.Collect(maps.Keys(s.routes)) }
 
-// Notice asks with one query whether any hook listens. The rest is left to Compose on a queue of its own,
-// so that nothing else which follows from the event waits for it, or fails with it.
+// Notice records an events.ComposeWebhooks job if any webhook subscribes to the event. The payloads are built in
+// that separate job, so that the event's other handlers neither wait for them nor fail with them.
 func (s *Service) Notice(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	hooks, err := s.subscribedHooks(ctx, tx, event)
 	if err != nil || len(hooks) == 0 {
@@ -37,9 +37,10 @@ func (s *Service) recordComposeJob(ctx context.Context, tx *db.Tx, work events.W
 	return s.p.Outbox.Record(ctx, tx, outbox.With(outbox.Event{Kind: events.ComposeWebhooks, Queue: outbox.Webhooks}, work))
 }
 
-// subscribedHooks returns the hooks that were there at the time: the repository's, and those of the organization that owned it then.
-// An organization hears nothing of its fork of someone else's private repository, which not all of its owners may read.
-// Nor does a person's own fork tell of anything while it is closed to them.
+// subscribedHooks returns the active webhooks that existed at the time of the event and subscribe to it: the repository's,
+// and those of the organization that owned it then. Two cases are excluded:
+//   - An organization's webhooks, for its fork of someone else's private repository, which not all of its owners may read.
+//   - All webhooks, for a user's fork while that user cannot read its parent.
 func (s *Service) subscribedHooks(ctx context.Context, q db.Querier, event *outbox.Event) (hooks []*models.Webhook, err error) {
 	err = q.NewRaw(`
 		SELECT id, org_id, events FROM webhooks

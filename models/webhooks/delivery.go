@@ -11,10 +11,10 @@ import (
 	"forge/models/platform/rate"
 )
 
-// deliveryRetention is how long a delivery can be inspected and sent again.
+// deliveryRetention is how long a delivery can be inspected and redelivered.
 const deliveryRetention = 7 * 24 * time.Hour
 
-// Deliveries lists a hook's deliveries, newest first, without their payloads, headers and answers.
+// Deliveries lists a webhook's deliveries, newest first, without their payloads, headers and response bodies.
 func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, page paging.Page) (paging.List[models.Delivery], error) {
 	if _, err := s.Get(ctx, holder, hookID); err != nil {
 		return paging.List[models.Delivery]{}, err
@@ -25,7 +25,7 @@ func (s *Service) Deliveries(ctx context.Context, holder Holder, hookID int64, p
 	return paging.Cut(rows, page), err
 }
 
-// Delivery returns all of one delivery.
+// Delivery returns one delivery with all of its fields.
 func (s *Service) Delivery(ctx context.Context, holder Holder, hookID, id int64) (*models.Delivery, error) {
 	if _, err := s.Get(ctx, holder, hookID); err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func findDelivery(ctx context.Context, q db.Querier, hookID, id int64) (*models.
 	return delivery, db.IfMissing(err, models.NotFound("Webhook %d has no delivery %d. Deliveries are kept for a week.", hookID, id))
 }
 
-// Redeliver sends a payload again, as a new delivery with the same GUID. An original that still waits is given up for it.
+// Redeliver queues a payload again, as a new delivery with the same GUID. If the original is still pending, it is marked as failed.
 func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64) (*models.Delivery, error) {
 	return s.queueManual(ctx, holder, hookID, func(ctx context.Context, tx *db.Tx, _ *models.Webhook) (*models.Delivery, error) {
 		first, err := findDelivery(ctx, tx, hookID, id)
@@ -53,7 +53,7 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 	})
 }
 
-// queueManual queues a delivery that a person asked for, which even a hook that is switched off gets, unless it is orphaned.
+// queueManual queues the ping or redelivery that draft returns. An inactive webhook receives it too, but an orphaned one does not.
 func (s *Service) queueManual(ctx context.Context, holder Holder, hookID int64,
 	draft func(context.Context, *db.Tx, *models.Webhook) (*models.Delivery, error),
 ) (delivery *models.Delivery, err error) {
@@ -81,7 +81,7 @@ func (s *Service) queue(ctx context.Context, tx *db.Tx, delivery *models.Deliver
 	return err
 }
 
-// Prune removes the deliveries that are over and older than KeptFor.
+// Prune deletes the finished deliveries that are older than deliveryRetention.
 func (s *Service) Prune(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM webhook_deliveries WHERE state <> 'pending' AND created_at < ?`, time.Now().Add(-deliveryRetention))
 	return err

@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Create adds a hook, and pings it if it is active.
+// Create adds a webhook, and pings it if it is active.
 func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) (hook *models.Webhook, err error) {
 	settings.URL = cmp.Or(settings.URL, new(""))
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -42,8 +42,8 @@ func (s *Service) Create(ctx context.Context, holder Holder, settings Settings) 
 	return hook, err
 }
 
-// Edit makes all of the change, or none of it. Deliveries that wait are tried at once with the new
-// settings, or given up if the change switches the hook off. Whoever changes the URL, or switches an orphaned hook on, adopts it.
+// Edit changes a webhook's settings. Pending deliveries are retried at once, or marked as failed if the webhook is switched off.
+// A user who changes the URL, or switches an orphaned webhook on, adopts it.
 func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settings) (*models.Webhook, error) {
 	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		wasActive, formerURL := hook.Active, hook.URL
@@ -60,7 +60,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 			}
 		}
 		hook.UpdatedAt = time.Now()
-		// Only adopt and package offboarding write who added it and whether it is orphaned.
+		// The sender writes the first three of these columns, and only adopt and offboarding write the other two.
 		save := tx.NewUpdate().Model(hook).ExcludeColumn("busy_until", "last_status", "last_code", "added_by_id", "orphaned_at").WherePK()
 		if _, err := save.Exec(ctx); err != nil {
 			return err
@@ -79,7 +79,7 @@ func (s *Service) Edit(ctx context.Context, holder Holder, id int64, edit Settin
 	})
 }
 
-// Delete removes a hook with its deliveries, sent or not.
+// Delete removes a webhook and all of its deliveries, including pending ones.
 func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
 	return s.withLockedHook(ctx, holder, id, func(ctx context.Context, tx *db.Tx, hook *models.Webhook) error {
 		if _, err := tx.NewDelete().Model(hook).WherePK().Exec(ctx); err != nil {
@@ -102,7 +102,7 @@ func (s *Service) withLockedHook(ctx context.Context, holder Holder, id int64, f
 	return hook, err
 }
 
-// checkLimitAndOverlap refuses a hook too many, and one through which a receiver would hear the same event twice.
+// checkLimitAndOverlap returns an error if the holder has too many webhooks, or if another one posts the same event to the same URL.
 func (s *Service) checkLimitAndOverlap(ctx context.Context, tx *db.Tx, holder Holder, hook *models.Webhook) error {
 	var others []models.Webhook
 	if err := tx.NewSelect().Model(&others).Where("id <> ? AND ?", hook.ID, holder.hookFilter()).Scan(ctx); err != nil {

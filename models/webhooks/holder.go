@@ -14,16 +14,14 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// Holder is what hooks belong to, as one actor stands to it. Exactly one of Repo and Org is set.
+// Holder is the repository or organization that webhooks belong to, with the actor's access to it. Exactly one field is set.
 type Holder struct {
 	Repo *access.Repo
 	Org  *access.Org
 }
 
-// OfRepo returns the holder of a repository's own hooks.
 func OfRepo(repo access.Repo) Holder { return Holder{Repo: &repo} }
 
-// OfOrg returns the holder of the hooks that hear of all an organization's repositories.
 func OfOrg(org access.Org) Holder { return Holder{Org: &org} }
 
 // Name returns "acme/api" or "acme".
@@ -34,7 +32,7 @@ func (h Holder) Name() string {
 	return h.Repo.FullName()
 }
 
-// Path returns the path of the page that lists the hooks.
+// Path returns the path of the page that lists the webhooks.
 func (h Holder) Path() string {
 	if h.Org != nil {
 		return "/organizations/" + h.Org.Slug + "/settings/hooks"
@@ -42,10 +40,10 @@ func (h Holder) Path() string {
 	return h.Repo.Path() + "/settings/hooks"
 }
 
-// HookPath returns the path of a hook's page.
+// HookPath returns the path of a webhook's page.
 func (h Holder) HookPath(id int64) string { return h.Path() + "/" + strconv.FormatInt(id, 10) }
 
-// MayChange reports whether CheckChange would allow it.
+// MayChange reports whether CheckChange succeeds.
 func (h Holder) MayChange() bool { return h.CheckChange() == nil }
 
 // Actor returns the user who makes the request.
@@ -69,7 +67,7 @@ func (h Holder) hookFilter() schema.QueryWithArgs {
 	return bun.SafeQuery("(repo_id = ? OR org_id = ?)", repoID, orgID)
 }
 
-// checkRead wants the admin scope even for looking, since a hook's URL is often a credential.
+// checkRead requires the admin scope even for reading, since a webhook's URL often contains a credential.
 func (h Holder) checkRead() error {
 	if err := h.Actor().Need(models.ScopeAdmin); err != nil {
 		return err
@@ -80,7 +78,7 @@ func (h Holder) checkRead() error {
 	return h.Repo.NeedRole(models.RoleAdmin)
 }
 
-// CheckChange refuses, with the reason, unless the actor may add, edit and delete hooks, and send to them.
+// CheckChange returns an error unless the actor may add, edit, delete and ping webhooks, and redeliver to them.
 func (h Holder) CheckChange() error {
 	if h.Org != nil {
 		return h.Org.CheckManage()
@@ -88,7 +86,7 @@ func (h Holder) CheckChange() error {
 	return h.Repo.Check(access.Control)
 }
 
-// lock makes other changes to the holder's hooks wait for tx, and checks the actor's right as it stands then.
+// lock locks the holder's row, which serializes changes to its webhooks, and then checks the actor's access again.
 func (h Holder) lock(ctx context.Context, tx *db.Tx) error {
 	if h.Org != nil {
 		org, err := h.Org.Lock(ctx, tx)
@@ -104,7 +102,7 @@ func (h Holder) lock(ctx context.Context, tx *db.Tx) error {
 	return OfRepo(repo).CheckChange()
 }
 
-// audit names the receiver and not the URL, whose path may be a secret.
+// audit writes an audit log entry. It names only the receiver's host, since the URL's path may be a secret.
 func (h Holder) audit(ctx context.Context, tx *db.Tx, kind outbox.Kind, verb string, hook *models.Webhook) error {
 	const summary = "%s the webhook %d of %s, which posts to %s"
 	if h.Org != nil {

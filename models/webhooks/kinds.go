@@ -9,13 +9,13 @@ import (
 	"forge/models/platform/text"
 )
 
-// Everything stands for all kinds, those of later versions included.
+// Everything subscribes a webhook to all events, including those that later versions add.
 const Everything = "*"
 
-// Kind is a kind of event that a hook can ask for.
+// Kind is one of GitHub's event names, with a description for users.
 type Kind struct{ Name, Meaning string }
 
-// Kinds lists what is sent, beside the ping that every hook gets.
+// Kinds lists the events that Forge sends, except for the ping, which every webhook receives.
 func Kinds() []Kind {
 	return []Kind{
 		{"push", "A branch or a tag moved"},
@@ -30,13 +30,13 @@ func Kinds() []Kind {
 	}
 }
 
-// gitHubOnly are accepted and never sent: a CI server that registers itself asks for some, and would stop at a refusal.
+// gitHubOnly lists the event names that are accepted but never sent. A CI server that registers its own webhook
+// asks for some of them, and would stop at an error.
 const gitHubOnly = `branch_protection_rule check_run check_suite commit_comment deploy_key deployment deployment_status discussion
 	discussion_comment fork gollum label member membership merge_group meta milestone organization package page_build ping project
 	project_card project_column public pull_request_review_comment pull_request_review_thread release star team team_add watch
 	workflow_job workflow_run`
 
-// KindNames returns the names of Kinds.
 func KindNames() (names []string) {
 	for _, kind := range Kinds() {
 		names = append(names, kind.Name)
@@ -44,13 +44,14 @@ func KindNames() (names []string) {
 	return names
 }
 
-// NeverSent returns those of the hook's events that only GitHub has.
+// NeverSent returns the events that the webhook subscribes to but that only GitHub sends.
 func NeverSent(hook *models.Webhook) []string {
 	sent := append(KindNames(), Everything, "ping")
 	return slices.DeleteFunc(slices.Clone(hook.Events), func(name string) bool { return slices.Contains(sent, name) })
 }
 
-// parseEvents returns the names in order, each once. A string may hold several, between commas or spaces.
+// parseEvents validates event names, and returns them sorted and without duplicates.
+// A string may hold several names, separated by commas or spaces.
 func parseEvents(typed []string) ([]string, error) {
 	names := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 	known := slices.Concat(KindNames(), strings.Fields(gitHubOnly))

@@ -23,7 +23,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// world is the private acme/api, which ada owns. Nothing is sent until a test calls send.
+// world has the private repository acme/api, which ada owns. No delivery is sent until a test calls send.
 type world struct {
 	*fixture.Forge
 
@@ -47,7 +47,7 @@ func (w *world) org(actor access.Actor, slug string) webhooks.Holder {
 	return webhooks.OfOrg(fixture.Must(w.Orgs.Resolve(w.t.Context(), actor, slug))(w.t))
 }
 
-// hook adds one for all events, signed as a hooktest.Receiver expects.
+// hook adds a webhook for all events, with the secret that a hooktest.Receiver expects.
 func (w *world) hook(holder webhooks.Holder, url string) *models.Webhook {
 	w.t.Helper()
 	return fixture.Must(w.Webhooks.Create(w.t.Context(), holder, webhooks.Settings{URL: &url, Secret: new(hooktest.Secret), Events: []string{"*"}}))(w.t)
@@ -58,7 +58,7 @@ func (w *world) edit(hook *models.Webhook, edit webhooks.Settings) *models.Webho
 	return fixture.Must(w.Webhooks.Edit(w.t.Context(), w.api, hook.ID, edit))(w.t)
 }
 
-// send runs a node's sender until the test ends, or the result is called.
+// send runs a node's sender until the test ends or stop is called.
 func (w *world) send(service *webhooks.Service) (stop func()) {
 	ctx, cancel := context.WithCancel(w.t.Context())
 	var running sync.WaitGroup
@@ -72,7 +72,7 @@ func (w *world) send(service *webhooks.Service) (stop func()) {
 	return stop
 }
 
-// compose does the jobs that turn events into deliveries.
+// compose runs the jobs that turn events into deliveries.
 func (w *world) compose() {
 	w.t.Helper()
 	for {
@@ -91,7 +91,8 @@ func (w *world) compose() {
 	}
 }
 
-// told returns an expression on "p", the payload, for each of the hook's deliveries but pings, in the order of their events.
+// told runs compose, and returns one line for each of the webhook's deliveries except pings, in the order of their events.
+// A line has the event, the action and the value of expression, which is SQL on the payload "p".
 func (w *world) told(hook *models.Webhook, expression string) (lines []string) {
 	w.t.Helper()
 	w.compose()
@@ -100,7 +101,7 @@ func (w *world) told(hook *models.Webhook, expression string) (lines []string) {
 	return lines
 }
 
-// attempted waits for the hook's newest delivery to have had so many attempts.
+// attempted waits until the webhook's newest delivery has had that many attempts, and returns it.
 func (w *world) attempted(hook *models.Webhook, attempts int) *models.Delivery {
 	w.t.Helper()
 	var newest models.Delivery

@@ -95,7 +95,7 @@ func TestAHookHearsOnlyWhatItsOwnersMayKnow(t *testing.T) {
 	eve := w.User("eve", "other")
 	ofAcme, ofRepo, ofOther := w.hook(w.acme, nowhere), w.hook(w.api, nowhere), w.hook(w.org(eve, "other"), nowhere)
 
-	// The jobs have run for none of this when the repository leaves, changes and is deleted.
+	// The repository is transferred, changed and deleted before any job runs.
 	w.issue(w.repo, "At acme")
 	w.Exec(`INSERT INTO org_members (org_id, user_id, role) VALUES (?, ?, 'member')`, eve.User.OrganizationID, w.ada.ID())
 	moved := w.As(eve, w.transfer(w.repo, "other", "secret-plan"))
@@ -116,7 +116,7 @@ func TestAHookHearsOnlyWhatItsOwnersMayKnow(t *testing.T) {
 	w.issue(fork, "In the fork")
 	fixture.Equal(t, w.told(ofOther, gist), after)
 
-	// A person's own fork is closed to them once they cannot read its parent, and so to their hook.
+	// A user who can no longer read the parent loses access to their own fork, and so does their webhook.
 	inner := w.Grant(w.PrivateRepo(w.ada, "acme/core"), eve, models.RoleRead)
 	own, _, err := w.Repos.Fork(ctx, inner, fixture.Must(w.Repos.ResolveOwner(ctx, eve, "eve"))(t), "")
 	fixture.OK(t, err)

@@ -13,7 +13,7 @@ type PingBuilder interface {
 	Ping(holder Holder, hook *models.Webhook) (string, error)
 }
 
-// Ping sends a hook the payload that shows whether it works.
+// Ping queues a test delivery.
 func (s *Service) Ping(ctx context.Context, holder Holder, id int64) (*models.Delivery, error) {
 	return s.queueManual(ctx, holder, id, func(_ context.Context, _ *db.Tx, hook *models.Webhook) (*models.Delivery, error) {
 		return s.newPing(holder, hook)

@@ -23,13 +23,13 @@ import (
 	"forge/models/platform/errs"
 )
 
-// How much of an answer is read.
+// A response is read only up to these sizes.
 const (
 	maxResponseBytes       = 16 * models.KiB
 	maxResponseHeaderBytes = 32 * models.KiB
 )
 
-// post makes one attempt. It calls the transport and not a client, so no redirect is followed.
+// post makes one delivery attempt. It uses the transport and not an http.Client, so that no redirect is followed.
 func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *models.Delivery) (attempt models.Attempt) {
 	ctx, cancel := context.WithTimeout(ctx, s.timeout())
 	defer cancel()
@@ -56,7 +56,7 @@ func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *mode
 		return attempt
 	}
 	defer response.Body.Close()
-	body, _ := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes)) // the status counts, even if the rest never comes
+	body, _ := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes)) // the status decides, even if the body is cut short
 	attempt.StatusCode, attempt.ResponseHeaders, attempt.ResponseBody = response.StatusCode, flatten(response.Header), storable(string(body))
 	switch attempt.Status = strings.TrimSpace(fmt.Sprint("Answered ", response.StatusCode, " ", http.StatusText(response.StatusCode))) + "."; {
 	case attempt.Succeeded():
@@ -80,7 +80,7 @@ func (s *Service) request(ctx context.Context, hook *models.Webhook, delivery *m
 	if hook.OrgID != 0 {
 		targetType, targetID = "organization", hook.OrgID
 	}
-	// Spelled as GitHub does, for receivers that mind the letter case. Some also look for this start of the user agent.
+	// The names are spelled as GitHub spells them, since some receivers are case-sensitive. Some also check the user agent's prefix.
 	request.Header = http.Header{
 		"Accept":                                 {"*/*"},
 		"Content-Type":                           {contentType},
@@ -119,7 +119,8 @@ func sign(algorithm func() hash.Hash, secret []byte, body string) string {
 	return hex.EncodeToString(mac.Sum(nil))
 }
 
-// describeError uses words of its own, since those of package net name this server's addresses and its resolver's.
+// describeError explains a failed request to the user. The messages of package net would reveal the addresses
+// of this server and of its DNS resolver.
 func (s *Service) describeError(err error) string {
 	if refusal, ok := errors.AsType[*models.Error](err); ok {
 		return refusal.Message

@@ -35,7 +35,7 @@ func routes() map[outbox.Kind]Route {
 		events.RepoDeleted:     repo("deleted"),
 
 		events.IssueOpened:                    issue("opened"),
-		timeline(models.EventTransferred):     issue("opened"), // where it arrives
+		timeline(models.EventTransferred):     issue("opened"), // in the new repository
 		events.IssueLeft:                      issue("transferred"),
 		events.IssueDeleted:                   {[]string{"issues"}, "deleted"},
 		events.IssueEdited:                    issue("edited"),

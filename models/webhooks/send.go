@@ -17,17 +17,17 @@ import (
 )
 
 const (
-	// dueTopic wakes the senders of all nodes. Retries, and what a lost signal leaves, are found by looking.
+	// dueTopic wakes the senders on all nodes. They find retries, and deliveries whose signal was lost, by polling.
 	dueTopic  live.Topic = "deliveries"
 	pollEvery            = time.Second
 
-	// A node has maxSending requests under way at most. Webhooks whose receiver gave no answer the last
-	// time may take half of those. The webhooks of one repository or organization send few to one receiver.
+	// These limit a node's concurrent requests: in total, to receivers that did not respond to their last request,
+	// and from the webhooks of one repository or organization to one receiver.
 	maxSending      = 256
 	maxUnresponsive = maxSending / 2
 	maxPerReceiver  = 8
 
-	// claimMargin is how long a claim outlasts the timeout of its request.
+	// claimMargin is how much longer a claim on a webhook lasts than the timeout of its request.
 	claimMargin     = 5 * time.Second
 	shutdownTimeout = 5 * time.Second
 
@@ -36,7 +36,7 @@ const (
 	retryFor    = 24 * time.Hour
 )
 
-// Send delivers what is due until ctx ends, one request at a time for each hook. Any number of nodes may run it.
+// Send sends due deliveries until ctx is cancelled, with one request at a time for each webhook. Any number of nodes may run it.
 func (s *Service) Send(ctx context.Context) {
 	signals, ticker := s.p.Live.Listen(dueTopic), time.NewTicker(pollEvery)
 	defer signals.Close()
@@ -71,14 +71,14 @@ func (s *Service) Send(ctx context.Context) {
 	running.Wait()
 }
 
-// requestCounts counts the requests under way.
+// requestCounts counts a node's running requests.
 type requestCounts struct {
 	total        int
-	unresponsive int            // to receivers that gave no answer the last time
+	unresponsive int            // to receivers that did not respond to their last request
 	byReceiver   map[string]int // by the webhook's repository or organization, and its receiver
 }
 
-// receiverKeySQL is the key of requestCounts.byRoute for a row of webhooks.
+// receiverKeySQL computes the key of requestCounts.byReceiver for a row of webhooks.
 const receiverKeySQL = `concat_ws(' ', coalesce(repo_id, 0), coalesce(org_id, 0), receiver)`
 
 func (c *requestCounts) add(hook *models.Webhook, change int) {
@@ -109,7 +109,8 @@ func (s *Service) logFailure(ctx context.Context, err error) {
 	}
 }
 
-// claim takes the hook with something due whose last turn is longest ago. If this node dies, the claim runs out.
+// claim reserves the webhook that has a due delivery and has waited longest since its last attempt.
+// The claim expires by itself if this node dies.
 func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bool) (*models.Webhook, error) {
 	hook := new(models.Webhook)
 	return hook, s.p.DB.NewRaw(`
@@ -120,7 +121,7 @@ func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bo
 		RETURNING *`, pgdialect.Array(exceptRoutes), (s.timeout()+claimMargin).Seconds(), silentToo).Scan(ctx, hook)
 }
 
-// sendNext makes one attempt for a hook that is claimed, and gives the claim up.
+// sendNext attempts the next delivery of a claimed webhook, and releases the claim.
 func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	delivery := new(models.Delivery)
 	err := s.p.DB.NewSelect().Model(delivery).Where("hook_id = ? AND state = 'pending' AND due_at <= now()", hook.ID).
@@ -128,10 +129,10 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	if err == nil {
 		delivery.Attempt = s.post(ctx, hook, delivery)
 		if err = s.recordAttempt(ctx, delivery); err != nil && ctx.Err() == nil {
-			return err // with the claim still held, or the receiver would get it again and again without a pause
+			return err // keep the claim, or the same delivery would be sent again without a pause
 		}
 	}
-	// A node that is stopping still gives it up, if that takes under a second.
+	// A node that is shutting down still gets one second to release the claim.
 	releasing, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
@@ -139,7 +140,7 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	return errors.Join(releaseErr, err)
 }
 
-// recordAttempt stores the outcome of the delivery's attempt. One that was given up meanwhile is not taken up again.
+// recordAttempt stores the outcome of the delivery's attempt. A delivery that was marked as failed meanwhile does not become pending again.
 func (s *Service) recordAttempt(ctx context.Context, delivery *models.Delivery) error {
 	wait := backOff(delivery.Attempts)
 	switch {
@@ -164,7 +165,7 @@ func (s *Service) recordAttempt(ctx context.Context, delivery *models.Delivery) 
 	})
 }
 
-// backOff is the wait after an attempt that so many came before.
+// backOff returns the wait before the next retry, given the number of attempts before the one that just failed.
 func backOff(earlier int) time.Duration { return min(firstWait<<min(earlier, 20), longestWait) }
 
 func (s *Service) timeout() time.Duration {

@@ -61,7 +61,7 @@ func TestAFailedDeliveryIsTriedEverMoreSlowlyForADay(t *testing.T) {
 func TestMendingAHookSendsWhatWaitsAndSwitchingItOffGivesThatUp(t *testing.T) {
 	w, receiver := newWorld(t), hooktest.StartTLS(t)
 	hook := w.hook(w.api, strings.Replace(receiver.URL, "//", "//robot:p%40ss@", 1))
-	w.Exec(`UPDATE webhook_deliveries SET attempts = 20`) // so that only an edit brings on the next
+	w.Exec(`UPDATE webhook_deliveries SET attempts = 20`) // the backoff is then an hour, so only an edit triggers the next attempt
 	w.edit(hook, webhooks.Settings{Secret: new("wrong")})
 	w.send(w.Webhooks)
 	says(t, w.attempted(hook, 21).Status, "certificate is not trusted")
@@ -95,7 +95,7 @@ func TestOnlyAllowedAddressesAreDialledAndNoRedirectIsFollowed(t *testing.T) {
 	w.Exec(`UPDATE webhook_deliveries SET attempts = 20`)
 	stop := w.send(unlisted)
 	says(t, w.attempted(hook, 21).Status, "FORGE_OUTBOUND_ALLOW")
-	w.edit(hook, webhooks.Settings{InsecureSSL: new(true)}) // which has a transport of its own
+	w.edit(hook, webhooks.Settings{InsecureSSL: new(true)}) // this setting uses a separate transport
 	says(t, w.attempted(hook, 22).Status, "FORGE_OUTBOUND_ALLOW")
 	stop()
 	fixture.Equal(t, receiver.Requests(), 0)

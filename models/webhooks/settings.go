@@ -17,18 +17,18 @@ const (
 	maskedPassword = "xxxxx" // as url.URL.Redacted writes it
 )
 
-// The content types. A form has the JSON in its field "payload".
+// The content types. With Form, the JSON is sent in the form field "payload".
 const (
 	JSON = "json"
 	Form = "form"
 )
 
-// Default returns what a new hook starts from. It lacks only a URL.
+// Default returns a new webhook with the default settings and no URL.
 func Default() *models.Webhook {
 	return &models.Webhook{ContentType: JSON, Events: []string{"push"}, Active: true}
 }
 
-// Settings is a new hook or a change to one, as it was typed. What is nil stays as it is.
+// Settings is a user's input for creating or editing a webhook. A nil field is left unchanged.
 type Settings struct {
 	URL         *string
 	ContentType *string
@@ -36,12 +36,12 @@ type Settings struct {
 	InsecureSSL *bool   // accept any certificate
 	Active      *bool
 
-	Events       []string // in place of all
+	Events       []string // replaces the current events
 	AddEvents    []string
 	RemoveEvents []string
 }
 
-// apply checks the settings and writes them to hook.
+// apply validates the settings and copies them to hook.
 func (s *Service) apply(hook *models.Webhook, edit Settings) (err error) {
 	if edit.URL != nil {
 		if err := s.setURL(hook, *edit.URL); err != nil {
@@ -85,7 +85,7 @@ func (s *Service) setURL(hook *models.Webhook, typed string) error {
 	if password, _ := address.User.Password(); password != maskedPassword {
 		hook.Password = s.encrypt(password)
 	} else if address.Redacted() != hook.URL {
-		// Or whoever edits a hook could have its password sent to a server of their own.
+		// Otherwise a user who edits a webhook could send its stored password to their own server.
 		return models.Invalid("The URL has changed, so type its password again in place of %s.", maskedPassword).On("url")
 	}
 	hook.URL, hook.Receiver = address.Redacted(), address.Host
@@ -108,7 +108,8 @@ func parseURL(typed string) (*url.URL, error) {
 	return address, nil
 }
 
-// checkHost refuses early what needs no look-up to tell. The check that counts is made on each address dialled.
+// checkHost gives an early error for a forbidden host that needs no DNS lookup.
+// The check that protects the network is made on each address when it is dialled.
 func (s *Service) checkHost(host string) error {
 	if address, err := netip.ParseAddr(host); err == nil {
 		return s.p.Outbound.Check(host, address)

@@ -1,7 +1,7 @@
-// Package webhooks posts what happens in repositories to other servers, as GitHub does.
+// Package webhooks stores webhooks and their deliveries, and sends them. Package hookpayload builds the payloads.
 //
-// An event of the outbox becomes one row of webhook_deliveries for each hook that wants it. Those rows are
-// sent outside the job queues and outside any transaction, so a receiver holds up nothing but its own hook.
+// An outbox event becomes one row of webhook_deliveries for each webhook that subscribes to it. Those rows are sent
+// outside the job queues and outside any transaction, so a slow receiver delays only its own webhook.
 package webhooks
 
 import (
@@ -17,7 +17,6 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// Service holds the operations on webhooks.
 type Service struct {
 	p        *platform.Platform
 	pings    PingBuilder
@@ -28,10 +27,9 @@ type Service struct {
 	transport, insecureTransport http.RoundTripper
 }
 
-// New returns the service.
 func New(p *platform.Platform, pings PingBuilder) *Service {
 	verifying := p.Outbound.Transport()
-	// The time for a whole request is a setting, and the only bound.
+	// The only timeout is the one for the whole request, which is a setting.
 	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxResponseHeaderBytes, 0
 	trusting := verifying.Clone()
 	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
@@ -43,7 +41,7 @@ func New(p *platform.Platform, pings PingBuilder) *Service {
 	}
 }
 
-// List returns the holder's hooks, oldest first.
+// List returns the holder's webhooks, oldest first.
 func (s *Service) List(ctx context.Context, holder Holder) (hooks []models.Webhook, err error) {
 	if err := holder.checkRead(); err != nil {
 		return nil, err
@@ -52,7 +50,7 @@ func (s *Service) List(ctx context.Context, holder Holder) (hooks []models.Webho
 	return hooks, err
 }
 
-// Get returns one of the holder's hooks.
+// Get returns one of the holder's webhooks.
 func (s *Service) Get(ctx context.Context, holder Holder, id int64) (*models.Webhook, error) {
 	if err := holder.checkRead(); err != nil {
 		return nil, err

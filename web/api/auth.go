@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/rate"
 )
 
-// authenticate never looks at cookies, so another site's page cannot act through a browser.
+// authenticate sets c.Actor from the Authorization header. It ignores cookies, so another site cannot act through a user's browser.
 func (c *Request) authenticate() (err error) {
 	scheme, secret, _ := strings.Cut(strings.TrimSpace(c.R.Header.Get("Authorization")), " ")
 	switch strings.ToLower(scheme) {
@@ -34,7 +34,8 @@ func (c *Request) needToken() error {
 	return models.Unauthenticated(`That needs a token, sent as "Authorization: Bearer TOKEN". %s`, c.Accounts.HowToGetToken())
 }
 
-// quota is the person's, or else that of the address. A whole IPv6 network is one address, since one machine may have it.
+// quota returns the rate limit of the user or, without a token, of the client's address.
+// An IPv6 network counts as one address, since one machine may have all of it.
 func (c *Request) quota() rate.Quota {
 	if c.Actor.SignedIn() {
 		return rate.Hourly("API requests", c.Actor.ID(), c.Limits.APIRequestsPerHour)
@@ -44,7 +45,7 @@ func (c *Request) quota() rate.Quota {
 	return rate.Quota{Key: "api-from:" + from, Max: c.Limits.AnonymousAPIRequestsPerHour, Window: time.Hour, What: "API requests without a token"}
 }
 
-// countRequest uses up one request. The refusal is a 403, which is the one that all of GitHub's clients know.
+// countRequest counts the request against the rate limit. Over the limit the status is 403, which all GitHub clients recognize.
 func (c *Request) countRequest() (err error) {
 	if c.Route.noRateLimit {
 		c.Usage = c.Rate.Peek(c.Context(), c.quota())
@@ -55,7 +56,7 @@ func (c *Request) countRequest() (err error) {
 	return WithStatus(http.StatusForbidden, err)
 }
 
-// refund makes a request that is answered with 304 count for nothing, so that people can poll.
+// refund takes a request that gets a 304 off the user's count, so that polling is free.
 func (c *Request) refund() {
 	if c.Actor.SignedIn() && !c.Route.noRateLimit && c.Usage.Used > 0 {
 		c.Rate.GiveBack(c.Context(), c.quota())

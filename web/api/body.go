@@ -13,7 +13,7 @@ import (
 	"forge/models"
 )
 
-// decodeBody decodes the body as JSON whatever type it claims, since curl calls it a form. An empty body names no field.
+// decodeBody decodes the body as JSON whatever its Content-Type, since curl sends it as a form by default. An empty body sets no field.
 func (c *Request) decodeBody(into any) error {
 	limit := int64(c.Limits.RequestBytes)
 	tooLarge := WithStatus(http.StatusRequestEntityTooLarge, models.TooLarge("The request's body is too large: the limit is %s.", models.FormatBytes(limit)))
@@ -52,17 +52,16 @@ func wrongType(wrong *json.UnmarshalTypeError) error {
 	if wrong.Field == "" {
 		return badRequest("The body must be a JSON %s, and not a JSON %.40s.", want, got)
 	}
-	// The path has the Go names of embedded structs in it.
+	// The path includes the Go names of embedded structs, so only its last part is used.
 	field := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
 	return models.Invalid("The field %q takes a JSON %s, and not a JSON %.40s.", field, want, got).On(field)
 }
 
-// Optional is a field for which null means something: to clear it. For any other, a pointer does.
+// Optional is a request field that null clears. A field for which null means "unchanged" is a plain pointer.
 type Optional[T any] struct {
 	value *T
 }
 
-// UnmarshalJSON implements json.Unmarshaler.
 func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 	if o.value = new(T); string(data) == "null" {
 		return nil
@@ -73,7 +72,6 @@ func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 // Get returns nil if the field was left out, and the zero value if it was null.
 func (o Optional[T]) Get() *T { return o.value }
 
-// Forms implements Polymorphic.
 func (Optional[T]) Forms() []reflect.Type { return []reflect.Type{reflect.TypeFor[*T]()} }
 
 // Value returns what a field points at, or the zero value if it was left out.

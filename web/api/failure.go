@@ -11,14 +11,14 @@ import (
 	"forge/web/exchange"
 )
 
-// Failure is the body of every error.
+// Failure is the body of every error response.
 type Failure struct {
 	Message string  `json:"message"`
 	Errors  []Fault `json:"errors,omitzero"`
 	Status  string  `json:"status"`
 }
 
-// Fault says what was wrong with the input.
+// Fault describes an invalid field.
 type Fault struct {
 	Field   string `json:"field,omitzero"`
 	Code    string `json:"code"`
@@ -33,7 +33,7 @@ type statusError struct {
 
 func (e statusError) Unwrap() error { return e.error }
 
-// WithStatus is for an error that GitHub answers otherwise than most of its kind. Nil stays nil.
+// WithStatus overrides the HTTP status of an error, where GitHub's differs from the usual one for its code. It returns nil for nil.
 func WithStatus(status int, err error) error {
 	if err == nil {
 		return nil
@@ -41,7 +41,7 @@ func WithStatus(status int, err error) error {
 	return statusError{err, status}
 }
 
-// fail is the one place where an error becomes a response.
+// fail sends the response for an error.
 func (c *Request) fail(err error) {
 	if errors.Is(err, errResponded) || c.Context().Err() != nil {
 		return
@@ -64,7 +64,7 @@ func (c *Request) fail(err error) {
 	_ = c.respond(status, body) // strings always encode
 }
 
-// statusOf follows GitHub, which answers 422 to whatever is wrong with a request's content.
+// statusOf returns the HTTP status for an error code. GitHub responds with 422 to any problem with a request's content.
 func statusOf(code models.Code) int {
 	if code == models.CodeConflict || code == models.CodeTooLarge {
 		return http.StatusUnprocessableEntity

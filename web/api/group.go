@@ -2,18 +2,18 @@ package api
 
 import "forge/models/access"
 
-// Table is all routes.
+// Table holds all routes of the API.
 type Table struct{ Routes []*Route }
 
-// Group is the routes under one path, with the way to find what that path names.
-// A handler runs only once that is found, and so only for one who may see it.
+// Group is a path prefix, with a function that loads what the prefix names, such as a repository.
+// A handler runs only if that succeeds, and so only for a user who may see the subject.
 type Group[Subject any] struct {
 	table  *Table
 	prefix string
 	find   func(*Request) (Subject, error)
 }
 
-// Under returns a group inside another.
+// Under returns a group nested in parent.
 func Under[Parent, Subject any](parent Group[Parent], path string, find func(*Request, Parent) (Subject, error)) Group[Subject] {
 	return Group[Subject]{parent.table, parent.prefix + path, func(c *Request) (subject Subject, err error) {
 		outer, err := parent.find(c)
@@ -24,12 +24,12 @@ func Under[Parent, Subject any](parent Group[Parent], path string, find func(*Re
 	}}
 }
 
-// Root returns the group of all routes.
+// Root returns the group with an empty prefix.
 func (t *Table) Root() Group[None] {
 	return Group[None]{table: t, find: func(*Request) (None, error) { return None{}, nil }}
 }
 
-// SignedIn returns the group of the routes that mean nothing without a token.
+// SignedIn returns the group of the routes that require a token.
 func (t *Table) SignedIn() Group[None] {
 	return Under(t.Root(), "", func(c *Request, _ None) (None, error) { return None{}, c.needToken() })
 }

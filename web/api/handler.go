@@ -19,7 +19,7 @@ import (
 // Prefix starts every path that Handler serves.
 const Prefix = "/api"
 
-// Handler serves the table under /v3 and /v1, and its description. It is to be mounted at Prefix.
+// Handler serves the routes under /v3 and /v1, and their OpenAPI description. Mount it at Prefix.
 func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 	serve := func(route *Route, w http.ResponseWriter, r *http.Request) {
 		c := &Request{Services: services, W: w, R: r, Route: route, query: r.URL.Query(), log: log}
@@ -27,7 +27,8 @@ func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 			c.fail(err)
 		}
 	}
-	// chi has only a last parameter that holds slashes, so the routes that differ after one share its pattern.
+	// chi allows slashes only in a trailing wildcard. Routes that differ only after such a parameter
+	// therefore share one pattern, and are told apart by their suffix.
 	type key struct{ method, pattern string }
 	sharing := map[key][]*Route{}
 	for _, route := range t.Routes {
@@ -60,7 +61,7 @@ func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 	return mux
 }
 
-// split returns the route's pattern for chi, and what must follow a parameter that holds slashes.
+// split returns the route's pattern for chi, and the part of its path after a parameter that may contain slashes.
 func (r *Route) split() (pattern, suffix string) {
 	before, suffix, wide := strings.Cut(r.Path, "+}")
 	if !wide {
@@ -69,7 +70,7 @@ func (r *Route) split() (pattern, suffix string) {
 	return before[:strings.LastIndex(before, "{")] + "*", suffix
 }
 
-// NoSuchRoute is the answer for what the API does not cover.
+// NoSuchRoute returns the error for a path that the API does not serve.
 func NoSuchRoute(c *Request) error {
 	return models.NotFound("The API has no route %s %.200q. %s lists those that it has.", c.R.Method, c.R.URL.Path, c.Site.URL(Prefix+"/openapi.json"))
 }
@@ -94,7 +95,7 @@ func (c *Request) run() (err error) {
 			return err
 		}
 	}
-	// A file's name need not be UTF-8, and only what is called "path" can hold one.
+	// A file's name need not be UTF-8, so parameters named "path" are exempt from that check.
 	if !exchange.ValidPath(c.R, c.Param("path")) {
 		return NoSuchRoute(c)
 	}

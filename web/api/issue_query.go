@@ -9,7 +9,7 @@ import (
 	"forge/models/issues/search"
 )
 
-// ApplySort returns q in the order that the URL's "sort" and the parameter called direction ask for, if either does.
+// ApplySort returns q with the order given by sort and by the query parameter named direction. If both are empty, q is unchanged.
 func (c *Request) ApplySort(q query.Query, sort, direction string) (query.Query, error) {
 	by, byErr := OneOf("sort", sort, "created", "updated", "comments")
 	way, err := c.Choice(direction, "desc", "asc")
@@ -19,8 +19,8 @@ func (c *Request) ApplySort(q query.Query, sort, direction string) (query.Query,
 	return q.Set(query.Sort, by+"-"+way), nil
 }
 
-// FindIssues returns the page that was asked for of the issues or pull requests that q finds.
-// As on GitHub, a list's parameter that names no label or person finds nothing: bots ask for labels that are not made yet.
+// FindIssues returns the requested page of the issues or pull requests that match q.
+// As on GitHub, an unknown label or user matches nothing and is not an error, since bots ask for labels that do not exist yet.
 func (c *Request) FindIssues(scope search.Scope, q query.Query) (issues.Listing[models.Issue], error) {
 	listing, err := c.Issues.ListWhole(c.Context(), scope.AllowingUnknownNames(), q, c.Page())
 	if total := listing.Total(q); !total.Capped {

@@ -10,7 +10,7 @@ import (
 	"forge/models/present/rest"
 )
 
-// Polymorphic is a type that reads or writes its JSON by itself, as that of any of its forms.
+// Polymorphic is implemented by a type with custom JSON encoding. Forms lists the types whose JSON it can take.
 type Polymorphic interface{ Forms() []reflect.Type }
 
 type schema struct {
@@ -24,7 +24,7 @@ type schema struct {
 	AnyOf                []*schema          `json:"anyOf,omitzero"`
 }
 
-// schemas holds those of the exported structs, by name.
+// schemas maps the name of each exported struct to its schema. Renaming such a struct changes the OpenAPI description.
 type schemas map[string]*schema
 
 func (known schemas) of(t reflect.Type) *schema {
@@ -54,7 +54,7 @@ func (known schemas) of(t reflect.Type) *schema {
 		return known.object(t)
 	}
 	if known[t.Name()] == nil {
-		known[t.Name()] = &schema{} // for a type that holds itself
+		known[t.Name()] = &schema{} // a placeholder, which ends the recursion for a type that contains itself
 		known[t.Name()] = known.object(t)
 	}
 	return &schema{Ref: "#/components/schemas/" + t.Name()}

@@ -14,17 +14,17 @@ const (
 	maxPage    = 1_000_000
 )
 
-// Page returns the stretch of a list that was asked for. As on GitHub, what is out of range is brought into it.
+// Page returns the requested page. As on GitHub, values that are out of range are clamped.
 func (c *Request) Page() paging.Page {
-	number, _ := strconv.Atoi(c.Query(c.Route.pageParam)) // 0 if it is no number, the nearest int if out of range
+	number, _ := strconv.Atoi(c.Query(c.Route.pageParam)) // 0 if it is not a number, and the nearest int if it overflows
 	size, _ := strconv.Atoi(c.Query("per_page"))
 	return paging.Page{Number: min(max(number, 1), maxPage), Size: min(size, maxPerPage)}
 }
 
-// SetTotal tells the length of the whole list, so that Link can lead to its last page.
+// SetTotal records the length of the whole list, so that the Link header can include the last page.
 func (c *Request) SetTotal(total int) { c.total = total }
 
-// SetLinkHeader sets the header that leads to a list's other pages.
+// SetLinkHeader sets the header with the URLs of a list's other pages. more says whether there is a next page.
 func (c *Request) SetLinkHeader(more bool) {
 	page, query := c.Page(), maps.Clone(c.query)
 	var links []string
@@ -49,17 +49,17 @@ func (c *Request) SetLinkHeader(more bool) {
 	}
 }
 
-// Convert makes a page of shapes from a page of rows.
+// Convert converts each item of a page.
 func Convert[Row, Shape any](list paging.List[Row], convert func(Row) Shape) paging.List[Shape] {
 	return paging.List[Shape]{Items: collect.Map(list.Items, convert), More: list.More}
 }
 
-// Paginate returns the page that was asked for of a list that is all in memory.
+// Paginate returns the requested page of a list that is all in memory.
 func Paginate[Row any](c *Request, all []Row) paging.List[Row] {
 	return PageOf(c, paging.Paginate(all, c.Page()), len(all))
 }
 
-// PageOf returns the page that was asked for, given its rows and the length of the whole list.
+// PageOf wraps the rows of the requested page, given the length of the whole list.
 func PageOf[Row any](c *Request, rows []Row, total int) paging.List[Row] {
 	c.SetTotal(total)
 	return paging.List[Row]{Items: rows, More: c.Page().Offset()+int64(c.Page().Length()) < int64(total)}

@@ -19,7 +19,7 @@ import (
 	"forge/web/exchange"
 )
 
-// Request is one request to the API, with who made it and the operations that it may call.
+// Request is one API request, with its actor and the services that handlers call.
 type Request struct {
 	*core.Services
 
@@ -30,14 +30,14 @@ type Request struct {
 	Usage rate.Usage
 
 	query url.Values
-	total int // of a list; 0 if it is not known
+	total int // the length of the whole list; 0 if unknown
 	log   *slog.Logger
 }
 
-// Context ends when the client goes away.
+// Context is cancelled when the client disconnects.
 func (c *Request) Context() context.Context { return c.R.Context() }
 
-// Param returns the part of the path that the route calls {name} or {name+}, unescaped.
+// Param returns the path parameter {name} or {name+}, unescaped.
 func (c *Request) Param(name string) string {
 	value := chi.URLParam(c.R, name)
 	if _, suffix, wide := strings.Cut(c.Route.Path, "{"+name+"+}"); wide {
@@ -46,7 +46,7 @@ func (c *Request) Param(name string) string {
 	return exchange.Unescaped(c.R, value)
 }
 
-// Number returns the part of the path called {name} as a positive number, or "not found".
+// Number returns the path parameter {name} as a positive number, or a "not found" error.
 func (c *Request) Number(name string) (int64, error) {
 	number, err := strconv.ParseInt(c.Param(name), 10, 64)
 	if err != nil || number < 1 {
@@ -55,16 +55,16 @@ func (c *Request) Number(name string) (int64, error) {
 	return number, nil
 }
 
-// Query returns a parameter of the URL.
+// Query returns a query parameter, without surrounding spaces.
 func (c *Request) Query(name string) string { return strings.TrimSpace(c.query.Get(name)) }
 
-// Flag reports whether a parameter of the URL is true.
+// Flag reports whether a query parameter is true.
 func (c *Request) Flag(name string) bool {
 	set, _ := strconv.ParseBool(c.Query(name))
 	return set
 }
 
-// Choice returns a parameter of the URL that must be one of the choices. Without it, that is the first.
+// Choice returns a query parameter that must be one of the choices. The first choice is the default.
 func (c *Request) Choice(name string, choices ...string) (string, error) {
 	return OneOf(name, c.Query(name), choices...)
 }
@@ -81,10 +81,10 @@ func OneOf(field, typed string, choices ...string) (string, error) {
 	return "", models.Invalid("%.40q is not a value of %q. Use one of: %s.", typed, field, strings.Join(named, ", ")).On(field)
 }
 
-// Time returns a parameter of the URL as a moment. It is zero if there is none.
+// Time parses a query parameter with ParseTime.
 func (c *Request) Time(name string) (time.Time, error) { return ParseTime(name, c.Query(name)) }
 
-// ParseTime reads a moment or a day in ISO 8601, in UTC unless it names a zone.
+// ParseTime parses an ISO 8601 time or date, in UTC unless it has a zone. An empty string gives the zero time.
 func ParseTime(field, typed string) (time.Time, error) {
 	if typed == "" {
 		return time.Time{}, nil

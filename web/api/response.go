@@ -18,10 +18,10 @@ import (
 	"forge/web/exchange"
 )
 
-// errResponded ends a handler that has sent something other than its JSON.
+// errResponded is returned by a handler that has already written its own response.
 var errResponded = errors.New("answered")
 
-// respond sends JSON or, if the client has just that already, 304.
+// respond sends result as JSON, or 304 if the client already has that response.
 func (c *Request) respond(status int, result any) error {
 	buffer := exchange.Buffer()
 	defer exchange.Release(buffer)
@@ -32,7 +32,7 @@ func (c *Request) respond(status int, result any) error {
 	header.Set("Cache-Control", "private, no-cache")
 	header.Add("Vary", "Accept, Authorization")
 	if status == http.StatusOK && c.isRead() {
-		// A page whose items are the same may have gained a next one.
+		// The ETag covers the Link header, since a page with the same items may have gained a next page.
 		if c.CheckETag(strconv.FormatUint(xxhash.Sum64(buffer.Bytes())^xxhash.Sum64String(header.Get("Link")), 16)) != nil {
 			return nil
 		}
@@ -44,7 +44,8 @@ func (c *Request) respond(status int, result any) error {
 	return nil
 }
 
-// encode charges the JSON to the request. It does a list item by item, so that one which is too large is refused before it is whole.
+// encode writes result as JSON, and charges its size to the request's memory budget.
+// It encodes a list item by item, so that one which is too large fails before all of it is in memory.
 func (c *Request) encode(buffer *bytes.Buffer, result any) error {
 	encoder := json.NewEncoder(buffer)
 	encoder.SetEscapeHTML(false)
@@ -71,7 +72,7 @@ func (c *Request) encode(buffer *bytes.Buffer, result any) error {
 	return nil
 }
 
-// CheckETag sets the ETag. If the client has that version, it answers with 304 and returns an error that ends the handler.
+// CheckETag sets the ETag. If the client has that version, it responds with 304 and returns an error for the handler to return.
 func (c *Request) CheckETag(version string) error {
 	tag := `"` + version + `"`
 	c.W.Header().Set("ETag", "W/"+tag)
@@ -83,8 +84,8 @@ func (c *Request) CheckETag(version string) error {
 	return errResponded
 }
 
-// Stream answers with what write writes in place of JSON. Its result, never nil, ends the handler.
-// It sends no header before the first byte, so that a refusal is still an ordinary error.
+// Stream responds with the output of write instead of JSON. It always returns an error, which the handler must return.
+// No header is sent before the first byte, so an early error from write still becomes a normal error response.
 func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
 	out := &stream{c: c, mediaType: mediaType}
 	err := write(out)
@@ -98,7 +99,7 @@ func (c *Request) Stream(mediaType string, write func(io.Writer) error) error {
 	return err
 }
 
-// Text is Stream for a text that is at hand.
+// Text is Stream for a string.
 func (c *Request) Text(mediaType, text string) error {
 	return c.Stream(mediaType+"; charset=utf-8", func(w io.Writer) error {
 		_, _ = io.WriteString(w, text)
@@ -106,7 +107,8 @@ func (c *Request) Text(mediaType, text string) error {
 	})
 }
 
-// StreamDiffIfAccepted is Stream for a client that asked for the changes from base to head as a diff or as patches. For any other it returns nil.
+// StreamDiffIfAccepted streams the changes from base to head if the Accept header asks for a diff or for patches.
+// Otherwise it returns nil.
 func (c *Request) StreamDiffIfAccepted(repo access.Repo, base, head git.ID) error {
 	send := c.Code.CopyDiff
 	if c.Accepts("patch") {

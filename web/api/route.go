@@ -1,5 +1,5 @@
-// Package api is what the handlers of the REST API share: routing, the request, and the ways to answer it.
-// The handlers are in its subpackages, one per subject. Their types are also what describes them in OpenAPI.
+// Package api holds what the handlers of the REST API share: routing, the request and the response.
+// The handlers are in its subpackages, one per subject. The OpenAPI description is generated from their types.
 package api
 
 import (
@@ -13,14 +13,14 @@ import (
 // Route is one method on one path.
 type Route struct {
 	Method string
-	// Path is as GitHub writes it. A parameter that ends in "+" may hold slashes.
+	// Path is written as in GitHub's documentation. A parameter whose name ends in "+" may contain slashes.
 	Path    string
 	Summary string
-	Status  int          // of a success
-	Query   []string     // the parameters that it takes
-	Body    reflect.Type // nil if it reads none
-	Result  reflect.Type // nil if it answers without JSON
-	// NotOnGitHub marks a route of Forge's own, for something that GitHub's REST API cannot do.
+	Status  int          // the status of a successful response
+	Query   []string     // the names of its query parameters
+	Body    reflect.Type // nil if the request has no body
+	Result  reflect.Type // nil if the response has no JSON
+	// NotOnGitHub marks a route that GitHub's REST API does not have.
 	NotOnGitHub bool
 
 	serve       func(*Request) error
@@ -31,25 +31,25 @@ type Route struct {
 	noRateLimit bool
 }
 
-// Params names the route's query parameters.
+// Params declares the route's query parameters, for the OpenAPI description.
 func (r *Route) Params(names ...string) *Route {
 	r.Query = append(r.Query, names...)
 	return r
 }
 
-// Rejects names filters that only GitHub has. They are refused, since an unfiltered list would pass for the answer.
+// Rejects lists filters that only GitHub supports. Using one is an error, since a client would take the unfiltered list for the result.
 func (r *Route) Rejects(names ...string) *Route {
 	r.rejected = names
 	return r
 }
 
-// Returns sets the status of a success.
+// Returns sets the status of a successful response.
 func (r *Route) Returns(status int) *Route {
 	r.Status = status
 	return r
 }
 
-// RenameField gives the API's name for a field that the operation's errors know by another.
+// RenameField makes the route report an operation's error about field under the API's name for that field.
 func (r *Route) RenameField(field, name string) *Route {
 	r.fieldNames[field] = name
 	return r
@@ -67,33 +67,32 @@ func (r *Route) ByCursor() *Route {
 	return r
 }
 
-// ReadOnly opens a route that changes nothing, though it is no GET, to requests without a token.
+// ReadOnly allows requests without a token on a route that is not a GET but changes nothing.
 func (r *Route) ReadOnly() *Route {
 	r.readOnly = true
 	return r
 }
 
-// NoRateLimit keeps the route out of the count of requests.
+// NoRateLimit exempts the route from the hourly limit on requests.
 func (r *Route) NoRateLimit() *Route {
 	r.noRateLimit = true
 	return r
 }
 
-// ForgeOnly sets NotOnGitHub.
 func (r *Route) ForgeOnly() *Route {
 	r.NotOnGitHub = true
 	return r
 }
 
-// None stands for no subject, no body or no result.
+// None is the type argument for a route that has no subject, no request body or no response body.
 type None struct{}
 
-// Get registers a route that reads one thing.
+// Get registers a GET route that returns one object.
 func Get[Subject, Out any](g Group[Subject], path, summary string, handle func(*Request, Subject) (Out, error)) *Route {
 	return Handle(g, http.MethodGet, path, summary, func(c *Request, subject Subject, _ None) (Out, error) { return handle(c, subject) })
 }
 
-// List registers a route that reads a page of a list.
+// List registers a GET route that returns a page of a list.
 func List[Subject, Out any](g Group[Subject], path, summary string, handle func(*Request, Subject) (paging.List[Out], error)) *Route {
 	return Get(g, path, summary, func(c *Request, subject Subject) ([]Out, error) {
 		list, err := handle(c, subject)
@@ -105,12 +104,13 @@ func List[Subject, Out any](g Group[Subject], path, summary string, handle func(
 	}).Paged()
 }
 
-// Action registers a route that reads no body and answers with none.
+// Action registers a route that has neither a request body nor a response body.
 func Action[Subject any](g Group[Subject], method, path, summary string, handle func(*Request, Subject) error) *Route {
 	return Handle(g, method, path, summary, func(c *Request, subject Subject, _ None) (None, error) { return None{}, handle(c, subject) })
 }
 
-// Handle registers a route that reads a body.
+// Handle registers a route. It finds the group's subject, decodes the body into In, calls handle, and responds with Out as JSON.
+// The default status is 204 if Out is None, and otherwise 201 for a POST and 200 for other methods.
 func Handle[Subject, In, Out any](g Group[Subject], method, path, summary string, handle func(*Request, Subject, In) (Out, error)) *Route {
 	route := &Route{
 		Method: method, Path: g.prefix + path, Summary: summary, Status: http.StatusOK,

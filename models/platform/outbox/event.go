@@ -8,31 +8,28 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Kind names what happened, or a piece of work that must be done. Each subject
-// declares its own, as "subject.verb". Kinds are stored, so none is ever renamed.
+// Kind names something that happened, or a job to run, as "subject.verb". Kinds are stored, so none may be renamed.
 type Kind string
 
-// Queue keeps one sort of work from delaying another.
+// Queue names a job queue. Each has its own workers, so that one sort of work does not delay another.
 type Queue string
 
-// The queues.
 const (
-	Quick  Queue = "default" // a few queries
+	Quick  Queue = "default" // handlers that run a few queries
 	Slow   Queue = "slow"    // work that runs git or waits on another server
 	Mail   Queue = "mail"    // work that waits on the mail server
 	Import Queue = "import"  // imports, which may take hours
 
-	Webhooks Queue = "webhooks" // writing their payloads; no queue sends them
+	Webhooks Queue = "webhooks" // building webhook payloads; they are sent outside the queues
 )
 
-// State is how far an event has come.
+// State says whether an event has been handled.
 type State string
 
-// The states. Failed events are set aside until an administrator retries them.
 const (
 	Pending State = "pending"
 	Done    State = "done"
-	Failed  State = "failed"
+	Failed  State = "failed" // used up its attempts, and waits for an administrator to retry it
 )
 
 // Event is one row of the outbox.
@@ -57,7 +54,7 @@ type Event struct {
 	HasWebhook bool `bun:",scanonly"` // set by Record if the event gets a Snapshot
 }
 
-// With returns the event with payload, a struct of plain fields, as its details.
+// With returns the event with payload stored as JSON. It panics if payload cannot be encoded.
 func With[Payload any](event Event, payload Payload) Event {
 	encoded, err := json.Marshal(payload)
 	if err != nil {
@@ -67,7 +64,7 @@ func With[Payload any](event Event, payload Payload) Event {
 	return event
 }
 
-// PayloadOf returns what With stored.
+// PayloadOf decodes the payload that With stored.
 func PayloadOf[Payload any](event *Event) (Payload, error) {
 	var payload Payload
 	err := json.Unmarshal(event.Payload, &payload)

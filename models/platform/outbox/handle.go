@@ -14,19 +14,18 @@ import (
 	"forge/models/platform/git"
 )
 
-// maxAttempts spans about half an hour, since the wait doubles from a second.
+// maxAttempts covers about half an hour, since the wait between attempts starts at a second and doubles.
 const maxAttempts = 12
 
-// diskFullWait comes between attempts that do not count, since the event is not at fault.
+// diskFullWait is the wait after an attempt that failed on a full disk. Such attempts do not count towards maxAttempts.
 const diskFullWait = 5 * time.Second
 
-// Handler does what follows from an event. What it writes through tx commits
-// exactly once; anything else that it does may happen twice. Work that runs git
-// or waits on another server is for a LongHandler.
+// Handler handles an event in a transaction. What it writes through tx commits exactly once, but any other effect
+// may happen twice. Work that runs git or waits on another server needs a LongHandler.
 type Handler func(ctx context.Context, tx *db.Tx, event *Event) error
 
-// Later is returned by a handler that cannot go on yet, such as while a mail
-// server is down. The event runs again after Wait, and is never set aside for it.
+// Later is the error of a handler that cannot proceed yet, such as while a mail server is down.
+// The event is retried after Wait, and the attempt does not count towards maxAttempts.
 type Later struct {
 	Wait    time.Duration
 	Cause   error
@@ -36,8 +35,8 @@ type Later struct {
 func (l *Later) Error() string { return fmt.Sprintf("trying again in %s: %v", l.Wait, l.Cause) }
 func (l *Later) Unwrap() error { return l.Cause }
 
-// Handle runs handler on the event, unless it is done, not due, or with another
-// worker. The claim is a row lock, so it ends with a worker that dies.
+// Handle runs handler on the event, unless it is done, not yet due, or claimed by another worker.
+// The claim is a row lock, so it is released if the worker dies.
 func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 	event := new(Event)
 	err := o.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -61,7 +60,7 @@ func (o *Outbox) Handle(ctx context.Context, id int64, handler Handler) error {
 	return o.recordFailure(context.WithoutCancel(ctx), event, "", err)
 }
 
-// shuttingDown reports whether the worker is shutting down, which does not count against the event as a timeout does.
+// shuttingDown reports whether the worker is stopping. Unlike a timeout, that does not count as a failed attempt.
 func shuttingDown(ctx context.Context) bool { return errors.Is(ctx.Err(), context.Canceled) }
 
 func catchPanic(run func() error) (err error) {
@@ -73,8 +72,8 @@ func catchPanic(run func() error) (err error) {
 	return run()
 }
 
-// recordFailure schedules the next attempt, or sets the event aside after the last, and returns the cause.
-// leaseToken is empty for a short job.
+// recordFailure schedules the next attempt, or marks the event as failed after the last one. It returns cause, wrapped.
+// leaseToken is empty unless the event ran under a lease.
 func (o *Outbox) recordFailure(ctx context.Context, event *Event, leaseToken string, cause error) error {
 	state, attempts, wait := Pending, event.Attempts+1, time.Second<<event.Attempts
 	if later, ok := errors.AsType[*Later](cause); ok {

@@ -19,7 +19,7 @@ type Job struct {
 	finished bool
 }
 
-// Finish commits what write does and marks the event as done, so those writes happen exactly once.
+// Finish runs write and marks the event as done in one transaction, so those writes happen exactly once.
 // It returns ErrLeaseLost, and writes nothing, if another worker has taken the job over.
 func (j *Job) Finish(ctx context.Context, write func(context.Context, *db.Tx) error) error {
 	err := j.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -38,8 +38,8 @@ func (j *Job) Finish(ctx context.Context, write func(context.Context, *db.Tx) er
 	return err
 }
 
-// InTx commits what write does if this worker still holds the job, and leaves the event pending.
-// A later attempt runs the handler from its start, so write must be safe to repeat or record its progress.
+// InTx runs write in a transaction if this worker still holds the lease, and leaves the event pending.
+// A retry runs the handler from its start, so write must be idempotent or record its progress.
 func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) error) error {
 	return j.db.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		held, err := db.Changed(tx.ExecContext(ctx,
@@ -60,8 +60,8 @@ func (j *Job) InTx(ctx context.Context, write func(context.Context, *db.Tx) erro
 	})
 }
 
-// Lock waits until no other job on any node holds the name, and then holds it for as long as the lease.
-// A job can hold one name. Waiting takes no database connection.
+// Lock takes a named lock that is shared by the jobs of all nodes, and holds it until the lease ends.
+// A job can hold one lock. Waiting for it uses no database connection.
 func (j *Job) Lock(ctx context.Context, name string) error {
 	for {
 		locked, err := j.tryLock(ctx, name)
@@ -77,7 +77,7 @@ func (j *Job) Lock(ctx context.Context, name string) error {
 }
 
 func (j *Job) tryLock(ctx context.Context, name string) (bool, error) {
-	// A holder whose lease has run out loses its job along with the name, in case it is only slow.
+	// A holder whose lease has expired loses its job along with the lock, since it may be slow and not dead.
 	locked, err := db.Changed(j.db.ExecContext(ctx, `
 		UPDATE domain_events SET lease_token = NULL, lease_until = NULL, lease_lock = NULL WHERE id = (
 			SELECT id FROM domain_events WHERE lease_lock = ?0 AND `+notLeased+` FOR UPDATE SKIP LOCKED);

@@ -14,19 +14,19 @@ const (
 	leaseDuration = 8 * time.Second
 	renewEvery    = 2 * time.Second
 
-	// notLeased is true of an event that no live worker holds.
+	// notLeased is the SQL condition for an event that has no unexpired lease.
 	notLeased = `(lease_until IS NULL OR lease_until < now())`
 )
 
 // ErrLeaseLost reports that another worker has taken the job over, or that its event was deleted.
 var ErrLeaseLost = errors.New("the job's lease was lost")
 
-// LongHandler does work that runs git or waits on another server. It holds a lease on the event and no
-// database connection, and writes through Job.Finish or Job.InTx. Anything else that it does may happen twice.
+// LongHandler handles an event whose work runs git or waits on another server. It holds a lease on the event instead of a
+// database connection, and writes through Job.Finish or Job.InTx. Any other effect may happen twice.
 type LongHandler func(ctx context.Context, job *Job) error
 
-// HandleLong runs handler on the event, unless it is done, not due, or leased to another worker.
-// If handler succeeds without calling Job.Finish, the event is marked as done for it.
+// HandleLong runs handler on the event, unless it is done, not yet due, or leased to another worker.
+// If handler succeeds without calling Job.Finish, HandleLong marks the event as done.
 // The short handlers run in the transaction that marks it as done.
 func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, short ...Handler) error {
 	job, err := o.lease(ctx, id)
@@ -55,7 +55,7 @@ func (o *Outbox) HandleLong(ctx context.Context, id int64, handler LongHandler, 
 	return o.recordFailure(context.WithoutCancel(ctx), job.Event, job.token, err)
 }
 
-// lease claims the event, or returns nil. The sweeper offers it again at the moment that the lease runs out.
+// lease claims the event, or returns nil if it cannot. Sweep returns the event again as soon as the lease expires.
 func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 	token := rand.Text()
 	var claimed []*Event
@@ -71,8 +71,8 @@ func (o *Outbox) lease(ctx context.Context, id int64) (*Job, error) {
 	return &Job{Event: claimed[0], db: o.db, token: token}, nil
 }
 
-// keepRenewing renews the lease until ctx ends, and calls lost once the job belongs to another worker.
-// The job goes on while the database is away: if it is taken over meanwhile, its writes are refused.
+// keepRenewing renews the lease until ctx is cancelled, and calls lost if another worker has taken the job over.
+// The job continues while the database is down. If it is taken over meanwhile, its writes fail.
 func (j *Job) keepRenewing(ctx context.Context, lost context.CancelCauseFunc) {
 	for {
 		select {
@@ -87,7 +87,7 @@ func (j *Job) keepRenewing(ctx context.Context, lost context.CancelCauseFunc) {
 	}
 }
 
-// renew does not wait for the job's own transaction, whose row lock keeps other workers away just as well.
+// renew extends the lease. It skips the row while the job's own transaction has it locked, since that lock also excludes other workers.
 func (j *Job) renew(ctx context.Context) (held bool, err error) {
 	ctx, cancel := context.WithTimeout(ctx, leaseDuration)
 	defer cancel()
@@ -99,7 +99,7 @@ func (j *Job) renew(ctx context.Context) (held bool, err error) {
 	return held, err
 }
 
-// release hands the job to the next worker at once, without counting an attempt.
+// release ends the lease, so that another worker can take the job at once. It does not count an attempt.
 func (j *Job) release(ctx context.Context) error {
 	_, err := j.db.NewUpdate().Model(j.Event).WherePK().Where("lease_token = ?", j.token).
 		Set("lease_token = NULL, lease_until = NULL, lease_lock = NULL, offer_at = now()").Exec(ctx)

@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	// requeueAfter is how long an event may wait on the queue before the sweeper takes it for lost.
+	// requeueAfter is how long an enqueued event may stay pending before Sweep assumes that its queue entry was lost.
 	requeueAfter  = 5 * time.Second
 	wakeUpBuffer  = 4096
 	doneRetention = 7 * 24 * time.Hour
 )
 
-// Outbox records events and hands them to workers. PostgreSQL alone knows what
-// is still to do; the queue only says "look at this one now".
+// Outbox records events and hands them to workers. PostgreSQL is the only record of pending work.
+// A queue entry just wakes a worker, and may be lost.
 type Outbox struct {
 	db      *db.DB
 	wakeUps chan WakeUp
@@ -27,12 +27,11 @@ type WakeUp struct {
 	Queue Queue
 }
 
-// New returns the outbox in db.
 func New(database *db.DB) *Outbox {
 	return &Outbox{db: database, wakeUps: make(chan WakeUp, wakeUpBuffer)}
 }
 
-// Record stores events with the change that caused them, and gives them their ids.
+// Record stores events in the transaction of the change that caused them, and sets their ID and HasWebhook.
 func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 	if len(events) == 0 {
 		return nil
@@ -70,14 +69,14 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 	return nil
 }
 
-// Withdraw marks a job as done whose work was done without it, unless a worker has it already.
+// Withdraw marks a job as done because the caller has done its work. It leaves the job alone if a worker has already claimed it.
 func (o *Outbox) Withdraw(ctx context.Context, id int64) error {
 	_, err := o.db.ExecContext(ctx, `UPDATE domain_events SET state = 'done' WHERE id = (
 		SELECT id FROM domain_events WHERE id = ? AND state = 'pending' AND `+notLeased+` FOR UPDATE SKIP LOCKED)`, id)
 	return err
 }
 
-// wake never blocks a request: the sweeper finds what a full buffer drops.
+// wake never blocks. If the buffer is full, the event waits for Sweep.
 func (o *Outbox) wake(wakeUp WakeUp) {
 	select {
 	case o.wakeUps <- wakeUp:
@@ -85,11 +84,11 @@ func (o *Outbox) wake(wakeUp WakeUp) {
 	}
 }
 
-// WakeUps delivers the events that this node has just committed, for it to enqueue.
+// WakeUps returns the channel of the events that this node has committed and should enqueue.
 func (o *Outbox) WakeUps() <-chan WakeUp { return o.wakeUps }
 
-// Sweep returns up to limit events that are due and may not be on the queue.
-// It goes by state, since ids are not in commit order.
+// Sweep returns up to limit due events that may be missing from the queue.
+// It selects by state and not from the last id that it saw, since ids are not in commit order.
 func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) (due []WakeUp, err error) {
 	err = o.db.NewRaw(`
 		UPDATE domain_events SET offer_at = now() + make_interval(secs => ?) WHERE id = ANY (ARRAY(
@@ -99,7 +98,7 @@ func (o *Outbox) Sweep(ctx context.Context, queue Queue, limit int) (due []WakeU
 	return due, err
 }
 
-// Prune removes events that were handled long ago.
+// Prune deletes the handled events that are older than doneRetention.
 func (o *Outbox) Prune(ctx context.Context) error {
 	_, err := o.db.NewDelete().Model((*Event)(nil)).Where("state = 'done' AND run_at < ?", time.Now().Add(-doneRetention)).Exec(ctx)
 	return err

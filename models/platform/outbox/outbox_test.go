@@ -42,7 +42,7 @@ func TestEventIsHandledOnce(t *testing.T) {
 	handler = func(ctx context.Context, _ *db.Tx, event *outbox.Event) error {
 		calls++
 		fixture.Equal(t, fixture.Must(outbox.PayloadOf[events.Collaborator](event))(t).UserID, 7)
-		return f.Outbox.Handle(ctx, id, handler) // a second worker, meanwhile
+		return f.Outbox.Handle(ctx, id, handler) // as if a second worker got the event meanwhile
 	}
 	fixture.OK(t, f.Outbox.Handle(t.Context(), id, handler))
 	fixture.OK(t, f.Outbox.Handle(t.Context(), id, handler))
@@ -105,7 +105,7 @@ func TestSignalReachesAnotherNode(t *testing.T) {
 	defer listener.Close()
 	go other.Run(t.Context())
 	<-listener.Ready()
-	fixture.Equal(t, len(listener.Take()), 2) // all of them, on subscribing
+	fixture.Equal(t, len(listener.Take()), 2) // subscribing signals every topic
 
 	fixture.OK(t, f.DB.InTx(t.Context(), func(_ context.Context, tx *db.Tx) error {
 		f.Live.Signal(tx, live.IssueTopic(2), live.IssueTopic(3))

@@ -7,7 +7,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// ClaimPeriod reports whether the periodic job is due, to one caller per period on all nodes.
+// ClaimPeriod reports whether the periodic job is due. It returns true to only one caller in each period, across all nodes.
 func (o *Outbox) ClaimPeriod(ctx context.Context, job string, period time.Duration) (bool, error) {
 	return db.Changed(o.db.ExecContext(ctx, `
 		INSERT INTO schedules VALUES (?, now() + make_interval(secs => ?))

@@ -29,7 +29,6 @@ type Service struct {
 	pulls  *pulls.Service
 }
 
-// New returns the service.
 func New(p *platform.Platform, shapes *rest.Builder, issues *issues.Service, pulls *pulls.Service) *Service {
 	return &Service{p: p, shapes: shapes, issues: issues, pulls: pulls}
 }

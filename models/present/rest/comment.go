@@ -2,7 +2,7 @@ package rest
 
 import "forge/models"
 
-// Comment is one on an issue's timeline.
+// Comment is a comment on an issue's timeline.
 type Comment struct {
 	ID        int64     `json:"id"`
 	URL       string    `json:"url"`
@@ -15,7 +15,7 @@ type Comment struct {
 	UpdatedAt Time      `json:"updated_at"`
 }
 
-// Comment converts a comment that was read with its author.
+// Comment converts a comment that was loaded with its author.
 func (b *Builder) Comment(issue models.IssueRef, comment *models.Comment) Comment {
 	return Comment{
 		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(),
@@ -31,7 +31,7 @@ func updatedAt(comment *models.Comment) Time {
 	return At(comment.EditedAt)
 }
 
-// Reactions counts those to one text.
+// Reactions counts the reactions to an issue or comment.
 type Reactions struct {
 	Total    int `json:"total_count"`
 	PlusOne  int `json:"+1"`

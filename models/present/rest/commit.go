@@ -9,7 +9,7 @@ import (
 	"forge/models/repos/code"
 )
 
-// Commit is a commit, with the accounts that have its addresses.
+// Commit is a commit, with the accounts that match its author's and committer's email addresses.
 type Commit struct {
 	CommitLink
 
@@ -19,14 +19,13 @@ type Commit struct {
 	Parents   []CommitLink `json:"parents"`
 }
 
-// CommitLink names a commit.
 type CommitLink struct {
 	SHA     git.ID `json:"sha"`
 	URL     string `json:"url"`
 	HTMLURL string `json:"html_url,omitzero"`
 }
 
-// GitCommit is what git itself keeps of a commit.
+// GitCommit holds the fields of the git object itself.
 type GitCommit struct {
 	Author    Signature `json:"author"`
 	Committer Signature `json:"committer"`
@@ -34,19 +33,18 @@ type GitCommit struct {
 	Tree      Tree      `json:"tree"`
 }
 
-// Tree names a commit's files.
 type Tree struct {
 	SHA git.ID `json:"sha"`
 }
 
-// Signature says who wrote or committed, and when.
+// Signature is a commit's author or committer.
 type Signature struct {
 	Name  string `json:"name"`
 	Email string `json:"email"`
 	Date  Time   `json:"date,omitzero"`
 }
 
-// CommitLink names a commit of the repository "owner/name".
+// CommitLink returns the URLs of a commit in the repository "owner/name".
 func (b *Builder) CommitLink(repo string, id git.ID) CommitLink {
 	return CommitLink{SHA: id, URL: b.RepoURL(repo, "/commits/"+string(id)), HTMLURL: b.web + "/" + repo + "/commit/" + string(id)}
 }

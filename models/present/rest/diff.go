@@ -10,7 +10,7 @@ import (
 	"forge/models/repos/code"
 )
 
-// Raw follows a ContentsURL to ask for the file's bytes. Unlike the page for those, it takes a token.
+// Raw is appended to a ContentsURL to download the file's bytes. Unlike the web page for a raw file, that URL accepts a token.
 const Raw = "&raw=true"
 
 // ContentsURL returns the API's URL of a path at a revision.
@@ -27,9 +27,9 @@ type ChangedFile struct {
 	BlobURL          string `json:"blob_url"`
 	RawURL           string `json:"raw_url"`
 	ContentsURL      string `json:"contents_url"`
-	Patch            string `json:"patch,omitzero"` // none for a binary, large or generated file
+	Patch            string `json:"patch,omitzero"` // omitted for a binary, large or generated file
 
-	// Past the limit on a diff's lines, these are not known.
+	// These are omitted for files past the limit on a diff's lines.
 	Additions *int `json:"additions,omitzero"`
 	Deletions *int `json:"deletions,omitzero"`
 	Changes   *int `json:"changes,omitzero"`

@@ -5,16 +5,16 @@ import (
 	"forge/models/pulls/checks"
 )
 
-// Envelope is what every webhook's payload has. Alone, it is that of "repository".
+// Envelope holds the fields that every webhook payload has. By itself, it is the payload of "repository".
 type Envelope struct {
 	Action       string        `json:"action,omitzero"`
 	Changes      Changes       `json:"changes,omitzero"`
-	Repository   *Repository   `json:"repository,omitzero"` // none in an organization's ping
+	Repository   *Repository   `json:"repository,omitzero"` // omitted in an organization's ping
 	Organization *Organization `json:"organization,omitzero"`
 	Sender       User          `json:"sender"`
 }
 
-// Changes says what things were before an edit, or where an issue was transferred to.
+// Changes holds the values from before an edit, or the destination of a transferred issue.
 type Changes struct {
 	Title *Former[string] `json:"title,omitzero"`
 	Body  *Former[string] `json:"body,omitzero"`
@@ -35,20 +35,19 @@ type Former[Value any] struct {
 	From Value `json:"from"`
 }
 
-// From returns a Former.
 func From[Value any](value Value) *Former[Value] { return &Former[Value]{value} }
 
-// BaseChange is that of a pull request's base.
+// BaseChange holds a pull request's former base branch.
 type BaseChange struct {
 	Ref *Former[string] `json:"ref"`
 }
 
-// NameChange is that of a repository's name.
+// NameChange holds a repository's former name.
 type NameChange struct {
 	Name *Former[string] `json:"name"`
 }
 
-// FormerOwner has one of its fields.
+// FormerOwner is the owner of a repository before a transfer. Exactly one field is set.
 type FormerOwner struct {
 	User         *User         `json:"user,omitzero"`
 	Organization *Organization `json:"organization,omitzero"`
@@ -63,7 +62,7 @@ type PingEvent struct {
 	Envelope
 }
 
-// TriageChange is what an action put on an issue or a pull request, or took off it.
+// TriageChange is the label, assignee or milestone that an action added or removed.
 type TriageChange struct {
 	Label     *Label     `json:"label,omitzero"`
 	Assignee  *User      `json:"assignee,omitzero"`
@@ -92,7 +91,7 @@ type PullRequestEvent struct {
 	TriageChange
 
 	Number            int64           `json:"number"`
-	Before            string          `json:"before,omitzero"` // the head, for "synchronize"
+	Before            string          `json:"before,omitzero"` // the former head, for "synchronize"
 	After             string          `json:"after,omitzero"`
 	RequestedReviewer *User           `json:"requested_reviewer,omitzero"`
 	RequestedTeam     *TeamName       `json:"requested_team,omitzero"`
@@ -111,7 +110,7 @@ type ReviewEvent struct {
 type StatusEvent struct {
 	ID          int64        `json:"id"`
 	SHA         git.ID       `json:"sha"`
-	Name        string       `json:"name"` // the repository's
+	Name        string       `json:"name"` // the repository's full name
 	Context     string       `json:"context"`
 	State       checks.State `json:"state"`
 	Description *string      `json:"description"`

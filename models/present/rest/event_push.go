@@ -45,13 +45,13 @@ type PushEvent struct {
 	Envelope
 }
 
-// Pusher names who pushed. Their address is nobody else's to know.
+// Pusher is the user who pushed. Email is always null, since addresses are private.
 type Pusher struct {
 	Name  string  `json:"name"`
 	Email *string `json:"email"`
 }
 
-// PushRepository has the oddities that a repository has in GitHub's pushes alone, and that receivers count on.
+// PushRepository is the variant of Repository that GitHub uses only in push payloads. Receivers depend on its differences.
 type PushRepository struct {
 	Repository
 
@@ -62,14 +62,14 @@ type PushRepository struct {
 	Organization string    `json:"organization,omitzero"`
 }
 
-// PushOwner repeats the login as a name.
+// PushOwner is a User whose login is repeated as "name".
 type PushOwner struct {
 	User
 
 	Name string `json:"name"`
 }
 
-// ForPush converts the envelope's repository.
+// ForPush converts the envelope's repository for a push at the given time.
 func (e Envelope) ForPush(at time.Time) PushRepository {
 	repo := e.Repository
 	shape := PushRepository{
@@ -81,7 +81,6 @@ func (e Envelope) ForPush(at time.Time) PushRepository {
 	return shape
 }
 
-// PushedCommit is a commit in a push.
 type PushedCommit struct {
 	ID        git.ID    `json:"id"`
 	TreeID    git.ID    `json:"tree_id"`
@@ -96,7 +95,7 @@ type PushedCommit struct {
 	Modified  []string  `json:"modified"`
 }
 
-// Committer is a signature, with the login of the account that has its address.
+// Committer is a commit's author or committer, with the login of the account that has that email address.
 type Committer struct {
 	Name     string `json:"name"`
 	Email    string `json:"email"`

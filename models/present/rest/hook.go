@@ -6,7 +6,6 @@ import (
 	"forge/models"
 )
 
-// Hook is a webhook.
 type Hook struct {
 	Type          string       `json:"type"`
 	ID            int64        `json:"id"`
@@ -17,7 +16,7 @@ type Hook struct {
 	URL           string       `json:"url"`
 	PingURL       string       `json:"ping_url"`
 	DeliveriesURL string       `json:"deliveries_url"`
-	LastResponse  HookResponse `json:"last_response,omitzero"` // of a repository's hook
+	LastResponse  HookResponse `json:"last_response,omitzero"` // omitted for an organization's webhook
 	CreatedAt     Time         `json:"created_at"`
 	UpdatedAt     Time         `json:"updated_at"`
 }
@@ -27,10 +26,10 @@ type HookConfig struct {
 	URL         string `json:"url"`
 	ContentType string `json:"content_type"`
 	InsecureSSL string `json:"insecure_ssl"`    // "0" or "1"
-	Secret      string `json:"secret,omitzero"` // only ever MaskedSecret
+	Secret      string `json:"secret,omitzero"` // MaskedSecret, or omitted
 }
 
-// MaskedSecret tells that a webhook has a secret.
+// MaskedSecret is shown in place of a webhook's secret.
 const MaskedSecret = "********"
 
 // HookResponse is the outcome of a webhook's latest attempt.
@@ -40,7 +39,7 @@ type HookResponse struct {
 	Message *string `json:"message"`
 }
 
-// Hook converts a webhook of the repository "owner/name", or of the organization, that is called holder.
+// Hook converts a webhook. holder is the "owner/name" of its repository, or the name of its organization.
 func (b *Builder) Hook(holder string, hook *models.Webhook) Hook {
 	shape := Hook{
 		Type: "Repository", ID: hook.ID, Name: "web", Active: hook.Active, Events: hook.Events, URL: b.RepoURL(holder, "/hooks/"+decimal(hook.ID)),
@@ -71,7 +70,7 @@ func (b *Builder) Hook(holder string, hook *models.Webhook) Hook {
 	return shape
 }
 
-// Delivery is one in a list.
+// Delivery is a webhook delivery as lists show it.
 type Delivery struct {
 	ID             int64   `json:"id"`
 	GUID           string  `json:"guid"`
@@ -86,7 +85,6 @@ type Delivery struct {
 	RepositoryID   *int64  `json:"repository_id"`
 }
 
-// Delivery converts a delivery.
 func (*Builder) Delivery(delivery models.Delivery) Delivery {
 	shape := Delivery{
 		ID: delivery.ID, GUID: delivery.GUID, DeliveredAt: At(delivery.Time()), Redelivery: delivery.Redelivery, Duration: delivery.Seconds,
@@ -98,7 +96,7 @@ func (*Builder) Delivery(delivery models.Delivery) Delivery {
 	return shape
 }
 
-// FullDelivery is one that was asked for by id.
+// FullDelivery is a delivery with its request and response.
 type FullDelivery struct {
 	Delivery
 
@@ -107,7 +105,7 @@ type FullDelivery struct {
 	Response HTTPMessage[*string]         `json:"response"`
 }
 
-// HTTPMessage is a request to a receiver, or its answer.
+// HTTPMessage is a request to a webhook's receiver, or its response.
 type HTTPMessage[Body any] struct {
 	Headers map[string]string `json:"headers"`
 	Payload Body              `json:"payload"`

@@ -8,7 +8,7 @@ import (
 	"forge/models/platform/collect"
 )
 
-// IssueFields is what an issue and a pull request have in common.
+// IssueFields holds the fields that Issue and PullRequest share.
 type IssueFields struct {
 	ID          int64        `json:"id"`
 	Number      int64        `json:"number"`
@@ -30,7 +30,7 @@ type IssueFields struct {
 	ClosedAt    Time         `json:"closed_at"`
 }
 
-// Issue is an issue, or a pull request seen as one.
+// Issue is an issue, or a pull request as the issue routes return it.
 type Issue struct {
 	IssueFields
 
@@ -61,7 +61,7 @@ func (b *Builder) Issues(listed []models.Issue) []Issue {
 	return shapes
 }
 
-// IssuesAcross is Issues for a list that spans repositories: each has its own with it.
+// IssuesAcross is Issues for a list that spans repositories. It adds the repository to each issue.
 func (b *Builder) IssuesAcross(ctx context.Context, viewer access.Actor, listed []models.Issue) ([]Issue, error) {
 	shapes := b.Issues(listed)
 	repos, err := b.RepositoriesByID(ctx, viewer, collect.Map(listed, func(issue models.Issue) int64 { return issue.RepoID }))
@@ -101,7 +101,7 @@ func (b *Builder) issueFields(issue *models.Issue) IssueFields {
 	return shape
 }
 
-// lockReason spells a stored reason as GitHub does.
+// lockReason returns GitHub's spelling of a stored reason.
 func lockReason(stored string) string {
 	switch stored {
 	case "off_topic":
@@ -112,7 +112,7 @@ func lockReason(stored string) string {
 	return stored
 }
 
-// IssueURL returns the API's URL of an issue, or of a pull request as one.
+// IssueURL returns the API URL of an issue or pull request under /issues.
 func (b *Builder) IssueURL(issue models.IssueRef) string {
 	return b.api + "/repos/" + issue.Repo + "/issues/" + decimal(issue.Number)
 }

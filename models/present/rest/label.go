@@ -8,9 +8,8 @@ import (
 	"forge/models/platform/collect"
 )
 
-// Label is a label.
 type Label struct {
-	ID          int64  `json:"id,omitzero"` // none in a webhook about one that is gone
+	ID          int64  `json:"id,omitzero"` // omitted in a webhook payload for a deleted label
 	URL         string `json:"url"`
 	Name        string `json:"name"`
 	Color       string `json:"color"`
@@ -25,12 +24,11 @@ func (b *Builder) Label(repo string, label models.Label) Label {
 	}
 }
 
-// Labels is Label for a list.
 func (b *Builder) Labels(repo string, labels []models.Label) []Label {
 	return collect.Map(labels, func(label models.Label) Label { return b.Label(repo, label) })
 }
 
-// Milestone is a milestone. Its number is its id.
+// Milestone is a milestone. Its number is the same as its id.
 type Milestone struct {
 	ID           int64        `json:"id"`
 	Number       int64        `json:"number"`
@@ -39,7 +37,7 @@ type Milestone struct {
 	Title        string       `json:"title"`
 	Description  *string      `json:"description"`
 	State        models.State `json:"state"`
-	OpenIssues   int          `json:"open_issues"` // with pull requests
+	OpenIssues   int          `json:"open_issues"` // including pull requests
 	ClosedIssues int          `json:"closed_issues"`
 	DueOn        Time         `json:"due_on"`
 	CreatedAt    Time         `json:"created_at"`
@@ -47,7 +45,7 @@ type Milestone struct {
 	ClosedAt     Time         `json:"closed_at"`
 }
 
-// Milestone converts a milestone of the repository "owner/name". Nil stays nil.
+// Milestone converts a milestone of the repository "owner/name". It returns nil for nil.
 func (b *Builder) Milestone(repo string, m *models.Milestone) *Milestone {
 	if m == nil {
 		return nil

@@ -7,7 +7,7 @@ import (
 	"forge/models/access"
 )
 
-// Organization is one in a list or a webhook.
+// Organization is an organization as lists and webhook payloads show it.
 type Organization struct {
 	Login       string  `json:"login"`
 	ID          int64   `json:"id"`
@@ -19,7 +19,6 @@ type Organization struct {
 	Description *string `json:"description"`
 }
 
-// Organization converts an organization.
 func (b *Builder) Organization(org *models.Org) Organization {
 	url := b.api + "/orgs/" + org.Slug
 	return Organization{
@@ -28,7 +27,7 @@ func (b *Builder) Organization(org *models.Org) Organization {
 	}
 }
 
-// FullOrganization is one that was asked for by name.
+// FullOrganization is an organization with its profile.
 type FullOrganization struct {
 	Organization
 
@@ -39,7 +38,7 @@ type FullOrganization struct {
 	Type      string  `json:"type"`
 	CreatedAt Time    `json:"created_at"`
 
-	// These are only for its owners.
+	// Only the organization's owners see these.
 	BillingEmail           *string `json:"billing_email,omitzero"`
 	MembersCanCreateRepos  *bool   `json:"members_can_create_repositories,omitzero"`
 	MembersCanPublishRepos *bool   `json:"members_can_change_repo_visibility,omitzero"`
@@ -58,22 +57,22 @@ func (b *Builder) FullOrganization(org access.Org) FullOrganization {
 	return full
 }
 
-// TeamName is as much of a team as anyone who sees it named may know.
+// TeamName holds the fields of a team that are shown wherever it is mentioned.
 type TeamName struct {
-	ID      int64  `json:"id,omitzero"` // none in a webhook about one that is gone or renamed
+	ID      int64  `json:"id,omitzero"` // omitted in a webhook payload for a deleted or renamed team
 	Slug    string `json:"slug"`
 	Name    string `json:"name,omitzero"`
 	URL     string `json:"url"`
 	HTMLURL string `json:"html_url"`
 }
 
-// WithName adds the name, which is the slug for a team that has no other.
+// WithName sets the display name, which defaults to the slug.
 func (t TeamName) WithName(name string) TeamName {
 	t.Name = cmp.Or(name, t.Slug)
 	return t
 }
 
-// TeamName converts a team of the organization that is called org.
+// TeamName converts a team. org is its organization's name.
 func (b *Builder) TeamName(org string, id int64, slug string) TeamName {
 	return TeamName{ID: id, Slug: slug, URL: b.api + "/orgs/" + org + "/teams/" + slug, HTMLURL: b.web + "/" + org + "/teams/" + slug}
 }

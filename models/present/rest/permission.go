@@ -7,12 +7,12 @@ import (
 	"forge/models"
 )
 
-// Permission returns GitHub's word for a role.
+// Permission returns GitHub's name for a role.
 func Permission(role models.Role) string {
 	return cmp.Or(map[models.Role]string{models.RoleRead: "pull", models.RoleWrite: "push"}[role], string(role))
 }
 
-// ParsePermission reads a role by GitHub's word for it, or by Forge's.
+// ParsePermission accepts GitHub's name for a role, or Forge's.
 func ParsePermission(typed string) (models.Role, error) {
 	for _, role := range models.Roles() {
 		if strings.EqualFold(typed, Permission(role)) {
@@ -22,7 +22,7 @@ func ParsePermission(typed string) (models.Role, error) {
 	return models.ParseRole(typed)
 }
 
-// Permissions spells a role out.
+// Permissions is a role as flags: those of the role and of all lower roles are true.
 type Permissions struct {
 	Admin    bool `json:"admin"`
 	Maintain bool `json:"maintain"`
@@ -31,7 +31,6 @@ type Permissions struct {
 	Pull     bool `json:"pull"`
 }
 
-// PermissionsOf converts a role.
 func PermissionsOf(role models.Role) *Permissions {
 	return &Permissions{
 		Admin: role.AtLeast(models.RoleAdmin), Maintain: role.AtLeast(models.RoleMaintain), Push: role.AtLeast(models.RoleWrite),

@@ -13,7 +13,7 @@ import (
 	"forge/models/pulls"
 )
 
-// PullRequest is one in a list.
+// PullRequest is a pull request as lists show it.
 type PullRequest struct {
 	IssueFields
 
@@ -40,7 +40,7 @@ type PullSide struct {
 	Ref   string `json:"ref"`
 	SHA   git.ID `json:"sha"`
 	User  User   `json:"user"`
-	// Repo is left out for a push to refs/for, and for a fork that is gone or that the viewer cannot read.
+	// Repo is omitted for a push to refs/for, and for a fork that was deleted or that the viewer cannot read.
 	Repo *Repository `json:"repo,omitzero"`
 }
 
@@ -67,7 +67,7 @@ func (b *Builder) pullRequests(ctx context.Context, repo access.Repo, found []*p
 		}
 	}
 	for _, side := range sides {
-		side.Permissions = nil // a webhook's receiver is not the viewer
+		side.Permissions = nil // a webhook payload must not carry one user's permissions
 	}
 	sides[repo.ID] = new(b.Repository(repo.Repo))
 	shapes := collect.Map(found, func(pull *pulls.Pull) PullRequest { return b.pullRequest(pull, sides[repo.ID], sides[pull.HeadRepoID]) })

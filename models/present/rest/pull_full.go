@@ -10,7 +10,7 @@ import (
 	"forge/models/pulls/checks"
 )
 
-// FullPullRequest is one that was asked for by number.
+// FullPullRequest is a pull request with its counts and merge state.
 type FullPullRequest struct {
 	PullRequest
 
@@ -22,13 +22,13 @@ type FullPullRequest struct {
 	ReviewComments int    `json:"review_comments"`
 	Commits        int    `json:"commits"`
 
-	// Weigh adds these.
+	// AddDiffAndMergeability sets these.
 	Additions    *int `json:"additions,omitzero"`
 	Deletions    *int `json:"deletions,omitzero"`
 	ChangedFiles *int `json:"changed_files,omitzero"`
 }
 
-// FullPullRequest converts what pulls.Service.Get returns. It runs no git, so whether it can be merged is unknown.
+// FullPullRequest converts what pulls.Service.Get returns. It runs no git, so the mergeability is "unknown".
 func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *pulls.Pull) (FullPullRequest, error) {
 	listed, err := b.pullRequests(ctx, repo, []*pulls.Pull{pull})
 	if err != nil {
@@ -43,12 +43,12 @@ func (b *Builder) FullPullRequest(ctx context.Context, repo access.Repo, pull *p
 	return full, err
 }
 
-// AddDiffAndMergeability adds what takes git to know: the size of the diff and, while the pull request is open, whether it can be merged.
+// AddDiffAndMergeability adds the fields that need git: the size of the diff and, for an open pull request, whether it can be merged.
 func (b *Builder) AddDiffAndMergeability(ctx context.Context, repo access.Repo, pull *pulls.Pull, full *FullPullRequest) error {
 	switch diff, err := b.pulls.Diff(ctx, repo, pull); {
 	case errs.Is(err, models.CodeInternal):
 		return err
-	case err != nil: // too costly just now, which should not keep the rest from being read
+	case err != nil: // the diff was refused, such as when the server is busy; the other fields are still useful
 	case diff.Cut:
 		full.ChangedFiles = &diff.TotalFiles
 	default:
@@ -58,7 +58,7 @@ func (b *Builder) AddDiffAndMergeability(ctx context.Context, repo access.Repo, 
 		return nil
 	}
 	weighed, err := b.pulls.Mergeability(ctx, repo, pull)
-	if err != nil || weighed.Has(pulls.Untried) { // null and "unknown", as while GitHub works it out
+	if err != nil || weighed.Has(pulls.Untried) { // leave null and "unknown", as GitHub does while it computes them
 		return err
 	}
 	full.Mergeable = new(!weighed.Has(pulls.Conflicts) && !weighed.Has(pulls.NoBase) && !weighed.Has(pulls.NothingToMerge))

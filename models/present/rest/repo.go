@@ -11,7 +11,6 @@ import (
 	"forge/models/platform/collect"
 )
 
-// Repository is a repository.
 type Repository struct {
 	ID            int64    `json:"id"`
 	Name          string   `json:"name"`
@@ -23,7 +22,7 @@ type Repository struct {
 	Fork          bool     `json:"fork"`
 	Archived      bool     `json:"archived"`
 	HasIssues     bool     `json:"has_issues"`
-	DefaultBranch string   `json:"default_branch,omitzero"` // none until a branch is pushed
+	DefaultBranch string   `json:"default_branch,omitzero"` // omitted until a branch is pushed
 	Topics        []string `json:"topics"`
 	Language      *string  `json:"language"`
 	License       *License `json:"license"`
@@ -32,7 +31,7 @@ type Repository struct {
 	Stars           int `json:"stargazers_count"`
 	Forks           int `json:"forks"`
 	ForksCount      int `json:"forks_count"`
-	OpenIssues      int `json:"open_issues"` // with pull requests
+	OpenIssues      int `json:"open_issues"` // including pull requests
 	OpenIssuesCount int `json:"open_issues_count"`
 
 	URL         string `json:"url"`
@@ -50,24 +49,24 @@ type Repository struct {
 	UpdatedAt Time `json:"updated_at"`
 	PushedAt  Time `json:"pushed_at,omitzero"`
 
-	Permissions *Permissions `json:"permissions,omitzero"` // of whoever asks
+	Permissions *Permissions `json:"permissions,omitzero"` // the viewer's
 }
 
-// FullRepository is one that was asked for by name.
+// FullRepository is a repository with its parent.
 type FullRepository struct {
 	Repository
 
-	Parent *Repository `json:"parent,omitzero"` // of a fork, if the viewer can read it
+	Parent *Repository `json:"parent,omitzero"` // set for a fork, if the viewer can read the parent
 }
 
-// License is the one that a repository's files name.
+// License is the license that was detected in a repository's files.
 type License struct {
 	Key    string `json:"key"`
 	Name   string `json:"name"`
 	SPDXID string `json:"spdx_id"`
 }
 
-// Repository converts a row that was read with models.RepoColumns. Such a row lacks its owner's avatar.
+// Repository converts a row that was loaded with models.RepoColumns. The result lacks the owner's avatar.
 func (b *Builder) Repository(repo *models.Repo) Repository {
 	name := repo.FullName()
 	url, open := b.RepoURL(name, ""), repo.OpenIssues+repo.OpenPulls
@@ -98,7 +97,7 @@ func license(name string) *License {
 	return &License{Key: strings.ToLower(name), Name: name, SPDXID: name}
 }
 
-// Repositories converts rows that the viewer can read, with their owners' avatars and, for a person, their permissions.
+// Repositories converts rows that the viewer can read. It adds the owners' avatars and, if the viewer is signed in, their permissions.
 func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []models.Repo) ([]Repository, error) {
 	type extra struct {
 		Avatar string
@@ -123,7 +122,7 @@ func (b *Builder) Repositories(ctx context.Context, viewer access.Actor, rows []
 	return shapes, err
 }
 
-// RepositoriesByID is Repositories for those of the ids that the viewer can read.
+// RepositoriesByID loads and converts repositories, and omits those that the viewer cannot read.
 func (b *Builder) RepositoriesByID(ctx context.Context, viewer access.Actor, ids []int64) (map[int64]*Repository, error) {
 	var rows []models.Repo
 	err := b.p.DB.NewRaw(`SELECT `+models.RepoColumns+` FROM repos r `+models.RepoJoins+`

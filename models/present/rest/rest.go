@@ -1,5 +1,5 @@
-// Package rest holds GitHub's JSON shapes, which the REST API and webhooks share, and builds them from rows.
-// A field that Forge has no value for is left out or null, and a URL is given only where it leads somewhere.
+// Package rest holds GitHub's JSON types, which the REST API and webhooks share, and builds them from rows.
+// A field that Forge has no value for is omitted or null, and a URL is included only if Forge serves it.
 package rest
 
 import (
@@ -11,11 +11,11 @@ import (
 	"forge/models/repos/code"
 )
 
-// APIPath is where the URLs in payloads lead.
+// APIPath is the prefix of the API URLs in responses and payloads.
 const APIPath = "/api/v3"
 
-// Builder makes payloads. Its methods without a context only convert. Those with one
-// read what the rows lack, from the pool, with a fixed number of queries for any number of rows.
+// Builder converts rows to the JSON types. Its methods without a context do no I/O. Those with one load what the rows lack,
+// with a fixed number of queries for any number of rows. They use the pool, so do not call them in a transaction.
 type Builder struct {
 	p        *platform.Platform
 	code     *code.Service
@@ -23,24 +23,21 @@ type Builder struct {
 	web, api string
 }
 
-// New returns the builder.
 func New(p *platform.Platform, code *code.Service, pulls *pulls.Service) *Builder {
 	return &Builder{p: p, code: code, pulls: pulls, web: p.Site.URL(""), api: p.Site.URL(APIPath)}
 }
 
-// URL returns the absolute form of a path of the API, such as "/user".
+// URL returns the absolute URL of an API path such as "/user".
 func (b *Builder) URL(path string) string { return b.api + path }
 
 // RepoURL returns the API's URL of "owner/name", followed by path.
 func (b *Builder) RepoURL(repo, path string) string { return b.api + "/repos/" + repo + path }
 
-// Time is written in UTC and whole seconds, and as null if it is zero.
+// Time is encoded in UTC with whole seconds, or as null if it is zero.
 type Time struct{ time.Time }
 
-// At converts a time.
 func At(t time.Time) Time { return Time{t} }
 
-// MarshalJSON implements json.Marshaler.
 func (t Time) MarshalJSON() ([]byte, error) {
 	if t.IsZero() {
 		return []byte("null"), nil
@@ -48,7 +45,7 @@ func (t Time) MarshalJSON() ([]byte, error) {
 	return append(t.UTC().AppendFormat(append(make([]byte, 0, 24), '"'), time.RFC3339), '"'), nil
 }
 
-// OrNull makes an empty text null.
+// OrNull returns nil for an empty string, so that it is encoded as null.
 func OrNull[S ~string](text S) *string {
 	if text == "" {
 		return nil

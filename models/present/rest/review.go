@@ -15,12 +15,12 @@ type Review struct {
 	PullRequestURL string `json:"pull_request_url"`
 	User           User   `json:"user"`
 	Body           string `json:"body"`
-	State          string `json:"state"` // in upper case, which GitHub's webhooks lower
+	State          string `json:"state"` // upper case in the API, and lower case in webhook payloads
 	CommitID       git.ID `json:"commit_id"`
 	SubmittedAt    Time   `json:"submitted_at"`
 }
 
-// Review converts one of those in a pulls.Discussion.
+// Review converts a review from a pulls.Discussion.
 func (b *Builder) Review(pull *models.Issue, review *pulls.Review) Review {
 	shape := Review{
 		ID: review.ID, HTMLURL: b.web + pull.Path() + "#" + review.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef), User: b.User(review.Author),
@@ -52,7 +52,7 @@ type ReviewComment struct {
 	Path             string     `json:"path"`
 	Side             pulls.Side `json:"side"`
 	StartLine        *int       `json:"start_line"`
-	Line             int        `json:"line,omitzero"` // none once its lines have changed
+	Line             int        `json:"line,omitzero"` // omitted once the lines have changed
 	OriginalLine     int        `json:"original_line"`
 	CommitID         git.ID     `json:"commit_id"`
 	OriginalCommitID git.ID     `json:"original_commit_id"`

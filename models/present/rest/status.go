@@ -22,14 +22,14 @@ func (b *Builder) Status(repo string, status checks.Status) Status {
 	}
 }
 
-// ReportedStatus is a Status with who reported it.
+// ReportedStatus is a Status with the user who reported it.
 type ReportedStatus struct {
 	Status
 
 	Creator *User `json:"creator"` // null for a deploy key or a deleted account
 }
 
-// ReportedStatus converts a report that was read with its creator.
+// ReportedStatus converts a report that was loaded with its creator.
 func (b *Builder) ReportedStatus(repo string, status checks.Status) ReportedStatus {
 	shape := ReportedStatus{Status: b.Status(repo, status)}
 	if status.Creator.ID != 0 {
@@ -38,7 +38,7 @@ func (b *Builder) ReportedStatus(repo string, status checks.Status) ReportedStat
 	return shape
 }
 
-// CombinedStatus is the latest report of each check on a commit, summed up.
+// CombinedStatus holds the latest report of each check on a commit, and their overall state.
 type CombinedStatus struct {
 	State      checks.State `json:"state"`
 	SHA        string       `json:"sha"`

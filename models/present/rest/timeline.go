@@ -20,7 +20,7 @@ type TimelineEvent struct {
 	Actor     *User  `json:"actor,omitzero"`
 	CreatedAt Time   `json:"created_at"`
 
-	// A comment or a review.
+	// These are set for a comment or a review.
 	URL         string     `json:"url,omitzero"`
 	HTMLURL     string     `json:"html_url,omitzero"`
 	User        *User      `json:"user,omitzero"`
@@ -61,7 +61,7 @@ type TimelineEvent struct {
 	} `json:"source,omitzero"`
 }
 
-// IssueLink names an issue that refers to another.
+// IssueLink is the issue that a cross-reference comes from.
 type IssueLink struct {
 	Number        int64        `json:"number"`
 	Title         string       `json:"title"`

@@ -2,17 +2,17 @@ package rest
 
 import "forge/models"
 
-// User is a person or, as the owner of a repository, an organization.
+// User is a user or, as the owner of a repository, an organization.
 type User struct {
 	Login     string `json:"login"`
-	ID        int64  `json:"id,omitzero"` // none for a deleted account or an imported name
+	ID        int64  `json:"id,omitzero"` // omitted for a deleted account or an imported login
 	AvatarURL string `json:"avatar_url,omitzero"`
 	URL       string `json:"url,omitzero"`
 	HTMLURL   string `json:"html_url,omitzero"`
 	Type      string `json:"type"`
 }
 
-// User converts a person. A name from another site is a "Mannequin", as on GitHub, and links to no account.
+// User converts a user. An imported login has the type "Mannequin", as on GitHub, and links to no account.
 func (b *Builder) User(person models.Person) User {
 	switch {
 	case person.Imported:
@@ -26,7 +26,7 @@ func (b *Builder) User(person models.Person) User {
 	}
 }
 
-// OrgAsUser converts an organization for the places where a user could stand too.
+// OrgAsUser converts an organization for a field that can hold a user or an organization.
 func (b *Builder) OrgAsUser(org *models.Org) User {
 	user := b.User(models.Person{ID: org.ID, Login: org.Slug, Avatar: org.Avatar})
 	user.Type = "Organization"
@@ -40,7 +40,7 @@ func (b *Builder) avatarURL(key string) string {
 	return b.web + "/avatars/" + key
 }
 
-// Profile is a user or an organization with what its page shows to anyone.
+// Profile is the public profile of a user or an organization.
 type Profile struct {
 	User
 
@@ -51,7 +51,7 @@ type Profile struct {
 	Bio       *string `json:"bio"`
 	CreatedAt Time    `json:"created_at"`
 
-	// These are only for the person themselves.
+	// Only the user themselves sees these.
 	Email     *string `json:"email"`
 	SiteAdmin *bool   `json:"site_admin,omitzero"`
 }
@@ -64,14 +64,14 @@ func (b *Builder) Profile(user *models.User) Profile {
 	}
 }
 
-// OwnProfile converts a user as they see themselves.
+// OwnProfile is Profile with the private fields.
 func (b *Builder) OwnProfile(user *models.User) Profile {
 	profile := b.Profile(user)
 	profile.Email, profile.SiteAdmin = OrNull(user.Email), &user.Admin
 	return profile
 }
 
-// OrgProfile converts an organization that was asked for as a user.
+// OrgProfile converts an organization that was requested under /users.
 func (b *Builder) OrgProfile(org *models.Org) Profile {
 	return Profile{
 		User: b.OrgAsUser(org), ReposURL: b.api + "/users/" + org.Slug + "/repos", CreatedAt: At(org.CreatedAt),

@@ -12,7 +12,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	api.List(repo, "/branches", "List the branches", listBranches).Params("protected")
@@ -35,7 +34,7 @@ func Mount(t *api.Table) {
 	api.Get(repo, "/readme", "Get the README", getReadme).Params("ref")
 }
 
-// resolve also reads "heads/main" and "tags/v1", as GitHub does.
+// resolve resolves a revision. Like GitHub, it also accepts "heads/main" and "tags/v1".
 func resolve(c *api.Request, repo access.Repo, ref string) (code.Revision, error) {
 	revision, err := c.Code.Resolve(c.Context(), repo, ref)
 	if errs.Is(err, models.CodeNotFound) && (strings.HasPrefix(ref, "heads/") || strings.HasPrefix(ref, "tags/")) {

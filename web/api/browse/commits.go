@@ -46,11 +46,11 @@ func history(c *api.Request, repo access.Repo, span git.Range, page paging.Page)
 	return list, err
 }
 
-// FullCommit is a commit with what it changes.
+// FullCommit is a commit with its changed files.
 type FullCommit struct {
 	rest.Commit
 
-	Stats *Stats             `json:"stats,omitzero"` // none if the diff is too large to count
+	Stats *Stats             `json:"stats,omitzero"` // omitted if the diff is too large to count
 	Files []rest.ChangedFile `json:"files"`
 }
 
@@ -63,7 +63,7 @@ type Stats struct {
 
 func getCommit(c *api.Request, repo access.Repo) (full FullCommit, err error) {
 	revision, err := resolve(c, repo, c.Param("ref"))
-	// GitHub has these routes under a commit, and clients take a 404 to mean that they are not covered.
+	// GitHub has these routes under a commit. They must be a 404, which clients take to mean "not supported".
 	if _, last := path.Split(c.Param("ref")); errs.Is(err, models.CodeNotFound) &&
 		slices.Contains([]string{"check-runs", "check-suites", "pulls", "comments", "branches-where-head"}, last) {
 		return full, api.NoSuchRoute(c)

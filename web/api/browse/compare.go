@@ -13,10 +13,10 @@ import (
 	"forge/web/api"
 )
 
-// unpagedCommits is how many of its newest commits a comparison has when no page is asked for.
+// unpagedCommits is how many of the newest commits a comparison lists if the request has no paging parameters.
 const unpagedCommits = 250
 
-// Comparison is what a head would bring to a base.
+// Comparison lists the commits and files that a head would add to a base.
 type Comparison struct {
 	URL          string             `json:"url"`
 	HTMLURL      string             `json:"html_url"`
@@ -27,7 +27,7 @@ type Comparison struct {
 	Base         rest.Commit        `json:"base_commit"`
 	MergeBase    rest.Commit        `json:"merge_base_commit"`
 	Commits      []rest.Commit      `json:"commits"`
-	Files        []rest.ChangedFile `json:"files,omitzero"` // on the first page
+	Files        []rest.ChangedFile `json:"files,omitzero"` // only on the first page
 }
 
 func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
@@ -75,7 +75,8 @@ func compare(c *api.Request, repo access.Repo) (shape Comparison, err error) {
 	return shape, err
 }
 
-// resolveOwnerSpec reads "acme:main...ada:fix", as a pull request labels its sides. It returns where both can be read, and their ids.
+// resolveOwnerSpec resolves a spec with owners, such as "acme:main...ada:fix". It returns a repository in which
+// both sides can be read, and a spec of commit ids. Any other spec is returned unchanged.
 func resolveOwnerSpec(c *api.Request, repo access.Repo, spec string) (access.Repo, string, error) {
 	base, head, both := strings.Cut(spec, "...")
 	if !both || !strings.Contains(spec, ":") {

@@ -18,7 +18,7 @@ import (
 	"forge/web/api"
 )
 
-// GitHub's bounds, which its clients expect.
+// These are GitHub's limits, which its clients expect.
 const (
 	maxInlineBytes = models.MiB
 	maxEntries     = 1000
@@ -35,14 +35,14 @@ type Content struct {
 	HTMLURL     string  `json:"html_url"`
 	DownloadURL *string `json:"download_url"`
 
-	// A folder's entries lack these.
+	// These are omitted in a folder's entries.
 	Encoding string  `json:"encoding,omitzero"`
 	Content  *string `json:"content,omitzero"`
 	Target   string  `json:"target,omitzero"`
 	Remote   string  `json:"submodule_git_url,omitzero"`
 }
 
-// contents is one thing, or else a folder's entries.
+// contents is encoded as one Content or, for a folder, as an array.
 type contents struct {
 	one     *Content
 	entries []Content
@@ -110,7 +110,7 @@ func describe(c *api.Request, repo access.Repo, node code.Node, size int64) Cont
 	return content
 }
 
-// read gives a symlink that leads to a file as that file, as GitHub does.
+// read returns the content of anything but a folder. As on GitHub, a symlink to a file returns that file.
 func read(c *api.Request, repo access.Repo, node code.Node) (Content, error) {
 	switch node.Mode {
 	case git.Submodule:

@@ -6,16 +6,16 @@ import (
 	"forge/web/api"
 )
 
-// Purge is what purging a commit did.
+// Purge is the result of purging a commit.
 type Purge struct {
 	SHA          git.ID   `json:"sha"`
 	Descendants  int      `json:"descendants"`
-	Deleted      bool     `json:"deleted_from_disk"` // false while pushes are in the way; a job then does it
-	SharedFiles  []string `json:"shared_files"`      // whose content other commits have too
+	Deleted      bool     `json:"deleted_from_disk"` // false if running pushes prevented it; a job deletes it later
+	SharedFiles  []string `json:"shared_files"`      // files whose content other commits have too
 	RewoundPulls []int64  `json:"rewound_pulls"`
 	ClosedPulls  []int64  `json:"closed_pulls"`
-	Forks        []string `json:"forks"`       // that still have it
-	OtherForks   int      `json:"other_forks"` // that have it too, and that the caller cannot read
+	Forks        []string `json:"forks"`       // forks that still have the commit
+	OtherForks   int      `json:"other_forks"` // how many more such forks the caller cannot read
 }
 
 func purgeCommit(c *api.Request, repo access.Repo, _ api.None) (Purge, error) {

@@ -14,30 +14,29 @@ import (
 	"forge/web/api"
 )
 
-// Tip names the commit that a ref is at.
+// Tip is the commit that a ref points to.
 type Tip struct {
 	SHA git.ID `json:"sha"`
 	URL string `json:"url"`
 }
 
-// Branch is one in a list.
+// Branch is a branch as lists show it.
 type Branch struct {
 	Name      string `json:"name"`
 	Commit    Tip    `json:"commit"`
 	Protected bool   `json:"protected"`
 }
 
-// FullBranch is one that was asked for by name.
+// FullBranch is a branch with the details of its commit.
 type FullBranch struct {
 	Name      string      `json:"name"`
 	Commit    rest.Commit `json:"commit"`
 	Protected bool        `json:"protected"`
 }
 
-// Tag is one in a list.
 type Tag struct {
 	Name       string `json:"name"`
-	Commit     *Tip   `json:"commit,omitzero"` // none for a tag on a file or folder
+	Commit     *Tip   `json:"commit,omitzero"` // omitted for a tag of a blob or tree
 	ZipballURL string `json:"zipball_url,omitzero"`
 	TarballURL string `json:"tarball_url,omitzero"`
 }

@@ -18,7 +18,6 @@ type subject struct {
 	holder webhooks.Holder
 }
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	for _, hooks := range []api.Group[webhooks.Holder]{
 		api.Under(t.Repo(), "/hooks", func(_ *api.Request, repo access.Repo) (webhooks.Holder, error) { return webhooks.OfRepo(repo), nil }),

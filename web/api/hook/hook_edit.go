@@ -12,7 +12,7 @@ import (
 	"forge/web/api"
 )
 
-// bit is sent as 0 or 1, bare or in a string.
+// bit is a boolean that is sent as 0 or 1, either as a number or as a string.
 type bit bool
 
 func (bit) Forms() []reflect.Type {
@@ -45,7 +45,7 @@ func (in hookBody) settings() webhooks.Settings {
 	settings := webhooks.Settings{
 		URL: in.Config.URL, ContentType: in.Config.ContentType, InsecureSSL: (*bool)(in.Config.InsecureSSL), Active: in.Active, Events: in.Events,
 	}
-	// One who sends back what they read does not mean to set the mask as the secret.
+	// A client that sends back what it read does not mean to set the mask as the secret.
 	if secret := in.Config.Secret.Get(); api.Value(secret) != rest.MaskedSecret {
 		settings.Secret = secret
 	}
@@ -53,7 +53,7 @@ func (in hookBody) settings() webhooks.Settings {
 }
 
 func create(c *api.Request, holder webhooks.Holder, in hookBody) (rest.Hook, error) {
-	in.Config.ContentType = cmp.Or(in.Config.ContentType, new(webhooks.Form)) // GitHub's default, which receivers count on
+	in.Config.ContentType = cmp.Or(in.Config.ContentType, new(webhooks.Form)) // GitHub's default, which receivers depend on
 	hook, err := c.Webhooks.Create(c.Context(), holder, in.settings())
 	if err != nil {
 		return rest.Hook{}, err

@@ -17,7 +17,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	for which, inbox := range map[string]api.Group[notify.Filter]{
 		"your notifications": api.Under(t.SignedIn(), "/notifications", func(*api.Request, api.None) (notify.Filter, error) { return notify.Filter{}, nil }),
@@ -36,7 +35,6 @@ func Mount(t *api.Table) {
 	mountSubscriptions(t.Repo(), thread)
 }
 
-// Notification is a row of the inbox.
 type Notification struct {
 	ID              string              `json:"id"`
 	URL             string              `json:"url"`
@@ -48,7 +46,6 @@ type Notification struct {
 	Repository      *rest.Repository    `json:"repository,omitzero"`
 }
 
-// NotificationSubject is what a notification is about.
 type NotificationSubject struct {
 	Title string `json:"title"`
 	Type  string `json:"type"`
@@ -107,7 +104,7 @@ func threadURL(c *api.Request, item notify.Item) string {
 	return c.REST.URL("/notifications/threads/" + strconv.FormatInt(item.ID, 10))
 }
 
-// reasonName returns GitHub's word for a reason, where it has one.
+// reasonName returns GitHub's name for a reason, or Forge's if GitHub has no other.
 func reasonName(reason notify.Reason) string {
 	return cmp.Or(map[notify.Reason]string{
 		notify.Assignment: "assign", notify.Commenter: "comment", notify.Subscribed: "manual", notify.Watching: "subscribed",
@@ -118,7 +115,7 @@ type markBody struct {
 	LastReadAt string `json:"last_read_at"`
 }
 
-// markAll takes in the whole of the second that is named, since the list gives no finer times.
+// markAll marks notifications as read up to the end of the given second, since the list shows no fractions of seconds.
 func markAll(c *api.Request, filter notify.Filter, in markBody) (none api.None, err error) {
 	if filter.Until, err = api.ParseTime("last_read_at", in.LastReadAt); err != nil {
 		return none, err

@@ -25,7 +25,7 @@ func mountSubscriptions(repo api.Group[access.Repo], thread api.Group[notify.Ite
 	})
 }
 
-// Subscription is how one stands to a thread or a repository.
+// Subscription says whether the user subscribes to or ignores a thread or a repository.
 type Subscription struct {
 	Subscribed    bool    `json:"subscribed"`
 	Ignored       bool    `json:"ignored"`

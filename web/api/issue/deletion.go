@@ -9,7 +9,7 @@ import (
 	"forge/web/api"
 )
 
-// versionShape is one version of a text. A deleted one has no body.
+// versionShape is one version of a text. A deleted version has an empty body.
 type versionShape struct {
 	Number    int64     `json:"number"`
 	Editor    rest.User `json:"editor"`
@@ -18,7 +18,7 @@ type versionShape struct {
 	Deleted   bool      `json:"deleted"`
 }
 
-// versionedText is a text that has a history.
+// versionedText is an issue's title or body, or one of its comments.
 type versionedText struct {
 	subject
 

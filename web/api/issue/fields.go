@@ -12,7 +12,7 @@ import (
 	"forge/web/api"
 )
 
-// labelName is sent as a string, or as a whole label.
+// labelName is sent as a string, or as an object with a "name".
 type labelName string
 
 type labelObject struct {
@@ -37,7 +37,7 @@ func names(labels []labelName) []string {
 	return collect.Map(labels, func(name labelName) string { return string(name) })
 }
 
-// labelList is sent as an array, or in an object.
+// labelList is sent as an array, or as an object with "labels".
 type labelList []labelName
 
 type labelsObject struct {
@@ -58,7 +58,7 @@ func (l *labelList) UnmarshalJSON(data []byte) error {
 	return err
 }
 
-// milestoneNumber is sent as a number, or in a string.
+// milestoneNumber is sent as a number or as a string.
 type milestoneNumber string
 
 func (milestoneNumber) Forms() []reflect.Type {
@@ -75,7 +75,7 @@ func (n *milestoneNumber) UnmarshalJSON(data []byte) error {
 	return err
 }
 
-// milestoneTitle returns what operations know a milestone by. No number is no title.
+// milestoneTitle looks up a milestone's title, by which the operations identify it. An empty number gives an empty title.
 func milestoneTitle(c *api.Request, repo access.Repo, number string) (string, error) {
 	if number == "" {
 		return "", nil

@@ -13,14 +13,13 @@ import (
 	"forge/web/api"
 )
 
-// subject is an issue, or a pull request seen as one.
+// subject is the issue or pull request that a path names.
 type subject struct {
 	*models.Issue
 
 	repo access.Repo
 }
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	issue := api.Under(repo, "/issues/{issue_number}", find)
@@ -40,7 +39,7 @@ func Mount(t *api.Table) {
 	mountMilestones(repo)
 }
 
-// find sends one who reads a transferred issue on to where it is now.
+// find loads the issue. It redirects a GET for a transferred issue to the new location.
 func find(c *api.Request, repo access.Repo) (subject, error) {
 	number, err := c.Number("issue_number")
 	if err != nil {
@@ -56,7 +55,7 @@ func find(c *api.Request, repo access.Repo) (subject, error) {
 	return subject{issue, repo}, err
 }
 
-// present reads an issue as a change has left it.
+// present reloads an issue after a change, and converts it.
 func present(c *api.Request, repo access.Repo, number int64) (rest.Issue, error) {
 	issue, err := c.Issues.Get(c.Context(), repo, number)
 	if err != nil {

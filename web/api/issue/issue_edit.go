@@ -19,7 +19,8 @@ type issueBody struct {
 	Milestone api.Optional[milestoneNumber] `json:"milestone"`
 }
 
-// triage replaces what the body names. A list that is null counts as left out, and an empty one clears.
+// triage returns a change that replaces the labels, assignees and milestone that the body has.
+// A null list is left unchanged, and an empty one clears.
 func (in issueBody) triage(c *api.Request, repo access.Repo) (sorting issues.Sorting, err error) {
 	sorting = issues.Sorting{
 		AddLabels: names(in.Labels), ReplaceLabels: in.Labels != nil, AddAssignees: in.Assignees, ReplaceAssignees: in.Assignees != nil,

@@ -22,7 +22,7 @@ func mountLists(t *api.Table) {
 	api.Get(t.Root(), "/search/issues", "Search issues and pull requests", searchIssues).Params("q", "sort", "order").Paged()
 }
 
-// readQuery reads the parameters that all lists have.
+// readQuery parses the query parameters that all lists of issues share.
 func readQuery(c *api.Request, scope search.Scope, filter issues.Filter) (query.Query, error) {
 	filter.State, filter.Labels = c.Query("state"), []string{c.Query("labels")}
 	q, err := c.Issues.Query(c.Context(), scope, filter)

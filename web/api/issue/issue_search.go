@@ -12,7 +12,7 @@ import (
 	"forge/web/api"
 )
 
-// IssueSearch is a page of matches. Past a thousand in a state, they are not all counted.
+// IssueSearch is a page of search results. The count stops at a thousand for each state.
 type IssueSearch struct {
 	TotalCount int          `json:"total_count"`
 	Incomplete bool         `json:"incomplete_results"`
@@ -45,7 +45,7 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 	c.SetLinkHeader(listing.More)
 	found.Items = c.REST.Issues(listing.Items)
 	for i := range found.Items {
-		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // here alone, GitHub describes it as never null
+		found.Items[i].Body = cmp.Or(found.Items[i].Body, new("")) // only in search results, GitHub's description says that it is never null
 	}
 	return found, nil
 }

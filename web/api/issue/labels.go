@@ -66,7 +66,7 @@ func createLabel(c *api.Request, repo access.Repo, in labelBody) (rest.Label, er
 	return c.REST.Label(repo.FullName(), *label), nil
 }
 
-// labelChangeBody also renames by "name", as older clients do.
+// labelChangeBody accepts the new name in "new_name" or, for older clients, in "name".
 type labelChangeBody struct {
 	labelBody
 

@@ -40,7 +40,7 @@ func mountMembers(t *api.Table) {
 	api.Handle(own, http.MethodPatch, "", "Accept an invitation", accept)
 }
 
-// Membership is someone's place in an organization.
+// Membership is a user's role in an organization, or their pending invitation.
 type Membership struct {
 	URL             string            `json:"url"`
 	State           string            `json:"state"`

@@ -12,7 +12,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	api.List(t.SignedIn(), "/user/orgs", "List your organizations", listMine)
 	api.List(t.Owner(), "/orgs", "List a person's organizations", listForUser)

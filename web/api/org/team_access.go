@@ -24,7 +24,7 @@ func mountTeamAccess(team api.Group[*teams.Team]) {
 	api.Action(team, http.MethodDelete, "/repos/{owner}/{repo}", "Take a team's role away", revoke)
 }
 
-// TeamMembership is someone's place in a team.
+// TeamMembership is a user's role in a team.
 type TeamMembership struct {
 	URL   string `json:"url"`
 	Role  string `json:"role"`
@@ -72,7 +72,7 @@ func getTeamRepo(c *api.Request, team *teams.Team) (rest.Repository, error) {
 	return presentGrant(c, team, grant), err
 }
 
-// presentGrant gives the team's permissions, and not the viewer's.
+// presentGrant converts a repository with the team's permissions instead of the viewer's.
 func presentGrant(c *api.Request, team *teams.Team, grant teams.RepoGrant) rest.Repository {
 	repo := c.REST.Repository(&grant.Repo)
 	repo.Owner, repo.Permissions = c.REST.OrgAsUser(team.Org.Org), rest.PermissionsOf(grant.Role)

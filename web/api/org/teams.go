@@ -27,7 +27,7 @@ func mountTeams(t *api.Table) {
 	mountTeamAccess(team)
 }
 
-// Team is one in a list.
+// Team is a team as lists show it.
 type Team struct {
 	rest.TeamName
 
@@ -38,7 +38,7 @@ type Team struct {
 	Parent          *rest.TeamName `json:"parent"`
 }
 
-// FullTeam is one that was asked for by name.
+// FullTeam is a team with its member count and organization.
 type FullTeam struct {
 	Team
 

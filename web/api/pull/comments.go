@@ -44,7 +44,7 @@ func findComment(c *api.Request, repo access.Repo) (commentSubject, error) {
 	return commentSubject{subject{pull, repo}, comment}, err
 }
 
-// commentsIn leaves out the pending ones, which have no id.
+// commentsIn converts the threads' comments, sorted by id. It omits pending comments, which have no id.
 func commentsIn(c *api.Request, pull subject, threads []*pulls.Thread) (all []rest.ReviewComment) {
 	for _, thread := range threads {
 		for _, comment := range thread.Comments {
@@ -82,7 +82,7 @@ func getComment(c *api.Request, on commentSubject) (rest.ReviewComment, error) {
 	return presentComment(c, on.subject, on.comment.ThreadID, on.comment.ID)
 }
 
-// presentComment takes the id 0 for the thread's first.
+// presentComment loads and converts a comment of a thread. The id 0 means its first comment.
 func presentComment(c *api.Request, pull subject, threadID, id int64) (rest.ReviewComment, error) {
 	discussion, err := c.Pulls.Discussion(c.Context(), pull.repo, pull.Pull)
 	if err != nil {

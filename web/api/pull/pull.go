@@ -22,7 +22,6 @@ type subject struct {
 	repo access.Repo
 }
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	pull := api.Under(repo, "/pulls/{pull_number}", find)
@@ -61,7 +60,7 @@ func list(c *api.Request, repo access.Repo) (list paging.List[rest.PullRequest],
 	if q, err = c.ApplySort(q, strings.Replace(c.Query("sort"), "popularity", "comments", 1), "direction"); err != nil {
 		return list, err
 	}
-	// Only in this list does GitHub start from the least, unless it goes by creation.
+	// In this list, GitHub's default direction is ascending, except when sorting by creation time.
 	if by := q.Order().By; by != query.ByCreated && c.Query("direction") == "" {
 		q = q.Set(query.Sort, string(by)+"-asc")
 	}

@@ -18,7 +18,7 @@ type mergeBody struct {
 	Method  string  `json:"merge_method"`
 }
 
-// Merge is what came of one.
+// Merge is the result of merging a pull request.
 type Merge struct {
 	SHA     git.ID `json:"sha"`
 	Merged  bool   `json:"merged"`

@@ -12,7 +12,7 @@ import (
 	"forge/web/api"
 )
 
-// ReviewRequests is who has yet to answer.
+// ReviewRequests lists the users and teams whose requested review is outstanding.
 type ReviewRequests struct {
 	Users []rest.User     `json:"users"`
 	Teams []rest.TeamName `json:"teams"`

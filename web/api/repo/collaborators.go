@@ -24,7 +24,7 @@ func mountCollaborators(repo api.Group[access.Repo]) {
 	})
 }
 
-// Collaborator is a person with their role.
+// Collaborator is a user with their role on a repository.
 type Collaborator struct {
 	rest.User
 
@@ -57,7 +57,7 @@ func checkCollaborator(c *api.Request, repo access.Repo) error {
 	return err
 }
 
-// CollaboratorPermission is someone's role, also in the three words that GitHub had first.
+// CollaboratorPermission is a user's role. Permission reduces it to GitHub's older values: admin, write, read or none.
 type CollaboratorPermission struct {
 	Permission string       `json:"permission"`
 	RoleName   models.Role  `json:"role_name"`

@@ -12,7 +12,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	repo := t.Repo()
 	api.Get(repo, "", "Get a repository", get)
@@ -47,7 +46,7 @@ type visibilityBody struct {
 	Visibility string `json:"visibility"`
 }
 
-// private is nil if the body says nothing.
+// private returns nil if the body has neither field.
 func (in visibilityBody) private() (*bool, error) {
 	if in.Visibility == "" {
 		return in.Private, nil
@@ -81,12 +80,11 @@ func update(c *api.Request, repo access.Repo, in settingsBody) (rest.FullReposit
 	return get(c, updated.Repo)
 }
 
-// remove takes the path as the confirmation, so a former name deletes nothing.
+// remove passes the name in the path as the confirmation, so a request under a former name deletes nothing.
 func remove(c *api.Request, repo access.Repo) error {
 	return c.Repos.Delete(c.Context(), repo, c.Param("owner")+"/"+c.Param("repo"))
 }
 
-// Topics are a repository's.
 type Topics struct {
 	Names []string `json:"names"`
 }

@@ -34,7 +34,7 @@ func resultOf(d *openapi.Description, route *api.Route) *openapi.Schema {
 	return response.JSON()
 }
 
-// sample returns JSON with every field that a type can have, where an answer in a test has only some.
+// sample returns JSON with every field that a type can have, since the responses in a test have only some.
 func sample(t reflect.Type) string {
 	if t.Kind() == reflect.Pointer {
 		return sample(t.Elem())
@@ -84,7 +84,7 @@ func TestRoutesAreGitHubs(t *testing.T) {
 			continue
 		}
 		for _, fault := range d.Check(resultOf(d, route), []byte(sample(route.Result))) {
-			// Both kinds of hook share a shape. The tour sees that an organization's leaves this out.
+			// Both kinds of webhook share a type. The tour checks that an organization's webhook omits this field.
 			if !strings.HasPrefix(route.Path, "/orgs/") || !strings.HasSuffix(fault, `"last_response"`) {
 				t.Errorf("%s: %s", name, fault)
 			}

@@ -79,7 +79,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	fixture.Equal(t, s.Count("issues"), 1)
 }
 
-// No body, of whatever shape, is a fault of the server's.
+// No request body may cause a server error.
 func TestOddBodiesOnEveryRoute(t *testing.T) {
 	s := newSite(t)
 	s.fill(s.PublicRepo(s.ada, "acme/api"))

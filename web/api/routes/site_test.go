@@ -26,7 +26,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// served is the API on real services. Ada owns acme, where Grace is a member. Eve has nothing to do with it.
+// served is the API on real services. Ada owns acme, Grace is a member of it, and Eve is an outsider.
 type served struct {
 	*fixture.Forge
 

@@ -82,7 +82,7 @@ func (s *tour) code() {
 	compared := got(repos.CompareCommits(ctx, "acme", "api", "tidy", "fix/login", nil))
 	s.is("diverged 2 1 [Fix the login Explain it] Add main 2", compared.GetStatus(), compared.GetAheadBy(), compared.GetBehindBy(),
 		messages(compared.Commits), compared.MergeBaseCommit.Commit.GetMessage(), len(compared.Files))
-	// The fork lacks the base's newest commit, and the base the fork's.
+	// The fork and the base each lack the other's newest commit.
 	for owner, branch := range map[string]string{"acme": "later", "eve": "idea"} {
 		folder := gittest.At(s.t, s.Git.Repo(fixture.Must(s.Repos.Resolve(ctx, s.ada, owner, "api"))(s.t).ID).Dir())
 		folder.Git("update-ref", "refs/heads/"+branch, folder.Commit("By "+owner, folder.Git("rev-parse", "main")))

@@ -25,8 +25,8 @@ import (
 	"forge/web/api"
 )
 
-// tour lets go-github drive the API. As its transport, it holds each answer to GitHub's description,
-// pages through each list, follows each answer's own URL, and notes which routes that was.
+// tour drives the API through go-github. As the client's transport, it checks each response against GitHub's OpenAPI description,
+// pages through each list, follows each response's own URL, and records which routes were used.
 type tour struct {
 	*served
 
@@ -117,11 +117,11 @@ func itemsOf(body []byte) (items []json.RawMessage) {
 	if json.Unmarshal(body, &wrapped) == nil {
 		return slices.Concat(wrapped.Items, wrapped.Statuses, wrapped.Commits)
 	}
-	_ = json.Unmarshal(body, &items) // it is an array if it is no object
+	_ = json.Unmarshal(body, &items) // a body that is not an object is an array
 	return items
 }
 
-// routeOf picks, of the routes that fit, the one that spells out the most.
+// routeOf returns the most specific route that matches.
 func (s *tour) routeOf(request *http.Request) (best *api.Route) {
 	path, most := strings.TrimSuffix(strings.TrimPrefix(request.URL.EscapedPath(), "/api/v3"), "/"), -1
 	for route, pattern := range s.patterns {
@@ -151,7 +151,7 @@ func got[V any](value V, _ *github.Response, err error) V {
 
 func done(response *github.Response, err error) { got(0, response, err) }
 
-// is compares what some values print as, with spaces between them.
+// is prints the values, separated by spaces, and compares the result.
 func (s *tour) is(want string, values ...any) {
 	s.t.Helper()
 	if got := strings.TrimSpace(fmt.Sprintln(values...)); got != want {

@@ -14,7 +14,7 @@ type markdownBody struct {
 	Context string  `json:"context"`
 }
 
-// renderMarkdown looks nothing up, so its context tells nothing of any repository.
+// renderMarkdown does not look up the repository in "context", so the response reveals nothing about it.
 func renderMarkdown(c *api.Request, _ api.None, in markdownBody) (none api.None, err error) {
 	if in.Text == nil {
 		return none, models.Invalid(`The field "text" is required.`).On("text")

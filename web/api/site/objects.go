@@ -11,7 +11,7 @@ import (
 	"forge/web/api"
 )
 
-// AllowedObject is a malformed git object that pushes and imports may bring.
+// AllowedObject is a malformed git object that an administrator has allowed in pushes and imports.
 type AllowedObject struct {
 	SHA       git.ID    `json:"sha"`
 	CreatedAt rest.Time `json:"created_at"`

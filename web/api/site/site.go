@@ -1,4 +1,4 @@
-// Package site serves what the API says of the installation itself, and renders Markdown.
+// Package site serves information about the installation, and renders Markdown.
 package site
 
 import (
@@ -10,7 +10,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table, hostKeys []string) {
 	api.Get(t.Root(), "/", "List where the API starts", getRoot)
 	api.Get(t.Root(), "/meta", "Get the SSH host keys", func(*api.Request, api.None) (Meta, error) { return meta(hostKeys) })
@@ -19,7 +18,7 @@ func Mount(t *api.Table, hostKeys []string) {
 	mountObjects(t)
 }
 
-// Root leads to the rest.
+// Root lists the URL templates of the main routes.
 type Root struct {
 	CurrentUser   string `json:"current_user_url"`
 	User          string `json:"user_url"`
@@ -40,9 +39,9 @@ func getRoot(c *api.Request, _ api.None) (Root, error) {
 	}, nil
 }
 
-// Meta is what a client needs to know before it connects.
+// Meta holds the SSH host keys, and says how clients can authenticate.
 type Meta struct {
-	Passwords    bool              `json:"verifiable_password_authentication"` // never: only tokens work
+	Passwords    bool              `json:"verifiable_password_authentication"` // always false, since only tokens work
 	Keys         []string          `json:"ssh_keys,omitempty"`
 	Fingerprints map[string]string `json:"ssh_key_fingerprints,omitempty"`
 }
@@ -60,7 +59,7 @@ func meta(hostKeys []string) (Meta, error) {
 	return meta, nil
 }
 
-// RateLimits has the one limit under each name that clients look for.
+// RateLimits repeats the one rate limit under each name that clients look for.
 type RateLimits struct {
 	Resources struct {
 		Core   RateLimit `json:"core"`
@@ -69,7 +68,7 @@ type RateLimits struct {
 	Rate RateLimit `json:"rate"`
 }
 
-// RateLimit is the state of the hour's requests.
+// RateLimit is the usage of the hourly limit on requests.
 type RateLimit struct {
 	Limit     int   `json:"limit"`
 	Used      int   `json:"used"`

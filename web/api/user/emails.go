@@ -9,12 +9,12 @@ import (
 	"forge/web/api"
 )
 
-// Email is one of a person's addresses.
+// Email is one of a user's email addresses.
 type Email struct {
 	Email      string `json:"email"`
 	Primary    bool   `json:"primary"`
 	Verified   bool   `json:"verified"`
-	Visibility string `json:"visibility"` // "public" if their merges use it, and else "private"
+	Visibility string `json:"visibility"` // "public" if their merge commits use it, and otherwise "private"
 }
 
 func presentEmail(c *api.Request, email models.UserEmail) Email {

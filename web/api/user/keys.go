@@ -12,13 +12,13 @@ import (
 	"forge/web/api"
 )
 
-// PublicKey is what anyone may know of a person's key.
+// PublicKey is a user's SSH key as anyone may see it.
 type PublicKey struct {
 	ID  int64  `json:"id"`
 	Key string `json:"key"`
 }
 
-// OwnKey is one's own key.
+// OwnKey is an SSH key as its owner sees it.
 type OwnKey struct {
 	PublicKey
 
@@ -29,7 +29,7 @@ type OwnKey struct {
 	LastUsed  rest.Time `json:"last_used"`
 }
 
-// DeployKey is a repository's key.
+// DeployKey is a repository's SSH key.
 type DeployKey struct {
 	OwnKey
 
@@ -37,7 +37,7 @@ type DeployKey struct {
 	Enabled bool   `json:"enabled"`
 }
 
-// keyring is a person's keys, or a repository's. Shape is the JSON of one.
+// keyring holds the operations on a user's SSH keys or on a repository's deploy keys. Shape is the JSON type of one key.
 type keyring[Shape any] struct {
 	present func(models.SSHKey) Shape
 	list    func() ([]models.SSHKey, error)

@@ -1,4 +1,4 @@
-// Package user serves people's profiles, addresses and keys.
+// Package user serves users' profiles, email addresses and keys.
 package user
 
 import (
@@ -11,7 +11,6 @@ import (
 	"forge/web/api"
 )
 
-// Mount registers the routes.
 func Mount(t *api.Table) {
 	api.Get(t.SignedIn(), "/user", "Get your profile", getSelf)
 	api.Handle(t.SignedIn(), http.MethodPatch, "/user", "Change your profile", updateSelf).RenameField("website", "blog")

@@ -1,4 +1,4 @@
-// Package webhook has the pages of webhooks, which stand in the settings of repositories and of organizations alike.
+// Package webhook has the settings pages for the webhooks of repositories and organizations.
 package webhook
 
 import (
@@ -16,7 +16,6 @@ import (
 
 type handler func(c *pages.Request, holder webhooks.Holder) error
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	mount(r.SignedIn(), "/{owner}/{repo}/settings/hooks", func(handle handler) pages.Handler {
 		return pages.InRepo(func(c *pages.Request, repo access.Repo) error { return handle(c, webhooks.OfRepo(repo)) })
@@ -40,7 +39,7 @@ func mount(r pages.Router, root string, in func(handler) pages.Handler) {
 	r.Post(root+"/{id}/deliveries/{delivery}/redeliver", in(onHook(redeliver)))
 }
 
-// hook is the one that a path names.
+// hook is the webhook that the request's path names.
 type hook struct {
 	*models.Webhook
 
@@ -67,7 +66,7 @@ func (h hook) deliveryPath(id int64) string {
 	return h.path("/deliveries/" + strconv.FormatInt(id, 10))
 }
 
-// render answers with content inside the holder's settings.
+// render responds with content inside the settings layout of the repository or organization.
 func render(c *pages.Request, holder webhooks.Holder, form *view.Form, refusal error, content templ.Component) error {
 	if holder.Org == nil {
 		return c.Show(form, refusal, repoPage(c.Frame("Webhooks · "+holder.Name()), *holder.Repo, content))

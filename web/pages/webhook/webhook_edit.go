@@ -72,7 +72,7 @@ func formOf(row *models.Webhook) *view.Form {
 	return form
 }
 
-// settingsOf leaves the secret as it is unless one is typed, since the form never shows it.
+// settingsOf reads the form. An empty secret field keeps the stored secret, since the form never shows it.
 func settingsOf(form *view.Form) webhooks.Settings {
 	settings := webhooks.Settings{
 		URL: new(form.Get("url")), ContentType: form.Sent("content_type"), Events: append([]string{}, form.Values["events"]...),
@@ -84,7 +84,7 @@ func settingsOf(form *view.Form) webhooks.Settings {
 	return settings
 }
 
-// eventChoices keeps what a script has asked for beside the kinds, or saving the form would drop it.
+// eventChoices also lists the GitHub-only events that the webhook subscribes to, or saving the form would drop them.
 func eventChoices(form *view.Form) []view.Option {
 	choices := []view.Option{{Value: webhooks.Everything, Label: "All events", Help: "Also those that are not ticked"}}
 	for _, kind := range webhooks.Kinds() {

@@ -162,8 +162,8 @@ func editForm(h hook, form *view.Form) templ.Component {
 	})
 }
 
-// fields is the form. Its children are the buttons. The secret is plain text, so that a refusal
-// keeps it and no password manager fills it in; a stored one is never sent back.
+// fields renders the form, with its children as the buttons. The secret is a text field and not a password field, so that it
+// survives a validation error and no password manager fills it in. A stored secret is never rendered.
 func fields(form *view.Form, action string, hasSecret bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
