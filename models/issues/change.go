@@ -37,6 +37,25 @@ func (s *Service) change(ctx context.Context, repo access.Repo, references []mar
 	})
 }
 
+// changeOne is change for an operation on one issue.
+func (s *Service) changeOne(ctx context.Context, repo access.Repo, number int64, references []markup.Reference, apply issueFunc) error {
+	return s.change(ctx, repo, references, withIssue(number, apply))
+}
+
+// issueFunc changes one issue.
+type issueFunc func(ctx context.Context, c *change, issue *models.IssueRow) error
+
+// withIssue returns a function that loads the issue with that number and passes it to apply.
+func withIssue(number int64, apply issueFunc) func(context.Context, *change) error {
+	return func(ctx context.Context, c *change) error {
+		found, err := c.loadIssues(ctx, []int64{number})
+		if err != nil {
+			return err
+		}
+		return apply(ctx, c, found[0])
+	}
+}
+
 func (s *Service) newChange(tx *db.Tx, repo access.Repo) *change {
 	return &change{
 		Service: s, tx: tx, repo: repo, repos: map[int64]access.Repo{repo.ID: repo}, targets: map[markup.Reference]int64{},
@@ -61,14 +80,6 @@ func (c *change) track(issue *models.IssueRow) *models.IssueRow {
 		c.loaded[issue.ID] = issue
 	}
 	return c.loaded[issue.ID]
-}
-
-func (c *change) loadIssue(ctx context.Context, number int64) (*models.IssueRow, error) {
-	found, err := c.loadIssues(ctx, []int64{number})
-	if err != nil {
-		return nil, err
-	}
-	return found[0], nil
 }
 
 // loadIssues returns each of the numbered issues once, in the order given, and fails if any is missing.

@@ -34,7 +34,8 @@ func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
 		return // the entry would show its writer's title or commit subject
 	}
 	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
-	c.timeline, c.signals[issue.ID] = append(c.timeline, event), true
+	c.timeline = append(c.timeline, event)
+	c.signals[issue.ID] = true
 	if event.Kind == models.EventReferenced {
 		return
 	}
@@ -50,7 +51,8 @@ func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
 func (c *change) publish(issue *models.IssueRow, kind outbox.Kind, payload events.IssuePayload) {
 	payload.Number, payload.Kind = issue.Number, issue.Kind
 	event := outbox.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
-	c.events, c.signals[issue.ID] = append(c.events, outbox.With(event, payload)), true
+	c.events = append(c.events, outbox.With(event, payload))
+	c.signals[issue.ID] = true
 }
 
 func (c *change) save(ctx context.Context) error {

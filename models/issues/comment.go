@@ -26,11 +26,7 @@ func (s *Service) Comment(ctx context.Context, repo access.Repo, number int64, t
 		return nil, err
 	}
 	quota := s.commentQuota(repo)
-	err = s.change(ctx, repo, parsed.references, func(ctx context.Context, c *change) error {
-		issue, err := c.loadIssue(ctx, number)
-		if err != nil {
-			return err
-		}
+	err = s.changeOne(ctx, repo, number, parsed.references, func(ctx context.Context, c *change, issue *models.IssueRow) (err error) {
 		comment, err = c.addComment(ctx, issue, parsed, typed.Key, quota)
 		return err
 	})
@@ -109,15 +105,6 @@ func findComment(ctx context.Context, q db.Querier, repo access.Repo, issue *mod
 	}
 	completePost(&comment.Post)
 	return comment, nil
-}
-
-func (c *change) loadComment(ctx context.Context, number, id int64) (*models.IssueRow, *models.Comment, error) {
-	issue, err := c.loadIssue(ctx, number)
-	if err != nil {
-		return nil, nil, err
-	}
-	comment, err := findComment(ctx, c.tx, c.repo, issue, id)
-	return issue, comment, err
 }
 
 // LastComment returns the id of the actor's latest comment on the issue.

@@ -88,13 +88,22 @@ func (c *change) linkCommits(ctx context.Context, refs []*commitReference) ([]Ou
 		if !known || closed || ref.replaces(earlier, issue) {
 			link = ref.commitLink
 		}
-		if link.Spent = earlier.Spent || ref.closes && refusal == ""; link != earlier {
-			changed, c.signals[issue.ID] = append(changed, link), true
+		link.Spent = earlier.Spent || ref.closes && refusal == ""
+		if link != earlier {
+			changed = append(changed, link)
+			c.signals[issue.ID] = true
 		}
 		if repeated {
 			refusal = reopenedSince
 		}
-		report.add(issue, outcomeOf(!known || link.CommitID != earlier.CommitID, closed, refusal != "" && issue.State == models.Open), refusal)
+		switch {
+		case closed:
+			report.add(issue, Closed, "")
+		case refusal != "" && issue.State == models.Open:
+			report.add(issue, NotClosed, refusal)
+		case !known || link.CommitID != earlier.CommitID:
+			report.add(issue, Referenced, "")
+		}
 	}
 	return report.outcomes, c.storeLinks(ctx, changed, entryOf)
 }
@@ -125,7 +134,8 @@ func (c *change) closeByCommit(ref *commitReference, spent bool, upstream []int6
 	if refusal = c.whyNotClose(issue, upstream); refusal != "" {
 		return false, refusal
 	}
-	return c.close(issue, timelineEvent{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: ref.CommitID}), ""
+	event := timelineEvent{Details: models.EventDetails{Reason: models.Completed}, SourceRepoID: c.repo.ID, CommitID: ref.CommitID}
+	return c.close(issue, event), ""
 }
 
 // whyNotClose is empty if code that the actor lands in this repository may close the issue.
@@ -158,7 +168,8 @@ func (c *change) storedLinks(ctx context.Context, refs []*commitReference) (map[
 			NOT EXISTS (SELECT FROM repos WHERE id = ref.source_repo_id AND NOT private AND deleted_at IS NULL) AS private
 		FROM unnest(?0::bigint[], ?1::text[]) wanted (issue_id, commit_key),
 		LATERAL (SELECT * FROM issue_references WHERE issue_id = wanted.issue_id AND commit_key = wanted.commit_key LIMIT 1) ref`,
-		collect.Map(refs, func(ref *commitReference) int64 { return ref.IssueID }), collect.Map(refs, func(ref *commitReference) string { return ref.CommitKey }))
+		collect.Map(refs, func(ref *commitReference) int64 { return ref.IssueID }),
+		collect.Map(refs, func(ref *commitReference) string { return ref.CommitKey }))
 	stored := make(map[linkKey]commitLink, len(rows))
 	for _, row := range rows {
 		stored[row.key()] = row

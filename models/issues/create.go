@@ -46,7 +46,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) 
 
 // create opens an issue or a pull request, and calls then in the same transaction.
 func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, kind models.IssueKind, isDraft bool,
-	then func(context.Context, *change, *models.IssueRow) error,
+	then issueFunc,
 ) (*models.IssueRow, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -139,10 +139,7 @@ func (s *Service) initialTriage(ctx context.Context, repo access.Repo, typed New
 	}
 	template, err := s.templates.Get(ctx, repo, typed.Template)
 	if errs.Is(err, models.CodeNotFound) {
-		return triage, nil // it was removed while the form was open, which is no reason to refuse the issue
+		return triage, nil // the template was deleted while the form was open, which must not fail the issue
 	}
-	if err != nil {
-		return triage, err
-	}
-	return Sorting{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, nil
+	return Sorting{AddLabels: atMost(template.Labels, MaxLabels), AddAssignees: atMost(template.Assignees, MaxAssignees)}, err
 }

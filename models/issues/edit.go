@@ -29,9 +29,7 @@ func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit
 }
 
 // edit lets then add to the edit in the same transaction.
-func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit,
-	then func(context.Context, *change, *models.IssueRow) error,
-) (result Result, err error) {
+func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit, then issueFunc) (result Result, err error) {
 	needs := access.Participate
 	if !edit.empty() {
 		needs = access.Triage
@@ -58,17 +56,14 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 		}
 		parsed, references = &body, slices.Concat(references, body.references)
 	}
-	err = s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
-		issue, err := c.loadIssue(ctx, number)
-		if err != nil {
-			return err
-		}
+	err = s.changeOne(ctx, repo, number, references, func(ctx context.Context, c *change, issue *models.IssueRow) (err error) {
 		if title != "" || parsed != nil {
 			if err := c.editText(ctx, issue, title, parsed, edit.Revision); err != nil {
 				return err
 			}
 		}
-		if err = c.triage(ctx, []*models.IssueRow{issue}, edit.Sorting); err == nil && edit.State != "" {
+		err = c.triage(ctx, []*models.IssueRow{issue}, edit.Sorting)
+		if err == nil && edit.State != "" {
 			err = c.setState(issue, edit.State, reason)
 		}
 		if err == nil {
@@ -131,8 +126,8 @@ func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id 
 	if err != nil {
 		return err
 	}
-	return s.change(ctx, repo, parsed.references, func(ctx context.Context, c *change) error {
-		issue, comment, err := c.loadComment(ctx, number, id)
+	return s.changeOne(ctx, repo, number, parsed.references, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+		comment, err := findComment(ctx, c.tx, repo, issue, id)
 		if err != nil {
 			return err
 		}
@@ -178,4 +173,35 @@ func checkRevision(current, seen int) error {
 		return models.Conflict("This was edited since you opened it, so your change was not saved. Look at what it says now, then try again.").On("revision")
 	}
 	return nil
+}
+
+// Tick is a click on a task box.
+type Tick struct {
+	CommentID int64 // 0 for a box in the issue's body
+	Index     int   // the box's data-task
+	Checked   bool
+	Revision  int // of the text in which the box was seen; as in Edit
+}
+
+// TickTask ticks or clears one box, as an edit of its text.
+func (s *Service) TickTask(ctx context.Context, repo access.Repo, number int64, tick Tick) error {
+	if err := repo.Check(access.Participate); err != nil {
+		return err
+	}
+	post, _, err := s.loadPost(ctx, repo, number, tick.CommentID)
+	if err != nil {
+		return err
+	}
+	if err := checkRevision(post.Revision, tick.Revision); err != nil {
+		return err
+	}
+	body, err := s.p.Markup.ToggleTask(post.Body, tick.Index, tick.Checked)
+	if err != nil {
+		return err
+	}
+	if tick.CommentID != 0 {
+		return s.EditComment(ctx, repo, number, tick.CommentID, body, post.Revision)
+	}
+	_, err = s.Edit(ctx, repo, number, Edit{Body: &body, Revision: post.Revision})
+	return err
 }

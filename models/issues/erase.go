@@ -24,7 +24,7 @@ type deletion struct {
 
 // changeToErase is change for an operation that deletes texts of one issue.
 // It waits for a job that is storing a copy (see TextCopy) before it locks the repository, so that other writers do not wait too.
-func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply func(context.Context, *change, *models.IssueRow) error) error {
+func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply issueFunc) error {
 	if !repo.May(access.Control) {
 		if err := repo.Check(access.Participate); err != nil {
 			return err
@@ -36,13 +36,7 @@ func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number in
 		if err != nil {
 			return err
 		}
-		return s.newChange(tx, repo).run(ctx, nil, func(ctx context.Context, c *change) error {
-			issue, err := c.loadIssue(ctx, number)
-			if err != nil {
-				return err
-			}
-			return apply(ctx, c, issue)
-		})
+		return s.newChange(tx, repo).run(ctx, nil, withIssue(number, apply))
 	})
 }
 

@@ -33,11 +33,7 @@ type Audience struct {
 func (s *Service) Work(ctx context.Context, repo access.Repo, number int64, texts []Text, apply func(context.Context, *Work) error) error {
 	references := slices.Concat(collect.Map(texts, func(text Text) []markup.Reference { return text.parsed.references })...)
 	quota := s.commentQuota(repo)
-	return quota.refundOnError(ctx, s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
-		issue, err := c.loadIssue(ctx, number)
-		if err != nil {
-			return err
-		}
+	return quota.refundOnError(ctx, s.changeOne(ctx, repo, number, references, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		return apply(ctx, &Work{Tx: c.tx, Issue: issue, c: c, quota: quota})
 	}))
 }

@@ -37,7 +37,8 @@ func (w *Work) CountAsComment(ctx context.Context) error { return w.quota.take(c
 func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Audience) error {
 	text.parsed.place = place
 	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.parsed)
-	if audience.Mentioned = distinct(append(audience.Mentioned, mentioned...)); audience.CommentID == 0 {
+	audience.Mentioned = distinct(append(audience.Mentioned, mentioned...))
+	if audience.CommentID == 0 {
 		audience.CommentID = comment.ID
 	}
 	return err
@@ -45,7 +46,8 @@ func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Au
 
 // Reply adds a comment to a thread, under the rules of any comment. key is as in NewIssue.
 func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*models.Comment, error) {
-	if text.parsed.place = place; key != "" {
+	text.parsed.place = place
+	if key != "" {
 		key += " " + strconv.FormatInt(place.ThreadID, 10)
 	}
 	return w.c.addComment(ctx, w.Issue, text.parsed, key, w.quota)

@@ -28,13 +28,11 @@ func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID
 		kind, statement = events.ReactionRemoved,
 			`DELETE FROM issue_reactions WHERE issue_id = ? AND coalesce(comment_id, 0) = ? AND content = ? AND user_id = ?`
 	}
-	return s.change(ctx, repo, nil, func(ctx context.Context, c *change) error {
-		issue, err := c.loadIssue(ctx, number)
-		if err == nil && commentID != 0 {
-			_, err = findComment(ctx, c.tx, repo, issue, commentID)
-		}
-		if err != nil {
-			return err
+	return s.changeOne(ctx, repo, number, nil, func(ctx context.Context, c *change, issue *models.IssueRow) error {
+		if commentID != 0 {
+			if _, err := findComment(ctx, c.tx, repo, issue, commentID); err != nil {
+				return err
+			}
 		}
 		if err := CheckComment(repo, issue); err != nil {
 			return err

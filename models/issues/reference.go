@@ -6,7 +6,9 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models"
+	"forge/models/access"
 	"forge/models/issues/search"
+	"forge/models/platform/collect"
 	"forge/models/platform/markup"
 )
 
@@ -48,4 +50,34 @@ func (c *change) recordReferences(ctx context.Context, source *models.IssueRow, 
 		c.addEvent(c.loaded[id], timelineEvent{Kind: models.EventReferenced, SourceIssueID: source.ID})
 	}
 	return err
+}
+
+// teamIsVisible is true of a team "t" that the user ?0 may know of, and so may mention.
+const teamIsVisible = `EXISTS (SELECT FROM org_members m WHERE m.org_id = t.org_id AND m.user_id = ?0
+	AND (NOT t.secret OR m.role = 'owner' OR EXISTS (SELECT FROM team_members WHERE team_id = t.id AND user_id = ?0)))`
+
+// recordMentions stores whom a text mentions now, of those who can read it, and returns the ones that it did not before.
+func (c *change) recordMentions(ctx context.Context, issue *models.IssueRow, commentID int64, mentions []markup.Mention) (added []int64, err error) {
+	if len(mentions) == 0 {
+		_, err := c.tx.ExecContext(ctx, `DELETE FROM issue_mentions WHERE issue_id = ? AND coalesce(comment_id, 0) = ?`, issue.ID, commentID)
+		return nil, err
+	}
+	err = c.tx.NewRaw(`
+		WITH named AS (
+			SELECT `+access.PrincipalNamed("name")+` AS id, team
+			FROM unnest(?1::citext[], ?2::citext[]) given (name, team)),
+		people AS (
+			SELECT u.id FROM users u WHERE ?3 AND u.id = ANY (ARRAY(
+				SELECT id FROM named WHERE team = '' UNION
+				SELECT member.user_id FROM named JOIN teams t ON t.org_id = named.id AND t.slug = named.team
+				JOIN teams part ON part.id = t.id OR part.parent_id = t.id JOIN team_members member ON member.team_id = part.id
+				WHERE `+teamIsVisible+`))),
+		gone AS (DELETE FROM issue_mentions WHERE issue_id = ?4 AND coalesce(comment_id, 0) = ?5 AND user_id NOT IN (SELECT id FROM people))
+		INSERT INTO issue_mentions (issue_id, comment_id, user_id) SELECT ?4, nullif(?5, 0), id FROM people ORDER BY id
+		ON CONFLICT DO NOTHING RETURNING user_id`,
+		c.repo.Actor.ID(),
+		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Name })),
+		pgdialect.Array(collect.Map(mentions, func(m markup.Mention) string { return m.Team })),
+		access.Holds(c.repo.Repo, models.RoleRead), issue.ID, commentID).Scan(ctx, &added)
+	return added, err
 }

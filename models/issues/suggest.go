@@ -48,7 +48,8 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
-	if typed = text.Name(typed); !text.Storable(typed) || len(typed) > maxTypedBytes {
+	typed = text.Name(typed)
+	if !text.Storable(typed) || len(typed) > maxTypedBytes {
 		return nil, nil
 	}
 	// Only those with a role of their own may learn who else has one.

@@ -119,7 +119,8 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	entries, comments := make([]Entry, len(rows)), make(map[int64]*models.Post, len(rows))
 	for i, row := range rows {
 		row.IssueID = issue.ID
-		if entries[i] = row.entry(people); entries[i].Comment != nil {
+		entries[i] = row.entry(people)
+		if entries[i].Comment != nil {
 			comments[row.ID] = &row.Post
 		}
 	}
@@ -147,10 +148,8 @@ func (s *Service) timelineUsers(ctx context.Context, issue *models.Issue, rows [
 			}
 		}
 	}
-	if len(others) == 0 {
-		return people, nil
-	}
-	found, err := db.Prepared[models.Person](ctx, s.p.DB, peopleByID, others)
+	var found []models.Person
+	err := readByID(ctx, s, &found, others, peopleByID)
 	for _, person := range found {
 		people[person.ID] = person
 	}

@@ -20,23 +20,10 @@ func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, 
 	err = s.p.Admission.ChangeIssues(ctx, s.p.DB, from.ID, from.Actor, func(ctx context.Context, tx *db.Tx) error {
 		c := s.newChange(tx, from)
 		c.repos[to.ID] = to
-		return c.run(ctx, nil, func(ctx context.Context, c *change) (err error) {
-			if issue, err = c.loadIssue(ctx, number); err != nil {
-				return err
-			}
-			if issue.Kind == models.KindPR {
-				return models.Invalid("%s is a pull request, which belongs with its branches and cannot be transferred.", issue.Ref())
-			}
-			c.publish(issue, events.IssueLeft, events.IssuePayload{})
-			if err := c.move(ctx, issue, to); err != nil {
-				return err
-			}
-			c.addEvent(issue, timelineEvent{Kind: models.EventTransferred, SourceRepoID: from.ID})
-			if err := c.rewriteMovedTexts(ctx, issue); err != nil {
-				return err
-			}
-			return s.attachments.Follow(ctx, tx, issue, from.ID)
-		})
+		return c.run(ctx, nil, withIssue(number, func(ctx context.Context, c *change, found *models.IssueRow) error {
+			issue = found
+			return c.transfer(ctx, issue, to)
+		}))
 	})
 	if moved, ok := errors.AsType[*Moved](err); ok && moved.Repo.ID == to.ID {
 		// The form was submitted twice.
@@ -62,7 +49,22 @@ func checkTransfer(from, to access.Repo) error {
 	return nil
 }
 
-func (c *change) move(ctx context.Context, issue *models.IssueRow, to access.Repo) error {
+func (c *change) transfer(ctx context.Context, issue *models.IssueRow, to access.Repo) error {
+	if issue.Kind == models.KindPR {
+		return models.Invalid("%s is a pull request, which belongs with its branches and cannot be transferred.", issue.Ref())
+	}
+	c.publish(issue, events.IssueLeft, events.IssuePayload{})
+	if err := c.moveRows(ctx, issue, to); err != nil {
+		return err
+	}
+	c.addEvent(issue, timelineEvent{Kind: models.EventTransferred, SourceRepoID: c.repo.ID})
+	if err := c.rewriteMovedTexts(ctx, issue); err != nil {
+		return err
+	}
+	return c.attachments.Follow(ctx, c.tx, issue, c.repo.ID)
+}
+
+func (c *change) moveRows(ctx context.Context, issue *models.IssueRow, to access.Repo) error {
 	number, err := nextNumber(ctx, c.tx, to)
 	if err != nil {
 		return err

@@ -21,6 +21,7 @@ import (
 	"forge/models/platform"
 	"forge/models/platform/blobs"
 	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/rate"
 	"forge/models/platform/text"
 )
@@ -115,8 +116,23 @@ func cleanName(name string) string {
 		}
 		return r
 	}, name)))
-	if name = string(kept[max(len(kept)-maxNameChars, 0):]); strings.Trim(name, "./") == "" {
+	name = string(kept[max(len(kept)-maxNameChars, 0):])
+	if strings.Trim(name, "./") == "" {
 		return "file"
 	}
 	return name
+}
+
+// PutImported is Upload for an import, which chooses the id, has no hourly limit and fills an archived repository too.
+func (s *Service) PutImported(ctx context.Context, repo access.Repo, id, name string, content io.Reader) (*models.Attachment, error) {
+	if err := repo.Check(access.Control); err != nil {
+		return nil, err
+	}
+	attachment := &models.Attachment{ID: id, RepoID: repo.ID, Name: cleanName(name)}
+	err := s.store(ctx, attachment, content)
+	// After any other error another worker may have stored the same file, and the next attempt overwrites what is left.
+	if errs.Is(err, models.CodeTooLarge) {
+		return nil, errors.Join(err, s.p.Blobs.Retract(context.WithoutCancel(ctx), BlobKey(repo.ID, id)))
+	}
+	return attachment, err
 }

@@ -78,7 +78,8 @@ func linkedAtTips(ctx context.Context, database bun.IDB, folder *git.Repo) ([]st
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
 		content = strings.ReplaceAll(content, "\x00", "") // which makes an address in a UTF-16 file readable too
 		named := collect.Map(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
-		if named = slices.DeleteFunc(named, func(id string) bool { return linked[id] }); len(named) == 0 {
+		named = slices.DeleteFunc(named, func(id string) bool { return linked[id] })
+		if len(named) == 0 {
 			return nil
 		}
 		var existing []string

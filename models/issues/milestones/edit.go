@@ -137,7 +137,8 @@ func (s *Service) applyFields(milestone *models.Milestone, fields Fields) (err e
 		}
 	}
 	if fields.Due != nil {
-		if milestone.DueOn = (time.Time{}); strings.TrimSpace(*fields.Due) != "" {
+		milestone.DueOn = time.Time{}
+		if strings.TrimSpace(*fields.Due) != "" {
 			milestone.DueOn, err = text.Date("due", *fields.Due)
 		}
 	}

@@ -83,7 +83,8 @@ func HasQualifier(search string) bool {
 
 // cutTerm reads one term, as typed, from the start of s.
 func cutTerm(s string) (term Term, rest string) {
-	if term.Negated = isNegation(s); term.Negated {
+	term.Negated = isNegation(s)
+	if term.Negated {
 		s = s[1:]
 	}
 	term.Key, rest = cutKey(s)

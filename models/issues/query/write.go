@@ -9,11 +9,7 @@ import (
 
 // String writes q so that Parse reads the same query.
 func (q Query) String() string {
-	terms := make([]string, len(q.Terms))
-	for i, term := range q.Terms {
-		terms[i] = term.String()
-	}
-	return strings.Join(terms, " ")
+	return strings.Join(collect.Map(q.Terms, Term.String), " ")
 }
 
 // String writes the term as it is typed.

@@ -36,7 +36,8 @@ func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error)
 			if err != nil || rare && len(ids) == 0 {
 				return Result{}, err
 			}
-			if few = rare; few {
+			few = rare
+			if rare {
 				conditions = append(conditions, "i.id = ANY ("+bind(s, ids, "bigint[]")+")")
 			}
 			if rare && len(s.textFields) == 0 {

@@ -46,7 +46,8 @@ func vector(repoID int64, content string) string {
 		if seen[word] {
 			continue
 		}
-		if size += len(word) + overhead; size > maxVectorBytes {
+		size += len(word) + overhead
+		if size > maxVectorBytes {
 			break
 		}
 		seen[word], words = true, append(words, quoted(word))

@@ -104,7 +104,8 @@ func partStarts(word string) []int {
 		next, _ := utf8.DecodeRuneInString(word[at+utf8.RuneLen(r):])
 		if r != '_' && (previous == '_' || unicode.IsDigit(r) != unicode.IsDigit(previous) ||
 			unicode.IsUpper(r) && (!unicode.IsUpper(previous) || unicode.IsLower(next))) {
-			if starts = append(starts, at); len(starts) == maxWordParts {
+			starts = append(starts, at)
+			if len(starts) == maxWordParts {
 				break
 			}
 		}

@@ -5,6 +5,7 @@ package editor
 import (
 	"cmp"
 	"crypto/rand"
+	"strconv"
 
 	"forge/models"
 	"forge/models/access"
@@ -38,3 +39,31 @@ type Editor struct {
 
 // submitKey tells the operations that a form sent twice is one.
 func submitKey(form *view.Form) string { return cmp.Or(form.Get("key"), rand.Text()) }
+
+func preview(c *pages.Request, repo access.Repo) error {
+	html, err := c.Issues.Preview(repo, c.Form().Get("body"))
+	if err != nil {
+		return err
+	}
+	if c.Partial() {
+		return c.Render(previewPart(html))
+	}
+	return c.Render(previewPage(c.Frame("Preview"), repo, html))
+}
+
+func suggestPeople(c *pages.Request, repo access.Repo) error {
+	number, _ := strconv.ParseInt(c.Query("issue"), 10, 64) // anything else names no issue
+	people, err := c.Issues.SuggestMentions(c.Context(), repo, number, c.Query("q"))
+	if err != nil {
+		return err
+	}
+	return c.Render(peopleOptions(people))
+}
+
+func suggestIssues(c *pages.Request, repo access.Repo) error {
+	found, err := c.Issues.SuggestIssues(c.Context(), repo, c.Query("q"))
+	if err != nil {
+		return err
+	}
+	return c.Render(issueOptions(found))
+}
