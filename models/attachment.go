@@ -8,11 +8,11 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// AttachmentsPath starts the path of every attachment. It names no repository, so links outlast renames and transfers.
+// AttachmentsPath is the URL prefix of attachments. It names no repository, so links survive renames and transfers.
 const AttachmentsPath = "/attachments/"
 
-// Attachment is a file that someone added to a text. Whoever can read its repository can read it.
-// A transfer may leave a copy with the same ID in each of two repositories.
+// Attachment is a file uploaded to an issue or a comment. Anyone who can read its repository can download it.
+// After an issue is transferred, both repositories may have a copy with the same ID.
 type Attachment struct {
 	bun.BaseModel `bun:"table:attachments,alias:a"`
 
@@ -20,19 +20,19 @@ type Attachment struct {
 	RepoID      int64  `bun:",pk"`
 	UploaderID  int64  `bun:",nullzero"`
 	Name        string
-	ContentType string // found from the content, and never one that a browser would run
+	ContentType string // detected from the content; never a type that a browser executes
 	SizeBytes   int64
 	SHA256      string    `bun:"sha256,nullzero"` // of the content, in hexadecimal; empty until a job has filled it in
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 }
 
-// Path returns where the attachment is served.
+// Path returns the attachment's URL path.
 func (a *Attachment) Path() string { return AttachmentsPath + a.ID + "/" + url.PathEscape(a.Name) }
 
-// IsImage reports whether the attachment is shown in place. Anything else is served as a download.
+// IsImage reports whether the attachment is displayed inline. Anything else is served as a download.
 func (a *Attachment) IsImage() bool { return strings.HasPrefix(a.ContentType, "image/") }
 
-// Markdown returns the text that shows the attachment or links to it.
+// Markdown returns the Markdown that embeds the image, or that links to any other file.
 func (a *Attachment) Markdown() string {
 	var name strings.Builder
 	for _, r := range a.Name {

@@ -7,16 +7,16 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// IssueKind tells issues from pull requests, which share their tables and numbers.
+// IssueKind distinguishes issues from pull requests, which share their tables and their sequence of numbers.
 type IssueKind string
 
-// The kinds.
+// The kinds of issue.
 const (
 	KindIssue IssueKind = "issue"
 	KindPR    IssueKind = "pr"
 )
 
-// State is that of an issue or a milestone.
+// State says whether an issue or a milestone is open or closed.
 type State string
 
 // The states.
@@ -45,7 +45,8 @@ const (
 //	IssueSummary   and the author, labels, assignees and milestone
 //	Issue          and the body and reactions
 //
-// Queries take their column list from IssueRow, so a new column needs only a field there.
+// Queries take their column list from IssueRow, so loading a new column needs only a field there.
+// The timeline and the inbox list the columns of IssueHeadline in their own SQL.
 
 // IssueRef identifies an issue or pull request in a link or a message.
 type IssueRef struct {
@@ -172,7 +173,7 @@ type Post struct {
 	Reactions []ReactionCount `bun:",scanonly"`
 }
 
-// Comment is one comment on an issue.
+// Comment is a comment on an issue or a pull request.
 type Comment struct {
 	bun.BaseModel `bun:"table:issue_comments,alias:c"`
 	Post
@@ -180,18 +181,18 @@ type Comment struct {
 	ID      int64 `bun:",pk,autoincrement"`
 	IssueID int64
 
-	// On a pull request, a comment may be the text of a review, or be in one of its threads.
+	// On a pull request, a comment with only a ReviewID is a review's summary. One with a ThreadID is a comment on lines of code.
 	ReviewID int64 `bun:",nullzero"`
 	ThreadID int64 `bun:",nullzero"`
 
-	// Folded is set if Body and HTML were left out, because the page would be too large with them.
+	// Folded means that Body and HTML were not loaded, because they would make the page too large.
 	Folded bool `bun:",scanonly"`
 }
 
-// Anchor returns the fragment that leads to the comment on its issue's page, without the "#".
+// Anchor returns the comment's URL fragment on its issue's page, without the "#".
 func (c *Comment) Anchor() string { return "issuecomment-" + strconv.FormatInt(c.ID, 10) }
 
-// IssueCounts are kept by the database, for a label or a milestone.
+// IssueCounts counts the issues and pull requests of a label or a milestone. Database triggers maintain the counts.
 type IssueCounts struct {
 	OpenIssues   int
 	ClosedIssues int

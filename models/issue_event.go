@@ -1,9 +1,9 @@
 package models
 
-// EventKind names an event of an issue's timeline. Kinds are stored, so none is ever renamed.
+// EventKind is the type of an event on an issue's timeline. The values are stored, so they must never change.
 type EventKind string
 
-// The kinds. Commented is never stored: it marks the comments among a timeline's entries.
+// The kinds that issues and pull requests share. EventCommented is never stored: it marks the comments in a loaded timeline.
 const (
 	EventCommented    EventKind = "commented"
 	EventClosed       EventKind = "closed"
@@ -23,7 +23,7 @@ const (
 	EventUnpinned     EventKind = "unpinned"
 )
 
-// The kinds that only pull requests have, with the details that each sets.
+// The kinds that only pull requests have. Each comment lists the fields of EventDetails that the kind sets.
 const (
 	EventMerged          EventKind = "merged"                 // After, Base
 	EventPushed          EventKind = "pushed"                 // Before, After, Commits
@@ -33,19 +33,19 @@ const (
 	EventBaseChanged     EventKind = "base_ref_changed"       // OldBase, Base
 	EventReady           EventKind = "ready_for_review"       // none
 	EventDrafted         EventKind = "convert_to_draft"       // none
-	EventReviewRequested EventKind = "review_requested"       // Team, or else the entry's assignee
-	EventRequestRemoved  EventKind = "review_request_removed" // the same
+	EventReviewRequested EventKind = "review_requested"       // Team, or the event's assignee for a user
+	EventRequestRemoved  EventKind = "review_request_removed" // as for EventReviewRequested
 	EventReviewed        EventKind = "reviewed"               // ReviewID, Verdict
-	EventReviewDismissed EventKind = "review_dismissed"       // ReviewID, Note, and the reviewer as the entry's assignee
+	EventReviewDismissed EventKind = "review_dismissed"       // ReviewID, Note; the event's assignee is the reviewer
 )
 
-// The kinds that only an import stores. GitHub does not say what the head or the base was before.
+// The kinds that only an import stores. They have no details, because GitHub does not report the earlier head or base.
 const (
 	EventImportedForcePush EventKind = "force-pushed"
 	EventImportedRetarget  EventKind = "retargeted"
 )
 
-// EventDetails is what an event keeps of things as they were when it happened.
+// EventDetails holds the values of an event as they were at the time, such as a label's name before it was renamed.
 type EventDetails struct {
 	Reason     StateReason `json:"reason,omitempty"`
 	LockReason string      `json:"lock_reason,omitempty"`
@@ -54,13 +54,13 @@ type EventDetails struct {
 	Milestone  string      `json:"milestone,omitempty"`
 	OldTitle   string      `json:"old_title,omitempty"`
 	NewTitle   string      `json:"new_title,omitempty"`
-	DeployKey  bool        `json:"deploy_key,omitempty"` // the commit was pushed with one, so no person acted
+	DeployKey  bool        `json:"deploy_key,omitempty"` // the actor was a deploy key and not a user
 	Imported   bool        `json:"imported,omitempty"`   // an import moved the branch
 
-	// ImportedAssignee is the entry's assignee as a login on the site that it was imported from.
+	// ImportedAssignee is the assignee's login on the site that the event was imported from.
 	ImportedAssignee string `json:"imported_assignee,omitempty"`
 
-	Before   string  `json:"before,omitempty"` // the id of a commit, as is After
+	Before   string  `json:"before,omitempty"` // Before and After are commit ids
 	After    string  `json:"after,omitempty"`
 	Commits  int     `json:"commits,omitempty"`
 	Head     string  `json:"head,omitempty"`

@@ -6,7 +6,7 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Label sorts a repository's issues.
+// Label is a named, coloured tag for a repository's issues and pull requests.
 type Label struct {
 	bun.BaseModel `bun:"table:labels,alias:l"`
 	IssueCounts

@@ -6,7 +6,7 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// Milestone groups the issues that are to be done together.
+// Milestone groups issues and pull requests that are due together.
 type Milestone struct {
 	bun.BaseModel `bun:"table:milestones,alias:ms"`
 	IssueCounts
@@ -15,19 +15,19 @@ type Milestone struct {
 	RepoID      int64
 	Title       string
 	Description string
-	DueOn       time.Time `bun:",nullzero"` // midnight UTC of a day that is the same in every time zone
+	DueOn       time.Time `bun:",nullzero"` // a calendar day, stored as midnight UTC
 	State       State
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 	UpdatedAt   time.Time `bun:",nullzero,default:now()"`
 	ClosedAt    time.Time `bun:",nullzero"`
 }
 
-// Percent returns how much of the milestone is closed, rounded down so that 100 means all.
+// Percent returns the share of closed issues and pull requests. It rounds down, so 100 means that all are closed.
 func (m *Milestone) Percent() int {
 	return 100 * m.ClosedCount() / max(m.OpenCount()+m.ClosedCount(), 1)
 }
 
-// Overdue reports whether the milestone is open though its day has ended in every time zone.
+// Overdue reports whether the milestone is still open after its due date has ended in every time zone.
 func (m *Milestone) Overdue(now time.Time) bool {
 	const endsLast = (24 + 12) * time.Hour
 	return m.State == Open && !m.DueOn.IsZero() && !now.Before(m.DueOn.Add(endsLast))

@@ -15,13 +15,13 @@ import (
 	"forge/models/platform/text"
 )
 
-// parsedBody is a body that has been checked, read and rendered. That takes time, so it is done before any lock is taken.
+// parsedBody is a body that has been validated, parsed and rendered. That is slow, so it is done before any lock is taken.
 type parsedBody struct {
 	models.Post
 
 	references []markup.Reference
 	mentions   []markup.Mention
-	place      Place // of a comment in a review
+	place      Place // set for a comment in a review
 }
 
 func (s *Service) parseBody(repo access.Repo, field, body string) (parsedBody, error) {
@@ -40,20 +40,19 @@ func (s *Service) parseBody(repo access.Repo, field, body string) (parsedBody, e
 	}, nil
 }
 
-// plainReferences reads a title or a commit message.
+// plainReferences returns the references in plain text, such as a title or a commit message.
 func (s *Service) plainReferences(plain string) []markup.Reference {
 	return atMost(s.p.Markup.CommitReferences(plain), s.p.Limits.ReferencesPerText)
 }
 
-// Preview returns the HTML that body would get.
+// Preview renders a body without storing it.
 func (s *Service) Preview(repo access.Repo, body string) (string, error) {
 	parsed, err := s.parseBody(repo, "body", body)
 	return parsed.HTML, err
 }
 
-// renderStale renders anew what was rendered by another version, or before the repository had
-// its name, and stores that for the next reader. table holds the posts, which are keyed by id.
-// It then fills in the repositories' names that only this reader may see, which are never stored.
+// renderStale renders the posts again whose HTML comes from another renderer version or repository name, and stores the result.
+// The posts are rows of table, keyed by id. Last, it fills in the repository names that depend on the viewer, which are never stored.
 func (s *Service) renderStale(ctx context.Context, repo access.Repo, table string, posts map[int64]*models.Post) {
 	defer s.nameReferencedRepos(ctx, repo, posts)
 	var ids []int64
@@ -69,7 +68,7 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 	if len(ids) == 0 {
 		return
 	}
-	// A reader waits for no writer, and does not fail for want of a place to keep the result.
+	// This is only a cache, so the update skips locked rows and its failure does not fail the request.
 	_, err := s.p.DB.ExecContext(ctx, `
 		UPDATE `+table+` post SET html = v.html, html_version = ?3, html_repo = ?4
 		FROM unnest(?0::bigint[], ?1::int[], ?2::text[]) v (id, revision, html)
@@ -81,7 +80,7 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 	}
 }
 
-// requestKey covers the content too: someone who goes back to a form and changes it means to send it again.
+// requestKey hashes a form's idempotency key. It includes the content, so that a form which is changed and sent again counts as new.
 func requestKey(repo access.Repo, key string, number int64, content ...string) []byte {
 	if key == "" {
 		return nil
@@ -90,7 +89,7 @@ func requestKey(repo access.Repo, key string, number int64, content ...string) [
 	return sum[:]
 }
 
-// withoutUploadIDs is the same for both sendings of a form with files, each of which stores them under new ids.
+// withoutUploadIDs removes attachment ids from a body, because each submission of a form stores its files under new ids.
 func withoutUploadIDs(body string) string {
 	pieces := strings.Split(body, models.AttachmentsPath)
 	for i := 1; i < len(pieces); i++ {

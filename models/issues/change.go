@@ -13,16 +13,16 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// change is one transaction's work on issues. It holds the lock of every repository that it
-// writes to, so the issues that it has read stay true: operations change them in memory, and
-// finish stores them with their timeline entries and events, in a fixed number of statements.
+// change is one transaction that modifies issues. It holds the issue lock of every repository that it writes to, so the rows that it has
+// loaded stay current. Operations modify those rows in memory. At the end, save writes them, with their timeline events and outbox
+// events, in a fixed number of statements.
 type change struct {
 	*Service
 
 	tx       *db.Tx
 	repo     access.Repo
-	repos    map[int64]access.Repo      // repo and the others that are locked
-	targets  map[markup.Reference]int64 // the issue that each reference leads to
+	repos    map[int64]access.Repo      // the locked repositories, including repo
+	targets  map[markup.Reference]int64 // the id of the issue that each reference points to
 	loaded   map[int64]*models.IssueRow
 	updated  map[int64]bool
 	timeline []timelineEvent
@@ -30,7 +30,7 @@ type change struct {
 	signals  map[int64]bool
 }
 
-// change runs apply in a transaction. references are those that it may act on.
+// change runs apply in a transaction. It first locks repo, and the repositories that the references point to.
 func (s *Service) change(ctx context.Context, repo access.Repo, references []markup.Reference, apply func(context.Context, *change) error) error {
 	return s.p.Admission.ChangeIssues(ctx, s.p.DB, repo.ID, repo.Actor, func(ctx context.Context, tx *db.Tx) error {
 		return s.newChange(tx, repo).run(ctx, references, apply)
@@ -73,7 +73,7 @@ func (c *change) run(ctx context.Context, references []markup.Reference, apply f
 	return c.save(ctx)
 }
 
-// track returns the one copy of an issue that this change works on.
+// track adds an issue to the change. If it was loaded before, track returns the earlier copy, so that no modification is lost.
 func (c *change) track(issue *models.IssueRow) *models.IssueRow {
 	if c.loaded[issue.ID] == nil {
 		issue.Repo = c.repos[issue.RepoID].FullName()
@@ -82,7 +82,7 @@ func (c *change) track(issue *models.IssueRow) *models.IssueRow {
 	return c.loaded[issue.ID]
 }
 
-// loadIssues returns each of the numbered issues once, in the order given, and fails if any is missing.
+// loadIssues returns the issues with these numbers, in order and without duplicates. It fails if any is missing.
 func (c *change) loadIssues(ctx context.Context, numbers []int64) ([]*models.IssueRow, error) {
 	switch {
 	case len(numbers) == 0:
@@ -108,13 +108,13 @@ func (c *change) loadIssues(ctx context.Context, numbers []int64) ([]*models.Iss
 	return found, nil
 }
 
-// Result says what an operation on several issues did to one of them.
+// Result is the outcome of an operation for one of its issues.
 type Result struct {
 	Issue   *models.IssueRow
-	Changed bool // false if it was already so
+	Changed bool // false if the issue was already in the requested state
 }
 
-// applyToEach applies a rule to all of the numbered issues, or to none if it fails for one.
+// applyToEach calls apply for each numbered issue, and stops at the first error. apply reports whether it changed the issue.
 func (c *change) applyToEach(ctx context.Context, numbers []int64, apply func(*models.IssueRow) (bool, error)) ([]Result, error) {
 	issues, err := c.loadIssues(ctx, numbers)
 	if err != nil {

@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// lock finds the issues that the references lead to, locks their repositories together
-// with the change's own, and holds those issues. A transfer in between makes it look again.
+// lock resolves the references, locks their repositories together with the change's own, and loads the referenced issues.
+// It starts over if one of them was transferred before the locks were taken.
 func (c *change) lock(ctx context.Context, references []markup.Reference) error {
 	for {
 		if err := c.findTargets(ctx, references); err != nil {
@@ -38,12 +38,13 @@ func (c *change) lock(ctx context.Context, references []markup.Reference) error 
 	}
 }
 
-// target returns the issue that a reference leads to, or nil if the actor can read none there.
+// target returns the issue that a reference points to, or nil if there is none that the actor can read.
 func (c *change) target(reference markup.Reference) *models.IssueRow {
 	reference.Closes = false
 	return c.loaded[c.targets[reference]]
 }
 
+// findTargets fills c.targets and c.repos. It follows the redirects of transferred issues, and skips what the actor cannot read.
 func (c *change) findTargets(ctx context.Context, references []markup.Reference) error {
 	clear(c.targets)
 	readable := map[int64]access.Repo{c.repo.ID: c.repo}
@@ -56,8 +57,9 @@ func (c *change) findTargets(ctx context.Context, references []markup.Reference)
 		SELECT wanted.position, found.id, found.repo_id
 		FROM unnest(?0::bigint[], ?1::bigint[]) WITH ORDINALITY wanted (repo_id, number, position), LATERAL (
 			SELECT id, repo_id FROM issues WHERE repo_id = wanted.repo_id AND number = wanted.number UNION ALL
-			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects WHERE repo_id = wanted.repo_id AND number = wanted.number
-			LIMIT 1) found`, repoIDs, collect.Map(wanted, func(reference markup.Reference) int64 { return reference.Number }))
+			SELECT issue_id, (SELECT repo_id FROM issues WHERE id = issue_id) FROM issue_redirects
+			WHERE repo_id = wanted.repo_id AND number = wanted.number LIMIT 1) found`,
+		repoIDs, collect.Map(wanted, func(reference markup.Reference) int64 { return reference.Number }))
 	if err != nil {
 		return err
 	}
@@ -76,7 +78,8 @@ func (c *change) findTargets(ctx context.Context, references []markup.Reference)
 	return nil
 }
 
-// resolveNames returns the distinct references into repositories that the actor can read, with the id of each one's.
+// resolveNames returns the distinct references to repositories that the actor can read, and the repository id of each.
+// It also adds those repositories to readable.
 func (c *change) resolveNames(ctx context.Context, references []markup.Reference, readable map[int64]access.Repo) (
 	wanted []markup.Reference, repoIDs []int64, err error,
 ) {
@@ -99,7 +102,8 @@ func (c *change) resolveNames(ctx context.Context, references []markup.Reference
 	return wanted, repoIDs, nil
 }
 
-// resolveName answers the repository's own name with the change's handle, which for a push may outlast the actor's access.
+// resolveName returns the repository that a reference names.
+// For the change's own repository it reuses the existing handle, because a push may be processed after the pusher has lost access.
 func (c *change) resolveName(ctx context.Context, reference markup.Reference) (access.Repo, error) {
 	if strings.EqualFold(reference.Owner+"/"+reference.Repo, c.repo.FullName()) {
 		return c.repo, nil
@@ -111,7 +115,7 @@ func (c *change) resolveName(ctx context.Context, reference markup.Reference) (a
 	return repo, err
 }
 
-// ignoreNotFound turns "not found" into the zero handle.
+// ignoreNotFound turns a "not found" error into the zero handle.
 func ignoreNotFound(repo access.Repo, err error) (access.Repo, error) {
 	if errs.Is(err, models.CodeNotFound) {
 		return access.Repo{}, nil

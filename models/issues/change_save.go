@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// timelineEvent is an event for a timeline. Its fields are the columns of issue_events.
+// timelineEvent is a timeline event that is not saved yet. Its JSON keys are the columns of issue_events.
 type timelineEvent struct {
 	IssueID       int64               `json:"issue_id"`
 	Kind          models.EventKind    `json:"kind"`
@@ -27,11 +27,11 @@ type timelineEvent struct {
 	Audience      Audience            `json:"-"`
 }
 
-// addEvent puts an event on the issue's timeline, and announces it. A reference does not count
-// as an update, since the time of that would tell of a source that the viewer cannot read.
+// addEvent adds an event to the issue's timeline, and publishes it.
+// A reference does not change the issue's updated_at, because that would reveal activity in a repository that the viewer may not read.
 func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
 	if event.Kind == models.EventReferenced && blockedByLock(c.repos[issue.RepoID], issue) {
-		return // the entry would show its writer's title or commit subject
+		return // the event would bypass the lock with the source's title or commit subject
 	}
 	event.IssueID, event.Details.DeployKey = issue.ID, c.repo.Actor.DeployKey != nil
 	c.timeline = append(c.timeline, event)
@@ -47,7 +47,7 @@ func (c *change) addEvent(issue *models.IssueRow, event timelineEvent) {
 	})
 }
 
-// publish tells the outbox and open pages of a change to the issue.
+// publish queues an outbox event about the issue, and a live update for the browsers that show it.
 func (c *change) publish(issue *models.IssueRow, kind outbox.Kind, payload events.IssuePayload) {
 	payload.Number, payload.Kind = issue.Number, issue.Kind
 	event := outbox.Event{Kind: kind, ActorID: c.repo.Actor.ID(), OrgID: c.repos[issue.RepoID].OwnerOrgID, RepoID: issue.RepoID, IssueID: issue.ID}
@@ -66,6 +66,7 @@ func (c *change) save(ctx context.Context) error {
 	return c.p.Outbox.Record(ctx, c.tx, c.events...)
 }
 
+// saveIssues writes the columns that operations modify in memory. The title, the body and the draft flag are written directly.
 func (c *change) saveIssues(ctx context.Context) error {
 	if len(c.updated) == 0 {
 		return nil

@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/rate"
 )
 
-// NewComment is a comment as it was typed.
+// NewComment is the input for a new comment.
 type NewComment struct {
 	Body string
 	Key  string // as in NewIssue
@@ -41,7 +41,8 @@ func (s *Service) parseComment(repo access.Repo, body string) (parsedBody, error
 	return parsed, err
 }
 
-// The two limits count apart, so that a day's triage does not use up the few comments allowed elsewhere.
+// commentQuota returns the actor's hourly comment limit. Comments made with triage access have a separate counter, so that triaging does
+// not use up the lower limit that applies in other repositories.
 func (s *Service) commentQuota(repo access.Repo) *quotaUse {
 	quota := rate.Hourly("comments", repo.Actor.ID(), s.p.Limits.CommentsPerHour)
 	if MayTriage(repo) {
@@ -82,7 +83,7 @@ func (c *change) storeComment(ctx context.Context, issue *models.IssueRow, parse
 	return comment, mentioned, err
 }
 
-// GetComment returns one of the issue's comments with its author and reactions. issue is from Get on the same handle.
+// GetComment returns one of the issue's comments with its author and reactions. issue must have been loaded through repo.
 func (s *Service) GetComment(ctx context.Context, repo access.Repo, issue *models.Issue, id int64) (*models.Comment, error) {
 	comment, err := findComment(ctx, s.p.DB, repo, &issue.IssueRow, id)
 	if err == nil {

@@ -10,15 +10,15 @@ import (
 	"forge/models/platform/paging"
 )
 
-// CommentFilter narrows and orders a list of comments. The zero CommentFilter is all of a repository's, oldest first.
+// CommentFilter filters and sorts a list of comments. The zero value selects all of a repository's comments, oldest first.
 type CommentFilter struct {
 	IssueID    int64
-	Since      time.Time // written or edited then or later
+	Since      time.Time // only comments created or edited at or after this time
 	ByUpdate   bool
 	Descending bool
 }
 
-// ListedComment is a comment with where it stands.
+// ListedComment is a comment with the number and kind of its issue.
 type ListedComment struct {
 	models.Comment `bun:",extend"`
 
@@ -26,7 +26,7 @@ type ListedComment struct {
 	Kind   models.IssueKind
 }
 
-// Comments lists those that stand on timelines, with their authors and reactions and without their HTML.
+// Comments lists timeline comments with their authors and reactions, but without their HTML. It omits the comments of reviews.
 func (s *Service) Comments(ctx context.Context, repo access.Repo, filter CommentFilter, page paging.Page) (paging.List[ListedComment], error) {
 	const updated = `coalesce(c.edited_at, c.created_at)`
 	order := `c.created_at`
@@ -56,8 +56,8 @@ func (s *Service) Comments(ctx context.Context, repo access.Repo, filter Comment
 	return paging.Cut(rows, page), err
 }
 
-// FindComment returns one of the repository's comments by its id alone, and its issue as Get does.
-// inThread says whether it is to be one on lines of a pull request, or one on a timeline.
+// FindComment returns one of the repository's comments by id, and its issue.
+// inThread selects between comments on lines of a pull request and comments on a timeline.
 func (s *Service) FindComment(ctx context.Context, repo access.Repo, id int64, inThread bool) (*models.Issue, *models.Comment, error) {
 	var number int64
 	err := s.p.DB.NewRaw(`SELECT i.number FROM issue_comments c JOIN issues i ON i.id = c.issue_id

@@ -16,10 +16,10 @@ import (
 	"forge/models/platform/markup"
 )
 
-// maxCommitAge is how long before an issue a commit may be dated and still mean that issue.
+// maxCommitAge is how much older than an issue a commit may be and still refer to it. This keeps imported history from matching.
 const maxCommitAge = 24 * time.Hour
 
-// Commit is one that a push brought to the repository, or to its default branch.
+// Commit is a pushed commit that is new to the repository or to its default branch.
 type Commit struct {
 	ID                      string
 	AuthorName, AuthorEmail string
@@ -28,8 +28,8 @@ type Commit struct {
 	OnDefaultBranch         bool
 }
 
-// LinkCommits does to issues what the commits' messages say, with the rights of repo's actor, who pushed them
-// at pushedAt. The commits are oldest first. It returns one outcome for each issue; run again, it changes nothing.
+// LinkCommits applies the references in the commits' messages to issues, with the permissions of repo's actor, who pushed them at
+// pushedAt. The commits must be oldest first. It returns one outcome for each issue, and is idempotent.
 func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, pushedAt time.Time, commits []Commit) (outcomes []Outcome, err error) {
 	references := collect.Map(commits, func(commit Commit) []markup.Reference { return s.plainReferences(commit.Message) })
 	all := slices.Concat(references...)
@@ -46,7 +46,7 @@ func (s *Service) LinkCommits(ctx context.Context, tx *db.Tx, repo access.Repo, 
 	return outcomes, err
 }
 
-// commitReference is what one commit, with its copies in the same push, says about one issue.
+// commitReference is a reference from one commit to one issue. Copies of the commit in the same push share it.
 type commitReference struct {
 	commitLink
 
@@ -63,7 +63,7 @@ func (c *change) commitReferences(pushedAt time.Time, commits []Commit, referenc
 				continue
 			}
 			if issue.MergedAt.After(pushedAt) {
-				continue // a merge names its own pull request
+				continue // the pull request was merged by this push
 			}
 			link := c.linkTo(issue, commit, pushedAt)
 			ref := known[link.key()]
@@ -82,7 +82,7 @@ func (c *change) commitReferences(pushedAt time.Time, commits []Commit, referenc
 
 func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Time) commitLink {
 	subject := subjectOf(commit.Message)
-	// What stays the same when a commit is amended or rebased.
+	// The key covers only what stays the same when a commit is amended or rebased.
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %d %q", commit.AuthorName, commit.AuthorEmail, commit.AuthoredAt.Unix(), subject))
 	return commitLink{
 		IssueID: issue.ID, CommitKey: hex.EncodeToString(sum[:16]), SourceRepoID: c.repo.ID, Private: c.repo.Private,
@@ -91,7 +91,7 @@ func (c *change) linkTo(issue *models.IssueRow, commit Commit, pushedAt time.Tim
 	}
 }
 
-// storableLine makes a line from a commit short enough to show and safe to store. Nothing in a commit may fail its push.
+// storableLine truncates text from a commit and removes what PostgreSQL cannot store, so that no commit can fail its push.
 func (c *change) storableLine(line string) string {
 	return fmt.Sprintf("%.*s", c.p.Limits.TitleChars, strings.ToValidUTF8(strings.ReplaceAll(line, "\x00", ""), "\uFFFD"))
 }
@@ -99,14 +99,14 @@ func (c *change) storableLine(line string) string {
 // OutcomeKind says what a push did to an issue.
 type OutcomeKind int
 
-// The outcomes. Of several for one issue, the greatest is reported.
+// If a push has several outcomes for one issue, the one with the highest value is reported.
 const (
 	Referenced OutcomeKind = iota + 1
 	NotClosed
 	Closed
 )
 
-// Outcome is a line for the pusher.
+// Outcome is one line of the report that the pusher sees.
 type Outcome struct {
 	Kind   OutcomeKind
 	Issue  string // "acme/api#12"
@@ -114,7 +114,7 @@ type Outcome struct {
 	Reason string // for NotClosed, such as "needs triage access"
 }
 
-// outcomeList gathers one outcome for each issue, in the order in which they are first named.
+// outcomeList collects one outcome for each issue, in the order in which the issues are first added.
 type outcomeList struct {
 	outcomes []Outcome
 	position map[int64]int

@@ -8,18 +8,18 @@ import (
 	"forge/models/platform/git"
 )
 
-// similarity is how much a commit looks like an earlier fix.
+// similarity is how closely a commit resembles an earlier fix.
 type similarity int
 
 const (
 	different similarity = iota
-	similar              // a copy, unless it builds on the earlier fix
+	similar              // counts as a copy, unless it descends from the earlier fix
 	same
 )
 
-// isCopy reports whether the commit is one of the earlier fixes in another form.
+// isCopy reports whether the commit is an amended, rebased or otherwise rewritten copy of an earlier fix.
 func (r *repeatDetector) isCopy(ctx context.Context, commit fix) (bool, error) {
-	var beside, below []fix // the similar ones: those that the commit does not build on, and those that it does
+	var beside, below []fix // the similar fixes that are not ancestors of the commit, and those that are
 	for _, earlier := range r.earlier {
 		found, err := r.compare(ctx, commit, earlier)
 		if err != nil || found == same {
@@ -37,7 +37,8 @@ func (r *repeatDetector) isCopy(ctx context.Context, commit fix) (bool, error) {
 			beside = append(beside, earlier)
 		}
 	}
-	// It takes an earlier fix's place only if nothing else has done so below it.
+	// The commit replaces a similar fix, unless one of its own similar ancestors is missing from that fix's history.
+	// That ancestor is then the replacement, and the commit is new work on top of it.
 	for _, earlier := range beside {
 		if replaces, err := r.buildsOnAll(ctx, earlier, below...); replaces || err != nil {
 			return replaces, err
@@ -73,6 +74,7 @@ func (r *repeatDetector) compare(ctx context.Context, commit, earlier fix) (simi
 	return different, nil
 }
 
+// buildsOnAll reports whether all of the others are ancestors of the commit.
 func (r *repeatDetector) buildsOnAll(ctx context.Context, commit fix, others ...fix) (bool, error) {
 	for _, other := range others {
 		if builds, err := r.p.Git.Repo(commit.repoID).Contains(ctx, commit.ID, other.ID); !builds || err != nil {
@@ -82,7 +84,7 @@ func (r *repeatDetector) buildsOnAll(ctx context.Context, commit fix, others ...
 	return true, nil
 }
 
-// changedLines keeps the results for the earlier fixes and a few more, so that each commit is read about once.
+// changedLines returns the lines that a commit changes. A small cache avoids reading the earlier fixes again for each commit.
 func (r *repeatDetector) changedLines(ctx context.Context, commit fix) (lines git.LineSet, err error) {
 	if lines, known := r.lines[commit.ID]; known {
 		return lines, nil

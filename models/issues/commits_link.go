@@ -12,18 +12,18 @@ import (
 	"forge/models/platform/db"
 )
 
-// commitLink is a row of issue_references for a commit.
+// commitLink is a row of issue_references: the reference from one commit, and all rewritten copies of it, to one issue.
 type commitLink struct {
 	ID              int64     `json:"-"`
 	IssueID         int64     `json:"issue_id"`
-	CommitKey       string    `json:"commit_key"`
+	CommitKey       string    `json:"commit_key"` // see linkTo
 	SourceRepoID    int64     `json:"source_repo_id"`
-	Private         bool      `json:"-"` // true of a repository that is gone, too
+	Private         bool      `json:"-"` // also true if the repository was deleted
 	CommitID        string    `json:"commit_id"`
 	CommitSubject   string    `json:"commit_subject"`
 	CommitAuthor    string    `json:"commit_author"`
 	OnDefaultBranch bool      `json:"on_default_branch"`
-	Spent           bool      `json:"spent"`
+	Spent           bool      `json:"spent"` // the commit has used its one chance to close the issue
 	PushedAt        time.Time `json:"pushed_at"`
 }
 
@@ -37,9 +37,9 @@ type linkKey struct {
 
 func (l commitLink) key() linkKey { return linkKey{l.IssueID, l.CommitKey} }
 
-// replaces reports whether this copy of a commit is the better one to show: one in the issue's own repository,
-// else one that all can read, else one on the default branch, else the last pushed to the same place.
-// So neither a fork nor a backport takes the entry from the commit that landed.
+// replaces reports whether the timeline should show this copy of a commit in place of the earlier one.
+// It prefers, in order: the issue's own repository, one that still exists, a public one, the default branch, and the latest push to the
+// same repository. So neither a fork nor a backport displaces the commit that was merged.
 func (l commitLink) replaces(earlier commitLink, issue *models.IssueRow) bool {
 	for _, merits := range [][2]bool{
 		{l.SourceRepoID == issue.RepoID, earlier.SourceRepoID == issue.RepoID},
@@ -54,6 +54,7 @@ func (l commitLink) replaces(earlier commitLink, issue *models.IssueRow) bool {
 	return l.SourceRepoID == earlier.SourceRepoID && l.CommitID != earlier.CommitID && !l.PushedAt.Before(earlier.PushedAt)
 }
 
+// linkCommits closes issues and adds timeline events for the references, and stores a commitLink for each.
 func (c *change) linkCommits(ctx context.Context, refs []*commitReference) ([]Outcome, error) {
 	if len(refs) == 0 {
 		return nil, nil
@@ -108,7 +109,7 @@ func (c *change) linkCommits(ctx context.Context, refs []*commitReference) ([]Ou
 	return report.outcomes, c.storeLinks(ctx, changed, entryOf)
 }
 
-// isRepeat reports whether a commit that would close its issue is an earlier fix in another form. compared is a cache, by issue.
+// isRepeat reports whether a commit that would close its issue repeats an earlier fix. compared caches the detectors by issue id.
 func (c *change) isRepeat(ctx context.Context, ref *commitReference, spent bool, compared map[int64]*repeatDetector) (_ bool, err error) {
 	issue := c.loaded[ref.IssueID]
 	if !ref.closes || spent || issue.State != models.Open {
@@ -125,7 +126,7 @@ func (c *change) isRepeat(ctx context.Context, ref *commitReference, spent bool,
 	return earlier.isRepeatedBy(ctx, ref.CommitID)
 }
 
-// closeByCommit closes the issue if the commit says so and still may, or else says why the pusher cannot.
+// closeByCommit closes the issue if the commit asks for that and is not spent. refusal is set if the pusher may not close it.
 func (c *change) closeByCommit(ref *commitReference, spent bool, upstream []int64) (closed bool, refusal string) {
 	issue := c.loaded[ref.IssueID]
 	if !ref.closes || spent {
@@ -138,20 +139,20 @@ func (c *change) closeByCommit(ref *commitReference, spent bool, upstream []int6
 	return c.close(issue, event), ""
 }
 
-// whyNotClose is empty if code that the actor lands in this repository may close the issue.
+// whyNotClose returns the reason why the actor's push or merge in this repository may not close the issue, or "" if it may.
 func (c *change) whyNotClose(issue *models.IssueRow, upstream []int64) string {
 	switch home := c.repos[issue.RepoID]; {
 	case slices.Contains(upstream, home.ID):
 		return "pushed to a fork"
 	case home.Archived():
 		return "the repository is archived"
-	case !MayClose(home, issue) && !home.May(access.Push): // a deploy key may push, and do nothing else
+	case !MayClose(home, issue) && !home.May(access.Push): // a deploy key has no permission but Push
 		return "needs triage access"
 	}
 	return ""
 }
 
-// upstreamRepoIDs lists the repositories that this one was forked from, directly or not.
+// upstreamRepoIDs returns the repositories that this one was forked from, directly or indirectly.
 func (c *change) upstreamRepoIDs(ctx context.Context) (ids []int64, err error) {
 	if c.repo.ParentID == 0 {
 		return nil, nil
@@ -177,7 +178,7 @@ func (c *change) storedLinks(ctx context.Context, refs []*commitReference) (map[
 	return stored, err
 }
 
-// storeLinks also points the new entries at their links. entryOf has their places in c.entries.
+// storeLinks saves the links, and sets the ReferenceID of their new timeline events. entryOf holds each event's index in c.timeline.
 func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map[linkKey]int) error {
 	if len(links) == 0 {
 		return nil
@@ -202,8 +203,8 @@ func (c *change) storeLinks(ctx context.Context, links []commitLink, entryOf map
 	return replanIfLarge(ctx, c.tx, len(links))
 }
 
-// replanIfLarge makes the connection plan anew before work on many rows. A plan made while a table was
-// small, such as that of a foreign key's check, reads all of it, and would now do so for every row.
+// replanIfLarge discards the connection's cached plans before work on many rows. A plan that was made while a table was small, such as
+// that of a foreign key check, scans the whole table, and would do so for every row.
 func replanIfLarge(ctx context.Context, tx *db.Tx, rows int) (err error) {
 	const many = 500
 	if rows >= many {

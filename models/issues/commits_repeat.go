@@ -12,28 +12,28 @@ import (
 	"forge/models/platform/markup"
 )
 
-// A fix closes its issue once. After the issue is reopened, the same fix can arrive again as another commit: reworded,
-// amended, rebased, cherry-picked, squashed or merged. This file tells such a repeat from a new fix.
+// A fix closes its issue only once. After the issue is reopened, the same fix can arrive again as another commit: reworded, amended,
+// rebased, cherry-picked, squashed or merged. This file distinguishes such a repeat from a new fix.
 
 const (
-	// reopenedSince is what a pusher is told of a repeat.
+	// reopenedSince is the reason that the pusher is given for a repeat.
 	reopenedSince = "it was reopened after this fix"
 	// maxEarlierFixes is how many of an issue's newest closing commits are compared.
 	maxEarlierFixes = 20
 	// maxClosingPulls is how many of the newest pull requests that closed it are compared.
 	maxClosingPulls = 2
-	// maxParts is how many commits of a merge or a squash are compared. One with more is taken as a single change.
+	// maxParts is how many commits of a merge or a squash are compared. A larger one is compared as a single change.
 	maxParts = 100
 )
 
-// fix is a commit, with the repository that has it.
+// fix is a commit and the repository that contains it.
 type fix struct {
 	*git.Commit
 
 	repoID int64
 }
 
-// repeatDetector compares what one change brings with the commits that have had their chance to close one issue.
+// repeatDetector compares new commits with the earlier fixes of one issue: the commits that have already asked to close it.
 type repeatDetector struct {
 	*change
 
@@ -42,7 +42,7 @@ type repeatDetector struct {
 	lines   map[git.ID]git.LineSet
 }
 
-// newRepeatDetector returns nil if nothing can be a repeat, which is so for all but a reopened issue.
+// newRepeatDetector loads the issue's earlier fixes. It returns nil if the issue was not reopened or has none.
 func (c *change) newRepeatDetector(ctx context.Context, issue *models.IssueRow) (*repeatDetector, error) {
 	if issue.State != models.Open || issue.StateReason != models.Reopened {
 		return nil, nil
@@ -70,7 +70,7 @@ func (c *change) newRepeatDetector(ctx context.Context, issue *models.IssueRow) 
 	return r, nil
 }
 
-// addClosingPulls adds the commits that the pull requests which closed the issue put on their bases.
+// addClosingPulls adds to the earlier fixes the merged commits of the pull requests that closed the issue.
 func (r *repeatDetector) addClosingPulls(ctx context.Context) error {
 	var pulls []models.PullRequest
 	err := r.tx.NewSelect().Model(&pulls).Column("base_repo_id", "merge_base", "head_id", "commits", "merge_id", "merge_method").
@@ -100,7 +100,7 @@ func (r *repeatDetector) addClosingPulls(ctx context.Context) error {
 	return nil
 }
 
-// readCommits reads those of the commits that the repository has.
+// readCommits reads commits by id, and skips those that the repository does not have.
 func (c *change) readCommits(ctx context.Context, repoID int64, ids ...string) (found []fix, err error) {
 	commits, err := c.p.Git.Repo(repoID).CommitsAt(ctx, ids...)
 	for _, commit := range commits {
@@ -111,7 +111,7 @@ func (c *change) readCommits(ctx context.Context, repoID int64, ids ...string) (
 	return found, err
 }
 
-// isRepeatedBy reports whether a commit that says it closes the issue says so only for an earlier fix.
+// isRepeatedBy reports whether a commit that asks to close the issue only repeats an earlier fix.
 func (r *repeatDetector) isRepeatedBy(ctx context.Context, id string) (bool, error) {
 	found, err := r.readCommits(ctx, r.repo.ID, id)
 	if err != nil || len(found) == 0 {
@@ -125,7 +125,7 @@ func (r *repeatDetector) isRepeatedBy(ctx context.Context, id string) (bool, err
 	if len(parts) == 0 {
 		isCopy, err := r.isCopy(ctx, commit)
 		if isCopy && len(r.earlier) < 2*maxEarlierFixes {
-			r.earlier = append(r.earlier, commit) // a later commit of the same push may build on it
+			r.earlier = append(r.earlier, commit) // a later commit in the same push may descend from it
 		}
 		return isCopy, err
 	}
@@ -133,12 +133,12 @@ func (r *repeatDetector) isRepeatedBy(ctx context.Context, id string) (bool, err
 	if err != nil || len(copies) == 0 {
 		return false, err
 	}
-	// A squash quotes the messages of its parts. What it quotes from a copy does not count.
+	// A squash commit quotes the messages of its parts. A closing keyword that it quotes from a copy does not count.
 	fixesAnew := slices.ContainsFunc(others, func(part fix) bool { return r.closesIssue(part.Message) })
 	return len(others) == 0 || !fixesAnew && !r.closesIssue(withoutQuotes(commit.Message, copies)), nil
 }
 
-// pullRepeatsFix reports whether a pull request has nothing but copies of the issue's earlier fixes.
+// pullRepeatsFix reports whether a pull request contains only copies of the issue's earlier fixes.
 func (c *change) pullRepeatsFix(ctx context.Context, pull, issue *models.IssueRow) (bool, error) {
 	r, err := c.newRepeatDetector(ctx, issue)
 	if r == nil {
@@ -172,7 +172,7 @@ func (r *repeatDetector) closesIssue(message string) bool {
 	})
 }
 
-// withoutQuotes drops the lines of message that are in the message of one of the commits, also where they are indented or in a list.
+// withoutQuotes removes the lines of message that occur in one of the commits' messages, even if they are indented or in a list.
 func withoutQuotes(message string, commits []fix) string {
 	bare := func(line string) string { return strings.TrimPrefix(strings.TrimSpace(line), "* ") }
 	quoted := map[string]bool{}
@@ -184,7 +184,7 @@ func withoutQuotes(message string, commits []fix) string {
 	return strings.Join(slices.DeleteFunc(strings.Split(message, "\n"), func(line string) bool { return quoted[bare(line)] }), "\n")
 }
 
-// partsOf returns the commits that a merge or a squash stands for, as far as they are known. Any other commit has none.
+// partsOf returns the commits that a merge or a squash combines. It returns none for other commits, or if the parts are unknown.
 func (r *repeatDetector) partsOf(ctx context.Context, commit fix) ([]fix, error) {
 	if len(commit.Parents) > 1 {
 		return r.partsBetween(ctx, commit.Parents[0], commit.ID)
@@ -213,7 +213,7 @@ func (r *repeatDetector) pullParts(ctx context.Context, condition string, args .
 	return r.partsBetween(ctx, pulls[0].MergeBase, pulls[0].HeadID)
 }
 
-// partsBetween returns the commits that head has and base has not, without the merges among them.
+// partsBetween returns the non-merge commits in base..head, or none if the range has more than maxParts commits.
 func (r *repeatDetector) partsBetween(ctx context.Context, base, head git.ID) ([]fix, error) {
 	ids, err := r.p.Git.Repo(r.repo.ID).Reachable(ctx, []git.ID{head}, []git.ID{base}, maxParts+1)
 	if err != nil || len(ids) > maxParts {
@@ -222,7 +222,7 @@ func (r *repeatDetector) partsBetween(ctx context.Context, base, head git.ID) ([
 	return r.nonMerges(ctx, r.repo.ID, ids)
 }
 
-// nonMerges reads those of the commits that are not merges.
+// nonMerges reads commits by id, and skips the merge commits.
 func (c *change) nonMerges(ctx context.Context, repoID int64, ids []git.ID) ([]fix, error) {
 	found, err := c.readCommits(ctx, repoID, collect.Map(ids, func(id git.ID) string { return string(id) })...)
 	return slices.DeleteFunc(found, func(commit fix) bool { return len(commit.Parents) > 1 }), err

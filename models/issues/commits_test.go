@@ -16,7 +16,7 @@ import (
 	"forge/test/gittest"
 )
 
-// onBranch and onMain make commits that are copies of each other when their subjects are the same.
+// onBranch and onMain make commits. Those with the same subject count as copies of each other.
 func onBranch(id, message string) issues.Commit {
 	return issues.Commit{
 		ID: id, AuthorName: "Ada", AuthorEmail: "ada@example.com", AuthoredAt: time.Unix(1e9, 0), CommittedAt: time.Now(), Message: message,
@@ -43,7 +43,7 @@ func (w *world) link(repo access.Repo, at time.Time, commits ...issues.Commit) (
 	return told, err
 }
 
-// pushes checks what the pusher is told.
+// pushes links the commits, and checks the outcomes that are reported to the pusher.
 func (w *world) pushes(repo access.Repo, want string, commits ...issues.Commit) {
 	w.t.Helper()
 	fixture.Equal(w.t, fixture.Must(w.link(repo, time.Now(), commits...))(w.t), want)
@@ -115,7 +115,7 @@ func TestACopyTakesOverAndClosesOnlyOnce(t *testing.T) {
 	first := time.Now()
 	w.pushes(w.api, "referenced acme/api#1", onBranch("a1", "Set SameSite\n\nSee #1"))
 	w.pushes(w.api, "referenced acme/api#1", onBranch("a2", "Set SameSite\n\nFixes #1"))
-	fixture.Must(w.link(w.api, first, onBranch("a1", "Set SameSite\n\nSee #1")))(t) // settled again, late
+	fixture.Must(w.link(w.api, first, onBranch("a1", "Set SameSite\n\nSee #1")))(t) // the earlier push is processed again
 	w.shows(w.api, 1, "ada referenced acme/api@a2")
 
 	w.pushes(w.api, "closed acme/api#1", onMain("a3", "Set SameSite\n\nFixes #1"), onMain("b1", "Also fixes #1"))
@@ -151,7 +151,7 @@ func TestAPrivateCommitShowsOnlyToItsReaders(t *testing.T) {
 	w.shows(w.outside, 1, "ada closed completed")
 	w.shows(w.As(access.Actor{}, w.api), 1, "ada closed completed")
 
-	// An outsider sees only a commit that a branch really has.
+	// An outsider sees a commit only if it is reachable from a branch.
 	web := w.PublicRepo(w.ada, "acme/web")
 	folder := gittest.At(t, w.Git.Repo(web.ID).Dir())
 	copied := folder.Commit("See acme/api#1")
@@ -167,7 +167,7 @@ func TestPushesAtOnceCloseOnceAndDoNotDeadlock(t *testing.T) {
 	repos := []access.Repo{w.api, w.secret}
 	w.open(w.api, "Bug", "")
 	w.open(w.secret, "Bug", "")
-	// A deadlock is retried, so only its cost would show. With these settings it is an error.
+	// A deadlock is normally retried and would go unnoticed. These settings turn it into an error.
 	w.Exec(`DO $$BEGIN EXECUTE format('ALTER DATABASE %1$I SET deadlock_timeout = ''1h''; ALTER DATABASE %1$I SET lock_timeout = ''1min''',
 		current_database()); END$$`)
 	w.DB.SetMaxIdleConns(0)

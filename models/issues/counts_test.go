@@ -20,7 +20,7 @@ import (
 	"forge/test/fixture"
 )
 
-// wrongCounts has a row for each kept count or copy that differs from what it stands for.
+// wrongCounts returns a row for each stored count or copied column that disagrees with its source.
 const wrongCounts = `(
 	SELECT FROM (
 		SELECT 'repo' AS shelf, repo_id AS id, open_issues, closed_issues, open_pulls, closed_pulls FROM repo_issue_counter UNION ALL
@@ -36,7 +36,7 @@ const wrongCounts = `(
 		WHERE (il.kind, il.state, il.created_at, l.repo_id) <> (i.kind, i.state, i.created_at, i.repo_id)
 ) wrong`
 
-// Each case goes on from the state that the last one left, with two operations at once.
+// Each case runs two operations concurrently, starting from the state that the previous case left.
 func TestKeptCountsEqualRealCounts(t *testing.T) {
 	w := newWorld(t, func(c *core.Config) { c.Limits.TriageCommentsPerHour, c.Limits.IssuesPerHour = 1e6, 1e6 })
 	repos := []access.Repo{w.api, w.PublicRepo(w.ada, "acme/web")}
@@ -63,7 +63,7 @@ func (w *world) randomStep(t *rapid.T, repos []access.Repo) func() error {
 	repo, name := repos[here], rapid.SampledFrom([]string{"bug", "question"}).Draw(t, "name")
 	numbers := w.ids(`SELECT number FROM issues WHERE repo_id = ? ORDER BY number DESC LIMIT 4`, repo.ID)
 	create := func() error {
-		_, _ = w.Labels.Create(w.ctx, repo, labels.Fields{Name: &name}) // unless it is there
+		_, _ = w.Labels.Create(w.ctx, repo, labels.Fields{Name: &name}) // fails if the label exists
 		_, _ = w.Milestones.Create(w.ctx, repo, milestones.Fields{Title: &name})
 		return fixture.Err(w.Issues.Create(w.ctx, repo, issues.NewIssue{Title: name, Labels: []string{name}, Milestone: name}))
 	}

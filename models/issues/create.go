@@ -15,20 +15,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// NewIssue is an issue as it was typed. Labels, assignees and a milestone take triage access.
+// NewIssue is the input for a new issue. Setting labels, assignees or a milestone requires triage access.
 type NewIssue struct {
 	Title, Body string
 	Labels      []string
 	Assignees   []string // logins, or "@me"
 	Milestone   string
-	// Template is the File of the template that the form was filled from. Its labels
-	// and assignees are set for an author who may not choose any.
+	// Template is the File of the template that the form started from.
+	// For an author without triage access, the template's labels and assignees are applied.
 	Template string
-	// Key is a random value that a form carries, so that sending it twice opens one issue. It may be empty.
+	// Key is an optional idempotency key from the form, so that submitting it twice opens one issue.
 	Key string
 }
 
-// StartFrom fills in what a form would start with, for someone who was shown none.
+// StartFrom applies a template's defaults, for a front end that shows no form.
 func (n *NewIssue) StartFrom(repo access.Repo, template templates.Template) {
 	n.Template, n.Body = template.File, template.Body
 	if start := strings.TrimSpace(template.Title); !strings.HasPrefix(n.Title, start) {
@@ -39,7 +39,7 @@ func (n *NewIssue) StartFrom(repo access.Repo, template templates.Template) {
 	}
 }
 
-// Create opens an issue under the repository's next number. Get returns it with its labels and the like.
+// Create opens an issue with the repository's next number.
 func (s *Service) Create(ctx context.Context, repo access.Repo, typed NewIssue) (*models.IssueRow, error) {
 	return s.create(ctx, repo, typed, models.KindIssue, false, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
@@ -92,7 +92,7 @@ func (s *Service) create(ctx context.Context, repo access.Repo, typed NewIssue, 
 	return issue, nil
 }
 
-// CheckQuota refuses an actor who may open no more issues or pull requests for now.
+// CheckQuota returns an error if the actor has reached the hourly limit of new issues and pull requests.
 func (s *Service) CheckQuota(ctx context.Context, repo access.Repo) error {
 	return s.p.Rate.Check(ctx, s.issueQuota(repo))
 }

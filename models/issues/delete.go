@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Delete removes an issue for good, with its comments, versions, timeline and notifications. Its number is never given out again.
+// Delete permanently deletes an issue with its comments, versions, timeline and notifications. Its number is never reused.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		if err := CheckDelete(repo, issue); err != nil {
@@ -26,7 +26,7 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, number int64) er
 	})
 }
 
-// deleteIssue also takes the issue off the timelines of those that it referred to, or that are duplicates of it.
+// deleteIssue deletes the issue's rows, and removes it from the timelines of the issues that it referenced or that duplicate it.
 func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error {
 	var others []int64
 	err := c.tx.NewSelect().Table("issue_events").Column("issue_id").Where("source_issue_id = ?", issue.ID).Scan(ctx, &others)
@@ -36,7 +36,7 @@ func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error 
 	for _, id := range others {
 		c.signals[id] = true
 	}
-	// The labels go first, since their trigger writes to the issue's row.
+	// The labels are deleted before the issue, because their trigger updates the issue's row.
 	_, err = c.tx.ExecContext(ctx, `
 		INSERT INTO issue_redirects (repo_id, number) SELECT repo_id, number FROM issues WHERE id = ?0;
 		DELETE FROM issue_events WHERE source_issue_id = ?0 AND kind = 'referenced';
@@ -45,7 +45,7 @@ func (c *change) deleteIssue(ctx context.Context, issue *models.IssueRow) error 
 	return err
 }
 
-// DeleteComment removes a comment for good, with its history, reactions and mentions. The references that it made stay.
+// DeleteComment permanently deletes a comment with its history, reactions and mentions. Its references stay on other timelines.
 func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, id int64) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		comment, err := findComment(ctx, c.tx, repo, issue, id)
@@ -68,8 +68,8 @@ func (s *Service) DeleteComment(ctx context.Context, repo access.Repo, number, i
 	})
 }
 
-// DeleteDismissalReason deletes for good the reason that was given for dismissing a review, which stays dismissed.
-// Whoever dismissed it may, and administrators.
+// DeleteDismissalReason permanently deletes the reason that was given for dismissing a review. The review stays dismissed.
+// Only administrators and the user who dismissed it may do this.
 func (s *Service) DeleteDismissalReason(ctx context.Context, repo access.Repo, number, reviewID int64) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		var dismissal struct {

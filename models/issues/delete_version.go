@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// DeleteVersion deletes one earlier version of a text for good. The history still says who wrote it, and when.
-// Deleting a deleted version changes nothing.
+// DeleteVersion permanently deletes one earlier version of a text. The history still shows who wrote it, and when.
+// Deleting it again changes nothing.
 func (s *Service) DeleteVersion(ctx context.Context, repo access.Repo, number int64, part Part, version int64) error {
 	return s.changeToErase(ctx, repo, number, func(ctx context.Context, c *change, issue *models.IssueRow) error {
 		authorID, _, err := c.originOf(ctx, issue, part)
@@ -79,7 +79,7 @@ func (c *change) originOf(ctx context.Context, issue *models.IssueRow, part Part
 	return comment.AuthorID, comment.CreatedAt, nil
 }
 
-// clearVersion takes a title out of both of the events that show it.
+// clearVersion clears a version's text. A title is stored in two rename events: the one that set it and the one that replaced it.
 func (c *change) clearVersion(ctx context.Context, part Part, row versionRow) error {
 	statement := `UPDATE issue_edits SET previous_body = NULL WHERE id = ?0`
 	if part.Title {
@@ -99,7 +99,7 @@ func (c *change) clearHistory(ctx context.Context, issue *models.IssueRow, part 
 	return err
 }
 
-// name returns words such as "the title of acme/api#12".
+// name describes the part in a message, as in "the title of acme/api#12".
 func (p Part) name(issue *models.IssueRow) string {
 	switch {
 	case p.Title:

@@ -11,24 +11,24 @@ import (
 	"forge/models/platform/text"
 )
 
-// Edit is a change to one issue. A nil field stays as it is.
+// Edit is a change to one issue. Nil fields are left unchanged.
 type Edit struct {
 	Sorting
 
 	Title, Body *string
-	State       models.State // empty leaves it
-	Reason      string       // for closing, as in Closing
-	// Revision is that of the issue as the editor saw it. If someone has edited it since, the edit is
-	// refused as a conflict. 0 is for one who replaces the text without having read it.
+	State       models.State // empty leaves it unchanged
+	Reason      string       // as in Closing
+	// Revision is the revision that the user started from.
+	// If the issue was edited since, the edit fails with a conflict. 0 skips that check.
 	Revision int
 }
 
-// Edit makes all of the changes or none, and keeps the former body in the issue's history.
+// Edit applies the changes in one transaction, and saves the previous body in the issue's history.
 func (s *Service) Edit(ctx context.Context, repo access.Repo, number int64, edit Edit) (Result, error) {
 	return s.edit(ctx, repo, number, edit, func(context.Context, *change, *models.IssueRow) error { return nil })
 }
 
-// edit lets then add to the edit in the same transaction.
+// edit applies an edit, and calls then in the same transaction.
 func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit Edit, then issueFunc) (result Result, err error) {
 	needs := access.Participate
 	if !edit.empty() {
@@ -75,7 +75,7 @@ func (s *Service) edit(ctx context.Context, repo access.Repo, number int64, edit
 	return result, explainDuplicatePull(err)
 }
 
-// editText changes the title, unless that is empty, and the body, unless that is nil.
+// editText changes the title if title is not empty, and the body if parsed is not nil.
 func (c *change) editText(ctx context.Context, issue *models.IssueRow, title string, parsed *parsedBody, revision int) error {
 	if err := CheckEdit(c.repo, issue); err != nil {
 		return err
@@ -117,7 +117,7 @@ func (c *change) rename(ctx context.Context, issue *models.IssueRow, title, body
 	return c.recordReferences(ctx, issue, c.plainReferences(title))
 }
 
-// EditComment replaces a comment's text, and keeps the former one in its history. revision is as in Edit.
+// EditComment replaces a comment's text, and saves the previous one in its history. revision is as in Edit.
 func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id int64, body string, revision int) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
@@ -141,7 +141,7 @@ func (s *Service) EditComment(ctx context.Context, repo access.Repo, number, id 
 	})
 }
 
-// replaceBody stores an edit. revision is the new revision.
+// replaceBody stores the new body and revision of a comment or, if commentID is 0, of the issue. oldBody goes into the history.
 func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commentID int64, oldBody string, revision int, parsed parsedBody) error {
 	table, id, kind := "issues", issue.ID, events.IssueEdited
 	if commentID != 0 {
@@ -156,7 +156,7 @@ func (c *change) replaceBody(ctx context.Context, issue *models.IssueRow, commen
 	if err != nil {
 		return err
 	}
-	// An import stores no mentions, and those that the text already had are no news.
+	// Imports store no mentions. Recording those of the old text first keeps them from being reported as new.
 	if former := c.p.Markup.Parse(oldBody, markup.Context{Repo: c.repo.FullName()}).Mentions(); len(former) > 0 {
 		if _, err := c.recordMentions(ctx, issue, commentID, atMost(former, c.p.Limits.MentionsPerText)); err != nil {
 			return err
@@ -175,15 +175,15 @@ func checkRevision(current, seen int) error {
 	return nil
 }
 
-// Tick is a click on a task box.
+// Tick is a click on a checkbox in a task list.
 type Tick struct {
 	CommentID int64 // 0 for a box in the issue's body
-	Index     int   // the box's data-task
+	Index     int   // the checkbox's data-task attribute
 	Checked   bool
-	Revision  int // of the text in which the box was seen; as in Edit
+	Revision  int // the revision of the text that the user saw, as in Edit
 }
 
-// TickTask ticks or clears one box, as an edit of its text.
+// TickTask checks or unchecks one task. This counts as an edit of the text.
 func (s *Service) TickTask(ctx context.Context, repo access.Repo, number int64, tick Tick) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err

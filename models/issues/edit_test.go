@@ -128,7 +128,7 @@ func TestEveryChangeWakesOpenPages(t *testing.T) {
 	defer stop()
 	go w.Live.Run(ctx)
 	for _, change := range []func(){
-		func() {}, // subscribing wakes everyone
+		func() {}, // subscribing sends a first signal
 		func() { w.comment(w.api, 1, "Hello") },
 		func() { w.close(w.api, 1) },
 		func() { w.sort(w.api, 1, issues.Sorting{AddLabels: []string{"bug"}}) },

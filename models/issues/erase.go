@@ -13,17 +13,17 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// mailMargin is longer than it takes to write a mail whose text has been read.
+// mailMargin is an upper bound on the time between a job reading a text and writing the mail that quotes it.
 const mailMargin = 10 * time.Second
 
 // deletion describes a text that is being deleted.
 type deletion struct {
 	authorID     int64
-	since, until time.Time // while it was shown
+	since, until time.Time // the period in which the text was visible
 }
 
-// changeToErase is change for an operation that deletes texts of one issue.
-// It waits for a job that is storing a copy (see TextCopy) before it locks the repository, so that other writers do not wait too.
+// changeToErase is changeOne for an operation that permanently deletes text. It first waits for any job that is storing a copy (see
+// EraseGuard). That happens before it locks the repository, so that other writers do not have to wait too.
 func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number int64, apply issueFunc) error {
 	if !repo.May(access.Control) {
 		if err := repo.Check(access.Participate); err != nil {
@@ -40,11 +40,11 @@ func (s *Service) changeToErase(ctx context.Context, repo access.Repo, number in
 	})
 }
 
-// eraseText runs remove, which deletes some of the issue's texts, and then removes every copy of them: in stored events,
-// webhook deliveries, kept forms and the mail folder. The attachments that only those texts showed go too.
-// Inboxes and unsent mail hold no text: they read it from the issue when they are shown or sent.
+// eraseText calls remove, which deletes some of the issue's texts, and then erases every copy of them: in stored events, webhook
+// deliveries, saved forms and the mail folder. It also deletes the attachments that only those texts linked to.
+// Inboxes and unsent mail hold no copies, because they load the text when they are shown or sent.
 func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone deletion, remove func() error) error {
-	// A handler locks its event and then the issue, so this takes them in the same order.
+	// Job handlers lock their event before the issue, so this takes the locks in the same order.
 	_, err := c.tx.ExecContext(ctx, `SELECT FROM domain_events WHERE issue_id = ?
 		AND (kind IN ('issue.edited', 'issue.renamed', 'comment.edited') OR payload -> 'snapshot' IS NOT NULL)
 		ORDER BY id FOR UPDATE`, issue.ID)
@@ -83,8 +83,8 @@ func (c *change) eraseText(ctx context.Context, issue *models.IssueRow, gone del
 	return c.attachments.DeleteUnused(ctx, c.tx, c.repo, unlinked, gone.authorID)
 }
 
-// clearStoredCopies empties each text in the issue's events and webhook deliveries that the issue no longer has.
-// A receiver's answer may repeat the payload, so it goes too.
+// clearStoredCopies blanks each text in the issue's outbox events and webhook deliveries that the issue no longer contains.
+// It also clears the response of such a delivery, which may echo the payload.
 func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) error {
 	const (
 		inEvents     = `{old_body,old_title,new_title,note,snapshot.issue.title}`
@@ -105,7 +105,8 @@ func (c *change) clearStoredCopies(ctx context.Context, issue *models.IssueRow) 
 	return err
 }
 
-// queueMailCleanup has the mail folder cleared twice: at once, and again for a mail that is being written now.
+// queueMailCleanup queues two jobs that delete the text from the mail folder: one immediately, and a later one for mail that is still
+// being written.
 func (c *change) queueMailCleanup(ctx context.Context, issue *models.IssueRow, gone deletion) error {
 	picked := events.IssueMail{Since: gone.since, Until: gone.until.Add(mailMargin)}
 	err := c.tx.NewSelect().Table("issue_redirects").Column("number").Where("issue_id = ?", issue.ID).Scan(ctx, &picked.Numbers)

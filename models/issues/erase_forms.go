@@ -10,14 +10,14 @@ import (
 	"forge/models"
 )
 
-// minQuoteLength is the length from which a text inside a longer field counts as a copy.
-// Otherwise deleting a comment of one letter would drop everybody's forms.
+// minQuoteLength is the minimum length for a text inside a longer field to count as a copy.
+// Without it, deleting a one-letter comment would delete almost every saved form.
 const minQuoteLength = 16
 
-// savedForm is a form that waits for its sender to sign in, with the hash of one of an issue's texts that is in it.
+// savedForm is a form that was saved while its user signs in, with the hash of an issue text that it contains.
 type savedForm struct{ ticket, textHash []byte }
 
-// findSavedForms returns the kept forms that hold one of the issue's texts. The site keeps few, and each is read alone.
+// findSavedForms returns the saved forms that contain one of the issue's texts. There are few, so it loads them one at a time.
 func (c *change) findSavedForms(ctx context.Context, issue *models.IssueRow) ([]savedForm, error) {
 	var tickets []models.Ticket
 	if err := c.tx.NewSelect().Model(&tickets).Column("hash").Where("purpose = 'unsent'").Scan(ctx); err != nil {
@@ -44,9 +44,9 @@ func (c *change) findSavedForms(ctx context.Context, issue *models.IssueRow) ([]
 	return forms, nil
 }
 
-// fieldsOf returns the values of an encoded form, with the line breaks that a stored text has.
+// fieldsOf returns the values of a URL-encoded form, normalized like a stored text.
 func fieldsOf(encoded string) []string {
-	form, _ := url.ParseQuery(encoded) // it is our own encoding
+	form, _ := url.ParseQuery(encoded) // Forge encoded it, so it is valid
 	clean := strings.NewReplacer("\r\n", "\n", "\x00", "")
 	var fields []string
 	for _, values := range form {
@@ -57,7 +57,7 @@ func fieldsOf(encoded string) []string {
 	return fields
 }
 
-// deleteSavedForms deletes those of the forms whose text the issue no longer has.
+// deleteSavedForms deletes the forms whose text the issue no longer contains.
 func (c *change) deleteSavedForms(ctx context.Context, issue *models.IssueRow, forms []savedForm) error {
 	for _, form := range forms {
 		_, err := c.tx.NewDelete().Table("tickets").Where("hash = ?", form.ticket).

@@ -9,16 +9,16 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// deletionLocks is the class of the advisory locks, one for each issue, that keep a deletion apart from a job that stores its texts.
+// deletionLocks is the class of the per-issue advisory locks that serialize a deletion with the jobs that store the issue's texts.
 const deletionLocks = 0x74657874 // "text"
 
-// TextCopy keeps a job that reads an issue's texts from storing one that was deleted while the job ran.
+// TextCopy prevents a job from storing a copy of an issue's text that was deleted while the job was running.
 type TextCopy struct {
-	issueID   int64 // 0 if the job is about no issue
+	issueID   int64 // 0 if the event is not about an issue
 	deletions int64
 }
 
-// BeginTextCopy is called before the job reads anything about the event.
+// BeginTextCopy returns the guard for an event. The job must call it before it loads anything about the event.
 func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, error) {
 	var ids []int64
 	err := q.NewSelect().Table("domain_events").Column("issue_id").Where("id = ? AND issue_id IS NOT NULL", eventID).Scan(ctx, &ids)
@@ -29,8 +29,8 @@ func BeginTextCopy(ctx context.Context, q db.Querier, eventID int64) (TextCopy, 
 	return TextCopy{ids[0], deletions}, err
 }
 
-// Guard wraps the step that stores the copy. If a text was deleted meanwhile, the job starts again.
-// A later deletion waits for the transaction, and so finds what it stored.
+// Guard wraps the function that stores the copy. If a text was deleted since the guard was created, the job is retried.
+// A later deletion waits for the transaction, and so finds the copy.
 func (c TextCopy) Guard(store func(context.Context, *db.Tx) error) func(context.Context, *db.Tx) error {
 	if c.issueID == 0 {
 		return store

@@ -10,17 +10,17 @@ import (
 	"forge/models/platform/text"
 )
 
-// Filter is a search with the choices that people make beside it, as they were typed.
+// Filter holds a search string and the separate filter options, such as a command's flags, as the user typed them.
 type Filter struct {
 	Search string
-	Kind   models.IssueKind // applies unless the search names one; empty means both
-	// State is "open", "closed" or "all", which leaves it to the search. Empty means the one that the search names, or else open.
+	Kind   models.IssueKind // ignored if Search names a kind; empty means both
+	// State is "open", "closed" or "all", which adds no condition. If it is empty, the state in Search applies, or else "open".
 	State                       string
-	Labels                      []string // all of them; each is a label's name or, failing that, a list with commas
+	Labels                      []string // all must match; each is a label's name or else a comma-separated list
 	Assignee, Author, Milestone string
 }
 
-// Query returns the one query that says all that the filter does.
+// Query combines the filter's fields into one query.
 func (s *Service) Query(ctx context.Context, scope search.Scope, filter Filter) (query.Query, error) {
 	typed, err := query.Parse(filter.Search)
 	if err != nil {

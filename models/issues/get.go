@@ -10,8 +10,8 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Moved is the error for the number of an issue that is now in another repository, which the actor can read.
-// It explains itself as "not found", so only those who follow it need to know it.
+// Moved is the error for an issue that was transferred to another repository which the actor can read.
+// It unwraps to a "not found" error, so only callers that redirect need to handle it.
 type Moved struct {
 	From   string // "acme/api#12"
 	Repo   access.Repo
@@ -24,7 +24,7 @@ func (m *Moved) Unwrap() error {
 	return models.NotFound("%s was transferred to %s.", m.From, m.issue().Ref())
 }
 
-// Path returns the path of the issue's page now.
+// Path returns the path of the issue's new page.
 func (m *Moved) Path() string { return m.issue().Path() }
 
 func (m *Moved) issue() models.IssueRef {

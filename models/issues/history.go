@@ -10,18 +10,18 @@ import (
 	"forge/models/platform/paging"
 )
 
-// MaxVersions is the most versions on one page of a history.
+// MaxVersions is the maximum number of versions on one page of a history.
 const MaxVersions = 100
 
-// Part names one of an issue's texts. The zero Part is its body.
+// Part identifies one of an issue's texts: a comment, the title or, as the zero value, the body.
 type Part struct {
 	CommentID int64
 	Title     bool
 }
 
-// Version is a text as one person left it.
+// Version is one version in the edit history of a text.
 type Version struct {
-	Number    int64 // from 1, which is the text as it was first written
+	Number    int64 // 1 is the original text
 	Editor    models.Person
 	CreatedAt time.Time
 	Body      string // empty if it is deleted
@@ -29,14 +29,14 @@ type Version struct {
 	Deleted   bool
 }
 
-// versionRow is a version with the rows that store it.
+// versionRow is a Version with the ids of the rows that store it.
 type versionRow struct {
 	Version `bun:",extend"`
 
 	ImportedEditor string
 	ReplacedAt     time.Time
-	EditID         int64 // of the edit or the rename that replaced it, which holds its text
-	PriorEditID    int64 // of the one that made it
+	EditID         int64 // the edit or rename that replaced this version, and holds its text
+	PriorEditID    int64 // the edit or rename that created this version
 }
 
 // History returns one page of a text's versions, the current one first.
@@ -62,8 +62,8 @@ func (p Part) check() error {
 	return nil
 }
 
-// versionsSQL selects a versionRow for each version of this part of the issue ?0. ?1 is the CommentID.
-// An edit stores the text that it replaced, so a version's editor and time are those of the edit before.
+// versionsSQL returns a query for the part's versionRows. ?0 is the issue's id and ?1 is the CommentID.
+// An edit stores the text that it replaced, so a version's editor and time come from the previous edit.
 func (p Part) versionsSQL() string {
 	edits := `
 		SELECT id, editor_id, '' AS imported_editor, created_at, previous_body AS body FROM issue_edits
@@ -83,7 +83,7 @@ func (p Part) versionsSQL() string {
 		FROM (` + edits + `) edits WINDOW earlier AS (ORDER BY created_at, id)) versions`
 }
 
-// version completes the version from its post, whose author wrote the first one.
+// version returns the row as a Version. The first version gets its author and time from the post.
 func (row versionRow) version(post *models.Post) Version {
 	version := row.Version
 	version.Editor = Shown(version.Editor, row.ImportedEditor)
@@ -93,7 +93,7 @@ func (row versionRow) version(post *models.Post) Version {
 	return version
 }
 
-// loadPost returns a comment or, if commentID is 0, the issue's body. Its callers do not use the HTML.
+// loadPost returns a comment or, if commentID is 0, the issue's body without its HTML.
 func (s *Service) loadPost(ctx context.Context, repo access.Repo, number, commentID int64) (*models.Post, *models.Issue, error) {
 	issue, err := s.Get(ctx, repo, number)
 	if err != nil {

@@ -1,5 +1,5 @@
-// Package issues holds the rules of the issue tracker: issues, comments, timelines, and
-// what references in texts and commits do to them. Pull requests share all of it.
+// Package issues implements the issue tracker: issues, comments, timelines, and the effects of references in texts and commit messages.
+// Pull requests are issues too, so all of it applies to them.
 package issues
 
 import (
@@ -25,7 +25,7 @@ func New(p *platform.Platform, templates *templates.Service, attachments *attach
 	return &Service{p: p, templates: templates, attachments: attachments, columns: newColumns()}
 }
 
-// Bounds that keep an issue's row, and one request, small.
+// These limits keep one issue, and one request, small.
 const (
 	MaxLabels    = 100
 	MaxAssignees = 10
@@ -33,7 +33,7 @@ const (
 	MaxAtOnce    = 250 // issues that one request may change
 )
 
-// ParseNumber reads "12" or "#12". Anything else, a number past 2⁶³ too, names no issue.
+// ParseNumber parses "12" or "#12". For anything else, including a number beyond int64, it returns a "not found" error.
 func ParseNumber(typed string) (int64, error) {
 	number, err := strconv.ParseUint(strings.TrimPrefix(strings.TrimSpace(typed), "#"), 10, 63)
 	if err != nil || number == 0 {

@@ -53,7 +53,7 @@ func newListing[Item models.IssueSummary | models.Issue](items []Item, found sea
 	return Listing[Item]{paging.List[Item]{Items: items, More: found.IDs.More}, found.Open, found.Closed}
 }
 
-// search counts a search for text or by review as costly work, since no index serves some of those.
+// search runs a query. Text and review searches go through admission control, because no index serves some of them.
 func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query, page paging.Page) (found search.Result, err error) {
 	if !slices.ContainsFunc(q.Flat(), func(term query.Term) bool { return term.Key == query.Text || term.Key == query.Review }) {
 		return search.Run(ctx, s.p.DB, scope, q, page)
@@ -65,16 +65,17 @@ func (s *Service) search(ctx context.Context, scope search.Scope, q query.Query,
 	return found, err
 }
 
-// Pinned returns the issues that stand above the repository's list, as List would.
+// Pinned returns the repository's pinned issues, in the order in which they were pinned.
 func (s *Service) Pinned(ctx context.Context, repo access.Repo) ([]models.IssueSummary, error) {
-	ids, err := db.Prepared[int64](ctx, s.p.DB, `SELECT id FROM issues WHERE repo_id = ?0 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
+	ids, err := db.Prepared[int64](ctx, s.p.DB,
+		`SELECT id FROM issues WHERE repo_id = ?0 AND pinned_at IS NOT NULL ORDER BY pinned_at, id`, repo.ID)
 	if err != nil {
 		return nil, err
 	}
 	return s.SummariesByID(ctx, search.In(repo), ids)
 }
 
-// Total returns how many issues are on all pages of the listing for q.
+// Total returns the number of matches on all pages. q must be the query that produced the listing.
 func (l Listing[Item]) Total(q query.Query) search.Count {
 	open, closed := l.Open, l.Closed
 	for _, term := range q.Terms {

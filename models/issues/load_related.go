@@ -9,11 +9,11 @@ import (
 	"forge/models/platform/db"
 )
 
-// related is what some issues point at. Those on a page share most of it, so it is read once for all.
+// related holds the rows that a batch of issues refers to. The issues share most of them, so each is loaded once.
 type related struct {
 	repos      []namedRepo
-	people     []models.Person // by login
-	labels     []models.Label  // by name
+	people     []models.Person // sorted by login
+	labels     []models.Label  // sorted by name
 	milestones []*models.Milestone
 }
 
@@ -22,7 +22,7 @@ type namedRepo struct {
 	Name string // "owner/name"
 }
 
-// amongIDs hides the ids in a subquery, or PostgreSQL would plan anew for each short list.
+// amongIDs matches the ids in ?0. The subquery hides them from the planner, which would otherwise plan each short list again.
 const amongIDs = `id = ANY ((SELECT ?0::bigint[])::bigint[])`
 
 const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs + ` AND deleted_at IS NULL ORDER BY login`
@@ -30,7 +30,7 @@ const peopleByID = `SELECT id, login, name, avatar FROM users WHERE ` + amongIDs
 // repoName is the SQL for the "owner/name" of the repository "r".
 const repoName = `(SELECT slug FROM principals WHERE id = r.owner_id) || '/' || r.name`
 
-// loadRelated asks only for the sorts of thing that the rows have, since a query costs about as much when it finds nothing.
+// loadRelated runs at most one query for each table. If home is not nil, it is the repository of all rows.
 func (s *Service) loadRelated(ctx context.Context, home *models.Repo, rows []*scannedIssue) (*related, error) {
 	var all related
 	var repos, people, labels, milestones []int64
@@ -52,7 +52,7 @@ func (s *Service) loadRelated(ctx context.Context, home *models.Repo, rows []*sc
 	)
 }
 
-// readByID fills found with the rows that have these ids. It makes no query if every id is 0.
+// readByID loads the rows with these ids into found. It ignores the id 0, and skips the query if no id is left.
 func readByID[Row any](ctx context.Context, s *Service, found *[]Row, ids []int64, query string) (err error) {
 	ids = slices.DeleteFunc(distinct(ids), func(id int64) bool { return id == 0 })
 	if len(ids) > 0 {
@@ -92,13 +92,13 @@ func distinct(ids []int64) []int64 {
 	return slices.Compact(ids)
 }
 
-// PersonSQL selects, as a models.Person, the user whose id the expression gives. It is null for a deleted account.
-// The keys are that type's fields.
+// PersonSQL returns SQL that selects a user as JSON for a models.Person, or NULL for a deleted account. id is an SQL expression.
 func PersonSQL(id string) string {
-	return `(SELECT json_build_object('ID', u.id, 'Login', u.login, 'Name', u.name, 'Avatar', u.avatar) FROM users u WHERE u.deleted_at IS NULL AND u.id = ` + id + `)`
+	return `(SELECT json_build_object('ID', u.id, 'Login', u.login, 'Name', u.name, 'Avatar', u.avatar)
+		FROM users u WHERE u.deleted_at IS NULL AND u.id = ` + id + `)`
 }
 
-// Shown completes what PersonSQL read: with the imported login if there is one, and else as a ghost.
+// Shown returns person if it is an existing user. Otherwise it returns the imported login if there is one, or else the ghost user.
 func Shown(person models.Person, importedLogin string) models.Person {
 	switch {
 	case person.ID != 0:

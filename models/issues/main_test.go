@@ -20,7 +20,8 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// world has ada, who owns acme with its public api and private secret, and eve, an outsider.
+// world is the test fixture. ada owns the organization acme, with the public repository api and the private one secret.
+// eve is an outsider.
 type world struct {
 	*fixture.Forge
 
@@ -83,7 +84,7 @@ func (w *world) entries(repo access.Repo, number int64) []issues.Entry {
 	return fixture.Must(w.Issues.Timeline(w.ctx, repo, w.get(repo, number), issues.TimelinePage{Page: paging.Page{Size: paging.MaxSize}}))(w.t).Items
 }
 
-// shows checks a timeline, each entry as a line of its actor, its kind and whatever else it has.
+// shows checks a timeline. Each entry is written as its actor, its kind and its details.
 func (w *world) shows(repo access.Repo, number int64, want ...string) {
 	w.t.Helper()
 	var got []string
@@ -142,7 +143,7 @@ func (w *world) announced(kind outbox.Kind) []events.IssuePayload {
 	return payloads
 }
 
-// atOnce runs n calls together, and returns their errors.
+// atOnce runs n calls concurrently, and returns their errors.
 func atOnce(n int, call func(i int) error) []error {
 	results, errs := make(chan error), make([]error, n)
 	for i := range n {

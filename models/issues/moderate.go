@@ -10,10 +10,10 @@ import (
 	"forge/models/platform/text"
 )
 
-// LockReasons lists the reasons that a lock may give.
+// LockReasons returns the valid reasons for locking an issue.
 func LockReasons() []string { return []string{"off_topic", "too_heated", "resolved", "spam"} }
 
-// Lock keeps everyone below triage from adding to the issues. The reason may be empty.
+// Lock stops users without triage access from adding to the issues. The reason may be empty.
 func (s *Service) Lock(ctx context.Context, repo access.Repo, numbers []int64, reason string) ([]Result, error) {
 	return s.setLock(ctx, repo, numbers, models.EventLocked, reason)
 }
@@ -45,7 +45,7 @@ func (s *Service) setLock(ctx context.Context, repo access.Repo, numbers []int64
 	return results, err
 }
 
-// SetPinned puts the issues above the repository's list, or takes them down.
+// SetPinned pins the issues above the repository's list, or unpins them.
 func (s *Service) SetPinned(ctx context.Context, repo access.Repo, numbers []int64, pinned bool) (results []Result, err error) {
 	if err := repo.Check(access.Manage); err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 	"forge/models/issues/attachments"
 )
 
-// Each operation asks the check that its predicate asks, so a page shows exactly the controls that work.
+// Pages call the May functions, and operations call the checks behind them, so a page shows exactly the controls that work.
 
 // MayCreate reports whether the actor may open an issue, or upload an attachment.
 func MayCreate(repo access.Repo) bool { return repo.May(access.Participate) }
@@ -33,7 +33,7 @@ func MayDeleteComment(repo access.Repo, comment *models.Comment) bool {
 	return checkDeleteComment(repo, comment) == nil
 }
 
-// CheckComment says why the actor may not comment, for a page to show in place of the form.
+// CheckComment returns the reason why the actor may not comment, or nil. Pages show it in place of the comment form.
 func CheckComment(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
@@ -44,7 +44,7 @@ func CheckComment(repo access.Repo, issue *models.IssueRow) error {
 	return nil
 }
 
-// blockedByLock reports whether the issue is locked to the actor. It goes by role, so a deploy key that may push passes too.
+// blockedByLock reports whether the issue's lock applies to the actor. It tests the role, so a deploy key with write access is exempt.
 func blockedByLock(repo access.Repo, issue *models.IssueRow) bool {
 	return issue.Locked && !repo.Role().AtLeast(models.RoleTriage)
 }
@@ -62,7 +62,7 @@ func checkClose(repo access.Repo, issue *models.IssueRow) error {
 	return nil
 }
 
-// CheckEdit says why MayEdit is false. An edit would get new words through a lock, so it takes the right to comment too.
+// CheckEdit returns the reason why MayEdit is false, or nil. Editing requires the right to comment, so that it cannot bypass a lock.
 func CheckEdit(repo access.Repo, issue *models.IssueRow) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
@@ -73,7 +73,7 @@ func CheckEdit(repo access.Repo, issue *models.IssueRow) error {
 	return nil
 }
 
-// CheckEditComment says why the actor may not change the comment, or tick its tasks.
+// CheckEditComment returns the reason why the actor may not edit the comment or tick its tasks, or nil.
 func CheckEditComment(repo access.Repo, issue *models.IssueRow, comment *models.Comment) error {
 	if err := CheckComment(repo, issue); err != nil {
 		return err
@@ -94,7 +94,7 @@ func checkDeleteComment(repo access.Repo, comment *models.Comment) error {
 	return nil
 }
 
-// CheckDelete says why the actor may not delete the issue. An administrator may do it in an archived repository too.
+// CheckDelete returns the reason why the actor may not delete the issue, or nil. Administrators may, even in an archived repository.
 func CheckDelete(repo access.Repo, issue *models.IssueRow) error {
 	if err := repo.Check(access.Control); err != nil {
 		return err
@@ -105,7 +105,7 @@ func CheckDelete(repo access.Repo, issue *models.IssueRow) error {
 	return nil
 }
 
-// MayDeleteVersions reports whether the actor may delete versions that one of these people wrote or edited.
+// MayDeleteVersions reports whether the actor may delete versions of a text that one of these users wrote or edited.
 func MayDeleteVersions(repo access.Repo, writerIDs ...int64) bool {
 	return checkDeleteVersions(repo, writerIDs...) == nil
 }

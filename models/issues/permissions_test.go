@@ -14,7 +14,7 @@ import (
 	"forge/test/fixture"
 )
 
-// Each action is tried by each kind of viewer, and its predicate must say what the operation does.
+// Each kind of viewer tries each action, and the action's May function must predict the result.
 func TestWhoMayDoWhat(t *testing.T) {
 	w := newWorld(t)
 	readOnly := fixture.Must(access.As(w.ada.User, models.ScopeRead))(t)

@@ -9,31 +9,32 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Text is a body that has been checked and rendered, ready for a Work to publish.
+// Text is a body that has been validated and rendered, ready to be stored in a PullTx.
 type Text struct{ parsed parsedBody }
 
 // Body returns the text as it is stored.
 func (t Text) Body() string { return t.parsed.Body }
 
-// ReadText checks and renders a body, which may be empty.
+// ReadText validates and renders a body, which may be empty.
 func (s *Service) ReadText(repo access.Repo, body string) (Text, error) {
 	parsed, err := s.parseBody(repo, "body", body)
 	return Text{parsed}, err
 }
 
-// ReadComment is ReadText for a body that may not be empty.
+// ReadComment is ParseText for a body that must not be empty.
 func (s *Service) ReadComment(repo access.Repo, body string) (Text, error) {
 	parsed, err := s.parseComment(repo, body)
 	return Text{parsed}, err
 }
 
-// Place is where a comment stands in a review. Without a thread, it is the review's own text.
+// Place is a comment's position in a review. A comment without a thread is the review's summary.
 type Place struct{ ReviewID, ThreadID int64 }
 
-// CountAsComment uses up one of the actor's comments of the hour, if the work commits.
+// CountAsComment counts one comment against the actor's hourly limit. It is refunded if the transaction fails.
 func (w *Work) CountAsComment(ctx context.Context) error { return w.quota.take(ctx) }
 
-// Publish stores a text of a new review, and adds it to the audience of the one event that announces all of them.
+// Publish stores one comment of a new review, without publishing an event.
+// It adds the mentioned users to audience, for the single event that covers the whole review.
 func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Audience) error {
 	text.parsed.place = place
 	comment, mentioned, err := w.c.storeComment(ctx, w.Issue, text.parsed)
@@ -44,7 +45,7 @@ func (w *Work) Publish(ctx context.Context, text Text, place Place, audience *Au
 	return err
 }
 
-// Reply adds a comment to a thread, under the rules of any comment. key is as in NewIssue.
+// Reply adds a comment to a thread, with the same checks as any other comment. key is as in NewIssue.
 func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*models.Comment, error) {
 	text.parsed.place = place
 	if key != "" {
@@ -53,8 +54,8 @@ func (w *Work) Reply(ctx context.Context, text Text, place Place, key string) (*
 	return w.c.addComment(ctx, w.Issue, text.parsed, key, w.quota)
 }
 
-// ReviewComments returns the comments that Timeline leaves out, oldest first. issue is from Get on the same handle.
-// If their texts have more than maxBytes together, the longest come folded.
+// ReviewComments returns the comments of reviews, which Timeline omits, oldest first. issue must have been loaded through repo.
+// If their bodies total more than maxBytes, the longest are returned as Folded.
 func (s *Service) ReviewComments(ctx context.Context, repo access.Repo, issue *models.Issue, maxBytes int64) ([]*models.Comment, error) {
 	var comments []*models.Comment
 	err := s.p.DB.NewRaw(`

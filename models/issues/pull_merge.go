@@ -10,7 +10,7 @@ import (
 )
 
 // ClosingReferences loads the references in a pull request's description that close issues, such as "Fixes #12".
-// Pass the result to Service.Work, which locks those issues, and then to Work.MarkMerged.
+// Pass the result to ChangePull, which locks those issues, and then to MarkMerged.
 func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issueID int64) (Text, error) {
 	var body string
 	if err := s.p.DB.NewSelect().Table("issues").Column("body").Where("id = ?", issueID).Scan(ctx, &body); err != nil {

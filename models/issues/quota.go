@@ -6,7 +6,7 @@ import (
 	"forge/models/platform/rate"
 )
 
-// quotaUse counts a request's uses of a quota, so that only those that commit count.
+// quotaUse counts how often one request has used a rate limit, so that the uses can be refunded if it fails.
 type quotaUse struct {
 	limiter *rate.Limiter
 	quota   rate.Quota
@@ -25,7 +25,7 @@ func (m *quotaUse) take(ctx context.Context) error {
 	return err
 }
 
-// refundOnError gives the uses back if the request failed, and returns its error.
+// refundOnError refunds the uses if err is not nil, and returns err.
 func (m *quotaUse) refundOnError(ctx context.Context, err error) error {
 	for ; err != nil && m.taken > 0; m.taken-- {
 		m.limiter.GiveBack(ctx, m.quota)

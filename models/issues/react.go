@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// React gives or takes back the actor's reaction to a comment or, if commentID is 0, to the issue.
-// content is the reaction's name or its emoji. Doing what is already so changes nothing.
+// React adds or removes the actor's reaction to a comment or, if commentID is 0, to the issue. content is the reaction's name or emoji.
+// Repeating a call changes nothing.
 func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID int64, content string, given bool) error {
 	if err := repo.Check(access.Participate); err != nil {
 		return err
@@ -46,7 +46,7 @@ func (s *Service) React(ctx context.Context, repo access.Repo, number, commentID
 }
 
 func parseReaction(typed string) (models.Reaction, error) {
-	const emojiStyle = "\uFE0F" // which some keyboards add to the heart, and some do not
+	const emojiStyle = "\uFE0F" // a variation selector, which only some keyboards add to the heart
 	name, all := strings.ToLower(strings.Trim(typed, " :"+emojiStyle)), models.Reactions()
 	at := slices.IndexFunc(all, func(r models.Reaction) bool { return name == string(r) || name == strings.Trim(r.Emoji(), emojiStyle) })
 	if at < 0 {

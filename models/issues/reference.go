@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// recordMentionsAndReferences does all that follows from a new or edited text, and returns who is newly mentioned.
-// commentID is 0 for the issue's own.
+// recordMentionsAndReferences indexes a new or edited text for search, and stores its references and mentions.
+// It returns the newly mentioned users. commentID is 0 for the issue's body.
 func (c *change) recordMentionsAndReferences(ctx context.Context, issue *models.IssueRow, commentID int64, parsed parsedBody) ([]int64, error) {
 	if err := c.indexText(ctx, issue, commentID, parsed.Body); err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (c *change) indexText(ctx context.Context, issue *models.IssueRow, commentI
 	return search.Index(ctx, c.tx, text)
 }
 
-// recordReferences gives an entry to each target that source has not referred to before, in any of its texts.
+// recordReferences adds a timeline event to each referenced issue, unless a text of source has referred to it before.
 func (c *change) recordReferences(ctx context.Context, source *models.IssueRow, references []markup.Reference) error {
 	var targets []int64
 	for _, reference := range references {
@@ -52,11 +52,12 @@ func (c *change) recordReferences(ctx context.Context, source *models.IssueRow, 
 	return err
 }
 
-// teamIsVisible is true of a team "t" that the user ?0 may know of, and so may mention.
+// teamIsVisible is the SQL condition that the user ?0 can see the team "t", and so may mention it.
 const teamIsVisible = `EXISTS (SELECT FROM org_members m WHERE m.org_id = t.org_id AND m.user_id = ?0
 	AND (NOT t.secret OR m.role = 'owner' OR EXISTS (SELECT FROM team_members WHERE team_id = t.id AND user_id = ?0)))`
 
-// recordMentions stores whom a text mentions now, of those who can read it, and returns the ones that it did not before.
+// recordMentions replaces the stored mentions of a text, and returns the newly mentioned users.
+// It skips users who cannot read the repository.
 func (c *change) recordMentions(ctx context.Context, issue *models.IssueRow, commentID int64, mentions []markup.Mention) (added []int64, err error) {
 	if len(mentions) == 0 {
 		_, err := c.tx.ExecContext(ctx, `DELETE FROM issue_mentions WHERE issue_id = ? AND coalesce(comment_id, 0) = ?`, issue.ID, commentID)

@@ -14,13 +14,13 @@ import (
 	"forge/models/platform/markup"
 )
 
-// ByID is the reserved owner under which a reference names a repository by its id, as in "repositories/7#12".
-// Such a text is the same for every reader and tells nobody the repository's name.
+// ByID is the reserved owner name for references that name a repository by id, as in "repositories/7#12".
+// Such a reference can be stored in a text without revealing the name of a private repository.
 const ByID = "repositories"
 
 func nameByID(repoID int64) string { return ByID + "/" + strconv.FormatInt(repoID, 10) }
 
-// RepoByID returns the repository that a reference by id leads to, if the actor can read it.
+// RepoByID returns the repository with that id, if the actor can read it.
 func (s *Service) RepoByID(ctx context.Context, actor access.Actor, id int64) (access.Repo, error) {
 	return access.RepoByID(ctx, s.p.DB, actor, id)
 }
@@ -32,8 +32,8 @@ func findReferencedRepo(ctx context.Context, q db.Querier, actor access.Actor, r
 	return access.ResolveRepo(ctx, q, actor, reference.Owner, reference.Repo)
 }
 
-// nameReferencedRepos rewrites the links of references by id in the posts' HTML for one reader.
-// Whoever can read the repository gets its name, and anyone else gets the number without a link.
+// nameReferencedRepos rewrites references by id in the posts' HTML for the current viewer.
+// A viewer who can read the repository sees its name. Anyone else sees the number without a link.
 func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, posts map[int64]*models.Post) {
 	const opening = `<a class="issue-link" href="/`
 	const start = opening + ByID + `/`
@@ -56,7 +56,7 @@ func (s *Service) nameReferencedRepos(ctx context.Context, repo access.Repo, pos
 	names, err := s.readableNames(ctx, repo.Actor, ids)
 	if err != nil {
 		s.p.Log.WarnContext(ctx, "referenced repositories not named", "repo", repo.ID, "error", err)
-		return // the links work as they are
+		return // the links still work without the names
 	}
 	for _, post := range linking {
 		post.HTML = link.ReplaceAllStringFunc(post.HTML, func(match string) string {

@@ -13,14 +13,14 @@ import (
 	"forge/models/platform/text"
 )
 
-// Closing says why issues are closed, as it was typed. All of it may be empty.
+// Closing is the input for closing issues. Every field is optional.
 type Closing struct {
 	Reason      string // "completed" (the default), "not planned" or "duplicate"
 	DuplicateOf string // "12", "#12", "acme/web#3" or a URL; implies the reason
 	Comment     NewComment
 }
 
-// Close closes all of the issues or none. Closing a closed issue changes nothing, but its comment is added.
+// Close closes the issues in one transaction. An issue that is already closed only gets the comment.
 func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, closing Closing) ([]Result, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func (s *Service) Close(ctx context.Context, repo access.Repo, numbers []int64, 
 	})
 }
 
-// Reopen opens all of the issues again or none. The comment may be empty.
+// Reopen reopens the issues in one transaction. The comment may be empty.
 func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64, comment NewComment) ([]Result, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -53,7 +53,7 @@ func (s *Service) Reopen(ctx context.Context, repo access.Repo, numbers []int64,
 	return s.setState(ctx, repo, numbers, comment, nil, (*change).reopen)
 }
 
-// reopen reports whether the issue was closed.
+// reopen reopens the issue, and reports whether it was closed before.
 func (c *change) reopen(issue *models.IssueRow) (bool, error) {
 	if issue.Merged() {
 		return false, models.Conflict("%s was merged, so it cannot be reopened.", issue.Ref())
@@ -69,7 +69,7 @@ func (c *change) reopen(issue *models.IssueRow) (bool, error) {
 	return true, nil
 }
 
-// setState closes or reopens an issue as a part of an edit.
+// setState closes or reopens an issue as part of an edit.
 func (c *change) setState(issue *models.IssueRow, state models.State, reason models.StateReason) error {
 	err := checkClose(c.repo, issue)
 	switch {
@@ -84,7 +84,7 @@ func (c *change) setState(issue *models.IssueRow, state models.State, reason mod
 	return err
 }
 
-// close reports whether the issue was open. cause has the reason, and the source if there is one.
+// close closes the issue, and reports whether it was open before. cause holds the reason and any source for the timeline event.
 func (c *change) close(issue *models.IssueRow, cause timelineEvent) bool {
 	if issue.State == models.Closed {
 		return false
@@ -126,7 +126,7 @@ func explainDuplicatePull(err error) error {
 	return err
 }
 
-// readClosing returns the reason and, for a duplicate that names it, the one reference to the original.
+// readClosing validates a Closing. It returns the reason and, if DuplicateOf is set, the one reference to the original.
 func (s *Service) readClosing(closing Closing) (models.StateReason, []markup.Reference, error) {
 	reason, named := models.StateReason(text.Keyword(closing.Reason)), strings.TrimSpace(closing.DuplicateOf)
 	switch {

@@ -23,8 +23,8 @@ const (
 	maxTypedBytes  = 100
 )
 
-// Assignable lists who can be given the issue, by login. For an issue that is not opened yet, number is 0.
-// Who holds a role is no business of outsiders, so it takes triage access.
+// Assignable returns the users who can be assigned to the issue, sorted by login. number is 0 for a new issue.
+// It requires triage access, because the list reveals who has a role in the repository.
 func (s *Service) Assignable(ctx context.Context, repo access.Repo, number int64) (people []models.Person, err error) {
 	if err := cmp.Or(repo.Actor.Need(models.ScopeRead), repo.NeedRole(models.RoleTriage)); err != nil {
 		return nil, err
@@ -35,15 +35,15 @@ func (s *Service) Assignable(ctx context.Context, repo access.Repo, number int64
 	return people, err
 }
 
-// participants selects the ids of those who opened the issue or commented on it.
+// participants returns a subquery for the ids of the users who opened the issue or commented on it.
 func participants(repo access.Repo, number int64) schema.QueryWithArgs {
 	return bun.SafeQuery(`(SELECT author_id FROM issues WHERE repo_id = ?0 AND number = ?1 AND author_id IS NOT NULL UNION
 		SELECT c.author_id FROM issues i JOIN issue_comments c ON c.issue_id = i.id WHERE i.repo_id = ?0 AND i.number = ?1 AND c.author_id IS NOT NULL)`,
 		repo.ID, number)
 }
 
-// SuggestMentions completes what follows an "@": those who take part in the issue (number may be 0), then
-// others around the repository who can read it, then teams, whose Login is "org/team" and whose ID is 0.
+// SuggestMentions returns completions for the text after an "@": the issue's participants (number may be 0), then collaborators and
+// organization members who can read the repository, then teams. A team has the ID 0 and the Login "org/team".
 func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number int64, typed string) (people []models.Person, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -52,7 +52,7 @@ func (s *Service) SuggestMentions(ctx context.Context, repo access.Repo, number 
 	if !text.Storable(typed) || len(typed) > maxTypedBytes {
 		return nil, nil
 	}
-	// Only those with a role of their own may learn who else has one.
+	// Only users with a role in the repository may learn who else has one.
 	insiders := bun.SafeQuery(`false`)
 	if repo.Private {
 		insiders = access.Holds(repo.Repo, models.RoleRead)

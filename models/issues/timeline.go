@@ -12,17 +12,17 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Entry is a comment or an event of a timeline, as one viewer may see it.
+// Entry is a comment or an event on a timeline, with only the details that the viewer may see.
 type Entry struct {
 	ID        int64
 	Kind      models.EventKind
 	Actor     models.Person
 	CreatedAt time.Time
 	Details   models.EventDetails
-	Comment   *models.Comment // commented
-	Assignee  models.Person   // assigned, unassigned; on a pull request, the reviewer
-	// Source is what referred to the issue or closed it, what it is a duplicate of, or where it
-	// was transferred from. It is nil if there is none, or none that the viewer can read.
+	Comment   *models.Comment // set for EventCommented
+	Assignee  models.Person   // the user who was assigned or unassigned, or the reviewer
+	// Source is the commit or issue that referenced or closed this issue, the original of a duplicate, or the repository that it was
+	// transferred from. It is nil if there is none or the viewer cannot read it.
 	Source *Source
 }
 
@@ -48,11 +48,11 @@ type timelineRow struct {
 	Followed   bool // a later entry exists
 }
 
-// issueIDParam hides the id in a subquery, or PostgreSQL would plan anew for each issue with a timeline shorter than most.
+// issueIDParam is the issue's id. The subquery hides it from the planner, which would otherwise plan again for each short timeline.
 const issueIDParam = `(SELECT ?0::bigint)`
 
-// visibleEvents is the events "e" of the issue ?0 in the repository ?1 that the user ?2 may see, each with its source.
-// A reference is nothing but its source, so it goes with it.
+// visibleEvents returns FROM and WHERE clauses for the events "e" of issue ?0 in repository ?1, as user ?2 may see them.
+// An event's source is NULL if the user cannot read it. A "referenced" event without a source is omitted.
 func visibleEvents() string {
 	return `issue_events e LEFT JOIN LATERAL (
 			SELECT json_build_object('Repo', owner.slug || '/' || r.name, 'Private', r.private,
@@ -61,25 +61,26 @@ func visibleEvents() string {
 				'Draft', i.draft, 'MergedAt', i.merged_at) AS source
 			FROM (SELECT) once
 			LEFT JOIN issue_references ref ON ref.id = e.reference_id LEFT JOIN issues i ON i.id = e.source_issue_id,
-			LATERAL (SELECT * FROM repos WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
+			LATERAL (SELECT * FROM repos
+				WHERE id = coalesce(ref.source_repo_id, i.repo_id, CASE WHEN e.kind = 'transferred' THEN e.source_repo_id END) LIMIT 1) r,
 			LATERAL (SELECT slug FROM principals WHERE id = r.owner_id LIMIT 1) owner
 			WHERE num_nonnulls(e.reference_id, e.source_issue_id, e.source_repo_id) > 0
 				AND (r.id = ?1 OR ` + access.ReadableAlone("?2") + `) LIMIT 1
 		) readable ON true WHERE e.issue_id = ` + issueIDParam + ` AND (e.kind <> 'referenced' OR source IS NOT NULL)`
 }
 
-// TimelinePage picks a page of a timeline. A page ends when it has its number of entries, or sooner if its comments are long.
+// TimelinePage selects a page of a timeline. A page has fewer entries than its size if its comments are long.
 type TimelinePage struct {
 	paging.Page
 
-	// Bytes is about the most Markdown on a page. With 0, only the number of entries counts.
+	// Bytes is the approximate limit of Markdown on a page. If it is 0, only the number of entries counts.
 	Bytes int
-	// HTMLOnly leaves out each comment's Body.
+	// HTMLOnly skips loading each comment's Body.
 	HTMLOnly bool
 }
 
-// weights returns how the page is cut: each entry weighs the length of its text, but
-// at least least and at most most. A page has the entries that start within its capacity.
+// weights returns the parameters that divide a timeline into pages. An entry's weight is the length of its text, clamped between least
+// and most. A page holds the entries whose cumulative weight starts within its capacity.
 func (p TimelinePage) weights() (least, most, capacity int64) {
 	entries := int64(p.Length())
 	if p.Bytes == 0 {
@@ -89,14 +90,15 @@ func (p TimelinePage) weights() (least, most, capacity int64) {
 	return least, least * entries, least * entries
 }
 
-// Timeline returns one page of the issue's comments and events, oldest first. issue is from Get on the same handle.
+// Timeline returns one page of the issue's comments and events, oldest first. issue must have been loaded through repo.
 func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.Issue, page TimelinePage) (paging.List[Entry], error) {
 	least, most, capacity := page.weights()
 	start := page.Offset() * least
 	rows, err := db.Prepared[*timelineRow](ctx, s.p.DB, `
 		SELECT id, kind, created_at, author_id, imported_author, html, html_version, html_repo, revision, edited_at,
 			details, assignee_id, source, followed, CASE WHEN ?8 OR html_version <> ?9 OR html_repo <> ?10 THEN body END AS body,
-			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+issueIDParam+`) THEN `+reactionsOf(issueIDParam, "entry.id", "?2")+` END AS reactions
+			CASE WHEN EXISTS (SELECT FROM issue_reactions WHERE issue_id = `+issueIDParam+`)
+				THEN `+reactionsOf(issueIDParam, "entry.id", "?2")+` END AS reactions
 		FROM (
 			SELECT *, sum(weight) OVER earlier - weight AS position, lead(id) OVER earlier IS NOT NULL AS followed FROM (
 				SELECT id, 'commented' AS kind, created_at, author_id, imported_author, body, html, html_version, html_repo, revision, edited_at,
@@ -128,12 +130,12 @@ func (s *Service) Timeline(ctx context.Context, repo access.Repo, issue *models.
 	return s.withoutHiddenCommits(ctx, repo, paging.List[Entry]{Items: entries, More: len(rows) > 0 && rows[len(rows)-1].Followed})
 }
 
-// commentWeight is the SQL for a comment's weight. It reads the length from the row's header, and not the text.
+// commentWeight returns the SQL for a comment's weight. octet_length does not need to read a long body from disk.
 func commentWeight(least, most string) string {
 	return `least(greatest(octet_length(body), ` + least + `::int), ` + most + `::int)`
 }
 
-// timelineUsers returns those whom the rows name, by id. A few write most of a thread, and the issue has some of them already.
+// timelineUsers returns the users that the rows refer to, by id. It does not load the issue's author and assignees again.
 func (s *Service) timelineUsers(ctx context.Context, issue *models.Issue, rows []*timelineRow) (map[int64]models.Person, error) {
 	people := map[int64]models.Person{}
 	for _, person := range append(slices.Clip(issue.Assignees), issue.Author) {
@@ -175,8 +177,8 @@ func (row *timelineRow) entry(people map[int64]models.Person) Entry {
 	return entry
 }
 
-// PageOf returns the number of the timeline's page that has the comment, or of the last page if there is no such comment.
-// The comments of a review, and the replies to them, stand where its event does.
+// PageOf returns the number of the timeline page that has the comment, or of the last page if there is no such comment.
+// The comments of a review, and the replies to them, are on the page of the review's event.
 func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Issue, commentID int64, size TimelinePage) (int, error) {
 	least, most, capacity := size.weights()
 	var position int64
@@ -187,7 +189,8 @@ func (s *Service) PageOf(ctx context.Context, repo access.Repo, issue *models.Is
 				UNION ALL SELECT id, created_at, ?4::int FROM `+visibleEvents()+`) entry
 			WHERE (created_at, id) <= (coalesce((
 				SELECT coalesce(review.created_at + '1 microsecond', c.created_at) FROM issue_comments c
-				LEFT JOIN issue_events review ON review.issue_id = ?0 AND review.kind = 'reviewed' AND (review.details->>'review_id')::bigint = c.review_id
+				LEFT JOIN issue_events review ON review.issue_id = ?0 AND review.kind = 'reviewed'
+					AND (review.details->>'review_id')::bigint = c.review_id
 				WHERE c.issue_id = ?0 AND c.id = ?3), 'infinity'), ?3)) earlier`,
 		issue.ID, repo.ID, repo.Actor.ID(), commentID, least, most).Scan(ctx, &position)
 	return int(position/capacity) + 1, err

@@ -13,8 +13,8 @@ import (
 	"forge/models/repos/reach"
 )
 
-// withoutHiddenCommits takes out of a timeline the ids and subjects of commits that the viewer may not see.
-// An entry that only says that such a commit refers to the issue goes altogether.
+// withoutHiddenCommits removes from a timeline the ids and subjects of commits that the viewer may not see.
+// A "referenced" entry for such a commit is removed entirely.
 func (s *Service) withoutHiddenCommits(ctx context.Context, repo access.Repo, list paging.List[Entry]) (paging.List[Entry], error) {
 	hidden, err := s.hiddenCommits(ctx, repo, list.Items)
 	if err != nil || len(hidden) == 0 {
@@ -35,7 +35,7 @@ func (s *Service) withoutHiddenCommits(ctx context.Context, repo access.Repo, li
 	return list, nil
 }
 
-// hiddenCommits returns the commits that the entries name and the viewer may not see, by the name of their repository.
+// hiddenCommits returns the commits in the entries that the viewer may not see, keyed by the full name of their repository.
 func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries []Entry) (map[string]map[git.ID]bool, error) {
 	named := map[string][]git.ID{}
 	add := func(repo, id string) {
@@ -61,7 +61,7 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 		}
 		if err == nil {
 			hidden[fullName], err = reach.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
-		} else if errs.Is(err, models.CodeNotFound) { // it has been closed to the viewer a moment ago
+		} else if errs.Is(err, models.CodeNotFound) { // the viewer lost access after the timeline was loaded
 			hidden[fullName], err = reach.AllOf(ids), nil
 		}
 		if err != nil {

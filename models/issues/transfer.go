@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// Transfer moves an issue to another repository, under its next number, and returns it with that Repo and Number.
-// Labels and the milestone stay where that repository has them by name, and assignees where they can read it.
+// Transfer moves an issue to another repository, where it gets the next number.
+// It keeps the labels and milestone that exist there under the same name, and the assignees who can read that repository.
 func (s *Service) Transfer(ctx context.Context, from access.Repo, number int64, to access.Repo) (issue *models.IssueRow, err error) {
 	if err := checkTransfer(from, to); err != nil {
 		return nil, err
@@ -69,7 +69,7 @@ func (c *change) moveRows(ctx context.Context, issue *models.IssueRow, to access
 	if err != nil {
 		return err
 	}
-	// One statement after another, since the triggers of each read what the one before wrote.
+	// These are separate statements, because the triggers of each read what the previous one wrote.
 	_, err = c.tx.ExecContext(ctx, `
 		INSERT INTO issue_redirects (repo_id, number, issue_id) SELECT repo_id, number, id FROM issues WHERE id = ?0;
 		UPDATE issues i SET repo_id = ?1, number = ?2, milestone_id = (

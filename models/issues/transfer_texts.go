@@ -10,16 +10,16 @@ import (
 	"forge/models/platform/collect"
 )
 
-// movedText is an issue's body (CommentID is 0) or a comment on its way to another repository.
+// movedText is a comment of a transferred issue or, if CommentID is 0, its body.
 type movedText struct {
 	CommentID int64
 	Body      string
-	Typed     string // with its bare references, for the history
+	Typed     string // the text before its references were qualified, for the history
 }
 
-// rewriteMovedTexts writes the former repository before each bare #12, which would otherwise come to mean another issue.
-// A private repository is written by its id, also where a reference has its name, so that no stored text reveals that name.
-// What was typed stays in the history. It indexes the texts under their new repository.
+// rewriteMovedTexts qualifies each bare #12 with the old repository, since it would otherwise point to another issue.
+// A private repository is written by id, even in references that had its name, so that no stored text reveals that name.
+// The unqualified text stays in the history. The texts are then indexed under the new repository.
 func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) error {
 	var texts []movedText
 	err := c.tx.NewRaw(`SELECT id AS comment_id, body FROM issue_comments WHERE issue_id = ?`, issue.ID).Scan(ctx, &texts)
@@ -59,7 +59,7 @@ func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) 
 	return search.Index(ctx, c.tx, indexed...)
 }
 
-// hideName writes the change's repository by its id in the references that name it, if it is private.
+// hideName replaces the old repository's name with its id in references, if that repository is private.
 func (c *change) hideName(body string) string {
 	if !c.repo.Private {
 		return body
@@ -67,7 +67,7 @@ func (c *change) hideName(body string) string {
 	return c.p.Markup.RenameReferences(body, c.repo.FullName(), nameByID(c.repo.ID))
 }
 
-// hideNameInVersions reads one version at a time, since a text can have any number of them.
+// hideNameInVersions applies hideName to the issue's history. It loads one version at a time, because their number is unlimited.
 func (c *change) hideNameInVersions(ctx context.Context, issue *models.IssueRow) error {
 	var ids []int64
 	err := c.tx.NewSelect().Table("issue_edits").Column("id").

@@ -16,13 +16,13 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Sorting changes labels, assignees and the milestone, by their names as they were typed.
+// Sorting is a change to labels, assignees and the milestone, by the names that the user typed.
 type Sorting struct {
 	AddLabels, RemoveLabels       []string
 	AddAssignees, RemoveAssignees []string // logins, or "@me"
-	// With these set, whatever is not being added is removed.
+	// If these are set, every label or assignee that is not being added is removed.
 	ReplaceLabels, ReplaceAssignees bool
-	Milestone                       *string // nil leaves it; empty takes the issue out of its milestone
+	Milestone                       *string // nil leaves it unchanged; "" removes it
 }
 
 func (s Sorting) changesLabels() bool {
@@ -37,7 +37,7 @@ func (s Sorting) empty() bool {
 	return !s.changesLabels() && !s.changesAssignees() && s.Milestone == nil
 }
 
-// Sort labels, assigns and sets the milestone of all of the issues, or of none.
+// Sort changes the labels, assignees and milestone of several issues in one transaction.
 func (s *Service) Sort(ctx context.Context, repo access.Repo, numbers []int64, triage Sorting) (results []Result, err error) {
 	if err := repo.Check(access.Triage); err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (c *change) setMilestone(ctx context.Context, issues []*models.IssueRow, ti
 	return nil
 }
 
-// linkSet is a table that gives each issue a set of things: its labels or its assignees.
+// linkSet describes a join table of issues: issue_labels or issue_assignees.
 type linkSet struct {
 	table, column string
 	what          string
@@ -134,7 +134,7 @@ type linkSet struct {
 
 type link struct{ IssueID, ID int64 }
 
-// changeLinks changes the issues' sets and returns the links that really went and came. Adding wins over removing.
+// changeLinks adds and removes links for all of the issues, and returns those that actually changed. An id in both lists is added.
 func (c *change) changeLinks(ctx context.Context, set linkSet, issues []*models.IssueRow, add, remove []int64, replace bool,
 ) (removed, added []link, err error) {
 	ids := pgdialect.Array(collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.ID }))

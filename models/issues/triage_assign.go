@@ -15,15 +15,16 @@ import (
 	"forge/models/platform/errs"
 )
 
-// isParticipant is true of a user "u" who opened the issue or commented on it.
+// isParticipant returns the SQL condition that the user "u" opened the issue or commented on it.
 func isParticipant(issueID schema.QueryAppender) schema.QueryWithArgs {
 	return bun.SafeQuery(`(EXISTS (SELECT FROM issues WHERE id = ?0 AND author_id = u.id)
 		OR EXISTS (SELECT FROM issue_comments WHERE issue_id = ?0 AND author_id = u.id))`, issueID)
 }
 
-// assignable is true of a user "u" who may be given the issue.
+// assignable returns the SQL condition that the user "u" can be assigned to the issue.
 func assignable(repo access.Repo, issueID schema.QueryAppender) schema.QueryWithArgs {
-	return bun.SafeQuery(`(? OR ? AND ?)`, access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), isParticipant(issueID))
+	return bun.SafeQuery(`(? OR ? AND ?)`,
+		access.Holds(repo.Repo, models.RoleTriage), access.Holds(repo.Repo, models.RoleRead), isParticipant(issueID))
 }
 
 func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow, triage Sorting) error {
@@ -35,8 +36,9 @@ func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow,
 	if err != nil {
 		return err
 	}
-	// Deleted accounts are shown nowhere, so they must not take up places.
-	_, err = c.tx.ExecContext(ctx, `DELETE FROM issue_assignees USING users u WHERE issue_id IN (?) AND u.id = user_id AND u.deleted_at IS NOT NULL`,
+	// Deleted accounts are not displayed, so they must not count against the limit.
+	_, err = c.tx.ExecContext(ctx, `DELETE FROM issue_assignees USING users u
+		WHERE issue_id IN (?) AND u.id = user_id AND u.deleted_at IS NOT NULL`,
 		bun.List(collect.Map(issues, func(issue *models.IssueRow) int64 { return issue.ID })))
 	if err != nil {
 		return err
@@ -55,7 +57,7 @@ func (c *change) changeAssignees(ctx context.Context, issues []*models.IssueRow,
 	return c.checkAssignable(ctx, added)
 }
 
-// checkAssignable looks only at new assignees, so that one who has since lost access does not block other changes.
+// checkAssignable checks only new assignees, so that an existing one who has lost access does not block other changes.
 func (c *change) checkAssignable(ctx context.Context, added []link) error {
 	if len(added) == 0 {
 		return nil
@@ -71,7 +73,7 @@ func (c *change) checkAssignable(ctx context.Context, added []link) error {
 	return err
 }
 
-// findUserIDs finds the users that typed names. Each value may be a list with commas.
+// findUserIDs resolves logins to distinct user ids. Each value may be a list separated by commas or spaces.
 func (c *change) findUserIDs(ctx context.Context, typed []string) ([]int64, error) {
 	logins := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || r == ' ' })
 	if len(logins) > MaxAtOnce {

@@ -1,4 +1,4 @@
-// Package attachments keeps the files that people paste and drop into texts. Each is as private as its repository.
+// Package attachments stores the files that users upload to issues and comments. Each is as private as its repository.
 package attachments
 
 import (
@@ -37,7 +37,7 @@ type Service struct{ p *platform.Platform }
 // New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// Upload stores a file, and reads no further once it is past the limit.
+// Upload stores a file. It stops reading as soon as the content exceeds the size limit.
 func (s *Service) Upload(ctx context.Context, repo access.Repo, name string, content io.Reader) (*models.Attachment, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
@@ -77,7 +77,7 @@ func (s *Service) store(ctx context.Context, attachment *models.Attachment, cont
 	return err
 }
 
-// Open returns an attachment and its content, which the caller closes. One that the actor cannot read is not found.
+// Open returns an attachment and its content, which the caller must close. It returns "not found" if the actor cannot read it.
 func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*models.Attachment, *blobs.Reader, error) {
 	missing := models.NotFound("File not found.")
 	if !text.Storable(id) {
@@ -93,12 +93,12 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	return attachment, content, err
 }
 
-// BlobKey returns where an attachment is in the blob store.
+// BlobKey returns an attachment's key in the blob store.
 func BlobKey(repoID int64, id string) string {
 	return fmt.Sprintf("repos/%d/attachments/%s", repoID, id)
 }
 
-// contentType trusts neither the name nor the client, and gives only types that cannot carry script.
+// contentType detects the type from the first bytes, and returns only types that cannot contain scripts.
 func contentType(start []byte) string {
 	found := http.DetectContentType(start)
 	if slices.Contains([]string{"image/png", "image/jpeg", "image/gif", "image/webp", "video/mp4", "video/webm"}, found) {
@@ -107,7 +107,7 @@ func contentType(start []byte) string {
 	return "application/octet-stream"
 }
 
-// cleanName drops the folders that some browsers send, and shortens a long name from its start, so that the ending stays.
+// cleanName removes directories and control characters from a file name. It cuts a long name at the start, to keep the extension.
 func cleanName(name string) string {
 	name = path.Base(strings.ReplaceAll(strings.ToValidUTF8(name, "_"), `\`, "/"))
 	kept := []rune(strings.TrimSpace(strings.Map(func(r rune) rune {
@@ -123,14 +123,14 @@ func cleanName(name string) string {
 	return name
 }
 
-// PutImported is Upload for an import, which chooses the id, has no hourly limit and fills an archived repository too.
+// PutImported is Upload for an import. The caller chooses the id, no hourly limit applies, and the repository may be archived.
 func (s *Service) PutImported(ctx context.Context, repo access.Repo, id, name string, content io.Reader) (*models.Attachment, error) {
 	if err := repo.Check(access.Control); err != nil {
 		return nil, err
 	}
 	attachment := &models.Attachment{ID: id, RepoID: repo.ID, Name: cleanName(name)}
 	err := s.store(ctx, attachment, content)
-	// After any other error another worker may have stored the same file, and the next attempt overwrites what is left.
+	// After any other error the blob stays, because another worker may have stored the same file. The next attempt overwrites it.
 	if errs.Is(err, models.CodeTooLarge) {
 		return nil, errors.Join(err, s.p.Blobs.Retract(context.WithoutCancel(ctx), BlobKey(repo.ID, id)))
 	}

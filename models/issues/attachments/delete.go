@@ -19,7 +19,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// ParseID returns the id in an attachment's URL or Markdown. Anything else is taken for the id itself.
+// ParseID extracts the id from an attachment's URL or Markdown. Any other input is returned as the id itself.
 func ParseID(typed string) string {
 	if _, rest, found := strings.Cut(typed, models.AttachmentsPath); found {
 		typed, _, _ = strings.Cut(rest, "/")
@@ -56,8 +56,8 @@ func (s *Service) Deletable(ctx context.Context, repo access.Repo, body string) 
 	return slices.DeleteFunc(linked, func(attachment models.Attachment) bool { return checkDelete(repo, attachment) != nil }), err
 }
 
-// Delete removes an attachment for good, even if texts use it, and returns its name.
-// If a transfer left copies in several repositories, each one goes that the actor may delete.
+// Delete permanently deletes an attachment, even if texts link to it, and returns its name.
+// If transfers left copies in several repositories, it deletes each copy that the actor may delete.
 func (s *Service) Delete(ctx context.Context, actor access.Actor, id string) (name string, err error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return "", err
@@ -104,21 +104,21 @@ func (s *Service) deleteCopy(ctx context.Context, tx *db.Tx, actor access.Actor,
 	return audit.RecordOnRepo(ctx, tx, repo, events.AttachmentDeleted, "deleted the attachment %s from %s", attachment.ID, repo.FullName())
 }
 
-// DeleteUnused removes, without waiting for a collection, those attachments of a deleted text that no other text uses.
-// Unless an administrator acts, it takes only the files of the actor and of the text's author: anyone can link to another's file.
-// For the same reason, a link from another owner's repository does not keep a file.
+// DeleteUnused immediately deletes those attachments of a deleted text that no other text links to.
+// Anyone can link to another user's file, so unless the actor is an administrator, it deletes only files uploaded by the actor or by the
+// text's author. For the same reason, links from other owners' repositories do not keep a file.
 func (s *Service) DeleteUnused(ctx context.Context, tx *db.Tx, repo access.Repo, ids []string, authorID int64) error {
 	mayGo := selectFiles(tx).Where("? OR uploader_id IN (?, ?)", repo.May(access.Control), repo.Actor.ID(), authorID)
 	return s.removeUnused(ctx, tx, mayGo, repo.ID, ids, new(repo.OwnerID()))
 }
 
-// removeUnused removes those of a repository's attachments that among selects, and that nothing links to.
-// Given an owner, only the links in that owner's repositories count.
+// removeUnused deletes the repository's attachments that are in ids, match the query among, and have no links to them.
+// If ofOwner is not nil, only links in that owner's repositories count.
 func (s *Service) removeUnused(ctx context.Context, tx *db.Tx, among *bun.SelectQuery, repoID int64, ids []string, ofOwner *int64) error {
 	if len(ids) == 0 {
 		return nil
 	}
-	// A repository that cannot be read must not stop a deletion in another. Its known links count, and the hourly job reports it.
+	// One unreadable repository must not block a deletion in another. Its known links still count, and the hourly job reports the error.
 	_ = s.findRecentLinks(ctx, tx, repoID)
 	var unused []unusedFile
 	err := among.Where("a.repo_id = ? AND a.id = ANY (?)", repoID, pgdialect.Array(ids)).
@@ -138,7 +138,7 @@ func (s *Service) removeUnused(ctx context.Context, tx *db.Tx, among *bun.Select
 	return nil
 }
 
-// remove deletes the rows that meet a condition. A job removes their files, and waits while a backup needs them.
+// remove deletes the rows that match a condition, and queues jobs to delete their blobs. Those jobs wait for a running backup.
 func (s *Service) remove(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
 	var removed []models.Attachment
 	if err := tx.NewRaw(`DELETE FROM attachments WHERE `+condition+` RETURNING id, repo_id`, args...).Scan(ctx, &removed); err != nil {
@@ -150,7 +150,7 @@ func (s *Service) remove(ctx context.Context, tx *db.Tx, condition string, args 
 	})...)
 }
 
-// RemoveFile handles events.RemoveAttachmentFile. It spares a file that a transfer has brought back meanwhile.
+// RemoveFile handles events.RemoveAttachmentFile. It keeps the blob if a transfer has brought the attachment back in the meantime.
 func (s *Service) RemoveFile(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	file, err := outbox.PayloadOf[events.AttachmentFile](event)
 	if err != nil {

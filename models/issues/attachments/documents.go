@@ -32,19 +32,19 @@ type documentLinks struct {
 	AttachmentIDs []string `bun:"attachment_ids,array"`
 }
 
-// FindLinksInDocuments reads the Markdown files of each repository whose branches or tags have changed.
+// FindLinksInDocuments scans the Markdown files of each repository whose refs have changed.
 // An attachment that one of them links to counts as used, whichever repository it belongs to.
 func (s *Service) FindLinksInDocuments(ctx context.Context) error {
 	return s.findLinks(ctx, s.p.DB, bun.SafeQuery("EXISTS (SELECT FROM attachments)"))
 }
 
-// findRecentLinks covers the pushes to the same owner's repositories that the hourly FindLinksInDocuments may not have seen yet.
+// findRecentLinks scans the same owner's recently pushed repositories, which the hourly FindLinksInDocuments may not have seen yet.
 func (s *Service) findRecentLinks(ctx context.Context, tx *db.Tx, repoID int64) error {
 	const recent = `r.owner_id = (SELECT owner_id FROM repos WHERE id = ?) AND r.pushed_at > now() - interval '2 hours'`
 	return s.findLinks(ctx, tx, bun.SafeQuery(recent, repoID))
 }
 
-// findLinks updates the rows of the repositories "r" that meet a condition.
+// findLinks updates document_links for the repositories "r" that match a condition.
 func (s *Service) findLinks(ctx context.Context, database bun.IDB, condition schema.QueryWithArgs) error {
 	var rows []documentLinks
 	err := database.NewRaw(`SELECT r.id AS repo_id, refs_version FROM repos r LEFT JOIN document_links ON repo_id = r.id
@@ -72,11 +72,12 @@ func (s *Service) refreshLinks(ctx context.Context, database bun.IDB, row docume
 	return err
 }
 
-// linkedAtTips leaves out the links that lead to no attachment, which bounds the list.
+// linkedAtTips returns the attachments that Markdown files on branches and tags link to.
+// Only existing ones count, which bounds the list.
 func linkedAtTips(ctx context.Context, database bun.IDB, folder *git.Repo) ([]string, error) {
 	link, linked := regexp.MustCompile(models.AttachmentsPath+`([\w-]{1,64})/`), map[string]bool{}
 	err := folder.EachFileAtTips(ctx, maxDocumentBytes, markup.IsMarkdown, func(content string) error {
-		content = strings.ReplaceAll(content, "\x00", "") // which makes an address in a UTF-16 file readable too
+		content = strings.ReplaceAll(content, "\x00", "") // this makes URLs in UTF-16 files match too
 		named := collect.Map(link.FindAllStringSubmatch(content, -1), func(match []string) string { return match[1] })
 		named = slices.DeleteFunc(named, func(id string) bool { return linked[id] })
 		if len(named) == 0 {

@@ -13,14 +13,14 @@ import (
 )
 
 const (
-	// unusedLifetime is how long a file stays that no text uses. A draft in someone's browser may still link to it.
+	// unusedLifetime is how long an attachment is kept while no text links to it. A draft in a browser may still do so.
 	unusedLifetime = 30 * 24 * time.Hour
 
 	expiryBatchSize = 1000
 )
 
-// Collect notes which attachments no text uses, and removes those that have been unused for long.
-// It removes none while some repository cannot be read, since its documents may link to any of them.
+// Collect marks the attachments that no text links to, and deletes those that have been unused for longer than unusedLifetime.
+// It deletes nothing if any repository is unreadable, because its Markdown files may link to any of them.
 func (s *Service) Collect(ctx context.Context) error {
 	if err := s.FindLinksInDocuments(ctx); err != nil {
 		return err
@@ -50,10 +50,11 @@ type unusedFile struct {
 
 // selectFiles starts a query for unusedFile rows.
 func selectFiles(database bun.IDB) *bun.SelectQuery {
-	return database.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").Join("JOIN repos r ON r.id = a.repo_id")
+	return database.NewSelect().TableExpr("attachments a").ColumnExpr("a.id, a.repo_id, r.default_branch").
+		Join("JOIN repos r ON r.id = a.repo_id")
 }
 
-// expire removes the file, unless some file on the default branch links to it. Its wait then starts again.
+// expire deletes the attachment. If a file on the default branch links to it, its lifetime restarts instead.
 func (s *Service) expire(ctx context.Context, file unusedFile) error {
 	inCode, err := s.linkedFromCode(ctx, file)
 	if err != nil {
@@ -72,7 +73,7 @@ func (s *Service) expire(ctx context.Context, file unusedFile) error {
 	})
 }
 
-// linkedFromCode reports whether a file on the repository's default branch has the attachment's address.
+// linkedFromCode reports whether a file on the repository's default branch contains the attachment's URL.
 func (s *Service) linkedFromCode(ctx context.Context, file unusedFile) (found bool, err error) {
 	repo := s.p.Git.Repo(file.RepoID)
 	tip, err := repo.Stat(ctx, "refs/heads/"+file.DefaultBranch)

@@ -12,15 +12,15 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// LinkedFrom returns, in order, the ids of the attachments that the issue's texts and their earlier versions link to.
+// LinkedFrom returns the sorted ids of the attachments that the issue's texts and their earlier versions link to.
 func LinkedFrom(ctx context.Context, tx *db.Tx, issue *models.IssueRow) (ids []string, err error) {
 	err = tx.NewRaw(`SELECT DISTINCT id COLLATE "C" FROM issue_texts(?) content, unnest(attachment_ids(content)) id
 		WHERE content LIKE '%/attachments/%' ORDER BY 1`, issue.ID).Scan(ctx, &ids)
 	return ids, err
 }
 
-// Follow copies a transferred issue's attachments to the repository that it is now in, so that its readers can open them.
-// The former repository keeps only those that another text uses. tx holds the lock on the issues of both.
+// Follow copies a transferred issue's attachments to its new repository, so that readers there can open them.
+// The old repository keeps only those that another text links to. tx must hold the issue locks of both repositories.
 func (s *Service) Follow(ctx context.Context, tx *db.Tx, issue *models.IssueRow, fromRepoID int64) error {
 	ids, err := LinkedFrom(ctx, tx, issue)
 	if err != nil {
@@ -44,8 +44,8 @@ func (s *Service) Copy(ctx context.Context, tx *db.Tx, event *outbox.Event) erro
 	return s.copyTo(ctx, tx, event.RepoID, file.FromRepoID, []string{file.ID})
 }
 
-// copyTo gives a repository those of another's attachments that it lacks.
-// A file that a failure leaves behind goes when its repository is purged.
+// copyTo copies attachments to another repository, skipping those that it already has.
+// A blob left behind by a failure is deleted when its repository is purged.
 func (s *Service) copyTo(ctx context.Context, tx *db.Tx, toRepoID, fromRepoID int64, ids []string) error {
 	var added []string
 	err := tx.NewRaw(`

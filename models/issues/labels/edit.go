@@ -15,17 +15,17 @@ import (
 	"forge/models/platform/text"
 )
 
-// Bounds of labels. Pages and commands read all of a repository's labels at once.
+// The limits of labels. They are needed because pages and commands load all of a repository's labels at once.
 const (
 	MaxNameChars        = 50
 	MaxDescriptionChars = 100
 	MaxPerRepo          = 1000
 )
 
-// Fields is a label as it was typed. A nil field stays as it is.
+// Fields is the input for creating or updating a label. Nil fields are left unchanged.
 type Fields struct{ Name, Color, Description *string }
 
-// Create adds a label. Without a colour it gets one that follows from its name.
+// Create adds a label. If no colour is given, one is derived from the name.
 func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (*models.Label, error) {
 	return s.change(ctx, repo, events.LabelCreated, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		if len(all) >= MaxPerRepo {
@@ -55,7 +55,7 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields
 	})
 }
 
-// Delete takes a label off every issue. Their timelines go on naming it.
+// Delete deletes a label and removes it from every issue. Timeline events keep its name.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Label, error) {
 	return s.change(ctx, repo, events.LabelDeleted, func(ctx context.Context, tx *db.Tx, all []models.Label) (*models.Label, error) {
 		label, err := byID(repo, all, id)
@@ -122,7 +122,7 @@ func (f Fields) apply(repo access.Repo, all []models.Label, label *models.Label)
 	return err
 }
 
-// parseColor reads "#D73A4A", "d73a4a" or "#f00" as six lower-case digits.
+// parseColor converts "#D73A4A", "d73a4a" or "#f00" to six lower-case hex digits.
 func parseColor(typed string) (string, error) {
 	hex := strings.ToLower(strings.TrimPrefix(strings.TrimSpace(typed), "#"))
 	if len(hex) == 3 {

@@ -1,4 +1,4 @@
-// Package labels keeps the labels of a repository. Putting one on an issue is a change to that issue.
+// Package labels manages a repository's labels. Adding a label to an issue is in package issues.
 package labels
 
 import (
@@ -20,12 +20,12 @@ type Service struct{ p *platform.Platform }
 // New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// List returns all of the repository's labels, by name.
+// List returns all of the repository's labels, sorted by name.
 func (s *Service) List(ctx context.Context, repo access.Repo) ([]models.Label, error) {
 	return All(ctx, s.p.DB, repo)
 }
 
-// Find returns the label of that name, in any letter case.
+// Find returns the label with that name, ignoring case.
 func (s *Service) Find(ctx context.Context, repo access.Repo, name string) (*models.Label, error) {
 	all, err := s.List(ctx, repo)
 	if err != nil {
@@ -43,7 +43,7 @@ func All(ctx context.Context, q db.Querier, repo access.Repo) (all []models.Labe
 	return all, err
 }
 
-// Named picks a label by its name as people type it.
+// Named returns the label in all that has that name, ignoring case and surrounding spaces.
 func Named(all []models.Label, name string) (models.Label, bool) {
 	name = strings.TrimSpace(name)
 	at := slices.IndexFunc(all, func(label models.Label) bool { return strings.EqualFold(label.Name, name) })
@@ -53,7 +53,7 @@ func Named(all []models.Label, name string) (models.Label, bool) {
 	return all[at], true
 }
 
-// Pick returns the labels that typed names. Each value is a label's name or, failing that, a list with commas.
+// Pick returns the labels that the user typed. Each value is a label's name or else a comma-separated list of names.
 func Pick(repo access.Repo, all []models.Label, typed []string) ([]models.Label, error) {
 	var picked []models.Label
 	for _, value := range typed {

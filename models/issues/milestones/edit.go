@@ -15,10 +15,10 @@ import (
 	"forge/models/platform/text"
 )
 
-// Fields is a milestone as it was typed. A nil field stays as it is, and an empty Due takes the date away.
+// Fields is the input for creating or updating a milestone. Nil fields are left unchanged, and an empty Due removes the date.
 type Fields struct {
 	Title, Description, Due *string
-	State                   models.State // empty leaves it as it is
+	State                   models.State // empty leaves it unchanged
 }
 
 // Create adds a milestone, which is open unless the fields say otherwise.
@@ -39,7 +39,7 @@ func (s *Service) Create(ctx context.Context, repo access.Repo, fields Fields) (
 	return milestone, err
 }
 
-// Update makes all of the change, or none of it.
+// Update applies the changes in one transaction.
 func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields Fields) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		if fields.Title != nil || fields.Description != nil || fields.Due != nil {
@@ -54,7 +54,7 @@ func (s *Service) Update(ctx context.Context, repo access.Repo, id int64, fields
 	})
 }
 
-// SetState closes or reopens a milestone, and leaves its issues as they are. Doing what is already so changes nothing.
+// SetState closes or reopens a milestone, without changing its issues. Repeating a call changes nothing.
 func (s *Service) SetState(ctx context.Context, repo access.Repo, id int64, state models.State) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		return s.setState(ctx, tx, repo, milestone, state)
@@ -75,7 +75,7 @@ func (s *Service) setState(ctx context.Context, tx *db.Tx, repo access.Repo, mil
 	return models.Invalid("%.20q is not a state. Use open or closed.", state).On("state")
 }
 
-// Delete takes every issue out of a milestone. Their timelines go on naming it.
+// Delete deletes a milestone and removes it from its issues. Timeline events keep its title.
 func (s *Service) Delete(ctx context.Context, repo access.Repo, id int64) (*models.Milestone, error) {
 	return s.change(ctx, repo, id, func(ctx context.Context, tx *db.Tx, milestone *models.Milestone) error {
 		if _, err := tx.NewDelete().Model(milestone).WherePK().Exec(ctx); err != nil {

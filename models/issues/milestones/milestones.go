@@ -1,4 +1,4 @@
-// Package milestones keeps the milestones of a repository. Putting an issue in one is a change to that issue.
+// Package milestones manages a repository's milestones. Setting an issue's milestone is in package issues.
 package milestones
 
 import (
@@ -21,7 +21,7 @@ type Service struct{ p *platform.Platform }
 // New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// List returns the milestones in a state, or all if it is empty: open ones by due date, then the last closed.
+// List returns the milestones in a state, or all if state is empty. Open ones come first by due date, then the most recently closed.
 func (s *Service) List(ctx context.Context, repo access.Repo, state models.State, page paging.Page) (paging.List[models.Milestone], error) {
 	var rows []models.Milestone
 	err := s.p.DB.NewRaw(`SELECT * FROM milestones WHERE repo_id = ? AND ? IN ('', state)
@@ -44,7 +44,7 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, id int64) (*models.
 	return byID(ctx, s.p.DB, repo, id)
 }
 
-// Find returns the milestone with that title, in any letter case.
+// Find returns the milestone with that title, ignoring case.
 func (s *Service) Find(ctx context.Context, repo access.Repo, title string) (*models.Milestone, error) {
 	return Titled(ctx, s.p.DB, repo, title)
 }

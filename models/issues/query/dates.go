@@ -8,13 +8,13 @@ import (
 	"forge/models/platform/text"
 )
 
-// A period is a day, or the second that a timestamp names. The open end of a range is the zero period.
+// A period is one day, or one second for a timestamp. The open end of a range has zero times.
 type period struct {
 	start, end time.Time
 	written    string
 }
 
-// withDates reads a period, a comparison with one, or a range whose open end is * or left out.
+// withDates parses the term's value into From and Until. It is a period, a comparison with one, or a range whose open end is * or empty.
 func (t Term) withDates() (Term, error) {
 	value := strings.Join(t.Values, ",")
 	first, last, isRange := strings.Cut(value, "..")

@@ -10,13 +10,12 @@ import (
 	"forge/models/platform/text"
 )
 
-// Waiting returns the query for what is open and concerns the person who searches in one way, such as Assignee, latest first.
+// Waiting returns the query for open issues in which the user has a role, such as Assignee, most recently updated first.
 func Waiting(concern Key) Query {
 	return Query{}.Set(Is, Open).Set(concern, Me).Set(Sort, "updated-desc")
 }
 
-// Add narrows q by one more term, with the checks and limits of Parse. It is for
-// values that people give apart from the search, such as a command's --label.
+// Add adds a term to q, with the validation and limits of Parse. Use it for user input outside the search, such as --label.
 func (q Query) Add(key Key, values ...string) (Query, error) {
 	term := Term{Key: key}
 	for _, value := range values {
@@ -72,15 +71,14 @@ func (q Query) addAlternative(term Term) (Query, error) {
 	return Query{Terms: append(longer.Terms[:last], either)}, nil
 }
 
-// Set makes key:value the choice of its filter menu, in place of the terms it rules out:
-// is:closed replaces is:open but not is:issue, and no:label replaces every label.
-// The value is the program's own, such as a label's name; Add is for typed ones.
+// Set selects key:value in its filter menu, replacing the terms that conflict with it: is:closed replaces is:open but not is:issue, and
+// no:label replaces every label. It does not validate the value, so use Add for user input.
 func (q Query) Set(key Key, value string) Query {
 	chosen := newTerm(key, value)
 	return q.replace(chosen, func(term Term) bool { return term.menu() == chosen.menu() })
 }
 
-// Toggle takes key:value out if q has it, and otherwise puts it in. Labels add up; any other choice is Set.
+// Toggle removes key:value if q has it, and otherwise adds it. Labels accumulate. Any other key replaces terms as Set does.
 func (q Query) Toggle(key Key, value string) Query {
 	switch {
 	case q.Has(key, value):
@@ -91,7 +89,7 @@ func (q Query) Toggle(key Key, value string) Query {
 	return q.Set(key, value)
 }
 
-// Drop takes out the given values of key, negated or not. With none given, it takes out all its terms.
+// Drop removes the given values of key, whether negated or not. With no values, it removes all terms with that key.
 func (q Query) Drop(key Key, values ...string) Query {
 	if len(values) == 0 {
 		return Query{Terms: slices.DeleteFunc(slices.Clone(q.Terms), func(term Term) bool { return term.Key == key })}
@@ -102,12 +100,12 @@ func (q Query) Drop(key Key, values ...string) Query {
 	return q
 }
 
-// WithoutState takes out every term for which NamesState holds.
+// WithoutState removes every term that selects a state.
 func (q Query) WithoutState() Query {
 	return Query{Terms: slices.DeleteFunc(slices.Clone(q.Terms), func(term Term) bool { return Query{Terms: []Term{term}}.NamesState() })}
 }
 
-// newTerm keeps a bad value as it is, for Parse to report when the link is followed.
+// newTerm returns a normalized term. It keeps an invalid value unchanged, so that Parse reports it when the link is followed.
 func newTerm(key Key, value string) Term {
 	term := Term{Key: key, Values: []string{value}}
 	if clean, err := term.validated(); err == nil {
@@ -116,7 +114,7 @@ func newTerm(key Key, value string) Term {
 	return term
 }
 
-// replace puts chosen where the first unwanted term stood, or else at the end.
+// replace removes the unwanted terms, and inserts chosen in place of the first one, or else at the end.
 func (q Query) replace(chosen Term, unwanted func(Term) bool) Query {
 	at := slices.IndexFunc(q.Terms, unwanted)
 	if at < 0 {
@@ -143,7 +141,7 @@ func sameAs(key Key, value string) func(string) bool {
 	return func(other string) bool { return strings.EqualFold(other, value) }
 }
 
-// menu names the group of terms of which a filter menu shows one at a time.
+// menu returns the name of the term's filter menu. A menu has one selected term at a time.
 func (t Term) menu() string {
 	switch value := t.Values[0]; {
 	case t.Key == No:

@@ -6,20 +6,20 @@ import (
 	"unicode"
 )
 
-// These are GitHub's other names for Is and Org.
+// These keys are GitHub's synonyms for Is and Org.
 const (
 	stateKey Key = "state"
 	typeKey  Key = "type"
 	userKey  Key = "user"
 )
 
-// gitHubOnly are the qualifiers that are refused. Read as words they would find nothing, which would pass for the answer.
+// gitHubOnly lists GitHub's qualifiers that Forge refuses. Treating them as text would return a misleading empty result.
 const gitHubOnly = `archived blocked-by blocking closed commenter comments has interactions language linked merged parent-issue
 	project reactions review-involves status sub-issue team team-review-requested team-review-requested-user user-review-requested`
 
 func (k Key) isGitHubOnly() bool { return slices.Contains(strings.Fields(gitHubOnly), string(k)) }
 
-// cutKey returns Text and all of s unless s starts with a qualifier or a number.
+// cutKey splits a qualifier or "#" off the start of s. If there is none, it returns Text and all of s.
 func cutKey(s string) (key Key, rest string) {
 	if isNumber(s) {
 		return Number, s[len(Number):]

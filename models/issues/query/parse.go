@@ -10,20 +10,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// Field is the input that errors name: the q of a page's address.
+// Field is the form field that errors refer to: the URL parameter q.
 const Field = "q"
 
 const (
-	// MaxValues bounds the words, phrases and values of one query, and so the SQL that it becomes.
+	// MaxValues limits the words, phrases and values in one query, and so the size of its SQL.
 	MaxValues = 48
-	// MaxChars bounds their length together.
+	// MaxChars limits their total length.
 	MaxChars = 1024
 )
 
-// Parse reads a search. Anything that is not a qualifier is text, so it fails only on
-// a qualifier that Forge lacks or that has a bad value, on a misuse of OR, or past a limit.
+// Parse parses a search string. Anything that is not a qualifier is text, so it fails only on an unsupported qualifier, an invalid
+// value, a misused operator, or an exceeded limit.
 func Parse(search string) (Query, error) {
-	// Qualifiers, quotes and escapes come on top of MaxChars.
+	// Qualifiers, quotes and escapes do not count against MaxChars, so the input may be longer.
 	rest, err := text.Line("search", search, 4*MaxChars)
 	if err != nil {
 		return Query{}, errs.Explain(err).On(Field)
@@ -57,10 +57,10 @@ func Parse(search string) (Query, error) {
 	return q, nil
 }
 
-// and may stand between two terms, where it changes nothing.
+// and is an operator that is accepted between two terms and has no effect.
 const and = "AND"
 
-// cutOperator reads OR or AND from the start of s, if a term follows it. Otherwise it is a word like any other.
+// cutOperator splits OR or AND off the start of s, if a term follows it. Otherwise it is an ordinary word.
 func cutOperator(s string) (operator, rest string) {
 	end := strings.IndexFunc(s, unicode.IsSpace)
 	if end < 0 || s[:end] != string(Or) && s[:end] != and {
@@ -73,7 +73,7 @@ func cutOperator(s string) (operator, rest string) {
 	return s[:end], rest
 }
 
-// HasQualifier reports whether a word of the search is a qualifier, whether or not Forge has it.
+// HasQualifier reports whether the search contains a qualifier, including one that Forge does not support.
 func HasQualifier(search string) bool {
 	return slices.ContainsFunc(strings.Fields(search), func(word string) bool {
 		key, _ := cutKey(strings.TrimPrefix(word, "-"))
@@ -103,7 +103,7 @@ func cutTerm(s string) (term Term, rest string) {
 	}
 }
 
-// isNegation tells -word and -"a phrase" from --force, -> and a dash.
+// isNegation distinguishes -word and -"a phrase" from --force, -> and a lone dash.
 func isNegation(s string) bool {
 	rest, ok := strings.CutPrefix(s, "-")
 	first, _ := utf8.DecodeRuneInString(rest)
@@ -122,7 +122,7 @@ func cutValue(s string, inList bool) (value, rest string) {
 	return s[:end], s[end:]
 }
 
-// cutQuoted also takes the curly quotes that phones and word processors put in.
+// cutQuoted splits a quoted string off the start of s. It accepts the curly quotes that phones and word processors insert.
 func cutQuoted(s string) (value, rest string, ok bool) {
 	opener, size := utf8.DecodeRuneInString(s)
 	closers := `"`

@@ -156,7 +156,7 @@ func TestRefusals(t *testing.T) {
 	mustParse(t, strings.Repeat("é", MaxChars))
 }
 
-// checkRoundTrip holds for any input: it is refused with a reason, or reads the same when written out again.
+// checkRoundTrip checks that an input is either refused with a reason, or parses to the same query after it is formatted.
 func checkRoundTrip(t rapid.TB, search string) {
 	q, err := Parse(search)
 	if err != nil {

@@ -1,5 +1,4 @@
-// Package query reads and writes the search language for issues and pull
-// requests. It knows the words and nothing of the database.
+// Package query parses and formats the search language for issues and pull requests. Package search turns a query into SQL.
 package query
 
 import (
@@ -13,7 +12,7 @@ type Key string
 
 // The keys. All but Text, Number and Or are written before a colon.
 const (
-	Text      Key = "" // a word or phrase, to be found as it is
+	Text      Key = "" // a word or phrase to search for
 	Is        Key = "is"
 	No        Key = "no" // its value is "label", "assignee" or "milestone"
 	Label     Key = "label"
@@ -28,7 +27,7 @@ const (
 	Updated   Key = "updated"
 	Sort      Key = "sort"
 
-	ReviewRequested Key = "review-requested" // of the person, or of a team of theirs
+	ReviewRequested Key = "review-requested" // a review was requested from the user or from one of their teams
 
 	Head       Key = "head" // "fix" or "ada:fix"
 	Base       Key = "base"
@@ -36,7 +35,7 @@ const (
 	Review     Key = "review"
 	ReviewedBy Key = "reviewed-by"
 	Reason     Key = "reason" // a models.StateReason
-	In         Key = "in"     // where the words of the query must stand
+	In         Key = "in"     // the fields in which to search for text
 
 	Number Key = "#"  // written as #12
 	Or     Key = "OR" // matches what any of its Alternatives matches
@@ -73,27 +72,26 @@ func (k Key) NamesPeople() bool {
 	return slices.Contains([]Key{Author, Assignee, Mentions, Involves, ReviewRequested, ReviewedBy}, k)
 }
 
-// Me stands for the person who searches.
+// Me is the value that stands for the user who is searching.
 const Me = "@me"
 
-// Query matches what all of its terms match. The zero Query matches everything.
-// Its methods return changed copies.
+// Query matches the issues that match all of its terms. The zero Query matches everything. Its methods return modified copies.
 type Query struct{ Terms []Term }
 
-// Term matches what any of its values matches or, when Negated, what none does.
+// Term matches the issues that match any of its values or, if Negated, none of them.
 type Term struct {
 	Key     Key
 	Negated bool
-	// Values is never empty. Only names and the places of In can be several.
-	// Names keep the letter case that was typed, and compare without regard to it.
+	// Values is never empty. Only names and the fields of In can be a list.
+	// Names keep the case that was typed, but are compared case-insensitively.
 	Values []string
-	// Created and Updated match From <= t < Until, in whole UTC days. A zero time is an open end.
+	// Created and Updated match the times From <= t < Until. A zero time leaves that end of the range open.
 	From, Until time.Time
 	// Alternatives are the terms that an Or joins. None of them is an Or, an In or a Sort.
 	Alternatives []Term
 }
 
-// Flat lists the terms of q, with the alternatives of each Or in its place.
+// Flat returns the terms of q, with each Or replaced by its alternatives.
 func (q Query) Flat() []Term {
 	var flat []Term
 	for _, term := range q.Terms {
@@ -106,10 +104,10 @@ func (q Query) Flat() []Term {
 	return flat
 }
 
-// NamesKind reports whether q says if it wants issues or pull requests.
+// NamesKind reports whether q selects between issues and pull requests.
 func (q Query) NamesKind() bool { return q.namesAny(Issue, PR) }
 
-// NamesState reports whether q says if it wants what is open or closed. A reason for closing says so too.
+// NamesState reports whether q selects a state. A reason: term counts as doing so.
 func (q Query) NamesState() bool {
 	hasReason := slices.ContainsFunc(q.Flat(), func(term Term) bool { return term.Key == Reason && !term.Negated })
 	return hasReason || q.namesAny(Open, Closed, Merged)
@@ -136,7 +134,7 @@ type Order struct {
 	Ascending bool
 }
 
-// Order returns what the last Sort term asks for, or else the newest first.
+// Order returns the order of the last Sort term. The default is newest first.
 func (q Query) Order() Order {
 	values := q.Values(Sort)
 	if len(values) == 0 {
@@ -157,7 +155,7 @@ func (q Query) Values(key Key) []string {
 	return values
 }
 
-// Has reports whether q asks for key:value, alone or in a list.
+// Has reports whether q contains key:value, alone or in a list, and not negated.
 func (q Query) Has(key Key, value string) bool {
 	return slices.ContainsFunc(q.Values(key), sameAs(key, value))
 }

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// validated returns the term with its values in their one spelling, or says what is wrong with them.
+// validated returns the term with normalized values, or an error if they are invalid.
 func (t Term) validated() (Term, error) {
 	if t.Key.isGitHubOnly() {
 		return t, invalid("Forge cannot search by %q. Leave that out, or put it in quotes to search for the text.", t.Key+":")

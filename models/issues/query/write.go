@@ -7,12 +7,12 @@ import (
 	"forge/models/platform/collect"
 )
 
-// String writes q so that Parse reads the same query.
+// String formats q so that Parse returns the same query.
 func (q Query) String() string {
 	return strings.Join(collect.Map(q.Terms, Term.String), " ")
 }
 
-// String writes the term as it is typed.
+// String formats the term in the search syntax.
 func (t Term) String() string {
 	if t.Key == Or {
 		return strings.Join(collect.Map(t.Alternatives, Term.String), " OR ")

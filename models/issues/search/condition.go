@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// condition is the SQL for a term, about the issue "i".
+// condition returns the SQL condition that the issue "i" matches the term.
 func (s *statement) condition(ctx context.Context, database *db.DB, term query.Term) (string, error) {
 	if term.Key == query.Or {
 		return s.anyOf(ctx, database, term.Alternatives)
@@ -22,13 +22,13 @@ func (s *statement) condition(ctx context.Context, database *db.DB, term query.T
 	case !term.Negated:
 		return condition, err
 	case strings.HasPrefix(condition, "EXISTS"):
-		return "NOT " + condition, err // which the planner can turn into a join
+		return "NOT " + condition, err // the planner can turn NOT EXISTS into an anti-join
 	default:
 		return "(" + condition + ") IS NOT TRUE", err
 	}
 }
 
-// anyOf is the condition that one of the terms holds.
+// anyOf returns the condition that at least one of the terms matches.
 func (s *statement) anyOf(ctx context.Context, database *db.DB, terms []query.Term) (string, error) {
 	conditions := make([]string, len(terms))
 	for i, term := range terms {
@@ -39,7 +39,7 @@ func (s *statement) anyOf(ctx context.Context, database *db.DB, terms []query.Te
 		if term.Key != query.Text || term.Negated {
 			continue
 		}
-		// For a rare phrase, the ids spare PostgreSQL from reading the texts of every issue.
+		// For a rare phrase, listing the ids keeps PostgreSQL from scanning the texts of every issue.
 		ids, rare, err := s.findRarePhrase(ctx, database, phraseOf(term.Values[0]))
 		if err != nil {
 			return "", err
@@ -51,10 +51,10 @@ func (s *statement) anyOf(ctx context.Context, database *db.DB, terms []query.Te
 	return "(" + strings.Join(conditions, " OR ") + ")", nil
 }
 
-// idsOf looks up the labels, milestones or people that a term names. Given ids, the planner knows how many issues each has.
+// idsOf looks up the labels, milestones or users that a term names. With literal ids, the planner can estimate the matches.
 func (s *statement) idsOf(ctx context.Context, database *db.DB, term query.Term) (ids []int64, err error) {
 	lookUp := &statement{scope: s.scope, places: s.places}
-	// The list is also read as one name, for a name with a comma that was typed without quotes.
+	// The whole list is also tried as one name, in case the name has a comma and was typed without quotes.
 	names := append(slices.Clip(term.Values), strings.Join(term.Values, ","))
 	var sql string
 	switch {
@@ -78,8 +78,9 @@ func (s *statement) positiveCondition(term query.Term, ids []int64) string {
 	case query.Text:
 		return s.textCondition(phraseOf(term.Values[0]))
 	case query.Label:
-		// The copies of kind and state narrow the walk of the label's index.
-		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state AND label_id` + equalsAny(s, ids, "bigint") + `)`
+		// issue_labels has copies of kind and state, which narrow the scan of its index.
+		return `EXISTS (SELECT FROM issue_labels WHERE issue_id = i.id AND kind = i.kind AND state = i.state
+			AND label_id` + equalsAny(s, ids, "bigint") + `)`
 	case query.Milestone:
 		return `i.milestone_id` + equalsAny(s, ids, "bigint")
 	case query.Head, query.Base:
@@ -118,7 +119,8 @@ func (s *statement) positiveCondition(term query.Term, ids []int64) string {
 	}[term.Values[0]]
 }
 
-// equalsAny follows a column. With a single value the planner can see that an index is in the wanted order.
+// equalsAny returns the SQL that compares the preceding column with the values.
+// It uses a plain "=" for one value, so that the planner can see that an index is already in the right order.
 func equalsAny[Value any](s *statement, values []Value, sqlType string) string {
 	if len(values) == 1 {
 		return " = " + bind(s, values[0], sqlType)
@@ -129,13 +131,13 @@ func equalsAny[Value any](s *statement, values []Value, sqlType string) string {
 func (s *statement) textCondition(wanted phrase) string {
 	texts := `SELECT FROM issue_search WHERE issue_id = i.id AND ` + s.contains(bind(s, wanted.folded, "text"))
 	if len(wanted.lexemes) == 0 {
-		// No index has bare punctuation. The OFFSET keeps the planner from reading the texts of all repositories for it.
+		// Punctuation alone is not indexed. OFFSET 0 keeps the planner from scanning the texts of all repositories for it.
 		return `EXISTS (` + texts + ` OFFSET 0)`
 	}
 	return `EXISTS (` + texts + ` AND words @@ ` + bind(s, s.tsquery(wanted), "tsquery") + `)`
 }
 
-// contains is the condition that a row of issue_search has the phrase, in one of the places that in: names.
+// contains returns the condition that a row of issue_search contains the phrase, in one of the fields that in: names.
 func (s *statement) contains(phrase string) string {
 	if len(s.textFields) == 0 {
 		return `strpos(folded, ` + phrase + `) > 0`
@@ -182,8 +184,8 @@ func userCondition(term query.Term, named string) string {
 	return `i.author_id` + named
 }
 
-// branchCondition is the condition that "i" is a pull request with that head or base.
-// A head that is no repository's branch belongs to the pull request's author or, if an import stored it as "owner:branch", to that owner.
+// branchCondition returns the condition that "i" is a pull request with that head or base. In "owner:branch", the owner is that of the
+// head's repository. Without such a repository it is the author, or the owner that an import stored in head_branch.
 func (s *statement) branchCondition(key query.Key, value string) string {
 	const pull = `EXISTS (SELECT FROM pull_requests WHERE issue_id = i.id AND `
 	if key == query.Base {

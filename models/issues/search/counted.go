@@ -8,16 +8,16 @@ import (
 	"forge/models/platform/paging"
 )
 
-// A countedList is a repository, a label or a milestone: something with kept counts, and with an
-// index that holds its issues in order. Listing one costs the same however many it holds.
+// A countedList is the issues of a repository, a label or a milestone.
+// Each has stored counts and an index that holds its issues in order, so the cost of a page does not depend on how many issues it has.
 type countedList struct {
-	table, id, name string // the lists' table, its key, and the column that a query names
+	table, id, name string // the table with the counts, its key, and the column that a query names
 	items           string // the table with the index
 	itemParent      string
 	itemIssue       string
 }
 
-// countedList returns what holds exactly the issues that the query asks for, if anything does.
+// countedList returns the list that holds exactly the issues that the query asks for, if there is one.
 func (s *statement) countedList() (countedList, bool) {
 	if len(s.filters) == 0 {
 		return countedList{table: "repo_issue_counter", id: "repo_id", items: "issues", itemParent: "repo_id", itemIssue: "id"}, true
@@ -32,8 +32,8 @@ func (s *statement) countedList() (countedList, bool) {
 	return countedList{}, false
 }
 
-// hideFromPlanner puts an argument in a subquery, where the planner cannot see it. It then settles
-// on one plan for all calls: that for a small LIMIT, which walks the index.
+// hideFromPlanner wraps an argument in a subquery, where the planner cannot see its value.
+// The planner then always picks the plan for a small LIMIT, which scans the index in order.
 func hideFromPlanner(placeholder string) string { return "(SELECT " + placeholder + ")" }
 
 type matches struct {

@@ -15,13 +15,13 @@ import (
 )
 
 const (
-	// maxRareTexts is how many texts a phrase may be in for the search to start from those texts.
-	// A more common one is met soon enough by walking the issues in order.
+	// maxRareTexts is the most texts that a phrase may occur in to count as rare. A search for a rare phrase starts from those texts.
+	// For a common one, scanning the issues in order soon fills a page.
 	maxRareTexts  = 3000
 	searchTimeout = 10 * time.Second
 )
 
-// filter answers any query. PostgreSQL plans it anew each time, since the best plan depends on the values.
+// filter runs the general search, which can answer any query.
 func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, searchTimeout)
 	defer cancel()
@@ -56,7 +56,8 @@ func (s *statement) filter(ctx context.Context, database *db.DB) (Result, error)
 	return Result{IDs: paging.Cut(found.IDs, s.page), Open: capped(found.Open), Closed: capped(found.Closed)}, err
 }
 
-// pageAndCounts finds few matches once and reads them three times. Many are better found thrice, and never all.
+// pageAndCounts returns the SQL for one page of ids and both counts. If there are few matches, it materializes them once.
+// Otherwise three separate scans are cheaper, because each stops at its LIMIT.
 func (s *statement) pageAndCounts(conditions []string, few bool) string {
 	materialized := "NOT MATERIALIZED"
 	if few {
@@ -72,8 +73,9 @@ func (s *statement) pageAndCounts(conditions []string, few bool) string {
 		` + count(query.Open) + ` AS open, ` + count(query.Closed) + ` AS closed`
 }
 
-// candidates is a FROM clause that holds the page. The indexes are in order only within a repository, kind and state, so over
-// several of those PostgreSQL would sort all matches. Unless a term has an index to start from, the first matches of each will do.
+// candidates returns a FROM clause that includes the page's issues.
+// The indexes are sorted only within one repository, kind and state, so across several of those PostgreSQL would sort all matches.
+// Unless a term offers a better index, this takes the first matches of each combination.
 func (s *statement) candidates(found string) string {
 	several := s.scope.repo == nil || len(s.kinds) > 1 || len(s.states) > 1
 	if !several || slices.ContainsFunc(s.filters, func(term query.Term) bool { return !term.Negated && term.Key != query.No }) {
@@ -85,7 +87,7 @@ func (s *statement) candidates(found string) string {
 		s.orderBy("key", "id") + ` LIMIT ` + bind(s, s.page.Fetch()+s.page.Offset(), "bigint") + `) item`
 }
 
-// findRarePhrase returns the issues that have the phrase, if it is rare.
+// findRarePhrase reports whether the phrase is rare. If it is, ids holds all issues that contain it.
 func (s *statement) findRarePhrase(ctx context.Context, database *db.DB, wanted phrase) (ids []int64, rare bool, err error) {
 	if len(wanted.lexemes) == 0 {
 		return nil, false, nil

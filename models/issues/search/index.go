@@ -11,21 +11,21 @@ import (
 	"forge/models/platform/db"
 )
 
-// maxVectorBytes stays under the 1 MiB that PostgreSQL allows a tsvector, which only an imported text could reach.
+// maxVectorBytes keeps a tsvector under PostgreSQL's limit of 1 MiB, which only an imported text could reach.
 const maxVectorBytes = 900 * models.KiB
 
-// Text is something that a search looks in: a comment or, if CommentID is 0, an issue's title and body.
+// Text is one searchable text: a comment or, if CommentID is 0, an issue's title and body.
 type Text struct {
 	RepoID, IssueID, CommentID int64
 	Title, Body                string
 }
 
-// Index makes the texts searchable, in place of what they said before.
+// Index adds the texts to the search index, replacing their earlier versions.
 func Index(ctx context.Context, q db.Querier, texts ...Text) error {
 	var issueIDs, commentIDs []int64
 	var vectors, folded []string
 	for _, text := range texts {
-		// Normalizing leaves no line break, so no phrase runs from the title into the body.
+		// normalize removes line breaks, so no phrase can match across the title and the body.
 		content := normalize(text.Title) + "\n" + normalize(text.Body)
 		issueIDs, commentIDs = append(issueIDs, text.IssueID), append(commentIDs, text.CommentID)
 		vectors, folded = append(vectors, vector(text.RepoID, content)), append(folded, foldCase(content))
@@ -55,5 +55,5 @@ func vector(repoID int64, content string) string {
 	return strings.Join(words, " ")
 }
 
-// repoLexeme lets the index itself narrow a search to one repository. No word has an "@".
+// repoLexeme returns a lexeme that marks a text's repository, so that the index can filter by it. No real word contains an "@".
 func repoLexeme(repoID int64) string { return quoted("@" + strconv.FormatInt(repoID, 10)) }

@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// checkNames refuses a label, milestone or person that does not exist, since an empty list would pass for the answer.
-// Labels and milestones are looked for only where the actor can read, so the refusal tells of nothing private.
+// checkNames returns an error for a label, milestone or user that does not exist, because an empty result would hide the typo.
+// It looks for labels and milestones only in repositories that the actor can read, so the error reveals nothing private.
 func (s *statement) checkNames(ctx context.Context, database *db.DB) error {
 	if s.scope.allowsUnknownNames {
 		return nil
@@ -37,7 +37,7 @@ func (s *statement) checkNames(ctx context.Context, database *db.DB) error {
 	return nil
 }
 
-// checkInScope looks for the values of the term in a column of a table.
+// checkInScope returns an error unless each of the term's values occurs in that column, in a repository that is in scope.
 func (s *statement) checkInScope(ctx context.Context, database *db.DB, term query.Term, table, column string) error {
 	const maxSuggested = "1000"
 	lookUp := &statement{scope: s.scope, places: s.places}

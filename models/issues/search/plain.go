@@ -8,13 +8,13 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Plain is the commonest list: the first page of one repository's issues, by kind and state alone.
-// An index holds just those in order, so their rows can be read at once, without their ids first.
+// Plain is the most common list: the first page of one repository's issues, filtered only by kind and state.
+// An index holds exactly those in order, so one query can load the rows without first searching for their ids.
 type Plain struct {
-	From string // follows the columns of "issues i", and yields page.Fetch rows
+	From string // the SQL after the select list; it returns up to page.Fetch rows of "issues i"
 	Args []any
 
-	Open, Closed Count // as they were when the repository's handle was made
+	Open, Closed Count // the counts that were loaded with the repository
 }
 
 // AsPlain returns the search as a Plain, if it is one.
@@ -27,7 +27,7 @@ func AsPlain(scope Scope, q query.Query, page paging.Page) (Plain, bool) {
 	first := s.orderBy("i."+s.sortColumn(), "i.id") + ` LIMIT ` + hideFromPlanner(bind(s, page.Fetch(), "bigint"))
 	var parts []string
 	for _, kind := range s.kinds {
-		for _, state := range s.states { // which, like the kinds, are this package's constants
+		for _, state := range s.states { // kinds and states are constants, so they are safe to put in SQL
 			parts = append(parts, ` FROM issues i WHERE repo_id = `+repo+` AND kind = '`+kind+`' AND state = '`+state+`'`+first)
 		}
 	}

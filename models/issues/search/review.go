@@ -5,11 +5,12 @@ import (
 	"forge/models/issues/query"
 )
 
-// rulePattern is the regular expression for a protection's pattern, as in protection.Rule.Matches.
+// rulePattern is SQL that converts a branch protection's pattern to a regular expression. It must agree with protection.Rule.Matches.
 const rulePattern = `'^' || replace(replace(regexp_replace(pattern, '[[:punct:]]', '\\\&', 'g'), '\*\*', '.*'), '\*', '[^/]*') || '$'`
 
-// reviewCondition is the condition that "i" is a pull request whose reviews stand as the value of review: says.
-// It follows pulls.Mergeability.Decision: only the latest verdict of each person with write access counts.
+// reviewCondition returns the condition that "i" is a pull request with that value of review:.
+// It repeats in SQL the rules of pulls.Mergeability.Decision: only the latest verdict of each user with write access counts.
+// The two cannot share code, because a search must filter and count in the database. Change them together.
 func reviewCondition(standing string) string {
 	if standing == query.NoReview {
 		return `i.kind = 'pr' AND NOT EXISTS (SELECT FROM pull_reviews WHERE issue_id = i.id AND author_id IS DISTINCT FROM i.author_id)`

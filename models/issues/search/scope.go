@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// inScope returns what follows a repository's id in the condition that it is in scope.
+// inScope returns the SQL that follows a repository id column to restrict it to the scope.
 func (s *statement) inScope() string {
 	if s.scope.repo != nil && len(s.places) == 0 {
 		return " = " + bind(s, s.scope.repo.ID, "bigint")
@@ -25,7 +25,7 @@ func (s *statement) inScope() string {
 			conditions = append(conditions, "r.owner_id = ANY (ARRAY(SELECT org_id FROM org_members WHERE user_id = "+viewer+") || "+viewer+")")
 		}
 	}
-	// Nothing is in two repositories, so naming several can only mean any of them.
+	// An issue is in only one repository, so several repo: and org: terms are joined with OR.
 	var wanted []string
 	for _, term := range s.places {
 		for _, value := range term.Values {
@@ -42,13 +42,13 @@ func (s *statement) inScope() string {
 	return " IN (SELECT r.id FROM repos r JOIN principals owner ON owner.id = r.owner_id WHERE " + strings.Join(conditions, " AND ") + ")"
 }
 
-// inAnyPlace is the condition that the issue "i" is in a place that the term names.
+// inAnyPlace returns the condition that the issue "i" is in one of the repositories or owners that the term names.
 func (s *statement) inAnyPlace(term query.Term) string {
 	places := collect.Map(term.Values, func(value string) string { return s.placeCondition(term.Key, value) })
 	return `i.repo_id IN (SELECT r.id FROM repos r WHERE ` + strings.Join(places, " OR ") + `)`
 }
 
-// placeCondition is the condition that "r" is the repository, or belongs to the owner, of that name now or before.
+// placeCondition returns the condition that "r" is the named repository or belongs to the named owner. Former names match too.
 func (s *statement) placeCondition(key query.Key, value string) string {
 	if key == query.Org && value == query.Me {
 		return "(r.owner_id = " + bind(s, s.scope.actor.ID(), "bigint") + ")"
@@ -58,7 +58,8 @@ func (s *statement) placeCondition(key query.Key, value string) string {
 	}
 	owner, name, _ := strings.Cut(value, "/")
 	named := "owner_id = " + access.PrincipalNamed(bind(s, owner, "citext")) + " AND name = " + bind(s, name, "citext")
-	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), (SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
+	return "(r.id = coalesce((SELECT id FROM repos WHERE " + named + " AND deleted_at IS NULL), " +
+		"(SELECT repo_id FROM repo_redirects WHERE " + named + ")))"
 }
 
 // HasLabel reports whether a repository in scope has a label of that name.

@@ -1,4 +1,4 @@
-// Package search answers a query with the ids of one page of issues, and keeps the index of their words.
+// Package search runs a query and returns the ids of one page of issues. It also maintains the full-text index.
 package search
 
 import (
@@ -16,7 +16,7 @@ import (
 	"forge/models/platform/paging"
 )
 
-// CountCap is where counting stops for a search that has no kept count.
+// CountCap is the number at which counting stops, for searches that have no stored count.
 const CountCap = 1000
 
 // Scope is the set of repositories that a search covers.
@@ -28,7 +28,7 @@ type Scope struct {
 	allowsUnknownNames bool
 }
 
-// AllowingUnknownNames returns the scope for a search in which an unknown label, milestone or person is no error, and matches nothing.
+// AllowingUnknownNames returns a scope in which an unknown label, milestone or user matches nothing, and is not an error.
 func (s Scope) AllowingUnknownNames() Scope {
 	s.allowsUnknownNames = true
 	return s
@@ -37,17 +37,16 @@ func (s Scope) AllowingUnknownNames() Scope {
 // In covers one repository.
 func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repo: repo.Repo} }
 
-// Repo returns the one repository of a scope from In, and else nil.
+// Repo returns the repository of a scope made by In, and nil for other scopes.
 func (s Scope) Repo() *models.Repo { return s.repo }
 
-// Actor returns who searches.
+// Actor returns the actor who is searching.
 func (s Scope) Actor() access.Actor { return s.actor }
 
 // Everywhere covers every repository that the actor can read.
 func Everywhere(actor access.Actor) Scope { return Scope{actor: actor} }
 
-// Own covers what the actor can read of their own repositories and their
-// organizations'. With a repo: or org: in the query, it is Everywhere.
+// Own covers the readable repositories of the actor and of their organizations. A repo: or org: term widens it to Everywhere.
 func Own(actor access.Actor) Scope { return Scope{actor: actor, own: true} }
 
 // Count is a number of issues.
@@ -64,13 +63,13 @@ func (c Count) String() string {
 	return strconv.Itoa(c.N)
 }
 
-// Result is one page of matches, and how many there are in each state, whichever state was asked for.
+// Result is one page of matches. It counts both the open and the closed matches, whichever state the query asks for.
 type Result struct {
 	IDs          paging.List[int64]
 	Open, Closed Count
 }
 
-// Run searches.
+// Run returns one page of the issues that match q.
 func Run(ctx context.Context, database *db.DB, scope Scope, q query.Query, page paging.Page) (Result, error) {
 	s, err := newStatement(scope, q, page)
 	if err != nil {
@@ -87,15 +86,15 @@ func Run(ctx context.Context, database *db.DB, scope Scope, q query.Query, page 
 	return found, s.checkNames(ctx, database)
 }
 
-// statement is a query on its way to SQL.
+// statement builds the SQL for one query, and collects its arguments.
 type statement struct {
 	scope         Scope
 	order         query.Order
 	page          paging.Page
 	kinds, states []string
-	places        []query.Term // repo: and org:
+	places        []query.Term // the repo: and org: terms
 	textFields    []string     // the values of in:
-	filters       []query.Term // all else
+	filters       []query.Term // all other terms
 	args          []any
 }
 
@@ -150,7 +149,7 @@ func bind[Value any](s *statement, value Value, sqlType string) string {
 	return "?" + strconv.Itoa(len(s.args)-1) + "::" + sqlType
 }
 
-// sortColumn is the column of issues that the list is sorted by, before the id.
+// sortColumn returns the column of issues to sort by. The id breaks ties.
 func (s *statement) sortColumn() string {
 	switch s.order.By {
 	case query.ByUpdated:

@@ -9,12 +9,10 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// A text matches a term when it has the term's lexemes, which the index finds, and
-// its folded form contains the folded term, which settles order and punctuation.
-//
-// A word of an alphabet is indexed from its start and from the start of each part,
-// so CONN_RESET finds ERR_CONN_RESET and Pointer finds NullPointerException. Other
-// scripts do not mark their words, or join particles to them, and are indexed in pairs.
+// A text matches a term if it has the term's lexemes, and its case-folded form contains the case-folded term.
+// The index checks the lexemes. The second check enforces word order and punctuation.
+// A Latin, Greek or Cyrillic word is indexed from its start and from the start of each part, so CONN_RESET finds ERR_CONN_RESET and
+// Pointer finds NullPointerException. Other scripts may not separate their words, so they are indexed as pairs of characters.
 const (
 	maxLexemeBytes = 32
 	maxWordParts   = 8
@@ -40,7 +38,7 @@ func classOf(r rune) class {
 	return paired
 }
 
-// runs cuts s where the class changes.
+// runs splits s into runs of characters of the same class.
 func runs(s string) iter.Seq2[class, string] {
 	return func(yield func(class, string) bool) {
 		for s != "" {
@@ -58,10 +56,10 @@ func runs(s string) iter.Seq2[class, string] {
 	}
 }
 
-// normalize makes full-width and half-width forms, composed and decomposed accents, and all white space alike.
+// normalize unifies full-width and half-width forms, composed and decomposed accents, and all white space.
 func normalize(s string) string { return strings.Join(strings.Fields(norm.NFKC.String(s)), " ") }
 
-// foldCase goes through upper case so that both of Greek's small sigmas become one.
+// foldCase converts to upper case first, so that Greek's two lower-case sigmas fold to the same letter.
 func foldCase(s string) string { return strings.ToLower(strings.ToUpper(s)) }
 
 func lexeme(s string) string {
@@ -79,7 +77,7 @@ func cutAt(s string, size int) int {
 	return size
 }
 
-// lexemesOf lists what a normalized text is indexed under, with repeats.
+// lexemesOf returns the lexemes of a normalized text, with duplicates.
 func lexemesOf(text string) []string {
 	var found []string
 	for kind, run := range runs(text) {
@@ -130,7 +128,7 @@ type phrase struct {
 	lexemes []string // operands of a tsquery; none if it is all punctuation
 }
 
-// phraseOf reads a term. Only its last word may go on in the text, as "crash" does in "crashes".
+// phraseOf parses a search term. Only its last word matches as a prefix, so "crash" finds "crashes".
 func phraseOf(term string) phrase {
 	term = normalize(term)
 	found, read := phrase{folded: foldCase(term)}, 0
@@ -153,5 +151,5 @@ func phraseOf(term string) phrase {
 	return found
 }
 
-// quoted needs no escapes, since quotes and backslashes are separators.
+// quoted quotes a lexeme. It needs no escaping, because quotes and backslashes are separators and never occur in one.
 func quoted(lexeme string) string { return "'" + lexeme + "'" }

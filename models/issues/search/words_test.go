@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// Whatever the script, the index must not lose a text when some of its own words are searched for.
+// In every script, searching for a part of a text must find that text.
 func TestATextIsFoundByItsOwnWords(t *testing.T) {
 	letters := rapid.OneOf(rapid.RuneFrom([]rune("aAbZ09__-+'\\%éİßΣςя検索ｶﾞ한🐛\u0301")), rapid.Rune())
 	rapid.Check(t, func(t *rapid.T) {

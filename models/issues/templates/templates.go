@@ -21,16 +21,16 @@ type Service struct{ p *platform.Platform }
 // New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
-// Template is the start of a new issue.
+// Template holds the defaults for a new issue.
 type Template struct {
 	markup.Template
 
 	File string // such as "bug_report.md"
-	// Problem says why the file cannot be used. It is for those who can mend it; others are not offered the template.
+	// Problem says why the file cannot be used. Such a template is listed only for users who can push a fix.
 	Problem string
 }
 
-// List returns the templates by file name. One in .forge/ hides its namesake in .github/.
+// List returns the templates, sorted by file name. A file in .forge/ overrides one with the same name in .github/.
 func (s *Service) List(ctx context.Context, repo access.Repo) ([]Template, error) {
 	files, err := s.files(ctx, repo)
 	if err != nil {
@@ -49,7 +49,7 @@ func (s *Service) List(ctx context.Context, repo access.Repo) ([]Template, error
 	return found, nil
 }
 
-// Get returns the usable template with that file name or name, with only the labels that exist and the people who can be assigned.
+// Get returns the usable template with that file name or title. It drops labels that do not exist and users who cannot be assigned.
 func (s *Service) Get(ctx context.Context, repo access.Repo, name string) (Template, error) {
 	all, err := s.List(ctx, repo)
 	if err != nil {

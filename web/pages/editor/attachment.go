@@ -12,8 +12,8 @@ import (
 	"forge/web/view"
 )
 
-// Attach stores the files that came with a form, and adds their links to its "body".
-// If the form is then refused, the links are in the text that it keeps.
+// Attach stores the files that were submitted with a form, and appends their links to its "body" field.
+// If the form then fails validation, it is shown again with those links.
 func Attach(c *pages.Request, repo access.Repo, form *view.Form) error {
 	if c.R.MultipartForm == nil {
 		return nil
@@ -44,7 +44,7 @@ func store(c *pages.Request, repo access.Repo, header *multipart.FileHeader) (li
 	return attachment.Markdown(), nil
 }
 
-// upload answers the script with the Markdown that shows the file.
+// upload stores a file for the editor's script, and responds with the Markdown that links to it.
 func upload(c *pages.Request, repo access.Repo) error {
 	file, header, err := c.File("file")
 	if err != nil {
@@ -75,7 +75,7 @@ func download(c *pages.Request) error {
 	header.Set("Content-Type", attachment.ContentType)
 	header.Set("Content-Disposition", mime.FormatMediaType(disposition, map[string]string{"filename": attachment.Name}))
 	header.Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox")
-	// The content never changes, but who may see it does, so a browser asks each time.
+	// The content never changes, but access to it can, so the browser must revalidate each time.
 	header.Set("Cache-Control", "private, no-cache")
 	header.Set("ETag", `"`+attachment.ID+`"`)
 	http.ServeContent(c.W, c.R, "", attachment.CreatedAt, content)

@@ -1,5 +1,4 @@
-// Package editor is the field in which people write Markdown, with the routes
-// behind its preview, its completion and its attachments.
+// Package editor renders the Markdown editor, and serves its preview, completions and attachments.
 package editor
 
 import (
@@ -22,14 +21,14 @@ func Mount(r pages.Router) {
 	r.Get(models.AttachmentsPath+"{id}/{name}", download)
 }
 
-// WithFiles returns the router for the target of a form that has an editor.
+// WithFiles returns a router that accepts file uploads. Routes that receive a form with an editor must use it.
 func WithFiles(r pages.Router) pages.Router { return r.Upload(r.Limits().AttachmentBytes) }
 
-// Editor describes one editor. It sends the fields "body", "key" and, without
-// the script, "file": its form is multipart, and its handler calls Attach.
+// Editor configures one editor. It submits the fields "body" and "key" and, without JavaScript, "file".
+// Its form must be multipart, and the handler must call Attach.
 type Editor struct {
 	Repo        access.Repo
-	Issue       int64 // whose participants are offered first; 0 for one that is not opened yet
+	Issue       int64 // the issue whose participants are suggested first; 0 for a new issue
 	ID          string
 	Label       string
 	Placeholder string
@@ -37,7 +36,7 @@ type Editor struct {
 	Autofocus   bool
 }
 
-// submitKey tells the operations that a form sent twice is one.
+// submitKey returns the form's idempotency key, which lets an operation detect that the form was submitted twice.
 func submitKey(form *view.Form) string { return cmp.Or(form.Get("key"), rand.Text()) }
 
 func preview(c *pages.Request, repo access.Repo) error {
@@ -52,7 +51,7 @@ func preview(c *pages.Request, repo access.Repo) error {
 }
 
 func suggestPeople(c *pages.Request, repo access.Repo) error {
-	number, _ := strconv.ParseInt(c.Query("issue"), 10, 64) // anything else names no issue
+	number, _ := strconv.ParseInt(c.Query("issue"), 10, 64) // an invalid number gives 0, which matches no issue
 	people, err := c.Issues.SuggestMentions(c.Context(), repo, number, c.Query("q"))
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ import (
 	"forge/web/view"
 )
 
-// View draws the editor with what form holds.
+// View renders the editor with the form's current values.
 func View(e Editor, form *view.Form) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -278,7 +278,7 @@ func View(e Editor, form *view.Form) templ.Component {
 	})
 }
 
-// PreviewButton stands in for the preview tab where there is no script. It goes after the form's main button, which Enter presses.
+// PreviewButton replaces the preview tab without JavaScript. Put it after the form's main button, because Enter presses the first one.
 func PreviewButton(repo access.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -317,7 +317,7 @@ func PreviewButton(repo access.Repo) templ.Component {
 	})
 }
 
-// Draft returns the attributes of a form whose text the browser keeps, under a name, until it is sent.
+// Draft returns the form attributes that make the browser save the text under a name until it is submitted.
 func Draft(repo access.Repo, name string, form *view.Form) templ.OrderedAttributes {
 	return templ.OrderedAttributes{
 		{Key: "data-draft", Value: fmt.Sprintf("%d/%d/%s", repo.Actor.ID(), repo.ID, name)},

@@ -1,4 +1,4 @@
-// Package label has the page that lists a repository's labels, on which they are also created, edited and deleted.
+// Package label serves the page that lists, creates, edits and deletes a repository's labels.
 package label
 
 import (
@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// newLabel is the value of "edit" for the form that creates one. Any other is a label's id.
+// newLabel is the value of the "edit" parameter that opens the form for a new label. Any other value is a label's id.
 const newLabel = "new"
 
 // Mount registers the pages.
@@ -27,7 +27,7 @@ func Mount(r pages.Router) {
 	r.Post(base+"/{id}/delete", pages.InRepo(remove))
 }
 
-// page is the list, with at most one form open.
+// page is the list of labels, with at most one open form.
 type page struct {
 	repo    access.Repo
 	labels  []models.Label
@@ -112,7 +112,7 @@ func done(c *pages.Request, repo access.Repo, verb string, label *models.Label) 
 
 func retry(c *pages.Request, repo access.Repo, editing string, refusal error) error {
 	if errs.Is(refusal, models.CodeNotFound) {
-		return refusal // there is no row to hold the form
+		return refusal // the label is gone, so the list has no row to show the form in
 	}
 	all, err := c.Labels.List(c.Context(), repo)
 	if err != nil {

@@ -1,4 +1,4 @@
-// Package milestone has the pages that list, create and edit a repository's milestones.
+// Package milestone serves the pages that list, create and edit a repository's milestones.
 package milestone
 
 import (
@@ -71,7 +71,8 @@ func changeState(c *pages.Request, repo access.Repo, id int64) error {
 	if err != nil {
 		return err
 	}
-	return c.Refresh(c.ReturnTo(listPath(repo, milestone.State)), fmt.Sprintf("The milestone “%s” is %s.", milestone.Title, milestone.State))
+	message := fmt.Sprintf("The milestone “%s” is %s.", milestone.Title, milestone.State)
+	return c.Refresh(c.ReturnTo(listPath(repo, milestone.State)), message)
 }
 
 func remove(c *pages.Request, repo access.Repo, id int64) error {
