@@ -24,10 +24,10 @@ type change struct {
 	repos    map[int64]access.Repo      // the locked repositories, including repo
 	targets  map[markup.Reference]int64 // the id of the issue that each reference points to
 	loaded   map[int64]*models.IssueRow
-	updated  map[int64]bool
+	updated  map[int64]bool // the issues whose rows must be saved
 	timeline []timelineEvent
 	events   []outbox.Event
-	signals  map[int64]bool
+	signals  map[int64]bool // the issues whose open pages need a live update
 }
 
 // change runs apply in a transaction. It first locks repo, and the repositories that the references point to.

@@ -98,7 +98,7 @@ func (w *world) shows(repo access.Repo, number int64, want ...string) {
 		case source.Commit != "":
 			words = append(words, source.Repo+"@"+source.Commit)
 		case source.Number != 0:
-			words = append(words, source.Issue().Ref())
+			words = append(words, source.Ref())
 		default:
 			words = append(words, source.Repo)
 		}

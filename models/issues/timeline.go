@@ -35,9 +35,6 @@ type Source struct {
 	Commit, Subject, CommitAuthor string
 }
 
-// Issue returns the source as an issue.
-func (s *Source) Issue() *models.IssueHeadline { return &s.IssueHeadline }
-
 type timelineRow struct {
 	models.Comment `bun:",extend"`
 

@@ -147,7 +147,7 @@ func newTimelineEvent(entry issues.Entry) TimelineEvent {
 	switch source := entry.Source; {
 	case source == nil:
 	case source.Number != 0:
-		event.Source = source.Issue().Ref()
+		event.Source = source.Ref()
 	default:
 		event.Commit, event.Repository = source.Commit, source.Repo
 	}

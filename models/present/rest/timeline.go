@@ -121,7 +121,7 @@ func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	case source.Commit != "":
 		event.CommitID, event.CommitURL = source.Commit, b.CommitLink(source.Repo, git.ID(source.Commit)).URL
 	case entry.Kind == models.EventReferenced:
-		event.Event, event.Source.Type, event.Source.Issue = "cross-referenced", "issue", b.issueLink(source.Issue())
+		event.Event, event.Source.Type, event.Source.Issue = "cross-referenced", "issue", b.issueLink(&source.IssueHeadline)
 	}
 	return event
 }
