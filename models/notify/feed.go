@@ -29,9 +29,9 @@ func (s *Service) Watch(ctx context.Context, actor access.Actor) (*Feed, error) 
 	return feed, nil
 }
 
-// Arrived returns the notifications since the last call, oldest first. Call it when the feed is Ready.
+// NewItems returns the notifications since the last call, oldest first. Call it when the feed is Ready.
 // A feed can outlive the credential that opened it, so the caller passes a freshly authenticated actor.
-func (f *Feed) Arrived(ctx context.Context, actor access.Actor) ([]Item, error) {
+func (f *Feed) NewItems(ctx context.Context, actor access.Actor) ([]Item, error) {
 	f.Take()
 	inbox, err := f.service.Inbox(ctx, actor, Filter{After: f.seen}, paging.Page{Size: paging.MaxSize})
 	if len(inbox.Items) > 0 {

@@ -129,8 +129,8 @@ func TestAnEventThatCommitsLateIsDelivered(t *testing.T) {
 	sweep()
 	fixture.Equal(t, s.told("bob")+";"+s.told("eve"), "acme/api#1 subscribed;acme/api#1 mention")
 	fixture.Equal(t, s.Count(`pending_mail WHERE reason = 'mention'`), 2)
-	fixture.Equal(t, len(fixture.Must(feed.Arrived(s.ctx, eve))(t)), 1)
-	fixture.Equal(t, len(fixture.Must(feed.Arrived(s.ctx, eve))(t)), 0)
+	fixture.Equal(t, len(fixture.Must(feed.NewItems(s.ctx, eve))(t)), 1)
+	fixture.Equal(t, len(fixture.Must(feed.NewItems(s.ctx, eve))(t)), 0)
 }
 
 func TestMarkAllWorksInBatchesAndSparesWhatCameLater(t *testing.T) {
@@ -164,7 +164,7 @@ func TestKeptCountsEqualTheRows(t *testing.T) {
 		case 1:
 			s.record(outbox.Event{Kind: events.TimelineKind(models.EventClosed), IssueID: issue.ID})
 		case 2:
-			fixture.OK(t, s.Notify.Opened(s.ctx, actor, notify.Thread{Kind: notify.IssueThread, ID: issue.ID}))
+			fixture.OK(t, s.Notify.MarkThreadRead(s.ctx, actor, notify.Thread{Kind: notify.IssueThread, ID: issue.ID}))
 		case 3:
 			fixture.Must(s.Notify.MarkAllRead(s.ctx, actor, notify.Filter{Reason: notify.Mention}))(t)
 		default:

@@ -25,7 +25,7 @@ func TestAnInvitationFollowsItsReadersChoices(t *testing.T) {
 		fixture.Equal(t, sent.Header.Get("List-Unsubscribe")+sent.Header.Get("List-Unsubscribe-Post"), "<https://forge.test"+path+">List-Unsubscribe=One-Click")
 		has(t, sent.Header.Get("List-Id")+sent.Header.Get("X-Forge-Reason"), "<acme.forge.test>membership")
 		for range 2 {
-			fixture.OK(t, s.Notify.Unsubscribe(s.ctx, fixture.Must(s.Notify.CheckLink(fixture.Must(url.Parse(path))(t).Query()))(t)))
+			fixture.OK(t, s.Notify.Unsubscribe(s.ctx, fixture.Must(s.Notify.ParseUnsubscribeLink(fixture.Must(url.Parse(path))(t).Query()))(t)))
 		}
 		fixture.OK(t, s.Orgs.RevokeInvitation(s.ctx, s.org(), who))
 	}

@@ -189,7 +189,7 @@ func TestEachChoosesWhenMailComes(t *testing.T) {
 	has(t, digest.Text, "First · acme/api#1", "Mentioned · 2 updates · ada mentioned you: What do you think", "Third · acme/api#3")
 	lacks(t, digest.Text, "Read already")
 
-	link := fixture.Must(s.Notify.CheckLink(fixture.Must(url.Parse(digest.Link(t, notify.UnsubscribePath)))(t).Query()))(t)
+	link := fixture.Must(s.Notify.ParseUnsubscribeLink(fixture.Must(url.Parse(digest.Link(t, notify.UnsubscribePath)))(t).Query()))(t)
 	fixture.OK(t, s.Notify.Unsubscribe(s.ctx, link))
 	fixture.Equal(t, fixture.Must(s.Notify.Mailbox(s.ctx, s.who("daily")))(t).Mode, notify.MailNone)
 }
@@ -229,11 +229,11 @@ func TestAnUnsubscribeLinkIsVoidOnceChanged(t *testing.T) {
 		for _, value := range values {
 			query := link.Query()
 			query.Set(name, value)
-			fixture.Refused(t, fixture.Err(s.Notify.CheckLink(query)), models.CodeForbidden, "no longer valid")
+			fixture.Refused(t, fixture.Err(s.Notify.ParseUnsubscribeLink(query)), models.CodeForbidden, "no longer valid")
 		}
 	}
-	fixture.Refused(t, fixture.Err(notify.New(s.Platform, notify.Config{}).CheckLink(link.Query())), models.CodeForbidden, "no longer valid")
+	fixture.Refused(t, fixture.Err(notify.New(s.Platform, notify.Config{}).ParseUnsubscribeLink(link.Query())), models.CodeForbidden, "no longer valid")
 
-	fixture.OK(t, s.Notify.Unsubscribe(s.ctx, fixture.Must(notify.New(s.Platform, notify.Config{UnsubscribeKey: key}).CheckLink(link.Query()))(t)))
+	fixture.OK(t, s.Notify.Unsubscribe(s.ctx, fixture.Must(notify.New(s.Platform, notify.Config{UnsubscribeKey: key}).ParseUnsubscribeLink(link.Query()))(t)))
 	s.check([]routing{{"comment", func() { s.comment("ada", issue, "Hello?") }, "", ""}})
 }

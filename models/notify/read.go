@@ -67,8 +67,8 @@ func (s *Service) MarkAllRead(ctx context.Context, actor access.Actor, filter Fi
 	}
 }
 
-// Opened marks a thread as read because the actor is viewing it. It does nothing while an administrator impersonates the user.
-func (s *Service) Opened(ctx context.Context, actor access.Actor, thread Thread) error {
+// MarkThreadRead marks a thread as read because the actor is viewing it. It does nothing while an administrator impersonates the user.
+func (s *Service) MarkThreadRead(ctx context.Context, actor access.Actor, thread Thread) error {
 	if !actor.SignedIn() || actor.Impersonator != nil {
 		return nil
 	}

@@ -47,17 +47,17 @@ func (r Reason) rank() int { return slices.Index(Reasons(), r) }
 
 // Label returns the name that lists show for the reason.
 func (r Reason) Label() string {
-	label, _ := r.words()
+	label, _ := r.texts()
 	return label
 }
 
 // Because completes the sentence "You are notified because …".
 func (r Reason) Because() string {
-	_, because := r.words()
+	_, because := r.texts()
 	return because
 }
 
-func (r Reason) words() (label, because string) {
+func (r Reason) texts() (label, because string) {
 	switch r {
 	case Mention:
 		return "Mentioned", "you were mentioned"

@@ -103,15 +103,15 @@ func (s *Service) Watches(ctx context.Context, actor access.Actor, page paging.P
 	return paging.Cut(rows, page), err
 }
 
-// Place is the thread of a repository or an organization, with its name.
-type Place struct {
+// NamedThread is the thread of a repository or an organization, with its name.
+type NamedThread struct {
 	Thread
 
 	Name string
 }
 
-// LeftPlaces lists the repository and organization threads that the actor has unsubscribed from.
-func (s *Service) LeftPlaces(ctx context.Context, actor access.Actor) (threads []Place, err error) {
+// UnsubscribedThreads lists the repository and organization threads that the actor has unsubscribed from.
+func (s *Service) UnsubscribedThreads(ctx context.Context, actor access.Actor) (threads []NamedThread, err error) {
 	err = s.p.DB.NewRaw(`
 		WITH muted AS (
 			SELECT thread_kind AS kind, thread_id AS id FROM thread_subscriptions

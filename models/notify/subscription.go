@@ -26,7 +26,7 @@ type Subscription struct {
 func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	state, err := s.Subscription(ctx, repo, issue)
 	if state.Unread {
-		err = s.Opened(ctx, repo.Actor, Thread{IssueThread, issue.ID})
+		err = s.MarkThreadRead(ctx, repo.Actor, Thread{IssueThread, issue.ID})
 	}
 	return state, err
 }
@@ -122,8 +122,8 @@ func (s *Service) setSubscribed(ctx context.Context, userID int64, kind ThreadKi
 // SubscriptionTo returns the actor's subscription to the thread of one of their notifications.
 func (s *Service) SubscriptionTo(ctx context.Context, actor access.Actor, item Item) (Subscription, error) {
 	if item.Issue == nil {
-		left, err := s.LeftPlaces(ctx, actor)
-		if slices.ContainsFunc(left, func(place Place) bool { return place.Thread == item.Thread }) {
+		left, err := s.UnsubscribedThreads(ctx, actor)
+		if slices.ContainsFunc(left, func(place NamedThread) bool { return place.Thread == item.Thread }) {
 			return Subscription{Left: true}, nil
 		}
 		return Subscription{Reason: item.Reason}, err

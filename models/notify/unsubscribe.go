@@ -51,8 +51,8 @@ func (s *Service) addUnsubscribe(message *mail.Message, list string, link Unsubs
 	}
 }
 
-// CheckLink parses the query of an unsubscribe link, and verifies its signature.
-func (s *Service) CheckLink(query url.Values) (UnsubscribeLink, error) {
+// ParseUnsubscribeLink parses the query of an unsubscribe link, and verifies its signature.
+func (s *Service) ParseUnsubscribeLink(query url.Values) (UnsubscribeLink, error) {
 	user, kind, id := query.Get("u"), query.Get("tk"), query.Get("ti")
 	userID, badUser := strconv.ParseInt(user, 10, 64)
 	threadID, badThread := strconv.ParseInt(id, 10, 64)

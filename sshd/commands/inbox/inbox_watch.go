@@ -13,8 +13,8 @@ import (
 	"forge/sshd/output"
 )
 
-// lookEvery makes up for a signal that was lost with Redis, and ends the watch of a key that was removed.
-const lookEvery = 30 * time.Second
+// pollInterval makes up for a signal that was lost with Redis, and ends the watch of a key that was removed.
+const pollInterval = 30 * time.Second
 
 func inboxWatch(d *cli.Definition) cli.Action {
 	format := cli.JSONFlags[gh.Notification](d)
@@ -27,7 +27,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 		}
 		defer feed.Close()
 		c.Out.Remarkf("Watching your inbox. Press Ctrl-C to stop.")
-		interrupted, look := c.Interrupted(), time.Tick(lookEvery)
+		interrupted, look := c.Interrupted(), time.Tick(pollInterval)
 		for err == nil {
 			select {
 			case <-feed.Ready():
@@ -39,19 +39,19 @@ func inboxWatch(d *cli.Definition) cli.Action {
 			case <-ctx.Done():
 				return ctx.Err()
 			}
-			err = printArrived(ctx, c, feed, format)
+			err = printNewItems(ctx, c, feed, format)
 		}
 		return err
 	}
 }
 
-func printArrived(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[gh.Notification]) error {
+func printNewItems(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[gh.Notification]) error {
 	ctx = meter.With(ctx, nil) // each look lets go of what the last one read
 	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
 	if err != nil {
 		return err
 	}
-	items, err := feed.Arrived(ctx, actor)
+	items, err := feed.NewItems(ctx, actor)
 	if err != nil {
 		return err
 	}

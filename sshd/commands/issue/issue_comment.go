@@ -29,7 +29,7 @@ func issueComment(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		if named.comment, err = chosenComment(ctx, c, named, editLast.Given() || removeLast.Given(), edit, remove); err != nil {
+		if named.comment, err = selectedComment(ctx, c, named, editLast.Given() || removeLast.Given(), edit, remove); err != nil {
 			return err
 		}
 		body, err := bodyText.Read(c)
@@ -68,8 +68,8 @@ func saveComment(ctx context.Context, c *cli.Call, named target, body string, re
 	return err
 }
 
-// chosenComment returns the comment that one of the flags names, or else the actor's last if that is asked for, or else 0.
-func chosenComment(ctx context.Context, c *cli.Call, named target, last bool, flags ...*cmdline.Param) (int64, error) {
+// selectedComment returns the comment that one of the flags names, or else the actor's last if that is asked for, or else 0.
+func selectedComment(ctx context.Context, c *cli.Call, named target, last bool, flags ...*cmdline.Param) (int64, error) {
 	if at := slices.IndexFunc(flags, (*cmdline.Param).Given); at >= 0 {
 		return commentFlag(flags[at])
 	}

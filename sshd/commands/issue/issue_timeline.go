@@ -16,7 +16,7 @@ import (
 // PrintTimeline shows each entry, and then what below adds to it.
 func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, below func(issues.Entry)) {
 	for i, entry := range timeline {
-		if i == 0 || standsApart(entry) || standsApart(timeline[i-1]) {
+		if i == 0 || needsBlankLine(entry) || needsBlankLine(timeline[i-1]) {
 			c.Out.Line()
 		}
 		c.Out.Paragraph(slices.Concat(
@@ -29,7 +29,7 @@ func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, be
 	}
 }
 
-func standsApart(entry issues.Entry) bool {
+func needsBlankLine(entry issues.Entry) bool {
 	return entry.Comment != nil || entry.Kind == models.EventReviewed
 }
 

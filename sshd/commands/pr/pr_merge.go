@@ -41,7 +41,7 @@ func prMerge(d *cli.Definition) cli.Action {
 		if err == nil {
 			c.Out.Donef("Merged %s into %s as %.7s  %s", merged.Ref(), merged.BaseBranch, merged.MergeID, merged.Title)
 		}
-		remark(c, lines)
+		printRemarks(c, lines)
 		return err
 	})
 }
@@ -61,7 +61,7 @@ func prClose(d *cli.Definition) cli.Action {
 		default:
 			c.Out.Remarkf("%s is already closed.", pull.Ref())
 		}
-		remark(c, lines)
+		printRemarks(c, lines)
 		return err
 	})
 }
@@ -78,7 +78,7 @@ func prRestoreBranch(d *cli.Definition) cli.Action {
 	})
 }
 
-func remark(c *cli.Call, lines []string) {
+func printRemarks(c *cli.Call, lines []string) {
 	for _, line := range lines {
 		c.Out.Remarkf("%s", line)
 	}

@@ -87,7 +87,7 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	if m.Unfollowed {
 		facts.Add("note", output.Yellow.Of(pulls.UnfollowedNote))
 	}
-	facts.Add("reviewers", output.Plain(strings.Join(collect.Map(m.Reviewers, standing), ", ")))
+	facts.Add("reviewers", output.Plain(strings.Join(collect.Map(m.Reviewers, reviewerStatus), ", ")))
 	facts.Add("checks", output.Plain(strings.Join(collect.Map(m.Checks, func(status checks.Status) string {
 		return status.Name + " (" + string(status.State) + ")"
 	}), ", ")))
@@ -104,7 +104,7 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	return facts
 }
 
-func standing(reviewer pulls.Reviewer) string {
+func reviewerStatus(reviewer pulls.Reviewer) string {
 	if reviewer.Requested {
 		return reviewer.Name() + " (requested)"
 	}

@@ -15,7 +15,7 @@ func showBell(c *pages.Request) error {
 	}
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	if issueID, _ := strconv.ParseInt(c.R.FormValue("open"), 10, 64); unread && issueID != 0 {
-		if err := c.Notify.Opened(c.Context(), c.Actor, notify.Thread{Kind: notify.IssueThread, ID: issueID}); err != nil {
+		if err := c.Notify.MarkThreadRead(c.Context(), c.Actor, notify.Thread{Kind: notify.IssueThread, ID: issueID}); err != nil {
 			return err
 		}
 		unread, err = c.Notify.HasUnread(c.Context(), c.Actor)

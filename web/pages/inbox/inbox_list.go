@@ -13,8 +13,8 @@ import (
 	"forge/web/view"
 )
 
-// railRepos bounds the repositories in the rail.
-const railRepos = 25
+// maxSidebarRepos bounds the repositories in the rail.
+const maxSidebarRepos = 25
 
 // A listing is one page of the inbox.
 type listing struct {
@@ -60,8 +60,8 @@ func list(c *pages.Request) (err error) {
 	return c.Render(inboxPage(frame, l))
 }
 
-// name is the text of the rail's link to this page.
-func (l listing) name() string {
+// title is the text of the rail's link to this page.
+func (l listing) title() string {
 	switch {
 	case l.filter.Repo != "":
 		return l.filter.Repo
@@ -94,7 +94,7 @@ func (l listing) reasonLinks() (links []view.Link) {
 func (l listing) repoLinks() (links []view.Link) {
 	repos := l.Counts.ByRepo()
 	slices.SortStableFunc(repos, func(a, b notify.Count) int { return cmp.Compare(b.Unread, a.Unread) })
-	for _, repo := range repos[:min(len(repos), railRepos)] {
+	for _, repo := range repos[:min(len(repos), maxSidebarRepos)] {
 		filter := notify.Filter{Unread: l.filter.Unread, Repo: repo.Repo}
 		links = append(links, view.Link{Text: repo.Repo, URL: filterURL(filter), Icon: "repo", Count: int64(repo.Unread)})
 	}

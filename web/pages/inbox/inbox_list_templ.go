@@ -112,15 +112,15 @@ func inboxView(f view.Frame, l listing) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = view.SideNav("Inbox", l.mainLinks(), l.name()).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = view.SideNav("Inbox", l.mainLinks(), l.title()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = railSection("Reasons", l.reasonLinks(), l.name()).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = sidebarSection("Reasons", l.reasonLinks(), l.title()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = railSection("Repositories", l.repoLinks(), l.name()).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = sidebarSection("Repositories", l.repoLinks(), l.title()).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -178,7 +178,7 @@ func inboxView(f view.Frame, l listing) templ.Component {
 	})
 }
 
-func railSection(title string, links []view.Link, current string) templ.Component {
+func sidebarSection(title string, links []view.Link, current string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -285,9 +285,9 @@ func toolbar(f view.Frame, l listing) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		var templ_7745c5c3_Var11 string
-		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(l.name())
+		templ_7745c5c3_Var11, templ_7745c5c3_Err = templ.JoinStringErrs(l.title())
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/inbox/inbox_list.templ`, Line: 67, Col: 92}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/inbox/inbox_list.templ`, Line: 67, Col: 93}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var11))
 		if templ_7745c5c3_Err != nil {

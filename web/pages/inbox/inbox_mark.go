@@ -17,7 +17,7 @@ func open(c *pages.Request) error {
 	}
 	item, err := c.Notify.Get(c.Context(), c.Actor, id)
 	if err == nil {
-		err = c.Notify.Opened(c.Context(), c.Actor, item.Thread)
+		err = c.Notify.MarkThreadRead(c.Context(), c.Actor, item.Thread)
 	}
 	if err != nil {
 		return err

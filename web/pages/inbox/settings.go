@@ -9,10 +9,10 @@ import (
 )
 
 type settings struct {
-	mailbox *notify.Mailbox
-	watches paging.List[notify.Watched]
-	pager   view.Pager
-	left    []notify.Place
+	mailbox      *notify.Mailbox
+	watches      paging.List[notify.Watched]
+	pager        view.Pager
+	unsubscribed []notify.NamedThread
 }
 
 func showSettings(c *pages.Request) (err error) {
@@ -23,7 +23,7 @@ func showSettings(c *pages.Request) (err error) {
 	if s.watches, err = c.Notify.Watches(c.Context(), c.Actor, c.Page()); err != nil {
 		return err
 	}
-	if s.left, err = c.Notify.LeftPlaces(c.Context(), c.Actor); err != nil {
+	if s.unsubscribed, err = c.Notify.UnsubscribedThreads(c.Context(), c.Actor); err != nil {
 		return err
 	}
 	s.pager = view.ListPager(c.R.URL, c.Page(), s.watches)

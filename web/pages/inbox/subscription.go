@@ -29,7 +29,7 @@ func subscribe(subscribed bool) pages.Handler {
 
 // showUnsubscribe only offers a button, because mail scanners follow links.
 func showUnsubscribe(c *pages.Request) error {
-	link, err := c.Notify.CheckLink(c.R.URL.Query())
+	link, err := c.Notify.ParseUnsubscribeLink(c.R.URL.Query())
 	if err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func showUnsubscribe(c *pages.Request) error {
 
 // unsubscribe answers without a redirect, as RFC 8058 asks.
 func unsubscribe(c *pages.Request) error {
-	link, err := c.Notify.CheckLink(c.R.URL.Query())
+	link, err := c.Notify.ParseUnsubscribeLink(c.R.URL.Query())
 	if err == nil {
 		err = c.Notify.Unsubscribe(c.Context(), link)
 	}
@@ -50,8 +50,8 @@ func unsubscribe(c *pages.Request) error {
 	return c.Render(unsubscribedPage(frame, link.Kind()))
 }
 
-// outcome says what a link does. It names no thread, which whoever holds the link may not be able to read.
-func outcome(kind notify.ThreadKind) string {
+// unsubscribeEffect says what a link does. It names no thread, which whoever holds the link may not be able to read.
+func unsubscribeEffect(kind notify.ThreadKind) string {
 	switch kind {
 	case notify.IssueThread:
 		return "You will hear of this thread again only if someone mentions you or asks for your review."

@@ -14,11 +14,11 @@ const tab = "Issues"
 func Mount(r pages.Router) {
 	r.SignedIn().Get("/{owner}/{repo}/issues/new", pages.InRepo(showCreate))
 	editor.WithFiles(r).Post("/{owner}/{repo}/issues", pages.InRepo(create))
-	r.Get(thread.Pattern, thread.In(show))
-	r.Post(thread.Pattern+"/pin", thread.In(pin))
-	r.SignedIn().Get(thread.Pattern+"/transfer", thread.In(showTransfer))
-	r.Post(thread.Pattern+"/transfer", thread.In(transfer))
-	r.Post(thread.Pattern+"/delete", thread.In(deleteIssue))
+	r.Get(thread.Pattern, thread.WithSubject(show))
+	r.Post(thread.Pattern+"/pin", thread.WithSubject(pin))
+	r.SignedIn().Get(thread.Pattern+"/transfer", thread.WithSubject(showTransfer))
+	r.Post(thread.Pattern+"/transfer", thread.WithSubject(transfer))
+	r.Post(thread.Pattern+"/delete", thread.WithSubject(deleteIssue))
 }
 
 func show(c *pages.Request, s thread.Subject) error {

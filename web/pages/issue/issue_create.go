@@ -13,8 +13,8 @@ import (
 	"forge/web/view"
 )
 
-// creation is the page that opens an issue.
-type creation struct {
+// newIssuePage is the page that opens an issue.
+type newIssuePage struct {
 	repo      access.Repo
 	form      *view.Form
 	templates []templates.Template
@@ -29,7 +29,7 @@ func showCreate(c *pages.Request, repo access.Repo) error {
 	if err != nil {
 		return err
 	}
-	page, err := newCreation(c, repo, form)
+	page, err := loadNewIssuePage(c, repo, form)
 	if err != nil {
 		return err
 	}
@@ -59,18 +59,18 @@ func prefilled(c *pages.Request, repo access.Repo) (*view.Form, error) {
 
 func create(c *pages.Request, repo access.Repo) error {
 	form := c.Form()
-	issue, refusal := createFrom(c, repo, form)
-	if refusal == nil {
+	issue, failure := createFrom(c, repo, form)
+	if failure == nil {
 		return c.Redirect(issue.Path())
 	}
-	page, err := newCreation(c, repo, form)
+	page, err := loadNewIssuePage(c, repo, form)
 	if err != nil {
 		return err
 	}
 	if c.Partial() {
-		return c.Retry(form, refusal, createForm(page))
+		return c.Retry(form, failure, createForm(page))
 	}
-	return c.Retry(form, refusal, createPage(page.frame(c), page))
+	return c.Retry(form, failure, createPage(page.frame(c), page))
 }
 
 func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.IssueRow, error) {
@@ -83,8 +83,8 @@ func createFrom(c *pages.Request, repo access.Repo, form *view.Form) (*models.Is
 	})
 }
 
-func newCreation(c *pages.Request, repo access.Repo, form *view.Form) (page creation, err error) {
-	page = creation{repo: repo, form: form}
+func loadNewIssuePage(c *pages.Request, repo access.Repo, form *view.Form) (page newIssuePage, err error) {
+	page = newIssuePage{repo: repo, form: form}
 	if page.templates, err = c.Templates.List(c.Context(), repo); err != nil {
 		return page, err
 	}
@@ -92,6 +92,6 @@ func newCreation(c *pages.Request, repo access.Repo, form *view.Form) (page crea
 	return page, err
 }
 
-func (p creation) frame(c *pages.Request) view.Frame {
+func (p newIssuePage) frame(c *pages.Request) view.Frame {
 	return c.Frame("New issue · " + p.repo.FullName())
 }

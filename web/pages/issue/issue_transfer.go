@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	transferHeading = "Transfer the issue"
-	offeredRepos    = 100
+	transferHeading   = "Transfer the issue"
+	maxSuggestedRepos = 100
 )
 
 func showTransfer(c *pages.Request, s thread.Subject) error {
@@ -34,21 +34,21 @@ func transfer(c *pages.Request, s thread.Subject) error {
 	}
 	form := c.Form()
 	var moved *models.IssueRow
-	to, refusal := c.Repos.Find(c.Context(), c.Actor, form.Get("repo"))
-	if refusal == nil {
-		moved, refusal = c.Issues.Transfer(c.Context(), s.Repo, s.Issue.Number, to)
+	to, failure := c.Repos.Find(c.Context(), c.Actor, form.Get("repo"))
+	if failure == nil {
+		moved, failure = c.Issues.Transfer(c.Context(), s.Repo, s.Issue.Number, to)
 	}
-	if refusal == nil {
+	if failure == nil {
 		return c.Done(moved.Path(), "Transferred "+s.Issue.Ref()+" to "+moved.Ref()+".")
 	}
 	others, err := otherRepos(c, s.Repo)
 	if err != nil {
 		return err
 	}
-	return s.Retry(c, transferHeading, form, refusal, transferForm(s, others, form))
+	return s.Retry(c, transferHeading, form, failure, transferForm(s, others, form))
 }
 
 func otherRepos(c *pages.Request, repo access.Repo) ([]models.Repo, error) {
-	mine, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, paging.Page{Size: offeredRepos})
+	mine, err := c.Repos.List(c.Context(), c.Actor, repos.Filter{Mine: true}, paging.Page{Size: maxSuggestedRepos})
 	return slices.DeleteFunc(mine.Items, func(other models.Repo) bool { return other.ID == repo.ID }), err
 }

@@ -9,7 +9,7 @@ import (
 	"forge/web/view"
 )
 
-func (k Kind) changeSeveral(c *pages.Request, repo access.Repo) error {
+func (k Kind) bulkEdit(c *pages.Request, repo access.Repo) error {
 	if err := repo.Check(access.Triage); err != nil {
 		return err
 	}
@@ -24,13 +24,13 @@ func (k Kind) changeSeveral(c *pages.Request, repo access.Repo) error {
 	if len(numbers) == 0 {
 		return models.Invalid("Nothing is ticked. Tick the rows that you want to change first.")
 	}
-	if err := apply(c, repo, numbers); err != nil {
+	if err := applyBulkEdit(c, repo, numbers); err != nil {
 		return err
 	}
 	return c.Refresh(c.ReturnTo(repo.Path()+"/"+k.Segment), "Updated "+view.Plural(len(numbers), "item", "items")+".")
 }
 
-func apply(c *pages.Request, repo access.Repo, numbers []int64) error {
+func applyBulkEdit(c *pages.Request, repo access.Repo, numbers []int64) error {
 	form := c.R.PostForm
 	if form.Has("state") {
 		return thread.SetState(c, repo, numbers)

@@ -49,9 +49,9 @@ func Pulls() Kind {
 
 // Mount registers the lists of one kind.
 func Mount(r pages.Router, kind Kind) {
-	r.Get("/"+kind.Segment, kind.showAcross)
+	r.Get("/"+kind.Segment, kind.showAllRepos)
 	r.Get("/{owner}/{repo}/"+kind.Segment, pages.InRepo(kind.showInRepo))
-	r.Post("/{owner}/{repo}/"+kind.Segment+"/bulk", pages.InRepo(kind.changeSeveral))
+	r.Post("/{owner}/{repo}/"+kind.Segment+"/bulk", pages.InRepo(kind.bulkEdit))
 }
 
 const allStates = "all"
@@ -84,8 +84,8 @@ func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
 			return err
 		}
 	}
-	refusal := l.search(c.Context(), c, search.In(repo))
-	if name := c.Query("menu"); refusal == nil && name != "" {
+	failure := l.search(c.Context(), c, search.In(repo))
+	if name := c.Query("menu"); failure == nil && name != "" {
 		var err error
 		if l.menu, err = l.readMenu(c, name); err != nil {
 			return err
@@ -94,24 +94,24 @@ func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
 			return c.Render(menuItems(l, l.menu))
 		}
 	}
-	return l.answer(c, refusal, c.InRepoFrame(k.Title+" · "+repo.FullName(), repo, k.Title, listView(l)))
+	return l.respond(c, failure, c.InRepoFrame(k.Title+" · "+repo.FullName(), repo, k.Title, listView(l)))
 }
 
-func (k Kind) showAcross(c *pages.Request) error {
+func (k Kind) showAllRepos(c *pages.Request) error {
 	typed := c.Query("q")
 	if c.Actor.SignedIn() && !c.R.URL.Query().Has("q") {
-		typed = mine(k.concern()).String()
+		typed = mine(k.defaultFilter()).String()
 	}
 	l := k.newList(c, "", typed)
-	refusal := l.search(c.Context(), c, search.Everywhere(c.Actor))
+	failure := l.search(c.Context(), c, search.Everywhere(c.Actor))
 	if c.Partial() {
-		return l.answer(c, refusal, listView(l))
+		return l.respond(c, failure, listView(l))
 	}
-	return l.answer(c, refusal, acrossPage(c.Frame(k.Title), l))
+	return l.respond(c, failure, allReposPage(c.Frame(k.Title), l))
 }
 
-// concern is the way in which one of the kind waits for a person.
-func (k Kind) concern() query.Key {
+// defaultFilter is the way in which one of the kind waits for a person.
+func (k Kind) defaultFilter() query.Key {
 	if k.Kind == models.KindPR {
 		return query.ReviewRequested
 	}
@@ -162,13 +162,13 @@ func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope)
 	return nil
 }
 
-// answer shows a search that cannot be run under the box that holds it.
-func (l *list) answer(c *pages.Request, refusal error, page templ.Component) error {
+// respond shows a search that cannot be run under the box that holds it.
+func (l *list) respond(c *pages.Request, failure error, page templ.Component) error {
 	switch {
-	case refusal == nil:
+	case failure == nil:
 		return c.Render(page)
-	case errs.Is(refusal, models.CodeInvalid), errs.Is(refusal, models.CodeTooLarge):
-		return c.Retry(l.form, errs.Explain(refusal).On("q"), page)
+	case errs.Is(failure, models.CodeInvalid), errs.Is(failure, models.CodeTooLarge):
+		return c.Retry(l.form, errs.Explain(failure).On("q"), page)
 	}
-	return refusal
+	return failure
 }

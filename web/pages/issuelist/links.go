@@ -16,8 +16,8 @@ import (
 	"forge/web/view"
 )
 
-// address returns the URL of the first page of another search in this list.
-func (l *list) address(q query.Query, state string) *url.URL {
+// searchURL returns the URL of the first page of another search in this list.
+func (l *list) searchURL(q query.Query, state string) *url.URL {
 	values := url.Values{}
 	if typed := q.String(); typed != "" || l.repo == nil {
 		values.Set("q", typed)
@@ -28,7 +28,7 @@ func (l *list) address(q query.Query, state string) *url.URL {
 	return &url.URL{Path: l.path, RawQuery: values.Encode()}
 }
 
-func (l *list) link(q query.Query) string { return l.address(q, l.state).String() }
+func (l *list) link(q query.Query) string { return l.searchURL(q, l.state).String() }
 
 // A chip is a label in a row, with the link that filters by it.
 type chip struct {
@@ -46,9 +46,9 @@ func (l *list) chip(label models.Label) chip {
 	return made
 }
 
-// here returns the URL of this page, with more parameters given as names and values.
-func (l *list) here(more ...string) string {
-	address := l.address(l.query, l.state)
+// currentURL returns the URL of this page, with more parameters given as names and values.
+func (l *list) currentURL(more ...string) string {
+	address := l.searchURL(l.query, l.state)
 	values := address.Query()
 	if l.page.Number > 1 {
 		values.Set("page", strconv.Itoa(l.page.Number))
@@ -61,7 +61,7 @@ func (l *list) here(more ...string) string {
 }
 
 func (l *list) pager() view.Pager {
-	address := l.address(l.query, l.state)
+	address := l.searchURL(l.query, l.state)
 	total := map[string]int{query.Open: l.Open.N, query.Closed: l.Closed.N}[l.state]
 	if l.state == allStates || l.Open.Capped || l.Closed.Capped {
 		return view.ListPager(address, l.page, l.List)
@@ -82,8 +82,8 @@ func (l *list) listCommand() string {
 
 func (l *list) mayChange() bool { return l.repo != nil && issues.MayTriage(*l.repo) }
 
-// views are the searches that the list across repositories offers, with the text of the one that it shows.
-func (l *list) views() (links []view.Link, current string) {
+// presets are the searches that the list across repositories offers, with the text of the one that it shows.
+func (l *list) presets() (links []view.Link, current string) {
 	for _, each := range []struct {
 		text, icon string
 		query      query.Query

@@ -23,11 +23,11 @@ type menu struct {
 	inUse   []thread.Option // those that an issue of this page has
 }
 
-func (m *menu) changes() bool { return strings.HasPrefix(m.name, bulkPrefix) }
+func (m *menu) isBulk() bool { return strings.HasPrefix(m.name, bulkPrefix) }
 
 func (l *list) readMenu(c *pages.Request, name string) (*menu, error) {
 	m := &menu{name: name, key: query.Key(strings.TrimPrefix(name, bulkPrefix))}
-	if m.changes() {
+	if m.isBulk() {
 		if err := l.repo.Check(access.Triage); err != nil {
 			return nil, err
 		}

@@ -49,16 +49,16 @@ func findDiscussion(c *pages.Request, s subject) (discussion, error) {
 	if err != nil {
 		return discussion{}, err
 	}
-	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
+	discussions, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return discussion{}, err
 	}
-	return discussion{s, talk.Thread(id), c.Query("in") == "files"}, nil
+	return discussion{s, discussions.Thread(id), c.Query("in") == "files"}, nil
 }
 
-// inDiscussion is in for a route that has a {thread}.
-func inDiscussion(handle func(c *pages.Request, d discussion) error) pages.Handler {
-	return in(func(c *pages.Request, s subject) error {
+// withDiscussion is in for a route that has a {thread}.
+func withDiscussion(handle func(c *pages.Request, d discussion) error) pages.Handler {
+	return withPull(func(c *pages.Request, s subject) error {
 		d, err := findDiscussion(c, s)
 		if err != nil {
 			return err
@@ -150,9 +150,9 @@ func discardPending(c *pages.Request, d discussion) error {
 	if !c.Partial() {
 		return c.Done(d.path("/files"), "Deleted the comment.")
 	}
-	talk, err := c.Pulls.DiscussionForPage(c.Context(), d.Repo, d.pull)
+	discussions, err := c.Pulls.DiscussionForPage(c.Context(), d.Repo, d.pull)
 	if err != nil {
 		return err
 	}
-	return remove(c, pendingParts(d.subject, len(talk.Pending())))
+	return remove(c, pendingParts(d.subject, len(discussions.Pending())))
 }

@@ -36,7 +36,7 @@ func fileTree(f files, all diff.View) templ.Component {
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
-		templ_7745c5c3_Err = branches(f, all, tree(all.Files, "")).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = treeNodes(f, all, tree(all.Files, "")).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
@@ -48,7 +48,7 @@ func fileTree(f files, all diff.View) templ.Component {
 	})
 }
 
-func branches(f files, all diff.View, nodes []node) templ.Component {
+func treeNodes(f files, all diff.View, nodes []node) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -92,7 +92,7 @@ func branches(f files, all diff.View, nodes []node) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = branches(f, all, node.children).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = treeNodes(f, all, node.children).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -152,7 +152,7 @@ func branches(f files, all diff.View, nodes []node) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				if threads := len(f.talk.In(node.file)); threads > 0 {
+				if threads := len(f.discussions.In(node.file)); threads > 0 {
 					templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 13, "<span class=\"counter\" title=\"")
 					if templ_7745c5c3_Err != nil {
 						return templ_7745c5c3_Err

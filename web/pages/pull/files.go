@@ -22,24 +22,24 @@ import (
 type files struct {
 	subject
 
-	talk       *pulls.Discussion
-	mayComment bool
+	discussions *pulls.Discussion
+	mayComment  bool
 }
 
 func (s subject) changes() browse.Changes {
 	return browse.Changes{Repo: s.Repo, From: s.pull.MergeBase, Commits: s.pull.Range(), Raw: s.path("")}
 }
 
-func sendAs(form string) func(*pages.Request, subject) error {
+func download(form string) func(*pages.Request, subject) error {
 	return func(c *pages.Request, s subject) error { return s.changes().Send(c, form) }
 }
 
 func showFiles(c *pages.Request, s subject) error {
-	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
+	discussions, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return err
 	}
-	page, changes := files{s, talk, issues.MayComment(s.Repo, &s.Issue.IssueRow)}, s.changes()
+	page, changes := files{s, discussions, issues.MayComment(s.Repo, &s.Issue.IssueRow)}, s.changes()
 	changes.Notes, changes.Version = page.notes, fmt.Sprintf("%.8s%.8s", s.pull.MergeBase, s.pull.HeadID)
 	if version := c.Query("version"); version != "" && version != changes.Version {
 		return models.Conflict("%s has changed since that page was loaded. Load its files again.", s.Issue.Ref())
@@ -53,7 +53,7 @@ func showFiles(c *pages.Request, s subject) error {
 func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	notes := diff.FileNotes{Tools: fileTools(f, file)}
 	var unplaced []*pulls.Thread
-	for _, thread := range f.talk.In(file) {
+	for _, thread := range f.discussions.In(file) {
 		place := diff.Place{Old: thread.Side == pulls.Left, Line: thread.Line}
 		if !diff.Shows(file, place) {
 			unplaced = append(unplaced, thread)
@@ -74,15 +74,15 @@ func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	return notes
 }
 
-// strays returns the threads that no file of the page has: the outdated ones, and those on files that it does not draw.
-func (f files) strays(all diff.View) []*pulls.Thread {
-	strays := slices.Clone(f.talk.Threads)
+// unplacedThreads returns the threads that no file of the page has: the outdated ones, and those on files that it does not draw.
+func (f files) unplacedThreads(all diff.View) []*pulls.Thread {
+	unplaced := slices.Clone(f.discussions.Threads)
 	for _, file := range all.Files {
-		if placed := f.talk.In(file); len(placed) > 0 && file.Fold != code.FoldedPastLimit {
-			strays = slices.DeleteFunc(strays, func(thread *pulls.Thread) bool { return slices.Contains(placed, thread) })
+		if placed := f.discussions.In(file); len(placed) > 0 && file.Fold != code.FoldedPastLimit {
+			unplaced = slices.DeleteFunc(unplaced, func(thread *pulls.Thread) bool { return slices.Contains(placed, thread) })
 		}
 	}
-	return strays
+	return unplaced
 }
 
 // commentLink is empty if the viewer cannot comment on the file's lines.

@@ -34,14 +34,14 @@ func commentOnLines(c *pages.Request, s subject) error {
 	if !c.Partial() {
 		return c.Redirect(s.path("/files#" + started.Anchor()))
 	}
-	talk, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
+	discussions, err := c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return err
 	}
-	if started = talk.Thread(started.ID); started == nil {
+	if started = discussions.Thread(started.ID); started == nil {
 		return c.Redirect(s.path("/files"))
 	}
-	return c.Render(startedView(discussion{s, started, true}, len(talk.Pending())))
+	return c.Render(startedView(discussion{s, started, true}, len(discussions.Pending())))
 }
 
 func startThread(c *pages.Request, s subject, form *view.Form) (_ *pulls.Thread, err error) {

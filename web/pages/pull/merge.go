@@ -13,60 +13,60 @@ import (
 	"forge/web/view"
 )
 
-// method is how the pages speak of a way to merge.
-type method struct {
+// mergeMethod is how the pages speak of a method to merge.
+type mergeMethod struct {
 	name                    models.MergeMethod
 	button, confirm, effect string
 }
 
-func methods() []method {
-	return []method{
+func methods() []mergeMethod {
+	return []mergeMethod{
 		{models.MergeCommit, "Merge", "Confirm the merge", "Its commits come in as they are, with a merge commit."},
 		{models.Squash, "Squash and merge", "Confirm the squash", "Its changes come in as one new commit."},
 		{models.Rebase, "Rebase and merge", "Confirm the rebase", "Its commits are made again on top of the base, with no merge commit."},
 	}
 }
 
-func methodNamed(typed string) (method, error) {
+func methodNamed(typed string) (mergeMethod, error) {
 	name, err := models.ParseMergeMethod(typed)
 	if err != nil {
-		return method{}, err
+		return mergeMethod{}, err
 	}
 	all := methods()
-	return all[slices.IndexFunc(all, func(each method) bool { return each.name == name })], nil
+	return all[slices.IndexFunc(all, func(each mergeMethod) bool { return each.name == name })], nil
 }
 
 // mergeLink carries the head and the base that the page shows, so that a later push is not merged unseen.
-func (s subject) mergeLink(way method) string {
-	return s.path("/merge?" + url.Values{"method": {string(way.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}.Encode())
+func (s subject) mergeLink(method mergeMethod) string {
+	return s.path("/merge?" + url.Values{"method": {string(method.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}.Encode())
 }
 
 func showMergeForm(c *pages.Request, s subject) error {
 	if err := s.Repo.Check(access.Manage); err != nil {
 		return err
 	}
-	way, err := methodNamed(cmp.Or(c.Query("method"), string(models.MergeCommit)))
+	method, err := methodNamed(cmp.Or(c.Query("method"), string(models.MergeCommit)))
 	if err != nil {
 		return err
 	}
-	subject, body, err := c.Pulls.DefaultMessage(c.Context(), s.Repo, s.pull, way.name)
+	subject, body, err := c.Pulls.DefaultMessage(c.Context(), s.Repo, s.pull, method.name)
 	if err != nil {
 		return err
 	}
 	form := new(view.Form).Set("head", cmp.Or(c.Query("head"), string(s.pull.HeadID))).Set("base", cmp.Or(c.Query("base"), s.pull.BaseBranch)).
 		Set("subject", subject).Set("body", body)
-	return s.Show(c, way.button, mergeForm(s, way, form))
+	return s.Show(c, method.button, mergeForm(s, method, form))
 }
 
 func merge(c *pages.Request, s subject) error {
 	form := c.Form()
-	way, err := methodNamed(form.Get("method"))
+	method, err := methodNamed(form.Get("method"))
 	if err != nil {
 		return err
 	}
-	merging := pulls.Merging{Method: string(way.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body")}
+	merging := pulls.Merging{Method: string(method.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body")}
 	if _, _, err := c.Pulls.Merge(c.Context(), s.Repo, s.Issue.Number, merging); err != nil {
-		return s.Retry(c, way.button, form, err, mergeForm(s, way, form))
+		return s.Retry(c, method.button, form, err, mergeForm(s, method, form))
 	}
 	return s.Changed(c)
 }
@@ -85,9 +85,9 @@ func restoreBranch(c *pages.Request, s subject) error {
 	return s.Changed(c)
 }
 
-// reasons returns the messages of the blockers of these kinds.
-func (p conversation) reasons(kinds ...pulls.BlockerKind) (messages []string) {
-	for _, blocker := range p.merging.Blockers {
+// blockerMessages returns the messages of the blockers of these kinds.
+func (p conversation) blockerMessages(kinds ...pulls.BlockerKind) (messages []string) {
+	for _, blocker := range p.mergeability.Blockers {
 		if slices.Contains(kinds, blocker.Kind) {
 			messages = append(messages, blocker.Message)
 		}
@@ -95,19 +95,19 @@ func (p conversation) reasons(kinds ...pulls.BlockerKind) (messages []string) {
 	return messages
 }
 
-// reviewsLook sums up the reviews. Its deed is empty if there is nothing to say.
-func (p conversation) reviewsLook() look {
-	switch decision := p.merging.Decision(); {
+// reviewsIndicator sums up the reviews. Its deed is empty if there is nothing to say.
+func (p conversation) reviewsIndicator() indicator {
+	switch decision := p.mergeability.Decision(); {
 	case decision == models.ChangesRequested:
-		return look{"file-diff", view.Danger, "Changes requested"}
+		return indicator{"file-diff", view.Danger, "Changes requested"}
 	case decision == models.Approved:
-		return look{"check", view.Success, "Approved"}
-	case p.merging.Has(pulls.NeedsApproval):
-		return look{"eye", view.Warning, "Approval needed"}
-	case slices.ContainsFunc(p.merging.Reviewers, judged):
-		return look{"eye", view.Neutral, "No review that counts"}
+		return indicator{"check", view.Success, "Approved"}
+	case p.mergeability.Has(pulls.NeedsApproval):
+		return indicator{"eye", view.Warning, "Approval needed"}
+	case slices.ContainsFunc(p.mergeability.Reviewers, hasVerdict):
+		return indicator{"eye", view.Neutral, "No review that counts"}
 	}
-	return look{}
+	return indicator{}
 }
 
 func (s subject) checkoutCommands() []string {

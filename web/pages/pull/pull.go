@@ -15,38 +15,38 @@ func Mount(r pages.Router) {
 	const pull = "/{owner}/{repo}/pull/{number}"
 	signedIn, withFiles := r.SignedIn(), editor.WithFiles(r)
 
-	r.Get(pull, in(show))
-	r.Get(pull+".diff", in(sendAs(".diff")))
-	r.Get(pull+".patch", in(sendAs(".patch")))
-	r.Get(pull+"/commits", in(listCommits))
-	r.Get(pull+"/files", in(showFiles))
-	r.Get(pull+"/heading", in(showHeading))
+	r.Get(pull, withPull(show))
+	r.Get(pull+".diff", withPull(download(".diff")))
+	r.Get(pull+".patch", withPull(download(".patch")))
+	r.Get(pull+"/commits", withPull(listCommits))
+	r.Get(pull+"/files", withPull(showFiles))
+	r.Get(pull+"/heading", withPull(showHeading))
 
-	signedIn.Get(pull+"/merge", in(showMergeForm))
-	r.Post(pull+"/merge", in(merge))
-	r.Post(pull+"/delete-branch", in(deleteBranch))
-	r.Post(pull+"/restore-branch", in(restoreBranch))
-	r.Post(pull+"/draft", in(changeDraft))
-	signedIn.Get(thread.Pattern+"/base", in(showBaseForm))
-	r.Post(thread.Pattern+"/base", in(changeBase))
-	signedIn.Get(thread.Pattern+"/reviewers", in(showReviewers))
-	r.Post(thread.Pattern+"/reviewers", in(changeReviewers))
+	signedIn.Get(pull+"/merge", withPull(showMergeForm))
+	r.Post(pull+"/merge", withPull(merge))
+	r.Post(pull+"/delete-branch", withPull(deleteBranch))
+	r.Post(pull+"/restore-branch", withPull(restoreBranch))
+	r.Post(pull+"/draft", withPull(changeDraft))
+	signedIn.Get(thread.Pattern+"/base", withPull(showBaseForm))
+	r.Post(thread.Pattern+"/base", withPull(changeBase))
+	signedIn.Get(thread.Pattern+"/reviewers", withPull(showReviewers))
+	r.Post(thread.Pattern+"/reviewers", withPull(changeReviewers))
 
-	withFiles.Post(pull+"/reviews", in(submitReview))
-	r.Post(pull+"/reviews/discard", in(discardReview))
-	r.Post(pull+"/reviews/{review}/dismiss", in(dismissReview))
-	r.Post(pull+"/reviews/{review}/dismiss/delete-reason", in(deleteDismissalReason))
+	withFiles.Post(pull+"/reviews", withPull(submitReview))
+	r.Post(pull+"/reviews/discard", withPull(discardReview))
+	r.Post(pull+"/reviews/{review}/dismiss", withPull(dismissReview))
+	r.Post(pull+"/reviews/{review}/dismiss/delete-reason", withPull(deleteDismissalReason))
 
-	signedIn.Get(pull+"/threads/new", in(showLineForm))
-	withFiles.Post(pull+"/threads", in(commentOnLines))
+	signedIn.Get(pull+"/threads/new", withPull(showLineForm))
+	withFiles.Post(pull+"/threads", withPull(commentOnLines))
 	const one = pull + "/threads/{thread}"
-	r.Get(one, in(showDiscussion))
-	signedIn.Get(one+"/reply", inDiscussion(showReplyForm))
-	withFiles.Post(one+"/reply", inDiscussion(reply))
-	r.Post(one+"/resolve", inDiscussion(resolve))
-	signedIn.Get(one+"/edit", inDiscussion(showPendingForm))
-	withFiles.Post(one+"/edit", inDiscussion(editPending))
-	r.Post(one+"/delete", inDiscussion(discardPending))
+	r.Get(one, withPull(showDiscussion))
+	signedIn.Get(one+"/reply", withDiscussion(showReplyForm))
+	withFiles.Post(one+"/reply", withDiscussion(reply))
+	r.Post(one+"/resolve", withDiscussion(resolve))
+	signedIn.Get(one+"/edit", withDiscussion(showPendingForm))
+	withFiles.Post(one+"/edit", withDiscussion(editPending))
+	r.Post(one+"/delete", withDiscussion(discardPending))
 }
 
 // subject is a pull request as one viewer holds it.
@@ -56,9 +56,9 @@ type subject struct {
 	pull *pulls.Pull
 }
 
-// in adapts a handler for a route that has a {number}. The number of an issue leads to that issue.
-func in(handle func(c *pages.Request, s subject) error) pages.Handler {
-	return thread.In(func(c *pages.Request, s thread.Subject) error {
+// withPull adapts a handler for a route that has a {number}. The number of an issue leads to that issue.
+func withPull(handle func(c *pages.Request, s subject) error) pages.Handler {
+	return thread.WithSubject(func(c *pages.Request, s thread.Subject) error {
 		if s.Issue.Kind == models.KindIssue && c.R.URL.Path == s.Repo.Path()+"/pull/"+c.Param("number") {
 			return c.Moved(s.Issue.Path())
 		}

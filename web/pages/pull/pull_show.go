@@ -14,25 +14,25 @@ type conversation struct {
 	subject
 
 	thread         thread.Thread
-	talk           *pulls.Discussion
-	merging        *pulls.Mergeability
-	headStays      error // why its branch cannot be deleted; nil if it can
+	discussions    *pulls.Discussion
+	mergeability   *pulls.Mergeability
+	deleteHeadErr  error // why its branch cannot be deleted; nil if it can
 	mayRestoreHead bool
 }
 
 func show(c *pages.Request, s subject) (err error) {
 	page := conversation{
 		subject:        s,
-		headStays:      c.Pulls.CheckDeleteHead(c.Context(), s.Repo, s.pull),
+		deleteHeadErr:  c.Pulls.CheckDeleteHead(c.Context(), s.Repo, s.pull),
 		mayRestoreHead: c.Pulls.MayRestoreHead(c.Context(), s.Repo, s.pull),
 	}
 	if page.thread, err = thread.Load(c, s.Subject); err != nil {
 		return err
 	}
-	if page.talk, err = c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull); err != nil {
+	if page.discussions, err = c.Pulls.DiscussionForPage(c.Context(), s.Repo, s.pull); err != nil {
 		return err
 	}
-	if page.merging, err = c.Pulls.Mergeability(c.Context(), s.Repo, s.pull); err != nil {
+	if page.mergeability, err = c.Pulls.Mergeability(c.Context(), s.Repo, s.pull); err != nil {
 		return err
 	}
 	return c.Render(c.InRepoFrame(s.Title(), s.Repo, s.Tab(), conversationView(page)))
@@ -45,7 +45,7 @@ func (p conversation) reviews() map[int64]templ.Component {
 		if entry.Kind != models.EventReviewed {
 			continue
 		}
-		if review := p.talk.Review(entry.Details.ReviewID); review != nil {
+		if review := p.discussions.Review(entry.Details.ReviewID); review != nil {
 			reviews[entry.ID] = reviewEvent(p.subject, entry, review)
 		}
 	}

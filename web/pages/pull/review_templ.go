@@ -382,7 +382,7 @@ func reviewEvent(s subject, entry issues.Entry, review *pulls.Review) templ.Comp
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		look := lookOf(review.Verdict)
+		look := verdictIndicator(review.Verdict)
 		if review.Dismissed {
 			look.tone = view.Neutral
 		}
@@ -416,7 +416,7 @@ func reviewEvent(s subject, entry issues.Entry, review *pulls.Review) templ.Comp
 			}
 			ctx = templ.InitializeContext(ctx)
 			var templ_7745c5c3_Var17 string
-			templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(look.deed)
+			templ_7745c5c3_Var17, templ_7745c5c3_Err = templ.JoinStringErrs(look.text)
 			if templ_7745c5c3_Err != nil {
 				return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/pull/review.templ`, Line: 94, Col: 14}
 			}

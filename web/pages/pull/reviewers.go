@@ -11,49 +11,49 @@ import (
 	"forge/web/view"
 )
 
-// look is how a verdict is drawn and said.
-type look struct {
+// indicator is how a verdict is drawn and said.
+type indicator struct {
 	icon string
 	tone view.Tone
-	deed string
+	text string
 }
 
-func lookOf(verdict models.Verdict) look {
+func verdictIndicator(verdict models.Verdict) indicator {
 	words := present.DescribeVerdict(verdict)
 	switch verdict {
 	case models.Approved:
-		return look{"check", view.Success, words}
+		return indicator{"check", view.Success, words}
 	case models.ChangesRequested:
-		return look{"file-diff", view.Danger, words}
+		return indicator{"file-diff", view.Danger, words}
 	default:
-		return look{"eye", view.Neutral, words}
+		return indicator{"eye", view.Neutral, words}
 	}
 }
 
-// standing is lookOf for where a reviewer stands now.
-func standing(reviewer pulls.Reviewer) look {
+// reviewerIndicator is lookOf for where a reviewer stands now.
+func reviewerIndicator(reviewer pulls.Reviewer) indicator {
 	if reviewer.Requested {
-		return look{"dot-fill", view.Warning, "is asked for a review"}
+		return indicator{"dot-fill", view.Warning, "is asked for a review"}
 	}
-	return weighed(reviewer)
+	return lastVerdictIndicator(reviewer)
 }
 
-// weighed is lookOf for a verdict that may not count.
-func weighed(reviewer pulls.Reviewer) look {
-	shown := lookOf(reviewer.Verdict)
+// lastVerdictIndicator is lookOf for a verdict that may not count.
+func lastVerdictIndicator(reviewer pulls.Reviewer) indicator {
+	shown := verdictIndicator(reviewer.Verdict)
 	if reviewer.Stale {
-		shown.deed += " " + reviewer.Since()
+		shown.text += " " + reviewer.Since()
 	}
 	if reviewer.Pushed {
-		shown.tone, shown.deed = view.Neutral, shown.deed+", which does not count for the commits that they pushed"
+		shown.tone, shown.text = view.Neutral, shown.text+", which does not count for the commits that they pushed"
 	}
-	if judged(reviewer) && !reviewer.Counts {
-		shown.tone, shown.deed = view.Neutral, shown.deed+", which does not count"
+	if hasVerdict(reviewer) && !reviewer.Counts {
+		shown.tone, shown.text = view.Neutral, shown.text+", which does not count"
 	}
 	return shown
 }
 
-func judged(reviewer pulls.Reviewer) bool {
+func hasVerdict(reviewer pulls.Reviewer) bool {
 	return reviewer.Verdict.Judges()
 }
 
@@ -65,25 +65,25 @@ func showReviewers(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	merging, err := c.Pulls.Mergeability(c.Context(), s.Repo, s.pull)
+	mergeability, err := c.Pulls.Mergeability(c.Context(), s.Repo, s.pull)
 	if err != nil {
 		return err
 	}
-	for _, reviewer := range merging.Reviewers {
+	for _, reviewer := range mergeability.Reviewers {
 		name := reviewer.Name()
 		if reviewer.Requested {
 			picker.Chosen = append(picker.Chosen, name)
 		}
 		// One who is asked must be offered, or applying the form would withdraw the request.
 		if !slices.ContainsFunc(picker.Options, func(option thread.Option) bool { return option.Value == name }) {
-			picker.Options = append(picker.Options, thread.Option{Value: name, Face: reviewerFace(reviewer)})
+			picker.Options = append(picker.Options, thread.Option{Value: name, View: reviewerName(reviewer)})
 		}
 	}
 	return s.Show(c, picker.Title, thread.PickerForm(s.Subject, picker))
 }
 
 func changeReviewers(c *pages.Request, s subject) error {
-	add, remove := thread.Difference(c, "reviewers")
+	add, remove := thread.SelectionChanges(c, "reviewers")
 	if err := c.Pulls.Request(c.Context(), s.Repo, s.Issue.Number, pulls.Requests{Add: add, Remove: remove}); err != nil {
 		return err
 	}

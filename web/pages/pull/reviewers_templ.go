@@ -45,13 +45,13 @@ func reviewersSection(p conversation) templ.Component {
 				}()
 			}
 			ctx = templ.InitializeContext(ctx)
-			for _, reviewer := range p.merging.Reviewers {
-				look := standing(reviewer)
+			for _, reviewer := range p.mergeability.Reviewers {
+				look := reviewerIndicator(reviewer)
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 1, "<div class=\"reviewer\">")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = reviewerFace(reviewer).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = reviewerName(reviewer).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
@@ -105,7 +105,7 @@ func reviewersSection(p conversation) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var6 string
-				templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(reviewer.Name() + " " + look.deed).Resolve(ctx)
+				templ_7745c5c3_Var6, templ_7745c5c3_Err = templruntime.NewAttributeExpression(reviewer.Name() + " " + look.text).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
 					return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/pull/reviewers.templ`, Line: 21, Col: 86}
 				}
@@ -118,7 +118,7 @@ func reviewersSection(p conversation) templ.Component {
 					return templ_7745c5c3_Err
 				}
 				var templ_7745c5c3_Var7 string
-				templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(reviewer.Name() + " " + look.deed).Resolve(ctx)
+				templ_7745c5c3_Var7, templ_7745c5c3_Err = templruntime.NewAttributeExpression(reviewer.Name() + " " + look.text).Resolve(ctx)
 				if templ_7745c5c3_Err != nil {
 					return templ.Error{Err: templ_7745c5c3_Err, FileName: `web/pages/pull/reviewers.templ`, Line: 21, Col: 130}
 				}
@@ -143,7 +143,7 @@ func reviewersSection(p conversation) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			if len(p.merging.Reviewers) == 0 {
+			if len(p.mergeability.Reviewers) == 0 {
 				templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 11, "<p class=\"muted\">No one</p>")
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
@@ -159,7 +159,7 @@ func reviewersSection(p conversation) templ.Component {
 	})
 }
 
-func reviewerFace(reviewer pulls.Reviewer) templ.Component {
+func reviewerName(reviewer pulls.Reviewer) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
 		if templ_7745c5c3_CtxErr := ctx.Err(); templ_7745c5c3_CtxErr != nil {
@@ -177,12 +177,12 @@ func reviewerFace(reviewer pulls.Reviewer) templ.Component {
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
 		if reviewer.Team != "" {
-			templ_7745c5c3_Err = thread.TeamFace(reviewer.Team).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.TeamName(reviewer.Team).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		} else {
-			templ_7745c5c3_Err = thread.PersonFace(reviewer.Person).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.PersonName(reviewer.Person).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

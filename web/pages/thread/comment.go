@@ -17,7 +17,7 @@ func createComment(c *pages.Request, s Subject) error {
 	var comment *models.Comment
 	err := editor.Attach(c, s.Repo, form)
 	if err == nil {
-		comment, err = c.Issues.Comment(c.Context(), s.Repo, s.Issue.Number, typedComment(form))
+		comment, err = c.Issues.Comment(c.Context(), s.Repo, s.Issue.Number, commentFrom(form))
 	}
 	if err != nil {
 		return s.Retry(c, commentHeading, form, err, commentForm(s, form))
@@ -25,7 +25,7 @@ func createComment(c *pages.Request, s Subject) error {
 	return s.changedAt(c, comment)
 }
 
-func typedComment(form *view.Form) issues.NewComment {
+func commentFrom(form *view.Form) issues.NewComment {
 	return issues.NewComment{Body: form.Get("body"), Key: form.Get("key")}
 }
 
@@ -36,7 +36,7 @@ func deleteComment(c *pages.Request, p post) error {
 	if p.discussion() != 0 {
 		return p.changed(c)
 	}
-	return c.Refresh(p.pagePath(openPage(c)), "Deleted the comment.")
+	return c.Refresh(p.pagePath(currentPage(c)), "Deleted the comment.")
 }
 
 func quote(c *pages.Request, p post) error {

@@ -8,12 +8,12 @@ import (
 	"forge/web/view"
 )
 
-// runs joins what someone did in one go, such as adding three labels, so that it reads as one line.
-func runs(entries []issues.Entry) [][]issues.Entry {
+// groupEvents joins what someone did in one go, such as adding three labels, so that it reads as one line.
+func groupEvents(entries []issues.Entry) [][]issues.Entry {
 	var all [][]issues.Entry
 	for len(entries) > 0 {
 		end := 1
-		for end < len(entries) && continues(entries[0], entries[end]) {
+		for end < len(entries) && sameGroup(entries[0], entries[end]) {
 			end++
 		}
 		all, entries = append(all, entries[:end]), entries[end:]
@@ -21,7 +21,7 @@ func runs(entries []issues.Entry) [][]issues.Entry {
 	return all
 }
 
-func continues(first, next issues.Entry) bool {
+func sameGroup(first, next issues.Entry) bool {
 	if first.Actor != next.Actor || next.CreatedAt.Sub(first.CreatedAt) > time.Minute {
 		return false
 	}
@@ -96,8 +96,8 @@ func eventIcon(on models.IssueKind, entry issues.Entry) (icon string, tone view.
 	return icon, view.Neutral
 }
 
-// elsewhere returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
-func (s Subject) elsewhere(source *issues.Source, mark string) string {
+// repoPrefix returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
+func (s Subject) repoPrefix(source *issues.Source, mark string) string {
 	if source.Repo == s.Issue.Repo {
 		return ""
 	}

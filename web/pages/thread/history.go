@@ -25,9 +25,9 @@ type history struct {
 	page int
 }
 
-// inHistory adapts a handler for the history of a post or, if title is set, of the issue's title.
-func inHistory(title bool, handle func(c *pages.Request, h history) error) pages.Handler {
-	return inPost(func(c *pages.Request, p post) error {
+// withHistory adapts a handler for the history of a post or, if title is set, of the issue's title.
+func withHistory(title bool, handle func(c *pages.Request, h history) error) pages.Handler {
+	return withPost(func(c *pages.Request, p post) error {
 		h := history{post: p, part: issues.Part{CommentID: p.commentID(), Title: title}, path: p.route + "/history", page: c.Page().Number}
 		if title {
 			h.path = p.Route(titleHistoryRoute)

@@ -26,7 +26,7 @@ type Picker struct {
 // Option is one thing that can be picked.
 type Option struct {
 	Value string
-	Face  templ.Component
+	View  templ.Component
 	Note  string
 }
 
@@ -62,7 +62,7 @@ func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 	people, teams, err := c.Pulls.Candidates(c.Context(), repo, cmp.Or(issue.AuthorID, repo.Actor.ID()), "")
 	picker := Picker{Field: "reviewers", Title: "Reviewers", Options: People(people)}
 	for _, team := range teams {
-		picker.Options = append(picker.Options, Option{Value: team, Face: TeamFace(team)})
+		picker.Options = append(picker.Options, Option{Value: team, View: TeamName(team)})
 	}
 	return picker, err
 }
@@ -89,7 +89,7 @@ func People(lists ...[]models.Person) []Option {
 	seen := map[int64]bool{0: true}
 	for _, person := range slices.Concat(lists...) {
 		if !seen[person.ID] {
-			seen[person.ID], options = true, append(options, Option{person.Login, PersonFace(person), person.Name})
+			seen[person.ID], options = true, append(options, Option{person.Login, PersonName(person), person.Name})
 		}
 	}
 	return options
@@ -101,7 +101,7 @@ func MilestonePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (P
 	all, err := c.Milestones.List(c.Context(), repo, "", paging.Page{Size: most})
 	picker := Picker{Field: "milestone", Title: "Milestone", Single: true}
 	for _, milestone := range all.Items {
-		option := Option{Value: milestone.Title, Face: milestoneFace(milestone.Title)}
+		option := Option{Value: milestone.Title, View: milestoneName(milestone.Title)}
 		if milestone.State == models.Closed {
 			option.Note = "Closed"
 		} else if !milestone.DueOn.IsZero() {

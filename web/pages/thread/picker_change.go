@@ -22,29 +22,29 @@ func showPicker(read PickerFunc) func(*pages.Request, Subject) error {
 }
 
 func changeLabels(c *pages.Request, s Subject) error {
-	add, remove := Difference(c, "labels")
-	return s.sort(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
+	add, remove := SelectionChanges(c, "labels")
+	return s.triage(c, issues.Sorting{AddLabels: add, RemoveLabels: remove})
 }
 
 func changeAssignees(c *pages.Request, s Subject) error {
-	add, remove := Difference(c, "assignees")
-	return s.sort(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
+	add, remove := SelectionChanges(c, "assignees")
+	return s.triage(c, issues.Sorting{AddAssignees: add, RemoveAssignees: remove})
 }
 
 func changeMilestone(c *pages.Request, s Subject) error {
-	return s.sort(c, issues.Sorting{Milestone: new(c.Form().Get("milestone"))})
+	return s.triage(c, issues.Sorting{Milestone: new(c.Form().Get("milestone"))})
 }
 
-func (s Subject) sort(c *pages.Request, sorting issues.Sorting) error {
+func (s Subject) triage(c *pages.Request, sorting issues.Sorting) error {
 	if _, err := c.Issues.Sort(c.Context(), s.Repo, s.Numbers(), sorting); err != nil {
 		return err
 	}
 	return s.Changed(c)
 }
 
-// Difference compares a form's boxes with "was", those that were ticked when it
+// SelectionChanges compares a form's boxes with "was", those that were ticked when it
 // was drawn. Sending only that leaves alone what someone else has changed since.
-func Difference(c *pages.Request, field string) (add, remove []string) {
+func SelectionChanges(c *pages.Request, field string) (add, remove []string) {
 	now, was := c.R.PostForm[field], c.R.PostForm["was"]
 	without := func(all, others []string) []string {
 		unwanted := map[string]bool{}

@@ -18,7 +18,7 @@ type post struct {
 	anchor  string
 }
 
-func (s Subject) opening() post {
+func (s Subject) description() post {
 	return post{s, s.Issue.Post(s.bodyHTML), nil, s.Route(""), "issue-" + strconv.FormatInt(s.Issue.ID, 10)}
 }
 
@@ -26,11 +26,11 @@ func (s Subject) comment(comment *models.Comment) post {
 	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
 }
 
-// inPost is In for a route that may have a {comment}.
-func inPost(handle func(c *pages.Request, p post) error) pages.Handler {
-	return In(func(c *pages.Request, s Subject) error {
+// withPost is In for a route that may have a {comment}.
+func withPost(handle func(c *pages.Request, p post) error) pages.Handler {
+	return WithSubject(func(c *pages.Request, s Subject) error {
 		if c.Param("comment") == "" {
-			return handle(c, s.opening())
+			return handle(c, s.description())
 		}
 		id, err := c.Number("comment")
 		if err != nil {

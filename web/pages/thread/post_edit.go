@@ -22,13 +22,13 @@ func showEditForm(c *pages.Request, p post) error {
 	if err := p.checkEdit(); err != nil {
 		return err
 	}
-	return p.Show(c, editHeading, editForm(p, startingFrom(p.Post).Set("body", p.Body)))
+	return p.Show(c, editHeading, editForm(p, formWithRevision(p.Post).Set("body", p.Body)))
 }
 
 func edit(c *pages.Request, p post) error {
 	form := c.Form()
 	if err := saveBody(c, p, form); err != nil {
-		return p.Retry(c, editHeading, catchUp(form, err, p.Post), err, editForm(p, form))
+		return p.Retry(c, editHeading, updateRevision(form, err, p.Post), err, editForm(p, form))
 	}
 	return p.changed(c)
 }
@@ -48,14 +48,14 @@ func showTitleForm(c *pages.Request, s Subject) error {
 	if err := issues.CheckEdit(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
-	return s.Show(c, titleHeading, titleForm(s, startingFrom(s.opening().Post).Set("title", s.Issue.Title)))
+	return s.Show(c, titleHeading, titleForm(s, formWithRevision(s.description().Post).Set("title", s.Issue.Title)))
 }
 
 func rename(c *pages.Request, s Subject) error {
 	form := c.Form()
 	_, err := c.Issues.Edit(c.Context(), s.Repo, s.Issue.Number, issues.Edit{Title: new(form.Get("title")), Revision: revision(form)})
 	if err != nil {
-		return s.Retry(c, titleHeading, catchUp(form, err, s.opening().Post), err, titleForm(s, form))
+		return s.Retry(c, titleHeading, updateRevision(form, err, s.description().Post), err, titleForm(s, form))
 	}
 	return s.Changed(c)
 }
@@ -86,7 +86,7 @@ func tickTask(c *pages.Request, p post) error {
 	return p.changed(c)
 }
 
-func startingFrom(text *models.Post) *view.Form {
+func formWithRevision(text *models.Post) *view.Form {
 	return new(view.Form).Set("revision", strconv.Itoa(text.Revision))
 }
 
@@ -98,8 +98,8 @@ func revision(form *view.Form) int {
 	return -1
 }
 
-// catchUp lets a form that met another edit be saved, since it now shows that edit.
-func catchUp(form *view.Form, err error, current *models.Post) *view.Form {
+// updateRevision lets a form that met another edit be saved, since it now shows that edit.
+func updateRevision(form *view.Form, err error, current *models.Post) *view.Form {
 	if errs.Is(err, models.CodeConflict) {
 		form.Set("revision", strconv.Itoa(current.Revision))
 	}

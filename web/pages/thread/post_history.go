@@ -9,7 +9,7 @@ import (
 type lineChange int
 
 const (
-	kept lineChange = iota
+	unchanged lineChange = iota
 	added
 	removed
 )
@@ -24,7 +24,7 @@ type lines struct {
 // An edit is nearly always in one place, and finding that takes no longer than reading the text.
 func changedLines(versions []issues.Version, at int) []lines {
 	if at == len(versions)-1 || versions[at+1].Deleted {
-		return []lines{{kept, versions[at].Body}}
+		return []lines{{unchanged, versions[at].Body}}
 	}
 	now, before := strings.Split(versions[at].Body, "\n"), strings.Split(versions[at+1].Body, "\n")
 	shorter, head, tail := min(len(now), len(before)), 0, 0
@@ -40,9 +40,9 @@ func changedLines(versions []issues.Version, at int) []lines {
 			runs = append(runs, lines{change, strings.Join(run, "\n") + "\n"})
 		}
 	}
-	add(kept, now[:head])
+	add(unchanged, now[:head])
 	add(removed, before[head:len(before)-tail])
 	add(added, now[head:len(now)-tail])
-	add(kept, now[len(now)-tail:])
+	add(unchanged, now[len(now)-tail:])
 	return runs
 }

@@ -14,16 +14,16 @@ import (
 
 // Show answers with a form or a menu: by itself for htmx, and else on a page of its own.
 func (s Subject) Show(c *pages.Request, heading string, part templ.Component) error {
-	return c.Render(s.framed(c, heading, part))
+	return c.Render(s.partOrPage(c, heading, part))
 }
 
 // Retry is Show for a form that was refused.
 func (s Subject) Retry(c *pages.Request, heading string, form *view.Form, err error, part templ.Component) error {
 	c.ReplaceForm()
-	return c.Retry(form, err, s.framed(c, heading, part))
+	return c.Retry(form, err, s.partOrPage(c, heading, part))
 }
 
-func (s Subject) framed(c *pages.Request, heading string, part templ.Component) templ.Component {
+func (s Subject) partOrPage(c *pages.Request, heading string, part templ.Component) templ.Component {
 	if c.Partial() {
 		return part
 	}
@@ -43,7 +43,7 @@ func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
 	if err != nil {
 		return err
 	}
-	if page != s.pagePath(openPage(c)) {
+	if page != s.pagePath(currentPage(c)) {
 		return c.Redirect(page + anchor)
 	}
 	return c.Refresh(page+anchor, "")
@@ -61,7 +61,7 @@ func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, er
 
 // Reload responds by reloading the page of the issue's timeline that the request came from.
 func Reload(c *pages.Request, issue models.IssueRef) error {
-	return c.Refresh(timelinePath(issue, openPage(c)), "")
+	return c.Refresh(timelinePath(issue, currentPage(c)), "")
 }
 
 func (s Subject) pagePath(number int) string { return timelinePath(s.Issue.IssueRef, number) }
@@ -73,8 +73,8 @@ func timelinePath(issue models.IssueRef, number int) string {
 	return fmt.Sprintf("%s?page=%d", issue.Path(), number)
 }
 
-// openPage returns the page of the timeline from which htmx asks, and 1 for anyone else.
-func openPage(c *pages.Request) int {
+// currentPage returns the page of the timeline from which htmx asks, and 1 for anyone else.
+func currentPage(c *pages.Request) int {
 	address, err := url.Parse(c.R.Header.Get("HX-Current-URL"))
 	if err != nil {
 		return 1

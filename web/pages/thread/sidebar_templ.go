@@ -79,7 +79,7 @@ func Sidebar(t Thread, first ...templ.Component) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = PersonFace(person).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = PersonName(person).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

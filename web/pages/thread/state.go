@@ -25,7 +25,7 @@ func changeState(c *pages.Request, s Subject) error {
 // only one value, so that may also be the reason for closing.
 func SetState(c *pages.Request, repo access.Repo, numbers []int64) (err error) {
 	form := c.Form()
-	closing := issues.Closing{Reason: form.Get("reason"), Comment: typedComment(form)}
+	closing := issues.Closing{Reason: form.Get("reason"), Comment: commentFrom(form)}
 	switch state := form.Get("state"); state {
 	case string(models.Open):
 		_, err = c.Issues.Reopen(c.Context(), repo, numbers, closing.Comment)

@@ -20,8 +20,8 @@ type Subject struct {
 	bodyHTML string
 }
 
-// In adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
-func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
+// WithSubject adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
+func WithSubject(handle func(c *pages.Request, s Subject) error) pages.Handler {
 	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
 		number, err := c.Number("number")
 		if err != nil {
@@ -29,20 +29,20 @@ func In(handle func(c *pages.Request, s Subject) error) pages.Handler {
 		}
 		issue, bodyHTML, err := c.Issues.GetWithHTML(c.Context(), repo, number)
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
-			return follow(c, moved)
+			return followTransfer(c, moved)
 		}
 		if err != nil {
 			return err
 		}
 		s := Subject{repo, issue, bodyHTML}
 		if at := c.R.URL.Query().Get("at"); at != "" && c.R.Method == http.MethodGet {
-			return s.leadTo(c, at)
+			return s.redirectToComment(c, at)
 		}
 		return handle(c, s)
 	})
 }
 
-func (s Subject) leadTo(c *pages.Request, at string) error {
+func (s Subject) redirectToComment(c *pages.Request, at string) error {
 	id, _ := strconv.ParseInt(at, 10, 64) // no comment has the id 0
 	comment, err := c.Issues.GetComment(c.Context(), s.Repo, s.Issue, id)
 	if errs.Is(err, models.CodeNotFound) {
@@ -54,7 +54,7 @@ func (s Subject) leadTo(c *pages.Request, at string) error {
 	return findComment(c, s.comment(comment))
 }
 
-func follow(c *pages.Request, moved *issues.Moved) error {
+func followTransfer(c *pages.Request, moved *issues.Moved) error {
 	path := c.PathWith(map[string]string{
 		"{owner}": moved.Repo.Owner, "{repo}": moved.Repo.Name, "{number}": strconv.FormatInt(moved.Number, 10),
 	})

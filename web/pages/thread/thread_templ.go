@@ -293,13 +293,13 @@ func Timeline(t Thread, reviews map[int64]templ.Component) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if t.Pager.Number == 1 {
-			templ_7745c5c3_Err = postView(t.opening(), "").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = postView(t.description(), "").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
 		}
 		pageQuery := t.pageQuery()
-		for _, group := range runs(t.Entries) {
+		for _, group := range groupEvents(t.Entries) {
 			if comment := group[0].Comment; comment != nil {
 				templ_7745c5c3_Err = postView(t.comment(comment), pageQuery).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
