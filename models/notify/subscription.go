@@ -17,7 +17,7 @@ import (
 // Subscription says whether and why a user is notified about an issue.
 type Subscription struct {
 	Reason  Reason // why the next comment would notify the user; empty if it would not
-	Left    bool   // the user has unsubscribed
+	Left    bool   `bun:"unsubscribed"` // the user has unsubscribed
 	Ignored bool   // the user ignores the repository, which overrides Reason
 	Unread  bool
 }
@@ -37,15 +37,15 @@ func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *mod
 		return Subscription{}, nil
 	}
 	state, err := db.PreparedOne[Subscription](ctx, s.p.DB, `
-		SELECT chosen.subscribed IS FALSE AS left, CASE
-				WHEN NOT chosen.subscribed THEN ''
+		SELECT s.subscribed IS FALSE AS unsubscribed, CASE
+				WHEN NOT s.subscribed THEN ''
 				WHEN EXISTS (SELECT FROM issue_assignees WHERE issue_id = ?0 AND user_id = ?1) THEN 'assignment'
 				WHEN ?2 THEN 'author'
 				WHEN EXISTS (SELECT FROM issue_comments WHERE issue_id = ?0 AND author_id = ?1) THEN 'commenter'
-				WHEN chosen.subscribed THEN 'subscribed'
+				WHEN s.subscribed THEN 'subscribed'
 			END AS reason,
 			EXISTS (SELECT FROM notifications WHERE thread_id = ?0 AND thread_kind = 'issue' AND user_id = ?1 AND unread IS TRUE) AS unread
-		FROM (SELECT) once LEFT JOIN thread_subscriptions chosen ON thread_id = ?0::bigint AND thread_kind = 'issue' AND user_id = ?1::bigint`,
+		FROM (SELECT) once LEFT JOIN thread_subscriptions s ON thread_id = ?0::bigint AND thread_kind = 'issue' AND user_id = ?1::bigint`,
 		issue.ID, repo.Actor.ID(), issue.AuthorID == repo.Actor.ID())
 	if err != nil {
 		return Subscription{}, err

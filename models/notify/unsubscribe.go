@@ -21,7 +21,7 @@ const (
 	Invitations ThreadKind = "invitation" // for an address without an account: stops that organization's invitations
 )
 
-// UnsubscribeLink identifies a user and a thread. Outside this package it comes only from CheckLink,
+// UnsubscribeLink identifies a user and a thread. Outside this package it comes only from ParseUnsubscribeLink,
 // so its signature was verified and it needs no sign-in.
 type UnsubscribeLink struct {
 	userID int64

@@ -1,4 +1,4 @@
-// Package present holds what every front end shows in the same way: states, sentences and HTTP statuses.
+// Package present holds what the front ends share: states, sentences for events and notifications, and HTTP statuses.
 package present
 
 import (
@@ -7,7 +7,7 @@ import (
 	"forge/models"
 )
 
-// HTTPStatus returns the status for an error code. Git and the API each depart from it where their clients expect another.
+// HTTPStatus returns the HTTP status for an error code. The Git server and the API override some, where their clients expect another.
 func HTTPStatus(code models.Code) int {
 	return map[models.Code]int{
 		models.CodeInvalid:         http.StatusUnprocessableEntity,

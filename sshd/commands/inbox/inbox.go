@@ -11,7 +11,7 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the group.
+// Commands lists the commands of the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your unread notifications", Define: inboxList},
@@ -31,10 +31,11 @@ func itemCells(c *cli.Call, item notify.Item) []output.Cell {
 	if item.Unread {
 		state = output.Cyan.Of("UNREAD")
 	}
-	return cli.Cells(cli.Number(item.ID), state, output.Plain(item.Ref()), output.Plain(present.NotificationTitle(item)), output.Plain(string(item.Reason)), c.Out.Time(item.UpdatedAt))
+	return cli.Cells(cli.Number(item.ID), state, output.Plain(item.Ref()), output.Plain(present.NotificationTitle(item)),
+		output.Plain(string(item.Reason)), c.Out.Time(item.UpdatedAt))
 }
 
-// filterFlags narrow a command to a part of the inbox. The default repository does not.
+// filterFlags narrow a command to a part of the inbox. The default repository is ignored: only -R filters by repository.
 type filterFlags struct{ reason, repo *cmdline.Param }
 
 func declareFilter(d *cli.Definition) filterFlags {

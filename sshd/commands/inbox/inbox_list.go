@@ -22,7 +22,8 @@ func inboxList(d *cli.Definition) cli.Action {
 			return err
 		}
 		empty := "No notifications."
-		if filter.Unread = !all.Given(); filter.Unread {
+		filter.Unread = !all.Given()
+		if filter.Unread {
 			empty = "Nothing is unread. Add --all to list what you have read."
 		}
 		return cli.Listing[notify.Item, gh.Notification]{
@@ -38,8 +39,8 @@ func inboxList(d *cli.Definition) cli.Action {
 	}
 }
 
-// PrintWaiting prints the actor's invitations and latest unread notifications, and returns how many sections that took.
-func PrintWaiting(ctx context.Context, c *cli.Call, most int) (sections int, err error) {
+// PrintWaiting prints the actor's invitations and up to limit unread notifications. It returns the number of sections that it printed.
+func PrintWaiting(ctx context.Context, c *cli.Call, limit int) (sections int, err error) {
 	invitations, err := c.Orgs.MyInvitations(ctx, c.Actor)
 	if err != nil {
 		return 0, err
@@ -52,7 +53,7 @@ func PrintWaiting(ctx context.Context, c *cli.Call, most int) (sections int, err
 		c.Out.Line(output.Plain(fmt.Sprintf("To %s, as %s. ", invitation.Org.Slug, invitation.Role)),
 			output.Faint.Of("Accept: "+c.Program+" invitation accept "+invitation.Org.Slug))
 	}
-	inbox, err := c.Notify.Inbox(ctx, c.Actor, notify.Filter{Unread: true}, paging.Page{Size: most})
+	inbox, err := c.Notify.Inbox(ctx, c.Actor, notify.Filter{Unread: true}, paging.Page{Size: limit})
 	if err != nil || len(inbox.Items) == 0 {
 		return sections, err
 	}

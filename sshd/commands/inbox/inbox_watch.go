@@ -13,7 +13,8 @@ import (
 	"forge/sshd/output"
 )
 
-// pollInterval makes up for a signal that was lost with Redis, and ends the watch of a key that was removed.
+// pollInterval is how often a watch checks the inbox without a signal.
+// This covers signals that Redis lost, and ends the watch if its SSH key was removed.
 const pollInterval = 30 * time.Second
 
 func inboxWatch(d *cli.Definition) cli.Action {
@@ -27,11 +28,11 @@ func inboxWatch(d *cli.Definition) cli.Action {
 		}
 		defer feed.Close()
 		c.Out.Remarkf("Watching your inbox. Press Ctrl-C to stop.")
-		interrupted, look := c.Interrupted(), time.Tick(pollInterval)
+		interrupted, poll := c.Interrupted(), time.Tick(pollInterval)
 		for err == nil {
 			select {
 			case <-feed.Ready():
-			case <-look:
+			case <-poll:
 			case <-interrupted:
 				return nil
 			case <-c.Stopping:
@@ -46,7 +47,7 @@ func inboxWatch(d *cli.Definition) cli.Action {
 }
 
 func printNewItems(ctx context.Context, c *cli.Call, feed *notify.Feed, format cli.JSONFormat[gh.Notification]) error {
-	ctx = meter.With(ctx, nil) // each look lets go of what the last one read
+	ctx = meter.With(ctx, nil) // a watch runs without end, so its reads must not add up against the memory limit
 	actor, err := c.Accounts.KeyActor(ctx, c.Key.Fingerprint)
 	if err != nil {
 		return err

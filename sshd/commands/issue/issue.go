@@ -12,7 +12,7 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the group.
+// Commands lists the commands of the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List and search issues", Define: issueList},
@@ -63,5 +63,7 @@ func labelSpans(labels []models.Label) (spans []output.Span) {
 }
 
 func reactionSummary(reactions []models.ReactionCount) string {
-	return strings.Join(collect.Map(reactions, func(r models.ReactionCount) string { return fmt.Sprint(r.Content.Emoji(), " ", r.Count) }), "  ")
+	return strings.Join(collect.Map(reactions, func(r models.ReactionCount) string {
+		return fmt.Sprint(r.Content.Emoji(), " ", r.Count)
+	}), "  ")
 }

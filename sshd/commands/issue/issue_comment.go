@@ -42,7 +42,8 @@ func issueComment(d *cli.Definition) cli.Action {
 			if err := confirm.Check("This deletes the comment for everyone."); err != nil {
 				return err
 			}
-			return c.Done(c.Issues.DeleteComment(ctx, named.repo, named.number, named.comment), "Deleted the comment from %s.", named.issue().Ref())
+			err := c.Issues.DeleteComment(ctx, named.repo, named.number, named.comment)
+			return c.Done(err, "Deleted the comment from %s.", named.issue().Ref())
 		case body == nil:
 			return cmdline.Usagef("--body or --body-file is required.")
 		}
@@ -50,7 +51,7 @@ func issueComment(d *cli.Definition) cli.Action {
 	}
 }
 
-// saveComment adds a comment, or replaces the one that is named.
+// saveComment edits the comment that the target names, or adds one if it names none.
 func saveComment(ctx context.Context, c *cli.Call, named target, body string, revision *cmdline.Param) error {
 	seen, err := cli.Positive(revision, "--revision")
 	if err != nil {
@@ -68,7 +69,7 @@ func saveComment(ctx context.Context, c *cli.Call, named target, body string, re
 	return err
 }
 
-// selectedComment returns the comment that one of the flags names, or else the actor's last if that is asked for, or else 0.
+// selectedComment returns the id given in one of the flags or, if last is set, that of the actor's last comment. Otherwise it returns 0.
 func selectedComment(ctx context.Context, c *cli.Call, named target, last bool, flags ...*cmdline.Param) (int64, error) {
 	if at := slices.IndexFunc(flags, (*cmdline.Param).Given); at >= 0 {
 		return commentFlag(flags[at])

@@ -9,7 +9,8 @@ import (
 	"forge/sshd/output"
 )
 
-// EditFlags declares the flags that edit an issue or a pull request. read refuses a line with neither any of them nor any of others.
+// EditFlags declares the flags that edit an issue or a pull request, and returns the function that reads them.
+// That function fails unless one of these flags, or one of others, was given.
 func EditFlags(d *cli.Definition) (read func(c *cli.Call, others ...*cmdline.Param) (issues.Edit, error)) {
 	title := d.Text("title t", "TEXT", "A new title")
 	bodyText := cli.BodyFlags(d)

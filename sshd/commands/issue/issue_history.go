@@ -13,7 +13,7 @@ import (
 	"forge/sshd/output"
 )
 
-// partArgs names a text that has versions: an issue's body, its title, or one of its comments.
+// partArgs are the arguments that name a text with an edit history: an issue's body, its title, or one of its comments.
 type partArgs struct {
 	postArgs
 

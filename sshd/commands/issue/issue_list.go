@@ -16,15 +16,15 @@ import (
 	"forge/sshd/output"
 )
 
-// Selection is what the flags of a list choose.
+// Selection is the search that the flags of a list command describe.
 type Selection struct {
 	Scope  search.Scope
 	Query  query.Query
 	InRepo bool
-	Where  string // the scope, in words
+	Where  string // describes the scope in messages
 }
 
-// Selector reads the flags of a list, given the state that is asked for.
+// Selector reads the flags of a list command. The caller passes the state, whose values differ for issues and pull requests.
 type Selector func(ctx context.Context, c *cli.Call, state string) (Selection, error)
 
 // SelectFlags declares the flags that the lists of issues and of pull requests share.
@@ -102,7 +102,7 @@ func issueTable() *output.Table {
 	return output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED").KeepWhole("ID", "UPDATED")
 }
 
-// Cells is an issue's row.
+// Cells returns the table cells for an issue or a pull request.
 func Cells(c *cli.Call, issue *models.IssueSummary, withRepo bool) []output.Cell {
 	id, title := strconv.FormatInt(issue.Number, 10), output.Cell{output.Plain(issue.Title)}
 	if withRepo {

@@ -8,14 +8,17 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// changeIssues is the action of a command that applies one operation to the issues that it names.
-func changeIssues(args issueArgs, did, already string, change func(context.Context, *issues.Service, access.Repo, []int64) ([]issues.Result, error)) cli.Action {
+// stateChange applies one operation to several issues of a repository.
+type stateChange func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error)
+
+// changeIssues returns an action that applies change to the issues in args. For each, it prints did if it changed, and already if not.
+func changeIssues(args issueArgs, did, already string, change stateChange) cli.Action {
 	return func(ctx context.Context, c *cli.Call) error {
 		repo, numbers, err := args.several(ctx, c)
 		if err != nil {
 			return err
 		}
-		results, err := change(ctx, c.Issues, repo, numbers)
+		results, err := change(ctx, c, repo, numbers)
 		if err != nil {
 			return err
 		}
@@ -36,46 +39,54 @@ func issueClose(d *cli.Definition) cli.Action {
 	original := d.Word("duplicate-of", "ISSUE", "The issue that it repeats")
 	comment := d.Text("comment c", "TEXT", "Leave a comment too")
 	d.Example("issue close 12 13 --reason not planned --comment Out of scope", "issue close 14 --duplicate-of 9")
-	return changeIssues(args, "Closed", "is already closed", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.Close(ctx, repo, numbers, issues.Closing{Reason: reason.Value(), DuplicateOf: original.Value(), Comment: issues.NewComment{Body: comment.Value()}})
-	})
+	return changeIssues(args, "Closed", "is already closed",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.Close(ctx, repo, numbers, issues.Closing{
+				Reason: reason.Value(), DuplicateOf: original.Value(), Comment: issues.NewComment{Body: comment.Value()},
+			})
+		})
 }
 
 func issueReopen(d *cli.Definition) cli.Action {
 	args := severalIssueArgs(d)
 	comment := d.Text("comment c", "TEXT", "Leave a comment too")
 	d.Example("issue reopen 12 --comment It is back in 2.1")
-	return changeIssues(args, "Reopened", "is already open", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.Reopen(ctx, repo, numbers, issues.NewComment{Body: comment.Value()})
-	})
+	return changeIssues(args, "Reopened", "is already open",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.Reopen(ctx, repo, numbers, issues.NewComment{Body: comment.Value()})
+		})
 }
 
 func issueLock(d *cli.Definition) cli.Action {
 	args := severalIssueArgs(d)
 	reason := d.Text("reason r", "REASON", "off topic, too heated, resolved or spam").Choice()
 	d.Example("issue lock 12 --reason too heated")
-	return changeIssues(args, "Locked", "is already locked", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.Lock(ctx, repo, numbers, reason.Value())
-	})
+	return changeIssues(args, "Locked", "is already locked",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.Lock(ctx, repo, numbers, reason.Value())
+		})
 }
 
 func issueUnlock(d *cli.Definition) cli.Action {
 	d.Example("issue unlock 12")
-	return changeIssues(severalIssueArgs(d), "Unlocked", "is not locked", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.Unlock(ctx, repo, numbers)
-	})
+	return changeIssues(severalIssueArgs(d), "Unlocked", "is not locked",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.Unlock(ctx, repo, numbers)
+		})
 }
 
 func issuePin(d *cli.Definition) cli.Action {
 	d.Example("issue pin 12")
-	return changeIssues(severalIssueArgs(d), "Pinned", "is already pinned", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.SetPinned(ctx, repo, numbers, true)
-	})
+	return changeIssues(severalIssueArgs(d), "Pinned", "is already pinned",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.SetPinned(ctx, repo, numbers, true)
+		})
 }
 
 func issueUnpin(d *cli.Definition) cli.Action {
 	d.Example("issue unpin 12")
-	return changeIssues(severalIssueArgs(d), "Unpinned", "is not pinned", func(ctx context.Context, s *issues.Service, repo access.Repo, numbers []int64) ([]issues.Result, error) {
-		return s.SetPinned(ctx, repo, numbers, false)
-	})
+	return changeIssues(severalIssueArgs(d), "Unpinned", "is not pinned",
+		func(ctx context.Context, c *cli.Call, repo access.Repo, numbers []int64) ([]issues.Result, error) {
+			return c.Issues.SetPinned(ctx, repo, numbers, false)
+		})
 }

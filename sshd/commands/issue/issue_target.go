@@ -14,7 +14,7 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// issueArgs is the issues that a command works on, with the -R that a bare number needs.
+// issueArgs are the arguments that name the issues of a command, with the -R flag that a bare number needs.
 type issueArgs struct {
 	issues, repo *cmdline.Param
 	pulls        bool // each must be a pull request
@@ -33,7 +33,7 @@ func severalIssueArgs(d *cli.Definition) issueArgs {
 	return args
 }
 
-// target is one issue and, if its URL named one, a comment on it.
+// target is a resolved issue argument. comment is 0 unless the arguments named a comment.
 type target struct {
 	repo    access.Repo
 	number  int64
@@ -55,7 +55,7 @@ func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {
 	return found, err
 }
 
-// several resolves issues of one repository, since an operation changes all of them or none.
+// several resolves all the arguments. They must be in one repository, since an operation changes them in one transaction.
 func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, numbers []int64, err error) {
 	resolvedName := ""
 	for i, typed := range a.issues.List() {
@@ -63,16 +63,19 @@ func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, 
 		if err != nil {
 			return repo, nil, err
 		}
-		if repoName = cmp.Or(repoName, a.repo.Value()); i == 0 || repoName != resolvedName {
+		repoName = cmp.Or(repoName, a.repo.Value())
+		if i == 0 || repoName != resolvedName {
 			if found.repo, err = c.Repo(ctx, repoName); err != nil {
 				return repo, nil, err
 			}
 			if i > 0 && found.repo.ID != repo.ID {
-				return repo, nil, cmdline.Usagef("These issues are in %s and %s. Change one repository's at a time.", repo.FullName(), found.repo.FullName())
+				return repo, nil, cmdline.Usagef("These issues are in %s and %s. Change one repository's at a time.",
+					repo.FullName(), found.repo.FullName())
 			}
 			repo, resolvedName = found.repo, repoName
 		}
-		if numbers = append(numbers, found.number); a.pulls && len(numbers) <= issues.MaxAtOnce {
+		numbers = append(numbers, found.number)
+		if a.pulls && len(numbers) <= issues.MaxAtOnce {
 			if _, err := c.Pulls.Get(ctx, repo, found.number); err != nil {
 				return repo, nil, err
 			}
@@ -88,7 +91,7 @@ func (a issueArgs) several(ctx context.Context, c *cli.Call) (repo access.Repo, 
 func parseIssue(c *cli.Call, typed string) (repoName string, found target, err error) {
 	number := typed
 	if address, err := url.Parse(typed); err == nil && address.Host != "" {
-		// Another site's issue 12 is not ours, however alike the repositories are named.
+		// The URL of another site must not be taken for an issue here, even if a repository has the same name.
 		if host := address.Hostname(); !strings.EqualFold(host, c.Site.Web.Hostname()) && host != "localhost" {
 			return "", found, models.Invalid("%.200s is not an address on this site, %s.", typed, c.Site.URL(""))
 		}
@@ -106,7 +109,7 @@ func parseIssue(c *cli.Call, typed string) (repoName string, found target, err e
 	return repoName, found, err
 }
 
-// commentID reads an id, or the end of a comment's URL. It is 0 for anything else.
+// commentID reads a comment's id or URL. It returns 0 for anything else.
 func commentID(typed string) int64 {
 	if _, after, isURL := strings.Cut(typed, "issuecomment-"); isURL {
 		typed = after
@@ -118,7 +121,7 @@ func commentID(typed string) int64 {
 	return max(id, 0)
 }
 
-// postArgs names a text: an issue's body, or one of its comments.
+// postArgs are the arguments that name an issue's body or one of its comments.
 type postArgs struct {
 	issueArgs
 

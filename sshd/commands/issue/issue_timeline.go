@@ -13,7 +13,7 @@ import (
 	"forge/sshd/output"
 )
 
-// PrintTimeline shows each entry, and then what below adds to it.
+// PrintTimeline prints the entries. It calls below after each one, so that "pr view" can print the content of a review.
 func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, below func(issues.Entry)) {
 	for i, entry := range timeline {
 		if i == 0 || needsBlankLine(entry) || needsBlankLine(timeline[i-1]) {

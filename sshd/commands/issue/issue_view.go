@@ -57,9 +57,9 @@ func issueView(d *cli.Definition) cli.Action {
 	}
 }
 
-// ReadTimeline reads as much of a timeline as one command shows.
+// ReadTimeline loads as much of a timeline as fits in one command's memory limit, and tells the user if there is more.
 func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *models.Issue) ([]issues.Entry, error) {
-	// A comment takes memory as Markdown, as HTML, and twice in the JSON.
+	// A comment is in memory several times: as Markdown, as HTML, and twice in the JSON.
 	page := issues.TimelinePage{Page: paging.Page{Size: paging.MaxSize}, Bytes: c.Limits.AnswerBytes / 5}
 	entries, err := c.Issues.Timeline(ctx, repo, issue, page)
 	if entries.More {
@@ -68,7 +68,7 @@ func ReadTimeline(ctx context.Context, c *cli.Call, repo access.Repo, issue *mod
 	return entries.Items, err
 }
 
-// Print shows an issue, with more facts after its own.
+// Print prints an issue's heading, its facts followed by more, and its body.
 func Print(c *cli.Call, issue *models.Issue, bodyHTML string, more output.Facts) {
 	var facts output.Facts
 	if c.Out.IsTerminal() {
@@ -109,7 +109,7 @@ func printHeadline(c *cli.Call, issue *models.Issue) {
 	c.Out.Paragraph(summary...)
 }
 
-// PrintPost prints a text below its heading.
+// PrintPost prints the text and the reactions of a comment or a body. The caller has printed its heading.
 func PrintPost(c *cli.Call, post models.Post) {
 	if !c.Out.IsTerminal() {
 		c.Out.Line(output.Plain("--"))

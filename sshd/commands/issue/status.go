@@ -11,30 +11,36 @@ import (
 	"forge/sshd/output"
 )
 
-// Status defines "status".
+// Status defines the "status" command.
 func Status(d *cli.Definition) cli.Action {
 	d.Example("status")
 	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }
 }
 
-// PrintWaiting lists the actor's invitations and unread notifications, and the latest open issues and pull requests that ask something of them.
-func PrintWaiting(ctx context.Context, c *cli.Call, most int) error {
-	sections, err := inbox.PrintWaiting(ctx, c, most)
+// PrintWaiting prints the actor's invitations, unread notifications, review requests, assignments and mentions.
+// The lists other than the invitations have at most limit items each.
+func PrintWaiting(ctx context.Context, c *cli.Call, limit int) error {
+	sections, err := inbox.PrintWaiting(ctx, c, limit)
 	if err != nil {
 		return err
 	}
 	for _, section := range []struct {
 		title, group string
 		key          query.Key
-	}{{"Waiting for your review", "pr", query.ReviewRequested}, {"Assigned to you", "issue", query.Assignee}, {"Mentioning you", "issue", query.Mentions}} {
-		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), paging.Page{Size: most})
+	}{
+		{"Waiting for your review", "pr", query.ReviewRequested},
+		{"Assigned to you", "issue", query.Assignee},
+		{"Mentioning you", "issue", query.Mentions},
+	} {
+		found, err := c.Issues.List(ctx, search.Everywhere(c.Actor), query.Waiting(section.key), paging.Page{Size: limit})
 		if err != nil {
 			return err
 		}
 		if len(found.Items) == 0 {
 			continue
 		}
-		if sections++; sections > 1 {
+		sections++
+		if sections > 1 {
 			c.Out.Line()
 		}
 		c.Out.Line(output.Bold.Of(section.title))

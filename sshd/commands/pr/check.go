@@ -11,10 +11,11 @@ import (
 	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
 	"forge/sshd/output"
 )
 
-// CheckCommands lists the check group.
+// CheckCommands lists the commands of the check group.
 func CheckCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "set", Summary: "Report how a check stands on a commit", Define: checkSet},
@@ -22,7 +23,7 @@ func CheckCommands() []cli.Command {
 	}
 }
 
-// commitArg declares the commit that a command works on, and -R.
+// commitArg declares the COMMIT argument and the -R flag, and returns the function that resolves them.
 func commitArg(d *cli.Definition) (find func(context.Context, *cli.Call) (access.Repo, code.Revision, error)) {
 	commit, repoName := d.Arg("COMMIT"), cli.RepoFlag(d)
 	return func(ctx context.Context, c *cli.Call) (repo access.Repo, revision code.Revision, err error) {
@@ -45,7 +46,8 @@ func checkSet(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		status, err := c.Checks.Set(ctx, repo, revision.Commit, checks.Report{Name: name.Value(), State: state.Value(), URL: link.Value(), Description: description.Value()})
+		report := checks.Report{Name: name.Value(), State: state.Value(), URL: link.Value(), Description: description.Value()}
+		status, err := c.Checks.Set(ctx, repo, revision.Commit, report)
 		if err == nil {
 			c.Out.Donef("%s on %.7s: %s", status.Name, status.CommitID, status.State)
 		}
@@ -70,7 +72,7 @@ func checkList(d *cli.Definition) cli.Action {
 }
 
 func prChecks(d *cli.Definition) cli.Action {
-	onPull, format := pullArg(d), cli.ListFlags[gh.Check](d)
+	onPull, format := issue.PullArg(d), cli.ListFlags[gh.Check](d)
 	d.About = "Without --json, it fails unless every check has passed, the required ones too."
 	d.Example("pr checks 12 -R acme/api")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {

@@ -2,15 +2,11 @@
 package pr
 
 import (
-	"context"
-
-	"forge/models/access"
-	"forge/models/pulls"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
 )
 
-// Commands lists the group.
+// Commands lists the commands of the pr group.
 func Commands() []cli.Command {
 	return append([]cli.Command{
 		{Name: "list", Summary: "List and search pull requests", Define: prList},
@@ -30,24 +26,7 @@ func Commands() []cli.Command {
 	}, issue.PullCommands()...)
 }
 
-// pullAction is the work of a command on the pull request that it names.
-type pullAction func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error
-
-// pullArg declares the argument and -R, and returns what makes an action of the work on it.
-func pullArg(d *cli.Definition) func(pullAction) cli.Action {
-	find := issue.PullArg(d)
-	return func(act pullAction) cli.Action {
-		return func(ctx context.Context, c *cli.Call) error {
-			repo, pull, err := find(ctx, c)
-			if err != nil {
-				return err
-			}
-			return act(ctx, c, repo, pull)
-		}
-	}
-}
-
-// bodyOr reads --body or --body-file, or else returns fallback.
+// bodyOr returns the text from --body or --body-file, or fallback if neither was given.
 func bodyOr(c *cli.Call, input cli.BodyInput, fallback string) (string, error) {
 	body, err := input.Read(c)
 	if body == nil {

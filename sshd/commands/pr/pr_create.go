@@ -39,7 +39,8 @@ func prCreate(d *cli.Definition) cli.Action {
 		if typed.Body, err = bodyOr(c, bodyText, start.Body); err != nil {
 			return err
 		}
-		pull, err := c.Pulls.Open(ctx, repo, pulls.NewPull{NewIssue: typed, Base: base.Value(), Head: head.Value(), Draft: draft.Given(), Reviewers: reviewers.List()})
+		newPull := pulls.NewPull{NewIssue: typed, Base: base.Value(), Head: head.Value(), Draft: draft.Given(), Reviewers: reviewers.List()}
+		pull, err := c.Pulls.Open(ctx, repo, newPull)
 		if err != nil {
 			return err
 		}

@@ -11,11 +11,12 @@ import (
 	"forge/models/platform/text"
 	"forge/models/pulls"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
 	"forge/sshd/output"
 )
 
 func prDiff(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	names, patches := d.Switch("name-only", "List only the files"), d.Switch("patch", "Print each commit as a patch, for git am")
 	raw := d.Switch("raw", "Keep control characters and text that is not UTF-8, which git apply needs and a terminal should not get")
 	d.Example("pr diff 12 -R acme/api", "pr diff 12 --name-only")
@@ -52,7 +53,8 @@ func printNames(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.
 	return nil
 }
 
-// patchPrinter prints what git writes, line by line. Git ends every line.
+// patchPrinter prints git's output line by line, replacing control characters unless raw is set.
+// Git ends its last line with a newline, so nothing is left in the buffer.
 type patchPrinter struct {
 	out          *output.Printer
 	raw, altered bool
@@ -65,7 +67,8 @@ func (p *patchPrinter) Write(data []byte) (int, error) {
 		return len(data), p.out.Flush()
 	}
 	for part := range bytes.Lines(data) {
-		if p.line = append(p.line, part...); part[len(part)-1] == '\n' || len(p.line) > models.MiB {
+		p.line = append(p.line, part...)
+		if part[len(part)-1] == '\n' || len(p.line) > models.MiB {
 			p.print(string(p.line))
 			p.line = p.line[:0]
 		}

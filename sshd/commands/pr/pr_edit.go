@@ -11,7 +11,7 @@ import (
 )
 
 func prEdit(d *cli.Definition) cli.Action {
-	onPull, read := pullArg(d), issue.EditFlags(d)
+	onPull, read := issue.PullArg(d), issue.EditFlags(d)
 	base := d.Word("base B", "BRANCH", "Another branch to merge into")
 	add := d.Word("add-reviewer", "WHO", "Ask a person, or a team as ORG/TEAM, for a review").Repeated()
 	remove := d.Word("remove-reviewer", "WHO", "Withdraw a request for a review").Repeated()
@@ -31,7 +31,7 @@ func prEdit(d *cli.Definition) cli.Action {
 }
 
 func prReady(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	undo := d.Switch("undo", "Make it a draft again")
 	d.Example("pr ready 12", "pr ready 12 --undo")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {

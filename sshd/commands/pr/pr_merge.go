@@ -8,10 +8,11 @@ import (
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
 )
 
 func prMerge(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	merge, squash := d.Switch("merge m", "With a merge commit"), d.Switch("squash s", "As one new commit")
 	rebase := d.Switch("rebase r", "As its commits, put on top of the base")
 	methods := []*cmdline.Param{merge, squash, rebase}
@@ -24,7 +25,7 @@ func prMerge(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		// A rebase keeps the commits' own messages, so a text that came with it would be lost.
+		// A rebase keeps the commits' own messages, so a subject or body would be ignored.
 		if err := cli.AtMostOne(rebase, subject); err != nil {
 			return err
 		}
@@ -47,7 +48,7 @@ func prMerge(d *cli.Definition) cli.Action {
 }
 
 func prClose(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	comment, deletes := d.Text("comment c", "TEXT", "Leave a comment too"), deleteBranchFlag(d)
 	d.Example("pr close 12 --comment Done in #14 instead")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
@@ -71,7 +72,7 @@ func deleteBranchFlag(d *cli.Definition) *cmdline.Param {
 }
 
 func prRestoreBranch(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	d.Example("pr restore-branch 12")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		return c.Done(c.Pulls.RestoreHead(ctx, repo, pull.Number), "Restored the branch %s at %.7s.", pull.HeadLabel(), pull.HeadID)
@@ -84,7 +85,7 @@ func printRemarks(c *cli.Call, lines []string) {
 	}
 }
 
-// oneOf returns which of three switches is given, and refuses none or several.
+// oneOf returns the index of the one switch, out of three, that was given. None or several are a usage error.
 func oneOf(flags []*cmdline.Param) (int, error) {
 	at := slices.IndexFunc(flags, (*cmdline.Param).Given)
 	if at < 0 {

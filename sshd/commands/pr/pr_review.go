@@ -9,11 +9,14 @@ import (
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
 )
 
 func prReview(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
-	flags := []*cmdline.Param{d.Switch("approve a", "Approve it"), d.Switch("request-changes r", "Ask for changes"), d.Switch("comment c", "Just comment")}
+	onPull := issue.PullArg(d)
+	flags := []*cmdline.Param{
+		d.Switch("approve a", "Approve it"), d.Switch("request-changes r", "Ask for changes"), d.Switch("comment c", "Just comment"),
+	}
 	verdicts := []models.Verdict{models.Approved, models.ChangesRequested, models.Commented}
 	did := []string{"Approved", "Requested changes on", "Reviewed"}
 	bodyText := cli.BodyFlags(d)
@@ -42,7 +45,7 @@ func prReview(d *cli.Definition) cli.Action {
 }
 
 func prDismiss(d *cli.Definition) cli.Action {
-	onPull, id := pullArg(d), d.Arg("REVIEW")
+	onPull, id := issue.PullArg(d), d.Arg("REVIEW")
 	reason := d.Text("comment c", "TEXT", "Why").Required()
 	d.About = `"pr view --comments" shows the id of each review.`
 	d.Example("pr dismiss 12 7 --comment Grace is away, and her point is met")
@@ -56,7 +59,7 @@ func prDismiss(d *cli.Definition) cli.Action {
 }
 
 func prDeleteDismissalReason(d *cli.Definition) cli.Action {
-	onPull, id := pullArg(d), d.Arg("REVIEW")
+	onPull, id := issue.PullArg(d), d.Arg("REVIEW")
 	confirm := cli.ConfirmFlag(d)
 	d.About = "Whoever dismissed the review may, and people with admin access. It stays dismissed."
 	d.Example("pr delete-dismissal-reason 12 7 --yes")

@@ -11,6 +11,7 @@ import (
 	"forge/models/pulls"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
+	"forge/sshd/commands/issue"
 	"forge/sshd/output"
 )
 
@@ -26,7 +27,7 @@ func threadCommands() []cli.Command {
 }
 
 func threadCreate(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	path := d.Text("path p", "FILE", "The file, from the top of the repository").Required()
 	lines := d.Word("line l", "N[-M]", "The line, or a range").Required()
 	side := d.Word("side", "SIDE", "right (the default) counts the new lines, and left the old")
@@ -45,7 +46,8 @@ func threadCreate(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		if c.Out.Line(output.Plain(threadURL(c, pull, thread))); thread.Pending() {
+		c.Out.Line(output.Plain(c.Site.URL(pull.Path() + "/files#" + thread.Anchor())))
+		if thread.Pending() {
 			c.Out.Remarkf(`Only you see it until you send it with "pr review %d".`, pull.Number)
 		}
 		return nil
@@ -64,7 +66,7 @@ func lineRange(typed string) (first, last int, err error) {
 	return first, last, nil
 }
 
-// threadID reads an id, or the end of a thread's URL.
+// threadID reads a thread's id or URL.
 func threadID(param *cmdline.Param) (int64, error) {
 	typed := param.Value()
 	id, err := strconv.ParseInt(typed[strings.LastIndexByte(typed, '-')+1:], 10, 64)
@@ -75,7 +77,7 @@ func threadID(param *cmdline.Param) (int64, error) {
 }
 
 func threadReply(d *cli.Definition) cli.Action {
-	onPull, named, bodyText := pullArg(d), d.Arg("THREAD"), cli.BodyFlags(d)
+	onPull, named, bodyText := issue.PullArg(d), d.Arg("THREAD"), cli.BodyFlags(d)
 	d.Example("pr thread reply 12 5 --body Done")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		id, err := threadID(named)
@@ -95,7 +97,7 @@ func threadReply(d *cli.Definition) cli.Action {
 }
 
 func threadResolve(d *cli.Definition) cli.Action {
-	onPull, named := pullArg(d), d.Arg("THREAD")
+	onPull, named := issue.PullArg(d), d.Arg("THREAD")
 	undo := d.Switch("undo", "Mark it as open again")
 	d.Example("pr thread resolve 12 5")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
@@ -112,7 +114,7 @@ func threadResolve(d *cli.Definition) cli.Action {
 }
 
 func threadDiscard(d *cli.Definition) cli.Action {
-	onPull, named := pullArg(d), d.Arg("THREAD").Optional()
+	onPull, named := issue.PullArg(d), d.Arg("THREAD").Optional()
 	all := d.Switch("all a", "All of your pending comments")
 	d.Example("pr thread discard 12 5", "pr thread discard 12 --all")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) (err error) {
@@ -126,8 +128,4 @@ func threadDiscard(d *cli.Definition) cli.Action {
 		}
 		return c.Done(c.Pulls.DiscardPending(ctx, repo, pull.Number, id), "Discarded.")
 	})
-}
-
-func threadURL(c *cli.Call, pull *pulls.Pull, thread *pulls.Thread) string {
-	return c.Site.URL(pull.Path() + "/files#" + thread.Anchor())
 }

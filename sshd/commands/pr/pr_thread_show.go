@@ -16,7 +16,7 @@ import (
 )
 
 func threadList(d *cli.Definition) cli.Action {
-	onPull, format := pullArg(d), cli.ListFlags[gh.ReviewThread](d)
+	onPull, format := issue.PullArg(d), cli.ListFlags[gh.ReviewThread](d)
 	d.Example("pr thread list 12")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		discussion, err := c.Pulls.Discussion(ctx, repo, pull)
@@ -39,7 +39,7 @@ func threadList(d *cli.Definition) cli.Action {
 }
 
 func threadView(d *cli.Definition) cli.Action {
-	onPull, named, format := pullArg(d), d.Arg("THREAD"), cli.JSONFlags[gh.ReviewThread](d)
+	onPull, named, format := issue.PullArg(d), d.Arg("THREAD"), cli.JSONFlags[gh.ReviewThread](d)
 	d.Example("pr thread view 12 5")
 	return onPull(func(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull) error {
 		id, err := threadID(named)
@@ -81,7 +81,8 @@ func printThread(c *cli.Call, thread *pulls.Thread) {
 	}
 	for _, comment := range thread.Comments {
 		c.Out.Line()
-		c.Out.Paragraph(output.Bold.Of(comment.Author.Byline()), output.Faint.Of(fmt.Sprintf(" · id %d · ", comment.ID)), c.Out.Time(comment.CreatedAt))
+		c.Out.Paragraph(output.Bold.Of(comment.Author.Byline()), output.Faint.Of(fmt.Sprintf(" · id %d · ", comment.ID)),
+			c.Out.Time(comment.CreatedAt))
 		issue.PrintPost(c, comment.Post)
 	}
 }

@@ -21,7 +21,7 @@ import (
 )
 
 func prView(d *cli.Definition) cli.Action {
-	onPull := pullArg(d)
+	onPull := issue.PullArg(d)
 	comments := d.Switch("comments c", "Show its comments, reviews and events too")
 	format := cli.JSONFlags[gh.PullDetail](d)
 	d.Example("pr view 12 -R acme/api --comments", "pr view 12 --json mergeStateStatus,mergeBlockers")
@@ -62,7 +62,9 @@ func prView(d *cli.Definition) cli.Action {
 }
 
 // printJSON adds the fields that need git, if they were asked for, and prints the result.
-func printJSON(ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull, detail gh.PullDetail, format cli.JSONFormat[gh.PullDetail]) error {
+func printJSON(
+	ctx context.Context, c *cli.Call, repo access.Repo, pull *pulls.Pull, detail gh.PullDetail, format cli.JSONFormat[gh.PullDetail],
+) error {
 	if format.Wants("additions", "deletions", "changedFiles", "files") {
 		diff, err := c.Pulls.Diff(ctx, repo, pull)
 		if err != nil {
@@ -99,7 +101,8 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:
-		facts.Add("merge", output.Yellow.Of(strings.Join(collect.Map(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message }), " ")))
+		messages := collect.Map(m.Blockers, func(blocker pulls.Blocker) string { return blocker.Message })
+		facts.Add("merge", output.Yellow.Of(strings.Join(messages, " ")))
 	}
 	return facts
 }

@@ -8,10 +8,10 @@ import (
 	"forge/web/view"
 )
 
-// showBell first marks as read the thread that the page has open.
+// showBell renders the bell icon for a live update. If the page shows an issue, it first marks that issue as read.
 func showBell(c *pages.Request) error {
 	if !c.Actor.SignedIn() {
-		return pages.NoSuchPage(c) // a request in the background must not lead anyone to the sign-in page
+		return pages.NoSuchPage(c) // a background request must not redirect the user to the sign-in page
 	}
 	unread, err := c.Notify.HasUnread(c.Context(), c.Actor)
 	if issueID, _ := strconv.ParseInt(c.R.FormValue("open"), 10, 64); unread && issueID != 0 {

@@ -1,4 +1,4 @@
-// Package inbox has a person's notifications, the bell, and the ways to hear more or less: settings, subscriptions and the links in mail.
+// Package inbox serves the inbox, the bell icon, the notification settings, subscriptions, and the unsubscribe links in mail.
 package inbox
 
 import (
@@ -48,7 +48,7 @@ func readFilter(c *pages.Request) (notify.Filter, error) {
 	return notify.Filter{Unread: c.R.FormValue("filter") == "unread", Reason: reason, Repo: c.R.FormValue("repo")}, err
 }
 
-// filterURL is the address that readFilter reads as filter.
+// filterURL returns the URL of the inbox with this filter. It is the reverse of readFilter.
 func filterURL(filter notify.Filter) string {
 	query := url.Values{}
 	if filter.Unread {

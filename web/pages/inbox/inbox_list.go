@@ -13,16 +13,15 @@ import (
 	"forge/web/view"
 )
 
-// maxSidebarRepos bounds the repositories in the rail.
 const maxSidebarRepos = 25
 
-// A listing is one page of the inbox.
+// listing is one page of the inbox.
 type listing struct {
 	notify.Inbox
 
 	filter      notify.Filter
 	pager       view.Pager
-	latest      time.Time // of the first row that passes the filter, on any page
+	latest      time.Time // of the latest notification that matches the filter; "Mark all as read" stops there
 	invitations []models.Invitation
 }
 
@@ -60,7 +59,7 @@ func list(c *pages.Request) (err error) {
 	return c.Render(inboxPage(frame, l))
 }
 
-// title is the text of the rail's link to this page.
+// title names the current filter. It equals the text of the sidebar's link to it.
 func (l listing) title() string {
 	switch {
 	case l.filter.Repo != "":
@@ -90,7 +89,7 @@ func (l listing) reasonLinks() (links []view.Link) {
 	return links
 }
 
-// repoLinks leaves out, where there are too many, those with the least to read.
+// repoLinks returns links to the repositories with the most unread notifications, sorted by name.
 func (l listing) repoLinks() (links []view.Link) {
 	repos := l.Counts.ByRepo()
 	slices.SortStableFunc(repos, func(a, b notify.Count) int { return cmp.Compare(b.Unread, a.Unread) })
@@ -108,24 +107,9 @@ func (l listing) withUnread(unread bool) string {
 }
 
 func reasonIcon(reason notify.Reason) string {
-	switch reason {
-	case notify.Mention:
-		return "mention"
-	case notify.ReviewRequested:
-		return "git-pull-request"
-	case notify.Assignment:
-		return "person"
-	case notify.Author:
-		return "pencil"
-	case notify.Commenter:
-		return "comment"
-	case notify.Subscribed:
-		return "bell"
-	case notify.Watching:
-		return "eye"
-	case notify.RepoAdminAction:
-		return "shield-lock"
-	default:
-		return "organization"
-	}
+	return map[notify.Reason]string{
+		notify.Mention: "mention", notify.ReviewRequested: "git-pull-request", notify.Assignment: "person",
+		notify.Author: "pencil", notify.Commenter: "comment", notify.Subscribed: "bell",
+		notify.Watching: "eye", notify.RepoAdminAction: "shield-lock", notify.Membership: "organization",
+	}[reason]
 }

@@ -19,7 +19,7 @@ import (
 	"forge/web/view"
 )
 
-// refresh is the hx-boost of a control that changes the inbox.
+// refresh is the hx-boost value for a form that changes the inbox: the response replaces the list in place.
 const refresh = "target:#inbox swap:'outerMorph show:none' push:false"
 
 func inboxPage(f view.Frame, l listing) templ.Component {

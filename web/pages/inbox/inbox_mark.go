@@ -9,7 +9,8 @@ import (
 	"forge/web/view"
 )
 
-// open leads to what a row is about, and marks it read: a repository's page, unlike an issue's, does not.
+// open marks a notification as read and redirects to its subject.
+// It is for repositories and organizations, whose pages do not mark anything as read, unlike an issue's.
 func open(c *pages.Request) error {
 	id, err := c.Number("id")
 	if err != nil {

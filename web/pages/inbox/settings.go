@@ -41,7 +41,7 @@ func saveMailMode(c *pages.Request) error {
 	return c.Done(settingsPath, "Saved your choice for mail.")
 }
 
-// resetWatch puts a repository back to the default level.
+// resetWatch resets a repository's watch level to the default.
 func resetWatch(c *pages.Request) error {
 	id, err := c.Number("id")
 	if err != nil {

@@ -27,7 +27,7 @@ func subscribe(subscribed bool) pages.Handler {
 	}
 }
 
-// showUnsubscribe only offers a button, because mail scanners follow links.
+// showUnsubscribe shows a button and changes nothing, because mail scanners follow links.
 func showUnsubscribe(c *pages.Request) error {
 	link, err := c.Notify.ParseUnsubscribeLink(c.R.URL.Query())
 	if err != nil {
@@ -36,7 +36,7 @@ func showUnsubscribe(c *pages.Request) error {
 	return c.Render(unsubscribePage(c.Frame("Unsubscribe"), link.Kind()))
 }
 
-// unsubscribe answers without a redirect, as RFC 8058 asks.
+// unsubscribe responds without a redirect, as RFC 8058 requires.
 func unsubscribe(c *pages.Request) error {
 	link, err := c.Notify.ParseUnsubscribeLink(c.R.URL.Query())
 	if err == nil {
@@ -50,7 +50,7 @@ func unsubscribe(c *pages.Request) error {
 	return c.Render(unsubscribedPage(frame, link.Kind()))
 }
 
-// unsubscribeEffect says what a link does. It names no thread, which whoever holds the link may not be able to read.
+// unsubscribeEffect says what a link does. It does not name the thread, since the link's holder may have no access to it.
 func unsubscribeEffect(kind notify.ThreadKind) string {
 	switch kind {
 	case notify.IssueThread:

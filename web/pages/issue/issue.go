@@ -1,4 +1,4 @@
-// Package issue has an issue's page, and the forms that open, pin, transfer and delete one.
+// Package issue serves an issue's page, and the forms that open, pin, transfer and delete an issue.
 package issue
 
 import (

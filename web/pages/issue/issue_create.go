@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-// newIssuePage is the page that opens an issue.
+// newIssuePage is the data for the form that opens an issue.
 type newIssuePage struct {
 	repo      access.Repo
 	form      *view.Form
@@ -36,7 +36,7 @@ func showCreate(c *pages.Request, repo access.Repo) error {
 	return c.Render(createPage(page.frame(c), page))
 }
 
-// prefilled returns the form as its template has it, and then as the address says: a link can start a report.
+// prefilled returns the form filled in from a template, and then from the URL's parameters, so that a link can start a report.
 func prefilled(c *pages.Request, repo access.Repo) (*view.Form, error) {
 	values := url.Values{}
 	if name := c.Query("template"); name != "" {

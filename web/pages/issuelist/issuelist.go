@@ -1,5 +1,5 @@
-// Package issuelist lists issues or pull requests, in one repository or across
-// all, with the search, the filter menus and the changes to several at once.
+// Package issuelist serves the lists of issues and of pull requests, for one repository or for all,
+// with their search box, filter menus and bulk edits.
 package issuelist
 
 import (
@@ -20,18 +20,18 @@ import (
 	"forge/web/view"
 )
 
-// Kind is what a list holds, and how it speaks of that.
+// Kind holds what differs between the list of issues and the list of pull requests.
 type Kind struct {
 	Kind    models.IssueKind
 	Title   string // also the text of the repository's tab
 	Segment string // of the list's path
 	Icon    string
-	// Create is the button that opens one, and Command does the same in a terminal, given "owner/name".
+	// Create returns the button that opens one. Command returns the terminal command that does the same, given "owner/name".
 	Create  func(repo access.Repo) templ.Component
 	Command func(repo string) string
 }
 
-// Issues is the Kind of issues.
+// Issues returns the Kind for issues.
 func Issues() Kind {
 	return Kind{
 		Kind: models.KindIssue, Title: "Issues", Segment: "issues", Icon: "issue-opened", Create: NewIssueButton,
@@ -39,7 +39,7 @@ func Issues() Kind {
 	}
 }
 
-// Pulls is the Kind of pull requests.
+// Pulls returns the Kind for pull requests.
 func Pulls() Kind {
 	return Kind{
 		Kind: models.KindPR, Title: "Pull requests", Segment: "pulls", Icon: "git-pull-request", Create: newPullButton,
@@ -56,12 +56,12 @@ func Mount(r pages.Router, kind Kind) {
 
 const allStates = "all"
 
-// list is one page of a list.
+// list is the data for one page of a list.
 type list struct {
 	Kind
 	issues.Listing[models.IssueSummary]
 
-	repo     *access.Repo // nil across repositories
+	repo     *access.Repo // nil in the list for all repositories
 	viewer   access.Actor
 	path     string
 	query    query.Query // without the kind and the state, which the page shows elsewhere
@@ -69,10 +69,10 @@ type list struct {
 	form     *view.Form // the search box
 	page     paging.Page
 	pinned   []models.IssueSummary
-	chips    map[int64]chip            // by label
-	checks   map[int64]checks.Statuses // of pull requests
-	menu     *menu                     // the one that is open, for a browser without the script
-	selected []string                  // the numbers that such a browser had ticked
+	chips    map[int64]chip            // a cache, by the label's id
+	checks   map[int64]checks.Statuses // by the pull request's id
+	menu     *menu                     // the open menu, for a browser without JavaScript
+	selected []string                  // the issue numbers that were ticked when that menu was opened
 }
 
 func (k Kind) showInRepo(c *pages.Request, repo access.Repo) error {
@@ -110,7 +110,7 @@ func (k Kind) showAllRepos(c *pages.Request) error {
 	return l.respond(c, failure, allReposPage(c.Frame(k.Title), l))
 }
 
-// defaultFilter is the way in which one of the kind waits for a person.
+// defaultFilter returns the qualifier that the list for all repositories starts with, set to the signed-in user.
 func (k Kind) defaultFilter() query.Key {
 	if k.Kind == models.KindPR {
 		return query.ReviewRequested
@@ -128,12 +128,12 @@ func (k Kind) newList(c *pages.Request, base, typed string) *list {
 }
 
 func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope) error {
-	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form's "state" is the one that issues are given
+	state := cmp.Or(c.Query("state"), c.Query("listed")) // the bulk form sends "listed", since its "state" is the new state
 	filter := issues.Filter{
 		Search: l.form.Get("q"), Kind: l.Kind.Kind, State: state, Labels: c.R.URL.Query()["label"],
 		Author: c.Query("author"), Assignee: c.Query("assignee"), Milestone: c.Query("milestone"),
 	}
-	// The search box sends the state of the list that it was on, which must give way to one that was typed.
+	// The search box also sends the state of the current list. A state that the user typed takes precedence.
 	if typed, err := query.Parse(filter.Search); err == nil && typed.NamesState() {
 		filter.State = ""
 	}
@@ -162,7 +162,7 @@ func (l *list) search(ctx context.Context, c *pages.Request, scope search.Scope)
 	return nil
 }
 
-// respond shows a search that cannot be run under the box that holds it.
+// respond renders the page. If the search was invalid, it shows the error under the search box.
 func (l *list) respond(c *pages.Request, failure error, page templ.Component) error {
 	switch {
 	case failure == nil:

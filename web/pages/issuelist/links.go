@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-// searchURL returns the URL of the first page of another search in this list.
+// searchURL returns the URL of the first page of this list with another query and state.
 func (l *list) searchURL(q query.Query, state string) *url.URL {
 	values := url.Values{}
 	if typed := q.String(); typed != "" || l.repo == nil {
@@ -30,13 +30,13 @@ func (l *list) searchURL(q query.Query, state string) *url.URL {
 
 func (l *list) link(q query.Query) string { return l.searchURL(q, l.state).String() }
 
-// A chip is a label in a row, with the link that filters by it.
+// A chip is a rendered label, with the link that toggles the filter for it.
 type chip struct {
 	link  string
 	label templ.Component
 }
 
-// chip makes each once, since the rows share a few labels.
+// chip caches its results, since many rows have the same labels.
 func (l *list) chip(label models.Label) chip {
 	made, ok := l.chips[label.ID]
 	if !ok {
@@ -46,7 +46,7 @@ func (l *list) chip(label models.Label) chip {
 	return made
 }
 
-// currentURL returns the URL of this page, with more parameters given as names and values.
+// currentURL returns the URL of this page. more holds extra parameters, as pairs of name and value.
 func (l *list) currentURL(more ...string) string {
 	address := l.searchURL(l.query, l.state)
 	values := address.Query()
@@ -71,7 +71,7 @@ func (l *list) pager() view.Pager {
 
 func (l *list) noun() string { return strings.ToLower(l.Title) }
 
-// listCommand prints the list, unfiltered, in a terminal.
+// listCommand returns the terminal command that prints this list without filters.
 func (l *list) listCommand() string {
 	command := "ssh forge " + string(l.Kind.Kind) + " list"
 	if l.repo != nil {
@@ -82,7 +82,7 @@ func (l *list) listCommand() string {
 
 func (l *list) mayChange() bool { return l.repo != nil && issues.MayTriage(*l.repo) }
 
-// presets are the searches that the list across repositories offers, with the text of the one that it shows.
+// presets returns the links to the ready-made searches in the list for all repositories, and the text of the current one.
 func (l *list) presets() (links []view.Link, current string) {
 	for _, each := range []struct {
 		text, icon string

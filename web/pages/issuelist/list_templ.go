@@ -21,7 +21,7 @@ import (
 	"forge/web/view"
 )
 
-// NewIssueButton leads to the form, by way of signing in if need be. It is absent for anyone else who may not open one.
+// NewIssueButton links to the form, or to the sign-in page for an anonymous user. It renders nothing for a user who may not open an issue.
 func NewIssueButton(repo access.Repo) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -181,7 +181,7 @@ func allReposPage(f view.Frame, l *list) templ.Component {
 	})
 }
 
-// listView is all that a search changes. Its links replace it, unless they say that they lead elsewhere.
+// listView is the part of the page that a search changes. htmx replaces it when a link inside is followed, unless hx-boost is "false".
 func listView(l *list) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

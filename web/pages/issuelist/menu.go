@@ -12,7 +12,7 @@ import (
 	"forge/web/pages/thread"
 )
 
-// bulkPrefix starts the name of a menu that changes the ticked issues. Without it, a menu filters the list.
+// bulkPrefix starts the name of a menu that edits the selected issues. The other menus filter the list.
 const bulkPrefix = "set-"
 
 // menu is the content of one of the menus above a repository's list.
@@ -20,7 +20,7 @@ type menu struct {
 	name    string
 	key     query.Key
 	options []thread.Option
-	inUse   []thread.Option // those that an issue of this page has
+	inUse   []thread.Option // the options that an issue on this page has, which a bulk edit can remove
 }
 
 func (m *menu) isBulk() bool { return strings.HasPrefix(m.name, bulkPrefix) }
@@ -55,7 +55,7 @@ func (l *list) hasLabel(name string) bool {
 	})
 }
 
-// people offers the viewer, those on this page and, to someone who may know them, those who can be assigned.
+// people lists the viewer, the users on this page and, if the viewer has triage access, all who can be assigned.
 func (l *list) people(c *pages.Request, m *menu) (options, inUse []thread.Option, err error) {
 	var viewer, listed, assignable []models.Person
 	if l.viewer.SignedIn() {

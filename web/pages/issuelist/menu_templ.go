@@ -18,7 +18,7 @@ import (
 	"forge/web/view"
 )
 
-// header shows the states and filters or, while a row is ticked, what can be done to the ticked rows.
+// header renders the state links and filter menus, and the bulk form, which replaces them while a row is selected.
 func header(l *list) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

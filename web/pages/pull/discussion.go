@@ -16,15 +16,15 @@ const (
 	pendingHeading = "Edit your pending comment"
 )
 
-// discussion is a thread on some lines. It has that name here because package thread is the whole conversation.
+// discussion is a review thread on lines of the diff. It has this name because package thread is about the whole conversation.
 type discussion struct {
 	subject
 
 	thread  *pulls.Thread
-	inFiles bool // it stands among the files, to which a browser without the script is then led back
+	inFiles bool // it is on the files tab, to which a browser without JavaScript must return
 }
 
-// route returns the path of one of its controls.
+// route returns the path of one of the discussion's actions, such as "/reply".
 func (d discussion) route(rest string) string {
 	if d.inFiles {
 		rest += "?in=files"
@@ -56,7 +56,7 @@ func findDiscussion(c *pages.Request, s subject) (discussion, error) {
 	return discussion{s, discussions.Thread(id), c.Query("in") == "files"}, nil
 }
 
-// withDiscussion is in for a route that has a {thread}.
+// withDiscussion adapts a handler for a route with a {thread} parameter.
 func withDiscussion(handle func(c *pages.Request, d discussion) error) pages.Handler {
 	return withPull(func(c *pages.Request, s subject) error {
 		d, err := findDiscussion(c, s)
@@ -70,7 +70,8 @@ func withDiscussion(handle func(c *pages.Request, d discussion) error) pages.Han
 	})
 }
 
-// showDiscussion also answers for one that went with its last comment, since deleting that leads here.
+// showDiscussion renders the discussion for htmx, and otherwise redirects to the page that has it.
+// The discussion may be gone, since deleting its last comment also redirects here.
 func showDiscussion(c *pages.Request, s subject) error {
 	d, err := findDiscussion(c, s)
 	switch {
@@ -92,7 +93,7 @@ func showDiscussion(c *pages.Request, s subject) error {
 	return c.Redirect(page + "#" + d.thread.Anchor())
 }
 
-// remove has htmx take its target off the page.
+// remove tells htmx to delete its target from the page. otherParts updates other elements.
 func remove(c *pages.Request, otherParts templ.Component) error {
 	c.W.Header().Set("HX-Reswap", "delete")
 	return c.Render(otherParts)

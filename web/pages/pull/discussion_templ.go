@@ -20,7 +20,7 @@ import (
 	"forge/web/view/diff"
 )
 
-// withExcerpt draws a discussion away from its lines, so with those above it as they were.
+// withExcerpt renders a discussion outside the diff, under the lines that it was written on.
 func withExcerpt(d discussion) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

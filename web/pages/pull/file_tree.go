@@ -7,14 +7,15 @@ import (
 	"forge/models/repos/code"
 )
 
-// node is a changed file, or a folder that has some.
+// node is a changed file, or a folder that contains changed files.
 type node struct {
 	name     string
 	file     *code.FileDiff
 	children []node
 }
 
-// tree nests files that lie under prefix, in their order. A folder that holds only another is shown as one with it.
+// tree builds the nodes for files whose paths start with prefix, keeping their order.
+// A folder that contains only one folder is merged with it, as "a/b".
 func tree(files []*code.FileDiff, prefix string) (nodes []node) {
 	for len(files) > 0 {
 		name, _, inFolder := strings.Cut(files[0].Path[len(prefix):], "/")

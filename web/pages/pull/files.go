@@ -18,7 +18,7 @@ import (
 	"forge/web/view/diff"
 )
 
-// files is the diff of a pull request, with what was said about it.
+// files is the data for the files tab: the diff and its discussions.
 type files struct {
 	subject
 
@@ -49,7 +49,7 @@ func showFiles(c *pages.Request, s subject) error {
 	})
 }
 
-// notes puts each thread under its line, or at the foot of the file if that line is not shown.
+// notes places each thread under its line, or below the file if the diff does not show that line.
 func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	notes := diff.FileNotes{Tools: fileTools(f, file)}
 	var unplaced []*pulls.Thread
@@ -62,11 +62,11 @@ func (f files) notes(file *code.FileDiff) diff.FileNotes {
 		if notes.Below == nil {
 			notes.Below = map[diff.Place]templ.Component{}
 		}
-		drawn := discussionView(discussion{f.subject, thread, true})
+		rendered := discussionView(discussion{f.subject, thread, true})
 		if earlier := notes.Below[place]; earlier != nil {
-			drawn = templ.Join(earlier, drawn)
+			rendered = templ.Join(earlier, rendered)
 		}
-		notes.Below[place] = drawn
+		notes.Below[place] = rendered
 	}
 	if len(unplaced) > 0 {
 		notes.Footer = fileThreads(f.subject, unplaced)
@@ -74,7 +74,7 @@ func (f files) notes(file *code.FileDiff) diff.FileNotes {
 	return notes
 }
 
-// unplacedThreads returns the threads that no file of the page has: the outdated ones, and those on files that it does not draw.
+// unplacedThreads returns the threads that notes cannot place: outdated ones, and those on files that the page does not render.
 func (f files) unplacedThreads(all diff.View) []*pulls.Thread {
 	unplaced := slices.Clone(f.discussions.Threads)
 	for _, file := range all.Files {
@@ -85,7 +85,7 @@ func (f files) unplacedThreads(all diff.View) []*pulls.Thread {
 	return unplaced
 }
 
-// commentLink is empty if the viewer cannot comment on the file's lines.
+// commentLink returns the URL of the form for a line comment, or "" if the viewer cannot comment on the file's lines.
 func (f files) commentLink(file *code.FileDiff) string {
 	if !f.mayComment || len(file.Hunks) == 0 || !text.Storable(file.Path) {
 		return ""
@@ -93,7 +93,7 @@ func (f files) commentLink(file *code.FileDiff) string {
 	return f.path("/threads/new?head=" + string(f.pull.HeadID) + "&path=" + url.QueryEscape(file.Path))
 }
 
-// viewedKey changes with the file's path, and with either of its versions.
+// viewedKey identifies a file for the "Viewed" checkbox. It changes when the path or either version of the file does.
 func viewedKey(file *code.FileDiff) string {
 	return fmt.Sprintf("%x%.8s%.8s", crc32.ChecksumIEEE([]byte(file.Path)), file.OldID, file.ID)
 }

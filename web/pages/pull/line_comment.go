@@ -64,7 +64,7 @@ func startThread(c *pages.Request, s subject, form *view.Form) (_ *pulls.Thread,
 	return c.Pulls.CommentOnLines(c.Context(), s.Repo, s.Issue.Number, typed)
 }
 
-// lineNumber is 0 for an empty field.
+// lineNumber parses a field of the form. It returns 0 if the field is empty.
 func lineNumber(form *view.Form, field string) (int, error) {
 	typed := strings.TrimSpace(form.Get(field))
 	number, err := strconv.Atoi(typed)

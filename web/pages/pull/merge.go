@@ -13,7 +13,7 @@ import (
 	"forge/web/view"
 )
 
-// mergeMethod is how the pages speak of a method to merge.
+// mergeMethod is a merge method with the texts that the pages show for it.
 type mergeMethod struct {
 	name                    models.MergeMethod
 	button, confirm, effect string
@@ -36,9 +36,10 @@ func methodNamed(typed string) (mergeMethod, error) {
 	return all[slices.IndexFunc(all, func(each mergeMethod) bool { return each.name == name })], nil
 }
 
-// mergeLink carries the head and the base that the page shows, so that a later push is not merged unseen.
+// mergeLink includes the head and the base that the page shows, so that commits pushed later are not merged unseen.
 func (s subject) mergeLink(method mergeMethod) string {
-	return s.path("/merge?" + url.Values{"method": {string(method.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}.Encode())
+	query := url.Values{"method": {string(method.name)}, "head": {string(s.pull.HeadID)}, "base": {s.pull.BaseBranch}}
+	return s.path("/merge?" + query.Encode())
 }
 
 func showMergeForm(c *pages.Request, s subject) error {
@@ -53,8 +54,8 @@ func showMergeForm(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	form := new(view.Form).Set("head", cmp.Or(c.Query("head"), string(s.pull.HeadID))).Set("base", cmp.Or(c.Query("base"), s.pull.BaseBranch)).
-		Set("subject", subject).Set("body", body)
+	head, base := cmp.Or(c.Query("head"), string(s.pull.HeadID)), cmp.Or(c.Query("base"), s.pull.BaseBranch)
+	form := new(view.Form).Set("head", head).Set("base", base).Set("subject", subject).Set("body", body)
 	return s.Show(c, method.button, mergeForm(s, method, form))
 }
 
@@ -64,7 +65,9 @@ func merge(c *pages.Request, s subject) error {
 	if err != nil {
 		return err
 	}
-	merging := pulls.Merging{Method: string(method.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body")}
+	merging := pulls.Merging{
+		Method: string(method.name), Head: form.Get("head"), Base: form.Get("base"), Subject: form.Get("subject"), Body: form.Sent("body"),
+	}
 	if _, _, err := c.Pulls.Merge(c.Context(), s.Repo, s.Issue.Number, merging); err != nil {
 		return s.Retry(c, method.button, form, err, mergeForm(s, method, form))
 	}
@@ -95,7 +98,7 @@ func (p conversation) blockerMessages(kinds ...pulls.BlockerKind) (messages []st
 	return messages
 }
 
-// reviewsIndicator sums up the reviews. Its deed is empty if there is nothing to say.
+// reviewsIndicator summarizes the reviews. Its text is empty if there is nothing to show.
 func (p conversation) reviewsIndicator() indicator {
 	switch decision := p.mergeability.Decision(); {
 	case decision == models.ChangesRequested:

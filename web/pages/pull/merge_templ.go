@@ -261,7 +261,7 @@ func mergeBox(p conversation) templ.Component {
 	})
 }
 
-// status is a row of the box: a headline, with its children below and any buttons beside it.
+// status renders a row of the merge box: an icon and a headline, with the children below and the buttons beside it.
 func status(look indicator, buttons ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -1232,7 +1232,7 @@ func branchButton(p conversation) templ.Component {
 	})
 }
 
-// whyBranchStays speaks only to someone who could otherwise delete it.
+// whyBranchStays says why the head branch cannot be deleted. It renders nothing if the viewer merely lacks permission.
 func whyBranchStays(p conversation) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

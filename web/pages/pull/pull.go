@@ -1,5 +1,5 @@
-// Package pull has the pages of a pull request: its conversation, commits and files, and the forms
-// that review and merge it. What it shares with an issue is in package thread, and opening one is in package browse.
+// Package pull serves the pages of a pull request: its conversation, commits and files, and the forms that review and merge it.
+// The parts that it shares with an issue are in package thread. The form that opens one is in package browse.
 package pull
 
 import (
@@ -10,7 +10,7 @@ import (
 	"forge/web/pages/thread"
 )
 
-// Mount registers the pages. A GET answers with the form or the menu whose POST is at the same address.
+// Mount registers the pages. A GET returns the form or menu that is posted to the same path.
 func Mount(r pages.Router) {
 	const pull = "/{owner}/{repo}/pull/{number}"
 	signedIn, withFiles := r.SignedIn(), editor.WithFiles(r)
@@ -49,14 +49,14 @@ func Mount(r pages.Router) {
 	r.Post(one+"/delete", withDiscussion(discardPending))
 }
 
-// subject is a pull request as one viewer holds it.
+// subject is a pull request, with the viewer's access to its repository.
 type subject struct {
 	thread.Subject
 
 	pull *pulls.Pull
 }
 
-// withPull adapts a handler for a route that has a {number}. The number of an issue leads to that issue.
+// withPull adapts a handler for a route with a {number} parameter. The page of a number that belongs to an issue redirects there.
 func withPull(handle func(c *pages.Request, s subject) error) pages.Handler {
 	return thread.WithSubject(func(c *pages.Request, s thread.Subject) error {
 		if s.Issue.Kind == models.KindIssue && c.R.URL.Path == s.Repo.Path()+"/pull/"+c.Param("number") {
@@ -70,7 +70,7 @@ func withPull(handle func(c *pages.Request, s subject) error) pages.Handler {
 	})
 }
 
-// path returns that of one of the pull request's own pages or controls, such as "/files".
+// path returns the path of one of the pull request's pages or actions, such as "/files".
 func (s subject) path(rest string) string { return s.Issue.Path() + rest }
 
 func (s subject) open() bool { return s.Issue.State == models.Open }

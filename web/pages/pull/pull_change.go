@@ -20,14 +20,14 @@ func showBaseForm(c *pages.Request, s subject) error {
 	if err := pulls.CheckChange(s.Repo, &s.Issue.IssueRow); err != nil {
 		return err
 	}
-	const offered = 100
-	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", paging.Page{Size: offered})
+	const maxSuggestions = 100
+	branches, _, err := c.Code.Branches(c.Context(), s.Repo, "", paging.Page{Size: maxSuggestions})
 	if err != nil {
 		return err
 	}
-	names := make([]string, len(branches))
-	for i, branch := range branches {
-		names[i] = branch.Name
+	var names []string
+	for _, branch := range branches {
+		names = append(names, branch.Name)
 	}
 	return s.Show(c, baseHeading, baseForm(s, names, new(view.Form).Set("base", s.pull.BaseBranch)))
 }

@@ -9,14 +9,14 @@ import (
 	"forge/web/pages/thread"
 )
 
-// conversation is the first page of a pull request.
+// conversation is the data for the first tab of a pull request.
 type conversation struct {
 	subject
 
 	thread         thread.Thread
 	discussions    *pulls.Discussion
 	mergeability   *pulls.Mergeability
-	deleteHeadErr  error // why its branch cannot be deleted; nil if it can
+	deleteHeadErr  error // why the head branch cannot be deleted; nil if it can
 	mayRestoreHead bool
 }
 
@@ -52,7 +52,7 @@ func (p conversation) reviews() map[int64]templ.Component {
 	return reviews
 }
 
-// showHeading keeps the top of the commits and the files up to date.
+// showHeading renders the heading of the commits tab or the files tab, for a live update.
 func showHeading(c *pages.Request, s subject) error {
 	if !c.Partial() {
 		return c.Redirect(s.path(""))

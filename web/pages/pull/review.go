@@ -22,7 +22,8 @@ func submitReview(c *pages.Request, s subject) error {
 	err := editor.Attach(c, s.Repo, form)
 	if err == nil {
 		review, err = c.Pulls.Submit(c.Context(), s.Repo, s.Issue.Number, pulls.NewReview{
-			Verdict: models.Verdict(form.Get("verdict")), Body: form.Get("body"), Head: form.Get("head"), Base: form.Get("base"), Key: form.Get("key"),
+			Verdict: models.Verdict(form.Get("verdict")), Body: form.Get("body"), Head: form.Get("head"),
+			Base: form.Get("base"), Key: form.Get("key"),
 		})
 	}
 	if err != nil {

@@ -179,7 +179,7 @@ func pendingNote(s subject, pending int) templ.Component {
 	})
 }
 
-// pendingParts brings the menu up to date, beside another answer to htmx.
+// pendingParts updates the count of pending comments in the review menu. It is sent along with another response to htmx.
 func pendingParts(s subject, pending int) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

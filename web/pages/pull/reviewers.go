@@ -11,7 +11,7 @@ import (
 	"forge/web/view"
 )
 
-// indicator is how a verdict is drawn and said.
+// indicator is an icon with a colour and a text, for a verdict or a row of the merge box.
 type indicator struct {
 	icon string
 	tone view.Tone
@@ -30,7 +30,7 @@ func verdictIndicator(verdict models.Verdict) indicator {
 	}
 }
 
-// reviewerIndicator is lookOf for where a reviewer stands now.
+// reviewerIndicator shows that a review was requested, or else the reviewer's last verdict.
 func reviewerIndicator(reviewer pulls.Reviewer) indicator {
 	if reviewer.Requested {
 		return indicator{"dot-fill", view.Warning, "is asked for a review"}
@@ -38,7 +38,7 @@ func reviewerIndicator(reviewer pulls.Reviewer) indicator {
 	return lastVerdictIndicator(reviewer)
 }
 
-// lastVerdictIndicator is lookOf for a verdict that may not count.
+// lastVerdictIndicator shows a reviewer's last verdict, and says if it is stale or does not count.
 func lastVerdictIndicator(reviewer pulls.Reviewer) indicator {
 	shown := verdictIndicator(reviewer.Verdict)
 	if reviewer.Stale {
@@ -53,9 +53,7 @@ func lastVerdictIndicator(reviewer pulls.Reviewer) indicator {
 	return shown
 }
 
-func hasVerdict(reviewer pulls.Reviewer) bool {
-	return reviewer.Verdict.Judges()
-}
+func hasVerdict(reviewer pulls.Reviewer) bool { return reviewer.Verdict.Judges() }
 
 func showReviewers(c *pages.Request, s subject) error {
 	if err := pulls.CheckRequest(s.Repo, &s.Issue.IssueRow); err != nil {
@@ -74,7 +72,7 @@ func showReviewers(c *pages.Request, s subject) error {
 		if reviewer.Requested {
 			picker.Chosen = append(picker.Chosen, name)
 		}
-		// One who is asked must be offered, or applying the form would withdraw the request.
+		// A requested reviewer must be among the options, or submitting the form would withdraw the request.
 		if !slices.ContainsFunc(picker.Options, func(option thread.Option) bool { return option.Value == name }) {
 			picker.Options = append(picker.Options, thread.Option{Value: name, View: reviewerName(reviewer)})
 		}

@@ -19,7 +19,7 @@ import (
 	"forge/web/view"
 )
 
-// Composer ends a thread with the comment form, or with why there is none.
+// Composer renders the comment form, or the reason why the viewer cannot comment.
 func Composer(s Subject) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

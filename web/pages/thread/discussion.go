@@ -10,21 +10,21 @@ import (
 	"forge/web/view"
 )
 
-// RefreshDiscussion is Refresh for a control in a discussion: a thread on a pull request's lines.
-// That is redrawn by itself, since it may stand among 20,000 lines of a diff.
+// RefreshDiscussion is the hx-boost value for a form in a discussion, which is a review thread on lines of a diff.
+// Only the discussion is rendered again, since the diff around it may have 20,000 lines.
 const RefreshDiscussion = "target:'closest .discussion' swap:'outerMorph show:none' push:false"
 
-// DiscussionPath is where htmx gets a discussion, and from where a browser is led to it.
+// DiscussionPath returns the path that renders a discussion for htmx, and redirects a browser to it.
 func (s Subject) DiscussionPath(id int64) string {
 	return s.Issue.Path() + "/threads/" + strconv.FormatInt(id, 10)
 }
 
-// Comment draws a comment that is no entry of the timeline: the text of a review, or one in a discussion.
+// Comment renders a comment that is not a timeline entry of its own: the text of a review, or a comment in a discussion.
 func Comment(s Subject, comment *models.Comment) templ.Component {
 	return postView(s.comment(comment), "")
 }
 
-// discussion returns the id of the one that the post is in, or 0.
+// discussion returns the id of the discussion that the post is in, or 0.
 func (p post) discussion() int64 {
 	if p.comment == nil {
 		return 0
@@ -39,5 +39,5 @@ func (p post) refresh() string {
 	return Refresh
 }
 
-// showText answers with the text of a comment that its page has folded.
+// showText renders the text of a comment that its page left out for its size.
 func showText(c *pages.Request, p post) error { return p.Show(c, "Comment", view.Markdown(p.HTML)) }

@@ -8,7 +8,7 @@ import (
 	"forge/web/view"
 )
 
-// groupEvents joins what someone did in one go, such as adding three labels, so that it reads as one line.
+// groupEvents groups the events that one user caused within a minute and that read as one sentence, such as adding three labels.
 func groupEvents(entries []issues.Entry) [][]issues.Entry {
 	var all [][]issues.Entry
 	for len(entries) > 0 {
@@ -96,10 +96,10 @@ func eventIcon(on models.IssueKind, entry issues.Entry) (icon string, tone view.
 	return icon, view.Neutral
 }
 
-// repoPrefix returns the name of a source's repository followed by mark, or nothing if it is the subject's own.
-func (s Subject) repoPrefix(source *issues.Source, mark string) string {
+// repoPrefix returns the name of a source's repository followed by separator, or "" if that is the subject's own repository.
+func (s Subject) repoPrefix(source *issues.Source, separator string) string {
 	if source.Repo == s.Issue.Repo {
 		return ""
 	}
-	return source.Repo + mark
+	return source.Repo + separator
 }

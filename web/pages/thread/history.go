@@ -12,10 +12,10 @@ import (
 
 const (
 	titleHistoryRoute = "/title/history"
-	allVersions       = "all" // in the form, in place of a version's number
+	allVersions       = "all" // the form's value for deleting every earlier version
 )
 
-// history is one page of a text's versions.
+// history is one page of a text's edit history.
 type history struct {
 	paging.List[issues.Version]
 
@@ -25,7 +25,7 @@ type history struct {
 	page int
 }
 
-// withHistory adapts a handler for the history of a post or, if title is set, of the issue's title.
+// withHistory adapts a handler for the edit history of a post or, if title is set, of the issue's title.
 func withHistory(title bool, handle func(c *pages.Request, h history) error) pages.Handler {
 	return withPost(func(c *pages.Request, p post) error {
 		h := history{post: p, part: issues.Part{CommentID: p.commentID(), Title: title}, path: p.route + "/history", page: c.Page().Number}

@@ -14,24 +14,23 @@ import (
 	"forge/web/view"
 )
 
-// Picker is a choice among a repository's labels, people or milestones.
+// Picker is a menu for choosing labels, assignees, reviewers or a milestone.
 type Picker struct {
-	Field   string // of the form, and the last segment of the route that changes it
+	Field   string // the form field, and also the last segment of the route that saves it
 	Title   string
 	Single  bool
 	Options []Option
 	Chosen  []string
 }
 
-// Option is one thing that can be picked.
+// Option is one item of a Picker.
 type Option struct {
 	Value string
 	View  templ.Component
 	Note  string
 }
 
-// PickerFunc reads the options for an issue, with what it has now chosen.
-// For an issue that is not opened yet, or for several, issue is the zero one.
+// PickerFunc loads a picker, with the current values of the issue chosen. For a new issue or a bulk edit, issue is empty.
 type PickerFunc func(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error)
 
 // LabelPicker is the PickerFunc for labels.
@@ -47,7 +46,7 @@ func LabelPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picke
 	return picker, err
 }
 
-// AssigneePicker is the PickerFunc for assignees. It keeps offering those who are assigned, so that they can be removed.
+// AssigneePicker is the PickerFunc for assignees. It includes the current ones even if they lost access, so that they can be removed.
 func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
 	people, err := c.Issues.Assignable(c.Context(), repo, issue.Number)
 	picker := Picker{Field: "assignees", Title: "Assignees", Options: People(issue.Assignees, people)}
@@ -57,7 +56,7 @@ func AssigneePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 	return picker, err
 }
 
-// ReviewerPicker is the PickerFunc for who is asked to review a pull request. It leaves Chosen to its caller.
+// ReviewerPicker is the PickerFunc for a pull request's reviewers. The caller fills in Chosen.
 func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
 	people, teams, err := c.Pulls.Candidates(c.Context(), repo, cmp.Or(issue.AuthorID, repo.Actor.ID()), "")
 	picker := Picker{Field: "reviewers", Title: "Reviewers", Options: People(people)}
@@ -67,7 +66,8 @@ func ReviewerPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Pi
 	return picker, err
 }
 
-// NewPickers reads the pickers of a form that opens an issue or a pull request: the first ones, and then those that the viewer may use.
+// NewPickers loads the pickers of a form that opens an issue or a pull request.
+// After those in first come assignees, labels and the milestone, if the viewer has triage access.
 func NewPickers(c *pages.Request, repo access.Repo, form *view.Form, first ...PickerFunc) (pickers []Picker, err error) {
 	if issues.MayTriage(repo) {
 		first = append(first, AssigneePicker, LabelPicker, MilestonePicker)
@@ -83,13 +83,14 @@ func NewPickers(c *pages.Request, repo access.Repo, form *view.Form, first ...Pi
 	return pickers, nil
 }
 
-// People returns an option for each account in the lists, once.
+// People returns one option for each distinct account in the lists.
 func People(lists ...[]models.Person) []Option {
 	var options []Option
 	seen := map[int64]bool{0: true}
 	for _, person := range slices.Concat(lists...) {
 		if !seen[person.ID] {
-			seen[person.ID], options = true, append(options, Option{person.Login, PersonName(person), person.Name})
+			seen[person.ID] = true
+			options = append(options, Option{person.Login, PersonName(person), person.Name})
 		}
 	}
 	return options
@@ -97,8 +98,8 @@ func People(lists ...[]models.Person) []Option {
 
 // MilestonePicker is the PickerFunc for milestones, open ones first.
 func MilestonePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
-	const most = 200
-	all, err := c.Milestones.List(c.Context(), repo, "", paging.Page{Size: most})
+	const maxOptions = 200
+	all, err := c.Milestones.List(c.Context(), repo, "", paging.Page{Size: maxOptions})
 	picker := Picker{Field: "milestone", Title: "Milestone", Single: true}
 	for _, milestone := range all.Items {
 		option := Option{Value: milestone.Title, View: milestoneName(milestone.Title)}

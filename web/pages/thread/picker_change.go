@@ -42,8 +42,8 @@ func (s Subject) triage(c *pages.Request, sorting issues.Sorting) error {
 	return s.Changed(c)
 }
 
-// SelectionChanges compares a form's boxes with "was", those that were ticked when it
-// was drawn. Sending only that leaves alone what someone else has changed since.
+// SelectionChanges compares the ticked boxes of a field with "was", the values that were ticked when the form was rendered.
+// Applying only the difference preserves changes that someone else has made since.
 func SelectionChanges(c *pages.Request, field string) (add, remove []string) {
 	now, was := c.R.PostForm[field], c.R.PostForm["was"]
 	without := func(all, others []string) []string {

@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-// PickerField is a section of the sidebar whose choice is sent with the form around it.
+// PickerField renders a picker as a sidebar section whose choice is submitted with the enclosing form.
 func PickerField(p Picker) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -70,7 +70,7 @@ func PickerField(p Picker) templ.Component {
 	})
 }
 
-// PickerForm changes a subject's choice, at the route that the picker's Field names.
+// PickerForm renders a picker as a form of its own, which changes an existing issue.
 func PickerForm(s Subject, p Picker) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -309,7 +309,7 @@ func pickerOptions(p Picker) templ.Component {
 	})
 }
 
-// OptionView draws an option inside a menu's item.
+// OptionView renders an option inside a menu item.
 func OptionView(option Option) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -362,7 +362,7 @@ func OptionView(option Option) templ.Component {
 	})
 }
 
-// PersonName is a person's picture and name.
+// PersonName renders a user's avatar and login.
 func PersonName(person models.Person) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -409,7 +409,7 @@ func PersonName(person models.Person) templ.Component {
 	})
 }
 
-// TeamName is PersonFace for a team.
+// TeamName renders a team's icon and name.
 func TeamName(name string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

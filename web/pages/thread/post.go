@@ -8,13 +8,13 @@ import (
 	"forge/web/pages"
 )
 
-// post is a text in a thread: the opening one, or a comment.
+// post is the issue's description or a comment.
 type post struct {
 	Subject
 	*models.Post
 
-	comment *models.Comment // nil for the opening text
-	route   string          // under which its controls lie
+	comment *models.Comment // nil for the description
+	route   string          // the path that the post's actions are under
 	anchor  string
 }
 
@@ -26,7 +26,7 @@ func (s Subject) comment(comment *models.Comment) post {
 	return post{s, &comment.Post, comment, s.Route("/comments/" + strconv.FormatInt(comment.ID, 10)), comment.Anchor()}
 }
 
-// withPost is In for a route that may have a {comment}.
+// withPost adapts a handler for a post: the comment in the {comment} parameter, or the description if the route has none.
 func withPost(handle func(c *pages.Request, p post) error) pages.Handler {
 	return WithSubject(func(c *pages.Request, s Subject) error {
 		if c.Param("comment") == "" {
@@ -44,7 +44,7 @@ func withPost(handle func(c *pages.Request, p post) error) pages.Handler {
 	})
 }
 
-// commentID is how the operations name the post.
+// commentID returns the comment's id, or 0 for the description.
 func (p post) commentID() int64 {
 	if p.comment == nil {
 		return 0
@@ -59,6 +59,7 @@ func (p post) checkEdit() error {
 	return issues.CheckEditComment(p.Repo, &p.Issue.IssueRow, p.comment)
 }
 
+// changed responds to a successful change of the post.
 func (p post) changed(c *pages.Request) error {
 	if p.comment == nil {
 		return p.Changed(c)
@@ -69,7 +70,7 @@ func (p post) changed(c *pages.Request) error {
 	return p.changedAt(c, p.comment)
 }
 
-// findComment leads to the page of the timeline that has the comment.
+// findComment redirects to the timeline page that has the comment.
 func findComment(c *pages.Request, p post) error { return p.changed(c) }
 
 func showActions(c *pages.Request, p post) error {
@@ -105,8 +106,8 @@ func react(c *pages.Request, p post) error {
 	return p.changed(c)
 }
 
-// reactionField names the button of a reaction for what pressing it does, so that pressing twice does it once.
-// A field called "remove" would hide the form's own method of that name from htmx.
+// reactionField returns the field name for a reaction's button. It names the action, so a double click does not undo itself.
+// The name "remove" would shadow the form element's remove method, which htmx needs.
 func (p post) reactionField(content models.Reaction) string {
 	for _, reaction := range p.Reactions {
 		if reaction.Content == content && reaction.Mine {

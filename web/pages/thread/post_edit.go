@@ -90,7 +90,8 @@ func formWithRevision(text *models.Post) *view.Form {
 	return new(view.Form).Set("revision", strconv.Itoa(text.Revision))
 }
 
-// revision is one that no text has if the form names none, so that such a form overwrites nothing unseen.
+// revision returns the revision that the form was based on. If the form has none, it returns -1,
+// which matches no text, so that such a form cannot overwrite an edit unseen.
 func revision(form *view.Form) int {
 	if number, err := strconv.Atoi(form.Get("revision")); err == nil && number > 0 {
 		return number
@@ -98,7 +99,8 @@ func revision(form *view.Form) int {
 	return -1
 }
 
-// updateRevision lets a form that met another edit be saved, since it now shows that edit.
+// updateRevision moves a form to the current revision after an edit conflict.
+// The form then shows the other edit, so submitting it again may overwrite that.
 func updateRevision(form *view.Form, err error, current *models.Post) *view.Form {
 	if errs.Is(err, models.CodeConflict) {
 		form.Set("revision", strconv.Itoa(current.Revision))

@@ -14,14 +14,14 @@ const (
 	removed
 )
 
-// lines is a run of whole lines of a version.
+// lines is a run of whole lines that an edit added, removed or left unchanged.
 type lines struct {
 	change lineChange
 	text   string
 }
 
-// changedLines returns a version with the stretch marked in which it differs from the one before.
-// An edit is nearly always in one place, and finding that takes no longer than reading the text.
+// changedLines compares a version with the one before it. It marks everything between their common start and common end
+// as changed. Most edits are in one place, and unlike a full diff, this takes linear time.
 func changedLines(versions []issues.Version, at int) []lines {
 	if at == len(versions)-1 || versions[at+1].Deleted {
 		return []lines{{unchanged, versions[at].Body}}

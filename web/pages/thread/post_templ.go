@@ -214,7 +214,7 @@ func postView(p post, pageQuery string) templ.Component {
 	})
 }
 
-// foldedText stands for the text of a comment that would make its page too large.
+// foldedText replaces the text of a comment that would make the page too large.
 func foldedText(p post) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -6,7 +6,7 @@ import (
 	"forge/web/pages"
 )
 
-// followByID leads from a link such as /repositories/7/issues/12 to the same path under the repository's name.
+// followByID redirects a link such as /repositories/7/issues/12 to the same path under the repository's name.
 func followByID(c *pages.Request) error {
 	id, err := c.Number("id")
 	if err != nil {

@@ -12,12 +12,12 @@ import (
 	"forge/web/view"
 )
 
-// Show answers with a form or a menu: by itself for htmx, and else on a page of its own.
+// Show responds with a form or a menu: as a fragment for htmx, and otherwise on a page of its own.
 func (s Subject) Show(c *pages.Request, heading string, part templ.Component) error {
 	return c.Render(s.partOrPage(c, heading, part))
 }
 
-// Retry is Show for a form that was refused.
+// Retry responds like Show, with a form that was rejected and its error.
 func (s Subject) Retry(c *pages.Request, heading string, form *view.Form, err error, part templ.Component) error {
 	c.ReplaceForm()
 	return c.Retry(form, err, s.partOrPage(c, heading, part))
@@ -30,10 +30,10 @@ func (s Subject) partOrPage(c *pages.Request, heading string, part templ.Compone
 	return partPage(c.Frame(heading+" · "+s.Issue.Ref()), s, heading, part)
 }
 
-// Changed ends a change that shows on every page of the timeline.
+// Changed responds to a successful change that shows on every page of the timeline, such as a new title.
 func (s Subject) Changed(c *pages.Request) error { return Reload(c, s.Issue.IssueRef) }
 
-// changedAt ends a change to a comment or, if that is nil, at the timeline's end.
+// changedAt responds to a successful change by showing the comment or, if that is nil, the end of the timeline.
 func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
 	anchor := "#timeline-end"
 	if comment != nil {
@@ -49,7 +49,7 @@ func (s Subject) changedAt(c *pages.Request, comment *models.Comment) error {
 	return c.Refresh(page+anchor, "")
 }
 
-// PageWith returns the path of the timeline's page that has a comment or, if that is nil, of the last.
+// PageWith returns the path of the timeline page that has the comment or, if that is nil, of the last page.
 func (s Subject) PageWith(c *pages.Request, comment *models.Comment) (string, error) {
 	var id int64
 	if comment != nil {
@@ -73,7 +73,7 @@ func timelinePath(issue models.IssueRef, number int) string {
 	return fmt.Sprintf("%s?page=%d", issue.Path(), number)
 }
 
-// currentPage returns the page of the timeline from which htmx asks, and 1 for anyone else.
+// currentPage returns the timeline page that an htmx request came from. For any other request it returns 1.
 func currentPage(c *pages.Request) int {
 	address, err := url.Parse(c.R.Header.Get("HX-Current-URL"))
 	if err != nil {

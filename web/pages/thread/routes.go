@@ -6,10 +6,10 @@ import (
 	"forge/web/pages/editor"
 )
 
-// Pattern is the route of an issue's page, under which the controls of every thread lie.
+// Pattern is the route of an issue's page. The actions that issues and pull requests share are under it.
 const Pattern = "/{owner}/{repo}/issues/{number}"
 
-// Mount registers the controls. A GET answers with the form or the menu whose POST is at the same address.
+// Mount registers the shared actions. A GET returns the form or menu that is posted to the same path.
 func Mount(r pages.Router) {
 	signedIn, withFiles := r.SignedIn(), editor.WithFiles(r)
 

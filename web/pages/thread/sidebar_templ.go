@@ -20,8 +20,8 @@ import (
 	"forge/web/view"
 )
 
-// Sidebar draws who and what a thread belongs to, after any sections that come first.
-// Its children are more controls of class "side-action", below the lock's.
+// Sidebar renders the sections in first, and then the assignees, labels, milestone, subscription and participants.
+// Its children are extra buttons of class "side-action", which follow the lock button.
 func Sidebar(t Thread, first ...templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -294,7 +294,7 @@ func Sidebar(t Thread, first ...templ.Component) templ.Component {
 	})
 }
 
-// MilestoneProgress draws how far a milestone is, and when it is due.
+// MilestoneProgress renders a milestone's progress bar and due date.
 func MilestoneProgress(milestone *models.Milestone) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -378,7 +378,7 @@ func MilestoneProgress(milestone *models.Milestone) templ.Component {
 	})
 }
 
-// SideButton is a control of the sidebar that posts name=value to one of the subject's routes.
+// SideButton renders a sidebar button that posts name=value to one of the subject's routes.
 func SideButton(s Subject, route, name, value, icon, text string) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -477,7 +477,7 @@ func SideButton(s Subject, route, name, value, icon, text string) templ.Componen
 	})
 }
 
-// SideSection is a part of the sidebar. If mayChange, its title opens the menu at one of the subject's routes.
+// SideSection renders a section of the sidebar. If mayChange is set, its title opens the menu that route serves.
 func SideSection(s Subject, title, route string, mayChange bool) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

@@ -8,7 +8,7 @@ import (
 	"forge/web/pages/editor"
 )
 
-// changeState is a second target of the comment form, so whatever is written there goes with it.
+// changeState closes or reopens the issue. Its buttons are in the comment form, so it also saves any comment typed there.
 func changeState(c *pages.Request, s Subject) error {
 	form := c.Form()
 	err := editor.Attach(c, s.Repo, form)
@@ -21,8 +21,8 @@ func changeState(c *pages.Request, s Subject) error {
 	return s.changedAt(c, nil)
 }
 
-// SetState closes or reopens issues as the form's "state" says. A button sends
-// only one value, so that may also be the reason for closing.
+// SetState closes or reopens issues according to the form's "state".
+// A button can send only one value, so "state" may also be the reason for closing.
 func SetState(c *pages.Request, repo access.Repo, numbers []int64) (err error) {
 	form := c.Form()
 	closing := issues.Closing{Reason: form.Get("reason"), Comment: commentFrom(form)}

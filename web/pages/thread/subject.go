@@ -12,7 +12,7 @@ import (
 	"forge/web/pages"
 )
 
-// Subject is an issue or a pull request as one viewer holds it.
+// Subject is an issue or a pull request, with the viewer's access to its repository.
 type Subject struct {
 	Repo  access.Repo
 	Issue *models.Issue
@@ -20,7 +20,8 @@ type Subject struct {
 	bodyHTML string
 }
 
-// WithSubject adapts a handler for a route under /{owner}/{repo} that has a {number}. It follows a transfer, and an Issue.PathAt.
+// WithSubject adapts a handler for a route under /{owner}/{repo} with a {number} parameter.
+// It redirects if the issue was transferred, or if the URL has the "at" parameter of IssueRef.PathAt.
 func WithSubject(handle func(c *pages.Request, s Subject) error) pages.Handler {
 	return pages.InRepo(func(c *pages.Request, repo access.Repo) error {
 		number, err := c.Number("number")
@@ -59,15 +60,15 @@ func followTransfer(c *pages.Request, moved *issues.Moved) error {
 		"{owner}": moved.Repo.Owner, "{repo}": moved.Repo.Name, "{number}": strconv.FormatInt(moved.Number, 10),
 	})
 	if c.Partial() && path == moved.Path() {
-		return c.Redirect(path) // the page around the thread belongs to the former repository
+		return c.Redirect(path) // reload the whole page, whose header still shows the former repository
 	}
 	return c.Moved(path)
 }
 
-// Title is the title of the subject's page.
+// Title returns the title of the subject's page.
 func (s Subject) Title() string { return s.Issue.Title + " · " + s.Issue.Ref() }
 
-// Tab is the text of the repository's tab under which the subject lies.
+// Tab returns the name of the repository tab that the subject belongs to.
 func (s Subject) Tab() string {
 	if s.Issue.Kind == models.KindPR {
 		return "Pull requests"
@@ -75,10 +76,10 @@ func (s Subject) Tab() string {
 	return "Issues"
 }
 
-// Route returns the path of one of the subject's controls, such as "/labels". Pull requests share them.
+// Route returns the path of one of the actions that issues and pull requests share, such as "/labels".
 func (s Subject) Route(rest string) string { return s.Issue.IssuePath() + rest }
 
-// Numbers is the subject for the operations that take several.
+// Numbers returns the subject's number as a slice, for operations that take several issues.
 func (s Subject) Numbers() []int64 { return []int64{s.Issue.Number} }
 
 func (s Subject) noun() string {

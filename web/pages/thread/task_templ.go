@@ -16,7 +16,7 @@ import (
 	"forge/web/view"
 )
 
-// taskForms stands in for the boxes of a text where there is no script to work them.
+// taskForms lets a browser without JavaScript tick the boxes of a task list.
 func taskForms(p post, tasks []markup.Task) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context

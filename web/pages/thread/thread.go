@@ -1,8 +1,8 @@
-// Package thread is the conversation that issues and pull requests have in common: the heading,
-// the timeline, the comment form and the sidebar, and the handlers of every control in them.
+// Package thread serves the conversation that issues and pull requests have in common: the heading,
+// the timeline, the comment form and the sidebar, with the handlers of all their forms.
 //
-// A change answers by leading back to the thread's page. A browser loads that anew; htmx asks
-// it for the element that Live draws, and alters only what differs. Live updates do the same.
+// After a change, a handler redirects to the thread's page. A browser without JavaScript reloads it. htmx fetches
+// only the element that Live renders, and patches what differs. Live updates work in the same way.
 package thread
 
 import (
@@ -17,12 +17,12 @@ import (
 	"forge/web/view"
 )
 
-// timelinePage returns a page of 150 comments and events, or of fewer if they are long.
+// timelinePage describes a page of 150 comments and events, or of fewer if the comments are long.
 func timelinePage(number int) issues.TimelinePage {
 	return issues.TimelinePage{Page: paging.Page{Number: number, Size: 150}, Bytes: 600 * models.KiB, HTMLOnly: true}
 }
 
-// Refresh is the hx-boost of a control that changes the thread.
+// Refresh is the hx-boost value for a form that changes the thread: the response is patched into the Live element.
 const Refresh = "target:#thread swap:'outerMorph show:none' push:false"
 
 // Thread is a subject with one page of its timeline.
@@ -52,7 +52,7 @@ func Load(c *pages.Request, s Subject) (Thread, error) {
 	return Thread{s, entries.Items, pager, subscription}, err
 }
 
-// participants lists those who wrote something on this page, in the order in which they joined.
+// participants lists the author and those who commented or reviewed on this page, in order of first appearance.
 func (t Thread) participants() []models.Person {
 	people := []models.Person{t.Issue.Author}
 	for _, entry := range t.Entries {

@@ -15,7 +15,7 @@ import (
 	"forge/web/view"
 )
 
-// Live holds all that changes with a thread. Its page answers htmx with this element alone.
+// Live wraps the part of the page that live updates refresh. An htmx request for the page gets only this element.
 func Live(t Thread) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -93,7 +93,7 @@ func Live(t Thread) templ.Component {
 	})
 }
 
-// Header draws the title and the state. buttons stand beside the title, and the children beside the state.
+// Header renders the title and the state. The buttons go beside the title, and the children beside the state.
 func Header(s Subject, buttons templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -178,7 +178,7 @@ func editTitle(s Subject) templ.Component {
 	})
 }
 
-// Heading is Header for a page that has no Live thread, and so no way to edit the title.
+// Heading is Header without the "Edit title" button, for pages that have no Live element.
 func Heading(s Subject, buttons templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
@@ -370,7 +370,7 @@ func Timeline(t Thread, reviews map[int64]templ.Component) templ.Component {
 	})
 }
 
-// pageQuery keeps a link to a comment from leading to the first page.
+// pageQuery returns the query string of the current timeline page, such as "?page=2".
 func (t Thread) pageQuery() string {
 	return t.pagePath(t.Pager.Number)[len(t.Issue.Path()):]
 }
@@ -530,7 +530,7 @@ func cancel(s Subject) templ.Component {
 	})
 }
 
-// partPage has no thread for htmx to update, so its forms are plain ones.
+// partPage shows a form or menu on a page of its own. htmx is turned off there, since the page has no Live element to update.
 func partPage(f view.Frame, s Subject, heading string, part templ.Component) templ.Component {
 	return templruntime.GeneratedTemplate(func(templ_7745c5c3_Input templruntime.GeneratedComponentInput) (templ_7745c5c3_Err error) {
 		templ_7745c5c3_W, ctx := templ_7745c5c3_Input.Writer, templ_7745c5c3_Input.Context
