@@ -33,12 +33,12 @@ type Item struct {
 // itemColumns and itemJoins fill an itemRow from "notifications n" and one of its "notices t".
 // Most notices are for a comment and need only its id, so their details are not sent or decoded.
 const (
-	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind, t.name,
+	itemColumns = `n.id, n.thread_kind, n.thread_id, n.repo_id, n.unread, n.updated_at, t.kind AS event, t.name,
 		(t.details -> 'comment_id')::bigint AS comment_id,
 		CASE WHEN t.kind <> '` + string(events.CommentCreated) + `' THEN t.details END AS details,
 		CASE WHEN t.actor_id IS NOT NULL THEN coalesce(actor.login, 'ghost') END AS actor,
 		CASE WHEN n.thread_kind = 'org' THEN (SELECT slug FROM principals WHERE id = n.thread_id) END AS org,
-		i.number, i.kind AS issue_kind, i.title, i.state, i.state_reason, i.draft, i.merged_at`
+		i.number, i.kind, i.title, i.state, i.state_reason, i.draft, i.merged_at`
 	itemJoins = ` LEFT JOIN LATERAL (
 			SELECT number, kind, title, state, state_reason, draft, merged_at FROM issues
 			WHERE id = n.thread_id AND n.thread_kind = 'issue' LIMIT 1) i ON true
@@ -46,26 +46,21 @@ const (
 )
 
 type itemRow struct {
-	ID          int64
-	ThreadKind  ThreadKind
-	ThreadID    int64
-	RepoID      int64
-	Reason      Reason
-	Unread      bool
-	UpdatedAt   time.Time
-	Kind        outbox.Kind
-	Name        string
-	CommentID   int64
-	Details     Details `bun:"type:jsonb"`
-	Actor       string
-	Org         string
-	Number      int64
-	IssueKind   models.IssueKind
-	Title       string
-	State       models.State
-	StateReason models.StateReason
-	Draft       bool
-	MergedAt    time.Time
+	models.IssueHeadline // empty unless it is an IssueThread
+
+	ID         int64
+	ThreadKind ThreadKind
+	ThreadID   int64
+	RepoID     int64
+	Reason     Reason
+	Unread     bool
+	UpdatedAt  time.Time
+	Event      outbox.Kind
+	Name       string
+	CommentID  int64
+	Details    Details `bun:"type:jsonb"`
+	Actor      string
+	Org        string
 }
 
 // item converts the row. repos has the names of the repositories that the user can read, by id.
@@ -73,16 +68,14 @@ func (r *itemRow) item(repos map[int64]string) Item {
 	r.Details.CommentID = r.CommentID
 	item := Item{
 		ID: r.ID, RepoID: r.RepoID, Thread: Thread{r.ThreadKind, r.ThreadID}, Reason: r.Reason, Unread: r.Unread, UpdatedAt: r.UpdatedAt,
-		Event: r.Kind, Actor: r.Actor, Name: r.Name, Details: &r.Details, currentName: cmp.Or(repos[r.RepoID], r.Org),
+		Event: r.Event, Actor: r.Actor, Name: r.Name, Details: &r.Details, currentName: cmp.Or(repos[r.RepoID], r.Org),
 	}
 	if r.ThreadKind != OrgThread {
 		item.Repo = cmp.Or(item.currentName, r.Name)
 	}
 	if r.ThreadKind == IssueThread {
-		item.Issue = &models.IssueHeadline{
-			IssueRef: models.IssueRef{Repo: item.Repo, Number: r.Number, Kind: r.IssueKind}, Title: r.Title,
-			State: r.State, StateReason: r.StateReason, Draft: r.Draft, MergedAt: r.MergedAt,
-		}
+		r.Repo = item.Repo
+		item.Issue = &r.IssueHeadline
 	}
 	return item
 }

@@ -55,7 +55,7 @@ func loadUpdates(ctx context.Context, tx *db.Tx, userID int64, noticeIDs []int64
 	if err != nil {
 		return nil, err
 	}
-	var rows []pendingRow
+	var rows []*pendingRow
 	err = tx.NewRaw(`
 		SELECT p.notice_id, p.reason, p.user_id IN `+muted("n.thread_kind", "n.thread_id", "n.repo_id")+` AS muted, `+itemColumns+`
 		FROM pending_mail p JOIN notices t ON t.id = p.notice_id

@@ -46,36 +46,23 @@ func (r Reason) overridesMute() bool { return r == Mention || r == ReviewRequest
 func (r Reason) rank() int { return slices.Index(Reasons(), r) }
 
 // Label returns the name that lists show for the reason.
-func (r Reason) Label() string {
-	label, _ := r.texts()
-	return label
-}
+func (r Reason) Label() string { return r.texts().label }
 
 // Because completes the sentence "You are notified because …".
-func (r Reason) Because() string {
-	_, because := r.texts()
-	return because
-}
+func (r Reason) Because() string { return r.texts().because }
 
-func (r Reason) texts() (label, because string) {
-	switch r {
-	case Mention:
-		return "Mentioned", "you were mentioned"
-	case ReviewRequested:
-		return "Review requested", "your review was requested"
-	case Assignment:
-		return "Assigned", "you are assigned"
-	case Author:
-		return "Author", "you opened this thread"
-	case Commenter:
-		return "Commented", "you commented"
-	case Subscribed:
-		return "Subscribed", "you are subscribed to this thread"
-	case Watching:
-		return "Watching", "you watch this repository"
-	case RepoAdminAction:
-		return "Owner", "you are an owner of this repository"
-	default:
-		return "Membership", "it concerns your membership"
-	}
+type reasonTexts struct{ label, because string }
+
+func (r Reason) texts() reasonTexts {
+	return map[Reason]reasonTexts{
+		Mention:         {"Mentioned", "you were mentioned"},
+		ReviewRequested: {"Review requested", "your review was requested"},
+		Assignment:      {"Assigned", "you are assigned"},
+		Author:          {"Author", "you opened this thread"},
+		Commenter:       {"Commented", "you commented"},
+		Subscribed:      {"Subscribed", "you are subscribed to this thread"},
+		Watching:        {"Watching", "you watch this repository"},
+		RepoAdminAction: {"Owner", "you are an owner of this repository"},
+		Membership:      {"Membership", "it concerns your membership"},
+	}[r]
 }

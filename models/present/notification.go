@@ -8,6 +8,7 @@ import (
 	"forge/models/events"
 	"forge/models/issues"
 	"forge/models/notify"
+	"forge/models/platform/outbox"
 	"forge/models/platform/text"
 )
 
@@ -68,27 +69,17 @@ func describeIssueEvent(item notify.Item, cause *issues.Source) string {
 }
 
 func describeRepoOrOrgEvent(item notify.Item) string {
-	switch item.Event {
-	case events.RepoArchived:
-		return "archived " + item.Name
-	case events.RepoUnarchived:
-		return "unarchived " + item.Name
-	case events.RepoRenamed:
-		return "renamed " + item.Details.FormerName + " to " + item.Name
-	case events.RepoTransferred:
-		return "transferred " + item.Details.FormerName + " to " + item.Name
-	case events.RepoDeleted:
-		return "deleted " + item.Name
-	case events.RepoPublicized:
-		return "made " + item.Name + " public"
-	case events.RepoPrivatized:
-		return "made " + item.Name + " private"
-	case events.MemberInvited:
-		return "invited you to join " + item.Name
-	case events.MemberRoleChanged:
-		return "changed your role in " + item.Name + " to " + string(item.Details.Role)
-	case events.MemberRemoved:
-		return "removed you from " + item.Name
-	}
-	return "deleted the organization " + item.Name
+	return map[outbox.Kind]string{
+		events.RepoArchived:      "archived " + item.Name,
+		events.RepoUnarchived:    "unarchived " + item.Name,
+		events.RepoRenamed:       "renamed " + item.Details.FormerName + " to " + item.Name,
+		events.RepoTransferred:   "transferred " + item.Details.FormerName + " to " + item.Name,
+		events.RepoDeleted:       "deleted " + item.Name,
+		events.RepoPublicized:    "made " + item.Name + " public",
+		events.RepoPrivatized:    "made " + item.Name + " private",
+		events.MemberInvited:     "invited you to join " + item.Name,
+		events.MemberRoleChanged: "changed your role in " + item.Name + " to " + string(item.Details.Role),
+		events.MemberRemoved:     "removed you from " + item.Name,
+		events.OrgDeleted:        "deleted the organization " + item.Name,
+	}[item.Event]
 }

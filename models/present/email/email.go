@@ -10,6 +10,7 @@ import (
 	"forge/models/events"
 	"forge/models/notify"
 	"forge/models/platform/mail"
+	"forge/models/platform/outbox"
 	"forge/models/platform/urls"
 	"forge/models/present"
 )
@@ -80,33 +81,24 @@ func repoOrOrgBody(site urls.Site, thread notify.MailThread) []mail.Block {
 
 // consequence says what a change to a repository or a membership means for the reader.
 func consequence(item notify.Item) string {
-	switch item.Event {
-	case events.RepoArchived:
-		return "It is read-only now, and takes no pushes, issues or comments."
-	case events.RepoUnarchived:
-		return "It takes pushes, issues and comments again."
-	case events.RepoRenamed, events.RepoTransferred:
-		return "Links and git remotes with the former name keep working until another repository takes it."
-	case events.RepoDeleted:
-		return "If that was a mistake, you can restore it for 30 days:"
-	case events.RepoPublicized:
-		return "Anyone who can reach this site can now read its code and issues."
-	case events.RepoPrivatized:
-		return "Only people who were given access can read it now."
-	case events.CredentialsOrphaned:
-		return "Whatever depends on them has stopped working. " +
-			"Adopt those that are still needed and that their adder cannot use, and delete the rest."
-	case events.MemberInvited:
-		return "You can accept or decline it in your inbox."
-	case events.MemberRoleChanged:
-		if item.Details.Role == models.OrgOwner {
-			return "You can now manage its people, its settings and all of its repositories."
-		}
-		return "You keep the access that you have through teams and as a collaborator."
-	case events.MemberRemoved:
-		return "You have lost the access that you had to its repositories. Your account is otherwise unchanged."
-	case events.OrgSuspended:
-		return "Its repositories can be read and cloned, but nothing in them can be changed."
+	if item.Event == events.MemberRoleChanged && item.Details.Role == models.OrgOwner {
+		return "You can now manage its people, its settings and all of its repositories."
 	}
-	return "Its repositories went with it. An administrator of the site can restore all of it for 30 days."
+	const moved = "Links and git remotes with the former name keep working until another repository takes it."
+	return map[outbox.Kind]string{
+		events.RepoArchived:      "It is read-only now, and takes no pushes, issues or comments.",
+		events.RepoUnarchived:    "It takes pushes, issues and comments again.",
+		events.RepoRenamed:       moved,
+		events.RepoTransferred:   moved,
+		events.RepoDeleted:       "If that was a mistake, you can restore it for 30 days:",
+		events.RepoPublicized:    "Anyone who can reach this site can now read its code and issues.",
+		events.RepoPrivatized:    "Only people who were given access can read it now.",
+		events.MemberInvited:     "You can accept or decline it in your inbox.",
+		events.MemberRoleChanged: "You keep the access that you have through teams and as a collaborator.",
+		events.MemberRemoved:     "You have lost the access that you had to its repositories. Your account is otherwise unchanged.",
+		events.OrgSuspended:      "Its repositories can be read and cloned, but nothing in them can be changed.",
+		events.OrgDeleted:        "Its repositories went with it. An administrator of the site can restore all of it for 30 days.",
+		events.CredentialsOrphaned: "Whatever depends on them has stopped working. " +
+			"Adopt those that are still needed and that their adder cannot use, and delete the rest.",
+	}[item.Event]
 }

@@ -3,6 +3,7 @@ package issue
 import (
 	"context"
 
+	"forge/models/access"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
 )
@@ -11,11 +12,7 @@ func issueAttach(d *cli.Definition) cli.Action {
 	name, repoName := d.TextArg("FILENAME"), cli.RepoFlag(d)
 	d.About = "Put that in an issue or a comment. The file is as private as the repository."
 	d.Example("issue attach crash.png -R acme/api < crash.png")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		content, err := c.Input()
 		if err != nil {
 			return err
@@ -25,5 +22,5 @@ func issueAttach(d *cli.Definition) cli.Action {
 			c.Out.Line(output.Plain(attachment.Markdown()))
 		}
 		return err
-	}
+	})
 }

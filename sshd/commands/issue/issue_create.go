@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"forge/models/access"
 	"forge/models/issues"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -18,11 +19,7 @@ func issueCreate(d *cli.Definition) cli.Action {
 	milestone := d.Text("milestone m", "TITLE", "Put it in a milestone")
 	template := d.Text("template T", "NAME", "Start from one of the repository's templates")
 	d.Example("issue create -R acme/api --title Login fails on Safari --label bug", "issue create --title Slow start --body-file - < notes.md")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		typed := issues.NewIssue{Title: title.Value(), Labels: labels.Values(), Assignees: assignees.List(), Milestone: milestone.Value()}
 		if template.Given() {
 			start, err := c.Templates.Get(ctx, repo, template.Value())
@@ -42,5 +39,5 @@ func issueCreate(d *cli.Definition) cli.Action {
 		}
 		c.Out.Line(output.Plain(c.Site.URL(issue.Path())))
 		return nil
-	}
+	})
 }

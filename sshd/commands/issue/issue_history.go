@@ -15,7 +15,7 @@ import (
 
 // partArgs are the arguments that name a text with an edit history: an issue's body, its title, or one of its comments.
 type partArgs struct {
-	postArgs
+	issueArgs
 
 	titles *cmdline.Param
 }

@@ -17,19 +17,27 @@ import (
 // issueArgs are the arguments that name the issues of a command, with the -R flag that a bare number needs.
 type issueArgs struct {
 	issues, repo *cmdline.Param
-	pulls        bool // each must be a pull request
+	comment      *cmdline.Param // --comment; nil if the command has no such flag
+	pulls        bool           // each must be a pull request
 }
 
 func issueArg(d *cli.Definition) issueArgs {
 	if d.OnPulls {
-		return issueArgs{d.Arg("PR"), cli.RepoFlag(d), true}
+		return issueArgs{issues: d.Arg("PR"), repo: cli.RepoFlag(d), pulls: true}
 	}
-	return issueArgs{d.Arg("ISSUE"), cli.RepoFlag(d), false}
+	return issueArgs{issues: d.Arg("ISSUE"), repo: cli.RepoFlag(d)}
 }
 
 func severalIssueArgs(d *cli.Definition) issueArgs {
 	args := issueArg(d)
 	args.issues.Repeated()
+	return args
+}
+
+// postArg declares the arguments that name an issue's body or one of its comments.
+func postArg(d *cli.Definition) issueArgs {
+	args := issueArg(d)
+	args.comment = d.Word("comment c", "ID", "A comment instead of the issue itself")
 	return args
 }
 
@@ -52,7 +60,21 @@ func (a issueArgs) one(ctx context.Context, c *cli.Call) (target, error) {
 	if err == nil && a.pulls {
 		_, err = c.Pulls.Get(ctx, found.repo, found.number)
 	}
+	if err == nil && a.comment != nil && a.comment.Given() {
+		found.comment, err = commentFlag(a.comment)
+	}
 	return found, err
+}
+
+// action returns an action that resolves the one issue and then runs act.
+func (a issueArgs) action(act func(context.Context, *cli.Call, target) error) cli.Action {
+	return func(ctx context.Context, c *cli.Call) error {
+		named, err := a.one(ctx, c)
+		if err != nil {
+			return err
+		}
+		return act(ctx, c, named)
+	}
 }
 
 // several resolves all the arguments. They must be in one repository, since an operation changes them in one transaction.
@@ -119,25 +141,6 @@ func commentID(typed string) int64 {
 		return 0
 	}
 	return max(id, 0)
-}
-
-// postArgs are the arguments that name an issue's body or one of its comments.
-type postArgs struct {
-	issueArgs
-
-	comment *cmdline.Param
-}
-
-func postArg(d *cli.Definition) postArgs {
-	return postArgs{issueArg(d), d.Word("comment c", "ID", "A comment instead of the issue itself")}
-}
-
-func (a postArgs) one(ctx context.Context, c *cli.Call) (target, error) {
-	found, err := a.issueArgs.one(ctx, c)
-	if err == nil && a.comment.Given() {
-		found.comment, err = commentFlag(a.comment)
-	}
-	return found, err
 }
 
 func commentFlag(flag *cmdline.Param) (int64, error) {

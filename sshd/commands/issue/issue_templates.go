@@ -3,6 +3,7 @@ package issue
 import (
 	"context"
 
+	"forge/models/access"
 	"forge/models/issues/templates"
 	"forge/models/present/gh"
 	"forge/sshd/commands/cli"
@@ -13,11 +14,7 @@ func issueTemplates(d *cli.Definition) cli.Action {
 	repoName := cli.RepoFlag(d)
 	format := cli.ListFlags[gh.IssueTemplate](d)
 	d.Example("issue templates -R acme/api", "issue templates --jq .[0].body > report.md")
-	return func(ctx context.Context, c *cli.Call) error {
-		repo, err := c.Repo(ctx, repoName.Value())
-		if err != nil {
-			return err
-		}
+	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
 		return cli.Listing[templates.Template, gh.IssueTemplate]{
 			Fetch: cli.Whole(c.Templates.List(ctx, repo)),
 			JSON:  gh.NewIssueTemplate,
@@ -27,5 +24,5 @@ func issueTemplates(d *cli.Definition) cli.Action {
 			},
 			Empty: repo.FullName() + " has no templates. Push Markdown files to .forge/ISSUE_TEMPLATE/.",
 		}.Print(ctx, c, format)
-	}
+	})
 }

@@ -11,11 +11,7 @@ func issueTransfer(d *cli.Definition) cli.Action {
 	arg, destination := issueArg(d), d.Arg("REPO")
 	d.About = "It takes write access to both. The old number and URL lead to the new ones."
 	d.Example("issue transfer acme/api#12 acme/web")
-	return func(ctx context.Context, c *cli.Call) error {
-		named, err := arg.one(ctx, c)
-		if err != nil {
-			return err
-		}
+	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
 		to, err := c.Repos.Find(ctx, c.Actor, destination.Value())
 		if err != nil {
 			return err
@@ -25,5 +21,5 @@ func issueTransfer(d *cli.Definition) cli.Action {
 			c.Out.Line(output.Plain(c.Site.URL(issue.Path())))
 		}
 		return err
-	}
+	})
 }

@@ -22,11 +22,7 @@ func issueView(d *cli.Definition) cli.Action {
 	comments := d.Switch("comments c", "Show its comments and events too")
 	format := cli.JSONFlags[gh.IssueDetail](d)
 	d.Example("issue view 12 -R acme/api --comments", "issue view acme/api#12 --jq .state")
-	return func(ctx context.Context, c *cli.Call) error {
-		named, err := arg.one(ctx, c)
-		if err != nil {
-			return err
-		}
+	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
 		issue, html, err := c.Issues.GetWithHTML(ctx, named.repo, named.number)
 		if moved, ok := errors.AsType[*issues.Moved](err); ok {
 			c.Out.Remarkf("%s", moved)
@@ -54,7 +50,7 @@ func issueView(d *cli.Definition) cli.Action {
 		}
 		_, err = c.Notify.Visit(ctx, named.repo, &issue.IssueRow)
 		return err
-	}
+	})
 }
 
 // ReadTimeline loads as much of a timeline as fits in one command's memory limit, and tells the user if there is more.

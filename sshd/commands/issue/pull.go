@@ -40,16 +40,12 @@ type PullAction func(ctx context.Context, c *cli.Call, repo access.Repo, pull *p
 func PullArg(d *cli.Definition) func(PullAction) cli.Action {
 	args := issueArgs{issues: d.Arg("PR"), repo: cli.RepoFlag(d)}
 	return func(act PullAction) cli.Action {
-		return func(ctx context.Context, c *cli.Call) error {
-			named, err := args.one(ctx, c)
-			if err != nil {
-				return err
-			}
+		return args.action(func(ctx context.Context, c *cli.Call, named target) error {
 			pull, err := c.Pulls.Get(ctx, named.repo, named.number)
 			if err != nil {
 				return err
 			}
 			return act(ctx, c, named.repo, pull)
-		}
+		})
 	}
 }

@@ -93,11 +93,11 @@ func pullFacts(pull *pulls.Pull, m *pulls.Mergeability) (facts output.Facts) {
 	facts.Add("checks", output.Plain(strings.Join(collect.Map(m.Checks, func(status checks.Status) string {
 		return status.Name + " (" + string(status.State) + ")"
 	}), ", ")))
-	switch {
-	case pull.Merged() && pull.MergerID == 0:
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged as %s.", present.ShortCommit(string(pull.MergeID)))))
+	switch mergeCommit := present.ShortCommit(string(pull.MergeID)); {
+	case pull.HasMerger():
+		facts.Add("merge", output.Magenta.Of("Merged by "+pull.Merger.Login+" as "+mergeCommit+"."))
 	case pull.Merged():
-		facts.Add("merge", output.Magenta.Of(fmt.Sprintf("Merged by %s as %s.", pull.Merger.Login, present.ShortCommit(string(pull.MergeID)))))
+		facts.Add("merge", output.Magenta.Of("Merged as "+mergeCommit+"."))
 	case len(m.Blockers) == 0:
 		facts.Add("merge", output.Green.Of("It can be merged."))
 	default:

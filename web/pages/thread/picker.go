@@ -118,15 +118,8 @@ func MilestonePicker(c *pages.Request, repo access.Repo, issue *models.Issue) (P
 
 // sorted returns the options with the chosen ones first.
 func (p Picker) sorted() []Option {
-	var first, rest []Option
-	for _, option := range p.Options {
-		if p.has(option) {
-			first = append(first, option)
-		} else {
-			rest = append(rest, option)
-		}
-	}
-	return append(first, rest...)
+	chosen := slices.DeleteFunc(slices.Clone(p.Options), func(option Option) bool { return !p.has(option) })
+	return append(chosen, slices.DeleteFunc(slices.Clone(p.Options), p.has)...)
 }
 
 func (p Picker) has(option Option) bool { return slices.Contains(p.Chosen, option.Value) }

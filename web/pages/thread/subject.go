@@ -52,7 +52,7 @@ func (s Subject) redirectToComment(c *pages.Request, at string) error {
 	if err != nil {
 		return err
 	}
-	return findComment(c, s.comment(comment))
+	return s.comment(comment).changed(c)
 }
 
 func followTransfer(c *pages.Request, moved *issues.Moved) error {
