@@ -3,9 +3,12 @@ package issue
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"forge/models"
 	"forge/models/issues"
+	"forge/models/platform/collect"
+	"forge/models/platform/text"
 	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -82,4 +85,47 @@ func selectedComment(ctx context.Context, c *cli.Call, named target, last bool, 
 
 func revisionFlag(d *cli.Definition) *cmdline.Param {
 	return d.Word("revision", "N", "Refuse the edit if the text has changed since it had this revision in JSON")
+}
+
+func issueReact(d *cli.Definition) cli.Action {
+	arg, reaction := postArg(d), d.Arg("REACTION")
+	remove := d.Switch("remove", "Take your reaction back")
+	d.About = "A reaction is one of " + strings.Join(collect.Map(models.Reactions(), text.Spoken), ", ") + ", or its emoji."
+	d.Example("issue react 12 +1", "issue react 12 heart --comment 345")
+	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
+		did := "Reacted with %s on %s."
+		if remove.Given() {
+			did = "Took back %s on %s."
+		}
+		err := c.Issues.React(ctx, named.repo, named.number, named.comment, reaction.Value(), !remove.Given())
+		return c.Done(err, did, reaction.Value(), named.issue().Ref())
+	})
+}
+
+func issueTask(d *cli.Definition) cli.Action {
+	arg, position := postArg(d), d.Arg("TASK")
+	undo := d.Switch("undo", "Clear the box")
+	revision := revisionFlag(d)
+	d.About = "TASK counts the boxes of the text from 1."
+	d.Example("issue task 12 3", "issue task 12 1 --comment 345 --undo")
+	return func(ctx context.Context, c *cli.Call) error {
+		task, err := cli.Positive(position, "TASK")
+		if err != nil {
+			return err
+		}
+		seen, err := cli.Positive(revision, "--revision")
+		if err != nil {
+			return err
+		}
+		named, err := arg.one(ctx, c)
+		if err != nil {
+			return err
+		}
+		did := "Ticked"
+		if undo.Given() {
+			did = "Cleared"
+		}
+		tick := issues.Tick{CommentID: named.comment, Index: task - 1, Checked: !undo.Given(), Revision: seen}
+		return c.Done(c.Issues.TickTask(ctx, named.repo, named.number, tick), "%s task %d of %s.", did, task, named.issue().Ref())
+	}
 }

@@ -38,3 +38,10 @@ func pin(c *pages.Request, s thread.Subject) error {
 	}
 	return s.Changed(c)
 }
+
+func deleteIssue(c *pages.Request, s thread.Subject) error {
+	if err := c.Issues.Delete(c.Context(), s.Repo, s.Issue.Number); err != nil {
+		return err
+	}
+	return c.Done("/"+s.Repo.FullName()+"/issues", "Deleted "+s.Issue.Ref()+".")
+}

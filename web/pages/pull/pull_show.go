@@ -6,7 +6,9 @@ import (
 	"forge/models"
 	"forge/models/pulls"
 	"forge/web/pages"
+	"forge/web/pages/browse"
 	"forge/web/pages/thread"
+	"forge/web/view"
 )
 
 // conversation is the data for the first tab of a pull request.
@@ -62,4 +64,16 @@ func showHeading(c *pages.Request, s subject) error {
 		tab = filesTab
 	}
 	return c.Render(liveHeading(s, tab, c.Query("head")))
+}
+
+func listCommits(c *pages.Request, s subject) error {
+	commits, err := c.Code.History(c.Context(), s.Repo, s.pull.Range(), c.Page())
+	if err != nil {
+		return err
+	}
+	list, err := browse.CommitList(c, s.Repo, commits.Items)
+	if err != nil {
+		return err
+	}
+	return c.Render(commitsPage(c.Frame("Commits of "+s.Title()), s, list, len(commits.Items), view.ListPager(c.R.URL, c.Page(), commits)))
 }
