@@ -5,7 +5,6 @@ import "strings"
 // WatchLevel says which activity in a repository a user is notified of.
 type WatchLevel string
 
-// The levels.
 const (
 	WatchAll           WatchLevel = "all"
 	WatchParticipating WatchLevel = "participating" // the default
@@ -23,7 +22,6 @@ func (l WatchLevel) Meaning() string {
 	return "of threads that you take part in or are mentioned in"
 }
 
-// ParseWatchLevel reads a level that a user typed.
 func ParseWatchLevel(typed string) (WatchLevel, error) {
 	level := WatchLevel(strings.ToLower(strings.TrimSpace(typed)))
 	if level != WatchAll && level != WatchParticipating && level != WatchIgnore {

@@ -57,7 +57,6 @@ func (s *Service) Inbox(ctx context.Context, actor access.Actor, filter Filter, 
 	return Inbox{paging.Cut(items, page), counts}, err
 }
 
-// Get returns one of the actor's notifications.
 func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (Item, error) {
 	inbox, err := s.Inbox(ctx, actor, Filter{id: id}, paging.Page{})
 	if err != nil {

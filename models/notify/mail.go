@@ -28,7 +28,6 @@ type Mail struct {
 // ShownThreads returns the threads that the mail spells out.
 func (m *Mail) ShownThreads() []MailThread { return m.Threads[:min(len(m.Threads), maxMailThreads)] }
 
-// MailThread is what a mail reports about one thread.
 type MailThread struct {
 	Reason  Reason    // the most important among the updates
 	Updates []*Update // oldest first; never empty

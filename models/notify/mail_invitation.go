@@ -78,10 +78,3 @@ func checkAddressWantsMail(ctx context.Context, tx *db.Tx, invitation *models.In
 	}
 	return err
 }
-
-// stopInvitations stops the invitation's organization from mailing its address again.
-func (s *Service) stopInvitations(ctx context.Context, invitationID int64) error {
-	_, err := s.p.DB.ExecContext(ctx, `
-		INSERT INTO unsubscribed_addresses SELECT org_id, email FROM org_invitations WHERE id = ? ON CONFLICT DO NOTHING`, invitationID)
-	return err
-}

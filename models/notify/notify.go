@@ -13,18 +13,15 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// Config is the operator's settings.
 type Config struct {
 	UnsubscribeKey string // empty: derived from the installation's secret
 }
 
-// Service has the operations on notifications.
 type Service struct {
 	p              *platform.Platform
 	unsubscribeKey secrets.Key
 }
 
-// New returns the service.
 func New(p *platform.Platform, config Config) *Service {
 	keys := p.Keys
 	if config.UnsubscribeKey != "" {
@@ -33,10 +30,8 @@ func New(p *platform.Platform, config Config) *Service {
 	return &Service{p: p, unsubscribeKey: keys.For("unsubscribe")}
 }
 
-// ThreadKind says what a thread is about.
 type ThreadKind string
 
-// The kinds.
 const (
 	IssueThread ThreadKind = "issue" // or a pull request
 	RepoThread  ThreadKind = "repo"  // changes to the repository itself
@@ -49,7 +44,6 @@ type Thread struct {
 	ID   int64      `json:"id"` // of the issue, repository or organization
 }
 
-// ParseThread reads a thread from the parameters of a URL.
 func ParseThread(kind string, id int64) (Thread, error) {
 	switch known := ThreadKind(kind); {
 	case known == IssueThread || known == RepoThread || known == OrgThread:

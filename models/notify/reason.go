@@ -12,7 +12,6 @@ import (
 // Reason says why a user was notified. Reasons are stored and sent in mail headers, so their values must not change.
 type Reason string
 
-// The reasons.
 const (
 	Mention         Reason = "mention"
 	ReviewRequested Reason = "review_requested"

@@ -14,7 +14,6 @@ import (
 // MailMode says when a user gets notification mail.
 type MailMode string
 
-// The modes.
 const (
 	MailInstant MailMode = "instant"
 	MailDaily   MailMode = "daily"
@@ -29,7 +28,6 @@ func nextDigest(now time.Time) time.Time {
 	return now.Add(-offset).Truncate(day).Add(day + offset)
 }
 
-// ParseMailMode reads a mode that a user typed.
 func ParseMailMode(typed string) (MailMode, error) {
 	switch mode := MailMode(strings.ToLower(strings.TrimSpace(typed))); mode {
 	case MailInstant, MailDaily, MailNone:
@@ -45,7 +43,6 @@ type Mailbox struct {
 	Verified bool   // no mail is sent to an unverified address
 }
 
-// Mailbox returns the actor's mail settings.
 func (s *Service) Mailbox(ctx context.Context, actor access.Actor) (*Mailbox, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return nil, err

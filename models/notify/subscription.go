@@ -31,7 +31,6 @@ func (s *Service) Visit(ctx context.Context, repo access.Repo, issue *models.Iss
 	return state, err
 }
 
-// Subscription returns the actor's subscription to the issue.
 func (s *Service) Subscription(ctx context.Context, repo access.Repo, issue *models.IssueRow) (Subscription, error) {
 	if !repo.Actor.SignedIn() {
 		return Subscription{}, nil
@@ -93,22 +92,19 @@ func (s *Service) SubscribeThread(ctx context.Context, actor access.Actor, threa
 }
 
 // findThread checks that the actor can see the thread, and returns its issue, if it has one.
-func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (*models.IssueRow, error) {
+func (s *Service) findThread(ctx context.Context, actor access.Actor, thread Thread) (issue *models.IssueRow, err error) {
 	switch thread.Kind {
 	case OrgThread:
-		_, err := access.OrgByID(ctx, s.p.DB, actor, thread.ID)
-		return nil, err
+		_, err = access.OrgByID(ctx, s.p.DB, actor, thread.ID)
 	case RepoThread:
-		_, err := access.RepoByID(ctx, s.p.DB, actor, thread.ID)
-		return nil, err
+		_, err = access.RepoByID(ctx, s.p.DB, actor, thread.ID)
 	default:
-		issue, err := issues.LoadRow(ctx, s.p.DB, thread.ID)
-		if err != nil {
-			return nil, err
+		issue, err = issues.LoadRow(ctx, s.p.DB, thread.ID)
+		if err == nil {
+			_, err = access.RepoByID(ctx, s.p.DB, actor, issue.RepoID)
 		}
-		_, err = access.RepoByID(ctx, s.p.DB, actor, issue.RepoID)
-		return issue, err
 	}
+	return issue, err
 }
 
 func (s *Service) setSubscribed(ctx context.Context, userID int64, kind ThreadKind, ids []int64, subscribed bool) error {

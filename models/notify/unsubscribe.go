@@ -28,7 +28,6 @@ type UnsubscribeLink struct {
 	thread Thread
 }
 
-// Kind says what the link unsubscribes from.
 func (l UnsubscribeLink) Kind() ThreadKind { return l.thread.Kind }
 
 func signedPart(user, kind, id string) string {
@@ -69,7 +68,9 @@ func (s *Service) Unsubscribe(ctx context.Context, link UnsubscribeLink) error {
 	case AllMail:
 		return s.setMailMode(ctx, link.userID, MailNone)
 	case Invitations:
-		return s.stopInvitations(ctx, link.thread.ID)
+		_, err := s.p.DB.ExecContext(ctx, `
+			INSERT INTO unsubscribed_addresses SELECT org_id, email FROM org_invitations WHERE id = ? ON CONFLICT DO NOTHING`, link.thread.ID)
+		return err
 	default:
 		return s.setSubscribed(ctx, link.userID, link.thread.Kind, []int64{link.thread.ID}, false)
 	}

@@ -9,7 +9,6 @@ import (
 // Layout says where a front end shows the commit or issue that caused an event.
 type Layout int
 
-// The layouts.
 const (
 	SourceInline Layout = iota // the sentence names it
 	SourceBelow                // the front end lists it under the sentence
@@ -77,7 +76,6 @@ func Describe(on models.IssueKind, layout Layout, group ...issues.Entry) Sentenc
 	return Sentence{plain(text.Spoken(event.Kind) + " this")}
 }
 
-// DescribeVerdict says what a reviewer did.
 func DescribeVerdict(verdict models.Verdict) string {
 	switch verdict {
 	case models.Approved:

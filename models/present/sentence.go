@@ -12,7 +12,6 @@ import (
 // Each front end renders its parts in its own way. Spaces between parts are in the Plain ones.
 type Sentence []Part
 
-// Part is a piece of a Sentence.
 type Part struct {
 	Kind   PartKind
 	Text   string         // the part as plain text
@@ -22,10 +21,8 @@ type Part struct {
 	Source *issues.Source // of a Source
 }
 
-// PartKind says what a Part names.
 type PartKind int
 
-// The kinds of part.
 const (
 	Plain  PartKind = iota
 	Strong          // a team, or the reason for a lock
@@ -41,7 +38,6 @@ const (
 	Source      // the commit or issue that caused the event
 )
 
-// String returns the sentence as plain text.
 func (s Sentence) String() string {
 	var joined strings.Builder
 	for _, part := range s {

@@ -5,7 +5,6 @@ import "forge/models"
 // State is the state that users see for an issue or a pull request. It combines several stored fields.
 type State int
 
-// The states.
 const (
 	Open       State = iota
 	Draft            // an open pull request that is not ready for review
@@ -16,7 +15,6 @@ const (
 	Duplicate        // a closed issue
 )
 
-// StateOf returns the state of an issue or a pull request.
 func StateOf(issue *models.IssueHeadline) State {
 	switch {
 	case issue.Merged():

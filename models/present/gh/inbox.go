@@ -6,7 +6,6 @@ import (
 	"forge/models/present"
 )
 
-// Notification is an item of the inbox.
 type Notification struct {
 	ID         int64         `json:"id"`
 	Repository *string       `json:"repository"`
@@ -19,7 +18,6 @@ type Notification struct {
 	URL        *string       `json:"url"`
 }
 
-// NewNotification converts an item.
 func NewNotification(site urls.Site, item notify.Item) Notification {
 	shape := Notification{
 		ID: item.ID, Title: present.NotificationTitle(item), Reason: item.Reason, Unread: item.Unread, UpdatedAt: Time(item.UpdatedAt), Summary: present.NotificationSummary(item),

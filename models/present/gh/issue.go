@@ -29,18 +29,15 @@ type Issue struct {
 	ClosedAt    Time            `json:"closedAt"`
 }
 
-// IssueMilestone names the milestone of an issue.
 type IssueMilestone struct {
 	Title string `json:"title"`
 }
 
-// IssueLabel names a label of an issue.
 type IssueLabel struct {
 	Name  string `json:"name"`
 	Color string `json:"color"`
 }
 
-// NewIssue converts an issue or a pull request.
 func NewIssue(site urls.Site, issue *models.IssueSummary, body string) Issue {
 	shape := Issue{
 		Number: issue.Number, Repository: issue.Repo, Title: issue.Title, Body: body,
@@ -77,7 +74,6 @@ type IssueDetail struct {
 	Timeline       []TimelineEvent `json:"timeline"`
 }
 
-// IssueComment is a comment in a timeline.
 type IssueComment struct {
 	ID                  int64           `json:"id"`
 	Author              User            `json:"author"`
@@ -113,7 +109,6 @@ type ReactionGroup struct {
 	Users   Count  `json:"users"`
 }
 
-// NewIssueDetail converts an issue with its timeline.
 func NewIssueDetail(site urls.Site, issue *models.Issue, timeline []issues.Entry) IssueDetail {
 	detail := IssueDetail{
 		Issue:    NewIssue(site, &issue.IssueSummary, issue.Body),
@@ -165,7 +160,6 @@ func newReactionGroup(reaction models.ReactionCount) ReactionGroup {
 	return ReactionGroup{content, Count{TotalCount: reaction.Count}}
 }
 
-// CommentURL returns the address of a comment.
 func CommentURL(site urls.Site, issue models.IssueRef, id int64) string {
 	return site.URL(issue.Path() + "#" + (&models.Comment{ID: id}).Anchor())
 }

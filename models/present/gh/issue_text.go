@@ -14,12 +14,10 @@ type TextVersion struct {
 	IsDeleted bool   `json:"isDeleted"`
 }
 
-// NewTextVersion converts a version.
 func NewTextVersion(v issues.Version) TextVersion {
 	return TextVersion{v.Number, NewUser(v.Editor), Time(v.CreatedAt), v.Body, v.Deleted}
 }
 
-// IssueTemplate is one of a repository's issue templates.
 type IssueTemplate struct {
 	Name      string   `json:"name"`
 	Filename  string   `json:"filename"`
@@ -31,7 +29,6 @@ type IssueTemplate struct {
 	Problem   string   `json:"problem"`
 }
 
-// NewIssueTemplate converts a template.
 func NewIssueTemplate(t templates.Template) IssueTemplate {
 	return IssueTemplate{t.Name, t.File, t.About, t.Title, t.Body, t.Labels, t.Assignees, t.Problem}
 }

@@ -14,7 +14,6 @@ import (
 	"forge/models/repos/code"
 )
 
-// CommitID refers to a commit.
 type CommitID struct {
 	OID git.ID `json:"oid"`
 }
@@ -34,7 +33,6 @@ type PullFields struct {
 	MergeCommit         *CommitID `json:"mergeCommit"`
 }
 
-// NewPullFields converts the branches and the merge of a pull request.
 func NewPullFields(issue *models.IssueHeadline, pull *pulls.Branches) PullFields {
 	branch, importedOwner := pull.HeadName()
 	shape := PullFields{
@@ -84,7 +82,6 @@ type ReviewRequest struct {
 	Slug  string `json:"slug,omitempty"` // of a team
 }
 
-// Review is a submitted review.
 type Review struct {
 	ID          int64    `json:"id"`
 	Author      User     `json:"author"`
@@ -102,14 +99,12 @@ type CheckStatus struct {
 	StartedAt Time   `json:"startedAt"`
 }
 
-// ChangedFile is a file that a pull request changes.
 type ChangedFile struct {
 	Path      string `json:"path"`
 	Additions int    `json:"additions"`
 	Deletions int    `json:"deletions"`
 }
 
-// PullCommit is a commit of a pull request.
 type PullCommit struct {
 	OID             git.ID `json:"oid"`
 	MessageHeadline string `json:"messageHeadline"`
@@ -128,7 +123,6 @@ func NewPullDetail(site urls.Site, pull *pulls.Pull, timeline []issues.Entry, re
 	return detail
 }
 
-// SetDiff fills in the changed files and their totals.
 func (v *PullDetail) SetDiff(diff *code.Diff) {
 	v.Additions, v.Deletions, v.ChangedFiles = diff.Additions, diff.Deletions, diff.TotalFiles
 	v.Files = collect.Map(diff.Files, func(file *code.FileDiff) ChangedFile {
@@ -199,7 +193,6 @@ type Check struct {
 	Description string `json:"description"`
 }
 
-// NewCheck converts a status.
 func NewCheck(status checks.Status) Check {
 	bucket := "pending"
 	if status.State.Failed() {

@@ -20,7 +20,6 @@ type ReviewThread struct {
 	Comments   []ReviewComment `json:"comments"`
 }
 
-// ReviewComment is a comment in a ReviewThread.
 type ReviewComment struct {
 	ID        int64  `json:"id"`
 	Author    User   `json:"author"`
@@ -28,7 +27,6 @@ type ReviewComment struct {
 	CreatedAt Time   `json:"createdAt"`
 }
 
-// NewReviewThread converts a thread.
 func NewReviewThread(t *pulls.Thread) ReviewThread {
 	comments := collect.Map(t.Comments, func(comment *models.Comment) ReviewComment {
 		return ReviewComment{comment.ID, NewUser(comment.Author), comment.Body, Time(comment.CreatedAt)}

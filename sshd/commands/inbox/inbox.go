@@ -11,7 +11,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the commands of the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your unread notifications", Define: inboxList},

@@ -12,7 +12,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the commands of the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List and search issues", Define: issueList},

@@ -102,7 +102,6 @@ func issueTable() *output.Table {
 	return output.NewTable("ID", "STATE", "TITLE", "LABELS", "UPDATED").KeepWhole("ID", "UPDATED")
 }
 
-// Cells returns the table cells for an issue or a pull request.
 func Cells(c *cli.Call, issue *models.IssueSummary, withRepo bool) []output.Cell {
 	id, title := strconv.FormatInt(issue.Number, 10), output.Cell{output.Plain(issue.Title)}
 	if withRepo {

@@ -15,6 +15,7 @@ import (
 
 // PrintTimeline prints the entries. It calls below after each one, so that "pr view" can print the content of a review.
 func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, below func(issues.Entry)) {
+	needsBlankLine := func(entry issues.Entry) bool { return entry.Comment != nil || entry.Kind == models.EventReviewed }
 	for i, entry := range timeline {
 		if i == 0 || needsBlankLine(entry) || needsBlankLine(timeline[i-1]) {
 			c.Out.Line()
@@ -27,10 +28,6 @@ func PrintTimeline(c *cli.Call, issue *models.Issue, timeline []issues.Entry, be
 		}
 		below(entry)
 	}
-}
-
-func needsBlankLine(entry issues.Entry) bool {
-	return entry.Comment != nil || entry.Kind == models.EventReviewed
 }
 
 // sentenceSpans renders an entry's sentence, followed by the ids that other commands take as arguments.

@@ -11,7 +11,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Status defines the "status" command.
 func Status(d *cli.Definition) cli.Action {
 	d.Example("status")
 	return func(ctx context.Context, c *cli.Call) error { return PrintWaiting(ctx, c, 10) }

@@ -15,7 +15,6 @@ import (
 	"forge/sshd/output"
 )
 
-// CheckCommands lists the commands of the check group.
 func CheckCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "set", Summary: "Report how a check stands on a commit", Define: checkSet},

@@ -6,7 +6,6 @@ import (
 	"forge/sshd/commands/issue"
 )
 
-// Commands lists the commands of the pr group.
 func Commands() []cli.Command {
 	return append([]cli.Command{
 		{Name: "list", Summary: "List and search pull requests", Define: prList},

@@ -15,7 +15,6 @@ const (
 	settingsPath = "/settings/notifications"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	r.SignedIn().Get(inboxPath, list)
 	r.Get(inboxPath+"/bell", showBell)

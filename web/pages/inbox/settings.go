@@ -41,7 +41,6 @@ func saveMailMode(c *pages.Request) error {
 	return c.Done(settingsPath, "Saved your choice for mail.")
 }
 
-// resetWatch resets a repository's watch level to the default.
 func resetWatch(c *pages.Request) error {
 	id, err := c.Number("id")
 	if err != nil {

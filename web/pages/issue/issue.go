@@ -10,7 +10,6 @@ import (
 
 const tab = "Issues"
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	r.SignedIn().Get("/{owner}/{repo}/issues/new", pages.InRepo(showCreate))
 	editor.WithFiles(r).Post("/{owner}/{repo}/issues", pages.InRepo(create))

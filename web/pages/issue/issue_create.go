@@ -13,7 +13,6 @@ import (
 	"forge/web/view"
 )
 
-// newIssuePage is the data for the form that opens an issue.
 type newIssuePage struct {
 	repo      access.Repo
 	form      *view.Form

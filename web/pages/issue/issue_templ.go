@@ -117,7 +117,7 @@ func issueView(t thread.Thread) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = thread.Header(t.Subject, issuelist.NewIssueButton(t.Repo)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.Header(t.Subject, true, issuelist.NewIssueButton(t.Repo)).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -31,7 +31,6 @@ type Kind struct {
 	Command func(repo string) string
 }
 
-// Issues returns the Kind for issues.
 func Issues() Kind {
 	return Kind{
 		Kind: models.KindIssue, Title: "Issues", Segment: "issues", Icon: "issue-opened", Create: NewIssueButton,
@@ -39,7 +38,6 @@ func Issues() Kind {
 	}
 }
 
-// Pulls returns the Kind for pull requests.
 func Pulls() Kind {
 	return Kind{
 		Kind: models.KindPR, Title: "Pull requests", Segment: "pulls", Icon: "git-pull-request", Create: newPullButton,
@@ -47,7 +45,6 @@ func Pulls() Kind {
 	}
 }
 
-// Mount registers the lists of one kind.
 func Mount(r pages.Router, kind Kind) {
 	r.Get("/"+kind.Segment, kind.showAllRepos)
 	r.Get("/{owner}/{repo}/"+kind.Segment, pages.InRepo(kind.showInRepo))

@@ -128,7 +128,7 @@ func liveHeading(s subject, tab, seen string) templ.Component {
 			}
 			return nil
 		})
-		templ_7745c5c3_Err = thread.Heading(s.Subject, templ.NopComponent).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = thread.Header(s.Subject, false).Render(templ.WithChildren(ctx, templ_7745c5c3_Var5), templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -2,7 +2,6 @@ package pull
 
 import (
 	"cmp"
-	"fmt"
 	"net/url"
 	"slices"
 
@@ -88,16 +87,6 @@ func restoreBranch(c *pages.Request, s subject) error {
 	return s.Changed(c)
 }
 
-// blockerMessages returns the messages of the blockers of these kinds.
-func (p conversation) blockerMessages(kinds ...pulls.BlockerKind) (messages []string) {
-	for _, blocker := range p.mergeability.Blockers {
-		if slices.Contains(kinds, blocker.Kind) {
-			messages = append(messages, blocker.Message)
-		}
-	}
-	return messages
-}
-
 // reviewsIndicator summarizes the reviews. Its text is empty if there is nothing to show.
 func (p conversation) reviewsIndicator() indicator {
 	switch decision := p.mergeability.Decision(); {
@@ -107,12 +96,8 @@ func (p conversation) reviewsIndicator() indicator {
 		return indicator{"check", view.Success, "Approved"}
 	case p.mergeability.Has(pulls.NeedsApproval):
 		return indicator{"eye", view.Warning, "Approval needed"}
-	case slices.ContainsFunc(p.mergeability.Reviewers, hasVerdict):
+	case slices.ContainsFunc(p.mergeability.Reviewers, func(r pulls.Reviewer) bool { return r.Verdict.Judges() }):
 		return indicator{"eye", view.Neutral, "No review that counts"}
 	}
 	return indicator{}
-}
-
-func (s subject) checkoutCommands() []string {
-	return []string{fmt.Sprintf("git fetch origin %s", s.pull.HeadRef()), "git switch --detach FETCH_HEAD"}
 }

@@ -62,7 +62,7 @@ func conversationView(p conversation) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = thread.Header(p.Subject, templ.NopComponent).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = thread.Header(p.Subject, true).Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

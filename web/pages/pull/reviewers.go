@@ -47,13 +47,11 @@ func lastVerdictIndicator(reviewer pulls.Reviewer) indicator {
 	if reviewer.Pushed {
 		shown.tone, shown.text = view.Neutral, shown.text+", which does not count for the commits that they pushed"
 	}
-	if hasVerdict(reviewer) && !reviewer.Counts {
+	if reviewer.Verdict.Judges() && !reviewer.Counts {
 		shown.tone, shown.text = view.Neutral, shown.text+", which does not count"
 	}
 	return shown
 }
-
-func hasVerdict(reviewer pulls.Reviewer) bool { return reviewer.Verdict.Judges() }
 
 func showReviewers(c *pages.Request, s subject) error {
 	if err := pulls.CheckRequest(s.Repo, &s.Issue.IssueRow); err != nil {

@@ -35,7 +35,7 @@ func deleteComment(c *pages.Request, p post) error {
 		return err
 	}
 	if p.discussion() != 0 {
-		return p.changed(c)
+		return showPost(c, p)
 	}
 	return c.Refresh(p.pagePath(currentPage(c)), "Deleted the comment.")
 }

@@ -23,7 +23,6 @@ type Picker struct {
 	Chosen  []string
 }
 
-// Option is one item of a Picker.
 type Option struct {
 	Value string
 	View  templ.Component
@@ -33,7 +32,6 @@ type Option struct {
 // PickerFunc loads a picker, with the current values of the issue chosen. For a new issue or a bulk edit, issue is empty.
 type PickerFunc func(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error)
 
-// LabelPicker is the PickerFunc for labels.
 func LabelPicker(c *pages.Request, repo access.Repo, issue *models.Issue) (Picker, error) {
 	all, err := c.Labels.List(c.Context(), repo)
 	picker := Picker{Field: "labels", Title: "Labels"}

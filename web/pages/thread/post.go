@@ -62,8 +62,8 @@ func (p post) checkEdit() error {
 	return issues.CheckEditComment(p.Repo, &p.Issue.IssueRow, p.comment)
 }
 
-// changed responds to a successful change of the post.
-func (p post) changed(c *pages.Request) error {
+// showPost redirects to the place that shows the post. It is the response to every successful change of a post.
+func showPost(c *pages.Request, p post) error {
 	if p.comment == nil {
 		return p.Changed(c)
 	}
@@ -72,9 +72,6 @@ func (p post) changed(c *pages.Request) error {
 	}
 	return p.changedAt(c, p.comment)
 }
-
-// findComment redirects to the timeline page that has the comment.
-func findComment(c *pages.Request, p post) error { return p.changed(c) }
 
 func showActions(c *pages.Request, p post) error {
 	page := p.Issue.Path()
@@ -106,7 +103,7 @@ func react(c *pages.Request, p post) error {
 	if err := c.Issues.React(c.Context(), p.Repo, p.Issue.Number, p.commentID(), content, given); err != nil {
 		return err
 	}
-	return p.changed(c)
+	return showPost(c, p)
 }
 
 // reactionField returns the field name for a reaction's button. It names the action, so a double click does not undo itself.

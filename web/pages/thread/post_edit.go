@@ -30,7 +30,7 @@ func edit(c *pages.Request, p post) error {
 	if err := saveBody(c, p, form); err != nil {
 		return p.Retry(c, editHeading, updateRevision(form, err, p.Post), err, editForm(p, form))
 	}
-	return p.changed(c)
+	return showPost(c, p)
 }
 
 func saveBody(c *pages.Request, p post, form *view.Form) error {
@@ -83,7 +83,7 @@ func tickTask(c *pages.Request, p post) error {
 		c.W.WriteHeader(http.StatusNoContent)
 		return nil
 	}
-	return p.changed(c)
+	return showPost(c, p)
 }
 
 func formWithRevision(text *models.Post) *view.Form {

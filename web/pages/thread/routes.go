@@ -31,7 +31,7 @@ func Mount(r pages.Router) {
 	r.Post(Pattern+"/milestone", WithSubject(changeMilestone))
 
 	const comment = Pattern + "/comments/{comment}"
-	r.Get(comment, withPost(findComment))
+	r.Get(comment, withPost(showPost))
 	r.Get(comment+"/text", withPost(showText))
 	r.Post(comment+"/delete", withPost(deleteComment))
 	for _, post := range []string{Pattern, comment} {

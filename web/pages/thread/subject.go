@@ -53,7 +53,7 @@ func (s Subject) redirectToComment(c *pages.Request, at string) error {
 	if err != nil {
 		return err
 	}
-	return s.comment(comment).changed(c)
+	return showPost(c, s.comment(comment))
 }
 
 func followTransfer(c *pages.Request, moved *issues.Moved) error {
@@ -66,7 +66,6 @@ func followTransfer(c *pages.Request, moved *issues.Moved) error {
 	return c.Moved(path)
 }
 
-// Title returns the title of the subject's page.
 func (s Subject) Title() string { return s.Issue.Title + " · " + s.Issue.Ref() }
 
 // Tab returns the name of the repository tab that the subject belongs to.
