@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
@@ -22,7 +23,7 @@ func (s *site) setPrivate(private bool) {
 	fixture.Must(s.Repos.Edit(s.ctx, s.as("ada"), repos.Edit{Private: &private}))(s.t)
 }
 
-func TestOnlyThoseWhoCanReadNowAreTold(t *testing.T) {
+func TestOnlyThoseWhoCanReadNowAreNotified(t *testing.T) {
 	s := newSite(t)
 	s.Grant(s.repo, s.who("insider"), models.RoleRead)
 	s.Grant(s.repo, s.who("suspended"), models.RoleRead)
@@ -133,22 +134,24 @@ func TestAnEventThatCommitsLateIsDelivered(t *testing.T) {
 	fixture.Equal(t, len(fixture.Must(feed.NewItems(s.ctx, eve))(t)), 0)
 }
 
-func TestMarkAllWorksInBatchesAndSparesWhatCameLater(t *testing.T) {
+func TestMarkAllWorksInBatchesAndSkipsLaterNotifications(t *testing.T) {
 	s := newSite(t)
 	s.watch("bob", models.WatchAll)
 	s.open("ada", "Seen", "")
 	s.fanOut()
 	s.Exec(`INSERT INTO notifications (user_id, thread_kind, thread_id, repo_id, notice_id, reason, updated_at)
 		SELECT user_id, 'issue', 1000 + n, repo_id, notice_id, reason, updated_at - n * interval '1 second' FROM notifications, generate_series(1, 2500) n`)
-	drawn := s.inbox("bob", notify.Filter{}).Items[0].UpdatedAt
+	latestSeen := s.inbox("bob", notify.Filter{}).Items[0].UpdatedAt
 	s.open("ada", "Not seen", "")
 	s.fanOut()
-	fixture.Equal(t, fixture.Must(s.Notify.MarkAllRead(s.ctx, s.who("bob"), notify.Filter{Until: drawn}))(t), 2501)
+	yearZero := time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)
+	fixture.Equal(t, fixture.Must(s.Notify.MarkAllRead(s.ctx, s.who("bob"), notify.Filter{Until: yearZero}))(t), 0)
+	fixture.Equal(t, fixture.Must(s.Notify.MarkAllRead(s.ctx, s.who("bob"), notify.Filter{Until: latestSeen}))(t), 2501)
 	fixture.Equal(t, s.told("bob"), "acme/api#2 watching")
 	fixture.Equal(t, s.Count(`(SELECT DISTINCT read_at FROM notifications WHERE NOT unread) batches`), 3)
 }
 
-func TestKeptCountsEqualTheRows(t *testing.T) {
+func TestStoredCountsEqualTheRows(t *testing.T) {
 	s := newSite(t)
 	logins := []string{"bob", "eve"}
 	var threads []*models.IssueRow

@@ -121,3 +121,15 @@ func changeSubscription(args issueArgs, subscribed bool, did string) cli.Action 
 		return nil
 	}
 }
+
+func issueDelete(d *cli.Definition) cli.Action {
+	arg, confirm := issueArg(d), cli.ConfirmFlag(d)
+	d.About = "It takes admin access. Its comments, history and attachments go too, and its number is not used again."
+	d.Example("issue delete acme/api#12 --yes")
+	return arg.action(func(ctx context.Context, c *cli.Call, named target) error {
+		if err := confirm.Check("This deletes " + named.issue().Ref() + " and its comments for good."); err != nil {
+			return err
+		}
+		return c.Done(c.Issues.Delete(ctx, named.repo, named.number), "Deleted %s.", named.issue().Ref())
+	})
+}
