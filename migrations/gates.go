@@ -4,14 +4,15 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"slices"
 )
 
-// Gate is the condition of a migration that tightens the schema: no row may stand in its way.
+// Gate is the precondition of a migration that adds a constraint: no existing row may violate it.
 type Gate struct {
 	Version int    // of the migration that it guards
-	Counts  string // what stands in the way, such as "users without an organization"
+	Counts  string // describes the violating rows, such as "users without an organization"
 	Count   int64
-	Reached bool // false until the migration before it is applied, when nothing can be counted
+	Reached bool // the previous migration is applied, so the rows can be counted
 
 	lock, count, backfill string
 }
@@ -19,7 +20,7 @@ type Gate struct {
 // Go reports whether the migration can run with nothing to backfill.
 func (g Gate) Go() bool { return g.Reached && g.Count == 0 }
 
-// Homeless is a FROM clause with the users, as u, who break the rule of the home organization.
+// Homeless is a FROM clause that selects, as u, the users without a valid home organization.
 const Homeless = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
 	WHERE m.user_id = u.id AND m.org_id = u.organization_id AND (o.deleted_at IS NULL OR u.deleted_at IS NOT NULL))`
 
@@ -33,7 +34,7 @@ func gates() []Gate {
 	}}
 }
 
-// Check counts what stands in the way of each gated migration. It changes nothing.
+// Check counts the violating rows of each gated migration. It changes nothing.
 func Check(ctx context.Context, db *sql.DB) ([]Gate, error) {
 	checked := gates()
 	return checked, locked(ctx, db, func(tx *sql.Tx) error {
@@ -43,9 +44,7 @@ func Check(ctx context.Context, db *sql.DB) ([]Gate, error) {
 		}
 		for i := range checked {
 			gate := &checked[i]
-			for _, m := range all {
-				gate.Reached = gate.Reached || m.Version == gate.Version-1 && m.Applied()
-			}
+			gate.Reached = slices.ContainsFunc(all, func(m Migration) bool { return m.Version == gate.Version-1 && m.Applied() })
 			if !gate.Reached {
 				continue
 			}
@@ -57,16 +56,7 @@ func Check(ctx context.Context, db *sql.DB) ([]Gate, error) {
 	})
 }
 
-func gateOf(version int) (Gate, bool) {
-	for _, gate := range gates() {
-		if gate.Version == version {
-			return gate, true
-		}
-	}
-	return Gate{}, false
-}
-
-// pass counts, backfills and counts again. Its error rolls the backfill back.
+// pass backfills the violating rows, and fails if any remain. The caller's rollback then undoes the backfill.
 func (g *Gate) pass(ctx context.Context, tx *sql.Tx) error {
 	if _, err := tx.ExecContext(ctx, g.lock); err != nil {
 		return err

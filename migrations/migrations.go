@@ -78,7 +78,10 @@ func nextPending(ctx context.Context, tx *sql.Tx, to int) (*Migration, error) {
 }
 
 func apply(ctx context.Context, tx *sql.Tx, m *Migration) error {
-	if gate, ok := gateOf(m.Version); ok {
+	for _, gate := range gates() {
+		if gate.Version != m.Version {
+			continue
+		}
 		if err := gate.pass(ctx, tx); err != nil {
 			return err
 		}
@@ -94,7 +97,7 @@ func apply(ctx context.Context, tx *sql.Tx, m *Migration) error {
 		m.Version, m.Name).Scan(&m.AppliedAt)
 }
 
-// locked runs fn in a transaction that holds the lock, which therefore cannot outlive a crash.
+// locked runs fn in a transaction that holds the migration lock. A crash ends the transaction, and so releases the lock.
 func locked(ctx context.Context, db *sql.DB, fn func(*sql.Tx) error) error {
 	tx, err := db.BeginTx(ctx, nil)
 	if err != nil {
@@ -138,7 +141,7 @@ func status(ctx context.Context, tx *sql.Tx) ([]Migration, error) {
 	return all, rows.Err()
 }
 
-// embedded lists the files in order of name, which is that of version.
+// embedded lists the embedded migrations in order of version.
 func embedded() ([]Migration, error) {
 	entries, err := files.ReadDir(".")
 	if err != nil {

@@ -18,8 +18,7 @@ func Newest() (int, error) {
 	return all[len(all)-1].Version, nil
 }
 
-// Declared lists the objects of a kind, such as TABLE, that any migration
-// creates. It tells Forge's own from whatever else a database holds.
+// Declared lists the objects of a kind, such as TABLE, that the migrations create. The database may hold others that are not Forge's.
 func Declared(kind string) ([]string, error) {
 	all, err := embedded()
 	if err != nil {
@@ -40,7 +39,7 @@ func Declared(kind string) ([]string, error) {
 	return slices.Compact(names), nil
 }
 
-// Reset drops all that the migrations have made, with its rows, so that a restore can stop at an older version.
+// Reset drops everything that the migrations have created, so that a restore can recreate the schema at an older version.
 func Reset(ctx context.Context, db *sql.DB) error {
 	return locked(ctx, db, func(tx *sql.Tx) error {
 		statements := []string{`DELETE FROM schema_migrations`}

@@ -17,14 +17,15 @@ func adminCommand() *cobra.Command {
 	return group("admin", "Manage users, organizations and allowed objects from the server's command line",
 		group("user", "Manage users", adminUserCreateCommand(), adminUserListCommand(),
 			adminUserSuspendCommand(true), adminUserSuspendCommand(false), adminUserResetPasswordCommand()),
-		group("org", "Manage organizations", adminOrgListCommand(), adminOrgSuspendCommand(true), adminOrgSuspendCommand(false), adminOrgRestoreCommand()),
+		group("org", "Manage organizations", adminOrgListCommand(),
+			adminOrgSuspendCommand(true), adminOrgSuspendCommand(false), adminOrgRestoreCommand()),
 		adminDiscardSecretsCommand(), adminReplaceHostKeysCommand(), adminResumeSendingCommand(),
 		group("object", "Manage the malformed git objects that are let in",
 			adminObjectListCommand(), adminObjectAllowCommand(true), adminObjectAllowCommand(false)),
 	)
 }
 
-// withServices makes a subcommand's body from a function that calls the operations.
+// withServices wraps a subcommand's body: it opens the installation and passes in the services.
 func withServices(body func(ctx context.Context, services *core.Services, out io.Writer, args []string) error) func(*cobra.Command, []string) error {
 	return withNode(func(cmd *cobra.Command, n *node, args []string) error {
 		if err := n.openForAdmin(cmd.Context()); err != nil {

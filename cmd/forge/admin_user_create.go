@@ -81,8 +81,9 @@ func readPassword(stdin io.Reader) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// Spaces belong to a password; the newline that echo or an editor adds does not.
-	if password = strings.TrimRight(password, "\n"); password == "" || strings.Contains(password, "\n") {
+	// Spaces are part of the password, but the newline that echo or an editor adds is not.
+	password = strings.TrimRight(password, "\n")
+	if password == "" || strings.Contains(password, "\n") {
 		return "", errors.New("--password-stdin needs the password, alone on one line, on standard input")
 	}
 	return password, nil

@@ -48,7 +48,7 @@ func (n *node) backup(ctx context.Context, file string) (contents backup.Content
 	if err := cmp.Or(n.checkInstalled(), n.checkOwner()); err != nil {
 		return contents, nil, err
 	}
-	// An installation that has lost its secret still needs its backup, and must not get a new secret from it.
+	// loadSecretKey would create a missing key. An installation that has lost its key is backed up without one.
 	if n.hasSecretKey() {
 		if err := n.loadSecretKey(); err != nil {
 			return contents, nil, err

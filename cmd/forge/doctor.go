@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// mostShown keeps a check that finds thousands of one kind readable.
+// mostShown limits the lines printed for one kind of finding.
 const mostShown = 20
 
 func doctorCommand() *cobra.Command {
@@ -60,7 +60,8 @@ func printResult(out io.Writer, result doctor.Result) {
 	printSome(out, "Repaired: ", result.Fixed)
 	var problems []string
 	for i, finding := range result.Findings {
-		if problems = append(problems, finding.Problem); i+1 == len(result.Findings) || result.Findings[i+1].Advice != finding.Advice {
+		problems = append(problems, finding.Problem)
+		if i+1 == len(result.Findings) || result.Findings[i+1].Advice != finding.Advice {
 			printSome(out, "", problems)
 			printSome(out, "-> ", []string{cmp.Or(finding.Advice, "Run forge doctor --fix.")})
 			problems = nil

@@ -18,7 +18,7 @@ func newLogger(s *settings.Settings) *slog.Logger {
 	return slog.New(logs.Handler(slog.NewTextHandler(os.Stderr, options)))
 }
 
-// redisLog takes the Redis client's remarks. Each failure also reaches a caller, who logs what it means.
+// redisLog sends the Redis client's log to the debug level. Each failure is also returned to a caller, which logs it.
 type redisLog struct{ log *slog.Logger }
 
 func (l redisLog) Printf(ctx context.Context, format string, args ...any) {

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"forge/cmd/forge/settings"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 	"forge/sshd/jq"
 )
@@ -28,7 +29,7 @@ func main() {
 
 func run() int {
 	signals := stopSignals()
-	// A closed terminal may send this twice, so it starts a stop but never cuts one short. Under nohup it stays ignored.
+	// SIGHUP starts a shutdown but never aborts one, because a closing terminal may send it twice. Under nohup it stays ignored.
 	if !signal.Ignored(syscall.SIGHUP) {
 		signals = append(signals, syscall.SIGHUP)
 	}
@@ -72,7 +73,7 @@ Secrets also have a -file form, and limits are set like --limit-title-chars.`
 	return root
 }
 
-// A usageError is a command line that cannot be read. It ends the program with status 2.
+// A usageError reports an invalid command line. The program exits with status 2.
 type usageError string
 
 func (e usageError) Error() string { return string(e) }
@@ -83,10 +84,7 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 		if len(args) == 0 {
 			return cmd.Help()
 		}
-		var names []string
-		for _, sub := range cmd.Commands() {
-			names = append(names, sub.Name())
-		}
+		names := collect.Map(cmd.Commands(), (*cobra.Command).Name)
 		return usageError(fmt.Sprintf("%s has no command %q.%s", cmd.CommandPath(), args[0], text.DidYouMean(args[0], names)))
 	}
 	cmd.AddCommand(commands...)

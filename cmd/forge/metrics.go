@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// metricsServer has a port of its own, which an operator can keep from the public.
+// metricsServer serves /metrics on a separate port, so that operators can keep it private.
 func (n *node) metricsServer() *http.Server {
 	n.services.Queues.Report(n.services.Metrics)
 	mux := http.NewServeMux()

@@ -11,7 +11,7 @@ import (
 	"forge/migrations"
 )
 
-// withSchema makes the body of a subcommand that needs the database at whatever version it is.
+// withSchema wraps a subcommand's body: it connects to the database, whatever the version of its schema.
 func withSchema(body func(cmd *cobra.Command, n *node) error) func(*cobra.Command, []string) error {
 	return withNode(func(cmd *cobra.Command, n *node, _ []string) error {
 		if err := n.connect(cmd.Context(), forSchema); err != nil {

@@ -26,7 +26,7 @@ import (
 	"forge/models/platform/redis"
 )
 
-// A node is this process's hold on an installation: its settings, and as many of its stores as a subcommand has opened.
+// A node is this process's view of an installation: the settings, and the stores that the subcommand has opened so far.
 type node struct {
 	settings *settings.Settings
 	log      *slog.Logger
@@ -39,7 +39,7 @@ type node struct {
 	cleanups []func()
 }
 
-// withNode makes a subcommand's body from a function that needs the settings, and closes whatever it opened.
+// withNode wraps a subcommand's body: it loads the settings first, and afterwards closes whatever the body has opened.
 func withNode(body func(cmd *cobra.Command, n *node, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		loaded, warnings, err := settings.Load(cmd.Flags(), os.Environ())
@@ -66,7 +66,7 @@ func (n *node) close() {
 
 func (n *node) path(name string) string { return filepath.Join(n.settings.DataDir, name) }
 
-// A purpose is what a subcommand connects for.
+// A purpose says which services a subcommand needs.
 type purpose int
 
 const (
@@ -75,7 +75,7 @@ const (
 	forServing                   // and as the one server of the data folder
 )
 
-// connect reaches the services that the settings name, and finds or starts a private one for each that they do not.
+// connect connects to PostgreSQL and Redis. For each one without a URL in the settings, it finds or starts a private one.
 func (n *node) connect(ctx context.Context, purpose purpose) error {
 	s := n.settings
 	private, err := services.Start(ctx, services.Config{
@@ -131,7 +131,7 @@ func (n *node) openServices() error {
 	return nil
 }
 
-// openForAdmin readies the operations for a command other than serve.
+// openForAdmin opens everything that a command other than serve needs to call the services.
 func (n *node) openForAdmin(ctx context.Context) error {
 	if err := n.openAsItIs(ctx); err != nil {
 		return err
@@ -139,7 +139,7 @@ func (n *node) openForAdmin(ctx context.Context) error {
 	return n.openCheckedServices(ctx)
 }
 
-// openCheckedServices is openServices for an installation whose database and secret key must be its own.
+// openCheckedServices checks that the database and the secret key belong to this installation, and then calls openServices.
 func (n *node) openCheckedServices(ctx context.Context) error {
 	if err := n.installation().CheckDatabase(ctx); err != nil {
 		return err
@@ -150,7 +150,7 @@ func (n *node) openCheckedServices(ctx context.Context) error {
 	return n.openServices()
 }
 
-// openAsItIs opens the database and the stores of an installation that may be damaged.
+// openAsItIs opens the database and the stores without checking them against each other, for commands that handle damage.
 func (n *node) openAsItIs(ctx context.Context) error {
 	if err := n.connect(ctx, forOperations); err != nil {
 		return err
@@ -161,7 +161,7 @@ func (n *node) openAsItIs(ctx context.Context) error {
 	return n.requireSchema(ctx)
 }
 
-// requireSchema gives a new database its schema, but leaves the moment of an upgrade to the operator.
+// requireSchema creates the schema in a new database. It refuses an outdated one, since the operator decides when to upgrade.
 func (n *node) requireSchema(ctx context.Context) error {
 	all, err := migrations.Status(ctx, n.db.SQL())
 	if err != nil {

@@ -6,7 +6,7 @@ import (
 	"syscall"
 )
 
-// checkOwner keeps root from leaving files in the data folder that the server's user could not read.
+// checkOwner refuses to run as root in another user's data folder, where it would create files that the server cannot read.
 func (n *node) checkOwner() error {
 	var stat syscall.Stat_t
 	if os.Geteuid() == 0 && syscall.Stat(n.path("repositories"), &stat) == nil && stat.Uid != 0 {

@@ -45,7 +45,7 @@ func (n *node) listen(ctx context.Context) (p *ports, err error) {
 	return p, err
 }
 
-// listenOn writes the port back into address, since for port 0 the system picks one.
+// listenOn opens a listener and writes its port back into address, since for port 0 the system picks one.
 func (n *node) listenOn(ctx context.Context, address *string, setting string) (*net.TCPListener, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", *address)
 	if err != nil {
@@ -76,7 +76,7 @@ func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
 	return nil, nil
 }
 
-// answerWhileStarting keeps /healthz alive until started is called, so that no supervisor kills a long migration or recovery.
+// answerWhileStarting serves /healthz until started is called, so that a supervisor does not kill a long migration or recovery.
 func (p *ports) answerWhileStarting() (started func()) {
 	server := &http.Server{
 		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), Protocols: web.Protocols(),
@@ -110,7 +110,7 @@ func (p *ports) answerWhileStarting() (started func()) {
 	}
 }
 
-// A lentListener stays open when it is closed: Accept is only interrupted, and new connections queue for the next server.
+// A lentListener survives Close, which only interrupts Accept. New connections wait in the queue for the next server.
 type lentListener struct{ *net.TCPListener }
 
 func (l lentListener) Close() error { return l.SetDeadline(time.Now()) }

@@ -74,6 +74,6 @@ func (n *node) restore(ctx context.Context, file string, contents backup.Content
 	if err := n.openServices(); err != nil {
 		return err
 	}
-	// The pushes that were under way when the backup was taken.
+	// Recover the pushes that were in progress when the backup was taken.
 	return n.services.Refs.Sweep(ctx)
 }

@@ -25,7 +25,7 @@ func (n *node) hasSecretKey() bool {
 	return n.settings.SecretKey != "" || !errors.Is(err, os.ErrNotExist)
 }
 
-// loadSecretKey fills in the secret key, where no setting gave it, from the data folder. It makes one if there is none.
+// loadSecretKey reads the secret key from the data folder, unless a setting gave it. It creates the file if there is none.
 func (n *node) loadSecretKey() error {
 	if n.settings.SecretKey != "" {
 		return nil
@@ -40,7 +40,8 @@ func (n *node) loadSecretKey() error {
 	if err != nil {
 		return err
 	}
-	if n.settings.SecretKey = strings.TrimSpace(content); len(n.settings.SecretKey) < settings.MinSecretLength {
+	n.settings.SecretKey = strings.TrimSpace(content)
+	if len(n.settings.SecretKey) < settings.MinSecretLength {
 		return fmt.Errorf("the secret key in %s is cut short. Restore it from a backup or, if there is none, remove the file", path)
 	}
 	return nil
@@ -76,7 +77,7 @@ func (n *node) requireSecretKey(ctx context.Context) error {
 	return n.loadSecretKey()
 }
 
-// secretKeyOrStandIn returns the secret key. Where there is none, it returns one that decrypts nothing, and does not store it.
+// secretKeyOrStandIn returns the secret key. If there is none, it returns a random one without storing it.
 func (n *node) secretKeyOrStandIn() (string, error) {
 	if !n.hasSecretKey() {
 		return newSecretKey(), nil
@@ -85,7 +86,7 @@ func (n *node) secretKeyOrStandIn() (string, error) {
 	return n.settings.SecretKey, err
 }
 
-// warnOfNewSecret is for an installation with nothing encrypted. It only loses the unsubscribe links in the mail that it has sent.
+// warnOfNewSecret only warns, because nothing is encrypted yet: a new key just breaks the unsubscribe links in earlier mail.
 func (n *node) warnOfNewSecret(ctx context.Context) {
 	if used, _ := n.installation().HasRows(ctx); used {
 		n.log.Warn("making a new secret, although there are accounts. If there was one, put it back from a backup, or set FORGE_SECRET_KEY",
@@ -93,7 +94,7 @@ func (n *node) warnOfNewSecret(ctx context.Context) {
 	}
 }
 
-// createOnce writes a file at mode 0600, whole or not at all. Of nodes that race, the first wins.
+// createOnce atomically creates a file with mode 0600. If several nodes race, the first one wins.
 func createOnce(path, content string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err

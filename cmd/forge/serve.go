@@ -18,7 +18,7 @@ import (
 	"forge/web"
 )
 
-// shutdownGrace ends before the 90 seconds after which systemd kills a service.
+// shutdownGrace is shorter than the 90 seconds after which systemd kills a service.
 const shutdownGrace = 75 * time.Second
 
 func serveCommand() *cobra.Command {
@@ -89,7 +89,7 @@ func (n *node) prepare(ctx context.Context) error {
 	return nil
 }
 
-// A front is a server with the port that it serves.
+// A front is a server and its listener.
 type front struct {
 	protocol string
 	listener net.Listener
@@ -99,13 +99,13 @@ type front struct {
 	}
 }
 
-// assemble builds what this node's roles call for.
+// assemble builds the servers and the job runner for this node's roles.
 func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	git, err := gitserver.New(n.services)
 	if err != nil {
 		return nil, nil, err
 	}
-	// The fronts have waited for their transfers by then; this waits for any that they cut short to be cleaned up.
+	// By then the servers have waited for their transfers. This waits for the cleanup of those that they aborted.
 	n.onClose(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
 		defer cancel()
@@ -117,7 +117,7 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 			return nil, nil, err
 		}
 	}
-	// Both ports listen before either is served, and a front that fails ends the process. That leaves the database.
+	// Readiness checks only the database: all ports listen before any is served, and a server that fails ends the process.
 	site, err := web.New(web.Config{
 		Services: n.services, Git: git, IsGit: gitserver.Handles, Log: n.log, HostKeys: hostKeys,
 		Ready: n.db.PingContext, TrustedProxies: n.settings.TrustedProxies, TLS: ports.tls, HealthOnly: !n.settings.Roles.Web,
@@ -146,7 +146,7 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	}), nil
 }
 
-// runUntilStopped serves until a signal comes or a part fails. The background work outlasts the fronts, whose last requests need it.
+// runUntilStopped serves until a signal arrives or a part fails. Background work stops last, because draining requests need it.
 func (n *node) runUntilStopped(ctx context.Context, fronts []front, runner *jobs.Runner) (failure error) {
 	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
 	ended := make(chan error, len(fronts)+1)

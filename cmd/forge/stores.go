@@ -31,7 +31,7 @@ func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (er
 	return err
 }
 
-// ownStores is openStores for a command with which nothing else may overlap. Its refusal ends with advice.
+// ownStores opens the stores with an exclusive lock. If they are in use, its error ends with advice.
 func (n *node) ownStores(advice string) error {
 	if err := n.checkOwner(); err != nil {
 		return err
@@ -43,7 +43,7 @@ func (n *node) ownStores(advice string) error {
 	return err
 }
 
-// shareStores is openStores for every other command. It needs the database.
+// shareStores opens the stores with a shared lock, and refuses an unfinished restore. The database must be connected.
 func (n *node) shareStores(ctx context.Context) error {
 	err := n.openStores((*git.Store).Share)
 	if errors.Is(err, git.ErrInUse) {
@@ -55,12 +55,12 @@ func (n *node) shareStores(ctx context.Context) error {
 	return n.installation().CheckFinished(ctx)
 }
 
-// checkInstalled keeps a mistyped folder from becoming a new installation, which has nothing to back up and nothing wrong.
+// checkInstalled refuses a folder without an installation. A mistyped path would otherwise become a new, healthy one.
 func (n *node) checkInstalled() error {
 	if exists(n.path("repositories")) || exists(n.path("postgres")) || exists(n.path(secretFile)) {
 		return nil
 	}
-	// With an outside database, a lost mount leaves the rows, and they tell what is missing.
+	// With an outside database, the folder may be empty because a mount was lost. The rows then show what is missing.
 	if n.settings.DatabaseURL != "" && (exists(n.settings.DataDir) || n.settings.SecretKey != "") {
 		return nil
 	}

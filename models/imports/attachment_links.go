@@ -23,7 +23,7 @@ func attachmentPattern(origin string) *regexp.Regexp {
 	return regexp.MustCompile(`(?:` + regexp.QuoteMeta(origin) + onSite + `|` + onImageHost + `)` + file)
 }
 
-// attachmentsIn returns the URLs of the uploaded files that Markdown shows or links to, and not those that stand only in code.
+// attachmentsIn returns the URLs of the uploaded files that Markdown shows or links to. It skips URLs that appear only in code.
 func attachmentsIn(parser *markup.Parser, pattern *regexp.Regexp, body string) []string {
 	addresses := pattern.FindAllString(body, -1)
 	if len(addresses) == 0 {
@@ -35,7 +35,7 @@ func attachmentsIn(parser *markup.Parser, pattern *regexp.Regexp, body string) [
 	})
 }
 
-// attachmentName is empty if the escapes at the end of the URL could lead to another path.
+// attachmentName returns the file name at the end of the URL, or "" if its escapes could lead to another path.
 func attachmentName(address string) string {
 	name, err := url.PathUnescape(path.Base(address))
 	if err != nil || strings.ContainsAny(name, `/\`) || strings.Trim(name, ".") == "" {
@@ -44,8 +44,8 @@ func attachmentName(address string) string {
 	return name
 }
 
-// withAttachments points a text at the copies, which are given by their URLs at the source.
-// A URL that stands alone becomes a link, since a path alone would be none.
+// withAttachments replaces each source URL in body with the path of its copy. A bare URL becomes a Markdown link, because a bare path
+// would not render as one.
 func withAttachments(pattern *regexp.Regexp, body string, copies map[string]*models.Attachment) string {
 	var out strings.Builder
 	done := 0

@@ -22,7 +22,7 @@ func TestAttachmentLinksKeepTheirForm(t *testing.T) {
 	}
 }
 
-// Whatever a text holds, only uploads on GitHub's own hosts are fetched.
+// For any text, only uploads on GitHub's own hosts are fetched.
 func FuzzAttachmentURLs(f *testing.F) {
 	for _, seed := range []string{
 		"https://github.com/octo/api/files/1/log.txt", "https://user-images.githubusercontent.com/1/2-a.png", "https://github.com/../../files/1/x",

@@ -18,7 +18,7 @@ import (
 	"forge/models/platform/errs"
 )
 
-// authors holds who the source's people are here, by the ids of their accounts. A login can change hands, and an id cannot.
+// authors maps GitHub account ids to imported logins. It is keyed by id because a login can pass to another person.
 type authors map[int64]Login
 
 // of returns the zero Login for an account that was deleted.
@@ -42,7 +42,7 @@ func (r *run) account(user *github.User) string {
 	return fmt.Sprintf("%s/%d", r.site.host(), user.GetID())
 }
 
-// authors records the people, and keeps their mapping as it is until the transaction ends.
+// authors records the users as imported logins. It locks their rows, so no mapping changes before the transaction ends.
 func (r *run) authors(ctx context.Context, users []*github.User) (authors, error) {
 	byAccount := map[string]*github.User{}
 	for _, user := range users {
@@ -74,7 +74,7 @@ func (r *run) lockLogins(ctx context.Context, byAccount map[string]*github.User)
 	return rows, err
 }
 
-// addLogins gives each new account its login or, if that is another account's here, the login with its id, as in "mona~583231".
+// addLogins records each new account under its login. If another account has that login here, the id is appended: "mona~583231".
 func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) error {
 	accounts := slices.Sorted(maps.Keys(byAccount))
 	logins := collect.Map(accounts, func(account string) string { return byAccount[account].GetLogin() })
@@ -94,8 +94,8 @@ func (r *run) addLogins(ctx context.Context, byAccount map[string]*github.User) 
 	return nil
 }
 
-// identifyMappedLogins finds the accounts of mapped logins that were recorded without one, by asking who wrote one of
-// their texts. Otherwise whoever has the login today would be taken for the member.
+// identifyMappedLogins fills in the account id of mapped logins that an older release recorded without one. It asks GitHub who wrote one
+// of their texts, because the login may belong to someone else by now.
 func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 	type sample struct{ Login, Kind, Key string }
 	var samples []sample
@@ -133,7 +133,7 @@ func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 	return nil
 }
 
-// listOf returns the path of the list that has the source's issues or comments of an item's kind.
+// listOf returns the API path, under the repository, that lists items of this kind.
 func listOf(kind string) string {
 	return map[string]string{kindIssue: "/issues", kindComment: "/issues/comments", kindLineComment: "/pulls/comments"}[kind]
 }

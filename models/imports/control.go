@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Cancel stops an import. What has come over stays, and Retry brings the rest.
+// Cancel stops an import. What has been imported stays, and Retry imports the rest.
 func (s *Service) Cancel(ctx context.Context, org access.Org, id int64) error {
 	if err := org.CheckManage(); err != nil {
 		return err
@@ -31,7 +31,7 @@ func (s *Service) Cancel(ctx context.Context, org access.Org, id int64) error {
 	})
 }
 
-// Retry runs an import again for the repositories that failed. The token was erased, so it takes one anew.
+// Retry runs an import again for the repositories that failed. The token was erased when the import ended, so it must be given again.
 func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToken string) error {
 	if err := org.CheckManage(); err != nil {
 		return err
@@ -67,7 +67,8 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 		if _, err := tx.NewUpdate().Model(row).WherePK().Exec(ctx); err != nil {
 			return ifRunning(err, row)
 		}
-		_, err = tx.ExecContext(ctx, `UPDATE import_entries SET state = 'queued', reason = '', progress = '{}' WHERE import_id = ? AND state = 'failed'`, id)
+		_, err = tx.ExecContext(ctx, `UPDATE import_entries SET state = 'queued', reason = '', progress = '{}'
+			WHERE import_id = ? AND state = 'failed'`, id)
 		if err != nil {
 			return err
 		}
@@ -78,10 +79,11 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 	})
 }
 
-// end erases the token, and fails what has not come over. The caller has locked the row.
+// end sets the import's final state, erases its token and fails its unfinished entries. The caller has locked the row.
 func end(ctx context.Context, tx *db.Tx, row *Import, state State, reason string) error {
 	_, err := tx.ExecContext(ctx, `
 		UPDATE imports SET state = ?1, reason = ?2, token = NULL, ended_at = clock_timestamp() WHERE id = ?0;
-		UPDATE import_entries SET state = 'failed', reason = ?2 WHERE import_id = ?0 AND state IN ('queued', 'importing')`, row.ID, state, reason)
+		UPDATE import_entries SET state = 'failed', reason = ?2 WHERE import_id = ?0 AND state IN ('queued', 'importing')`,
+		row.ID, state, reason)
 	return err
 }

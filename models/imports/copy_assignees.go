@@ -9,12 +9,12 @@ import (
 	"forge/models/platform/db"
 )
 
-// notAssignedHere is true of an assignee "a" whom nobody has assigned on this site.
+// notAssignedHere is an SQL condition on the issue_assignees row "a": the assignment came only from an import.
 const notAssignedHere = `NOT EXISTS (SELECT FROM issue_events WHERE issue_id = a.issue_id AND kind = 'assigned' AND assignee_id = a.user_id
 	AND details -> 'imported_assignee' IS NULL)`
 
-// mergeAssignees keeps the logins that are assigned at the source, and passes on only what has changed there since
-// the last time: so whoever was assigned or unassigned here stays so. A login counts once it is mapped to a member.
+// mergeAssignees stores the source's assignees, and applies only what has changed there since the last import, so assignments made or
+// removed here survive. A login becomes a real assignee once it is mapped to a member.
 func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people authors) error {
 	var issueIDs []int64
 	var logins []string
@@ -33,20 +33,23 @@ func (r *run) mergeAssignees(ctx context.Context, pairs []*pairedIssue, people a
 		mapped AS (SELECT login, user_id FROM imported_logins WHERE org_id = ?0 AND user_id IS NOT NULL),
 		unassigned AS (
 			DELETE FROM issue_assignees a WHERE issue_id = ANY (?1) AND `+notAssignedHere+` AND (issue_id, user_id) IN (
-				SELECT issue_id, user_id FROM gone JOIN mapped USING (login) EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
+				SELECT issue_id, user_id FROM gone JOIN mapped USING (login)
+				EXCEPT SELECT issue_id, user_id FROM there JOIN mapped USING (login)))
 		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, user_id FROM come JOIN mapped USING (login) ON CONFLICT DO NOTHING`,
 		r.row.OrgID, pgdialect.Array(pageIDs), pgdialect.Array(issueIDs), pgdialect.Array(logins))
 	return err
 }
 
-// reassign hands the issues that a login is assigned to at the source from one member to another. Either may be 0.
+// reassign moves a login's imported assignments from one member to another. Either id may be 0, for no member.
 func reassign(ctx context.Context, tx *db.Tx, orgID int64, login string, from, to int64) error {
 	if from == to {
 		return nil
 	}
-	const theirs = `(SELECT issue_id FROM imported_assignees JOIN issues i ON i.id = issue_id JOIN repos r ON r.id = i.repo_id WHERE login = ?1 AND r.owner_id = ?0)`
+	const theirs = `(SELECT issue_id FROM imported_assignees JOIN issues i ON i.id = issue_id JOIN repos r ON r.id = i.repo_id
+		WHERE login = ?1 AND r.owner_id = ?0)`
 	_, err := tx.ExecContext(ctx, `
 		DELETE FROM issue_assignees a WHERE user_id = ?2 AND issue_id IN `+theirs+` AND `+notAssignedHere+`;
-		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, ?3 FROM `+theirs+` assigned WHERE ?3 <> 0 ON CONFLICT DO NOTHING`, orgID, login, from, to)
+		INSERT INTO issue_assignees (issue_id, user_id) SELECT issue_id, ?3 FROM `+theirs+` assigned WHERE ?3 <> 0 ON CONFLICT DO NOTHING`,
+		orgID, login, from, to)
 	return err
 }

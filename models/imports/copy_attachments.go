@@ -13,19 +13,19 @@ import (
 
 const (
 	attachmentIDLength = 26
-	// attachmentRetries is how often a page is tried again for a file's sake, before it comes over without the file.
+	// attachmentRetries is how often a page is retried because of a failed download. After that it is imported without the file.
 	attachmentRetries = 2
 )
 
-// attachmentCopies holds the files that the texts of the page under way use.
+// attachmentCopies holds the attachments that the current page's texts refer to.
 type attachmentCopies struct {
 	pattern *regexp.Regexp
 	byURL   map[string]*models.Attachment
 	items   items
 }
 
-// copyAttachments downloads the files that the texts use and that have never come over. relinker then points the texts at them.
-// The item of a file is stored with its first text, and keeps a file that was deleted here from coming back.
+// copyAttachments downloads the files that the texts refer to, unless they were imported before. relinker then rewrites the texts and
+// saves the files' items, which stop a sync from bringing back a file that was deleted here.
 func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) {
 	if r.files.pattern == nil {
 		r.files.pattern = attachmentPattern(r.site.webURL())
@@ -56,7 +56,7 @@ func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) 
 	return nil
 }
 
-// copyAttachment notes a file that cannot be had, which keeps its link to the source. The next sync tries again.
+// copyAttachment downloads one file. If the source refuses it, the link stays as it is, and the next sync tries again.
 func (r *run) copyAttachment(ctx context.Context, address string, it *item) error {
 	file, err := r.findOrDownload(ctx, address)
 	switch {
@@ -71,7 +71,7 @@ func (r *run) copyAttachment(ctx context.Context, address string, it *item) erro
 	return nil
 }
 
-// findOrDownload derives the id from the URL, so that another attempt at the page finds what this one has stored.
+// findOrDownload derives the attachment's id from its URL, so a retry of the page finds the file instead of downloading it again.
 func (r *run) findOrDownload(ctx context.Context, address string) (*models.Attachment, error) {
 	id := r.p.Keys.For("imported attachments").Sign(fmt.Sprint(r.repo.ID, " ", address))[:attachmentIDLength]
 	var stored []*models.Attachment
@@ -82,7 +82,8 @@ func (r *run) findOrDownload(ctx context.Context, address string) (*models.Attac
 		return stored[0], nil
 	}
 	var used int64
-	err := r.db().NewRaw(`SELECT coalesce(sum(size_bytes), 0) FROM attachments WHERE repo_id = ? AND uploader_id IS NULL`, r.repo.ID).Scan(ctx, &used)
+	err := r.db().NewSelect().Table("attachments").ColumnExpr("coalesce(sum(size_bytes), 0)").
+		Where("repo_id = ? AND uploader_id IS NULL", r.repo.ID).Scan(ctx, &used)
 	if err != nil {
 		return nil, err
 	}

@@ -20,8 +20,8 @@ import (
 func (r *run) downloadAttachment(ctx context.Context, address, id string) (*models.Attachment, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	patience := time.Duration(r.p.Limits.GitStallSeconds) * time.Second
-	timer := time.AfterFunc(patience, cancel)
+	timeout := time.Duration(r.p.Limits.GitStallSeconds) * time.Second
+	timer := time.AfterFunc(timeout, cancel)
 	defer timer.Stop()
 	response, err := r.openAttachment(ctx, address)
 	if err != nil {
@@ -31,7 +31,7 @@ func (r *run) downloadAttachment(ctx context.Context, address, id string) (*mode
 	if limit := r.p.Limits.AttachmentBytes; response.ContentLength > int64(limit) {
 		return nil, models.TooLarge("It is larger than %s. An operator can raise FORGE_LIMIT_ATTACHMENT_BYTES.", models.FormatBytes(limit))
 	}
-	return r.attachments.PutImported(ctx, r.repo, id, attachmentName(address), sourceReader{stallWatch{response.Body, patience, timer}})
+	return r.attachments.PutImported(ctx, r.repo, id, attachmentName(address), sourceReader{stallWatch{response.Body, timeout, timer}})
 }
 
 // openAttachment uses the token only for a repository that is not public. Anyone can put the URL of another repository's
@@ -44,10 +44,10 @@ func (r *run) openAttachment(ctx context.Context, address string) (*http.Respons
 	if !errs.Is(err, models.CodeNotFound) || !strings.Contains(address, "/assets/") {
 		return response, err
 	}
-	// GitHub serves no file to a fine-grained token, but renders an image with a signed URL for it.
-	signed, signing := r.signedImageURL(ctx, address)
-	if signing != nil && !errors.Is(signing, errFeatureDisabled) {
-		return nil, signing
+	// GitHub serves no files to a fine-grained token, but its rendered Markdown has signed URLs for images.
+	signed, signErr := r.signedImageURL(ctx, address)
+	if signErr != nil && !errors.Is(signErr, errFeatureDisabled) {
+		return nil, signErr
 	}
 	if signed == address || !strings.Contains(signed, path.Base(address)) {
 		return nil, err
@@ -67,7 +67,7 @@ func (r *run) signedImageURL(ctx context.Context, address string) (string, error
 	return html.UnescapeString(source[1]), nil
 }
 
-// getAttachment goes through the client that applies the outbound rules, and that drops the token on a redirect to another host.
+// getAttachment requests a file with the client that applies the outbound rule and drops the token on a redirect to another host.
 func (r *run) getAttachment(ctx context.Context, address, token string) (*http.Response, error) {
 	if err := r.checkMayAsk(ctx); err != nil {
 		return nil, err
@@ -85,7 +85,7 @@ func (r *run) getAttachment(ctx context.Context, address, token string) (*http.R
 		return nil, connectionError("GitHub", err)
 	}
 	err = checkResponse("GitHub", response)
-	// An uploaded page comes as a download, so any other page asks for a sign-in.
+	// An uploaded HTML file has a Content-Disposition header. HTML without one is the sign-in page.
 	isPage := strings.HasPrefix(response.Header.Get("Content-Type"), "text/html") && response.Header.Get("Content-Disposition") == ""
 	if err == nil && !isPage {
 		return response, nil
@@ -97,7 +97,7 @@ func (r *run) getAttachment(ctx context.Context, address, token string) (*http.R
 	return nil, err
 }
 
-// sourceReader tells a download that broke off from a fault of this server.
+// sourceReader marks read errors as the source's, so that a broken download is not reported as a fault of this server.
 type sourceReader struct{ io.Reader }
 
 func (s sourceReader) Read(p []byte) (int, error) {

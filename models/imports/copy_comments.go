@@ -33,11 +33,11 @@ func (c sourceComment) number() int64 {
 
 func commentKey(comment sourceComment) string { return key(comment.GetID()) }
 
-// mostPages is below the 300 after which GitHub cuts some lists off, that of a repository's comments among them.
+// mostPages stays below the 300 pages after which GitHub cuts off some lists, such as a repository's comments.
 const mostPages = 250
 
-// copyComments is the stage for a list of comments. Before GitHub would cut that off, it asks anew for what has changed since
-// the last one was written. That is all later ones, and the few earlier ones that were edited afterwards.
+// copyComments returns the stage for one list of comments. After maxListPages it starts a new listing with "since" set to the last
+// comment's time. That lists all later comments, and a few earlier ones that were edited afterwards.
 func (r *run) copyComments(kind string) func(context.Context) error {
 	firstPage := listOf(kind) + "?" + oldestFirst
 	return func(ctx context.Context) error {
@@ -52,7 +52,8 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 			return r.commit(ctx, func(ctx context.Context) error {
 				last := page[len(page)-1].GetCreatedAt().Time
 				err := r.storeComments(ctx, kind, page)
-				if progress.Pages++; progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
+				progress.Pages++
+				if progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
 					progress.Since, progress.Pages = last, 0
 					progress.Page = r.apiPath(firstPage + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
 				}
@@ -62,8 +63,7 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 	}
 }
 
-// storeComments stores a page of comments on issues and pull requests, or of those on lines.
-// One on an issue that is newer than this import comes with the next sync.
+// storeComments stores a page of comments. It skips those whose issue is newer than this import; the next sync brings them.
 func (r *run) storeComments(ctx context.Context, kind string, page []sourceComment) error {
 	page = once(page, commentKey)
 	authors, err := r.authors(ctx, collect.Map(page, func(source sourceComment) *github.User { return source.User }))
@@ -124,7 +124,8 @@ func (r *run) storeComments(ctx context.Context, kind string, page []sourceComme
 	}
 	var texts []search.Text
 	for it, row := range changed {
-		it.LocalID, texts = row.ID, append(texts, search.Text{RepoID: r.repo.ID, IssueID: row.IssueID, CommentID: row.ID, Body: row.Body})
+		it.LocalID = row.ID
+		texts = append(texts, search.Text{RepoID: r.repo.ID, IssueID: row.IssueID, CommentID: row.ID, Body: row.Body})
 	}
 	if err := search.Index(ctx, r.tx, texts...); err != nil {
 		return err
@@ -148,8 +149,8 @@ func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.
 	return byID(rows, func(row *models.Comment) int64 { return row.ID }), err
 }
 
-// editedAt is zero for a comment that is as it was written. The time of one on lines may also be that at which its
-// review was submitted, so it counts only when a sync finds another text.
+// editedAt returns the time of the last edit, or zero. GitHub also updates a line comment's time when its review is submitted, so for
+// those the time counts only when a sync finds a changed text.
 func editedAt(source sourceComment, fresh bool) time.Time {
 	if !source.GetUpdatedAt().After(source.GetCreatedAt().Time) || fresh && source.GetPullRequestURL() != "" {
 		return time.Time{}
@@ -157,7 +158,7 @@ func editedAt(source sourceComment, fresh bool) time.Time {
 	return source.GetUpdatedAt().Time
 }
 
-// lockIssues returns those of the source's issues with these numbers that are in the repository, by number.
+// lockIssues takes the repository's issue lock, and returns the imported issues that are still in it, by their source numbers.
 func (r *run) lockIssues(ctx context.Context, numbers []int64) (map[int64]*models.IssueRow, error) {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err
@@ -191,8 +192,8 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 	return err
 }
 
-// thread puts a new comment on lines into the thread that it answers, or else starts one, in a review that only comments.
-// onPage holds those of this page that have theirs, by their id at the source.
+// thread adds a new line comment to the thread that it replies to, or starts a thread and, if needed, a review for it. onPage holds this
+// page's earlier comments by source id, since they are not stored yet.
 func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comment, onPage map[int64]*models.Comment) error {
 	onPage[source.GetID()] = row
 	if answered := onPage[source.GetInReplyTo()]; answered != nil {
@@ -210,14 +211,15 @@ func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comm
 			SELECT id FROM pull_reviews WHERE issue_id = ?3 AND request_key = ?4
 		), review AS (
 			INSERT INTO pull_reviews (issue_id, author_id, imported_author, verdict, head_id, base_branch, request_key, created_at)
-			SELECT ?3, nullif(?5, 0), ?6, 'commented', ?8, base_branch, ?4, ?7 FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
+			SELECT ?3, nullif(?5, 0), ?6, 'commented', ?8, base_branch, ?4, ?7
+			FROM pull WHERE NOT EXISTS (SELECT FROM earlier) RETURNING id
 		), event AS (
 			INSERT INTO issue_events (issue_id, kind, actor_id, imported_actor, details, created_at)
 			SELECT ?3, 'reviewed', nullif(?5, 0), ?6, jsonb_build_object('review_id', id, 'verdict', 'commented'), ?7 FROM review
 		), thread AS (
 			INSERT INTO pull_threads (issue_id, review_id, side, commit_id, path, start_line, line, outdated, original_commit_id, original_line, diff_hunk, created_at)
-			SELECT ?3, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN ?9 THEN 'LEFT' ELSE 'RIGHT' END, CASE WHEN ?9 THEN merge_base ELSE head_id END,
-				?10, ?11, ?12, ?13 OR head_id <> ?14, ?8, ?15, ?16, ?7 FROM pull RETURNING review_id, id
+			SELECT ?3, (SELECT id FROM earlier UNION SELECT id FROM review), CASE WHEN ?9 THEN 'LEFT' ELSE 'RIGHT' END,
+				CASE WHEN ?9 THEN merge_base ELSE head_id END, ?10, ?11, ?12, ?13 OR head_id <> ?14, ?8, ?15, ?16, ?7 FROM pull RETURNING review_id, id
 		) SELECT * FROM answered UNION ALL SELECT * FROM thread`,
 		r.repo.ID, kindLineComment, key(source.GetInReplyTo()), row.IssueID, reviewRequestKey(cmp.Or(source.GetPullRequestReviewID(), -source.GetID())),
 		row.AuthorID, row.ImportedAuthor, source.GetCreatedAt().Time, string(commitID(source.GetOriginalCommitID())),

@@ -19,12 +19,12 @@ type sourceEvent struct {
 	StateReason string `json:"state_reason"`
 }
 
-// eventsRead is how far the repository's events were read by earlier imports.
+// eventsRead records how far earlier imports have read the repository's events.
 type eventsRead struct {
 	*item
 
-	until       time.Time // zero if they never were
-	lastIssueID int64     // the newest issue that was here then
+	until       time.Time // zero before the first import
+	lastIssueID int64     // the highest issue id at that time
 }
 
 func (r *run) loadEventsRead(ctx context.Context) (eventsRead, error) {
@@ -35,7 +35,7 @@ func (r *run) loadEventsRead(ctx context.Context) (eventsRead, error) {
 	return read, err
 }
 
-// copyEvents reads a page of all the repository's events, which come newest first. A sync stops at those that it has.
+// copyEvents reads a page of the repository's events, which GitHub lists newest first. A sync stops where the last import began.
 func (r *run) copyEvents(ctx context.Context) error {
 	if r.entry.Progress.Page == "" {
 		r.entry.Progress.Pages = 0
@@ -56,7 +56,7 @@ func (r *run) copyEvents(ctx context.Context) error {
 	})(ctx)
 }
 
-// afterEventPage ends the stage if the page was the last that is needed, or the last that GitHub gives.
+// afterEventPage ends the stage after the last page that is needed, or the last one before GitHub cuts the list off.
 func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) error {
 	const clockSlack = time.Hour
 	read, err := r.loadEventsRead(ctx)
@@ -68,7 +68,7 @@ func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) erro
 	switch {
 	case progress.Page == "":
 	case !oldest.After(newest) && oldest.Before(read.until):
-		// An issue that was transferred in at the source has brought older events along.
+		// A new issue may have been transferred from another repository, with events that are older than this page.
 		err = r.wantEventsOfIssues(ctx, read.lastIssueID, read.until)
 	case progress.Pages >= mostPages:
 		err = r.wantEventsOfIssues(ctx, 0, oldest)
@@ -87,7 +87,7 @@ func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) erro
 	return r.saveItems(ctx, items{read.Key: read.item})
 }
 
-// wantEventsOfIssues asks one by one for the events of the issues that came over after one, and were opened by a time.
+// wantEventsOfIssues queues a separate request for the events of each imported issue above afterID that was opened by openedBy.
 func (r *run) wantEventsOfIssues(ctx context.Context, afterID int64, openedBy time.Time) error {
 	_, err := r.tx.ExecContext(ctx, `
 		INSERT INTO imported_items (repo_id, kind, key, local_id, marks)
@@ -111,7 +111,7 @@ func (r *run) copyEventsOfIssue(ctx context.Context, it *item, found []sourceEve
 	return func(ctx context.Context) error { return r.storeEvents(ctx, found, commits) }, err
 }
 
-// commitsOf returns the commits that the events name and this repository has, by id.
+// commitsOf returns the commits that the events refer to, by id. Commits that the repository lacks are left out.
 func (r *run) commitsOf(ctx context.Context, page []sourceEvent) (map[string]*git.Commit, error) {
 	var ids []string
 	for _, source := range page {

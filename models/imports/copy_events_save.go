@@ -29,7 +29,7 @@ type eventRow struct {
 	ReferenceID   int64 `bun:",nullzero"`
 }
 
-// eventSubject is the issue or pull request that an event is of.
+// eventSubject is the issue or pull request that an event belongs to.
 type eventSubject struct {
 	*models.IssueRow
 
@@ -38,7 +38,7 @@ type eventSubject struct {
 
 func eventKey(event sourceEvent) string { return key(event.GetID()) }
 
-// storeEvents adds the events that have never come over. None is changed afterwards, so what was removed here stays removed.
+// storeEvents inserts the events that were not imported before. It never updates one, so an event removed here stays removed.
 func (r *run) storeEvents(ctx context.Context, page []sourceEvent, commits map[string]*git.Commit) error {
 	page = once(page, eventKey)
 	var people []*github.User
@@ -90,9 +90,9 @@ func (r *run) storeEvents(ctx context.Context, page []sourceEvent, commits map[s
 	return r.saveItems(ctx, all)
 }
 
-// eventOf returns nil for an event that a timeline here does not show, such as a subscription.
+// eventOf converts a GitHub event. It returns nil for kinds that Forge's timeline does not show, such as subscriptions.
 func (r *run) eventOf(source sourceEvent, subject eventSubject, people authors) *eventRow {
-	// The actor of an assignment is reported to be its assignee.
+	// For an assignment, GitHub is reported to give the assignee as the actor.
 	actor := people.of(cmp.Or(source.Assigner, source.Actor))
 	row := &eventRow{
 		IssueID: subject.ID, Kind: models.EventKind(source.GetEvent()), CreatedAt: source.GetCreatedAt().Time,
@@ -102,12 +102,12 @@ func (r *run) eventOf(source sourceEvent, subject eventSubject, people authors) 
 	switch row.Kind {
 	case models.EventClosed:
 		if subject.Merged() && !source.GetCreatedAt().Before(subject.MergedAt) {
-			return nil // GitHub logs a merge as both
+			return nil // GitHub logs a merge as "merged" and "closed"
 		}
 		details.Reason = closingReason(source, subject.IssueRow)
 	case models.EventMerged:
 		if !subject.Merged() || subject.pull.MergerID != 0 {
-			return nil // it is not merged here, or has its own merge
+			return nil // it is unmerged here, or was merged here
 		}
 		details.Base, details.After = subject.pull.BaseBranch, string(subject.pull.MergeID)
 	case models.EventLocked:
@@ -147,7 +147,7 @@ func (row *eventRow) setAssignee(person Login) {
 	row.AssigneeID, row.Details.ImportedAssignee = person.UserID, person.Login
 }
 
-// closingReason is empty for an earlier closing of which GitHub does not give the reason.
+// closingReason returns the event's own reason, or the issue's if this was its latest closing. Otherwise the reason is unknown.
 func closingReason(source sourceEvent, issue *models.IssueRow) models.StateReason {
 	if source.StateReason != "" {
 		return reasonOf(models.Closed, source.StateReason, issue.Kind)
@@ -158,7 +158,7 @@ func closingReason(source sourceEvent, issue *models.IssueRow) models.StateReaso
 	return ""
 }
 
-// applyEvent writes what an event needs or changes beside its own row. commit is nil unless the event names one that is here.
+// applyEvent makes the event's changes to other tables. commit is nil unless the event refers to one that the repository has.
 func (r *run) applyEvent(ctx context.Context, source sourceEvent, row *eventRow, commit *git.Commit) error {
 	switch {
 	case row.Kind == models.EventReviewDismissed:

@@ -15,20 +15,20 @@ import (
 	"forge/models/platform/text"
 )
 
-// issueRow is an issue with the ids of its labels, in order.
+// issueRow is an issue with the sorted ids of its labels.
 type issueRow struct {
 	models.FullIssueRow `bun:",extend"`
 
 	LabelIDs []int64 `bun:"label_ids,array,scanonly"`
 }
 
-// pairedIssue is one issue or pull request on both sides.
+// pairedIssue joins an issue or pull request at the source with its row here.
 type pairedIssue struct {
 	*item
 	*issueRow
 
 	source     *github.Issue
-	ahead      bool
+	ahead      bool // merged at the source, without some commits that it has here
 	relabelled bool
 }
 
@@ -36,26 +36,27 @@ func issueNumber(issue *github.Issue) int64 { return int64(issue.GetNumber()) }
 
 func issueKey(issue *github.Issue) string { return key(issueNumber(issue)) }
 
-// copyIssues takes a pull request only if the list of those did not have it, which then has no branches yet.
+// copyIssues stores a page of the issue list. That list includes pull requests: one that the earlier stage did not see is stored too,
+// without branches.
 func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
-	var plain, newPulls []*github.Issue
+	var plain []*github.Issue
+	var pulls []sourcePull
 	for _, source := range page {
 		if !source.IsPullRequest() {
 			plain = append(plain, source)
 		} else if known[issueKey(source)].fresh {
-			newPulls = append(newPulls, source)
+			pulls = append(pulls, sourcePull{Issue: source})
 		}
 	}
-	pulls := collect.Map(newPulls, func(issue *github.Issue) sourcePull { return sourcePull{Issue: issue} })
 	inspected, err := r.inspectPulls(ctx, pulls)
 	if err != nil {
 		return err
 	}
-	if err := r.copyAttachments(ctx, collect.Map(slices.Concat(plain, newPulls), (*github.Issue).GetBody)); err != nil {
+	if err := r.copyAttachments(ctx, collect.Map(slices.Concat(plain, inspected.issues), (*github.Issue).GetBody)); err != nil {
 		return err
 	}
 	return r.commit(ctx, func(ctx context.Context) error {
@@ -76,9 +77,9 @@ func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 	})
 }
 
-// mergeIssues stores a page, and returns those of it that are in the repository. The caller saves the items.
-// ahead is from aheadHere.
-func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models.IssueKind, ahead map[int64]bool) ([]*pairedIssue, items, error) {
+// mergeIssues stores a page, and returns its issues that are still in the repository. The caller saves the returned items.
+func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models.IssueKind, ahead map[int64]bool,
+) ([]*pairedIssue, items, error) {
 	page = once(page, issueKey)
 	var labels []*github.Label
 	var milestones []*github.Milestone
@@ -94,7 +95,7 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 	if err != nil {
 		return nil, nil, err
 	}
-	labelIDs, err := r.mergeLabels(ctx, labels, false) // takes the lock
+	labelIDs, err := r.mergeLabels(ctx, labels, false) // also takes the issue lock
 	if err != nil {
 		return nil, nil, err
 	}
@@ -128,7 +129,8 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 			return nil, nil, err
 		}
 		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[issueNumber(source)]}
-		if p.issueRow = local[p.LocalID]; p.fresh {
+		p.issueRow = local[p.LocalID]
+		if p.fresh {
 			post, number := authors.post(source.User, source.GetCreatedAt().Time), cmp.Or(numbers[issueNumber(source)], issueNumber(source))
 			row := models.IssueRow{RepoID: r.repo.ID, AuthorID: post.AuthorID, ImportedAuthor: post.ImportedAuthor, CreatedAt: post.CreatedAt}
 			row.IssueRef = models.IssueRef{Repo: r.repo.FullName(), Number: number, Kind: kind}
@@ -157,7 +159,7 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	there.State, there.MergedAt = stateOf(source.GetState()), mergedAt(source)
 	there.StateReason = reasonOf(there.State, source.GetStateReason(), row.Kind)
 	if p.ahead && !row.Merged() {
-		it.kept = append(it.kept, "state") // what was merged there lacks the work done here
+		it.kept = append(it.kept, "state") // the merge at the source lacks commits pushed here
 	} else if take(it, "state", standing(&row.IssueHeadline), standing(&there)) {
 		row.State, row.StateReason, row.ClosedAt, row.MergedAt = there.State, there.StateReason, source.GetClosedAt().Time, there.MergedAt
 	}
@@ -172,7 +174,8 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	merge(it, "milestone", &row.MilestoneID, milestoneID)
 	labels := collect.Map(source.Labels, func(label *github.Label) int64 { return labelIDs[labelKey(label)] })
 	labels = slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(labels)), func(id int64) bool { return id == 0 }))
-	if p.relabelled = take(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels)); p.relabelled {
+	p.relabelled = take(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels))
+	if p.relabelled {
 		p.LabelIDs = labels
 	}
 	if source.GetUpdatedAt().After(row.UpdatedAt) {
@@ -180,7 +183,7 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	}
 }
 
-// standing is all of a state that the two sides can disagree on.
+// standing reduces an issue's state, reason and merge to one value, so that the two sides can be compared.
 func standing(issue *models.IssueHeadline) string {
 	switch {
 	case issue.Merged():

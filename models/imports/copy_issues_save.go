@@ -27,7 +27,8 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 	var texts []search.Text
 	var issueIDs, labelIDs []int64
 	for _, p := range pairs {
-		if p.LocalID = p.ID; p.Number != issueNumber(p.source) {
+		p.LocalID = p.ID
+		if p.Number != issueNumber(p.source) {
 			r.note("#%d is #%d here, since its number was taken.", issueNumber(p.source), p.Number)
 		}
 		r.noteKept(p.item, fmt.Sprintf("#%d", p.Number))
@@ -35,7 +36,8 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 			texts = append(texts, search.Text{RepoID: r.repo.ID, IssueID: p.ID, Title: p.Title, Body: p.Body})
 		}
 		if p.relabelled {
-			issueIDs, labelIDs = append(issueIDs, slices.Repeat([]int64{p.ID}, len(p.LabelIDs))...), append(labelIDs, p.LabelIDs...)
+			issueIDs = append(issueIDs, slices.Repeat([]int64{p.ID}, len(p.LabelIDs))...)
+			labelIDs = append(labelIDs, p.LabelIDs...)
 		}
 	}
 	_, err := r.tx.ExecContext(ctx, `INSERT INTO issue_labels (issue_id, label_id) SELECT * FROM unnest(?::bigint[], ?::bigint[])`,
@@ -53,7 +55,7 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 	if !p.changed {
 		return nil
 	}
-	// A pull request that reopens lets go of its branch, which one made here may have by now.
+	// A reopened pull request is detached from its head branch, because one opened here may use that branch by now.
 	_, err := r.tx.ExecContext(ctx, `DELETE FROM issue_labels WHERE issue_id = ?0 AND ?1;
 		UPDATE pull_requests SET head_repo_id = NULL WHERE issue_id = ?0 AND NOT open AND ?2`, p.ID, p.relabelled, p.State == models.Open)
 	if err != nil {
@@ -63,7 +65,7 @@ func (r *run) updateIssue(ctx context.Context, p *pairedIssue) error {
 		"locked", "lock_reason", "draft", "milestone_id", "updated_at")
 }
 
-// insertIssues leaves their HTML to the first reader.
+// insertIssues stores no HTML. It is rendered when an issue is first read.
 func (r *run) insertIssues(ctx context.Context, fresh []*models.FullIssueRow) error {
 	if len(fresh) == 0 {
 		return nil

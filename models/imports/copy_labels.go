@@ -19,13 +19,15 @@ func labelKey(label *github.Label) string {
 	return key(label.GetID())
 }
 
-func (r *run) storeLabels(ctx context.Context, page []*github.Label) error {
-	_, err := r.mergeLabels(ctx, page, true)
-	return err
+func (r *run) copyLabels(ctx context.Context, page []*github.Label) error {
+	return r.commit(ctx, func(ctx context.Context) error {
+		_, err := r.mergeLabels(ctx, page, true)
+		return err
+	})
 }
 
-// mergeLabels returns the local id of each label that exists here, by key. A new one is added, or
-// is the one of its name. The others are brought up to date if whole is set: an issue shows only part of a label.
+// mergeLabels takes the issue lock, and returns the labels' local ids by key. A new label is inserted, or matched to one of the same
+// name. Known labels are updated only if whole is set, because the labels inside an issue may lack fields.
 func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
@@ -41,20 +43,21 @@ func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool)
 	}
 	for _, source := range once(page, labelKey) {
 		it := all[labelKey(source)]
-		namesake := first(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.GetName()) })
-		row := pair(it, first(local, func(l *models.Label) bool { return l.ID == it.LocalID }), namesake)
+		sameName := first(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.GetName()) })
+		row := pair(it, first(local, func(l *models.Label) bool { return l.ID == it.LocalID }), sameName)
 		if row == nil {
 			continue
 		}
 		if it.fresh || whole {
-			if namesake == nil || namesake == row {
+			if sameName == nil || sameName == row {
 				merge(it, "name", &row.Name, source.GetName())
 			}
 			merge(it, "colour", &row.Color, labelColor(source.GetColor()))
 			merge(it, "description", &row.Description, source.GetDescription())
 			r.noteKept(it, fmt.Sprintf("The label %q", row.Name))
 		}
-		if row.RepoID = r.repo.ID; it.fresh {
+		row.RepoID = r.repo.ID
+		if it.fresh {
 			local = append(local, row)
 		}
 		if err := saveRow(ctx, r.tx, it, row, "name", "color", "description"); err != nil {
@@ -66,8 +69,9 @@ func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool)
 }
 
 func labelColor(hex string) string {
-	if hex = strings.ToLower(hex); len(hex) != 6 || strings.Trim(hex, "0123456789abcdef") != "" {
-		return "ededed" // GitHub's own for a label without one
+	hex = strings.ToLower(hex)
+	if len(hex) != 6 || strings.Trim(hex, "0123456789abcdef") != "" {
+		return "ededed" // GitHub's default
 	}
 	return hex
 }

@@ -21,7 +21,7 @@ const (
 	lfsServer    = "The source's LFS server"
 )
 
-// lfsOffer is the server's answer for one object.
+// lfsOffer is one object in an LFS batch response.
 type lfsOffer struct {
 	lfs.Object
 
@@ -38,7 +38,7 @@ type lfsOffer struct {
 	} `json:"error"`
 }
 
-// refusal is nil for an object that is offered, or that the server does not have as its pointer describes it.
+// refusal returns the object's error. A missing or mismatched object is no error: it gets a note, and the import goes on.
 func (o lfsOffer) refusal() error {
 	switch code := o.Error.Code; {
 	case code == 0, code == http.StatusNotFound, code == http.StatusGone, code == http.StatusUnprocessableEntity:
@@ -51,7 +51,7 @@ func (o lfsOffer) refusal() error {
 	return models.Forbidden("%s answered %d for the object %.64q: %.200q", lfsServer, o.Error.Code, o.OID, o.Error.Message)
 }
 
-// copyLFS brings the objects that the history points at. Each is stored for good as it comes, so another try goes on from there.
+// copyLFS downloads the LFS objects that the history points to. Each is stored as it arrives, so a retry skips it.
 func (r *run) copyLFS(ctx context.Context) error {
 	remote, err := r.remote(ctx)
 	if err != nil {
@@ -63,9 +63,11 @@ func (r *run) copyLFS(ctx context.Context) error {
 	return r.lfs.EachPointedAt(ctx, r.repo, func(objects []lfs.Object) error {
 		held, err := r.lfs.Held(ctx, r.repo, objects...)
 		for object := range held {
-			r.entry.Progress.LFSObjects, room = r.entry.Progress.LFSObjects+1, room-object.Size
+			r.entry.Progress.LFSObjects++
+			room -= object.Size
 		}
-		if objects = slices.DeleteFunc(objects, func(object lfs.Object) bool { return held[object] }); err != nil || len(objects) == 0 {
+		objects = slices.DeleteFunc(objects, func(object lfs.Object) bool { return held[object] })
+		if err != nil || len(objects) == 0 {
 			return err
 		}
 		offers, err := r.askForLFS(ctx, remote, objects)
@@ -76,11 +78,17 @@ func (r *run) copyLFS(ctx context.Context) error {
 			at := slices.IndexFunc(offers, func(offer lfsOffer) bool { return offer.OID == object.OID && offer.Actions.Download.Href != "" })
 			if err := r.lfs.CheckUpload(object); err != nil {
 				r.note("The LFS object %s was left out. %v", object.OID, err)
-			} else if at < 0 {
+				continue
+			}
+			if at < 0 {
 				r.note("The source does not have the LFS object %s.", object.OID)
-			} else if room -= object.Size; room < 0 {
+				continue
+			}
+			room -= object.Size
+			if room < 0 {
 				return r.tooLarge("Its LFS objects are")
-			} else if err := r.download(ctx, remote, object, offers[at]); err != nil {
+			}
+			if err := r.download(ctx, remote, object, offers[at]); err != nil {
 				return err
 			}
 		}
@@ -110,7 +118,7 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 	}
 	content, err := r.askLFSServer(request)
 	if errs.Is(err, models.CodeNotFound) {
-		return nil, nil // it has no LFS, and so none of the objects
+		return nil, nil // the server has no LFS support
 	}
 	if err != nil {
 		return nil, err
@@ -153,8 +161,8 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 		return err
 	}
 	defer func() { _ = content.Close() }()
-	patience := time.Duration(remote.StallSeconds) * time.Second
-	watched := stallWatch{content, patience, time.AfterFunc(patience, cancel)}
+	timeout := time.Duration(remote.StallSeconds) * time.Second
+	watched := stallWatch{content, timeout, time.AfterFunc(timeout, cancel)}
 	defer watched.timer.Stop()
 	err = r.lfs.PutImported(ctx, r.repo, object, watched)
 	if errs.Is(err, models.CodeInvalid) {
@@ -179,20 +187,20 @@ func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
 		return response.Body, nil
 	}
 	if errs.Is(err, models.CodeUnauthenticated) {
-		// This fails one repository. Whether the token is good for the others is for the API to say.
+		// CodeUnauthenticated would end the whole import. Only the API decides that, so this fails just the one repository.
 		return nil, models.Forbidden("%s wants a token that can read this repository.", lfsServer)
 	}
 	return nil, err
 }
 
-// stallWatch puts its timer back with each read.
+// stallWatch resets its timer before each read. The timer cancels a download that has stalled.
 type stallWatch struct {
-	content  io.Reader
-	patience time.Duration
-	timer    *time.Timer
+	content io.Reader
+	timeout time.Duration
+	timer   *time.Timer
 }
 
 func (w stallWatch) Read(p []byte) (int, error) {
-	w.timer.Reset(w.patience)
+	w.timer.Reset(w.timeout)
 	return w.content.Read(p)
 }

@@ -18,8 +18,8 @@ type importedText struct {
 	CreatedAt                  time.Time
 }
 
-// linkMentions gives an issue an entry for each other issue of the repository whose imported texts name it.
-// GitHub lists those only issue by issue, so they are read from the texts, once all are here.
+// linkMentions adds a timeline entry to each issue that an imported text of the same repository refers to. GitHub would need one request
+// per issue to list these, so they are parsed from the texts once all have been imported.
 func (r *run) linkMentions(ctx context.Context) error {
 	var number, commentID int64
 	_, _ = fmt.Sscan(r.entry.Progress.Page, &number, &commentID) // it is empty at the start
@@ -50,13 +50,13 @@ func (r *run) linkMentions(ctx context.Context) error {
 }
 
 type mention struct {
-	Number  int64     `json:"number"` // of the issue that is named
+	Number  int64     `json:"number"` // of the issue that is referred to
 	IssueID int64     `json:"source_id"`
 	Login   string    `json:"login"`
 	At      time.Time `json:"at"`
 }
 
-// storeMentions leaves out an issue that was opened here, which a text written at the source cannot have meant.
+// storeMentions skips targets that were opened here, since a text written at the source cannot have meant them.
 func (r *run) storeMentions(ctx context.Context, mentions []mention) error {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(mentions) == 0 {
 		return err

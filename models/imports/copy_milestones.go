@@ -15,12 +15,14 @@ import (
 
 func milestoneKey(milestone *github.Milestone) string { return key(int64(milestone.GetNumber())) }
 
-func (r *run) storeMilestones(ctx context.Context, page []*github.Milestone) error {
-	_, err := r.mergeMilestones(ctx, page, true)
-	return err
+func (r *run) copyMilestones(ctx context.Context, page []*github.Milestone) error {
+	return r.commit(ctx, func(ctx context.Context) error {
+		_, err := r.mergeMilestones(ctx, page, true)
+		return err
+	})
 }
 
-// mergeMilestones is mergeLabels for milestones.
+// mergeMilestones works like mergeLabels, and matches a new milestone by its title.
 func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, whole bool) (map[string]int64, error) {
 	ids := map[string]int64{}
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil || len(page) == 0 {
@@ -36,16 +38,17 @@ func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, who
 	}
 	for _, source := range once(page, milestoneKey) {
 		it := all[milestoneKey(source)]
-		namesake := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.GetTitle()) })
-		row := pair(it, first(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), namesake)
+		sameTitle := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.GetTitle()) })
+		row := pair(it, first(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), sameTitle)
 		if row == nil {
 			continue
 		}
 		if it.fresh || whole {
-			mergeMilestone(it, row, source, namesake == nil || namesake == row)
+			mergeMilestone(it, row, source, sameTitle == nil || sameTitle == row)
 			r.noteKept(it, fmt.Sprintf("The milestone %q", row.Title))
 		}
-		if row.RepoID = r.repo.ID; it.fresh {
+		row.RepoID = r.repo.ID
+		if it.fresh {
 			local, row.CreatedAt = append(local, row), source.GetCreatedAt().Time
 		}
 		if err := saveRow(ctx, r.tx, it, row, "title", "description", "due_on", "state", "closed_at", "updated_at"); err != nil {
@@ -61,7 +64,8 @@ func mergeMilestone(it *item, row *models.Milestone, source *github.Milestone, t
 		merge(it, "title", &row.Title, source.GetTitle())
 	}
 	merge(it, "description", &row.Description, source.GetDescription())
-	if due := source.GetDueOn().UTC().Truncate(24 * time.Hour); take(it, "due date", row.DueOn.Unix(), due.Unix()) {
+	due := source.GetDueOn().UTC().Truncate(24 * time.Hour)
+	if take(it, "due date", row.DueOn.Unix(), due.Unix()) {
 		row.DueOn = due
 	}
 	if merge(it, "state", &row.State, stateOf(source.GetState())) {

@@ -34,11 +34,11 @@ func newSourcePull(p github.PullRequest) sourcePull {
 
 func mergedAt(issue *github.Issue) time.Time { return issue.GetPullRequestLinks().GetMergedAt().Time }
 
-// pullPage is a page of pull requests with what git has said of them.
+// pullPage is a page of pull requests, with the results of inspecting their commits.
 type pullPage struct {
 	issues   []*github.Issue
 	measured map[int64]measuredPull
-	ahead    map[int64]bool // from aheadHere
+	ahead    map[int64]bool // from pullsAheadOfMerge
 }
 
 func (r *run) copyPulls(ctx context.Context, pulls []github.PullRequest) error {
@@ -52,7 +52,7 @@ func (r *run) copyPulls(ctx context.Context, pulls []github.PullRequest) error {
 	return r.commit(ctx, func(ctx context.Context) error { return r.storePulls(ctx, page) })
 }
 
-// inspectPulls runs git, so it comes before the transaction.
+// inspectPulls runs git, so it must be called before the transaction begins.
 func (r *run) inspectPulls(ctx context.Context, pulls []sourcePull) (page pullPage, err error) {
 	if len(pulls) == 0 {
 		return page, nil
@@ -83,17 +83,18 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	var refs []git.Update
 	for _, p := range pairs {
 		if !p.fresh && measured[issueNumber(p.source)].standIn {
-			continue // it was pushed to since its commits were fetched, so the diff that it has is the better one
+			continue // it was pushed to after the fetch, so keep the diff that it has
 		}
 		there, here := measured[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
 		p.kept = nil
 		if !p.fresh && p.Merged() && here.MergeID == "" {
-			p.Marks["commits"] = mark(ends(here)) // merged at the source, with all that it has here
+			p.Marks["commits"] = mark(ends(here)) // merged at the source, including all commits from here
 		}
 		take(p.item, "commits", ends(here), ends(there))
-		// One that was merged here keeps its own merge.
-		if r.noteKept(p.item, fmt.Sprintf("#%d", p.Number)); len(p.kept) > 0 || !p.changed || here.MergerID != 0 {
+		// A pull request that was merged here keeps its own merge commit.
+		r.noteKept(p.item, fmt.Sprintf("#%d", p.Number))
+		if len(p.kept) > 0 || !p.changed || here.MergerID != 0 {
 			continue
 		}
 		if err := r.savePull(ctx, p, here, there); err != nil {
@@ -113,7 +114,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	return errors.Join(write.Move(ctx, refs...), write.End())
 }
 
-// aheadHere returns the numbers, at the source, of the pull requests that were merged there, and have commits here which that merge lacks.
+// aheadHere reports, by source number, which pull requests were merged at the source without some commits that they have here.
 func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
 	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
@@ -141,7 +142,7 @@ func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[
 
 func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPrefix, number) }
 
-// ends is what work on a pull request here would change.
+// ends returns the parts of a pull request that a push or a change of base would alter.
 func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
 func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*models.PullRequest, error) {
@@ -153,10 +154,10 @@ func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*mode
 type measuredPull struct {
 	*models.PullRequest
 
-	standIn bool // its head was not there to fetch
+	standIn bool // the head commit could not be fetched
 }
 
-// measurePulls works out each one's diff, by number. One whose commits the source no longer has gets an empty one.
+// measurePulls finds each pull request's head, base and merge base, by source number. If its commits are gone, its diff is empty.
 func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]measuredPull, error) {
 	var revisions []string
 	baseBranches := make([]string, len(page))
@@ -169,7 +170,7 @@ func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]me
 			string(commitID(source.head.GetSHA())), string(commitID(source.base.GetSHA())), git.BranchPrefix+baseBranches[i])
 	}
 	folder := r.p.Git.Repo(r.repo.ID)
-	// Where even the base is gone, the default branch stands in, so that every pull request names a real commit.
+	// The default branch is the last resort for a missing base, so that every pull request refers to a real commit.
 	commits, err := folder.CommitsAt(ctx, append(revisions, git.BranchPrefix+cmp.Or(r.repo.DefaultBranch, "main"))...)
 	if err != nil {
 		return nil, err
@@ -219,7 +220,7 @@ func commitID(sha string) git.ID {
 	return cmp.Or(id, git.NoID)
 }
 
-// savePull lets an open pull request follow its branch here, unless one that was opened here already does.
+// savePull inserts or updates the row. An open pull request is linked to its head branch, unless another open one has the same branches.
 func (r *run) savePull(ctx context.Context, p *pairedIssue, here, there *models.PullRequest) error {
 	open := p.State == models.Open
 	_, err := r.tx.NewInsert().Model(there).Value("open", "?", open).
@@ -227,8 +228,9 @@ func (r *run) savePull(ctx context.Context, p *pairedIssue, here, there *models.
 			WHERE open AND (head_repo_id, head_branch, base_repo_id, base_branch) = (?0, ?2, ?0, ?3) AND issue_id <> ?4))`,
 			there.HeadRepoID, open, there.HeadBranch, there.BaseBranch, there.IssueID).
 		On("CONFLICT (issue_id) DO UPDATE").
-		Set(`(base_branch, head_repo_id, head_branch, head_deleted, head_id, base_id, merge_base, commits, merge_id) = (excluded.base_branch, excluded.head_repo_id,
-			excluded.head_branch, excluded.head_deleted, excluded.head_id, excluded.base_id, excluded.merge_base, excluded.commits, excluded.merge_id)`).
+		Set(`(base_branch, head_repo_id, head_branch, head_deleted, head_id, base_id, merge_base, commits, merge_id) = (
+			excluded.base_branch, excluded.head_repo_id, excluded.head_branch, excluded.head_deleted,
+			excluded.head_id, excluded.base_id, excluded.merge_base, excluded.commits, excluded.merge_id)`).
 		Returning("NULL").Exec(ctx)
 	if err == nil && !p.fresh && here.BaseBranch != there.BaseBranch {
 		err = r.voidApprovals(ctx, there.IssueID, "base_branch <> ?", there.BaseBranch)

@@ -16,7 +16,8 @@ import (
 	"forge/models/platform/db"
 )
 
-// markReaction goes before a reaction's id at the source. The mark holds its id here, which outlasts one that is taken back here.
+// markReaction prefixes a reaction's source id to form a key in item.Marks. The value is the local id. The mark stays when the reaction
+// is removed here, so a sync does not bring it back.
 const markReaction = "reaction "
 
 type reactionRow struct {
@@ -42,7 +43,7 @@ func reactionsTo(list string, id, localID int64, c *github.Reactions) detail {
 	return reactions
 }
 
-// wantIssueReactions covers pull requests too, whose own list has no counts.
+// wantIssueReactions also covers pull requests, because only the issue list has their reaction counts.
 func (r *run) wantIssueReactions(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
@@ -57,7 +58,7 @@ func (r *run) copyReactions(_ context.Context, it *item, found []*github.Reactio
 	return func(ctx context.Context) error { return r.storeReactions(ctx, it, found) }, nil
 }
 
-// storeReactions adds those that are new at the source, and removes those that were taken back there.
+// storeReactions inserts the reactions that are new at the source, and deletes those that were removed there.
 func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reaction) error {
 	authors, err := r.authors(ctx, collect.Map(found, (*github.Reaction).GetUser))
 	if err != nil {
@@ -86,7 +87,7 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reac
 			continue
 		}
 		row.Content, row.UserID, row.ImportedLogin = source.GetContent(), by.UserID, cmp.Or(by.Login, models.Ghost().Login)
-		var ids []int64 // none if the member has given the same reaction here
+		var ids []int64 // empty if the member has the same reaction here
 		if err := r.tx.NewInsert().Model(&row).On("CONFLICT DO NOTHING").Returning("id").Scan(ctx, &ids); err != nil {
 			return err
 		}
@@ -95,7 +96,7 @@ func (r *run) storeReactions(ctx context.Context, it *item, found []*github.Reac
 	return nil
 }
 
-// lockReactionTarget returns the issue or comment that the item is of, or nothing if that has left the repository.
+// lockReactionTarget takes the issue lock and returns the item's issue or comment, or nothing if that has left the repository.
 func (r *run) lockReactionTarget(ctx context.Context, it *item) (targets []reactionRow, err error) {
 	if err := db.LockIssues(ctx, r.tx, r.repo.ID); err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ import (
 	"forge/models/repos"
 )
 
-// remote applies the address rule to the entry's clone URL. GitHub's token goes to GitHub's host alone.
+// remote checks the entry's clone URL against the outbound rule. A GitHub token is included only for GitHub's own host.
 func (r *run) remote(ctx context.Context) (git.Remote, error) {
 	address, err := parseCloneURL(r.entry.Source.CloneURL)
 	if err != nil {
@@ -31,7 +31,7 @@ func (r *run) remote(ctx context.Context) (git.Remote, error) {
 	return remote, err
 }
 
-// copyRefs brings the branches and tags, and the commits of pull requests, whose refs come with their numbers.
+// copyRefs fetches the branches and tags, and the commits of pull requests. storePulls creates the refs for those later.
 func (r *run) copyRefs(ctx context.Context) (err error) {
 	remote, err := r.remote(ctx)
 	if err != nil {
@@ -56,9 +56,11 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	for _, ref := range offered {
 		switch {
 		case strings.HasPrefix(ref.Name, git.BranchPrefix):
-			there[ref.Name], r.entry.Progress.Branches = ref.ID, r.entry.Progress.Branches+1
+			there[ref.Name] = ref.ID
+			r.entry.Progress.Branches++
 		case strings.HasPrefix(ref.Name, git.TagPrefix):
-			there[ref.Name], r.entry.Progress.Tags = ref.ID, r.entry.Progress.Tags+1
+			there[ref.Name] = ref.ID
+			r.entry.Progress.Tags++
 		case !r.row.FromGitHub() || !strings.HasPrefix(ref.Name, git.PullPrefix) || path.Base(ref.Name) != "head":
 			continue
 		}
@@ -77,7 +79,7 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	defer func() { err = errors.Join(err, write.End()) }()
 	source := &fetcher{run: r, write: write, remote: remote}
 	err = source.fetch(transfer, slices.Concat(wanted, pullHeads))
-	// Anyone can open a pull request, so a bad object in one must not keep the rest out.
+	// Anyone can open a pull request, so a bad object in one must not block the branches and tags.
 	pullsApart := isBadHistory(err) && len(pullHeads) > 0
 	if pullsApart {
 		err = source.fetch(transfer, wanted)
@@ -88,12 +90,12 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	if err := r.mergeRefs(ctx, write, here, there); err != nil {
 		return err
 	}
-	// No push records these refs, so only the loss of packed-refs would be noticed.
+	// These refs have no push records to check them against. Packing them lets the doctor notice their loss, as a lost packed-refs.
 	if err := folder.PackRefs(ctx); err != nil {
 		return err
 	}
 	if pullsApart {
-		// Only now that the branches have refs does git fetch their history no more.
+		// This comes after the branches have refs, so that git does not fetch their history again.
 		if err := source.fetchGoodHeads(transfer, pullHeads); err != nil {
 			return err
 		}
@@ -104,26 +106,28 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 }
 
 func (r *run) tooLarge(what string) error {
-	return models.TooLarge("%s larger than the %s that an import fetches. An operator can raise FORGE_LIMIT_IMPORT_BYTES.", what, models.FormatBytes(r.p.Limits.ImportBytes))
+	return models.TooLarge("%s larger than the %s that an import fetches. An operator can raise FORGE_LIMIT_IMPORT_BYTES.",
+		what, models.FormatBytes(r.p.Limits.ImportBytes))
 }
 
-// gitRefusal tells what is worth another try from what is not, which git says only in words.
+// gitRefusal classifies a git error by its message. Only CodeUnavailable and CodeRateLimited lead to a retry.
 func gitRefusal(err error) error {
 	if _, known := errors.AsType[*models.Error](err); err == nil || known {
 		return err
 	}
-	said := strings.Join(strings.Fields(regexp.MustCompile(`^git \S+: exit status \d+: `).ReplaceAllString(err.Error(), "")), " ")
+	notFound := regexp.MustCompile(`repository '.*' not found|Authentication failed|could not read Username|returned error: (3..|40[0-4]|410|451)`)
+	message := strings.Join(strings.Fields(regexp.MustCompile(`^git \S+: exit status \d+: `).ReplaceAllString(err.Error(), "")), " ")
 	switch {
 	case errors.Is(err, git.ErrSHA256):
 		return models.Invalid(repos.SHA256Refusal)
 	case errors.Is(err, git.ErrTooManyRefs):
 		return models.TooLarge("It has more than %d branches, tags and other refs, which is more than an import takes.", git.MaxRemoteRefs)
-	case strings.Contains(said, "returned error: 429"):
+	case strings.Contains(message, "returned error: 429"):
 		return models.RateLimited(time.Minute, "The source's rate limit is used up.")
-	case regexp.MustCompile(`repository '.*' not found|Authentication failed|could not read Username|returned error: (3..|40[0-4]|410|451)`).MatchString(said):
-		return models.NotFound("The source no longer has it, or does not show it to this token. Git said: %s", said)
+	case notFound.MatchString(message):
+		return models.NotFound("The source no longer has it, or does not show it to this token. Git said: %s", message)
 	}
-	return models.Unavailable("Git could not fetch it: %s.", said)
+	return models.Unavailable("Git could not fetch it: %s.", message)
 }
 
 func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool) error {
@@ -158,7 +162,7 @@ func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool)
 // maxFailedFetches bounds the search for bad heads of pull requests. Past it, a group that fails is left out as a whole.
 const maxFailedFetches = 500
 
-// fetcher copies the objects of one repository, within one limit on their size.
+// fetcher fetches objects into one repository. All its fetches share one size limit.
 type fetcher struct {
 	*run
 
@@ -167,7 +171,7 @@ type fetcher struct {
 	failed int // fetches that brought a bad object
 }
 
-// badHistory is the refusal of a fetch for one of its objects.
+// badHistory wraps the error of a fetch that was refused because of an object's content.
 type badHistory struct{ error }
 
 func (b badHistory) Unwrap() error { return b.error }
@@ -200,7 +204,7 @@ func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
 	return gitRefusal(err)
 }
 
-// fetchGoodHeads copies the heads of pull requests, and notes those with a bad object, which it finds by halving the list.
+// fetchGoodHeads fetches the heads of pull requests. It bisects the list to find those with a bad object, and notes them.
 func (f *fetcher) fetchGoodHeads(ctx context.Context, heads []git.Ref) error {
 	err := f.fetch(ctx, heads)
 	if !isBadHistory(err) {

@@ -14,7 +14,7 @@ import (
 	"forge/models/repos"
 )
 
-// makeRepo creates the repository or finds the one of an earlier import, and sets the source's numbers aside in it.
+// makeRepo creates the repository, or finds it from an earlier import, and reserves the source's issue numbers in it.
 func (r *run) makeRepo(ctx context.Context) error {
 	name, err := r.localName(ctx, r.entry.Name)
 	if err != nil {
@@ -44,7 +44,8 @@ func (r *run) makeRepo(ctx context.Context) error {
 func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err error) {
 	r.entry.RepoID = earlier
 	if earlier == 0 {
-		made, err := r.repos.CreateForImport(ctx, r.tx, r.owner, repos.NewRepo{Name: name, Public: r.entry.Source.Public()}, r.row.FromGitHub())
+		settings := repos.NewRepo{Name: name, Public: r.entry.Source.Public()}
+		made, err := r.repos.CreateForImport(ctx, r.tx, r.owner, settings, r.row.FromGitHub())
 		if err != nil {
 			return err
 		}
@@ -67,12 +68,12 @@ func (r *run) storeRepo(ctx context.Context, name string, earlier int64) (err er
 		return err
 	}
 	if r.row.Sync && r.row.FromGitHub() {
-		r.entry.State = Queued // until the other repositories have their numbers
+		r.entry.State = Queued // wait until the other repositories have reserved their numbers
 	}
 	return r.assignNumbers(ctx, 1, r.entry.Progress.Highest)
 }
 
-// localName adds "-repo" to a reserved name, and again if the source has that one too.
+// localName appends "-repo" to a reserved name, and again for as long as the source has a repository of that name.
 func (r *run) localName(ctx context.Context, name string) (_ string, err error) {
 	for taken := slices.Contains(models.ReservedRepoNames(), strings.ToLower(name)); taken && err == nil; {
 		name += "-repo"
@@ -81,8 +82,8 @@ func (r *run) localName(ctx context.Context, name string) (_ string, err error) 
 	return name, err
 }
 
-// findEarlier returns the repository that an earlier import made of the entry's source, or 0 if a new one is needed.
-// A conflict says why the entry is to be skipped. An import that never finished goes on, even without a sync.
+// findEarlier returns the id of the repository that an earlier import created from the same source, or 0 if a new one is needed. A
+// conflict error says why the entry is skipped. An unfinished import is continued even without a sync.
 func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, row *Import, entry *Entry, name string) (int64, error) {
 	var found []struct {
 		ID                           int64
@@ -116,8 +117,8 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 	return earlier.ID, nil
 }
 
-// checkNotGone refuses to copy anew what has left the organization since its import. A copy would take the name
-// that leads to a transferred repository, or that a deleted one needs to be restored.
+// checkNotGone refuses to import a repository again that has since been transferred or, in a sync, deleted. The new copy would take the
+// name that redirects to the transferred one, or that the deleted one needs in order to be restored.
 func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *Entry) error {
 	var transferred []bool
 	err := database.NewRaw(`SELECT EXISTS (SELECT FROM repos WHERE id = repo_id AND deleted_at IS NULL)
@@ -131,8 +132,8 @@ func checkNotGone(ctx context.Context, database db.Querier, row *Import, entry *
 	return err
 }
 
-// highestNumber looks at the newest issues and, since one that was transferred
-// keeps its date under a new number, at those that changed last.
+// highestNumber returns the source's highest issue number. It checks both the newest and the last updated issues, because a transferred
+// issue gets a new number but keeps its creation date.
 func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	if !r.row.FromGitHub() {
 		return 0, nil
@@ -158,8 +159,9 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	return highest, nil
 }
 
-// reserve keeps what is opened here from taking any number up to highest. It locks as db.LockIssues does.
+// reserve stops issues opened here from taking any number up to highest. It takes the same lock as db.LockIssues.
 func (r *run) reserve(ctx context.Context, highest int64) error {
-	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`, highest, r.repo.ID)
+	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`,
+		highest, r.repo.ID)
 	return err
 }

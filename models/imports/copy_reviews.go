@@ -19,10 +19,10 @@ import (
 
 func reviewKey(review *github.PullRequestReview) string { return key(review.GetID()) }
 
-// reviewRequestKey ties a review to its id at the source.
+// reviewRequestKey returns the value of pull_reviews.request_key that identifies an imported review.
 func reviewRequestKey(id int64) string { return fmt.Sprint("github:", id) }
 
-// verdictOf takes a dismissed review for a comment, since only the event of its dismissal says what it was.
+// verdictOf maps a review's state to a verdict. A dismissed review counts as a comment until its dismissal event gives the verdict.
 func verdictOf(state string) models.Verdict {
 	if verdict := models.Verdict(strings.ToLower(state)); verdict.Judges() {
 		return verdict
@@ -30,7 +30,7 @@ func verdictOf(state string) models.Verdict {
 	return models.Commented
 }
 
-// wantReviews goes by the time of a pull request's last change, which a review moves on.
+// wantReviews queues the reviews of each pull request that was updated since the last import. A new review counts as an update.
 func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
 	return r.want(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
 		path := fmt.Sprintf("/pulls/%d/reviews", issueNumber(p.source))
@@ -38,7 +38,7 @@ func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
 	}))
 }
 
-// copyReviews leaves out a pending review, which is the private draft of whoever gave the token.
+// copyReviews skips pending reviews, which are private drafts of the token's owner.
 func (r *run) copyReviews(ctx context.Context, it *item, found []*github.PullRequestReview) (func(context.Context) error, error) {
 	found = slices.DeleteFunc(once(found, reviewKey), func(source *github.PullRequestReview) bool { return source.GetState() == "PENDING" })
 	err := r.copyAttachments(ctx, collect.Map(found, (*github.PullRequestReview).GetBody))
@@ -89,8 +89,8 @@ func (r *run) storeReviews(ctx context.Context, issueID int64, found []*github.P
 	return r.saveItems(ctx, texts)
 }
 
-// saveReview completes the review that its comments on lines have made, or else makes it. It returns 0 for a review
-// that says nothing, of which GitHub makes one for each reply in a thread. One that was dismissed here stays so.
+// saveReview updates the review that its line comments have created, or inserts it. It returns 0 for an empty review, which GitHub
+// creates for each reply in a thread. A review that was dismissed here stays dismissed.
 func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *github.PullRequestReview, by models.Post) (int64, error) {
 	review := &pulls.Review{
 		IssueID: pull.IssueID, AuthorID: by.AuthorID, ImportedAuthor: by.ImportedAuthor, CreatedAt: source.GetSubmittedAt().Time,
@@ -119,7 +119,7 @@ func (r *run) saveReview(ctx context.Context, pull *models.PullRequest, source *
 	return review.ID, err
 }
 
-// setVerdict also moves the review's entry in the timeline to the time that it was submitted. A comment replaces no verdict.
+// setVerdict stores any verdict but "commented", and updates the review's timeline entry to its verdict and submission time.
 func (r *run) setVerdict(ctx context.Context, issueID, reviewID int64, verdict models.Verdict) error {
 	_, err := r.tx.ExecContext(ctx, `
 		UPDATE pull_reviews SET verdict = ?2 WHERE id = ?1 AND ?2 <> 'commented';
@@ -129,14 +129,14 @@ func (r *run) setVerdict(ctx context.Context, issueID, reviewID int64, verdict m
 	return err
 }
 
-// voidApprovals is for those that were given before the base changed at the source. Nothing says what their diff held.
+// voidApprovals voids approvals from before a change of base at the source, since the diff that they approved is unknown.
 func (r *run) voidApprovals(ctx context.Context, issueID int64, condition string, args ...any) error {
 	_, err := r.tx.NewUpdate().Table("pull_reviews").Set("voided_by_base = true").Where(condition, args...).
 		Where("issue_id = ?0 AND verdict = 'approved' AND EXISTS (SELECT FROM issues WHERE id = ?0 AND merged_at IS NULL)", issueID).Exec(ctx)
 	return err
 }
 
-// mergeReviewText stores a review's own text, which is a comment here.
+// mergeReviewText stores a review's body, which is a comment in Forge.
 func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comment) error {
 	row := there
 	if it.fresh && there.Body == "" {
@@ -144,7 +144,8 @@ func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comme
 	}
 	if !it.fresh {
 		local, err := r.localComments(ctx, items{it.Key: it})
-		if row = local[it.LocalID]; err != nil || row == nil {
+		row = local[it.LocalID]
+		if err != nil || row == nil {
 			return err // what was deleted here stays deleted
 		}
 	}
@@ -154,7 +155,8 @@ func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comme
 		return nil
 	}
 	var err error
-	if row.Revision++; it.fresh {
+	row.Revision++
+	if it.fresh {
 		err = r.insertComments(ctx, []*models.Comment{row})
 	} else {
 		err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version")

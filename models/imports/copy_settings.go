@@ -20,14 +20,16 @@ func (r *run) mergeSettings(ctx context.Context) error {
 	row.SourceURL = webAddress(source)
 	if r.row.FromGitHub() {
 		merge(it, "description", &row.Description, source.Description)
-		if topics := slices.Compact(slices.Sorted(slices.Values(source.Topics))); take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
+		topics := slices.Compact(slices.Sorted(slices.Values(source.Topics)))
+		if take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
 			row.Topics = topics
 		}
 		if !it.fresh && source.Archived && !row.Archived() {
-			// Teams archive what they have moved away from.
+			// Teams often archive a repository on GitHub because they have moved it here.
 			r.note("It is archived on GitHub and stays open here: a sync archives nothing.")
 		} else if take(it, "archived", row.Archived(), source.Archived) {
-			if row.ArchivedAt = (time.Time{}); source.Archived {
+			row.ArchivedAt = time.Time{}
+			if source.Archived {
 				row.ArchivedAt = time.Now()
 			}
 		}
@@ -38,7 +40,8 @@ func (r *run) mergeSettings(ctx context.Context) error {
 		}
 	}
 	r.noteKept(it, "Settings")
-	if _, err := r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx); err != nil {
+	_, err = r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx)
+	if err != nil {
 		return err
 	}
 	if !it.fresh && it.changed {
@@ -57,7 +60,7 @@ func (r *run) auditSettings(ctx context.Context, wasPrivate bool) error {
 	return audit.RecordOnRepo(ctx, r.tx, r.repo, events.RepoPrivatized, "made %s private by a sync", r.repo.FullName())
 }
 
-// webAddress returns the source's URL, if it is one that a page may link to.
+// webAddress returns the URL of the source's page, or "" if it is not safe to link to.
 func webAddress(source SourceRepo) string {
 	address, err := parseCloneURL(source.HTMLURL)
 	if err != nil {

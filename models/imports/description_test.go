@@ -53,7 +53,7 @@ func TestAnImportAndTheStandInSpeakAsGitHubDescribes(t *testing.T) {
 		body := fixture.Must(io.ReadAll(response.Body))(t)
 		fixture.OK(t, response.Body.Close())
 		answer, _ := description.Response(operation, http.StatusOK)
-		// The description lacks that a fork can be gone, which the stand-in has since clients of GitHub allow for it.
+		// The description does not allow head.repo to be null. The stand-in sends null for a deleted fork, as GitHub's clients expect.
 		faults := slices.DeleteFunc(description.Check(answer.JSON(), body), func(fault string) bool { return fault == "$[].head.repo is never of the type null" })
 		if len(faults) > 0 || len(body) < len("[{}]\n") {
 			t.Errorf("%s: %q in %s", path, faults, body)

@@ -8,9 +8,8 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Details are the lists that GitHub gives for only one issue or comment at a time, such as a pull request's reviews.
-// Each has an item whose key is its path. The item notes the version that is wanted and the one that is stored,
-// so a sync asks again only for what has changed.
+// Details are the lists that cost one request per issue or comment, such as a pull request's reviews. Each has an item, keyed by its
+// path, that holds the wanted and the stored version. A sync requests only the lists where these differ.
 const (
 	markWanted = "wanted"
 	markStored = "stored"
@@ -19,14 +18,14 @@ const (
 	maxDetailPages = 100
 )
 
-// detail is one list as the source's issue or comment describes it.
+// detail identifies one such list, and its current version at the source.
 type detail struct {
 	path    string // under the repository
 	localID int64  // of the issue or comment
 	version string // empty if the list is known to be empty
 }
 
-// want notes the lists that a later stage has to read.
+// want records the lists' current versions, for a later stage to fetch.
 func (r *run) want(ctx context.Context, kind string, details []detail) error {
 	all, err := r.loadItems(ctx, kind, collect.Map(details, func(d detail) string { return d.path }))
 	if err != nil {
@@ -40,10 +39,10 @@ func (r *run) want(ctx context.Context, kind string, details []detail) error {
 	return r.saveItems(ctx, all)
 }
 
-// A detailCopier does what is slow for one list, and returns what stores it in a transaction.
+// A detailCopier does the slow work for one list, such as downloads. It returns the function to run in the transaction.
 type detailCopier[Item any] func(context.Context, *item, []Item) (store func(context.Context) error, err error)
 
-// eachDetail makes the stage that reads the wanted lists of a kind. Each is stored on its own, so a wait repeats no request.
+// eachDetail returns the stage that fetches the outdated lists of a kind. Each is committed separately, so a retry skips it.
 func eachDetail[Item any](r *run, kind string, prepare detailCopier[Item]) func(context.Context) error {
 	return func(ctx context.Context) error {
 		var due []*item

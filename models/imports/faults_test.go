@@ -19,7 +19,7 @@ import (
 	"forge/test/gittest"
 )
 
-// failing answers that many requests, of those whose path ends in suffix, with fail.
+// failing makes the next times requests whose path ends in suffix get the response of fail. It returns how many are left.
 func (w *world) failing(suffix string, times int32, fail func(http.ResponseWriter)) (left *atomic.Int32) {
 	left = new(atomic.Int32)
 	left.Store(times)
@@ -71,7 +71,7 @@ func TestARateLimitIsWaitedOut(t *testing.T) {
 		{http.StatusForbidden, []string{"X-RateLimit-Remaining", "0", "X-RateLimit-Reset", "1577883600", "Date", "Wed, 01 Jan 2020 12:00:00 GMT"}, time.Hour},
 		{http.StatusTooManyRequests, nil, time.Hour},
 	} {
-		// More often than a fault would be tried again.
+		// Eight times is more than the retries that an ordinary error gets.
 		left := w.failing("/comments", 8, func(response http.ResponseWriter) {
 			for i := 0; i < len(limit.headers); i += 2 {
 				response.Header().Set(limit.headers[i], limit.headers[i+1])

@@ -252,7 +252,7 @@ func TestOneRepositoryComesFromAnyHost(t *testing.T) {
 	source := w.hub.Add(&githubtest.Repo{Name: "api", Visibility: "private", Git: withFiles(t, "alpha")})
 	grow(source.Git, "refs/heads/trunk", "alpha", "More")
 	source.Git.Git("symbolic-ref", "HEAD", "refs/heads/trunk")
-	// By name, so that git is held to the address that was checked.
+	// A host name exercises the code that pins git to the address that was checked.
 	typed := imports.NewImport{From: strings.Replace(w.hub.CloneURL(source), "127.0.0.1", "localhost", 1)}
 	start := func(name string) (*imports.Import, error) {
 		return w.Imports.StartRepo(t.Context(), w.org.AsOwner(), name, false, typed)

@@ -1,8 +1,7 @@
-// Package imports brings a GitHub organization here, or one repository from any git host.
+// Package imports copies a GitHub organization, or one repository from any git host, into Forge.
 //
-// The work is a chain of events, each of which stores one page and records the next in the same
-// transaction. So a crash loses and doubles nothing, and a wait holds no worker. Rows are written
-// directly, without the events that notifications and webhooks follow from.
+// An import is a chain of events. Each stores one page and records the next event in the same transaction, so a crash neither loses nor
+// repeats anything, and waiting occupies no worker. Rows are written directly, which triggers no notifications or webhooks.
 package imports
 
 import (
@@ -20,7 +19,7 @@ import (
 	"forge/models/repos/stats"
 )
 
-// Service performs the operations.
+// Service starts, runs and reports on imports.
 type Service struct {
 	p           *platform.Platform
 	repos       *repos.Service
@@ -29,7 +28,7 @@ type Service struct {
 	attachments *attachments.Service
 	rules       *protection.Service
 	site        githubSite
-	web         *http.Client // for hosts that a user or GitHub names
+	web         *http.Client // applies the outbound rule; for URLs from users and from GitHub
 }
 
 // New returns the service. githubAPI is FORGE_GITHUB_API_URL.
@@ -45,7 +44,7 @@ func New(p *platform.Platform, githubAPI string, repos *repos.Service, lfs *lfs.
 // State is that of an import or of one of its entries.
 type State string
 
-// The states of an import. Failed means that it stopped as a whole or brought nothing; a finished one may have entries that failed.
+// The states of an import. It is Failed if it stopped early or imported nothing. A Finished one may still have failed entries.
 const (
 	Running   State = "running"
 	Finished  State = "finished"
@@ -53,7 +52,7 @@ const (
 	Failed    State = "failed"
 )
 
-// The states of an entry, which may also have Failed.
+// The states of an entry, besides Failed.
 const (
 	Queued    State = "queued"
 	Importing State = "importing"
@@ -61,7 +60,7 @@ const (
 	Skipped   State = "skipped"
 )
 
-// Import is one run. Whoever holds it may see its progress.
+// Import is one import or sync. Methods that take an *Import check no access: the method that returned it has done so.
 type Import struct {
 	bun.BaseModel `bun:"table:imports"`
 
@@ -73,20 +72,20 @@ type Import struct {
 	Target       string // the name of the one repository; empty for a GitHub organization
 	Sync         bool
 	WithToken    bool
-	Token        []byte `bun:",nullzero"` // sealed
+	Token        []byte `bun:",nullzero"` // encrypted
 	State        State
 	Reason       string
-	Round        int
+	Round        int       // incremented by Retry, which invalidates older tasks
 	WaitingUntil time.Time `bun:",nullzero"`
-	Slowdowns    int       // how often in a row the source has asked it to slow down
+	Slowdowns    int       // secondary rate limits hit in a row
 	CreatedAt    time.Time `bun:",nullzero,default:now()"`
 	EndedAt      time.Time `bun:",nullzero"`
 }
 
-// FromGitHub reports whether it is of a GitHub organization.
+// FromGitHub reports whether the source is a GitHub organization rather than a single repository.
 func (i *Import) FromGitHub() bool { return i.Target == "" }
 
-// Waiting reports whether it waits for a rate limit to end.
+// Waiting reports whether the import is paused by a rate limit.
 func (i *Import) Waiting() bool { return i.State == Running && i.WaitingUntil.After(time.Now()) }
 
 // Path returns the path of its progress page, given the name of its organization.
@@ -133,13 +132,13 @@ func (r SourceRepo) Public() bool {
 	return !r.Private && (r.Visibility == "" || r.Visibility == "public")
 }
 
-// Progress is where an entry's work goes on, and what it has found at the source so far.
+// Progress records where an entry's import resumes, and what it has found so far.
 type Progress struct {
 	Stage   string `json:"stage,omitempty"`
-	Page    string `json:"page,omitempty"`
-	Highest int64  `json:"highest,omitempty"` // of the numbers of issues and pull requests
+	Page    string `json:"page,omitempty"`    // the stage's cursor, usually the next page's URL
+	Highest int64  `json:"highest,omitempty"` // the source's highest issue number
 
-	// A long list of comments is asked for anew, from a time on. Pages counts from then.
+	// Since is where a long list of comments was last restarted. Pages counts the pages from there.
 	Since time.Time `json:"since,omitzero"`
 	Pages int       `json:"pages,omitempty"`
 
@@ -150,6 +149,6 @@ type Progress struct {
 	Comments   int `json:"comments,omitempty"`
 	LFSObjects int `json:"lfs_objects,omitempty"`
 
-	Notes     []string `json:"notes,omitempty"` // what did not come over as it is
+	Notes     []string `json:"notes,omitempty"` // what was skipped or changed
 	MoreNotes int      `json:"more_notes,omitempty"`
 }

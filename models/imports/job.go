@@ -18,9 +18,9 @@ import (
 )
 
 const (
-	// lanes is how many of an import's repositories are under way at once. GitHub asks for few parallel requests.
+	// lanes is how many repositories one import copies at once. GitHub asks clients to make few parallel requests.
 	lanes = 3
-	// maxRetries spans half a minute, since the wait doubles from a second.
+	// maxRetries takes half a minute in all, since the wait starts at a second and doubles.
 	maxRetries = 5
 )
 
@@ -32,16 +32,16 @@ type task struct {
 	Page     string `json:"page,omitempty"`     // of that list
 	Retries  int    `json:"retries,omitempty"`
 
-	SlowedDown bool `json:"slowed_down,omitempty"` // a rate limit has refused it
+	SlowedDown bool `json:"slowed_down,omitempty"` // the task has hit a secondary rate limit
 }
 
-// run is the handling of one task.
+// run holds the state of one task while it is handled.
 type run struct {
 	*Service
 	task
 
 	job   *outbox.Job
-	tx    *db.Tx // nil outside inTx, since git and GitHub are never waited for in a transaction
+	tx    *db.Tx // nil outside inTx; git and GitHub are called before a transaction
 	row   *Import
 	owner access.Owner
 	token string
@@ -52,7 +52,7 @@ type run struct {
 	done  bool // the task's results are committed
 
 	files         attachmentCopies
-	issuePrefixes map[string]string // what issuesOf has answered
+	issuePrefixes map[string]string // caches issueLinkPrefix
 }
 
 func (s *Service) schedule(ctx context.Context, tx *db.Tx, row *Import, next task, wait time.Duration) error {
@@ -74,9 +74,9 @@ func (t task) current(ctx context.Context, query *bun.SelectQuery) (*Import, err
 	return row, err
 }
 
-// Work handles events.ImportStep. The import's row is locked only at the end, so that cancelling never waits for a clone.
+// Work handles events.ImportStep. It locks the import's row only when it commits, so that Cancel never waits for a clone.
 func (s *Service) Work(ctx context.Context, job *outbox.Job) (err error) {
-	r := &run{Service: s, job: job}
+	r := &run{Service: s, job: job, issuePrefixes: map[string]string{}}
 	if r.task, err = outbox.PayloadOf[task](job.Event); err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (r *run) work(ctx context.Context) error {
 		r.entry = entry
 	}
 	switch {
-	case r.job.Attempts > maxRetries: // set aside, the event would leave the import running and its token stored
+	case r.job.Attempts > maxRetries: // if the outbox gave up, the import would stay running and keep its token
 		return models.Conflict("It took too long, or something went wrong on the server, time after time.")
 	case r.entry == nil:
 		return r.discover(ctx)
@@ -128,13 +128,14 @@ func (r *run) work(ctx context.Context) error {
 	return r.runStages(ctx)
 }
 
-// authorize refuses unless whoever started the import still could.
+// authorize checks that the user who started the import is still allowed to, and sets up the token and the client.
 func (r *run) authorize(ctx context.Context) error {
 	actor, err := access.AsUserID(ctx, r.db(), r.row.StarterID, models.ScopeAdmin)
 	if err != nil {
 		return err
 	}
-	if r.owner = (access.Owner{User: actor.User, Actor: actor}); r.row.OrgID != 0 {
+	r.owner = access.Owner{User: actor.User, Actor: actor}
+	if r.row.OrgID != 0 {
 		org, err := access.OrgByID(ctx, r.db(), actor, r.row.OrgID)
 		if err == nil && r.row.FromGitHub() {
 			err = org.CheckManage()
@@ -157,7 +158,7 @@ func (r *run) authorize(ctx context.Context) error {
 	return r.owner.CheckCreateRepo()
 }
 
-// goOn records what follows a task that went well, or that was its entry's last.
+// goOn saves the entry and schedules its next task. Once the listing or the entry has ended, it starts other entries.
 func (r *run) goOn(ctx context.Context) error {
 	if err := r.saveEntry(ctx); err != nil {
 		return err
@@ -169,7 +170,7 @@ func (r *run) goOn(ctx context.Context) error {
 	return r.schedule(ctx, r.tx, r.row, r.task, 0)
 }
 
-// fail waits out what may pass, and else fails the entry or, for what all entries share, the import.
+// fail schedules a retry after a temporary error. Any other error fails the entry, or the whole import if it affects all entries.
 func (r *run) fail(ctx context.Context, failure error) error {
 	if errors.Is(failure, errPaused) || errs.Is(failure, models.CodeRateLimited) {
 		return r.pause(ctx, failure)
@@ -182,7 +183,8 @@ func (r *run) fail(ctx context.Context, failure error) error {
 	var wait time.Duration
 	switch {
 	case refusal.Code.ServerFault() && r.Retries < maxRetries:
-		reason, wait, r.Retries = reason+" Trying again.", time.Second<<r.Retries, r.Retries+1
+		reason, wait = reason+" Trying again.", time.Second<<r.Retries
+		r.Retries++
 	case r.entry == nil, refusal.Code == models.CodeUnauthenticated:
 		return end(ctx, r.tx, r.row, Failed, reason)
 	default:
@@ -203,13 +205,13 @@ func (r *run) saveEntry(ctx context.Context) error {
 	return err
 }
 
-// advance fills the free lanes from the queue, or ends the import. The caller has locked its row.
+// advance starts queued entries up to maxParallelRepos, or ends the import if none is left. The caller has locked its row.
 func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
 	busy, err := tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND state = 'importing'", row.ID).Count(ctx)
 	if err != nil {
 		return err
 	}
-	// In a sync, no repository goes past its first stage until all are through it, so that every text knows the others' new numbers.
+	// In a sync, all entries finish the first stage before any goes on, so that references to renumbered issues can be rewritten.
 	var started []int64
 	err = tx.NewRaw(`UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
 		SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
@@ -224,7 +226,7 @@ func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
 	return err
 }
 
-// conclude ends an import whose entries have all ended. It has failed if some of them have and none came over.
+// conclude ends an import whose entries have all ended. It fails if an entry failed and none was imported.
 func conclude(ctx context.Context, tx *db.Tx, row *Import) error {
 	var failed bool
 	err := tx.NewRaw(`SELECT coalesce(bool_or(state = 'failed') AND NOT bool_or(state = 'imported'), false)

@@ -20,7 +20,7 @@ func (r *run) db() db.Querier {
 	return r.p.DB
 }
 
-// commit ends the task. It stores what write does together with the entry's progress and the next task.
+// commit ends the task. One transaction stores write's changes, the entry's progress and the next task.
 func (r *run) commit(ctx context.Context, write func(context.Context) error) error {
 	current := r.task
 	err := r.inTx(ctx, r.job.Finish, func(ctx context.Context) error {
@@ -45,14 +45,14 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 	return err
 }
 
-// nothing is for a commit that stores only the entry's progress.
+// nothing is passed to commit to store only the entry's progress.
 func nothing(context.Context) error { return nil }
 
 // transaction is Job.Finish or Job.InTx.
 type transaction func(context.Context, func(context.Context, *db.Tx) error) error
 
-// inTx runs write with r.tx set. The error of write is kept from the transaction, which would run it
-// again after a deadlock although it has changed the run. The whole task is tried again instead.
+// inTx runs write with r.tx set. It hides write's error from the transaction helper, which would call write again after a deadlock
+// although write has already changed the run. The whole task is retried instead.
 func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Context) error) error {
 	defer func() { r.tx = nil }()
 	var failure error
@@ -69,7 +69,7 @@ func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Co
 	return err
 }
 
-// lockImport reads the import's row anew and locks it, or returns errEnded.
+// lockImport reloads and locks the import's row, or returns errEnded.
 func (r *run) lockImport(ctx context.Context) error {
 	row, err := r.current(ctx, r.tx.NewSelect().For("NO KEY UPDATE"))
 	if err == nil {

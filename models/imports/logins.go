@@ -15,7 +15,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Login is an author or assignee on GitHub, with the member that an owner says they are, if any.
+// Login is a GitHub user that an import has seen, with the member that an owner has mapped it to, if any.
 type Login struct {
 	Login   string
 	UserID  int64
@@ -23,7 +23,7 @@ type Login struct {
 	Account string // such as "github.com/583231"
 }
 
-// Logins lists the people that the organization's imports have met: first those that are mapped.
+// Logins lists the GitHub users that the organization's imports have seen, mapped ones first.
 func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) (paging.List[Login], error) {
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[Login]{}, err
@@ -35,7 +35,7 @@ func (s *Service) Logins(ctx context.Context, org access.Org, page paging.Page) 
 	return paging.Cut(rows, page), err
 }
 
-// MapLogin makes a member the author and assignee of all that was, and will be, imported under a GitHub login. An empty member undoes that.
+// MapLogin attributes all that is imported under a GitHub login, past and future, to a member. An empty member undoes the mapping.
 func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member string) error {
 	if err := org.CheckManage(); err != nil {
 		return err
@@ -69,7 +69,8 @@ func (s *Service) MapLogin(ctx context.Context, org access.Org, login, member st
 					AND id <> given.id) THEN ?0::bigint END
 				WHERE lower(imported_login) = lower(?2) AND issue_id`+inOrg+`
 			UPDATE issue_events SET assignee_id = ?0 WHERE lower(details ->> 'imported_assignee') = lower(?2) AND issue_id`+inOrg+`
-			UPDATE issue_events SET actor_id = ?0 WHERE lower(imported_actor) = lower(?2) AND issue_id`+inOrg, bun.NullZero(userID), org.ID, login)
+			UPDATE issue_events SET actor_id = ?0 WHERE lower(imported_actor) = lower(?2) AND issue_id`+inOrg,
+			bun.NullZero(userID), org.ID, login)
 		if err != nil {
 			return err
 		}

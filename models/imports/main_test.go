@@ -20,7 +20,7 @@ import (
 
 func TestMain(m *testing.M) { testdb.Main(m) }
 
-// world is a Forge on which ada owns acme, beside a GitHub.
+// world is a Forge on which ada owns acme, together with a fake GitHub.
 type world struct {
 	*fixture.Forge
 
@@ -129,7 +129,7 @@ func (w *world) issue(name string, number int64) *models.Issue {
 	return fixture.Must(w.Issues.Get(w.t.Context(), w.repo(name), number))(w.t)
 }
 
-// lines returns the first column of a query's rows, between bars.
+// lines returns the first column of a query's rows, joined with "|".
 func (w *world) lines(query string) string {
 	w.t.Helper()
 	var rows []string

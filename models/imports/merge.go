@@ -13,12 +13,11 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/pgdialect"
 
-	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
 
-// The kinds of items. They are stored.
+// The kinds of items, as stored in imported_items.
 const (
 	kindSettings    = "settings"
 	kindRef         = "ref"
@@ -31,13 +30,14 @@ const (
 	kindEvent       = "event"
 	kindAttachment  = "attachment"
 
-	// These are details, which stand for a list.
+	// Items of these kinds stand for a whole list: see detail.
 	kindReviews   = "reviews"
 	kindReactions = "reactions"
 	kindEvents    = "events"
 )
 
-// item ties something at the source to what it became here, and merges the two part by part.
+// item links an object at the source to its local row. For each part of the object, such as its title, Marks holds a fingerprint of the
+// value that both sides last agreed on. That is the base of a sync's three-way merge.
 type item struct {
 	bun.BaseModel `bun:"table:imported_items"`
 
@@ -47,14 +47,14 @@ type item struct {
 	LocalID int64
 	Marks   map[string]string `bun:"type:jsonb"`
 
-	fresh   bool     // it does not exist here yet
-	changed bool     // a part was taken
-	dirty   bool     // the row needs saving
-	kept    []string // the parts that differ because of work done here
+	fresh   bool     // it has no local row yet
+	changed bool     // a part was taken from the source
+	dirty   bool     // the item itself needs saving
+	kept    []string // the parts that were changed here, and so left alone
 }
 
-// take reports whether a part's value at the source should replace the one here,
-// which it does only if the one here is still what the two sides last agreed on.
+// take reports whether a part's source value should replace the local one, and updates the item to match. The source wins only if the
+// local value is still the one that both sides last agreed on.
 func take[Value comparable](it *item, part string, here, there Value) bool {
 	if changedHere(it, part, here, there) {
 		it.kept = append(it.kept, part)
@@ -72,15 +72,16 @@ func changedHere[Value comparable](it *item, part string, here, there Value) boo
 	return !it.fresh && here != there && it.Marks[part] != mark(here)
 }
 
-// merge is take for a part that is one field.
+// merge calls takeSource for one field, and assigns the source's value if it wins.
 func merge[Value comparable](it *item, part string, here *Value, there Value) (taken bool) {
-	if taken = take(it, part, *here, there); taken {
+	taken = take(it, part, *here, there)
+	if taken {
 		*here = there
 	}
 	return taken
 }
 
-// mergeText is merge for a body that was just read from the source, and so has the right numbers.
+// mergeText is mergeField for a body. The source's body already has the right issue numbers, so this clears markRenumber.
 func mergeText(it *item, here *string, there string) (taken bool) {
 	if it.Marks[markRenumber] != "" {
 		delete(it.Marks, markRenumber)
@@ -97,24 +98,24 @@ func mark[Value comparable](value Value) string {
 	return hex.EncodeToString(sum[:8])
 }
 
-// noteKept reports the parts of an item that were left alone.
+// noteKept adds a note about the parts of an item that were left alone.
 func (r *run) noteKept(it *item, what string) {
 	if len(it.kept) > 0 {
 		r.note("%s: left alone what was changed here (%s).", what, strings.Join(it.kept, ", "))
 	}
 }
 
-// items holds some of one kind, by key.
+// items holds items of one kind, by key.
 type items map[string]*item
 
 func key(id int64) string { return strconv.FormatInt(id, 10) }
 
-// loadItems returns an item for each key. Those that never came over are fresh.
+// loadItems returns an item for each key. Those that were never imported have isNew set.
 func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items, error) {
 	if len(keys) == 0 {
 		return items{}, nil
 	}
-	// A lookup for each key, whatever the planner believes of a table that is growing this fast.
+	// The lateral join forces an index lookup per key. The planner's statistics lag behind a table that grows this fast.
 	var rows []*item
 	err := r.db().NewRaw(`SELECT found.* FROM unnest(?::text[]) wanted,
 		LATERAL (SELECT * FROM imported_items WHERE repo_id = ? AND kind = ? AND key = wanted LIMIT 1) found`,
@@ -129,8 +130,13 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 	return found, err
 }
 
-func (some items) localIDs() []int64 {
-	return slices.DeleteFunc(collect.Map(slices.Collect(maps.Values(some)), func(it *item) int64 { return it.LocalID }), func(id int64) bool { return id == 0 })
+func (some items) localIDs() (ids []int64) {
+	for _, it := range some {
+		if it.LocalID != 0 {
+			ids = append(ids, it.LocalID)
+		}
+	}
+	return ids
 }
 
 func (r *run) saveItems(ctx context.Context, some items) error {
@@ -150,24 +156,25 @@ func byID[Row any](rows []*Row, id func(*Row) int64) map[int64]*Row {
 	return found
 }
 
-// once drops the repeats from a list.
+// once removes rows with a repeated key, in place.
 func once[Row any](rows []Row, key func(Row) string) []Row {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(rows, func(row Row) bool {
-		defer func() { seen[key(row)] = true }()
-		return seen[key(row)]
+		repeated := seen[key(row)]
+		seen[key(row)] = true
+		return repeated
 	})
 }
 
-// pair returns the row that an item stands for: the one it became, which is nil
-// if that was deleted here, or else the one of its name, or else a new one.
-func pair[Row any](it *item, became, namesake *Row) *Row {
+// pair returns an item's local row. For a known item that is linked, which is nil if it was deleted here. A new item adopts the row with
+// the same name, if there is one, and otherwise gets an empty row.
+func pair[Row any](it *item, linked, sameName *Row) *Row {
 	switch {
 	case !it.fresh:
-		return became
-	case namesake != nil:
+		return linked
+	case sameName != nil:
 		it.fresh, it.dirty = false, true
-		return namesake
+		return sameName
 	}
 	return new(Row)
 }
@@ -179,7 +186,7 @@ func first[Row any](rows []*Row, matches func(*Row) bool) *Row {
 	return nil
 }
 
-// saveRow inserts a fresh item's row, or writes these columns of one that has changed.
+// saveRow inserts a new item's row, or updates the given columns of a changed one.
 func saveRow[Row any](ctx context.Context, tx *db.Tx, it *item, row *Row, columns ...string) (err error) {
 	if it.fresh {
 		_, err = tx.NewInsert().Model(row).Exec(ctx)

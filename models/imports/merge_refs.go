@@ -17,9 +17,9 @@ import (
 	"forge/models/repos/packing"
 )
 
-// mergeRefs moves each ref that nobody has moved here, or whose commits the source has too.
+// mergeRefs updates each ref that was not changed here, or that the source has only moved forward. It notes all others.
 func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[string]git.ID) error {
-	// Escaped, since the name of a ref need not be UTF-8.
+	// The keys are escaped, because a ref's name need not be UTF-8.
 	var keys []string
 	err := r.db().NewSelect().Model((*item)(nil)).Column("key").Where("repo_id = ? AND kind = ?", r.repo.ID, kindRef).Scan(ctx, &keys)
 	if err != nil {
@@ -47,11 +47,11 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		name, _ := url.PathUnescape(escaped)
 		update := git.Update{Ref: name, Old: cmp.Or(here[name], git.NoID), New: cmp.Or(there[name], git.NoID)}
 		branch, isBranch := update.Branch()
-		forward, welcome, err := r.direction(ctx, update, git.ID(it.Marks["id"]))
+		forward, safe, err := r.direction(ctx, update, git.ID(it.Marks["id"]))
 		if err != nil {
 			return err
 		}
-		it.fresh = it.fresh && update.Old == git.NoID || welcome
+		it.fresh = it.fresh && update.Old == git.NoID || safe
 		dropsCommits := update.Old != git.NoID && update.Old != update.New && !forward
 		switch rule, _ := rules.ForRef(name); {
 		case dropsCommits && isBranch && update.New == git.NoID && slices.Contains(inUse, branch):
@@ -77,7 +77,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	if err := packing.RecordMoves(ctx, r.p.DB, r.repo.ID, slices.Concat(deletions, moves)); err != nil {
 		return err
 	}
-	// Deletions go first and apart: git cannot turn the ref a into the folder of a/b in one step.
+	// Deletions are a separate, first step, because git cannot delete the ref a and create a/b in one transaction.
 	if err := move(ctx, write, deletions, moves); err != nil {
 		return err
 	}
@@ -90,9 +90,9 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	})
 }
 
-// direction reports whether an update moves a branch forward, and whether it then does no harm to any work done here.
-// It does harm if it brings back the commit that the two sides last agreed on, after that was taken out here.
-func (r *run) direction(ctx context.Context, update git.Update, agreed git.ID) (forward, welcome bool, err error) {
+// direction reports whether an update is a fast-forward, and whether it is safe to apply even if the branch was changed here. It is
+// unsafe if it would bring back the last agreed commit after that was removed here.
+func (r *run) direction(ctx context.Context, update git.Update, agreed git.ID) (forward, safe bool, err error) {
 	if _, isBranch := update.Branch(); !isBranch || update.Old == git.NoID || update.Old == update.New {
 		return false, false, nil
 	}
@@ -128,7 +128,7 @@ func (r *run) pullsMadeHere(ctx context.Context) (pulls []models.PullRequest, er
 	return pulls, err
 }
 
-// withoutClashes leaves out a new ref a/b where there is a ref a here, and the reverse.
+// withoutClashes drops a new ref a/b if the ref a exists here, and the reverse. Git cannot store both.
 func (r *run) withoutClashes(moves []git.Update, here map[string]git.ID, all items) []git.Update {
 	folders := map[string]bool{}
 	for name := range here {

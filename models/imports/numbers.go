@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/markup"
 )
 
-// assignNumbers finds the source's numbers from low to high that something else has taken here, and gives each a free one.
-// It comes before any text that may name them is stored. It locks the repository's issues.
+// assignNumbers gives a free number to each source number from low to high that is already taken here. It must run before any text that
+// may refer to them is stored. It takes the issue lock.
 func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
 	if err := r.reserve(ctx, high); err != nil {
 		return err
@@ -33,7 +33,7 @@ func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
 	return err
 }
 
-// numberFresh returns the numbers here of the page's new issues whose own are taken, by their numbers at the source.
+// numberFresh maps source numbers to local ones, for the page's new issues whose own number is taken.
 func (r *run) numberFresh(ctx context.Context, page []*github.Issue, all items) (map[int64]int64, error) {
 	var fresh []int64
 	for _, source := range page {
@@ -57,16 +57,16 @@ func (r *run) numberFresh(ctx context.Context, page []*github.Issue, all items) 
 	return numbers, err
 }
 
-// renumbering holds the number here of each issue that had another at the source, by the way that a text names it.
+// renumbering maps a reference, as written at the source, to the local number of a renumbered issue.
 type renumbering map[markup.Reference]int64
 
-// renumbered is a row of imported_numbers, with the name that texts give its repository.
+// renumbered is a row of imported_numbers, with the name under which texts refer to its repository.
 type renumbered struct {
 	RepoID, SourceNumber, Number int64
 	Name                         string
 }
 
-// newRenumbering is for the texts of one repository, which call the others "owner/name".
+// newRenumbering builds the map for the texts of the repository repoID, which refer to other repositories as "owner/name".
 func newRenumbering(repoID int64, owner string, rows []renumbered) renumbering {
 	numbers := renumbering{}
 	for _, row := range rows {
@@ -78,7 +78,7 @@ func newRenumbering(repoID int64, owner string, rows []renumbered) renumbering {
 	return numbers
 }
 
-// loadRenumbering is for texts as they are at the source. A repository goes by each name that an import has seen it under.
+// loadRenumbering loads the map for texts from the source. It covers every name that an import has seen a repository under.
 func (r *run) loadRenumbering(ctx context.Context) (renumbering, error) {
 	var rows []renumbered
 	err := r.db().NewRaw(`

@@ -8,7 +8,7 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// markRenumber is set by a migration on the texts that came over before references followed renumbered issues.
+// markRenumber is set by a migration on texts that an older release imported without rewriting references to renumbered issues.
 const markRenumber = "renumber"
 
 // Renumber handles events.ImportRenumber: it corrects the references in a repository's marked texts.

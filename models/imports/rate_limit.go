@@ -9,14 +9,14 @@ import (
 )
 
 const (
-	// maxSlowdowns spans about three hours if the first wait is a minute.
+	// maxSlowdowns takes about three hours in all if the first wait is a minute.
 	maxSlowdowns    = 8
 	longestSlowdown = time.Hour
 )
 
 var errPaused = errors.New("the import waits for a rate limit")
 
-// checkMayAsk comes before each request, since another worker of the import may have met a rate limit meanwhile.
+// checkMayAsk is called before each request, since the import may have ended, or another worker may have hit a rate limit.
 func (r *run) checkMayAsk(ctx context.Context) error {
 	row, err := r.current(ctx, r.db().NewSelect())
 	if err == nil && row.Waiting() {
@@ -25,9 +25,8 @@ func (r *run) checkMayAsk(ctx context.Context) error {
 	return err
 }
 
-// pause holds back all of the import's workers, and schedules the task for when they go on. A spent hourly quota is
-// waited out. Any other limit doubles the wait each time and in the end fails the import, as GitHub asks.
-// The caller has locked the import's row.
+// pause stops all of the import's workers for a while, and reschedules the task. A spent hourly quota is simply waited out. Any other
+// limit doubles the wait each time and finally fails the import, as GitHub asks. The caller has locked the import's row.
 func (r *run) pause(ctx context.Context, failure error) error {
 	wait := errs.Explain(failure).RetryAfter
 	// A request that was already under way when the wait began does not count.
@@ -47,7 +46,7 @@ func (r *run) pause(ctx context.Context, failure error) error {
 	return errors.Join(r.saveEntry(ctx), r.schedule(ctx, r.tx, r.row, r.task, time.Until(r.row.WaitingUntil)))
 }
 
-// resetSlowdowns starts the waits over once a task that was refused has made progress.
+// resetSlowdowns resets the backoff once a task that was rate limited has made progress.
 func (r *run) resetSlowdowns(ctx context.Context) error {
 	if !r.SlowedDown {
 		return nil

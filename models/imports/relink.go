@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/markup"
 )
 
-// relinker returns what makes a text's references and attachments lead to their copies here. It comes after copyAttachments.
+// relinker returns a function that points a text's references and attachments at their local copies. Call copyAttachments first.
 func (r *run) relinker(ctx context.Context) (func(context.Context, string) (string, error), error) {
 	numbers, err := r.loadRenumbering(ctx)
 	if err != nil {
@@ -37,10 +37,11 @@ func (r *run) respell(ctx context.Context, body string) (relinked string, err er
 		if err != nil || !slices.ContainsFunc(references, func(to markup.Reference) bool {
 			return strings.EqualFold(to.Repo, name) && key(to.Number) == number
 		}) {
-			return match // it stands in code
+			return match // not a reference, such as inside code
 		}
 		var prefix string
-		if prefix, err = r.issuesOf(ctx, name); strings.EqualFold(prefix, from+"/"+name+"#") {
+		prefix, err = r.issuesOf(ctx, name)
+		if strings.EqualFold(prefix, from+"/"+name+"#") {
 			return match
 		}
 		return before + prefix + number
@@ -48,7 +49,7 @@ func (r *run) respell(ctx context.Context, body string) (relinked string, err er
 	return relinked, err
 }
 
-// issuesOf returns what leads to an issue of the source's repository with this name, when its number follows.
+// issuesOf returns the text before the number, such as "acme/api#", that links to an issue of the named source repository.
 func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 	if prefix, known := r.issuePrefixes[name]; known {
 		return prefix, nil
@@ -58,7 +59,7 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 		return "", err
 	}
 	var found struct {
-		Copy  string // the name of the one that was imported from it
+		Copy  string // the local name of its imported copy
 		Taken bool
 	}
 	err = r.db().NewRaw(`
@@ -72,13 +73,10 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 	}
 	prefix := r.owner.Slug() + "/" + local + "#"
 	switch {
-	case found.Copy == "" && found.Taken: // by an unrelated one, so the issues stay at the source
+	case found.Copy == "" && found.Taken: // an unrelated repository has the name, so link to the source
 		prefix = strings.TrimSuffix(webAddress(r.entry.Source), r.entry.Name) + name + "/issues/"
 	case found.Copy != "" && !strings.EqualFold(found.Copy, local):
 		prefix = r.owner.Slug() + "/" + found.Copy + "#"
-	}
-	if r.issuePrefixes == nil {
-		r.issuePrefixes = map[string]string{}
 	}
 	r.issuePrefixes[name] = prefix
 	return prefix, nil

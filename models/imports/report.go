@@ -16,7 +16,7 @@ const (
 	reports = `SELECT *, (SELECT jsonb_object_agg(state, count) FROM (
 		SELECT state, count(*) FROM import_entries WHERE import_id = imports.id GROUP BY state) counted) AS tally FROM imports`
 
-	// The name of a repository that has left the import's owner is no longer theirs to see.
+	// The local name is left out once a repository has another owner, since the import's owner may have no access to it.
 	entriesOfImport = `SELECT entry.*, (SELECT owner.slug || '/' || r.name FROM repos r JOIN principals owner ON owner.id = r.owner_id
 			WHERE r.id = entry.repo_id AND r.deleted_at IS NULL AND r.owner_id = ?1) AS repo
 		FROM import_entries entry WHERE import_id = ?0`
@@ -57,14 +57,14 @@ func (s *Service) Latest(ctx context.Context, org access.Org) (*Import, error) {
 	return row, db.IfMissing(err, models.NotFound(`%s has imported nothing yet. Start with "org import %[1]s --from GITHUB_ORG".`, org.Slug))
 }
 
-// Report is an import as it stands, with the number of its entries in each state.
+// Report is an import with the number of its entries in each state.
 type Report struct {
 	Import `bun:",extend"`
 
 	Tally map[State]int `bun:"type:jsonb"`
 }
 
-// Report reads the import anew.
+// Report loads the import's current state.
 func (s *Service) Report(ctx context.Context, of *Import) (*Report, error) {
 	report := new(Report)
 	return report, s.p.DB.NewRaw(reports+` WHERE id = ?`, of.ID).Scan(ctx, report)
@@ -84,7 +84,7 @@ func (r *Report) Incomplete() bool {
 // Retriable reports whether Retry has anything to do.
 func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 
-// Entries lists an import's repositories: first those under way, then those that need a look.
+// Entries lists an import's repositories: running ones first, then failed, skipped, imported and queued ones.
 func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (paging.List[Entry], error) {
 	var rows []Entry
 	err := s.p.DB.NewRaw(entriesOfImport+`
@@ -93,7 +93,7 @@ func (s *Service) Entries(ctx context.Context, of *Import, page paging.Page) (pa
 	return paging.Cut(rows, page), err
 }
 
-// Begun lists the entries that have left the queue, but for those with the given ids.
+// Begun lists the entries that are no longer queued, except those with the given ids.
 func (s *Service) Begun(ctx context.Context, of *Import, except []int64) (rows []Entry, err error) {
 	err = s.p.DB.NewRaw(entriesOfImport+` AND state <> 'queued' AND id <> ALL (?2) ORDER BY name, id`,
 		of.ID, of.OrgID+of.UserID, pgdialect.Array(append([]int64{}, except...))).Scan(ctx, &rows)

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Caveat says what an import from GitHub leaves behind, once it has ended with something here. Else it is empty.
+// Caveat lists what imports from GitHub do not copy. It is empty until the import has ended with at least one repository.
 func (r *Report) Caveat() string {
 	if !r.FromGitHub() || r.State == Running || r.Tally[Imported] == 0 {
 		return ""
@@ -44,7 +44,7 @@ func (r *Report) Summary() string {
 	return "No repositories were found"
 }
 
-// Activity is the entry's state, with the part that it is at, such as "importing issues".
+// Activity returns the entry's state and stage, such as "importing issues".
 func (e *Entry) Activity() string {
 	if e.State == Importing && e.Progress.Stage != "" {
 		return string(e.State) + " " + e.Progress.Stage
@@ -71,7 +71,7 @@ func (p Progress) Counts() string {
 	return strings.Join(parts, ", ")
 }
 
-// AllNotes returns the notes, and then how many were not kept.
+// AllNotes returns the notes, followed by the number of those that were dropped.
 func (p Progress) AllNotes() []string {
 	if p.MoreNotes == 0 {
 		return p.Notes

@@ -20,7 +20,7 @@ const (
 	maxTokenBytes = 1024
 	maxRedirects  = 5
 	checkFor      = 20 * time.Second
-	// tokenUser is the name that goes with a token. Hosts that take tokens take any.
+	// tokenUser is the user name for basic authentication with a token. Git hosts accept any name there.
 	tokenUser = "x-access-token"
 )
 
@@ -61,7 +61,7 @@ func parseToken(typed string) (string, error) {
 	return token, nil
 }
 
-// parseCloneURL never repeats what it refuses, which may hold a password.
+// parseCloneURL checks and normalizes a URL. Its errors never quote the input, which may contain a password.
 func parseCloneURL(typed string) (*url.URL, error) {
 	address, err := url.Parse(strings.TrimSpace(typed))
 	switch {
@@ -78,7 +78,7 @@ func webClient(rule outbound.Rule) *http.Client {
 		if len(via) > maxRedirects {
 			return models.Invalid("%s redirects in a circle.", via[0].URL.Host)
 		}
-		// Go would pass it on to a subdomain, or to another port.
+		// net/http would forward the token to a subdomain or to another port.
 		if !sameOrigin(request.URL, via[0].URL) {
 			request.Header.Del("Authorization")
 		}
@@ -86,7 +86,7 @@ func webClient(rule outbound.Rule) *http.Client {
 	}}
 }
 
-// checkGitHub tells a wrong name from a wrong token. What may pass is left for the job to wait out.
+// checkGitHub reports a wrong organization or token before an import starts. It ignores temporary errors, which the job retries.
 func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	ctx, cancel := context.WithTimeout(ctx, checkFor)
 	defer cancel()
@@ -104,11 +104,11 @@ func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	case errs.Is(err, models.CodeInternal), errs.Is(err, models.CodeInvalid):
 		return err
 	}
-	// Not as it came: a front end would take it for its own user's credentials.
+	// The code becomes CodeInvalid, because a front end would read CodeUnauthenticated as being about its own user.
 	return models.Invalid("%s", redact(err.Error(), token)).On("token")
 }
 
-// locate returns where the repository is after any redirects, which git is not allowed to follow.
+// locate returns the repository's URL after any redirects, because git is not allowed to follow them.
 func (s *Service) locate(ctx context.Context, address *url.URL, token string) (*url.URL, error) {
 	const refs = "/info/refs"
 	ctx, cancel := context.WithTimeout(ctx, checkFor)
@@ -143,7 +143,7 @@ func (s *Service) locate(ctx context.Context, address *url.URL, token string) (*
 	return parseCloneURL(found.String())
 }
 
-// redact makes what another server said fit to store and show.
+// redact prepares another server's message for storage: it removes the token and invalid characters, and limits the length.
 func redact(message, token string) string {
 	const most = 600
 	if token != "" {

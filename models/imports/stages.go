@@ -18,7 +18,7 @@ import (
 
 const (
 	maxNotes = 1000
-	// Oldest first, so that what is written meanwhile moves nothing to a page that has been read.
+	// Lists are read oldest first, so that items added during the import do not shift the pages.
 	oldestFirst = "per_page=100&sort=created&direction=asc"
 )
 
@@ -38,8 +38,10 @@ func (r *run) discover(ctx context.Context) error {
 	return r.commit(ctx, func(ctx context.Context) error {
 		r.Page = next
 		for _, source := range found {
-			entry := &Entry{ImportID: r.ImportID, Origin: fmt.Sprintf("%s/%d", r.site.host(), source.ID), Name: source.Name, Source: source, State: Queued}
-			_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").Set("name = excluded.name, source = excluded.source").Exec(ctx)
+			origin := fmt.Sprintf("%s/%d", r.site.host(), source.ID)
+			entry := &Entry{ImportID: r.ImportID, Origin: origin, Name: source.Name, Source: source, State: Queued}
+			_, err := r.tx.NewInsert().Model(entry).On("CONFLICT (import_id, origin) DO UPDATE").
+				Set("name = excluded.name, source = excluded.source").Exec(ctx)
 			if err != nil {
 				return err
 			}
@@ -48,10 +50,10 @@ func (r *run) discover(ctx context.Context) error {
 	})
 }
 
-// A stage is one part of a repository's import. It runs again for as long as it leaves Progress.Page set.
-// It does what is slow first, and then calls commit if it has anything to store.
+// A stage is one part of a repository's import. It is run again as long as it leaves Progress.Page set. It does its slow work first, and
+// then calls commit if it has anything to store.
 type stage struct {
-	name   string // stored, and shown
+	name   string // stored in Progress.Stage, and shown to users
 	needed bool
 	run    func(context.Context) error
 }
@@ -61,8 +63,8 @@ func (r *run) stages() []stage {
 	return []stage{
 		{"", true, r.makeRepo},
 		{"branches and tags", true, r.copyRefs},
-		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", committing(r, r.storeLabels))},
-		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", committing(r, r.storeMilestones))},
+		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", r.copyLabels)},
+		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", r.copyMilestones)},
 		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.copyPulls)},
 		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.copyIssues)},
 		{"comments", found.Highest > 0, r.copyComments(kindComment)},
@@ -77,7 +79,7 @@ func (r *run) stages() []stage {
 	}
 }
 
-// runStages goes on until a stage has written something. The entry stays as it was before a stage that fails.
+// runStages runs stages until one commits. If a stage fails, its changes to the entry are undone.
 func (r *run) runStages(ctx context.Context) error {
 	if err := r.loadRepo(ctx); err != nil {
 		return err
@@ -99,7 +101,7 @@ func (r *run) stageIndex() int {
 	return slices.IndexFunc(r.stages(), func(s stage) bool { return s.name == r.entry.Progress.Stage })
 }
 
-// nextStage moves the entry on, unless its stage has more pages.
+// nextStage moves the entry to the next needed stage, unless the current one has more pages.
 func (r *run) nextStage() {
 	rest := r.stages()[r.stageIndex()+1:]
 	next := slices.IndexFunc(rest, func(s stage) bool { return s.needed })
@@ -122,25 +124,19 @@ func (r *run) loadRepo(ctx context.Context) (err error) {
 	return r.repo.Check(access.Control)
 }
 
-// paged makes a stage that reads one page of one of the repository's lists.
+// paged returns a stage that fetches the next page of one of the repository's lists, and passes it to store.
 func paged[Item any](r *run, path string, store func(context.Context, []Item) error) func(context.Context) error {
 	return func(ctx context.Context) error {
 		items, next, err := list[Item](ctx, r, cmp.Or(r.entry.Progress.Page, r.apiPath(path)))
-		if r.entry.Progress.Page = next; err != nil || len(items) == 0 {
+		r.entry.Progress.Page = next
+		if err != nil || len(items) == 0 {
 			return err
 		}
 		return store(ctx, items)
 	}
 }
 
-// committing runs store in the task's transaction.
-func committing[Item any](r *run, store func(context.Context, []Item) error) func(context.Context, []Item) error {
-	return func(ctx context.Context, items []Item) error {
-		return r.commit(ctx, func(ctx context.Context) error { return store(ctx, items) })
-	}
-}
-
-// list takes a list that is switched off for an empty one.
+// list fetches one page. If the repository has the feature switched off, the list is empty.
 func list[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
 	if err := r.checkMayAsk(ctx); err != nil {
 		return nil, "", err
@@ -167,7 +163,7 @@ func (r *run) finish(ctx context.Context) error {
 	return r.stats.Schedule(ctx, r.tx, &outbox.Event{RepoID: r.repo.ID})
 }
 
-// note adds a line to the report, unless it has that line.
+// note adds a line to the entry's report, unless it is already there.
 func (r *run) note(format string, args ...any) {
 	progress, line := &r.entry.Progress, redact(fmt.Sprintf(format, args...), r.token)
 	if slices.Contains(progress.Notes, line) {
@@ -180,7 +176,7 @@ func (r *run) note(format string, args ...any) {
 	}
 }
 
-// untilCancelled returns a context for a long transfer, which ends soon after the import does.
+// untilCancelled returns a context for a long transfer. It is cancelled within seconds after the import ends.
 func (r *run) untilCancelled(ctx context.Context) (context.Context, context.CancelFunc) {
 	const checkEvery = 2 * time.Second
 	ctx, cancel := context.WithCancelCause(ctx)

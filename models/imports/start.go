@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// NewImport is an import as it was typed.
+// NewImport is the user's input for starting an import.
 type NewImport struct {
 	From  string // a GitHub organization or, for StartRepo, a clone URL
 	Token string // may be empty
@@ -49,7 +49,7 @@ func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*
 	})
 }
 
-// checkNoTokenBefore keeps a sync from passing for whole while it sees no private repository.
+// checkNoTokenBefore refuses a sync without a token if an earlier import had one. The sync would silently miss private repositories.
 func (s *Service) checkNoTokenBefore(ctx context.Context, org access.Org, source string) error {
 	used, err := s.p.DB.NewSelect().Model((*Import)(nil)).Where("org_id = ? AND source = ? AND with_token", org.ID, source).Exists(ctx)
 	if used {
@@ -111,7 +111,7 @@ func (s *Service) insert(ctx context.Context, tx *db.Tx, actor access.Actor, row
 	return audit.Record(ctx, tx, actor, row.OrgID, events.ImportStarted, "started an import from %s", row.Source)
 }
 
-// arm makes row a running import, which works for the actor with the token.
+// arm marks the import as running on behalf of the actor, and stores the encrypted token in it.
 func (s *Service) arm(row *Import, actor access.Actor, token string) {
 	row.State, row.StarterID, row.WithToken = Running, actor.ID(), token != ""
 	if row.WithToken {

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Unfinished says why a repository that an import made is not whole.
+// Unfinished describes a repository whose import is still running or has failed.
 type Unfinished struct {
 	Failed bool   // otherwise the import is under way
 	Reason string // only for the repository's admins, since it may name the source
@@ -17,7 +17,7 @@ type Unfinished struct {
 	Path   string // of the import's page, for those who may see it
 }
 
-// Title is the state in a few words.
+// Title returns a heading for the state.
 func (u *Unfinished) Title() string {
 	if u.Failed {
 		return "The import of this repository failed"
@@ -25,7 +25,7 @@ func (u *Unfinished) Title() string {
 	return "This repository is being imported"
 }
 
-// Advice says what went wrong and what comes next. Retry follows it, if that is set.
+// Advice says what went wrong and what to do. Callers show Retry after it, if that is set.
 func (u *Unfinished) Advice() string {
 	if !u.Failed {
 		return "Its contents show as they arrive."
@@ -40,7 +40,7 @@ func (u *Unfinished) Advice() string {
 	return strings.TrimSuffix(u.Reason, ".") + ". " + next
 }
 
-// Unfinished returns nil unless the repository was made by an import that has not brought all of it.
+// Unfinished returns nil unless an import created the repository and has not completed it.
 func (s *Service) Unfinished(ctx context.Context, repo access.Repo) (*Unfinished, error) {
 	if repo.SourceURL == "" {
 		return nil, nil
@@ -79,7 +79,7 @@ func (s *Service) Unfinished(ctx context.Context, repo access.Repo) (*Unfinished
 	return unfinished, nil
 }
 
-// commandFor returns the command that finishes the repository, whichever import was the latest.
+// commandFor returns the command that completes the repository's import.
 func (i *Import) commandFor(repo access.Repo) string {
 	command := "repo import " + i.Source + " " + repo.FullName()
 	if i.FromGitHub() {

@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-// Refuse answers as GitHub does when it refuses.
+// Refuse writes an error response in GitHub's format.
 func Refuse(w http.ResponseWriter, status int, message string) {
 	answer(w, status, struct {
 		Message string `json:"message"`
@@ -75,7 +75,7 @@ func (s *Server) serveComments(w http.ResponseWriter, r *http.Request, repo *Rep
 	servePage(w, r, repo.Comments, "asc", func(c *Comment) bool { return onLines == (c.Path != "") && cmp.Or(c.Edited, c.Created).After(since) }, s.commentJSON(repo))
 }
 
-// servePage pages by a cursor, as GitHub does for long lists, so only the Link header leads on.
+// servePage paginates by a cursor, as GitHub does for long lists, so a client must follow the Link header.
 func servePage[Item, Shape any](w http.ResponseWriter, r *http.Request, items []Item, direction string, listed func(Item) bool, shape func(Item) Shape) {
 	query, page := r.URL.Query(), []Shape{}
 	size, _ := strconv.Atoi(cmp.Or(query.Get("per_page"), "30"))

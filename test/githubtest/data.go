@@ -30,7 +30,7 @@ type Repo struct {
 
 func (r *Repo) visible(withToken bool) bool { return withToken || r.Visibility == "" }
 
-// StoreLFS keeps content as an LFS object, and returns its pointer.
+// StoreLFS stores content as an LFS object, and returns its pointer file.
 func (r *Repo) StoreLFS(content string) string {
 	if r.lfs == nil {
 		r.lfs = map[string]string{}
@@ -39,7 +39,7 @@ func (r *Repo) StoreLFS(content string) string {
 	return Pointer(content)
 }
 
-// Pointer returns the file that stands for content in a commit.
+// Pointer returns the LFS pointer file for content.
 func Pointer(content string) string {
 	return fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%x\nsize %d\n", sha256.Sum256([]byte(content)), len(content))
 }
@@ -85,7 +85,7 @@ type Milestone struct {
 	ClosedAt    *time.Time `json:"closed_at"`
 }
 
-// Issue is an issue or, with a Pull, a pull request. What is zero is served as null.
+// Issue is an issue or, with a Pull, a pull request. Zero values are served as null.
 type Issue struct {
 	Number                   int64
 	Title, Body, Author      string
@@ -98,7 +98,7 @@ type Issue struct {
 	Reactions                []Reaction
 }
 
-// Pull is the rest of a pull request. The repository has its head as refs/pull/N/head.
+// Pull holds the fields that only pull requests have. The repository has its head as refs/pull/N/head.
 type Pull struct {
 	Head, HeadSHA string
 	Base, BaseSHA string

@@ -26,7 +26,7 @@ func (s *Server) serveGit(w http.ResponseWriter, r *http.Request, name, rest str
 	case rest == "info/lfs/objects/batch":
 		s.Change(func() { s.serveBatch(w, r, repo) })
 	case repo.Git.Dir == "":
-		// What git http-backend says of a repository without refs, which saves a test of hundreds of them a thousand processes.
+		// This is git http-backend's response for an empty repository. Writing it here avoids a process per request in large tests.
 		w.Header().Set("Content-Type", "application/x-git-upload-pack-advertisement")
 		_, _ = io.WriteString(w, "001e# service=git-upload-pack\n0000"+"0000")
 	default:
@@ -61,7 +61,7 @@ func (s *Server) serveBatch(w http.ResponseWriter, r *http.Request, repo *Repo) 
 	}
 	for i, object := range batch.Objects {
 		if _, held := repo.lfs[object.OID]; held {
-			// By way of the site, to see that the token does not follow a redirect.
+			// The link goes through a redirect, to check that the token does not follow it.
 			batch.Objects[i].Actions = map[string]lfsLink{"download": {s.URL + downloadPath + repo.Name + "/" + object.OID}}
 		} else {
 			batch.Objects[i].Error = &lfsError{http.StatusNotFound}

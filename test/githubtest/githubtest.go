@@ -1,5 +1,5 @@
-// Package githubtest stands in for GitHub: one organization, whose lists have the paths, parameters and nulls of
-// GitHub's OpenAPI description, and whose repositories are real ones, served by git http-backend with Git LFS.
+// Package githubtest is a fake GitHub with one organization. Its API has the paths, parameters and nulls of GitHub's OpenAPI description.
+// Its repositories are real ones, served by git http-backend, with Git LFS.
 package githubtest
 
 import (
@@ -19,12 +19,12 @@ import (
 // Org is the organization's name.
 const Org = "octo"
 
-// Server is the site.
+// Server is the fake site.
 type Server struct {
 	URL          string // of the API, and of the repositories
 	Token        string // the one that it accepts
 	CommentPages int    // after which a list of comments or events is cut off
-	FineGrained  bool   // the token opens no uploaded file
+	FineGrained  bool   // the token cannot download uploaded files
 
 	t         testing.TB
 	authority string           // the file of its certificate, if it has one
@@ -38,10 +38,10 @@ type Server struct {
 	intercept func(http.ResponseWriter, *http.Request) bool
 }
 
-// Start returns a site without repositories, which ends with the test.
+// Start starts a site without repositories. It stops when the test ends.
 func Start(t testing.TB) *Server { return start(t, httptest.NewServer) }
 
-// StartTLS is Start over HTTPS, with a certificate that is its own authority.
+// StartTLS is Start over HTTPS, with a self-signed certificate.
 func StartTLS(t testing.TB) *Server {
 	t.Helper()
 	s := start(t, httptest.NewTLSServer)
@@ -61,7 +61,7 @@ func start(t testing.TB, listen func(http.Handler) *httptest.Server) *Server {
 	return s
 }
 
-// Settings returns those with which Forge imports from this site.
+// Settings returns the environment variables that make Forge import from this site.
 func (s *Server) Settings() []string {
 	settings := []string{"FORGE_GITHUB_API_URL=" + s.URL, "FORGE_OUTBOUND_ALLOW=127.0.0.1"}
 	if s.authority != "" {
@@ -91,12 +91,12 @@ func (s *Server) Change(fn func()) {
 	fn()
 }
 
-// Intercept shows fn each request first. It reports whether it has answered.
+// Intercept passes each request to fn first. fn returns true if it has written the response.
 func (s *Server) Intercept(fn func(http.ResponseWriter, *http.Request) bool) {
 	s.Change(func() { s.intercept = fn })
 }
 
-// Hold leaves the requests whose URL has all these parts unanswered until release. reached closes with the first.
+// Hold blocks requests whose URL contains all of parts until release is called. reached is closed when the first one arrives.
 func (s *Server) Hold(parts ...string) (reached <-chan struct{}, release func()) {
 	first, released := make(chan struct{}), make(chan struct{})
 	arrive, release := sync.OnceFunc(func() { close(first) }), sync.OnceFunc(func() { close(released) })
@@ -111,7 +111,7 @@ func (s *Server) Hold(parts ...string) (reached <-chan struct{}, release func())
 	return first, release
 }
 
-// Requests returns how many the API has had.
+// Requests returns the number of API requests so far.
 func (s *Server) Requests() (count int) {
 	s.Change(func() { count = s.requests })
 	return count
@@ -138,7 +138,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request) {
 		s.serveGit(w, r, name, rest)
 		return
 	}
-	// The answer is sent outside the lock, or a client that does not read it would hold up all others.
+	// The response is sent outside the lock, so that a client that does not read it blocks no others.
 	answer := httptest.NewRecorder()
 	s.Change(func() { s.serveAPI(answer, r) })
 	maps.Copy(w.Header(), answer.Header())

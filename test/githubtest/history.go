@@ -32,7 +32,7 @@ type Event struct {
 	Dismissed          *Dismissal `json:"dismissed_review,omitempty"`
 }
 
-// Named is a label as an event has it.
+// Named is the label in an event.
 type Named struct {
 	Name  string `json:"name"`
 	Color string `json:"color"`

@@ -44,7 +44,7 @@ type userJSON struct {
 	Login string `json:"login"`
 }
 
-// newUserJSON takes a login, or "login:former" for the account whose first login was another. It is nil for "".
+// newUserJSON takes a login, or "login:former" for a renamed account, whose id derives from the former login. It returns nil for "".
 func newUserJSON(person string) *userJSON {
 	login, account, _ := strings.Cut(person, ":")
 	if login == "" {

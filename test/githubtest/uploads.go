@@ -14,7 +14,7 @@ type upload struct {
 	private bool
 }
 
-// Upload keeps a file under a path such as "assets/1f3a" or "files/7/log.txt", and returns its URL.
+// Upload stores a file under a path such as "assets/1f3a" or "files/7/log.txt", and returns its URL.
 func (s *Server) Upload(path, content string, private bool) string {
 	s.Change(func() { s.uploads[uploadPath+path] = upload{content, private} })
 	return s.URL + uploadPath + path
@@ -30,7 +30,7 @@ func (s *Server) redirectToUpload(w http.ResponseWriter, r *http.Request) {
 	http.Redirect(w, r, s.storage.URL+r.URL.Path, http.StatusFound)
 }
 
-// serveMarkdown renders a text that is one image, with a URL on the storage host for whoever has the token.
+// serveMarkdown renders a text that is one image. With the token, the image gets a signed URL on the storage host.
 func (s *Server) serveMarkdown(w http.ResponseWriter, r *http.Request, withToken bool) {
 	var request struct {
 		Text string `json:"text"`

@@ -21,14 +21,14 @@ import (
 	"forge/models/platform/text"
 )
 
-// Request says what to write.
+// Request holds the parameters of a backup.
 type Request struct {
 	File    string
 	Secret  string // empty if it is lost
 	Version string // of this program
 }
 
-// A run is one backup being taken.
+// A run holds the state of one backup in progress.
 type run struct {
 	Installation
 
@@ -39,11 +39,10 @@ type run struct {
 	missing   []string
 }
 
-// Take writes the installation as it was at one moment, just after the call. It returns what the
-// rows name and the disk did not have. An installation that has lost a file still needs its backup,
-// but that goes to IncompleteName: the former archive may hold the only copy of what is missing.
+// Take writes a backup of the installation as of its database snapshot, and returns what is missing or damaged. If anything is, the
+// archive goes to IncompleteName instead, because the previous archive may hold the only copy of it.
 func (i Installation) Take(ctx context.Context, request Request) (contents Contents, missing []string, err error) {
-	// From here on no file is removed, and rows never name one that is not there yet.
+	// Hold blocks the removal of files. Files are written before their rows, so the snapshot refers only to files that exist.
 	release, err := i.Git.Hold(ctx)
 	if err != nil {
 		return contents, nil, err
@@ -69,15 +68,15 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 	return r.contents, r.missing, r.out.finish()
 }
 
-// writeMissing makes an incomplete archive say so itself, whatever it is renamed to.
+// writeMissing lists what is missing inside the archive, so that it is recognized as incomplete under any name.
 func (r *run) writeMissing() error {
 	return r.out.text(missingName, strings.Join(collect.Map(r.missing, text.ForRow), "\n")+"\n")
 }
 
-// IncompleteName returns where a backup that lacks files is written in place of file.
+// IncompleteName returns the file that an incomplete backup is written to.
 func IncompleteName(file string) string { return file + ".incomplete" }
 
-// begin writes all that comes before the rows.
+// begin writes the entries before the database's rows: the manifest, the secret and the host keys.
 func (r *run) begin() error {
 	manifest, err := json.MarshalIndent(r.contents.Manifest, "", "  ")
 	if err != nil {
@@ -134,8 +133,9 @@ func (r *run) copyRepo(ctx context.Context, repo repoThen) error {
 		return nil
 	}
 	r.contents.Repos++
-	// The folder of a push that has not created its repository yet may go at any moment.
-	if err := folder.CopyRefs(cmp.Or(repo.DefaultBranch, "main"), refs, repoCopier{r.out}); err != nil || repo.Provisional && len(refs) == 0 {
+	// A provisional repository, whose creating push has not finished, may be removed at any moment.
+	err = folder.CopyRefs(cmp.Or(repo.DefaultBranch, "main"), refs, repoCopier{r.out})
+	if err != nil || repo.Provisional && len(refs) == 0 {
 		return err
 	}
 	losses, err := r.inspector.CopyObjects(ctx, folder, refs, repoCopier{r.out})
@@ -147,7 +147,7 @@ func describeLosses(losses []git.Loss, repo string) []string {
 	return collect.Map(losses, func(loss git.Loss) string { return loss.What + " of " + repo + ", " + loss.Detail })
 }
 
-// copyBlobs takes all that the store has, so that it cannot overlook a kind.
+// copyBlobs copies every blob in the store, whether or not a row refers to it, so that no kind can be overlooked.
 func (r *run) copyBlobs(ctx context.Context) error {
 	named := r.moment.blobs
 	err := r.Blobs.Walk(ctx, func(listed blobs.Info) error {
@@ -156,7 +156,8 @@ func (r *run) copyBlobs(ctx context.Context) error {
 			return nil
 		}
 		row, known := named[listed.Key]
-		if delete(named, listed.Key); err != nil {
+		delete(named, listed.Key)
+		if err != nil {
 			r.missing = append(r.missing, fmt.Sprintf("the blob %s, which cannot be opened: %v", listed.Key, err))
 			return ctx.Err()
 		}

@@ -67,7 +67,7 @@ func column(t *testing.T, database *db.DB, query string) (values []string) {
 	return values
 }
 
-// everything is the rows, the keys and the triggers, by the catalog's account of which there are.
+// everything dumps all rows, keys and triggers that PostgreSQL's catalog lists.
 func everything(t *testing.T, database *db.DB) map[string][]string {
 	all := map[string][]string{
 		"keys":     column(t, database, `SELECT conname || pg_get_constraintdef(oid) FROM pg_constraint WHERE connamespace = 'public'::regnamespace`),
@@ -114,7 +114,7 @@ func TestBackupIsOneMoment(t *testing.T) {
 	allButKept := []string{"for-each-ref", "refs/heads", "refs/pull/*/head"}
 	rows, refs := everything(t, f.DB), bare.Git(allButKept...)
 
-	// The backup stops at this pipe, after its snapshot and before it comes to acme/api.
+	// The backup blocks on this pipe, after its snapshot and before it copies acme/api.
 	pipe := filepath.Join(f.Git.Repo(first.ID).Dir(), "packed-refs")
 	fixture.OK(t, syscall.Mkfifo(pipe, 0o600))
 	file, done := filepath.Join(t.TempDir(), "forge.tar.zst"), make(chan error, 1)

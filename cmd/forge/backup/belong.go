@@ -9,10 +9,11 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// checkBelonging notes a lost database, secret or host key. The former archive then has the only copy of the real one.
+// checkBelonging records it as missing if the database, the secret or a host key is not this installation's original one. The previous
+// archive may then have the only copy, and must not be replaced.
 func (r *run) checkBelonging(ctx context.Context) error {
 	if r.contents.Tables["webhooks"] == nil {
-		return nil // no program serves a schema that stops short of these
+		return nil // the schema is older than any release's
 	}
 	stored, err := sealed.Check(ctx, r.DB, secrets.NewKeys(r.contents.Secret))
 	if err != nil {
@@ -35,8 +36,8 @@ func (r *run) checkBelonging(ctx context.Context) error {
 	return err
 }
 
-// CheckDatabase refuses a new database beside repositories that have commits. Served, it would look like a
-// new installation, and could make no repository. It needs the schema.
+// CheckDatabase refuses an empty database next to repositories that have commits. The site would look like a new installation, and new
+// repositories would collide with the existing folders. The schema must exist.
 func (i Installation) CheckDatabase(ctx context.Context) error {
 	if used, err := i.HasRows(ctx); err != nil || used {
 		return err
@@ -51,7 +52,7 @@ func (i Installation) CheckDatabase(ctx context.Context) error {
 
 // unknownFolders lists the repositories with commits whose ids the database has never given out.
 func (i Installation) unknownFolders(ctx context.Context) (folders []string, err error) {
-	// A folder is made after its id was given out, so the folders are listed first.
+	// The folders are listed first: a folder is created after its id is assigned, so a new one cannot be mistaken for unknown.
 	ids, err := i.Git.IDs()
 	if err != nil {
 		return nil, err

@@ -17,13 +17,14 @@ import (
 
 	"forge/migrations"
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/db"
 )
 
-// chunkBytes is about how much of a table one entry holds. An entry's size must be known before it is written.
+// chunkBytes is the approximate size of a table's entries. Tables are split because tar needs an entry's size before its content.
 const chunkBytes = 4 * models.MiB
 
-// copySettings make rows read the same on any server, and let them take their time.
+// copySettings make COPY's text format the same on every server, and turn off the timeouts.
 const copySettings = `SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres; SET LOCAL extra_float_digits = 3;
 	SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0;`
 
@@ -56,14 +57,10 @@ func (s session) copy(run func(*pgconn.PgConn) (pgconn.CommandTag, error)) error
 }
 
 func quoted(names ...string) string {
-	each := make([]string, len(names))
-	for i, name := range names {
-		each[i] = pgx.Identifier{name}.Sanitize()
-	}
-	return strings.Join(each, ", ")
+	return strings.Join(collect.Map(names, func(name string) string { return pgx.Identifier{name}.Sanitize() }), ", ")
 }
 
-// ownTables returns the columns that hold data of each of Forge's tables that the database has.
+// ownTables returns the stored columns of each of Forge's tables that exists in the database.
 func ownTables(ctx context.Context, database bun.IDB) (map[string][]string, error) {
 	declared, err := migrations.Declared("TABLE")
 	if err != nil {
@@ -79,9 +76,9 @@ func ownTables(ctx context.Context, database bun.IDB) (map[string][]string, erro
 	return tables, err
 }
 
-// copyDatabase takes the snapshot, and ends it before the files are copied, since it keeps PostgreSQL from vacuuming.
+// copyDatabase copies the rows from one snapshot. That ends before the files are copied, because it blocks vacuuming.
 func (r *run) copyDatabase(ctx context.Context) error {
-	// This refuses a newer schema, whose tables this program would not all know.
+	// Status refuses a newer schema, which may have tables that this program does not know.
 	all, err := migrations.Status(ctx, r.DB.SQL())
 	if err != nil {
 		return err
@@ -103,7 +100,7 @@ func (r *run) copyDatabase(ctx context.Context) error {
 		if err := s.takeSnapshot(ctx, manifest, tables); err != nil {
 			return err
 		}
-		// No program serves a schema that stops short of these.
+		// A schema without this table is older than any release's, and has no repositories.
 		if manifest.Tables["pull_requests"] != nil {
 			if r.moment, err = readMoment(ctx, s.Tx, manifest.TakenAt); err != nil {
 				return err
@@ -117,7 +114,7 @@ func (r *run) copyDatabase(ctx context.Context) error {
 	})
 }
 
-// takeSnapshot first locks the tables, against a migration and nothing else.
+// takeSnapshot locks the tables, which blocks only migrations, and records the snapshot's time and the sequences in the manifest.
 func (s session) takeSnapshot(ctx context.Context, manifest *Manifest, tables []string) error {
 	if _, err := s.ExecContext(ctx, `LOCK TABLE `+quoted(tables...)+` IN ACCESS SHARE MODE`); err != nil {
 		return err
@@ -159,7 +156,7 @@ func (r *run) copyTable(ctx context.Context, s session, table string) error {
 	return rows.flush()
 }
 
-// A chunker cuts a table into entries. PostgreSQL sends a row at a time, so each entry ends with a whole one.
+// A chunker splits a table into entries. PostgreSQL sends one row per write, so each entry ends at the end of a row.
 type chunker struct {
 	out    *writer
 	table  string
@@ -168,7 +165,8 @@ type chunker struct {
 }
 
 func (c *chunker) Write(row []byte) (int, error) {
-	if c.rows.Write(row); c.rows.Len() < chunkBytes {
+	c.rows.Write(row)
+	if c.rows.Len() < chunkBytes {
 		return len(row), nil
 	}
 	return len(row), c.flush()

@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// mark is a file that says that the repositories and blobs are those of a restore that has not committed.
+// mark returns the path of a file that exists while the repositories and blobs belong to a restore that has not committed.
 func (i Installation) mark() string { return filepath.Join(i.Git.Dir(), "restore.unfinished") }
 
 func (i Installation) marked() (bool, error) {
@@ -23,7 +23,7 @@ func (i Installation) marked() (bool, error) {
 	return err == nil, err
 }
 
-// CheckFinished refuses an installation that a restore has left half filled.
+// CheckFinished returns an error if a restore was interrupted before its commit.
 func (i Installation) CheckFinished(ctx context.Context) error {
 	if marked, err := i.marked(); !marked {
 		return err
@@ -35,11 +35,11 @@ func (i Installation) CheckFinished(ctx context.Context) error {
 	if !inUse {
 		return fmt.Errorf("a restore into %s was cut short. Run forge restore again", i.DataDir)
 	}
-	// It was cut short only after its commit.
+	// The restore committed, and was interrupted before it removed the marker.
 	return os.RemoveAll(i.mark())
 }
 
-// claim refuses an installation that holds anything, and clears away the repositories of a restore that failed.
+// claim checks that the installation is empty and writes the marker. After a failed restore, it removes that one's repositories.
 func (i Installation) claim(ctx context.Context) error {
 	if inUse, err := i.HasRows(ctx); err != nil {
 		return err
@@ -72,7 +72,7 @@ func notEmpty(what, instead string) error {
 	return fmt.Errorf("this installation is not empty: %s. Nothing was changed. Restore into %s", what, instead)
 }
 
-// HasRows looks at the tables that all that people make hangs from.
+// HasRows reports whether there are any users, organizations or repositories. All other user data depends on those.
 func (i Installation) HasRows(ctx context.Context) (found bool, err error) {
 	tables, err := ownTables(ctx, i.DB)
 	for _, table := range []string{"users", "orgs", "repos"} {

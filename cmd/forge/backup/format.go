@@ -38,7 +38,7 @@ type Installation struct {
 
 func (i Installation) path(name string) string { return filepath.Join(i.DataDir, name) }
 
-// Manifest opens the archive.
+// Manifest is the archive's first entry.
 type Manifest struct {
 	Format    int                 `json:"format"`
 	Forge     string              `json:"forge"`
@@ -56,15 +56,15 @@ type Contents struct {
 	HostKeys int
 	Repos    int
 	Blobs    int
-	Missing  []string // what the installation should have had and did not, when the backup was taken
+	Missing  []string // what was missing or damaged when the backup was taken
 
 	linked map[string]bool // the entries that a later hard link points to
 }
 
-// sumLine is a file's line in the list of checksums, as sha256sum reads it.
+// sumLine returns a file's line in SHA256SUMS, in the format of sha256sum.
 func sumLine(name string, sum []byte) string { return fmt.Sprintf("%x  %s\n", sum[:sha256.Size], name) }
 
-// commentLine is that of a folder or a hard link, which sha256sum passes over.
+// commentLine returns the line for a folder or a hard link. It is a comment, which sha256sum ignores.
 func commentLine(name, target string) string {
 	if target == "" {
 		return "# " + name + "\n"

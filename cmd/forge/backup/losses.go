@@ -15,9 +15,9 @@ import (
 	"forge/models/platform/git"
 )
 
-// FindLosses returns what is missing or damaged in an archive for which Verify has returned verified. An archive can
-// match its checksums and still be a faithful copy of a damaged installation, so this reads it a second time. It
-// unpacks one repository at a time into a temporary folder, where the files that forks share stay to the end.
+// FindLosses returns what is missing or damaged in an archive that has passed Verify. An archive can match its checksums and still be a
+// copy of a damaged installation, so this reads it a second time. It unpacks one repository at a time into a temporary folder; only the
+// files that forks share stay there until the end.
 func FindLosses(ctx context.Context, file string, verified Contents) ([]string, error) {
 	if len(verified.Missing) > 0 {
 		return verified.Missing, nil
@@ -63,7 +63,7 @@ func (f *lossFinder) add(ctx context.Context, e entry) error {
 	return nil
 }
 
-// unpack relies on the entries of one repository standing together.
+// unpack relies on each repository's entries being consecutive.
 func (f *lossFinder) unpack(ctx context.Context, e entry) error {
 	if folder, _, _ := strings.Cut(e.Name, ".git/"); folder+".git" != f.repo {
 		if err := f.finishRepo(ctx); err != nil {

@@ -18,13 +18,13 @@ import (
 	"forge/models/upkeep"
 )
 
-// A moment is what the database's snapshot says of the files. Refs have no snapshot of
-// their own: they are read later, and what was done to them since is taken back.
+// A moment is what the database snapshot records about the repositories and blobs. Refs cannot be snapshotted: they are read later, and
+// the changes made since the snapshot are undone in the copy.
 type moment struct {
 	repos []repoThen
 	blobs map[string]upkeep.NamedBlob
 
-	// Ids are not in commit order, so a later push is one after since that is not among recent.
+	// Push ids are not in commit order. A push is newer than the snapshot if it was created after since and is not in recent.
 	since  time.Time
 	recent map[int64]bool
 }
@@ -38,7 +38,7 @@ type repoThen struct {
 	PullHeads     map[int64]git.ID `bun:",type:jsonb"`
 }
 
-// readMoment runs on the schema of any release, since an upgrade starts with a backup.
+// readMoment must work on the schema of any release, because an upgrade starts with a backup.
 func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, err error) {
 	err = tx.NewRaw(`SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE id = r.owner_id), r.name) AS name, r.provisional,
 			r.default_branch, (SELECT last_number FROM repo_issue_counter WHERE repo_id = r.id),
@@ -59,8 +59,8 @@ func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, er
 	return m, err
 }
 
-// refsThen returns the refs as they were at the moment. A push that was under way then keeps what
-// it went on to do: it has its row, which a restore settles against the refs, as after a crash.
+// refsThen returns the refs as they were at the snapshot. A push that was in progress then is not undone: its row is in the backup, and
+// the restore reconciles that with the refs, as after a crash.
 func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	folder := r.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
@@ -79,7 +79,7 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 		return nil, err
 	}
 	undoPulls(repo, then)
-	// A lost file of refs leaves no trace but this.
+	// A missing default branch is the only sign that loose ref files were lost.
 	if name := git.BranchPrefix + repo.DefaultBranch; repo.DefaultBranch != "" && cmp.Or(then[name], git.NoID) == git.NoID && now[name] == "" {
 		r.missing = append(r.missing, fmt.Sprintf("the default branch of %s, %s, and perhaps other refs", repo.Name, repo.DefaultBranch))
 	}
@@ -95,7 +95,7 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	for _, name := range slices.Sorted(maps.Keys(then)) {
 		id := then[name]
 		if lost(id) {
-			id = now[name] // a ref to nothing would break every clone
+			id = now[name] // a ref to a missing object would break every clone
 		}
 		if id != "" && id != git.NoID {
 			refs = append(refs, git.Ref{Name: name, ID: id})
@@ -104,7 +104,7 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 	return refs, err
 }
 
-// noteLostRefs adds the damaged and lost files of refs to what is missing.
+// noteLostRefs records damaged or lost ref files as missing.
 func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
 	folder := r.Git.Repo(repo.ID)
 	if folder.CheckPackedRefs() != nil {
@@ -114,7 +114,7 @@ func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
 	for _, name := range broken {
 		r.missing = append(r.missing, fmt.Sprintf("%s of %s, whose file holds no id", name, repo.Name))
 	}
-	// An upgrade starts with a backup of the earlier schema.
+	// Older schemas lack the column that LostPushes needs.
 	if err != nil || !slices.Contains(r.contents.Tables["pushes"], "checked") {
 		return err
 	}
@@ -125,7 +125,7 @@ func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
 	return err
 }
 
-// undoPushes finds every push that has moved one of the refs, since a push has its row before it moves any.
+// undoPushes reverts in refs the pushes made after the snapshot. It misses none, because a push writes its row before it moves refs.
 func (r *run) undoPushes(ctx context.Context, repo repoThen, refs map[string]git.ID) error {
 	var pushes []models.Push
 	err := r.DB.NewSelect().Model(&pushes).Column("id", "state", "requested", "moved").
@@ -154,7 +154,7 @@ func (r *run) undoPushes(ctx context.Context, repo repoThen, refs map[string]git
 	return nil
 }
 
-// undoPulls puts each pull request's ref where its row says, and drops those of later ones.
+// undoPulls resets each pull request's ref to its head in the snapshot, and drops the refs of newer pull requests.
 func undoPulls(repo repoThen, refs map[string]git.ID) {
 	for name := range refs {
 		number, err := strconv.ParseInt(strings.TrimSuffix(strings.TrimPrefix(name, git.PullPrefix), "/head"), 10, 64)

@@ -14,8 +14,8 @@ import (
 const PausedText = `Mail and webhooks are paused, in case this restored copy is a rehearsal. ` +
 	`If it replaces the original, run "forge admin resume-sending".`
 
-// pauseFile exists while a restored installation may be a rehearsal beside its original. It is a file rather than a row
-// so that it is there before the restored rows commit, whatever their schema. Every node sees this folder.
+// pauseFile exists while a restored installation must not send anything. It is a file rather than a row, so that it is in place before
+// the restored rows commit, whatever their schema. All nodes share this folder.
 func (i Installation) pauseFile() string { return filepath.Join(i.Git.Dir(), "sending.paused") }
 
 func (i Installation) pauseSending() error {

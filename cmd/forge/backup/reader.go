@@ -22,7 +22,7 @@ import (
 	"forge/models"
 )
 
-// mostRead bounds the entries that are read into memory.
+// mostRead limits the entries that are read into memory.
 const mostRead = models.MiB
 
 // An entry is one member of the archive, after the manifest.
@@ -33,12 +33,12 @@ type entry struct {
 	content    io.Reader
 }
 
-// Verify reads the whole archive, and fails unless this program can restore it. FindLosses says whether it has all that it should.
+// Verify reads the whole archive, and fails unless this program can restore it. Use FindLosses to check that it is complete.
 func Verify(ctx context.Context, file string) (Contents, error) {
 	return read(ctx, file, func(entry) error { return nil })
 }
 
-// read hands each entry to use. Only when it has returned are they known to be whole.
+// read calls use for each entry. The checksums come last, so the entries are verified only once read has returned without error.
 func read(ctx context.Context, file string, use func(entry) error) (contents Contents, err error) {
 	if info, err := os.Stat(file); err == nil && !info.Mode().IsRegular() {
 		return contents, fmt.Errorf("%s is not a plain file. Name one that forge backup wrote", file)
@@ -77,7 +77,7 @@ type reader struct {
 	file     string
 	tar      *tar.Reader
 	inRepo   *regexp.Regexp
-	sums     hash.Hash // of the list of checksums that the entries so far call for
+	sums     hash.Hash // hashes the SHA256SUMS lines that the entries so far should have
 	contents Contents
 }
 
@@ -90,7 +90,8 @@ func (r *reader) damaged(cause error) error {
 
 func (r *reader) readManifest() error {
 	header, err := r.tar.Next()
-	if errors.Is(err, io.EOF) || errors.Is(err, zstd.ErrMagicMismatch) || errors.Is(err, tar.ErrHeader) || err == nil && header.Name != manifestName {
+	if errors.Is(err, io.EOF) || errors.Is(err, zstd.ErrMagicMismatch) || errors.Is(err, tar.ErrHeader) ||
+		err == nil && header.Name != manifestName {
 		return fmt.Errorf("%s is not a Forge backup. Name the file as forge backup wrote it, not unpacked", r.file)
 	}
 	if err != nil {
@@ -100,7 +101,7 @@ func (r *reader) readManifest() error {
 	if err != nil {
 		return r.damaged(err)
 	}
-	// A later format may give other fields another type, which must not hide its number.
+	// The format number is checked before the JSON error, because a later format may change the types of other fields.
 	manifest := &r.contents.Manifest
 	unreadable := json.Unmarshal(encoded, manifest)
 	newest, err := migrations.Newest()
@@ -108,11 +109,13 @@ func (r *reader) readManifest() error {
 	case err != nil:
 		return err
 	case manifest.Format > Format:
-		return fmt.Errorf("%s has format %d, and this program reads up to %d. Restore it with Forge %s or later", r.file, manifest.Format, Format, manifest.Forge)
+		return fmt.Errorf("%s has format %d, and this program reads up to %d. Restore it with Forge %s or later",
+			r.file, manifest.Format, Format, manifest.Forge)
 	case unreadable != nil || manifest.Format < 1 || manifest.Schema < 1:
 		return r.damaged(errors.New("its manifest cannot be read"))
 	case manifest.Schema > newest:
-		return fmt.Errorf("%s has schema %d, and this program knows up to %d. Restore it with Forge %s or later", r.file, manifest.Schema, newest, manifest.Forge)
+		return fmt.Errorf("%s has schema %d, and this program knows up to %d. Restore it with Forge %s or later",
+			r.file, manifest.Schema, newest, manifest.Forge)
 	}
 	sum := sha256.Sum256(encoded)
 	r.sums = sha256.New()
@@ -123,7 +126,8 @@ func (r *reader) readManifest() error {
 func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 	sum := sha256.New()
 	e := entry{Header: header, content: io.TeeReader(r.tar, sum)}
-	if e.part, e.rest, _ = strings.Cut(header.Name, "/"); !r.fits(e) {
+	e.part, e.rest, _ = strings.Cut(header.Name, "/")
+	if !r.fits(e) {
 		return r.damaged(fmt.Errorf("it holds %.200q, which has no place in a backup", header.Name))
 	}
 	switch {
@@ -162,7 +166,7 @@ func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 	return err
 }
 
-// fits keeps a restore from writing anywhere but where a backup reads.
+// fits reports whether a backup could contain the entry. This stops a crafted archive from writing anywhere else.
 func (r *reader) fits(e entry) bool {
 	switch inRepo := r.inRepo.MatchString(e.Name); {
 	case !fs.ValidPath(e.Name):
@@ -180,7 +184,7 @@ func (r *reader) fits(e entry) bool {
 	}
 }
 
-// finish reads to the very end, where the compression has a checksum of its own.
+// finish compares the checksums, and reads the stream to its end, where zstd verifies its own checksum.
 func (r *reader) finish(stream io.Reader) error {
 	stored := sha256.New()
 	if _, err := io.Copy(stored, r.tar); err != nil {

@@ -21,10 +21,10 @@ import (
 	"forge/models/platform/git"
 )
 
-// Restore fills an empty installation from an archive for which Verify has returned verified,
-// and leaves the schema at the archive's version and sending paused. The caller must own the store of repositories.
+// Restore fills an empty installation from an archive that has passed Verify. It leaves the schema at the archive's version and sending
+// paused. The caller must hold the repository store's exclusive lock.
 //
-// The rows commit last, so a restore that fails leaves an installation that is still empty but for the files, which its mark disowns.
+// The rows commit last. A failed restore therefore leaves only files, and a marker that lets the next attempt replace them.
 func (i Installation) Restore(ctx context.Context, file string, verified Contents) error {
 	all, err := migrations.Status(ctx, i.DB.SQL())
 	if err != nil {
@@ -33,7 +33,7 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 	if err := i.claim(ctx); err != nil {
 		return err
 	}
-	// In a database that Forge has not migrated, a table with one of its names is someone else's.
+	// If Forge has never migrated this database, tables with Forge's names belong to someone else, and must not be dropped.
 	if all[0].Applied() {
 		if err := migrations.Reset(ctx, i.DB.SQL()); err != nil {
 			return err
@@ -71,8 +71,8 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 	return os.Remove(i.mark())
 }
 
-// suspendRules turns off what would count rows again or mind their order, in ways that need no
-// superuser. It returns the statements that turn it on again, and thereby check every key.
+// suspendRules drops the foreign keys, disables the triggers and empties the tables, none of which needs a superuser. Rows can then load
+// in any order without being counted twice. It returns the SQL that restores both, and so validates every key.
 func (s session) suspendRules(ctx context.Context, manifest Manifest) (string, error) {
 	var suspend, enforce strings.Builder
 	for _, table := range slices.Sorted(maps.Keys(manifest.Tables)) {
@@ -94,7 +94,7 @@ func (s session) suspendRules(ctx context.Context, manifest Manifest) (string, e
 	return enforce.String(), err
 }
 
-// resume makes ids go on where they were, and waiting events due now rather than overdue.
+// resume restores the sequences, and makes overdue events due now.
 func (s session) resume(ctx context.Context, manifest Manifest) (err error) {
 	for name, value := range manifest.Sequences {
 		if _, err := s.ExecContext(ctx, `SELECT setval(?, ?)`, quoted(name), value); err != nil {
@@ -148,7 +148,7 @@ func extract(name string, e entry, linked string) error {
 	return errors.Join(err, file.Close())
 }
 
-// flushAll flushes many files at once, which lets the file system commit them together.
+// flushAll syncs all files under dir to disk. It does so in parallel, which lets the file system batch the commits.
 func flushAll(dir string) error {
 	var flushing errgroup.Group
 	flushing.SetLimit(32)

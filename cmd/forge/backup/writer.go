@@ -18,7 +18,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// A writer fills a draft beside the archive's file, which takes that name only once it is whole.
+// A writer writes the archive to a temporary file, and renames that once it is complete.
 type writer struct {
 	name  string
 	draft *os.File
@@ -32,7 +32,7 @@ type writer struct {
 	buffer   []byte
 }
 
-// newWriter replaces the draft that a killed backup left. The caller closes it.
+// newWriter replaces any temporary file that a killed backup left. The caller must close the writer.
 func newWriter(name string) (w *writer, err error) {
 	if info, err := os.Lstat(name); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a plain file. Name the file to write, such as forge.tar.zst", name)
@@ -113,7 +113,7 @@ func (w *writer) withoutContent(kind byte, name, target string, mode int64) erro
 	return err
 }
 
-// repoCopier is the writer as a git.Copier.
+// repoCopier adapts the writer to git.Copier.
 type repoCopier struct{ *writer }
 
 func (c repoCopier) Folder(name string) error {

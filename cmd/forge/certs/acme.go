@@ -18,7 +18,7 @@ type ACME struct {
 	Email      string
 	Directory  string // the authority's URL
 	ListenAddr string // where the returned configuration is served
-	Dir        string // keeps the account and certificates; nodes may share it
+	Dir        string // stores the account and certificates; nodes may share it
 	Log        *slog.Logger
 }
 
@@ -38,7 +38,7 @@ func FromACME(ctx context.Context, acme ACME) (config *tls.Config, stop func(), 
 	magic = certmagic.New(cache, certmagic.Config{
 		Storage: &certmagic.FileStorage{Path: acme.Dir}, DefaultServerName: acme.Host, Logger: log,
 	})
-	// Finding this address taken, by Forge, the library opens no listener of its own.
+	// certmagic finds this address already in use by Forge, and so opens no listener of its own.
 	host, port, _ := net.SplitHostPort(acme.ListenAddr)
 	portNumber, _ := strconv.Atoi(port)
 	magic.Issuers = []certmagic.Issuer{certmagic.NewACMEIssuer(magic, certmagic.ACMEIssuer{
@@ -51,7 +51,7 @@ func FromACME(ctx context.Context, acme ACME) (config *tls.Config, stop func(), 
 	return config, cache.Stop, magic.ManageAsync(ctx, []string{acme.Host})
 }
 
-// zapToSlog passes the library's log on: its routine at the debug level, and its troubles as warnings.
+// zapToSlog forwards certmagic's log: info messages at the debug level, and anything more severe as warnings.
 func zapToSlog(log *slog.Logger) *zap.Logger {
 	encoder := zapcore.NewConsoleEncoder(zapcore.EncoderConfig{MessageKey: "message", ConsoleSeparator: " "})
 	core := func(level slog.Level, enabled zap.LevelEnablerFunc) zapcore.Core {

@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// A checkout is the branch that the story is on, and the files of its next commit.
+// A checkout is the demo script's current branch, with the files staged for its next commit.
 type checkout struct {
 	services *core.Services
 
@@ -86,7 +86,7 @@ func (c *checkout) tag(ctx context.Context, actor access.Actor, name string) err
 	return c.push(ctx, actor, git.TagPrefix+name)
 }
 
-// push moves ref to the tip, with all that a push checks and sets off.
+// push moves ref to the tip, with the same checks and effects as a real push.
 func (c *checkout) push(ctx context.Context, actor access.Actor, ref string) error {
 	repo, err := c.services.Repos.Resolve(ctx, actor, Org, c.name)
 	if err != nil {

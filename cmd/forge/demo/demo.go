@@ -1,5 +1,4 @@
-// Package demo fills an empty installation with a sample organization. The
-// sample is a transcript, played through the same commands and pushes as people's.
+// Package demo fills an empty installation with a sample organization, by running a script of ordinary commands and pushes.
 package demo
 
 import (
@@ -47,7 +46,7 @@ func checkEmpty(ctx context.Context, services *core.Services) error {
 	return err
 }
 
-// makeAccounts returns the sample's people by their part, such as "tester".
+// makeAccounts creates the sample accounts, and returns them by their part in the script, such as "tester".
 func makeAccounts(ctx context.Context, services *core.Services) (map[string]access.Actor, error) {
 	cast := map[string]access.Actor{}
 	for _, part := range []string{"maintainer", "developer", "reviewer", "tester", "writer", "ci"} {

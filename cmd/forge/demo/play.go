@@ -18,9 +18,8 @@ import (
 	"forge/sshd/output"
 )
 
-// Each section of a chapter is a step: "-- PART: LINE --", followed by its standard input. A line
-// is what would follow "ssh forge", or else one of the words that stand in for git (see checkout).
-// What a line that starts with "keep" prints is $KEPT in later ones.
+// story is the demo script. Each txtar section is a step: "-- PART: LINE --", followed by its standard input. LINE is an SSH command, or
+// one of the git-like actions in player.step. The output of "keep COMMAND" replaces $KEPT in later lines.
 //
 //go:embed story/*.txtar
 var story embed.FS
@@ -40,7 +39,7 @@ func play(ctx context.Context, services *core.Services, runner *jobs.Runner, cas
 			part, line, _ := strings.Cut(step.Name, ": ")
 			err := p.step(ctx, cast[part], line, string(step.Data))
 			if err == nil {
-				// No worker need be running, and each step finds the inboxes as the one before left them.
+				// Pending jobs run here, so that no worker is needed and each step sees the notifications of the previous one.
 				err = runner.CatchUp(ctx)
 			}
 			if err != nil {

@@ -13,11 +13,11 @@ import (
 	"forge/models/upkeep"
 )
 
-// unnamedAfter is longer than an upload takes to get its row, and than LFS content waits to be collected.
+// unnamedAfter is the age at which a blob without a row is reported. Uploads get their rows, and LFS content is collected, sooner.
 const unnamedAfter = 48 * time.Hour
 
 func (d *Doctor) blobRules() []rule {
-	var unnamed []string // the one walk over the store serves both rules
+	var unnamed []string // filled by the first rule, so that the store is walked only once
 	lost := func(ctx context.Context) (lost []string, err error) {
 		lost, unnamed, err = d.compareBlobs(ctx)
 		return lost, err

@@ -3,9 +3,11 @@ package doctor
 import (
 	"fmt"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
-// A tally is a table's kept counts, with the query that counts them afresh.
+// A tally describes a table's counter columns, with the query that recomputes them.
 type tally struct {
 	table   string
 	keys    []string
@@ -45,7 +47,7 @@ func (d *Doctor) counterRules() []rule {
 		staleLabel = `i.id = il.issue_id AND (il.kind, il.state, il.created_at) <> (i.kind, i.state, i.created_at)`
 		stalePull  = `i.id = p.issue_id AND p.open <> (i.state = 'open')`
 	)
-	// The copies come first, since labels are counted from them.
+	// The denormalized columns are repaired first, because the labels' counts are computed from them.
 	rules := []rule{
 		{
 			find: d.selecting(`SELECT format('The repository with id %s has no issue counter.', id) ` + uncounted),
@@ -57,7 +59,8 @@ func (d *Doctor) counterRules() []rule {
 			fix: d.running(`UPDATE repo_issue_counter c SET last_number = number FROM ` + highest + ` WHERE ` + behind),
 		},
 		{
-			find: d.selecting(`SELECT DISTINCT format('The labels of the issue with id %s list it under an old state.', i.id) FROM issue_labels il, issues i WHERE ` + staleLabel),
+			find: d.selecting(`SELECT DISTINCT format('The labels of the issue with id %s list it under an old state.', i.id)
+				FROM issue_labels il, issues i WHERE ` + staleLabel),
 			fix: d.running(`UPDATE issue_labels il SET (kind, state, created_at) = (i.kind, i.state, i.created_at)
 				FROM (SELECT i.* FROM issue_labels il, issues i WHERE ` + staleLabel + ` FOR SHARE OF i) i WHERE i.id = il.issue_id`),
 		},
@@ -73,7 +76,7 @@ func (d *Doctor) counterRules() []rule {
 	return rules
 }
 
-// wrong is a FROM clause with the rows whose counts differ.
+// wrong returns a FROM clause that selects the rows whose stored and actual counts differ.
 func (t tally) wrong() string {
 	join := "LEFT"
 	if t.sparse {
@@ -89,7 +92,7 @@ func (t tally) finding() string {
 			THEN format('# is %s, but there are %s', coalesce(kept.#, 0), coalesce(actual.#, 0)) END`, ", ") + `)) ` + t.wrong()
 }
 
-// repair adds the difference rather than setting the count, so that it keeps what others have added since it counted.
+// repair returns SQL that adds the difference instead of setting the count, so that concurrent increments are not lost.
 func (t tally) repair() string {
 	keys := each(t.keys, "#", ", ")
 	differences := `SELECT ` + keys + `, ` + each(t.columns, "coalesce(actual.#, 0) - coalesce(kept.#, 0) AS #", ", ") + ` ` + t.wrong()
@@ -101,11 +104,7 @@ func (t tally) repair() string {
 		t.table, each(t.columns, "# = t.# + d.#", ", "), differences, each(t.keys, "t.# = d.#", " AND "))
 }
 
-// each repeats pattern for every name, which takes the place of its # signs.
+// each repeats pattern for every name, with the name in place of each "#", and joins the results.
 func each(names []string, pattern, separator string) string {
-	parts := make([]string, len(names))
-	for i, name := range names {
-		parts[i] = strings.ReplaceAll(pattern, "#", name)
-	}
-	return strings.Join(parts, separator)
+	return strings.Join(collect.Map(names, func(name string) string { return strings.ReplaceAll(pattern, "#", name) }), separator)
 }

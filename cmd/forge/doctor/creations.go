@@ -7,7 +7,7 @@ import (
 	"forge/models/platform/collect"
 )
 
-// abandonedFolders finds what a fault left of a repository that was being created, forked or imported.
+// abandonedFolders finds the folders left behind when creating, forking or importing a repository was interrupted.
 func (d *Doctor) abandonedFolders(ctx context.Context) ([]string, error) {
 	folders, err := d.Repos.AbandonedFolders(ctx)
 	return collect.Map(folders, func(folder string) string {

@@ -1,8 +1,7 @@
-// Package doctor checks an installation's services and invariants, and repairs
-// what can be repaired without losing anything.
+// Package doctor checks an installation's services and invariants, and repairs what can be repaired without losing data.
 //
-// It runs beside a busy server. A rule about rows is one statement, and so sees one
-// moment. What differs between rows and files counts only if a second look agrees.
+// It is safe on a busy server. Each check of rows is a single statement, and so sees one snapshot. A mismatch between rows and files is
+// reported only if a second check confirms it.
 package doctor
 
 import (
@@ -24,7 +23,7 @@ type Doctor struct {
 	PingRedis  func(context.Context) error
 	HostKeyDir string
 	PausedAt   time.Time // when a restore paused mail and webhooks; zero if they are not paused
-	Quick      bool      // leaves the content of repositories and blobs unread
+	Quick      bool      // skip reading the content of repositories and blobs
 }
 
 // Finding is one thing that is wrong.
@@ -38,18 +37,18 @@ type Result struct {
 	Name     string
 	Findings []Finding
 	Fixed    []string
-	Notes    []string // worth knowing, and no fault
+	Notes    []string // information that does not fail the check
 }
 
 // A rule is one invariant.
 type rule struct {
 	find   func(context.Context) (problems []string, err error)
-	fix    func(context.Context) error // nil where only a person can tell what is right
+	fix    func(context.Context) error // nil if the repair needs a human decision
 	advice string
-	note   bool // what it finds is no fault
+	note   bool // its results are notes, not findings
 }
 
-// Examine runs every check, and reports each as it ends. With fix, it repairs what it can and looks again.
+// Examine runs every check, and reports each when it ends. With fix, it repairs what it can and checks again.
 func (d *Doctor) Examine(ctx context.Context, fix bool, report func(Result)) error {
 	for _, check := range []struct {
 		name  string
@@ -112,14 +111,14 @@ func (r rule) apply(ctx context.Context, fix bool, result *Result) error {
 	return nil
 }
 
-// selecting finds the problems that a query words, one a row.
+// selecting returns a find function for a query that selects one message per problem.
 func (d *Doctor) selecting(query string, args ...any) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
 		return problems, d.DB.NewRaw(query+` ORDER BY 1`, args...).Scan(ctx, &problems)
 	}
 }
 
-// running repairs with statements, in one transaction. Two doctors take turns, or both would add the same difference.
+// running returns a fix function that runs statements in a transaction. A lock stops two doctors from applying the same repair.
 func (d *Doctor) running(statements string) func(context.Context) error {
 	return func(ctx context.Context) error {
 		return d.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
@@ -129,7 +128,7 @@ func (d *Doctor) running(statements string) func(context.Context) error {
 	}
 }
 
-// twice keeps the problems that a second look finds too.
+// twice wraps find to report only the problems that a second run finds too.
 func twice(find func(context.Context) ([]string, error)) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) ([]string, error) {
 		first, err := find(ctx)

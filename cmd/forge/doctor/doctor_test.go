@@ -88,7 +88,7 @@ func (w *world) examine(fix bool) (report string) {
 	return report
 }
 
-// corrupt runs SQL past the triggers and the foreign keys.
+// corrupt runs SQL with the triggers and foreign keys switched off.
 func (w *world) corrupt(statements string) {
 	w.Exec(`SET LOCAL session_replication_role = replica; ` + statements)
 }

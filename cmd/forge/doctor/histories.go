@@ -11,11 +11,11 @@ import (
 	"forge/models/platform/git"
 )
 
-// A push does not mend a history: git sends nothing that the server's refs claim to have.
+// mendHistories avoids advising a push, because git sends no objects that the server's refs claim to have.
 const mendHistories = "Move each damaged file out of the repository's folder. Then, as Forge's user, take the objects from a clone " +
 	"or an unpacked backup: git -C CLONE pack-objects --all --stdout </dev/null | git -C FOLDER index-pack --stdin"
 
-// damagedHistories reads every repository. It locks no row, since that takes long and pushes would wait.
+// damagedHistories checks every repository's objects. It locks no rows, because the check is slow and would block pushes.
 func (d *Doctor) damagedHistories(ctx context.Context) (problems []string, err error) {
 	if d.Quick {
 		return nil, nil
@@ -35,7 +35,7 @@ func (d *Doctor) damagedHistories(ctx context.Context) (problems []string, err e
 	return problems, nil
 }
 
-// damagedHistory leaves a lost folder, and a lost commit at a ref, to losses.
+// damagedHistory skips a missing folder and missing commits at the tips of refs, which missingTips reports.
 func (d *Doctor) damagedHistory(ctx context.Context, inspector *git.Inspector, repo repoRow) (problems []string, err error) {
 	folder := d.Git.Repo(repo.ID)
 	losses, err := inspector.Check(ctx, folder)

@@ -54,7 +54,7 @@ func (d *Doctor) accessRules() []rule {
 	}}
 }
 
-// holders is what the table of principals should hold.
+// holders selects the rows that the principals table should have.
 const holders = `(SELECT login AS slug, 'user' AS kind, id FROM users WHERE deleted_at IS NULL
 	UNION ALL SELECT slug, 'org', id FROM orgs WHERE deleted_at IS NULL)`
 
@@ -89,12 +89,12 @@ func (d *Doctor) unfitNames(ctx context.Context) (problems []string, err error) 
 	}
 	err = d.DB.NewRaw(holders+` UNION ALL SELECT name, 'repository', id FROM repos WHERE deleted_at IS NULL ORDER BY id`).Scan(ctx, &rows)
 	for _, row := range rows {
-		refusal := models.CheckName("", row.Slug)
+		nameErr := models.CheckName("", row.Slug)
 		if row.Kind == "repository" {
-			refusal = models.CheckRepoName(row.Slug)
+			nameErr = models.CheckRepoName(row.Slug)
 		}
-		if refusal != nil {
-			problems = append(problems, fmt.Sprintf("The %s with id %d has a name that is not allowed: %v", row.Kind, row.ID, refusal))
+		if nameErr != nil {
+			problems = append(problems, fmt.Sprintf("The %s with id %d has a name that is not allowed: %v", row.Kind, row.ID, nameErr))
 		}
 	}
 	return problems, err

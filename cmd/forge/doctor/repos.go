@@ -20,7 +20,7 @@ import (
 	"forge/models/repos/packing"
 )
 
-// repoRow is what a repository's rows say of its folder.
+// repoRow is what the database expects of a repository's folder.
 type repoRow struct {
 	ID            int64
 	Name          string
@@ -28,14 +28,15 @@ type repoRow struct {
 	PullHeads     []git.ID `bun:",array"`
 }
 
-// repoRows leaves out a provisional repository, which may go at any moment.
+// repoRows skips provisional repositories, which may be removed at any moment.
 const repoRows = `SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE id = r.owner_id), r.name) AS name, r.default_branch,
 	ARRAY(SELECT DISTINCT head_id FROM pull_requests WHERE base_repo_id = r.id) AS pull_heads FROM repos r WHERE NOT r.provisional`
 
 func (d *Doctor) repoRules() []rule {
 	return []rule{
 		{find: d.inRepos(d.wrongHead), fix: d.setHeads},
-		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, or be pushed again from a clone, after git init --bare on a folder that is gone."},
+		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, " +
+			"or be pushed again from a clone, after git init --bare on a folder that is gone."},
 		{find: d.damagedHistories, advice: mendHistories},
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
@@ -47,8 +48,8 @@ func (d *Doctor) repoRules() []rule {
 	}
 }
 
-// inRepos looks at every repository, and again at one that seems wrong. That time it holds the
-// row, as does whatever changes both the row and the folder.
+// inRepos returns a find function that checks every repository. It checks a suspect again with its row locked, which excludes any
+// operation that is changing both the row and the folder.
 func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
 		err = d.eachSuspect(ctx, look, func(ctx context.Context, repo repoRow) error {
@@ -92,7 +93,7 @@ func (d *Doctor) setHeads(ctx context.Context) error {
 	})
 }
 
-// losses leaves the history behind the tips to damagedHistories.
+// losses checks the folder, the default branch and the commits that refs and pull requests point to, but not their history.
 func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
 	folder := d.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
@@ -118,7 +119,7 @@ func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
 	return problems
 }
 
-// brokenRefs leaves a folder that cannot be read to losses.
+// brokenRefs ignores an unreadable folder, which missingTips reports.
 func (d *Doctor) brokenRefs(ctx context.Context, repo repoRow) []string {
 	folder := d.Git.Repo(repo.ID)
 	names, _ := folder.BrokenRefs(ctx)
@@ -134,7 +135,7 @@ func (d *Doctor) lostPackedRefs(_ context.Context, repo repoRow) []string {
 	return nil
 }
 
-// lostPushes passes over a missing folder, which losses reports.
+// lostPushes ignores a missing folder, which missingTips reports.
 func (d *Doctor) lostPushes(ctx context.Context) (problems []string, err error) {
 	var repos []repoRow
 	if err := d.DB.NewRaw(repoRows+` AND r.id IN (SELECT repo_id FROM pushes WHERE NOT checked) ORDER BY r.id`).Scan(ctx, &repos); err != nil {
@@ -152,7 +153,7 @@ func (d *Doctor) lostPushes(ctx context.Context) (problems []string, err error) 
 	return problems, nil
 }
 
-// strayFolders passes over an empty one, which is what a crash leaves of a repository that was never made.
+// strayFolders finds folders without a row. It ignores empty ones, which a crash can leave while creating a repository.
 func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error) {
 	ids, err := d.Git.IDs()
 	if err != nil {
@@ -173,10 +174,11 @@ func (d *Doctor) strayFolders(ctx context.Context) (problems []string, err error
 	return problems, err
 }
 
-// unknown keeps the ids that have no row, and no job that is about to remove their folder.
+// unknown returns the ids that have neither a row nor a pending job that will remove their folder.
 func (d *Doctor) unknown(ctx context.Context, ids []int64) (unknown []int64, err error) {
 	return unknown, d.DB.NewRaw(`SELECT unnest(?::bigint[]) EXCEPT SELECT id FROM repos
-		EXCEPT SELECT repo_id FROM domain_events WHERE kind = ? AND state <> 'done' ORDER BY 1`, pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)
+		EXCEPT SELECT repo_id FROM domain_events WHERE kind = ? AND state <> 'done' ORDER BY 1`,
+		pgdialect.Array(ids), events.RepoPurged).Scan(ctx, &unknown)
 }
 
 // awaitCreators waits for the transactions that are writing to repos now, since a folder is made before its row commits.

@@ -8,13 +8,13 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// rehearsalLength is how long a restored installation may stay paused before the pause looks forgotten.
+// rehearsalLength is how long after a restore the pause of sending is only a note. After that it was probably forgotten.
 const rehearsalLength = time.Hour
 
 func (d *Doctor) sendingRules() []rule {
 	return []rule{
 		{
-			// A server that is away or says "later" is no fault at first. One that refuses will go on refusing.
+			// A temporary error is reported only after an hour. Refused settings are reported at once, since they will not recover.
 			find: d.selecting(`
 				SELECT format('Mail is waiting (%s in all): %s', count(*), left(split_part(min(last_error), E'\n', 1), 300))
 				FROM domain_events WHERE state = 'pending' AND queue = ? AND last_error <> ''

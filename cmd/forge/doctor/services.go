@@ -10,7 +10,7 @@ import (
 	"forge/models"
 )
 
-// leastRoom is about what one large push and PostgreSQL's log need.
+// leastRoom is the minimum free disk space: roughly one large push plus PostgreSQL's log.
 const leastRoom = 128 * models.MiB
 
 func (d *Doctor) serviceRules() []rule {
@@ -24,7 +24,7 @@ func (d *Doctor) serviceRules() []rule {
 		{find: failing("The blob store takes no files", d.probeBlobs), advice: "Check its disk, or FORGE_BLOB_URL."},
 		{find: failing("The mail server cannot be used", d.Mail.Ping), advice: "Start it, or mend FORGE_SMTP_URL. Mail waits until then."},
 		{
-			// A mistyped folder becomes a new installation, in which nothing is ever wrong.
+			// A mistyped folder becomes a new, empty installation, which would pass every check.
 			find: d.selecting(`SELECT 'This installation has no accounts. If it should have, check FORGE_DATA_DIR and FORGE_DATABASE_URL.' WHERE NOT EXISTS (SELECT FROM users)`),
 			note: true,
 		},

@@ -11,15 +11,17 @@ func (d *Doctor) pushRules() []rule {
 	return []rule{{find: twice(d.abandonedPushes), fix: d.Refs.Sweep}}
 }
 
-// abandonedPushes leaves a worker the time to settle what a crash has just cut short.
+// abandonedPushes finds pushes whose process has died. It skips the last minute's, which a worker is about to recover.
 func (d *Doctor) abandonedPushes(ctx context.Context) (problems []string, err error) {
 	var open []models.Push
 	err = d.DB.NewSelect().Model(&open).Column("id", "repo_id", "writer").
 		Where("state = 'received' AND created_at < now() - interval '1 minute'").Order("id").Scan(ctx)
 	for i := 0; err == nil && i < len(open); i++ {
 		var alive bool
-		if alive, err = d.Git.Alive(open[i].Writer); !alive {
-			problems = append(problems, fmt.Sprintf("Push %d to the repository with id %d was cut short, and has not acted on its issues.", open[i].ID, open[i].RepoID))
+		alive, err = d.Git.Alive(open[i].Writer)
+		if !alive {
+			problems = append(problems, fmt.Sprintf("Push %d to the repository with id %d was cut short, and has not acted on its issues.",
+				open[i].ID, open[i].RepoID))
 		}
 	}
 	return problems, err

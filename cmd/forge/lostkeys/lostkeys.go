@@ -26,7 +26,8 @@ func MarkServed(ctx context.Context, database *db.DB, dir string) error {
 	if _, err := hostkeys.Load(dir); err != nil {
 		return err
 	}
-	_, err := database.ExecContext(ctx, `INSERT INTO served_host_keys SELECT unnest(?::text[]) ON CONFLICT DO NOTHING`, pgdialect.Array(hostkeys.FileNames()))
+	_, err := database.ExecContext(ctx, `INSERT INTO served_host_keys SELECT unnest(?::text[]) ON CONFLICT DO NOTHING`,
+		pgdialect.Array(hostkeys.FileNames()))
 	return err
 }
 
@@ -69,7 +70,7 @@ func Replace(ctx context.Context, database *db.DB, admin access.SiteAdmin, dir s
 	})
 }
 
-// served returns the names of the keys that clients may know. It runs on the schema of any release, as a backup does.
+// served returns the file names of the keys that clients may know. Backups call it, so it must work on any release's schema.
 func served(ctx context.Context, database *db.DB) (names []string, err error) {
 	var hasAccounts, hasRecord, keyWasUsed bool
 	err = database.NewRaw(`SELECT EXISTS (SELECT FROM users), to_regclass('served_host_keys') IS NOT NULL,
@@ -80,7 +81,7 @@ func served(ctx context.Context, database *db.DB) (names []string, err error) {
 	if hasRecord {
 		err = database.NewSelect().Table("served_host_keys").Column("file").Scan(ctx, &names)
 	}
-	// An installation from before the record has served its keys if someone has signed in over SSH.
+	// Older releases did not record this. Their keys count as served if anyone has signed in over SSH.
 	if len(names) == 0 && keyWasUsed {
 		return hostkeys.FileNames(), err
 	}

@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// Kind is a kind of encrypted value. It is also the purpose of its key, which is never renamed.
+// Kind is a kind of encrypted value. Its key is derived from this string, so it must never change.
 type Kind string
 
 // The kinds. A new one needs its rows in the query below, and a step in Discard.
@@ -24,7 +24,7 @@ const (
 	ImportToken  Kind = "import tokens"
 )
 
-// allValues runs on the schema of any release, since an upgrade starts with a backup.
+// allValues must work on the schema of any release, because an upgrade starts with a backup.
 const allValues = `
 	SELECT ?0 AS kind, user_id AS id, u.login::text AS holder, sealed FROM totp_secrets JOIN users u ON u.id = user_id
 	UNION ALL SELECT ?1, id, concat('webhook ', id, ' of ', coalesce(
@@ -39,7 +39,7 @@ const allValues = `
 type Value struct {
 	Kind   Kind
 	ID     int64  // of the user, the webhook, the event or the import
-	Holder string // the same, for people
+	Holder string // describes that owner in messages
 }
 
 func (v Value) String() string { return "the " + v.Kind.noun() + " (" + v.Holder + ")" }

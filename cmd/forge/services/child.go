@@ -87,7 +87,7 @@ func (c child) restart(ctx context.Context) *process {
 	}
 }
 
-// A process is one run of a program that cannot outlive this one.
+// A process is one run of a child program. A watchdog stops it if Forge dies.
 type process struct {
 	cmd    *exec.Cmd
 	output *output
@@ -99,12 +99,12 @@ func spawn(cmd *exec.Cmd, log *slog.Logger) (*process, error) {
 	p := &process{cmd: cmd, output: &output{log: log}, ended: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = p.output, p.output
 	cmd.WaitDelay = 5 * time.Second
-	// Forge's secrets and the operator's PG* variables stay out. Without LC_ALL, PostgreSQL does not start on macOS.
+	// The child must not inherit Forge's secrets or the operator's PG* variables. Without LC_ALL, PostgreSQL does not start on macOS.
 	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "LC_ALL=C"}
 	if cmd.SysProcAttr == nil {
 		cmd.SysProcAttr = &syscall.SysProcAttr{}
 	}
-	// In a group of its own, the child misses Ctrl-C and serves on while pushes finish.
+	// In its own process group, the child does not receive Ctrl-C, and keeps serving while pushes finish.
 	cmd.SysProcAttr.Setpgid = true
 	if err := cmd.Start(); err != nil {
 		return nil, err

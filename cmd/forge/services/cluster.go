@@ -14,12 +14,12 @@ import (
 	"syscall"
 )
 
-// A cluster is a PostgreSQL data folder, with all that it takes to run a program on it.
+// A cluster is a PostgreSQL data folder, with the programs, user and lock for running commands on it.
 type cluster struct {
 	folder   *os.File
 	lock     *os.File
 	programs installation
-	owner    *syscall.Credential // nil unless this process is root, as which PostgreSQL refuses to run
+	owner    *syscall.Credential // set only under root, since PostgreSQL refuses to run as root
 }
 
 func openCluster(dir string, programs installation, lock *os.File) (*cluster, error) {
@@ -39,7 +39,7 @@ func (c *cluster) close() { c.folder.Close() }
 func (c *cluster) command(program string, args ...string) *exec.Cmd {
 	dir := c.folder.Name()
 	if c.owner != nil && runtime.GOOS == "linux" {
-		// The owner may be unable to pass a parent folder, such as root's home. An open descriptor leads straight in.
+		// The owner may lack access to a parent folder, such as root's home. The inherited descriptor needs none.
 		dir = "/proc/self/fd/3"
 	}
 	cmd := exec.Command(filepath.Join(c.programs.dir, program), append([]string{"-D", dir}, args...)...)
@@ -48,8 +48,8 @@ func (c *cluster) command(program string, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// clusterOwner returns who runs PostgreSQL in root's place: whoever owns dir.
-// A folder of root's, new or copied, is first given to an unprivileged user.
+// clusterOwner returns the user that PostgreSQL runs as when Forge is root: the owner of dir. If that is root, as for a new or copied
+// folder, dir is first handed to an unprivileged user.
 func clusterOwner(dir string) (*syscall.Credential, error) {
 	if os.Geteuid() != 0 {
 		return nil, nil
@@ -67,7 +67,7 @@ func clusterOwner(dir string) (*syscall.Credential, error) {
 		return nil, err
 	}
 	defer root.Close()
-	// The folder itself goes last, so that a run that is cut short is repeated.
+	// The folder itself is changed last, so that an interrupted run is repeated.
 	err = fs.WalkDir(root.FS(), ".", func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || path == "." {
 			return err
@@ -92,14 +92,14 @@ func unprivilegedUser() (uid, gid uint32) {
 	return nobody, nobody
 }
 
-// createCluster runs initdb beside the final folder and renames the result, so that a cluster is whole or absent.
+// createCluster runs initdb in a temporary folder and renames that, so that a cluster is either complete or absent.
 func createCluster(ctx context.Context, config Config, programs installation, lock *os.File) error {
 	final := filepath.Join(config.Dir, postgresFolder)
 	if err := os.Remove(final); err != nil && !errors.Is(err, os.ErrNotExist) {
 		return fmt.Errorf("%s has no %s file, so it is not a whole database. Restore it from a backup, or move it away to start afresh", final, versionFile)
 	}
 	var err error
-	// The character type is what makes lower(), citext and pg_trgm know letters beyond ASCII. Older macOS lacks the first.
+	// A UTF-8 character type makes lower(), citext and pg_trgm handle non-ASCII letters. Older macOS lacks C.UTF-8.
 	for _, characterType := range []string{"C.UTF-8", "en_US.UTF-8"} {
 		failure := initdb(ctx, config, programs, lock, final+".new", characterType)
 		if failure == nil {

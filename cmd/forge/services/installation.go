@@ -71,7 +71,7 @@ To move the data to PostgreSQL %[2]d after that, as the user who runs Forge and 
   3. Start Forge.
 PostgreSQL %[1]s can then be removed`
 
-// installations looks in every folder of the PATH, and where Debian, Red Hat, Alpine and Homebrew keep the programs off it.
+// installations finds the installed versions: on the PATH, and in the folders that Debian, Red Hat, Alpine and Homebrew use.
 func installations(ctx context.Context) []installation {
 	var servers []string
 	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {

@@ -12,11 +12,10 @@ import (
 
 // The kernel drops these locks when their holders end, so none can go stale.
 const (
-	// serverLock is held by forge serve from its first moment.
+	// serverLock is held by forge serve for as long as it runs.
 	serverLock = "server.lock"
-	// childrenLock is held by whoever runs the services and, through an inherited
-	// descriptor, by the services themselves. After kill -9 it therefore stays
-	// taken until the last orphan has shut down.
+	// childrenLock is held by the process that runs the services, and by the services through an inherited descriptor. After kill -9 it
+	// therefore stays locked until the last orphan has shut down.
 	childrenLock = "children.lock"
 	// lendingLock is held by forge serve while its services are ready for other commands.
 	lendingLock = "lending.lock"
@@ -64,7 +63,7 @@ func (s *Services) lock(ctx context.Context, config Config) (*os.File, error) {
 	})
 }
 
-// lend lets other commands use the services from now until Stop.
+// lend lets other commands use the services until Stop.
 func (s *Services) lend(ctx context.Context, dir string) error {
 	lending, err := s.openLock(dir, lendingLock)
 	if err != nil {
@@ -87,7 +86,7 @@ func (s *Services) openLock(dir, name string) (*os.File, error) {
 		return nil, err
 	}
 	s.onStop(func() {
-		// Closing alone leaves a lock with every child that has the descriptor, if only between its fork and its program.
+		// Closing is not enough to unlock: a child may share the descriptor, if only between fork and exec.
 		if name != childrenLock {
 			_ = syscall.Flock(int(file.Fd()), syscall.LOCK_UN)
 		}
@@ -107,7 +106,7 @@ func tryLock(file *os.File, kind int) (bool, error) {
 	return true, nil
 }
 
-// poll calls done until it says so or fails: often at first, then less often.
+// poll calls done at growing intervals, until it returns true or an error.
 func poll(ctx context.Context, done func() (bool, error)) error {
 	for pause := 2 * time.Millisecond; ; pause = min(pause*5/4, 100*time.Millisecond) {
 		if ok, err := done(); ok || err != nil {

@@ -37,7 +37,7 @@ func (o *output) add(line string) {
 	o.last = append(o.last[max(0, len(o.last)-keptLines+1):], line)
 }
 
-// lastLines may be called once the child has ended.
+// lastLines must be called only after the child has ended.
 func (o *output) lastLines() string {
 	return strings.TrimSpace(strings.Join(o.last, "\n") + "\n" + string(o.partial))
 }

@@ -64,11 +64,11 @@ func (s *Services) startPostgres(ctx context.Context, config Config, lock *os.Fi
 	return ensureDatabase(ctx, sockets)
 }
 
-// serverOptions fixes only what Forge relies on. All else can be tuned in postgresql.conf.
+// serverOptions sets only what Forge relies on. Everything else can be tuned in postgresql.conf.
 func serverOptions(throwaway bool) []string {
 	options := []string{
 		"--listen_addresses=", "--port=5432", "--unix_socket_directories=.", "--unix_socket_permissions=0700",
-		// Statements and error details hold users' text and the hashes of their secrets.
+		// Statements and error details are not logged, since they contain users' text and the hashes of their secrets.
 		"--log_min_error_statement=panic", "--log_error_verbosity=terse", "--log_line_prefix=",
 		// Compiling a query costs far more than any of Forge's take to run.
 		"--jit=off",
@@ -88,10 +88,9 @@ func pidFile(dir string) (pid, socketFolder, status string) {
 	return lines[0], lines[4], strings.TrimSpace(lines[7])
 }
 
-// removeStaleLocks clears what a killed PostgreSQL left. It would do so itself,
-// but refuses when the old process id is in use again, as after a reboot. With
-// the children's lock in hand, no server that Forge started can be alive; one
-// that was started by hand has another socket folder, and keeps its files.
+// removeStaleLocks removes the lock files of a killed PostgreSQL. PostgreSQL refuses to do that itself if the old process id is in use
+// again, as after a reboot. The caller holds childrenLock, so no server that Forge started can be running. A server that was started by
+// hand has another socket folder, and its files are left alone.
 func removeStaleLocks(dir string) error {
 	if pid, socketFolder, _ := pidFile(dir); pid != "" && socketFolder != "." {
 		return nil

@@ -72,7 +72,7 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	// Redis goes first: if it is not installed, nobody has waited for initdb to learn that.
+	// Redis starts first, so that a missing installation is reported before the slow initdb.
 	if config.Redis {
 		if err := s.startRedis(ctx, config, lock); err != nil {
 			return err
@@ -89,7 +89,7 @@ func (s *Services) start(ctx context.Context, config Config) (err error) {
 	return nil
 }
 
-// borrow points at the services of the server that runs in the data folder.
+// borrow sets the URLs to the services of the server that is running in the data folder.
 func (s *Services) borrow(config Config) error {
 	if config.Postgres {
 		sockets, err := s.shortPath(filepath.Join(config.Dir, postgresFolder))

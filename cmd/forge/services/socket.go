@@ -11,8 +11,8 @@ import (
 // maxSocketFolder leaves room for PostgreSQL's socket name in the 104 bytes that macOS allows. Linux allows 108.
 const maxSocketFolder = 103 - len("/"+postgresSocket)
 
-// shortPath returns a name for dir through which its sockets can be reached
-// until Stop. The children need none: they bind relative to their own folder.
+// shortPath returns a path to dir that is short enough for a socket address, and valid until Stop. Only clients need it: the children
+// bind their sockets by relative paths.
 func (s *Services) shortPath(dir string) (string, error) {
 	// In a PostgreSQL URL a comma separates hosts.
 	if len(dir) <= maxSocketFolder && !strings.Contains(dir, ",") {

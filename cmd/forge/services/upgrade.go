@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 )
 
-// The folders of an upgrade, by what they add to the name of the database's folder.
+// An upgrade's temporary folders are named like the database's folder, with these suffixes.
 const (
 	draftSuffix = ".upgrade" // a data folder with the copy that is being made
 	readySuffix = ".ready"   // the finished copy, about to take the database's place

@@ -70,9 +70,10 @@ func urlOf(schemes ...string) func(string) (string, error) {
 	}
 }
 
-// The parsers' own errors are dropped here and for Redis, since they quote the URL with its password.
+// databaseURL and OpenRedis drop the parser's error, because it quotes the URL with its password.
 func databaseURL(value string) (string, error) {
-	if _, err := pgconn.ParseConfig(value); err != nil || !strings.HasPrefix(value, "postgres://") && !strings.HasPrefix(value, "postgresql://") {
+	_, err := pgconn.ParseConfig(value)
+	if err != nil || !strings.HasPrefix(value, "postgres://") && !strings.HasPrefix(value, "postgresql://") {
 		return "", errors.New("expected a URL such as postgres://forge:password@db:5432/forge, with signs such as / and # in the password percent-encoded, and any files that it names readable")
 	}
 	return value, nil

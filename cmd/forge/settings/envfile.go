@@ -45,14 +45,15 @@ func assignment(line string) (name, value string, err error) {
 }
 
 func unquote(value string) (string, error) {
-	// Word processors and chat programs curl the quotes of what is pasted through them.
+	// Word processors and chat programs turn straight quotes into curly ones.
 	for _, quotes := range [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}} {
 		quoted, ok := strings.CutPrefix(strings.TrimSpace(value), quotes[0])
 		if !ok {
 			continue
 		}
 		inside, after, closed := strings.Cut(quoted, quotes[1])
-		if after = strings.TrimSpace(after); !closed || after != "" && after[0] != '#' {
+		after = strings.TrimSpace(after)
+		if !closed || after != "" && after[0] != '#' {
 			return "", fmt.Errorf("a value that opens with %s must end with %s, and have none inside", quotes[0], quotes[1])
 		}
 		return strings.TrimSpace(inside), nil

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -48,12 +49,11 @@ type source map[string]entry
 
 type entry struct {
 	value string
-	label string // how to point at it in a message
+	label string // names the setting's origin in messages
 }
 
-// Load reads every setting from the first of these that has it: flags, environ,
-// the environment file, its default. It reports all wrong values at once.
-// Warnings are about names that mean nothing, and come with an error too.
+// Load reads each setting from the first source that has it: flags, environ, the environment file, or its default. It reports all invalid
+// values at once. The warnings are about unknown names, and are returned even with an error.
 func Load(flags *pflag.FlagSet, environ []string) (s *Settings, warnings []string, err error) {
 	sources := []source{fromFlags(flags), fromEnvironment(environ)}
 	if path, _, _ := lookup(sources, []string{envFile}); path.value != "" {
@@ -97,7 +97,7 @@ func fromEnvironment(environ []string) source {
 	return found
 }
 
-// lookup finds one of a setting's variables. An empty value counts as none, since Compose and systemd pass on unset variables so.
+// lookup finds one of a setting's variables. An empty value counts as unset, because Compose and systemd pass unset variables that way.
 func lookup(sources []source, variables []string) (found entry, isFile bool, err error) {
 	for _, source := range sources {
 		for i, variable := range variables {
@@ -127,14 +127,16 @@ func (row setting) load(sources []source) error {
 		if given.value, err = ReadFile(path); err != nil {
 			return fmt.Errorf("%s: %w", given.label, err)
 		}
-		if given.value = strings.TrimSpace(given.value); given.value == "" {
+		given.value = strings.TrimSpace(given.value)
+		if given.value == "" {
 			return fmt.Errorf("%s: %s is empty", given.label, path)
 		}
 	}
 	if given.value == "" {
-		if given = (entry{row.initial, prefix + row.name}); given.value == "" {
-			return nil
-		}
+		given = entry{row.initial, prefix + row.name}
+	}
+	if given.value == "" {
+		return nil
 	}
 	switch err := row.set(given.value); {
 	case err == nil:
@@ -146,7 +148,7 @@ func (row setting) load(sources []source) error {
 	}
 }
 
-// ReadFile returns the text of a small file that a person saved, in whatever encoding and line endings.
+// ReadFile reads a small text file, whatever its encoding and line endings.
 func ReadFile(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -158,10 +160,7 @@ func ReadFile(path string) (string, error) {
 
 func unknownNames(sources []source, known []string) (warnings []string) {
 	// The prefix is left out of the comparison, or any two short names would look alike.
-	short := make([]string, len(known))
-	for i, variable := range known {
-		short[i] = strings.TrimPrefix(variable, prefix)
-	}
+	short := collect.Map(known, func(variable string) string { return strings.TrimPrefix(variable, prefix) })
 	for _, source := range sources {
 		for _, variable := range slices.Sorted(maps.Keys(source)) {
 			if slices.Contains(known, variable) {

@@ -8,16 +8,18 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// OpenRedis returns a client, not yet connected, for a server's URL or, where the URL has a master_name, for a Sentinel's.
-// Unless the URL says otherwise it gives up quickly, since Forge goes on without Redis.
+// OpenRedis returns an unconnected client. A URL with master_name names a Sentinel. By default the client retries only once, because
+// Forge keeps working without Redis.
 func OpenRedis(value string) (*redis.Client, error) {
 	if parsed, err := url.Parse(value); err == nil && parsed.Query().Has("master_name") {
 		if options, err := redis.ParseFailoverURL(value); err == nil {
-			options.ContextTimeoutEnabled, options.DialerRetries, options.MaxRetries = true, cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
+			options.ContextTimeoutEnabled = true
+			options.DialerRetries, options.MaxRetries = cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
 			return redis.NewFailoverClient(options), nil
 		}
 	} else if options, err := redis.ParseURL(value); err == nil {
-		options.ContextTimeoutEnabled, options.DialerRetries, options.MaxRetries = true, cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
+		options.ContextTimeoutEnabled = true
+		options.DialerRetries, options.MaxRetries = cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
 		return redis.NewClient(options), nil
 	}
 	return nil, errors.New("expected a URL such as redis://:password@cache:6379/0, or for Sentinel redis://one:26379?master_name=forge&addr=two:26379")

@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/outbound"
 )
 
-// Settings holds checked values. One that has no default is empty unless set.
+// Settings holds the validated values. A setting without a default is zero unless it was given.
 type Settings struct {
 	DataDir        string // absolute
 	HTTPAddr       string
@@ -116,7 +116,7 @@ func (s *Settings) table() []setting {
 	return rows
 }
 
-// into makes a row's setter from its field and the function that reads a value of that type.
+// into returns a setter that parses a value and stores it in field.
 func into[T any](field *T, parse func(string) (T, error)) func(string) error {
 	return func(value string) (err error) {
 		*field, err = parse(value)

@@ -12,7 +12,7 @@ import (
 // ServesTLS reports whether Forge itself speaks HTTPS.
 func (s *Settings) ServesTLS() bool { return s.TLSCert != "" || s.ACMEEmail != "" }
 
-// Site returns how people reach this installation: as set, or else from the addresses.
+// Site returns the installation's public URLs. Those that are not set are derived from the listen addresses.
 func (s *Settings) Site() (site urls.Site, err error) {
 	site = urls.Site{Web: s.URL, SSH: s.SSHURL}
 	if site.Web == nil {
@@ -36,7 +36,7 @@ func (s *Settings) Site() (site urls.Site, err error) {
 	return site, nil
 }
 
-// ListensEverywhere reports whether an address stands for all of the machine's, and so names none that could go in a link.
+// ListensEverywhere reports whether address is a wildcard such as ":3000", which gives no host name for links.
 func ListensEverywhere(address string) bool {
 	host, _, _ := net.SplitHostPort(address)
 	ip, err := netip.ParseAddr(host)
@@ -51,7 +51,7 @@ func reachable(address string) (host, port string) {
 	return host, port
 }
 
-// checkTogether refuses values that are each right but do not fit one another.
+// checkTogether refuses combinations of values that are valid on their own.
 func (s *Settings) checkTogether() error {
 	switch {
 	case (s.TLSCert == "") != (s.TLSKey == ""):

@@ -17,7 +17,7 @@ import (
 // Each function here and in addresses.go reads one kind of value. Its error says what is expected.
 
 func path(value string) (string, error) {
-	// No shell has expanded a tilde that stands in a file, or after "--flag=".
+	// The shell does not expand a tilde in an environment file or after "--flag=".
 	if rest, ok := strings.CutPrefix(value+"/", "~/"); ok {
 		home, err := os.UserHomeDir()
 		if err != nil {
@@ -48,7 +48,8 @@ func file(value string) (string, error) {
 }
 
 func name(value string) (string, error) {
-	if value = text.Name(value); strings.ContainsFunc(value, unicode.IsSpace) || strings.Contains(value, "/") {
+	value = text.Name(value)
+	if strings.ContainsFunc(value, unicode.IsSpace) || strings.Contains(value, "/") {
 		return "", errors.New("expected the name as it stands in URLs, such as acme")
 	}
 	return value, nil
@@ -86,7 +87,8 @@ func secretKey(value string) (string, error) {
 
 func oneOf(choices ...string) func(string) (string, error) {
 	return func(value string) (string, error) {
-		if value = strings.ToLower(value); slices.Contains(choices, value) {
+		value = strings.ToLower(value)
+		if slices.Contains(choices, value) {
 			return value, nil
 		}
 		last := len(choices) - 1

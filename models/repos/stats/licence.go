@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// licenceStart is as much as it takes to tell the licences apart.
+	// licenceStart is how many bytes of a licence file are read, which is enough to identify it.
 	licenceStart = 4096
 	otherLicence = "Other"
 )

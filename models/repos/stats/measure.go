@@ -14,23 +14,27 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// settleFor lets a burst of pushes be measured once.
+// settleFor delays a measurement, so that a burst of pushes is measured once.
 const settleFor = time.Second
 
-// Schedule handles the events after which a repository may measure differently.
+// Schedule queues a measurement. It handles the events that may change a repository's statistics.
 func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
-	return s.p.Outbox.Record(ctx, tx, outbox.Event{Kind: events.MeasureRepo, Queue: outbox.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)})
+	measure := outbox.Event{Kind: events.MeasureRepo, Queue: outbox.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)}
+	return s.p.Outbox.Record(ctx, tx, measure)
 }
 
 // Measure handles events.MeasureRepo.
 func (s *Service) Measure(ctx context.Context, job *outbox.Job) error {
-	// One at a time per repository, or a slow measure of an older commit could be stored last.
+	// Without the lock, a slow measurement of an older commit could overwrite a newer one.
 	if err := job.Lock(ctx, fmt.Sprint("measure:", job.RepoID)); err != nil {
 		return err
 	}
 	database, repo, stats := s.p.DB, &models.Repo{ID: job.RepoID}, &row{RepoID: job.RepoID, Languages: []Language{}}
 	var started time.Time
-	err := errors.Join(database.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started), ignoreMissing(database.NewSelect().Model(stats).WherePK().Scan(ctx)))
+	if err := database.NewRaw(`SELECT clock_timestamp()`).Scan(ctx, &started); err != nil {
+		return err
+	}
+	err := ignoreMissing(database.NewSelect().Model(stats).WherePK().Scan(ctx))
 	if err != nil || stats.MeasuredAt.After(job.CreatedAt) {
 		return err
 	}

@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/paging"
 )
 
-// Recent returns the owner's repositories that changed last, with their Activity, in one prepared query for a page that everyone opens.
-// The limit is in the text: as a parameter, it would have the query planned anew each time.
+// Recent returns the owner's most recently updated repositories with their Activity. The query is prepared, because the organization
+// overview is a hot page. The limit is part of its text: as a parameter, it would make PostgreSQL plan each call.
 func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (paging.List[models.Repo], map[int64]Activity, error) {
 	type measuredRepo struct {
 		models.Repo `bun:",extend"`
@@ -26,7 +26,8 @@ func (s *Service) Recent(ctx context.Context, owner access.Owner, size int) (pag
 		ORDER BY r.updated_at DESC, r.id DESC LIMIT `+strconv.FormatInt(page.Fetch(), 10), owner.ID(), owner.Actor.ID())
 	repos, activity := make([]models.Repo, len(rows)), make(map[int64]Activity, len(rows))
 	for i, found := range rows {
-		repos[i], activity[found.ID] = found.Repo, (&row{WeeklyCommits: found.WeeklyCommits, MeasuredAt: found.MeasuredAt}).activity(time.Now())
+		repos[i] = found.Repo
+		activity[found.ID] = (&row{WeeklyCommits: found.WeeklyCommits, MeasuredAt: found.MeasuredAt}).activity(time.Now())
 	}
 	return paging.Cut(repos, page), activity, err
 }

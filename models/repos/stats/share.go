@@ -1,10 +1,10 @@
 package stats
 
-// Shares name at most this many languages, and none smaller than leastPercent.
+// Shares lists at most maxNamed languages, each with at least minPercent. It sums up the rest as OtherLanguages.
 const (
 	mostNamed    = 6
 	leastPercent = 0.5
-	leastShown   = 0.05 // of the rest, which would otherwise read 0.0%
+	leastShown   = 0.05 // a smaller rest would be shown as 0.0%
 )
 
 // OtherLanguages is the name of the share that sums up the small ones.

@@ -17,7 +17,7 @@ import (
 // Weeks is how far back commits are counted.
 const Weeks = 52
 
-// Service measures, and reads what was measured.
+// Service computes and loads the statistics.
 type Service struct{ p *platform.Platform }
 
 // New returns the service.
@@ -33,7 +33,7 @@ type row struct {
 	MeasuredAt    time.Time
 }
 
-// Activity is the commits on the default branch in each of the last weeks, ending with this one.
+// Activity is the number of commits on the default branch per week, ending with the current week.
 type Activity [Weeks]int
 
 // Languages returns the languages of the default branch, largest first.
@@ -46,7 +46,7 @@ func (s *Service) Languages(ctx context.Context, repo access.Repo) ([]Language, 
 	return stats.Languages, ignoreMissing(err)
 }
 
-// Activity returns the activity of the repositories of a list, by id. One that is not measured yet has none.
+// Activity returns the activity of the listed repositories, by id. Those that have not been measured yet are missing.
 func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64]Activity, error) {
 	ids := collect.Map(listed, func(repo models.Repo) int64 { return repo.ID })
 	var rows []row
@@ -59,7 +59,7 @@ func (s *Service) Activity(ctx context.Context, listed []models.Repo) (map[int64
 	return activity, err
 }
 
-// activity moves the stored weeks back by those that have passed since, which had no push.
+// activity shifts the stored counts by the weeks that have passed since the measurement. Those had no push, so they count zero.
 func (r *row) activity(now time.Time) (activity Activity) {
 	passed := max(week(now)-week(r.MeasuredAt), 0)
 	copy(activity[:], r.WeeklyCommits[min(passed, len(r.WeeklyCommits)):])

@@ -1,4 +1,4 @@
-// Package importing has the pages on which owners import from GitHub, and watch how far it has come.
+// Package importing has the pages on which an organization's owners start and follow imports from GitHub.
 package importing
 
 import (
@@ -32,7 +32,7 @@ func showStart(c *pages.Request, in access.Org) error {
 	return startForm(c, in, c.Form().Set("from", c.Query("from")), nil)
 }
 
-func startForm(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
+func startForm(c *pages.Request, in access.Org, form *view.Form, formErr error) error {
 	list, err := c.Imports.List(c.Context(), in, c.Page())
 	if err != nil {
 		return err
@@ -41,7 +41,7 @@ func startForm(c *pages.Request, in access.Org, form *view.Form, refusal error) 
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, startPage(header, form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
+	return c.Show(form, formErr, startPage(header, form, list.Items, view.ListPager(c.R.URL, c.Page(), list)))
 }
 
 func start(c *pages.Request, in access.Org) error {
@@ -55,7 +55,7 @@ func start(c *pages.Request, in access.Org) error {
 
 func showAuthors(c *pages.Request, in access.Org) error { return authorsForm(c, in, c.Form(), nil) }
 
-func authorsForm(c *pages.Request, in access.Org, form *view.Form, refusal error) error {
+func authorsForm(c *pages.Request, in access.Org, form *view.Form, formErr error) error {
 	page := paging.Page{Number: c.Page().Number, Size: pageSize}
 	list, err := c.Imports.Logins(c.Context(), in, page)
 	if err != nil {
@@ -65,7 +65,7 @@ func authorsForm(c *pages.Request, in access.Org, form *view.Form, refusal error
 	if err != nil {
 		return err
 	}
-	return c.Show(form, refusal, authorsPage(header, form, list.Items, view.ListPager(c.R.URL, page, list)))
+	return c.Show(form, formErr, authorsPage(header, form, list.Items, view.ListPager(c.R.URL, page, list)))
 }
 
 func mapAuthor(c *pages.Request, in access.Org) error {

@@ -38,7 +38,7 @@ func findImport(c *pages.Request, in access.Org) (*imports.Import, error) {
 
 func showProgress(c *pages.Request, in access.Org) error { return progressForm(c, in, nil) }
 
-func progressForm(c *pages.Request, in access.Org, refusal error) error {
+func progressForm(c *pages.Request, in access.Org, formErr error) error {
 	found, err := findImport(c, in)
 	if err != nil {
 		return err
@@ -55,14 +55,14 @@ func progressForm(c *pages.Request, in access.Org, refusal error) error {
 	address := *c.R.URL
 	address.Path = p.path("")
 	p.entries, p.pager, p.url = list.Items, view.ListPager(&address, page, list), address.RequestURI()
-	if c.Partial() && refusal == nil {
+	if c.Partial() && formErr == nil {
 		return c.Render(progressPart(p))
 	}
 	header, err := org.LoadHeader(c, in, "Import")
 	if err != nil {
 		return err
 	}
-	return c.Show(p.retry, refusal, progressPage(header, p))
+	return c.Show(p.retry, formErr, progressPage(header, p))
 }
 
 func cancel(c *pages.Request, in access.Org) error {
@@ -106,7 +106,7 @@ func look(state imports.State) (icon, class string) {
 
 func stateIcon(state imports.State) templ.Component { return view.Icon(look(state)) }
 
-// reportIcon gives no tick to an import in which anything failed.
+// reportIcon shows a warning instead of a check mark if any repository failed.
 func reportIcon(report *imports.Report) templ.Component {
 	if report.State == imports.Finished && report.Incomplete() {
 		return view.Icon("alert", "text-warning")
