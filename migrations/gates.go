@@ -20,8 +20,8 @@ type Gate struct {
 // Go reports whether the migration can run with nothing to backfill.
 func (g Gate) Go() bool { return g.Reached && g.Count == 0 }
 
-// Homeless is a FROM clause that selects, as u, the users without a valid home organization.
-const Homeless = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
+// UsersWithoutHome is a FROM clause that selects, as u, the users without a valid home organization.
+const UsersWithoutHome = `FROM users u WHERE NOT EXISTS (SELECT FROM org_members m JOIN orgs o ON o.id = m.org_id
 	WHERE m.user_id = u.id AND m.org_id = u.organization_id AND (o.deleted_at IS NULL OR u.deleted_at IS NOT NULL))`
 
 func gates() []Gate {
@@ -29,8 +29,8 @@ func gates() []Gate {
 		Version:  3,
 		Counts:   "users without an organization",
 		lock:     `LOCK TABLE users, orgs, org_members IN ACCESS EXCLUSIVE MODE`,
-		count:    `SELECT count(*) ` + Homeless,
-		backfill: `SELECT rehome_user(id) FROM (SELECT u.id ` + Homeless + ` ORDER BY u.id) homeless`,
+		count:    `SELECT count(*) ` + UsersWithoutHome,
+		backfill: `SELECT rehome_user(id) FROM (SELECT u.id ` + UsersWithoutHome + ` ORDER BY u.id) homeless`,
 	}}
 }
 
@@ -56,8 +56,8 @@ func Check(ctx context.Context, db *sql.DB) ([]Gate, error) {
 	})
 }
 
-// pass backfills the violating rows, and fails if any remain. The caller's rollback then undoes the backfill.
-func (g *Gate) pass(ctx context.Context, tx *sql.Tx) error {
+// enforce backfills the violating rows, and fails if any remain. The caller's rollback then undoes the backfill.
+func (g *Gate) enforce(ctx context.Context, tx *sql.Tx) error {
 	if _, err := tx.ExecContext(ctx, g.lock); err != nil {
 		return err
 	}

@@ -82,7 +82,7 @@ func apply(ctx context.Context, tx *sql.Tx, m *Migration) error {
 		if gate.Version != m.Version {
 			continue
 		}
-		if err := gate.pass(ctx, tx); err != nil {
+		if err := gate.enforce(ctx, tx); err != nil {
 			return err
 		}
 	}

@@ -35,7 +35,7 @@ func (n *node) discardSecrets(cmd *cobra.Command, confirmed bool) error {
 		return err
 	}
 	// A running server would go on encrypting with the key that it has in memory, so this needs exclusive use of the stores.
-	if err := n.ownStores("Stop it first"); err != nil {
+	if err := n.openStoresExclusive("Stop it first"); err != nil {
 		return err
 	}
 	if err := n.connect(ctx, forOperations); err != nil {

@@ -15,7 +15,7 @@ This ends the pause, also on a running server. All that has waited is then sent.
 			if err := n.checkInstalled(); err != nil {
 				return err
 			}
-			if err := n.openAsItIs(cmd.Context()); err != nil {
+			if err := n.openUnchecked(cmd.Context()); err != nil {
 				return err
 			}
 			wasPaused, err := n.installation().ResumeSending()

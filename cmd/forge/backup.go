@@ -57,7 +57,7 @@ func (n *node) backup(ctx context.Context, file string) (contents backup.Content
 	if err := n.connect(ctx, forSchema); err != nil {
 		return contents, nil, err
 	}
-	if err := n.shareStores(ctx); err != nil {
+	if err := n.openStoresShared(ctx); err != nil {
 		return contents, nil, err
 	}
 	return n.installation().Take(ctx, backup.Request{File: file, Secret: n.settings.SecretKey, Version: versionNumber()})

@@ -13,8 +13,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// mostShown limits the lines printed for one kind of finding.
-const mostShown = 20
+// maxShown limits the lines printed for one kind of finding.
+const maxShown = 20
 
 func doctorCommand() *cobra.Command {
 	var fix, quick bool
@@ -28,7 +28,7 @@ without losing anything is repaired, and only the rest counts.`,
 			if err := cmp.Or(n.checkInstalled(), n.checkOwner()); err != nil {
 				return err
 			}
-			if err := n.openAsItIs(cmd.Context()); err != nil {
+			if err := n.openUnchecked(cmd.Context()); err != nil {
 				return err
 			}
 			if err := n.openServices(); err != nil {
@@ -71,10 +71,10 @@ func printResult(out io.Writer, result doctor.Result) {
 }
 
 func printSome(out io.Writer, label string, lines []string) {
-	for _, line := range lines[:min(len(lines), mostShown)] {
+	for _, line := range lines[:min(len(lines), maxShown)] {
 		fmt.Fprintf(out, "        %s%s\n", label, text.ForRow(line))
 	}
-	if len(lines) > mostShown {
-		fmt.Fprintf(out, "        %sAnd %d more.\n", label, len(lines)-mostShown)
+	if len(lines) > maxShown {
+		fmt.Fprintf(out, "        %sAnd %d more.\n", label, len(lines)-maxShown)
 	}
 }

@@ -56,7 +56,7 @@ func (n *node) replaceHostKeys(cmd *cobra.Command) error {
 	if err := cmp.Or(n.checkInstalled(), n.checkOwner()); err != nil {
 		return err
 	}
-	if err := n.openAsItIs(ctx); err != nil {
+	if err := n.openUnchecked(ctx); err != nil {
 		return err
 	}
 	replaced, err := lostkeys.Replace(ctx, n.db, access.Operator(), n.path(hostKeyFolder))

@@ -113,7 +113,7 @@ func (n *node) connect(ctx context.Context, purpose purpose) error {
 // openServices builds the operations on top of what connect and openStores have opened.
 // It neither checks the secret key nor makes one: requireSecretKey does.
 func (n *node) openServices() error {
-	secret, err := n.secretKeyOrStandIn()
+	secret, err := n.secretKeyOrRandom()
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (n *node) openServices() error {
 
 // openForAdmin opens everything that a command other than serve needs to call the services.
 func (n *node) openForAdmin(ctx context.Context) error {
-	if err := n.openAsItIs(ctx); err != nil {
+	if err := n.openUnchecked(ctx); err != nil {
 		return err
 	}
 	return n.openCheckedServices(ctx)
@@ -150,12 +150,12 @@ func (n *node) openCheckedServices(ctx context.Context) error {
 	return n.openServices()
 }
 
-// openAsItIs opens the database and the stores without checking them against each other, for commands that handle damage.
-func (n *node) openAsItIs(ctx context.Context) error {
+// openUnchecked opens the database and the stores without checking them against each other, for commands that handle damage.
+func (n *node) openUnchecked(ctx context.Context) error {
 	if err := n.connect(ctx, forOperations); err != nil {
 		return err
 	}
-	if err := n.shareStores(ctx); err != nil {
+	if err := n.openStoresShared(ctx); err != nil {
 		return err
 	}
 	return n.requireSchema(ctx)

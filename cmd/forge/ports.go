@@ -76,8 +76,8 @@ func (n *node) certificates(ctx context.Context) (*tls.Config, error) {
 	return nil, nil
 }
 
-// answerWhileStarting serves /healthz until started is called, so that a supervisor does not kill a long migration or recovery.
-func (p *ports) answerWhileStarting() (started func()) {
+// serveWhileStarting serves /healthz until started is called, so that a supervisor does not kill a long migration or recovery.
+func (p *ports) serveWhileStarting() (started func()) {
 	server := &http.Server{
 		ReadHeaderTimeout: 5 * time.Second, TLSConfig: p.tls.Clone(), Protocols: web.Protocols(),
 		ErrorLog: slog.NewLogLogger(slog.DiscardHandler, slog.LevelDebug),
@@ -95,9 +95,9 @@ func (p *ports) answerWhileStarting() (started func()) {
 	go func() {
 		defer close(served)
 		if p.tls != nil {
-			_ = server.ServeTLS(lentListener{p.http}, "", "")
+			_ = server.ServeTLS(reusableListener{p.http}, "", "")
 		} else {
-			_ = server.Serve(lentListener{p.http})
+			_ = server.Serve(reusableListener{p.http})
 		}
 	}()
 	return func() {
@@ -110,7 +110,7 @@ func (p *ports) answerWhileStarting() (started func()) {
 	}
 }
 
-// A lentListener survives Close, which only interrupts Accept. New connections wait in the queue for the next server.
-type lentListener struct{ *net.TCPListener }
+// A reusableListener survives Close, which only interrupts Accept. New connections wait in the queue for the next server.
+type reusableListener struct{ *net.TCPListener }
 
-func (l lentListener) Close() error { return l.SetDeadline(time.Now()) }
+func (l reusableListener) Close() error { return l.SetDeadline(time.Now()) }

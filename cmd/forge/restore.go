@@ -59,7 +59,7 @@ func (n *node) restore(ctx context.Context, file string, contents backup.Content
 	if given := n.settings.SecretKey; given != "" && contents.Secret != "" && given != contents.Secret {
 		return errors.New("FORGE_SECRET_KEY is not the secret that the backup's data is encrypted with. Unset it, and the backup's own is used")
 	}
-	if err := n.ownStores("Stop it, or restore into a new FORGE_DATA_DIR"); err != nil {
+	if err := n.openStoresExclusive("Stop it, or restore into a new FORGE_DATA_DIR"); err != nil {
 		return err
 	}
 	if err := n.connect(ctx, forOperations); err != nil {

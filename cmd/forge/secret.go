@@ -60,7 +60,7 @@ func (n *node) requireSecretKey(ctx context.Context) error {
 	} else if n.hasSecretKey() {
 		cause = n.path(secretFile) + " is not the key that the database was encrypted with"
 	}
-	secret, err := n.secretKeyOrStandIn()
+	secret, err := n.secretKeyOrRandom()
 	if err != nil {
 		return err
 	}
@@ -77,8 +77,8 @@ func (n *node) requireSecretKey(ctx context.Context) error {
 	return n.loadSecretKey()
 }
 
-// secretKeyOrStandIn returns the secret key. If there is none, it returns a random one without storing it.
-func (n *node) secretKeyOrStandIn() (string, error) {
+// secretKeyOrRandom returns the secret key. If there is none, it returns a random one without storing it.
+func (n *node) secretKeyOrRandom() (string, error) {
 	if !n.hasSecretKey() {
 		return newSecretKey(), nil
 	}

@@ -46,13 +46,13 @@ func (n *node) serve(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	started := ports.answerWhileStarting()
+	started := ports.serveWhileStarting()
 	err = n.prepare(ctx)
 	started()
 	if err != nil {
 		return err
 	}
-	fronts, runner, err := n.assemble(ports)
+	endpoints, runner, err := n.buildServers(ports)
 	if err != nil {
 		return err
 	}
@@ -63,14 +63,14 @@ func (n *node) serve(cmd *cobra.Command) error {
 	if code != "" {
 		printFirstRun(cmd.OutOrStdout(), n.services.Site, code)
 	}
-	return n.runUntilStopped(ctx, fronts, runner)
+	return n.runUntilStopped(ctx, endpoints, runner)
 }
 
 func (n *node) prepare(ctx context.Context) error {
 	if err := n.connect(ctx, forServing); err != nil {
 		return err
 	}
-	if err := n.shareStores(ctx); err != nil {
+	if err := n.openStoresShared(ctx); err != nil {
 		return err
 	}
 	applied, err := migrations.Up(ctx, n.db.SQL(), 0)
@@ -89,8 +89,8 @@ func (n *node) prepare(ctx context.Context) error {
 	return nil
 }
 
-// A front is a server and its listener.
-type front struct {
+// An endpoint is a server and its listener.
+type endpoint struct {
 	protocol string
 	listener net.Listener
 	server   interface {
@@ -99,8 +99,8 @@ type front struct {
 	}
 }
 
-// assemble builds the servers and the job runner for this node's roles.
-func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
+// buildServers builds the servers and the job runner for this node's roles.
+func (n *node) buildServers(ports *ports) ([]endpoint, *jobs.Runner, error) {
 	git, err := gitserver.New(n.services)
 	if err != nil {
 		return nil, nil, err
@@ -125,38 +125,38 @@ func (n *node) assemble(ports *ports) ([]front, *jobs.Runner, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	fronts := []front{{"http", ports.http, site}}
+	endpoints := []endpoint{{"http", ports.http, site}}
 	if ports.ssh != nil {
 		server, err := sshd.New(sshd.Config{Services: n.services, Git: git, HostKeyDir: n.path(hostKeyFolder), Log: n.log})
 		if err != nil {
 			return nil, nil, err
 		}
-		fronts = append(fronts, front{"ssh", ports.ssh, server})
+		endpoints = append(endpoints, endpoint{"ssh", ports.ssh, server})
 	}
 	if ports.metrics != nil {
-		fronts = append(fronts, front{"metrics", ports.metrics, n.metricsServer()})
+		endpoints = append(endpoints, endpoint{"metrics", ports.metrics, n.metricsServer()})
 	}
 	paused := func() bool { return !n.installation().SendingPausedAt().IsZero() }
 	if paused() {
 		n.log.Warn(backup.PausedText)
 	}
-	return fronts, jobs.New(jobs.Config{
+	return endpoints, jobs.New(jobs.Config{
 		Services: n.services, Outbox: n.services.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log,
 		Worker: n.settings.Roles.Worker, SendingPaused: paused,
 	}), nil
 }
 
 // runUntilStopped serves until a signal arrives or a part fails. Background work stops last, because draining requests need it.
-func (n *node) runUntilStopped(ctx context.Context, fronts []front, runner *jobs.Runner) (failure error) {
+func (n *node) runUntilStopped(ctx context.Context, endpoints []endpoint, runner *jobs.Runner) (failure error) {
 	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
-	ended := make(chan error, len(fronts)+1)
+	ended := make(chan error, len(endpoints)+1)
 	var running sync.WaitGroup
 	running.Go(func() { n.services.Live.Run(background) })
 	running.Go(func() { ended <- runner.Run(background) })
 	log := n.log.With("url", n.services.Site.Web.String(), "data", n.settings.DataDir, "version", versionNumber())
-	for _, front := range fronts {
-		running.Go(func() { ended <- front.server.Serve(front.listener) })
-		log = log.With(front.protocol, front.listener.Addr().String())
+	for _, e := range endpoints {
+		running.Go(func() { ended <- e.server.Serve(e.listener) })
+		log = log.With(e.protocol, e.listener.Addr().String())
 	}
 	log.Info("serving")
 
@@ -164,23 +164,23 @@ func (n *node) runUntilStopped(ctx context.Context, fronts []front, runner *jobs
 	case <-ctx.Done():
 	case failure = <-ended:
 	}
-	n.drain(fronts)
+	n.drain(endpoints)
 	stopBackground()
 	running.Wait()
 	return failure
 }
 
-func (n *node) drain(fronts []front) {
+func (n *node) drain(endpoints []endpoint) {
 	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
 	defer stop()
 	ctx, cancel := context.WithTimeout(ctx, shutdownGrace)
 	defer cancel()
 	n.log.Info("stopping once the requests under way have finished")
 	var draining sync.WaitGroup
-	for _, front := range fronts {
+	for _, e := range endpoints {
 		draining.Go(func() {
-			if err := front.server.Shutdown(ctx); err != nil {
-				n.log.Warn("requests were cut short", "protocol", front.protocol, "error", err)
+			if err := e.server.Shutdown(ctx); err != nil {
+				n.log.Warn("requests were cut short", "protocol", e.protocol, "error", err)
 			}
 		})
 	}

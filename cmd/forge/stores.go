@@ -31,8 +31,8 @@ func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (er
 	return err
 }
 
-// ownStores opens the stores with an exclusive lock. If they are in use, its error ends with advice.
-func (n *node) ownStores(advice string) error {
+// openStoresExclusive opens the stores with an exclusive lock. If they are in use, its error ends with advice.
+func (n *node) openStoresExclusive(advice string) error {
 	if err := n.checkOwner(); err != nil {
 		return err
 	}
@@ -43,8 +43,8 @@ func (n *node) ownStores(advice string) error {
 	return err
 }
 
-// shareStores opens the stores with a shared lock, and refuses an unfinished restore. The database must be connected.
-func (n *node) shareStores(ctx context.Context) error {
+// openStoresShared opens the stores with a shared lock, and refuses an unfinished restore. The database must be connected.
+func (n *node) openStoresShared(ctx context.Context) error {
 	err := n.openStores((*git.Store).Share)
 	if errors.Is(err, git.ErrInUse) {
 		return fmt.Errorf("forge restore or forge admin discard-secrets is at work in %s. Wait until it has finished", n.settings.DataDir)

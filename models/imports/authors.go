@@ -110,10 +110,10 @@ func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 		return err
 	}
 	for _, written := range samples {
-		if err := r.checkMayAsk(ctx); err != nil {
+		if err := r.checkStillRunning(ctx); err != nil {
 			return err
 		}
-		found, _, err := getJSON[sourceComment](ctx, r.api, r.apiPath(listOf(written.Kind)+"/"+written.Key))
+		found, _, err := getJSON[sourceComment](ctx, r.api, r.apiPath(listPath(written.Kind)+"/"+written.Key))
 		if errs.Is(err, models.CodeNotFound) || errors.Is(err, errFeatureDisabled) {
 			continue
 		}
@@ -133,7 +133,7 @@ func (r *run) identifyMappedLogins(ctx context.Context, repoID int64) error {
 	return nil
 }
 
-// listOf returns the API path, under the repository, that lists items of this kind.
-func listOf(kind string) string {
+// listPath returns the API path, under the repository, that lists items of this kind.
+func listPath(kind string) string {
 	return map[string]string{kindIssue: "/issues", kindComment: "/issues/comments", kindLineComment: "/pulls/comments"}[kind]
 }

@@ -17,14 +17,14 @@ func (s *Service) Cancel(ctx context.Context, org access.Org, id int64) error {
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		row, err := find(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
+		row, err := findImport(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
 		if err != nil || row.State == Cancelled {
 			return err
 		}
 		if row.State != Running {
 			return models.Conflict("The import from %s has already ended.", row.Source)
 		}
-		if err := end(ctx, tx, row, Cancelled, "The import was cancelled."); err != nil {
+		if err := endImport(ctx, tx, row, Cancelled, "The import was cancelled."); err != nil {
 			return err
 		}
 		return audit.Record(ctx, tx, org.Actor, org.ID, events.ImportCancelled, "cancelled the import from %s", row.Source)
@@ -57,15 +57,15 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		row, err := find(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
+		row, err := findImport(ctx, tx.NewSelect().For("NO KEY UPDATE"), org, id)
 		if err != nil || row.State == Running {
 			return err
 		}
-		s.arm(row, org.Actor, token)
+		s.setRunning(row, org.Actor, token)
 		row.Round, row.Reason, row.EndedAt, row.WaitingUntil = row.Round+1, "", time.Time{}, time.Time{}
 		row.Slowdowns = 0
 		if _, err := tx.NewUpdate().Model(row).WherePK().Exec(ctx); err != nil {
-			return ifRunning(err, row)
+			return explainAlreadyRunning(err, row)
 		}
 		_, err = tx.ExecContext(ctx, `UPDATE import_entries SET state = 'queued', reason = '', progress = '{}'
 			WHERE import_id = ? AND state = 'failed'`, id)
@@ -79,8 +79,8 @@ func (s *Service) Retry(ctx context.Context, org access.Org, id int64, typedToke
 	})
 }
 
-// end sets the import's final state, erases its token and fails its unfinished entries. The caller has locked the row.
-func end(ctx context.Context, tx *db.Tx, row *Import, state State, reason string) error {
+// endImport sets the import's final state, erases its token and fails its unfinished entries. The caller has locked the row.
+func endImport(ctx context.Context, tx *db.Tx, row *Import, state State, reason string) error {
 	_, err := tx.ExecContext(ctx, `
 		UPDATE imports SET state = ?1, reason = ?2, token = NULL, ended_at = clock_timestamp() WHERE id = ?0;
 		UPDATE import_entries SET state = 'failed', reason = ?2 WHERE import_id = ?0 AND state IN ('queued', 'importing')`,

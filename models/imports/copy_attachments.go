@@ -39,12 +39,12 @@ func (r *run) copyAttachments(ctx context.Context, bodies []string) (err error) 
 		return nil
 	}
 	addresses = slices.Compact(slices.Sorted(slices.Values(addresses)))
-	if r.files.items, err = r.loadItems(ctx, kindAttachment, collect.Map(addresses, mark)); err != nil {
+	if r.files.items, err = r.loadItems(ctx, kindAttachment, collect.Map(addresses, fingerprint)); err != nil {
 		return err
 	}
 	for _, address := range addresses {
-		it := r.files.items[mark(address)]
-		if it.fresh {
+		it := r.files.items[fingerprint(address)]
+		if it.isNew {
 			if err := r.copyAttachment(ctx, address, it); err != nil {
 				return err
 			}

@@ -31,7 +31,7 @@ func (r *run) downloadAttachment(ctx context.Context, address, id string) (*mode
 	if limit := r.p.Limits.AttachmentBytes; response.ContentLength > int64(limit) {
 		return nil, models.TooLarge("It is larger than %s. An operator can raise FORGE_LIMIT_ATTACHMENT_BYTES.", models.FormatBytes(limit))
 	}
-	return r.attachments.PutImported(ctx, r.repo, id, attachmentName(address), sourceReader{stallWatch{response.Body, timeout, timer}})
+	return r.attachments.PutImported(ctx, r.repo, id, attachmentName(address), sourceReader{stallTimeoutReader{response.Body, timeout, timer}})
 }
 
 // openAttachment uses the token only for a repository that is not public. Anyone can put the URL of another repository's
@@ -69,7 +69,7 @@ func (r *run) signedImageURL(ctx context.Context, address string) (string, error
 
 // getAttachment requests a file with the client that applies the outbound rule and drops the token on a redirect to another host.
 func (r *run) getAttachment(ctx context.Context, address, token string) (*http.Response, error) {
-	if err := r.checkMayAsk(ctx); err != nil {
+	if err := r.checkStillRunning(ctx); err != nil {
 		return nil, err
 	}
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)

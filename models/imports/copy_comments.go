@@ -33,19 +33,19 @@ func (c sourceComment) number() int64 {
 
 func commentKey(comment sourceComment) string { return key(comment.GetID()) }
 
-// mostPages stays below the 300 pages after which GitHub cuts off some lists, such as a repository's comments.
-const mostPages = 250
+// maxListPages stays below the 300 pages after which GitHub cuts off some lists, such as a repository's comments.
+const maxListPages = 250
 
 // copyComments returns the stage for one list of comments. After maxListPages it starts a new listing with "since" set to the last
 // comment's time. That lists all later comments, and a few earlier ones that were edited afterwards.
 func (r *run) copyComments(kind string) func(context.Context) error {
-	firstPage := listOf(kind) + "?" + oldestFirst
+	firstPage := listPath(kind) + "?" + oldestFirst
 	return func(ctx context.Context) error {
 		progress := &r.entry.Progress
 		if progress.Page == "" {
 			progress.Since, progress.Pages = time.Time{}, 0
 		}
-		return paged(r, firstPage, func(ctx context.Context, page []sourceComment) error {
+		return pagedStage(r, firstPage, func(ctx context.Context, page []sourceComment) error {
 			if err := r.copyAttachments(ctx, collect.Map(page, func(source sourceComment) string { return source.GetBody() })); err != nil {
 				return err
 			}
@@ -53,7 +53,7 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 				last := page[len(page)-1].GetCreatedAt().Time
 				err := r.storeComments(ctx, kind, page)
 				progress.Pages++
-				if progress.Pages >= mostPages && progress.Page != "" && last.After(progress.Since) {
+				if progress.Pages >= maxListPages && progress.Page != "" && last.After(progress.Since) {
 					progress.Since, progress.Pages = last, 0
 					progress.Page = r.apiPath(firstPage + "&since=" + last.Add(-time.Second).UTC().Format(time.RFC3339))
 				}
@@ -65,7 +65,7 @@ func (r *run) copyComments(kind string) func(context.Context) error {
 
 // storeComments stores a page of comments. It skips those whose issue is newer than this import; the next sync brings them.
 func (r *run) storeComments(ctx context.Context, kind string, page []sourceComment) error {
-	page = once(page, commentKey)
+	page = dedupe(page, commentKey)
 	authors, err := r.authors(ctx, collect.Map(page, func(source sourceComment) *github.User { return source.User }))
 	if err != nil {
 		return err
@@ -90,12 +90,12 @@ func (r *run) storeComments(ctx context.Context, kind string, page []sourceComme
 	changed, threads := map[*item]*models.Comment{}, map[int64]*models.Comment{}
 	for _, source := range page {
 		it, issue := all[commentKey(source)], issues[source.number()]
-		if issue == nil || !it.fresh && !source.GetCreatedAt().After(r.entry.Progress.Since) {
+		if issue == nil || !it.isNew && !source.GetCreatedAt().After(r.entry.Progress.Since) {
 			continue
 		}
 		r.entry.Progress.Comments++
 		row := local[it.LocalID]
-		if it.fresh {
+		if it.isNew {
 			row = &models.Comment{IssueID: issue.ID, Post: authors.post(source.User, source.GetCreatedAt().Time)}
 			fresh = append(fresh, row)
 		} else if row == nil {
@@ -107,13 +107,13 @@ func (r *run) storeComments(ctx context.Context, kind string, page []sourceComme
 			return err
 		}
 		if mergeText(it, &row.Body, body) {
-			row.Revision, row.EditedAt, changed[it] = row.Revision+1, editedAt(source, it.fresh), row
+			row.Revision, row.EditedAt, changed[it] = row.Revision+1, editedAt(source, it.isNew), row
 		}
-		r.noteKept(it, fmt.Sprintf("A comment on #%d", issue.Number))
-		if !it.fresh {
+		r.noteConflicts(it, fmt.Sprintf("A comment on #%d", issue.Number))
+		if !it.isNew {
 			err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version", "edited_at")
 		} else if kind == kindLineComment {
-			err = r.thread(ctx, source, row, threads)
+			err = r.assignThread(ctx, source, row, threads)
 		}
 		if err != nil {
 			return err
@@ -136,10 +136,10 @@ func (r *run) storeComments(ctx context.Context, kind string, page []sourceComme
 	var reactions []detail
 	for _, source := range page {
 		if id := all[commentKey(source)].LocalID; id != 0 {
-			reactions = append(reactions, reactionsTo(listOf(kind), source.GetID(), id, source.Reactions))
+			reactions = append(reactions, reactionsTo(listPath(kind), source.GetID(), id, source.Reactions))
 		}
 	}
-	return r.want(ctx, kindReactions, reactions)
+	return r.queueDetails(ctx, kindReactions, reactions)
 }
 
 func (r *run) localComments(ctx context.Context, some items) (map[int64]*models.Comment, error) {
@@ -192,9 +192,9 @@ func (r *run) insertComments(ctx context.Context, fresh []*models.Comment) error
 	return err
 }
 
-// thread adds a new line comment to the thread that it replies to, or starts a thread and, if needed, a review for it. onPage holds this
+// assignThread adds a new line comment to the thread that it replies to, or starts a thread and, if needed, a review for it. onPage holds this
 // page's earlier comments by source id, since they are not stored yet.
-func (r *run) thread(ctx context.Context, source sourceComment, row *models.Comment, onPage map[int64]*models.Comment) error {
+func (r *run) assignThread(ctx context.Context, source sourceComment, row *models.Comment, onPage map[int64]*models.Comment) error {
 	onPage[source.GetID()] = row
 	if answered := onPage[source.GetInReplyTo()]; answered != nil {
 		row.ReviewID, row.ThreadID = answered.ReviewID, answered.ThreadID

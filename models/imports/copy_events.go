@@ -40,7 +40,7 @@ func (r *run) copyEvents(ctx context.Context) error {
 	if r.entry.Progress.Page == "" {
 		r.entry.Progress.Pages = 0
 	}
-	return paged(r, "/issues/events?per_page=100", func(ctx context.Context, page []sourceEvent) error {
+	return pagedStage(r, "/issues/events?per_page=100", func(ctx context.Context, page []sourceEvent) error {
 		newest, oldest := page[0].GetCreatedAt().Time, page[len(page)-1].GetCreatedAt().Time
 		slices.Reverse(page)
 		commits, err := r.commitsOf(ctx, page)
@@ -69,9 +69,9 @@ func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) erro
 	case progress.Page == "":
 	case !oldest.After(newest) && oldest.Before(read.until):
 		// A new issue may have been transferred from another repository, with events that are older than this page.
-		err = r.wantEventsOfIssues(ctx, read.lastIssueID, read.until)
-	case progress.Pages >= mostPages:
-		err = r.wantEventsOfIssues(ctx, 0, oldest)
+		err = r.queueEventsOfIssues(ctx, read.lastIssueID, read.until)
+	case progress.Pages >= maxListPages:
+		err = r.queueEventsOfIssues(ctx, 0, oldest)
 	default:
 		return nil
 	}
@@ -87,8 +87,8 @@ func (r *run) afterEventPage(ctx context.Context, newest, oldest time.Time) erro
 	return r.saveItems(ctx, items{read.Key: read.item})
 }
 
-// wantEventsOfIssues queues a separate request for the events of each imported issue above afterID that was opened by openedBy.
-func (r *run) wantEventsOfIssues(ctx context.Context, afterID int64, openedBy time.Time) error {
+// queueEventsOfIssues queues a separate request for the events of each imported issue above afterID that was opened by openedBy.
+func (r *run) queueEventsOfIssues(ctx context.Context, afterID int64, openedBy time.Time) error {
 	_, err := r.tx.ExecContext(ctx, `
 		INSERT INTO imported_items (repo_id, kind, key, local_id, marks)
 		SELECT ?0, ?2, '/issues/' || key || '/events', local_id, jsonb_build_object(?5, ?6)

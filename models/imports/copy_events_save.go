@@ -40,7 +40,7 @@ func eventKey(event sourceEvent) string { return key(event.GetID()) }
 
 // storeEvents inserts the events that were not imported before. It never updates one, so an event removed here stays removed.
 func (r *run) storeEvents(ctx context.Context, page []sourceEvent, commits map[string]*git.Commit) error {
-	page = once(page, eventKey)
+	page = dedupe(page, eventKey)
 	var people []*github.User
 	for _, source := range page {
 		people = append(people, source.Actor, source.Assigner, source.Assignee, source.RequestedReviewer)
@@ -68,7 +68,7 @@ func (r *run) storeEvents(ctx context.Context, page []sourceEvent, commits map[s
 	var rows []*eventRow
 	for _, source := range page {
 		it, issue := all[eventKey(source)], issues[issueNumber(source.Issue)]
-		if issue == nil || !it.fresh {
+		if issue == nil || !it.isNew {
 			continue
 		}
 		row := r.eventOf(source, eventSubject{issue, cmp.Or(branches[issue.ID], &models.PullRequest{})}, authors)

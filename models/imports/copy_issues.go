@@ -48,7 +48,7 @@ func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 	for _, source := range page {
 		if !source.IsPullRequest() {
 			plain = append(plain, source)
-		} else if known[issueKey(source)].fresh {
+		} else if known[issueKey(source)].isNew {
 			pulls = append(pulls, sourcePull{Issue: source})
 		}
 	}
@@ -73,14 +73,14 @@ func (r *run) copyIssues(ctx context.Context, page []*github.Issue) error {
 		if err := r.saveItems(ctx, all); err != nil {
 			return err
 		}
-		return r.wantIssueReactions(ctx, page)
+		return r.queueIssueReactions(ctx, page)
 	})
 }
 
 // mergeIssues stores a page, and returns its issues that are still in the repository. The caller saves the returned items.
 func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models.IssueKind, ahead map[int64]bool,
 ) ([]*pairedIssue, items, error) {
-	page = once(page, issueKey)
+	page = dedupe(page, issueKey)
 	var labels []*github.Label
 	var milestones []*github.Milestone
 	var people []*github.User
@@ -114,7 +114,7 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 		return nil, nil, err
 	}
 	local := byID(stored, func(row *issueRow) int64 { return row.ID })
-	numbers, err := r.numberFresh(ctx, page, all)
+	numbers, err := r.numberNewIssues(ctx, page, all)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -130,7 +130,7 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 		}
 		p := &pairedIssue{item: all[issueKey(source)], source: source, ahead: ahead[issueNumber(source)]}
 		p.issueRow = local[p.LocalID]
-		if p.fresh {
+		if p.isNew {
 			post, number := authors.post(source.User, source.GetCreatedAt().Time), cmp.Or(numbers[issueNumber(source)], issueNumber(source))
 			row := models.IssueRow{RepoID: r.repo.ID, AuthorID: post.AuthorID, ImportedAuthor: post.ImportedAuthor, CreatedAt: post.CreatedAt}
 			row.IssueRef = models.IssueRef{Repo: r.repo.FullName(), Number: number, Kind: kind}
@@ -150,7 +150,7 @@ func (r *run) mergeIssues(ctx context.Context, page []*github.Issue, kind models
 
 func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64) {
 	it, row, source := p.item, &p.FullIssueRow, p.source
-	retitled := merge(it, "title", &row.Title, source.GetTitle())
+	retitled := mergeField(it, "title", &row.Title, source.GetTitle())
 	edited := mergeText(it, &row.Body, body)
 	if retitled || edited {
 		row.Revision, row.HTMLVersion = row.Revision+1, 0
@@ -159,22 +159,22 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	there.State, there.MergedAt = stateOf(source.GetState()), mergedAt(source)
 	there.StateReason = reasonOf(there.State, source.GetStateReason(), row.Kind)
 	if p.ahead && !row.Merged() {
-		it.kept = append(it.kept, "state") // the merge at the source lacks commits pushed here
-	} else if take(it, "state", standing(&row.IssueHeadline), standing(&there)) {
+		it.conflicts = append(it.conflicts, "state") // the merge at the source lacks commits pushed here
+	} else if takeSource(it, "state", comparableState(&row.IssueHeadline), comparableState(&there)) {
 		row.State, row.StateReason, row.ClosedAt, row.MergedAt = there.State, there.StateReason, source.GetClosedAt().Time, there.MergedAt
 	}
-	if merge(it, "lock", &row.Locked, source.GetLocked()) {
+	if mergeField(it, "lock", &row.Locked, source.GetLocked()) {
 		row.LockReason = text.Keyword(source.GetActiveLockReason()) // "off-topic", "too heated"
 	}
-	merge(it, "draft", &row.Draft, source.GetDraft() && row.Kind == models.KindPR)
+	mergeField(it, "draft", &row.Draft, source.GetDraft() && row.Kind == models.KindPR)
 	var milestoneID int64
 	if source.Milestone != nil {
 		milestoneID = milestoneIDs[milestoneKey(source.Milestone)]
 	}
-	merge(it, "milestone", &row.MilestoneID, milestoneID)
+	mergeField(it, "milestone", &row.MilestoneID, milestoneID)
 	labels := collect.Map(source.Labels, func(label *github.Label) int64 { return labelIDs[labelKey(label)] })
 	labels = slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(labels)), func(id int64) bool { return id == 0 }))
-	p.relabelled = take(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels))
+	p.relabelled = takeSource(it, "labels", fmt.Sprint(p.LabelIDs), fmt.Sprint(labels))
 	if p.relabelled {
 		p.LabelIDs = labels
 	}
@@ -183,8 +183,8 @@ func (p *pairedIssue) merge(body string, labelIDs, milestoneIDs map[string]int64
 	}
 }
 
-// standing reduces an issue's state, reason and merge to one value, so that the two sides can be compared.
-func standing(issue *models.IssueHeadline) string {
+// comparableState reduces an issue's state, reason and merge to one value, so that the two sides can be compared.
+func comparableState(issue *models.IssueHeadline) string {
 	switch {
 	case issue.Merged():
 		return "merged"

@@ -15,7 +15,7 @@ import (
 func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people authors) error {
 	var fresh []*models.FullIssueRow
 	for _, p := range pairs {
-		if p.fresh {
+		if p.isNew {
 			fresh = append(fresh, &p.FullIssueRow)
 		} else if err := r.updateIssue(ctx, p); err != nil {
 			return err
@@ -31,7 +31,7 @@ func (r *run) saveIssues(ctx context.Context, pairs []*pairedIssue, people autho
 		if p.Number != issueNumber(p.source) {
 			r.note("#%d is #%d here, since its number was taken.", issueNumber(p.source), p.Number)
 		}
-		r.noteKept(p.item, fmt.Sprintf("#%d", p.Number))
+		r.noteConflicts(p.item, fmt.Sprintf("#%d", p.Number))
 		if p.changed {
 			texts = append(texts, search.Text{RepoID: r.repo.ID, IssueID: p.ID, Title: p.Title, Body: p.Body})
 		}

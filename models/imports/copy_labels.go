@@ -41,23 +41,23 @@ func (r *run) mergeLabels(ctx context.Context, page []*github.Label, whole bool)
 	if err := r.tx.NewSelect().Model(&local).Where("repo_id = ?", r.repo.ID).Scan(ctx); err != nil {
 		return nil, err
 	}
-	for _, source := range once(page, labelKey) {
+	for _, source := range dedupe(page, labelKey) {
 		it := all[labelKey(source)]
-		sameName := first(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.GetName()) })
-		row := pair(it, first(local, func(l *models.Label) bool { return l.ID == it.LocalID }), sameName)
+		sameName := findRow(local, func(l *models.Label) bool { return strings.EqualFold(l.Name, source.GetName()) })
+		row := matchRow(it, findRow(local, func(l *models.Label) bool { return l.ID == it.LocalID }), sameName)
 		if row == nil {
 			continue
 		}
-		if it.fresh || whole {
+		if it.isNew || whole {
 			if sameName == nil || sameName == row {
-				merge(it, "name", &row.Name, source.GetName())
+				mergeField(it, "name", &row.Name, source.GetName())
 			}
-			merge(it, "colour", &row.Color, labelColor(source.GetColor()))
-			merge(it, "description", &row.Description, source.GetDescription())
-			r.noteKept(it, fmt.Sprintf("The label %q", row.Name))
+			mergeField(it, "colour", &row.Color, labelColor(source.GetColor()))
+			mergeField(it, "description", &row.Description, source.GetDescription())
+			r.noteConflicts(it, fmt.Sprintf("The label %q", row.Name))
 		}
 		row.RepoID = r.repo.ID
-		if it.fresh {
+		if it.isNew {
 			local = append(local, row)
 		}
 		if err := saveRow(ctx, r.tx, it, row, "name", "color", "description"); err != nil {

@@ -38,8 +38,8 @@ type lfsOffer struct {
 	} `json:"error"`
 }
 
-// refusal returns the object's error. A missing or mismatched object is no error: it gets a note, and the import goes on.
-func (o lfsOffer) refusal() error {
+// err returns the object's error. A missing or mismatched object is no error: it gets a note, and the import goes on.
+func (o lfsOffer) err() error {
 	switch code := o.Error.Code; {
 	case code == 0, code == http.StatusNotFound, code == http.StatusGone, code == http.StatusUnprocessableEntity:
 		return nil
@@ -70,7 +70,7 @@ func (r *run) copyLFS(ctx context.Context) error {
 		if err != nil || len(objects) == 0 {
 			return err
 		}
-		offers, err := r.askForLFS(ctx, remote, objects)
+		offers, err := r.requestLFSBatch(ctx, remote, objects)
 		if err != nil {
 			return err
 		}
@@ -88,7 +88,7 @@ func (r *run) copyLFS(ctx context.Context) error {
 			if room < 0 {
 				return r.tooLarge("Its LFS objects are")
 			}
-			if err := r.download(ctx, remote, object, offers[at]); err != nil {
+			if err := r.downloadLFSObject(ctx, remote, object, offers[at]); err != nil {
 				return err
 			}
 		}
@@ -96,7 +96,7 @@ func (r *run) copyLFS(ctx context.Context) error {
 	})
 }
 
-func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Object) ([]lfsOffer, error) {
+func (r *run) requestLFSBatch(ctx context.Context, remote git.Remote, objects []lfs.Object) ([]lfsOffer, error) {
 	ctx, cancel := context.WithTimeout(ctx, time.Duration(remote.StallSeconds)*time.Second)
 	defer cancel()
 	body, err := json.Marshal(struct {
@@ -116,7 +116,7 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 	if remote.Token != "" {
 		request.SetBasicAuth(tokenUser, remote.Token)
 	}
-	content, err := r.askLFSServer(request)
+	content, err := r.doLFSRequest(request)
 	if errs.Is(err, models.CodeNotFound) {
 		return nil, nil // the server has no LFS support
 	}
@@ -131,14 +131,14 @@ func (r *run) askForLFS(ctx context.Context, remote git.Remote, objects []lfs.Ob
 		return nil, connectionError(lfsServer, err)
 	}
 	for _, offer := range answer.Objects {
-		if err := offer.refusal(); err != nil {
+		if err := offer.err(); err != nil {
 			return nil, err
 		}
 	}
 	return answer.Objects, nil
 }
 
-func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object, offer lfsOffer) error {
+func (r *run) downloadLFSObject(ctx context.Context, remote git.Remote, object lfs.Object, offer lfsOffer) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, offer.Actions.Download.Href, nil)
@@ -152,7 +152,7 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	for name, value := range offer.Actions.Download.Header {
 		request.Header.Set(name, value)
 	}
-	content, err := r.askLFSServer(request)
+	content, err := r.doLFSRequest(request)
 	if errs.Is(err, models.CodeNotFound) {
 		r.note("The source does not have the LFS object %s.", object.OID)
 		return nil
@@ -162,7 +162,7 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	}
 	defer func() { _ = content.Close() }()
 	timeout := time.Duration(remote.StallSeconds) * time.Second
-	watched := stallWatch{content, timeout, time.AfterFunc(timeout, cancel)}
+	watched := stallTimeoutReader{content, timeout, time.AfterFunc(timeout, cancel)}
 	defer watched.timer.Stop()
 	err = r.lfs.PutImported(ctx, r.repo, object, watched)
 	if errs.Is(err, models.CodeInvalid) {
@@ -175,8 +175,8 @@ func (r *run) download(ctx context.Context, remote git.Remote, object lfs.Object
 	return r.resetSlowdowns(ctx)
 }
 
-func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
-	if err := r.checkMayAsk(request.Context()); err != nil {
+func (r *run) doLFSRequest(request *http.Request) (io.ReadCloser, error) {
+	if err := r.checkStillRunning(request.Context()); err != nil {
 		return nil, err
 	}
 	response, err := r.web.Do(request)
@@ -193,14 +193,14 @@ func (r *run) askLFSServer(request *http.Request) (io.ReadCloser, error) {
 	return nil, err
 }
 
-// stallWatch resets its timer before each read. The timer cancels a download that has stalled.
-type stallWatch struct {
+// stallTimeoutReader resets its timer before each read. The timer cancels a download that has stalled.
+type stallTimeoutReader struct {
 	content io.Reader
 	timeout time.Duration
 	timer   *time.Timer
 }
 
-func (w stallWatch) Read(p []byte) (int, error) {
+func (w stallTimeoutReader) Read(p []byte) (int, error) {
 	w.timer.Reset(w.timeout)
 	return w.content.Read(p)
 }

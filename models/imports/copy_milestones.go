@@ -36,19 +36,19 @@ func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, who
 	if err := r.tx.NewSelect().Model(&local).Where("repo_id = ?", r.repo.ID).Scan(ctx); err != nil {
 		return nil, err
 	}
-	for _, source := range once(page, milestoneKey) {
+	for _, source := range dedupe(page, milestoneKey) {
 		it := all[milestoneKey(source)]
-		sameTitle := first(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.GetTitle()) })
-		row := pair(it, first(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), sameTitle)
+		sameTitle := findRow(local, func(m *models.Milestone) bool { return strings.EqualFold(m.Title, source.GetTitle()) })
+		row := matchRow(it, findRow(local, func(m *models.Milestone) bool { return m.ID == it.LocalID }), sameTitle)
 		if row == nil {
 			continue
 		}
-		if it.fresh || whole {
+		if it.isNew || whole {
 			mergeMilestone(it, row, source, sameTitle == nil || sameTitle == row)
-			r.noteKept(it, fmt.Sprintf("The milestone %q", row.Title))
+			r.noteConflicts(it, fmt.Sprintf("The milestone %q", row.Title))
 		}
 		row.RepoID = r.repo.ID
-		if it.fresh {
+		if it.isNew {
 			local, row.CreatedAt = append(local, row), source.GetCreatedAt().Time
 		}
 		if err := saveRow(ctx, r.tx, it, row, "title", "description", "due_on", "state", "closed_at", "updated_at"); err != nil {
@@ -61,14 +61,14 @@ func (r *run) mergeMilestones(ctx context.Context, page []*github.Milestone, who
 
 func mergeMilestone(it *item, row *models.Milestone, source *github.Milestone, titleFree bool) {
 	if titleFree {
-		merge(it, "title", &row.Title, source.GetTitle())
+		mergeField(it, "title", &row.Title, source.GetTitle())
 	}
-	merge(it, "description", &row.Description, source.GetDescription())
+	mergeField(it, "description", &row.Description, source.GetDescription())
 	due := source.GetDueOn().UTC().Truncate(24 * time.Hour)
-	if take(it, "due date", row.DueOn.Unix(), due.Unix()) {
+	if takeSource(it, "due date", row.DueOn.Unix(), due.Unix()) {
 		row.DueOn = due
 	}
-	if merge(it, "state", &row.State, stateOf(source.GetState())) {
+	if mergeField(it, "state", &row.State, stateOf(source.GetState())) {
 		row.ClosedAt = source.GetClosedAt().Time
 	}
 	if source.GetUpdatedAt().After(row.UpdatedAt) {

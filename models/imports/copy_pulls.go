@@ -37,7 +37,7 @@ func mergedAt(issue *github.Issue) time.Time { return issue.GetPullRequestLinks(
 // pullPage is a page of pull requests, with the results of inspecting their commits.
 type pullPage struct {
 	issues   []*github.Issue
-	measured map[int64]measuredPull
+	resolved map[int64]resolvedPull
 	ahead    map[int64]bool // from pullsAheadOfMerge
 }
 
@@ -58,22 +58,22 @@ func (r *run) inspectPulls(ctx context.Context, pulls []sourcePull) (page pullPa
 		return page, nil
 	}
 	page.issues = collect.Map(pulls, func(pull sourcePull) *github.Issue { return pull.Issue })
-	if page.measured, err = r.measurePulls(ctx, pulls); err != nil {
+	if page.resolved, err = r.resolvePulls(ctx, pulls); err != nil {
 		return page, err
 	}
-	page.ahead, err = r.aheadHere(ctx, page.issues, page.measured)
+	page.ahead, err = r.pullsAheadOfMerge(ctx, page.issues, page.resolved)
 	return page, err
 }
 
 // storePulls stores pull requests as issues, and then their branches and refs.
 func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	r.entry.Progress.Pulls += len(page.issues)
-	measured := page.measured
+	measured := page.resolved
 	pairs, all, err := r.mergeIssues(ctx, page.issues, models.KindPR, page.ahead)
 	if err != nil {
 		return err
 	}
-	if err := r.wantReviews(ctx, pairs); err != nil {
+	if err := r.queueReviews(ctx, pairs); err != nil {
 		return err
 	}
 	local, err := r.localPulls(ctx, all.localIDs())
@@ -82,19 +82,19 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	}
 	var refs []git.Update
 	for _, p := range pairs {
-		if !p.fresh && measured[issueNumber(p.source)].standIn {
+		if !p.isNew && measured[issueNumber(p.source)].headMissing {
 			continue // it was pushed to after the fetch, so keep the diff that it has
 		}
 		there, here := measured[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
-		p.kept = nil
-		if !p.fresh && p.Merged() && here.MergeID == "" {
-			p.Marks["commits"] = mark(ends(here)) // merged at the source, including all commits from here
+		p.conflicts = nil
+		if !p.isNew && p.Merged() && here.MergeID == "" {
+			p.Marks["commits"] = fingerprint(baseAndHead(here)) // merged at the source, including all commits from here
 		}
-		take(p.item, "commits", ends(here), ends(there))
+		takeSource(p.item, "commits", baseAndHead(here), baseAndHead(there))
 		// A pull request that was merged here keeps its own merge commit.
-		r.noteKept(p.item, fmt.Sprintf("#%d", p.Number))
-		if len(p.kept) > 0 || !p.changed || here.MergerID != 0 {
+		r.noteConflicts(p.item, fmt.Sprintf("#%d", p.Number))
+		if len(p.conflicts) > 0 || !p.changed || here.MergerID != 0 {
 			continue
 		}
 		if err := r.savePull(ctx, p, here, there); err != nil {
@@ -114,8 +114,8 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	return errors.Join(write.Move(ctx, refs...), write.End())
 }
 
-// aheadHere reports, by source number, which pull requests were merged at the source without some commits that they have here.
-func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[int64]measuredPull) (map[int64]bool, error) {
+// pullsAheadOfMerge reports, by source number, which pull requests were merged at the source without some commits that they have here.
+func (r *run) pullsAheadOfMerge(ctx context.Context, page []*github.Issue, measured map[int64]resolvedPull) (map[int64]bool, error) {
 	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return nil, err
@@ -128,7 +128,7 @@ func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[
 	for _, source := range page {
 		it := all[issueKey(source)]
 		here, there := local[it.LocalID], measured[issueNumber(source)].PullRequest
-		if here == nil || mergedAt(source).IsZero() || !changedHere(it, "commits", ends(here), ends(there)) {
+		if here == nil || mergedAt(source).IsZero() || !changedHere(it, "commits", baseAndHead(here), baseAndHead(there)) {
 			continue
 		}
 		merged, err := r.p.Git.Repo(r.repo.ID).Contains(ctx, there.HeadID, here.HeadID)
@@ -142,8 +142,8 @@ func (r *run) aheadHere(ctx context.Context, page []*github.Issue, measured map[
 
 func pullRef(number int64) string { return fmt.Sprintf("%s%d/head", git.PullPrefix, number) }
 
-// ends returns the parts of a pull request that a push or a change of base would alter.
-func ends(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
+// baseAndHead returns the parts of a pull request that a push or a change of base would alter.
+func baseAndHead(pull *models.PullRequest) string { return pull.BaseBranch + " " + string(pull.HeadID) }
 
 func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*models.PullRequest, error) {
 	var rows []*models.PullRequest
@@ -151,14 +151,14 @@ func (r *run) localPulls(ctx context.Context, issueIDs []int64) (map[int64]*mode
 	return byID(rows, func(row *models.PullRequest) int64 { return row.IssueID }), err
 }
 
-type measuredPull struct {
+type resolvedPull struct {
 	*models.PullRequest
 
-	standIn bool // the head commit could not be fetched
+	headMissing bool // the head commit could not be fetched
 }
 
-// measurePulls finds each pull request's head, base and merge base, by source number. If its commits are gone, its diff is empty.
-func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]measuredPull, error) {
+// resolvePulls finds each pull request's head, base and merge base, by source number. If its commits are gone, its diff is empty.
+func (r *run) resolvePulls(ctx context.Context, page []sourcePull) (map[int64]resolvedPull, error) {
 	var revisions []string
 	baseBranches := make([]string, len(page))
 	for i, source := range page {
@@ -176,7 +176,7 @@ func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]me
 		return nil, err
 	}
 	found := collect.Map(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
-	measured := map[int64]measuredPull{}
+	measured := map[int64]resolvedPull{}
 	for i, source := range page {
 		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]
 		if stateOf(source.GetState()) == models.Open {
@@ -198,7 +198,7 @@ func (r *run) measurePulls(ctx context.Context, page []sourcePull) (map[int64]me
 			merged, _ := git.ParseID(source.mergeSHA)
 			row.MergeID = cmp.Or(merged, row.HeadID)
 		}
-		measured[issueNumber(source.Issue)] = measuredPull{row, head == ""}
+		measured[issueNumber(source.Issue)] = resolvedPull{row, head == ""}
 		if head == "" {
 			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.GetNumber())
 			continue
@@ -232,10 +232,10 @@ func (r *run) savePull(ctx context.Context, p *pairedIssue, here, there *models.
 			excluded.base_branch, excluded.head_repo_id, excluded.head_branch, excluded.head_deleted,
 			excluded.head_id, excluded.base_id, excluded.merge_base, excluded.commits, excluded.merge_id)`).
 		Returning("NULL").Exec(ctx)
-	if err == nil && !p.fresh && here.BaseBranch != there.BaseBranch {
+	if err == nil && !p.isNew && here.BaseBranch != there.BaseBranch {
 		err = r.voidApprovals(ctx, there.IssueID, "base_branch <> ?", there.BaseBranch)
 	}
-	if err == nil && !p.fresh && here.HeadID != there.HeadID {
+	if err == nil && !p.isNew && here.HeadID != there.HeadID {
 		_, err = r.tx.ExecContext(ctx, `UPDATE pull_threads SET outdated = true WHERE issue_id = ?`, there.IssueID)
 	}
 	return err

@@ -38,18 +38,18 @@ func reactionsTo(list string, id, localID int64, c *github.Reactions) detail {
 	type counts struct{ up, down, laugh, confused, heart, hooray, eyes, rocket int }
 	found := counts{c.GetPlusOne(), c.GetMinusOne(), c.GetLaugh(), c.GetConfused(), c.GetHeart(), c.GetHooray(), c.GetEyes(), c.GetRocket()}
 	if found != (counts{}) {
-		reactions.version = mark(found)
+		reactions.version = fingerprint(found)
 	}
 	return reactions
 }
 
-// wantIssueReactions also covers pull requests, because only the issue list has their reaction counts.
-func (r *run) wantIssueReactions(ctx context.Context, page []*github.Issue) error {
+// queueIssueReactions also covers pull requests, because only the issue list has their reaction counts.
+func (r *run) queueIssueReactions(ctx context.Context, page []*github.Issue) error {
 	known, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return err
 	}
-	return r.want(ctx, kindReactions, collect.Map(page, func(source *github.Issue) detail {
+	return r.queueDetails(ctx, kindReactions, collect.Map(page, func(source *github.Issue) detail {
 		return reactionsTo("/issues", issueNumber(source), known[issueKey(source)].LocalID, source.Reactions)
 	}))
 }

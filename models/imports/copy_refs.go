@@ -42,7 +42,7 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	folder := r.p.Git.Repo(r.repo.ID)
 	offered, head, err := folder.ListRemote(transfer, remote)
 	if err != nil || len(offered) == 0 {
-		return gitRefusal(err)
+		return explainGitError(err)
 	}
 	local, err := folder.Refs(ctx, "refs/")
 	if err != nil {
@@ -80,7 +80,7 @@ func (r *run) copyRefs(ctx context.Context) (err error) {
 	source := &fetcher{run: r, write: write, remote: remote}
 	err = source.fetch(transfer, slices.Concat(wanted, pullHeads))
 	// Anyone can open a pull request, so a bad object in one must not block the branches and tags.
-	pullsApart := isBadHistory(err) && len(pullHeads) > 0
+	pullsApart := isBadObject(err) && len(pullHeads) > 0
 	if pullsApart {
 		err = source.fetch(transfer, wanted)
 	}
@@ -110,8 +110,8 @@ func (r *run) tooLarge(what string) error {
 		what, models.FormatBytes(r.p.Limits.ImportBytes))
 }
 
-// gitRefusal classifies a git error by its message. Only CodeUnavailable and CodeRateLimited lead to a retry.
-func gitRefusal(err error) error {
+// explainGitError classifies a git error by its message. Only CodeUnavailable and CodeRateLimited lead to a retry.
+func explainGitError(err error) error {
 	if _, known := errors.AsType[*models.Error](err); err == nil || known {
 		return err
 	}
@@ -147,9 +147,9 @@ func (r *run) mergeDefaultBranch(ctx context.Context, named string, pushed bool)
 		return err
 	}
 	it := all["HEAD"]
-	it.fresh = row.DefaultBranch == ""
-	merge(it, "default branch", &row.DefaultBranch, named)
-	r.noteKept(it, "Settings")
+	it.isNew = row.DefaultBranch == ""
+	mergeField(it, "default branch", &row.DefaultBranch, named)
+	r.noteConflicts(it, "Settings")
 	_, err = r.tx.ExecContext(ctx, `UPDATE repos SET default_branch = ?1 WHERE id = ?0;
 		UPDATE repos SET pushed_at = greatest(pushed_at, ?2), updated_at = now() WHERE id = ?0 AND (?3 OR pushed_at IS NULL)`,
 		row.ID, row.DefaultBranch, cmp.Or(r.entry.Source.PushedAt, time.Now()), pushed)
@@ -171,13 +171,13 @@ type fetcher struct {
 	failed int // fetches that brought a bad object
 }
 
-// badHistory wraps the error of a fetch that was refused because of an object's content.
-type badHistory struct{ error }
+// badObjectError wraps the error of a fetch that was refused because of an object's content.
+type badObjectError struct{ error }
 
-func (b badHistory) Unwrap() error { return b.error }
+func (b badObjectError) Unwrap() error { return b.error }
 
-func isBadHistory(err error) bool {
-	_, bad := errors.AsType[badHistory](err)
+func isBadObject(err error) bool {
+	_, bad := errors.AsType[badObjectError](err)
 	return bad
 }
 
@@ -186,13 +186,13 @@ func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
 	size, err := f.write.Fetch(ctx, f.remote, ids, func(findings []git.Finding) error {
 		err := repos.CheckMalformed(ctx, f.p.DB, findings)
 		if errs.Is(err, models.CodeInvalid) || errs.Is(err, models.CodeTooLarge) {
-			return badHistory{err}
+			return badObjectError{err}
 		}
 		return err
 	})
 	f.remote.MaxBytes = max(f.remote.MaxBytes-size, 0)
 	if bad, ok := errors.AsType[*git.BadObjectError](err); ok {
-		return badHistory{models.Invalid(`Its history has %s. A push could not bring it either. Run "git fsck --strict" in a clone, and rewrite it.`,
+		return badObjectError{models.Invalid(`Its history has %s. A push could not bring it either. Run "git fsck --strict" in a clone, and rewrite it.`,
 			repos.DescribeBadObject(bad.Finding))}
 	}
 	if errors.Is(err, git.ErrDumbRemote) {
@@ -201,13 +201,13 @@ func (f *fetcher) fetch(ctx context.Context, refs []git.Ref) error {
 	if errors.Is(err, git.ErrFetchTooLarge) {
 		return f.tooLarge("Its history is")
 	}
-	return gitRefusal(err)
+	return explainGitError(err)
 }
 
 // fetchGoodHeads fetches the heads of pull requests. It bisects the list to find those with a bad object, and notes them.
 func (f *fetcher) fetchGoodHeads(ctx context.Context, heads []git.Ref) error {
 	err := f.fetch(ctx, heads)
-	if !isBadHistory(err) {
+	if !isBadObject(err) {
 		return err
 	}
 	f.failed++

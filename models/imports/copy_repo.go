@@ -23,7 +23,7 @@ func (r *run) makeRepo(ctx context.Context) error {
 	earlier, err := findEarlier(ctx, r.db(), r.owner, r.row, r.entry, name)
 	if errs.Is(err, models.CodeConflict) {
 		r.entry.State, r.entry.Reason = Skipped, err.Error()
-		return r.commit(ctx, nothing)
+		return r.commit(ctx, noWrites)
 	}
 	if err != nil {
 		return err
@@ -95,7 +95,7 @@ func findEarlier(ctx context.Context, database db.Querier, owner access.Owner, r
 			SELECT FROM imported_items WHERE repo_id = r.id AND kind = ?4 AND marks->>'archived' = ?5) AS archived_here
 		FROM repos r LEFT JOIN imported_repos ON repo_id = r.id WHERE r.owner_id = ?0 AND r.deleted_at IS NULL
 		AND (r.name = ?1 OR ?3 AND origin = ?2) ORDER BY same DESC LIMIT 1`,
-		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, mark(true)).Scan(ctx, &found)
+		owner.ID(), name, entry.Origin, row.FromGitHub(), kindSettings, fingerprint(true)).Scan(ctx, &found)
 	if err == nil && row.FromGitHub() && (len(found) == 0 || !found[0].Same) {
 		err = checkNotGone(ctx, database, row, entry)
 	}
@@ -144,7 +144,7 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	}
 	for _, path := range lists {
 		for _, order := range []string{"created", "updated"} {
-			page, next, err := list[*github.Issue](ctx, r, r.apiPath(path+"?state=all&per_page=100&direction=desc&sort="+order))
+			page, next, err := fetchPage[*github.Issue](ctx, r, r.apiPath(path+"?state=all&per_page=100&direction=desc&sort="+order))
 			if err != nil {
 				return 0, err
 			}
@@ -159,8 +159,8 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	return highest, nil
 }
 
-// reserve stops issues opened here from taking any number up to highest. It takes the same lock as db.LockIssues.
-func (r *run) reserve(ctx context.Context, highest int64) error {
+// reserveNumbers stops issues opened here from taking any number up to highest. It takes the same lock as db.LockIssues.
+func (r *run) reserveNumbers(ctx context.Context, highest int64) error {
 	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`,
 		highest, r.repo.ID)
 	return err

@@ -30,9 +30,9 @@ func verdictOf(state string) models.Verdict {
 	return models.Commented
 }
 
-// wantReviews queues the reviews of each pull request that was updated since the last import. A new review counts as an update.
-func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
-	return r.want(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
+// queueReviews queues the reviews of each pull request that was updated since the last import. A new review counts as an update.
+func (r *run) queueReviews(ctx context.Context, pairs []*pairedIssue) error {
+	return r.queueDetails(ctx, kindReviews, collect.Map(pairs, func(p *pairedIssue) detail {
 		path := fmt.Sprintf("/pulls/%d/reviews", issueNumber(p.source))
 		return detail{path: path, localID: p.ID, version: key(p.source.GetUpdatedAt().Unix())}
 	}))
@@ -40,7 +40,7 @@ func (r *run) wantReviews(ctx context.Context, pairs []*pairedIssue) error {
 
 // copyReviews skips pending reviews, which are private drafts of the token's owner.
 func (r *run) copyReviews(ctx context.Context, it *item, found []*github.PullRequestReview) (func(context.Context) error, error) {
-	found = slices.DeleteFunc(once(found, reviewKey), func(source *github.PullRequestReview) bool { return source.GetState() == "PENDING" })
+	found = slices.DeleteFunc(dedupe(found, reviewKey), func(source *github.PullRequestReview) bool { return source.GetState() == "PENDING" })
 	err := r.copyAttachments(ctx, collect.Map(found, (*github.PullRequestReview).GetBody))
 	return func(ctx context.Context) error { return r.storeReviews(ctx, it.LocalID, found) }, err
 }
@@ -139,10 +139,10 @@ func (r *run) voidApprovals(ctx context.Context, issueID int64, condition string
 // mergeReviewText stores a review's body, which is a comment in Forge.
 func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comment) error {
 	row := there
-	if it.fresh && there.Body == "" {
+	if it.isNew && there.Body == "" {
 		return nil
 	}
-	if !it.fresh {
+	if !it.isNew {
 		local, err := r.localComments(ctx, items{it.Key: it})
 		row = local[it.LocalID]
 		if err != nil || row == nil {
@@ -150,13 +150,13 @@ func (r *run) mergeReviewText(ctx context.Context, it *item, there *models.Comme
 		}
 	}
 	taken := mergeText(it, &row.Body, there.Body)
-	r.noteKept(it, "A review's text")
+	r.noteConflicts(it, "A review's text")
 	if !taken {
 		return nil
 	}
 	var err error
 	row.Revision++
-	if it.fresh {
+	if it.isNew {
 		err = r.insertComments(ctx, []*models.Comment{row})
 	} else {
 		err = saveRow(ctx, r.tx, it, row, "body", "revision", "html_version")

@@ -17,17 +17,17 @@ func (r *run) mergeSettings(ctx context.Context) error {
 	}
 	it, row, source := all[""], r.repo.Repo, r.entry.Source
 	wasPrivate := row.Private
-	row.SourceURL = webAddress(source)
+	row.SourceURL = sourcePageURL(source)
 	if r.row.FromGitHub() {
-		merge(it, "description", &row.Description, source.Description)
+		mergeField(it, "description", &row.Description, source.Description)
 		topics := slices.Compact(slices.Sorted(slices.Values(source.Topics)))
-		if take(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
+		if takeSource(it, "topics", strings.Join(row.Topics, " "), strings.Join(topics, " ")) {
 			row.Topics = topics
 		}
-		if !it.fresh && source.Archived && !row.Archived() {
+		if !it.isNew && source.Archived && !row.Archived() {
 			// Teams often archive a repository on GitHub because they have moved it here.
 			r.note("It is archived on GitHub and stays open here: a sync archives nothing.")
-		} else if take(it, "archived", row.Archived(), source.Archived) {
+		} else if takeSource(it, "archived", row.Archived(), source.Archived) {
 			row.ArchivedAt = time.Time{}
 			if source.Archived {
 				row.ArchivedAt = time.Now()
@@ -36,15 +36,15 @@ func (r *run) mergeSettings(ctx context.Context) error {
 		if row.Private && source.Public() {
 			r.note("It is public on GitHub and stays private here: a sync publishes nothing.")
 		} else {
-			merge(it, "visibility", &row.Private, !source.Public())
+			mergeField(it, "visibility", &row.Private, !source.Public())
 		}
 	}
-	r.noteKept(it, "Settings")
+	r.noteConflicts(it, "Settings")
 	_, err = r.tx.NewUpdate().Model(row).Column("source_url", "description", "topics", "archived_at", "private").WherePK().Exec(ctx)
 	if err != nil {
 		return err
 	}
-	if !it.fresh && it.changed {
+	if !it.isNew && it.changed {
 		if err := r.auditSettings(ctx, wasPrivate); err != nil {
 			return err
 		}
@@ -60,8 +60,8 @@ func (r *run) auditSettings(ctx context.Context, wasPrivate bool) error {
 	return audit.RecordOnRepo(ctx, r.tx, r.repo, events.RepoPrivatized, "made %s private by a sync", r.repo.FullName())
 }
 
-// webAddress returns the URL of the source's page, or "" if it is not safe to link to.
-func webAddress(source SourceRepo) string {
+// sourcePageURL returns the URL of the source's page, or "" if it is not safe to link to.
+func sourcePageURL(source SourceRepo) string {
 	address, err := parseCloneURL(source.HTMLURL)
 	if err != nil {
 		return ""

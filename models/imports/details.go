@@ -25,8 +25,8 @@ type detail struct {
 	version string // empty if the list is known to be empty
 }
 
-// want records the lists' current versions, for a later stage to fetch.
-func (r *run) want(ctx context.Context, kind string, details []detail) error {
+// queueDetails records the lists' current versions, for a later stage to fetch.
+func (r *run) queueDetails(ctx context.Context, kind string, details []detail) error {
 	all, err := r.loadItems(ctx, kind, collect.Map(details, func(d detail) string { return d.path }))
 	if err != nil {
 		return err
@@ -42,8 +42,8 @@ func (r *run) want(ctx context.Context, kind string, details []detail) error {
 // A detailCopier does the slow work for one list, such as downloads. It returns the function to run in the transaction.
 type detailCopier[Item any] func(context.Context, *item, []Item) (store func(context.Context) error, err error)
 
-// eachDetail returns the stage that fetches the outdated lists of a kind. Each is committed separately, so a retry skips it.
-func eachDetail[Item any](r *run, kind string, prepare detailCopier[Item]) func(context.Context) error {
+// detailStage returns the stage that fetches the outdated lists of a kind. Each is committed separately, so a retry skips it.
+func detailStage[Item any](r *run, kind string, prepare detailCopier[Item]) func(context.Context) error {
 	return func(ctx context.Context) error {
 		var due []*item
 		err := r.db().NewSelect().Model(&due).Where("repo_id = ? AND kind = ? AND key > ?", r.repo.ID, kind, r.entry.Progress.Page).
@@ -61,12 +61,12 @@ func eachDetail[Item any](r *run, kind string, prepare detailCopier[Item]) func(
 			return nil
 		}
 		r.entry.Progress.Page = due[len(due)-1].Key
-		return r.commit(ctx, nothing)
+		return r.commit(ctx, noWrites)
 	}
 }
 
 func copyDetail[Item any](ctx context.Context, r *run, it *item, prepare detailCopier[Item]) error {
-	found, err := listAll[Item](ctx, r, it.Key)
+	found, err := fetchAllPages[Item](ctx, r, it.Key)
 	if errs.Is(err, models.CodeNotFound) {
 		return nil // it was deleted at the source meanwhile
 	}
@@ -91,11 +91,11 @@ func copyDetail[Item any](ctx context.Context, r *run, it *item, prepare detailC
 	return r.resetSlowdowns(ctx)
 }
 
-func listAll[Item any](ctx context.Context, r *run, path string) (all []Item, err error) {
+func fetchAllPages[Item any](ctx context.Context, r *run, path string) (all []Item, err error) {
 	next := r.apiPath(path + "?per_page=100")
 	for range maxDetailPages {
 		var page []Item
-		page, next, err = list[Item](ctx, r, next)
+		page, next, err = fetchPage[Item](ctx, r, next)
 		all = append(all, page...)
 		if err != nil || next == "" {
 			return all, err

@@ -48,7 +48,7 @@ func TestAnOrganizationOf250RepositoriesComesOverWhole(t *testing.T) {
 	w.Exec(`DELETE FROM domain_events`)
 
 	started := w.start(false)
-	w.stepLanesAtOnce()
+	w.stepInParallel()
 	entries := w.finish(started, "249 imported, 1 skipped")
 	for _, source := range special {
 		repo := w.repo(source.Name)

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// lanes is how many repositories one import copies at once. GitHub asks clients to make few parallel requests.
-	lanes = 3
+	// maxParallelRepos is how many repositories one import copies at once. GitHub asks clients to make few parallel requests.
+	maxParallelRepos = 3
 	// maxRetries takes half a minute in all, since the wait starts at a second and doubles.
 	maxRetries = 5
 )
@@ -64,8 +64,8 @@ func (s *Service) schedule(ctx context.Context, tx *db.Tx, row *Import, next tas
 	return s.p.Outbox.Record(ctx, tx, outbox.With(event, next))
 }
 
-// current loads the task's import through query, which may lock it. It returns errEnded if the import has ended or was retried.
-func (t task) current(ctx context.Context, query *bun.SelectQuery) (*Import, error) {
+// loadImport loads the task's import through query, which may lock it. It returns errEnded if the import has ended or was retried.
+func (t task) loadImport(ctx context.Context, query *bun.SelectQuery) (*Import, error) {
 	row := new(Import)
 	err := query.Model(row).Where("id = ? AND round = ? AND state = 'running'", t.ImportID, t.Round).Scan(ctx)
 	if errors.Is(err, sql.ErrNoRows) {
@@ -80,7 +80,7 @@ func (s *Service) Work(ctx context.Context, job *outbox.Job) (err error) {
 	if r.task, err = outbox.PayloadOf[task](job.Event); err != nil {
 		return err
 	}
-	r.row, err = r.current(ctx, s.p.DB.NewSelect())
+	r.row, err = r.loadImport(ctx, s.p.DB.NewSelect())
 	if errors.Is(err, errEnded) {
 		return nil
 	}
@@ -123,7 +123,7 @@ func (r *run) work(ctx context.Context) error {
 	case r.job.Attempts > maxRetries: // if the outbox gave up, the import would stay running and keep its token
 		return models.Conflict("It took too long, or something went wrong on the server, time after time.")
 	case r.entry == nil:
-		return r.discover(ctx)
+		return r.listRepos(ctx)
 	}
 	return r.runStages(ctx)
 }
@@ -158,13 +158,13 @@ func (r *run) authorize(ctx context.Context) error {
 	return r.owner.CheckCreateRepo()
 }
 
-// goOn saves the entry and schedules its next task. Once the listing or the entry has ended, it starts other entries.
-func (r *run) goOn(ctx context.Context) error {
+// scheduleNext saves the entry and schedules its next task. Once the listing or the entry has ended, it starts other entries.
+func (r *run) scheduleNext(ctx context.Context) error {
 	if err := r.saveEntry(ctx); err != nil {
 		return err
 	}
 	if r.entry == nil && r.Page == "" || r.entry != nil && r.entry.State != Importing {
-		return r.advance(ctx, r.tx, r.row)
+		return r.startQueuedEntries(ctx, r.tx, r.row)
 	}
 	r.Retries = 0
 	return r.schedule(ctx, r.tx, r.row, r.task, 0)
@@ -186,10 +186,10 @@ func (r *run) fail(ctx context.Context, failure error) error {
 		reason, wait = reason+" Trying again.", time.Second<<r.Retries
 		r.Retries++
 	case r.entry == nil, refusal.Code == models.CodeUnauthenticated:
-		return end(ctx, r.tx, r.row, Failed, reason)
+		return endImport(ctx, r.tx, r.row, Failed, reason)
 	default:
 		r.entry.State, r.entry.Reason = Failed, reason
-		return r.goOn(ctx)
+		return r.scheduleNext(ctx)
 	}
 	if r.entry != nil {
 		r.entry.Reason = reason
@@ -205,8 +205,8 @@ func (r *run) saveEntry(ctx context.Context) error {
 	return err
 }
 
-// advance starts queued entries up to maxParallelRepos, or ends the import if none is left. The caller has locked its row.
-func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
+// startQueuedEntries starts queued entries up to maxParallelRepos, or ends the import if none is left. The caller has locked its row.
+func (s *Service) startQueuedEntries(ctx context.Context, tx *db.Tx, row *Import) error {
 	busy, err := tx.NewSelect().Model((*Entry)(nil)).Where("import_id = ? AND state = 'importing'", row.ID).Count(ctx)
 	if err != nil {
 		return err
@@ -216,9 +216,9 @@ func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
 	err = tx.NewRaw(`UPDATE import_entries SET state = 'importing' WHERE id = ANY (ARRAY(
 		SELECT id FROM import_entries WHERE import_id = ?0 AND state = 'queued' AND (progress -> 'stage' IS NULL OR NOT EXISTS (
 			SELECT FROM import_entries WHERE import_id = ?0 AND state IN ('queued', 'importing') AND progress -> 'stage' IS NULL))
-		ORDER BY name LIMIT ?1)) RETURNING id`, row.ID, max(lanes-busy, 0)).Scan(ctx, &started)
+		ORDER BY name LIMIT ?1)) RETURNING id`, row.ID, max(maxParallelRepos-busy, 0)).Scan(ctx, &started)
 	if err == nil && busy == 0 && len(started) == 0 {
-		return conclude(ctx, tx, row)
+		return endAfterLastEntry(ctx, tx, row)
 	}
 	for _, id := range started {
 		err = errors.Join(err, s.schedule(ctx, tx, row, task{EntryID: id}, 0))
@@ -226,8 +226,8 @@ func (s *Service) advance(ctx context.Context, tx *db.Tx, row *Import) error {
 	return err
 }
 
-// conclude ends an import whose entries have all ended. It fails if an entry failed and none was imported.
-func conclude(ctx context.Context, tx *db.Tx, row *Import) error {
+// endAfterLastEntry ends an import whose entries have all ended. It fails if an entry failed and none was imported.
+func endAfterLastEntry(ctx context.Context, tx *db.Tx, row *Import) error {
 	var failed bool
 	err := tx.NewRaw(`SELECT coalesce(bool_or(state = 'failed') AND NOT bool_or(state = 'imported'), false)
 		FROM import_entries WHERE import_id = ?`, row.ID).Scan(ctx, &failed)
@@ -235,9 +235,9 @@ func conclude(ctx context.Context, tx *db.Tx, row *Import) error {
 	case err != nil:
 		return err
 	case !failed:
-		return end(ctx, tx, row, Finished, "")
+		return endImport(ctx, tx, row, Finished, "")
 	case row.FromGitHub():
-		return end(ctx, tx, row, Failed, "No repository could be imported.")
+		return endImport(ctx, tx, row, Failed, "No repository could be imported.")
 	}
-	return end(ctx, tx, row, Failed, "")
+	return endImport(ctx, tx, row, Failed, "")
 }

@@ -36,7 +36,7 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 		if err := r.resetSlowdowns(ctx); err != nil {
 			return err
 		}
-		return r.goOn(ctx)
+		return r.scheduleNext(ctx)
 	})
 	if err != nil {
 		r.task = current
@@ -45,8 +45,8 @@ func (r *run) commit(ctx context.Context, write func(context.Context) error) err
 	return err
 }
 
-// nothing is passed to commit to store only the entry's progress.
-func nothing(context.Context) error { return nil }
+// noWrites is passed to commit to store only the entry's progress.
+func noWrites(context.Context) error { return nil }
 
 // transaction is Job.Finish or Job.InTx.
 type transaction func(context.Context, func(context.Context, *db.Tx) error) error
@@ -71,7 +71,7 @@ func (r *run) inTx(ctx context.Context, begin transaction, write func(context.Co
 
 // lockImport reloads and locks the import's row, or returns errEnded.
 func (r *run) lockImport(ctx context.Context) error {
-	row, err := r.current(ctx, r.tx.NewSelect().For("NO KEY UPDATE"))
+	row, err := r.loadImport(ctx, r.tx.NewSelect().For("NO KEY UPDATE"))
 	if err == nil {
 		r.row = row
 	}

@@ -53,8 +53,8 @@ func (w *world) step() {
 	fixture.OK(w.t, w.HandleLong(events.ImportStep, w.Imports.Work))
 }
 
-// stepLanesAtOnce runs an import that never waits to its end, on several workers.
-func (w *world) stepLanesAtOnce() {
+// stepInParallel runs an import that never waits to its end, on several workers.
+func (w *world) stepInParallel() {
 	for !w.idle() && !w.t.Failed() {
 		var ids []int64
 		fixture.OK(w.t, w.DB.NewRaw(`SELECT id FROM domain_events WHERE kind = ? AND state = 'pending'`, events.ImportStep).Scan(w.t.Context(), &ids))

@@ -47,34 +47,34 @@ type item struct {
 	LocalID int64
 	Marks   map[string]string `bun:"type:jsonb"`
 
-	fresh   bool     // it has no local row yet
-	changed bool     // a part was taken from the source
-	dirty   bool     // the item itself needs saving
-	kept    []string // the parts that were changed here, and so left alone
+	isNew     bool     // it has no local row yet
+	changed   bool     // a part was taken from the source
+	dirty     bool     // the item itself needs saving
+	conflicts []string // the parts that were changed here, and so left alone
 }
 
-// take reports whether a part's source value should replace the local one, and updates the item to match. The source wins only if the
+// takeSource reports whether a part's source value should replace the local one, and updates the item to match. The source wins only if the
 // local value is still the one that both sides last agreed on.
-func take[Value comparable](it *item, part string, here, there Value) bool {
+func takeSource[Value comparable](it *item, part string, here, there Value) bool {
 	if changedHere(it, part, here, there) {
-		it.kept = append(it.kept, part)
+		it.conflicts = append(it.conflicts, part)
 		return false
 	}
-	if agreed := mark(there); it.Marks[part] != agreed {
+	if agreed := fingerprint(there); it.Marks[part] != agreed {
 		it.Marks[part], it.dirty = agreed, true
 	}
-	taken := it.fresh || here != there
+	taken := it.isNew || here != there
 	it.changed = it.changed || taken
 	return taken
 }
 
 func changedHere[Value comparable](it *item, part string, here, there Value) bool {
-	return !it.fresh && here != there && it.Marks[part] != mark(here)
+	return !it.isNew && here != there && it.Marks[part] != fingerprint(here)
 }
 
-// merge calls takeSource for one field, and assigns the source's value if it wins.
-func merge[Value comparable](it *item, part string, here *Value, there Value) (taken bool) {
-	taken = take(it, part, *here, there)
+// mergeField calls takeSource for one field, and assigns the source's value if it wins.
+func mergeField[Value comparable](it *item, part string, here *Value, there Value) (taken bool) {
+	taken = takeSource(it, part, *here, there)
 	if taken {
 		*here = there
 	}
@@ -87,10 +87,10 @@ func mergeText(it *item, here *string, there string) (taken bool) {
 		delete(it.Marks, markRenumber)
 		it.dirty = true
 	}
-	return merge(it, "text", here, there)
+	return mergeField(it, "text", here, there)
 }
 
-func mark[Value comparable](value Value) string {
+func fingerprint[Value comparable](value Value) string {
 	if id, isHash := any(value).(git.ID); isHash {
 		return string(id)
 	}
@@ -98,10 +98,10 @@ func mark[Value comparable](value Value) string {
 	return hex.EncodeToString(sum[:8])
 }
 
-// noteKept adds a note about the parts of an item that were left alone.
-func (r *run) noteKept(it *item, what string) {
-	if len(it.kept) > 0 {
-		r.note("%s: left alone what was changed here (%s).", what, strings.Join(it.kept, ", "))
+// noteConflicts adds a note about the parts of an item that were left alone.
+func (r *run) noteConflicts(it *item, what string) {
+	if len(it.conflicts) > 0 {
+		r.note("%s: left alone what was changed here (%s).", what, strings.Join(it.conflicts, ", "))
 	}
 }
 
@@ -122,7 +122,7 @@ func (r *run) loadItems(ctx context.Context, kind string, keys []string) (items,
 		pgdialect.Array(keys), r.repo.ID, kind).Scan(ctx, &rows)
 	found := make(items, len(keys))
 	for _, key := range keys {
-		found[key] = &item{RepoID: r.repo.ID, Kind: kind, Key: key, Marks: map[string]string{}, fresh: true}
+		found[key] = &item{RepoID: r.repo.ID, Kind: kind, Key: key, Marks: map[string]string{}, isNew: true}
 	}
 	for _, row := range rows {
 		found[row.Key] = row
@@ -156,8 +156,8 @@ func byID[Row any](rows []*Row, id func(*Row) int64) map[int64]*Row {
 	return found
 }
 
-// once removes rows with a repeated key, in place.
-func once[Row any](rows []Row, key func(Row) string) []Row {
+// dedupe removes rows with a repeated key, in place.
+func dedupe[Row any](rows []Row, key func(Row) string) []Row {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(rows, func(row Row) bool {
 		repeated := seen[key(row)]
@@ -166,20 +166,20 @@ func once[Row any](rows []Row, key func(Row) string) []Row {
 	})
 }
 
-// pair returns an item's local row. For a known item that is linked, which is nil if it was deleted here. A new item adopts the row with
-// the same name, if there is one, and otherwise gets an empty row.
-func pair[Row any](it *item, linked, sameName *Row) *Row {
+// matchRow returns an item's local row. For a known item that is the linked row, or nil if it was deleted here. A new item adopts the row
+// with the same name if there is one, and otherwise gets an empty row.
+func matchRow[Row any](it *item, linked, sameName *Row) *Row {
 	switch {
-	case !it.fresh:
+	case !it.isNew:
 		return linked
 	case sameName != nil:
-		it.fresh, it.dirty = false, true
+		it.isNew, it.dirty = false, true
 		return sameName
 	}
 	return new(Row)
 }
 
-func first[Row any](rows []*Row, matches func(*Row) bool) *Row {
+func findRow[Row any](rows []*Row, matches func(*Row) bool) *Row {
 	if at := slices.IndexFunc(rows, matches); at >= 0 {
 		return rows[at]
 	}
@@ -188,7 +188,7 @@ func first[Row any](rows []*Row, matches func(*Row) bool) *Row {
 
 // saveRow inserts a new item's row, or updates the given columns of a changed one.
 func saveRow[Row any](ctx context.Context, tx *db.Tx, it *item, row *Row, columns ...string) (err error) {
-	if it.fresh {
+	if it.isNew {
 		_, err = tx.NewInsert().Model(row).Exec(ctx)
 	} else if it.changed {
 		_, err = tx.NewUpdate().Model(row).Column(columns...).WherePK().Exec(ctx)

@@ -47,19 +47,19 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 		name, _ := url.PathUnescape(escaped)
 		update := git.Update{Ref: name, Old: cmp.Or(here[name], git.NoID), New: cmp.Or(there[name], git.NoID)}
 		branch, isBranch := update.Branch()
-		forward, safe, err := r.direction(ctx, update, git.ID(it.Marks["id"]))
+		forward, safe, err := r.classifyUpdate(ctx, update, git.ID(it.Marks["id"]))
 		if err != nil {
 			return err
 		}
-		it.fresh = it.fresh && update.Old == git.NoID || safe
+		it.isNew = it.isNew && update.Old == git.NoID || safe
 		dropsCommits := update.Old != git.NoID && update.Old != update.New && !forward
 		switch rule, _ := rules.ForRef(name); {
 		case dropsCommits && isBranch && update.New == git.NoID && slices.Contains(inUse, branch):
 			r.note("%s is gone from the source, and was left alone: it is in use here.", name)
-		case dropsCommits && it.Marks["id"] == mark(update.Old) && !rule.AllowsDropping(update):
+		case dropsCommits && it.Marks["id"] == fingerprint(update.Old) && !rule.AllowsDropping(update):
 			r.note("%s was rewritten or deleted at the source, and was left alone: it is protected here.", name)
-		case !take(it, "id", update.Old, update.New):
-			if len(it.kept) > 0 {
+		case !takeSource(it, "id", update.Old, update.New):
+			if len(it.conflicts) > 0 {
 				r.note("%s was changed here, and was left alone.", name)
 			}
 		case update.New == git.NoID:
@@ -73,7 +73,7 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 			moves = append(moves, update)
 		}
 	}
-	moves = r.withoutClashes(moves, here, all)
+	moves = r.withoutNameConflicts(moves, here, all)
 	if err := packing.RecordMoves(ctx, r.p.DB, r.repo.ID, slices.Concat(deletions, moves)); err != nil {
 		return err
 	}
@@ -90,9 +90,9 @@ func (r *run) mergeRefs(ctx context.Context, write *git.Write, here, there map[s
 	})
 }
 
-// direction reports whether an update is a fast-forward, and whether it is safe to apply even if the branch was changed here. It is
+// classifyUpdate reports whether an update is a fast-forward, and whether it is safe to apply even if the branch was changed here. It is
 // unsafe if it would bring back the last agreed commit after that was removed here.
-func (r *run) direction(ctx context.Context, update git.Update, agreed git.ID) (forward, safe bool, err error) {
+func (r *run) classifyUpdate(ctx context.Context, update git.Update, agreed git.ID) (forward, safe bool, err error) {
 	if _, isBranch := update.Branch(); !isBranch || update.Old == git.NoID || update.Old == update.New {
 		return false, false, nil
 	}
@@ -128,8 +128,8 @@ func (r *run) pullsMadeHere(ctx context.Context) (pulls []models.PullRequest, er
 	return pulls, err
 }
 
-// withoutClashes drops a new ref a/b if the ref a exists here, and the reverse. Git cannot store both.
-func (r *run) withoutClashes(moves []git.Update, here map[string]git.ID, all items) []git.Update {
+// withoutNameConflicts drops a new ref a/b if the ref a exists here, and the reverse. Git cannot store both.
+func (r *run) withoutNameConflicts(moves []git.Update, here map[string]git.ID, all items) []git.Update {
 	folders := map[string]bool{}
 	for name := range here {
 		for folder := path.Dir(name); folder != "."; folder = path.Dir(folder) {

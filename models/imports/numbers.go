@@ -15,7 +15,7 @@ import (
 // assignNumbers gives a free number to each source number from low to high that is already taken here. It must run before any text that
 // may refer to them is stored. It takes the issue lock.
 func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
-	if err := r.reserve(ctx, high); err != nil {
+	if err := r.reserveNumbers(ctx, high); err != nil {
 		return err
 	}
 	_, err := r.tx.ExecContext(ctx, `
@@ -33,11 +33,11 @@ func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
 	return err
 }
 
-// numberFresh maps source numbers to local ones, for the page's new issues whose own number is taken.
-func (r *run) numberFresh(ctx context.Context, page []*github.Issue, all items) (map[int64]int64, error) {
+// numberNewIssues maps source numbers to local ones, for the page's new issues whose own number is taken.
+func (r *run) numberNewIssues(ctx context.Context, page []*github.Issue, all items) (map[int64]int64, error) {
 	var fresh []int64
 	for _, source := range page {
-		if all[issueKey(source)].fresh {
+		if all[issueKey(source)].isNew {
 			fresh = append(fresh, issueNumber(source))
 		}
 	}

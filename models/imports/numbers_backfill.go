@@ -68,8 +68,8 @@ func (s *Service) renumberText(ctx context.Context, tx *db.Tx, it *item, numbers
 		return err
 	}
 	text := found[0]
-	editedHere := it.Marks["text"] != mark(text.Body)
-	if editedHere || !merge(it, "text", &text.Body, numbers.apply(s.p.Markup, text.Body)) {
+	editedHere := it.Marks["text"] != fingerprint(text.Body)
+	if editedHere || !mergeField(it, "text", &text.Body, numbers.apply(s.p.Markup, text.Body)) {
 		return nil
 	}
 	_, err := tx.NewUpdate().Table(table).Set("body = ?, revision = revision + 1, html_version = 0", text.Body).Where("id = ?", it.LocalID).Exec(ctx)

@@ -16,9 +16,9 @@ const (
 
 var errPaused = errors.New("the import waits for a rate limit")
 
-// checkMayAsk is called before each request, since the import may have ended, or another worker may have hit a rate limit.
-func (r *run) checkMayAsk(ctx context.Context) error {
-	row, err := r.current(ctx, r.db().NewSelect())
+// checkStillRunning is called before each request, since the import may have ended, or another worker may have hit a rate limit.
+func (r *run) checkStillRunning(ctx context.Context) error {
+	row, err := r.loadImport(ctx, r.db().NewSelect())
 	if err == nil && row.Waiting() {
 		return errPaused
 	}
@@ -32,7 +32,7 @@ func (r *run) pause(ctx context.Context, failure error) error {
 	// A request that was already under way when the wait began does not count.
 	if !errors.Is(failure, errPaused) && !errors.Is(failure, errQuotaSpent) && !r.row.Waiting() {
 		if r.row.Slowdowns >= maxSlowdowns {
-			return end(ctx, r.tx, r.row, Failed, "The source still refuses requests for its rate limit, after ever longer waits. Try again later.")
+			return endImport(ctx, r.tx, r.row, Failed, "The source still refuses requests for its rate limit, after ever longer waits. Try again later.")
 		}
 		wait = max(wait, min(wait<<r.row.Slowdowns, longestSlowdown))
 		r.row.Slowdowns, r.SlowedDown = r.row.Slowdowns+1, true

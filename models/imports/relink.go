@@ -19,12 +19,12 @@ func (r *run) relinker(ctx context.Context) (func(context.Context, string) (stri
 		if len(r.files.byURL) > 0 {
 			body = withAttachments(r.files.pattern, body, r.files.byURL)
 		}
-		return r.respell(ctx, numbers.apply(r.p.Markup, body))
+		return r.rewriteRepoReferences(ctx, numbers.apply(r.p.Markup, body))
 	}, r.saveItems(ctx, r.files.items)
 }
 
-// respell rewrites references such as octo/api#12, so that each leads to the issue that it did at the source.
-func (r *run) respell(ctx context.Context, body string) (relinked string, err error) {
+// rewriteRepoReferences rewrites references such as octo/api#12, so that each leads to the issue that it did at the source.
+func (r *run) rewriteRepoReferences(ctx context.Context, body string) (relinked string, err error) {
 	from := r.row.Source
 	if !strings.Contains(strings.ToLower(body), strings.ToLower(from)+"/") {
 		return body, nil
@@ -40,7 +40,7 @@ func (r *run) respell(ctx context.Context, body string) (relinked string, err er
 			return match // not a reference, such as inside code
 		}
 		var prefix string
-		prefix, err = r.issuesOf(ctx, name)
+		prefix, err = r.issueLinkPrefix(ctx, name)
 		if strings.EqualFold(prefix, from+"/"+name+"#") {
 			return match
 		}
@@ -49,8 +49,8 @@ func (r *run) respell(ctx context.Context, body string) (relinked string, err er
 	return relinked, err
 }
 
-// issuesOf returns the text before the number, such as "acme/api#", that links to an issue of the named source repository.
-func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
+// issueLinkPrefix returns the text before the number, such as "acme/api#", that links to an issue of the named source repository.
+func (r *run) issueLinkPrefix(ctx context.Context, name string) (string, error) {
 	if prefix, known := r.issuePrefixes[name]; known {
 		return prefix, nil
 	}
@@ -74,7 +74,7 @@ func (r *run) issuesOf(ctx context.Context, name string) (string, error) {
 	prefix := r.owner.Slug() + "/" + local + "#"
 	switch {
 	case found.Copy == "" && found.Taken: // an unrelated repository has the name, so link to the source
-		prefix = strings.TrimSuffix(webAddress(r.entry.Source), r.entry.Name) + name + "/issues/"
+		prefix = strings.TrimSuffix(sourcePageURL(r.entry.Source), r.entry.Name) + name + "/issues/"
 	case found.Copy != "" && !strings.EqualFold(found.Copy, local):
 		prefix = r.owner.Slug() + "/" + found.Copy + "#"
 	}

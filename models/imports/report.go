@@ -22,8 +22,8 @@ const (
 		FROM import_entries entry WHERE import_id = ?0`
 )
 
-// find loads one of the organization's imports through query, which may lock it.
-func find(ctx context.Context, query *bun.SelectQuery, org access.Org, id int64) (*Import, error) {
+// findImport loads one of the organization's imports through query, which may lock it.
+func findImport(ctx context.Context, query *bun.SelectQuery, org access.Org, id int64) (*Import, error) {
 	row := new(Import)
 	err := query.Model(row).Where("id = ? AND org_id = ?", id, org.ID).Scan(ctx)
 	return row, db.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
@@ -34,7 +34,7 @@ func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, e
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
 	}
-	return find(ctx, s.p.DB.NewSelect(), org, id)
+	return findImport(ctx, s.p.DB.NewSelect(), org, id)
 }
 
 // List returns the organization's imports, newest first.

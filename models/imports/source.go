@@ -19,7 +19,7 @@ import (
 const (
 	maxTokenBytes = 1024
 	maxRedirects  = 5
-	checkFor      = 20 * time.Second
+	checkTimeout  = 20 * time.Second
 	// tokenUser is the user name for basic authentication with a token. Git hosts accept any name there.
 	tokenUser = "x-access-token"
 )
@@ -88,7 +88,7 @@ func webClient(rule outbound.Rule) *http.Client {
 
 // checkGitHub reports a wrong organization or token before an import starts. It ignores temporary errors, which the job retries.
 func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
-	ctx, cancel := context.WithTimeout(ctx, checkFor)
+	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()
 	client, err := newGitHubClient(s.site, token)
 	if err != nil {
@@ -108,10 +108,10 @@ func (s *Service) checkGitHub(ctx context.Context, org, token string) error {
 	return models.Invalid("%s", redact(err.Error(), token)).On("token")
 }
 
-// locate returns the repository's URL after any redirects, because git is not allowed to follow them.
-func (s *Service) locate(ctx context.Context, address *url.URL, token string) (*url.URL, error) {
+// followRedirects returns the repository's URL after any redirects, because git is not allowed to follow them.
+func (s *Service) followRedirects(ctx context.Context, address *url.URL, token string) (*url.URL, error) {
 	const refs = "/info/refs"
-	ctx, cancel := context.WithTimeout(ctx, checkFor)
+	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String()+refs+"?service=git-upload-pack", nil)
 	if err != nil {

@@ -22,8 +22,8 @@ const (
 	oldestFirst = "per_page=100&sort=created&direction=asc"
 )
 
-// discover records a page of the organization's repositories.
-func (r *run) discover(ctx context.Context) error {
+// listRepos records a page of the organization's repositories.
+func (r *run) listRepos(ctx context.Context) error {
 	kind := "public"
 	if r.row.WithToken {
 		kind = "all"
@@ -63,16 +63,16 @@ func (r *run) stages() []stage {
 	return []stage{
 		{"", true, r.makeRepo},
 		{"branches and tags", true, r.copyRefs},
-		{"labels", r.row.FromGitHub(), paged(r, "/labels?per_page=100", r.copyLabels)},
-		{"milestones", r.row.FromGitHub(), paged(r, "/milestones?state=all&per_page=100", r.copyMilestones)},
-		{"pull requests", found.Highest > 0, paged(r, "/pulls?state=all&"+oldestFirst, r.copyPulls)},
-		{"issues", found.Highest > 0, paged(r, "/issues?state=all&"+oldestFirst, r.copyIssues)},
+		{"labels", r.row.FromGitHub(), pagedStage(r, "/labels?per_page=100", r.copyLabels)},
+		{"milestones", r.row.FromGitHub(), pagedStage(r, "/milestones?state=all&per_page=100", r.copyMilestones)},
+		{"pull requests", found.Highest > 0, pagedStage(r, "/pulls?state=all&"+oldestFirst, r.copyPulls)},
+		{"issues", found.Highest > 0, pagedStage(r, "/issues?state=all&"+oldestFirst, r.copyIssues)},
 		{"comments", found.Highest > 0, r.copyComments(kindComment)},
 		{"review comments", found.Pulls > 0, r.copyComments(kindLineComment)},
-		{"reviews", found.Pulls > 0, eachDetail(r, kindReviews, r.copyReviews)},
-		{"reactions", found.Highest > 0, eachDetail(r, kindReactions, r.copyReactions)},
+		{"reviews", found.Pulls > 0, detailStage(r, kindReviews, r.copyReviews)},
+		{"reactions", found.Highest > 0, detailStage(r, kindReactions, r.copyReactions)},
 		{"events", found.Highest > 0, r.copyEvents},
-		{"older events", found.Highest > 0, eachDetail(r, kindEvents, r.copyEventsOfIssue)},
+		{"older events", found.Highest > 0, detailStage(r, kindEvents, r.copyEventsOfIssue)},
 		{"mentions", found.Highest > 0, r.linkMentions},
 		{"LFS objects", found.Branches+found.Tags > 0, r.copyLFS},
 		{"statistics", true, func(ctx context.Context) error { return r.commit(ctx, r.finish) }},
@@ -124,10 +124,10 @@ func (r *run) loadRepo(ctx context.Context) (err error) {
 	return r.repo.Check(access.Control)
 }
 
-// paged returns a stage that fetches the next page of one of the repository's lists, and passes it to store.
-func paged[Item any](r *run, path string, store func(context.Context, []Item) error) func(context.Context) error {
+// pagedStage returns a stage that fetches the next page of one of the repository's lists, and passes it to store.
+func pagedStage[Item any](r *run, path string, store func(context.Context, []Item) error) func(context.Context) error {
 	return func(ctx context.Context) error {
-		items, next, err := list[Item](ctx, r, cmp.Or(r.entry.Progress.Page, r.apiPath(path)))
+		items, next, err := fetchPage[Item](ctx, r, cmp.Or(r.entry.Progress.Page, r.apiPath(path)))
 		r.entry.Progress.Page = next
 		if err != nil || len(items) == 0 {
 			return err
@@ -136,9 +136,9 @@ func paged[Item any](r *run, path string, store func(context.Context, []Item) er
 	}
 }
 
-// list fetches one page. If the repository has the feature switched off, the list is empty.
-func list[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
-	if err := r.checkMayAsk(ctx); err != nil {
+// fetchPage fetches one page. If the repository has the feature switched off, the list is empty.
+func fetchPage[Item any](ctx context.Context, r *run, address string) (items []Item, next string, err error) {
+	if err := r.checkStillRunning(ctx); err != nil {
 		return nil, "", err
 	}
 	items, next, err = getJSON[[]Item](ctx, r.api, address)
@@ -187,7 +187,7 @@ func (r *run) untilCancelled(ctx context.Context) (context.Context, context.Canc
 				return
 			case <-time.After(checkEvery):
 			}
-			if _, err := watched.current(ctx, r.p.DB.NewSelect()); errors.Is(err, errEnded) {
+			if _, err := watched.loadImport(ctx, r.p.DB.NewSelect()); errors.Is(err, errEnded) {
 				cancel(models.Conflict("The import has ended."))
 			}
 		}

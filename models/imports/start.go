@@ -77,7 +77,7 @@ func (s *Service) StartRepo(ctx context.Context, owner access.Owner, name string
 	if err := s.repos.TakeQuota(ctx, owner.Actor); err != nil {
 		return nil, err
 	}
-	if address, err = s.locate(ctx, address, token); err != nil {
+	if address, err = s.followRedirects(ctx, address, token); err != nil {
 		return nil, err
 	}
 	row := &Import{UserID: owner.ID(), Source: address.String(), Target: name, Sync: typed.Sync}
@@ -99,20 +99,20 @@ func (s *Service) StartRepo(ctx context.Context, owner access.Owner, name string
 		if _, err := tx.NewInsert().Model(entry).Exec(ctx); err != nil {
 			return err
 		}
-		return s.advance(ctx, tx, row)
+		return s.startQueuedEntries(ctx, tx, row)
 	})
 }
 
 func (s *Service) insert(ctx context.Context, tx *db.Tx, actor access.Actor, row *Import, token string) error {
-	s.arm(row, actor, token)
+	s.setRunning(row, actor, token)
 	if _, err := tx.NewInsert().Model(row).Exec(ctx); err != nil || row.OrgID == 0 {
-		return ifRunning(err, row)
+		return explainAlreadyRunning(err, row)
 	}
 	return audit.Record(ctx, tx, actor, row.OrgID, events.ImportStarted, "started an import from %s", row.Source)
 }
 
-// arm marks the import as running on behalf of the actor, and stores the encrypted token in it.
-func (s *Service) arm(row *Import, actor access.Actor, token string) {
+// setRunning marks the import as running on behalf of the actor, and stores the encrypted token in it.
+func (s *Service) setRunning(row *Import, actor access.Actor, token string) {
 	row.State, row.StarterID, row.WithToken = Running, actor.ID(), token != ""
 	if row.WithToken {
 		row.Token = s.tokenKey().Seal([]byte(token))
@@ -121,7 +121,7 @@ func (s *Service) arm(row *Import, actor access.Actor, token string) {
 
 func (s *Service) tokenKey() secrets.Key { return s.p.Keys.For("import tokens") }
 
-func ifRunning(err error, row *Import) error {
+func explainAlreadyRunning(err error, row *Import) error {
 	if db.Violates(err, "imports_running") {
 		return models.Conflict("An import from %s is already running. Wait for it, or cancel it.", row.Source).On("from")
 	}

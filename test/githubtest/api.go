@@ -14,12 +14,12 @@ import (
 
 // Refuse writes an error response in GitHub's format.
 func Refuse(w http.ResponseWriter, status int, message string) {
-	answer(w, status, struct {
+	writeJSON(w, status, struct {
 		Message string `json:"message"`
 	}{message})
 }
 
-func answer[Body any](w http.ResponseWriter, status int, body Body) {
+func writeJSON[Body any](w http.ResponseWriter, status int, body Body) {
 	w.Header().Set("Content-Type", "application/json; charset=utf-8")
 	w.WriteHeader(status)
 	_ = json.NewEncoder(w).Encode(body) // the client may have been killed
@@ -101,5 +101,5 @@ func servePage[Item, Shape any](w http.ResponseWriter, r *http.Request, items []
 		}
 		page = append(page, shape(item))
 	}
-	answer(w, http.StatusOK, page)
+	writeJSON(w, http.StatusOK, page)
 }

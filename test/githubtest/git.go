@@ -67,7 +67,7 @@ func (s *Server) serveBatch(w http.ResponseWriter, r *http.Request, repo *Repo) 
 			batch.Objects[i].Error = &lfsError{http.StatusNotFound}
 		}
 	}
-	answer(w, http.StatusOK, batch)
+	writeJSON(w, http.StatusOK, batch)
 }
 
 const downloadPath = "/media/"

@@ -64,7 +64,7 @@ func (s *Server) serveHistory(w http.ResponseWriter, r *http.Request, repo *Repo
 	for _, issue := range repo.Issues {
 		switch own := fmt.Sprint("issues/", issue.Number); path {
 		case own:
-			answer(w, http.StatusOK, newIssueJSON(issue))
+			writeJSON(w, http.StatusOK, newIssueJSON(issue))
 		case own + "/reactions":
 			serveReactions(w, r, issue.Reactions)
 		case own + "/events":
@@ -84,7 +84,7 @@ func (s *Server) serveHistory(w http.ResponseWriter, r *http.Request, repo *Repo
 		}
 		switch path {
 		case own:
-			answer(w, http.StatusOK, s.commentJSON(repo)(comment))
+			writeJSON(w, http.StatusOK, s.commentJSON(repo)(comment))
 		case own + "/reactions":
 			serveReactions(w, r, comment.Reactions)
 		default:

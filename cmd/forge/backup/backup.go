@@ -34,7 +34,7 @@ type run struct {
 
 	out       *writer
 	inspector *git.Inspector
-	moment    moment
+	snapshot  snapshot
 	contents  Contents
 	missing   []string
 }
@@ -54,7 +54,7 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 		return contents, nil, err
 	}
 	defer r.out.close()
-	for _, step := range []func(context.Context) error{r.copyDatabase, r.checkBelonging, r.copyRepos, r.copyBlobs} {
+	for _, step := range []func(context.Context) error{r.copyDatabase, r.checkOriginals, r.copyRepos, r.copyBlobs} {
 		if err := step(ctx); err != nil {
 			return contents, nil, err
 		}
@@ -76,8 +76,8 @@ func (r *run) writeMissing() error {
 // IncompleteName returns the file that an incomplete backup is written to.
 func IncompleteName(file string) string { return file + ".incomplete" }
 
-// begin writes the entries before the database's rows: the manifest, the secret and the host keys.
-func (r *run) begin() error {
+// writeHeader writes the entries before the database's rows: the manifest, the secret and the host keys.
+func (r *run) writeHeader() error {
 	manifest, err := json.MarshalIndent(r.contents.Manifest, "", "  ")
 	if err != nil {
 		return err
@@ -110,7 +110,7 @@ func (r *run) begin() error {
 }
 
 func (r *run) copyRepos(ctx context.Context) error {
-	for _, repo := range r.moment.repos {
+	for _, repo := range r.snapshot.repos {
 		if err := r.copyRepo(ctx, repo); err != nil {
 			return fmt.Errorf("copy the repository %s (%s): %w", repo.Name, r.Git.Repo(repo.ID).Dir(), err)
 		}
@@ -118,9 +118,9 @@ func (r *run) copyRepos(ctx context.Context) error {
 	return nil
 }
 
-func (r *run) copyRepo(ctx context.Context, repo repoThen) error {
+func (r *run) copyRepo(ctx context.Context, repo repoSnapshot) error {
 	folder := r.Git.Repo(repo.ID)
-	refs, err := r.refsThen(ctx, repo)
+	refs, err := r.refsAtSnapshot(ctx, repo)
 	switch gone := errors.Is(err, fs.ErrNotExist); {
 	case gone && !repo.Provisional:
 		r.missing = append(r.missing, fmt.Sprintf("the repository %s (%s)", repo.Name, folder.Dir()))
@@ -149,7 +149,7 @@ func describeLosses(losses []git.Loss, repo string) []string {
 
 // copyBlobs copies every blob in the store, whether or not a row refers to it, so that no kind can be overlooked.
 func (r *run) copyBlobs(ctx context.Context) error {
-	named := r.moment.blobs
+	named := r.snapshot.blobs
 	err := r.Blobs.Walk(ctx, func(listed blobs.Info) error {
 		blob, err := r.Blobs.Open(ctx, listed.Key)
 		if errs.Is(err, models.CodeNotFound) {

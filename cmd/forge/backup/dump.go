@@ -102,11 +102,11 @@ func (r *run) copyDatabase(ctx context.Context) error {
 		}
 		// A schema without this table is older than any release's, and has no repositories.
 		if manifest.Tables["pull_requests"] != nil {
-			if r.moment, err = readMoment(ctx, s.Tx, manifest.TakenAt); err != nil {
+			if r.snapshot, err = readSnapshot(ctx, s.Tx, manifest.TakenAt); err != nil {
 				return err
 			}
 		}
-		err = r.begin()
+		err = r.writeHeader()
 		for i := 0; err == nil && i < len(tables); i++ {
 			err = r.copyTable(ctx, s, tables[i])
 		}

@@ -22,8 +22,8 @@ import (
 	"forge/models"
 )
 
-// mostRead limits the entries that are read into memory.
-const mostRead = models.MiB
+// maxInMemoryBytes limits the entries that are read into memory.
+const maxInMemoryBytes = models.MiB
 
 // An entry is one member of the archive, after the manifest.
 type entry struct {
@@ -97,7 +97,7 @@ func (r *reader) readManifest() error {
 	if err != nil {
 		return r.damaged(err)
 	}
-	encoded, err := io.ReadAll(io.LimitReader(r.tar, mostRead))
+	encoded, err := io.ReadAll(io.LimitReader(r.tar, maxInMemoryBytes))
 	if err != nil {
 		return r.damaged(err)
 	}
@@ -127,18 +127,18 @@ func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 	sum := sha256.New()
 	e := entry{Header: header, content: io.TeeReader(r.tar, sum)}
 	e.part, e.rest, _ = strings.Cut(header.Name, "/")
-	if !r.fits(e) {
+	if !r.isValidEntry(e) {
 		return r.damaged(fmt.Errorf("it holds %.200q, which has no place in a backup", header.Name))
 	}
 	switch {
 	case e.part == secretName:
-		secret, err := io.ReadAll(io.LimitReader(e.content, mostRead))
+		secret, err := io.ReadAll(io.LimitReader(e.content, maxInMemoryBytes))
 		if err != nil {
 			return r.damaged(err)
 		}
 		r.contents.Secret, e.content = strings.TrimSpace(string(secret)), bytes.NewReader(secret)
 	case e.part == missingName:
-		list, err := io.ReadAll(io.LimitReader(e.content, mostRead))
+		list, err := io.ReadAll(io.LimitReader(e.content, maxInMemoryBytes))
 		if err != nil {
 			return r.damaged(err)
 		}
@@ -166,8 +166,8 @@ func (r *reader) readEntry(header *tar.Header, use func(entry) error) error {
 	return err
 }
 
-// fits reports whether a backup could contain the entry. This stops a crafted archive from writing anywhere else.
-func (r *reader) fits(e entry) bool {
+// isValidEntry reports whether a backup could contain the entry. This stops a crafted archive from writing anywhere else.
+func (r *reader) isValidEntry(e entry) bool {
 	switch inRepo := r.inRepo.MatchString(e.Name); {
 	case !fs.ValidPath(e.Name):
 		return false

@@ -30,7 +30,7 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 	if err != nil {
 		return err
 	}
-	if err := i.claim(ctx); err != nil {
+	if err := i.prepareForRestore(ctx); err != nil {
 		return err
 	}
 	// If Forge has never migrated this database, tables with Forge's names belong to someone else, and must not be dropped.
@@ -43,11 +43,11 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 		return err
 	}
 	err = inSession(ctx, i.DB, nil, func(s session) error {
-		enforce, err := s.suspendRules(ctx, verified.Manifest)
+		enforce, err := s.disableConstraints(ctx, verified.Manifest)
 		if err != nil {
 			return err
 		}
-		contents, err := read(ctx, file, func(e entry) error { return i.place(ctx, s, verified.Manifest, e) })
+		contents, err := read(ctx, file, func(e entry) error { return i.restoreEntry(ctx, s, verified.Manifest, e) })
 		if err != nil {
 			return err
 		}
@@ -57,7 +57,7 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 		if _, err := s.ExecContext(ctx, enforce); err != nil {
 			return err
 		}
-		if err := s.resume(ctx, verified.Manifest); err != nil {
+		if err := s.resumeSequencesAndEvents(ctx, verified.Manifest); err != nil {
 			return err
 		}
 		if err := i.pauseSending(); err != nil {
@@ -68,12 +68,12 @@ func (i Installation) Restore(ctx context.Context, file string, verified Content
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was restored. Mend that, and run forge restore again", err)
 	}
-	return os.Remove(i.mark())
+	return os.Remove(i.markerFile())
 }
 
-// suspendRules drops the foreign keys, disables the triggers and empties the tables, none of which needs a superuser. Rows can then load
+// disableConstraints drops the foreign keys, disables the triggers and empties the tables, none of which needs a superuser. Rows can then load
 // in any order without being counted twice. It returns the SQL that restores both, and so validates every key.
-func (s session) suspendRules(ctx context.Context, manifest Manifest) (string, error) {
+func (s session) disableConstraints(ctx context.Context, manifest Manifest) (string, error) {
 	var suspend, enforce strings.Builder
 	for _, table := range slices.Sorted(maps.Keys(manifest.Tables)) {
 		var keys []struct{ Name, Definition string }
@@ -94,8 +94,8 @@ func (s session) suspendRules(ctx context.Context, manifest Manifest) (string, e
 	return enforce.String(), err
 }
 
-// resume restores the sequences, and makes overdue events due now.
-func (s session) resume(ctx context.Context, manifest Manifest) (err error) {
+// resumeSequencesAndEvents restores the sequences, and makes overdue events due now.
+func (s session) resumeSequencesAndEvents(ctx context.Context, manifest Manifest) (err error) {
 	for name, value := range manifest.Sequences {
 		if _, err := s.ExecContext(ctx, `SELECT setval(?, ?)`, quoted(name), value); err != nil {
 			return err
@@ -107,7 +107,7 @@ func (s session) resume(ctx context.Context, manifest Manifest) (err error) {
 	return err
 }
 
-func (i Installation) place(ctx context.Context, s session, manifest Manifest, e entry) error {
+func (i Installation) restoreEntry(ctx context.Context, s session, manifest Manifest, e entry) error {
 	switch e.part {
 	case databasePart:
 		table := path.Dir(e.rest)

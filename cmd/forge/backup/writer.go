@@ -20,11 +20,11 @@ import (
 
 // A writer writes the archive to a temporary file, and renames that once it is complete.
 type writer struct {
-	name  string
-	draft *os.File
-	zstd  *zstd.Encoder
-	tar   *tar.Writer
-	time  time.Time
+	name    string
+	partial *os.File
+	zstd    *zstd.Encoder
+	tar     *tar.Writer
+	time    time.Time
 
 	sumsFile *os.File // there may be millions of lines
 	sums     *bufio.Writer
@@ -39,14 +39,14 @@ func newWriter(name string) (w *writer, err error) {
 	}
 	w = &writer{name: name, time: time.Now(), shared: map[git.SharedFile]string{}, buffer: make([]byte, 256<<10)}
 	_ = os.Remove(name + ".partial")
-	if w.draft, err = os.OpenFile(name+".partial", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
+	if w.partial, err = os.OpenFile(name+".partial", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err != nil {
 		return nil, err
 	}
 	if w.sumsFile, err = os.CreateTemp(filepath.Dir(name), ".sums-"); err == nil {
 		err = os.Remove(w.sumsFile.Name())
 	}
 	if err == nil {
-		w.zstd, err = zstd.NewWriter(w.draft, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+		w.zstd, err = zstd.NewWriter(w.partial, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	}
 	if err != nil {
 		w.close()
@@ -57,7 +57,7 @@ func newWriter(name string) (w *writer, err error) {
 }
 
 func (w *writer) close() {
-	_, _, _ = w.draft.Close(), w.sumsFile.Close(), os.Remove(w.draft.Name())
+	_, _, _ = w.partial.Close(), w.sumsFile.Close(), os.Remove(w.partial.Name())
 }
 
 func (w *writer) finish() error {
@@ -71,10 +71,10 @@ func (w *writer) finish() error {
 	if err := w.file(sumsName, info.Size(), io.NewSectionReader(w.sumsFile, 0, info.Size())); err != nil {
 		return err
 	}
-	if err := errors.Join(w.tar.Close(), w.zstd.Close(), w.draft.Sync(), w.draft.Close()); err != nil {
+	if err := errors.Join(w.tar.Close(), w.zstd.Close(), w.partial.Sync(), w.partial.Close()); err != nil {
 		return err
 	}
-	if err := os.Rename(w.draft.Name(), w.name); err != nil {
+	if err := os.Rename(w.partial.Name(), w.name); err != nil {
 		return err
 	}
 	return git.Flush(filepath.Dir(w.name))

@@ -13,8 +13,8 @@ import (
 	"forge/models/upkeep"
 )
 
-// unnamedAfter is the age at which a blob without a row is reported. Uploads get their rows, and LFS content is collected, sooner.
-const unnamedAfter = 48 * time.Hour
+// orphanAge is the age at which a blob without a row is reported. Uploads get their rows, and LFS content is collected, sooner.
+const orphanAge = 48 * time.Hour
 
 func (d *Doctor) blobRules() []rule {
 	var unnamed []string // filled by the first rule, so that the store is walked only once
@@ -23,7 +23,7 @@ func (d *Doctor) blobRules() []rule {
 		return lost, err
 	}
 	return []rule{
-		{find: twice(lost), advice: "Check FORGE_BLOB_URL and the mounts. What is lost must come from a backup, or be uploaded again."},
+		{find: confirmed(lost), advice: "Check FORGE_BLOB_URL and the mounts. What is lost must come from a backup, or be uploaded again."},
 		{find: func(context.Context) ([]string, error) { return unnamed, nil }, note: true},
 	}
 }
@@ -35,7 +35,7 @@ func (d *Doctor) compareBlobs(ctx context.Context) (lost, unnamed []string, err 
 	}
 	err = d.Blobs.Walk(ctx, func(blob blobs.Info) error {
 		switch row, known := named[blob.Key]; {
-		case !known && time.Since(blob.ModTime) > unnamedAfter:
+		case !known && time.Since(blob.ModTime) > orphanAge:
 			unnamed = append(unnamed, fmt.Sprintf("Nothing uses %s (%s).", blob.Key, models.FormatBytes(blob.Size)))
 		case known && row.WrongSize(blob.Size):
 			lost = append(lost, fmt.Sprintf("The %s %s has %d bytes rather than %d.", row.Kind, blob.Key, blob.Size, row.Size))

@@ -7,8 +7,8 @@ import (
 	"forge/models/platform/collect"
 )
 
-// A tally describes a table's counter columns, with the query that recomputes them.
-type tally struct {
+// A counter describes a table's counter columns, with the query that recomputes them.
+type counter struct {
 	table   string
 	keys    []string
 	columns []string
@@ -19,9 +19,9 @@ type tally struct {
 const byKindAndState = `count(*) FILTER (WHERE kind = 'issue' AND state = 'open'), count(*) FILTER (WHERE kind = 'issue' AND state = 'closed'),
 	count(*) FILTER (WHERE kind = 'pr' AND state = 'open'), count(*) FILTER (WHERE kind = 'pr' AND state = 'closed')`
 
-func tallies() []tally {
+func counters() []counter {
 	id, issueCounts := []string{"id"}, []string{"open_issues", "closed_issues", "open_pulls", "closed_pulls"}
-	return []tally{
+	return []counter{
 		{"repo_issue_counter", []string{"repo_id"}, issueCounts, `SELECT repo_id, ` + byKindAndState + ` FROM issues GROUP BY 1`, false},
 		{"milestones", id, issueCounts, `SELECT milestone_id, ` + byKindAndState + ` FROM issues WHERE milestone_id IS NOT NULL GROUP BY 1`, false},
 		{"labels", id, issueCounts, `SELECT label_id, ` + byKindAndState + ` FROM issue_labels GROUP BY 1`, false},
@@ -50,34 +50,34 @@ func (d *Doctor) counterRules() []rule {
 	// The denormalized columns are repaired first, because the labels' counts are computed from them.
 	rules := []rule{
 		{
-			find: d.selecting(`SELECT format('The repository with id %s has no issue counter.', id) ` + uncounted),
-			fix:  d.running(`INSERT INTO repo_issue_counter (repo_id) SELECT id ` + uncounted),
+			find: d.findBySQL(`SELECT format('The repository with id %s has no issue counter.', id) ` + uncounted),
+			fix:  d.fixBySQL(`INSERT INTO repo_issue_counter (repo_id) SELECT id ` + uncounted),
 		},
 		{
-			find: d.selecting(`SELECT format('The repository with id %s would give out the number %s, but has reached %s.', c.repo_id, c.last_number + 1, number)
+			find: d.findBySQL(`SELECT format('The repository with id %s would give out the number %s, but has reached %s.', c.repo_id, c.last_number + 1, number)
 				FROM repo_issue_counter c, ` + highest + ` WHERE ` + behind),
-			fix: d.running(`UPDATE repo_issue_counter c SET last_number = number FROM ` + highest + ` WHERE ` + behind),
+			fix: d.fixBySQL(`UPDATE repo_issue_counter c SET last_number = number FROM ` + highest + ` WHERE ` + behind),
 		},
 		{
-			find: d.selecting(`SELECT DISTINCT format('The labels of the issue with id %s list it under an old state.', i.id)
+			find: d.findBySQL(`SELECT DISTINCT format('The labels of the issue with id %s list it under an old state.', i.id)
 				FROM issue_labels il, issues i WHERE ` + staleLabel),
-			fix: d.running(`UPDATE issue_labels il SET (kind, state, created_at) = (i.kind, i.state, i.created_at)
+			fix: d.fixBySQL(`UPDATE issue_labels il SET (kind, state, created_at) = (i.kind, i.state, i.created_at)
 				FROM (SELECT i.* FROM issue_labels il, issues i WHERE ` + staleLabel + ` FOR SHARE OF i) i WHERE i.id = il.issue_id`),
 		},
 		{
-			find: d.selecting(`SELECT format('The pull request with id %s is both open and closed.', i.id) FROM pull_requests p, issues i WHERE ` + stalePull),
-			fix: d.running(`UPDATE pull_requests p SET open = i.state = 'open'
+			find: d.findBySQL(`SELECT format('The pull request with id %s is both open and closed.', i.id) FROM pull_requests p, issues i WHERE ` + stalePull),
+			fix: d.fixBySQL(`UPDATE pull_requests p SET open = i.state = 'open'
 				FROM (SELECT i.* FROM pull_requests p, issues i WHERE ` + stalePull + ` FOR SHARE OF i) i WHERE i.id = p.issue_id`),
 		},
 	}
-	for _, t := range tallies() {
-		rules = append(rules, rule{find: d.selecting(t.finding()), fix: d.running(t.repair())})
+	for _, t := range counters() {
+		rules = append(rules, rule{find: d.findBySQL(t.finding()), fix: d.fixBySQL(t.repair())})
 	}
 	return rules
 }
 
 // wrong returns a FROM clause that selects the rows whose stored and actual counts differ.
-func (t tally) wrong() string {
+func (t counter) wrong() string {
 	join := "LEFT"
 	if t.sparse {
 		join = "FULL"
@@ -86,14 +86,14 @@ func (t tally) wrong() string {
 		each(t.keys, "#", ", "), each(t.columns, "#", ", "), each(t.columns, "coalesce(kept.#, 0) <> coalesce(actual.#, 0)", " OR "))
 }
 
-func (t tally) finding() string {
+func (t counter) finding() string {
 	return `SELECT format('` + t.table + ` with %s: %s.', concat_ws(', ', ` + each(t.keys, `'# ' || #`, ", ") + `), concat_ws('; ', ` +
 		each(t.columns, `CASE WHEN coalesce(kept.#, 0) <> coalesce(actual.#, 0)
 			THEN format('# is %s, but there are %s', coalesce(kept.#, 0), coalesce(actual.#, 0)) END`, ", ") + `)) ` + t.wrong()
 }
 
 // repair returns SQL that adds the difference instead of setting the count, so that concurrent increments are not lost.
-func (t tally) repair() string {
+func (t counter) repair() string {
 	keys := each(t.keys, "#", ", ")
 	differences := `SELECT ` + keys + `, ` + each(t.columns, "coalesce(actual.#, 0) - coalesce(kept.#, 0) AS #", ", ") + ` ` + t.wrong()
 	if t.sparse {

@@ -111,15 +111,15 @@ func (r rule) apply(ctx context.Context, fix bool, result *Result) error {
 	return nil
 }
 
-// selecting returns a find function for a query that selects one message per problem.
-func (d *Doctor) selecting(query string, args ...any) func(context.Context) ([]string, error) {
+// findBySQL returns a find function for a query that selects one message per problem.
+func (d *Doctor) findBySQL(query string, args ...any) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) (problems []string, err error) {
 		return problems, d.DB.NewRaw(query+` ORDER BY 1`, args...).Scan(ctx, &problems)
 	}
 }
 
-// running returns a fix function that runs statements in a transaction. A lock stops two doctors from applying the same repair.
-func (d *Doctor) running(statements string) func(context.Context) error {
+// fixBySQL returns a fix function that runs statements in a transaction. A lock stops two doctors from applying the same repair.
+func (d *Doctor) fixBySQL(statements string) func(context.Context) error {
 	return func(ctx context.Context) error {
 		return d.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 			_, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock(hashtext('doctor'), 0);`+statements)
@@ -128,8 +128,8 @@ func (d *Doctor) running(statements string) func(context.Context) error {
 	}
 }
 
-// twice wraps find to report only the problems that a second run finds too.
-func twice(find func(context.Context) ([]string, error)) func(context.Context) ([]string, error) {
+// confirmed wraps find to report only the problems that a second run finds too.
+func confirmed(find func(context.Context) ([]string, error)) func(context.Context) ([]string, error) {
 	return func(ctx context.Context) ([]string, error) {
 		first, err := find(ctx)
 		if err != nil || len(first) == 0 {

@@ -11,8 +11,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// mendHistories avoids advising a push, because git sends no objects that the server's refs claim to have.
-const mendHistories = "Move each damaged file out of the repository's folder. Then, as Forge's user, take the objects from a clone " +
+// historyAdvice avoids advising a push, because git sends no objects that the server's refs claim to have.
+const historyAdvice = "Move each damaged file out of the repository's folder. Then, as Forge's user, take the objects from a clone " +
 	"or an unpacked backup: git -C CLONE pack-objects --all --stdout </dev/null | git -C FOLDER index-pack --stdin"
 
 // damagedHistories checks every repository's objects. It locks no rows, because the check is slow and would block pushes.
@@ -26,7 +26,7 @@ func (d *Doctor) damagedHistories(ctx context.Context) (problems []string, err e
 	}
 	inspector := git.NewInspector()
 	for _, repo := range repos {
-		found, err := twice(func(ctx context.Context) ([]string, error) { return d.damagedHistory(ctx, inspector, repo) })(ctx)
+		found, err := confirmed(func(ctx context.Context) ([]string, error) { return d.damagedHistory(ctx, inspector, repo) })(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -35,9 +35,9 @@ const repoRows = `SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE 
 func (d *Doctor) repoRules() []rule {
 	return []rule{
 		{find: d.inRepos(d.wrongHead), fix: d.setHeads},
-		{find: d.inRepos(d.losses), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, " +
+		{find: d.inRepos(d.missingTips), advice: "Check FORGE_DATA_DIR and the mounts. What is lost must come from a backup, " +
 			"or be pushed again from a clone, after git init --bare on a folder that is gone."},
-		{find: d.damagedHistories, advice: mendHistories},
+		{find: d.damagedHistories, advice: historyAdvice},
 		{find: d.inRepos(d.brokenRefs), advice: "Remove that file, and push the branch or tag again from a clone or a backup."},
 		{find: d.inRepos(d.lostPackedRefs), advice: "Copy that file from a backup. Or push the branches and tags again from a clone, " +
 			"and remove the file has-packed-refs beside it. Until then no commit is deleted."},
@@ -93,8 +93,8 @@ func (d *Doctor) setHeads(ctx context.Context) error {
 	})
 }
 
-// losses checks the folder, the default branch and the commits that refs and pull requests point to, but not their history.
-func (d *Doctor) losses(ctx context.Context, repo repoRow) (problems []string) {
+// missingTips checks the folder, the default branch and the commits that refs and pull requests point to, but not their history.
+func (d *Doctor) missingTips(ctx context.Context, repo repoRow) (problems []string) {
 	folder := d.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
 	if errors.Is(err, fs.ErrNotExist) {

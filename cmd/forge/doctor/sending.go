@@ -15,7 +15,7 @@ func (d *Doctor) sendingRules() []rule {
 	return []rule{
 		{
 			// A temporary error is reported only after an hour. Refused settings are reported at once, since they will not recover.
-			find: d.selecting(`
+			find: d.findBySQL(`
 				SELECT format('Mail is waiting (%s in all): %s', count(*), left(split_part(min(last_error), E'\n', 1), 300))
 				FROM domain_events WHERE state = 'pending' AND queue = ? AND last_error <> ''
 					AND (strpos(last_error, ?) > 0 OR created_at < now() - interval '1 hour')

@@ -8,7 +8,7 @@ import (
 )
 
 func (d *Doctor) pushRules() []rule {
-	return []rule{{find: twice(d.abandonedPushes), fix: d.Refs.Sweep}}
+	return []rule{{find: confirmed(d.abandonedPushes), fix: d.Refs.Sweep}}
 }
 
 // abandonedPushes finds pushes whose process has died. It skips the last minute's, which a worker is about to recover.
@@ -30,13 +30,13 @@ func (d *Doctor) abandonedPushes(ctx context.Context) (problems []string, err er
 func (d *Doctor) eventRules() []rule {
 	return []rule{
 		{
-			find: d.selecting(`SELECT format('Event %s (%s) failed too often and was set aside: %s', id, kind, left(split_part(last_error, E'\n', 1), 200))
+			find: d.findBySQL(`SELECT format('Event %s (%s) failed too often and was set aside: %s', id, kind, left(split_part(last_error, E'\n', 1), 200))
 				FROM domain_events WHERE state = 'failed'`),
 			fix: func(ctx context.Context) error { return d.Queues.RetrySetAside(ctx, d.Admin) },
 		},
 		{
 			// A worker locks or leases the event that it handles, so a queue with such an event is slow rather than stuck.
-			find: twice(d.selecting(`
+			find: confirmed(d.findBySQL(`
 				WITH due AS (SELECT id, queue, run_at FROM domain_events WHERE state = 'pending' AND run_at <= now()),
 				late AS (SELECT queue, min(run_at) AS since FROM due GROUP BY queue HAVING min(run_at) < now() - interval '10 minutes'),
 				idle AS (SELECT id FROM domain_events WHERE state = 'pending' AND queue IN (SELECT queue FROM late)

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-const keptLines = 10
+const maxLastLines = 10
 
 // output logs what a child prints, and keeps the end of it to explain a failure.
 type output struct {
@@ -34,7 +34,7 @@ func (o *output) add(line string) {
 	} else {
 		o.log.Debug(line)
 	}
-	o.last = append(o.last[max(0, len(o.last)-keptLines+1):], line)
+	o.last = append(o.last[max(0, len(o.last)-maxLastLines+1):], line)
 }
 
 // lastLines must be called only after the child has ended.

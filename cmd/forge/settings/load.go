@@ -71,7 +71,7 @@ func Load(flags *pflag.FlagSet, environ []string) (s *Settings, warnings []strin
 	}
 	warnings = unknownNames(sources[1:], known)
 	if err == nil {
-		err = s.checkTogether()
+		err = s.checkCombinations()
 	}
 	if err != nil {
 		return nil, warnings, err

@@ -51,8 +51,8 @@ func reachable(address string) (host, port string) {
 	return host, port
 }
 
-// checkTogether refuses combinations of values that are valid on their own.
-func (s *Settings) checkTogether() error {
+// checkCombinations refuses combinations of values that are valid on their own.
+func (s *Settings) checkCombinations() error {
 	switch {
 	case (s.TLSCert == "") != (s.TLSKey == ""):
 		return errors.New("FORGE_TLS_CERT and FORGE_TLS_KEY go together. Set both or neither")

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	// licenceStart is how many bytes of a licence file are read, which is enough to identify it.
-	licenceStart = 4096
-	otherLicence = "Other"
+	// licenceSampleBytes is how many bytes of a licence file are read, which is enough to identify it.
+	licenceSampleBytes = 4096
+	otherLicence       = "Other"
 )
 
 func isLicenceFile(file string) bool {

@@ -14,12 +14,12 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// settleFor delays a measurement, so that a burst of pushes is measured once.
-const settleFor = time.Second
+// debounceDelay delays a measurement, so that a burst of pushes is measured once.
+const debounceDelay = time.Second
 
 // Schedule queues a measurement. It handles the events that may change a repository's statistics.
 func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
-	measure := outbox.Event{Kind: events.MeasureRepo, Queue: outbox.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(settleFor)}
+	measure := outbox.Event{Kind: events.MeasureRepo, Queue: outbox.Slow, RepoID: event.RepoID, RunAt: time.Now().Add(debounceDelay)}
 	return s.p.Outbox.Record(ctx, tx, measure)
 }
 
@@ -90,7 +90,7 @@ func readFiles(ctx context.Context, folder *git.Repo, tip git.ID, repo *models.R
 		if !isLicenceFile(file.Path) || repo.Licence != "" && repo.Licence != otherLicence {
 			return nil
 		}
-		start, _, err := folder.Blob(ctx, file.ID, licenceStart)
+		start, _, err := folder.Blob(ctx, file.ID, licenceSampleBytes)
 		repo.Licence = identifyLicence(start)
 		return err
 	})

@@ -12,11 +12,11 @@ import (
 	"forge/models/platform/git"
 )
 
-// mark returns the path of a file that exists while the repositories and blobs belong to a restore that has not committed.
-func (i Installation) mark() string { return filepath.Join(i.Git.Dir(), "restore.unfinished") }
+// markerFile returns the path of a file that exists while the repositories and blobs belong to a restore that has not committed.
+func (i Installation) markerFile() string { return filepath.Join(i.Git.Dir(), "restore.unfinished") }
 
-func (i Installation) marked() (bool, error) {
-	_, err := os.Stat(i.mark())
+func (i Installation) hasMarker() (bool, error) {
+	_, err := os.Stat(i.markerFile())
 	if errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	}
@@ -25,7 +25,7 @@ func (i Installation) marked() (bool, error) {
 
 // CheckFinished returns an error if a restore was interrupted before its commit.
 func (i Installation) CheckFinished(ctx context.Context) error {
-	if marked, err := i.marked(); !marked {
+	if marked, err := i.hasMarker(); !marked {
 		return err
 	}
 	inUse, err := i.HasRows(ctx)
@@ -36,11 +36,11 @@ func (i Installation) CheckFinished(ctx context.Context) error {
 		return fmt.Errorf("a restore into %s was cut short. Run forge restore again", i.DataDir)
 	}
 	// The restore committed, and was interrupted before it removed the marker.
-	return os.RemoveAll(i.mark())
+	return os.RemoveAll(i.markerFile())
 }
 
-// claim checks that the installation is empty and writes the marker. After a failed restore, it removes that one's repositories.
-func (i Installation) claim(ctx context.Context) error {
+// prepareForRestore checks that the installation is empty and writes the marker. After a failed restore, it removes that one's repositories.
+func (i Installation) prepareForRestore(ctx context.Context) error {
 	if inUse, err := i.HasRows(ctx); err != nil {
 		return err
 	} else if inUse {
@@ -50,7 +50,7 @@ func (i Installation) claim(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if marked, err := i.marked(); marked || err != nil {
+	if marked, err := i.hasMarker(); marked || err != nil {
 		for n := 0; err == nil && n < len(ids); n++ {
 			err = i.Git.Repo(ids[n]).Remove()
 		}
@@ -65,7 +65,7 @@ func (i Installation) claim(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.WriteFile(i.mark(), nil, 0o600), git.Flush(i.Git.Dir()))
+	return errors.Join(os.WriteFile(i.markerFile(), nil, 0o600), git.Flush(i.Git.Dir()))
 }
 
 func notEmpty(what, instead string) error {

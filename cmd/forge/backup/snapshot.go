@@ -18,10 +18,10 @@ import (
 	"forge/models/upkeep"
 )
 
-// A moment is what the database snapshot records about the repositories and blobs. Refs cannot be snapshotted: they are read later, and
-// the changes made since the snapshot are undone in the copy.
-type moment struct {
-	repos []repoThen
+// A snapshot is what the database's rows said about the repositories and blobs when the backup began. Refs are read later, and the
+// changes made to them since then are undone in the copy.
+type snapshot struct {
+	repos []repoSnapshot
 	blobs map[string]upkeep.NamedBlob
 
 	// Push ids are not in commit order. A push is newer than the snapshot if it was created after since and is not in recent.
@@ -29,7 +29,7 @@ type moment struct {
 	recent map[int64]bool
 }
 
-type repoThen struct {
+type repoSnapshot struct {
 	ID            int64
 	Name          string
 	DefaultBranch string
@@ -38,8 +38,8 @@ type repoThen struct {
 	PullHeads     map[int64]git.ID `bun:",type:jsonb"`
 }
 
-// readMoment must work on the schema of any release, because an upgrade starts with a backup.
-func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, err error) {
+// readSnapshot must work on the schema of any release, because an upgrade starts with a backup.
+func readSnapshot(ctx context.Context, tx bun.Tx, takenAt time.Time) (m snapshot, err error) {
 	err = tx.NewRaw(`SELECT r.id, concat((SELECT slug || '/' FROM principals WHERE id = r.owner_id), r.name) AS name, r.provisional,
 			r.default_branch, (SELECT last_number FROM repo_issue_counter WHERE repo_id = r.id),
 			(SELECT jsonb_object_agg(i.number, p.head_id) FROM pull_requests p JOIN issues i ON i.id = p.issue_id WHERE p.base_repo_id = r.id) AS pull_heads
@@ -59,9 +59,9 @@ func readMoment(ctx context.Context, tx bun.Tx, takenAt time.Time) (m moment, er
 	return m, err
 }
 
-// refsThen returns the refs as they were at the snapshot. A push that was in progress then is not undone: its row is in the backup, and
+// refsAtSnapshot returns the refs as they were at the snapshot. A push that was in progress then is not undone: its row is in the backup, and
 // the restore reconciles that with the refs, as after a crash.
-func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
+func (r *run) refsAtSnapshot(ctx context.Context, repo repoSnapshot) ([]git.Ref, error) {
 	folder := r.Git.Repo(repo.ID)
 	refs, err := folder.Refs(ctx, "refs/")
 	if err != nil {
@@ -105,7 +105,7 @@ func (r *run) refsThen(ctx context.Context, repo repoThen) ([]git.Ref, error) {
 }
 
 // noteLostRefs records damaged or lost ref files as missing.
-func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
+func (r *run) noteLostRefs(ctx context.Context, repo repoSnapshot) error {
 	folder := r.Git.Repo(repo.ID)
 	if folder.CheckPackedRefs() != nil {
 		r.missing = append(r.missing, "the file packed-refs of "+repo.Name)
@@ -126,15 +126,15 @@ func (r *run) noteLostRefs(ctx context.Context, repo repoThen) error {
 }
 
 // undoPushes reverts in refs the pushes made after the snapshot. It misses none, because a push writes its row before it moves refs.
-func (r *run) undoPushes(ctx context.Context, repo repoThen, refs map[string]git.ID) error {
+func (r *run) undoPushes(ctx context.Context, repo repoSnapshot, refs map[string]git.ID) error {
 	var pushes []models.Push
 	err := r.DB.NewSelect().Model(&pushes).Column("id", "state", "requested", "moved").
-		Where("repo_id = ? AND created_at > ?", repo.ID, r.moment.since).Order("id DESC").Scan(ctx)
+		Where("repo_id = ? AND created_at > ?", repo.ID, r.snapshot.since).Order("id DESC").Scan(ctx)
 	if err != nil {
 		return err
 	}
 	for _, push := range pushes {
-		if r.moment.recent[push.ID] {
+		if r.snapshot.recent[push.ID] {
 			continue
 		}
 		moves, certain := push.Moved, push.State != models.PushReceived
@@ -155,7 +155,7 @@ func (r *run) undoPushes(ctx context.Context, repo repoThen, refs map[string]git
 }
 
 // undoPulls resets each pull request's ref to its head in the snapshot, and drops the refs of newer pull requests.
-func undoPulls(repo repoThen, refs map[string]git.ID) {
+func undoPulls(repo repoSnapshot, refs map[string]git.ID) {
 	for name := range refs {
 		number, err := strconv.ParseInt(strings.TrimSuffix(strings.TrimPrefix(name, git.PullPrefix), "/head"), 10, 64)
 		if head, known := repo.PullHeads[number]; known && head != git.NoID {

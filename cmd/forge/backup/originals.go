@@ -9,9 +9,9 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// checkBelonging records it as missing if the database, the secret or a host key is not this installation's original one. The previous
+// checkOriginals records it as missing if the database, the secret or a host key is not this installation's original one. The previous
 // archive may then have the only copy, and must not be replaced.
-func (r *run) checkBelonging(ctx context.Context) error {
+func (r *run) checkOriginals(ctx context.Context) error {
 	if r.contents.Tables["webhooks"] == nil {
 		return nil // the schema is older than any release's
 	}

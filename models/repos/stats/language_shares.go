@@ -2,9 +2,9 @@ package stats
 
 // Shares lists at most maxNamed languages, each with at least minPercent. It sums up the rest as OtherLanguages.
 const (
-	mostNamed    = 6
-	leastPercent = 0.5
-	leastShown   = 0.05 // a smaller rest would be shown as 0.0%
+	maxNamed        = 6
+	minPercent      = 0.5
+	minOtherPercent = 0.05 // a smaller rest would be shown as 0.0%
 )
 
 // OtherLanguages is the name of the share that sums up the small ones.
@@ -24,13 +24,13 @@ func Shares(languages []Language) (shares []Share) {
 	}
 	percent := func(bytes int64) float64 { return 100 * float64(bytes) / float64(total) }
 	for i, language := range languages {
-		if i < mostNamed && percent(language.Bytes) >= leastPercent {
+		if i < maxNamed && percent(language.Bytes) >= minPercent {
 			shares = append(shares, Share{language.Name, percent(language.Bytes)})
 		} else {
 			other += language.Bytes
 		}
 	}
-	if other > 0 && percent(other) >= leastShown {
+	if other > 0 && percent(other) >= minOtherPercent {
 		shares = append(shares, Share{OtherLanguages, percent(other)})
 	}
 	return shares
