@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"syscall"
 
 	"forge/cmd/forge/backup"
 	"forge/models/platform/blobs"
@@ -70,4 +72,13 @@ func (n *node) checkInstalled() error {
 
 func (n *node) installation() backup.Installation {
 	return backup.Installation{DB: n.db, Git: n.git, Blobs: n.blobs, DataDir: n.settings.DataDir}
+}
+
+// checkOwner refuses to run as root in another user's data folder, where it would create files that the server cannot read.
+func (n *node) checkOwner() error {
+	var stat syscall.Stat_t
+	if os.Geteuid() == 0 && syscall.Stat(n.path("repositories"), &stat) == nil && stat.Uid != 0 {
+		return fmt.Errorf("%s is not root's. Run this as its owner, such as with: sudo -u '#%d'", n.settings.DataDir, stat.Uid)
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -11,6 +12,9 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/redis/go-redis/v9"
+
+	"forge/models/platform/blobs/s3"
 )
 
 func listenAddress(value string) (string, error) {
@@ -92,4 +96,51 @@ func networks(value string) ([]netip.Prefix, error) {
 		ranges = append(ranges, network.Masked())
 	}
 	return ranges, nil
+}
+
+// Blobs is where the blob store is. With neither field set, it is in the data folder.
+type Blobs struct {
+	Folder string
+	Bucket *s3.Bucket
+}
+
+func blobsURL(value string) (place Blobs, err error) {
+	switch scheme, rest, isURL := strings.Cut(value, "://"); {
+	case strings.EqualFold(scheme, "s3"):
+		place.Bucket, err = s3.Parse(value)
+	case !isURL && !strings.HasPrefix(strings.ToLower(value), "s3:"):
+		place.Folder, err = folder(value)
+	case strings.EqualFold(scheme, "file") && strings.HasPrefix(rest, "/"):
+		if rest, err = url.PathUnescape(rest); err == nil {
+			place.Folder, err = folder(rest)
+		}
+	default:
+		err = errors.New("expected a folder, such as /srv/blobs or file:///srv/blobs, or a bucket, such as s3://KEY:SECRET@bucket?region=eu-west-1")
+	}
+	return place, err
+}
+
+// OpenRedis returns an unconnected client. A URL with master_name names a Sentinel. By default the client retries only once, because
+// Forge keeps working without Redis.
+func OpenRedis(value string) (*redis.Client, error) {
+	if parsed, err := url.Parse(value); err == nil && parsed.Query().Has("master_name") {
+		if options, err := redis.ParseFailoverURL(value); err == nil {
+			options.ContextTimeoutEnabled = true
+			options.DialerRetries, options.MaxRetries = cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
+			return redis.NewFailoverClient(options), nil
+		}
+	} else if options, err := redis.ParseURL(value); err == nil {
+		options.ContextTimeoutEnabled = true
+		options.DialerRetries, options.MaxRetries = cmp.Or(options.DialerRetries, 1), cmp.Or(options.MaxRetries, 1)
+		return redis.NewClient(options), nil
+	}
+	return nil, errors.New("expected a URL such as redis://:password@cache:6379/0, or for Sentinel redis://one:26379?master_name=forge&addr=two:26379")
+}
+
+func redisURL(value string) (string, error) {
+	client, err := OpenRedis(value)
+	if err != nil {
+		return "", err
+	}
+	return value, client.Close()
 }
