@@ -68,7 +68,6 @@ func (r *run) inspectPulls(ctx context.Context, pulls []sourcePull) (page pullPa
 // storePulls stores pull requests as issues, and then their branches and refs.
 func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	r.entry.Progress.Pulls += len(page.issues)
-	measured := page.resolved
 	pairs, all, err := r.mergeIssues(ctx, page.issues, models.KindPR, page.ahead)
 	if err != nil {
 		return err
@@ -82,10 +81,10 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 	}
 	var refs []git.Update
 	for _, p := range pairs {
-		if !p.isNew && measured[issueNumber(p.source)].headMissing {
+		if !p.isNew && page.resolved[issueNumber(p.source)].headMissing {
 			continue // it was pushed to after the fetch, so keep the diff that it has
 		}
-		there, here := measured[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
+		there, here := page.resolved[issueNumber(p.source)].PullRequest, cmp.Or(local[p.ID], &models.PullRequest{})
 		there.IssueID = p.ID
 		p.conflicts = nil
 		if !p.isNew && p.Merged() && here.MergeID == "" {
@@ -115,7 +114,7 @@ func (r *run) storePulls(ctx context.Context, page pullPage) error {
 }
 
 // pullsAheadOfMerge reports, by source number, which pull requests were merged at the source without some commits that they have here.
-func (r *run) pullsAheadOfMerge(ctx context.Context, page []*github.Issue, measured map[int64]resolvedPull) (map[int64]bool, error) {
+func (r *run) pullsAheadOfMerge(ctx context.Context, page []*github.Issue, resolved map[int64]resolvedPull) (map[int64]bool, error) {
 	all, err := r.loadItems(ctx, kindIssue, collect.Map(page, issueKey))
 	if err != nil {
 		return nil, err
@@ -127,7 +126,7 @@ func (r *run) pullsAheadOfMerge(ctx context.Context, page []*github.Issue, measu
 	ahead := map[int64]bool{}
 	for _, source := range page {
 		it := all[issueKey(source)]
-		here, there := local[it.LocalID], measured[issueNumber(source)].PullRequest
+		here, there := local[it.LocalID], resolved[issueNumber(source)].PullRequest
 		if here == nil || mergedAt(source).IsZero() || !changedHere(it, "commits", baseAndHead(here), baseAndHead(there)) {
 			continue
 		}
@@ -176,7 +175,7 @@ func (r *run) resolvePulls(ctx context.Context, page []sourcePull) (map[int64]re
 		return nil, err
 	}
 	found := collect.Map(commits, func(commit *git.Commit) git.ID { return cmp.Or(commit, &git.Commit{}).ID })
-	measured := map[int64]resolvedPull{}
+	resolved := map[int64]resolvedPull{}
 	for i, source := range page {
 		head, base, tip := found[3*i], found[3*i+1], found[3*i+2]
 		if stateOf(source.GetState()) == models.Open {
@@ -198,7 +197,7 @@ func (r *run) resolvePulls(ctx context.Context, page []sourcePull) (map[int64]re
 			merged, _ := git.ParseID(source.mergeSHA)
 			row.MergeID = cmp.Or(merged, row.HeadID)
 		}
-		measured[issueNumber(source.Issue)] = resolvedPull{row, head == ""}
+		resolved[issueNumber(source.Issue)] = resolvedPull{row, head == ""}
 		if head == "" {
 			r.note("The commits of pull request #%d were not there to fetch. If it is new, a sync brings them.", source.GetNumber())
 			continue
@@ -212,7 +211,7 @@ func (r *run) resolvePulls(ctx context.Context, page []sourcePull) (map[int64]re
 			return nil, err
 		}
 	}
-	return measured, nil
+	return resolved, nil
 }
 
 func commitID(sha string) git.ID {

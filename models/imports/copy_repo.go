@@ -158,10 +158,3 @@ func (r *run) highestNumber(ctx context.Context) (highest int64, err error) {
 	}
 	return highest, nil
 }
-
-// reserveNumbers stops issues opened here from taking any number up to highest. It takes the same lock as db.LockIssues.
-func (r *run) reserveNumbers(ctx context.Context, highest int64) error {
-	_, err := r.tx.ExecContext(ctx, `UPDATE repo_issue_counter SET last_number = greatest(last_number, ?) WHERE repo_id = ?`,
-		highest, r.repo.ID)
-	return err
-}

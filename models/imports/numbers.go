@@ -12,13 +12,11 @@ import (
 	"forge/models/platform/markup"
 )
 
-// assignNumbers gives a free number to each source number from low to high that is already taken here. It must run before any text that
-// may refer to them is stored. It takes the issue lock.
+// assignNumbers reserves all numbers up to high, which takes the same lock as db.LockIssues. It then gives a free number to each source
+// number from low to high that is already taken here. It must run before any text that may refer to them is stored.
 func (r *run) assignNumbers(ctx context.Context, low, high int64) error {
-	if err := r.reserveNumbers(ctx, high); err != nil {
-		return err
-	}
 	_, err := r.tx.ExecContext(ctx, `
+		UPDATE repo_issue_counter SET last_number = greatest(last_number, ?2) WHERE repo_id = ?0;
 		WITH taken AS (
 			SELECT DISTINCT number FROM (
 				SELECT repo_id, number FROM issues UNION ALL SELECT repo_id, number FROM issue_redirects

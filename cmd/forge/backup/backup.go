@@ -61,16 +61,12 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 	}
 	if len(r.missing) > 0 {
 		r.out.name = IncompleteName(request.File)
-		if err := r.writeMissing(); err != nil {
+		// The list goes into the archive, so that it is recognized as incomplete under any name.
+		if err := r.out.text(missingName, strings.Join(collect.Map(r.missing, text.ForRow), "\n")+"\n"); err != nil {
 			return contents, nil, err
 		}
 	}
 	return r.contents, r.missing, r.out.finish()
-}
-
-// writeMissing lists what is missing inside the archive, so that it is recognized as incomplete under any name.
-func (r *run) writeMissing() error {
-	return r.out.text(missingName, strings.Join(collect.Map(r.missing, text.ForRow), "\n")+"\n")
 }
 
 // IncompleteName returns the file that an incomplete backup is written to.

@@ -82,10 +82,6 @@ func (c *checkout) commit(ctx context.Context, actor access.Actor, age, message 
 	return c.push(ctx, actor, c.ref)
 }
 
-func (c *checkout) tag(ctx context.Context, actor access.Actor, name string) error {
-	return c.push(ctx, actor, git.TagPrefix+name)
-}
-
 // push moves ref to the tip, with the same checks and effects as a real push.
 func (c *checkout) push(ctx context.Context, actor access.Actor, ref string) error {
 	repo, err := c.services.Repos.Resolve(ctx, actor, Org, c.name)

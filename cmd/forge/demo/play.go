@@ -13,6 +13,7 @@ import (
 	"forge/jobs"
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/git"
 	"forge/sshd/commands"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"
@@ -68,7 +69,7 @@ func (p *player) step(ctx context.Context, actor access.Actor, line, input strin
 	case "commit":
 		return p.checkout.commit(ctx, actor, rest, input)
 	case "tag":
-		return p.checkout.tag(ctx, actor, rest)
+		return p.checkout.push(ctx, actor, git.TagPrefix+rest)
 	case "keep":
 		var printed strings.Builder
 		err := p.run(ctx, actor, rest, input, &printed)

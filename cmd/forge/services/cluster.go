@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"strconv"
 	"syscall"
+
+	"forge/models/platform/git"
 )
 
 // A cluster is a PostgreSQL data folder, with the programs, user and lock for running commands on it.
@@ -135,10 +137,5 @@ func renameDurably(from, to string) error {
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
-	parent, err := os.Open(filepath.Dir(to))
-	if err != nil {
-		return err
-	}
-	defer parent.Close()
-	return parent.Sync()
+	return git.Flush(filepath.Dir(to))
 }

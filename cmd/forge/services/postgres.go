@@ -70,7 +70,7 @@ func serverOptions(throwaway bool) []string {
 		"--listen_addresses=", "--port=5432", "--unix_socket_directories=.", "--unix_socket_permissions=0700",
 		// Statements and error details are not logged, since they contain users' text and the hashes of their secrets.
 		"--log_min_error_statement=panic", "--log_error_verbosity=terse", "--log_line_prefix=",
-		// Compiling a query costs far more than any of Forge's take to run.
+		// JIT compilation takes far longer than any of Forge's queries runs.
 		"--jit=off",
 	}
 	if throwaway {

@@ -57,11 +57,7 @@ func sshURL(value string) (*url.URL, error) {
 	if !ok {
 		return nil, errors.New("expected a host with no path, such as ssh://git@forge.example.com:2222")
 	}
-	login := site.User.Username()
-	if login == "" {
-		login = "git"
-	}
-	site.User = url.User(login)
+	site.User = url.User(cmp.Or(site.User.Username(), "git"))
 	return site, nil
 }
 

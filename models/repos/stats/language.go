@@ -91,3 +91,39 @@ func isExcluded(file string) bool {
 	generated := slices.ContainsFunc([]string{".pb.go", "_templ.go", "_pb2.py"}, func(suffix string) bool { return strings.HasSuffix(file, suffix) })
 	return generated || strings.Contains("/"+file, "/.") || enry.IsVendor(file) || enry.IsDocumentation(file) || enry.IsGenerated(file, nil)
 }
+
+// Shares lists at most maxNamed languages, each with at least minPercent. It sums up the rest as OtherLanguages.
+const (
+	maxNamed        = 6
+	minPercent      = 0.5
+	minOtherPercent = 0.05 // a smaller rest would be shown as 0.0%
+)
+
+// OtherLanguages is the name of the share that sums up the small ones.
+const OtherLanguages = "Other"
+
+// Share is a language's part of a repository.
+type Share struct {
+	Name    string
+	Percent float64
+}
+
+// Shares turns what Languages returns into a short list that adds up to 100.
+func Shares(languages []Language) (shares []Share) {
+	var total, other int64
+	for _, language := range languages {
+		total += language.Bytes
+	}
+	percent := func(bytes int64) float64 { return 100 * float64(bytes) / float64(total) }
+	for i, language := range languages {
+		if i < maxNamed && percent(language.Bytes) >= minPercent {
+			shares = append(shares, Share{language.Name, percent(language.Bytes)})
+		} else {
+			other += language.Bytes
+		}
+	}
+	if other > 0 && percent(other) >= minOtherPercent {
+		shares = append(shares, Share{OtherLanguages, percent(other)})
+	}
+	return shares
+}
