@@ -6,12 +6,6 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// These kinds appear only in the audit log.
-const (
-	VersionDeleted    outbox.Kind = "issue.version_deleted"
-	AttachmentDeleted outbox.Kind = "attachment.deleted"
-)
-
 // These jobs act on an attachment's file in the event's repository. Their payload is AttachmentFile.
 const (
 	RemoveAttachmentFile outbox.Kind = "attachment.remove_file"

@@ -20,24 +20,20 @@ const (
 	MemberRemoved     outbox.Kind = "org.member_removed"
 )
 
-// These kinds appear only in the audit log.
-const (
-	InvitationRevoked outbox.Kind = "org.invitation_revoked"
-	JoinCodeCreated   outbox.Kind = "org.join_code_created"
-	JoinCodeRevoked   outbox.Kind = "org.join_code_revoked"
-	TeamCreated       outbox.Kind = "team.created"
-	TeamUpdated       outbox.Kind = "team.updated"
-	TeamDeleted       outbox.Kind = "team.deleted"
-	TeamMemberSet     outbox.Kind = "team.member_set"
-	TeamMemberRemoved outbox.Kind = "team.member_removed"
-	TeamGranted       outbox.Kind = "team.granted"
-	TeamRevoked       outbox.Kind = "team.revoked"
-)
-
 // OrgChange says which user a change concerns. If UserID is 0, it concerns every member.
 type OrgChange struct {
 	Slug     string         `json:"slug"`
 	UserID   int64          `json:"user_id,omitempty"`
 	Role     models.OrgRole `json:"role,omitempty"`
 	MailHeld bool           `json:"mail_held,omitempty"` // the invitation mail was not sent, because of the hourly limit
+}
+
+// CredentialsOrphaned says that deploy keys or webhooks were switched off, because the user who added them
+// is no longer an administrator. Its payload is Orphans.
+const CredentialsOrphaned outbox.Kind = "access.credentials_orphaned"
+
+// Orphans counts the credentials that were switched off.
+type Orphans struct {
+	DeployKeys int `json:"orphaned_keys,omitempty"`
+	Webhooks   int `json:"orphaned_webhooks,omitempty"`
 }

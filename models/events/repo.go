@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"forge/models"
+	"forge/models/platform/live"
 	"forge/models/platform/outbox"
 )
 
@@ -57,3 +58,14 @@ type Collaborator struct {
 func OnRepo(kind outbox.Kind, repo *models.Repo, actorID int64) outbox.Event {
 	return outbox.Event{Kind: kind, ActorID: actorID, OrgID: repo.OwnerOrgID, RepoID: repo.ID}
 }
+
+// PruneRepo is the job that deletes a repository's unreachable objects. Its payload is Prune.
+const PruneRepo outbox.Kind = "repo.prune"
+
+// Prune says why a repository is pruned.
+type Prune struct {
+	AfterPurge bool `json:"after_purge,omitempty"`
+}
+
+// ObjectsRemoved is signalled whenever git objects are deleted from any repository, so that each node drops them from its caches.
+const ObjectsRemoved live.Topic = "objects-removed"

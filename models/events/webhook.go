@@ -7,13 +7,6 @@ import (
 	"forge/models/platform/outbox"
 )
 
-// These kinds appear only in the audit log.
-const (
-	WebhookCreated outbox.Kind = "webhook.created"
-	WebhookEdited  outbox.Kind = "webhook.edited"
-	WebhookDeleted outbox.Kind = "webhook.deleted"
-)
-
 // WebhookTopic is signalled whenever a webhook or its deliveries change.
 func WebhookTopic(hookID int64) live.Topic {
 	return live.Topic("webhook:" + strconv.FormatInt(hookID, 10))

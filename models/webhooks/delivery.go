@@ -86,3 +86,21 @@ func (s *Service) Prune(ctx context.Context) error {
 	_, err := s.p.DB.ExecContext(ctx, `DELETE FROM webhook_deliveries WHERE state <> 'pending' AND created_at < ?`, time.Now().Add(-deliveryRetention))
 	return err
 }
+
+// PingBuilder builds the payload of a ping, without any I/O. The payload has the webhook's id, and a new webhook's
+// first ping commits with it, so a caller cannot build that payload beforehand.
+type PingBuilder interface {
+	Ping(holder Holder, hook *models.Webhook) (string, error)
+}
+
+// Ping queues a test delivery.
+func (s *Service) Ping(ctx context.Context, holder Holder, id int64) (*models.Delivery, error) {
+	return s.queueManual(ctx, holder, id, func(_ context.Context, _ *db.Tx, hook *models.Webhook) (*models.Delivery, error) {
+		return s.newPing(holder, hook)
+	})
+}
+
+func (s *Service) newPing(holder Holder, hook *models.Webhook) (*models.Delivery, error) {
+	payload, err := s.pings.Ping(holder, hook)
+	return &models.Delivery{HookID: hook.ID, Event: "ping", RepoID: hook.RepoID, Payload: payload}, err
+}

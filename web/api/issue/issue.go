@@ -9,6 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
+	"forge/models/platform/paging"
 	"forge/models/present/rest"
 	"forge/web/api"
 )
@@ -76,4 +77,12 @@ func lock(c *api.Request, issue subject, in lockBody) (api.None, error) {
 func unlock(c *api.Request, issue subject) error {
 	_, err := c.Issues.Unlock(c.Context(), issue.repo, []int64{issue.Number})
 	return err
+}
+
+func listTimeline(c *api.Request, issue subject) (list paging.List[rest.TimelineEvent], err error) {
+	entries, err := c.Issues.Timeline(c.Context(), issue.repo, issue.Issue, issues.TimelinePage{Page: c.Page()})
+	if list.More = entries.More; err == nil {
+		list.Items, err = c.REST.Timeline(c.Context(), issue.repo, issue.Issue, entries.Items)
+	}
+	return list, err
 }
