@@ -1,9 +1,7 @@
 // Package events declares the kinds of events and their payloads. Package outbox stores and delivers them.
 package events
 
-import (
-	"forge/models/platform/outbox"
-)
+import "forge/models/platform/outbox"
 
 // UserDeleted is the job that purges what a deleted account owned. Its actor is that account.
 const UserDeleted outbox.Kind = "user.deleted"

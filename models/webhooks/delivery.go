@@ -46,9 +46,11 @@ func (s *Service) Redeliver(ctx context.Context, holder Holder, hookID, id int64
 		if err != nil {
 			return nil, err
 		}
-		_, err = tx.ExecContext(ctx, `UPDATE webhook_deliveries SET state = 'failed' WHERE hook_id = ? AND guid = ? AND state = 'pending'`, hookID, first.GUID)
+		_, err = tx.ExecContext(ctx, `UPDATE webhook_deliveries SET state = 'failed' WHERE hook_id = ? AND guid = ? AND state = 'pending'`,
+			hookID, first.GUID)
 		return &models.Delivery{
-			HookID: hookID, GUID: first.GUID, Redelivery: true, Event: first.Event, Action: first.Action, RepoID: first.RepoID, Payload: first.Payload,
+			HookID: hookID, GUID: first.GUID, Redelivery: true,
+			Event: first.Event, Action: first.Action, RepoID: first.RepoID, Payload: first.Payload,
 		}, err
 	})
 }

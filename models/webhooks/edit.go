@@ -89,7 +89,10 @@ func (s *Service) Delete(ctx context.Context, holder Holder, id int64) (*models.
 	})
 }
 
-func (s *Service) withLockedHook(ctx context.Context, holder Holder, id int64, fn func(context.Context, *db.Tx, *models.Webhook) error) (hook *models.Webhook, err error) {
+// withLockedHook runs fn on a webhook, in a transaction that has locked its holder and checked the actor's access.
+func (s *Service) withLockedHook(ctx context.Context, holder Holder, id int64,
+	fn func(context.Context, *db.Tx, *models.Webhook) error,
+) (hook *models.Webhook, err error) {
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
 		if err := holder.lock(ctx, tx); err != nil {
 			return err
@@ -111,7 +114,8 @@ func (s *Service) checkLimitAndOverlap(ctx context.Context, tx *db.Tx, holder Ho
 	for _, other := range others {
 		shared := func(event string) bool { return event == Everything || subscribes(&other, event) }
 		if other.URL == hook.URL && slices.ContainsFunc(hook.Events, shared) {
-			return models.Invalid("Hook already exists on %s: webhook %d posts some of these events to that URL. Edit that one.", holder.Name(), other.ID).On("url")
+			return models.Invalid("Hook already exists on %s: webhook %d posts some of these events to that URL. Edit that one.",
+				holder.Name(), other.ID).On("url")
 		}
 	}
 	if hook.ID == 0 && len(others) >= s.p.Limits.Webhooks {

@@ -56,9 +56,10 @@ func parseEvents(typed []string) ([]string, error) {
 	names := strings.FieldsFunc(strings.ToLower(strings.Join(typed, ",")), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 	known := slices.Concat(KindNames(), strings.Fields(gitHubOnly))
 	for i, name := range names {
+		names[i] = strings.ReplaceAll(name, "-", "_")
 		if name == "all" || name == Everything {
 			names[i] = Everything
-		} else if names[i] = strings.ReplaceAll(name, "-", "_"); !slices.Contains(known, names[i]) {
+		} else if !slices.Contains(known, names[i]) {
 			return nil, models.Invalid("%.40q is not an event.%s There are %s, and * for all.",
 				name, text.DidYouMean(names[i], KindNames()), strings.Join(KindNames(), ", ")).On("events")
 		}

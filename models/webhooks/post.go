@@ -58,7 +58,8 @@ func (s *Service) post(ctx context.Context, hook *models.Webhook, delivery *mode
 	defer response.Body.Close()
 	body, _ := io.ReadAll(io.LimitReader(response.Body, maxResponseBytes)) // the status decides, even if the body is cut short
 	attempt.StatusCode, attempt.ResponseHeaders, attempt.ResponseBody = response.StatusCode, flatten(response.Header), storable(string(body))
-	switch attempt.Status = strings.TrimSpace(fmt.Sprint("Answered ", response.StatusCode, " ", http.StatusText(response.StatusCode))) + "."; {
+	attempt.Status = strings.TrimSpace(fmt.Sprint("Answered ", response.StatusCode, " ", http.StatusText(response.StatusCode))) + "."
+	switch {
 	case attempt.Succeeded():
 		attempt.Status = "OK"
 	case response.StatusCode/100 == 3:

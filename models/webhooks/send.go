@@ -86,18 +86,18 @@ func (c *requestCounts) add(hook *models.Webhook, change int) {
 	if hook.LastStatus != "" && hook.LastCode == 0 {
 		c.unresponsive += change
 	}
-	route := fmt.Sprintf("%d %d %s", hook.RepoID, hook.OrgID, hook.Receiver)
-	c.byReceiver[route] += change
-	if c.byReceiver[route] == 0 {
-		delete(c.byReceiver, route)
+	key := fmt.Sprintf("%d %d %s", hook.RepoID, hook.OrgID, hook.Receiver)
+	c.byReceiver[key] += change
+	if c.byReceiver[key] == 0 {
+		delete(c.byReceiver, key)
 	}
 }
 
 func (c *requestCounts) fullReceivers() []string {
 	full := []string{}
-	for route, count := range c.byReceiver {
+	for key, count := range c.byReceiver {
 		if count >= maxPerReceiver {
-			full = append(full, route)
+			full = append(full, key)
 		}
 	}
 	return full
@@ -111,14 +111,15 @@ func (s *Service) logFailure(ctx context.Context, err error) {
 
 // claim reserves the webhook that has a due delivery and has waited longest since its last attempt.
 // The claim expires by itself if this node dies.
-func (s *Service) claim(ctx context.Context, exceptRoutes []string, silentToo bool) (*models.Webhook, error) {
+func (s *Service) claim(ctx context.Context, fullReceivers []string, includeUnresponsive bool) (*models.Webhook, error) {
 	hook := new(models.Webhook)
 	return hook, s.p.DB.NewRaw(`
 		UPDATE webhooks SET busy_until = now() + make_interval(secs => ?1) WHERE id = (
-			SELECT id FROM webhooks h WHERE busy_until <= now() AND `+receiverKeySQL+` <> ALL (?0::text[]) AND (?2 OR last_status = '' OR last_code <> 0)
+			SELECT id FROM webhooks h WHERE busy_until <= now()
+				AND `+receiverKeySQL+` <> ALL (?0::text[]) AND (?2 OR last_status = '' OR last_code <> 0)
 				AND EXISTS (SELECT FROM webhook_deliveries WHERE hook_id = h.id AND state = 'pending' AND due_at <= now())
 			ORDER BY busy_until LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED)
-		RETURNING *`, pgdialect.Array(exceptRoutes), (s.timeout()+claimMargin).Seconds(), silentToo).Scan(ctx, hook)
+		RETURNING *`, pgdialect.Array(fullReceivers), (s.timeout()+claimMargin).Seconds(), includeUnresponsive).Scan(ctx, hook)
 }
 
 // sendNext attempts the next delivery of a claimed webhook, and releases the claim.
@@ -136,7 +137,8 @@ func (s *Service) sendNext(ctx context.Context, hook *models.Webhook) error {
 	releasing, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, cancel) })()
-	_, releaseErr := s.p.DB.ExecContext(releasing, `UPDATE webhooks SET busy_until = now() WHERE id = ? AND busy_until = ?`, hook.ID, hook.BusyUntil)
+	_, releaseErr := s.p.DB.ExecContext(releasing, `UPDATE webhooks SET busy_until = now() WHERE id = ? AND busy_until = ?`,
+		hook.ID, hook.BusyUntil)
 	return errors.Join(releaseErr, err)
 }
 
@@ -151,7 +153,8 @@ func (s *Service) recordAttempt(ctx context.Context, delivery *models.Delivery) 
 	}
 	s.attempts.Count(delivery.State)
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE webhooks SET last_status = ?, last_code = ? WHERE id = ?`, delivery.Status, delivery.StatusCode, delivery.HookID)
+		_, err := tx.ExecContext(ctx, `UPDATE webhooks SET last_status = ?, last_code = ? WHERE id = ?`,
+			delivery.Status, delivery.StatusCode, delivery.HookID)
 		if err != nil {
 			return err
 		}

@@ -28,15 +28,16 @@ type Service struct {
 }
 
 func New(p *platform.Platform, pings PingBuilder) *Service {
-	verifying := p.Outbound.Transport()
+	transport := p.Outbound.Transport()
 	// The only timeout is the one for the whole request, which is a setting.
-	verifying.MaxResponseHeaderBytes, verifying.ResponseHeaderTimeout = maxResponseHeaderBytes, 0
-	trusting := verifying.Clone()
-	trusting.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
+	transport.MaxResponseHeaderBytes, transport.ResponseHeaderTimeout = maxResponseHeaderBytes, 0
+	insecure := transport.Clone()
+	insecure.TLSClientConfig = &tls.Config{InsecureSkipVerify: true}
 	return &Service{
 		p: p, pings: pings, routes: routes(),
-		key: p.Keys.For("webhook"), transport: verifying, insecureTransport: trusting,
-		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total", "Attempts to deliver a webhook, by the state that they left it in.",
+		key: p.Keys.For("webhook"), transport: transport, insecureTransport: insecure,
+		attempts: metrics.NewOutcomes(p.Metrics, "forge_webhook_attempts_total",
+			"Attempts to deliver a webhook, by the state that they left it in.",
 			models.Delivered, models.DeliveryPending, models.DeliveryFailed),
 	}
 }

@@ -16,7 +16,8 @@ import (
 // decodeBody decodes the body as JSON whatever its Content-Type, since curl sends it as a form by default. An empty body sets no field.
 func (c *Request) decodeBody(into any) error {
 	limit := int64(c.Limits.RequestBytes)
-	tooLarge := WithStatus(http.StatusRequestEntityTooLarge, models.TooLarge("The request's body is too large: the limit is %s.", models.FormatBytes(limit)))
+	tooLarge := WithStatus(http.StatusRequestEntityTooLarge,
+		models.TooLarge("The request's body is too large: the limit is %s.", models.FormatBytes(limit)))
 	if c.R.ContentLength > limit {
 		return tooLarge
 	}
@@ -27,7 +28,8 @@ func (c *Request) decodeBody(into any) error {
 		return badRequest("The request's body did not arrive whole. Send it again.")
 	}
 
-	switch body = bytes.TrimPrefix(body, []byte("\xef\xbb\xbf")); {
+	body = bytes.TrimPrefix(body, []byte("\xef\xbb\xbf"))
+	switch {
 	case len(bytes.TrimSpace(body)) == 0:
 		return nil
 	case !utf8.Valid(body):
@@ -63,7 +65,8 @@ type Optional[T any] struct {
 }
 
 func (o *Optional[T]) UnmarshalJSON(data []byte) error {
-	if o.value = new(T); string(data) == "null" {
+	o.value = new(T)
+	if string(data) == "null" {
 		return nil
 	}
 	return json.Unmarshal(data, o.value)

@@ -47,7 +47,8 @@ func (t *Table) Handler(services *core.Services, log *slog.Logger) *chi.Mux {
 		}
 		for _, version := range []string{"/v3", "/v1"} {
 			pattern := strings.TrimSuffix(version+key.pattern, "/")
-			if mux.MethodFunc(key.method, pattern, handler); key.method == http.MethodGet {
+			mux.MethodFunc(key.method, pattern, handler)
+			if key.method == http.MethodGet {
 				mux.Head(pattern, handler)
 			}
 		}

@@ -42,7 +42,8 @@ func (o *Outbox) Record(ctx context.Context, tx *db.Tx, events ...Event) error {
 		if event.Queue == "" {
 			event.Queue = Quick
 		}
-		if event.OfferAt = event.RunAt; !event.RunAt.After(now) {
+		event.OfferAt = event.RunAt
+		if !event.RunAt.After(now) {
 			event.OfferAt = now.Add(requeueAfter)
 		}
 	}

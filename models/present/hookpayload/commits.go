@@ -15,7 +15,8 @@ func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, id
 	folder, commits, used := b.p.Git.Repo(b.repo.ID), []*git.Commit{head}, 0
 	rest := slices.DeleteFunc(slices.Clone(ids), func(id git.ID) bool { return id == head.ID })
 	err := folder.Commits(ctx, rest, func(commit *git.Commit) error {
-		if used += len(commit.Message + commit.Author.Name + commit.Author.Email + commit.Committer.Name + commit.Committer.Email); used > room {
+		used += len(commit.Message + commit.Author.Name + commit.Author.Email + commit.Committer.Name + commit.Committer.Email)
+		if used > room {
 			return git.ErrEnough
 		}
 		commits = append(commits, commit)
@@ -30,7 +31,8 @@ func (b *payloadBuilder) pushedCommits(ctx context.Context, head *git.Commit, id
 	}
 	at := 0
 	return shapes, folder.Touched(ctx, commits, func(id git.ID, status git.Status, path string) error {
-		if room -= len(path); room < 0 {
+		room -= len(path)
+		if room < 0 {
 			return git.ErrEnough
 		}
 		for at < len(shapes)-1 && shapes[at].ID != id {

@@ -93,7 +93,8 @@ func (b *payloadBuilder) addRefUpdate(ctx context.Context, push events.Push, upd
 		ref.PusherType, body.Pusher.Name = "deploy_key", "deploy key"
 	}
 	if body.Created {
-		err = addPayload(b, "create", rest.CreateEvent{RefEvent: ref, MasterBranch: body.Repository.DefaultBranch, Description: body.Repository.Description})
+		repo := body.Repository
+		err = addPayload(b, "create", rest.CreateEvent{RefEvent: ref, MasterBranch: repo.DefaultBranch, Description: repo.Description})
 	} else if body.Deleted {
 		err = addPayload(b, "delete", ref)
 	}

@@ -18,9 +18,9 @@ type Comment struct {
 // Comment converts a comment that was loaded with its author.
 func (b *Builder) Comment(issue models.IssueRef, comment *models.Comment) Comment {
 	return Comment{
-		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(),
-		IssueURL: b.IssueURL(issue), Body: comment.Body, User: b.User(comment.Author), Reactions: reactions(comment.Reactions),
-		CreatedAt: At(comment.CreatedAt), UpdatedAt: updatedAt(comment),
+		ID: comment.ID, URL: b.RepoURL(issue.Repo, "/issues/comments/"+decimal(comment.ID)), IssueURL: b.IssueURL(issue),
+		HTMLURL: b.web + issue.Path() + "#" + comment.Anchor(), Body: comment.Body, User: b.User(comment.Author),
+		Reactions: reactions(comment.Reactions), CreatedAt: At(comment.CreatedAt), UpdatedAt: updatedAt(comment),
 	}
 }
 
@@ -44,13 +44,14 @@ type Reactions struct {
 	Eyes     int `json:"eyes"`
 }
 
-func reactions(counts []models.ReactionCount) (sum Reactions) {
+func reactions(counts []models.ReactionCount) Reactions {
 	if len(counts) == 0 {
-		return sum
+		return Reactions{} // the usual case needs no map
 	}
 	of, total := map[models.Reaction]int{}, 0
 	for _, count := range counts {
-		of[count.Content], total = count.Count, total+count.Count
+		of[count.Content] = count.Count
+		total += count.Count
 	}
 	return Reactions{
 		Total: total, PlusOne: of["+1"], MinusOne: of["-1"], Laugh: of["laugh"], Hooray: of["hooray"],

@@ -37,7 +37,9 @@ type ChangedFile struct {
 
 // ChangedFiles converts some of a diff's files.
 func (b *Builder) ChangedFiles(repo access.Repo, diff *code.Diff, files []*code.FileDiff) []ChangedFile {
-	statuses := map[git.Status]string{git.Added: "added", git.Deleted: "removed", git.Modified: "modified", git.Renamed: "renamed", git.TypeChanged: "changed"}
+	statuses := map[git.Status]string{
+		git.Added: "added", git.Deleted: "removed", git.Modified: "modified", git.Renamed: "renamed", git.TypeChanged: "changed",
+	}
 	return collect.Map(files, func(file *code.FileDiff) ChangedFile {
 		shape, in := ChangedFile{SHA: file.ID, Filename: file.Path, Status: statuses[file.Status], Patch: patch(file)}, string(diff.Head)
 		switch file.Status {
@@ -47,7 +49,8 @@ func (b *Builder) ChangedFiles(repo access.Repo, diff *code.Diff, files []*code.
 			shape.PreviousFilename = file.OldPath
 		}
 		shape.BlobURL, shape.ContentsURL = b.web+code.URL(repo, "blob", in, file.Path), b.ContentsURL(repo, in, file.Path)
-		if shape.RawURL = shape.ContentsURL + Raw; file.Fold != code.FoldedPastLimit {
+		shape.RawURL = shape.ContentsURL + Raw
+		if file.Fold != code.FoldedPastLimit {
 			shape.Additions, shape.Deletions, shape.Changes = &file.Additions, &file.Deletions, new(file.Additions+file.Deletions)
 		}
 		return shape
@@ -59,7 +62,8 @@ func patch(file *code.FileDiff) string {
 	for _, hunk := range file.Hunks {
 		lines = append(lines, hunk.Header)
 		for _, line := range hunk.Lines {
-			if lines = append(lines, string(rune(line.Kind))+line.Text); line.NoNewline {
+			lines = append(lines, string(rune(line.Kind))+line.Text)
+			if line.NoNewline {
 				lines = append(lines, `\ No newline at end of file`)
 			}
 		}

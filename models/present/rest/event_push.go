@@ -73,7 +73,8 @@ type PushOwner struct {
 func (e Envelope) ForPush(at time.Time) PushRepository {
 	repo := e.Repository
 	shape := PushRepository{
-		Repository: *repo, Owner: PushOwner{repo.Owner, repo.Owner.Login}, CreatedAt: repo.CreatedAt.Unix(), PushedAt: at.Unix(), MasterBranch: repo.DefaultBranch,
+		Repository: *repo, Owner: PushOwner{repo.Owner, repo.Owner.Login},
+		CreatedAt: repo.CreatedAt.Unix(), PushedAt: at.Unix(), MasterBranch: repo.DefaultBranch,
 	}
 	if e.Organization != nil {
 		shape.Organization = e.Organization.Login
@@ -107,8 +108,9 @@ func (b *Builder) PushedCommits(ctx context.Context, repo string, commits []*git
 	authors, err := b.code.Authors(ctx, commits...)
 	return collect.Map(commits, func(commit *git.Commit) PushedCommit {
 		return PushedCommit{
-			ID: commit.ID, TreeID: commit.Tree, Message: strings.TrimRight(commit.Message, "\n"), Timestamp: commit.Committer.When.Format(time.RFC3339),
-			URL: b.CommitLink(repo, commit.ID).HTMLURL, Author: committer(authors, commit.Author), Committer: committer(authors, commit.Committer),
+			ID: commit.ID, TreeID: commit.Tree, Message: strings.TrimRight(commit.Message, "\n"),
+			Timestamp: commit.Committer.When.Format(time.RFC3339),
+			URL:       b.CommitLink(repo, commit.ID).HTMLURL, Author: committer(authors, commit.Author), Committer: committer(authors, commit.Committer),
 			Added: []string{}, Removed: []string{}, Modified: []string{},
 		}
 	}), err

@@ -42,9 +42,11 @@ type HookResponse struct {
 // Hook converts a webhook. holder is the "owner/name" of its repository, or the name of its organization.
 func (b *Builder) Hook(holder string, hook *models.Webhook) Hook {
 	shape := Hook{
-		Type: "Repository", ID: hook.ID, Name: "web", Active: hook.Active, Events: hook.Events, URL: b.RepoURL(holder, "/hooks/"+decimal(hook.ID)),
+		Type: "Repository", ID: hook.ID, Name: "web", Active: hook.Active, Events: hook.Events,
+		URL:          b.RepoURL(holder, "/hooks/"+decimal(hook.ID)),
 		Config:       HookConfig{URL: hook.URL, ContentType: hook.ContentType, InsecureSSL: "0"},
-		LastResponse: HookResponse{Status: "unused", Message: OrNull(hook.LastStatus)}, CreatedAt: At(hook.CreatedAt), UpdatedAt: At(hook.UpdatedAt),
+		LastResponse: HookResponse{Status: "unused", Message: OrNull(hook.LastStatus)},
+		CreatedAt:    At(hook.CreatedAt), UpdatedAt: At(hook.UpdatedAt),
 	}
 	if hook.OrgID != 0 {
 		shape.Type, shape.URL = "Organization", b.URL("/orgs/"+holder+"/hooks/"+decimal(hook.ID))

@@ -80,7 +80,8 @@ func (b *Builder) Issue(issue *models.Issue) Issue {
 	if issue.Kind == models.KindPR {
 		shape.Draft = &issue.Draft
 		shape.PullRequest = &PullLinks{
-			URL: b.PullURL(issue.IssueRef), HTMLURL: shape.HTMLURL, DiffURL: shape.HTMLURL + ".diff", PatchURL: shape.HTMLURL + ".patch", MergedAt: At(issue.MergedAt),
+			URL: b.PullURL(issue.IssueRef), HTMLURL: shape.HTMLURL, DiffURL: shape.HTMLURL + ".diff", PatchURL: shape.HTMLURL + ".patch",
+			MergedAt: At(issue.MergedAt),
 		}
 	}
 	return shape

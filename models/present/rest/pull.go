@@ -77,7 +77,8 @@ func (b *Builder) pullRequests(ctx context.Context, repo access.Repo, found []*p
 func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequest {
 	branch, importedOwner := pull.HeadName()
 	shape := PullRequest{
-		IssueFields: b.issueFields(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt), RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
+		IssueFields: b.issueFields(pull.Issue), Draft: pull.Draft, MergedAt: At(pull.MergedAt),
+		RequestedReviewers: []User{}, RequestedTeams: []TeamName{},
 		Base: PullSide{Label: base.Owner.Login + ":" + pull.BaseBranch, Ref: pull.BaseBranch, SHA: pull.BaseID, User: base.Owner, Repo: base},
 		Head: PullSide{Ref: branch, SHA: pull.HeadID, User: b.User(pull.Author), Repo: head},
 	}
@@ -92,7 +93,8 @@ func (b *Builder) pullRequest(pull *pulls.Pull, base, head *Repository) PullRequ
 	shape.Head.Label = shape.Head.User.Login + ":" + branch
 	shape.IssueURL, shape.URL = shape.URL, b.PullURL(pull.IssueRef)
 	shape.DiffURL, shape.PatchURL = shape.HTMLURL+".diff", shape.HTMLURL+".patch"
-	shape.CommitsURL, shape.ReviewCommentsURL, shape.StatusesURL = shape.URL+"/commits", shape.URL+"/comments", base.URL+"/statuses/"+string(pull.HeadID)
+	shape.CommitsURL, shape.ReviewCommentsURL = shape.URL+"/commits", shape.URL+"/comments"
+	shape.StatusesURL = base.URL + "/statuses/" + string(pull.HeadID)
 	return shape
 }
 

@@ -72,7 +72,8 @@ func (b *Builder) Repository(repo *models.Repo) Repository {
 	url, open := b.RepoURL(name, ""), repo.OpenIssues+repo.OpenPulls
 	shape := Repository{
 		ID: repo.ID, Name: repo.Name, FullName: name, Owner: b.User(models.Person{ID: repo.OwnerID(), Login: repo.Owner}),
-		Private: repo.Private, Visibility: repo.Visibility(), Description: OrNull(repo.Description), Fork: repo.ParentID != 0, Archived: repo.Archived(),
+		Private: repo.Private, Visibility: repo.Visibility(), Description: OrNull(repo.Description),
+		Fork: repo.ParentID != 0, Archived: repo.Archived(),
 		HasIssues: true, DefaultBranch: repo.DefaultBranch, Topics: append([]string{}, repo.Topics...), Language: OrNull(repo.Language),
 		License: license(repo.Licence), Size: (repo.SizeBytes + models.KiB - 1) / models.KiB,
 		Stars: repo.Stars, Forks: repo.Forks, ForksCount: repo.Forks, OpenIssues: open, OpenIssuesCount: open,

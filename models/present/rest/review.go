@@ -23,8 +23,9 @@ type Review struct {
 // Review converts a review from a pulls.Discussion.
 func (b *Builder) Review(pull *models.Issue, review *pulls.Review) Review {
 	shape := Review{
-		ID: review.ID, HTMLURL: b.web + pull.Path() + "#" + review.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef), User: b.User(review.Author),
-		State: strings.ToUpper(string(review.Verdict)), CommitID: review.HeadID, SubmittedAt: At(review.CreatedAt),
+		ID: review.ID, HTMLURL: b.web + pull.Path() + "#" + review.Anchor(), PullRequestURL: b.PullURL(pull.IssueRef),
+		User: b.User(review.Author), State: strings.ToUpper(string(review.Verdict)), CommitID: review.HeadID,
+		SubmittedAt: At(review.CreatedAt),
 	}
 	if review.Dismissed {
 		shape.State = "DISMISSED"
@@ -74,7 +75,8 @@ func (b *Builder) ReviewComment(pull *pulls.Pull, thread *pulls.Thread, comment 
 	if thread.Outdated {
 		return shape
 	}
-	if shape.CommitID, shape.Line = pull.HeadID, thread.Line; thread.StartLine != 0 && thread.StartLine != thread.Line {
+	shape.CommitID, shape.Line = pull.HeadID, thread.Line
+	if thread.StartLine != 0 && thread.StartLine != thread.Line {
 		shape.StartLine = &thread.StartLine
 	}
 	return shape

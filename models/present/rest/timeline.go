@@ -95,7 +95,8 @@ func (b *Builder) Timeline(ctx context.Context, repo access.Repo, issue *models.
 
 func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	details := entry.Details
-	event := TimelineEvent{Event: string(entry.Kind), ID: entry.ID, CreatedAt: At(entry.CreatedAt), StateReason: details.Reason, LockReason: lockReason(details.LockReason)}
+	event := TimelineEvent{Event: string(entry.Kind), ID: entry.ID, CreatedAt: At(entry.CreatedAt)}
+	event.StateReason, event.LockReason = details.Reason, lockReason(details.LockReason)
 	event.Label.Name, event.Label.Color, event.Milestone.Title = details.Label, details.Color, details.Milestone
 	event.Rename.From, event.Rename.To = details.OldTitle, details.NewTitle
 	if !details.DeployKey {
@@ -104,11 +105,13 @@ func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 	switch entry.Kind {
 	case models.EventCommented:
 		c := b.Comment(issue.IssueRef, entry.Comment)
-		event.URL, event.HTMLURL, event.User, event.Body, event.Reactions, event.UpdatedAt = c.URL, c.HTMLURL, &c.User, c.Body, &c.Reactions, c.UpdatedAt
+		event.URL, event.HTMLURL, event.User = c.URL, c.HTMLURL, &c.User
+		event.Body, event.Reactions, event.UpdatedAt = c.Body, &c.Reactions, c.UpdatedAt
 	case models.EventAssigned, models.EventUnassigned:
 		event.Assignee = new(b.User(entry.Assignee))
 	case models.EventReviewRequested, models.EventRequestRemoved:
-		if _, event.RequestedTeam.Slug, _ = strings.Cut(details.Team, "/"); details.Team == "" {
+		_, event.RequestedTeam.Slug, _ = strings.Cut(details.Team, "/")
+		if details.Team == "" {
 			event.RequestedReviewer = new(b.User(entry.Assignee))
 		}
 	case models.EventReviewDismissed:
@@ -128,7 +131,8 @@ func (b *Builder) event(issue *models.Issue, entry issues.Entry) TimelineEvent {
 
 func (b *Builder) issueLink(issue *models.IssueHeadline) IssueLink {
 	link := IssueLink{
-		Number: issue.Number, Title: issue.Title, State: issue.State, URL: b.IssueURL(issue.IssueRef), HTMLURL: b.web + issue.Path(), RepositoryURL: b.RepoURL(issue.Repo, ""),
+		Number: issue.Number, Title: issue.Title, State: issue.State,
+		URL: b.IssueURL(issue.IssueRef), HTMLURL: b.web + issue.Path(), RepositoryURL: b.RepoURL(issue.Repo, ""),
 	}
 	if issue.Kind == models.KindPR {
 		link.PullRequest.URL = b.PullURL(issue.IssueRef)

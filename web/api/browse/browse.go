@@ -24,7 +24,8 @@ func Mount(t *api.Table) {
 		Returns(http.StatusOK).RenameField("commit", "sha").ForgeOnly()
 	api.Get(repo, "/compare/{basehead+}", "Compare two commits", compare).Paged()
 
-	api.Handle(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).RenameField("name", "context").RenameField("url", "target_url")
+	api.Handle(repo, http.MethodPost, "/statuses/{sha+}", "Report a check's status", createStatus).
+		RenameField("name", "context").RenameField("url", "target_url")
 	api.List(repo, "/statuses/{sha+}", "List a commit's statuses, at GitHub's older path", listStatuses("sha"))
 	api.List(repo, "/commits/{ref+}/statuses", "List a commit's statuses", listStatuses("ref"))
 	api.Get(repo, "/commits/{ref+}/status", "Get the latest status of each check, and their sum", getCombinedStatus).Paged()

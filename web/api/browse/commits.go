@@ -31,7 +31,8 @@ func listCommits(c *api.Request, repo access.Repo) (list paging.List[rest.Commit
 	}
 	span := git.Range{Head: head.Commit.ID, Path: c.Query("path"), Since: since, Until: until}
 	if author := c.Query("author"); author != "" {
-		if span.Authors, err = c.Code.Addresses(c.Context(), author); len(span.Authors) == 0 {
+		span.Authors, err = c.Code.Addresses(c.Context(), author)
+		if len(span.Authors) == 0 {
 			return list, err
 		}
 	}
@@ -40,9 +41,11 @@ func listCommits(c *api.Request, repo access.Repo) (list paging.List[rest.Commit
 
 func history(c *api.Request, repo access.Repo, span git.Range, page paging.Page) (list paging.List[rest.Commit], err error) {
 	commits, err := c.Code.History(c.Context(), repo, span, page)
-	if list.More = commits.More; err == nil {
-		list.Items, err = c.REST.Commits(c.Context(), repo.FullName(), commits.Items...)
+	if err != nil {
+		return list, err
 	}
+	list.More = commits.More
+	list.Items, err = c.REST.Commits(c.Context(), repo.FullName(), commits.Items...)
 	return list, err
 }
 

@@ -78,7 +78,8 @@ func getContents(c *api.Request, repo access.Repo) (contents, error) {
 	}
 	entries = entries[:min(len(entries), maxEntries)]
 	sizes, err := c.Code.Sizes(c.Context(), repo, entries)
-	return contents{entries: collect.Map(entries, func(entry git.Entry) Content { return describe(c, repo, node.Child(entry), sizes[entry.ID]) })}, err
+	described := collect.Map(entries, func(entry git.Entry) Content { return describe(c, repo, node.Child(entry), sizes[entry.ID]) })
+	return contents{entries: described}, err
 }
 
 func getReadme(c *api.Request, repo access.Repo) (Content, error) {
@@ -94,7 +95,8 @@ func getReadme(c *api.Request, repo access.Repo) (Content, error) {
 }
 
 func describe(c *api.Request, repo access.Repo, node code.Node, size int64) Content {
-	content := Content{Type: "file", Name: node.Name, Path: node.Path, SHA: node.ID, Size: size, URL: c.REST.ContentsURL(repo, node.Revision.Spec, node.Path)}
+	content := Content{Type: "file", Name: node.Name, Path: node.Path, SHA: node.ID, Size: size}
+	content.URL = c.REST.ContentsURL(repo, node.Revision.Spec, node.Path)
 	page := "blob"
 	switch node.Mode {
 	case git.Folder:

@@ -18,12 +18,11 @@ import (
 )
 
 func Mount(t *api.Table) {
-	for which, inbox := range map[string]api.Group[notify.Filter]{
-		"your notifications": api.Under(t.SignedIn(), "/notifications", func(*api.Request, api.None) (notify.Filter, error) { return notify.Filter{}, nil }),
-		"your notifications of a repository": api.Under(t.Repo(), "/notifications", func(_ *api.Request, repo access.Repo) (notify.Filter, error) {
-			return notify.Filter{Repo: repo.FullName()}, nil
-		}),
-	} {
+	all := api.Under(t.SignedIn(), "/notifications", func(*api.Request, api.None) (notify.Filter, error) { return notify.Filter{}, nil })
+	inRepo := api.Under(t.Repo(), "/notifications", func(_ *api.Request, repo access.Repo) (notify.Filter, error) {
+		return notify.Filter{Repo: repo.FullName()}, nil
+	})
+	for which, inbox := range map[string]api.Group[notify.Filter]{"your notifications": all, "your notifications of a repository": inRepo} {
 		api.List(inbox, "", "List "+which, list).Params("all", "participating", "since", "before")
 		api.Handle(inbox, http.MethodPut, "", "Mark "+which+" as read", markAll).Returns(http.StatusResetContent)
 	}
@@ -73,9 +72,11 @@ func list(c *api.Request, filter notify.Filter) (list paging.List[Notification],
 	}
 	filter.Unread, filter.Participating, filter.After, filter.Until = !c.Flag("all"), c.Flag("participating"), since, before
 	inbox, err := c.Notify.Inbox(c.Context(), c.Actor, filter, c.Page())
-	if list.More = inbox.More; err == nil {
-		list.Items, err = newNotifications(c, inbox.Items)
+	if err != nil {
+		return list, err
 	}
+	list.More = inbox.More
+	list.Items, err = newNotifications(c, inbox.Items)
 	return list, err
 }
 
@@ -83,8 +84,9 @@ func newNotifications(c *api.Request, items []notify.Item) ([]Notification, erro
 	repos, err := c.REST.RepositoriesByID(c.Context(), c.Actor, collect.Map(items, func(item notify.Item) int64 { return item.RepoID }))
 	return collect.Map(items, func(item notify.Item) Notification {
 		shape := Notification{
-			ID: strconv.FormatInt(item.ID, 10), URL: threadURL(c, item), SubscriptionURL: threadURL(c, item) + "/subscription", Reason: reasonName(item.Reason),
-			Unread: item.Unread, UpdatedAt: rest.At(item.UpdatedAt), Repository: repos[item.RepoID], Subject: NotificationSubject{Title: present.NotificationTitle(item)},
+			ID: strconv.FormatInt(item.ID, 10), URL: threadURL(c, item), SubscriptionURL: threadURL(c, item) + "/subscription",
+			Reason: reasonName(item.Reason), Unread: item.Unread, UpdatedAt: rest.At(item.UpdatedAt),
+			Repository: repos[item.RepoID], Subject: NotificationSubject{Title: present.NotificationTitle(item)},
 		}
 		switch about := &shape.Subject; {
 		case item.Thread.Kind == notify.OrgThread:

@@ -47,7 +47,8 @@ func getThreadSubscription(c *api.Request, item notify.Item) (Subscription, erro
 	state, err := c.Notify.SubscriptionTo(c.Context(), c.Actor, item)
 	ignored := state.Left || state.Ignored
 	return Subscription{
-		Subscribed: !ignored && state.Reason != "", Ignored: ignored, Reason: rest.OrNull(reasonName(state.Reason)), URL: threadURL(c, item) + "/subscription",
+		Subscribed: !ignored && state.Reason != "", Ignored: ignored, Reason: rest.OrNull(reasonName(state.Reason)),
+		URL: threadURL(c, item) + "/subscription",
 	}, err
 }
 

@@ -81,8 +81,10 @@ func unlock(c *api.Request, issue subject) error {
 
 func listTimeline(c *api.Request, issue subject) (list paging.List[rest.TimelineEvent], err error) {
 	entries, err := c.Issues.Timeline(c.Context(), issue.repo, issue.Issue, issues.TimelinePage{Page: c.Page()})
-	if list.More = entries.More; err == nil {
-		list.Items, err = c.REST.Timeline(c.Context(), issue.repo, issue.Issue, entries.Items)
+	if err != nil {
+		return list, err
 	}
+	list.More = entries.More
+	list.Items, err = c.REST.Timeline(c.Context(), issue.repo, issue.Issue, entries.Items)
 	return list, err
 }

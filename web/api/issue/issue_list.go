@@ -21,7 +21,8 @@ func mountLists(t *api.Table) {
 	api.List(t.Repo(), "/issues", "List a repository's issues and pull requests", listInRepo).
 		Params(usual...).Params("milestone", "assignee", "creator", "mentioned").Rejects("type")
 	api.List(t.SignedIn(), "/issues", "List your issues", listMine(search.Everywhere)).Params(usual...).Params("filter")
-	api.List(t.SignedIn(), "/user/issues", "List your issues in your own and your organizations' repositories", listMine(search.Own)).Params(usual...).Params("filter")
+	api.List(t.SignedIn(), "/user/issues", "List your issues in your own and your organizations' repositories", listMine(search.Own)).
+		Params(usual...).Params("filter")
 	api.List(t.Org(), "/issues", "List your issues in an organization", listInOrg).Params(usual...).Params("filter").Rejects("type")
 	api.Get(t.Root(), "/search/issues", "Search issues and pull requests", searchIssues).Params("q", "sort", "order").Paged()
 }
@@ -48,7 +49,8 @@ func listInRepo(c *api.Request, repo access.Repo) (_ issueList, err error) {
 	var having []query.Term
 	for key, value := range map[query.Key]*string{query.Assignee: &filter.Assignee, query.Milestone: &filter.Milestone} {
 		if *value == "none" || *value == "*" {
-			having, *value = append(having, query.Term{Key: query.No, Negated: *value == "*", Values: []string{string(key)}}), ""
+			having = append(having, query.Term{Key: query.No, Negated: *value == "*", Values: []string{string(key)}})
+			*value = ""
 		}
 	}
 	if filter.Milestone, err = milestoneTitle(c, repo, filter.Milestone); err != nil {
@@ -125,7 +127,8 @@ func searchIssues(c *api.Request, _ api.None) (found IssueSearch, err error) {
 		return found, err
 	}
 	total := listing.Total(q)
-	if found.TotalCount, found.Incomplete = total.N, total.Capped; !total.Capped {
+	found.TotalCount, found.Incomplete = total.N, total.Capped
+	if !total.Capped {
 		c.SetTotal(total.N)
 	}
 	c.SetLinkHeader(listing.More)

@@ -20,7 +20,8 @@ func mountMembers(t *api.Table) {
 	api.Get(org, "/memberships/{username}", "Get a membership", func(c *api.Request, org access.Org) (Membership, error) {
 		return getMembership(c, org, c.Param("username"))
 	})
-	api.Handle(org, http.MethodPut, "/memberships/{username}", "Set a member's role, or invite someone", setMembership).RenameField("who", "username")
+	api.Handle(org, http.MethodPut, "/memberships/{username}", "Set a member's role, or invite someone", setMembership).
+		RenameField("who", "username")
 	api.Action(org, http.MethodDelete, "/memberships/{username}", "Remove a member, or withdraw an invitation", endMembership)
 
 	asOutsider := api.Under(t.Root(), "/orgs/{org}/public_members", func(c *api.Request, _ api.None) (access.Org, error) {

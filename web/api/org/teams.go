@@ -104,7 +104,8 @@ func (in teamBody) settings(c *api.Request, org access.Org) (teams.Settings, err
 	if err != nil || id == nil {
 		return settings, err
 	}
-	if settings.Parent = new(""); *id != 0 {
+	settings.Parent = new("")
+	if *id != 0 {
 		*settings.Parent, err = c.Teams.SlugOf(c.Context(), org, *id)
 	}
 	return settings, errs.AsFieldError("parent_team_id", err)

@@ -68,7 +68,8 @@ func listComments(c *api.Request, pull subject) (list paging.List[rest.ReviewCom
 	if err != nil {
 		return list, err
 	}
-	all := slices.DeleteFunc(commentsIn(c, pull, discussion.Threads), func(comment rest.ReviewComment) bool { return comment.UpdatedAt.Before(since) })
+	all := commentsIn(c, pull, discussion.Threads)
+	all = slices.DeleteFunc(all, func(comment rest.ReviewComment) bool { return comment.UpdatedAt.Before(since) })
 	if sort == "updated" {
 		slices.SortStableFunc(all, func(a, b rest.ReviewComment) int { return a.UpdatedAt.Compare(b.UpdatedAt.Time) })
 	}

@@ -65,9 +65,11 @@ func list(c *api.Request, repo access.Repo) (list paging.List[rest.PullRequest],
 		q = q.Set(query.Sort, string(by)+"-asc")
 	}
 	listing, err := c.FindIssues(search.In(repo), q)
-	if list.More = listing.More; err == nil {
-		list.Items, err = c.REST.PullRequests(c.Context(), repo, listing.Items)
+	if err != nil {
+		return list, err
 	}
+	list.More = listing.More
+	list.Items, err = c.REST.PullRequests(c.Context(), repo, listing.Items)
 	return list, err
 }
 

@@ -14,9 +14,7 @@ import (
 
 func mountCreation(t *api.Table) {
 	api.Handle(t.SignedIn(), http.MethodPost, "/user/repos", "Create a repository of your own", createOwn)
-	api.Handle(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", func(c *api.Request, org access.Org, in newRepoBody) (rest.FullRepository, error) {
-		return create(c, org.AsOwner(), in)
-	})
+	api.Handle(t.Org(), http.MethodPost, "/repos", "Create a repository in an organization", createInOrg)
 	api.Handle(t.Repo(), http.MethodPost, "/forks", "Fork a repository", fork).Returns(http.StatusAccepted)
 	api.Handle(t.Repo(), http.MethodPost, "/transfer", "Transfer a repository", transfer).Returns(http.StatusAccepted).
 		RenameField("owner", "new_owner").RenameField("name", "new_name")
@@ -28,6 +26,10 @@ type newRepoBody struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
 	AutoInit    bool   `json:"auto_init"`
+}
+
+func createInOrg(c *api.Request, org access.Org, in newRepoBody) (rest.FullRepository, error) {
+	return create(c, org.AsOwner(), in)
 }
 
 func createOwn(c *api.Request, _ api.None, in newRepoBody) (rest.FullRepository, error) {
@@ -46,7 +48,8 @@ func create(c *api.Request, owner access.Owner, in newRepoBody) (rest.FullReposi
 	if err != nil {
 		return rest.FullRepository{}, err
 	}
-	repo, err := c.Repos.Create(c.Context(), owner, repos.NewRepo{Name: in.Name, Description: in.Description, Public: private != nil && !*private})
+	public := private != nil && !*private
+	repo, err := c.Repos.Create(c.Context(), owner, repos.NewRepo{Name: in.Name, Description: in.Description, Public: public})
 	if err != nil {
 		return rest.FullRepository{}, err
 	}

@@ -16,7 +16,8 @@ import (
 type repoList = paging.List[rest.Repository]
 
 func mountLists(t *api.Table) {
-	api.List(t.SignedIn(), "/user/repos", "List your repositories", listMine).Params("type", "visibility", "affiliation", "sort", "direction").Rejects("since", "before")
+	api.List(t.SignedIn(), "/user/repos", "List your repositories", listMine).
+		Params("type", "visibility", "affiliation", "sort", "direction").Rejects("since", "before")
 	api.List(t.Owner(), "/repos", "List a person's repositories", listForUser).Params("type", "sort", "direction")
 	api.List(t.Org(), "/repos", "List an organization's repositories", listOrgs).Params("type", "sort", "direction")
 	api.List(t.Repo(), "/forks", "List the forks", listForks).Params("sort")
