@@ -19,7 +19,6 @@ var files embed.FS
 // lockID is the advisory lock that lets one node migrate at a time.
 const lockID = 0x666f726765 // "forge"
 
-// Migration is one step of the schema.
 type Migration struct {
 	Version   int
 	Name      string
@@ -28,7 +27,6 @@ type Migration struct {
 	file string
 }
 
-// Applied reports whether the database has this step.
 func (m Migration) Applied() bool { return !m.AppliedAt.IsZero() }
 
 // Status lists every migration, applied or not. It refuses a database that a newer program has migrated.

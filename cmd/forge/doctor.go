@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -45,7 +46,7 @@ without losing anything is repaired, and only the rest counts.`,
 				printResult(cmd.OutOrStdout(), result)
 			})
 			if err == nil && found > 0 {
-				return fmt.Errorf("%d %s", found, either(found == 1, "finding", "findings"))
+				return errors.New(text.Count(found, "finding"))
 			}
 			return err
 		}),

@@ -66,7 +66,6 @@ func (n *node) close() {
 
 func (n *node) path(name string) string { return filepath.Join(n.settings.DataDir, name) }
 
-// A purpose says which services a subcommand needs.
 type purpose int
 
 const (

@@ -89,7 +89,6 @@ func (n *node) prepare(ctx context.Context) error {
 	return nil
 }
 
-// An endpoint is a server and its listener.
 type endpoint struct {
 	protocol string
 	listener net.Listener
@@ -99,7 +98,6 @@ type endpoint struct {
 	}
 }
 
-// buildServers builds the servers and the job runner for this node's roles.
 func (n *node) buildServers(ports *ports) ([]endpoint, *jobs.Runner, error) {
 	git, err := gitserver.New(n.services)
 	if err != nil {

@@ -149,7 +149,6 @@ type eventRow struct {
 	ReferenceID   int64 `bun:",nullzero"`
 }
 
-// eventSubject is the issue or pull request that an event belongs to.
 type eventSubject struct {
 	*models.IssueRow
 

@@ -19,7 +19,6 @@ import (
 	"forge/models/repos/stats"
 )
 
-// Service starts, runs and reports on imports.
 type Service struct {
 	p           *platform.Platform
 	repos       *repos.Service
@@ -31,7 +30,7 @@ type Service struct {
 	web         *http.Client // applies the outbound rule; for URLs from users and from GitHub
 }
 
-// New returns the service. githubAPI is FORGE_GITHUB_API_URL.
+// New takes githubAPI from FORGE_GITHUB_API_URL.
 func New(p *platform.Platform, githubAPI string, repos *repos.Service, lfs *lfs.Service, stats *stats.Service,
 	rules *protection.Service, attachments *attachments.Service,
 ) *Service {
@@ -41,7 +40,6 @@ func New(p *platform.Platform, githubAPI string, repos *repos.Service, lfs *lfs.
 	}
 }
 
-// State is that of an import or of one of its entries.
 type State string
 
 // The states of an import. It is Failed if it stopped early or imported nothing. A Finished one may still have failed entries.

@@ -98,7 +98,6 @@ func fingerprint[Value comparable](value Value) string {
 	return hex.EncodeToString(sum[:8])
 }
 
-// noteConflicts adds a note about the parts of an item that were left alone.
 func (r *run) noteConflicts(it *item, what string) {
 	if len(it.conflicts) > 0 {
 		r.note("%s: left alone what was changed here (%s).", what, strings.Join(it.conflicts, ", "))

@@ -32,7 +32,6 @@ func findImport(ctx context.Context, query *bun.SelectQuery, org access.Org, id 
 	return row, db.IfMissing(err, models.NotFound("%s has no import %d.", org.Slug, id))
 }
 
-// Get returns one of the organization's imports.
 func (s *Service) Get(ctx context.Context, org access.Org, id int64) (*Import, error) {
 	if err := org.NeedOwner(); err != nil {
 		return nil, err
@@ -84,7 +83,6 @@ func (r *Report) Incomplete() bool {
 	return r.State != Running && (r.State != Finished || r.Tally[Failed] > 0)
 }
 
-// Retriable reports whether Retry has anything to do.
 func (r *Report) Retriable() bool { return r.FromGitHub() && r.Incomplete() }
 
 // Entries lists an import's repositories: running ones first, then failed, skipped, imported and queued ones.

@@ -13,14 +13,12 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// NewImport is the user's input for starting an import.
 type NewImport struct {
 	From  string // a GitHub organization or, for StartRepo, a clone URL
 	Token string // may be empty
 	Sync  bool   // also bring up to date what was imported before
 }
 
-// Start begins to import a GitHub organization's repositories.
 func (s *Service) Start(ctx context.Context, org access.Org, typed NewImport) (*Import, error) {
 	if err := org.CheckManage(); err != nil {
 		return nil, err

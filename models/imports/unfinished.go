@@ -17,7 +17,6 @@ type Unfinished struct {
 	Path   string // of the import's page, for those who may see it
 }
 
-// Title returns a heading for the state.
 func (u *Unfinished) Title() string {
 	if u.Failed {
 		return "The import of this repository failed"

@@ -21,7 +21,6 @@ import (
 	"forge/models/platform/text"
 )
 
-// Request holds the parameters of a backup.
 type Request struct {
 	File    string
 	Secret  string // empty if it is lost
@@ -69,7 +68,6 @@ func (i Installation) Take(ctx context.Context, request Request) (contents Conte
 	return r.contents, r.missing, r.out.finish()
 }
 
-// IncompleteName returns the file that an incomplete backup is written to.
 func IncompleteName(file string) string { return file + ".incomplete" }
 
 // writeHeader writes the entries before the database's rows: the manifest, the secret and the host keys.

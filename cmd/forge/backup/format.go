@@ -48,7 +48,6 @@ type Manifest struct {
 	Sequences map[string]int64    `json:"sequences"`
 }
 
-// Contents is what an archive holds.
 type Contents struct {
 	Manifest
 

@@ -22,7 +22,6 @@ import (
 	"forge/models"
 )
 
-// maxInMemoryBytes limits the entries that are read into memory.
 const maxInMemoryBytes = models.MiB
 
 // An entry is one member of the archive, after the manifest.

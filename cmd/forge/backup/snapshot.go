@@ -104,7 +104,6 @@ func (r *run) refsAtSnapshot(ctx context.Context, repo repoSnapshot) ([]git.Ref,
 	return refs, err
 }
 
-// noteLostRefs records damaged or lost ref files as missing.
 func (r *run) noteLostRefs(ctx context.Context, repo repoSnapshot) error {
 	folder := r.Git.Repo(repo.ID)
 	if folder.CheckPackedRefs() != nil {

@@ -12,7 +12,6 @@ import (
 	"go.uber.org/zap/zapcore"
 )
 
-// ACME says which certificate to get, and from whom.
 type ACME struct {
 	Host       string
 	Email      string

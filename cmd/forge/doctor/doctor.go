@@ -15,7 +15,6 @@ import (
 	"forge/models/platform/db"
 )
 
-// Doctor examines one installation.
 type Doctor struct {
 	*core.Services
 
@@ -26,13 +25,11 @@ type Doctor struct {
 	Quick      bool      // skip reading the content of repositories and blobs
 }
 
-// Finding is one thing that is wrong.
 type Finding struct {
 	Problem string
 	Advice  string // what to do by hand; empty if a repair exists
 }
 
-// Result is the outcome of one check.
 type Result struct {
 	Name     string
 	Findings []Finding

@@ -60,7 +60,10 @@ func (d *Doctor) inRepos(look func(context.Context, repoRow) []string) func(cont
 	}
 }
 
-func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, repoRow) []string, held func(context.Context, repoRow) error) error {
+// eachSuspect calls locked, with the repository's row locked, for each one in which look finds a problem.
+func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, repoRow) []string,
+	locked func(context.Context, repoRow) error,
+) error {
 	var repos []repoRow
 	err := d.DB.NewRaw(repoRows+` ORDER BY r.id`).Scan(ctx, &repos)
 	for i := 0; err == nil && i < len(repos); i++ {
@@ -72,7 +75,7 @@ func (d *Doctor) eachSuspect(ctx context.Context, look func(context.Context, rep
 			if err := tx.NewRaw(repoRows+` AND r.id = ? FOR SHARE OF r`, repos[i].ID).Scan(ctx, &now); err != nil || len(now) == 0 {
 				return err
 			}
-			return held(ctx, now[0])
+			return locked(ctx, now[0])
 		})
 	}
 	return err

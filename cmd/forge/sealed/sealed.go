@@ -16,6 +16,7 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/mail"
 	"forge/models/platform/secrets"
+	"forge/models/platform/text"
 )
 
 // Kind is a kind of encrypted value. Its key is derived from this string, so it must never change.
@@ -40,7 +41,6 @@ const allValues = `
 		WHERE state IN ('pending', 'failed') AND kind = ?4 AND payload->>'sealed' IS NOT NULL
 	UNION ALL SELECT ?3, id, concat('import ', id), token FROM imports WHERE token IS NOT NULL`
 
-// Value names one encrypted value.
 type Value struct {
 	Kind   Kind
 	ID     int64  // of the user, the webhook, the event or the import
@@ -70,10 +70,8 @@ func (r Report) Summary() string {
 	}
 	var parts []string
 	for _, kind := range []Kind{SecondFactor, Webhook, Mail, ImportToken} {
-		if count := counts[kind]; count == 1 {
-			parts = append(parts, "1 "+kind.noun())
-		} else if count > 1 {
-			parts = append(parts, fmt.Sprintf("%d %ss", count, kind.noun()))
+		if counts[kind] > 0 {
+			parts = append(parts, text.Count(counts[kind], kind.noun()))
 		}
 	}
 	return strings.Join(parts, ", ")

@@ -141,7 +141,6 @@ func (p *process) failure() error {
 	return fmt.Errorf("%s\n%s", p.cmd.ProcessState, p.output.lastLines())
 }
 
-// run runs a program to its end.
 func run(ctx context.Context, cmd *exec.Cmd, log *slog.Logger) error {
 	p, err := spawn(cmd, log)
 	if err != nil {

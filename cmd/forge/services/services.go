@@ -12,7 +12,6 @@ import (
 	"slices"
 )
 
-// Config says which services are wanted, and by whom.
 type Config struct {
 	Dir      string // the data folder
 	Postgres bool

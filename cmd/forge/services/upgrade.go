@@ -17,7 +17,6 @@ const (
 	readySuffix = ".ready"   // the finished copy, about to take the database's place
 )
 
-// Upgrade is the outcome of UpgradePostgres.
 type Upgrade struct {
 	Version   int    // the major version that now runs the database
 	FormerDir string // where the former database is kept

@@ -43,7 +43,6 @@ type Settings struct {
 	Limits         models.Limits
 }
 
-// Roles says what a node runs.
 type Roles struct{ Web, SSH, Worker bool }
 
 // A setting is one row of the table. Its variable is FORGE_<name>, and its flag the name in lower case with dashes.

@@ -9,7 +9,6 @@ import (
 	"forge/models/platform/urls"
 )
 
-// ServesTLS reports whether Forge itself speaks HTTPS.
 func (s *Settings) ServesTLS() bool { return s.TLSCert != "" || s.ACMEEmail != "" }
 
 // Site returns the installation's public URLs. Those that are not set are derived from the listen addresses.

@@ -75,7 +75,6 @@ func sender(value string) (*netmail.Address, error) {
 	return &netmail.Address{Name: strings.TrimSpace(name), Address: address}, err
 }
 
-// MinSecretLength is the least length of a secret key, in characters.
 const MinSecretLength = 32
 
 func secretKey(value string) (string, error) {

@@ -19,7 +19,6 @@ const (
 	sampleBytes = 8192
 )
 
-// Language is how much of a repository is written in one language.
 type Language struct {
 	Name  string `json:"name"`
 	Bytes int64  `json:"bytes"`
@@ -99,10 +98,8 @@ const (
 	minOtherPercent = 0.05 // a smaller rest would be shown as 0.0%
 )
 
-// OtherLanguages is the name of the share that sums up the small ones.
 const OtherLanguages = "Other"
 
-// Share is a language's part of a repository.
 type Share struct {
 	Name    string
 	Percent float64

@@ -17,10 +17,8 @@ import (
 // Weeks is how far back commits are counted.
 const Weeks = 52
 
-// Service computes and loads the statistics.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 type row struct {

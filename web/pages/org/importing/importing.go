@@ -12,7 +12,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const base = "/organizations/{owner}"
 	r = r.SignedIn()

@@ -15,7 +15,6 @@ import (
 
 const pageSize = 100
 
-// progress is what the progress page shows.
 type progress struct {
 	*imports.Report
 
