@@ -71,7 +71,6 @@ func (c *connection) markClosed() {
 	c.server.idle.Remove(c)
 }
 
-// address returns the client's IP address.
 func (c *connection) address() string {
 	host, _, _ := net.SplitHostPort(c.RemoteAddr().String())
 	return host

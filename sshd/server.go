@@ -29,7 +29,6 @@ const (
 	maxIdleConnections = 128
 )
 
-// Config holds the server's dependencies and timeouts.
 type Config struct {
 	Services   *core.Services
 	Git        *gitserver.Server
@@ -40,7 +39,6 @@ type Config struct {
 	KeepAlive        time.Duration // the interval between keep-alive checks; 0: 30 seconds
 }
 
-// Server is the SSH server.
 type Server struct {
 	config      Config
 	hostKeys    []ssh.Signer

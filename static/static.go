@@ -33,13 +33,10 @@ var (
 	logo       = lazyAsset("logo.svg", func() []byte { return read("logo.svg") })
 )
 
-// Stylesheet returns the path of the one stylesheet.
 func Stylesheet() string { return stylesheet().path }
 
-// Script returns the path of the one script.
 func Script() string { return script().path }
 
-// Logo returns the path of the logo.
 func Logo() string { return logo().path }
 
 // Serve handles a request for a path under Prefix.

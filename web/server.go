@@ -19,7 +19,6 @@ import (
 // maxIdleConnections limits the connections that are kept alive or still sending headers. Each can buffer 100 KiB.
 const maxIdleConnections = 512
 
-// Config is what a Server needs.
 type Config struct {
 	Services       *core.Services
 	Git            http.Handler             // smart HTTP, which authenticates by itself
@@ -32,7 +31,6 @@ type Config struct {
 	HealthOnly     bool                            // for a node without the web role
 }
 
-// Server serves HTTP or HTTPS.
 type Server struct{ http *http.Server }
 
 // Protocols returns HTTP/1 only. Over HTTP/2 a push of more than 1 MiB can hang forever: when flow control delays its last bytes,

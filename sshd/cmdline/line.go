@@ -6,7 +6,6 @@ import "strings"
 
 const spaces = " \t\r\n"
 
-// Line is a command line, split into words.
 type Line struct {
 	source string
 	words  []span

@@ -18,7 +18,6 @@ type UsageError struct {
 
 func (e *UsageError) Error() string { return e.Message }
 
-// Usagef returns a *UsageError.
 func Usagef(format string, args ...any) error {
 	return &UsageError{Message: fmt.Sprintf(format, args...)}
 }
@@ -26,7 +25,6 @@ func Usagef(format string, args ...any) error {
 // Kind says how many words a flag or an argument takes.
 type Kind int
 
-// The comments say how many words each kind takes.
 const (
 	Switch Kind = iota // no words
 	Word               // one, and one more after each that ends in a comma
@@ -54,13 +52,11 @@ type Param struct {
 	typed  string
 }
 
-// Required makes a flag one that must be given.
 func (p *Param) Required() *Param {
 	p.IsRequired = true
 	return p
 }
 
-// Optional makes an argument one that may be left out.
 func (p *Param) Optional() *Param {
 	p.IsRequired = false
 	return p
@@ -100,7 +96,6 @@ func (p *Param) IfGiven() *string {
 	return &p.values[0]
 }
 
-// Values returns every value of a repeated p.
 func (p *Param) Values() []string { return p.values }
 
 // List returns the comma-separated items of all values.
@@ -128,7 +123,6 @@ type Syntax struct {
 // Switch declares a flag without a value. names is "yes" or, with a short name, "yes y".
 func (s *Syntax) Switch(names, help string) *Param { return s.Flag(Switch, names, "", help) }
 
-// Word declares a flag whose value is one word.
 func (s *Syntax) Word(names, placeholder, help string) *Param {
 	return s.Flag(Word, names, placeholder, help)
 }
@@ -138,7 +132,6 @@ func (s *Syntax) Text(names, placeholder, help string) *Param {
 	return s.Flag(Text, names, placeholder, help)
 }
 
-// Flag declares a flag of any kind.
 func (s *Syntax) Flag(kind Kind, names, placeholder, help string) *Param {
 	name, short, _ := strings.Cut(names, " ")
 	flag := &Param{Name: name, Short: short, Placeholder: placeholder, Help: help, Kind: kind, IsRisky: kind == Switch}

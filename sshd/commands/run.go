@@ -17,14 +17,12 @@ import (
 	"forge/sshd/output"
 )
 
-// Runner runs command lines.
 type Runner struct {
 	services *core.Services
 	log      *slog.Logger
 	jq       *jq.Runner
 }
 
-// NewRunner returns a Runner on the given operations.
 func NewRunner(services *core.Services, log *slog.Logger) *Runner {
 	return &Runner{services: services, log: log, jq: jq.NewRunner()}
 }

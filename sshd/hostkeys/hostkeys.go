@@ -87,7 +87,6 @@ func create(path string, generate func() (crypto.PrivateKey, error)) ([]byte, er
 	return os.ReadFile(path)
 }
 
-// FileNames lists the files of the host keys in their folder.
 func FileNames() []string {
 	return collect.Map(keyFiles(), func(file keyFile) string { return file.name })
 }

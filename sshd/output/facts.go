@@ -10,7 +10,6 @@ type fact struct {
 	value []Span
 }
 
-// Add appends a fact.
 func (f *Facts) Add(name string, value ...Span) { *f = append(*f, fact{name, clean(value)}) }
 
 // Facts prints one line per fact. A pipe gets "name:", a tab and the value. A terminal gets aligned, wrapped values and no empty ones.

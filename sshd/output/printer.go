@@ -21,7 +21,6 @@ const (
 	clearLine = "\r\x1b[K"
 )
 
-// Terminal describes the client's terminal.
 type Terminal struct {
 	Width int // 0 if the client does not know
 	Color bool

@@ -15,7 +15,6 @@ import (
 // The named colours come from the terminal's own palette, so they suit both light and dark themes.
 type Style string
 
-// The styles.
 const (
 	Bold      Style = "1"
 	Faint     Style = "2"
@@ -53,10 +52,8 @@ type Span struct {
 	style Style
 }
 
-// Plain returns text with no style.
 func Plain(s string) Span { return Span{text: s} }
 
-// Of returns text in this style.
 func (s Style) Of(content string) Span { return Span{content, s} }
 
 func (s Style) and(other Style) Style {

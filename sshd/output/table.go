@@ -12,7 +12,6 @@ const (
 	minColumnWidth = 6
 )
 
-// Cell is the content of one column in one row.
 type Cell []Span
 
 // Table collects rows for Printer.Table.
@@ -31,7 +30,6 @@ func (t *Table) KeepWhole(headers ...string) *Table {
 	return t
 }
 
-// Cells adds a row.
 func (t *Table) Cells(cells ...Cell) {
 	for i, cell := range cells {
 		cells[i] = clean(cell)
@@ -102,7 +100,6 @@ func (t *Table) fit(rows [][]Cell, width int) (widths []int) {
 	}
 }
 
-// Term is one entry of the list that Printer.Terms prints.
 type Term struct{ Name, Meaning string }
 
 // Terms prints an indented, aligned list of names and meanings, as in help. It is aligned in a pipe too.

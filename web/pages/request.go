@@ -96,7 +96,6 @@ func (c *Request) Number(name string) (int64, error) {
 	return number, nil
 }
 
-// Query returns a query parameter.
 func (c *Request) Query(name string) string { return c.R.URL.Query().Get(name) }
 
 // Page returns the page that the "page" query parameter asks for. An invalid value means the first page.

@@ -27,12 +27,10 @@ type Router struct {
 	fileBytes int
 }
 
-// NewRouter returns a router that registers its handlers on mux.
 func NewRouter(mux chi.Router, services *core.Services, log *slog.Logger) Router {
 	return Router{mux: mux, services: services, log: log}
 }
 
-// Limits returns the installation's limits, for Upload.
 func (r Router) Limits() models.Limits { return r.services.Limits }
 
 // SignedIn returns a router whose GET routes send anonymous visitors to sign in first.

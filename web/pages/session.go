@@ -23,7 +23,6 @@ func (c *Request) StartSession(secret string) error {
 	return nil
 }
 
-// EndSession signs the browser out.
 func (c *Request) EndSession() error {
 	if err := c.deleteSession(); err != nil {
 		return err

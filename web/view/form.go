@@ -16,7 +16,6 @@ type Form struct {
 	shown  bool // Err has been rendered
 }
 
-// Get returns a field's value.
 func (f *Form) Get(name string) string { return f.Values.Get(name) }
 
 // Sent returns a field's value, or nil if the form has no such field.
@@ -27,7 +26,6 @@ func (f *Form) Sent(name string) *string {
 	return new(f.Get(name))
 }
 
-// Set fills in a field, and returns the form.
 func (f *Form) Set(name, value string) *Form {
 	if f.Values == nil {
 		f.Values = url.Values{}

@@ -26,10 +26,8 @@ type Frame struct {
 	WriteMode    bool         // whether the impersonator may make changes
 }
 
-// Theme is the visitor's choice of colours.
 type Theme string
 
-// The themes.
 const (
 	ThemeSystem Theme = "system"
 	ThemeLight  Theme = "light"
@@ -47,7 +45,6 @@ func ParseTheme(value string) Theme {
 // Tone is a semantic colour. Its value is a CSS class.
 type Tone string
 
-// The tones.
 const (
 	Neutral Tone = "tone-neutral"
 	Info    Tone = "tone-info"

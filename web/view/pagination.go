@@ -14,7 +14,6 @@ type Pager struct {
 	Last   int
 }
 
-// NewPager returns the pager of a list with total items.
 func NewPager[N int | int64](u *url.URL, page paging.Page, total N) Pager {
 	return Pager{URL: u, Number: page.Number, Last: (int(total) + page.Length() - 1) / page.Length()}
 }

@@ -20,7 +20,6 @@ func NewViewer(user *models.User, home string) Viewer {
 	return Viewer{user.Login, user.Name, user.Email, user.Admin, home}
 }
 
-// Email is one of the viewer's mail addresses.
 type Email struct {
 	Email      string `json:"email"`
 	Primary    bool   `json:"primary"`
@@ -28,12 +27,10 @@ type Email struct {
 	ForCommits bool   `json:"forCommits"`
 }
 
-// NewEmail converts an address of the user.
 func NewEmail(user *models.User, email models.UserEmail) Email {
 	return Email{email.Address, strings.EqualFold(email.Address, user.Email), !email.VerifiedAt.IsZero(), email.ForCommits}
 }
 
-// SSHKey is one of the viewer's public keys.
 type SSHKey struct {
 	ID          int64  `json:"id"`
 	Title       string `json:"title"`
@@ -43,7 +40,6 @@ type SSHKey struct {
 	LastUsedAt  Time   `json:"lastUsedAt"`
 }
 
-// NewSSHKey converts a key.
 func NewSSHKey(key models.SSHKey) SSHKey {
 	return SSHKey{key.ID, key.Title, key.Fingerprint, key.Key, Time(key.CreatedAt), Time(key.LastUsedAt)}
 }
@@ -58,7 +54,6 @@ type Token struct {
 	LastUsedAt Time         `json:"lastUsedAt"`
 }
 
-// NewToken converts a token.
 func NewToken(token models.Token) Token {
 	return Token{token.ID, token.Name, token.Scope, Time(token.CreatedAt), Time(token.ExpiresAt), Time(token.LastUsedAt)}
 }

@@ -15,7 +15,6 @@ type User struct {
 	Imported bool   `json:"imported,omitempty"` // the login belongs to the site that the data was imported from
 }
 
-// NewUser converts a person.
 func NewUser(person models.Person) User { return User{Login: person.Login, Imported: person.Imported} }
 
 // Name is an object that has only a name, such as a topic or a branch.
@@ -31,7 +30,6 @@ type Count struct {
 // Time is encoded in UTC and whole seconds, which jq's fromdate can read. The zero time is encoded as null.
 type Time time.Time
 
-// MarshalJSON implements json.Marshaler.
 func (t Time) MarshalJSON() ([]byte, error) {
 	if time.Time(t).IsZero() {
 		return []byte("null"), nil

@@ -2,7 +2,6 @@ package gh
 
 import "forge/models"
 
-// Label is an issue label.
 type Label struct {
 	ID          int64  `json:"id"`
 	Name        string `json:"name"`
@@ -17,7 +16,6 @@ func NewLabel(label models.Label, url string) Label {
 	return Label{label.ID, label.Name, label.Color, label.Description, url, Time(label.CreatedAt)}
 }
 
-// Milestone is a milestone with the counts of its issues.
 type Milestone struct {
 	ID           int64  `json:"id"`
 	Title        string `json:"title"`

@@ -8,7 +8,6 @@ import (
 	"forge/models/platform/urls"
 )
 
-// Org is an organization in a list.
 type Org struct {
 	Login       string         `json:"login"`
 	Name        string         `json:"name"`
@@ -22,7 +21,6 @@ type Org struct {
 	CreatedAt   Time           `json:"createdAt"`
 }
 
-// NewOrg converts an organization as the viewer sees it.
 func NewOrg(site urls.Site, viewer *models.User, org access.Org) Org {
 	return Org{
 		Login: org.Slug, Name: org.DisplayName, Description: org.Description, WebsiteURL: org.Website, Location: org.Location,
@@ -45,19 +43,16 @@ type OrgDetail struct {
 	Topics                        []Name  `json:"topics"`
 }
 
-// PinnedRepo is a repository pinned to an organization's overview.
 type PinnedRepo struct {
 	Name          string `json:"name"`
 	NameWithOwner string `json:"nameWithOwner"`
 	Description   string `json:"description"`
 }
 
-// NewPinnedRepo converts a pinned repository.
 func NewPinnedRepo(repo models.Repo) PinnedRepo {
 	return PinnedRepo{repo.Name, repo.FullName(), repo.Description}
 }
 
-// AuditEntry is an entry of the audit log.
 type AuditEntry struct {
 	ID           int64  `json:"id"`
 	Action       string `json:"action"`
@@ -67,7 +62,6 @@ type AuditEntry struct {
 	CreatedAt    Time   `json:"createdAt"`
 }
 
-// NewAuditEntry converts an audit entry.
 func NewAuditEntry(entry audit.Entry) AuditEntry {
 	shape := AuditEntry{
 		ID: entry.ID, Action: string(entry.Action), Actor: User{Login: entry.Actor}, Summary: entry.Summary, CreatedAt: Time(entry.CreatedAt),
@@ -78,7 +72,6 @@ func NewAuditEntry(entry audit.Entry) AuditEntry {
 	return shape
 }
 
-// OrgMember is a member of an organization.
 type OrgMember struct {
 	Login    string         `json:"login"`
 	Name     string         `json:"name"`
@@ -87,12 +80,10 @@ type OrgMember struct {
 	JoinedAt Time           `json:"joinedAt"`
 }
 
-// NewOrgMember converts a member.
 func NewOrgMember(m orgs.Member) OrgMember {
 	return OrgMember{m.Login, m.Name, m.Role, m.Hidden, Time(m.JoinedAt)}
 }
 
-// Invitation is a pending invitation to an organization.
 type Invitation struct {
 	Organization string         `json:"organization"`
 	Invitee      string         `json:"invitee"` // a user name or an address
@@ -102,7 +93,6 @@ type Invitation struct {
 	ExpiresAt    Time           `json:"expiresAt"`
 }
 
-// NewInvitation converts an invitation.
 func NewInvitation(row models.Invitation) Invitation {
 	return Invitation{row.Org.Slug, row.To(), row.Role, NewUser(row.Inviter.Person()), Time(row.CreatedAt), Time(row.ExpiresAt)}
 }
@@ -118,7 +108,6 @@ type JoinCode struct {
 	ExpiresAt Time           `json:"expiresAt"`
 }
 
-// NewJoinCode converts a join code.
 func NewJoinCode(code models.JoinCode) JoinCode {
 	shape := JoinCode{
 		ID: code.ID, Hint: code.Hint, Role: code.Role, Uses: code.Uses, CreatedAt: Time(code.CreatedAt), ExpiresAt: Time(code.ExpiresAt),

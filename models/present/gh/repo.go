@@ -10,7 +10,6 @@ import (
 	"forge/models/repos/stats"
 )
 
-// Repo is a repository in a list.
 type Repo struct {
 	Name             string `json:"name"`
 	NameWithOwner    string `json:"nameWithOwner"`
@@ -38,7 +37,6 @@ type Repo struct {
 	DeletedAt        Time   `json:"deletedAt"`
 }
 
-// NewRepo converts a repository.
 func NewRepo(site urls.Site, repo models.Repo) Repo {
 	return Repo{
 		Name: repo.Name, NameWithOwner: repo.FullName(), Owner: User{Login: repo.Owner}, Description: repo.Description,
@@ -84,7 +82,6 @@ type Language struct {
 	Node Name  `json:"node"`
 }
 
-// NewRepoDetail converts a repository as the viewer sees it.
 func NewRepoDetail(site urls.Site, repo access.Repo, languages []stats.Language) RepoDetail {
 	detail := RepoDetail{
 		Repo:             NewRepo(site, *repo.Repo),

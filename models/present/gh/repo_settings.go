@@ -12,7 +12,6 @@ type Collaborator struct {
 	Role  models.Role `json:"role"`
 }
 
-// NewCollaborator converts a collaborator.
 func NewCollaborator(row models.Collaborator) Collaborator {
 	return Collaborator{row.User.Login, row.Role}
 }
@@ -30,7 +29,6 @@ type DeployKey struct {
 	LastUsedAt  Time   `json:"lastUsedAt"`
 }
 
-// NewDeployKey converts a deploy key.
 func NewDeployKey(key models.SSHKey) DeployKey {
 	return DeployKey{
 		ID: key.ID, Title: key.Title, Key: key.Key, Fingerprint: key.Fingerprint, ReadOnly: !key.CanPush, Enabled: !key.Orphaned(),
@@ -50,7 +48,6 @@ type Protection struct {
 	Checks         []string `json:"requiredStatusCheckContexts"`
 }
 
-// NewProtection converts a rule.
 func NewProtection(r protection.Rule) Protection {
 	return Protection{r.Pattern, r.Target(), r.AllowForcePush, r.AllowDeletion, r.RequirePull, r.Approvals, r.DismissStale, r.Checks}
 }
@@ -61,7 +58,6 @@ type AllowedObject struct {
 	CreatedAt Time   `json:"createdAt"`
 }
 
-// NewAllowedObject converts an allowed object.
 func NewAllowedObject(object repos.AllowedObject) AllowedObject {
 	return AllowedObject{string(object.ID), Time(object.CreatedAt)}
 }

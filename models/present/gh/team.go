@@ -7,7 +7,6 @@ import (
 	"forge/models/platform/urls"
 )
 
-// Team is a team in a list.
 type Team struct {
 	Slug         string `json:"slug"`
 	Name         string `json:"name"`
@@ -19,12 +18,10 @@ type Team struct {
 	URL          string `json:"url"`
 }
 
-// NewTeam converts a team.
 func NewTeam(site urls.Site, team *teams.Team) Team {
 	return Team{team.Slug, team.Name, team.Org.Slug, team.Description, team.Secret, team.Parent, team.Members, site.URL(team.Path())}
 }
 
-// TeamDetail is a team with its members and repositories.
 type TeamDetail struct {
 	Team
 
@@ -32,7 +29,6 @@ type TeamDetail struct {
 	Repositories []TeamRepo   `json:"repositories"`
 }
 
-// TeamMember is a member of a team.
 type TeamMember struct {
 	Login string `json:"login"`
 	Role  string `json:"role"`
@@ -45,7 +41,6 @@ type TeamRepo struct {
 	IsInherited   bool        `json:"isInherited"`
 }
 
-// NewTeamDetail converts a team with its members and repositories.
 func NewTeamDetail(site urls.Site, team *teams.Team, members []teams.Member, grants []teams.RepoGrant) TeamDetail {
 	return TeamDetail{
 		Team:         NewTeam(site, team),

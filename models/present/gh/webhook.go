@@ -26,7 +26,6 @@ type Webhook struct {
 	UpdatedAt      Time     `json:"updatedAt"`
 }
 
-// NewWebhook converts a webhook.
 func NewWebhook(site urls.Site, holder webhooks.Holder, hook *models.Webhook) Webhook {
 	return Webhook{
 		ID: hook.ID, PayloadURL: hook.URL, Events: hook.Events, Active: hook.Active, ContentType: hook.ContentType, HasSecret: hook.HasSecret(),
@@ -35,7 +34,6 @@ func NewWebhook(site urls.Site, holder webhooks.Holder, hook *models.Webhook) We
 	}
 }
 
-// Delivery is a webhook delivery in a list.
 type Delivery struct {
 	ID          int64   `json:"id"`
 	GUID        string  `json:"guid"`
@@ -51,7 +49,6 @@ type Delivery struct {
 	AttemptedAt Time    `json:"attemptedAt"`
 }
 
-// NewDelivery converts a delivery.
 func NewDelivery(d models.Delivery) Delivery {
 	return Delivery{
 		ID: d.ID, GUID: d.GUID, Event: d.Event, Action: d.Action, State: Enum(d.State), Status: d.Outcome(), StatusCode: d.StatusCode,
@@ -59,7 +56,6 @@ func NewDelivery(d models.Delivery) Delivery {
 	}
 }
 
-// DeliveryDetail is a delivery with its request and response.
 type DeliveryDetail struct {
 	Delivery
 
@@ -69,7 +65,6 @@ type DeliveryDetail struct {
 	ResponseBody    string            `json:"responseBody"`
 }
 
-// NewDeliveryDetail converts a delivery that was loaded with its request and response.
 func NewDeliveryDetail(d models.Delivery) DeliveryDetail {
 	return DeliveryDetail{NewDelivery(d), d.RequestHeaders, json.RawMessage(d.Payload), d.ResponseHeaders, d.ResponseBody}
 }

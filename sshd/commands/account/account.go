@@ -12,7 +12,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Whoami defines "whoami".
 func Whoami(d *cli.Definition) cli.Action {
 	format := cli.JSONFlags[gh.Viewer](d)
 	d.Example("whoami", "whoami --jq .organization")
@@ -37,7 +36,6 @@ func Whoami(d *cli.Definition) cli.Action {
 	}
 }
 
-// Login defines "login".
 func Login(d *cli.Definition) cli.Action {
 	d.Example("login")
 	return func(ctx context.Context, c *cli.Call) error {
@@ -51,7 +49,6 @@ func Login(d *cli.Definition) cli.Action {
 	}
 }
 
-// Signup defines "signup".
 func Signup(d *cli.Definition) cli.Action {
 	name := d.Arg("NAME")
 	email := d.Text("email", "ADDRESS", "Your mail address").Required()

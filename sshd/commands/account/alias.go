@@ -13,7 +13,6 @@ import (
 //go:embed alias.sh
 var aliasScript string
 
-// Alias defines "alias".
 func Alias(d *cli.Definition) cli.Action {
 	d.About = `Run what it prints, once. Then "git forge issue list" works on the checkout's remote on this server, ` +
 		`and your shell's quotes keep their meaning.`

@@ -11,7 +11,6 @@ import (
 	"forge/sshd/output"
 )
 
-// KeyCommands lists the ssh-key group.
 func KeyCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your keys", Define: sshKeyList},

@@ -11,7 +11,6 @@ import (
 	"forge/sshd/output"
 )
 
-// TokenCommands lists the token group.
 func TokenCommands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your tokens", Define: tokenList},

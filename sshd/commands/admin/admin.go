@@ -16,7 +16,6 @@ import (
 
 const exampleID = "9b1f3c0a6d2e4f5a8b7c6d5e4f3a2b1c0d9e8f7a"
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{{Name: "object", Summary: "Manage the malformed git objects that are let in", Children: objectCommands}}
 }

@@ -10,10 +10,8 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// BodyInput holds the flags --body and --body-file.
 type BodyInput struct{ Text, File *cmdline.Param }
 
-// BodyFlags declares --body and --body-file.
 func BodyFlags(d *Definition) BodyInput {
 	return BodyInput{
 		Text: d.Text("body b", "TEXT", "The text, in Markdown"),
@@ -52,7 +50,6 @@ func AtLeastOne(flags ...*cmdline.Param) error {
 // Confirmation is the --yes flag of a deletion that affects other users.
 type Confirmation struct{ yes *cmdline.Param }
 
-// ConfirmFlag declares --yes.
 func ConfirmFlag(d *Definition) Confirmation {
 	return Confirmation{d.Switch("yes y", "Confirm, since this cannot be undone")}
 }

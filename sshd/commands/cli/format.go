@@ -15,7 +15,6 @@ import (
 // JSONFormat holds the --json and --jq flags of a command whose JSON type is T.
 type JSONFormat[T any] struct{ json, filter *cmdline.Param }
 
-// JSONFlags declares --json and --jq.
 func JSONFlags[T any](d *Definition) JSONFormat[T] {
 	d.Fields = output.Fields[T]()
 	return JSONFormat[T]{
@@ -24,7 +23,6 @@ func JSONFlags[T any](d *Definition) JSONFormat[T] {
 	}
 }
 
-// Wanted reports whether either flag is given.
 func (f JSONFormat[T]) Wanted() bool { return f.json.Given() || f.filter.Given() }
 
 // Wants reports whether any of the fields will be printed. Use it to skip the query for a field that was not asked for.
@@ -33,12 +31,10 @@ func (f JSONFormat[T]) Wants(fields ...string) bool {
 	return f.Wanted() && (len(named) == 0 || slices.ContainsFunc(fields, func(field string) bool { return slices.Contains(named, field) }))
 }
 
-// PrintOne prints an object.
 func (f JSONFormat[T]) PrintOne(ctx context.Context, c *Call, item T) error {
 	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.Encode(item, fields) })
 }
 
-// PrintAll prints an array.
 func (f JSONFormat[T]) PrintAll(ctx context.Context, c *Call, items []T) error {
 	return f.print(ctx, c, func(fields []string) ([]byte, error) { return output.EncodeList(ctx, items, fields) })
 }

@@ -16,7 +16,6 @@ func (c *Call) groupHelp(path []string, group Command) {
 	c.ListCommands(path, group.Children())
 }
 
-// ListCommands prints the commands of the group at path.
 func (c *Call) ListCommands(path []string, commands []Command) {
 	c.heading("Commands")
 	c.Out.Terms(collect.Map(commands, func(child Command) output.Term { return output.Term{Name: child.Name, Meaning: child.Summary} }))

@@ -18,7 +18,6 @@ type ListFormat[T any] struct {
 	limit *cmdline.Param
 }
 
-// ListFlags declares --limit, --json and --jq.
 func ListFlags[T any](d *Definition) ListFormat[T] {
 	return ListFormat[T]{limit: d.Word("limit L", "N", "List at most N (default 30)"), JSONFormat: JSONFlags[T](d)}
 }
@@ -32,7 +31,6 @@ type Listing[Row, T any] struct {
 	Empty string // the message that a terminal shows if there are no rows
 }
 
-// Print fetches the rows and prints them as the flags ask.
 func (l Listing[Row, T]) Print(ctx context.Context, c *Call, f ListFormat[T]) error {
 	limit, err := Positive(f.limit, "--limit")
 	if err != nil {
@@ -80,5 +78,4 @@ func (c *Call) TimeOr(moment time.Time, absent string) output.Span {
 	return c.Out.Time(moment)
 }
 
-// Number formats a count or an id.
 func Number[N int | int64](n N) output.Span { return output.Plain(strconv.FormatInt(int64(n), 10)) }

@@ -10,7 +10,6 @@ import (
 	"forge/sshd/cmdline"
 )
 
-// RepoFlag declares -R.
 func RepoFlag(d *Definition) *cmdline.Param {
 	return d.Word("repo R", "REPO", "The repository: OWNER/NAME, NAME or a URL")
 }

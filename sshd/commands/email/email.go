@@ -11,7 +11,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your addresses, with your no-reply address", Define: emailList},

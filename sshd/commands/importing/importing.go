@@ -15,10 +15,8 @@ import (
 	"forge/sshd/output"
 )
 
-// TokenInput is the flag --token-stdin.
 type TokenInput struct{ stdin *cmdline.Param }
 
-// TokenFlag declares --token-stdin.
 func TokenFlag(d *cli.Definition) TokenInput {
 	return TokenInput{d.Switch("token-stdin", "Read a token for private repositories from standard input")}
 }

@@ -18,7 +18,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List milestones with their progress", Define: milestoneList},

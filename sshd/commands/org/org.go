@@ -9,7 +9,6 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List your organizations", Define: orgList},

@@ -7,7 +7,6 @@ import (
 	"forge/sshd/output"
 )
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List repositories", Define: repoList},

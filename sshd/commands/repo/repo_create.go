@@ -38,7 +38,6 @@ func repoCreate(d *cli.Definition) cli.Action {
 	}
 }
 
-// visibilityFlags declares --public and --private.
 func visibilityFlags(d *cli.Definition) (public, private *cmdline.Param) {
 	return d.Switch("public", "Let anyone read it"), d.Switch("private", "Let only those with a role read it (the default)")
 }

@@ -14,7 +14,6 @@ import (
 	"forge/sshd/output"
 )
 
-// listFlags holds the flags that filter and sort "repo list".
 type listFlags struct {
 	owner, visibility, language, topics, search, sort             *cmdline.Param
 	fork, source, archived, noArchived, starred, watched, deleted *cmdline.Param

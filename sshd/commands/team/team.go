@@ -14,7 +14,6 @@ import (
 
 const aboutNames = "TEAM is ORG/NAME, or a bare NAME in your home organization."
 
-// Commands lists the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List the teams that you may see", Define: teamList},

@@ -10,7 +10,6 @@ import (
 	"forge/sshd/commands/cli"
 )
 
-// Commands returns the group.
 func Commands() []cli.Command {
 	return []cli.Command{
 		{Name: "list", Summary: "List the webhooks", Define: webhookList},
@@ -46,7 +45,6 @@ func (f holderFlags) resolve(ctx context.Context, c *cli.Call) (webhooks.Holder,
 	return webhooks.OfRepo(repo), err
 }
 
-// target is the webhook that a command names.
 type target struct {
 	holder webhooks.Holder
 	id     int64

@@ -6,7 +6,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	open, own := r.Anonymous(), r.SignedIn()
 	open.Get("/setup", showSetup)

@@ -17,7 +17,6 @@ const (
 
 type handler func(c *pages.Request, admin access.SiteAdmin) error
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	r.Get("/admin", asAdmin(func(c *pages.Request, _ access.SiteAdmin) error { return c.Redirect(usersPath) }))
 	r.Get(usersPath, asAdmin(listUsers))

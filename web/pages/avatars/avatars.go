@@ -7,7 +7,6 @@ import (
 	"forge/web/pages"
 )
 
-// Mount registers the route.
 func Mount(r pages.Router) { r.Get("/avatars/*", serve) }
 
 func serve(c *pages.Request) error {

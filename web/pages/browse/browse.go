@@ -10,7 +10,6 @@ import (
 	"forge/web/pages/editor"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const repo = "/{owner}/{repo}"
 	r.Get("/robots.txt", showRobots)

@@ -22,7 +22,6 @@ func findFile(c *pages.Request, here location) error {
 	return c.Render(findPage(here.frame(c, "Go to file in "), here, c.Query("q"), found))
 }
 
-// search is one page of code search results.
 type search struct {
 	location
 

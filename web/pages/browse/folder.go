@@ -15,7 +15,6 @@ import (
 
 const entriesPerPage = 500
 
-// folder is one page of a folder's entries.
 type folder struct {
 	location
 	commitView

@@ -19,7 +19,6 @@ import (
 	"forge/web/view"
 )
 
-// refList is a page of branches or tags.
 type refList struct {
 	commitView
 

@@ -7,7 +7,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	r.Get("/", showStart)
 	r.Get("/search", showSearch)

@@ -29,7 +29,6 @@ type overview struct {
 	invitations []models.Invitation // the viewer's invitations to this organization
 }
 
-// Overview renders the organization's front page.
 func Overview(c *pages.Request, org access.Org) (err error) {
 	page := overview{search: c.Query("q")}
 	if page.Header, err = LoadHeader(c, org, ""); err != nil {

@@ -12,7 +12,6 @@ import (
 	"forge/web/view"
 )
 
-// pinChoice is a repository that may be pinned.
 type pinChoice struct {
 	name   string
 	stars  int

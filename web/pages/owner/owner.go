@@ -10,7 +10,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the page.
 func Mount(r pages.Router) {
 	r.Get("/{owner}", pages.InOwner(showOverview))
 }

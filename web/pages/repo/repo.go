@@ -3,7 +3,6 @@ package repo
 
 import "forge/web/pages"
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const repo = "/{owner}/{repo}"
 	r.SignedIn().Get("/new", showCreate)

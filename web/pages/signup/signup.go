@@ -13,7 +13,6 @@ const (
 	mailedTitle  = "Check your mail"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	open := r.Anonymous()
 	open.Get("/signup", showSignup)

@@ -14,7 +14,6 @@ import (
 	"forge/web/view"
 )
 
-// View is a diff on a page.
 type View struct {
 	*code.Diff
 

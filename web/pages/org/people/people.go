@@ -9,7 +9,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const people = "/{owner}/people"
 	r.Get(people, pages.InOrg(listMembers))

@@ -10,7 +10,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const settings = "/organizations/{owner}/settings"
 	r = r.SignedIn()

@@ -12,7 +12,6 @@ import (
 // maxSuggestions is how many names a field suggests. Other names can still be typed.
 const maxSuggestions = 500
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const team = "/{owner}/teams/{team}"
 	r = r.SignedIn()

@@ -14,7 +14,6 @@ import (
 	"forge/web/view"
 )
 
-// rulesView is the data for the page of branch protection rules.
 type rulesView struct {
 	repo  access.Repo
 	rules protection.Rules

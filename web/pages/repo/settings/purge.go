@@ -7,7 +7,6 @@ import (
 	"forge/web/view"
 )
 
-// purgeView is the data for the page that purges a commit.
 type purgeView struct {
 	repo      access.Repo
 	form      *view.Form

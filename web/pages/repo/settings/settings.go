@@ -8,7 +8,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const root = "/{owner}/{repo}/settings"
 	r = r.SignedIn()
