@@ -12,12 +12,15 @@ import (
 	"time"
 
 	"github.com/gliderlabs/ssh"
+	gossh "golang.org/x/crypto/ssh"
 
 	"forge/gitserver"
 	"forge/models/core"
 	"forge/models/platform/admission"
+	"forge/models/platform/collect"
 	"forge/models/platform/metrics"
 	"forge/sshd/commands"
+	"forge/sshd/hostkeys"
 )
 
 const (
@@ -56,12 +59,13 @@ type Server struct {
 
 // New returns a server. It loads the host keys, and generates any that are missing.
 func New(config Config) (*Server, error) {
-	hostKeys, err := loadHostKeys(config.HostKeyDir)
+	signers, err := hostkeys.Load(config.HostKeyDir)
 	if err != nil {
 		return nil, err
 	}
 	config.HandshakeTimeout = cmp.Or(config.HandshakeTimeout, defaultHandshakeTimeout)
 	config.KeepAlive = cmp.Or(config.KeepAlive, defaultKeepAlive)
+	hostKeys := collect.Map(signers, func(signer gossh.Signer) ssh.Signer { return signer })
 	s := &Server{config: config, hostKeys: hostKeys, commands: commands.NewRunner(config.Services, config.Log)}
 	s.idle = admission.NewIdleConnections(maxIdleConnections)
 	s.timings = config.Services.Metrics.NewTimings("forge_ssh_command", "Commands over SSH.", "command", "status")

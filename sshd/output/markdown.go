@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/net/html"
 
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -220,10 +221,7 @@ func (d *document) print(spans ...Span) {
 
 // printGap prints an empty line that continues the bars of the enclosing quotations.
 func (d *document) printGap() {
-	var line []Span
-	for _, m := range d.margins[:d.gapAt] {
-		line = append(line, m.rest)
-	}
+	line := collect.Map(d.margins[:d.gapAt], func(m margin) Span { return m.rest })
 	for len(line) > 0 && strings.TrimSpace(line[len(line)-1].text) == "" {
 		line = line[:len(line)-1]
 	}

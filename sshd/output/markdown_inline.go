@@ -2,6 +2,7 @@ package output
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,10 +57,8 @@ func inlineStyle(node *html.Node) Style {
 // taskBox returns a task's checkbox and its number, which "issue task" takes as an argument.
 func taskBox(node *html.Node) []Span {
 	box := Plain("[ ]")
-	for _, a := range node.Attr {
-		if a.Key == "checked" {
-			box = Green.Of("[x]")
-		}
+	if slices.ContainsFunc(node.Attr, func(a html.Attribute) bool { return a.Key == "checked" }) {
+		box = Green.Of("[x]")
 	}
 	index, _ := strconv.Atoi(attribute(node, "data-task"))
 	return []Span{box, Faint.Of(" " + strconv.Itoa(index+1) + ". ")}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 	"forge/sshd/cmdline"
 )
@@ -70,15 +71,11 @@ func (c *Call) Dispatch(ctx context.Context, at Command, line cmdline.Line) erro
 
 func (c *Call) child(group Command, word string) (Command, error) {
 	children := group.Children()
-	var names []string
-	for _, child := range children {
-		if child.Name == word {
-			return child, nil
+	names := collect.Map(children, func(child Command) string { return child.Name })
+	for _, name := range []string{word, commandAliases()[word]} {
+		if i := slices.Index(names, name); i >= 0 {
+			return children[i], nil
 		}
-		names = append(names, child.Name)
-	}
-	if i := slices.Index(names, commandAliases()[word]); i >= 0 {
-		return children[i], nil
 	}
 	switch suggestion := text.DidYouMean(word, append(names, "help")); {
 	case c.IsSignup && suggestion == "":

@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/markup"
 	"forge/models/repos/code"
@@ -131,10 +132,7 @@ func showBlame(c *pages.Request, here location) error {
 	if shown.source, err = c.Code.Source(c.Context(), here.repo, here.Node, shown.content); err != nil {
 		return err
 	}
-	commits := []*git.Commit{shown.last}
-	for _, run := range runs {
-		commits = append(commits, run.By)
-	}
+	commits := append(collect.Map(runs, func(run code.Blamed) *git.Commit { return run.By }), shown.last)
 	if shown.commitView, err = newCommitView(c, here.repo, commits...); err != nil {
 		return err
 	}

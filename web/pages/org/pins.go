@@ -6,6 +6,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
@@ -23,11 +24,8 @@ func showPins(c *pages.Request, org access.Org) error {
 	if err != nil {
 		return err
 	}
-	form := &view.Form{Values: url.Values{}}
-	for _, repo := range pins {
-		form.Values.Add("pins", repo.Name)
-	}
-	return renderPins(c, org, form, nil)
+	names := collect.Map(pins, func(repo models.Repo) string { return repo.Name })
+	return renderPins(c, org, &view.Form{Values: url.Values{"pins": names}}, nil)
 }
 
 func savePins(c *pages.Request, org access.Org) error {
@@ -71,10 +69,7 @@ func pinChoices(public []models.Repo, chosen []string) []pinChoice {
 	for i, name := range chosen {
 		place[name] = i - len(chosen) // negative, so that it sorts before the unchosen ones
 	}
-	choices := make([]pinChoice, len(public))
-	for i, repo := range public {
-		choices[i] = pinChoice{repo.Name, repo.Stars, place[repo.Name] < 0}
-	}
+	choices := collect.Map(public, func(repo models.Repo) pinChoice { return pinChoice{repo.Name, repo.Stars, place[repo.Name] < 0} })
 	slices.SortStableFunc(choices, func(a, b pinChoice) int { return place[a.name] - place[b.name] })
 	return choices
 }

@@ -3,50 +3,42 @@ package repo
 import (
 	"strings"
 
-	"forge/models/access"
 	"forge/models/platform/text"
 	"forge/models/repos"
 	"forge/web/pages"
 	"forge/web/view"
 )
 
-const createTitle = "New repository"
-
 func showCreate(c *pages.Request) error {
+	return renderCreate(c, new(view.Form).Set("owner", c.Actor.User.Login), nil)
+}
+
+func renderCreate(c *pages.Request, form *view.Form, refusal error) error {
 	owners, err := OwnerOptions(c)
 	if err != nil {
 		return err
 	}
-	form := new(view.Form).Set("owner", c.Actor.User.Login)
 	for _, owner := range owners {
-		if strings.EqualFold(owner.Value, text.Name(c.Query("owner"))) {
+		if refusal == nil && strings.EqualFold(owner.Value, text.Name(c.Query("owner"))) {
 			form.Set("owner", owner.Value)
 		}
 	}
-	return c.Render(createPage(c.Frame(createTitle), owners, form))
+	return c.Show(form, refusal, createPage(c.Frame("New repository"), owners, form))
 }
 
 func create(c *pages.Request) error {
 	form := c.Form()
-	repo, refusal := createFrom(c, form)
-	if refusal == nil {
-		return c.Redirect(repo.Path())
-	}
-	owners, err := OwnerOptions(c)
-	if err != nil {
-		return err
-	}
-	return c.Retry(form, refusal, createPage(c.Frame(createTitle), owners, form))
-}
-
-func createFrom(c *pages.Request, form *view.Form) (access.Repo, error) {
 	owner, err := c.Repos.ResolveOwner(c.Context(), c.Actor, form.Get("owner"))
 	if err != nil {
-		return access.Repo{}, err
+		return renderCreate(c, form, err)
 	}
-	return c.Repos.Create(c.Context(), owner, repos.NewRepo{
+	repo, err := c.Repos.Create(c.Context(), owner, repos.NewRepo{
 		Name: form.Get("name"), Description: form.Get("description"), Public: form.Get("visibility") == "public",
 	})
+	if err != nil {
+		return renderCreate(c, form, err)
+	}
+	return c.Redirect(repo.Path())
 }
 
 // OwnerOptions lists the owners under which the viewer may create a repository, starting with the viewer.

@@ -5,6 +5,7 @@ import (
 
 	"forge/models"
 	"forge/models/orgs/teams"
+	"forge/models/platform/collect"
 	"forge/models/platform/paging"
 	"forge/models/repos"
 	"forge/web/pages"
@@ -29,9 +30,7 @@ func renderGrants(c *pages.Request, team *teams.Team, form *view.Form, refusal e
 		if err != nil {
 			return err
 		}
-		for _, repo := range recent.Items {
-			field.Suggestions = append(field.Suggestions, repo.Name)
-		}
+		field.Suggestions = collect.Map(recent.Items, func(repo models.Repo) string { return repo.Name })
 	}
 	header, err := org.LoadHeader(c, team.Org, "Repositories · "+team.Name)
 	if err != nil {

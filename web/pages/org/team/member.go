@@ -6,6 +6,7 @@ import (
 	"forge/models"
 	"forge/models/orgs"
 	"forge/models/orgs/teams"
+	"forge/models/platform/collect"
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
 	"forge/models/platform/text"
@@ -29,9 +30,7 @@ func renderMembers(c *pages.Request, team *teams.Team, form *view.Form, refusal 
 		if err != nil {
 			return err
 		}
-		for _, member := range everyone.Items {
-			field.Suggestions = append(field.Suggestions, member.Login)
-		}
+		field.Suggestions = collect.Map(everyone.Items, func(member orgs.Member) string { return member.Login })
 	}
 	header, err := org.LoadHeader(c, team.Org, team.Name)
 	if err != nil {
