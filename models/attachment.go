@@ -26,7 +26,6 @@ type Attachment struct {
 	CreatedAt   time.Time `bun:",nullzero,default:now()"`
 }
 
-// Path returns the attachment's URL path.
 func (a *Attachment) Path() string { return AttachmentsPath + a.ID + "/" + url.PathEscape(a.Name) }
 
 // IsImage reports whether the attachment is displayed inline. Anything else is served as a download.

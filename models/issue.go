@@ -10,16 +10,13 @@ import (
 // IssueKind distinguishes issues from pull requests, which share their tables and their sequence of numbers.
 type IssueKind string
 
-// The kinds of issue.
 const (
 	KindIssue IssueKind = "issue"
 	KindPR    IssueKind = "pr"
 )
 
-// State says whether an issue or a milestone is open or closed.
 type State string
 
-// The states.
 const (
 	Open   State = "open"
 	Closed State = "closed"
@@ -28,7 +25,6 @@ const (
 // StateReason says why an issue is in its state. It is empty until the issue is first closed.
 type StateReason string
 
-// The reasons.
 const (
 	Completed  StateReason = "completed"
 	NotPlanned StateReason = "not_planned"
@@ -58,7 +54,6 @@ type IssueRef struct {
 // Ref returns "owner/name#12".
 func (i IssueRef) Ref() string { return i.Repo + "#" + strconv.FormatInt(i.Number, 10) }
 
-// Path returns the path of the issue's page.
 func (i IssueRef) Path() string {
 	if i.Kind == KindPR {
 		return "/" + i.Repo + "/pull/" + strconv.FormatInt(i.Number, 10)
@@ -91,7 +86,6 @@ type IssueHeadline struct {
 	MergedAt    time.Time `bun:",nullzero"`
 }
 
-// Merged reports whether it is a pull request that was merged.
 func (i *IssueHeadline) Merged() bool { return !i.MergedAt.IsZero() }
 
 // IssueRow is a row of the issues table without the body, which can be large. Permission checks and transactions work on it.
@@ -173,7 +167,6 @@ type Post struct {
 	Reactions []ReactionCount `bun:",scanonly"`
 }
 
-// Comment is a comment on an issue or a pull request.
 type Comment struct {
 	bun.BaseModel `bun:"table:issue_comments,alias:c"`
 	Post

@@ -80,6 +80,19 @@ func (s *Service) renderStale(ctx context.Context, repo access.Repo, table strin
 	}
 }
 
+// findResubmitted returns the row that an earlier submission of the same form created, or nil if there is none.
+func findResubmitted[Row any](ctx context.Context, c *change, parsed parsedBody) (earlier *Row, err error) {
+	if parsed.RequestKey == nil {
+		return earlier, nil
+	}
+	var found []*Row
+	err = c.tx.NewSelect().Model(&found).Where("request_key = ?", parsed.RequestKey).Scan(ctx)
+	if len(found) > 0 {
+		earlier = found[0]
+	}
+	return earlier, err
+}
+
 // requestKey hashes a form's idempotency key. It includes the content, so that a form which is changed and sent again counts as new.
 func requestKey(repo access.Repo, key string, number int64, content ...string) []byte {
 	if key == "" {

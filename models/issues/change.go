@@ -42,10 +42,8 @@ func (s *Service) changeOne(ctx context.Context, repo access.Repo, number int64,
 	return s.change(ctx, repo, references, withIssue(number, apply))
 }
 
-// issueFunc changes one issue.
 type issueFunc func(ctx context.Context, c *change, issue *models.IssueRow) error
 
-// withIssue returns a function that loads the issue with that number and passes it to apply.
 func withIssue(number int64, apply issueFunc) func(context.Context, *change) error {
 	return func(ctx context.Context, c *change) error {
 		found, err := c.loadIssues(ctx, []int64{number})
@@ -108,24 +106,29 @@ func (c *change) loadIssues(ctx context.Context, numbers []int64) ([]*models.Iss
 	return found, nil
 }
 
-// Result is the outcome of an operation for one of its issues.
 type Result struct {
 	Issue   *models.IssueRow
 	Changed bool // false if the issue was already in the requested state
 }
 
-// applyToEach calls apply for each numbered issue, and stops at the first error. apply reports whether it changed the issue.
-func (c *change) applyToEach(ctx context.Context, numbers []int64, apply func(*models.IssueRow) (bool, error)) ([]Result, error) {
-	issues, err := c.loadIssues(ctx, numbers)
-	if err != nil {
-		return nil, err
-	}
-	results := make([]Result, len(issues))
-	for i, issue := range issues {
-		results[i].Issue = issue
-		if results[i].Changed, err = apply(issue); err != nil {
-			return nil, err
+// changeEach is change for an operation on several issues. apply reports whether it changed the issue.
+func (s *Service) changeEach(ctx context.Context, repo access.Repo, numbers []int64, references []markup.Reference,
+	apply func(ctx context.Context, c *change, issue *models.IssueRow) (bool, error),
+) (results []Result, err error) {
+	err = s.change(ctx, repo, references, func(ctx context.Context, c *change) error {
+		issues, err := c.loadIssues(ctx, numbers)
+		if err != nil {
+			return err
 		}
-	}
-	return results, nil
+		results = make([]Result, len(issues))
+		for i, issue := range issues {
+			results[i].Issue = issue
+			if results[i].Changed, err = apply(ctx, c, issue); err != nil {
+				results = nil
+				return err
+			}
+		}
+		return nil
+	})
+	return results, err
 }

@@ -10,13 +10,11 @@ import (
 	"forge/models/platform/rate"
 )
 
-// NewComment is the input for a new comment.
 type NewComment struct {
 	Body string
 	Key  string // as in NewIssue
 }
 
-// Comment adds a comment to an issue.
 func (s *Service) Comment(ctx context.Context, repo access.Repo, number int64, typed NewComment) (comment *models.Comment, err error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err

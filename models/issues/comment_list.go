@@ -18,7 +18,6 @@ type CommentFilter struct {
 	Descending bool
 }
 
-// ListedComment is a comment with the number and kind of its issue.
 type ListedComment struct {
 	models.Comment `bun:",extend"`
 

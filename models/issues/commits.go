@@ -96,7 +96,6 @@ func (c *change) storableLine(line string) string {
 	return fmt.Sprintf("%.*s", c.p.Limits.TitleChars, strings.ToValidUTF8(strings.ReplaceAll(line, "\x00", ""), "\uFFFD"))
 }
 
-// OutcomeKind says what a push did to an issue.
 type OutcomeKind int
 
 // If a push has several outcomes for one issue, the one with the highest value is reported.

@@ -8,7 +8,6 @@ import (
 	"forge/models/platform/git"
 )
 
-// similarity is how closely a commit resembles an earlier fix.
 type similarity int
 
 const (

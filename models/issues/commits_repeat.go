@@ -26,7 +26,6 @@ const (
 	maxParts = 100
 )
 
-// fix is a commit and the repository that contains it.
 type fix struct {
 	*git.Commit
 

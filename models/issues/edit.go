@@ -7,6 +7,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/events"
+	"forge/models/issues/search"
 	"forge/models/platform/markup"
 	"forge/models/platform/text"
 )
@@ -111,7 +112,7 @@ func (c *change) rename(ctx context.Context, issue *models.IssueRow, title, body
 	if _, err := c.tx.NewUpdate().Model(issue).Column("title", "revision").WherePK().Exec(ctx); err != nil {
 		return err
 	}
-	if err := c.indexText(ctx, issue, 0, body); err != nil {
+	if err := search.Index(ctx, c.tx, searchText(issue, 0, body)); err != nil {
 		return err
 	}
 	return c.recordReferences(ctx, issue, c.plainReferences(title))

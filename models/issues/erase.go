@@ -16,7 +16,6 @@ import (
 // mailMargin is an upper bound on the time between a job reading a text and writing the mail that quotes it.
 const mailMargin = 10 * time.Second
 
-// deletion describes a text that is being deleted.
 type deletion struct {
 	authorID     int64
 	since, until time.Time // the period in which the text was visible

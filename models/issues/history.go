@@ -19,7 +19,6 @@ type Part struct {
 	Title     bool
 }
 
-// Version is one version in the edit history of a text.
 type Version struct {
 	Number    int64 // 1 is the original text
 	Editor    models.Person

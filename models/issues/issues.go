@@ -12,7 +12,6 @@ import (
 	"forge/models/platform"
 )
 
-// Service holds the operations on issues.
 type Service struct {
 	p           *platform.Platform
 	templates   *templates.Service
@@ -20,7 +19,6 @@ type Service struct {
 	columns     columns
 }
 
-// New returns the service.
 func New(p *platform.Platform, templates *templates.Service, attachments *attachments.Service) *Service {
 	return &Service{p: p, templates: templates, attachments: attachments, columns: newColumns()}
 }

@@ -12,7 +12,6 @@ import (
 // Text is a body that has been validated and rendered, ready to be stored in a PullTx.
 type Text struct{ parsed parsedBody }
 
-// Body returns the text as it is stored.
 func (t Text) Body() string { return t.parsed.Body }
 
 // ReadText validates and renders a body, which may be empty.

@@ -32,16 +32,3 @@ func (m *quotaUse) refundOnError(ctx context.Context, err error) error {
 	}
 	return err
 }
-
-// findResubmitted returns the row that an earlier submission of the same form created, or nil if there is none.
-func findResubmitted[Row any](ctx context.Context, c *change, parsed parsedBody) (earlier *Row, err error) {
-	if parsed.RequestKey == nil {
-		return earlier, nil
-	}
-	var found []*Row
-	err = c.tx.NewSelect().Model(&found).Where("request_key = ?", parsed.RequestKey).Scan(ctx)
-	if len(found) > 0 {
-		earlier = found[0]
-	}
-	return earlier, err
-}

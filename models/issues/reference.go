@@ -15,7 +15,7 @@ import (
 // recordMentionsAndReferences indexes a new or edited text for search, and stores its references and mentions.
 // It returns the newly mentioned users. commentID is 0 for the issue's body.
 func (c *change) recordMentionsAndReferences(ctx context.Context, issue *models.IssueRow, commentID int64, parsed parsedBody) ([]int64, error) {
-	if err := c.indexText(ctx, issue, commentID, parsed.Body); err != nil {
+	if err := search.Index(ctx, c.tx, searchText(issue, commentID, parsed.Body)); err != nil {
 		return nil, err
 	}
 	if err := c.recordReferences(ctx, issue, parsed.references); err != nil {
@@ -24,12 +24,12 @@ func (c *change) recordMentionsAndReferences(ctx context.Context, issue *models.
 	return c.recordMentions(ctx, issue, commentID, parsed.mentions)
 }
 
-func (c *change) indexText(ctx context.Context, issue *models.IssueRow, commentID int64, body string) error {
+func searchText(issue *models.IssueRow, commentID int64, body string) search.Text {
 	text := search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: commentID, Body: body}
 	if commentID == 0 {
 		text.Title = issue.Title
 	}
-	return search.Index(ctx, c.tx, text)
+	return text
 }
 
 // recordReferences adds a timeline event to each referenced issue, unless a text of source has referred to it before.

@@ -102,19 +102,17 @@ func (s *Service) setState(ctx context.Context, repo access.Repo, numbers []int6
 		return nil, err
 	}
 	quota := s.commentQuota(repo)
-	err = s.change(ctx, repo, slices.Concat(references, parsed.references), func(ctx context.Context, c *change) (err error) {
-		results, err = c.applyToEach(ctx, numbers, func(issue *models.IssueRow) (bool, error) {
-			if err := checkClose(repo, issue); err != nil {
+	references = slices.Concat(references, parsed.references)
+	results, err = s.changeEach(ctx, repo, numbers, references, func(ctx context.Context, c *change, issue *models.IssueRow) (bool, error) {
+		if err := checkClose(repo, issue); err != nil {
+			return false, err
+		}
+		if parsed.Body != "" {
+			if _, err := c.addComment(ctx, issue, parsed, comment.Key, quota); err != nil {
 				return false, err
 			}
-			if parsed.Body != "" {
-				if _, err := c.addComment(ctx, issue, parsed, comment.Key, quota); err != nil {
-					return false, err
-				}
-			}
-			return apply(c, issue)
-		})
-		return err
+		}
+		return apply(c, issue)
 	})
 	return results, quota.refundOnError(ctx, explainDuplicatePull(err))
 }

@@ -44,10 +44,8 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 		}
 	}
 	for _, entry := range entries {
-		if entry.Details.Before != "" || entry.Details.After != "" {
-			add(repo.FullName(), entry.Details.Before)
-			add(repo.FullName(), entry.Details.After)
-		}
+		add(repo.FullName(), entry.Details.Before)
+		add(repo.FullName(), entry.Details.After)
 		if entry.Source != nil {
 			add(entry.Source.Repo, entry.Source.Commit)
 		}

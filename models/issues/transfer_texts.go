@@ -48,10 +48,7 @@ func (c *change) rewriteMovedTexts(ctx context.Context, issue *models.IssueRow) 
 		text := &texts[i]
 		text.Typed = c.hideName(text.Body)
 		text.Body = c.p.Markup.Qualify(text.Typed, former, last)
-		indexed[i] = search.Text{RepoID: issue.RepoID, IssueID: issue.ID, CommentID: text.CommentID, Body: text.Body}
-		if text.CommentID == 0 {
-			indexed[i].Title = issue.Title
-		}
+		indexed[i] = searchText(issue, text.CommentID, text.Body)
 	}
 	if err := c.saveMovedTexts(ctx, issue, texts); err != nil {
 		return err

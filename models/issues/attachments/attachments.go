@@ -31,10 +31,8 @@ const (
 	sniffedBytes = 512
 )
 
-// Service holds the operations on attachments.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
 // Upload stores a file. It stops reading as soon as the content exceeds the size limit.
@@ -93,7 +91,6 @@ func (s *Service) Open(ctx context.Context, actor access.Actor, id string) (*mod
 	return attachment, content, err
 }
 
-// BlobKey returns an attachment's key in the blob store.
 func BlobKey(repoID int64, id string) string {
 	return fmt.Sprintf("repos/%d/attachments/%s", repoID, id)
 }

@@ -14,10 +14,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Service holds the operations on labels.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
 // List returns all of the repository's labels, sorted by name.

@@ -15,10 +15,8 @@ import (
 	"forge/models/platform/text"
 )
 
-// Service holds the operations on milestones.
 type Service struct{ p *platform.Platform }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p} }
 
 // List returns the milestones in a state, or all if state is empty. Open ones come first by due date, then the most recently closed.
@@ -29,17 +27,14 @@ func (s *Service) List(ctx context.Context, repo access.Repo, state models.State
 	return paging.Cut(rows, page), err
 }
 
-// Counts is how many milestones a repository has.
 type Counts struct{ Open, Closed int }
 
-// Count returns how many milestones are in each state.
 func (s *Service) Count(ctx context.Context, repo access.Repo) (*Counts, error) {
 	counts := new(Counts)
 	return counts, s.p.DB.NewRaw(`SELECT count(*) FILTER (WHERE state = 'open') AS open, count(*) FILTER (WHERE state = 'closed') AS closed
 		FROM milestones WHERE repo_id = ?`, repo.ID).Scan(ctx, counts)
 }
 
-// Get returns one milestone.
 func (s *Service) Get(ctx context.Context, repo access.Repo, id int64) (*models.Milestone, error) {
 	return byID(ctx, s.p.DB, repo, id)
 }

@@ -40,22 +40,19 @@ func (t Term) withDates() (Term, error) {
 	if isRange {
 		t.Values[0] += ".." + to.written
 	}
-	t.From, t.Until = bounds(comparison, from.start, to.end)
-	return t, nil
-}
-
-func bounds(comparison string, start, end time.Time) (from, until time.Time) {
 	switch comparison {
 	case ">":
-		return end, time.Time{}
+		t.From = to.end
 	case ">=":
-		return start, time.Time{}
+		t.From = from.start
 	case "<":
-		return time.Time{}, start
+		t.Until = from.start
 	case "<=":
-		return time.Time{}, end
+		t.Until = to.end
+	default:
+		t.From, t.Until = from.start, to.end
 	}
-	return start, end
+	return t, nil
 }
 
 func (t Term) period(typed string) (period, error) {

@@ -75,7 +75,12 @@ func (q Query) addAlternative(term Term) (Query, error) {
 // no:label replaces every label. It does not validate the value, so use Add for user input.
 func (q Query) Set(key Key, value string) Query {
 	chosen := newTerm(key, value)
-	return q.replace(chosen, func(term Term) bool { return term.menu() == chosen.menu() })
+	conflicts := func(term Term) bool { return term.menu() == chosen.menu() }
+	at := slices.IndexFunc(q.Terms, conflicts)
+	if at < 0 {
+		at = len(q.Terms)
+	}
+	return Query{Terms: slices.Insert(slices.DeleteFunc(slices.Clone(q.Terms), conflicts), at, chosen)}
 }
 
 // Toggle removes key:value if q has it, and otherwise adds it. Labels accumulate. Any other key replaces terms as Set does.
@@ -112,15 +117,6 @@ func newTerm(key Key, value string) Term {
 		return clean
 	}
 	return term
-}
-
-// replace removes the unwanted terms, and inserts chosen in place of the first one, or else at the end.
-func (q Query) replace(chosen Term, unwanted func(Term) bool) Query {
-	at := slices.IndexFunc(q.Terms, unwanted)
-	if at < 0 {
-		at = len(q.Terms)
-	}
-	return Query{Terms: slices.Insert(slices.DeleteFunc(slices.Clone(q.Terms), unwanted), at, chosen)}
 }
 
 func (q Query) without(key Key, value string) Query {

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
+
+	"forge/models/platform/collect"
 )
 
 // Key says what a term tests.
@@ -118,17 +121,14 @@ func (q Query) namesAny(values ...string) bool {
 	return slices.ContainsFunc(q.Flat(), func(term Term) bool { return term.Key == Is && slices.Contains(values, term.Values[0]) })
 }
 
-// SortKey is what a list is sorted by.
 type SortKey string
 
-// The sort keys.
 const (
 	ByCreated  SortKey = "created"
 	ByUpdated  SortKey = "updated"
 	ByComments SortKey = "comments"
 )
 
-// Order is the meaning of a Sort term.
 type Order struct {
 	By        SortKey
 	Ascending bool
@@ -158,4 +158,47 @@ func (q Query) Values(key Key) []string {
 // Has reports whether q contains key:value, alone or in a list, and not negated.
 func (q Query) Has(key Key, value string) bool {
 	return slices.ContainsFunc(q.Values(key), sameAs(key, value))
+}
+
+// String formats q so that Parse returns the same query.
+func (q Query) String() string {
+	return strings.Join(collect.Map(q.Terms, Term.String), " ")
+}
+
+func (t Term) String() string {
+	if t.Key == Or {
+		return strings.Join(collect.Map(t.Alternatives, Term.String), " OR ")
+	}
+	var out strings.Builder
+	if t.Negated {
+		out.WriteByte('-')
+	}
+	out.WriteString(string(t.Key))
+	if t.Key != Text && t.Key != Number {
+		out.WriteByte(':')
+	}
+	for i, value := range t.Values {
+		if i > 0 {
+			out.WriteByte(',')
+		}
+		if t.needsQuotes(value) {
+			value = `"` + strings.ReplaceAll(strings.ReplaceAll(value, `\`, `\\`), `"`, `\"`) + `"`
+		}
+		out.WriteString(value)
+	}
+	return out.String()
+}
+
+func (t Term) needsQuotes(value string) bool {
+	if value == "" || strings.ContainsFunc(value, unicode.IsSpace) || strings.ContainsAny(value, "\"“„\uFEFF") {
+		return true
+	}
+	if t.Key != Text {
+		return strings.Contains(value, ",") || value[0] == ':'
+	}
+	if value == string(Or) || value == and || value[0] == '(' {
+		return true
+	}
+	key, _ := cutKey(value)
+	return key != Text || isNegation(value) || t.Negated && !isNegation("-"+value)
 }

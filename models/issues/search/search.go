@@ -40,7 +40,6 @@ func In(repo access.Repo) Scope { return Scope{actor: repo.Actor, repo: repo.Rep
 // Repo returns the repository of a scope made by In, and nil for other scopes.
 func (s Scope) Repo() *models.Repo { return s.repo }
 
-// Actor returns the actor who is searching.
 func (s Scope) Actor() access.Actor { return s.actor }
 
 // Everywhere covers every repository that the actor can read.
@@ -49,7 +48,6 @@ func Everywhere(actor access.Actor) Scope { return Scope{actor: actor} }
 // Own covers the readable repositories of the actor and of their organizations. A repo: or org: term widens it to Everywhere.
 func Own(actor access.Actor) Scope { return Scope{actor: actor, own: true} }
 
-// Count is a number of issues.
 type Count struct {
 	N      int
 	Capped bool // there are more than N

@@ -63,19 +63,11 @@ func normalize(s string) string { return strings.Join(strings.Fields(norm.NFKC.S
 func foldCase(s string) string { return strings.ToLower(strings.ToUpper(s)) }
 
 func lexeme(s string) string {
-	s = foldCase(s[:cutAt(s, 4*maxLexemeBytes)])
-	return s[:cutAt(s, maxLexemeBytes)]
+	return truncate(foldCase(truncate(s, 4*maxLexemeBytes)), maxLexemeBytes)
 }
 
-func cutAt(s string, size int) int {
-	if len(s) <= size {
-		return len(s)
-	}
-	for !utf8.RuneStart(s[size]) {
-		size--
-	}
-	return size
-}
+// truncate cuts s to at most size bytes, without splitting a character.
+func truncate(s string, size int) string { return strings.ToValidUTF8(s[:min(len(s), size)], "") }
 
 // lexemesOf returns the lexemes of a normalized text, with duplicates.
 func lexemesOf(text string) []string {
@@ -122,7 +114,6 @@ func pairs(run string) []string {
 	return found
 }
 
-// phrase is a word or phrase to search for.
 type phrase struct {
 	folded  string
 	lexemes []string // operands of a tsquery; none if it is all punctuation

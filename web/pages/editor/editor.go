@@ -12,7 +12,6 @@ import (
 	"forge/web/view"
 )
 
-// Mount registers the routes.
 func Mount(r pages.Router) {
 	WithFiles(r).Post("/{owner}/{repo}/preview", pages.InRepo(preview))
 	r.SignedIn().Get("/{owner}/{repo}/suggestions/people", pages.InRepo(suggestPeople))

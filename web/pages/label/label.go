@@ -18,7 +18,6 @@ import (
 // newLabel is the value of the "edit" parameter that opens the form for a new label. Any other value is a label's id.
 const newLabel = "new"
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const base = "/{owner}/{repo}/labels"
 	r.Get(base, pages.InRepo(list))
@@ -99,11 +98,7 @@ func remove(c *pages.Request, repo access.Repo) error {
 
 func formFields(c *pages.Request) labels.Fields {
 	form := c.Form()
-	fields := labels.Fields{Name: form.Sent("name"), Description: form.Sent("description")}
-	if form.Get("color") != "" {
-		fields.Color = form.Sent("color")
-	}
-	return fields
+	return labels.Fields{Name: form.Sent("name"), Color: form.Sent("color"), Description: form.Sent("description")}
 }
 
 func done(c *pages.Request, repo access.Repo, verb string, label *models.Label) error {

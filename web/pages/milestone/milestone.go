@@ -16,7 +16,6 @@ import (
 
 const tab = "Issues"
 
-// Mount registers the pages.
 func Mount(r pages.Router) {
 	const base = "/{owner}/{repo}/milestones"
 	r.Get(base, pages.InRepo(list))
