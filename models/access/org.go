@@ -78,3 +78,20 @@ func OrgsOf(ctx context.Context, q db.Querier, actor Actor) ([]Org, error) {
 func (o Org) Role() models.OrgRole { return o.role }
 
 func (o Org) AsOwner() Owner { return Owner{Org: &o, Actor: o.Actor, Moved: o.Moved} }
+
+// OrgSettings holds an organization's settings that are not public. A field is nil if the actor may not see it.
+type OrgSettings struct {
+	BillingEmail                                  *string // for owners
+	MembersCanCreateRepos, MembersCanPublishRepos *bool   // for members
+}
+
+// VisibleSettings returns the settings that the actor may see.
+func (o Org) VisibleSettings() (settings OrgSettings) {
+	if o.NeedMember() == nil {
+		settings.MembersCanCreateRepos, settings.MembersCanPublishRepos = &o.MembersCanCreateRepos, &o.MembersCanPublishRepos
+	}
+	if o.NeedOwner() == nil {
+		settings.BillingEmail = &o.BillingEmail
+	}
+	return settings
+}

@@ -10,6 +10,7 @@ import (
 	"forge/models/access"
 	"forge/models/events"
 	"forge/models/platform/db"
+	"forge/models/platform/errs"
 	"forge/models/platform/live"
 	"forge/models/platform/outbox"
 	"forge/models/platform/text"
@@ -137,4 +138,22 @@ func parseColor(typed string) (string, error) {
 func colorFor(name string) string {
 	palette := [...]string{"b60205", "d93f0b", "fbca04", "0e8a16", "006b75", "1d76db", "0052cc", "5319e7", "e99695", "c2e0c6", "bfd4f2", "d4c5f9"}
 	return palette[crc32.ChecksumIEEE([]byte(name))%uint32(len(palette))]
+}
+
+// UpdateByName is Update for the label with that name, ignoring case.
+func (s *Service) UpdateByName(ctx context.Context, repo access.Repo, name string, fields Fields) (*models.Label, error) {
+	label, err := s.Find(ctx, repo, name)
+	if err != nil {
+		return nil, err
+	}
+	return s.Update(ctx, repo, label.ID, fields)
+}
+
+// CreateOrUpdate creates a label or, if its name is taken, updates the label that has it.
+func (s *Service) CreateOrUpdate(ctx context.Context, repo access.Repo, fields Fields) (*models.Label, error) {
+	label, err := s.Create(ctx, repo, fields)
+	if errs.Is(err, models.CodeConflict) && fields.Name != nil {
+		return s.UpdateByName(ctx, repo, *fields.Name, fields)
+	}
+	return label, err
 }

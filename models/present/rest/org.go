@@ -50,9 +50,9 @@ func (b *Builder) FullOrganization(org access.Org) FullOrganization {
 		Organization: b.Organization(org.Org), Name: org.DisplayName, Blog: OrNull(org.Website), Location: OrNull(org.Location),
 		HTMLURL: b.web + "/" + org.Slug, Type: "Organization", CreatedAt: At(org.CreatedAt),
 	}
-	if org.NeedOwner() == nil {
-		full.BillingEmail, full.MembersCanCreateRepos = OrNull(org.BillingEmail), &org.MembersCanCreateRepos
-		full.MembersCanPublishRepos = &org.MembersCanPublishRepos
+	if settings := org.VisibleSettings(); settings.BillingEmail != nil {
+		full.BillingEmail, full.MembersCanCreateRepos = OrNull(*settings.BillingEmail), settings.MembersCanCreateRepos
+		full.MembersCanPublishRepos = settings.MembersCanPublishRepos
 	}
 	return full
 }

@@ -8,7 +8,6 @@ import (
 	"forge/models/access"
 	"forge/models/issues/labels"
 	"forge/models/issues/query"
-	"forge/models/platform/errs"
 	"forge/models/present/gh"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
@@ -53,11 +52,11 @@ func labelCreate(d *cli.Definition) cli.Action {
 	force := d.Switch("force f", "If the label exists, change it")
 	d.Example("label create needs design --color 5319e7 --description Waits for a mock-up")
 	return cli.InRepo(repoName.Value, func(ctx context.Context, c *cli.Call, repo access.Repo) error {
-		fields := labels.Fields{Name: name.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()}
-		label, err := c.Labels.Create(ctx, repo, fields)
-		if force.Given() && errs.Is(err, models.CodeConflict) {
-			label, err = updateLabel(ctx, c, repo, name.Value(), fields)
+		create := c.Labels.Create
+		if force.Given() {
+			create = c.Labels.CreateOrUpdate
 		}
+		label, err := create(ctx, repo, labels.Fields{Name: name.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()})
 		if err == nil {
 			c.Out.Line(output.Plain(c.SearchURL(repo, query.Label, label.Name)))
 		}
@@ -78,20 +77,13 @@ func labelEdit(d *cli.Definition) cli.Action {
 		if err != nil {
 			return err
 		}
-		label, err := updateLabel(ctx, c, repo, name.Value(), labels.Fields{Name: newName.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()})
+		fields := labels.Fields{Name: newName.IfGiven(), Color: color.IfGiven(), Description: description.IfGiven()}
+		label, err := c.Labels.UpdateByName(ctx, repo, name.Value(), fields)
 		if err == nil {
 			c.Out.Donef("Changed the label %s in %s.", label.Name, repo.FullName())
 		}
 		return err
 	}
-}
-
-func updateLabel(ctx context.Context, c *cli.Call, repo access.Repo, name string, fields labels.Fields) (*models.Label, error) {
-	label, err := c.Labels.Find(ctx, repo, name)
-	if err != nil {
-		return nil, err
-	}
-	return c.Labels.Update(ctx, repo, label.ID, fields)
 }
 
 func labelDelete(d *cli.Definition) cli.Action {

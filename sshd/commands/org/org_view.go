@@ -68,13 +68,9 @@ func loadDetail(ctx context.Context, c *cli.Call, org access.Org) (detail gh.Org
 	named := func(share repos.Share) gh.Name { return gh.Name{Name: share.Name} }
 	detail = gh.OrgDetail{Org: gh.NewOrg(c.Site, c.Actor.User, org), Languages: collect.Map(tally.Languages, named), Topics: collect.Map(tally.Topics, named)}
 	detail.Repositories.TotalCount, detail.Members.TotalCount = tally.Repos, people.Total()
-	if org.NeedMember() == nil {
-		detail.MembersCanCreateRepositories = &org.MembersCanCreateRepos
-		detail.MembersCanPublishRepositories = &org.MembersCanPublishRepos
-	}
-	if org.NeedOwner() == nil {
-		detail.BillingEmail = &org.BillingEmail
-	}
+	settings := org.VisibleSettings()
+	detail.BillingEmail = settings.BillingEmail
+	detail.MembersCanCreateRepositories, detail.MembersCanPublishRepositories = settings.MembersCanCreateRepos, settings.MembersCanPublishRepos
 	detail.Teams.TotalCount, err = c.Teams.Count(ctx, org)
 	return detail, err
 }
