@@ -5,14 +5,13 @@ import (
 	"strings"
 )
 
-// Units of the limits that count bytes.
 const (
 	KiB = 1 << 10
 	MiB = 1 << 20
 	GiB = 1 << 30
 )
 
-// FormatBytes writes a size the way people read it, such as "1.5 MiB".
+// FormatBytes formats a size for display, such as "1.5 MiB".
 func FormatBytes[N int | int64](size N) string {
 	if size < KiB {
 		return fmt.Sprintf("%d bytes", size)

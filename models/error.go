@@ -1,5 +1,4 @@
-// Package models holds what every operation shares: the row types, the
-// database handle with its transaction helper, the coded error and the limits.
+// Package models holds what every operation shares: the row types, the coded error, the limits and the rules for names.
 package models
 
 import (
@@ -7,10 +6,10 @@ import (
 	"time"
 )
 
-// Code says what kind of failure an Error is. Each front end maps it once.
+// Code classifies an Error. Each front end maps it to its own status in one place.
 type Code string
 
-// The codes. CodeInternal is that of every error that is not an *Error.
+// The error codes. Any error that is not an *Error has CodeInternal.
 const (
 	CodeInvalid         Code = "invalid"
 	CodeUnauthenticated Code = "unauthenticated"
@@ -23,20 +22,20 @@ const (
 	CodeInternal        Code = "internal"
 )
 
-// ServerFault reports whether the server is to blame, so that the cause belongs in the log.
+// ServerFault reports whether the error is the server's fault, in which case its cause should be logged.
 func (c Code) ServerFault() bool { return c == CodeInternal || c == CodeUnavailable }
 
-// Error is a failure that people may read: what happened and what to do next.
+// Error is a failure whose message is safe to show to users. The message says what happened and what to do next.
 type Error struct {
 	Code       Code
 	Message    string
-	Field      string        // the input at fault, if there is one
+	Field      string        // the input field that caused the error, if any
 	RetryAfter time.Duration // set with CodeRateLimited
 }
 
 func (e *Error) Error() string { return e.Message }
 
-// On names the input that caused the error.
+// On sets the input field that caused the error, and returns e.
 func (e *Error) On(field string) *Error {
 	e.Field = field
 	return e
@@ -50,16 +49,16 @@ func Unauthenticated(format string, args ...any) *Error {
 	return coded(CodeUnauthenticated, format, args...)
 }
 
-// Forbidden reports that the actor may see the thing but not do this to it.
+// Forbidden reports that the actor can see the resource but may not perform this action on it.
 func Forbidden(format string, args ...any) *Error { return coded(CodeForbidden, format, args...) }
 
-// NotFound reports a thing that does not exist, or that the actor may not see.
+// NotFound reports a resource that does not exist, or that the actor may not see.
 func NotFound(format string, args ...any) *Error { return coded(CodeNotFound, format, args...) }
 
-// Conflict reports a request that the current state rules out.
+// Conflict reports a request that is not possible in the resource's current state.
 func Conflict(format string, args ...any) *Error { return coded(CodeConflict, format, args...) }
 
-// TooLarge reports input past a limit.
+// TooLarge reports input that exceeds a limit.
 func TooLarge(format string, args ...any) *Error { return coded(CodeTooLarge, format, args...) }
 
 // RateLimited reports too many requests, and when to try again.
@@ -69,7 +68,7 @@ func RateLimited(retryAfter time.Duration, format string, args ...any) *Error {
 	return err
 }
 
-// Unavailable reports a passing fault on the server's side.
+// Unavailable reports a temporary failure on the server.
 func Unavailable(format string, args ...any) *Error { return coded(CodeUnavailable, format, args...) }
 
 func coded(code Code, format string, args ...any) *Error {

@@ -2,7 +2,7 @@ package models
 
 import "time"
 
-// Limits bounds everything that people can send or ask for.
+// Limits holds every configurable limit on sizes, rates, times and concurrency. All describes each field.
 type Limits struct {
 	TitleChars                  int
 	BodyChars                   int
@@ -65,7 +65,7 @@ type Limit struct {
 	Meaning string
 }
 
-// All lists the limits, each pointing at its field in l.
+// All describes every limit. Each Value points at the limit's field in l.
 func (l *Limits) All() []Limit {
 	return []Limit{
 		{"TITLE_CHARS", &l.TitleChars, 256, "Characters in a title"},
@@ -122,21 +122,17 @@ func (l *Limits) All() []Limit {
 	}
 }
 
-// Stall is how long a client may send or take nothing in the middle of a transfer.
+// Stall is how long a transfer may go without the client sending or receiving any data.
 func (l *Limits) Stall() time.Duration { return time.Duration(l.GitStallSeconds) * time.Second }
 
-// PushWait is PushWaitMilliseconds as a duration.
 func (l *Limits) PushWait() time.Duration { return milliseconds(l.PushWaitMilliseconds) }
 
-// HighlightTime is HighlightMilliseconds as a duration.
 func (l *Limits) HighlightTime() time.Duration { return milliseconds(l.HighlightMilliseconds) }
 
-// RateWait is RateWaitMilliseconds as a duration.
 func (l *Limits) RateWait() time.Duration { return milliseconds(l.RateWaitMilliseconds) }
 
 func milliseconds(count int) time.Duration { return time.Duration(count) * time.Millisecond }
 
-// DefaultLimits returns the limits of an installation that sets none.
 func DefaultLimits() Limits {
 	var limits Limits
 	for _, limit := range limits.All() {

@@ -5,15 +5,13 @@ import (
 	"strings"
 )
 
-// Lengths of names.
 const (
 	MaxNameLength     = 39
 	MaxRepoNameLength = 100
 )
 
-// ReservedNames lists what no user or organization may be called: the first
-// path segments that Forge routes, and those it keeps free so that a later
-// release never has to take a name from someone.
+// ReservedNames lists the names that no user or organization may have. They are the first path segments of Forge's
+// routes, plus some that are held back so that a later release never has to take a name away from its owner.
 func ReservedNames() []string {
 	return []string{
 		"about", "account", "admin", "api", "assets", "attachments", "avatars", "dashboard", "docs", "events", "explore",
@@ -23,10 +21,10 @@ func ReservedNames() []string {
 	}
 }
 
-// ReservedRepoNames lists the names that routes under /{org}/ use.
+// ReservedRepoNames lists the repository names that would collide with routes under /{org}/.
 func ReservedRepoNames() []string { return []string{"people", "pins", "teams"} }
 
-// CheckName refuses what may not name a user or an organization.
+// CheckName validates the name of a user or an organization.
 func CheckName(field, name string) error {
 	switch {
 	case name == "":
@@ -42,7 +40,7 @@ func CheckName(field, name string) error {
 	return nil
 }
 
-// CheckRepoName refuses what may not name a repository.
+// CheckRepoName validates the name of a repository.
 func CheckRepoName(name string) error {
 	const field = "name"
 	switch lower := strings.ToLower(name); {

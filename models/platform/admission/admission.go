@@ -1,8 +1,8 @@
-// Package admission decides how much work a node takes on at once, and whose.
+// Package admission limits how much work a node runs concurrently.
 //
-// Each scarce resource is a Pool of slots. Anonymous visitors and signed-in people draw on separate
-// slots, and one account may hold only a share of its kind. So neither a crowd of visitors nor one
-// account can keep members out. Health checks and background jobs pass through no pool.
+// Each scarce resource is a Pool of slots. Anonymous and signed-in requests have separate concurrency limits, and
+// one account may hold only a share of the slots. So neither anonymous traffic nor a single account can lock
+// members out. Health checks and background jobs use no pool.
 package admission
 
 import (
@@ -14,25 +14,25 @@ import (
 )
 
 const (
-	// costlyWait is short, since a refused page is cheap to ask for again.
+	// costlyWait is short because a refused page is cheap to request again.
 	costlyWait = 3 * time.Second
 	// requestWait is long enough for a burst of ordinary requests to drain.
 	requestWait = 30 * time.Second
-	// memoryWait is shorter, since the request keeps its working slot meanwhile.
+	// memoryWait is shorter than requestWait because the request holds its work slot while it waits for memory.
 	memoryWait = 10 * time.Second
 
 	// clientsAtLimit is how many accounts can each have OPEN_REQUESTS at once.
 	clientsAtLimit = 16
 )
 
-// Control holds the pools of one node.
+// Control holds the concurrency limits of one node.
 type Control struct {
-	open      *Pool // requests and commands in any state, also those that wait for their client
+	open      *Pool // requests and commands in any state, including those waiting for their client
 	streams   *Pool // event streams of open pages
 	sessions  *Pool // SSH sessions, each of which can buffer 2 MiB of input
-	working   *Pool // requests and commands that are being worked on
-	large     *Pool // those that hold more than smallBytes
-	huge      *Pool // those that hold more than largeBytes
+	working   *Pool // work slots: requests and commands that the server is actively processing
+	large     *Pool // requests that hold more than smallBytes
+	huge      *Pool // requests that hold more than largeBytes
 	git       *Pool
 	costly    timedPool
 	downloads timedPool
@@ -41,11 +41,10 @@ type Control struct {
 	answerBytes int
 }
 
-// New returns the pools that the limits describe.
 func New(limits models.Limits) *Control {
 	open := limits.OpenRequests
 	return &Control{
-		// Those who wait here count among the idle connections, which bounds them.
+		// A request that waits for this pool still counts as an idle connection, so IdleConnections limits the queue.
 		open: NewPool("requests", costlyWait,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Spare: open}),
@@ -75,37 +74,37 @@ func New(limits models.Limits) *Control {
 	}
 }
 
-// halved returns a lane of which one client may hold half.
+// halved returns a capacity of which one client may hold half.
 func halved(limit string, slots int) Lane {
 	return Lane{Limit: limit, Slots: slots, Share: (slots + 1) / 2}
 }
 
-// unshared returns a lane that one client may fill.
+// unshared returns a capacity of which one client may hold every slot.
 func unshared(limit string, slots int) Lane { return Lane{Limit: limit, Slots: slots, Share: slots} }
 
 func seconds(count int) time.Duration { return time.Duration(count) * time.Second }
 
-// Costly runs heavy reading, such as a blame or a search, within the limits on its number and its time.
+// Costly runs an expensive read, such as a blame or a search, under the concurrency limit and timeout for such reads.
 func (c *Control) Costly(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.costly.run(ctx, actor, work)
 }
 
-// Download runs work that sends an archive or a large file, within the limits on its number and its time.
+// Download runs work that sends an archive or a large file, under the concurrency limit and timeout for downloads.
 func (c *Control) Download(ctx context.Context, actor Caller, work func(context.Context) error) error {
 	return c.downloads.run(ctx, actor, work)
 }
 
-// GitProcess waits until git may run for one of the actor's pushes or fetches.
+// GitProcess waits for a slot to run git for one of the actor's pushes or fetches.
 func (c *Control) GitProcess(ctx context.Context, actor Caller) (release func(), err error) {
 	return c.git.Acquire(ctx, clientOf(ctx, actor))
 }
 
-// Session waits until the client may open another SSH session.
+// Session waits for a slot for another SSH session of the client.
 func (c *Control) Session(ctx context.Context, client Client) (release func(), err error) {
 	return c.sessions.Acquire(ctx, client)
 }
 
-// timedPool is a pool whose work also has a time limit.
+// timedPool is a Pool whose work also has a timeout.
 type timedPool struct {
 	*Pool
 
@@ -113,11 +112,11 @@ type timedPool struct {
 }
 
 type timeLimit struct {
-	name string // as operators set it
+	name string // the name of the setting, for the error message
 	time time.Duration
 }
 
-// insideKey marks the context of work that holds a slot of the pool, so that work within it needs no second one.
+// insideKey marks a context whose work already holds a slot of the pool, so that nested work does not wait for a second one.
 type insideKey struct{ pool *Pool }
 
 func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Context) error) error {

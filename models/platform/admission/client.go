@@ -7,23 +7,22 @@ import (
 	"forge/models/platform/rate"
 )
 
-// Client is whoever slots are counted for: an account, a repository's deploy keys, or else an address.
+// Client is the unit that slots are counted against: an account, all deploy keys of one repository, or an IP address.
 type Client struct {
 	userID  int64
 	repoID  int64
 	address string
 }
 
-// Caller is whoever asks for a slot. Caller implements it.
+// Caller is anything that can request a slot. access.Actor implements it.
 type Caller interface {
 	// Client returns the client that the caller counts as. The address matters only if the caller is anonymous.
 	Client(address string) Client
 }
 
-// Account returns the client of a signed-in user.
 func Account(userID int64) Client { return Client{userID: userID} }
 
-// KeyOwner returns the client whose SSH key it is.
+// KeyOwner returns the client that owns an SSH key: its user, or its repository if it is a deploy key.
 func KeyOwner(key *models.SSHKey) Client {
 	if key.RepoID != 0 {
 		return Client{repoID: key.RepoID}
@@ -31,10 +30,10 @@ func KeyOwner(key *models.SSHKey) Client {
 	return Client{userID: key.UserID}
 }
 
-// Visitor returns the anonymous client at an address.
+// Visitor returns the client of an anonymous request from an IP address.
 func Visitor(address string) Client { return Client{address: rate.Origin(address)} }
 
-// clientOf is Caller.Client with the address of the request that ctx belongs to, if any.
+// clientOf returns the actor's client. If the actor is anonymous, it uses the IP address of the request in ctx.
 func clientOf(ctx context.Context, actor Caller) Client {
 	if t := ticketOf(ctx); t != nil {
 		return actor.Client(t.address)
@@ -44,7 +43,7 @@ func clientOf(ctx context.Context, actor Caller) Client {
 
 func (c Client) anonymous() bool { return c.userID == 0 && c.repoID == 0 }
 
-// advice ends a refusal.
+// advice returns the sentence to append to an error message for this client, if any.
 func (c Client) advice() string {
 	if c.anonymous() {
 		return " People who are signed in get more."

@@ -10,22 +10,21 @@ import (
 	"forge/models/platform/rate"
 )
 
-// IdleConnections bounds the connections on which nothing has been admitted: new ones, those that are signing in,
-// and those that are kept alive. It never refuses a new one, which may be a member's, and closes an old one instead.
+// IdleConnections limits the connections that have no admitted request: new ones, those that are authenticating, and
+// keep-alive ones. At the limit it closes an old connection instead of refusing the new one, which might be a member's.
 type IdleConnections struct {
 	limit int
 
 	mu       sync.Mutex
 	count    int
-	byOrigin map[string][]net.Conn // the oldest first
+	byOrigin map[string][]net.Conn // oldest first
 }
 
-// NewIdleConnections returns an empty set.
 func NewIdleConnections(limit int) *IdleConnections {
 	return &IdleConnections{limit: limit, byOrigin: map[string][]net.Conn{}}
 }
 
-// connection is the one that a request came on.
+// connection is the context value that identifies the connection a request arrived on.
 type connection struct {
 	idle *IdleConnections
 	conn net.Conn
@@ -33,14 +32,14 @@ type connection struct {
 
 type connectionKey struct{}
 
-// Watch adds a connection that carries one request at a time. A request whose
-// context derives from the result takes it out of the set while it is admitted.
+// Watch adds a connection that carries one request at a time. While a request whose context derives from the
+// returned one is admitted, the connection does not count as idle.
 func (c *IdleConnections) Watch(ctx context.Context, conn net.Conn) context.Context {
 	c.Add(conn)
 	return context.WithValue(ctx, connectionKey{}, connection{c, conn})
 }
 
-// Add notes that a connection is idle. Past the limit, it closes the oldest of the address that has the most.
+// Add marks a connection as idle. Over the limit, it closes the oldest connection of the address that has the most.
 func (c *IdleConnections) Add(conn net.Conn) {
 	origin := originOf(conn)
 	c.mu.Lock()
@@ -51,7 +50,7 @@ func (c *IdleConnections) Add(conn net.Conn) {
 		return
 	}
 	for other, conns := range c.byOrigin {
-		// Among equals it is another address's turn, since this one's oldest may be the new connection.
+		// On a tie, prefer another address if this address's oldest connection is the one just added.
 		if len(conns) > len(c.byOrigin[origin]) || len(conns) == len(c.byOrigin[origin]) && c.byOrigin[origin][0] == conn {
 			origin = other
 		}
@@ -64,7 +63,7 @@ func (c *IdleConnections) Add(conn net.Conn) {
 	_ = oldest.Close()
 }
 
-// Remove notes that a connection is being served, or has closed.
+// Remove marks a connection as in use or closed.
 func (c *IdleConnections) Remove(conn net.Conn) {
 	origin := originOf(conn)
 	c.mu.Lock()

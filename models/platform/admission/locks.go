@@ -9,19 +9,20 @@ import (
 )
 
 const (
-	// writersPerRepo lets one transaction wait in PostgreSQL while another has the lock, so that no time is lost between them.
+	// writersPerRepo is 2 so that while one transaction holds the lock, the next is already waiting in PostgreSQL and
+	// starts without a gap.
 	writersPerRepo = 2
-	// lockWait outlasts the reading of the largest push.
+	// lockWait is longer than processing the commits of the largest push takes.
 	lockWait = 5 * time.Minute
 )
 
-// ChangeIssues runs a transaction that will take the lock on the repository's issues. While a long
-// transaction has that lock, all but a few of those who want it wait here, with no database connection.
+// ChangeIssues runs a transaction that will lock the repository's issues. While a long transaction holds that
+// lock, most of the others queue here, in memory, instead of each occupying a database connection.
 func (c *Control) ChangeIssues(ctx context.Context, database *db.DB, repoID int64, actor Caller,
 	change func(context.Context, *db.Tx) error) error {
 	queue := c.issues.join(repoID)
 	defer c.issues.leave(repoID)
-	// The queue bounds these transactions, so they need no working slot, which other repositories' requests could use.
+	// The queue already limits these transactions, so free the work slot for requests to other repositories.
 	defer Pause(ctx)()
 	release, err := queue.Acquire(ctx, clientOf(ctx, actor))
 	if err != nil {
@@ -31,7 +32,7 @@ func (c *Control) ChangeIssues(ctx context.Context, database *db.DB, repoID int6
 	return database.InTx(ctx, change)
 }
 
-// lockQueues has a pool for each repository whose issues someone is changing.
+// lockQueues holds one pool for each repository whose issues are being changed.
 type lockQueues struct {
 	mu     sync.Mutex
 	queues map[int64]*lockQueue

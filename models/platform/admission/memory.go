@@ -7,15 +7,15 @@ import (
 	"forge/models"
 )
 
-// A request may hold smallBytes with no further slot, and largeBytes with a slot for large answers.
-// Past that it needs one of the few slots for very large ones. A slot stands for all that its holder
-// may come to need, so two requests never each wait for the rest of what the other has.
+// A request may hold smallBytes of data without an extra slot, and largeBytes with a slot of the large pool. Above
+// that it also needs one of the few slots of the huge pool. A slot covers all the memory that its holder may need
+// in that class, so two requests cannot deadlock by each holding part of what the other needs.
 const (
 	smallBytes = 128 * models.KiB
 	largeBytes = 2 * models.MiB
 )
 
-// Charge counts bytes that the request holds until it ends. It waits for memory, and refuses past the limit.
+// Charge adds to the bytes that the request holds until it ends. It waits for a memory slot if needed, and fails over the limit.
 func (t *Ticket) Charge(ctx context.Context, bytes int) error {
 	t.mu.Lock()
 	if !t.started || t.closed {
@@ -46,14 +46,15 @@ func (t *Ticket) Charge(ctx context.Context, bytes int) error {
 	return t.hold(ctx, t.control.huge, &t.huge)
 }
 
-// Committed lets the request take the memory for a large answer without a wait, which could end in a refusal.
+// Committed records that the request has changed data. From then on it gets a large slot without waiting, because
+// a wait could time out and tell the client to retry a request that already took effect.
 func (t *Ticket) Committed() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.committed = true
 }
 
-// Receive runs read, which takes up to size bytes from the client into memory, and then waits for a working slot.
+// Receive calls read, which reads up to size bytes from the client into memory, without holding a work slot. Then it acquires one.
 func Receive(ctx context.Context, size int, read func() error) error {
 	if t := ticketOf(ctx); t != nil {
 		if err := t.awaitInput(ctx, size); err != nil {
@@ -66,7 +67,7 @@ func Receive(ctx context.Context, size int, read func() error) error {
 	return Work(ctx)
 }
 
-// awaitInput gives back the working slot, and finds memory for size bytes of input.
+// awaitInput releases the work slot, and acquires a large slot if size bytes of input need one.
 func (t *Ticket) awaitInput(ctx context.Context, size int) error {
 	t.drop(&t.working)
 	if size <= smallBytes {
@@ -75,7 +76,7 @@ func (t *Ticket) awaitInput(ctx context.Context, size int) error {
 	return t.hold(ctx, t.control.large, &t.large)
 }
 
-// Input is Receive for a stream of unknown length, which is read whenever its command chooses to.
+// Input is ReadInput for a stream of unknown length: the returned reader releases the work slot, and acquires one again at EOF.
 func (t *Ticket) Input(ctx context.Context, source io.Reader) io.Reader {
 	return &input{ctx: ctx, ticket: t, source: source}
 }

@@ -9,21 +9,21 @@ import (
 	"forge/models"
 )
 
-// retryAfter is when a refused client is told to come back.
+// retryAfter is the delay that a refused client is told to wait.
 const retryAfter = 3 * time.Second
 
-// Lane is the slots of a pool for one kind of client.
+// Lane is a pool's concurrency limit for one kind of client: signed in or anonymous.
 type Lane struct {
-	Limit string // the setting that a refusal names; empty if there is none
+	Limit string // the name of the setting, for error messages; empty if there is none
 	Slots int
-	Share int // the most that one client may hold
-	Spare int // further slots, only for clients that hold next to none
+	Share int // the most slots that one client may hold
+	Spare int // extra slots, available only to clients that hold fewer than four
 }
 
-// Pool bounds how much of one kind of work runs at once. A free slot goes to the
-// waiting client that holds the fewest, so one with many requests delays mostly itself.
+// Pool is a fair semaphore for one kind of work. A free slot goes to the waiting client that holds the fewest, so
+// a client with many requests mostly delays itself.
 type Pool struct {
-	what string // the work, in the plural
+	what string // the kind of work, in the plural, for error messages
 	wait time.Duration
 
 	mu                 sync.Mutex
@@ -35,7 +35,7 @@ type lane struct {
 
 	used    int
 	held    map[Client]int
-	waiting []*waiter // the oldest first
+	waiting []*waiter // oldest first
 }
 
 type waiter struct {
@@ -43,7 +43,7 @@ type waiter struct {
 	granted chan struct{}
 }
 
-// NewPool returns a pool that refuses a client once it has waited that long.
+// NewPool returns a pool whose Acquire fails with a rate limit error if no slot becomes free within wait.
 func NewPool(what string, wait time.Duration, members, anonymous Lane) *Pool {
 	return &Pool{
 		what: what, wait: wait,
@@ -84,7 +84,7 @@ func (p *Pool) Acquire(ctx context.Context, client Client) (release func(), err 
 	return nil, p.refusal(l, client)
 }
 
-// Enter is Acquire for the client of the request that ctx belongs to, which needs no working slot until it leaves.
+// Enter is Acquire for the client of the request in ctx. The request gives up its work slot until it calls leave.
 func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
 	var client Client
 	if t := ticketOf(ctx); t != nil {
@@ -101,7 +101,7 @@ func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
 	}, nil
 }
 
-// overdraw takes a slot at once, even if none is free. Others then wait that much longer.
+// overdraw takes a slot immediately, even if that exceeds the limit. Other clients then wait correspondingly longer.
 func (p *Pool) overdraw(client Client) (release func()) {
 	l := p.laneOf(client)
 	p.mu.Lock()

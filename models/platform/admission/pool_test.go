@@ -14,7 +14,7 @@ import (
 	"forge/models/platform/errs"
 )
 
-// Whatever clients do, no lane or share is exceeded, and nobody waits while there is a slot that they may have.
+// No pool or per-client limit is ever exceeded, and no client waits while there is a free slot that it may take.
 func TestAPoolKeepsItsLimitsAndWastesNoSlot(t *testing.T) {
 	clients := []Client{{userID: 1}, {userID: 2}, {repoID: 1}, {address: "a"}, {address: "b"}}
 	rapid.Check(t, func(t *rapid.T) {

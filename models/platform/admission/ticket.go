@@ -7,42 +7,42 @@ import (
 	"forge/models/platform/meter"
 )
 
-// Ticket holds the slots of one HTTP request or SSH command. It travels in the context.
+// Ticket tracks the slots that one HTTP request or SSH command holds. It is stored in the context.
 //
-// A request holds a working slot only while the server works on it. It gives that back whenever it waits
-// for its client or for another pool, so a slow client or a long queue keeps nobody else from being served.
+// A request holds a work slot only while the server is processing it. It releases that slot whenever it waits for
+// its client or for another pool, so a slow client or a long queue does not block other requests.
 type Ticket struct {
 	control *Control
 	address string
 
 	mu        sync.Mutex
 	client    Client
-	started   bool // it has had a working slot; from then on, what it loads is counted
+	started   bool // the request has asked for a work slot; memory is charged only from then on
 	committed bool
 	closed    bool
 	bytes     int
 
-	// Each releases a slot, and is nil while that slot is not held.
+	// Each function releases one slot, and is nil while that slot is not held.
 	open, working, large, huge func()
-	// served returns the connection to the idle ones.
+	// served marks the request's connection as idle again.
 	served func()
 }
 
 type ticketKey struct{}
 
-// NewTicket starts a request from an address. It holds nothing until Admit, and the caller must close it.
+// NewTicket starts tracking a request from an IP address. It holds no slot until Admit. The caller must close it.
 func (c *Control) NewTicket(ctx context.Context, address string) (context.Context, *Ticket) {
 	t := &Ticket{control: c, address: address, client: Visitor(address)}
 	return meter.With(context.WithValue(ctx, ticketKey{}, t), t), t
 }
 
-// ticketOf returns nil outside a request, such as in a job.
+// ticketOf returns the request in ctx, or nil if there is none, as in a job.
 func ticketOf(ctx context.Context) *Ticket {
 	t, _ := ctx.Value(ticketKey{}).(*Ticket)
 	return t
 }
 
-// Admit counts the request among its actor's open ones. It waits a moment if there are too many, and then refuses.
+// Admit counts the request against its actor's limit on open requests. At the limit it waits briefly and then fails.
 func Admit(ctx context.Context, actor Caller) error {
 	t := ticketOf(ctx)
 	if t == nil {
@@ -63,7 +63,7 @@ func Admit(ctx context.Context, actor Caller) error {
 	return nil
 }
 
-// BecomeStream moves an admitted request to the pool of event streams, which last long and cost little.
+// BecomeStream moves an admitted request to the pool for event streams, which are long-lived but cheap.
 func BecomeStream(ctx context.Context) error {
 	t := ticketOf(ctx)
 	if t == nil {
@@ -73,7 +73,7 @@ func BecomeStream(ctx context.Context) error {
 	return t.hold(ctx, t.control.streams, &t.open)
 }
 
-// Work waits for a working slot, unless the request has one.
+// Work waits for a work slot, unless the request already holds one.
 func Work(ctx context.Context) error {
 	t := ticketOf(ctx)
 	if t == nil {
@@ -81,7 +81,7 @@ func Work(ctx context.Context) error {
 	}
 	t.mu.Lock()
 	t.started = true
-	// Those who hold the working slots may be waiting for this request's memory, so it must not wait for them.
+	// The holders of the work slots may be waiting for this request's memory slot, so waiting for them could deadlock.
 	if t.large != nil && t.working == nil {
 		t.working = t.control.working.overdraw(t.client)
 	}
@@ -89,20 +89,20 @@ func Work(ctx context.Context) error {
 	return t.hold(ctx, t.control.working, &t.working)
 }
 
-// Pause gives back the request's working slot while it waits for something else. resume takes one again.
+// Pause releases the request's work slot while it waits for something else. resume acquires one again.
 func Pause(ctx context.Context) (resume func()) {
 	t := ticketOf(ctx)
 	if t == nil || !t.drop(&t.working) {
 		return func() {}
 	}
-	// The request may have changed something by now, so it goes on to its answer even if the wait is in vain.
+	// The request may already have changed data, so it continues even if it gets no slot.
 	return func() { _ = Work(ctx) }
 }
 
-// Answering gives back the working slot, since the request now waits for its client to take the answer.
+// Answering releases the work slot. Call it once the request is only waiting for its client to read the response.
 func (t *Ticket) Answering() { t.drop(&t.working) }
 
-// Close gives back every slot.
+// Close releases every slot.
 func (t *Ticket) Close() {
 	t.mu.Lock()
 	t.closed = true
@@ -112,14 +112,13 @@ func (t *Ticket) Close() {
 	}
 }
 
-// admitted returns the client that Admit was told of.
 func (t *Ticket) admitted() Client {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return t.client
 }
 
-// hold fills one of the ticket's slots from a pool, unless it is filled. Several goroutines may share a ticket.
+// hold acquires a slot from pool and stores its release function in slot, unless that is already set. It is safe for concurrent use.
 func (t *Ticket) hold(ctx context.Context, pool *Pool, slot *func()) error {
 	t.mu.Lock()
 	needed, client := *slot == nil && !t.closed, t.client
@@ -141,7 +140,7 @@ func (t *Ticket) hold(ctx context.Context, pool *Pool, slot *func()) error {
 	return nil
 }
 
-// drop releases one of the ticket's slots, and reports whether it was held.
+// drop releases one of the request's slots, and reports whether it was held.
 func (t *Ticket) drop(slot *func()) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()

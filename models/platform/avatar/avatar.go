@@ -1,4 +1,4 @@
-// Package avatar turns uploaded pictures into the small squares that stand for users and organizations.
+// Package avatar converts uploaded images into square avatars for users and organizations, and stores them.
 package avatar
 
 import (
@@ -19,24 +19,23 @@ import (
 // field is the form field that errors name.
 const field = "avatar"
 
-// keyPattern keeps Open from serving any other blob.
+// keyPattern matches the blob keys of avatars, so that Open cannot serve any other blob.
 var keyPattern = regexp.MustCompile(`^(users|orgs)/\d+/avatar-[a-z0-9]+\.(png|jpg)$`)
 
-// Store keeps avatars among the blobs.
+// Store stores avatars in the blob store.
 type Store struct {
 	blobs    *blobs.Store
 	limits   models.Limits
 	log      *slog.Logger
-	decoding *admission.Pool // one slot, since a picture can take maxDecodedBytes
+	decoding *admission.Pool // one slot, because decoding an image can take maxDecodedBytes
 }
 
-// NewStore returns the store.
 func NewStore(blobs *blobs.Store, limits models.Limits, log *slog.Logger) *Store {
 	one := admission.Lane{Slots: 1, Share: 1}
 	return &Store{blobs: blobs, limits: limits, log: log, decoding: admission.NewPool("pictures", time.Minute, one, one)}
 }
 
-// Put stores the avatar made from upload under owner, which is "users" or "orgs", and returns its key. No key is used twice.
+// Put converts an upload to an avatar, stores it under a new, unique key and returns that key. owner is "users" or "orgs".
 func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reader) (string, error) {
 	file, err := io.ReadAll(io.LimitReader(upload, int64(s.limits.AvatarBytes)+1))
 	if err != nil {
@@ -62,8 +61,7 @@ func (s *Store) Put(ctx context.Context, owner string, id int64, upload io.Reade
 	return key, err
 }
 
-// Discard removes an avatar that no row names any more; key may be empty. One
-// that it fails to remove goes when its owner is purged.
+// Discard deletes an avatar that no row refers to; key may be empty. A failure is only logged, since purging the owner deletes it too.
 func (s *Store) Discard(ctx context.Context, key string) {
 	if key == "" {
 		return
@@ -73,7 +71,7 @@ func (s *Store) Discard(ctx context.Context, key string) {
 	}
 }
 
-// Open returns the avatar with this key, whose extension gives its type. The caller closes it.
+// Open returns the avatar with this key. The key's extension gives the image type. The caller closes the reader.
 func (s *Store) Open(ctx context.Context, key string) (*blobs.Reader, error) {
 	if !keyPattern.MatchString(key) {
 		return nil, models.NotFound("File not found.")

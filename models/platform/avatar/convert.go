@@ -17,13 +17,13 @@ import (
 )
 
 const (
-	// maxSide is twice the largest size that a page shows.
+	// maxSide is an avatar's width in pixels: twice the largest size that a page displays.
 	maxSide = 460
 	// maxDecodedBytes is the most memory that decoding one picture may take.
 	maxDecodedBytes = 96 * models.MiB
 )
 
-// checkHeader refuses by the size that the file declares, before memory is spent on its pixels.
+// checkHeader validates the format and dimensions that the file declares, before any memory is allocated for its pixels.
 func checkHeader(file []byte, maxPixels int) error {
 	header, format, err := image.DecodeConfig(bytes.NewReader(file))
 	switch {
@@ -55,7 +55,7 @@ func decodedPixelBytes(file []byte, format string, colors color.Model) int {
 		size = 8
 	}
 	switch {
-	case format == "jpeg" && bytes.Contains(file, []byte{0xff, 0xc2}): // the marker of a progressive one, which keeps every coefficient
+	case format == "jpeg" && bytes.Contains(file, []byte{0xff, 0xc2}): // progressive JPEG, whose decoder keeps every coefficient
 		return size * 6
 	case format == "jpeg" && colors != color.YCbCrModel, format == "webp", format == "png" && file[pngInterlaceOffset] != 0:
 		return size * 2 // these are decoded into one buffer and copied to another
@@ -63,7 +63,7 @@ func decodedPixelBytes(file []byte, format string, colors color.Model) int {
 	return size
 }
 
-// convert encodes the middle square of the picture anew, so nothing but pixels is kept.
+// convert crops the image to its central square, scales it and re-encodes it, which drops all metadata.
 func convert(file []byte) (encoded []byte, extension string, err error) {
 	picture, format, err := image.Decode(bytes.NewReader(file))
 	if err != nil || picture.Bounds().Empty() {
@@ -73,7 +73,7 @@ func convert(file []byte) (encoded []byte, extension string, err error) {
 	side := min(bounds.Dx(), bounds.Dy())
 	middle := image.Rect(0, 0, side, side).Add(bounds.Min).Add(image.Pt(bounds.Dx()-side, bounds.Dy()-side).Div(2))
 	square := image.NewRGBA(image.Rect(0, 0, min(side, maxSide), min(side, maxSide)))
-	if side > 3*maxSide { // the careful scaler needs memory for each row of its source
+	if side > 3*maxSide { // CatmullRom needs memory for each source row, so shrink the image with a cheap scaler first
 		smaller := image.NewRGBA(image.Rect(0, 0, 3*maxSide, 3*maxSide))
 		draw.ApproxBiLinear.Scale(smaller, smaller.Bounds(), picture, middle, draw.Src, nil)
 		picture, middle = smaller, smaller.Bounds()

@@ -6,7 +6,7 @@ import (
 	"image"
 )
 
-// exifOf returns the file's EXIF data and whatever follows it, or nothing.
+// exifOf returns the file from the start of its EXIF data, or nothing if it has none.
 func exifOf(file []byte, format string) []byte {
 	const jpegMarker = "Exif\x00\x00"
 	switch format {
@@ -29,7 +29,7 @@ func exifOf(file []byte, format string) []byte {
 	return nil
 }
 
-// orientation reads how the camera was held, from 1 (upright) to 8, or returns 0.
+// orientation returns the EXIF orientation tag, from 1 (upright) to 8, or 0 if there is none.
 func orientation(exif []byte) int {
 	const (
 		headerSize, entrySize = 8, 12

@@ -1,4 +1,4 @@
-// Package blobs keeps the files that are not in git or the database, in a folder or a bucket.
+// Package blobs stores the files that are not in git or the database, in a local folder or an S3 bucket.
 package blobs
 
 import (
@@ -20,31 +20,29 @@ type Backend interface {
 	List(ctx context.Context, prefix string, each func(Info) error) error
 }
 
-// Info describes one blob.
 type Info struct {
 	Key     string
 	Size    int64
 	ModTime time.Time
 }
 
-// Reader reads one blob.
 type Reader struct {
 	io.ReadSeekCloser
 	Info
 }
 
-// Store holds blobs by key. Keys are slash-separated and made from ids and hashes, never from names.
+// Store holds blobs by key. Keys are slash-separated paths built from ids and hashes, never from user-chosen names.
 type Store struct {
 	backend      Backend
 	beginRemoval func() (end func(), err error)
 }
 
-// New returns the store in backend.
 func New(backend Backend) *Store {
 	return &Store{backend, func() (func(), error) { return func() {}, nil }}
 }
 
-// Guarded returns a store that deletes only if begin lets it, which is how a backup keeps all that its rows name.
+// Guarded returns a store that calls begin before each deletion and fails if begin does. A backup uses this lock
+// to stop the deletion of blobs that its rows refer to.
 func (s *Store) Guarded(begin func() (end func(), err error)) *Store { return &Store{s.backend, begin} }
 
 // Put stores all of content durably, or nothing if reading it fails. It returns the size.
@@ -52,7 +50,7 @@ func (s *Store) Put(ctx context.Context, key string, content io.Reader) (int64, 
 	return s.backend.Put(ctx, key, content)
 }
 
-// Open returns a reader, which can seek. The caller closes it.
+// Open returns a seekable reader for the blob. The caller closes it.
 func (s *Store) Open(ctx context.Context, key string) (*Reader, error) {
 	reader, err := s.backend.Open(ctx, key)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -61,7 +59,7 @@ func (s *Store) Open(ctx context.Context, key string) (*Reader, error) {
 	return reader, err
 }
 
-// Walk calls each for every whole blob.
+// Walk calls each for every blob, skipping unfinished uploads.
 func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
 	return s.backend.List(ctx, "", func(blob Info) error {
 		if strings.Contains(blob.Key, draftMark) {
@@ -71,7 +69,7 @@ func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
 	})
 }
 
-// Retract is Delete for a blob that no row has ever named, which no backup needs.
+// Retract is Delete without the removal lock. Use it only for a blob that no row has ever referred to, which no backup needs.
 func (s *Store) Retract(ctx context.Context, key string) error {
 	if err := s.backend.Delete(ctx, key); !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -79,7 +77,7 @@ func (s *Store) Retract(ctx context.Context, key string) error {
 	return nil
 }
 
-// Delete removes a blob. One that is gone already is no error.
+// Delete removes a blob. Deleting a missing blob is not an error.
 func (s *Store) Delete(ctx context.Context, key string) error {
 	end, err := s.beginRemoval()
 	if err != nil {
@@ -89,7 +87,7 @@ func (s *Store) Delete(ctx context.Context, key string) error {
 	return s.Retract(ctx, key)
 }
 
-// DeleteAll removes every blob whose key starts with prefix, and what a crash left of such blobs.
+// DeleteAll removes every blob whose key starts with prefix, including unfinished uploads left by a crash.
 func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
 	end, err := s.beginRemoval()
 	if err != nil {

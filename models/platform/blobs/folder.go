@@ -14,12 +14,12 @@ import (
 	"forge/models/platform/git"
 )
 
-// draftMark follows the key in the name of a file that is still being written.
+// draftMark follows the key in the name of a temporary file that is still being written.
 const draftMark = ".draft-"
 
 type folder struct{ dir string }
 
-// OpenFolder returns the store in dir, which it creates if need be.
+// OpenFolder returns a store in dir, creating the folder if needed.
 func OpenFolder(dir string) (*Store, error) {
 	return New(folder{filepath.Clean(dir)}), git.MakeFolder(dir)
 }
@@ -40,7 +40,7 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return 0, err
 	}
-	// A file beside its target can always be renamed into place.
+	// The temporary file is in the target's folder, so the rename never crosses file systems.
 	draft, err := os.CreateTemp(dir, filepath.Base(target)+draftMark)
 	if err != nil {
 		return 0, err
@@ -57,7 +57,7 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 	if err := os.Rename(draft.Name(), target); err != nil {
 		return 0, err
 	}
-	// All the folders on the way, since another upload may have made one and not flushed it yet.
+	// Flush every parent folder, because a concurrent upload may have created one without flushing it yet.
 	folders := []string{f.dir}
 	for folder := path.Dir(key); folder != "."; folder = path.Dir(folder) {
 		folders = append(folders, filepath.Join(f.dir, folder))
@@ -94,7 +94,7 @@ func (f folder) Delete(_ context.Context, key string) error {
 
 func (f folder) List(ctx context.Context, prefix string, each func(Info) error) error {
 	return fs.WalkDir(os.DirFS(f.dir), path.Dir(prefix), func(key string, entry fs.DirEntry, err error) error {
-		// A file system of its own has this at its top, and only root may read it.
+		// If the folder is a mount point it has lost+found, which only root may read.
 		if key == "lost+found" {
 			return fs.SkipDir
 		}

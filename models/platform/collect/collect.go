@@ -1,7 +1,7 @@
-// Package collect has the helper for slices that the standard library lacks.
+// Package collect provides Map, which the standard slices package lacks.
 package collect
 
-// Map converts a list. The result is never nil, which would be null both in JSON and as an argument of a query.
+// Map converts each element of a slice. The result is never nil, because nil would become null in JSON and in a query.
 func Map[From, To any](rows []From, convert func(From) To) []To {
 	converted := make([]To, len(rows))
 	for i, row := range rows {

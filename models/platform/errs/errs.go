@@ -1,4 +1,4 @@
-// Package errs turns any error into the coded error that people may see.
+// Package errs converts any error into a models.Error, which is safe to show to users.
 package errs
 
 import (
@@ -10,8 +10,7 @@ import (
 	"forge/models/platform/db"
 )
 
-// Explain returns what people may be told about err. A front end logs the
-// original when the code is a ServerFault.
+// Explain returns the user-facing form of err. Front ends log the original error if the code is a ServerFault.
 func Explain(err error) *models.Error {
 	if known, ok := errors.AsType[*models.Error](err); ok {
 		return known
@@ -29,7 +28,7 @@ func Explain(err error) *models.Error {
 	return &models.Error{Code: models.CodeInternal, Message: "Something went wrong on the server."}
 }
 
-// DiskFull reports whether Forge, git or the database had no room to write.
+// DiskFull reports whether err means that Forge, git or the database ran out of disk space.
 func DiskFull(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || db.SQLState(err) == "53100"
 }
@@ -37,7 +36,7 @@ func DiskFull(err error) bool {
 // Is reports whether err has the given code.
 func Is(err error, code models.Code) bool { return err != nil && Explain(err).Code == code }
 
-// AsFieldError makes what was not found the fault of the field that names it, so that a form comes back in place of a 404.
+// AsFieldError turns a not-found error into a validation error on field, so that the user gets the form back instead of a 404.
 func AsFieldError(field string, err error) error {
 	if Is(err, models.CodeNotFound) {
 		return models.Invalid("%s", Explain(err).Message).On(field)

@@ -8,17 +8,17 @@ import (
 	"strings"
 )
 
-// Blamed is a run of lines that one commit wrote.
+// Blamed is a range of consecutive lines that the same commit last changed.
 type Blamed struct {
 	Commit ID
-	Line   int // the first, from 1
+	Line   int // the first line, counted from 1
 	Lines  int
 	// Before and BeforePath locate the file as it was before the commit. They are empty if the commit added it.
 	Before     ID
 	BeforePath string
 }
 
-// Blame attributes the lines of a file, in their order.
+// Blame runs git blame on a file, and returns the ranges in line order.
 func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, error) {
 	var runs []Blamed
 	starts := true
@@ -41,7 +41,7 @@ func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, err
 	return runs, err
 }
 
-// unquote reads a path as git prints it without -z, with escapes that Go's strings share.
+// unquote decodes a path that git printed without -z. Git's escapes are also valid in Go strings.
 func unquote(path string) string {
 	if plain, err := strconv.Unquote(path); err == nil && path[0] == '"' {
 		return plain

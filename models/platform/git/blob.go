@@ -6,10 +6,10 @@ import (
 	"io"
 )
 
-// sharedBlobBytes is the largest blob that a shared reader is asked for, since it would hold all of it in memory.
+// sharedBlobBytes is the largest blob to read through a pooled reader, whose git process loads the whole blob into memory.
 const sharedBlobBytes = 2 << 20
 
-// Blob returns the first limit bytes of a blob, and the size of all of it.
+// Blob returns the first limit bytes of a blob, and its total size.
 func (r *Repo) Blob(ctx context.Context, id ID, limit int) (start []byte, size int64, err error) {
 	object, err := r.Stat(ctx, string(id))
 	if err != nil {
@@ -33,12 +33,12 @@ func (r *Repo) Blob(ctx context.Context, id ID, limit int) (start []byte, size i
 	})
 }
 
-// CopyBlob sends a blob of any size to w, which may be slow: it has a process of its own.
+// CopyBlob writes a blob of any size to w. It starts its own process, so a slow w does not block a pooled reader.
 func (r *Repo) CopyBlob(ctx context.Context, id ID, w io.Writer) error {
 	return r.catBlob(id).copyTo(ctx, w)
 }
 
-// catBlob streams, which git does only for a blob above its threshold.
+// catBlob lowers bigFileThreshold, because git streams only blobs above it and loads smaller ones into memory.
 func (r *Repo) catBlob(id ID) *command {
 	return r.command("cat-file", "blob").set("core.bigFileThreshold", "1m").operand(string(id))
 }

@@ -6,10 +6,10 @@ import (
 	"strings"
 )
 
-// maxChangedLines bounds what ChangedLines reads and keeps of one commit.
+// maxChangedLines limits how many lines of one commit's diff ChangedLines reads.
 const maxChangedLines = 20_000
 
-// LineSet holds lines of files, each as a hash of its file's path and its text.
+// LineSet is a set of lines, each stored as a hash of its file's path and its text.
 type LineSet map[uint64]bool
 
 // Shared counts the lines that are in both sets.
@@ -22,8 +22,8 @@ func (s LineSet) Shared(other LineSet) (count int) {
 	return count
 }
 
-// ChangedLines returns the lines that a commit adds to its first parent or, if it adds none, those that it removes.
-// They identify its change wherever that is applied. Blank lines and indentation do not count, and a binary file counts as one line.
+// ChangedLines returns the lines that a commit adds to its first parent or, if it adds none, the lines that it removes. They identify
+// the change even after a rebase or cherry-pick. Blank lines and indentation are ignored, and a binary file counts as one line.
 func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error) {
 	parent := emptyTree
 	if len(commit.Parents) > 0 {

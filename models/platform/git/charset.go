@@ -11,10 +11,10 @@ import (
 	"golang.org/x/text/encoding/japanese"
 )
 
-// toUTF8 reads text from a commit that may declare its character set, and may be wrong about it.
+// toUTF8 converts text to UTF-8 and drops NUL bytes. declared is the commit's encoding header, which may be empty or wrong.
 func toUTF8(raw, declared string) string {
 	raw = strings.ReplaceAll(raw, "\x00", "")
-	// Legacy text is hardly ever valid UTF-8 by chance, but ISO-2022 is, being escapes and ASCII.
+	// Text in a legacy encoding is rarely valid UTF-8 by chance. The exception is ISO-2022, which is ASCII with escape sequences.
 	if utf8.ValidString(raw) && !strings.Contains(raw, "\x1b$") {
 		return raw
 	}
@@ -33,7 +33,7 @@ func toUTF8(raw, declared string) string {
 	return decoded
 }
 
-// charsetNamed also knows the names that iconv, and so git, takes and browsers do not.
+// charsetNamed looks up an encoding by its WHATWG name, or by a name that only iconv, and therefore git, accepts.
 func charsetNamed(name string) encoding.Encoding {
 	switch name = strings.ToLower(name); name {
 	case "cp932":
@@ -72,11 +72,10 @@ func mostlyUTF8(raw string) bool {
 	return whole >= 2*stray
 }
 
-// readsAsJapanese tells Shift JIS from Latin-1 that happens to decode as it. An
-// accented letter turns into a lone rare kanji or a half-width kana; real text
-// has kana, or common kanji side by side.
+// readsAsJapanese distinguishes Shift JIS from Latin-1 that happens to decode as Shift JIS. An accented letter
+// decodes to a lone rare kanji or a half-width kana, while real Japanese has kana or adjacent common kanji.
 func readsAsJapanese(decoded string) bool {
-	// Kanji from this byte on are rare, and these are the bytes of à to ü.
+	// Kanji with this lead byte or a higher one are rare, and in Latin-1 those bytes are à to ü.
 	const firstRareLead = 0xE0
 	encoder, afterKanji := japanese.ShiftJIS.NewEncoder(), false
 	for _, r := range decoded {

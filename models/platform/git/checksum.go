@@ -15,8 +15,7 @@ import (
 	"syscall"
 )
 
-// SharedFile identifies a file that has several hard links, as the packs of forks do.
-// Its name and time tell it from a later file with the same inode.
+// SharedFile identifies a file with several hard links, such as a pack shared by forks. The name and time guard against inode reuse.
 type SharedFile struct {
 	inode   uint64
 	name    string
@@ -32,16 +31,16 @@ func AsSharedFile(info fs.FileInfo) (SharedFile, bool) {
 	return SharedFile{stat.Ino, info.Name(), info.ModTime().UnixNano()}, true
 }
 
-// looseID returns the id of the loose object that a path such as objects/ab/cdef… holds.
+// looseID returns the object id for the path of a loose object, such as objects/ab/cdef….
 func looseID(name string) (ID, bool) { return ParseID(path.Base(path.Dir(name)) + path.Base(name)) }
 
-// matchesChecksum reads a file of the objects folder to its end. It fails only if the file cannot be read.
+// matchesChecksum reads a file of the objects folder and verifies its checksum. It returns an error only if the file cannot be read.
 func matchesChecksum(name string, file *os.File, size int64) (bool, error) {
 	content := io.NewSectionReader(file, 0, size)
 	if id, loose := looseID(name); loose {
 		return matchesID(content, id)
 	}
-	// These formats all end with the hash of what comes before. The last is that of commit-graph and multi-pack-index.
+	// These formats all end with the hash of their content. The empty extension is for commit-graph and multi-pack-index.
 	if slices.Contains([]string{".pack", ".idx", ".rev", ".bitmap", ".mtimes", ""}, path.Ext(name)) {
 		return matchesTrailer(content, size)
 	}

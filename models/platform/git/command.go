@@ -12,15 +12,15 @@ import (
 	"time"
 )
 
-// killDelay is how long git has to remove its locks after it was asked to stop. It is also how long
-// its output may take to be read once it has ended, past which a run that succeeded counts as failed.
+// killDelay is how long git has to remove its lock files after SIGTERM. It also limits how long reading git's
+// output may take after git has exited; beyond that, a successful run counts as failed.
 const killDelay = 10 * time.Second
 
-// literal is text written in this package. A string variable does not convert
-// to it unasked, so users' text cannot land where git reads options.
+// literal is a string constant written in the source. A string variable does not convert to it implicitly, so user
+// input cannot accidentally end up where git reads options.
 type literal string
 
-// command builds one run of git.
+// command builds one invocation of git.
 type command struct {
 	repo     *Repo
 	name     literal
@@ -28,14 +28,14 @@ type command struct {
 	operands []string
 	settings []string
 	env      []string
-	files    []*os.File // that git inherits, from descriptor 3
-	findings *Findings  // if set, it reads git's standard error
+	files    []*os.File // inherited by git, starting at descriptor 3
+	findings *Findings  // if set, collects fsck findings from git's standard error
 }
 
 func (r *Repo) command(name literal, options ...literal) *command {
 	c := &command{repo: r, name: name}
 	if r.beside != "" {
-		// Quoted, since git would split the data folder's path at a colon.
+		// Quote the path, because git would split it at a colon.
 		c.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", `"`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(r.beside)+`/objects"`)
 	}
 	return c.flag(options...).
@@ -52,32 +52,32 @@ func (c *command) flag(options ...literal) *command {
 	return c
 }
 
-// option adds --name=value, as one word.
+// option adds --name=value as a single argument.
 func (c *command) option(name literal, value string) *command {
 	c.options = append(c.options, string(name)+"="+value)
 	return c
 }
 
-// operand adds words that git must not read as options. One that starts with "-" fails the command.
+// operand adds positional arguments. If one starts with "-", the command fails rather than let git parse it as an option.
 func (c *command) operand(words ...string) *command {
 	c.operands = append(c.operands, words...)
 	return c
 }
 
-// set gives a configuration value to this run and to the programs that it starts.
+// set adds "-c key=value", which also applies to the git processes that this one starts.
 func (c *command) set(key literal, value string) *command {
 	c.settings = append(c.settings, "-c", string(key)+"="+value)
 	return c
 }
 
-// patient has git wait for the locks on refs that another write or a repack holds for a moment.
+// patient makes git wait up to ten seconds for ref locks, which another write or a repack may briefly hold.
 func (c *command) patient() *command {
 	return c.set("core.filesRefLockTimeout", "10000").set("core.packedRefsTimeout", "10000")
 }
 
-// amongDeletions has git pass over a ref that it has listed and cannot read, as when a push deletes it just then.
-// Git gives up there so as to prune nothing that it needs, so this is not for what deletes objects. Nor is it for what serves
-// fetches: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
+// amongDeletions makes git skip a ref that it listed but cannot read, as when a concurrent push deletes it. By default git
+// fails there, so that it never prunes objects that the ref needs. Never use this for a command that deletes objects. Never
+// use it to serve a fetch either: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
 func (c *command) amongDeletions() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
 
 func (c *command) setenv(name literal, value string) *command {
@@ -85,7 +85,7 @@ func (c *command) setenv(name literal, value string) *command {
 	return c
 }
 
-// build returns the process, not yet started. It and its children end with ctx.
+// build returns the process, not yet started. Cancelling ctx terminates it and its children.
 func (c *command) build(ctx context.Context) *exec.Cmd {
 	args := append([]string{}, c.settings...)
 	args = append(append(append(args, string(c.name)), c.options...), c.operands...)
@@ -95,7 +95,7 @@ func (c *command) build(ctx context.Context) *exec.Cmd {
 			cmd.Err = fmt.Errorf("git %s would read %q as an option", c.name, word)
 		}
 	}
-	// Or a folder that is gone would be reported as git's own program being so.
+	// Check the folder first, or exec would report a missing repository as a missing git program.
 	if _, err := os.Stat(c.repo.dir); err != nil {
 		cmd.Err = fmt.Errorf("git %s: %w", c.name, err)
 	}
@@ -111,12 +111,12 @@ func (c *command) build(ctx context.Context) *exec.Cmd {
 	return cmd
 }
 
-// output runs the command to its end and returns what it printed.
+// output runs the command to completion and returns its standard output.
 func (c *command) output(ctx context.Context, stdin io.Reader) ([]byte, error) {
 	return c.run(ctx, c.build(ctx), stdin)
 }
 
-// run is output for a process that build has made.
+// run is output for a process that the caller got from build.
 func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]byte, error) {
 	var stdout bytes.Buffer
 	var stderr firstBytes
@@ -130,7 +130,7 @@ func (c *command) run(ctx context.Context, cmd *exec.Cmd, stdin io.Reader) ([]by
 	return stdout.Bytes(), nil
 }
 
-// stderr returns where git's standard error goes, so that the start of it ends up in kept.
+// stderr returns the writer for git's standard error, which saves the start of it in kept.
 func (c *command) stderr(kept *firstBytes) io.Writer {
 	if c.findings == nil {
 		return kept
@@ -138,7 +138,8 @@ func (c *command) stderr(kept *firstBytes) io.Writer {
 	return c.findings.stderr(kept)
 }
 
-// failure keeps git's words, and makes a full disk as plain to callers as it is when they write themselves.
+// failure adds git's standard error to err. If the disk is full it also wraps ENOSPC, so callers detect that as
+// they do for their own writes.
 func (c *command) failure(err error, stderr []byte) error {
 	if c.repo.store.outOfRoom(stderr) {
 		err = fmt.Errorf("%w (%w)", err, syscall.ENOSPC)
@@ -146,7 +147,7 @@ func (c *command) failure(err error, stderr []byte) error {
 	return fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))
 }
 
-// wait waits for git, and leaves none of its children behind if it failed.
+// wait waits for git to exit. If git failed, it kills any remaining child processes.
 func wait(ctx context.Context, cmd *exec.Cmd) error {
 	err := cmd.Wait()
 	if err == nil {

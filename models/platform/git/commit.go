@@ -14,15 +14,15 @@ import (
 )
 
 const (
-	// maxCommitBytes bounds the memory for one commit. A longer message is cut.
+	// maxCommitBytes limits the memory for one commit. A longer message is truncated.
 	maxCommitBytes = 4 << 20
-	// listedCommitBytes is the same for each of many commits in a list.
+	// listedCommitBytes is the same limit for each commit in a list.
 	listedCommitBytes = 32 << 10
-	// commitsPerRequest keeps a long list from holding a shared reader for long.
+	// commitsPerRequest is the batch size for a pooled reader, so that a long list does not occupy one for long.
 	commitsPerRequest = 500
 )
 
-// Commit is a commit whose text is valid UTF-8 without NUL, whatever it was stored as.
+// Commit is a parsed commit. Its text is valid UTF-8 without NUL, whatever encoding it was stored in.
 type Commit struct {
 	ID        ID
 	Tree      ID
@@ -32,14 +32,14 @@ type Commit struct {
 	Message   string
 }
 
-// Signature says who, and when in their own time zone.
+// Signature is a commit's author or committer. When is in that person's time zone.
 type Signature struct {
 	Name  string
 	Email string
 	When  time.Time
 }
 
-// Commits reads the commits in the order given. each must not use the repository.
+// Commits reads the commits in the given order. each runs while a pooled reader is held, so it must not use the repository.
 func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
 		names := make([]string, len(batch))
@@ -102,7 +102,7 @@ func parseCommit(found Object, body io.Reader, maxBytes int64) (*Commit, error) 
 }
 
 func signature(parsed object.Signature, charset string) Signature {
-	// Like git, take a date that cannot be shown for the start of 1970.
+	// Like git, treat an out-of-range date as the Unix epoch.
 	const endOf9999 = 253402214400
 	when := parsed.When
 	if when.Unix() < 0 || when.Unix() > endOf9999 {
@@ -114,8 +114,7 @@ func signature(parsed object.Signature, charset string) Signature {
 	return Signature{Name: toUTF8(parsed.Name, charset), Email: toUTF8(parsed.Email, charset), When: when}
 }
 
-// Reachable lists up to limit commits, newest first, that can be reached from
-// tips and not from known. Ids of objects that are gone count for nothing.
+// Reachable lists up to limit commits, newest first, that are reachable from tips but not from known. Missing objects are ignored.
 func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID, error) {
 	var input strings.Builder
 	excluded := map[ID]bool{NoID: true}

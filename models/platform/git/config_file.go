@@ -6,8 +6,8 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/format/config"
 )
 
-// ConfigValues returns the values of a key in a section, and in all its subsections, of a text in the format of git config.
-// A text that is not in that format has none.
+// ConfigValues parses text in git's config format, and returns the values of a key in a section and all its
+// subsections. It returns nothing if the text is malformed.
 func ConfigValues(text, section, key string) (values []string) {
 	parsed := config.New()
 	if config.NewDecoder(strings.NewReader(text)).Decode(parsed) != nil {

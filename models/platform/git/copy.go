@@ -6,15 +6,15 @@ import (
 	"strings"
 )
 
-// Copier takes the parts of a repository, by their paths in the store's folder.
+// Copier receives the files of a repository, as a backup does. Names are paths relative to the store's folder.
 type Copier interface {
 	Folder(name string) error
 	Text(name, content string) error
-	// Object takes a file that is never changed in place. Forks share such files, as hard links.
+	// Object receives a file that is never modified in place. Forks share such files as hard links.
 	Object(name string, file *os.File) error
 }
 
-// CopyRefs hands over a bare repository with the given refs and no objects.
+// CopyRefs sends the files of a bare repository that has the given refs and no objects.
 func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 	head, err := headFile(defaultBranch)
 	if err != nil {
@@ -39,7 +39,7 @@ func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 
 func (r *Repo) inStore(name string) string { return path.Join(r.dir[len(r.store.dir)+1:], name) }
 
-// lasting tells loose objects, packs and what makes reading them fast from drafts and locks.
+// lasting reports whether name is a loose object, a pack or an index, as opposed to a temporary file or a lock.
 func lasting(name string) bool {
 	if strings.HasPrefix(name, "objects/pack/pack-") || strings.HasPrefix(name, "objects/pack/multi-pack-index") {
 		return path.Ext(name) != ".keep" && path.Ext(name) != ".lock"

@@ -10,9 +10,9 @@ import (
 	"syscall"
 )
 
-// A repository's folder is made before its row commits. From then until the commit, a file under
-// creating/ marks the folder as unconfirmed. Only a marked folder may be removed for lack of a row:
-// any other may be the last copy of a repository that the database has lost.
+// A repository's folder is created before its database row commits. Until the commit, a marker file under
+// creating/ flags the folder as unconfirmed. Only an unconfirmed folder may be deleted for having no row: any
+// other may be the last copy of a repository that the database has lost.
 
 func (s *Store) creatingDir() string { return filepath.Join(s.dir, "creating") }
 
@@ -20,7 +20,7 @@ func (r *Repo) creationMark() string {
 	return filepath.Join(r.store.creatingDir(), strconv.FormatInt(r.id, 10))
 }
 
-// Vacant reports whether the id has neither a folder nor a mark.
+// Vacant reports whether the repository's id has neither a folder nor a creation marker.
 func (r *Repo) Vacant() (bool, error) {
 	for _, name := range []string{r.creationMark(), r.dir} {
 		if _, err := os.Lstat(name); !errors.Is(err, fs.ErrNotExist) {
@@ -30,9 +30,9 @@ func (r *Repo) Vacant() (bool, error) {
 	return true, nil
 }
 
-// CreateUnconfirmed marks a vacant id, and has create make its folder. If that fails, neither stays.
+// CreateUnconfirmed writes the creation marker for an unused id, and calls create to make the folder. If that fails, it removes both.
 func (r *Repo) CreateUnconfirmed(create func() error) error {
-	// The mark is locked before it gets its name, so that nobody takes it for abandoned.
+	// Lock the marker before linking it into place, so that it never looks abandoned.
 	draft := filepath.Join(r.store.tempDir(), "creating-"+rand.Text())
 	mark, err := tryLock(draft, syscall.LOCK_EX, errLocked)
 	if err != nil {
@@ -55,13 +55,13 @@ func (r *Repo) CreateUnconfirmed(create func() error) error {
 	return nil
 }
 
-// Unconfirmed reports whether the folder is marked.
+// Unconfirmed reports whether the repository has a creation marker.
 func (r *Repo) Unconfirmed() bool {
 	_, err := os.Lstat(r.creationMark())
 	return err == nil
 }
 
-// Confirm removes the mark, if there is one, of a folder whose row has committed.
+// Confirm removes the creation marker, if there is one. Call it after the repository's row has committed.
 func (r *Repo) Confirm() error {
 	if err := os.Remove(r.creationMark()); err != nil {
 		return unlessAbsent(err)
@@ -69,7 +69,7 @@ func (r *Repo) Confirm() error {
 	return Flush(r.store.creatingDir())
 }
 
-// Discard removes a marked folder whose row will never commit, and then its mark. It leaves any other folder alone.
+// Discard deletes an unconfirmed folder whose row will never commit, and then its marker. It does nothing to a confirmed folder.
 func (r *Repo) Discard() error {
 	if !r.Unconfirmed() {
 		return nil
@@ -80,7 +80,7 @@ func (r *Repo) Discard() error {
 	return r.Confirm()
 }
 
-// Unconfirmed lists the marked ids, except for those whose folders are being filled right now, on any node.
+// Unconfirmed lists the ids that have a creation marker, except those whose folder some node is still creating.
 func (s *Store) Unconfirmed() (ids []int64, err error) {
 	entries, err := os.ReadDir(s.creatingDir())
 	if err != nil {

@@ -11,15 +11,14 @@ import (
 	"strings"
 )
 
-// emptyTree is the id of the tree without entries, which git knows even where it is not stored.
+// emptyTree is the id of the tree with no entries. Git knows it even in a repository that does not store it.
 const emptyTree ID = "4b825dc642cb6eb9a060e54bf8d69288fbee4904"
 
 func orEmptyTree(id ID) ID { return cmp.Or(id, emptyTree) }
 
-// Status is what happened to a file.
+// Status is the kind of change to a file, as git's status letter.
 type Status byte
 
-// The statuses, by git's letters.
 const (
 	Added       Status = 'A'
 	Deleted     Status = 'D'
@@ -36,19 +35,18 @@ type Change struct {
 	OldID, ID     ID // NoID on the side where the file is missing
 }
 
-// DiffRequest says what to compare.
 type DiffRequest struct {
-	Base, Head ID       // an empty Base has no files
+	Base, Head ID       // an empty Base means the empty tree
 	Paths      []string // all if empty
 	Context    int      // unchanged lines around each change
 }
 
-// DiffReader receives a diff. Either function may return ErrEnough.
+// DiffReader receives a diff. Either function may return ErrStop.
 type DiffReader struct {
 	// Change is called for every file before the first call of Line.
 	Change func(Change) error
-	// Line is given the index of a change, and a line of its patch without the line break:
-	// from the "diff --git" that opens it, to its last hunk. Only the first 64 KiB of a line are kept.
+	// Line is called with the index of a change and one line of its patch, without the line break. A patch starts at
+	// its "diff --git" line. Lines are truncated to 64 KiB.
 	Line func(index int, line string) error
 }
 
@@ -56,7 +54,7 @@ func (r *Repo) diffTree(options ...literal) *command {
 	return r.command("diff-tree", "-r", "-M", "-p").flag(options...)
 }
 
-// Diff compares two commits with one process. A file above 4 MiB counts as binary, so git need not load it.
+// Diff compares two commits with one process. A file above 4 MiB is treated as binary, so that git need not load it.
 func (r *Repo) Diff(ctx context.Context, request DiffRequest, reader DiffReader) error {
 	diff := r.diffTree("--raw", "-z", "--no-abbrev").option("--unified", strconv.Itoa(request.Context)).
 		set("core.bigFileThreshold", "4m").about([]ID{orEmptyTree(request.Base), request.Head}, request.Paths...)
@@ -78,7 +76,7 @@ func (r *Repo) Diff(ctx context.Context, request DiffRequest, reader DiffReader)
 	})
 }
 
-// readChange returns io.EOF at the empty record that ends the list.
+// readChange reads one record of --raw output. It returns io.EOF at the empty record that ends the list.
 func readChange(out *bufio.Reader) (Change, error) {
 	record, err := field(out, 0)
 	if err != nil || record == "" {
@@ -96,7 +94,7 @@ func readChange(out *bufio.Reader) (Change, error) {
 	return change, err
 }
 
-// readPatches pairs patches with changes by their order, which spares reading quoted names.
+// readPatches matches patches to changes by their order, which avoids parsing quoted file names.
 func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) error) error {
 	index, secondHalf := -1, false
 	for {
@@ -105,7 +103,7 @@ func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) er
 			return err
 		}
 		if strings.HasPrefix(line, "diff --git ") {
-			// A change of type comes as a deletion and then an addition.
+			// Git prints a type change as two patches: a deletion and then an addition.
 			if !secondHalf {
 				index++
 			}

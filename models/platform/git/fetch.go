@@ -13,7 +13,7 @@ import (
 	"forge/models/platform/git/packcache"
 )
 
-// NewPackCache returns a cache for UploadPack, on the store's disk.
+// NewPackCache returns a cache for UploadPack, on the same disk as the store.
 func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cache {
 	cache := packcache.New(s.tempDir(), int64(budget), patience)
 	s.packCaches.mu.Lock()
@@ -22,7 +22,7 @@ func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cach
 	return cache
 }
 
-// UploadPack serves a fetch or a clone. A client that has nothing yet gets its pack through the cache.
+// UploadPack serves a fetch or a clone. The pack for a clone goes through the cache.
 func (r *Repo) UploadPack(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
 	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, slot *sharedSlot) error {
 		if r.forReader {
@@ -40,7 +40,7 @@ func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcac
 	if exchange.Mode == Request {
 		return f.serveRequest(ctx, exchange.Version() == "2")
 	}
-	// A client that wants nothing gets the advertisement alone.
+	// Send the advertisement by running git with input that requests nothing.
 	if err := f.run(ctx, Whole, strings.NewReader(Packets()), f.out); err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func (r *Repo) uploadPack(ctx context.Context, exchange Exchange) error {
 		converse(ctx, exchange, copyAll)
 }
 
-// fetch reads a client's words far enough to tell a clone. Every answer is git's.
+// fetch parses just enough of a client's request to detect a clone, which can be cached. All responses come from git.
 type fetch struct {
 	repo     *Repo
 	cache    *packcache.Cache
@@ -80,12 +80,12 @@ func (f *fetch) serveRequest(ctx context.Context, version2 bool) error {
 	if !request.isClone() {
 		return f.run(ctx, Request, f.replay(&request), f.out)
 	}
-	// The server notices a client that leaves only once its request has been read to the end.
+	// Drain the request, because net/http detects a disconnect only after the body has been read to the end.
 	go func() { _, _ = io.Copy(io.Discard, f.in) }()
 	return f.clone(ctx, &request, f.out)
 }
 
-// serveCommands serves protocol v2 over SSH. No command depends on those before it.
+// serveCommands serves protocol v2 over SSH. Each command is independent of the earlier ones.
 func (f *fetch) serveCommands(ctx context.Context) error {
 	for {
 		var request fetchRequest
@@ -106,7 +106,7 @@ func (f *fetch) serveCommands(ctx context.Context) error {
 	}
 }
 
-// serveWants serves protocol v0 over SSH, where only what follows the wants tells a clone.
+// serveWants serves protocol v0 over SSH, where a clone can be recognized only by what follows the wants.
 func (f *fetch) serveWants(ctx context.Context) error {
 	var request fetchRequest
 	if err := request.read(ctx, f.in, &request.flushed); err != nil || request.isFarewell() {
@@ -114,7 +114,7 @@ func (f *fetch) serveWants(ctx context.Context) error {
 	}
 	answered := 0
 	if !request.unusual && request.deepens() {
-		// The client says no more before it has heard where its history will be cut.
+		// A shallow client sends nothing more until it has received the list of shallow commits.
 		if err := f.run(ctx, Request, bytes.NewReader(request.raw), f.out); err != nil {
 			return err
 		}
@@ -137,7 +137,7 @@ func (f *fetch) replay(request *fetchRequest) io.Reader {
 	return io.MultiReader(bytes.NewReader(request.raw), f.in)
 }
 
-// clone answers through the cache. A clone names what it wants by id, so of all refs only the tags can bear on its pack.
+// clone serves a clone through the cache. A clone requests objects by id, so the only refs that affect its pack are the tags.
 func (f *fetch) clone(ctx context.Context, request *fetchRequest, out io.Writer) error {
 	key := sha256.New()
 	_, _ = fmt.Fprintf(key, "%s %s %q", f.repo.lastRemoval(), Exchange{Protocol: f.protocol}.Version(), request.lines)

@@ -6,11 +6,11 @@ import (
 	"sync"
 )
 
-// smallRequestBytes is how much of a fetch's request is read into memory without a slot. It holds the wants of 600 refs.
+// smallRequestBytes is how much of a fetch request is read into memory without a slot. It is enough for the wants of 600 refs.
 const smallRequestBytes = 32 << 10
 
-// withSlot runs a fetch whose git processes share one slot. A large request takes that slot
-// before it is read further, and keeps it to the end, which bounds the memory of all requests together.
+// withSlot runs a fetch whose git processes share one concurrency slot. A large request acquires that slot before
+// more of it is read, and holds it to the end. This limits the total memory of all requests.
 func (r *Repo) withSlot(ctx context.Context, exchange Exchange, serve func(*Repo, Exchange, *sharedSlot) error) error {
 	slot := &sharedSlot{admit: r.admit}
 	in := &largeRequest{source: exchange.In, acquire: func() (func(), error) { return slot.acquire(ctx) }}
@@ -28,7 +28,7 @@ type largeRequest struct {
 	size    int
 	asked   bool
 
-	mu      sync.Mutex // a Read may outlast the fetch
+	mu      sync.Mutex // a Read may still be running after the fetch has returned
 	release func()
 	refusal error
 	ended   bool
@@ -56,7 +56,7 @@ func (l *largeRequest) keep(release func(), refusal error) {
 	}
 }
 
-// end gives the slot back, or returns why the request got none.
+// end releases the slot, or returns the error from acquiring it.
 func (l *largeRequest) end() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -14,17 +14,17 @@ import (
 	"forge/models/platform/git/packcache"
 )
 
-// maxHeldRequest is how much of a request is checked at a time.
+// maxHeldRequest is how much of a request is buffered and checked at a time.
 const maxHeldRequest = 256 << 10
 
-// stringBytes is what keeping a packet takes beside its content.
+// stringBytes is the approximate memory overhead of one buffered packet.
 const stringBytes = 24
 
-// absentID names no object, since nobody can make one that has this id.
+// absentID is an id that no object has, since it is infeasible to create one with this hash.
 const absentID ID = "ffffffffffffffffffffffffffffffffffffffff"
 
-// serveReachable is serveFetch for a client that may have only what a shown ref reaches.
-// To that client, every other object is one that the repository does not have.
+// serveReachable is serveFetch for a client that may fetch only objects reachable from a visible ref. To it, all
+// others appear not to exist.
 func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *packcache.Cache, slot *sharedSlot) error {
 	filter := &requestFilter{
 		in:       bufio.NewReader(exchange.In),
@@ -44,8 +44,8 @@ func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *pac
 	return *stopped
 }
 
-// requestFilter passes a fetch's request on to git, without the ids of objects that no ref reaches.
-// Git cannot do this itself: under protocol v2 it serves any object that it has.
+// requestFilter passes a fetch request on to git, but drops or rejects the ids of objects that no visible ref
+// reaches. Git cannot enforce this itself: under protocol v2 it serves any object that it has.
 type requestFilter struct {
 	in       *bufio.Reader
 	version2 bool
@@ -53,7 +53,7 @@ type requestFilter struct {
 
 	checked bytes.Buffer
 	ended   bool
-	stopped atomic.Pointer[error] // why the filter cut the request short
+	stopped atomic.Pointer[error] // why the filter ended the request early
 }
 
 func (f *requestFilter) Read(p []byte) (int, error) {
@@ -67,12 +67,12 @@ func (f *requestFilter) Read(p []byte) (int, error) {
 	return f.checked.Read(p)
 }
 
-// readSection reads whole packets up to a point where the client may wait for an answer.
+// readSection reads whole packets up to a point where the client may wait for a response.
 func (f *requestFilter) readSection() (packets []string) {
 	for held := 0; held < maxHeldRequest; {
 		packet, err := readWholePacket(f.in)
 		if err != nil {
-			// Git gets nothing of a packet that is cut short, and reports the early end itself.
+			// Git gets none of a truncated packet's payload, and reports the early end itself.
 			f.ended = true
 			return append(packets, packet)
 		}
@@ -84,7 +84,7 @@ func (f *requestFilter) readSection() (packets []string) {
 	return packets
 }
 
-// readWholePacket returns a packet with its header. With an error, it returns a header that git will refuse too, or nothing.
+// readWholePacket returns one pkt-line with its header. On error it returns either nothing, or a header that git will also reject.
 func readWholePacket(in io.Reader) (string, error) {
 	header := make([]byte, packetHeader)
 	if _, err := io.ReadFull(in, header); err != nil {
@@ -115,14 +115,14 @@ func (f *requestFilter) check(packets []string) error {
 	for _, packet := range packets {
 		switch verb, id := objectNamedBy(packet); {
 		case verb == "filter" && (strings.Contains(packet, "sparse") || strings.Contains(packet, "%")):
-			// This filter reads its patterns from any blob, and the files that it lets through give them away.
+			// A sparse filter reads its patterns from any blob, even a hidden one, and the files it selects would leak that blob's content.
 			return &ExitError{Status: 128, Stderr: "upload-pack: --filter=sparse:oid needs write access. Use --filter=blob:none --sparse."}
 		case id == "" || reached[id]:
 			f.checked.WriteString(packet)
 		case verb == "want" || verb == "oid":
 			return &ExitError{Status: 128, Stderr: "upload-pack: not our ref " + string(id)}
 		case verb == "have" && f.version2:
-			// Without any "have", git would skip the acknowledgments that the client waits for.
+			// Substitute an unknown id. With no "have" at all, git would skip the acknowledgments that the client waits for.
 			f.checked.WriteString(strings.TrimSuffix(Packets("have "+string(absentID)+"\n"), Packets()))
 		}
 	}

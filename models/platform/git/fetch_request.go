@@ -9,22 +9,23 @@ import (
 	"strings"
 )
 
-// These hold the wants of 20,000 refs.
+// These limits allow the wants of 20,000 refs.
 const (
 	maxCloneRequest = 1 << 20
 	maxCloneLines   = 21_000
 )
 
-// fetchRequest is what a client has said so far. go-git's scanner is of no use here, since it refuses protocol v2's delimiter.
+// fetchRequest is the part of a client's request that has been read so far. go-git's scanner cannot be used: it
+// rejects v2's delimiter packet.
 type fetchRequest struct {
 	raw     []byte
-	lines   []string // without what only describes the client
+	lines   []string // the cache key: all lines, without capabilities that only describe the client
 	flushed bool
 	done    bool
-	unusual bool // it is no clone, or is for git to refuse; the rest is unread
+	unusual bool // not a cacheable clone, or malformed; the rest is left unread for git
 }
 
-// read adds packets until one of its flags is set, or it turns out unusual. After an error the request must not be used.
+// read reads packets until *until becomes true or the request proves uncacheable. After an error the request must not be used.
 func (r *fetchRequest) read(ctx context.Context, in *bufio.Reader, until *bool) error {
 	read := make(chan struct{})
 	go func() {
@@ -58,7 +59,7 @@ func (r *fetchRequest) readPacket(in *bufio.Reader) (usual bool) {
 	return len(line) == int(size)-packetHeader && r.note(strings.TrimSuffix(line, "\n"))
 }
 
-// take returns fewer bytes than size if the input ends, which git then finds for itself.
+// take reads size bytes, or fewer if the input ends. Git reports the truncation when the request is replayed to it.
 func (r *fetchRequest) take(in *bufio.Reader, size int) string {
 	taken := make([]byte, size)
 	n, _ := io.ReadFull(in, taken)
@@ -72,7 +73,7 @@ func (r *fetchRequest) note(line string) (usual bool) {
 	case words[0] == "have" || words[0] == "shallow":
 		return false
 	case words[0] == "deepen-not" || words[0] == "want-ref" || words[0] == "filter" && (strings.Contains(line, "sparse") || strings.Contains(line, "%")):
-		return false // these name refs, which move
+		return false // these can name refs, whose values change
 	case describesClient(line):
 		return true
 	case words[0] == "want":

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// WriteFiles stores the tree of the commit base, which may be NoID, with these files put in by path.
+// WriteFiles writes a tree that is the tree of the commit base, which may be NoID, plus files, which maps paths to contents.
 func (r *Repo) WriteFiles(ctx context.Context, base ID, files map[string]string) (tree ID, err error) {
 	scratch, err := os.MkdirTemp("", "forge-index-")
 	if err != nil {

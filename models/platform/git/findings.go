@@ -8,7 +8,7 @@ import (
 	"sync"
 )
 
-// MaxMalformed is how many malformed objects one push or fetch may bring.
+// MaxMalformed is the most malformed objects that one push or fetch may contain.
 const MaxMalformed = 10_000
 
 // Finding is an object that failed one of git fsck's checks.
@@ -17,27 +17,26 @@ type Finding struct {
 	Check  string // such as "treeNotSorted"
 }
 
-// Findings gathers what git says about the objects of one push or fetch. It is safe for concurrent use.
+// Findings collects git's fsck messages about the objects of one push or fetch. It is safe for concurrent use.
 type Findings struct {
-	// EndMarker is the line that the pre-receive hook must print for Await. No client sees it, or can guess it.
+	// EndMarker is a random line that the pre-receive hook must print for Await to return. It is never sent to the client.
 	EndMarker string
 
 	ended chan struct{}
 
 	mutex     sync.Mutex
-	malformed []Finding // one for each object, and one more than MaxMalformed at most
+	malformed []Finding // one per object, and at most MaxMalformed+1
 	seen      map[ID]bool
 	refused   Finding
 	complete  bool
 }
 
-// NewFindings returns an empty list.
 func NewFindings() *Findings {
 	return &Findings{EndMarker: rand.Text(), ended: make(chan struct{}), seen: map[ID]bool{}}
 }
 
-// Await returns the malformed objects, once git's messages have been read up to EndMarker.
-// Git has printed them all before it runs a hook, but they reach Forge by another pipe than the hook's request.
+// Await waits until git's messages have been read up to EndMarker, and returns the malformed objects. Git prints all
+// findings before it runs a hook, but they arrive on a different pipe than the hook's request, and so may arrive later.
 func (f *Findings) Await() ([]Finding, error) {
 	<-f.ended
 	f.mutex.Lock()
@@ -48,7 +47,7 @@ func (f *Findings) Await() ([]Finding, error) {
 	return f.malformed, nil
 }
 
-// end lets Await return. Only the first call counts.
+// end unblocks Await. Only the first call has an effect.
 func (f *Findings) end(complete bool) {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
@@ -60,14 +59,14 @@ func (f *Findings) end(complete bool) {
 	}
 }
 
-// firstRefused returns the object that made git give up, if it named one.
+// firstRefused returns the first object that git rejected, or the zero Finding.
 func (f *Findings) firstRefused() Finding {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	return f.refused
 }
 
-// read takes one line of git's messages, and reports whether it is one to show.
+// read processes one line of git's messages, and reports whether to show it to the user.
 func (f *Findings) read(line string) (show bool) {
 	if strings.HasSuffix(line, f.EndMarker+"\n") {
 		f.end(true)
@@ -100,7 +99,7 @@ func parseFinding(line string) (Finding, bool) {
 	return Finding{id, check}, isID && hasCheck
 }
 
-// lineWriter hands on what is written to it as whole lines. A progress report's carriage return ends one too.
+// lineWriter calls each for every complete line written to it. The carriage return of a progress report also ends a line.
 type lineWriter struct {
 	each    func(line string) error
 	pending []byte
@@ -125,7 +124,7 @@ func (w *lineWriter) Write(p []byte) (int, error) {
 	}
 }
 
-// flush hands on a last line that has no end.
+// flush emits the last line if it has no terminator.
 func (w *lineWriter) flush() error {
 	if len(w.pending) == 0 {
 		return nil
@@ -135,7 +134,7 @@ func (w *lineWriter) flush() error {
 	return w.each(line)
 }
 
-// stderr returns a writer for git's standard error, which passes on the lines to show.
+// stderr returns a writer for git's standard error that collects findings, and copies the lines meant for the user to shown.
 func (f *Findings) stderr(shown *firstBytes) *lineWriter {
 	return &lineWriter{each: func(line string) (err error) {
 		if f.read(line) {

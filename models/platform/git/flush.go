@@ -12,13 +12,13 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// Git flushes the content of an object or a ref, but not the folder that gives the file its name.
-// Until that folder is flushed too, a power cut can lose the file.
+// Git fsyncs the content of an object or a ref, but not the folder that holds its directory entry. Until that
+// folder is flushed too, a power failure can lose the file.
 
-// parallelFlushes lets a file system serve several flushes with one write to its journal.
+// parallelFlushes is how many folders are flushed concurrently, which lets the file system serve several with one journal write.
 const parallelFlushes = 16
 
-// FlushRefs makes the updates, and the objects that they need, survive a power cut.
+// FlushRefs makes the ref updates, and the objects that they need, durable across a power failure.
 func (r *Repo) FlushRefs(updates []Update) error {
 	var flushing errgroup.Group
 	flushing.Go(r.FlushObjects)
@@ -38,7 +38,7 @@ func (r *Repo) refFolders(updates []Update) (folders []string) {
 		if !ValidRef(update.Ref) {
 			continue
 		}
-		// Of the folders above a ref, git may have had to create all but refs/heads and refs.
+		// Git may have created any parent folder of the ref, except refs/heads and, above it, refs.
 		for folder := path.Dir(update.Ref); folder != "."; folder = path.Dir(folder) {
 			add(folder)
 			if folder+"/" == BranchPrefix {
@@ -52,9 +52,8 @@ func (r *Repo) refFolders(updates []Update) (folders []string) {
 	return folders
 }
 
-// FlushObjects makes all stored objects survive a power cut, whoever wrote them: git does not write an
-// object again that it finds, so a push may depend on one that another writer has not flushed.
-// It flushes only the folders that have changed since this process last did so.
+// FlushObjects makes all stored objects durable, including those of other writers: git does not rewrite an object that already exists,
+// so a push may depend on one that another writer has not flushed. It skips folders unchanged since this process last flushed them.
 func (r *Repo) FlushObjects() error {
 	began, since := time.Now(), r.store.flushed.last(r.dir)
 	objects := filepath.Join(r.dir, "objects")
@@ -82,7 +81,8 @@ func (r *Repo) FlushObjects() error {
 	return nil
 }
 
-// mayHaveChanged allows for a file system's clock, which lags by a tick, and on some systems counts only whole seconds.
+// mayHaveChanged compares times with a margin, because a file system's clock lags by a tick and on some systems
+// counts only whole seconds.
 func mayHaveChanged(modified, since time.Time) bool {
 	tick := 20 * time.Millisecond
 	if modified.Nanosecond() == 0 {
@@ -91,13 +91,13 @@ func mayHaveChanged(modified, since time.Time) bool {
 	return modified.Add(tick).After(since)
 }
 
-// flushTimes holds, for each repository's folder, a time before which all changes to its objects are flushed.
+// flushTimes records, for each repository's folder, a time before which all changes to its objects have been flushed.
 type flushTimes struct {
 	mutex sync.Mutex
 	times map[string]time.Time
 }
 
-// last returns the zero time if it knows nothing, or if the clock has been set back since.
+// last returns the time of the last flush. It returns the zero time if none is recorded, or if the clock has been set back since.
 func (f *flushTimes) last(dir string) time.Time {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
@@ -109,7 +109,7 @@ func (f *flushTimes) last(dir string) time.Time {
 }
 
 func (f *flushTimes) record(dir string, began time.Time) {
-	const maxRepos = 10_000 // forgetting one only costs it a slower flush
+	const maxRepos = 10_000 // dropping an entry only makes that repository's next flush slower
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	if f.times == nil || len(f.times) >= maxRepos {
@@ -133,7 +133,7 @@ func flushTree(root string) error {
 	return flushFolders(folders)
 }
 
-// flushFolders passes over those that are gone, since git removes a folder with its last ref.
+// flushFolders flushes folders concurrently. It skips missing ones, because git removes a folder along with its last ref.
 func flushFolders(folders []string) error {
 	var flushing errgroup.Group
 	flushing.SetLimit(parallelFlushes)
@@ -143,7 +143,7 @@ func flushFolders(folders []string) error {
 	return flushing.Wait()
 }
 
-// Flush writes files or folders through to the disk.
+// Flush calls fsync on each file or folder.
 func Flush(paths ...string) error {
 	for _, path := range paths {
 		file, err := os.Open(path)
@@ -157,7 +157,7 @@ func Flush(paths ...string) error {
 	return nil
 }
 
-// MakeFolder is os.MkdirAll that survives a power cut.
+// MakeFolder is os.MkdirAll that also flushes the parent of each folder it creates.
 func MakeFolder(dir string) error {
 	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
 		return err

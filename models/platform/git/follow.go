@@ -7,14 +7,14 @@ import (
 	"strings"
 )
 
-// Span is a run of lines in a file, from First to Last.
+// Span is a range of lines in a file, from First to Last inclusive.
 type Span struct {
 	Path        string
 	First, Last int
-	Changed     bool // its lines did not come through as they were, so the rest says where they last stood
+	Changed     bool // the lines were edited or deleted; the other fields then hold their old position
 }
 
-// Follow returns where spans of the commit from are in the commit to, through renames too.
+// Follow maps line ranges in the commit from to their positions in the commit to, following renames.
 func (r *Repo) Follow(ctx context.Context, from, to ID, spans []Span) ([]Span, error) {
 	changes, err := r.changesTo(ctx, from, to, spans)
 	if err != nil {
@@ -40,7 +40,7 @@ func (r *Repo) Follow(ctx context.Context, from, to ID, spans []Span) ([]Span, e
 	return followed, nil
 }
 
-// changesTo lists what happened to the spans' files. It names no paths to git, which would then miss renames.
+// changesTo lists the changes to the spans' files. It diffs the whole tree, because git would miss renames if it were given paths.
 func (r *Repo) changesTo(ctx context.Context, from, to ID, spans []Span) (changes []Change, err error) {
 	err = r.Diff(ctx, DiffRequest{Base: from, Head: to}, DiffReader{
 		Change: func(change Change) error {
@@ -54,7 +54,7 @@ func (r *Repo) changesTo(ctx context.Context, from, to ID, spans []Span) (change
 	return changes, err
 }
 
-// edit replaces some lines, starting at a number, by others. If it removes none, it adds after that line.
+// edit is one hunk: it removes lines starting at line at, and adds others. If it removes none, it adds after that line.
 type edit struct{ at, removed, added int }
 
 func (r *Repo) edits(ctx context.Context, change Change) (edits []edit, isText bool, err error) {

@@ -11,20 +11,20 @@ import (
 	"strings"
 )
 
-// InitFork is Init with the branches and tags that parent has now, and only the objects that those reach. The files are hard
-// links, which take no space and leave neither repository depending on the other. A pack that holds other objects too is copied without them.
+// InitFork is Init with parent's current branches and tags, and only the objects reachable from them. Object files are hard links,
+// which take no space and leave the two repositories independent. A pack that also holds other objects is rewritten without them.
 func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string) error {
 	const attempts = 5
 	for attempt := 1; ; attempt++ {
 		err := r.create(ctx, defaultBranch, func(draft string) error { return parent.copyInto(ctx, draft) })
-		// A file can vanish under the walk when the parent is repacked.
+		// Retry if a file vanished, which happens when the parent is repacked concurrently.
 		if !errors.Is(err, fs.ErrNotExist) || attempt == attempts {
 			return err
 		}
 	}
 }
 
-// copyInto reads the refs first, so the objects that it then finds include all that they need.
+// copyInto fills a fork's temporary folder. It reads the refs before linking objects, so the objects include all that those refs need.
 func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	var packed strings.Builder
 	var tips []ID
@@ -42,14 +42,14 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	if err != nil {
 		return err
 	}
-	// Loose objects first: one that is packed meanwhile is then found in its pack.
+	// Link loose objects first: one that gets packed meanwhile is then found in its pack.
 	names := []string{}
 	for _, folder := range folders {
 		if len(folder.Name()) == 2 {
 			names = append(names, folder.Name())
 		}
 	}
-	// Packs twice: a listing that a repack overtakes can miss both the old pack and the new.
+	// Link packs twice: a listing that races with a repack can miss both the old pack and the new one.
 	for _, name := range append(names, "pack", "pack") {
 		err := linkFolder(filepath.Join(r.dir, "objects", name), filepath.Join(draft, "objects", name))
 		if name != "pack" {
@@ -69,14 +69,14 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	return Flush(refsFile, filepath.Join(draft, "objects"))
 }
 
-// trimFork deletes from a fork that nobody uses yet every object that the tips do not reach.
+// trimFork deletes every object that is unreachable from tips from a fork that is not in use yet.
 func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	unwanted, err := fork.allObjects(ctx)
 	if err != nil {
 		return err
 	}
 	defer unwanted.close()
-	// The parent has bitmaps, which save reading the history. But its files can change under the walk, and the fork's cannot.
+	// Walk the parent first, since its bitmaps are fast. If that fails because its files changed, walk the fork, whose files cannot.
 	lacking, err := unwanted.subtract(ctx, r.walkObjects("--use-bitmap-index"), tips)
 	if err != nil {
 		lacking, err = unwanted.subtract(ctx, fork.walkObjects(), tips)
@@ -89,7 +89,7 @@ func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	case unwanted.empty():
 		return nil
 	}
-	// Each pack gets a copy of its own. That of a large old one is then the same in every fork, and SharePacks finds it.
+	// Rewrite each pack separately. A large old pack then gives the same result in every fork, which SharePacks can deduplicate.
 	var replaced []string
 	for _, pack := range fork.packs() {
 		copied, err := fork.packSurvivors(ctx, []string{pack}, unwanted)
@@ -101,7 +101,8 @@ func (r *Repo) trimFork(ctx context.Context, fork *Repo, tips []ID) error {
 	return fork.deleteObjects(replaced, unwanted)
 }
 
-// SharePacks replaces each pack of a new fork by a hard link to the sibling's of the same name, which is the hash of its content.
+// SharePacks replaces each pack of a new fork with a hard link to the sibling's pack of the same name. A pack is
+// named by its content hash.
 func (r *Repo) SharePacks(sibling *Repo) error {
 	for _, pack := range r.packs() {
 		own, theirs := filepath.Join(r.dir, pack+".pack"), filepath.Join(sibling.dir, pack+".pack")
@@ -109,7 +110,7 @@ func (r *Repo) SharePacks(sibling *Repo) error {
 		if os.Link(theirs, link) != nil {
 			continue // the sibling has no such pack
 		}
-		// If both are one file already, the rename does nothing and leaves the link.
+		// If both names are already the same file, the rename does nothing and the temporary link must be removed.
 		if err := errors.Join(os.Rename(link, own), unlessAbsent(os.Remove(link))); err != nil {
 			return err
 		}
@@ -117,7 +118,7 @@ func (r *Repo) SharePacks(sibling *Repo) error {
 	return Flush(filepath.Join(r.dir, "objects/pack"))
 }
 
-// linkFolder links all that it can, and then reports a file that vanished.
+// linkFolder hard-links the object files of one folder into another. If a file vanished, it links the rest and then returns that error.
 func linkFolder(from, to string) error {
 	files, err := os.ReadDir(from)
 	if err != nil || len(files) == 0 {
@@ -133,7 +134,7 @@ func linkFolder(from, to string) error {
 			continue
 		}
 		if strings.HasPrefix(name, "multi-pack-index") {
-			continue // it may name packs that came after the listing, so the fork writes its own
+			continue // it may refer to packs created after the listing, so the fork writes its own
 		}
 		if err := os.Link(filepath.Join(from, name), filepath.Join(to, name)); errors.Is(err, fs.ErrNotExist) {
 			vanished = err

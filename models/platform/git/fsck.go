@@ -11,11 +11,12 @@ import (
 // The severities of git fsck's checks.
 const (
 	accepted  = "ignore"
-	malformed = "warn" // git goes on, and Forge refuses each object that an administrator has not allowed
+	malformed = "warn" // git continues, and Forge then rejects each object that an administrator has not allowed
 	refused   = "error"
 )
 
-// fsckSeverity is Forge's verdict on one of git fsck's checks. Git's own defaults differ between its versions.
+// fsckSeverity returns the severity that Forge gives one of git fsck's checks. It is explicit because git's
+// defaults vary between versions.
 func fsckSeverity(check string) string {
 	switch check {
 	// Paths and settings that can harm whoever checks them out.
@@ -28,15 +29,15 @@ func fsckSeverity(check string) string {
 	case "badObjectSha1", "badParentSha1", "badTree", "badTreeSha1", "badType", "missingObject", "missingTag", "missingTagEntry",
 		"missingTree", "missingType", "missingTypeEntry", "nulInHeader", "unknownType", "unterminatedHeader":
 		return refused
-	// Mistakes of old tools, which git can read but which confuse some of its commands.
+	// Mistakes made by old tools. Git can read these objects, but they confuse some of its commands.
 	case "duplicateEntries", "missingAuthor", "missingCommitter", "multipleAuthors", "nullSha1", "treeNotSorted":
 		return malformed
 	}
-	// What is left are harmless oddities, such as a bad time zone, and the checks that are newer than git 2.39.
+	// The rest are harmless oddities, such as a bad time zone, and checks added after git 2.39.
 	return accepted
 }
 
-// checkObjects has git check each object that it takes in. section is "receive" or "fetch".
+// checkObjects makes git run fsck on each object that it receives. section is "receive" or "fetch".
 func (c *command) checkObjects(section literal) error {
 	checks, err := c.repo.store.fsckChecks()
 	if err != nil {
@@ -49,7 +50,7 @@ func (c *command) checkObjects(section literal) error {
 	return nil
 }
 
-// fsckChecks is listFsckChecks, remembered once it has succeeded.
+// fsckChecks is listFsckChecks, cached after its first success.
 func (s *Store) fsckChecks() (checks []string, err error) {
 	s.fsckMutex.Lock()
 	defer s.fsckMutex.Unlock()
@@ -59,7 +60,7 @@ func (s *Store) fsckChecks() (checks []string, err error) {
 	return s.fsckKnown, err
 }
 
-// listFsckChecks asks git for the checks whose severity can be set, since naming any other is fatal to it.
+// listFsckChecks asks git which checks have a configurable severity. Configuring any other is a fatal error in git.
 func (s *Store) listFsckChecks() (checks []string, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
@@ -90,11 +91,11 @@ func (s *Store) fixedCheck(ctx context.Context, checks []string) int {
 	for i, check := range checks {
 		settings[i] = check + "=" + fsckSeverity(check)
 	}
-	// With no pack to read it always fails. Only its reason counts.
+	// This always fails, because it is given no pack. Only the error message matters.
 	_, err := s.outsideRepos().command("index-pack").option("--strict", strings.Join(settings, ",")).output(ctx, nil)
 	said := strings.ToLower(fmt.Sprint(err))
 	return slices.IndexFunc(checks, func(check string) bool { return strings.Contains(said, "cannot demote "+strings.ToLower(check)+" ") })
 }
 
-// outsideRepos is for the commands that need no repository.
+// outsideRepos returns a placeholder Repo for running commands that need no repository.
 func (s *Store) outsideRepos() *Repo { return &Repo{store: s, dir: s.dir} }

@@ -7,15 +7,14 @@ import (
 	"strings"
 )
 
-// Match is a line that holds the text searched for. Only the first 64 KiB of a line are kept.
+// Match is a line that contains the search text. Text is truncated to 64 KiB.
 type Match struct {
 	Path string
 	Line int
 	Text string
 }
 
-// Grep finds one line of text, in any letter case, in the text files of a commit: at most perFile times in each.
-// each may return ErrEnough.
+// Grep searches a commit's text files for a fixed string, ignoring case, with at most perFile matches in each. each may return ErrStop.
 func (r *Repo) Grep(ctx context.Context, commit ID, text string, perFile int, each func(Match) error) error {
 	grep := r.command("grep", "-I", "-n", "-z", "-i", "-F", "--threads=1", "-f", "-").option("--max-count", strconv.Itoa(perFile)).about([]ID{commit})
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {

@@ -12,13 +12,13 @@ import (
 	"time"
 )
 
-// Range picks commits: those that Head has and Base has not, and that touch Path. Base and Path may be empty.
+// Range selects the commits of Base..Head that change Path. Base and Path may be empty.
 type Range struct {
 	Head ID
 	Base ID
 	Path string
 
-	// These narrow it further where they are set: by the time of committing, and by the author's address.
+	// Optional filters on the commit time and on the author's mail address.
 	Since, Until time.Time
 	Authors      []string
 }
@@ -39,7 +39,7 @@ func (c *command) within(span Range) *command {
 	return c.about([]ID{span.Head, span.Base}, span.Path)
 }
 
-// History lists a stretch of the range, newest first.
+// History lists up to limit commits of the range, newest first, after skipping skip of them.
 func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) (ids []ID, err error) {
 	// git reads the number as a C int.
 	skip = min(skip, 1<<31-1)
@@ -87,12 +87,12 @@ func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
 	return len(output) > 0, err
 }
 
-// CommitsAt reads the commit that each revision leads to, through any tags. Where there is none, the result has nil.
+// CommitsAt reads the commit that each revision resolves to, peeling tags. The result has nil for a revision that is not a commit.
 func (r *Repo) CommitsAt(ctx context.Context, revisions ...string) ([]*Commit, error) {
 	return r.commitsAt(ctx, revisions, maxCommitBytes)
 }
 
-// ListedCommitsAt is CommitsAt for a list, which needs only the start of a long message.
+// ListedCommitsAt is CommitsAt for lists: it reads only the start of a long message.
 func (r *Repo) ListedCommitsAt(ctx context.Context, revisions ...string) ([]*Commit, error) {
 	return r.commitsAt(ctx, revisions, listedCommitBytes)
 }
@@ -125,8 +125,8 @@ func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64
 	return commits, nil
 }
 
-// Changes walks back from head through the commits that touch a folder, with one process. It gives each the entries
-// of that folder that a commit added or changed: in a merge, those that differ from every parent. each may return ErrEnough.
+// Changes walks the commits that change a folder, newest first, with one process. It calls each with the folder's
+// entries that the commit added or changed; for a merge, those that differ from every parent. each may return ErrStop.
 func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(commit ID, changed []Entry) error) error {
 	if folder != "" {
 		folder += "/"
@@ -161,13 +161,13 @@ func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(co
 	})
 }
 
-// Distance says how many commits a tip has that a base has not, and the reverse.
+// Distance is how many commits a tip is ahead of and behind a base.
 type Distance struct{ Ahead, Behind int }
 
-// tipsPerWalk leaves one bit of a word for the base.
+// tipsPerWalk leaves one bit of a uint64 for the base.
 const tipsPerWalk = 63
 
-// Distances measures each tip against base. Up to 63 tips share one walk, which ends where all their histories have met.
+// Distances returns each tip's Distance from base. Up to 63 tips share one walk, which stops where all their histories have merged.
 func (r *Repo) Distances(ctx context.Context, base ID, tips []ID) ([]Distance, error) {
 	distances := make([]Distance, len(tips))
 	for at := 0; at < len(tips); at += tipsPerWalk {
@@ -179,7 +179,7 @@ func (r *Repo) Distances(ctx context.Context, base ID, tips []ID) ([]Distance, e
 	return distances, nil
 }
 
-// measure hands down, from children to parents, one bit for each tip that reaches a commit.
+// measure walks from children to parents, propagating a bit mask of the tips that reach each commit.
 func (r *Repo) measure(ctx context.Context, base ID, tips []ID, distances []Distance) error {
 	const baseBit = uint64(1) << tipsPerWalk
 	all, waiting := baseBit, map[ID]uint64{base: baseBit}

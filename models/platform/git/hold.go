@@ -7,37 +7,37 @@ import (
 	"syscall"
 )
 
-// The locks that span the store. The kernel drops them with their holders, on any node.
+// The lock files for the whole store. They use flock, so they apply across nodes and are released when their holder dies.
 const (
 	removalLock  = "removal.lock"
 	servingLock  = "serving.lock"
 	recoveryLock = "recovery.lock"
 )
 
-// ErrHeld reports that nothing may be removed now. Try again later.
+// ErrHeld reports that a backup is blocking removals. Try again later.
 var ErrHeld = errors.New("a backup is being taken")
 
-// ErrInUse reports that Share and Own shut each other out.
+// ErrInUse reports a conflict between LockShared and LockExclusive.
 var ErrInUse = errors.New("the repositories are in use")
 
-// BeginRemoval must surround whatever removes or replaces stored files that a row may have
-// named, such as a repack. It fails with ErrHeld during a Hold. Removals do not wait for each other.
+// BeginRemoval takes the shared lock that is required for deleting or replacing stored files that a row may have
+// referred to. It fails with ErrRemovalsBlocked during a backup. Removals do not block each other.
 func (s *Store) BeginRemoval() (end func(), err error) {
 	return s.tryLock(removalLock, syscall.LOCK_SH, ErrHeld)
 }
 
-// Hold waits for the removals under way and for any other Hold, and lets none begin until release.
+// Hold waits for running removals and any other backup to finish, and then blocks new removals until release.
 func (s *Store) Hold(ctx context.Context) (release func(), err error) {
 	held, err := awaitLock(ctx, filepath.Join(s.dir, removalLock))
 	return held.release, err
 }
 
-// Share is held by every process that works on the installation.
+// Share takes the lock that every process using the installation holds.
 func (s *Store) Share() (release func(), err error) {
 	return s.tryLock(servingLock, syscall.LOCK_SH, ErrInUse)
 }
 
-// Own is held by a process that must be the only one, as a restore must.
+// Own takes the lock for a process that must be the only one using the installation, such as a restore.
 func (s *Store) Own() (release func(), err error) {
 	return s.tryLock(servingLock, syscall.LOCK_EX, ErrInUse)
 }

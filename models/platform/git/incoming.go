@@ -11,18 +11,19 @@ import (
 	"strings"
 )
 
-// Incoming is the commits that a push or a merge is about to add: those that Tips reach, and no branch, tag or one of Except does.
+// Incoming is the commits that a push or a merge is about to add: those reachable from Tips, but not from any
+// branch, tag or id in Except.
 type Incoming struct {
 	Repo       *Repo
-	Quarantine string // the folder of a push's objects, or empty
+	Quarantine string // the quarantine folder of a push, or empty
 	Tips       []ID
 	Except     []ID
 }
 
-// IncomingFile is a file as one of the incoming commits adds or changes it.
+// IncomingFile is a file that one of the incoming commits adds or changes.
 type IncomingFile struct {
 	Commit ID
-	Tip    ID // one that reaches the commit
+	Tip    ID // a tip from which the commit is reachable
 	Path   string
 	Blob   ID
 }
@@ -42,7 +43,7 @@ func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(f
 	return cmd.eachFieldWithInput(ctx, strings.NewReader(revisions.String()), end, each)
 }
 
-// EachSmallBlob reads each file under limit bytes that the commits bring. each may return ErrEnough.
+// EachSmallBlob reads each blob under limit bytes that the incoming commits add. each may return ErrStop.
 func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID, content string) error) error {
 	const batch = 10_000
 	var ids []ID
@@ -75,7 +76,7 @@ func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID
 	return readBatch()
 }
 
-// EachFile lists, commit by commit, the files that differ from those of every parent. each may return ErrEnough.
+// EachFile lists, for each incoming commit, the files that differ from every parent. each may return ErrStop.
 func (in Incoming) EachFile(ctx context.Context, each func(IncomingFile) error) error {
 	var file IncomingFile
 	log := in.command("log", "--format=%H %S", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-z")
@@ -117,14 +118,14 @@ func (in Incoming) EachTipWith(ctx context.Context, path literal, limit int, eac
 
 // Filters returns, for each of the paths, the filter that the commit's .gitattributes files give it, such as "lfs".
 func (in Incoming) Filters(ctx context.Context, commit ID, paths []string) (map[string]string, error) {
-	// Git 2.39 reads attributes from an index, but not from a commit.
+	// Git 2.39 can read attributes from an index but not from a commit, so build a temporary index.
 	scratch, err := os.MkdirTemp(in.Repo.store.tempDir(), "index-")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	index := filepath.Join(scratch, "index")
-	// The index is never checked out, so it may hold names that Windows would not take.
+	// The index is never checked out, so it may hold names that are invalid on Windows.
 	read := in.command("read-tree").set("core.protectNTFS", "false").setenv("GIT_INDEX_FILE", index)
 	if _, err := read.operand(string(commit)).output(ctx, nil); err != nil {
 		return nil, err

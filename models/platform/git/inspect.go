@@ -9,23 +9,22 @@ import (
 	"strings"
 )
 
-// Loss is one thing that a repository should have and does not, in words for people.
+// Loss describes one missing or damaged part of a repository, in words for the operator.
 type Loss struct {
 	What   string // such as "the object 1a2b…"
 	Detail string // a clause, such as "which its history needs"
-	AtRef  bool   // it is the very commit that a ref names
+	AtRef  bool   // the missing object is the tip of a ref
 }
 
-// Inspector finds lost and damaged objects. It checks every file against its checksum, and then walks the
-// history of every ref. Unlike git fsck, it does not judge the form of objects, which is decided at a push.
+// Inspector finds missing and damaged objects. It verifies every file's checksum, and then walks the history of
+// every ref. Unlike git fsck, it does not validate the format of objects, which is checked when they are pushed.
 //
-// One Inspector reads a file that forks share only once. It is not safe for concurrent use.
+// It reads a file that forks share only once. It is not safe for concurrent use.
 type Inspector struct{ intact map[SharedFile]bool }
 
-// NewInspector returns an inspector that has read nothing yet.
 func NewInspector() *Inspector { return &Inspector{intact: map[SharedFile]bool{}} }
 
-// Check returns what the repository has lost. Pushes go on meanwhile, and whatever removes its files waits.
+// Check returns the repository's losses. Pushes continue meanwhile, but it holds the repack lock, so no object file is deleted.
 func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
 	release, err := repo.TakeTurn(ctx, "repack")
 	if err != nil {
@@ -39,8 +38,8 @@ func (i *Inspector) Check(ctx context.Context, repo *Repo) ([]Loss, error) {
 	return i.inspect(ctx, repo, refs, func(string, *os.File) error { return nil })
 }
 
-// CopyObjects hands over every object, reachable or not, and returns what the copy lacks for refs, which were read
-// before. A damaged file is handed over too, since part of it may still be of use.
+// CopyObjects sends every object file to the Copier, reachable or not, and returns what the copy lacks for refs,
+// which the caller read beforehand. Damaged files are copied too, since parts of them may be recoverable.
 func (i *Inspector) CopyObjects(ctx context.Context, repo *Repo, refs []Ref, to Copier) ([]Loss, error) {
 	release, err := repo.TakeTurn(ctx, "repack")
 	if err != nil {
@@ -74,7 +73,7 @@ func (i *Inspector) inspect(ctx context.Context, repo *Repo, refs []Ref, use fun
 		}
 		file, err := os.Open(filepath.Join(repo.dir, name))
 		if errors.Is(err, fs.ErrNotExist) && entry.Type().IsRegular() {
-			return nil // half of a pack that a crash left has been cleared away since the folder was listed
+			return nil // crash recovery deleted an incomplete pack after the folder was listed
 		}
 		if err != nil {
 			return unreadable(err)

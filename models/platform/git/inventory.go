@@ -13,10 +13,9 @@ import (
 	"syscall"
 )
 
-// Dir returns the store's folder.
 func (s *Store) Dir() string { return s.dir }
 
-// IDs lists the repositories on disk, in order.
+// IDs lists the ids of the repositories on disk, sorted.
 func (s *Store) IDs() ([]int64, error) {
 	names, err := fs.Glob(os.DirFS(s.dir), "[0-9][0-9][0-9]/*.git")
 	var ids []int64
@@ -30,7 +29,7 @@ func (s *Store) IDs() ([]int64, error) {
 	return ids, err
 }
 
-// Room returns how many more bytes the store's disk takes. It fails if nothing can be written there.
+// Room returns the bytes available on the store's disk. It fails if no file can be created there.
 func (s *Store) Room() (int64, error) {
 	probe, err := os.CreateTemp(s.tempDir(), "probe-")
 	if err != nil {
@@ -50,7 +49,7 @@ func (r *Repo) Head() (string, error) {
 	return "", unlessAbsent(err)
 }
 
-// Lacks returns those of the objects that the repository does not have.
+// Lacks returns those of ids that the repository does not have.
 func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil

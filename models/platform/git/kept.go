@@ -18,7 +18,7 @@ func (r *Repo) DropKept(ctx context.Context) error {
 	return r.MoveOwnRefs(ctx, updates)
 }
 
-// MoveOwnRefs is Write.Move, in a write of its own, for refs under PullPrefix, whose moves are no pushes.
+// MoveOwnRefs runs Write.UpdateRefs in its own Write. It is for refs under PullPrefix, whose updates are not recorded as pushes.
 func (r *Repo) MoveOwnRefs(ctx context.Context, updates []Update) error {
 	if len(updates) == 0 {
 		return nil

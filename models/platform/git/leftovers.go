@@ -10,14 +10,13 @@ import (
 	"strings"
 )
 
-// clearLeftovers removes the locks and quarantine folders of dead writers. They
-// carry no owner, so it takes only those older than every live writer, of which
-// the caller is one. The dead marks stay until nothing else is left.
+// clearLeftovers removes the lock files and quarantine folders of dead writers. Those files do not record their owner, so it removes
+// only the ones older than every live writer, including the caller. The dead writers' markers stay until all leftovers are gone.
 func (r *Repo) clearLeftovers() error {
 	if _, dead, err := r.store.marks(r.markPrefix()); err != nil || len(dead) == 0 {
 		return err
 	}
-	// One at a time: a second might remove the lock that a writer took after the first was done.
+	// Only one cleanup may run at a time: a second could remove a lock file that a live writer created after the first had finished.
 	turn, err := awaitLock(context.Background(), filepath.Join(r.store.dir, recoveryLock))
 	if err != nil {
 		return err
@@ -40,7 +39,7 @@ func (r *Repo) clearLeftovers() error {
 		}
 	}
 	for _, path := range r.halfPacks() {
-		// Another writer may be putting the other half in place. None can begin before the dead marks are gone.
+		// Another live writer may be adding the pack's other files. No new writer can start until the dead markers are gone.
 		if len(alive) > 1 || len(dead) == 0 {
 			return err
 		}
@@ -54,7 +53,7 @@ func (r *Repo) clearLeftovers() error {
 	return err
 }
 
-// leftovers lists all that git makes for the length of one write.
+// leftovers lists the lock files and temporary files that git creates during a write.
 func (r *Repo) leftovers() ([]string, error) {
 	var paths []string
 	for _, pattern := range []string{
@@ -78,7 +77,8 @@ func (r *Repo) leftovers() ([]string, error) {
 	return paths, err
 }
 
-// halfPacks lists the files of packs that git was putting in place or deleting. It reads none that lacks its data or its index.
+// halfPacks lists the files of packs that lack their data or their index, because git was adding or deleting them.
+// Git ignores such packs.
 func (r *Repo) halfPacks() (paths []string) {
 	names, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*")
 	for _, name := range names {

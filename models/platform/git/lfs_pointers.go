@@ -9,8 +9,8 @@ import (
 // LFSPointers maps the SHA-256 of Git LFS content to the blobs that point at it.
 type LFSPointers map[string][]ID
 
-// LFSPointers reads every small blob on disk, reachable or not. It takes any that names a hash as
-// a pointer does, whatever else it holds, since overlooking a pointer would let its content be deleted.
+// LFSPointers scans every small blob on disk, reachable or not. Any blob with an "oid sha256:" line counts as a
+// pointer, even if it is otherwise malformed, because missing a pointer would let its content be deleted.
 func (r *Repo) LFSPointers(ctx context.Context) (LFSPointers, error) {
 	const leastBytes, mostBytes = 80, 1024
 	pointers, hashLine := LFSPointers{}, regexp.MustCompile(`(?m)^\s*oid sha256:([0-9a-f]{64})`)
@@ -23,7 +23,7 @@ func (r *Repo) LFSPointers(ctx context.Context) (LFSPointers, error) {
 	return pointers, err
 }
 
-// Blobs lists all the pointers.
+// Blobs returns the ids of all pointer blobs.
 func (p LFSPointers) Blobs() (blobs []ID) {
 	for _, its := range p {
 		blobs = append(blobs, its...)
@@ -31,7 +31,7 @@ func (p LFSPointers) Blobs() (blobs []ID) {
 	return blobs
 }
 
-// Without lists the hashes of the content that has no pointer for which stays reports true.
+// Without lists the hashes of the content that loses all its pointers. stays reports whether a pointer blob is kept.
 func (p LFSPointers) Without(stays func(ID) bool) (hashes []string) {
 	for hash, blobs := range p {
 		if !slices.ContainsFunc(blobs, stays) {

@@ -8,10 +8,10 @@ import (
 	"time"
 )
 
-// lock is a file under flock. The kernel drops it when its holder, and every child that inherited it, has died.
+// lock is a file held with flock. The kernel releases it when its holder, and every child that inherited it, has exited.
 type lock struct{ file *os.File }
 
-// tryLock takes the file at path with LOCK_SH or LOCK_EX, or fails with taken if another's lock is in the way.
+// tryLock locks the file at path with LOCK_SH or LOCK_EX, without waiting. If a conflicting lock is held, it returns the error taken.
 func tryLock(path string, kind int, taken error) (lock, error) {
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
 	if err != nil {
@@ -32,10 +32,9 @@ func lockFile(file *os.File, kind int, taken error) (lock, error) {
 	return lock{}, err
 }
 
-// errLocked reports that another's lock is in the way.
 var errLocked = errors.New("the file is locked")
 
-// awaitLock waits until it has the file at path to itself. It asks again and again, since a blocking flock could not be given up when ctx ends.
+// awaitLock waits for an exclusive lock on the file at path. It polls, because a blocking flock cannot be cancelled when ctx ends.
 func awaitLock(ctx context.Context, path string) (lock, error) {
 	const pause = 5 * time.Millisecond
 	for {
@@ -50,8 +49,8 @@ func awaitLock(ctx context.Context, path string) (lock, error) {
 	}
 }
 
-// release frees the lock at once. Closing alone would not: any child that has been
-// forked, and has not yet started its program, holds a copy of the descriptor.
+// release unlocks explicitly before closing. Closing alone is not enough: a child that has forked but not yet
+// called exec holds a copy of the descriptor.
 func (l lock) release() {
 	_ = syscall.Flock(int(l.file.Fd()), syscall.LOCK_UN)
 	_ = l.file.Close()

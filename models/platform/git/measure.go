@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// DiskSize returns the bytes that the repository's objects take.
+// DiskSize returns the total size of the repository's objects, in bytes.
 func (r *Repo) DiskSize() (total int64, err error) {
 	err = filepath.WalkDir(filepath.Join(r.dir, "objects"), func(_ string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
@@ -23,7 +23,7 @@ func (r *Repo) DiskSize() (total int64, err error) {
 	return total, err
 }
 
-// CommitTimes calls each with the committer's time of every commit up to tip that is not older than since.
+// CommitTimes calls each with the commit time of every commit reachable from tip that is not older than since.
 func (r *Repo) CommitTimes(ctx context.Context, tip ID, since time.Time, each func(time.Time)) error {
 	command := r.command("rev-list", "--no-commit-header", "--format=%ct").option("--max-age", strconv.FormatInt(since.Unix(), 10))
 	return command.about([]ID{tip}).eachField(ctx, '\n', func(line string) error {

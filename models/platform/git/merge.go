@@ -13,14 +13,14 @@ const maxConflicts = 100
 
 // Conflict is the error for changes that git cannot combine.
 type Conflict struct {
-	Files  []string // readable, and none if the conflict is between folders
-	Commit ID       // the one that a rebase stopped at
+	Files  []string // as UTF-8; empty if the conflict is between folders
+	Commit ID       // the commit at which a rebase stopped
 }
 
 func (c *Conflict) Error() string { return "conflict in " + strings.Join(c.Files, ", ") }
 
-// MergeTrees stores the tree that merging two commits gives, under the .gitattributes of ours.
-// The error may be a *Conflict or ErrAttributesTooLarge.
+// MergeTrees merges two commits using the .gitattributes of ours, and returns the id of the resulting tree. The
+// error may be a *Conflict or ErrAttributesTooLarge.
 func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 	workTree, err := os.MkdirTemp(r.store.tempDir(), "merge-")
 	if err != nil {
@@ -32,7 +32,7 @@ func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 	}
 	var tree ID
 	var conflict Conflict
-	// A rebase may have to pick a root commit. Callers refuse unrelated heads themselves.
+	// Unrelated histories are allowed because a rebase may have to pick a root commit. Callers reject unrelated heads themselves.
 	merge := r.command("merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories")
 	err = merge.inWorkTree(workTree).operand(string(ours), string(theirs)).stream(ctx, nil, func(out *bufio.Reader) error {
 		first, err := field(out, 0)
@@ -50,25 +50,25 @@ func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 	return tree, err
 }
 
-// WriteCommit stores a commit. Its ID is not read.
+// WriteCommit stores a commit and returns its id. commit.ID is ignored.
 func (r *Repo) WriteCommit(ctx context.Context, commit Commit) (ID, error) {
 	return r.writeCommit(ctx, commit.Tree, commit.Parents,
 		"author "+commit.Author.header()+"\ncommitter "+commit.Committer.header()+"\n\n"+strings.TrimRight(commit.Message, "\n")+"\n")
 }
 
-// writeCommit takes all that follows the parents as it is to be stored.
+// writeCommit stores a commit. rest is the raw text that follows the parent headers.
 func (r *Repo) writeCommit(ctx context.Context, tree ID, parents []ID, rest string) (ID, error) {
 	headers := []string{"tree " + string(tree)}
 	for _, parent := range parents {
 		headers = append(headers, "parent "+string(parent))
 	}
 	content := strings.Join(append(headers, rest), "\n")
-	// Literally, since a rebased commit keeps its author, with any oddity that a push accepts.
+	// --literally skips validation, because a rebased commit keeps its author line with any oddity that a push accepts.
 	output, err := r.command("hash-object", "-t", "commit", "-w", "--literally", "--stdin").output(ctx, strings.NewReader(content))
 	return ID(strings.TrimSpace(string(output))), err
 }
 
-// String returns "Name <address>", without the characters that would end either early.
+// String returns "Name <address>", dropping the characters that would corrupt a commit header.
 func (s Signature) String() string {
 	clean := strings.NewReplacer("<", "", ">", "", "\n", " ", "\x00", "")
 	return strings.TrimSpace(clean.Replace(s.Name)) + " <" + clean.Replace(s.Email) + ">"
@@ -78,7 +78,7 @@ func (s Signature) header() string {
 	return fmt.Sprintf("%s %d %s", s, s.When.Unix(), s.When.Format("-0700"))
 }
 
-// MergeTreesFrom is MergeTrees as if base were all that the two have in common. Git 2.39 cannot be told so, but finds it under stand-ins.
+// MergeTreesFrom is MergeTrees with an explicit merge base.
 func (r *Repo) MergeTreesFrom(ctx context.Context, base, ours, theirs ID, by Signature) (ID, error) {
 	var standIns []ID
 	for _, side := range []ID{ours, theirs} {

@@ -14,21 +14,21 @@ const (
 	maxAttributeFolders = 100_000
 	maxAttributeBytes   = 8 << 20
 	maxPathBytes        = 4096 // git cannot open a longer path in a work tree
-	// Nobody reads the conflict markers of a merge on the server, and a huge size would have git allocate as much.
+	// A merge on the server never shows its conflict markers, and a huge marker size would make git allocate that much, so unset it.
 	defaultMarkerSize = "\n* !conflict-marker-size\n"
 )
 
 // ErrAttributesTooLarge reports that a merge has too many folders or too much in .gitattributes files.
 var ErrAttributesTooLarge = errors.New("too many folders or attributes to merge")
 
-// inWorkTree runs the command in a folder that git takes for the repository's work tree.
+// inWorkTree runs the command with dir as the repository's work tree.
 func (c *command) inWorkTree(dir string) *command {
 	c.settings = append(c.settings, "-C", dir)
 	return c.setenv("GIT_DIR", c.repo.dir).setenv("GIT_WORK_TREE", ".")
 }
 
-// checkOutAttributes writes to dir the .gitattributes files of ours that can apply to a merge with theirs.
-// Git 2.39 reads the attributes of a merge only from a work tree, where a clone would have those of ours.
+// checkOutAttributes writes to dir the .gitattributes files of ours that can apply to a merge with theirs. Git
+// 2.39 reads merge attributes only from a work tree, and in a user's clone that would hold the files of ours.
 func (r *Repo) checkOutAttributes(ctx context.Context, dir string, ours, theirs ID) error {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
@@ -44,8 +44,8 @@ type attributeCheckout struct {
 	folders, bytes int // read so far
 }
 
-// visit handles a folder and those below it. It skips any that is the same on both sides, since nothing is merged there.
-// theirs is empty if that side has no such folder.
+// visit checks out the attributes of a folder and its subfolders. It skips subfolders that are identical on both
+// sides, since nothing is merged there. theirs is empty if that side has no such folder.
 func (a *attributeCheckout) visit(ctx context.Context, folder string, ours, theirs ID) error {
 	a.folders++
 	if a.folders > maxAttributeFolders {
@@ -98,7 +98,7 @@ func (a *attributeCheckout) write(ctx context.Context, folder string, blob ID) e
 	a.bytes += len(content)
 	err = a.root.MkdirAll(folder, 0o700)
 	if errors.Is(err, syscall.ENAMETOOLONG) {
-		return nil // no clone can have this folder either
+		return nil // a clone could not check out this folder either
 	}
 	if err != nil {
 		return err

@@ -8,13 +8,13 @@ import (
 	"strings"
 )
 
-// KeptPrefix holds refs that only keep commits reachable. No client sees them.
+// KeptPrefix holds refs that exist only to keep commits reachable. They are hidden from all clients.
 const KeptPrefix = PullPrefix + "kept/"
 
-// ErrRefMoved reports that a ref did not have the value that an update started from.
+// ErrRefMoved reports that a ref did not have an update's Old value.
 var ErrRefMoved = errors.New("the ref has moved")
 
-// Move makes all of the updates, durably, or none. An update with an empty Old starts from any value.
+// Move applies all of the updates atomically and durably, or none. An update with an empty Old does not check the current value.
 func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	var input strings.Builder
 	for _, update := range updates {
@@ -23,11 +23,11 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 		}
 		fmt.Fprintf(&input, "update %s\x00%s\x00%s\x00", update.Ref, update.New, update.Old)
 	}
-	// First, so that no power cut leaves a ref without its objects.
+	// Flush objects first, so that a power failure cannot leave a ref without its objects.
 	if err := w.repo.FlushObjects(); err != nil {
 		return err
 	}
-	// Stopped halfway, git would leave it unknown whether the refs moved.
+	// Never interrupt git here, or it would be unknown whether the refs moved.
 	ctx = context.WithoutCancel(ctx)
 	_, err := w.repo.command("update-ref", "--stdin", "-z").patient().output(ctx, strings.NewReader(input.String()))
 	if err == nil {
@@ -43,7 +43,7 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	return err
 }
 
-// Take copies a commit with its history from another repository, and gives it no ref.
+// Take fetches a commit and its history from another local repository, without creating a ref.
 func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	if r.dir == from.dir {
 		return nil
@@ -58,7 +58,7 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	return errors.Join(err, r.FlushObjects(), w.End())
 }
 
-// SmallBlobs reads each file under limit bytes that the range's commits bring. each must not use the repository.
+// SmallBlobs reads each blob under limit bytes that the range's commits add. each must not use the repository.
 func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
 	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
 		option("--filter", "blob:limit="+strconv.Itoa(limit)).within(span)

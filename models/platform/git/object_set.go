@@ -15,8 +15,8 @@ import (
 
 const idLine = len(NoID) + len("\n")
 
-// objectSet is some of a repository's objects. The sorted list of all their ids is
-// a mapped file without a name, so the heap holds only one byte for each object.
+// objectSet is a subset of a repository's objects. The sorted list of all object ids is in an unlinked,
+// memory-mapped file, so the heap holds only one byte per object.
 type objectSet struct {
 	ids     []byte
 	members []bool
@@ -45,7 +45,7 @@ func (r *Repo) listObjects(options ...literal) *command {
 	return r.command("cat-file", "--batch-all-objects", "--batch-check=%(objectname)", "--buffer").flag(options...)
 }
 
-// scratchFile returns a file on the store's disk that goes when it is closed.
+// scratchFile returns an unlinked temporary file on the store's disk. Its space is freed when it is closed.
 func (s *Store) scratchFile() (*os.File, error) {
 	file, err := os.CreateTemp(s.tempDir(), "list-")
 	if err != nil {
@@ -63,7 +63,7 @@ func (s objectSet) close() {
 	}
 }
 
-// clone and cleared return other sets of the same objects, which are valid until s is closed.
+// clone and cleared return a copy and an empty set over the same list of ids. Both are valid until s is closed.
 func (s objectSet) clone() objectSet   { return objectSet{s.ids, slices.Clone(s.members)} }
 func (s objectSet) cleared() objectSet { return objectSet{s.ids, make([]bool, len(s.members))} }
 
@@ -100,7 +100,7 @@ func (s objectSet) all() iter.Seq[ID] {
 	}
 }
 
-// subtract removes the objects that a walk from the tips meets, and counts those among them that were never listed.
+// subtract removes the objects that walk reaches from the tips. It returns how many reached objects were not in the list at all.
 func (s objectSet) subtract(ctx context.Context, walk *command, tips []ID) (unlisted int, err error) {
 	err = walk.eachLine(ctx, strings.NewReader(lines(tips)), func(id string) error {
 		// Git knows the empty tree without having it on disk.
@@ -112,8 +112,8 @@ func (s objectSet) subtract(ctx context.Context, walk *command, tips []ID) (unli
 	return unlisted, err
 }
 
-// walkObjects prints the id of every object that the revisions on its input reach.
+// walkObjects returns a command that prints the id of every object reachable from the revisions on its standard input.
 func (r *Repo) walkObjects(options ...literal) *command {
-	// Options such as --ignore-missing count only for what is read after them.
+	// --stdin goes last, because options such as --ignore-missing apply only to revisions read after them.
 	return r.command("rev-list", "--objects", "--no-object-names").flag(options...).flag("--stdin")
 }

@@ -10,11 +10,11 @@ import (
 	"strings"
 )
 
-// mostLostObjects bounds how many lost objects are named for one repository.
+// mostLostObjects limits how many missing objects are reported for one repository.
 const mostLostObjects = 100
 
-// An objectView is a temporary repository of symbolic links to some of another's object files. Git finds
-// exactly those in it: no file that came later, and no commit graph that remembers a commit that is gone.
+// An objectView is a temporary repository made of symbolic links to some of another repository's object files. Git
+// sees exactly those objects: no file added later, and no commit graph that still lists a missing commit.
 type objectView struct {
 	repo   *Repo
 	source string
@@ -30,7 +30,7 @@ func newObjectView(source *Repo) (*objectView, error) {
 
 func (v *objectView) remove() { _ = os.RemoveAll(v.repo.dir) }
 
-// add links a loose object, a pack or a pack's index. It leaves out the files that only make reading faster.
+// add links a loose object, a pack or a pack index. It ignores auxiliary files such as bitmaps.
 func (v *objectView) add(name string) error {
 	if _, loose := looseID(name); !loose && path.Ext(name) != ".pack" && path.Ext(name) != ".idx" {
 		return nil
@@ -42,7 +42,7 @@ func (v *objectView) add(name string) error {
 	return os.Symlink(filepath.Join(v.source, name), link)
 }
 
-// gaps returns what the histories of refs need and the view does not have.
+// gaps returns the objects that the histories of refs need and the view does not have.
 func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err error) {
 	var tips []ID
 	for _, ref := range refs {
@@ -66,7 +66,7 @@ func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err e
 	return append(losses, behind...), err
 }
 
-// gapsBehind walks the histories of those tips that the view has.
+// gapsBehind returns the objects missing from the histories of those tips that the view has.
 func (v *objectView) gapsBehind(ctx context.Context, tips []ID) (losses []Loss, err error) {
 	walk := v.repo.command("rev-list", "--objects", "--quiet", "--missing=print", "--ignore-missing", "--stdin")
 	err = walk.stream(ctx, strings.NewReader(lines(tips)), func(out *bufio.Reader) error {
@@ -79,7 +79,7 @@ func (v *objectView) gapsBehind(ctx context.Context, tips []ID) (losses []Loss, 
 		}
 		return ErrEnough
 	})
-	// Git 2.39 stops at a lost commit rather than list it.
+	// Git 2.39 exits at a missing commit instead of listing it.
 	const gaveUp = 128
 	if exitedWith(err, gaveUp) {
 		return append(losses, Loss{What: "part of the history", Detail: "which cannot be walked: " + err.Error()}), nil

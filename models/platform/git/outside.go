@@ -5,8 +5,7 @@ import (
 	"strings"
 )
 
-// FirstOutside returns one of the commits that none of the tips contains, or "" if they contain all.
-// quarantine is as in ContainsPushed.
+// FirstOutside returns a commit that is reachable from commits but not from tips, or "" if there is none. quarantine may be empty.
 func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tips []ID) (ID, error) {
 	var input strings.Builder
 	for _, commit := range commits {

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 )
 
-// PackRefs moves any loose refs into packed-refs, whose loss CheckPackedRefs notices. It waits for a repack that is under way.
+// PackRefs moves loose refs into packed-refs, where CheckPackedRefs can detect their loss. It waits for any running repack.
 func (r *Repo) PackRefs(ctx context.Context) error {
 	if r.countLooseRefs() == 0 {
 		return nil
@@ -27,11 +27,11 @@ func (r *Repo) PackRefs(ctx context.Context) error {
 	return errors.Join(err, w.End())
 }
 
-// packRefs moves the loose refs into packed-refs. git inherits the held locks.
-// The loose ones go only in a second run, when packed-refs is sure to survive a power cut.
+// packRefs moves the loose refs into packed-refs, and passes the held locks on to git. It deletes the loose refs
+// only in a second run, after packed-refs has been flushed, so that a power failure cannot lose both copies.
 func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {
 	if err := r.CheckPackedRefs(); err != nil {
-		return err // a new file would hide the loss
+		return err // writing a new packed-refs would hide the loss of the old one
 	}
 	for _, prune := range []literal{"--no-prune", "--prune"} {
 		cmd := r.command("pack-refs", "--all", prune).patient()
@@ -46,7 +46,8 @@ func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {
 	return r.markPackedRefs()
 }
 
-// packedRefsMark is a file which says that the repository has had a packed-refs. Git never removes or empties that.
+// packedRefsMark is a marker file which records that the repository has had a packed-refs file. Git never deletes
+// or empties packed-refs.
 const packedRefsMark = "has-packed-refs"
 
 func (r *Repo) hasPackedRefs() bool {
@@ -54,7 +55,7 @@ func (r *Repo) hasPackedRefs() bool {
 	return err == nil && packed.Size() > 0
 }
 
-// markPackedRefs notes that packed-refs exists, if it does.
+// markPackedRefs writes the marker if packed-refs exists.
 func (r *Repo) markPackedRefs() error {
 	if !r.hasPackedRefs() {
 		return nil
@@ -65,7 +66,7 @@ func (r *Repo) markPackedRefs() error {
 	return Flush(r.dir)
 }
 
-// CheckPackedRefs fails if the file with most of the branches and tags is lost. Their commits would then pass for unreachable.
+// CheckPackedRefs fails if packed-refs once existed and is now missing or empty. The commits of its refs would then look unreachable.
 func (r *Repo) CheckPackedRefs() error {
 	if _, err := os.Stat(filepath.Join(r.dir, packedRefsMark)); err != nil || r.hasPackedRefs() {
 		return unlessAbsent(err)

@@ -10,10 +10,10 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/format/pktline"
 )
 
-// packetHeader is the size of the length that opens a pkt-line.
+// packetHeader is the size of a pkt-line's length prefix.
 const packetHeader = 4
 
-// Packets returns a pkt-line for each payload, and the flush that ends them.
+// Packets encodes each payload as a pkt-line, followed by a flush packet.
 func Packets(payloads ...string) string {
 	var packets strings.Builder
 	for _, payload := range payloads {
@@ -22,7 +22,7 @@ func Packets(payloads ...string) string {
 	return packets.String() + "0000"
 }
 
-// ReadPackets reads pkt-lines up to the next flush, and not a byte beyond it.
+// ReadPackets reads pkt-lines up to the next flush packet. It never reads past that packet.
 func ReadPackets(in io.Reader) (payloads []string, err error) {
 	packets := pktline.NewScanner(in)
 	for packets.Scan() {
@@ -34,11 +34,11 @@ func ReadPackets(in io.Reader) (payloads []string, err error) {
 	return nil, cmp.Or(packets.Err(), io.ErrUnexpectedEOF)
 }
 
-// skipper drops the first sections of git's output, which the client has had. Each ends with a flush.
+// skipper drops the first sections of git's output, which the client has already received. Each section ends with a flush packet.
 type skipper struct {
 	out      io.Writer
 	sections int
-	pending  []byte // the start of a packet
+	pending  []byte // an incomplete packet
 }
 
 func (s *skipper) Write(p []byte) (int, error) {

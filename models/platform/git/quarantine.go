@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// quarantinePath is relative to the repository, since git would split the data folder's path at a colon.
+// quarantinePath returns a path relative to the repository, because git would split the absolute path if it contained a colon.
 func quarantinePath(quarantine string) string { return "objects/" + filepath.Base(quarantine) }
 
 // withQuarantine lets the command read the objects of a push that is not accepted yet. quarantine may be empty.
@@ -23,10 +23,10 @@ func (c *command) withQuarantine(quarantine string) *command {
 	return c
 }
 
-// MayBringBlob reports whether the incoming commits may have a new file under limit bytes that matches.
+// MayBringBlob reports whether the incoming commits might add a blob under limit bytes for which matches is true.
 //
-// It starts no process. It can answer no only for a small push, whose objects git has unpacked, and whose
-// commits are all in the quarantine or in base, which lists commits that branches or tags reach.
+// It is a fast path that starts no process. It can return false only for a small push whose objects git has unpacked, and
+// whose tips and parents are all in the quarantine or in base. base lists commits that are reachable from branches or tags.
 func (in Incoming) MayBringBlob(base []ID, limit int, matches func(content string) bool) bool {
 	if in.Quarantine == "" {
 		return true
@@ -74,7 +74,7 @@ func commitsNamedBy(start string) (ids []ID, whole bool) {
 	return ids, false
 }
 
-// looseReader reads loose objects with one decompressor.
+// looseReader reads loose objects, reusing one decompressor.
 type looseReader struct{ inflater io.ReadCloser }
 
 // start returns the type and size of the object in a file, and up to limit bytes of its content.

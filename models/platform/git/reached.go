@@ -7,14 +7,14 @@ import (
 	"strings"
 )
 
-// WalkLimit runs work that starts a process, once there is room for it.
+// WalkLimit runs work, which starts a git process, under a concurrency limit.
 type WalkLimit func(ctx context.Context, work func(context.Context) error) error
 
-// Admitted is the WalkLimit of a caller that has been given room already.
+// Admitted is the WalkLimit for a caller that already holds a slot. It runs work immediately.
 func Admitted(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 
-// Reached returns those of the objects that a shown ref reaches. It does not tell an unreachable object from a missing one.
-// Answers are cached until a ref changes. Only a walk of the history goes through limit.
+// Reached returns those of the objects that are reachable from a visible ref. It does not distinguish unreachable
+// objects from missing ones. Results are cached until a ref changes. limit applies only if the history has to be walked.
 func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]bool, error) {
 	if len(ids) == 0 {
 		return nil, nil
@@ -35,7 +35,7 @@ func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]b
 	if err != nil {
 		return nil, err
 	}
-	// What was found while a ref moved is true of neither version, and the refs may come back to the first.
+	// Cache only if no ref moved during the walk. Otherwise the result may be wrong for version, to which the refs could return.
 	if after, err := r.reachedVersion(ctx); err == nil && after == version {
 		r.store.reached.put(version, unknown, found)
 	}
@@ -45,7 +45,7 @@ func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]b
 	return reached, nil
 }
 
-// findReached looks for objects of the given types among the refs' tips, and then in their history until it has seen them all.
+// findReached looks for the objects in types among the tips of the visible refs, and then in their history until all are found.
 func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkLimit) (map[ID]bool, error) {
 	found := map[ID]bool{}
 	if len(types) == 0 {
@@ -63,7 +63,7 @@ func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkL
 	if err := r.eachShownRef(ctx, func(ref Ref) { _ = see(string(ref.ID)) }); err != nil || len(found) == len(types) {
 		return found, err
 	}
-	// A walk that excludes the refs would be shorter, but its answer depends on the commits' dates being in order.
+	// A walk from the objects that excludes the refs would be shorter, but is correct only if commit dates are in order.
 	walk := r.command("rev-list").shownRefs().amongDeletions()
 	for id, kind := range types {
 		if kind != "commit" && !found[id] {
@@ -80,7 +80,7 @@ func (r *Repo) types(ctx context.Context, ids []ID) (map[ID]string, error) {
 	return types, r.describe(ctx, ids, func(object Object) { types[object.ID] = object.Type })
 }
 
-// describe calls each for those of the objects that the repository has, in a few requests to one process.
+// describe calls each with the type and size of every object in ids that exists, using a pooled reader.
 func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
 		names := make([]string, len(batch))
@@ -109,10 +109,10 @@ func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error 
 	return nil
 }
 
-// StartingWith lists the objects whose ids start with the given hexadecimal digits, of which there must be four or more.
+// StartingWith lists the objects whose ids start with digits, which must be at least four hexadecimal digits.
 func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit) (ids []ID, err error) {
 	digits = strings.ToLower(digits)
-	// Most shortened ids name one object, which takes no new process to find.
+	// Most abbreviated ids are unambiguous, and a pooled reader resolves those without starting a process.
 	if object, err := r.Stat(ctx, digits); err == nil && strings.HasPrefix(string(object.ID), digits) {
 		return []ID{object.ID}, nil
 	}
@@ -125,7 +125,7 @@ func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit)
 	return ids, err
 }
 
-// RefsContaining lists the full names of the refs that reach a commit.
+// RefsContaining lists the full names of the refs whose history contains the commit.
 func (r *Repo) RefsContaining(ctx context.Context, commit ID) (names []string, err error) {
 	list := r.command("for-each-ref", "--format=%(refname)").option("--contains", string(commit))
 	err = list.eachField(ctx, '\n', func(name string) error {

@@ -19,7 +19,8 @@ func (r *Repo) reachedVersion(ctx context.Context) (refsVersion, error) {
 	return refsVersion{r.id, digest}, err
 }
 
-// reachedCache holds the answers of Reached. They say nothing of people, so they cannot outlive a permission.
+// reachedCache caches the results of FilterReachable. They do not depend on the user, so a change of permissions
+// cannot make them stale.
 type reachedCache struct {
 	mu      sync.Mutex
 	answers map[reachedKey]bool
@@ -44,7 +45,7 @@ func (c *reachedCache) get(refs refsVersion, ids []ID) (reached map[ID]bool, unk
 	return reached, unknown
 }
 
-// put starts afresh when the cache is full. Most of its answers are by then about refs that have moved.
+// put stores results. When the cache is full it is simply cleared, since most entries are by then for outdated versions of the refs.
 func (c *reachedCache) put(refs refsVersion, ids []ID, reached map[ID]bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

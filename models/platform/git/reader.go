@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// ErrNoObject reports a name that leads to no object of the wanted type.
+// ErrNoObject reports that a name does not resolve to an object of the expected type.
 var ErrNoObject = errors.New("no such object")
 
 // Object describes a commit, tree, blob or tag.
@@ -25,10 +25,10 @@ type Object struct {
 type reader struct {
 	dir     string
 	beside  string
-	removal string // the repository's lastRemoval when it started
+	removal string // the repository's lastRemoval when the reader started
 	in      io.Writer
 	out     *bufio.Reader
-	unread  int // answers asked for and not read to their end
+	unread  int // responses requested and not yet fully read
 	stop    func()
 	started time.Time
 	retires *time.Timer
@@ -50,8 +50,7 @@ func (r *Repo) startReader() (*reader, error) {
 	}, nil
 }
 
-// ask sends a command for each name. With --buffer git answers nothing before
-// the flush, so a long list cannot block on answers that nobody reads yet.
+// ask sends one command per name. With --buffer, git writes nothing before the flush, so a long list cannot deadlock on unread output.
 func (c *reader) ask(verb literal, names ...string) error {
 	c.unread += len(names)
 	var request strings.Builder
@@ -62,7 +61,7 @@ func (c *reader) ask(verb literal, names ...string) error {
 	return err
 }
 
-// header reads the line that opens the answer about name.
+// header reads the first line of the response for name.
 func (c *reader) header(name string) (Object, error) {
 	line, err := c.out.ReadString('\n')
 	if fields := strings.Fields(line); err == nil && len(fields) == 3 {
@@ -71,7 +70,7 @@ func (c *reader) header(name string) (Object, error) {
 			return Object{ID: id, Type: fields[1], Size: size}, nil
 		}
 	}
-	// git repeats a name that it did not find, with any line breaks in it.
+	// Git echoes a name that it did not find, including any line breaks in it.
 	for i := strings.Count(name, "\n"); i > 0 && err == nil; i-- {
 		_, err = c.out.ReadString('\n')
 	}
@@ -82,7 +81,7 @@ func (c *reader) header(name string) (Object, error) {
 	return Object{}, ErrNoObject
 }
 
-// contents hands the next answer to use, and skips whatever use leaves unread.
+// contents passes the next object to use, and discards whatever use leaves unread.
 func (c *reader) contents(name string, use func(Object, io.Reader) error) error {
 	object, err := c.header(name)
 	if err != nil {
@@ -117,8 +116,7 @@ func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err er
 	return object, err
 }
 
-// Read streams an object to use. It holds one of a few shared processes
-// meanwhile, so use must not wait on a client or read another object.
+// Read streams an object to use. It holds a pooled reader meanwhile, so use must not wait on a client or read another object.
 func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Reader) error) error {
 	if strings.ContainsRune(revision, 0) {
 		return ErrNoObject

@@ -9,21 +9,21 @@ import (
 
 const (
 	maxReaders = 8
-	// A reader keeps the packs that a repack on any node has deleted from being freed.
+	// Readers expire because they keep packs open, which stops the disk space from being freed after a repack on any node.
 	readerIdleTime = 20 * time.Second
 	readerLifetime = 5 * time.Minute
 )
 
-// readerPool keeps at most maxReaders processes, busy or idle, over all repositories.
+// readerPool keeps at most maxReaders cat-file processes, busy or idle, across all repositories.
 type readerPool struct {
 	slots chan struct{} // one for each busy reader
 
 	mu     sync.Mutex
-	idle   []*reader // the longest unused first
+	idle   []*reader // least recently used first
 	closed bool
 }
 
-// withReader lends use a reader. One that is left with answers unread is not used again.
+// withReader calls use with a pooled reader. A reader that is left with unread responses is stopped instead of reused.
 func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err error) {
 	pool := r.store.readers
 	select {
@@ -34,7 +34,7 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 	}
 	c := pool.take(r)
 	if c != nil && c.removal != r.lastRemoval() {
-		// It still has the packs open that were deleted since.
+		// The reader still has deleted packs open, and could serve their objects.
 		c.stop()
 		c = nil
 	}
@@ -56,7 +56,7 @@ func (r *Repo) withReader(ctx context.Context, use func(*reader) error) (err err
 	return err
 }
 
-// take returns an idle reader of the repository, or else makes room for a new one.
+// take returns an idle reader for the repository. If there is none, it returns nil after making room for a new one.
 func (p *readerPool) take(r *Repo) *reader {
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// Rebase stores the commits that git rebase would put on top of base, and returns the last. Like git, it leaves
-// out merges, and commits whose changes base has already. The error may be a *Conflict.
+// Rebase writes the commits that git rebase would create on top of base, and returns the last. Like git, it drops
+// merge commits, and commits whose changes base already has. It moves no ref. The error may be a *Conflict.
 func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (ID, error) {
 	ids, inBase := []ID{base}, map[ID]bool{}
 	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-mark", "--right-only").about([]ID{base + "..." + head})
@@ -44,12 +44,12 @@ func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (
 	return tip.ID, nil
 }
 
-// pick returns the tip after commit's change has been put on it. Only a commit that was empty to begin with may end up so.
+// pick cherry-picks commit onto tip and returns the new tip. A commit that becomes empty is dropped, unless it was empty already.
 func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature, empty bool) (Commit, error) {
 	if len(commit.Parents) == 1 && commit.Parents[0] == tip.ID {
 		return commit, nil
 	}
-	// Git 2.39 cannot be told the base of a merge. A stand-in for the tip, with the commit's own parent, makes it find that one.
+	// Giving the tip's tree the commit's own parents makes git use those as the merge base.
 	standIn, err := r.WriteCommit(ctx, Commit{Tree: tip.Tree, Parents: commit.Parents, Author: committer, Committer: committer, Message: "stand-in"})
 	if err != nil {
 		return tip, err
@@ -74,7 +74,7 @@ func (r *Repo) changesNothing(ctx context.Context, commit Commit) (bool, error) 
 	return before.ID == commit.Tree, err
 }
 
-// recommitted returns a commit's author, encoding and message, byte for byte, with a new committer. A signature would not hold, and is dropped.
+// recommitted returns a commit's raw author, encoding and message with a new committer. It drops any signature, which would be invalid.
 func (r *Repo) recommitted(ctx context.Context, id ID, committer Signature) (string, error) {
 	var raw []byte
 	err := r.Read(ctx, string(id), func(_ Object, body io.Reader) (err error) {

@@ -14,30 +14,29 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// PullPrefix holds the refs that Forge itself keeps. Pushes neither see nor move them.
+// PullPrefix holds the refs that Forge manages for pull requests. Pushes can neither see nor update them.
 const PullPrefix = "refs/pull/"
 
-// ProposalPrefix is where a push opens a pull request. No ref is ever stored under it.
+// ProposalPrefix is the prefix that users push to in order to open a pull request. No ref is ever stored under it.
 const ProposalPrefix = "refs/for/"
 
-// Fault is why git took none of a pack.
+// Fault is the reason why git rejected a whole pack.
 type Fault int
 
-// The faults.
 const (
 	BadObject Fault = iota
 	PackTooLarge
 	DiskFull
 )
 
-// Receiving is how a push is taken in.
+// Receiving configures ReceivePack.
 type Receiving struct {
-	Socket       *os.File // descriptor 3 of the hooks
+	Socket       *os.File // inherited by the hooks as descriptor 3
 	MaxPackBytes int
 	Findings     *Findings
-	// Explain returns a line for the pusher, after git's own terse ones. The finding is the bad object, if git named one.
+	// Explain returns a message to show the pusher after git's own. The Finding is the rejected object, if git named one.
 	Explain func(Fault, Finding) string
-	// BeforeReport is called when git has moved the refs, and before the client hears of it. If it fails, the client never does.
+	// BeforeReport is called after git has updated the refs, and before its report is sent. If it fails, the client gets no report.
 	BeforeReport func() error
 }
 
@@ -60,7 +59,7 @@ func (s *Store) InstallHooks(script string) error {
 	return s.checkHooks()
 }
 
-// checkHooks exists because git skips a hook that it cannot run, and would accept the push unrecorded.
+// checkHooks verifies that the hooks are executable. Git skips a hook that it cannot run, and would accept the push unrecorded.
 func (s *Store) checkHooks() error {
 	for _, name := range hookNames() {
 		if err := unix.Access(filepath.Join(s.hooksDir(), name), unix.X_OK); err != nil {
@@ -70,7 +69,8 @@ func (s *Store) checkHooks() error {
 	return nil
 }
 
-// Blank returns a repository that stays empty. It answers for one that a push is about to create.
+// Blank returns a shared repository that always stays empty. It serves the advertisement for a repository that a
+// push is about to create.
 func (s *Store) Blank(ctx context.Context) (*Repo, error) {
 	blank := &Repo{store: s, dir: filepath.Join(s.dir, "blank.git")}
 	if _, err := os.Stat(blank.dir); err == nil {
@@ -82,7 +82,7 @@ func (s *Store) Blank(ctx context.Context) (*Repo, error) {
 	return blank, nil
 }
 
-// AdvertisePush tells a client what the repository has, ahead of a push over HTTP.
+// AdvertisePush sends the ref advertisement that precedes a push over HTTP.
 func (r *Repo) AdvertisePush(ctx context.Context, exchange Exchange) error {
 	exchange.Mode = Advertise
 	return r.receivePack().converse(ctx, exchange, relayAdvertisement)
@@ -98,13 +98,13 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 	cmd := w.repo.receivePack().patient().
 		set("core.hooksPath", w.repo.store.hooksDir()).
 		set("receive.maxInputSize", strconv.Itoa(receiving.MaxPackBytes)).
-		set("receive.denyDeleteCurrent", "ignore"). // the hook knows the default branch
+		set("receive.denyDeleteCurrent", "ignore"). // the hook protects the default branch itself
 		set("receive.procReceiveRefs", ProposalPrefix).
 		set("receive.autogc", "false")
 	if err := cmd.checkObjects("receive"); err != nil {
 		return err
 	}
-	cmd.findings = receiving.Findings // for a client that asks for no side band
+	cmd.findings = receiving.Findings // without a side band, git prints its findings to standard error
 	relay := func(client io.Writer, git io.Reader) error { return receiving.relay(w.repo.store, client, git) }
 	err := cmd.converse(ctx, exchange, relay, receiving.Socket, w.mark.file)
 	w.failed = w.failed || err != nil

@@ -10,14 +10,14 @@ import (
 	"sync"
 )
 
-// ErrUnknownObjects reports a push that was stopped before git saw it. Its pack is corrupt, or it
-// needs an object that it did not bring and that no ref reaches, whether or not the repository has that object.
+// ErrUnknownObjects reports a push that was rejected before git saw it. Either its pack is corrupt, or it needs an object
+// that it did not send and that no visible ref reaches. The error is the same whether or not the repository has that object.
 var ErrUnknownObjects = errors.New("the push needs objects that it did not bring")
 
-// PushScreen is the input of a push by someone who may use only what a ref reaches. Git itself accepts any
-// object on disk as a tip, a parent, a file or the base of a delta, and the push would then make it reachable.
+// PushScreen wraps the input of a push by a user who may use only objects reachable from visible refs. Git itself accepts
+// any object on disk as a tip, parent, file or delta base, so a push could otherwise make a hidden object reachable.
 //
-// The first Read takes in the whole request and checks it. If it fails, git is told that there is nothing to push.
+// The first Read consumes and validates the whole request. If validation fails, git receives an empty push.
 type PushScreen struct {
 	replay func() io.Reader
 
@@ -27,7 +27,7 @@ type PushScreen struct {
 	closed  bool
 }
 
-// ScreenPush wraps a push's input. A pack of more than maxPackBytes is left for git to refuse. Close must follow.
+// ScreenPush wraps a push's input. A pack larger than maxPackBytes is passed on for git to reject. The caller must call Close.
 func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *PushScreen {
 	s := &PushScreen{}
 	s.replay = sync.OnceValue(func() io.Reader {
@@ -47,7 +47,7 @@ func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *
 
 func (s *PushScreen) Read(p []byte) (int, error) { return s.replay().Read(p) }
 
-// Close frees the copy of the pack, and returns why the push was stopped, if it was.
+// Close deletes the temporary copy of the pack, and returns the reason why the push was rejected, if it was.
 func (s *PushScreen) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -56,7 +56,7 @@ func (s *PushScreen) Close() error {
 	return s.refusal
 }
 
-// screen returns the request for git to read, which holds nothing that was not checked.
+// screen reads and validates a push, and returns a copy of it for git. The copy contains only the bytes that were read here.
 func (r *Repo) screen(ctx context.Context, in io.Reader, maxPackBytes int) (request io.Reader, scratch *scratchPack, err error) {
 	var commands bytes.Buffer
 	tips, err := readPushedTips(io.TeeReader(io.LimitReader(in, maxScreenedCommands), &commands))
@@ -79,10 +79,10 @@ func (r *Repo) screen(ctx context.Context, in io.Reader, maxPackBytes int) (requ
 	return io.MultiReader(&commands, scratch.received()), scratch, err
 }
 
-// maxScreenedCommands has room for the options of a pull request, and for thousands of refs.
+// maxScreenedCommands is large enough for the push options of a pull request, and for thousands of refs.
 const maxScreenedCommands = 4 << 20
 
-// readPushedTips reads a push's commands and options, and returns the ids that it would give to refs.
+// readPushedTips reads a push's commands and options, and returns the new values of its refs.
 func readPushedTips(in io.Reader) (tips []ID, err error) {
 	packets, err := ReadPackets(in)
 	if err != nil {

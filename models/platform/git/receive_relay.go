@@ -16,7 +16,7 @@ const (
 	messageBand = 2
 )
 
-// pushRelay passes git's answer to a push on to the client.
+// pushRelay forwards git's response to a push to the client.
 type pushRelay struct {
 	Receiving
 
@@ -26,7 +26,8 @@ type pushRelay struct {
 	reported bool
 }
 
-// relay holds git's report back until the push is on disk, and explains a failed unpacking or a full disk just before it.
+// relay forwards git's output, but holds back its report until the push is on disk. If unpacking failed or the
+// disk is full, it inserts an explanation just before the report.
 func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
 	defer r.Findings.end(false)
 	in, out := bufio.NewReader(git), bufio.NewWriter(client)
@@ -37,7 +38,7 @@ func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
 		switch packet := packets.Bytes(); {
 		case len(packet) > 0 && packet[0] == messageBand:
 			_, err = messages.Write(packet[1:])
-		case string(packet) == "\x01": // git's sign of life, which may come in the middle of a line
+		case string(packet) == "\x01": // a keep-alive packet, which may arrive in the middle of a line
 			err = relay.encoder.Encode(packet)
 		default:
 			err = errors.Join(messages.flush(), relay.packet(packet))
@@ -52,7 +53,7 @@ func (r Receiving) relay(store *Store, client io.Writer, git io.Reader) error {
 	return errors.Join(packets.Err(), messages.flush(), out.Flush())
 }
 
-// message takes one line that git prints for the pusher.
+// message handles one line that git prints for the pusher.
 func (r *pushRelay) message(line string) error {
 	switch {
 	case !r.Findings.read(line):
@@ -65,7 +66,7 @@ func (r *pushRelay) message(line string) error {
 	return r.encoder.Encodef("%c%s", messageBand, line)
 }
 
-// packet takes a part of the list of refs, or of the report.
+// packet handles one packet of the ref advertisement or of the report.
 func (r *pushRelay) packet(packet []byte) error {
 	report, banded := packet, len(packet) > 1+packetHeader && packet[0] == reportBand
 	if banded {
@@ -90,7 +91,7 @@ func (r *pushRelay) packet(packet []byte) error {
 		explanation = r.Explain(DiskFull, Finding{})
 	}
 	if explanation != "" {
-		// A failed write shows again at the flush.
+		// If this write fails, the later flush returns the error.
 		_ = r.encoder.Encodef("%c%s\n", messageBand, explanation)
 	}
 	return r.encoder.Encode(inviteSHA256(packet))

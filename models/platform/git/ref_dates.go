@@ -11,11 +11,11 @@ import (
 // DatedRef is a ref with the time of its tag, or else of its commit.
 type DatedRef struct {
 	Ref
-	When time.Time // zero for a bare tag on a tree or blob
+	When time.Time // zero for a lightweight tag on a tree or blob
 	Note string    // the first paragraph of an annotated tag's message
 }
 
-// maxNoteBytes is more of a tag's message than a list shows.
+// maxNoteBytes is where a tag's message is truncated. Lists show less than this.
 const maxNoteBytes = 300
 
 // DatedRefs lists up to limit refs under BranchPrefix or TagPrefix, newest first, and highest version first among equals.
@@ -29,7 +29,7 @@ func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []
 			return fmt.Errorf("git for-each-ref printed %q", line)
 		}
 		ref := DatedRef{Ref: Ref{Name: words[1], ID: ID(words[0])}, Note: Readable(words[3])}
-		if len(ref.Note) > maxNoteBytes { // the copies let go of the long line
+		if len(ref.Note) > maxNoteBytes { // clone the substrings so that the long line can be garbage collected
 			ref.Name, ref.ID = strings.Clone(ref.Name), ID(strings.Clone(words[0]))
 			ref.Note = strings.ToValidUTF8(ref.Note[:maxNoteBytes], "") + "…"
 		}
@@ -42,5 +42,5 @@ func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []
 	return refs, err
 }
 
-// Readable turns bytes from a repository, in a character set that nothing declares, into UTF-8.
+// Readable converts repository data that has no declared encoding, such as a file name, to UTF-8.
 func Readable(raw string) string { return toUTF8(raw, "") }

@@ -17,19 +17,18 @@ import (
 	"forge/models"
 )
 
-// Where branches and tags live among the refs.
 const (
 	BranchPrefix = "refs/heads/"
 	TagPrefix    = "refs/tags/"
 )
 
-// ID is an object's id. Rows hold it too, so package models declares the type.
+// ID is an object id. The type is declared in package models because row types use it too.
 type ID = models.ObjectID
 
 // NoID stands for the value of a ref that does not exist.
 const NoID ID = "0000000000000000000000000000000000000000"
 
-// ParseID accepts a whole object id, in any letter case.
+// ParseID parses a full object id, in any letter case.
 func ParseID(s string) (ID, bool) {
 	if len(s) != len(NoID) || strings.Trim(s, "0123456789abcdefABCDEF") != "" {
 		return "", false
@@ -58,17 +57,15 @@ func ValidRef(name string) bool {
 	return true
 }
 
-// HasBranch reports whether the branch exists.
 func (r *Repo) HasBranch(ctx context.Context, name string) (bool, error) {
 	id, err := r.Ref(ctx, BranchPrefix+name)
 	return err == nil && id != NoID, err
 }
 
-// Ref returns what the full name points at, or NoID.
+// Ref returns the value of the ref with this full name, or NoID.
 //
-// Ref and Refs start no process. They read loose refs before packed ones, as
-// git does: packing writes the packed copy before it drops the loose one, and
-// deleting drops the packed copy first, so no moment shows a wrong value.
+// Ref and Refs read the files directly, without starting git. Like git, they read loose refs before packed ones. That is safe during
+// concurrent writes: packing writes the packed copy before deleting the loose one, and deleting removes the packed copy first.
 func (r *Repo) Ref(ctx context.Context, name string) (ID, error) {
 	id, err := r.looseRef(name)
 	if err != nil || id != NoID {
@@ -82,7 +79,7 @@ func (r *Repo) Ref(ctx context.Context, name string) (ID, error) {
 	return id, err
 }
 
-// Refs lists the refs in a folder such as BranchPrefix or "refs/", sorted by name.
+// Refs lists the refs under a prefix such as BranchPrefix or "refs/", sorted by name.
 func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 	if !strings.HasSuffix(prefix, "/") || !ValidRef(prefix+"x") {
 		return nil, nil
@@ -105,8 +102,8 @@ func (r *Repo) Refs(ctx context.Context, prefix string) ([]Ref, error) {
 	return slices.CompactFunc(refs, func(a, b Ref) bool { return a.Name == b.Name }), nil
 }
 
-// RefsVersion returns a digest that changes whenever a ref in the folder does. It reads only the loose
-// refs: git replaces the file of the packed ones whole, so that file's identity stands for its content.
+// RefsVersion returns a digest that changes whenever a ref under prefix does. It reads only the loose refs: git
+// always replaces packed-refs as a whole, so that file's inode, size and time identify its content.
 func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
 	digest := sha256.New()
 	err := r.eachLoose(ctx, prefix, func(name string) error {
@@ -124,7 +121,7 @@ func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
 	return string(digest.Sum(nil)), unlessAbsent(err)
 }
 
-// BrokenRefs names the refs whose file holds no id. Refs passes over them, but git serves no clone while there is one.
+// BrokenRefs lists the loose refs whose file contains no valid id. Refs skips them, but git refuses to serve a clone while one exists.
 func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
 	err = r.eachLoose(ctx, "refs/", func(name string) error {
 		content, err := os.ReadFile(filepath.Join(r.dir, name))
@@ -163,7 +160,7 @@ func (r *Repo) looseRef(name string) (ID, error) {
 func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) error {
 	file, err := os.Open(filepath.Join(r.dir, "packed-refs"))
 	if errors.Is(err, fs.ErrNotExist) {
-		// A repository that is gone must not pass for an empty one.
+		// A missing repository must be an error, rather than look like an empty one.
 		_, err = os.Stat(r.dir)
 		return err
 	}
@@ -182,13 +179,13 @@ func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) er
 				each(Ref{string(name), id})
 			}
 		} else if sorted && bytes.Compare(name, wanted) > 0 {
-			break // branches come first, however many pull requests and tags follow
+			break // the file is sorted, so no later line can match
 		}
 	}
 	return errors.Join(lines.Err(), ctx.Err())
 }
 
-// unlessAbsent drops the errors that only say that there is no file of that name.
+// unlessAbsent returns nil if err only means that there is no file of that name, and err otherwise.
 func unlessAbsent(err error) error {
 	for _, absent := range []error{fs.ErrNotExist, syscall.EISDIR, syscall.ENOTDIR, syscall.ENAMETOOLONG} {
 		if errors.Is(err, absent) {

@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-// askpass reads the token from a pipe that git inherits, so it is in no file, argument or environment.
+// askpass is a GIT_ASKPASS script that reads the token from an inherited pipe, so the token is never in a file, argument or variable.
 const askpass = `#!/bin/sh
 case $1 in
 Username*) echo x-access-token ;;
@@ -24,16 +24,15 @@ esac
 // Remote is a repository on another host.
 type Remote struct {
 	URL          *url.URL     // HTTP or HTTPS
-	Addresses    []netip.Addr // git dials no others, and follows no redirect
+	Addresses    []netip.Addr // git connects only to these, and follows no redirect
 	Token        string       // may be empty
 	StallSeconds int
-	MaxBytes     int // of one fetch
+	MaxBytes     int // per fetch
 }
 
 // MaxRemoteRefs bounds the memory that the list of a remote's refs takes.
 const MaxRemoteRefs = 1_000_000
 
-// What a remote has too much of.
 var (
 	ErrFetchTooLarge = errors.New("the fetched pack is too large")
 	ErrTooManyRefs   = errors.New("the remote has too many refs")
@@ -61,7 +60,7 @@ func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head 
 	return refs, head, err
 }
 
-// withFileLimit has the kernel refuse to let any file grow past size. Git can bound the pack of a push, but not that of a fetch.
+// withFileLimit runs cmd under a ulimit on file size. Git has a size limit for the pack of a push, but not for that of a fetch.
 func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	const block = 512
 	cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", `trap '' XFSZ; ulimit -f "$0"; exec "$@"`, strconv.Itoa(size/block + 1)}, cmd.Args...)
@@ -76,7 +75,7 @@ func lines(ids []ID) string {
 	return joined.String()
 }
 
-// reach aims the command at the remote for as long as use runs it.
+// reach configures the command with the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
 func (c *command) reach(remote Remote, use func() error) error {
 	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
 		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))
@@ -108,7 +107,7 @@ func (c *command) reach(remote Remote, use func() error) error {
 	return use()
 }
 
-// pin is the remote's addresses in the form of curl's --resolve.
+// pin formats the remote's addresses as curl's --resolve option expects them.
 func (r Remote) pin() string {
 	addresses := make([]string, len(r.Addresses))
 	for i, address := range r.Addresses {

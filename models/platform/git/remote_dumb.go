@@ -10,11 +10,11 @@ import (
 	"strings"
 )
 
-// ErrDumbRemote reports that a remote serves plain files. Git checks none of the objects that it gets that way.
+// ErrDumbRemote reports a remote that serves only the dumb HTTP protocol. Git does not run fsck on objects fetched that way.
 var ErrDumbRemote = errors.New("the remote speaks only git's dumb HTTP protocol")
 
-// requireChecked fails if a fetch has stored objects without checking them.
-// Git has no setting to refuse the dumb protocol, so this looks in the fetch's trace for the process that checks.
+// requireChecked fails if a fetch stored objects without running fsck on them. Git has no setting to refuse the
+// dumb protocol, so this looks for "index-pack --strict" in the fetch's trace.
 func requireChecked(quarantine, traceFile string) error {
 	stored, err := fs.Glob(os.DirFS(quarantine), "*/*")
 	if err != nil || len(stored) == 0 {
@@ -32,7 +32,7 @@ func requireChecked(quarantine, traceFile string) error {
 		case errors.Is(err, io.EOF):
 			return ErrDumbRemote
 		case errors.Is(err, io.ErrUnexpectedEOF):
-			return ErrFetchTooLarge // what was left of the limit on files did not even hold the trace
+			return ErrFetchTooLarge // the file size limit was too small even for the trace
 		case err != nil:
 			return err
 		}

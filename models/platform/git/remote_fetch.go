@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// BadObjectError reports that a fetch brought an object that is corrupt or unsafe.
+// BadObjectError reports that a fetch received a corrupt or unsafe object.
 type BadObjectError struct {
 	Finding // empty if git named no object
 
@@ -21,13 +21,13 @@ type BadObjectError struct {
 
 func (e *BadObjectError) Error() string { return "git fetch refused an object: " + e.Said }
 
-// Fetch copies objects with all that they lead to, checked as a push is, and gives them no refs. It returns how many bytes it stored.
-// admit may refuse the malformed objects among them. A fetch that fails stores nothing.
+// Fetch downloads objects and everything reachable from them, with the same checks as a push, and creates no refs. It
+// returns the bytes stored. admit may reject the fetch because of its malformed objects. A failed fetch stores nothing.
 func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([]Finding) error) (size int, err error) {
 	if len(ids) == 0 {
 		return 0, nil
 	}
-	// Git has no quarantine for a fetch. This one is named as those of pushes are, so it is cleared away after a crash.
+	// Git does not quarantine a fetch, so do it here. The name matches git's quarantine folders, so crash recovery removes it.
 	quarantine, err := os.MkdirTemp(filepath.Join(w.repo.dir, "objects"), "tmp_objdir-fetch-")
 	if err != nil {
 		return 0, err
@@ -67,7 +67,7 @@ func (w *Write) fetchInto(ctx context.Context, quarantine string, remote Remote,
 	return requireChecked(quarantine, trace)
 }
 
-// fetchFailure picks out the failures that another attempt would meet again, which git says only in words.
+// fetchFailure recognizes, from git's messages, the failures that a retry would not fix, and returns a specific error for them.
 func fetchFailure(err error, findings *Findings) error {
 	corrupt := regexp.MustCompile(`fsck error|invalid (commit|tree|tag)|did not receive expected object|Not all child objects|too-short tree object`)
 	switch said := err.Error(); {
@@ -81,7 +81,7 @@ func fetchFailure(err error, findings *Findings) error {
 
 // takeObjects moves the files of a quarantine into the repository, and returns their size.
 func (r *Repo) takeObjects(quarantine string) (size int, err error) {
-	// A pack's index goes last, since git takes a pack to be there once its index is.
+	// Move pack indexes last, because git considers a pack present as soon as its index is.
 	names, err := fs.Glob(os.DirFS(quarantine), "*/*")
 	if err != nil {
 		return 0, err

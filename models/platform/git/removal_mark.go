@@ -10,8 +10,8 @@ import (
 	"forge/models/platform/git/packcache"
 )
 
-// removalMark is a file that gets a new random content whenever objects are deleted.
-// Every node compares it before it uses an open reader or a cached pack, so none depends on being told.
+// removalMark is a file that gets new random content whenever objects are deleted. Every node checks it before
+// using a pooled reader or a cached pack, so invalidation does not depend on a message reaching the node.
 const removalMark = "last-removal"
 
 func (r *Repo) markRemoval() error {
@@ -24,13 +24,13 @@ func (r *Repo) lastRemoval() string {
 	return string(mark)
 }
 
-// packCaches is the caches that NewPackCache has made.
+// packCaches lists the caches created by NewPackCache.
 type packCaches struct {
 	mu  sync.Mutex
 	all []*packcache.Cache
 }
 
-// packKey starts with the repository's id, by which DropCaches finds its packs.
+// packKey makes a cache key that starts with the repository's id, which is how DropCaches finds the repository's packs.
 func (r *Repo) packKey(digest []byte) packcache.Key {
 	key := packcache.Key(digest)
 	binary.BigEndian.PutUint64(key[:], uint64(r.id))

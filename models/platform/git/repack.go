@@ -11,14 +11,14 @@ import (
 	"syscall"
 )
 
-// ErrRepackHeld reports that another repack, or a reader that needs the files to stay, has the repository's turn named "repack".
+// ErrRepackHeld reports that the repository's repack lock is held, by another repack or by a reader that needs the
+// object files to stay.
 var ErrRepackHeld = errors.New("the repository is being repacked or copied")
 
-// Repack gathers loose objects and small packs, and writes bitmaps and the commit graph.
+// Repack packs loose objects, combines small packs, and writes bitmaps and the commit graph.
 //
-// It leaves deleting objects to Unreachable.Remove, so it needs to know nothing of pushes under way or of the commits
-// that the database names. Large packs stay as they are, so the work is in proportion to what was
-// pushed, and forks go on sharing them.
+// It never deletes an object (only Unreachable.Remove does), so it need not know about running pushes or the commits that the
+// database refers to. Large packs are left alone, so the work is proportional to what was pushed, and forks keep sharing them.
 func (r *Repo) Repack(ctx context.Context) (err error) {
 	turn, err := tryLock(r.turnPath("repack"), syscall.LOCK_EX, ErrRepackHeld)
 	if err != nil {
@@ -34,10 +34,10 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 		err = errors.Join(err, w.End())
 		r.store.readers.evict(r.dir)
 	}()
-	// If the daemon dies, git holds both until it is done.
+	// Git inherits both locks, so they stay held until it exits even if Forge dies.
 	held := []*os.File{w.mark.file, turn.file}
 	if r.manyLooseRefs() {
-		// At full speed, since pushes wait for the locks that it takes.
+		// Run this at normal priority, because pushes wait for the ref locks that it takes.
 		if err := r.packRefs(ctx, held); err != nil {
 			return err
 		}
@@ -48,10 +48,10 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 		return err
 	}
 	for _, step := range []*command{
-		// Only this kind of repack knows the paths of loose objects, which it takes to find good deltas.
+		// Only this kind of repack knows the paths of loose objects, which it needs to find good deltas.
 		r.repack().set("repack.writeBitmaps", "false"),
 		r.repack("--geometric=2", "--write-midx", "--write-bitmap-index"),
-		// git 2.39 can fail on a graph of its own that has corrected dates, in a history with wrong clocks.
+		// Avoid corrected commit dates: in a history with skewed clocks, git 2.39 can fail on the graph that it wrote itself.
 		r.command("commit-graph", "write", "--reachable", "--changed-paths", "--no-progress").set("commitGraph.generationVersion", "1"),
 	} {
 		step.files = held
@@ -65,12 +65,12 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 	return nil
 }
 
-// anchorFolders puts a file into every folder for loose objects. A repack removes those that are empty,
-// and git refuses a push that loses a folder between making it and moving its objects in.
+// anchorFolders puts a placeholder file in every loose object folder until lift is called. A repack deletes empty folders,
+// and a concurrent push fails if one disappears after git has created it and before git has moved its objects in.
 func (r *Repo) anchorFolders() (lift func(), err error) {
 	var anchors []string
 	for i := 0; i < 256 && err == nil; i++ {
-		// git fsck passes over files with this prefix, should a crash leave them until the next repack.
+		// git fsck ignores files with this prefix, in case a crash leaves them behind until the next repack.
 		anchor := filepath.Join(r.dir, "objects", fmt.Sprintf("%02x", i), "tmp_obj_anchor")
 		if err = os.Mkdir(filepath.Dir(anchor), 0o700); err == nil || errors.Is(err, fs.ErrExist) {
 			anchors, err = append(anchors, anchor), os.WriteFile(anchor, nil, 0o600)
@@ -87,12 +87,12 @@ func (r *Repo) repack(options ...literal) *command {
 	return r.command("repack", "-d", "-n", "-q").flag(options...).frugal()
 }
 
-// frugal bounds the processors and the memory that writing a pack takes.
+// frugal limits the threads and memory that writing a pack uses.
 func (c *command) frugal() *command {
 	return c.set("pack.threads", "1").set("pack.windowMemory", "128m").set("pack.deltaCacheSize", "64m").set("core.bigFileThreshold", "32m")
 }
 
-// runPolitely runs the command at a low priority. Not the lowest, since a backup waits for it.
+// runPolitely runs the command at a low CPU priority. It is not the lowest, because a backup may be waiting for it.
 func (c *command) runPolitely(ctx context.Context) error {
 	const niceness = 10
 	var stderr firstBytes

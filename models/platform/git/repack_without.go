@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-// packs lists the repository's packs, as paths in its folder without their endings.
+// packs lists the repository's packs, as paths relative to its folder and without an extension.
 func (r *Repo) packs() (packs []string) {
 	indexes, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*.idx")
 	for _, index := range indexes {
@@ -22,8 +22,8 @@ func (r *Repo) packs() (packs []string) {
 	return packs
 }
 
-// packSurvivors finds the packs that hold an unwanted object, and copies their other objects into a new pack.
-// All other packs stay as they are, so forks go on sharing them. Git inherits the held files.
+// packSurvivors finds the packs that contain an unwanted object, and copies their other objects into a new pack. It
+// returns the packs to delete. Unaffected packs are left alone, so forks keep sharing them. Git inherits the held locks.
 func (r *Repo) packSurvivors(ctx context.Context, packs []string, unwanted objectSet, held ...*os.File) (replaced []string, err error) {
 	survivors := unwanted.cleared()
 	for _, pack := range packs {
@@ -70,7 +70,7 @@ func (r *Repo) eachPacked(ctx context.Context, pack string, each func(id ID, off
 	})
 }
 
-// writePack keeps the objects in the order that they have on disk, which is the one that git reads fastest.
+// writePack writes the objects to a new pack. It keeps their current order on disk, which git reads fastest.
 func (r *Repo) writePack(ctx context.Context, objects objectSet, held []*os.File) error {
 	list, err := r.store.scratchFile()
 	if err != nil {
@@ -98,7 +98,7 @@ func (r *Repo) writePack(ctx context.Context, objects objectSet, held []*os.File
 	return Flush(filepath.Join(r.dir, "objects/pack"))
 }
 
-// deleteObjects deletes packs and loose objects. The indexes that name them go first, and the next repack writes new ones.
+// deleteObjects deletes packs and loose objects. It first deletes the indexes that refer to them; the next repack writes new ones.
 func (r *Repo) deleteObjects(packs []string, loose objectSet) error {
 	patterns := []string{"objects/info/commit-graph"}
 	if len(packs) > 0 {

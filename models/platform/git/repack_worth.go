@@ -8,17 +8,17 @@ import (
 	"time"
 )
 
-// How much may gather before a repack is worth its cost.
+// Thresholds at which a repack is worth its cost.
 const (
 	maxLooseObjects = 256
 	maxLooseBytes   = 16 << 20
 	maxLooseRefs    = 256
 	maxNewPacks     = 8
-	newPacksShare   = 10 // the packs that have bitmaps should be this many times as large as those that have none
+	newPacksShare   = 10 // repack when the packs without bitmaps exceed 1/10 of the size of those with bitmaps
 )
 
-// WorthRepacking reports whether enough has come in since the last repack. It starts no process.
-// A repository that is gone is not worth it.
+// WorthRepacking reports whether enough has been added since the last repack. It starts no process, and is false
+// for a missing repository.
 func (r *Repo) WorthRepacking() bool {
 	return r.manyNewPacks() || r.manyLooseObjects() || r.manyLooseRefs()
 }
@@ -26,12 +26,12 @@ func (r *Repo) WorthRepacking() bool {
 func (r *Repo) manyNewPacks() bool {
 	repacked := r.modified("objects/pack/multi-pack-index")
 	if r.modified("objects/info/commit-graph").Before(repacked) {
-		repacked = time.Time{} // it was cut short
+		repacked = time.Time{} // the last repack was interrupted
 	}
 	var count, newBytes, oldBytes int64
 	indexes, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*.idx")
 	for _, index := range indexes {
-		// The index has the date, since git touches a pack whenever it is given one of its objects again.
+		// Use the index's time, because git touches a pack whenever it receives one of that pack's objects again.
 		switch pack, err := os.Stat(filepath.Join(r.dir, strings.TrimSuffix(index, "idx")+"pack")); {
 		case err != nil:
 		case r.modified(index).After(repacked):
@@ -70,7 +70,7 @@ func (r *Repo) countLooseRefs() int {
 	return count
 }
 
-// modified returns the zero time for a file that is not there.
+// modified returns a file's modification time, or the zero time if it does not exist.
 func (r *Repo) modified(name string) time.Time {
 	info, err := os.Stat(filepath.Join(r.dir, name))
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// All other settings are given on each command line, so they never need migrating.
+// All is every repository's config file. All other settings are passed on the command line, so they never need a migration.
 const bareConfig = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\tbare = true\n"
 
 // Repo is one bare repository. It is safe for concurrent use.
@@ -18,29 +18,27 @@ type Repo struct {
 	store  *Store
 	id     int64
 	dir    string
-	beside string // the folder of a repository whose objects it reads too
-	admit  Admit  // nil if git may talk to a client at once
+	beside string // the folder of another repository whose objects are also readable, or ""
+	admit  Admit  // nil if there is no concurrency limit
 
-	forReader bool // see ForReader
+	forReader bool // see VisibleRefsOnly
 }
 
-// Dir returns where the repository is on disk.
 func (r *Repo) Dir() string { return r.dir }
 
-// Beside returns the repository for reading another's objects along with its own. Nothing may be written through it.
+// Beside returns a view of the repository that can also read the objects of other. Nothing may be written through it.
 func (r *Repo) Beside(other *Repo) *Repo {
 	both := *r
 	both.beside = other.dir
 	return &both
 }
 
-// Init creates the repository, whole or not at all, and fails if it exists.
-// It writes the few files itself, which costs a fraction of starting git init.
+// Init creates the repository atomically, and fails if it exists. It writes the files itself, which is much faster than git init.
 func (r *Repo) Init(ctx context.Context, defaultBranch string) error {
 	return r.create(ctx, defaultBranch, func(string) error { return nil })
 }
 
-// create lets fill add to the draft folder before it takes its place.
+// create builds the repository in a temporary folder, lets fill add to it, and then renames it into place.
 func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft string) error) error {
 	head, err := headFile(defaultBranch)
 	if err = errors.Join(err, ctx.Err()); err != nil {
@@ -80,7 +78,7 @@ func (r *Repo) create(ctx context.Context, defaultBranch string, fill func(draft
 // Remove deletes the repository. Removing one that does not exist changes nothing.
 func (r *Repo) Remove() error {
 	r.store.readers.evict(r.dir)
-	// Moved aside first, so that a crash leaves no half of it under its id. A rename needs no free space.
+	// Rename first, so that a crash cannot leave a half-deleted repository under its id. A rename needs no free space.
 	trash := filepath.Join(r.store.tempDir(), fmt.Sprintf("old-%d-%d", r.id, time.Now().UnixNano()))
 	if err := os.Rename(r.dir, trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -113,7 +111,7 @@ func headFile(branch string) (string, error) {
 	return "ref: " + BranchPrefix + branch + "\n", nil
 }
 
-// replaceFile makes path hold content, durably. Readers see the old file or the new.
+// replaceFile writes a file atomically and durably: readers see either the old content or the new.
 func (s *Store) replaceFile(path, content string, mode fs.FileMode) error {
 	draft, err := os.CreateTemp(s.tempDir(), "file-")
 	if err != nil {

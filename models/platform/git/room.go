@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// outOfRoom reports whether a message of git's is about a full disk. Where
-// git cannot write a ref it gives no cause, so the disk is asked.
+// outOfRoom reports whether git's error message means that the disk is full. Git gives no cause when it cannot
+// write a ref, so in that case this checks the free space.
 func (s *Store) outOfRoom(message []byte) bool {
 	says := func(phrase string) bool { return bytes.Contains(message, []byte(phrase)) }
 	if says("No space left") || says("quota exceeded") {

@@ -17,11 +17,11 @@ import (
 
 var errPackTooLarge = errors.New("the pack is too large")
 
-// scratchPack is a pushed pack in a temporary repository of its own, where it can be examined before git receives it.
+// scratchPack is a pushed pack, stored in a temporary repository so that it can be examined before git receives it.
 type scratchPack struct {
-	target *Repo    // that it was pushed to
-	repo   *Repo    // holds it, completed with the bases of its deltas
-	sent   *os.File // its bytes as they came
+	target *Repo    // the repository being pushed to
+	repo   *Repo    // the temporary repository, which holds the pack plus the bases of its deltas
+	sent   *os.File // the pack exactly as the client sent it
 }
 
 func (r *Repo) newScratchPack() (*scratchPack, error) {
@@ -38,17 +38,17 @@ func (r *Repo) newScratchPack() (*scratchPack, error) {
 	return p, nil
 }
 
-// close does nothing for nil.
+// close deletes the temporary files. p may be nil.
 func (p *scratchPack) close() {
 	if p != nil {
 		_, _ = p.sent.Close(), os.RemoveAll(p.repo.dir)
 	}
 }
 
-// received reads the pack as it came.
+// received returns a reader for the pack exactly as the client sent it.
 func (p *scratchPack) received() io.Reader { return io.NewSectionReader(p.sent, 0, 1<<62) }
 
-// take reads a pack from the client, which keeps its stream open afterwards.
+// take reads and indexes a pack from the client. It does not wait for EOF, because the client keeps its stream open.
 func (p *scratchPack) take(ctx context.Context, client io.Reader, maxBytes int) error {
 	input, feed, err := os.Pipe()
 	if err != nil {
@@ -79,7 +79,8 @@ func (p *scratchPack) take(ctx context.Context, client io.Reader, maxBytes int) 
 	return unknownIfGitGaveUp(err)
 }
 
-// unknownIfGitGaveUp drops git's words, which would say whether the repository has an object.
+// unknownIfGitGaveUp replaces a git failure with ErrUnknownObjects, because git's message would reveal whether the
+// repository has an object.
 func unknownIfGitGaveUp(err error) error {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() && !errors.Is(err, syscall.ENOSPC) {
 		return ErrUnknownObjects
@@ -87,7 +88,8 @@ func unknownIfGitGaveUp(err error) error {
 	return err
 }
 
-// checkComplete returns ErrUnknownObjects unless all that the tips and the pack's objects need was sent, or is reached by a ref.
+// checkComplete returns ErrUnknownObjects unless everything that the tips and the pack's objects need was sent, or
+// a visible ref reaches it.
 func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	const batchSize = 10_000
 	borrowed, err := p.deltaBases(ctx)
@@ -124,7 +126,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	return checkBorrowed()
 }
 
-// deltaBases lists the objects that git has added to the end of the pack, because its deltas start from them.
+// deltaBases lists the objects that index-pack --fix-thin appended to the pack because its deltas are based on them.
 func (p *scratchPack) deltaBases(ctx context.Context) (bases []ID, err error) {
 	var header struct{ Signature, Version, Objects uint32 }
 	if err := binary.Read(p.received(), binary.BigEndian, &header); err != nil {

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 )
 
-// newScratchRepo makes an empty, temporary repository inside parent, or in the system's temporary folder if that is "".
-// The caller removes its folder.
+// newScratchRepo creates an empty temporary repository in parent, or in the system's temporary folder if parent is
+// "". The caller deletes it.
 func (s *Store) newScratchRepo(parent, prefix string) (*Repo, error) {
 	dir, err := os.MkdirTemp(parent, prefix)
 	if err != nil {

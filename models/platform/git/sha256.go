@@ -9,30 +9,28 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/format/pktline"
 )
 
-// ErrSHA256 reports a remote or a pusher whose repository names its objects by SHA-256.
+// ErrSHA256 reports that a remote or a pushing client uses SHA-256 object ids, which Forge does not support.
 var ErrSHA256 = errors.New("the repository uses SHA-256")
 
-// sha256Digits is the length of an id in such a repository.
 const sha256Digits = 64
 
-// inviteSHA256 rewrites the line that an empty repository answers a push with, so that git starts a push of a SHA-256
-// repository, which Forge can then refuse with the reason. Otherwise git gives up without sending anything.
-// Any other packet is returned as it is.
+// inviteSHA256 rewrites an empty repository's advertisement to also offer SHA-256. A SHA-256 client then starts its push, and Forge
+// can reject it with an explanation; otherwise git would give up without sending anything. Other packets are returned unchanged.
 func inviteSHA256(packet []byte) []byte {
 	capabilities, isEmpty := bytes.CutPrefix(packet, []byte(NoID+" capabilities^{}\x00"))
 	if !isEmpty {
 		return packet
 	}
-	// Git 2.39 cannot read "capabilities^{}" in another format than its own. So the line names
-	// an object that nobody has, in the way that a repository with alternates names one.
+	// Git 2.39 cannot parse "capabilities^{}" in an object format other than its own. So advertise a nonexistent
+	// object as ".have" instead, as a repository with alternates would.
 	start := strings.Repeat("f", len(NoID)) + " .have\x00"
-	// The protocol allows several formats, but go-git fails on a second one. So a tab joins it to a capability
-	// that nobody knows: git splits capabilities at any white space, and go-git only at a space.
+	// The protocol allows several object formats, but go-git fails on a second one. So attach it with a tab to a
+	// made-up capability: git splits capabilities at any white space, and go-git only at a space.
 	const one, both = " object-format=sha1", " object-format=sha1 also\tobject-format=sha256"
 	return []byte(start + strings.Replace(string(capabilities), one, both, 1))
 }
 
-// relayAdvertisement passes on the list of refs that opens a push.
+// relayAdvertisement forwards the ref advertisement of a push, applying advertiseSHA256 to its first packet.
 func relayAdvertisement(client io.Writer, git io.Reader) error {
 	var start bytes.Buffer
 	first := pktline.NewScanner(git)

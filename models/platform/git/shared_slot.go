@@ -5,10 +5,10 @@ import (
 	"sync"
 )
 
-// sharedSlot lets the processes of one conversation use one admission. A walk that
-// git is waiting for would otherwise need a second slot, which may never come free.
+// sharedSlot lets all git processes of one fetch share one concurrency slot. Otherwise a history walk that
+// upload-pack is waiting for would need a second slot, which might never become free.
 type sharedSlot struct {
-	admit Admit // nil admits at once
+	admit Admit // nil if there is no limit
 
 	mu      sync.Mutex
 	users   int

@@ -11,23 +11,23 @@ import (
 	"strings"
 )
 
-// shownPrefixes lists the refs that everyone who can read a repository sees. Any other ref is for writers only,
-// since a mirror push leaves rewritten history in refs such as refs/original/*, refs/remotes/* and refs/stash.
+// shownPrefixes lists the prefixes of the visible refs, which everyone with read access sees. Other refs are shown only to
+// writers, because a mirror push leaves rewritten history in refs such as refs/original/*, refs/remotes/* and refs/stash.
 func shownPrefixes() []string { return []string{BranchPrefix, TagPrefix, PullPrefix, "refs/notes/"} }
 
-// IsShown reports whether a ref is a branch, a tag, a pull request's or one of notes.
+// IsShown reports whether everyone with read access may see a ref: a branch, a tag, a pull request ref or a notes ref.
 func IsShown(ref string) bool {
 	return slices.ContainsFunc(shownPrefixes(), func(prefix string) bool { return strings.HasPrefix(ref, prefix) })
 }
 
-// ForReader returns the repository for a conversation in which the client sees only the shown refs, and can fetch only what they reach.
+// ForReader returns a view of the repository that shows a client only the visible refs, and lets it fetch only what they reach.
 func (r *Repo) ForReader() *Repo {
 	limited := *r
 	limited.forReader = true
 	return &limited
 }
 
-// shownRefs gives a walk the shown refs as its starting points.
+// shownRefs adds the visible refs to the revisions of a rev-list command.
 func (c *command) shownRefs() *command {
 	for _, prefix := range shownPrefixes() {
 		c.option("--glob", prefix+"*")
@@ -35,7 +35,8 @@ func (c *command) shownRefs() *command {
 	return c
 }
 
-// hideFromReader comes before any other hideRefs setting, since a later one overrides it.
+// hideFromReader hides all but the visible refs, if the repository is VisibleRefsOnly. Call it before other
+// hideRefs settings: the last match wins.
 func (c *command) hideFromReader(key literal) *command {
 	if !c.repo.forReader {
 		return c
@@ -47,7 +48,7 @@ func (c *command) hideFromReader(key literal) *command {
 	return c
 }
 
-// eachShownRef does not hold all of the refs in memory.
+// eachShownRef calls each for every visible ref, without loading all refs into memory.
 func (r *Repo) eachShownRef(ctx context.Context, each func(Ref)) error {
 	loose := map[string]bool{}
 	err := r.eachLoose(ctx, "refs/", func(name string) error {
@@ -68,8 +69,8 @@ func (r *Repo) eachShownRef(ctx context.Context, each func(Ref)) error {
 	})
 }
 
-// withShownRefs runs use in a temporary repository that has these objects and only the shown refs.
-// It is for the commands that ignore hideRefs.
+// withShownRefs calls use with a temporary repository that has r's objects and only its visible refs. It is for
+// commands that ignore hideRefs.
 func (r *Repo) withShownRefs(ctx context.Context, use func(*Repo) error) error {
 	shown, err := r.store.newScratchRepo(r.store.tempDir(), "shown-")
 	if err != nil {

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// EachSmallBlob calls each with the content of every stored blob whose size is from least to most.
+// EachSmallBlob calls each with the content of every blob on disk whose size is between least and most, inclusive.
 func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(content string) error) error {
 	const batch = 10_000
 	var ids []ID
@@ -30,7 +30,7 @@ func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(con
 	return r.command("cat-file").eachBlob(ctx, ids, each)
 }
 
-// eachBlob has cat-file read the blobs, in order.
+// eachBlob runs a cat-file command in batch mode, and calls each with the content of every blob, in order.
 func (c *command) eachBlob(ctx context.Context, ids []ID, each func(string) error) error {
 	return c.flag("--batch=%(objectsize)", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
 		for range ids {

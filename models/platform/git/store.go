@@ -1,5 +1,4 @@
-// Package git is the only code that runs the git program or opens go-git. It
-// keeps bare repositories by id, and knows nothing of users.
+// Package git is the only code that runs the git program or uses go-git. It stores bare repositories by id, and knows nothing of users.
 package git
 
 import (
@@ -51,7 +50,7 @@ func NewStore(dir string) (*Store, error) {
 	return store, nil
 }
 
-// Close ends the git processes that the store keeps for reading.
+// Close stops the pooled reader processes.
 func (s *Store) Close() { s.readers.close() }
 
 // Repo returns the repository with the given id, whether or not it exists yet.

@@ -7,10 +7,10 @@ import (
 	"io"
 )
 
-// ErrEnough is what a callback returns to end a listing early. The listing then succeeds.
+// ErrEnough is returned by a callback to end an iteration early. The iteration then returns nil.
 var ErrEnough = errors.New("read enough")
 
-// about ends a command line with objects and then with paths, which may start with "-". Empty ones are left out.
+// about appends object ids, "--" and paths to the command line, skipping empty ones. Paths may start with "-".
 func (c *command) about(objects []ID, paths ...string) *command {
 	for _, id := range objects {
 		if id != "" {
@@ -26,12 +26,12 @@ func (c *command) about(objects []ID, paths ...string) *command {
 	return c
 }
 
-// stream hands the command's output to read as it comes. If read fails or has enough, git is stopped.
+// stream runs the command and passes its output to read as it arrives. If read returns an error, including ErrStop, git is stopped.
 func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.Reader) error) error {
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	var stderr firstBytes
-	// Unbounded, git maps whole packs and keeps 96 MiB of delta bases.
+	// Limit git's memory. By default it maps whole packs and caches 96 MiB of delta bases.
 	cmd := c.set("core.packedGitWindowSize", "16m").set("core.packedGitLimit", "128m").set("core.deltaBaseCacheLimit", "32m").
 		setenv("GIT_FLUSH", "0").build(running)
 	cmd.Stdin, cmd.Stderr = stdin, &stderr
@@ -65,7 +65,7 @@ func (c *command) copyTo(ctx context.Context, w io.Writer) error {
 	})
 }
 
-// field reads up to the next end byte, and drops what does not fit the reader's buffer.
+// field reads up to the next end byte, and returns the text before it. A field longer than the reader's buffer is truncated.
 func field(out *bufio.Reader, end byte) (string, error) {
 	chunk, err := out.ReadSlice(end)
 	if err == nil {
@@ -78,12 +78,12 @@ func field(out *bufio.Reader, end byte) (string, error) {
 	return kept, err
 }
 
-// eachField runs the command and calls each for every stretch of its output that ends in the end byte.
+// eachField runs the command and calls each for every field of its output. Fields are terminated by the byte end.
 func (c *command) eachField(ctx context.Context, end byte, each func(string) error) error {
 	return c.eachFieldWithInput(ctx, nil, end, each)
 }
 
-// eachLine gives the command its input, and calls each for every line of its output.
+// eachLine runs the command with stdin as its input, and calls each for every line of its output.
 func (c *command) eachLine(ctx context.Context, stdin io.Reader, each func(string) error) error {
 	return c.eachFieldWithInput(ctx, stdin, '\n', each)
 }
@@ -102,7 +102,7 @@ func (c *command) eachFieldWithInput(ctx context.Context, stdin io.Reader, end b
 	})
 }
 
-// exitedWith reports whether err is git's way to answer "none" or "no".
+// exitedWith reports whether git exited with this status. Some commands use status 1 to mean "no" or "nothing found".
 func exitedWith(err error, status int) bool {
 	var exit interface{ ExitCode() int }
 	return errors.As(err, &exit) && exit.ExitCode() == status

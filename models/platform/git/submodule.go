@@ -6,7 +6,7 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/format/config"
 )
 
-// SubmoduleURLs reads a .gitmodules file as far as it makes sense, and returns the remote of each path.
+// SubmoduleURLs parses a .gitmodules file up to its first syntax error, and returns the URL of each submodule by path.
 func SubmoduleURLs(gitmodules []byte) map[string]string {
 	parsed, urls := config.New(), map[string]string{}
 	_ = config.NewDecoder(bytes.NewReader(gitmodules)).Decode(parsed)

@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// EachFileAtTips reads each file under limit bytes that a branch or a tag has now, and whose path is wanted.
-// Content that several files share is read once, and goes by the first of their paths.
+// EachFileAtTips reads each file under limit bytes at the tip of a branch or tag, if wanted accepts its path.
+// Content that several files share is considered once, under the first of their paths.
 func (r *Repo) EachFileAtTips(ctx context.Context, limit int, wanted func(path string) bool, each func(content string) error) error {
 	const batchSize = 10_000
 	var ids []ID

@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// Touched gives each the paths that the commits change against their first parents, in the order of the commits
-// and with one process. A rename is a deletion and an addition. each may return ErrEnough.
+// Touched calls each for every path that the commits change relative to their first parents, in commit order and
+// with one process. A rename is reported as a deletion and an addition. each may return ErrStop.
 func (r *Repo) Touched(ctx context.Context, commits []*Commit, each func(commit ID, status Status, path string) error) error {
 	var input strings.Builder
 	for _, commit := range commits {

@@ -11,21 +11,21 @@ import (
 	"strings"
 )
 
-// maxNegotiation bounds what a client sends besides a pack, all of which git keeps in memory.
+// maxNegotiation limits what a client may send apart from a pack, because git keeps all of that in memory.
 const maxNegotiation = 64 << 20
 
-// Mode is which part of a conversation git takes on.
+// Mode is the part of the protocol that one git process handles.
 type Mode int
 
-// The modes. HTTP splits a conversation into an advertisement and requests.
+// SSH runs a whole session in one process. HTTP splits it into an advertisement and stateless requests.
 const (
 	Whole Mode = iota
 	Advertise
 	Request
 )
 
-// Exchange is a conversation with a git client. A Read or Write that is blocked
-// when it ends is left behind, for the owner of the streams to interrupt.
+// Exchange is a session with a git client. When it ends, a blocked Read or Write is not waited for: the streams'
+// owner must interrupt it.
 type Exchange struct {
 	Mode     Mode
 	Protocol string // what the client asked for, such as "version=2"
@@ -44,7 +44,7 @@ func (e Exchange) Version() string {
 	return version
 }
 
-// ExitError reports that git gave up on a conversation, mostly over something that the client sent.
+// ExitError reports that git exited with an error while serving a client, usually because of something that the client sent.
 type ExitError struct {
 	Status int
 	Stderr string
@@ -52,10 +52,10 @@ type ExitError struct {
 
 func (e *ExitError) Error() string { return fmt.Sprintf("git exited with %d: %s", e.Status, e.Stderr) }
 
-// Admit waits until a git process may start. The caller calls release when that has ended.
+// Admit waits for a slot to start a git process. The caller calls release when the process has exited.
 type Admit func(ctx context.Context) (release func(), err error)
 
-// Admitting returns the repository for a conversation in which each git process first waits for admit.
+// Admitting returns a view of the repository in which each git process that serves a client first waits for admit.
 func (r *Repo) Admitting(admit Admit) *Repo {
 	limited := *r
 	limited.admit = admit
@@ -75,12 +75,12 @@ func copyAll(out io.Writer, in io.Reader) error {
 	return err
 }
 
-// undelivered marks a failed write as the client's leaving, which is no fault of the server's.
+// undelivered wraps a failed write as context.Canceled: the client has disconnected, which is not a server error.
 func undelivered(err error) error {
 	return fmt.Errorf("%w: the answer did not reach the client: %s", context.Canceled, err.Error())
 }
 
-// clientWriter reports its failures as undelivered.
+// clientWriter treats every write error as a client disconnect.
 type clientWriter struct{ out io.Writer }
 
 func (w clientWriter) Write(p []byte) (int, error) {
@@ -91,7 +91,7 @@ func (w clientWriter) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// converse runs git with the client on its input, and relay between its output and the client.
+// converse runs git for a client. The client's input goes to git's standard input, and relay copies git's output back to the client.
 func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io.Writer, io.Reader) error, inherited ...*os.File) error {
 	if c.repo.admit != nil {
 		release, err := c.repo.admit(ctx)
@@ -117,7 +117,7 @@ func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io
 		return err
 	}
 	go func() {
-		// Git reports input that ends too soon, whatever the cause.
+		// Ignore the error: git itself reports input that ends early, whatever the cause.
 		_ = copyAll(stdin, exchange.In)
 		_ = stdin.Close()
 	}()

@@ -11,10 +11,9 @@ import (
 	"strings"
 )
 
-// FileMode says what an entry of a tree is. It is zero for the missing side of a change.
+// FileMode is the type of a tree entry. It is zero for the missing side of a change.
 type FileMode uint32
 
-// The modes that git stores.
 const (
 	Folder     FileMode = 0o040000
 	Regular    FileMode = 0o100644
@@ -23,12 +22,12 @@ const (
 	Submodule  FileMode = 0o160000
 )
 
-// IsFile reports whether the entry has content of its own: it is no folder, symlink or submodule.
+// IsFile reports whether the entry is a regular or executable file, rather than a folder, symlink or submodule.
 func (m FileMode) IsFile() bool { return m == Regular || m == Executable }
 
 func (m FileMode) String() string { return fmt.Sprintf("%06o", uint32(m)) }
 
-// parseMode also reads what early versions of git wrote, such as 100664.
+// parseMode parses an octal mode, and normalizes the ones that early versions of git wrote, such as 100664.
 func parseMode(octal string) FileMode {
 	bits, _ := strconv.ParseUint(octal, 8, 32)
 	if kind := FileMode(bits) & 0o170000; kind != 0o100000 {
@@ -40,7 +39,7 @@ func parseMode(octal string) FileMode {
 	return Regular
 }
 
-// Entry is one name in a tree. A name is bytes, and need not be UTF-8.
+// Entry is one entry of a tree. Name is raw bytes, and need not be UTF-8.
 type Entry struct {
 	Name string
 	Mode FileMode
@@ -73,7 +72,7 @@ func (r *Repo) Tree(ctx context.Context, id ID) (entries []Entry, err error) {
 	return entries, err
 }
 
-// File is anything but a folder, anywhere in a tree.
+// File is a file, symlink or submodule at any depth of a tree.
 type File struct {
 	Path string
 	Mode FileMode
@@ -81,7 +80,7 @@ type File struct {
 	Size int64 // 0 for a submodule
 }
 
-// Files lists all that is in a tree or commit, with one process. each may use the repository, and return ErrEnough.
+// Files lists a tree or commit recursively, with one process. each may use the repository, and may return ErrStop.
 func (r *Repo) Files(ctx context.Context, id ID, each func(File) error) error {
 	return r.command("ls-tree", "-r", "-l", "-z").operand(string(id)).eachField(ctx, 0, func(record string) error {
 		facts, path, _ := strings.Cut(record, "\t")

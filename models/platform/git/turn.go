@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 )
 
-// TakeTurn waits until nobody else, on any node, has the repository's turn of that name. A holder that dies gives it up.
+// TakeTurn waits for the repository's exclusive lock of that name. The lock applies across nodes, and is released if its holder dies.
 func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
 	turn, err := awaitLock(ctx, r.turnPath(name))
 	return turn.release, err

@@ -13,13 +13,13 @@ import (
 	"github.com/go-git/go-git/v5/plumbing"
 )
 
-// Unreachable is the objects of a repository that no ref reaches, less those that it has been told to keep.
+// Unreachable is the set of a repository's objects that no ref reaches, minus those passed to Keep.
 type Unreachable struct {
 	repo    *Repo
-	tips    []ID     // of the refs, when they were read
-	packs   []string // that were on disk before the objects were listed
+	tips    []ID     // the refs' values when they were read
+	packs   []string // the packs that existed before the objects were listed
 	objects objectSet
-	links   map[ID]links // of its commits and tags
+	links   map[ID]links // for the unreachable commits and tags
 	release func()
 }
 
@@ -29,10 +29,10 @@ type links struct {
 	parents []ID
 }
 
-// FindUnreachable walks the whole history. It keeps repacks and backups away from the repository until Close.
-// It fails if the history has a hole or a ref is unreadable, since what lies behind those would pass for unreachable.
+// FindUnreachable walks the whole history, and holds the repack lock until Close, which blocks repacks and backups of the
+// repository. It fails if an object is missing or a ref is unreadable, because the history behind it would wrongly look unreachable.
 func (r *Repo) FindUnreachable(ctx context.Context) (*Unreachable, error) {
-	// The mark is also made here, for forks, restored repositories and those that an earlier version packed.
+	// Also write the packed-refs marker here, for forks, restored repositories and those packed by an earlier version of Forge.
 	if err := errors.Join(r.CheckPackedRefs(), r.markPackedRefs()); err != nil {
 		return nil, err
 	}
@@ -53,7 +53,8 @@ func (r *Repo) FindUnreachable(ctx context.Context) (*Unreachable, error) {
 	return u, nil
 }
 
-// find lists the objects before it reads the refs, so that a push in between makes nothing look unreachable.
+// find computes the set. It lists the objects before reading the refs, so that a concurrent push cannot make an
+// object look unreachable.
 func (u *Unreachable) find(ctx context.Context, walk *command, counts func(Ref) bool) (err error) {
 	if u.objects, err = u.repo.allObjects(ctx); err != nil {
 		return err
@@ -73,7 +74,8 @@ func (u *Unreachable) find(ctx context.Context, walk *command, counts func(Ref) 
 	return u.readLinks(ctx)
 }
 
-// readLinks reads the commits and tags itself, because git walks no history that lacks a parent, as an interrupted fetch's may.
+// readLinks parses the unreachable commits and tags itself. Git cannot walk a history with a missing parent, as an
+// interrupted fetch leaves.
 func (u *Unreachable) readLinks(ctx context.Context) error {
 	var linking []ID
 	err := u.repo.describe(ctx, slices.Collect(u.objects.all()), func(object Object) {
@@ -108,7 +110,7 @@ func parseLinks(body io.Reader) (found links) {
 	return found
 }
 
-// Close lets repacks and backups go on.
+// Close frees the set and releases the repack lock.
 func (u *Unreachable) Close() {
 	u.objects.close()
 	u.release()
@@ -125,7 +127,7 @@ func BlobID(content string) ID {
 	return ID(plumbing.ComputeHash(plumbing.BlobObject, []byte(content)).String())
 }
 
-// Roots returns the unreachable commits and tags, and the stray trees and blobs, which belong to none of those.
+// Roots returns the unreachable commits and tags, and the strays: trees and blobs that none of those reaches.
 // Together they reach every unreachable object.
 func (u *Unreachable) Roots(ctx context.Context) (commits, strays []ID, err error) {
 	commits = slices.DeleteFunc(slices.Collect(maps.Keys(u.links)), func(id ID) bool { return !u.Has(id) })
@@ -134,7 +136,7 @@ func (u *Unreachable) Roots(ctx context.Context) (commits, strays []ID, err erro
 	return commits, slices.Collect(rest.all()), err
 }
 
-// Keep takes objects out of the set, with all that they reach. Ids that are not in it count for nothing.
+// Keep removes objects from the set, along with everything reachable from them. Ids that are not in the set are ignored.
 func (u *Unreachable) Keep(ctx context.Context, ids []ID) error { return u.keep(ctx, u.objects, ids) }
 
 func (u *Unreachable) keep(ctx context.Context, from objectSet, ids []ID) error {
@@ -158,8 +160,8 @@ func (u *Unreachable) keep(ctx context.Context, from objectSet, ids []ID) error 
 	return err
 }
 
-// Descendants returns a commit that only pull requests reach, or nothing does, with the commits and tags that have it in their history.
-// Each maps to its nearest ancestor by first parents that is not among them, or to NoID.
+// Descendants finds the commits and tags that have commit in their history, including commit itself. No ref outside
+// PullPrefix may reach it. The result maps each to its nearest first-parent ancestor that is not among them, or to NoID.
 func (r *Repo) Descendants(ctx context.Context, commit ID) (map[ID]ID, error) {
 	u := &Unreachable{repo: r, release: func() {}}
 	defer u.Close()
@@ -188,7 +190,7 @@ func (r *Repo) Descendants(ctx context.Context, commit ID) (map[ID]ID, error) {
 	return found, nil
 }
 
-// skipToSurvivors replaces each value that is itself a key by that key's value, until none is left.
+// skipToSurvivors replaces each value that is itself a key with that key's value, repeating until no value is a key.
 func skipToSurvivors(parents map[ID]ID) {
 	for changed := true; changed; {
 		changed = false

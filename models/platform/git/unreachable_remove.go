@@ -10,16 +10,16 @@ import (
 	"time"
 )
 
-// ErrReachedAgain reports that a ref has come to reach an object that was about to be removed. Nothing was removed.
+// ErrReachedAgain reports that an object about to be removed has become reachable again. Nothing was removed.
 var ErrReachedAgain = errors.New("a push has brought back an object that was about to be removed")
 
-// ErrWritesUnderWay reports that the repository was never free of pushes for a moment. Nothing was removed.
+// ErrWritesUnderWay reports that Remove timed out waiting for a moment without pushes. Nothing was removed.
 var ErrWritesUnderWay = errors.New("pushes are under way")
 
-// Remove deletes the objects from disk. The caller has begun a removal in the store.
+// Remove deletes the objects from disk. The caller must hold Store.BeginRemoval.
 //
-// The slow part, which copies the other objects of their packs, holds nobody up. Then it waits for a moment without writes, keeps
-// new ones waiting, checks the refs again and calls lastStep. If that succeeds too, it deletes the files.
+// It first copies the other objects of the affected packs, which is slow but blocks no push. Then it waits until no write
+// is running, blocks new ones, rechecks the refs and calls lastStep. Only if all that succeeds does it delete the files.
 func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err error) {
 	r := u.repo
 	w, err := r.BeginWrite()
@@ -49,7 +49,7 @@ func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err er
 	return errors.Join(err, r.markRemoval())
 }
 
-// checkStillUnreachable walks only what the refs have gained since they were read.
+// checkStillUnreachable fails if a ref now reaches an object of the set. It walks only what the refs have gained since they were read.
 func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 	var known strings.Builder
 	for _, tip := range u.tips {
@@ -63,8 +63,8 @@ func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 	})
 }
 
-// pauseOthers waits until w is the repository's only write and no pull request is being changed, and keeps it so until resume.
-// It holds nothing while it waits, so a slow push delays no other.
+// pauseOthers waits until w is the repository's only write and no pull request is being changed, and blocks both
+// until resume. It holds no lock between attempts, so waiting for a slow push does not delay other pushes.
 func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 	const retryAfter, patience = 50 * time.Millisecond, 10 * time.Second
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, ErrWritesUnderWay)
@@ -81,10 +81,10 @@ func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
 	}
 }
 
-// tryPauseOthers returns nil if another write is under way.
+// tryPauseOthers makes one attempt. It returns a nil resume if another write is running.
 func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 	r := w.repo
-	// A pull request takes a fork's commits in one write and gives them a ref in another, all in this turn.
+	// A pull request copies a fork's commits in one write and gives them a ref in another. It holds this lock across both.
 	releasePulls, err := r.TakeTurn(ctx, "pulls")
 	if err != nil {
 		return nil, err
@@ -107,8 +107,8 @@ func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 	return resume, nil
 }
 
-// awaitResume waits while objects are being deleted. A write calls it after making its mark,
-// and pauseOthers looks at the marks after taking its lock, so one of the two always sees the other.
+// awaitResume blocks while objects are being deleted. A write calls it after creating its marker, and pauseOthers
+// reads the markers after taking its lock, so at least one of the two always sees the other.
 func (r *Repo) awaitResume() error {
 	pause, err := os.Open(r.turnPath("pause"))
 	if errors.Is(err, fs.ErrNotExist) {

@@ -6,14 +6,14 @@ import (
 	"strings"
 )
 
-// Update is one move of a ref. Old is NoID for a new ref, and New for a deleted one.
+// Update is one ref update. Old is NoID for a created ref, and New is NoID for a deleted one.
 type Update struct {
 	Ref string `json:"ref"`
 	Old ID     `json:"old"`
 	New ID     `json:"new"`
 }
 
-// Branch returns the name of the branch that moves, if the ref is one.
+// Branch returns the branch's name, and reports whether the ref is a branch.
 func (u Update) Branch() (string, bool) { return strings.CutPrefix(u.Ref, BranchPrefix) }
 
 // ParseUpdates reads lines of "old new ref", as git gives them to hooks.
@@ -41,7 +41,7 @@ func FormatUpdates(updates []Update) []byte {
 	return lines
 }
 
-// Values returns what the refs of the updates point at now.
+// Values returns the current value of each update's ref, by name. It is NoID for a ref that does not exist.
 func (r *Repo) Values(ctx context.Context, updates []Update) (map[string]ID, error) {
 	values, allLoose := make(map[string]ID, len(updates)), true
 	for _, update := range updates {

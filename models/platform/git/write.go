@@ -12,21 +12,20 @@ import (
 	"time"
 )
 
-// Write marks a change to a repository as under way. The mark is a locked file
-// that git inherits, so the kernel holds it exactly as long as the daemon or git
-// is at work, and every node can tell a slow writer from a dead one without a clock.
+// Write represents a running change to a repository. Its marker is a locked file that git inherits, so the lock is held exactly
+// as long as Forge or git is working. Any node can therefore distinguish a slow writer from a dead one without a timeout.
 //
-// Whatever makes git take locks in a repository must hold a Write.
+// Any code that makes git create lock files in a repository must hold a Write.
 type Write struct {
 	repo   *Repo
 	name   string
 	mark   lock
-	failed bool // git may have left something behind
+	failed bool // git may have left lock files or temporary files behind
 }
 
-// BeginWrite makes the mark, and clears away what dead writers left in the repository.
+// BeginWrite creates the write's marker, and cleans up after any dead writers of the repository.
 func (r *Repo) BeginWrite() (*Write, error) {
-	// Locked before it gets its name, or it would look dead for a moment.
+	// Lock the marker before renaming it into place, or it would briefly look dead.
 	w := &Write{repo: r, name: r.markPrefix() + rand.Text()}
 	draft := filepath.Join(r.store.tempDir(), "write-"+w.name)
 	var err error
@@ -43,10 +42,10 @@ func (r *Repo) BeginWrite() (*Write, error) {
 	return w, nil
 }
 
-// Name identifies the write to Store.Alive.
+// Name identifies the write to Store.WriteInProgress.
 func (w *Write) Name() string { return w.name }
 
-// End gives up the mark. If git failed, the mark stays as a dead one until its leftovers are gone.
+// End removes the marker. If git failed, the marker stays, unlocked, until its leftovers have been cleaned up.
 func (w *Write) End() error {
 	if w.failed {
 		w.Abandon()
@@ -56,10 +55,10 @@ func (w *Write) End() error {
 	return os.Remove(w.repo.store.markPath(w.name))
 }
 
-// Abandon leaves the mark behind as a dead one, for Interrupted to report.
+// Abandon unlocks the marker without removing it, so that InterruptedRepos reports the repository.
 func (w *Write) Abandon() { w.mark.release() }
 
-// Recover clears away what dead writers left in the repository.
+// Recover cleans up the lock files and temporary files that dead writers left in the repository.
 func (r *Repo) Recover() error {
 	w, err := r.BeginWrite()
 	if err != nil {
@@ -68,16 +67,16 @@ func (r *Repo) Recover() error {
 	return w.End()
 }
 
-// Writing reports whether a write to the repository is under way on any node.
+// Writing reports whether a write to the repository is running on any node.
 func (r *Repo) Writing() (bool, error) {
 	alive, _, err := r.store.marks(r.markPrefix())
 	return len(alive) > 0, err
 }
 
-// Alive reports whether the named write is still under way on any node.
+// Alive reports whether the named write is still running on any node.
 func (s *Store) Alive(write string) (bool, error) { return isLocked(s.markPath(write)) }
 
-// isLocked reports whether a process on any node holds the mark at path.
+// isLocked reports whether a process on any node holds an exclusive lock on the file at path.
 func isLocked(path string) (bool, error) {
 	mark, err := os.Open(path)
 	if err != nil {
@@ -106,7 +105,7 @@ func (s *Store) Interrupted() ([]int64, error) {
 	return ids, err
 }
 
-// ClearTemp removes the drafts and half-removed repositories that crashes left long ago.
+// ClearTemp deletes temporary files and half-deleted repositories that are over an hour old, which only crashes leave behind.
 func (s *Store) ClearTemp() error {
 	entries, err := os.ReadDir(s.tempDir())
 	for _, entry := range entries {
@@ -131,7 +130,7 @@ func (s *Store) marks(prefix string) (alive, dead []fs.FileInfo, err error) {
 			return nil, nil, err
 		}
 		switch info, err := entry.Info(); {
-		case errors.Is(err, fs.ErrNotExist): // it has just ended
+		case errors.Is(err, fs.ErrNotExist): // the write has just ended
 		case err != nil:
 			return nil, nil, err
 		case held:

@@ -1,4 +1,4 @@
-// Package live tells open pages and terminals, on every node, that something they show has changed.
+// Package live notifies open pages and terminals, on every node, when something that they display has changed.
 package live
 
 import (
@@ -18,20 +18,20 @@ const (
 	deliverAfter   = time.Second
 )
 
-// Topic names something that pages and terminals can wait on.
+// Topic identifies something that listeners can subscribe to.
 type Topic string
 
-// IssueTopic changes with an issue or its timeline.
+// IssueTopic is signalled when an issue or its timeline changes.
 func IssueTopic(issueID int64) Topic { return Topic("issue:" + strconv.FormatInt(issueID, 10)) }
 
-// SortingTopic changes with a repository's labels and milestones, which any number of its issues show.
+// SortingTopic is signalled when a repository's labels or milestones change, which can affect any number of its issues.
 func SortingTopic(repoID int64) Topic { return Topic("sorting:" + strconv.FormatInt(repoID, 10)) }
 
-// UserTopic changes with a person's inbox.
+// UserTopic is signalled when a user's inbox changes.
 func UserTopic(userID int64) Topic { return Topic("user:" + strconv.FormatInt(userID, 10)) }
 
-// Hub tells listeners on every node that a topic has changed. A signal has no
-// content: the listener reads what is new with its own rights.
+// Hub publishes signals to the listeners on every node through Redis. A signal carries only its topic: each
+// listener then loads the new data with its own permissions.
 type Hub struct {
 	redis volatile.Store
 
@@ -39,7 +39,7 @@ type Hub struct {
 	listeners map[Topic]map[*Listener]struct{}
 }
 
-// Listener waits on some topics. Signals that come faster than it reads are merged.
+// Listener is a subscription to some topics. Signals that arrive faster than it reads them are coalesced.
 type Listener struct {
 	live    *Hub
 	topics  []Topic
@@ -47,17 +47,17 @@ type Listener struct {
 	changed map[Topic]struct{}
 }
 
-// NewHub returns a hub. Its listeners hear other nodes while Run runs.
+// NewHub returns a hub. Its listeners receive signals from Redis only while Run is running.
 func NewHub(client volatile.Store) *Hub {
 	return &Hub{redis: client, listeners: map[Topic]map[*Listener]struct{}{}}
 }
 
-// Signal announces the topics once tx has committed.
+// Signal publishes the topics after tx commits.
 func (l *Hub) Signal(tx *db.Tx, topics ...Topic) {
 	tx.AfterCommit(func() { l.SignalNow(topics...) })
 }
 
-// SignalNow announces a change that is not in the database.
+// SignalNow publishes the topics immediately. Use it for a change that is not part of a transaction.
 func (l *Hub) SignalNow(topics ...Topic) {
 	if len(topics) > 0 {
 		go l.publish(topics)
@@ -71,17 +71,17 @@ func (l *Hub) publish(topics []Topic) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), publishTimeout)
 	defer cancel()
-	// While Redis is slow or away, this node's listeners can still hear it.
+	// If Redis is slow or down, deliver the signal directly so that this node's listeners still get it.
 	here := time.AfterFunc(deliverAfter, func() { l.deliver(message.String()) })
 	if err := l.redis.Publish(ctx, liveChannel, message.String()); here.Stop() && err != nil {
 		l.deliver(message.String())
 	}
 }
 
-// Run relays signals from Redis until ctx ends. After a reconnection anything may have been missed, so it wakes everyone.
+// Run delivers signals from Redis until ctx ends. After each (re)connection it wakes every listener, since signals may have been lost.
 func (l *Hub) Run(ctx context.Context) { l.redis.Subscribe(ctx, liveChannel, l.deliverAll, l.deliver) }
 
-// Listen starts to wait on the topics. The caller closes the listener.
+// Listen subscribes to the topics. The caller closes the listener.
 func (l *Hub) Listen(topics ...Topic) *Listener {
 	listener := &Listener{live: l, topics: topics, ready: make(chan struct{}, 1), changed: map[Topic]struct{}{}}
 	l.mu.Lock()
@@ -121,7 +121,7 @@ func (l *Hub) wake(topic Topic) {
 	}
 }
 
-// Ready receives when Take has something.
+// Ready returns a channel that receives when Take has topics to return.
 func (r *Listener) Ready() <-chan struct{} { return r.ready }
 
 // Take returns the topics that have changed since it was last called.
@@ -140,7 +140,6 @@ func (r *Listener) Take() []Topic {
 	return topics
 }
 
-// Close stops listening.
 func (r *Listener) Close() {
 	r.live.mu.Lock()
 	defer r.live.mu.Unlock()

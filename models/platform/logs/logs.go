@@ -1,4 +1,4 @@
-// Package logs gives each request an id, puts it on every line that is logged for that request, and keeps secrets out of the log.
+// Package logs assigns each request an id, adds that id to the request's log lines, and redacts secrets from the log.
 package logs
 
 import (
@@ -8,26 +8,26 @@ import (
 	"strings"
 )
 
-// RequestIDHeader is the response header that ties a request to its lines in the log.
+// RequestIDHeader is the response header that carries the request id.
 const RequestIDHeader = "X-Request-Id"
 
 const idAttr = "request_id"
 
 type idKey struct{}
 
-// NewRequest returns a context whose lines carry a new request id.
+// NewRequest generates a request id, and returns a context whose log lines include it.
 func NewRequest(ctx context.Context) (_ context.Context, id string) {
 	id = strings.ToLower(rand.Text()[:12])
 	return context.WithValue(ctx, idKey{}, id), id
 }
 
-// RequestID returns the id that NewRequest gave, or "".
+// RequestID returns the id set by NewRequest, or "".
 func RequestID(ctx context.Context) string {
 	id, _ := ctx.Value(idKey{}).(string)
 	return id
 }
 
-// Handler wraps the handler that formats the lines.
+// Handler wraps inner so that each record gets the request id and has its secrets redacted.
 func Handler(inner slog.Handler) slog.Handler { return handler{inner, newScrubber()} }
 
 type handler struct {

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// A scrubber is the net under the rule that no code logs a secret: libraries quote whole URLs in their errors.
+// A scrubber redacts URLs and tokens. Forge's own code logs no secrets, but libraries quote whole URLs in their errors.
 type scrubber struct{ url, token *regexp.Regexp }
 
 func newScrubber() scrubber {
@@ -16,7 +16,7 @@ func newScrubber() scrubber {
 	}
 }
 
-// text keeps only the scheme and host of a URL, since a webhook's path or a link's query can be as secret as a password.
+// text cuts each URL to its scheme and host, and each token to its prefix. A URL's path or query can be as secret as a password.
 func (s scrubber) text(text string) string {
 	if strings.Contains(text, "://") {
 		text = s.url.ReplaceAllStringFunc(text, func(url string) string {

@@ -16,7 +16,7 @@ import (
 //go:embed layout.html
 var layoutSource string
 
-// newLayout returns the function that draws a message's HTML part.
+// newLayout parses the template for a message's HTML part.
 func newLayout(site *url.URL) func(Message) (string, error) {
 	layout := template.Must(template.New("mail").Funcs(template.FuncMap{
 		"site":      func() *url.URL { return site },
@@ -40,7 +40,7 @@ func compose(m *Mailer, message Message) (*gomail.Msg, error) {
 	msg.Subject(encodedSubject(text.ForRow(message.Subject)))
 	msg.SetDateWithValue(message.Date)
 	msg.SetGenHeader(gomail.HeaderMessageID, message.ID)
-	// These keep out-of-office replies away.
+	// These headers suppress out-of-office replies.
 	msg.SetGenHeader("Auto-Submitted", "auto-generated")
 	msg.SetGenHeader(gomail.HeaderXAutoResponseSuppress, "All")
 	for _, header := range message.Headers {

@@ -15,12 +15,12 @@ import (
 
 const keepFilesFor = 30 * 24 * time.Hour
 
-// Prune removes the old files of an installation without an SMTP server.
+// Prune deletes old mail files, which an installation writes when it has no SMTP server.
 func (m *Mailer) Prune(context.Context) error {
 	return m.removeFiles(func(_ string, written time.Time) (bool, error) { return time.Since(written) > keepFilesFor, nil })
 }
 
-// writeFile names the file by the mail's date and identity, so files sort by time and a retry makes no second one.
+// writeFile saves a mail in the folder. The name comes from its date and id, so files sort by time and a retry overwrites its file.
 func writeFile(folder string, message Message, msg *gomail.Msg) error {
 	if err := os.MkdirAll(folder, 0o700); err != nil {
 		return err

@@ -17,7 +17,8 @@ import (
 	"time"
 )
 
-// RemoveIssueMail removes the folder's mails about an issue, and the digests that link to one of its numbers, written in a span of time.
+// RemoveIssueMail deletes the mail files written between since and until that are about an issue, or are digests
+// linking to one of numbers.
 func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until time.Time) error {
 	since = since.Add(-time.Second) // a file's time may be rounded down
 	return m.removeFiles(func(path string, written time.Time) (bool, error) {
@@ -29,7 +30,7 @@ func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until ti
 	})
 }
 
-// removeFiles removes the folder's mails that unwanted picks. One that is gone already is no error.
+// removeFiles deletes the mail files for which unwanted returns true. A file that is already gone is not an error.
 func (m *Mailer) removeFiles(unwanted func(path string, written time.Time) (bool, error)) error {
 	files, err := os.ReadDir(m.config.Folder)
 	if errors.Is(err, fs.ErrNotExist) {

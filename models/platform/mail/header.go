@@ -11,14 +11,14 @@ import (
 )
 
 const (
-	// wordBytes makes an encoded word that fits on the line after "Subject: ".
+	// wordBytes is the input size of one RFC 2047 encoded word, chosen so that the word fits on the line after "Subject: ".
 	wordBytes = 36
 	// maxUnfolded is well within the 998 bytes that SMTP allows on a line.
 	maxUnfolded = 900
 )
 
-// encodedSubject leaves the start of a subject as it is, for filters, and encodes it from the first word that needs that.
-// Package mime would encode all or nothing, and nothing of a title that only looks like an encoded word.
+// encodedSubject applies RFC 2047 encoding from the first word that needs it, and leaves the start readable for mail
+// filters. Package mime would encode all or nothing, and would not escape a title that merely looks like an encoded word.
 func encodedSubject(subject string) string {
 	at := len(subject)
 	for _, found := range []int{strings.IndexFunc(subject, notASCII), strings.Index(subject, "=?")} {
@@ -37,7 +37,8 @@ func encodedSubject(subject string) string {
 	return subject[:at] + strings.Join(words, " ")
 }
 
-// setHeader keeps a long link on its header's first line. Folded before it, some parsers read it with a space in front.
+// setHeader sets a header without folding it, if possible. Some parsers add a leading space to a URL that was
+// folded onto the next line.
 func setHeader(msg *gomail.Msg, header Header) {
 	name, value := gomail.Header(header.Name), text.ForRow(header.Value)
 	if len(value) <= maxUnfolded && !strings.ContainsFunc(value, notASCII) {

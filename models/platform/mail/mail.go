@@ -1,4 +1,4 @@
-// Package mail sends Forge's mail: to an SMTP server, or into a folder where none is set.
+// Package mail sends mail through an SMTP server or, if none is configured, writes it to a folder.
 package mail
 
 import (
@@ -21,7 +21,7 @@ import (
 const (
 	shortestWait = 2 * time.Second
 	longestWait  = 5 * time.Minute
-	// keepTryingFor is followed by the outbox's own retries, after which the mail is set aside, not dropped.
+	// After keepTryingFor, the outbox's usual retries apply. When those run out, the mail is set aside rather than dropped.
 	keepTryingFor = 5 * 24 * time.Hour
 )
 
@@ -33,10 +33,9 @@ const (
 	refused  outcome = "refused"
 )
 
-// Config says where mail goes.
 type Config struct {
-	SMTP   *SMTP            // nil: each mail is a file in Folder
-	From   *netmail.Address // nil: forge@ the site's host
+	SMTP   *SMTP            // if nil, each mail is written to a file in Folder
+	From   *netmail.Address // if nil, forge@ followed by the site's host
 	Folder string
 }
 
@@ -62,13 +61,13 @@ func New(config Config, site urls.Site, outbox *outbox.Outbox, keys secrets.Keys
 	}
 }
 
-// ReachesPeople reports whether an SMTP server is set.
+// ReachesPeople reports whether an SMTP server is configured. Without one, mail only goes to files.
 func (m *Mailer) ReachesPeople() bool { return m.config.SMTP != nil }
 
-// ID returns the Message-ID of this site that name stands for, angle brackets included.
+// ID returns the Message-ID <name@host> for this site.
 func (m *Mailer) ID(name string) string { return "<" + name + "@" + domain(m.site) + ">" }
 
-// Queue sends the messages once tx has committed, however long the mail server is away.
+// Queue records the messages in the outbox, encrypted. They are sent after tx commits, and retried while the mail server is down.
 func (m *Mailer) Queue(ctx context.Context, tx *db.Tx, messages ...Message) error {
 	queued := make([]outbox.Event, len(messages))
 	for i, message := range messages {
@@ -81,7 +80,7 @@ func (m *Mailer) Queue(ctx context.Context, tx *db.Tx, messages ...Message) erro
 	return m.outbox.Record(ctx, tx, queued...)
 }
 
-// Deliver is the handler of what Queue records.
+// Deliver is the job handler for Queued events. It erases the event's payload once the mail is sent.
 func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
 	payload, err := outbox.PayloadOf[SealedMail](job.Event)
 	if err != nil {
@@ -104,9 +103,9 @@ func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
 	})
 }
 
-// Send sends at once, for a handler on the Mail queue, which returns its error as it is: an
-// outage is an *outbox.Later. A refusal for good is logged and is no error, so it is not retried.
-// The caller gives each attempt the same ID and Date; the wait grows with the time since Date.
+// Send sends a message immediately. It is for job handlers on the Mail queue, which must return its error unchanged:
+// a temporary failure is an *outbox.Later. A permanent rejection is logged and returns nil, so it is not retried.
+// The caller passes the same ID and Date on each attempt, and the retry delay grows with the time since Date.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
 	message = m.stamp(message)
 	msg, err := compose(m, message)

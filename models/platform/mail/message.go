@@ -4,18 +4,18 @@ import "time"
 
 // Message is one mail to one address. Its text and HTML parts are both made from Body and Footer.
 type Message struct {
-	ID       string    // the Message-ID, as Mailer.ID makes it; Queue fills it in
-	Date     time.Time // when it was first due; Queue fills it in
+	ID       string    // the Message-ID, from Mailer.MessageID; generated if empty
+	Date     time.Time // the time of the first attempt; set to now if zero
 	To       string
 	ToName   string
-	FromName string // shown in place of the sender's own name, such as a comment's author
+	FromName string // overrides the sender's display name, for example with a comment's author
 	Subject  string
 	Headers  []Header
 	Body     []Block
-	Footer   []Block // why the mail came, and how to stop it: Text and Link blocks
+	Footer   []Block // Text and Link blocks that say why the mail was sent and how to unsubscribe
 }
 
-// Header is a further header, such as List-Id. A line break in its value becomes a space.
+// Header is an extra header, such as List-Id. A line break in its value becomes a space.
 type Header struct{ Name, Value string }
 
 // Block is one part of a mail's body.
@@ -37,13 +37,11 @@ const (
 	kindLink    = "link"
 )
 
-// Heading is a title.
 func Heading(text string) Block { return Block{Kind: kindHeading, Text: text} }
 
-// Text is a paragraph of plain text.
 func Text(text string) Block { return Block{Kind: kindText, Text: text} }
 
-// Quote is what someone wrote. html must be sanitized and have absolute links; if it is empty, source is shown as it is.
+// Quote shows user-written text. html must be sanitized and have absolute links. If html is empty, source is shown as plain text.
 func Quote(source, html string) Block { return Block{Kind: kindQuote, Text: source, HTML: html} }
 
 // Command is a line to type in a terminal.
@@ -52,7 +50,7 @@ func Command(line string) Block { return Block{Kind: kindCommand, Text: line} }
 // Button is the mail's main link.
 func Button(label, url string) Block { return Block{Kind: kindButton, Text: label, URL: url} }
 
-// Link is a link on a line of its own, with a note under it unless that is empty.
+// Link is a link on its own line, with an optional note below it.
 func Link(label, url, note string) Block {
 	return Block{Kind: kindLink, Text: label, URL: url, Note: note}
 }

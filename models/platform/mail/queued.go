@@ -2,10 +2,10 @@ package mail
 
 import "forge/models/platform/outbox"
 
-// Queued asks for one mail to be sent. Its payload is a SealedMail.
+// Queued is the event that requests one mail to be sent. Its payload is a SealedMail.
 const Queued outbox.Kind = "mail.queued"
 
-// SealedMail is encrypted, because a mail may hold a link that signs someone in.
+// SealedMail is an encrypted Message. Mail is encrypted in the queue because it may contain a sign-in link.
 type SealedMail struct {
 	Sealed []byte `json:"sealed"`
 }

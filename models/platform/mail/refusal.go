@@ -10,13 +10,14 @@ import (
 	gomail "github.com/wneessen/go-mail"
 )
 
-// errRefused marks a mail that can never be sent, because of its mailbox or its content. It is dropped.
+// errRefused marks a mail that the server rejects permanently because of its recipient or its content. The mail is dropped.
 var errRefused = errors.New("the mail server refused the mail for good")
 
-// ErrSettingsRefused marks any other permanent refusal, such as of the sender or of relaying. The mail waits until that is mended.
+// ErrSettingsRefused marks any other permanent rejection, such as of the sender or of relaying. The mail is
+// retried until that is fixed.
 var ErrSettingsRefused = errors.New("the mail server refuses to take mail from Forge")
 
-// What is read in a reply. Its words count only where its codes do not tell.
+// Patterns for classifying an SMTP reply. Its text is consulted only when its status codes are inconclusive.
 var (
 	statusPattern  = regexp.MustCompile(`^[^:]*: 5\d\d[ "-]+(5\.\d{1,3}\.\d{1,3})\b`)
 	addressPattern = regexp.MustCompile(`\S+@\S+`)
@@ -27,7 +28,7 @@ var (
 	blamesContent = regexp.MustCompile(`(?i)spam|virus|malware|content`)
 )
 
-// classifyRefusal wraps a permanent refusal in errRefused or ErrSettingsRefused, and returns any other as it is.
+// classifyRefusal wraps a permanent (5xx) error in errRefused or ErrSettingsRefused, and returns any other unchanged.
 func classifyRefusal(refusal *gomail.SendError) error {
 	// go-mail puts the step before the server's reply, and the recipient after it.
 	reply, _, _ := strings.Cut(refusal.Error(), ", affected ")
@@ -41,8 +42,8 @@ func classifyRefusal(refusal *gomail.SendError) error {
 	}
 }
 
-// isAboutThisMail reports whether a permanent refusal clearly blames the mailbox or the content. The step alone does not
-// tell: Postfix refuses a wrong sender or relay at RCPT, and other servers do so after the content.
+// isAboutThisMail reports whether a permanent rejection is clearly caused by the recipient or the content. The SMTP
+// step alone is not enough: Postfix rejects a bad sender or relaying at RCPT, and other servers do so after DATA.
 func isAboutThisMail(step gomail.SendErrReason, code int, reply string) bool {
 	if step != gomail.ErrSMTPRcptTo && step != gomail.ErrSMTPData && step != gomail.ErrSMTPDataClose {
 		return false
@@ -69,13 +70,13 @@ func isAboutThisMail(step gomail.SendErrReason, code int, reply string) bool {
 	return step == gomail.ErrSMTPRcptTo && status == "" && aboutMailbox && blamesMailbox.MatchString(words)
 }
 
-// isBadMailbox knows the enhanced status codes (RFC 3463, 7505) for a recipient that is unknown, in an unknown
-// domain, malformed, moved away, in a domain without mail, or disabled.
+// isBadMailbox matches the enhanced status codes (RFC 3463, 7505) for a recipient that is unknown, in an unknown
+// domain, malformed, moved, in a domain without mail, or disabled.
 func isBadMailbox(status string) bool {
 	return slices.Contains([]string{"5.1.1", "5.1.2", "5.1.3", "5.1.6", "5.1.10", "5.2.1"}, status)
 }
 
-// isBadContent knows those for a mail that is too large, or whose content or encoding is not supported.
+// isBadContent matches the enhanced status codes for a mail that is too large, or whose content or encoding is unsupported.
 func isBadContent(status string) bool {
 	return status == "5.2.3" || status == "5.3.4" || strings.HasPrefix(status, "5.6.")
 }

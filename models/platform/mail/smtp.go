@@ -27,7 +27,7 @@ const (
 	tlsOff       = tlsPolicy(gomail.NoTLS)
 )
 
-// SMTP is a mail server.
+// SMTP is the address, credentials and TLS settings of a mail server.
 type SMTP struct {
 	address     string
 	user        *url.Userinfo
@@ -36,11 +36,10 @@ type SMTP struct {
 	tls         *tls.Config
 }
 
-// ParseSMTP reads a URL such as smtp://user:password@host:587. Its error does not repeat the URL, which may hold a password.
+// ParseSMTP parses a URL such as smtp://user:password@host:587. Errors never include the URL, which may hold a password.
 //
-// smtps:// is TLS from the start. smtp:// uses STARTTLS when it is offered, and insists
-// on it before a password leaves the machine; ?tls=required and ?tls=off overrule that.
-// ?ca=FILE names the authorities to trust.
+// smtps:// uses implicit TLS. smtp:// uses STARTTLS if offered, and requires it when a password would leave the
+// machine. ?tls=required and ?tls=off override that. ?ca=FILE gives the certificate authorities to trust.
 func ParseSMTP(value string) (*SMTP, error) {
 	parsed, err := url.Parse(value)
 	if err != nil || parsed.Scheme != "smtp" && parsed.Scheme != "smtps" || parsed.Hostname() == "" || strings.Trim(parsed.Path, "/")+parsed.Fragment != "" {
@@ -99,7 +98,7 @@ func (s *SMTP) client(ctx context.Context, hello string) (*gomail.Client, error)
 	}
 	if s.user != nil {
 		password, _ := s.user.Password()
-		// Whether a password may travel unencrypted was decided with startTLS.
+		// The NoEnc mechanisms are safe here: startTLS already decides whether the connection may be unencrypted.
 		options = append(options, gomail.WithUsername(s.user.Username()), gomail.WithPassword(password),
 			gomail.WithOpportunisticSMTPAuth(gomail.SMTPAuthPlainNoEnc, gomail.SMTPAuthLoginNoEnc))
 	}
@@ -115,7 +114,7 @@ func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
 	}
 	err = client.DialAndSendWithContext(ctx, msg)
 	if msg.IsDelivered() {
-		return nil // a failed goodbye must not send it again
+		return nil // a failed QUIT must not cause the mail to be sent again
 	}
 	if refusal, ok := errors.AsType[*gomail.SendError](err); ok {
 		return classifyRefusal(refusal)
@@ -123,7 +122,7 @@ func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
 	return err
 }
 
-// Ping reports whether the mail server, if one is set, takes a connection, its encryption and the login.
+// Ping checks that the SMTP server, if one is configured, accepts a connection, the TLS settings and the login.
 func (m *Mailer) Ping(ctx context.Context) error {
 	if m.config.SMTP == nil {
 		return nil
@@ -137,7 +136,7 @@ func (m *Mailer) Ping(ctx context.Context) error {
 	if err := client.DialWithContext(ctx); err != nil {
 		return err
 	}
-	_ = client.Close() // a failed goodbye keeps no mail from being sent
+	_ = client.Close() // a failed QUIT would not stop mail from being sent
 	return nil
 }
 
@@ -148,7 +147,7 @@ func (s *SMTP) dial(ctx context.Context) (net.Conn, error) {
 	return new(net.Dialer).DialContext(ctx, "tcp", s.address)
 }
 
-// domain is the site's host as it may stand after an @.
+// domain returns the site's host for use after an @, or "localhost" if the host is an IP address.
 func domain(site urls.Site) string {
 	if host := site.Web.Hostname(); net.ParseIP(host) == nil {
 		return host

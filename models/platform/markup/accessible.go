@@ -6,7 +6,7 @@ import (
 	"golang.org/x/net/html"
 )
 
-// makeAccessible gives every control a name, and lets the keyboard reach what may scroll.
+// makeAccessible gives every link and summary an accessible name, and makes scrollable elements focusable by keyboard.
 func makeAccessible(root *html.Node) {
 	for _, node := range elements(root, "a", "summary", "pre", "table", "dl") {
 		switch {
@@ -25,7 +25,7 @@ func makeAccessible(root *html.Node) {
 	}
 }
 
-// pairTerms completes a definition list that is used only to indent.
+// pairTerms adds the missing dt or dd to a definition list, as in one that is used only for indentation.
 func pairTerms(list *html.Node) {
 	if is(list.FirstChild, "dd") {
 		list.InsertBefore(element("dt"), list.FirstChild)

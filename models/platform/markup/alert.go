@@ -6,7 +6,7 @@ import (
 	"golang.org/x/net/html"
 )
 
-// markAlerts turns a quote whose first line is [!NOTE], or one of its kin, into an alert.
+// markAlerts turns each blockquote whose first line is a marker such as [!NOTE] into a GitHub-style alert.
 func markAlerts(root *html.Node) {
 	for _, quote := range elements(root, "blockquote") {
 		first := quote.FirstChild

@@ -11,16 +11,16 @@ import (
 	"golang.org/x/net/html"
 )
 
-// idPrefix keeps the ids that people choose apart from those of the page and its script.
+// idPrefix keeps user-chosen ids from colliding with those of the surrounding page and its script.
 const idPrefix = "user-content-"
 
-// anchors are the ids of one text.
+// anchors tracks the element ids of one rendered text.
 type anchors struct {
 	prefix string
 	uses   map[string]int // by name, without the prefix
 }
 
-// assignIDs prefixes every id under root, makes it unique, and gives a document's headings theirs.
+// assignIDs prefixes every id under root and makes it unique. In a repository file, it also adds an anchor to each heading.
 func assignIDs(root *html.Node, where Context, source string) anchors {
 	ids := anchors{prefix: idPrefix, uses: map[string]int{}}
 	if where.ID != "" {
@@ -52,7 +52,7 @@ func assignIDs(root *html.Node, where Context, source string) anchors {
 	return ids
 }
 
-// add returns the id for name, numbered if the name is taken.
+// add returns the id for name, with a number appended if the name is taken.
 func (a anchors) add(name string) string {
 	unique := name
 	for a.uses[unique] > 0 {
@@ -63,7 +63,7 @@ func (a anchors) add(name string) string {
 	return a.prefix + unique
 }
 
-// find returns the id that a link to #fragment means. One that this text does not define belongs to the page.
+// find returns the id that a link to #fragment should target. A fragment that this text does not define is left unchanged.
 func (a anchors) find(fragment string) string {
 	for _, name := range []string{fragment, strings.ToLower(fragment)} {
 		if a.uses[name] > 0 {
@@ -73,7 +73,7 @@ func (a anchors) find(fragment string) string {
 	return fragment
 }
 
-// slug names a heading as GitHub does, since tables of contents are written for that.
+// slug derives a heading's anchor as GitHub does, because existing tables of contents depend on that.
 func slug(title string) string {
 	return strings.Map(func(r rune) rune {
 		switch {

@@ -9,18 +9,17 @@ import (
 	"github.com/yuin/goldmark/text"
 )
 
-// Several of goldmark's parts take quadratic time or memory on some shape of
-// text. Each pays for its worst case out of one budget per text, in units of about
-// one byte read, and markup that cannot be paid for stays text. No clock is
-// involved, so a source always gives the same tree.
+// Several goldmark parsers take quadratic time or memory on some inputs. Each is therefore charged its worst-case
+// cost from one budget per text, in units of about one byte read. Markup that exceeds the budget stays plain text.
+// The budget is not a timeout, so the same source always gives the same tree.
 const (
 	workBudget = 48 << 20
 	maxNesting = 32 // of quotes, lists, list items and footnotes
 
 	containerCost = 200    // per open container and line, which goldmark keeps a record of
 	footnoteCost  = 50_000 // every reference to a footnote searches them all
-	cellCost      = 1200   // short rows are filled up, so cells can outnumber bytes
-	lineCost      = 400    // an inline part that reads on makes a node of each line
+	cellCost      = 1200   // short rows are padded, so cells can outnumber bytes
+	lineCost      = 400    // an inline parser that reads past its line creates a node for each line
 	linkByteCost  = 64     // each use of a link definition repeats it in the output
 )
 
@@ -32,7 +31,7 @@ func (s *parseState) spend(cost int) bool {
 	return true
 }
 
-// meteredContainer bounds a block that holds other blocks.
+// meteredContainer applies the budget and the nesting limit to a block parser whose blocks contain other blocks.
 type meteredContainer struct {
 	parser.BlockParser
 	cost int
@@ -43,8 +42,7 @@ func (m meteredContainer) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	for above := parent.Parent(); above != nil; above = above.Parent() {
 		depth++
 	}
-	// Half the budget is kept for what the blocks hold. A list has already paid
-	// for its next item, and its parser must see that line.
+	// Half the budget is reserved for the blocks' contents. A list has already paid for its next item, and its parser must see that line.
 	if parent.Kind() != ast.KindList && (depth >= maxNesting || stateOf(pc).budget < m.cost+workBudget/2) {
 		return nil, parser.NoChildren
 	}
@@ -62,7 +60,7 @@ func (m meteredContainer) Continue(node ast.Node, reader text.Reader, pc parser.
 	return m.BlockParser.Continue(node, reader, pc)
 }
 
-// meteredInline bounds a part that may read the rest of its line and walk all that came before it in the block.
+// meteredInline applies the budget to an inline parser that may read the rest of its line and revisit all earlier nodes of the block.
 type meteredInline struct{ parser.InlineParser }
 
 func (m meteredInline) Parse(parent ast.Node, block text.Reader, pc parser.Context) ast.Node {
@@ -94,7 +92,7 @@ func (m meteredInline) CloseBlock(parent ast.Node, block text.Reader, pc parser.
 	}
 }
 
-// meteredReader charges for the further lines that an inline part reads in search of its end.
+// meteredReader charges for each additional line that an inline parser reads while looking for its closing delimiter.
 type meteredReader struct {
 	text.Reader
 	state *parseState
@@ -106,7 +104,7 @@ func (r meteredReader) AdvanceLine() {
 	r.state.budget -= lineCost + max(line.Len(), 0)
 }
 
-// meteredTransformer leaves a paragraph as it is when it costs too much.
+// meteredTransformer skips a paragraph transformer when its cost exceeds the remaining budget.
 type meteredTransformer struct {
 	parser.ParagraphTransformer
 	cost func(lines *text.Segments, source []byte, state *parseState) int
@@ -118,7 +116,7 @@ func (m meteredTransformer) Transform(node *ast.Paragraph, reader text.Reader, p
 	}
 }
 
-// definitionsCost prices link definitions, each of which moves all the lines after it.
+// definitionsCost estimates the cost of link definitions. Parsing each one shifts all the lines after it.
 func definitionsCost(lines *text.Segments, source []byte, _ *parseState) int {
 	definitions := 0
 	for i := range lines.Len() {
@@ -129,7 +127,7 @@ func definitionsCost(lines *text.Segments, source []byte, _ *parseState) int {
 	return 2 * definitions * lines.Len()
 }
 
-// tableCost prices the cells under the first delimiter row, and the escaped pipes, which are all compared with each other.
+// tableCost estimates the cost of a table: its cells, and its escaped pipes, which goldmark compares pairwise.
 func tableCost(lines *text.Segments, source []byte, state *parseState) int {
 	cells, before := 0, state.escapedPipes
 	for i := range lines.Len() {

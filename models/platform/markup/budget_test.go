@@ -34,7 +34,7 @@ func growing(unit, after string, count int) string {
 	return out.String()
 }
 
-// costlyShapes are texts within the limit on which a Markdown pipeline is apt to be slow or to swell.
+// costlyShapes returns inputs within the size limit that tend to make a Markdown renderer slow, or its output huge.
 func costlyShapes() map[string]string {
 	shapes := map[string]string{
 		"deep list":           growing("  ", "- a\n", 250),
@@ -79,7 +79,7 @@ func costlyShapes() map[string]string {
 func TestCostlyShapesStaySmall(t *testing.T) {
 	p, budget := New(newParser().site, usualHighlightTime), uint64(160<<20)
 	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		budget *= 2 // the race detector has sync.Pool drop what it is given, at random
+		budget *= 2 // under the race detector, sync.Pool drops items at random
 	}
 	for name, source := range costlyShapes() {
 		var before, after runtime.MemStats

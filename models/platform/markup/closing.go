@@ -6,10 +6,10 @@ import (
 	"unicode/utf8"
 )
 
-// blanks may stand between the parts of a closing phrase. Text pasted from a page brings the no-break space.
+// blanks are the characters allowed between a closing keyword and its reference. Pasted text often has no-break spaces.
 const blanks = " \t\u00a0"
 
-// markClosing sets Closes on the references that follow a keyword, or carry on the list of one that does.
+// markClosing sets Closes on each reference that follows a keyword such as "fixes", or continues a list that began with one.
 func markClosing(text string, spans []span) {
 	reverted := revertedSubjects(text)
 	previousEnd, previousCloses := 0, false
@@ -41,7 +41,7 @@ func endsInKeyword(text string) bool {
 
 func negates(before, keyword string) bool {
 	before = strings.TrimRight(before, blanks+"*")
-	// A sentence may be wrapped after its "not", but a capital starts a new one.
+	// A line may wrap after "not", but a capitalized keyword on the next line starts a new sentence.
 	if unicode.IsLower(rune(keyword[0])) {
 		before = strings.TrimRight(strings.TrimSuffix(strings.TrimSuffix(before, "\n"), "\r"), blanks+"*")
 	}
@@ -53,7 +53,7 @@ func negates(before, keyword string) bool {
 	return hasSuffixFold(before, "n't") || hasSuffixFold(before, "n’t")
 }
 
-// cutLastWord counts accented letters in, so that "préfixes" is one word, but not scripts without spaces.
+// cutLastWord splits off the last word. Accented letters are part of a word, as in "préfixes"; scripts written without spaces are not.
 func cutLastWord(text string) (before, word string) {
 	start := len(text)
 	for start > 0 {
@@ -66,7 +66,7 @@ func cutLastWord(text string) (before, word string) {
 	return text[:start], text[start:]
 }
 
-// joinsList reports whether gap is all that parts two items of a list, which may be wrapped once.
+// joinsList reports whether gap is only a list separator (a comma, "and" or "&") with at most one line break.
 func joinsList(gap string) bool {
 	const space = blanks + "\r\n"
 	rest, comma := strings.CutPrefix(strings.Trim(strings.TrimPrefix(gap, ">"), space), ",")
@@ -76,7 +76,7 @@ func joinsList(gap string) bool {
 
 type stretch struct{ start, end int }
 
-// revertedSubjects finds each Revert "…". The subject may hold quotes itself, so it runs to the last one on its line.
+// revertedSubjects finds the quoted subject of each Revert "…". A subject may itself contain quotes, so it ends at the line's last one.
 func revertedSubjects(text string) []stretch {
 	var subjects []stretch
 	for at := 0; ; {

@@ -7,14 +7,12 @@ import (
 	"golang.org/x/net/html"
 )
 
-// CommitReferences returns each issue that a commit message names, once, in order
-// of first appearance. The caller applies the limit on how many are acted on.
+// CommitReferences returns the distinct issues that a commit message refers to, in order. The caller applies the limit on references.
 func (p *Parser) CommitReferences(message string) []Reference {
 	return referencesIn(scan(p.site, hideCode(message)), "")
 }
 
-// LinkPlain returns plain text, such as a commit message, as HTML in which
-// references and URLs are links. repo is the "owner/name" that #12 points into.
+// LinkPlain renders plain text, such as a commit message, as HTML with links for references and URLs. A bare #12 refers to repo.
 func (p *Parser) LinkPlain(text, repo string) string {
 	links := linker{site: p.site, Context: Context{Repo: repo}}
 	var spans []span
@@ -33,8 +31,8 @@ func (p *Parser) LinkPlain(text, repo string) string {
 	return p.policy().Sanitize(serialize(root))
 }
 
-// hideCode makes the fenced blocks and code spans of plain text opaque, byte for
-// byte. Indentation means nothing here: git merge --squash indents whole messages.
+// hideCode overwrites fenced blocks and code spans with opaque bytes, preserving offsets. Indented text is not
+// treated as code, because git merge --squash indents whole messages.
 func hideCode(text string) string {
 	if !strings.Contains(text, "`") && !strings.Contains(text, "~~~") {
 		return text
@@ -44,7 +42,7 @@ func hideCode(text string) string {
 	for at := 0; at < len(text); {
 		line, next := lineAt(text, at)
 		if fence := openingFence(line); fence != "" && (fence[0] == '`' || tildesClose) {
-			// Tildes that never close are an underline, as in a compiler's message.
+			// Tildes without a closing fence are an underline, as in a compiler's error message.
 			if end, closed := fenceEnd(text, next, fence); closed || fence[0] == '`' {
 				hideCodeSpans(text[paragraph:at], hidden[paragraph:at])
 				clear(hidden[at:end])
@@ -63,7 +61,7 @@ func hideCode(text string) string {
 	return string(hidden)
 }
 
-// lineAt returns the line that starts at start, without the space around it, and the start of the next.
+// lineAt returns the trimmed line that begins at start, and the offset of the next line.
 func lineAt(text string, start int) (line string, next int) {
 	line, rest, _ := strings.Cut(text[start:], "\n")
 	return strings.TrimSpace(line), len(text) - len(rest)
@@ -90,7 +88,8 @@ func fenceEnd(text string, at int, fence string) (end int, closed bool) {
 	return len(text), false
 }
 
-// hideCodeSpans clears, in hidden, what stands between two runs of as many backticks in paragraph.
+// hideCodeSpans zeroes the bytes of hidden that lie in a code span of paragraph, which is delimited by two equally
+// long runs of backticks.
 func hideCodeSpans(paragraph string, hidden []byte) {
 	if !strings.Contains(paragraph, "`") {
 		return

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// IsMarkdown reports whether a file of this name is shown rendered.
+// IsMarkdown reports whether the file name has a Markdown extension.
 func IsMarkdown(name string) bool {
 	switch strings.ToLower(path.Ext(name)) {
 	case ".md", ".markdown", ".mdown", ".mkd":

@@ -16,9 +16,8 @@ const (
 	maxLanguages       = 12 // per text: a lexer is compiled on first use and then kept
 )
 
-// highlighter colours fenced code. Chroma's lexers backtrack and cannot be
-// interrupted within a token, so they run aside: at the timeout the code that is
-// left stays plain, and the lexer stops at its next token. slots bounds how many run.
+// highlighter highlights fenced code. Chroma's lexers backtrack and cannot be interrupted within a token, so they run in a
+// goroutine. On timeout the remaining code stays plain, and the lexer stops at its next token. slots limits the concurrent lexers.
 type highlighter struct {
 	slots   chan struct{}
 	timeout time.Duration
@@ -69,7 +68,7 @@ func codeBlocks(root *html.Node) []codeBlock {
 		if !fenced || code.FirstChild == nil {
 			continue
 		}
-		// The info string may go on, as in "rust,no_run" or "js{1,3}".
+		// The info string may have more after the language, as in "rust,no_run" or "js{1,3}".
 		language = strings.ToLower(language[:forward(language, 0, func(c byte) bool { return isRepoByte(c) || c == '+' || c == '#' })])
 		setAttr(code, "class", "language-"+language)
 		if source := code.FirstChild.Data; language != "" && len(language) <= 32 && !hasLongLine(source) {
@@ -88,7 +87,7 @@ func hasLongLine(source string) bool {
 	return false
 }
 
-// lexBlocks sends each block that it lexes in full, and does not touch the tree.
+// lexBlocks sends each completely lexed block to done. It does not modify the tree, which belongs to the calling goroutine.
 func lexBlocks(ctx context.Context, blocks []codeBlock, done chan<- codeBlock) {
 	known, allowance := map[string]chroma.Lexer{}, maxHighlightTokens
 	for _, block := range blocks {
@@ -103,9 +102,9 @@ func lexBlocks(ctx context.Context, blocks []codeBlock, done chan<- codeBlock) {
 	}
 }
 
-// lex fills in the tokens, and reports whether they spell the source.
+// lex fills in the block's tokens, and reports whether they reproduce the source exactly.
 func (b *codeBlock) lex(ctx context.Context, lexer chroma.Lexer, allowance *int) (ok bool) {
-	// Chroma reports a fault in a lexer by panicking.
+	// Chroma panics on an error in a lexer.
 	defer func() { ok = recover() == nil && ok }()
 	next, err := lexer.Tokenise(nil, b.source)
 	if err != nil {

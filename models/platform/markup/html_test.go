@@ -9,7 +9,7 @@ var inReadme = Context{Repo: "acme/app", File: &File{Path: "docs/README.md", Lin
 
 const outside = ` rel="nofollow noreferrer"`
 
-// checkHTML wants each source's HTML, without its newlines, to contain the fragment.
+// checkHTML asserts that each source's HTML, without its newlines, contains the fragment.
 func checkHTML(t *testing.T, where Context, fragments map[string]string) {
 	t.Helper()
 	p := newParser()

@@ -9,8 +9,8 @@ import (
 	"golang.org/x/net/html"
 )
 
-// resolve makes every link and image independent of the page that shows it.
-// An image from another host becomes a link, so that reading a page tells nobody else.
+// resolve rewrites the URLs of links and images so that they work on any page. An image on another host becomes a
+// link, so that viewing a page sends no request to a third party.
 func (l linker) resolve(root *html.Node, ids anchors) {
 	for _, node := range elements(root, "a", "img") {
 		if is(node, "img") {
@@ -48,7 +48,7 @@ func (l linker) resolveImage(image *html.Node) {
 	}
 }
 
-// target returns a fragment, a path on this site, a web or mail URL, or nothing.
+// target resolves a URL that a user wrote to a fragment, a path on this site, or an HTTP or mailto URL. It returns "" for any other.
 func (l linker) target(typed string, image bool, ids anchors) string {
 	// Browsers read a backslash as a slash, and any number of slashes as the start of a host.
 	typed = strings.ReplaceAll(strings.ReplaceAll(strings.TrimSpace(typed), `\`, "%5C"), " ", "%20")
@@ -75,7 +75,7 @@ func (l linker) target(typed string, image bool, ids anchors) string {
 	return "/" + strings.TrimLeft(page.ResolveReference(parsed).String(), "/")
 }
 
-// target resolves a relative URL within the repository, whose root is also what a leading slash means.
+// target resolves a relative URL within the repository. A leading slash means the repository's root.
 func (f *File) target(relative *url.URL, image bool) string {
 	file := url.URL{Path: path.Join("/", f.Path)}
 	resolved := file.ResolveReference(relative)

@@ -9,20 +9,20 @@ import (
 	"golang.org/x/net/html"
 )
 
-// linker makes the links of one text.
+// linker creates and resolves the links of one text.
 type linker struct {
 	site *url.URL
 	Context
 }
 
-// piece is a node's share of the flattened text.
+// piece is the range of the flattened text that came from one node.
 type piece struct {
-	node       *html.Node // a text node, or a link that stands there as its URL
+	node       *html.Node // a text node, or a link to an issue, which is represented by its URL
 	start, end int
 }
 
-// flatText is a tree as the scanner reads it: emphasis is seen through, so that
-// "**Fixes** #1" closes; blocks are paragraphs; code and links are opaque.
+// flatText is an HTML tree flattened to text for the scanner. Emphasis is dropped, so that "**Fixes** #1" closes
+// the issue. Blocks become paragraphs, and code and links become opaque bytes.
 type flatText struct {
 	strings.Builder
 	pieces []piece
@@ -58,7 +58,7 @@ func (l linker) flatten(parent *html.Node, flat *flatText) {
 	}
 }
 
-// issueTarget returns the URL of a link that leads to an issue on this site.
+// issueTarget returns the link's absolute URL if it points at an issue on this site, or else "".
 func (l linker) issueTarget(link *html.Node) string {
 	href := attr(link, "href")
 	if strings.HasPrefix(href, "/") {
@@ -70,10 +70,10 @@ func (l linker) issueTarget(link *html.Node) string {
 	return ""
 }
 
-// linkText links the references, mentions and bare URLs under root, and returns them.
+// linkText turns the references, mentions and bare URLs under root into links, and returns their spans.
 func (l linker) linkText(root *html.Node) []span {
 	for _, anchor := range elements(root, "a") {
-		// <a name="top"> only marks a place. What it holds may be linked, and links cannot nest.
+		// <a name="top"> is only an anchor. Make it a span, because its text may get links and links cannot nest.
 		if attr(anchor, "href") == "" {
 			anchor.Data = "span"
 		}
@@ -87,7 +87,7 @@ func (l linker) linkText(root *html.Node) []span {
 	var linked []span
 	for _, part := range flat.pieces {
 		first := len(linked)
-		// A span that emphasis cuts in two is not one.
+		// Ignore a span that crosses nodes, as when only part of it is emphasized.
 		for ; len(spans) > 0 && spans[0].start < part.end; spans = spans[1:] {
 			if spans[0].start >= part.start && spans[0].end <= part.end {
 				linked = append(linked, spans[0])
@@ -103,7 +103,7 @@ func (l linker) linkText(root *html.Node) []span {
 	return linked
 }
 
-// onlyAddresses keeps what a document links: URLs and mail addresses.
+// onlyAddresses keeps only URLs and mail addresses, since repository files have no references or mentions.
 func onlyAddresses(spans []span) []span {
 	var kept []span
 	for _, found := range spans {
@@ -117,7 +117,7 @@ func onlyAddresses(spans []span) []span {
 	return kept
 }
 
-// split cuts a text node around the links that its spans become.
+// split replaces the spans within a text node by links.
 func (l linker) split(part piece, spans []span) {
 	node, text, done := part.node, part.node.Data, 0
 	for _, found := range spans {
@@ -131,7 +131,7 @@ func (l linker) split(part piece, spans []span) {
 	node.Data = text[done:]
 }
 
-// link returns the link for a span, or nil where it leads nowhere.
+// link returns the link element for a span, or nil if it has no valid target.
 func (l linker) link(found span, typed string) *html.Node {
 	switch found.kind {
 	case referenceSpan:

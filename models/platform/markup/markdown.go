@@ -16,10 +16,10 @@ import (
 	"golang.org/x/net/html"
 )
 
-// maxSourceBytes is twice what the longest comment can weigh. A longer document is shown as plain text.
+// maxSourceBytes is twice the largest size of a comment. A longer document is shown as plain text.
 const maxSourceBytes = 512 << 10
 
-// newMarkdown assembles GitHub's flavour part by part, so that each costly part is metered.
+// newMarkdown assembles GitHub Flavored Markdown from individual parsers, so that each expensive one can be charged to the budget.
 func newMarkdown() goldmark.Markdown {
 	syntax := parser.NewParser(
 		parser.WithBlockParsers(inOrder[parser.BlockParser](
@@ -74,7 +74,7 @@ func inOrder[Part any](parts ...Part) []util.PrioritizedValue {
 	return ranked
 }
 
-// render returns HTML whose tags and attributes are all permitted, but which may be badly nested.
+// render converts Markdown to HTML that has only permitted tags and attributes, but may be badly nested.
 func (p *Parser) render(source string, hardBreaks bool) string {
 	source = strings.ReplaceAll(strings.ReplaceAll(strings.TrimPrefix(source, "\uFEFF"), "\r\n", "\n"), "\r", "\n")
 	source = strings.ToValidUTF8(strings.ReplaceAll(source, "\x00", "\uFFFD"), "\uFFFD")
@@ -107,15 +107,15 @@ func (p *Parser) syntaxTree(source []byte) (ast.Node, []*taskBox) {
 	return p.markdown().Parser().Parse(text.NewReader(source), parser.WithContext(state)), state.tasks
 }
 
-// parseState is the parser.Context that goldmark hands to every part during one parse.
+// parseState is the parser.Context that goldmark passes to every parser during one parse.
 type parseState struct {
 	parser.Context
 	source string
 	tasks  []*taskBox
 
 	budget       int
-	block        ast.Node // whose inline content is being read
-	marks        int      // tried so far in block
+	block        ast.Node // the block whose inline content is being parsed
+	marks        int      // inline parser calls so far in block
 	escapedPipes int
 }
 
@@ -124,7 +124,7 @@ func stateOf(pc parser.Context) *parseState {
 	return state
 }
 
-// bareURLParser keeps the _, * and : inside a URL from being read as markup. The scanner links it later.
+// bareURLParser stops the _, * and : inside a URL from being parsed as markup. The scanner turns the URL into a link later.
 type bareURLParser struct{}
 
 func (bareURLParser) Trigger() []byte { return []byte{':', '.'} }

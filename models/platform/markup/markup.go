@@ -1,6 +1,5 @@
-// Package markup reads what people write: the references and mentions in commit
-// messages and Markdown, and the sanitized HTML that Markdown becomes. It looks
-// nothing up, so its results are the same for every viewer.
+// Package markup renders Markdown to sanitized HTML, highlights code, and finds references and mentions in
+// Markdown and commit messages. It does no database lookups, so its results are the same for every user.
 package markup
 
 import (
@@ -14,11 +13,11 @@ import (
 	"golang.org/x/net/html"
 )
 
-// Version is stored beside rendered HTML. Raise it whenever the same source
-// would give other HTML, so that stored copies are rendered anew.
+// Version is stored with rendered HTML. Increase it whenever the same source would render differently, so that
+// stored HTML is regenerated.
 const Version = 1
 
-// Parser is safe for concurrent use. Its tables are built on first use.
+// Parser is safe for concurrent use. Its Markdown parser and sanitizer are built on first use.
 type Parser struct {
 	site        *url.URL
 	markdown    func() goldmark.Markdown
@@ -26,8 +25,8 @@ type Parser struct {
 	highlighter highlighter
 }
 
-// New returns a parser for the installation at siteURL, whose own issue URLs are references.
-// Fenced code that is not coloured within highlightTime stays plain.
+// New returns a parser that treats issue URLs under siteURL as references. Code that is not highlighted within
+// highlightTime stays plain.
 func New(siteURL *url.URL, highlightTime time.Duration) *Parser {
 	return &Parser{
 		site:        siteURL,
@@ -37,23 +36,23 @@ func New(siteURL *url.URL, highlightTime time.Duration) *Parser {
 	}
 }
 
-// Context says where a text stands.
+// Context describes where a text is displayed.
 type Context struct {
-	// Repo is the "owner/name" that a bare #12 points into.
+	// Repo is the "owner/name" that a bare #12 refers to.
 	Repo string
-	// ID tells this text from the others on its page, such as "comment-7". It goes
-	// into every id in the HTML. Left empty, a hash of the source stands in.
+	// ID distinguishes this text from others on its page, such as "comment-7", and is part of every id in the HTML. If
+	// it is empty and the text is not a file, a hash of the source is used.
 	ID string
-	// File is set for a document in a repository, such as a README. A document has
-	// heading anchors and soft line breaks, and neither references nor mentions.
+	// File is set for a file in a repository, such as a README. A file has heading anchors and soft line breaks, and
+	// no references or mentions.
 	File *File
 }
 
-// File locates a document, so that its relative links and images can be resolved.
+// File is the location of a Markdown file, which its relative links and images are resolved against.
 type File struct {
 	Path     string // within the repository, such as "docs/README.md"
-	LinkRoot string // the escaped URL path that files are shown under, such as "/acme/api/blob/main"
-	RawRoot  string // the one that their content is served under, such as "/acme/api/raw/main"
+	LinkRoot string // the escaped URL path of file pages, such as "/acme/api/blob/main"
+	RawRoot  string // the escaped URL path of raw files, such as "/acme/api/raw/main"
 }
 
 // Doc is parsed Markdown.
@@ -63,7 +62,7 @@ type Doc struct {
 	html       func() string
 }
 
-// Parse reads Markdown. It cannot fail: what is not markup stays text.
+// Parse parses Markdown. It cannot fail: invalid markup stays text.
 func (p *Parser) Parse(source string, where Context) *Doc {
 	root := buildTree(p.render(source, where.File == nil))
 	markAlerts(root)
@@ -82,12 +81,10 @@ func (p *Parser) Parse(source string, where Context) *Doc {
 	}
 }
 
-// References returns each issue that the text names, once, in order of first
-// appearance. The caller applies the limit on how many are acted on.
+// References returns the distinct issues that the text refers to, in order. The caller applies the limit on references.
 func (d *Doc) References() []Reference { return d.references }
 
-// Mentions returns each person or team that the text names, once, in order of
-// first appearance. The caller applies the limit on how many are acted on.
+// Mentions returns the distinct users and teams that the text mentions, in order. The caller applies the limit on mentions.
 func (d *Doc) Mentions() []Mention { return d.mentions }
 
 // HTML returns the sanitized rendering, with every element closed.
@@ -96,7 +93,7 @@ func (d *Doc) HTML() string { return d.html() }
 func serialize(root *html.Node) string {
 	var out strings.Builder
 	for child := range root.ChildNodes() {
-		// A Builder takes every write, and the tree gives no void element a child.
+		// Render cannot fail: a Builder accepts every write, and no void element in the tree has a child.
 		_ = html.Render(&out, child)
 	}
 	return out.String()

@@ -33,7 +33,8 @@ func isBlock(node *html.Node) bool {
 
 func isHeading(name string) bool { return len(name) == 2 && name[0] == 'h' && isDigit(name[1]) }
 
-// elements lists the elements under root with one of the names, so that the caller may change the tree.
+// elements returns the elements under root with one of the names. It returns a slice so that the caller can modify
+// the tree as it iterates.
 func elements(root *html.Node, names ...string) []*html.Node {
 	var found []*html.Node
 	for node := range root.Descendants() {
@@ -53,7 +54,7 @@ func closest(node *html.Node, name string) *html.Node {
 	return nil
 }
 
-// textOf returns what a screen reader would say for node.
+// textOf returns the text under node, including the alt text of images.
 func textOf(node *html.Node) string {
 	if node.Type == html.TextNode {
 		return node.Data

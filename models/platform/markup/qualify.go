@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Qualify returns Markdown with repo before each bare reference to a number up to last.
+// Qualify rewrites each bare reference with a number up to last, such as #12, to repo#12.
 func (p *Parser) Qualify(body, repo string, last int64) string {
 	candidates := regexp.MustCompile(`(?i)(\\?#|GH-)([1-9][0-9]*)`).FindAllStringSubmatchIndex(body, -1)
 	bare := p.referencesAmong(body, candidates, "")
@@ -14,15 +14,14 @@ func (p *Parser) Qualify(body, repo string, last int64) string {
 		switch value, err := strconv.ParseInt(number, 10, 64); {
 		case !bare[i] || err != nil || value > last:
 			return sign + number
-		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]: // which would become part of the owner's name
+		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]: // these characters would become part of the owner's name
 			return " " + repo + "#" + number
 		}
 		return repo + "#" + number
 	})
 }
 
-// RenameReferences returns Markdown in which each reference that names the repository from, as
-// "acme/api#12" or by a URL, names the repository to.
+// RenameReferences rewrites each reference to the repository from, written as "acme/api#12" or as a URL, to refer to the repository to.
 func (p *Parser) RenameReferences(body, from, to string) string {
 	pattern := regexp.MustCompile(`((?i:` + regexp.QuoteMeta(from) + `)(?:#|/issues/|/pulls?/))([1-9][0-9]*)`)
 	candidates := pattern.FindAllStringSubmatchIndex(body, -1)
@@ -35,7 +34,7 @@ func (p *Parser) RenameReferences(body, from, to string) string {
 	})
 }
 
-// referencesAmong reports which candidates are references into repo.
+// referencesAmong reports, by index, which candidates are references to repo.
 func (p *Parser) referencesAmong(body string, candidates [][]int, repo string) map[int]bool {
 	found := map[int]bool{}
 	for i, reference := range p.probe(body, candidates) {
@@ -44,8 +43,8 @@ func (p *Parser) referencesAmong(body string, candidates [][]int, repo string) m
 	return found
 }
 
-// probe returns, by index, the candidates that are references, and not code or a part of something else.
-// It gives each candidate a number of its own and asks the parser, so the references do not have their real numbers.
+// probe returns, by index, the candidates that really are references rather than code or part of something else. To find out,
+// it replaces each candidate's number by a unique one and parses the result, so the returned numbers are not the real ones.
 func (p *Parser) probe(body string, candidates [][]int) map[int]Reference {
 	const firstProbe = 100_000_000 // above any real number
 	if len(candidates) == 0 {

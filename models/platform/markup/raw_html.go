@@ -11,8 +11,8 @@ import (
 	"golang.org/x/net/html"
 )
 
-// rawHTMLRenderer filters the HTML that people write before it is mixed with the
-// pipeline's own, whose classes and roles they could otherwise forge.
+// rawHTMLRenderer filters user-written HTML before it is mixed with generated HTML, whose classes and roles users
+// could otherwise forge.
 type rawHTMLRenderer struct{}
 
 func (rawHTMLRenderer) RegisterFuncs(registry renderer.NodeRendererFuncRegisterer) {
@@ -38,8 +38,7 @@ func renderRawHTML(out util.BufWriter, source []byte, node ast.Node, entering bo
 	return ast.WalkSkipChildren, err
 }
 
-// filterHTML keeps the permitted tags and attributes and drops comments. Any other
-// tag becomes text, so that neither <script> nor the <T> of List<T> is lost.
+// filterHTML keeps the permitted tags and attributes and drops comments. Any other tag is escaped, so the <T> of List<T> stays visible.
 func filterHTML(raw []byte) string {
 	var out strings.Builder
 	tokens := html.NewTokenizer(bytes.NewReader(raw))
@@ -65,7 +64,7 @@ func filterHTML(raw []byte) string {
 	}
 }
 
-// mayBeTyped lists the attributes that people may set. The sanitizer says where, and to what.
+// mayBeTyped reports whether users may set the attribute. The sanitizer further restricts its elements and values.
 func mayBeTyped(attribute string) bool {
 	switch attribute {
 	case "href", "src", "alt", "title", "id", "name", "align", "width", "height", "colspan", "rowspan", "start", "open", "dir":

@@ -22,7 +22,7 @@ func (r Reference) fullName() string {
 	return r.Owner + "/" + r.Repo
 }
 
-// from returns r as it is written inside repo.
+// from returns r relative to repo: without its owner and name if it refers to repo.
 func (r Reference) from(repo string) Reference {
 	if strings.EqualFold(r.fullName(), repo) {
 		r.Owner, r.Repo = "", ""
@@ -33,7 +33,7 @@ func (r Reference) from(repo string) Reference {
 // Mention names a person or, when Team is set, a team of the organization Name. Both are in lower case.
 type Mention struct{ Name, Team string }
 
-// referencesIn lists each reference once. It closes if any of its appearances does.
+// referencesIn returns the distinct references among spans. A reference has Closes set if any of its occurrences does.
 func referencesIn(spans []span, repo string) []Reference {
 	var references []Reference
 	position := map[Reference]int{}

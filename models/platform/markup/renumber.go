@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// Renumber returns Markdown in which each reference such as #12, GH-12 or acme/api#12 has the number that to returns for it.
+// Renumber replaces the number of each reference, such as #12, GH-12 or acme/api#12, by the one that to returns for it.
 func (p *Parser) Renumber(body string, to func(Reference) int64) string {
 	candidates := regexp.MustCompile(`(?i)(#|GH-)([1-9][0-9]{0,8})`).FindAllStringSubmatchIndex(body, -1)
 	found := p.probe(body, candidates)

@@ -7,8 +7,8 @@ import (
 	"github.com/microcosm-cc/bluemonday"
 )
 
-// newPolicy describes all that the pipeline may put out. It is applied last, so
-// that a fault in any earlier step still cannot run script or load from elsewhere.
+// newPolicy returns the allowlist for all rendered HTML. It is applied last, so that a bug in an earlier step
+// still cannot run script or load resources from another host.
 func newPolicy() *bluemonday.Policy {
 	policy := bluemonday.NewPolicy()
 	everywhere := strings.Fields(inlineTags + " " + blockTags)

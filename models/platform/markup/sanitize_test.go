@@ -14,7 +14,7 @@ var (
 	safeAttr    = regexp.MustCompile(`(?s)^(href=(https?://|mailto:|#|/$|/[^/\\]).*|src=/[^/\\].*|id=user-content-.+|type=checkbox|(class|rel|role|title|alt|aria-label|align|dir|width|height|loading|colspan|rowspan|start|open|tabindex|data-task|checked|disabled)=.*)$`)
 )
 
-// checkSafe reads output inside a page, as a browser does. It must stay in its box, run nothing and load nothing from elsewhere.
+// checkSafe parses output inside a page, as a browser does. It must not escape its container, run script or load from another host.
 func checkSafe(t rapid.TB, output string) {
 	t.Helper()
 	page, err := html.Parse(strings.NewReader(`<!doctype html><table><tr><td><ul><li><article><div><div>` + output + `<hr id="end"></div></div></article>`))

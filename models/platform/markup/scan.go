@@ -9,7 +9,7 @@ const (
 	maxOwnerLength = 39
 	maxRepoLength  = 100
 
-	// opaque stands in the scanned text for code and links, which hold nothing and join nothing.
+	// opaque replaces code and links in the scanned text. It is never part of a span, and separates the text on either side.
 	opaque = '\x00'
 )
 
@@ -22,7 +22,7 @@ const (
 	mailSpan
 )
 
-// span is a stretch of text that means something.
+// span is a reference, mention, URL or mail address, with its byte range in the text.
 type span struct {
 	start, end int
 	kind       spanKind
@@ -31,9 +31,8 @@ type span struct {
 	mention    Mention
 }
 
-// scanner is the one grammar of references, mentions and bare links. Each form
-// has a mark (#, @, -, : or .) from which it reads back and on, and it never
-// reads back past an earlier span, so the work is linear in the text.
+// scanner finds references, mentions and bare links. Each form has a trigger character (#, @, -, : or .) from which it
+// scans backward and forward. It never scans back into an earlier span, so the time is linear in the length of the text.
 type scanner struct {
 	site  *url.URL
 	text  string
@@ -41,7 +40,7 @@ type scanner struct {
 	floor int // where the last span ended
 }
 
-// scan finds the spans of text, whose code has been made opaque.
+// scan finds the spans of text. The caller has replaced code with opaque bytes.
 func scan(site *url.URL, text string) []span {
 	s := scanner{site: site, text: text}
 	for at := 0; at < len(text); at++ {
@@ -110,7 +109,7 @@ func (s *scanner) mayStart(at int) bool {
 // mention reads @name or @org/team.
 func (s *scanner) mention(at int) (span, bool) {
 	before := byteAt(s.text, at-1)
-	// A slash is the path of example.com/@ada, unless it parts two names, as in @ada/@bob.
+	// After a slash, the @ is part of a path as in example.com/@ada, unless the slash separates two mentions as in @ada/@bob.
 	if isWordByte(before) || before == '@' || before == '/' && (len(s.spans) == 0 || s.floor != at-1) {
 		return span{}, false
 	}

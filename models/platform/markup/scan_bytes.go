@@ -36,7 +36,7 @@ func forward(text string, start int, accept func(byte) bool) int {
 	return start
 }
 
-// byteAt reads a space beyond either end of text.
+// byteAt returns the byte at an offset, or a space if the offset is out of range.
 func byteAt(text string, at int) byte {
 	if at < 0 || at >= len(text) {
 		return ' '

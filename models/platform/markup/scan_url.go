@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 )
 
-// url reads a bare URL from the colon of its scheme or the dot of its "www.".
+// url reads a bare URL. mark is the colon after its scheme, or the dot of its "www.".
 func (s *scanner) url(mark int) (span, bool) {
 	start, ok := urlStart(s.text, mark)
 	if !ok || start < s.floor {
@@ -20,7 +20,7 @@ func (s *scanner) url(mark int) (span, bool) {
 	return span{start: start, end: end, kind: urlSpan}, end > mark+len("://")
 }
 
-// urlStart returns where the URL begins that has its first colon or dot at mark, if there is one.
+// urlStart returns the start of the URL whose first colon or dot is at mark, if there is such a URL.
 func urlStart(text string, mark int) (int, bool) {
 	if text[mark] == '.' {
 		start := mark - len("www")
@@ -38,7 +38,7 @@ func urlStart(text string, mark int) (int, bool) {
 	return start, start < mark
 }
 
-// urlEnd returns where a URL ends that goes on at from. Punctuation after it and a bracket around it are not its own.
+// urlEnd returns the end of a URL that continues at from. Trailing punctuation and unmatched closing brackets are excluded.
 func urlEnd(text string, from int) int {
 	end, depth := from, 0
 	for at, r := range text[from:] {
@@ -91,7 +91,7 @@ func issueURL(site *url.URL, text string) (reference Reference, length int, ok b
 	return reference, len(text) - len(rest), true
 }
 
-// cutOrigin returns text from the slash on, if it starts with this site's address under either scheme.
+// cutOrigin strips this site's origin, with either scheme, from the start of text. It reports whether a path follows.
 func cutOrigin(site *url.URL, text string) (string, bool) {
 	host := strings.TrimSuffix(strings.TrimSuffix(site.Host, ":443"), ":80")
 	rest, ok := cutAnyPrefix(text, "https://", "http://")

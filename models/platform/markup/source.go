@@ -11,7 +11,7 @@ import (
 	"github.com/alecthomas/chroma/v2/lexers"
 )
 
-// Span is a stretch of a string, in bytes.
+// Span is a byte range of a string.
 type Span struct{ Start, End int }
 
 // Line is a line of source code, without its line break.
@@ -20,13 +20,13 @@ type Line struct {
 	colours []colour
 }
 
-// colour is a class from the end of the one before it up to end.
+// colour is the CSS class of the bytes from the previous token's end up to end.
 type colour struct {
 	class string
 	end   int
 }
 
-// HTML returns the line escaped and coloured, with each of marks in a <mark>. They must be in order and apart.
+// HTML returns the line escaped and highlighted, with each of marks wrapped in <mark>. marks must be sorted and must not overlap.
 func (l Line) HTML(marks []Span) string {
 	text := strings.TrimSuffix(l.Text, "\r")
 	if len(l.colours) == 0 && len(marks) == 0 {
@@ -57,7 +57,7 @@ func (l Line) HTML(marks []Span) string {
 		out.WriteString("<mark>")
 		writeUpTo(mark.End)
 		if mark.End > len(text) {
-			out.WriteString("␍") // or a change of line ending could not be seen
+			out.WriteString("␍") // makes a changed line ending visible
 		}
 		out.WriteString("</mark>")
 	}
@@ -65,7 +65,7 @@ func (l Line) HTML(marks []Span) string {
 	return out.String()
 }
 
-// Lexer colours the files of one language. The zero Lexer colours nothing.
+// Lexer highlights the files of one language. The zero Lexer highlights nothing.
 type Lexer struct {
 	lexer chroma.Lexer
 	slots chan struct{}
@@ -73,7 +73,7 @@ type Lexer struct {
 
 // Lexer picks a file's language by its name, or else by the #! line that its source starts with.
 func (p *Parser) Lexer(name, source string) Lexer {
-	// Matching a name takes time by its length and cannot be stopped. No file system allows a longer one.
+	// Matching takes time proportional to the name's length and cannot be cancelled. No file system allows a longer name.
 	const maxNameBytes = 255
 	if len(name) > maxNameBytes {
 		return Lexer{}
@@ -98,7 +98,7 @@ func (l Lexer) Language() string {
 	return l.lexer.Config().Name
 }
 
-// Lines splits source into lines, and colours as many as it can within the time.
+// Lines splits source into lines, and highlights as many of them as it can within limit.
 func (l Lexer) Lines(ctx context.Context, source string, limit time.Duration) []Line {
 	var lines []Line
 	for line := range strings.Lines(source) {
@@ -114,7 +114,7 @@ func (l Lexer) Lines(ctx context.Context, source string, limit time.Duration) []
 	case <-ctx.Done():
 		return lines
 	}
-	// As for fenced code, the lexer runs aside, since it cannot be interrupted within a token.
+	// The lexer runs in a goroutine because it cannot be interrupted within a token.
 	painter := painter{lines: lines}
 	go func() {
 		defer cancel()
@@ -128,7 +128,7 @@ func (l Lexer) Lines(ctx context.Context, source string, limit time.Duration) []
 	return lines
 }
 
-// painter hands tokens to the lines that they lie in, until the lines are taken from it.
+// painter assigns tokens to their lines. Setting lines to nil stops it.
 type painter struct {
 	mu     sync.Mutex
 	lines  []Line // from the current one on
@@ -136,7 +136,7 @@ type painter struct {
 }
 
 func (p *painter) run(lexer chroma.Lexer, source string) {
-	// Chroma reports a fault in a lexer by panicking.
+	// Chroma panics on an error in a lexer.
 	defer func() { _ = recover() }()
 	// Without options, chroma would rewrite line breaks.
 	next, err := lexer.Tokenise(&chroma.TokeniseOptions{State: "root"}, source)
@@ -168,7 +168,7 @@ func (p *painter) paint(token chroma.Token) bool {
 	return true
 }
 
-// sourceClass leaves out the kinds of token that have no colour, which are most of a file.
+// sourceClass returns a token's CSS class, or "" for the kinds that have no colour, which make up most of a file.
 func sourceClass(kind chroma.TokenType) string {
 	switch kind {
 	case chroma.Name, chroma.NameOther, chroma.Operator, chroma.Punctuation, chroma.Text, chroma.TextWhitespace, chroma.Error:

@@ -18,14 +18,14 @@ import (
 	"forge/models"
 )
 
-// Task is one box of a task list.
+// Task is one checkbox of a task list.
 type Task struct {
 	Index   int // for ToggleTask
 	Label   string
 	Checked bool
 }
 
-// Tasks lists the boxes that source shows.
+// Tasks lists the checkboxes that source renders.
 func (p *Parser) Tasks(source string) (tasks []Task) {
 	root := buildTree(p.render(source, true))
 	markTasks(root)
@@ -38,8 +38,8 @@ func (p *Parser) Tasks(source string) (tasks []Task) {
 	return tasks
 }
 
-// ToggleTask returns source with the task box whose data-task is index ticked or
-// cleared. Nothing else changes. source is as it is stored, cleaned by text.Body.
+// ToggleTask returns source with the checkbox whose data-task is index checked or cleared, and nothing else
+// changed. source must be the stored text, as cleaned by text.Body.
 func (p *Parser) ToggleTask(source string, index int, checked bool) (string, error) {
 	var tasks []*taskBox
 	edited := []byte(source)
@@ -59,14 +59,14 @@ func (p *Parser) ToggleTask(source string, index int, checked bool) (string, err
 	return string(edited), nil
 }
 
-// taskBox is a task box that knows its place.
+// taskBox is a checkbox node that records its position in the source.
 type taskBox struct {
 	extast.TaskCheckBox
 	index int
-	mark  int // the offset in the source of what stands between the brackets
+	mark  int // the offset of the character between the brackets
 }
 
-// taskParser differs from goldmark's in keeping the place, and in leaving the link [x](url) alone.
+// taskParser differs from goldmark's in that it records the position, and does not treat the link [x](url) as a checkbox.
 type taskParser struct{}
 
 func (taskParser) Trigger() []byte { return []byte{'['} }
@@ -105,7 +105,7 @@ func (taskRenderer) RegisterFuncs(registry renderer.NodeRendererFuncRegisterer) 
 	})
 }
 
-// markTasks names each box after the start of its item, and marks the item and its list for the stylesheet.
+// markTasks labels each checkbox with the start of its item's text, and adds CSS classes to the item and its list.
 func markTasks(root *html.Node) {
 	for _, box := range elements(root, "input") {
 		var label strings.Builder

@@ -17,15 +17,15 @@ const maxFrontMatterBytes = 16 * models.KiB
 
 // Template is a Markdown issue template.
 type Template struct {
-	Name      string // the file's name without its ending, if the front matter gives none
+	Name      string // defaults to the file's name without its extension
 	About     string
-	Title     string // may end in a space, as "[Bug] " does, since people type on after it
+	Title     string // may end in a space, as "[Bug] " does, because users continue typing after it
 	Labels    []string
 	Assignees []string
 	Body      string
 }
 
-// ReadTemplate reads an issue template as any editor saves it. Front matter is optional.
+// ReadTemplate parses an issue template in any encoding that text.Decode accepts. Front matter is optional.
 func ReadTemplate(filename string, content []byte) (Template, error) {
 	source, err := text.Decode(content, "The template "+filename)
 	if err != nil {
@@ -36,7 +36,7 @@ func ReadTemplate(filename string, content []byte) (Template, error) {
 		return Template{}, models.TooLarge("The front matter of %s is larger than the limit of %s.", filename, models.FormatBytes(maxFrontMatterBytes))
 	}
 	var document yaml.Node
-	// A template copied from a page brings no-break spaces, which YAML does not take for spaces.
+	// A template pasted from a web page can contain no-break spaces, which YAML does not treat as spaces.
 	front = strings.ReplaceAll(front, "\u00a0", " ")
 	if err := yaml.Unmarshal([]byte(front), &document); err != nil {
 		return Template{}, models.Invalid("The front matter of %s cannot be read (%s). Put quotes around a value with a colon, a bracket or an @.",
@@ -44,7 +44,7 @@ func ReadTemplate(filename string, content []byte) (Template, error) {
 	}
 	fields := fieldsOf(&document)
 	if len(fields) == 0 && strings.TrimSpace(front) != "" {
-		// It was prose between two rules.
+		// This was not front matter but text between two horizontal rules.
 		body = source
 	}
 	template := Template{
@@ -60,8 +60,8 @@ func ReadTemplate(filename string, content []byte) (Template, error) {
 	return template, nil
 }
 
-// cutFrontMatter parts source at the second line of ---. front keeps the lines
-// before it, emptied, so that the line numbers in errors are the file's.
+// cutFrontMatter splits source at its second --- line. front starts with blank lines so that line numbers in YAML
+// errors match the file's.
 func cutFrontMatter(source string) (front, body string) {
 	start := -1
 	for at := 0; at < len(source); {
@@ -91,7 +91,7 @@ func fieldsOf(document *yaml.Node) map[string]*yaml.Node {
 	return fields
 }
 
-// scalar returns a value as one line of text. YAML takes the usual title: [BUG] for a list, so that is written back.
+// scalar returns a value as one line of text. YAML parses the common "title: [BUG]" as a list, so a list is turned back into text.
 func scalar(node *yaml.Node) string {
 	switch {
 	case node == nil || node.ShortTag() == "!!null":
@@ -107,7 +107,7 @@ func scalar(node *yaml.Node) string {
 	}, strings.TrimRight(node.Value, "\n"))
 }
 
-// list reads a YAML list, whose items may hold commas, or one string of items parted by them.
+// list reads either a YAML list, whose items may contain commas, or one comma-separated string.
 func list(node *yaml.Node) []string {
 	var items []string
 	if node != nil && node.Kind == yaml.SequenceNode {

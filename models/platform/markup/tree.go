@@ -9,11 +9,11 @@ import (
 
 const maxTreeDepth = 64
 
-// The elements that may appear in the output, as lists of words.
+// The elements that may appear in the output, separated by spaces.
 const (
 	inlineTags = "a abbr b bdi br cite code del dfn em i img ins kbd mark q s samp small span strike strong sub sup tt u var wbr"
 	blockTags  = "blockquote caption dd details div dl dt figcaption figure h1 h2 h3 h4 h5 h6 hr li ol p pre summary table tbody td tfoot th thead tr ul"
-	// wrapperTags are common in READMEs and are left out for what they hold.
+	// wrapperTags are common in READMEs. The tags are dropped and their contents kept.
 	wrapperTags = "article big center col colgroup font picture section source"
 )
 
@@ -27,9 +27,8 @@ func listed(list, name string) bool {
 	return false
 }
 
-// treeBuilder nests tags so that a browser reads them the same way, and nothing in
-// a comment can close an element of the page around it. html.Parse would do so
-// too, but it reopens unclosed tags in every later paragraph, without bound.
+// treeBuilder builds a well-nested tree that a browser parses the same way, so that a comment cannot close an element of the page
+// around it. html.Parse would do that too, but it reopens unclosed tags in every later paragraph, which can blow up the output.
 type treeBuilder struct {
 	open []*html.Node // the root first
 }
@@ -84,7 +83,7 @@ func (b *treeBuilder) addText(text string) {
 	b.top().AppendChild(textNode(text))
 }
 
-// makeRoom closes and opens what it takes for name to be opened next, and reports whether it can be.
+// makeRoom closes and opens elements as needed for name to be opened next, and reports whether it can be.
 func (b *treeBuilder) makeRoom(name string) bool {
 	parents := parentsOf(name)
 	switch {
@@ -104,7 +103,7 @@ func (b *treeBuilder) makeRoom(name string) bool {
 	case listed(blockTags, name):
 		b.close("p")
 	}
-	// Code and links are kept at any depth, since they decide what is a reference.
+	// Code and links are kept at any depth, because they determine which text is scanned for references.
 	if len(b.open) > maxTreeDepth && (name != "code" && name != "a" || b.innermost(name) > 0) {
 		return false
 	}
@@ -112,7 +111,7 @@ func (b *treeBuilder) makeRoom(name string) bool {
 	return true
 }
 
-// fillIn opens the rows, cells and items that the writer left out, down to parent or to where text may stand.
+// fillIn opens the rows, cells and items that the author omitted, down to parent or to an element that may contain text.
 func (b *treeBuilder) fillIn(parent string) {
 	for onlyChild(b.top().Data) != "" && !sameRole(b.top().Data, parent) {
 		b.push(element(onlyChild(b.top().Data)))
@@ -123,7 +122,7 @@ func sameRole(name, wanted string) bool {
 	return name == wanted || wanted == "ul" && name == "ol" || wanted == "tbody" && (name == "thead" || name == "tfoot")
 }
 
-// parentsOf lists the elements that name must stand in, the usual one first.
+// parentsOf lists the elements that name must be inside, the usual one first.
 func parentsOf(name string) []string {
 	switch name {
 	case "li":
@@ -142,7 +141,7 @@ func parentsOf(name string) []string {
 	return nil
 }
 
-// onlyChild names the child of an element that cannot hold text itself.
+// onlyChild returns the child that an element needs before it can contain text, or "" if it needs none.
 func onlyChild(name string) string {
 	switch name {
 	case "ul", "ol":

@@ -1,12 +1,12 @@
-// Package meter counts the memory that a request holds, so that admission can bound the total.
+// Package meter counts the memory that a request holds, so that package admission can limit the total.
 package meter
 
 import "context"
 
-// Meter counts the memory that one request holds. It may wait for memory to become free, or refuse.
+// Meter counts the memory that one request holds. Charge may wait for memory to become free, or fail.
 type Meter interface {
 	Charge(ctx context.Context, bytes int) error
-	// Committed says that the request has changed something, so it must not be told to try again.
+	// Committed records that the request has changed data, so it must not be told to retry.
 	Committed()
 }
 
@@ -17,7 +17,7 @@ func With(ctx context.Context, meter Meter) context.Context {
 	return context.WithValue(ctx, meterKey{}, meter)
 }
 
-// Charge tells the request's meter, if it has one, that it holds so many more bytes.
+// Charge adds bytes to the meter in ctx, if there is one.
 func Charge(ctx context.Context, bytes int) error {
 	if meter := From(ctx); meter != nil {
 		return meter.Charge(ctx, bytes)

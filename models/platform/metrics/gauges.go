@@ -7,16 +7,16 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 )
 
-// readTimeout is under Prometheus's own, so that a slow database does not cost the other figures.
+// readTimeout is shorter than Prometheus's scrape timeout, so that a slow database does not lose the other metrics.
 const readTimeout = 5 * time.Second
 
-// Gauge is a figure that is read when Prometheus asks.
+// Gauge describes a metric whose value is read at each scrape.
 type Gauge struct{ Name, Help string }
 
-// ReadGauges returns, for each value of the label, one figure per gauge.
+// ReadGauges returns, for each value of the label, one number per gauge.
 type ReadGauges func(context.Context) (map[string][]float64, error)
 
-// AddGauges registers gauges that are read together. While read fails, they are absent.
+// AddGauges registers gauges that one function reads together. A scrape in which read fails omits them.
 func (m *Metrics) AddGauges(gauges []Gauge, label string, read ReadGauges) {
 	m.addGauges(gauges, label, read)
 }

@@ -1,4 +1,4 @@
-// Package metrics counts what an installation does, for Prometheus.
+// Package metrics defines the kinds of Prometheus metric that Forge exports.
 package metrics
 
 import (
@@ -11,10 +11,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-// Metrics is one node's registry. It holds functions rather than the library's
-// types, which every package that imports the platform would have to load to compile.
+// Metrics is one node's Prometheus registry.
 type Metrics struct {
-	// Handler serves every figure in Prometheus's text format.
+	// Handler serves all metrics in Prometheus's text format.
 	Handler http.Handler
 
 	newCounter   func(name, help string, labels ...string) (add func(amount float64, values ...string))
@@ -22,7 +21,7 @@ type Metrics struct {
 	addGauges    func(gauges []Gauge, label string, read ReadGauges)
 }
 
-// Outcomes counts how one kind of work ends.
+// Outcomes counts one kind of work by its outcome.
 type Outcomes[Outcome ~string] struct{ add func(float64, ...string) }
 
 // Timings counts and times one kind of request.
@@ -31,7 +30,7 @@ type Timings struct {
 	observe func(float64, string)
 }
 
-// New returns a registry with the figures of the process and the Go runtime.
+// New returns a registry that already has the metrics of the process and the Go runtime.
 func New() *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -52,7 +51,7 @@ func New() *Metrics {
 	}
 }
 
-// register lets two servers on the same services count together.
+// register adds a collector or, if an equal one is registered, returns that. Two servers can then share one registry.
 func register[C prometheus.Collector](registry *prometheus.Registry, collector C) C {
 	err := registry.Register(collector)
 	if earlier, ok := errors.AsType[prometheus.AlreadyRegisteredError](err); ok {
@@ -64,7 +63,7 @@ func register[C prometheus.Collector](registry *prometheus.Registry, collector C
 	return collector
 }
 
-// NewOutcomes registers a counter with the label "outcome". Each outcome starts at zero, so that its first rise shows in a rate.
+// NewOutcomes registers a counter with the label "outcome". Each outcome starts at zero, so that rate() sees its first increment.
 func NewOutcomes[Outcome ~string](m *Metrics, name, help string, outcomes ...Outcome) Outcomes[Outcome] {
 	add := m.newCounter(name, help, "outcome")
 	for _, outcome := range outcomes {
@@ -73,7 +72,6 @@ func NewOutcomes[Outcome ~string](m *Metrics, name, help string, outcomes ...Out
 	return Outcomes[Outcome]{add}
 }
 
-// Count adds one.
 func (o Outcomes[Outcome]) Count(outcome Outcome) { o.add(1, string(outcome)) }
 
 // NewTimings registers the counter NAMEs_total with the labels, and the histogram NAME_duration_seconds with the first of them.
@@ -81,7 +79,7 @@ func (m *Metrics) NewTimings(name, help string, labels ...string) Timings {
 	return Timings{m.newCounter(name+"s_total", help, labels...), m.newHistogram(name+"_duration_seconds", help, labels[0])}
 }
 
-// Record counts one that has ended. Each value must come from a small, fixed set, never from a client.
+// Record counts a finished request. Each label value must come from a small, fixed set, never from a client.
 func (t Timings) Record(start time.Time, values ...string) {
 	t.add(1, values...)
 	t.observe(time.Since(start).Seconds(), values[0])

@@ -17,10 +17,10 @@ const (
 	answerFor  = time.Minute
 )
 
-// Transport connects only where Check allows, and through no proxy.
+// Transport returns a transport that connects only to addresses that Check allows, and uses no proxy.
 func (r Rule) Transport() *http.Transport { return transport(r.Check) }
 
-// SecureTransport connects only where CheckSecure allows, and through no proxy.
+// SecureTransport is Transport with CheckSecure in place of Check.
 func (r Rule) SecureTransport() http.RoundTripper {
 	return byScheme{
 		secure: transport(r.Check),
@@ -55,8 +55,8 @@ func transport(check func(host string, address netip.Addr) error) *http.Transpor
 	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectFor, ResponseHeaderTimeout: answerFor, IdleConnTimeout: answerFor}
 }
 
-// Resolve returns the addresses of the URL's host, if CheckSecure allows them all.
-// It is for a program that dials by itself, which must then be held to those.
+// Resolve returns the IP addresses of the URL's host, if CheckSecure allows them all. It is for programs such as
+// git that open their own connections. The caller must pin the program to these addresses.
 func (r Rule) Resolve(ctx context.Context, address *url.URL) ([]netip.Addr, error) {
 	host := address.Hostname()
 	if _, err := netip.ParseAddr(host); err != nil && !isName(host) {

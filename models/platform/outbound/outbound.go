@@ -1,6 +1,5 @@
-// Package outbound decides which addresses Forge may reach for a URL that a user gave, so
-// that nobody can use it to get at the network behind it. The rule is checked on the address
-// that is dialled, since a name can resolve to another one each time.
+// Package outbound prevents server-side request forgery: it decides which addresses Forge may connect to for a
+// user-supplied URL. It checks the IP address that is dialled, because a name can resolve differently each time.
 package outbound
 
 import (
@@ -13,13 +12,13 @@ import (
 	"forge/models"
 )
 
-// Rule allows public addresses, and what FORGE_OUTBOUND_ALLOW lists. The zero Rule lists nothing.
+// Rule allows public addresses, plus the hosts and ranges in FORGE_OUTBOUND_ALLOW. The zero value allows only public ones.
 type Rule struct {
 	hosts  []string
 	ranges []netip.Prefix
 }
 
-// Parse reads host names, addresses and ranges, between commas or spaces.
+// Parse reads a list of host names, IP addresses and CIDR ranges, separated by commas or spaces.
 func Parse(setting string) (Rule, error) {
 	var rule Rule
 	for _, item := range strings.FieldsFunc(setting, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
@@ -36,7 +35,7 @@ func Parse(setting string) (Rule, error) {
 	return rule, nil
 }
 
-// Check refuses to reach host at address, unless that is public or listed.
+// Check returns an error unless address is public, or the host or address is in the allowlist.
 func (r Rule) Check(host string, address netip.Addr) error {
 	if !public(address.Unmap()) && !r.lists(host, address) {
 		return models.Forbidden("%s is not on a public address. An administrator of this site can list it in FORGE_OUTBOUND_ALLOW.", host)
@@ -44,7 +43,7 @@ func (r Rule) Check(host string, address netip.Addr) error {
 	return nil
 }
 
-// CheckSecure is Check that also wants HTTPS of a host that is not listed.
+// CheckSecure is Check that also requires HTTPS, except for hosts in the allowlist.
 func (r Rule) CheckSecure(scheme, host string, address netip.Addr) error {
 	if err := r.Check(host, address); err != nil {
 		return err
@@ -68,7 +67,7 @@ func isName(host string) bool {
 
 func public(address netip.Addr) bool {
 	within := func(network string) bool { return netip.MustParsePrefix(network).Contains(address) }
-	if within("64:ff9b::/96") { // NAT64 leads to the IPv4 address at its end
+	if within("64:ff9b::/96") { // a NAT64 address maps to the IPv4 address in its last four bytes
 		bytes := address.As16()
 		return public(netip.AddrFrom4([4]byte(bytes[12:])))
 	}

@@ -1,13 +1,12 @@
 // Package paging splits lists into numbered pages.
 package paging
 
-// Page picks a stretch of a list.
+// Page selects one page of a list.
 type Page struct {
 	Number int // from 1; anything less means the first
 	Size   int // 0 means DefaultSize
 }
 
-// Bounds of a page.
 const (
 	DefaultSize   = 30
 	MaxSize       = 10_000
@@ -27,7 +26,7 @@ func (p Page) Offset() int64 {
 	return int64(min(max(p.Number, 1), maxPageNumber)-1) * int64(p.Length())
 }
 
-// Fetch is the number of rows to ask for: one more than fit, which tells Cut whether more follow.
+// Fetch is the LIMIT to query with: one more than a page, so that NewList can tell whether more rows follow.
 func (p Page) Fetch() int64 { return int64(p.Length()) + 1 }
 
 // List is one page of rows.
@@ -36,7 +35,7 @@ type List[Row any] struct {
 	More  bool
 }
 
-// Cut makes a List of rows that were fetched with p.Fetch as their limit.
+// Cut makes a List from rows that were queried with p.QueryLimit.
 func Cut[Row any](rows []Row, p Page) List[Row] {
 	return List[Row]{Items: rows[:min(len(rows), p.Length())], More: len(rows) > p.Length()}
 }

@@ -12,11 +12,11 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// Durable counts in PostgreSQL, for the limits that must hold while Redis is slow, away or emptied: those on passwords,
-// codes and what anonymous visitors can have mailed or stored. If the database fails, the use is refused.
+// Durable is a rate limiter that counts in PostgreSQL, for limits that must hold even while Redis is slow, down or flushed:
+// those on passwords, codes, and mail or rows that anonymous requests cause. If the database fails, the request is refused.
 type Durable struct{ key secrets.Key }
 
-// NewDurable returns a limiter that stores each quota's key signed with key, since it may hold an address or a mistyped password.
+// NewDurable returns a limiter that stores only an HMAC of each quota's key, which may contain an address or a mistyped password.
 func NewDurable(key secrets.Key) Durable { return Durable{key} }
 
 type counter struct {
@@ -29,7 +29,7 @@ type counter struct {
 
 func (d Durable) counter(quota Quota) *counter { return &counter{Key: d.key.Sign(quota.Key)} }
 
-// Take counts one use and returns how many there now are, or refuses it and says when to try again.
+// Take counts one use and returns the new count. At the limit it returns a rate limit error instead.
 func (d Durable) Take(ctx context.Context, q db.Querier, quota Quota) (uses int, err error) {
 	const expired = "(counter.resets_at <= now() OR counter.uses = 0)"
 	row := d.counter(quota)
@@ -48,7 +48,7 @@ func (d Durable) Take(ctx context.Context, q db.Querier, quota Quota) (uses int,
 	return 0, quota.refusal(max(time.Until(row.ResetsAt), time.Second))
 }
 
-// TakeAll counts one use of each quota, up to the first that refuses.
+// TakeAll counts one use of each quota, and stops at the first that is exhausted.
 func (d Durable) TakeAll(ctx context.Context, q db.Querier, quotas ...Quota) error {
 	for _, quota := range quotas {
 		if _, err := d.Take(ctx, q, quota); err != nil {
@@ -58,19 +58,19 @@ func (d Durable) TakeAll(ctx context.Context, q db.Querier, quotas ...Quota) err
 	return nil
 }
 
-// GiveBack undoes a Take whose use turned out not to count.
+// GiveBack undoes a Take whose use should not count after all.
 func (d Durable) GiveBack(ctx context.Context, q db.Querier, quota Quota) error {
 	_, err := q.NewUpdate().Model(d.counter(quota)).Set("uses = uses - 1").WherePK().Where("uses > 0").Exec(ctx)
 	return err
 }
 
-// Clear forgets all uses.
+// Clear resets the quota's count.
 func (d Durable) Clear(ctx context.Context, q db.Querier, quota Quota) error {
 	_, err := q.NewDelete().Model(d.counter(quota)).WherePK().Exec(ctx)
 	return err
 }
 
-// Prune removes the counters whose window is over.
+// Prune deletes the counters whose window has ended.
 func (Durable) Prune(ctx context.Context, q db.Querier) error {
 	_, err := q.NewDelete().Model((*counter)(nil)).Where("resets_at < now()").Exec(ctx)
 	return err

@@ -2,7 +2,7 @@ package rate
 
 import "net/netip"
 
-// Origin returns what a client's address counts as. Whoever has one IPv6 address has its whole /64.
+// Origin returns the key that limits count an IP address under. An IPv6 address counts as its /64, since one client controls all of it.
 func Origin(address string) string {
 	parsed, err := netip.ParseAddr(address)
 	if err != nil {

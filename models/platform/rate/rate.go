@@ -1,5 +1,5 @@
-// Package rate counts what people do in Redis, so that a limit holds across
-// front ends and nodes. While Redis is away nothing is refused. Limits that must hold even then are Durable.
+// Package rate implements rate limits. Limiter counts in Redis, so that a limit applies across front ends and
+// nodes, and allows everything while Redis is down. Limits that must hold even then use Durable.
 package rate
 
 import (
@@ -12,7 +12,7 @@ import (
 	"forge/models/platform/redis"
 )
 
-// unlessFull ends a script with the milliseconds left in a window that is full.
+// unlessFull starts a Lua script. If the quota is exhausted, it returns the milliseconds left in the window.
 const unlessFull = `
 if tonumber(redis.call('GET', KEYS[1]) or 0) >= tonumber(ARGV[1]) then
 	return math.max(redis.call('PTTL', KEYS[1]), 1)
@@ -27,7 +27,7 @@ const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.ca
 
 const forget = `redis.call('DEL', KEYS[1]) return 0`
 
-// Limiter holds the counters.
+// Limiter is a fixed-window rate limiter that counts in Redis.
 type Limiter struct {
 	redis    volatile.Store
 	patience time.Duration
@@ -36,26 +36,26 @@ type Limiter struct {
 
 // Quota allows Max uses in a Window, which opens with the first use.
 type Quota struct {
-	Key    string // whose uses of what, such as "comments:12"
+	Key    string // identifies the action and the client, such as "comments:12"
 	Max    int
 	Window time.Duration
-	What   string // such as "comments"
+	What   string // the action in the plural, for error messages, such as "comments"
 }
 
-// Hourly returns the quota of a person's uses per hour.
+// Hourly returns a per-user quota with a window of one hour.
 func Hourly(what string, userID int64, limit int) Quota {
 	return Quota{Key: fmt.Sprintf("%s:%d", what, userID), Max: limit, Window: time.Hour, What: what}
 }
 
-// New returns a limiter on client, which lets a use pass when the answer takes longer than patience.
+// New returns a limiter that allows a request unchecked if Redis does not respond within timeout.
 func New(client volatile.Store, patience time.Duration, log *slog.Logger) *Limiter {
 	return &Limiter{redis: client, patience: patience, log: log}
 }
 
-// Take counts one use, or refuses it and says when to try again.
+// Take counts one use. At the limit it returns a rate limit error instead.
 func (l *Limiter) Take(ctx context.Context, quota Quota) error { return l.admit(ctx, take, quota) }
 
-// Check refuses what Take would, and counts nothing.
+// Check returns the error that Take would, without counting a use.
 func (l *Limiter) Check(ctx context.Context, quota Quota) error {
 	return l.admit(ctx, unlessFull+" return 0", quota)
 }
@@ -73,7 +73,7 @@ func (q Quota) refusal(wait time.Duration) error {
 		q.Max, q.What, inWords(q.Window), inWords(min(wait, q.Window)))
 }
 
-// GiveBack undoes a Take whose use turned out not to count.
+// GiveBack undoes a Take whose use should not count after all.
 func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
 	l.run(context.WithoutCancel(ctx), giveBack, quota)
 }

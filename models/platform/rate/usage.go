@@ -24,10 +24,9 @@ type Usage struct {
 	Reset     time.Time
 }
 
-// Remaining returns the uses that are left.
 func (u Usage) Remaining() int { return max(u.Max-u.Used, 0) }
 
-// Use is Take for one who also wants to know where that leaves the quota.
+// Use is Take that also returns the resulting usage.
 func (l *Limiter) Use(ctx context.Context, quota Quota) (Usage, error) {
 	packed := l.run(ctx, use, quota)
 	usage := unpack(packed, quota)
@@ -37,7 +36,7 @@ func (l *Limiter) Use(ctx context.Context, quota Quota) (Usage, error) {
 	return usage, quota.refusal(time.Until(usage.Reset))
 }
 
-// Peek returns the usage, and counts nothing.
+// Peek returns the usage without counting a use.
 func (l *Limiter) Peek(ctx context.Context, quota Quota) Usage {
 	return unpack(l.run(ctx, peek, quota), quota)
 }
@@ -47,6 +46,6 @@ func unpack(packed int64, quota Quota) Usage {
 	if used == 0 {
 		left = quota.Window
 	}
-	// Rounded up, so that one who waits until then is not refused again.
+	// Round up, so that a client that waits until Reset is not refused again.
 	return Usage{Max: quota.Max, Used: used, Reset: time.Now().Add(left + time.Second).Truncate(time.Second)}
 }

@@ -9,17 +9,16 @@ import (
 	"errors"
 )
 
-// Keys derives one key per purpose from the installation's secret, so that what
-// is sealed or signed for one purpose is worth nothing for another.
+// Keys derives one key per purpose from the installation's secret, so that data encrypted or signed for one
+// purpose is not valid for another.
 type Keys struct{ secret []byte }
 
-// Key seals and signs for one purpose.
+// Key encrypts and signs for one purpose.
 type Key struct{ sealing, signing []byte }
 
-// NewKeys returns the keys that follow from secret.
 func NewKeys(secret string) Keys { return Keys{[]byte(secret)} }
 
-// For returns the key of a purpose, such as "mail". Stored data depends on it, so no purpose is ever renamed.
+// For returns the key for a purpose, such as "mail". Never rename a purpose: stored data depends on its key.
 func (k Keys) For(purpose string) Key {
 	return Key{sealing: mac(k.secret, "seal "+purpose), signing: mac(k.secret, "sign "+purpose)}
 }
@@ -27,7 +26,7 @@ func (k Keys) For(purpose string) Key {
 // Seal encrypts plain with AES-256-GCM.
 func (k Key) Seal(plain []byte) []byte { return k.aead().Seal(nil, nil, plain, nil) }
 
-// Open returns what Seal was given.
+// Open decrypts the result of Seal.
 func (k Key) Open(sealed []byte) ([]byte, error) {
 	plain, err := k.aead().Open(nil, nil, sealed, nil)
 	if err != nil {

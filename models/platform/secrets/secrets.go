@@ -1,5 +1,4 @@
-// Package secrets makes the random secrets that Forge hands out and the hashes that it
-// keeps of them, and seals and signs with keys derived from the installation's secret.
+// Package secrets generates and hashes random tokens, and encrypts and signs with keys derived from the installation's secret.
 package secrets
 
 import (
@@ -9,10 +8,10 @@ import (
 	"unicode"
 )
 
-// NewToken returns 130 random bits, in letters and digits that survive a URL and a double click.
+// NewToken returns 130 random bits as letters and digits, which are safe in a URL and can be selected by a double click.
 func NewToken() string { return strings.ToLower(rand.Text()) }
 
-// Hash returns what is stored in place of a token. A fast hash is enough, since tokens cannot be guessed.
+// Hash returns the digest that is stored in place of a token. A fast hash is enough, since tokens cannot be guessed.
 func Hash(token string) []byte {
 	sum := sha256.Sum256([]byte(strings.TrimSpace(token)))
 	return sum[:]
@@ -24,7 +23,7 @@ func NewCode() string {
 	return code[:4] + "-" + code[4:8] + "-" + code[8:12] + "-" + code[12:16]
 }
 
-// HashCode is Hash for a code in any letter case, with stray spaces or without its hyphens.
+// HashCode is Hash for a code from NewCode. It ignores letter case, spaces and hyphens.
 func HashCode(code string) []byte {
 	return Hash(strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) {

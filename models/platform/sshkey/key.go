@@ -1,5 +1,4 @@
-// Package sshkey reads public SSH keys as people paste and save them, and
-// decides which kinds of key are accepted.
+// Package sshkey parses public SSH keys as users paste or upload them, and decides which key types are accepted.
 package sshkey
 
 import (

@@ -16,7 +16,7 @@ import (
 
 const (
 	maxKeys         = 100
-	maxEncodedBytes = 4096 // holds RSA of 16384 bits, the largest that OpenSSH makes
+	maxEncodedBytes = 4096 // enough for a 16384-bit RSA key, the largest that OpenSSH generates
 	maxCommentChars = 100
 	blockBegin      = "BEGIN SSH2 PUBLIC KEY"
 	blockEnd        = "END SSH2 PUBLIC KEY"
@@ -24,15 +24,14 @@ const (
 
 var (
 	privateMark = regexp.MustCompile(`BEGIN[A-Z0-9\s]*PRIVATE\s+KEY|PuTTY-User-Key-File|Private-Lines:|b3BlbnNzaC1rZXktdjE`)
-	// keyStart is the key's type, then the base64 of that type's length or the end of a wrapped line.
+	// keyStart matches a key type followed by the start of its base64 data, or by the end of a wrapped line.
 	keyStart = regexp.MustCompile(`(?:^|[\s"'])((?:ssh|ecdsa|sk)-[a-z0-9@.-]+)(?:\s+(AAAA)|$)`)
 )
 
-// Parse returns the distinct keys in a file or a pasted text. It reads the
-// OpenSSH form, wrapped or not, and the form of RFC 4716. No error repeats the
-// input, which may be a secret.
+// Parse returns the distinct keys in a file or pasted text, in OpenSSH format (even line-wrapped) or RFC 4716
+// format. Errors never include the input, which may be a secret.
 func Parse(raw []byte) ([]Key, error) {
-	// Dropping zero bytes finds the mark in UTF-16 too, even where decoding would fail.
+	// Check before decoding, so that a private key is recognized even in input that cannot be decoded.
 	if IsPrivate(raw) {
 		return nil, models.Invalid("That is a private key; keep it secret. It was not stored. " +
 			"Give the public key instead: the file that ends in .pub, or the text that PuTTYgen shows for pasting.").On(field)
@@ -60,7 +59,7 @@ func Parse(raw []byte) ([]Key, error) {
 	return keys, nil
 }
 
-// reader walks the input's lines, which have lost their padding and a mail reply's quote marks.
+// reader iterates over the input's lines, with extra whitespace and the quote marks of a mail reply removed.
 type reader struct {
 	lines []string
 	at    int
@@ -115,8 +114,7 @@ func (r *reader) key() (Key, error) {
 	return key, err
 }
 
-// openSSH reads "[options] type base64 [comment]". The encoding says where a
-// key ends, so words are joined, across lines too, until they make a whole one.
+// openSSH reads "[options] type base64 [comment]". To undo line wrapping, it joins words, across lines too, until they decode as a key.
 func (r *reader) openSSH() (ssh.PublicKey, string) {
 	line := r.next()
 	start := keyStart.FindStringSubmatchIndex(line)
@@ -142,7 +140,7 @@ func (r *reader) openSSH() (ssh.PublicKey, string) {
 	return nil, ""
 }
 
-// wrappedComment takes the next line if it can only be the end of a comment.
+// wrappedComment consumes and returns the next line if it can only be the continuation of a comment.
 func (r *reader) wrappedComment() string {
 	if r.done() {
 		return ""
@@ -154,7 +152,7 @@ func (r *reader) wrappedComment() string {
 	return " " + r.next()
 }
 
-// block reads the form of RFC 4716: headers, which a backslash continues, then base64.
+// block reads a key in RFC 4716 format: headers, which a backslash continues on the next line, then base64.
 func (r *reader) block() (public ssh.PublicKey, comment string) {
 	r.next()
 	for encoded := ""; !r.done() && len(encoded) < maxEncodedBytes; {
@@ -187,5 +185,5 @@ func decode(encoded string) ssh.PublicKey {
 	return public
 }
 
-// IsPrivate reports whether raw holds a private key, which must never be stored or shown back.
+// IsPrivate reports whether raw contains a private key, which must never be stored or echoed. It drops NUL bytes to match UTF-16 too.
 func IsPrivate(raw []byte) bool { return privateMark.Match(bytes.ReplaceAll(raw, []byte{0}, nil)) }

@@ -11,15 +11,15 @@ import (
 	"forge/models"
 )
 
-// Date reads a calendar day, such as "2027-03-01", "1 Mar 2027" or "March 1, 2027",
-// and returns its midnight in UTC. Show it in UTC too, so that it is that day everywhere.
+// Date parses a date such as "2027-03-01", "1 Mar 2027" or "March 1, 2027", and returns its midnight in UTC.
+// Display it in UTC too, so that it is the same day in every time zone.
 func Date(field, value string) (time.Time, error) {
 	value, err := RequiredLine(field, value, 64)
 	if err != nil {
 		return time.Time{}, err
 	}
 	plain := strings.ToLower(norm.NFKC.String(value))
-	// A timestamp means the day that its writer saw.
+	// For a timestamp, use the date in its own time zone.
 	if stamp, err := time.Parse(time.RFC3339, strings.ToUpper(plain)); err == nil {
 		plain = stamp.Format(time.DateOnly)
 	}
@@ -39,7 +39,7 @@ func Date(field, value string) (time.Time, error) {
 	case monthNamed(parts[1]) > 0:
 		year, month, day = number(parts[2]), monthNamed(parts[1]), ordinal(parts[0])
 	case number(parts[0]) > 0 && number(parts[1]) > 0 && number(parts[2]) > 0:
-		// Also 25/03/2027, or the form would work on some days and not on others.
+		// Reject even the unambiguous 25/03/2027, or this format would work for some dates and not for others.
 		return time.Time{}, models.Invalid("%q is ambiguous: some put the day first and some the month. Write it like 2027-03-01 or 1 Mar 2027.", value).On(field)
 	}
 	if year < 1000 || month == 0 || day == 0 {

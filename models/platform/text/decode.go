@@ -1,5 +1,4 @@
-// Package text turns what people type, paste and save into clean UTF-8, and
-// makes their text safe to print in a terminal.
+// Package text validates and normalizes user input to clean UTF-8, and makes user text safe to print in a terminal.
 package text
 
 import (
@@ -26,9 +25,8 @@ func Read(r io.Reader, limit int, what string) (string, error) {
 	return Decode(raw, what)
 }
 
-// Decode reads a file as editors and shells save it: UTF-8 or UTF-16, with or
-// without a byte-order mark, with any line ending. A legacy code page is
-// refused, since its bytes do not say which one it is.
+// Decode converts a file to UTF-8 with \n line endings. It accepts UTF-8 or UTF-16, with or without a byte-order
+// mark. It rejects legacy code pages, because the bytes do not say which one was used.
 func Decode(raw []byte, what string) (string, error) {
 	if order, ok := utf16Order(raw); ok {
 		decoded, err := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(raw)
@@ -44,8 +42,8 @@ func Decode(raw []byte, what string) (string, error) {
 	return clean, nil
 }
 
-// utf16Order recognises UTF-16 by its mark, or else by the zero bytes that
-// fill one half of most characters in Latin text and never the other.
+// utf16Order detects UTF-16 and its byte order from the byte-order mark, or else from the zero bytes, which in
+// Latin text fill one half of most characters and almost never the other.
 func utf16Order(raw []byte) (unicode.Endianness, bool) {
 	switch {
 	case bytes.HasPrefix(raw, []byte{0xFF, 0xFE}):
@@ -68,7 +66,7 @@ func utf16Order(raw []byte) (unicode.Endianness, bool) {
 	return unicode.LittleEndian, zeros[1] > most && zeros[0] <= few
 }
 
-// lostCharacters reports whether the decoder, which never fails, put U+FFFD where raw had something else.
+// lostCharacters reports whether the decoder replaced invalid input with U+FFFD, which it does instead of failing.
 func lostCharacters(raw, decoded []byte, order unicode.Endianness) bool {
 	replacement := "\xFD\xFF"
 	if order == unicode.BigEndian {
@@ -81,7 +79,7 @@ func normalizeLines(s string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(s, "\r\n", "\n"), "\r", "\n")
 }
 
-// check refuses what PostgreSQL would reject or Bun would silently replace.
+// check rejects NUL bytes and invalid UTF-8, which PostgreSQL would refuse or Bun would silently replace.
 func check(s, what string) *models.Error {
 	line := 1
 	for i, r := range s {

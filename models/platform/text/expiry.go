@@ -8,8 +8,7 @@ import (
 	"forge/models"
 )
 
-// Expiry reads when something ends: a lifetime such as "90d" or "2 weeks", a
-// date, or "never", which gives the zero time.
+// Expiry parses an expiry time: a lifetime such as "90d" or "2 weeks", a date, or "never", which gives the zero time.
 func Expiry(field, value string, now time.Time) (time.Time, error) {
 	const (
 		day      = 24 * time.Hour

@@ -10,7 +10,7 @@ import (
 	"forge/models"
 )
 
-// Line cleans a one-line field: space around it goes, and line breaks inside it become spaces.
+// Line validates a one-line field. It trims surrounding space and turns line breaks into spaces.
 func Line(field, value string, maxChars int) (string, error) {
 	value = strings.ReplaceAll(normalizeLines(strings.TrimSpace(strings.TrimPrefix(value, "\uFEFF"))), "\n", " ")
 	return bounded(field, value, maxChars)
@@ -25,7 +25,7 @@ func RequiredLine(field, value string, maxChars int) (string, error) {
 	return value, err
 }
 
-// Body cleans a field of several lines. Indentation of the first line stays, since Markdown reads it.
+// Body validates and trims a multi-line field. It keeps the first line's indentation, which is significant in Markdown.
 func Body(field, value string, maxChars int) (string, error) {
 	value = normalizeLines(strings.TrimPrefix(value, "\uFEFF"))
 	return bounded(field, strings.TrimLeft(strings.TrimRightFunc(value, unicode.IsSpace), "\n"), maxChars)
@@ -34,7 +34,7 @@ func Body(field, value string, maxChars int) (string, error) {
 // Name cleans a user or organization name that is about to be looked up: " @Ada " is "Ada".
 func Name(value string) string { return strings.TrimPrefix(trimUnseen(value), "@") }
 
-// trimUnseen also drops the zero-width and direction marks that come along when text is copied.
+// trimUnseen trims spaces, and the zero-width and direction marks that copied text often includes.
 func trimUnseen(value string) string {
 	return strings.TrimFunc(value, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
@@ -46,7 +46,7 @@ func Email(field, value string) (string, error) {
 		return "", err
 	}
 	bare := strings.TrimRight(value, ",;")
-	// Mail programs show names such as Lovelace, Ada without the quotes that the standard asks for.
+	// Mail clients display names such as Lovelace, Ada without the quotes that RFC 5322 requires.
 	if name, rest, ok := strings.Cut(bare, "<"); ok && !strings.ContainsAny(name, `@"`) {
 		bare = "<" + rest
 	}
@@ -72,7 +72,7 @@ func Website(field, value string) (string, error) {
 	}
 	full := strings.ToLower(scheme) + "://" + rest
 	parsed, err := url.Parse(full)
-	// Without a scheme, only a dot tells a host from a word or from the javascript of javascript:1.
+	// Without a scheme, require a dot in the host. That rules out plain words and input such as javascript:1.
 	if err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Hostname() == "" || parsed.User != nil ||
 		strings.HasSuffix(parsed.Host, ":") || !hasScheme && !strings.Contains(parsed.Hostname(), ".") {
 		return "", models.Invalid("%q is not a web address. Write it like https://example.com.", value).On(field)
@@ -80,7 +80,7 @@ func Website(field, value string) (string, error) {
 	return full, nil
 }
 
-// Storable reports whether s can stand in a query as it is. Nothing stored equals a string that cannot.
+// Storable reports whether s is valid UTF-8 without NUL, and so can be used in a query. No stored value equals a string that is not.
 func Storable(s string) bool { return utf8.ValidString(s) && !strings.ContainsRune(s, 0) }
 
 // Contains returns the LIKE pattern that matches any text with s in it.

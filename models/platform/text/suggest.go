@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 )
 
-// Nearest returns the candidate that typed is most likely a slip for, if any is close.
+// Nearest returns the candidate that typed is most likely a typo of, if any is close enough.
 func Nearest(typed string, candidates []string) (string, bool) {
 	length := utf8.RuneCountInString(typed)
 	best, bestDistance := "", min(length/4+1, 2)+1
@@ -21,7 +21,7 @@ func Nearest(typed string, candidates []string) (string, bool) {
 	return best, best != ""
 }
 
-// DidYouMean returns ` Did you mean "bug"?`, to follow an error's sentence, or nothing.
+// DidYouMean returns ` Did you mean "bug"?` to append to an error message, or "" if no candidate is close.
 func DidYouMean(typed string, candidates []string) string {
 	if nearest, ok := Nearest(typed, candidates); ok {
 		return fmt.Sprintf(" Did you mean %q?", nearest)
@@ -29,7 +29,7 @@ func DidYouMean(typed string, candidates []string) string {
 	return ""
 }
 
-// distance counts insertions, deletions, replacements and swaps of neighbours.
+// distance counts the insertions, deletions, replacements and adjacent swaps that turn a into b.
 func distance(a, b []rune) int {
 	before, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
@@ -52,7 +52,7 @@ func distance(a, b []rune) int {
 	return row[len(b)]
 }
 
-// Distance returns how many slips of the hand lie between two words, whatever their letter case.
+// Distance returns the edit distance between two words, ignoring letter case.
 func Distance(a, b string) int {
 	return distance([]rune(strings.ToLower(a)), []rune(strings.ToLower(b)))
 }

@@ -5,8 +5,8 @@ import (
 	"unicode"
 )
 
-// ForTerminal shows control characters as visible symbols, so that users' text
-// cannot move the cursor or set a colour. Newlines and tabs stay.
+// ForTerminal replaces control characters with visible symbols, so that user text cannot inject escape sequences.
+// Newlines and tabs stay.
 func ForTerminal(s string) string {
 	return strings.Map(func(r rune) rune {
 		const controlPictures = 0x2400

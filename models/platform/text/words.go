@@ -16,7 +16,7 @@ func Count(n int, noun string) string {
 // Phrases splits a search into words, and keeps those between double quotes together.
 func Phrases(search string) []string {
 	if strings.Count(search, `"`)%2 == 1 {
-		return strings.Fields(search) // a quote without its partner is text
+		return strings.Fields(search) // with an unmatched quote, treat all quotes as ordinary text
 	}
 	var phrases []string
 	for i, part := range strings.Split(search, `"`) {
@@ -29,7 +29,7 @@ func Phrases(search string) []string {
 	return phrases
 }
 
-// Keyword reads one of a few fixed words however it is typed: " Not-Planned" is "not_planned".
+// Keyword normalizes a keyword that a user typed: " Not-Planned" becomes "not_planned".
 func Keyword(typed string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(typed)), " ", "_"), "-", "_")
 }

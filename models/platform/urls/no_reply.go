@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// NoReplyAddress returns the address that stands for an account in commits, such as 7+ada@users.noreply.forge.example.com.
-// It takes no mail, and its id still finds the account after a rename.
+// NoReplyAddress returns an account's private address for commits, such as 7+ada@users.noreply.forge.example.com.
+// It receives no mail. The id in it still identifies the account after a rename.
 func (s Site) NoReplyAddress(userID int64, login string) string {
 	return fmt.Sprintf("%d+%s%s", userID, login, s.noReplyDomain())
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// Site is how people reach this installation. Links and clone URLs come from it.
+// Site holds the public addresses of this installation, from which links and clone URLs are built.
 type Site struct {
 	Web *url.URL // such as https://forge.example.com, with no path
 	SSH *url.URL // such as ssh://git@forge.example.com:2222
@@ -27,7 +27,6 @@ func (s Site) SSHCloneURL(repo string) string {
 	return strings.TrimSuffix(s.SSH.String(), "/") + "/" + repo + ".git"
 }
 
-// SSHPort returns the port that SSH clients connect to.
 func (s Site) SSHPort() int {
 	if port, err := strconv.Atoi(s.SSH.Port()); err == nil {
 		return port

@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// Activity is what last changed a folder and each of its entries.
+// Activity holds the last commit that changed a folder, and the last that changed each of its entries.
 type Activity struct {
 	Latest  *git.Commit
 	Commits int // in the whole history; counted only for the root
@@ -23,7 +23,7 @@ type lastChange struct {
 	commit  *git.Commit
 }
 
-// Of returns the last commit that changed an entry. It is nil if a is, or if that was too far back to find in time.
+// Of returns the last commit that changed an entry. It returns nil if a is nil, or if the search timed out before finding it.
 func (a *Activity) Of(name string) *git.Commit {
 	if a == nil {
 		return nil
@@ -35,8 +35,8 @@ func activityKey(repo access.Repo, commit git.ID, path string) key {
 	return key{scopeOf(repo), "activity", commit, path}
 }
 
-// Activity finds a folder's last commits, with one process for all entries. If that takes
-// longer than patience it returns nil, and goes on so that a later call has the answer.
+// Activity finds the last commits of a folder's entries, with one process. If that takes longer than wait, it
+// returns nil and keeps searching in the background, so that a later call finds the result cached.
 func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, patience time.Duration) (*Activity, error) {
 	k := activityKey(repo, folder.Revision.Commit.ID, folder.Path)
 	if activity, ok := recall[*Activity](s, k); ok {
@@ -66,7 +66,7 @@ func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Nod
 	if err != nil {
 		return nil, 0, err
 	}
-	// The walks stop before the time limit, since most of an answer is better than none.
+	// Stop walking before the deadline, because a partial result is better than none.
 	deadline, _ := ctx.Deadline()
 	walking, stop := context.WithTimeout(ctx, time.Until(deadline)*3/4)
 	defer stop()
@@ -87,13 +87,13 @@ func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Nod
 	}
 	activity.Latest, bytes = commits[latest], bytes+len(entries)*entryBytes
 	if latest != head {
-		// A later walk passes this commit, and may never pass head.
+		// Also cache under latest: a later walk of this folder passes that commit, but may never pass head.
 		s.cache.set(activityKey(repo, latest, folder.Path), cached{activity, bytes})
 	}
 	return activity, bytes, nil
 }
 
-// walkChanges goes back until each entry has met the commit that gave it its content, or a commit whose Activity is known.
+// walkChanges walks back through history until it has found each entry's last commit, reusing any cached Activity on the way.
 func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node, entries []git.Entry) (latest git.ID, found map[string]git.ID, err error) {
 	found, wanted := map[string]git.ID{}, make(map[string]git.ID, len(entries))
 	for _, entry := range entries {
@@ -130,7 +130,7 @@ func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node
 	return latest, found, err
 }
 
-// LastCommit returns the last commit that changed a file. It is nil if that takes longer than patience to find.
+// LastCommit returns the last commit that changed a file, or nil if finding it takes longer than wait.
 func (s *Service) LastCommit(ctx context.Context, repo access.Repo, file Node, patience time.Duration) (*git.Commit, error) {
 	folder, err := s.Lookup(ctx, repo, file.Revision, file.Path[:len(file.Path)-len(file.Name)])
 	if err != nil {

@@ -13,13 +13,13 @@ import (
 // Authors maps lower-case mail addresses to the accounts that have them.
 type Authors map[string]models.Person
 
-// Of returns the account behind a signature, if there is one.
+// Of returns the account of a commit's author or committer, if there is one.
 func (a Authors) Of(who git.Signature) (models.Person, bool) {
 	person, ok := a[strings.ToLower(who.Email)]
 	return person, ok
 }
 
-// Authors finds the accounts of those who wrote and committed the commits, by their verified or no-reply addresses, in one query.
+// Authors finds the accounts of the commits' authors and committers by their verified or no-reply addresses, in one query.
 func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors, error) {
 	type row struct {
 		models.Person `bun:",embed"`
@@ -52,7 +52,8 @@ func (s *Service) Authors(ctx context.Context, commits ...*git.Commit) (Authors,
 	return authors, err
 }
 
-// Addresses returns what a login or a mail address stands for among the authors of commits.
+// Addresses returns the author addresses to filter commits by. who is a mail address, or a login, which stands for
+// the user's verified addresses and the no-reply addresses of their current and former names.
 func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
 	if strings.Contains(who, "@") {
 		return []string{who}, nil

@@ -7,14 +7,14 @@ import (
 	"forge/models/platform/git"
 )
 
-// Blamed is a run of lines with the commit that wrote them.
+// Blamed is a range of lines with the commit that last changed them.
 type Blamed struct {
 	git.Blamed
 
 	By *git.Commit
 }
 
-// Blame attributes the lines of a file, in their order.
+// Blame returns the blame of a file, in line order.
 func (s *Service) Blame(ctx context.Context, repo access.Repo, file Node) ([]Blamed, error) {
 	head := file.Revision.Commit.ID
 	return remember(ctx, s, key{scopeOf(repo), "blame", head, file.Path}, costly(s, repo, func(ctx context.Context) ([]Blamed, int, error) {

@@ -11,10 +11,10 @@ import (
 	"forge/models/platform/meter"
 )
 
-// entryBytes is about what the cache spends on one entry, and a result on one of its rows, beside their text.
+// entryBytes estimates the memory overhead of one cache entry, or of one row within a result, apart from its text.
 const entryBytes = 200
 
-// key names a result. It has the repository in it, since knowing an id gives no right to the object.
+// key identifies a cached result. It includes the repository, because knowing an object's id does not grant access to the object.
 type key struct {
 	scope  scope
 	kind   string
@@ -22,16 +22,16 @@ type key struct {
 	detail string
 }
 
-// scope is the repositories whose objects a handle reads.
+// scope identifies the repositories whose objects a handle can read.
 type scope struct {
 	repo, beside int64
-	removals     int // so that nothing is served of an object that was deleted since
+	removals     int // changes when objects are deleted, which invalidates every cached result
 }
 
 func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID(), repo.ObjectRemovals} }
 
 type cached struct {
-	value any // of the one type that its key's kind has
+	value any // each kind of key has one type of value
 	bytes int
 }
 
@@ -62,16 +62,16 @@ func newCache(budget int) cache {
 	return cache{store.GetIfPresent, store.Set, load, drop}
 }
 
-// loader makes a result, and says about how many bytes it holds.
+// loader computes a result, and estimates its size in bytes.
 type loader[V any] func(ctx context.Context) (value V, bytes int, err error)
 
-// remember returns the result of k, and loads it if need be: once, however many ask at the same time.
+// remember returns the cached result for k, or calls load and caches its result. Concurrent callers share one load.
 func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (value V, err error) {
 	if value, ok := recall[V](s, k); ok {
 		return value, nil
 	}
 	for {
-		// Waiting for another's load takes no working slot.
+		// Do not hold a work slot while waiting for another request's load.
 		mine, resume := false, admission.Pause(ctx)
 		result, err := s.cache.load(ctx, k, func(ctx context.Context, _ key) (cached, error) {
 			mine = true
@@ -80,20 +80,20 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 			return cached{value, bytes}, err
 		})
 		if err == nil && mine {
-			err = meter.Charge(ctx, result.bytes) // the request holds it, whether or not the cache keeps it
+			err = meter.Charge(ctx, result.bytes) // the request holds the result even if the cache evicts it
 		}
 		resume()
 		if err == nil {
 			return result.value.(V), nil
 		}
-		// Another's failure may be theirs alone: they left, or have tighter limits.
+		// Retry if another request's load failed: it may have been cancelled, or have had tighter limits.
 		if mine || ctx.Err() != nil {
 			return value, err
 		}
 	}
 }
 
-// recall returns the result of k if it is at hand.
+// recall returns the result for k if it is cached.
 func recall[V any](s *Service, k key) (V, bool) {
 	result, _ := s.cache.get(k)
 	value, ok := result.value.(V)

@@ -1,6 +1,5 @@
-// Package code reads what is in a repository: folders, files, history, diffs
-// and refs. Whatever follows from an object id never changes, so it is cached by
-// that id. Results are shared between requests, and must not be changed.
+// Package code reads a repository's contents: folders, files, history, diffs and refs. Anything derived from an object
+// id is immutable, so it is cached by that id. Cached results are shared between requests, and must not be modified.
 package code
 
 import (
@@ -14,14 +13,13 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// Service holds the operations. Each takes a handle, which proves that its actor may read the repository.
+// Service reads repositories. Each method takes an access.Repo, which proves that its actor may read the repository.
 type Service struct {
 	p     *platform.Platform
 	lfs   *lfs.Service
 	cache cache
 }
 
-// New returns the service.
 func New(p *platform.Platform, lfs *lfs.Service) *Service {
 	return &Service{p: p, lfs: lfs, cache: newCache(p.Limits.CodeCacheBytes)}
 }
@@ -33,7 +31,7 @@ func (s *Service) git(repo access.Repo) *git.Repo {
 	return s.p.Git.Repo(repo.ID)
 }
 
-// chargeObject finds the memory for parsing a commit or a tree, which can have any size, before it is read.
+// chargeObject charges the request for the memory to parse a commit or a tree before reading it, since either can have any size.
 func (s *Service) chargeObject(ctx context.Context, repo access.Repo, revision string) error {
 	object, err := s.git(repo).Stat(ctx, revision)
 	if err != nil && !errors.Is(err, git.ErrNoObject) {
@@ -42,7 +40,7 @@ func (s *Service) chargeObject(ctx context.Context, repo access.Repo, revision s
 	return meter.Charge(ctx, 2*int(object.Size))
 }
 
-// costly makes load wait for its turn and keep to the actor's time limit.
+// costly wraps load in the concurrency limit and timeout for expensive reads.
 func costly[V any](s *Service, repo access.Repo, load loader[V]) loader[V] {
 	return func(ctx context.Context) (value V, bytes int, err error) {
 		err = s.p.Admission.Costly(ctx, repo.Actor, func(ctx context.Context) (err error) {

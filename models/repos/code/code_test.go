@@ -109,7 +109,7 @@ func TestLastCommitsAndDistancesAgreeWithGit(t *testing.T) {
 			h.Add(fmt.Sprint("c", n), "Change", files{change}, parents...)
 		}
 		p.disk.Import(&h)
-		// The earlier ones leave results that the last one builds on.
+		// The earlier addresses fill the cache with results that the last one reuses.
 		for _, address := range []string{"c7", "c7/d", "c12", "c12/d"} {
 			folder := p.at(address)
 			activity := fixture.Must(p.Code.Activity(t.Context(), p.repo, folder, time.Minute))(t)

@@ -12,7 +12,8 @@ import (
 	"forge/models/platform/paging"
 )
 
-// commit reads the commit that an id leads to, through any tags. The id may be shortened, or have ~ and ^ after it.
+// commit reads the commit that an id resolves to, peeling tags. The id may be abbreviated or followed by ~ and ^.
+// It does not check visibility.
 func (s *Service) commit(ctx context.Context, repo access.Repo, revision string) (*git.Commit, error) {
 	load := func(ctx context.Context) (*git.Commit, int, error) {
 		if err := s.chargeObject(ctx, repo, revision+"^{commit}"); err != nil {
@@ -30,17 +31,17 @@ func (s *Service) commit(ctx context.Context, repo access.Repo, revision string)
 	if id, whole := git.ParseID(revision); whole {
 		return remember(ctx, s, key{scopeOf(repo), "commit", id, ""}, load)
 	}
-	// A later push can make a shortened id ambiguous.
+	// Do not cache an abbreviated id, which a later push can make ambiguous.
 	commit, _, err := load(ctx)
 	return commit, err
 }
 
-// maxListedMessage is how much of its message a commit keeps in a list. Resolve gives all of it.
+// maxListedMessage is where a commit's message is truncated in a list. Resolve returns the whole message.
 const maxListedMessage = 16 * models.KiB
 
-// commits reads commits for a list. Where an id leads to none, the result has nil.
+// commits reads commits for a list. The result has nil for an id that is not a commit.
 func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) ([]*git.Commit, error) {
-	// In small batches, so that many long messages are never held at once.
+	// Read small batches, so that only a few long messages are in memory before they are truncated.
 	const batch = 50
 	listed := make([]*git.Commit, 0, len(ids))
 	for len(listed) < len(ids) {
@@ -65,7 +66,7 @@ func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) (
 	return listed, nil
 }
 
-// commitsByID is commits for ids that may repeat.
+// commitsByID is commits for ids that may repeat. It also returns the result's estimated size.
 func (s *Service) commitsByID(ctx context.Context, repo access.Repo, ids []git.ID) (map[git.ID]*git.Commit, int, error) {
 	byID := map[git.ID]*git.Commit{}
 	var distinct []git.ID
@@ -93,7 +94,7 @@ func commitBytes(commits ...*git.Commit) (bytes int) {
 
 // History lists a page of the commits in a range, newest first.
 func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range, page paging.Page) (paging.List[*git.Commit], error) {
-	// git refuses a path that leaves the repository.
+	// Clean the path, because git rejects one that points outside the repository.
 	span.Path = path.Clean("/" + span.Path)[1:]
 	load := func(ctx context.Context) (list paging.List[*git.Commit], bytes int, err error) {
 		ids, err := s.git(repo).History(ctx, span, page.Offset(), page.Fetch())
@@ -110,7 +111,7 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 		fmt.Sprintf("%s %d %d %d %d %q %s", span.Base, page.Offset(), page.Length(), span.Since.Unix(), span.Until.Unix(), span.Authors, span.Path)}, load)
 }
 
-// Linked returns part of a commit's message as HTML, with its references and URLs as links.
+// Linked renders part of a commit message as HTML, with links for its references and URLs.
 func (s *Service) Linked(repo access.Repo, text string) string {
 	k := key{scope: scopeOf(repo), kind: "linked", detail: repo.FullName() + " " + text}
 	html, ok := recall[string](s, k)

@@ -8,21 +8,21 @@ import (
 	"forge/models/platform/git"
 )
 
-// Comparison sets one revision against another.
+// Comparison is the result of comparing two revisions.
 type Comparison struct {
 	Base, Head Revision
 	git.Distance
-	// From is where the diff to Head starts: at the last commit that the two share, or at Base if they were compared directly.
+	// From is the commit that the diff to Head starts at: the merge base, or Base for a two-dot comparison or unrelated histories.
 	From git.ID
 }
 
-// Commits returns the range that Head has and Base has not.
+// Commits returns the range Base..Head.
 func (c Comparison) Commits() git.Range {
 	return git.Range{Head: c.Head.Commit.ID, Base: c.Base.Commit.ID}
 }
 
-// Compare reads "base...head" as what head would bring to base, and "base..head" as the difference between the two.
-// A side that is left out is the default branch.
+// Compare resolves "base...head", which compares head with the merge base, or "base..head", which compares the two
+// directly. An omitted side is the default branch.
 func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (comparison Comparison, err error) {
 	base, head, ok := strings.Cut(spec, "...")
 	direct := false
@@ -55,7 +55,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (c
 	return comparison, err
 }
 
-// FirstParent returns what a commit's own diff starts at. That is "" for a commit without parents.
+// FirstParent returns the commit's first parent, which its diff is taken against, or "" for a root commit.
 func FirstParent(commit *git.Commit) git.ID {
 	if len(commit.Parents) == 0 {
 		return ""

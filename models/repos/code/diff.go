@@ -12,70 +12,67 @@ import (
 
 const (
 	contextLines = 3
-	// foldLines is the most that one file shows among others.
+	// foldLines is the most lines that a file shows in a multi-file diff before it is folded.
 	foldLines = 800
 )
 
-// Diff is the difference between two commits, as far as the limits let it be shown.
+// Diff is the difference between two commits, truncated to the limits on files and lines.
 type Diff struct {
-	Base, Head git.ID // an empty Base has no files
+	Base, Head git.ID // an empty Base means the empty tree
 	Files      []*FileDiff
-	TotalFiles int // more than len(Files) if the limit on files was passed
-	// Additions and Deletions count the lines that were read. Cut is set if that was not all of them.
+	TotalFiles int // more than len(Files) if the limit on files was exceeded
+	// Additions and Deletions count the lines that were read. Truncated is set if reading stopped early.
 	Additions, Deletions int
 	Cut                  bool
-	LineLimit            int // set if that is what cut it
+	LineLimit            int // the limit on lines, if that is what truncated the diff
 }
 
-// Fold says why a file's lines are left out of a diff. DiffFile fetches them.
+// Fold says why a file's lines are omitted from a diff. DiffFile loads them.
 type Fold int
 
-// The reasons.
 const (
 	Unfolded Fold = iota
 	FoldedLarge
 	FoldedGenerated
-	FoldedPastLimit // its lines were not even counted
+	FoldedPastLimit // reading stopped before this file, so it has no line counts
 )
 
 // FileDiff is one file of a diff.
 type FileDiff struct {
 	git.Change
 
-	Index                int // its place in the diff
+	Index                int // its index in Diff.Files
 	Additions, Deletions int
-	Binary               bool // or too large to compare
-	Transcoded           bool // it is UTF-16, so its hunks are not git's, and cannot be widened
+	Binary               bool // also set for a file too large to compare
+	Transcoded           bool // the file is UTF-16, so its hunks do not come from git and cannot be expanded
 	Fold                 Fold
 	Hunks                []Hunk
 }
 
-// Hunk is a run of changed lines with the unchanged ones around them.
+// Hunk is a group of changed lines with their context.
 type Hunk struct {
 	Header string // such as "@@ -1,4 +1,5 @@ func main() {"
 	Lines  []DiffLine
 }
 
-// LineKind says which sides of a diff have a line.
+// LineKind says whether a line of a diff is unchanged, added or removed. Its value is the line's prefix in a patch.
 type LineKind byte
 
-// The kinds, by their signs in a patch.
 const (
 	Kept    LineKind = ' '
 	Added   LineKind = '+'
 	Removed LineKind = '-'
 )
 
-// DiffLine is one line of a hunk.
 type DiffLine struct {
 	Kind      LineKind
-	NoNewline bool // it ends its file without one
+	NoNewline bool // the last line of a file that does not end in a newline
 	Old, New  int  // its number on each side, or 0 where it is missing
 	Text      string
 	HTML      string // Text, escaped, with its changed words in <mark>
 }
 
-// Pairs lays a hunk out in two columns. Either side of a row may be nil.
+// Pairs iterates over the rows of a side-by-side view of the hunk. Either side of a row may be nil.
 func (h Hunk) Pairs(yield func(left, right *DiffLine) bool) {
 	for lines := h.Lines; len(lines) > 0; {
 		removed, added := leadingChange(lines)
@@ -120,8 +117,8 @@ func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID)
 	}))
 }
 
-// DiffFile returns one file of a diff, unfolded unless it alone passes the limit on lines.
-// With whole, it has all the unchanged lines too.
+// DiffFile returns one file of a diff, unfolded unless it alone exceeds the limit on lines. With whole, it
+// includes all unchanged lines.
 func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, index int, whole bool) (*FileDiff, error) {
 	if index < 0 || index >= len(diff.Files) {
 		return nil, models.NotFound("This diff has no such file.")
@@ -137,7 +134,7 @@ func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, in
 		if err != nil {
 			return nil, 0, err
 		}
-		// A path also picks a folder that has taken the file's name.
+		// The path also matches the files of a folder that replaced this file, so find the file itself.
 		at := slices.IndexFunc(part.Files, func(file *FileDiff) bool { return file.Path == listed.Path })
 		if at < 0 {
 			return listed, 0, nil

@@ -11,11 +11,11 @@ import (
 
 const (
 	maxDiffLineBytes = 4000
-	// bytesPerDiffLine turns the limit on lines into one on memory.
+	// bytesPerDiffLine converts the limit on lines into a limit on memory.
 	bytesPerDiffLine = 200
-	// maxFoldedBytes is how much of folded files is read just to count their lines.
+	// maxFoldedBytes limits how much of folded files is read just to count their lines.
 	maxFoldedBytes = 32 * models.MiB
-	// maxDiffPathBytes bounds the names of the listed files together.
+	// maxDiffPathBytes limits the total size of the listed files' paths.
 	maxDiffPathBytes = 2 * models.MiB
 )
 
@@ -25,8 +25,8 @@ type patchReader struct {
 	limits models.Limits
 	folds  bool
 
-	lines, bytes int // kept
-	folded       int // bytes
+	lines, bytes int // of the lines stored so far
+	folded       int // bytes read from folded files
 	pathBytes    int
 
 	file                 *FileDiff
@@ -75,7 +75,7 @@ func (r *patchReader) line(index int, line string) error {
 	return nil
 }
 
-// stop gives up on the file at index and all after it.
+// stop marks the diff as truncated, and folds the file at index and all later ones.
 func (r *patchReader) stop(index int) error {
 	r.diff.Cut = true
 	for _, file := range r.diff.Files[index:] {
@@ -128,7 +128,7 @@ func (r *patchReader) add(kind LineKind, text string) {
 	r.lines, r.fileLines, r.bytes, r.fileBytes = r.lines+1, r.fileLines+1, r.bytes+len(line.Text), r.fileBytes+len(line.Text)
 }
 
-// generated recognises, by name, the files that tools write and people do not read.
+// generated reports whether the name is that of a lock file or of commonly generated code.
 func generated(file string) bool {
 	name := path.Base(file)
 	for _, ending := range []string{".lock", "-lock.json", "-lock.yaml", ".min.js", ".min.css", ".js.map", ".css.map", ".pb.go", "_pb2.py", "_templ.go"} {

@@ -11,13 +11,13 @@ import (
 	"forge/models/platform/git"
 )
 
-// Of the files that git calls binary, only so many and so large are opened to see whether they are text.
+// Limits on the number and size of the binary files that are opened to check whether they are UTF-16 text.
 const (
 	maxTranscodedFiles = 30
 	maxTranscodedBytes = 512 * models.KiB
 )
 
-// transcode compares the files that git took for binary because they are UTF-16.
+// transcode adds text diffs for the files that git reported as binary because they are UTF-16.
 func (s *Service) transcode(ctx context.Context, repo access.Repo, reader *patchReader) error {
 	opened := 0
 	for index, file := range reader.diff.Files {
@@ -44,7 +44,7 @@ func (s *Service) transcode(ctx context.Context, repo access.Repo, reader *patch
 	return nil
 }
 
-// textPatch returns "" unless both sides of a change can be read as text, and differ as text.
+// textPatch returns a unified diff of the decoded file, or "" if either side is not text or the two are equal as text.
 func (s *Service) textPatch(ctx context.Context, repo access.Repo, change git.Change) (string, error) {
 	var sides [2][]byte
 	for i, side := range []git.Entry{{Mode: change.OldMode, ID: change.OldID}, {Mode: change.Mode, ID: change.ID}} {

@@ -11,14 +11,14 @@ import (
 )
 
 const (
-	// A larger diff stays uncoloured: colouring costs a hundred times what git's comparison does.
+	// A larger diff is not highlighted, because highlighting costs about a hundred times as much as git's comparison.
 	maxColouredLines = 1500
 	maxColouredFiles = 40
-	// maxAlignedWords bounds the table that aligns two lines. Past it, all between their common ends is marked.
+	// maxAlignedWords limits the table that aligns two lines. Above it, everything between their common prefix and suffix is marked.
 	maxAlignedWords = 48
 )
 
-// decorate gives each line its HTML.
+// decorate sets each line's HTML, with syntax highlighting and with its changed words marked.
 func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
 	deadline := time.Now().Add(s.p.Limits.HighlightTime())
 	for _, file := range diff.Files {
@@ -43,7 +43,7 @@ func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
 	}
 }
 
-// colour highlights one side of a hunk: all its lines but those of one kind.
+// colour highlights one side of a hunk, which is all its lines except those of the kind without.
 func colour(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind, deadline time.Time) []markup.Line {
 	if lexer.Language() == "" {
 		return nil
@@ -57,7 +57,7 @@ func colour(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind
 	return lexer.Lines(ctx, side.String(), time.Until(deadline))
 }
 
-// changedWords pairs removed lines with the added ones that follow, and says for each line what differs from its partner.
+// changedWords pairs removed lines with the added lines that follow, and returns for each line the ranges that differ from its partner.
 func changedWords(lines []DiffLine) [][]markup.Span {
 	marks := make([][]markup.Span, len(lines))
 	var aligner aligner
@@ -71,7 +71,7 @@ func changedWords(lines []DiffLine) [][]markup.Span {
 	return marks
 }
 
-// aligner compares lines word by word. It keeps its buffers from one pair to the next.
+// aligner compares lines word by word. It reuses its buffers from one pair to the next.
 type aligner struct {
 	a, b   []string
 	common [maxAlignedWords + 1][maxAlignedWords + 1]uint8
@@ -124,7 +124,7 @@ func (t *aligner) fill(as, bs []string) {
 	}
 }
 
-// extend adds a word to the spans, and joins it to the last one if only a space parts them.
+// extend adds a word to the spans, merging it with the last span if at most one space separates them.
 func extend(spans []markup.Span, line string, at, length int) []markup.Span {
 	if last := len(spans) - 1; last >= 0 && (spans[last].End == at || line[spans[last].End:at] == " ") {
 		spans[last].End = at + length
@@ -133,8 +133,8 @@ func extend(spans []markup.Span, line string, at, length int) []markup.Span {
 	return append(spans, markup.Span{Start: at, End: at + length})
 }
 
-// appendWords splits a line into runs of letters and digits, and single other characters.
-// Scripts of three bytes a character and more mostly have no spaces, so there each character is a word.
+// appendWords splits a line into runs of letters and digits, and single other characters. A character of three or
+// more UTF-8 bytes is a word of its own, because those scripts are mostly written without spaces.
 func appendWords(words []string, line string) []string {
 	for line != "" {
 		end := 0

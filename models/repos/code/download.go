@@ -11,7 +11,7 @@ import (
 	"forge/models/platform/meter"
 )
 
-// smallFileBytes is the most that is read into memory to be sent, which needs no process of its own.
+// smallFileBytes is the largest file that is sent from memory, without its own git process or a download slot.
 const smallFileBytes = models.MiB
 
 // CopyFile sends a file's content to w, byte for byte.
@@ -32,14 +32,14 @@ func (s *Service) CopyFile(ctx context.Context, repo access.Repo, node Node, fil
 	return err
 }
 
-// Archive is a revision's files as one download.
+// Archive describes a download of all files at a revision.
 type Archive struct {
 	Revision Revision
 	Format   git.ArchiveFormat
-	Folder   string // the one that all files are in, and the download's name without its ending
+	Folder   string // the top folder in the archive, and the download's name without its extension
 }
 
-// Archive reads a name such as "v1.0.tar.gz" or "feature/a.zip".
+// Archive resolves an archive name such as "v1.0.tar.gz" or "feature/a.zip".
 func (s *Service) Archive(ctx context.Context, repo access.Repo, name string) (Archive, error) {
 	for _, format := range []git.ArchiveFormat{git.TarGz, git.Zip} {
 		if spec, ok := strings.CutSuffix(name, "."+string(format)); ok {
@@ -50,19 +50,18 @@ func (s *Service) Archive(ctx context.Context, repo access.Repo, name string) (A
 	return Archive{}, models.NotFound("An archive's name ends in .tar.gz or .zip.")
 }
 
-// CopyArchive sends an archive to w.
 func (s *Service) CopyArchive(ctx context.Context, repo access.Repo, archive Archive, w io.Writer) error {
 	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error {
 		return s.git(repo).Archive(ctx, archive.Revision.Commit.ID, archive.Format, archive.Folder, w)
 	})
 }
 
-// CopyDiff sends to w the whole diff from base to head, for git apply. An empty base has no files.
+// CopyDiff writes the whole diff from base to head to w, for git apply. An empty base means the empty tree.
 func (s *Service) CopyDiff(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
 	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyDiff(ctx, base, head, w) })
 }
 
-// CopyPatches sends to w the commits that head has and base has not, for git am. With an empty base, that is head alone.
+// CopyPatches writes the commits of base..head to w, for git am. With an empty base, it writes only head.
 func (s *Service) CopyPatches(ctx context.Context, repo access.Repo, base, head git.ID, w io.Writer) error {
 	return s.p.Admission.Download(ctx, repo.Actor, func(ctx context.Context) error { return s.git(repo).CopyPatches(ctx, base, head, w) })
 }

@@ -17,22 +17,22 @@ import (
 const (
 	// previewBytes is how much is shown of a file that is too large to highlight.
 	previewBytes = 64 * models.KiB
-	// maxFileLines bounds a page, which a megabyte of very short lines would not.
+	// maxFileLines limits a page's length, since a file within the size limit can still have very many short lines.
 	maxFileLines = 30_000
 )
 
-// File is what can be shown of a file's content.
+// File is a file's content, prepared for display.
 type File struct {
 	Size     int64
 	Binary   bool
 	Text     string // as UTF-8
-	Encoding string // how it is stored, unless that is UTF-8
-	Cut      bool   // Text is only the start
-	Limit    string // the one that cut it, such as "1 MiB"
-	LFS      bool   // the blob is a pointer, and the rest describes the object that it points at
-	Missing  bool   // that object was never pushed
+	Encoding string // the stored encoding, or "" for UTF-8
+	Cut      bool   // Text is only the start of the file
+	Limit    string // the limit that truncated it, such as "1 MiB"
+	LFS      bool   // the blob is an LFS pointer, and the other fields describe the LFS object
+	Missing  bool   // the LFS object was never pushed
 
-	content git.ID // tells its text from any other
+	content git.ID // identifies the content in cache keys
 	object  lfs.Object
 }
 
@@ -88,7 +88,7 @@ type Source struct {
 	Lines    []string
 }
 
-// Source highlights a file that File has read.
+// Source splits a file that File has read into lines of highlighted HTML.
 func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
 	return remember(ctx, s, key{scopeOf(repo), "source", file.content, node.Name}, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
@@ -104,7 +104,8 @@ func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file 
 	}))
 }
 
-// costlyIfLarge keeps a crawler from filling the cores with colouring and rendering, and lets ordinary files through.
+// costlyIfLarge applies the limits for expensive reads to large files only, so that a crawler cannot use all CPUs
+// on highlighting and rendering.
 func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[V]) loader[V] {
 	if len(file.Text) > previewBytes {
 		return costly(s, repo, load)
@@ -112,7 +113,7 @@ func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[
 	return load
 }
 
-// Rendered returns a Markdown file as sanitized HTML, whose relative links and images stay at its revision.
+// Rendered renders a Markdown file as sanitized HTML. Its relative links and images point at the same revision.
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
 	return remember(ctx, s, key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
@@ -122,7 +123,7 @@ func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, fil
 	}))
 }
 
-// ImageType returns the media type of a picture that browsers can draw, by its name, or else "".
+// ImageType returns the media type for a file name with the extension of an image that browsers can display, or else "".
 func ImageType(name string) string {
 	switch extension := strings.ToLower(strings.TrimPrefix(path.Ext(name), ".")); extension {
 	case "png", "gif", "webp", "avif", "bmp":

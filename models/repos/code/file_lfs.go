@@ -9,7 +9,7 @@ import (
 	"forge/models/repos/lfs"
 )
 
-// lfsFile reads the object that a pointer names. Whether the actor may have it is never cached.
+// lfsFile reads the LFS object that a pointer refers to. The access check is repeated on every call, and never cached.
 func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID, object lfs.Object) (*File, error) {
 	if held, err := s.lfs.Readable(ctx, repo, object); err != nil || !held[object] {
 		return &File{Size: object.Size, Binary: true, LFS: true, Missing: true, object: object}, err
@@ -34,7 +34,7 @@ func (s *Service) copyLFS(ctx context.Context, repo access.Repo, object lfs.Obje
 			return err
 		}
 		defer content.Close()
-		// Reading a local file does not look at ctx by itself.
+		// Copy in chunks, because reading a local file does not check ctx.
 		for err == nil {
 			if err = ctx.Err(); err == nil {
 				_, err = io.CopyN(w, content, smallFileBytes)

@@ -13,24 +13,24 @@ import (
 )
 
 const (
-	// maxPathBytes bounds the list of a tree's paths. That of Linux takes less than half.
+	// maxPathBytes limits the total size of a tree's paths. The Linux kernel needs less than half of this.
 	maxPathBytes  = 8 * models.MiB
 	maxFoundFiles = 50
 )
 
-// FoundFile is a path that has the letters asked for, in their order.
+// FoundFile is a path that contains the typed characters in order.
 type FoundFile struct {
 	Path    string
-	Letters []markup.Span // where they are
+	Letters []markup.Span // the positions of those characters
 
 	cost int
 }
 
-// FoundFiles is the best matches of a name.
+// FoundFiles is the result of FindFiles.
 type FoundFiles struct {
 	Best  []FoundFile
 	Total int
-	Cut   bool // the tree has more paths than are looked at
+	Cut   bool // the tree has more paths than were searched
 }
 
 type pathList struct {
@@ -38,7 +38,7 @@ type pathList struct {
 	cut   bool
 }
 
-// FindFiles matches what someone has typed of a path, in any letter case, against all files at a revision.
+// FindFiles fuzzy-matches typed against the paths of all files at a revision, ignoring case.
 func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
 	tree := revision.Commit.Tree
 	list, err := remember(ctx, s, key{scopeOf(repo), "paths", tree, ""}, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
@@ -68,7 +68,7 @@ func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revi
 	return found, err
 }
 
-// fold lowers the case of a string, unless that would move its characters.
+// fold converts a string to lower case, unless that would change its length and so shift byte offsets.
 func fold(s string) string {
 	if lower := strings.ToLower(s); len(lower) == len(s) {
 		return lower
@@ -76,7 +76,7 @@ func fold(s string) string {
 	return s
 }
 
-// matchPath prefers letters that stand together, then those in the file's own name, then a short path.
+// matchPath matches and ranks a path. It prefers contiguous matches, then matches in the file's own name, then short paths.
 func matchPath(path, wanted string) (FoundFile, bool) {
 	file, folded := FoundFile{Path: path}, fold(path)
 	if wanted == "" {
@@ -93,7 +93,7 @@ func matchPath(path, wanted string) (FoundFile, bool) {
 	return file, true
 }
 
-// scatter finds the letters of wanted in their order, or returns nil.
+// scatter finds the characters of wanted in folded, in order but not necessarily adjacent. It returns nil if one is missing.
 func scatter(folded, wanted string) (letters []markup.Span) {
 	from := 0
 	for _, letter := range wanted {

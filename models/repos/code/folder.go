@@ -46,7 +46,7 @@ func (s *Service) Lookup(ctx context.Context, repo access.Repo, revision Revisio
 	return node, nil
 }
 
-// Entries lists a folder: its folders and submodules and then its files, each by name. Any other node has none.
+// Entries lists a folder: first folders and submodules, then files, each sorted by name. It returns nothing for any other node.
 func (s *Service) Entries(ctx context.Context, repo access.Repo, folder Node) ([]git.Entry, error) {
 	if folder.Mode != git.Folder {
 		return nil, nil

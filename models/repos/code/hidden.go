@@ -9,8 +9,8 @@ import (
 	"forge/models/repos/reach"
 )
 
-// CommitByID reads the commit that a whole or shortened id leads to, if the actor may see it.
-// Every id that someone types must come through here. The history of a commit that they may see needs no further check.
+// CommitByID reads the commit that a full or abbreviated id resolves to, if the actor may see it. Every
+// user-supplied id must go through this check. The ancestors of a visible commit need no further check.
 func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string) (*git.Commit, error) {
 	if _, whole := git.ParseID(typed); !whole && !isShortID(typed) {
 		return nil, noRevision(repo, typed)
@@ -22,7 +22,7 @@ func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string
 	if err != nil {
 		return nil, err
 	}
-	// As in git, a shortened id counts only commits, and tags of commits.
+	// As in git, only commits and tags of commits are candidates for an abbreviated id.
 	if len(candidates) > 1 {
 		commits, err := s.commits(ctx, repo, candidates)
 		if err != nil {
@@ -41,7 +41,8 @@ func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string
 	return s.commit(ctx, repo, string(candidates[0]))
 }
 
-// visibleObjects lists the objects that the id may stand for. One that is hidden does not even make it ambiguous.
+// visibleObjects lists the visible objects that the id could mean. A hidden object must not even make the id
+// ambiguous, which would reveal it.
 func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed string) (candidates []git.ID, err error) {
 	limit := func(ctx context.Context, work func(context.Context) error) error {
 		return s.p.Admission.Costly(ctx, repo.Actor, work)
@@ -67,7 +68,7 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 	return slices.DeleteFunc(candidates, func(id git.ID) bool { return hidden[id] }), nil
 }
 
-// DropCached frees what this node has cached of the repositories, after objects were deleted from them.
+// DropCached frees this node's cached results for the repositories. Call it after objects have been deleted from them.
 func (s *Service) DropCached(repoIDs []int64) {
 	s.cache.drop(func(k key) bool {
 		return slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.beside)

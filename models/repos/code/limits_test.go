@@ -57,7 +57,7 @@ func TestCostlyReadsHaveATimeLimit(t *testing.T) {
 	for _, err := range reads(visitor) {
 		fixture.Refused(t, err, models.CodeUnavailable, "ANONYMOUS_COSTLY_READ_SECONDS")
 	}
-	// What someone signed in has had worked out then costs a visitor nothing.
+	// Once a signed-in request has cached a result, an anonymous request needs no slot for it.
 	for _, err := range append(reads(p.repo), reads(visitor)...) {
 		fixture.OK(t, err)
 	}

@@ -25,7 +25,7 @@ func URL(repo access.Repo, page string, parts ...string) string {
 	return address.String()
 }
 
-// Target returns what a symlink points at. It reports false if that is outside the repository or does not exist.
+// Target resolves a symlink. It reports false if the target is outside the repository or does not exist.
 func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node, bool, error) {
 	file, err := s.File(ctx, repo, link)
 	if err != nil {
@@ -44,8 +44,8 @@ func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node
 
 // Submodule says where a submodule comes from.
 type Submodule struct {
-	Remote string // as .gitmodules has it
-	Page   string // its commit on the web, if the remote says where that is
+	Remote string // the URL in .gitmodules
+	Page   string // the web page of the submodule's commit, if it can be derived from Remote
 }
 
 // Submodule looks a submodule up in the .gitmodules of its revision.
@@ -68,7 +68,7 @@ func (s *Service) Submodule(ctx context.Context, repo access.Repo, node Node) (S
 	return module, err
 }
 
-// homeOf guesses the web page of a remote, as forges lay them out.
+// homeOf guesses a remote's web page from its clone URL, assuming the usual layout of a forge.
 func (s *Service) homeOf(repo access.Repo, remote string) string {
 	remote = strings.TrimSuffix(strings.TrimSuffix(remote, "/"), ".git")
 	if strings.HasPrefix(remote, "../") {

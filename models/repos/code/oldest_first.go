@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/paging"
 )
 
-// OldestFirst is History from the other end, for a range that is known to have total commits.
+// OldestFirst is History in reverse order. total must be the number of commits in the range.
 func (s *Service) OldestFirst(ctx context.Context, repo access.Repo, span git.Range, total int, page paging.Page) ([]*git.Commit, error) {
 	left := int64(total) - page.Offset()
 	if left <= 0 {

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/markup"
 )
 
-// Readme finds the file that introduces a folder. For the root, .github/ comes before it and docs/ after it.
+// Readme finds a folder's README. For the root it looks in .github/, then in the root itself, then in docs/.
 func (s *Service) Readme(ctx context.Context, repo access.Repo, folder Node) (Node, bool, error) {
 	entries, err := s.Entries(ctx, repo, folder)
 	if err != nil {

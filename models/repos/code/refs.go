@@ -16,7 +16,7 @@ import (
 const (
 	// MaxListedRefs is how many of the newest branches, and of the newest tags, the lists cover.
 	MaxListedRefs = 100_000
-	// datedRefBytes is what a ref takes in memory beside its name and its note.
+	// datedRefBytes estimates a ref's size in memory, apart from its name and its note.
 	datedRefBytes = 130
 )
 
@@ -24,16 +24,15 @@ const (
 type Ref struct {
 	Name   string
 	Spec   string // as in Revision
-	ID     git.ID // of the tag itself, if it is annotated
+	ID     git.ID // for an annotated tag, the id of the tag object
 	When   time.Time
 	Note   string      // the subject of an annotated tag
 	Commit *git.Commit // nil for a tag on a file or folder
 }
 
-// RefCounts says how many branches and tags there are.
 type RefCounts struct{ Branches, Tags int }
 
-// CountRefs counts once for each push.
+// CountRefs returns the number of branches and tags. The result is cached until the next push.
 func (s *Service) CountRefs(ctx context.Context, repo access.Repo) (RefCounts, error) {
 	pushed := strconv.FormatInt(repo.PushedAt.UnixMicro(), 10)
 	return remember(ctx, s, key{scopeOf(repo), "ref counts", "", pushed}, func(ctx context.Context) (RefCounts, int, error) {
@@ -46,7 +45,7 @@ func (s *Service) CountRefs(ctx context.Context, repo access.Repo) (RefCounts, e
 	})
 }
 
-// Branches lists a page of the branches whose names contain filter: the default one, and then the last changed first.
+// Branches lists a page of the branches whose names contain filter: the default branch first, then the most recently changed.
 func (s *Service) Branches(ctx context.Context, repo access.Repo, filter string, page paging.Page) (refs []Ref, total int, err error) {
 	return s.refs(ctx, repo, git.BranchPrefix, filter, page)
 }
@@ -89,7 +88,7 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 	return shown, total, err
 }
 
-// matching yields the refs whose names, past the prefix, contain filter. The one named leader comes first.
+// matching yields the refs whose names, without the prefix, contain filter. The ref named leader comes first.
 func matching(refs []git.DatedRef, leader, prefix, filter string) iter.Seq[*git.DatedRef] {
 	filter = strings.ToLower(strings.TrimSpace(filter))
 	return func(yield func(*git.DatedRef) bool) {
@@ -107,7 +106,8 @@ func matching(refs []git.DatedRef, leader, prefix, filter string) iter.Seq[*git.
 	}
 }
 
-// datedRefs asks git only when a ref has moved, which can be seen without a process. All requests share the one list.
+// datedRefs returns the refs under prefix with their dates. The list is cached until a ref changes, which is
+// detected without running git.
 func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string) ([]git.DatedRef, error) {
 	version, err := s.git(repo).RefsVersion(ctx, prefix)
 	if err != nil {

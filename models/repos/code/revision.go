@@ -11,29 +11,28 @@ import (
 	"forge/models/repos/reach"
 )
 
-// maxRefDepth bounds the lookups for one address. No real branch has this many slashes.
+// maxRefDepth limits the ref lookups for one URL. No real branch name has this many slashes.
 const maxRefDepth = 24
 
-// RevisionKind says what a revision was named by.
+// RevisionKind says how a revision was specified.
 type RevisionKind int
 
-// The kinds.
 const (
 	ByID RevisionKind = iota
 	ByBranch
 	ByTag
 )
 
-// Revision is a commit, with the name that led to it.
+// Revision is a commit, with the name that resolved to it.
 type Revision struct {
 	Kind RevisionKind
-	Name string // the branch, the tag or the whole id
-	// Spec leads back to this revision whatever path follows it. It is Name, or the full ref where Name could mean another.
+	Name string // the branch, the tag or the full id
+	// Spec identifies this revision in a URL, whatever path follows it. It is Name, or the full ref name if Name is ambiguous.
 	Spec   string
 	Commit *git.Commit
 }
 
-// AtCommit returns the revision that stays at a commit for good.
+// AtCommit returns the revision that names a commit by its id, as in a permanent link.
 func AtCommit(commit *git.Commit) Revision {
 	return Revision{Kind: ByID, Name: string(commit.ID), Spec: string(commit.ID), Commit: commit}
 }
@@ -48,7 +47,7 @@ func (s *Service) Default(ctx context.Context, repo access.Repo) (Revision, bool
 	return Revision{ByBranch, repo.DefaultBranch, BranchSpec(repo.DefaultBranch), commit}, err == nil, err
 }
 
-// Resolve finds a branch, a tag, a full ref, HEAD or a commit id, which may be followed by git's ~ and ^.
+// Resolve resolves a branch, a tag, a full ref name, HEAD or a commit id, optionally followed by git's ~ and ^.
 func (s *Service) Resolve(ctx context.Context, repo access.Repo, spec string) (Revision, error) {
 	name, ancestry := spec, ""
 	if at := strings.IndexAny(spec, "~^"); at > 0 && strings.Trim(spec[at:], "~^0123456789") == "" {
@@ -68,13 +67,13 @@ func (s *Service) Resolve(ctx context.Context, repo access.Repo, spec string) (R
 	return AtCommit(commit), nil
 }
 
-// Locate splits "feature/a/docs/x.md" into its revision and the path in it. A whole commit id comes
-// first, so that no branch can take over a permanent link; then a branch, a tag, and a shortened id.
+// Locate splits "feature/a/docs/x.md" into a revision and a path. It tries a full commit id first, so that no
+// branch can hijack a permanent link. Then it tries a branch, a tag and an abbreviated id.
 func (s *Service) Locate(ctx context.Context, repo access.Repo, address string) (revision Revision, path string, err error) {
 	return s.locate(ctx, repo, address, 0)
 }
 
-// locate tries only names of at least minLength bytes.
+// locate is Locate, but tries only ref names of at least minLength bytes.
 func (s *Service) locate(ctx context.Context, repo access.Repo, address string, minLength int) (Revision, string, error) {
 	first, rest, _ := strings.Cut(address, "/")
 	if first == "HEAD" || address == "" {
@@ -147,7 +146,8 @@ func BranchSpec(name string) string {
 	return name
 }
 
-// tagSpec spells out a tag if some branch starts as it does: the branch a/b would hide the folder b of the tag a.
+// tagSpec returns a tag's Spec. It is the full ref name if a branch has the same first segment: the branch a/b
+// would shadow folder b of tag a.
 func tagSpec(name string, branchRoots map[string]bool) string {
 	if misleads(root(name)) || branchRoots[root(name)] {
 		return git.TagPrefix + name

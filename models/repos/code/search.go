@@ -18,21 +18,21 @@ const (
 	excerptBytes = 240
 )
 
-// Hit is a file that holds the text searched for.
+// Hit is a file that contains the search text.
 type Hit struct {
 	Path  string
 	Lines []HitLine
-	More  bool // it holds the text on further lines
+	More  bool // the file has more matching lines
 }
 
-// HitLine is a line with the text, or an excerpt of a long one.
+// HitLine is a matching line, or an excerpt of a long one.
 type HitLine struct {
 	Number int
 	Text   string
 	Found  []markup.Span
 }
 
-// Search lists a page of the text files at a revision that hold what was typed, as it was typed but for letter case.
+// Search lists a page of the text files at a revision that contain the typed text literally, ignoring case.
 func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revision, typed string, page paging.Page) (paging.List[Hit], error) {
 	wanted, err := text.Line("search", typed, s.p.Limits.TitleChars)
 	if err != nil || wanted == "" {

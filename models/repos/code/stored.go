@@ -7,7 +7,7 @@ import (
 	"forge/models/platform/git"
 )
 
-// Stored returns up to limit bytes of a file or a symlink as git has it, and its whole size. An LFS pointer stays one.
+// Stored returns up to limit bytes of a file or a symlink as git stores it, and its total size. It does not resolve LFS pointers.
 func (s *Service) Stored(ctx context.Context, repo access.Repo, node Node, limit int) (start []byte, size int64, err error) {
 	if node.Mode == git.Folder || node.Mode == git.Submodule {
 		return nil, 0, notAFile(node)
@@ -15,7 +15,7 @@ func (s *Service) Stored(ctx context.Context, repo access.Repo, node Node, limit
 	return s.git(repo).Blob(ctx, node.ID, limit)
 }
 
-// Sizes returns those of the files and symlinks among a folder's entries.
+// Sizes returns the sizes of the files and symlinks among a folder's entries.
 func (s *Service) Sizes(ctx context.Context, repo access.Repo, entries []git.Entry) (map[git.ID]int64, error) {
 	var blobs []git.ID
 	for _, entry := range entries {

@@ -9,7 +9,7 @@ import (
 	"forge/models/platform/text"
 )
 
-// Display makes a file's or a ref's name fit to show: valid UTF-8, with a symbol for each control character.
+// Display converts a file or ref name for display: to valid UTF-8, with a visible symbol for each control character.
 func Display(name string) string {
 	return strings.Map(func(r rune) rune {
 		if r < ' ' {
@@ -19,7 +19,7 @@ func Display(name string) string {
 	}, git.Readable(name))
 }
 
-// Shorten cuts valid UTF-8 to about limit bytes, and marks the cut.
+// Shorten cuts valid UTF-8 to at most limit bytes at a character boundary, and appends "…" if it cut anything.
 func Shorten(s string, limit int) string {
 	if len(s) <= limit {
 		return s
@@ -30,7 +30,7 @@ func Shorten(s string, limit int) string {
 	return s[:limit] + "…"
 }
 
-// SplitMessage returns the first line of a commit message, and the rest. What does not fit a subject opens the body.
+// SplitMessage splits a commit message into subject and body. The overflow of a very long subject goes to the start of the body.
 func SplitMessage(message string) (subject, body string) {
 	const maxSubject = 200
 	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
@@ -41,11 +41,12 @@ func SplitMessage(message string) (subject, body string) {
 	return subject, strings.Trim(body, "\r\n")
 }
 
-// decode reads a file's content as text, and names its encoding unless that is UTF-8. It reports false for a binary file.
+// decode converts a file's content to UTF-8, and returns its original encoding unless that is UTF-8. It reports
+// false for a binary file.
 func decode(raw []byte) (content, encoding string, ok bool) {
 	if bytes.IndexByte(raw, 0) >= 0 || bytes.HasPrefix(raw, []byte{0xFF, 0xFE}) || bytes.HasPrefix(raw, []byte{0xFE, 0xFF}) {
 		content, err := text.Decode(raw, "The file")
-		// A table of small numbers passes for UTF-16, but is full of control characters.
+		// Binary data made of small numbers can look like UTF-16, but decodes to control characters.
 		if err != nil || strings.ContainsFunc(content, func(r rune) bool { return r < '\b' || r > '\r' && r < 0x1b }) {
 			return "", "", false
 		}
@@ -57,7 +58,7 @@ func decode(raw []byte) (content, encoding string, ok bool) {
 	return git.Readable(string(raw)), "Not UTF-8", true
 }
 
-// wholeStart drops the end of a file's start where it may stop in mid-character.
+// wholeStart drops an incomplete character from the end of truncated UTF-8 or UTF-16.
 func wholeStart(start []byte) []byte {
 	if bytes.IndexByte(start, 0) >= 0 {
 		return start[:len(start)&^1]

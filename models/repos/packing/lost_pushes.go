@@ -13,16 +13,17 @@ import (
 	"forge/models/platform/git"
 )
 
-// A push writes each ref to a file of its own. If that file is lost, the ref vanishes or falls back to its packed value,
-// and only the push's row shows it. Pruning therefore compares the rows with the refs, packs the refs, and marks the rows as checked.
+// A push writes each ref to its own loose file. If that file is lost, the ref disappears or reverts to its packed
+// value, and only the push's row reveals it. So before deleting anything, pruning compares the rows with the refs,
+// packs the refs, and marks the rows as checked.
 
-// LostPushes returns each value that a push gave a branch or tag, and that the ref lost although no push moved it.
+// LostPushes returns each value that a push gave a branch or tag, and that the ref has since lost without another push moving it.
 func LostPushes(ctx context.Context, db bun.IDB, store *git.Store, repoID int64) ([]git.Ref, error) {
 	lost, _, err := findLostPushes(ctx, db, store.Repo(repoID), repoID)
 	return lost, err
 }
 
-// findLostPushes also returns the ids of the pushes that it compared.
+// findLostPushes is LostPushes that also returns the ids of the pushes that it compared.
 func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID int64) (lost []git.Ref, pushIDs []int64, err error) {
 	before, err := readPushLog(ctx, db, repoID)
 	if err != nil {
@@ -36,7 +37,7 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	if err != nil || len(behind)+len(dropped) == 0 {
 		return nil, before.finished, err
 	}
-	// A push has its row before it moves a ref, so a second read finds any that came in between.
+	// Read the log again to rule out concurrent pushes. A push writes its row before it moves a ref, so this read finds it.
 	after, err := readPushLog(ctx, db, repoID)
 	for _, value := range slices.Concat(behind, dropped) {
 		if after.current[value.Name] == value || after.skipped[value.ID] == value {
@@ -47,7 +48,7 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	return lost, before.finished, err
 }
 
-// refsBehind returns the values that their refs should have now, and do not.
+// refsBehind returns the pushed values that refs should have now but do not.
 func refsBehind(ctx context.Context, folder *git.Repo, log pushLog) (behind []pushedValue, err error) {
 	var updates []git.Update
 	for name := range log.current {
@@ -66,16 +67,17 @@ func refsBehind(ctx context.Context, folder *git.Repo, log pushLog) (behind []pu
 	return behind, ctx.Err()
 }
 
-// isAhead reports whether a branch has moved on from a commit, as in a backup that was taken during a sync.
+// isAhead reports whether the ref is a branch that contains commit, as can happen in a backup that was taken during a sync.
 func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) bool {
 	if !strings.HasPrefix(ref.Name, git.BranchPrefix) {
 		return false
 	}
-	contained, _ := folder.Contains(ctx, ref.ID, commit) // git fails on a missing commit, which is lost all the more
+	contained, _ := folder.Contains(ctx, ref.ID, commit) // git fails if the commit is missing, and then it is certainly lost
 	return contained
 }
 
-// unreachedButStored returns the values that no ref reaches. It leaves out those that are gone, since nobody could fetch them.
+// unreachedButStored returns the values that exist on disk but that no visible ref reaches. Missing ones are
+// skipped, since they cannot be recovered.
 func unreachedButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
 	ids := slices.Collect(maps.Keys(values))
 	reached, err := folder.Reached(ctx, ids, git.Admitted)
@@ -91,7 +93,7 @@ func unreachedButStored(ctx context.Context, folder *git.Repo, values map[git.ID
 	return found, err
 }
 
-// checkAndPackRefs returns the commits of lost pushes. While there are any, all pushes stay unchecked.
+// checkAndPackRefs packs the refs and returns the commits of lost pushes. It marks the pushes as checked only if none is lost.
 func (s *Service) checkAndPackRefs(ctx context.Context, repoID int64) ([]git.ID, error) {
 	folder := s.p.Git.Repo(repoID)
 	lost, pushIDs, err := findLostPushes(ctx, s.p.DB, folder, repoID)
@@ -108,8 +110,8 @@ func (s *Service) checkAndPackRefs(ctx context.Context, repoID int64) ([]git.ID,
 	return nil, err
 }
 
-// RecordMoves is for code that is about to move branches or tags without a push, which would otherwise pass for a loss.
-// It records only the moves of refs that an unchecked push has set.
+// RecordMoves must be called before moving branches or tags without a push, or the move would look like a lost
+// push. It records only the updates of refs that an unchecked push has set.
 func RecordMoves(ctx context.Context, db bun.IDB, repoID int64, updates []git.Update) error {
 	log, err := readPushLog(ctx, db, repoID)
 	updates = slices.DeleteFunc(slices.Clone(updates), func(update git.Update) bool { return log.current[update.Ref].ID == "" })

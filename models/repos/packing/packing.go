@@ -1,4 +1,4 @@
-// Package packing keeps repositories packed, so that fetches and pages stay quick however many pushes they have had.
+// Package packing repacks repositories so that fetches and pages stay fast, and prunes their unreachable objects.
 package packing
 
 import (
@@ -17,22 +17,21 @@ import (
 
 var errAnotherRepack = errors.New("this node is repacking another repository")
 
-// Service holds the two steps of the job.
+// Service schedules and runs the repack and prune jobs.
 type Service struct {
 	p *platform.Platform
-	// One repack at a time on a node, which leaves the queue's other workers to what people wait for.
+	// working allows one repack or prune at a time per node, which leaves the queue's other workers free for jobs that users wait for.
 	working sync.Mutex
 }
 
-// New returns the service.
 func New(p *platform.Platform) *Service { return &Service{p: p} }
 
-// Schedule handles events.MeasureRepo, which follows every push, fork and import.
+// Schedule queues a repack if the repository needs one. It handles events.MeasureRepo, which follows every push, fork and import.
 func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
 	if !s.p.Git.Repo(event.RepoID).WorthRepacking() {
 		return nil
 	}
-	// One that is at work already may miss the last push, which the next push makes up for.
+	// Skip it if a repack is pending. One that is already running may miss this push, but the next push schedules another.
 	waiting, err := tx.NewSelect().Model((*outbox.Event)(nil)).
 		Where("state = 'pending' AND queue = ? AND kind = ? AND repo_id = ?", outbox.Slow, events.RepackRepo, event.RepoID).Exists(ctx)
 	if err != nil || waiting {
@@ -66,7 +65,7 @@ func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 	})
 }
 
-// later spreads out the many repacks of an import, the more widely the longer they have waited.
+// later postpones a job by a random delay that grows with its age, which spreads out the many repacks of an import.
 func later(event *outbox.Event, cause error) error {
 	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
 	return &outbox.Later{Wait: rand.N(spread), Cause: cause, Routine: true}

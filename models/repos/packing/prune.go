@@ -16,7 +16,7 @@ import (
 	"forge/models/repos"
 )
 
-// pruning is one run of Prune.
+// pruning is the state of one call of Prune.
 type pruning struct {
 	RepoID           int64
 	DefaultBranch    string
@@ -27,11 +27,11 @@ type pruning struct {
 	folder      *git.Repo
 	lostTips    []git.ID // the commits of lost pushes
 	unreachable *git.Unreachable
-	lfsRemoved  []string // the hashes of the content that the repository has lost
+	lfsRemoved  []string // the hashes of the LFS objects removed from the repository
 }
 
-// Prune deletes the objects that have been unreachable for KeepUnreachableFor or were purged, and the Git LFS objects that only they point at.
-// What a pull request names stays. It fails with git.ErrHeld during a backup.
+// Prune deletes the objects that have been unreachable for KeepUnreachableFor or were purged, and the LFS objects that only
+// they point at. Commits that a pull request refers to are kept. During a backup it fails with git.ErrRemovalsBlocked.
 func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
 	run := &pruning{folder: s.p.Git.Repo(repoID)}
 	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, r.created_at, drop_inherited IS TRUE AS drop_inherited,
@@ -62,7 +62,7 @@ func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) err
 }
 
 func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
-	// If the file of refs were lost, the whole history would pass for unreachable.
+	// A missing default branch suggests that the refs were lost, and then the whole history would look unreachable.
 	if exists, err := run.folder.HasBranch(ctx, run.DefaultBranch); err != nil {
 		return err
 	} else if !exists && run.DefaultBranch != "" {
@@ -81,7 +81,8 @@ func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
 	return err
 }
 
-// remove takes the Git LFS objects away at the last moment before their pointers, when no push can bring those back.
+// remove deletes the unreachable objects. It deletes their LFS rows just before, while writes are blocked and no
+// push can revive a pointer.
 func (s *Service) remove(ctx context.Context, run *pruning) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
@@ -106,7 +107,8 @@ func (s *Service) remove(ctx context.Context, run *pruning) error {
 	})
 }
 
-// recordPrune also has every node drop its caches, and has the repository's indexes written again.
+// recordPrune records the result of a prune. If objects were removed, it also signals every node to drop its
+// caches, and schedules a repack.
 func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.ID, why events.Prune) error {
 	size, err := run.folder.DiskSize()
 	if err != nil {
@@ -119,7 +121,7 @@ func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.I
 			return err
 		}
 		if why.AfterPurge {
-			// Content that no repository has otherwise waits a day from its upload.
+			// Backdate the upload, because LFS content that no repository uses is otherwise kept for a day after it.
 			_, err := tx.ExecContext(ctx, `UPDATE lfs_contents SET upload_began_at = ? WHERE oid = ANY (?)`,
 				time.Unix(0, 0), pgdialect.Array(run.lfsRemoved))
 			if err != nil {

@@ -22,7 +22,7 @@ const namedByPulls = `
 		UNION ALL SELECT details->>'before' FROM issue_events WHERE issue_id = pr.issue_id
 	) named (id) WHERE base_repo_id = ?0 AND id <> ''`
 
-// keepWhatIsNeeded leaves in run.unreachable only what may be deleted. It returns the roots whose time is up.
+// keepWhatIsNeeded reduces run.unreachable to the objects that may be deleted. It returns the roots whose retention period has ended.
 func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events.Prune) (expired []git.ID, err error) {
 	var needed []git.ID
 	if err := s.p.DB.NewRaw(namedByPulls, run.RepoID).Scan(ctx, &needed); err != nil {
@@ -50,7 +50,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 	if err != nil {
 		return nil, err
 	}
-	// These catch a commit that came back and was forced away again between two looks, and a fork's own commits.
+	// Recent pushes protect a fork's own commits, and a commit that was restored and force-pushed away again between two prunes.
 	pushed, err := s.recentTips(ctx, run)
 	if err != nil {
 		return nil, err
@@ -61,7 +61,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 	return slices.DeleteFunc(expired, func(id git.ID) bool { return !run.unreachable.Has(id) }), nil
 }
 
-// olderThanRepo picks the commits that a fork can have inherited. Later ones are its own, and get their full time.
+// olderThanRepo returns the commits that a fork could have inherited. Newer ones are its own, and get the full retention period.
 func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
 	for batch := range slices.Chunk(ids, 500) {
 		commits, err := run.folder.ListedCommitsAt(ctx, collect.Map(batch, func(id git.ID) string { return string(id) })...)
@@ -77,7 +77,7 @@ func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []gi
 	return older, nil
 }
 
-// noteUnreachable makes the table list exactly the roots, and sorts them by whether their time is up.
+// noteUnreachable syncs unreachable_objects with roots, and splits the roots by whether their retention period has ended.
 func (s *Service) noteUnreachable(ctx context.Context, repoID int64, roots, dueNow []git.ID) (young, expired []git.ID, err error) {
 	var rows []struct {
 		ObjectID git.ID

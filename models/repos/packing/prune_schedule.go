@@ -15,11 +15,11 @@ import (
 // KeepUnreachableFor is how long an object stays after it has become unreachable.
 const KeepUnreachableFor = 30 * 24 * time.Hour
 
-// prunesPerRound spreads the first look at a large installation over hours.
+// prunesPerRound spreads the first pruning of a large installation over hours.
 const prunesPerRound = 50
 
-// dueForPruning selects each repository at most once a day: after a push, when an object has had its
-// time, and else every 30 days, since a refused push or a trial merge leaves objects without moving a ref.
+// dueForPruning selects the repositories to prune, each at most once a day. One is due after a push, when an unreachable object
+// has expired, and otherwise every 30 days, since a rejected push or a trial merge leaves objects behind without moving a ref.
 const dueForPruning = `
 	SELECT r.id FROM repos r LEFT JOIN repo_pruning p ON p.repo_id = r.id, coalesce(p.scheduled_at, r.created_at) AS last
 	WHERE NOT r.provisional AND last < now() - interval '1 day' AND (r.pushed_at > last OR last < ?0 OR p.repo_id IS NULL

@@ -16,11 +16,11 @@ type pushedValue struct {
 	pushID int64
 }
 
-// pushLog is what one repository's unchecked pushes say of its branches and tags.
+// pushLog is the expected state of one repository's branches and tags, according to its unchecked pushes.
 type pushLog struct {
-	finished []int64                // the ids of those that are no longer under way
-	current  map[string]pushedValue // what each ref should be now, unless it is deleted or being pushed
-	skipped  map[git.ID]pushedValue // values that the ref's next push did not start from, and that nobody has pushed again
+	finished []int64                // the ids of the unchecked pushes that have finished
+	current  map[string]pushedValue // each ref's expected value, unless it was deleted or is being pushed
+	skipped  map[git.ID]pushedValue // values that the ref's next push did not start from, and that were not pushed again
 
 	movedFrom map[git.Ref]bool // every value that some push started from
 }
@@ -31,7 +31,7 @@ type pushRow struct {
 	Updates           []byte
 }
 
-// readPushLog also reads the checked pushes that follow an unchecked one, since they may have moved its refs again.
+// readPushLog reads the unchecked pushes, and any checked ones after them, which may have moved the same refs again.
 func readPushLog(ctx context.Context, db bun.IDB, repoID int64) (pushLog, error) {
 	var rows []pushRow
 	err := db.NewRaw(`SELECT id, state = 'received' AS under_way, checked, CASE state WHEN 'received' THEN requested ELSE moved END AS updates
@@ -40,7 +40,7 @@ func readPushLog(ctx context.Context, db bun.IDB, repoID int64) (pushLog, error)
 	if err != nil {
 		return pushLog{}, err
 	}
-	// Concurrent pushes may be recorded in another order than they moved their refs, so any push can account for a value.
+	// Concurrent pushes may be recorded in a different order than they moved their refs, so collect the old values of all pushes first.
 	updates, movedFrom := make([][]git.Update, len(rows)), map[git.Ref]bool{}
 	for i, row := range rows {
 		if updates[i], err = git.ParseUpdates(row.Updates); err != nil {

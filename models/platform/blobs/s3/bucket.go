@@ -11,7 +11,7 @@ import (
 	"github.com/minio/minio-go/v7/pkg/s3utils"
 )
 
-// Bucket says where the blobs are, and how to get in.
+// Bucket is the location of an S3 bucket, with its credentials.
 type Bucket struct {
 	name, prefix string
 	endpoint     *url.URL
@@ -21,8 +21,8 @@ type Bucket struct {
 	keyID, secret, session string
 }
 
-// Parse reads a URL such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1. Without a key it takes
-// AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and asks nowhere else. Its error does not repeat the URL.
+// Parse parses a URL such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1. If the URL has no key, it uses AWS_ACCESS_KEY_ID
+// and AWS_SECRET_ACCESS_KEY, and no other source of credentials. Errors never include the URL, which may hold the secret.
 func Parse(value string) (*Bucket, error) {
 	parsed, err := url.Parse(value)
 	if err != nil || parsed.Fragment != "" || strings.Contains(parsed.Path, "@") || s3utils.CheckValidBucketNameStrict(parsed.Host) != nil {

@@ -1,5 +1,3 @@
-// Package s3 keeps blobs in a bucket of Amazon S3, or of a server that speaks its protocol.
-// It is apart from package blobs so that only the program itself has to compile against the client.
 package s3
 
 import (
@@ -23,7 +21,7 @@ import (
 )
 
 const (
-	// partBytes is what an upload holds in memory. A blob has at most 10,000 parts.
+	// partBytes is the size of one part of an upload, which is buffered in memory. S3 allows 10,000 parts per object.
 	partBytes = 8 * models.MiB
 	attempts  = 3
 )
@@ -34,7 +32,7 @@ type backend struct {
 	client minio.Core
 }
 
-// Open returns the store in a bucket that exists. It does no I/O.
+// Open returns a store in an existing bucket of Amazon S3 or a compatible server. It does no I/O.
 func Open(bucket Bucket) (*blobs.Store, error) {
 	client, err := minio.NewCore(bucket.endpoint.Host, &minio.Options{
 		Creds:  credentials.NewStaticV4(bucket.keyID, bucket.secret, bucket.session),
@@ -46,7 +44,8 @@ func Open(bucket Bucket) (*blobs.Store, error) {
 	return blobs.New(&backend{bucket, *client}), nil
 }
 
-// Put cuts the parts itself. The client would take content that breaks off for a shorter blob, and costs three requests for a small one.
+// Put splits the upload into parts itself. The client's own streaming upload would store interrupted content as a
+// shorter blob, and would take three requests for a small one.
 func (b *backend) Put(ctx context.Context, key string, content io.Reader) (size int64, err error) {
 	key = b.prefix + key
 	var part bytes.Buffer
@@ -85,7 +84,8 @@ func (b *backend) Put(ctx context.Context, key string, content io.Reader) (size 
 	return size, explain(err)
 }
 
-// sums lets the server refuse what was changed on the way, without the chunked signatures that not every server reads.
+// sums returns the checksums that let the server detect corruption in transit. They replace chunked signatures,
+// which not every S3 server supports.
 func sums(part []byte) (md5Base64, sha256Hex string) {
 	short, long := md5.Sum(part), sha256.Sum256(part)
 	return base64.StdEncoding.EncodeToString(short[:]), hex.EncodeToString(long[:])
@@ -113,7 +113,7 @@ func (b *backend) List(ctx context.Context, prefix string, each func(blobs.Info)
 		if object.Err != nil {
 			return explain(object.Err)
 		}
-		// Consoles make empty objects that stand for folders.
+		// S3 web consoles create empty objects to represent folders.
 		if strings.HasSuffix(object.Key, "/") {
 			continue
 		}
@@ -121,7 +121,7 @@ func (b *backend) List(ctx context.Context, prefix string, each func(blobs.Info)
 			return err
 		}
 	}
-	// The listing ends without an error when ctx does.
+	// If ctx is cancelled, the iterator stops without reporting an error.
 	return ctx.Err()
 }
 

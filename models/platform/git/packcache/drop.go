@@ -1,6 +1,6 @@
 package packcache
 
-// Drop forgets the answers whose keys match. A request that is reading one can finish.
+// Drop removes the entries whose keys match. A request that is already reading one can finish.
 func (c *Cache) Drop(matches func(Key) bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

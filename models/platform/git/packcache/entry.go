@@ -9,27 +9,27 @@ import (
 	"time"
 )
 
-// entry is one answer, whole or in the making.
+// entry is one cached response, complete or still being produced.
 type entry struct {
 	cache   *Cache
 	key     Key
 	file    *os.File
 	place   *list.Element
 	expires *time.Timer
-	stop    func()        // ends the producer
+	stop    func()        // cancels the producer
 	ended   chan struct{} // closed when the producer has returned
 
-	// What does not fit in the file goes straight to the first who asked.
+	// Output that cannot be stored in the file goes through this pipe to the first requester.
 	overflowIn  *io.PipeWriter
 	overflowOut *io.PipeReader
 
 	users    int
 	reserved int64
 	size     int64
-	spilled  bool          // the file has only the start
+	spilled  bool          // the file holds only the start of the response
 	finished bool          // the producer has returned
-	fault    error         // what it returned
-	changed  chan struct{} // closed and replaced when one of the last four changes
+	fault    error         // the producer's error
+	changed  chan struct{} // closed and replaced whenever one of the four fields above changes
 }
 
 func (c *Cache) newEntry(key Key) (*entry, error) {
@@ -45,7 +45,7 @@ func (c *Cache) newEntry(key Key) (*entry, error) {
 	return e, nil
 }
 
-// start runs the producer apart from the request that came first, whose client may leave or stall.
+// start runs the producer in its own goroutine, so that it survives if the first requester disconnects or stalls.
 func (e *entry) start(ctx context.Context, produce Producer) {
 	ctx, e.stop = context.WithCancel(ctx)
 	go func() {
@@ -54,7 +54,7 @@ func (e *entry) start(ctx context.Context, produce Producer) {
 		_ = e.overflowIn.CloseWithError(err)
 		e.change(func() {
 			e.stop()
-			e.stop = func() {} // or the entry would keep the context, and with it the first client's connection
+			e.stop = func() {} // otherwise the entry would retain the context, and with it the first client's connection
 			if e.finished, e.fault = true, err; err != nil && !e.spilled {
 				e.cache.forget(e)
 			}
@@ -70,7 +70,7 @@ func (e *entry) change(apply func()) {
 	e.changed = make(chan struct{})
 }
 
-// Write takes the producer's output.
+// Write stores the producer's output, or sends it to the overflow pipe once the file cannot grow.
 func (e *entry) Write(p []byte) (int, error) {
 	if !e.reserve(int64(len(p))) {
 		return e.overflowIn.Write(p)
@@ -79,7 +79,7 @@ func (e *entry) Write(p []byte) (int, error) {
 		e.change(func() {
 			e.spilled = true
 			e.cache.forget(e)
-			// The disk is most likely full, and pushes have the better claim to it.
+			// The disk is probably full, so free all unused entries: pushes need the space more.
 			for !errors.Is(err, os.ErrClosed) && e.cache.evict() {
 			}
 		})
@@ -89,8 +89,8 @@ func (e *entry) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// reserve reports whether the file may grow by size. An entry that is too
-// large stays listed without its file, so that nobody tries to keep it again.
+// reserve reports whether the file may grow by size. An entry that is too large stays in the map without its file,
+// so that later requests do not try to cache it again.
 func (e *entry) reserve(size int64) (ok bool) {
 	e.change(func() {
 		switch {
@@ -107,10 +107,10 @@ func (e *entry) reserve(size int64) (ok bool) {
 	return ok
 }
 
-// progress is how far an entry has come.
+// progress is a snapshot of an entry's state.
 type progress struct {
 	size    int64
-	stored  bool // the file grows no more
+	stored  bool // the file will not grow any more
 	whole   bool
 	changed <-chan struct{}
 }
@@ -121,7 +121,7 @@ func (e *entry) progress() progress {
 	return progress{size: e.size, stored: e.finished || e.spilled, whole: e.finished && !e.spilled && e.fault == nil, changed: e.changed}
 }
 
-// await reports whether the file comes to hold the whole answer in time.
+// await waits up to the cache's timeout for the producer, and reports whether the file holds the complete response.
 func (e *entry) await(ctx context.Context) bool {
 	ctx, cancel := context.WithTimeout(ctx, e.cache.patience)
 	defer cancel()
@@ -138,7 +138,7 @@ func (e *entry) await(ctx context.Context) bool {
 	}
 }
 
-// send follows the file as it grows, and then the overflow.
+// send copies the file to out as it grows, followed by the overflow if there is any.
 func (e *entry) send(ctx context.Context, out io.Writer) error {
 	buffer := make([]byte, 64<<10)
 	for sent := int64(0); ; {

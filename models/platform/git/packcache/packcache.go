@@ -1,6 +1,6 @@
-// Package packcache makes one answer for many identical requests, and keeps it on disk within a budget.
+// Package packcache caches the responses to clones on disk, within a size budget. Identical concurrent requests share one producer.
 //
-// Its files have no names, so the system frees them however the program ends.
+// Its files are unlinked as soon as they are created, so the system frees them however the program ends.
 package packcache
 
 import (
@@ -12,16 +12,16 @@ import (
 )
 
 const (
-	// lifetime also bounds how long the contents of a removed repository stay on disk.
+	// lifetime is when an entry expires. It also limits how long the contents of a deleted repository stay on disk.
 	lifetime = 30 * time.Minute
 	// Each entry holds a file open.
 	maxEntries = 256
 )
 
-// Key is a digest of all that an answer depends on.
+// Key is a digest of everything that a response depends on.
 type Key [32]byte
 
-// Producer writes an answer to out. It returns soon after ctx ends.
+// Producer writes a response to out. It must return soon after ctx ends.
 type Producer func(ctx context.Context, out io.Writer) error
 
 // Cache is safe for concurrent use.
@@ -32,21 +32,21 @@ type Cache struct {
 
 	mu      sync.Mutex // also guards the entries' fields
 	entries map[Key]*entry
-	recent  list.List // of *entry, the longest unused first
+	recent  list.List // of *entry, least recently used first
 	used    int64
 }
 
-// New returns a cache of budget bytes in dir, for answers of up to half of that.
-// A request waits for another's answer for patience at most, since its client hears nothing meanwhile.
+// New returns a cache of budget bytes in dir, for responses of up to half that size. A request waits at most
+// timeout for another request's response, because its client receives nothing in the meantime.
 func New(dir string, budget int64, patience time.Duration) *Cache {
 	return &Cache{dir: dir, budget: budget, patience: patience, entries: map[Key]*entry{}}
 }
 
-// Serve sends the answer to out, and calls produce only if nobody else has made it or is making it.
-// A Write that is blocked when ctx ends is left behind, for the owner of out to interrupt.
+// Serve writes the response to out. It calls produce only if the response is neither cached nor being produced. If
+// ctx ends during a blocked Write, Serve returns without waiting for it; the owner of out must interrupt it.
 //
-// The first to ask gets the answer as it is made. The others get it once it is whole, so that
-// they can still make their own if it fails or cannot be kept: no two packs are sure to be alike.
+// The first requester gets the response as it is produced. The others get it only once it is complete, so that they can still
+// produce their own if it fails or cannot be cached. They could not switch midway, because two packs need not be identical.
 func (c *Cache) Serve(ctx context.Context, key Key, out io.Writer, produce Producer) error {
 	e, first := c.join(ctx, key, produce)
 	if e == nil {
@@ -67,7 +67,7 @@ func (c *Cache) Serve(ctx context.Context, key Key, out io.Writer, produce Produ
 	}
 }
 
-// join returns nil if the answer cannot be kept.
+// join returns the entry for key, creating it and starting its producer if needed. It returns nil if the response cannot be cached.
 func (c *Cache) join(ctx context.Context, key Key, produce Producer) (_ *entry, first bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -96,7 +96,7 @@ func (c *Cache) join(ctx context.Context, key Key, produce Producer) (_ *entry, 
 	return e, true
 }
 
-// leave stops the producer, and waits for its end, if nobody is left to take the answer.
+// leave releases the entry. If it was the last user, it cancels the producer and waits for it to return.
 func (c *Cache) leave(e *entry, first bool) {
 	if first {
 		_ = e.overflowOut.Close()
@@ -115,7 +115,7 @@ func (c *Cache) leave(e *entry, first bool) {
 	}
 }
 
-// reserve makes room for size more bytes.
+// reserve evicts entries until size more bytes fit in the budget, and reports whether they do.
 func (c *Cache) reserve(size int64) bool {
 	for c.used+size > c.budget {
 		if !c.evict() {
@@ -126,7 +126,7 @@ func (c *Cache) reserve(size int64) bool {
 	return true
 }
 
-// evict drops the longest unused of the entries that nobody is using.
+// evict removes the least recently used entry that is not in use, and reports whether there was one.
 func (c *Cache) evict() bool {
 	for place := c.recent.Front(); place != nil; place = place.Next() {
 		if e := place.Value.(*entry); e.users == 0 {
@@ -137,7 +137,7 @@ func (c *Cache) evict() bool {
 	return false
 }
 
-// forget keeps further requests from the entry. Those that have it can finish.
+// forget removes the entry from the cache. Requests that already have it can finish.
 func (c *Cache) forget(e *entry) {
 	if c.entries[e.key] == e {
 		delete(c.entries, e.key)
@@ -147,7 +147,7 @@ func (c *Cache) forget(e *entry) {
 	c.free(e)
 }
 
-// free gives back the space of an entry that is of no more use to anyone.
+// free releases the disk space of an entry that has no users and can get no new ones.
 func (c *Cache) free(e *entry) {
 	if e.users == 0 && (e.spilled || c.entries[e.key] != e) {
 		_ = e.file.Close()

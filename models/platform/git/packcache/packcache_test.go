@@ -17,13 +17,13 @@ import (
 	"pgregory.net/rapid"
 )
 
-// source makes answers of two halves, and counts them. Each waits between its halves until the source is released.
+// source is a producer that counts its responses. Each response pauses halfway until the source is released.
 type source struct {
 	half    string
 	made    atomic.Int32
 	running atomic.Int32
 	release chan struct{}
-	fault   error // of the first answer
+	fault   error // returned by the first response
 }
 
 func newSource(halfSize int) *source {
@@ -49,7 +49,7 @@ func (s *source) produce(ctx context.Context, out io.Writer) error {
 	return err
 }
 
-// client is one request, which has got as far as it can.
+// client is one request, which has run until it finished or blocked.
 type client struct {
 	got    bytes.Buffer
 	cancel func()
