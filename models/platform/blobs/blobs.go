@@ -12,8 +12,8 @@ import (
 	"forge/models"
 )
 
-// Backend is a folder or a bucket. It reports a missing blob as fs.ErrNotExist.
-type Backend interface {
+// backend is a folder or a bucket. It reports a missing blob as fs.ErrNotExist.
+type backend interface {
 	Put(ctx context.Context, key string, content io.Reader) (int64, error)
 	Open(ctx context.Context, key string) (*Reader, error)
 	Delete(ctx context.Context, key string) error
@@ -33,13 +33,12 @@ type Reader struct {
 
 // Store holds blobs by key. Keys are slash-separated paths built from ids and hashes, never from user-chosen names.
 type Store struct {
-	backend      Backend
+	backend      backend
 	beginRemoval func() (end func(), err error)
 }
 
-func New(backend Backend) *Store {
-	return &Store{backend, func() (func(), error) { return func() {}, nil }}
-}
+// noRemovalLock is the beginRemoval of a newly opened store.
+func noRemovalLock() (end func(), err error) { return func() {}, nil }
 
 // Guarded returns a store that calls begin before each deletion and fails if begin does. A backup uses this lock
 // to stop the deletion of blobs that its rows refer to.

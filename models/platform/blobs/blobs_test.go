@@ -12,13 +12,12 @@ import (
 
 	"forge/models"
 	"forge/models/platform/blobs"
-	"forge/models/platform/blobs/s3"
 	"forge/test/fixture"
 	"forge/test/s3test"
 )
 
 func openBucket(t *testing.T, url string) *blobs.Store {
-	return fixture.Must(s3.Open(*fixture.Must(s3.Parse(url))(t)))(t)
+	return fixture.Must(blobs.OpenBucket(*fixture.Must(blobs.ParseBucket(url))(t)))(t)
 }
 
 func keys(t *testing.T, store *blobs.Store) (found []string) {
@@ -84,7 +83,7 @@ func TestBucketURLsThatCannotWork(t *testing.T) {
 		"s3://key:hush@bucket?endpoint=http://127.0.0.1:1/in": "without a path",
 		"s3://key:hush@bucket?regoin=x":                       "no options but",
 	} {
-		if _, err := s3.Parse(url); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hush") {
+		if _, err := blobs.ParseBucket(url); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hush") {
 			t.Errorf("%s: want %q and no secret, got %v", url, want, err)
 		}
 	}

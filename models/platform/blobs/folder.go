@@ -21,7 +21,7 @@ type folder struct{ dir string }
 
 // OpenFolder returns a store in dir, creating the folder if needed.
 func OpenFolder(dir string) (*Store, error) {
-	return New(folder{filepath.Clean(dir)}), git.MakeFolder(dir)
+	return &Store{folder{filepath.Clean(dir)}, noRemovalLock}, git.MakeFolder(dir)
 }
 
 func (f folder) path(key string) (string, error) {

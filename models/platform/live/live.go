@@ -3,13 +3,16 @@ package live
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"time"
 
+	"github.com/redis/go-redis/v9"
+
 	"forge/models/platform/db"
-	"forge/models/platform/redis"
 )
 
 const (
@@ -33,7 +36,7 @@ func UserTopic(userID int64) Topic { return Topic("user:" + strconv.FormatInt(us
 // Hub publishes signals to the listeners on every node through Redis. A signal carries only its topic: each
 // listener then loads the new data with its own permissions.
 type Hub struct {
-	redis volatile.Store
+	redis redis.UniversalClient
 
 	mu        sync.Mutex
 	listeners map[Topic]map[*Listener]struct{}
@@ -48,7 +51,7 @@ type Listener struct {
 }
 
 // NewHub returns a hub. Its listeners receive signals from Redis only while Run is running.
-func NewHub(client volatile.Store) *Hub {
+func NewHub(client redis.UniversalClient) *Hub {
 	return &Hub{redis: client, listeners: map[Topic]map[*Listener]struct{}{}}
 }
 
@@ -72,14 +75,27 @@ func (l *Hub) publish(topics []Topic) {
 	ctx, cancel := context.WithTimeout(context.Background(), publishTimeout)
 	defer cancel()
 	// If Redis is slow or down, deliver the signal directly so that this node's listeners still get it.
-	here := time.AfterFunc(deliverAfter, func() { l.deliver(message.String()) })
-	if err := l.redis.Publish(ctx, liveChannel, message.String()); here.Stop() && err != nil {
+	fallback := time.AfterFunc(deliverAfter, func() { l.deliver(message.String()) })
+	err := l.redis.Publish(ctx, liveChannel, message.String()).Err()
+	undelivered := fallback.Stop()
+	if err != nil && undelivered {
 		l.deliver(message.String())
 	}
 }
 
 // Run delivers signals from Redis until ctx ends. After each (re)connection it wakes every listener, since signals may have been lost.
-func (l *Hub) Run(ctx context.Context) { l.redis.Subscribe(ctx, liveChannel, l.deliverAll, l.deliver) }
+func (l *Hub) Run(ctx context.Context) {
+	subscription := l.redis.Subscribe(ctx, liveChannel)
+	stop := context.AfterFunc(ctx, func() { _ = subscription.Close() })
+	defer stop()
+	for item := range subscription.ChannelWithSubscriptions() {
+		if message, ok := item.(*redis.Message); ok {
+			l.deliver(message.Payload)
+		} else {
+			l.deliverAll()
+		}
+	}
+}
 
 // Listen subscribes to the topics. The caller closes the listener.
 func (l *Hub) Listen(topics ...Topic) *Listener {
@@ -128,10 +144,7 @@ func (r *Listener) Ready() <-chan struct{} { return r.ready }
 func (r *Listener) Take() []Topic {
 	r.live.mu.Lock()
 	defer r.live.mu.Unlock()
-	topics := make([]Topic, 0, len(r.changed))
-	for topic := range r.changed {
-		topics = append(topics, topic)
-	}
+	topics := slices.Collect(maps.Keys(r.changed))
 	clear(r.changed)
 	select {
 	case <-r.ready:

@@ -17,21 +17,16 @@ import (
 var layoutSource string
 
 // newLayout parses the template for a message's HTML part.
-func newLayout(site *url.URL) func(Message) (string, error) {
-	layout := template.Must(template.New("mail").Funcs(template.FuncMap{
+func newLayout(site *url.URL) *template.Template {
+	return template.Must(template.New("mail").Funcs(template.FuncMap{
 		"site":      func() *url.URL { return site },
 		"sanitized": func(html string) template.HTML { return template.HTML(html) },
 	}).Parse(layoutSource))
-	return func(message Message) (string, error) {
-		var html strings.Builder
-		err := layout.Execute(&html, message)
-		return html.String(), err
-	}
 }
 
-func compose(m *Mailer, message Message) (*gomail.Msg, error) {
-	html, err := m.layout(message)
-	if err != nil {
+func (m *Mailer) compose(message Message) (*gomail.Msg, error) {
+	var html strings.Builder
+	if err := m.layout.Execute(&html, message); err != nil {
 		return nil, err
 	}
 	msg := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
@@ -47,7 +42,7 @@ func compose(m *Mailer, message Message) (*gomail.Msg, error) {
 		setHeader(msg, header)
 	}
 	msg.SetBodyString(gomail.TypeTextPlain, plain(message))
-	msg.AddAlternativeString(gomail.TypeTextHTML, html)
+	msg.AddAlternativeString(gomail.TypeTextHTML, html.String())
 	return msg, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"html/template"
 	"log/slog"
 	netmail "net/mail"
 	"time"
@@ -46,7 +47,7 @@ type Mailer struct {
 	site     urls.Site
 	outbox   *outbox.Outbox
 	key      secrets.Key
-	layout   func(Message) (string, error)
+	layout   *template.Template
 	outcomes metrics.Outcomes[outcome]
 	log      *slog.Logger
 }
@@ -108,12 +109,12 @@ func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
 // The caller passes the same ID and Date on each attempt, and the retry delay grows with the time since Date.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
 	message = m.stamp(message)
-	msg, err := compose(m, message)
+	msg, err := m.compose(message)
 	if err != nil {
 		return err
 	}
 	if m.config.SMTP != nil {
-		err = send(ctx, m.config.SMTP, domain(m.site), msg)
+		err = m.config.SMTP.send(ctx, domain(m.site), msg)
 	} else {
 		err = writeFile(m.config.Folder, message, msg)
 	}
@@ -134,6 +135,7 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	return &outbox.Later{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
 }
 
+// stamp fills in the message's ID and Date if they are not set.
 func (m *Mailer) stamp(message Message) Message {
 	if message.ID == "" {
 		message.ID = m.ID(secrets.NewToken())

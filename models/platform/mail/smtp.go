@@ -19,20 +19,12 @@ import (
 
 const smtpTimeout = 30 * time.Second
 
-type tlsPolicy int
-
-const (
-	tlsRequired  = tlsPolicy(gomail.TLSMandatory)
-	tlsIfOffered = tlsPolicy(gomail.TLSOpportunistic)
-	tlsOff       = tlsPolicy(gomail.NoTLS)
-)
-
 // SMTP is the address, credentials and TLS settings of a mail server.
 type SMTP struct {
 	address     string
 	user        *url.Userinfo
 	implicitTLS bool
-	startTLS    tlsPolicy
+	startTLS    gomail.TLSPolicy
 	tls         *tls.Config
 }
 
@@ -42,18 +34,19 @@ type SMTP struct {
 // machine. ?tls=required and ?tls=off override that. ?ca=FILE gives the certificate authorities to trust.
 func ParseSMTP(value string) (*SMTP, error) {
 	parsed, err := url.Parse(value)
-	if err != nil || parsed.Scheme != "smtp" && parsed.Scheme != "smtps" || parsed.Hostname() == "" || strings.Trim(parsed.Path, "/")+parsed.Fragment != "" {
+	if err != nil || parsed.Scheme != "smtp" && parsed.Scheme != "smtps" || parsed.Hostname() == "" ||
+		strings.Trim(parsed.Path, "/")+parsed.Fragment != "" {
 		return nil, errors.New("expected a URL such as smtp://user:password@mail.example.com:587, or smtps:// for port 465, with signs such as / and # in the password percent-encoded")
 	}
 	host := parsed.Hostname()
-	s := &SMTP{user: parsed.User, implicitTLS: parsed.Scheme == "smtps", startTLS: tlsIfOffered, tls: &tls.Config{ServerName: host}}
+	s := &SMTP{user: parsed.User, implicitTLS: parsed.Scheme == "smtps", startTLS: gomail.TLSOpportunistic, tls: &tls.Config{ServerName: host}}
 	port := "25"
 	if s.implicitTLS {
-		port, s.startTLS = "465", tlsOff
+		port, s.startTLS = "465", gomail.NoTLS
 	} else if s.user != nil {
 		port = "587"
 		if host != "localhost" && !net.ParseIP(host).IsLoopback() {
-			s.startTLS = tlsRequired
+			s.startTLS = gomail.TLSMandatory
 		}
 	}
 	s.address = net.JoinHostPort(host, cmp.Or(parsed.Port(), port))
@@ -68,9 +61,9 @@ func ParseSMTP(value string) (*SMTP, error) {
 func (s *SMTP) setOption(name, value string) error {
 	switch {
 	case name == "tls" && value == "required" && !s.implicitTLS:
-		s.startTLS = tlsRequired
+		s.startTLS = gomail.TLSMandatory
 	case name == "tls" && value == "off" && !s.implicitTLS:
-		s.startTLS = tlsOff
+		s.startTLS = gomail.NoTLS
 	case name == "ca":
 		s.tls.RootCAs = x509.NewCertPool()
 		if pem, err := os.ReadFile(value); err != nil || !s.tls.RootCAs.AppendCertsFromPEM(pem) {
@@ -86,7 +79,7 @@ func (s *SMTP) setOption(name, value string) error {
 func (s *SMTP) client(ctx context.Context, hello string) (*gomail.Client, error) {
 	options := []gomail.Option{
 		gomail.WithHELO(hello), gomail.WithTimeout(smtpTimeout), gomail.WithoutNoop(), gomail.WithoutRset(),
-		gomail.WithTLSPolicy(gomail.TLSPolicy(s.startTLS)), gomail.WithTLSConfig(s.tls),
+		gomail.WithTLSPolicy(s.startTLS), gomail.WithTLSConfig(s.tls),
 		gomail.WithDialContextFunc(func(dialing context.Context, _, _ string) (net.Conn, error) {
 			conn, err := s.dial(dialing)
 			if err == nil {
@@ -105,7 +98,7 @@ func (s *SMTP) client(ctx context.Context, hello string) (*gomail.Client, error)
 	return gomail.NewClient(s.tls.ServerName, options...)
 }
 
-func send(ctx context.Context, s *SMTP, hello string, msg *gomail.Msg) error {
+func (s *SMTP) send(ctx context.Context, hello string, msg *gomail.Msg) error {
 	ctx, hangUp := context.WithCancel(ctx)
 	defer hangUp()
 	client, err := s.client(ctx, hello)

@@ -18,20 +18,17 @@ type ReadGauges func(context.Context) (map[string][]float64, error)
 
 // AddGauges registers gauges that one function reads together. A scrape in which read fails omits them.
 func (m *Metrics) AddGauges(gauges []Gauge, label string, read ReadGauges) {
-	m.addGauges(gauges, label, read)
-}
-
-type gaugeSet struct {
-	gauges []*prometheus.Desc
-	read   ReadGauges
-}
-
-func newGaugeSet(gauges []Gauge, label string, read ReadGauges) gaugeSet {
 	set := gaugeSet{read: read}
 	for _, gauge := range gauges {
 		set.gauges = append(set.gauges, prometheus.NewDesc(gauge.Name, gauge.Help, []string{label}, nil))
 	}
-	return set
+	m.registry.MustRegister(set)
+}
+
+// gaugeSet is a prometheus.Collector.
+type gaugeSet struct {
+	gauges []*prometheus.Desc
+	read   ReadGauges
 }
 
 func (s gaugeSet) Describe(out chan<- *prometheus.Desc) {

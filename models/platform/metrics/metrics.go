@@ -16,39 +16,24 @@ type Metrics struct {
 	// Handler serves all metrics in Prometheus's text format.
 	Handler http.Handler
 
-	newCounter   func(name, help string, labels ...string) (add func(amount float64, values ...string))
-	newHistogram func(name, help, label string) (observe func(seconds float64, value string))
-	addGauges    func(gauges []Gauge, label string, read ReadGauges)
+	registry *prometheus.Registry
 }
 
 // Outcomes counts one kind of work by its outcome.
-type Outcomes[Outcome ~string] struct{ add func(float64, ...string) }
+type Outcomes[Outcome ~string] struct{ counter *prometheus.CounterVec }
 
 // Timings counts and times one kind of request.
 type Timings struct {
-	add     func(float64, ...string)
-	observe func(float64, string)
+	counter   *prometheus.CounterVec
+	durations *prometheus.HistogramVec
 }
 
 // New returns a registry that already has the metrics of the process and the Go runtime.
 func New() *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	return &Metrics{
-		Handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError}),
-		newCounter: func(name, help string, labels ...string) func(float64, ...string) {
-			counters := register(registry, prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels))
-			return func(amount float64, values ...string) { counters.WithLabelValues(values...).Add(amount) }
-		},
-		newHistogram: func(name, help, label string) func(float64, string) {
-			buckets := []float64{.005, .025, .1, .5, 2.5, 10, 60, 600}
-			times := register(registry, prometheus.NewHistogramVec(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets}, []string{label}))
-			return func(seconds float64, value string) { times.WithLabelValues(value).Observe(seconds) }
-		},
-		addGauges: func(gauges []Gauge, label string, read ReadGauges) {
-			registry.MustRegister(newGaugeSet(gauges, label, read))
-		},
-	}
+	handler := promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError})
+	return &Metrics{Handler: handler, registry: registry}
 }
 
 // register adds a collector or, if an equal one is registered, returns that. Two servers can then share one registry.
@@ -65,22 +50,26 @@ func register[C prometheus.Collector](registry *prometheus.Registry, collector C
 
 // NewOutcomes registers a counter with the label "outcome". Each outcome starts at zero, so that rate() sees its first increment.
 func NewOutcomes[Outcome ~string](m *Metrics, name, help string, outcomes ...Outcome) Outcomes[Outcome] {
-	add := m.newCounter(name, help, "outcome")
+	counter := register(m.registry, prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{"outcome"}))
 	for _, outcome := range outcomes {
-		add(0, string(outcome))
+		counter.WithLabelValues(string(outcome)).Add(0)
 	}
-	return Outcomes[Outcome]{add}
+	return Outcomes[Outcome]{counter}
 }
 
-func (o Outcomes[Outcome]) Count(outcome Outcome) { o.add(1, string(outcome)) }
+func (o Outcomes[Outcome]) Count(outcome Outcome) { o.counter.WithLabelValues(string(outcome)).Inc() }
 
 // NewTimings registers the counter NAMEs_total with the labels, and the histogram NAME_duration_seconds with the first of them.
 func (m *Metrics) NewTimings(name, help string, labels ...string) Timings {
-	return Timings{m.newCounter(name+"s_total", help, labels...), m.newHistogram(name+"_duration_seconds", help, labels[0])}
+	counter := prometheus.NewCounterVec(prometheus.CounterOpts{Name: name + "s_total", Help: help}, labels)
+	buckets := []float64{.005, .025, .1, .5, 2.5, 10, 60, 600}
+	options := prometheus.HistogramOpts{Name: name + "_duration_seconds", Help: help, Buckets: buckets}
+	durations := prometheus.NewHistogramVec(options, labels[:1])
+	return Timings{register(m.registry, counter), register(m.registry, durations)}
 }
 
 // Record counts a finished request. Each label value must come from a small, fixed set, never from a client.
 func (t Timings) Record(start time.Time, values ...string) {
-	t.add(1, values...)
-	t.observe(time.Since(start).Seconds(), values[0])
+	t.counter.WithLabelValues(values...).Inc()
+	t.durations.WithLabelValues(values[0]).Observe(time.Since(start).Seconds())
 }

@@ -8,30 +8,33 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/redis/go-redis/v9"
+
 	"forge/models"
-	"forge/models/platform/redis"
 )
 
-// unlessFull starts a Lua script. If the quota is exhausted, it returns the milliseconds left in the window.
-const unlessFull = `
-if tonumber(redis.call('GET', KEYS[1]) or 0) >= tonumber(ARGV[1]) then
-	return math.max(redis.call('PTTL', KEYS[1]), 1)
+// Each operation is one Lua script, so that it is atomic. KEYS[1] is the counter, ARGV[1] the quota's maximum and
+// ARGV[2] its window in milliseconds. Every script starts with readCounter and ends with returnCounter.
+const (
+	readCounter = `
+local used = tonumber(redis.call('GET', KEYS[1]) or 0)
+local exhausted = used >= tonumber(ARGV[1])`
+	increment = `
+if not exhausted then
+	used = redis.call('INCR', KEYS[1])
+	if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
 end`
-
-const take = unlessFull + `
-redis.call('INCR', KEYS[1])
-if redis.call('PTTL', KEYS[1]) < 0 then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end
-return 0`
-
-const giveBack = `if tonumber(redis.call('GET', KEYS[1]) or 0) > 0 then redis.call('DECR', KEYS[1]) end return 0`
-
-const forget = `redis.call('DEL', KEYS[1]) return 0`
+	decrement = `
+if used > 0 then used = redis.call('DECR', KEYS[1]) end`
+	returnCounter = `
+return {used, math.max(redis.call('PTTL', KEYS[1]), 0), exhausted and 1 or 0}`
+)
 
 // Limiter is a fixed-window rate limiter that counts in Redis.
 type Limiter struct {
-	redis    volatile.Store
-	patience time.Duration
-	log      *slog.Logger
+	redis   redis.UniversalClient
+	timeout time.Duration
+	log     *slog.Logger
 }
 
 // Quota allows Max uses in a Window, which opens with the first use.
@@ -48,49 +51,56 @@ func Hourly(what string, userID int64, limit int) Quota {
 }
 
 // New returns a limiter that allows a request unchecked if Redis does not respond within timeout.
-func New(client volatile.Store, patience time.Duration, log *slog.Logger) *Limiter {
-	return &Limiter{redis: client, patience: patience, log: log}
+func New(client redis.UniversalClient, timeout time.Duration, log *slog.Logger) *Limiter {
+	return &Limiter{redis: client, timeout: timeout, log: log}
 }
 
 // Take counts one use. At the limit it returns a rate limit error instead.
-func (l *Limiter) Take(ctx context.Context, quota Quota) error { return l.admit(ctx, take, quota) }
+func (l *Limiter) Take(ctx context.Context, quota Quota) error {
+	return l.run(ctx, increment, quota).err(quota)
+}
 
 // Check returns the error that Take would, without counting a use.
 func (l *Limiter) Check(ctx context.Context, quota Quota) error {
-	return l.admit(ctx, unlessFull+" return 0", quota)
+	return l.run(ctx, "", quota).err(quota)
 }
 
-func (l *Limiter) admit(ctx context.Context, script string, quota Quota) error {
-	wait := time.Duration(l.run(ctx, script, quota)) * time.Millisecond
-	if wait == 0 {
-		return nil
+// Use is Take that also returns the resulting usage.
+func (l *Limiter) Use(ctx context.Context, quota Quota) (Usage, error) {
+	window := l.run(ctx, increment, quota)
+	usage := window.usage(quota)
+	if window.exhausted {
+		return usage, quota.refusal(time.Until(usage.Reset))
 	}
-	return quota.refusal(wait)
+	return usage, nil
+}
+
+// Peek returns the usage without counting a use.
+func (l *Limiter) Peek(ctx context.Context, quota Quota) Usage {
+	return l.run(ctx, "", quota).usage(quota)
+}
+
+// GiveBack undoes a Take whose use should not count after all.
+func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
+	l.run(context.WithoutCancel(ctx), decrement, quota)
+}
+
+// run applies change, which may be empty, to the quota's counter. If Redis fails, it returns an unused window.
+func (l *Limiter) run(ctx context.Context, change string, quota Quota) window {
+	ctx, cancel := context.WithTimeout(ctx, l.timeout)
+	defer cancel()
+	script := redis.NewScript(readCounter + change + returnCounter)
+	result, err := script.Run(ctx, l.redis, []string{"forge:rate:" + quota.Key}, quota.Max, quota.Window.Milliseconds()).Int64Slice()
+	if err != nil {
+		l.log.WarnContext(ctx, "rate limit not checked", "what", quota.What, "error", err)
+		return window{}
+	}
+	return window{used: int(result[0]), left: time.Duration(result[1]) * time.Millisecond, exhausted: result[2] == 1}
 }
 
 func (q Quota) refusal(wait time.Duration) error {
 	return models.RateLimited(wait, "You have reached the limit of %d %s in %s. Try again in %s.",
 		q.Max, q.What, inWords(q.Window), inWords(min(wait, q.Window)))
-}
-
-// GiveBack undoes a Take whose use should not count after all.
-func (l *Limiter) GiveBack(ctx context.Context, quota Quota) {
-	l.run(context.WithoutCancel(ctx), giveBack, quota)
-}
-
-// Clear forgets all uses.
-func (l *Limiter) Clear(ctx context.Context, quota Quota) {
-	l.run(context.WithoutCancel(ctx), forget, quota)
-}
-
-func (l *Limiter) run(ctx context.Context, script string, quota Quota) int64 {
-	ctx, cancel := context.WithTimeout(ctx, l.patience)
-	defer cancel()
-	result, err := l.redis.Run(ctx, script, "forge:rate:"+quota.Key, quota.Max, quota.Window.Milliseconds())
-	if err != nil {
-		l.log.WarnContext(ctx, "rate limit not checked", "what", quota.What, "error", err)
-	}
-	return result
 }
 
 func inWords(d time.Duration) string {

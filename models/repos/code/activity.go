@@ -88,7 +88,7 @@ func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Nod
 	activity.Latest, bytes = commits[latest], bytes+len(entries)*entryBytes
 	if latest != head {
 		// Also cache under latest: a later walk of this folder passes that commit, but may never pass head.
-		s.cache.set(activityKey(repo, latest, folder.Path), cached{activity, bytes})
+		s.cache.Set(activityKey(repo, latest, folder.Path), cached{activity, bytes})
 	}
 	return activity, bytes, nil
 }

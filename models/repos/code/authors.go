@@ -68,8 +68,9 @@ func (s *Service) Addresses(ctx context.Context, who string) ([]string, error) {
 	if err != nil || len(logins) == 0 {
 		return nil, err
 	}
-	addresses, err := db.Prepared[string](ctx, s.p.DB,
-		`SELECT address FROM user_emails WHERE verified_at IS NOT NULL AND user_id = ?0 ORDER BY address`, logins[0].ID)
+	var addresses []string
+	err = s.p.DB.NewSelect().Table("user_emails").Column("address").
+		Where("user_id = ? AND verified_at IS NOT NULL", logins[0].ID).Order("address").Scan(ctx, &addresses)
 	for _, login := range logins {
 		addresses = append(addresses, s.p.Site.NoReplyAddress(login.ID, login.Slug))
 	}

@@ -2,6 +2,7 @@ package code
 
 import (
 	"context"
+	"slices"
 
 	"github.com/maypok86/otter/v2"
 
@@ -35,31 +36,12 @@ type cached struct {
 	bytes int
 }
 
-// cache holds functions, so that the library's types need not be compiled into every package that can reach a Service.
-type cache struct {
-	get  func(key) (cached, bool)
-	set  func(key, cached) (cached, bool)
-	load func(context.Context, key, func(context.Context, key) (cached, error)) (cached, error)
-	drop func(matches func(key) bool)
-}
-
-func newCache(budget int) cache {
-	store := otter.Must(&otter.Options[key, cached]{
+func newCache(budget int) *otter.Cache[key, cached] {
+	return otter.Must(&otter.Options[key, cached]{
 		MaximumWeight: uint64(max(budget, 1)),
 		Weigher:       func(k key, c cached) uint32 { return uint32(min(entryBytes+len(k.detail)+c.bytes, 1<<30)) },
 		Logger:        &otter.NoopLogger{},
 	})
-	load := func(ctx context.Context, k key, load func(context.Context, key) (cached, error)) (cached, error) {
-		return store.Get(ctx, k, otter.LoaderFunc[key, cached](load))
-	}
-	drop := func(matches func(key) bool) {
-		for k := range store.Keys() {
-			if matches(k) {
-				store.Invalidate(k)
-			}
-		}
-	}
-	return cache{store.GetIfPresent, store.Set, load, drop}
 }
 
 // loader computes a result, and estimates its size in bytes.
@@ -73,12 +55,12 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 	for {
 		// Do not hold a work slot while waiting for another request's load.
 		mine, resume := false, admission.Pause(ctx)
-		result, err := s.cache.load(ctx, k, func(ctx context.Context, _ key) (cached, error) {
+		result, err := s.cache.Get(ctx, k, otter.LoaderFunc[key, cached](func(ctx context.Context, _ key) (cached, error) {
 			mine = true
 			resume()
 			value, bytes, err := load(ctx)
 			return cached{value, bytes}, err
-		})
+		}))
 		if err == nil && mine {
 			err = meter.Charge(ctx, result.bytes) // the request holds the result even if the cache evicts it
 		}
@@ -95,7 +77,16 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 
 // recall returns the result for k if it is cached.
 func recall[V any](s *Service, k key) (V, bool) {
-	result, _ := s.cache.get(k)
+	result, _ := s.cache.GetIfPresent(k)
 	value, ok := result.value.(V)
 	return value, ok
+}
+
+// DropCached frees this node's cached results for the repositories. Call it after objects have been deleted from them.
+func (s *Service) DropCached(repoIDs []int64) {
+	for k := range s.cache.Keys() {
+		if slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.beside) {
+			s.cache.Invalidate(k)
+		}
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/maypok86/otter/v2"
+
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/git"
@@ -17,7 +19,7 @@ import (
 type Service struct {
 	p     *platform.Platform
 	lfs   *lfs.Service
-	cache cache
+	cache *otter.Cache[key, cached]
 }
 
 func New(p *platform.Platform, lfs *lfs.Service) *Service {

@@ -117,7 +117,7 @@ func (s *Service) Linked(repo access.Repo, text string) string {
 	html, ok := recall[string](s, k)
 	if !ok {
 		html = s.p.Markup.LinkPlain(text, repo.FullName())
-		s.cache.set(k, cached{html, len(html)})
+		s.cache.Set(k, cached{html, len(html)})
 	}
 	return html
 }

@@ -67,10 +67,3 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 	}
 	return slices.DeleteFunc(candidates, func(id git.ID) bool { return hidden[id] }), nil
 }
-
-// DropCached frees this node's cached results for the repositories. Call it after objects have been deleted from them.
-func (s *Service) DropCached(repoIDs []int64) {
-	s.cache.drop(func(k key) bool {
-		return slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.beside)
-	})
-}

@@ -1,4 +1,4 @@
-package s3
+package blobs
 
 import (
 	"cmp"
@@ -21,9 +21,9 @@ type Bucket struct {
 	keyID, secret, session string
 }
 
-// Parse parses a URL such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1. If the URL has no key, it uses AWS_ACCESS_KEY_ID
+// ParseBucket parses a URL such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1. If the URL has no key, it uses AWS_ACCESS_KEY_ID
 // and AWS_SECRET_ACCESS_KEY, and no other source of credentials. Errors never include the URL, which may hold the secret.
-func Parse(value string) (*Bucket, error) {
+func ParseBucket(value string) (*Bucket, error) {
 	parsed, err := url.Parse(value)
 	if err != nil || parsed.Fragment != "" || strings.Contains(parsed.Path, "@") || s3utils.CheckValidBucketNameStrict(parsed.Host) != nil {
 		return nil, errors.New("expected a URL such as s3://KEY:SECRET@bucket/prefix?region=eu-west-1, with the bucket's name " +
@@ -33,7 +33,8 @@ func Parse(value string) (*Bucket, error) {
 	if prefix := strings.Trim(parsed.Path, "/"); prefix != "" {
 		b.prefix = prefix + "/"
 	}
-	if b.secret, _ = parsed.User.Password(); parsed.User == nil {
+	b.secret, _ = parsed.User.Password()
+	if parsed.User == nil {
 		b.keyID, b.secret, b.session = os.Getenv("AWS_ACCESS_KEY_ID"), os.Getenv("AWS_SECRET_ACCESS_KEY"), os.Getenv("AWS_SESSION_TOKEN")
 	}
 	if b.keyID == "" || b.secret == "" {

@@ -1,4 +1,4 @@
-package s3
+package blobs
 
 import (
 	"bytes"
@@ -17,49 +17,49 @@ import (
 	"github.com/minio/minio-go/v7/pkg/credentials"
 
 	"forge/models"
-	"forge/models/platform/blobs"
 )
 
 const (
 	// partBytes is the size of one part of an upload, which is buffered in memory. S3 allows 10,000 parts per object.
-	partBytes = 8 * models.MiB
-	attempts  = 3
+	partBytes  = 8 * models.MiB
+	s3Attempts = 3
 )
 
-type backend struct {
+type s3Backend struct {
 	Bucket
 
 	client minio.Core
 }
 
-// Open returns a store in an existing bucket of Amazon S3 or a compatible server. It does no I/O.
-func Open(bucket Bucket) (*blobs.Store, error) {
+// OpenBucket returns a store in an existing bucket of Amazon S3 or a compatible server. It does no I/O.
+func OpenBucket(bucket Bucket) (*Store, error) {
 	client, err := minio.NewCore(bucket.endpoint.Host, &minio.Options{
 		Creds:  credentials.NewStaticV4(bucket.keyID, bucket.secret, bucket.session),
-		Secure: bucket.endpoint.Scheme == "https", Region: bucket.region, BucketLookup: bucket.lookup, MaxRetries: attempts,
+		Secure: bucket.endpoint.Scheme == "https", Region: bucket.region, BucketLookup: bucket.lookup, MaxRetries: s3Attempts,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("the endpoint in FORGE_BLOB_URL: %w", err)
 	}
-	return blobs.New(&backend{bucket, *client}), nil
+	return &Store{&s3Backend{bucket, *client}, noRemovalLock}, nil
 }
 
 // Put splits the upload into parts itself. The client's own streaming upload would store interrupted content as a
 // shorter blob, and would take three requests for a small one.
-func (b *backend) Put(ctx context.Context, key string, content io.Reader) (size int64, err error) {
+func (b *s3Backend) Put(ctx context.Context, key string, content io.Reader) (size int64, err error) {
 	key = b.prefix + key
 	var part bytes.Buffer
 	if _, err := part.ReadFrom(io.LimitReader(content, partBytes)); err != nil {
 		return 0, err
 	}
 	if part.Len() < partBytes {
-		short, long := sums(part.Bytes())
-		_, err := b.client.PutObject(ctx, b.name, key, bytes.NewReader(part.Bytes()), int64(part.Len()), short, long, minio.PutObjectOptions{DisableContentSha256: true})
-		return int64(part.Len()), explain(err)
+		md5Sum, sha256Sum := checksums(part.Bytes())
+		_, err := b.client.PutObject(ctx, b.name, key, bytes.NewReader(part.Bytes()), int64(part.Len()), md5Sum, sha256Sum,
+			minio.PutObjectOptions{DisableContentSha256: true})
+		return int64(part.Len()), s3Error(err)
 	}
 	upload, err := b.client.NewMultipartUpload(ctx, b.name, key, minio.PutObjectOptions{})
 	if err != nil {
-		return 0, explain(err)
+		return 0, s3Error(err)
 	}
 	defer func() {
 		if err != nil {
@@ -68,56 +68,58 @@ func (b *backend) Put(ctx context.Context, key string, content io.Reader) (size 
 	}()
 	var parts []minio.CompletePart
 	for part.Len() > 0 {
-		short, long := sums(part.Bytes())
+		md5Sum, sha256Sum := checksums(part.Bytes())
 		sent, err := b.client.PutObjectPart(ctx, b.name, key, upload, len(parts)+1, bytes.NewReader(part.Bytes()), int64(part.Len()),
-			minio.PutObjectPartOptions{Md5Base64: short, Sha256Hex: long, DisableContentSha256: true})
+			minio.PutObjectPartOptions{Md5Base64: md5Sum, Sha256Hex: sha256Sum, DisableContentSha256: true})
 		if err != nil {
-			return 0, explain(err)
+			return 0, s3Error(err)
 		}
-		parts, size = append(parts, minio.CompletePart{PartNumber: sent.PartNumber, ETag: sent.ETag}), size+int64(part.Len())
+		parts = append(parts, minio.CompletePart{PartNumber: sent.PartNumber, ETag: sent.ETag})
+		size += int64(part.Len())
 		part.Reset()
 		if _, err := part.ReadFrom(io.LimitReader(content, partBytes)); err != nil {
 			return 0, err
 		}
 	}
 	_, err = b.client.CompleteMultipartUpload(ctx, b.name, key, upload, parts, minio.PutObjectOptions{})
-	return size, explain(err)
+	return size, s3Error(err)
 }
 
-// sums returns the checksums that let the server detect corruption in transit. They replace chunked signatures,
+// checksums returns the checksums that let the server detect corruption in transit. They replace chunked signatures,
 // which not every S3 server supports.
-func sums(part []byte) (md5Base64, sha256Hex string) {
-	short, long := md5.Sum(part), sha256.Sum256(part)
-	return base64.StdEncoding.EncodeToString(short[:]), hex.EncodeToString(long[:])
+func checksums(part []byte) (md5Base64, sha256Hex string) {
+	md5Sum, sha256Sum := md5.Sum(part), sha256.Sum256(part)
+	return base64.StdEncoding.EncodeToString(md5Sum[:]), hex.EncodeToString(sha256Sum[:])
 }
 
-func (b *backend) Open(ctx context.Context, key string) (*blobs.Reader, error) {
+func (b *s3Backend) Open(ctx context.Context, key string) (*Reader, error) {
 	object, err := b.client.Client.GetObject(ctx, b.name, b.prefix+key, minio.GetObjectOptions{})
 	if err != nil {
-		return nil, explain(err)
+		return nil, s3Error(err)
 	}
 	info, err := object.Stat()
 	if err != nil {
 		_ = object.Close()
-		return nil, explain(err)
+		return nil, s3Error(err)
 	}
-	return &blobs.Reader{ReadSeekCloser: object, Info: blobs.Info{Key: key, Size: info.Size, ModTime: info.LastModified}}, nil
+	return &Reader{ReadSeekCloser: object, Info: Info{Key: key, Size: info.Size, ModTime: info.LastModified}}, nil
 }
 
-func (b *backend) Delete(ctx context.Context, key string) error {
-	return explain(b.client.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{}))
+func (b *s3Backend) Delete(ctx context.Context, key string) error {
+	return s3Error(b.client.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{}))
 }
 
-func (b *backend) List(ctx context.Context, prefix string, each func(blobs.Info) error) error {
+func (b *s3Backend) List(ctx context.Context, prefix string, each func(Info) error) error {
 	for object := range b.client.ListObjectsIter(ctx, b.name, minio.ListObjectsOptions{Prefix: b.prefix + prefix, Recursive: true}) {
 		if object.Err != nil {
-			return explain(object.Err)
+			return s3Error(object.Err)
 		}
 		// S3 web consoles create empty objects to represent folders.
 		if strings.HasSuffix(object.Key, "/") {
 			continue
 		}
-		if err := each(blobs.Info{Key: strings.TrimPrefix(object.Key, b.prefix), Size: object.Size, ModTime: object.LastModified}); err != nil {
+		blob := Info{Key: strings.TrimPrefix(object.Key, b.prefix), Size: object.Size, ModTime: object.LastModified}
+		if err := each(blob); err != nil {
 			return err
 		}
 	}
@@ -125,7 +127,8 @@ func (b *backend) List(ctx context.Context, prefix string, each func(blobs.Info)
 	return ctx.Err()
 }
 
-func explain(err error) error {
+// s3Error converts an error of the S3 client to fs.ErrNotExist, or to a message for users that wraps the cause.
+func s3Error(err error) error {
 	switch {
 	case err == nil, errors.Is(err, context.Canceled):
 		return err
