@@ -56,7 +56,8 @@ func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error
 		case inHunk && strings.HasPrefix(line, "-"):
 			add(removed, line)
 		}
-		if read++; read >= maxChangedLines {
+		read++
+		if read >= maxChangedLines {
 			return ErrEnough
 		}
 		return nil

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -87,8 +88,7 @@ func (c *command) setenv(name literal, value string) *command {
 
 // build returns the process, not yet started. Cancelling ctx terminates it and its children.
 func (c *command) build(ctx context.Context) *exec.Cmd {
-	args := append([]string{}, c.settings...)
-	args = append(append(append(args, string(c.name)), c.options...), c.operands...)
+	args := slices.Concat(c.settings, []string{string(c.name)}, c.options, c.operands)
 	cmd := exec.CommandContext(ctx, c.repo.store.program, args...)
 	for _, word := range c.operands {
 		if strings.HasPrefix(word, "-") {

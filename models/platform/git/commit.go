@@ -11,6 +11,8 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing"
 	"github.com/go-git/go-git/v5/plumbing/object"
+
+	"forge/models/platform/collect"
 )
 
 const (
@@ -42,11 +44,7 @@ type Signature struct {
 // Commits reads the commits in the given order. each runs while a pooled reader is held, so it must not use the repository.
 func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
-		names := make([]string, len(batch))
-		for i, id := range batch {
-			names[i] = string(id)
-		}
-		if err := r.withReader(ctx, func(c *reader) error { return c.commits(names, each) }); err != nil {
+		if err := r.withReader(ctx, func(c *reader) error { return c.commits(Revisions(batch), each) }); err != nil {
 			return err
 		}
 	}
@@ -128,14 +126,8 @@ func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID
 	if len(tips) == 0 || limit == 0 {
 		return nil, nil
 	}
-	for _, id := range tips {
-		input.WriteString(string(id) + "\n")
-	}
+	input.WriteString(lines(tips))
 	output, err := r.command("rev-list", "--ignore-missing", "--stdin").option("--max-count", strconv.Itoa(limit)).
 		setenv("GIT_FLUSH", "0").output(ctx, strings.NewReader(input.String()))
-	var ids []ID
-	for id := range strings.FieldsSeq(string(output)) {
-		ids = append(ids, ID(id))
-	}
-	return ids, err
+	return collect.Map(strings.Fields(string(output)), func(id string) ID { return ID(id) }), err
 }

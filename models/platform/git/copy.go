@@ -20,16 +20,12 @@ func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 	if err != nil {
 		return err
 	}
-	var packed strings.Builder
-	for _, ref := range refs {
-		packed.WriteString(string(ref.ID) + " " + ref.Name + "\n")
-	}
 	for _, folder := range []string{"refs/heads", "objects/pack"} {
 		if err := to.Folder(r.inStore(folder)); err != nil {
 			return err
 		}
 	}
-	for _, file := range [][2]string{{"HEAD", head}, {"config", bareConfig}, {"packed-refs", packed.String()}} {
+	for _, file := range [][2]string{{"HEAD", head}, {"config", bareConfig}, {"packed-refs", formatPackedRefs(refs)}} {
 		if err := to.Text(r.inStore(file[0]), file[1]); err != nil {
 			return err
 		}

@@ -86,9 +86,11 @@ func readChange(out *bufio.Reader) (Change, error) {
 	if len(words) != 5 {
 		return Change{}, fmt.Errorf("git diff-tree printed %q", record)
 	}
-	change := Change{OldMode: parseMode(words[0]), Mode: parseMode(words[1]), OldID: ID(words[2]), ID: ID(words[3]), Status: Status(words[4][0])}
+	change := Change{OldMode: parseMode(words[0]), Mode: parseMode(words[1]), OldID: ID(words[2]), ID: ID(words[3])}
+	change.Status = Status(words[4][0])
 	change.OldPath, err = field(out, 0)
-	if change.Path = change.OldPath; change.Status == Renamed {
+	change.Path = change.OldPath
+	if change.Status == Renamed {
 		change.Path, err = field(out, 0)
 	}
 	return change, err

@@ -36,7 +36,8 @@ func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcac
 	if exchange.Mode == Advertise {
 		return r.uploadPack(ctx, exchange)
 	}
-	f := &fetch{repo: r, cache: cache, protocol: exchange.Protocol, out: exchange.Out, in: bufio.NewReader(io.LimitReader(exchange.In, maxNegotiation))}
+	in := bufio.NewReader(io.LimitReader(exchange.In, maxNegotiation))
+	f := &fetch{repo: r, cache: cache, protocol: exchange.Protocol, in: in, out: exchange.Out}
 	if exchange.Mode == Request {
 		return f.serveRequest(ctx, exchange.Version() == "2")
 	}

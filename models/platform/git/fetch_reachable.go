@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -38,8 +37,7 @@ func (r *Repo) serveReachable(ctx context.Context, exchange Exchange, cache *pac
 		return err
 	}
 	if refusal, ok := errors.AsType[*ExitError](*stopped); ok {
-		line := "ERR " + refusal.Stderr
-		_, _ = fmt.Fprintf(exchange.Out, "%04x%s", len(line)+packetHeader, line)
+		_, _ = io.WriteString(exchange.Out, pktLine("ERR "+refusal.Stderr))
 	}
 	return *stopped
 }
@@ -114,7 +112,7 @@ func (f *requestFilter) check(packets []string) error {
 	}
 	for _, packet := range packets {
 		switch verb, id := objectNamedBy(packet); {
-		case verb == "filter" && (strings.Contains(packet, "sparse") || strings.Contains(packet, "%")):
+		case verb == "filter" && maySparseFilter(packet):
 			// A sparse filter reads its patterns from any blob, even a hidden one, and the files it selects would leak that blob's content.
 			return &ExitError{Status: 128, Stderr: "upload-pack: --filter=sparse:oid needs write access. Use --filter=blob:none --sparse."}
 		case id == "" || reached[id]:
@@ -123,7 +121,7 @@ func (f *requestFilter) check(packets []string) error {
 			return &ExitError{Status: 128, Stderr: "upload-pack: not our ref " + string(id)}
 		case verb == "have" && f.version2:
 			// Substitute an unknown id. With no "have" at all, git would skip the acknowledgments that the client waits for.
-			f.checked.WriteString(strings.TrimSuffix(Packets("have "+string(absentID)+"\n"), Packets()))
+			f.checked.WriteString(pktLine("have " + string(absentID) + "\n"))
 		}
 	}
 	return nil

@@ -72,7 +72,7 @@ func (r *fetchRequest) note(line string) (usual bool) {
 	switch {
 	case words[0] == "have" || words[0] == "shallow":
 		return false
-	case words[0] == "deepen-not" || words[0] == "want-ref" || words[0] == "filter" && (strings.Contains(line, "sparse") || strings.Contains(line, "%")):
+	case words[0] == "deepen-not" || words[0] == "want-ref" || words[0] == "filter" && maySparseFilter(line):
 		return false // these can name refs, whose values change
 	case describesClient(line):
 		return true
@@ -105,3 +105,8 @@ func (r *fetchRequest) isClone() bool {
 }
 
 func (r *fetchRequest) isFarewell() bool { return len(r.raw) == 0 || string(r.raw) == Packets() }
+
+// maySparseFilter reports whether a filter line may contain sparse:oid, which a combined filter can percent-encode.
+func maySparseFilter(line string) bool {
+	return strings.Contains(line, "sparse") || strings.Contains(line, "%")
+}

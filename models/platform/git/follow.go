@@ -80,7 +80,8 @@ func (r *Repo) edits(ctx context.Context, change Change) (edits []edit, isText b
 func hunkRange(word string) (start, length int) {
 	first, count, counted := strings.Cut(word[1:], ",")
 	start, _ = strconv.Atoi(first)
-	if length = 1; counted {
+	length = 1
+	if counted {
 		length, _ = strconv.Atoi(count)
 	}
 	return start, length

@@ -26,17 +26,13 @@ func (r *Repo) InitFork(ctx context.Context, parent *Repo, defaultBranch string)
 
 // copyInto fills a fork's temporary folder. It reads the refs before linking objects, so the objects include all that those refs need.
 func (r *Repo) copyInto(ctx context.Context, draft string) error {
-	var packed strings.Builder
-	var tips []ID
+	var refs []Ref
 	for _, prefix := range []string{BranchPrefix, TagPrefix} {
-		refs, err := r.Refs(ctx, prefix)
+		found, err := r.Refs(ctx, prefix)
 		if err != nil {
 			return err
 		}
-		for _, ref := range refs {
-			packed.WriteString(string(ref.ID) + " " + ref.Name + "\n")
-			tips = append(tips, ref.ID)
-		}
+		refs = append(refs, found...)
 	}
 	folders, err := os.ReadDir(filepath.Join(r.dir, "objects"))
 	if err != nil {
@@ -59,11 +55,11 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 			return err
 		}
 	}
-	if err := r.trimFork(ctx, &Repo{store: r.store, dir: draft}, tips); err != nil {
+	if err := r.trimFork(ctx, &Repo{store: r.store, dir: draft}, refIDs(refs)); err != nil {
 		return err
 	}
 	refsFile := filepath.Join(draft, "packed-refs")
-	if err := os.WriteFile(refsFile, []byte(packed.String()), 0o600); err != nil {
+	if err := os.WriteFile(refsFile, []byte(formatPackedRefs(refs)), 0o600); err != nil {
 		return err
 	}
 	return Flush(refsFile, filepath.Join(draft, "objects"))

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"forge/models/platform/collect"
 )
 
 // The severities of git fsck's checks.
@@ -87,10 +89,7 @@ func (s *Store) listFsckChecks() (checks []string, err error) {
 
 // fixedCheck returns the index of a check whose severity git does not let Forge lower, or -1. A future git may add one.
 func (s *Store) fixedCheck(ctx context.Context, checks []string) int {
-	settings := make([]string, len(checks))
-	for i, check := range checks {
-		settings[i] = check + "=" + fsckSeverity(check)
-	}
+	settings := collect.Map(checks, func(check string) string { return check + "=" + fsckSeverity(check) })
 	// This always fails, because it is given no pack. Only the error message matters.
 	_, err := s.outsideRepos().command("index-pack").option("--strict", strings.Join(settings, ",")).output(ctx, nil)
 	said := strings.ToLower(fmt.Sprint(err))

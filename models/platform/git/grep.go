@@ -16,7 +16,8 @@ type Match struct {
 
 // Grep searches a commit's text files for a fixed string, ignoring case, with at most perFile matches in each. each may return ErrStop.
 func (r *Repo) Grep(ctx context.Context, commit ID, text string, perFile int, each func(Match) error) error {
-	grep := r.command("grep", "-I", "-n", "-z", "-i", "-F", "--threads=1", "-f", "-").option("--max-count", strconv.Itoa(perFile)).about([]ID{commit})
+	grep := r.command("grep", "-I", "-n", "-z", "-i", "-F", "--threads=1", "-f", "-").
+		option("--max-count", strconv.Itoa(perFile)).about([]ID{commit})
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
 		grep.setenv("LC_ALL", "C.UTF-8")
 	}

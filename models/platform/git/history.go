@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"forge/models/platform/collect"
 )
 
 // Range selects the commits of Base..Head that change Path. Base and Path may be empty.
@@ -40,15 +43,10 @@ func (c *command) within(span Range) *command {
 }
 
 // History lists up to limit commits of the range, newest first, after skipping skip of them.
-func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) (ids []ID, err error) {
-	// git reads the number as a C int.
-	skip = min(skip, 1<<31-1)
-	err = r.command("rev-list").option("--skip", strconv.FormatInt(skip, 10)).option("--max-count", strconv.FormatInt(limit, 10)).
-		within(span).eachField(ctx, '\n', func(id string) error {
-		ids = append(ids, ID(id))
-		return nil
-	})
-	return ids, err
+func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) ([]ID, error) {
+	skip = min(skip, math.MaxInt32) // git parses the number as a C int
+	list := r.command("rev-list").option("--skip", strconv.FormatInt(skip, 10)).option("--max-count", strconv.FormatInt(limit, 10))
+	return collectLines[ID](ctx, list.within(span))
 }
 
 // Count returns the number of commits in the range.
@@ -100,10 +98,7 @@ func (r *Repo) ListedCommitsAt(ctx context.Context, revisions ...string) ([]*Com
 func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64) ([]*Commit, error) {
 	commits := make([]*Commit, 0, len(revisions))
 	for batch := range slices.Chunk(revisions, commitsPerRequest) {
-		names := make([]string, len(batch))
-		for i, revision := range batch {
-			names[i] = strings.ReplaceAll(revision, "\x00", " ") + "^{commit}"
-		}
+		names := collect.Map(batch, func(revision string) string { return strings.ReplaceAll(revision, "\x00", " ") + "^{commit}" })
 		err := r.withReader(ctx, func(c *reader) error {
 			err := c.ask("contents", names...)
 			for i := 0; i < len(names) && err == nil; i++ {
@@ -112,7 +107,8 @@ func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64
 					commit, err = parseCommit(found, body, maxBytes)
 					return err
 				})
-				if commits = append(commits, commit); errors.Is(err, ErrNoObject) {
+				commits = append(commits, commit)
+				if errors.Is(err, ErrNoObject) {
 					err = nil
 				}
 			}

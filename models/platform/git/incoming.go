@@ -34,13 +34,8 @@ func (in Incoming) command(name literal, options ...literal) *command {
 
 // walk runs rev-list or log on the commits.
 func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(field string) error) error {
-	var revisions strings.Builder
-	revisions.WriteString(lines(in.Tips))
-	for _, id := range in.Except {
-		revisions.WriteString("^" + string(id) + "\n")
-	}
 	cmd.amongDeletions().flag("--ignore-missing", "--stdin", "--not", "--branches", "--tags")
-	return cmd.eachFieldWithInput(ctx, strings.NewReader(revisions.String()), end, each)
+	return cmd.eachFieldWithInput(ctx, strings.NewReader(lines(in.Tips)+excludeLines(in.Except)), end, each)
 }
 
 // EachSmallBlob reads each blob under limit bytes that the incoming commits add. each may return ErrStop.
@@ -62,7 +57,8 @@ func (in Incoming) EachSmallBlob(ctx context.Context, limit int, each func(id ID
 	list := in.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
 		option("--filter", "blob:limit="+strconv.Itoa(limit))
 	err := in.walk(ctx, list, '\n', func(id string) error {
-		if ids = append(ids, ID(id)); len(ids) < batch {
+		ids = append(ids, ID(id))
+		if len(ids) < batch {
 			return nil
 		}
 		if err := readBatch(); err != nil || !enough {

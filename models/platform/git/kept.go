@@ -3,6 +3,8 @@ package git
 import (
 	"context"
 	"errors"
+
+	"forge/models/platform/collect"
 )
 
 // DropKept deletes the refs under KeptPrefix, which makes the earlier heads of pull requests unreachable.
@@ -11,11 +13,8 @@ func (r *Repo) DropKept(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	updates := make([]Update, len(refs))
-	for i, ref := range refs {
-		updates[i] = Update{Ref: ref.Name, New: NoID}
-	}
-	return r.MoveOwnRefs(ctx, updates)
+	deletions := collect.Map(refs, func(ref Ref) Update { return Update{Ref: ref.Name, New: NoID} })
+	return r.MoveOwnRefs(ctx, deletions)
 }
 
 // MoveOwnRefs runs Write.UpdateRefs in its own Write. It is for refs under PullPrefix, whose updates are not recorded as pushes.

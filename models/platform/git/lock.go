@@ -26,7 +26,8 @@ func lockFile(file *os.File, kind int, taken error) (lock, error) {
 	if err == nil {
 		return lock{file}, nil
 	}
-	if _ = file.Close(); errors.Is(err, syscall.EWOULDBLOCK) {
+	_ = file.Close()
+	if errors.Is(err, syscall.EWOULDBLOCK) {
 		err = taken
 	}
 	return lock{}, err

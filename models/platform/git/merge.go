@@ -86,11 +86,17 @@ func (r *Repo) MergeTreesFrom(ctx context.Context, base, ours, theirs ID, by Sig
 		if err != nil {
 			return "", err
 		}
-		standIn, err := r.WriteCommit(ctx, Commit{Tree: tree.ID, Parents: []ID{base}, Author: by, Committer: by, Message: "stand-in"})
+		standIn, err := r.writeStandIn(ctx, tree.ID, []ID{base}, by)
 		if err != nil {
 			return "", err
 		}
 		standIns = append(standIns, standIn)
 	}
 	return r.MergeTrees(ctx, standIns[0], standIns[1])
+}
+
+// writeStandIn writes a throwaway commit with the given tree and parents. Git 2.39's merge-tree has no option to set
+// the merge base, so callers merge stand-ins whose parent is the base that they want.
+func (r *Repo) writeStandIn(ctx context.Context, tree ID, parents []ID, by Signature) (ID, error) {
+	return r.WriteCommit(ctx, Commit{Tree: tree, Parents: parents, Author: by, Committer: by, Message: "stand-in"})
 }

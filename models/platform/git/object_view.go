@@ -44,10 +44,7 @@ func (v *objectView) add(name string) error {
 
 // gaps returns the objects that the histories of refs need and the view does not have.
 func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err error) {
-	var tips []ID
-	for _, ref := range refs {
-		tips = append(tips, ref.ID)
-	}
+	tips := refIDs(refs)
 	slices.Sort(tips)
 	tips = slices.Compact(tips)
 	lacking, err := v.repo.Lacks(ctx, tips)

@@ -7,14 +7,7 @@ import (
 
 // FirstOutside returns a commit that is reachable from commits but not from tips, or "" if there is none. quarantine may be empty.
 func (r *Repo) FirstOutside(ctx context.Context, quarantine string, commits, tips []ID) (ID, error) {
-	var input strings.Builder
-	for _, commit := range commits {
-		input.WriteString(string(commit) + "\n")
-	}
-	for _, tip := range tips {
-		input.WriteString("^" + string(tip) + "\n")
-	}
 	list := r.command("rev-list", "--max-count=1", "--stdin").withQuarantine(quarantine)
-	output, err := list.output(ctx, strings.NewReader(input.String()))
+	output, err := list.output(ctx, strings.NewReader(lines(commits)+excludeLines(tips)))
 	return ID(strings.TrimSpace(string(output))), err
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/format/pktline"
+
+	"forge/models/platform/collect"
 )
 
 // packetHeader is the size of a pkt-line's length prefix.
@@ -15,12 +17,10 @@ const packetHeader = 4
 
 // Packets encodes each payload as a pkt-line, followed by a flush packet.
 func Packets(payloads ...string) string {
-	var packets strings.Builder
-	for _, payload := range payloads {
-		fmt.Fprintf(&packets, "%04x%s", len(payload)+packetHeader, payload)
-	}
-	return packets.String() + "0000"
+	return strings.Join(collect.Map(payloads, pktLine), "") + "0000"
 }
+
+func pktLine(payload string) string { return fmt.Sprintf("%04x%s", len(payload)+packetHeader, payload) }
 
 // ReadPackets reads pkt-lines up to the next flush packet. It never reads past that packet.
 func ReadPackets(in io.Reader) (payloads []string, err error) {
@@ -53,7 +53,8 @@ func (s *skipper) Write(p []byte) (int, error) {
 		if err != nil || len(s.pending) < int(size) {
 			return len(p), err
 		}
-		if s.pending = s.pending[max(size, packetHeader):]; size == 0 {
+		s.pending = s.pending[max(size, packetHeader):]
+		if size == 0 {
 			s.sections--
 		}
 	}

@@ -83,10 +83,7 @@ func (r *Repo) types(ctx context.Context, ids []ID) (map[ID]string, error) {
 // describe calls each with the type and size of every object in ids that exists, using a pooled reader.
 func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
-		names := make([]string, len(batch))
-		for i, id := range batch {
-			names[i] = string(id)
-		}
+		names := Revisions(batch)
 		err := r.withReader(ctx, func(c *reader) error {
 			if err := c.ask("info", names...); err != nil {
 				return err
@@ -117,20 +114,13 @@ func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit)
 		return []ID{object.ID}, nil
 	}
 	err = limit(ctx, func(ctx context.Context) error {
-		return r.command("rev-parse").option("--disambiguate", digits).eachField(ctx, '\n', func(id string) error {
-			ids = append(ids, ID(id))
-			return nil
-		})
+		ids, err = collectLines[ID](ctx, r.command("rev-parse").option("--disambiguate", digits))
+		return err
 	})
 	return ids, err
 }
 
 // RefsContaining lists the full names of the refs whose history contains the commit.
-func (r *Repo) RefsContaining(ctx context.Context, commit ID) (names []string, err error) {
-	list := r.command("for-each-ref", "--format=%(refname)").option("--contains", string(commit))
-	err = list.eachField(ctx, '\n', func(name string) error {
-		names = append(names, name)
-		return nil
-	})
-	return names, err
+func (r *Repo) RefsContaining(ctx context.Context, commit ID) ([]string, error) {
+	return collectLines[string](ctx, r.command("for-each-ref", "--format=%(refname)").option("--contains", string(commit)))
 }

@@ -11,7 +11,8 @@ import (
 // merge commits, and commits whose changes base already has. It moves no ref. The error may be a *Conflict.
 func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (ID, error) {
 	ids, inBase := []ID{base}, map[ID]bool{}
-	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-mark", "--right-only").about([]ID{base + "..." + head})
+	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-mark", "--right-only").
+		about([]ID{base + "..." + head})
 	err := picks.eachField(ctx, '\n', func(marked string) error {
 		id := ID(marked[1:])
 		ids, inBase[id] = append(ids, id), marked[0] == '='
@@ -50,7 +51,7 @@ func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature
 		return commit, nil
 	}
 	// Giving the tip's tree the commit's own parents makes git use those as the merge base.
-	standIn, err := r.WriteCommit(ctx, Commit{Tree: tip.Tree, Parents: commit.Parents, Author: committer, Committer: committer, Message: "stand-in"})
+	standIn, err := r.writeStandIn(ctx, tip.Tree, commit.Parents, committer)
 	if err != nil {
 		return tip, err
 	}

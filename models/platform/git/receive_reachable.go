@@ -34,7 +34,8 @@ func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *
 		request, scratch, err := r.screen(ctx, in, maxPackBytes)
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.scratch, s.refusal = scratch, err; s.closed {
+		s.scratch, s.refusal = scratch, err
+		if s.closed {
 			scratch.close()
 		}
 		if err != nil {

@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"forge/models"
+	"forge/models/platform/collect"
 )
 
 const (
@@ -36,10 +37,20 @@ func ParseID(s string) (ID, bool) {
 	return ID(strings.ToLower(s)), true
 }
 
+// Revisions converts ids to strings, for the functions that take revisions.
+func Revisions(ids []ID) []string { return collect.Map(ids, func(id ID) string { return string(id) }) }
+
 // Ref is a full name, such as refs/heads/main, with the object that it points at.
 type Ref struct {
 	Name string
 	ID   ID
+}
+
+func refIDs(refs []Ref) []ID { return collect.Map(refs, func(ref Ref) ID { return ref.ID }) }
+
+// formatPackedRefs returns the content of a packed-refs file with these refs.
+func formatPackedRefs(refs []Ref) string {
+	return strings.Join(collect.Map(refs, func(ref Ref) string { return string(ref.ID) + " " + ref.Name + "\n" }), "")
 }
 
 // ValidRef applies the rules of git check-ref-format to a full name under refs/.
@@ -125,7 +136,8 @@ func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
 func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
 	err = r.eachLoose(ctx, "refs/", func(name string) error {
 		content, err := os.ReadFile(filepath.Join(r.dir, name))
-		if _, ok := ParseID(strings.TrimSpace(string(content))); !ok && err == nil && ValidRef(name) && !strings.HasPrefix(string(content), "ref: ") {
+		_, valid := ParseID(strings.TrimSpace(string(content)))
+		if !valid && err == nil && ValidRef(name) && !strings.HasPrefix(string(content), "ref: ") {
 			names = append(names, name)
 		}
 		return unlessAbsent(err)

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
 // askpass is a GIT_ASKPASS script that reads the token from an inherited pipe, so the token is never in a file, argument or variable.
@@ -63,16 +65,9 @@ func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head 
 // withFileLimit runs cmd under a ulimit on file size. Git has a size limit for the pack of a push, but not for that of a fetch.
 func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	const block = 512
-	cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", `trap '' XFSZ; ulimit -f "$0"; exec "$@"`, strconv.Itoa(size/block + 1)}, cmd.Args...)
+	cmd.Path = "/bin/sh"
+	cmd.Args = append([]string{"sh", "-c", `trap '' XFSZ; ulimit -f "$0"; exec "$@"`, strconv.Itoa(size/block + 1)}, cmd.Args...)
 	return cmd
-}
-
-func lines(ids []ID) string {
-	var joined strings.Builder
-	for _, id := range ids {
-		joined.WriteString(string(id) + "\n")
-	}
-	return joined.String()
 }
 
 // reach configures the command with the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
@@ -109,12 +104,12 @@ func (c *command) reach(remote Remote, use func() error) error {
 
 // pin formats the remote's addresses as curl's --resolve option expects them.
 func (r Remote) pin() string {
-	addresses := make([]string, len(r.Addresses))
-	for i, address := range r.Addresses {
-		if addresses[i] = address.String(); address.Is6() {
-			addresses[i] = "[" + addresses[i] + "]"
+	addresses := collect.Map(r.Addresses, func(address netip.Addr) string {
+		if address.Is6() {
+			return "[" + address.String() + "]"
 		}
-	}
+		return address.String()
+	})
 	port := cmp.Or(r.URL.Port(), map[string]string{"http": "80", "https": "443"}[r.URL.Scheme])
 	return r.URL.Hostname() + ":" + port + ":" + strings.Join(addresses, ",")
 }

@@ -29,7 +29,8 @@ func (r *Repo) packSurvivors(ctx context.Context, packs []string, unwanted objec
 	for _, pack := range packs {
 		affected := false
 		err := r.eachPacked(ctx, pack, func(id ID, _ int64) error {
-			if affected = unwanted.has(id); affected {
+			affected = unwanted.has(id)
+			if affected {
 				return ErrEnough
 			}
 			return nil

@@ -4,7 +4,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 )
 
@@ -29,13 +28,13 @@ func (r *Repo) manyNewPacks() bool {
 		repacked = time.Time{} // the last repack was interrupted
 	}
 	var count, newBytes, oldBytes int64
-	indexes, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*.idx")
-	for _, index := range indexes {
+	for _, name := range r.packs() {
 		// Use the index's time, because git touches a pack whenever it receives one of that pack's objects again.
-		switch pack, err := os.Stat(filepath.Join(r.dir, strings.TrimSuffix(index, "idx")+"pack")); {
+		switch pack, err := os.Stat(filepath.Join(r.dir, name+".pack")); {
 		case err != nil:
-		case r.modified(index).After(repacked):
-			count, newBytes = count+1, newBytes+pack.Size()
+		case r.modified(name + ".idx").After(repacked):
+			count++
+			newBytes += pack.Size()
 		default:
 			oldBytes += pack.Size()
 		}

@@ -12,13 +12,15 @@ import (
 func (r *Repo) EachSmallBlob(ctx context.Context, least, most int, each func(content string) error) error {
 	const batch = 10_000
 	var ids []ID
-	err := r.command("cat-file", "--batch-all-objects", "--batch-check", "--unordered", "--buffer").eachField(ctx, '\n', func(line string) error {
+	list := r.command("cat-file", "--batch-all-objects", "--batch-check", "--unordered", "--buffer")
+	err := list.eachField(ctx, '\n', func(line string) error {
 		var id, kind string
 		var size int
 		if _, err := fmt.Sscan(line, &id, &kind, &size); err != nil || kind != "blob" || size < least || size > most {
 			return err
 		}
-		if ids = append(ids, ID(id)); len(ids) < batch {
+		ids = append(ids, ID(id))
+		if len(ids) < batch {
 			return nil
 		}
 		defer func() { ids = ids[:0] }()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strings"
 )
 
 // ErrEnough is returned by a callback to end an iteration early. The iteration then returns nil.
@@ -106,4 +107,27 @@ func (c *command) eachFieldWithInput(ctx context.Context, stdin io.Reader, end b
 func exitedWith(err error, status int) bool {
 	var exit interface{ ExitCode() int }
 	return errors.As(err, &exit) && exit.ExitCode() == status
+}
+
+// collectLines runs the command and returns the lines of its output.
+func collectLines[Line ~string](ctx context.Context, c *command) (found []Line, err error) {
+	err = c.eachLine(ctx, nil, func(line string) error {
+		found = append(found, Line(line))
+		return nil
+	})
+	return found, err
+}
+
+// lines formats ids as input for git, one per line.
+func lines(ids []ID) string { return prefixedLines("", ids) }
+
+// excludeLines formats ids as input for rev-list --stdin, which then excludes everything reachable from them.
+func excludeLines(ids []ID) string { return prefixedLines("^", ids) }
+
+func prefixedLines(prefix string, ids []ID) string {
+	var joined strings.Builder
+	for _, id := range ids {
+		joined.WriteString(prefix + string(id) + "\n")
+	}
+	return joined.String()
 }

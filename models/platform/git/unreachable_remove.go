@@ -51,11 +51,7 @@ func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err er
 
 // checkStillUnreachable fails if a ref now reaches an object of the set. It walks only what the refs have gained since they were read.
 func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
-	var known strings.Builder
-	for _, tip := range u.tips {
-		known.WriteString("^" + string(tip) + "\n")
-	}
-	return u.repo.walkObjects("--all").eachLine(ctx, strings.NewReader(known.String()), func(id string) error {
+	return u.repo.walkObjects("--all").eachLine(ctx, strings.NewReader(excludeLines(u.tips)), func(id string) error {
 		if u.Has(ID(id)) {
 			return ErrReachedAgain
 		}

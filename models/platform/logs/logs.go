@@ -6,6 +6,8 @@ import (
 	"crypto/rand"
 	"log/slog"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
 // RequestIDHeader is the response header that carries the request id.
@@ -51,11 +53,7 @@ func (h handler) Handle(ctx context.Context, record slog.Record) error {
 }
 
 func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
-	clean := make([]slog.Attr, len(attrs))
-	for i, attr := range attrs {
-		clean[i] = h.scrubber.attr(attr)
-	}
-	return handler{h.Handler.WithAttrs(clean), h.scrubber}
+	return handler{h.Handler.WithAttrs(collect.Map(attrs, h.scrubber.attr)), h.scrubber}
 }
 
 func (h handler) WithGroup(name string) slog.Handler {

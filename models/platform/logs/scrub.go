@@ -4,6 +4,8 @@ import (
 	"log/slog"
 	"regexp"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
 // A scrubber redacts URLs and tokens. Forge's own code logs no secrets, but libraries quote whole URLs in their errors.
@@ -40,11 +42,7 @@ func (s scrubber) attr(attr slog.Attr) slog.Attr {
 			return slog.String(attr.Key, s.text(text))
 		}
 	case slog.KindGroup:
-		var members []slog.Attr
-		for _, member := range value.Group() {
-			members = append(members, s.attr(member))
-		}
-		return slog.GroupAttrs(attr.Key, members...)
+		return slog.GroupAttrs(attr.Key, collect.Map(value.Group(), s.attr)...)
 	}
 	return attr
 }

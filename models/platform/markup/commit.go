@@ -2,6 +2,7 @@ package markup
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"golang.org/x/net/html"
@@ -15,12 +16,7 @@ func (p *Parser) CommitReferences(message string) []Reference {
 // LinkPlain renders plain text, such as a commit message, as HTML with links for references and URLs. A bare #12 refers to repo.
 func (p *Parser) LinkPlain(text, repo string) string {
 	links := linker{site: p.site, Context: Context{Repo: repo}}
-	var spans []span
-	for _, found := range scan(p.site, hideCode(text)) {
-		if found.kind != mentionSpan {
-			spans = append(spans, found)
-		}
-	}
+	spans := slices.DeleteFunc(scan(p.site, hideCode(text)), func(found span) bool { return found.kind == mentionSpan })
 	if len(spans) == 0 {
 		return html.EscapeString(text)
 	}
@@ -81,7 +77,8 @@ func openingFence(line string) string {
 func fenceEnd(text string, at int, fence string) (end int, closed bool) {
 	for at < len(text) {
 		var line string
-		if line, at = lineAt(text, at); strings.HasPrefix(line, fence) && strings.Trim(line, fence[:1]) == "" {
+		line, at = lineAt(text, at)
+		if strings.HasPrefix(line, fence) && strings.Trim(line, fence[:1]) == "" {
 			return at, true
 		}
 	}

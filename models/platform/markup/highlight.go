@@ -113,7 +113,8 @@ func (b *codeBlock) lex(ctx context.Context, lexer chroma.Lexer, allowance *int)
 	rest := b.source
 	for token := next(); token != chroma.EOF && rest != ""; token = next() {
 		*allowance--
-		if rest, ok = strings.CutPrefix(rest, token.Value); !ok || *allowance < 0 || ctx.Err() != nil {
+		rest, ok = strings.CutPrefix(rest, token.Value)
+		if !ok || *allowance < 0 || ctx.Err() != nil {
 			return false
 		}
 		b.tokens = append(b.tokens, token)

@@ -14,7 +14,8 @@ func (p *Parser) Qualify(body, repo string, last int64) string {
 		switch value, err := strconv.ParseInt(number, 10, 64); {
 		case !bare[i] || err != nil || value > last:
 			return sign + number
-		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]: // these characters would become part of the owner's name
+		case strings.TrimRight(body[:candidates[i][0]], ".-/") != body[:candidates[i][0]]:
+			// Add a space, or the preceding character would become part of the owner's name.
 			return " " + repo + "#" + number
 		}
 		return repo + "#" + number

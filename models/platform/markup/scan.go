@@ -3,15 +3,12 @@ package markup
 import (
 	"net/url"
 	"strings"
+
+	"forge/models"
 )
 
-const (
-	maxOwnerLength = 39
-	maxRepoLength  = 100
-
-	// opaque replaces code and links in the scanned text. It is never part of a span, and separates the text on either side.
-	opaque = '\x00'
-)
+// opaque replaces code and links in the scanned text. It is never part of a span, and separates the text on either side.
+const opaque = '\x00'
 
 type spanKind uint8
 
@@ -54,7 +51,8 @@ func scan(site *url.URL, text string) []span {
 		case ':', '.':
 			found, ok = s.url(at)
 		case '@':
-			if found, ok = s.mailAddress(at); !ok {
+			found, ok = s.mailAddress(at)
+			if !ok {
 				found, ok = s.mention(at)
 			}
 		}
@@ -78,7 +76,7 @@ func (s *scanner) hashReference(hash int) (span, bool) {
 		found.start = s.ownerStart(repo - 1)
 		owner, name := s.text[found.start:repo-1], s.text[repo:hash]
 		inHostName := byteAt(s.text, found.start-1) == '.' && found.start-1 > s.floor && isAlnum(s.text[found.start-2])
-		if !isOwner(owner) || len(name) > maxRepoLength || inHostName {
+		if !isOwner(owner) || len(name) > models.MaxRepoNameLength || inHostName {
 			return span{}, false
 		}
 		found.reference.Owner, found.reference.Repo = strings.ToLower(owner), strings.ToLower(name)
@@ -94,7 +92,7 @@ func (s *scanner) ghReference(hyphen int) (span, bool) {
 	}
 	number, end, ok := readNumber(s.text, hyphen+1)
 	// In gh-12/tools#3 it is the start of an owner's name.
-	if slash := forward(s.text[:min(len(s.text), start+maxOwnerLength+1)], end, isOwnerByte); byteAt(s.text, slash) == '/' {
+	if slash := forward(s.text[:min(len(s.text), start+models.MaxNameLength+1)], end, isOwnerByte); byteAt(s.text, slash) == '/' {
 		hash := forward(s.text, slash+1, isRepoByte)
 		ok = ok && (hash == slash+1 || byteAt(s.text, hash) != '#')
 	}

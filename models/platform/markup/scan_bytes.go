@@ -3,6 +3,8 @@ package markup
 import (
 	"strconv"
 	"strings"
+
+	"forge/models"
 )
 
 // readNumber reads an issue number: no leading zero, and no letter or _ after it.
@@ -25,7 +27,7 @@ func nameEnd(text string, start int, accept func(byte) bool) int {
 }
 
 func isOwner(name string) bool {
-	return name != "" && len(name) <= maxOwnerLength && nameEnd(name, 0, isAlnum) == len(name)
+	return name != "" && len(name) <= models.MaxNameLength && nameEnd(name, 0, isAlnum) == len(name)
 }
 
 // forward returns the end of the run of accepted bytes that begins at start.

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"forge/models"
 )
 
 // url reads a bare URL. mark is the colon after its scheme, or the dot of its "www.".
@@ -71,7 +73,7 @@ func issueURL(site *url.URL, text string) (reference Reference, length int, ok b
 	}
 	ownerEnd := forward(path, 1, isOwnerByte)
 	repoEnd := forward(path, ownerEnd+1, isRepoByte)
-	if !isOwner(path[1:ownerEnd]) || byteAt(path, ownerEnd) != '/' || repoEnd == ownerEnd+1 || repoEnd-ownerEnd-1 > maxRepoLength {
+	if !isOwner(path[1:ownerEnd]) || byteAt(path, ownerEnd) != '/' || repoEnd == ownerEnd+1 || repoEnd-ownerEnd-1 > models.MaxRepoNameLength {
 		return Reference{}, 0, false
 	}
 	rest, ok := cutAnyPrefix(path[repoEnd:], "/issues/", "/pull/", "/pulls/")

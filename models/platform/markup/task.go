@@ -73,7 +73,8 @@ func (taskParser) Trigger() []byte { return []byte{'['} }
 
 func (taskParser) Parse(parent ast.Node, block text.Reader, pc parser.Context) ast.Node {
 	item := parent.Parent()
-	if item == nil || item.Kind() != ast.KindListItem || item.FirstChild() != parent || parent.HasChildren() || parent.Kind() == ast.KindHeading {
+	if item == nil || item.Kind() != ast.KindListItem || item.FirstChild() != parent ||
+		parent.HasChildren() || parent.Kind() == ast.KindHeading {
 		return nil
 	}
 	line, rest := block.PeekLine()

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"forge/models"
+	"forge/models/platform/collect"
 	"forge/models/platform/text"
 )
 
@@ -111,9 +112,7 @@ func scalar(node *yaml.Node) string {
 func list(node *yaml.Node) []string {
 	var items []string
 	if node != nil && node.Kind == yaml.SequenceNode {
-		for _, item := range node.Content {
-			items = append(items, scalar(item))
-		}
+		items = collect.Map(node.Content, scalar)
 	} else {
 		items = strings.Split(scalar(node), ",")
 	}

@@ -8,7 +8,8 @@ func Origin(address string) string {
 	if err != nil {
 		return address
 	}
-	if parsed = parsed.Unmap(); parsed.Is6() {
+	parsed = parsed.Unmap()
+	if parsed.Is6() {
 		return netip.PrefixFrom(parsed, 64).Masked().String()
 	}
 	return parsed.String()

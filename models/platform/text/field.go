@@ -67,7 +67,8 @@ func Website(field, value string) (string, error) {
 		return "", err
 	}
 	scheme, rest, hasScheme := strings.Cut(value, "://")
-	if hasScheme = hasScheme && !strings.ContainsAny(scheme, "./?#"); !hasScheme {
+	hasScheme = hasScheme && !strings.ContainsAny(scheme, "./?#")
+	if !hasScheme {
 		scheme, rest = "https", strings.TrimPrefix(value, "//")
 	}
 	full := strings.ToLower(scheme) + "://" + rest

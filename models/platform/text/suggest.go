@@ -29,8 +29,9 @@ func DidYouMean(typed string, candidates []string) string {
 	return ""
 }
 
-// distance counts the insertions, deletions, replacements and adjacent swaps that turn a into b.
-func distance(a, b []rune) int {
+// Distance counts the insertions, deletions, replacements and adjacent swaps between two words, ignoring letter case.
+func Distance(first, second string) int {
+	a, b := []rune(strings.ToLower(first)), []rune(strings.ToLower(second))
 	before, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
@@ -50,9 +51,4 @@ func distance(a, b []rune) int {
 		}
 	}
 	return row[len(b)]
-}
-
-// Distance returns the edit distance between two words, ignoring letter case.
-func Distance(a, b string) int {
-	return distance([]rune(strings.ToLower(a)), []rune(strings.ToLower(b)))
 }

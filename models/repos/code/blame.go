@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 )
 
@@ -22,15 +23,9 @@ func (s *Service) Blame(ctx context.Context, repo access.Repo, file Node) ([]Bla
 		if err != nil {
 			return nil, 0, err
 		}
-		ids := make([]git.ID, len(runs))
-		for i, run := range runs {
-			ids[i] = run.Commit
-		}
+		ids := collect.Map(runs, func(run git.Blamed) git.ID { return run.Commit })
 		commits, bytes, err := s.commitsByID(ctx, repo, ids)
-		blamed := make([]Blamed, len(runs))
-		for i, run := range runs {
-			blamed[i] = Blamed{run, commits[run.Commit]}
-		}
+		blamed := collect.Map(runs, func(run git.Blamed) Blamed { return Blamed{run, commits[run.Commit]} })
 		return blamed, bytes + len(runs)*entryBytes, err
 	}))
 }

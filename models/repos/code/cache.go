@@ -62,7 +62,8 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 			return cached{value, bytes}, err
 		}))
 		if err == nil && mine {
-			err = meter.Charge(ctx, result.bytes) // the request holds the result even if the cache evicts it
+			// The request holds the result even if the cache evicts it. This is in addition to what load charged while reading.
+			err = meter.Charge(ctx, result.bytes)
 		}
 		resume()
 		if err == nil {

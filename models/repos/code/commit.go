@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path"
+	"slices"
 
 	"forge/models"
 	"forge/models/access"
@@ -42,14 +43,10 @@ const maxListedMessage = 16 * models.KiB
 // commits reads commits for a list. The result has nil for an id that is not a commit.
 func (s *Service) commits(ctx context.Context, repo access.Repo, ids []git.ID) ([]*git.Commit, error) {
 	// Read small batches, so that only a few long messages are in memory before they are truncated.
-	const batch = 50
+	const batchSize = 50
 	listed := make([]*git.Commit, 0, len(ids))
-	for len(listed) < len(ids) {
-		var revisions []string
-		for _, id := range ids[len(listed):min(len(listed)+batch, len(ids))] {
-			revisions = append(revisions, string(id))
-		}
-		commits, err := s.git(repo).ListedCommitsAt(ctx, revisions...)
+	for batch := range slices.Chunk(ids, batchSize) {
+		commits, err := s.git(repo).ListedCommitsAt(ctx, git.Revisions(batch)...)
 		if err != nil {
 			return nil, err
 		}
@@ -107,8 +104,9 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 	if page.Offset() > 0 || span.Path != "" || span.Base != "" || !span.Until.IsZero() || len(span.Authors) > 0 {
 		load = costly(s, repo, load)
 	}
-	return remember(ctx, s, key{scopeOf(repo), "history", span.Head,
-		fmt.Sprintf("%s %d %d %d %d %q %s", span.Base, page.Offset(), page.Length(), span.Since.Unix(), span.Until.Unix(), span.Authors, span.Path)}, load)
+	detail := fmt.Sprintf("%s %d %d %d %d %q %s",
+		span.Base, page.Offset(), page.Length(), span.Since.Unix(), span.Until.Unix(), span.Authors, span.Path)
+	return remember(ctx, s, key{scopeOf(repo), "history", span.Head, detail}, load)
 }
 
 // Linked renders part of a commit message as HTML, with links for its references and URLs.

@@ -27,7 +27,8 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (c
 	base, head, ok := strings.Cut(spec, "...")
 	direct := false
 	if !ok {
-		if base, head, direct = strings.Cut(spec, ".."); !direct {
+		base, head, direct = strings.Cut(spec, "..")
+		if !direct {
 			base, head = "", spec
 		}
 	}
@@ -38,7 +39,8 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (c
 		return comparison, err
 	}
 	span := comparison.Commits()
-	measured, err := remember(ctx, s, key{scopeOf(repo), "comparison", span.Head, string(span.Base)}, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
+	k := key{scopeOf(repo), "comparison", span.Head, string(span.Base)}
+	measured, err := remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
 		if c.From, err = s.git(repo).MergeBase(ctx, span.Base, span.Head); err != nil {
 			return c, 0, err
 		}

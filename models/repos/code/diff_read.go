@@ -2,6 +2,7 @@ package code
 
 import (
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -131,10 +132,6 @@ func (r *patchReader) add(kind LineKind, text string) {
 // generated reports whether the name is that of a lock file or of commonly generated code.
 func generated(file string) bool {
 	name := path.Base(file)
-	for _, ending := range []string{".lock", "-lock.json", "-lock.yaml", ".min.js", ".min.css", ".js.map", ".css.map", ".pb.go", "_pb2.py", "_templ.go"} {
-		if strings.HasSuffix(name, ending) {
-			return true
-		}
-	}
-	return name == "go.sum"
+	endings := []string{".lock", "-lock.json", "-lock.yaml", ".min.js", ".min.css", ".js.map", ".css.map", ".pb.go", "_pb2.py", "_templ.go"}
+	return name == "go.sum" || slices.ContainsFunc(endings, func(ending string) bool { return strings.HasSuffix(name, ending) })
 }

@@ -24,7 +24,8 @@ func (s *Service) transcode(ctx context.Context, repo access.Repo, reader *patch
 		if !file.Binary || ImageType(file.Path) != "" {
 			continue
 		}
-		if opened++; opened > maxTranscodedFiles || reader.diff.Cut {
+		opened++
+		if opened > maxTranscodedFiles || reader.diff.Cut {
 			return nil
 		}
 		patch, err := s.textPatch(ctx, repo, file.Change)

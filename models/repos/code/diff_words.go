@@ -102,7 +102,8 @@ func (t *aligner) differences(a, b string) (onlyA, onlyB []markup.Span) {
 			onlyB, atB, j = extend(onlyB, b, atB, len(bs[j])), atB+len(bs[j]), j+1
 		}
 	}
-	if len(onlyA) > 0 && len(onlyB) > 0 && strings.TrimSpace(a) != strings.TrimSpace(b) && 3*shared < max(len(strings.TrimSpace(a)), len(strings.TrimSpace(b))) {
+	a, b = strings.TrimSpace(a), strings.TrimSpace(b)
+	if len(onlyA) > 0 && len(onlyB) > 0 && a != b && 3*shared < max(len(a), len(b)) {
 		return nil, nil
 	}
 	return onlyA, onlyB

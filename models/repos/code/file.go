@@ -73,7 +73,8 @@ func newFile(content git.ID, start []byte, size int64) *File {
 	file.Binary = !isText
 	end, lines := 0, 0
 	for line := range strings.Lines(file.Text) {
-		if lines++; lines > maxFileLines || file.Cut && end > 0 && !strings.HasSuffix(line, "\n") {
+		lines++
+		if lines > maxFileLines || file.Cut && end > 0 && !strings.HasSuffix(line, "\n") {
 			file.Text, file.Cut, file.Limit = file.Text[:end], true, cmp.Or(file.Limit, fmt.Sprint(maxFileLines, " lines"))
 			break
 		}
@@ -90,7 +91,8 @@ type Source struct {
 
 // Source splits a file that File has read into lines of highlighted HTML.
 func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
-	return remember(ctx, s, key{scopeOf(repo), "source", file.content, node.Name}, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
+	k := key{scopeOf(repo), "source", file.content, node.Name}
+	return remember(ctx, s, k, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
 		if !file.Cut {
 			lexer = s.p.Markup.Lexer(node.Name, file.Text)
@@ -116,7 +118,8 @@ func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[
 // Rendered renders a Markdown file as sanitized HTML. Its relative links and images point at the same revision.
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
-	return remember(ctx, s, key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
+	k := key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}
+	return remember(ctx, s, k, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
 		where := &markup.File{Path: node.Path, LinkRoot: links, RawRoot: URL(repo, "raw", node.Revision.Spec)}
 		html := s.p.Markup.Parse(file.Text, markup.Context{Repo: repo.FullName(), File: where}).HTML()
 		return html, len(html), nil

@@ -41,10 +41,12 @@ type pathList struct {
 // FindFiles fuzzy-matches typed against the paths of all files at a revision, ignoring case.
 func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
 	tree := revision.Commit.Tree
-	list, err := remember(ctx, s, key{scopeOf(repo), "paths", tree, ""}, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
+	k := key{scopeOf(repo), "paths", tree, ""}
+	list, err := remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
 		var paths strings.Builder
 		err = s.git(repo).Files(ctx, tree, func(file git.File) error {
-			if list.cut = paths.Len() > maxPathBytes; list.cut {
+			list.cut = paths.Len() > maxPathBytes
+			if list.cut {
 				return git.ErrEnough
 			}
 			paths.WriteString(file.Path + "\x00")
@@ -84,10 +86,14 @@ func matchPath(path, wanted string) (FoundFile, bool) {
 	}
 	if at := strings.LastIndex(folded, wanted); at >= 0 {
 		file.Letters = []markup.Span{{Start: at, End: at + len(wanted)}}
-	} else if file.Letters = scatter(folded, wanted); file.Letters == nil {
+	} else {
+		file.Letters = scatter(folded, wanted)
+	}
+	if file.Letters == nil {
 		return file, false
 	}
-	if file.cost = len(file.Letters)<<13 + len(path); file.Letters[len(file.Letters)-1].End <= strings.LastIndexByte(path, '/')+1 {
+	file.cost = len(file.Letters)<<13 + len(path)
+	if file.Letters[len(file.Letters)-1].End <= strings.LastIndexByte(path, '/')+1 {
 		file.cost += 1 << 12
 	}
 	return file, true
@@ -102,7 +108,8 @@ func scatter(folded, wanted string) (letters []markup.Span) {
 			return nil
 		}
 		start := from + at
-		if from = start + len(string(letter)); at == 0 && letters != nil {
+		from = start + len(string(letter))
+		if at == 0 && letters != nil {
 			letters[len(letters)-1].End = from
 		} else {
 			letters = append(letters, markup.Span{Start: start, End: from})

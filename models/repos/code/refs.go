@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"forge/models/access"
+	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/paging"
 )
@@ -77,16 +78,14 @@ func (s *Service) refs(ctx context.Context, repo access.Repo, prefix, filter str
 		}
 		total++
 	}
-	ids := make([]git.ID, len(shown))
-	for i, ref := range shown {
-		ids[i] = ref.ID
-	}
-	commits, err := s.commits(ctx, repo, ids)
+	commits, err := s.commits(ctx, repo, refIDs(shown))
 	for i, commit := range commits {
 		shown[i].Commit = commit
 	}
 	return shown, total, err
 }
+
+func refIDs(refs []Ref) []git.ID { return collect.Map(refs, func(ref Ref) git.ID { return ref.ID }) }
 
 // matching yields the refs whose names, without the prefix, contain filter. The ref named leader comes first.
 func matching(refs []git.DatedRef, leader, prefix, filter string) iter.Seq[*git.DatedRef] {
@@ -113,7 +112,8 @@ func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string
 	if err != nil {
 		return nil, err
 	}
-	return remember(ctx, s, key{scopeOf(repo), "refs", "", prefix + version}, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
+	k := key{scopeOf(repo), "refs", "", prefix + version}
+	return remember(ctx, s, k, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
 		refs, err = s.git(repo).DatedRefs(ctx, prefix, MaxListedRefs)
 		for _, ref := range refs {
 			bytes += datedRefBytes + len(ref.Name) + len(ref.Note)
@@ -128,7 +128,8 @@ func (s *Service) branchRoots(ctx context.Context, repo access.Repo) (map[string
 	if err != nil {
 		return nil, err
 	}
-	return remember(ctx, s, key{scopeOf(repo), "branch roots", "", version}, func(ctx context.Context) (_ map[string]bool, bytes int, _ error) {
+	k := key{scopeOf(repo), "branch roots", "", version}
+	return remember(ctx, s, k, func(ctx context.Context) (_ map[string]bool, bytes int, _ error) {
 		branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
 		roots := map[string]bool{}
 		for _, branch := range branches {
@@ -145,11 +146,9 @@ func (s *Service) Distances(ctx context.Context, repo access.Repo, branches []Re
 	if !found || len(branches) == 0 {
 		return nil, err
 	}
-	tips := make([]git.ID, len(branches))
-	for i, branch := range branches {
-		tips[i] = branch.ID
-	}
-	return remember(ctx, s, key{scopeOf(repo), "distances", base.Commit.ID, fmt.Sprint(tips)}, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
+	tips := refIDs(branches)
+	k := key{scopeOf(repo), "distances", base.Commit.ID, fmt.Sprint(tips)}
+	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
 		distances, err := s.git(repo).Distances(ctx, base.Commit.ID, tips)
 		return distances, 16 * len(tips), err
 	}))

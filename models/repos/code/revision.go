@@ -93,7 +93,8 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 	for _, prefix := range prefixes {
 		for end, depth := 0, 0; end < len(address) && depth < maxRefDepth; depth++ {
 			segment, _, _ := strings.Cut(address[end+1:], "/")
-			if end += 1 + len(segment); end < minLength {
+			end += 1 + len(segment)
+			if end < minLength {
 				continue
 			}
 			id, err := s.git(repo).Ref(ctx, prefix+address[:end])

@@ -45,7 +45,8 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 		var files int64
 		err = s.git(repo).Grep(ctx, revision.Commit.ID, wanted, linesPerHit+1, func(match git.Match) error {
 			if match.Path != path {
-				if path, files = match.Path, files+1; files > page.Offset() {
+				path, files = match.Path, files+1
+				if files > page.Offset() {
 					hits = append(hits, Hit{Path: path})
 				}
 			}
@@ -54,7 +55,8 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 			}
 			if len(hits) > 0 {
 				hit := &hits[len(hits)-1]
-				if hit.More = len(hit.Lines) == linesPerHit; !hit.More {
+				hit.More = len(hit.Lines) == linesPerHit
+				if !hit.More {
 					hit.Lines, bytes = append(hit.Lines, excerpt(match, wanted)), bytes+entryBytes+excerptBytes
 				}
 			}

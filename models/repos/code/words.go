@@ -34,7 +34,8 @@ func Shorten(s string, limit int) string {
 func SplitMessage(message string) (subject, body string) {
 	const maxSubject = 200
 	subject, body, _ = strings.Cut(strings.TrimSpace(message), "\n")
-	if subject = strings.TrimSpace(subject); len(subject) > maxSubject {
+	subject = strings.TrimSpace(subject)
+	if len(subject) > maxSubject {
 		short := Shorten(subject, maxSubject)
 		subject, body = short, "…"+subject[len(short)-len("…"):]+"\n"+body
 	}

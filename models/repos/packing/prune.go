@@ -35,7 +35,8 @@ type pruning struct {
 func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
 	run := &pruning{folder: s.p.Git.Repo(repoID)}
 	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, r.created_at, drop_inherited IS TRUE AS drop_inherited,
-		drop_earlier_heads IS TRUE AS drop_earlier_heads FROM repos r LEFT JOIN repo_pruning ON repo_id = r.id WHERE r.id = ?`, repoID).Scan(ctx, run)
+		drop_earlier_heads IS TRUE AS drop_earlier_heads
+		FROM repos r LEFT JOIN repo_pruning ON repo_id = r.id WHERE r.id = ?`, repoID).Scan(ctx, run)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil
 	}
@@ -129,7 +130,8 @@ func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.I
 			}
 		}
 		_, err = tx.ExecContext(ctx, `UPDATE repos SET size_bytes = ?1, object_removals = object_removals + 1 WHERE id = ?0;
-			INSERT INTO repo_pruning (repo_id, removed_at) VALUES (?0, now()) ON CONFLICT (repo_id) DO UPDATE SET removed_at = now()`, run.RepoID, size)
+			INSERT INTO repo_pruning (repo_id, removed_at) VALUES (?0, now())
+			ON CONFLICT (repo_id) DO UPDATE SET removed_at = now()`, run.RepoID, size)
 		if err != nil {
 			return err
 		}

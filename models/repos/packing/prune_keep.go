@@ -8,7 +8,6 @@ import (
 	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"forge/models/events"
-	"forge/models/platform/collect"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 )
@@ -64,7 +63,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 // olderThanRepo returns the commits that a fork could have inherited. Newer ones are its own, and get the full retention period.
 func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
 	for batch := range slices.Chunk(ids, 500) {
-		commits, err := run.folder.ListedCommitsAt(ctx, collect.Map(batch, func(id git.ID) string { return string(id) })...)
+		commits, err := run.folder.ListedCommitsAt(ctx, git.Revisions(batch)...)
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +90,8 @@ func (s *Service) noteUnreachable(ctx context.Context, repoID int64, roots, dueN
 		if err != nil {
 			return err
 		}
-		return tx.NewRaw(`SELECT object_id, found_at < ? OR object_id IN (SELECT unnest(?::text[])) AS expired FROM unreachable_objects WHERE repo_id = ?`,
+		return tx.NewRaw(`SELECT object_id, found_at < ? OR object_id IN (SELECT unnest(?::text[])) AS expired
+			FROM unreachable_objects WHERE repo_id = ?`,
 			time.Now().Add(-KeepUnreachableFor), pgdialect.Array(dueNow), repoID).Scan(ctx, &rows)
 	})
 	for _, row := range rows {

@@ -55,7 +55,8 @@ func (e *entry) start(ctx context.Context, produce Producer) {
 		e.change(func() {
 			e.stop()
 			e.stop = func() {} // otherwise the entry would retain the context, and with it the first client's connection
-			if e.finished, e.fault = true, err; err != nil && !e.spilled {
+			e.finished, e.fault = true, err
+			if err != nil && !e.spilled {
 				e.cache.forget(e)
 			}
 		})
