@@ -3,6 +3,7 @@ package blobs
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"io/fs"
@@ -94,4 +95,18 @@ func (s *Store) DeleteAll(ctx context.Context, prefix string) error {
 	}
 	defer end()
 	return s.backend.List(ctx, prefix, func(blob Info) error { return s.Retract(ctx, blob.Key) })
+}
+
+// Checksum reads a whole blob, and returns its SHA-256 and its size.
+func (s *Store) Checksum(ctx context.Context, key string) (sum []byte, size int64, err error) {
+	blob, err := s.Open(ctx, key)
+	if err != nil {
+		return nil, 0, err
+	}
+	defer blob.Close()
+	hash := sha256.New()
+	if size, err = io.Copy(hash, blob); err != nil {
+		return nil, 0, err
+	}
+	return hash.Sum(nil), size, nil
 }

@@ -1,6 +1,7 @@
 package git
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing/format/config"
@@ -18,4 +19,14 @@ func ConfigValues(text, section, key string) (values []string) {
 		values = append(values, subsection.OptionAll(key)...)
 	}
 	return values
+}
+
+// SubmoduleURLs parses a .gitmodules file up to its first syntax error, and returns the URL of each submodule by path.
+func SubmoduleURLs(gitmodules []byte) map[string]string {
+	parsed, urls := config.New(), map[string]string{}
+	_ = config.NewDecoder(bytes.NewReader(gitmodules)).Decode(parsed)
+	for _, module := range parsed.Section("submodule").Subsections {
+		urls[module.Option("path")] = module.Option("url")
+	}
+	return urls
 }

@@ -58,27 +58,6 @@ func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
 	return strconv.Atoi(strings.TrimSpace(string(output)))
 }
 
-// MergeBase returns the best common ancestor of two commits, or "" if they share no history.
-func (r *Repo) MergeBase(ctx context.Context, a, b ID) (ID, error) {
-	output, err := r.command("merge-base").operand(string(a), string(b)).output(ctx, nil)
-	if exitedWith(err, 1) {
-		return "", nil
-	}
-	return ID(strings.TrimSpace(string(output))), err
-}
-
-// MergeBases returns all best common ancestors of two commits. There are several if each has merged the other's history.
-func (r *Repo) MergeBases(ctx context.Context, a, b ID) (bases []ID, err error) {
-	output, err := r.command("merge-base", "--all").operand(string(a), string(b)).output(ctx, nil)
-	if exitedWith(err, 1) {
-		return nil, nil
-	}
-	for id := range strings.FieldsSeq(string(output)) {
-		bases = append(bases, ID(id))
-	}
-	return bases, err
-}
-
 // HasMerges reports whether one of the range's commits has several parents.
 func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
 	output, err := r.command("rev-list", "--merges", "--max-count=1").within(span).output(ctx, nil)
@@ -204,5 +183,17 @@ func (r *Repo) measure(ctx context.Context, base ID, tips []ID, distances []Dist
 			}
 		}
 		return ErrEnough
+	})
+}
+
+// CommitTimes calls each with the commit time of every commit reachable from tip that is not older than since.
+func (r *Repo) CommitTimes(ctx context.Context, tip ID, since time.Time, each func(time.Time)) error {
+	command := r.command("rev-list", "--no-commit-header", "--format=%ct").option("--max-age", strconv.FormatInt(since.Unix(), 10))
+	return command.about([]ID{tip}).eachField(ctx, '\n', func(line string) error {
+		// Old histories have commits without a date that git can read.
+		if seconds, err := strconv.ParseInt(line, 10, 64); err == nil {
+			each(time.Unix(seconds, 0))
+		}
+		return nil
 	})
 }

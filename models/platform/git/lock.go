@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"path/filepath"
 	"syscall"
 	"time"
 )
@@ -55,4 +56,52 @@ func awaitLock(ctx context.Context, path string) (lock, error) {
 func (l lock) release() {
 	_ = syscall.Flock(int(l.file.Fd()), syscall.LOCK_UN)
 	_ = l.file.Close()
+}
+
+// TakeTurn waits for the repository's exclusive lock of that name. The lock applies across nodes, and is released if its holder dies.
+func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
+	turn, err := awaitLock(ctx, r.turnPath(name))
+	return turn.release, err
+}
+
+func (r *Repo) turnPath(name literal) string { return filepath.Join(r.dir, string(name)+".turn") }
+
+// The lock files for the whole store. They use flock, so they apply across nodes and are released when their holder dies.
+const (
+	removalLock  = "removal.lock"
+	servingLock  = "serving.lock"
+	recoveryLock = "recovery.lock"
+)
+
+// ErrHeld reports that a backup is blocking removals. Try again later.
+var ErrHeld = errors.New("a backup is being taken")
+
+// ErrInUse reports a conflict between LockShared and LockExclusive.
+var ErrInUse = errors.New("the repositories are in use")
+
+// BeginRemoval takes the shared lock that is required for deleting or replacing stored files that a row may have
+// referred to. It fails with ErrRemovalsBlocked during a backup. Removals do not block each other.
+func (s *Store) BeginRemoval() (end func(), err error) {
+	return s.tryLock(removalLock, syscall.LOCK_SH, ErrHeld)
+}
+
+// Hold waits for running removals and any other backup to finish, and then blocks new removals until release.
+func (s *Store) Hold(ctx context.Context) (release func(), err error) {
+	held, err := awaitLock(ctx, filepath.Join(s.dir, removalLock))
+	return held.release, err
+}
+
+// Share takes the lock that every process using the installation holds.
+func (s *Store) Share() (release func(), err error) {
+	return s.tryLock(servingLock, syscall.LOCK_SH, ErrInUse)
+}
+
+// Own takes the lock for a process that must be the only one using the installation, such as a restore.
+func (s *Store) Own() (release func(), err error) {
+	return s.tryLock(servingLock, syscall.LOCK_EX, ErrInUse)
+}
+
+func (s *Store) tryLock(name string, kind int, taken error) (release func(), err error) {
+	held, err := tryLock(filepath.Join(s.dir, name), kind, taken)
+	return held.release, err
 }

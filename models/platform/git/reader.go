@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -127,4 +128,55 @@ func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Re
 		}
 		return c.contents(revision, use)
 	})
+}
+
+// describe calls each with the type and size of every object in ids that exists, using a pooled reader.
+func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error {
+	for batch := range slices.Chunk(ids, commitsPerRequest) {
+		names := Revisions(batch)
+		err := r.withReader(ctx, func(c *reader) error {
+			if err := c.ask("info", names...); err != nil {
+				return err
+			}
+			for _, name := range names {
+				switch object, err := c.header(name); {
+				case err == nil:
+					c.unread--
+					each(object)
+				case !errors.Is(err, ErrNoObject):
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Lacks returns those of ids that the repository does not have.
+func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	err = r.command("cat-file", "--batch-check", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
+		for {
+			line, err := field(out, '\n')
+			if err != nil {
+				return err
+			}
+			if id, missing := strings.CutSuffix(line, " missing"); missing {
+				lacking = append(lacking, ID(id))
+			}
+		}
+	})
+	return lacking, err
+}
+
+// Sizes returns the size of each object that exists.
+func (r *Repo) Sizes(ctx context.Context, ids []ID) (map[ID]int64, error) {
+	sizes := make(map[ID]int64, len(ids))
+	return sizes, r.describe(ctx, ids, func(object Object) { sizes[object.ID] = object.Size })
 }

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -126,4 +127,31 @@ func (s *Store) replaceFile(path, content string, mode fs.FileMode) error {
 		return err
 	}
 	return Flush(filepath.Dir(path))
+}
+
+// Head returns the branch that clones check out, or "" if HEAD names none.
+func (r *Repo) Head() (string, error) {
+	content, err := os.ReadFile(filepath.Join(r.dir, "HEAD"))
+	if branch, ok := strings.CutPrefix(strings.TrimSpace(string(content)), "ref: "+BranchPrefix); ok {
+		return branch, nil
+	}
+	return "", unlessAbsent(err)
+}
+
+// newScratchRepo creates an empty temporary repository in parent, or in the system's temporary folder if parent is
+// "". The caller deletes it.
+func (s *Store) newScratchRepo(parent, prefix string) (*Repo, error) {
+	dir, err := os.MkdirTemp(parent, prefix)
+	if err != nil {
+		return nil, err
+	}
+	err = errors.Join(
+		os.Mkdir(filepath.Join(dir, "objects"), 0o700),
+		os.Mkdir(filepath.Join(dir, "refs"), 0o700),
+		os.WriteFile(filepath.Join(dir, "HEAD"), []byte("ref: "+BranchPrefix+"main\n"), 0o600),
+	)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	return &Repo{store: s, dir: dir}, nil
 }

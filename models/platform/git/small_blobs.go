@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -50,4 +52,39 @@ func (c *command) eachBlob(ctx context.Context, ids []ID, each func(string) erro
 		}
 		return nil
 	})
+}
+
+// SmallBlobs reads each blob under limit bytes that the range's commits add. each must not use the repository.
+func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
+	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
+		option("--filter", "blob:limit="+strconv.Itoa(limit)).within(span)
+	return list.eachField(ctx, '\n', func(id string) error {
+		content, _, err := r.Blob(ctx, ID(id), limit)
+		each(string(content))
+		return err
+	})
+}
+
+// EachFileAtTips reads each file under limit bytes at the tip of a branch or tag, if wanted accepts its path.
+// Content that several files share is considered once, under the first of their paths.
+func (r *Repo) EachFileAtTips(ctx context.Context, limit int, wanted func(path string) bool, each func(content string) error) error {
+	const batchSize = 10_000
+	var ids []ID
+	list := r.command("rev-list", "--objects", "--no-walk", "--branches", "--tags", "--filter=object:type=blob").amongDeletions().
+		option("--filter", "blob:limit="+strconv.Itoa(limit))
+	err := list.eachField(ctx, '\n', func(line string) error {
+		if id, path, _ := strings.Cut(line, " "); wanted(path) {
+			ids = append(ids, ID(strings.Clone(id)))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for batch := range slices.Chunk(ids, batchSize) {
+		if err := r.command("cat-file").eachBlob(ctx, batch, each); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -4,9 +4,13 @@ package git
 import (
 	"context"
 	"fmt"
+	"io/fs"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 )
@@ -86,4 +90,20 @@ func checkVersion(output string) error {
 		return fmt.Errorf("git %d.%d is too old: install git %d.%d or later", major, minor, minMajor, minMinor)
 	}
 	return nil
+}
+
+func (s *Store) Dir() string { return s.dir }
+
+// IDs lists the ids of the repositories on disk, sorted.
+func (s *Store) IDs() ([]int64, error) {
+	names, err := fs.Glob(os.DirFS(s.dir), "[0-9][0-9][0-9]/*.git")
+	var ids []int64
+	for _, name := range names {
+		id, err := strconv.ParseInt(strings.TrimSuffix(filepath.Base(name), ".git"), 10, 64)
+		if err == nil && s.Repo(id).dir == filepath.Join(s.dir, name) {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return ids, err
 }

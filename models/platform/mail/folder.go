@@ -1,11 +1,20 @@
 package mail
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+	"mime/quotedprintable"
+	netmail "net/mail"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	gomail "github.com/wneessen/go-mail"
@@ -36,4 +45,54 @@ func writeFile(folder string, message Message, msg *gomail.Msg) error {
 	}
 	name := fmt.Sprintf("%s-%.6x.eml", message.Date.UTC().Format("20060102-150405.000"), secrets.Hash(message.ID+message.To))
 	return os.Rename(draft.Name(), filepath.Join(folder, name))
+}
+
+// RemoveIssueMail deletes the mail files written between since and until that are about an issue, or are digests
+// linking to one of numbers.
+func (m *Mailer) RemoveIssueMail(issueID int64, numbers []int64, since, until time.Time) error {
+	since = since.Add(-time.Second) // a file's time may be rounded down
+	return m.removeFiles(func(path string, written time.Time) (bool, error) {
+		if written.Before(since) || written.After(until) {
+			return false, nil
+		}
+		content, err := os.ReadFile(path)
+		return mentionsIssue(content, issueID, numbers), err
+	})
+}
+
+// removeFiles deletes the mail files for which unwanted returns true. A file that is already gone is not an error.
+func (m *Mailer) removeFiles(unwanted func(path string, written time.Time) (bool, error)) error {
+	files, err := os.ReadDir(m.config.Folder)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, file := range files {
+		info, gone := file.Info()
+		if gone != nil || filepath.Ext(file.Name()) != ".eml" {
+			continue
+		}
+		path := filepath.Join(m.config.Folder, file.Name())
+		remove, failure := unwanted(path, info.ModTime())
+		if remove {
+			failure = os.Remove(path)
+		}
+		if !errors.Is(failure, fs.ErrNotExist) {
+			err = errors.Join(err, failure)
+		}
+	}
+	return err
+}
+
+func mentionsIssue(content []byte, issueID int64, numbers []int64) bool {
+	message, err := netmail.ReadMessage(bytes.NewReader(content))
+	if err != nil {
+		return false
+	}
+	if message.Header.Get("X-Forge-Reason") != "digest" {
+		return strings.Contains(message.Header.Get("Message-ID")+message.Header.Get("References"), fmt.Sprintf("<issue-%d@", issueID))
+	}
+	body, _ := io.ReadAll(quotedprintable.NewReader(message.Body)) // the plain part comes first, and is all that is needed
+	return slices.ContainsFunc(numbers, func(number int64) bool {
+		return regexp.MustCompile(`/(issues|pull)/` + strconv.FormatInt(number, 10) + `\b`).Match(body)
+	})
 }

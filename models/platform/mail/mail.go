@@ -145,3 +145,11 @@ func (m *Mailer) stamp(message Message) Message {
 	}
 	return message
 }
+
+// Queued is the event that requests one mail to be sent. Its payload is a SealedMail.
+const Queued outbox.Kind = "mail.queued"
+
+// SealedMail is an encrypted Message. Mail is encrypted in the queue because it may contain a sign-in link.
+type SealedMail struct {
+	Sealed []byte `json:"sealed"`
+}

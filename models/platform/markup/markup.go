@@ -4,6 +4,7 @@ package markup
 
 import (
 	"net/url"
+	"path"
 	"strings"
 	"sync"
 	"time"
@@ -97,4 +98,13 @@ func serialize(root *html.Node) string {
 		_ = html.Render(&out, child)
 	}
 	return out.String()
+}
+
+// IsMarkdown reports whether the file name has a Markdown extension.
+func IsMarkdown(name string) bool {
+	switch strings.ToLower(path.Ext(name)) {
+	case ".md", ".markdown", ".mdown", ".mkd":
+		return true
+	}
+	return false
 }

@@ -140,3 +140,11 @@ func ImageType(name string) string {
 	}
 	return ""
 }
+
+// Stored returns up to limit bytes of a file or a symlink as git stores it, and its total size. It does not resolve LFS pointers.
+func (s *Service) Stored(ctx context.Context, repo access.Repo, node Node, limit int) (start []byte, size int64, err error) {
+	if node.Mode == git.Folder || node.Mode == git.Submodule {
+		return nil, 0, notAFile(node)
+	}
+	return s.git(repo).Blob(ctx, node.ID, limit)
+}

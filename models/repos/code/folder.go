@@ -72,3 +72,14 @@ func rank(entry git.Entry) int {
 	}
 	return 1
 }
+
+// Sizes returns the sizes of the files and symlinks among a folder's entries.
+func (s *Service) Sizes(ctx context.Context, repo access.Repo, entries []git.Entry) (map[git.ID]int64, error) {
+	var blobs []git.ID
+	for _, entry := range entries {
+		if entry.Mode != git.Folder && entry.Mode != git.Submodule {
+			blobs = append(blobs, entry.ID)
+		}
+	}
+	return s.git(repo).Sizes(ctx, blobs)
+}

@@ -4,8 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
+
+	"forge/models/platform/collect"
 )
 
 // KeptPrefix holds refs that exist only to keep commits reachable. They are hidden from all clients.
@@ -58,30 +59,25 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	return errors.Join(err, r.FlushObjects(), w.End())
 }
 
-// SmallBlobs reads each blob under limit bytes that the range's commits add. each must not use the repository.
-func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
-	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
-		option("--filter", "blob:limit="+strconv.Itoa(limit)).within(span)
-	return list.eachField(ctx, '\n', func(id string) error {
-		content, _, err := r.Blob(ctx, ID(id), limit)
-		each(string(content))
+// DropKept deletes the refs under KeptPrefix, which makes the earlier heads of pull requests unreachable.
+func (r *Repo) DropKept(ctx context.Context) error {
+	refs, err := r.Refs(ctx, KeptPrefix)
+	if err != nil {
 		return err
-	})
+	}
+	deletions := collect.Map(refs, func(ref Ref) Update { return Update{Ref: ref.Name, New: NoID} })
+	return r.MoveOwnRefs(ctx, deletions)
 }
 
-// Contains reports whether commit is tip or one of its ancestors. NoID contains nothing.
-func (r *Repo) Contains(ctx context.Context, tip, commit ID) (bool, error) {
-	return r.ContainsPushed(ctx, "", tip, commit)
-}
-
-// ContainsPushed is Contains for a tip that may still be in a push's quarantine folder.
-func (r *Repo) ContainsPushed(ctx context.Context, quarantine string, tip, commit ID) (bool, error) {
-	if tip == NoID || tip == commit {
-		return tip != NoID, nil
+// MoveOwnRefs runs Write.UpdateRefs in its own Write. It is for refs under PullPrefix, whose updates are not recorded as pushes.
+func (r *Repo) MoveOwnRefs(ctx context.Context, updates []Update) error {
+	if len(updates) == 0 {
+		return nil
 	}
-	_, err := r.command("merge-base", "--is-ancestor").withQuarantine(quarantine).operand(string(commit), string(tip)).output(ctx, nil)
-	if exitedWith(err, 1) {
-		return false, nil
+	w, err := r.BeginWrite()
+	if err != nil {
+		return err
 	}
-	return err == nil, err
+	err = w.Move(ctx, updates...)
+	return errors.Join(err, w.End())
 }

@@ -2,9 +2,8 @@ package git
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"strings"
+	"sync"
 )
 
 // WalkLimit runs work, which starts a git process, under a concurrency limit.
@@ -80,32 +79,6 @@ func (r *Repo) types(ctx context.Context, ids []ID) (map[ID]string, error) {
 	return types, r.describe(ctx, ids, func(object Object) { types[object.ID] = object.Type })
 }
 
-// describe calls each with the type and size of every object in ids that exists, using a pooled reader.
-func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error {
-	for batch := range slices.Chunk(ids, commitsPerRequest) {
-		names := Revisions(batch)
-		err := r.withReader(ctx, func(c *reader) error {
-			if err := c.ask("info", names...); err != nil {
-				return err
-			}
-			for _, name := range names {
-				switch object, err := c.header(name); {
-				case err == nil:
-					c.unread--
-					each(object)
-				case !errors.Is(err, ErrNoObject):
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // StartingWith lists the objects whose ids start with digits, which must be at least four hexadecimal digits.
 func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit) (ids []ID, err error) {
 	digits = strings.ToLower(digits)
@@ -123,4 +96,56 @@ func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit)
 // RefsContaining lists the full names of the refs whose history contains the commit.
 func (r *Repo) RefsContaining(ctx context.Context, commit ID) ([]string, error) {
 	return collectLines[string](ctx, r.command("for-each-ref", "--format=%(refname)").option("--contains", string(commit)))
+}
+
+// maxReachedAnswers keeps the cache at about 4 MiB.
+const maxReachedAnswers = 30_000
+
+// refsVersion identifies the state of all of one repository's refs.
+type refsVersion struct {
+	repoID int64
+	digest string
+}
+
+func (r *Repo) reachedVersion(ctx context.Context) (refsVersion, error) {
+	digest, err := r.RefsVersion(ctx, "refs/")
+	return refsVersion{r.id, digest}, err
+}
+
+// reachedCache caches the results of FilterReachable. They do not depend on the user, so a change of permissions
+// cannot make them stale.
+type reachedCache struct {
+	mu      sync.Mutex
+	answers map[reachedKey]bool
+}
+
+type reachedKey struct {
+	refs   refsVersion
+	object ID
+}
+
+func (c *reachedCache) get(refs refsVersion, ids []ID) (reached map[ID]bool, unknown []ID) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	reached = make(map[ID]bool, len(ids))
+	for _, id := range ids {
+		if answer, known := c.answers[reachedKey{refs, id}]; !known {
+			unknown = append(unknown, id)
+		} else if answer {
+			reached[id] = true
+		}
+	}
+	return reached, unknown
+}
+
+// put stores results. When the cache is full it is simply cleared, since most entries are by then for outdated versions of the refs.
+func (c *reachedCache) put(refs refsVersion, ids []ID, reached map[ID]bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, id := range ids {
+		if c.answers == nil || len(c.answers) >= maxReachedAnswers {
+			c.answers = map[reachedKey]bool{}
+		}
+		c.answers[reachedKey{refs, id}] = reached[id]
+	}
 }
