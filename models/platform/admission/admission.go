@@ -47,25 +47,25 @@ func New(limits models.Limits) *Control {
 		// A request that waits for this pool still counts as an idle connection, so IdleConnections limits the queue.
 		open: NewPool("requests", costlyWait,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
-			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Spare: open}),
+			Lane{Limit: "OPEN_REQUESTS", Slots: open * 2, Share: open, Reserve: open}),
 		streams: NewPool("open pages", 0,
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * clientsAtLimit, Share: open},
 			Lane{Limit: "OPEN_REQUESTS", Slots: open * 4, Share: open}),
 		sessions: NewPool("SSH commands", requestWait, Lane{Slots: 2048, Share: 32}, Lane{Slots: 8, Share: 4}),
 		working: NewPool("requests", requestWait,
-			halved("REQUESTS", limits.Requests), halved("ANONYMOUS_REQUESTS", limits.AnonymousRequests)),
+			halfPerClient("REQUESTS", limits.Requests), halfPerClient("ANONYMOUS_REQUESTS", limits.AnonymousRequests)),
 		large: NewPool("large answers", memoryWait, Lane{Slots: 24, Share: 8}, Lane{Slots: 8, Share: 4}),
 		huge:  NewPool("very large answers", memoryWait, Lane{Slots: 2, Share: 1}, Lane{Slots: 1, Share: 1}),
 		git: NewPool("pushes and fetches", seconds(limits.GitQueueSeconds),
-			halved("GIT_PROCESSES", limits.GitProcesses), unshared("ANONYMOUS_GIT_PROCESSES", limits.AnonymousGitProcesses)),
+			halfPerClient("GIT_PROCESSES", limits.GitProcesses), allPerClient("ANONYMOUS_GIT_PROCESSES", limits.AnonymousGitProcesses)),
 		costly: timedPool{
 			NewPool("costly pages and searches", costlyWait,
-				halved("COSTLY_READS", limits.CostlyReads), unshared("ANONYMOUS_COSTLY_READS", limits.AnonymousCostlyReads)),
+				halfPerClient("COSTLY_READS", limits.CostlyReads), allPerClient("ANONYMOUS_COSTLY_READS", limits.AnonymousCostlyReads)),
 			timeLimit{"COSTLY_READ_SECONDS", seconds(limits.CostlyReadSeconds)},
 			timeLimit{"ANONYMOUS_COSTLY_READ_SECONDS", seconds(limits.AnonymousCostlyReadSeconds)},
 		},
 		downloads: timedPool{
-			NewPool("downloads", costlyWait, halved("DOWNLOADS", limits.Downloads), unshared("ANONYMOUS_DOWNLOADS", limits.AnonymousDownloads)),
+			NewPool("downloads", costlyWait, halfPerClient("DOWNLOADS", limits.Downloads), allPerClient("ANONYMOUS_DOWNLOADS", limits.AnonymousDownloads)),
 			timeLimit{"DOWNLOAD_SECONDS", seconds(limits.DownloadSeconds)},
 			timeLimit{"ANONYMOUS_DOWNLOAD_SECONDS", seconds(limits.AnonymousDownloadSeconds)},
 		},
@@ -74,13 +74,15 @@ func New(limits models.Limits) *Control {
 	}
 }
 
-// halved returns a capacity of which one client may hold half.
-func halved(limit string, slots int) Lane {
+// halfPerClient returns a capacity of which one client may hold half.
+func halfPerClient(limit string, slots int) Lane {
 	return Lane{Limit: limit, Slots: slots, Share: (slots + 1) / 2}
 }
 
-// unshared returns a capacity of which one client may hold every slot.
-func unshared(limit string, slots int) Lane { return Lane{Limit: limit, Slots: slots, Share: slots} }
+// allPerClient returns a capacity of which one client may hold every slot.
+func allPerClient(limit string, slots int) Lane {
+	return Lane{Limit: limit, Slots: slots, Share: slots}
+}
 
 func seconds(count int) time.Duration { return time.Duration(count) * time.Second }
 
@@ -116,11 +118,11 @@ type timeLimit struct {
 	time time.Duration
 }
 
-// insideKey marks a context whose work already holds a slot of the pool, so that nested work does not wait for a second one.
-type insideKey struct{ pool *Pool }
+// holdsSlotKey marks a context whose work already holds a slot of the pool, so that nested work does not wait for a second one.
+type holdsSlotKey struct{ pool *Pool }
 
 func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Context) error) error {
-	if ctx.Value(insideKey{p.Pool}) != nil {
+	if ctx.Value(holdsSlotKey{p.Pool}) != nil {
 		return work(ctx)
 	}
 	client, limit := clientOf(ctx, actor), p.members
@@ -133,12 +135,12 @@ func (p timedPool) run(ctx context.Context, actor Caller, work func(context.Cont
 		return err
 	}
 	defer release()
-	limited, cancel := context.WithTimeout(context.WithValue(ctx, insideKey{p.Pool}, true), limit.time)
+	limited, cancel := context.WithTimeout(context.WithValue(ctx, holdsSlotKey{p.Pool}, true), limit.time)
 	defer cancel()
 	err = work(limited)
 	if err != nil && ctx.Err() == nil && errors.Is(limited.Err(), context.DeadlineExceeded) {
 		return models.Unavailable("That took longer than the limit of %s (%s). Ask for less, or ask git in a clone.%s",
-			limit.time, limit.name, client.advice())
+			limit.time, limit.name, client.signInHint())
 	}
 	return err
 }

@@ -35,16 +35,16 @@ func Visitor(address string) Client { return Client{address: rate.Origin(address
 
 // clientOf returns the actor's client. If the actor is anonymous, it uses the IP address of the request in ctx.
 func clientOf(ctx context.Context, actor Caller) Client {
-	if t := ticketOf(ctx); t != nil {
-		return actor.Client(t.address)
+	if r := requestFrom(ctx); r != nil {
+		return actor.Client(r.address)
 	}
 	return actor.Client("")
 }
 
 func (c Client) anonymous() bool { return c.userID == 0 && c.repoID == 0 }
 
-// advice returns the sentence to append to an error message for this client, if any.
-func (c Client) advice() string {
+// signInHint returns the sentence to append to an error message for this client, if any.
+func (c Client) signInHint() string {
 	if c.anonymous() {
 		return " People who are signed in get more."
 	}

@@ -48,7 +48,7 @@ func (q *lockQueues) join(repoID int64) *Pool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.queues[repoID] == nil {
-		writers := unshared("", writersPerRepo)
+		writers := allPerClient("", writersPerRepo)
 		q.queues[repoID] = &lockQueue{Pool: NewPool("changes to this repository's issues", lockWait, writers, writers)}
 	}
 	q.queues[repoID].users++

@@ -16,48 +16,48 @@ const (
 )
 
 // Charge adds to the bytes that the request holds until it ends. It waits for a memory slot if needed, and fails over the limit.
-func (t *Ticket) Charge(ctx context.Context, bytes int) error {
-	t.mu.Lock()
-	if !t.started || t.closed {
-		t.mu.Unlock()
+func (r *Ticket) Charge(ctx context.Context, bytes int) error {
+	r.mu.Lock()
+	if !r.started || r.closed {
+		r.mu.Unlock()
 		return nil
 	}
-	t.bytes += bytes
-	total, client := t.bytes, t.client
-	if t.committed && t.large == nil && total > smallBytes {
-		t.large = t.control.large.overdraw(client)
+	r.bytes += bytes
+	total, client := r.bytes, r.client
+	if r.committed && r.large == nil && total > smallBytes {
+		r.large = r.control.large.forceAcquire(client)
 	}
-	t.mu.Unlock()
+	r.mu.Unlock()
 
-	limit := t.control.answerBytes
+	limit := r.control.answerBytes
 	if client.anonymous() {
 		limit /= 3
 	}
 	switch {
 	case total > limit:
 		return models.TooLarge("That needs more than the limit of %s for one answer (ANSWER_BYTES). Ask for fewer items at once.%s",
-			models.FormatBytes(limit), client.advice())
+			models.FormatBytes(limit), client.signInHint())
 	case total <= smallBytes:
 		return nil
 	}
-	if err := t.hold(ctx, t.control.large, &t.large); err != nil || total <= largeBytes {
+	if err := r.acquire(ctx, r.control.large, &r.large); err != nil || total <= largeBytes {
 		return err
 	}
-	return t.hold(ctx, t.control.huge, &t.huge)
+	return r.acquire(ctx, r.control.huge, &r.huge)
 }
 
 // Committed records that the request has changed data. From then on it gets a large slot without waiting, because
 // a wait could time out and tell the client to retry a request that already took effect.
-func (t *Ticket) Committed() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.committed = true
+func (r *Ticket) Committed() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.committed = true
 }
 
 // Receive calls read, which reads up to size bytes from the client into memory, without holding a work slot. Then it acquires one.
 func Receive(ctx context.Context, size int, read func() error) error {
-	if t := ticketOf(ctx); t != nil {
-		if err := t.awaitInput(ctx, size); err != nil {
+	if r := requestFrom(ctx); r != nil {
+		if err := r.awaitInput(ctx, size); err != nil {
 			return err
 		}
 	}
@@ -68,28 +68,28 @@ func Receive(ctx context.Context, size int, read func() error) error {
 }
 
 // awaitInput releases the work slot, and acquires a large slot if size bytes of input need one.
-func (t *Ticket) awaitInput(ctx context.Context, size int) error {
-	t.drop(&t.working)
+func (r *Ticket) awaitInput(ctx context.Context, size int) error {
+	r.release(&r.working)
 	if size <= smallBytes {
 		return nil
 	}
-	return t.hold(ctx, t.control.large, &t.large)
+	return r.acquire(ctx, r.control.large, &r.large)
 }
 
 // Input is ReadInput for a stream of unknown length: the returned reader releases the work slot, and acquires one again at EOF.
-func (t *Ticket) Input(ctx context.Context, source io.Reader) io.Reader {
-	return &input{ctx: ctx, ticket: t, source: source}
+func (r *Ticket) Input(ctx context.Context, source io.Reader) io.Reader {
+	return &input{ctx: ctx, request: r, source: source}
 }
 
 type input struct {
-	ctx    context.Context
-	ticket *Ticket
-	source io.Reader
-	size   int
+	ctx     context.Context
+	request *Ticket
+	source  io.Reader
+	size    int
 }
 
 func (in *input) Read(p []byte) (int, error) {
-	if err := in.ticket.awaitInput(in.ctx, in.size); err != nil {
+	if err := in.request.awaitInput(in.ctx, in.size); err != nil {
 		return 0, err
 	}
 	n, err := in.source.Read(p)

@@ -14,10 +14,10 @@ const retryAfter = 3 * time.Second
 
 // Lane is a pool's concurrency limit for one kind of client: signed in or anonymous.
 type Lane struct {
-	Limit string // the name of the setting, for error messages; empty if there is none
-	Slots int
-	Share int // the most slots that one client may hold
-	Spare int // extra slots, available only to clients that hold fewer than four
+	Limit   string // the name of the setting, for error messages; empty if there is none
+	Slots   int
+	Share   int // the most slots that one client may hold
+	Reserve int // extra slots, available only to clients that hold fewer than four
 }
 
 // Pool is a fair semaphore for one kind of work. A free slot goes to the waiting client that holds the fewest, so
@@ -27,10 +27,10 @@ type Pool struct {
 	wait time.Duration
 
 	mu                 sync.Mutex
-	members, anonymous lane
+	members, anonymous slotGroup
 }
 
-type lane struct {
+type slotGroup struct {
 	Lane
 
 	used    int
@@ -47,17 +47,17 @@ type waiter struct {
 func NewPool(what string, wait time.Duration, members, anonymous Lane) *Pool {
 	return &Pool{
 		what: what, wait: wait,
-		members:   lane{Lane: members, held: map[Client]int{}},
-		anonymous: lane{Lane: anonymous, held: map[Client]int{}},
+		members:   slotGroup{Lane: members, held: map[Client]int{}},
+		anonymous: slotGroup{Lane: anonymous, held: map[Client]int{}},
 	}
 }
 
 // Acquire waits for a slot. The caller must call release once.
 func (p *Pool) Acquire(ctx context.Context, client Client) (release func(), err error) {
-	l := p.laneOf(client)
+	l := p.groupOf(client)
 	release = func() { p.release(l, client) }
 	p.mu.Lock()
-	if l.hasRoomFor(client) {
+	if l.canTake(client) {
 		l.take(client)
 		p.mu.Unlock()
 		return release, nil
@@ -81,14 +81,14 @@ func (p *Pool) Acquire(ctx context.Context, client Client) (release func(), err 
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	return nil, p.refusal(l, client)
+	return nil, p.busyError(l, client)
 }
 
 // Enter is Acquire for the client of the request in ctx. The request gives up its work slot until it calls leave.
 func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
 	var client Client
-	if t := ticketOf(ctx); t != nil {
-		client = t.admitted()
+	if r := requestFrom(ctx); r != nil {
+		client = r.currentClient()
 	}
 	resume := Pause(ctx)
 	release, err := p.Acquire(ctx, client)
@@ -101,23 +101,23 @@ func (p *Pool) Enter(ctx context.Context) (leave func(), err error) {
 	}, nil
 }
 
-// overdraw takes a slot immediately, even if that exceeds the limit. Other clients then wait correspondingly longer.
-func (p *Pool) overdraw(client Client) (release func()) {
-	l := p.laneOf(client)
+// forceAcquire takes a slot immediately, even if that exceeds the limit. Other clients then wait correspondingly longer.
+func (p *Pool) forceAcquire(client Client) (release func()) {
+	l := p.groupOf(client)
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	l.take(client)
 	return func() { p.release(l, client) }
 }
 
-func (p *Pool) laneOf(client Client) *lane {
+func (p *Pool) groupOf(client Client) *slotGroup {
 	if client.anonymous() {
 		return &p.anonymous
 	}
 	return &p.members
 }
 
-func (p *Pool) release(l *lane, client Client) {
+func (p *Pool) release(l *slotGroup, client Client) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	l.used--
@@ -127,7 +127,7 @@ func (p *Pool) release(l *lane, client Client) {
 	}
 	next := -1
 	for i, w := range l.waiting {
-		if l.hasRoomFor(w.client) && (next < 0 || l.held[w.client] < l.held[l.waiting[next].client]) {
+		if l.canTake(w.client) && (next < 0 || l.held[w.client] < l.held[l.waiting[next].client]) {
 			next = i
 		}
 	}
@@ -138,26 +138,26 @@ func (p *Pool) release(l *lane, client Client) {
 	}
 }
 
-func (l *lane) hasRoomFor(client Client) bool {
+func (l *slotGroup) canTake(client Client) bool {
 	const few = 4
 	held := l.held[client]
-	return held < l.Share && (l.used < l.Slots || held < few && l.used < l.Slots+l.Spare)
+	return held < l.Share && (l.used < l.Slots || held < few && l.used < l.Slots+l.Reserve)
 }
 
-func (l *lane) take(client Client) {
+func (l *slotGroup) take(client Client) {
 	l.used++
 	l.held[client]++
 }
 
-func (p *Pool) refusal(l *lane, client Client) error {
+func (p *Pool) busyError(l *slotGroup, client Client) error {
 	var setting string
 	if l.Limit != "" {
 		setting = " (" + l.Limit + ")"
 	}
 	if l.used < l.Slots {
 		return models.RateLimited(retryAfter, "The server is busy with your other %s: %d at once is one client's share of its limit%s. Try again in a moment.%s",
-			p.what, l.Share, setting, client.advice())
+			p.what, l.Share, setting, client.signInHint())
 	}
 	return models.RateLimited(retryAfter, "The server is busy with other %s: it serves %d at once, which is its limit%s. Try again in a moment.%s",
-		p.what, l.Slots, setting, client.advice())
+		p.what, l.Slots, setting, client.signInHint())
 }

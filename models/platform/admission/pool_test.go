@@ -54,7 +54,7 @@ func occupy(pool *Pool, client Client) (leave context.CancelFunc) {
 	return leave
 }
 
-func checkLane(t *rapid.T, l *lane) {
+func checkLane(t *rapid.T, l *slotGroup) {
 	for client, held := range l.held {
 		if held > l.Share || l.used > l.Slots {
 			t.Fatalf("%v holds %d of %d slots in use, in %+v", client, held, l.used, l.Lane)
@@ -90,7 +90,7 @@ func TestAFreeSlotGoesToTheClientThatHoldsFewest(t *testing.T) {
 }
 
 func TestSpareSlotsAreForNewcomers(t *testing.T) {
-	pool := NewPool("things", 0, Lane{}, Lane{Slots: 16, Share: 10, Spare: 5})
+	pool := NewPool("things", 0, Lane{}, Lane{Slots: 16, Share: 10, Reserve: 5})
 	granted := func(address string) (count int) {
 		for range 20 {
 			if _, err := pool.Acquire(t.Context(), Visitor(address)); err == nil {

@@ -24,75 +24,75 @@ type Ticket struct {
 
 	// Each function releases one slot, and is nil while that slot is not held.
 	open, working, large, huge func()
-	// served marks the request's connection as idle again.
-	served func()
+	// markIdle marks the request's connection as idle again.
+	markIdle func()
 }
 
-type ticketKey struct{}
+type requestKey struct{}
 
 // NewTicket starts tracking a request from an IP address. It holds no slot until Admit. The caller must close it.
 func (c *Control) NewTicket(ctx context.Context, address string) (context.Context, *Ticket) {
-	t := &Ticket{control: c, address: address, client: Visitor(address)}
-	return meter.With(context.WithValue(ctx, ticketKey{}, t), t), t
+	r := &Ticket{control: c, address: address, client: Visitor(address)}
+	return meter.With(context.WithValue(ctx, requestKey{}, r), r), r
 }
 
-// ticketOf returns the request in ctx, or nil if there is none, as in a job.
-func ticketOf(ctx context.Context) *Ticket {
-	t, _ := ctx.Value(ticketKey{}).(*Ticket)
-	return t
+// requestFrom returns the request in ctx, or nil if there is none, as in a job.
+func requestFrom(ctx context.Context) *Ticket {
+	r, _ := ctx.Value(requestKey{}).(*Ticket)
+	return r
 }
 
 // Admit counts the request against its actor's limit on open requests. At the limit it waits briefly and then fails.
 func Admit(ctx context.Context, actor Caller) error {
-	t := ticketOf(ctx)
-	if t == nil {
+	r := requestFrom(ctx)
+	if r == nil {
 		return nil
 	}
-	t.mu.Lock()
-	t.client = actor.Client(t.address)
-	t.mu.Unlock()
-	if err := t.hold(ctx, t.control.open, &t.open); err != nil {
+	r.mu.Lock()
+	r.client = actor.Client(r.address)
+	r.mu.Unlock()
+	if err := r.acquire(ctx, r.control.open, &r.open); err != nil {
 		return err
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	if on, ok := ctx.Value(connectionKey{}).(connection); ok {
 		on.idle.Remove(on.conn)
-		t.served = func() { on.idle.Add(on.conn) }
+		r.markIdle = func() { on.idle.Add(on.conn) }
 	}
 	return nil
 }
 
 // BecomeStream moves an admitted request to the pool for event streams, which are long-lived but cheap.
 func BecomeStream(ctx context.Context) error {
-	t := ticketOf(ctx)
-	if t == nil {
+	r := requestFrom(ctx)
+	if r == nil {
 		return nil
 	}
-	t.drop(&t.open)
-	return t.hold(ctx, t.control.streams, &t.open)
+	r.release(&r.open)
+	return r.acquire(ctx, r.control.streams, &r.open)
 }
 
 // Work waits for a work slot, unless the request already holds one.
 func Work(ctx context.Context) error {
-	t := ticketOf(ctx)
-	if t == nil {
+	r := requestFrom(ctx)
+	if r == nil {
 		return nil
 	}
-	t.mu.Lock()
-	t.started = true
+	r.mu.Lock()
+	r.started = true
 	// The holders of the work slots may be waiting for this request's memory slot, so waiting for them could deadlock.
-	if t.large != nil && t.working == nil {
-		t.working = t.control.working.overdraw(t.client)
+	if r.large != nil && r.working == nil {
+		r.working = r.control.working.forceAcquire(r.client)
 	}
-	t.mu.Unlock()
-	return t.hold(ctx, t.control.working, &t.working)
+	r.mu.Unlock()
+	return r.acquire(ctx, r.control.working, &r.working)
 }
 
 // Pause releases the request's work slot while it waits for something else. resume acquires one again.
 func Pause(ctx context.Context) (resume func()) {
-	t := ticketOf(ctx)
-	if t == nil || !t.drop(&t.working) {
+	r := requestFrom(ctx)
+	if r == nil || !r.release(&r.working) {
 		return func() {}
 	}
 	// The request may already have changed data, so it continues even if it gets no slot.
@@ -100,29 +100,29 @@ func Pause(ctx context.Context) (resume func()) {
 }
 
 // Answering releases the work slot. Call it once the request is only waiting for its client to read the response.
-func (t *Ticket) Answering() { t.drop(&t.working) }
+func (r *Ticket) Answering() { r.release(&r.working) }
 
 // Close releases every slot.
-func (t *Ticket) Close() {
-	t.mu.Lock()
-	t.closed = true
-	t.mu.Unlock()
-	for _, slot := range []*func(){&t.working, &t.huge, &t.large, &t.open, &t.served} {
-		t.drop(slot)
+func (r *Ticket) Close() {
+	r.mu.Lock()
+	r.closed = true
+	r.mu.Unlock()
+	for _, slot := range []*func(){&r.working, &r.huge, &r.large, &r.open, &r.markIdle} {
+		r.release(slot)
 	}
 }
 
-func (t *Ticket) admitted() Client {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	return t.client
+func (r *Ticket) currentClient() Client {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.client
 }
 
-// hold acquires a slot from pool and stores its release function in slot, unless that is already set. It is safe for concurrent use.
-func (t *Ticket) hold(ctx context.Context, pool *Pool, slot *func()) error {
-	t.mu.Lock()
-	needed, client := *slot == nil && !t.closed, t.client
-	t.mu.Unlock()
+// acquire acquires a slot from pool and stores its release function in slot, unless that is already set. It is safe for concurrent use.
+func (r *Ticket) acquire(ctx context.Context, pool *Pool, slot *func()) error {
+	r.mu.Lock()
+	needed, client := *slot == nil && !r.closed, r.client
+	r.mu.Unlock()
 	if !needed {
 		return nil
 	}
@@ -130,9 +130,9 @@ func (t *Ticket) hold(ctx context.Context, pool *Pool, slot *func()) error {
 	if err != nil {
 		return err
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if *slot == nil && !t.closed {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if *slot == nil && !r.closed {
 		*slot = release
 	} else {
 		release()
@@ -140,10 +140,10 @@ func (t *Ticket) hold(ctx context.Context, pool *Pool, slot *func()) error {
 	return nil
 }
 
-// drop releases one of the request's slots, and reports whether it was held.
-func (t *Ticket) drop(slot *func()) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+// release releases one of the request's slots, and reports whether it was held.
+func (r *Ticket) release(slot *func()) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	if *slot == nil {
 		return false
 	}

@@ -32,7 +32,7 @@ func checkHeader(file []byte, maxPixels int) error {
 	case errors.Is(err, image.ErrFormat):
 		return models.Invalid("That file is not a PNG, JPEG, GIF or WebP image. Save the picture in one of those formats.").On(field)
 	case err != nil, header.Width < 1, header.Height < 1:
-		return unreadable()
+		return unreadableError()
 	case header.Width > maxPixels/header.Height:
 		return models.TooLarge("The picture has %d × %d pixels; the limit is %g megapixels. Choose a smaller one.",
 			header.Width, header.Height, float64(maxPixels)/1e6).On(field)
@@ -67,7 +67,7 @@ func decodedPixelBytes(file []byte, format string, colors color.Model) int {
 func convert(file []byte) (encoded []byte, extension string, err error) {
 	picture, format, err := image.Decode(bytes.NewReader(file))
 	if err != nil || picture.Bounds().Empty() {
-		return nil, "", unreadable()
+		return nil, "", unreadableError()
 	}
 	bounds := picture.Bounds()
 	side := min(bounds.Dx(), bounds.Dy())
@@ -79,7 +79,7 @@ func convert(file []byte) (encoded []byte, extension string, err error) {
 		picture, middle = smaller, smaller.Bounds()
 	}
 	draw.CatmullRom.Scale(square, square.Bounds(), picture, middle, draw.Src, nil)
-	square = upright(square, orientation(exifOf(file, format)))
+	square = applyOrientation(square, orientation(exifOf(file, format)))
 
 	var out bytes.Buffer
 	if (format == "jpeg" || format == "webp") && square.Opaque() {
@@ -90,6 +90,6 @@ func convert(file []byte) (encoded []byte, extension string, err error) {
 	return out.Bytes(), "png", err
 }
 
-func unreadable() error {
+func unreadableError() error {
 	return models.Invalid("The picture cannot be read: it is cut short, damaged, or an animated WebP. Save it again as a PNG or JPEG.").On(field)
 }

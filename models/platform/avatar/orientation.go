@@ -55,7 +55,7 @@ func orientation(exif []byte) int {
 	return 0
 }
 
-func upright(square *image.RGBA, orientation int) *image.RGBA {
+func applyOrientation(square *image.RGBA, orientation int) *image.RGBA {
 	if orientation < 2 || orientation > 8 {
 		return square
 	}

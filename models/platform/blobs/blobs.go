@@ -62,7 +62,7 @@ func (s *Store) Open(ctx context.Context, key string) (*Reader, error) {
 // Walk calls each for every blob, skipping unfinished uploads.
 func (s *Store) Walk(ctx context.Context, each func(Info) error) error {
 	return s.backend.List(ctx, "", func(blob Info) error {
-		if strings.Contains(blob.Key, draftMark) {
+		if strings.Contains(blob.Key, tempSuffix) {
 			return nil
 		}
 		return each(blob)

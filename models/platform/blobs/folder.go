@@ -14,8 +14,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// draftMark follows the key in the name of a temporary file that is still being written.
-const draftMark = ".draft-"
+// tempSuffix follows the key in the name of a temporary file that is still being written.
+const tempSuffix = ".draft-"
 
 type folder struct{ dir string }
 
@@ -41,7 +41,7 @@ func (f folder) Put(ctx context.Context, key string, content io.Reader) (int64, 
 		return 0, err
 	}
 	// The temporary file is in the target's folder, so the rename never crosses file systems.
-	draft, err := os.CreateTemp(dir, filepath.Base(target)+draftMark)
+	draft, err := os.CreateTemp(dir, filepath.Base(target)+tempSuffix)
 	if err != nil {
 		return 0, err
 	}

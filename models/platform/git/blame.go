@@ -22,7 +22,7 @@ type Blamed struct {
 func (r *Repo) Blame(ctx context.Context, commit ID, path string) ([]Blamed, error) {
 	var runs []Blamed
 	starts := true
-	blame := r.command("blame", "--incremental", "--no-textconv").about([]ID{commit}, path)
+	blame := r.command("blame", "--incremental", "--no-textconv").objectsAndPaths([]ID{commit}, path)
 	err := blame.eachField(ctx, '\n', func(line string) error {
 		key, value, _ := strings.Cut(line, " ")
 		switch numbers := strings.Fields(value); {

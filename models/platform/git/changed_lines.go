@@ -41,7 +41,7 @@ func (r *Repo) ChangedLines(ctx context.Context, commit *Commit) (LineSet, error
 	}
 	read := 0
 	diff := r.command("diff-tree", "-r", "-p", "-U0", "--full-index", "--no-renames").set("core.bigFileThreshold", "1m")
-	err := diff.about([]ID{parent, commit.ID}).eachField(ctx, '\n', func(line string) error {
+	err := diff.objectsAndPaths([]ID{parent, commit.ID}).eachField(ctx, '\n', func(line string) error {
 		switch {
 		case strings.HasPrefix(line, "diff --git "):
 			file, inHunk = line, false

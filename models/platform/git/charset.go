@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/encoding/japanese"
 )
 
-// toUTF8 converts text to UTF-8 and drops NUL bytes. declared is the commit's encoding header, which may be empty or wrong.
-func toUTF8(raw, declared string) string {
+// decodeText converts text to UTF-8 and drops NUL bytes. declared is the commit's encoding header, which may be empty or wrong.
+func decodeText(raw, declared string) string {
 	raw = strings.ReplaceAll(raw, "\x00", "")
 	// Text in a legacy encoding is rarely valid UTF-8 by chance. The exception is ISO-2022, which is ASCII with escape sequences.
 	if utf8.ValidString(raw) && !strings.Contains(raw, "\x1b$") {

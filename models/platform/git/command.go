@@ -35,9 +35,9 @@ type command struct {
 
 func (r *Repo) command(name literal, options ...literal) *command {
 	c := &command{repo: r, name: name}
-	if r.beside != "" {
+	if r.alternate != "" {
 		// Quote the path, because git would split it at a colon.
-		c.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", `"`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(r.beside)+`/objects"`)
+		c.setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", `"`+strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(r.alternate)+`/objects"`)
 	}
 	return c.flag(options...).
 		set("core.fsync", "committed,reference,pack-metadata").
@@ -71,15 +71,15 @@ func (c *command) set(key literal, value string) *command {
 	return c
 }
 
-// patient makes git wait up to ten seconds for ref locks, which another write or a repack may briefly hold.
-func (c *command) patient() *command {
+// waitForRefLocks makes git wait up to ten seconds for ref locks, which another write or a repack may briefly hold.
+func (c *command) waitForRefLocks() *command {
 	return c.set("core.filesRefLockTimeout", "10000").set("core.packedRefsTimeout", "10000")
 }
 
-// amongDeletions makes git skip a ref that it listed but cannot read, as when a concurrent push deletes it. By default git
+// skipBrokenRefs makes git skip a ref that it listed but cannot read, as when a concurrent push deletes it. By default git
 // fails there, so that it never prunes objects that the ref needs. Never use this for a command that deletes objects. Never
 // use it to serve a fetch either: a mirror would take a damaged branch for a deleted one, and drop its own good copy.
-func (c *command) amongDeletions() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
+func (c *command) skipBrokenRefs() *command { return c.setenv("GIT_REF_PARANOIA", "0") }
 
 func (c *command) setenv(name literal, value string) *command {
 	c.env = append(c.env, string(name)+"="+value)
@@ -141,7 +141,7 @@ func (c *command) stderr(kept *firstBytes) io.Writer {
 // failure adds git's standard error to err. If the disk is full it also wraps ENOSPC, so callers detect that as
 // they do for their own writes.
 func (c *command) failure(err error, stderr []byte) error {
-	if c.repo.store.outOfRoom(stderr) {
+	if c.repo.store.isDiskFull(stderr) {
 		err = fmt.Errorf("%w (%w)", err, syscall.ENOSPC)
 	}
 	return fmt.Errorf("git %s: %w: %s", c.name, err, bytes.TrimSpace(stderr))

@@ -52,7 +52,7 @@ func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) 
 }
 
 func (c *reader) commits(names []string, each func(*Commit) error) error {
-	if err := c.ask("contents", names...); err != nil {
+	if err := c.request("contents", names...); err != nil {
 		return err
 	}
 	for _, name := range names {
@@ -91,7 +91,7 @@ func parseCommit(found Object, body io.Reader, maxBytes int64) (*Commit, error) 
 		Tree:      ID(parsed.TreeHash.String()),
 		Author:    signature(parsed.Author, charset),
 		Committer: signature(parsed.Committer, charset),
-		Message:   toUTF8(parsed.Message, charset),
+		Message:   decodeText(parsed.Message, charset),
 	}
 	for _, parent := range parsed.ParentHashes {
 		commit.Parents = append(commit.Parents, ID(parent.String()))
@@ -109,7 +109,7 @@ func signature(parsed object.Signature, charset string) Signature {
 	if _, offset := when.Zone(); max(offset, -offset) > 15*60*60 {
 		when = when.UTC()
 	}
-	return Signature{Name: toUTF8(parsed.Name, charset), Email: toUTF8(parsed.Email, charset), When: when}
+	return Signature{Name: decodeText(parsed.Name, charset), Email: decodeText(parsed.Email, charset), When: when}
 }
 
 // Reachable lists up to limit commits, newest first, that are reachable from tips but not from known. Missing objects are ignored.

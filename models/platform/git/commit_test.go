@@ -42,11 +42,11 @@ func TestTextIsReadInAnyEncoding(t *testing.T) {
 	} {
 		raw, err := c.stored.NewEncoder().String(c.text)
 		ok(t, err)
-		if got := toUTF8(raw, c.declared); got != c.text {
+		if got := decodeText(raw, c.declared); got != c.text {
 			t.Errorf("%q as %v, declared %q: got %q", c.text, c.stored, c.declared, got)
 		}
 	}
-	if got := toUTF8("a\x00b 日本語 \xe6\x97", ""); got != "ab 日本語 \uFFFD" {
+	if got := decodeText("a\x00b 日本語 \xe6\x97", ""); got != "ab 日本語 \uFFFD" {
 		t.Errorf("got %q", got)
 	}
 }
@@ -54,7 +54,7 @@ func TestTextIsReadInAnyEncoding(t *testing.T) {
 func TestAnyBytesBecomeStorableText(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		raw := string(rapid.SliceOf(rapid.Byte()).Draw(t, "raw")) + "\n\nFixes #1"
-		got := toUTF8(raw, rapid.SampledFrom([]string{"", "sjis", "big5", "UTF-16", "latin1", "iso-2022-kr"}).Draw(t, "declared"))
+		got := decodeText(raw, rapid.SampledFrom([]string{"", "sjis", "big5", "UTF-16", "latin1", "iso-2022-kr"}).Draw(t, "declared"))
 		if !utf8.ValidString(got) || strings.Contains(got, "\x00") || !strings.HasSuffix(got, "\nFixes #1") {
 			t.Fatalf("got %q", got)
 		}

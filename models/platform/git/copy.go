@@ -35,8 +35,8 @@ func (r *Repo) CopyRefs(defaultBranch string, refs []Ref, to Copier) error {
 
 func (r *Repo) inStore(name string) string { return path.Join(r.dir[len(r.store.dir)+1:], name) }
 
-// lasting reports whether name is a loose object, a pack or an index, as opposed to a temporary file or a lock.
-func lasting(name string) bool {
+// isObjectFile reports whether name is a loose object, a pack or an index, as opposed to a temporary file or a lock.
+func isObjectFile(name string) bool {
 	if strings.HasPrefix(name, "objects/pack/pack-") || strings.HasPrefix(name, "objects/pack/multi-pack-index") {
 		return path.Ext(name) != ".keep" && path.Ext(name) != ".lock"
 	}

@@ -16,13 +16,13 @@ import (
 
 func (s *Store) creatingDir() string { return filepath.Join(s.dir, "creating") }
 
-func (r *Repo) creationMark() string {
+func (r *Repo) creationMarker() string {
 	return filepath.Join(r.store.creatingDir(), strconv.FormatInt(r.id, 10))
 }
 
 // Vacant reports whether the repository's id has neither a folder nor a creation marker.
 func (r *Repo) Vacant() (bool, error) {
-	for _, name := range []string{r.creationMark(), r.dir} {
+	for _, name := range []string{r.creationMarker(), r.dir} {
 		if _, err := os.Lstat(name); !errors.Is(err, fs.ErrNotExist) {
 			return false, err
 		}
@@ -43,7 +43,7 @@ func (r *Repo) CreateUnconfirmed(create func() error) error {
 	if _, err := os.Lstat(r.dir); !errors.Is(err, fs.ErrNotExist) {
 		return errors.Join(err, &fs.PathError{Op: "create", Path: r.dir, Err: fs.ErrExist})
 	}
-	if err := os.Link(draft, r.creationMark()); err != nil {
+	if err := os.Link(draft, r.creationMarker()); err != nil {
 		return err
 	}
 	if err = Flush(r.store.creatingDir()); err == nil {
@@ -57,14 +57,14 @@ func (r *Repo) CreateUnconfirmed(create func() error) error {
 
 // Unconfirmed reports whether the repository has a creation marker.
 func (r *Repo) Unconfirmed() bool {
-	_, err := os.Lstat(r.creationMark())
+	_, err := os.Lstat(r.creationMarker())
 	return err == nil
 }
 
 // Confirm removes the creation marker, if there is one. Call it after the repository's row has committed.
 func (r *Repo) Confirm() error {
-	if err := os.Remove(r.creationMark()); err != nil {
-		return unlessAbsent(err)
+	if err := os.Remove(r.creationMarker()); err != nil {
+		return ignoreNotExist(err)
 	}
 	return Flush(r.store.creatingDir())
 }
@@ -91,7 +91,7 @@ func (s *Store) Unconfirmed() (ids []int64, err error) {
 		if err != nil {
 			continue
 		}
-		filling, err := isLocked(s.Repo(id).creationMark())
+		filling, err := isLocked(s.Repo(id).creationMarker())
 		if err != nil {
 			return nil, err
 		}

@@ -57,7 +57,7 @@ func (r *Repo) diffTree(options ...literal) *command {
 // Diff compares two commits with one process. A file above 4 MiB is treated as binary, so that git need not load it.
 func (r *Repo) Diff(ctx context.Context, request DiffRequest, reader DiffReader) error {
 	diff := r.diffTree("--raw", "-z", "--no-abbrev").option("--unified", strconv.Itoa(request.Context)).
-		set("core.bigFileThreshold", "4m").about([]ID{orEmptyTree(request.Base), request.Head}, request.Paths...)
+		set("core.bigFileThreshold", "4m").objectsAndPaths([]ID{orEmptyTree(request.Base), request.Head}, request.Paths...)
 	return diff.stream(ctx, nil, func(out *bufio.Reader) error {
 		var statuses []Status
 		for {
@@ -78,7 +78,7 @@ func (r *Repo) Diff(ctx context.Context, request DiffRequest, reader DiffReader)
 
 // readChange reads one record of --raw output. It returns io.EOF at the empty record that ends the list.
 func readChange(out *bufio.Reader) (Change, error) {
-	record, err := field(out, 0)
+	record, err := readField(out, 0)
 	if err != nil || record == "" {
 		return Change{}, cmp.Or(err, io.EOF)
 	}
@@ -88,10 +88,10 @@ func readChange(out *bufio.Reader) (Change, error) {
 	}
 	change := Change{OldMode: parseMode(words[0]), Mode: parseMode(words[1]), OldID: ID(words[2]), ID: ID(words[3])}
 	change.Status = Status(words[4][0])
-	change.OldPath, err = field(out, 0)
+	change.OldPath, err = readField(out, 0)
 	change.Path = change.OldPath
 	if change.Status == Renamed {
-		change.Path, err = field(out, 0)
+		change.Path, err = readField(out, 0)
 	}
 	return change, err
 }
@@ -100,7 +100,7 @@ func readChange(out *bufio.Reader) (Change, error) {
 func readPatches(out *bufio.Reader, statuses []Status, each func(int, string) error) error {
 	index, secondHalf := -1, false
 	for {
-		line, err := field(out, '\n')
+		line, err := readField(out, '\n')
 		if err != nil {
 			return err
 		}
@@ -134,7 +134,7 @@ func (r *Repo) Touched(ctx context.Context, commits []*Commit, each func(commit 
 	diff := r.command("diff-tree", "--stdin", "-r", "--root", "--no-renames", "--name-status", "-z")
 	return diff.stream(ctx, strings.NewReader(input.String()), func(out *bufio.Reader) error {
 		for commit := NoID; ; {
-			record, err := field(out, 0)
+			record, err := readField(out, 0)
 			if err != nil {
 				return err
 			}
@@ -142,7 +142,7 @@ func (r *Repo) Touched(ctx context.Context, commits []*Commit, each func(commit 
 				commit = ID(record)
 				continue
 			}
-			path, err := field(out, 0)
+			path, err := readField(out, 0)
 			if err == nil {
 				err = each(commit, Status(record[0]), path)
 			}

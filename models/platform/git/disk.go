@@ -15,13 +15,13 @@ import (
 func (r *Repo) DiskSize() (total int64, err error) {
 	err = filepath.WalkDir(filepath.Join(r.dir, "objects"), func(_ string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
-			return unlessAbsent(err)
+			return ignoreNotExist(err)
 		}
 		info, err := entry.Info()
 		if err == nil {
 			total += info.Size()
 		}
-		return unlessAbsent(err)
+		return ignoreNotExist(err)
 	})
 	return total, err
 }
@@ -37,9 +37,9 @@ func (s *Store) Room() (int64, error) {
 	return int64(disk.Bavail) * int64(disk.Bsize), err //nolint:unconvert // the types differ on macOS
 }
 
-// outOfRoom reports whether git's error message means that the disk is full. Git gives no cause when it cannot
+// isDiskFull reports whether git's error message means that the disk is full. Git gives no cause when it cannot
 // write a ref, so in that case this checks the free space.
-func (s *Store) outOfRoom(message []byte) bool {
+func (s *Store) isDiskFull(message []byte) bool {
 	says := func(phrase string) bool { return bytes.Contains(message, []byte(phrase)) }
 	if says("No space left") || says("quota exceeded") {
 		return true

@@ -21,7 +21,7 @@ func (r *Repo) Archive(ctx context.Context, commit ID, format ArchiveFormat, fol
 
 // CopyDiff writes the diff from base to head to w, in a form that git apply accepts. An empty base means the empty tree.
 func (r *Repo) CopyDiff(ctx context.Context, base, head ID, w io.Writer) error {
-	return r.diffTree("--binary").about([]ID{orEmptyTree(base), head}).copyTo(ctx, w)
+	return r.diffTree("--binary").objectsAndPaths([]ID{orEmptyTree(base), head}).copyTo(ctx, w)
 }
 
 // CopyPatches writes the commits of base..head to w as mails for git am. With an empty base, it writes only head.
@@ -31,5 +31,5 @@ func (r *Repo) CopyPatches(ctx context.Context, base, head ID, w io.Writer) erro
 		// Use show, because format-patch would skip a merge commit and print the commit before it.
 		patches = r.command("show", "--format=email", "--stat", "--summary", "--binary", "--diff-merges=first-parent", "-M")
 	}
-	return patches.within(Range{Head: head, Base: base}).copyTo(ctx, w)
+	return patches.inRange(Range{Head: head, Base: base}).copyTo(ctx, w)
 }

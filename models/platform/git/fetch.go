@@ -14,8 +14,8 @@ import (
 )
 
 // NewPackCache returns a cache for UploadPack, on the same disk as the store.
-func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cache {
-	cache := packcache.New(s.tempDir(), int64(budget), patience)
+func (s *Store) NewPackCache(budget int, timeout time.Duration) *packcache.Cache {
+	cache := packcache.New(s.tempDir(), int64(budget), timeout)
 	s.packCaches.mu.Lock()
 	defer s.packCaches.mu.Unlock()
 	s.packCaches.all = append(s.packCaches.all, cache)
@@ -25,7 +25,7 @@ func (s *Store) NewPackCache(budget int, patience time.Duration) *packcache.Cach
 // UploadPack serves a fetch or a clone. The pack for a clone goes through the cache.
 func (r *Repo) UploadPack(ctx context.Context, exchange Exchange, cache *packcache.Cache) error {
 	return r.withSlot(ctx, exchange, func(r *Repo, exchange Exchange, slot *sharedSlot) error {
-		if r.forReader {
+		if r.visibleOnly {
 			return r.serveReachable(ctx, exchange, cache, slot)
 		}
 		return r.serveFetch(ctx, exchange, cache)
@@ -52,11 +52,11 @@ func (r *Repo) serveFetch(ctx context.Context, exchange Exchange, cache *packcac
 }
 
 func (r *Repo) uploadPack(ctx context.Context, exchange Exchange) error {
-	return r.command("upload-pack", "--strict").hideFromReader("uploadpack.hideRefs").
+	return r.command("upload-pack", "--strict").hideInvisibleRefs("uploadpack.hideRefs").
 		set("uploadpack.hideRefs", KeptPrefix).
 		set("uploadpack.allowFilter", "true").
 		set("uploadpack.allowAnySHA1InWant", "true").
-		converse(ctx, exchange, copyAll)
+		serve(ctx, exchange, copyAll)
 }
 
 // fetch parses just enough of a client's request to detect a clone, which can be cached. All responses come from git.
@@ -92,14 +92,14 @@ func (f *fetch) serveCommands(ctx context.Context) error {
 		var request fetchRequest
 		err := request.read(ctx, f.in, &request.flushed)
 		switch {
-		case err != nil || request.isFarewell():
+		case err != nil || request.wantsNothing():
 			return err
 		case request.isClone():
 			err = f.clone(ctx, &request, f.out)
-		case !request.unusual && request.has("command=ls-refs"):
+		case !request.uncacheable && request.has("command=ls-refs"):
 			err = f.run(ctx, Request, bytes.NewReader(request.raw), f.out)
 		default:
-			return f.run(ctx, Whole, f.replay(&request), &skipper{out: f.out, sections: 1})
+			return f.run(ctx, Whole, f.replay(&request), &sectionSkipper{out: f.out, sections: 1})
 		}
 		if err != nil {
 			return err
@@ -110,11 +110,11 @@ func (f *fetch) serveCommands(ctx context.Context) error {
 // serveWants serves protocol v0 over SSH, where a clone can be recognized only by what follows the wants.
 func (f *fetch) serveWants(ctx context.Context) error {
 	var request fetchRequest
-	if err := request.read(ctx, f.in, &request.flushed); err != nil || request.isFarewell() {
+	if err := request.read(ctx, f.in, &request.flushed); err != nil || request.wantsNothing() {
 		return err
 	}
 	answered := 0
-	if !request.unusual && request.deepens() {
+	if !request.uncacheable && request.deepens() {
 		// A shallow client sends nothing more until it has received the list of shallow commits.
 		if err := f.run(ctx, Request, bytes.NewReader(request.raw), f.out); err != nil {
 			return err
@@ -125,9 +125,9 @@ func (f *fetch) serveWants(ctx context.Context) error {
 		return err
 	}
 	if request.isClone() {
-		return f.clone(ctx, &request, &skipper{out: f.out, sections: answered})
+		return f.clone(ctx, &request, &sectionSkipper{out: f.out, sections: answered})
 	}
-	return f.run(ctx, Whole, f.replay(&request), &skipper{out: f.out, sections: 1 + answered})
+	return f.run(ctx, Whole, f.replay(&request), &sectionSkipper{out: f.out, sections: 1 + answered})
 }
 
 func (f *fetch) run(ctx context.Context, mode Mode, in io.Reader, out io.Writer) error {

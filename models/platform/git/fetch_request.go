@@ -18,11 +18,11 @@ const (
 // fetchRequest is the part of a client's request that has been read so far. go-git's scanner cannot be used: it
 // rejects v2's delimiter packet.
 type fetchRequest struct {
-	raw     []byte
-	lines   []string // the cache key: all lines, without capabilities that only describe the client
-	flushed bool
-	done    bool
-	unusual bool // not a cacheable clone, or malformed; the rest is left unread for git
+	raw         []byte
+	lines       []string // the cache key: all lines, without capabilities that only describe the client
+	flushed     bool
+	done        bool
+	uncacheable bool // not a cacheable clone, or malformed; the rest is left unread for git
 }
 
 // read reads packets until *until becomes true or the request proves uncacheable. After an error the request must not be used.
@@ -30,8 +30,8 @@ func (r *fetchRequest) read(ctx context.Context, in *bufio.Reader, until *bool) 
 	read := make(chan struct{})
 	go func() {
 		defer close(read)
-		for !r.unusual && !*until {
-			r.unusual = !r.readPacket(in)
+		for !r.uncacheable && !*until {
+			r.uncacheable = !r.readPacket(in)
 		}
 	}()
 	select {
@@ -56,7 +56,7 @@ func (r *fetchRequest) readPacket(in *bufio.Reader) (usual bool) {
 		return false
 	}
 	line := r.take(in, int(size)-packetHeader)
-	return len(line) == int(size)-packetHeader && r.note(strings.TrimSuffix(line, "\n"))
+	return len(line) == int(size)-packetHeader && r.addLine(strings.TrimSuffix(line, "\n"))
 }
 
 // take reads size bytes, or fewer if the input ends. Git reports the truncation when the request is replayed to it.
@@ -67,7 +67,7 @@ func (r *fetchRequest) take(in *bufio.Reader, size int) string {
 	return string(taken[:n])
 }
 
-func (r *fetchRequest) note(line string) (usual bool) {
+func (r *fetchRequest) addLine(line string) (usual bool) {
 	words := strings.Split(line, " ")
 	switch {
 	case words[0] == "have" || words[0] == "shallow":
@@ -101,10 +101,10 @@ func (r *fetchRequest) deepens() bool {
 }
 
 func (r *fetchRequest) isClone() bool {
-	return !r.unusual && r.flushed && r.done && r.has("want") && !r.has("command=ls-refs")
+	return !r.uncacheable && r.flushed && r.done && r.has("want") && !r.has("command=ls-refs")
 }
 
-func (r *fetchRequest) isFarewell() bool { return len(r.raw) == 0 || string(r.raw) == Packets() }
+func (r *fetchRequest) wantsNothing() bool { return len(r.raw) == 0 || string(r.raw) == Packets() }
 
 // maySparseFilter reports whether a filter line may contain sparse:oid, which a combined filter can percent-encode.
 func maySparseFilter(line string) bool {

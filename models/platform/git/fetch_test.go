@@ -59,7 +59,7 @@ func FuzzFetchRequest(f *testing.F) {
 func TestSkipperDropsWholeSectionsHoweverTheyAreCut(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var got strings.Builder
-		s := &skipper{out: &got, sections: rapid.IntRange(0, 2).Draw(t, "sections")}
+		s := &sectionSkipper{out: &got, sections: rapid.IntRange(0, 2).Draw(t, "sections")}
 		want, stream := rapid.String().Draw(t, "rest"), ""
 		for range s.sections {
 			stream += Packets(rapid.SliceOf(rapid.StringMatching(`[0a\n]{1,9}`)).Draw(t, "lines")...)

@@ -67,7 +67,7 @@ func (r *Repo) FlushObjects() error {
 			continue
 		}
 		info, err := entry.Info()
-		if unlessAbsent(err) != nil {
+		if ignoreNotExist(err) != nil {
 			return err
 		}
 		if err == nil && mayHaveChanged(info.ModTime(), since) {
@@ -138,7 +138,7 @@ func flushFolders(folders []string) error {
 	var flushing errgroup.Group
 	flushing.SetLimit(parallelFlushes)
 	for _, folder := range folders {
-		flushing.Go(func() error { return unlessAbsent(Flush(folder)) })
+		flushing.Go(func() error { return ignoreNotExist(Flush(folder)) })
 	}
 	return flushing.Wait()
 }

@@ -49,7 +49,7 @@ func (r *Repo) copyInto(ctx context.Context, draft string) error {
 	for _, name := range append(names, "pack", "pack") {
 		err := linkFolder(filepath.Join(r.dir, "objects", name), filepath.Join(draft, "objects", name))
 		if name != "pack" {
-			err = unlessAbsent(err)
+			err = ignoreNotExist(err)
 		}
 		if err != nil {
 			return err
@@ -107,7 +107,7 @@ func (r *Repo) SharePacks(sibling *Repo) error {
 			continue // the sibling has no such pack
 		}
 		// If both names are already the same file, the rename does nothing and the temporary link must be removed.
-		if err := errors.Join(os.Rename(link, own), unlessAbsent(os.Remove(link))); err != nil {
+		if err := errors.Join(os.Rename(link, own), ignoreNotExist(os.Remove(link))); err != nil {
 			return err
 		}
 	}

@@ -79,7 +79,7 @@ func (s *Store) listFsckChecks() (checks []string, err error) {
 		return nil, fmt.Errorf("%s help --config does not list the checks of git fsck", s.program)
 	}
 	for {
-		fixed := s.fixedCheck(ctx, checks)
+		fixed := s.unconfigurableCheck(ctx, checks)
 		if fixed < 0 {
 			return checks, nil
 		}
@@ -87,13 +87,13 @@ func (s *Store) listFsckChecks() (checks []string, err error) {
 	}
 }
 
-// fixedCheck returns the index of a check whose severity git does not let Forge lower, or -1. A future git may add one.
-func (s *Store) fixedCheck(ctx context.Context, checks []string) int {
+// unconfigurableCheck returns the index of a check whose severity git does not let Forge lower, or -1. A future git may add one.
+func (s *Store) unconfigurableCheck(ctx context.Context, checks []string) int {
 	settings := collect.Map(checks, func(check string) string { return check + "=" + fsckSeverity(check) })
 	// This always fails, because it is given no pack. Only the error message matters.
 	_, err := s.outsideRepos().command("index-pack").option("--strict", strings.Join(settings, ",")).output(ctx, nil)
-	said := strings.ToLower(fmt.Sprint(err))
-	return slices.IndexFunc(checks, func(check string) bool { return strings.Contains(said, "cannot demote "+strings.ToLower(check)+" ") })
+	message := strings.ToLower(fmt.Sprint(err))
+	return slices.IndexFunc(checks, func(check string) bool { return strings.Contains(message, "cannot demote "+strings.ToLower(check)+" ") })
 }
 
 // outsideRepos returns a placeholder Repo for running commands that need no repository.

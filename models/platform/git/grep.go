@@ -17,15 +17,15 @@ type Match struct {
 // Grep searches a commit's text files for a fixed string, ignoring case, with at most perFile matches in each. each may return ErrStop.
 func (r *Repo) Grep(ctx context.Context, commit ID, text string, perFile int, each func(Match) error) error {
 	grep := r.command("grep", "-I", "-n", "-z", "-i", "-F", "--threads=1", "-f", "-").
-		option("--max-count", strconv.Itoa(perFile)).about([]ID{commit})
+		option("--max-count", strconv.Itoa(perFile)).objectsAndPaths([]ID{commit})
 	if strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
 		grep.setenv("LC_ALL", "C.UTF-8")
 	}
 	err := grep.stream(ctx, strings.NewReader(text+"\n"), func(out *bufio.Reader) error {
 		for {
-			path, _ := field(out, 0)
-			number, _ := field(out, 0)
-			text, err := field(out, '\n')
+			path, _ := readField(out, 0)
+			number, _ := readField(out, 0)
+			text, err := readField(out, '\n')
 			if err == nil {
 				line, _ := strconv.Atoi(number)
 				err = each(Match{Path: strings.TrimPrefix(path, string(commit)+":"), Line: line, Text: text})

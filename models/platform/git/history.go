@@ -26,7 +26,7 @@ type Range struct {
 	Authors      []string
 }
 
-func (c *command) within(span Range) *command {
+func (c *command) inRange(span Range) *command {
 	if !span.Since.IsZero() {
 		c.option("--max-age", strconv.FormatInt(max(span.Since.Unix(), 0), 10))
 	}
@@ -39,19 +39,19 @@ func (c *command) within(span Range) *command {
 	if span.Base != "" {
 		span.Base = "^" + span.Base
 	}
-	return c.about([]ID{span.Head, span.Base}, span.Path)
+	return c.objectsAndPaths([]ID{span.Head, span.Base}, span.Path)
 }
 
 // History lists up to limit commits of the range, newest first, after skipping skip of them.
 func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) ([]ID, error) {
 	skip = min(skip, math.MaxInt32) // git parses the number as a C int
 	list := r.command("rev-list").option("--skip", strconv.FormatInt(skip, 10)).option("--max-count", strconv.FormatInt(limit, 10))
-	return collectLines[ID](ctx, list.within(span))
+	return collectLines[ID](ctx, list.inRange(span))
 }
 
 // Count returns the number of commits in the range.
 func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
-	output, err := r.command("rev-list", "--count").within(span).output(ctx, nil)
+	output, err := r.command("rev-list", "--count").inRange(span).output(ctx, nil)
 	if err != nil {
 		return 0, err
 	}
@@ -60,7 +60,7 @@ func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
 
 // HasMerges reports whether one of the range's commits has several parents.
 func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
-	output, err := r.command("rev-list", "--merges", "--max-count=1").within(span).output(ctx, nil)
+	output, err := r.command("rev-list", "--merges", "--max-count=1").inRange(span).output(ctx, nil)
 	return len(output) > 0, err
 }
 
@@ -79,7 +79,7 @@ func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64
 	for batch := range slices.Chunk(revisions, commitsPerRequest) {
 		names := collect.Map(batch, func(revision string) string { return strings.ReplaceAll(revision, "\x00", " ") + "^{commit}" })
 		err := r.withReader(ctx, func(c *reader) error {
-			err := c.ask("contents", names...)
+			err := c.request("contents", names...)
 			for i := 0; i < len(names) && err == nil; i++ {
 				var commit *Commit
 				err = c.contents(names[i], func(found Object, body io.Reader) (err error) {
@@ -106,15 +106,15 @@ func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(co
 	if folder != "" {
 		folder += "/"
 	}
-	log := r.command("log", "--format=%H", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-t", "-z").about([]ID{head}, folder)
+	log := r.command("log", "--format=%H", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-t", "-z").objectsAndPaths([]ID{head}, folder)
 	return log.stream(ctx, nil, func(out *bufio.Reader) error {
 		var commit ID
 		var changed []Entry
 		for {
-			record, err := field(out, 0)
+			record, err := readField(out, 0)
 			record = strings.TrimLeft(record, "\n")
 			if words := strings.Fields(record); err == nil && strings.HasPrefix(record, ":") && len(words) > 2 {
-				path, _ := field(out, 0)
+				path, _ := readField(out, 0)
 				if name, inside := strings.CutPrefix(path, folder); inside && !strings.Contains(name, "/") {
 					changed = append(changed, Entry{Name: name, ID: ID(words[len(words)-2])})
 				}
@@ -147,22 +147,22 @@ func (r *Repo) Distances(ctx context.Context, base ID, tips []ID) ([]Distance, e
 	distances := make([]Distance, len(tips))
 	for at := 0; at < len(tips); at += tipsPerWalk {
 		end := min(at+tipsPerWalk, len(tips))
-		if err := r.measure(ctx, base, tips[at:end], distances[at:end]); err != nil {
+		if err := r.countDistances(ctx, base, tips[at:end], distances[at:end]); err != nil {
 			return nil, fmt.Errorf("measure branches: %w", err)
 		}
 	}
 	return distances, nil
 }
 
-// measure walks from children to parents, propagating a bit mask of the tips that reach each commit.
-func (r *Repo) measure(ctx context.Context, base ID, tips []ID, distances []Distance) error {
+// countDistances walks from children to parents, propagating a bit mask of the tips that reach each commit.
+func (r *Repo) countDistances(ctx context.Context, base ID, tips []ID, distances []Distance) error {
 	const baseBit = uint64(1) << tipsPerWalk
 	all, waiting := baseBit, map[ID]uint64{base: baseBit}
 	for i, tip := range tips {
 		waiting[tip] |= 1 << i
 		all |= 1 << i
 	}
-	walk := r.command("rev-list", "--date-order", "--parents").about(append([]ID{base}, tips...))
+	walk := r.command("rev-list", "--date-order", "--parents").objectsAndPaths(append([]ID{base}, tips...))
 	return walk.eachField(ctx, '\n', func(line string) error {
 		commit, parents, _ := strings.Cut(line, " ")
 		reached := waiting[ID(commit)]
@@ -189,7 +189,7 @@ func (r *Repo) measure(ctx context.Context, base ID, tips []ID, distances []Dist
 // CommitTimes calls each with the commit time of every commit reachable from tip that is not older than since.
 func (r *Repo) CommitTimes(ctx context.Context, tip ID, since time.Time, each func(time.Time)) error {
 	command := r.command("rev-list", "--no-commit-header", "--format=%ct").option("--max-age", strconv.FormatInt(since.Unix(), 10))
-	return command.about([]ID{tip}).eachField(ctx, '\n', func(line string) error {
+	return command.objectsAndPaths([]ID{tip}).eachField(ctx, '\n', func(line string) error {
 		// Old histories have commits without a date that git can read.
 		if seconds, err := strconv.ParseInt(line, 10, 64); err == nil {
 			each(time.Unix(seconds, 0))

@@ -34,7 +34,7 @@ func (in Incoming) command(name literal, options ...literal) *command {
 
 // walk runs rev-list or log on the commits.
 func (in Incoming) walk(ctx context.Context, cmd *command, end byte, each func(field string) error) error {
-	cmd.amongDeletions().flag("--ignore-missing", "--stdin", "--not", "--branches", "--tags")
+	cmd.skipBrokenRefs().flag("--ignore-missing", "--stdin", "--not", "--branches", "--tags")
 	return cmd.eachFieldWithInput(ctx, strings.NewReader(lines(in.Tips)+excludeLines(in.Except)), end, each)
 }
 

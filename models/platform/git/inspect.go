@@ -68,7 +68,7 @@ func (i *Inspector) inspect(ctx context.Context, repo *Repo, refs []Ref, use fun
 			return unreadable(err)
 		case entry.IsDir() && strings.HasPrefix(entry.Name(), "tmp_"):
 			return fs.SkipDir
-		case entry.IsDir() || !lasting(name):
+		case entry.IsDir() || !isObjectFile(name):
 			return nil
 		}
 		file, err := os.Open(filepath.Join(repo.dir, name))
@@ -93,7 +93,7 @@ func (i *Inspector) inspect(ctx context.Context, repo *Repo, refs []Ref, use fun
 	if err != nil {
 		return nil, err
 	}
-	gaps, err := intact.gaps(ctx, refs)
+	gaps, err := intact.missing(ctx, refs)
 	return append(losses, gaps...), err
 }
 

@@ -10,17 +10,17 @@ import (
 	"forge/models/platform/git/packcache"
 )
 
-// removalMark is a file that gets new random content whenever objects are deleted. Every node checks it before
+// removalMarker is a file that gets new random content whenever objects are deleted. Every node checks it before
 // using a pooled reader or a cached pack, so invalidation does not depend on a message reaching the node.
-const removalMark = "last-removal"
+const removalMarker = "last-removal"
 
 func (r *Repo) markRemoval() error {
 	defer r.DropCaches()
-	return r.store.replaceFile(filepath.Join(r.dir, removalMark), rand.Text(), 0o600)
+	return r.store.replaceFile(filepath.Join(r.dir, removalMarker), rand.Text(), 0o600)
 }
 
 func (r *Repo) lastRemoval() string {
-	mark, _ := os.ReadFile(filepath.Join(r.dir, removalMark))
+	mark, _ := os.ReadFile(filepath.Join(r.dir, removalMarker))
 	return string(mark)
 }
 

@@ -60,11 +60,11 @@ func (l lock) release() {
 
 // TakeTurn waits for the repository's exclusive lock of that name. The lock applies across nodes, and is released if its holder dies.
 func (r *Repo) TakeTurn(ctx context.Context, name literal) (release func(), err error) {
-	turn, err := awaitLock(ctx, r.turnPath(name))
-	return turn.release, err
+	held, err := awaitLock(ctx, r.lockPath(name))
+	return held.release, err
 }
 
-func (r *Repo) turnPath(name literal) string { return filepath.Join(r.dir, string(name)+".turn") }
+func (r *Repo) lockPath(name literal) string { return filepath.Join(r.dir, string(name)+".turn") }
 
 // The lock files for the whole store. They use flock, so they apply across nodes and are released when their holder dies.
 const (

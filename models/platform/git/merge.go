@@ -35,10 +35,10 @@ func (r *Repo) MergeTrees(ctx context.Context, ours, theirs ID) (ID, error) {
 	// Unrelated histories are allowed because a rebase may have to pick a root commit. Callers reject unrelated heads themselves.
 	merge := r.command("merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories")
 	err = merge.inWorkTree(workTree).operand(string(ours), string(theirs)).stream(ctx, nil, func(out *bufio.Reader) error {
-		first, err := field(out, 0)
+		first, err := readField(out, 0)
 		for tree, _ = ParseID(first); err == nil; {
 			var file string
-			if file, err = field(out, 0); file != "" && len(conflict.Files) < maxConflicts {
+			if file, err = readField(out, 0); file != "" && len(conflict.Files) < maxConflicts {
 				conflict.Files = append(conflict.Files, Readable(file))
 			}
 		}

@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// mostLostObjects limits how many missing objects are reported for one repository.
-const mostLostObjects = 100
+// maxLostObjects limits how many missing objects are reported for one repository.
+const maxLostObjects = 100
 
 // An objectView is a temporary repository made of symbolic links to some of another repository's object files. Git
 // sees exactly those objects: no file added later, and no commit graph that still lists a missing commit.
@@ -42,8 +42,8 @@ func (v *objectView) add(name string) error {
 	return os.Symlink(filepath.Join(v.source, name), link)
 }
 
-// gaps returns the objects that the histories of refs need and the view does not have.
-func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err error) {
+// missing returns the objects that the histories of refs need and the view does not have.
+func (v *objectView) missing(ctx context.Context, refs []Ref) (losses []Loss, err error) {
 	tips := refIDs(refs)
 	slices.Sort(tips)
 	tips = slices.Compact(tips)
@@ -59,16 +59,16 @@ func (v *objectView) gaps(ctx context.Context, refs []Ref) (losses []Loss, err e
 	if len(lacking) == len(tips) {
 		return losses, nil
 	}
-	behind, err := v.gapsBehind(ctx, tips)
+	behind, err := v.missingAncestors(ctx, tips)
 	return append(losses, behind...), err
 }
 
-// gapsBehind returns the objects missing from the histories of those tips that the view has.
-func (v *objectView) gapsBehind(ctx context.Context, tips []ID) (losses []Loss, err error) {
+// missingAncestors returns the objects missing from the histories of those tips that the view has.
+func (v *objectView) missingAncestors(ctx context.Context, tips []ID) (losses []Loss, err error) {
 	walk := v.repo.command("rev-list", "--objects", "--quiet", "--missing=print", "--ignore-missing", "--stdin")
 	err = walk.stream(ctx, strings.NewReader(lines(tips)), func(out *bufio.Reader) error {
-		for len(losses) < mostLostObjects {
-			line, err := field(out, '\n')
+		for len(losses) < maxLostObjects {
+			line, err := readField(out, '\n')
 			if err != nil {
 				return err
 			}

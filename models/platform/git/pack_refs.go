@@ -22,7 +22,7 @@ func (r *Repo) PackRefs(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = r.packRefs(ctx, []*os.File{w.mark.file})
+	err = r.packRefs(ctx, []*os.File{w.marker.file})
 	w.failed = err != nil
 	return errors.Join(err, w.End())
 }
@@ -34,7 +34,7 @@ func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {
 		return err // writing a new packed-refs would hide the loss of the old one
 	}
 	for _, prune := range []literal{"--no-prune", "--prune"} {
-		cmd := r.command("pack-refs", "--all", prune).patient()
+		cmd := r.command("pack-refs", "--all", prune).waitForRefLocks()
 		cmd.files = held
 		if _, err := cmd.output(ctx, nil); err != nil {
 			return err
@@ -46,9 +46,9 @@ func (r *Repo) packRefs(ctx context.Context, held []*os.File) error {
 	return r.markPackedRefs()
 }
 
-// packedRefsMark is a marker file which records that the repository has had a packed-refs file. Git never deletes
+// packedRefsMarker is a marker file which records that the repository has had a packed-refs file. Git never deletes
 // or empties packed-refs.
-const packedRefsMark = "has-packed-refs"
+const packedRefsMarker = "has-packed-refs"
 
 func (r *Repo) hasPackedRefs() bool {
 	packed, err := os.Stat(filepath.Join(r.dir, "packed-refs"))
@@ -60,7 +60,7 @@ func (r *Repo) markPackedRefs() error {
 	if !r.hasPackedRefs() {
 		return nil
 	}
-	if err := os.WriteFile(filepath.Join(r.dir, packedRefsMark), nil, 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(r.dir, packedRefsMarker), nil, 0o600); err != nil {
 		return err
 	}
 	return Flush(r.dir)
@@ -68,8 +68,8 @@ func (r *Repo) markPackedRefs() error {
 
 // CheckPackedRefs fails if packed-refs once existed and is now missing or empty. The commits of its refs would then look unreachable.
 func (r *Repo) CheckPackedRefs() error {
-	if _, err := os.Stat(filepath.Join(r.dir, packedRefsMark)); err != nil || r.hasPackedRefs() {
-		return unlessAbsent(err)
+	if _, err := os.Stat(filepath.Join(r.dir, packedRefsMarker)); err != nil || r.hasPackedRefs() {
+		return ignoreNotExist(err)
 	}
 	return fmt.Errorf("%s is lost or empty, and with it branches and tags", filepath.Join(r.dir, "packed-refs"))
 }

@@ -34,14 +34,14 @@ func ReadPackets(in io.Reader) (payloads []string, err error) {
 	return nil, cmp.Or(packets.Err(), io.ErrUnexpectedEOF)
 }
 
-// skipper drops the first sections of git's output, which the client has already received. Each section ends with a flush packet.
-type skipper struct {
+// sectionSkipper drops the first sections of git's output, which the client has already received. Each section ends with a flush packet.
+type sectionSkipper struct {
 	out      io.Writer
 	sections int
 	pending  []byte // an incomplete packet
 }
 
-func (s *skipper) Write(p []byte) (int, error) {
+func (s *sectionSkipper) Write(p []byte) (int, error) {
 	if s.sections == 0 {
 		return s.out.Write(p)
 	}

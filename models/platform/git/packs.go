@@ -91,7 +91,7 @@ func (r *Repo) writePack(ctx context.Context, objects objectSet, held []*os.File
 	if _, err := list.Seek(0, io.SeekStart); err != nil {
 		return err
 	}
-	pack := r.command("pack-objects", "--quiet", "--delta-base-offset").frugal().operand("objects/pack/pack")
+	pack := r.command("pack-objects", "--quiet", "--delta-base-offset").limitPackResources().operand("objects/pack/pack")
 	pack.files = held
 	if _, err := pack.output(ctx, list); err != nil {
 		return err
@@ -111,7 +111,7 @@ func (r *Repo) deleteObjects(packs []string, loose objectSet) error {
 	for _, pattern := range patterns {
 		names, _ := fs.Glob(os.DirFS(r.dir), pattern)
 		for _, name := range names {
-			if err := unlessAbsent(os.Remove(filepath.Join(r.dir, name))); err != nil {
+			if err := ignoreNotExist(os.Remove(filepath.Join(r.dir, name))); err != nil {
 				return err
 			}
 		}

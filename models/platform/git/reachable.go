@@ -30,7 +30,7 @@ func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]b
 	if err != nil {
 		return nil, err
 	}
-	found, err := r.findReached(ctx, types, limit)
+	found, err := r.findReachable(ctx, types, limit)
 	if err != nil {
 		return nil, err
 	}
@@ -44,8 +44,8 @@ func (r *Repo) Reached(ctx context.Context, ids []ID, limit WalkLimit) (map[ID]b
 	return reached, nil
 }
 
-// findReached looks for the objects in types among the tips of the visible refs, and then in their history until all are found.
-func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkLimit) (map[ID]bool, error) {
+// findReachable looks for the objects in types among the tips of the visible refs, and then in their history until all are found.
+func (r *Repo) findReachable(ctx context.Context, types map[ID]string, limit WalkLimit) (map[ID]bool, error) {
 	found := map[ID]bool{}
 	if len(types) == 0 {
 		return found, nil
@@ -59,11 +59,11 @@ func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkL
 		}
 		return nil
 	}
-	if err := r.eachShownRef(ctx, func(ref Ref) { _ = see(string(ref.ID)) }); err != nil || len(found) == len(types) {
+	if err := r.eachVisibleRef(ctx, func(ref Ref) { _ = see(string(ref.ID)) }); err != nil || len(found) == len(types) {
 		return found, err
 	}
 	// A walk from the objects that excludes the refs would be shorter, but is correct only if commit dates are in order.
-	walk := r.command("rev-list").shownRefs().amongDeletions()
+	walk := r.command("rev-list").visibleRefs().skipBrokenRefs()
 	for id, kind := range types {
 		if kind != "commit" && !found[id] {
 			walk.flag("--objects", "--no-object-names", "--use-bitmap-index")
@@ -76,11 +76,11 @@ func (r *Repo) findReached(ctx context.Context, types map[ID]string, limit WalkL
 // types returns the type of each object that the repository has.
 func (r *Repo) types(ctx context.Context, ids []ID) (map[ID]string, error) {
 	types := map[ID]string{}
-	return types, r.describe(ctx, ids, func(object Object) { types[object.ID] = object.Type })
+	return types, r.statMany(ctx, ids, func(object Object) { types[object.ID] = object.Type })
 }
 
-// StartingWith lists the objects whose ids start with digits, which must be at least four hexadecimal digits.
-func (r *Repo) StartingWith(ctx context.Context, digits string, limit WalkLimit) (ids []ID, err error) {
+// ObjectsWithPrefix lists the objects whose ids start with digits, which must be at least four hexadecimal digits.
+func (r *Repo) ObjectsWithPrefix(ctx context.Context, digits string, limit WalkLimit) (ids []ID, err error) {
 	digits = strings.ToLower(digits)
 	// Most abbreviated ids are unambiguous, and a pooled reader resolves those without starting a process.
 	if object, err := r.Stat(ctx, digits); err == nil && strings.HasPrefix(string(object.ID), digits) {
@@ -98,8 +98,8 @@ func (r *Repo) RefsContaining(ctx context.Context, commit ID) ([]string, error) 
 	return collectLines[string](ctx, r.command("for-each-ref", "--format=%(refname)").option("--contains", string(commit)))
 }
 
-// maxReachedAnswers keeps the cache at about 4 MiB.
-const maxReachedAnswers = 30_000
+// maxReachableEntries keeps the cache at about 4 MiB.
+const maxReachableEntries = 30_000
 
 // refsVersion identifies the state of all of one repository's refs.
 type refsVersion struct {
@@ -112,24 +112,24 @@ func (r *Repo) reachedVersion(ctx context.Context) (refsVersion, error) {
 	return refsVersion{r.id, digest}, err
 }
 
-// reachedCache caches the results of FilterReachable. They do not depend on the user, so a change of permissions
+// reachableCache caches the results of FilterReachable. They do not depend on the user, so a change of permissions
 // cannot make them stale.
-type reachedCache struct {
+type reachableCache struct {
 	mu      sync.Mutex
-	answers map[reachedKey]bool
+	answers map[reachableKey]bool
 }
 
-type reachedKey struct {
+type reachableKey struct {
 	refs   refsVersion
 	object ID
 }
 
-func (c *reachedCache) get(refs refsVersion, ids []ID) (reached map[ID]bool, unknown []ID) {
+func (c *reachableCache) get(refs refsVersion, ids []ID) (reached map[ID]bool, unknown []ID) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	reached = make(map[ID]bool, len(ids))
 	for _, id := range ids {
-		if answer, known := c.answers[reachedKey{refs, id}]; !known {
+		if answer, known := c.answers[reachableKey{refs, id}]; !known {
 			unknown = append(unknown, id)
 		} else if answer {
 			reached[id] = true
@@ -139,13 +139,13 @@ func (c *reachedCache) get(refs refsVersion, ids []ID) (reached map[ID]bool, unk
 }
 
 // put stores results. When the cache is full it is simply cleared, since most entries are by then for outdated versions of the refs.
-func (c *reachedCache) put(refs refsVersion, ids []ID, reached map[ID]bool) {
+func (c *reachableCache) put(refs refsVersion, ids []ID, reached map[ID]bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, id := range ids {
-		if c.answers == nil || len(c.answers) >= maxReachedAnswers {
-			c.answers = map[reachedKey]bool{}
+		if c.answers == nil || len(c.answers) >= maxReachableEntries {
+			c.answers = map[reachableKey]bool{}
 		}
-		c.answers[reachedKey{refs, id}] = reached[id]
+		c.answers[reachableKey{refs, id}] = reached[id]
 	}
 }

@@ -24,15 +24,15 @@ type Object struct {
 
 // reader is one running git cat-file --batch-command.
 type reader struct {
-	dir     string
-	beside  string
-	removal string // the repository's lastRemoval when the reader started
-	in      io.Writer
-	out     *bufio.Reader
-	unread  int // responses requested and not yet fully read
-	stop    func()
-	started time.Time
-	retires *time.Timer
+	dir       string
+	alternate string
+	removal   string // the repository's lastRemoval when the reader started
+	in        io.Writer
+	out       *bufio.Reader
+	unread    int // responses requested and not yet fully read
+	stop      func()
+	started   time.Time
+	idleTimer *time.Timer
 }
 
 func (r *Repo) startReader() (*reader, error) {
@@ -47,12 +47,12 @@ func (r *Repo) startReader() (*reader, error) {
 	}
 	context.AfterFunc(ctx, func() { _ = wait(ctx, cmd) })
 	return &reader{
-		dir: r.dir, beside: r.beside, removal: removal, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel, started: time.Now(),
+		dir: r.dir, alternate: r.alternate, removal: removal, in: in, out: bufio.NewReaderSize(out, 32<<10), stop: cancel, started: time.Now(),
 	}, nil
 }
 
-// ask sends one command per name. With --buffer, git writes nothing before the flush, so a long list cannot deadlock on unread output.
-func (c *reader) ask(verb literal, names ...string) error {
+// request sends one command per name. With --buffer, git writes nothing before the flush, so a long list cannot deadlock on unread output.
+func (c *reader) request(verb literal, names ...string) error {
 	c.unread += len(names)
 	var request strings.Builder
 	for _, name := range names {
@@ -106,7 +106,7 @@ func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err er
 		return object, ErrNoObject
 	}
 	err = r.withReader(ctx, func(c *reader) error {
-		if err := c.ask("info", revision); err != nil {
+		if err := c.request("info", revision); err != nil {
 			return err
 		}
 		if object, err = c.header(revision); err == nil {
@@ -123,19 +123,19 @@ func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Re
 		return ErrNoObject
 	}
 	return r.withReader(ctx, func(c *reader) error {
-		if err := c.ask("contents", revision); err != nil {
+		if err := c.request("contents", revision); err != nil {
 			return err
 		}
 		return c.contents(revision, use)
 	})
 }
 
-// describe calls each with the type and size of every object in ids that exists, using a pooled reader.
-func (r *Repo) describe(ctx context.Context, ids []ID, each func(Object)) error {
+// statMany calls each with the type and size of every object in ids that exists, using a pooled reader.
+func (r *Repo) statMany(ctx context.Context, ids []ID, each func(Object)) error {
 	for batch := range slices.Chunk(ids, commitsPerRequest) {
 		names := Revisions(batch)
 		err := r.withReader(ctx, func(c *reader) error {
-			if err := c.ask("info", names...); err != nil {
+			if err := c.request("info", names...); err != nil {
 				return err
 			}
 			for _, name := range names {
@@ -163,7 +163,7 @@ func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
 	}
 	err = r.command("cat-file", "--batch-check", "--buffer").stream(ctx, strings.NewReader(lines(ids)), func(out *bufio.Reader) error {
 		for {
-			line, err := field(out, '\n')
+			line, err := readField(out, '\n')
 			if err != nil {
 				return err
 			}
@@ -178,5 +178,5 @@ func (r *Repo) Lacks(ctx context.Context, ids []ID) (lacking []ID, err error) {
 // Sizes returns the size of each object that exists.
 func (r *Repo) Sizes(ctx context.Context, ids []ID) (map[ID]int64, error) {
 	sizes := make(map[ID]int64, len(ids))
-	return sizes, r.describe(ctx, ids, func(object Object) { sizes[object.ID] = object.Size })
+	return sizes, r.statMany(ctx, ids, func(object Object) { sizes[object.ID] = object.Size })
 }

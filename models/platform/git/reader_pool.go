@@ -61,9 +61,9 @@ func (p *readerPool) take(r *Repo) *reader {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for i, c := range slices.Backward(p.idle) {
-		if c.dir == r.dir && c.beside == r.beside {
+		if c.dir == r.dir && c.alternate == r.alternate {
 			p.idle = slices.Delete(p.idle, i, i+1)
-			c.retires.Stop()
+			c.idleTimer.Stop()
 			return c
 		}
 	}
@@ -81,12 +81,12 @@ func (p *readerPool) put(c *reader) {
 		c.stop()
 		return
 	}
-	c.retires = time.AfterFunc(readerIdleTime, func() { p.stopIdle(func(other *reader) bool { return other == c }) })
+	c.idleTimer = time.AfterFunc(readerIdleTime, func() { p.stopIdle(func(other *reader) bool { return other == c }) })
 	p.idle = append(p.idle, c)
 }
 
 func (p *readerPool) evict(dir string) {
-	p.stopIdle(func(c *reader) bool { return c.dir == dir || c.beside == dir })
+	p.stopIdle(func(c *reader) bool { return c.dir == dir || c.alternate == dir })
 }
 
 func (p *readerPool) close() {
@@ -103,7 +103,7 @@ func (p *readerPool) stopIdle(matches func(*reader) bool) {
 		if !matches(c) {
 			return false
 		}
-		c.retires.Stop()
+		c.idleTimer.Stop()
 		c.stop()
 		return true
 	})

@@ -12,7 +12,7 @@ import (
 func (r *Repo) Rebase(ctx context.Context, base, head ID, committer Signature) (ID, error) {
 	ids, inBase := []ID{base}, map[ID]bool{}
 	picks := r.command("rev-list", "--reverse", "--topo-order", "--no-merges", "--cherry-mark", "--right-only").
-		about([]ID{base + "..." + head})
+		objectsAndPaths([]ID{base + "..." + head})
 	err := picks.eachField(ctx, '\n', func(marked string) error {
 		id := ID(marked[1:])
 		ids, inBase[id] = append(ids, id), marked[0] == '='
@@ -59,7 +59,7 @@ func (r *Repo) pick(ctx context.Context, tip, commit Commit, committer Signature
 	if err != nil || tree == tip.Tree && !empty {
 		return tip, err
 	}
-	rest, err := r.recommitted(ctx, commit.ID, committer)
+	rest, err := r.withNewCommitter(ctx, commit.ID, committer)
 	if err != nil {
 		return tip, err
 	}
@@ -75,8 +75,8 @@ func (r *Repo) changesNothing(ctx context.Context, commit Commit) (bool, error) 
 	return before.ID == commit.Tree, err
 }
 
-// recommitted returns a commit's raw author, encoding and message with a new committer. It drops any signature, which would be invalid.
-func (r *Repo) recommitted(ctx context.Context, id ID, committer Signature) (string, error) {
+// withNewCommitter returns a commit's raw author, encoding and message with a new committer. It drops any signature, which would be invalid.
+func (r *Repo) withNewCommitter(ctx context.Context, id ID, committer Signature) (string, error) {
 	var raw []byte
 	err := r.Read(ctx, string(id), func(_ Object, body io.Reader) (err error) {
 		raw, err = io.ReadAll(io.LimitReader(body, maxCommitBytes))

@@ -85,7 +85,7 @@ func (s *Store) Blank(ctx context.Context) (*Repo, error) {
 // AdvertisePush sends the ref advertisement that precedes a push over HTTP.
 func (r *Repo) AdvertisePush(ctx context.Context, exchange Exchange) error {
 	exchange.Mode = Advertise
-	return r.receivePack().converse(ctx, exchange, relayAdvertisement)
+	return r.receivePack().serve(ctx, exchange, relayAdvertisement)
 }
 
 // ReceivePack serves a push. The error may be ErrSHA256.
@@ -95,7 +95,7 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 		return err
 	}
 	exchange.In = io.LimitReader(exchange.In, int64(receiving.MaxPackBytes)+maxNegotiation)
-	cmd := w.repo.receivePack().patient().
+	cmd := w.repo.receivePack().waitForRefLocks().
 		set("core.hooksPath", w.repo.store.hooksDir()).
 		set("receive.maxInputSize", strconv.Itoa(receiving.MaxPackBytes)).
 		set("receive.denyDeleteCurrent", "ignore"). // the hook protects the default branch itself
@@ -106,7 +106,7 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 	}
 	cmd.findings = receiving.Findings // without a side band, git prints its findings to standard error
 	relay := func(client io.Writer, git io.Reader) error { return receiving.relay(w.repo.store, client, git) }
-	err := cmd.converse(ctx, exchange, relay, receiving.Socket, w.mark.file)
+	err := cmd.serve(ctx, exchange, relay, receiving.Socket, w.marker.file)
 	w.failed = w.failed || err != nil
 	if exit, ok := errors.AsType[*ExitError](err); ok && strings.Contains(exit.Stderr, "unsupported object format 'sha256") {
 		return ErrSHA256
@@ -115,6 +115,6 @@ func (w *Write) ReceivePack(ctx context.Context, exchange Exchange, receiving Re
 }
 
 func (r *Repo) receivePack() *command {
-	return r.command("receive-pack").amongDeletions().set("receive.advertisePushOptions", "true").
-		hideFromReader("receive.hideRefs").set("receive.hideRefs", PullPrefix)
+	return r.command("receive-pack").skipBrokenRefs().set("receive.advertisePushOptions", "true").
+		hideInvisibleRefs("receive.hideRefs").set("receive.hideRefs", PullPrefix)
 }

@@ -60,7 +60,7 @@ func (r *pushRelay) message(line string) error {
 		return nil
 	case strings.Contains(line, "pack exceeds maximum allowed size"):
 		r.fault = PackTooLarge
-	case r.store.outOfRoom([]byte(line)):
+	case r.store.isDiskFull([]byte(line)):
 		r.fault = DiskFull
 	}
 	return r.encoder.Encodef("%c%s", messageBand, line)
@@ -94,5 +94,5 @@ func (r *pushRelay) packet(packet []byte) error {
 		// If this write fails, the later flush returns the error.
 		_ = r.encoder.Encodef("%c%s\n", messageBand, explanation)
 	}
-	return r.encoder.Encode(inviteSHA256(packet))
+	return r.encoder.Encode(advertiseSHA256(packet))
 }

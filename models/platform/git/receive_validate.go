@@ -14,11 +14,11 @@ import (
 // that it did not send and that no visible ref reaches. The error is the same whether or not the repository has that object.
 var ErrUnknownObjects = errors.New("the push needs objects that it did not bring")
 
-// PushScreen wraps the input of a push by a user who may use only objects reachable from visible refs. Git itself accepts
+// PushValidator wraps the input of a push by a user who may use only objects reachable from visible refs. Git itself accepts
 // any object on disk as a tip, parent, file or delta base, so a push could otherwise make a hidden object reachable.
 //
 // The first Read consumes and validates the whole request. If validation fails, git receives an empty push.
-type PushScreen struct {
+type PushValidator struct {
 	replay func() io.Reader
 
 	mu      sync.Mutex
@@ -28,10 +28,10 @@ type PushScreen struct {
 }
 
 // ScreenPush wraps a push's input. A pack larger than maxPackBytes is passed on for git to reject. The caller must call Close.
-func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *PushScreen {
-	s := &PushScreen{}
+func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *PushValidator {
+	s := &PushValidator{}
 	s.replay = sync.OnceValue(func() io.Reader {
-		request, scratch, err := r.screen(ctx, in, maxPackBytes)
+		request, scratch, err := r.validatePush(ctx, in, maxPackBytes)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.scratch, s.refusal = scratch, err
@@ -46,10 +46,10 @@ func (r *Repo) ScreenPush(ctx context.Context, in io.Reader, maxPackBytes int) *
 	return s
 }
 
-func (s *PushScreen) Read(p []byte) (int, error) { return s.replay().Read(p) }
+func (s *PushValidator) Read(p []byte) (int, error) { return s.replay().Read(p) }
 
 // Close deletes the temporary copy of the pack, and returns the reason why the push was rejected, if it was.
-func (s *PushScreen) Close() error {
+func (s *PushValidator) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
@@ -57,10 +57,10 @@ func (s *PushScreen) Close() error {
 	return s.refusal
 }
 
-// screen reads and validates a push, and returns a copy of it for git. The copy contains only the bytes that were read here.
-func (r *Repo) screen(ctx context.Context, in io.Reader, maxPackBytes int) (request io.Reader, scratch *scratchPack, err error) {
+// validatePush reads and validates a push, and returns a copy of it for git. The copy contains only the bytes that were read here.
+func (r *Repo) validatePush(ctx context.Context, in io.Reader, maxPackBytes int) (request io.Reader, scratch *scratchPack, err error) {
 	var commands bytes.Buffer
-	tips, err := readPushedTips(io.TeeReader(io.LimitReader(in, maxScreenedCommands), &commands))
+	tips, err := readPushedTips(io.TeeReader(io.LimitReader(in, maxPushCommandBytes), &commands))
 	if commands.Len() == 0 || err == nil && len(tips) == 0 {
 		return &commands, nil, nil
 	}
@@ -80,8 +80,8 @@ func (r *Repo) screen(ctx context.Context, in io.Reader, maxPackBytes int) (requ
 	return io.MultiReader(&commands, scratch.received()), scratch, err
 }
 
-// maxScreenedCommands is large enough for the push options of a pull request, and for thousands of refs.
-const maxScreenedCommands = 4 << 20
+// maxPushCommandBytes is large enough for the push options of a pull request, and for thousands of refs.
+const maxPushCommandBytes = 4 << 20
 
 // readPushedTips reads a push's commands and options, and returns the new values of its refs.
 func readPushedTips(in io.Reader) (tips []ID, err error) {

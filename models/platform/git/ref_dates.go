@@ -43,4 +43,4 @@ func (r *Repo) DatedRefs(ctx context.Context, prefix string, limit int) (refs []
 }
 
 // Readable converts repository data that has no declared encoding, such as a file name, to UTF-8.
-func Readable(raw string) string { return toUTF8(raw, "") }
+func Readable(raw string) string { return decodeText(raw, "") }

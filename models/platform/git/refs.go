@@ -129,7 +129,7 @@ func (r *Repo) RefsVersion(ctx context.Context, prefix string) (string, error) {
 	if err == nil {
 		_, _ = fmt.Fprintln(digest, packed.Sys().(*syscall.Stat_t).Ino, packed.Size(), packed.ModTime().UnixNano())
 	}
-	return string(digest.Sum(nil)), unlessAbsent(err)
+	return string(digest.Sum(nil)), ignoreNotExist(err)
 }
 
 // BrokenRefs lists the loose refs whose file contains no valid id. Refs skips them, but git refuses to serve a clone while one exists.
@@ -140,7 +140,7 @@ func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
 		if !valid && err == nil && ValidRef(name) && !strings.HasPrefix(string(content), "ref: ") {
 			names = append(names, name)
 		}
-		return unlessAbsent(err)
+		return ignoreNotExist(err)
 	})
 	return names, err
 }
@@ -148,7 +148,7 @@ func (r *Repo) BrokenRefs(ctx context.Context) (names []string, err error) {
 func (r *Repo) eachLoose(ctx context.Context, prefix string, each func(name string) error) error {
 	return filepath.WalkDir(filepath.Join(r.dir, prefix), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
-			return unlessAbsent(err)
+			return ignoreNotExist(err)
 		}
 		name := path[len(r.dir)+1:]
 		if entry.IsDir() || !strings.HasPrefix(name, prefix) {
@@ -166,7 +166,7 @@ func (r *Repo) looseRef(name string) (ID, error) {
 	if id, ok := ParseID(strings.TrimSpace(string(content))); ok {
 		return id, nil
 	}
-	return NoID, unlessAbsent(err)
+	return NoID, ignoreNotExist(err)
 }
 
 func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) error {
@@ -197,8 +197,8 @@ func (r *Repo) packedRefs(ctx context.Context, prefix string, each func(Ref)) er
 	return errors.Join(lines.Err(), ctx.Err())
 }
 
-// unlessAbsent returns nil if err only means that there is no file of that name, and err otherwise.
-func unlessAbsent(err error) error {
+// ignoreNotExist returns nil if err only means that there is no file of that name, and err otherwise.
+func ignoreNotExist(err error) error {
 	for _, absent := range []error{fs.ErrNotExist, syscall.EISDIR, syscall.ENOTDIR, syscall.ENAMETOOLONG} {
 		if errors.Is(err, absent) {
 			return nil

@@ -43,7 +43,7 @@ var (
 // ListRemote returns the remote's refs, and the branch that its HEAD names, if any.
 func (r *Repo) ListRemote(ctx context.Context, remote Remote) (refs []Ref, head string, err error) {
 	cmd := r.command("ls-remote", "--symref")
-	err = cmd.reach(remote, func() error {
+	err = cmd.withRemote(remote, func() error {
 		return cmd.eachField(ctx, '\n', func(line string) error {
 			value, name, _ := strings.Cut(line, "\t")
 			if branch, ok := strings.CutPrefix(value, "ref: "+BranchPrefix); ok && name == "HEAD" {
@@ -70,12 +70,12 @@ func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	return cmd
 }
 
-// reach configures the command with the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
-func (c *command) reach(remote Remote, use func() error) error {
+// withRemote configures the command with the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
+func (c *command) withRemote(remote Remote, use func() error) error {
 	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
 		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))
 	if _, err := netip.ParseAddr(remote.URL.Hostname()); err != nil {
-		c.set("http.curloptResolve", remote.pin())
+		c.set("http.curloptResolve", remote.curlResolve())
 	}
 	if authorities := os.Getenv("SSL_CERT_FILE"); authorities != "" {
 		c.set("http.sslCAInfo", authorities) // as Go's own client does
@@ -102,8 +102,8 @@ func (c *command) reach(remote Remote, use func() error) error {
 	return use()
 }
 
-// pin formats the remote's addresses as curl's --resolve option expects them.
-func (r Remote) pin() string {
+// curlResolve formats the remote's addresses as curl's --resolve option expects them.
+func (r Remote) curlResolve() string {
 	addresses := collect.Map(r.Addresses, func(address netip.Addr) string {
 		if address.Is6() {
 			return "[" + address.String() + "]"

@@ -18,10 +18,10 @@ import (
 type BadObjectError struct {
 	Finding // empty if git named no object
 
-	Said string
+	Output string
 }
 
-func (e *BadObjectError) Error() string { return "git fetch refused an object: " + e.Said }
+func (e *BadObjectError) Error() string { return "git fetch refused an object: " + e.Output }
 
 // Fetch downloads objects and everything reachable from them, with the same checks as a push, and creates no refs. It
 // returns the bytes stored. admit may reject the fetch because of its malformed objects. A failed fetch stores nothing.
@@ -43,7 +43,7 @@ func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([
 	if err := admit(findings.malformed); err != nil {
 		return 0, err
 	}
-	if size, err = w.repo.takeObjects(quarantine); err != nil {
+	if size, err = w.repo.moveFromQuarantine(quarantine); err != nil {
 		w.failed = true
 		return 0, err
 	}
@@ -52,14 +52,14 @@ func (w *Write) Fetch(ctx context.Context, remote Remote, ids []ID, admit func([
 
 func (w *Write) fetchInto(ctx context.Context, quarantine string, remote Remote, ids []ID, findings *Findings) error {
 	trace := filepath.Join(quarantine, "trace")
-	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").amongDeletions().
+	cmd := w.repo.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--stdin").skipBrokenRefs().
 		setenv("GIT_OBJECT_DIRECTORY", quarantinePath(quarantine)).setenv("GIT_ALTERNATE_OBJECT_DIRECTORIES", "objects").
 		set("fetch.unpackLimit", "1").setenv("GIT_TRACE2_EVENT", trace)
 	if err := errors.Join(cmd.checkObjects("fetch"), os.Mkdir(filepath.Join(quarantine, "pack"), 0o700)); err != nil {
 		return err
 	}
-	cmd.files, cmd.findings = []*os.File{w.mark.file}, findings
-	err := cmd.reach(remote, func() error {
+	cmd.files, cmd.findings = []*os.File{w.marker.file}, findings
+	err := cmd.withRemote(remote, func() error {
 		_, err := cmd.run(ctx, withFileLimit(cmd.build(ctx), remote.MaxBytes), strings.NewReader(lines(ids)))
 		return err
 	})
@@ -72,17 +72,17 @@ func (w *Write) fetchInto(ctx context.Context, quarantine string, remote Remote,
 // fetchFailure recognizes, from git's messages, the failures that a retry would not fix, and returns a specific error for them.
 func fetchFailure(err error, findings *Findings) error {
 	corrupt := regexp.MustCompile(`fsck error|invalid (commit|tree|tag)|did not receive expected object|Not all child objects|too-short tree object`)
-	switch said := err.Error(); {
-	case strings.Contains(said, "File too large"):
+	switch message := err.Error(); {
+	case strings.Contains(message, "File too large"):
 		return ErrFetchTooLarge
-	case findings.firstRefused().Object != "", corrupt.MatchString(said):
-		return &BadObjectError{Finding: findings.firstRefused(), Said: said}
+	case findings.firstRefused().Object != "", corrupt.MatchString(message):
+		return &BadObjectError{Finding: findings.firstRefused(), Output: message}
 	}
 	return err
 }
 
-// takeObjects moves the files of a quarantine into the repository, and returns their size.
-func (r *Repo) takeObjects(quarantine string) (size int, err error) {
+// moveFromQuarantine moves the files of a quarantine into the repository, and returns their size.
+func (r *Repo) moveFromQuarantine(quarantine string) (size int, err error) {
 	// Move pack indexes last, because git considers a pack present as soon as its index is.
 	names, err := fs.Glob(os.DirFS(quarantine), "*/*")
 	if err != nil {
@@ -91,7 +91,7 @@ func (r *Repo) takeObjects(quarantine string) (size int, err error) {
 	isIndex := func(name string) bool { return filepath.Ext(name) == ".idx" }
 	indexes := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isIndex(name) })
 	for _, name := range append(slices.DeleteFunc(names, isIndex), indexes...) {
-		if !lasting("objects/" + name) {
+		if !isObjectFile("objects/" + name) {
 			continue
 		}
 		from, to := filepath.Join(quarantine, name), filepath.Join(r.dir, "objects", name)

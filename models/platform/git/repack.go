@@ -20,11 +20,11 @@ var ErrRepackHeld = errors.New("the repository is being repacked or copied")
 // It never deletes an object (only Unreachable.Remove does), so it need not know about running pushes or the commits that the
 // database refers to. Large packs are left alone, so the work is proportional to what was pushed, and forks keep sharing them.
 func (r *Repo) Repack(ctx context.Context) (err error) {
-	turn, err := tryLock(r.turnPath("repack"), syscall.LOCK_EX, ErrRepackHeld)
+	repackLock, err := tryLock(r.lockPath("repack"), syscall.LOCK_EX, ErrRepackHeld)
 	if err != nil {
 		return err
 	}
-	defer turn.release()
+	defer repackLock.release()
 	w, err := r.BeginWrite()
 	if err != nil {
 		return err
@@ -35,14 +35,14 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 		r.store.readers.evict(r.dir)
 	}()
 	// Git inherits both locks, so they stay held until it exits even if Forge dies.
-	held := []*os.File{w.mark.file, turn.file}
+	held := []*os.File{w.marker.file, repackLock.file}
 	if r.manyLooseRefs() {
 		// Run this at normal priority, because pushes wait for the ref locks that it takes.
 		if err := r.packRefs(ctx, held); err != nil {
 			return err
 		}
 	}
-	lift, err := r.anchorFolders()
+	lift, err := r.pinLooseFolders()
 	defer lift()
 	if err != nil {
 		return err
@@ -55,7 +55,7 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 		r.command("commit-graph", "write", "--reachable", "--changed-paths", "--no-progress").set("commitGraph.generationVersion", "1"),
 	} {
 		step.files = held
-		if err := step.amongDeletions().runPolitely(ctx); err != nil {
+		if err := step.skipBrokenRefs().runLowPriority(ctx); err != nil {
 			return err
 		}
 		if err := r.FlushObjects(); err != nil {
@@ -65,9 +65,9 @@ func (r *Repo) Repack(ctx context.Context) (err error) {
 	return nil
 }
 
-// anchorFolders puts a placeholder file in every loose object folder until lift is called. A repack deletes empty folders,
+// pinLooseFolders puts a placeholder file in every loose object folder until lift is called. A repack deletes empty folders,
 // and a concurrent push fails if one disappears after git has created it and before git has moved its objects in.
-func (r *Repo) anchorFolders() (lift func(), err error) {
+func (r *Repo) pinLooseFolders() (lift func(), err error) {
 	var anchors []string
 	for i := 0; i < 256 && err == nil; i++ {
 		// git fsck ignores files with this prefix, in case a crash leaves them behind until the next repack.
@@ -84,16 +84,16 @@ func (r *Repo) anchorFolders() (lift func(), err error) {
 }
 
 func (r *Repo) repack(options ...literal) *command {
-	return r.command("repack", "-d", "-n", "-q").flag(options...).frugal()
+	return r.command("repack", "-d", "-n", "-q").flag(options...).limitPackResources()
 }
 
-// frugal limits the threads and memory that writing a pack uses.
-func (c *command) frugal() *command {
+// limitPackResources limits the threads and memory that writing a pack uses.
+func (c *command) limitPackResources() *command {
 	return c.set("pack.threads", "1").set("pack.windowMemory", "128m").set("pack.deltaCacheSize", "64m").set("core.bigFileThreshold", "32m")
 }
 
-// runPolitely runs the command at a low CPU priority. It is not the lowest, because a backup may be waiting for it.
-func (c *command) runPolitely(ctx context.Context) error {
+// runLowPriority runs the command at a low CPU priority. It is not the lowest, because a backup may be waiting for it.
+func (c *command) runLowPriority(ctx context.Context) error {
 	const niceness = 10
 	var stderr firstBytes
 	cmd := c.build(ctx)

@@ -16,9 +16,9 @@ const (
 	newPacksShare   = 10 // repack when the packs without bitmaps exceed 1/10 of the size of those with bitmaps
 )
 
-// WorthRepacking reports whether enough has been added since the last repack. It starts no process, and is false
+// NeedsRepack reports whether enough has been added since the last repack. It starts no process, and is false
 // for a missing repository.
-func (r *Repo) WorthRepacking() bool {
+func (r *Repo) NeedsRepack() bool {
 	return r.manyNewPacks() || r.manyLooseObjects() || r.manyLooseRefs()
 }
 

@@ -44,12 +44,12 @@ func TestRepackLosesNothing(t *testing.T) {
 	ok(t, fork.InitFork(t.Context(), repo, "main"))
 
 	for n := range maxNewPacks {
-		if repo.WorthRepacking() {
+		if repo.NeedsRepack() {
 			t.Fatalf("%d small packs are not worth a repack", n)
 		}
 		addPack(git, fmt.Sprint("topic", n), 1)
 	}
-	if !repo.WorthRepacking() {
+	if !repo.NeedsRepack() {
 		t.Error("many packs are worth a repack")
 	}
 	git.Git("update-ref", "-d", "refs/heads/topic0")
@@ -73,7 +73,7 @@ func TestRepackLosesNothing(t *testing.T) {
 	if allObjects(git) != objects || git.Git("for-each-ref") != names {
 		t.Error("objects or refs have changed")
 	}
-	if left := append(files(t, repo, "objects/??/*"), files(t, repo, "refs/tags/*")...); len(left) > 0 || repo.WorthRepacking() {
+	if left := append(files(t, repo, "objects/??/*"), files(t, repo, "refs/tags/*")...); len(left) > 0 || repo.NeedsRepack() {
 		t.Errorf("still loose: %v", left)
 	}
 	if packs := files(t, repo, "objects/pack/*.pack"); len(packs) > 3 || len(repo.store.readers.idle) > 0 {
@@ -89,7 +89,7 @@ func TestRepackLosesNothing(t *testing.T) {
 	git.Git("rev-list", "--test-bitmap", "main")
 	git.Git("fsck", "--strict")
 
-	if !fork.WorthRepacking() {
+	if !fork.NeedsRepack() {
 		t.Error("a fork needs bitmaps of its own")
 	}
 	ok(t, fork.Repack(t.Context()))
@@ -168,7 +168,7 @@ func TestAKilledRepackIsClearedAway(t *testing.T) {
 		t.Error("a pack that a push may be putting in place was removed")
 	}
 	ok(t, errors.Join(push.End(), repo.Recover()))
-	if left := files(t, repo, "objects/*/*"); fmt.Sprint(left) != fmt.Sprint(whole) || !repo.WorthRepacking() {
+	if left := files(t, repo, "objects/*/*"); fmt.Sprint(left) != fmt.Sprint(whole) || !repo.NeedsRepack() {
 		t.Errorf("got %v, want %v and another repack", left, whole)
 	}
 	ok(t, repo.Repack(t.Context()))

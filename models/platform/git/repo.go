@@ -16,13 +16,13 @@ const bareConfig = "[core]\n\trepositoryformatversion = 0\n\tfilemode = true\n\t
 
 // Repo is one bare repository. It is safe for concurrent use.
 type Repo struct {
-	store  *Store
-	id     int64
-	dir    string
-	beside string // the folder of another repository whose objects are also readable, or ""
-	admit  Admit  // nil if there is no concurrency limit
+	store     *Store
+	id        int64
+	dir       string
+	alternate string // the folder of another repository whose objects are also readable, or ""
+	admit     Admit  // nil if there is no concurrency limit
 
-	forReader bool // see VisibleRefsOnly
+	visibleOnly bool // see VisibleRefsOnly
 }
 
 func (r *Repo) Dir() string { return r.dir }
@@ -30,7 +30,7 @@ func (r *Repo) Dir() string { return r.dir }
 // Beside returns a view of the repository that can also read the objects of other. Nothing may be written through it.
 func (r *Repo) Beside(other *Repo) *Repo {
 	both := *r
-	both.beside = other.dir
+	both.alternate = other.dir
 	return &both
 }
 
@@ -84,7 +84,7 @@ func (r *Repo) Remove() error {
 	if err := os.Rename(r.dir, trash); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return errors.Join(unlessAbsent(Flush(filepath.Dir(r.dir))), os.RemoveAll(trash))
+	return errors.Join(ignoreNotExist(Flush(filepath.Dir(r.dir))), os.RemoveAll(trash))
 }
 
 // Empty reports whether the repository has no refs, or does not exist.
@@ -135,7 +135,7 @@ func (r *Repo) Head() (string, error) {
 	if branch, ok := strings.CutPrefix(strings.TrimSpace(string(content)), "ref: "+BranchPrefix); ok {
 		return branch, nil
 	}
-	return "", unlessAbsent(err)
+	return "", ignoreNotExist(err)
 }
 
 // newScratchRepo creates an empty temporary repository in parent, or in the system's temporary folder if parent is

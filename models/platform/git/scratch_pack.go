@@ -76,12 +76,12 @@ func (p *scratchPack) take(ctx context.Context, client io.Reader, maxBytes int) 
 	if strings.Contains(err.Error(), "pack exceeds maximum allowed size") {
 		return errPackTooLarge
 	}
-	return unknownIfGitGaveUp(err)
+	return hideGitError(err)
 }
 
-// unknownIfGitGaveUp replaces a git failure with ErrUnknownObjects, because git's message would reveal whether the
+// hideGitError replaces a git failure with ErrUnknownObjects, because git's message would reveal whether the
 // repository has an object.
-func unknownIfGitGaveUp(err error) error {
+func hideGitError(err error) error {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() && !errors.Is(err, syscall.ENOSPC) {
 		return ErrUnknownObjects
 	}
@@ -110,7 +110,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 	}
 	defer packed.close()
 	starts := io.MultiReader(bytes.NewReader(packed.ids), strings.NewReader(lines(tips)))
-	walk := p.target.Beside(p.repo).walkObjects().flag("--not").shownRefs().amongDeletions()
+	walk := p.target.Beside(p.repo).walkObjects().flag("--not").visibleRefs().skipBrokenRefs()
 	err = walk.eachLine(ctx, starts, func(id string) error {
 		if !packed.has(ID(id)) {
 			borrowed = append(borrowed, ID(id))
@@ -121,7 +121,7 @@ func (p *scratchPack) checkComplete(ctx context.Context, tips []ID) error {
 		return checkBorrowed()
 	})
 	if err != nil {
-		return unknownIfGitGaveUp(err)
+		return hideGitError(err)
 	}
 	return checkBorrowed()
 }

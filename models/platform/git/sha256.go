@@ -14,9 +14,9 @@ var ErrSHA256 = errors.New("the repository uses SHA-256")
 
 const sha256Digits = 64
 
-// inviteSHA256 rewrites an empty repository's advertisement to also offer SHA-256. A SHA-256 client then starts its push, and Forge
+// advertiseSHA256 rewrites an empty repository's advertisement to also offer SHA-256. A SHA-256 client then starts its push, and Forge
 // can reject it with an explanation; otherwise git would give up without sending anything. Other packets are returned unchanged.
-func inviteSHA256(packet []byte) []byte {
+func advertiseSHA256(packet []byte) []byte {
 	capabilities, isEmpty := bytes.CutPrefix(packet, []byte(NoID+" capabilities^{}\x00"))
 	if !isEmpty {
 		return packet
@@ -35,7 +35,7 @@ func relayAdvertisement(client io.Writer, git io.Reader) error {
 	var start bytes.Buffer
 	first := pktline.NewScanner(git)
 	if first.Scan() {
-		if err := pktline.NewEncoder(&start).Encode(inviteSHA256(first.Bytes())); err != nil {
+		if err := pktline.NewEncoder(&start).Encode(advertiseSHA256(first.Bytes())); err != nil {
 			return err
 		}
 	}

@@ -57,7 +57,7 @@ func (c *command) eachBlob(ctx context.Context, ids []ID, each func(string) erro
 // SmallBlobs reads each blob under limit bytes that the range's commits add. each must not use the repository.
 func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(content string)) error {
 	list := r.command("rev-list", "--objects", "--no-object-names", "--filter-provided-objects", "--filter=object:type=blob").
-		option("--filter", "blob:limit="+strconv.Itoa(limit)).within(span)
+		option("--filter", "blob:limit="+strconv.Itoa(limit)).inRange(span)
 	return list.eachField(ctx, '\n', func(id string) error {
 		content, _, err := r.Blob(ctx, ID(id), limit)
 		each(string(content))
@@ -70,7 +70,7 @@ func (r *Repo) SmallBlobs(ctx context.Context, span Range, limit int, each func(
 func (r *Repo) EachFileAtTips(ctx context.Context, limit int, wanted func(path string) bool, each func(content string) error) error {
 	const batchSize = 10_000
 	var ids []ID
-	list := r.command("rev-list", "--objects", "--no-walk", "--branches", "--tags", "--filter=object:type=blob").amongDeletions().
+	list := r.command("rev-list", "--objects", "--no-walk", "--branches", "--tags", "--filter=object:type=blob").skipBrokenRefs().
 		option("--filter", "blob:limit="+strconv.Itoa(limit))
 	err := list.eachField(ctx, '\n', func(line string) error {
 		if id, path, _ := strings.Cut(line, " "); wanted(path) {

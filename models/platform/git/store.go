@@ -27,7 +27,7 @@ type Store struct {
 	program string
 	readers *readerPool
 
-	reached    reachedCache
+	reached    reachableCache
 	packCaches packCaches
 	flushed    flushTimes
 

@@ -11,8 +11,8 @@ import (
 // ErrEnough is returned by a callback to end an iteration early. The iteration then returns nil.
 var ErrEnough = errors.New("read enough")
 
-// about appends object ids, "--" and paths to the command line, skipping empty ones. Paths may start with "-".
-func (c *command) about(objects []ID, paths ...string) *command {
+// objectsAndPaths appends object ids, "--" and paths to the command line, skipping empty ones. Paths may start with "-".
+func (c *command) objectsAndPaths(objects []ID, paths ...string) *command {
 	for _, id := range objects {
 		if id != "" {
 			c.options = append(c.options, string(id))
@@ -66,8 +66,8 @@ func (c *command) copyTo(ctx context.Context, w io.Writer) error {
 	})
 }
 
-// field reads up to the next end byte, and returns the text before it. A field longer than the reader's buffer is truncated.
-func field(out *bufio.Reader, end byte) (string, error) {
+// readField reads up to the next end byte, and returns the text before it. A field longer than the reader's buffer is truncated.
+func readField(out *bufio.Reader, end byte) (string, error) {
 	chunk, err := out.ReadSlice(end)
 	if err == nil {
 		return string(chunk[:len(chunk)-1]), nil
@@ -92,7 +92,7 @@ func (c *command) eachLine(ctx context.Context, stdin io.Reader, each func(strin
 func (c *command) eachFieldWithInput(ctx context.Context, stdin io.Reader, end byte, each func(string) error) error {
 	return c.stream(ctx, stdin, func(out *bufio.Reader) error {
 		for {
-			value, err := field(out, end)
+			value, err := readField(out, end)
 			if err == nil {
 				err = each(value)
 			}

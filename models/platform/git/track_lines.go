@@ -30,7 +30,7 @@ func (r *Repo) Follow(ctx context.Context, from, to ID, spans []Span) ([]Span, e
 			if span.Path != change.OldPath {
 				continue
 			}
-			if shift, intact := span.through(edits); intact && isText {
+			if shift, intact := span.applyEdits(edits); intact && isText {
 				followed[i] = Span{Path: change.Path, First: span.First + shift, Last: span.Last + shift}
 			} else {
 				followed[i].Changed = true
@@ -64,7 +64,7 @@ func (r *Repo) edits(ctx context.Context, change Change) (edits []edit, isText b
 	case change.OldID == change.ID:
 		return nil, true, nil
 	}
-	diff := r.command("diff", "--unified=0").set("core.bigFileThreshold", "4m").about([]ID{change.OldID, change.ID})
+	diff := r.command("diff", "--unified=0").set("core.bigFileThreshold", "4m").objectsAndPaths([]ID{change.OldID, change.ID})
 	err = diff.eachField(ctx, '\n', func(line string) error {
 		if words := strings.SplitN(line, " ", 4); len(words) == 4 && words[0] == "@@" {
 			at, removed := hunkRange(words[1])
@@ -87,7 +87,7 @@ func hunkRange(word string) (start, length int) {
 	return start, length
 }
 
-func (s Span) through(edits []edit) (shift int, intact bool) {
+func (s Span) applyEdits(edits []edit) (shift int, intact bool) {
 	for _, e := range edits {
 		switch last := e.at + max(e.removed, 1) - 1; {
 		case last < s.First:

@@ -64,10 +64,10 @@ func (r *Repo) Admitting(admit Admit) *Repo {
 
 // UploadArchive serves git archive --remote.
 func (r *Repo) UploadArchive(ctx context.Context, exchange Exchange) error {
-	if r.forReader {
-		return r.withShownRefs(ctx, func(shown *Repo) error { return shown.UploadArchive(ctx, exchange) })
+	if r.visibleOnly {
+		return r.withVisibleRefs(ctx, func(shown *Repo) error { return shown.UploadArchive(ctx, exchange) })
 	}
-	return r.command("upload-archive").converse(ctx, exchange, copyAll)
+	return r.command("upload-archive").serve(ctx, exchange, copyAll)
 }
 
 func copyAll(out io.Writer, in io.Reader) error {
@@ -75,8 +75,8 @@ func copyAll(out io.Writer, in io.Reader) error {
 	return err
 }
 
-// undelivered wraps a failed write as context.Canceled: the client has disconnected, which is not a server error.
-func undelivered(err error) error {
+// clientGone wraps a failed write as context.Canceled: the client has disconnected, which is not a server error.
+func clientGone(err error) error {
 	return fmt.Errorf("%w: the answer did not reach the client: %s", context.Canceled, err.Error())
 }
 
@@ -86,13 +86,13 @@ type clientWriter struct{ out io.Writer }
 func (w clientWriter) Write(p []byte) (int, error) {
 	n, err := w.out.Write(p)
 	if err != nil {
-		err = undelivered(err)
+		err = clientGone(err)
 	}
 	return n, err
 }
 
-// converse runs git for a client. The client's input goes to git's standard input, and relay copies git's output back to the client.
-func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io.Writer, io.Reader) error, inherited ...*os.File) error {
+// serve runs git for a client. The client's input goes to git's standard input, and relay copies git's output back to the client.
+func (c *command) serve(ctx context.Context, exchange Exchange, relay func(io.Writer, io.Reader) error, inherited ...*os.File) error {
 	if c.repo.admit != nil {
 		release, err := c.repo.admit(ctx)
 		if err != nil {
@@ -125,7 +125,7 @@ func (c *command) converse(ctx context.Context, exchange Exchange, relay func(io
 	go func() {
 		defer close(relayed)
 		if err := relay(exchange.Out, stdout); err != nil {
-			cancel(undelivered(err))
+			cancel(clientGone(err))
 		}
 	}()
 	select {

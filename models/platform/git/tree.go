@@ -57,7 +57,7 @@ func (r *Repo) Tree(ctx context.Context, id ID) (entries []Entry, err error) {
 		}
 		in := bufio.NewReader(body)
 		for {
-			head, err := field(in, 0)
+			head, err := readField(in, 0)
 			if errors.Is(err, io.EOF) && head == "" {
 				return nil
 			}

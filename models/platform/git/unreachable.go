@@ -78,7 +78,7 @@ func (u *Unreachable) find(ctx context.Context, walk *command, counts func(Ref) 
 // interrupted fetch leaves.
 func (u *Unreachable) readLinks(ctx context.Context) error {
 	var linking []ID
-	err := u.repo.describe(ctx, slices.Collect(u.objects.all()), func(object Object) {
+	err := u.repo.statMany(ctx, slices.Collect(u.objects.all()), func(object Object) {
 		if object.Type == "commit" || object.Type == "tag" {
 			linking = append(linking, object.ID)
 		}

@@ -30,7 +30,7 @@ func (u *Unreachable) Remove(ctx context.Context, lastStep func() error) (err er
 		w.failed = err != nil
 		err = errors.Join(err, w.End())
 	}()
-	replaced, err := r.packSurvivors(ctx, u.packs, u.objects, w.mark.file)
+	replaced, err := r.packSurvivors(ctx, u.packs, u.objects, w.marker.file)
 	if err != nil {
 		return err
 	}
@@ -62,8 +62,8 @@ func (u *Unreachable) checkStillUnreachable(ctx context.Context) error {
 // pauseOthers waits until w is the repository's only write and no pull request is being changed, and blocks both
 // until resume. It holds no lock between attempts, so waiting for a slow push does not delay other pushes.
 func (w *Write) pauseOthers(ctx context.Context) (resume func(), err error) {
-	const retryAfter, patience = 50 * time.Millisecond, 10 * time.Second
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, ErrWritesUnderWay)
+	const retryAfter, timeout = 50 * time.Millisecond, 10 * time.Second
+	ctx, cancel := context.WithTimeoutCause(ctx, timeout, ErrWritesUnderWay)
 	defer cancel()
 	for {
 		if resume, err := w.tryPauseOthers(ctx); resume != nil || err != nil {
@@ -85,17 +85,17 @@ func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 	if err != nil {
 		return nil, err
 	}
-	pause, err := awaitLock(ctx, r.turnPath("pause"))
+	pause, err := awaitLock(ctx, r.lockPath("pause"))
 	if err != nil {
 		releasePulls()
 		return nil, err
 	}
 	resume = func() {
-		_ = os.Remove(r.turnPath("pause"))
+		_ = os.Remove(r.lockPath("pause"))
 		pause.release()
 		releasePulls()
 	}
-	alive, _, err := r.store.marks(r.markPrefix())
+	alive, _, err := r.store.writeMarkers(r.markerPrefix())
 	if err != nil || len(alive) > 1 {
 		resume()
 		return nil, err
@@ -106,7 +106,7 @@ func (w *Write) tryPauseOthers(ctx context.Context) (resume func(), err error) {
 // awaitResume blocks while objects are being deleted. A write calls it after creating its marker, and pauseOthers
 // reads the markers after taking its lock, so at least one of the two always sees the other.
 func (r *Repo) awaitResume() error {
-	pause, err := os.Open(r.turnPath("pause"))
+	pause, err := os.Open(r.lockPath("pause"))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}

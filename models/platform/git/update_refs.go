@@ -30,7 +30,7 @@ func (w *Write) Move(ctx context.Context, updates ...Update) error {
 	}
 	// Never interrupt git here, or it would be unknown whether the refs moved.
 	ctx = context.WithoutCancel(ctx)
-	_, err := w.repo.command("update-ref", "--stdin", "-z").patient().output(ctx, strings.NewReader(input.String()))
+	_, err := w.repo.command("update-ref", "--stdin", "-z").waitForRefLocks().output(ctx, strings.NewReader(input.String()))
 	if err == nil {
 		return flushFolders(w.repo.refFolders(updates))
 	}
@@ -53,7 +53,7 @@ func (r *Repo) Take(ctx context.Context, from *Repo, commit ID) error {
 	if err != nil {
 		return err
 	}
-	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").amongDeletions().
+	_, err = r.command("fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules").skipBrokenRefs().
 		set("protocol.version", "2").operand(from.dir, string(commit)).output(ctx, nil)
 	w.failed = err != nil
 	return errors.Join(err, r.FlushObjects(), w.End())

@@ -11,49 +11,49 @@ import (
 	"strings"
 )
 
-// shownPrefixes lists the prefixes of the visible refs, which everyone with read access sees. Other refs are shown only to
+// visiblePrefixes lists the prefixes of the visible refs, which everyone with read access sees. Other refs are shown only to
 // writers, because a mirror push leaves rewritten history in refs such as refs/original/*, refs/remotes/* and refs/stash.
-func shownPrefixes() []string { return []string{BranchPrefix, TagPrefix, PullPrefix, "refs/notes/"} }
+func visiblePrefixes() []string { return []string{BranchPrefix, TagPrefix, PullPrefix, "refs/notes/"} }
 
-// IsShown reports whether everyone with read access may see a ref: a branch, a tag, a pull request ref or a notes ref.
-func IsShown(ref string) bool {
-	return slices.ContainsFunc(shownPrefixes(), func(prefix string) bool { return strings.HasPrefix(ref, prefix) })
+// IsVisibleRef reports whether everyone with read access may see a ref: a branch, a tag, a pull request ref or a notes ref.
+func IsVisibleRef(ref string) bool {
+	return slices.ContainsFunc(visiblePrefixes(), func(prefix string) bool { return strings.HasPrefix(ref, prefix) })
 }
 
 // ForReader returns a view of the repository that shows a client only the visible refs, and lets it fetch only what they reach.
 func (r *Repo) ForReader() *Repo {
 	limited := *r
-	limited.forReader = true
+	limited.visibleOnly = true
 	return &limited
 }
 
-// shownRefs adds the visible refs to the revisions of a rev-list command.
-func (c *command) shownRefs() *command {
-	for _, prefix := range shownPrefixes() {
+// visibleRefs adds the visible refs to the revisions of a rev-list command.
+func (c *command) visibleRefs() *command {
+	for _, prefix := range visiblePrefixes() {
 		c.option("--glob", prefix+"*")
 	}
 	return c
 }
 
-// hideFromReader hides all but the visible refs, if the repository is VisibleRefsOnly. Call it before other
+// hideInvisibleRefs hides all but the visible refs, if the repository is VisibleRefsOnly. Call it before other
 // hideRefs settings: the last match wins.
-func (c *command) hideFromReader(key literal) *command {
-	if !c.repo.forReader {
+func (c *command) hideInvisibleRefs(key literal) *command {
+	if !c.repo.visibleOnly {
 		return c
 	}
 	c.set(key, "refs/")
-	for _, prefix := range append(shownPrefixes(), ProposalPrefix) {
+	for _, prefix := range append(visiblePrefixes(), ProposalPrefix) {
 		c.set(key, "!"+prefix)
 	}
 	return c
 }
 
-// eachShownRef calls each for every visible ref, without loading all refs into memory.
-func (r *Repo) eachShownRef(ctx context.Context, each func(Ref)) error {
+// eachVisibleRef calls each for every visible ref, without loading all refs into memory.
+func (r *Repo) eachVisibleRef(ctx context.Context, each func(Ref)) error {
 	loose := map[string]bool{}
 	err := r.eachLoose(ctx, "refs/", func(name string) error {
 		id, err := r.looseRef(name)
-		if id != NoID && IsShown(name) {
+		if id != NoID && IsVisibleRef(name) {
 			loose[name] = true
 			each(Ref{name, id})
 		}
@@ -63,15 +63,15 @@ func (r *Repo) eachShownRef(ctx context.Context, each func(Ref)) error {
 		return err
 	}
 	return r.packedRefs(ctx, "refs/", func(ref Ref) {
-		if !loose[ref.Name] && IsShown(ref.Name) {
+		if !loose[ref.Name] && IsVisibleRef(ref.Name) {
 			each(ref)
 		}
 	})
 }
 
-// withShownRefs calls use with a temporary repository that has r's objects and only its visible refs. It is for
+// withVisibleRefs calls use with a temporary repository that has r's objects and only its visible refs. It is for
 // commands that ignore hideRefs.
-func (r *Repo) withShownRefs(ctx context.Context, use func(*Repo) error) error {
+func (r *Repo) withVisibleRefs(ctx context.Context, use func(*Repo) error) error {
 	shown, err := r.store.newScratchRepo(r.store.tempDir(), "shown-")
 	if err != nil {
 		return err
@@ -86,7 +86,7 @@ func (r *Repo) withShownRefs(ctx context.Context, use func(*Repo) error) error {
 		return err
 	}
 	lines := bufio.NewWriter(packed)
-	err = r.eachShownRef(ctx, func(ref Ref) { _, _ = fmt.Fprintln(lines, ref.ID, ref.Name) })
+	err = r.eachVisibleRef(ctx, func(ref Ref) { _, _ = fmt.Fprintln(lines, ref.ID, ref.Name) })
 	err = errors.Join(err, lines.Flush(), packed.Close(), os.WriteFile(filepath.Join(shown.dir, "HEAD"), head, 0o600))
 	if err != nil {
 		return err

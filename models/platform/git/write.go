@@ -19,21 +19,21 @@ import (
 type Write struct {
 	repo   *Repo
 	name   string
-	mark   lock
+	marker lock
 	failed bool // git may have left lock files or temporary files behind
 }
 
 // BeginWrite creates the write's marker, and cleans up after any dead writers of the repository.
 func (r *Repo) BeginWrite() (*Write, error) {
 	// Lock the marker before renaming it into place, or it would briefly look dead.
-	w := &Write{repo: r, name: r.markPrefix() + rand.Text()}
+	w := &Write{repo: r, name: r.markerPrefix() + rand.Text()}
 	draft := filepath.Join(r.store.tempDir(), "write-"+w.name)
 	var err error
-	if w.mark, err = tryLock(draft, syscall.LOCK_EX, errLocked); err != nil {
+	if w.marker, err = tryLock(draft, syscall.LOCK_EX, errLocked); err != nil {
 		return nil, err
 	}
-	if err := os.Rename(draft, r.store.markPath(w.name)); err != nil {
-		w.mark.release()
+	if err := os.Rename(draft, r.store.markerPath(w.name)); err != nil {
+		w.marker.release()
 		return nil, errors.Join(err, os.Remove(draft))
 	}
 	if err := errors.Join(r.awaitResume(), r.clearLeftovers()); err != nil {
@@ -51,12 +51,12 @@ func (w *Write) End() error {
 		w.Abandon()
 		return w.repo.Recover()
 	}
-	defer w.mark.release()
-	return os.Remove(w.repo.store.markPath(w.name))
+	defer w.marker.release()
+	return os.Remove(w.repo.store.markerPath(w.name))
 }
 
 // Abandon unlocks the marker without removing it, so that InterruptedRepos reports the repository.
-func (w *Write) Abandon() { w.mark.release() }
+func (w *Write) Abandon() { w.marker.release() }
 
 // Recover cleans up the lock files and temporary files that dead writers left in the repository.
 func (r *Repo) Recover() error {
@@ -69,18 +69,18 @@ func (r *Repo) Recover() error {
 
 // Writing reports whether a write to the repository is running on any node.
 func (r *Repo) Writing() (bool, error) {
-	alive, _, err := r.store.marks(r.markPrefix())
+	alive, _, err := r.store.writeMarkers(r.markerPrefix())
 	return len(alive) > 0, err
 }
 
 // Alive reports whether the named write is still running on any node.
-func (s *Store) Alive(write string) (bool, error) { return isLocked(s.markPath(write)) }
+func (s *Store) Alive(write string) (bool, error) { return isLocked(s.markerPath(write)) }
 
 // isLocked reports whether a process on any node holds an exclusive lock on the file at path.
 func isLocked(path string) (bool, error) {
 	mark, err := os.Open(path)
 	if err != nil {
-		return false, unlessAbsent(err)
+		return false, ignoreNotExist(err)
 	}
 	probe, err := lockFile(mark, syscall.LOCK_SH, errLocked)
 	if errors.Is(err, errLocked) {
@@ -94,7 +94,7 @@ func isLocked(path string) (bool, error) {
 
 // Interrupted lists the repositories in which a writer died, for Recover.
 func (s *Store) Interrupted() ([]int64, error) {
-	_, dead, err := s.marks("")
+	_, dead, err := s.writeMarkers("")
 	var ids []int64
 	for _, mark := range dead {
 		digits, _, _ := strings.Cut(mark.Name(), "-")
@@ -116,7 +116,7 @@ func (s *Store) ClearTemp() error {
 	return err
 }
 
-func (s *Store) marks(prefix string) (alive, dead []fs.FileInfo, err error) {
+func (s *Store) writeMarkers(prefix string) (alive, dead []fs.FileInfo, err error) {
 	entries, err := os.ReadDir(s.writesDir())
 	if err != nil {
 		return nil, nil, err
@@ -142,5 +142,5 @@ func (s *Store) marks(prefix string) (alive, dead []fs.FileInfo, err error) {
 	return alive, dead, nil
 }
 
-func (s *Store) markPath(write string) string { return filepath.Join(s.writesDir(), write) }
-func (r *Repo) markPrefix() string            { return strconv.FormatInt(r.id, 10) + "-" }
+func (s *Store) markerPath(write string) string { return filepath.Join(s.writesDir(), write) }
+func (r *Repo) markerPrefix() string            { return strconv.FormatInt(r.id, 10) + "-" }

@@ -13,16 +13,16 @@ import (
 // clearLeftovers removes the lock files and quarantine folders of dead writers. Those files do not record their owner, so it removes
 // only the ones older than every live writer, including the caller. The dead writers' markers stay until all leftovers are gone.
 func (r *Repo) clearLeftovers() error {
-	if _, dead, err := r.store.marks(r.markPrefix()); err != nil || len(dead) == 0 {
+	if _, dead, err := r.store.writeMarkers(r.markerPrefix()); err != nil || len(dead) == 0 {
 		return err
 	}
 	// Only one cleanup may run at a time: a second could remove a lock file that a live writer created after the first had finished.
-	turn, err := awaitLock(context.Background(), filepath.Join(r.store.dir, recoveryLock))
+	held, err := awaitLock(context.Background(), filepath.Join(r.store.dir, recoveryLock))
 	if err != nil {
 		return err
 	}
-	defer turn.release()
-	alive, dead, err := r.store.marks(r.markPrefix())
+	defer held.release()
+	alive, dead, err := r.store.writeMarkers(r.markerPrefix())
 	if err != nil || len(alive) == 0 {
 		return err
 	}
@@ -31,23 +31,23 @@ func (r *Repo) clearLeftovers() error {
 	for _, path := range paths {
 		switch info, statErr := os.Lstat(path); {
 		case statErr != nil:
-			err = errors.Join(err, unlessAbsent(statErr))
+			err = errors.Join(err, ignoreNotExist(statErr))
 		case info.ModTime().Before(oldest.ModTime()):
 			err = errors.Join(err, os.RemoveAll(path))
 		default:
 			dead = nil
 		}
 	}
-	for _, path := range r.halfPacks() {
+	for _, path := range r.incompletePacks() {
 		// Another live writer may be adding the pack's other files. No new writer can start until the dead markers are gone.
 		if len(alive) > 1 || len(dead) == 0 {
 			return err
 		}
-		err = errors.Join(err, unlessAbsent(os.Remove(path)))
+		err = errors.Join(err, ignoreNotExist(os.Remove(path)))
 	}
 	for _, mark := range dead {
 		if err == nil {
-			err = unlessAbsent(os.Remove(r.store.markPath(mark.Name())))
+			err = ignoreNotExist(os.Remove(r.store.markerPath(mark.Name())))
 		}
 	}
 	return err
@@ -72,14 +72,14 @@ func (r *Repo) leftovers() ([]string, error) {
 		if strings.HasSuffix(path, ".lock") {
 			paths = append(paths, path)
 		}
-		return unlessAbsent(err)
+		return ignoreNotExist(err)
 	})
 	return paths, err
 }
 
-// halfPacks lists the files of packs that lack their data or their index, because git was adding or deleting them.
+// incompletePacks lists the files of packs that lack their data or their index, because git was adding or deleting them.
 // Git ignores such packs.
-func (r *Repo) halfPacks() (paths []string) {
+func (r *Repo) incompletePacks() (paths []string) {
 	names, _ := fs.Glob(os.DirFS(r.dir), "objects/pack/pack-*")
 	for _, name := range names {
 		stem := strings.TrimSuffix(name, filepath.Ext(name))

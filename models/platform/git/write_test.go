@@ -15,7 +15,7 @@ func TestLeftoversGoOnlyWhenTheirWriterIsDead(t *testing.T) {
 		write, err := repo.BeginWrite()
 		ok(t, err)
 		then := time.Now().Add(-age)
-		ok(t, os.Chtimes(repo.store.markPath(write.Name()), then, then))
+		ok(t, os.Chtimes(repo.store.markerPath(write.Name()), then, then))
 		for _, name := range leaves {
 			ok(t, os.MkdirAll(filepath.Join(repo.Dir(), name), 0o700))
 			ok(t, os.Chtimes(filepath.Join(repo.Dir(), name), then, then.Add(time.Second)))

@@ -44,7 +44,7 @@ type Hub struct {
 
 // Listener is a subscription to some topics. Signals that arrive faster than it reads them are coalesced.
 type Listener struct {
-	live    *Hub
+	hub     *Hub
 	topics  []Topic
 	ready   chan struct{}
 	changed map[Topic]struct{}
@@ -99,7 +99,7 @@ func (l *Hub) Run(ctx context.Context) {
 
 // Listen subscribes to the topics. The caller closes the listener.
 func (l *Hub) Listen(topics ...Topic) *Listener {
-	listener := &Listener{live: l, topics: topics, ready: make(chan struct{}, 1), changed: map[Topic]struct{}{}}
+	listener := &Listener{hub: l, topics: topics, ready: make(chan struct{}, 1), changed: map[Topic]struct{}{}}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, topic := range topics {
@@ -142,8 +142,8 @@ func (r *Listener) Ready() <-chan struct{} { return r.ready }
 
 // Take returns the topics that have changed since it was last called.
 func (r *Listener) Take() []Topic {
-	r.live.mu.Lock()
-	defer r.live.mu.Unlock()
+	r.hub.mu.Lock()
+	defer r.hub.mu.Unlock()
 	topics := slices.Collect(maps.Keys(r.changed))
 	clear(r.changed)
 	select {
@@ -154,12 +154,12 @@ func (r *Listener) Take() []Topic {
 }
 
 func (r *Listener) Close() {
-	r.live.mu.Lock()
-	defer r.live.mu.Unlock()
+	r.hub.mu.Lock()
+	defer r.hub.mu.Unlock()
 	for _, topic := range r.topics {
-		delete(r.live.listeners[topic], r)
-		if len(r.live.listeners[topic]) == 0 {
-			delete(r.live.listeners, topic)
+		delete(r.hub.listeners[topic], r)
+		if len(r.hub.listeners[topic]) == 0 {
+			delete(r.hub.listeners, topic)
 		}
 	}
 }

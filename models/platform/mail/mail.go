@@ -72,7 +72,7 @@ func (m *Mailer) ID(name string) string { return "<" + name + "@" + domain(m.sit
 func (m *Mailer) Queue(ctx context.Context, tx *db.Tx, messages ...Message) error {
 	queued := make([]outbox.Event, len(messages))
 	for i, message := range messages {
-		plain, err := json.Marshal(m.stamp(message))
+		plain, err := json.Marshal(m.withDefaults(message))
 		if err != nil {
 			return err
 		}
@@ -108,7 +108,7 @@ func (m *Mailer) Deliver(ctx context.Context, job *outbox.Job) error {
 // a temporary failure is an *outbox.Later. A permanent rejection is logged and returns nil, so it is not retried.
 // The caller passes the same ID and Date on each attempt, and the retry delay grows with the time since Date.
 func (m *Mailer) Send(ctx context.Context, message Message) error {
-	message = m.stamp(message)
+	message = m.withDefaults(message)
 	msg, err := m.compose(message)
 	if err != nil {
 		return err
@@ -135,8 +135,8 @@ func (m *Mailer) Send(ctx context.Context, message Message) error {
 	return &outbox.Later{Wait: min(max(age/2, shortestWait), longestWait).Round(time.Second), Cause: err}
 }
 
-// stamp fills in the message's ID and Date if they are not set.
-func (m *Mailer) stamp(message Message) Message {
+// withDefaults fills in the message's ID and Date if they are not set.
+func (m *Mailer) withDefaults(message Message) Message {
 	if message.ID == "" {
 		message.ID = m.ID(secrets.NewToken())
 	}

@@ -21,11 +21,11 @@ var ErrSettingsRefused = errors.New("the mail server refuses to take mail from F
 var (
 	statusPattern  = regexp.MustCompile(`^[^:]*: 5\d\d[ "-]+(5\.\d{1,3}\.\d{1,3})\b`)
 	addressPattern = regexp.MustCompile(`\S+@\S+`)
-	blamesSender   = regexp.MustCompile(`(?i)sender|\bfrom\b|relay|auth|log ?in|verif|client|host|helo|\bip\b|not local|rcpthosts|` +
+	mentionsSender = regexp.MustCompile(`(?i)sender|\bfrom\b|relay|auth|log ?in|verif|client|host|helo|\bip\b|not local|rcpthosts|` +
 		`spf|dkim|dmarc|block|blacklist|listed|denied|permi|allowed|polic|prohibit|quota|limit`)
-	blamesMailbox = regexp.MustCompile(`(?i)user|mailbox|recipient|address|account|@`)
-	blamesSize    = regexp.MustCompile(`(?i)message (size|too)|too (large|big)`)
-	blamesContent = regexp.MustCompile(`(?i)spam|virus|malware|content`)
+	mentionsMailbox = regexp.MustCompile(`(?i)user|mailbox|recipient|address|account|@`)
+	mentionsSize    = regexp.MustCompile(`(?i)message (size|too)|too (large|big)`)
+	mentionsContent = regexp.MustCompile(`(?i)spam|virus|malware|content`)
 )
 
 // classifyRefusal wraps a permanent (5xx) error in errRefused or ErrSettingsRefused, and returns any other unchanged.
@@ -57,17 +57,17 @@ func isAboutThisMail(step gomail.SendErrReason, code int, reply string) bool {
 	}
 	_, words, _ := strings.Cut(addressPattern.ReplaceAllString(reply, "@"), ": ")
 	const mailboxUnavailable, userNotLocal, tooLarge, badMailboxName = 550, 551, 552, 553
-	if code == tooLarge && blamesSize.MatchString(words) {
+	if code == tooLarge && mentionsSize.MatchString(words) {
 		return true
 	}
-	if blamesSender.MatchString(words) {
+	if mentionsSender.MatchString(words) {
 		return false
 	}
 	if step == gomail.ErrSMTPDataClose {
-		return blamesContent.MatchString(words)
+		return mentionsContent.MatchString(words)
 	}
 	aboutMailbox := code == mailboxUnavailable || code == userNotLocal || code == badMailboxName
-	return step == gomail.ErrSMTPRcptTo && status == "" && aboutMailbox && blamesMailbox.MatchString(words)
+	return step == gomail.ErrSMTPRcptTo && status == "" && aboutMailbox && mentionsMailbox.MatchString(words)
 }
 
 // isBadMailbox matches the enhanced status codes (RFC 3463, 7505) for a recipient that is unknown, in an unknown

@@ -74,11 +74,11 @@ func joinsList(gap string) bool {
 	return (comma && rest == "" || rest == "&" || strings.EqualFold(rest, "and")) && strings.Count(gap, "\n") <= 1
 }
 
-type stretch struct{ start, end int }
+type byteRange struct{ start, end int }
 
 // revertedSubjects finds the quoted subject of each Revert "…". A subject may itself contain quotes, so it ends at the line's last one.
-func revertedSubjects(text string) []stretch {
-	var subjects []stretch
+func revertedSubjects(text string) []byteRange {
+	var subjects []byteRange
 	for at := 0; ; {
 		quote := strings.IndexByte(text[at:], '"')
 		if quote < 0 {
@@ -93,7 +93,7 @@ func revertedSubjects(text string) []stretch {
 		if length < 0 {
 			length = len(line)
 		}
-		subjects = append(subjects, stretch{at, at + length})
+		subjects = append(subjects, byteRange{at, at + length})
 		at += len(line)
 	}
 }

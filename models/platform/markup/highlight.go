@@ -54,7 +54,7 @@ func (h highlighter) highlight(root *html.Node) {
 			if !more {
 				return
 			}
-			block.colour()
+			block.applyTokens()
 		case <-ctx.Done():
 			return
 		}
@@ -122,7 +122,7 @@ func (b *codeBlock) lex(ctx context.Context, lexer chroma.Lexer, allowance *int)
 	return rest == ""
 }
 
-func (b *codeBlock) colour() {
+func (b *codeBlock) applyTokens() {
 	b.node.RemoveChild(b.node.FirstChild)
 	setAttr(b.node.Parent, "class", "chroma")
 	for _, token := range b.tokens {

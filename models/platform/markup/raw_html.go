@@ -56,7 +56,7 @@ func filterHTML(raw []byte) string {
 			out.WriteString(token.String())
 		case isTag && listed(wrapperTags, token.Data):
 		case isTag && (listed(inlineTags, token.Data) || listed(blockTags, token.Data)):
-			token.Attr = slices.DeleteFunc(token.Attr, func(a html.Attribute) bool { return !mayBeTyped(a.Key) })
+			token.Attr = slices.DeleteFunc(token.Attr, func(a html.Attribute) bool { return !isUserAttribute(a.Key) })
 			out.WriteString(token.String())
 		default:
 			out.WriteString(html.EscapeString(typed))
@@ -64,8 +64,8 @@ func filterHTML(raw []byte) string {
 	}
 }
 
-// mayBeTyped reports whether users may set the attribute. The sanitizer further restricts its elements and values.
-func mayBeTyped(attribute string) bool {
+// isUserAttribute reports whether users may set the attribute. The sanitizer further restricts its elements and values.
+func isUserAttribute(attribute string) bool {
 	switch attribute {
 	case "href", "src", "alt", "title", "id", "name", "align", "width", "height", "colspan", "rowspan", "start", "open", "dir":
 		return true

@@ -16,12 +16,12 @@ type Span struct{ Start, End int }
 
 // Line is a line of source code, without its line break.
 type Line struct {
-	Text    string
-	colours []colour
+	Text   string
+	tokens []tokenClass
 }
 
-// colour is the CSS class of the bytes from the previous token's end up to end.
-type colour struct {
+// tokenClass is the CSS class of the bytes from the previous token's end up to end.
+type tokenClass struct {
 	class string
 	end   int
 }
@@ -29,20 +29,20 @@ type colour struct {
 // HTML returns the line escaped and highlighted, with each of marks wrapped in <mark>. marks must be sorted and must not overlap.
 func (l Line) HTML(marks []Span) string {
 	text := strings.TrimSuffix(l.Text, "\r")
-	if len(l.colours) == 0 && len(marks) == 0 {
+	if len(l.tokens) == 0 && len(marks) == 0 {
 		return html.EscapeString(text)
 	}
 	var out strings.Builder
-	out.Grow(len(text) + 24*len(l.colours) + 16*len(marks))
-	at, colours := 0, l.colours
+	out.Grow(len(text) + 24*len(l.tokens) + 16*len(marks))
+	at, colours := 0, l.tokens
 	writeUpTo := func(end int) {
 		for end = min(end, len(text)); at < end; {
 			for len(colours) > 0 && colours[0].end <= at {
 				colours = colours[1:]
 			}
-			next := colour{end: end}
+			next := tokenClass{end: end}
 			if len(colours) > 0 {
-				next = colour{colours[0].class, min(colours[0].end, end)}
+				next = tokenClass{colours[0].class, min(colours[0].end, end)}
 			}
 			if escaped := html.EscapeString(text[at:next.end]); next.class == "" {
 				out.WriteString(escaped)
@@ -156,10 +156,10 @@ func (p *painter) paint(token chroma.Token) bool {
 		}
 		line, class := &p.lines[0], sourceClass(token.Type)
 		p.column += len(part)
-		if last := len(line.colours) - 1; last >= 0 && (line.colours[last].class == class || strings.TrimSpace(part) == "") {
-			line.colours[last].end = p.column
+		if last := len(line.tokens) - 1; last >= 0 && (line.tokens[last].class == class || strings.TrimSpace(part) == "") {
+			line.tokens[last].end = p.column
 		} else {
-			line.colours = append(line.colours, colour{class, p.column})
+			line.tokens = append(line.tokens, tokenClass{class, p.column})
 		}
 		if strings.HasSuffix(part, "\n") {
 			p.lines, p.column = p.lines[1:], 0

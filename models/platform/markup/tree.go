@@ -43,7 +43,7 @@ func buildTree(markup string) *html.Node {
 			b.addText(token.Data)
 		case kind == html.EndTagToken:
 			b.close(token.Data)
-		case b.makeRoom(token.Data):
+		case b.prepareFor(token.Data):
 			b.push(&html.Node{Type: html.ElementNode, Data: token.Data, Attr: token.Attr})
 			if kind == html.SelfClosingTagToken || listed("br hr img input wbr", token.Data) {
 				b.close(token.Data)
@@ -76,15 +76,15 @@ func (b *treeBuilder) close(names ...string) {
 }
 
 func (b *treeBuilder) addText(text string) {
-	if onlyChild(b.top().Data) != "" && strings.TrimSpace(text) == "" {
+	if requiredChild(b.top().Data) != "" && strings.TrimSpace(text) == "" {
 		return
 	}
-	b.fillIn("")
+	b.openImplied("")
 	b.top().AppendChild(textNode(text))
 }
 
-// makeRoom closes and opens elements as needed for name to be opened next, and reports whether it can be.
-func (b *treeBuilder) makeRoom(name string) bool {
+// prepareFor closes and opens elements as needed for name to be opened next, and reports whether it can be.
+func (b *treeBuilder) prepareFor(name string) bool {
 	parents := parentsOf(name)
 	switch {
 	case parents != nil:
@@ -93,7 +93,7 @@ func (b *treeBuilder) makeRoom(name string) bool {
 			return false
 		}
 		b.open = b.open[:depth+1]
-		b.fillIn(parents[0])
+		b.openImplied(parents[0])
 		return true
 	case name == "a":
 		b.close("a")
@@ -107,14 +107,14 @@ func (b *treeBuilder) makeRoom(name string) bool {
 	if len(b.open) > maxTreeDepth && (name != "code" && name != "a" || b.innermost(name) > 0) {
 		return false
 	}
-	b.fillIn("")
+	b.openImplied("")
 	return true
 }
 
-// fillIn opens the rows, cells and items that the author omitted, down to parent or to an element that may contain text.
-func (b *treeBuilder) fillIn(parent string) {
-	for onlyChild(b.top().Data) != "" && !sameRole(b.top().Data, parent) {
-		b.push(element(onlyChild(b.top().Data)))
+// openImplied opens the rows, cells and items that the author omitted, down to parent or to an element that may contain text.
+func (b *treeBuilder) openImplied(parent string) {
+	for requiredChild(b.top().Data) != "" && !sameRole(b.top().Data, parent) {
+		b.push(element(requiredChild(b.top().Data)))
 	}
 }
 
@@ -141,8 +141,8 @@ func parentsOf(name string) []string {
 	return nil
 }
 
-// onlyChild returns the child that an element needs before it can contain text, or "" if it needs none.
-func onlyChild(name string) string {
+// requiredChild returns the child that an element needs before it can contain text, or "" if it needs none.
+func requiredChild(name string) string {
 	switch name {
 	case "ul", "ol":
 		return "li"

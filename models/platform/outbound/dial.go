@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	connectFor = 15 * time.Second
-	answerFor  = time.Minute
+	connectTimeout  = 15 * time.Second
+	responseTimeout = time.Minute
 )
 
 // Transport returns a transport that connects only to addresses that Check allows, and uses no proxy.
@@ -43,7 +43,7 @@ func transport(check func(host string, address netip.Addr) error) *http.Transpor
 		if err != nil {
 			return nil, err
 		}
-		dialer := net.Dialer{Timeout: connectFor, Control: func(_, dialled string, _ syscall.RawConn) error {
+		dialer := net.Dialer{Timeout: connectTimeout, Control: func(_, dialled string, _ syscall.RawConn) error {
 			address, err := netip.ParseAddrPort(dialled)
 			if err != nil {
 				return err
@@ -52,7 +52,7 @@ func transport(check func(host string, address netip.Addr) error) *http.Transpor
 		}}
 		return dialer.DialContext(ctx, network, hostPort)
 	}
-	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectFor, ResponseHeaderTimeout: answerFor, IdleConnTimeout: answerFor}
+	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectTimeout, ResponseHeaderTimeout: responseTimeout, IdleConnTimeout: responseTimeout}
 }
 
 // Resolve returns the IP addresses of the URL's host, if CheckSecure allows them all. It is for programs such as

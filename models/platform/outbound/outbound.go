@@ -37,7 +37,7 @@ func Parse(setting string) (Rule, error) {
 
 // Check returns an error unless address is public, or the host or address is in the allowlist.
 func (r Rule) Check(host string, address netip.Addr) error {
-	if !public(address.Unmap()) && !r.lists(host, address) {
+	if !public(address.Unmap()) && !r.allowlisted(host, address) {
 		return models.Forbidden("%s is not on a public address. An administrator of this site can list it in FORGE_OUTBOUND_ALLOW.", host)
 	}
 	return nil
@@ -48,13 +48,13 @@ func (r Rule) CheckSecure(scheme, host string, address netip.Addr) error {
 	if err := r.Check(host, address); err != nil {
 		return err
 	}
-	if scheme != "https" && (scheme != "http" || !r.lists(host, address)) {
+	if scheme != "https" && (scheme != "http" || !r.allowlisted(host, address)) {
 		return models.Invalid("The URL must start with https://. Plain HTTP will do only for a host that FORGE_OUTBOUND_ALLOW lists.")
 	}
 	return nil
 }
 
-func (r Rule) lists(host string, address netip.Addr) bool {
+func (r Rule) allowlisted(host string, address netip.Addr) bool {
 	return slices.Contains(r.hosts, canonical(host)) ||
 		slices.ContainsFunc(r.ranges, func(network netip.Prefix) bool { return network.Contains(address.Unmap()) })
 }

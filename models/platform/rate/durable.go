@@ -45,7 +45,7 @@ func (d Durable) Take(ctx context.Context, q db.Querier, quota Quota) (uses int,
 	if err := q.NewSelect().Model(row).WherePK().Scan(ctx); err != nil && !errors.Is(err, sql.ErrNoRows) {
 		return 0, err
 	}
-	return 0, quota.refusal(max(time.Until(row.ResetsAt), time.Second))
+	return 0, quota.limitError(max(time.Until(row.ResetsAt), time.Second))
 }
 
 // TakeAll counts one use of each quota, and stops at the first that is exhausted.

@@ -70,7 +70,7 @@ func (l *Limiter) Use(ctx context.Context, quota Quota) (Usage, error) {
 	window := l.run(ctx, increment, quota)
 	usage := window.usage(quota)
 	if window.exhausted {
-		return usage, quota.refusal(time.Until(usage.Reset))
+		return usage, quota.limitError(time.Until(usage.Reset))
 	}
 	return usage, nil
 }
@@ -98,12 +98,12 @@ func (l *Limiter) run(ctx context.Context, change string, quota Quota) window {
 	return window{used: int(result[0]), left: time.Duration(result[1]) * time.Millisecond, exhausted: result[2] == 1}
 }
 
-func (q Quota) refusal(wait time.Duration) error {
+func (q Quota) limitError(wait time.Duration) error {
 	return models.RateLimited(wait, "You have reached the limit of %d %s in %s. Try again in %s.",
-		q.Max, q.What, inWords(q.Window), inWords(min(wait, q.Window)))
+		q.Max, q.What, formatDuration(q.Window), formatDuration(min(wait, q.Window)))
 }
 
-func inWords(d time.Duration) string {
+func formatDuration(d time.Duration) string {
 	switch minutes := (d + time.Minute - 1) / time.Minute; {
 	case minutes == 60:
 		return "an hour"

@@ -21,7 +21,7 @@ func (w window) err(quota Quota) error {
 	if !w.exhausted {
 		return nil
 	}
-	return quota.refusal(max(w.left, time.Millisecond))
+	return quota.limitError(max(w.left, time.Millisecond))
 }
 
 func (w window) usage(quota Quota) Usage {

@@ -13,13 +13,13 @@ import (
 // Line validates a one-line field. It trims surrounding space and turns line breaks into spaces.
 func Line(field, value string, maxChars int) (string, error) {
 	value = strings.ReplaceAll(normalizeLines(strings.TrimSpace(strings.TrimPrefix(value, "\uFEFF"))), "\n", " ")
-	return bounded(field, value, maxChars)
+	return checkField(field, value, maxChars)
 }
 
 // RequiredLine is Line for a field that may not be empty.
 func RequiredLine(field, value string, maxChars int) (string, error) {
 	value, err := Line(field, value, maxChars)
-	if err == nil && trimUnseen(value) == "" {
+	if err == nil && trimInvisible(value) == "" {
 		return "", models.Invalid("%s is required.", subject(field)).On(field)
 	}
 	return value, err
@@ -28,20 +28,20 @@ func RequiredLine(field, value string, maxChars int) (string, error) {
 // Body validates and trims a multi-line field. It keeps the first line's indentation, which is significant in Markdown.
 func Body(field, value string, maxChars int) (string, error) {
 	value = normalizeLines(strings.TrimPrefix(value, "\uFEFF"))
-	return bounded(field, strings.TrimLeft(strings.TrimRightFunc(value, unicode.IsSpace), "\n"), maxChars)
+	return checkField(field, strings.TrimLeft(strings.TrimRightFunc(value, unicode.IsSpace), "\n"), maxChars)
 }
 
 // Name cleans a user or organization name that is about to be looked up: " @Ada " is "Ada".
-func Name(value string) string { return strings.TrimPrefix(trimUnseen(value), "@") }
+func Name(value string) string { return strings.TrimPrefix(trimInvisible(value), "@") }
 
-// trimUnseen trims spaces, and the zero-width and direction marks that copied text often includes.
-func trimUnseen(value string) string {
+// trimInvisible trims spaces, and the zero-width and direction marks that copied text often includes.
+func trimInvisible(value string) string {
 	return strings.TrimFunc(value, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
 
 // Email returns the bare address in forms such as "Ada <ada+tag@example.com>".
 func Email(field, value string) (string, error) {
-	value, err := RequiredLine(field, trimUnseen(value), 320)
+	value, err := RequiredLine(field, trimInvisible(value), 320)
 	if err != nil {
 		return "", err
 	}
@@ -62,7 +62,7 @@ func Email(field, value string) (string, error) {
 
 // Website returns an http or https URL, adding "https://" where the scheme was left out. Empty stays empty.
 func Website(field, value string) (string, error) {
-	value, err := Line(field, trimUnseen(value), 255)
+	value, err := Line(field, trimInvisible(value), 255)
 	if err != nil || value == "" {
 		return "", err
 	}
@@ -89,7 +89,7 @@ func Contains(s string) string {
 	return "%" + strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(s) + "%"
 }
 
-func bounded(field, value string, maxChars int) (string, error) {
+func checkField(field, value string, maxChars int) (string, error) {
 	if err := check(value, subject(field)); err != nil {
 		return "", err.On(field)
 	}

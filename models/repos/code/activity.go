@@ -37,16 +37,16 @@ func activityKey(repo access.Repo, commit git.ID, path string) key {
 
 // Activity finds the last commits of a folder's entries, with one process. If that takes longer than wait, it
 // returns nil and keeps searching in the background, so that a later call finds the result cached.
-func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, patience time.Duration) (*Activity, error) {
+func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, wait time.Duration) (*Activity, error) {
 	k := activityKey(repo, folder.Revision.Commit.ID, folder.Path)
-	if activity, ok := recall[*Activity](s, k); ok {
+	if activity, ok := getCached[*Activity](s, k); ok {
 		return activity, nil
 	}
 	var activity *Activity
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		activity, err = remember(context.WithoutCancel(ctx), s, k, costly(s, repo, func(ctx context.Context) (*Activity, int, error) {
+		activity, err = getOrLoad(context.WithoutCancel(ctx), s, k, costly(s, repo, func(ctx context.Context) (*Activity, int, error) {
 			return s.findActivity(ctx, repo, folder)
 		}))
 		done <- err
@@ -54,7 +54,7 @@ func (s *Service) Activity(ctx context.Context, repo access.Repo, folder Node, p
 	select {
 	case err := <-done:
 		return activity, err
-	case <-time.After(patience):
+	case <-time.After(wait):
 		return nil, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
@@ -88,7 +88,7 @@ func (s *Service) findActivity(ctx context.Context, repo access.Repo, folder Nod
 	activity.Latest, bytes = commits[latest], bytes+len(entries)*entryBytes
 	if latest != head {
 		// Also cache under latest: a later walk of this folder passes that commit, but may never pass head.
-		s.cache.Set(activityKey(repo, latest, folder.Path), cached{activity, bytes})
+		s.cache.Set(activityKey(repo, latest, folder.Path), cacheEntry{activity, bytes})
 	}
 	return activity, bytes, nil
 }
@@ -112,7 +112,7 @@ func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node
 		for _, entry := range changed {
 			settle(entry.Name, entry.ID, commit)
 		}
-		if earlier, ok := recall[*Activity](s, activityKey(repo, commit, folder.Path)); ok {
+		if earlier, ok := getCached[*Activity](s, activityKey(repo, commit, folder.Path)); ok {
 			for name, change := range earlier.changes {
 				if change.commit != nil {
 					settle(name, change.content, change.commit.ID)
@@ -131,11 +131,11 @@ func (s *Service) walkChanges(ctx context.Context, repo access.Repo, folder Node
 }
 
 // LastCommit returns the last commit that changed a file, or nil if finding it takes longer than wait.
-func (s *Service) LastCommit(ctx context.Context, repo access.Repo, file Node, patience time.Duration) (*git.Commit, error) {
+func (s *Service) LastCommit(ctx context.Context, repo access.Repo, file Node, wait time.Duration) (*git.Commit, error) {
 	folder, err := s.Lookup(ctx, repo, file.Revision, file.Path[:len(file.Path)-len(file.Name)])
 	if err != nil {
 		return nil, err
 	}
-	activity, err := s.Activity(ctx, repo, folder, patience)
+	activity, err := s.Activity(ctx, repo, folder, wait)
 	return activity.Of(file.Name), err
 }

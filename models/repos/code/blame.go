@@ -18,7 +18,7 @@ type Blamed struct {
 // Blame returns the blame of a file, in line order.
 func (s *Service) Blame(ctx context.Context, repo access.Repo, file Node) ([]Blamed, error) {
 	head := file.Revision.Commit.ID
-	return remember(ctx, s, key{scopeOf(repo), "blame", head, file.Path}, costly(s, repo, func(ctx context.Context) ([]Blamed, int, error) {
+	return getOrLoad(ctx, s, key{scopeOf(repo), "blame", head, file.Path}, costly(s, repo, func(ctx context.Context) ([]Blamed, int, error) {
 		runs, err := s.git(repo).Blame(ctx, head, file.Path)
 		if err != nil {
 			return nil, 0, err

@@ -25,21 +25,21 @@ type key struct {
 
 // scope identifies the repositories whose objects a handle can read.
 type scope struct {
-	repo, beside int64
-	removals     int // changes when objects are deleted, which invalidates every cached result
+	repo, alternate int64
+	removals        int // changes when objects are deleted, which invalidates every cached result
 }
 
 func scopeOf(repo access.Repo) scope { return scope{repo.ID, repo.BesideID(), repo.ObjectRemovals} }
 
-type cached struct {
+type cacheEntry struct {
 	value any // each kind of key has one type of value
 	bytes int
 }
 
-func newCache(budget int) *otter.Cache[key, cached] {
-	return otter.Must(&otter.Options[key, cached]{
+func newCache(budget int) *otter.Cache[key, cacheEntry] {
+	return otter.Must(&otter.Options[key, cacheEntry]{
 		MaximumWeight: uint64(max(budget, 1)),
-		Weigher:       func(k key, c cached) uint32 { return uint32(min(entryBytes+len(k.detail)+c.bytes, 1<<30)) },
+		Weigher:       func(k key, c cacheEntry) uint32 { return uint32(min(entryBytes+len(k.detail)+c.bytes, 1<<30)) },
 		Logger:        &otter.NoopLogger{},
 	})
 }
@@ -47,19 +47,19 @@ func newCache(budget int) *otter.Cache[key, cached] {
 // loader computes a result, and estimates its size in bytes.
 type loader[V any] func(ctx context.Context) (value V, bytes int, err error)
 
-// remember returns the cached result for k, or calls load and caches its result. Concurrent callers share one load.
-func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (value V, err error) {
-	if value, ok := recall[V](s, k); ok {
+// getOrLoad returns the cached result for k, or calls load and caches its result. Concurrent callers share one load.
+func getOrLoad[V any](ctx context.Context, s *Service, k key, load loader[V]) (value V, err error) {
+	if value, ok := getCached[V](s, k); ok {
 		return value, nil
 	}
 	for {
 		// Do not hold a work slot while waiting for another request's load.
 		mine, resume := false, admission.Pause(ctx)
-		result, err := s.cache.Get(ctx, k, otter.LoaderFunc[key, cached](func(ctx context.Context, _ key) (cached, error) {
+		result, err := s.cache.Get(ctx, k, otter.LoaderFunc[key, cacheEntry](func(ctx context.Context, _ key) (cacheEntry, error) {
 			mine = true
 			resume()
 			value, bytes, err := load(ctx)
-			return cached{value, bytes}, err
+			return cacheEntry{value, bytes}, err
 		}))
 		if err == nil && mine {
 			// The request holds the result even if the cache evicts it. This is in addition to what load charged while reading.
@@ -76,8 +76,8 @@ func remember[V any](ctx context.Context, s *Service, k key, load loader[V]) (va
 	}
 }
 
-// recall returns the result for k if it is cached.
-func recall[V any](s *Service, k key) (V, bool) {
+// getCached returns the result for k if it is cached.
+func getCached[V any](s *Service, k key) (V, bool) {
 	result, _ := s.cache.GetIfPresent(k)
 	value, ok := result.value.(V)
 	return value, ok
@@ -86,7 +86,7 @@ func recall[V any](s *Service, k key) (V, bool) {
 // DropCached frees this node's cached results for the repositories. Call it after objects have been deleted from them.
 func (s *Service) DropCached(repoIDs []int64) {
 	for k := range s.cache.Keys() {
-		if slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.beside) {
+		if slices.Contains(repoIDs, k.scope.repo) || slices.Contains(repoIDs, k.scope.alternate) {
 			s.cache.Invalidate(k)
 		}
 	}

@@ -19,7 +19,7 @@ import (
 type Service struct {
 	p     *platform.Platform
 	lfs   *lfs.Service
-	cache *otter.Cache[key, cached]
+	cache *otter.Cache[key, cacheEntry]
 }
 
 func New(p *platform.Platform, lfs *lfs.Service) *Service {

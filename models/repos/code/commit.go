@@ -30,7 +30,7 @@ func (s *Service) commit(ctx context.Context, repo access.Repo, revision string)
 		return commits[0], commitBytes(commits...), nil
 	}
 	if id, whole := git.ParseID(revision); whole {
-		return remember(ctx, s, key{scopeOf(repo), "commit", id, ""}, load)
+		return getOrLoad(ctx, s, key{scopeOf(repo), "commit", id, ""}, load)
 	}
 	// Do not cache an abbreviated id, which a later push can make ambiguous.
 	commit, _, err := load(ctx)
@@ -106,16 +106,16 @@ func (s *Service) History(ctx context.Context, repo access.Repo, span git.Range,
 	}
 	detail := fmt.Sprintf("%s %d %d %d %d %q %s",
 		span.Base, page.Offset(), page.Length(), span.Since.Unix(), span.Until.Unix(), span.Authors, span.Path)
-	return remember(ctx, s, key{scopeOf(repo), "history", span.Head, detail}, load)
+	return getOrLoad(ctx, s, key{scopeOf(repo), "history", span.Head, detail}, load)
 }
 
 // Linked renders part of a commit message as HTML, with links for its references and URLs.
 func (s *Service) Linked(repo access.Repo, text string) string {
 	k := key{scope: scopeOf(repo), kind: "linked", detail: repo.FullName() + " " + text}
-	html, ok := recall[string](s, k)
+	html, ok := getCached[string](s, k)
 	if !ok {
 		html = s.p.Markup.LinkPlain(text, repo.FullName())
-		s.cache.Set(k, cached{html, len(html)})
+		s.cache.Set(k, cacheEntry{html, len(html)})
 	}
 	return html
 }
@@ -128,7 +128,7 @@ func (s *Service) OldestFirst(ctx context.Context, repo access.Repo, span git.Ra
 	}
 	length := min(left, int64(page.Length()))
 	at := key{scopeOf(repo), "oldest first", span.Head, fmt.Sprint(span.Base, " ", left, length)}
-	return remember(ctx, s, at, costly(s, repo, func(ctx context.Context) ([]*git.Commit, int, error) {
+	return getOrLoad(ctx, s, at, costly(s, repo, func(ctx context.Context) ([]*git.Commit, int, error) {
 		ids, err := s.git(repo).History(ctx, git.Range{Head: span.Head, Base: span.Base}, left-length, length)
 		if err != nil {
 			return nil, 0, err

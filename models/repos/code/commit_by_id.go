@@ -49,7 +49,7 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 	}
 	if id, whole := git.ParseID(typed); whole {
 		candidates = []git.ID{id}
-	} else if candidates, err = s.git(repo).StartingWith(ctx, typed, limit); err != nil {
+	} else if candidates, err = s.git(repo).ObjectsWithPrefix(ctx, typed, limit); err != nil {
 		return nil, err
 	}
 	hidden, err := reach.Unreached(ctx, s.p.Git.Repo(repo.ID), candidates, limit)
@@ -57,11 +57,11 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 		return nil, err
 	}
 	if len(hidden) > 0 && repo.BesideID() != 0 {
-		reachedBeside, err := s.p.Git.Repo(repo.BesideID()).Reached(ctx, candidates, limit)
+		reachableInAlternate, err := s.p.Git.Repo(repo.BesideID()).Reached(ctx, candidates, limit)
 		if err != nil {
 			return nil, err
 		}
-		for id := range reachedBeside {
+		for id := range reachableInAlternate {
 			delete(hidden, id)
 		}
 	}

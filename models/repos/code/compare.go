@@ -40,7 +40,7 @@ func (s *Service) Compare(ctx context.Context, repo access.Repo, spec string) (c
 	}
 	span := comparison.Commits()
 	k := key{scopeOf(repo), "comparison", span.Head, string(span.Base)}
-	measured, err := remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
+	measured, err := getOrLoad(ctx, s, k, costly(s, repo, func(ctx context.Context) (c Comparison, _ int, err error) {
 		if c.From, err = s.git(repo).MergeBase(ctx, span.Base, span.Head); err != nil {
 			return c, 0, err
 		}

@@ -111,7 +111,7 @@ func lineAt(lines []DiffLine, i int) *DiffLine {
 
 // Diff compares two commits, with one process. It finds renames, and folds large and generated files.
 func (s *Service) Diff(ctx context.Context, repo access.Repo, base, head git.ID) (*Diff, error) {
-	return remember(ctx, s, key{scopeOf(repo), "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
+	return getOrLoad(ctx, s, key{scopeOf(repo), "diff", head, string(base)}, costly(s, repo, func(ctx context.Context) (*Diff, int, error) {
 		reader := patchReader{limits: s.p.Limits, folds: true}
 		return s.readDiff(ctx, repo, git.DiffRequest{Base: base, Head: head, Context: contextLines}, &reader)
 	}))
@@ -129,7 +129,7 @@ func (s *Service) DiffFile(ctx context.Context, repo access.Repo, diff *Diff, in
 		request.Context = s.p.Limits.DiffLines
 	}
 	k := key{scopeOf(repo), "diff file", diff.Head, fmt.Sprint(diff.Base, " ", index, whole)}
-	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (*FileDiff, int, error) {
+	return getOrLoad(ctx, s, k, costly(s, repo, func(ctx context.Context) (*FileDiff, int, error) {
 		part, bytes, err := s.readDiff(ctx, repo, request, &patchReader{limits: s.p.Limits})
 		if err != nil {
 			return nil, 0, err
@@ -153,6 +153,6 @@ func (s *Service) readDiff(ctx context.Context, repo access.Repo, request git.Di
 	if err := s.transcode(ctx, repo, reader); err != nil {
 		return nil, 0, err
 	}
-	s.decorate(ctx, diff, reader.lines)
+	s.renderLines(ctx, diff, reader.lines)
 	return diff, len(diff.Files)*2*entryBytes + min(reader.pathBytes, maxDiffPathBytes) + reader.lines*entryBytes + 3*reader.bytes, ctx.Err()
 }

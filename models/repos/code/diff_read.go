@@ -90,7 +90,7 @@ func (r *patchReader) startHunk(header string) {
 	_, old, _ := strings.Cut(header, "-")
 	_, current, _ := strings.Cut(header, "+")
 	r.old, r.new = leadingNumber(old), leadingNumber(current)
-	if r.folds && generated(r.file.Path) {
+	if r.folds && isGenerated(r.file.Path) {
 		r.file.Fold = FoldedGenerated
 	}
 	if r.file.Fold == Unfolded {
@@ -129,8 +129,8 @@ func (r *patchReader) add(kind LineKind, text string) {
 	r.lines, r.fileLines, r.bytes, r.fileBytes = r.lines+1, r.fileLines+1, r.bytes+len(line.Text), r.fileBytes+len(line.Text)
 }
 
-// generated reports whether the name is that of a lock file or of commonly generated code.
-func generated(file string) bool {
+// isGenerated reports whether the name is that of a lock file or of commonly generated code.
+func isGenerated(file string) bool {
 	name := path.Base(file)
 	endings := []string{".lock", "-lock.json", "-lock.yaml", ".min.js", ".min.css", ".js.map", ".css.map", ".pb.go", "_pb2.py", "_templ.go"}
 	return name == "go.sum" || slices.ContainsFunc(endings, func(ending string) bool { return strings.HasSuffix(name, ending) })

@@ -12,22 +12,22 @@ import (
 
 const (
 	// A larger diff is not highlighted, because highlighting costs about a hundred times as much as git's comparison.
-	maxColouredLines = 1500
-	maxColouredFiles = 40
+	maxHighlightedLines = 1500
+	maxHighlightedFiles = 40
 	// maxAlignedWords limits the table that aligns two lines. Above it, everything between their common prefix and suffix is marked.
 	maxAlignedWords = 48
 )
 
-// decorate sets each line's HTML, with syntax highlighting and with its changed words marked.
-func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
+// renderLines sets each line's HTML, with syntax highlighting and with its changed words marked.
+func (s *Service) renderLines(ctx context.Context, diff *Diff, lines int) {
 	deadline := time.Now().Add(s.p.Limits.HighlightTime())
 	for _, file := range diff.Files {
 		var lexer markup.Lexer
-		if len(file.Hunks) > 0 && lines <= maxColouredLines && len(diff.Files) <= maxColouredFiles {
+		if len(file.Hunks) > 0 && lines <= maxHighlightedLines && len(diff.Files) <= maxHighlightedFiles {
 			lexer = s.p.Markup.Lexer(path.Base(file.Path), "")
 		}
 		for _, hunk := range file.Hunks {
-			old, current := colour(ctx, lexer, hunk, Added, deadline), colour(ctx, lexer, hunk, Removed, deadline)
+			old, current := highlightSide(ctx, lexer, hunk, Added, deadline), highlightSide(ctx, lexer, hunk, Removed, deadline)
 			marks := changedWords(hunk.Lines)
 			for i := range hunk.Lines {
 				line, coloured := &hunk.Lines[i], markup.Line{Text: hunk.Lines[i].Text}
@@ -43,8 +43,8 @@ func (s *Service) decorate(ctx context.Context, diff *Diff, lines int) {
 	}
 }
 
-// colour highlights one side of a hunk, which is all its lines except those of the kind without.
-func colour(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind, deadline time.Time) []markup.Line {
+// highlightSide highlights one side of a hunk, which is all its lines except those of the kind without.
+func highlightSide(ctx context.Context, lexer markup.Lexer, hunk Hunk, without LineKind, deadline time.Time) []markup.Line {
 	if lexer.Language() == "" {
 		return nil
 	}

@@ -41,7 +41,7 @@ func (s *Service) File(ctx context.Context, repo access.Repo, node Node) (*File,
 	if node.Mode == git.Folder || node.Mode == git.Submodule {
 		return nil, notAFile(node)
 	}
-	file, err := remember(ctx, s, key{scopeOf(repo), "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
+	file, err := getOrLoad(ctx, s, key{scopeOf(repo), "file", node.ID, ""}, func(ctx context.Context) (*File, int, error) {
 		start, size, err := s.git(repo).Blob(ctx, node.ID, s.p.Limits.HighlightBytes)
 		if err != nil {
 			return nil, 0, err
@@ -66,7 +66,7 @@ func newFile(content git.ID, start []byte, size int64) *File {
 	file := &File{Size: size, Cut: size > int64(len(start)), content: content}
 	if file.Cut {
 		file.Limit = models.FormatBytes(len(start))
-		start = wholeStart(start[:min(len(start), previewBytes)])
+		start = trimPartialRune(start[:min(len(start), previewBytes)])
 	}
 	var isText bool
 	file.Text, file.Encoding, isText = decode(start)
@@ -92,7 +92,7 @@ type Source struct {
 // Source splits a file that File has read into lines of highlighted HTML.
 func (s *Service) Source(ctx context.Context, repo access.Repo, node Node, file *File) (Source, error) {
 	k := key{scopeOf(repo), "source", file.content, node.Name}
-	return remember(ctx, s, k, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
+	return getOrLoad(ctx, s, k, costlyIfLarge(s, repo, file, func(ctx context.Context) (source Source, bytes int, err error) {
 		var lexer markup.Lexer
 		if !file.Cut {
 			lexer = s.p.Markup.Lexer(node.Name, file.Text)
@@ -119,7 +119,7 @@ func costlyIfLarge[V any](s *Service, repo access.Repo, file *File, load loader[
 func (s *Service) Rendered(ctx context.Context, repo access.Repo, node Node, file *File) (string, error) {
 	links := URL(repo, "blob", node.Revision.Spec)
 	k := key{scopeOf(repo), "rendered", file.content, links + " " + node.Path}
-	return remember(ctx, s, k, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
+	return getOrLoad(ctx, s, k, costlyIfLarge(s, repo, file, func(context.Context) (string, int, error) {
 		where := &markup.File{Path: node.Path, LinkRoot: links, RawRoot: URL(repo, "raw", node.Revision.Spec)}
 		html := s.p.Markup.Parse(file.Text, markup.Context{Repo: repo.FullName(), File: where}).HTML()
 		return html, len(html), nil

@@ -14,7 +14,7 @@ func (s *Service) lfsFile(ctx context.Context, repo access.Repo, pointer git.ID,
 	if held, err := s.lfs.Readable(ctx, repo, object); err != nil || !held[object] {
 		return &File{Size: object.Size, Binary: true, LFS: true, Missing: true, object: object}, err
 	}
-	return remember(ctx, s, key{scopeOf(repo), "lfs file", pointer, ""}, func(ctx context.Context) (*File, int, error) {
+	return getOrLoad(ctx, s, key{scopeOf(repo), "lfs file", pointer, ""}, func(ctx context.Context) (*File, int, error) {
 		content, err := s.lfs.Open(ctx, repo, object)
 		if err != nil {
 			return nil, 0, err

@@ -34,19 +34,19 @@ type FoundFiles struct {
 }
 
 type pathList struct {
-	paths string // each ends in NUL
-	cut   bool
+	paths     string // each ends in NUL
+	truncated bool
 }
 
 // FindFiles fuzzy-matches typed against the paths of all files at a revision, ignoring case.
 func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revision, typed string) (FoundFiles, error) {
 	tree := revision.Commit.Tree
 	k := key{scopeOf(repo), "paths", tree, ""}
-	list, err := remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
+	list, err := getOrLoad(ctx, s, k, costly(s, repo, func(ctx context.Context) (list pathList, _ int, err error) {
 		var paths strings.Builder
 		err = s.git(repo).Files(ctx, tree, func(file git.File) error {
-			list.cut = paths.Len() > maxPathBytes
-			if list.cut {
+			list.truncated = paths.Len() > maxPathBytes
+			if list.truncated {
 				return git.ErrEnough
 			}
 			paths.WriteString(file.Path + "\x00")
@@ -55,7 +55,7 @@ func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revi
 		list.paths = paths.String()
 		return list, paths.Cap(), err
 	}))
-	found, wanted := FoundFiles{Cut: list.cut}, fold(strings.Join(strings.Fields(typed), ""))
+	found, wanted := FoundFiles{Cut: list.truncated}, lowerCase(strings.Join(strings.Fields(typed), ""))
 	for path := range strings.FieldsFuncSeq(list.paths, func(r rune) bool { return r == 0 }) {
 		file, ok := matchPath(path, wanted)
 		if !ok {
@@ -70,8 +70,8 @@ func (s *Service) FindFiles(ctx context.Context, repo access.Repo, revision Revi
 	return found, err
 }
 
-// fold converts a string to lower case, unless that would change its length and so shift byte offsets.
-func fold(s string) string {
+// lowerCase converts a string to lower case, unless that would change its length and so shift byte offsets.
+func lowerCase(s string) string {
 	if lower := strings.ToLower(s); len(lower) == len(s) {
 		return lower
 	}
@@ -80,14 +80,14 @@ func fold(s string) string {
 
 // matchPath matches and ranks a path. It prefers contiguous matches, then matches in the file's own name, then short paths.
 func matchPath(path, wanted string) (FoundFile, bool) {
-	file, folded := FoundFile{Path: path}, fold(path)
+	file, folded := FoundFile{Path: path}, lowerCase(path)
 	if wanted == "" {
 		return file, true
 	}
 	if at := strings.LastIndex(folded, wanted); at >= 0 {
 		file.Letters = []markup.Span{{Start: at, End: at + len(wanted)}}
 	} else {
-		file.Letters = scatter(folded, wanted)
+		file.Letters = matchSubsequence(folded, wanted)
 	}
 	if file.Letters == nil {
 		return file, false
@@ -99,8 +99,8 @@ func matchPath(path, wanted string) (FoundFile, bool) {
 	return file, true
 }
 
-// scatter finds the characters of wanted in folded, in order but not necessarily adjacent. It returns nil if one is missing.
-func scatter(folded, wanted string) (letters []markup.Span) {
+// matchSubsequence finds the characters of wanted in folded, in order but not necessarily adjacent. It returns nil if one is missing.
+func matchSubsequence(folded, wanted string) (letters []markup.Span) {
 	from := 0
 	for _, letter := range wanted {
 		at := strings.Index(folded[from:], string(letter))

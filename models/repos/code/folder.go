@@ -51,7 +51,7 @@ func (s *Service) Entries(ctx context.Context, repo access.Repo, folder Node) ([
 	if folder.Mode != git.Folder {
 		return nil, nil
 	}
-	return remember(ctx, s, key{scopeOf(repo), "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
+	return getOrLoad(ctx, s, key{scopeOf(repo), "tree", folder.ID, ""}, func(ctx context.Context) (entries []git.Entry, bytes int, err error) {
 		if err := s.chargeObject(ctx, repo, string(folder.ID)); err != nil {
 			return nil, 0, err
 		}

@@ -32,7 +32,7 @@ func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node
 		return Node{}, false, err
 	}
 	target := path.Join(path.Dir(link.Path), file.Text)
-	if path.IsAbs(file.Text) || root(target) == ".." {
+	if path.IsAbs(file.Text) || firstSegment(target) == ".." {
 		return Node{}, false, nil
 	}
 	node, err := s.Lookup(ctx, repo, link.Revision, path.Clean("/"+target))
@@ -57,19 +57,19 @@ func (s *Service) Submodule(ctx context.Context, repo access.Repo, node Node) (S
 	if err != nil {
 		return Submodule{}, err
 	}
-	remotes, err := remember(ctx, s, key{scopeOf(repo), "submodules", list.ID, ""}, func(ctx context.Context) (map[string]string, int, error) {
+	remotes, err := getOrLoad(ctx, s, key{scopeOf(repo), "submodules", list.ID, ""}, func(ctx context.Context) (map[string]string, int, error) {
 		content, _, err := s.git(repo).Blob(ctx, list.ID, 256*models.KiB)
 		return git.SubmoduleURLs(content), 2 * len(content), err
 	})
 	module := Submodule{Remote: remotes[node.Path]}
-	if home := s.homeOf(repo, module.Remote); home != "" {
+	if home := s.webURL(repo, module.Remote); home != "" {
 		module.Page = home + "/tree/" + string(node.ID)
 	}
 	return module, err
 }
 
-// homeOf guesses a remote's web page from its clone URL, assuming the usual layout of a forge.
-func (s *Service) homeOf(repo access.Repo, remote string) string {
+// webURL guesses a remote's web page from its clone URL, assuming the usual layout of a forge.
+func (s *Service) webURL(repo access.Repo, remote string) string {
 	remote = strings.TrimSuffix(strings.TrimSuffix(remote, "/"), ".git")
 	if strings.HasPrefix(remote, "../") {
 		return (&url.URL{Path: path.Join(repo.Path(), remote)}).EscapedPath()

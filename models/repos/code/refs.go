@@ -36,7 +36,7 @@ type RefCounts struct{ Branches, Tags int }
 // CountRefs returns the number of branches and tags. The result is cached until the next push.
 func (s *Service) CountRefs(ctx context.Context, repo access.Repo) (RefCounts, error) {
 	pushed := strconv.FormatInt(repo.PushedAt.UnixMicro(), 10)
-	return remember(ctx, s, key{scopeOf(repo), "ref counts", "", pushed}, func(ctx context.Context) (RefCounts, int, error) {
+	return getOrLoad(ctx, s, key{scopeOf(repo), "ref counts", "", pushed}, func(ctx context.Context) (RefCounts, int, error) {
 		branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
 		if err != nil {
 			return RefCounts{}, 0, err
@@ -113,7 +113,7 @@ func (s *Service) datedRefs(ctx context.Context, repo access.Repo, prefix string
 		return nil, err
 	}
 	k := key{scopeOf(repo), "refs", "", prefix + version}
-	return remember(ctx, s, k, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
+	return getOrLoad(ctx, s, k, func(ctx context.Context) (refs []git.DatedRef, bytes int, err error) {
 		refs, err = s.git(repo).DatedRefs(ctx, prefix, MaxListedRefs)
 		for _, ref := range refs {
 			bytes += datedRefBytes + len(ref.Name) + len(ref.Note)
@@ -129,11 +129,11 @@ func (s *Service) branchRoots(ctx context.Context, repo access.Repo) (map[string
 		return nil, err
 	}
 	k := key{scopeOf(repo), "branch roots", "", version}
-	return remember(ctx, s, k, func(ctx context.Context) (_ map[string]bool, bytes int, _ error) {
+	return getOrLoad(ctx, s, k, func(ctx context.Context) (_ map[string]bool, bytes int, _ error) {
 		branches, err := s.git(repo).Refs(ctx, git.BranchPrefix)
 		roots := map[string]bool{}
 		for _, branch := range branches {
-			roots[root(branch.Name[len(git.BranchPrefix):])] = true
+			roots[firstSegment(branch.Name[len(git.BranchPrefix):])] = true
 			bytes += len(branch.Name) + 32
 		}
 		return roots, bytes, err
@@ -148,7 +148,7 @@ func (s *Service) Distances(ctx context.Context, repo access.Repo, branches []Re
 	}
 	tips := refIDs(branches)
 	k := key{scopeOf(repo), "distances", base.Commit.ID, fmt.Sprint(tips)}
-	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
+	return getOrLoad(ctx, s, k, costly(s, repo, func(ctx context.Context) ([]git.Distance, int, error) {
 		distances, err := s.git(repo).Distances(ctx, base.Commit.ID, tips)
 		return distances, 16 * len(tips), err
 	}))

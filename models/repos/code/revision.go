@@ -101,7 +101,7 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 			if err != nil {
 				return Revision{}, "", err
 			}
-			if id != git.NoID && (git.IsShown(prefix+address[:end]) || reach.SeesAll(repo)) {
+			if id != git.NoID && (git.IsVisibleRef(prefix+address[:end]) || reach.SeesAll(repo)) {
 				revision, err := s.atRef(ctx, repo, git.Ref{Name: prefix + address[:end], ID: id})
 				return revision, strings.TrimPrefix(address[end:], "/"), err
 			}
@@ -141,7 +141,7 @@ func (s *Service) atRef(ctx context.Context, repo access.Repo, ref git.Ref) (Rev
 
 // BranchSpec returns the Spec of a branch's revision.
 func BranchSpec(name string) string {
-	if misleads(root(name)) {
+	if isAmbiguous(firstSegment(name)) {
 		return git.BranchPrefix + name
 	}
 	return name
@@ -150,18 +150,18 @@ func BranchSpec(name string) string {
 // tagSpec returns a tag's Spec. It is the full ref name if a branch has the same first segment: the branch a/b
 // would shadow folder b of tag a.
 func tagSpec(name string, branchRoots map[string]bool) string {
-	if misleads(root(name)) || branchRoots[root(name)] {
+	if isAmbiguous(firstSegment(name)) || branchRoots[firstSegment(name)] {
 		return git.TagPrefix + name
 	}
 	return name
 }
 
-func root(name string) string {
+func firstSegment(name string) string {
 	first, _, _ := strings.Cut(name, "/")
 	return first
 }
 
-func misleads(first string) bool {
+func isAmbiguous(first string) bool {
 	_, whole := git.ParseID(first)
 	return whole || first == "HEAD" || first == "refs"
 }

@@ -39,7 +39,7 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 		return paging.List[Hit]{}, err
 	}
 	k := key{scopeOf(repo), "search", revision.Commit.Tree, fmt.Sprint(page.Offset(), page.Length(), " ", wanted)}
-	return remember(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ paging.List[Hit], bytes int, err error) {
+	return getOrLoad(ctx, s, k, costly(s, repo, func(ctx context.Context) (_ paging.List[Hit], bytes int, err error) {
 		var hits []Hit
 		var path string
 		var files int64
@@ -67,15 +67,15 @@ func (s *Service) Search(ctx context.Context, repo access.Repo, revision Revisio
 }
 
 func excerpt(match git.Match, wanted string) HitLine {
-	line, wanted := strings.TrimSpace(git.Readable(match.Text)), fold(wanted)
-	if start := strings.Index(fold(line), wanted) - excerptBytes/3; start > 0 && len(line) > excerptBytes {
+	line, wanted := strings.TrimSpace(git.Readable(match.Text)), lowerCase(wanted)
+	if start := strings.Index(lowerCase(line), wanted) - excerptBytes/3; start > 0 && len(line) > excerptBytes {
 		for !utf8.RuneStart(line[start]) {
 			start++
 		}
 		line = "…" + line[start:]
 	}
 	hit := HitLine{Number: match.Line, Text: strings.Clone(Shorten(line, excerptBytes+len(wanted)))}
-	for folded, from := fold(hit.Text), 0; ; {
+	for folded, from := lowerCase(hit.Text), 0; ; {
 		at := strings.Index(folded[from:], wanted)
 		if at < 0 {
 			return hit

@@ -59,8 +59,8 @@ func decode(raw []byte) (content, encoding string, ok bool) {
 	return git.Readable(string(raw)), "Not UTF-8", true
 }
 
-// wholeStart drops an incomplete character from the end of truncated UTF-8 or UTF-16.
-func wholeStart(start []byte) []byte {
+// trimPartialRune drops an incomplete character from the end of truncated UTF-8 or UTF-16.
+func trimPartialRune(start []byte) []byte {
 	if bytes.IndexByte(start, 0) >= 0 {
 		return start[:len(start)&^1]
 	}

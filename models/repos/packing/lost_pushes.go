@@ -33,7 +33,7 @@ func findLostPushes(ctx context.Context, db bun.IDB, folder *git.Repo, repoID in
 	if err != nil {
 		return nil, nil, err
 	}
-	dropped, err := unreachedButStored(ctx, folder, before.skipped)
+	dropped, err := unreachableButStored(ctx, folder, before.skipped)
 	if err != nil || len(behind)+len(dropped) == 0 {
 		return nil, before.finished, err
 	}
@@ -76,9 +76,9 @@ func isAhead(ctx context.Context, folder *git.Repo, ref git.Ref, commit git.ID) 
 	return contained
 }
 
-// unreachedButStored returns the values that exist on disk but that no visible ref reaches. Missing ones are
+// unreachableButStored returns the values that exist on disk but that no visible ref reaches. Missing ones are
 // skipped, since they cannot be recovered.
-func unreachedButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
+func unreachableButStored(ctx context.Context, folder *git.Repo, values map[git.ID]pushedValue) (found []pushedValue, err error) {
 	ids := slices.Collect(maps.Keys(values))
 	reached, err := folder.Reached(ctx, ids, git.Admitted)
 	if err != nil {

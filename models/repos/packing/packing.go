@@ -28,7 +28,7 @@ func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 // Schedule queues a repack if the repository needs one. It handles events.MeasureRepo, which follows every push, fork and import.
 func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) error {
-	if !s.p.Git.Repo(event.RepoID).WorthRepacking() {
+	if !s.p.Git.Repo(event.RepoID).NeedsRepack() {
 		return nil
 	}
 	// Skip it if a repack is pending. One that is already running may miss this push, but the next push schedules another.
@@ -43,15 +43,15 @@ func (s *Service) Schedule(ctx context.Context, tx *db.Tx, event *outbox.Event) 
 // Repack handles events.RepackRepo.
 func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 	folder := s.p.Git.Repo(job.RepoID)
-	if !folder.WorthRepacking() {
+	if !folder.NeedsRepack() {
 		return nil
 	}
 	if !s.working.TryLock() {
-		return later(job.Event, errAnotherRepack)
+		return postpone(job.Event, errAnotherRepack)
 	}
 	defer s.working.Unlock()
 	if err := folder.Repack(ctx); errors.Is(err, git.ErrRepackHeld) {
-		return later(job.Event, err)
+		return postpone(job.Event, err)
 	} else if err != nil {
 		return err
 	}
@@ -65,8 +65,8 @@ func (s *Service) Repack(ctx context.Context, job *outbox.Job) error {
 	})
 }
 
-// later postpones a job by a random delay that grows with its age, which spreads out the many repacks of an import.
-func later(event *outbox.Event, cause error) error {
+// postpone postpones a job by a random delay that grows with its age, which spreads out the many repacks of an import.
+func postpone(event *outbox.Event, cause error) error {
 	spread := min(max(time.Since(event.CreatedAt), time.Second), time.Minute)
 	return &outbox.Later{Wait: rand.N(spread), Cause: cause, Routine: true}
 }

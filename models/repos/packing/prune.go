@@ -16,8 +16,8 @@ import (
 	"forge/models/repos"
 )
 
-// pruning is the state of one call of Prune.
-type pruning struct {
+// pruneRun is the state of one call of Prune.
+type pruneRun struct {
 	RepoID           int64
 	DefaultBranch    string
 	CreatedAt        time.Time
@@ -33,7 +33,7 @@ type pruning struct {
 // Prune deletes the objects that have been unreachable for KeepUnreachableFor or were purged, and the LFS objects that only
 // they point at. Commits that a pull request refers to are kept. During a backup it fails with git.ErrRemovalsBlocked.
 func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) error {
-	run := &pruning{folder: s.p.Git.Repo(repoID)}
+	run := &pruneRun{folder: s.p.Git.Repo(repoID)}
 	err := s.p.DB.NewRaw(`SELECT r.id AS repo_id, default_branch, r.created_at, drop_inherited IS TRUE AS drop_inherited,
 		drop_earlier_heads IS TRUE AS drop_earlier_heads
 		FROM repos r LEFT JOIN repo_pruning ON repo_id = r.id WHERE r.id = ?`, repoID).Scan(ctx, run)
@@ -50,7 +50,7 @@ func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) err
 		return err
 	}
 	defer run.unreachable.Close()
-	expired, err := s.keepWhatIsNeeded(ctx, run, why)
+	expired, err := s.keepNeeded(ctx, run, why)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (s *Service) Prune(ctx context.Context, repoID int64, why events.Prune) err
 	return s.recordPrune(ctx, run, expired, why)
 }
 
-func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
+func (s *Service) prepare(ctx context.Context, run *pruneRun) (err error) {
 	// A missing default branch suggests that the refs were lost, and then the whole history would look unreachable.
 	if exists, err := run.folder.HasBranch(ctx, run.DefaultBranch); err != nil {
 		return err
@@ -84,7 +84,7 @@ func (s *Service) prepare(ctx context.Context, run *pruning) (err error) {
 
 // remove deletes the unreachable objects. It deletes their LFS rows just before, while writes are blocked and no
 // push can revive a pointer.
-func (s *Service) remove(ctx context.Context, run *pruning) error {
+func (s *Service) remove(ctx context.Context, run *pruneRun) error {
 	end, err := s.p.Git.BeginRemoval()
 	if err != nil {
 		return err
@@ -110,7 +110,7 @@ func (s *Service) remove(ctx context.Context, run *pruning) error {
 
 // recordPrune records the result of a prune. If objects were removed, it also signals every node to drop its
 // caches, and schedules a repack.
-func (s *Service) recordPrune(ctx context.Context, run *pruning, expired []git.ID, why events.Prune) error {
+func (s *Service) recordPrune(ctx context.Context, run *pruneRun, expired []git.ID, why events.Prune) error {
 	size, err := run.folder.DiskSize()
 	if err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"forge/models/platform/git"
 )
 
-// namedByPulls selects the commits that the pull requests of the repository ?0 need for their diffs, reviews and threads.
-const namedByPulls = `
+// pullRequestCommits selects the commits that the pull requests of the repository ?0 need for their diffs, reviews and threads.
+const pullRequestCommits = `
 	SELECT DISTINCT id FROM pull_requests pr, LATERAL (
 		SELECT unnest(ARRAY[head_id, merge_base, CASE WHEN open THEN base_id END])
 		UNION ALL SELECT head_id FROM pull_reviews WHERE issue_id = pr.issue_id
@@ -21,10 +21,10 @@ const namedByPulls = `
 		UNION ALL SELECT details->>'before' FROM issue_events WHERE issue_id = pr.issue_id
 	) named (id) WHERE base_repo_id = ?0 AND id <> ''`
 
-// keepWhatIsNeeded reduces run.unreachable to the objects that may be deleted. It returns the roots whose retention period has ended.
-func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events.Prune) (expired []git.ID, err error) {
+// keepNeeded reduces run.unreachable to the objects that may be deleted. It returns the roots whose retention period has ended.
+func (s *Service) keepNeeded(ctx context.Context, run *pruneRun, why events.Prune) (expired []git.ID, err error) {
 	var needed []git.ID
-	if err := s.p.DB.NewRaw(namedByPulls, run.RepoID).Scan(ctx, &needed); err != nil {
+	if err := s.p.DB.NewRaw(pullRequestCommits, run.RepoID).Scan(ctx, &needed); err != nil {
 		return nil, err
 	}
 	if err := run.unreachable.Keep(ctx, slices.Concat(needed, run.lostTips)); err != nil {
@@ -45,7 +45,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 	} else if why.AfterPurge {
 		dueNow = strays // a trial merge's files may hold the purged text
 	}
-	young, expired, err := s.noteUnreachable(ctx, run.RepoID, roots, dueNow)
+	young, expired, err := s.trackUnreachable(ctx, run.RepoID, roots, dueNow)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +61,7 @@ func (s *Service) keepWhatIsNeeded(ctx context.Context, run *pruning, why events
 }
 
 // olderThanRepo returns the commits that a fork could have inherited. Newer ones are its own, and get the full retention period.
-func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
+func (run *pruneRun) olderThanRepo(ctx context.Context, ids []git.ID) (older []git.ID, err error) {
 	for batch := range slices.Chunk(ids, 500) {
 		commits, err := run.folder.ListedCommitsAt(ctx, git.Revisions(batch)...)
 		if err != nil {
@@ -76,8 +76,8 @@ func (run *pruning) olderThanRepo(ctx context.Context, ids []git.ID) (older []gi
 	return older, nil
 }
 
-// noteUnreachable syncs unreachable_objects with roots, and splits the roots by whether their retention period has ended.
-func (s *Service) noteUnreachable(ctx context.Context, repoID int64, roots, dueNow []git.ID) (young, expired []git.ID, err error) {
+// trackUnreachable syncs unreachable_objects with roots, and splits the roots by whether their retention period has ended.
+func (s *Service) trackUnreachable(ctx context.Context, repoID int64, roots, dueNow []git.ID) (young, expired []git.ID, err error) {
 	var rows []struct {
 		ObjectID git.ID
 		Expired  bool
@@ -105,7 +105,7 @@ func (s *Service) noteUnreachable(ctx context.Context, repoID int64, roots, dueN
 }
 
 // recentTips lists the unreachable objects that a push has moved a ref from or to within KeepUnreachableFor.
-func (s *Service) recentTips(ctx context.Context, run *pruning) (tips []git.ID, err error) {
+func (s *Service) recentTips(ctx context.Context, run *pruneRun) (tips []git.ID, err error) {
 	rows, err := s.p.DB.QueryContext(ctx, `SELECT CASE state WHEN 'received' THEN requested ELSE moved END FROM pushes
 		WHERE repo_id = ? AND (state = 'received' OR created_at > ?)`, run.RepoID, time.Now().Add(-KeepUnreachableFor))
 	if err != nil {

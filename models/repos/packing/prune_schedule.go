@@ -49,12 +49,12 @@ func (s *Service) PruneJob(ctx context.Context, job *outbox.Job) error {
 		return err
 	}
 	if !s.working.TryLock() {
-		return later(job.Event, errAnotherRepack)
+		return postpone(job.Event, errAnotherRepack)
 	}
 	defer s.working.Unlock()
 	err = s.Prune(ctx, job.RepoID, why)
 	if errors.Is(err, git.ErrWritesUnderWay) || errors.Is(err, git.ErrReachedAgain) {
-		return later(job.Event, err)
+		return postpone(job.Event, err)
 	}
 	return err
 }

@@ -14,7 +14,7 @@ type entry struct {
 	cache   *Cache
 	key     Key
 	file    *os.File
-	place   *list.Element
+	element *list.Element
 	expires *time.Timer
 	stop    func()        // cancels the producer
 	ended   chan struct{} // closed when the producer has returned
@@ -28,7 +28,7 @@ type entry struct {
 	size     int64
 	spilled  bool          // the file holds only the start of the response
 	finished bool          // the producer has returned
-	fault    error         // the producer's error
+	err      error         // the producer's error
 	changed  chan struct{} // closed and replaced whenever one of the four fields above changes
 }
 
@@ -52,18 +52,18 @@ func (e *entry) start(ctx context.Context, produce Producer) {
 		defer close(e.ended)
 		err := produce(ctx, e)
 		_ = e.overflowIn.CloseWithError(err)
-		e.change(func() {
+		e.update(func() {
 			e.stop()
 			e.stop = func() {} // otherwise the entry would retain the context, and with it the first client's connection
-			e.finished, e.fault = true, err
+			e.finished, e.err = true, err
 			if err != nil && !e.spilled {
-				e.cache.forget(e)
+				e.cache.remove(e)
 			}
 		})
 	}()
 }
 
-func (e *entry) change(apply func()) {
+func (e *entry) update(apply func()) {
 	e.cache.mu.Lock()
 	defer e.cache.mu.Unlock()
 	apply()
@@ -77,30 +77,30 @@ func (e *entry) Write(p []byte) (int, error) {
 		return e.overflowIn.Write(p)
 	}
 	if _, err := e.file.Write(p); err != nil {
-		e.change(func() {
+		e.update(func() {
 			e.spilled = true
-			e.cache.forget(e)
+			e.cache.remove(e)
 			// The disk is probably full, so free all unused entries: pushes need the space more.
 			for !errors.Is(err, os.ErrClosed) && e.cache.evict() {
 			}
 		})
 		return e.overflowIn.Write(p)
 	}
-	e.change(func() { e.size += int64(len(p)) })
+	e.update(func() { e.size += int64(len(p)) })
 	return len(p), nil
 }
 
 // reserve reports whether the file may grow by size. An entry that is too large stays in the map without its file,
 // so that later requests do not try to cache it again.
 func (e *entry) reserve(size int64) (ok bool) {
-	e.change(func() {
+	e.update(func() {
 		switch {
 		case e.spilled:
 		case e.size+size > e.cache.budget/2:
 			e.spilled = true
 		case e.users == 0 || !e.cache.reserve(size):
 			e.spilled = true
-			e.cache.forget(e)
+			e.cache.remove(e)
 		default:
 			e.reserved, ok = e.reserved+size, true
 		}
@@ -110,26 +110,26 @@ func (e *entry) reserve(size int64) (ok bool) {
 
 // progress is a snapshot of an entry's state.
 type progress struct {
-	size    int64
-	stored  bool // the file will not grow any more
-	whole   bool
-	changed <-chan struct{}
+	size     int64
+	stored   bool // the file will not grow any more
+	complete bool
+	changed  <-chan struct{}
 }
 
 func (e *entry) progress() progress {
 	e.cache.mu.Lock()
 	defer e.cache.mu.Unlock()
-	return progress{size: e.size, stored: e.finished || e.spilled, whole: e.finished && !e.spilled && e.fault == nil, changed: e.changed}
+	return progress{size: e.size, stored: e.finished || e.spilled, complete: e.finished && !e.spilled && e.err == nil, changed: e.changed}
 }
 
 // await waits up to the cache's timeout for the producer, and reports whether the file holds the complete response.
 func (e *entry) await(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, e.cache.patience)
+	ctx, cancel := context.WithTimeout(ctx, e.cache.timeout)
 	defer cancel()
 	for {
 		now := e.progress()
 		if now.stored {
-			return now.whole
+			return now.complete
 		}
 		select {
 		case <-now.changed:
@@ -147,7 +147,7 @@ func (e *entry) send(ctx context.Context, out io.Writer) error {
 		for sent < now.size {
 			n, err := e.file.ReadAt(buffer[:min(now.size-sent, int64(len(buffer)))], sent)
 			if err != nil {
-				e.change(func() { e.cache.forget(e) })
+				e.update(func() { e.cache.remove(e) })
 				return err
 			}
 			if _, err := out.Write(buffer[:n]); err != nil {
@@ -155,7 +155,7 @@ func (e *entry) send(ctx context.Context, out io.Writer) error {
 			}
 			sent += int64(n)
 		}
-		if now.whole {
+		if now.complete {
 			return nil
 		}
 		if now.stored {

@@ -26,9 +26,9 @@ type Producer func(ctx context.Context, out io.Writer) error
 
 // Cache is safe for concurrent use.
 type Cache struct {
-	dir      string
-	budget   int64
-	patience time.Duration
+	dir     string
+	budget  int64
+	timeout time.Duration
 
 	mu      sync.Mutex // also guards the entries' fields
 	entries map[Key]*entry
@@ -38,8 +38,8 @@ type Cache struct {
 
 // New returns a cache of budget bytes in dir, for responses of up to half that size. A request waits at most
 // timeout for another request's response, because its client receives nothing in the meantime.
-func New(dir string, budget int64, patience time.Duration) *Cache {
-	return &Cache{dir: dir, budget: budget, patience: patience, entries: map[Key]*entry{}}
+func New(dir string, budget int64, timeout time.Duration) *Cache {
+	return &Cache{dir: dir, budget: budget, timeout: timeout, entries: map[Key]*entry{}}
 }
 
 // Serve writes the response to out. It calls produce only if the response is neither cached nor being produced. If
@@ -76,7 +76,7 @@ func (c *Cache) join(ctx context.Context, key Key, produce Producer) (_ *entry, 
 			return nil, false
 		}
 		e.users++
-		c.recent.MoveToBack(e.place)
+		c.recent.MoveToBack(e.element)
 		return e, false
 	}
 	if len(c.entries) >= maxEntries && !c.evict() {
@@ -86,11 +86,11 @@ func (c *Cache) join(ctx context.Context, key Key, produce Producer) (_ *entry, 
 	if err != nil {
 		return nil, false
 	}
-	c.entries[key], e.place = e, c.recent.PushBack(e)
+	c.entries[key], e.element = e, c.recent.PushBack(e)
 	e.expires = time.AfterFunc(lifetime, func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		c.forget(e)
+		c.remove(e)
 	})
 	e.start(context.WithoutCancel(ctx), produce)
 	return e, true
@@ -105,7 +105,7 @@ func (c *Cache) leave(e *entry, first bool) {
 	e.users--
 	last, stop := e.users == 0, e.stop
 	if last && !e.finished && !e.spilled {
-		c.forget(e)
+		c.remove(e)
 	}
 	c.free(e)
 	c.mu.Unlock()
@@ -130,18 +130,18 @@ func (c *Cache) reserve(size int64) bool {
 func (c *Cache) evict() bool {
 	for place := c.recent.Front(); place != nil; place = place.Next() {
 		if e := place.Value.(*entry); e.users == 0 {
-			c.forget(e)
+			c.remove(e)
 			return true
 		}
 	}
 	return false
 }
 
-// forget removes the entry from the cache. Requests that already have it can finish.
-func (c *Cache) forget(e *entry) {
+// remove removes the entry from the cache. Requests that already have it can finish.
+func (c *Cache) remove(e *entry) {
 	if c.entries[e.key] == e {
 		delete(c.entries, e.key)
-		c.recent.Remove(e.place)
+		c.recent.Remove(e.element)
 		e.expires.Stop()
 	}
 	c.free(e)
@@ -161,7 +161,7 @@ func (c *Cache) Drop(matches func(Key) bool) {
 	defer c.mu.Unlock()
 	for key, e := range c.entries {
 		if matches(key) {
-			c.forget(e)
+			c.remove(e)
 		}
 	}
 }

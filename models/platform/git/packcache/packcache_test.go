@@ -84,7 +84,7 @@ func (s *source) expect(t *testing.T, made int32, clients ...*client) {
 }
 
 func TestACrowd(t *testing.T) {
-	const budget, patience = 100, time.Minute
+	const budget, timeout = 100, time.Minute
 	for name, test := range map[string]func(*testing.T, *Cache, *source, *client, *client){
 		"waits on one answer, which is kept for a while": func(t *testing.T, c *Cache, s *source, first, second *client) {
 			if first.got.String() != s.half {
@@ -135,14 +135,14 @@ func TestACrowd(t *testing.T) {
 			}
 		},
 		"does not wait for ever": func(t *testing.T, _ *Cache, s *source, first, second *client) {
-			time.Sleep(patience + time.Second)
+			time.Sleep(timeout + time.Second)
 			close(s.release)
 			s.expect(t, 2, first, second)
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				c, s := New(t.TempDir(), budget, patience), newSource(10)
+				c, s := New(t.TempDir(), budget, timeout), newSource(10)
 				test(t, c, s, ask(t, c, s), ask(t, c, s))
 				if files, _ := os.ReadDir(c.dir); len(files) > 0 {
 					t.Errorf("a crash would leave %v", files)
