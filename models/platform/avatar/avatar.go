@@ -16,7 +16,7 @@ import (
 	"forge/models/platform/secrets"
 )
 
-// field is the form field that errors name.
+// field is the name of the upload's form field, for validation errors.
 const field = "avatar"
 
 // keyPattern matches the blob keys of avatars, so that Open cannot serve any other blob.

@@ -33,7 +33,6 @@ func DiskFull(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || db.SQLState(err) == "53100"
 }
 
-// Is reports whether err has the given code.
 func Is(err error, code models.Code) bool { return err != nil && Explain(err).Code == code }
 
 // AsFieldError turns a not-found error into a validation error on field, so that the user gets the form back instead of a 404.

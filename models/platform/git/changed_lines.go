@@ -12,7 +12,6 @@ const maxChangedLines = 20_000
 // LineSet is a set of lines, each stored as a hash of its file's path and its text.
 type LineSet map[uint64]bool
 
-// Shared counts the lines that are in both sets.
 func (s LineSet) Shared(other LineSet) (count int) {
 	for line := range s {
 		if other[line] {

@@ -68,7 +68,6 @@ type fetch struct {
 	out      io.Writer
 }
 
-// serveRequest serves one request over HTTP.
 func (f *fetch) serveRequest(ctx context.Context, version2 bool) error {
 	var request fetchRequest
 	err := request.read(ctx, f.in, &request.flushed)

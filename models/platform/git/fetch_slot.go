@@ -101,7 +101,7 @@ func (s *sharedSlot) leave() {
 	}
 }
 
-// run is a WalkLimit.
+// run is a WalkLimit that runs work while holding the shared slot.
 func (s *sharedSlot) run(ctx context.Context, work func(context.Context) error) error {
 	release, err := s.acquire(ctx)
 	if err != nil {

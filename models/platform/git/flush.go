@@ -118,7 +118,6 @@ func (f *flushTimes) record(dir string, began time.Time) {
 	f.times[dir] = began
 }
 
-// flushTree flushes a folder and all the folders in it.
 func flushTree(root string) error {
 	var folders []string
 	err := filepath.WalkDir(root, func(name string, entry fs.DirEntry, err error) error {

@@ -10,7 +10,6 @@ import (
 	"forge/models/platform/collect"
 )
 
-// The severities of git fsck's checks.
 const (
 	accepted  = "ignore"
 	malformed = "warn" // git continues, and Forge then rejects each object that an administrator has not allowed

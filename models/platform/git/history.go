@@ -49,7 +49,6 @@ func (r *Repo) History(ctx context.Context, span Range, skip, limit int64) ([]ID
 	return collectLines[ID](ctx, list.inRange(span))
 }
 
-// Count returns the number of commits in the range.
 func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
 	output, err := r.command("rev-list", "--count").inRange(span).output(ctx, nil)
 	if err != nil {
@@ -58,7 +57,6 @@ func (r *Repo) Count(ctx context.Context, span Range) (int, error) {
 	return strconv.Atoi(strings.TrimSpace(string(output)))
 }
 
-// HasMerges reports whether one of the range's commits has several parents.
 func (r *Repo) HasMerges(ctx context.Context, span Range) (bool, error) {
 	output, err := r.command("rev-list", "--merges", "--max-count=1").inRange(span).output(ctx, nil)
 	return len(output) > 0, err

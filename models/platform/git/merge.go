@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// maxConflicts is how many files a Conflict names.
+// maxConflicts limits how many files a Conflict lists.
 const maxConflicts = 100
 
 // Conflict is the error for changes that git cannot combine.

@@ -10,7 +10,7 @@ import (
 
 const (
 	attributesFile = ".gitattributes"
-	// These bound the search for the attributes of one merge.
+	// Limits on the search for the attributes of one merge.
 	maxAttributeFolders = 100_000
 	maxAttributeBytes   = 8 << 20
 	maxPathBytes        = 4096 // git cannot open a longer path in a work tree

@@ -73,7 +73,6 @@ func (r *Repo) findReachable(ctx context.Context, types map[ID]string, limit Wal
 	return found, limit(ctx, func(ctx context.Context) error { return walk.eachField(ctx, '\n', see) })
 }
 
-// types returns the type of each object that the repository has.
 func (r *Repo) types(ctx context.Context, ids []ID) (map[ID]string, error) {
 	types := map[ID]string{}
 	return types, r.statMany(ctx, ids, func(object Object) { types[object.ID] = object.Type })

@@ -23,7 +23,6 @@ Username*) echo x-access-token ;;
 esac
 `
 
-// Remote is a repository on another host.
 type Remote struct {
 	URL          *url.URL     // HTTP or HTTPS
 	Addresses    []netip.Addr // git connects only to these, and follows no redirect
@@ -32,7 +31,6 @@ type Remote struct {
 	MaxBytes     int // per fetch
 }
 
-// MaxRemoteRefs bounds the memory that the list of a remote's refs takes.
 const MaxRemoteRefs = 1_000_000
 
 var (

@@ -58,7 +58,6 @@ func (c *command) stream(ctx context.Context, stdin io.Reader, read func(*bufio.
 	return nil
 }
 
-// copyTo sends the command's output to w.
 func (c *command) copyTo(ctx context.Context, w io.Writer) error {
 	return c.stream(ctx, nil, func(out *bufio.Reader) error {
 		_, err := out.WriteTo(w)

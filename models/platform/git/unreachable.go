@@ -116,7 +116,6 @@ func (u *Unreachable) Close() {
 	u.release()
 }
 
-// Empty reports whether there is nothing to remove.
 func (u *Unreachable) Empty() bool { return u.objects.empty() }
 
 // Has reports whether Remove would remove the object.

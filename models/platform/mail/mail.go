@@ -40,7 +40,6 @@ type Config struct {
 	Folder string
 }
 
-// Mailer queues and sends mail.
 type Mailer struct {
 	config   Config
 	from     netmail.Address

@@ -18,7 +18,6 @@ type Message struct {
 // Header is an extra header, such as List-Id. A line break in its value becomes a space.
 type Header struct{ Name, Value string }
 
-// Block is one part of a mail's body.
 type Block struct {
 	Kind string
 	Text string

@@ -56,7 +56,6 @@ type File struct {
 	RawRoot  string // the escaped URL path of raw files, such as "/acme/api/raw/main"
 }
 
-// Doc is parsed Markdown.
 type Doc struct {
 	references []Reference
 	mentions   []Mention

@@ -16,7 +16,6 @@ import (
 
 const maxFrontMatterBytes = 16 * models.KiB
 
-// Template is a Markdown issue template.
 type Template struct {
 	Name      string // defaults to the file's name without its extension
 	About     string

@@ -17,7 +17,6 @@ const (
 	wrapperTags = "article big center col colgroup font picture section source"
 )
 
-// listed reports whether name is one of the words of list.
 func listed(list, name string) bool {
 	for word := range strings.SplitSeq(list, " ") {
 		if word == name {

@@ -25,7 +25,6 @@ func Charge(ctx context.Context, bytes int) error {
 	return nil
 }
 
-// From returns the meter of the request that ctx belongs to, or nil.
 func From(ctx context.Context) Meter {
 	meter, _ := ctx.Value(meterKey{}).(Meter)
 	return meter

@@ -29,7 +29,6 @@ func (p Page) Offset() int64 {
 // Fetch is the LIMIT to query with: one more than a page, so that NewList can tell whether more rows follow.
 func (p Page) Fetch() int64 { return int64(p.Length()) + 1 }
 
-// List is one page of rows.
 type List[Row any] struct {
 	Items []Row
 	More  bool

@@ -17,7 +17,7 @@ func Hash(token string) []byte {
 	return sum[:]
 }
 
-// NewCode returns 80 random bits for people to type, such as "K7QD-2MXA-PL4T-ZR6W".
+// NewCode returns 80 random bits in a form that users can type, such as "K7QD-2MXA-PL4T-ZR6W".
 func NewCode() string {
 	code := rand.Text()
 	return code[:4] + "-" + code[4:8] + "-" + code[8:12] + "-" + code[12:16]

@@ -18,7 +18,6 @@ const (
 	makeNewKey = `Make a new one with "ssh-keygen -t ed25519".`
 )
 
-// Key is an accepted public key.
 type Key struct {
 	Type        string // such as "ssh-ed25519"
 	Fingerprint string // "SHA256:…", as ssh-keygen -l prints it

@@ -120,7 +120,7 @@ func (r *reader) openSSH() (ssh.PublicKey, string) {
 	start := keyStart.FindStringSubmatchIndex(line)
 	rest := strings.TrimSpace(line[start[3]:])
 	if opening := line[:start[2]]; opening == `"` || opening == `'` {
-		// echo in cmd.exe keeps the quotes.
+		// Drop the closing quote, which echo in cmd.exe leaves in its output.
 		rest = strings.TrimSuffix(rest, opening)
 	}
 	for encoded := ""; len(encoded) < maxEncodedBytes; {

@@ -2,6 +2,7 @@
 package urls
 
 import (
+	"fmt"
 	"net/url"
 	"strconv"
 	"strings"
@@ -19,10 +20,8 @@ func (s Site) URL(path string) string { return strings.TrimSuffix(s.Web.String()
 // Secure reports whether browsers reach the site over HTTPS.
 func (s Site) Secure() bool { return s.Web.Scheme == "https" }
 
-// HTTPCloneURL returns the smart-HTTP remote of "owner/name".
 func (s Site) HTTPCloneURL(repo string) string { return s.URL("/" + repo + ".git") }
 
-// SSHCloneURL returns the SSH remote of "owner/name".
 func (s Site) SSHCloneURL(repo string) string {
 	return strings.TrimSuffix(s.SSH.String(), "/") + "/" + repo + ".git"
 }
@@ -48,3 +47,22 @@ func (s Site) SSHCommand(login string) string {
 func (s Site) SSHConfig() string {
 	return "Host forge\n  HostName " + s.SSH.Hostname() + "\n  Port " + strconv.Itoa(s.SSHPort()) + "\n  User git\n"
 }
+
+// NoReplyAddress returns an account's private address for commits, such as 7+ada@users.noreply.forge.example.com.
+// It receives no mail. The id in it still identifies the account after a rename.
+func (s Site) NoReplyAddress(userID int64, login string) string {
+	return fmt.Sprintf("%d+%s%s", userID, login, s.noReplyDomain())
+}
+
+// NoReplyUserID returns the id in one of this site's no-reply addresses, or 0 for any other address.
+func (s Site) NoReplyUserID(address string) int64 {
+	local, ours := strings.CutSuffix(strings.ToLower(address), s.noReplyDomain())
+	digits, login, _ := strings.Cut(local, "+")
+	id, err := strconv.ParseInt(digits, 10, 64)
+	if !ours || login == "" || err != nil || id < 0 {
+		return 0
+	}
+	return id
+}
+
+func (s Site) noReplyDomain() string { return "@users.noreply." + strings.ToLower(s.Web.Hostname()) }

@@ -37,7 +37,6 @@ const (
 	FoldedPastLimit // reading stopped before this file, so it has no line counts
 )
 
-// FileDiff is one file of a diff.
 type FileDiff struct {
 	git.Change
 

@@ -83,7 +83,7 @@ func newFile(content git.ID, start []byte, size int64) *File {
 	return file
 }
 
-// Source is a text file's lines as HTML, coloured if its language is known.
+// Source is a text file's lines as HTML, highlighted if its language is known.
 type Source struct {
 	Language string
 	Lines    []string

@@ -19,17 +19,14 @@ type Node struct {
 	Path     string // empty for the root
 }
 
-// Child returns the node of one of a folder's entries.
 func (n Node) Child(entry git.Entry) Node {
 	return Node{Entry: entry, Revision: n.Revision, Path: strings.TrimPrefix(n.Path+"/"+entry.Name, "/")}
 }
 
-// Root returns the top folder of a revision.
 func (r Revision) Root() Node {
 	return Node{Entry: git.Entry{Mode: git.Folder, ID: r.Commit.Tree}, Revision: r}
 }
 
-// Lookup finds a path at a revision.
 func (s *Service) Lookup(ctx context.Context, repo access.Repo, revision Revision, path string) (Node, error) {
 	node := revision.Root()
 	for name := range strings.FieldsFuncSeq(path, func(r rune) bool { return r == '/' }) {

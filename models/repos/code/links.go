@@ -42,13 +42,11 @@ func (s *Service) Target(ctx context.Context, repo access.Repo, link Node) (Node
 	return node, err == nil, err
 }
 
-// Submodule says where a submodule comes from.
 type Submodule struct {
 	Remote string // the URL in .gitmodules
 	Page   string // the web page of the submodule's commit, if it can be derived from Remote
 }
 
-// Submodule looks a submodule up in the .gitmodules of its revision.
 func (s *Service) Submodule(ctx context.Context, repo access.Repo, node Node) (Submodule, error) {
 	list, err := s.Lookup(ctx, repo, node.Revision, ".gitmodules")
 	if errs.Is(err, models.CodeNotFound) || err == nil && !list.Mode.IsFile() {

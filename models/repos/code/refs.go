@@ -21,7 +21,6 @@ const (
 	datedRefBytes = 130
 )
 
-// Ref is a branch or a tag in a list.
 type Ref struct {
 	Name   string
 	Spec   string // as in Revision
@@ -51,7 +50,6 @@ func (s *Service) Branches(ctx context.Context, repo access.Repo, filter string,
 	return s.refs(ctx, repo, git.BranchPrefix, filter, page)
 }
 
-// Tags lists a page of the tags whose names contain filter, newest first.
 func (s *Service) Tags(ctx context.Context, repo access.Repo, filter string, page paging.Page) (refs []Ref, total int, err error) {
 	return s.refs(ctx, repo, git.TagPrefix, filter, page)
 }

@@ -139,7 +139,6 @@ func (s *Service) atRef(ctx context.Context, repo access.Repo, ref git.Ref) (Rev
 	return AtCommit(commit), nil
 }
 
-// BranchSpec returns the Spec of a branch's revision.
 func BranchSpec(name string) string {
 	if isAmbiguous(firstSegment(name)) {
 		return git.BranchPrefix + name
