@@ -65,7 +65,8 @@ func New(limits models.Limits) *Control {
 			timeLimit{"ANONYMOUS_COSTLY_READ_SECONDS", seconds(limits.AnonymousCostlyReadSeconds)},
 		},
 		downloads: timedPool{
-			NewPool("downloads", costlyWait, halfPerClient("DOWNLOADS", limits.Downloads), allPerClient("ANONYMOUS_DOWNLOADS", limits.AnonymousDownloads)),
+			NewPool("downloads", costlyWait,
+				halfPerClient("DOWNLOADS", limits.Downloads), allPerClient("ANONYMOUS_DOWNLOADS", limits.AnonymousDownloads)),
 			timeLimit{"DOWNLOAD_SECONDS", seconds(limits.DownloadSeconds)},
 			timeLimit{"ANONYMOUS_DOWNLOAD_SECONDS", seconds(limits.AnonymousDownloadSeconds)},
 		},

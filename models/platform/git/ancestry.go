@@ -39,13 +39,10 @@ func (r *Repo) MergeBase(ctx context.Context, a, b ID) (ID, error) {
 }
 
 // MergeBases returns all best common ancestors of two commits. There are several after a criss-cross merge.
-func (r *Repo) MergeBases(ctx context.Context, a, b ID) (bases []ID, err error) {
+func (r *Repo) MergeBases(ctx context.Context, a, b ID) ([]ID, error) {
 	output, err := r.command("merge-base", "--all").operand(string(a), string(b)).output(ctx, nil)
 	if exitedWith(err, 1) {
 		return nil, nil
 	}
-	for id := range strings.FieldsSeq(string(output)) {
-		bases = append(bases, ID(id))
-	}
-	return bases, err
+	return parseIDs(output), err
 }

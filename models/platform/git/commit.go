@@ -11,8 +11,6 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing"
 	"github.com/go-git/go-git/v5/plumbing/object"
-
-	"forge/models/platform/collect"
 )
 
 const (
@@ -129,5 +127,5 @@ func (r *Repo) Reachable(ctx context.Context, tips, known []ID, limit int) ([]ID
 	input.WriteString(lines(tips))
 	output, err := r.command("rev-list", "--ignore-missing", "--stdin").option("--max-count", strconv.Itoa(limit)).
 		setenv("GIT_FLUSH", "0").output(ctx, strings.NewReader(input.String()))
-	return collect.Map(strings.Fields(string(output)), func(id string) ID { return ID(id) }), err
+	return parseIDs(output), err
 }

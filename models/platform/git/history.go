@@ -104,7 +104,8 @@ func (r *Repo) Changes(ctx context.Context, head ID, folder string, each func(co
 	if folder != "" {
 		folder += "/"
 	}
-	log := r.command("log", "--format=%H", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-t", "-z").objectsAndPaths([]ID{head}, folder)
+	log := r.command("log", "--format=%H", "--raw", "--no-abbrev", "--no-renames", "--root", "-c", "-t", "-z").
+		objectsAndPaths([]ID{head}, folder)
 	return log.stream(ctx, nil, func(out *bufio.Reader) error {
 		var commit ID
 		var changed []Entry

@@ -75,7 +75,7 @@ func (r *Repo) changesNothing(ctx context.Context, commit Commit) (bool, error) 
 	return before.ID == commit.Tree, err
 }
 
-// withNewCommitter returns a commit's raw author, encoding and message with a new committer. It drops any signature, which would be invalid.
+// withNewCommitter returns a commit's raw author, encoding and message with a new committer. It drops any GPG signature.
 func (r *Repo) withNewCommitter(ctx context.Context, id ID, committer Signature) (string, error) {
 	var raw []byte
 	err := r.Read(ctx, string(id), func(_ Object, body io.Reader) (err error) {

@@ -68,7 +68,7 @@ func withFileLimit(cmd *exec.Cmd, size int) *exec.Cmd {
 	return cmd
 }
 
-// withRemote configures the command with the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
+// withRemote gives the command the remote's URL, addresses and credentials, and calls use. The credentials last until use returns.
 func (c *command) withRemote(remote Remote, use func() error) error {
 	c.operand(remote.URL.String()).setenv("GIT_ALLOW_PROTOCOL", "http:https").set("http.followRedirects", "false").
 		set("http.lowSpeedLimit", "1").set("http.lowSpeedTime", strconv.Itoa(remote.StallSeconds))

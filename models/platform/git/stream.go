@@ -117,6 +117,14 @@ func collectLines[Line ~string](ctx context.Context, c *command) (found []Line, 
 	return found, err
 }
 
+// parseIDs reads output that consists of object ids.
+func parseIDs(output []byte) (ids []ID) {
+	for id := range strings.FieldsSeq(string(output)) {
+		ids = append(ids, ID(id))
+	}
+	return ids
+}
+
 // lines formats ids as input for git, one per line.
 func lines(ids []ID) string { return prefixedLines("", ids) }
 

@@ -2,11 +2,14 @@ package git
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 )
@@ -91,4 +94,34 @@ func (r *Repo) Files(ctx context.Context, id ID, each func(File) error) error {
 		size, _ := strconv.ParseInt(words[3], 10, 64)
 		return each(File{Path: path, Mode: parseMode(words[0]), ID: ID(words[2]), Size: size})
 	})
+}
+
+// WriteFiles writes a tree that is the tree of the commit base, which may be NoID, plus files, which maps paths to contents.
+func (r *Repo) WriteFiles(ctx context.Context, base ID, files map[string]string) (tree ID, err error) {
+	scratch, err := os.MkdirTemp("", "forge-index-")
+	if err != nil {
+		return "", err
+	}
+	defer os.RemoveAll(scratch)
+	indexed := func(name literal, options ...literal) *command {
+		return r.command(name, options...).setenv("GIT_INDEX_FILE", filepath.Join(scratch, "index"))
+	}
+	if base != NoID {
+		if _, err := indexed("read-tree").operand(string(base)).output(ctx, nil); err != nil {
+			return "", err
+		}
+	}
+	var entries bytes.Buffer
+	for path, content := range files {
+		blob, err := r.command("hash-object", "-w", "--stdin").output(ctx, strings.NewReader(content))
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(&entries, "100644 %s\t%s\x00", bytes.TrimSpace(blob), path)
+	}
+	if _, err := indexed("update-index", "-z", "--index-info").output(ctx, &entries); err != nil {
+		return "", err
+	}
+	output, err := indexed("write-tree").output(ctx, nil)
+	return ID(bytes.TrimSpace(output)), err
 }

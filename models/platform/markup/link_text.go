@@ -3,6 +3,7 @@ package markup
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -105,16 +106,12 @@ func (l linker) linkText(root *html.Node) []span {
 
 // onlyAddresses keeps only URLs and mail addresses, since repository files have no references or mentions.
 func onlyAddresses(spans []span) []span {
-	var kept []span
-	for _, found := range spans {
-		if found.isURL {
-			found.kind = urlSpan
-		}
-		if found.kind == urlSpan || found.kind == mailSpan {
-			kept = append(kept, found)
+	for i := range spans {
+		if spans[i].isURL {
+			spans[i].kind = urlSpan
 		}
 	}
-	return kept
+	return slices.DeleteFunc(spans, func(found span) bool { return found.kind != urlSpan && found.kind != mailSpan })
 }
 
 // split replaces the spans within a text node by links.

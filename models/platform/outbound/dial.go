@@ -52,7 +52,8 @@ func transport(check func(host string, address netip.Addr) error) *http.Transpor
 		}}
 		return dialer.DialContext(ctx, network, hostPort)
 	}
-	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectTimeout, ResponseHeaderTimeout: responseTimeout, IdleConnTimeout: responseTimeout}
+	return &http.Transport{DialContext: dial, TLSHandshakeTimeout: connectTimeout,
+		ResponseHeaderTimeout: responseTimeout, IdleConnTimeout: responseTimeout}
 }
 
 // Resolve returns the IP addresses of the URL's host, if CheckSecure allows them all. It is for programs such as
