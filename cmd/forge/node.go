@@ -23,7 +23,6 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/mail"
-	"forge/models/platform/redis"
 )
 
 // A node is this process's view of an installation: the settings, and the stores that the subcommand has opened so far.
@@ -121,7 +120,7 @@ func (n *node) openServices() error {
 		return err
 	}
 	n.services = core.New(core.Config{
-		DB: n.db, Redis: volatile.New(n.redis), Git: n.git, Blobs: n.blobs, Site: site, Limits: n.settings.Limits, Log: n.log,
+		DB: n.db, Redis: n.redis, Git: n.git, Blobs: n.blobs, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Secret: secret, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},
 		Outbound: n.settings.OutboundAllow, GitHubAPI: n.settings.GitHubAPIURL,

@@ -10,7 +10,6 @@ import (
 
 	"forge/cmd/forge/backup"
 	"forge/models/platform/blobs"
-	"forge/models/platform/blobs/s3"
 	"forge/models/platform/git"
 )
 
@@ -26,7 +25,7 @@ func (n *node) openStores(lock func(*git.Store) (release func(), err error)) (er
 	}
 	n.onClose(release)
 	if place := n.settings.Blobs; place.Bucket != nil {
-		n.blobs, err = s3.Open(*place.Bucket)
+		n.blobs, err = blobs.OpenBucket(*place.Bucket)
 	} else {
 		n.blobs, err = blobs.OpenFolder(cmp.Or(place.Folder, n.path("blobs")))
 	}

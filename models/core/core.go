@@ -4,6 +4,8 @@ package core
 import (
 	"log/slog"
 
+	"github.com/redis/go-redis/v9"
+
 	"forge/models"
 	"forge/models/accounts"
 	"forge/models/accounts/people"
@@ -30,7 +32,6 @@ import (
 	"forge/models/platform/outbound"
 	"forge/models/platform/outbox"
 	"forge/models/platform/rate"
-	"forge/models/platform/redis"
 	"forge/models/platform/secrets"
 	"forge/models/platform/urls"
 	"forge/models/present/hookpayload"
@@ -54,7 +55,7 @@ import (
 // Config is what an installation is made of. Whoever opened these parts closes them.
 type Config struct {
 	DB       *db.DB
-	Redis    volatile.Store
+	Redis    redis.UniversalClient
 	Git      *git.Store
 	Blobs    *blobs.Store
 	Site     urls.Site

@@ -14,7 +14,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/redis/go-redis/v9"
 
-	"forge/models/platform/blobs/s3"
+	"forge/models/platform/blobs"
 )
 
 func listenAddress(value string) (string, error) {
@@ -97,13 +97,13 @@ func networks(value string) ([]netip.Prefix, error) {
 // Blobs is where the blob store is. With neither field set, it is in the data folder.
 type Blobs struct {
 	Folder string
-	Bucket *s3.Bucket
+	Bucket *blobs.Bucket
 }
 
 func blobsURL(value string) (place Blobs, err error) {
 	switch scheme, rest, isURL := strings.Cut(value, "://"); {
 	case strings.EqualFold(scheme, "s3"):
-		place.Bucket, err = s3.Parse(value)
+		place.Bucket, err = blobs.ParseBucket(value)
 	case !isURL && !strings.HasPrefix(strings.ToLower(value), "s3:"):
 		place.Folder, err = folder(value)
 	case strings.EqualFold(scheme, "file") && strings.HasPrefix(rest, "/"):

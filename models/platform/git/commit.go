@@ -18,8 +18,6 @@ const (
 	maxCommitBytes = 4 << 20
 	// listedCommitBytes is the same limit for each commit in a list.
 	listedCommitBytes = 32 << 10
-	// commitsPerRequest is the batch size for a pooled reader, so that a long list does not occupy one for long.
-	commitsPerRequest = 500
 )
 
 // Commit is a parsed commit. Its text is valid UTF-8 without NUL, whatever encoding it was stored in.
@@ -41,19 +39,7 @@ type Signature struct {
 
 // Commits reads the commits in the given order. each runs while a pooled reader is held, so it must not use the repository.
 func (r *Repo) Commits(ctx context.Context, ids []ID, each func(*Commit) error) error {
-	for batch := range slices.Chunk(ids, commitsPerRequest) {
-		if err := r.withReader(ctx, func(c *reader) error { return c.commits(Revisions(batch), each) }); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *reader) commits(names []string, each func(*Commit) error) error {
-	if err := c.request("contents", names...); err != nil {
-		return err
-	}
-	for _, name := range names {
+	return r.catFile(ctx, "contents", Revisions(ids), func(c *reader, name string) error {
 		err := c.contents(name, func(found Object, body io.Reader) error {
 			commit, err := parseCommit(found, body, maxCommitBytes)
 			if err != nil {
@@ -64,8 +50,8 @@ func (c *reader) commits(names []string, each func(*Commit) error) error {
 		if err != nil {
 			return fmt.Errorf("read commit %s: %w", name, err)
 		}
-	}
-	return nil
+		return nil
+	})
 }
 
 func parseCommit(found Object, body io.Reader, maxBytes int64) (*Commit, error) {

@@ -3,11 +3,9 @@ package git
 import (
 	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -73,27 +71,19 @@ func (r *Repo) ListedCommitsAt(ctx context.Context, revisions ...string) ([]*Com
 }
 
 func (r *Repo) commitsAt(ctx context.Context, revisions []string, maxBytes int64) ([]*Commit, error) {
+	names := collect.Map(revisions, func(revision string) string { return strings.ReplaceAll(revision, "\x00", " ") + "^{commit}" })
 	commits := make([]*Commit, 0, len(revisions))
-	for batch := range slices.Chunk(revisions, commitsPerRequest) {
-		names := collect.Map(batch, func(revision string) string { return strings.ReplaceAll(revision, "\x00", " ") + "^{commit}" })
-		err := r.withReader(ctx, func(c *reader) error {
-			err := c.request("contents", names...)
-			for i := 0; i < len(names) && err == nil; i++ {
-				var commit *Commit
-				err = c.contents(names[i], func(found Object, body io.Reader) (err error) {
-					commit, err = parseCommit(found, body, maxBytes)
-					return err
-				})
-				commits = append(commits, commit)
-				if errors.Is(err, ErrNoObject) {
-					err = nil
-				}
-			}
+	err := r.catFile(ctx, "contents", names, func(c *reader, name string) error {
+		var commit *Commit
+		err := c.contents(name, func(found Object, body io.Reader) (err error) {
+			commit, err = parseCommit(found, body, maxBytes)
 			return err
 		})
-		if err != nil {
-			return nil, err
-		}
+		commits = append(commits, commit)
+		return ignoreNoObject(err)
+	})
+	if err != nil {
+		return nil, err
 	}
 	return commits, nil
 }

@@ -3,7 +3,6 @@ package git
 import (
 	"bufio"
 	"context"
-	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -104,7 +103,7 @@ func (in Incoming) EachTipWith(ctx context.Context, path literal, limit int, eac
 				}
 				return each(tip, string(content))
 			})
-			if err != nil && !errors.Is(err, ErrNoObject) {
+			if ignoreNoObject(err) != nil {
 				return err
 			}
 		}

@@ -90,7 +90,7 @@ func (c *reader) contents(name string, use func(Object, io.Reader) error) error 
 	}
 	body := &io.LimitedReader{R: c.out, N: object.Size}
 	used := use(object, body)
-	if used != nil && !errors.Is(used, ErrNoObject) {
+	if ignoreNoObject(used) != nil {
 		return used
 	}
 	if _, err := io.CopyN(io.Discard, c.out, body.N+1); err != nil {
@@ -100,18 +100,42 @@ func (c *reader) contents(name string, use func(Object, io.Reader) error) error 
 	return used
 }
 
+// info reads the response to an info command, which is only a header.
+func (c *reader) info(name string) (Object, error) {
+	object, err := c.header(name)
+	if err == nil {
+		c.unread--
+	}
+	return object, err
+}
+
+// namesPerRequest is the batch size for a pooled reader, so that a long list does not occupy one for long.
+const namesPerRequest = 500
+
+// catFile sends a cat-file command for each name to pooled readers, in batches. read must consume one name's response.
+func (r *Repo) catFile(ctx context.Context, verb literal, names []string, read func(c *reader, name string) error) error {
+	for batch := range slices.Chunk(names, namesPerRequest) {
+		err := r.withReader(ctx, func(c *reader) error {
+			err := c.request(verb, batch...)
+			for i := 0; i < len(batch) && err == nil; i++ {
+				err = read(c, batch[i])
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Stat describes the object that a revision such as "<id>:README.md" names.
 func (r *Repo) Stat(ctx context.Context, revision string) (object Object, err error) {
 	if strings.ContainsRune(revision, 0) {
 		return object, ErrNoObject
 	}
-	err = r.withReader(ctx, func(c *reader) error {
-		if err := c.request("info", revision); err != nil {
-			return err
-		}
-		if object, err = c.header(revision); err == nil {
-			c.unread--
-		}
+	err = r.catFile(ctx, "info", []string{revision}, func(c *reader, name string) (err error) {
+		object, err = c.info(name)
 		return err
 	})
 	return object, err
@@ -122,38 +146,25 @@ func (r *Repo) Read(ctx context.Context, revision string, use func(Object, io.Re
 	if strings.ContainsRune(revision, 0) {
 		return ErrNoObject
 	}
-	return r.withReader(ctx, func(c *reader) error {
-		if err := c.request("contents", revision); err != nil {
-			return err
-		}
-		return c.contents(revision, use)
-	})
+	return r.catFile(ctx, "contents", []string{revision}, func(c *reader, name string) error { return c.contents(name, use) })
 }
 
 // statMany calls each with the type and size of every object in ids that exists, using a pooled reader.
 func (r *Repo) statMany(ctx context.Context, ids []ID, each func(Object)) error {
-	for batch := range slices.Chunk(ids, commitsPerRequest) {
-		names := Revisions(batch)
-		err := r.withReader(ctx, func(c *reader) error {
-			if err := c.request("info", names...); err != nil {
-				return err
-			}
-			for _, name := range names {
-				switch object, err := c.header(name); {
-				case err == nil:
-					c.unread--
-					each(object)
-				case !errors.Is(err, ErrNoObject):
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return err
+	return r.catFile(ctx, "info", Revisions(ids), func(c *reader, name string) error {
+		object, err := c.info(name)
+		if err == nil {
+			each(object)
 		}
+		return ignoreNoObject(err)
+	})
+}
+
+func ignoreNoObject(err error) error {
+	if errors.Is(err, ErrNoObject) {
+		return nil
 	}
-	return nil
+	return err
 }
 
 // Lacks returns those of ids that the repository does not have.

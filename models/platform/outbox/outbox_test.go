@@ -10,7 +10,6 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/live"
 	"forge/models/platform/outbox"
-	"forge/models/platform/redis"
 	"forge/test/fixture"
 	"forge/test/testdb"
 )
@@ -100,7 +99,7 @@ func TestOneCallerGetsEachTurn(t *testing.T) {
 
 func TestSignalReachesAnotherNode(t *testing.T) {
 	f := fixture.New(t)
-	other := live.NewHub(volatile.New(fixture.Redis(t, f.RedisURL)))
+	other := live.NewHub(fixture.Redis(t, f.RedisURL))
 	listener := other.Listen(live.IssueTopic(1), live.IssueTopic(2))
 	defer listener.Close()
 	go other.Run(t.Context())
