@@ -64,7 +64,7 @@ func (n *node) discardSecrets(cmd *cobra.Command, confirmed bool) error {
 		printDiscarded(out, "Would discard", stored)
 		return usageError("Nothing was changed. This cannot be undone, so confirm it with --yes.")
 	}
-	stored, err = sealed.Discard(ctx, n.services.Platform, n.services.Accounts, access.Operator())
+	stored, err = sealed.Discard(ctx, n.platform, n.services.Accounts, access.Operator())
 	if err == nil {
 		printDiscarded(out, "Discarded", stored)
 	}

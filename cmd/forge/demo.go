@@ -65,7 +65,7 @@ func fillDemo(cmd *cobra.Command, n *node, _ []string) error {
 	if err := n.openForAdmin(ctx); err != nil {
 		return err
 	}
-	runner := jobs.New(jobs.Config{Services: n.services, Outbox: n.services.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log})
+	runner := jobs.New(jobs.Config{Services: n.services, Outbox: n.platform.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log})
 	if err := demo.Fill(ctx, n.services, runner); err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ without losing anything is repaired, and only the rest counts.`,
 				return err
 			}
 			d := doctor.Doctor{
-				Services: n.services, Admin: access.Operator(),
+				Services: n.services, DB: n.db, Blobs: n.platform.Blobs, Admin: access.Operator(),
 				PingRedis:  func(ctx context.Context) error { return n.redis.Ping(ctx).Err() },
 				HostKeyDir: n.path(hostKeyFolder), PausedAt: n.installation().SendingPausedAt(), Quick: quick,
 			}

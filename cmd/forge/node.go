@@ -19,6 +19,7 @@ import (
 	"forge/models/accounts"
 	"forge/models/core"
 	"forge/models/notify"
+	"forge/models/platform"
 	"forge/models/platform/blobs"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
@@ -33,6 +34,7 @@ type node struct {
 	redis    *redis.Client
 	git      *git.Store
 	blobs    *blobs.Store
+	platform *platform.Platform
 	services *core.Services
 
 	cleanups []func()
@@ -119,7 +121,7 @@ func (n *node) openServices() error {
 	if err != nil {
 		return err
 	}
-	n.services = core.New(core.Config{
+	n.services, n.platform = core.New(core.Config{
 		DB: n.db, Redis: n.redis, Git: n.git, Blobs: n.blobs, Site: site, Limits: n.settings.Limits, Log: n.log,
 		Secret: secret, Mail: mail.Config{SMTP: n.settings.SMTP, From: n.settings.MailFrom, Folder: n.path("mail")},
 		Notify:   notify.Config{UnsubscribeKey: n.settings.UnsubscribeKey},

@@ -139,7 +139,7 @@ func (n *node) buildServers(ports *ports) ([]endpoint, *jobs.Runner, error) {
 		n.log.Warn(backup.PausedText)
 	}
 	return endpoints, jobs.New(jobs.Config{
-		Services: n.services, Outbox: n.services.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log,
+		Services: n.services, Outbox: n.platform.Outbox, Mail: n.services.Mail, Redis: n.redis, Log: n.services.Log,
 		Worker: n.settings.Roles.Worker, SendingPaused: paused,
 	}), nil
 }

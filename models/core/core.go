@@ -1,4 +1,4 @@
-// Package core wires the operations together. Every front end receives the one bundle that it makes.
+// Package core builds every service, and passes each one its dependencies. No other package builds a service.
 package core
 
 import (
@@ -52,7 +52,7 @@ import (
 	"forge/models/webhooks"
 )
 
-// Config is what an installation is made of. Whoever opened these parts closes them.
+// Config holds the open stores and the settings of an installation. The caller closes the stores.
 type Config struct {
 	DB       *db.DB
 	Redis    redis.UniversalClient
@@ -70,9 +70,9 @@ type Config struct {
 	GitHubAPI string
 }
 
-// Services is every operation, and the platform that they run on.
+// Services is what a front end receives: every operation, and no access to the database.
 type Services struct {
-	*platform.Platform
+	*platform.Shared
 
 	Accounts *accounts.Service
 	Code     *code.Service
@@ -109,10 +109,10 @@ type Services struct {
 	HookPayloads *hookpayload.Service
 }
 
-// New returns the services. It does no I/O.
-func New(config Config) *Services {
+// New builds the services and the platform that they run on. It does no I/O.
+func New(config Config) (*Services, *platform.Platform) {
 	p := newPlatform(config)
-	s := &Services{Platform: p}
+	s := &Services{Shared: &p.Shared}
 	s.Queues = events.NewMonitor(p.DB)
 	s.Notify = notify.New(p, config.Notify)
 
@@ -147,25 +147,27 @@ func New(config Config) *Services {
 	s.REST = rest.New(p, s.Code, s.Pulls)
 	s.HookPayloads = hookpayload.New(p, s.REST, s.Issues, s.Pulls)
 	s.Webhooks = webhooks.New(p, s.HookPayloads)
-	return s
+	return s, p
 }
 
 func newPlatform(config Config) *platform.Platform {
 	p := &platform.Platform{
-		DB:        config.DB,
-		Git:       config.Git,
-		Blobs:     config.Blobs.Guarded(config.Git.BeginRemoval),
-		Outbox:    outbox.New(config.DB),
-		Live:      live.NewHub(config.Redis),
-		Rate:      rate.New(config.Redis, config.Limits.RateWait(), config.Log),
-		Admission: admission.New(config.Limits),
-		Markup:    markup.New(config.Site.Web, config.Limits.HighlightTime()*2/5),
-		Keys:      secrets.NewKeys(config.Secret),
-		Metrics:   metrics.New(),
-		Outbound:  config.Outbound,
-		Site:      config.Site,
-		Limits:    config.Limits,
-		Log:       config.Log,
+		DB:       config.DB,
+		Blobs:    config.Blobs.Guarded(config.Git.BeginRemoval),
+		Outbox:   outbox.New(config.DB),
+		Outbound: config.Outbound,
+		Shared: platform.Shared{
+			Git:       config.Git,
+			Live:      live.NewHub(config.Redis),
+			Rate:      rate.New(config.Redis, config.Limits.RateWait(), config.Log),
+			Admission: admission.New(config.Limits),
+			Markup:    markup.New(config.Site.Web, config.Limits.HighlightTime()*2/5),
+			Keys:      secrets.NewKeys(config.Secret),
+			Metrics:   metrics.New(),
+			Site:      config.Site,
+			Limits:    config.Limits,
+			Log:       config.Log,
+		},
 	}
 	p.Avatars = avatar.NewStore(p.Blobs, p.Limits, p.Log)
 	p.Mail = mail.New(config.Mail, p.Site, p.Outbox, p.Keys, p.Metrics, p.Log)

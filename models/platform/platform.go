@@ -21,12 +21,19 @@ import (
 	"forge/models/platform/urls"
 )
 
-// Platform is the stores and settings of one installation. Every service holds the same one.
+// Platform holds the stores and settings of one installation. Every service has the same one.
 type Platform struct {
-	DB        *db.DB
+	Shared
+
+	DB       *db.DB
+	Blobs    *blobs.Store
+	Outbox   *outbox.Outbox
+	Outbound outbound.Rule
+}
+
+// Shared is the part of the platform that front ends may use too. It gives no access to the database.
+type Shared struct {
 	Git       *git.Store
-	Blobs     *blobs.Store
-	Outbox    *outbox.Outbox
 	Live      *live.Hub
 	Rate      *rate.Limiter
 	Admission *admission.Control
@@ -35,7 +42,6 @@ type Platform struct {
 	Avatars   *avatar.Store
 	Keys      secrets.Keys
 	Metrics   *metrics.Metrics
-	Outbound  outbound.Rule
 	Site      urls.Site
 	Limits    models.Limits
 	Log       *slog.Logger

@@ -4,6 +4,8 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+
+	"forge/test/harness"
 )
 
 func TestATransferHidesAPrivateRepositoryName(t *testing.T) {
@@ -44,6 +46,8 @@ func TestATransferHidesAPrivateRepositoryName(t *testing.T) {
 				t.Errorf("found %s", place)
 			}
 		}
+
+		harness.Run(t, s.Command("ssh", "-tt", "forge", "issue", "view", former.issue(2))).Expect(0, "Moves", "Like")
 
 		// The reference keeps its meaning through an edit by someone who cannot follow it, and through a rename.
 		body := s.bob.SSH("issue view", s.issue(2), "--jq .body").OK()

@@ -15,7 +15,7 @@ import (
 
 func onSite() *Request {
 	site := urls.Site{Web: &url.URL{Scheme: "https", Host: "forge.example.com"}}
-	return &Request{Services: &core.Services{Platform: &platform.Platform{Site: site}}, R: &http.Request{Host: "node:3000"}}
+	return &Request{Services: &core.Services{Shared: &platform.Shared{Site: site}}, R: &http.Request{Host: "node:3000"}}
 }
 
 func TestLocalPath(t *testing.T) {

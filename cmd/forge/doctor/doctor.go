@@ -12,12 +12,15 @@ import (
 
 	"forge/models/access"
 	"forge/models/core"
+	"forge/models/platform/blobs"
 	"forge/models/platform/db"
 )
 
 type Doctor struct {
 	*core.Services
 
+	DB         *db.DB
+	Blobs      *blobs.Store
 	Admin      access.SiteAdmin
 	PingRedis  func(context.Context) error
 	HostKeyDir string

@@ -46,7 +46,7 @@ func newWorld(t *testing.T, options ...func(*core.Config)) *world {
 	t.Parallel()
 	ctx := t.Context()
 	w := &world{Forge: fixture.New(t, options...), t: t}
-	w.doctor = &doctor.Doctor{Services: w.Services, Admin: access.Operator(), PingRedis: func(context.Context) error { return nil }}
+	w.doctor = &doctor.Doctor{Services: w.Services, DB: w.DB, Blobs: w.Blobs, Admin: access.Operator(), PingRedis: func(context.Context) error { return nil }}
 	w.ada, w.bob = w.User("ada", "acme"), w.User("bob", "other")
 	w.api = w.PublicRepo(w.ada, "acme/api")
 	bare := gittest.At(t, w.Git.Repo(w.api.ID).Dir())
