@@ -23,10 +23,12 @@ func (s *Service) ClosingReferences(ctx context.Context, repo access.Repo, issue
 
 // MarkMerged closes the pull request as merged by the actor, and closes the issues in closings.
 func (w *Work) MarkMerged(ctx context.Context, details models.EventDetails, closings Text) ([]Outcome, error) {
-	if _, err := w.Tx.ExecContext(ctx, `UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ?`, w.Issue.ID); err != nil {
+	err := w.Tx.NewRaw(`UPDATE issues SET merged_at = clock_timestamp(), draft = false WHERE id = ? RETURNING merged_at`, w.Issue.ID).
+		Scan(ctx, &w.Issue.MergedAt)
+	if err != nil {
 		return nil, err
 	}
-	w.Issue.State, w.Issue.StateReason = models.Closed, models.Completed
+	w.Issue.State, w.Issue.StateReason, w.Issue.Draft = models.Closed, models.Completed, false
 	w.c.addEvent(w.Issue, timelineEvent{Kind: models.EventMerged, Details: details})
 	return w.c.closeByPull(ctx, w.Issue, closings.parsed.references)
 }
