@@ -3,7 +3,6 @@ package pulls
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"strings"
 
 	"forge/models"
@@ -178,4 +177,12 @@ func splitMessage(message string) (subject, body string) {
 }
 
 // truncate cuts s to at most that many characters.
-func truncate(s string, chars int) string { return fmt.Sprintf("%.*s", chars, s) }
+func truncate(s string, chars int) string {
+	for at := range s {
+		if chars == 0 {
+			return s[:at]
+		}
+		chars--
+	}
+	return s
+}

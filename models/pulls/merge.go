@@ -32,20 +32,23 @@ type Merging struct {
 	Body    *string
 	// DeleteHead deletes the head branch after the merge. The merge is refused if the branch must stay.
 	DeleteHead bool
+
+	method models.MergeMethod // parsed from Method
 }
 
 // Merge merges a pull request that nothing blocks, and then deletes its branch if that was asked for.
 // The lines tell the user what happened to issues, to other pull requests and to the branch.
-func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, merging Merging) (*Pull, []string, error) {
+func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, opts Merging) (*Pull, []string, error) {
 	if err := repo.Check(access.Manage); err != nil {
 		return nil, nil, err
 	}
-	method, err := models.ParseMergeMethod(merging.Method)
+	method, err := models.ParseMergeMethod(opts.Method)
 	if err != nil {
 		return nil, nil, err
 	}
-	pull, lines, err := s.merge(ctx, repo, number, method, merging)
-	if err != nil || !merging.DeleteHead {
+	opts.method = method
+	pull, lines, err := s.merge(ctx, repo, number, opts)
+	if err != nil || !opts.DeleteHead {
 		return pull, lines, err
 	}
 	more, err := s.deleteHeadAfter(ctx, repo, pull, "merged")
@@ -53,9 +56,7 @@ func (s *Service) Merge(ctx context.Context, repo access.Repo, number int64, mer
 }
 
 // merge moves the base branch, marks the pull request as merged, and settles the push.
-func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, method models.MergeMethod, merging Merging) (
-	*Pull, []string, error,
-) {
+func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, opts Merging) (*Pull, []string, error) {
 	unlock, err := s.lock(ctx, repo.ID)
 	if err != nil {
 		return nil, nil, err
@@ -69,7 +70,7 @@ func (s *Service) merge(ctx context.Context, repo access.Repo, number int64, met
 	var update git.Update
 	var push *refs.Push
 	for range mergeAttempts {
-		if update, err = s.prepareMerge(ctx, repo, pull, method, merging); err == nil {
+		if update, err = s.prepareMerge(ctx, repo, pull, opts); err == nil {
 			push, err = s.moveBase(ctx, repo, pull, update)
 		}
 		if !errors.Is(err, git.ErrRefMoved) {
@@ -110,14 +111,14 @@ func (s *Service) moveBase(ctx context.Context, repo access.Repo, pull *Pull, up
 }
 
 // checkMergeable refuses a merge that something blocks. It returns the tip of the base.
-func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (git.ID, error) {
+func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (git.ID, error) {
 	if _, err := s.refresh(ctx, repo, pull, refreshCause{}); err != nil {
 		return "", err
 	}
 	if err := checkOpen(&pull.IssueRow); err != nil {
 		return "", err
 	}
-	if err := checkExpectedHead(pull, merging.Head, merging.Base); err != nil {
+	if err := checkExpectedHead(pull, opts.Head, opts.Base); err != nil {
 		return "", err
 	}
 	m, err := s.Mergeability(ctx, repo, pull)
@@ -127,14 +128,14 @@ func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pu
 	var reasons []string
 	for _, blocker := range m.Blockers {
 		// A rebase can succeed where a merge conflicts, and it reports its own conflicts.
-		if blocker.Kind != Conflicts || method != models.Rebase {
+		if blocker.Kind != Conflicts || opts.method != models.Rebase {
 			reasons = append(reasons, blocker.Message)
 		}
 	}
 	if len(reasons) > 0 {
 		return "", cannotMerge(pull, strings.Join(reasons, " "))
 	}
-	if merging.DeleteHead {
+	if opts.DeleteHead {
 		if err := s.checkDeleteOption(ctx, repo, pull, true); err != nil {
 			return "", err
 		}
@@ -144,12 +145,12 @@ func (s *Service) checkMergeable(ctx context.Context, repo access.Repo, pull *Pu
 
 // prepareMerge checks the merge, writes its commits, and sets the pull request's merge fields.
 // It returns the update that the base branch needs.
-func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (git.Update, error) {
-	tip, err := s.checkMergeable(ctx, repo, pull, method, merging)
+func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (git.Update, error) {
+	tip, err := s.checkMergeable(ctx, repo, pull, opts)
 	if err != nil {
 		return git.Update{}, err
 	}
-	commit, err := s.writeMergeCommits(ctx, repo, pull, tip, method, merging)
+	commit, err := s.writeMergeCommits(ctx, repo, pull, tip, opts)
 	if conflict, ok := errors.AsType[*git.Conflict](err); ok {
 		return git.Update{}, cannotMerge(pull, conflictMessage(conflict, pull.BaseBranch))
 	}
@@ -162,7 +163,7 @@ func (s *Service) prepareMerge(ctx context.Context, repo access.Repo, pull *Pull
 	if err := s.copyLateLFS(ctx, repo, pull); err != nil {
 		return git.Update{}, err
 	}
-	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, method, repo.Actor.ID()
+	pull.MergeID, pull.MergeMethod, pull.MergerID = commit, opts.method, repo.Actor.ID()
 	return git.Update{Ref: git.BranchPrefix + pull.BaseBranch, Old: tip, New: commit}, nil
 }
 

@@ -22,7 +22,7 @@ import (
 const squashedMessages = 100
 
 // writeMergeCommits writes the commits that the merge adds on top of tip, and returns the last. It moves no ref.
-func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, method models.MergeMethod, merging Merging) (git.ID, error) {
+func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull *Pull, tip git.ID, opts Merging) (git.ID, error) {
 	folder, user := s.p.Git.Repo(repo.ID), repo.Actor.User
 	mergeBases, err := folder.MergeBases(ctx, tip, pull.HeadID)
 	switch {
@@ -43,17 +43,17 @@ func (s *Service) writeMergeCommits(ctx context.Context, repo access.Repo, pull 
 			return "", err
 		}
 	}
-	if method == models.Rebase {
+	if opts.method == models.Rebase {
 		return s.rebase(ctx, pull, tip, merger)
 	}
 	commit := git.Commit{Parents: []git.ID{tip, pull.HeadID}, Author: merger, Committer: merger}
-	if commit.Message, err = s.message(ctx, repo, pull, method, merging); err != nil {
+	if commit.Message, err = s.message(ctx, repo, pull, opts); err != nil {
 		return "", err
 	}
 	if commit.Tree, err = folder.MergeTrees(ctx, tip, pull.HeadID); err != nil {
 		return "", err
 	}
-	if method == models.Squash {
+	if opts.method == models.Squash {
 		authors, err := s.authors(ctx, pull)
 		if err != nil {
 			return "", err
@@ -78,14 +78,14 @@ func (s *Service) rebase(ctx context.Context, pull *Pull, tip git.ID, merger git
 	return last, err
 }
 
-func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, method models.MergeMethod, merging Merging) (string, error) {
-	subject, body, err := s.DefaultMessage(ctx, repo, pull, method)
+func (s *Service) message(ctx context.Context, repo access.Repo, pull *Pull, opts Merging) (string, error) {
+	subject, body, err := s.DefaultMessage(ctx, repo, pull, opts.method)
 	if err != nil {
 		return "", err
 	}
-	typed, err := text.Line("subject", merging.Subject, 2*s.p.Limits.TitleChars)
-	if err == nil && merging.Body != nil {
-		body, err = text.Body("body", *merging.Body, s.p.Limits.BodyChars)
+	typed, err := text.Line("subject", opts.Subject, 2*s.p.Limits.TitleChars)
+	if err == nil && opts.Body != nil {
+		body, err = text.Body("body", *opts.Body, s.p.Limits.BodyChars)
 	}
 	return cmp.Or(typed, subject) + "\n\n" + body, err
 }

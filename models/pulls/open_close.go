@@ -20,7 +20,7 @@ type NewPull struct {
 }
 
 // Open opens a pull request from a branch of the repository or of a fork of it.
-func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pull *Pull, err error) {
+func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (*Pull, error) {
 	if err := repo.Check(access.Participate); err != nil {
 		return nil, err
 	}
@@ -32,15 +32,16 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, typed NewPull) (pu
 	if c.Refusal != nil && (typed.Key == "" || !errs.Is(c.Refusal, models.CodeConflict)) {
 		return nil, c.Refusal
 	}
-	err = s.withLock(ctx, repo.ID, func() error {
-		// Copy under the lock, so that pruning cannot delete the commits before they have a ref.
-		if err := s.copyCommits(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
-			return err
-		}
-		pull, err = s.open(ctx, repo, c.PullRequest, typed)
-		return err
-	})
-	return pull, err
+	unlock, err := s.lock(ctx, repo.ID)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	// Copy under the lock, so that pruning cannot delete the commits before they have a ref.
+	if err := s.copyCommits(ctx, repo.ID, c.HeadRepoID, git.Range{Head: c.HeadID, Base: c.BaseID}); err != nil {
+		return nil, err
+	}
+	return s.open(ctx, repo, c.PullRequest, typed)
 }
 
 func (s *Service) open(ctx context.Context, repo access.Repo, row models.PullRequest, typed NewPull) (*Pull, error) {

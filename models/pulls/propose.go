@@ -94,35 +94,37 @@ func (s *Service) Propose(ctx context.Context, repo access.Repo, p Proposal, hea
 	if object, err := s.p.Git.Repo(repo.ID).Stat(ctx, string(head)); err != nil || object.Type != "commit" {
 		return result, cmp.Or(err, error(models.Invalid("Only a commit can be proposed, and that is a %s.", object.Type)))
 	}
-	err = s.withLock(ctx, repo.ID, func() (err error) {
-		c := &Comparison{In: repo, HeadLabel: p.Topic}
-		c.BaseRepoID, c.ProposerID, c.HeadBranch, c.HeadID = repo.ID, repo.Actor.ID(), p.Topic, head
-		if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", p.Base); err != nil {
-			return err
-		}
-		switch err = s.fillComparison(ctx, s.p.Git.Repo(repo.ID), c); {
-		case err != nil:
-		case c.Existing != 0:
-			result, err = s.proposeAgain(ctx, repo, c, p)
-		case c.Refusal != nil:
-			err = c.Refusal
-		default:
-			typed := issues.NewIssue{
-				Title: *cmp.Or(p.Title, &c.Title), Body: *cmp.Or(p.Body, &c.Body), Labels: p.Labels, Assignees: p.Assignees, Milestone: p.Milestone,
-			}
-			result.Before = git.NoID
-			result.Pull, err = s.open(ctx, repo, c.PullRequest, NewPull{NewIssue: typed, Draft: p.Draft != nil && *p.Draft, Reviewers: p.Reviewers})
-		}
-		return err
-	})
-	return result, err
+	unlock, err := s.lock(ctx, repo.ID)
+	if err != nil {
+		return result, err
+	}
+	defer unlock()
+	c := &Comparison{In: repo, HeadLabel: p.Topic}
+	c.BaseRepoID, c.ProposerID, c.HeadBranch, c.HeadID = repo.ID, repo.Actor.ID(), p.Topic, head
+	if c.BaseBranch, c.BaseID, err = s.findBranch(ctx, repo, "base", p.Base); err != nil {
+		return result, err
+	}
+	if err := s.fillComparison(ctx, s.p.Git.Repo(repo.ID), c); err != nil {
+		return result, err
+	}
+	if c.Existing != 0 {
+		return s.proposeAgain(ctx, repo, c, p)
+	}
+	if c.Refusal != nil {
+		return result, c.Refusal
+	}
+	typed := issues.NewIssue{
+		Title: *cmp.Or(p.Title, &c.Title), Body: *cmp.Or(p.Body, &c.Body), Labels: p.Labels, Assignees: p.Assignees, Milestone: p.Milestone,
+	}
+	pull, err := s.open(ctx, repo, c.PullRequest, NewPull{NewIssue: typed, Draft: p.Draft != nil && *p.Draft, Reviewers: p.Reviewers})
+	return Proposed{Pull: pull, Before: git.NoID}, err
 }
 
 func (s *Service) proposeAgain(ctx context.Context, repo access.Repo, c *Comparison, p Proposal) (result Proposed, err error) {
 	if result.Pull, err = s.Get(ctx, repo, c.Existing); err != nil {
 		return result, err
 	}
-	if err := CheckChange(repo, &result.Issue.IssueRow); err != nil {
+	if err := CheckChange(repo, &result.IssueRow); err != nil {
 		return result, err
 	}
 	if c.Commits == 0 {

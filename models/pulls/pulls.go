@@ -102,15 +102,14 @@ func (s *Service) Get(ctx context.Context, repo access.Repo, number int64) (*Pul
 
 // Of loads the pull request of an issue that is loaded already.
 func (s *Service) Of(ctx context.Context, repo access.Repo, issue *models.Issue) (*Pull, error) {
-	found, err := s.OfEach(ctx, repo.Actor, []models.Issue{*issue})
+	branches, err := s.BranchesByID(ctx, repo.Actor, []int64{issue.ID})
 	if err != nil {
 		return nil, err
 	}
-	if len(found) == 0 {
+	if branches[issue.ID] == nil {
 		return nil, notAPull(&issue.IssueRow)
 	}
-	found[0].Issue = issue
-	return found[0], nil
+	return &Pull{issue, *branches[issue.ID]}, nil
 }
 
 // OfEach loads the pull requests of several issues with one query. It leaves out plain issues.
@@ -151,22 +150,16 @@ func (s *Service) lock(ctx context.Context, repoID int64) (unlock func(), err er
 	return s.p.Git.Repo(repoID).TakeTurn(ctx, "pulls")
 }
 
-func (s *Service) withLock(ctx context.Context, repoID int64, work func() error) error {
-	unlock, err := s.lock(ctx, repoID)
+// withLockedPull takes the pull request lock, then loads the pull request and runs work on it.
+func (s *Service) withLockedPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
+	unlock, err := s.lock(ctx, repo.ID)
 	if err != nil {
 		return err
 	}
 	defer unlock()
-	return work()
-}
-
-// withLockedPull takes the pull request lock, then loads the pull request and runs work on it.
-func (s *Service) withLockedPull(ctx context.Context, repo access.Repo, number int64, work func(*Pull) error) error {
-	return s.withLock(ctx, repo.ID, func() error {
-		pull, err := s.Get(ctx, repo, number)
-		if err != nil {
-			return err
-		}
-		return work(pull)
-	})
+	pull, err := s.Get(ctx, repo, number)
+	if err != nil {
+		return err
+	}
+	return work(pull)
 }

@@ -41,9 +41,11 @@ func (s *Service) updatePullRef(ctx context.Context, pull *Pull, head git.ID) er
 		return err
 	}
 	updates := []git.Update{{Ref: pull.HeadRef(), New: head}}
-	if forward, err := folder.Contains(ctx, head, pull.HeadID); err != nil {
+	forward, err := folder.Contains(ctx, head, pull.HeadID)
+	if err != nil {
 		return err
-	} else if !forward {
+	}
+	if !forward {
 		updates = append(updates, git.Update{Ref: git.KeptPrefix + string(pull.HeadID), New: pull.HeadID})
 	}
 	write, err := folder.BeginWrite()

@@ -63,8 +63,9 @@ func (s *Service) saveRevision(ctx context.Context, w *issues.Work, r *revision)
 	s.p.Live.Signal(w.Tx, live.IssueTopic(r.next.IssueID))
 	_, err := w.Tx.NewUpdate().Model(&r.next).
 		Column("base_branch", "head_deleted", "head_id", "base_id", "merge_base", "commits").WherePK().Exec(ctx)
-	if err != nil {
+	if err != nil || len(r.threads) == 0 {
 		return err
 	}
-	return storePositions(ctx, w.Tx, r.threads)
+	_, err = w.Tx.NewUpdate().Model(&r.threads).Column("commit_id", "path", "start_line", "line", "outdated").Bulk().Exec(ctx)
+	return err
 }

@@ -158,11 +158,3 @@ func (s *Service) moveThreads(ctx context.Context, row *models.PullRequest, thre
 	}
 	return nil
 }
-
-func storePositions(ctx context.Context, tx *db.Tx, threads []*Thread) error {
-	if len(threads) == 0 {
-		return nil
-	}
-	_, err := tx.NewUpdate().Model(&threads).Column("commit_id", "path", "start_line", "line", "outdated").Bulk().Exec(ctx)
-	return err
-}

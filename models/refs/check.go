@@ -7,7 +7,6 @@ import (
 
 	"forge/models"
 	"forge/models/access"
-	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/repos"
 )
@@ -88,7 +87,7 @@ func (p *Push) Record(ctx context.Context) error {
 
 	row := &models.Push{
 		RepoID: p.Repo.ID, PusherID: p.Repo.Actor.ID(), Writer: p.Write.Name(),
-		DefaultBranch: p.Repo.DefaultBranch, Requested: git.FormatUpdates(updates), Known: []git.ID{},
+		DefaultBranch: p.Repo.DefaultBranch, Requested: git.FormatUpdates(updates),
 	}
 	if key := p.Repo.Actor.DeployKey; key != nil {
 		row.DeployKeyID = key.ID
@@ -104,14 +103,9 @@ func (p *Push) Record(ctx context.Context) error {
 		slices.Sort(row.Known)
 		row.Known = slices.Compact(row.Known)
 	}
-	inserted, err := db.PreparedOne[models.Push](ctx, p.s.p.DB, `
-		INSERT INTO pushes (repo_id, pusher_id, deploy_key_id, writer, default_branch, requested, known)
-		VALUES (?, nullif(?::bigint, 0), nullif(?::bigint, 0), ?, ?, ?, ?) RETURNING id, created_at`,
-		row.RepoID, row.PusherID, row.DeployKeyID, row.Writer, row.DefaultBranch, row.Requested, row.Known)
-	if err != nil {
+	if _, err := p.s.p.DB.NewInsert().Model(row).Returning("id, created_at").Exec(ctx); err != nil {
 		return err
 	}
-	row.ID, row.CreatedAt = inserted.ID, inserted.CreatedAt
 	p.row = row
 	return nil
 }

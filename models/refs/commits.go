@@ -51,15 +51,15 @@ func (s *Service) findCommits(ctx context.Context, repo access.Repo, push settle
 	return pushedCommits{repo: repo, ids: slices.Concat(ids, others), onDefault: len(ids), truncated: truncated}, nil
 }
 
-// linkCommits applies the commits' messages to the issues that they reference.
-func (s *Service) linkCommits(ctx context.Context, tx *db.Tx, commits pushedCommits, pushedAt time.Time) ([]issues.Outcome, error) {
+// linkCommits applies the commits' messages to the issues that they reference, and returns lines that say what that did.
+func (s *Service) linkCommits(ctx context.Context, tx *db.Tx, commits pushedCommits, pushedAt time.Time) ([]string, error) {
 	var outcomes []issues.Outcome
 	err := s.eachBatch(ctx, commits, 0, func(batch []issues.Commit, _ int) error {
 		more, err := s.issues.LinkCommits(ctx, tx, commits.repo, pushedAt, batch)
 		outcomes = append(outcomes, more...)
 		return err
 	})
-	return outcomes, err
+	return OutcomeLines(outcomes), err
 }
 
 // eachBatch calls each with batches of the commits that reference an issue, and with the number of commits read so far.

@@ -59,10 +59,10 @@ func (p *Push) finish(ctx context.Context, moved []git.Update) (Result, error) {
 	}
 	push.followDelay = 2 * limits.PushWait() // the pusher waits once for issues, and once for pull requests
 
-	commits, effects, err := p.settleWithCommits(ctx, push)
+	commits, result, err := p.settleWithCommits(ctx, push)
 	inBackground := err != nil && push.bringsCommits()
 	if err != nil {
-		if effects, err = p.s.settle(ctx, push, nil); err != nil {
+		if result, err = p.s.settle(ctx, push, nil); err != nil {
 			return Result{}, err
 		}
 	}
@@ -78,27 +78,26 @@ func (p *Push) finish(ctx context.Context, moved []git.Update) (Result, error) {
 	case inBackground:
 		lines = append(lines, "The commits are being read for references in the background.")
 	}
-	lines = append(lines, OutcomeLines(effects.outcomes)...)
-	return Result{Repo: p.Repo, Settled: true, Moved: moved, Lines: lines, FollowJob: effects.followJob}, nil
+	return Result{Repo: p.Repo, Settled: true, Moved: moved, Lines: append(lines, result.Lines...), FollowJob: result.FollowJob}, nil
 }
 
 // settleWithCommits settles the push and applies its commit messages within the pusher's wait, or else changes nothing.
 // It returns the commits that it found even with an error.
-func (p *Push) settleWithCommits(ctx context.Context, push settlement) (pushedCommits, effects, error) {
+func (p *Push) settleWithCommits(ctx context.Context, push settlement) (pushedCommits, Result, error) {
 	ctx, cancel := context.WithTimeout(ctx, p.s.p.Limits.PushWait())
 	defer cancel()
 	commits, err := p.s.findCommits(ctx, p.Repo, push)
 	if err != nil {
-		return commits, effects{}, err
+		return commits, Result{}, err
 	}
 	if len(commits.ids) > maxInlineCommits {
-		return commits, effects{}, errUseJob
+		return commits, Result{}, errUseJob
 	}
-	done, err := p.s.settle(ctx, push, &commits)
+	result, err := p.s.settle(ctx, push, &commits)
 	if err != nil && ctx.Err() == nil && !errors.Is(err, errUseJob) {
 		p.logError(ctx, "a push's commits were left to a job", err)
 	}
-	return commits, done, err
+	return commits, result, err
 }
 
 // OutcomeLines describes what a push or a merge did to issues.

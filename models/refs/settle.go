@@ -8,7 +8,6 @@ import (
 
 	"forge/models"
 	"forge/models/events"
-	"forge/models/issues"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
@@ -21,12 +20,6 @@ type settlement struct {
 	moved         []git.Update
 	defaultBranch string        // the repository's at the time of the push or, if it had none, the one that this push gives it
 	followDelay   time.Duration // delays the job that updates pull requests, so that the pusher's request can do that first
-}
-
-// effects is what settling a push did.
-type effects struct {
-	outcomes  []issues.Outcome
-	followJob int64 // as in Result
 }
 
 // newSettlement must be given updates that are flushed to disk, so that the database never knows of a move that a power cut can undo.
@@ -68,14 +61,15 @@ func BranchesIn(updates []git.Update) []string {
 
 // settle marks the push as done, stores its events and applies its commits' messages to issues, in one transaction.
 // If commits is nil, it queues a job to read them. Settling a push a second time changes nothing.
-func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCommits) (done effects, err error) {
+// It fills in the result's Lines and FollowJob.
+func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCommits) (result Result, err error) {
 	state := models.PushSettled
 	if len(push.moved) == 0 {
 		state = models.PushFailed
 	}
 	needsReadJob := commits == nil && push.bringsCommits()
 	err = s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		done = effects{} // a deadlock runs this again
+		result = Result{} // a deadlock runs this again
 		// There is no row if the push is settled already. The row says whether it moved the head or base of an open pull request.
 		movesPulls, err := db.Prepared[bool](ctx, tx, `
 			UPDATE pushes SET state = ?1, moved = ?2, settled_at = clock_timestamp(), known = CASE WHEN ?3 THEN known ELSE '{}' END
@@ -95,7 +89,7 @@ func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCo
 		}
 		outbox.SnapshotBranches(ctx, tx, &recorded[0], s.p.Git.Repo(repo.ID), git.NoID)
 		if movesPulls[0] {
-			done.followJob = recorded[len(recorded)-1].ID
+			result.FollowJob = recorded[len(recorded)-1].ID
 		}
 		if commits == nil {
 			return nil
@@ -103,10 +97,10 @@ func (s *Service) settle(ctx context.Context, push settlement, commits *pushedCo
 		if push.row.DefaultBranch == "" && repo.DefaultBranch != push.defaultBranch {
 			return errUseJob // a concurrent first push chose another default branch
 		}
-		done.outcomes, err = s.linkCommits(ctx, tx, *commits, push.row.CreatedAt)
+		result.Lines, err = s.linkCommits(ctx, tx, *commits, push.row.CreatedAt)
 		return err
 	})
-	return done, err
+	return result, err
 }
 
 // events returns the push's event and the jobs that it needs. The job that updates pull requests comes last.
