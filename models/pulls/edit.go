@@ -6,7 +6,6 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/issues"
-	"forge/models/platform/db"
 	"forge/models/platform/errs"
 )
 
@@ -97,14 +96,17 @@ func (s *Service) SetDraft(ctx context.Context, repo access.Repo, number int64, 
 }
 
 func setDraft(ctx context.Context, repo access.Repo, w *issues.Work, draft bool) (bool, error) {
-	if err := CheckChange(repo, w.Issue); err != nil {
+	if err := CheckChange(repo, w.Issue); err != nil || w.Issue.Draft == draft {
 		return false, err
 	}
-	changed, err := db.Changed(w.Tx.ExecContext(ctx, `UPDATE issues SET draft = ?0 WHERE id = ?1 AND draft <> ?0`, draft, w.Issue.ID))
-	if changed && draft {
-		w.Log(models.EventDrafted, models.EventDetails{}, 0, issues.Audience{})
-	} else if changed {
-		w.Log(models.EventReady, models.EventDetails{}, 0, issues.Audience{})
+	if _, err := w.Tx.NewUpdate().Table("issues").Set("draft = ?", draft).Where("id = ?", w.Issue.ID).Exec(ctx); err != nil {
+		return false, err
 	}
-	return changed, err
+	w.Issue.Draft = draft
+	kind := models.EventReady
+	if draft {
+		kind = models.EventDrafted
+	}
+	w.Log(kind, models.EventDetails{}, 0, issues.Audience{})
+	return true, nil
 }
