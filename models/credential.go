@@ -25,7 +25,6 @@ func ParseScope(typed string) (Scope, error) {
 	return scope, nil
 }
 
-// Includes reports whether s allows all that other does.
 func (s Scope) Includes(other Scope) bool {
 	return other == ScopeRead || s == other || s == ScopeAdmin
 }

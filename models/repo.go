@@ -64,7 +64,6 @@ func (r *Repo) OwnerID() int64 { return max(r.OwnerUserID, r.OwnerOrgID) }
 
 func (r *Repo) FullName() string { return r.Owner + "/" + r.Name }
 
-// Path returns the path of the repository's page.
 func (r *Repo) Path() string { return "/" + r.FullName() }
 
 func (r *Repo) Visibility() string {

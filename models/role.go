@@ -28,7 +28,6 @@ func ParseRole(typed string) (Role, error) {
 	return role, nil
 }
 
-// AtLeast reports whether r includes other.
 func (r Role) AtLeast(other Role) bool {
 	return slices.Index(Roles(), r) >= slices.Index(Roles(), other)
 }

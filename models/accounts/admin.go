@@ -28,13 +28,10 @@ type Summary struct {
 
 // All lists the accounts whose user name, name or primary address contains query.
 func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
-	var rows []Summary
-	err := s.p.DB.NewRaw(`
-		SELECT u.*, o.slug AS home, EXISTS (SELECT FROM totp_secrets WHERE user_id = u.id) AS two_factor
-		FROM users u JOIN orgs o ON o.id = u.organization_id
-		WHERE u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0) ORDER BY u.login LIMIT ?1 OFFSET ?2`,
-		text.Contains(text.Name(query)), page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+	users := s.p.DB.NewSelect().TableExpr("users u").Join("JOIN orgs o ON o.id = u.organization_id").
+		ColumnExpr("u.*, o.slug AS home, EXISTS (SELECT FROM totp_secrets WHERE user_id = u.id) AS two_factor").
+		Where("u.deleted_at IS NULL AND (u.login ILIKE ?0 OR u.name ILIKE ?0 OR u.email ILIKE ?0)", text.Contains(text.Name(query)))
+	return paging.Scan[Summary](ctx, users.Order("u.login"), page)
 }
 
 // Suspend blocks an account on every front end, or unblocks it if suspend is false. Its credentials are kept. Its

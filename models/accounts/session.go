@@ -57,7 +57,6 @@ func (s *Service) SessionActor(ctx context.Context, secret string) (access.Actor
 	return viewed, err
 }
 
-// SignOut ends the session with this secret.
 func (s *Service) SignOut(ctx context.Context, secret string) error {
 	_, err := s.p.DB.NewDelete().Model((*models.Session)(nil)).Where("hash = ?", secrets.Hash(secret)).Exec(ctx)
 	return err

@@ -56,16 +56,10 @@ func OfOrg(ctx context.Context, q db.Querier, org access.Org, page paging.Page) 
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[Entry]{}, err
 	}
-	return list(ctx, q.NewSelect().Where("org_id = ?", org.ID), page)
+	return paging.Scan[Entry](ctx, q.NewSelect().Model((*Entry)(nil)).Where("org_id = ?", org.ID).Order("id DESC"), page)
 }
 
 // OfSite returns the site's own log, newest first.
 func OfSite(ctx context.Context, q db.Querier, _ access.SiteAdmin, page paging.Page) (paging.List[Entry], error) {
-	return list(ctx, q.NewSelect().Where("org_id IS NULL"), page)
-}
-
-func list(ctx context.Context, query *bun.SelectQuery, page paging.Page) (paging.List[Entry], error) {
-	var entries []Entry
-	err := query.Model(&entries).Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(entries, page), err
+	return paging.Scan[Entry](ctx, q.NewSelect().Model((*Entry)(nil)).Where("org_id IS NULL").Order("id DESC"), page)
 }

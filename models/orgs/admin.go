@@ -24,14 +24,12 @@ type Summary struct {
 
 // All lists the organizations whose name contains query, with those that can still be restored.
 func (s *Service) All(ctx context.Context, _ access.SiteAdmin, query string, page paging.Page) (paging.List[Summary], error) {
-	var rows []Summary
-	err := s.p.DB.NewRaw(`
-		SELECT o.*,
-			(SELECT count(*) FROM org_members m JOIN users u ON u.id = m.user_id WHERE m.org_id = o.id AND u.deleted_at IS NULL) AS members,
-			(SELECT count(*) FROM repos WHERE owner_org_id = o.id AND deleted_at IS NULL AND NOT provisional) AS repos
-		FROM orgs o WHERE o.slug ILIKE ? AND (o.deleted_at IS NULL OR o.deleted_at >= ?) ORDER BY o.slug, o.id LIMIT ? OFFSET ?`,
-		text.Contains(text.Name(query)), time.Now().Add(-repos.RestorableFor), page.Fetch(), page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+	orgs := s.p.DB.NewSelect().TableExpr("orgs o").ColumnExpr(`o.*,
+		(SELECT count(*) FROM org_members m JOIN users u ON u.id = m.user_id WHERE m.org_id = o.id AND u.deleted_at IS NULL) AS members,
+		(SELECT count(*) FROM repos WHERE owner_org_id = o.id AND deleted_at IS NULL AND NOT provisional) AS repos`).
+		Where("o.slug ILIKE ?", text.Contains(text.Name(query))).
+		Where("o.deleted_at IS NULL OR o.deleted_at >= ?", time.Now().Add(-repos.RestorableFor))
+	return paging.Scan[Summary](ctx, orgs.Order("o.slug", "o.id"), page)
 }
 
 // Suspend makes an organization read-only, or writable again if suspend is false.
@@ -54,7 +52,6 @@ func (s *Service) Suspend(ctx context.Context, admin access.SiteAdmin, slug stri
 	})
 }
 
-// Restoration is the input of Restore.
 type Restoration struct {
 	ID      int64  // selects the organization by id, or
 	Slug    string // by name: the one that was deleted last

@@ -97,10 +97,8 @@ func (s *Service) Invitations(ctx context.Context, org access.Org, page paging.P
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[models.Invitation]{}, err
 	}
-	var found []models.Invitation
-	err := s.p.DB.NewSelect().Model(&found).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(isOpen).
-		Order("inv.id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(found, page), err
+	query := s.p.DB.NewSelect().Model((*models.Invitation)(nil)).Apply(withOrgAndUsers).Where("inv.org_id = ?", org.ID).Where(isOpen)
+	return paging.Scan[models.Invitation](ctx, query.Order("inv.id DESC"), page)
 }
 
 // RevokeInvitation withdraws the open invitation of a user name or an address.

@@ -61,10 +61,8 @@ func (s *Service) JoinCodes(ctx context.Context, org access.Org, page paging.Pag
 	if err := org.NeedOwner(); err != nil {
 		return paging.List[models.JoinCode]{}, err
 	}
-	var codes []models.JoinCode
-	err := s.p.DB.NewSelect().Model(&codes).Where("org_id = ? AND revoked_at IS NULL", org.ID).
-		Order("id DESC").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(codes, page), err
+	query := s.p.DB.NewSelect().Model((*models.JoinCode)(nil)).Where("org_id = ? AND revoked_at IS NULL", org.ID)
+	return paging.Scan[models.JoinCode](ctx, query.Order("id DESC"), page)
 }
 
 // RevokeJoinCode revokes a code. which is its id or the code itself.

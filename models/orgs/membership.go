@@ -133,9 +133,7 @@ func (s *Service) Members(ctx context.Context, org access.Org, filter MemberFilt
 	query := s.visibleMembers(org).
 		Where("u.login::text ILIKE ?0 OR u.name ILIKE ?0 OR ?1 IN (m.role, m.role || 's')", text.Contains(words), strings.ToLower(words)).
 		Where("? IN ('', m.role)", filter.Role)
-	var members []Member
-	err := query.Order("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &members)
-	return paging.Cut(members, page), err
+	return paging.Scan[Member](ctx, query.Order("u.login"), page)
 }
 
 // CountMembers counts the members that the actor may see. It also returns the first 21 by name, for the organization's overview.

@@ -33,7 +33,6 @@ func (s *Service) Resolve(ctx context.Context, actor access.Actor, slug string) 
 	return access.ResolveOrg(ctx, s.p.DB, actor, slug)
 }
 
-// Home returns the actor's home organization.
 func (s *Service) Home(ctx context.Context, actor access.Actor) (access.Org, error) {
 	if err := actor.Need(models.ScopeRead); err != nil {
 		return access.Org{}, err

@@ -174,6 +174,16 @@ func TestInvitationWorksOnceForItsAddressee(t *testing.T) {
 	fixture.Equal(t, a.org(dan).Role(), "")
 }
 
+func TestListedInvitationsHaveTheirUsers(t *testing.T) {
+	a := newAcme(t)
+	a.User("cy", "other")
+	a.invite("cy")
+	a.invite("dan@example.com")
+	listed := fixture.Must(a.Orgs.Invitations(t.Context(), a.org(a.ada), paging.Page{}))(t).Items
+	fixture.Equal(t, listed[0].Invitee, nil)
+	fixture.Equal(t, []string{listed[0].To(), listed[1].To(), listed[1].Inviter.Login}, []string{"dan@example.com", "cy", "ada"})
+}
+
 func TestJoinCodeRefusals(t *testing.T) {
 	a := newAcme(t)
 	spend := func(typed string) error {

@@ -34,9 +34,7 @@ type AllowedObject struct {
 
 // AllowedObjects lists the allowed objects, newest first.
 func (s *Service) AllowedObjects(ctx context.Context, _ access.SiteAdmin, page paging.Page) (paging.List[AllowedObject], error) {
-	var objects []AllowedObject
-	err := s.p.DB.NewSelect().Model(&objects).Order("created_at DESC", "id").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(objects, page), err
+	return paging.Scan[AllowedObject](ctx, s.p.DB.NewSelect().Table("allowed_objects").Order("created_at DESC", "id"), page)
 }
 
 // AllowObjects allows the objects in every repository. Allowing one twice changes nothing.
@@ -62,7 +60,7 @@ func (s *Service) DisallowObjects(ctx context.Context, admin access.SiteAdmin, t
 		return err
 	}
 	return s.p.DB.InTx(ctx, func(ctx context.Context, tx *db.Tx) error {
-		unknown, err := notAllowed(ctx, tx, ids)
+		unknown, err := NotAllowed(ctx, tx, ids)
 		if err != nil {
 			return err
 		}
@@ -103,7 +101,7 @@ func CheckMalformed(ctx context.Context, q db.Querier, findings []git.Finding) e
 	if len(findings) > git.MaxMalformed {
 		return models.TooLarge(`The history has more than %d malformed objects. Run "git fsck" to list them, and rewrite it.`, git.MaxMalformed)
 	}
-	ids, err := notAllowed(ctx, q, collect.Map(findings, func(finding git.Finding) git.ID { return finding.Object }))
+	ids, err := NotAllowed(ctx, q, collect.Map(findings, func(finding git.Finding) git.ID { return finding.Object }))
 	if err != nil || len(ids) == 0 {
 		return err
 	}
@@ -130,11 +128,7 @@ func AllowCommand(ids []git.ID) string {
 }
 
 // NotAllowed returns the ids that no site administrator has allowed, in their original order.
-func (s *Service) NotAllowed(ctx context.Context, ids []git.ID) ([]git.ID, error) {
-	return notAllowed(ctx, s.p.DB, ids)
-}
-
-func notAllowed(ctx context.Context, q db.Querier, ids []git.ID) (left []git.ID, err error) {
+func NotAllowed(ctx context.Context, q db.Querier, ids []git.ID) (left []git.ID, err error) {
 	if len(ids) == 0 {
 		return nil, nil
 	}

@@ -21,10 +21,8 @@ func (s *Service) Collaborators(ctx context.Context, repo access.Repo, page pagi
 	if err := repo.NeedRole(models.RoleWrite); err != nil {
 		return paging.List[models.Collaborator]{}, err
 	}
-	var rows []models.Collaborator
-	err := s.p.DB.NewSelect().Model(&rows).Relation("User").Where(`c.repo_id = ? AND "user".deleted_at IS NULL`, repo.ID).
-		OrderExpr(`"user".login`).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx)
-	return paging.Cut(rows, page), err
+	query := s.p.DB.NewSelect().Model((*models.Collaborator)(nil)).Relation("User").Where(`c.repo_id = ? AND "user".deleted_at IS NULL`, repo.ID)
+	return paging.Scan[models.Collaborator](ctx, query.OrderExpr(`"user".login`), page)
 }
 
 // CollaboratorResult is the user whose role was changed, with what was ended because of that.
@@ -141,9 +139,7 @@ func (s *Service) Holders(ctx context.Context, repo access.Repo, filter HolderFi
 	if filter.Outside {
 		query.Where("u.id NOT IN (SELECT user_id FROM org_members WHERE org_id = ?)", repo.OwnerOrgID)
 	}
-	var rows []Holder
-	err := query.OrderExpr("u.login").Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+	return paging.Scan[Holder](ctx, query.Order("u.login"), page)
 }
 
 // Holder returns one user's role, which is empty if they were granted none. Asking about another user requires write access.
@@ -163,7 +159,6 @@ func (s *Service) Holder(ctx context.Context, repo access.Repo, login string) (H
 }
 
 func (s *Service) selectGrantees(repo access.Repo, atLeast models.Role) *bun.SelectQuery {
-	return s.p.DB.NewSelect().TableExpr("users u").
-		ColumnExpr("u.id, u.login, u.name, u.avatar, "+access.RoleOf("?", "u.id")+" AS role", repo.ID).
+	return s.selectPeople().ColumnExpr(access.RoleOf("?", "u.id")+" AS role", repo.ID).
 		Where("? AND ?", access.Given(repo.Repo, atLeast), access.Holds(repo.Repo, models.RoleRead))
 }

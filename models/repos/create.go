@@ -2,6 +2,7 @@ package repos
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"forge/models"
@@ -97,8 +98,11 @@ func newRepoRow(owner access.Owner, input NewRepo) (*models.Repo, error) {
 		Name: name, Description: description, Private: !input.Public, Provisional: input.provisional != nil, CreatorID: owner.Actor.ID(),
 	}
 	setOwner(row, owner)
-	if input.parent != nil {
-		inheritFromParent(row, input.parent)
+	if parent := input.parent; parent != nil {
+		row.ParentID, row.DefaultBranch, row.PushedAt = parent.ID, parent.DefaultBranch, parent.PushedAt
+		if parent.Private {
+			row.GuardIDs = append(slices.Clone(parent.GuardIDs), parent.ID)
+		}
 	}
 	return row, nil
 }

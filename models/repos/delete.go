@@ -56,7 +56,6 @@ func (s *Service) Delete(ctx context.Context, repo access.Repo, confirmation str
 	return err
 }
 
-// Restoration is the input of Restore.
 type Restoration struct {
 	ID      int64  // selects the repository by id, or
 	Name    string // by "owner/name": the one that was deleted last

@@ -3,7 +3,6 @@ package repos
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
@@ -32,13 +31,6 @@ func (s *Service) Fork(ctx context.Context, parent access.Repo, to access.Owner,
 // Parent returns the repository that repo was forked from. It reports false if there is none, or if the actor cannot read it.
 func (s *Service) Parent(ctx context.Context, repo access.Repo) (access.Repo, bool, error) {
 	return s.byID(ctx, repo.Actor, repo.ParentID)
-}
-
-func inheritFromParent(fork, parent *models.Repo) {
-	fork.ParentID, fork.DefaultBranch, fork.PushedAt = parent.ID, parent.DefaultBranch, parent.PushedAt
-	if parent.Private {
-		fork.GuardIDs = append(slices.Clone(parent.GuardIDs), parent.ID)
-	}
 }
 
 // initFork creates a new fork's folder. Create has copied all of the parent's Git LFS rows, so this deletes those whose

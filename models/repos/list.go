@@ -57,9 +57,7 @@ func (s *Service) List(ctx context.Context, actor access.Actor, filter Filter, p
 	if err != nil {
 		return paging.List[models.Repo]{}, err
 	}
-	var rows []models.Repo
-	err = query.ColumnExpr(models.RepoColumns).OrderExpr(order).Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &rows)
-	return paging.Cut(rows, page), err
+	return paging.Scan[models.Repo](ctx, query.ColumnExpr(models.RepoColumns).OrderExpr(order), page)
 }
 
 // Count returns how many repositories List would return on all its pages.

@@ -84,7 +84,6 @@ func (s *Service) SetDefault(ctx context.Context, repo access.Repo) error {
 	return s.storeDefault(ctx, repo.Actor, repo.ID)
 }
 
-// UnsetDefault clears the actor's default repository.
 func (s *Service) UnsetDefault(ctx context.Context, actor access.Actor) error {
 	return s.storeDefault(ctx, actor, 0)
 }

@@ -28,7 +28,6 @@ func (s *Service) Get(ctx context.Context, actor access.Actor, id int64) (access
 	return access.RepoByID(ctx, s.p.DB, actor, id)
 }
 
-// ResolveOwner returns the actor's handle on a user or an organization.
 func (s *Service) ResolveOwner(ctx context.Context, actor access.Actor, name string) (access.Owner, error) {
 	return access.ResolveOwner(ctx, s.p.DB, actor, name)
 }

@@ -3,6 +3,8 @@ package repos
 import (
 	"context"
 
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/paging"
@@ -36,19 +38,17 @@ func (s *Service) follow(ctx context.Context, repo access.Repo, statement string
 
 // Stargazers lists the users who starred the repository, latest first.
 func (s *Service) Stargazers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
-	return s.listPeople(ctx, page, `stars s ON s.user_id = u.id AND s.repo_id = ? WHERE u.deleted_at IS NULL ORDER BY s.created_at DESC, u.id`,
-		repo.ID)
+	query := s.selectPeople().Join("JOIN stars s ON s.user_id = u.id AND s.repo_id = ?", repo.ID).Where("u.deleted_at IS NULL")
+	return paging.Scan[models.Person](ctx, query.Order("s.created_at DESC", "u.id"), page)
 }
 
 // Watchers lists the users who watch all activity in the repository and can read it, by name.
 func (s *Service) Watchers(ctx context.Context, repo access.Repo, page paging.Page) (paging.List[models.Person], error) {
-	return s.listPeople(ctx, page, `repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all' WHERE ? ORDER BY u.login`,
-		repo.ID, access.Holds(repo.Repo, models.RoleRead))
+	query := s.selectPeople().Join("JOIN repo_watches w ON w.user_id = u.id AND w.repo_id = ? AND w.level = 'all'", repo.ID).
+		Where("?", access.Holds(repo.Repo, models.RoleRead))
+	return paging.Scan[models.Person](ctx, query.Order("u.login"), page)
 }
 
-func (s *Service) listPeople(ctx context.Context, page paging.Page, join string, args ...any) (paging.List[models.Person], error) {
-	var people []models.Person
-	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar FROM users u JOIN `+join+` LIMIT ? OFFSET ?`,
-		append(args, page.Fetch(), page.Offset())...).Scan(ctx, &people)
-	return paging.Cut(people, page), err
+func (s *Service) selectPeople() *bun.SelectQuery {
+	return s.p.DB.NewSelect().TableExpr("users u").ColumnExpr("u.id, u.login, u.name, u.avatar")
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/uptrace/bun"
+
 	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
@@ -32,26 +34,20 @@ type TeamGrant struct {
 
 // Repos lists the team's repositories that the actor can read, each with its highest role.
 func (s *Service) Repos(ctx context.Context, team *Team, page paging.Page) (paging.List[RepoGrant], error) {
-	return s.repos(ctx, team, 0, page)
+	return paging.Scan[RepoGrant](ctx, s.selectGrants(team), page)
 }
 
 // Repo returns the team's highest role on one repository, or "not found" if it has none.
-func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (RepoGrant, error) {
-	grants, err := s.repos(ctx, team, repo.ID, paging.Page{})
-	if len(grants.Items) == 0 {
-		return RepoGrant{}, cmp.Or[error](err, models.NotFound("The team %s has no role on %s.", team.Slug, repo.FullName()))
-	}
-	return grants.Items[0], err
+func (s *Service) Repo(ctx context.Context, team *Team, repo access.Repo) (grant RepoGrant, err error) {
+	err = s.selectGrants(team).Where("r.id = ?", repo.ID).Scan(ctx, &grant)
+	return grant, db.IfMissing(err, models.NotFound("The team %s has no role on %s.", team.Slug, repo.FullName()))
 }
 
-// repos lists the team's grants on the repository id, or on all repositories if id is 0.
-func (s *Service) repos(ctx context.Context, team *Team, id int64, page paging.Page) (paging.List[RepoGrant], error) {
-	var grants []RepoGrant
-	err := s.p.DB.NewRaw(`SELECT DISTINCT ON (r.name) `+models.RepoColumns+`, tr.role, tr.team_id <> ?0 AS inherited
-		FROM team_repos tr JOIN repos r ON r.id = tr.repo_id `+models.RepoJoins+`
-		WHERE tr.team_id IN (?0, ?1) AND ?2 AND ?5 IN (0, r.id) ORDER BY r.name, tr.role DESC, inherited LIMIT ?3 OFFSET ?4`,
-		team.ID, team.ParentID, access.Readable(team.Org.Actor), page.Fetch(), page.Offset(), id).Scan(ctx, &grants)
-	return paging.Cut(grants, page), err
+// selectGrants selects the highest grant of the team or its parent on each repository that the actor can read.
+func (s *Service) selectGrants(team *Team) *bun.SelectQuery {
+	return s.p.DB.NewSelect().TableExpr("team_repos tr").Join("JOIN repos r ON r.id = tr.repo_id").Join(models.RepoJoins).
+		DistinctOn("r.name").ColumnExpr(models.RepoColumns+", tr.role, tr.team_id <> ? AS inherited", team.ID).
+		Where("tr.team_id IN (?, ?) AND ?", team.ID, team.ParentID, access.Readable(team.Org.Actor)).OrderExpr("r.name, tr.role DESC, inherited")
 }
 
 // OfRepo lists the teams that have a role on the repository and that the actor may see. It requires admin access.

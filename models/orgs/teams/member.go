@@ -40,10 +40,9 @@ func ParseRole(typed string) (maintainer bool, err error) {
 
 // Members lists the people in the team, by name.
 func (s *Service) Members(ctx context.Context, team *Team, page paging.Page) (paging.List[Member], error) {
-	var members []Member
-	err := s.p.DB.NewRaw(`SELECT u.id, u.login, u.name, u.avatar, tm.maintainer FROM team_members tm JOIN users u ON u.id = tm.user_id
-		WHERE tm.team_id = ? ORDER BY u.login LIMIT ? OFFSET ?`, team.ID, page.Fetch(), page.Offset()).Scan(ctx, &members)
-	return paging.Cut(members, page), err
+	query := s.p.DB.NewSelect().TableExpr("team_members tm").Join("JOIN users u ON u.id = tm.user_id").
+		ColumnExpr("u.id, u.login, u.name, u.avatar, tm.maintainer").Where("tm.team_id = ?", team.ID)
+	return paging.Scan[Member](ctx, query.Order("u.login"), page)
 }
 
 // SetMember puts a member of the organization in the team, or changes their role there.

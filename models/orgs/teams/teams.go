@@ -34,7 +34,6 @@ type Team struct {
 	Maintainer bool // the actor is a maintainer
 }
 
-// Path returns the path of the team's page.
 func (t *Team) Path() string { return "/" + t.Org.Slug + "/teams/" + t.Slug }
 
 func (t *Team) FullName() string { return t.Org.Slug + "/" + t.Slug }
@@ -77,13 +76,12 @@ func (s *Service) List(ctx context.Context, org access.Org, page paging.Page) (p
 	if err := org.NeedMember(); err != nil {
 		return paging.List[Team]{}, err
 	}
-	var teams []Team
-	err := visible(s.p.DB, org).Apply(withDetails(org)).OrderExpr("coalesce(parent.slug, team.slug), parent.id IS NOT NULL, team.slug").
-		Limit(page.Fetch()).Offset(page.Offset()).Scan(ctx, &teams)
-	for i := range teams {
-		teams[i].Org = org
+	query := visible(s.p.DB, org).Apply(withDetails(org)).OrderExpr("coalesce(parent.slug, team.slug), parent.id IS NOT NULL, team.slug")
+	teams, err := paging.Scan[Team](ctx, query, page)
+	for i := range teams.Items {
+		teams.Items[i].Org = org
 	}
-	return paging.Cut(teams, page), err
+	return teams, err
 }
 
 // Count returns the number of teams that the actor may see.

@@ -19,20 +19,14 @@ import (
 	"forge/models/platform"
 	"forge/models/platform/blobs"
 	"forge/models/platform/git"
-	"forge/models/repos"
 	"forge/models/repos/reach"
 )
 
 const hashDigits = 64
 
-type Service struct {
-	p     *platform.Platform
-	repos *repos.Service
-}
+type Service struct{ p *platform.Platform }
 
-func New(p *platform.Platform, repos *repos.Service) *Service {
-	return &Service{p: p, repos: repos}
-}
+func New(p *platform.Platform) *Service { return &Service{p: p} }
 
 // Object identifies content by its SHA-256 and its size.
 type Object struct {

@@ -9,6 +9,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
+	"forge/models/repos"
 	"forge/models/repos/reach"
 )
 
@@ -72,7 +73,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 			return err
 		}
 		maps.DeleteFunc(batch, func(_ git.ID, object Object) bool { return held[object] })
-		ids, err := s.repos.NotAllowed(ctx, slices.Collect(maps.Keys(batch)))
+		ids, err := repos.NotAllowed(ctx, s.p.DB, slices.Collect(maps.Keys(batch)))
 		for _, id := range ids {
 			lacking[id] = true
 		}
