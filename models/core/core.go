@@ -118,7 +118,7 @@ func New(config Config) (*Services, *platform.Platform) {
 
 	s.Offboarding = offboarding.New(p)
 	s.Repos = repos.New(p, s.Offboarding)
-	s.LFS = lfs.New(p, s.Repos)
+	s.LFS = lfs.New(p)
 	s.Code = code.New(p, s.LFS)
 	s.Stats = stats.New(p)
 	s.Feed = feed.New(p)

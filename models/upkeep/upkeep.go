@@ -10,8 +10,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/uptrace/bun"
-
 	"forge/models"
 	"forge/models/issues/attachments"
 	"forge/models/platform"
@@ -19,7 +17,6 @@ import (
 	"forge/models/platform/db"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
-	"forge/models/repos/lfs"
 )
 
 // replacedAfter is the age at which an unreferenced blob may be removed. A new blob gets its row in far less time.
@@ -117,47 +114,4 @@ func (s *Service) removeFormerCopy(ctx context.Context, repoID int64, id string)
 		}
 		return errors.Join(current.Close(), s.p.Blobs.Delete(ctx, attachments.BlobKey(repoID, id)))
 	})
-}
-
-// NamedBlob describes a blob that a database row refers to.
-type NamedBlob struct {
-	Kind   string
-	Name   string
-	RepoID int64
-	Size   int64  // -1 if the database does not record it
-	SHA256 string `bun:"sha256"` // in hexadecimal; empty if the database does not record it
-	Needed bool   // if false, the blob may rightly be missing, because it is being uploaded or deleted
-}
-
-// WrongSize reports whether the row gives a size, and the stored blob has another.
-func (b NamedBlob) WrongSize(stored int64) bool { return b.Size >= 0 && b.Size != stored }
-
-// WrongContent reports whether the row gives a SHA-256, and the stored blob has another.
-func (b NamedBlob) WrongContent(sum []byte) bool {
-	return b.SHA256 != "" && b.SHA256 != hex.EncodeToString(sum)
-}
-
-// NamedBlobs returns all blobs that rows refer to, by key. Backups call it, so its query must work on the schema of every release.
-func NamedBlobs(ctx context.Context, db bun.IDB) (map[string]NamedBlob, error) {
-	var rows []NamedBlob
-	// The avatar of a deleted owner is not needed, because a purge deletes the files just before its transaction commits.
-	err := db.NewRaw(`
-		SELECT 'avatar' AS kind, avatar AS name, 0 AS repo_id, -1 AS size, '' AS sha256, deleted_at IS NULL AS needed
-			FROM users WHERE avatar <> ''
-		UNION ALL SELECT 'avatar', avatar, 0, -1, '', deleted_at IS NULL FROM orgs WHERE avatar <> ''
-		UNION ALL SELECT 'attachment', id, repo_id, size_bytes, coalesce(to_jsonb(a)->>'sha256', ''), true FROM attachments a
-		UNION ALL SELECT 'LFS object', oid, 0, coalesce(size, -1), oid, size IS NOT NULL
-			FROM lfs_contents LEFT JOIN (SELECT oid, max(size_bytes) AS size FROM lfs_objects GROUP BY oid) held USING (oid)`).Scan(ctx, &rows)
-	named := make(map[string]NamedBlob, len(rows))
-	for _, row := range rows {
-		switch row.Kind {
-		case "attachment":
-			named[attachments.BlobKey(row.RepoID, row.Name)] = row
-		case "LFS object":
-			named[lfs.BlobKey(row.Name)] = row
-		default:
-			named[row.Name] = row
-		}
-	}
-	return named, err
 }

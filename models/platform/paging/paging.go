@@ -1,6 +1,12 @@
 // Package paging splits lists into numbered pages.
 package paging
 
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+)
+
 // Page selects one page of a list.
 type Page struct {
 	Number int // from 1; anything less means the first
@@ -37,6 +43,13 @@ type List[Row any] struct {
 // Cut makes a List from rows that were queried with p.QueryLimit.
 func Cut[Row any](rows []Row, p Page) List[Row] {
 	return List[Row]{Items: rows[:min(len(rows), p.Length())], More: len(rows) > p.Length()}
+}
+
+// Scan runs an ordered query for one page of its rows.
+func Scan[Row any](ctx context.Context, query *bun.SelectQuery, p Page) (List[Row], error) {
+	var rows []Row
+	err := query.Limit(p.Fetch()).Offset(p.Offset()).Scan(ctx, &rows)
+	return Cut(rows, p), err
 }
 
 // Paginate returns the rows of one page of a list that is all in memory.

@@ -7,9 +7,6 @@ package lfs
 
 import (
 	"context"
-	"fmt"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
@@ -18,7 +15,6 @@ import (
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/blobs"
-	"forge/models/platform/git"
 	"forge/models/repos/reach"
 )
 
@@ -100,64 +96,4 @@ func (s *Service) Open(ctx context.Context, repo access.Repo, object Object) (*b
 // Missing returns the error for an object that the repository does not have. It does not reveal whether another repository has it.
 func Missing(repo access.Repo) error {
 	return models.NotFound(`This Git LFS object was never pushed to %s. Whoever has the file can send it with "git lfs push --all origin".`, repo.FullName())
-}
-
-// Visible is like Readable, but leaves out objects that are hidden from the actor. An object that no commit here points
-// at is visible, because another repository's .lfsconfig may use this one as its store.
-func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	held, err := s.Readable(ctx, repo, objects...)
-	if err != nil || reach.SeesAll(repo) {
-		return held, err
-	}
-	hidden, err := s.hidden(ctx, repo.ID, slices.Collect(maps.Keys(held)), s.walkLimit(repo))
-	maps.DeleteFunc(held, func(object Object, _ bool) bool { return slices.Contains(hidden, object.OID) })
-	return held, err
-}
-
-func (s *Service) walkLimit(repo access.Repo) git.WalkLimit {
-	return func(ctx context.Context, walk func(context.Context) error) error {
-		return s.p.Admission.Download(ctx, repo.Actor, walk)
-	}
-}
-
-// hidden returns the hashes of the objects in held that only unreachable commits point at.
-func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit git.WalkLimit) ([]string, error) {
-	// Nearly all pointers have the canonical form, so their blob ids can be computed. Only if one is unreachable is a full scan needed.
-	usual := map[git.ID]Object{}
-	for _, object := range held {
-		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
-	}
-	folder := s.p.Git.Repo(repoID)
-	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
-	if err != nil || len(doubtful) == 0 {
-		return nil, err
-	}
-	var pointers git.LFSPointers
-	err = limit(ctx, func(ctx context.Context) (err error) {
-		pointers, err = folder.LFSPointers(ctx)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	asked := git.LFSPointers{}
-	for id := range doubtful {
-		if hash := usual[id].OID; len(pointers[hash]) > 0 {
-			asked[hash] = pointers[hash]
-		}
-	}
-	reached, err := folder.Reached(ctx, asked.Blobs(), limit)
-	return asked.Without(func(id git.ID) bool { return reached[id] }), err
-}
-
-// OpenVisible is like Open, for an object that the actor requests by its hash, and not through a file that they can see.
-func (s *Service) OpenVisible(ctx context.Context, repo access.Repo, object Object) (*blobs.Reader, error) {
-	visible, err := s.Visible(ctx, repo, object)
-	if err != nil {
-		return nil, err
-	}
-	if !visible[object] {
-		return nil, Missing(repo)
-	}
-	return s.p.Blobs.Open(ctx, BlobKey(object.OID))
 }
