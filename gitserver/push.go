@@ -11,13 +11,13 @@ import (
 	"forge/models/platform/git"
 	"forge/models/refs"
 	"forge/models/repos"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // advertisePush lists the refs for a client that is about to push. A repository that the push will create has none.
 func (s *Server) advertisePush(ctx context.Context, t target, exchange git.Exchange) error {
 	if t.exists() {
-		return reach.Folder(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
+		return reachability.Folder(s.core.Git, t.repo).AdvertisePush(ctx, exchange)
 	}
 	blank, err := s.core.Git.Blank(ctx)
 	if err != nil {
@@ -38,7 +38,7 @@ func (s *Server) receive(ctx context.Context, t target, exchange git.Exchange) (
 		return err
 	}
 	defer push.End(ctx)
-	if reach.SeesAll(push.Repo) {
+	if reachability.SeesAll(push.Repo) {
 		return s.receivePack(ctx, push, exchange)
 	}
 	// Some unreachable objects are hidden from this pusher. The screen stops a push that would make one of them reachable.

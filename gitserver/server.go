@@ -17,7 +17,7 @@ import (
 	"forge/models/platform/metrics"
 	"forge/models/refs"
 	"forge/models/repos"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 const (
@@ -136,9 +136,9 @@ func (s *Server) serve(ctx context.Context, t target, exchange git.Exchange) (er
 	defer stop()
 	switch t.command {
 	case uploadPack:
-		return reach.Folder(s.core.Git, t.repo).Admitting(admit).UploadPack(ctx, exchange, s.packs)
+		return reachability.Folder(s.core.Git, t.repo).Admitting(admit).UploadPack(ctx, exchange, s.packs)
 	case uploadArchive:
-		return reach.Folder(s.core.Git, t.repo).UploadArchive(ctx, exchange)
+		return reachability.Folder(s.core.Git, t.repo).UploadArchive(ctx, exchange)
 	}
 	if exchange.Mode == git.Advertise {
 		return s.advertisePush(ctx, t, exchange)

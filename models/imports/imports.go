@@ -13,7 +13,7 @@ import (
 
 	"forge/models/issues/attachments"
 	"forge/models/platform"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/models/repos"
 	"forge/models/repos/lfs"
 	"forge/models/repos/stats"

@@ -10,7 +10,7 @@ import (
 	"forge/models/imports"
 	"forge/models/issues"
 	"forge/models/platform/paging"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/test/fixture"
 	"forge/test/githubtest"
 )

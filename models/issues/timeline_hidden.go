@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/git"
 	"forge/models/platform/paging"
 	"forge/models/repos"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // withoutHiddenCommits removes from a timeline the ids and subjects of commits that the viewer may not see.
@@ -58,9 +58,9 @@ func (s *Service) hiddenCommits(ctx context.Context, repo access.Repo, entries [
 			home, err = access.ResolveRepo(ctx, s.p.DB, repo.Actor, owner, name)
 		}
 		if err == nil {
-			hidden[fullName], err = reach.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
+			hidden[fullName], err = reachability.Hidden(ctx, s.p.Git, home, ids, git.Admitted)
 		} else if errs.Is(err, models.CodeNotFound) { // the viewer lost access after the timeline was loaded
-			hidden[fullName], err = reach.AllOf(ids), nil
+			hidden[fullName], err = reachability.AllOf(ids), nil
 		}
 		if err != nil {
 			return nil, err

@@ -10,7 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/platform/git"
 	"forge/models/repos/code"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // Discussion is a pull request's reviews and threads, as one viewer sees them.
@@ -127,7 +127,7 @@ func (s *Service) hideCommits(ctx context.Context, repo access.Repo, pull *Pull,
 	for _, thread := range d.Threads {
 		add(thread.OriginalCommitID)
 	}
-	hidden, err := reach.Hidden(ctx, s.p.Git, repo, earlier, git.Admitted)
+	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, earlier, git.Admitted)
 	for _, review := range d.Reviews {
 		if hidden[review.HeadID] {
 			review.HeadID = git.NoID
@@ -147,6 +147,6 @@ func (s *Service) hadHead(ctx context.Context, repo access.Repo, pull *Pull, hea
 	if err != nil || !had || head == "" {
 		return false, err
 	}
-	hidden, err := reach.Hidden(ctx, s.p.Git, repo, []git.ID{head}, git.Admitted)
+	hidden, err := reachability.Hidden(ctx, s.p.Git, repo, []git.ID{head}, git.Admitted)
 	return !hidden[head], err
 }

@@ -14,7 +14,7 @@ import (
 	"forge/models/events"
 	"forge/models/platform/git"
 	"forge/models/pulls"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/test/fixture"
 )
 

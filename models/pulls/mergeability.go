@@ -12,11 +12,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
-	"forge/models/pulls/checks"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 )
 
 // BlockerKind classifies the reasons why a pull request cannot be merged.

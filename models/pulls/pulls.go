@@ -11,14 +11,14 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/collect"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
-	"forge/models/pulls/checks"
-	"forge/models/pulls/protection"
 	"forge/models/refs"
+	"forge/models/refs/protection"
 	"forge/models/repos/code"
 	"forge/models/repos/lfs"
 )

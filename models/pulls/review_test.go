@@ -10,7 +10,7 @@ import (
 	"forge/models/issues"
 	"forge/models/orgs/teams"
 	"forge/models/pulls"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/test/fixture"
 )
 

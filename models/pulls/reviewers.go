@@ -11,7 +11,7 @@ import (
 	"forge/models/access"
 	"forge/models/issues"
 	"forge/models/platform/git"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 )
 
 // Reviewer is the review state of one user or team on a pull request.

@@ -21,10 +21,10 @@ import (
 	"forge/models/issues"
 	"forge/models/platform"
 	"forge/models/platform/git"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/models/repos"
 	"forge/models/repos/lfs"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // SettleTimeout limits the work after a ref has moved, which continues when the client disconnects.
@@ -85,7 +85,7 @@ func (s *Service) Begin(repo access.Repo) (*Push, error) {
 	if err := CheckBegin(repo); err != nil {
 		return nil, err
 	}
-	folder := reach.Folder(s.p.Git, repo)
+	folder := reachability.Folder(s.p.Git, repo)
 	// A crash may have left the directory marked as being created, which allows its removal. Clear that before it holds any work.
 	if err := folder.Confirm(); err != nil {
 		return nil, err

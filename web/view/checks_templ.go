@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"forge/models/pulls/checks"
+	"forge/models/checks"
 )
 
 // ChecksLook returns the icon, colour and text that summarize a commit's checks. A missing required check counts as pending.

@@ -5,12 +5,12 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/checks"
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/platform/urls"
 	"forge/models/pulls"
-	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 )
 

@@ -2,7 +2,7 @@ package gh
 
 import (
 	"forge/models"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/models/repos"
 )
 

@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"forge/models"
+	"forge/models/checks"
 	"forge/models/events"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
 	"forge/models/present/rest"
-	"forge/models/pulls/checks"
 )
 
 // maxStatusBranches is how many branches the payload of "status" lists.

@@ -1,8 +1,8 @@
 package rest
 
 import (
+	"forge/models/checks"
 	"forge/models/platform/git"
-	"forge/models/pulls/checks"
 )
 
 // Envelope holds the fields that every webhook payload has. By itself, it is the payload of "repository".

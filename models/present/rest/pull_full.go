@@ -5,9 +5,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/platform/errs"
 	"forge/models/pulls"
-	"forge/models/pulls/checks"
 )
 
 // FullPullRequest is a pull request with its counts and merge state.

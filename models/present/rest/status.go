@@ -1,6 +1,6 @@
 package rest
 
-import "forge/models/pulls/checks"
+import "forge/models/checks"
 
 // Status is one report of a check on a commit.
 type Status struct {

@@ -6,7 +6,7 @@ import (
 
 	"forge/models/access"
 	"forge/models/platform/git"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // CommitByID reads the commit that a full or abbreviated id resolves to, if the actor may see it. Every
@@ -15,7 +15,7 @@ func (s *Service) CommitByID(ctx context.Context, repo access.Repo, typed string
 	if _, whole := git.ParseID(typed); !whole && !isShortID(typed) {
 		return nil, noRevision(repo, typed)
 	}
-	if reach.SeesAll(repo) && repo.BesideID() == 0 {
+	if reachability.SeesAll(repo) && repo.BesideID() == 0 {
 		return s.commit(ctx, repo, typed)
 	}
 	candidates, err := s.visibleObjects(ctx, repo, typed)
@@ -52,7 +52,7 @@ func (s *Service) visibleObjects(ctx context.Context, repo access.Repo, typed st
 	} else if candidates, err = s.git(repo).ObjectsWithPrefix(ctx, typed, limit); err != nil {
 		return nil, err
 	}
-	hidden, err := reach.Unreached(ctx, s.p.Git.Repo(repo.ID), candidates, limit)
+	hidden, err := reachability.Unreached(ctx, s.p.Git.Repo(repo.ID), candidates, limit)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform/errs"
 	"forge/models/platform/git"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // maxRefDepth limits the ref lookups for one URL. No real branch name has this many slashes.
@@ -101,7 +101,7 @@ func (s *Service) locate(ctx context.Context, repo access.Repo, address string, 
 			if err != nil {
 				return Revision{}, "", err
 			}
-			if id != git.NoID && (git.IsVisibleRef(prefix+address[:end]) || reach.SeesAll(repo)) {
+			if id != git.NoID && (git.IsVisibleRef(prefix+address[:end]) || reachability.SeesAll(repo)) {
 				revision, err := s.atRef(ctx, repo, git.Ref{Name: prefix + address[:end], ID: id})
 				return revision, strings.TrimPrefix(address[end:], "/"), err
 			}

@@ -12,7 +12,7 @@ import (
 	"forge/models/platform"
 	"forge/models/platform/git"
 	"forge/models/platform/outbox"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 type Service struct{ p *platform.Platform }
@@ -53,7 +53,7 @@ func (s *Service) Recent(ctx context.Context, actor access.Actor, most int) ([]E
 	SELECT e.kind, e.created_at AS at, latest.repo, e.repo_id, i.number, i.title,
 		u.id AS actor_id, u.login AS actor_login, u.avatar AS actor_avatar, e.payload->'deploy_key_id' IS NOT NULL AS deploy_key,
 		jsonb_array_length(e.payload->'updates') AS refs, e.payload#>>'{updates,0,ref}' AS ref, e.payload#>>'{updates,0,new}' AS tip,
-		CASE WHEN e.kind = 'repo.pushed' THEN `+access.RoleOf("e.repo_id", "?0")+` >= '`+string(reach.LeastRole)+`' END AS sees_all
+		CASE WHEN e.kind = 'repo.pushed' THEN `+access.RoleOf("e.repo_id", "?0")+` >= '`+string(reachability.LeastRole)+`' END AS sees_all
 	FROM (
 		SELECT event.id, owner.slug || '/' || r.name AS repo FROM followed r JOIN principals owner ON owner.id = r.owner_id, LATERAL (
 			SELECT id FROM domain_events WHERE repo_id = r.id
@@ -90,7 +90,7 @@ func (s *Service) hideTips(ctx context.Context, entries []Entry) error {
 		}
 	}
 	for repoID, ids := range tips {
-		hidden, err := reach.Unreached(ctx, s.p.Git.Repo(repoID), ids, git.Admitted)
+		hidden, err := reachability.Unreached(ctx, s.p.Git.Repo(repoID), ids, git.Admitted)
 		if err != nil {
 			return err
 		}

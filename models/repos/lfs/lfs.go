@@ -15,7 +15,7 @@ import (
 	"forge/models/access"
 	"forge/models/platform"
 	"forge/models/platform/blobs"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 const hashDigits = 64
@@ -48,7 +48,7 @@ func (s *Service) Held(ctx context.Context, repo access.Repo, objects ...Object)
 
 // Readable is like Stored, but includes withheld objects if the actor may see unreachable commits.
 func (s *Service) Readable(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
-	return s.stored(ctx, repo.ID, reach.SeesAll(repo), objects)
+	return s.stored(ctx, repo.ID, reachability.SeesAll(repo), objects)
 }
 
 func (s *Service) stored(ctx context.Context, repoID int64, withheldToo bool, objects []Object) (map[Object]bool, error) {

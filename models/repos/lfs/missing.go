@@ -10,7 +10,7 @@ import (
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
 	"forge/models/repos"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // maxMissing limits how many pointers without content are tracked for one push, to bound memory.
@@ -30,7 +30,7 @@ func (s *Service) Lacking(ctx context.Context, repo access.Repo, incoming git.In
 		return ok
 	}
 	// MayBringBlob misses pointers that are already on disk. For a reader, those may point at hidden content, so it is not used then.
-	if len(incoming.Tips) == 0 || reach.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
+	if len(incoming.Tips) == 0 || reachability.SeesAll(repo) && !incoming.MayBringBlob(base, maxPointerBytes, isPointer) {
 		return nil, nil
 	}
 	pointers, err := s.pointersWithoutContent(ctx, repo, incoming)
@@ -63,7 +63,7 @@ func (s *Service) pointersWithoutContent(ctx context.Context, repo access.Repo, 
 	const batchSize = 5000
 	lacking, batch := map[git.ID]bool{}, map[git.ID]Object{}
 	find := s.Visible
-	if reach.SeesAll(repo) {
+	if reachability.SeesAll(repo) {
 		find = s.Held
 	}
 	checkBatch := func() error {

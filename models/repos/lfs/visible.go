@@ -9,14 +9,14 @@ import (
 	"forge/models/access"
 	"forge/models/platform/blobs"
 	"forge/models/platform/git"
-	"forge/models/repos/reach"
+	"forge/models/repos/reachability"
 )
 
 // Visible is like Readable, but leaves out objects that are hidden from the actor. An object that no commit here points
 // at is visible, because another repository's .lfsconfig may use this one as its store.
 func (s *Service) Visible(ctx context.Context, repo access.Repo, objects ...Object) (map[Object]bool, error) {
 	held, err := s.Readable(ctx, repo, objects...)
-	if err != nil || reach.SeesAll(repo) {
+	if err != nil || reachability.SeesAll(repo) {
 		return held, err
 	}
 	hidden, err := s.hidden(ctx, repo.ID, slices.Collect(maps.Keys(held)), s.walkLimit(repo))
@@ -38,7 +38,7 @@ func (s *Service) hidden(ctx context.Context, repoID int64, held []Object, limit
 		usual[git.BlobID(fmt.Sprintf("version https://git-lfs.github.com/spec/v1\noid sha256:%s\nsize %d\n", object.OID, object.Size))] = object
 	}
 	folder := s.p.Git.Repo(repoID)
-	doubtful, err := reach.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
+	doubtful, err := reachability.Unreached(ctx, folder, slices.Collect(maps.Keys(usual)), limit)
 	if err != nil || len(doubtful) == 0 {
 		return nil, err
 	}

@@ -6,9 +6,9 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/present/gh"
 	"forge/models/pulls"
-	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"

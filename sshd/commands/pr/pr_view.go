@@ -7,6 +7,7 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/issues"
 	"forge/models/platform/collect"
 	"forge/models/platform/paging"
@@ -14,7 +15,6 @@ import (
 	"forge/models/present"
 	"forge/models/present/gh"
 	"forge/models/pulls"
-	"forge/models/pulls/checks"
 	"forge/sshd/commands/cli"
 	"forge/sshd/commands/issue"
 	"forge/sshd/output"

@@ -6,7 +6,7 @@ import (
 
 	"forge/models/access"
 	"forge/models/present/gh"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/sshd/cmdline"
 	"forge/sshd/commands/cli"
 	"forge/sshd/output"

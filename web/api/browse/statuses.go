@@ -4,10 +4,10 @@ import (
 	"cmp"
 
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
 	"forge/models/present/rest"
-	"forge/models/pulls/checks"
 	"forge/web/api"
 )
 

@@ -11,8 +11,8 @@ import (
 	"github.com/google/go-github/v93/github"
 
 	"forge/models"
+	"forge/models/checks"
 	"forge/models/core"
-	"forge/models/pulls/checks"
 	"forge/test/fixture"
 )
 

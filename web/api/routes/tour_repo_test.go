@@ -11,7 +11,7 @@ import (
 
 	"forge/models"
 	"forge/models/platform/db"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/test/fixture"
 	"forge/test/gittest"
 )

@@ -8,9 +8,9 @@ import (
 	"github.com/a-h/templ"
 
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/platform/collect"
 	"forge/models/platform/git"
-	"forge/models/pulls/checks"
 	"forge/models/repos/code"
 	"forge/web/pages"
 	"forge/web/view"

@@ -10,12 +10,12 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/issues"
 	"forge/models/issues/query"
 	"forge/models/issues/search"
 	"forge/models/platform/errs"
 	"forge/models/platform/paging"
-	"forge/models/pulls/checks"
 	"forge/web/pages"
 	"forge/web/view"
 )

@@ -9,7 +9,7 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/platform/errs"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/web/pages"
 	"forge/web/view"
 )

@@ -16,7 +16,7 @@ import (
 	"strings"
 
 	"forge/models/access"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 	"forge/web/view"
 )
 

@@ -1,6 +1,6 @@
-// Package reach hides unreachable Git objects. Only users with write access see an object that no branch, tag or pull
+// Package reachability hides unreachable Git objects. Only users with write access see an object that no branch, tag or pull
 // request reaches. To everyone else it must look as if it did not exist.
-package reach
+package reachability
 
 import (
 	"context"

@@ -9,12 +9,12 @@ import (
 	"forge/models"
 	"forge/models/access"
 	"forge/models/audit"
+	"forge/models/checks"
 	"forge/models/events"
 	"forge/models/platform"
 	"forge/models/platform/db"
 	"forge/models/platform/outbox"
 	"forge/models/platform/text"
-	"forge/models/pulls/checks"
 )
 
 // These limit a repository's rules.

@@ -8,11 +8,11 @@ import (
 
 	"forge/models"
 	"forge/models/access"
+	"forge/models/checks"
 	"forge/models/events"
 	"forge/models/platform/db"
 	"forge/models/platform/git"
 	"forge/models/platform/text"
-	"forge/models/pulls/checks"
 )
 
 // Saved is the result of storing a rule.

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"forge/models/platform/git"
-	"forge/models/pulls/protection"
+	"forge/models/refs/protection"
 )
 
 func TestARuleCoversBranchesOrTagsAndNeverBoth(t *testing.T) {
